@@ -1,0 +1,24 @@
+import { getSystemErrorMap } from "node:util";
+
+/** A mistake on the command line: exit code 2. */
+export class UsageError extends Error {}
+
+/** What went wrong, without the call name and error code that Node puts around a system error. */
+export function causeOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const { errno } = error as NodeJS.ErrnoException;
+  return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || error.message;
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? "");
+}
+
+/** Runs an operation on a file, and says which one if it fails. */
+export function attempt<T>(action: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw new Error(`cannot ${action}: ${causeOf(error)}`, { cause: error });
+  }
+}

@@ -1,0 +1,43 @@
+// Flume 1.x events have only headers. By convention, some of them are the event's time, host and priority.
+import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "../../events/flume-event.js";
+import { type Bytes, showBytes } from "../../values/binary.js";
+import { isValidMillis } from "../../values/timestamp.js";
+
+const LOG4J = "flume.client.log4j.";
+const LOG4J_TIMESTAMP = `${LOG4J}timestamp`;
+const LOG4J_ADDRESS = `${LOG4J}address`;
+const LOG4J_LEVEL = `${LOG4J}log.level`;
+/** The least Log4j level of each priority but TRACE. */
+const LOG4J_LEVELS = [50_000, 40_000, 30_000, 20_000, 10_000];
+/** Syslog's emergency, alert, critical, error, warning, notice, informational and debug. */
+const SYSLOG_PRIORITIES = [0, 0, 0, 1, 2, 3, 3, 4];
+
+export function eventFromHeaders(attributes: readonly Attribute[], body: Bytes, peerHost: string): FlumeEvent {
+  const time = findAttribute(attributes, "timestamp") ?? findAttribute(attributes, LOG4J_TIMESTAMP);
+  const host = findAttribute(attributes, "host") ?? findAttribute(attributes, LOG4J_ADDRESS);
+  return {
+    body,
+    timestamp: time === null ? null : readMillis(time),
+    nanos: 0,
+    priority: priorityOf(attributes),
+    host: host === null ? peerHost : showBytes(host),
+    attributes,
+  };
+}
+
+function readMillis(header: Bytes): number | string {
+  return /^-?\d+$/.test(header) && isValidMillis(Number(header)) ? Number(header) : showBytes(header);
+}
+
+function priorityOf(attributes: readonly Attribute[]): number {
+  const pri = findAttribute(attributes, "pri")?.toUpperCase();
+  if (pri !== undefined && PRIORITIES.includes(pri)) return PRIORITIES.indexOf(pri);
+  if (pri !== undefined && /^[0-5]$/.test(pri)) return Number(pri);
+
+  const severity = findAttribute(attributes, "Severity");
+  if (severity !== null && /^[0-7]$/.test(severity)) return SYSLOG_PRIORITIES[Number(severity)] as number;
+
+  const level = findAttribute(attributes, LOG4J_LEVEL);
+  if (level !== null && /^\d+$/.test(level)) return LOG4J_LEVELS.filter((least) => Number(level) < least).length;
+  return INFO;
+}

@@ -1,0 +1,32 @@
+import { EventBatch, type Origin } from "../events/batch.js";
+import type { FlumeEvent } from "../events/flume-event.js";
+import { MAX_EVENT_BYTES } from "../limits.js";
+import { CHUNK_BYTES } from "../sources/source.js";
+
+/** Lays events' bodies side by side, so that generated code reads them as it reads a file's lines. */
+export function* batchesOf(origin: Origin, events: readonly FlumeEvent[]): Generator<EventBatch> {
+  let pending: FlumeEvent[] = [];
+  let size = 0;
+  for (const event of events) {
+    if (pending.length > 0 && size + event.body.length > CHUNK_BYTES) {
+      yield batchOf(origin, pending);
+      pending = [];
+      size = 0;
+    }
+    pending.push(event);
+    size += event.body.length + 1;
+  }
+  if (pending.length > 0) yield batchOf(origin, pending);
+}
+
+function batchOf(origin: Origin, flumeEvents: readonly FlumeEvent[]): EventBatch {
+  const bounds: number[] = [];
+  let text = "";
+  for (const { body } of flumeEvents) {
+    bounds.push(text.length, text.length + body.length);
+    text += body;
+  }
+  // An event that is larger than a batch is always alone in one.
+  const oversized = text.length > MAX_EVENT_BYTES ? "whole" : undefined;
+  return new EventBatch(origin, Buffer.from(text, "latin1"), { bounds, flumeEvents, oversized });
+}

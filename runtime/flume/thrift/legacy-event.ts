@@ -1,0 +1,27 @@
+import { type Attribute, type FlumeEvent, INFO, PRIORITIES } from "../../events/flume-event.js";
+import { type Bytes, showBytes } from "../../values/binary.js";
+import { isValidMillis, NANOS_PER_MILLI } from "../../values/timestamp.js";
+
+/** The fields of a Flume 0.9 event, as they were sent. */
+export interface LegacyFields {
+  timestamp?: bigint;
+  priority?: number;
+  body?: Bytes;
+  nanos?: bigint;
+  host?: Bytes;
+  attributes?: Attribute[];
+}
+
+export function legacyEvent(fields: LegacyFields, peerHost: string): FlumeEvent {
+  const { timestamp, priority = INFO, body = "", nanos = 0n, host, attributes = [] } = fields;
+  const millis = Number(timestamp);
+  return {
+    body,
+    timestamp: timestamp === undefined ? null : isValidMillis(millis) ? millis : String(timestamp),
+    // Most senders put Java's System.nanoTime here, which is not a time of day.
+    nanos: nanos >= 0 && nanos < NANOS_PER_MILLI ? Number(nanos) : 0,
+    priority: priority in PRIORITIES ? priority : INFO,
+    host: host === undefined ? peerHost : showBytes(host),
+    attributes,
+  };
+}

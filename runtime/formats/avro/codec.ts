@@ -1,0 +1,103 @@
+// avsc, made safe for bytes from outside: it trusts every length, and rounds longs.
+import avsc, { type AvscType, type Options, type Tap } from "avsc/lib/types.js";
+import utils from "avsc/lib/utils.js";
+import { MAX_FRAME_ITEMS } from "../../limits.js";
+import type { Bytes } from "../../values/binary.js";
+import { type Long, toLong } from "../../values/long.js";
+
+/** The bytes end before the value does. */
+export class Truncated extends Error {
+  constructor() {
+    super("it is cut short");
+  }
+}
+
+/** A position in a buffer, and what remains of its allowance of array items. */
+export class AvroInput extends utils.Tap {
+  itemsLeft = MAX_FRAME_ITEMS;
+
+  override readLong(): number {
+    if (this.pos >= this.buf.length) throw new Truncated();
+    const start = this.pos;
+    const value = super.readLong();
+    this.checkWidth(start);
+    return value;
+  }
+
+  override unpackLongBytes(): Buffer {
+    const start = this.pos;
+    const bytes = super.unpackLongBytes();
+    this.checkWidth(start);
+    return bytes;
+  }
+
+  private checkWidth(start: number): void {
+    const tenthByte = this.pos - start >= 10 ? (this.buf[start + 9] ?? 0) : 0;
+    if (tenthByte > 1) throw new Error("it holds a number of over 64 bits");
+  }
+}
+
+class BoundedArray extends avsc.builtins.ArrayType {
+  override _read(input: AvroInput): unknown[] {
+    const items: unknown[] = [];
+    for (let count = input.readLong(); count !== 0; count = input.readLong()) {
+      if (count < 0) input.skipLong();
+      input.itemsLeft -= Math.abs(count);
+      if (input.itemsLeft < 0) throw new Error(`it holds over ${MAX_FRAME_ITEMS} items`);
+      for (let left = Math.abs(count); left > 0; left--) {
+        items.push(this.itemsType._read(input));
+        if (input.pos > input.buf.length) throw new Truncated();
+      }
+    }
+    return items;
+  }
+}
+
+/** Reads `bytes` as Bytes, with no Buffer for each value. */
+class ByteString extends avsc.builtins.BytesType {
+  override _read(input: Tap): Bytes {
+    const length = input.readLong();
+    if (length < 0) throw new Error("it holds a negative length");
+    if (length > input.buf.length - input.pos) throw new Truncated();
+    input.pos += length;
+    return input.buf.toString("latin1", input.pos - length, input.pos);
+  }
+}
+
+const exactLong = avsc.builtins.LongType.__with({
+  fromBuffer: (bytes: Buffer): Long => toLong(bytes.readBigInt64LE()),
+  toBuffer: (value: Long): Buffer => {
+    const bytes = Buffer.alloc(8);
+    bytes.writeBigInt64LE(BigInt(value));
+    return bytes;
+  },
+  fromJSON: Number,
+  toJSON: Number,
+  isValid: (value: unknown): boolean => typeof value === "bigint" || Number.isSafeInteger(value),
+  compare: (a: Long, b: Long): number => Number(a > b) - Number(a < b),
+});
+
+function boundArrays(schema: unknown, options: Options): AvscType | undefined {
+  return (schema as { type?: unknown }).type === "array" ? new BoundedArray(schema, options) : undefined;
+}
+
+/**
+ * The schema must spell each map as an array of key and value records, and each string as `bytes`. Both are
+ * the same on the wire, whereas avsc's maps mishandle `__proto__` and its strings hide bad UTF-8.
+ * Union values come wrapped, as `{ branch: value }`.
+ */
+export function avroReader<T>(schema: unknown): (input: AvroInput) => T {
+  const registry = { long: exactLong, bytes: new ByteString() };
+  const type = avsc.Type.forSchema(schema, { wrapUnions: true, registry, typeHook: boundArrays });
+  return (input) => {
+    const value = type._read(input) as T;
+    if (input.pos > input.buf.length) throw new Truncated();
+    return value;
+  };
+}
+
+/** Union values must come wrapped, as `{ branch: value }`. */
+export function avroWriter(schema: unknown): (value: unknown) => Buffer {
+  const type = avsc.Type.forSchema(schema, { wrapUnions: true, registry: { long: exactLong } });
+  return (value) => type.toBuffer(value);
+}

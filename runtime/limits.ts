@@ -1,0 +1,14 @@
+const MIB = 1024 * 1024;
+
+export const MAX_EVENT_BYTES = MIB;
+/** One call from a Flume sender: a whole batch, after any decompression. */
+export const MAX_FRAME_BYTES = 64 * MIB;
+/** The events and headers of one call together. Each becomes an object, so bytes alone would not bound memory. */
+export const MAX_FRAME_ITEMS = 1_000_000;
+export const MAX_CONNECTIONS = 512;
+/** Digits before the point of a PRECISE value that is read from text. */
+export const MAX_PRECISE_DIGITS = 10_000;
+
+export function mebibytes(bytes: number): string {
+  return `${bytes / MIB} MiB`;
+}

@@ -1,0 +1,36 @@
+import type { Type, Value } from "../values/type.js";
+
+export interface OutputColumn {
+  readonly name: string;
+  readonly type: Type;
+}
+
+/** The rows of one query. */
+export interface OutputDefinition {
+  readonly name: string;
+  readonly columns: readonly OutputColumn[];
+}
+
+/** Generated code calls `begin`, then `add` for each column, then `end`. */
+export interface RowWriter {
+  begin(time: number): void;
+  add(value: Value): void;
+  end(): void;
+  /** What has been written since the last call. It is valid until the next row begins. */
+  take(last: boolean): string | Buffer;
+}
+
+/** `labelled`: other queries write to the same place, so each row must say whose it is. */
+export type WriterFactory = (output: OutputDefinition, labelled: boolean) => RowWriter;
+
+/** For formats in which two columns of one name would be one. */
+export function distinctNames(names: readonly string[]): string[] {
+  const wanted = new Set(names);
+  const repeats = new Map<string, number>();
+  return names.map((name) => {
+    let count = (repeats.get(name) ?? 0) + 1;
+    while (count > 1 && wanted.has(`${name}_${count}`)) count++;
+    repeats.set(name, count);
+    return count === 1 ? name : `${name}_${count}`;
+  });
+}

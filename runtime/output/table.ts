@@ -1,0 +1,70 @@
+import { displayWidth } from "../display-width.js";
+import { printableLine } from "../printable.js";
+import { type Timestamp, timestampToIso } from "../values/timestamp.js";
+import { CONSOLE_STYLE, type TextStyle, valueToText } from "../values/to-text.js";
+import { isNumeric, type Value } from "../values/type.js";
+import type { OutputColumn, OutputDefinition, RowWriter, WriterFactory } from "./row-writer.js";
+
+/** A longer value is printed whole, but does not widen its column for the rows around it. */
+const MAX_COLUMN_WIDTH = 60;
+
+function readableTime(time: Timestamp): string {
+  return timestampToIso(time).replace("T", " ").slice(0, -1);
+}
+
+const STYLE: TextStyle = { ...CONSOLE_STYLE, timestamp: readableTime };
+
+export const tableWriter: WriterFactory = (output, labelled) => new TableWriter(output, labelled);
+
+/** Aligned columns. They fit the first rows, and widen when later ones need it. */
+class TableWriter implements RowWriter {
+  private readonly columns: readonly OutputColumn[];
+  private readonly label: string;
+  private readonly widths: number[] = [];
+  private header: string[] | undefined;
+  private rows: string[][] = [];
+  private row: string[] = [];
+
+  constructor({ name, columns }: OutputDefinition, labelled: boolean) {
+    this.columns = [{ name: "time (UTC)", type: { kind: "TIMESTAMP", nullable: false } }, ...columns];
+    this.label = labelled ? `${printableLine(name)}  ` : "";
+    this.header = this.columns.map((column) => printableLine(column.name));
+  }
+
+  begin(time: number): void {
+    this.row = [];
+    this.add(time);
+  }
+
+  add(value: Value): void {
+    const { type } = this.columns[this.row.length] as OutputColumn;
+    this.row.push(printableLine(valueToText(value, type, STYLE)));
+  }
+
+  end(): void {
+    this.rows.push(this.row);
+  }
+
+  take(last: boolean): string {
+    const { header, rows } = this;
+    if (rows.length === 0 && !last) return "";
+    this.header = undefined;
+    this.rows = [];
+    for (const row of [header ?? [], ...rows]) {
+      row.forEach((cell, i) => {
+        this.widths[i] = Math.min(Math.max(this.widths[i] ?? 0, displayWidth(cell)), MAX_COLUMN_WIDTH);
+      });
+    }
+    const top = header === undefined ? [] : [header, this.widths.map((width) => "─".repeat(width))];
+    return [...top, ...rows].map((row) => this.line(row)).join("");
+  }
+
+  private line(row: readonly string[]): string {
+    const cells = row.map((cell, i) => {
+      const padding = " ".repeat(Math.max(0, (this.widths[i] as number) - displayWidth(cell)));
+      if (isNumeric((this.columns[i] as OutputColumn).type)) return padding + cell;
+      return i === row.length - 1 ? cell : cell + padding;
+    });
+    return `${this.label}${cells.join("  ")}\n`;
+  }
+}

@@ -1,0 +1,18 @@
+import { escapeBreaks } from "../printable.js";
+import { valueToText } from "../values/to-text.js";
+import { LineWriter } from "./line-writer.js";
+import type { WriterFactory } from "./row-writer.js";
+
+/** FlumeBase's console format. */
+export const textWriter: WriterFactory = ({ name, columns }, labelled) => {
+  const label = labelled ? `${escapeBreaks(name)}\t` : "";
+  return new LineWriter({
+    header: `${label}timestamp\t${columns.map((column) => escapeBreaks(column.name)).join("\t")}\n`,
+    opening: label,
+    timed: true,
+    prefixes: columns.map(() => "\t"),
+    types: columns.map(({ type }) => type),
+    spell: (value, type) => escapeBreaks(valueToText(value, type)),
+    closing: "\n",
+  });
+};

@@ -1,0 +1,42 @@
+import { type Destination, standardOutput } from "../output/destination.js";
+import { printableLine } from "../printable.js";
+
+/** What a flow needs of the process around it. Tests replace it, and the clock with it. */
+export interface Host {
+  readonly args: readonly string[];
+  readonly stdout: Destination;
+  readonly stop: AbortSignal;
+  /** Milliseconds since 1970. */
+  clock(): number;
+  /** Writes one line to standard error. */
+  say(line: string): void;
+}
+
+/** The first SIGINT or SIGTERM stops the flow cleanly, and a second ends it at once. */
+export function processHost(): Host & { exit(code: number): void } {
+  const stopping = new AbortController();
+  let stderr: NodeJS.WriteStream | undefined;
+
+  function say(line: string): void {
+    stderr ??= process.stderr.on("error", () => {});
+    stderr.write(`${printableLine(line)}\n`);
+  }
+
+  function onSignal(): void {
+    if (stopping.signal.aborted) {
+      say("error: stopped by a second signal before every row was written");
+      process.exit(1);
+    }
+    stopping.abort();
+  }
+  process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
+
+  return {
+    args: process.argv.slice(2),
+    stdout: standardOutput(),
+    stop: stopping.signal,
+    clock: Date.now,
+    say,
+    exit: (code) => (stderr === undefined ? process.exit(code) : void stderr.write("", () => process.exit(code))),
+  };
+}

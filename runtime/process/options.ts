@@ -1,0 +1,90 @@
+import { parseArgs } from "node:util";
+import { UsageError } from "../errors.js";
+import { OUTPUT_FORMATS, type OutputFormat } from "../output/formats.js";
+import { FLOW_SETTINGS, type Settings, splitAssignment } from "../settings.js";
+import { parsePort } from "../spec-syntax.js";
+
+/** In the form that `util.parseArgs` takes; yargs would add 140 ms to every start. */
+export const FLOW_OPTIONS = {
+  input: {
+    type: "string",
+    multiple: true,
+    value: "STREAM=SPEC",
+    help: "read a stream from a path, - or a source spec",
+  },
+  output: { type: "string", multiple: true, value: "[STREAM=]PATH", help: "write rows to a file, replacing it" },
+  format: { type: "string", value: "FORMAT", help: `${OUTPUT_FORMATS.join(", ")}; table on a terminal, else text` },
+  port: { type: "string", value: "N", help: "the collector port; 0 picks a free one" },
+  bind: { type: "string", value: "HOST", help: "the address to listen on; 127.0.0.1 unless given" },
+  rejects: { type: "string", value: "FILE", help: "write each rejected event and its reason, as JSON Lines" },
+  strict: { type: "boolean", value: "", help: "exit 1 at the first bad value" },
+  set: { type: "string", multiple: true, value: "KEY=VALUE", help: "change a setting that is read at run time" },
+  explain: { type: "boolean", value: "", help: "print the plan and exit" },
+  help: { type: "boolean", short: "h", value: "", help: "print this text and exit" },
+} as const;
+
+export interface FlowOptions {
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  readonly format: OutputFormat | undefined;
+  readonly port: number | undefined;
+  readonly bind: string;
+  readonly rejects: string | undefined;
+  readonly strict: boolean;
+  readonly settings: Settings;
+  readonly explain: boolean;
+  readonly help: boolean;
+}
+
+export function parseOptions(args: readonly string[], compiledSettings: Settings): FlowOptions {
+  checkSpelling(args);
+  const { values } = parseArgs({ args: [...args], options: FLOW_OPTIONS });
+  const format = OUTPUT_FORMATS.find((known) => known === values.format);
+  if (values.format !== undefined && format === undefined) {
+    throw new UsageError(`--format ${values.format}: the formats are ${OUTPUT_FORMATS.join(", ")}`);
+  }
+  const port = values.port === undefined ? undefined : parsePort(values.port);
+  if (values.port !== undefined && port === undefined) {
+    throw new UsageError(`--port ${values.port}: a port is a number from 0 to 65535`);
+  }
+  return {
+    inputs: values.input ?? [],
+    outputs: values.output ?? [],
+    format,
+    port,
+    bind: values.bind ?? "127.0.0.1",
+    rejects: values.rejects,
+    strict: values.strict ?? false,
+    settings: { ...compiledSettings, ...Object.fromEntries((values.set ?? []).map(parseSetting)) },
+    explain: values.explain ?? false,
+    help: values.help ?? false,
+  };
+}
+
+/** Finds what `parseArgs` would, to say it in plainer words. */
+function checkSpelling(args: readonly string[]): void {
+  for (const token of parseArgs({ args: [...args], options: FLOW_OPTIONS, strict: false, tokens: true }).tokens) {
+    if (token.kind === "positional") {
+      throw new UsageError(`unexpected argument ${token.value}; to read a file, use --input STREAM=${token.value}`);
+    }
+    if (token.kind !== "option") continue;
+    if (!Object.hasOwn(FLOW_OPTIONS, token.name)) throw new UsageError(`unknown option ${token.rawName}`);
+    const option = FLOW_OPTIONS[token.name as keyof typeof FLOW_OPTIONS];
+    if (option.type === "boolean") {
+      if (token.value !== undefined) throw new UsageError(`${token.rawName} takes no value`);
+    } else if (!token.value || (!token.inlineValue && /^-./.test(token.value))) {
+      throw new UsageError(`${token.rawName} needs a value: ${token.rawName} ${option.value}`);
+    }
+  }
+}
+
+function parseSetting(text: string): readonly [string, string] {
+  const assignment = splitAssignment(text);
+  if (assignment === undefined) throw new UsageError(`--set ${text}: write KEY=VALUE`);
+  const definition = FLOW_SETTINGS.get(assignment[0]);
+  if (definition === undefined) {
+    throw new UsageError(`--set ${text}: a compiled flow can change only ${[...FLOW_SETTINGS.keys()].join(" and ")}`);
+  }
+  if (!definition.accepts(assignment[1])) throw new UsageError(`--set ${text}: expected ${definition.expected}`);
+  return assignment;
+}

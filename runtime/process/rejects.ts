@@ -1,0 +1,27 @@
+import type { EventBatch } from "../events/batch.js";
+import { PRIORITIES } from "../events/flume-event.js";
+import { decodeUtf8, showBytes } from "../values/binary.js";
+
+/** One line of `--rejects`: the batch's current event, whole, and why it was rejected. */
+export function rejectLine(stream: string, events: EventBatch, reason: string): string {
+  const body = events.body();
+  const text = decodeUtf8(body);
+  const flume = events.flumeEvent();
+  const record = {
+    stream,
+    source: events.origin.name,
+    position: events.position(),
+    reason,
+    event: text ?? showBytes(body),
+    base64: text === undefined ? Buffer.from(body, "latin1").toString("base64") : undefined,
+    truncated: events.layout.oversized === "cut" || undefined,
+    flume: flume && {
+      timestamp: flume.timestamp,
+      nanos: flume.nanos,
+      priority: PRIORITIES[flume.priority],
+      host: flume.host,
+      attributes: Object.fromEntries(flume.attributes.map(({ key, value }) => [showBytes(key), showBytes(value)])),
+    },
+  };
+  return `${JSON.stringify(record)}\n`;
+}

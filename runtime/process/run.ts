@@ -1,0 +1,93 @@
+import { causeOf, UsageError } from "../errors.js";
+import { createFile, NOWHERE, ReaderGone } from "../output/destination.js";
+import { openSource } from "../sources/open.js";
+import type { Source } from "../sources/source.js";
+import { BadValues } from "./bad-values.js";
+import type { FlowDefinition } from "./definition.js";
+import { Engine } from "./engine.js";
+import { flowHelp } from "./help.js";
+import type { Host } from "./host.js";
+import { type FlowOptions, parseOptions } from "./options.js";
+import { openOutputs } from "./outputs.js";
+import { RateLimit } from "./rate-limit.js";
+import { type Feed, wire } from "./wiring.js";
+
+const NOTICES_AT_FIRST = 50;
+
+interface OpenFeed extends Feed {
+  readonly source: Source;
+}
+
+/** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
+export async function runFlow(definition: FlowDefinition, host: Host): Promise<number> {
+  try {
+    const options = parseOptions(host.args, definition.settings);
+    if (options.help) await host.stdout.write(`${flowHelp(definition).join("\n")}\n`);
+    else if (options.explain) await host.stdout.write(`${definition.explanation.join("\n")}\n`);
+    else await execute(definition, options, host);
+    return 0;
+  } catch (error) {
+    if (error instanceof ReaderGone) return 0;
+    host.say(`error: ${causeOf(error)}${error instanceof UsageError ? " (see --help)" : ""}`);
+    return error instanceof UsageError ? 2 : 1;
+  }
+}
+
+async function execute(definition: FlowDefinition, options: FlowOptions, host: Host): Promise<void> {
+  const { feeds, sinks } = wire(definition, options);
+  // Sources first, so that a missing input does not cost the last run's output.
+  const opened: OpenFeed[] = [];
+  for (const feed of feeds) opened.push({ ...feed, source: await openSource(feed.spec, options) });
+  const outputs = await openOutputs(definition.outputs, sinks, options.format, host.stdout);
+  const rejects = options.rejects === undefined ? NOWHERE : createFile(options.rejects);
+  const badValues = new BadValues(host, options);
+  const engine = new Engine(definition, outputs, rejects, badValues, host.clock);
+
+  const listeners = opened.filter(({ source }) => source.address !== undefined);
+  for (const { source, inputs } of listeners) {
+    const streams = inputs.map((input) => definition.inputs[input]?.stream).join(", ");
+    host.say(`listening on ${source.address}${listeners.length > 1 ? ` for ${streams}` : ""}`);
+  }
+  try {
+    await engine.flush(false);
+    await pump(opened, engine, host);
+    await engine.flush(true);
+  } finally {
+    badValues.summarize();
+  }
+}
+
+/** Runs every source. The first failure stops them all. */
+async function pump(feeds: readonly OpenFeed[], engine: Engine, host: Host): Promise<void> {
+  const failures: unknown[] = [];
+  const notices = new RateLimit(NOTICES_AT_FIRST);
+  const runs = feeds.map((feed) => ({ ...feed, stopping: new AbortController() }));
+  const stopAll = (): void => {
+    for (const { stopping } of runs) stopping.abort();
+  };
+  const fail = (error: unknown): never => {
+    failures.push(error);
+    stopAll();
+    throw error;
+  };
+  const notice = (message: string): void => {
+    const note = failures.length > 0 ? undefined : notices.admit(host.clock());
+    if (note !== undefined) host.say(message + note);
+  };
+
+  if (host.stop.aborted) stopAll();
+  host.stop.addEventListener("abort", stopAll);
+  await Promise.allSettled(
+    runs.map(({ source, framing, inputs, stopping }) =>
+      source
+        .run({
+          framing,
+          notice,
+          stop: stopping.signal,
+          deliver: (events) => engine.deliver(events, inputs, source.live).catch(fail),
+        })
+        .catch(fail),
+    ),
+  );
+  if (failures.length > 0) throw failures[0];
+}

@@ -1,0 +1,62 @@
+import { NEWLINE } from "../../events/line-framer.js";
+import { MAX_EVENT_BYTES } from "../../limits.js";
+import { CHUNK_BYTES } from "../source.js";
+import type { LogFile } from "./log-file.js";
+
+const SAMPLE_BYTES = 1024;
+
+/** A place in some content, with samples by which the content is known again in whichever file now holds it. */
+export class Cursor {
+  position = 0;
+  private head: Buffer = Buffer.alloc(0);
+  private recent: Buffer = Buffer.alloc(0);
+
+  /** After the last whole line. */
+  static atEnd(file: LogFile): Cursor {
+    const { size } = file.stats();
+    const from = Math.max(0, size - MAX_EVENT_BYTES);
+    const cursor = new Cursor();
+    cursor.position = from + file.read(from, size - from).lastIndexOf(NEWLINE) + 1;
+    const sample = Math.min(cursor.position, SAMPLE_BYTES);
+    cursor.head = file.read(0, sample);
+    cursor.recent = file.read(cursor.position - sample, sample);
+    return cursor;
+  }
+
+  /**
+   * The next bytes, or undefined if the file no longer holds what was read from it. The size alone would not
+   * tell, since a truncated file may have grown again; so each read overlaps the one before.
+   */
+  advance(file: LogFile): Buffer | undefined {
+    const overlap = this.recent.length;
+    const bytes = file.read(this.position - overlap, overlap + CHUNK_BYTES);
+    if (!bytes.subarray(0, overlap).equals(this.recent)) return undefined;
+    const fresh = bytes.subarray(overlap);
+    if (fresh.length === 0) return fresh;
+    if (this.head.length < SAMPLE_BYTES) {
+      this.head = Buffer.concat([this.head, fresh.subarray(0, SAMPLE_BYTES - this.head.length)]);
+    }
+    this.recent = Buffer.from(bytes.subarray(-SAMPLE_BYTES));
+    this.position += fresh.length;
+    return fresh;
+  }
+
+  continuesIn(file: LogFile): boolean {
+    return file.read(this.position - this.recent.length, this.recent.length).equals(this.recent);
+  }
+
+  /** Whether the file is a copy of this content, taken at any moment. */
+  isCopiedIn(file: LogFile): boolean {
+    const start = file.read(0, this.head.length);
+    if (start.length === 0 || !start.equals(this.head.subarray(0, start.length))) return false;
+    return file.stats().size < this.position || this.continuesIn(file);
+  }
+}
+
+/** Whether one file begins with all that the other begins with, as a copy that is still being made does. */
+export function beginAlike(a: LogFile, b: LogFile): boolean {
+  const first = a.read(0, SAMPLE_BYTES);
+  const second = b.read(0, SAMPLE_BYTES);
+  const shared = Math.min(first.length, second.length);
+  return shared > 0 && first.subarray(0, shared).equals(second.subarray(0, shared));
+}

@@ -1,0 +1,26 @@
+export const SIMPLE_KINDS = ["BOOLEAN", "INT", "BIGINT", "FLOAT", "DOUBLE", "STRING", "BINARY", "TIMESTAMP"] as const;
+
+/** NULL is the kind of the literal NULL and of an empty list's items. It promotes to every other. */
+export type SimpleKind = (typeof SIMPLE_KINDS)[number] | "NULL";
+
+export type Type =
+  | { readonly kind: SimpleKind; readonly nullable: boolean }
+  | { readonly kind: "PRECISE"; readonly scale: number; readonly nullable: boolean }
+  | { readonly kind: "LIST"; readonly element: Type; readonly nullable: boolean };
+
+/** Each value has exactly one form, so `===` and Map keys work on everything but lists. */
+export type Value = null | boolean | number | bigint | string | readonly Value[];
+
+export function isNumeric({ kind }: Type): boolean {
+  return kind === "INT" || kind === "BIGINT" || kind === "FLOAT" || kind === "DOUBLE" || kind === "PRECISE";
+}
+
+/** The type without its own NOT NULL. */
+export function typeName(type: Type): string {
+  if (type.kind === "PRECISE") return `PRECISE(${type.scale})`;
+  return type.kind === "LIST" ? `LIST<${formatType(type.element)}>` : type.kind;
+}
+
+export function formatType(type: Type): string {
+  return type.nullable || type.kind === "NULL" ? typeName(type) : `${typeName(type)} NOT NULL`;
+}

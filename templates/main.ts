@@ -1,0 +1,13 @@
+// The entry point of every flow.js.
+import { processHost } from "../runtime/process/host.js";
+import { runFlow } from "../runtime/process/run.js";
+import definition from "./query.js";
+
+// thrift calls `new Buffer`, which is nothing that a user can act on.
+process.noDeprecation = true;
+
+// A flow's garbage dies within a batch. Left to grow, V8's young generation adds up to 200 MB and saves 4% of the time.
+process.getBuiltinModule("node:v8").setFlagsFromString("--semi-space-growth-factor=1");
+
+const host = processHost();
+runFlow(definition, host).then(host.exit);
