@@ -1,0 +1,121 @@
+import { createRequire } from "node:module";
+import yargs, { type Options } from "yargs";
+import { PLAN_FORMATS, type PlanFormat } from "../compiler/plan/print.js";
+import { UsageError } from "../runtime/errors.js";
+import { FLOW_OPTIONS } from "../runtime/process/options.js";
+import { type Settings, splitAssignment } from "../runtime/settings.js";
+
+export interface Invocation {
+  readonly script: { readonly text: string } | { readonly path: string };
+  readonly settings: Settings;
+  /** For `rtsqlc run`: the flow's own arguments. */
+  readonly run: readonly string[] | undefined;
+  readonly out: string | undefined;
+  readonly check: boolean;
+  readonly emitPlan: PlanFormat | undefined;
+  readonly emitTs: boolean;
+}
+
+const SCRIPT_OPTIONS: Record<string, Options> = {
+  execute: { alias: "e", type: "string", requiresArg: true, describe: "the script itself, in place of a file" },
+  set: { type: "string", array: true, requiresArg: true, describe: "KEY=VALUE, as if \\set stood before the script" },
+};
+
+const COMPILE_OPTIONS: Record<string, Options> = {
+  out: { alias: "o", type: "string", requiresArg: true, describe: "where to write the flow; - for standard output" },
+  check: { type: "boolean", describe: "only report errors and warnings" },
+  "emit-plan": { type: "string", choices: PLAN_FORMATS, describe: "print the plan" },
+  "emit-ts": { type: "boolean", describe: "print the generated TypeScript" },
+};
+
+const RUN_OPTIONS: Record<string, Options> = Object.fromEntries(
+  Object.entries(FLOW_OPTIONS)
+    .filter(([name]) => name !== "set" && name !== "help")
+    .map(([name, option]) => [
+      name,
+      {
+        type: option.type,
+        array: "multiple" in option,
+        requiresArg: option.type === "string",
+        describe: [option.value, option.help].filter(Boolean).join(": "),
+      },
+    ]),
+);
+
+const COMPILE_USAGE = `Compiles streaming SQL into one standalone JavaScript program.
+
+  rtsqlc query.sql -o flow.js && node flow.js
+  rtsqlc run query.sql [flow options]      see rtsqlc run --help
+
+In place of query.sql, - reads the script from standard input.`;
+
+const RUN_USAGE = "Compiles a script and runs it.\n\n  rtsqlc run query.sql [flow options]";
+
+export function parseArguments(given: readonly string[]): Invocation {
+  const running = given[0] === "run";
+  const options = { ...SCRIPT_OPTIONS, ...(running ? RUN_OPTIONS : COMPILE_OPTIONS) };
+  const values = yargs(attachValues(given.slice(Number(running))))
+    .parserConfiguration({
+      "camel-case-expansion": false,
+      "dot-notation": false,
+      "greedy-arrays": false,
+      "parse-positional-numbers": false,
+    })
+    .locale("en")
+    .usage(running ? RUN_USAGE : COMPILE_USAGE)
+    .options(options)
+    .strictOptions()
+    .alias("help", "h")
+    .version(createRequire(import.meta.url)("rtsqlc/package.json").version)
+    .wrap(Math.min(process.stdout.columns || 110, 110))
+    .fail((message) => {
+      throw new UsageError(message.replace(/\s*\n\s*/g, " "));
+    })
+    .parseSync() as Record<string, unknown>;
+
+  const repeated = Object.keys(options).find((name) => Array.isArray(values[name]) && !options[name]?.array);
+  if (repeated !== undefined) throw new UsageError(`--${repeated} is given twice`);
+  const scripts = [
+    ...(values._ as string[]).map((path) => ({ path })),
+    ...(values.execute === undefined ? [] : [{ text: values.execute as string }]),
+  ];
+  if (scripts[0] === undefined || scripts.length > 1)
+    throw new UsageError("give one script: a file, - for standard input, or -e 'SQL'");
+  if (values.check && values.out !== undefined)
+    throw new UsageError("--check writes nothing, so it does not go with -o");
+  if ([values["emit-plan"], values["emit-ts"], values.out === "-"].filter(Boolean).length > 1) {
+    throw new UsageError("only one of --emit-plan, --emit-ts and -o - can print");
+  }
+  return {
+    script: scripts[0],
+    settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseSetting)),
+    run: running ? flowArguments(values) : undefined,
+    out: values.out as string | undefined,
+    check: values.check === true,
+    emitPlan: values["emit-plan"] as PlanFormat | undefined,
+    emitTs: values["emit-ts"] === true,
+  };
+}
+
+/** Else yargs would take the file after a bare --emit-plan for its format, and a script that begins with -- for an option. */
+function attachValues(args: readonly string[]): string[] {
+  const attached: string[] = [];
+  for (let i = 0; i < args.length; i++) {
+    const [arg, next] = [args[i] as string, args[i + 1]];
+    if ((arg === "-e" || arg === "--execute") && next !== undefined) attached.push(`--execute=${args[++i] || " "}`);
+    else attached.push(arg === "--emit-plan" && !PLAN_FORMATS.some((format) => format === next) ? `${arg}=text` : arg);
+  }
+  return attached;
+}
+
+function parseSetting(text: string): readonly [string, string] {
+  const assignment = splitAssignment(text);
+  if (assignment === undefined) throw new UsageError(`--set ${text}: write KEY=VALUE`);
+  return assignment;
+}
+
+function flowArguments(values: Record<string, unknown>): string[] {
+  return Object.keys(RUN_OPTIONS).flatMap((name) =>
+    [values[name] || []].flat().map((value) => (value === true ? `--${name}` : `--${name}=${value}`)),
+  );
+}

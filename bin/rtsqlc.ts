@@ -1,0 +1,75 @@
+#!/usr/bin/env node
+import { writeFileSync } from "node:fs";
+import { runInThisContext } from "node:vm";
+import { bundle } from "../compiler/bundle/index.js";
+import { CompileError, printPlan, renderDiagnostic, translate } from "../compiler/index.js";
+import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
+import { printableLine } from "../runtime/printable.js";
+import { fileKey } from "../runtime/process/wiring.js";
+import { type Invocation, parseArguments } from "./arguments.js";
+import { readScript } from "./read-script.js";
+
+async function main({ script, settings, run, out, check, emitPlan, emitTs }: Invocation): Promise<void> {
+  const text = "text" in script ? script.text : await readScript(script.path);
+  const filename = "text" in script ? "<command line>" : script.path === "-" ? "<standard input>" : script.path;
+  const { plan, typescript, listing, warnings } = translate(text, { filename, settings });
+  for (const warning of warnings) console.error(`${renderDiagnostic(warning, text, filename)}\n`);
+
+  const hasFlow = plan.nodes.length > 0;
+  const prints = emitPlan !== undefined || emitTs || out === "-" || (run !== undefined && hasFlow);
+  if (hasFlow && !prints && !check && out === undefined) {
+    throw new UsageError("say where the flow goes with -o flow.js, or start it with rtsqlc run");
+  }
+  (prints ? process.stderr : process.stdout).write(listing);
+  if (!hasFlow && !check && (listing === "" || out !== undefined)) {
+    console.error(printableLine(`${filename}: warning: the script has no SELECT, so there are no rows to give`));
+  }
+
+  if (emitPlan !== undefined) console.log(printPlan(plan, emitPlan));
+  if (emitTs) process.stdout.write(typescript);
+  if (out !== undefined) {
+    const sources = [script, ...plan.nodes.map((node) => (node.kind === "scan" ? node.source : {}))];
+    writeFlow(
+      out,
+      await bundle(typescript),
+      sources.flatMap((source) => ("path" in source ? [source.path as string] : [])),
+    );
+  }
+  if (run !== undefined && hasFlow) await start(await bundle(typescript), run);
+}
+
+function writeFlow(path: string, javascript: string, inputs: readonly string[]): void {
+  if (path === "-") {
+    process.stdout.write(javascript);
+  } else if (inputs.some((input) => fileKey(path) !== undefined && fileKey(input) === fileKey(path))) {
+    throw new UsageError(`-o ${path}: that file is an input, and would be overwritten`);
+  } else {
+    attempt(`write ${path}`, () => writeFileSync(path, javascript, { mode: 0o755 }));
+  }
+}
+
+/** The flow takes over this process, so that signals and the exit code are its own. */
+async function start(javascript: string, args: readonly string[]): Promise<void> {
+  await (await import("esbuild")).stop();
+  process.stdout.off("error", onOutputError);
+  process.argv = [process.execPath, "flow.js", ...args];
+  runInThisContext(javascript, { filename: "flow.js" });
+}
+
+function report(error: unknown): void {
+  const usage = error instanceof UsageError;
+  const line = printableLine(`rtsqlc: ${causeOf(error)}${usage ? " (see --help)" : ""}`);
+  console.error(error instanceof CompileError ? error.message : line);
+  process.exitCode = usage ? 2 : 1;
+}
+
+function onOutputError(error: Error): void {
+  if (!hasCode(error, "EPIPE")) report(new Error(`cannot write standard output: ${causeOf(error)}`));
+}
+
+process.stdout.on("error", onOutputError);
+try {
+  await main(parseArguments(process.argv.slice(2)));
+} catch (error) {
+  report(error);
+}

@@ -1,0 +1,105 @@
+// Types one use of a function or an operator, from its signature.
+import { plural, shorten } from "../../runtime/printable.js";
+import { type Type, typeName } from "../../runtime/values/type.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { Callable } from "../library/implementation.js";
+import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../limits.js";
+import type { Expr } from "../plan/plan.js";
+import { formatSignature, type Pattern } from "../types/signature.js";
+import { listDepth, sameShape, withNullability } from "../types/type.js";
+import { type Mismatch, unify } from "../types/unify.js";
+import { adaptLiterals, type Operand } from "./literals.js";
+
+export interface CallSite {
+  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen">;
+  /** The function or operator, as messages name it. */
+  readonly label: string;
+  readonly span: Span;
+  readonly diagnostics: Diagnostics;
+}
+
+const CLASS_WORDS = {
+  NUMERIC: "a number",
+  COMPARABLE: "a number, STRING, BOOLEAN or TIMESTAMP",
+  ANY: "a value",
+} as const;
+
+export function promote(expr: Expr, to: Type): Expr {
+  return sameShape(expr.type, to) ? expr : { kind: "promote", args: [expr], type: promotedType(expr.type, to) };
+}
+
+/** Promotion changes what a value is, not whether it can be NULL. */
+function promotedType(from: Type, to: Type): Type {
+  const shape =
+    from.kind === "LIST" && to.kind === "LIST" ? { ...to, element: promotedType(from.element, to.element) } : to;
+  return withNullability(shape, from.nullable);
+}
+
+export function checkArgumentCount(count: number, { callable, label, span, diagnostics }: CallSite): boolean {
+  const { parameters, rest } = callable.signature;
+  if (count > MAX_COLUMNS) {
+    diagnostics.error("limit", span, `a call has at most ${MAX_COLUMNS} arguments`);
+    return false;
+  }
+  if (count === parameters.length || (rest !== undefined && count > parameters.length)) return true;
+  const message = `${label} takes ${rest === undefined ? "" : "at least "}${plural(parameters.length, "argument")}, not ${count}`;
+  diagnostics.error("argument-count", span, message, `its type is ${formatSignature(callable.signature)}`);
+  return false;
+}
+
+export function checkCall(operands: readonly Operand[], site: CallSite): (Expr & { kind: "call" }) | undefined {
+  const { callable, span, diagnostics } = site;
+  const args = adaptLiterals(callable.signature, operands, diagnostics);
+  if (!args.every((arg) => arg !== undefined)) return undefined;
+  const instance = unify(
+    callable.signature,
+    args.map(({ type }) => type),
+  );
+  if ("argument" in instance) return reportMismatch(instance, operands[instance.argument] as Operand, site);
+  if (listDepth(instance.result) > MAX_LIST_DEPTH)
+    return diagnostics.error("limit", span, `lists are nested over ${MAX_LIST_DEPTH} deep`);
+
+  const nullable = {
+    arguments: args.some(({ type }) => type.nullable),
+    always: true,
+    declared: instance.result.nullable,
+  };
+  return {
+    kind: "call",
+    name: callable.name,
+    args: args.map((arg, index) => promote(arg, instance.parameters[index] as Type)),
+    type: withNullability(instance.result, nullable[callable.nullWhen ?? "declared"]),
+  };
+}
+
+function describePattern(pattern: Pattern): string {
+  if (pattern.kind === "variable") return CLASS_WORDS[pattern.typeClass];
+  return pattern.kind === "LIST" ? "a LIST" : typeName(pattern);
+}
+
+/** Such as `code is INT`. */
+export function describeOperand({ node, expr }: Operand, diagnostics: Diagnostics): string {
+  return `${shorten(diagnostics.textOf(node.span).replace(/\s+/g, " "))} is ${typeName(expr.type)}`;
+}
+
+function reportMismatch(mismatch: Mismatch, operand: Operand, { label, diagnostics }: CallSite): undefined {
+  const found = describeOperand(operand, diagnostics);
+  const message =
+    "other" in mismatch
+      ? `${label} needs values of one type, but ${found} and another is ${typeName(mismatch.other)}`
+      : `${label} needs ${describePattern(mismatch.expected)}, but ${found}`;
+  return diagnostics.error("type-mismatch", operand.node.span, message, likelyCure(mismatch, operand));
+}
+
+function likelyCure(mismatch: Mismatch, { node, expr }: Operand): string | undefined {
+  if (node.kind === "isNull") return "IS NULL binds tightest, so put what it tests in parentheses";
+  if (expr.type.kind === "LIST") return "take one item with index(), or use contains() or size()";
+  if (expr.type.kind === "BINARY") return "bin2str() makes text of it";
+  if ("other" in mismatch) return undefined;
+  if (mismatch.expected.kind === "BINARY") return "str2bin() makes bytes of text";
+  if (mismatch.expected.kind === "LIST") return "to_list() makes a list, and + joins strings";
+  if (expr.type.kind !== "STRING") return undefined;
+  return node.kind === "string"
+    ? "a number is written without quotes"
+    : "if it holds numbers, declare the column with a numeric type";
+}

@@ -1,0 +1,65 @@
+import type { Type } from "../../runtime/values/type.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { suggest } from "../diagnostics/suggest.js";
+import type { Text } from "../parse/ast.js";
+import { quoteName } from "../parse/words.js";
+import type { Column } from "../plan/plan.js";
+import { type PrintedQuery, type Query, type Relation, upstreamOf } from "./relation.js";
+
+/** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */
+export interface Flow {
+  readonly id: number;
+  readonly name: string | null;
+  readonly text: string;
+  /** Undefined if it has errors. */
+  readonly query: Query | undefined;
+}
+
+/** What the statements so far have defined. */
+export class Catalog {
+  /** A stream whose definition has errors is here as undefined, so that its uses are not reported too. */
+  readonly streams = new Map<string, Relation | undefined>();
+  readonly flows = new Map<number, Flow>();
+  readonly settings = new Map<string, string>();
+  private columnCount = 0;
+  private flowCount = 0;
+
+  constructor(readonly diagnostics: Diagnostics) {}
+
+  newColumn(name: string, type: Type): Column {
+    return { id: ++this.columnCount, name, type };
+  }
+
+  addFlow(flow: Omit<Flow, "id">): void {
+    const id = ++this.flowCount;
+    this.flows.set(id, { id, ...flow });
+  }
+
+  findStream({ value, span }: Text): Relation | undefined {
+    if (this.streams.has(value)) return this.streams.get(value);
+    const hint = suggest(value, this.streams.keys(), "streams", quoteName) ?? "define it first, with CREATE STREAM";
+    return this.diagnostics.error("unknown-stream", span, `there is no stream ${quoteName(value)}`, hint);
+  }
+
+  isFree({ value, span }: Text): boolean {
+    if (!this.streams.has(value)) return true;
+    const message = `there is already a stream ${quoteName(value)}`;
+    this.diagnostics.error("duplicate-stream", span, message, "choose another name, or DROP STREAM it first");
+    return false;
+  }
+
+  /** Every bare SELECT, and each named stream that no query reads. A bare one is named for its flow: `select2`. */
+  printed(): PrintedQuery[] {
+    const flows = [...this.flows.values()];
+    const read = new Set(flows.flatMap(({ query }) => (query === undefined ? [] : upstreamOf(query))));
+    const taken = new Set<string>();
+    const given = new Set(flows.map(({ name }) => name));
+    return flows.flatMap(({ id, name, query }) => {
+      if (query === undefined || read.has(query)) return [];
+      let unique = name ?? `select${id}`;
+      while (taken.has(unique) || (unique !== name && given.has(unique))) unique += `_${id}`;
+      taken.add(unique);
+      return [{ name: unique, query }];
+    });
+  }
+}

@@ -1,0 +1,105 @@
+import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/sources/spec.js";
+import { SpecError } from "../../runtime/spec-syntax.js";
+import { formatType } from "../../runtime/values/type.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { suggest } from "../diagnostics/suggest.js";
+import type { FormatDefinition } from "../library/formats/definition.js";
+import { COMMON_PROPERTIES, FORMATS, type Format } from "../library/formats/index.js";
+import { MAX_COLUMNS } from "../limits.js";
+import type { CreateStream, Text } from "../parse/ast.js";
+import { quoteName, quoteString } from "../parse/words.js";
+import type { Column } from "../plan/plan.js";
+import type { Catalog } from "./catalog.js";
+import type { SourceStream } from "./relation.js";
+import { DEFAULT_FILE_SYSTEM } from "./settings.js";
+
+export function checkCreateStream(declaration: CreateStream, catalog: Catalog): SourceStream | undefined {
+  const { diagnostics } = catalog;
+  if (declaration.columns.length > MAX_COLUMNS) {
+    return diagnostics.error("limit", declaration.name.span, `a stream has at most ${MAX_COLUMNS} columns`);
+  }
+  reportRepeats(
+    declaration.columns.map(({ name }) => name),
+    "column",
+    diagnostics,
+  );
+  reportRepeats(
+    declaration.properties.map(({ key }) => key),
+    "property",
+    diagnostics,
+  );
+  const columns = declaration.columns.map(({ name, type }) => catalog.newColumn(name.value, type));
+  const properties = new Map(declaration.properties.map(({ key, value }) => [key.value, value]));
+
+  // After an error the columns are still known, so queries over the stream can be checked. No plan will be made.
+  return {
+    kind: "source",
+    name: declaration.name.value,
+    columns,
+    source: checkSource(declaration, catalog) as SourceSpec,
+    format: checkFormat(declaration, properties, diagnostics) as Format,
+    timeColumn: checkTimeColumn(properties.get("timestamp.col"), columns, diagnostics) ?? null,
+    declaration,
+  };
+}
+
+export function reportRepeats(names: readonly Text[], noun: string, diagnostics: Diagnostics): void {
+  const seen = new Set<string>();
+  for (const { value, span } of names) {
+    if (seen.has(value)) diagnostics.error("duplicate-name", span, `there is already a ${noun} ${value}`);
+    seen.add(value);
+  }
+}
+
+function checkSource({ sourceKind, source, local }: CreateStream, catalog: Catalog): SourceSpec | undefined {
+  try {
+    if (sourceKind === "NODE") return { kind: "node", name: source.value };
+    if (sourceKind === "SOURCE") return sourceSpec(source.value);
+    const system = catalog.settings.get(DEFAULT_FILE_SYSTEM) ?? "local";
+    const elsewhere = !local && !/^(?:file:|local$)/.test(system) && !/^(?:-$|file:)/.test(source.value);
+    return fileSpec(elsewhere ? `${system}/${source.value}` : source.value);
+  } catch (error) {
+    if (!(error instanceof SpecError)) throw error;
+    return catalog.diagnostics.error("bad-source", source.span, error.message);
+  }
+}
+
+function checkFormat(
+  declaration: CreateStream,
+  properties: ReadonlyMap<string, Text>,
+  diagnostics: Diagnostics,
+): Format | undefined {
+  const { value: name, span } = declaration.format ?? { value: "delimited", span: declaration.name.span };
+  const definition: FormatDefinition<Format> | undefined = FORMATS.get(name.toLowerCase());
+  if (definition === undefined) {
+    const hint = suggest(name, FORMATS.keys(), "formats", quoteString);
+    return diagnostics.error("unknown-format", span, `there is no event format ${quoteString(name)}`, hint);
+  }
+  const known = Object.keys({ ...definition.properties, ...COMMON_PROPERTIES });
+  for (const { key } of declaration.properties.filter(({ key }) => !known.includes(key.value))) {
+    const message = `the ${definition.name} format has no property ${quoteString(key.value)}`;
+    diagnostics.error("unknown-property", key.span, message, suggest(key.value, known, "properties", quoteString));
+  }
+  return definition.check({ columns: declaration.columns, properties, span, diagnostics });
+}
+
+function checkTimeColumn(
+  given: Text | undefined,
+  columns: readonly Column[],
+  diagnostics: Diagnostics,
+): number | undefined {
+  if (given === undefined) return undefined;
+  const { value, span } = given;
+  const column = columns.find(({ name }) => name === value) ?? columns.find(({ name }) => name === value.toLowerCase());
+  if (column === undefined) {
+    const hint = suggest(
+      value,
+      columns.map(({ name }) => name),
+      "columns",
+    );
+    return diagnostics.error("unknown-column", span, `the stream has no column ${quoteName(value)}`, hint);
+  }
+  if (column.type.kind === "TIMESTAMP") return column.id;
+  const message = `'timestamp.col' needs a TIMESTAMP column, but ${quoteName(column.name)} is ${formatType(column.type)}`;
+  return diagnostics.error("bad-property", span, message, "declare it as TIMESTAMP");
+}

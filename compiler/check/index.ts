@@ -1,0 +1,103 @@
+import type { Settings } from "../../runtime/settings.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Select, Statement, Text } from "../parse/ast.js";
+import { Catalog } from "./catalog.js";
+import { checkCreateStream } from "./create-stream.js";
+import { describe, show } from "./describe.js";
+import { type PrintedQuery, upstreamOf } from "./relation.js";
+import { checkSelect } from "./select.js";
+import { applySetting, flowSettings } from "./settings.js";
+
+/** What one SHOW or DESCRIBE prints, or the statement that an EXPLAIN is about. */
+export type Answer =
+  { readonly lines: readonly string[] } | { readonly explained: Statement; readonly printed: readonly PrintedQuery[] };
+
+export interface CheckedScript {
+  readonly printed: readonly PrintedQuery[];
+  readonly settings: Settings;
+  readonly answers: readonly Answer[];
+}
+
+/** The result means something only if no error was reported. */
+export function check(statements: readonly Statement[], settings: Settings, diagnostics: Diagnostics): CheckedScript {
+  const catalog = new Catalog(diagnostics);
+  for (const [key, value] of Object.entries(settings)) applySetting(key, value, undefined, catalog);
+  const answers = statements.flatMap((statement) => checkStatement(statement, catalog) ?? []);
+  return { printed: catalog.printed(), settings: flowSettings(catalog), answers };
+}
+
+function checkStatement(statement: Statement, catalog: Catalog): Answer | undefined {
+  switch (statement.kind) {
+    case "show":
+      return { lines: show(statement.what, catalog) };
+    case "describe":
+      return { lines: describe(statement.name, catalog) };
+    case "explain":
+      return { explained: statement.statement, printed: rehearse(statement.statement, catalog) };
+    case "select":
+      addFlow(statement, null, catalog);
+      break;
+    case "createStreamAs":
+      addFlow(statement.select, statement.name, catalog);
+      break;
+    case "createStream": {
+      const stream = checkCreateStream(statement, catalog);
+      if (catalog.isFree(statement.name)) catalog.streams.set(statement.name.value, stream);
+      break;
+    }
+    case "brokenStream":
+      catalog.streams.set(statement.name, undefined);
+      break;
+    case "dropStream":
+      catalog.findStream(statement.name);
+      catalog.streams.delete(statement.name.value);
+      break;
+    case "dropFlow":
+      dropFlow(statement.id, catalog);
+      break;
+    case "set":
+      applySetting(statement.key, statement.value, statement.span, catalog);
+      break;
+  }
+  return undefined;
+}
+
+function addFlow(select: Select, name: Text | null, catalog: Catalog): void {
+  const query = checkSelect(select, catalog, name !== null);
+  const text = catalog.diagnostics.textOf(select.span).replace(/\s*\n\s*/g, " ");
+  catalog.addFlow({ name: name?.value ?? null, text, query });
+  if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
+}
+
+function dropFlow({ value, span }: Text, catalog: Catalog): void {
+  const { flows, streams, diagnostics } = catalog;
+  const flow = flows.get(Number(value));
+  const reader = [...flows.values()].find(
+    ({ query }) => query && flow?.query && upstreamOf(query).includes(flow.query),
+  );
+  if (flow === undefined) {
+    // A statement that did not parse may have been that flow.
+    if (diagnostics.errorCount > 0) return;
+    diagnostics.error(
+      "unknown-flow",
+      span,
+      `there is no flow ${value}`,
+      "flows are numbered from 1, and SHOW FLOWS lists them",
+    );
+  } else if (reader !== undefined) {
+    diagnostics.error("flow-in-use", span, `flow ${reader.id} reads flow ${flow.id}`, `DROP FLOW ${reader.id} first`);
+  } else {
+    flows.delete(flow.id);
+    if (flow.name !== null && streams.get(flow.name) === flow.query) streams.delete(flow.name);
+  }
+}
+
+/** Checks a statement without carrying it out. */
+function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
+  if (statement.kind === "createStream") checkCreateStream(statement, catalog);
+  if (statement.kind === "dropStream") catalog.findStream(statement.name);
+  if (statement.kind !== "select" && statement.kind !== "createStreamAs") return [];
+  const named = statement.kind === "createStreamAs";
+  const query = checkSelect(named ? statement.select : statement, catalog, named);
+  return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query }];
+}

@@ -1,0 +1,86 @@
+import { fitsLong, toLong } from "../../runtime/values/long.js";
+import { parsePrecise } from "../../runtime/values/precise.js";
+import { parseTimestampLiteral } from "../../runtime/values/timestamp.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { MAX_SCALE } from "../limits.js";
+import type { Expression } from "../parse/ast.js";
+import { quoteString } from "../parse/words.js";
+import { constant } from "../plan/expr.js";
+import type { Expr } from "../plan/plan.js";
+import type { Signature } from "../types/signature.js";
+import { required } from "../types/type.js";
+import { boundsOf, parameterAt } from "../types/unify.js";
+
+/** An argument, as written and as checked. */
+export interface Operand {
+  readonly node: Expression;
+  readonly expr: Expr;
+}
+
+export function withoutParentheses(node: Expression): Expression {
+  return node.kind === "parentheses" ? withoutParentheses(node.operand) : node;
+}
+
+/** A minus sign is part of a number, or else the least INT and BIGINT could not be written. */
+export function numberText(node: Expression): string | undefined {
+  if (node.kind === "number") return node.text;
+  return node.kind === "unary" && node.operator === "-" && node.operand.kind === "number"
+    ? `-${node.operand.text}`
+    : undefined;
+}
+
+export function numberLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
+  const approximation = Number(text);
+  if (!Number.isFinite(approximation))
+    return diagnostics.error("bad-literal", span, "this number is too large for DOUBLE");
+  if (/[.e]/i.test(text)) return constant(approximation, required("DOUBLE"));
+  const value = BigInt(text);
+  if (fitsLong(value)) return constant(toLong(value), required(BigInt.asIntN(32, value) === value ? "INT" : "BIGINT"));
+  const hint = "with .0 after it, it is DOUBLE, or exact beside a PRECISE value";
+  return diagnostics.error("bad-literal", span, "this number is too large for BIGINT", hint);
+}
+
+/** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP. */
+export function adaptLiterals(
+  signature: Signature,
+  operands: readonly Operand[],
+  diagnostics: Diagnostics,
+): (Expr | undefined)[] {
+  const bounds = boundsOf(
+    signature,
+    operands.map(({ expr }) => expr.type),
+  );
+  const neighbours = new Set(bounds.map(({ variable, type }) => `${variable.name} ${type.kind}`));
+  return operands.map(({ node, expr }, index) => {
+    const parameter = parameterAt(signature, index);
+    if (parameter.kind !== "variable") return expr;
+    const literal = withoutParentheses(node);
+    if (literal.kind === "string" && neighbours.has(`${parameter.name} TIMESTAMP`)) {
+      return timeLiteral(literal.value, node.span, diagnostics);
+    }
+    const decimal = expr.type.kind === "DOUBLE" ? numberText(literal) : undefined;
+    return decimal !== undefined && neighbours.has(`${parameter.name} PRECISE`)
+      ? exactLiteral(decimal, node.span, diagnostics)
+      : expr;
+  });
+}
+
+function exactLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
+  const [, fraction = "", exponent = "0"] = /^-?\d*\.?(\d*)(?:e(.*))?$/i.exec(text) ?? [];
+  const scale = Math.max(0, fraction.length - Number(exponent));
+  if (scale > MAX_SCALE)
+    return diagnostics.error("limit", span, `PRECISE has at most ${MAX_SCALE} digits after the point`);
+  return constant(parsePrecise(text, scale) as bigint, { kind: "PRECISE", scale, nullable: false });
+}
+
+function timeLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
+  const time = parseTimestampLiteral(text.trim());
+  if (time !== undefined) return constant(time, required("TIMESTAMP"));
+  const hint = "write it like '2024-03-01 12:30:00' (UTC), '2024-03-01T12:30:00+01:00' or '1709296200000'";
+  return diagnostics.error(
+    "bad-literal",
+    span,
+    `${quoteString(text)} stands beside a TIMESTAMP, but is not a time`,
+    hint,
+  );
+}

@@ -1,0 +1,83 @@
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { suggest } from "../diagnostics/suggest.js";
+import type { Text } from "../parse/ast.js";
+import { quoteName } from "../parse/words.js";
+import type { Column } from "../plan/plan.js";
+
+export interface Binding {
+  /** The stream's name or alias. */
+  readonly qualifier: string | null;
+  readonly name: string;
+  /** Undefined if it has an error of its own. */
+  readonly column: Column | undefined;
+}
+
+/** The columns that an expression can name. */
+export class Scope {
+  private readonly byName = new Map<string, Binding[]>();
+
+  constructor(
+    readonly bindings: readonly Binding[],
+    private readonly diagnostics: Diagnostics,
+    private readonly options: {
+      /** Some stream has errors, so that a name that is missing here may be no mistake. */
+      readonly incomplete?: boolean;
+      /** Why a name that is valid elsewhere in the query is not valid here. */
+      explain?(name: string): string | undefined;
+    } = {},
+  ) {
+    for (const binding of bindings) {
+      const namesakes = this.byName.get(binding.name) ?? [];
+      namesakes.push(binding);
+      this.byName.set(binding.name, namesakes);
+    }
+  }
+
+  get incomplete(): boolean {
+    return this.options.incomplete ?? false;
+  }
+
+  has(name: string): boolean {
+    return this.byName.has(name);
+  }
+
+  /** The columns of one stream, or of all. */
+  under(qualifier: Text | null): readonly Binding[] | undefined {
+    if (qualifier === null) return this.bindings;
+    const bindings = this.bindings.filter((binding) => binding.qualifier === qualifier.value);
+    if (bindings.length > 0) return bindings;
+    if (this.incomplete) return undefined;
+    const known = new Set(this.bindings.flatMap((binding) => binding.qualifier ?? []));
+    const message = `no stream here is called ${quoteName(qualifier.value)}`;
+    return this.diagnostics.error(
+      "unknown-stream",
+      qualifier.span,
+      message,
+      suggest(qualifier.value, known, "streams", quoteName),
+    );
+  }
+
+  resolve(qualifier: Text | null, name: Text, span: Span): Column | undefined {
+    const matches = (this.byName.get(name.value) ?? []).filter(
+      (binding) => qualifier === null || binding.qualifier === qualifier.value,
+    );
+    if (matches.length === 1) return matches[0]?.column;
+    const shown = quoteName(name.value);
+    if (matches.length > 1) {
+      const choices = new Set(matches.map((binding) => `${quoteName(binding.qualifier ?? "")}.${shown}`));
+      const hint =
+        choices.size > 1 ? `write ${[...choices].join(" or ")}` : "give the columns different names, with AS";
+      return this.diagnostics.error("ambiguous-column", span, `more than one column is called ${shown}`, hint);
+    }
+    const reason = this.options.explain?.(name.value);
+    const candidates = reason === undefined ? this.under(qualifier) : [];
+    if (candidates === undefined || this.incomplete) return undefined;
+    const hint =
+      reason ?? suggest(name.value, new Set(candidates.map((binding) => binding.name)), "columns", quoteName);
+    const quoted =
+      this.diagnostics.textOf(span).startsWith('"') && !hint?.startsWith("did")
+        ? "; a string takes 'single quotes'"
+        : "";
+    return this.diagnostics.error("unknown-column", span, `there is no column ${shown}`, hint && hint + quoted);
+  }
+}

@@ -1,0 +1,172 @@
+import { shorten } from "../../runtime/printable.js";
+import { encodeUtf8 } from "../../runtime/values/binary.js";
+import type { Type } from "../../runtime/values/type.js";
+import type { Implementation, Site } from "../library/implementation.js";
+import { implementationOf } from "../library/index.js";
+import { promotion } from "../library/promotions.js";
+import { constantValue, partsOf } from "../plan/expr.js";
+import type { Expr, ExprOf } from "../plan/plan.js";
+import { printExpr } from "../plan/print-expr.js";
+import { withNullability } from "../types/type.js";
+import { Block } from "./block.js";
+import { binary, type Code, call, cast, chain, code, conditional, isSimple, literal, not, type Part } from "./code.js";
+import type { Row } from "./row.js";
+import { faultFor } from "./setup.js";
+import { typeOf } from "./types.js";
+
+/** The expression's value. Statements that it needs go into the row's block. */
+export function emitValue(expr: Expr, row: Row): Code {
+  readInputs(expr, row);
+  return value(expr, row);
+}
+
+/** Something that is truthy exactly when the expression is true. */
+export function emitCondition(expr: Expr, row: Row): Code {
+  readInputs(expr, row);
+  return condition(expr, row);
+}
+
+/** Columns are read before any short circuit, so that they are in scope for all that follows. */
+function readInputs(expr: Expr, row: Row): void {
+  for (const part of partsOf(expr)) {
+    if (part.kind === "column") row.column(part.id);
+    if (part.kind === "call" && implementationOf(part).readsTime) row.timestamp();
+  }
+}
+
+function value(expr: Expr, row: Row): Code {
+  switch (expr.kind) {
+    case "constant": {
+      const constant = constantValue(expr) as Part;
+      // Left as a bare literal, TypeScript would refuse to compare it with a number.
+      const wide = typeof constant === "bigint" && expr.type.kind !== "PRECISE";
+      return wide ? cast(literal(constant), typeOf(withNullability(expr.type, false))) : literal(constant);
+    }
+    case "column":
+      return row.column(expr.id);
+    case "attribute":
+      return code`events.attribute(${encodeUtf8(expr.name)})`;
+    case "and":
+    case "or":
+      return shortCircuit(expr, row);
+    default: {
+      const { result, maybeNull } = apply(expr, row);
+      return unlessNull(maybeNull, result);
+    }
+  }
+}
+
+function condition(expr: Expr, row: Row): Code {
+  if (expr.kind === "call") {
+    const { result, maybeNull } = apply(expr, row);
+    return chain("&&", [...maybeNull.map((operand) => binary(operand, "!==", null)), result]);
+  }
+  if ((expr.kind === "and" || expr.kind === "or") && expr.args.slice(1).every(isPlain)) {
+    return chain(
+      expr.kind === "and" ? "&&" : "||",
+      expr.args.map((arg) => condition(arg, row)),
+    );
+  }
+  return operand(expr.kind === "constant" ? { ...expr, text: expr.text ?? "false" } : expr, row);
+}
+
+/** The value of an operand of AND or OR. After a bare `false`, TypeScript would see dead code and not narrow in it. */
+function operand(expr: Expr, row: Row): Code {
+  return expr.kind === "constant" ? cast(value(expr, row), typeOf(expr.type)) : value(expr, row);
+}
+
+/** Whether evaluating it or not makes no difference, because it cannot fail. */
+function isPlain(expr: Expr): boolean {
+  return partsOf(expr).every(
+    (part) => (part.kind !== "call" && part.kind !== "promote") || !implementationOf(part).fails,
+  );
+}
+
+function unlessNull(operands: readonly Code[], result: Code): Code {
+  const tests = operands.map((operand) => binary(operand, "===", null));
+  return tests.length === 0 ? result : conditional(chain("||", tests), null, result);
+}
+
+function canBeNull(expr: Expr): boolean {
+  return expr.kind === "constant" ? expr.text === null : expr.type.nullable;
+}
+
+/** A call's result, which holds only where none of `maybeNull` is null. */
+function apply(expr: ExprOf<"call" | "promote">, row: Row): { result: Code; maybeNull: Code[] } {
+  const implementation = implementationOf(expr);
+  const guarded = !implementation.takesNull && expr.args.some(canBeNull);
+  const args = expr.args.map((arg) => {
+    const emitted = value(arg, row);
+    // Behind a test for NULL an argument might not be evaluated, and its faults would depend on its neighbour.
+    const named = (guarded || implementation.namesArguments) && (!isSimple(emitted) || emitted.text === "null");
+    return named ? row.define([nameFor(arg)], emitted, { ...arg.type, nullable: canBeNull(arg) }) : emitted;
+  });
+  const maybeNull = guarded ? args.filter((_, i) => canBeNull(expr.args[i] as Expr)) : [];
+  return {
+    result: implementation.emit(args, siteOf(expr, expr.type, row)),
+    maybeNull: [...new Map(maybeNull.map((operand) => [operand.text, operand])).values()],
+  };
+}
+
+function nameFor(expr: Expr): string {
+  if (expr.kind === "promote") return `${nameFor(expr.args[0])} ${expr.type.kind.toLowerCase()}`;
+  return ("name" in expr && /\w/.test(expr.name) && expr.name) || "operand";
+}
+
+/** `type` is that of the value being made: the expression's own, or that of an item within it. */
+function siteOf(expr: Expr, type: Type, row: Row): Site {
+  const { setup } = row;
+  return {
+    timestamp: () => row.timestamp(),
+    widened: (operand, declared) =>
+      setup.wasCompared(operand) && /^[a-z][\w.]*$/i.test(operand.text)
+        ? cast(operand, typeOf(withNullability(declared, false)))
+        : operand,
+    fault(): Code {
+      if (!type.nullable) setup.rejections++;
+      const subject = shorten(printExpr(expr, false));
+      return setup.once(
+        `fault ${type.nullable} ${printExpr(expr)}`,
+        [nameFor(expr).replace("operand", "arithmetic"), "fault"],
+        () => faultFor(subject, type),
+      );
+    },
+    eachItem(list: Code, from: Type, to: Type): Code {
+      const item = setup.names.fresh("item");
+      const inner: Implementation = promotion(from, to);
+      const converted = inner.emit([item], siteOf(expr, withNullability(to, from.nullable), row));
+      return call(
+        "mapList",
+        list,
+        code`(${item}: ${typeOf(from)}) => ${unlessNull(from.nullable ? [item] : [], converted)}`,
+      );
+    },
+  };
+}
+
+function shortCircuit(expr: ExprOf<"and" | "or">, row: Row): Code {
+  const steps = expr.args.map((arg, index) => {
+    const block = index === 0 ? row.block : new Block();
+    return { block, emitted: operand(arg, row.within(block)) };
+  });
+  const [first, ...rest] = steps as [(typeof steps)[number], ...typeof steps];
+  const needsNoStatements = rest.every(({ block }) => block.isEmpty);
+  if (needsNoStatements && !expr.type.nullable) {
+    return chain(
+      expr.kind === "and" ? "&&" : "||",
+      steps.map(({ emitted }) => emitted),
+    );
+  }
+  if (needsNoStatements && rest.length === 1 && isPlain(expr.args[1] as Expr)) {
+    return call(expr.kind, ...steps.map(({ emitted }) => emitted));
+  }
+
+  const result = row.setup.names.fresh(expr.kind === "and" ? "all" : "any");
+  row.block.add(code`let ${result}: ${typeOf(expr.type)} = ${first.emitted};`);
+  const undecided = not(call(expr.kind === "and" ? "isFalse" : "isTrue", result));
+  for (const { block, emitted } of rest) {
+    block.add(code`${result} = ${expr.type.nullable ? call(expr.kind, result, emitted) : emitted};`);
+    row.block.nest(code`if (${undecided}) {`, code`}`, block);
+  }
+  return result;
+}

@@ -1,0 +1,49 @@
+import * as runtime from "../../runtime/index.js";
+import { readersIn } from "../plan/graph.js";
+import type { Plan } from "../plan/plan.js";
+import { planLines } from "../plan/print.js";
+import { Block } from "./block.js";
+import { type Code, code, data, identifier } from "./code.js";
+import { Names } from "./names.js";
+import { emitScan } from "./scan.js";
+import { RUNTIME_TYPES } from "./types.js";
+
+export const RUNTIME_MODULE = "rtsqlc/runtime";
+
+/** A TypeScript module whose default export is the flow's definition. */
+export function emit(plan: Plan): string {
+  const program = new Block();
+  const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
+  const context = {
+    program,
+    names: new Names(),
+    readers: readersIn(plan),
+    projections: new Map(projections.map((projection) => [projection.column.id, projection])),
+  };
+  const scans = plan.nodes.flatMap((node) => (node.kind === "scan" ? [{ node, ...emitScan(node, context) }] : []));
+
+  const definition = data({
+    inputs: scans.map(({ node: { stream, source }, framing }) => ({ stream, source, framing })),
+    outputs: plan.nodes
+      .filter((node) => node.kind === "output")
+      .map((node) => ({ name: node.name, columns: node.columns.map(({ name, type }) => ({ name, type })) })),
+    settings: plan.settings,
+    explanation: planLines(plan),
+    connect: code`(flow) => ${data(scans.map(({ name }) => code`${name}(flow)`))}`,
+  });
+  program.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);
+  const body = program.render();
+  return `${importsOf(body).render()}\n${body}`;
+}
+
+/** No generated name is one of the runtime's, so each that appears outside strings and comments is an import. */
+function importsOf(body: string): Block {
+  const words = new Set(body.match(/"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|\.?\w+/g));
+  const used = (names: readonly string[]): Code[] => names.filter((name) => words.has(name)).map(identifier);
+  const specifiers = [...used(RUNTIME_TYPES).map((name) => code`type ${name}`), ...used(Object.keys(runtime).sort())];
+  const imports = new Block();
+  imports
+    .nest(code`import {`, code`} from ${RUNTIME_MODULE};`)
+    .add(...specifiers.map((specifier) => code`${specifier},`));
+  return imports;
+}

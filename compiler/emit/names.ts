@@ -1,0 +1,42 @@
+import * as runtime from "../../runtime/index.js";
+import { type Code, identifier } from "./code.js";
+
+const JAVASCRIPT = `arguments as async await break case catch class const continue debugger default delete do else enum
+  eval export extends false finally for function if implements import in instanceof interface let new null of package
+  private protected public return static super switch this throw true try typeof undefined using var void while with
+  yield exports module require`.split(/\s+/);
+/** The names that the fixed parts of generated code use. */
+const FIXED = ["flow", "events", "error", "definition"];
+const LONGEST = 40;
+
+/** Hands out identifiers that resemble the query's names and never clash. */
+export class Names {
+  private readonly taken = new Set([...JAVASCRIPT, ...FIXED, ...Object.keys(runtime)]);
+  private readonly counts = new Map<string, number>();
+
+  fresh(...words: readonly string[]): Code {
+    const base = camelCase(words);
+    let name = base;
+    while (this.taken.has(name)) {
+      const count = (this.counts.get(base) ?? 1) + 1;
+      this.counts.set(base, count);
+      name = `${base}${/\d$/.test(base) ? "_" : ""}${count}`;
+    }
+    this.taken.add(name);
+    return identifier(name);
+  }
+}
+
+function camelCase(words: readonly string[]): string {
+  const parts = words.flatMap(
+    (word) =>
+      word
+        .slice(0, LONGEST)
+        .normalize("NFD")
+        .replace(/\p{M}/gu, "")
+        .match(/[A-Za-z\d]+/g) ?? [],
+  );
+  const joined = parts.map((part) => part.charAt(0).toUpperCase() + part.slice(1)).join("");
+  // A first letter in lower case keeps clear of globals and of the runtime's types.
+  return /^[A-Z]/.test(joined) ? joined.charAt(0).toLowerCase() + joined.slice(1) : `value${joined}`;
+}

@@ -1,0 +1,67 @@
+import type { Type } from "../../runtime/values/type.js";
+import type { Block } from "./block.js";
+import { type Code, code } from "./code.js";
+import type { Setup } from "./setup.js";
+import { typeOf } from "./types.js";
+
+/** Where a row's values come from. Each is asked for only when the code first needs it. */
+export interface RowSource {
+  column(id: number, row: Row): Code;
+  /** A Timestamp. */
+  timestamp(row: Row): Code;
+  /** The same in whole milliseconds. */
+  millis(row: Row): Code;
+}
+
+/** A place in the code that handles one row, and what has been calculated by then. */
+export class Row {
+  private readonly known = new Map<unknown, Code>();
+
+  constructor(
+    readonly setup: Setup,
+    readonly source: RowSource,
+    readonly block: Block,
+    /** The statement that gives up on this row. */
+    readonly exit: Code,
+    private readonly parent?: Row,
+  ) {}
+
+  /** A row for an inner block: it sees what is known here, and keeps what it learns to itself. */
+  within(block: Block, exit: Code = this.exit): Row {
+    return new Row(this.setup, this.source, block, exit, this);
+  }
+
+  recall(key: unknown): Code | undefined {
+    return this.known.get(key) ?? this.parent?.recall(key);
+  }
+
+  once(key: unknown, make: () => Code): Code {
+    const value = this.recall(key) ?? make();
+    this.known.set(key, value);
+    return value;
+  }
+
+  define(words: readonly string[], value: Code, type?: Type): Code {
+    const name = this.setup.names.fresh(...words);
+    this.block.add(
+      type === undefined ? code`const ${name} = ${value};` : code`const ${name}: ${typeOf(type)} = ${value};`,
+    );
+    return name;
+  }
+
+  exitIf(condition: Code): void {
+    this.block.add(code`if (${condition}) ${this.exit};`);
+  }
+
+  column(id: number): Code {
+    return this.once(id, () => this.source.column(id, this));
+  }
+
+  timestamp(): Code {
+    return this.once("timestamp", () => this.source.timestamp(this));
+  }
+
+  millis(): Code {
+    return this.once("millis", () => this.source.millis(this));
+  }
+}

@@ -1,0 +1,58 @@
+import { bundle } from "./bundle/index.js";
+import { type CheckedScript, check } from "./check/index.js";
+import { CompileError } from "./diagnostics/compile-error.js";
+import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
+import { emit } from "./emit/index.js";
+import { listingOf } from "./listing.js";
+import { parse } from "./parse/index.js";
+import { makePlan } from "./plan/index.js";
+import type { Plan } from "./plan/plan.js";
+
+export type { Type } from "../runtime/values/type.js";
+export type { Diagnostic, Span } from "./diagnostics/diagnostic.js";
+export { renderDiagnostic } from "./diagnostics/render.js";
+export type { Column, Expr, Plan, PlanNode } from "./plan/plan.js";
+export { type PlanFormat, printPlan } from "./plan/print.js";
+export { CompileError };
+
+export interface CompileOptions {
+  /** What messages call the script. */
+  readonly filename?: string;
+  /** Settings as they stand before the script's first line. */
+  readonly settings?: Readonly<Record<string, string>>;
+}
+
+export interface Translation {
+  readonly plan: Plan;
+  /** The generated program, which imports `rtsqlc/runtime`. */
+  readonly typescript: string;
+  /** What the script's SHOW, DESCRIBE and EXPLAIN statements print. */
+  readonly listing: string;
+  readonly warnings: readonly Diagnostic[];
+}
+
+export interface Compilation extends Translation {
+  /** The standalone program: the text of `flow.js`. */
+  readonly javascript: string;
+}
+
+/** Compiles an rtsql script. Rejects with a CompileError if the script has errors. */
+export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
+  const translation = translate(script, options);
+  return { ...translation, javascript: await bundle(translation.typescript) };
+}
+
+/** All of `compile` but the bundling. It does no I/O. */
+export function translate(script: string, { filename = "query.sql", settings = {} }: CompileOptions = {}): Translation {
+  const diagnostics = new Diagnostics(script);
+  let checked: CheckedScript | undefined;
+  try {
+    checked = check(parse(diagnostics), settings, diagnostics);
+  } catch (error) {
+    if (!(error instanceof TooManyErrors)) throw error;
+  }
+  if (checked === undefined || diagnostics.errorCount > 0) throw new CompileError(diagnostics.all(), script, filename);
+
+  const plan = makePlan(checked.printed, checked.settings);
+  return { plan, typescript: emit(plan), listing: listingOf(checked), warnings: diagnostics.all() };
+}

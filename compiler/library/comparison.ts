@@ -1,0 +1,50 @@
+import { sameValue } from "../../runtime/values/list.js";
+import type { Type, Value } from "../../runtime/values/type.js";
+import { binary, type Code, call, not, type RuntimeName } from "../emit/code.js";
+import { type Implementation, viaRuntime } from "./implementation.js";
+
+export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
+
+/** For the types that JavaScript's `<` would order wrongly, or TypeScript not let it. */
+const COMPARATORS: Readonly<Record<string, RuntimeName>> = {
+  BOOLEAN: "compareBooleans",
+  FLOAT: "compareDoubles",
+  DOUBLE: "compareDoubles",
+  STRING: "compareStrings",
+  TIMESTAMP: "compareTimestamps",
+};
+
+const HOLDS: Readonly<Record<Comparison, (a: number, b: number) => boolean>> = {
+  "=": (a, b) => a === b,
+  "!=": (a, b) => a !== b,
+  "<": (a, b) => a < b,
+  "<=": (a, b) => a <= b,
+  ">": (a, b) => a > b,
+  ">=": (a, b) => a >= b,
+};
+
+export function comparison(symbol: Comparison, type: Type): Implementation {
+  const operator = symbol === "=" ? "===" : symbol === "!=" ? "!==" : symbol;
+  const isEquality = symbol === "=" || symbol === "!=";
+  if (type.kind === "LIST") {
+    return {
+      emit: (args) => (symbol === "=" ? call("sameValue", ...args) : not(call("sameValue", ...args))),
+      evaluate: ([a, b]) => sameValue(a as Value, b as Value) === (symbol === "="),
+    };
+  }
+  const hasOneForm = type.kind === "STRING" || type.kind === "TIMESTAMP";
+  const comparator = isEquality && hasOneForm ? undefined : COMPARATORS[type.kind];
+  if (comparator !== undefined) {
+    return {
+      emit: (args) => binary(call(comparator, ...args), operator, 0),
+      evaluate: (args, fault) => HOLDS[symbol](viaRuntime(comparator).evaluate?.(args, fault) as number, 0),
+    };
+  }
+  return {
+    emit: (args, site) => {
+      const [a, b] = isEquality ? args.map((arg) => site.widened(arg, type)) : args;
+      return binary(a as Code, operator, b as Code);
+    },
+    evaluate: ([a, b]) => HOLDS[symbol](a as number, b as number),
+  };
+}

@@ -1,0 +1,41 @@
+import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
+import type { Block } from "../../emit/block.js";
+import type { Code } from "../../emit/code.js";
+import type { Row } from "../../emit/row.js";
+import type { Setup } from "../../emit/setup.js";
+import type { ColumnDeclaration, Text } from "../../parse/ast.js";
+import type { Column } from "../../plan/plan.js";
+
+export interface FormatDeclaration {
+  readonly columns: readonly ColumnDeclaration[];
+  readonly properties: ReadonlyMap<string, Text>;
+  /** Where the format is named. */
+  readonly span: Span;
+  readonly diagnostics: Diagnostics;
+}
+
+export interface ReaderContext {
+  readonly stream: string;
+  readonly columns: readonly Column[];
+  readonly setup: Setup;
+  /** The top level of the generated module. */
+  readonly program: Block;
+}
+
+/** Emits the decoding of one stream's events. */
+export interface Reader {
+  /** How a file is cut into events, if not into lines. */
+  readonly framing?: Code;
+  /** What is done for every event, before any column is read. */
+  open?(row: Row): void;
+  read(index: number, row: Row): Code;
+}
+
+/** An event format. `Options` is plain data, and is what the plan holds. */
+export interface FormatDefinition<Options extends { readonly name: string }> {
+  readonly name: Options["name"];
+  /** A line of help for each property. */
+  readonly properties: Readonly<Record<string, string>>;
+  check(declaration: FormatDeclaration): Options | undefined;
+  reader(options: Options, context: ReaderContext): Reader;
+}

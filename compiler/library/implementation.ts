@@ -1,0 +1,68 @@
+import * as runtime from "../../runtime/index.js";
+import type { Fault } from "../../runtime/values/fault.js";
+import type { Type, Value } from "../../runtime/values/type.js";
+import { type Code, call, type RuntimeName } from "../emit/code.js";
+import type { Signature } from "../types/signature.js";
+
+/** What the code around a call offers to it. */
+export interface Site {
+  /** Only for an implementation that `fails`. */
+  fault(): Code;
+  /** Only for an implementation that `readsTime`. */
+  timestamp(): Code;
+  /** An operand of `===`, with its declared type again if an earlier test may have narrowed it. */
+  widened(operand: Code, type: Type): Code;
+  /** A list with each item promoted. */
+  eachItem(list: Code, from: Type, to: Type): Code;
+}
+
+/** A function or an operator, for particular types. */
+export interface Implementation {
+  emit(args: readonly Code[], site: Site): Code;
+  /** For folding constants. Absent if the result depends on the event. */
+  evaluate?(args: readonly Value[], fault: Fault<undefined>): Value | undefined;
+  /** Otherwise a NULL argument gives NULL without a call. */
+  readonly takesNull?: boolean;
+  readonly fails?: boolean;
+  readonly readsTime?: boolean;
+  /** Each argument is put in a constant first, unless it is a name or a literal. */
+  readonly namesArguments?: boolean;
+}
+
+export interface Callable {
+  readonly name: string;
+  readonly signature: Signature;
+  /** Overrides the signature: the result can be NULL exactly when an argument can, or whatever the arguments are. */
+  readonly nullWhen?: "arguments" | "always";
+  implement(args: readonly Type[], result: Type): Implementation;
+}
+
+export interface FunctionDefinition extends Callable {
+  readonly help: string;
+}
+
+export const IDENTITY: Implementation = {
+  takesNull: true,
+  emit: ([value]) => value as Code,
+  evaluate: ([value]) => value,
+};
+
+const RUNTIME: Readonly<Record<RuntimeName, unknown>> = runtime;
+
+function invoke(name: RuntimeName, args: readonly unknown[]): Value | undefined {
+  return (RUNTIME[name] as (...args: readonly unknown[]) => Value | undefined)(...args);
+}
+
+/** A call of the runtime, with `extra` after the arguments. The flow and constant folding run the same code. */
+export function viaRuntime(name: RuntimeName, ...extra: readonly number[]): Implementation {
+  return { emit: (args) => call(name, ...args, ...extra), evaluate: (args) => invoke(name, [...args, ...extra]) };
+}
+
+/** The same, for a function whose last parameter is a Fault. */
+export function fallible(name: RuntimeName, ...extra: readonly number[]): Implementation {
+  return {
+    fails: true,
+    emit: (args, site) => call(name, ...args, ...extra, site.fault()),
+    evaluate: (args, fault) => invoke(name, [...args, ...extra, fault]),
+  };
+}

@@ -1,0 +1,22 @@
+import type { ExprOf } from "../plan/plan.js";
+import { EVENT_FUNCTIONS } from "./functions/event.js";
+import { LIST_FUNCTIONS } from "./functions/list.js";
+import { SCALAR_FUNCTIONS } from "./functions/scalar.js";
+import type { Callable, FunctionDefinition, Implementation } from "./implementation.js";
+import { OPERATORS } from "./operators.js";
+import { promotion } from "./promotions.js";
+
+export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
+  [...EVENT_FUNCTIONS, ...LIST_FUNCTIONS, ...SCALAR_FUNCTIONS]
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .map((definition) => [definition.name, definition]),
+);
+
+export function implementationOf(expr: ExprOf<"call" | "promote">): Implementation {
+  if (expr.kind === "promote") return promotion(expr.args[0].type, expr.type);
+  const callable = (OPERATORS.get(expr.name) ?? FUNCTIONS.get(expr.name)) as Callable;
+  return callable.implement(
+    expr.args.map(({ type }) => type),
+    expr.type,
+  );
+}

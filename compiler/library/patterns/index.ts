@@ -1,0 +1,24 @@
+// Java's patterns in JavaScript. What cannot keep its meaning is refused by name.
+import type { PatternSources } from "../../../runtime/formats/regex.js";
+import { MAX_PATTERN_LENGTH } from "../../limits.js";
+import { checkGroups, mayRunAway } from "./analyse.js";
+import { readPattern } from "./read-pattern.js";
+import { PatternError } from "./syntax.js";
+import { writePattern } from "./write-pattern.js";
+
+export { PatternError };
+
+export interface Translation {
+  readonly sources: PatternSources;
+  readonly groupCount: number;
+  readonly mayRunAway: boolean;
+}
+
+export function translatePattern(java: string): Translation {
+  if (java.length > MAX_PATTERN_LENGTH)
+    throw new PatternError(`the pattern is over ${MAX_PATTERN_LENGTH} characters long`);
+  const { root, groupCount } = readPattern(java);
+  checkGroups(root);
+  const sources = { basic: writePattern(root, false), astral: writePattern(root, true) };
+  return { sources, groupCount, mayRunAway: mayRunAway(root, sources.basic) };
+}

@@ -1,0 +1,44 @@
+import type { Type } from "../../runtime/values/type.js";
+import type { Code } from "../emit/code.js";
+import { scaleOf } from "../types/promotion.js";
+import { sameShape } from "../types/type.js";
+import { fallible, IDENTITY, type Implementation, viaRuntime } from "./implementation.js";
+
+/** How a value of one type becomes a value of a type that it promotes to. */
+export function promotion(from: Type, to: Type): Implementation {
+  if (from.kind === "NULL" || sameShape(from, to)) return IDENTITY;
+  if (from.kind === "LIST" && to.kind === "LIST") {
+    const item = promotion(from.element, to.element);
+    if (item === IDENTITY) return IDENTITY;
+    return { fails: item.fails, emit: ([list], site) => site.eachItem(list as Code, from.element, to.element) };
+  }
+  switch (to.kind) {
+    case "STRING":
+      return toText(from);
+    case "PRECISE":
+      if (from.kind === "FLOAT") return fallible("floatToPrecise", to.scale);
+      if (from.kind === "DOUBLE") return fallible("doubleToPrecise", to.scale);
+      return viaRuntime("scaleUp", to.scale - scaleOf(from));
+    case "FLOAT":
+      return viaRuntime("longToFloat");
+    default:
+      return from.kind === "BIGINT" ? viaRuntime("longToDouble") : IDENTITY;
+  }
+}
+
+function toText(from: Type): Implementation {
+  switch (from.kind) {
+    case "FLOAT":
+      return viaRuntime("floatToText");
+    case "DOUBLE":
+      return viaRuntime("doubleToText");
+    case "PRECISE":
+      return viaRuntime("preciseToText", from.scale);
+    case "TIMESTAMP":
+      return viaRuntime("timestampToText");
+    case "BINARY":
+      return fallible("binaryToString");
+    default:
+      return viaRuntime("plainText");
+  }
+}

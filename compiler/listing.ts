@@ -1,0 +1,19 @@
+import { printableLine } from "../runtime/printable.js";
+import type { CheckedScript } from "./check/index.js";
+import { printTree } from "./parse/tree.js";
+import { makePlan } from "./plan/index.js";
+import { planLines } from "./plan/print.js";
+
+/** All that the script's SHOW, DESCRIBE and EXPLAIN statements print. */
+export function listingOf({ answers, settings }: CheckedScript): string {
+  const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+  return answers
+    .flatMap((answer) => {
+      if ("lines" in answer) return answer.lines;
+      const steps = planLines(makePlan(answer.printed, settings));
+      const plan = steps.length > 0 ? steps : ["no steps: this statement starts no flow"];
+      return ["Parse tree:", ...indented(printTree(answer.explained)), "Execution plan:", ...indented(plan)];
+    })
+    .map((line) => `${printableLine(line)}\n`)
+    .join("");
+}

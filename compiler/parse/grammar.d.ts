@@ -1,0 +1,17 @@
+// grammar.js is generated from grammar.peggy by `npm run build`.
+import type { Statement } from "./ast.js";
+
+export interface ParserOptions {
+  /** Where the statement starts in the script. */
+  readonly base: number;
+  readonly limits: { readonly depth: number; readonly listDepth: number; readonly scale: number };
+  readonly reserved: ReadonlySet<string>;
+}
+
+export interface ParseFailure extends Error {
+  /** Null where the grammar gave a message of its own. */
+  readonly expected: readonly { type: string; text?: string; description?: string }[] | null;
+  readonly location: { readonly start: { offset: number }; readonly end: { offset: number } };
+}
+
+export function parse(statement: string, options: ParserOptions): Statement;

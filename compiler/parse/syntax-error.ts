@@ -1,0 +1,69 @@
+// Turns the parser's list of expectations into a sentence and a likely cure.
+import { shorten } from "../../runtime/printable.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { nearest } from "../diagnostics/suggest.js";
+import type { ParseFailure } from "./grammar.js";
+import { RESERVED } from "./words.js";
+
+const END = "the end of the statement";
+const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW"];
+const PARTS_OF_AN_EXPRESSION = ["a name", '"("', '"#"', '"*"'];
+const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
+  ["varchar", "STRING"],
+  ["text", "STRING"],
+  ["integer", "INT"],
+  ["long", "BIGINT"],
+  ["bool", "BOOLEAN"],
+  ["decimal", "PRECISE(n)"],
+]);
+
+export function reportSyntaxError(failure: ParseFailure, statement: Span, diagnostics: Diagnostics): void {
+  const start = statement.start + failure.location.start.offset;
+  if (failure.expected === null) {
+    diagnostics.error("syntax", { start, end: statement.start + failure.location.end.offset }, failure.message);
+    return;
+  }
+  const expected = describeExpected(failure.expected);
+  const rest = diagnostics.textOf({ start, end: statement.end });
+  const found = /^(?:[\p{L}\p{N}_]+|'[^'\n]*'|"[^"\n]*"|<>|\|\||.)/su.exec(rest)?.[0] ?? "";
+  const before = diagnostics.textOf({ start: Math.max(statement.start, start - 80), end: start });
+  const choices = expected.length > 1 ? `${expected.slice(0, -1).join(", ")} or ${expected.at(-1)}` : expected[0];
+  diagnostics.error(
+    "syntax",
+    { start, end: start + found.length },
+    `expected ${choices}, but found ${found === "" ? END : shorten(found)}`,
+    likelyCure(found, before, expected),
+  );
+}
+
+function describeExpected(expectations: NonNullable<ParseFailure["expected"]>): string[] {
+  const all = new Set(
+    expectations.map(({ type, text, description }) => (type === "end" ? END : (description ?? `"${text}"`))),
+  );
+  if (all.has("an expression")) for (const part of PARTS_OF_AN_EXPRESSION) all.delete(part);
+  // What could merely lengthen a finished name or expression is noise beside what must come next.
+  if (all.has("AS") && !all.has('"("')) all.delete("a name");
+  if (all.has("an operator")) for (const part of ["an operator", "a name", '"("', '"."']) all.delete(part);
+  return [...all];
+}
+
+function likelyCure(found: string, before: string, expected: readonly string[]): string | undefined {
+  const word = found.toLowerCase();
+  if (found === "<>" || (found === "=" && before.endsWith("="))) return "compare with = and !=";
+  if (found === "||") return "join strings with +";
+  if (found.startsWith('"') && expected.some((item) => item.includes("string"))) return "strings take 'single quotes'";
+  if (expected.includes(END) && /^(?:select|create|drop|show|describe|explain|\\)$/.test(word)) {
+    return "end the statement before it with ;";
+  }
+  if (/,\s*$/.test(before) && (word === "from" || word === ")")) return "remove the comma before it";
+  if (expected.includes("BIGINT") && FOREIGN_TYPES.has(word)) return `did you mean ${FOREIGN_TYPES.get(word)}?`;
+  if (expected.includes("a name") && RESERVED.has(word)) return `${found} is reserved; as a name it is "${word}"`;
+
+  const keywords = expected.filter((item) => /^[A-Z]+$/.test(item));
+  const keyword = nearest(found, keywords);
+  if (keyword !== undefined) return `did you mean ${keyword}?`;
+  // A misspelt keyword is taken as an alias, so the parser stumbles one word later.
+  const previous = /(\w+)\s+$/.exec(before)?.[1]?.toUpperCase() ?? "";
+  const clause = CLAUSES.includes(previous) ? undefined : nearest(previous, CLAUSES);
+  return clause && `did you mean ${clause} before it?`;
+}

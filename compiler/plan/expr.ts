@@ -1,0 +1,72 @@
+import { parseDouble, parseSingle } from "../../runtime/values/float-text.js";
+import { toLong } from "../../runtime/values/long.js";
+import { parsePrecise } from "../../runtime/values/precise.js";
+import { parseTimestampLiteral } from "../../runtime/values/timestamp.js";
+import { valueToText } from "../../runtime/values/to-text.js";
+import type { Type, Value } from "../../runtime/values/type.js";
+import type { Column, Expr, ExprOf } from "./plan.js";
+
+export function columnRef({ id, name, type }: Column): Expr {
+  return { kind: "column", id, name, type };
+}
+
+/** Holds its value as text, since JSON has no bigint, NaN or -0. Lists are never constants. */
+export function constant(value: Value, type: Type): Expr {
+  const text = value === null || typeof value === "string" ? value : valueToText(value, type);
+  return { kind: "constant", text, type };
+}
+
+export function constantValue({ text, type }: ExprOf<"constant">): Value {
+  if (text === null) return null;
+  switch (type.kind) {
+    case "BOOLEAN":
+      return text === "true";
+    case "INT":
+    case "BIGINT":
+      return toLong(BigInt(text));
+    case "FLOAT":
+      return parseSingle(text) as number;
+    case "DOUBLE":
+      return parseDouble(text) as number;
+    case "PRECISE":
+      return parsePrecise(text, type.scale, Number.POSITIVE_INFINITY) as bigint;
+    case "TIMESTAMP":
+      return parseTimestampLiteral(text) as Value;
+    default:
+      return text;
+  }
+}
+
+export function argumentsOf(expr: Expr): readonly Expr[] {
+  return "args" in expr ? expr.args : [];
+}
+
+/** Rebuilds an expression from the leaves up. */
+export function transform(expr: Expr, change: (expr: Expr) => Expr): Expr {
+  return change("args" in expr ? ({ ...expr, args: expr.args.map((arg) => transform(arg, change)) } as Expr) : expr);
+}
+
+/** The expression and all within it, from left to right. */
+export function partsOf(expr: Expr): Expr[] {
+  const parts: Expr[] = [];
+  const visit = (part: Expr): void => {
+    parts.push(part);
+    argumentsOf(part).forEach(visit);
+  };
+  visit(expr);
+  return parts;
+}
+
+export function columnsIn(expr: Expr): number[] {
+  return partsOf(expr).flatMap((part) => (part.kind === "column" ? [part.id] : []));
+}
+
+/** The conditions that must all be true for this one to be. */
+export function conjunctsOf(condition: Expr): readonly Expr[] {
+  return condition.kind === "and" ? condition.args.flatMap(conjunctsOf) : [condition];
+}
+
+export function logical(kind: "and" | "or", args: readonly Expr[]): Expr {
+  if (args.length === 1) return args[0] as Expr;
+  return { kind, args, type: { kind: "BOOLEAN", nullable: args.some(({ type }) => type.nullable) } };
+}

@@ -1,0 +1,11 @@
+import type { Settings } from "../../runtime/settings.js";
+import type { PrintedQuery } from "../check/relation.js";
+import { buildPlan } from "./build.js";
+import type { Plan } from "./plan.js";
+import { foldConstants } from "./rewrites/fold-constants.js";
+import { pruneColumns } from "./rewrites/prune-columns.js";
+import { pushFilters } from "./rewrites/push-filters.js";
+
+export function makePlan(printed: readonly PrintedQuery[], settings: Settings): Plan {
+  return pruneColumns(pushFilters(foldConstants(buildPlan(printed, settings))));
+}

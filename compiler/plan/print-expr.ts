@@ -1,0 +1,59 @@
+import { showBytes } from "../../runtime/values/binary.js";
+import { type Timestamp, timestampToIso } from "../../runtime/values/timestamp.js";
+import { typeName } from "../../runtime/values/type.js";
+import { OPERATORS } from "../library/operators.js";
+import { quoteName, quoteString } from "../parse/words.js";
+import { constantValue } from "./expr.js";
+import type { Expr, ExprOf } from "./plan.js";
+
+const OR = 1;
+const AND = 2;
+const ATOM = 9;
+
+/** An expression in rtsql. `explicit` shows each promotion, as a CAST. */
+export function printExpr(expr: Expr, explicit: boolean = true): string {
+  function print(part: Expr, least: number): string {
+    const [text, precedence] = spell(part);
+    return precedence < least ? `(${text})` : text;
+  }
+
+  function spell(part: Expr): readonly [text: string, precedence: number] {
+    switch (part.kind) {
+      case "constant":
+        return [printConstant(part), part.text?.startsWith("-") && part.type.kind !== "STRING" ? ATOM - 3 : ATOM];
+      case "column":
+        return [quoteName(part.name), ATOM];
+      case "attribute":
+        return [`#${quoteName(part.name)}`, ATOM];
+      case "promote":
+        return explicit ? [`CAST(${print(part.args[0], 0)} AS ${typeName(part.type)})`, ATOM] : spell(part.args[0]);
+      case "and":
+      case "or": {
+        const precedence = part.kind === "and" ? AND : OR;
+        return [part.args.map((arg) => print(arg, precedence + 1)).join(` ${part.kind.toUpperCase()} `), precedence];
+      }
+      case "call": {
+        const operator = OPERATORS.get(part.name);
+        if (operator === undefined) return [`${part.name}(${part.args.map((arg) => print(arg, 0)).join(", ")})`, ATOM];
+        const { symbol, position, precedence } = operator;
+        const [left, right] = part.args.map((arg, i) =>
+          print(arg, position === "infix" && i === 0 ? precedence : precedence + 1),
+        );
+        if (position === "infix") return [`${left} ${symbol} ${right}`, precedence];
+        return [
+          position === "postfix" ? `${left} ${symbol}` : `${symbol}${symbol === "-" ? "" : " "}${left}`,
+          precedence,
+        ];
+      }
+    }
+  }
+  return print(expr, 0);
+}
+
+function printConstant(expr: ExprOf<"constant">): string {
+  const { text, type } = expr;
+  if (text === null) return "NULL";
+  if (type.kind === "TIMESTAMP") return quoteString(timestampToIso(constantValue(expr) as Timestamp));
+  if (type.kind === "BINARY") return `str2bin(${quoteString(showBytes(text))})`;
+  return type.kind === "STRING" ? quoteString(text) : text;
+}

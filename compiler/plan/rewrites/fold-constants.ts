@@ -1,0 +1,47 @@
+import type { Fault } from "../../../runtime/values/fault.js";
+import type { Value } from "../../../runtime/values/type.js";
+import { implementationOf } from "../../library/index.js";
+import { constant, constantValue, logical, transform } from "../expr.js";
+import { mapExpressions } from "../graph.js";
+import type { Expr, ExprOf, Plan } from "../plan.js";
+
+/** A calculation that fails is left for run time, where the failure is counted and reported. */
+const GIVE_UP: Fault<undefined> = { raise: () => undefined, absent: () => undefined };
+
+export function foldConstants(plan: Plan): Plan {
+  return { ...plan, nodes: plan.nodes.map((node) => mapExpressions(node, foldExpression)) };
+}
+
+export function foldExpression(expr: Expr): Expr {
+  return transform(expr, (part) => {
+    if (part.kind === "and" || part.kind === "or") return foldLogic(part);
+    return part.kind === "call" || part.kind === "promote" ? foldCall(part) : part;
+  });
+}
+
+function isConstant(expr: Expr): expr is ExprOf<"constant"> {
+  return expr.kind === "constant";
+}
+
+function foldCall(expr: ExprOf<"call" | "promote">): Expr {
+  const args: readonly Expr[] = expr.args;
+  if (expr.type.kind === "LIST" || !args.every(isConstant)) return expr;
+  const { evaluate, takesNull } = implementationOf(expr);
+  const values = args.map(constantValue);
+  const result: Value | undefined = !takesNull && values.includes(null) ? null : evaluate?.(values, GIVE_UP);
+  return result === undefined ? expr : constant(result, expr.type);
+}
+
+function foldLogic(expr: ExprOf<"and" | "or">): Expr {
+  const [neutral, deciding] = expr.kind === "and" ? ["true", "false"] : ["false", "true"];
+  const open = expr.args.filter((arg) => !isConstant(arg) || arg.text !== neutral);
+  const decider = open.findIndex((arg) => isConstant(arg) && arg.text === deciding);
+  const evaluated = decider < 0 ? open : open.slice(0, decider + 1);
+  if (evaluated.every(isConstant))
+    return {
+      kind: "constant",
+      text: evaluated.length === 0 ? neutral : (evaluated.at(-1)?.text ?? null),
+      type: expr.type,
+    };
+  return logical(expr.kind, evaluated);
+}

@@ -1,0 +1,48 @@
+import { formatType, isNumeric, type Type } from "../../runtime/values/type.js";
+
+export type TypeClass = "NUMERIC" | "COMPARABLE" | "ANY";
+
+export interface Variable {
+  readonly kind: "variable";
+  readonly name: string;
+  readonly typeClass: TypeClass;
+  /** False for a class with NOT NULL. */
+  readonly nullable: boolean;
+}
+
+/** A type that may hold variables. */
+export type Pattern =
+  Type | Variable | { readonly kind: "LIST"; readonly element: Pattern; readonly nullable: boolean };
+
+export interface Signature {
+  readonly parameters: readonly Pattern[];
+  /** The type of any further arguments. */
+  readonly rest?: Pattern;
+  readonly result: Pattern;
+}
+
+export function variable(name: string, typeClass: TypeClass): Variable {
+  return { kind: "variable", name, typeClass, nullable: true };
+}
+
+export function listOf(element: Pattern, nullable: boolean = true): Pattern {
+  return { kind: "LIST", element, nullable };
+}
+
+export function inClass(type: Type, { typeClass, nullable }: Variable): boolean {
+  if (type.nullable && !nullable) return false;
+  if (typeClass === "ANY" || type.kind === "NULL" || isNumeric(type)) return true;
+  return typeClass === "COMPARABLE" && (type.kind === "STRING" || type.kind === "BOOLEAN" || type.kind === "TIMESTAMP");
+}
+
+function formatPattern(pattern: Pattern): string {
+  const suffix = pattern.nullable ? "" : " NOT NULL";
+  if (pattern.kind === "variable")
+    return `var('${pattern.name}, constraints={TYPECLASS_${pattern.typeClass}${suffix}})`;
+  return pattern.kind === "LIST" ? `LIST<${formatPattern(pattern.element)}>${suffix}` : formatType(pattern);
+}
+
+export function formatSignature({ parameters, rest, result }: Signature): string {
+  const inputs = [...parameters.map(formatPattern), ...(rest === undefined ? [] : [`${formatPattern(rest)}...`])];
+  return `((${inputs.join(", ")}) -> ${formatPattern(result)})`;
+}

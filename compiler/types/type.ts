@@ -1,0 +1,28 @@
+import type { SimpleKind, Type } from "../../runtime/values/type.js";
+
+export function nullable(kind: SimpleKind): Type {
+  return { kind, nullable: true };
+}
+
+export function required(kind: SimpleKind): Type {
+  return { kind, nullable: false };
+}
+
+export function withNullability(type: Type, canBeNull: boolean): Type {
+  return { ...type, nullable: canBeNull };
+}
+
+export function listDepth(type: Type): number {
+  return type.kind === "LIST" ? 1 + listDepth(type.element) : 0;
+}
+
+/** Whether the type, or that of an item within it, is NOT NULL. */
+export function hasRequiredPart(type: Type): boolean {
+  return !type.nullable || (type.kind === "LIST" && hasRequiredPart(type.element));
+}
+
+/** Whether two types differ in nothing but NOT NULL. */
+export function sameShape(a: Type, b: Type): boolean {
+  if (a.kind === "LIST" && b.kind === "LIST") return sameShape(a.element, b.element);
+  return a.kind === "PRECISE" && b.kind === "PRECISE" ? a.scale === b.scale : a.kind === b.kind;
+}
