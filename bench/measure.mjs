@@ -1,0 +1,59 @@
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { compile } from "../dist/compiler/index.js";
+
+export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+export const WORK = here("../.cache/bench");
+mkdirSync(WORK, { recursive: true });
+
+/** Runs Node with its standard output going to a file. */
+export function node(args, output) {
+  const fd = openSync(output, "w");
+  const start = performance.now();
+  const result = spawnSync(process.execPath, args, { stdio: ["ignore", fd, "inherit", "pipe"] });
+  const seconds = (performance.now() - start) / 1000;
+  closeSync(fd);
+  if (result.status !== 0) throw new Error(`node ${args.join(" ")} failed`);
+  return { seconds, extra: String(result.output[3]) };
+}
+
+export function hitsFile(rows) {
+  const path = join(WORK, `hits-${rows}.txt`);
+  if (!existsSync(path)) {
+    node([here("make-hits.mjs"), String(rows)], `${path}.part`);
+    renameSync(`${path}.part`, path);
+  }
+  return path;
+}
+
+export async function flowFor(name) {
+  const path = join(WORK, `${name}.js`);
+  writeFileSync(path, (await compile(readFileSync(here(`${name}.sql`), "utf8"))).javascript);
+  return path;
+}
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Runs the programs in turn, so that a slow spell of the machine falls on all of them. */
+export function race(programs, rounds) {
+  const outputs = programs.map((_, index) => join(WORK, `rows-${index}.txt`));
+  const runs = Array.from({ length: rounds }, () =>
+    programs.map((args, index) => node(["--require", here("peak-memory.cjs"), ...args], outputs[index])),
+  );
+  return programs.map((_, index) => ({
+    seconds: median(runs.map((round) => round[index].seconds)),
+    megabytes: Math.max(...runs.map((round) => (Number(round[index].extra) * 1024) / 1e6)),
+    output: outputs[index],
+  }));
+}
+
+export const digest = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
+
+export function target(label, value, limit, unit) {
+  const met = value <= limit;
+  console.log(`${met ? "met   " : "MISSED"}  ${label}: ${value.toFixed(2)} ${unit} (at most ${limit})`);
+  if (!met) process.exitCode = 1;
+}
