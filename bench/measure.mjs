@@ -9,6 +9,9 @@ export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 export const WORK = here("../.cache/bench");
 mkdirSync(WORK, { recursive: true });
 
+// With this set, every start of Node parses certificates for about 90 ms, which would drown what is measured.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 /** Runs Node with its standard output going to a file. */
 export function node(args, output) {
   const fd = openSync(output, "w");

@@ -3,6 +3,7 @@ import { statSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { digest, flowFor, here, hitsFile, median, node, race, target, WORK } from "./measure.mjs";
+import { tailLatency } from "./tail-latency.mjs";
 
 const ROWS = Number(process.argv[2] ?? 5_000_000);
 const ROUNDS = 5;
@@ -39,3 +40,5 @@ console.log(
   `start-up: flow ${flow.toFixed(0)} ms, bare Node ${bare.toFixed(0)} ms; flow.js is ${Math.round(statSync(filter).size / 1000)} KB`,
 );
 target("start-up over bare Node", flow - bare, 50, "ms");
+
+target("from a line appended to its row, with tail", await tailLatency(filter), 1000, "ms");

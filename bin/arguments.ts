@@ -67,7 +67,8 @@ export function parseArguments(given: readonly string[]): Invocation {
     .strictOptions()
     .alias("help", "h")
     .version(createRequire(import.meta.url)("rtsqlc/package.json").version)
-    .wrap(Math.min(process.stdout.columns || 110, 110))
+    // yargs's ES module would break lines in the middle of words.
+    .wrap(null)
     .fail((message) => {
       throw new UsageError(message.replace(/\s*\n\s*/g, " "));
     })
@@ -97,12 +98,13 @@ export function parseArguments(given: readonly string[]): Invocation {
   };
 }
 
-/** Else yargs would take the file after a bare --emit-plan for its format, and a script that begins with -- for an option. */
+/** Else yargs would take `-`, or a script that begins with `--`, for an option, and the file after --emit-plan for its format. */
 function attachValues(args: readonly string[]): string[] {
   const attached: string[] = [];
   for (let i = 0; i < args.length; i++) {
     const [arg, next] = [args[i] as string, args[i + 1]];
     if ((arg === "-e" || arg === "--execute") && next !== undefined) attached.push(`--execute=${args[++i] || " "}`);
+    else if ((arg === "--input" || arg === "--output") && next === "-") attached.push(`${arg}=${args[++i]}`);
     else attached.push(arg === "--emit-plan" && !PLAN_FORMATS.some((format) => format === next) ? `${arg}=text` : arg);
   }
   return attached;

@@ -11,8 +11,11 @@ export interface ParsedSchema {
 
 export function parseSchema(text: string): ParsedSchema {
   const logicalTypes = new Map<avsc.Type, string>();
-  // Reading never needs a default, and avsc is stricter about them than Java is.
-  const schema = JSON.parse(text, (key, value) => (key === "default" ? undefined : value));
+  const schema = JSON.parse(text, (key, value) => {
+    // Reading never needs a default, and avsc is stricter about them than Java is.
+    if (key === "default") return undefined;
+    return key === "name" && typeof value === "string" ? safeName(value) : value;
+  });
   const root = avsc.Type.forSchema(schema, {
     wrapUnions: true,
     typeHook(part, options) {
@@ -26,7 +29,8 @@ export function parseSchema(text: string): ParsedSchema {
   return { root, logicalTypes };
 }
 
-export function wireFieldName(name: string): string {
+/** avsc keeps fields in plain objects, where `__proto__` is no ordinary key. */
+export function safeName(name: string): string {
   return name.startsWith("__proto__") ? `${name}_` : name;
 }
 
@@ -58,7 +62,7 @@ export function wireSchema(root: avsc.Type): unknown {
     if (!(type instanceof types.RecordType)) return type.typeName === "string" ? "bytes" : type.typeName;
     return named(type, () => ({
       type: "record",
-      fields: type.fields.map((field) => ({ name: wireFieldName(field.name), type: convert(field.type) })),
+      fields: type.fields.map((field) => ({ name: field.name, type: convert(field.type) })),
     }));
   }
   return convert(root);

@@ -8,7 +8,7 @@ import { faultFor } from "../../emit/setup.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
 import type { Column } from "../../plan/plan.js";
-import { type ParsedSchema, parseSchema, wireFieldName, wireSchema } from "./avro-schema.js";
+import { type ParsedSchema, parseSchema, safeName, wireSchema } from "./avro-schema.js";
 import type { FormatDeclaration, FormatDefinition } from "./definition.js";
 
 const { types } = avsc;
@@ -71,8 +71,9 @@ function matchColumn(
   { diagnostics }: FormatDeclaration,
 ): FieldReading | undefined {
   const { fields } = schema.root as avsc.types.RecordType;
-  const alike = fields.filter((field) => field.name.toLowerCase() === name.value.toLowerCase());
-  const field = alike.length === 1 ? alike[0] : alike.find((candidate) => candidate.name === name.value);
+  const wanted = safeName(name.value);
+  const alike = fields.filter((field) => field.name.toLowerCase() === wanted.toLowerCase());
+  const field = alike.length === 1 ? alike[0] : alike.find((candidate) => candidate.name === wanted);
   if (field === undefined) {
     const hint = suggest(
       name.value,
@@ -83,7 +84,7 @@ function matchColumn(
     return diagnostics.error("bad-schema", name.span, `the schema has no field ${quoteName(name.value)}`, hint);
   }
   const conversion = conversionOf(field.type, type, schema);
-  if (conversion !== undefined) return { field: wireFieldName(field.name), conversion };
+  if (conversion !== undefined) return { field: field.name, conversion };
   const members = field.type instanceof types.WrappedUnionType ? field.type.types : [field.type];
   const held = members.map((member) => schema.logicalTypes.get(member) ?? JSON.stringify(member.schema())).join(" or ");
   const message = `${quoteName(name.value)} is ${formatType(type)}, but the schema's field is ${shorten(held)}`;

@@ -20,7 +20,12 @@ function canBeEmpty(node: PatternNode): boolean {
 /** Refuses the patterns in which JavaScript would give a group other text than Java does. */
 export function checkGroups(root: PatternNode): void {
   const certain = new Set<number>();
-  function visit(node: PatternNode, optional: boolean, repeated: "no" | "every time" | "at times"): void {
+  function visit(
+    node: PatternNode,
+    optional: boolean,
+    repeated: "no" | "every time" | "at times",
+    looking: boolean,
+  ): void {
     if (node.kind === "reference" && !certain.has(node.number)) {
       throw new PatternError("the pattern refers back to a group that may have taken no part, which is not supported");
     }
@@ -28,6 +33,13 @@ export function checkGroups(root: PatternNode): void {
       throw new PatternError(
         `group ${node.number} is optional inside a repeat, which is not supported`,
         "make it (?:...), or move it out of the repeat",
+      );
+    }
+    // Java keeps what a look-around captured on a path that it then gave up.
+    if (node.kind === "capture" && optional && looking) {
+      throw new PatternError(
+        `group ${node.number} is optional and inside a look-around, which is not supported`,
+        "make it (?:...)",
       );
     }
     const loops = node.kind === "repeat" && node.max > 1;
@@ -42,10 +54,10 @@ export function checkGroups(root: PatternNode): void {
       (node.kind === "repeat" && node.min === 0) ||
       (node.kind === "look" && node.opening.endsWith("!"));
     const inner = skips && repeated !== "no" ? "at times" : loops && repeated === "no" ? "every time" : repeated;
-    for (const part of partsOf(node)) visit(part, optional || skips, inner);
+    for (const part of partsOf(node)) visit(part, optional || skips, inner, looking || node.kind === "look");
     if (node.kind === "capture" && !optional) certain.add(node.number);
   }
-  visit(root, false, "no");
+  visit(root, false, "no", false);
 }
 
 function copies(node: PatternNode): number {

@@ -8,6 +8,9 @@ import { writePattern } from "./write-pattern.js";
 
 export { PatternError };
 
+/** Each class such as \p{L} is spelt out in thousands of characters. */
+const MAX_TRANSLATED_LENGTH = 500_000;
+
 export interface Translation {
   readonly sources: PatternSources;
   readonly groupCount: number;
@@ -20,5 +23,7 @@ export function translatePattern(java: string): Translation {
   const { root, groupCount } = readPattern(java);
   checkGroups(root);
   const sources = { basic: writePattern(root, false), astral: writePattern(root, true) };
+  if (sources.astral.length > MAX_TRANSLATED_LENGTH)
+    throw new PatternError("the pattern's Unicode classes make it too large");
   return { sources, groupCount, mayRunAway: mayRunAway(root, sources.basic) };
 }

@@ -3,6 +3,7 @@ import { type CharacterSet, complement, intersection, LAST_CODE_POINT, union } f
 import type { PatternNode } from "./syntax.js";
 
 const LAST_LINE_END = String.raw`(?:\r\n|[\n\r\x85\u2028\u2029])?$`;
+const ANY_PAIR = String.raw`[\ud800-\udbff][\udc00-\udfff]`;
 const SHORT_COUNTS: Readonly<Record<string, string>> = { "0,": "*", "1,": "+", "0,1": "?" };
 const ONE_UNIT: CharacterSet = [
   [0, 0xd7ff],
@@ -26,8 +27,10 @@ function unitClass(set: CharacterSet): string {
 
 /** The surrogate pairs of the set's characters beyond U+FFFF. */
 function pairs(set: CharacterSet): string[] {
+  const ranges = intersection(set, [[0x10000, LAST_CODE_POINT]]);
+  if (ranges[0]?.[0] === 0x10000 && ranges[0][1] === LAST_CODE_POINT) return [ANY_PAIR];
   const lowsByHigh = new Map<number, [number, number][]>();
-  for (const [first, last] of intersection(set, [[0x10000, LAST_CODE_POINT]])) {
+  for (const [first, last] of ranges) {
     for (let point = first; point <= last; point = (point | 0x3ff) + 1) {
       const high = 0xd7c0 + (point >> 10);
       const lows = lowsByHigh.get(high) ?? [];

@@ -32,6 +32,7 @@ export class Cursor {
     const bytes = file.read(this.position - overlap, overlap + CHUNK_BYTES);
     if (!bytes.subarray(0, overlap).equals(this.recent)) return undefined;
     const fresh = bytes.subarray(overlap);
+    if (!file.read(0, this.head.length).equals(this.head)) return undefined;
     if (fresh.length === 0) return fresh;
     if (this.head.length < SAMPLE_BYTES) {
       this.head = Buffer.concat([this.head, fresh.subarray(0, SAMPLE_BYTES - this.head.length)]);

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
+import { causeOf } from "../../errors.js";
 import type { Intake } from "../source.js";
-import { type Archive, Archives } from "./archives.js";
+import { Archives } from "./archives.js";
 import { beginAlike, type Cursor } from "./cursor.js";
 import { Generation } from "./generation.js";
 import { identityOf, LogFile } from "./log-file.js";
@@ -31,17 +32,21 @@ export class Follower {
     await this.readRenamed();
     const { current } = this;
     if (current === undefined) return this.takeUpNewFile();
-    if (current.cursor.position === 0) await this.readMissed(this.archives.takeChanged(), current.file, []);
+    // With nothing read yet there is no sample to show a truncation, but the copy that it left can be seen.
+    if (current.cursor.position === 0 && !this.isReplaced(current)) await this.catchUp(current);
 
     const outcome = await current.read();
-    if (outcome === "truncated") await this.recoverFromCopy(current);
-    if (outcome !== "end") return true;
-    const stats = statSync(this.path, { throwIfNoEntry: false });
-    return stats !== undefined && identityOf(stats) !== current.file.identity && this.takeUpNewFile();
+    if (outcome === "truncated") await this.catchUp(current);
+    return outcome !== "end" || (this.isReplaced(current) && this.takeUpNewFile());
   }
 
   close(): void {
     for (const generation of [...this.renamed, this.current]) generation?.close();
+  }
+
+  private isReplaced({ file }: Generation): boolean {
+    const stats = statSync(this.path, { throwIfNoEntry: false });
+    return stats !== undefined && identityOf(stats) !== file.identity;
   }
 
   private async readRenamed(): Promise<void> {
@@ -74,46 +79,54 @@ export class Follower {
     if (returned !== undefined) file.close();
     this.renamed = this.renamed.filter((generation) => generation !== returned);
     this.current = returned ?? new Generation(file, this.intake);
+    if (returned === undefined) await this.catchUp(this.current);
     return true;
   }
 
-  /** What was written between the last read and the truncation is only in the copy. */
-  private async recoverFromCopy(current: Generation): Promise<void> {
-    const { cursor } = current;
-    const changed = this.archives.takeChanged();
-    let copied = false;
-    await eachFile(changed, async (file) => {
-      if (!cursor.isCopiedIn(file)) return;
-      copied = true;
-      await current.readToEnd(file);
-    });
-    if (!copied) {
+  /**
+   * Before the live file is read from its start, reads what is now only in other files: the rest of a copy, and
+   * the generations that came and went between two looks, as they do while a slow output holds the flow.
+   */
+  private async catchUp(current: Generation): Promise<void> {
+    const { cursor, file: live } = current;
+    const held = [live, ...this.renamed.map(({ file }) => file)].map(({ identity }) => identity);
+    const known = [cursor, ...this.renamed.map((generation) => generation.cursor)];
+    // All are opened and sorted out before any is read, since they may be rotated again meanwhile.
+    const changed = this.archives.takeChanged().filter(({ identity }) => !held.includes(identity));
+    const copies: LogFile[] = [];
+    const missed: LogFile[] = [];
+    for (const { path, numbered } of changed.filter((archive) => archive.numbered || cursor.position > 0)) {
+      const file = this.openArchive(path, numbered);
+      if (file === undefined) continue;
+      if (cursor.isCopiedIn(file)) copies.push(file);
+      else if (numbered && !beginAlike(file, live) && !known.some((other) => other.isCopiedIn(file))) missed.push(file);
+      else file.close();
+    }
+
+    for (const file of copies) await current.readToEnd(file).finally(() => file.close());
+    if (cursor.position > 0 && copies.length === 0) {
       await current.flush();
       this.intake.notice(`${this.path} was truncated and no copy is beside it; reading on from its start`);
     }
     current.restart();
-    await this.readMissed(changed, current.file, [cursor]);
-  }
-
-  /** Reads the generations that came and went between two looks, as they do while a slow output holds the flow. */
-  private async readMissed(changed: readonly Archive[], live: LogFile, finished: readonly Cursor[]): Promise<void> {
-    const held = [live, ...this.renamed.map(({ file }) => file)].map(({ identity }) => identity);
-    const known = [...finished, ...this.renamed.map(({ cursor }) => cursor)];
-    const candidates = changed.filter(({ numbered, identity }) => numbered && !held.includes(identity));
-    for (const { path } of candidates) {
-      const file = LogFile.open(path);
-      if (file === undefined) continue;
-      if (beginAlike(file, live) || known.some((cursor) => cursor.isCopiedIn(file))) {
-        file.close();
-        continue;
-      }
-      const missed = new Generation(file, this.intake);
-      this.renamed.push(missed);
-      await missed.readToEnd();
+    for (const file of missed) {
+      const generation = new Generation(file, this.intake);
+      this.renamed.push(generation);
+      await generation.readToEnd();
     }
     for (const generation of this.renamed.slice(0, -RENAMED_FILES_KEPT)) {
       await generation.flush();
       this.forget(generation);
+    }
+  }
+
+  /** A neighbour that cannot be read is no reason to stop following the log. */
+  private openArchive(path: string, numbered: boolean): LogFile | undefined {
+    try {
+      return LogFile.open(path);
+    } catch (error) {
+      if (numbered) this.intake.notice(`${causeOf(error)}; lines that are only there are missed`);
+      return undefined;
     }
   }
 }
@@ -121,11 +134,4 @@ export class Follower {
 /** An editor saves by putting a new file, with the old content and more, in the old one's place. */
 function isEditedCopy({ file: old, cursor }: Generation, file: LogFile): boolean {
   return old.stats().nlink === 0 && cursor.isCopiedIn(file) && cursor.continuesIn(file);
-}
-
-async function eachFile(archives: readonly Archive[], use: (file: LogFile) => Promise<void>): Promise<void> {
-  for (const { path } of archives) {
-    const file = LogFile.open(path);
-    if (file !== undefined) await use(file).finally(() => file.close());
-  }
 }

@@ -1,0 +1,90 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { linesOf, read, scratch } from "./support/folders.js";
+import { CLI, eventually, execute, launch, rtsqlc } from "./support/programs.js";
+
+const SCRIPT = "-- doubles\nCREATE STREAM s (a INT) FROM FILE 'in.txt'; SELECT a * 2 AS b FROM s";
+const inFolder = (args, { files, stdin } = {}) =>
+  rtsqlc(args, { stdin, cwd: scratch({ "q.sql": SCRIPT, "in.txt": "21\n", ...files }) });
+
+test.each([
+  ["a file", ["q.sql"], {}],
+  ["-e", ["-e", SCRIPT], {}],
+  ["standard input", ["-"], { stdin: SCRIPT }],
+  ["UTF-16", ["q.sql"], { files: { "q.sql": Buffer.from(`\ufeff${SCRIPT}`, "utf16le") } }],
+])("compiles from %s", async (_, args, options) => {
+  const { code, stdout, stderr, cwd } = await inFolder([...args, "-o", "flow.js"], options);
+  expect([code, stdout, stderr]).toEqual([0, "", ""]);
+  expect((await execute(process.execPath, ["flow.js"], { cwd })).rows).toEqual(["42"]);
+  expect(read(cwd, "flow.js")).not.toContain(join(CLI, "../../.."));
+});
+
+test("run takes the flow's options, and gives its exit code", async () => {
+  const piped = await inFolder(["run", "--format", "csv", "--input", "-", "q.sql", "--strict"], { stdin: "4\nx\n" });
+  expect([piped.code, piped.stdout]).toEqual([1, "b\n8\n"]);
+  expect((await inFolder(["run", "-", "--output", "-"], { stdin: `SHOW FUNCTIONS; ${SCRIPT}` })).rows).toEqual(["42"]);
+  expect((await inFolder(["run", "q.sql", "--format", "xml"])).code).toBe(2);
+});
+
+test("run stops cleanly on a signal", async () => {
+  const flow = launch(process.execPath, [CLI, "run", "-e", SCRIPT, "--input", "s=-"]);
+  flow.child.stdin.write("1\n");
+  await eventually(() => expect(flow.rows).toEqual(["2"]));
+  expect((await flow.stop()).code).toBe(0);
+});
+
+test.each([
+  [["q.sql", "--check"], /^$/],
+  [["--emit-plan", "q.sql"], /^1\. scan s/],
+  [["q.sql", "--emit-plan=mermaid"], /^flowchart/],
+  [["q.sql", "--emit-plan", "json", "--set", "flumebase.flume.collector.port.min=9"], /^\{.*port.min": "9"/s],
+  [["q.sql", "--emit-ts"], /^import \{.*multiplyInt\(a, 2/s],
+  [["q.sql", "-o", "-"], /^#!/],
+  [["-e", "DESCRIBE length"], /^length \(\(STRING\) -> INT\)\n$/],
+  [["--version"], /^\d+\.\d+\.\d+\n$/],
+  [["--help"], /--emit-plan/],
+  [["run", "--help"], /--rejects/],
+])("%j", async (args, output) => {
+  const { code, stdout, stderr } = await inFolder(args);
+  expect([code, stdout, stderr]).toEqual([0, expect.stringMatching(output), ""]);
+});
+
+test.each([
+  [[], 2, "give one script"],
+  [["q.sql", "-e", "SHOW FLOWS"], 2, "give one script"],
+  [["q.sql"], 2, "-o flow.js"],
+  [["q.sql", "--nope"], 2, "nope"],
+  [["q.sql", "-o"], 2, "following: o"],
+  [["q.sql", "-o", "a", "-o", "b"], 2, "given twice"],
+  [["q.sql", "--emit-plan=xml"], 2, "mermaid"],
+  [["q.sql", "--emit-plan", "--emit-ts"], 2, "only one"],
+  [["q.sql", "--check", "--set", "x"], 2, "KEY=VALUE"],
+  [["q.sql", "-o", "./q.sql"], 2, "would be overwritten"],
+  [["q.sql", "-o", "in.txt"], 2, "would be overwritten"],
+  [["missing.sql", "--check"], 1, "cannot read missing.sql: no such file or directory"],
+  [["latin.sql", "--check"], 1, "line 2 is not UTF-8"],
+  [["q.sql", "-o", "no/flow.js"], 1, "cannot write no/flow.js"],
+])("%j exits %i with one line", async (args, exit, message) => {
+  const { code, stdout, stderr } = await inFolder(args, {
+    files: { "latin.sql": Buffer.from("\n-- caf\xe9", "latin1") },
+  });
+  expect([code, stdout, linesOf(stderr)]).toEqual([exit, "", [expect.stringContaining(message)]]);
+});
+
+test("an error writes no flow, and a warning does", async () => {
+  const bad = await inFolder(["-e", `${SCRIPT} WHERE a`, "-o", "flow.js"]);
+  expect([bad.code, existsSync(join(bad.cwd, "flow.js"))]).toEqual([1, false]);
+  const warned = await inFolder(["-e", `${SCRIPT} WHERE a > '5'`, "-o", "flow.js"]);
+  expect([warned.code, existsSync(join(warned.cwd, "flow.js"))]).toEqual([0, true]);
+  expect(warned.stderr).toContain("warning: this compares text");
+});
+
+test.each([undefined, "{}", '{"type":"module"}', '{"type":"commonjs"}'])(
+  "flow.js runs beside the package.json %s",
+  async (manifest) => {
+    const { cwd } = await inFolder(["q.sql", "-o", "flow.js"], { files: manifest && { "package.json": manifest } });
+    const flow = await execute(process.execPath, ["flow.js", "--format=avro"], { cwd });
+    expect([flow.code, flow.stdout.slice(0, 3), flow.stderr]).toEqual([0, "Obj", ""]);
+  },
+);

@@ -1,0 +1,64 @@
+import { expect, test } from "vitest";
+import { translatePattern } from "../../compiler/library/patterns/index.js";
+import { jsonLines, read } from "../support/folders.js";
+import { groupsOf, PATTERN_CASES } from "../support/patterns.js";
+import { formatClause, query } from "../support/programs.js";
+
+test.each(PATTERN_CASES)("%s in %j", (pattern, text, groups) => {
+  expect(groupsOf(pattern, text)).toEqual(groups);
+});
+
+test.each([
+  ["(a++)", "possessive"],
+  ["(?>a)(b)", "atomic group"],
+  ["(?u)(a)", "flag (?u)"],
+  ["\\G(a)", "escape \\G"],
+  ["(\\p{InGreek})", "class \\p{InGreek}"],
+  ["(?P<a>b)", "Python"],
+  ["(?:(a)|b)+", "optional inside a repeat"],
+  ["(a*)+", "can be empty"],
+  ["(?!(a))", "inside a look-around"],
+  ["\\p{L}".repeat(1000), "too large"],
+  ["(a)?\\1", "may have taken no part"],
+  ["(a", "( with no )"],
+  ["(a))", ") with no ("],
+  ["([a)", "[ with no ]"],
+  ["([z-a])", "backwards"],
+  ["(*a)", "repeats nothing"],
+  ["(a)\\", "ends in a backslash"],
+  ["(".repeat(101), "nested over 100"],
+])("%s is refused by name", (pattern, reason) => {
+  expect(() => translatePattern(pattern)).toThrow(reason);
+});
+
+test("groups are columns; an absent one is NULL, and a line that does not match is rejected", async () => {
+  const format = formatClause("regex", {
+    regex: "(\\d+) (\\S+)(?: \\[(.*)\\])?",
+    "null.sequence": "-",
+    "list.delim": ";",
+  });
+  const data = "x 1 zoë😀 [1;2]\nnothing\n2 -\n";
+  const flow = await query("n INT, who STRING, items LIST<INT>", "SELECT * FROM s", data, {
+    format,
+    args: ["--rejects", "bad"],
+  });
+  expect(flow.rows).toEqual(["1\tzoë😀\t[1, 2]", "2\tnull\tnull"]);
+  expect(jsonLines(read(flow.cwd, "bad"))).toMatchObject([{ position: 2, event: "nothing" }]);
+});
+
+test("catastrophic backtracking ends", async () => {
+  const format = formatClause("regex", { regex: "(?i)^((?:\\w+\\s?)+)$" });
+  const flow = await query("words STRING", "SELECT * FROM s", `${"a".repeat(80)}!\n${"a".repeat(80)}😀\nall Good\n`, {
+    format,
+  });
+  expect(flow.rows).toEqual(["all Good"]);
+});
+
+test.each([
+  ["((?:a+)+)(?=b)", true],
+  ["((?:a|aa)+)b{20}", true],
+  ["((?:a+)+)b$", false],
+  ["(\\w{32})(?=b)", false],
+])("whether %s may run away", (pattern, expected) => {
+  expect(translatePattern(pattern).mayRunAway).toBe(expected);
+});

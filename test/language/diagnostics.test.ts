@@ -1,0 +1,173 @@
+import { expect, test } from "vitest";
+import { CompileError, translate } from "../../compiler/index.js";
+import { compileError } from "../support/programs.js";
+import { randomSource, times } from "../support/random.js";
+
+const STREAM =
+  "CREATE STREAM s (ts TIMESTAMP, n INT, name STRING, ok BOOLEAN, tags LIST<STRING>, raw BINARY) FROM FILE 'f';\n";
+const create = (rest) => `CREATE STREAM t (a INT) FROM ${rest}`;
+
+// The » stands where the error must point.
+test.each([
+  ["SELECT n, »FROM s", "remove the comma"],
+  ["»SELCT n FROM s", "did you mean SELECT?"],
+  ["SELECT n FORM »s", "did you mean FROM"],
+  ["SELECT n FROM s WHRE »n > 1", "did you mean WHERE"],
+  ["SELECT n FROM s WHERE»", "expected an expression, but found the end"],
+  ["SELECT n FROM s\n»SELECT n FROM s", "end the statement before it with ;"],
+  ["SELECT n FROM s WHERE n »<> 1", "!="],
+  ["SELECT (n + 1 »FROM s", '")"'],
+  ["SELECT length(name »FROM s", '")"'],
+  ["SELECT n FROM s »LEFT JOIN s ON n = n OVER w", "found LEFT"],
+  ["SELECT n FROM s »LIMIT 5", "found LIMIT"],
+  ["SELECT n »/* FROM s", "no closing */"],
+  ['SELECT »"n FROM s', "no closing quote"],
+  ["SELECT »'a FROM s;\nSELECT 'b' FROM s", "no closing quote"],
+  ["SELECT »'\\ud800' FROM s", "surrogate"],
+  ["»\\quit", "\\set key=value"],
+  ["CREATE STREAM t (a »VARCHAR) FROM FILE 'f'; SELECT a FROM t", "did you mean STRING?"],
+  ["CREATE STREAM t (»from INT) FROM FILE 'f'", 'as a name it is "from"'],
+  ["CREATE STREAM t (a INT, »a INT) FROM FILE 'f'", "already a column a"],
+  ["CREATE STREAM »s (a INT) FROM FILE 'f'", "already a stream s"],
+  ["CREATE STREAM t AS SELECT n, »n FROM s", "rename one with AS"],
+  [create('FILE »"f"'), "single quotes"],
+  [create("FILE »'hdfs://nn/f'"), "only local files"],
+  [`\\set fs.default.name=hdfs://nn\n${create("FILE »'/f'")}`, "only local files"],
+  [create("SOURCE »'tial(\"f\")'"), "the sources are tail, text"],
+  [create("SOURCE »'tail(f)'"), "double-quoted"],
+  [create("SOURCE »'collectorSource(70000)'"), "collectorSource[(port)]"],
+  [create("FILE 'f' EVENT FORMAT »'regexp'"), "did you mean 'regex'?"],
+  [create("FILE 'f' EVENT FORMAT »'regex'"), "needs a pattern"],
+  [create("FILE 'f' EVENT FORMAT 'delimited' PROPERTIES (»'delimeter' = ';')"), "did you mean 'delimiter'?"],
+  [create("FILE 'f' EVENT FORMAT 'delimited' PROPERTIES ('delimiter' = »'')"), "cannot be empty"],
+  [create("FILE 'f' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = »'a')"), "needs a TIMESTAMP column"],
+  [create("FILE 'f' EVENT FORMAT 'regex' PROPERTIES ('regex' = »'(a)(b)')"), "2 groups, but the stream has 1 column"],
+  [
+    "CREATE STREAM t (»a LIST<INT>) FROM FILE 'f' EVENT FORMAT 'delimited' PROPERTIES ('delimiter' = '|')",
+    "list.delim",
+  ],
+  ["SELECT »x.n FROM s", "no stream here is called x"],
+  ["SELECT »s.n FROM s AS x", "no stream here is called s"],
+  ['SELECT »"N" FROM s', "did you mean n?"],
+  ['SELECT n FROM s WHERE name = »"alice"', "single quotes"],
+  ["SELECT n AS m FROM s WHERE »m > 1", "only HAVING"],
+  ["SELECT »n FROM (SELECT n, n FROM s) q", "more than one column"],
+  ["SELECT n - »name FROM s", "- needs a number, but name is STRING"],
+  ["SELECT »ts + 1000 FROM s", "ts is TIMESTAMP"],
+  ["SELECT +»name FROM s", "+ needs a number"],
+  ["SELECT n + »n IS NULL FROM s", "IS NULL binds tightest"],
+  ["SELECT n FROM s WHERE ok AND »n", "AND needs BOOLEAN"],
+  ["SELECT n FROM s WHERE (»NOT n + 1 > 2)", "NOT (n + 1 > 2)"],
+  ["SELECT tags = »'a' FROM s", "values of one type"],
+  ["SELECT »tags < tags FROM s", "tags is LIST<STRING>"],
+  ["SELECT »raw < raw FROM s", "bin2str"],
+  ["SELECT length(»tags) FROM s", "length needs STRING"],
+  ["SELECT bin2str(»name) FROM s", "needs BINARY"],
+  ["SELECT concat(»name, name) FROM s", "+ joins strings"],
+  ["SELECT index(tags, »1.5) FROM s", "needs INT"],
+  ["SELECT »length(*) FROM s", "does not take *"],
+  ["SELECT »9223372036854775808 FROM s", "too large for BIGINT"],
+  ["SELECT ts > »'2023-02-30' FROM s", "is not a time"],
+  ["DROP STREAM s; SELECT n FROM »s", "no stream s"],
+  ["DROP FLOW »1", "no flow 1"],
+  ["CREATE STREAM t AS SELECT n FROM s; SELECT n FROM t; DROP FLOW »1", "flow 2 reads flow 1"],
+  ["DESCRIBE »lenght", "did you mean length?"],
+  ["»\\set flumebase.flume.collector.port.min=many", "must be a port number"],
+])("%s", (marked, mention) => {
+  const script = STREAM + marked.replace("»", "");
+  const { diagnostics } = compileError(script);
+  expect(diagnostics).toHaveLength(1);
+  expect(`${diagnostics[0].message}; ${diagnostics[0].hint}`).toContain(mention);
+  expect(diagnostics[0].span.start).toBe(STREAM.length + marked.indexOf("»"));
+});
+
+test("an error shows its place, its line, a marker, the cause and the cure", () => {
+  expect(compileError(`${STREAM}SELECT '日本',\tnmae FROM s`, { filename: "q.sql" }).message).toBe(
+    [
+      "q.sql:2:14: error: there is no column nmae",
+      "  2 | SELECT '日本',  nmae FROM s",
+      "    |                 ^^^^",
+      "  hint: did you mean name?",
+    ].join("\n"),
+  );
+});
+
+test("independent errors come at once, and their consequences do not", () => {
+  const script = `${STREAM}SELECT FROM s;
+    CREATE STREAM t AS SELECT zzz + 1 AS z, square(name) FROM s WHERE n HAVING z > 1;
+    SELECT z FROM t;
+    SELECT nope(whatever) FROM missing`;
+  expect(compileError(script).diagnostics.map(({ line, code }) => `${line} ${code}`)).toEqual([
+    "2 syntax",
+    "3 unknown-column",
+    "3 type-mismatch",
+    "3 type-mismatch",
+    "5 unknown-function",
+    "5 unknown-stream",
+  ]);
+});
+
+test("a message cannot steer the terminal", () => {
+  expect(compileError(`${STREAM}SELECT "\x1b[2J\u009b" FROM s`).message).not.toMatch(/[^\P{Cc}\n]/u);
+});
+
+test.each([
+  ["SELECT name > 5 FROM s", ["compares-text"]],
+  ["SELECT ok = 1 FROM s", ["compares-text"]],
+  ["SELECT ts = 1700000000000 FROM s", ["compares-text"]],
+  ["SELECT n = '200', #zone = 'a', name < 'b', ts > '2024-01-01' FROM s", []],
+  ["\\set flumebase.slak.time=5", ["unknown-setting"]],
+  ["\\set flumebase.flow.autowatch=false", []],
+])("warnings of %s", (sql, codes) => {
+  expect(translate(STREAM + sql).warnings.map(({ code }) => code)).toEqual(codes);
+});
+
+test.each([
+  ["parentheses", (n) => `SELECT ${"(".repeat(n)}n${")".repeat(n)} FROM s`, 250],
+  ["calls", (n) => `SELECT ${"square(".repeat(n)}n${")".repeat(n)} FROM s`, 250],
+  ["operators", (n) => `SELECT n${" + n".repeat(n)} FROM s`, 250],
+  ["prefixes", (n) => `SELECT ${"NOT ".repeat(n)}ok FROM s`, 250],
+  ["null tests", (n) => `SELECT n${" IS NULL".repeat(n)} FROM s`, 250],
+  ["queries", (n) => `${"SELECT n + n AS n FROM (".repeat(n)}SELECT n FROM s${") q".repeat(n)}`, 63],
+  [
+    "list types",
+    (n) => `CREATE STREAM t (a ${"LIST<".repeat(n)}INT${">".repeat(n)}) FROM FILE 'f'; SELECT a FROM t`,
+    16,
+  ],
+  ["list values", (n) => `SELECT ${"to_list(".repeat(n)}n${")".repeat(n)} FROM s`, 16],
+  ["columns", (n) => `SELECT n${", n".repeat(n)} FROM s`, 1999],
+  ["characters", (n) => `SELECT '${"x".repeat(n)}' AS x FROM s`, 1_000_000],
+])("the limit on %s", (_, make, within) => {
+  expect(translate(STREAM + make(within)).typescript).toContain("flow.output");
+  for (const beyond of [Math.ceil(within * 1.1), within + 50_000]) {
+    expect(compileError(STREAM + make(beyond)).diagnostics[0].message).toMatch(/over |at most/);
+  }
+});
+
+test("a damaged script gives a compile error or compiles, and nothing else", () => {
+  const random = randomSource(1);
+  const tokens =
+    `${STREAM} CREATE STREAM t AS SELECT n * 2.5 AS m, to_list(name, #a) l FROM s WHERE NOT ok OR ts > '2020-01-01';
+    \\set a=b
+    EXPLAIN SELECT q.*, index(l, 0) FROM (SELECT * FROM t HAVING m IS NOT NULL) q; SHOW FLOWS; DESCRIBE t; DROP FLOW 1; -- end`.match(
+      /\s*(?:\w+|.)/g,
+    );
+  const outcomes = times(3000, () => {
+    const damaged = [...tokens];
+    for (let left = random.below(3); left >= 0; left--) {
+      damaged.splice(
+        random.below(damaged.length),
+        random.below(2),
+        ...times(random.below(2), () => random.pick(tokens)),
+      );
+    }
+    try {
+      return typeof translate(damaged.join("")).typescript;
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw new Error(damaged.join(""), { cause: error });
+      expect(error.message).not.toMatch(/undefined|\[object/);
+      return "error";
+    }
+  });
+  expect(new Set(outcomes)).toEqual(new Set(["string", "error"]));
+});

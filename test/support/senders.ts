@@ -1,0 +1,89 @@
+import { once } from "node:events";
+import { connect } from "node:net";
+import avsc from "avsc";
+import { onTestFinished } from "vitest";
+import { ROOT, read } from "./folders.js";
+
+/** A raw connection that keeps what it is sent. */
+export async function dial(port, host = "127.0.0.1") {
+  const socket = connect({ port, host, noDelay: true });
+  onTestFinished(() => void socket.destroy());
+  const chunks = [];
+  socket.on("data", (chunk) => chunks.push(chunk)).on("error", () => {});
+  const closed = new Promise((resolve) => socket.on("close", resolve));
+  await once(socket, "connect");
+  return { socket, closed, received: () => Buffer.concat(chunks) };
+}
+
+/** Sends the bytes, and resolves to the answer once the flow has closed its side. */
+export async function exchange(port, bytes) {
+  const { socket, closed, received } = await dial(port);
+  socket.end(bytes);
+  await closed;
+  return received();
+}
+
+export function recording(name, from = "client") {
+  const turns = JSON.parse(read(ROOT, "test/flume/wire", `${name}.json`));
+  return Buffer.concat(turns.filter((turn) => turn.from === from).map(({ hex }) => Buffer.from(hex, "hex")));
+}
+
+export const EVENT_FIELDS = [
+  { name: "headers", type: { type: "map", values: "string" } },
+  { name: "body", type: "bytes" },
+];
+
+/** avsc's own RPC client. Its protocol's hash is not Flume's, so each connection negotiates. */
+export async function avroClient(port, fields = EVENT_FIELDS) {
+  const service = avsc.Service.forProtocol({
+    protocol: "AvroSourceProtocol",
+    namespace: "org.apache.flume.source.avro",
+    types: [
+      { type: "enum", name: "Status", symbols: ["OK", "FAILED", "UNKNOWN"] },
+      { type: "record", name: "AvroFlumeEvent", fields },
+    ],
+    messages: {
+      append: { request: [{ name: "event", type: "AvroFlumeEvent" }], response: "Status" },
+      appendBatch: {
+        request: [{ name: "events", type: { type: "array", items: "AvroFlumeEvent" } }],
+        response: "Status",
+      },
+    },
+  });
+  const { socket, closed } = await dial(port);
+  const client = service.createClient({ buffering: true, timeout: 0 });
+  client.createChannel(socket).on("error", () => {});
+  const wire = ({ headers = {}, body }) => ({ headers, body: Buffer.from(body) });
+  const call = (name, argument) =>
+    new Promise((resolve) => {
+      client[name](argument, (error, status) => resolve(error ? "no answer" : status));
+      closed.then(() => resolve("no answer"));
+    });
+  return {
+    append: (event) => call("append", wire(event)),
+    appendBatch: (events) => call("appendBatch", events.map(wire)),
+  };
+}
+
+export const sendBatch = async (port, events) => (await avroClient(port)).appendBatch(events);
+
+export function int32(value) {
+  const bytes = Buffer.alloc(4);
+  bytes.writeInt32BE(value | 0);
+  return bytes;
+}
+
+export const nettyFrame = (serial, ...buffers) =>
+  Buffer.concat([int32(serial), int32(buffers.length), ...buffers.flatMap((buffer) => [int32(buffer.length), buffer])]);
+
+const text = (value) => [int32(Buffer.from(value).length), Buffer.from(value)];
+
+export const thriftCall = (method, sequence, ...fields) =>
+  Buffer.concat([int32(0x80010001), ...text(method), int32(sequence), ...fields, Buffer.of(0)]);
+
+/** The argument of `append`: an event with a body and attributes alone. */
+export function thriftEvent(body, attributes = {}) {
+  const entries = Object.entries(attributes);
+  const map = [Buffer.of(13, 0, 6, 11, 11), int32(entries.length), ...entries.flat().flatMap(text)];
+  return Buffer.concat([Buffer.of(12, 0, 1, 11, 0, 3), ...text(body), ...map, Buffer.of(0)]);
+}
