@@ -17,6 +17,11 @@ function canBeEmpty(node: PatternNode): boolean {
   return node.kind === "look" || (node.kind === "repeat" && node.min === 0) || partsOf(node).every(canBeEmpty);
 }
 
+/** Java ends a repeat at an empty turn, and JavaScript tries the turn again. It shows in groups, and in what is tried first. */
+function differsWhenEmpty(node: PatternNode): boolean {
+  return node.kind === "capture" || node.kind === "choice" || (node.kind === "repeat" && node.lazy);
+}
+
 /** Refuses the patterns in which JavaScript would give a group other text than Java does. */
 export function checkGroups(root: PatternNode): void {
   const certain = new Set<number>();
@@ -43,7 +48,7 @@ export function checkGroups(root: PatternNode): void {
       );
     }
     const loops = node.kind === "repeat" && node.max > 1;
-    if (loops && canBeEmpty(node.parts[0]) && some(node, ({ kind }) => kind === "capture")) {
+    if (loops && canBeEmpty(node.parts[0]) && some(node.parts[0], differsWhenEmpty)) {
       throw new PatternError(
         "the pattern repeats a group that can be empty, which is not supported",
         "put the repeat inside the group",
