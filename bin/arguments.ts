@@ -3,7 +3,7 @@ import yargs, { type Options } from "yargs";
 import { PLAN_FORMATS, type PlanFormat } from "../compiler/plan/print.js";
 import { UsageError } from "../runtime/errors.js";
 import { FLOW_OPTIONS } from "../runtime/process/options.js";
-import { type Settings, splitAssignment } from "../runtime/settings.js";
+import { FLOW_SETTINGS, type Settings, splitAssignment } from "../runtime/settings.js";
 
 export interface Invocation {
   readonly script: { readonly text: string } | { readonly path: string };
@@ -117,7 +117,11 @@ function parseSetting(text: string): readonly [string, string] {
 }
 
 function flowArguments(values: Record<string, unknown>): string[] {
-  return Object.keys(RUN_OPTIONS).flatMap((name) =>
-    [values[name] || []].flat().map((value) => (value === true ? `--${name}` : `--${name}=${value}`)),
+  const options = Object.keys(RUN_OPTIONS).flatMap((name) =>
+    [values[name] ?? []]
+      .flat()
+      .flatMap((value) => (value === false ? [] : value === true ? `--${name}` : `--${name}=${value}`)),
   );
+  const settings = ((values.set ?? []) as string[]).filter((text) => FLOW_SETTINGS.has(parseSetting(text)[0]));
+  return [...options, ...settings.map((text) => `--set=${text}`)];
 }

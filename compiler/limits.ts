@@ -1,10 +1,12 @@
 export const MAX_SCRIPT_LENGTH = 1 << 20;
 /** Parentheses, calls and operators inside one another. A run of ANDs or of ORs is one level. */
 export const MAX_EXPRESSION_DEPTH = 256;
-/** Nested SELECTs and named streams, each reading the one before. */
+/** Nested SELECTs, joins and named streams, each reading the one before. */
 export const MAX_QUERY_DEPTH = 64;
 export const MAX_LIST_DEPTH = 16;
 export const MAX_COLUMNS = 2000;
+export const MAX_INTERVAL_YEARS = 1000;
+export const MAX_BUCKETS = 1_000_000;
 export const MAX_SCALE = 1000;
 export const MAX_PATTERN_LENGTH = 10_000;
 export const MAX_PATTERN_DEPTH = 100;

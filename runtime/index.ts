@@ -1,7 +1,7 @@
 /// <reference types="node" preserve="true" />
 // Everything that generated code may import, as `rtsqlc/runtime`. A bundle keeps only what its query uses.
 export type { EventBatch } from "./events/batch.js";
-export { columnTime, sourceTime } from "./events/event-time.js";
+export { columnTime, hasSourceTime, sourceTime } from "./events/event-time.js";
 export * from "./formats/avro/fields.js";
 export { avroFraming } from "./formats/avro/record-framer.js";
 export { AvroRecords } from "./formats/avro/records.js";
@@ -9,8 +9,14 @@ export * from "./formats/delimited.js";
 export { EventPattern } from "./formats/regex.js";
 export * from "./formats/text-field.js";
 export * from "./formats/text-parsers.js";
-export { skipRejected } from "./process/bad-values.js";
-export type { FlowContext, FlowDefinition, Scan } from "./process/definition.js";
+export { detach, keyPart } from "./operators/keys.js";
+export { RollingWindow } from "./operators/rolling-window.js";
+export { WindowJoin } from "./operators/window-join.js";
+export { type Faults, skipRejected, UNREPORTED } from "./process/bad-values.js";
+export type { FlowContext, FlowDefinition, FlowProgram, Scan } from "./process/definition.js";
+export type { FileOrder } from "./time/file-order.js";
+export type { StreamClock } from "./time/stream-clock.js";
+export { Timeline } from "./time/timeline.js";
 export { type Bytes, binaryToString, encodeUtf8 } from "./values/binary.js";
 export * from "./values/float.js";
 export { doubleToText, floatToText } from "./values/float-text.js";
@@ -20,4 +26,5 @@ export * from "./values/logic.js";
 export * from "./values/long.js";
 export * from "./values/precise.js";
 export * from "./values/string.js";
+export * from "./values/sums.js";
 export { compareTimestamps, millisOf, type Timestamp, timestampToText } from "./values/timestamp.js";

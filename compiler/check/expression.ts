@@ -1,8 +1,9 @@
 import { shorten } from "../../runtime/printable.js";
 import type { Type } from "../../runtime/values/type.js";
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
-import { FUNCTIONS } from "../library/index.js";
+import { AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
+import { FUNCTIONS, implementationOf } from "../library/index.js";
 import { OPERATORS, type OperatorDefinition } from "../library/operators.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { columnRef, constant, logical } from "../plan/expr.js";
@@ -12,7 +13,33 @@ import { checkArgumentCount, checkCall, describeOperand, promote } from "./call.
 import { numberLiteral, numberText, type Operand } from "./literals.js";
 import type { Scope } from "./scope.js";
 
-const AGGREGATES: readonly string[] = ["count", "sum", "avg", "min", "max"];
+/** What names mean in one part of a query. */
+export interface ExpressionContext {
+  column(node: ExpressionOf<"column">): Expr | undefined;
+  aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined;
+  /** An attribute, the host or the priority. */
+  eventProperty(span: Span, expr: Expr): Expr | undefined;
+}
+
+/** For a place that sees one row at a time. */
+export function plainContext(scope: Scope, place: string, diagnostics: Diagnostics): ExpressionContext {
+  return {
+    column({ qualifier, name, span }) {
+      const column = scope.resolve(qualifier, name, span);
+      return column && columnRef(column);
+    },
+    aggregate({ span }, { name }) {
+      const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
+      return diagnostics.error(
+        "misplaced-aggregate",
+        span,
+        `${name} is an aggregate, and cannot stand in ${place}`,
+        hint,
+      );
+    },
+    eventProperty: (_, expr) => expr,
+  };
+}
 
 /** Each method gives undefined once it has reported an error, and reports nothing more about that part. */
 export class ExpressionChecker {
@@ -20,7 +47,7 @@ export class ExpressionChecker {
   private readonly comparisons = new Map<number, Expression>();
 
   constructor(
-    private readonly scope: Scope,
+    private readonly context: ExpressionContext,
     private readonly diagnostics: Diagnostics,
   ) {}
 
@@ -32,12 +59,14 @@ export class ExpressionChecker {
         return constant(node.value, required("STRING"));
       case "boolean":
         return constant(node.value, required("BOOLEAN"));
-      case "column": {
-        const column = this.scope.resolve(node.qualifier, node.name, node.span);
-        return column && columnRef(column);
-      }
+      case "column":
+        return this.context.column(node);
       case "attribute":
-        return { kind: "attribute", name: node.name.value, type: nullable("BINARY") };
+        return this.context.eventProperty(node.span, {
+          kind: "attribute",
+          name: node.name.value,
+          type: nullable("BINARY"),
+        });
       case "parentheses":
         return this.check(node.operand);
       case "call":
@@ -73,7 +102,7 @@ export class ExpressionChecker {
     );
   }
 
-  private operands(nodes: readonly Expression[]): Operand[] | undefined {
+  operands(nodes: readonly Expression[]): Operand[] | undefined {
     const operands = nodes.map((node) => ({ node, expr: this.check(node) }));
     return operands.every((operand): operand is Operand => operand.expr !== undefined) ? operands : undefined;
   }
@@ -94,23 +123,22 @@ export class ExpressionChecker {
   private call(node: ExpressionOf<"call">): Expr | undefined {
     const { diagnostics } = this;
     const name = node.name.value.toLowerCase();
+    const aggregate = AGGREGATES.get(name);
+    if (aggregate !== undefined) return this.context.aggregate(node, aggregate);
     const operands = this.operands(node.args);
     const callable = FUNCTIONS.get(name);
-    if (AGGREGATES.includes(name)) {
-      return diagnostics.error(
-        "unsupported",
-        node.span,
-        `${name} is an aggregate, and aggregation with OVER is not supported`,
-      );
-    }
     if (callable === undefined) {
-      const near = nearest(name, FUNCTIONS.keys());
+      const near = nearest(name, [...FUNCTIONS.keys(), ...AGGREGATES.keys()]);
       const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
       return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
     }
     if (node.star) return diagnostics.error("argument-count", node.span, `${name} does not take *`);
     const site = { callable, label: name, span: node.span, diagnostics };
-    return checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
+    const call =
+      checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
+    return call === undefined || implementationOf(call).withoutEvent === undefined
+      ? call
+      : this.context.eventProperty(node.span, call);
   }
 
   private unary(node: ExpressionOf<"unary">): Expr | undefined {

@@ -41,6 +41,10 @@ export class Scope {
     return this.byName.has(name);
   }
 
+  qualifierOf(name: string): string | null {
+    return this.byName.get(name)?.[0]?.qualifier ?? null;
+  }
+
   /** The columns of one stream, or of all. */
   under(qualifier: Text | null): readonly Binding[] | undefined {
     if (qualifier === null) return this.bindings;
@@ -64,7 +68,9 @@ export class Scope {
     if (matches.length === 1) return matches[0]?.column;
     const shown = quoteName(name.value);
     if (matches.length > 1) {
-      const choices = new Set(matches.map((binding) => `${quoteName(binding.qualifier ?? "")}.${shown}`));
+      const choices = new Set(
+        matches.flatMap(({ qualifier }) => (qualifier === null ? [] : `${quoteName(qualifier)}.${shown}`)),
+      );
       const hint =
         choices.size > 1 ? `write ${[...choices].join(" or ")}` : "give the columns different names, with AS";
       return this.diagnostics.error("ambiguous-column", span, `more than one column is called ${shown}`, hint);

@@ -1,11 +1,32 @@
-import { FLOW_SETTINGS, type SettingDefinition, type Settings } from "../../runtime/settings.js";
+import { FLOW_SETTINGS, type SettingDefinition, type Settings, SLACK_TIME } from "../../runtime/settings.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
+import { MAX_BUCKETS } from "../limits.js";
 import type { Catalog } from "./catalog.js";
 
+const BUCKETS = "flumebase.aggregation.buckets";
+const CONTINUOUS = "flumebase.aggregation.continuous.output";
 export const DEFAULT_FILE_SYSTEM = "fs.default.name";
 
 export const SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
+  [
+    BUCKETS,
+    {
+      initial: "100",
+      help: "How many steps a window's width is cut into",
+      expected: `a whole number from 1 to ${MAX_BUCKETS}`,
+      accepts: (value) => /^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= MAX_BUCKETS,
+    },
+  ],
+  [
+    CONTINUOUS,
+    {
+      initial: "false",
+      help: "Whether a group gets a row at every step while its window holds an event",
+      expected: "true or false",
+      accepts: (value) => /^(?:true|false)$/i.test(value),
+    },
+  ],
   ...FLOW_SETTINGS,
   [
     DEFAULT_FILE_SYSTEM,
@@ -22,16 +43,12 @@ export const SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
 const IGNORED: readonly string[] = [
   "flume.home",
   "embedded.flume.master",
-  "flumebase.aggregation.buckets",
-  "flumebase.aggregation.continuous.output",
   "flumebase.autoconnect",
   "flumebase.console.port",
   "flumebase.flow.autowatch",
   "flumebase.flume.master.host",
   "flumebase.flume.master.port",
-  "flumebase.idle.time",
   "flumebase.remote.port",
-  "flumebase.slack.time",
 ];
 
 export function applySetting(key: string, value: string, span: Span | undefined, catalog: Catalog): void {
@@ -52,6 +69,19 @@ export function applySetting(key: string, value: string, span: Span | undefined,
   }
 }
 
+export function bucketsSetting({ settings }: Catalog): number {
+  return Number(settings.get(BUCKETS) ?? SETTINGS.get(BUCKETS)?.initial);
+}
+
+export function isContinuous({ settings }: Catalog): boolean {
+  return settings.get(CONTINUOUS)?.toLowerCase() === "true";
+}
+
+export function slackSetting({ settings }: Catalog): number | null {
+  return settings.has(SLACK_TIME) ? Number(settings.get(SLACK_TIME)) : null;
+}
+
+/** Not the slack, which each window has its own of, and which a flow's `--set` alone can replace for all. */
 export function flowSettings(catalog: Catalog): Settings {
-  return Object.fromEntries([...catalog.settings].filter(([key]) => FLOW_SETTINGS.has(key)));
+  return Object.fromEntries([...catalog.settings].filter(([key]) => FLOW_SETTINGS.has(key) && key !== SLACK_TIME));
 }

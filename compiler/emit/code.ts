@@ -19,6 +19,7 @@ const PRECEDENCE = {
   "+": 6,
   "-": 6,
   "*": 7,
+  "/": 7,
   prefix: 8,
   primary: 9,
 } as const;

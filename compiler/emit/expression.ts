@@ -2,7 +2,7 @@ import { shorten } from "../../runtime/printable.js";
 import { encodeUtf8 } from "../../runtime/values/binary.js";
 import type { Type } from "../../runtime/values/type.js";
 import type { Implementation, Site } from "../library/implementation.js";
-import { implementationOf } from "../library/index.js";
+import { canFail, implementationOf } from "../library/index.js";
 import { promotion } from "../library/promotions.js";
 import { constantValue, partsOf } from "../plan/expr.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
@@ -18,6 +18,16 @@ import { typeOf } from "./types.js";
 export function emitValue(expr: Expr, row: Row): Code {
   readInputs(expr, row);
   return value(expr, row);
+}
+
+/** The same as a name or a literal, which can be tested for NULL and used again. */
+export function emitNamedValue(expr: Expr, row: Row): Code {
+  return named(expr, emitValue(expr, row), row);
+}
+
+function named(expr: Expr, emitted: Code, row: Row): Code {
+  if (isSimple(emitted) && emitted.text !== "null") return emitted;
+  return row.define([nameFor(expr)], emitted, withNullability(expr.type, canBeNull(expr)));
 }
 
 /** Something that is truthy exactly when the expression is true. */
@@ -61,7 +71,7 @@ function condition(expr: Expr, row: Row): Code {
     const { result, maybeNull } = apply(expr, row);
     return chain("&&", [...maybeNull.map((operand) => binary(operand, "!==", null)), result]);
   }
-  if ((expr.kind === "and" || expr.kind === "or") && expr.args.slice(1).every(isPlain)) {
+  if ((expr.kind === "and" || expr.kind === "or") && !expr.args.slice(1).some(canFail)) {
     return chain(
       expr.kind === "and" ? "&&" : "||",
       expr.args.map((arg) => condition(arg, row)),
@@ -75,19 +85,12 @@ function operand(expr: Expr, row: Row): Code {
   return expr.kind === "constant" ? cast(value(expr, row), typeOf(expr.type)) : value(expr, row);
 }
 
-/** Whether evaluating it or not makes no difference, because it cannot fail. */
-function isPlain(expr: Expr): boolean {
-  return partsOf(expr).every(
-    (part) => (part.kind !== "call" && part.kind !== "promote") || !implementationOf(part).fails,
-  );
-}
-
 function unlessNull(operands: readonly Code[], result: Code): Code {
   const tests = operands.map((operand) => binary(operand, "===", null));
   return tests.length === 0 ? result : conditional(chain("||", tests), null, result);
 }
 
-function canBeNull(expr: Expr): boolean {
+export function canBeNull(expr: Expr): boolean {
   return expr.kind === "constant" ? expr.text === null : expr.type.nullable;
 }
 
@@ -98,8 +101,7 @@ function apply(expr: ExprOf<"call" | "promote">, row: Row): { result: Code; mayb
   const args = expr.args.map((arg) => {
     const emitted = value(arg, row);
     // Behind a test for NULL an argument might not be evaluated, and its faults would depend on its neighbour.
-    const named = (guarded || implementation.namesArguments) && (!isSimple(emitted) || emitted.text === "null");
-    return named ? row.define([nameFor(arg)], emitted, { ...arg.type, nullable: canBeNull(arg) }) : emitted;
+    return guarded || implementation.namesArguments ? named(arg, emitted, row) : emitted;
   });
   const maybeNull = guarded ? args.filter((_, i) => canBeNull(expr.args[i] as Expr)) : [];
   return {
@@ -118,6 +120,7 @@ function siteOf(expr: Expr, type: Type, row: Row): Site {
   const { setup } = row;
   return {
     timestamp: () => row.timestamp(),
+    clock: () => row.source.clock(),
     widened: (operand, declared) =>
       setup.wasCompared(operand) && /^[a-z][\w.]*$/i.test(operand.text)
         ? cast(operand, typeOf(withNullability(declared, false)))
@@ -157,7 +160,7 @@ function shortCircuit(expr: ExprOf<"and" | "or">, row: Row): Code {
       steps.map(({ emitted }) => emitted),
     );
   }
-  if (needsNoStatements && rest.length === 1 && isPlain(expr.args[1] as Expr)) {
+  if (needsNoStatements && rest.length === 1 && !canFail(expr.args[1] as Expr)) {
     return call(expr.kind, ...steps.map(({ emitted }) => emitted));
   }
 

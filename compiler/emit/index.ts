@@ -4,35 +4,37 @@ import type { Plan } from "../plan/plan.js";
 import { planLines } from "../plan/print.js";
 import { Block } from "./block.js";
 import { type Code, code, data, identifier } from "./code.js";
+import { emitConnect } from "./connect.js";
+import type { ProgramContext } from "./context.js";
 import { Names } from "./names.js";
-import { emitScan } from "./scan.js";
+import { Setup } from "./setup.js";
 import { RUNTIME_TYPES } from "./types.js";
 
 export const RUNTIME_MODULE = "rtsqlc/runtime";
 
 /** A TypeScript module whose default export is the flow's definition. */
 export function emit(plan: Plan): string {
-  const program = new Block();
+  const names = new Names();
   const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
-  const context = {
-    program,
-    names: new Names(),
+  const context: ProgramContext = {
+    names,
+    shared: new Setup(names),
+    functions: new Block(),
     readers: readersIn(plan),
     projections: new Map(projections.map((projection) => [projection.column.id, projection])),
+    operators: new Map(),
   };
-  const scans = plan.nodes.flatMap((node) => (node.kind === "scan" ? [{ node, ...emitScan(node, context) }] : []));
-
   const definition = data({
-    inputs: scans.map(({ node: { stream, source }, framing }) => ({ stream, source, framing })),
+    inputs: emitConnect(plan, context),
     outputs: plan.nodes
       .filter((node) => node.kind === "output")
       .map((node) => ({ name: node.name, columns: node.columns.map(({ name, type }) => ({ name, type })) })),
     settings: plan.settings,
     explanation: planLines(plan),
-    connect: code`(flow) => ${data(scans.map(({ name }) => code`${name}(flow)`))}`,
+    connect: code`connect`,
   });
-  program.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);
-  const body = program.render();
+  context.functions.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);
+  const body = context.shared.block.render() + context.functions.render();
   return `${importsOf(body).render()}\n${body}`;
 }
 

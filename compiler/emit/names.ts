@@ -6,7 +6,9 @@ const JAVASCRIPT = `arguments as async await break case catch class const contin
   private protected public return static super switch this throw true try typeof undefined using var void while with
   yield exports module require`.split(/\s+/);
 /** The names that the fixed parts of generated code use. */
-const FIXED = ["flow", "events", "error", "definition"];
+const FIXED = "flow events error definition connect timeline order rowTime labels totals first second left right".split(
+  " ",
+);
 const LONGEST = 40;
 
 /** Hands out identifiers that resemble the query's names and never clash. */
@@ -24,6 +26,12 @@ export class Names {
     }
     this.taken.add(name);
     return identifier(name);
+  }
+
+  /** The last word must be one that no type of the runtime ends in. */
+  freshType(...words: readonly string[]): Code {
+    const { text } = this.fresh(...words);
+    return identifier(text.charAt(0).toUpperCase() + text.slice(1));
   }
 }
 

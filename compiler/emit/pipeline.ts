@@ -1,29 +1,37 @@
 // Writes the steps after a source as straight-line code: a filter is an early exit, and a projection is
 // nothing until one of its columns is needed.
 import { conjunctsOf } from "../plan/expr.js";
-import type { Column, OutputNode, PlanNode, Projection } from "../plan/plan.js";
+import type { Reader } from "../plan/graph.js";
+import type { OutputNode, PlanNode, Projection } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { Block } from "./block.js";
 import { type Code, code, comment, not } from "./code.js";
+import type { ProgramContext } from "./context.js";
 import { emitCondition, emitValue } from "./expression.js";
-import type { Row } from "./row.js";
+import type { Row, RowSource } from "./row.js";
 
-export type Readers = ReadonlyMap<number, readonly PlanNode[]>;
+/** Finds a column among those that the row's origin makes, or else calculates it. */
+export function columnsFrom(
+  own: (id: number, row: Row) => Code | undefined,
+  { projections }: ProgramContext,
+): RowSource["column"] {
+  return (id, row) => own(id, row) ?? emitProjection(projections.get(id) as Projection, row);
+}
 
-export function emitProjection({ column, expr }: Projection, row: Row): Code {
+function emitProjection({ column, expr }: Projection, row: Row): Code {
   const value = emitValue(expr, row);
   return expr.kind === "column" ? value : row.define([column.name], value, column.type);
 }
 
 /** Sends the row on to each step that reads the node. */
-export function emitReaders(node: PlanNode, readers: Readers, row: Row): void {
-  const next = readers.get(node.id) ?? [];
+export function emitReaders(node: PlanNode, context: ProgramContext, row: Row): void {
+  const next = context.readers.get(node.id) ?? [];
   for (const reader of next) {
     if (next.length === 1) {
-      emitStep(reader, readers, row);
+      emitStep(reader, context, row);
     } else {
-      const label = row.setup.names.fresh(destinationOf(reader, readers), "branch");
-      emitGuarded(row, label, (inner) => emitStep(reader, readers, inner));
+      const label = row.setup.names.fresh(destinationOf(reader, context), "branch");
+      emitGuarded(row, label, (inner) => emitStep(reader, context, inner));
     }
   }
 }
@@ -45,11 +53,19 @@ export function emitGuarded(row: Row, label: Code | undefined, emit: (inner: Row
   setup.rejections = before;
 }
 
-function destinationOf(node: PlanNode, readers: Readers): string {
-  return node.kind === "output" ? node.name : destinationOf(readers.get(node.id)?.[0] as PlanNode, readers);
+function destinationOf({ node, port }: Reader, context: ProgramContext): string {
+  if (node.kind === "output") return node.name;
+  if (node.kind === "join") return port === 0 ? "left" : "right";
+  return node.kind === "aggregate" ? "window" : destinationOf(context.readers.get(node.id)?.[0] as Reader, context);
 }
 
-function emitStep(node: PlanNode, readers: Readers, row: Row): void {
+function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): void {
+  const operator = context.operators.get(node.id);
+  if (operator !== undefined) {
+    row.setup.operators.set(operator.variable, operator.type);
+    operator.feed(row, port);
+    return;
+  }
   if (node.kind === "filter") {
     for (const condition of conjunctsOf(node.condition)) {
       row.block.add(comment(`WHERE ${printExpr(condition, false)}`));
@@ -57,12 +73,12 @@ function emitStep(node: PlanNode, readers: Readers, row: Row): void {
     }
   }
   if (node.kind === "output") emitOutput(node, row);
-  emitReaders(node, readers, row);
+  emitReaders(node, context, row);
 }
 
 function emitOutput(node: OutputNode, row: Row): void {
   const writer = row.setup.once(node, [node.name], () => code`flow.output(${node.name})`);
-  row.block.add(comment(`SELECT ${node.columns.map((column: Column) => column.name).join(", ")}`));
+  row.block.add(comment(`SELECT ${node.columns.map((column) => column.name).join(", ")}`));
   // Every value comes first, so that a rejection never leaves half a row.
   const time = row.millis();
   const values = node.columns.map(({ id }) => row.column(id));

@@ -1,6 +1,6 @@
 import type { Type } from "../../runtime/values/type.js";
 import type { Block } from "./block.js";
-import { type Code, code } from "./code.js";
+import { type Code, code, isSimple } from "./code.js";
 import type { Setup } from "./setup.js";
 import { typeOf } from "./types.js";
 
@@ -11,6 +11,7 @@ export interface RowSource {
   timestamp(row: Row): Code;
   /** The same in whole milliseconds. */
   millis(row: Row): Code;
+  clock(): Code;
 }
 
 /** A place in the code that handles one row, and what has been calculated by then. */
@@ -47,6 +48,11 @@ export class Row {
       type === undefined ? code`const ${name} = ${value};` : code`const ${name}: ${typeOf(type)} = ${value};`,
     );
     return name;
+  }
+
+  /** `define`, unless the value is already a name or a literal. */
+  named(words: readonly string[], value: Code): Code {
+    return isSimple(value) ? value : this.define(words, value);
   }
 
   exitIf(condition: Code): void {

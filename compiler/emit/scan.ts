@@ -1,53 +1,92 @@
-// One function for each source stream: a single loop that decodes, filters, calculates and writes.
+// One function for each source stream: a single loop that decodes, filters, calculates, and writes or accumulates.
 import { formatOf } from "../library/formats/index.js";
-import type { Projection, ScanNode } from "../plan/plan.js";
+import type { Column, ScanNode } from "../plan/plan.js";
 import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
-import { type Code, call, code } from "./code.js";
-import type { Names } from "./names.js";
-import { emitGuarded, emitProjection, emitReaders, type Readers } from "./pipeline.js";
+import { binary, type Code, call, code } from "./code.js";
+import type { ProgramContext } from "./context.js";
+import { emitFunction, FLOW_PARAMETER } from "./operator.js";
+import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
 import { Row, type RowSource } from "./row.js";
 import { Setup } from "./setup.js";
 
-export interface ScanContext {
-  readonly program: Block;
-  readonly names: Names;
-  readonly readers: Readers;
-  readonly projections: ReadonlyMap<number, Projection>;
-}
-
 export interface EmittedScan {
-  readonly name: Code;
+  readonly creation: Code;
   readonly framing: Code | undefined;
 }
 
-export function emitScan(node: ScanNode, { program, names, readers, projections }: ScanContext): EmittedScan {
-  const name = names.fresh("scan", node.stream);
-  const setup = new Setup(names);
+/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. */
+export function emitScan(node: ScanNode, clock: Code | undefined, context: ProgramContext): EmittedScan {
+  const more = clock === undefined ? code`events.next()` : code`!timeline.paused && events.next()`;
+  const { setup, framing } = emitLoop(node, more, context, (row) => {
+    // Every event moves time on, even one that no query wants.
+    if (clock !== undefined) row.block.add(code`${clock}.observe(${row.millis()}, ${hasOwnTime(node, row)});`);
+    emitReaders(node, context, row);
+  });
+  const timing =
+    clock === undefined
+      ? []
+      : ([
+          [code`timeline`, code`Timeline`],
+          [clock, code`StreamClock`],
+        ] as const);
+  const name = context.names.fresh("scan", node.stream);
+  return { creation: emitFunction(name, [FLOW_PARAMETER, ...timing], code`Scan`, setup, context), framing };
+}
+
+/** The function that makes the scan for a file's first reading, which decodes nothing but times. */
+export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
+  const { setup } = emitLoop(node, code`events.next()`, context, (row) =>
+    row.block.add(code`order.note(${row.millis()});`),
+  );
+  const name = context.names.fresh("measure", node.stream);
+  emitFunction(
+    name,
+    [
+      [code`flow`, code`Faults`],
+      [code`order`, code`FileOrder`],
+    ],
+    code`Scan`,
+    setup,
+    context,
+  );
+  return code`(order) => ${name}(UNREPORTED, order)`;
+}
+
+function emitLoop(
+  node: ScanNode,
+  more: Code,
+  context: ProgramContext,
+  body: (row: Row) => void,
+): { setup: Setup; framing: Code | undefined } {
+  const setup = new Setup(context.names);
   const reader = formatOf(node.format).reader(node.format, {
     stream: node.stream,
     columns: node.columns,
     setup,
-    program,
+    shared: context.shared,
   });
   const indexes = new Map(node.columns.map(({ id }, index) => [id, index]));
 
-  function column(id: number, row: Row): Code {
+  function field(id: number, row: Row): Code | undefined {
     const index = indexes.get(id);
-    if (index === undefined) return emitProjection(projections.get(id) as Projection, row);
-    const field = node.columns[index] as ScanNode["columns"][number];
-    if (hasRequiredPart(field.type)) setup.rejections++;
-    return row.define([field.name], reader.read(index, row), field.type);
+    if (index === undefined) return undefined;
+    const { name, type } = node.columns[index] as Column;
+    if (hasRequiredPart(type)) setup.rejections++;
+    return row.define([name], reader.read(index, row), type);
   }
 
   const loop = new Block();
-  const row = new Row(setup, { column, ...eventTime(node, setup) }, loop, code`continue`);
+  const source = { column: columnsFrom(field, context), ...eventTime(node, setup), clock: () => code`events.arrival` };
+  const row = new Row(setup, source, loop, code`continue`);
   reader.open?.(row);
-  emitGuarded(row, undefined, (inner) => emitReaders(node, readers, inner));
+  emitGuarded(row, undefined, body);
+  setup.block.nest(code`return (events) => {`, code`};`).nest(code`while (${more}) {`, code`}`, loop);
+  return { setup, framing: reader.framing };
+}
 
-  program.nest(code`function ${name}(flow: FlowContext): Scan {`, code`}\n`, setup.block);
-  setup.block.nest(code`return (events) => {`, code`};`).nest(code`while (events.next()) {`, code`}`, loop);
-  return { name, framing: reader.framing };
+function hasOwnTime({ timeColumn }: ScanNode, row: Row): Code {
+  return timeColumn === null ? call("hasSourceTime", code`events`) : binary(row.column(timeColumn), "!==", null);
 }
 
 function eventTime({ stream, timeColumn }: ScanNode, setup: Setup): Pick<RowSource, "timestamp" | "millis"> {
@@ -65,6 +104,6 @@ function eventTime({ stream, timeColumn }: ScanNode, setup: Setup): Pick<RowSour
     setup.once("unreadable", ["bad time"], () => code`flow.orNull(${`time of ${stream}`}, "used the clock")`);
   return {
     timestamp: (row) => row.define(["time"], call("sourceTime", code`events`, ahead(), unreadable())),
-    millis: (row) => call("millisOf", row.timestamp()),
+    millis: (row) => row.define(["millis"], call("millisOf", row.timestamp())),
   };
 }

@@ -8,6 +8,8 @@ export class Setup {
   readonly block = new Block();
   /** How many places so far can reject a row by a throw, and have no `try` around them yet. */
   rejections = 0;
+  /** The stateful steps that it feeds, and their types. They are its parameters. */
+  readonly operators = new Map<Code, Code>();
   private readonly made = new Map<unknown, Code>();
   private readonly compared = new Set<string>();
 

@@ -15,7 +15,8 @@ const TYPE_NAMES = {
 } as const;
 
 /** The types that generated code may import. */
-export const RUNTIME_TYPES = ["Bytes", "FlowContext", "FlowDefinition", "Long", "Scan", "Timestamp"];
+export const RUNTIME_TYPES =
+  "Bytes Faults FileOrder FlowContext FlowDefinition FlowProgram Long Scan StreamClock Timestamp".split(" ");
 
 /** The TypeScript type of a value. */
 export function typeOf(type: Type): Code {

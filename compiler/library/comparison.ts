@@ -23,6 +23,12 @@ const HOLDS: Readonly<Record<Comparison, (a: number, b: number) => boolean>> = {
   ">=": (a, b) => a >= b,
 };
 
+/** Whether `a` comes before or after `b`. Neither is NULL. */
+export function ordering(a: Code, operator: "<" | ">", b: Code, type: Type): Code {
+  const comparator = COMPARATORS[type.kind];
+  return comparator === undefined ? binary(a, operator, b) : binary(call(comparator, a, b), operator, 0);
+}
+
 export function comparison(symbol: Comparison, type: Type): Implementation {
   const operator = symbol === "=" ? "===" : symbol === "!=" ? "!==" : symbol;
   const isEquality = symbol === "=" || symbol === "!=";

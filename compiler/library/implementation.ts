@@ -10,6 +10,7 @@ export interface Site {
   fault(): Code;
   /** Only for an implementation that `readsTime`. */
   timestamp(): Code;
+  clock(): Code;
   /** An operand of `===`, with its declared type again if an earlier test may have narrowed it. */
   widened(operand: Code, type: Type): Code;
   /** A list with each item promoted. */
@@ -25,6 +26,8 @@ export interface Implementation {
   readonly takesNull?: boolean;
   readonly fails?: boolean;
   readonly readsTime?: boolean;
+  /** Set for a property of the event: its value for a row that a window made. */
+  readonly withoutEvent?: Value;
   /** Each argument is put in a constant first, unless it is a name or a literal. */
   readonly namesArguments?: boolean;
 }

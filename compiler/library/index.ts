@@ -1,8 +1,9 @@
-import type { ExprOf } from "../plan/plan.js";
+import { partsOf } from "../plan/expr.js";
+import type { Expr, ExprOf } from "../plan/plan.js";
 import { EVENT_FUNCTIONS } from "./functions/event.js";
 import { LIST_FUNCTIONS } from "./functions/list.js";
 import { SCALAR_FUNCTIONS } from "./functions/scalar.js";
-import type { Callable, FunctionDefinition, Implementation } from "./implementation.js";
+import { type Callable, type FunctionDefinition, IDENTITY, type Implementation } from "./implementation.js";
 import { OPERATORS } from "./operators.js";
 import { promotion } from "./promotions.js";
 
@@ -11,6 +12,21 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((definition) => [definition.name, definition]),
 );
+
+/** If not, it makes no difference whether the expression is evaluated. */
+export function canFail(expr: Expr): boolean {
+  return partsOf(expr).some(
+    (part) => (part.kind === "call" || part.kind === "promote") && implementationOf(part).fails,
+  );
+}
+
+/** Whether it asks for the row's time, or for a property of its event. */
+export function dependsOnEvent(expr: Expr): boolean {
+  return partsOf(expr).some((part) => {
+    const { readsTime, withoutEvent } = part.kind === "call" ? implementationOf(part) : IDENTITY;
+    return part.kind === "attribute" || readsTime || withoutEvent !== undefined;
+  });
+}
 
 export function implementationOf(expr: ExprOf<"call" | "promote">): Implementation {
   if (expr.kind === "promote") return promotion(expr.args[0].type, expr.type);

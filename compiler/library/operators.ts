@@ -1,5 +1,5 @@
 import type { Type } from "../../runtime/values/type.js";
-import { binary, type Code, not } from "../emit/code.js";
+import { binary, type Code, conditional, not } from "../emit/code.js";
 import { type Pattern, type Signature, variable } from "../types/signature.js";
 import { nullable, required } from "../types/type.js";
 import { type Arithmetic, arithmetic, native } from "./arithmetic.js";
@@ -56,7 +56,22 @@ function nullTest(symbol: string, wanted: boolean): OperatorDefinition {
   };
 }
 
+/** The first of two values that is not NULL. A script cannot write it; only rewrites of the plan do. */
+export const EITHER = "ELSE";
+
 const DEFINITIONS: readonly OperatorDefinition[] = [
+  {
+    name: EITHER,
+    symbol: EITHER,
+    position: "infix",
+    precedence: 0,
+    signature: twoOf(ANYTHING, ANYTHING),
+    implement: () => ({
+      takesNull: true,
+      namesArguments: true,
+      emit: ([a, b]) => conditional(binary(a as Code, "===", null), b as Code, a as Code),
+    }),
+  },
   nullTest("IS NULL", true),
   nullTest("IS NOT NULL", false),
   {

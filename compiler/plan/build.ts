@@ -1,6 +1,6 @@
 import type { Settings } from "../../runtime/settings.js";
-import type { PrintedQuery, Relation } from "../check/relation.js";
-import type { Expr, Plan, PlanNode } from "./plan.js";
+import type { JoinSide, PrintedQuery, Relation } from "../check/relation.js";
+import type { Expr, JoinInput, Plan, PlanNode } from "./plan.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
 
@@ -28,7 +28,14 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings):
       const { name: stream, source, format, columns, timeColumn } = relation;
       return add({ kind: "scan", stream, source, format, columns, reads: columns.map(({ id }) => id), timeColumn });
     }
-    const input = filtered(nodeOf(relation.from), relation.where);
+    if (relation.kind === "join") {
+      const side = ({ from, ...rest }: JoinSide): JoinInput => ({ input: nodeOf(from), ...rest });
+      const { left, right, range, slack, condition } = relation;
+      return filtered(add({ kind: "join", left: side(left), right: side(right), range, slack }), condition);
+    }
+    const rows = filtered(nodeOf(relation.from), relation.where);
+    const input =
+      relation.aggregation === null ? rows : add({ kind: "aggregate", input: rows, ...relation.aggregation });
     return filtered(add({ kind: "project", input, projections: relation.projections }), relation.having);
   }
 

@@ -46,6 +46,12 @@ export function transform(expr: Expr, change: (expr: Expr) => Expr): Expr {
   return change("args" in expr ? ({ ...expr, args: expr.args.map((arg) => transform(arg, change)) } as Expr) : expr);
 }
 
+/** The expression with each column replaced, or undefined if one has no replacement. */
+export function substitute(expr: Expr, replacements: ReadonlyMap<number, Expr>): Expr | undefined {
+  if (!columnsIn(expr).every((id) => replacements.has(id))) return undefined;
+  return transform(expr, (part) => (part.kind === "column" ? (replacements.get(part.id) as Expr) : part));
+}
+
 /** The expression and all within it, from left to right. */
 export function partsOf(expr: Expr): Expr[] {
   const parts: Expr[] = [];

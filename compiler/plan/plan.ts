@@ -1,4 +1,6 @@
 // The plan is plain data: it survives JSON, rewrites are functions from plan to plan, and back ends only read it.
+import type { RollingShape } from "../../runtime/operators/rolling-window.js";
+import type { JoinRange } from "../../runtime/operators/window-join.js";
 import type { Settings } from "../../runtime/settings.js";
 import type { SourceSpec } from "../../runtime/sources/spec.js";
 import type { Type } from "../../runtime/values/type.js";
@@ -56,6 +58,41 @@ export interface ProjectNode {
   readonly projections: readonly Projection[];
 }
 
+export interface AggregateCall {
+  readonly column: Column;
+  readonly name: string;
+  /** Null for `count(*)`. */
+  readonly argument: Expr | null;
+}
+
+export interface AggregateNode {
+  readonly kind: "aggregate";
+  readonly id: number;
+  readonly input: number;
+  readonly keys: readonly Projection[];
+  readonly aggregates: readonly AggregateCall[];
+  readonly window: RollingShape;
+  /** In milliseconds, for an input that comes straight from a source. Null if the script did not set it. */
+  readonly slack: number | null;
+}
+
+export interface JoinInput {
+  readonly input: number;
+  /** Each has the type of its twin on the other side. */
+  readonly keys: readonly Expr[];
+  /** What the join keeps of each event. Every later step can use these, up to the next aggregate or join. */
+  readonly projections: readonly Projection[];
+}
+
+export interface JoinNode {
+  readonly kind: "join";
+  readonly id: number;
+  readonly left: JoinInput;
+  readonly right: JoinInput;
+  readonly range: JoinRange;
+  readonly slack: number | null;
+}
+
 export interface OutputNode {
   readonly kind: "output";
   readonly id: number;
@@ -64,7 +101,7 @@ export interface OutputNode {
   readonly columns: readonly Column[];
 }
 
-export type PlanNode = ScanNode | FilterNode | ProjectNode | OutputNode;
+export type PlanNode = ScanNode | FilterNode | ProjectNode | AggregateNode | JoinNode | OutputNode;
 
 export interface Plan {
   /** A node comes after its inputs. Several nodes may read one. */

@@ -1,10 +1,7 @@
 import { printable, printableLine } from "../../runtime/printable.js";
-import { describeSource } from "../../runtime/sources/spec.js";
-import { formatType } from "../../runtime/values/type.js";
-import { quoteName } from "../parse/words.js";
+import { describeNode } from "./describe-node.js";
 import { inputsOf } from "./graph.js";
-import type { Column, Plan, PlanNode, Projection } from "./plan.js";
-import { printExpr } from "./print-expr.js";
+import type { Plan } from "./plan.js";
 
 export const PLAN_FORMATS = ["text", "json", "mermaid"] as const;
 export type PlanFormat = (typeof PLAN_FORMATS)[number];
@@ -35,39 +32,4 @@ function mermaidLines({ nodes }: Plan): string[] {
     ...nodes.map((node) => `  n${node.id}["${describeNode(node).map(printableLine).map(asText).join("<br/>")}"]`),
     ...nodes.flatMap((node) => inputsOf(node).map((input) => `  n${input} --> n${node.id}`)),
   ];
-}
-
-export function declaration({ name, type }: Column): string {
-  return `${quoteName(name)} ${formatType(type)}`;
-}
-
-function projection({ column, expr }: Projection): string {
-  const text = printExpr(expr);
-  return text === quoteName(column.name) || text === column.name ? text : `${text} AS ${quoteName(column.name)}`;
-}
-
-/** A title, then details. */
-function describeNode(node: PlanNode): string[] {
-  switch (node.kind) {
-    case "scan": {
-      const reads = new Set(node.reads);
-      const time = node.columns.find(({ id }) => id === node.timeColumn);
-      return [
-        `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
-        `reads ${
-          node.columns
-            .filter(({ id }) => reads.has(id))
-            .map(declaration)
-            .join(", ") || "no column"
-        }`,
-        `time from ${time === undefined ? "Flume, or else the clock" : quoteName(time.name)}`,
-      ];
-    }
-    case "filter":
-      return [`filter ${printExpr(node.condition)}`];
-    case "project":
-      return [`project ${node.projections.map(projection).join(", ") || "no column"}`];
-    case "output":
-      return [`output ${quoteName(node.name)} (${node.columns.map(declaration).join(", ")})`];
-  }
 }

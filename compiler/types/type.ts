@@ -21,6 +21,11 @@ export function hasRequiredPart(type: Type): boolean {
   return !type.nullable || (type.kind === "LIST" && hasRequiredPart(type.element));
 }
 
+/** Whether a value may be, or hold, a slice of the batch that it was read from. */
+export function holdsText(type: Type): boolean {
+  return type.kind === "LIST" ? holdsText(type.element) : type.kind === "STRING" || type.kind === "BINARY";
+}
+
 /** Whether two types differ in nothing but NOT NULL. */
 export function sameShape(a: Type, b: Type): boolean {
   if (a.kind === "LIST" && b.kind === "LIST") return sameShape(a.element, b.element);

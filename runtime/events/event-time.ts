@@ -25,6 +25,11 @@ export function sourceTime(events: EventBatch, ahead: Fault<never>, unreadable: 
   return events.arrival;
 }
 
+/** Whether `sourceTime` is the sender's, and not the clock's. */
+export function hasSourceTime(events: EventBatch): boolean {
+  return typeof events.flumeEvent()?.timestamp === "number";
+}
+
 function fromWrongClock(millis: number, ahead: Fault<never>): never {
   return ahead.raise(
     `${timestampToIso(millis)} is over an hour ahead of this machine's clock`,

@@ -1,13 +1,16 @@
-// Counts and reports every bad value, so that none is silent and none stops the flow.
+// Counts and reports every bad value and late event, so that none is silent and none stops the flow.
 import type { EventBatch } from "../events/batch.js";
 import { plural } from "../printable.js";
+import { IDLE_TIME, SLACK_TIME } from "../settings.js";
 import type { Fault } from "../values/fault.js";
+import { timestampToIso } from "../values/timestamp.js";
 import type { Host } from "./host.js";
 import { RateLimit } from "./rate-limit.js";
-import { rejectLine } from "./rejects.js";
+import { derivedRejectLine, rejectLine } from "./rejects.js";
 
 const MESSAGES_AT_FIRST = 3;
 const REJECTED = "rejected the row";
+const LATE = "it may be missing from rows already given";
 /** What a rejection throws. There is only one, since making an Error is slow. */
 const ROW_REJECTED = Symbol("row rejected");
 
@@ -16,22 +19,71 @@ export function skipRejected(thrown: unknown): void {
   if (thrown !== ROW_REJECTED) throw thrown;
 }
 
+export interface Faults {
+  /** A bad value here becomes NULL. */
+  orNull(subject: string, outcome?: string): Fault<null>;
+  /** A bad value here rejects the row, by a throw that `skipRejected` takes. */
+  orReject(subject: string): Fault<never>;
+  /** A fault here rejects the event, and the caller moves on by itself, which is far cheaper than a throw. */
+  orSkip(subject: string): Fault<null>;
+}
+
+function faultsTo(reporter: (subject: string, outcome: string) => (problem: string, cure: string) => null): Faults {
+  const orNull = (subject: string, outcome: string = "gave NULL"): Fault<null> => ({
+    raise: reporter(subject, outcome),
+    absent: () => null,
+  });
+  return {
+    orNull,
+    orSkip: (subject) => orNull(subject, REJECTED),
+    orReject(subject: string): Fault<never> {
+      const report = reporter(subject, REJECTED);
+      const raise = (problem: string, cure: string): never => {
+        report(problem, cure);
+        throw ROW_REJECTED;
+      };
+      return { raise, absent: () => raise("NULL where the type is NOT NULL", "Drop NOT NULL to keep such rows.") };
+    },
+  };
+}
+
+/** For the first reading of a file, whose faults the second will report. */
+export const UNREPORTED: Faults = faultsTo(() => () => null);
+
+/** While `operator` is set, faults are about the row that it is giving, and not about the current event. */
+export interface DerivedRow {
+  operator: string | undefined;
+  time: number;
+  count: number;
+}
+
+/** `slack` is what would have caught the event, or undefined if a quiet source's time moved on without it. */
+export type LateReport = (time: number, slack: number | undefined) => void;
+
 interface Site {
   readonly subject: string;
   readonly outcome: string;
   readonly limit: RateLimit;
   count: number;
   /** Several queries may meet the same bad value, which still counts once. */
-  lastEvent: number;
+  lastRow: number;
+  /** For late events: the slack that would have caught all that any slack would. */
+  slack: number;
 }
 
 export class BadValues {
+  readonly derived: DerivedRow = { operator: undefined, time: 0, count: 0 };
+  readonly faults: Faults = faultsTo((subject, outcome) => {
+    const site = this.addSite(subject, outcome);
+    return (problem, cure) => this.report(site, problem, cure);
+  });
   private readonly sites: Site[] = [];
   private stream = "";
   private events: EventBatch | undefined;
   private eventsBefore = 0;
   private rejected = 0;
   private lastRejected = 0;
+  private lastKept = 0;
   private rejectLines = "";
 
   constructor(
@@ -46,48 +98,52 @@ export class BadValues {
     this.events = events;
   }
 
-  orNull(subject: string, outcome: string = "gave NULL"): Fault<null> {
-    return { raise: this.reporter(subject, outcome), absent: () => null };
-  }
-
-  orSkip(subject: string): Fault<null> {
-    return this.orNull(subject, REJECTED);
-  }
-
-  orReject(subject: string): Fault<never> {
-    const report = this.reporter(subject, REJECTED);
-    const raise = (problem: string, cure: string): never => {
-      report(problem, cure);
-      throw ROW_REJECTED;
+  late(operator: string): LateReport {
+    const site = this.addSite(operator, LATE);
+    return (time, slack) => {
+      site.slack = Math.max(site.slack, slack ?? 0);
+      const why = slack === undefined ? ", since time had moved on while a source was quiet" : ` by ${slack} ms`;
+      const cure = slack === undefined ? `A longer --set ${IDLE_TIME}` : `--set ${SLACK_TIME}=${slack}`;
+      this.report(site, `the event of ${timestampToIso(time)} is late${why}`, `${cure} would have caught it.`);
     };
-    return { raise, absent: () => raise("NULL where the type is NOT NULL", "Drop NOT NULL to keep such rows.") };
   }
 
-  private reporter(subject: string, outcome: string): (problem: string, cure: string) => null {
-    const site: Site = { subject, outcome, limit: new RateLimit(MESSAGES_AT_FIRST), count: 0, lastEvent: 0 };
+  private addSite(subject: string, outcome: string): Site {
+    const site = { subject, outcome, limit: new RateLimit(MESSAGES_AT_FIRST), count: 0, lastRow: 0, slack: 0 };
     this.sites.push(site);
-    return (problem, cure) => {
-      this.report(site, problem, cure);
-      return null;
-    };
+    return site;
   }
 
-  private report(site: Site, problem: string, cure: string): void {
+  private report(site: Site, problem: string, cure: string): null {
+    const { derived, options } = this;
     const events = this.events as EventBatch;
-    const event = this.eventsBefore + events.count;
-    if (site.lastEvent === event) return;
-    site.lastEvent = event;
+    const row = derived.operator === undefined ? this.eventsBefore + events.count : -derived.count;
+    if (site.lastRow === row) return null;
+    site.lastRow = row;
 
     const reason = `${site.subject}: ${problem}`;
-    if ((site.outcome === REJECTED || this.options.strict) && this.lastRejected !== event) {
-      this.lastRejected = event;
+    if (site.outcome === REJECTED && this.lastRejected !== row) {
+      this.lastRejected = row;
       this.rejected++;
-      if (this.options.rejects !== undefined) this.rejectLines += rejectLine(this.stream, events, reason);
     }
-    if (this.options.strict) throw new Error(`${place(events)}: ${reason}; stopped by --strict. ${cure}`);
+    const keep = site.outcome === REJECTED || site.outcome === LATE || options.strict;
+    if (keep && options.rejects !== undefined && this.lastKept !== row) {
+      this.lastKept = row;
+      this.rejectLines += row < 0 ? derivedRejectLine(derived, reason) : rejectLine(this.stream, events, reason);
+    }
+    if (options.strict) throw new Error(`${this.place()}: ${reason}; stopped by --strict. ${cure}`);
     site.count++;
-    const note = site.limit.admit(events.arrival);
-    if (note !== undefined) this.host.say(`warning: ${place(events)}: ${reason}; ${site.outcome}. ${cure}${note}`);
+    const note = site.limit.admit(this.host.clock());
+    if (note !== undefined) this.host.say(`warning: ${this.place()}: ${reason}; ${site.outcome}. ${cure}${note}`);
+    return null;
+  }
+
+  private place(): string {
+    const { operator, time } = this.derived;
+    if (operator !== undefined) return `${operator}, row of ${timestampToIso(time)}`;
+    const events = this.events as EventBatch;
+    const { name, unit } = events.origin;
+    return unit === "line" ? `${name}:${events.position()}` : `${name}, event ${events.position()}`;
   }
 
   takeRejects(): string {
@@ -99,17 +155,21 @@ export class BadValues {
   summarize(): void {
     const sites = this.sites.filter(({ count }) => count > 0);
     if (sites.length === 0) return;
-    const total = sites.reduce((sum, { count }) => sum + count, 0);
+    const total = (late: boolean): number =>
+      sites.reduce((sum, site) => sum + ((site.outcome === LATE) === late ? site.count : 0), 0);
+    const [bad, late] = [total(false), total(true)];
+    const counts = [
+      ...(bad > 0 ? [plural(bad, "bad value"), `${plural(this.rejected, "event")} rejected`] : []),
+      ...(late > 0 ? [plural(late, "late event")] : []),
+    ];
     const { rejects } = this.options;
     const kept = rejects === undefined ? " (--rejects FILE would keep them)" : ` (kept in ${rejects})`;
-    this.host.say(
-      `summary: ${plural(total, "bad value")}, ${plural(this.rejected, "event")} rejected${this.rejected > 0 ? kept : ""}`,
-    );
-    for (const { subject, count, outcome } of sites) this.host.say(`  ${subject}: ${outcome} ${plural(count, "time")}`);
+    this.host.say(`summary: ${counts.join(", ")}${this.rejected + late > 0 ? kept : ""}`);
+    for (const { subject, count, outcome, slack } of sites) {
+      const cure = slack > 0 ? `; the latest needed --set ${SLACK_TIME}=${slack}` : "";
+      this.host.say(
+        `  ${subject}: ${outcome === LATE ? `${count} late${cure}` : `${outcome} ${plural(count, "time")}`}`,
+      );
+    }
   }
-}
-
-function place(events: EventBatch): string {
-  const { name, unit } = events.origin;
-  return unit === "line" ? `${name}:${events.position()}` : `${name}, event ${events.position()}`;
 }

@@ -4,7 +4,8 @@ import type { Framing } from "../events/framer.js";
 import type { OutputDefinition, RowWriter } from "../output/row-writer.js";
 import type { Settings } from "../settings.js";
 import type { SourceSpec } from "../sources/spec.js";
-import type { Fault } from "../values/fault.js";
+import type { Timeline } from "../time/timeline.js";
+import type { DerivedRow, Faults, LateReport } from "./bad-values.js";
 
 export interface InputDefinition {
   readonly stream: string;
@@ -16,14 +17,21 @@ export interface InputDefinition {
 /** Takes every event of a batch through the query. */
 export type Scan = (events: EventBatch) => void;
 
-export interface FlowContext {
+export interface FlowContext extends Faults {
+  /** The script's, and over them those of the command line. */
+  readonly settings: Settings;
+  readonly derived: DerivedRow;
   output(name: string): RowWriter;
-  /** A bad value here becomes NULL. */
-  orNull(subject: string, outcome?: string): Fault<null>;
-  /** A bad value here rejects the row, by a throw that `skipRejected` takes. */
-  orReject(subject: string): Fault<never>;
-  /** A fault here rejects the event, and the caller moves on by itself, which is far cheaper than a throw. */
-  orSkip(subject: string): Fault<null>;
+  late(operator: string): LateReport;
+  notice(message: string): void;
+  /** The clock, as of this batch. */
+  now(): number;
+}
+
+export interface FlowProgram {
+  /** One for each input. */
+  readonly scans: readonly Scan[];
+  readonly timeline?: Timeline;
 }
 
 export interface FlowDefinition {
@@ -32,6 +40,5 @@ export interface FlowDefinition {
   readonly settings: Settings;
   /** The lines of the plan. */
   readonly explanation: readonly string[];
-  /** Gives a scan for each input. */
-  connect(flow: FlowContext): readonly Scan[];
+  connect(flow: FlowContext): FlowProgram;
 }

@@ -2,67 +2,102 @@ import type { EventBatch } from "../events/batch.js";
 import { MAX_LEAD_MILLIS } from "../events/event-time.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../limits.js";
 import type { Destination } from "../output/destination.js";
-import type { RowWriter } from "../output/row-writer.js";
+import type { Source } from "../sources/source.js";
 import type { Fault } from "../values/fault.js";
 import type { BadValues } from "./bad-values.js";
-import type { FlowDefinition, InputDefinition, Scan } from "./definition.js";
+import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
 import type { Output } from "./outputs.js";
 
 /** Takes one batch at a time through the generated code, and writes its rows before it takes the next. */
 export class Engine {
-  private readonly scans: readonly Scan[];
+  /** The clock, as of this turn. It never goes back. */
+  now: number;
+  private readonly started: number;
+  /** How long the flow has waited for its output. A source that we are not reading is not quiet. */
+  private stalled = 0;
   private readonly oversized: Fault<null>;
   /** Stays rejected after a failure, so that nothing later is processed or acknowledged. */
-  private turn: Promise<void> = Promise.resolve();
+  private lastTurn: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly definition: FlowDefinition,
+    private readonly inputs: readonly InputDefinition[],
+    private readonly program: FlowProgram,
     private readonly outputs: readonly Output[],
     private readonly rejects: Destination,
     private readonly badValues: BadValues,
     private readonly clock: () => number,
   ) {
-    this.oversized = badValues.orSkip("event size");
-    this.scans = definition.connect({
-      output: (name) => outputs.find((output) => output.name === name)?.writer as RowWriter,
-      orNull: (subject, outcome) => badValues.orNull(subject, outcome),
-      orReject: (subject) => badValues.orReject(subject),
-      orSkip: (subject) => badValues.orSkip(subject),
-    });
+    this.oversized = badValues.faults.orSkip("event size");
+    this.now = this.started = clock();
   }
 
-  deliver(events: EventBatch, inputs: readonly number[], live: boolean): Promise<void> {
-    this.turn = this.turn.then(async () => {
-      events.arrival = this.clock();
-      if (live) events.horizon = events.arrival + MAX_LEAD_MILLIS;
+  /** The clock without the stalls. */
+  get awake(): number {
+    return this.now - this.stalled;
+  }
+
+  /** Runs a piece of work after all before it, and writes its rows. */
+  turn(work: () => Promise<void> | void): Promise<void> {
+    this.lastTurn = this.lastTurn.then(async () => {
+      this.now = Math.max(this.now, this.clock());
       try {
-        for (const input of inputs) this.scan(events, input);
-        events.origin.count += events.count;
+        await work();
+        await this.drain();
       } finally {
         // The rows before a failure are good.
         await this.flush(false);
       }
+      this.program.timeline?.resume();
     });
-    return this.turn;
+    return this.lastTurn;
   }
 
-  private scan(events: EventBatch, input: number): void {
-    this.badValues.watch((this.definition.inputs[input] as InputDefinition).stream, events);
-    events.rewind();
-    if (events.layout.oversized === undefined) {
-      (this.scans[input] as Scan)(events);
-    } else if (events.next()) {
-      const problem = `it is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`;
-      this.oversized.raise(problem, "Check that the input has one event a line, or send smaller events.");
+  stamp(events: EventBatch, source: Source): void {
+    // One time for a whole file, so that its rows do not depend on how fast it is read.
+    events.arrival = source.preview === undefined ? this.now : this.started;
+    if (source.live && source.preview === undefined) events.horizon = this.now + MAX_LEAD_MILLIS;
+  }
+
+  /** To be called in a turn. */
+  async scan(events: EventBatch, inputs: readonly number[]): Promise<void> {
+    for (const input of inputs) {
+      this.badValues.watch((this.inputs[input] as InputDefinition).stream, events);
+      events.rewind();
+      if (events.layout.oversized === undefined) {
+        // A scan returns early when the timeline pauses, and goes on from the batch's cursor.
+        do (this.program.scans[input] as Scan)(events);
+        while (await this.drain());
+      } else if (events.next()) {
+        const problem = `it is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`;
+        this.oversized.raise(problem, "Check that the input has one event a line, or send smaller events.");
+      }
     }
+    events.origin.count += events.count;
+  }
+
+  /** Lets a paused timeline finish, a piece at a time. Resolves to whether it was paused. */
+  private async drain(): Promise<boolean> {
+    const { timeline } = this.program;
+    if (!timeline?.paused) return false;
+    while (timeline.paused) {
+      await this.flush(false);
+      // Signals get a turn.
+      await new Promise(setImmediate);
+      timeline.resume();
+    }
+    return true;
   }
 
   async flush(last: boolean): Promise<void> {
+    const before = this.clock();
     const rejected = this.badValues.takeRejects();
     if (rejected !== "") await this.rejects.write(rejected);
     for (const { writer, destination } of this.outputs) {
       const data = writer.take(last);
       if (data.length > 0) await destination.write(data);
     }
+    const after = this.clock();
+    this.stalled += Math.max(0, after - before);
+    this.now = Math.max(this.now, after);
   }
 }

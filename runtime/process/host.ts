@@ -8,6 +8,8 @@ export interface Host {
   readonly stop: AbortSignal;
   /** Milliseconds since 1970. */
   clock(): number;
+  /** Runs a task again and again, until the function that it returns is called. */
+  repeat(millis: number, task: () => Promise<void>): () => void;
   /** Writes one line to standard error. */
   say(line: string): void;
 }
@@ -36,6 +38,10 @@ export function processHost(): Host & { exit(code: number): void } {
     stdout: standardOutput(),
     stop: stopping.signal,
     clock: Date.now,
+    repeat(millis, task) {
+      const timer = setInterval(task, millis);
+      return () => clearInterval(timer);
+    },
     say,
     exit: (code) => (stderr === undefined ? process.exit(code) : void stderr.write("", () => process.exit(code))),
   };

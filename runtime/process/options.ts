@@ -16,7 +16,7 @@ export const FLOW_OPTIONS = {
   format: { type: "string", value: "FORMAT", help: `${OUTPUT_FORMATS.join(", ")}; table on a terminal, else text` },
   port: { type: "string", value: "N", help: "the collector port; 0 picks a free one" },
   bind: { type: "string", value: "HOST", help: "the address to listen on; 127.0.0.1 unless given" },
-  rejects: { type: "string", value: "FILE", help: "write each rejected event and its reason, as JSON Lines" },
+  rejects: { type: "string", value: "FILE", help: "write each rejected or late event and its reason, as JSON Lines" },
   strict: { type: "boolean", value: "", help: "exit 1 at the first bad value" },
   set: { type: "string", multiple: true, value: "KEY=VALUE", help: "change a setting that is read at run time" },
   explain: { type: "boolean", value: "", help: "print the plan and exit" },
@@ -83,7 +83,7 @@ function parseSetting(text: string): readonly [string, string] {
   if (assignment === undefined) throw new UsageError(`--set ${text}: write KEY=VALUE`);
   const definition = FLOW_SETTINGS.get(assignment[0]);
   if (definition === undefined) {
-    throw new UsageError(`--set ${text}: a compiled flow can change only ${[...FLOW_SETTINGS.keys()].join(" and ")}`);
+    throw new UsageError(`--set ${text}: a compiled flow can change only ${[...FLOW_SETTINGS.keys()].join(", ")}`);
   }
   if (!definition.accepts(assignment[1])) throw new UsageError(`--set ${text}: expected ${definition.expected}`);
   return assignment;

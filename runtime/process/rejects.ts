@@ -1,6 +1,13 @@
 import type { EventBatch } from "../events/batch.js";
 import { PRIORITIES } from "../events/flume-event.js";
 import { decodeUtf8, showBytes } from "../values/binary.js";
+import { timestampToIso } from "../values/timestamp.js";
+import type { DerivedRow } from "./bad-values.js";
+
+/** A row that a window or a join made is no event, so only its origin and time can be kept. */
+export function derivedRejectLine({ operator, time }: DerivedRow, reason: string): string {
+  return `${JSON.stringify({ source: operator, time: timestampToIso(time), reason })}\n`;
+}
 
 /** One line of `--rejects`: the batch's current event, whole, and why it was rejected. */
 export function rejectLine(stream: string, events: EventBatch, reason: string): string {

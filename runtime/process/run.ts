@@ -1,7 +1,7 @@
 import { causeOf, UsageError } from "../errors.js";
 import { createFile, NOWHERE, ReaderGone } from "../output/destination.js";
+import type { RowWriter } from "../output/row-writer.js";
 import { openSource } from "../sources/open.js";
-import type { Source } from "../sources/source.js";
 import { BadValues } from "./bad-values.js";
 import type { FlowDefinition } from "./definition.js";
 import { Engine } from "./engine.js";
@@ -9,14 +9,11 @@ import { flowHelp } from "./help.js";
 import type { Host } from "./host.js";
 import { type FlowOptions, parseOptions } from "./options.js";
 import { openOutputs } from "./outputs.js";
+import { type OpenFeed, Pump } from "./pump.js";
 import { RateLimit } from "./rate-limit.js";
-import { type Feed, wire } from "./wiring.js";
+import { wire } from "./wiring.js";
 
 const NOTICES_AT_FIRST = 50;
-
-interface OpenFeed extends Feed {
-  readonly source: Source;
-}
 
 /** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
 export async function runFlow(definition: FlowDefinition, host: Host): Promise<number> {
@@ -41,7 +38,21 @@ async function execute(definition: FlowDefinition, options: FlowOptions, host: H
   const outputs = await openOutputs(definition.outputs, sinks, options.format, host.stdout);
   const rejects = options.rejects === undefined ? NOWHERE : createFile(options.rejects);
   const badValues = new BadValues(host, options);
-  const engine = new Engine(definition, outputs, rejects, badValues, host.clock);
+  const notices = new RateLimit(NOTICES_AT_FIRST);
+  const notice = (message: string): void => {
+    const note = notices.admit(host.clock());
+    if (note !== undefined) host.say(message + note);
+  };
+  const program = definition.connect({
+    ...badValues.faults,
+    settings: options.settings,
+    derived: badValues.derived,
+    late: (operator) => badValues.late(operator),
+    output: (name) => outputs.find((output) => output.name === name)?.writer as RowWriter,
+    now: () => engine.now,
+    notice,
+  });
+  const engine: Engine = new Engine(definition.inputs, program, outputs, rejects, badValues, host.clock);
 
   const listeners = opened.filter(({ source }) => source.address !== undefined);
   for (const { source, inputs } of listeners) {
@@ -49,45 +60,9 @@ async function execute(definition: FlowDefinition, options: FlowOptions, host: H
     host.say(`listening on ${source.address}${listeners.length > 1 ? ` for ${streams}` : ""}`);
   }
   try {
-    await engine.flush(false);
-    await pump(opened, engine, host);
+    await new Pump(engine, program.timeline, host, notice).run(opened);
     await engine.flush(true);
   } finally {
     badValues.summarize();
   }
-}
-
-/** Runs every source. The first failure stops them all. */
-async function pump(feeds: readonly OpenFeed[], engine: Engine, host: Host): Promise<void> {
-  const failures: unknown[] = [];
-  const notices = new RateLimit(NOTICES_AT_FIRST);
-  const runs = feeds.map((feed) => ({ ...feed, stopping: new AbortController() }));
-  const stopAll = (): void => {
-    for (const { stopping } of runs) stopping.abort();
-  };
-  const fail = (error: unknown): never => {
-    failures.push(error);
-    stopAll();
-    throw error;
-  };
-  const notice = (message: string): void => {
-    const note = failures.length > 0 ? undefined : notices.admit(host.clock());
-    if (note !== undefined) host.say(message + note);
-  };
-
-  if (host.stop.aborted) stopAll();
-  host.stop.addEventListener("abort", stopAll);
-  await Promise.allSettled(
-    runs.map(({ source, framing, inputs, stopping }) =>
-      source
-        .run({
-          framing,
-          notice,
-          stop: stopping.signal,
-          deliver: (events) => engine.deliver(events, inputs, source.live).catch(fail),
-        })
-        .catch(fail),
-    ),
-  );
-  if (failures.length > 0) throw failures[0];
 }

@@ -18,6 +18,8 @@ export interface Source {
   readonly live: boolean;
   /** `HOST:PORT`, if it listens. */
   readonly address?: string;
+  /** Reads the input once before `run` does. Only a regular file has this. */
+  readonly preview?: (intake: Intake) => Promise<void>;
   run(intake: Intake): Promise<void>;
 }
 

@@ -31,6 +31,10 @@ export function dividePrecise<F>(a: bigint, b: bigint, scale: number, fault: Fau
   return b === 0n ? divisionByZero(fault) : divideHalfEven(a * powerOfTen(scale), b);
 }
 
+export function preciseMean(total: bigint, count: number): bigint {
+  return divideHalfEven(total, BigInt(count));
+}
+
 export function remainderPrecise<F>(a: bigint, b: bigint, fault: Fault<F>): bigint | F {
   return b === 0n ? divisionByZero(fault) : a % b;
 }

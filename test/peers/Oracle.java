@@ -18,7 +18,7 @@ public class Oracle {
       String[] words = line.split(" ", -1);
       try {
         System.out.println(String.join(" ", answer(words)));
-      } catch (IllegalArgumentException refused) {
+      } catch (IllegalArgumentException | IndexOutOfBoundsException refused) {
         System.out.println("refused");
       }
     }

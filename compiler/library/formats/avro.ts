@@ -128,9 +128,8 @@ export const AVRO: FormatDefinition<AvroFormat> = {
     return { name: "avro", schema: text.value, wireSchema: wireSchema(schema.root), fields };
   },
 
-  reader(format, { stream, columns, setup, program }) {
-    const schema = setup.names.fresh(stream, "schema");
-    program.add(code`const ${schema} = ${data(format.wireSchema)};\n`);
+  reader(format, { stream, columns, setup, shared }) {
+    const schema = shared.once(format, [stream, "schema"], () => data(format.wireSchema));
     let record: Code;
     return {
       framing: call("avroFraming", schema),

@@ -1,5 +1,4 @@
 import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
-import type { Block } from "../../emit/block.js";
 import type { Code } from "../../emit/code.js";
 import type { Row } from "../../emit/row.js";
 import type { Setup } from "../../emit/setup.js";
@@ -19,7 +18,7 @@ export interface ReaderContext {
   readonly columns: readonly Column[];
   readonly setup: Setup;
   /** The top level of the generated module. */
-  readonly program: Block;
+  readonly shared: Setup;
 }
 
 /** Emits the decoding of one stream's events. */

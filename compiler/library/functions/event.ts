@@ -1,3 +1,4 @@
+import { INFO, PRIORITIES } from "../../../runtime/events/flume-event.js";
 import type { SimpleKind } from "../../../runtime/values/type.js";
 import { code } from "../../emit/code.js";
 import { required } from "../../types/type.js";
@@ -13,15 +14,18 @@ export const EVENT_FUNCTIONS: readonly FunctionDefinition[] = [
     emit: (_, site) => site.timestamp(),
   }),
   property("current_timestamp", "TIMESTAMP", "The clock when the flow took the event in", {
-    emit: () => code`events.arrival`,
+    emit: (_, site) => site.clock(),
   }),
   property("host", "STRING", "The host that the event came from; `localhost` for a file", {
+    withoutEvent: "localhost",
     emit: () => code`events.host()`,
   }),
   property("priority", "STRING", "FATAL, ERROR, WARN, INFO, DEBUG or TRACE; INFO for a file", {
+    withoutEvent: PRIORITIES[INFO],
     emit: () => code`events.priority()`,
   }),
   property("priority_level", "INT", "The priority as a number, from 0 for FATAL to 5 for TRACE", {
+    withoutEvent: INFO,
     emit: () => code`events.priorityLevel()`,
   }),
 ];

@@ -1,12 +1,13 @@
 import { columnsIn } from "../expr.js";
-import type { Expr, Plan, PlanNode } from "../plan.js";
+import { mapExpressions } from "../graph.js";
+import type { Column, JoinInput, Plan, PlanNode } from "../plan.js";
 
-/** Drops every column that no output depends on, so that it is neither decoded nor checked. */
+/** Drops every column that no output depends on, so that it is not decoded, checked or kept. */
 export function pruneColumns(plan: Plan): Plan {
   const needed = new Set<number>();
-  const need = (expr: Expr): void => {
-    for (const id of columnsIn(expr)) needed.add(id);
-  };
+  const used = <T extends { readonly column: Column }>(items: readonly T[]): T[] =>
+    items.filter(({ column }) => needed.has(column.id));
+  const side = (input: JoinInput): JoinInput => ({ ...input, projections: used(input.projections) });
 
   function prune(node: PlanNode): PlanNode {
     switch (node.kind) {
@@ -14,16 +15,23 @@ export function pruneColumns(plan: Plan): Plan {
         for (const { id } of node.columns) needed.add(id);
         return node;
       case "filter":
-        need(node.condition);
         return node;
-      case "project": {
-        const projections = node.projections.filter(({ column }) => needed.has(column.id));
-        for (const { expr } of projections) need(expr);
-        return { ...node, projections };
-      }
+      case "project":
+        return { ...node, projections: used(node.projections) };
+      case "aggregate":
+        return { ...node, aggregates: used(node.aggregates) };
+      case "join":
+        return { ...node, left: side(node.left), right: side(node.right) };
       case "scan":
         return { ...node, reads: node.reads.filter((id) => needed.has(id) || id === node.timeColumn) };
     }
   }
-  return { ...plan, nodes: plan.nodes.toReversed().map(prune).reverse() };
+
+  const nodes = plan.nodes.toReversed().map((node) =>
+    mapExpressions(prune(node), (expr) => {
+      for (const id of columnsIn(expr)) needed.add(id);
+      return expr;
+    }),
+  );
+  return { ...plan, nodes: nodes.reverse() };
 }

@@ -1,43 +1,64 @@
-import { columnsIn, conjunctsOf, logical, transform } from "../expr.js";
+import { canFail, dependsOnEvent } from "../../library/index.js";
+import { conjunctsOf, logical, substitute } from "../expr.js";
 import { readersIn, renumber } from "../graph.js";
-import type { Expr, FilterNode, Plan, PlanNode, ProjectNode } from "../plan.js";
+import type { Expr, FilterNode, JoinInput, JoinNode, Plan, PlanNode, Projection } from "../plan.js";
 
-/** Moves each filter toward its source, past projections that only rename what it tests, and joins it to others. */
+/** Moves each filter toward its source: past projections that only rename what it tests, and into a side of a join. */
 export function pushFilters(plan: Plan): Plan {
   const readers = readersIn(plan);
   const nodes = new Map<number, PlanNode>();
-  const isPrivate = (id: number): boolean => readers.get(id)?.length === 1;
+  let lastId = plan.nodes.length;
 
   // Nodes trade ids as they move, so that whatever read the filter reads what has taken its place.
   function place(filter: FilterNode): void {
     const input = nodes.get(filter.input) as PlanNode;
-    const moved =
-      isPrivate(input.id) && input.kind === "project" ? throughProjection(filter.condition, input) : undefined;
-    if (isPrivate(input.id) && input.kind === "filter") {
-      nodes.delete(input.id);
+    const shared = (readers.get(input.id)?.length ?? 1) > 1;
+    const moved = input.kind === "project" ? substitute(filter.condition, renamings(input.projections)) : undefined;
+    nodes.set(filter.id, filter);
+    if (shared) return;
+    if (input.kind === "filter") {
       const condition = logical("and", [...conjunctsOf(input.condition), ...conjunctsOf(filter.condition)]);
-      nodes.set(filter.id, { ...filter, input: input.input, condition });
+      place({ ...filter, input: input.input, condition });
     } else if (input.kind === "project" && moved !== undefined) {
-      nodes.delete(input.id);
       place({ ...filter, id: input.id, input: input.input, condition: moved });
       nodes.set(filter.id, { ...input, id: filter.id, input: input.id });
-    } else {
-      nodes.set(filter.id, filter);
+    } else if (input.kind === "join") {
+      placeInJoin(filter, input);
     }
+  }
+
+  function placeInJoin(filter: FilterNode, join: JoinNode): void {
+    const staying = new Set(conjunctsOf(filter.condition));
+    function narrowed(side: JoinInput): JoinInput {
+      const columns = renamings(side.projections);
+      const moved = [...staying].flatMap((condition) => {
+        // One that can fail would do so on events that pair with nothing.
+        const own = canFail(condition) || dependsOnEvent(condition) ? undefined : substitute(condition, columns);
+        if (own !== undefined) staying.delete(condition);
+        return own ?? [];
+      });
+      if (moved.length === 0) return side;
+      const id = ++lastId;
+      place({ kind: "filter", id, input: side.input, condition: logical("and", moved) });
+      return { ...side, input: id };
+    }
+    const narrower = { ...join, left: narrowed(join.left), right: narrowed(join.right) };
+    nodes.set(join.id, narrower);
+    nodes.set(
+      filter.id,
+      staying.size === 0 ? { ...narrower, id: filter.id } : { ...filter, condition: logical("and", [...staying]) },
+    );
   }
 
   for (const node of plan.nodes) {
     if (node.kind === "filter") place(node);
     else nodes.set(node.id, node);
   }
+  // This also drops the nodes that nothing reads any more.
   return renumber({ ...plan, nodes: [...nodes.values()] });
 }
 
-/** Undefined if the condition tests a calculated column, which moving it would calculate twice. */
-function throughProjection(condition: Expr, { projections }: ProjectNode): Expr | undefined {
-  const renamed = new Map(
-    projections.flatMap(({ column, expr }) => (expr.kind === "column" ? [[column.id, expr]] : [])),
-  );
-  if (!columnsIn(condition).every((id) => renamed.has(id))) return undefined;
-  return transform(condition, (part) => (part.kind === "column" ? (renamed.get(part.id) as Expr) : part));
+/** A condition on a calculated column stays where it is, since moving it would calculate that twice. */
+function renamings(projections: readonly Projection[]): Map<number, Expr> {
+  return new Map(projections.flatMap(({ column, expr }) => (expr.kind === "column" ? [[column.id, expr]] : [])));
 }

@@ -1,0 +1,31 @@
+import type { Readers } from "../plan/graph.js";
+import type { Projection } from "../plan/plan.js";
+import type { Block } from "./block.js";
+import type { Code } from "./code.js";
+import type { Names } from "./names.js";
+import type { Row } from "./row.js";
+import type { Setup } from "./setup.js";
+
+/** A stateful step, as the steps before it see it. */
+export interface EmittedOperator {
+  /** What it is called wherever it is passed. */
+  readonly variable: Code;
+  readonly type: Code;
+  /** The call that makes it. */
+  readonly creation: Code;
+  /** Emits the handing over of a row, as the input with this index. */
+  feed(row: Row, port: number): void;
+}
+
+/** What all parts of one generated program share. */
+export interface ProgramContext {
+  readonly names: Names;
+  /** Types and constants. */
+  readonly shared: Setup;
+  readonly functions: Block;
+  readonly readers: Readers;
+  /** Those of every project node, by the column's id. */
+  readonly projections: ReadonlyMap<number, Projection>;
+  /** By the node's id. Each is emitted before the nodes that it reads. */
+  readonly operators: Map<number, EmittedOperator>;
+}

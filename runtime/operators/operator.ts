@@ -1,0 +1,48 @@
+import type { DerivedRow, LateReport } from "../process/bad-values.js";
+import type { FlowContext } from "../process/definition.js";
+import type { Progress } from "../time/progress.js";
+import type { StreamClock } from "../time/stream-clock.js";
+
+/** A step that keeps state. It gives its rows in time order, and is itself the Progress of those rows. */
+export abstract class Operator implements Progress {
+  firm = Number.NEGATIVE_INFINITY;
+  hoped = Number.NEGATIVE_INFINITY;
+  clocks: readonly StreamClock[] = [];
+  protected inputs: readonly Progress[] = [];
+  protected readonly late: LateReport;
+  private readonly derived: DerivedRow;
+
+  constructor(
+    readonly name: string,
+    flow: FlowContext,
+  ) {
+    this.late = flow.late(name);
+    this.derived = flow.derived;
+  }
+
+  follow(inputs: readonly Progress[]): void {
+    this.inputs = inputs;
+    this.clocks = [...new Set(inputs.flatMap(({ clocks }) => clocks))];
+  }
+
+  slackFor(): undefined {
+    return undefined;
+  }
+
+  /** Tells whatever reports a bad value which row it is in. */
+  protected beginRow(time: number): void {
+    this.derived.time = time;
+    this.derived.count++;
+  }
+
+  /** Does a bounded piece of what its inputs' progress allows. Gives about how many rows that was; 0 if nothing was due. */
+  abstract step(): number;
+
+  /** How many things it holds. */
+  abstract readonly size: number;
+
+  abstract explainSize(): { held: string; cure: string };
+}
+
+export const WAITING_CURE =
+  "They wait for time to move on: sort the input by time, lower the slack, or look for a stalled input";

@@ -1,0 +1,129 @@
+import type { EventBatch } from "../events/batch.js";
+import type { Intake, Source } from "../sources/source.js";
+import type { StreamClock } from "../time/stream-clock.js";
+import type { Timeline } from "../time/timeline.js";
+import type { Engine } from "./engine.js";
+import type { Host } from "./host.js";
+import type { Feed } from "./wiring.js";
+
+const TICK_MILLIS = 50;
+
+export interface OpenFeed extends Feed {
+  readonly source: Source;
+}
+
+/** Runs every source into the engine. The first failure stops them all. */
+export class Pump {
+  private readonly failures: unknown[] = [];
+  private readonly stopping = new AbortController();
+  /** Sources that wait for others to catch up. */
+  private sleepers: (() => void)[] = [];
+  private tickQueued = false;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly timeline: Timeline | undefined,
+    private readonly host: Host,
+    private readonly notice: (message: string) => void,
+  ) {
+    process.getBuiltinModule("node:events").setMaxListeners(0, this.stopping.signal);
+  }
+
+  async run(feeds: readonly OpenFeed[]): Promise<void> {
+    const { host, engine } = this;
+    if (host.stop.aborted) this.stop();
+    host.stop.addEventListener("abort", () => this.stop());
+    for (const feed of feeds) await this.prepare(feed);
+    await engine.turn(() => {
+      for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
+    });
+
+    const needsTicks = feeds.some((feed) => feed.source.preview === undefined && this.clocksOf(feed).length > 0);
+    const cancelTicks = needsTicks ? host.repeat(TICK_MILLIS, () => this.tick()) : undefined;
+    await Promise.allSettled(feeds.map((feed) => this.read(feed).catch((error) => this.fail(error))));
+    cancelTicks?.();
+    if (this.failures.length > 0) throw this.failures[0];
+  }
+
+  private clocksOf({ inputs }: Feed): StreamClock[] {
+    return inputs.flatMap((input) => this.timeline?.clocks.get(input) ?? []);
+  }
+
+  private intake({ framing }: Feed, deliver: Intake["deliver"]): Intake {
+    const notice = (message: string): void => void (this.failures.length === 0 && this.notice(message));
+    return { framing, deliver, notice, stop: this.stopping.signal };
+  }
+
+  /** Reads a file a first time, if a window needs to know its disorder. */
+  private async prepare(feed: OpenFeed): Promise<void> {
+    const { source } = feed;
+    const measures = this.clocksOf(feed).flatMap((clock) => clock.open(source) ?? []);
+    if (measures.length === 0) return;
+    const measure = async (events: EventBatch): Promise<void> => {
+      this.engine.stamp(events, source);
+      for (const scan of events.layout.oversized === undefined ? measures : []) {
+        events.rewind();
+        scan(events);
+      }
+    };
+    await source.preview?.(this.intake(feed, measure));
+  }
+
+  private async read(feed: OpenFeed): Promise<void> {
+    const clocks = this.clocksOf(feed);
+    await feed.source.run(this.intake(feed, (events) => this.deliver(events, feed, clocks)));
+    await this.turn(() => {
+      if (this.failures.length > 0) return;
+      for (const clock of clocks) clock.end();
+      this.timeline?.advance();
+    });
+  }
+
+  private async deliver(
+    events: EventBatch,
+    { inputs, source }: OpenFeed,
+    clocks: readonly StreamClock[],
+  ): Promise<void> {
+    const { engine, timeline } = this;
+    while (clocks.length > 0 && timeline?.isAhead(clocks) && !this.stopping.signal.aborted) {
+      for (const clock of clocks) clock.waiting = true;
+      await new Promise<void>((resolve) => this.sleepers.push(resolve));
+    }
+    await this.turn(async () => {
+      for (const clock of clocks) clock.beginBatch(engine.now);
+      engine.stamp(events, source);
+      await engine.scan(events, inputs);
+      for (const clock of clocks) clock.endBatch(engine.awake);
+    });
+  }
+
+  private async tick(): Promise<void> {
+    if (this.tickQueued) return;
+    this.tickQueued = true;
+    // A failure has been noted, and there is no caller to tell.
+    await this.turn(() => this.timeline?.tick(this.engine.now, this.engine.awake)).catch(() => {});
+    this.tickQueued = false;
+  }
+
+  private async turn(work: () => Promise<void> | void): Promise<void> {
+    await this.engine.turn(work).catch((error) => this.fail(error));
+    this.wake();
+  }
+
+  private wake(): void {
+    const { sleepers } = this;
+    this.sleepers = [];
+    for (const wake of sleepers) wake();
+  }
+
+  private stop(): void {
+    this.stopping.abort();
+    this.wake();
+  }
+
+  private fail(error: unknown): never {
+    this.failures.push(error);
+    this.stop();
+    throw error;
+  }
+}

@@ -1,0 +1,31 @@
+const BLOCK_EVENTS = 512;
+
+/**
+ * What a first reading of a file showed: for each block of events, the earliest time in it or after it. That is an
+ * exact watermark for the second reading, and unlike one slack for the whole file, it lets no stray event near the
+ * start hold all the rest in memory.
+ */
+export class FileOrder {
+  private readonly earliest: number[] = [];
+  private count = 0;
+
+  /** The first reading: one call for each event. */
+  note(time: number): void {
+    const block = Math.floor(this.count++ / BLOCK_EVENTS);
+    if (!(time >= (this.earliest[block] as number))) this.earliest[block] = time;
+  }
+
+  rewind(): void {
+    const { earliest } = this;
+    for (let block = earliest.length - 2; block >= 0; block--) {
+      earliest[block] = Math.min(earliest[block] as number, earliest[block + 1] as number);
+    }
+    this.count = 0;
+  }
+
+  /** The second reading: one call for each event. Gives the new watermark when a block begins. */
+  next(): number | undefined {
+    const count = this.count++;
+    return count % BLOCK_EVENTS === 0 ? this.earliest[count / BLOCK_EVENTS] : undefined;
+  }
+}

@@ -1,0 +1,38 @@
+import { getHeapStatistics, setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import type { Operator } from "../operators/operator.js";
+
+/** Shares of the heap's limit: at the first, garbage is collected; if the second is still in use, the flow stops. */
+const SUSPECT = 0.75;
+const FULL = 0.65;
+const MIB = 1024 * 1024;
+
+/** Stops the flow with a message while there is still memory to do so. */
+export class MemoryGuard {
+  private readonly limit = oldSpaceLimit();
+
+  constructor(private readonly operators: readonly Operator[]) {}
+
+  check(): void {
+    if (getHeapStatistics().used_heap_size < SUSPECT * this.limit) return;
+    setFlagsFromString("--expose-gc");
+    runInNewContext("gc")();
+    const used = getHeapStatistics().used_heap_size;
+    if (used < FULL * this.limit) return;
+
+    const largest = this.operators.reduce((a, b) => (b.size > a.size ? b : a));
+    const { held, cure } = largest.explainSize();
+    const limit = Math.round(this.limit / MIB);
+    throw new Error(
+      `out of memory: ${largest.name} holds ${held}, and ${Math.round(used / MIB)} of the heap's ${limit} MiB are in use. ` +
+        `${cure}, or give Node more: node --max-old-space-size=${4 * limit} flow.js`,
+    );
+  }
+}
+
+/** V8 reports a limit that includes the young generation, which state cannot use. */
+function oldSpaceLimit(): number {
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
+  const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  return Number(given) * MIB || 0.9 * getHeapStatistics().heap_size_limit;
+}

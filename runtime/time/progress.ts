@@ -1,0 +1,16 @@
+import type { StreamClock } from "./stream-clock.js";
+
+/** How far in event time an input has come. Both marks are infinite once it has ended. */
+export interface Progress {
+  /** The watermark: the events themselves say that none earlier than this will follow. It never goes back. */
+  readonly firm: number;
+  /**
+   * At least `firm`, and beyond it while a source is quiet. Rows are given up to here, but no state is dropped on
+   * its word, and it goes back when events come again. So a wrong guess costs only the rows that were given on it.
+   */
+  readonly hoped: number;
+  /** The streams behind it. */
+  readonly clocks: readonly StreamClock[];
+  /** The slack that an event of this time would have needed; undefined if more slack would not have helped. */
+  slackFor(time: number): number | undefined;
+}

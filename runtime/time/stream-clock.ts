@@ -1,0 +1,190 @@
+import type { FlowContext, Scan } from "../process/definition.js";
+import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../settings.js";
+import type { Source } from "../sources/source.js";
+import { roughSeconds } from "./duration.js";
+import { FileOrder } from "./file-order.js";
+import type { Progress } from "./progress.js";
+
+const NEVER = Number.NEGATIVE_INFINITY;
+const END = Number.POSITIVE_INFINITY;
+/** An event further ahead of the clock is counted in its own window, but does not make the others late. */
+const TRUSTED_LEAD_MILLIS = 60_000;
+/** A pipe is taken for a file until it has paused this long. */
+const PIPE_PAUSE_MILLIS = 500;
+const LONGEST_LEARNED_IDLE = 600_000;
+
+/** Turns the times of one stream's events, and its silences, into Progress. */
+export class StreamClock {
+  /** Set while the source has a batch that is waiting its turn, and so is not quiet. */
+  waiting = false;
+  /** Events come as they happen, so there is no last one to wait for. */
+  live = false;
+  source: Source | undefined;
+  private readonly views: View[] = [];
+  private order: FileOrder | undefined;
+  private newest = NEVER;
+  /** Where silence has moved the stream's time. */
+  private drifted = NEVER;
+  private trustedUntil = END;
+  private idle: number;
+  private heard = false;
+  private lastHeard = 0;
+  private quiet = 0;
+  private sawUntimed = false;
+  private warnedOfLead = false;
+
+  constructor(
+    private readonly stream: string,
+    private readonly flow: FlowContext,
+    private readonly advance: () => void,
+    /** Notes each event's time, for a first reading of a file. */
+    private readonly measure: ((order: FileOrder) => Scan) | undefined,
+  ) {
+    this.idle = numberSetting(flow.settings, IDLE_TIME);
+  }
+
+  /** `slack` is null if the script did not set it. */
+  withSlack(slack: number | null): Progress {
+    const given = this.flow.settings[SLACK_TIME];
+    const view = new View(this, given === undefined ? slack : Number(given));
+    this.views.push(view);
+    return view;
+  }
+
+  /** Gives the scan for a first reading, if the source needs one. */
+  open(source: Source): Scan | undefined {
+    this.source = source;
+    this.live = source.live && source.preview === undefined;
+    if (source.preview === undefined || !this.views.some(({ slack }) => slack === null)) return undefined;
+    this.order = this.measure && new FileOrder();
+    return this.order && this.measure?.(this.order);
+  }
+
+  /** Here and below, `now` is the clock, and `awake` the same without the time that the flow waited for its output. */
+  start(awake: number): void {
+    this.order?.rewind();
+    this.lastHeard = awake;
+  }
+
+  beginBatch(now: number): void {
+    this.waiting = false;
+    if (this.live && this.source?.live) this.trustedUntil = now + TRUSTED_LEAD_MILLIS;
+  }
+
+  endBatch(awake: number): void {
+    if (this.heard) this.lastHeard = awake;
+    this.heard = false;
+  }
+
+  /** Called for every event. `own` is false if it has only the time of its arrival. */
+  observe(time: number, own: boolean): void {
+    const measured = this.order?.next();
+    if (measured !== undefined) {
+      for (const view of this.views) if (view.slack === null) view.moveTo(measured, NEVER);
+      this.advance();
+    }
+    if (!own) {
+      this.sawUntimed = true;
+    } else if (time > this.trustedUntil) {
+      this.distrust(time);
+    } else {
+      this.heard = true;
+      if (this.drifted !== NEVER) this.wake(time);
+      if (time > this.newest) {
+        this.newest = time;
+        this.publish();
+        this.advance();
+      }
+    }
+  }
+
+  tick(now: number, awake: number): void {
+    const { source } = this;
+    if (source === undefined || source.preview !== undefined || this.newest === END) return;
+    if (this.waiting) this.lastHeard = awake;
+    this.quiet = awake - this.lastHeard;
+    if (this.quiet >= PIPE_PAUSE_MILLIS) this.live = true;
+
+    const byArrival = this.sawUntimed || (this.measure === undefined && source.address === undefined);
+    if (this.newest === NEVER && byArrival) this.drifted = now;
+    else if (this.quiet >= this.idle)
+      this.drifted = (this.newest === NEVER ? now : this.newest + this.quiet) - this.idle;
+    this.publish();
+  }
+
+  end(): void {
+    this.newest = END;
+    for (const view of this.views) view.moveTo(END, END);
+  }
+
+  /** The least of its watermarks. */
+  get position(): number {
+    return Math.min(...this.views.map(({ hoped }) => hoped));
+  }
+
+  slackFor(time: number, slack: number | null): number | undefined {
+    return this.newest - time > (slack ?? DEFAULT_SLACK) ? this.newest - time : undefined;
+  }
+
+  private publish(): void {
+    for (const view of this.views) {
+      if (view.slack === null && this.order !== undefined) continue;
+      const slack = view.slack ?? DEFAULT_SLACK;
+      // Times of arrival are in order, and need no slack.
+      view.moveTo(this.newest - slack, this.drifted - (this.newest === NEVER ? 0 : slack));
+    }
+  }
+
+  /** The first event after a silence. */
+  private wake(time: number): void {
+    const tooSoon = this.newest !== NEVER && this.views.some(({ firm, hoped }) => firm <= time && time < hoped);
+    const overshoot = this.drifted - time;
+    this.drifted = NEVER;
+    this.publish();
+    if (!tooSoon) return;
+
+    const waited = this.idle;
+    this.idle = Math.max(waited, Math.min(Math.ceil(2 * (waited + overshoot)), LONGEST_LEARNED_IDLE));
+    const advice =
+      this.source?.address === undefined
+        ? ""
+        : " A Flume agent holds a trickle of events until its batch is full, unless its channel has keep-alive = 0.";
+    this.flow.notice(
+      `warning: ${this.stream} was quiet for ${roughSeconds(this.quiet)}, and its time moved on too soon; any event that is late ` +
+        `because of it is reported. From now on the flow waits ${roughSeconds(this.idle)} (${IDLE_TIME}=${this.idle}).${advice}`,
+    );
+  }
+
+  private distrust(time: number): void {
+    if (this.warnedOfLead) return;
+    this.warnedOfLead = true;
+    const lead = roughSeconds(time - this.trustedUntil + TRUSTED_LEAD_MILLIS);
+    this.flow.notice(
+      `warning: an event of ${this.stream} is ${lead} ahead of this machine's clock. Such events count in their own ` +
+        "windows, but do not close earlier ones. Check the sender's clock.",
+    );
+  }
+}
+
+/** A stream's progress, as an operator with a certain slack sees it. */
+class View implements Progress {
+  firm = NEVER;
+  hoped = NEVER;
+  readonly clocks: readonly StreamClock[];
+
+  constructor(
+    private readonly clock: StreamClock,
+    readonly slack: number | null,
+  ) {
+    this.clocks = [clock];
+  }
+
+  moveTo(firm: number, hoped: number): void {
+    this.firm = firm;
+    this.hoped = Math.max(firm, hoped);
+  }
+
+  slackFor(time: number): number | undefined {
+    return this.clock.slackFor(time, this.slack);
+  }
+}

@@ -1,0 +1,86 @@
+import type { Operator } from "../operators/operator.js";
+import type { FlowContext, Scan } from "../process/definition.js";
+import type { FileOrder } from "./file-order.js";
+import { MemoryGuard } from "./memory-guard.js";
+import type { Progress } from "./progress.js";
+import { StreamClock } from "./stream-clock.js";
+
+/** One event can close a great many windows, so work pauses for the output after about this many rows. */
+const ROWS_BETWEEN_WRITES = 4096;
+
+/** Carries time from the streams through the stateful operators. Only a flow that has some has a timeline. */
+export class Timeline {
+  /** The output must be written, and `resume` called, before another event is read. */
+  paused = false;
+  /** By the index of the input. */
+  readonly clocks = new Map<number, StreamClock>();
+  private readonly operators: Operator[] = [];
+  private readonly memory = new MemoryGuard(this.operators);
+  private rowsLeft = ROWS_BETWEEN_WRITES;
+  private next = 0;
+  /** The operators that have given rows and may have more, which wait until all after them are done. */
+  private readonly unfinished: number[] = [];
+
+  constructor(private readonly flow: FlowContext) {}
+
+  clock(input: number, stream: string, measure?: (order: FileOrder) => Scan): StreamClock {
+    const clock = new StreamClock(stream, this.flow, () => this.advance(), measure);
+    this.clocks.set(input, clock);
+    return clock;
+  }
+
+  /** An operator must be added after those that it reads. */
+  add(operator: Operator, ...inputs: readonly Progress[]): void {
+    operator.follow(inputs);
+    this.operators.push(operator);
+  }
+
+  /** Gives the rows that are due, until there are none or it is time to pause. */
+  advance(): void {
+    const { operators, unfinished } = this;
+    const { derived } = this.flow;
+    while (!this.paused) {
+      const operator = operators[this.next];
+      if (operator === undefined) {
+        const earlier = unfinished.pop();
+        this.next = earlier ?? 0;
+        if (earlier === undefined) break;
+        continue;
+      }
+      derived.operator = operator.name;
+      const work = operator.step();
+      if (work > 0) unfinished.push(this.next);
+      this.next++;
+      this.rowsLeft -= work;
+      this.paused = this.rowsLeft <= 0;
+    }
+    derived.operator = undefined;
+  }
+
+  /** The output has been written. */
+  resume(): void {
+    this.memory.check();
+    this.rowsLeft = ROWS_BETWEEN_WRITES;
+    if (!this.paused) return;
+    this.paused = false;
+    this.advance();
+  }
+
+  tick(now: number, awake: number): void {
+    for (const clock of this.clocks.values()) clock.tick(now, awake);
+    this.advance();
+  }
+
+  /**
+   * Whether a source with these streams should let another catch up, because a join would only have to hold what
+   * it read. That merges files by event time. Only a file waits for a live source, since only a file can.
+   */
+  isAhead(own: readonly StreamClock[]): boolean {
+    const position = Math.min(...own.map((clock) => clock.position));
+    return this.operators.some(({ clocks }) => {
+      const mine = clocks.find((clock) => own.includes(clock));
+      const canWaitFor = (other: StreamClock): boolean => !other.live || mine?.source?.preview !== undefined;
+      return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
+    });
+  }
+}
