@@ -1,22 +1,23 @@
 import { shorten } from "../../runtime/printable.js";
 import { type Accumulator, AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
 import type { AggregateCall, AggregateNode } from "../plan/plan.js";
-import { binary, type Code, code, comment, data, literal } from "./code.js";
+import type { Block } from "./block.js";
+import { binary, type Code, code, data, literal } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitNamedValue } from "./expression.js";
-import { emitFunction, emitRowHandler, FLOW_PARAMETER, keyOf, operatorName } from "./operator.js";
+import { emitOperator, keyOf } from "./operator.js";
 import type { Row } from "./row.js";
-import { faultFor, Setup } from "./setup.js";
-import { kept, Struct } from "./struct.js";
+import { faultFor } from "./setup.js";
+import { assignments, kept, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
-interface Slot extends AggregateCall {
+interface Part extends AggregateCall {
   readonly accumulator: Accumulator;
   /** Picks its own fields from those of all the aggregates. */
   within(fields: readonly Code[]): Code[];
 }
 
-function slotsOf({ aggregates }: AggregateNode): Slot[] {
+function partsOf({ aggregates }: AggregateNode): Part[] {
   let count = 0;
   return aggregates.map((call) => {
     const accumulator = (AGGREGATES.get(call.name) as AggregateDefinition).accumulator(call.column.type);
@@ -27,56 +28,53 @@ function slotsOf({ aggregates }: AggregateNode): Slot[] {
 }
 
 export function emitAggregate(node: AggregateNode, context: ProgramContext): EmittedOperator {
-  const { names } = context;
   const keys = node.keys.map(({ column }) => column);
-  const slots = slotsOf(node);
-  const title = keys[0] === undefined ? ["overall"] : ["by", keys[0].name];
-  const labels = new Struct(
-    [...title, "labels"],
-    keys.map(({ name, type }) => ({ words: [name], type: typeOf(type) })),
-    context,
-  );
-  const fields = slots.flatMap(({ column, accumulator }) =>
+  const parts = partsOf(node);
+  const fields = parts.flatMap(({ column, accumulator }) =>
     accumulator.fields.map((field) => ({ ...field, words: [column.name, field.role] })),
   );
-  const totals = new Struct([...title, "totals"], fields, context);
-  const variable = names.fresh(...title);
-  const type = code`RollingWindow<${labels.type}, ${totals.type}>`;
+  const labels = new Table(
+    code`labels`,
+    keys.map(({ name, type }) => ({ words: [name], type: typeOf(type) })),
+  );
+  const totals = new Table(code`totals`, fields);
+  const [rowLabels, rowTotals] = [labels.at(code`rowGroup`), totals.at(code`rowSlot`)];
 
-  const setup = new Setup(names);
-  const [labelsOfRow, totalsOfRow] = [labels.of(code`labels`), totals.of(code`totals`)];
   function column(id: number, row: Row): Code | undefined {
-    const key = keys.findIndex((candidate) => candidate.id === id);
-    if (key >= 0) return row.define([keys[key]?.name ?? ""], labelsOfRow[key] as Code, keys[key]?.type);
-    const slot = slots.find((candidate) => candidate.column.id === id);
-    if (slot === undefined) return undefined;
-    const { name, type } = slot.column;
+    const index = keys.findIndex((key) => key.id === id);
+    const part = parts.find((candidate) => candidate.column.id === id);
+    const made = keys[index] ?? part?.column;
+    if (made === undefined) return undefined;
+    const { name, type } = made;
     const fault = (): Code => {
-      if (!type.nullable) setup.rejections++;
-      return setup.once(slot, [name, "fault"], () => faultFor(shorten(name), type));
+      if (!type.nullable) row.setup.rejections++;
+      return row.setup.once(part, [name, "fault"], () => faultFor(shorten(name), type));
     };
-    return row.define([name], slot.accumulator.result(slot.within(totalsOfRow), fault), type);
+    return row.define(
+      [name],
+      part?.accumulator.result(part.within(rowTotals), fault) ?? (rowLabels[index] as Code),
+      type,
+    );
   }
-  const handler = emitRowHandler(node, column, setup, context);
 
-  const [first, second] = [totals.of(code`first`), totals.of(code`second`)];
-  const merged = slots.flatMap(({ accumulator, within }) => accumulator.merge(within(first), within(second)));
-  const methods = setup.block.nest(
-    code`return new ${type}(${operatorName(node)}, flow, ${data(node.window)}, {`,
-    code`});`,
-  );
-  methods.add(
-    code`empty: () => (${totals.make(fields.map(({ initial }) => literal(initial)))}),`,
-    code`merge: (first, second) => (${totals.make(merged)}),`,
-  );
-  methods.nest(code`row(rowTime, labels, totals) {`, code`},`, handler);
+  function methods(block: Block, handler: Block): void {
+    const [into, first, second] = [totals.at(code`into`), totals.at(code`first`), totals.at(code`second`)];
+    block.nest(code`clear(into) {`, code`},`).add(
+      ...assignments(
+        into,
+        fields.map(({ initial }) => literal(initial)),
+      ),
+    );
+    const merged = parts.flatMap(({ accumulator, within }) => accumulator.merge(within(first), within(second)));
+    block.nest(code`merge(into, first, second) {`, code`},`).add(...assignments(into, merged));
+    block.nest(code`row(rowTime, rowGroup, rowSlot) {`, code`},`, handler);
+  }
 
-  function feed(row: Row): void {
-    row.block.add(comment(`Into ${operatorName(node)}`));
+  function feed(row: Row, _: number, step: Code): void {
     // Every value comes first, so that a rejection never leaves half an event in the totals.
     const time = row.millis();
     const values = node.keys.map(({ expr }) => emitNamedValue(expr, row));
-    const args = slots.map(({ argument }) => argument && emitNamedValue(argument, row));
+    const args = parts.map(({ argument }) => argument && emitNamedValue(argument, row));
     const key = row.named(
       ["key"],
       keyOf(
@@ -84,22 +82,28 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
         keys.map(({ type }) => type),
       ),
     );
-    const own = labels.make(values.map((value, index) => kept(value, (keys[index] as (typeof keys)[number]).type)));
-    const group = row.define(["group"], code`${variable}.group(${key}) ?? ${variable}.addGroup(${key}, ${own})`);
-    const cell = totals.of(row.define(["bucket"], code`${variable}.totalsAt(${group}, ${time})`));
-    slots.forEach(({ accumulator, argument, within }, index) => {
+    const group = row.setup.names.fresh("group");
+    row.block.add(code`let ${group} = ${step}.operator.findGroup(${key});`);
+    const newLabels = keys.map(({ type }, index) => kept(values[index] as Code, type));
+    row.block
+      .nest(code`if (${group} < 0) {`)
+      .add(code`${group} = ${step}.operator.addGroup(${key});`, ...assignments(labels.at(group, step), newLabels));
+    const bucket = totals.at(row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`), step);
+
+    const guards = new Map<string, Block>();
+    for (const [index, { accumulator, argument, within }] of parts.entries()) {
       const value = args[index] ?? literal(true);
-      const block =
-        argument !== null && canBeNull(argument)
-          ? row.block.nest(code`if (${binary(value, "!==", null)}) {`)
-          : row.block;
-      block.add(...accumulator.add(within(cell), value));
-    });
+      const guard = (): Block => guards.get(value.text) ?? row.block.nest(code`if (${binary(value, "!==", null)}) {`);
+      const block = argument !== null && canBeNull(argument) ? guard() : row.block;
+      guards.set(value.text, block);
+      block.add(...accumulator.add(within(bucket), value));
+    }
   }
-  return {
-    variable,
-    type,
-    feed,
-    creation: emitFunction(names.fresh("aggregate", ...title), [FLOW_PARAMETER], type, setup, context),
-  };
+
+  const title = keys[0] === undefined ? ["overall"] : ["by", keys[0].name];
+  return emitOperator(
+    node,
+    { title, runtimeClass: "RollingWindow", tables: [labels, totals], shape: data(node.window), column, methods, feed },
+    context,
+  );
 }

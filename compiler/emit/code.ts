@@ -134,7 +134,11 @@ export function data(value: unknown): Code {
     ? value.map((item) => data(item).text)
     : Object.entries(value)
         .filter(([, item]) => item !== undefined)
-        .map(([key, item]) => `${/^[a-z]\w*$/i.test(key) ? key : `[${literal(key).text}]`}: ${data(item).text}`);
+        .map(([key, item]) =>
+          item instanceof Fragment && item.text === key
+            ? key
+            : `${/^[a-z]\w*$/i.test(key) ? key : `[${literal(key).text}]`}: ${data(item).text}`,
+        );
   const [open, close, padding] = Array.isArray(value) ? ["[", "]", ""] : ["{", "}", entries.length > 0 ? " " : ""];
   const line = `${open}${padding}${entries.join(", ")}${padding}${close}`;
   if (line.length <= LINE_WIDTH && !line.includes("\n")) return new Fragment(line);

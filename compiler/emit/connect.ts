@@ -38,7 +38,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
       return { node, ...emitScan(node, clocks.get(node), context) };
     });
 
-  const variableOf = ({ id }: PlanNode): Code => (operators.get(id) as EmittedOperator).variable;
+  const variableOf = ({ id }: PlanNode): Code => code`${(operators.get(id) as EmittedOperator).variable}.operator`;
   for (const node of stateful) {
     const progress = originsOf(node).map((origin) =>
       origin.kind === "scan" ? code`${clocks.get(origin) as Code}.withSlack(${node.slack})` : variableOf(origin),

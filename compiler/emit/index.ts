@@ -14,11 +14,11 @@ export const RUNTIME_MODULE = "rtsqlc/runtime";
 
 /** A TypeScript module whose default export is the flow's definition. */
 export function emit(plan: Plan): string {
-  const names = new Names();
+  const shared = new Setup(new Names());
   const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
   const context: ProgramContext = {
-    names,
-    shared: new Setup(names),
+    names: shared.names,
+    shared,
     functions: new Block(),
     readers: readersIn(plan),
     projections: new Map(projections.map((projection) => [projection.column.id, projection])),

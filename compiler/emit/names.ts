@@ -6,20 +6,31 @@ const JAVASCRIPT = `arguments as async await break case catch class const contin
   private protected public return static super switch this throw true try typeof undefined using var void while with
   yield exports module require`.split(/\s+/);
 /** The names that the fixed parts of generated code use. */
-const FIXED = "flow events error definition connect timeline order rowTime labels totals first second left right".split(
-  " ",
-);
+const FIXED = `flow events error definition connect timeline order operator shape labels totals left right into first
+  second rowTime rowGroup rowSlot`.split(/\s+/);
+const RESERVED: ReadonlySet<string> = new Set([...JAVASCRIPT, ...FIXED, ...Object.keys(runtime)]);
 const LONGEST = 40;
 
 /** Hands out identifiers that resemble the query's names and never clash. */
 export class Names {
-  private readonly taken = new Set([...JAVASCRIPT, ...FIXED, ...Object.keys(runtime)]);
+  private readonly taken = new Set<string>();
   private readonly counts = new Map<string, number>();
+
+  constructor(private readonly outer?: Names) {}
+
+  /** For one function. What it uses from outside must have been named before. */
+  inner(): Names {
+    return new Names(this);
+  }
+
+  private isTaken(name: string): boolean {
+    return this.taken.has(name) || (this.outer?.isTaken(name) ?? RESERVED.has(name));
+  }
 
   fresh(...words: readonly string[]): Code {
     const base = camelCase(words);
     let name = base;
-    while (this.taken.has(name)) {
+    while (this.isTaken(name)) {
       const count = (this.counts.get(base) ?? 1) + 1;
       this.counts.set(base, count);
       name = `${base}${/\d$/.test(base) ? "_" : ""}${count}`;

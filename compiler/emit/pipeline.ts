@@ -63,6 +63,7 @@ function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): vo
   const operator = context.operators.get(node.id);
   if (operator !== undefined) {
     row.setup.operators.set(operator.variable, operator.type);
+    row.block.add(comment(`Into step ${node.id}`));
     operator.feed(row, port);
     return;
   }

@@ -5,10 +5,9 @@ import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
 import { binary, type Code, call, code } from "./code.js";
 import type { ProgramContext } from "./context.js";
-import { emitFunction, FLOW_PARAMETER } from "./operator.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
 import { Row, type RowSource } from "./row.js";
-import { Setup } from "./setup.js";
+import { FLOW_PARAMETER, Setup } from "./setup.js";
 
 export interface EmittedScan {
   readonly creation: Code;
@@ -31,7 +30,7 @@ export function emitScan(node: ScanNode, clock: Code | undefined, context: Progr
           [clock, code`StreamClock`],
         ] as const);
   const name = context.names.fresh("scan", node.stream);
-  return { creation: emitFunction(name, [FLOW_PARAMETER, ...timing], code`Scan`, setup, context), framing };
+  return { creation: setup.finish(name, [FLOW_PARAMETER, ...timing], code`Scan`, context.functions), framing };
 }
 
 /** The function that makes the scan for a file's first reading, which decodes nothing but times. */
@@ -40,15 +39,14 @@ export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
     row.block.add(code`order.note(${row.millis()});`),
   );
   const name = context.names.fresh("measure", node.stream);
-  emitFunction(
+  setup.finish(
     name,
     [
       [code`flow`, code`Faults`],
       [code`order`, code`FileOrder`],
     ],
     code`Scan`,
-    setup,
-    context,
+    context.functions,
   );
   return code`(order) => ${name}(UNREPORTED, order)`;
 }

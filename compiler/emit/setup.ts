@@ -3,9 +3,15 @@ import { Block } from "./block.js";
 import { type Code, code } from "./code.js";
 import type { Names } from "./names.js";
 
+type Parameter = readonly [name: Code, type: Code];
+
+export const FLOW_PARAMETER: Parameter = [code`flow`, code`FlowContext`];
+
 /** What a generated function makes once, before its loop. */
 export class Setup {
   readonly block = new Block();
+  /** For what is declared inside the function. */
+  readonly names: Names;
   /** How many places so far can reject a row by a throw, and have no `try` around them yet. */
   rejections = 0;
   /** The stateful steps that it feeds, and their types. They are its parameters. */
@@ -13,7 +19,9 @@ export class Setup {
   private readonly made = new Map<unknown, Code>();
   private readonly compared = new Set<string>();
 
-  constructor(readonly names: Names) {}
+  constructor(outer: Names) {
+    this.names = outer.inner();
+  }
 
   /** A constant that is defined the first time its key is asked for. */
   once(key: unknown, words: readonly string[], make: () => Code): Code {
@@ -25,6 +33,14 @@ export class Setup {
       this.made.set(key, name);
     }
     return name;
+  }
+
+  /** Wraps the block in a function, and gives the call of it. `first` are its parameters before the operators. */
+  finish(name: Code, first: readonly Parameter[], result: Code, functions: Block): Code {
+    const parameters = [...first, ...this.operators];
+    const declared = parameters.map(([parameter, type]) => code`${parameter}: ${type}`);
+    functions.nest(code`function ${name}(${declared}): ${result} {`, code`}\n`, this.block);
+    return code`${name}(${parameters.map(([parameter]) => parameter)})`;
   }
 
   /** Whether this is not the first equality that mentions the code. */

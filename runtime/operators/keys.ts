@@ -1,6 +1,6 @@
 import type { Value } from "../values/type.js";
 
-/** What a Map can tell apart. */
+/** A value that `===` can tell from others. */
 export type Key = Exclude<Value, readonly Value[]>;
 
 /** One part of a key of several. No two values of a type give the same text, and none can run into the next. */

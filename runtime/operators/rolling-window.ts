@@ -1,12 +1,16 @@
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { Bucket, Cell, Group } from "./group.js";
-import { detach, type Key } from "./keys.js";
+import { Bucket } from "./bucket.js";
+import { Cells, ownSlot, SCRATCH, type Totals } from "./cells.js";
+import { KeyTable } from "./key-table.js";
+import type { Key } from "./keys.js";
 import { Operator, WAITING_CURE } from "./operator.js";
+import { NIL } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
 
-const NONE = Number.POSITIVE_INFINITY;
+const NEVER = Number.NEGATIVE_INFINITY;
+const END = Number.POSITIVE_INFINITY;
 
 /** All in milliseconds. The row stamped b covers the buckets in (b − preceding, b + following]. */
 export interface RollingShape {
@@ -18,74 +22,81 @@ export interface RollingShape {
 }
 
 /** The part that is generated for a query's types. */
-export interface Aggregation<Labels, Totals> {
-  empty(): Totals;
-  merge(a: Totals, b: Totals): Totals;
-  row(time: number, labels: Labels, totals: Totals): void;
+export interface Aggregation extends Totals {
+  row(time: number, group: number, slot: number): void;
 }
 
-export class RollingWindow<Labels, Totals> extends Operator {
-  size = 0;
-  private readonly groups = new Map<Key, Group<Labels, Totals>>();
-  private readonly buckets = new Map<number, Bucket<Labels, Totals>>();
+export class RollingWindow extends Operator {
+  private readonly groups = new KeyTable();
+  /** By group: its cell in the latest bucket, whether within the window or still to come, and that bucket's time. */
+  private readonly latestCells: number[] = [];
+  private readonly latestTimes: number[] = [];
+  private readonly cells: Cells;
+  private readonly buckets = new Map<number, Bucket>();
   /** The buckets that no row has covered yet. */
-  private readonly coming = new TimeQueue<Bucket<Labels, Totals>>();
+  private readonly coming = new TimeQueue<Bucket>((bucket) => bucket.time);
   private comingCells = 0;
   /** The ends of the list of the others, which is the window, and its first bucket whose own row is still due. */
-  private oldest: Bucket<Labels, Totals> | undefined;
-  private youngest: Bucket<Labels, Totals> | undefined;
-  private due: Bucket<Labels, Totals> | undefined;
+  private oldest: Bucket | undefined;
+  private youngest: Bucket | undefined;
+  private due: Bucket | undefined;
   /** For continuous output: the groups that have a cell in the window. */
-  private readonly active = new Set<Group<Labels, Totals>>();
+  private readonly active = new Set<number>();
   /** The coming bucket that the last event fell in. */
-  private recent: Bucket<Labels, Totals> | undefined;
-  private newest = Number.NEGATIVE_INFINITY;
+  private recent: Bucket | undefined;
+  private newest = NEVER;
   /** No row will be given at or before this bucket. */
-  private closed = Number.NEGATIVE_INFINITY;
-  /** A row's first and last buckets, as distances from its own. With nothing preceding, `back` is one step less than 0. */
-  private readonly back: number;
+  private closed = NEVER;
+  /** How far a row's last bucket is ahead of its own, and how far back the first is that it needs. */
   private readonly ahead: number;
-  /** How far back from a row the buckets are that it needs. */
-  private readonly kept: number;
+  private readonly back: number;
 
   constructor(
     name: string,
     flow: FlowContext,
     private readonly shape: RollingShape,
-    private readonly aggregation: Aggregation<Labels, Totals>,
+    private readonly aggregation: Aggregation,
   ) {
     super(name, flow);
     const { step, preceding, following, continuous } = shape;
-    this.back = (Math.ceil(preceding / step) - 1) * step;
+    this.cells = new Cells(aggregation);
     this.ahead = Math.floor(following / step) * step;
-    this.kept = continuous ? this.back : Math.max(this.back, 0);
+    // With nothing preceding, a row does not cover its own bucket, but that still says which groups get a row.
+    this.back = Math.max(Math.ceil(preceding / step) - 1, continuous ? -1 : 0) * step;
   }
 
-  group(key: Key): Group<Labels, Totals> | undefined {
-    return this.groups.get(key);
+  get size(): number {
+    return this.cells.size;
   }
 
-  addGroup(key: Key, labels: Labels): Group<Labels, Totals> {
-    const group = new Group<Labels, Totals>(detach(key), labels);
-    this.groups.set(group.key, group);
+  /** Negative if the key is new. */
+  findGroup(key: Key): number {
+    return this.groups.find(key);
+  }
+
+  addGroup(key: Key): number {
+    const group = this.groups.add(key);
+    this.cells.addGroup(group);
+    this.latestCells[group] = NIL;
+    this.latestTimes[group] = NEVER;
     return group;
   }
 
-  /** The totals to which the caller must now add an event. */
-  totalsAt(group: Group<Labels, Totals>, time: number): Totals {
+  /** The slot of the totals to which the caller must now add an event. */
+  slotAt(group: number, time: number): number {
     let bucket = this.recent;
     if (bucket === undefined || time < bucket.time || time >= bucket.time + this.shape.step) {
       const start = this.bucketOf(time);
-      if (start <= this.closed + this.ahead) return this.lateTotals(group, time, start);
+      if (start <= this.closed + this.ahead) return this.lateSlot(group, time, start);
       bucket = this.buckets.get(start) ?? this.addComingBucket(start);
       this.recent = bucket;
     }
-    const { latest } = group;
-    if (latest?.bucket === bucket) return latest.totals;
-    const cell = latest !== undefined && latest.bucket.time > bucket.time ? bucket.find(group) : undefined;
-    if (cell !== undefined) return cell.totals;
+    const latest = this.latestTimes[group] as number;
+    if (latest === bucket.time) return ownSlot(this.latestCells[group] as number);
+    const cell = latest > bucket.time ? bucket.find(group, this.cells) : NIL;
+    if (cell !== NIL) return ownSlot(cell);
     this.comingCells++;
-    return this.addCell(group, bucket).totals;
+    return ownSlot(this.addCell(group, bucket));
   }
 
   step(): number {
@@ -94,15 +105,14 @@ export class RollingWindow<Labels, Totals> extends Operator {
     const next = this.nextRow();
     const reachable = this.lastRowBefore(hoped);
     // At the end of the input, rows stop at the newest bucket. So beyond it, only a live input can be sure of them.
-    const allowed = next <= this.newest || (firm !== NONE && this.clocks.some(({ live }) => live));
-    if (next !== NONE && next <= reachable && allowed) {
+    if (next !== END && next <= reachable && (next <= this.newest || (firm !== END && this.isLive()))) {
       const rows = this.giveRows(next);
       this.close(next);
       this.hoped = this.firm;
       return 1 + rows;
     }
-    const settled = firm === NONE ? NONE : Math.min(this.lastRowBefore(firm), next - step);
-    if (settled === NONE) this.end();
+    const settled = Math.min(this.lastRowBefore(firm), next - step);
+    if (firm === END) this.firm = END;
     else if (settled > this.closed) this.close(settled);
     this.hoped = Math.max(this.firm, Math.min(reachable + step, next));
     return 0;
@@ -112,6 +122,10 @@ export class RollingWindow<Labels, Totals> extends Operator {
     const held = `${plural(this.size, "bucket")} of ${plural(this.groups.size, "group")}`;
     const fewer = "Group by fewer keys, shorten the window, lower flumebase.aggregation.buckets";
     return { held, cure: 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer };
+  }
+
+  private isLive(): boolean {
+    return this.clocks.some(({ live }) => live);
   }
 
   private bucketOf(time: number): number {
@@ -129,27 +143,16 @@ export class RollingWindow<Labels, Totals> extends Operator {
   }
 
   private giveRows(time: number): number {
+    const { aggregation, cells, shape } = this;
     this.admit(time);
     this.evict(time);
-    if (this.shape.continuous) {
-      for (const group of this.active) this.giveRow(time, group);
-      return this.active.size;
+    const groups = shape.continuous ? [...this.active] : (this.due as Bucket).cells.map((cell) => cells.groupOf(cell));
+    const skipOwnBucket = !shape.continuous && shape.preceding === 0;
+    for (const group of groups) {
+      this.beginRow(time);
+      aggregation.row(time, group, cells.total(group, skipOwnBucket));
     }
-    const { cells } = this.due as Bucket<Labels, Totals>;
-    for (const { group } of cells) this.giveRow(time, group);
-    return cells.length;
-  }
-
-  private giveRow(time: number, group: Group<Labels, Totals>): void {
-    const { aggregation } = this;
-    const head = group.head as Cell<Labels, Totals>;
-    const first = head.bucket.time < time - this.back ? head.next : head;
-    this.beginRow(time);
-    aggregation.row(
-      time,
-      group.labels,
-      first === undefined ? aggregation.empty() : group.totalFrom(first, aggregation.merge),
-    );
+    return groups.length;
   }
 
   private close(time: number): void {
@@ -160,13 +163,6 @@ export class RollingWindow<Labels, Totals> extends Operator {
     this.evict(this.firm);
   }
 
-  private end(): void {
-    this.closed = this.firm = NONE;
-    for (const held of [this.groups, this.buckets, this.active]) held.clear();
-    this.oldest = this.youngest = this.due = this.recent = undefined;
-    this.size = 0;
-  }
-
   /** Brings into the window the buckets that the row of this time reaches. */
   private admit(time: number): void {
     while (this.coming.earliest <= time + this.ahead) {
@@ -174,81 +170,85 @@ export class RollingWindow<Labels, Totals> extends Operator {
       if (bucket === this.recent) this.recent = undefined;
       this.link(bucket, this.youngest);
       this.comingCells -= bucket.cells.length;
-      for (const cell of bucket.cells) this.enter(cell);
+      for (const cell of bucket.cells) this.enter(cell, false);
     }
   }
 
   /** Drops what neither the row of this time nor a later one needs. */
   private evict(time: number): void {
-    for (let bucket = this.oldest; bucket !== undefined && bucket.time < time - this.kept; bucket = this.oldest) {
+    const { cells } = this;
+    for (let bucket = this.oldest; bucket !== undefined && bucket.time < time - this.back; bucket = this.oldest) {
       for (const cell of bucket.cells) {
-        const { group } = cell;
-        group.dropOldest();
-        if (group.head === undefined && this.shape.continuous) this.active.delete(group);
-        if (group.latest === cell) this.groups.delete(group.key);
+        const group = cells.groupOf(cell);
+        cells.drop(cell);
+        if (this.shape.continuous && !cells.hasWindow(group)) this.active.delete(group);
+        if (this.latestCells[group] === cell) this.groups.remove(group);
       }
-      this.size -= bucket.cells.length;
       this.buckets.delete(bucket.time);
       this.oldest = bucket.next;
+      // A dead bucket that has grown old would keep its successors from dying young.
       bucket.next = undefined;
       if (this.oldest === undefined) this.youngest = undefined;
     }
   }
 
-  private link(bucket: Bucket<Labels, Totals>, before: Bucket<Labels, Totals> | undefined): void {
+  private link(bucket: Bucket, before: Bucket | undefined): void {
     bucket.next = before === undefined ? this.oldest : before.next;
     if (before === undefined) this.oldest = bucket;
     else before.next = bucket;
     if (bucket.next === undefined) this.youngest = bucket;
-    if (bucket.time > this.closed && bucket.time < (this.due?.time ?? NONE)) this.due = bucket;
+    if (bucket.time > this.closed && bucket.time < (this.due?.time ?? END)) this.due = bucket;
   }
 
-  private enter(cell: Cell<Labels, Totals>): void {
-    if (this.shape.continuous && cell.group.head === undefined) this.active.add(cell.group);
-    cell.group.enter(cell);
+  private enter(cell: number, late: boolean): void {
+    if (this.shape.continuous) this.active.add(this.cells.groupOf(cell));
+    this.cells.enter(cell, late);
   }
 
-  private addBucket(time: number): Bucket<Labels, Totals> {
-    const bucket = new Bucket<Labels, Totals>(time);
+  private addBucket(time: number): Bucket {
+    const bucket = new Bucket(time);
     this.buckets.set(time, bucket);
     this.newest = Math.max(this.newest, time);
     return bucket;
   }
 
-  private addComingBucket(time: number): Bucket<Labels, Totals> {
+  private addComingBucket(time: number): Bucket {
     const bucket = this.addBucket(time);
     this.coming.push(bucket);
     return bucket;
   }
 
-  private addCell(group: Group<Labels, Totals>, bucket: Bucket<Labels, Totals>): Cell<Labels, Totals> {
-    const cell = new Cell(group, bucket, this.aggregation.empty());
-    bucket.add(cell);
-    if (group.latest === undefined || group.latest.bucket.time < bucket.time) group.latest = cell;
-    this.size++;
+  private addCell(group: number, bucket: Bucket): number {
+    const cell = this.cells.add(group, bucket.time);
+    bucket.add(cell, group);
+    if ((this.latestTimes[group] as number) < bucket.time) {
+      this.latestCells[group] = cell;
+      this.latestTimes[group] = bucket.time;
+    }
     return cell;
   }
 
   /** A late event is missing from the rows that have been given, and counts in those still to come. */
-  private lateTotals(group: Group<Labels, Totals>, time: number, start: number): Totals {
+  private lateSlot(group: number, time: number, start: number): number {
     this.late(time, (this.inputs[0] as Progress).slackFor(time));
-    if (start < this.firm - this.kept) {
-      if (group.latest === undefined) this.groups.delete(group.key);
-      return this.aggregation.empty();
+    if (start < this.firm - this.back) {
+      if (this.latestCells[group] === NIL) this.groups.remove(group);
+      this.aggregation.clear(SCRATCH);
+      return SCRATCH;
     }
     let bucket = this.buckets.get(start);
     if (bucket === undefined) {
-      let before: Bucket<Labels, Totals> | undefined;
+      let before: Bucket | undefined;
       for (let other = this.oldest; other !== undefined && other.time < start; other = other.next) before = other;
       bucket = this.addBucket(start);
       this.link(bucket, before);
     }
-    let cell = bucket.find(group);
-    if (cell === undefined) {
+    let cell = bucket.find(group, this.cells);
+    if (cell === NIL) {
       cell = this.addCell(group, bucket);
-      this.enter(cell);
+      this.enter(cell, true);
     }
-    group.forgetSums();
-    return cell.totals;
+    this.cells.forgetSums(group);
+    return ownSlot(cell);
   }
 }

@@ -1,43 +1,41 @@
-export interface Timed {
-  readonly time: number;
-}
-
-/** First in, first out. */
+/** First in, first out: a ring that doubles when it is full. */
 export class Fifo<T> {
-  private items: (T | undefined)[] = [];
+  length = 0;
+  private items: (T | undefined)[] = [undefined];
   private head = 0;
-
-  get length(): number {
-    return this.items.length - this.head;
-  }
 
   get first(): T | undefined {
     return this.items[this.head];
   }
 
   get last(): T | undefined {
-    return this.items.at(-1);
+    return this.items[(this.head + this.length - 1) & (this.items.length - 1)];
   }
 
   push(item: T): void {
-    this.items.push(item);
+    const { items, head } = this;
+    if (this.length === items.length) {
+      this.items = items.slice(head).concat(items.slice(0, head), new Array(items.length));
+      this.head = 0;
+    }
+    this.items[(this.head + this.length++) & (this.items.length - 1)] = item;
   }
 
   shift(): T {
     const item = this.items[this.head] as T;
-    this.items[this.head++] = undefined;
-    if (this.head >= 1024 && this.head >= this.length) {
-      this.items = this.items.slice(this.head);
-      this.head = 0;
-    }
+    this.items[this.head] = undefined;
+    this.head = (this.head + 1) & (this.items.length - 1);
+    this.length--;
     return item;
   }
 }
 
 /** Gives the earliest item first. Items that come in order cost constant time; only the others go through a heap. */
-export class TimeQueue<T extends Timed> {
+export class TimeQueue<T> {
   private readonly inOrder = new Fifo<T>();
   private readonly heap: T[] = [];
+
+  constructor(private readonly timeOf: (item: T) => number) {}
 
   get length(): number {
     return this.inOrder.length + this.heap.length;
@@ -45,36 +43,38 @@ export class TimeQueue<T extends Timed> {
 
   /** Infinite if the queue is empty. */
   get earliest(): number {
-    return Math.min(
-      this.inOrder.first?.time ?? Number.POSITIVE_INFINITY,
-      this.heap[0]?.time ?? Number.POSITIVE_INFINITY,
-    );
+    const first = this.inOrder.length === 0 ? Number.POSITIVE_INFINITY : this.timeOf(this.inOrder.first as T);
+    return this.heap.length === 0 ? first : Math.min(first, this.timeAt(0));
+  }
+
+  private timeAt(index: number): number {
+    return this.timeOf(this.heap[index] as T);
   }
 
   push(item: T): void {
     const { inOrder, heap } = this;
-    if (item.time >= (inOrder.last?.time ?? item.time)) {
+    const time = this.timeOf(item);
+    if (inOrder.length === 0 || time >= this.timeOf(inOrder.last as T)) {
       inOrder.push(item);
       return;
     }
     let at = heap.length;
-    for (; at > 0 && (heap[(at - 1) >> 1] as T).time > item.time; at = (at - 1) >> 1)
-      heap[at] = heap[(at - 1) >> 1] as T;
+    for (; at > 0 && this.timeAt((at - 1) >> 1) > time; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1] as T;
     heap[at] = item;
   }
 
   shift(): T {
-    const { inOrder, heap } = this;
-    const top = heap[0];
-    if (top === undefined || (inOrder.first?.time ?? Number.POSITIVE_INFINITY) <= top.time) return inOrder.shift();
+    const { heap } = this;
+    if (heap.length === 0 || this.timeAt(0) > this.earliest) return this.inOrder.shift();
+    const top = heap[0] as T;
     const moved = heap.pop() as T;
     let at = 0;
     for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
-      if (child + 1 < heap.length && (heap[child + 1] as T).time < (heap[child] as T).time) child++;
-      if ((heap[child] as T).time >= moved.time) break;
+      if (child + 1 < heap.length && this.timeAt(child + 1) < this.timeAt(child)) child++;
+      if (this.timeAt(child) >= this.timeOf(moved)) break;
       heap[at] = heap[child] as T;
     }
-    if (moved !== top) heap[at] = moved;
+    if (heap.length > 0) heap[at] = moved;
     return top;
   }
 }

@@ -1,9 +1,10 @@
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { detach, type Key } from "./keys.js";
+import { JoinKeys, JoinSide } from "./join-side.js";
+import type { Key } from "./keys.js";
 import { Operator, WAITING_CURE } from "./operator.js";
-import { Fifo, TimeQueue } from "./time-queue.js";
+import { NIL } from "./slots.js";
 
 const WORK_PER_STEP = 256;
 
@@ -13,107 +14,67 @@ export interface JoinRange {
   readonly following: number;
 }
 
-class Entry<Row> {
-  /** The next that is kept with the same key; and, in the first of them, the last. */
-  next: Entry<Row> | undefined = undefined;
-  last: Entry<Row> | undefined = undefined;
-
-  constructor(
-    readonly time: number,
-    readonly key: Key,
-    readonly row: Row,
-  ) {}
-}
-
-/** One input's events: those that wait for time to reach them, and those that later events may pair with. */
-class Side<Row> {
-  readonly waiting = new TimeQueue<Entry<Row>>();
-  readonly kept = new Fifo<Entry<Row>>();
-  readonly byKey = new Map<Key, Entry<Row>>();
-
-  earliestNeeded = Number.NEGATIVE_INFINITY;
-
-  keep(entry: Entry<Row>): void {
-    this.kept.push(entry);
-    const first = this.byKey.get(entry.key) ?? entry;
-    if (first === entry) this.byKey.set(entry.key, entry);
-    else (first.last as Entry<Row>).next = entry;
-    first.last = entry;
-  }
-
-  dropBefore(time: number): void {
-    this.earliestNeeded = time;
-    while ((this.kept.first?.time ?? time) < time) {
-      const entry = this.kept.shift();
-      if (entry.next === undefined) {
-        this.byKey.delete(entry.key);
-      } else {
-        entry.next.last = entry.last;
-        this.byKey.set(entry.key, entry.next);
-      }
-      // A dead entry that has grown old would keep its successors from dying young.
-      entry.next = entry.last = undefined;
-    }
-  }
-}
-
-/** Takes both inputs' events in time order. Each pairs with those before it, so pairs come in time order too. */
-export class WindowJoin<Left, Right> extends Operator {
-  private readonly left = new Side<Left>();
-  private readonly right = new Side<Right>();
+/**
+ * Takes both inputs' events in time order. Each pairs with those before it, so pairs come in time order too.
+ * An event is a slot in arrays of columns, which generated code fills when it is added and reads in `pair`.
+ */
+export class WindowJoin extends Operator {
+  private readonly keys = new JoinKeys();
+  private readonly left = new JoinSide(this.keys, 0);
+  private readonly right = new JoinSide(this.keys, 1);
 
   constructor(
     name: string,
     flow: FlowContext,
     private readonly range: JoinRange,
-    private readonly pair: (time: number, left: Left, right: Right) => void,
+    private readonly generated: { pair(time: number, left: number, right: number): void },
   ) {
     super(name, flow);
   }
 
-  addLeft(time: number, key: Key, row: Left): void {
-    this.add(this.left, new Entry(time, detach(key), row), this.inputs[0] as Progress);
+  get size(): number {
+    return this.left.size + this.right.size;
   }
 
-  addRight(time: number, key: Key, row: Right): void {
-    this.add(this.right, new Entry(time, detach(key), row), this.inputs[1] as Progress);
+  addLeft(time: number, key: Key): number {
+    return this.add(this.left, time, key, this.inputs[0] as Progress);
   }
 
-  private add<Row>(side: Side<Row>, entry: Entry<Row>, input: Progress): void {
+  addRight(time: number, key: Key): number {
+    return this.add(this.right, time, key, this.inputs[1] as Progress);
+  }
+
+  private add(side: JoinSide, time: number, key: Key, input: Progress): number {
     // Lateness is judged by the event's own stream too, so that it does not depend on which input was read first.
-    if (entry.time < this.firm || entry.time < input.firm) this.late(entry.time, input.slackFor(entry.time));
-    if (entry.time >= this.firm) side.waiting.push(entry);
-    else if (entry.time >= side.earliestNeeded) side.keep(entry);
+    if (time < this.firm || time < input.firm) this.late(time, input.slackFor(time));
+    const event = side.add(time, key);
+    if (time >= this.firm) side.waiting.push(event);
+    else side.keep(event);
+    return event;
   }
 
   step(): number {
     const { left, right } = this;
-    const [leftInput, rightInput] = this.inputs as readonly [Progress, Progress];
+    const leftInput = this.inputs[0] as Progress;
+    const rightInput = this.inputs[1] as Progress;
     const reachable = Math.min(leftInput.hoped, rightInput.hoped);
-    let work = 0;
-    for (;;) {
-      const time = Math.min(left.waiting.earliest, right.waiting.earliest);
+    for (let work = 0; ; ) {
+      const leftTime = left.waiting.earliest;
+      const time = Math.min(leftTime, right.waiting.earliest);
       if (work >= WORK_PER_STEP || time > reachable || time === Number.POSITIVE_INFINITY) {
         this.moveTo(Math.min(leftInput.firm, rightInput.firm, time));
         this.hoped = Math.max(this.firm, Math.min(reachable, time));
         return work;
       }
       this.moveTo(time);
-      work += 1 + (left.waiting.earliest === time ? this.takeLeft() : this.takeRight());
+      work += leftTime === time ? this.take(left, right) : this.take(right, left);
     }
   }
 
-  get size(): number {
-    return this.waiting() + this.left.kept.length + this.right.kept.length;
-  }
-
   explainSize(): { held: string; cure: string } {
-    const fewer = "Shorten its range, or filter its inputs in nested SELECTs";
-    return { held: plural(this.size, "row"), cure: 2 * this.waiting() > this.size ? WAITING_CURE : fewer };
-  }
-
-  private waiting(): number {
-    return this.left.waiting.length + this.right.waiting.length;
+    const waiting = this.left.waiting.length + this.right.waiting.length;
+    const fewer = "Shorten its range, or filter its inputs";
+    return { held: plural(this.size, "event"), cure: 2 * waiting > this.size ? WAITING_CURE : fewer };
   }
 
   private moveTo(time: number): void {
@@ -123,28 +84,22 @@ export class WindowJoin<Left, Right> extends Operator {
     this.right.dropBefore(time - this.range.preceding + 1);
   }
 
-  private takeLeft(): number {
-    const left = this.left.waiting.shift();
-    let work = 0;
-    for (let right = this.right.byKey.get(left.key); right !== undefined; right = right.next, work++)
-      this.offer(left, right);
-    this.left.keep(left);
+  private take(own: JoinSide, other: JoinSide): number {
+    const event = own.waiting.shift();
+    let work = 1;
+    for (let partner = other.firstWith(own.keyOf(event)); partner !== NIL; partner = other.after(partner), work++) {
+      if (own === this.left) this.offer(event, partner);
+      else this.offer(partner, event);
+    }
+    own.keep(event);
     return work;
   }
 
-  private takeRight(): number {
-    const right = this.right.waiting.shift();
-    let work = 0;
-    for (let left = this.left.byKey.get(right.key); left !== undefined; left = left.next, work++)
-      this.offer(left, right);
-    this.right.keep(right);
-    return work;
-  }
-
-  private offer(left: Entry<Left>, right: Entry<Right>): void {
-    // A late entry may be kept for longer than its range.
-    if (right.time <= left.time - this.range.preceding || right.time > left.time + this.range.following) return;
+  private offer(left: number, right: number): void {
+    // A late event may be kept for longer than its range.
+    const gap = this.right.timeOf(right) - this.left.timeOf(left);
+    if (gap <= -this.range.preceding || gap > this.range.following) return;
     this.beginRow(this.firm);
-    this.pair(this.firm, left.row, right.row);
+    this.generated.pair(this.firm, left, right);
   }
 }

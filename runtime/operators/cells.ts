@@ -1,0 +1,135 @@
+import { NIL, Slots } from "./slots.js";
+
+/** The generated code that works on an aggregation's totals, which are parallel arrays. */
+export interface Totals {
+  clear(slot: number): void;
+  merge(into: number, first: number, second: number): void;
+}
+
+/** Slots of the totals: one that stays empty, one for a result, and then two for each cell. */
+const EMPTY = 0;
+export const SCRATCH = 1;
+
+export function ownSlot(cell: number): number {
+  return 2 * cell + 2;
+}
+
+function runningSlot(cell: number): number {
+  return 2 * cell + 3;
+}
+
+/**
+ * A cell holds the events of one group in one bucket. Those of a group that are within the window form a list,
+ * oldest first, which is summed as two stacks: each cell of the front has the total from it to the front's end, and
+ * each of the back the total from there to it. So a row costs a few merges however many buckets there are, and
+ * nothing is subtracted, which would lose precision and cannot be done for min and max.
+ */
+export class Cells {
+  private readonly slots = new Slots();
+  // By cell.
+  private readonly groups: number[] = [];
+  private readonly times: number[] = [];
+  private readonly previous: number[] = [];
+  private readonly next: number[] = [];
+  // By group.
+  private readonly heads: number[] = [];
+  private readonly tails: number[] = [];
+  /** The last cell that has its running total; NIL if they must all be made again. */
+  private readonly summed: number[] = [];
+  /** The time of the front's last cell. */
+  private readonly frontEnds: number[] = [];
+
+  constructor(private readonly totals: Totals) {
+    totals.clear(EMPTY);
+    totals.clear(SCRATCH);
+  }
+
+  get size(): number {
+    return this.slots.used;
+  }
+
+  groupOf(cell: number): number {
+    return this.groups[cell] as number;
+  }
+
+  hasWindow(group: number): boolean {
+    return this.heads[group] !== NIL;
+  }
+
+  addGroup(group: number): void {
+    this.heads[group] = this.tails[group] = this.summed[group] = NIL;
+    this.frontEnds[group] = Number.NEGATIVE_INFINITY;
+  }
+
+  /** The cell is not yet within the window. */
+  add(group: number, time: number): number {
+    const cell = this.slots.take();
+    this.groups[cell] = group;
+    this.times[cell] = time;
+    this.previous[cell] = this.next[cell] = NIL;
+    this.totals.clear(ownSlot(cell));
+    this.totals.clear(runningSlot(cell));
+    return cell;
+  }
+
+  /** Puts a cell in its group's list. Only that of a late event is not the last. */
+  enter(cell: number, late: boolean): void {
+    const { previous, next, times } = this;
+    const group = this.groupOf(cell);
+    let before = this.tails[group] as number;
+    let after = NIL;
+    while (late && before !== NIL && (times[before] as number) > (times[cell] as number)) {
+      after = before;
+      before = previous[before] as number;
+    }
+    previous[cell] = before;
+    next[cell] = after;
+    if (before === NIL) this.heads[group] = cell;
+    else next[before] = cell;
+    if (after === NIL) this.tails[group] = cell;
+    else previous[after] = cell;
+  }
+
+  /** The cell must be its group's oldest. */
+  drop(cell: number): void {
+    const group = this.groupOf(cell);
+    const after = this.next[cell] as number;
+    this.heads[group] = after;
+    if (after === NIL) this.tails[group] = NIL;
+    else this.previous[after] = NIL;
+    if (this.summed[group] === cell) this.forgetSums(group);
+    this.slots.release(cell);
+  }
+
+  /** A cell within the window has changed. */
+  forgetSums(group: number): void {
+    this.summed[group] = NIL;
+  }
+
+  /** The slot with the totals of the group's window, or of all but its oldest cell. It is valid until the next call. */
+  total(group: number, skipOldest: boolean): number {
+    const head = this.heads[group] as number;
+    const tail = this.tails[group] as number;
+    const first = skipOldest ? (this.next[head] as number) : head;
+    if (first === NIL) return EMPTY;
+    if (first === tail) return ownSlot(first);
+
+    const summed = this.summed[group] as number;
+    const frontEnd = this.frontEnds[group] as number;
+    const { totals, times, next, previous } = this;
+    this.summed[group] = tail;
+    if (summed === NIL || (times[first] as number) > frontEnd) {
+      for (let cell = tail, sum = EMPTY; cell !== NIL; sum = runningSlot(cell), cell = previous[cell] as number) {
+        totals.merge(runningSlot(cell), ownSlot(cell), sum);
+      }
+      this.frontEnds[group] = times[tail] as number;
+      return runningSlot(first);
+    }
+    let back = (times[summed] as number) > frontEnd ? runningSlot(summed) : EMPTY;
+    for (let cell = next[summed] as number; cell !== NIL; back = runningSlot(cell), cell = next[cell] as number) {
+      totals.merge(runningSlot(cell), back, ownSlot(cell));
+    }
+    totals.merge(SCRATCH, runningSlot(first), back);
+    return SCRATCH;
+  }
+}

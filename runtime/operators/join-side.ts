@@ -1,0 +1,107 @@
+import { KeyTable } from "./key-table.js";
+import type { Key } from "./keys.js";
+import { NIL, Slots } from "./slots.js";
+import { Fifo, TimeQueue } from "./time-queue.js";
+
+/** The keys of both sides of a join, so that an event looks its key up once. */
+export class JoinKeys {
+  private readonly table = new KeyTable();
+  /** By key: how many events have it. */
+  private readonly counts: number[] = [];
+  /** For each side, by key: the first and last of the events that are kept. */
+  readonly firsts: readonly [number[], number[]] = [[], []];
+  readonly lasts: readonly [number[], number[]] = [[], []];
+
+  hold(key: Key): number {
+    let slot = this.table.find(key);
+    if (slot === NIL) {
+      slot = this.table.add(key);
+      this.counts[slot] = 0;
+      this.firsts[0][slot] = this.firsts[1][slot] = this.lasts[0][slot] = this.lasts[1][slot] = NIL;
+    }
+    (this.counts[slot] as number)++;
+    return slot;
+  }
+
+  release(slot: number): void {
+    if (--(this.counts[slot] as number) === 0) this.table.remove(slot);
+  }
+}
+
+/** One input's events: those that wait for time to reach them, and those that later events may pair with. */
+export class JoinSide {
+  private readonly slots = new Slots();
+  // By event.
+  private readonly times: number[] = [];
+  private readonly keySlots: number[] = [];
+  private readonly following: number[] = [];
+  readonly waiting = new TimeQueue<number>((event) => this.timeOf(event));
+  private readonly kept = new Fifo<number>();
+  private readonly firsts: number[];
+  private readonly lasts: number[];
+  private earliestNeeded = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly keys: JoinKeys,
+    side: 0 | 1,
+  ) {
+    this.firsts = keys.firsts[side];
+    this.lasts = keys.lasts[side];
+  }
+
+  get size(): number {
+    return this.slots.used;
+  }
+
+  timeOf(event: number): number {
+    return this.times[event] as number;
+  }
+
+  keyOf(event: number): number {
+    return this.keySlots[event] as number;
+  }
+
+  /** The first event that is kept with the key, or NIL. */
+  firstWith(key: number): number {
+    return this.firsts[key] as number;
+  }
+
+  after(event: number): number {
+    return this.following[event] as number;
+  }
+
+  add(time: number, key: Key): number {
+    const event = this.slots.take();
+    this.times[event] = time;
+    this.keySlots[event] = this.keys.hold(key);
+    this.following[event] = NIL;
+    return event;
+  }
+
+  /** Keeps the event, if a later one could pair with it. */
+  keep(event: number): void {
+    const key = this.keyOf(event);
+    if (this.timeOf(event) < this.earliestNeeded) {
+      this.release(event);
+      return;
+    }
+    this.kept.push(event);
+    if (this.firsts[key] === NIL) this.firsts[key] = event;
+    else this.following[this.lasts[key] as number] = event;
+    this.lasts[key] = event;
+  }
+
+  dropBefore(time: number): void {
+    this.earliestNeeded = time;
+    while (this.kept.length > 0 && this.timeOf(this.kept.first as number) < time) {
+      const event = this.kept.shift();
+      this.firsts[this.keyOf(event)] = this.after(event);
+      this.release(event);
+    }
+  }
+
+  private release(event: number): void {
+    this.keys.release(this.keyOf(event));
+    this.slots.release(event);
+  }
+}
