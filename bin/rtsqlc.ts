@@ -35,7 +35,7 @@ async function main({ script, settings, run, out, check, emitPlan, emitTs }: Inv
       sources.flatMap((source) => ("path" in source ? [source.path as string] : [])),
     );
   }
-  if (run !== undefined && hasFlow) await start(await bundle(typescript), run);
+  if (run !== undefined && hasFlow) await start(await bundle(typescript), filename, run);
 }
 
 function writeFlow(path: string, javascript: string, inputs: readonly string[]): void {
@@ -49,10 +49,10 @@ function writeFlow(path: string, javascript: string, inputs: readonly string[]):
 }
 
 /** The flow takes over this process, so that signals and the exit code are its own. */
-async function start(javascript: string, args: readonly string[]): Promise<void> {
+async function start(javascript: string, filename: string, args: readonly string[]): Promise<void> {
   await (await import("esbuild")).stop();
   process.stdout.off("error", onOutputError);
-  process.argv = [process.execPath, "flow.js", ...args];
+  process.argv = [process.execPath, filename, ...args];
   runInThisContext(javascript, { filename: "flow.js" });
 }
 

@@ -1,4 +1,5 @@
 // The entry point of every flow.js.
+import { setFlagsFromString } from "node:v8";
 import { processHost } from "../runtime/process/host.js";
 import { runFlow } from "../runtime/process/run.js";
 import definition from "./query.js";
@@ -7,7 +8,9 @@ import definition from "./query.js";
 process.noDeprecation = true;
 
 // A flow's garbage dies within a batch. Left to grow, V8's young generation adds up to 200 MB and saves 4% of the time.
-process.getBuiltinModule("node:v8").setFlagsFromString("--semi-space-growth-factor=1");
+setFlagsFromString("--semi-space-growth-factor=1");
+// Else the old generation grows to four times what is alive in it before it is collected.
+setFlagsFromString("--heap-growing-percent=50");
 
 const host = processHost();
 runFlow(definition, host).then(host.exit);

@@ -62,6 +62,7 @@ test.each([
   [["q.sql", "--check", "--set", "x"], 2, "KEY=VALUE"],
   [["q.sql", "-o", "./q.sql"], 2, "would be overwritten"],
   [["q.sql", "-o", "in.txt"], 2, "would be overwritten"],
+  [["run", "q.sql", "--output", "q.sql"], 2, "would be overwritten"],
   [["missing.sql", "--check"], 1, "cannot read missing.sql: no such file or directory"],
   [["latin.sql", "--check"], 1, "line 2 is not UTF-8"],
   [["q.sql", "-o", "no/flow.js"], 1, "cannot write no/flow.js"],

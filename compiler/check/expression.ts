@@ -136,6 +136,7 @@ export class ExpressionChecker {
     const site = { callable, label: name, span: node.span, diagnostics };
     const call =
       checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
+    if (name === "contains" && operands !== undefined) this.warnOfTextComparison(node, operands, call, false);
     return call === undefined || implementationOf(call).withoutEvent === undefined
       ? call
       : this.context.eventProperty(node.span, call);
@@ -169,22 +170,34 @@ export class ExpressionChecker {
     const operands = this.operands([node.left, node.right]);
     const joinsText = node.operator === "+" && operands?.some(({ expr }) => expr.type.kind === "STRING");
     const result = this.operator(joinsText ? "||" : node.operator, node, operands);
-    if (compares && operands !== undefined && result?.kind === "call" && result.args[0]?.type.kind === "STRING") {
-      this.warnOfTextComparison(node, operands);
-    }
+    if (compares && operands !== undefined)
+      this.warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator));
     return result;
   }
 
-  private warnOfTextComparison(node: ExpressionOf<"binary">, operands: readonly Operand[]): void {
-    const converted = operands.filter(({ expr }) => !["STRING", "BINARY", "NULL"].includes(expr.type.kind));
-    // `code = '200'` means what it seems to. `code > '99'` and `ok = 1` do not.
-    if (converted.length < (node.operator.endsWith("=") && !/[<>]/.test(node.operator) ? 2 : 1)) return;
+  private warnOfTextComparison(
+    node: Expression,
+    operands: readonly Operand[],
+    call: Expr | undefined,
+    orders: boolean,
+  ): void {
+    if (call?.kind !== "call" || !call.args.every(({ type }) => itemKind(type) === "STRING")) return;
+    const converted = operands
+      .map(({ expr }) => itemKind(expr.type))
+      .filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
+    // `code = '200'` means what it seems to. `code > '99'`, `ok = 1` and `price = '1.5'` do not.
+    const hasOneSpelling = converted.length === 1 && ["INT", "BIGINT", "BOOLEAN"].includes(converted[0] as string);
+    if (converted.length === 0 || (hasOneSpelling && !orders)) return;
     const types = operands.map((operand) => describeOperand(operand, this.diagnostics)).join(" and ");
-    const hint = converted.some(({ expr }) => expr.type.kind === "TIMESTAMP")
+    const hint = converted.includes("TIMESTAMP")
       ? "write a time in quotes, like '2024-03-01 12:30:00' or '1709296200000'"
       : "as text, '9' comes after '10'; give both sides the same type";
     this.diagnostics.warn("compares-text", node.span, `this compares text, because ${types}`, hint);
   }
+}
+
+function itemKind(type: Type): string {
+  return type.kind === "LIST" ? itemKind(type.element) : type.kind;
 }
 
 function isTruth({ kind }: Type): boolean {

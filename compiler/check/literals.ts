@@ -75,6 +75,10 @@ function exactLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr 
 
 function timeLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
   const time = parseTimestampLiteral(text.trim());
+  if (/^\d{4,10}$/.test(text.trim())) {
+    const message = `${quoteString(text)} is taken as milliseconds, which is a moment early in 1970`;
+    diagnostics.warn("small-timestamp", span, message, "write a date like '2024-03-01'");
+  }
   if (time !== undefined) return constant(time, required("TIMESTAMP"));
   const hint = "write it like '2024-03-01 12:30:00' (UTC), '2024-03-01T12:30:00+01:00' or '1709296200000'";
   return diagnostics.error(

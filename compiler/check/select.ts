@@ -21,7 +21,11 @@ export function checkSelect(select: Select, catalog: Catalog, distinct: boolean 
   const aliases = new Set(select.items.map((item) => item.kind === "expression" && item.alias?.value));
   const input = new Scope(bindings, diagnostics, {
     incomplete,
-    explain: (name) => (aliases.has(name) ? "only HAVING, or an outer query, sees a name that AS gives" : undefined),
+    explain(name) {
+      if (name === "distinct")
+        return "a stream has no DISTINCT; GROUP BY with OVER gives the distinct values in a window";
+      return aliases.has(name) ? "only HAVING, or an outer query, sees a name that AS gives" : undefined;
+    },
   });
   const where =
     select.where &&

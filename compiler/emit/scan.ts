@@ -3,7 +3,7 @@ import { formatOf } from "../library/formats/index.js";
 import type { Column, ScanNode } from "../plan/plan.js";
 import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
-import { binary, type Code, call, code } from "./code.js";
+import { binary, type Code, call, code, conditional } from "./code.js";
 import type { ProgramContext } from "./context.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
 import { Row, type RowSource } from "./row.js";
@@ -94,7 +94,10 @@ function eventTime({ stream, timeColumn }: ScanNode, setup: Setup): Pick<RowSour
   }
   if (timeColumn !== null) {
     return {
-      timestamp: (row) => row.millis(),
+      timestamp(row) {
+        const [column, millis] = [row.column(timeColumn), row.millis()];
+        return row.define(["timestamp"], conditional(binary(column, "===", null), millis, column));
+      },
       millis: (row) => row.define(["time"], call("columnTime", code`events`, row.column(timeColumn), ahead())),
     };
   }

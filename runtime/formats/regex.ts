@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import type { EventBatch } from "../events/batch.js";
 import { excerpt } from "../printable.js";
 import { type Bytes, binaryToString, encodeUtf8 } from "../values/binary.js";
@@ -11,21 +12,34 @@ export interface PatternSources {
   readonly astral: string;
 }
 
+const LINEAR: string = "l";
 const SURROGATE = /[\ud800-\udfff]/;
 
+/** Backtracking is quadratic in an event's length for many ordinary patterns, and V8 does not notice that. */
+const LONG_EVENT = 2048;
+
+/** A pattern for short text, and for long text the same on the linear-time engine, if that can take it. */
+function compile(source: string): { short: RegExp; long: RegExp } {
+  const short = new RegExp(source);
+  try {
+    return { short, long: new RegExp(source, LINEAR) };
+  } catch {
+    return { short, long: short };
+  }
+}
+
 export class EventPattern {
-  private readonly basic: RegExp;
-  private readonly astral: RegExp;
+  private readonly basic: ReturnType<typeof compile>;
+  private readonly astral: ReturnType<typeof compile>;
 
   constructor(
     sources: PatternSources,
     private readonly fault: Fault<null>,
   ) {
-    process
-      .getBuiltinModule("node:v8")
-      .setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks");
-    this.basic = new RegExp(sources.basic);
-    this.astral = new RegExp(sources.astral);
+    setFlagsFromString("--enable-experimental-regexp-engine");
+    setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks");
+    this.basic = compile(sources.basic);
+    this.astral = compile(sources.astral);
   }
 
   /** The groups of the current event, from index 1, or null once it has been rejected. */
@@ -34,7 +48,8 @@ export class EventPattern {
     const text = events.ascii ? body : binaryToString(body, this.fault);
     if (text === null) return null;
     const ascii = text.length === body.length;
-    const groups = (ascii || !SURROGATE.test(text) ? this.basic : this.astral).exec(text);
+    const { short, long } = ascii || !SURROGATE.test(text) ? this.basic : this.astral;
+    const groups = (text.length < LONG_EVENT ? short : long).exec(text);
     if (groups === null) {
       return this.fault.raise(`${excerpt(text)} does not match`, "Widen the 'regex' property if such events matter.");
     }

@@ -1,5 +1,5 @@
-import { fstatSync, openSync, writeSync } from "node:fs";
-import { attempt, causeOf, hasCode } from "../errors.js";
+import { constants, fstatSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
+import { causeOf, hasCode } from "../errors.js";
 import { printable } from "../printable.js";
 
 export interface Destination {
@@ -19,9 +19,28 @@ function writeFailure(name: string, error: unknown): Error {
     : new Error(`cannot write ${name}: ${causeOf(error)}`);
 }
 
-export function createFile(path: string): Destination {
-  const fd = attempt(`write ${path}`, () => openSync(path, "w"));
-  return descriptor(fd, path);
+export interface OutputFile extends Destination {
+  /** Not done on opening, so that a later failure to start costs nothing. */
+  empty(): void;
+}
+
+/** A named pipe never blocks, since a blocked flow could not be stopped. */
+export async function openOutputFile(path: string, stop: AbortSignal): Promise<OutputFile> {
+  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK;
+  for (;;) {
+    try {
+      const fd = openSync(path, flags);
+      return { ...descriptor(fd, path), empty: () => void (fstatSync(fd).isFile() && ftruncateSync(fd)) };
+    } catch (error) {
+      if (!hasCode(error, "ENXIO") || !statSync(path).isFIFO()) throw writeFailure(path, error);
+      if (stop.aborted) throw new ReaderGone();
+      await pause();
+    }
+  }
+}
+
+function pause(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 1));
 }
 
 function descriptor(fd: number, name: string): Destination {
@@ -29,10 +48,13 @@ function descriptor(fd: number, name: string): Destination {
     terminal: false,
     async write(data: string | Buffer): Promise<void> {
       const bytes = typeof data === "string" ? Buffer.from(data) : data;
-      try {
-        for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done);
-      } catch (error) {
-        throw writeFailure(name, error);
+      for (let done = 0; done < bytes.length; ) {
+        try {
+          done += writeSync(fd, bytes, done);
+        } catch (error) {
+          if (!hasCode(error, "EAGAIN")) throw writeFailure(name, error);
+          await pause();
+        }
       }
     },
   };

@@ -1,8 +1,10 @@
 import { UsageError } from "../errors.js";
-import { createFile, type Destination, NOWHERE } from "../output/destination.js";
-import { loadWriter, type OutputFormat } from "../output/formats.js";
+import { type Destination, NOWHERE, type OutputFile, openOutputFile } from "../output/destination.js";
+import { loadWriter } from "../output/formats.js";
 import type { OutputDefinition, RowWriter } from "../output/row-writer.js";
 import type { SinkSpec } from "../output/sink-spec.js";
+import type { Host } from "./host.js";
+import type { FlowOptions } from "./options.js";
 import { fileKey } from "./wiring.js";
 
 export interface Output {
@@ -14,9 +16,9 @@ export interface Output {
 export async function openOutputs(
   definitions: readonly OutputDefinition[],
   sinks: readonly SinkSpec[],
-  format: OutputFormat | undefined,
-  stdout: Destination,
-): Promise<Output[]> {
+  { format, rejects }: FlowOptions,
+  { stdout, stop }: Host,
+): Promise<{ outputs: Output[]; rejects: Destination }> {
   const keys = sinks.map((sink) => (sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind));
   const isShared = (key: string): boolean => key !== "null" && keys.indexOf(key) !== keys.lastIndexOf(key);
   if (format === "avro" && keys.some(isShared)) {
@@ -30,13 +32,20 @@ export async function openOutputs(
     ["console", stdout],
     ["null", NOWHERE],
   ]);
+  const files: OutputFile[] = [];
+  async function open(path: string): Promise<Destination> {
+    files.push(await openOutputFile(path, stop));
+    return files.at(-1) as OutputFile;
+  }
   const outputs: Output[] = [];
   for (const [index, definition] of definitions.entries()) {
     const key = keys[index] as string;
-    const destination = destinations.get(key) ?? createFile((sinks[index] as { path: string }).path);
+    const destination = destinations.get(key) ?? (await open((sinks[index] as { path: string }).path));
     destinations.set(key, destination);
     const createWriter = await loadWriter(format ?? (destination.terminal ? "table" : "text"));
     outputs.push({ name: definition.name, writer: createWriter(definition, isShared(key)), destination });
   }
-  return outputs;
+  const opened = { outputs, rejects: rejects === undefined ? NOWHERE : await open(rejects) };
+  for (const file of files) file.empty();
+  return opened;
 }

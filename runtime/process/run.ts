@@ -1,5 +1,5 @@
 import { causeOf, UsageError } from "../errors.js";
-import { createFile, NOWHERE, ReaderGone } from "../output/destination.js";
+import { ReaderGone } from "../output/destination.js";
 import type { RowWriter } from "../output/row-writer.js";
 import { openSource } from "../sources/open.js";
 import { BadValues } from "./bad-values.js";
@@ -35,8 +35,7 @@ async function execute(definition: FlowDefinition, options: FlowOptions, host: H
   // Sources first, so that a missing input does not cost the last run's output.
   const opened: OpenFeed[] = [];
   for (const feed of feeds) opened.push({ ...feed, source: await openSource(feed.spec, options) });
-  const outputs = await openOutputs(definition.outputs, sinks, options.format, host.stdout);
-  const rejects = options.rejects === undefined ? NOWHERE : createFile(options.rejects);
+  const { outputs, rejects } = await openOutputs(definition.outputs, sinks, options, host);
   const badValues = new BadValues(host, options);
   const notices = new RateLimit(NOTICES_AT_FIRST);
   const notice = (message: string): void => {

@@ -105,6 +105,8 @@ function checkOverwrites({ feeds, sinks }: Wiring, rejects: string | undefined):
     if (spec.kind === "stdin") return statsKey(fstatSync(0));
     return "path" in spec ? fileKey(spec.path) : undefined;
   });
+  // The flow itself, or under `rtsqlc run` its script.
+  read.push(process.argv[1] && fileKey(process.argv[1]));
   const outputs = sinks.flatMap((sink) => (sink.kind === "file" ? [sink.path] : []));
   const refuse = (option: string, path: string, taken: readonly (string | undefined)[], role: string): void => {
     const key = fileKey(path);
@@ -112,6 +114,7 @@ function checkOverwrites({ feeds, sinks }: Wiring, rejects: string | undefined):
   };
   for (const path of outputs) refuse("--output", path, read, "an input, and would be overwritten");
   if (rejects === undefined) return;
+  if (rejects === "-") throw new UsageError("--rejects needs a file, since standard output is for rows");
   refuse("--rejects", rejects, read, "an input, and would be overwritten");
   refuse("--rejects", rejects, outputs.map(fileKey), "an output too");
 }

@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { closeSync, existsSync, openSync } from "node:fs";
-import { writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compile } from "../../compiler/index.js";
@@ -64,6 +64,8 @@ test.each([
   [["--output", "./in.txt"], "would be overwritten"],
   [["--rejects", "in.txt"], "would be overwritten"],
   [["--output", "o", "--rejects", "o"], "an output too"],
+  [["--output", "flow.js"], "would be overwritten"],
+  [["--rejects", "-"], "needs a file"],
   [["--set", "a=b"], "can change only"],
 ])("%j is bad usage", async (args, message) => {
   const flow = await run(args);
@@ -73,6 +75,7 @@ test.each([
 
 test.each([
   [["--input", "s=missing.txt", "--output", "kept"], "cannot read missing.txt: no such file or directory"],
+  [["--output", "kept", "--rejects", "no/such"], "cannot write no/such: no such file or directory"],
   [["--input", "s=."], "cannot read .: it is a directory"],
   [["--output", "no/such"], "cannot write no/such: no such file or directory"],
   ...(existsSync("/dev/full") ? [[["--output", "/dev/full"], "cannot write /dev/full: no space left on device"]] : []),
@@ -129,6 +132,17 @@ test("a second signal ends a flow whose output is stuck, and says that rows are 
   await eventually(() => expect(flow.stderr).toContain("before every row was written"));
   flow.child.stdout.resume();
   expect((await flow.ended).code).toBe(1);
+});
+
+test("a named pipe takes the output, and a flow that waits for its reader can be stopped", async () => {
+  const pipe = join(scratch(), "pipe");
+  execFileSync("mkfifo", [pipe]);
+  const options = { files: { big: "row\n".repeat(100_000) }, args: ["--input=big", "--format=csv", "--output", pipe] };
+  await startFlow(FROM_STDIN, options);
+  expect(await readFile(pipe, "utf8")).toBe(`a\n${options.files.big}`);
+  const waiting = await startFlow(FROM_STDIN, options);
+  await new Promise((resolve) => setTimeout(resolve, 500));
+  expect([0, "SIGTERM"]).toContain((await waiting.stop()).code);
 });
 
 const hasScript = spawnSync("script", ["--version"]).stdout?.includes("util-linux");

@@ -112,14 +112,39 @@ test("a damaged record in a file with no separators stops the flow, since the ne
   expect(flow.stderr).toContain("in.txt: event 2 is not a record of the schema");
 });
 
+test("a record that begins with a newline's byte is not taken for a separator", async () => {
+  const names = ["alice", "bobby", "carol"];
+  const format = avro({ name: "string", n: "int" });
+  const flow = await query("name STRING", "SELECT * FROM s", join(names.map((name) => join(bytes(name), long(1)))), {
+    format,
+  });
+  expect(flow.rows).toEqual(names);
+});
+
+test.each([
+  [undefined, [], "set 'record.separator'"],
+  ["none", ["1", "5", "2", "5"], ""],
+  ["newline", ["1", "2"], ""],
+])("a file that reads both ways, with the separator %s", async (separator, rows, message) => {
+  const format = formatClause("avro", {
+    schema: JSON.stringify(record({ n: "int" })),
+    ...(separator && { "record.separator": separator }),
+  });
+  const flow = await query("n INT", "SELECT * FROM s", join([1, 5, 2, 5].map(long)), { format });
+  expect([flow.rows, flow.stderr]).toEqual([rows, expect.stringContaining(message)]);
+});
+
 test("records are the same however the bytes are cut", async () => {
   const random = randomSource(1);
   for (const separator of times(60, (round) => Buffer.from(round % 2 ? "\n" : ""))) {
-    const records = times(1 + random.below(8), () => bytes("\n".repeat(random.below(5))));
+    const records = times(1 + random.below(8), () => bytes("\n".repeat(random.below(7))));
     const seen = [];
-    const framer = avroFraming(record({ a: "bytes" }))({ name: "f", count: 0 }, async (events) => {
-      while (events.next()) seen.push(Buffer.from(events.body(), "latin1"));
-    });
+    const framer = avroFraming(record({ a: "bytes" }), separator.length > 0)(
+      { name: "f", count: 0 },
+      async (events) => {
+        while (events.next()) seen.push(Buffer.from(events.body(), "latin1"));
+      },
+    );
     for (const piece of pieces(join(records.flatMap((one) => [one, separator])), random, 7)) await framer.push(piece);
     await framer.finish();
     expect(seen).toEqual(records);

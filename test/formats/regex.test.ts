@@ -55,8 +55,20 @@ test("catastrophic backtracking ends", async () => {
 });
 
 test.each([
+  ["^((?:\\w{1,20} ?){1,15})$", `${"a".repeat(40)}!`],
+  ["(?:.*) (?:.*) (?:.*) (\\d{20})", "a ".repeat(3000)],
+  ["\\w+ (\\d+)", "a".repeat(1_000_000)],
+])("%s ends on a line that nearly matches", async (regex, line) => {
+  const flow = await query("x STRING", "SELECT * FROM s", line, { format: formatClause("regex", { regex }) });
+  expect(flow.stderr).toContain("1 event rejected");
+});
+
+test.each([
   ["((?:a+)+)(?=b)", true],
-  ["((?:a|aa)+)b{20}", true],
+  ["((?:a|aa)+)b{20}", false],
+  ["((?:a|aa)+)b{2000}", true],
+  ["^((?:\\w+ ?){1,16})(?=x)", true],
+  ["(?m)^(.*) (.*) (.*)", true],
   ["((?:a+)+)b$", false],
   ["(\\w{32})(?=b)", false],
 ])("whether %s may run away", (pattern, expected) => {

@@ -46,6 +46,7 @@ test.each([
     "CREATE STREAM t (»a LIST<INT>) FROM FILE 'f' EVENT FORMAT 'delimited' PROPERTIES ('delimiter' = '|')",
     "list.delim",
   ],
+  ["SELECT »DISTINCT n FROM s", "a stream has no DISTINCT"],
   ["SELECT »x.n FROM s", "no stream here is called x"],
   ["SELECT »s.n FROM s AS x", "no stream here is called s"],
   ['SELECT »"N" FROM s', "did you mean n?"],
@@ -113,6 +114,12 @@ test("a message cannot steer the terminal", () => {
 
 test.each([
   ["SELECT name > 5 FROM s", ["compares-text"]],
+  [
+    "SELECT ts = name, contains(to_list(ts), 5), n * 1.5 = '3.0' FROM s",
+    ["compares-text", "compares-text", "compares-text"],
+  ],
+  ["SELECT ts > '20240301' FROM s", ["small-timestamp"]],
+  [create("FILE 'f' EVENT FORMAT 'regex' PROPERTIES ('regex' = '\\b(a)')"), ["backspace-in-pattern"]],
   ["SELECT ok = 1 FROM s", ["compares-text"]],
   ["SELECT ts = 1700000000000 FROM s", ["compares-text"]],
   ["SELECT n = '200', #zone = 'a', name < 'b', ts > '2024-01-01' FROM s", []],

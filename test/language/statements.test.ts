@@ -134,6 +134,14 @@ test("thousands of alternatives are one level of nesting", async () => {
   expect((await query("a INT", `SELECT a FROM s WHERE ${alternatives}`, "1\n9998\n10000\n")).rows).toEqual(["9998"]);
 });
 
+test("event_timestamp() is the time column, to the nanosecond", async () => {
+  const format = "EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts')";
+  const flow = await query("ts TIMESTAMP", "SELECT event_timestamp() FROM s", "1970-01-01T00:00:01.000002Z", {
+    format,
+  });
+  expect(flow.rows).toEqual(["1000.002000"]);
+});
+
 test("the wall clock is the time of an event that has none", async () => {
   const before = Date.now();
   const flow = await runFlow(

@@ -42,7 +42,8 @@ test("random patterns find what Java finds, or are refused", async () => {
     );
   const PLACES = String.raw`^ $ \A \z \Z (?i) (?s) (?m) (?-i) (?<=a) (?<!b) \1`.split(" ");
   const group = (depth) => `${pick(["(", "(", "(", "(?:", "(?i:", "(?=", "(?!"])}${choice(depth - 1)})`;
-  const count = () => (chance(0.4) ? pick(["*", "+", "?", "{2}", "{1,2}", "{0,}"]) + pick(["", "", "?"]) : "");
+  const count = () =>
+    chance(0.4) ? pick(["*", "+", "?", "{2}", "{1,2}", "{0,}", "{2,}", "{1,17}"]) + pick(["", "", "?"]) : "";
   const term = (depth) =>
     chance(0.15) ? pick(PLACES) : (depth > 0 && chance(0.4) ? group(depth) : pick(SETS)) + count();
   const choice = (depth) =>

@@ -5,7 +5,7 @@ import { lines } from "../../runtime/events/line-framer.js";
 import { Follower } from "../../runtime/sources/tail/follower.js";
 import { scratch } from "../support/folders.js";
 import { eventually, runFlow, startFlow } from "../support/programs.js";
-import { randomSource, times } from "../support/random.js";
+import { randomSource } from "../support/random.js";
 
 const tour = (
   spec,
@@ -46,7 +46,7 @@ test("a folder cannot be tailed", async () => {
 });
 
 /** A follower that looks at its file only when told to. */
-function follow(files = { "app.log": "" }) {
+function follow(files = { "app.log": "" }, whileBusy = () => {}) {
   const folder = scratch(files);
   const path = (suffix = "") => join(folder, `app.log${suffix}`);
   const seen = [];
@@ -57,6 +57,7 @@ function follow(files = { "app.log": "" }) {
     notice: (message) => notices.push(message),
     async deliver(events) {
       while (events.next()) seen.push(events.body());
+      whileBusy();
     },
   });
   onTestFinished(() => follower.close());
@@ -158,22 +159,64 @@ test("other logs in the folder are left alone", async () => {
   expect(await look()).toEqual(["a"]);
 });
 
-test.each(["rename", "copy"])("every line comes once and in order, whenever rotation by %s falls", async (how) => {
-  for (let seed = 0; seed < 60; seed++) {
-    const random = randomSource(seed);
-    const { write, rotate, look, step } = follow();
-    const written = [];
+test("old files stay old: touched, unpacked, shifted by copying, or written by someone else", async () => {
+  const { path, write, look } = follow({ "app.log": "", "app.log.1": "old\n", "app.log.7": "" });
+  await look();
+  fs.utimesSync(path(".1"), new Date(), new Date(Date.now() + 1000));
+  write("unpacked\n", ".5");
+  fs.utimesSync(path(".5"), new Date(0), new Date(0));
+  write("another writer\n", ".7");
+  for (const line of ["g1", "g2", "g3"]) {
+    write(`${line}\n`);
     await look();
-    for (const action of times(50, () => random.below(10))) {
-      if (action < 2) rotate(how);
-      else if (action < 4) await step();
-      else if (action < 5) await look();
-      else {
-        written.push(`${written.length}`.padEnd(random.pick([1, 10, 2000, 70_000]), "."));
-        write(`${written.at(-1)}\n`);
-      }
-    }
-    const brief = (line) => `${Number.parseInt(line, 10)} ${line.length}`;
-    expect((await look()).map(brief), `seed ${seed}`).toEqual(written.map(brief));
+    fs.copyFileSync(path(".1"), path(".2"));
+    fs.copyFileSync(path(), path(".1"));
+    fs.writeFileSync(path(), "");
   }
+  expect(await look()).toEqual(["g1", "g2", "g3"]);
 });
+
+test("an editor that keeps a backup repeats nothing", async () => {
+  const { path, write, look } = follow({ "app.log": "a\n" });
+  await look();
+  fs.renameSync(path(), path(".bak"));
+  write("a\nb\n");
+  expect(await look()).toEqual(["a", "b"]);
+});
+
+test.each([
+  ["rename", ""],
+  ["copy", ""],
+  ["rename", "header\n"],
+  ["copy", "header\n"],
+])(
+  "every line comes once and in order, whenever rotation by %s falls (each file begins with %j)",
+  async (how, header) => {
+    for (let seed = 0; seed < 60; seed++) {
+      const random = randomSource(seed);
+      const written = [];
+      let actionsLeft = 60;
+      // The writer goes on while the flow waits for its output, too.
+      function act() {
+        for (let count = random.below(4); count > 0 && actionsLeft-- > 0; count--) {
+          if (random.chance(0.25)) {
+            rotate(how);
+            write(header);
+          } else {
+            written.push(`${written.length}`.padEnd(random.pick([1, 10, 2000, 70_000]), "."));
+            write(`${written.at(-1)}\n`);
+          }
+        }
+      }
+      const { write, rotate, look, step } = follow({ "app.log": header }, () => random.chance(0.5) && act());
+      await step();
+      while (actionsLeft > 0) {
+        act();
+        if (random.chance(0.5)) await (random.chance(0.7) ? step() : look());
+      }
+      const brief = (line) => `${Number.parseInt(line, 10)} ${line.length}`;
+      const seen = (await look()).filter((line) => line !== "header");
+      expect(seen.map(brief), `seed ${seed}`).toEqual(written.map(brief));
+    }
+  },
+);

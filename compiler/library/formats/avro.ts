@@ -26,6 +26,8 @@ export interface AvroFormat {
   /** As the user wrote it. */
   readonly schema: string;
   readonly wireSchema: unknown;
+  /** Whether a newline follows each record in a file; null if the script does not say. */
+  readonly separated: boolean | null;
   /** One for each column. */
   readonly fields: readonly FieldReading[];
 }
@@ -88,7 +90,12 @@ function matchColumn(
   const members = field.type instanceof types.WrappedUnionType ? field.type.types : [field.type];
   const held = members.map((member) => schema.logicalTypes.get(member) ?? JSON.stringify(member.schema())).join(" or ");
   const message = `${quoteName(name.value)} is ${formatType(type)}, but the schema's field is ${shorten(held)}`;
-  return diagnostics.error("bad-schema", name.span, message, "give the column the field's type, or leave it out");
+  return diagnostics.error(
+    "bad-schema",
+    name.span,
+    message,
+    "declare it as the type that the field is stored as, such as BIGINT for a long, or leave it out",
+  );
 }
 
 function converter(conversion: Conversion, type: Type, subject: string): Code {
@@ -102,7 +109,10 @@ function converter(conversion: Conversion, type: Type, subject: string): Code {
 
 export const AVRO: FormatDefinition<AvroFormat> = {
   name: "avro",
-  properties: { schema: "The JSON schema of the record that each event is; required" },
+  properties: {
+    schema: "The JSON schema of the record that each event is; required",
+    "record.separator": "What follows each record in a file: `newline` or `none`; found from the file by default",
+  },
 
   check(declaration) {
     const { columns, properties, span, diagnostics } = declaration;
@@ -115,6 +125,11 @@ export const AVRO: FormatDefinition<AvroFormat> = {
         "add PROPERTIES ('schema' = '{...}')",
       );
     }
+    const separator = properties.get("record.separator");
+    if (separator !== undefined && separator.value !== "newline" && separator.value !== "none") {
+      diagnostics.error("bad-property", separator.span, "'record.separator' is 'newline' or 'none'");
+    }
+    const separated = separator === undefined ? null : separator.value === "newline";
     let schema: ParsedSchema;
     try {
       schema = parseSchema(text.value);
@@ -125,14 +140,14 @@ export const AVRO: FormatDefinition<AvroFormat> = {
       return diagnostics.error("bad-schema", text.span, "the schema must be a record");
     const fields = columns.map((column) => matchColumn(column, schema, declaration));
     if (!fields.every((field) => field !== undefined)) return undefined;
-    return { name: "avro", schema: text.value, wireSchema: wireSchema(schema.root), fields };
+    return { name: "avro", schema: text.value, wireSchema: wireSchema(schema.root), fields, separated };
   },
 
   reader(format, { stream, columns, setup, shared }) {
     const schema = shared.once(format, [stream, "schema"], () => data(format.wireSchema));
     let record: Code;
     return {
-      framing: call("avroFraming", schema),
+      framing: call("avroFraming", schema, format.separated),
       open(row) {
         const records = setup.once(
           format,

@@ -39,13 +39,21 @@ export const REGEX: FormatDefinition<RegexFormat> = {
           "each (...) is a column; (?:...) groups without making one",
         );
       }
+      if (regex.value.includes("\b")) {
+        diagnostics.warn(
+          "backspace-in-pattern",
+          regex.span,
+          "in a string, \\b is a backspace",
+          "a word boundary is written \\\\b",
+        );
+      }
       if (mayRunAway) {
         const message = "this pattern may take very long on an event that nearly matches";
         diagnostics.warn(
           "slow-pattern",
           regex.span,
           message,
-          "drop its look-around, back-reference or count over 16, or do not nest repeats",
+          "it would be safe without look-around, back-references, (?m), a $ inside a group, or very large counts",
         );
       }
       return { name: "regex", regex: regex.value, sources, ...textOptions(declaration) };

@@ -1,7 +1,7 @@
 import { PatternError, type PatternNode } from "./syntax.js";
 
 /** V8's linear-time engine copies a repeat's body once for each count, up to this many copies. */
-const MOST_COPIES = 16;
+export const MOST_COPIES = 16;
 
 function partsOf(node: PatternNode): readonly PatternNode[] {
   return "parts" in node ? node.parts : [];
@@ -65,18 +65,26 @@ export function checkGroups(root: PatternNode): void {
   visit(root, false, "no", false);
 }
 
-function copies(node: PatternNode): number {
+export function hasCapture(node: PatternNode): boolean {
+  return some(node, ({ kind }) => kind === "capture");
+}
+
+export function copies(node: PatternNode): number {
   const own = node.kind !== "repeat" ? 1 : node.max === Number.POSITIVE_INFINITY ? node.min + 1 : node.max;
   return own * partsOf(node).reduce((most, part) => Math.max(most, copies(part)), 1);
 }
 
-/** Whether it can backtrack exponentially with no linear-time engine to fall back on. */
+function unboundedRepeats(node: PatternNode): number {
+  const own = Number(node.kind === "repeat" && node.max === Number.POSITIVE_INFINITY);
+  return partsOf(node).reduce((sum, part) => sum + unboundedRepeats(part), own);
+}
+
+/** Whether it can backtrack a great deal, with no linear-time engine to fall back on. */
 export function mayRunAway(root: PatternNode, source: string): boolean {
   const hasChoices = (node: PatternNode): boolean =>
     node.kind === "choice" || (node.kind === "repeat" && node.min < node.max);
-  const nests = some(
-    root,
-    (node) => node.kind === "repeat" && node.max > MOST_COPIES && some(node.parts[0], hasChoices),
+  const nests = some(root, (node) => node.kind === "repeat" && node.max > 3 && some(node.parts[0], hasChoices));
+  return (
+    (nests || unboundedRepeats(root) >= 3) && (copies(root) > MOST_COPIES || /\(\?(?:<?[=!]|:\\[1-9])/.test(source))
   );
-  return nests && (copies(root) > MOST_COPIES || /\(\?(?:<?[=!]|:\\[1-9])/.test(source));
 }

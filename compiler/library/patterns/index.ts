@@ -4,6 +4,7 @@ import { MAX_PATTERN_LENGTH } from "../../limits.js";
 import { checkGroups, mayRunAway } from "./analyse.js";
 import { readPattern } from "./read-pattern.js";
 import { PatternError } from "./syntax.js";
+import { withoutLargeCounts } from "./unroll.js";
 import { writePattern } from "./write-pattern.js";
 
 export { PatternError };
@@ -20,8 +21,9 @@ export interface Translation {
 export function translatePattern(java: string): Translation {
   if (java.length > MAX_PATTERN_LENGTH)
     throw new PatternError(`the pattern is over ${MAX_PATTERN_LENGTH} characters long`);
-  const { root, groupCount } = readPattern(java);
-  checkGroups(root);
+  const { root: written, groupCount } = readPattern(java);
+  checkGroups(written);
+  const root = withoutLargeCounts(written);
   const sources = { basic: writePattern(root, false), astral: writePattern(root, true) };
   if (sources.astral.length > MAX_TRANSLATED_LENGTH)
     throw new PatternError("the pattern's Unicode classes make it too large");

@@ -5,20 +5,25 @@ import { NEWLINE } from "../../events/line-framer.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../../limits.js";
 import { AvroInput, avroReader, Truncated } from "./codec.js";
 
-/** Binary records in a file: back to back, or each followed by a newline, as Flume's file sinks write them. */
-export function avroFraming(wireSchema: unknown): Framing {
+/**
+ * Binary records in a file: back to back, or `separated` by a newline after each, as Flume's file sinks write them.
+ * If that is null, the first bytes must show it.
+ */
+export function avroFraming(wireSchema: unknown, separated: boolean | null): Framing {
   return (origin, deliver) =>
-    new RecordFramer(avroReader(wireSchema), Object.assign(origin, { unit: "event" }), deliver);
+    new RecordFramer(avroReader(wireSchema), separated, Object.assign(origin, { unit: "event" }), deliver);
 }
+
+/** Why no record could be taken: more bytes are needed, or these are none. */
+type Obstacle = "more" | "damage";
 
 /** A record may hold newline bytes, so only decoding it finds its end. */
 class RecordFramer implements Framer {
   private readonly queue = new ByteQueue();
-  /** Settled by what follows the first record. */
-  private separated: boolean | undefined;
 
   constructor(
     private readonly read: (input: AvroInput) => unknown,
+    private separated: boolean | null,
     private readonly origin: Origin,
     private readonly deliver: Deliver,
   ) {}
@@ -38,19 +43,23 @@ class RecordFramer implements Framer {
 
   private async cut(final: boolean): Promise<void> {
     const bytes = this.queue.view();
-    if (this.separated === undefined && bytes.toString("latin1", 0, 3) === "Obj") refuseForeignFile(this.origin, bytes);
+    if (this.origin.count === 0 && bytes.toString("latin1", 0, 3) === "Obj") refuseForeignFile(this.origin, bytes);
+    this.separated ??= this.guess(bytes, final);
+    if (this.separated === null) return;
+
     const bounds: number[] = [];
     let start = 0;
-    let end: number | "more" | "lost" = "more";
+    let end: number | Obstacle = "more";
     while (start < bytes.length) {
-      end = this.eventEnd(bytes, start, final);
+      end = this.recordEnd(bytes, start, this.separated, final);
+      if (end === "damage" && this.separated) end = lineEnd(bytes, start, final);
       if (typeof end !== "number") break;
       bounds.push(start, end);
       start = Math.min(end + Number(this.separated), bytes.length);
     }
     this.queue.drop(start);
     if (bounds.length > 0) await this.deliver(new EventBatch(this.origin, bytes.subarray(0, start), { bounds }));
-    if (end === "lost") {
+    if (end === "damage") {
       const expected = `a record of the schema of at most ${mebibytes(MAX_EVENT_BYTES)}`;
       throw new Error(
         `${this.origin.name}: event ${this.origin.count + 1} is not ${expected}, so the next cannot be found`,
@@ -58,25 +67,44 @@ class RecordFramer implements Framer {
     }
   }
 
-  private eventEnd(bytes: Buffer, start: number, final: boolean): number | "more" | "lost" {
+  /** A record can begin with the byte of a newline, so both readings are tried on all that has come. */
+  private guess(bytes: Buffer, final: boolean): boolean | null {
+    const first = this.recordEnd(bytes, 0, false, final);
+    if (first === "more" || (first === bytes.length && !final)) return null;
+    if (first === "damage" || bytes[first] !== NEWLINE) return false;
+    const [withNewlines, without] = [true, false].map((separated) => {
+      let at: number | Obstacle = 0;
+      while (typeof at === "number" && at < bytes.length) {
+        at = this.recordEnd(bytes, at, separated, final);
+        if (separated && typeof at === "number") at++;
+      }
+      return at;
+    });
+    if (without === "damage" || (without === "more" && typeof withNewlines === "number")) return true;
+    if (withNewlines === "damage" || (withNewlines === "more" && typeof without === "number")) return false;
+    throw new Error(
+      `${this.origin.name}: its records may or may not have newlines between them; set 'record.separator' to 'newline' or 'none'`,
+    );
+  }
+
+  private recordEnd(bytes: Buffer, start: number, separated: boolean, final: boolean): number | Obstacle {
     const window = bytes.subarray(start, start + MAX_EVENT_BYTES + 1);
     const mayGrow = !final && window.length <= MAX_EVENT_BYTES;
     const input = new AvroInput(window, 0);
     try {
       this.read(input);
-      const last = input.pos === window.length;
-      if (last && mayGrow && this.separated !== false) return "more";
-      this.separated ??= window[input.pos] === NEWLINE;
-      const endsWell = !this.separated || last || window[input.pos] === NEWLINE;
-      if (endsWell && input.pos > 0 && input.pos <= MAX_EVENT_BYTES) return start + input.pos;
     } catch (error) {
-      if (error instanceof Truncated && mayGrow) return "more";
+      return error instanceof Truncated && mayGrow ? "more" : "damage";
     }
-    if (!this.separated) return "lost";
-    // The rest of the line is passed on, to be rejected.
-    const newline = window.indexOf(NEWLINE);
-    if (newline >= 0) return start + newline;
-    if (mayGrow) return "more";
-    return final ? bytes.length : "lost";
+    if (input.pos === 0 || input.pos > MAX_EVENT_BYTES) return "damage";
+    if (separated && input.pos === window.length) return mayGrow ? "more" : start + input.pos;
+    return !separated || window[input.pos] === NEWLINE ? start + input.pos : "damage";
   }
+}
+
+/** The rest of a damaged line is passed on, to be rejected. */
+function lineEnd(bytes: Buffer, start: number, final: boolean): number | Obstacle {
+  const newline = bytes.indexOf(NEWLINE, start);
+  if (newline >= 0 || final) return newline < 0 ? bytes.length : newline;
+  return bytes.length - start <= MAX_EVENT_BYTES ? "more" : "damage";
 }

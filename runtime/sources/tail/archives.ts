@@ -1,67 +1,141 @@
 import { readdirSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
-import { identityOf } from "./log-file.js";
+import { identityOf, LogFile, SAMPLE_BYTES } from "./log-file.js";
+
+const DATE = String.raw`[._-]\d{4}-?\d\d-?\d\d[\d.:_T-]*`;
+const AFTER_THE_NAME = new RegExp(String.raw`^(?:\.\d+|\.old|${DATE})$`);
+const BEFORE_THE_EXTENSION = new RegExp(`^${DATE}$`);
+/** File times come from a coarser clock than ours. */
+const TIME_SLOP_MILLIS = 50;
+const GONE_FILES_REMEMBERED = 256;
+const LISTING_TRIES = 5;
 
 export interface Archive {
-  readonly path: string;
-  readonly identity: string;
+  readonly file: LogFile;
   /** Its name is one that rotation gives, such as `app.log.1` or `app-2024-05-01.log`. */
   readonly numbered: boolean;
+  /** It is not a file that was known before, nor the content of one moved elsewhere. */
+  readonly fresh: boolean;
 }
 
-const ROTATION_MARK = /^[._-]\d[\d.:_T-]*$/;
+interface Entry {
+  readonly name: string;
+  readonly stats: Stats;
+}
+
+/** What a file held when it was last dealt with. */
+interface Memo {
+  readonly version: string;
+  /** Tells it from a later file that was given the same number. */
+  readonly born: number;
+  readonly head: string;
+  readonly content: string;
+}
 
 /** The files beside a log that rotation may have made of it. */
 export class Archives {
+  private readonly folder: string;
   private readonly name: string;
   private readonly extension: string;
   private readonly stem: string;
-  private seen = new Set<string>();
+  private readonly started = Date.now() - TIME_SLOP_MILLIS;
+  /** By the file's identity, oldest first. */
+  private readonly memos = new Map<string, Memo>();
+  private entries: readonly Entry[] = [];
 
-  constructor(private readonly path: string) {
+  constructor(path: string) {
+    this.folder = dirname(path);
     this.name = basename(path);
     this.extension = extname(path);
     this.stem = basename(path, this.extension);
-    this.takeChanged();
+    for (const { file } of this.openChanged() ?? []) {
+      this.settle(file);
+      file.close();
+    }
   }
 
-  /** Those that have been written since the last call, oldest first. A rename alone changes nothing. */
-  takeChanged(): Archive[] {
-    const files = this.list();
-    const changed = files.filter(({ stats }) => !this.seen.has(version(stats)));
-    this.seen = new Set(files.map(({ stats }) => version(stats)));
-    // File times are coarse. Among equals, app.log.2 is older than app.log.1.
-    changed.sort((a, b) => a.stats.mtimeMs - b.stats.mtimeMs || b.name.localeCompare(a.name, "en", { numeric: true }));
-    return changed.map(({ name, stats }) => ({
-      path: join(dirname(this.path), name),
-      identity: identityOf(stats),
-      numbered: this.isNumbered(name),
-    }));
+  /**
+   * Opens those that have been written since they were last settled, oldest first. Undefined if names are shifting
+   * at this very moment, so that some could be overlooked.
+   */
+  openChanged(): Archive[] | undefined {
+    for (let tries = 0; tries < LISTING_TRIES; tries++) {
+      const entries = this.list();
+      const changed = entries.filter(({ stats }) => this.memos.get(identityOf(stats))?.version !== versionOf(stats));
+      // File times are coarse. Among equals, app.log.2 is older than app.log.1.
+      changed.sort(
+        (a, b) => a.stats.mtimeMs - b.stats.mtimeMs || b.name.localeCompare(a.name, "en", { numeric: true }),
+      );
+      const opened = changed.flatMap((entry) =>
+        orNothing(() => [{ entry, file: LogFile.open(join(this.folder, entry.name)) }]),
+      );
+      const same = opened.every(({ entry, file }) => file?.identity === identityOf(entry.stats));
+      if (same && layoutOf(this.list()) === layoutOf(entries)) {
+        this.entries = entries;
+        return opened.map(({ entry, file }) => this.describe(entry, file as LogFile));
+      }
+      for (const { file } of opened) file?.close();
+    }
+    return undefined;
   }
 
-  private isNumbered(name: string): boolean {
-    if (name.startsWith(this.name) && ROTATION_MARK.test(name.slice(this.name.length))) return true;
-    // Before the extension only a date counts: worker-2.log is more likely another log than an old worker.log.
-    const mark = name.slice(this.stem.length, name.length - this.extension.length);
-    return name.endsWith(this.extension) && ROTATION_MARK.test(mark) && /^.\d{4}-?\d\d-?\d\d/.test(mark);
+  /** The file has been dealt with, and is of no interest until it is written again. */
+  settle(file: LogFile): void {
+    this.memos.delete(file.identity);
+    this.memos.set(file.identity, memoOf(file));
+    if (this.memos.size <= this.entries.length + GONE_FILES_REMEMBERED) return;
+    const present = new Set(this.entries.map(({ stats }) => identityOf(stats)));
+    this.memos.delete([...this.memos.keys()].find((identity) => !present.has(identity)) ?? "");
   }
 
-  private list(): { name: string; stats: Stats }[] {
-    const folder = dirname(this.path);
-    const names = orNothing(() => readdirSync(folder)).filter(
-      (name) => name !== this.name && name.startsWith(this.stem),
+  /** Whether the file had a rotated name at the last listing. */
+  isNumbered(file: LogFile): boolean {
+    return this.entries.some(({ name, stats }) => identityOf(stats) === file.identity && this.isRotatedName(name));
+  }
+
+  private describe({ name, stats }: Entry, file: LogFile): Archive {
+    const { head, content } = memoOf(file);
+    const own = this.memos.get(file.identity);
+    const versions = new Map(this.entries.map((entry) => [identityOf(entry.stats), versionOf(entry.stats)]));
+    const moved = [...this.memos].some(
+      ([identity, memo]) => memo.content === content && versions.get(identity) !== memo.version,
     );
-    return names
-      .flatMap((name) => orNothing(() => [{ name, stats: statSync(join(folder, name)) }]))
+    const grown = own !== undefined && own.born === stats.birthtimeMs && head.startsWith(own.head);
+    const known = grown || moved || stats.mtimeMs < this.started;
+    return { file, numbered: this.isRotatedName(name), fresh: !known };
+  }
+
+  /** Before the extension only a date counts: worker-2.log is more likely another log than an old worker.log. */
+  private isRotatedName(name: string): boolean {
+    if (name.startsWith(this.name) && AFTER_THE_NAME.test(name.slice(this.name.length))) return true;
+    const mark = name.slice(this.stem.length, name.length - this.extension.length);
+    return name.endsWith(this.extension) && BEFORE_THE_EXTENSION.test(mark);
+  }
+
+  private list(): Entry[] {
+    return orNothing(() => readdirSync(this.folder))
+      .filter((name) => name !== this.name && name.startsWith(this.stem))
+      .flatMap((name) => orNothing(() => [{ name, stats: statSync(join(this.folder, name)) }]))
       .filter(({ stats }) => stats.isFile());
   }
 }
 
-function version(stats: Stats): string {
-  return `${identityOf(stats)}:${stats.size}:${stats.mtimeMs}`;
+function versionOf({ size, mtimeMs }: Stats): string {
+  return `${size} ${mtimeMs}`;
 }
 
-/** A folder may be missing or closed to listing, and a file may go at any moment. */
+function layoutOf(entries: readonly Entry[]): string {
+  return entries.map(({ name, stats }) => `${name} ${identityOf(stats)}`).join("/");
+}
+
+function memoOf(file: LogFile): Memo {
+  const stats = file.stats();
+  const head = file.read(0, SAMPLE_BYTES).toString("latin1");
+  const tail = file.read(Math.max(0, stats.size - SAMPLE_BYTES), SAMPLE_BYTES).toString("latin1");
+  return { version: versionOf(stats), born: stats.birthtimeMs, head, content: `${stats.size} ${head}${tail}` };
+}
+
+/** A folder or a neighbour may be missing or closed to us, which is no reason to stop following the log. */
 function orNothing<T>(look: () => T[]): T[] {
   try {
     return look();

@@ -1,9 +1,7 @@
 import { NEWLINE } from "../../events/line-framer.js";
 import { MAX_EVENT_BYTES } from "../../limits.js";
 import { CHUNK_BYTES } from "../source.js";
-import type { LogFile } from "./log-file.js";
-
-const SAMPLE_BYTES = 1024;
+import { type LogFile, SAMPLE_BYTES } from "./log-file.js";
 
 /** A place in some content, with samples by which the content is known again in whichever file now holds it. */
 export class Cursor {
@@ -52,12 +50,4 @@ export class Cursor {
     if (start.length === 0 || !start.equals(this.head.subarray(0, start.length))) return false;
     return file.stats().size < this.position || this.continuesIn(file);
   }
-}
-
-/** Whether one file begins with all that the other begins with, as a copy that is still being made does. */
-export function beginAlike(a: LogFile, b: LogFile): boolean {
-  const first = a.read(0, SAMPLE_BYTES);
-  const second = b.read(0, SAMPLE_BYTES);
-  const shared = Math.min(first.length, second.length);
-  return shared > 0 && first.subarray(0, shared).equals(second.subarray(0, shared));
 }

@@ -1,21 +1,23 @@
 import { statSync } from "node:fs";
-import { causeOf } from "../../errors.js";
 import type { Intake } from "../source.js";
 import { Archives } from "./archives.js";
-import { beginAlike, type Cursor } from "./cursor.js";
+import type { Cursor } from "./cursor.js";
 import { Generation } from "./generation.js";
-import { identityOf, LogFile } from "./log-file.js";
+import { identityOf, LogFile, SAMPLE_BYTES } from "./log-file.js";
 
 /** A writer keeps a renamed file until it is told to reopen, so that many are still followed. */
 const RENAMED_FILES_KEPT = 4;
 /** How long a renamed file's half-written line waits for its rest. */
 const QUIET_READS_BEFORE_FLUSH = 20;
+/** A file whose time of change is older than this cannot change again without that time changing. */
+const SETTLED_MILLIS = 2000;
 
 /** Follows one path through rotation. Each `step` does what can be done now. */
 export class Follower {
   private current: Generation | undefined;
   private renamed: Generation[] = [];
   private readonly archives: Archives;
+  private reviewedChange: number | undefined;
 
   constructor(
     private readonly path: string,
@@ -32,16 +34,24 @@ export class Follower {
     await this.readRenamed();
     const { current } = this;
     if (current === undefined) return this.takeUpNewFile();
-    // With nothing read yet there is no sample to show a truncation, but the copy that it left can be seen.
-    if (current.cursor.position === 0 && !this.isReplaced(current)) await this.catchUp(current);
+    if (this.needsReview(current) && (await this.review(current, false))) return true;
 
     const outcome = await current.read();
-    if (outcome === "truncated") await this.catchUp(current);
+    if (outcome === "truncated") await this.review(current, true);
     return outcome !== "end" || (this.isReplaced(current) && this.takeUpNewFile());
   }
 
   close(): void {
     for (const generation of [...this.renamed, this.current]) generation?.close();
+  }
+
+  /** When little has been read, perhaps only a header, the file itself cannot show that it has been truncated. */
+  private needsReview({ cursor, file }: Generation): boolean {
+    if (cursor.position >= SAMPLE_BYTES) return false;
+    const { ctimeMs } = file.stats();
+    if (ctimeMs === this.reviewedChange) return false;
+    this.reviewedChange = Date.now() - ctimeMs > SETTLED_MILLIS ? ctimeMs : undefined;
+    return true;
   }
 
   private isReplaced({ file }: Generation): boolean {
@@ -57,21 +67,30 @@ export class Follower {
       // Holding a deleted file open would keep its space from being freed.
       if (generation.file.stats().nlink === 0) this.forget(generation);
     }
+    for (const generation of this.renamed.slice(0, -RENAMED_FILES_KEPT)) {
+      await generation.flush();
+      this.forget(generation);
+    }
   }
 
   private forget(generation: Generation): void {
     this.renamed = this.renamed.filter((other) => other !== generation);
+    this.archives.settle(generation.file);
     generation.close();
   }
 
-  private async takeUpNewFile(): Promise<boolean> {
+  private takeUpNewFile(): boolean {
     const file = LogFile.open(this.path);
     if (file === undefined) return false;
     const previous = this.current;
-    if (previous !== undefined && isEditedCopy(previous, file)) {
-      previous.file.close();
-      previous.file = file;
-      return true;
+    if (previous !== undefined && !this.wasRotated(previous.file)) {
+      // An editor saves by putting a new file, with the old content and more, in the old one's place.
+      if (previous.cursor.isCopiedIn(file) && previous.cursor.continuesIn(file)) {
+        previous.file.close();
+        previous.file = file;
+        return true;
+      }
+      if (file.stats().size > 0) this.intake.notice(`${this.path} was replaced; reading the new file from its start`);
     }
     if (previous !== undefined) this.renamed.push(previous);
     // A file that was moved away may have been moved back.
@@ -79,59 +98,72 @@ export class Follower {
     if (returned !== undefined) file.close();
     this.renamed = this.renamed.filter((generation) => generation !== returned);
     this.current = returned ?? new Generation(file, this.intake);
-    if (returned === undefined) await this.catchUp(this.current);
+    this.reviewedChange = undefined;
     return true;
   }
 
+  private wasRotated(file: LogFile): boolean {
+    const changed = this.archives.openChanged();
+    for (const archive of changed ?? []) archive.file.close();
+    return changed === undefined || this.archives.isNumbered(file);
+  }
+
   /**
-   * Before the live file is read from its start, reads what is now only in other files: the rest of a copy, and
+   * Reads what is now only in the files beside the log: the rest of a copy that was taken before a truncation, and
    * the generations that came and went between two looks, as they do while a slow output holds the flow.
+   * Resolves to whether it must be called again before the log itself is read, since time has passed.
    */
-  private async catchUp(current: Generation): Promise<void> {
+  private async review(current: Generation, truncated: boolean): Promise<boolean> {
     const { cursor, file: live } = current;
-    const held = [live, ...this.renamed.map(({ file }) => file)].map(({ identity }) => identity);
-    const known = [cursor, ...this.renamed.map((generation) => generation.cursor)];
     // All are opened and sorted out before any is read, since they may be rotated again meanwhile.
-    const changed = this.archives.takeChanged().filter(({ identity }) => !held.includes(identity));
-    const copies: LogFile[] = [];
+    const changed = this.archives.openChanged();
+    if (changed === undefined) {
+      this.reviewedChange = undefined;
+      return true;
+    }
+    const held = [live, ...this.renamed.map(({ file }) => file)];
+    // If the log has been renamed since it was opened, the files that follow it must wait for it.
+    const ownPlace = changed.findIndex(({ file }) => file.identity === live.identity);
+    let copy: LogFile | undefined;
     const missed: LogFile[] = [];
-    for (const { path, numbered } of changed.filter((archive) => archive.numbered || cursor.position > 0)) {
-      const file = this.openArchive(path, numbered);
-      if (file === undefined) continue;
-      if (cursor.isCopiedIn(file)) copies.push(file);
-      else if (numbered && !beginAlike(file, live) && !known.some((other) => other.isCopiedIn(file))) missed.push(file);
-      else file.close();
+    for (const [place, { file, numbered, fresh }] of changed.entries()) {
+      // What is left unsettled comes up again: a copy that is being made, or a generation that follows this one.
+      const undecided =
+        file.stats().size === 0 || (!truncated && file.isPrefixOf(live)) || (ownPlace >= 0 && place > ownPlace);
+      if (undecided || held.some(({ identity }) => identity === file.identity)) {
+        file.close();
+        continue;
+      }
+      this.archives.settle(file);
+      const duplicate = [...held.slice(1), ...(copy ? [copy] : [])].some((other) => file.isPrefixOf(other));
+      if (
+        !duplicate &&
+        (truncated || (numbered && fresh)) &&
+        cursor.isCopiedIn(file) &&
+        (copy?.isPrefixOf(file) ?? true)
+      ) {
+        copy?.close();
+        copy = file;
+      } else if (!duplicate && numbered && fresh && !(truncated && file.isPrefixOf(live))) {
+        missed.push(file);
+      } else {
+        file.close();
+      }
     }
 
-    for (const file of copies) await current.readToEnd(file).finally(() => file.close());
-    if (cursor.position > 0 && copies.length === 0) {
+    if (copy !== undefined) await current.readToEnd(copy).finally(() => copy.close());
+    if (truncated && copy === undefined) {
       await current.flush();
       this.intake.notice(`${this.path} was truncated and no copy is beside it; reading on from its start`);
     }
-    current.restart();
+    if (truncated || copy !== undefined) current.restart();
     for (const file of missed) {
       const generation = new Generation(file, this.intake);
       this.renamed.push(generation);
       await generation.readToEnd();
     }
-    for (const generation of this.renamed.slice(0, -RENAMED_FILES_KEPT)) {
-      await generation.flush();
-      this.forget(generation);
-    }
+    const busy = truncated || copy !== undefined || missed.length > 0;
+    if (busy) this.reviewedChange = undefined;
+    return busy;
   }
-
-  /** A neighbour that cannot be read is no reason to stop following the log. */
-  private openArchive(path: string, numbered: boolean): LogFile | undefined {
-    try {
-      return LogFile.open(path);
-    } catch (error) {
-      if (numbered) this.intake.notice(`${causeOf(error)}; lines that are only there are missed`);
-      return undefined;
-    }
-  }
-}
-
-/** An editor saves by putting a new file, with the old content and more, in the old one's place. */
-function isEditedCopy({ file: old, cursor }: Generation, file: LogFile): boolean {
-  return old.stats().nlink === 0 && cursor.isCopiedIn(file) && cursor.continuesIn(file);
 }

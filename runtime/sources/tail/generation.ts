@@ -49,7 +49,10 @@ export class Generation {
   }
 
   close(): void {
-    noticeUnfinished(this.intake, this.file.path, this.framer.held);
+    const unread = this.file.stats().size - this.cursor.position;
+    if (unread > 0)
+      this.intake.notice(`${this.file.path}: stopped ${unread + this.framer.held} bytes before the end of the file`);
+    else noticeUnfinished(this.intake, this.file.path, this.framer.held);
     this.file.close();
   }
 }

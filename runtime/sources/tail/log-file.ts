@@ -1,6 +1,9 @@
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { attempt, hasCode } from "../../errors.js";
 
+/** How much of a file is compared to know it again. */
+export const SAMPLE_BYTES = 1024;
+
 /** An open file, which stays the same file whatever it is renamed to. */
 export class LogFile {
   readonly identity: string;
@@ -37,11 +40,19 @@ export class LogFile {
     return buffer.subarray(0, count);
   }
 
+  /** Whether the other file begins with all that this one holds, going by samples from its two ends. */
+  isPrefixOf(other: LogFile): boolean {
+    const { size } = this.stats();
+    const length = Math.min(size, SAMPLE_BYTES);
+    return [0, size - length].every((position) => this.read(position, length).equals(other.read(position, length)));
+  }
+
   close(): void {
     closeSync(this.fd);
   }
 }
 
+/** A deleted file's number is soon given to another, so this is sure only while the file is held open. */
 export function identityOf(stats: Stats): string {
   return `${stats.dev}:${stats.ino}`;
 }
