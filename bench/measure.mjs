@@ -44,16 +44,27 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 export function race(programs, rounds) {
   const outputs = programs.map((_, index) => join(WORK, `rows-${index}.txt`));
   const runs = Array.from({ length: rounds }, () =>
-    programs.map((args, index) => node(["--require", here("peak-memory.cjs"), ...args], outputs[index])),
+    programs.map((args, index) => node(["--require", here("usage.cjs"), ...args], outputs[index])),
   );
   return programs.map((_, index) => ({
     seconds: median(runs.map((round) => round[index].seconds)),
-    megabytes: Math.max(...runs.map((round) => (Number(round[index].extra) * 1024) / 1e6)),
+    userSeconds: median(runs.map((round) => JSON.parse(round[index].extra).userCPUTime / 1e6)),
+    megabytes: Math.max(...runs.map((round) => (JSON.parse(round[index].extra).maxRSS * 1024) / 1e6)),
     output: outputs[index],
   }));
 }
 
-export const digest = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
+/** Rows of one time may come in any order. */
+export function digest(path) {
+  return createHash("sha256").update(readFileSync(path, "latin1").split("\n").sort().join("\n")).digest("hex");
+}
+
+export function countRows(path) {
+  const bytes = readFileSync(path);
+  let newlines = 0;
+  for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) newlines++;
+  return newlines - 1;
+}
 
 export function target(label, value, limit, unit) {
   const met = value <= limit;

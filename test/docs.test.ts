@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { SETTINGS } from "../compiler/check/settings.js";
 import { translate } from "../compiler/index.js";
+import { AGGREGATES } from "../compiler/library/aggregates.js";
 import { COMMON_PROPERTIES, FORMATS } from "../compiler/library/formats/index.js";
 import { FUNCTIONS } from "../compiler/library/index.js";
 import { SOURCES } from "../runtime/sources/spec.js";
@@ -68,7 +69,7 @@ test("the reference pages say what the definitions do", () => {
   const row = (...cells) => `| ${cells.join(" | ")} |`;
   const properties = Object.assign({}, COMMON_PROPERTIES, ...[...FORMATS.values()].map((format) => format.properties));
   const rows = {
-    "functions.md": [...FUNCTIONS.values()].map(({ name, help }) => row(quoted(name), help)),
+    "functions.md": [...FUNCTIONS.values(), ...AGGREGATES.values()].map(({ name, help }) => row(quoted(name), help)),
     "sources.md": SOURCES.map(({ names, parameters, help }) =>
       row(names.map((name) => quoted(name + parameters)).join(", "), help),
     ),

@@ -208,6 +208,7 @@ export class RollingWindow extends Operator {
   private addBucket(time: number): Bucket {
     const bucket = new Bucket(time);
     this.buckets.set(time, bucket);
+    if (time > this.newest && this.shape.continuous) for (const clock of this.clocks) clock.nudged = true;
     this.newest = Math.max(this.newest, time);
     return bucket;
   }

@@ -1,11 +1,13 @@
 import { type Destination, standardOutput } from "../output/destination.js";
 import { printableLine } from "../printable.js";
+import { openSource } from "../sources/open.js";
 
 /** What a flow needs of the process around it. Tests replace it, and the clock with it. */
 export interface Host {
   readonly args: readonly string[];
   readonly stdout: Destination;
   readonly stop: AbortSignal;
+  readonly openSource: typeof openSource;
   /** Milliseconds since 1970. */
   clock(): number;
   /** Runs a task again and again, until the function that it returns is called. */
@@ -37,6 +39,7 @@ export function processHost(): Host & { exit(code: number): void } {
     args: process.argv.slice(2),
     stdout: standardOutput(),
     stop: stopping.signal,
+    openSource,
     clock: Date.now,
     repeat(millis, task) {
       const timer = setInterval(task, millis);

@@ -1,7 +1,6 @@
 import { causeOf, UsageError } from "../errors.js";
 import { ReaderGone } from "../output/destination.js";
 import type { RowWriter } from "../output/row-writer.js";
-import { openSource } from "../sources/open.js";
 import { BadValues } from "./bad-values.js";
 import type { FlowDefinition } from "./definition.js";
 import { Engine } from "./engine.js";
@@ -34,7 +33,7 @@ async function execute(definition: FlowDefinition, options: FlowOptions, host: H
   const { feeds, sinks } = wire(definition, options);
   // Sources first, so that a missing input does not cost the last run's output.
   const opened: OpenFeed[] = [];
-  for (const feed of feeds) opened.push({ ...feed, source: await openSource(feed.spec, options) });
+  for (const feed of feeds) opened.push({ ...feed, source: await host.openSource(feed.spec, options) });
   const { outputs, rejects } = await openOutputs(definition.outputs, sinks, options, host);
   const badValues = new BadValues(host, options);
   const notices = new RateLimit(NOTICES_AT_FIRST);

@@ -19,6 +19,8 @@ export class StreamClock {
   waiting = false;
   /** Events come as they happen, so there is no last one to wait for. */
   live = false;
+  /** Set by an operator for which rows have fallen due though time has not moved. */
+  nudged = false;
   source: Source | undefined;
   private readonly views: View[] = [];
   private order: FileOrder | undefined;
@@ -78,6 +80,10 @@ export class StreamClock {
 
   /** Called for every event. `own` is false if it has only the time of its arrival. */
   observe(time: number, own: boolean): void {
+    if (this.nudged) {
+      this.nudged = false;
+      this.advance();
+    }
     const measured = this.order?.next();
     if (measured !== undefined) {
       for (const view of this.views) if (view.slack === null) view.moveTo(measured, NEVER);

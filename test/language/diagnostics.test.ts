@@ -5,6 +5,7 @@ import { randomSource, times } from "../support/random.js";
 
 const STREAM =
   "CREATE STREAM s (ts TIMESTAMP, n INT, name STRING, ok BOOLEAN, tags LIST<STRING>, raw BINARY) FROM FILE 'f';\n";
+const OVER = "OVER RANGE INTERVAL 1 SECONDS PRECEDING";
 const create = (rest) => `CREATE STREAM t (a INT) FROM ${rest}`;
 
 // The » stands where the error must point.
@@ -47,6 +48,31 @@ test.each([
     "list.delim",
   ],
   ["SELECT »DISTINCT n FROM s", "a stream has no DISTINCT"],
+  ["SELECT n FROM s GROUP BY »n", "GROUP BY needs a window"],
+  ["SELECT n, »sum(n), max(n) FROM s GROUP BY n", "sum needs a window"],
+  [`SELECT »* FROM s GROUP BY n ${OVER}`, "add ts to GROUP BY"],
+  [`SELECT »host(), count(*) FROM s ${OVER}`, "is of one event"],
+  [`SELECT n FROM s GROUP BY »nn ${OVER}`, "no column nn"],
+  [`SELECT count(*) FROM s WHERE »count(*) > 1 ${OVER}`, "test it in HAVING"],
+  [`SELECT max(»count(*)) FROM s ${OVER}`, "nested SELECT"],
+  [`SELECT »sum(*) FROM s ${OVER}`, "only count does"],
+  [`SELECT min(»tags) FROM s ${OVER}`, "min needs a number, STRING"],
+  [`SELECT count(*) FROM s GROUP BY n ${OVER} HAVING »n > 1`, "HAVING sees only"],
+  ["SELECT count(*) FROM s OVER »win WINDOW wind AS (RANGE INTERVAL 1 SECONDS PRECEDING)", "did you mean wind?"],
+  ["SELECT count(*) FROM s OVER »RANGE INTERVAL 0 SECONDS PRECEDING", "no width"],
+  ["SELECT count(*) FROM s OVER RANGE INTERVAL »-1 SECONDS PRECEDING", "negative"],
+  ["SELECT count(*) FROM s OVER RANGE INTERVAL »0.5 MILLISECONDS PRECEDING", "whole milliseconds"],
+  ["SELECT count(*) FROM s OVER RANGE INTERVAL »'5' SECONDS PRECEDING", "without quotes"],
+  ["SELECT count(*) FROM s OVER RANGE INTERVAL »1 / 0 SECONDS PRECEDING", "constant"],
+  ["SELECT count(*) FROM s OVER RANGE INTERVAL »1001 YEARS PRECEDING", "at most 1000 years"],
+  ["SELECT count(*) FROM s OVER RANGE INTERVAL 5 »SECS PRECEDING", "a unit such as SECONDS"],
+  [`SELECT 1 FROM s JOIN »s ON n = n ${OVER}`, "give each an alias"],
+  [`SELECT a.n FROM s a JOIN s b ON »a.n > b.n OR a.n = b.n ${OVER}`, "needs an equality"],
+  [`SELECT a.n FROM s a JOIN s b ON »a.n = a.n ${OVER}`, "needs an equality"],
+  [`SELECT a.n, zzz FROM s a JOIN »t b ON a.n = b.n ${OVER}`, "no stream t"],
+  ["SELECT a.n FROM s a JOIN s b ON a.n = b.n»", "expected OVER"],
+  ["»\\set flumebase.aggregation.buckets=0", "from 1 to"],
+  ["»\\set flumebase.slack.time=5s", "milliseconds"],
   ["SELECT »x.n FROM s", "no stream here is called x"],
   ["SELECT »s.n FROM s AS x", "no stream here is called s"],
   ['SELECT »"N" FROM s', "did you mean n?"],
@@ -76,7 +102,7 @@ test.each([
   ["»\\set flumebase.flume.collector.port.min=many", "must be a port number"],
 ])("%s", (marked, mention) => {
   const script = STREAM + marked.replace("»", "");
-  const { diagnostics } = compileError(script);
+  const diagnostics = compileError(script).diagnostics.filter(({ severity }) => severity === "error");
   expect(diagnostics).toHaveLength(1);
   expect(`${diagnostics[0].message}; ${diagnostics[0].hint}`).toContain(mention);
   expect(diagnostics[0].span.start).toBe(STREAM.length + marked.indexOf("»"));
@@ -120,6 +146,7 @@ test.each([
   ],
   ["SELECT ts > '20240301' FROM s", ["small-timestamp"]],
   [create("FILE 'f' EVENT FORMAT 'regex' PROPERTIES ('regex' = '\\b(a)')"), ["backspace-in-pattern"]],
+  [`SELECT avg(n), avg(n * 1.0) FROM s ${OVER}`, ["truncated-mean", "untimed-file"]],
   ["SELECT ok = 1 FROM s", ["compares-text"]],
   ["SELECT ts = 1700000000000 FROM s", ["compares-text"]],
   ["SELECT n = '200', #zone = 'a', name < 'b', ts > '2024-01-01' FROM s", []],
@@ -137,6 +164,12 @@ test.each([
   ["null tests", (n) => `SELECT n${" IS NULL".repeat(n)} FROM s`, 250],
   ["queries", (n) => `${"SELECT n + n AS n FROM (".repeat(n)}SELECT n FROM s${") q".repeat(n)}`, 63],
   [
+    "joins",
+    (n) =>
+      `SELECT t.n FROM s t${times(Math.min(n, 9000), (i) => ` JOIN s t${i} ON t.n = t${i}.n OVER w`).join("")} WINDOW w AS (${OVER.slice(5)})`,
+    63,
+  ],
+  [
     "list types",
     (n) => `CREATE STREAM t (a ${"LIST<".repeat(n)}INT${">".repeat(n)}) FROM FILE 'f'; SELECT a FROM t`,
     16,
@@ -147,7 +180,9 @@ test.each([
 ])("the limit on %s", (_, make, within) => {
   expect(translate(STREAM + make(within)).typescript).toContain("flow.output");
   for (const beyond of [Math.ceil(within * 1.1), within + 50_000]) {
-    expect(compileError(STREAM + make(beyond)).diagnostics[0].message).toMatch(/over |at most/);
+    expect(
+      compileError(STREAM + make(beyond)).diagnostics.find(({ severity }) => severity === "error").message,
+    ).toMatch(/over |at most/);
   }
 });
 
@@ -156,7 +191,7 @@ test("a damaged script gives a compile error or compiles, and nothing else", () 
   const tokens =
     `${STREAM} CREATE STREAM t AS SELECT n * 2.5 AS m, to_list(name, #a) l FROM s WHERE NOT ok OR ts > '2020-01-01';
     \\set a=b
-    EXPLAIN SELECT q.*, index(l, 0) FROM (SELECT * FROM t HAVING m IS NOT NULL) q; SHOW FLOWS; DESCRIBE t; DROP FLOW 1; -- end`.match(
+    EXPLAIN SELECT q.*, index(l, 0) FROM (SELECT * FROM t HAVING m IS NOT NULL) q; SELECT a.n, avg(b.m) FROM s a JOIN t b ON a.n = m OVER w GROUP BY a.n ${OVER} HAVING count(*) > 1 WINDOW w AS (${OVER.slice(5)}); SHOW FLOWS; DESCRIBE t; DROP FLOW 2; -- end`.match(
       /\s*(?:\w+|.)/g,
     );
   const outcomes = times(3000, () => {

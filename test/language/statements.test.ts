@@ -11,9 +11,10 @@ const printed = (sql) =>
 test("signatures print as FlumeBase's guide shows them", () => {
   const lines = [
     "length ((STRING) -> INT)",
+    "sum ((var('a, constraints={TYPECLASS_NUMERIC})) -> var('a, constraints={TYPECLASS_NUMERIC}))",
     "to_list ((var('a, constraints={TYPECLASS_ANY})...) -> LIST<var('a, constraints={TYPECLASS_ANY})> NOT NULL)",
   ];
-  expect(listing("DESCRIBE length; describe TO_LIST")).toEqual(lines);
+  expect(listing("DESCRIBE length; DESCRIBE sum; describe TO_LIST")).toEqual(lines);
   expect(listing("SHOW FUNCTIONS")).toEqual(expect.arrayContaining(lines));
 });
 

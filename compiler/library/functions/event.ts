@@ -13,9 +13,14 @@ export const EVENT_FUNCTIONS: readonly FunctionDefinition[] = [
     readsTime: true,
     emit: (_, site) => site.timestamp(),
   }),
-  property("current_timestamp", "TIMESTAMP", "The clock when the flow took the event in", {
-    emit: (_, site) => site.clock(),
-  }),
+  property(
+    "current_timestamp",
+    "TIMESTAMP",
+    "The clock when the flow took the event in; for a file, when the flow started",
+    {
+      emit: (_, site) => site.clock(),
+    },
+  ),
   property("host", "STRING", "The host that the event came from; `localhost` for a file", {
     withoutEvent: "localhost",
     emit: () => code`events.host()`,

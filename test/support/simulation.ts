@@ -1,0 +1,101 @@
+// A compiled flow in this process, with its clock and its sources in the test's hands.
+import { transformSync } from "esbuild";
+import { translate } from "../../compiler/index.js";
+import { batchesOf } from "../../runtime/flume/batches.js";
+import * as runtime from "../../runtime/index.js";
+import { runFlow } from "../../runtime/process/run.js";
+import { linesOf } from "./folders.js";
+
+export const START = 1_800_000_000_000;
+
+function load(sql) {
+  const module = { exports: {} };
+  const { code } = transformSync(translate(sql).typescript, { loader: "ts", format: "cjs" });
+  new Function("module", "require", code)(module, () => runtime);
+  return module.exports.default;
+}
+
+/** `sources` gives the Source for each path or node name in the script. */
+export function simulate(sql, sources, args = []) {
+  const stopping = new AbortController();
+  const ticks = new Set();
+  const flow = {
+    now: START,
+    stdout: "",
+    stderr: "",
+    /** Called for each write to the output, which waits for what it returns. */
+    onWrite() {},
+    get rows() {
+      return linesOf(this.stdout).slice(1);
+    },
+    async pass(millis) {
+      for (let left = millis; left > 0; left -= 50) {
+        this.now += Math.min(left, 50);
+        for (const tick of ticks) await tick();
+      }
+    },
+    stop() {
+      stopping.abort();
+      return this.ended;
+    },
+  };
+  flow.ended = runFlow(load(sql), {
+    args,
+    stop: stopping.signal,
+    openSource: async (spec) => sources[spec.path ?? spec.name],
+    clock: () => flow.now,
+    repeat(_, task) {
+      ticks.add(task);
+      return () => ticks.delete(task);
+    },
+    say(line) {
+      flow.stderr += `${line}\n`;
+    },
+    stdout: {
+      terminal: false,
+      async write(data) {
+        flow.stdout += data;
+        await flow.onWrite(data);
+      },
+    },
+  });
+  return flow;
+}
+
+/** Bytes in the given pieces: a regular file if it can be read twice, and otherwise a pipe. */
+export function bytesSource(pieces, { twice, pause = () => {} }) {
+  async function read(intake) {
+    const framer = intake.framing({ name: "bytes", unit: "line", count: 0 }, intake.deliver);
+    for (const piece of pieces) {
+      await pause();
+      await framer.push(piece);
+    }
+    await framer.finish();
+  }
+  return { live: false, run: read, preview: twice ? read : undefined };
+}
+
+/** A collector port. `send` takes bodies, or `[timestamp, body]` pairs, as one batch. */
+export function liveSource() {
+  const origin = { name: "sender", unit: "event", count: 0 };
+  let started = null;
+  const intake = new Promise((resolve) => {
+    started = resolve;
+  });
+  return {
+    live: true,
+    address: "127.0.0.1:1",
+    run(given) {
+      started(given);
+      return new Promise((resolve) => given.stop.addEventListener("abort", resolve));
+    },
+    async send(...items) {
+      const events = items.map((item) => {
+        const [timestamp, body] = Array.isArray(item) ? item : [null, item];
+        return { body, timestamp, nanos: 0, priority: 3, host: "h", attributes: [] };
+      });
+      const { deliver } = await intake;
+      for (const batch of batchesOf(origin, events)) await deliver(batch);
+    },
+  };
+}
