@@ -85,21 +85,19 @@ export function comment(text: string): Code {
 
 export function binary(left: Part, operator: Operator, right: Part): Code {
   const precedence = PRECEDENCE[operator];
-  // `a < b > c` would read as type arguments, so comparisons do not chain.
   const opposite = OPPOSITE[operator];
-  const text = `${literal(left).within(opposite ? PRECEDENCE["+"] : precedence)} ${operator} ${literal(right).within(opposite ? PRECEDENCE["+"] : precedence + 1)}`;
+  // `a < b > c` would read as type arguments, so comparisons do not chain.
+  const [leftLeast, rightLeast] = opposite ? [PRECEDENCE["+"], PRECEDENCE["+"]] : [precedence, precedence + 1];
+  const text = `${literal(left).within(leftLeast)} ${operator} ${literal(right).within(rightLeast)}`;
   return new Fragment(text, precedence, opposite && (() => binary(left, opposite, right)));
 }
 
 export function chain(operator: "&&" | "||", operands: readonly Code[]): Code {
   if (operands.length === 1) return operands[0] as Code;
-  const text = operands
-    .map((operand) =>
-      operand.within(
-        operator === "||" && operand.precedence === PRECEDENCE["||"] ? 0 : PRECEDENCE["&&"] + Number(operator === "||"),
-      ),
-    )
-    .join(` ${operator} `);
+  // An && within an || gets parentheses too, for the reader.
+  const spell = (operand: Code): string =>
+    operand.precedence === PRECEDENCE[operator] ? operand.text : operand.within(PRECEDENCE["==="]);
+  const text = operands.map(spell).join(` ${operator} `);
   return new Fragment(text, PRECEDENCE[operator], () => chain(operator === "&&" ? "||" : "&&", operands.map(not)));
 }
 
@@ -127,6 +125,11 @@ export function isSimple({ text }: Code): boolean {
   return /^(?:-?[\w.]+|"(?:[^"\\]|\\.)*")$/.test(text);
 }
 
+function property(key: string, { text }: Code): string {
+  if (!/^[a-z]\w*$/i.test(key)) return `[${literal(key).text}]: ${text}`;
+  return text === key ? key : `${key}: ${text}`;
+}
+
 /** Plain data, with Code anywhere in it, on one line if it fits. */
 export function data(value: unknown): Code {
   if (value === null || typeof value !== "object" || value instanceof Fragment) return literal(value as Part);
@@ -134,11 +137,7 @@ export function data(value: unknown): Code {
     ? value.map((item) => data(item).text)
     : Object.entries(value)
         .filter(([, item]) => item !== undefined)
-        .map(([key, item]) =>
-          item instanceof Fragment && item.text === key
-            ? key
-            : `${/^[a-z]\w*$/i.test(key) ? key : `[${literal(key).text}]`}: ${data(item).text}`,
-        );
+        .map(([key, item]) => property(key, data(item)));
   const [open, close, padding] = Array.isArray(value) ? ["[", "]", ""] : ["{", "}", entries.length > 0 ? " " : ""];
   const line = `${open}${padding}${entries.join(", ")}${padding}${close}`;
   if (line.length <= LINE_WIDTH && !line.includes("\n")) return new Fragment(line);

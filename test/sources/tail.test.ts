@@ -51,9 +51,10 @@ function follow(files = { "app.log": "" }, whileBusy = () => {}) {
   const path = (suffix = "") => join(folder, `app.log${suffix}`);
   const seen = [];
   const notices = [];
+  const stopping = new AbortController();
   const follower = new Follower(path(), {
     framing: lines,
-    stop: new AbortController().signal,
+    stop: stopping.signal,
     notice: (message) => notices.push(message),
     async deliver(events) {
       while (events.next()) seen.push(events.body());
@@ -75,7 +76,7 @@ function follow(files = { "app.log": "" }, whileBusy = () => {}) {
     else fs.copyFileSync(path(), path(".1"));
     fs.writeFileSync(path(), "");
   }
-  return { path, write, rotate, look, notices, step: () => follower.step() };
+  return { path, write, rotate, look, notices, stopping, step: () => follower.step() };
 }
 
 test("a half-written line is held, however long it takes", async () => {
@@ -174,6 +175,17 @@ test("old files stay old: touched, unpacked, shifted by copying, or written by s
     fs.writeFileSync(path(), "");
   }
   expect(await look()).toEqual(["g1", "g2", "g3"]);
+});
+
+test("a stop in the middle of a copy leaves no gap in the rows, and says so", async () => {
+  const { write, rotate, look, notices, stopping } = follow({ "app.log": "first\n" });
+  await look();
+  write("second\n".repeat(100_000));
+  rotate("copy");
+  write("third\n");
+  stopping.abort();
+  expect(new Set(await look())).toEqual(new Set(["first", "second"]));
+  expect(notices).toEqual([expect.stringContaining("app.log.1: stopped before the end")]);
 });
 
 test("an editor that keeps a backup repeats nothing", async () => {

@@ -37,11 +37,7 @@ function foldLogic(expr: ExprOf<"and" | "or">): Expr {
   const open = expr.args.filter((arg) => !isConstant(arg) || arg.text !== neutral);
   const decider = open.findIndex((arg) => isConstant(arg) && arg.text === deciding);
   const evaluated = decider < 0 ? open : open.slice(0, decider + 1);
-  if (evaluated.every(isConstant))
-    return {
-      kind: "constant",
-      text: evaluated.length === 0 ? neutral : (evaluated.at(-1)?.text ?? null),
-      type: expr.type,
-    };
-  return logical(expr.kind, evaluated);
+  if (!evaluated.every(isConstant)) return logical(expr.kind, evaluated);
+  const last = evaluated.at(-1);
+  return { kind: "constant", text: last === undefined ? neutral : last.text, type: expr.type };
 }

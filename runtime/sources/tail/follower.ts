@@ -4,6 +4,7 @@ import { Archives } from "./archives.js";
 import type { Cursor } from "./cursor.js";
 import { Generation } from "./generation.js";
 import { identityOf, LogFile, SAMPLE_BYTES } from "./log-file.js";
+import { sortOut } from "./sort-out.js";
 
 /** A writer keeps a renamed file until it is told to reopen, so that many are still followed. */
 const RENAMED_FILES_KEPT = 4;
@@ -17,6 +18,7 @@ export class Follower {
   private current: Generation | undefined;
   private renamed: Generation[] = [];
   private readonly archives: Archives;
+  private halted = false;
   private reviewedChange: number | undefined;
 
   constructor(
@@ -33,6 +35,7 @@ export class Follower {
   async step(): Promise<boolean> {
     await this.readRenamed();
     const { current } = this;
+    if (this.halted) return false;
     if (current === undefined) return this.takeUpNewFile();
     if (this.needsReview(current) && (await this.review(current, false))) return true;
 
@@ -61,7 +64,7 @@ export class Follower {
 
   private async readRenamed(): Promise<void> {
     for (const generation of this.renamed) {
-      await generation.readToEnd();
+      await this.readToEnd(generation);
       if (generation.quietReads < QUIET_READS_BEFORE_FLUSH) continue;
       await generation.flush();
       // Holding a deleted file open would keep its space from being freed.
@@ -71,6 +74,13 @@ export class Follower {
       await generation.flush();
       this.forget(generation);
     }
+  }
+
+  /** If a stop leaves part of a file unread, nothing after it is read, so that the rows have no gap. */
+  private async readToEnd(generation: Generation, file: LogFile = generation.file): Promise<void> {
+    if (this.halted || (await generation.readToEnd(file))) return;
+    this.halted = true;
+    if (file !== generation.file) this.intake.notice(`${file.path}: stopped before the end of the file`);
   }
 
   private forget(generation: Generation): void {
@@ -121,37 +131,15 @@ export class Follower {
       this.reviewedChange = undefined;
       return true;
     }
-    const held = [live, ...this.renamed.map(({ file }) => file)];
-    // If the log has been renamed since it was opened, the files that follow it must wait for it.
-    const ownPlace = changed.findIndex(({ file }) => file.identity === live.identity);
-    let copy: LogFile | undefined;
-    const missed: LogFile[] = [];
-    for (const [place, { file, numbered, fresh }] of changed.entries()) {
-      // What is left unsettled comes up again: a copy that is being made, or a generation that follows this one.
-      const undecided =
-        file.stats().size === 0 || (!truncated && file.isPrefixOf(live)) || (ownPlace >= 0 && place > ownPlace);
-      if (undecided || held.some(({ identity }) => identity === file.identity)) {
-        file.close();
-        continue;
-      }
-      this.archives.settle(file);
-      const duplicate = [...held.slice(1), ...(copy ? [copy] : [])].some((other) => file.isPrefixOf(other));
-      if (
-        !duplicate &&
-        (truncated || (numbered && fresh)) &&
-        cursor.isCopiedIn(file) &&
-        (copy?.isPrefixOf(file) ?? true)
-      ) {
-        copy?.close();
-        copy = file;
-      } else if (!duplicate && numbered && fresh && !(truncated && file.isPrefixOf(live))) {
-        missed.push(file);
-      } else {
-        file.close();
-      }
-    }
+    const renamed = this.renamed.map(({ file }) => file);
+    const { copy, missed } = sortOut(changed, { live, cursor, truncated, renamed }, (file) =>
+      this.archives.settle(file),
+    );
 
-    if (copy !== undefined) await current.readToEnd(copy).finally(() => copy.close());
+    if (copy !== undefined) {
+      await this.readToEnd(current, copy);
+      copy.close();
+    }
     if (truncated && copy === undefined) {
       await current.flush();
       this.intake.notice(`${this.path} was truncated and no copy is beside it; reading on from its start`);
@@ -160,7 +148,7 @@ export class Follower {
     for (const file of missed) {
       const generation = new Generation(file, this.intake);
       this.renamed.push(generation);
-      await generation.readToEnd();
+      await this.readToEnd(generation);
     }
     const busy = truncated || copy !== undefined || missed.length > 0;
     if (busy) this.reviewedChange = undefined;

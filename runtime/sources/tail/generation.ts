@@ -33,8 +33,13 @@ export class Generation {
     return "more";
   }
 
-  async readToEnd(file: LogFile = this.file): Promise<void> {
-    while ((await this.read(file)) === "more" && !this.intake.stop.aborted) await new Promise(setImmediate);
+  /** Resolves to false if a stop cut it short. */
+  async readToEnd(file: LogFile = this.file): Promise<boolean> {
+    while ((await this.read(file)) === "more") {
+      if (this.intake.stop.aborted && this.cursor.position < file.stats().size) return false;
+      await new Promise(setImmediate);
+    }
+    return true;
   }
 
   /** Goes back to the top of the file, but keeps a half-written line, whose rest will be there. */
