@@ -90,7 +90,9 @@ function checkJoin(left: From, join: Join, windows: Windows, catalog: Catalog): 
       "bad-join",
       join.on.span,
       "ON needs an equality between the two streams",
-      "write it like a.id = b.id; further conditions can follow AND",
+      dependsOnEvent(on)
+        ? "to join on an attribute or a property, first name it in a nested SELECT"
+        : "write it like a.id = b.id; further conditions can follow AND",
     );
   }
   if (left.relation === undefined || right.relation === undefined || range === undefined)

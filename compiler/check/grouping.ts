@@ -108,11 +108,15 @@ export class Grouping implements ExpressionContext {
   private needWindow(span: Span, user: string): undefined {
     if (this.lacksWindow) return undefined;
     this.lacksWindow = true;
+    const hint =
+      this.select.joins.length === 0
+        ? EXAMPLE
+        : "the OVER that is there is the join's; add a second, after any WHERE and GROUP BY";
     return this.catalog.diagnostics.error(
       "missing-window",
       span,
       `${user} needs a window, given with OVER, since a stream has no end`,
-      EXAMPLE,
+      hint,
     );
   }
 

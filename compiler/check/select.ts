@@ -81,7 +81,7 @@ function checkHaving(
     incomplete: input.incomplete,
     explain: (name) =>
       input.has(name)
-        ? `HAVING sees only the selected columns; select ${quoteName(name)}, or test it in WHERE`
+        ? `HAVING sees only the selected columns and aggregates; test ${quoteName(name)} in WHERE`
         : undefined,
   });
   const context: ExpressionContext = {

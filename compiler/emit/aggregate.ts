@@ -1,8 +1,9 @@
 import { shorten } from "../../runtime/printable.js";
 import { type Accumulator, AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
 import type { AggregateCall, AggregateNode } from "../plan/plan.js";
+import { holdsText } from "../types/type.js";
 import type { Block } from "./block.js";
-import { binary, type Code, code, data, literal } from "./code.js";
+import { binary, type Code, cast, code, data, literal } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitNamedValue } from "./expression.js";
 import { emitOperator, keyOf } from "./operator.js";
@@ -84,7 +85,12 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     );
     const group = row.setup.names.fresh("group");
     row.block.add(code`let ${group} = ${step}.operator.findGroup(${key});`);
-    const newLabels = keys.map(({ type }, index) => kept(values[index] as Code, type));
+    const newLabels = keys.map(({ type }, index) =>
+      // Text that is the key itself has been copied already.
+      key === values[index] && holdsText(type)
+        ? cast(code`${step}.operator.keyOf(${group})`, typeOf(type))
+        : kept(values[index] as Code, type),
+    );
     row.block
       .nest(code`if (${group} < 0) {`)
       .add(code`${group} = ${step}.operator.addGroup(${key});`, ...assignments(labels.at(group, step), newLabels));

@@ -7,6 +7,7 @@ import { RESERVED } from "./words.js";
 
 const END = "the end of the statement";
 const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW"];
+const CLAUSE_ORDER = "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW";
 const PARTS_OF_AN_EXPRESSION = ["a name", '"("', '"#"', '"*"'];
 const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
   ["varchar", "STRING"],
@@ -50,6 +51,15 @@ function describeExpected(expectations: NonNullable<ParseFailure["expected"]>): 
 function likelyCure(found: string, before: string, expected: readonly string[]): string | undefined {
   const word = found.toLowerCase();
   if (found === "<>" || (found === "=" && before.endsWith("="))) return "compare with = and !=";
+  if (
+    CLAUSES.includes(found.toUpperCase()) &&
+    !expected.includes("OVER") &&
+    !expected.includes("an expression") &&
+    word !== "from"
+  )
+    return CLAUSE_ORDER;
+  if (expected.length <= 2 && expected.includes("OVER") && !expected.includes(END))
+    return "a join needs a window, such as OVER RANGE INTERVAL 10 SECONDS PRECEDING";
   if (found === "||") return "join strings with +";
   if (found.startsWith('"') && expected.some((item) => item.includes("string"))) return "strings take 'single quotes'";
   if (expected.includes(END) && /^(?:select|create|drop|show|describe|explain|\\)$/.test(word)) {

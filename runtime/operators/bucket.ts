@@ -4,7 +4,8 @@ import { NIL } from "./slots.js";
 /** The cells of all groups in one step of time. */
 export class Bucket {
   readonly cells: number[] = [];
-  /** The next in the window. */
+  /** Its neighbours in the window. */
+  previous: Bucket | undefined = undefined;
   next: Bucket | undefined = undefined;
   private byGroup: Map<number, number> | undefined = undefined;
 

@@ -36,6 +36,8 @@ export class Cells {
   private readonly tails: number[] = [];
   /** The last cell that has its running total; NIL if they must all be made again. */
   private readonly summed: number[] = [];
+  /** The last cell of the front that a late event has changed since it was summed, or NIL. */
+  private readonly changed: number[] = [];
   /** The time of the front's last cell. */
   private readonly frontEnds: number[] = [];
 
@@ -57,7 +59,7 @@ export class Cells {
   }
 
   addGroup(group: number): void {
-    this.heads[group] = this.tails[group] = this.summed[group] = NIL;
+    this.heads[group] = this.tails[group] = this.summed[group] = this.changed[group] = NIL;
     this.frontEnds[group] = Number.NEGATIVE_INFINITY;
   }
 
@@ -97,13 +99,26 @@ export class Cells {
     this.heads[group] = after;
     if (after === NIL) this.tails[group] = NIL;
     else this.previous[after] = NIL;
-    if (this.summed[group] === cell) this.forgetSums(group);
+    if (this.summed[group] === cell) this.summed[group] = NIL;
+    if (this.changed[group] === cell) this.changed[group] = NIL;
     this.slots.release(cell);
   }
 
-  /** A cell within the window has changed. */
-  forgetSums(group: number): void {
-    this.summed[group] = NIL;
+  /** A cell within the window is about to change. */
+  touch(cell: number): void {
+    const { times } = this;
+    const group = this.groupOf(cell);
+    const [time, summed, changed] = [
+      times[cell] as number,
+      this.summed[group] as number,
+      this.changed[group] as number,
+    ];
+    if (summed === NIL) return;
+    if (time > (this.frontEnds[group] as number)) {
+      if (time <= (times[summed] as number)) this.summed[group] = this.previous[cell] as number;
+    } else if (changed === NIL || time > (times[changed] as number)) {
+      this.changed[group] = cell;
+    }
   }
 
   /** The slot with the totals of the group's window, or of all but its oldest cell. It is valid until the next call. */
@@ -116,20 +131,30 @@ export class Cells {
 
     const summed = this.summed[group] as number;
     const frontEnd = this.frontEnds[group] as number;
-    const { totals, times, next, previous } = this;
+    const { totals, times, next } = this;
     this.summed[group] = tail;
     if (summed === NIL || (times[first] as number) > frontEnd) {
-      for (let cell = tail, sum = EMPTY; cell !== NIL; sum = runningSlot(cell), cell = previous[cell] as number) {
-        totals.merge(runningSlot(cell), ownSlot(cell), sum);
-      }
       this.frontEnds[group] = times[tail] as number;
+      this.sumFront(group, tail);
       return runningSlot(first);
     }
+    if (this.changed[group] !== NIL) this.sumFront(group, this.changed[group] as number);
     let back = (times[summed] as number) > frontEnd ? runningSlot(summed) : EMPTY;
     for (let cell = next[summed] as number; cell !== NIL; back = runningSlot(cell), cell = next[cell] as number) {
       totals.merge(runningSlot(cell), back, ownSlot(cell));
     }
     totals.merge(SCRATCH, runningSlot(first), back);
     return SCRATCH;
+  }
+
+  /** Makes the running totals of the front, from a cell back to the oldest. */
+  private sumFront(group: number, last: number): void {
+    const after = this.next[last] as number;
+    let sum =
+      after !== NIL && (this.times[after] as number) <= (this.frontEnds[group] as number) ? runningSlot(after) : EMPTY;
+    for (let cell = last; cell !== NIL; sum = runningSlot(cell), cell = this.previous[cell] as number) {
+      this.totals.merge(runningSlot(cell), ownSlot(cell), sum);
+    }
+    this.changed[group] = NIL;
   }
 }

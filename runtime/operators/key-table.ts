@@ -39,6 +39,10 @@ export class KeyTable {
     return slot;
   }
 
+  keyOf(slot: number): Key {
+    return this.keys[slot] as Key;
+  }
+
   add(key: Key): number {
     if (2 * this.size >= this.heads.length) this.grow();
     const slot = this.slots.take();

@@ -45,4 +45,4 @@ export abstract class Operator implements Progress {
 }
 
 export const WAITING_CURE =
-  "They wait for time to move on: sort the input by time, lower the slack, or look for a stalled input";
+  "they wait for time to reach them, so look for an input that is stalled, out of order or has a stray time";

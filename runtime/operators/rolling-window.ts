@@ -82,6 +82,11 @@ export class RollingWindow extends Operator {
     return group;
   }
 
+  /** The table's own copy. */
+  keyOf(group: number): Key {
+    return this.groups.keyOf(group);
+  }
+
   /** The slot of the totals to which the caller must now add an event. */
   slotAt(group: number, time: number): number {
     let bucket = this.recent;
@@ -104,8 +109,12 @@ export class RollingWindow extends Operator {
     const { step } = this.shape;
     const next = this.nextRow();
     const reachable = this.lastRowBefore(hoped);
-    // At the end of the input, rows stop at the newest bucket. So beyond it, only a live input can be sure of them.
-    if (next !== END && next <= reachable && (next <= this.newest || (firm !== END && this.isLive()))) {
+    // At the end of the input, rows stop at the newest bucket. So beyond it, only an endless input can be sure of them.
+    if (
+      next !== END &&
+      next <= reachable &&
+      (next <= this.newest || (firm !== END && this.clocks.some(({ endless }) => endless)))
+    ) {
       const rows = this.giveRows(next);
       this.close(next);
       this.hoped = this.firm;
@@ -120,12 +129,8 @@ export class RollingWindow extends Operator {
 
   explainSize(): { held: string; cure: string } {
     const held = `${plural(this.size, "bucket")} of ${plural(this.groups.size, "group")}`;
-    const fewer = "Group by fewer keys, shorten the window, lower flumebase.aggregation.buckets";
+    const fewer = "group by fewer keys, shorten the window, or lower flumebase.aggregation.buckets";
     return { held, cure: 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer };
-  }
-
-  private isLive(): boolean {
-    return this.clocks.some(({ live }) => live);
   }
 
   private bucketOf(time: number): number {
@@ -189,6 +194,7 @@ export class RollingWindow extends Operator {
       // A dead bucket that has grown old would keep its successors from dying young.
       bucket.next = undefined;
       if (this.oldest === undefined) this.youngest = undefined;
+      else this.oldest.previous = undefined;
     }
   }
 
@@ -196,7 +202,9 @@ export class RollingWindow extends Operator {
     bucket.next = before === undefined ? this.oldest : before.next;
     if (before === undefined) this.oldest = bucket;
     else before.next = bucket;
+    bucket.previous = before;
     if (bucket.next === undefined) this.youngest = bucket;
+    else bucket.next.previous = bucket;
     if (bucket.time > this.closed && bucket.time < (this.due?.time ?? END)) this.due = bucket;
   }
 
@@ -239,8 +247,8 @@ export class RollingWindow extends Operator {
     }
     let bucket = this.buckets.get(start);
     if (bucket === undefined) {
-      let before: Bucket | undefined;
-      for (let other = this.oldest; other !== undefined && other.time < start; other = other.next) before = other;
+      let before = this.youngest;
+      while (before !== undefined && before.time > start) before = before.previous;
       bucket = this.addBucket(start);
       this.link(bucket, before);
     }
@@ -249,7 +257,7 @@ export class RollingWindow extends Operator {
       cell = this.addCell(group, bucket);
       this.enter(cell, true);
     }
-    this.cells.forgetSums(group);
+    this.cells.touch(cell);
     return ownSlot(cell);
   }
 }

@@ -7,6 +7,8 @@ import { Operator, WAITING_CURE } from "./operator.js";
 import { NIL } from "./slots.js";
 
 const WORK_PER_STEP = 256;
+/** How many events are held for a side that is quiet and empty, before the oldest are let go. */
+const PATIENCE = 10_000;
 
 /** A left event at l pairs with a right event at r if l − preceding < r ≤ l + following. */
 export interface JoinRange {
@@ -58,12 +60,15 @@ export class WindowJoin extends Operator {
     const leftInput = this.inputs[0] as Progress;
     const rightInput = this.inputs[1] as Progress;
     const reachable = Math.min(leftInput.hoped, rightInput.hoped);
+    const firm = Math.min(leftInput.firm, rightInput.firm);
     for (let work = 0; ; ) {
       const leftTime = left.waiting.earliest;
       const time = Math.min(leftTime, right.waiting.earliest);
-      if (work >= WORK_PER_STEP || time > reachable || time === Number.POSITIVE_INFINITY) {
-        this.moveTo(Math.min(leftInput.firm, rightInput.firm, time));
-        this.hoped = Math.max(this.firm, Math.min(reachable, time));
+      // While one side is empty, going on would give no pair, and only lose those that the side may yet bring.
+      const idle = (left.size === 0 || right.size === 0) && this.size <= PATIENCE;
+      if (work >= WORK_PER_STEP || time > (idle ? firm : reachable) || time === Number.POSITIVE_INFINITY) {
+        this.moveTo(Math.min(firm, time));
+        this.hoped = Math.max(this.firm, idle ? reachable : Math.min(reachable, time));
         return work;
       }
       this.moveTo(time);
@@ -73,7 +78,7 @@ export class WindowJoin extends Operator {
 
   explainSize(): { held: string; cure: string } {
     const waiting = this.left.waiting.length + this.right.waiting.length;
-    const fewer = "Shorten its range, or filter its inputs";
+    const fewer = "shorten its range, or filter its inputs";
     return { held: plural(this.size, "event"), cure: 2 * waiting > this.size ? WAITING_CURE : fewer };
   }
 

@@ -17,7 +17,7 @@ export interface RowWriter {
   add(value: Value): void;
   end(): void;
   /** What has been written since the last call. It is valid until the next row begins. */
-  take(last: boolean): string | Buffer;
+  take(last: boolean): Buffer;
 }
 
 /** `labelled`: other queries write to the same place, so each row must say whose it is. */

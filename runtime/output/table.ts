@@ -3,10 +3,12 @@ import { printableLine } from "../printable.js";
 import { type Timestamp, timestampToIso } from "../values/timestamp.js";
 import { CONSOLE_STYLE, type TextStyle, valueToText } from "../values/to-text.js";
 import { isNumeric, type Value } from "../values/type.js";
+import { ByteSink } from "./byte-sink.js";
 import type { OutputColumn, OutputDefinition, RowWriter, WriterFactory } from "./row-writer.js";
 
 /** A longer value is printed whole, but does not widen its column for the rows around it. */
 const MAX_COLUMN_WIDTH = 60;
+const MOST_ROWS_HELD = 1000;
 
 function readableTime(time: Timestamp): string {
   return timestampToIso(time).replace("T", " ").slice(0, -1);
@@ -20,6 +22,7 @@ export const tableWriter: WriterFactory = (output, labelled) => new TableWriter(
 class TableWriter implements RowWriter {
   private readonly columns: readonly OutputColumn[];
   private readonly label: string;
+  private readonly sink = new ByteSink();
   private readonly widths: number[] = [];
   private header: string[] | undefined;
   private rows: string[][] = [];
@@ -42,12 +45,16 @@ class TableWriter implements RowWriter {
   }
 
   end(): void {
-    this.rows.push(this.row);
+    if (this.rows.push(this.row) >= MOST_ROWS_HELD) this.lay();
   }
 
-  take(last: boolean): string {
+  take(last: boolean): Buffer {
+    if (this.rows.length > 0 || last) this.lay();
+    return this.sink.take();
+  }
+
+  private lay(): void {
     const { header, rows } = this;
-    if (rows.length === 0 && !last) return "";
     this.header = undefined;
     this.rows = [];
     for (const row of [header ?? [], ...rows]) {
@@ -56,7 +63,7 @@ class TableWriter implements RowWriter {
       });
     }
     const top = header === undefined ? [] : [header, this.widths.map((width) => "─".repeat(width))];
-    return [...top, ...rows].map((row) => this.line(row)).join("");
+    for (const row of [...top, ...rows]) this.sink.text(this.line(row));
   }
 
   private line(row: readonly string[]): string {

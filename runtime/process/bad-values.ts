@@ -9,6 +9,8 @@ import { RateLimit } from "./rate-limit.js";
 import { derivedRejectLine, rejectLine } from "./rejects.js";
 
 const MESSAGES_AT_FIRST = 3;
+/** When an event is this far behind the newest, the newest may be the one at fault. */
+const SUSPECT_LEAD_MILLIS = 30_000;
 const REJECTED = "rejected the row";
 const LATE = "it may be missing from rows already given";
 /** What a rejection throws. There is only one, since making an Error is slow. */
@@ -71,6 +73,17 @@ interface Site {
   slack: number;
 }
 
+/** Counts each row once, however many queries meet it. */
+class RowCount {
+  count = 0;
+  private last = 0;
+
+  add(row: number): void {
+    if (row !== this.last) this.count++;
+    this.last = row;
+  }
+}
+
 export class BadValues {
   readonly derived: DerivedRow = { operator: undefined, time: 0, count: 0 };
   readonly faults: Faults = faultsTo((subject, outcome) => {
@@ -81,8 +94,8 @@ export class BadValues {
   private stream = "";
   private events: EventBatch | undefined;
   private eventsBefore = 0;
-  private rejected = 0;
-  private lastRejected = 0;
+  private readonly rejected = new RowCount();
+  private readonly lateEvents = new RowCount();
   private lastKept = 0;
   private rejectLines = "";
 
@@ -102,9 +115,18 @@ export class BadValues {
     const site = this.addSite(operator, LATE);
     return (time, slack) => {
       site.slack = Math.max(site.slack, slack ?? 0);
-      const why = slack === undefined ? ", since time had moved on while a source was quiet" : ` by ${slack} ms`;
-      const cure = slack === undefined ? `A longer --set ${IDLE_TIME}` : `--set ${SLACK_TIME}=${slack}`;
-      this.report(site, `the event of ${timestampToIso(time)} is late${why}`, `${cure} would have caught it.`);
+      const event = `the event of ${timestampToIso(time)} is late`;
+      if (slack === undefined) {
+        this.report(
+          site,
+          `${event}, since time had moved on while a source was quiet`,
+          `A longer --set ${IDLE_TIME} would have caught it.`,
+        );
+      } else {
+        const suspicion =
+          slack > SUSPECT_LEAD_MILLIS ? `, unless the event of ${timestampToIso(time + slack)} has a wrong time` : "";
+        this.report(site, `${event} by ${slack} ms`, `--set ${SLACK_TIME}=${slack} would have caught it${suspicion}.`);
+      }
     };
   }
 
@@ -122,10 +144,8 @@ export class BadValues {
     site.lastRow = row;
 
     const reason = `${site.subject}: ${problem}`;
-    if (site.outcome === REJECTED && this.lastRejected !== row) {
-      this.lastRejected = row;
-      this.rejected++;
-    }
+    if (site.outcome === REJECTED) this.rejected.add(row);
+    if (site.outcome === LATE) this.lateEvents.add(row);
     const keep = site.outcome === REJECTED || site.outcome === LATE || options.strict;
     if (keep && options.rejects !== undefined && this.lastKept !== row) {
       this.lastKept = row;
@@ -155,16 +175,15 @@ export class BadValues {
   summarize(): void {
     const sites = this.sites.filter(({ count }) => count > 0);
     if (sites.length === 0) return;
-    const total = (late: boolean): number =>
-      sites.reduce((sum, site) => sum + ((site.outcome === LATE) === late ? site.count : 0), 0);
-    const [bad, late] = [total(false), total(true)];
+    const bad = sites.reduce((sum, { outcome, count }) => sum + (outcome === LATE ? 0 : count), 0);
+    const [rejected, late] = [this.rejected.count, this.lateEvents.count];
     const counts = [
-      ...(bad > 0 ? [plural(bad, "bad value"), `${plural(this.rejected, "event")} rejected`] : []),
+      ...(bad > 0 ? [plural(bad, "bad value"), `${plural(rejected, "event")} rejected`] : []),
       ...(late > 0 ? [plural(late, "late event")] : []),
     ];
     const { rejects } = this.options;
     const kept = rejects === undefined ? " (--rejects FILE would keep them)" : ` (kept in ${rejects})`;
-    this.host.say(`summary: ${counts.join(", ")}${this.rejected + late > 0 ? kept : ""}`);
+    this.host.say(`summary: ${counts.join(", ")}${rejected + late > 0 ? kept : ""}`);
     for (const { subject, count, outcome, slack } of sites) {
       const cure = slack > 0 ? `; the latest needed --set ${SLACK_TIME}=${slack}` : "";
       this.host.say(

@@ -5,6 +5,7 @@ import type { Operator } from "../operators/operator.js";
 /** Shares of the heap's limit: at the first, garbage is collected; if the second is still in use, the flow stops. */
 const SUSPECT = 0.75;
 const FULL = 0.65;
+const STEPS_NAMED = 3;
 const MIB = 1024 * 1024;
 
 /** Stops the flow with a message while there is still memory to do so. */
@@ -20,12 +21,16 @@ export class MemoryGuard {
     const used = getHeapStatistics().used_heap_size;
     if (used < FULL * this.limit) return;
 
-    const largest = this.operators.reduce((a, b) => (b.size > a.size ? b : a));
-    const { held, cure } = largest.explainSize();
+    // Sizes are counts, and say little of bytes, so the runners-up are named too.
+    const largest = this.operators.toSorted((a, b) => b.size - a.size).slice(0, STEPS_NAMED);
+    const accounts = largest.map((operator) => {
+      const { held, cure } = operator.explainSize();
+      return `${operator.name} holds ${held}: ${cure}. `;
+    });
     const limit = Math.round(this.limit / MIB);
     throw new Error(
-      `out of memory: ${largest.name} holds ${held}, and ${Math.round(used / MIB)} of the heap's ${limit} MiB are in use. ` +
-        `${cure}, or give Node more: node --max-old-space-size=${4 * limit} flow.js`,
+      `out of memory, with ${Math.round(used / MIB)} of the heap's ${limit} MiB in use. ${accounts.join("")}` +
+        `Or give Node more: node --max-old-space-size=${4 * limit} flow.js`,
     );
   }
 }

@@ -5,8 +5,8 @@ export interface Progress {
   /** The watermark: the events themselves say that none earlier than this will follow. It never goes back. */
   readonly firm: number;
   /**
-   * At least `firm`, and beyond it while a source is quiet. Rows are given up to here, but no state is dropped on
-   * its word, and it goes back when events come again. So a wrong guess costs only the rows that were given on it.
+   * At least `firm`, and beyond it while a source is quiet; it goes back when events come again. Rows are given up
+   * to here, but an operator commits to it only as far as it must to give them, or to bound its memory.
    */
   readonly hoped: number;
   /** The streams behind it. */

@@ -17,7 +17,7 @@ const LONGEST_LEARNED_IDLE = 600_000;
 export class StreamClock {
   /** Set while the source has a batch that is waiting its turn, and so is not quiet. */
   waiting = false;
-  /** Events come as they happen, so there is no last one to wait for. */
+  /** It is not a file, nor a pipe that has flowed like one, so another stream should not wait for it. */
   live = false;
   /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
@@ -70,7 +70,7 @@ export class StreamClock {
 
   beginBatch(now: number): void {
     this.waiting = false;
-    if (this.live && this.source?.live) this.trustedUntil = now + TRUSTED_LEAD_MILLIS;
+    if (this.source?.preview === undefined) this.trustedUntil = now + TRUSTED_LEAD_MILLIS;
   }
 
   endBatch(awake: number): void {
@@ -104,17 +104,21 @@ export class StreamClock {
     }
   }
 
-  tick(now: number, awake: number): void {
+  /** `joinedToPresent`: a join holds events of about now, from another stream, until this one reaches them. */
+  tick(now: number, awake: number, joinedToPresent: boolean): void {
     const { source } = this;
     if (source === undefined || source.preview !== undefined || this.newest === END) return;
     if (this.waiting) this.lastHeard = awake;
     this.quiet = awake - this.lastHeard;
     if (this.quiet >= PIPE_PAUSE_MILLIS) this.live = true;
 
-    const byArrival = this.sawUntimed || (this.measure === undefined && source.address === undefined);
-    if (this.newest === NEVER && byArrival) this.drifted = now;
-    else if (this.quiet >= this.idle)
-      this.drifted = (this.newest === NEVER ? now : this.newest + this.quiet) - this.idle;
+    const byArrival = this.measure === undefined && (this.sawUntimed || source.address === undefined);
+    if (this.newest === NEVER && byArrival) {
+      this.drifted = now;
+    } else if (this.quiet >= this.idle) {
+      const paced = this.newest === NEVER ? now : this.newest + this.quiet;
+      this.drifted = Math.max(this.drifted, Math.max(paced, joinedToPresent ? now : NEVER) - this.idle);
+    }
     this.publish();
   }
 
@@ -123,9 +127,19 @@ export class StreamClock {
     for (const view of this.views) view.moveTo(END, END);
   }
 
-  /** The least of its watermarks. */
+  /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
   get position(): number {
-    return Math.min(...this.views.map(({ hoped }) => hoped));
+    const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
+    return unknown ? NEVER : Math.min(...this.views.map(({ hoped }) => hoped));
+  }
+
+  /** Whether its time goes on by itself, so that there may never be a last event. */
+  get endless(): boolean {
+    return (this.source?.live === true && this.live) || this.drifted !== NEVER;
+  }
+
+  isAtPresent(now: number): boolean {
+    return this.live && Math.abs(now - this.newest) <= TRUSTED_LEAD_MILLIS + this.idle;
   }
 
   slackFor(time: number, slack: number | null): number | undefined {

@@ -67,7 +67,11 @@ export class Timeline {
   }
 
   tick(now: number, awake: number): void {
-    for (const clock of this.clocks.values()) clock.tick(now, awake);
+    const hasPresentPartner = (own: StreamClock): boolean =>
+      this.operators.some(
+        ({ clocks }) => clocks.includes(own) && clocks.some((clock) => clock !== own && clock.isAtPresent(now)),
+      );
+    for (const clock of this.clocks.values()) clock.tick(now, awake, hasPresentPartner(clock));
     this.advance();
   }
 

@@ -48,7 +48,7 @@ test("table", async () => {
 
 test("a table with no rows still has its header", () => {
   const writer = tableWriter({ name: "q", columns: [{ name: "a", type: { kind: "INT" } }] }, false);
-  expect([writer.take(false), writer.take(true)]).toEqual(["", "time (UTC)  a\n──────────  ─\n"]);
+  expect([String(writer.take(false)), String(writer.take(true))]).toEqual(["", "time (UTC)  a\n──────────  ─\n"]);
 });
 
 test("avro is a container file of records named for the stream", async () => {

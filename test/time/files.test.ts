@@ -64,6 +64,23 @@ test("late events are counted, explained and kept, and the advice works without 
   expect((await run(select, data, { args: ["--strict"] })).code).toBe(1);
 });
 
+test("an event that is late for two queries is one late event, and a leap in time is named", async () => {
+  const flow = await run(`\\set flumebase.slack.time=0\n${COUNT}; ${COUNT}`, "86400000,1\n1000,1\n");
+  expect(flow.stderr).toContain("summary: 1 late event ");
+  expect(flow.stderr).toContain("unless the event of 1970-01-02T00:00:00.000Z has a wrong time");
+});
+
+test("a table of a whole large bucket fits beside the state", async () => {
+  const data = times(35_000, (index) => `0,${String(index).padEnd(300, "k")}\n`).join("");
+  const select = COUNT.replace("SELECT", "SELECT k,").replace("OVER", "GROUP BY k OVER");
+  const flow = await query("ts TIMESTAMP, k STRING", select, data, {
+    format,
+    nodeArgs: SMALL_HEAP,
+    args: ["--format=table"],
+  });
+  expect([flow.stderr, linesOf(flow.stdout).length]).toEqual(["", 35_002]);
+});
+
 test("each query has the slack that was set before it", async () => {
   const select = `${COUNT};\n\\set flumebase.slack.time=0\n${COUNT}`;
   const flow = await run(select, "5000,1\n1000,1\n", { args: ["--format=json"] });
@@ -141,7 +158,7 @@ test.each([
   ],
   [
     "SELECT x.k FROM s x JOIN s y ON x.k = y.k OVER RANGE INTERVAL 1 DAYS PRECEDING WHERE x.k != y.k",
-    /step 2 \(join on k = k\) holds \d+ events.*Shorten its range/,
+    /step 2 \(join on k = k\) holds \d+ events.*shorten its range/,
   ],
 ])("before the heap is full, the flow names the operator and the cure (%#)", async (select, message) => {
   const flow = await run(select, times(2_000_000, (index) => `${index},${index}\n`).join(""), {

@@ -138,6 +138,53 @@ test("an event with no time of its own takes the clock's, and does not move the 
   expect(flow.rows).toEqual(["5000\t2", `${START}\t1`]);
 });
 
+test("a side whose last event is old does not hold up a join with the present", async () => {
+  const { flow, a, b } = await start(JOIN.replace("1 MINUTES", "2 HOURS"));
+  await b.send([START - 3_600_000, "1"]);
+  await a.send([START, "1"]);
+  await flow.pass(10_500);
+  expect(flow.rows).toEqual([`${START}\t1`]);
+});
+
+test("a side that is slow to start loses no pair", async () => {
+  const { flow, a, b } = await start(JOIN);
+  await a.send([1000, "1"], [2000, "1"]);
+  await flow.pass(60_000);
+  await b.send([500, "1"]);
+  await flow.stop();
+  expect(flow.rows).toEqual(["1000\t1", "2000\t1"]);
+  expect(flow.stderr).not.toContain("late");
+});
+
+/** Runs a query over the stream `p`, a pipe that is silent for a while before each of its pieces. */
+async function overSlowPipe(select, texts, silence) {
+  const sql = `CREATE STREAM p (ts TIMESTAMP, k INT) FROM FILE 'p' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');\n${select}`;
+  const flow = simulate(sql, {
+    p: bytesSource(
+      texts.map((text) => Buffer.from(text)),
+      { twice: false, pause: () => flow.pass(silence) },
+    ),
+  });
+  await flow.ended;
+  return flow;
+}
+
+test.each([
+  ["a header", "ts,k\n", `${START + 1000}\t1`],
+  ["a time in the far future", "4070908800000,1\n", "4070908800000\t1"],
+])("on a pipe, %s and a pause make nothing late", async (_, first, own) => {
+  const flow = await overSlowPipe(COUNT.replace("FROM a", "FROM p"), [first, "5000,1\n"], 1000);
+  expect(flow.rows).toEqual(["5000\t1", own]);
+});
+
+test.each([0, 5000])(
+  "a pipe's rows do not depend on a pause of %i ms, which is within the idle time",
+  async (silence) => {
+    const select = CONTINUOUS + COUNT.replace("FROM a", "FROM p WHERE k = 1");
+    expect((await overSlowPipe(select, ["0,1\n", "20000,2\n"], silence)).rows).toEqual(["0\t1"]);
+  },
+);
+
 test("a late event still pairs with those that are in time", async () => {
   const { flow, a, b } = await start(JOIN);
   await a.send([5000, "1"], [9000, "2"]);

@@ -7,10 +7,11 @@ import { typeErrors } from "../support/programs.js";
 import { pieces, randomSource, times } from "../support/random.js";
 import { bytesSource, simulate } from "../support/simulation.js";
 
-async function agreesWithModel(seed, { disorder, twice, prefix }) {
+async function agreesWithModel(seed, { disorder, twice, prefix, silences = [] }) {
   const random = randomSource(seed);
   const { sql, streams, queries } = randomScript(random, disorder);
   const pause = async () => {
+    if (silences.length > 0) await flow.pass(random.pick(silences));
     for (let turns = random.below(40); turns > 0; turns--) await null;
   };
   const sources = streams.map(({ name, text }) => [
@@ -20,7 +21,9 @@ async function agreesWithModel(seed, { disorder, twice, prefix }) {
   const flow = simulate(prefix + sql, Object.fromEntries(sources));
   const context = `seed ${seed}\n${sql}\n`;
   expect(await flow.ended, context + flow.stderr).toBe(0);
-  expect(flow.stderr, context).not.toContain("late");
+  // After a silence, rows may be missing if the flow has said so, and continuous ones may run past the end.
+  if (silences.length > 0 && (flow.stderr.includes(" is late") || sql.includes("output=true"))) return 0;
+  expect(flow.stderr, context).not.toContain(" is late");
 
   const lines = linesOf(flow.stdout);
   for (const { name, columns, rows } of queries) {
@@ -48,6 +51,18 @@ test.each([
   for (let round = 0; round < 150; round++)
     withRows += Math.sign(await agreesWithModel(label.length * 10_000 + round, options));
   expect(withRows).toBeGreaterThan(75);
+});
+
+test("whatever silences there are, the rows are exact unless an event is reported late", async () => {
+  const options = {
+    disorder: 20,
+    twice: false,
+    prefix: "\\set flumebase.slack.time=20\n\\set flumebase.idle.time=100\n",
+    silences: [0, 0, 0, 50, 150, 400],
+  };
+  let compared = 0;
+  for (let seed = 0; seed < 500; seed++) compared += Math.sign(await agreesWithModel(seed, options));
+  expect(compared).toBeGreaterThan(50);
 });
 
 test("their TypeScript passes tsc --strict", async () => {
