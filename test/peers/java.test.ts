@@ -48,7 +48,7 @@ test("random patterns find what Java finds, or are refused", async () => {
     chance(0.15) ? pick(PLACES) : (depth > 0 && chance(0.4) ? group(depth) : pick(SETS)) + count();
   const choice = (depth) =>
     times(chance(0.25) ? 2 : 1, () => times(1 + below(3), () => term(depth)).join("")).join("|");
-  const cases = times(10_000, () => `(${choice(1)})${choice(2)}`).flatMap((pattern) =>
+  const cases = times(13_000, () => `(${choice(1)})${choice(2)}`).flatMap((pattern) =>
     times(4, () => [pattern, times(below(9), () => pick([..."aaabbAB1 ,.é😀\n\r"])).join("")]),
   );
 
