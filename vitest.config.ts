@@ -1,9 +1,14 @@
 import { defineConfig } from "vitest/config";
 
+// thrift requires an ES module, which before Node 20.19 works only once it is bundled, as it is in every flow.
+const deps = { optimizer: { ssr: { enabled: true, include: ["thrift/lib/nodejs/lib/thrift/binary_protocol.js"] } } };
+
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: "local", include: ["test/**/*.test.ts"], exclude: ["test/peers/**"], testTimeout: 60_000 } },
+      {
+        test: { name: "local", include: ["test/**/*.test.ts"], exclude: ["test/peers/**"], testTimeout: 60_000, deps },
+      },
       { test: { name: "peers", include: ["test/peers/*.test.ts"], testTimeout: 300_000, hookTimeout: 900_000 } },
     ],
   },

@@ -78,7 +78,9 @@ export function writePattern(root: PatternNode, astral: boolean): string {
         return writeRepeat(node, write(node.parts[0], false));
     }
   }
-  return write(root, true);
+  const source = write(root, true);
+  // Between the halves of a pair no character matches, so a negative look-around would succeed there.
+  return astral && /\(\?<?!/.test(source) ? String.raw`(?![\udc00-\udfff])${source}` : source;
 }
 
 function writeRepeat({ min, max, lazy, parts: [part] }: PatternNode & { kind: "repeat" }, source: string): string {
