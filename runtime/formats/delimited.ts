@@ -26,6 +26,7 @@ export function readField<T, F>(events: EventBatch, start: number, end: number, 
   return field.fault.raise("the event has too few fields", "Check the list of columns and the 'delimiter' property.");
 }
 
+/** Apart from `readLong`, so that V8 can keep this loop in 32-bit integers. */
 export function readInt<F>(events: EventBatch, start: number, end: number, field: TextField<number, F>): number | F {
   const { bytes } = events;
   let value = 0;
