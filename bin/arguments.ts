@@ -2,8 +2,8 @@ import { createRequire } from "node:module";
 import yargs, { type Options } from "yargs";
 import { PLAN_FORMATS, type PlanFormat } from "../compiler/plan/print.js";
 import { UsageError } from "../runtime/errors.js";
-import { FLOW_OPTIONS } from "../runtime/process/options.js";
-import { FLOW_SETTINGS, type Settings, splitAssignment } from "../runtime/settings.js";
+import { FLOW_OPTIONS, parseAssignment } from "../runtime/process/options.js";
+import { FLOW_SETTINGS, type Settings } from "../runtime/settings.js";
 
 export interface Invocation {
   readonly script: { readonly text: string } | { readonly path: string };
@@ -89,7 +89,7 @@ export function parseArguments(given: readonly string[]): Invocation {
   }
   return {
     script: scripts[0],
-    settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseSetting)),
+    settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseAssignment)),
     run: running ? flowArguments(values) : undefined,
     out: values.out as string | undefined,
     check: values.check === true,
@@ -110,18 +110,12 @@ function attachValues(args: readonly string[]): string[] {
   return attached;
 }
 
-function parseSetting(text: string): readonly [string, string] {
-  const assignment = splitAssignment(text);
-  if (assignment === undefined) throw new UsageError(`--set ${text}: write KEY=VALUE`);
-  return assignment;
-}
-
 function flowArguments(values: Record<string, unknown>): string[] {
   const options = Object.keys(RUN_OPTIONS).flatMap((name) =>
     [values[name] ?? []]
       .flat()
       .flatMap((value) => (value === false ? [] : value === true ? `--${name}` : `--${name}=${value}`)),
   );
-  const settings = ((values.set ?? []) as string[]).filter((text) => FLOW_SETTINGS.has(parseSetting(text)[0]));
+  const settings = ((values.set ?? []) as string[]).filter((text) => FLOW_SETTINGS.has(parseAssignment(text)[0]));
   return [...options, ...settings.map((text) => `--set=${text}`)];
 }

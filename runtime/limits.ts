@@ -1,4 +1,4 @@
-const MIB = 1024 * 1024;
+export const MIB = 1024 * 1024;
 
 export const MAX_EVENT_BYTES = MIB;
 /** One call from a Flume sender: a whole batch, after any decompression. */

@@ -11,6 +11,7 @@ import { quoteName, quoteString } from "../parse/words.js";
 import type { Column } from "../plan/plan.js";
 import type { Catalog } from "./catalog.js";
 import type { SourceStream } from "./relation.js";
+import { reportRepeats } from "./repeats.js";
 import { DEFAULT_FILE_SYSTEM } from "./settings.js";
 
 export function checkCreateStream(declaration: CreateStream, catalog: Catalog): SourceStream | undefined {
@@ -41,14 +42,6 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
     timeColumn: checkTimeColumn(properties.get("timestamp.col"), columns, diagnostics) ?? null,
     declaration,
   };
-}
-
-export function reportRepeats(names: readonly Text[], noun: string, diagnostics: Diagnostics): void {
-  const seen = new Set<string>();
-  for (const { value, span } of names) {
-    if (seen.has(value)) diagnostics.error("duplicate-name", span, `there is already a ${noun} ${value}`);
-    seen.add(value);
-  }
 }
 
 function checkSource({ sourceKind, source, local }: CreateStream, catalog: Catalog): SourceSpec | undefined {

@@ -17,7 +17,7 @@ export interface Operand {
   readonly expr: Expr;
 }
 
-export function withoutParentheses(node: Expression): Expression {
+function withoutParentheses(node: Expression): Expression {
   return node.kind === "parentheses" ? withoutParentheses(node.operand) : node;
 }
 

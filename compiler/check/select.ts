@@ -1,4 +1,3 @@
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { MAX_QUERY_DEPTH } from "../limits.js";
 import type { Expression, Select } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
@@ -10,6 +9,7 @@ import { checkFrom } from "./from.js";
 import { Grouping } from "./grouping.js";
 import { checkItems, type Item } from "./items.js";
 import { depthOf, type Query } from "./relation.js";
+import { reportRepeats } from "./repeats.js";
 import { type Binding, Scope } from "./scope.js";
 import { Windows } from "./windows.js";
 
@@ -38,7 +38,10 @@ export function checkSelect(select: Select, catalog: Catalog, distinct: boolean 
   );
   const items = checkItems(select, input, grouping, catalog);
   if (items === undefined) return undefined;
-  if (distinct) reportClashes(items, diagnostics);
+  if (distinct) {
+    const names = items.map(({ name, span }) => ({ value: quoteName(name), span }));
+    reportRepeats(names, "column", diagnostics, "rename one with AS");
+  }
 
   const hidden: Projection[] = [];
   const having = select.having && checkHaving(select.having, items, input, grouping, hidden, catalog);
@@ -96,13 +99,4 @@ function checkHaving(
     },
   };
   return new ExpressionChecker(context, diagnostics).condition(condition, "HAVING");
-}
-
-function reportClashes(items: readonly Item[], diagnostics: Diagnostics): void {
-  const seen = new Set<string>();
-  for (const { name, span } of items) {
-    if (seen.has(name))
-      diagnostics.error("duplicate-name", span, `there is already a column ${quoteName(name)}`, "rename one with AS");
-    seen.add(name);
-  }
 }

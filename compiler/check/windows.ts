@@ -6,9 +6,9 @@ import { MAX_INTERVAL_YEARS } from "../limits.js";
 import type { Interval, Range, Select, TimeUnit, Window } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { foldExpression } from "../plan/rewrites/fold-constants.js";
-import { reportRepeats } from "./create-stream.js";
 import { ExpressionChecker } from "./expression.js";
 import { type Relation, upstreamOf } from "./relation.js";
+import { reportRepeats } from "./repeats.js";
 
 const DAY = 86_400_000;
 const MILLIS: Readonly<Record<TimeUnit, number>> = {

@@ -8,7 +8,6 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitNamedValue } from "./expression.js";
 import { emitOperator, keyOf } from "./operator.js";
 import type { Row } from "./row.js";
-import { faultFor } from "./setup.js";
 import { assignments, kept, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
@@ -47,10 +46,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     const made = keys[index] ?? part?.column;
     if (made === undefined) return undefined;
     const { name, type } = made;
-    const fault = (): Code => {
-      if (!type.nullable) row.setup.rejections++;
-      return row.setup.once(part, [name, "fault"], () => faultFor(shorten(name), type));
-    };
+    const fault = (): Code => row.setup.fault(part, [name, "fault"], shorten(name), type);
     return row.define(
       [name],
       part?.accumulator.result(part.within(rowTotals), fault) ?? (rowLabels[index] as Code),

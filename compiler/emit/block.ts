@@ -24,8 +24,7 @@ export class Block {
   }
 
   render(indent: string = ""): string {
-    const line = ({ text }: Code): string =>
-      text === "" ? "\n" : `${indent}${text.replaceAll("\n", `\n${indent}`)}\n`;
+    const line = ({ text }: Code): string => `${indent}${text.replaceAll("\n", `\n${indent}`)}\n`;
     return this.items.map((item) => (item instanceof Block ? item.render(`${indent}  `) : line(item))).join("");
   }
 }

@@ -11,7 +11,6 @@ import { withNullability } from "../types/type.js";
 import { Block } from "./block.js";
 import { binary, type Code, call, cast, chain, code, conditional, isSimple, literal, not, type Part } from "./code.js";
 import type { Row } from "./row.js";
-import { faultFor } from "./setup.js";
 import { typeOf } from "./types.js";
 
 /** The expression's value. Statements that it needs go into the row's block. */
@@ -126,13 +125,8 @@ function siteOf(expr: Expr, type: Type, row: Row): Site {
         ? cast(operand, typeOf(withNullability(declared, false)))
         : operand,
     fault(): Code {
-      if (!type.nullable) setup.rejections++;
-      const subject = shorten(printExpr(expr, false));
-      return setup.once(
-        `fault ${type.nullable} ${printExpr(expr)}`,
-        [nameFor(expr).replace("operand", "arithmetic"), "fault"],
-        () => faultFor(subject, type),
-      );
+      const words = [nameFor(expr).replace("operand", "arithmetic"), "fault"];
+      return setup.fault(`fault ${type.nullable} ${printExpr(expr)}`, words, shorten(printExpr(expr, false)), type);
     },
     eachItem(list: Code, from: Type, to: Type): Code {
       const item = setup.names.fresh("item");

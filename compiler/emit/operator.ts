@@ -12,7 +12,7 @@ import { FLOW_PARAMETER, Setup } from "./setup.js";
 import type { Table } from "./table.js";
 
 /** What messages call the step. */
-export function operatorName(node: PlanNode): string {
+function operatorName(node: PlanNode): string {
   return `step ${node.id} (${shorten(describeNode(node)[0])})`;
 }
 

@@ -88,10 +88,7 @@ function hasOwnTime({ timeColumn }: ScanNode, row: Row): Code {
 }
 
 function eventTime({ stream, timeColumn }: ScanNode, setup: Setup): Pick<RowSource, "timestamp" | "millis"> {
-  function ahead(): Code {
-    setup.rejections++;
-    return setup.once("ahead", ["wrong clock"], () => code`flow.orReject(${`time of ${stream}`})`);
-  }
+  const ahead = (): Code => setup.fault("ahead", ["wrong clock"], `time of ${stream}`, { nullable: false });
   if (timeColumn !== null) {
     return {
       timestamp(row) {

@@ -35,6 +35,12 @@ export class Setup {
     return name;
   }
 
+  /** The name of a Fault. If it rejects rows, this use of it is counted, so that a `try` is put around it. */
+  fault(key: unknown, words: readonly string[], subject: string, type: Pick<Type, "nullable">): Code {
+    if (!type.nullable) this.rejections++;
+    return this.once(key, words, () => faultFor(subject, type));
+  }
+
   /** Wraps the block in a function, and gives the call of it. `first` are its parameters before the operators. */
   finish(name: Code, first: readonly Parameter[], result: Code, functions: Block): Code {
     const parameters = [...first, ...this.operators];

@@ -1,8 +1,9 @@
 import type { Type } from "../../runtime/values/type.js";
 import { binary, type Code, call, cast, chain, code, conditional, type Part } from "../emit/code.js";
+import { kept } from "../emit/table.js";
 import { typeOf } from "../emit/types.js";
 import { type Signature, variable } from "../types/signature.js";
-import { holdsText, required, withNullability } from "../types/type.js";
+import { required, withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";
 
 /** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
@@ -91,7 +92,7 @@ function extreme(type: Type, beats: "<" | ">"): Accumulator {
     fields: [{ role: "", type: typeOf(withNullability(type, true)), initial: null }],
     add(fields, value) {
       const [best] = fields as Pair;
-      return [code`if (${replaces(value, best)}) ${best} = ${holdsText(type) ? call("detach", value) : value};`];
+      return [code`if (${replaces(value, best)}) ${best} = ${kept(value, type)};`];
     },
     merge(first, second) {
       const [[a], [b]] = [first as Pair, second as Pair];

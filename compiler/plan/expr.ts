@@ -37,7 +37,7 @@ export function constantValue({ text, type }: ExprOf<"constant">): Value {
   }
 }
 
-export function argumentsOf(expr: Expr): readonly Expr[] {
+function argumentsOf(expr: Expr): readonly Expr[] {
   return "args" in expr ? expr.args : [];
 }
 

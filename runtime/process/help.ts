@@ -4,7 +4,7 @@ import { formatType } from "../values/type.js";
 import type { FlowDefinition } from "./definition.js";
 import { FLOW_OPTIONS } from "./options.js";
 
-export function optionsHelp(): string[] {
+function optionsHelp(): string[] {
   return Object.entries(FLOW_OPTIONS).map(([name, { value, help }]) => `  ${`--${name} ${value}`.padEnd(24)}${help}`);
 }
 

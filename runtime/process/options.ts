@@ -78,9 +78,15 @@ function checkSpelling(args: readonly string[]): void {
   }
 }
 
-function parseSetting(text: string): readonly [string, string] {
+/** The value of a `--set`. */
+export function parseAssignment(text: string): readonly [key: string, value: string] {
   const assignment = splitAssignment(text);
   if (assignment === undefined) throw new UsageError(`--set ${text}: write KEY=VALUE`);
+  return assignment;
+}
+
+function parseSetting(text: string): readonly [string, string] {
+  const assignment = parseAssignment(text);
   const definition = FLOW_SETTINGS.get(assignment[0]);
   if (definition === undefined) {
     throw new UsageError(`--set ${text}: a compiled flow can change only ${[...FLOW_SETTINGS.keys()].join(", ")}`);

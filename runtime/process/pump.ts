@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { EventBatch } from "../events/batch.js";
 import type { Intake, Source } from "../sources/source.js";
 import type { StreamClock } from "../time/stream-clock.js";
@@ -26,7 +27,7 @@ export class Pump {
     private readonly host: Host,
     private readonly notice: (message: string) => void,
   ) {
-    process.getBuiltinModule("node:events").setMaxListeners(0, this.stopping.signal);
+    setMaxListeners(0, this.stopping.signal);
   }
 
   async run(feeds: readonly OpenFeed[]): Promise<void> {

@@ -1,12 +1,12 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import { MIB } from "../limits.js";
 import type { Operator } from "../operators/operator.js";
 
 /** Shares of the heap's limit: at the first, garbage is collected; if the second is still in use, the flow stops. */
 const SUSPECT = 0.75;
 const FULL = 0.65;
 const STEPS_NAMED = 3;
-const MIB = 1024 * 1024;
 
 /** Stops the flow with a message while there is still memory to do so. */
 export class MemoryGuard {

@@ -1,7 +1,5 @@
-export const SIMPLE_KINDS = ["BOOLEAN", "INT", "BIGINT", "FLOAT", "DOUBLE", "STRING", "BINARY", "TIMESTAMP"] as const;
-
 /** NULL is the kind of the literal NULL and of an empty list's items. It promotes to every other. */
-export type SimpleKind = (typeof SIMPLE_KINDS)[number] | "NULL";
+export type SimpleKind = "BOOLEAN" | "INT" | "BIGINT" | "FLOAT" | "DOUBLE" | "STRING" | "BINARY" | "TIMESTAMP" | "NULL";
 
 export type Type =
   | { readonly kind: SimpleKind; readonly nullable: boolean }

@@ -10,7 +10,6 @@ declare module "avsc/lib/types.js" {
 
   export interface AvscType {
     toBuffer(value: unknown): Buffer;
-    schema(): unknown;
     _read(tap: Tap): unknown;
   }
 
