@@ -1,7 +1,8 @@
 import { defineConfig } from "vitest/config";
 
 // thrift requires an ES module, which before Node 20.19 works only once it is bundled, as it is in every flow.
-const deps = { optimizer: { ssr: { enabled: true, include: ["thrift/lib/nodejs/lib/thrift/binary_protocol.js"] } } };
+const include = ["binary", "compact"].map((codec) => `thrift/lib/nodejs/lib/thrift/${codec}_protocol.js`);
+const deps = { optimizer: { ssr: { enabled: true, include } } };
 
 export default defineConfig({
   test: {

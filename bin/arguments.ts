@@ -14,6 +14,10 @@ export interface Invocation {
   readonly check: boolean;
   readonly emitPlan: PlanFormat | undefined;
   readonly emitTs: boolean;
+  /** Empty if no stream is named. */
+  readonly emitSchema: string | undefined;
+  readonly emitFlumeConf: boolean;
+  readonly agentConf: string | undefined;
 }
 
 const SCRIPT_OPTIONS: Record<string, Options> = {
@@ -26,6 +30,9 @@ const COMPILE_OPTIONS: Record<string, Options> = {
   check: { type: "boolean", describe: "only report errors and warnings" },
   "emit-plan": { type: "string", choices: PLAN_FORMATS, describe: "print the plan" },
   "emit-ts": { type: "boolean", describe: "print the generated TypeScript" },
+  "emit-schema": { type: "string", describe: "print the Avro schema of the rows; --emit-schema=STREAM chooses whose" },
+  "emit-flume-conf": { type: "boolean", describe: "print the lines that make a Flume 1.x agent feed the flow" },
+  "agent-conf": { type: "string", requiresArg: true, describe: "that agent's properties file, to fit the lines to" },
 };
 
 const RUN_OPTIONS: Record<string, Options> = Object.fromEntries(
@@ -84,9 +91,11 @@ export function parseArguments(given: readonly string[]): Invocation {
     throw new UsageError("give one script: a file, - for standard input, or -e 'SQL'");
   if (values.check && values.out !== undefined)
     throw new UsageError("--check writes nothing, so it does not go with -o");
-  if ([values["emit-plan"], values["emit-ts"], values.out === "-"].filter(Boolean).length > 1) {
-    throw new UsageError("only one of --emit-plan, --emit-ts and -o - can print");
-  }
+  const printing = Object.keys(options).filter((name) => name.startsWith("emit-") && (values[name] ?? false) !== false);
+  if (printing.length + Number(values.out === "-") > 1)
+    throw new UsageError("only one of the --emit options and -o - can print");
+  if (values["agent-conf"] !== undefined && !values["emit-flume-conf"])
+    throw new UsageError("--agent-conf is for --emit-flume-conf");
   return {
     script: scripts[0],
     settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseAssignment)),
@@ -95,6 +104,9 @@ export function parseArguments(given: readonly string[]): Invocation {
     check: values.check === true,
     emitPlan: values["emit-plan"] as PlanFormat | undefined,
     emitTs: values["emit-ts"] === true,
+    emitSchema: values["emit-schema"] as string | undefined,
+    emitFlumeConf: values["emit-flume-conf"] === true,
+    agentConf: values["agent-conf"] as string | undefined,
   };
 }
 
@@ -105,6 +117,7 @@ function attachValues(args: readonly string[]): string[] {
     const [arg, next] = [args[i] as string, args[i + 1]];
     if ((arg === "-e" || arg === "--execute") && next !== undefined) attached.push(`--execute=${args[++i] || " "}`);
     else if ((arg === "--input" || arg === "--output") && next === "-") attached.push(`${arg}=${args[++i]}`);
+    else if (arg === "--emit-schema") attached.push(`${arg}=`);
     else attached.push(arg === "--emit-plan" && !PLAN_FORMATS.some((format) => format === next) ? `${arg}=text` : arg);
   }
   return attached;

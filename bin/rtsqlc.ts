@@ -1,22 +1,28 @@
 #!/usr/bin/env node
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { bundle } from "../compiler/bundle/index.js";
-import { CompileError, printPlan, renderDiagnostic, translate } from "../compiler/index.js";
+import { flumeConf } from "../compiler/flume-conf/index.js";
+import { CompileError, printPlan, renderDiagnostic, type Translation, translate } from "../compiler/index.js";
+import { avroSchema } from "../compiler/schemas.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
-import { fileKey } from "../runtime/process/wiring.js";
+import { fileKey } from "../runtime/process/overwrites.js";
+import { pathsOf } from "../runtime/sources/spec.js";
 import { type Invocation, parseArguments } from "./arguments.js";
 import { readScript } from "./read-script.js";
 
-async function main({ script, settings, run, out, check, emitPlan, emitTs }: Invocation): Promise<void> {
+async function main(invocation: Invocation): Promise<void> {
+  const { script, settings, run, out, check } = invocation;
   const text = "text" in script ? script.text : await readScript(script.path);
   const filename = "text" in script ? "<command line>" : script.path === "-" ? "<standard input>" : script.path;
-  const { plan, typescript, listing, warnings } = translate(text, { filename, settings });
+  const translation = translate(text, { filename, settings });
+  const { plan, typescript, listing, warnings } = translation;
   for (const warning of warnings) console.error(`${renderDiagnostic(warning, text, filename)}\n`);
 
   const hasFlow = plan.nodes.length > 0;
-  const prints = emitPlan !== undefined || emitTs || out === "-" || (run !== undefined && hasFlow);
+  const emitted = emittedText(invocation, translation);
+  const prints = emitted !== undefined || out === "-" || (run !== undefined && hasFlow);
   if (hasFlow && !prints && !check && out === undefined) {
     throw new UsageError("say where the flow goes with -o flow.js, or start it with rtsqlc run");
   }
@@ -25,17 +31,20 @@ async function main({ script, settings, run, out, check, emitPlan, emitTs }: Inv
     console.error(printableLine(`${filename}: warning: the script has no SELECT, so there are no rows to give`));
   }
 
-  if (emitPlan !== undefined) console.log(printPlan(plan, emitPlan));
-  if (emitTs) process.stdout.write(typescript);
+  if (emitted !== undefined) process.stdout.write(emitted);
   if (out !== undefined) {
-    const sources = [script, ...plan.nodes.map((node) => (node.kind === "scan" ? node.source : {}))];
-    writeFlow(
-      out,
-      await bundle(typescript),
-      sources.flatMap((source) => ("path" in source ? [source.path as string] : [])),
-    );
+    const sources = plan.nodes.flatMap((node) => (node.kind === "scan" ? pathsOf(node.source) : []));
+    writeFlow(out, await bundle(typescript), "path" in script ? [script.path, ...sources] : sources);
   }
   if (run !== undefined && hasFlow) await start(await bundle(typescript), filename, run);
+}
+
+function emittedText(invocation: Invocation, { plan, typescript }: Translation): string | undefined {
+  const { emitPlan, emitTs, emitSchema, emitFlumeConf, agentConf } = invocation;
+  if (emitPlan !== undefined) return `${printPlan(plan, emitPlan)}\n`;
+  if (emitSchema !== undefined) return `${avroSchema(plan, emitSchema || undefined)}\n`;
+  if (!emitFlumeConf) return emitTs ? typescript : undefined;
+  return flumeConf(plan, agentConf && attempt(`read ${agentConf}`, () => readFileSync(agentConf, "utf8")));
 }
 
 function writeFlow(path: string, javascript: string, inputs: readonly string[]): void {

@@ -6,8 +6,12 @@ export class UsageError extends Error {}
 /** What went wrong, without the call name and error code that Node puts around a system error. */
 export function causeOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
-  const { errno } = error as NodeJS.ErrnoException;
-  return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || error.message;
+  // A host with several addresses fails once for each.
+  if (error instanceof AggregateError) return causeOf(error.errors[0]);
+  const { errno, syscall, library, reason } = error as NodeJS.ErrnoException & { library?: string; reason?: string };
+  // OpenSSL's message is a line of codes and source files.
+  if (library !== undefined && reason !== undefined) return reason;
+  return (syscall !== undefined && getSystemErrorMap().get(errno ?? 0)?.[1]) || error.message;
 }
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {

@@ -5,6 +5,8 @@ export const MAX_EVENT_BYTES = MIB;
 export const MAX_FRAME_BYTES = 64 * MIB;
 /** The events and headers of one call together. Each becomes an object, so bytes alone would not bound memory. */
 export const MAX_FRAME_ITEMS = 1_000_000;
+/** What all the connections to one port may hold of calls that are unfinished or waiting. */
+export const MAX_HELD_BYTES = 2 * MAX_FRAME_BYTES;
 export const MAX_CONNECTIONS = 512;
 /** Digits before the point of a PRECISE value that is read from text. */
 export const MAX_PRECISE_DIGITS = 10_000;

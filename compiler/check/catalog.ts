@@ -1,3 +1,4 @@
+import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { Type } from "../../runtime/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
@@ -13,6 +14,7 @@ export interface Flow {
   readonly text: string;
   /** Undefined if it has errors. */
   readonly query: Query | undefined;
+  readonly route: OutputRoute;
 }
 
 /** What the statements so far have defined. */
@@ -48,18 +50,25 @@ export class Catalog {
     return false;
   }
 
-  /** Every bare SELECT, and each named stream that no query reads. A bare one is named for its flow: `select2`. */
+  /** Every SELECT. A bare one is named for its flow: `select2`. */
   printed(): PrintedQuery[] {
     const flows = [...this.flows.values()];
     const read = new Set(flows.flatMap(({ query }) => (query === undefined ? [] : upstreamOf(query))));
     const taken = new Set<string>();
     const given = new Set(flows.map(({ name }) => name));
-    return flows.flatMap(({ id, name, query }) => {
-      if (query === undefined || read.has(query)) return [];
+    return flows.flatMap(({ id, name, query, route }) => {
+      if (query === undefined) return [];
       let unique = name ?? `select${id}`;
       while (taken.has(unique) || (unique !== name && given.has(unique))) unique += `_${id}`;
       taken.add(unique);
-      return [{ name: unique, query }];
+      const onRequest = read.has(query) && route.sink === undefined;
+      return [
+        {
+          name: unique,
+          query,
+          route: { ...route, ...(name !== null && { named: true }), ...(onRequest && { onRequest }) },
+        },
+      ];
     });
   }
 }

@@ -1,5 +1,5 @@
 import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/sources/spec.js";
-import { SpecError } from "../../runtime/spec-syntax.js";
+import { SpecError } from "../../runtime/specs/syntax.js";
 import { formatType } from "../../runtime/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
@@ -49,8 +49,11 @@ function checkSource({ sourceKind, source, local }: CreateStream, catalog: Catal
     if (sourceKind === "NODE") return { kind: "node", name: source.value };
     if (sourceKind === "SOURCE") return sourceSpec(source.value);
     const system = catalog.settings.get(DEFAULT_FILE_SYSTEM) ?? "local";
-    const elsewhere = !local && !/^(?:file:|local$)/.test(system) && !/^(?:-$|file:)/.test(source.value);
-    return fileSpec(elsewhere ? `${system}/${source.value}` : source.value);
+    const elsewhere = !/^(?:file:|local$)/.test(system);
+    const isBare = !local && !/^(?:-$|file:|[a-z]+:\/\/)/i.test(source.value);
+    // hdfs:///path is on the default file system too.
+    const path = isBare ? source.value : /^hdfs:\/\/(\/.*)/is.exec(source.value)?.[1];
+    return fileSpec(elsewhere && path !== undefined ? `${system}/${path}` : source.value);
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
     return catalog.diagnostics.error("bad-source", source.span, error.message);

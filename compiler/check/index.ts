@@ -1,12 +1,13 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import type { Select, Statement, Text } from "../parse/ast.js";
+import type { Query, Statement, Text } from "../parse/ast.js";
 import { Catalog } from "./catalog.js";
 import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
 import { type PrintedQuery, upstreamOf } from "./relation.js";
 import { checkSelect } from "./select.js";
 import { applySetting, flowSettings } from "./settings.js";
+import { checkSink } from "./sink.js";
 
 /** What one SHOW or DESCRIBE prints, or the statement that an EXPLAIN is about. */
 export type Answer =
@@ -34,11 +35,11 @@ function checkStatement(statement: Statement, catalog: Catalog): Answer | undefi
       return { lines: describe(statement.name, catalog) };
     case "explain":
       return { explained: statement.statement, printed: rehearse(statement.statement, catalog) };
-    case "select":
+    case "query":
       addFlow(statement, null, catalog);
       break;
     case "createStreamAs":
-      addFlow(statement.select, statement.name, catalog);
+      addFlow(statement, statement.name, catalog);
       break;
     case "createStream": {
       const stream = checkCreateStream(statement, catalog);
@@ -62,10 +63,10 @@ function checkStatement(statement: Statement, catalog: Catalog): Answer | undefi
   return undefined;
 }
 
-function addFlow(select: Select, name: Text | null, catalog: Catalog): void {
+function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): void {
   const query = checkSelect(select, catalog, name !== null);
   const text = catalog.diagnostics.textOf(select.span).replace(/\s*\n\s*/g, " ");
-  catalog.addFlow({ name: name?.value ?? null, text, query });
+  catalog.addFlow({ name: name?.value ?? null, text, query, route: checkSink(into, catalog.diagnostics) });
   if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
 }
 
@@ -96,8 +97,9 @@ function dropFlow({ value, span }: Text, catalog: Catalog): void {
 function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
   if (statement.kind === "createStream") checkCreateStream(statement, catalog);
   if (statement.kind === "dropStream") catalog.findStream(statement.name);
-  if (statement.kind !== "select" && statement.kind !== "createStreamAs") return [];
+  if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];
   const named = statement.kind === "createStreamAs";
-  const query = checkSelect(named ? statement.select : statement, catalog, named);
-  return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query }];
+  const query = checkSelect(statement.select, catalog, named);
+  const route = checkSink(statement.into, catalog.diagnostics);
+  return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query, route }];
 }

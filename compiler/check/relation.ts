@@ -1,5 +1,6 @@
 // What the checker makes of streams and queries: every name resolved, and every expression typed.
 import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { SourceSpec } from "../../runtime/sources/spec.js";
 import type { Format } from "../library/formats/index.js";
 import type { CreateStream } from "../parse/ast.js";
@@ -48,6 +49,7 @@ export type Relation = SourceStream | Joined | Query;
 export interface PrintedQuery {
   readonly name: string;
   readonly query: Query;
+  readonly route: OutputRoute;
 }
 
 /** How many queries and joins lie between a source and its rows. */

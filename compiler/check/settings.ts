@@ -1,4 +1,10 @@
-import { FLOW_SETTINGS, type SettingDefinition, type Settings, SLACK_TIME } from "../../runtime/settings.js";
+import {
+  FLOW_SETTINGS,
+  flagSetting,
+  type SettingDefinition,
+  type Settings,
+  SLACK_TIME,
+} from "../../runtime/settings.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
 import { MAX_BUCKETS } from "../limits.js";
@@ -18,21 +24,13 @@ export const SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
       accepts: (value) => /^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= MAX_BUCKETS,
     },
   ],
-  [
-    CONTINUOUS,
-    {
-      initial: "false",
-      help: "Whether a group gets a row at every step while its window holds an event",
-      expected: "true or false",
-      accepts: (value) => /^(?:true|false)$/i.test(value),
-    },
-  ],
+  [CONTINUOUS, flagSetting(false, "Whether a group gets a row at every step while its window holds an event")],
   ...FLOW_SETTINGS,
   [
     DEFAULT_FILE_SYSTEM,
     {
       initial: "file:///",
-      help: "The file system of `FROM FILE` without `LOCAL`; only the local one can be read",
+      help: "The file system of `FROM FILE` without `LOCAL`, such as `hdfs://namenode:8020`",
       expected: "a URL such as file:///",
       accepts: (value) => /^[a-z]+:\/|^local$/.test(value),
     },
@@ -42,12 +40,9 @@ export const SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
 /** FlumeBase's other keys. A script may set them, and nothing here reads them. */
 const IGNORED: readonly string[] = [
   "flume.home",
-  "embedded.flume.master",
   "flumebase.autoconnect",
   "flumebase.console.port",
   "flumebase.flow.autowatch",
-  "flumebase.flume.master.host",
-  "flumebase.flume.master.port",
   "flumebase.remote.port",
 ];
 

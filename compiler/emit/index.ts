@@ -28,7 +28,11 @@ export function emit(plan: Plan): string {
     inputs: emitConnect(plan, context),
     outputs: plan.nodes
       .filter((node) => node.kind === "output")
-      .map((node) => ({ name: node.name, columns: node.columns.map(({ name, type }) => ({ name, type })) })),
+      .map(({ kind, id, input, name, columns, ...route }) => ({
+        name,
+        columns: columns.map(({ name, type }) => ({ name, type })),
+        ...route,
+      })),
     settings: plan.settings,
     explanation: planLines(plan),
     connect: code`connect`,

@@ -78,7 +78,10 @@ function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): vo
 }
 
 function emitOutput(node: OutputNode, row: Row): void {
-  const writer = row.setup.once(node, [node.name], () => code`flow.output(${node.name})`);
+  const writer = row.setup.once(node, [node.name], () =>
+    node.onRequest ? code`flow.outputIfWanted(${node.name})` : code`flow.output(${node.name})`,
+  );
+  if (node.onRequest) row.exitIf(code`${writer} === undefined`);
   row.block.add(comment(`SELECT ${node.columns.map((column) => column.name).join(", ")}`));
   // Every value comes first, so that a rejection never leaves half a row.
   const time = row.millis();

@@ -100,11 +100,22 @@ export interface CreateStream {
   readonly span: Span;
 }
 
+export interface IntoSink {
+  readonly spec: Text;
+  readonly format: Text | null;
+}
+
+/** A SELECT that starts a flow. */
+export interface Query {
+  readonly select: Select;
+  readonly into: IntoSink | null;
+}
+
 export type Statement =
-  | Select
   | CreateStream
   | ({ readonly span: Span } & (
-      | { readonly kind: "createStreamAs"; readonly name: Text; readonly select: Select }
+      | ({ readonly kind: "query" } & Query)
+      | ({ readonly kind: "createStreamAs"; readonly name: Text } & Query)
       | { readonly kind: "dropStream"; readonly name: Text }
       | { readonly kind: "dropFlow"; readonly id: Text }
       | { readonly kind: "show"; readonly what: "STREAMS" | "FUNCTIONS" | "FLOWS" }

@@ -49,15 +49,17 @@ Statement = _ @(Explain / PlainStatement) _
 Explain = EXPLAIN _ (EXPLAIN _)* statement:PlainStatement { return node("explain", { statement }); }
 
 PlainStatement
-  = Select
-  / CREATE _ STREAM _ name:Name _ AS _ select:(Select / "(" _ @Select _ ")") {
-      return node("createStreamAs", { name, select });
+  = select:Select into:IntoSink? { return node("query", { select, into }); }
+  / CREATE _ STREAM _ name:Name _ AS _ select:(Select / "(" _ @Select _ ")") into:IntoSink? {
+      return node("createStreamAs", { name, select, into });
     }
   / CreateStream
   / DROP _ STREAM _ name:Name { return node("dropStream", { name }); }
   / DROP _ FLOW _ id:FlowId { return node("dropFlow", { id }); }
   / SHOW _ what:$(STREAMS / FUNCTIONS / FLOWS) { return node("show", { what: what.toUpperCase() }); }
   / DESCRIBE _ name:Name { return node("describe", { name }); }
+
+IntoSink = _ INTO _ SINK _ spec:String format:(_ EVENT _ FORMAT _ @String)? { return { spec, format }; }
 
 FlowId "a flow's number" = value:($[0-9]+ / '"' @$[0-9]+ '"') { return { value, span: span() }; }
 
@@ -253,6 +255,7 @@ GROUP "GROUP" = "group"i !WordPart
 HAVING "HAVING" = "having"i !WordPart
 INT "INT" = "int"i !WordPart
 INTERVAL "INTERVAL" = "interval"i !WordPart
+INTO "INTO" = "into"i !WordPart
 IS "IS" = "is"i !WordPart
 JOIN "JOIN" = "join"i !WordPart
 LIST "LIST" = "list"i !WordPart
@@ -269,6 +272,7 @@ PROPERTIES "PROPERTIES" = "properties"i !WordPart
 RANGE "RANGE" = "range"i !WordPart
 SELECT "SELECT" = "select"i !WordPart
 SHOW "SHOW" = "show"i !WordPart
+SINK "SINK" = "sink"i !WordPart
 SOURCE "SOURCE" = "source"i !WordPart
 STREAM "STREAM" = "stream"i !WordPart
 STREAMS "STREAMS" = "streams"i !WordPart

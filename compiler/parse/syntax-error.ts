@@ -7,7 +7,8 @@ import { RESERVED } from "./words.js";
 
 const END = "the end of the statement";
 const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW"];
-const CLAUSE_ORDER = "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW";
+const CLAUSE_ORDER =
+  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, INTO SINK";
 const PARTS_OF_AN_EXPRESSION = ["a name", '"("', '"#"', '"*"'];
 const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
   ["varchar", "STRING"],

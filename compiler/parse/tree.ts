@@ -1,6 +1,6 @@
 // The parse tree as EXPLAIN prints it.
 import { formatType } from "../../runtime/values/type.js";
-import type { Expression, Interval, Select, Statement, StreamReference, Text, Window } from "./ast.js";
+import type { Expression, Interval, Query, Select, Statement, StreamReference, Text, Window } from "./ast.js";
 import { quoteName, quoteString } from "./words.js";
 
 type Tree = readonly [label: string, ...children: Tree[]];
@@ -29,8 +29,8 @@ function aliased(alias: Text | null, tree: Tree): Tree {
 
 function statementTree(statement: Statement): Tree {
   switch (statement.kind) {
-    case "select":
-      return selectTree(statement);
+    case "query":
+      return queryTree(statement);
     case "createStream":
       return [
         `CREATE STREAM ${name(statement.name)}`,
@@ -44,7 +44,7 @@ function statementTree(statement: Statement): Tree {
         ],
       ];
     case "createStreamAs":
-      return [`CREATE STREAM ${name(statement.name)} AS`, selectTree(statement.select)];
+      return [`CREATE STREAM ${name(statement.name)} AS`, queryTree(statement)];
     case "dropStream":
       return [`DROP STREAM ${name(statement.name)}`];
     case "dropFlow":
@@ -56,6 +56,12 @@ function statementTree(statement: Statement): Tree {
     default:
       return [statement.kind];
   }
+}
+
+function queryTree({ select, into }: Query): Tree {
+  if (into === null) return selectTree(select);
+  const format = into.format === null ? "" : ` EVENT FORMAT ${quoteString(into.format.value)}`;
+  return [...selectTree(select), [`INTO SINK ${quoteString(into.spec.value)}${format}`]];
 }
 
 function selectTree({ items, from, joins, where, groupBy, over, having, windows }: Select): Tree {

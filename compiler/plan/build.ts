@@ -39,6 +39,8 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings):
     return filtered(add({ kind: "project", input, projections: relation.projections }), relation.having);
   }
 
-  for (const { name, query } of printed) add({ kind: "output", input: nodeOf(query), name, columns: query.columns });
+  for (const { name, query, route } of printed) {
+    add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...route });
+  }
   return { nodes, settings };
 }

@@ -1,10 +1,11 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
 import { DEFAULT_SLACK } from "../../runtime/settings.js";
+import { describeSink } from "../../runtime/sinks/spec.js";
 import { describeSource } from "../../runtime/sources/spec.js";
 import { formatDuration } from "../../runtime/time/duration.js";
 import { formatType } from "../../runtime/values/type.js";
 import { quoteName } from "../parse/words.js";
-import type { AggregateNode, Column, JoinInput, JoinNode, PlanNode, Projection } from "./plan.js";
+import type { AggregateNode, Column, JoinInput, JoinNode, OutputNode, PlanNode, Projection } from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
 export function declaration({ name, type }: Column): string {
@@ -41,8 +42,13 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
     case "join":
       return describeJoin(node);
     case "output":
-      return [`output ${quoteName(node.name)} (${list(node.columns.map(declaration))})`];
+      return [`output ${quoteName(node.name)} (${list(node.columns.map(declaration))})`, ...describeRoute(node)];
   }
+}
+
+function describeRoute({ sink, format, onRequest }: OutputNode): string[] {
+  if (sink !== undefined) return [`to ${describeSink(sink)}${format === undefined ? "" : ` as ${format}`}`];
+  return onRequest ? ["only if --output or a Flume master asks for it"] : [];
 }
 
 function describeRange({ preceding, following }: JoinRange): string {

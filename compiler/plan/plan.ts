@@ -1,6 +1,7 @@
 // The plan is plain data: it survives JSON, rewrites are functions from plan to plan, and back ends only read it.
 import type { RollingShape } from "../../runtime/operators/rolling-window.js";
 import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { Settings } from "../../runtime/settings.js";
 import type { SourceSpec } from "../../runtime/sources/spec.js";
 import type { Type } from "../../runtime/values/type.js";
@@ -93,7 +94,7 @@ export interface JoinNode {
   readonly slack: number | null;
 }
 
-export interface OutputNode {
+export interface OutputNode extends OutputRoute {
   readonly kind: "output";
   readonly id: number;
   readonly input: number;

@@ -1,6 +1,6 @@
 import { isAscii } from "node:buffer";
 import type { Bytes } from "../values/binary.js";
-import { type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
+import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
 
 const CARRIAGE_RETURN = 13;
 
@@ -8,6 +8,8 @@ const CARRIAGE_RETURN = 13;
 export interface Origin {
   readonly name: string;
   readonly unit: "line" | "event";
+  /** Those of each of its events, if they are not Flume's. */
+  readonly attributes?: readonly Attribute[];
   count: number;
 }
 
@@ -100,7 +102,7 @@ export class EventBatch {
   }
 
   attribute(key: Bytes): Bytes | null {
-    const event = this.flumeEvent();
-    return event === undefined ? null : findAttribute(event.attributes, key);
+    const { attributes } = this.flumeEvent() ?? this.origin;
+    return attributes === undefined ? null : findAttribute(attributes, key);
   }
 }

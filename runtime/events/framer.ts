@@ -1,6 +1,6 @@
 import type { EventBatch, Origin } from "./batch.js";
 
-/** Resolves once the batch's rows are written. Sources wait for it, which is how pressure flows back. */
+/** Resolves once the batch's rows are written or queued. Sources wait for it, which is how pressure flows back. */
 export type Deliver = (batch: EventBatch) => Promise<void>;
 
 /** Cuts a stream of bytes into events. */

@@ -1,56 +1,21 @@
-import { once } from "node:events";
-import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
-import { causeOf, hasCode } from "../errors.js";
-import { MAX_CONNECTIONS } from "../limits.js";
-import type { Intake, Source } from "../sources/source.js";
-import { Connection, formatAddress } from "./connection.js";
+import type { Access } from "../net/access.js";
+import { serveCalls } from "../net/calls.js";
+import { type Listener, openListener, type PortRange } from "../net/listener.js";
+import { unwrap } from "../net/unwrap.js";
+import { type Acknowledger, Receipts } from "./legacy/receipts.js";
+import type { Peer } from "./peer.js";
+import { ENOUGH_TO_TELL, isHttp, recognise } from "./recognise.js";
 
-/** Listens on the first free port of a range. */
-export async function openCollector(host: string, firstPort: number, lastPort: number): Promise<Source> {
-  const early: Socket[] = [];
-  let accept = (socket: Socket): unknown => early.push(socket);
-  const server = createServer({ allowHalfOpen: true, noDelay: true, keepAlive: true }, (socket) => {
-    // Whoever reads the socket sees its errors; this only keeps them from ending the process.
-    socket.on("error", () => {});
-    accept(socket);
+/** A port for every kind of Flume sender. */
+export function openCollector(ports: PortRange, access: Access, acknowledger?: Acknowledger): Promise<Listener> {
+  const receipts = new Receipts(acknowledger);
+  let posts: Promise<import("./http/posts.js").Posts> | undefined;
+  return openListener(ports, access, async (sender) => {
+    const head = await unwrap(sender, access.credentials, { headLength: ENOUGH_TO_TELL, mayDeflate: true });
+    if (head === undefined) return;
+    const peer: Peer = { host: sender.host, receipts, notice: (message) => sender.notice(message) };
+    if (!isHttp(head)) return serveCalls(sender, recognise(head, peer));
+    posts ??= import("./http/posts.js").then(({ Posts }) => new Posts());
+    return (await posts).serve(sender, peer);
   });
-  server.maxConnections = MAX_CONNECTIONS;
-  await listen(server, host, firstPort, lastPort);
-  const { address, port } = server.address() as AddressInfo;
-
-  async function run(intake: Intake): Promise<void> {
-    const open = new Map<Connection, Promise<void>>();
-    accept = (socket: Socket): void => {
-      const connection = new Connection(socket, intake);
-      open.set(
-        connection,
-        connection.serve().finally(() => open.delete(connection)),
-      );
-    };
-    early.splice(0).forEach(accept);
-    server.on("drop", () => intake.notice(`refused a connection: ${MAX_CONNECTIONS} are open, which is the limit`));
-    server.on("error", (error) => intake.notice(`cannot accept a connection: ${causeOf(error)}`));
-
-    if (!intake.stop.aborted) await once(intake.stop, "abort");
-    // Connections that the system has accepted already get one more turn to reach us.
-    await new Promise((resolve) => setTimeout(resolve, 1));
-    server.close();
-    for (const connection of open.keys()) connection.windDown();
-    await Promise.all(open.values());
-  }
-  return { live: true, address: formatAddress(address, port), run };
-}
-
-async function listen(server: Server, host: string, firstPort: number, lastPort: number): Promise<void> {
-  for (let port = firstPort; port <= lastPort; port++) {
-    try {
-      await once(server.listen(port, host), "listening");
-      return;
-    } catch (error) {
-      if (hasCode(error, "EADDRINUSE") && firstPort < lastPort) continue;
-      const cure = hasCode(error, "EADDRINUSE", "EACCES") ? "choose another with --port" : "check --bind";
-      throw new Error(`cannot listen on ${formatAddress(host, port)}: ${causeOf(error)}; ${cure}`);
-    }
-  }
-  throw new Error(`no port from ${firstPort} to ${lastPort} is free on ${host}; choose one with --port`);
 }

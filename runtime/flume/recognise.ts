@@ -1,24 +1,24 @@
-import { AvroRpc } from "./avro/rpc.js";
-import type { Peer, Protocol } from "./protocol.js";
-import { LegacyThrift } from "./thrift/service.js";
+// A connection's protocol is told from its first bytes.
+import type { Protocol } from "../net/protocol.js";
+import { NettyRpc } from "./avro/rpc.js";
+import type { Peer } from "./peer.js";
+import { FramedThrift, UnframedThrift } from "./thrift/service.js";
 
-const ENOUGH_TO_TELL = 6;
+export const ENOUGH_TO_TELL = 6;
 
-const OTHERS: readonly (readonly [start: RegExp, name: string])[] = [
-  [/^(?:POST|GET|PUT|HEAD) /, "HTTP"],
-  [/^\cV\cC/, "TLS"],
-  [/^x[\cA^\x9c\xda]/, "deflate compression"],
-  [/^.{4}[\x80\x82]/s, "framed Thrift"],
-];
+const THRIFT_BINARY = 0x8001;
+const THRIFT_COMPACT = 0x82;
 
-/** Tells a connection's protocol from its first bytes, once there are enough. */
-export function recognise(bytes: Buffer, peer: Peer): Protocol | undefined {
-  if (bytes.length < ENOUGH_TO_TELL) return undefined;
-  if (bytes[0] === 0x80 && bytes[1] === 0x01) return new LegacyThrift(peer);
-  // A Netty frame begins with a serial number and a small count of buffers.
-  if (bytes.readUInt16BE(4) === 0) return new AvroRpc(peer);
-  const head = bytes.toString("latin1", 0, ENOUGH_TO_TELL);
-  const what =
-    OTHERS.find(([start]) => start.test(head))?.[1] ?? `an unknown protocol (${bytes.toString("hex", 0, 6)}…)`;
-  throw new Error(`it uses ${what}, and this port takes Flume 1.x Avro RPC and Flume 0.9 unframed Thrift`);
+export function isHttp(head: Buffer): boolean {
+  return /^(?:POST |GET |PUT |HEAD |PATCH |DELETE|OPTION)/.test(head.toString("latin1", 0, ENOUGH_TO_TELL));
+}
+
+export function recognise(head: Buffer, peer: Peer): Protocol {
+  if (head.readUInt16BE(0) === THRIFT_BINARY) return new UnframedThrift(peer);
+  // A Thrift frame begins with its length; a Netty frame with a serial number, and then a small count of buffers.
+  if (head.readUInt16BE(4) === THRIFT_BINARY) return new FramedThrift("binary", peer);
+  if (head[4] === THRIFT_COMPACT) return new FramedThrift("compact", peer);
+  if (head.readUInt16BE(4) === 0) return new NettyRpc(peer);
+  const start = head.toString("hex", 0, ENOUGH_TO_TELL);
+  throw new Error(`it uses an unknown protocol (${start}…), and this port takes Flume's Avro, Thrift and HTTP`);
 }

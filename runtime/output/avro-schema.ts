@@ -51,7 +51,17 @@ export function recordSchema({ name, columns }: OutputDefinition): RecordSchema 
   };
 }
 
-export function toAvro(value: Value, type: Type): unknown {
+/** Makes a row into what the writer of `recordSchema` takes. */
+export function recordMaker(output: OutputDefinition): (values: readonly Value[]) => unknown {
+  const names = recordSchema(output).fields.map(({ name }) => name);
+  return (values) => {
+    const record: Record<string, unknown> = {};
+    for (const [i, { type }] of output.columns.entries()) record[names[i] as string] = toAvro(values[i] as Value, type);
+    return record;
+  };
+}
+
+function toAvro(value: Value, type: Type): unknown {
   if (value === null) return null;
   return type.nullable ? { [BRANCHES[type.kind]]: requiredValue(value, type) } : requiredValue(value, type);
 }

@@ -1,52 +1,60 @@
 import { randomBytes } from "node:crypto";
 import { avroWriter } from "../formats/avro/codec.js";
 import type { Value } from "../values/type.js";
-import { type RecordSchema, recordSchema, toAvro } from "./avro-schema.js";
-import type { OutputColumn, OutputDefinition, RowWriter, WriterFactory } from "./row-writer.js";
+import { recordMaker, recordSchema } from "./avro-schema.js";
+import type { OutputDefinition, RowWriter, WriterFactory } from "./row-writer.js";
 
 const MAGIC = Buffer.from("Obj\x01");
+const MARKER_BYTES = 16;
 const writeMetadata = avroWriter({ type: "map", values: "string" });
 const writeLong = avroWriter("long");
 
 export const avroContainerWriter: WriterFactory = (output) => new ContainerWriter(output);
 
-/** An Avro container file, with a block for each batch, so that it is whole after every write. */
-class ContainerWriter implements RowWriter {
-  private readonly schema: RecordSchema;
-  private readonly encode: (record: unknown) => Buffer;
-  private readonly marker = randomBytes(16);
-  private header: Buffer[];
-  private records: Buffer[] = [];
-  private record: Record<string, unknown> = {};
-  private column = 0;
+function headerOf(schema: string, marker: Buffer): Buffer[] {
+  return [MAGIC, writeMetadata({ "avro.schema": schema, "avro.codec": "null" }), marker];
+}
 
-  constructor(private readonly output: OutputDefinition) {
-    this.schema = recordSchema(output);
-    this.encode = avroWriter(this.schema);
-    const metadata = { "avro.schema": JSON.stringify(this.schema), "avro.codec": "null" };
-    this.header = [MAGIC, writeMetadata(metadata), this.marker];
+function blockOf(records: readonly Buffer[], marker: Buffer): Buffer[] {
+  const data = Buffer.concat(records);
+  return records.length === 0 ? [] : [writeLong(records.length), writeLong(data.length), data, marker];
+}
+
+/** A whole container file. */
+export function avroContainer(schema: string, records: readonly Buffer[]): Buffer {
+  const marker = randomBytes(MARKER_BYTES);
+  return Buffer.concat([...headerOf(schema, marker), ...blockOf(records, marker)]);
+}
+
+/** A container file with a block for each batch, so that it is whole after every write. */
+class ContainerWriter implements RowWriter {
+  private readonly encode: (record: unknown) => Buffer;
+  private readonly toRecord: (values: readonly Value[]) => unknown;
+  private readonly marker = randomBytes(MARKER_BYTES);
+  private readonly header: Buffer[];
+  private readonly records: Buffer[] = [];
+  private values: Value[] = [];
+
+  constructor(output: OutputDefinition) {
+    const schema = recordSchema(output);
+    this.encode = avroWriter(schema);
+    this.toRecord = recordMaker(output);
+    this.header = headerOf(JSON.stringify(schema), this.marker);
   }
 
   begin(): void {
-    this.record = {};
-    this.column = 0;
+    this.values = [];
   }
 
   add(value: Value): void {
-    const { name } = this.schema.fields[this.column] as { name: string };
-    this.record[name] = toAvro(value, (this.output.columns[this.column++] as OutputColumn).type);
+    this.values.push(value);
   }
 
   end(): void {
-    this.records.push(this.encode(this.record));
+    this.records.push(this.encode(this.toRecord(this.values)));
   }
 
   take(): Buffer {
-    const { header, records } = this;
-    this.header = [];
-    this.records = [];
-    const data = Buffer.concat(records);
-    const block = records.length === 0 ? [] : [writeLong(records.length), writeLong(data.length), data, this.marker];
-    return Buffer.concat([...header, ...block]);
+    return Buffer.concat([...this.header.splice(0), ...blockOf(this.records.splice(0), this.marker)]);
   }
 }

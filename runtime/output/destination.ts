@@ -1,4 +1,4 @@
-import { constants, fstatSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
+import { closeSync, constants, fstatSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
 import { causeOf, hasCode } from "../errors.js";
 import { printable } from "../printable.js";
 
@@ -22,6 +22,7 @@ function writeFailure(name: string, error: unknown): Error {
 export interface OutputFile extends Destination {
   /** Not done on opening, so that a later failure to start costs nothing. */
   empty(): void;
+  close(): void;
 }
 
 /** A named pipe never blocks, since a blocked flow could not be stopped. */
@@ -30,7 +31,11 @@ export async function openOutputFile(path: string, stop: AbortSignal): Promise<O
   for (;;) {
     try {
       const fd = openSync(path, flags);
-      return { ...descriptor(fd, path), empty: () => void (fstatSync(fd).isFile() && ftruncateSync(fd)) };
+      return {
+        ...descriptor(fd, path),
+        empty: () => void (fstatSync(fd).isFile() && ftruncateSync(fd)),
+        close: () => closeSync(fd),
+      };
     } catch (error) {
       if (!hasCode(error, "ENXIO") || !statSync(path).isFIFO()) throw writeFailure(path, error);
       if (stop.aborted) throw new ReaderGone();
@@ -44,19 +49,21 @@ function pause(): Promise<void> {
 }
 
 function descriptor(fd: number, name: string): Destination {
+  /** Several queries may write here, and one that waits for a pipe must not have another's rows put inside its own. */
+  let last: Promise<void> = Promise.resolve();
+  async function write(bytes: Buffer): Promise<void> {
+    for (let done = 0; done < bytes.length; ) {
+      try {
+        done += writeSync(fd, bytes, done);
+      } catch (error) {
+        if (!hasCode(error, "EAGAIN")) throw writeFailure(name, error);
+        await pause();
+      }
+    }
+  }
   return {
     terminal: false,
-    async write(data: string | Buffer): Promise<void> {
-      const bytes = typeof data === "string" ? Buffer.from(data) : data;
-      for (let done = 0; done < bytes.length; ) {
-        try {
-          done += writeSync(fd, bytes, done);
-        } catch (error) {
-          if (!hasCode(error, "EAGAIN")) throw writeFailure(name, error);
-          await pause();
-        }
-      }
-    },
+    write: (data) => (last = last.then(() => write(typeof data === "string" ? Buffer.from(data) : data))),
   };
 }
 

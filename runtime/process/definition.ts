@@ -1,8 +1,11 @@
 // The contract between a generated program and the process that runs it.
 import type { EventBatch } from "../events/batch.js";
 import type { Framing } from "../events/framer.js";
-import type { OutputDefinition, RowWriter } from "../output/row-writer.js";
+import type { OutputFormat } from "../output/formats.js";
+import type { OutputDefinition } from "../output/row-writer.js";
 import type { Settings } from "../settings.js";
+import type { Outlet } from "../sinks/outlet.js";
+import type { SinkSpec } from "../sinks/spec.js";
 import type { SourceSpec } from "../sources/spec.js";
 import type { Timeline } from "../time/timeline.js";
 import type { DerivedRow, Faults, LateReport } from "./bad-values.js";
@@ -14,6 +17,18 @@ export interface InputDefinition {
   readonly framing?: Framing;
 }
 
+/** Where a query's rows go unless the command line says otherwise. With none of this, they print. */
+export interface OutputRoute {
+  readonly sink?: SinkSpec;
+  readonly format?: OutputFormat;
+  /** It is a named stream, and so can be a logical node. */
+  readonly named?: true;
+  /** Other queries read it, so its rows leave the flow only if someone asks. */
+  readonly onRequest?: true;
+}
+
+export type FlowOutput = OutputDefinition & OutputRoute;
+
 /** Takes every event of a batch through the query. */
 export type Scan = (events: EventBatch) => void;
 
@@ -21,7 +36,8 @@ export interface FlowContext extends Faults {
   /** The script's, and over them those of the command line. */
   readonly settings: Settings;
   readonly derived: DerivedRow;
-  output(name: string): RowWriter;
+  output(name: string): Outlet["writer"];
+  outputIfWanted(name: string): Outlet["writer"] | undefined;
   late(operator: string): LateReport;
   notice(message: string): void;
   /** The clock, as of this batch. */
@@ -36,7 +52,7 @@ export interface FlowProgram {
 
 export interface FlowDefinition {
   readonly inputs: readonly InputDefinition[];
-  readonly outputs: readonly OutputDefinition[];
+  readonly outputs: readonly FlowOutput[];
   readonly settings: Settings;
   /** The lines of the plan. */
   readonly explanation: readonly string[];

@@ -1,12 +1,11 @@
 import type { EventBatch } from "../events/batch.js";
 import { MAX_LEAD_MILLIS } from "../events/event-time.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../limits.js";
-import type { Destination } from "../output/destination.js";
 import type { Source } from "../sources/source.js";
 import type { Fault } from "../values/fault.js";
 import type { BadValues } from "./bad-values.js";
 import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
-import type { Output } from "./outputs.js";
+import type { Outputs } from "./outputs.js";
 
 /** Takes one batch at a time through the generated code, and writes its rows before it takes the next. */
 export class Engine {
@@ -22,10 +21,10 @@ export class Engine {
   constructor(
     private readonly inputs: readonly InputDefinition[],
     private readonly program: FlowProgram,
-    private readonly outputs: readonly Output[],
-    private readonly rejects: Destination,
+    private readonly outputs: Outputs,
     private readonly badValues: BadValues,
     private readonly clock: () => number,
+    private readonly failure: AbortController,
   ) {
     this.oversized = badValues.faults.orSkip("event size");
     this.now = this.started = clock();
@@ -43,9 +42,12 @@ export class Engine {
       try {
         await work();
         await this.drain();
+      } catch (error) {
+        this.failure.abort(error);
+        throw error;
       } finally {
         // The rows before a failure are good.
-        await this.flush(false);
+        await this.flush();
       }
       this.program.timeline?.resume();
     });
@@ -80,7 +82,7 @@ export class Engine {
     const { timeline } = this.program;
     if (!timeline?.paused) return false;
     while (timeline.paused) {
-      await this.flush(false);
+      await this.flush();
       // Signals get a turn.
       await new Promise(setImmediate);
       timeline.resume();
@@ -88,14 +90,23 @@ export class Engine {
     return true;
   }
 
-  async flush(last: boolean): Promise<void> {
+  /** Resolves when the rows of every turn so far are with their sinks. */
+  async settled(): Promise<void> {
+    for (const outlet of this.outputs.outlets.values()) await outlet.settled();
+  }
+
+  /** After the last turn. */
+  async finish(): Promise<void> {
+    await this.flush();
+    for (const outlet of this.outputs.outlets.values()) await outlet.close();
+  }
+
+  private async flush(): Promise<void> {
     const before = this.clock();
     const rejected = this.badValues.takeRejects();
-    if (rejected !== "") await this.rejects.write(rejected);
-    for (const { writer, destination } of this.outputs) {
-      const data = writer.take(last);
-      if (data.length > 0) await destination.write(data);
-    }
+    if (rejected !== "") await this.outputs.rejects.write(rejected);
+    // All are begun at once, so that a sink that is down keeps no rows from the others.
+    await Promise.all([...this.outputs.outlets.values()].map((outlet) => outlet.flush()));
     const after = this.clock();
     this.stalled += Math.max(0, after - before);
     this.now = Math.max(this.now, after);

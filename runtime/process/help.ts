@@ -1,11 +1,17 @@
 import { printableLine } from "../printable.js";
+import { describeSink } from "../sinks/spec.js";
 import { describeSource } from "../sources/spec.js";
 import { formatType } from "../values/type.js";
-import type { FlowDefinition } from "./definition.js";
+import type { FlowDefinition, FlowOutput } from "./definition.js";
 import { FLOW_OPTIONS } from "./options.js";
 
 function optionsHelp(): string[] {
   return Object.entries(FLOW_OPTIONS).map(([name, { value, help }]) => `  ${`--${name} ${value}`.padEnd(24)}${help}`);
+}
+
+function outputLine({ name, columns, sink, onRequest }: FlowOutput): string {
+  const route = sink !== undefined ? ` to ${describeSink(sink)}` : onRequest ? " if --output names it" : "";
+  return `  ${name} (${columns.map((column) => `${column.name} ${formatType(column.type)}`).join(", ")})${route}`;
 }
 
 export function flowHelp({ inputs, outputs }: FlowDefinition): string[] {
@@ -15,10 +21,7 @@ export function flowHelp({ inputs, outputs }: FlowDefinition): string[] {
     "Reads:",
     ...inputs.map(({ stream, source }) => `  ${stream} from ${describeSource(source)}`),
     "Writes:",
-    ...outputs.map(
-      ({ name, columns }) =>
-        `  ${name} (${columns.map((column) => `${column.name} ${formatType(column.type)}`).join(", ")})`,
-    ),
+    ...outputs.map(outputLine),
     "",
     "Options:",
     ...optionsHelp(),

@@ -1,8 +1,9 @@
 import { parseArgs } from "node:util";
 import { UsageError } from "../errors.js";
+import type { TlsFiles } from "../net/credentials.js";
 import { OUTPUT_FORMATS, type OutputFormat } from "../output/formats.js";
 import { FLOW_SETTINGS, type Settings, splitAssignment } from "../settings.js";
-import { parsePort } from "../spec-syntax.js";
+import { parsePort } from "../specs/syntax.js";
 
 /** In the form that `util.parseArgs` takes; yargs would add 140 ms to every start. */
 export const FLOW_OPTIONS = {
@@ -12,10 +13,25 @@ export const FLOW_OPTIONS = {
     value: "STREAM=SPEC",
     help: "read a stream from a path, - or a source spec",
   },
-  output: { type: "string", multiple: true, value: "[STREAM=]PATH", help: "write rows to a file, replacing it" },
+  output: {
+    type: "string",
+    multiple: true,
+    value: "[STREAM=]SPEC",
+    help: "send rows to a sink spec, or to a path, replacing its file",
+  },
   format: { type: "string", value: "FORMAT", help: `${OUTPUT_FORMATS.join(", ")}; table on a terminal, else text` },
   port: { type: "string", value: "N", help: "the collector port; 0 picks a free one" },
   bind: { type: "string", value: "HOST", help: "the address to listen on; 127.0.0.1 unless given" },
+  allow: {
+    type: "string",
+    multiple: true,
+    value: "ADDRESS",
+    help: "take events only from these, such as 10.0.0.0/8,::1",
+  },
+  "tls-cert": { type: "string", value: "FILE", help: "listen with TLS alone: a PEM certificate, or a PKCS #12 file" },
+  "tls-key": { type: "string", value: "FILE", help: "the certificate's key, if it is not in that file" },
+  "tls-ca": { type: "string", value: "FILE", help: "demand a client certificate that one of these has signed" },
+  "allow-exec": { type: "boolean", value: "", help: "let exec sources run their commands" },
   rejects: { type: "string", value: "FILE", help: "write each rejected or late event and its reason, as JSON Lines" },
   strict: { type: "boolean", value: "", help: "exit 1 at the first bad value" },
   set: { type: "string", multiple: true, value: "KEY=VALUE", help: "change a setting that is read at run time" },
@@ -29,6 +45,9 @@ export interface FlowOptions {
   readonly format: OutputFormat | undefined;
   readonly port: number | undefined;
   readonly bind: string;
+  readonly allow: readonly string[];
+  readonly tls: TlsFiles | undefined;
+  readonly allowExec: boolean;
   readonly rejects: string | undefined;
   readonly strict: boolean;
   readonly settings: Settings;
@@ -47,12 +66,19 @@ export function parseOptions(args: readonly string[], compiledSettings: Settings
   if (values.port !== undefined && port === undefined) {
     throw new UsageError(`--port ${values.port}: a port is a number from 0 to 65535`);
   }
+  const tls = { cert: values["tls-cert"], key: values["tls-key"], ca: values["tls-ca"] };
+  if (tls.cert === undefined && (tls.key ?? tls.ca) !== undefined)
+    throw new UsageError("--tls-key and --tls-ca need --tls-cert");
+  if (values.rejects === "-") throw new UsageError("--rejects needs a file, since standard output is for rows");
   return {
     inputs: values.input ?? [],
     outputs: values.output ?? [],
     format,
     port,
     bind: values.bind ?? "127.0.0.1",
+    allow: (values.allow ?? []).flatMap((rules) => rules.split(",")).map((rule) => rule.trim()),
+    tls: tls.cert === undefined ? undefined : tls,
+    allowExec: values["allow-exec"] ?? false,
     rejects: values.rejects,
     strict: values.strict ?? false,
     settings: { ...compiledSettings, ...Object.fromEntries((values.set ?? []).map(parseSetting)) },

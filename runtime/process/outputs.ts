@@ -1,51 +1,59 @@
-import { UsageError } from "../errors.js";
-import { type Destination, NOWHERE, type OutputFile, openOutputFile } from "../output/destination.js";
-import { loadWriter } from "../output/formats.js";
-import type { OutputDefinition, RowWriter } from "../output/row-writer.js";
-import type { SinkSpec } from "../output/sink-spec.js";
+import { type Destination, NOWHERE } from "../output/destination.js";
+import { hasMaster, numberSetting, STALL_TIME } from "../settings.js";
+import type { SinkContext } from "../sinks/open.js";
+import { bothOutlets, directOutlet, type Outlet } from "../sinks/outlet.js";
+import { isLocal, leavesOf, type SinkSpec } from "../sinks/spec.js";
+import type { FlowOutput } from "./definition.js";
 import type { Host } from "./host.js";
+import { LocalOutputs } from "./local-outputs.js";
 import type { FlowOptions } from "./options.js";
-import { fileKey } from "./wiring.js";
+import { limitedNotice } from "./rate-limit.js";
 
-export interface Output {
-  readonly name: string;
-  readonly writer: RowWriter;
-  readonly destination: Destination;
+export interface Outputs {
+  /** By the query's name. A stream that only other queries read has none. */
+  readonly outlets: ReadonlyMap<string, Outlet>;
+  readonly rejects: Destination;
 }
 
+/** What must be done however the flow ends is added to `farewells`. */
 export async function openOutputs(
-  definitions: readonly OutputDefinition[],
-  sinks: readonly SinkSpec[],
-  { format, rejects }: FlowOptions,
-  { stdout, stop }: Host,
-): Promise<{ outputs: Output[]; rejects: Destination }> {
-  const keys = sinks.map((sink) => (sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind));
-  const isShared = (key: string): boolean => key !== "null" && keys.indexOf(key) !== keys.lastIndexOf(key);
-  if (format === "avro" && keys.some(isShared)) {
-    throw new UsageError("an Avro file holds the rows of one query; give each its own with --output STREAM=PATH");
-  }
-  if (format === "avro" && stdout.terminal && keys.includes("console")) {
-    throw new UsageError("Avro is not for a terminal; use --output, or redirect it");
+  outputs: readonly FlowOutput[],
+  sinks: readonly (SinkSpec | undefined)[],
+  { settings, rejects }: FlowOptions,
+  host: Host,
+  ending: { readonly failure: AbortController; readonly farewells: (() => Promise<void>)[] },
+): Promise<Outputs> {
+  const locals = new LocalOutputs(sinks.flatMap((sink) => (sink ? leavesOf(sink) : [])).filter(isLocal), host);
+  const context: SinkContext = {
+    stop: host.stop,
+    failure: ending.failure,
+    say: host.say,
+    notice: limitedNotice(host),
+    patienceMillis: numberSetting(settings, STALL_TIME),
+    openLocal: (sink, output) => locals.open(sink, output),
+  };
+
+  async function outletTo(sink: SinkSpec, output: FlowOutput): Promise<Outlet> {
+    if (isLocal(sink)) return directOutlet(await locals.open(sink, output));
+    return (await import("../sinks/open.js")).openCourier(sink, output, context);
   }
 
-  const destinations = new Map<string, Destination>([
-    ["console", stdout],
-    ["null", NOWHERE],
-  ]);
-  const files: OutputFile[] = [];
-  async function open(path: string): Promise<Destination> {
-    files.push(await openOutputFile(path, stop));
-    return files.at(-1) as OutputFile;
+  async function nodeFor(output: FlowOutput): Promise<Outlet> {
+    const { openNodeOutlet } = await import("../flume/master/node-outlet.js");
+    const { outlet, leave } = await openNodeOutlet(output, settings, context, host.stdout);
+    ending.farewells.push(leave);
+    return outlet;
   }
-  const outputs: Output[] = [];
-  for (const [index, definition] of definitions.entries()) {
-    const key = keys[index] as string;
-    const destination = destinations.get(key) ?? (await open((sinks[index] as { path: string }).path));
-    destinations.set(key, destination);
-    const createWriter = await loadWriter(format ?? (destination.terminal ? "table" : "text"));
-    outputs.push({ name: definition.name, writer: createWriter(definition, isShared(key)), destination });
+
+  const outlets = new Map<string, Outlet>();
+  for (const [index, output] of outputs.entries()) {
+    const sink = sinks[index];
+    const own = sink && (await outletTo(sink, output));
+    const node = output.named && hasMaster(settings) ? await nodeFor(output) : undefined;
+    const outlet = own && node ? bothOutlets(own, node) : (own ?? node);
+    if (outlet !== undefined) outlets.set(output.name, outlet);
   }
-  const opened = { outputs, rejects: rejects === undefined ? NOWHERE : await open(rejects) };
-  for (const file of files) file.empty();
+  const opened = { outlets, rejects: rejects === undefined ? NOWHERE : await locals.openFile(rejects) };
+  locals.empty();
   return opened;
 }

@@ -15,7 +15,6 @@ export interface OpenFeed extends Feed {
 
 /** Runs every source into the engine. The first failure stops them all. */
 export class Pump {
-  private readonly failures: unknown[] = [];
   private readonly stopping = new AbortController();
   /** Sources that wait for others to catch up. */
   private sleepers: (() => void)[] = [];
@@ -26,14 +25,17 @@ export class Pump {
     private readonly timeline: Timeline | undefined,
     private readonly host: Host,
     private readonly notice: (message: string) => void,
+    private readonly failure: AbortController,
   ) {
     setMaxListeners(0, this.stopping.signal);
   }
 
   async run(feeds: readonly OpenFeed[]): Promise<void> {
     const { host, engine } = this;
-    if (host.stop.aborted) this.stop();
-    host.stop.addEventListener("abort", () => this.stop());
+    for (const signal of [host.stop, this.failure.signal]) {
+      if (signal.aborted) this.stop();
+      signal.addEventListener("abort", () => this.stop());
+    }
     for (const feed of feeds) await this.prepare(feed);
     await engine.turn(() => {
       for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
@@ -43,7 +45,7 @@ export class Pump {
     const cancelTicks = needsTicks ? host.repeat(TICK_MILLIS, () => this.tick()) : undefined;
     await Promise.allSettled(feeds.map((feed) => this.read(feed).catch((error) => this.fail(error))));
     cancelTicks?.();
-    if (this.failures.length > 0) throw this.failures[0];
+    this.failure.signal.throwIfAborted();
   }
 
   private clocksOf({ inputs }: Feed): StreamClock[] {
@@ -51,14 +53,22 @@ export class Pump {
   }
 
   private intake({ framing }: Feed, deliver: Intake["deliver"]): Intake {
-    const notice = (message: string): void => void (this.failures.length === 0 && this.notice(message));
-    return { framing, deliver, notice, stop: this.stopping.signal };
+    const { engine, failure } = this;
+    return {
+      framing,
+      deliver,
+      stop: this.stopping.signal,
+      notice: (message) => void (failure.signal.aborted || this.notice(message)),
+      ready: () => this.turn(() => {}),
+      settled: () => engine.settled(),
+    };
   }
 
   /** Reads a file a first time, if a window needs to know its disorder. */
   private async prepare(feed: OpenFeed): Promise<void> {
     const { source } = feed;
-    const measures = this.clocksOf(feed).flatMap((clock) => clock.open(source) ?? []);
+    const clocks = this.clocksOf(feed);
+    const measures = clocks.flatMap((clock) => clock.open(source) ?? []);
     if (measures.length === 0) return;
     const measure = async (events: EventBatch): Promise<void> => {
       this.engine.stamp(events, source);
@@ -67,14 +77,16 @@ export class Pump {
         scan(events);
       }
     };
-    await source.preview?.(this.intake(feed, measure));
+    const earliest = (): number | undefined =>
+      clocks.map((clock) => clock.takeEarliest()).find((time) => time !== undefined);
+    await source.preview?.({ ...this.intake(feed, measure), earliest });
   }
 
   private async read(feed: OpenFeed): Promise<void> {
     const clocks = this.clocksOf(feed);
     await feed.source.run(this.intake(feed, (events) => this.deliver(events, feed, clocks)));
     await this.turn(() => {
-      if (this.failures.length > 0) return;
+      if (this.failure.signal.aborted) return;
       for (const clock of clocks) clock.end();
       this.timeline?.advance();
     });
@@ -123,8 +135,7 @@ export class Pump {
   }
 
   private fail(error: unknown): never {
-    this.failures.push(error);
-    this.stop();
+    this.failure.abort(error);
     throw error;
   }
 }

@@ -1,4 +1,7 @@
+import type { Host } from "./host.js";
+
 const QUIET_MILLIS = 10_000;
+const NOTICES_AT_FIRST = 50;
 
 /** Lets a few messages through, and after them one every ten seconds. */
 export class RateLimit {
@@ -20,4 +23,12 @@ export class RateLimit {
     this.last = now;
     return note;
   }
+}
+
+export function limitedNotice(host: Pick<Host, "say" | "clock">): (message: string) => void {
+  const limit = new RateLimit(NOTICES_AT_FIRST);
+  return (message) => {
+    const note = limit.admit(host.clock());
+    if (note !== undefined) host.say(message + note);
+  };
 }

@@ -1,13 +1,12 @@
 // Where each stream comes from and goes to, once the command line has had its say.
-import { fstatSync, type Stats, statSync } from "node:fs";
-import { resolve } from "node:path";
 import { UsageError } from "../errors.js";
 import type { Framing } from "../events/framer.js";
 import { lines } from "../events/line-framer.js";
-import { outputSpec, type SinkSpec } from "../output/sink-spec.js";
-import { inputSpec, type SourceSpec } from "../sources/spec.js";
-import { looksLikeSpec, SpecError } from "../spec-syntax.js";
-import type { FlowDefinition } from "./definition.js";
+import type { OutputFormat } from "../output/formats.js";
+import { checkLeaf, isLocal, type LeafSink, outputSpec, type SinkSpec } from "../sinks/spec.js";
+import { describeSource, inputSpec, type SourceSpec } from "../sources/spec.js";
+import { looksLikeSpec, SpecError } from "../specs/syntax.js";
+import type { FlowDefinition, FlowOutput, InputDefinition } from "./definition.js";
 import type { FlowOptions } from "./options.js";
 
 /** One source, and the indexes of the inputs that share it. */
@@ -19,18 +18,24 @@ export interface Feed {
 
 export interface Wiring {
   readonly feeds: readonly Feed[];
-  /** One for each output. */
-  readonly sinks: readonly SinkSpec[];
+  /** One for each output; undefined if its rows are only for other queries. */
+  readonly sinks: readonly (SinkSpec | undefined)[];
 }
 
-export function wire(definition: FlowDefinition, options: FlowOptions): Wiring {
-  const streams = definition.inputs.map(({ stream }) => stream);
-  const sources = assignments("--input", options.inputs, streams, inputSpec);
+export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions): Wiring {
+  const feeds = feedsOf(inputs, options.inputs);
+  checkPermissions(feeds, options);
+  return { feeds: withPort(feeds, options.port), sinks: sinksOf(outputs, options) };
+}
+
+function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): Feed[] {
+  const streams = inputs.map(({ stream }) => stream);
+  const sources = assignments("--input", given, streams, inputSpec);
   if (sources.has(undefined) && new Set(streams).size > 1) {
     throw new UsageError(`--input needs STREAM=SPEC, since this flow reads ${streams.join(", ")}`);
   }
   const feeds = new Map<string, Feed>();
-  definition.inputs.forEach(({ stream, source, framing = lines }, index) => {
+  inputs.forEach(({ stream, source, framing = lines }, index) => {
     const spec = sources.get(stream) ?? sources.get(undefined) ?? source;
     const key = sharingKey(spec) ?? String(index);
     const feed = feeds.get(key) ?? { spec, framing, inputs: [] };
@@ -39,20 +44,67 @@ export function wire(definition: FlowDefinition, options: FlowOptions): Wiring {
     }
     feeds.set(key, { ...feed, inputs: [...feed.inputs, index] });
   });
-
-  const names = definition.outputs.map(({ name }) => name);
-  const chosen = assignments("--output", options.outputs, names, outputSpec);
-  const sinks = names.map((name): SinkSpec => chosen.get(name) ?? chosen.get(undefined) ?? { kind: "console" });
-  const wiring = { feeds: [...feeds.values()], sinks };
-  checkPorts(wiring, options.port);
-  checkOverwrites(wiring, options.rejects);
-  return wiring;
+  return [...feeds.values()];
 }
 
 /** Standard input and a port can be opened only once. */
 function sharingKey(spec: SourceSpec): string | undefined {
   if (spec.kind === "stdin") return spec.kind;
-  return spec.kind === "node" || (spec.kind === "collector" && spec.port !== 0) ? JSON.stringify(spec) : undefined;
+  return spec.kind === "node" || ("port" in spec && spec.port !== 0) ? describeSource(spec) : undefined;
+}
+
+function listens({ spec }: Feed): boolean {
+  return spec.kind === "node" || "port" in spec;
+}
+
+function checkPermissions(feeds: readonly Feed[], { allowExec, allow, tls }: FlowOptions): void {
+  const exec = feeds.map(({ spec }) => spec).find((spec) => spec.kind === "exec");
+  if (exec !== undefined && !allowExec) {
+    throw new UsageError(`this flow would run the command ${JSON.stringify(exec.command)}; --allow-exec lets it`);
+  }
+  if ((allow.length > 0 || tls !== undefined) && !feeds.some(listens)) {
+    throw new UsageError(
+      `${tls ? "--tls-cert" : "--allow"} is for the ports that a flow listens on, and this one has none`,
+    );
+  }
+}
+
+/** `--port` is for the collector port, or in a flow that has none, for syslog's. */
+function withPort(feeds: readonly Feed[], port: number | undefined): readonly Feed[] {
+  if (port === undefined) return feeds;
+  const collectors = feeds.filter(({ spec }) => spec.kind === "node" || spec.kind === "collector");
+  const meant = collectors.length > 0 ? collectors : feeds.filter(listens);
+  if (meant.length === 0 || (meant.length > 1 && port !== 0)) {
+    const problem = meant.length === 0 ? "opens no collector port" : `opens ${meant.length} collector ports`;
+    throw new UsageError(`--port ${port}: this flow ${problem}; use --input 'STREAM=collectorSource(${port})'`);
+  }
+  return feeds.map((feed) =>
+    meant.includes(feed) && "port" in feed.spec ? { ...feed, spec: { ...feed.spec, port } } : feed,
+  );
+}
+
+function sinksOf(outputs: readonly FlowOutput[], options: FlowOptions): (SinkSpec | undefined)[] {
+  const names = outputs.map(({ name }) => name);
+  const chosen = assignments("--output", options.outputs, names, outputSpec);
+  const printing = outputs.filter(({ sink, onRequest }) => sink === undefined && !onRequest);
+  const unnamed = printing.length > 0 ? printing : outputs.filter(({ onRequest }) => !onRequest);
+  return outputs.map((output) => {
+    const given = chosen.get(output.name) ?? (unnamed.includes(output) ? chosen.get(undefined) : undefined);
+    if (given !== undefined) return withFormats(given, () => options.format ?? output.format);
+    if (output.onRequest) return undefined;
+    return withFormats(
+      output.sink ?? { kind: "console" },
+      (leaf) => output.format ?? (isLocal(leaf) ? options.format : undefined),
+    );
+  });
+}
+
+/** A copy, in which each sink that names no format has the one chosen for it. */
+function withFormats(spec: SinkSpec, choose: (leaf: LeafSink) => OutputFormat | undefined): SinkSpec {
+  if ("parts" in spec) return { ...spec, parts: spec.parts.map((part) => withFormats(part, choose)) };
+  const format = spec.format ?? choose(spec);
+  asUsage("--output", () => checkLeaf(spec, format));
+  return { ...spec, format };
 }
 
 /** Reads `[STREAM=]SPEC` values. One with no stream has the key `undefined`. */
@@ -71,50 +123,18 @@ function assignments<Spec>(
       throw new UsageError(`${option} ${value}: no such stream; this flow has ${[...new Set(streams)].join(", ")}`);
     }
     if (specs.has(stream)) throw new UsageError(`${option} is given twice${stream ? ` for ${stream}` : ""}`);
-    try {
-      specs.set(stream, parse(stream === undefined ? value : value.slice(stream.length + 1)));
-    } catch (error) {
-      throw error instanceof SpecError ? new UsageError(`${option} ${value}: ${error.message}`) : error;
-    }
+    specs.set(
+      stream,
+      asUsage(`${option} ${value}`, () => parse(stream === undefined ? value : value.slice(stream.length + 1))),
+    );
   }
   return specs;
 }
 
-function checkPorts({ feeds }: Wiring, port: number | undefined): void {
-  const count = feeds.filter(({ spec }) => spec.kind === "node" || spec.kind === "collector").length;
-  if (port === undefined || count === 1 || (count > 1 && port === 0)) return;
-  const problem = count === 0 ? "opens no collector port" : `opens ${count} collector ports`;
-  throw new UsageError(`--port ${port}: this flow ${problem}; use --input 'STREAM=collectorSource(${port})'`);
-}
-
-/** The same for two names of one file. Devices such as /dev/null have none, since they may be shared. */
-export function fileKey(path: string): string | undefined {
+function asUsage<T>(place: string, check: () => T): T {
   try {
-    return statsKey(statSync(path));
-  } catch {
-    return resolve(path);
+    return check();
+  } catch (error) {
+    throw error instanceof SpecError ? new UsageError(`${place}: ${error.message}`) : error;
   }
-}
-
-function statsKey(stats: Stats): string | undefined {
-  return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
-}
-
-function checkOverwrites({ feeds, sinks }: Wiring, rejects: string | undefined): void {
-  const read = feeds.map(({ spec }) => {
-    if (spec.kind === "stdin") return statsKey(fstatSync(0));
-    return "path" in spec ? fileKey(spec.path) : undefined;
-  });
-  // The flow itself, or under `rtsqlc run` its script.
-  read.push(process.argv[1] && fileKey(process.argv[1]));
-  const outputs = sinks.flatMap((sink) => (sink.kind === "file" ? [sink.path] : []));
-  const refuse = (option: string, path: string, taken: readonly (string | undefined)[], role: string): void => {
-    const key = fileKey(path);
-    if (key !== undefined && taken.includes(key)) throw new UsageError(`${option} ${path}: that file is ${role}`);
-  };
-  for (const path of outputs) refuse("--output", path, read, "an input, and would be overwritten");
-  if (rejects === undefined) return;
-  if (rejects === "-") throw new UsageError("--rejects needs a file, since standard output is for rows");
-  refuse("--rejects", rejects, read, "an input, and would be overwritten");
-  refuse("--rejects", rejects, outputs.map(fileKey), "an output too");
 }

@@ -56,11 +56,13 @@ function diskSource(fd: number, name: string, live: boolean): Source {
   return { live, run, preview: fstatSync(fd).isFile() ? preview : undefined };
 }
 
-async function readStream(stream: Readable, name: string, intake: Intake): Promise<void> {
+export async function readStream(stream: Readable, name: string, intake: Intake): Promise<void> {
   const framer = intake.framing({ name, unit: "line", count: 0 }, intake.deliver);
   let wake = (): void => {};
   for (const event of ["readable", "end", "error"]) stream.on(event, () => wake());
-  intake.stop.addEventListener("abort", () => wake());
+  const onStop = (): void => wake();
+  intake.stop.addEventListener("abort", onStop);
+  stream.on("close", () => intake.stop.removeEventListener("abort", onStop));
 
   for (;;) {
     // Checked first, so that what the stream holds at a stop is still read.

@@ -8,11 +8,20 @@ const BLOCK_EVENTS = 512;
 export class FileOrder {
   private readonly earliest: number[] = [];
   private count = 0;
+  private earliestOfLate: number | undefined;
 
   /** The first reading: one call for each event. */
   note(time: number): void {
     const block = Math.floor(this.count++ / BLOCK_EVENTS);
     if (!(time >= (this.earliest[block] as number))) this.earliest[block] = time;
+    if (!(time >= (this.earliestOfLate as number))) this.earliestOfLate = time;
+  }
+
+  /** The earliest time noted since the last call. */
+  takeEarliest(): number | undefined {
+    const time = this.earliestOfLate;
+    this.earliestOfLate = undefined;
+    return time;
   }
 
   rewind(): void {

@@ -57,9 +57,15 @@ export class StreamClock {
   open(source: Source): Scan | undefined {
     this.source = source;
     this.live = source.live && source.preview === undefined;
+    // Several files are read a piece at a time, which makes a disorder that no slack of the user's allows for.
+    if (source.merged) for (const view of this.views) view.slack = null;
     if (source.preview === undefined || !this.views.some(({ slack }) => slack === null)) return undefined;
     this.order = this.measure && new FileOrder();
     return this.order && this.measure?.(this.order);
+  }
+
+  takeEarliest(): number | undefined {
+    return this.order?.takeEarliest();
   }
 
   /** Here and below, `now` is the clock, and `awake` the same without the time that the flow waited for its output. */
@@ -194,7 +200,7 @@ class View implements Progress {
 
   constructor(
     private readonly clock: StreamClock,
-    readonly slack: number | null,
+    public slack: number | null,
   ) {
     this.clocks = [clock];
   }

@@ -139,8 +139,12 @@ test("each malformed or oversized frame closes its own connection, with a messag
   const batch = (...parts) => nettyFrame(1, HANDSHAKE, join(long(0), bytes("appendBatch"), ...parts));
   const cases = [
     [Buffer.from("hello there\n"), "unknown protocol"],
-    [Buffer.from("POST / HTTP/1.1\r\n"), "uses HTTP"],
-    [join(int32(30), thriftCall("append", 1)), "uses framed Thrift"],
+    [Buffer.from("POST / HTTP/1.1\r\nbad header\r\n\r\n"), "HTTP request is malformed"],
+    [Buffer.from("POST / HTTP/1.1\r\nContent-Length: 99999999\r\n\r\n"), "over the limit of 64 MiB"],
+    [join(int32(18), thriftCall("append", 1)), "longer than its frame"],
+    [join(int32(2 ** 30), thriftCall("append", 1)), "over the limit of 64 MiB"],
+    [Buffer.from("789cffffffffffff", "hex"), "deflate stream is damaged"],
+    [Buffer.from("160301000500", "hex"), "started without --tls-cert"],
     [join(int32(1), int32(1), int32(2 ** 30)), "over the limit of 64 MiB"],
     [join(nettyFrame(1, HANDSHAKE, append("before")), int32(2), int32(2 ** 30)), "buffers is over the limit"],
     [nettyFrame(1, Buffer.of(1, 2, 3)), "cut short"],
@@ -150,7 +154,7 @@ test("each malformed or oversized frame closes its own connection, with a messag
     [nettyFrame(1, HANDSHAKE, join(long(0), bytes("\x1bother"))), "unknown message '\\u001bother'"],
     [thriftCall("append", 1, Buffer.of(12, 0, 1, 11, 0, 3), int32(2 ** 30)), "over the limit of 64 MiB"],
     [thriftCall("append", 1, Buffer.of(15, 0, 9, 3), int32(2 ** 30), Buffer.alloc(20_000)), "over 10000 values"],
-    [thriftCall("append", 1, Buffer.of(11, 0, 1)), "wrong type"],
+    [thriftCall("append", 1, Buffer.of(11, 0, 1), int32(0)), "wrong type"],
     [thriftCall("other", 1), "unknown Thrift method"],
     [
       thriftCall("append", 1, thriftEvent("", { compressGzip: gzipSync(Buffer.alloc(65 << 20)) })),

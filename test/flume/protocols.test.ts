@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { recognise } from "../../runtime/flume/recognise.js";
+import { Receipts } from "../../runtime/flume/legacy/receipts.js";
+import { ENOUGH_TO_TELL, recognise } from "../../runtime/flume/recognise.js";
 import { pieces, randomSource, times } from "../support/random.js";
 import { recording } from "../support/senders.js";
 
@@ -11,7 +12,8 @@ function decode(chunks) {
   let held = Buffer.alloc(0);
   for (const chunk of chunks) {
     held = Buffer.concat([held, chunk]);
-    protocol ??= recognise(held, { host: "peer", notice() {} });
+    if (protocol === null && held.length < ENOUGH_TO_TELL) continue;
+    protocol ??= recognise(held, { host: "peer", receipts: new Receipts(undefined), notice() {} });
     for (let call = protocol?.read(held); call !== undefined; call = protocol.read(held)) {
       held = held.subarray(call.length);
       events.push(...call.events);

@@ -1,88 +1,78 @@
-import { createHash } from "node:crypto";
 import { type AvroInput, avroReader, avroWriter } from "../../formats/avro/codec.js";
 import { mapAsArray } from "../../formats/avro/wire-schema.js";
 import type { Bytes } from "../../values/binary.js";
+import { type AvroProtocol, LEGACY, MODERN, protocolOf } from "./protocols.js";
 
-const EVENT_FIELDS = [
-  { name: "headers", type: { type: "map", values: "string" } },
-  { name: "body", type: "bytes" },
-];
-
-const PROTOCOL = JSON.stringify({
-  protocol: "AvroSourceProtocol",
-  namespace: "org.apache.flume.source.avro",
-  types: [
-    { type: "enum", name: "Status", symbols: ["OK", "FAILED", "UNKNOWN"] },
-    { type: "record", name: "AvroFlumeEvent", fields: EVENT_FIELDS },
-  ],
-  messages: {
-    append: { request: [{ name: "event", type: "AvroFlumeEvent" }], response: "Status" },
-    appendBatch: {
-      request: [{ name: "events", type: { type: "array", items: "AvroFlumeEvent" } }],
-      response: "Status",
-    },
-  },
-});
-
-const OUR_HASH = createHash("md5").update(PROTOCOL).digest();
-/** Flume's own text of the same protocol differs by a comment. */
-const KNOWN_HASHES = ["86aadae2c45474c0fe93ffd0f2350a65", OUR_HASH.toString("hex")];
-
+/** Flume's are under a thousand bytes. */
+const LONGEST_PROTOCOL = 1 << 16;
 const MD5 = { type: "fixed", name: "MD5", size: 16 };
+const META = { name: "meta", type: ["null", mapAsArray("Meta", "bytes")] };
 
-interface Request {
-  readonly clientHash: Buffer;
-  readonly clientProtocol: { readonly bytes: Bytes } | null;
-  readonly serverHash: Buffer;
-}
-
-const readRequest = avroReader<Request>({
+const REQUEST = {
   type: "record",
   name: "HandshakeRequest",
   fields: [
     { name: "clientHash", type: MD5 },
     { name: "clientProtocol", type: ["null", "bytes"] },
     { name: "serverHash", type: "MD5" },
-    { name: "meta", type: ["null", mapAsArray("Meta", "bytes")] },
+    META,
   ],
-});
+};
 
-const writeResponse = avroWriter({
+const RESPONSE = {
   type: "record",
   name: "HandshakeResponse",
   fields: [
     { name: "match", type: { type: "enum", name: "HandshakeMatch", symbols: ["BOTH", "CLIENT", "NONE"] } },
-    { name: "serverProtocol", type: ["null", "string"] },
+    { name: "serverProtocol", type: ["null", "bytes"] },
     { name: "serverHash", type: ["null", MD5] },
-    { name: "meta", type: ["null", { type: "map", values: "bytes" }] },
+    META,
   ],
-});
+};
 
-/** If it is not accepted, the client sends the call again with the text of its protocol. */
-export function answerHandshake(input: AvroInput): { accepted: boolean; response: Buffer } {
-  const { clientHash, clientProtocol, serverHash } = readRequest(input);
-  if (clientProtocol !== null && !hasFlumeEvents(clientProtocol.bytes)) {
-    throw new Error("its Avro protocol is not Flume's AvroSourceProtocol");
-  }
-  const accepted = clientProtocol !== null || KNOWN_HASHES.includes(clientHash.toString("hex"));
-  const response =
-    accepted && KNOWN_HASHES.includes(serverHash.toString("hex"))
-      ? { match: "BOTH", serverProtocol: null, serverHash: null }
-      : { match: accepted ? "CLIENT" : "NONE", serverProtocol: { string: PROTOCOL }, serverHash: { MD5: OUR_HASH } };
-  return { accepted, response: writeResponse({ ...response, meta: null }) };
+type Text = { readonly bytes: Bytes } | null;
+
+const readRequest = avroReader<{ clientHash: Buffer; clientProtocol: Text; serverHash: Buffer }>(REQUEST);
+const writeRequest = avroWriter(REQUEST);
+const readResponse = avroReader<{ match: string; serverProtocol: Text }>(RESPONSE);
+const writeResponse = avroWriter(RESPONSE);
+
+function identify({ bytes }: NonNullable<Text>): AvroProtocol | undefined {
+  return bytes.length <= LONGEST_PROTOCOL ? protocolOf(bytes) : undefined;
 }
 
-/** Whether the protocol defines a record of `headers` and then `body`. One laid out otherwise would be misread. */
-function hasFlumeEvents(protocol: Bytes): boolean {
-  let found = false;
-  try {
-    JSON.parse(protocol, (key, value) => {
-      if (key === "fields" && Array.isArray(value))
-        found ||= value.map((field) => field?.name).join() === "headers,body";
-      return value;
-    });
-  } catch {
-    return false;
+/**
+ * `protocol` is the client's. If it is undefined, the client sends the call again with the text of its protocol,
+ * and meanwhile is told that ours is the `likely` one.
+ */
+export function answerHandshake(
+  input: AvroInput,
+  likely: AvroProtocol,
+): { protocol: AvroProtocol | undefined; response: Buffer } {
+  const { clientHash, clientProtocol, serverHash } = readRequest(input);
+  const protocol =
+    clientProtocol === null
+      ? [MODERN, LEGACY].find(({ knownHashes }) => knownHashes.includes(clientHash.toString("hex")))
+      : identify(clientProtocol);
+  if (clientProtocol !== null && protocol === undefined) throw new Error("its Avro protocol is not one of Flume's");
+
+  const { text, hash } = protocol ?? likely;
+  const offer = { serverProtocol: { bytes: Buffer.from(text) }, serverHash: { MD5: hash } };
+  const response = protocol?.knownHashes.includes(serverHash.toString("hex"))
+    ? { match: "BOTH", serverProtocol: null, serverHash: null }
+    : { match: protocol === undefined ? "NONE" : "CLIENT", ...offer };
+  // As each generation's own server has it.
+  return { protocol, response: writeResponse({ ...response, meta: protocol === LEGACY ? { array: [] } : null }) };
+}
+
+/** It holds the protocol's text, so that no second try is needed. */
+export function openingHandshake({ text, hash }: AvroProtocol): Buffer {
+  return writeRequest({ clientHash: hash, clientProtocol: { bytes: Buffer.from(text) }, serverHash: hash, meta: null });
+}
+
+export function checkHandshakeAnswer(input: AvroInput, protocol: AvroProtocol): void {
+  const { match, serverProtocol } = readResponse(input);
+  if (match === "NONE" || (serverProtocol !== null && identify(serverProtocol) !== protocol)) {
+    throw new Error("it speaks another Avro protocol");
   }
-  return found;
 }

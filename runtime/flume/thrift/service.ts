@@ -1,103 +1,96 @@
-// Flume 0.9's ThriftFlumeEventServer, in unframed binary Thrift.
-import BinaryProtocol from "thrift/lib/nodejs/lib/thrift/binary_protocol.js";
-import type { Attribute } from "../../events/flume-event.js";
+// Flume 0.9's ThriftFlumeEventServer and 1.x's ThriftSourceProtocol. Both have `append`, but their events differ.
+import type { FlumeEvent } from "../../events/flume-event.js";
+import type { Call, Protocol } from "../../net/protocol.js";
 import { excerpt } from "../../printable.js";
-import type { Call, Peer, Protocol } from "../protocol.js";
-import { type LegacyFields, legacyEvent } from "./legacy-event.js";
-import { BoundedTransport, Underrun } from "./transport.js";
-import { Unwrapper } from "./wrappers.js";
+import { eventFromHeaders } from "../headers.js";
+import { legacyEvent } from "../legacy/event.js";
+import { Unwrapper } from "../legacy/wrappers.js";
+import type { Peer } from "../peer.js";
+import { type Codec, isWholeFrame, type Message, readFramed, type Struct, UnframedReader } from "./read.js";
+import { type Fields, framed, i32, REPLY, writeMessage } from "./write.js";
 
-const STOP = 0;
-const I32 = 8;
-const I64 = 10;
-const STRING = 11;
-const STRUCT = 12;
-const MAP = 13;
-const REPLY = 2;
-const STATUS_ACK = 0;
+/** An unframed call is one event. */
+const MAX_UNFRAMED_VALUES = 10_000;
+/** 0.9's ACK and 1.x's OK. */
+const ACCEPTED: Fields = { 0: i32(0) };
 
-/** The type of each field, by its id. */
-type StructLayout = Readonly<Record<number, number>>;
-const ARGUMENTS: StructLayout = { 1: STRUCT };
-const RAW_EVENT: StructLayout = { 1: STRING };
-const EVENT: StructLayout = { 1: I64, 2: I32, 3: STRING, 4: I64, 5: STRING, 6: MAP };
-
-export class LegacyThrift implements Protocol {
-  /** An unframed message does not say how long it is, so it is tried again when this many bytes have come. */
-  private needed = 1;
-  private warned = false;
+export class UnframedThrift implements Protocol {
+  readonly resends = false;
+  private readonly reader = new UnframedReader(MAX_UNFRAMED_VALUES);
 
   constructor(private readonly peer: Peer) {}
 
+  mayBeWhole(bytes: Buffer): boolean {
+    return bytes.length >= this.reader.needed;
+  }
+
   read(bytes: Buffer): Call | undefined {
-    if (bytes.length < this.needed) return undefined;
-    try {
-      this.needed = 1;
-      return this.readCall(new BoundedTransport(bytes));
-    } catch (error) {
-      if (!(error instanceof Underrun)) throw error;
-      this.needed = error.needed;
-      return undefined;
-    }
+    const message = this.reader.read(bytes);
+    return message && answer(message, "binary", this.peer);
+  }
+}
+
+export class FramedThrift implements Protocol {
+  /** Not known until a call shows that the sender is of Flume 1.x. */
+  resends = false;
+
+  constructor(
+    private readonly codec: Codec,
+    private readonly peer: Peer,
+  ) {}
+
+  mayBeWhole(bytes: Buffer): boolean {
+    if (!isWholeFrame(bytes)) return false;
+    this.resends ||= this.codec === "compact" || bytes.subarray(0, 24).includes("appendBatch");
+    return true;
   }
 
-  private readCall(transport: BoundedTransport): Call {
-    const thrift = new BinaryProtocol(transport);
-    const { fname, rseqid } = thrift.readMessageBegin();
-    const name = String(fname);
-    if (!["append", "ackedAppend", "rawAppend", "close"].includes(name)) {
+  read(bytes: Buffer): Call | undefined {
+    const message = readFramed(bytes, this.codec);
+    const call = message && answer(message, this.codec, this.peer);
+    return call?.reply === undefined ? call : { ...call, reply: framed(call.reply) };
+  }
+}
+
+function answer({ length, name, sequence, body }: Message, codec: Codec, peer: Peer): Call {
+  const reply = (result: Fields): Buffer => writeMessage(codec, { name, type: REPLY, sequence }, result);
+  const given = <T>(argument: T | undefined): T => {
+    if (argument === undefined) throw new Error(`its call of ${name} lacks an argument`);
+    return argument;
+  };
+  const modern = (event: Struct): FlumeEvent =>
+    eventFromHeaders(event.attributes(1) ?? [], given(event.bytes(2)), peer.host);
+  const unwrapper = new Unwrapper();
+  switch (name) {
+    case "close":
+      return { length, events: [], reply: reply({}) };
+    case "appendBatch":
+      return { length, events: given(body.structs(1)).map(modern), reply: reply(ACCEPTED) };
+    case "rawAppend":
+      unwrapper.addWritables(Buffer.from(given(body.struct(1)?.bytes(1)), "latin1"), 0);
+      break;
+    case "append":
+    case "ackedAppend": {
+      const event = given(body.struct(1));
+      if (event.isMap(1)) return { length, events: [modern(event)], reply: reply(ACCEPTED) };
+      unwrapper.add(fromLegacy(event, peer.host));
+      break;
+    }
+    default:
       throw new Error(`it calls the unknown Thrift method ${excerpt(name)}`);
-    }
-    const unwrapper = new Unwrapper();
-    readStruct(thrift, ARGUMENTS, () => {
-      if (name !== "rawAppend") unwrapper.add(legacyEvent(readEvent(thrift), this.peer.host));
-      else readStruct(thrift, RAW_EVENT, () => unwrapper.addWritables(Buffer.from(thrift.readString(), "latin1"), 0));
-    });
-    if (unwrapper.sawEndToEndMark && !this.warned) {
-      this.warned = true;
-      this.peer.notice("an end-to-end agent gets no acknowledgement and will resend its events; use agentBESink");
-    }
-
-    const call = { length: transport.position, events: unwrapper.events };
-    if (name === "append" || name === "rawAppend") return call;
-    thrift.writeMessageBegin(name, REPLY, rseqid);
-    if (name === "ackedAppend") {
-      thrift.writeFieldBegin("success", I32, 0);
-      thrift.writeI32(STATUS_ACK);
-    }
-    thrift.writeFieldStop();
-    return { ...call, reply: Buffer.concat(transport.written) };
   }
+  const { events, confirm } = peer.receipts.sift(unwrapper.events, peer);
+  return { length, events, confirm, reply: name === "ackedAppend" ? reply(ACCEPTED) : undefined };
 }
 
-function readStruct(thrift: BinaryProtocol, layout: StructLayout, readField: (id: number) => void): void {
-  for (let field = thrift.readFieldBegin(); field.ftype !== STOP; field = thrift.readFieldBegin()) {
-    const expected = layout[field.fid];
-    if (expected === undefined) thrift.skip(field.ftype);
-    else if (expected === field.ftype) readField(field.fid);
-    else throw new Error(`field ${field.fid} of a Thrift event has the wrong type`);
-  }
-}
-
-function readEvent(thrift: BinaryProtocol): LegacyFields {
-  const fields: LegacyFields = {};
-  readStruct(thrift, EVENT, (id) => {
-    if (id === 1) fields.timestamp = thrift.readI64().buffer.readBigInt64BE();
-    else if (id === 2) fields.priority = thrift.readI32();
-    else if (id === 3) fields.body = thrift.readString();
-    else if (id === 4) fields.nanos = thrift.readI64().buffer.readBigInt64BE();
-    else if (id === 5) fields.host = thrift.readString();
-    else fields.attributes = readAttributes(thrift);
-  });
-  return fields;
-}
-
-function readAttributes(thrift: BinaryProtocol): Attribute[] {
-  const { ktype, vtype, size } = thrift.readMapBegin();
-  if (size < 0 || (size > 0 && (ktype !== STRING || vtype !== STRING))) {
-    throw new Error("the attributes of a Thrift event are not a map of strings");
-  }
-  const attributes: Attribute[] = [];
-  while (attributes.length < size) attributes.push({ key: thrift.readString(), value: thrift.readString() });
-  return attributes;
+function fromLegacy(event: Struct, peerHost: string): FlumeEvent {
+  const fields = {
+    timestamp: event.i64(1),
+    priority: event.i32(2),
+    body: event.bytes(3),
+    nanos: event.i64(4),
+    host: event.bytes(5),
+    attributes: event.attributes(6),
+  };
+  return legacyEvent(fields, peerHost);
 }

@@ -1,28 +1,25 @@
+import { checkFrameSize } from "../../net/protocol.js";
 import type { Bytes } from "../../values/binary.js";
-import { checkFrameSize } from "../protocol.js";
-
-/** Bounds the work of reading a message again each time that more of it has come. */
-const MAX_VALUES = 10_000;
 
 /** Thrown when the bytes run out. Not an Error: it is routine, and a stack trace is costly. */
 export class Underrun {
   constructor(readonly needed: number) {}
 }
 
-/** What thrift's protocols read from and write to. Its own transports have no limit of size. */
+/** What thrift's protocols read from. Its own transports have no limit of size. */
 export class BoundedTransport {
   position = 0;
-  readonly written: Buffer[] = [];
-  private valuesLeft = MAX_VALUES;
 
-  constructor(private readonly bytes: Buffer) {}
+  /** `skim`: only the message's length is wanted, so long strings are not made. */
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly skim: boolean = false,
+  ) {}
 
   private advance(length: number): number {
-    if (--this.valuesLeft < 0) throw new Error(`a Thrift message holds over ${MAX_VALUES} values`);
-    checkFrameSize(length);
     const start = this.position;
     this.position += length;
-    checkFrameSize(this.position);
+    checkFrameSize(length < 0 ? length : this.position);
     if (this.position > this.bytes.length) throw new Underrun(this.position);
     return start;
   }
@@ -33,7 +30,8 @@ export class BoundedTransport {
 
   /** Bytes, not text: the caller knows which strings are UTF-8. */
   readString(length: number): Bytes {
-    return this.bytes.toString("latin1", this.advance(length), this.position);
+    const start = this.advance(length);
+    return this.skim ? "" : this.bytes.toString("latin1", start, this.position);
   }
 
   readByte(): number {
@@ -51,10 +49,4 @@ export class BoundedTransport {
   readDouble(): number {
     return this.bytes.readDoubleBE(this.advance(8));
   }
-
-  write(bytes: Buffer): void {
-    this.written.push(bytes);
-  }
-
-  setCurrSeqId(): void {}
 }

@@ -36,7 +36,6 @@ interface Memo {
 export class Archives {
   private readonly folder: string;
   private readonly name: string;
-  private readonly extension: string;
   private readonly stem: string;
   private readonly started = Date.now() - TIME_SLOP_MILLIS;
   /** By the file's identity, oldest first. */
@@ -46,8 +45,7 @@ export class Archives {
   constructor(path: string) {
     this.folder = dirname(path);
     this.name = basename(path);
-    this.extension = extname(path);
-    this.stem = basename(path, this.extension);
+    this.stem = basename(path, extname(path));
     for (const { file } of this.openChanged() ?? []) {
       this.settle(file);
       file.close();
@@ -105,11 +103,8 @@ export class Archives {
     return { file, numbered: this.isRotatedName(name), fresh: !known };
   }
 
-  /** Before the extension only a date counts: worker-2.log is more likely another log than an old worker.log. */
   private isRotatedName(name: string): boolean {
-    if (name.startsWith(this.name) && AFTER_THE_NAME.test(name.slice(this.name.length))) return true;
-    const mark = name.slice(this.stem.length, name.length - this.extension.length);
-    return name.endsWith(this.extension) && BEFORE_THE_EXTENSION.test(mark);
+    return originalNames(name).includes(this.name);
   }
 
   private list(): Entry[] {
@@ -118,6 +113,19 @@ export class Archives {
       .flatMap((name) => orNothing(() => [{ name, stats: statSync(join(this.folder, name)) }]))
       .filter(({ stats }) => stats.isFile());
   }
+}
+
+/**
+ * The names from which rotation could have made this one. Before the extension only a date counts: worker-2.log is
+ * more likely another log than an old worker.log.
+ */
+export function originalNames(name: string): string[] {
+  const extension = extname(name);
+  return [...name.matchAll(/(?!^)[._-]/g)].flatMap(({ index }) => {
+    if (AFTER_THE_NAME.test(name.slice(index))) return name.slice(0, index);
+    const dated = BEFORE_THE_EXTENSION.test(name.slice(index, name.length - extension.length));
+    return dated ? name.slice(0, index) + extension : [];
+  });
 }
 
 function versionOf({ size, mtimeMs }: Stats): string {
@@ -136,7 +144,7 @@ function memoOf(file: LogFile): Memo {
 }
 
 /** A folder or a neighbour may be missing or closed to us, which is no reason to stop following the log. */
-function orNothing<T>(look: () => T[]): T[] {
+export function orNothing<T>(look: () => T[]): T[] {
   try {
     return look();
   } catch {

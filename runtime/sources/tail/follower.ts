@@ -9,7 +9,7 @@ import { sortOut } from "./sort-out.js";
 /** A writer keeps a renamed file until it is told to reopen, so that many are still followed. */
 const RENAMED_FILES_KEPT = 4;
 /** How long a renamed file's half-written line waits for its rest. */
-const QUIET_READS_BEFORE_FLUSH = 20;
+export const QUIET_READS_BEFORE_FLUSH = 20;
 /** A file whose time of change is older than this cannot change again without that time changing. */
 const SETTLED_MILLIS = 2000;
 
@@ -19,6 +19,7 @@ export class Follower {
   private renamed: Generation[] = [];
   private readonly archives: Archives;
   private halted = false;
+  private curious = false;
   private reviewedChange: number | undefined;
 
   constructor(
@@ -37,15 +38,35 @@ export class Follower {
     const { current } = this;
     if (this.halted) return false;
     if (current === undefined) return this.takeUpNewFile();
-    if (this.needsReview(current) && (await this.review(current, false))) return true;
+    if ((this.curious || this.needsReview(current)) && (await this.review(current, false))) return true;
+    this.curious &&= this.isReplaced(current);
 
     const outcome = await current.read();
     if (outcome === "truncated") await this.review(current, true);
     return outcome !== "end" || (this.isReplaced(current) && this.takeUpNewFile());
   }
 
+  /** Has the next step look at the files beside the log. */
+  lookAround(): void {
+    this.curious = true;
+  }
+
+  /** The identities of the files that it has open. */
+  held(): string[] {
+    return this.generations().map(({ file }) => file.identity);
+  }
+
+  /** Takes half-written lines as whole. */
+  async flush(): Promise<void> {
+    for (const generation of this.generations()) await generation.flush();
+  }
+
   close(): void {
-    for (const generation of [...this.renamed, this.current]) generation?.close();
+    for (const generation of this.generations()) generation.close();
+  }
+
+  private generations(): Generation[] {
+    return this.current === undefined ? this.renamed : [...this.renamed, this.current];
   }
 
   /** When little has been read, perhaps only a header, the file itself cannot show that it has been truncated. */

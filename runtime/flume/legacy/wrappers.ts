@@ -4,23 +4,20 @@ import { hasCode } from "../../errors.js";
 import { type Attribute, type FlumeEvent, findAttribute } from "../../events/flume-event.js";
 import { MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../limits.js";
 import type { Bytes } from "../../values/binary.js";
-import { legacyEvent } from "./legacy-event.js";
+import { legacyEvent } from "./event.js";
 
 const MAX_DEPTH = 4;
 
 /** Unwraps the events of one call, within one allowance. */
 export class Unwrapper {
   readonly events: FlumeEvent[] = [];
-  sawEndToEndMark = false;
   private inflatedBytesLeft = MAX_FRAME_BYTES;
   private itemsLeft = MAX_FRAME_ITEMS;
 
   add(event: FlumeEvent, depth: number = 0): void {
     const compressed = findAttribute(event.attributes, "compressGzip");
     const batch = findAttribute(event.attributes, "batchSize") && findAttribute(event.attributes, "batchData");
-    const mark = findAttribute(event.attributes, "AckType");
-    if (mark === "beg" || mark === "end") this.sawEndToEndMark = true;
-    else if (compressed !== null) this.addWritables(this.inflate(compressed), depth + 1);
+    if (compressed !== null) this.addWritables(this.inflate(Buffer.from(compressed, "latin1")), depth + 1);
     else if (batch !== null) this.addWritables(Buffer.from(batch, "latin1"), depth + 1);
     else this.events.push(event);
   }
@@ -50,14 +47,14 @@ export class Unwrapper {
     }
   }
 
-  private inflate(compressed: Bytes): Buffer {
+  inflate(compressed: Buffer): Buffer {
     try {
-      const bytes = gunzipSync(Buffer.from(compressed, "latin1"), { maxOutputLength: this.inflatedBytesLeft || 1 });
+      const bytes = gunzipSync(compressed, { maxOutputLength: this.inflatedBytesLeft || 1 });
       this.inflatedBytesLeft -= bytes.length;
       return bytes;
     } catch (error) {
       const tooLarge = hasCode(error, "ERR_BUFFER_TOO_LARGE");
-      throw new Error(`a compressed event ${tooLarge ? `inflates past ${mebibytes(MAX_FRAME_BYTES)}` : "is damaged"}`);
+      throw new Error(`a compressed batch ${tooLarge ? `inflates past ${mebibytes(MAX_FRAME_BYTES)}` : "is damaged"}`);
     }
   }
 }

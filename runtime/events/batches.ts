@@ -1,7 +1,7 @@
-import { EventBatch, type Origin } from "../events/batch.js";
-import type { FlumeEvent } from "../events/flume-event.js";
 import { MAX_EVENT_BYTES } from "../limits.js";
 import { CHUNK_BYTES } from "../sources/source.js";
+import { EventBatch, type Origin } from "./batch.js";
+import type { FlumeEvent } from "./flume-event.js";
 
 /** Lays events' bodies side by side, so that generated code reads them as it reads a file's lines. */
 export function* batchesOf(origin: Origin, events: readonly FlumeEvent[]): Generator<EventBatch> {

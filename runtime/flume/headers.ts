@@ -1,7 +1,7 @@
 // Flume 1.x events have only headers. By convention, some of them are the event's time, host and priority.
-import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "../../events/flume-event.js";
-import { type Bytes, showBytes } from "../../values/binary.js";
-import { isValidMillis } from "../../values/timestamp.js";
+import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "../events/flume-event.js";
+import { type Bytes, showBytes } from "../values/binary.js";
+import { isValidMillis } from "../values/timestamp.js";
 
 const LOG4J = "flume.client.log4j.";
 const LOG4J_TIMESTAMP = `${LOG4J}timestamp`;

@@ -1,15 +1,16 @@
 import { type Attribute, type FlumeEvent, INFO, PRIORITIES } from "../../events/flume-event.js";
 import { type Bytes, showBytes } from "../../values/binary.js";
+import type { Long } from "../../values/long.js";
 import { isValidMillis, NANOS_PER_MILLI } from "../../values/timestamp.js";
 
 /** The fields of a Flume 0.9 event, as they were sent. */
 export interface LegacyFields {
-  timestamp?: bigint;
+  timestamp?: Long;
   priority?: number;
   body?: Bytes;
-  nanos?: bigint;
+  nanos?: Long;
   host?: Bytes;
-  attributes?: Attribute[];
+  attributes?: readonly Attribute[];
 }
 
 export function legacyEvent(fields: LegacyFields, peerHost: string): FlumeEvent {

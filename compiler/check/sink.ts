@@ -1,0 +1,27 @@
+import { OUTPUT_FORMATS } from "../../runtime/output/formats.js";
+import type { OutputRoute } from "../../runtime/process/definition.js";
+import { checkLeaf, leavesOf, sinkSpec } from "../../runtime/sinks/spec.js";
+import { SpecError } from "../../runtime/specs/syntax.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { suggest } from "../diagnostics/suggest.js";
+import type { IntoSink } from "../parse/ast.js";
+import { quoteString } from "../parse/words.js";
+
+export function checkSink(into: IntoSink | null, diagnostics: Diagnostics): OutputRoute {
+  if (into === null) return {};
+  const format = OUTPUT_FORMATS.find((known) => known === into.format?.value.toLowerCase());
+  if (into.format !== null && format === undefined) {
+    const { value, span } = into.format;
+    const hint = suggest(value, OUTPUT_FORMATS, "formats", quoteString);
+    diagnostics.error("unknown-format", span, `there is no output format ${quoteString(value)}`, hint);
+  }
+  try {
+    const sink = sinkSpec(into.spec.value);
+    for (const leaf of leavesOf(sink)) checkLeaf(leaf, leaf.format ?? format);
+    return format === undefined ? { sink } : { sink, format };
+  } catch (error) {
+    if (!(error instanceof SpecError)) throw error;
+    diagnostics.error("bad-sink", into.spec.span, error.message);
+    return {};
+  }
+}

@@ -1,0 +1,17 @@
+import { recordSchema } from "../runtime/output/avro-schema.js";
+import { printable } from "../runtime/printable.js";
+import type { Plan } from "./plan/plan.js";
+
+/** The Avro schema of a query's rows. With no name, that of the one named stream, or else of the one query. */
+export function avroSchema({ nodes }: Plan, name?: string): string {
+  const outputs = nodes.filter((node) => node.kind === "output");
+  const named = outputs.filter((output) => output.named);
+  const choices =
+    name === undefined
+      ? [named, outputs.filter(({ sink }) => sink !== undefined), outputs.filter(({ onRequest }) => !onRequest)]
+      : [name, name.toLowerCase()].map((text) => outputs.filter((output) => output.name === text));
+  const [chosen] = choices.find((choice) => choice.length === 1) ?? [];
+  if (chosen !== undefined) return printable(JSON.stringify(recordSchema(chosen), null, 2));
+  if (outputs.length === 0) throw new Error("the script has no SELECT, and so no schema");
+  throw new Error(`write --emit-schema=STREAM, with one of ${outputs.map((output) => output.name).join(", ")}`);
+}

@@ -1,0 +1,51 @@
+import { statSync } from "node:fs";
+import { type Destination, openOutputFile } from "../../output/destination.js";
+import type { OutputDefinition } from "../../output/row-writer.js";
+import type { Settings } from "../../settings.js";
+import { openCarrier, openCourier, type SinkContext } from "../../sinks/open.js";
+import { type LocalOutput, type Outlet, writingTo } from "../../sinks/outlet.js";
+import { describeSink, type LocalSink, leavesOf, sinkSpec } from "../../sinks/spec.js";
+import { LogicalNode } from "./logical-node.js";
+import { type Master, masterOf } from "./master.js";
+
+/** Sends a named stream wherever the master says. */
+export async function openNodeOutlet(
+  output: OutputDefinition,
+  settings: Settings,
+  context: SinkContext,
+  stdout: Destination,
+): Promise<{ outlet: Outlet; leave(): Promise<void> }> {
+  async function openLocal(sink: LocalSink): Promise<LocalOutput> {
+    if (sink.kind !== "file") {
+      if (sink.format === "avro") throw new Error("Avro cannot share the console");
+      return writingTo(stdout, output, sink.format, true);
+    }
+    const path = freeName(sink.path);
+    if (path !== sink.path) context.notice(`${sink.path} exists, so the stream ${output.name} goes to ${path}`);
+    const file = await openOutputFile(path, context.stop);
+    return { ...(await writingTo(file, output, sink.format, false)), release: file.close };
+  }
+
+  const outlet = await openCourier({ kind: "null" }, output, context);
+  const node = new LogicalNode(output.name, {
+    master: masterOf(settings) as Master,
+    notice: context.notice,
+    async follow(text) {
+      const sink = sinkSpec(text);
+      if (leavesOf(sink).some((leaf) => "authEnv" in leaf || "cert" in leaf)) {
+        throw new Error("a master may not use this flow's secrets");
+      }
+      outlet.redirect(await openCarrier(sink, output, { ...context, openLocal }));
+      context.notice(`the stream ${output.name} now goes to ${describeSink(sink)}`);
+    },
+  });
+  await node.register();
+  return { outlet, leave: () => node.leave() };
+}
+
+/** Whoever can reach the master can name any file, so none is ever replaced. */
+function freeName(path: string): string {
+  let name = path;
+  for (let count = 1; statSync(name, { throwIfNoEntry: false }) !== undefined; count++) name = `${path}.${count}`;
+  return name;
+}

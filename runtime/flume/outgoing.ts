@@ -1,0 +1,29 @@
+// What the clients of Flume's protocols have in common.
+import type { Line } from "../net/dial.js";
+import { type Link, type OutgoingEvent, Refused } from "../sinks/remote.js";
+
+/** With the schema in a header, Flume's HDFS sink can write container files. */
+export function headersOf({ time }: OutgoingEvent, schema: string | undefined): Record<string, string> {
+  return schema === undefined
+    ? { timestamp: String(time) }
+    : { timestamp: String(time), "flume.avro.schema.literal": schema };
+}
+
+/** Both of Flume 1.x's protocols have 0 for OK and 1 for FAILED. */
+export function checkStatus(status: number | undefined, count: number): void {
+  if (status === 0) return;
+  if (status !== 1) throw new Error("it answers neither OK nor FAILED");
+  throw new Refused(
+    `it answers FAILED, so its channel is full${count > 1 ? ", or takes smaller batches (see batch=)" : ""}`,
+  );
+}
+
+export function linkOver(line: Line, send: Link["send"]): Link {
+  return {
+    get open(): boolean {
+      return line.open;
+    },
+    send,
+    close: () => line.close(),
+  };
+}

@@ -1,0 +1,34 @@
+import { X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { createSecureContext, type SecureContextOptions } from "node:tls";
+import { attempt } from "../errors.js";
+
+const PASSPHRASE = "RTSQLC_TLS_PASSPHRASE";
+
+export interface TlsFiles {
+  readonly cert: string | undefined;
+  readonly key: string | undefined;
+  readonly ca: string | undefined;
+}
+
+/** The flow's own certificate, if it has one, and whom it trusts, if not the usual authorities. */
+export type Credentials = Pick<SecureContextOptions, "cert" | "key" | "pfx" | "passphrase" | "ca">;
+
+export function readCredentials({ cert, key, ca }: TlsFiles): Credentials {
+  const read = (path: string): Buffer => attempt(`read ${path}`, () => readFileSync(path));
+  const credentials: Credentials = { passphrase: process.env[PASSPHRASE] };
+  if (cert !== undefined) {
+    const bytes = read(cert);
+    const own = bytes.includes("-----BEGIN") ? { cert: bytes, key: read(key ?? cert) } : { pfx: bytes };
+    Object.assign(credentials, own);
+    const needs = `a PEM certificate with its key (--tls-key) or a PKCS #12 file, and any passphrase in ${PASSPHRASE}`;
+    attempt(`use ${cert}, which must be ${needs}`, () => createSecureContext(credentials));
+  }
+  if (ca !== undefined) {
+    const bytes = read(ca);
+    // TLS itself would skip what it cannot read, and then trust no one.
+    attempt(`use ${ca}, which must hold PEM certificates`, () => new X509Certificate(bytes.toString()));
+    credentials.ca = bytes;
+  }
+  return credentials;
+}

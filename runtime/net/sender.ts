@@ -1,0 +1,219 @@
+import type { Socket } from "node:net";
+import type { Duplex } from "node:stream";
+import type { Origin } from "../events/batch.js";
+import { batchesOf } from "../events/batches.js";
+import { plural } from "../printable.js";
+import type { Intake } from "../sources/source.js";
+import { roughSeconds } from "../time/duration.js";
+import { formatAddress, plainAddress } from "./address.js";
+import type { Call } from "./protocol.js";
+import type { Turnstile } from "./turnstile.js";
+
+/** A sender that ends its side sooner than this has not given up; it has only nothing more to send. */
+const PATIENCE_MILLIS = 900;
+// A Flume 0.9 sender counts an event as delivered once it is in the socket. So at a stop, reading goes on until
+// the sender has kept us waiting for a moment, or has sent more than the sockets can have held.
+const WAIT_AFTER_STOP_MILLIS = 200;
+const BYTES_AFTER_STOP = 16 << 20;
+
+type Answer = Pick<Call, "reply" | "confirm">;
+
+/** What a sender needs of its port. */
+export interface Reception {
+  readonly intake: Intake;
+  readonly turnstile: Turnstile;
+  readonly stallMillis: number;
+  /** Some sender holds this many more bytes than it did. */
+  account(growth: number): void;
+}
+
+/** One connection to a port. Whatever goes wrong here closes this connection and no other. */
+export class Sender {
+  readonly host: string;
+  readonly origin: Origin;
+  /** The socket, or the last of the layers over it. */
+  stream: Duplex;
+  /** Bytes that have come and are not yet delivered. */
+  held = 0;
+  /** How long it has kept us waiting since its last whole call. */
+  stalled = 0;
+  private proven = false;
+  private owed: string | undefined;
+  private busy: { millis: number; resends: boolean } | undefined;
+  private withdraw: (() => boolean) | undefined;
+  private closed = false;
+  private wake = (): void => {};
+  private readonly onStreamEvent = (): void => this.wake();
+  private waitAfterStop = WAIT_AFTER_STOP_MILLIS;
+  private bytesAfterStop = BYTES_AFTER_STOP;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly reception: Reception,
+  ) {
+    this.host = plainAddress(socket.remoteAddress);
+    this.origin = { name: formatAddress(this.host, socket.remotePort ?? 0), unit: "event", count: 0 };
+    this.stream = socket;
+    this.follow(socket);
+  }
+
+  get stopping(): boolean {
+    return this.reception.intake.stop.aborted;
+  }
+
+  /** It has never made a whole call. */
+  get silent(): boolean {
+    return !this.proven && this.busy === undefined;
+  }
+
+  notice(message: string): void {
+    this.reception.intake.notice(`${this.origin.name}: ${message}`);
+  }
+
+  /** Puts a layer, such as TLS, over the stream. `cover` may wait for the sender. */
+  async addLayer(what: string, cover: (lower: Duplex) => Promise<Duplex>): Promise<void> {
+    this.stream.off("readable", this.onStreamEvent).off("end", this.onStreamEvent);
+    this.stream = await this.owing(what, cover(this.stream));
+    this.follow(this.stream);
+  }
+
+  private follow(stream: Duplex): void {
+    for (const event of ["readable", "end", "error", "close"]) stream.on(event, this.onStreamEvent);
+  }
+
+  /** The next bytes, or undefined at their end. */
+  async read(): Promise<Buffer | undefined> {
+    for (const { stream } = this; !this.closed && this.bytesAfterStop > 0; ) {
+      const chunk = stream.read() as Buffer | null;
+      if (chunk !== null) {
+        if (this.stopping) this.bytesAfterStop -= chunk.length;
+        return chunk;
+      }
+      // A sender that resets an idle connection has lost nothing.
+      const { errored } = stream;
+      if (errored !== null && (this.held > 0 || !("syscall" in errored))) throw errored;
+      if (stream.readableEnded || stream.destroyed) break;
+      const more = new Promise<void>((resolve) => (this.wake = resolve));
+      await this.owing(this.held > 0 ? "the rest of a frame" : undefined, more);
+    }
+    return undefined;
+  }
+
+  /** The first bytes, which `read` will give again. Undefined if it leaves without a word. */
+  async peek(length: number): Promise<Buffer | undefined> {
+    let head = Buffer.alloc(0);
+    while (head.length < length) {
+      const chunk = await this.read();
+      if (chunk === undefined) return this.checkEnd();
+      head = Buffer.concat([head, chunk]);
+      this.hold(head.length);
+    }
+    this.hold(0);
+    this.stream.unshift(head);
+    return head;
+  }
+
+  checkEnd(): undefined {
+    if (this.held > 0 && !this.stopping) throw new Error("it ended in the middle of a frame");
+    return undefined;
+  }
+
+  write(bytes: Buffer): Promise<void> {
+    const written = new Promise<void>((resolve) => {
+      // A layer whose socket has gone may never call back.
+      this.wake = () => void ((this.closed || this.stream.destroyed) && resolve());
+      this.stream.write(bytes, () => resolve());
+    });
+    return this.owing("it to read its answers", written);
+  }
+
+  private async owing<T>(what: string | undefined, event: Promise<T>): Promise<T> {
+    this.owed = what;
+    const result = await event;
+    this.owed = undefined;
+    return result;
+  }
+
+  hold(bytes: number): void {
+    const growth = (this.closed ? 0 : bytes) - this.held;
+    this.held += growth;
+    this.reception.account(growth);
+  }
+
+  /** When the flow can take them, decodes some calls and delivers their events. Resolves once they may be answered. */
+  async submit(resends: boolean, decode: () => readonly Call[]): Promise<readonly Answer[]> {
+    const { intake } = this.reception;
+    const busy = { millis: 0, resends };
+    this.busy = busy;
+    let count = 0;
+    const delivered = await this.inTurn(async () => {
+      const decoded = decode();
+      const events = decoded.length === 1 ? (decoded[0] as Call).events : decoded.flatMap((call) => call.events);
+      count = events.length;
+      for (const batch of batchesOf(this.origin, events)) await intake.deliver(batch);
+      // The events are not kept while the sinks are waited for.
+      return decoded.map(({ reply, confirm }): Answer => ({ reply, confirm }));
+    });
+    const answers = delivered ?? [];
+    if (answers.length > 0) {
+      this.proven = true;
+      this.stalled = 0;
+      if (resends || answers.some(({ reply, confirm }) => reply ?? confirm)) await intake.settled();
+    }
+    if (count > 0 && this.hasGivenUp()) {
+      this.notice(
+        `left before it was answered; if it sends its last ${plural(count, "event")} again, they count twice`,
+      );
+    }
+    this.busy = undefined;
+    return answers;
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T | undefined> {
+    const { turnstile } = this.reception;
+    return new Promise((resolve, reject) => {
+      const job = (): Promise<void> => work().then(resolve, reject);
+      this.withdraw = (): boolean => {
+        const withdrawn = turnstile.withdraw(job);
+        if (withdrawn) resolve(undefined);
+        return withdrawn;
+      };
+      if (this.closed) resolve(undefined);
+      else turnstile.add(job);
+    });
+  }
+
+  private hasGivenUp(): boolean {
+    const { busy, stream } = this;
+    return busy?.resends === true && busy.millis >= PATIENCE_MILLIS && (stream.readableEnded || stream.destroyed);
+  }
+
+  /** Time is counted in ticks, so that a flow which was itself held up blames no sender. */
+  tick(millis: number): void {
+    if (this.busy !== undefined) {
+      this.busy.millis += millis;
+      // A stream shows that it has ended only when it is read.
+      this.stream.read(0);
+      // What it sent will come again, so to deliver it would repeat it.
+      if (this.hasGivenUp() && this.withdraw?.()) this.close();
+    } else if (this.stopping) {
+      this.waitAfterStop -= millis;
+      if (this.waitAfterStop < 0) this.close();
+    } else if (this.owed !== undefined) {
+      this.stalled += millis;
+      const { stallMillis } = this.reception;
+      if (this.stalled > stallMillis) this.close(`it stalled; we waited ${roughSeconds(stallMillis)} for ${this.owed}`);
+    }
+  }
+
+  close(reason?: string): void {
+    if (this.closed) return;
+    this.closed = true;
+    if (reason !== undefined) this.reception.intake.notice(`closed the connection from ${this.origin.name}: ${reason}`);
+    this.withdraw?.();
+    this.hold(0);
+    this.stream.destroy();
+    this.socket.destroy();
+    this.wake();
+  }
+}

@@ -1,0 +1,45 @@
+import { fstatSync, type Stats, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { UsageError } from "../errors.js";
+import { leavesOf, type SinkSpec } from "../sinks/spec.js";
+import { pathsOf } from "../sources/spec.js";
+import type { OpenFeed } from "./pump.js";
+
+/** The same for two names of one file. Devices such as /dev/null have none, since they may be shared. */
+export function fileKey(path: string): string | undefined {
+  try {
+    return statsKey(statSync(path));
+  } catch {
+    return resolve(path);
+  }
+}
+
+function statsKey(stats: Stats): string | undefined {
+  return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
+export function checkOverwrites(
+  feeds: readonly OpenFeed[],
+  sinks: readonly (SinkSpec | undefined)[],
+  rejects: string | undefined,
+): void {
+  const read = feeds.flatMap(({ spec }) =>
+    spec.kind === "stdin" ? statsKey(fstatSync(0)) : pathsOf(spec).map(fileKey),
+  );
+  // The flow itself, or under `rtsqlc run` its script.
+  read.push(process.argv[1] && fileKey(process.argv[1]));
+  const isAmong = (path: string, keys: readonly (string | undefined)[]): boolean =>
+    fileKey(path) !== undefined && keys.includes(fileKey(path));
+  const refuseInput = (what: string, path: string): void => {
+    if (isAmong(path, read) || feeds.some(({ source }) => source.reads?.(path))) {
+      throw new UsageError(`${what} ${path}: that file is an input, and would be overwritten`);
+    }
+  };
+  const outputs = sinks
+    .flatMap((sink) => (sink ? leavesOf(sink) : []))
+    .flatMap((sink) => (sink.kind === "file" ? sink.path : []));
+  for (const path of outputs) refuseInput("output", path);
+  if (rejects === undefined) return;
+  refuseInput("--rejects", rejects);
+  if (isAmong(rejects, outputs.map(fileKey))) throw new UsageError(`--rejects ${rejects}: that file is an output too`);
+}

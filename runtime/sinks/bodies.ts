@@ -1,0 +1,36 @@
+import { avroWriter } from "../formats/avro/codec.js";
+import { recordMaker, recordSchema } from "../output/avro-schema.js";
+import { LINE_WRITERS, type OutputFormat } from "../output/formats.js";
+import type { OutputDefinition } from "../output/row-writer.js";
+import type { Row } from "./carrier.js";
+import { writeRow } from "./local.js";
+
+/** A row as the body of an event: an Avro record, or a line with neither header nor newline. */
+export interface Bodies {
+  readonly format: OutputFormat;
+  /** The Avro schema, as JSON. */
+  readonly schema: string | undefined;
+  /** The line that a file of these would begin with. */
+  readonly header: Buffer;
+  encode(row: Row): Buffer;
+}
+
+export function bodiesOf(output: OutputDefinition, format: OutputFormat): Bodies {
+  if (format === "avro") {
+    const schema = recordSchema(output);
+    const write = avroWriter(schema);
+    const toRecord = recordMaker(output);
+    const encode = ({ values }: Row): Buffer => write(toRecord(values));
+    return { format, schema: JSON.stringify(schema), header: Buffer.alloc(0), encode };
+  }
+  const writer = LINE_WRITERS[format](output, false);
+  return {
+    format,
+    schema: undefined,
+    header: Buffer.from(writer.take(false)),
+    encode(row): Buffer {
+      writeRow(writer, row);
+      return Buffer.from(writer.take(false).subarray(0, -1));
+    },
+  };
+}

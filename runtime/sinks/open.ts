@@ -1,0 +1,46 @@
+import type { OutputDefinition } from "../output/row-writer.js";
+import { bodiesOf } from "./bodies.js";
+import { type Carrier, Failover, FanOut } from "./carrier.js";
+import { Courier, type CourierContext } from "./courier.js";
+import { Discard, LocalCarrier } from "./local.js";
+import type { LocalOutput } from "./outlet.js";
+import { RemoteCarrier } from "./remote.js";
+import { routeTo } from "./routes.js";
+import { describeSink, isLocal, type LocalSink, type SinkSpec } from "./spec.js";
+
+export interface SinkContext extends CourierContext {
+  /** How long a sink may take to answer. */
+  readonly patienceMillis: number;
+  notice(message: string): void;
+  openLocal(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput>;
+}
+
+export async function openCourier(sink: SinkSpec, output: OutputDefinition, context: SinkContext): Promise<Courier> {
+  return new Courier(output.name, await openCarrier(sink, output, context), context);
+}
+
+export async function openCarrier(
+  sink: SinkSpec,
+  output: OutputDefinition,
+  context: SinkContext,
+  hasBackup: boolean = false,
+): Promise<Carrier> {
+  if ("parts" in sink) {
+    const parts: Carrier[] = [];
+    for (const part of sink.parts) {
+      const isBackedUp = hasBackup || (sink.kind === "failover" && parts.length < sink.parts.length - 1);
+      parts.push(await openCarrier(part, output, context, isBackedUp));
+    }
+    return sink.kind === "fanout" ? new FanOut(parts) : new Failover(parts);
+  }
+  if (sink.kind === "null") return new Discard();
+  if (isLocal(sink)) return new LocalCarrier(await context.openLocal(sink, output));
+  const bodies = bodiesOf(output, sink.format ?? ("url" in sink ? "json" : "avro"));
+  const route = routeTo(sink, bodies, context.patienceMillis);
+  return new RemoteCarrier(route, {
+    name: describeSink(sink),
+    hasBackup,
+    encode: bodies.encode,
+    notice: context.notice,
+  });
+}

@@ -1,0 +1,154 @@
+import { causeOf } from "../errors.js";
+import { MIB } from "../limits.js";
+import { plural } from "../printable.js";
+import { roughSeconds } from "../time/duration.js";
+import { type Carrier, pendingFor, type Row, SinkDown } from "./carrier.js";
+
+const FIRST_PAUSE_MILLIS = 100;
+const LONGEST_PAUSE_MILLIS = 5000;
+const REMINDER_MILLIS = 60_000;
+const MOST_BATCH_BYTES = 4 * MIB;
+/** With a backup waiting, a sink that is slow to fail may cost a tenth of the time. */
+const PAUSE_FOR_EACH_WASTED_MILLI = 9;
+
+export interface OutgoingEvent {
+  readonly time: number;
+  readonly body: Buffer;
+}
+
+/** One connection to a sink. */
+export interface Link {
+  /** False once it has ended, as an idle one may. */
+  readonly open: boolean;
+  /** Resolves once the peer has confirmed them all. If it does so one by one, `confirm` is told how many so far. */
+  send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void>;
+  close(): void;
+}
+
+export interface Route {
+  /** The most events in one `send`. */
+  readonly batch: number;
+  /** What each event takes besides its body. */
+  readonly overhead: number;
+  connect(): Promise<Link>;
+}
+
+/** The peer certainly has not taken the events. */
+export class Refused extends Error {
+  constructor(
+    message: string,
+    readonly pauseMillis: number = 0,
+  ) {
+    super(message);
+  }
+}
+
+export interface RemoteOptions {
+  readonly name: string;
+  readonly hasBackup: boolean;
+  encode(row: Row): Buffer;
+  notice(message: string): void;
+}
+
+/** A sink across the network. It connects again, with back-off, for as long as it takes. */
+export class RemoteCarrier implements Carrier {
+  done = 0;
+  private link: Promise<Link> | undefined;
+  private outage: { readonly since: number; pause: number; retryAt: number; cause: string; told: number } | undefined;
+
+  constructor(
+    private readonly route: Route,
+    private readonly options: RemoteOptions,
+  ) {
+    // A wrong address is better learned now than with the first alert.
+    this.link = route.connect();
+    this.link.catch((error) => {
+      this.link = undefined;
+      options.notice(`warning: cannot reach ${options.name} yet: ${causeOf(error)}`);
+    });
+  }
+
+  async send(rows: readonly Row[]): Promise<void> {
+    const pending = pendingFor(this, rows);
+    if (pending.length > 0 && this.outage !== undefined && performance.now() < this.outage.retryAt) {
+      throw new SinkDown(this.outage.retryAt);
+    }
+    for (let at = 0; at < pending.length; ) {
+      const events = this.batchFrom(pending, at);
+      await this.sendBatch(events, (pending[at] as Row).number);
+      at += events.length;
+    }
+  }
+
+  private async sendBatch(events: readonly OutgoingEvent[], first: number): Promise<void> {
+    const started = performance.now();
+    const confirm = (count: number): void => {
+      this.done = first + count - 1;
+    };
+    let link: Link | undefined;
+    try {
+      link = await this.connected();
+      await link.send(events, confirm);
+    } catch (error) {
+      link?.close();
+      this.link = undefined;
+      const unconfirmed = first + events.length - Math.max(first, this.done + 1);
+      throw this.down(
+        error,
+        performance.now() - started,
+        link === undefined || error instanceof Refused ? 0 : unconfirmed,
+      );
+    }
+    confirm(events.length);
+    this.up();
+  }
+
+  async close(): Promise<void> {
+    this.link?.then((link) => link.close()).catch(() => {});
+  }
+
+  private batchFrom(rows: readonly Row[], first: number): OutgoingEvent[] {
+    const events: OutgoingEvent[] = [];
+    let bytes = 0;
+    for (const row of rows.slice(first, first + this.route.batch)) {
+      const body = this.options.encode(row);
+      events.push({ time: row.time, body });
+      bytes += body.length + this.route.overhead;
+      if (bytes >= MOST_BATCH_BYTES) break;
+    }
+    return events;
+  }
+
+  private async connected(): Promise<Link> {
+    const link = await this.link;
+    if (link?.open) return link;
+    link?.close();
+    this.link = this.route.connect();
+    return this.link;
+  }
+
+  private down(error: unknown, wasted: number, doubtful: number): SinkDown {
+    const { name, hasBackup, notice } = this.options;
+    const now = performance.now();
+    this.outage ??= { since: now, pause: FIRST_PAUSE_MILLIS / 2, retryAt: 0, cause: "", told: 0 };
+    const { outage } = this;
+    outage.pause = Math.min(2 * outage.pause, LONGEST_PAUSE_MILLIS);
+    const asked = error instanceof Refused ? error.pauseMillis : 0;
+    outage.retryAt = now + Math.max(outage.pause, asked, hasBackup ? wasted * PAUSE_FOR_EACH_WASTED_MILLI : 0);
+
+    const cause = causeOf(error);
+    if (doubtful > 0 || cause !== outage.cause || now - outage.told >= REMINDER_MILLIS) {
+      const meanwhile = hasBackup ? "Rows go to its backup" : "The flow waits";
+      const repeats = doubtful > 0 ? `; ${plural(doubtful, "row")} that it did not confirm may arrive twice` : "";
+      notice(`warning: ${name} is down: ${cause}. ${meanwhile} until it is back${repeats}`);
+      Object.assign(outage, { cause, told: now });
+    }
+    return new SinkDown(outage.retryAt);
+  }
+
+  private up(): void {
+    if (this.outage === undefined) return;
+    this.options.notice(`${this.options.name} is back after ${roughSeconds(performance.now() - this.outage.since)}`);
+    this.outage = undefined;
+  }
+}

@@ -1,0 +1,27 @@
+// How each kind of remote sink is reached.
+import { legacyAvroRoute, nettyRoute } from "../flume/avro/client.js";
+import { legacyThriftRoute, thriftRoute } from "../flume/thrift/client.js";
+import { readCredentials } from "../net/credentials.js";
+import type { Dialling } from "../net/dial.js";
+import type { Bodies } from "./bodies.js";
+import { httpRoute } from "./http.js";
+import type { Route } from "./remote.js";
+import type { RemoteSink, SinkTls } from "./spec.js";
+
+export function routeTo(sink: RemoteSink, bodies: Bodies, patienceMillis: number): Route {
+  const { tls, ca, cert, key } = sink as SinkTls & { tls?: boolean };
+  const secure = tls || ca !== undefined || cert !== undefined;
+  const dialling: Dialling = { patienceMillis, credentials: secure ? readCredentials({ ca, cert, key }) : undefined };
+  switch (sink.kind) {
+    case "flumeAvro":
+      return nettyRoute(sink, bodies.schema, dialling);
+    case "flumeThrift":
+      return thriftRoute(sink, bodies.schema, dialling);
+    case "agentBESink":
+      return legacyThriftRoute(sink, dialling);
+    case "avroSink":
+      return legacyAvroRoute(sink, dialling);
+    default:
+      return httpRoute(sink, bodies, dialling);
+  }
+}

@@ -1,0 +1,173 @@
+import { OUTPUT_FORMATS, type OutputFormat } from "../output/formats.js";
+import {
+  buildSpec,
+  define,
+  FLAG,
+  named,
+  oneOf,
+  optional,
+  type Parameter,
+  type SpecDefinition,
+  TEXT,
+  whole,
+} from "../specs/definition.js";
+import { looksLikeSpec, parseSpec, printCall, SpecError, type SpecTree } from "../specs/syntax.js";
+
+/** Each is a path. */
+export interface SinkTls {
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+}
+
+export interface Endpoint {
+  readonly host: string;
+  readonly port: number;
+}
+
+type Formatted = { readonly format?: OutputFormat };
+type Modern = Endpoint & SinkTls & { readonly tls: boolean; readonly batch: number };
+
+export type LocalSink = Formatted &
+  ({ readonly kind: "console" | "null" } | { readonly kind: "file"; readonly path: string });
+
+export type RemoteSink = Formatted &
+  (
+    | ({ readonly kind: "agentBESink" | "avroSink" } & Endpoint)
+    | ({ readonly kind: "flumeAvro"; readonly deflate: boolean } & Modern)
+    | ({ readonly kind: "flumeThrift"; readonly protocol: "compact" | "binary" } & Modern)
+    | ({
+        readonly kind: "http" | "flumeHttp";
+        readonly url: string;
+        readonly batch: number;
+        readonly authEnv?: string;
+      } & SinkTls)
+  );
+
+export type RemoteSinkOf<Kind extends RemoteSink["kind"]> = RemoteSink & { readonly kind: Kind };
+export type LeafSink = LocalSink | RemoteSink;
+export type SinkSpec = LeafSink | { readonly kind: "fanout" | "failover"; readonly parts: readonly SinkSpec[] };
+
+const MAX_LEAVES = 64;
+const HOST: Parameter<string> = {
+  expected: 'a host\'s name or address, in "double quotes"',
+  quoted: true,
+  read: (value) =>
+    typeof value === "string" ? /^\[?([\w.-]+|[\da-f.]*:[\da-f.]*:[\w:.%]*)\]?$/i.exec(value)?.[1] : undefined,
+};
+const WEB_URL: Parameter<string> = {
+  expected: 'an http:// or https:// address, in "double quotes"',
+  quoted: true,
+  read: (value) =>
+    typeof value === "string" && /^https?:\/\//i.test(value) && URL.canParse(value) ? value : undefined,
+};
+const port = whole(1, 65535);
+const format = named(oneOf(OUTPUT_FORMATS), undefined);
+const batch = named(whole(1, 100_000), 100);
+const PATH = named(TEXT, undefined);
+const TLS = { ca: PATH, cert: PATH, key: PATH };
+const LEGACY = { host: HOST, port: optional(port, 35853), format };
+const MODERN = { host: HOST, port, format, batch, tls: named(FLAG, false), ...TLS };
+const WEB = { url: WEB_URL, format, batch, authEnv: named(TEXT, undefined), ...TLS };
+const LOCAL = { format: optional(oneOf(OUTPUT_FORMATS), undefined) };
+
+export const SINKS: readonly SpecDefinition<LeafSink>[] = [
+  define(["console"], LOCAL, "Writes to standard output", (values) => ({ kind: "console", ...values })),
+  define(["null"], {}, "Discards the rows", () => ({ kind: "null" })),
+  define(["text"], { path: TEXT, ...LOCAL }, "Writes a file, replacing it", ({ path, ...rest }) => ({
+    ...pathSink(path),
+    ...rest,
+  })),
+  define(
+    ["flumeAvro"],
+    { ...MODERN, deflate: named(FLAG, false) },
+    "Sends to the Avro source of a Flume 1.x agent, or to another flow",
+    (values) => ({ kind: "flumeAvro", ...values }),
+  ),
+  define(
+    ["flumeThrift"],
+    { ...MODERN, protocol: named(oneOf(["compact", "binary"]), "compact" as const) },
+    "Sends to the Thrift source of a Flume 1.x agent",
+    (values) => ({ kind: "flumeThrift", ...values }),
+  ),
+  define(["flumeHttp"], WEB, "Posts to the HTTP source of a Flume 1.x agent", (values) => ({
+    kind: "flumeHttp",
+    ...values,
+  })),
+  define(["http"], WEB, "Posts rows to any web service", (values) => ({ kind: "http", ...values })),
+  define(
+    ["agentBESink", "rpcSink", "thriftSink", "agentSink", "agentDFOSink", "agentE2ESink"],
+    LEGACY,
+    "Sends to a Flume 0.9 collector by Thrift; the port is 35853 by default",
+    (values) => ({ kind: "agentBESink", ...values }),
+  ),
+  define(["avroSink"], LEGACY, "Sends to a Flume 0.9 `avroSource`", (values) => ({ kind: "avroSink", ...values })),
+];
+
+/** These say how Flume 0.9 should open, retry and pack. Every sink here does that by itself. */
+export const DECORATORS: readonly string[] = [
+  "lazyOpen",
+  "insistentOpen",
+  "insistentAppend",
+  "stubbornAppend",
+  "batch",
+  "gzip",
+  "nullDeco",
+];
+
+export function sinkSpec(text: string): SinkSpec {
+  const spec = fromTree(parseSpec(text));
+  const leaves = leavesOf(spec);
+  if (leaves.length > MAX_LEAVES) throw new SpecError(`a spec names at most ${MAX_LEAVES} sinks`);
+  for (const leaf of leaves) checkLeaf(leaf, leaf.format);
+  return spec;
+}
+
+function fromTree(tree: SpecTree): SinkSpec {
+  if (tree.kind === "call") return buildSpec(tree, SINKS, "sink");
+  if (tree.kind !== "decorated") return { kind: tree.kind, parts: tree.parts.map(fromTree) };
+  if (DECORATORS.includes(tree.decorator.name)) return fromTree(tree.inner);
+  throw new SpecError(`unknown decorator ${tree.decorator.name}; those that are accepted are ${DECORATORS.join(", ")}`);
+}
+
+/** `format` is the one that it will write, if that is known. */
+export function checkLeaf(sink: LeafSink, format: OutputFormat | undefined): void {
+  if (isLocal(sink)) return;
+  if (format === "table") throw new SpecError(`${sink.kind} sends events, which cannot be a table`);
+  if (format === "avro" && sink.kind === "flumeHttp") throw new SpecError("flumeHttp sends text, which cannot be Avro");
+  if ("key" in sink && sink.cert === undefined) throw new SpecError(`${sink.kind} has a key= but no cert=`);
+  if ("url" in sink && /^http:/i.test(sink.url) && (sink.ca ?? sink.cert) !== undefined) {
+    throw new SpecError(`${sink.kind} has a certificate, but its address is not https://`);
+  }
+}
+
+function pathSink(path: string): LocalSink {
+  return path === "-" || path === "/dev/stdout" ? { kind: "console" } : { kind: "file", path };
+}
+
+/** What `--output` takes: a path, `-` or a sink spec. */
+export function outputSpec(text: string): SinkSpec {
+  if (text === "") throw new SpecError("the path is empty");
+  if (/^https?:\/\//i.test(text)) return sinkSpec(printCall("http", text));
+  return looksLikeSpec(text, ["console", "null"]) ? sinkSpec(text) : pathSink(text);
+}
+
+export function leavesOf(spec: SinkSpec): LeafSink[] {
+  return "parts" in spec ? spec.parts.flatMap(leavesOf) : [spec];
+}
+
+export function isLocal(spec: SinkSpec): spec is LocalSink {
+  return spec.kind === "console" || spec.kind === "null" || spec.kind === "file";
+}
+
+export function describeSink(spec: SinkSpec): string {
+  if ("parts" in spec) {
+    const parts = spec.parts.map(describeSink);
+    return spec.kind === "fanout" ? `[${parts.join(", ")}]` : `< ${parts.join(" ? ")} >`;
+  }
+  if ("host" in spec) return printCall(spec.kind, spec.host, spec.port);
+  if (!("url" in spec)) return spec.kind === "file" ? printCall("text", spec.path) : spec.kind;
+  // A webhook's secret is often in its path.
+  const { origin, pathname, search } = new URL(spec.url);
+  return printCall(spec.kind, `${origin}${pathname + search === "/" ? "" : "/…"}`);
+}

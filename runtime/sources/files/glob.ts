@@ -1,0 +1,83 @@
+// Globs, over any file system that can list a folder.
+const MAX_MATCHES = 10_000;
+const MAX_ALTERNATIVES = 1000;
+const PIECE = /\*+|\?|\[[!^]?.[^\]]*\]|./gsu;
+
+export interface Entry {
+  readonly name: string;
+  /** `link` is a link to a folder, which `**` does not follow. */
+  readonly kind: "file" | "folder" | "link";
+}
+
+export interface FileTree<Found extends Entry> {
+  /** Nothing, if there is no such folder. Its path is empty or ends with a slash. */
+  list(folder: string): Promise<readonly Found[]>;
+}
+
+export function isGlob(path: string): boolean {
+  return /[*?]|\[.+\]|\{.*,.*\}/s.test(path);
+}
+
+/** The files that match, in the order of their names, with numbers by value. */
+export async function expandGlob<Found extends Entry>(glob: string, tree: FileTree<Found>): Promise<[string, Found][]> {
+  const found = new Map<string, Found>();
+  const visited = new Set<string>();
+
+  async function walk(folder: string, segments: readonly string[]): Promise<void> {
+    const [segment = "", ...rest] = segments;
+    if (visited.size === visited.add(`${folder}\0${segments.join("/")}`).size) return;
+    if (rest.length > 0 && !isGlob(segment)) return walk(`${folder}${segment}/`, rest);
+    if (segment === "**") await walk(folder, rest.length > 0 ? rest : ["*"]);
+    const pattern = segmentPattern(segment);
+    for (const entry of (await tree.list(folder)).filter(({ name }) => pattern.test(name))) {
+      const path = folder + entry.name;
+      if (segment === "**") await (entry.kind === "folder" ? walk(`${path}/`, segments) : undefined);
+      else if (rest.length > 0) await (entry.kind === "file" ? undefined : walk(`${path}/`, rest));
+      else if (entry.kind === "file") found.set(path, entry);
+      if (found.size > MAX_MATCHES) throw new Error(`it matches over ${MAX_MATCHES} files, which is the limit`);
+    }
+  }
+
+  for (const alternative of alternativesOf(glob)) await walk("", alternative.split("/"));
+  const padded = (path: string): string => path.replace(/\d+/g, (digits) => digits.padStart(20, "0")) + path;
+  return [...found]
+    .map((match) => ({ match, key: padded(match[0]) }))
+    .sort((a, b) => (a.key < b.key ? -1 : 1))
+    .map(({ match }) => match);
+}
+
+function alternativesOf(glob: string): string[] {
+  const pending = [glob];
+  const done: string[] = [];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const [, before, choices, after] = /^(.*?)\{([^{},]*,[^{}]*)\}(.*)$/s.exec(next) ?? [];
+    if (choices === undefined) done.push(next);
+    else pending.push(...choices.split(",").map((choice) => before + choice + after));
+    if (done.length + pending.length > MAX_ALTERNATIVES)
+      throw new Error(`its braces give over ${MAX_ALTERNATIVES} choices`);
+  }
+  return done;
+}
+
+/** As in a shell, only a dot matches the dot that begins a name. */
+function segmentPattern(segment: string): RegExp {
+  const literal = (mark: string): string => `\\u{${mark.codePointAt(0)?.toString(16)}}`;
+  const pieceOf = (piece: string): string => {
+    if (piece === "?") return ".";
+    const [, negation, members] = /^\[([!^]?)(.+)\]$/su.exec(piece) ?? [];
+    return members === undefined ? literal(piece) : `[${negation && "^"}${members.replace(/^-|[^-]/gsu, literal)}]`;
+  };
+  const runs = [""];
+  for (const [piece] of segment.matchAll(PIECE)) {
+    if (piece.startsWith("*")) runs.push("");
+    else runs[runs.length - 1] += pieceOf(piece);
+  }
+  // Each run between two stars takes its first place and keeps it, so that no name can make the search long.
+  const middle = runs.slice(1, -1).map((run, index) => `(?=(.*?${run}))\\${index + 1}`);
+  const source = [runs[0], ...middle, runs.length > 1 ? `.*${runs.at(-1)}` : ""].join("");
+  try {
+    return new RegExp(`^${segment.startsWith(".") ? "" : "(?!\\.)"}${source}$`, "su");
+  } catch {
+    throw new Error(`a range in ${segment} is the wrong way round`);
+  }
+}

@@ -1,0 +1,177 @@
+// HDFS through WebHDFS, its REST interface.
+import { setTimeout as sleep } from "node:timers/promises";
+import { causeOf } from "../../errors.js";
+import { MIB } from "../../limits.js";
+import { type Answer, WebClient } from "../../net/web-client.js";
+import { shorten } from "../../printable.js";
+import { NAMENODE_HTTP, numberSetting, type Settings, STALL_TIME, textSetting } from "../../settings.js";
+import { CHUNK_BYTES, type Source } from "../source.js";
+import type { SourceSpecOf } from "../spec.js";
+import { type Entry, expandGlob, isGlob } from "./glob.js";
+import { type Part, partsSource } from "./parts.js";
+
+/** Hadoop 3's, then Hadoop 2's. */
+const WEB_PORTS = { http: [9870, 50070], https: [9871, 50470] };
+const LONGEST_LISTING = 64 * MIB;
+const READ_AHEAD_BYTES = { each: 8 * MIB, together: 64 * MIB };
+const RETRY_MILLIS = [200, 2000];
+
+interface Status {
+  readonly pathSuffix: string;
+  readonly type: string;
+  readonly length: number;
+}
+
+/** HDFS has answered, and said no. */
+class Denial extends Error {
+  constructor(
+    readonly missing: boolean,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export async function openHdfs(spec: SourceSpecOf<"hdfs">, settings: Settings): Promise<Source> {
+  const nameOf = (file: string): string => `${spec.scheme}://${spec.authority}${file}`;
+  try {
+    const hdfs = await findNameNode(spec, settings);
+    const files = await findFiles(hdfs, spec.file);
+    const ahead = Math.max(
+      CHUNK_BYTES,
+      Math.min(READ_AHEAD_BYTES.each, Math.floor(READ_AHEAD_BYTES.together / files.length)),
+    );
+    return partsSource(files.map(([file, { length }]) => partOf(hdfs, file, nameOf(file), length, ahead)));
+  } catch (error) {
+    throw new Error(`cannot read ${nameOf(spec.file)}: ${causeOf(error)}`);
+  }
+}
+
+/** The port of an hdfs:// address is usually that of Hadoop's own RPC, so the usual web ports are tried after it. */
+async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, settings: Settings): Promise<WebHdfs> {
+  const protocol = scheme === "swebhdfs" ? "https" : "http";
+  const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(authority) ?? [];
+  const ports = port === undefined ? WEB_PORTS[protocol] : [port, ...(scheme === "hdfs" ? WEB_PORTS.http : [])];
+  const given = scheme === "hdfs" ? textSetting(settings, NAMENODE_HTTP) : "auto";
+  const client = new WebClient({ patienceMillis: numberSetting(settings, STALL_TIME) });
+  const failures: string[] = [];
+  for (const address of new Set(given === "auto" ? ports.map((each) => `${host}:${each}`) : [given])) {
+    const hdfs = new WebHdfs(client, `${protocol}://${address}`);
+    const failure = await hdfs.status("/").then(
+      () => undefined,
+      (error: unknown) => error,
+    );
+    if (failure === undefined || failure instanceof Denial) return hdfs;
+    failures.push(`${address} (${causeOf(failure)})`);
+  }
+  const cure = scheme === "hdfs" ? `; give the NameNode's web address as ${NAMENODE_HTTP}, or use webhdfs://` : "";
+  throw new Error(`found no WebHDFS at ${failures.join(", ")}${cure}`);
+}
+
+async function findFiles(hdfs: WebHdfs, path: string): Promise<[string, Status][]> {
+  const orMissing = (error: unknown): undefined => {
+    if (!(error instanceof Denial && error.missing)) throw error;
+  };
+  const status = await hdfs.status(path).catch(orMissing);
+  if (status?.type === "FILE") return [[path, status]];
+  if (status !== undefined) throw new Error("it is a directory; add /* to read its files");
+  if (!isGlob(path)) throw new Error("no such file");
+  const list = async (folder: string): Promise<(Entry & Status)[]> =>
+    ((await hdfs.list(folder).catch(orMissing)) ?? [])
+      .filter(({ pathSuffix }) => pathSuffix !== "")
+      .map((entry) => ({ ...entry, name: entry.pathSuffix, kind: entry.type === "FILE" ? "file" : "folder" }));
+  const matches = await expandGlob(path, { list });
+  if (matches.length === 0) throw new Error("no file matches");
+  return matches;
+}
+
+function partOf(hdfs: WebHdfs, file: string, name: string, size: number, ahead: number): Part {
+  let held: Buffer = Buffer.alloc(0);
+  let heldFrom = 0;
+  return {
+    name,
+    size,
+    async read(position, length, stop) {
+      if (position < heldFrom || position + length > heldFrom + held.length) {
+        const wanted = Math.min(position === 0 ? length : ahead, size - position);
+        held = await hdfs
+          .read(file, position, wanted, stop)
+          .catch((error) => Promise.reject(new Error(`cannot read ${name}: ${causeOf(error)}`)));
+        heldFrom = position;
+      }
+      const bytes = held.subarray(position - heldFrom, position - heldFrom + length);
+      if (position + length === size) held = Buffer.alloc(0);
+      return bytes;
+    },
+  };
+}
+
+class WebHdfs {
+  constructor(
+    private readonly client: WebClient,
+    private readonly origin: string,
+  ) {}
+
+  async status(path: string): Promise<Status> {
+    return checked((await this.query<{ FileStatus?: Status }>(path, "GETFILESTATUS")).FileStatus);
+  }
+
+  async list(path: string): Promise<Status[]> {
+    const entries = (await this.query<{ FileStatuses?: { FileStatus?: Status[] } }>(path, "LISTSTATUS")).FileStatuses
+      ?.FileStatus;
+    return (Array.isArray(entries) ? entries : [undefined]).map(checked);
+  }
+
+  /** The NameNode may choose another DataNode for the next try. */
+  async read(path: string, offset: number, length: number, signal: AbortSignal, tries: number = 0): Promise<Buffer> {
+    try {
+      const question = { mostBytes: Math.max(length + 1, CHUNK_BYTES), signal };
+      const url = this.urlOf(path, { op: "OPEN", offset: String(offset), length: String(length) });
+      let answer = await this.client.request("GET", url, question);
+      const { location } = answer.headers;
+      if (answer.status >= 300 && location !== undefined)
+        answer = await this.client.request("GET", new URL(location, url), question);
+      if (answer.status !== 200) throw refusal(answer);
+      if (answer.body.length !== length)
+        throw new Error(`asked for ${length} bytes at ${offset}, and got ${answer.body.length}`);
+      return answer.body;
+    } catch (error) {
+      if (error instanceof Denial || tries === RETRY_MILLIS.length) throw error;
+      await sleep(RETRY_MILLIS[tries], null, { signal });
+      return this.read(path, offset, length, signal, tries + 1);
+    }
+  }
+
+  private async query<T>(path: string, op: string): Promise<Partial<T>> {
+    const answer = await this.client.request("GET", this.urlOf(path, { op }), { mostBytes: LONGEST_LISTING });
+    if (answer.status !== 200) throw refusal(answer);
+    return jsonOf<T>(answer);
+  }
+
+  private urlOf(path: string, parameters: Record<string, string>): URL {
+    const user = process.env.HADOOP_USER_NAME || process.env.USER;
+    const query = new URLSearchParams(user ? { ...parameters, "user.name": user } : parameters);
+    return new URL(`${this.origin}/webhdfs/v1${path.split("/").map(encodeURIComponent).join("/")}?${query}`);
+  }
+}
+
+function jsonOf<T>({ body }: Answer): Partial<T> {
+  try {
+    return JSON.parse(body.toString()) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+function checked(status: Status | undefined): Status {
+  if (typeof status?.type === "string" && Number.isSafeInteger(status.length)) return status;
+  throw new Error("its answer is not WebHDFS's");
+}
+
+function refusal(answer: Answer): Error {
+  const said = jsonOf<{ RemoteException: { message?: unknown } }>(answer).RemoteException?.message;
+  if (said !== undefined) return new Denial(answer.status === 404, shorten(String(said).split("\n")[0] as string, 300));
+  if (answer.status === 401)
+    return new Denial(false, "it asks for a login; set HADOOP_USER_NAME, since Kerberos cannot be used");
+  return new Error(`it answers ${answer.status}`);
+}

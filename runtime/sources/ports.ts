@@ -1,0 +1,34 @@
+// The sources that listen.
+import { openCollector } from "../flume/collector.js";
+import { masterOf } from "../flume/master/master.js";
+import { openTap } from "../flume/master/tap.js";
+import { type Access, allowList } from "../net/access.js";
+import { readCredentials } from "../net/credentials.js";
+import { numberSetting, PORT_MAX, PORT_MIN, STALL_TIME } from "../settings.js";
+import type { SourceOptions } from "./open.js";
+import type { Source } from "./source.js";
+import type { SourceSpecOf } from "./spec.js";
+import { openSyslogTcp } from "./syslog/tcp.js";
+import { openSyslogUdp } from "./syslog/udp.js";
+
+export function openPort(
+  spec: SourceSpecOf<"collector" | "node" | "syslogTcp" | "syslogUdp">,
+  { bind, allow, tls, port, settings, say }: SourceOptions,
+): Promise<Source> {
+  const access: Access = {
+    bind,
+    allows: allowList(allow),
+    credentials: tls && readCredentials(tls),
+    stallMillis: numberSetting(settings, STALL_TIME),
+  };
+  const master = masterOf(settings);
+  if (spec.kind === "node") {
+    const range = { first: numberSetting(settings, PORT_MIN), last: numberSetting(settings, PORT_MAX) };
+    const ports = port === undefined ? range : { first: port, last: port };
+    if (master === undefined) return openCollector(ports, access);
+    return openTap(spec.name, { master, ports, range, access, settings, say });
+  }
+  const ports = { first: spec.port, last: spec.port };
+  if (spec.kind === "collector") return openCollector(ports, access, master && ((tag) => master.acknowledge(tag)));
+  return spec.kind === "syslogTcp" ? openSyslogTcp(ports, access) : openSyslogUdp(spec.port, access);
+}
