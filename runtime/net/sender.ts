@@ -15,6 +15,8 @@ const PATIENCE_MILLIS = 900;
 // the sender has kept us waiting for a moment, or has sent more than the sockets can have held.
 const WAIT_AFTER_STOP_MILLIS = 200;
 const BYTES_AFTER_STOP = 16 << 20;
+/** A sender from which this much was read in one tick has not kept us waiting. */
+const BACKLOG_BYTES = 1 << 15;
 
 type Answer = Pick<Call, "reply" | "confirm">;
 
@@ -46,6 +48,7 @@ export class Sender {
   private readonly onStreamEvent = (): void => this.wake();
   private waitAfterStop = WAIT_AFTER_STOP_MILLIS;
   private bytesAfterStop = BYTES_AFTER_STOP;
+  private bytesThisTick = 0;
 
   constructor(
     private readonly socket: Socket,
@@ -86,6 +89,7 @@ export class Sender {
     for (const { stream } = this; !this.closed && this.bytesAfterStop > 0; ) {
       const chunk = stream.read() as Buffer | null;
       if (chunk !== null) {
+        this.bytesThisTick += chunk.length;
         if (this.stopping) this.bytesAfterStop -= chunk.length;
         return chunk;
       }
@@ -190,6 +194,8 @@ export class Sender {
 
   /** Time is counted in ticks, so that a flow which was itself held up blames no sender. */
   tick(millis: number): void {
+    const hasBacklog = this.bytesThisTick >= BACKLOG_BYTES;
+    this.bytesThisTick = 0;
     if (this.busy !== undefined) {
       this.busy.millis += millis;
       // A stream shows that it has ended only when it is read.
@@ -197,7 +203,7 @@ export class Sender {
       // What it sent will come again, so to deliver it would repeat it.
       if (this.hasGivenUp() && this.withdraw?.()) this.close();
     } else if (this.stopping) {
-      this.waitAfterStop -= millis;
+      if (!hasBacklog) this.waitAfterStop -= millis;
       if (this.waitAfterStop < 0) this.close();
     } else if (this.owed !== undefined) {
       this.stalled += millis;

@@ -1,40 +1,31 @@
-import { once } from "node:events";
 import { createServer } from "node:net";
 import { gzipSync } from "node:zlib";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { array, bytes, join, long, map } from "../support/avro.js";
 import { jsonLines, linesOf, read } from "../support/folders.js";
 import { eventually, runFlow, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 import {
   avroClient,
+  collector,
   dial,
   EVENT_FIELDS,
   exchange,
   int32,
+  LINES,
   nettyFrame,
   recording,
   sendBatch,
   thriftCall,
   thriftEvent,
 } from "../support/senders.js";
+import { serve } from "../support/servers.js";
 
-const LINES = "CREATE STREAM s (line STRING) FROM NODE 'web';";
 const FLUME_HASH = Buffer.from("86aadae2c45474c0fe93ffd0f2350a65", "hex");
 const HANDSHAKE = join(FLUME_HASH, long(0), FLUME_HASH, long(0));
 const append = (body, headers = []) => join(long(0), bytes("append"), map(headers), bytes(body));
 
-async function collector(sql = `${LINES} SELECT * FROM s`, { args = [], ...options } = {}) {
-  const flow = await startFlow(sql, { args: ["--port", "0", ...args], ...options });
-  return { flow, port: await flow.port() };
-}
-
-async function occupiedPort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close());
-  await once(server, "listening");
-  return server.address().port;
-}
+const occupiedPort = async () => (await serve(createServer())).port;
 
 test("Flume 0.9's events, with their properties", async () => {
   const { flow, port } =

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Receipts } from "../../runtime/flume/legacy/receipts.js";
 import { ENOUGH_TO_TELL, recognise } from "../../runtime/flume/recognise.js";
-import { pieces, randomSource, times } from "../support/random.js";
+import { damage, pieces, randomSource, times } from "../support/random.js";
 import { recording } from "../support/senders.js";
 
 /** Reads calls as a connection does, from bytes that come in pieces. */
@@ -78,12 +78,10 @@ function payloads(bytes) {
 
 test.each([...THRIFT_RECORDINGS, "avro-netty"])("damage to %s gives a message, never a slip of our own", (name) => {
   const random = randomSource(2);
+  const sound = recording(name);
   const outcomes = times(3000, () => {
-    const bytes = recording(name);
-    for (let left = random.below(4); left >= 0; left--)
-      bytes[random.below(bytes.length)] = random.pick([0, 1, 127, 128, 255, random.below(256)]);
     try {
-      decode([bytes]);
+      decode([damage(sound, random)]);
       return "read";
     } catch (error) {
       expect(error.message).not.toMatch(/undefined|out of range|outside buffer|call stack|^$/);

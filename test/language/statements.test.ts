@@ -6,7 +6,7 @@ import { query, runFlow } from "../support/programs.js";
 const STREAM = "CREATE STREAM s (a INT NOT NULL, b STRING) FROM LOCAL FILE 'in.txt';\n";
 const listing = (sql) => linesOf(translate(STREAM + sql).listing);
 const printed = (sql) =>
-  translate(STREAM + sql).plan.nodes.flatMap((node) => (node.kind === "output" ? [node.name] : []));
+  translate(STREAM + sql).plan.nodes.flatMap((node) => (node.kind === "output" && !node.onRequest ? [node.name] : []));
 
 test("signatures print as FlumeBase's guide shows them", () => {
   const lines = [

@@ -24,3 +24,31 @@ export function pieces(bytes, random, longest) {
     cut.push(bytes.subarray(at, at + 1 + random.below(longest)));
   return cut;
 }
+
+/** A copy with a few bytes changed, put in or taken out, with a liking for values that are bad as lengths. */
+export function damage(bytes, random) {
+  const EXTREMES = [
+    "00",
+    "01",
+    "7f",
+    "80",
+    "ff",
+    "7fffffff",
+    "ffffffff",
+    "03ffffff",
+    "feffffff0f",
+    "feffffffffffffffff01",
+  ];
+  let damaged = bytes;
+  for (let left = random.below(3); left >= 0; left--) {
+    const at = random.below(damaged.length);
+    const patch = random.pick([
+      Buffer.from(random.pick(EXTREMES), "hex"),
+      Buffer.of(random.below(256)),
+      damaged.subarray(random.below(damaged.length)).subarray(0, random.below(40)),
+    ]);
+    const replaced = random.pick([patch.length, patch.length, patch.length, 0, 1, damaged.length]);
+    damaged = Buffer.concat([damaged.subarray(0, at), patch, damaged.subarray(at + replaced)]);
+  }
+  return damaged;
+}

@@ -3,6 +3,7 @@ import { connect } from "node:net";
 import avsc from "avsc";
 import { onTestFinished } from "vitest";
 import { ROOT, read } from "./folders.js";
+import { startFlow } from "./programs.js";
 
 /** A raw connection that keeps what it is sent. */
 export async function dial(port, host = "127.0.0.1") {
@@ -23,9 +24,20 @@ export async function exchange(port, bytes) {
   return received();
 }
 
-export function recording(name, from = "client") {
-  const turns = JSON.parse(read(ROOT, "test/flume/wire", `${name}.json`));
-  return Buffer.concat(turns.filter((turn) => turn.from === from).map(({ hex }) => Buffer.from(hex, "hex")));
+export const turnsOf = (name) =>
+  JSON.parse(read(ROOT, "test/flume/wire", `${name}.json`)).map(({ from, hex }) => ({
+    from,
+    bytes: Buffer.from(hex, "hex"),
+  }));
+
+export const recording = (name, from = "client") =>
+  Buffer.concat(turnsOf(name).flatMap((turn) => (turn.from === from ? [turn.bytes] : [])));
+
+export const LINES = "CREATE STREAM s (line STRING) FROM NODE 'web';";
+
+export async function collector(sql = `${LINES} SELECT * FROM s`, { args = [], ...options } = {}) {
+  const flow = await startFlow(sql, { args: ["--port", "0", ...args], ...options });
+  return { flow, port: await flow.port() };
 }
 
 export const EVENT_FIELDS = [
@@ -33,9 +45,8 @@ export const EVENT_FIELDS = [
   { name: "body", type: "bytes" },
 ];
 
-/** avsc's own RPC client. Its protocol's hash is not Flume's, so each connection negotiates. */
-export async function avroClient(port, fields = EVENT_FIELDS) {
-  const service = avsc.Service.forProtocol({
+export const flumeService = (fields = EVENT_FIELDS) =>
+  avsc.Service.forProtocol({
     protocol: "AvroSourceProtocol",
     namespace: "org.apache.flume.source.avro",
     types: [
@@ -50,8 +61,11 @@ export async function avroClient(port, fields = EVENT_FIELDS) {
       },
     },
   });
+
+/** avsc's own RPC client. Its protocol's hash is not Flume's, so each connection negotiates. */
+export async function avroClient(port, fields = EVENT_FIELDS) {
   const { socket, closed } = await dial(port);
-  const client = service.createClient({ buffering: true, timeout: 0 });
+  const client = flumeService(fields).createClient({ buffering: true, timeout: 0 });
   client.createChannel(socket).on("error", () => {});
   const wire = ({ headers = {}, body }) => ({ headers, body: Buffer.from(body) });
   const call = (name, argument) =>
@@ -86,4 +100,10 @@ export function thriftEvent(body, attributes = {}) {
   const entries = Object.entries(attributes);
   const map = [Buffer.of(13, 0, 6, 11, 11), int32(entries.length), ...entries.flat().flatMap(text)];
   return Buffer.concat([Buffer.of(12, 0, 1, 11, 0, 3), ...text(body), ...map, Buffer.of(0)]);
+}
+
+/** The bytes of an Avro RPC message over HTTP, whatever buffers they were cut into. */
+export function httpPayload(body) {
+  const end = 4 + body.readInt32BE(0);
+  return end === 4 ? "" : body.toString("latin1", 4, end) + httpPayload(body.subarray(end));
 }

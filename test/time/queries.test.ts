@@ -89,5 +89,5 @@ test("streams that are each joined with themselves compile in time proportional 
   const level = (index) =>
     `CREATE STREAM s${index + 1} AS SELECT x.k FROM s${index || ""} x JOIN s${index || ""} y ON x.k = y.k ${OVER};`;
   const { plan } = translate(STREAM + Array.from({ length: 30 }, (_, index) => level(index)).join("\n"));
-  expect(plan.nodes).toHaveLength(62);
+  expect(plan.nodes).toHaveLength(1 + 30 * 3);
 });

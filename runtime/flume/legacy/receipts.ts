@@ -46,7 +46,7 @@ export class Receipts {
   private begin(tag: Bytes, checksum: bigint, peer: Peer): void {
     const { groups } = this;
     const earlier = groups.get(tag);
-    if (earlier?.whole) {
+    if (earlier?.whole && earlier.count > 0) {
       peer.notice(`sends the end-to-end group ${excerpt(tag)} again; its events were skipped`);
     } else if (earlier?.count) {
       const events = plural(earlier.count, "event");
@@ -71,7 +71,10 @@ export class Receipts {
   private end(tag: Bytes, checksum: bigint, peer: Peer): boolean {
     const group = this.groups.get(tag);
     if (group?.checksum === checksum) group.whole = true;
-    else peer.notice(`a part of the end-to-end group ${excerpt(tag)} is missing, so the agent will send it again`);
+    else
+      peer.notice(
+        `a part of the end-to-end group ${excerpt(tag)} is missing, so the agent will send it again, and the rest will count twice`,
+      );
     return group?.checksum === checksum;
   }
 

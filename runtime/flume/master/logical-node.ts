@@ -20,7 +20,6 @@ export interface NodeOptions {
 export class LogicalNode {
   private state = NODE_STATES.HELLO;
   private version = 0n;
-  private sink = NO_SINK;
   private readonly leaving = new AbortController();
   private beating: Promise<void> | undefined;
 
@@ -38,7 +37,6 @@ export class LogicalNode {
       if (config === undefined) await master.configure(name, { source: "null", sink: NO_SINK });
       else if (!NO_SOURCE.test(config.source))
         throw new Error("a node of that name has a source of its own; rename the stream");
-      else await this.adopt(config);
       await this.beat();
     } catch (error) {
       throw new Error(`cannot register the stream ${name} as a logical node: ${causeOf(error)}`);
@@ -74,7 +72,8 @@ export class LogicalNode {
 
   private async beat(): Promise<void> {
     const { master } = this.options;
-    if (!(await master.heartbeat(this.name, hostname(), this.state, this.version))) return;
+    const hasNews = await master.heartbeat(this.name, hostname(), this.state, this.version);
+    if (!hasNews && this.state !== NODE_STATES.HELLO) return;
     const config = await master.ownConfig(this.name);
     if (config !== undefined && config.version !== this.version) await this.adopt(config);
   }
@@ -83,10 +82,8 @@ export class LogicalNode {
     const { follow, notice } = this.options;
     this.version = version;
     this.state = NODE_STATES.ACTIVE;
-    if (sink === this.sink) return;
     try {
       await follow(sink);
-      this.sink = sink;
     } catch (error) {
       this.state = NODE_STATES.ERROR;
       notice(

@@ -1,10 +1,11 @@
 import { statSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
 import { type Destination, openOutputFile } from "../../output/destination.js";
 import type { OutputDefinition } from "../../output/row-writer.js";
 import type { Settings } from "../../settings.js";
 import { openCarrier, openCourier, type SinkContext } from "../../sinks/open.js";
 import { type LocalOutput, type Outlet, writingTo } from "../../sinks/outlet.js";
-import { describeSink, type LocalSink, leavesOf, sinkSpec } from "../../sinks/spec.js";
+import { describeSink, type LocalSink, leavesOf, type SinkSpec, sinkSpec } from "../../sinks/spec.js";
 import { LogicalNode } from "./logical-node.js";
 import { type Master, masterOf } from "./master.js";
 
@@ -26,16 +27,19 @@ export async function openNodeOutlet(
     return { ...(await writingTo(file, output, sink.format, false)), release: file.close };
   }
 
-  const outlet = await openCourier({ kind: "null" }, output, context);
+  let current: SinkSpec = { kind: "null" };
+  const outlet = await openCourier(current, output, context);
   const node = new LogicalNode(output.name, {
     master: masterOf(settings) as Master,
     notice: context.notice,
     async follow(text) {
       const sink = sinkSpec(text);
+      if (isDeepStrictEqual(sink, current)) return;
       if (leavesOf(sink).some((leaf) => "authEnv" in leaf || "cert" in leaf)) {
         throw new Error("a master may not use this flow's secrets");
       }
       outlet.redirect(await openCarrier(sink, output, { ...context, openLocal }));
+      current = sink;
       context.notice(`the stream ${output.name} now goes to ${describeSink(sink)}`);
     },
   });

@@ -1,0 +1,55 @@
+// Trees of sinks that fail at random, against what fan-out and failover promise.
+import { expect, test } from "vitest";
+import { Failover, FanOut, pendingFor, SinkDown } from "../../runtime/sinks/carrier.js";
+import { Courier } from "../../runtime/sinks/courier.js";
+import { randomSource, times } from "../support/random.js";
+
+function randomTree(random, depth) {
+  if (depth > 0 && random.chance(0.7)) {
+    const kind = random.pick([FanOut, Failover]);
+    const parts = times(2 + random.below(2), () => randomTree(random, depth - 1));
+    const has = (number) => parts[kind === FanOut ? "every" : "some"]((part) => part.has(number));
+    return {
+      carrier: new kind(parts.map(({ carrier }) => carrier)),
+      has,
+      leaves: parts.flatMap(({ leaves }) => leaves),
+    };
+  }
+  const got = [];
+  const carrier = {
+    done: 0,
+    async send(rows) {
+      for (const { number, values } of pendingFor(this, rows)) {
+        if (random.chance(0.3)) await Promise.resolve();
+        if (random.chance(0.05)) throw new SinkDown(0);
+        got.push(values[0]);
+        this.done = number;
+      }
+    },
+    async close() {},
+  };
+  return { carrier, has: (number) => got.includes(number), leaves: [got] };
+}
+
+test("every row arrives where it must, in order, and at no sink twice; and is settled only then", async () => {
+  for (let seed = 0; seed < 150; seed++) {
+    const random = randomSource(seed);
+    const { carrier, has, leaves } = randomTree(random, 3);
+    const courier = new Courier("s", carrier, { stop: new AbortController().signal, failure: new AbortController() });
+    const settlements = [];
+    for (let written = 0; written < 60; ) {
+      for (let left = random.below(12); left > 0; left--) {
+        courier.begin(0);
+        courier.add(++written);
+        courier.end();
+      }
+      await courier.flush();
+      const numbers = times(written, (index) => index + 1);
+      settlements.push(courier.settled().then(() => numbers.filter((number) => !has(number))));
+      if (random.chance(0.3)) await new Promise(setImmediate);
+    }
+    await courier.close();
+    expect((await Promise.all(settlements)).flat()).toEqual([]);
+    for (const got of leaves) expect(got).toEqual([...new Set(got)].sort((a, b) => a - b));
+  }
+});
