@@ -1,8 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { vi } from "vitest";
 import { ROOT, read, scratch } from "../support/folders.js";
 import { launch } from "../support/programs.js";
+import { dial } from "../support/senders.js";
 
 const classPaths = new Map();
 
@@ -20,18 +22,40 @@ export function classPath(peer) {
   return classPaths.get(peer);
 }
 
+/** Runs one of the programs in this folder, from its source. */
+export const startJava = (peer, program, args, options) =>
+  launch("java", ["-Xmx512m", "-cp", classPath(peer), join(ROOT, "test/peers", program), ...args], options);
+
 /** Starts a Flume agent called `agent`, in a folder of its own. */
-export function startAgent(properties, files = {}) {
-  const cwd = scratch({ ...files, "agent.properties": properties });
-  const args = [
-    "-Xmx256m",
-    "-cp",
-    classPath("flume"),
-    "org.apache.flume.node.Application",
-    "-n",
-    "agent",
-    "-f",
-    "agent.properties",
-  ];
-  return launch("java", args, { cwd });
+export const startAgent = (properties, files = {}) => agentIn(scratch({ ...files, "agent.properties": properties }));
+
+export function agentIn(cwd) {
+  const main = ["org.apache.flume.node.Application", "-n", "agent", "-f", "agent.properties"];
+  return launch("java", ["-Xmx256m", "-cp", classPath("flume"), ...main], { cwd });
+}
+
+/** Lines of an agent's configuration. `kind` is sources, channels or sinks, and `parts` has each one's properties. */
+export function components(kind, parts) {
+  const lines = Object.entries(parts).flatMap(([name, properties]) =>
+    Object.entries(properties).map(([key, value]) => `agent.${kind}.${name}.${key} = ${value}\n`),
+  );
+  return `agent.${kind} = ${Object.keys(parts).join(" ")}\n${lines.join("")}`;
+}
+
+export const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+
+export const untilListening = (port) =>
+  vi.waitFor(async () => (await dial(port)).socket.destroy(), { timeout: 120_000, interval: 200 });
+
+export const PASSWORD = "changeit";
+
+/** A key for 127.0.0.1 as Java keeps it, and its certificate as PEM. */
+export function keyStore() {
+  const cwd = scratch();
+  const keytool = (words) =>
+    execFileSync("keytool", `${words} -keystore keys.p12 -storepass ${PASSWORD}`.split(" "), { cwd, stdio: "pipe" });
+  keytool("-genkeypair -keyalg RSA -dname CN=flume -ext san=ip:127.0.0.1");
+  const certificate = keytool("-exportcert -rfc");
+  return { "keys.p12": readFileSync(join(cwd, "keys.p12")), "cert.pem": certificate };
 }

@@ -1,9 +1,8 @@
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { beforeAll, expect, test, vi } from "vitest";
 import { jsonLines, read } from "../support/folders.js";
 import { eventually, startFlow } from "../support/programs.js";
 import { dial } from "../support/senders.js";
+import { freePort } from "../support/servers.js";
 import { classPath, startAgent } from "./java.js";
 
 beforeAll(() => void classPath("flume"));
@@ -17,14 +16,6 @@ const SCRIPT = `CREATE STREAM s (id INT) FROM NODE 'n';
   CREATE STREAM rolling AS SELECT event_timestamp() AS t, count(*) AS n FROM s OVER RANGE INTERVAL 10 SECONDS PRECEDING;
   \\set flumebase.aggregation.continuous.output=true
   CREATE STREAM continuous AS SELECT event_timestamp() AS t, count(*) AS n FROM s OVER RANGE INTERVAL 10 SECONDS PRECEDING;`;
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 async function trickle(channelSettings, count) {
   const flow = await startFlow(SCRIPT, { args: ["--port=0", "--format=json", "--rejects=late"] });
