@@ -2,6 +2,7 @@
 import { statSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
+import { avroRpc } from "./avro-rpc.mjs";
 import { countRows, digest, flowFor, here, hitsFile, median, node, race, target, WORK } from "./measure.mjs";
 import { tailLatency } from "./tail-latency.mjs";
 
@@ -57,3 +58,4 @@ console.log(
 );
 target("start-up over bare Node", flow - bare, 50, "ms");
 target("from a line appended to its row, with tail", await tailLatency(filter.flow), 1000, "ms");
+await avroRpc(filter.flow, ROWS / 5, ROUNDS);

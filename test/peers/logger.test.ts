@@ -8,8 +8,8 @@ test.each([
   ["syslogTcp", "--tcp --rfc5424 --octet-count"],
 ])("%s takes what `logger %s` sends", async (source, flags) => {
   const flow = await startFlow(
-    String.raw`CREATE STREAM s (message STRING) FROM SOURCE '${source}(0)'
-      EVENT FORMAT 'regex' PROPERTIES ('regex' = ' shop\b.* (paid .*)');
+    `CREATE STREAM s (message STRING) FROM SOURCE '${source}(0)'
+      EVENT FORMAT 'regex' PROPERTIES ('regex' = ' shop[: ].*(paid .*)');
     SELECT message, priority() AS priority, bin2str(#"Facility") AS facility, host() AS host FROM s`,
   );
   const port = await flow.port();
