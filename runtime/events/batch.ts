@@ -13,10 +13,14 @@ export interface Origin {
   count: number;
 }
 
+export interface FlumeEvents {
+  at(index: number): FlumeEvent | undefined;
+}
+
 export interface BatchLayout {
   /** A start and an end for each event. Without them, events are lines, and the bytes end with a newline. */
   readonly bounds?: readonly number[];
-  readonly flumeEvents?: readonly FlumeEvent[];
+  readonly flumeEvents?: FlumeEvents;
   /** The batch is one event that is past the size limit, or its beginning. */
   readonly oversized?: "whole" | "cut";
 }
@@ -86,7 +90,7 @@ export class EventBatch {
   }
 
   flumeEvent(): FlumeEvent | undefined {
-    return this.layout.flumeEvents?.[this.count - 1];
+    return this.layout.flumeEvents?.at(this.count - 1);
   }
 
   host(): string {

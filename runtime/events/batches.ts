@@ -3,6 +3,12 @@ import { CHUNK_BYTES } from "../sources/source.js";
 import { EventBatch, type Origin } from "./batch.js";
 import type { FlumeEvent } from "./flume-event.js";
 
+/** Events that are already laid out, and so need no object each. */
+export interface PackedEvents {
+  readonly count: number;
+  batches(origin: Origin): Iterable<EventBatch>;
+}
+
 /** Lays events' bodies side by side, so that generated code reads them as it reads a file's lines. */
 export function* batchesOf(origin: Origin, events: readonly FlumeEvent[]): Generator<EventBatch> {
   let pending: FlumeEvent[] = [];

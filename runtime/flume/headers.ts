@@ -26,7 +26,8 @@ export function eventFromHeaders(attributes: readonly Attribute[], body: Bytes, 
 }
 
 function readMillis(header: Bytes): number | string {
-  return /^-?\d+$/.test(header) && isValidMillis(Number(header)) ? Number(header) : showBytes(header);
+  const millis = /^-?\d+$/.test(header) ? Number(header) : Number.NaN;
+  return isValidMillis(millis) ? millis : showBytes(header);
 }
 
 function priorityOf(attributes: readonly Attribute[]): number {

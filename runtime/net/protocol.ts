@@ -1,3 +1,4 @@
+import type { PackedEvents } from "../events/batches.js";
 import type { FlumeEvent } from "../events/flume-event.js";
 import { MAX_FRAME_BYTES, mebibytes } from "../limits.js";
 
@@ -6,6 +7,8 @@ export interface Call {
   /** How many bytes it took. */
   readonly length: number;
   readonly events: readonly FlumeEvent[];
+  /** In place of `events`, for every call of a connection or none. */
+  readonly packed?: PackedEvents;
   /** Sent once the events' rows are with their sinks. */
   readonly reply?: Buffer;
   /** Done at the same moment. */

@@ -155,6 +155,10 @@ export class Sender {
       const events = decoded.length === 1 ? (decoded[0] as Call).events : decoded.flatMap((call) => call.events);
       count = events.length;
       for (const batch of batchesOf(this.origin, events)) await intake.deliver(batch);
+      for (const { packed } of decoded) {
+        count += packed?.count ?? 0;
+        for (const batch of packed?.batches(this.origin) ?? []) await intake.deliver(batch);
+      }
       // The events are not kept while the sinks are waited for.
       return decoded.map(({ reply, confirm }): Answer => ({ reply, confirm }));
     });

@@ -17,6 +17,7 @@ function decode(chunks) {
     for (let call = protocol?.read(held); call !== undefined; call = protocol.read(held)) {
       held = held.subarray(call.length);
       events.push(...call.events);
+      for (const batch of call.packed?.batches({}) ?? []) while (batch.next()) events.push(batch.flumeEvent());
       if (call.reply) replies.push(call.reply);
     }
   }

@@ -32,8 +32,9 @@ test("files are read from a real HDFS", async () => {
   expect(whole.stdout).toBe(`timestamp\tword\n${large.join("\n").replaceAll(",", "\t")}\n`);
 
   const settings = `\\set fs.default.name=hdfs://127.0.0.1:${rpc}\n\\set dfs.namenode.http-address=127.0.0.1:${web}`;
-  const merged = await run("/logs/day*/*.txt", { settings, ...words });
-  expect([merged.stderr, merged.rows]).toEqual(["", ["one", "two", "three", "four"]]);
+  const select = "SELECT count(*) FROM s OVER RANGE INTERVAL 50 MILLISECONDS PRECEDING";
+  const merged = await run("/logs/day*/*.txt", { settings, select });
+  expect([merged.stderr, merged.stdout]).toEqual(["", "timestamp\tcount(*)\n1\t1\n2\t2\n3\t3\n4\t4\n"]);
   expect((await run(`hdfs://127.0.0.1:${web}/logs/day 2/a.txt`, words)).rows).toEqual(["two", "four"]);
 
   const failure = async (path) => {

@@ -8,7 +8,6 @@ const MAX_BUFFERS = 65_535;
 export interface NettyFrame {
   readonly length: number;
   readonly serial: number;
-  /** Valid as long as the bytes that it was read from. */
   readonly payload: Buffer;
 }
 

@@ -1,45 +1,41 @@
 // The server's side of Avro RPC. avsc's own server is not used: it stops answering at serial number 65,536.
 import { causeOf } from "../../errors.js";
-import type { Attribute } from "../../events/flume-event.js";
 import { AvroInput, avroReader } from "../../formats/avro/codec.js";
 import { mapAsArray } from "../../formats/avro/wire-schema.js";
 import type { Call, Protocol } from "../../net/protocol.js";
 import { excerpt } from "../../printable.js";
 import type { Bytes } from "../../values/binary.js";
-import { eventFromHeaders } from "../headers.js";
 import { type LegacyFields, legacyEvent } from "../legacy/event.js";
 import { Unwrapper } from "../legacy/wrappers.js";
 import type { Peer } from "../peer.js";
+import { AvroEvents } from "./events.js";
 import { NettyFrames, readHttpFrame, writeHttpFrame, writeNettyFrame } from "./frames.js";
 import { answerHandshake } from "./handshake.js";
 import { type AvroProtocol, LEGACY, MODERN } from "./protocols.js";
 
-interface WireEvent {
-  readonly headers: readonly Attribute[];
-  readonly body: Bytes;
-}
-
 const PAIRS = mapAsArray("Pair", "bytes");
-const record = (fields: Record<string, unknown>): object => ({
-  type: "record",
-  name: "Event",
-  fields: Object.entries(fields).map(([name, type]) => ({ name, type })),
-});
-const EVENT = record({ headers: PAIRS, body: "bytes" });
+const LEGACY_FIELDS = {
+  timestamp: "long",
+  priority: "int",
+  body: "bytes",
+  nanos: "long",
+  host: "bytes",
+  attributes: PAIRS,
+};
 
 export const readMetadata = avroReader<unknown>(PAIRS);
 export const readBytes = avroReader<Bytes>("bytes");
-const readEvent = avroReader<WireEvent>(EVENT);
-const readEvents = avroReader<WireEvent[]>({ type: "array", items: EVENT });
-const readLegacyEvent = avroReader<LegacyFields>(
-  record({ timestamp: "long", priority: "int", body: "bytes", nanos: "long", host: "bytes", attributes: PAIRS }),
-);
+const readLegacyEvent = avroReader<LegacyFields>({
+  type: "record",
+  name: "Event",
+  fields: Object.entries(LEGACY_FIELDS).map(([name, type]) => ({ name, type })),
+});
 
 const NO_METADATA = Buffer.of(0);
 const NO_ERROR = Buffer.of(0);
 const STATUS_OK = Buffer.of(0);
 
-type Answer = Pick<Call, "events" | "confirm"> & { readonly buffers: readonly Buffer[] };
+type Answer = Pick<Call, "events" | "packed" | "confirm"> & { readonly buffers: readonly Buffer[] };
 
 /** The calls that follow one handshake. */
 class Session {
@@ -77,9 +73,8 @@ class Session {
       return value;
     };
     if (this.protocol === MODERN) {
-      const sent = whole(name === "append" ? [readEvent(input)] : readEvents(input));
-      const events = sent.map(({ headers, body }) => eventFromHeaders(headers, body, peer.host));
-      return { events, buffers: [...buffers, STATUS_OK] };
+      const packed = whole(new AvroEvents(input, name === "appendBatch", peer.host));
+      return { events: [], packed, buffers: [...buffers, STATUS_OK] };
     }
     const unwrapper = new Unwrapper();
     unwrapper.add(legacyEvent(whole(readLegacyEvent(input)), peer.host));
@@ -104,13 +99,13 @@ export class NettyRpc implements Protocol {
   read(bytes: Buffer): Call | undefined {
     const frame = this.frames.read(bytes);
     if (frame === undefined) return undefined;
-    const { events, confirm, buffers } = this.session.answer(frame.payload);
-    return { length: frame.length, events, confirm, reply: writeNettyFrame(frame.serial, buffers) };
+    const { events, packed, confirm, buffers } = this.session.answer(frame.payload);
+    return { length: frame.length, events, packed, confirm, reply: writeNettyFrame(frame.serial, buffers) };
   }
 }
 
 /** Flume 0.9: each POST has a handshake and one call. */
 export function answerHttpRpc(body: Buffer, peer: Peer): Call {
-  const { events, confirm, buffers } = new Session(LEGACY, peer).answer(readHttpFrame(body));
-  return { length: body.length, events, confirm, reply: writeHttpFrame(buffers) };
+  const { events, packed, confirm, buffers } = new Session(LEGACY, peer).answer(readHttpFrame(body));
+  return { length: body.length, events, packed, confirm, reply: writeHttpFrame(buffers) };
 }

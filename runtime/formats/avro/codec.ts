@@ -1,5 +1,5 @@
 // avsc, made safe for bytes from outside: it trusts every length, and rounds longs.
-import avsc, { type AvscType, type Options, type Tap } from "avsc/lib/types.js";
+import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
 import utils from "avsc/lib/utils.js";
 import { MAX_FRAME_ITEMS } from "../../limits.js";
 import type { Bytes } from "../../values/binary.js";
@@ -31,6 +31,29 @@ export class AvroInput extends utils.Tap {
     return bytes;
   }
 
+  restart(position: number): void {
+    this.pos = position;
+    this.itemsLeft = MAX_FRAME_ITEMS;
+  }
+
+  /** How many items the next block of an array or a map has; 0 at its end. */
+  readCount(): number {
+    const count = this.readLong();
+    if (count < 0) this.skipLong();
+    this.itemsLeft -= Math.abs(count);
+    if (this.itemsLeft < 0) throw new Error(`it holds over ${MAX_FRAME_ITEMS} items`);
+    return Math.abs(count);
+  }
+
+  /** Steps over a string or bytes, and gives where its content starts. */
+  passBytes(): number {
+    const length = this.readLong();
+    if (length < 0) throw new Error("it holds a negative length");
+    if (length > this.buf.length - this.pos) throw new Truncated();
+    this.pos += length;
+    return this.pos - length;
+  }
+
   private checkWidth(start: number): void {
     const tenthByte = this.pos - start >= 10 ? (this.buf[start + 9] ?? 0) : 0;
     if (tenthByte > 1) throw new Error("it holds a number of over 64 bits");
@@ -40,14 +63,9 @@ export class AvroInput extends utils.Tap {
 class BoundedArray extends avsc.builtins.ArrayType {
   override _read(input: AvroInput): unknown[] {
     const items: unknown[] = [];
-    for (let count = input.readLong(); count !== 0; count = input.readLong()) {
-      if (count < 0) input.skipLong();
-      input.itemsLeft -= Math.abs(count);
-      if (input.itemsLeft < 0) throw new Error(`it holds over ${MAX_FRAME_ITEMS} items`);
-      for (let left = Math.abs(count); left > 0; left--) {
-        items.push(this.itemsType._read(input));
-        if (input.pos > input.buf.length) throw new Truncated();
-      }
+    for (let left = input.readCount(); left > 0; left = left - 1 || input.readCount()) {
+      items.push(this.itemsType._read(input));
+      if (input.pos > input.buf.length) throw new Truncated();
     }
     return items;
   }
@@ -55,12 +73,8 @@ class BoundedArray extends avsc.builtins.ArrayType {
 
 /** Reads `bytes` as Bytes, with no Buffer for each value. */
 class ByteString extends avsc.builtins.BytesType {
-  override _read(input: Tap): Bytes {
-    const length = input.readLong();
-    if (length < 0) throw new Error("it holds a negative length");
-    if (length > input.buf.length - input.pos) throw new Truncated();
-    input.pos += length;
-    return input.buf.toString("latin1", input.pos - length, input.pos);
+  override _read(input: AvroInput): Bytes {
+    return input.buf.toString("latin1", input.passBytes(), input.pos);
   }
 }
 
