@@ -94,6 +94,19 @@ test("any serial number is echoed, and __proto__ is a header like any other", as
   expect((await flow.stop()).rows).toEqual(["B[x]", "null"]);
 });
 
+test("a large batch in blocks of both kinds keeps each event with its own headers", async () => {
+  const { flow, port } = await collector(`${LINES} SELECT length(line), #n, #last FROM s WHERE length(line) % 2 = 0`);
+  const sized = (items) => join(long(-items.length), long(join(items).length), items);
+  const pair = (key, value) => join(bytes(key), bytes(value));
+  const sizes = times(600, (n) => (n % 200 === 50 ? 70_000 : n));
+  const events = sizes.map((size, n) =>
+    join(sized([pair("n", `${n}`)]), array([pair("pad", "é,\n"), pair("last", `${-n}`)]), bytes("x".repeat(size))),
+  );
+  const blocks = [sized(events.slice(0, 1)), long(299), ...events.slice(1, 300), array(events.slice(300))];
+  await exchange(port, nettyFrame(1, HANDSHAKE, join(long(0), bytes("appendBatch"), blocks)));
+  expect((await flow.stop()).rows).toEqual(sizes.flatMap((size, n) => (size % 2 ? [] : `${size}\tB[${n}]\tB[${-n}]`)));
+});
+
 test("a batch is never refused for a bad event in it, and --rejects keeps the event whole", async () => {
   const { flow, port } = await collector("CREATE STREAM s (n INT NOT NULL) FROM NODE 'web'; SELECT n FROM s", {
     args: ["--rejects", "bad"],
