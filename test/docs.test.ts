@@ -6,6 +6,7 @@ import { translate } from "../compiler/index.js";
 import { AGGREGATES } from "../compiler/library/aggregates.js";
 import { COMMON_PROPERTIES, FORMATS } from "../compiler/library/formats/index.js";
 import { FUNCTIONS } from "../compiler/library/index.js";
+import { SINKS } from "../runtime/sinks/spec.js";
 import { SOURCES } from "../runtime/sources/spec.js";
 import { ROOT, read, scratch } from "./support/folders.js";
 import { CLI, execute } from "./support/programs.js";
@@ -67,12 +68,12 @@ test("every example compiles with no warning", () => {
 test("the reference pages say what the definitions do", () => {
   const quoted = (text) => `\`${text}\``;
   const row = (...cells) => `| ${cells.join(" | ")} |`;
+  const specRow = ({ names, parameters, help }) => row(names.map((name) => quoted(name + parameters)).join(", "), help);
   const properties = Object.assign({}, COMMON_PROPERTIES, ...[...FORMATS.values()].map((format) => format.properties));
   const rows = {
     "functions.md": [...FUNCTIONS.values(), ...AGGREGATES.values()].map(({ name, help }) => row(quoted(name), help)),
-    "sources.md": SOURCES.map(({ names, parameters, help }) =>
-      row(names.map((name) => quoted(name + parameters)).join(", "), help),
-    ),
+    "sources.md": SOURCES.map(specRow),
+    "sinks.md": SINKS.map(specRow),
     "event-formats.md": Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
     "language.md": [...SETTINGS].map(([key, { initial, help }]) => row(quoted(key), quoted(initial), help)),
   };
