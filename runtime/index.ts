@@ -1,17 +1,13 @@
 /// <reference types="node" preserve="true" />
 // Everything that generated code may import, as `rtsqlc/runtime`. A bundle keeps only what its query uses.
-export type { EventBatch } from "./events/batch.js";
-export { columnTime, hasSourceTime, sourceTime } from "./events/event-time.js";
-export * from "./formats/avro/fields.js";
-export { avroFraming } from "./formats/avro/record-framer.js";
-export { AvroRecords } from "./formats/avro/records.js";
-export * from "./formats/delimited.js";
-export { EventPattern } from "./formats/regex.js";
-export * from "./formats/text-field.js";
-export * from "./formats/text-parsers.js";
+export * from "./calendar/index.js";
+export * from "./events/index.js";
+export * from "./formats/index.js";
+export * from "./functions/index.js";
 export { detach, keyPart } from "./operators/keys.js";
 export { RollingWindow } from "./operators/rolling-window.js";
 export { WindowJoin } from "./operators/window-join.js";
+export * from "./patterns/index.js";
 export { type Faults, skipRejected, UNREPORTED } from "./process/bad-values.js";
 export type { FlowContext, FlowDefinition, FlowProgram, Scan } from "./process/definition.js";
 export type { FileOrder } from "./time/file-order.js";

@@ -70,14 +70,12 @@ test("the reference pages say what the definitions do", () => {
   const row = (...cells) => `| ${cells.join(" | ")} |`;
   const specRow = ({ names, parameters, help }) => row(names.map((name) => quoted(name + parameters)).join(", "), help);
   const properties = Object.assign({}, COMMON_PROPERTIES, ...[...FORMATS.values()].map((format) => format.properties));
-  const rows = {
-    "functions.md": [...FUNCTIONS.values(), ...AGGREGATES.values()].map(({ name, help }) => row(quoted(name), help)),
-    "sources.md": SOURCES.map(specRow),
-    "sinks.md": SINKS.map(specRow),
-    "event-formats.md": Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
-    "language.md": [...SETTINGS].map(([key, { initial, help }]) => row(quoted(key), quoted(initial), help)),
-  };
-  for (const [page, expected] of Object.entries(rows)) {
-    for (const line of expected) expect(read(ROOT, "docs", page)).toContain(line);
-  }
+  const rows = [
+    ...[...FUNCTIONS.values(), ...AGGREGATES.values()].map(({ name, help }) => row(quoted(name), help)),
+    ...[...SOURCES, ...SINKS].map(specRow),
+    ...Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
+    ...[...SETTINGS].map(([key, { initial, help }]) => row(quoted(key), quoted(initial), help)),
+  ];
+  const manual = PAGES.map((page) => read(ROOT, page)).join("\n");
+  expect(rows.filter((line) => !manual.includes(line))).toEqual([]);
 });

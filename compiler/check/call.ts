@@ -4,14 +4,16 @@ import { type Type, typeName } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Callable } from "../library/implementation.js";
 import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../limits.js";
+import { constantsOf } from "../plan/expr.js";
 import type { Expr } from "../plan/plan.js";
+import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import { formatSignature, type Pattern } from "../types/signature.js";
 import { listDepth, sameShape, withNullability } from "../types/type.js";
 import { type Mismatch, unify } from "../types/unify.js";
 import { adaptLiterals, type Operand } from "./literals.js";
 
 export interface CallSite {
-  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen">;
+  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "vet">;
   /** The function or operator, as messages name it. */
   readonly label: string;
   readonly span: Span;
@@ -36,13 +38,15 @@ function promotedType(from: Type, to: Type): Type {
 }
 
 export function checkArgumentCount(count: number, { callable, label, span, diagnostics }: CallSite): boolean {
-  const { parameters, rest } = callable.signature;
+  const { parameters, optional = [], rest } = callable.signature;
   if (count > MAX_COLUMNS) {
     diagnostics.error("limit", span, `a call has at most ${MAX_COLUMNS} arguments`);
     return false;
   }
-  if (count === parameters.length || (rest !== undefined && count > parameters.length)) return true;
-  const message = `${label} takes ${rest === undefined ? "" : "at least "}${plural(parameters.length, "argument")}, not ${count}`;
+  const [least, most] = [parameters.length, parameters.length + optional.length];
+  if (count >= least && (count <= most || rest !== undefined)) return true;
+  const range = rest !== undefined ? "at least " : most > least ? `${least} ${most > least + 1 ? "to" : "or"} ` : "";
+  const message = `${label} takes ${range}${plural(most, "argument")}, not ${count}`;
   diagnostics.error("argument-count", span, message, `its type is ${formatSignature(callable.signature)}`);
   return false;
 }
@@ -64,12 +68,20 @@ export function checkCall(operands: readonly Operand[], site: CallSite): (Expr &
     always: true,
     declared: instance.result.nullable,
   };
-  return {
-    kind: "call",
-    name: callable.name,
-    args: args.map((arg, index) => promote(arg, instance.parameters[index] as Type)),
-    type: withNullability(instance.result, nullable[callable.nullWhen ?? "declared"]),
-  };
+  const promoted = args.map((arg, index) => promote(arg, instance.parameters[index] as Type));
+  const result = withNullability(instance.result, nullable[callable.nullWhen ?? "declared"]);
+  if (callable.vet === undefined) return { kind: "call", name: callable.name, args: promoted, type: result };
+
+  const folded = promoted.map(foldExpression);
+  const spanOf = (argument: number): Span => operands[argument]?.node.span ?? span;
+  const type = callable.vet({
+    types: folded.map((arg) => arg.type),
+    constants: constantsOf(folded),
+    result,
+    refuse: (argument, message, hint) => diagnostics.error("bad-argument", spanOf(argument), message, hint),
+    warn: (code, argument, message, hint) => diagnostics.warn(code, spanOf(argument), message, hint),
+  });
+  return type && { kind: "call", name: callable.name, args: folded, type };
 }
 
 function describePattern(pattern: Pattern): string {

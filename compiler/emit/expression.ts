@@ -120,6 +120,7 @@ function siteOf(expr: Expr, type: Type, row: Row): Site {
   return {
     timestamp: () => row.timestamp(),
     clock: () => row.source.clock(),
+    once: (key, words, make) => setup.once(`made ${key}`, words, make),
     widened: (operand, declared) =>
       setup.wasCompared(operand) && /^[a-z][\w.]*$/i.test(operand.text)
         ? cast(operand, typeOf(withNullability(declared, false)))

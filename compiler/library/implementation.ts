@@ -11,6 +11,8 @@ export interface Site {
   /** Only for an implementation that `readsTime`. */
   timestamp(): Code;
   clock(): Code;
+  /** Something that is made once, before the loop, such as a compiled pattern. Calls with one key share it. */
+  once(key: string, words: readonly string[], make: () => Code): Code;
   /** An operand of `===`, with its declared type again if an earlier test may have narrowed it. */
   widened(operand: Code, type: Type): Code;
   /** A list with each item promoted. */
@@ -32,12 +34,27 @@ export interface Implementation {
   readonly namesArguments?: boolean;
 }
 
+/** For each argument, its value if it is a constant. */
+export type Constants = readonly (Value | undefined)[];
+
+/** A call whose types fit, as a function sees it that asks more of its arguments. */
+export interface Vetting {
+  readonly types: readonly Type[];
+  readonly constants: Constants;
+  /** The type that the signature gives the call. */
+  readonly result: Type;
+  refuse(argument: number, message: string, hint?: string): undefined;
+  warn(code: string, argument: number, message: string, hint?: string): void;
+}
+
 export interface Callable {
   readonly name: string;
   readonly signature: Signature;
   /** Overrides the signature: the result can be NULL exactly when an argument can, or whatever the arguments are. */
   readonly nullWhen?: "arguments" | "always";
-  implement(args: readonly Type[], result: Type): Implementation;
+  /** Gives the type of the call, or undefined once it has refused an argument. */
+  vet?(call: Vetting): Type | undefined;
+  implement(args: readonly Type[], result: Type, constants: Constants): Implementation;
 }
 
 export interface FunctionDefinition extends Callable {

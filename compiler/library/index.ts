@@ -1,14 +1,13 @@
-import { partsOf } from "../plan/expr.js";
+import { constantsOf, partsOf } from "../plan/expr.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
-import { EVENT_FUNCTIONS } from "./functions/event.js";
-import { LIST_FUNCTIONS } from "./functions/list.js";
-import { SCALAR_FUNCTIONS } from "./functions/scalar.js";
+import { TIME_FUNCTIONS } from "./calendar/functions.js";
+import { PLAIN_FUNCTIONS } from "./functions/index.js";
 import { type Callable, type FunctionDefinition, IDENTITY, type Implementation } from "./implementation.js";
 import { OPERATORS } from "./operators.js";
 import { promotion } from "./promotions.js";
 
 export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
-  [...EVENT_FUNCTIONS, ...LIST_FUNCTIONS, ...SCALAR_FUNCTIONS]
+  [...PLAIN_FUNCTIONS, ...TIME_FUNCTIONS]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((definition) => [definition.name, definition]),
 );
@@ -34,5 +33,6 @@ export function implementationOf(expr: ExprOf<"call" | "promote">): Implementati
   return callable.implement(
     expr.args.map(({ type }) => type),
     expr.type,
+    constantsOf(expr.args),
   );
 }

@@ -37,6 +37,11 @@ export function constantValue({ text, type }: ExprOf<"constant">): Value {
   }
 }
 
+/** For each expression, its value if it is a constant. */
+export function constantsOf(exprs: readonly Expr[]): (Value | undefined)[] {
+  return exprs.map((expr) => (expr.kind === "constant" ? constantValue(expr) : undefined));
+}
+
 function argumentsOf(expr: Expr): readonly Expr[] {
   return "args" in expr ? expr.args : [];
 }

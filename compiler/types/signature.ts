@@ -16,6 +16,8 @@ export type Pattern =
 
 export interface Signature {
   readonly parameters: readonly Pattern[];
+  /** Those that a call may leave out, from the last. */
+  readonly optional?: readonly Pattern[];
   /** The type of any further arguments. */
   readonly rest?: Pattern;
   readonly result: Pattern;
@@ -42,7 +44,11 @@ function formatPattern(pattern: Pattern): string {
   return pattern.kind === "LIST" ? `LIST<${formatPattern(pattern.element)}>${suffix}` : formatType(pattern);
 }
 
-export function formatSignature({ parameters, rest, result }: Signature): string {
-  const inputs = [...parameters.map(formatPattern), ...(rest === undefined ? [] : [`${formatPattern(rest)}...`])];
+export function formatSignature({ parameters, optional = [], rest, result }: Signature): string {
+  const inputs = [
+    ...parameters.map(formatPattern),
+    ...optional.map((pattern) => `[${formatPattern(pattern)}]`),
+    ...(rest === undefined ? [] : [`${formatPattern(rest)}...`]),
+  ];
   return `((${inputs.join(", ")}) -> ${formatPattern(result)})`;
 }

@@ -20,8 +20,8 @@ export interface Bound {
 }
 
 /** The count of arguments must already fit. */
-export function parameterAt(signature: Signature, index: number): Pattern {
-  return (signature.parameters[index] ?? signature.rest) as Pattern;
+export function parameterAt({ parameters, optional, rest }: Signature, index: number): Pattern {
+  return (parameters[index] ?? optional?.[index - parameters.length] ?? rest) as Pattern;
 }
 
 /** Undefined if the type does not have the pattern's form. */

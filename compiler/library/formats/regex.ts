@@ -1,4 +1,4 @@
-import type { PatternSources } from "../../../runtime/formats/regex.js";
+import type { PatternSources } from "../../../runtime/patterns/event-pattern.js";
 import { plural } from "../../../runtime/printable.js";
 import { binary, type Code, code, data } from "../../emit/code.js";
 import type { Column } from "../../plan/plan.js";

@@ -1,5 +1,5 @@
 // Java's patterns in JavaScript. What cannot keep its meaning is refused by name.
-import type { PatternSources } from "../../../runtime/formats/regex.js";
+import type { PatternSources } from "../../../runtime/patterns/event-pattern.js";
 import { MAX_PATTERN_LENGTH } from "../../limits.js";
 import { checkGroups, mayRunAway } from "./analyse.js";
 import { readPattern } from "./read-pattern.js";

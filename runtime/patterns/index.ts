@@ -1,0 +1,1 @@
+export { EventPattern } from "./event-pattern.js";
