@@ -49,7 +49,7 @@ test.each([
   ["SELECT n FROM s INTO SINK »'http(\"ftp://h\")'", "url must be an http:// or https:// address"],
   ["SELECT n FROM s INTO SINK »'flumeAvro(\"h\", 1)' EVENT FORMAT 'table'", "cannot be a table"],
   ["SELECT n FROM s INTO SINK 'console' EVENT FORMAT »'jsno'", "there is no output format 'jsno'"],
-  ["SELECT n FROM s INTO SINK »console", "expected a string"],
+  ["SELECT n FROM s INTO SINK »console", "expected a 'single-quoted' string, but found console"],
   [create("SOURCE »'tial(\"f\")'"), "the sources are tail, multitail"],
   [create("SOURCE »'tail(f)'"), "double-quoted"],
   [create("SOURCE »'collectorSource(70000)'"), "collectorSource[(port)]"],
