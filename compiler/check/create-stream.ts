@@ -31,15 +31,18 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
   );
   const columns = declaration.columns.map(({ name, type }) => catalog.newColumn(name.value, type));
   const properties = new Map(declaration.properties.map(({ key, value }) => [key.value, value]));
+  const source = checkSource(declaration, catalog);
+  const format = checkFormat(declaration, properties, diagnostics);
+  const timeColumn = checkTimeColumn(properties.get("timestamp.col"), columns, diagnostics);
 
   // After an error the columns are still known, so queries over the stream can be checked. No plan will be made.
   return {
     kind: "source",
     name: declaration.name.value,
     columns,
-    source: checkSource(declaration, catalog) as SourceSpec,
-    format: checkFormat(declaration, properties, diagnostics) as Format,
-    timeColumn: checkTimeColumn(properties.get("timestamp.col"), columns, diagnostics) ?? null,
+    source: source as SourceSpec,
+    format: format as Format,
+    timeColumn: timeColumn ?? columns[format?.timeIndex ?? -1]?.id ?? null,
     declaration,
   };
 }

@@ -3,7 +3,10 @@ import type { FormatDefinition } from "./definition.js";
 import { DELIMITED, type DelimitedFormat } from "./delimited.js";
 import { REGEX, type RegexFormat } from "./regex.js";
 
-export type Format = DelimitedFormat | RegexFormat | AvroFormat;
+export type Format = (DelimitedFormat | RegexFormat | AvroFormat) & {
+  /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
+  readonly timeIndex?: number;
+};
 
 export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
   [DELIMITED, REGEX, AVRO].map((definition) => [definition.name, definition]),
