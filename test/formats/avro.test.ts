@@ -1,16 +1,12 @@
 import { expect, test } from "vitest";
 import { translate } from "../../compiler/index.js";
-import { avroFraming } from "../../runtime/formats/avro/record-framer.js";
+import { avroFraming } from "../../runtime/formats/avro/framing.js";
 import { array, bytes, double, float, join, long, map } from "../support/avro.js";
+import { record } from "../support/avro-container.js";
 import { compileError, formatClause, query, startFlow, typeErrors } from "../support/programs.js";
 import { pieces, randomSource, times } from "../support/random.js";
 import { sendBatch } from "../support/senders.js";
 
-const record = (fields, name = "R") => ({
-  type: "record",
-  name,
-  fields: Object.entries(fields).map(([name, type]) => ({ name, type })),
-});
 const avro = (fields) => formatClause("avro", { schema: JSON.stringify(record(fields)) });
 const TIMESTAMP = record({ milliseconds: "long", nanos: "long" }, "com.odiago.flumebase.lang.TimestampBase");
 
@@ -139,7 +135,7 @@ test("records are the same however the bytes are cut", async () => {
   for (const separator of times(60, (round) => Buffer.from(round % 2 ? "\n" : ""))) {
     const records = times(1 + random.below(8), () => bytes("\n".repeat(random.below(7))));
     const seen = [];
-    const framer = avroFraming(record({ a: "bytes" }), separator.length > 0)(
+    const framer = avroFraming(JSON.stringify(record({ a: "bytes" })), separator.length > 0)(
       { name: "f", count: 0 },
       async (events) => {
         while (events.next()) seen.push(Buffer.from(events.body(), "latin1"));
@@ -154,13 +150,13 @@ test("records are the same however the bytes are cut", async () => {
 test.each([
   ["a INT", avro({ a: "long" }), `a is INT, but the schema's field is "long"`],
   ["a INT", avro({ a: ["int", "string"] }), '"int" or "string"'],
-  ["a TIMESTAMP", avro({ a: { type: "long", logicalType: "timestamp-micros" } }), "timestamp-micros"],
+  ["a TIMESTAMP", avro({ a: { type: "long", logicalType: "time-micros" } }), "time-micros"],
   ["nmae STRING", avro({ name: "string" }), "did you mean name?"],
   ["a INT", avro({ a: "integer" }), "not an Avro schema"],
   ["a INT", formatClause("avro", { schema: "{" }), "not an Avro schema"],
   ["a INT", formatClause("avro", { schema: "[".repeat(100_000) }), "not an Avro schema"],
   ["a INT", formatClause("avro", { schema: '"int"' }), "must be a record"],
-  ["a INT", "EVENT FORMAT 'avro'", "needs a schema"],
+  ['"a.c" INT', avro({ a: record({ b: "int" }, "Inner") }), 'no field "a.c"'],
 ])("the schema is checked against %s at compile time (%#)", (column, format, message) => {
   expect(compileError(`CREATE STREAM s (${column}) FROM NODE 'n' ${format}`).message).toContain(message);
 });

@@ -1,171 +1,108 @@
-import avsc from "avsc";
 import { causeOf } from "../../../runtime/errors.js";
+import type { AvroKind } from "../../../runtime/formats/avro/fields.js";
+import * as kinds from "../../../runtime/formats/avro/fields.js";
+import { findField } from "../../../runtime/formats/avro/find-field.js";
+import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
+import { nameOf } from "../../../runtime/formats/avro/types.js";
 import { shorten } from "../../../runtime/printable.js";
+import { UNREPORTED } from "../../../runtime/process/bad-values.js";
 import { formatType, type Type } from "../../../runtime/values/type.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { suggest } from "../../diagnostics/suggest.js";
-import { binary, type Code, call, code, data, identifier, type RuntimeName } from "../../emit/code.js";
+import { type Code, call, code, identifier, literal, not } from "../../emit/code.js";
 import { faultFor } from "../../emit/setup.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
 import type { Column } from "../../plan/plan.js";
-import { type ParsedSchema, parseSchema, safeName, wireSchema } from "./avro-schema.js";
-import type { FormatDeclaration, FormatDefinition } from "./definition.js";
-
-const { types } = avsc;
-
-/** How a field's value is reached and converted. */
-type Conversion = { readonly union: Conversion } | { readonly items: Conversion } | { readonly scalar: RuntimeName };
-
-interface FieldReading {
-  readonly field: string;
-  readonly conversion: Conversion;
-}
+import type { FormatDefinition } from "./definition.js";
 
 export interface AvroFormat {
   readonly name: "avro";
-  /** As the user wrote it. */
-  readonly schema: string;
-  readonly wireSchema: unknown;
+  /** As the user wrote it; null if each file or event must bring its own. */
+  readonly schema: string | null;
   /** Whether a newline follows each record in a file; null if the script does not say. */
   readonly separated: boolean | null;
-  /** One for each column. */
-  readonly fields: readonly FieldReading[];
 }
 
-/** For each kind of column, the Avro types that it reads. */
-const SCALARS: Readonly<Record<string, Readonly<Record<string, RuntimeName>>>> = {
-  BOOLEAN: { boolean: "avroBoolean" },
-  INT: { int: "avroInt" },
-  BIGINT: { int: "avroInt", long: "avroLong" },
-  FLOAT: { int: "avroFloat", long: "avroFloat", float: "avroFloat" },
-  DOUBLE: { int: "avroDouble", long: "avroDouble", float: "avroDouble", double: "avroDouble" },
-  PRECISE: { int: "avroPrecise", long: "avroPrecise", string: "avroPrecise" },
-  STRING: { string: "avroString", enum: "avroString", bytes: "avroString" },
-  BINARY: { bytes: "avroBinary", fixed: "avroBinary", string: "avroBinary" },
-  TIMESTAMP: { long: "avroMillis", record: "avroTimestamp" },
-};
+const KINDS = {
+  NULL: "avroBoolean",
+  BOOLEAN: "avroBoolean",
+  INT: "avroInt",
+  BIGINT: "avroLong",
+  FLOAT: "avroFloat",
+  DOUBLE: "avroDouble",
+  STRING: "avroString",
+  BINARY: "avroBinary",
+  TIMESTAMP: "avroTimestamp",
+} as const;
+const SCALARS: Readonly<Record<(typeof KINDS)[keyof typeof KINDS], AvroKind<unknown>>> = kinds;
 
-function conversionOf(avro: avsc.Type, type: Type, schema: ParsedSchema): Conversion | undefined {
-  if (avro instanceof types.WrappedUnionType) {
-    const [only, ...others] = avro.types.filter(({ typeName }) => typeName !== "null");
-    const union = only !== undefined && others.length === 0 ? conversionOf(only, type, schema) : undefined;
-    return union && { union };
-  }
-  if (type.kind === "LIST") {
-    const items = avro instanceof types.ArrayType ? conversionOf(avro.itemsType, type.element, schema) : undefined;
-    return items && { items };
-  }
-  const logical = schema.logicalTypes.get(avro);
-  if (logical === "decimal" && type.kind !== "BINARY") return undefined;
-  if (type.kind === "TIMESTAMP" && logical !== undefined && logical !== "timestamp-millis") return undefined;
-  if (avro instanceof types.RecordType && !isTimestampRecord(avro)) return undefined;
-  const scalar = SCALARS[type.kind]?.[avro.typeName];
-  return scalar && { scalar };
+/** What `kindCode` gives in a flow, so that the compiler checks by the same rules. */
+function kindOf(type: Type): AvroKind<unknown> {
+  if (type.kind === "LIST") return kinds.avroList(kindOf(type.element), UNREPORTED.orNull("item"));
+  return type.kind === "PRECISE" ? kinds.avroPrecise(type.scale) : SCALARS[KINDS[type.kind]];
 }
 
-function isTimestampRecord(record: avsc.types.RecordType): boolean {
-  return ["milliseconds", "nanos"].every((name) => record.field(name)?.type.typeName === "long");
-}
-
-function matchColumn(
-  { name, type }: ColumnDeclaration,
-  schema: ParsedSchema,
-  { diagnostics }: FormatDeclaration,
-): FieldReading | undefined {
-  const { fields } = schema.root as avsc.types.RecordType;
-  const wanted = safeName(name.value);
-  const alike = fields.filter((field) => field.name.toLowerCase() === wanted.toLowerCase());
-  const field = alike.length === 1 ? alike[0] : alike.find((candidate) => candidate.name === wanted);
-  if (field === undefined) {
-    const hint = suggest(
-      name.value,
-      fields.map((candidate) => candidate.name),
-      "fields",
-      quoteName,
-    );
-    return diagnostics.error("bad-schema", name.span, `the schema has no field ${quoteName(name.value)}`, hint);
-  }
-  const conversion = conversionOf(field.type, type, schema);
-  if (conversion !== undefined) return { field: field.name, conversion };
-  const members = field.type instanceof types.WrappedUnionType ? field.type.types : [field.type];
-  const held = members.map((member) => schema.logicalTypes.get(member) ?? JSON.stringify(member.schema())).join(" or ");
-  const message = `${quoteName(name.value)} is ${formatType(type)}, but the schema's field is ${shorten(held)}`;
-  return diagnostics.error(
-    "bad-schema",
-    name.span,
-    message,
-    "declare it as the type that the field is stored as, such as BIGINT for a long, or leave it out",
-  );
-}
-
-function converter(conversion: Conversion, type: Type, subject: string): Code {
-  if ("union" in conversion) return call("avroUnion", converter(conversion.union, type, subject));
-  if ("scalar" in conversion)
-    return type.kind === "PRECISE" ? call(conversion.scalar, type.scale) : identifier(conversion.scalar);
-  const { element } = type as { element: Type };
+function kindCode(type: Type, subject: string): Code {
+  if (type.kind === "PRECISE") return call("avroPrecise", type.scale);
+  if (type.kind !== "LIST") return identifier(KINDS[type.kind]);
   const item = `an item of ${subject}`;
-  return call("avroList", converter(conversion.items, element, item), faultFor(item, element));
+  return call("avroList", kindCode(type.element, item), faultFor(item, type.element));
+}
+
+function checkColumn({ name, type }: ColumnDeclaration, schema: AvroSchema, diagnostics: Diagnostics): void {
+  const field = findField(schema.root, name.value);
+  if (field === undefined) {
+    const hint = suggest(name.value, schema.root.fields?.map(nameOf) ?? [], "fields", quoteName);
+    diagnostics.error("bad-schema", name.span, `the schema has no field ${quoteName(name.value)}`, hint);
+  } else if (kindOf(type)(field.type, schema) === undefined) {
+    const held = shorten(schema.describe(field.type));
+    const message = `${quoteName(name.value)} is ${formatType(type)}, but the schema's field is ${held}`;
+    const hint = "declare it as the type that the field is stored as, such as BIGINT for a long, or leave it out";
+    diagnostics.error("bad-schema", name.span, message, hint);
+  }
 }
 
 export const AVRO: FormatDefinition<AvroFormat> = {
   name: "avro",
   properties: {
-    schema: "The JSON schema of the record that each event is; required",
+    schema: "The JSON schema of the records that do not come with their own",
     "record.separator": "What follows each record in a file: `newline` or `none`; found from the file by default",
   },
 
-  check(declaration) {
-    const { columns, properties, span, diagnostics } = declaration;
-    const text = properties.get("schema");
-    if (text === undefined) {
-      return diagnostics.error(
-        "missing-property",
-        span,
-        "the avro format needs a schema",
-        "add PROPERTIES ('schema' = '{...}')",
-      );
-    }
+  check({ columns, properties, diagnostics }) {
     const separator = properties.get("record.separator");
     if (separator !== undefined && separator.value !== "newline" && separator.value !== "none") {
       diagnostics.error("bad-property", separator.span, "'record.separator' is 'newline' or 'none'");
     }
     const separated = separator === undefined ? null : separator.value === "newline";
-    let schema: ParsedSchema;
+    const text = properties.get("schema");
+    if (text === undefined) return { name: "avro", schema: null, separated };
+    let schema: AvroSchema;
     try {
-      schema = parseSchema(text.value);
+      schema = new AvroSchema(text.value);
     } catch (error) {
-      return diagnostics.error("bad-schema", text.span, `this is not an Avro schema: ${shorten(causeOf(error), 200)}`);
+      return diagnostics.error("bad-schema", text.span, `this ${causeOf(error)}`);
     }
-    if (!(schema.root instanceof types.RecordType))
-      return diagnostics.error("bad-schema", text.span, "the schema must be a record");
-    const fields = columns.map((column) => matchColumn(column, schema, declaration));
-    if (!fields.every((field) => field !== undefined)) return undefined;
-    return { name: "avro", schema: text.value, wireSchema: wireSchema(schema.root), fields, separated };
+    for (const column of columns) checkColumn(column, schema, diagnostics);
+    return { name: "avro", schema: text.value, separated };
   },
 
   reader(format, { stream, columns, setup, shared }) {
-    const schema = shared.once(format, [stream, "schema"], () => data(format.wireSchema));
-    let record: Code;
+    const { schema: text } = format;
+    const schema = text === null ? null : shared.once(format, [stream, "schema"], () => literal(text));
+    const records = (): Code =>
+      setup.once(format, ["records"], () => code`new AvroRecords(${schema}, flow.orSkip(${`record of ${stream}`}))`);
     return {
       framing: call("avroFraming", schema, format.separated),
-      open(row) {
-        const records = setup.once(
-          format,
-          ["records"],
-          () => code`new AvroRecords(${schema}, flow.orSkip(${`record of ${stream}`}))`,
-        );
-        record = row.define(["record"], code`${records}.decode(events)`);
-        row.exitIf(binary(record, "===", null));
-      },
+      open: (row) => row.exitIf(not(code`${records()}.decode(events)`)),
       read(index) {
         const column = columns[index] as Column;
-        const { field, conversion } = format.fields[index] as FieldReading;
-        const subject = `column ${stream}.${column.name}`;
-        const convert = setup.once(conversion, ["read", column.name], () =>
-          converter(conversion, column.type, subject),
-        );
-        const fault = setup.once(column, [column.name, "fault"], () => faultFor(subject, column.type));
-        return code`${convert}(${record}[${field}], ${fault})`;
+        const { name, type } = column;
+        const subject = `column ${stream}.${name}`;
+        const create = (): Code =>
+          code`new AvroColumn(${records()}, ${name}, ${kindCode(type, subject)}, ${faultFor(subject, type)})`;
+        return code`${setup.once(column, [name, "field"], create)}.read()`;
       },
     };
   },

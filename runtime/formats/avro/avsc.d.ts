@@ -9,8 +9,10 @@ declare module "avsc/lib/types.js" {
   }
 
   export interface AvscType {
+    readonly typeName: string;
     toBuffer(value: unknown): Buffer;
     _read(tap: Tap): unknown;
+    _skip(tap: Tap): void;
   }
 
   export interface Options {

@@ -1,6 +1,7 @@
 // avsc, made safe for bytes from outside: it trusts every length, and rounds longs.
 import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
 import utils from "avsc/lib/utils.js";
+import { causeOf } from "../../errors.js";
 import { MAX_FRAME_ITEMS } from "../../limits.js";
 import type { Bytes } from "../../values/binary.js";
 import { type Long, toLong } from "../../values/long.js";
@@ -69,12 +70,23 @@ class BoundedArray extends avsc.builtins.ArrayType {
     }
     return items;
   }
+
+  override _skip(input: AvroInput): void {
+    for (let left = input.readCount(); left > 0; left = left - 1 || input.readCount()) {
+      this.itemsType._skip(input);
+      if (input.pos > input.buf.length) throw new Truncated();
+    }
+  }
 }
 
 /** Reads `bytes` as Bytes, with no Buffer for each value. */
 class ByteString extends avsc.builtins.BytesType {
   override _read(input: AvroInput): Bytes {
     return input.buf.toString("latin1", input.passBytes(), input.pos);
+  }
+
+  override _skip(input: AvroInput): void {
+    input.passBytes();
   }
 }
 
@@ -91,8 +103,24 @@ const exactLong = avsc.builtins.LongType.__with({
   compare: (a: Long, b: Long): number => Number(a > b) - Number(a < b),
 });
 
+/** Seven bytes hold 49 bits, which need no detour through a Buffer and a bigint. */
+const quickLong: AvscType = Object.assign(Object.create(exactLong), {
+  _read(input: AvroInput): unknown {
+    const start = input.pos;
+    const value = input.readLong();
+    if (input.pos - start <= 7) return value;
+    input.pos = start;
+    return exactLong._read(input);
+  },
+});
+
 function boundArrays(schema: unknown, options: Options): AvscType | undefined {
   return (schema as { type?: unknown }).type === "array" ? new BoundedArray(schema, options) : undefined;
+}
+
+export interface AvroDecoder<T> {
+  read(input: AvroInput): T;
+  skip(input: AvroInput): void;
 }
 
 /**
@@ -100,14 +128,31 @@ function boundArrays(schema: unknown, options: Options): AvscType | undefined {
  * the same on the wire, whereas avsc's maps mishandle `__proto__` and its strings hide bad UTF-8.
  * Union values come wrapped, as `{ branch: value }`.
  */
-export function avroReader<T>(schema: unknown): (input: AvroInput) => T {
-  const registry = { long: exactLong, bytes: new ByteString() };
+export function avroDecoder<T>(schema: unknown): AvroDecoder<T> {
+  const registry = { long: quickLong, bytes: new ByteString() };
   const type = avsc.Type.forSchema(schema, { wrapUnions: true, registry, typeHook: boundArrays });
-  return (input) => {
-    const value = type._read(input) as T;
-    if (input.pos > input.buf.length) throw new Truncated();
-    return value;
+  return {
+    read(input) {
+      const value = type._read(input) as T;
+      if (input.pos > input.buf.length) throw new Truncated();
+      return value;
+    },
+    skip(input) {
+      type._skip(input);
+      if (input.pos > input.buf.length) throw new Truncated();
+    },
   };
+}
+
+export function avroReader<T>(schema: unknown): (input: AvroInput) => T {
+  return avroDecoder<T>(schema).read;
+}
+
+/** Why some bytes could not be decoded. */
+export function decodingProblem(error: unknown): string {
+  if (error instanceof RangeError) return "it is nested too deeply";
+  // avsc does not check a union's index when it skips.
+  return error instanceof TypeError ? "it holds an invalid union index" : causeOf(error);
 }
 
 /** Union values must come wrapped, as `{ branch: value }`. */

@@ -1,24 +1,18 @@
 import { EventBatch, type Origin } from "../../events/batch.js";
 import { ByteQueue } from "../../events/byte-queue.js";
-import { type Deliver, type Framer, type Framing, refuseForeignFile } from "../../events/framer.js";
+import type { Deliver, Framer } from "../../events/framer.js";
 import { NEWLINE } from "../../events/line-framer.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../../limits.js";
-import { AvroInput, avroReader, Truncated } from "./codec.js";
-
-/**
- * Binary records in a file: back to back, or `separated` by a newline after each, as Flume's file sinks write them.
- * If that is null, the first bytes must show it.
- */
-export function avroFraming(wireSchema: unknown, separated: boolean | null): Framing {
-  return (origin, deliver) =>
-    new RecordFramer(avroReader(wireSchema), separated, Object.assign(origin, { unit: "event" }), deliver);
-}
+import { AvroInput, Truncated } from "./codec.js";
 
 /** Why no record could be taken: more bytes are needed, or these are none. */
 type Obstacle = "more" | "damage";
 
-/** A record may hold newline bytes, so only decoding it finds its end. */
-class RecordFramer implements Framer {
+/**
+ * Binary records in a file: back to back, or `separated` by a newline after each, as Flume's file sinks write them.
+ * If that is null, the first bytes must show it. A record may hold newline bytes, so only decoding it finds its end.
+ */
+export class RecordFramer implements Framer {
   private readonly queue = new ByteQueue();
 
   constructor(
@@ -43,7 +37,6 @@ class RecordFramer implements Framer {
 
   private async cut(final: boolean): Promise<void> {
     const bytes = this.queue.view();
-    if (this.origin.count === 0 && bytes.toString("latin1", 0, 3) === "Obj") refuseForeignFile(this.origin, bytes);
     this.separated ??= this.guess(bytes, final);
     if (this.separated === null) return;
 

@@ -1,34 +1,122 @@
 import { causeOf } from "../../errors.js";
 import type { EventBatch } from "../../events/batch.js";
+import { MAX_EVENT_BYTES, mebibytes } from "../../limits.js";
+import { excerpt, shorten } from "../../printable.js";
+import { type Bytes, showBytes } from "../../values/binary.js";
 import type { Fault } from "../../values/fault.js";
-import { AvroInput, avroReader } from "./codec.js";
+import { AvroInput, decodingProblem } from "./codec.js";
+import { DamagedBlock, SCHEMA_HEADER } from "./container.js";
+import { type AvroKind, CHECK_SCHEMA } from "./fields.js";
+import { findField } from "./find-field.js";
+import { AvroSchema } from "./schema.js";
+import { type AvroRecord, nameOf, type SchemaTypes } from "./types.js";
 
-export type AvroRecord = Readonly<Record<string, unknown>>;
+/** Senders and files may take turns, each with a schema of its own. */
+const SCHEMAS_KEPT = 64;
 
-/** Reads events that are each one binary record. */
+/** Reads events that are each one binary record, of the schema that comes with them or else of the declared one. */
 export class AvroRecords {
-  private readonly read: (input: AvroInput) => AvroRecord;
+  /** Those of the current event. */
+  schema!: SchemaTypes;
+  record!: AvroRecord;
+  private readonly declared: AvroSchema | undefined;
+  /** By their text; a string says why one cannot be used. */
+  private readonly known = new Map<Bytes, AvroSchema | string>();
+  private lastText: Bytes | undefined;
+  private last: AvroSchema | string = "";
 
   constructor(
-    wireSchema: unknown,
+    declared: string | null,
     private readonly fault: Fault<null>,
   ) {
-    this.read = avroReader(wireSchema);
+    this.declared = declared === null ? undefined : new AvroSchema(declared);
   }
 
-  /** The current event's record, or null once it has been rejected. */
-  decode(events: EventBatch): AvroRecord | null {
+  /** Decodes the current event, or rejects it and gives false. */
+  decode(events: EventBatch): boolean {
+    if (events instanceof DamagedBlock) return this.reject(events.problem, events.cure);
+    const text = events.attribute(SCHEMA_HEADER);
+    const schema = text === null ? this.declared : this.schemaOf(text);
+    if (schema === undefined) {
+      return this.reject(`the event has no ${SCHEMA_HEADER} header`, "Set the 'schema' property.");
+    }
+    if (typeof schema === "string") return this.reject(`its ${SCHEMA_HEADER} header ${schema}`, "Correct the sender.");
+
     const input = new AvroInput(events.bytes.subarray(events.start, events.end), 0);
     let problem = "bytes follow its end";
     try {
-      const record = this.read(input);
-      if (input.pos === input.buf.length) return record;
+      this.schema = schema;
+      this.record = schema.decoder.read(input);
+      if (input.pos === input.buf.length) return true;
     } catch (error) {
-      problem = error instanceof RangeError ? "it is nested too deeply" : causeOf(error);
+      problem = decodingProblem(error);
     }
-    return this.fault.raise(
-      `the event is not a record of the schema: ${problem}`,
-      "Check the 'schema' property against the sender's.",
-    );
+    return this.reject(`the event is not a record of the schema: ${problem}`, CHECK_SCHEMA);
+  }
+
+  private reject(problem: string, cure: string): false {
+    this.fault.raise(problem, cure);
+    return false;
+  }
+
+  private schemaOf(text: Bytes): AvroSchema | string {
+    if (text === this.lastText) return this.last;
+    if (text.length > MAX_EVENT_BYTES) return `is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`;
+    if (!this.known.has(text)) {
+      if (this.known.size === SCHEMAS_KEPT) this.known.clear();
+      // A copy, since a slice would keep its whole batch alive.
+      this.known.set(Buffer.from(text, "latin1").toString("latin1"), parsed(text));
+    }
+    this.lastText = text;
+    this.last = this.known.get(text) as AvroSchema | string;
+    return this.last;
+  }
+}
+
+function parsed(text: Bytes): AvroSchema | string {
+  try {
+    return new AvroSchema(showBytes(text));
+  } catch (error) {
+    return causeOf(error);
+  }
+}
+
+/** Reads one column of the current record. It is matched to each schema when that is first met. */
+export class AvroColumn<T, F> {
+  private readonly readers = new WeakMap<SchemaTypes, (record: AvroRecord) => T | F>();
+
+  constructor(
+    private readonly records: AvroRecords,
+    private readonly name: string,
+    private readonly kind: AvroKind<T>,
+    private readonly fault: Fault<F>,
+  ) {}
+
+  read(): T | F {
+    const { schema, record } = this.records;
+    let reader = this.readers.get(schema);
+    if (reader === undefined) {
+      reader = this.readerFor(schema);
+      this.readers.set(schema, reader);
+    }
+    return reader(record);
+  }
+
+  private readerFor(schema: SchemaTypes): (record: AvroRecord) => T | F {
+    const { name, fault } = this;
+    const field = findField(schema.root, name);
+    if (field === undefined) {
+      const cure = `Its fields are ${shorten(schema.root.fields?.map(nameOf).join(", ") ?? "", 200)}.`;
+      return () => fault.raise(`the record's schema has no field ${excerpt(name)}`, cure);
+    }
+    const convert = this.kind(field.type, schema);
+    if (convert === undefined) {
+      const problem = `the schema's field is ${shorten(schema.describe(field.type))}`;
+      return () => fault.raise(problem, "Declare the column as the type that the field is stored as.");
+    }
+    return (record) => {
+      const decoded = field.take(record);
+      return decoded === undefined ? fault.absent() : convert(decoded, fault);
+    };
   }
 }

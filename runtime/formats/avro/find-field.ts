@@ -1,0 +1,39 @@
+import { type Bytes, encodeUtf8 } from "../../values/binary.js";
+import { unwrap } from "./fields.js";
+import { type AvroRecord, type AvroType, nameOf, soleMember } from "./types.js";
+
+export interface FoundField {
+  readonly type: AvroType;
+  /** Gives undefined if a record on the way is null, or a map lacks the key. */
+  take(decoded: unknown): unknown;
+}
+
+/** The field of a column's name, in any letter case. A name with dots reaches into records and maps. */
+export function findField(owner: AvroType, name: string): FoundField | undefined {
+  const member = soleMember(owner);
+  if (member !== undefined) {
+    const inner = findField(member, name);
+    return inner && { type: inner.type, take: (union) => (union === null ? undefined : inner.take(unwrap(union))) };
+  }
+  if (owner.valuesType !== undefined) return { type: owner.valuesType, take: entryOf(name) };
+
+  const [first = "", ...rest] = name.split(".");
+  const alike = owner.fields?.filter((field) => nameOf(field).toLowerCase() === first.toLowerCase()) ?? [];
+  const field = alike.length === 1 ? alike[0] : alike.find((candidate) => nameOf(candidate) === first);
+  if (field === undefined) return undefined;
+  const key = field.name;
+  if (rest.length === 0) return { type: field.type, take: (record) => (record as AvroRecord)[key] };
+  const inner = findField(field.type, rest.join("."));
+  return inner && { type: inner.type, take: (record) => record && inner.take((record as AvroRecord)[key]) };
+}
+
+function entryOf(name: string): FoundField["take"] {
+  const exact = encodeUtf8(name);
+  const folded = (key: Bytes): Bytes => key.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  const loose = folded(exact);
+  return (map) => {
+    const entries = map as readonly { key: Bytes; value: unknown }[];
+    return (entries.findLast(({ key }) => key === exact) ?? entries.findLast(({ key }) => folded(key) === loose))
+      ?.value;
+  };
+}

@@ -1,0 +1,59 @@
+import avsc from "avsc/lib/types.js";
+import { causeOf } from "../../errors.js";
+import { shorten } from "../../printable.js";
+import { type AvroDecoder, avroDecoder } from "./codec.js";
+import type { AvroRecord, AvroType, LogicalType, SchemaTypes } from "./types.js";
+import { wireSchema } from "./wire-schema.js";
+
+/** The schema of a record, as a script, a file or a sender gives it. */
+export class AvroSchema implements SchemaTypes {
+  readonly root: AvroType;
+  readonly decoder: AvroDecoder<AvroRecord>;
+  /** avsc drops the logical types that it has not been taught. */
+  private readonly logicalTypes = new Map<AvroType, LogicalType>();
+
+  /** Throws the reason, if the text is not such a schema. */
+  constructor(text: string) {
+    try {
+      this.root = this.parse(text);
+      this.decoder = avroDecoder(wireSchema(this.root));
+    } catch (error) {
+      const cause = error instanceof RangeError ? "it is nested too deeply" : shorten(causeOf(error), 200);
+      throw new Error(`is not an Avro schema: ${cause}`);
+    }
+    if (this.root.fields === undefined) throw new Error(`must be a record, not ${this.describe(this.root)}`);
+  }
+
+  private parse(text: string): AvroType {
+    const schema = JSON.parse(text, (key, value) => {
+      // Reading never needs a default, and avsc is stricter about them than Java is.
+      if (key === "default") return undefined;
+      return key === "name" && typeof value === "string" ? safeName(value) : value;
+    });
+    return avsc.Type.forSchema(schema, {
+      wrapUnions: true,
+      typeHook: (part, options) => {
+        if (typeof part !== "object" || part === null || !("logicalType" in part)) return undefined;
+        const { logicalType, scale, ...plain } = part as { logicalType: unknown; scale?: unknown };
+        const type = avsc.Type.forSchema(plain, options);
+        this.logicalTypes.set(type, { name: String(logicalType), scale: Number(scale ?? 0) });
+        return type;
+      },
+    });
+  }
+
+  logicalType(type: AvroType): LogicalType | undefined {
+    return this.logicalTypes.get(type);
+  }
+
+  describe(type: AvroType): string {
+    if (type.types !== undefined) return type.types.map((member) => this.describe(member)).join(" or ");
+    if (type.itemsType !== undefined) return `an array of ${this.describe(type.itemsType)}`;
+    return `"${shorten(this.logicalType(type)?.name ?? type.typeName)}"`;
+  }
+}
+
+/** avsc keeps fields in plain objects, where `__proto__` is no ordinary key. */
+function safeName(name: string): string {
+  return name.startsWith("__proto__") ? `${name}_` : name;
+}
