@@ -8,7 +8,5 @@ export const MAX_COLUMNS = 2000;
 export const MAX_INTERVAL_YEARS = 1000;
 export const MAX_BUCKETS = 1_000_000;
 export const MAX_SCALE = 1000;
-export const MAX_PATTERN_LENGTH = 10_000;
-export const MAX_PATTERN_DEPTH = 100;
 /** Checking stops after this many. */
 export const MAX_ERRORS = 100;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { translatePattern } from "../../compiler/library/patterns/index.js";
+import { parsePattern } from "../../runtime/patterns/java/index.js";
 import { jsonLines, read } from "../support/folders.js";
 import { groupsOf, PATTERN_CASES } from "../support/patterns.js";
 import { formatClause, query } from "../support/programs.js";
@@ -28,7 +28,7 @@ test.each([
   ["(a)\\", "ends in a backslash"],
   ["(".repeat(101), "nested over 100"],
 ])("%s is refused by name", (pattern, reason) => {
-  expect(() => translatePattern(pattern)).toThrow(reason);
+  expect(() => parsePattern(pattern)).toThrow(reason);
 });
 
 test("groups are columns; an absent one is NULL, and a line that does not match is rejected", async () => {
@@ -61,16 +61,4 @@ test.each([
 ])("%s ends on a line that nearly matches", async (regex, line) => {
   const flow = await query("x STRING", "SELECT * FROM s", line, { format: formatClause("regex", { regex }) });
   expect(flow.stderr).toContain("1 event rejected");
-});
-
-test.each([
-  ["((?:a+)+)(?=b)", true],
-  ["((?:a|aa)+)b{20}", false],
-  ["((?:a|aa)+)b{2000}", true],
-  ["^((?:\\w+ ?){1,16})(?=x)", true],
-  ["(?m)^(.*) (.*) (.*)", true],
-  ["((?:a+)+)b$", false],
-  ["(\\w{32})(?=b)", false],
-])("whether %s may run away", (pattern, expected) => {
-  expect(translatePattern(pattern).mayRunAway).toBe(expected);
 });

@@ -1,14 +1,42 @@
-import { translatePattern } from "../../compiler/library/patterns/index.js";
+import { Backtracker } from "../../runtime/patterns/backtracker.js";
+import { parsePattern } from "../../runtime/patterns/java/index.js";
+import { buildProgram } from "../../runtime/patterns/program.js";
+import { TextPattern } from "../../runtime/patterns/text-pattern.js";
 
-/** What the translated pattern finds. Where both of its spellings apply, they must agree. */
-export function groupsOf(pattern, text) {
-  const { basic, astral } = translatePattern(pattern).sources;
-  const [first, ...others] = (/[\ud800-\udfff]/.test(text) ? [astral] : [basic, astral]).map((source) =>
-    JSON.stringify(new RegExp(source).exec(text)?.slice(1) ?? null),
-  );
-  if (others.some((other) => other !== first)) throw new Error(`the spellings of ${pattern} disagree`);
-  return JSON.parse(first);
+/** The Backtracker alone: the groups of every match, or undefined if it gave up, and the steps that it took. */
+export function backtrack(pattern, text, { remembering = false } = {}) {
+  const parsed = parsePattern(pattern);
+  const backtracker = new Backtracker(buildProgram(parsed));
+  backtracker.open(text);
+  if (remembering) backtracker.visits.startIfLong(Number.MAX_VALUE);
+  const { slots } = backtracker;
+  const group = (_, n) => (slots[2 * n] < 0 ? null : text.slice(slots[2 * n], slots[2 * n + 1]));
+  const matches = [];
+  let found = backtracker.search(0);
+  while (found) {
+    matches.push(Array.from({ length: parsed.groupCount + 1 }, group));
+    found = backtracker.search(
+      slots[1] > slots[0] ? slots[1] : slots[1] + (text.codePointAt(slots[1]) > 0xffff ? 2 : 1),
+    );
+  }
+  return { matches: found === undefined ? undefined : matches, steps: backtracker.steps };
 }
+
+/** The groups of every match, each after the match itself. Every way of finding them must agree. */
+export function matchesOf(pattern, text) {
+  const compiled = new TextPattern(pattern);
+  const matches = [];
+  compiled.each(text, (groups) => matches.push(Array.from(groups, (group) => group ?? null)) > 0);
+  const ours = [false, true].map((remembering) => backtrack(pattern, text, { remembering }).matches);
+  const agree =
+    ours.every((other) => JSON.stringify(other) === JSON.stringify(matches)) &&
+    JSON.stringify(compiled.exec(text)) === JSON.stringify(matches[0] ?? null) &&
+    compiled.test(text) === matches.length > 0;
+  if (!agree) throw new Error(`the engines disagree: ${JSON.stringify({ pattern, text, matches, ours })}`);
+  return matches;
+}
+
+export const groupsOf = (pattern, text) => matchesOf(pattern, text)[0]?.slice(1) ?? null;
 
 /** A pattern, a text and the groups that Java finds. The tests against real peers check these with Java. */
 export const PATTERN_CASES = [

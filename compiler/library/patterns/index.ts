@@ -1,31 +1,32 @@
-// Java's patterns in JavaScript. What cannot keep its meaning is refused by name.
-import type { PatternSources } from "../../../runtime/patterns/event-pattern.js";
-import { MAX_PATTERN_LENGTH } from "../../limits.js";
-import { checkGroups, mayRunAway } from "./analyse.js";
-import { readPattern } from "./read-pattern.js";
-import { PatternError } from "./syntax.js";
-import { withoutLargeCounts } from "./unroll.js";
-import { writePattern } from "./write-pattern.js";
+import { parsePattern } from "../../../runtime/patterns/java/index.js";
+import { PatternError } from "../../../runtime/patterns/java/syntax.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Text } from "../../parse/ast.js";
 
-export { PatternError };
-
-/** Each class such as \p{L} is spelt out in thousands of characters. */
-const MAX_TRANSLATED_LENGTH = 500_000;
-
-export interface Translation {
-  readonly sources: PatternSources;
-  readonly groupCount: number;
-  readonly mayRunAway: boolean;
+/** Where a pattern's faults are told. */
+export interface PatternReport {
+  refuse(message: string, hint?: string): undefined;
+  warn(code: string, message: string, hint: string): void;
 }
 
-export function translatePattern(java: string): Translation {
-  if (java.length > MAX_PATTERN_LENGTH)
-    throw new PatternError(`the pattern is over ${MAX_PATTERN_LENGTH} characters long`);
-  const { root: written, groupCount } = readPattern(java);
-  checkGroups(written);
-  const root = withoutLargeCounts(written);
-  const sources = { basic: writePattern(root, false), astral: writePattern(root, true) };
-  if (sources.astral.length > MAX_TRANSLATED_LENGTH)
-    throw new PatternError("the pattern's Unicode classes make it too large");
-  return { sources, groupCount, mayRunAway: mayRunAway(root, sources.basic) };
+/** The number of groups in a Java pattern, or undefined once it has been refused. */
+export function countGroups(source: string, flags: string, report: PatternReport): number | undefined {
+  try {
+    const { groupCount } = parsePattern(source, flags);
+    if (source.includes("\b")) {
+      report.warn("backspace-in-pattern", "in a string, \\b is a backspace", "a word boundary is written \\\\b");
+    }
+    return groupCount;
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    return report.refuse(error.message, error.hint);
+  }
+}
+
+/** The same for a property. A flow can give a pattern that passes to `new TextPattern(value)`. */
+export function checkPattern({ value, span }: Text, diagnostics: Diagnostics): number | undefined {
+  return countGroups(value, "", {
+    refuse: (message, hint) => diagnostics.error("bad-pattern", span, message, hint),
+    warn: (code, message, hint) => diagnostics.warn(code, span, message, hint),
+  });
 }

@@ -1,11 +1,19 @@
-import { MAX_PATTERN_DEPTH } from "../../limits.js";
+import { MAX_PATTERN_DEPTH } from "../limits.js";
 import type { CharacterSet } from "./character-set.js";
+
+/** `end` is Java's `$`: the end, or just before a line ending that is at the end. */
+export type Anchor = "start" | "end" | "veryEnd" | "lineStart" | "lineEnd" | "boundary" | "noBoundary";
 
 export type PatternNode =
   | { readonly kind: "set"; readonly set: CharacterSet }
   | { readonly kind: "sequence" | "choice"; readonly parts: readonly PatternNode[] }
   | { readonly kind: "capture"; readonly number: number; readonly parts: readonly [PatternNode] }
-  | { readonly kind: "look"; readonly opening: string; readonly parts: readonly [PatternNode] }
+  | {
+      readonly kind: "look";
+      readonly behind: boolean;
+      readonly negated: boolean;
+      readonly parts: readonly [PatternNode];
+    }
   | {
       readonly kind: "repeat";
       readonly min: number;
@@ -14,10 +22,14 @@ export type PatternNode =
       readonly parts: readonly [PatternNode];
     }
   | { readonly kind: "reference"; readonly number: number }
-  /** Already in JavaScript's syntax. */
-  | { readonly kind: "anchor"; readonly source: string }
-  /** Java's `$`: the end, or just before a line ending that is at the end. */
-  | { readonly kind: "end" };
+  | { readonly kind: "anchor"; readonly anchor: Anchor };
+
+export type NodeOf<Kind extends PatternNode["kind"]> = PatternNode & { readonly kind: Kind };
+
+export interface ParsedPattern {
+  readonly root: PatternNode;
+  readonly groupCount: number;
+}
 
 export class PatternError extends Error {
   constructor(

@@ -2,12 +2,15 @@
 import { complement, setOf } from "./character-set.js";
 import { LINE_ENDS, VERTICAL_SPACE } from "./named-sets.js";
 import { SetReader } from "./read-set.js";
-import { type PatternNode, PatternText } from "./syntax.js";
+import { type Anchor, type ParsedPattern, type PatternNode, PatternText } from "./syntax.js";
 
-const NOT_INSIDE_CRLF = String.raw`(?!(?<=\r)\n)`;
-const LINE_START = String.raw`(?:^|(?<=[\n\r\x85\u2028\u2029])${NOT_INSIDE_CRLF})(?!$)`;
-const LINE_END = String.raw`(?:$|(?=[\n\r\x85\u2028\u2029])${NOT_INSIDE_CRLF})`;
-const ANCHORS: Readonly<Record<string, string>> = { A: "^", z: "$", b: "\\b", B: "\\B" };
+const ANCHORS: Readonly<Record<string, Anchor>> = {
+  A: "start",
+  Z: "end",
+  z: "veryEnd",
+  b: "boundary",
+  B: "noBoundary",
+};
 const LINE_BREAK: PatternNode = {
   kind: "choice",
   parts: [
@@ -16,8 +19,9 @@ const LINE_BREAK: PatternNode = {
   ],
 };
 
-export function readPattern(source: string): { root: PatternNode; groupCount: number } {
-  const reader = new PatternReader(new PatternText(withoutQuoting(source)));
+/** `flags` are the letters that are on at the start. */
+export function readPattern(source: string, flags: string): ParsedPattern {
+  const reader = new PatternReader(new PatternText(withoutQuoting(source)), new Set(flags));
   return { root: reader.whole(), groupCount: reader.groupCount };
 }
 
@@ -30,10 +34,12 @@ function withoutQuoting(source: string): string {
 
 class PatternReader {
   groupCount = 0;
-  private flags = new Set<string>();
   private readonly groupNumbers = new Map<string, number>();
 
-  constructor(private readonly text: PatternText) {}
+  constructor(
+    private readonly text: PatternText,
+    private flags: ReadonlySet<string>,
+  ) {}
 
   whole(): PatternNode {
     const root = this.choice();
@@ -89,12 +95,11 @@ class PatternReader {
     const stray = text.take(/[*+?{]/y)?.[0];
     if (stray !== undefined) text.fail(`has a ${stray} that repeats nothing`, `a plain one is \\${stray}`);
     if (text.take(/\./y)) return { kind: "set", set: complement(flags.has("s") ? [] : LINE_ENDS) };
-    if (text.take(/\^/y)) return { kind: "anchor", source: flags.has("m") ? LINE_START : "^" };
-    if (text.take(/\$/y)) return flags.has("m") ? { kind: "anchor", source: LINE_END } : { kind: "end" };
-    if (text.take(/\\Z/y)) return { kind: "end" };
+    if (text.take(/\^/y)) return { kind: "anchor", anchor: flags.has("m") ? "lineStart" : "start" };
+    if (text.take(/\$/y)) return { kind: "anchor", anchor: flags.has("m") ? "lineEnd" : "end" };
     if (text.take(/\\R/y)) return LINE_BREAK;
-    const anchor = text.take(/\\([AzbB])/y)?.[1];
-    if (anchor !== undefined) return { kind: "anchor", source: ANCHORS[anchor] as string };
+    const anchor = text.take(/\\([AZzbB])/y)?.[1];
+    if (anchor !== undefined) return { kind: "anchor", anchor: ANCHORS[anchor] as Anchor };
     return this.reference() ?? { kind: "set", set: this.sets().read() };
   }
 
@@ -129,6 +134,6 @@ class PatternReader {
     if (number !== undefined) return { kind: "capture", number, parts: [part] };
     return look === undefined
       ? { kind: "sequence", parts: [part] }
-      : { kind: "look", opening: `(${look}`, parts: [part] };
+      : { kind: "look", behind: look.includes("<"), negated: look.endsWith("!"), parts: [part] };
   }
 }

@@ -34,3 +34,15 @@ export function ignoringCase(set: CharacterSet): CharacterSet {
     intersection(set, setOf(letters)).map(([first, last]) => [first + by, last + by]);
   return union(set, shifted("AZ", 32), shifted("az", -32));
 }
+
+export function hasMember(set: CharacterSet, point: number): boolean {
+  let [low, high] = [0, set.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const range = set[middle] as CharacterSet[number];
+    if (point < range[0]) high = middle;
+    else if (point > range[1]) low = middle + 1;
+    else return true;
+  }
+  return false;
+}
