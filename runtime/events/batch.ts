@@ -10,6 +10,8 @@ export interface Origin {
   readonly unit: "line" | "event";
   /** Those of each of its events, if they are not Flume's. */
   readonly attributes?: readonly Attribute[];
+  /** When a file was last changed, which gives a year to times that have none. */
+  readonly modified?: number | undefined;
   count: number;
 }
 

@@ -26,9 +26,10 @@ export function openStdin(live: boolean): Source {
 function diskSource(fd: number, name: string, live: boolean): Source {
   /** The part that a first reading covered. The second stops there, even if the file has grown. */
   let previewed: { start: number; length: number } | undefined;
+  const modified = fstatSync(fd).mtimeMs;
 
   async function read(intake: Intake): Promise<number | undefined> {
-    const framer = intake.framing({ name, unit: "line", count: 0 }, intake.deliver);
+    const framer = intake.framing({ name, unit: "line", modified, count: 0 }, intake.deliver);
     const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
     for (let chunks = 1, done = 0; !intake.stop.aborted; chunks++) {
       const wanted = Math.min(CHUNK_BYTES, (previewed?.length ?? Number.POSITIVE_INFINITY) - done);

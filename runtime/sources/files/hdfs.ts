@@ -5,6 +5,7 @@ import { MIB } from "../../limits.js";
 import { type Answer, WebClient } from "../../net/web-client.js";
 import { shorten } from "../../printable.js";
 import { NAMENODE_HTTP, numberSetting, type Settings, STALL_TIME, textSetting } from "../../settings.js";
+import { isValidMillis } from "../../values/timestamp.js";
 import { CHUNK_BYTES, type Source } from "../source.js";
 import type { SourceSpecOf } from "../spec.js";
 import { type Entry, expandGlob, isGlob } from "./glob.js";
@@ -20,6 +21,7 @@ interface Status {
   readonly pathSuffix: string;
   readonly type: string;
   readonly length: number;
+  readonly modificationTime?: number;
 }
 
 /** HDFS has answered, and said no. */
@@ -41,7 +43,7 @@ export async function openHdfs(spec: SourceSpecOf<"hdfs">, settings: Settings): 
       CHUNK_BYTES,
       Math.min(READ_AHEAD_BYTES.each, Math.floor(READ_AHEAD_BYTES.together / files.length)),
     );
-    return partsSource(files.map(([file, { length }]) => partOf(hdfs, file, nameOf(file), length, ahead)));
+    return partsSource(files.map(([file, status]) => partOf(hdfs, file, nameOf(file), status, ahead)));
   } catch (error) {
     throw new Error(`cannot read ${nameOf(spec.file)}: ${causeOf(error)}`);
   }
@@ -85,12 +87,14 @@ async function findFiles(hdfs: WebHdfs, path: string): Promise<[string, Status][
   return matches;
 }
 
-function partOf(hdfs: WebHdfs, file: string, name: string, size: number, ahead: number): Part {
+function partOf(hdfs: WebHdfs, file: string, name: string, status: Status, ahead: number): Part {
+  const { length: size, modificationTime } = status;
   let held: Buffer = Buffer.alloc(0);
   let heldFrom = 0;
   return {
     name,
     size,
+    modified: isValidMillis(modificationTime ?? Number.NaN) ? modificationTime : undefined,
     async read(position, length, stop) {
       if (position < heldFrom || position + length > heldFrom + held.length) {
         const wanted = Math.min(position === 0 ? length : ahead, size - position);

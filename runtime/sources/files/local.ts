@@ -52,6 +52,7 @@ function partOf(path: string, found: Stats, chunk: Buffer): Part {
   return {
     name: path,
     size: found.size,
+    modified: found.mtimeMs,
     read: async (position, length) =>
       withFile(path, (fd) => {
         const same = identityOf(fstatSync(fd)) === identityOf(found);

@@ -10,6 +10,7 @@ export interface Part {
   readonly name: string;
   /** When it was found. What is added later is not read. */
   readonly size: number;
+  readonly modified?: number | undefined;
   /** At least one byte, and at most `length`. They are valid until the next read of any part. */
   read(position: number, length: number, stop: AbortSignal): Promise<Buffer>;
 }
@@ -48,7 +49,10 @@ export function partsSource(all: readonly Part[], reads?: Source["reads"]): Sour
         .read(position, length, intake.stop)
         .catch((error) => (intake.stop.aborted ? undefined : Promise.reject(error)));
       if (bytes === undefined || intake.stop.aborted) return false;
-      reading.framer ??= intake.framing({ name: part.name, unit: "line", count: 0 }, intake.deliver);
+      reading.framer ??= intake.framing(
+        { name: part.name, unit: "line", modified: part.modified, count: 0 },
+        intake.deliver,
+      );
       reading.position += bytes.length;
       await reading.framer.push(bytes);
       if (reading.position === part.size) {
