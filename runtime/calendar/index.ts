@@ -1,1 +1,1 @@
-export {};
+export { TimeReader } from "./time-reader.js";

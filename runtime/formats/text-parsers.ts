@@ -1,14 +1,18 @@
-// How each type is read from text, for the delimited and regex formats.
+// How each type is read from text, for every format that holds values as text.
+import type { TimeReader } from "../calendar/time-reader.js";
+import type { EventBatch } from "../events/batch.js";
 import { MAX_PRECISE_DIGITS } from "../limits.js";
 import { excerpt } from "../printable.js";
-import { type Bytes, binaryToString, showBytes } from "../values/binary.js";
+import { type Bytes, decodeUtf8, showBytes } from "../values/binary.js";
 import type { Fault } from "../values/fault.js";
 import { parseDouble, parseSingle } from "../values/float-text.js";
 import { fitsLong, type Long, toLong } from "../values/long.js";
 import { parsePrecise } from "../values/precise.js";
-import { parseTimestamp, type Timestamp } from "../values/timestamp.js";
+import type { Timestamp } from "../values/timestamp.js";
+import { type DecimalSeparator, separatorCure, withPlainPoint } from "./text-numbers.js";
 
-export type TextParser<T> = <F>(bytes: Bytes, fault: Fault<F>) => T | F;
+/** `events` is given where the value is or holds a time. */
+export type TextParser<T> = <F>(bytes: Bytes, fault: Fault<F>, events?: EventBatch) => T | F;
 
 const INTEGER = /^[+-]?\d+$/;
 const CHECK_COLUMN = "Check the column's type and place, or set 'null.sequence' if this means NULL.";
@@ -36,7 +40,14 @@ function scalar<T>(
 }
 
 function widenTo(type: string): (text: string) => string {
-  return (text) => (INTEGER.test(text) ? `It is out of range: declare the column as ${type}.` : CHECK_COLUMN);
+  return (text) =>
+    INTEGER.test(text)
+      ? `It is out of range: declare the column as ${type}.`
+      : (separatorCure(text, "integer") ?? CHECK_COLUMN);
+}
+
+function fractionCure(text: string): string {
+  return separatorCure(text, "fraction") ?? CHECK_COLUMN;
 }
 
 function parseBoolean(text: string): boolean | undefined {
@@ -59,16 +70,40 @@ function parseLong(text: string): Long | undefined {
 export const booleanText: TextParser<boolean> = scalar("true or false", parseBoolean);
 export const intText: TextParser<number> = scalar("an INT", parseInt32, widenTo("BIGINT"));
 export const longText: TextParser<Long> = scalar("a BIGINT", parseLong, widenTo("PRECISE(0)"));
-export const floatText: TextParser<number> = scalar("a FLOAT", parseSingle);
-export const doubleText: TextParser<number> = scalar("a DOUBLE", parseDouble);
-export const stringText: TextParser<string> = binaryToString;
+export const floatText: TextParser<number> = scalar("a FLOAT", parseSingle, fractionCure);
+export const doubleText: TextParser<number> = scalar("a DOUBLE", parseDouble, fractionCure);
+export const stringText: TextParser<string> = (bytes, fault) =>
+  decodeUtf8(bytes) ??
+  fault.raise(
+    `${excerpt(showBytes(bytes))} is not UTF-8`,
+    "Name the input's encoding, such as 'encoding' = 'windows-1252', or declare the column as BINARY.",
+  );
 export const binaryText: TextParser<Bytes> = (bytes) => bytes;
-export const timestampText: TextParser<Timestamp> = scalar(
-  "a TIMESTAMP",
-  parseTimestamp,
-  () => "Times are milliseconds since 1970, or ISO 8601. Declare any other kind as STRING.",
-);
 
 export function preciseText(scale: number): TextParser<bigint> {
-  return scalar(`a decimal number of up to ${MAX_PRECISE_DIGITS} digits`, (text) => parsePrecise(text, scale));
+  return scalar(
+    `a decimal number of up to ${MAX_PRECISE_DIGITS} digits`,
+    (text) => parsePrecise(text, scale),
+    fractionCure,
+  );
+}
+
+export function timestampText(reader: TimeReader): TextParser<Timestamp> {
+  return (bytes, fault, events) => {
+    const text = trimSpaces(bytes);
+    return text === "" ? fault.absent() : reader.parse(text, fault, events as EventBatch);
+  };
+}
+
+/** A parser of numbers, for a stream that has the property `decimal.separator`. */
+export function separatedText<T>(separator: DecimalSeparator, parser: TextParser<T>): TextParser<T> {
+  return (bytes, fault) => {
+    const text = trimSpaces(bytes);
+    const plain = withPlainPoint(text, separator);
+    if (plain === undefined) {
+      const problem = `${excerpt(showBytes(text))} is not a number whose decimal separator is '${separator}'`;
+      return fault.raise(problem, "Check the property 'decimal.separator'.");
+    }
+    return parser(plain, fault);
+  };
 }

@@ -1,19 +1,26 @@
 // What the formats that hold values as text have in common.
+import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
+import type { DecimalSeparator } from "../../../runtime/formats/text-numbers.js";
 import { encodeUtf8 } from "../../../runtime/values/binary.js";
-import type { Type } from "../../../runtime/values/type.js";
-import { type Code, call, code, identifier, type RuntimeName } from "../../emit/code.js";
+import { isNumeric, type Type } from "../../../runtime/values/type.js";
+import { type Code, call, code, data, identifier, type RuntimeName } from "../../emit/code.js";
 import { faultFor } from "../../emit/setup.js";
 import type { Column } from "../../plan/plan.js";
+import { followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
 import type { FormatDeclaration, ReaderContext } from "./definition.js";
 
 export interface TextOptions {
   readonly nullSequence: string;
   readonly listDelimiter: string;
+  readonly decimalSeparator?: DecimalSeparator;
+  readonly times?: TimeOptions;
 }
 
 export const TEXT_PROPERTIES = {
   "null.sequence": "The text that means NULL, for every type; `\\N` by default",
   "list.delim": "What separates the items of a list; a pipe by default",
+  "decimal.separator": "`,` or `.`; once it is set, the other one, spaces and apostrophes may group the thousands",
+  ...TIME_PROPERTIES,
 };
 
 const PARSERS: Readonly<Record<string, RuntimeName>> = {
@@ -24,7 +31,6 @@ const PARSERS: Readonly<Record<string, RuntimeName>> = {
   DOUBLE: "doubleText",
   STRING: "stringText",
   BINARY: "binaryText",
-  TIMESTAMP: "timestampText",
 };
 
 export function separator({ properties, diagnostics }: FormatDeclaration, key: string, initial: string): string {
@@ -33,22 +39,59 @@ export function separator({ properties, diagnostics }: FormatDeclaration, key: s
   return given?.value || initial;
 }
 
+function decimalSeparator(declaration: FormatDeclaration, listDelimiter: string): DecimalSeparator | undefined {
+  const { columns, properties, diagnostics } = declaration;
+  const given = properties.get("decimal.separator");
+  if (given === undefined) return undefined;
+  const { value, span } = given;
+  if (value !== "," && value !== ".")
+    return diagnostics.error("bad-property", span, "'decimal.separator' is ',' or '.'");
+  if (value !== listDelimiter || !columns.some(({ type }) => type.kind === "LIST" && isNumeric(itemOf(type))))
+    return value;
+  const message = "this is also what separates the items of a list of numbers";
+  return diagnostics.error("bad-property", span, message, "set 'list.delim' to something else");
+}
+
 export function textOptions(declaration: FormatDeclaration): TextOptions {
+  const listDelimiter = separator(declaration, "list.delim", "|");
+  const [decimal, times] = [decimalSeparator(declaration, listDelimiter), timeOptions(declaration)];
   return {
     nullSequence: declaration.properties.get("null.sequence")?.value ?? "\\N",
-    listDelimiter: separator(declaration, "list.delim", "|"),
+    listDelimiter,
+    ...(decimal && { decimalSeparator: decimal }),
+    ...(times && { times }),
   };
 }
 
-/** The name of the column's TextField. */
+function itemOf(type: Type): Type {
+  return type.kind === "LIST" ? itemOf(type.element) : type;
+}
+
+/** Whether a value's meaning can hang on those before it, so that it must be read even in rows that a query drops. */
+export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "times">): boolean {
+  return itemOf(type).kind === "TIMESTAMP" && times !== undefined && followsOrder(times);
+}
+
+/**
+ * The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. That of a
+ * TIMESTAMP is a TimeField, which `readTime` reads faster in place; digits there need not be milliseconds.
+ */
 export function textField(column: Column, options: TextOptions, { stream, setup }: ReaderContext): Code {
+  const nullSequence = encodeUtf8(options.nullSequence);
   function field(type: Type, subject: string): Code {
-    return code`new TextField(${parser(type, subject)}, ${encodeUtf8(options.nullSequence)}, ${faultFor(subject, type)})`;
+    const fault = faultFor(subject, type);
+    if (type.kind !== "TIMESTAMP") return code`new TextField(${parser(type, subject)}, ${nullSequence}, ${fault})`;
+    return code`new TimeField(new TimeReader(${data(options.times ?? {})}, flow), ${nullSequence}, ${fault})`;
   }
   function parser(type: Type, subject: string): Code {
-    if (type.kind === "PRECISE") return call("preciseText", type.scale);
-    if (type.kind !== "LIST") return identifier(PARSERS[type.kind] as RuntimeName);
-    return call("listText", encodeUtf8(options.listDelimiter), field(type.element, `an item of ${subject}`));
+    if (type.kind === "LIST") {
+      return call("listText", encodeUtf8(options.listDelimiter), field(type.element, `an item of ${subject}`));
+    }
+    const plain =
+      type.kind === "PRECISE" ? call("preciseText", type.scale) : identifier(PARSERS[type.kind] as RuntimeName);
+    const { decimalSeparator } = options;
+    return decimalSeparator !== undefined && isNumeric(type) ? call("separatedText", decimalSeparator, plain) : plain;
   }
-  return setup.once(column, [column.name, "field"], () => field(column.type, `column ${stream}.${column.name}`));
+  const name = setup.once(column, [column.name, "field"], () => field(column.type, `column ${stream}.${column.name}`));
+  return itemOf(column.type).kind === "TIMESTAMP" ? code`${name}.at(events)` : name;
 }

@@ -1,0 +1,104 @@
+// What a flow says of times that it cannot read, or had to assume something about.
+import type { EventBatch, Origin } from "../events/batch.js";
+import { excerpt } from "../printable.js";
+import type { Faults } from "../process/bad-values.js";
+import { ABSENT, type TimeFields } from "./fields.js";
+import { describeOrder, formatProperty, guessTimeFormat } from "./guess-format.js";
+import type { Zone } from "./zone.js";
+
+/** The flow. In the first reading of a file it takes no notices, since the second will give them. */
+export type Listener = Faults & { notice?(message: string): void };
+type Complaint = [problem: string, cure: string];
+
+const MOST_REMARKS = 1000;
+const SET_YEAR = "Set 'timestamp.year' to the year of the first line.";
+
+/** Says each thing once. */
+export class Remarks {
+  private readonly made = new Set<string>();
+
+  constructor(private readonly listener: Listener) {}
+
+  once(topic: string, events: EventBatch | undefined, message: () => string): void {
+    if (this.made.has(topic) || this.made.size >= MOST_REMARKS) return;
+    this.made.add(topic);
+    this.listener.notice?.(events === undefined ? message() : `${placeOf(events)}: ${message()}`);
+  }
+}
+
+function placeOf(events: EventBatch): string {
+  const { name, unit } = events.origin;
+  return unit === "line" ? `${name}:${events.position()}` : `${name}, event ${events.position()}`;
+}
+
+export function showLocal(local: number): string {
+  return new Date(local).toISOString().slice(0, -5).replace("T", " ");
+}
+
+/** For text that does not have the form in use. */
+export function cureFor(text: string, format: string | undefined): Complaint {
+  const guess = guessTimeFormat([text]);
+  const formats = guess.kind === "ambiguous" ? guess.formats : guess.kind === "format" ? [guess.format] : [];
+  const choices = formats.map(
+    (choice) => formatProperty(choice) + (formats.length > 1 ? ` (${describeOrder(choice)})` : ""),
+  );
+  if (format !== undefined) {
+    const cure =
+      guess.kind === "plain" ? "It would be read without that property." : "Check the pattern, and the column's place.";
+    const problem = `${excerpt(text)} does not fit ${formatProperty(format)}`;
+    return [problem, choices.length > 0 ? `It would fit ${choices.join(" or ")}.` : cure];
+  }
+  if (choices.length > 0) {
+    return [
+      `${excerpt(text)} ${choices.length > 1 ? "is ambiguous" : "needs a format"}`,
+      `Set ${choices.join(" or ")}.`,
+    ];
+  }
+  const cure = "If it is a time, give its pattern, such as 'timestamp.format' = 'dd/MM/yyyy HH:mm:ss'.";
+  return [`${excerpt(text)} is not a TIMESTAMP`, cure];
+}
+
+/** For text that has the right form, but names no time in `year`. */
+export function impossible(text: string, fields: TimeFields, year: number, format: string | undefined): Complaint {
+  if (!Number.isNaN(fields.localIn(year))) {
+    const cure = "Set 'timestamp.zone' to the place that is meant, such as 'America/Chicago' or 'Asia/Kolkata'.";
+    return [`the ${fields.abbreviation} of ${excerpt(text)} is the name of several zones`, cure];
+  }
+  // Every date falls on every weekday within 28 years.
+  const inSomeYear = Array.from({ length: 28 }, (_, index) => fields.localIn(2000 + index)).some(Number.isFinite);
+  if (fields.year === ABSENT && inSomeYear)
+    return [`${excerpt(text)} is not a day of ${year}, the year assumed`, SET_YEAR];
+  const cure =
+    format === undefined ? "Correct the input, or set 'timestamp.format'." : `Check ${formatProperty(format)}.`;
+  const isWeekday = fields.weekday !== ABSENT && inSomeYear;
+  return [
+    `${excerpt(text)} ${isWeekday ? "has the wrong day of the week" : "is not a date and time that exists"}`,
+    cure,
+  ];
+}
+
+/** For digits that are taken as milliseconds, but look like something else. */
+export function doubtAbout(digits: string): string | undefined {
+  const guess = guessTimeFormat([digits]);
+  if (guess.kind !== "format") return undefined;
+  const year = new Date(Number(digits)).getUTCFullYear();
+  return `is read as milliseconds, which is in the year ${year}. If that is wrong, set ${formatProperty(guess.format)}.`;
+}
+
+export function unclearClocks(local: number, zone: Zone, twice: boolean, choice: string): string {
+  return twice
+    ? `${showLocal(local)} happened twice in ${zone.name}, as the clocks went back; ${choice}. Only an offset in the text would be certain.`
+    : `${showLocal(local)} never happened in ${zone.name}, as the clocks went forward; it is read as if they had not. Check the zone.`;
+}
+
+function anchorOf({ modified }: Origin): string {
+  return modified === undefined ? "today's date" : `the file's last change (${showLocal(modified).slice(0, 10)})`;
+}
+
+export function assumedYear(year: number, origin: Origin): string {
+  return `the times have no year, so ${year} is assumed from ${anchorOf(origin)}. To settle it, set 'timestamp.year' = '${year}' or another.`;
+}
+
+export function yearInDoubt(local: number, origin: Origin): string {
+  return `the times have run on to ${showLocal(local)}, past ${anchorOf(origin)}, so the year assumed is likely wrong. ${SET_YEAR}`;
+}

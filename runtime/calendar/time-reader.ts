@@ -1,0 +1,164 @@
+import type { EventBatch, Origin } from "../events/batch.js";
+import { excerpt } from "../printable.js";
+import { type Bytes, encodeUtf8, showBytes } from "../values/binary.js";
+import type { Fault } from "../values/fault.js";
+import { parseMillis, type Timestamp, timestampOf } from "../values/timestamp.js";
+import { DAY } from "./civil.js";
+import { commonScanner } from "./common-forms.js";
+import { epochDigits, parseEpoch } from "./epoch.js";
+import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
+import {
+  assumedYear,
+  cureFor,
+  doubtAbout,
+  impossible,
+  type Listener,
+  Remarks,
+  unclearClocks,
+  yearInDoubt,
+} from "./messages.js";
+import { anchorFrom, LEAD, liveYear, YearTracker } from "./missing-year.js";
+import { RepeatedHour } from "./repeated-hour.js";
+import { patternScanner } from "./scan-pattern.js";
+import { isDigit, ZERO } from "./scan-words.js";
+import { firstInstantAt, instantsAt, UTC, type Zone, zoneNamed } from "./zone.js";
+
+/** The properties `timestamp.format`, `timestamp.zone` and `timestamp.year`, once the compiler has checked them. */
+export interface TimeOptions {
+  readonly format?: string;
+  readonly zone?: string;
+  readonly year?: string;
+}
+
+/** What the earlier times of one file or connection say about the next. */
+interface Log {
+  readonly origin: Origin;
+  readonly hours: RepeatedHour;
+  years?: YearTracker;
+}
+
+/** Counts between these are of milliseconds in our own times. Others may be in another unit. */
+const USUAL_MILLIS = { from: 1e12, to: 1e13 };
+const MOST_DOUBTS = 100;
+
+/** Reads the times of one column. Each reading of a file has its own, and so comes to the same answers. */
+export class TimeReader {
+  private readonly fields = new TimeFields();
+  private readonly zone: Zone;
+  private readonly unitDigits: number | undefined;
+  private readonly scan: TimeScanner | undefined;
+  /** What a count of few digits is multiplied by to give milliseconds; 0 if it must take the long way. */
+  private readonly countScale: number;
+  private readonly remarks: Remarks;
+  private readonly logs = new WeakMap<Origin, Log>();
+  private log: Log | undefined;
+  private doubtsLeft: number;
+
+  constructor(
+    private readonly options: TimeOptions,
+    listener: Listener,
+  ) {
+    const { format, zone } = options;
+    this.zone = zone === undefined ? UTC : zoneNamed(zone);
+    this.unitDigits = format === undefined ? undefined : epochDigits(format);
+    if (format === undefined) this.scan = commonScanner();
+    else if (this.unitDigits === undefined) this.scan = patternScanner(format, encodeUtf8);
+    this.countScale = format === "epoch_s" ? 1000 : Number(format === undefined || format === "epoch_ms");
+    this.doubtsLeft = format === undefined ? MOST_DOUBTS : 0;
+    this.remarks = new Remarks(listener);
+  }
+
+  /** The common case, straight from a batch's text. Undefined leaves the value to `parse`. */
+  read(text: Bytes, start: number, end: number, events: EventBatch): Timestamp | undefined {
+    let count = 0;
+    let at = start;
+    for (; at < end && isDigit(text.charCodeAt(at)); at++) count = count * 10 + text.charCodeAt(at) - ZERO;
+    if (at === end && this.countScale > 0) {
+      const millis = count * this.countScale;
+      return millis < USUAL_MILLIS.to && (millis >= USUAL_MILLIS.from || this.doubtsLeft === 0) ? millis : undefined;
+    }
+    if (!this.scan?.(text, start, end, this.fields)) return undefined;
+    const instant = this.instant(events);
+    return Number.isNaN(instant) ? undefined : timestampOf(instant, this.fields.spareNanos());
+  }
+
+  /** `text` is not empty, and has no spaces around it. */
+  parse<F>(text: Bytes, fault: Fault<F>, events: EventBatch): Timestamp | F {
+    const { fields, unitDigits, options } = this;
+    const time =
+      this.read(text, 0, text.length, events) ??
+      (unitDigits === undefined ? this.millis(text, events) : parseEpoch(text, unitDigits));
+    if (time !== undefined) return time;
+    const shown = showBytes(text);
+    if (!this.scan?.(text, 0, text.length, fields)) return fault.raise(...cureFor(shown, options.format));
+    const year = fields.year === ABSENT ? this.yearOf(events) : fields.year;
+    return fault.raise(...impossible(shown, fields, year, options.format));
+  }
+
+  private millis(text: Bytes, events: EventBatch): number | undefined {
+    const millis = this.options.format === undefined ? parseMillis(text) : undefined;
+    if (millis === undefined || this.doubtsLeft === 0) return millis;
+    const doubt = doubtAbout(text);
+    this.doubtsLeft = doubt === undefined ? this.doubtsLeft - 1 : 0;
+    if (doubt !== undefined) this.remarks.once("unit", events, () => `${excerpt(text)} ${doubt}`);
+    return millis;
+  }
+
+  private logOf({ origin }: EventBatch): Log {
+    if (this.log?.origin !== origin) {
+      this.log = this.logs.get(origin) ?? { origin, hours: new RepeatedHour() };
+      this.logs.set(origin, this.log);
+    }
+    return this.log;
+  }
+
+  /** NaN if the fields name no time. */
+  private instant(events: EventBatch): number {
+    const { fields } = this;
+    const local = fields.year === ABSENT ? this.localWithYear(events) : fields.localIn(fields.year);
+    if (Number.isNaN(local)) return local;
+    const stated = fields.statedOffset(local, this.zone);
+    if (stated !== undefined) return local - stated;
+    const zone = fields.zone ?? this.zone;
+    if (zone === UTC) return local;
+    const { hours } = this.logOf(events);
+    const steady = zone.steadyOffset(local);
+    if (steady !== undefined) return hours.follow(local - steady);
+
+    const [first, second] = instantsAt(local, zone);
+    if (first !== undefined && second === undefined) return hours.follow(first);
+    this.remarks.once(`clocks ${Math.floor(local / DAY)}`, events, () =>
+      unclearClocks(local, zone, first !== undefined, "the order of the events decides which is meant"),
+    );
+    return first === undefined ? hours.follow(firstInstantAt(local, zone)) : hours.choose(first, second as number);
+  }
+
+  /** Undefined where the clock gives the year. */
+  private yearsOf(events: EventBatch): YearTracker | undefined {
+    const { year } = this.options;
+    const isLive = events.horizon !== Number.POSITIVE_INFINITY;
+    if (year === undefined && isLive) return undefined;
+    const log = this.logOf(events);
+    log.years ??= new YearTracker(anchorFrom(year ?? "") ?? { until: events.origin.modified ?? events.arrival });
+    return log.years;
+  }
+
+  private yearOf(events: EventBatch): number {
+    return this.yearsOf(events)?.yearOf(this.fields) ?? liveYear(this.fields, events.arrival);
+  }
+
+  private localWithYear(events: EventBatch): number {
+    const years = this.yearsOf(events);
+    const year = years?.yearOf(this.fields) ?? liveYear(this.fields, events.arrival);
+    const local = this.fields.localIn(year);
+    if (years === undefined || Number.isNaN(local)) return local;
+    const { anchor } = years;
+    if ("until" in anchor) {
+      if (!years.hasBegun) this.remarks.once(`year ${year}`, events, () => assumedYear(year, events.origin));
+      if (local > anchor.until + LEAD + DAY)
+        this.remarks.once("future", events, () => yearInDoubt(local, events.origin));
+    }
+    years.follow(year, local);
+    return local;
+  }
+}
