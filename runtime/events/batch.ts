@@ -1,8 +1,14 @@
 import { isAscii } from "node:buffer";
 import type { Bytes } from "../values/binary.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
+import type { Learnt } from "./learnt.js";
 
-const CARRIAGE_RETURN = 13;
+export const NEWLINE = 10;
+export const CARRIAGE_RETURN = 13;
+export const SPACE = 32;
+const TAB = 9;
+/** What DOS put at the end of a text file. */
+const END_MARK = 26;
 
 /** Where events come from, and how many have come. */
 export interface Origin {
@@ -13,6 +19,20 @@ export interface Origin {
   /** When a file was last changed, which gives a year to times that have none. */
   readonly modified?: number | undefined;
   count: number;
+  /** Framers start from what this holds, and add to it. */
+  readonly learnt?: Learnt;
+  /** Tells the user how a file is being read. */
+  readonly notice?: (message: string) => void;
+  /** The flow's inputs for which its bytes were framed. Events that came whole have none. */
+  readonly inputs?: readonly number[];
+}
+
+/** What was found wrong with an event while it was being cut out. */
+export interface Flaw {
+  readonly problem: string;
+  readonly cure: string;
+  /** What was done with it, if it is not rejected. */
+  readonly outcome?: string;
 }
 
 export interface FlumeEvents {
@@ -25,6 +45,14 @@ export interface BatchLayout {
   readonly flumeEvents?: FlumeEvents;
   /** The batch is one event that is past the size limit, or its beginning. */
   readonly oversized?: "whole" | "cut";
+  /** The line of the batch on which each event begins, from 1, if they are not one a line. */
+  readonly lines?: readonly number[];
+  /** Each event as it came, if the batch holds it in another form. */
+  readonly original?: (index: number) => Bytes;
+  /** By the event's index. */
+  readonly flaws?: ReadonlyMap<number, Flaw>;
+  /** By where they start, the fields that are not what they seem: absent, or quoted and so not NULL. */
+  readonly marks?: ReadonlyMap<number, "missing" | "quoted">;
 }
 
 /** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */
@@ -39,6 +67,10 @@ export class EventBatch {
   arrival = 0;
   /** Events later than this come from a wrong clock. */
   horizon = Number.POSITIVE_INFINITY;
+  /** A line with nothing but spaces and this byte is blank. */
+  filler = SPACE;
+  /** Hears of each flawed event, while it is the current one. */
+  onFlaw: ((flaw: Flaw) => void) | undefined = undefined;
   private nextLine = 0;
   private readonly bounds: readonly number[] | undefined;
 
@@ -61,7 +93,8 @@ export class EventBatch {
       this.nextLine = newline + 1;
       this.count++;
       const end = newline > start && this.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
-      if (end > start) {
+      const first = this.bytes[start] as number;
+      if ((first > SPACE && first !== this.filler) || !isBlank(this.bytes, start, end, this.filler)) {
         this.start = start;
         this.end = end;
         return true;
@@ -70,11 +103,16 @@ export class EventBatch {
   }
 
   private nextBounded(bounds: readonly number[]): boolean {
-    if (2 * this.count === bounds.length) return false;
-    this.start = bounds[2 * this.count] as number;
-    this.end = bounds[2 * this.count + 1] as number;
-    this.count++;
-    return true;
+    while (2 * this.count < bounds.length) {
+      this.start = bounds[2 * this.count] as number;
+      this.end = bounds[2 * this.count + 1] as number;
+      const flaw = this.layout.flaws?.get(this.count);
+      this.count++;
+      if (flaw === undefined) return true;
+      this.onFlaw?.(flaw);
+      if (flaw.outcome !== undefined) return true;
+    }
+    return false;
   }
 
   rewind(): void {
@@ -84,11 +122,29 @@ export class EventBatch {
 
   /** The current event's number in its origin, from 1. */
   position(): number {
-    return this.origin.count + this.count;
+    return this.origin.count + (this.layout.lines?.[this.count - 1] ?? this.count);
   }
 
   body(): Bytes {
     return this.text.slice(this.start, this.end);
+  }
+
+  /** The current event as it came. */
+  original(): Bytes {
+    return this.layout.original?.(this.count - 1) ?? this.body();
+  }
+
+  /** The same events in another form. */
+  reshaped(bytes: Buffer, layout: BatchLayout, origin: Origin = this.origin): EventBatch {
+    const events = new EventBatch(origin, bytes, { ...this.layout, ...layout });
+    events.arrival = this.arrival;
+    events.horizon = this.horizon;
+    return events;
+  }
+
+  /** For a batch that has bounds. */
+  originalAt(index: number): Bytes {
+    return this.layout.original?.(index) ?? this.text.slice(this.bounds?.[2 * index], this.bounds?.[2 * index + 1]);
   }
 
   flumeEvent(): FlumeEvent | undefined {
@@ -111,4 +167,13 @@ export class EventBatch {
     const { attributes } = this.flumeEvent() ?? this.origin;
     return attributes === undefined ? null : findAttribute(attributes, key);
   }
+}
+
+export function isBlank(bytes: Buffer, start: number, end: number, filler: number = SPACE): boolean {
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    if (byte !== filler && byte !== SPACE && byte !== TAB && byte !== CARRIAGE_RETURN && byte !== END_MARK)
+      return false;
+  }
+  return true;
 }

@@ -26,6 +26,13 @@ export class ByteQueue {
     return this.buffer.subarray(this.start, this.end);
   }
 
+  /** Lets go of the memory too, so a view stays valid. */
+  clear(): void {
+    this.buffer = Buffer.alloc(0);
+    this.start = 0;
+    this.end = 0;
+  }
+
   drop(count: number): void {
     this.start += count;
     if (this.start < this.end) return;

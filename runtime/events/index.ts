@@ -1,2 +1,5 @@
 export type { EventBatch } from "./batch.js";
 export { columnTime, hasSourceTime, sourceTime } from "./event-time.js";
+export { orGzipped } from "./gzip.js";
+export { linesFrom } from "./multiline.js";
+export { textFraming } from "./text-framing.js";

@@ -1,5 +1,5 @@
 // Counts and reports every bad value and late event, so that none is silent and none stops the flow.
-import type { EventBatch } from "../events/batch.js";
+import type { EventBatch, Flaw } from "../events/batch.js";
 import { plural } from "../printable.js";
 import { IDLE_TIME, SLACK_TIME } from "../settings.js";
 import type { Fault } from "../values/fault.js";
@@ -109,7 +109,14 @@ export class BadValues {
     this.eventsBefore += this.events?.count ?? 0;
     this.stream = stream;
     this.events = events;
+    events.onFlaw = this.reportFlaw;
   }
+
+  private readonly reportFlaw = ({ problem, cure, outcome = REJECTED }: Flaw): void => {
+    const subject = `stream ${this.stream}`;
+    const site = this.sites.find((each) => each.subject === subject && each.outcome === outcome);
+    this.report(site ?? this.addSite(subject, outcome), problem, cure);
+  };
 
   late(operator: string): LateReport {
     const site = this.addSite(operator, LATE);

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { EventBatch } from "../events/batch.js";
+import { onlyFor } from "../events/shared-framing.js";
 import type { Intake, Source } from "../sources/source.js";
 import type { StreamClock } from "../time/stream-clock.js";
 import type { Timeline } from "../time/timeline.js";
@@ -68,7 +69,7 @@ export class Pump {
   private async prepare(feed: OpenFeed): Promise<void> {
     const { source } = feed;
     const clocks = this.clocksOf(feed);
-    const measures = clocks.flatMap((clock) => clock.open(source) ?? []);
+    const measures = feed.inputs.flatMap((input) => onlyFor(input, this.timeline?.clocks.get(input)?.open(source)));
     if (measures.length === 0) return;
     const measure = async (events: EventBatch): Promise<void> => {
       this.engine.stamp(events, source);
@@ -94,7 +95,7 @@ export class Pump {
 
   private async deliver(
     events: EventBatch,
-    { inputs, source }: OpenFeed,
+    { shares, source }: OpenFeed,
     clocks: readonly StreamClock[],
   ): Promise<void> {
     const { engine, timeline } = this;
@@ -105,7 +106,7 @@ export class Pump {
     await this.turn(async () => {
       for (const clock of clocks) clock.beginBatch(engine.now);
       engine.stamp(events, source);
-      await engine.scan(events, inputs);
+      for (const share of shares(events)) await engine.scan(share.events, share.inputs);
       for (const clock of clocks) clock.endBatch(engine.awake);
     });
   }

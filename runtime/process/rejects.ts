@@ -11,7 +11,7 @@ export function derivedRejectLine({ operator, time }: DerivedRow, reason: string
 
 /** One line of `--rejects`: the batch's current event, whole, and why it was rejected. */
 export function rejectLine(stream: string, events: EventBatch, reason: string): string {
-  const body = events.body();
+  const body = events.original();
   const text = decodeUtf8(body);
   const flume = events.flumeEvent();
   const record = {

@@ -1,7 +1,8 @@
 // Where each stream comes from and goes to, once the command line has had its say.
 import { UsageError } from "../errors.js";
 import type { Framing } from "../events/framer.js";
-import { lines } from "../events/line-framer.js";
+import { type SharedFraming, shareFramings } from "../events/shared-framing.js";
+import { lines } from "../events/text-framing.js";
 import type { OutputFormat } from "../output/formats.js";
 import { checkLeaf, isLocal, type LeafSink, outputSpec, type SinkSpec } from "../sinks/spec.js";
 import { describeSource, inputSpec, type SourceSpec } from "../sources/spec.js";
@@ -10,9 +11,8 @@ import type { FlowDefinition, FlowOutput, InputDefinition } from "./definition.j
 import type { FlowOptions } from "./options.js";
 
 /** One source, and the indexes of the inputs that share it. */
-export interface Feed {
+export interface Feed extends SharedFraming {
   readonly spec: SourceSpec;
-  readonly framing: Framing;
   readonly inputs: number[];
 }
 
@@ -34,17 +34,19 @@ function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): 
   if (sources.has(undefined) && new Set(streams).size > 1) {
     throw new UsageError(`--input needs STREAM=SPEC, since this flow reads ${streams.join(", ")}`);
   }
-  const feeds = new Map<string, Feed>();
+  const feeds = new Map<string, { spec: SourceSpec; readers: Map<number, Framing> }>();
   inputs.forEach(({ stream, source, framing = lines }, index) => {
     const spec = sources.get(stream) ?? sources.get(undefined) ?? source;
     const key = sharingKey(spec) ?? String(index);
-    const feed = feeds.get(key) ?? { spec, framing, inputs: [] };
-    if (spec.kind === "stdin" && feed.framing !== framing) {
-      throw new UsageError(`${stream} cannot share standard input with a stream of another format`);
-    }
-    feeds.set(key, { ...feed, inputs: [...feed.inputs, index] });
+    const feed = feeds.get(key) ?? { spec, readers: new Map() };
+    feed.readers.set(index, framing);
+    feeds.set(key, feed);
   });
-  return [...feeds.values()];
+  return [...feeds.values()].map(({ spec, readers }) => ({
+    spec,
+    inputs: [...readers.keys()],
+    ...shareFramings(readers),
+  }));
 }
 
 /** Standard input and a port can be opened only once. */

@@ -1,11 +1,13 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { attempt, causeOf } from "../errors.js";
-import { CHUNK_BYTES, type Intake, noticeUnfinished, type Source } from "./source.js";
+import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Source } from "./source.js";
 
 const STDIN = "standard input";
 /** Signals and other sources get a turn after this many chunks. */
 const CHUNKS_PER_TURN = 16;
+/** How often a framer that holds something hears that no more has come. */
+const WAIT_STEP_MILLIS = 100;
 
 export function openFile(path: string): Source {
   // Without O_NONBLOCK, opening a named pipe would wait for its writer and shut out signals.
@@ -29,7 +31,7 @@ function diskSource(fd: number, name: string, live: boolean): Source {
   const modified = fstatSync(fd).mtimeMs;
 
   async function read(intake: Intake): Promise<number | undefined> {
-    const framer = intake.framing({ name, unit: "line", modified, count: 0 }, intake.deliver);
+    const framer = openFramer(intake, { name, modified });
     const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
     for (let chunks = 1, done = 0; !intake.stop.aborted; chunks++) {
       const wanted = Math.min(CHUNK_BYTES, (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
@@ -54,11 +56,12 @@ function diskSource(fd: number, name: string, live: boolean): Source {
     if ((await read(intake)) === undefined) intake.notice(`${name}: stopped before the end of the file`);
     if (fd !== 0) closeSync(fd);
   }
-  return { live, run, preview: fstatSync(fd).isFile() ? preview : undefined };
+  const stats = fstatSync(fd);
+  return stats.isFile() ? { live, run, preview, extent: { name, bytes: stats.size } } : { live, run };
 }
 
 export async function readStream(stream: Readable, name: string, intake: Intake): Promise<void> {
-  const framer = intake.framing({ name, unit: "line", count: 0 }, intake.deliver);
+  const framer = openFramer(intake, { name });
   let wake = (): void => {};
   for (const event of ["readable", "end", "error"]) stream.on(event, () => wake());
   const onStop = (): void => wake();
@@ -74,7 +77,16 @@ export async function readStream(stream: Readable, name: string, intake: Intake)
     }
     if (stream.errored) throw new Error(`cannot read ${name}: ${causeOf(stream.errored)}`);
     if (stream.readableEnded) return framer.finish();
-    if (stopping) return noticeUnfinished(intake, name, framer.held);
-    if (chunk === null) await new Promise<void>((resolve) => (wake = resolve));
+    if (stopping) {
+      await framer.waited?.(Number.POSITIVE_INFINITY);
+      return noticeUnfinished(intake, name, framer.held);
+    }
+    if (chunk !== null) continue;
+    const since = performance.now();
+    const timer = framer.held > 0 ? setTimeout(() => wake(), WAIT_STEP_MILLIS) : undefined;
+    await new Promise<void>((resolve) => (wake = resolve));
+    clearTimeout(timer);
+    // A timer that is late shows that the flow was busy, not that the writer was quiet.
+    if (timer !== undefined) await framer.waited?.(Math.min(performance.now() - since, WAIT_STEP_MILLIS));
   }
 }

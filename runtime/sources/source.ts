@@ -1,4 +1,5 @@
-import type { Deliver, Framing } from "../events/framer.js";
+import type { Origin } from "../events/batch.js";
+import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/framer.js";
 import type { Bytes } from "../values/binary.js";
 
 /** How much a source reads at a time. */
@@ -26,6 +27,8 @@ export interface Source {
   /** `HOST:PORT`, if it listens. */
   readonly address?: string;
   readonly warnings?: readonly string[];
+  /** What to call it and how many bytes it has, if it is files that have an end. */
+  readonly extent?: { readonly name: string; readonly bytes: number };
   /** It is several files. */
   readonly merged?: boolean;
   /** Whether it reads a file that its spec does not name outright. */
@@ -33,6 +36,25 @@ export interface Source {
   /** Reads the input once before `run` does. Only a regular file has this. */
   readonly preview?: (intake: Intake) => Promise<void>;
   run(intake: Intake): Promise<void>;
+}
+
+/** The framer for one file, pipe or command. */
+export function openFramer(intake: Intake, file: Pick<Origin, "name" | "modified" | "learnt">): Framer {
+  const origin = { learnt: {}, ...file, unit: "line", count: 0 } as const;
+  if (intake.earliest === undefined) return intake.framing({ ...origin, notice: intake.notice }, intake.deliver);
+
+  // A first reading says nothing. The second will come to the same damage, after it has given the rows before it.
+  const framer = intake.framing(origin, intake.deliver);
+  let damaged = false;
+  function note(error: unknown): void {
+    if (!(error instanceof DamagedFile)) throw error;
+    damaged = true;
+  }
+  return {
+    held: 0,
+    push: async (chunk) => (damaged ? undefined : framer.push(chunk).catch(note)),
+    finish: async () => (damaged ? undefined : framer.finish().catch(note)),
+  };
 }
 
 /** Gives every event that is framed through it one more attribute. */

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { lines } from "../../runtime/events/line-framer.js";
+import { lines } from "../../runtime/events/text-framing.js";
 import { formatClause, query } from "../support/programs.js";
 import { pieces, randomSource, times } from "../support/random.js";
 
@@ -146,10 +146,9 @@ test("bytes that are not UTF-8 are a bad STRING and a good BINARY", async () => 
 test.each([
   ["gzip", gzipSync("a\n")],
   ["UTF-16", Buffer.from("\ufeffa\n", "utf16le")],
-])("a file in %s is refused, not misread", async (word, data) => {
+])("a file in %s is read", async (_, data) => {
   const flow = await query("a STRING", "SELECT * FROM s", data);
-  expect([flow.code, flow.rows]).toEqual([1, []]);
-  expect(flow.stderr).toContain(word);
+  expect([flow.code, flow.rows]).toEqual([0, ["a"]]);
 });
 
 test("lines are the same however the bytes are cut", async () => {

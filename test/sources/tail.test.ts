@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { lines } from "../../runtime/events/line-framer.js";
+import { lines } from "../../runtime/events/text-framing.js";
 import { Follower } from "../../runtime/sources/tail/follower.js";
 import { scratch } from "../support/folders.js";
 import { eventually, runFlow, startFlow } from "../support/programs.js";

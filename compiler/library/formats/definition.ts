@@ -23,7 +23,7 @@ export interface ReaderContext {
 
 /** Emits the decoding of one stream's events. */
 export interface Reader {
-  /** How a file is cut into events, if not into lines. */
+  /** How a file is cut into events, if not into lines. A text format has it from `textFraming`, and any other is `orGzipped`. */
   readonly framing?: Code;
   /** What is done for every event, before any column is read. */
   open?(row: Row): void;

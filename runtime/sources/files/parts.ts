@@ -1,6 +1,6 @@
 // Several files as one source.
 import type { Framer } from "../../events/framer.js";
-import { CHUNK_BYTES, type Intake, type Source } from "../source.js";
+import { CHUNK_BYTES, type Intake, openFramer, type Source } from "../source.js";
 
 /** Enough to learn when a file begins. It is small, since every file's first piece is held until its time comes. */
 const FIRST_PIECE_BYTES = 2048;
@@ -49,10 +49,7 @@ export function partsSource(all: readonly Part[], reads?: Source["reads"]): Sour
         .read(position, length, intake.stop)
         .catch((error) => (intake.stop.aborted ? undefined : Promise.reject(error)));
       if (bytes === undefined || intake.stop.aborted) return false;
-      reading.framer ??= intake.framing(
-        { name: part.name, unit: "line", modified: part.modified, count: 0 },
-        intake.deliver,
-      );
+      reading.framer ??= openFramer(intake, { name: part.name, modified: part.modified });
       reading.position += bytes.length;
       await reading.framer.push(bytes);
       if (reading.position === part.size) {
@@ -86,5 +83,9 @@ export function partsSource(all: readonly Part[], reads?: Source["reads"]): Sour
       `${parts.length === 1 ? `${parts[0]?.name}: stopped` : "stopped"} before the end of the file${parts.length === 1 ? "" : "s"}`,
     );
   }
-  return { live: false, merged: parts.length > 1, reads, preview, run };
+  const extent = {
+    name: parts.length === 1 ? (parts[0] as Part).name : `${parts.length} files`,
+    bytes: parts.reduce((sum, { size }) => sum + size, 0),
+  };
+  return { live: false, merged: parts.length > 1, extent, reads, preview, run };
 }

@@ -1,4 +1,4 @@
-import { NEWLINE } from "../../events/line-framer.js";
+import { NEWLINE } from "../../events/batch.js";
 import { MAX_EVENT_BYTES } from "../../limits.js";
 import { CHUNK_BYTES } from "../source.js";
 import { type LogFile, SAMPLE_BYTES } from "./log-file.js";

@@ -24,8 +24,6 @@ interface Listed {
 interface Followed extends Tail {
   /** The identities of the files that it has open. */
   held(): string[];
-  /** Takes a half-written line as whole. */
-  flush(): Promise<void>;
 }
 
 export function openTailDir({ folder, pattern, fromEnd, depth }: SourceSpecOf<"tailDir">): Source {

@@ -1,14 +1,22 @@
 import type { Framer } from "../../events/framer.js";
-import { type Intake, noticeUnfinished } from "../source.js";
+import type { Learnt } from "../../events/learnt.js";
+import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer } from "../source.js";
 import { Cursor } from "./cursor.js";
 import type { LogFile } from "./log-file.js";
+
+/** A longer time between two reads shows that the flow was busy, not that the writer was quiet. */
+const LONGEST_WAIT_MILLIS = 250;
 
 /** What was written to a log between two rotations. */
 export class Generation {
   /** How many reads in a row have found nothing new. */
   quietReads = 0;
   private started = false;
+  private lastRead = performance.now();
   private readonly framer: Framer;
+  private readonly learnt: Learnt = {};
+  /** The top of the file, if it is read from further on and the framer has yet to learn from it. */
+  private top: Buffer | undefined;
 
   constructor(
     public file: LogFile,
@@ -16,7 +24,8 @@ export class Generation {
     public cursor: Cursor = new Cursor(),
   ) {
     const name = cursor.position === 0 ? file.path : `${file.path} (from byte ${cursor.position})`;
-    this.framer = intake.framing({ name, unit: "line", count: 0 }, intake.deliver);
+    this.framer = openFramer(intake, { name, learnt: this.learnt });
+    if (cursor.position > 0) this.top = file.read(0, Math.min(cursor.position + 1, CHUNK_BYTES));
   }
 
   /** Reads one chunk. */
@@ -24,13 +33,30 @@ export class Generation {
     const bytes = this.cursor.advance(file);
     this.quietReads = bytes?.length ? 0 : this.quietReads + 1;
     if (bytes === undefined) return "truncated";
-    if (bytes.length === 0) return "end";
+    const waited = Math.min(performance.now() - this.lastRead, LONGEST_WAIT_MILLIS);
+    if (bytes.length === 0) await this.framer.waited?.(waited);
+    else await this.take(bytes);
+    this.lastRead = performance.now();
+    return bytes.length === 0 ? "end" : "more";
+  }
+
+  private async take(bytes: Buffer): Promise<void> {
+    if (this.top !== undefined) await this.learnFrom(this.top);
+    this.top = undefined;
     // A writer that does not append goes on at its old offset after a truncation, which leaves zeros before it.
     const first = this.started ? 0 : bytes.findIndex((byte) => byte !== 0);
-    if (first < 0) return "more";
+    if (first < 0) return;
     this.started = true;
-    await this.framer.push(bytes.subarray(first));
-    return "more";
+    // One zero is half of a character of UTF-16.
+    await this.framer.push(bytes.subarray(first === 1 && this.learnt.encoding !== "utf-16le" ? 0 : first));
+  }
+
+  /** The encoding and the header hold for the rest of the file too. */
+  private async learnFrom(top: Buffer): Promise<void> {
+    const unheard = { ...this.intake, deliver: async (): Promise<void> => {} };
+    const framer = openFramer(unheard, { name: this.file.path, learnt: this.learnt });
+    await framer.push(top);
+    await framer.waited?.(Number.POSITIVE_INFINITY);
   }
 
   /** Resolves to false if a stop cut it short. */
@@ -48,9 +74,14 @@ export class Generation {
     this.started = false;
   }
 
-  /** Takes a half-written line as whole. */
+  /** Takes a half-written line as whole, unless the flow is stopping. */
   async flush(): Promise<void> {
-    if (!this.intake.stop.aborted) await this.framer.finish();
+    await (this.intake.stop.aborted ? this.release() : this.framer.finish());
+  }
+
+  /** Gives the whole lines that are held, in case more of their event should follow. */
+  private async release(): Promise<void> {
+    await this.framer.waited?.(Number.POSITIVE_INFINITY);
   }
 
   close(): void {

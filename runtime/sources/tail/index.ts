@@ -13,6 +13,8 @@ const STEPS_AFTER_STOP = 16;
 export interface Tail {
   /** Resolves to whether there may be more to read at once. */
   step(): Promise<boolean>;
+  /** Gives the events that are held, and unless the flow is stopping, takes a half-written line as whole. */
+  flush(): Promise<void>;
   close(): void;
 }
 
@@ -55,5 +57,8 @@ export async function poll(current: () => Promise<readonly Tail[]>, stop: AbortS
   }
   const tails = await current();
   for (let steps = 0, busy = tails; steps < STEPS_AFTER_STOP; steps++) busy = await stepEach(busy);
-  for (const tail of tails) tail.close();
+  for (const tail of tails) {
+    await tail.flush();
+    tail.close();
+  }
 }

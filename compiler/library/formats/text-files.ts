@@ -1,0 +1,63 @@
+// What the formats whose events are text have in common: how a file's bytes become events.
+import { type Code, call, code, data } from "../../emit/code.js";
+import type { Setup } from "../../emit/setup.js";
+import { quoteString } from "../../parse/words.js";
+import { checkPattern } from "../patterns/index.js";
+import type { FormatDeclaration } from "./definition.js";
+
+export interface TextFileOptions {
+  /** As TextDecoder names it. */
+  readonly encoding: string | null;
+  readonly multilineStart: string | null;
+}
+
+export const TEXT_FILE_PROPERTIES = {
+  encoding: "The character set, such as `windows-1252` or `shift_jis`; UTF-8 or UTF-16 by default",
+  "multiline.start": "A Java-style pattern for the first line of an event; the lines up to the next such line join it",
+};
+
+export function textFileOptions(declaration: FormatDeclaration): TextFileOptions {
+  const start = declaration.properties.get("multiline.start");
+  if (start !== undefined) checkPattern(start, declaration.diagnostics);
+  return { encoding: checkEncoding(declaration) ?? null, multilineStart: start?.value ?? null };
+}
+
+function checkEncoding({ properties, diagnostics }: FormatDeclaration): string | undefined {
+  const given = properties.get("encoding");
+  if (given === undefined) return undefined;
+  // Java and Python spell some names their own way.
+  const name = given.value.toLowerCase().replace(/[-_]sig$/, "");
+  const spellings = [
+    name,
+    name.replaceAll("_", "-"),
+    name.replace(/[-_ ]/g, ""),
+    name.replace(/^utf[-_]?16[-_]?/, "utf-16"),
+    name.replace(/^(?:cp|ms|win)-?(?=\d)/, "windows-").replace("932", "31j"),
+  ];
+  const message = `there is no encoding ${quoteString(given.value)}`;
+  const hint =
+    "some that there are: 'utf-8', 'utf-16le', 'windows-1252', 'iso-8859-2', 'macintosh', 'shift_jis', 'gbk'";
+  return spellings.map(standardName).find(Boolean) ?? diagnostics.error("bad-property", given.span, message, hint);
+}
+
+function standardName(label: string): string | undefined {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The runtime's TextFile. */
+export function textFile({ encoding, multilineStart }: TextFileOptions): { encoding?: string; grouping?: Code } {
+  return {
+    encoding: encoding ?? undefined,
+    grouping: multilineStart === null ? undefined : call("linesFrom", code`new TextPattern(${multilineStart})`),
+  };
+}
+
+/** The `framing` of a Reader. Streams that are framed alike share one, and so can share the work. */
+export function textFraming(options: TextFileOptions, { shared }: { readonly shared: Setup }): Code {
+  const framing = call("textFraming", data(textFile(options)));
+  return shared.once(framing.text, ["text file"], () => framing);
+}

@@ -1,0 +1,28 @@
+// bytes → gunzip → UTF-8 → LF line ends → whole lines → events. A stage with nothing to do passes its input on.
+import type { EventBatch } from "./batch.js";
+import { decoding, eventDecoder, UTF8 } from "./encodings.js";
+import type { Framing } from "./framer.js";
+import { orGzipped } from "./gzip.js";
+import { anyLineEnds } from "./line-ends.js";
+import { eachLine, LineFramer } from "./line-framer.js";
+import type { Grouping } from "./multiline.js";
+
+export interface TextFile {
+  /** As TextDecoder names it. */
+  readonly encoding?: string;
+  /** How lines make events, if not one each. */
+  readonly grouping?: Grouping;
+}
+
+export function textFraming({ encoding, grouping }: TextFile): Framing {
+  const framing = orGzipped((origin, deliver) => {
+    const framer = new LineFramer(origin, grouping?.(origin, deliver) ?? eachLine(deliver));
+    return decoding(origin, encoding, anyLineEnds(origin, framer));
+  });
+  const adapt: ((events: EventBatch) => EventBatch) | undefined =
+    encoding === undefined || encoding === UTF8 ? undefined : eventDecoder(encoding);
+  return Object.assign(framing, { adapt });
+}
+
+/** Each line is an event. */
+export const lines: Framing = textFraming({});
