@@ -1,13 +1,14 @@
 import { constantsOf, partsOf } from "../plan/expr.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
 import { TIME_FUNCTIONS } from "./calendar/functions.js";
+import { JSON_VALUE } from "./formats/json-value.js";
 import { PLAIN_FUNCTIONS } from "./functions/index.js";
 import { type Callable, type FunctionDefinition, IDENTITY, type Implementation } from "./implementation.js";
 import { OPERATORS } from "./operators.js";
 import { promotion } from "./promotions.js";
 
 export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
-  [...PLAIN_FUNCTIONS, ...TIME_FUNCTIONS]
+  [...PLAIN_FUNCTIONS, ...TIME_FUNCTIONS, JSON_VALUE]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((definition) => [definition.name, definition]),
 );

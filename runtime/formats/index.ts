@@ -1,3 +1,4 @@
+export * from "../json/index.js";
 export {
   avroBinary,
   avroBoolean,
@@ -13,5 +14,7 @@ export {
 export { avroFraming } from "./avro/framing.js";
 export { AvroColumn, AvroRecords } from "./avro/records.js";
 export * from "./delimited.js";
+export { AccessLog } from "./logs/access-log.js";
+export { SyslogLine } from "./logs/syslog.js";
 export * from "./text-field.js";
 export * from "./text-parsers.js";

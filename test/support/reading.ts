@@ -2,8 +2,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "vitest";
+import { openFramer } from "../../runtime/sources/source.js";
 import { jsonLines, ROOT } from "./folders.js";
-import { bytesSource, simulate } from "./simulation.js";
+import { simulate } from "./simulation.js";
 
 export const REAL = join(ROOT, "../shared/real");
 
@@ -16,9 +17,18 @@ function inChunks(data) {
   return Array.from({ length: Math.ceil(bytes.length / 65536) }, (_, i) => bytes.subarray(65536 * i, 65536 * (i + 1)));
 }
 
+function fileOf(pieces) {
+  async function read(intake) {
+    const framer = openFramer(intake, "bytes");
+    for (const piece of pieces) await framer.push(piece);
+    await framer.finish();
+  }
+  return { live: false, run: read, preview: read };
+}
+
 /** Runs a script whose stream reads the file 'f'. `data` may be a list of pieces. */
 export async function runOn(sql, data, args = []) {
-  const flow = simulate(sql, { f: bytesSource(Array.isArray(data) ? data : inChunks(data), { twice: true }) }, args);
+  const flow = simulate(sql, { f: fileOf(Array.isArray(data) ? data : inChunks(data)) }, args);
   const code = await flow.ended;
   return {
     code,

@@ -1,15 +1,19 @@
 import { AVRO, type AvroFormat } from "./avro.js";
+import { COMBINED } from "./combined.js";
 import type { FormatDefinition } from "./definition.js";
 import { DELIMITED, type DelimitedFormat } from "./delimited.js";
+import { JSON_FORMAT, type JsonFormat } from "./json.js";
+import type { LogFormat } from "./log-format.js";
 import { REGEX, type RegexFormat } from "./regex.js";
+import { SYSLOG } from "./syslog.js";
 
-export type Format = (DelimitedFormat | RegexFormat | AvroFormat) & {
+export type Format = (DelimitedFormat | RegexFormat | AvroFormat | JsonFormat | LogFormat) & {
   /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
   readonly timeIndex?: number;
 };
 
 export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
-  [DELIMITED, REGEX, AVRO].map((definition) => [definition.name, definition]),
+  [DELIMITED, REGEX, AVRO, JSON_FORMAT, COMBINED, SYSLOG].map((definition) => [definition.name, definition]),
 );
 
 /** The properties that every format takes. */

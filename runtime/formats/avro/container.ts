@@ -10,19 +10,7 @@ import { type ContainerHeader, MAGIC, MARKER_BYTES, readHeader } from "./contain
 /** A container's records get this attribute too, so that one reader serves files and senders. */
 export const SCHEMA_HEADER = "flume.avro.schema.literal";
 const OVER_LIMIT = `over the limit of ${mebibytes(MAX_FRAME_BYTES)}`;
-
-/** A block whose records cannot be told apart. It is delivered as one event, to be rejected. */
-export class DamagedBlock extends EventBatch {
-  readonly cure = "The records of this block are lost, and reading goes on after it.";
-
-  constructor(
-    origin: Origin,
-    bytes: Buffer,
-    readonly problem: string,
-  ) {
-    super(origin, bytes, { bounds: [0, bytes.length] });
-  }
-}
+const BLOCK_LOST = "The whole block counts as one event, and reading goes on after it.";
 
 interface Block {
   /** In the file, with its marker. */
@@ -75,7 +63,8 @@ export class ContainerFramer implements Framer {
     if (typeof block === "string") {
       const next = bytes.indexOf(header.marker);
       const kept = bytes.subarray(0, Math.min(next < 0 ? bytes.length : next, MAX_EVENT_BYTES));
-      await this.deliver(new DamagedBlock(this.origin, kept, `the block at byte ${this.offset}${block}`));
+      const flaws = new Map([[0, { problem: `the block at byte ${this.offset}${block}`, cure: BLOCK_LOST }]]);
+      await this.deliver(new EventBatch(this.origin, kept, { bounds: [0, kept.length], flaws }));
       this.seekingMarker = true;
     } else {
       await this.deliverRecords(block);

@@ -5,7 +5,7 @@ import { excerpt, shorten } from "../../printable.js";
 import { type Bytes, showBytes } from "../../values/binary.js";
 import type { Fault } from "../../values/fault.js";
 import { AvroInput, decodingProblem } from "./codec.js";
-import { DamagedBlock, SCHEMA_HEADER } from "./container.js";
+import { SCHEMA_HEADER } from "./container.js";
 import { type AvroKind, CHECK_SCHEMA } from "./fields.js";
 import { findField } from "./find-field.js";
 import { AvroSchema } from "./schema.js";
@@ -34,7 +34,6 @@ export class AvroRecords {
 
   /** Decodes the current event, or rejects it and gives false. */
   decode(events: EventBatch): boolean {
-    if (events instanceof DamagedBlock) return this.reject(events.problem, events.cure);
     const text = events.attribute(SCHEMA_HEADER);
     const schema = text === null ? this.declared : this.schemaOf(text);
     if (schema === undefined) {

@@ -1,0 +1,71 @@
+import type { Type } from "../../../runtime/values/type.js";
+import { type Code, call, code, data, not, type RuntimeName } from "../../emit/code.js";
+import { faultFor } from "../../emit/setup.js";
+import type { Column } from "../../plan/plan.js";
+import { TIME_PROPERTIES } from "../calendar/properties.js";
+import type { FormatDefinition } from "./definition.js";
+import { separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";
+
+export interface JsonFormat extends TextOptions, TextFileOptions {
+  readonly name: "json";
+}
+
+/** The reader follows a name by recursion, and knows each way of cutting it into keys. */
+export const MAX_KEY_DOTS = 32;
+
+const READERS: Readonly<Record<string, RuntimeName>> = {
+  INT: "jsonInt",
+  BIGINT: "jsonLong",
+  STRING: "jsonText",
+  BINARY: "jsonText",
+};
+
+export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
+  name: "json",
+  properties: { "null.sequence": TEXT_PROPERTIES["null.sequence"], ...TIME_PROPERTIES, ...TEXT_FILE_PROPERTIES },
+
+  check(declaration) {
+    for (const { name } of declaration.columns.filter(({ name }) => name.value.split(".").length > MAX_KEY_DOTS + 1)) {
+      declaration.diagnostics.error("limit", name.span, `a column's name has at most ${MAX_KEY_DOTS} dots`);
+    }
+    // JSON has a null of its own, so no text means NULL unless the script says so.
+    const nullSequence = separator(declaration, "null.sequence", "");
+    return { name: "json", ...textOptions(declaration), nullSequence, ...textFileOptions(declaration) };
+  },
+
+  reader(format, context) {
+    const { stream, columns, setup, shared } = context;
+    const objects = (): Code => setup.once(format, ["objects"], () => code`new JsonObjects(${stream}, flow)`);
+    const framing = call("jsonFraming", data(textFile(format)));
+    const items = new Map<Column, Column>();
+
+    function keyOf({ id, name }: Column): Code {
+      const rivals = columns.filter((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
+      const names = [name, ...rivals.map((other) => other.name)];
+      return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.key(${names})`);
+    }
+
+    function value(column: Column, type: Type, place: Code, depth: number): Code {
+      if (type.kind !== "LIST") {
+        if (!items.has(column)) items.set(column, { ...column, type });
+        const field = textField(items.get(column) as Column, format, context);
+        return call(READERS[type.kind] ?? "jsonScalar", code`events`, place, field);
+      }
+      const subject = `${"an item of ".repeat(depth)}column ${stream}.${column.name}`;
+      const fault = setup.once(subject, [column.name, "fault"], () => faultFor(subject, type));
+      const item = setup.names.fresh("item");
+      const readItem = code`(${item}) => ${value(column, type.element, item, depth + 1)}`;
+      return call("jsonList", code`events`, place, fault, readItem);
+    }
+
+    return {
+      framing: shared.once(framing.text, ["json file"], () => framing),
+      open: (row) => row.exitIf(not(code`${objects()}.read(events)`)),
+      read(index) {
+        const column = columns[index] as Column;
+        return value(column, column.type, keyOf(column), 0);
+      },
+    };
+  },
+};

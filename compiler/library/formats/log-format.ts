@@ -1,0 +1,118 @@
+// What the formats with a fixed layout have in common: a column's name says which part of the line it is.
+import { formatType, isNumeric, type Type } from "../../../runtime/values/type.js";
+import { nearest } from "../../diagnostics/suggest.js";
+import { type Code, code, identifier, not, type RuntimeName } from "../../emit/code.js";
+import type { ColumnDeclaration } from "../../parse/ast.js";
+import { quoteName } from "../../parse/words.js";
+import type { Column } from "../../plan/plan.js";
+import { TIME_PROPERTIES } from "../calendar/properties.js";
+import type { FormatDeclaration, FormatDefinition } from "./definition.js";
+import { type TextOptions, textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFileOptions, textFraming } from "./text-files.js";
+
+export interface LogField {
+  /** Its own name, and then its synonyms. */
+  readonly names: readonly string[];
+  /** Any field can be read as text too. */
+  readonly holds: "text" | "number" | "time" | "anything";
+  /** The property of the runtime's reader, or an index for its `trailing`. */
+  readonly part: string | number;
+  /** The property for a text column, if that is another. */
+  readonly textPart?: string;
+}
+
+export interface LogFormat extends TextOptions, TextFileOptions {
+  readonly name: "combined" | "syslog";
+  /** One for each column. */
+  readonly parts: readonly LogField["part"][];
+  readonly timeIndex?: number;
+}
+
+interface LogLayout {
+  readonly name: LogFormat["name"];
+  readonly reader: RuntimeName;
+  readonly nullSequence: string;
+  readonly fields: readonly LogField[];
+}
+
+/** `names` has a space between each. */
+export function logField(
+  names: string,
+  holds: LogField["holds"],
+  part?: LogField["part"],
+  textPart?: string,
+): LogField {
+  const all = names.split(" ");
+  return { names: all, holds, part: part ?? (all[0] as string), textPart };
+}
+
+function isText({ kind }: Type): boolean {
+  return kind === "STRING" || kind === "BINARY";
+}
+
+function checkColumn(
+  { name, type }: ColumnDeclaration,
+  { name: format, fields }: LogLayout,
+  { diagnostics }: FormatDeclaration,
+): LogField["part"] | undefined {
+  const field = fields.find(({ names }) => names.includes(name.value.toLowerCase()));
+  if (field === undefined) {
+    const near = nearest(
+      name.value,
+      fields.flatMap(({ names }) => names),
+    );
+    const known = `the fields are ${fields.map(({ names }) => names[0]).join(", ")}`;
+    const message = `the ${format} format has no field ${quoteName(name.value)}`;
+    return diagnostics.error(
+      "unknown-column",
+      name.span,
+      message,
+      near ? `did you mean ${near}? If not, ${known}` : known,
+    );
+  }
+  if (isText(type)) return field.textPart ?? field.part;
+  const { holds } = field;
+  if (
+    holds === "anything" ||
+    (holds === "number" && isNumeric(type)) ||
+    (holds === "time" && type.kind === "TIMESTAMP")
+  ) {
+    return field.part;
+  }
+  const cure = { text: "STRING", number: "a number, such as BIGINT", time: "TIMESTAMP" }[holds];
+  const message = `${quoteName(name.value)} cannot be ${formatType(type)} in the ${format} format`;
+  return diagnostics.error("bad-column", name.span, message, `declare it as ${cure}`);
+}
+
+export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
+  const { name, nullSequence } = layout;
+  return {
+    name,
+    properties: { ...TIME_PROPERTIES, ...TEXT_FILE_PROPERTIES },
+
+    check(declaration) {
+      const { columns } = declaration;
+      const parts = columns.map((column) => checkColumn(column, layout, declaration));
+      const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration) };
+      if (!parts.every((part) => part !== undefined)) return undefined;
+      const timeIndex = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
+      return { name, ...options, parts, ...(timeIndex >= 0 && { timeIndex }) };
+    },
+
+    reader(format, context) {
+      const { stream, columns, setup } = context;
+      const create = (): Code => code`new ${identifier(layout.reader)}(flow.orSkip(${`line of ${stream}`}))`;
+      const line = (): Code => setup.once(format, ["line"], create);
+      return {
+        framing: textFraming(format, context),
+        open: (row) => row.exitIf(not(code`${line()}.read(events)`)),
+        read(index) {
+          const part = format.parts[index] as LogField["part"];
+          const field = textField(columns[index] as Column, format, context);
+          if (typeof part === "number") return code`${line()}.trailing(${part}, ${field})`;
+          return code`${field}.parse(${line()}.${identifier(part)})`;
+        },
+      };
+    },
+  };
+}

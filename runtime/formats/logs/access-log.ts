@@ -1,0 +1,154 @@
+// client ident user [time] "request" status bytes "referer" "agent" and any further fields.
+import type { EventBatch } from "../../events/batch.js";
+import { excerpt } from "../../printable.js";
+import { type Bytes, showBytes } from "../../values/binary.js";
+import type { Fault } from "../../values/fault.js";
+import type { TextField } from "../text-field.js";
+import { closingQuote, fieldEnd, QUOTE, SPACE, unescaped } from "./quoting.js";
+
+const AFTER_REQUEST = /" (?:\d{3}|-) (?:\d+|-)(?![^ ])/y;
+const REQUEST = /^([A-Z][A-Z_-]*) +(?:(\S.*) (HTTP\/[\d.]+)|(\S+))$/s;
+/** The client may be a list of proxies, and Apache's vhost_combined puts `host:port` first. */
+const SENDER = /^(?:([^ :]+:\d+) (?=[^ -][^ ]* [^ ]+ [^ ]))?([^ ]+(?:(?<=,) [^ ]+)*) ([^ ]+) (.+)$/s;
+
+/** Reads the common and the combined log format. Each part is cut out only when it is asked for. */
+export class AccessLog {
+  private line: Bytes = "";
+  /** Where the `[` and the `]` of the time are, the closing quote of the request, and the end of the size. */
+  private timeStart = 0;
+  private timeEnd = 0;
+  private requestEnd = 0;
+  private bytesEnd = 0;
+  private senderParts: readonly (Bytes | undefined)[] | undefined;
+  private requestParts: readonly (Bytes | undefined)[] | undefined;
+
+  constructor(private readonly fault: Fault<null>) {}
+
+  /** Reads the current event, or rejects it and gives false. */
+  read(events: EventBatch): boolean {
+    if (this.parse(events.body())) return true;
+    const cure = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
+    this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, cure);
+    return false;
+  }
+
+  parse(line: Bytes): boolean {
+    this.line = line;
+    this.senderParts = this.requestParts = undefined;
+    // A user's name may hold a bracket, but its quotes are escaped.
+    this.timeEnd = line.indexOf('] "');
+    this.timeStart = this.timeEnd < 0 ? 0 : line.lastIndexOf(" [", this.timeEnd) + 1;
+    const secondSpace = line.indexOf(" ", line.indexOf(" ") + 1);
+    if (secondSpace < 0 || secondSpace >= this.timeStart - 1) return false;
+    // Old servers did not escape a request's quotes, so the one that ends it is known by what follows.
+    for (let at = closingQuote(line, this.timeEnd + 2); at >= 0; at = closingQuote(line, at)) {
+      AFTER_REQUEST.lastIndex = at;
+      if (!AFTER_REQUEST.test(line)) continue;
+      this.requestEnd = at;
+      this.bytesEnd = AFTER_REQUEST.lastIndex;
+      return true;
+    }
+    return false;
+  }
+
+  private sender(group: number): Bytes | undefined {
+    this.senderParts ??= SENDER.exec(this.line.slice(0, this.timeStart - 1)) ?? [];
+    return this.senderParts[group];
+  }
+
+  /** Undefined for what is no HTTP request, such as a TLS greeting or nothing at all. */
+  private requestPart(group: number): Bytes | undefined {
+    this.requestParts ??= REQUEST.exec(this.request) ?? [];
+    return this.requestParts[group];
+  }
+
+  get vhost(): Bytes | undefined {
+    return this.sender(1);
+  }
+
+  get client(): Bytes | undefined {
+    return this.sender(2);
+  }
+
+  get ident(): Bytes | undefined {
+    return this.sender(3);
+  }
+
+  get user(): Bytes | undefined {
+    const user = this.sender(4);
+    return user === '""' ? "" : user && unescaped(user);
+  }
+
+  get time(): Bytes {
+    return this.line.slice(this.timeStart + 1, this.timeEnd);
+  }
+
+  get request(): Bytes {
+    return unescaped(this.line.slice(this.timeEnd + 3, this.requestEnd));
+  }
+
+  get method(): Bytes | undefined {
+    return this.requestPart(1);
+  }
+
+  get url(): Bytes | undefined {
+    return this.requestPart(2) ?? this.requestPart(4);
+  }
+
+  get path(): Bytes | undefined {
+    const { url } = this;
+    const mark = url?.indexOf("?") ?? -1;
+    return mark < 0 ? url : url?.slice(0, mark);
+  }
+
+  get query(): Bytes | undefined {
+    const { url } = this;
+    const mark = url?.indexOf("?") ?? -1;
+    return mark < 0 ? undefined : url?.slice(mark + 1);
+  }
+
+  get protocol(): Bytes | undefined {
+    return this.requestPart(3);
+  }
+
+  get status(): Bytes {
+    return this.line.slice(this.requestEnd + 2, this.line.indexOf(" ", this.requestEnd + 2));
+  }
+
+  get bytes(): Bytes {
+    return this.line.slice(this.line.indexOf(" ", this.requestEnd + 2) + 1, this.bytesEnd);
+  }
+
+  /** All that follows the agent. */
+  get extra(): Bytes | undefined {
+    const start = this.startOf(2);
+    return start < this.line.length ? this.line.slice(start) : undefined;
+  }
+
+  /** The field at this index among those after the size, of which the referer is the first. */
+  trailing<T, F>(index: number, field: TextField<T, F>): T | F {
+    const { line } = this;
+    const start = this.startOf(index);
+    const end = start > line.length ? -1 : fieldEnd(line, start);
+    if (end < 0) {
+      const problem = `the line is cut short, at ${excerpt(showBytes(line.slice(line.lastIndexOf('"'))))}`;
+      return field.fault.raise(problem, "The fields before the cut are whole.");
+    }
+    if (end === start) return field.fault.absent();
+    return field.parse(
+      line.charCodeAt(start) === QUOTE ? unescaped(line.slice(start + 1, end - 1)) : line.slice(start, end),
+    );
+  }
+
+  /** The line's length if it has no such field, and more than that if it is cut short before it. */
+  private startOf(index: number): number {
+    const { line } = this;
+    let at = this.bytesEnd;
+    for (let left = index; ; left--) {
+      while (at < line.length && line.charCodeAt(at) === SPACE) at++;
+      if (left === 0) return at;
+      at = fieldEnd(line, at);
+      if (at < 0) return line.length + 1;
+    }
+  }
+}

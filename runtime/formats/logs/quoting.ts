@@ -1,0 +1,38 @@
+// How Apache and nginx quote and escape the fields of a log line.
+import { type Bytes, decodeUtf8 } from "../../values/binary.js";
+
+export const SPACE = 32;
+export const QUOTE = 34;
+const BACKSLASH = 92;
+const CONTROLS: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
+
+/** The first quote after `from` that is not escaped, or -1. */
+export function closingQuote(line: Bytes, from: number): number {
+  for (let at = line.indexOf('"', from + 1); at >= 0; at = line.indexOf('"', at + 1)) {
+    let before = at;
+    while (line.charCodeAt(before - 1) === BACKSLASH) before--;
+    if ((at - before) % 2 === 0) return at;
+  }
+  return -1;
+}
+
+/** A field ends at a space outside quotes, as in `rt="0.1, 0.2"`. Negative if its quote is not closed. */
+export function fieldEnd(line: Bytes, start: number): number {
+  let at = start;
+  for (; at < line.length && line.charCodeAt(at) !== SPACE; at++) {
+    if (line.charCodeAt(at) !== QUOTE) continue;
+    do at = closingQuote(line, at);
+    while (at >= 0 && at + 1 < line.length && line.charCodeAt(at + 1) !== SPACE);
+    if (at < 0) return -1;
+  }
+  return at;
+}
+
+/** Escapes stay as they were logged if the bytes that they stand for are not UTF-8. */
+export function unescaped(text: Bytes): Bytes {
+  if (!text.includes("\\")) return text;
+  const bytes = text.replace(/\\(?:x([\da-fA-F]{2})|(["\\bfnrtv]))/g, (_, hex?: string, letter: string = "") =>
+    hex === undefined ? (CONTROLS[letter] ?? letter) : String.fromCharCode(Number.parseInt(hex, 16)),
+  );
+  return decodeUtf8(bytes) === undefined ? text : bytes;
+}

@@ -1,0 +1,186 @@
+import { createSocket } from "node:dgram";
+import { readFileSync } from "node:fs";
+import { DuckDBInstance } from "@duckdb/node-api";
+import { expect, test } from "vitest";
+import { compileError, eventually, formatClause, startFlow } from "../support/programs.js";
+import { REAL, readAs, testReal } from "../support/reading.js";
+
+const strings = (names) => names.replace(/\w+/g, "$& STRING").replaceAll("STRING ", "STRING, ");
+const valuesOf = (flow) => flow.json.map((row) => Object.values(row));
+const AS_JSON = { args: ["--format=json"] };
+const WHEN = "[10/Oct/2000:13:55:36 -0700]";
+
+testReal("the access log agrees with DuckDB in every field", async () => {
+  const path = `${REAL}/access-log/access.log`;
+  const duck = await (await DuckDBInstance.create()).connect();
+  const names = ["client", "ident", "usr", "day", "zone", "request", "status", "bytes", "referer", "agent"];
+  // The cut line has a quote that is not closed, so each line is cut at its quotes and not read as CSV.
+  const answer = await duck.runAndReadAll(`
+    WITH lines AS (SELECT string_split(line, '"') AS q FROM read_csv('${path}', columns = {line: 'VARCHAR'}, delim = '\x01', quote = '', header = false, auto_detect = false)),
+    words AS (SELECT string_split(q[1], ' ') AS w, string_split(q[2], ' ') AS r, string_split(trim(q[3]), ' ') AS n, q FROM lines),
+    fields(${names}, r, q) AS (SELECT w[1], w[2], w[3], w[4], w[5], q[2], n[1], n[2], q[4], q[6], r, q FROM words)
+    SELECT client, nullif(ident, '-'), nullif(usr, '-'), strftime(make_timestamp(epoch_us(strptime(day || zone, '[%d/%b/%Y:%H:%M:%S%z]'))), '%Y-%m-%dT%H:%M:%S.000Z'),
+      request, r[1], r[2], split_part(r[2], '?', 1), r[3], status::INT, nullif(bytes, '-')::INT, nullif(referer, '-'),
+      CASE WHEN len(q) = 7 THEN nullif(agent, '-') END
+    FROM fields`);
+  const columns = `${strings("client ident user")}, time TIMESTAMP, ${strings("request method url path protocol")},
+    status INT, bytes BIGINT, ${strings("referer agent")}`;
+  const flow = await readAs("combined", columns, readFileSync(path), AS_JSON);
+  expect(valuesOf(flow)).toEqual(answer.getRows());
+  // The whole lines, and the cut one.
+  expect(flow.json.reduce((sum, { bytes }) => sum + bytes, 0)).toBe(2_747_282_505 + 235);
+  expect(flow.stderr).toMatch(
+    /^warning: bytes:8899: column s.agent: the line is cut short.*\nsummary: 1 bad value, 0 events rejected/,
+  );
+});
+
+test.each([
+  [
+    `::1 - frank ${WHEN} "GET /a?b=1?c HTTP/1.0" 200 2326`,
+    "remote_addr remote_user path args request_uri referer",
+    ["::1", "frank", "/a", "b=1?c", "/a?b=1?c", null],
+  ],
+  [
+    `h - - ${WHEN} "GET / HTTP/2.0" 304 - "-" ""`,
+    "user query bytes referer agent extra",
+    [null, null, null, null, "", null],
+  ],
+  [
+    String.raw`h - "" ${WHEN} "GET /\"a\\ HTTP/1.1" 200 1 "\xc3\xa9\x22" "\xe4\t\\"`,
+    "user url referer agent",
+    ["", '/"a\\', 'é"', String.raw`\xe4\t\\`],
+  ],
+  [
+    `h - a [b] c ${WHEN} "GET /a b" c HTTP/1.1" 200 1`,
+    "user time url status",
+    ["a [b] c", WHEN.slice(1, -1), '/a b" c', "200"],
+  ],
+  [
+    String.raw`h - - ${WHEN} "\x16\x03\x01" 400 0 "-" "-"`,
+    "request method path protocol status",
+    ["\x16\x03\x01", null, null, null, "400"],
+  ],
+  [`h - - ${WHEN} "-" 408 -`, "request method status", [null, null, "408"]],
+  [`h - - ${WHEN} "" 400 0`, "request url", ["", null]],
+  [`h - - ${WHEN} "GET /old" 200 1`, "method path protocol", ["GET", "/old", null]],
+  [`site:443 10.0.0.1 - - ${WHEN} "GET / HTTP/1.1" 200 1`, "vhost client ident", ["site:443", "10.0.0.1", null]],
+  [`10.0.0.1, 10.0.0.2 - u ${WHEN} "GET / HTTP/1.1" 200 1`, "vhost client user", [null, "10.0.0.1, 10.0.0.2", "u"]],
+  [
+    `h - - ${WHEN} "GET / HTTP/1.1" 200 1 "r" "a b" "x, y" 0.5 u="1 2"`,
+    "agent forwarded_for extra2 extra3 extra4 extra",
+    ["a b", "x, y", "0.5", 'u="1 2"', null, '"x, y" 0.5 u="1 2"'],
+  ],
+])("combined: %s", async (line, names, values) => {
+  const flow = await readAs("combined", strings(names), line, AS_JSON);
+  expect([valuesOf(flow), flow.stderr]).toEqual([[values], ""]);
+});
+
+test("a cut line keeps the fields before the cut, and one cut before its size is rejected", async () => {
+  const line = `h - - ${WHEN} "GET / HTTP/1.1" 200 7 "http://r/" "agent"`;
+  const data = [line.slice(0, -2), line.slice(0, -12), line.slice(0, line.indexOf(" 7")), "junk"].join("\n");
+  const flow = await readAs("combined", "bytes INT, referer STRING, agent STRING", data);
+  expect(flow.rows).toEqual(["7\thttp://r/\tnull", "7\tnull\tnull"]);
+  expect(flow.stderr).toContain("summary: 5 bad values, 2 events rejected");
+});
+
+test.each([
+  ["combined", `h - - ${WHEN} "GET / HTTP/1.1" 200 1`],
+  ["syslog", "2000-10-10T13:55:36-07:00 h p: m"],
+])("a time column of the %s format is the event's time", async (format, line) => {
+  const flow = await readAs(format, "host STRING, ts TIMESTAMP", line, { select: "SELECT host FROM s" });
+  expect(flow.stdout).toContain(`${Date.UTC(2000, 9, 10, 20, 55, 36)}\th`);
+});
+
+test.each([
+  ["combined", "stauts INT", "did you mean status? If not, the fields are client, ident, user, time,"],
+  ["syslog", "colour STRING", "the fields are time, host, program, pid, message, facility"],
+  ["combined", "client INT", "declare it as STRING"],
+  ["syslog", "time BIGINT", "declare it as TIMESTAMP"],
+])("%s refuses the column %s", (format, column, message) => {
+  expect(compileError(`CREATE STREAM s (${column}) FROM FILE 'f' EVENT FORMAT '${format}'`).message).toContain(message);
+});
+
+test.each([
+  [
+    "Jun  4 15:16:01 combo sshd(pam_unix)[19939]: check pass; a: b",
+    ["Jun  4 15:16:01", "combo", "sshd(pam_unix)", "19939", "check pass; a: b"],
+  ],
+  ["<34>Oct 11 22:14:15 box su: failed", ["Oct 11 22:14:15", "box", "su", null, "failed", "auth", "crit"]],
+  ["<13>Oct 11 22:14:15 cron[7]: -", ["Oct 11 22:14:15", null, "cron", "7", "-", "user", "notice"]],
+  [
+    "2024-03-01T12:00:01.123456+01:00 fe80::1 kernel: [ 1.5] up",
+    ["2024-03-01T12:00:01.123456+01:00", "fe80::1", "kernel", null, "[ 1.5] up"],
+  ],
+  ["Jun 14 00:00:01 box -- MARK --", ["Jun 14 00:00:01", "box", null, null, "-- MARK --"]],
+  ["Jun 14 00:00:01 mac Web Content[12]: x", ["Jun 14 00:00:01", "mac", "Web Content", "12", "x"]],
+  ["<191>see http://x", [null, null, null, null, "see http://x", "local7", "debug"]],
+  [
+    String.raw`<165>1 2003-10-11T22:14:15.003Z box app 12 ID47 [a@1 b="x\"] y"][c@2] ${"\ufeff"}é`,
+    [
+      "2003-10-11T22:14:15.003Z",
+      "box",
+      "app",
+      "12",
+      "é",
+      "local4",
+      "notice",
+      "ID47",
+      String.raw`[a@1 b="x\"] y"][c@2]`,
+    ],
+  ],
+  ["<0>1 - - - - - -", [null, null, null, null, "", "kern", "emerg"]],
+])("syslog: %s", async (line, values) => {
+  const flow = await readAs(
+    "syslog",
+    strings("time host program pid message facility severity msgid sd"),
+    line,
+    AS_JSON,
+  );
+  expect([valuesOf(flow), flow.stderr]).toEqual([[Array.from({ length: 9 }, (_, index) => values[index] ?? null)], ""]);
+});
+
+test("syslog's years go on across New Year, and its messages may have several lines", async () => {
+  const data = "Dec 31 23:59:59 h a: one\n  more\nJan  1 00:00:00 h a: two\n";
+  const properties = { "timestamp.year": "2023", "timestamp.zone": "Europe/Berlin" };
+  const read = (more) =>
+    readAs(formatClause("syslog", { ...properties, ...more }), "time TIMESTAMP, msg STRING", data, AS_JSON);
+  expect(valuesOf(await read({ "multiline.start": "^\\S" }))).toEqual([
+    ["2023-12-31T22:59:59.000Z", "one\n  more"],
+    ["2023-12-31T23:00:00.000Z", "two"],
+  ]);
+  expect((await read()).stderr).toMatch(/bytes:2: .* is not syslog.*'multiline.start'/);
+});
+
+test("syslog from a port has its priority, and its sender for a missing host", async () => {
+  const columns = "host STRING, program STRING, facility INT, severity STRING, message STRING";
+  const flow = await startFlow(
+    `CREATE STREAM s (${columns}) FROM SOURCE 'syslogUdp(0)' EVENT FORMAT 'syslog'; SELECT * FROM s`,
+  );
+  const [port, socket] = [await flow.port(), createSocket("udp4")];
+  for (const message of ["<34>Oct 11 22:14:15 box su: a", "<165>1 - box app - - - b", "<14><3> c\0"]) {
+    await new Promise((resolve) => socket.send(message, port, "127.0.0.1", resolve));
+  }
+  socket.close();
+  await eventually(() =>
+    expect(flow.rows).toEqual(["box\tsu\t4\tcrit\ta", "box\tapp\t20\tnotice\tb", "127.0.0.1\tnull\t1\tinfo\t<3> c"]),
+  );
+});
+
+// Each line is near the size limit, where anything slower than linear would not end.
+test.each([
+  [
+    "combined",
+    "client user method url query agent extra extra9",
+    ["h - - ", `h - - ${WHEN} "`, `h - - ${WHEN} "GET `, `h - - ${WHEN} "-" 200 1 `, ""],
+  ],
+  ["syslog", "time host program message sd", ["<1>", "<1>1 - h a p m [", "Jun  4 15:16:01 ", "Jun  4 15:16:01 h "]],
+])("%s gets through long and repetitive lines", async (format, names, heads) => {
+  const units = [" ", "a", '"', "\\", '\\"', "[", "a, ", '" 200', " HTTP/1", "a:1"];
+  const tails = format === "combined" ? [` ${WHEN} "-" 200 1`, 'x y" 200 1'] : ["!"];
+  const lines = heads.flatMap((head) =>
+    units.flatMap((unit) => tails.map((tail) => head + unit.repeat(900_000 / unit.length) + tail)),
+  );
+  const select = `SELECT ${names.replace(/\w+/g, "length($&),")} 1 FROM s`;
+  const flow = await readAs(format, strings(names), lines.join("\n"), { select });
+  expect(flow.rows.length + Number(/(\d+) events? rejected/.exec(flow.stderr)?.[1] ?? 0)).toBe(lines.length);
+});
