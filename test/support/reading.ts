@@ -19,7 +19,7 @@ function inChunks(data) {
 
 function fileOf(pieces) {
   async function read(intake) {
-    const framer = openFramer(intake, "bytes");
+    const framer = openFramer(intake, { name: "bytes" });
     for (const piece of pieces) await framer.push(piece);
     await framer.finish();
   }
