@@ -14,24 +14,25 @@ const OPENING_BRACKET = 91;
 const CLOSING_BRACKET = 93;
 const LETTER_T = 116;
 
-/** The patterns of every common form, with the two that are also scanned by hand. */
+/** The patterns of every common form, those that are also scanned by hand included. */
 function commonPatterns(): string[] {
   // H can stand with `a` here, and is then the hour of the half day.
-  const time = "H:mm[:ss[.S][,S]][[ ]a]";
-  const zone = "[[ ]z][ z]['['VV']']";
-  const then = `[[,][ ]['T']['at ']${time}${zone}]`;
+  const time = "H:mm[:ss[.S|,S]][[ ]a]";
+  const zone = "[[ ]XXX[ z|'['VV']']|[ ]z]";
+  const then = (...marks: string[]): string => `[${marks.map((mark) => mark + time + zone).join("|")}]`;
   const weekday = "[EEE[,] ]";
   return [
     `MMM d ${time}`,
-    `yyyy-M-d${then}`,
-    `yyyy/M/d[[ ][-]['T'][ ]${time}${zone}]`,
-    `yyyy.M.d${then}`,
-    `yyyyMMdd'T'HHmm[ss[.S][,S]]${zone}`,
-    `d/MMM/yyyy[[:][ ]${time}${zone}]`,
-    `${weekday}d-MMM-yyyy${then}`,
-    `${weekday}d MMM yyyy${then}`,
-    `${weekday}MMM d[,] yyyy${then}`,
-    `${weekday}MMM d ${time}[ z] yyyy[ z]`,
+    `yyyy-M-d${then(" ", "'T'")}`,
+    `yyyy/M/d${then(" [- ]", "'T'", "-")}`,
+    `yyyy.M.d${then(" ")}`,
+    `yyyyMMdd'T'HHmm[ss[.S|,S]]${zone}`,
+    `d/MMM/yyyy${then(":", " ")}`,
+    `${weekday}d-MMM-yyyy${then(" ")}`,
+    `${weekday}d MMM yyyy${then("[,] ['at' ]")}`,
+    `${weekday}MMM d[,] yyyy${then("[,] ['at' ]")}`,
+    `${weekday}MMM d ${time} yyyy${zone}`,
+    `${weekday}MMM d ${time} z yyyy`,
     `EEE d MMM ${time}[ z] yyyy`,
   ];
 }
@@ -41,7 +42,7 @@ export function commonScanner(): TimeScanner {
   let others: TimeScanner[] | undefined;
   let recent = 0;
   function scanOthers(text: string, start: number, end: number, fields: TimeFields): boolean {
-    others ??= commonPatterns().map((pattern) => patternScanner(pattern));
+    others ??= commonPatterns().map((pattern) => patternScanner(pattern, { alternatives: true }));
     for (let tries = 0; tries < others.length; tries++, recent = (recent + 1) % others.length) {
       if ((others[recent] as TimeScanner)(text, start, end, fields)) return true;
     }

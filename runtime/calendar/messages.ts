@@ -7,7 +7,7 @@ import { describeOrder, formatProperty, guessTimeFormat } from "./guess-format.j
 import type { Zone } from "./zone.js";
 
 /** The flow. In the first reading of a file it takes no notices, since the second will give them. */
-export type Listener = Faults & { notice?(message: string): void };
+export type Listener = Faults | { notice(message: string): void };
 type Complaint = [problem: string, cure: string];
 
 const MOST_REMARKS = 1000;
@@ -22,7 +22,8 @@ export class Remarks {
   once(topic: string, events: EventBatch | undefined, message: () => string): void {
     if (this.made.has(topic) || this.made.size >= MOST_REMARKS) return;
     this.made.add(topic);
-    this.listener.notice?.(events === undefined ? message() : `${placeOf(events)}: ${message()}`);
+    if ("notice" in this.listener)
+      this.listener.notice(events === undefined ? message() : `${placeOf(events)}: ${message()}`);
   }
 }
 
@@ -35,46 +36,53 @@ export function showLocal(local: number): string {
   return new Date(local).toISOString().slice(0, -5).replace("T", " ");
 }
 
-/** For text that does not have the form in use. */
-export function cureFor(text: string, format: string | undefined): Complaint {
+/** The settings that would read the text, in words; undefined if it needs none, or none is known. */
+function formatsFor(text: string): { count: number; words: string } | undefined {
   const guess = guessTimeFormat([text]);
-  const formats = guess.kind === "ambiguous" ? guess.formats : guess.kind === "format" ? [guess.format] : [];
-  const choices = formats.map(
-    (choice) => formatProperty(choice) + (formats.length > 1 ? ` (${describeOrder(choice)})` : ""),
-  );
-  if (format !== undefined) {
-    const cure =
-      guess.kind === "plain" ? "It would be read without that property." : "Check the pattern, and the column's place.";
-    const problem = `${excerpt(text)} does not fit ${formatProperty(format)}`;
-    return [problem, choices.length > 0 ? `It would fit ${choices.join(" or ")}.` : cure];
-  }
-  if (choices.length > 0) {
-    return [
-      `${excerpt(text)} ${choices.length > 1 ? "is ambiguous" : "needs a format"}`,
-      `Set ${choices.join(" or ")}.`,
-    ];
-  }
+  if (guess.kind === "format") return { count: 1, words: formatProperty(guess.format) };
+  if (guess.kind !== "ambiguous") return undefined;
+  const choices = guess.formats.map((format) => `${formatProperty(format)} (${describeOrder(format)})`);
+  return { count: choices.length, words: choices.join(" or ") };
+}
+
+function cureForFormat(text: string, format: string): string {
+  const others = formatsFor(text);
+  if (others !== undefined) return `It would fit ${others.words}.`;
+  if (guessTimeFormat([text]).kind === "plain") return "It would be read without 'timestamp.format'.";
+  return `Check the column's place, and ${formatProperty(format)}.`;
+}
+
+/** For text that does not have the form in use. */
+export function misfit(text: string, format: string | undefined): Complaint {
+  const shown = excerpt(text);
+  if (format !== undefined) return [`${shown} does not fit the format ${excerpt(format)}`, cureForFormat(text, format)];
+  const formats = formatsFor(text);
+  if (formats !== undefined)
+    return [`${shown} ${formats.count > 1 ? "is ambiguous" : "needs a format"}`, `Set ${formats.words}.`];
   const cure = "If it is a time, give its pattern, such as 'timestamp.format' = 'dd/MM/yyyy HH:mm:ss'.";
-  return [`${excerpt(text)} is not a TIMESTAMP`, cure];
+  return [`${shown} is not a TIMESTAMP`, cure];
+}
+
+function isInSomeYear(fields: TimeFields): boolean {
+  // Every date falls on every weekday within 28 years.
+  return Array.from({ length: 28 }, (_, index) => fields.localIn(2000 + index)).some(Number.isFinite);
 }
 
 /** For text that has the right form, but names no time in `year`. */
-export function impossible(text: string, fields: TimeFields, year: number, format: string | undefined): Complaint {
+export function whyImpossible(text: string, fields: TimeFields, year: number): string {
+  const shown = excerpt(text);
+  if (!Number.isNaN(fields.localIn(year))) return `the ${fields.abbreviation} of ${shown} is the name of several zones`;
+  if (fields.year === ABSENT && isInSomeYear(fields)) return `${shown} is not a day of ${year}, the year assumed`;
+  if (fields.weekday !== ABSENT && isInSomeYear(fields)) return `${shown} has the wrong day of the week`;
+  return `${shown} is not a date and time that exists`;
+}
+
+export function cureForImpossible(text: string, fields: TimeFields, year: number, format: string | undefined): string {
   if (!Number.isNaN(fields.localIn(year))) {
-    const cure = "Set 'timestamp.zone' to the place that is meant, such as 'America/Chicago' or 'Asia/Kolkata'.";
-    return [`the ${fields.abbreviation} of ${excerpt(text)} is the name of several zones`, cure];
+    return "Set 'timestamp.zone' to the place that is meant, such as 'America/Chicago' or 'Asia/Kolkata'.";
   }
-  // Every date falls on every weekday within 28 years.
-  const inSomeYear = Array.from({ length: 28 }, (_, index) => fields.localIn(2000 + index)).some(Number.isFinite);
-  if (fields.year === ABSENT && inSomeYear)
-    return [`${excerpt(text)} is not a day of ${year}, the year assumed`, SET_YEAR];
-  const cure =
-    format === undefined ? "Correct the input, or set 'timestamp.format'." : `Check ${formatProperty(format)}.`;
-  const isWeekday = fields.weekday !== ABSENT && inSomeYear;
-  return [
-    `${excerpt(text)} ${isWeekday ? "has the wrong day of the week" : "is not a date and time that exists"}`,
-    cure,
-  ];
+  if (fields.year === ABSENT && isInSomeYear(fields)) return SET_YEAR;
+  return format === undefined ? "Correct the input, or set 'timestamp.format'." : cureForFormat(text, format);
 }
 
 /** For digits that are taken as milliseconds, but look like something else. */

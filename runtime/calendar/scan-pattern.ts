@@ -12,19 +12,27 @@ export const FRACTION_SCALES: readonly number[] = [1e9, 1e8, 1e7, 1e6, 1e5, 1e4,
 /** Gives where it stopped, or NO_MATCH. */
 type Step = (text: string, start: number, end: number, fields: TimeFields) => number;
 
-/** `encode` puts the pattern's own text into the form of the text to be read. */
-export function patternScanner(pattern: string, encode: (text: string) => string = (text) => text): TimeScanner {
-  const whole = sequence(parsePattern(pattern), encode);
+interface Dialect {
+  /** Puts the pattern's own text into the form of the text to be read. */
+  encode?(text: string): string;
+  /** A `|` in an optional section stands between alternatives. Java has no such thing, so users' patterns do not. */
+  readonly alternatives?: boolean;
+}
+
+export function patternScanner(pattern: string, dialect: Dialect = {}): TimeScanner {
+  const whole = sequence(parsePattern(pattern), dialect);
   return (text, start, end, fields) => {
     fields.clear();
     return whole(text, start, end, fields) === end;
   };
 }
 
-function sequence(parts: readonly PatternPart[], encode: (text: string) => string): Step {
+function sequence(parts: readonly PatternPart[], dialect: Dialect): Step {
   const steps = parts.map((part, index): Step => {
-    if (part.kind === "optional") return optional(sequence(part.parts, encode));
-    if (part.kind === "text") return part.text === " " ? spaces(parts[index + 1]) : literal(encode(part.text));
+    if (part.kind === "optional")
+      return optional(alternativesIn(part.parts, dialect).map((inner) => sequence(inner, dialect)));
+    if (part.kind === "text")
+      return part.text === " " ? spaces(parts[index + 1]) : literal(dialect.encode?.(part.text) ?? part.text);
     const step = isNumber(part) ? number(part, parts, index) : word(part);
     return part.padding === 0 ? step : (text, at, end, fields) => step(text, skipSpaces(text, at, end), end, fields);
   });
@@ -37,16 +45,30 @@ function sequence(parts: readonly PatternPart[], encode: (text: string) => strin
   };
 }
 
+function alternativesIn(parts: readonly PatternPart[], dialect: Dialect): PatternPart[][] {
+  const alternatives: PatternPart[][] = [[]];
+  for (const part of parts) {
+    if (dialect.alternatives && part.kind === "text" && part.text === "|") alternatives.push([]);
+    else alternatives.at(-1)?.push(part);
+  }
+  return alternatives;
+}
+
 /** An optional section is tried on these first, so that one that fails part way leaves no trace. */
 const TRIAL = /* @__PURE__ */ new TimeFields();
 
-function optional(section: Step): Step {
+function optional(alternatives: readonly Step[]): Step {
   return (text, start, end, fields) => {
-    if (start === end) return start;
-    TRIAL.offset = fields.offset;
-    const stop = section(text, start, end, TRIAL);
-    if (stop === NO_MATCH) return start;
-    return fields === TRIAL ? stop : section(text, start, end, fields);
+    // The offset is the one field that a later step looks at.
+    const { offset } = fields;
+    for (let index = 0; index < alternatives.length && start < end; index++) {
+      const section = alternatives[index] as Step;
+      TRIAL.offset = offset;
+      const stop = section(text, start, end, TRIAL);
+      if (stop !== NO_MATCH) return fields === TRIAL ? stop : section(text, start, end, fields);
+    }
+    TRIAL.offset = offset;
+    return start;
   };
 }
 
@@ -74,7 +96,8 @@ function literal(expected: string): Step {
   return (text, start, end) => {
     if (start + expected.length > end) return NO_MATCH;
     for (let index = 0; index < expected.length; index++) {
-      const [found, wanted] = [text.charCodeAt(start + index), expected.charCodeAt(index)];
+      const found = text.charCodeAt(start + index);
+      const wanted = expected.charCodeAt(index);
       if (found !== wanted && !(isLetter(wanted) && (found ^ LOWER) === wanted)) return NO_MATCH;
     }
     return start + expected.length;
@@ -141,9 +164,9 @@ function storeFor({ letter, count }: Letters): (fields: TimeFields, value: numbe
   }
 }
 
-function word({ letter }: Letters): Step {
+function word({ letter, count }: Letters): Step {
+  if ("zVO".includes(letter) || (letter === "Z" && count === 4)) return scanZone;
   if ("XxZ".includes(letter)) return scanOffset;
-  if ("zVO".includes(letter)) return scanZone;
   if (letter === "a") return name(HALVES, 2, (fields, index) => (fields.half = index));
   if (letter === "E") return name(WEEKDAYS, 3, (fields, index) => (fields.weekday = index + 1));
   return name(MONTHS, 3, (fields, index) => (fields.month = index + 1));

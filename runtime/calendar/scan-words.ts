@@ -67,8 +67,10 @@ function scanOffsetRest(
     size += count * unit;
     at += gap + 2;
   }
-  if (hours < 0 || size > LARGEST_OFFSET) return NO_MATCH;
-  fields.offset = sign === PLUS ? size : 0 - size;
+  const offset = sign === PLUS ? size : 0 - size;
+  // Go writes the offset twice where a zone has no abbreviation.
+  if (hours < 0 || size > LARGEST_OFFSET || (fields.offset ?? offset) !== offset) return NO_MATCH;
+  fields.offset = offset;
   return at;
 }
 

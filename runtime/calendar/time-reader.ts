@@ -9,12 +9,13 @@ import { epochDigits, parseEpoch } from "./epoch.js";
 import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
 import {
   assumedYear,
-  cureFor,
+  cureForImpossible,
   doubtAbout,
-  impossible,
   type Listener,
+  misfit,
   Remarks,
   unclearClocks,
+  whyImpossible,
   yearInDoubt,
 } from "./messages.js";
 import { anchorFrom, LEAD, liveYear, YearTracker } from "./missing-year.js";
@@ -62,7 +63,7 @@ export class TimeReader {
     this.zone = zone === undefined ? UTC : zoneNamed(zone);
     this.unitDigits = format === undefined ? undefined : epochDigits(format);
     if (format === undefined) this.scan = commonScanner();
-    else if (this.unitDigits === undefined) this.scan = patternScanner(format, encodeUtf8);
+    else if (this.unitDigits === undefined) this.scan = patternScanner(format, { encode: encodeUtf8 });
     this.countScale = format === "epoch_s" ? 1000 : Number(format === undefined || format === "epoch_ms");
     this.doubtsLeft = format === undefined ? MOST_DOUBTS : 0;
     this.remarks = new Remarks(listener);
@@ -90,9 +91,9 @@ export class TimeReader {
       (unitDigits === undefined ? this.millis(text, events) : parseEpoch(text, unitDigits));
     if (time !== undefined) return time;
     const shown = showBytes(text);
-    if (!this.scan?.(text, 0, text.length, fields)) return fault.raise(...cureFor(shown, options.format));
+    if (!this.scan?.(text, 0, text.length, fields)) return fault.raise(...misfit(shown, options.format));
     const year = fields.year === ABSENT ? this.yearOf(events) : fields.year;
-    return fault.raise(...impossible(shown, fields, year, options.format));
+    return fault.raise(whyImpossible(shown, fields, year), cureForImpossible(shown, fields, year, options.format));
   }
 
   private millis(text: Bytes, events: EventBatch): number | undefined {

@@ -1,0 +1,49 @@
+// The zone that the functions of times take as a third argument.
+import { findZone, type Zone } from "../../../runtime/calendar/zone.js";
+import type { Fault } from "../../../runtime/values/fault.js";
+import type { Type, Value } from "../../../runtime/values/type.js";
+import { type Code, call, code } from "../../emit/code.js";
+import type { Constants, Implementation, Site, Vetting } from "../implementation.js";
+import { zoneProblem } from "./check-zone.js";
+
+const ZONE = 2;
+
+interface ZonedImplementation {
+  readonly fails?: boolean;
+  /** `zone` is the last argument of the runtime's function, or empty for UTC. */
+  emit(args: readonly Code[], site: Site, zone: readonly Code[]): Code;
+  evaluate(args: readonly Value[], fault: Fault<undefined>, zone: Zone | undefined): Value | undefined;
+}
+
+export function vetZone({ constants, result, refuse }: Vetting): Type | undefined {
+  const name = constants[ZONE];
+  const problem = typeof name === "string" ? zoneProblem(name) : undefined;
+  return problem === undefined ? result : refuse(ZONE, problem.message, problem.hint);
+}
+
+export function zoned(types: readonly Type[], constants: Constants, inner: ZonedImplementation): Implementation {
+  const name = constants[ZONE];
+  if (types.length > ZONE && typeof name !== "string") {
+    return {
+      fails: true,
+      namesArguments: true,
+      emit(args, site) {
+        const calculation = inner.emit(args, site, [code`$zone`]);
+        return call("inZoneNamed", args[ZONE] as Code, site.fault(), code`($zone) => ${calculation}`);
+      },
+    };
+  }
+  const named = typeof name === "string" ? [name] : [];
+  return {
+    fails: inner.fails,
+    emit: (args, site) =>
+      inner.emit(
+        args,
+        site,
+        named.map((name) =>
+          site.once(`zone ${name}`, [name.replace(/.*\//, ""), "zone"], () => call("zoneNamed", name)),
+        ),
+      ),
+    evaluate: (args, fault) => inner.evaluate(args, fault, named.map(findZone)[0]),
+  };
+}
