@@ -1,4 +1,5 @@
 // Works out which 'timestamp.format' some text needs, for messages and for `rtsqlc infer`.
+import { Recent } from "../functions/recent.js";
 import { commonScanner } from "./common-forms.js";
 import { epochDigits, parseEpoch } from "./epoch.js";
 import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
@@ -17,12 +18,11 @@ const LONGEST_TIME = 80;
 const A_LEAP_YEAR = 2000;
 /** A count is taken for a time if it is from September 2001 to 2100. */
 const LIKELY = { from: 1e12, to: 4.1e12 };
-const MOST_SCANNERS = 100;
 const DATE = /^(\[?)(\d{1,4})([/. -])(\d\d?|[a-z]{3})\3(\d{4}|\d\d?)(?!\d)(.*?)(\]?)$/i;
 const CLOCK =
   /^(,? +|[T:_-])\d\d?([:.-])\d\d(\2\d\d)?(?:([.,:])(\d{1,9}))?(\s?[AP]M)?(?:( ?)(Z|[+-][\d:]+|[A-Z]{2,5}))?$/i;
 
-const scanners = new Map<string, TimeScanner>();
+const scanners = /* @__PURE__ */ new Recent(patternScanner);
 const common = /* @__PURE__ */ commonScanner();
 const fields = /* @__PURE__ */ new TimeFields();
 
@@ -38,10 +38,9 @@ function readBy(format: string, text: string): number {
     const time = parseEpoch(text, digits);
     return typeof time === "bigint" ? Number(time) / 1e6 : Number(time);
   }
-  if (scanners.size >= MOST_SCANNERS) scanners.clear();
-  const scanner = scanners.get(format) ?? patternScanner(format);
-  scanners.set(format, scanner);
-  return reads(scanner, text) ? fields.localIn(fields.year) - (fields.statedOffset(0, UTC) || 0) : Number.NaN;
+  return reads(scanners.get(format), text)
+    ? fields.localIn(fields.year) - (fields.statedOffset(0, UTC) || 0)
+    : Number.NaN;
 }
 
 function clockPattern(text: string): string | undefined {

@@ -3,11 +3,14 @@ import type { EventBatch, Origin } from "../events/batch.js";
 import { excerpt } from "../printable.js";
 import type { Faults } from "../process/bad-values.js";
 import { ABSENT, type TimeFields } from "./fields.js";
-import { describeOrder, formatProperty, guessTimeFormat } from "./guess-format.js";
+import { describeOrder, type FormatGuess, formatProperty, guessTimeFormat } from "./guess-format.js";
 import type { Zone } from "./zone.js";
 
+export interface Notices {
+  notice?(message: string): void;
+}
 /** The flow. In the first reading of a file it takes no notices, since the second will give them. */
-export type Listener = Faults | { notice(message: string): void };
+export type Listener = Faults & Notices;
 type Complaint = [problem: string, cure: string];
 
 const MOST_REMARKS = 1000;
@@ -17,13 +20,13 @@ const SET_YEAR = "Set 'timestamp.year' to the year of the first line.";
 export class Remarks {
   private readonly made = new Set<string>();
 
-  constructor(private readonly listener: Listener) {}
+  constructor(private readonly listener: Notices) {}
 
   once(topic: string, events: EventBatch | undefined, message: () => string): void {
     if (this.made.has(topic) || this.made.size >= MOST_REMARKS) return;
     this.made.add(topic);
-    if ("notice" in this.listener)
-      this.listener.notice(events === undefined ? message() : `${placeOf(events)}: ${message()}`);
+
+    this.listener.notice?.(events === undefined ? message() : `${placeOf(events)}: ${message()}`);
   }
 }
 
@@ -36,9 +39,19 @@ export function showLocal(local: number): string {
   return new Date(local).toISOString().slice(0, -5).replace("T", " ");
 }
 
+const DATE_LENGTH = 10;
+let lastGuess: { shape: string; guess: FormatGuess } | undefined;
+
+/** A guess takes microseconds, and every line of a day may need the same one. */
+function guessFor(text: string): FormatGuess {
+  const shape = text.slice(0, DATE_LENGTH) + text.slice(DATE_LENGTH).replace(/\d/g, "0");
+  if (lastGuess?.shape !== shape) lastGuess = { shape, guess: guessTimeFormat([text]) };
+  return lastGuess.guess;
+}
+
 /** The settings that would read the text, in words; undefined if it needs none, or none is known. */
 function formatsFor(text: string): { count: number; words: string } | undefined {
-  const guess = guessTimeFormat([text]);
+  const guess = guessFor(text);
   if (guess.kind === "format") return { count: 1, words: formatProperty(guess.format) };
   if (guess.kind !== "ambiguous") return undefined;
   const choices = guess.formats.map((format) => `${formatProperty(format)} (${describeOrder(format)})`);
@@ -48,7 +61,7 @@ function formatsFor(text: string): { count: number; words: string } | undefined 
 function cureForFormat(text: string, format: string): string {
   const others = formatsFor(text);
   if (others !== undefined) return `It would fit ${others.words}.`;
-  if (guessTimeFormat([text]).kind === "plain") return "It would be read without 'timestamp.format'.";
+  if (guessFor(text).kind === "plain") return "It would be read without 'timestamp.format'.";
   return `Check the column's place, and ${formatProperty(format)}.`;
 }
 

@@ -8,13 +8,10 @@ export const LEAD = 7 * DAY;
 const NEAR = 60 * DAY;
 const HALF_YEAR = 183 * DAY;
 
-/** The twelve months in which a log begins: from `timestamp.year` on, or up to when it was written. */
-export type YearAnchor = { readonly from: number } | { readonly until: number };
-
-/** `2024`, or `2024-07` for the twelve months from that July. */
-export function anchorFrom(year: string): { from: number } | undefined {
+/** When the twelve months begin that `timestamp.year` names: `2024`, or `2024-07` for those from that July. */
+export function yearStart(year: string): number | undefined {
   const match = /^(\d{4})(?:-(0[1-9]|1[0-2]))?$/.exec(year);
-  return match === null ? undefined : { from: daysOf(Number(match[1]), Number(match[2] ?? 1), 1) * DAY };
+  return match === null ? undefined : daysOf(Number(match[1]), Number(match[2] ?? 1), 1) * DAY;
 }
 
 /** Roughly where the time would fall in a year, even one that lacks its date. */
@@ -29,30 +26,36 @@ function yearFrom(from: number, fields: TimeFields): number {
   return placeIn(year, fields) >= days * DAY ? year : year + 1;
 }
 
-function anchoredYear(fields: TimeFields, anchor: YearAnchor): number {
-  return "from" in anchor ? yearFrom(anchor.from, fields) : yearFrom(anchor.until + LEAD, fields) - 1;
+/** The last year that does not put the time well after `written`. */
+export function yearUntil(written: number, fields: TimeFields): number {
+  return yearFrom(written + LEAD, fields) - 1;
 }
 
-/** The year of each time of one log, from the anchor and from the time before it. */
+/** The year of each time of one log, from the time before it where that is near. */
 export class YearTracker {
   private year = 0;
   private place = Number.NaN;
 
-  constructor(readonly anchor: YearAnchor) {}
+  /** The log begins in the twelve months from `start`, or else in those before it was last written to. */
+  constructor(private readonly start: number | undefined) {}
 
   get hasBegun(): boolean {
     return !Number.isNaN(this.place);
   }
 
   /** The year that the time falls in, even if it is a 29 February that the year lacks. */
-  yearOf(fields: TimeFields): number {
-    if (Math.abs(placeIn(this.year, fields) - this.place) <= NEAR) return this.year;
-    const { anchor, place } = this;
-    if (!this.hasBegun) return this.firstYear(fields);
-    const nearest = yearFrom(place - HALF_YEAR, fields);
-    const there = placeIn(nearest, fields);
-    if (Math.abs(there - place) <= NEAR || ("from" in anchor && there >= anchor.from)) return nearest;
-    return anchoredYear(fields, anchor);
+  yearOf(fields: TimeFields, written: number): number {
+    const { start, place } = this;
+    if (Math.abs(placeIn(this.year, fields) - place) <= NEAR) return this.year;
+    if (this.hasBegun) {
+      const nearest = yearFrom(place - HALF_YEAR, fields);
+      const there = placeIn(nearest, fields);
+      if (Math.abs(there - place) <= NEAR || (start !== undefined && there >= start)) return nearest;
+    }
+    if (start !== undefined) return yearFrom(start, fields);
+    let year = yearUntil(written, fields);
+    while (!this.hasBegun && fields.month === 2 && fields.day === 29 && !isLeapYear(year)) year--;
+    return year;
   }
 
   /** Notes a time that proved to exist. */
@@ -60,15 +63,4 @@ export class YearTracker {
     this.year = year;
     this.place = local;
   }
-
-  private firstYear(fields: TimeFields): number {
-    let year = anchoredYear(fields, this.anchor);
-    while ("until" in this.anchor && fields.month === 2 && fields.day === 29 && !isLeapYear(year)) year--;
-    return year;
-  }
-}
-
-/** A live source needs no order, since the clock moves with it. */
-export function liveYear(fields: TimeFields, clock: number): number {
-  return anchoredYear(fields, { until: clock });
 }

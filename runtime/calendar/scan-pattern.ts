@@ -1,6 +1,6 @@
 // Reads a time by a pattern. It takes what Java takes, and more where that has one meaning: any letter case, a
 // run of spaces for one, a name short or long, a number without its leading zero, and any length of fraction.
-import { TimeFields, type TimeScanner } from "./fields.js";
+import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
 import { HALVES, MONTHS, WEEKDAYS } from "./names.js";
 import { isNumber, type Letters, type PatternPart, parsePattern } from "./pattern.js";
 import { isDigit, isLetter, LOWER, NO_MATCH, nameIndex, scanOffset, scanZone, ZERO } from "./scan-words.js";
@@ -20,11 +20,20 @@ interface Dialect {
 }
 
 export function patternScanner(pattern: string, dialect: Dialect = {}): TimeScanner {
-  const whole = sequence(parsePattern(pattern), dialect);
+  const whole = sequence(parsePattern(pattern.trim()), dialect);
   return (text, start, end, fields) => {
     fields.clear();
-    return whole(text, start, end, fields) === end;
+    fields.month = fields.day = ABSENT;
+    return whole(text, start, end, fields) === end && completeDate(fields);
   };
+}
+
+/** False if optional sections left out so much that there is no date. */
+function completeDate(fields: TimeFields): boolean {
+  const { year, month, day, dayOfYear } = fields;
+  if (month === ABSENT) fields.month = 1;
+  if (day === ABSENT) fields.day = 1;
+  return dayOfYear !== ABSENT || (day === ABSENT ? year : month) !== ABSENT;
 }
 
 function sequence(parts: readonly PatternPart[], dialect: Dialect): Step {

@@ -3,8 +3,8 @@ import type { Fault } from "../values/fault.js";
 import { type Timestamp, timestampOf } from "../values/timestamp.js";
 import { DAY } from "./civil.js";
 import { epochDigits, parseEpoch } from "./epoch.js";
-import { TimeFields, type TimeScanner } from "./fields.js";
-import { type Listener, Remarks, unclearClocks, whyImpossible } from "./messages.js";
+import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
+import { type Notices, Remarks, unclearClocks, whyImpossible } from "./messages.js";
 import { patternScanner } from "./scan-pattern.js";
 import { findZone, instantsAt, UTC, type Zone } from "./zone.js";
 
@@ -17,7 +17,7 @@ export class TimeParser {
 
   constructor(
     private readonly pattern: string,
-    listener: Listener,
+    listener: Notices,
   ) {
     this.unitDigits = epochDigits(pattern);
     this.scan = this.unitDigits === undefined ? patternScanner(pattern) : undefined;
@@ -28,7 +28,7 @@ export class TimeParser {
     const { fields, scan, unitDigits } = this;
     const text = given.trim();
     if (unitDigits !== undefined) return parseEpoch(text, unitDigits) ?? this.misfit(text, fault);
-    if (!scan?.(text, 0, text.length, fields)) return this.misfit(text, fault);
+    if (!scan?.(text, 0, text.length, fields) || fields.year === ABSENT) return this.misfit(text, fault);
     const [local, instant] = [fields.localIn(fields.year), fields.instant(zone)];
     if (Number.isNaN(instant)) {
       const cure = Number.isNaN(local) ? "Check the pattern." : "Give the place that is meant as the third argument.";

@@ -18,10 +18,9 @@ import {
   whyImpossible,
   yearInDoubt,
 } from "./messages.js";
-import { anchorFrom, LEAD, liveYear, YearTracker } from "./missing-year.js";
+import { LEAD, YearTracker, yearStart, yearUntil } from "./missing-year.js";
 import { RepeatedHour } from "./repeated-hour.js";
 import { patternScanner } from "./scan-pattern.js";
-import { isDigit, ZERO } from "./scan-words.js";
 import { firstInstantAt, instantsAt, UTC, type Zone, zoneNamed } from "./zone.js";
 
 /** The properties `timestamp.format`, `timestamp.zone` and `timestamp.year`, once the compiler has checked them. */
@@ -35,7 +34,7 @@ export interface TimeOptions {
 interface Log {
   readonly origin: Origin;
   readonly hours: RepeatedHour;
-  years?: YearTracker;
+  readonly years: YearTracker;
 }
 
 /** Counts between these are of milliseconds in our own times. Others may be in another unit. */
@@ -69,15 +68,15 @@ export class TimeReader {
     this.remarks = new Remarks(listener);
   }
 
-  /** The common case, straight from a batch's text. Undefined leaves the value to `parse`. */
+  /** For a value that is all digits, which is the commonest case. Undefined leaves it to `parse`. */
+  fromCount(count: number): number | undefined {
+    const millis = count * this.countScale;
+    const isSure = millis >= USUAL_MILLIS.from || (this.doubtsLeft === 0 && millis > 0);
+    return isSure && millis < USUAL_MILLIS.to ? millis : undefined;
+  }
+
+  /** For a calendar time, in place. Undefined leaves it to `parse`. */
   read(text: Bytes, start: number, end: number, events: EventBatch): Timestamp | undefined {
-    let count = 0;
-    let at = start;
-    for (; at < end && isDigit(text.charCodeAt(at)); at++) count = count * 10 + text.charCodeAt(at) - ZERO;
-    if (at === end && this.countScale > 0) {
-      const millis = count * this.countScale;
-      return millis < USUAL_MILLIS.to && (millis >= USUAL_MILLIS.from || this.doubtsLeft === 0) ? millis : undefined;
-    }
     if (!this.scan?.(text, start, end, this.fields)) return undefined;
     const instant = this.instant(events);
     return Number.isNaN(instant) ? undefined : timestampOf(instant, this.fields.spareNanos());
@@ -86,9 +85,8 @@ export class TimeReader {
   /** `text` is not empty, and has no spaces around it. */
   parse<F>(text: Bytes, fault: Fault<F>, events: EventBatch): Timestamp | F {
     const { fields, unitDigits, options } = this;
-    const time =
-      this.read(text, 0, text.length, events) ??
-      (unitDigits === undefined ? this.millis(text, events) : parseEpoch(text, unitDigits));
+    const count = unitDigits === undefined ? this.millis(text, events) : parseEpoch(text, unitDigits);
+    const time = count ?? this.read(text, 0, text.length, events);
     if (time !== undefined) return time;
     const shown = showBytes(text);
     if (!this.scan?.(text, 0, text.length, fields)) return fault.raise(...misfit(shown, options.format));
@@ -107,7 +105,11 @@ export class TimeReader {
 
   private logOf({ origin }: EventBatch): Log {
     if (this.log?.origin !== origin) {
-      this.log = this.logs.get(origin) ?? { origin, hours: new RepeatedHour() };
+      this.log = this.logs.get(origin) ?? {
+        origin,
+        hours: new RepeatedHour(),
+        years: new YearTracker(yearStart(this.options.year ?? "")),
+      };
       this.logs.set(origin, this.log);
     }
     return this.log;
@@ -134,32 +136,31 @@ export class TimeReader {
     return first === undefined ? hours.follow(firstInstantAt(local, zone)) : hours.choose(first, second as number);
   }
 
-  /** Undefined where the clock gives the year. */
-  private yearsOf(events: EventBatch): YearTracker | undefined {
-    const { year } = this.options;
-    const isLive = events.horizon !== Number.POSITIVE_INFINITY;
-    if (year === undefined && isLive) return undefined;
-    const log = this.logOf(events);
-    log.years ??= new YearTracker(anchorFrom(year ?? "") ?? { until: events.origin.modified ?? events.arrival });
-    return log.years;
+  /** A live source needs no order, since the clock moves with it. */
+  private goesByClock(events: EventBatch): boolean {
+    return this.options.year === undefined && events.horizon !== Number.POSITIVE_INFINITY;
   }
 
   private yearOf(events: EventBatch): number {
-    return this.yearsOf(events)?.yearOf(this.fields) ?? liveYear(this.fields, events.arrival);
+    if (this.goesByClock(events)) return yearUntil(events.arrival, this.fields);
+    return this.logOf(events).years.yearOf(this.fields, lastWritten(events));
   }
 
   private localWithYear(events: EventBatch): number {
-    const years = this.yearsOf(events);
-    const year = years?.yearOf(this.fields) ?? liveYear(this.fields, events.arrival);
+    const year = this.yearOf(events);
     const local = this.fields.localIn(year);
-    if (years === undefined || Number.isNaN(local)) return local;
-    const { anchor } = years;
-    if ("until" in anchor) {
-      if (!years.hasBegun) this.remarks.once(`year ${year}`, events, () => assumedYear(year, events.origin));
-      if (local > anchor.until + LEAD + DAY)
-        this.remarks.once("future", events, () => yearInDoubt(local, events.origin));
+    if (Number.isNaN(local) || this.goesByClock(events)) return local;
+    const { years } = this.logOf(events);
+    if (this.options.year === undefined && (!years.hasBegun || local > lastWritten(events) + LEAD + DAY)) {
+      const { origin } = events;
+      if (years.hasBegun) this.remarks.once("future", events, () => yearInDoubt(local, origin));
+      else this.remarks.once(`year ${year}`, events, () => assumedYear(year, origin));
     }
     years.follow(year, local);
     return local;
   }
+}
+
+function lastWritten({ origin, arrival }: EventBatch): number {
+  return origin.modified ?? arrival;
 }

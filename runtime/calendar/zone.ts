@@ -1,3 +1,4 @@
+import { Recent } from "../functions/recent.js";
 import { DAY, HOUR, MINUTE, SECOND } from "./civil.js";
 
 /** No zone changes its offset twice within this. */
@@ -98,10 +99,9 @@ function offsetNamed(name: string): number | undefined {
 }
 
 export const UTC: Zone = /* @__PURE__ */ new FixedZone("UTC", 0);
-const MOST_NAMES = 2000;
 const LONGEST_NAME = 64;
 /** `null` is a name that is no zone's, which Intl is as slow to find out. */
-const named = new Map<string, Zone | null>();
+const named = /* @__PURE__ */ new Recent(makeZone);
 
 function makeZone(name: string): Zone | null {
   const offset = offsetNamed(name);
@@ -118,12 +118,7 @@ function makeZone(name: string): Zone | null {
 
 /** An IANA name or an offset. Only the first loads Intl. */
 export function findZone(name: string): Zone | undefined {
-  if (name.length > LONGEST_NAME) return undefined;
-  if (!named.has(name)) {
-    if (named.size >= MOST_NAMES) named.clear();
-    named.set(name, makeZone(name));
-  }
-  return named.get(name) ?? undefined;
+  return name.length > LONGEST_NAME ? undefined : (named.get(name) ?? undefined);
 }
 
 /** For a name that the compiler has checked, though perhaps with a newer Node. */

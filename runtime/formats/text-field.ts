@@ -1,3 +1,4 @@
+import { ZERO } from "../calendar/scan-words.js";
 import type { TimeReader } from "../calendar/time-reader.js";
 import type { EventBatch } from "../events/batch.js";
 import type { Bytes } from "../values/binary.js";
@@ -40,9 +41,17 @@ export class TimeField<F> extends TextField<Timestamp, F> {
 
 /** `field.parse` of the batch's text from `start` to `end`, with no copy in the common case. */
 export function readTime<F>(events: EventBatch, start: number, end: number, field: TimeField<F>): Timestamp | F {
-  const { text } = events;
-  const mayBeNull = end <= start || end - start === field.nullSequence.length;
-  return (mayBeNull ? undefined : field.reader.read(text, start, end, events)) ?? field.parse(text.slice(start, end));
+  const { bytes, text } = events;
+  if (end <= start || end - start === field.nullSequence.length) return field.parse(text.slice(start, end));
+  let count = 0;
+  let at = start;
+  for (; at < end; at++) {
+    const digit = (bytes[at] as number) - ZERO;
+    if (digit < 0 || digit > 9) break;
+    count = count * 10 + digit;
+  }
+  const time = at === end ? field.reader.fromCount(count) : undefined;
+  return time ?? field.reader.read(text, start, end, events) ?? field.parse(text.slice(start, end));
 }
 
 export function listText<T, F>(delimiter: Bytes, item: TextField<T, F>): TextParser<readonly (T | F)[]> {

@@ -179,6 +179,12 @@ test("a date that contradicts the format names the one that would fit", async ()
   expect(stderr).toContain("'timestamp.format' = 'MM/dd/yyyy'");
 });
 
+test("optional sections can be alternatives, but cannot leave out the date", async () => {
+  const properties = { "timestamp.format": "[yyyy-MM-dd ][dd/MM/yyyy ]HH:mm" };
+  const { values } = await readTimes(["2024-04-03 10:00", "03/04/2024 10:00", "10:00"], properties);
+  expect(values).toEqual(["2024-04-03T10:00:00.000Z", "2024-04-03T10:00:00.000Z", null]);
+});
+
 test("the items of a list are read as a column is", async () => {
   const properties = { "timestamp.format": "d MMM", "timestamp.year": "2020", "timestamp.zone": "+01:00" };
   expect((await readValues("LIST<TIMESTAMP>", ["3 Apr|4 Apr"], properties)).values).toEqual([

@@ -11,10 +11,9 @@ import { suggest } from "../../diagnostics/suggest.js";
 import { quoteString } from "../../parse/words.js";
 import type { Problem } from "./check-zone.js";
 import { foreignPattern } from "./foreign-patterns.js";
+import { fieldOf, type PatternUse, spell, unusable } from "./pattern-letters.js";
 
 export const MAX_TIME_PATTERN_LENGTH = 200;
-
-export type PatternUse = "read" | "write";
 
 export interface PatternVerdict {
   readonly error?: Problem | undefined;
@@ -23,92 +22,12 @@ export interface PatternVerdict {
   readonly yearless?: boolean;
 }
 
-/** What each letter gives, and how many of it may stand together. */
-const LETTERS: Readonly<Record<string, readonly [field: string, counts: string]>> = {
-  y: ["year", "1234"],
-  u: ["year", "1234"],
-  Q: ["quarter", "123"],
-  q: ["quarter", "123"],
-  M: ["month", "1234"],
-  L: ["month", "1234"],
-  d: ["day", "12"],
-  D: ["day", "123"],
-  E: ["weekday", "1234"],
-  a: ["half of the day", "1"],
-  H: ["hour", "12"],
-  k: ["hour", "12"],
-  h: ["hour", "12"],
-  K: ["hour", "12"],
-  m: ["minute", "12"],
-  s: ["second", "12"],
-  S: ["fraction", "123456789"],
-  n: ["fraction", "123456789"],
-  X: ["offset", "12345"],
-  x: ["offset", "12345"],
-  Z: ["offset", "12345"],
-  O: ["offset", "14"],
-  V: ["zone", "2"],
-  z: ["zone", "123"],
-};
-const BY_LOCALE = "which depends on the locale";
-const REFUSED: Readonly<Record<string, readonly [meaning: string, hint: string]>> = {
-  Y: [`the year of the week, ${BY_LOCALE} and is wrong around New Year`, "the year is yyyy"],
-  w: [`the week of the year, ${BY_LOCALE}`, "extract(week FROM t) gives the ISO week"],
-  W: [`the week of the month, ${BY_LOCALE}`, "extract(week FROM t) gives the ISO week"],
-  e: [`the number of the weekday, ${BY_LOCALE}`, "EEE is its name, and extract(isodow FROM t) its number"],
-  c: [`the number of the weekday, ${BY_LOCALE}`, "EEE is its name, and extract(isodow FROM t) its number"],
-  F: ["the week of the month, which differs between versions of Java", "the day is dd, and a fraction is SSS"],
-  B: [`the period of the day, ${BY_LOCALE}`, "AM or PM is a"],
-  v: ["a zone's everyday name", "an offset is XXX, and a zone's IANA name is VV"],
-  G: ["the era", "uuuu is a year with a sign"],
-  g: ["the modified Julian day", "extract(julian FROM t) gives the Julian day"],
-  A: ["the milliseconds of the day", "AM or PM is a"],
-  N: ["the nanoseconds of the day", "a fraction of a second is SSS"],
-  p: ["padding for the letters after it, and none follow", "AM or PM is a"],
-};
-
 function flatten(parts: readonly PatternPart[]): PatternPart[] {
   return parts.flatMap((part) => (part.kind === "optional" ? flatten(part.parts) : part));
 }
 
 function lettersOf(parts: readonly PatternPart[]): Letters[] {
   return parts.filter((part) => part.kind === "letters");
-}
-
-function spell({ letter, count }: Letters): string {
-  return letter.repeat(count);
-}
-
-function fieldOf(letters: Letters | undefined): string | undefined {
-  return LETTERS[letters?.letter ?? ""]?.[0];
-}
-
-function unusable(letters: Letters, use: PatternUse): Problem | undefined {
-  const { letter, count, padding } = letters;
-  const [meaning, hint] = REFUSED[letter] ?? [];
-  if (meaning !== undefined) return { message: `${spell(letters)} cannot be used: it is ${meaning}`, hint };
-  const [field, counts] = LETTERS[letter] ?? [];
-  if (counts === undefined) {
-    return {
-      message: `${letter} is not a pattern letter`,
-      hint: `to mean itself it is quoted, which in a string is ''${letter}''`,
-    };
-  }
-  if (!counts.includes(String(count)) || count > 9) {
-    const forms = [...counts].map((times) => letter.repeat(Number(times))).join(", ");
-    const hint = letter === "s" ? "a fraction of a second is SSS" : `the ${field} is one of ${forms}`;
-    return { message: `${spell(letters)} cannot be used`, hint };
-  }
-  if (letter === "z" && use === "write") {
-    return {
-      message: `z cannot be written: it is a zone's abbreviation, ${BY_LOCALE}`,
-      hint: "an offset is XXX, and a zone's IANA name is VV",
-    };
-  }
-  if (field === "quarter" && use === "read") return { message: `${spell(letters)}, the quarter, cannot be read` };
-  return padding > 0 && padding < count && isNumber(letters)
-    ? { message: `${spell(letters)} is wider than its padding` }
-    : undefined;
 }
 
 /** A pattern that Java takes, but that is seldom what was meant. */
@@ -120,7 +39,7 @@ function slip(all: readonly Letters[]): Problem | undefined {
     const is = (meaning: string, hint: string): Problem => ({ message: `${spell(letters)} is ${meaning}`, hint });
     const { letter, count } = letters;
     if (letter === "m" && before !== "hour" && beside("year", "day")) return is("the minute", "the month is MM");
-    if (letter === "M" && count < 3 && before === "hour" && !beside("year", "day"))
+    if (letter === "M" && count < 3 && before === "hour" && (!has("m") || !beside("year", "day")) && after !== "day")
       return is("the month", "the minute is mm");
     if (letter === "D" && has("ML")) return is("the day of the year", "the day of the month is dd");
     if (letter === "S" && before === "minute" && !has("s")) return is("a fraction of a second", "the second is ss");
@@ -155,6 +74,12 @@ function runTogether(parts: readonly PatternPart[]): Problem | undefined {
 
 /** Why the pattern would not give one time. */
 function unreadable(parts: readonly PatternPart[], all: readonly Letters[]): Problem | undefined {
+  if (parts.length === 1 && parts[0]?.kind === "optional") {
+    return {
+      message: "the square brackets make the whole pattern optional",
+      hint: "to mean themselves they are ''['' and '']''",
+    };
+  }
   const required = lettersOf(parts).map(fieldOf);
   const twice = required.find((field, index) => required.indexOf(field) < index);
   if (twice !== undefined)

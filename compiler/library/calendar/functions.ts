@@ -15,7 +15,8 @@ import { type Code, call, code } from "../../emit/code.js";
 import { quoteString } from "../../parse/words.js";
 import { nullable } from "../../types/type.js";
 import { type Constants, type FunctionDefinition, type Vetting, viaRuntime } from "../implementation.js";
-import { checkTimePattern, literalZ, type PatternUse } from "./check-pattern.js";
+import { checkTimePattern, literalZ } from "./check-pattern.js";
+import type { PatternUse } from "./pattern-letters.js";
 import { vetZone, zoned } from "./zone-argument.js";
 
 const STRING = nullable("STRING");

@@ -1,5 +1,5 @@
 // The properties that say how a text format writes its times.
-import { anchorFrom } from "../../../runtime/calendar/missing-year.js";
+import { yearStart } from "../../../runtime/calendar/missing-year.js";
 import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
 import { isFixed, zoneNamed } from "../../../runtime/calendar/zone.js";
 import type { Text } from "../../parse/ast.js";
@@ -30,7 +30,7 @@ export function timeOptions({ properties, diagnostics }: FormatDeclaration): Tim
   report("error", format, verdict?.error);
   report("warn", format, format && literalZ(format.value, zone?.value));
   report("error", zone, zone && zoneProblem(zone.value));
-  if (year !== undefined && anchorFrom(year.value) === undefined) {
+  if (year !== undefined && yearStart(year.value) === undefined) {
     const hint = "write it like '2024', or '2024-07' for files that begin in the twelve months from that July";
     report("error", year, { message: "'timestamp.year' is not a year", hint });
   } else if (verdict !== undefined && verdict.error === undefined && !verdict.yearless) {
