@@ -120,6 +120,9 @@ export function assumedYear(year: number, origin: Origin): string {
   return `the times have no year, so ${year} is assumed from ${anchorOf(origin)}. To settle it, set 'timestamp.year' = '${year}' or another.`;
 }
 
-export function yearInDoubt(local: number, origin: Origin): string {
-  return `the times have run on to ${showLocal(local)}, past ${anchorOf(origin)}, so the year assumed is likely wrong. ${SET_YEAR}`;
+export function yearInDoubt(local: number, origin: Origin, outruns: boolean): string {
+  const [time, anchor] = [showLocal(local), anchorOf(origin)];
+  return outruns
+    ? `the times have run on to ${time}, past ${anchor}, so the year assumed is likely wrong. ${SET_YEAR}`
+    : `the times go back by months to ${time}, since a year later is past ${anchor}. ${SET_YEAR}`;
 }

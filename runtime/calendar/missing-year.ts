@@ -58,6 +58,11 @@ export class YearTracker {
     return year;
   }
 
+  /** Whether a time is so far behind the last that a year may be missing between them. */
+  leapsBack(local: number): boolean {
+    return local < this.place - NEAR;
+  }
+
   /** Notes a time that proved to exist. */
   follow(year: number, local: number): void {
     this.year = year;

@@ -151,9 +151,10 @@ export class TimeReader {
     const local = this.fields.localIn(year);
     if (Number.isNaN(local) || this.goesByClock(events)) return local;
     const { years } = this.logOf(events);
-    if (this.options.year === undefined && (!years.hasBegun || local > lastWritten(events) + LEAD + DAY)) {
+    const outruns = local > lastWritten(events) + LEAD + DAY;
+    if (this.options.year === undefined && (!years.hasBegun || outruns || years.leapsBack(local))) {
       const { origin } = events;
-      if (years.hasBegun) this.remarks.once("future", events, () => yearInDoubt(local, origin));
+      if (years.hasBegun) this.remarks.once("doubt", events, () => yearInDoubt(local, origin, outruns));
       else this.remarks.once(`year ${year}`, events, () => assumedYear(year, origin));
     }
     years.follow(year, local);

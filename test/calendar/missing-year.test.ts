@@ -53,6 +53,11 @@ test("the year assumed is told, and so is a log that outruns its file", async ()
   );
 });
 
+test("a silence that a copied file turns into a step back is told", async () => {
+  const { stderr } = await days(["2023-10-01", "2024-01-20"], {}, "2026-12-01");
+  expect(stderr).toMatch(/\nf:2: the times go back by months to 2026-01-20 .*'timestamp.year'/);
+});
+
 test("29 February", async () => {
   const dates = ["2024-02-28", "2024-02-29", "2024-03-01"];
   expect((await days(dates, {}, "2025-01-10")).dates).toEqual(dates);
