@@ -1,4 +1,6 @@
+import { dirname } from "node:path";
 import { bundle } from "./bundle/index.js";
+import { reportModuleErrors } from "./bundle/module-errors.js";
 import { type CheckedScript, check } from "./check/index.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
@@ -15,8 +17,10 @@ export type { Column, Expr, Plan, PlanNode } from "./plan/plan.js";
 export { type PlanFormat, printPlan } from "./plan/print.js";
 export { CompileError };
 
+const DEFAULT_FILENAME = "query.sql";
+
 export interface CompileOptions {
-  /** What messages call the script. */
+  /** What messages call the script. The modules of its functions are looked for beside it. */
   readonly filename?: string;
   /** Settings as they stand before the script's first line. */
   readonly settings?: Readonly<Record<string, string>>;
@@ -38,13 +42,27 @@ export interface Compilation extends Translation {
 
 /** Compiles an rtsql script. Rejects with a CompileError if the script has errors. */
 export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
-  const translation = translate(script, options);
-  return { ...translation, javascript: await bundle(translation.typescript) };
+  const { filename = DEFAULT_FILENAME } = options;
+  const diagnostics = new Diagnostics(script);
+  const { translation, checked } = analyse(diagnostics, options);
+  try {
+    return { ...translation, javascript: await bundle(translation.typescript, dirname(filename)) };
+  } catch (error) {
+    if (!reportModuleErrors(error, checked.functions, diagnostics)) throw error;
+    throw new CompileError(diagnostics.all(), script, filename);
+  }
 }
 
 /** All of `compile` but the bundling. It does no I/O. */
-export function translate(script: string, { filename = "query.sql", settings = {} }: CompileOptions = {}): Translation {
-  const diagnostics = new Diagnostics(script);
+export function translate(script: string, options: CompileOptions = {}): Translation {
+  return analyse(new Diagnostics(script), options).translation;
+}
+
+function analyse(
+  diagnostics: Diagnostics,
+  { filename = DEFAULT_FILENAME, settings = {} }: CompileOptions,
+): { translation: Translation; checked: CheckedScript } {
+  const { script } = diagnostics;
   let checked: CheckedScript | undefined;
   try {
     checked = check(parse(diagnostics), settings, diagnostics);
@@ -54,5 +72,8 @@ export function translate(script: string, { filename = "query.sql", settings = {
   if (checked === undefined || diagnostics.errorCount > 0) throw new CompileError(diagnostics.all(), script, filename);
 
   const plan = makePlan(checked.printed, checked.settings);
-  return { plan, typescript: emit(plan), listing: listingOf(checked), warnings: diagnostics.all() };
+  return {
+    translation: { plan, typescript: emit(plan), listing: listingOf(checked), warnings: diagnostics.all() },
+    checked,
+  };
 }

@@ -7,6 +7,8 @@ export const MAX_LIST_DEPTH = 16;
 export const MAX_COLUMNS = 2000;
 export const MAX_INTERVAL_YEARS = 1000;
 export const MAX_BUCKETS = 1_000_000;
+/** How many rows back `lag` can reach. */
+export const MAX_LAG = 1000;
 export const MAX_SCALE = 1000;
 /** Checking stops after this many. */
 export const MAX_ERRORS = 100;

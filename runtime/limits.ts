@@ -8,6 +8,9 @@ export const MAX_FRAME_ITEMS = 1_000_000;
 /** What all the connections to one port may hold of calls that are unfinished or waiting. */
 export const MAX_HELD_BYTES = 2 * MAX_FRAME_BYTES;
 export const MAX_CONNECTIONS = 512;
+/** A lookup table, as it is read. */
+export const MAX_TABLE_ROWS = 2_000_000;
+export const MAX_TABLE_BYTES = 256 * MIB;
 /** Digits before the point of a PRECISE value that is read from text. */
 export const MAX_PRECISE_DIGITS = 10_000;
 

@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Plugin } from "esbuild";
 import { RUNTIME_MODULE } from "../emit/index.js";
@@ -15,8 +17,11 @@ if (require === undefined) {
 }`;
 const CLOSING = "})(process.getBuiltinModule);";
 
-/** The generated program, the entry point and what they use of the runtime, as one file. */
-export async function bundle(typescript: string): Promise<string> {
+/**
+ * The generated program, the entry point and what they use of the runtime, as one file.
+ * The module of a user's function is looked for in `folder`, and then in the working directory.
+ */
+export async function bundle(typescript: string, folder: string = "."): Promise<string> {
   const { build } = await import("esbuild");
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
@@ -32,20 +37,22 @@ export async function bundle(typescript: string): Promise<string> {
     logLevel: "silent",
     banner: { js: OPENING },
     footer: { js: CLOSING },
-    plugins: [generatedProgram(typescript)],
+    plugins: [generatedProgram(typescript, folder)],
   });
   return outputFiles.map(({ text }) => text).join("");
 }
 
-function generatedProgram(contents: string): Plugin {
+function generatedProgram(contents: string, folder: string): Plugin {
   return {
     name: "rtsqlc",
     setup(build): void {
       build.onResolve({ filter: /^\.\/query\.js$/ }, () => ({ path: "query.ts", namespace: "generated" }));
       build.onLoad({ filter: /./, namespace: "generated" }, () => ({ contents, loader: "ts" }));
-      build.onResolve({ filter: /./, namespace: "generated" }, ({ path, kind }) =>
-        path === RUNTIME_MODULE ? build.resolve("./runtime/index.js", { resolveDir: ROOT, kind }) : undefined,
-      );
+      build.onResolve({ filter: /./, namespace: "generated" }, ({ path, kind }) => {
+        if (path === RUNTIME_MODULE) return build.resolve("./runtime/index.js", { resolveDir: ROOT, kind });
+        const file = [resolve(folder, path), resolve(path)].find(existsSync);
+        return build.resolve(file ?? path, { resolveDir: resolve(folder), kind });
+      });
     },
   };
 }

@@ -4,8 +4,8 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import type { Column } from "../plan/plan.js";
-import { type PrintedQuery, type Query, type Relation, upstreamOf } from "./relation.js";
+import type { Column, UserFunction } from "../plan/plan.js";
+import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 
 /** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */
 export interface Flow {
@@ -13,7 +13,7 @@ export interface Flow {
   readonly name: string | null;
   readonly text: string;
   /** Undefined if it has errors. */
-  readonly query: Query | undefined;
+  readonly query: Relation | undefined;
   readonly route: OutputRoute;
 }
 
@@ -21,6 +21,9 @@ export interface Flow {
 export class Catalog {
   /** A stream whose definition has errors is here as undefined, so that its uses are not reported too. */
   readonly streams = new Map<string, Relation | undefined>();
+  /** The names of each WITH around the query that is being checked, the innermost last. */
+  readonly withClauses: ReadonlyMap<string, Relation | undefined>[] = [];
+  readonly functions = new Map<string, UserFunction | undefined>();
   readonly flows = new Map<number, Flow>();
   readonly settings = new Map<string, string>();
   private columnCount = 0;
@@ -38,14 +41,22 @@ export class Catalog {
   }
 
   findStream({ value, span }: Text): Relation | undefined {
-    if (this.streams.has(value)) return this.streams.get(value);
-    const hint = suggest(value, this.streams.keys(), "streams", quoteName) ?? "define it first, with CREATE STREAM";
+    const scopes = [this.streams, ...this.withClauses];
+    const owner = scopes.findLast((scope) => scope.has(value));
+    if (owner !== undefined) return owner.get(value);
+    const hint =
+      suggest(
+        value,
+        scopes.flatMap((scope) => [...scope.keys()]),
+        "streams",
+        quoteName,
+      ) ?? "define it first, with CREATE STREAM";
     return this.diagnostics.error("unknown-stream", span, `there is no stream ${quoteName(value)}`, hint);
   }
 
   isFree({ value, span }: Text): boolean {
     if (!this.streams.has(value)) return true;
-    const message = `there is already a stream ${quoteName(value)}`;
+    const message = `there is already a ${isTable(this.streams.get(value)) ? "table" : "stream"} ${quoteName(value)}`;
     this.diagnostics.error("duplicate-stream", span, message, "choose another name, or DROP STREAM it first");
     return false;
   }

@@ -1,3 +1,4 @@
+import { isGlob } from "../../runtime/sources/files/glob.js";
 import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/sources/spec.js";
 import { SpecError } from "../../runtime/specs/syntax.js";
 import { formatType } from "../../runtime/values/type.js";
@@ -32,6 +33,7 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
   const columns = declaration.columns.map(({ name, type }) => catalog.newColumn(name.value, type));
   const properties = new Map(declaration.properties.map(({ key, value }) => [key.value, value]));
   const source = checkSource(declaration, catalog);
+  if (declaration.table && source !== undefined) checkTableSource(declaration, source, diagnostics);
   const format = checkFormat(declaration, properties, diagnostics);
   const timeColumn = checkTimeColumn(properties.get("timestamp.col"), columns, diagnostics);
 
@@ -60,6 +62,28 @@ function checkSource({ sourceKind, source, local }: CreateStream, catalog: Catal
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
     return catalog.diagnostics.error("bad-source", source.span, error.message);
+  }
+}
+
+function checkTableSource(
+  { sourceKind, source: { span } }: CreateStream,
+  source: SourceSpec,
+  diagnostics: Diagnostics,
+): void {
+  if (sourceKind !== "FILE" || source.kind === "stdin") {
+    diagnostics.error(
+      "bad-source",
+      span,
+      "a table is read whole, so it must be FROM FILE, with a path",
+      "a stream is joined with OVER",
+    );
+  } else if (source.kind !== "file" || isGlob(source.path)) {
+    diagnostics.warn(
+      "table-read-once",
+      span,
+      "this table is read only once",
+      "only a single local file is watched for changes",
+    );
   }
 }
 

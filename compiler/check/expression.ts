@@ -1,60 +1,56 @@
 import { shorten } from "../../runtime/printable.js";
-import type { Type } from "../../runtime/values/type.js";
-import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
-import { nearest } from "../diagnostics/suggest.js";
-import { AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
-import { FUNCTIONS, implementationOf } from "../library/index.js";
-import { OPERATORS, type OperatorDefinition } from "../library/operators.js";
+import { isNumeric, type Type } from "../../runtime/values/type.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Callable } from "../library/implementation.js";
+import { FUNCTIONS } from "../library/index.js";
+import { intervalOperator } from "../library/intervals.js";
+import { OPERATORS } from "../library/operators.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
-import { columnRef, constant, logical } from "../plan/expr.js";
+import { constant, logical } from "../plan/expr.js";
 import type { Expr } from "../plan/plan.js";
 import { nullable, required } from "../types/type.js";
-import { checkArgumentCount, checkCall, describeOperand, promote } from "./call.js";
+import { checkCall, describeOperand, promote } from "./call.js";
+import { checkCase } from "./case.js";
+import { asDouble, checkCast } from "./cast.js";
+import type { Catalog } from "./catalog.js";
+import type { ExpressionContext } from "./context.js";
+import { checkFunctionCall } from "./function-call.js";
 import { numberLiteral, numberText, type Operand } from "./literals.js";
-import type { Scope } from "./scope.js";
-
-/** What names mean in one part of a query. */
-export interface ExpressionContext {
-  column(node: ExpressionOf<"column">): Expr | undefined;
-  aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined;
-  /** An attribute, the host or the priority. */
-  eventProperty(span: Span, expr: Expr): Expr | undefined;
-}
-
-/** For a place that sees one row at a time. */
-export function plainContext(scope: Scope, place: string, diagnostics: Diagnostics): ExpressionContext {
-  return {
-    column({ qualifier, name, span }) {
-      const column = scope.resolve(qualifier, name, span);
-      return column && columnRef(column);
-    },
-    aggregate({ span }, { name }) {
-      const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
-      return diagnostics.error(
-        "misplaced-aggregate",
-        span,
-        `${name} is an aggregate, and cannot stand in ${place}`,
-        hint,
-      );
-    },
-    eventProperty: (_, expr) => expr,
-  };
-}
 
 /** Each method gives undefined once it has reported an error, and reports nothing more about that part. */
 export class ExpressionChecker {
   /** The widest comparison that begins at each offset, for the message about NOT. */
   private readonly comparisons = new Map<number, Expression>();
+  private readonly diagnostics: Diagnostics;
 
   constructor(
     private readonly context: ExpressionContext,
-    private readonly diagnostics: Diagnostics,
-  ) {}
+    private readonly catalog: Catalog,
+  ) {
+    this.diagnostics = catalog.diagnostics;
+  }
 
   check(node: Expression): Expr | undefined {
     const number = numberText(node);
     if (number !== undefined) return numberLiteral(number, node.span, this.diagnostics);
+    const key = this.context.key?.(node);
+    if (key !== undefined) return key;
     switch (node.kind) {
+      case "time":
+        return this.cast({ ...node, kind: "string" }, required("TIMESTAMP"), node);
+      case "cast":
+        return this.cast(node.operand, node.type, node);
+      case "case":
+        return checkCase(node, this, this.diagnostics);
+      case "predicate":
+        return this.predicate(node);
+      case "interval":
+        return this.diagnostics.error(
+          "type-mismatch",
+          node.span,
+          "an INTERVAL can only be added to a TIMESTAMP, or taken from one",
+          "to compare a span of time, write later > earlier + INTERVAL 5 SECONDS",
+        );
       case "string":
         return constant(node.value, required("STRING"));
       case "boolean":
@@ -70,7 +66,7 @@ export class ExpressionChecker {
       case "parentheses":
         return this.check(node.operand);
       case "call":
-        return this.call(node);
+        return checkFunctionCall(node, this, this.context, this.catalog);
       case "isNull":
         return this.operator(node.negated ? "IS NOT NULL" : "IS NULL", node, this.operands([node.operand]));
       case "unary":
@@ -111,40 +107,49 @@ export class ExpressionChecker {
     name: string,
     { span }: Expression,
     operands: readonly Operand[] | undefined,
-    label?: string,
+    label: string = name,
   ): Expr | undefined {
-    const callable = OPERATORS.get(name) as OperatorDefinition;
-    return (
-      operands &&
-      checkCall(operands, { callable, label: label ?? callable.symbol, span, diagnostics: this.diagnostics })
-    );
+    const callable = (OPERATORS.get(name) ?? FUNCTIONS.get(name)) as Callable;
+    return operands && checkCall(operands, { callable, label, span, diagnostics: this.diagnostics });
   }
 
-  private call(node: ExpressionOf<"call">): Expr | undefined {
-    const { diagnostics } = this;
-    const name = node.name.value.toLowerCase();
-    const aggregate = AGGREGATES.get(name);
-    if (aggregate !== undefined) return this.context.aggregate(node, aggregate);
-    const operands = this.operands(node.args);
-    const callable = FUNCTIONS.get(name);
-    if (callable === undefined) {
-      const near = nearest(name, [...FUNCTIONS.keys(), ...AGGREGATES.keys()]);
-      const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
-      return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
+  private cast(operand: Expression, type: Type, { span }: Expression): Expr | undefined {
+    const expr = this.check(operand);
+    return expr && checkCast({ node: operand, expr }, type, span, this.diagnostics);
+  }
+
+  private predicate(node: ExpressionOf<"predicate">): Expr | undefined {
+    const { operator } = node;
+    if (!this.comparisons.has(node.span.start)) this.comparisons.set(node.span.start, node);
+    const operands = this.operands([node.operand, ...node.args]);
+    const test = this.operator(operator, node, operands);
+    if (operands !== undefined && !operator.endsWith("LIKE"))
+      this.warnOfTextComparison(node, operands, test, operator !== "IN");
+    return test && node.negated ? this.operator("NOT", node, [{ node, expr: test }]) : test;
+  }
+
+  private shift(
+    node: ExpressionOf<"binary">,
+    time: Expression,
+    { amount, unit, span }: ExpressionOf<"interval">,
+  ): Expr | undefined {
+    const [moment, count] = this.operands([time, amount]) ?? [];
+    if (moment === undefined || count === undefined) return undefined;
+    if (unit === "MONTH" || unit === "YEAR") {
+      this.diagnostics.warn(
+        "fixed-month",
+        span,
+        "a month is 30 days, and a year 365",
+        "write the interval in DAYS if that is meant",
+      );
     }
-    if (node.star) return diagnostics.error("argument-count", node.span, `${name} does not take *`);
-    const site = { callable, label: name, span: node.span, diagnostics };
-    const call =
-      checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
-    if (name === "contains" && operands !== undefined) this.warnOfTextComparison(node, operands, call, false);
-    return call === undefined || implementationOf(call).withoutEvent === undefined
-      ? call
-      : this.context.eventProperty(node.span, call);
+    const operands = [moment, isNumeric(count.expr.type) ? { ...count, expr: asDouble(count.expr) } : count];
+    return this.operator(intervalOperator(node.operator, unit), node, operands, `${node.operator} INTERVAL`);
   }
 
   private unary(node: ExpressionOf<"unary">): Expr | undefined {
     const operands = this.operands([node.operand]);
-    if (node.operator === "-") return this.operator("unary -", node, operands);
+    if (node.operator === "-") return this.operator("unary -", node, operands, "-");
     if (node.operator === "+") {
       // It takes what minus takes, and does nothing to it.
       const negation = this.operator("unary -", node, operands, "+");
@@ -165,30 +170,40 @@ export class ExpressionChecker {
   }
 
   private binary(node: ExpressionOf<"binary">): Expr | undefined {
-    const compares = /[<>=]/.test(node.operator);
+    const { operator, left, right } = node;
+    if (right.kind === "interval" && (operator === "+" || operator === "-")) return this.shift(node, left, right);
+    if (left.kind === "interval" && operator === "+") return this.shift(node, right, left);
+    const compares = /[<>=]/.test(operator);
     if (compares && !this.comparisons.has(node.span.start)) this.comparisons.set(node.span.start, node);
-    const operands = this.operands([node.left, node.right]);
-    const joinsText = node.operator === "+" && operands?.some(({ expr }) => expr.type.kind === "STRING");
-    const result = this.operator(joinsText ? "||" : node.operator, node, operands);
+    const operands = this.operands([left, right]);
+    const kinds = operands?.map(({ expr }) => expr.type.kind) ?? [];
+    if (operator === "-" && kinds.join() === "TIMESTAMP,TIMESTAMP") {
+      const hint = "epoch_ms(later) - epoch_ms(earlier) gives the milliseconds between them";
+      return this.diagnostics.error("type-mismatch", node.span, "- needs numbers, but these are TIMESTAMP", hint);
+    }
+    const name =
+      operator === "+" && kinds.includes("STRING")
+        ? "||"
+        : operator === "||" && kinds.includes("LIST")
+          ? "concat"
+          : operator;
+    const result = this.operator(name, node, operands, operator);
     if (compares && operands !== undefined)
       this.warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator));
     return result;
   }
 
-  private warnOfTextComparison(
-    node: Expression,
-    operands: readonly Operand[],
-    call: Expr | undefined,
-    orders: boolean,
-  ): void {
+  warnOfTextComparison(node: Expression, operands: readonly Operand[], call: Expr | undefined, orders: boolean): void {
     if (call?.kind !== "call" || !call.args.every(({ type }) => itemKind(type) === "STRING")) return;
-    const converted = operands
-      .map(({ expr }) => itemKind(expr.type))
-      .filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
+    const kinds = new Map(operands.toReversed().map((operand) => [itemKind(operand.expr.type), operand]));
+    const converted = [...kinds.keys()].filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
     // `code = '200'` means what it seems to. `code > '99'`, `ok = 1` and `price = '1.5'` do not.
     const hasOneSpelling = converted.length === 1 && ["INT", "BIGINT", "BOOLEAN"].includes(converted[0] as string);
     if (converted.length === 0 || (hasOneSpelling && !orders)) return;
-    const types = operands.map((operand) => describeOperand(operand, this.diagnostics)).join(" and ");
+    const types = operands
+      .filter((operand) => kinds.get(itemKind(operand.expr.type)) === operand)
+      .map((operand) => describeOperand(operand, this.diagnostics))
+      .join(" and ");
     const hint = converted.includes("TIMESTAMP")
       ? "write a time in quotes, like '2024-03-01 12:30:00' or '1709296200000'"
       : "as text, '9' comes after '10'; give both sides the same type";

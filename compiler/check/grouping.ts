@@ -1,41 +1,56 @@
-import type { RollingShape } from "../../runtime/operators/rolling-window.js";
-import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { WindowShape } from "../../runtime/operators/window-shape.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 import type { AggregateDefinition } from "../library/aggregates.js";
-import type { ExpressionOf, Select } from "../parse/ast.js";
+import { WINDOW_BOUNDS } from "../library/window-functions.js";
+import { MAX_COLUMNS } from "../limits.js";
+import type { Expression, ExpressionOf, Select } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
+import { printAggregate } from "../plan/describe-node.js";
 import { columnRef } from "../plan/expr.js";
-import type { AggregateCall, Column, Expr, Projection } from "../plan/plan.js";
+import type { AggregateCall, AggregateNode, Column, Expr, Projection } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { required, withNullability } from "../types/type.js";
-import { checkArgumentCount, checkCall } from "./call.js";
+import { checkAggregateCall } from "./aggregate-call.js";
 import type { Catalog } from "./catalog.js";
-import { ExpressionChecker, type ExpressionContext, plainContext } from "./expression.js";
-import type { Aggregation } from "./relation.js";
+import { type ExpressionContext, misplacedLookBack, plainContext } from "./context.js";
+import { ExpressionChecker } from "./expression.js";
+import type { Step } from "./relation.js";
 import type { Scope } from "./scope.js";
-import { bucketsSetting, isContinuous, slackSetting } from "./settings.js";
+import { slackSetting } from "./settings.js";
+import { Spellings } from "./spellings.js";
 
-const EXAMPLE = "add one, such as OVER RANGE INTERVAL 10 SECONDS PRECEDING";
+const EXAMPLE = "add one, such as OVER TUMBLE INTERVAL 1 MINUTE or OVER RANGE INTERVAL 10 SECONDS PRECEDING";
 
 /** What the selected expressions see: the input's columns, or with OVER, the keys and aggregates of a group. */
 export class Grouping implements ExpressionContext {
-  /** By the id of the input's column. */
-  private readonly keys = new Map<number, Projection>();
+  /** By the id of the input's column, or for another expression, by its spelling. */
+  private readonly columnKeys = new Map<number, Projection>();
+  private readonly otherKeys = new Map<number, Projection>();
+  private readonly spellings: Spellings;
   private readonly aggregates = new Map<string, AggregateCall>();
+  private readonly bounds: AggregateNode["bounds"];
   private keysKnown = true;
   private lacksWindow = false;
 
   constructor(
     private readonly select: Select,
     private readonly input: Scope,
-    private readonly range: JoinRange | undefined,
+    private readonly window: WindowShape | undefined,
     private readonly catalog: Catalog,
   ) {
-    for (const { qualifier, name, span } of select.groupBy) {
-      const column = input.resolve(qualifier, name, span);
-      if (column === undefined) this.keysKnown = false;
-      else this.keys.set(column.id, { column: catalog.newColumn(column.name, column.type), expr: columnRef(column) });
-    }
+    this.spellings = new Spellings(({ qualifier, name }) => input.find(qualifier, name)?.id);
+    const bound = (index: number): Column =>
+      catalog.newColumn(`${WINDOW_BOUNDS[index]?.name}()`, required("TIMESTAMP"));
+    this.bounds = [bound(0), bound(1)];
+    const excess = select.groupBy[MAX_COLUMNS];
+    if (excess !== undefined)
+      catalog.diagnostics.error("limit", excess.span, `GROUP BY has at most ${MAX_COLUMNS} keys`);
+    for (const written of select.groupBy.slice(0, MAX_COLUMNS)) this.addKey(written);
+  }
+
+  key(node: Expression): Expr | undefined {
+    const key = this.otherKeys.size === 0 ? undefined : this.otherKeys.get(this.spellings.of(node));
+    return key && columnRef(key.column);
   }
 
   column(node: ExpressionOf<"column">): Expr | undefined {
@@ -43,103 +58,114 @@ export class Grouping implements ExpressionContext {
     return column && this.selected(column, node.span);
   }
 
+  isKey(column: Column | undefined): boolean {
+    return column !== undefined && this.select.over !== null && this.columnKeys.has(column.id);
+  }
+
   selected(column: Column, span: Span): Expr | undefined {
     if (this.select.over === null) return columnRef(column);
-    const key = this.keys.get(column.id);
+    const key = this.columnKeys.get(column.id);
     if (key !== undefined || !this.keysKnown) return key && columnRef(key.column);
     const name = quoteName(column.name);
     const hint = `add ${name} to GROUP BY, or select an aggregate such as max(${name})`;
-    return this.catalog.diagnostics.error(
-      "ungrouped-column",
-      span,
-      `${name} is neither in GROUP BY nor inside an aggregate`,
-      hint,
-    );
+    const message = `${name} is neither in GROUP BY nor inside an aggregate`;
+    return this.catalog.diagnostics.error("ungrouped-column", span, message, hint);
   }
 
   eventProperty(span: Span, expr: Expr): Expr | undefined {
     if (this.select.over === null) return expr;
     const { diagnostics } = this.catalog;
-    const hint = "put it inside an aggregate, or name it in a nested SELECT and GROUP BY that name";
-    return diagnostics.error(
-      "ungrouped-column",
-      span,
-      `${diagnostics.textOf(span)} is of one event, but this row is of a whole window`,
-      hint,
-    );
+    const message = `${diagnostics.textOf(span)} is of one event, but this row is of a whole window`;
+    return diagnostics.error("ungrouped-column", span, message, "put it inside an aggregate, or add it to GROUP BY");
+  }
+
+  bound(span: Span, index: number): Expr | undefined {
+    const column = this.bounds[index] as Column;
+    return this.select.over === null ? this.needWindow(span, column.name) : columnRef(column);
+  }
+
+  lookBack(node: ExpressionOf<"call">): undefined {
+    return misplacedLookBack(node, "lag or its PARTITION BY", this.catalog.diagnostics);
   }
 
   aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined {
-    const call = this.checkAggregate(node, definition);
+    const checked = checkAggregateCall(node, definition, this.input, this.catalog);
     if (this.select.over === null) return this.needWindow(node.span, definition.name);
-    if (call === undefined) return undefined;
+    if (checked === undefined) return undefined;
+    const { type, ...call } = checked;
     const identity = JSON.stringify(call);
-    // With nothing preceding, a row's window does not hold the event that caused the row, and may be empty.
-    const type = withNullability(
-      call.type,
-      call.type.nullable || (this.range?.preceding === 0 && call.name !== "count"),
-    );
-    const name = `${call.name}(${call.argument === null ? "*" : printExpr(call.argument, false)})`;
+    // With nothing preceding, a row's window does not hold the event that caused the row.
+    const mayBeEmpty = call.filter !== undefined || (this.window?.kind === "rolling" && this.window.preceding === 0);
+    const nullable = type.nullable || (mayBeEmpty && definition.signature.result.nullable);
     const aggregate = this.aggregates.get(identity) ?? {
-      name: call.name,
-      argument: call.argument,
-      column: this.catalog.newColumn(name, type),
+      ...call,
+      column: this.catalog.newColumn(printAggregate(call, false), withNullability(type, nullable)),
     };
     this.aggregates.set(identity, aggregate);
     return columnRef(aggregate.column);
   }
 
   /** Null if the query has no window, and undefined if that has errors. */
-  finish(): Aggregation | null | undefined {
-    const { select, range, catalog } = this;
-    if (select.over === null)
-      return select.groupBy[0] === undefined ? null : this.needWindow(select.groupBy[0].span, "GROUP BY");
-    if (range === undefined) return undefined;
-    const step = Math.max(1, Math.floor((range.preceding + range.following) / bucketsSetting(catalog)));
-    const window: RollingShape = { ...range, step, continuous: isContinuous(catalog) };
-    return {
-      keys: [...this.keys.values()],
-      aggregates: [...this.aggregates.values()],
-      window,
-      slack: slackSetting(catalog),
-    };
+  finish(): Step<AggregateNode> | null | undefined {
+    const { select, window, bounds } = this;
+    if (select.over === null && select.groupBy[0] !== undefined) this.needWindow(select.groupBy[0].span, "GROUP BY");
+    if (select.over === null) return this.lacksWindow ? undefined : null;
+    const keys = [...this.columnKeys.values(), ...this.otherKeys.values()];
+    const aggregates = [...this.aggregates.values()];
+    return window && { kind: "aggregate", keys, aggregates, bounds, window, slack: slackSetting(this.catalog) };
+  }
+
+  private addKey(written: Expression): void {
+    const { catalog } = this;
+    const { expression, alias } = this.meaningOf(written) ?? {};
+    const context = plainContext(this.input, "GROUP BY", catalog.diagnostics);
+    const expr = expression && new ExpressionChecker(context, catalog).check(expression);
+    if (expression === undefined || expr === undefined) {
+      this.keysKnown = false;
+    } else if (expr.kind === "column") {
+      this.columnKeys.set(expr.id, { column: catalog.newColumn(expr.name, expr.type), expr });
+    } else if (expr.kind !== "constant") {
+      const column = catalog.newColumn(alias ?? printExpr(expr, false), expr.type);
+      this.otherKeys.set(this.spellings.of(expression), { column, expr });
+    } else if (written.kind === "string") {
+      catalog.diagnostics.error(
+        "bad-group",
+        written.span,
+        "this is a string, so it groups nothing",
+        'a name takes "double quotes", or none',
+      );
+    }
+  }
+
+  /** As in PostgreSQL: a name is the input's column, or else a selected one; a number is a selected column's place. */
+  private meaningOf(written: Expression): { expression: Expression; alias?: string } | undefined {
+    const { items } = this.select;
+    const name = written.kind === "column" && written.qualifier === null ? written.name.value : undefined;
+    const index =
+      written.kind === "number"
+        ? Number(written.text) - 1
+        : name === undefined || this.input.has(name)
+          ? -1
+          : items.findIndex((item) => item.kind === "expression" && item.alias?.value === name);
+    const item = items[index];
+    const counted = written.kind !== "number" || items.slice(0, index).every(({ kind }) => kind !== "star");
+    if (item?.kind === "expression" && counted) return { expression: item.expression, alias: item.alias?.value };
+    if (written.kind !== "number") return { expression: written };
+    return this.catalog.diagnostics.error(
+      "bad-group",
+      written.span,
+      `no selected expression has the place ${written.text}`,
+      "write the name",
+    );
   }
 
   private needWindow(span: Span, user: string): undefined {
     if (this.lacksWindow) return undefined;
     this.lacksWindow = true;
-    const hint =
-      this.select.joins.length === 0
-        ? EXAMPLE
-        : "the OVER that is there is the join's; add a second, after any WHERE and GROUP BY";
-    return this.catalog.diagnostics.error(
-      "missing-window",
-      span,
-      `${user} needs a window, given with OVER, since a stream has no end`,
-      hint,
-    );
-  }
-
-  private checkAggregate(
-    node: ExpressionOf<"call">,
-    callable: AggregateDefinition,
-  ): (Omit<AggregateCall, "column"> & Pick<Expr, "type">) | undefined {
-    const { diagnostics } = this.catalog;
-    const { name } = callable;
-    if (node.star && name === "count") return { name, argument: null, type: required("BIGINT") };
-    if (node.star) return diagnostics.error("argument-count", node.span, `${name} does not take *`, "only count does");
-    const site = { callable, label: name, span: node.span, diagnostics };
-    const operands = new ExpressionChecker(
-      plainContext(this.input, "another aggregate", diagnostics),
-      diagnostics,
-    ).operands(node.args);
-    const call =
-      checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
-    if (call === undefined) return undefined;
-    if (name === "avg" && (call.type.kind === "INT" || call.type.kind === "BIGINT")) {
-      const hint = "multiply its argument by 1.0 to keep the fraction";
-      diagnostics.warn("truncated-mean", node.span, `avg of ${call.type.kind} is truncated to a whole number`, hint);
-    }
-    return { name, argument: call.args[0] as Expr, type: call.type };
+    const hint = this.select.joins.some((join) => join.kind === "join" && join.over !== null)
+      ? "the OVER that is there is the join's; add a second, after any WHERE and GROUP BY"
+      : EXAMPLE;
+    const message = `${user} needs a window, given with OVER, since a stream has no end`;
+    return this.catalog.diagnostics.error("missing-window", span, message, hint);
   }
 }

@@ -1,11 +1,12 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import type { Query, Statement, Text } from "../parse/ast.js";
+import type { CreateFunction, Query, Statement, Text } from "../parse/ast.js";
 import { Catalog } from "./catalog.js";
+import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
+import { checkQuery } from "./query.js";
 import { type PrintedQuery, upstreamOf } from "./relation.js";
-import { checkSelect } from "./select.js";
 import { applySetting, flowSettings } from "./settings.js";
 import { checkSink } from "./sink.js";
 
@@ -17,6 +18,7 @@ export interface CheckedScript {
   readonly printed: readonly PrintedQuery[];
   readonly settings: Settings;
   readonly answers: readonly Answer[];
+  readonly functions: readonly CreateFunction[];
 }
 
 /** The result means something only if no error was reported. */
@@ -24,7 +26,8 @@ export function check(statements: readonly Statement[], settings: Settings, diag
   const catalog = new Catalog(diagnostics);
   for (const [key, value] of Object.entries(settings)) applySetting(key, value, undefined, catalog);
   const answers = statements.flatMap((statement) => checkStatement(statement, catalog) ?? []);
-  return { printed: catalog.printed(), settings: flowSettings(catalog), answers };
+  const functions = statements.filter((statement) => statement.kind === "createFunction");
+  return { printed: catalog.printed(), settings: flowSettings(catalog), answers, functions };
 }
 
 function checkStatement(statement: Statement, catalog: Catalog): Answer | undefined {
@@ -46,6 +49,14 @@ function checkStatement(statement: Statement, catalog: Catalog): Answer | undefi
       if (catalog.isFree(statement.name)) catalog.streams.set(statement.name.value, stream);
       break;
     }
+    case "createFunction": {
+      const definition = checkCreateFunction(statement, catalog);
+      if (definition !== undefined) catalog.functions.set(definition.name, definition);
+      break;
+    }
+    case "brokenFunction":
+      catalog.functions.set(statement.name.toLowerCase(), undefined);
+      break;
     case "brokenStream":
       catalog.streams.set(statement.name, undefined);
       break;
@@ -64,7 +75,7 @@ function checkStatement(statement: Statement, catalog: Catalog): Answer | undefi
 }
 
 function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): void {
-  const query = checkSelect(select, catalog, name !== null);
+  const query = checkQuery(select, catalog, name !== null);
   const text = catalog.diagnostics.textOf(select.span).replace(/\s*\n\s*/g, " ");
   catalog.addFlow({ name: name?.value ?? null, text, query, route: checkSink(into, catalog.diagnostics) });
   if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
@@ -96,10 +107,11 @@ function dropFlow({ value, span }: Text, catalog: Catalog): void {
 /** Checks a statement without carrying it out. */
 function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
   if (statement.kind === "createStream") checkCreateStream(statement, catalog);
+  if (statement.kind === "createFunction") checkCreateFunction(statement, catalog);
   if (statement.kind === "dropStream") catalog.findStream(statement.name);
   if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];
   const named = statement.kind === "createStreamAs";
-  const query = checkSelect(statement.select, catalog, named);
+  const query = checkQuery(statement.select, catalog, named);
   const route = checkSink(statement.into, catalog.diagnostics);
   return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query, route }];
 }

@@ -4,6 +4,7 @@ import { MAX_COLUMNS } from "../limits.js";
 import type { Select, SelectItem } from "../parse/ast.js";
 import type { Expr, Projection } from "../plan/plan.js";
 import type { Catalog } from "./catalog.js";
+import type { ExpressionContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import type { Grouping } from "./grouping.js";
 import type { Scope } from "./scope.js";
@@ -19,9 +20,15 @@ export interface Item {
 
 type Draft = Omit<Item, "projection"> & { readonly expr: Expr | undefined };
 
-export function checkItems(select: Select, input: Scope, grouping: Grouping, catalog: Catalog): Item[] | undefined {
+export function checkItems(
+  select: Select,
+  input: Scope,
+  grouping: Grouping,
+  context: ExpressionContext,
+  catalog: Catalog,
+): Item[] | undefined {
   const { diagnostics } = catalog;
-  const checker = new ExpressionChecker(grouping, diagnostics);
+  const checker = new ExpressionChecker(context, catalog);
 
   function expand(item: SelectItem): Draft[] {
     const { span } = item;

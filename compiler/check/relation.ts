@@ -1,11 +1,24 @@
 // What the checker makes of streams and queries: every name resolved, and every expression typed.
-import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { JoinType } from "../../runtime/operators/window-join.js";
 import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { SourceSpec } from "../../runtime/sources/spec.js";
 import type { Format } from "../library/formats/index.js";
 import type { CreateStream } from "../parse/ast.js";
-import type { AggregateNode, Column, Expr, JoinInput, Projection } from "../plan/plan.js";
+import type {
+  AggregateNode,
+  Column,
+  Expr,
+  JoinInput,
+  JoinNode,
+  LimitNode,
+  LookBackNode,
+  Passage,
+  Projection,
+  RankNode,
+  UnnestNode,
+} from "../plan/plan.js";
 
+/** A stream over a source, or a lookup table. */
 export interface SourceStream {
   readonly kind: "source";
   readonly name: string;
@@ -16,40 +29,58 @@ export interface SourceStream {
   readonly declaration: CreateStream;
 }
 
-export type JoinSide = Omit<JoinInput, "input"> & { readonly from: Relation };
+export interface Reading {
+  readonly from: Relation;
+}
 
-export interface Joined {
-  readonly kind: "join";
+interface Derived {
   readonly columns: readonly Column[];
-  readonly left: JoinSide;
-  readonly right: JoinSide;
-  readonly range: JoinRange;
-  readonly slack: number | null;
+  readonly depth: number;
+}
+
+/** A node of the plan that is not yet tied to its input. */
+export type Step<Node> = Node extends unknown ? Omit<Node, "id" | "input"> : never;
+
+export interface Joined extends Derived {
+  readonly kind: "join";
+  readonly type: JoinType;
+  readonly left: Step<JoinInput> & Reading;
+  readonly right: Step<JoinInput> & Reading;
+  /** Null if the right side is a table. */
+  readonly window: Pick<JoinNode, "range" | "slack"> | null;
   /** What ON holds besides the keys. */
   readonly condition: Expr | null;
-  readonly depth: number;
 }
 
-export type Aggregation = Omit<AggregateNode, "kind" | "id" | "input">;
+export interface United extends Derived {
+  readonly kind: "union";
+  readonly arms: readonly (Step<Passage> & Reading)[];
+}
 
-export interface Query {
+export interface Stepped extends Derived, Reading {
+  readonly kind: "step";
+  readonly step: Step<UnnestNode | RankNode | LimitNode>;
+}
+
+export interface Query extends Derived, Reading {
   readonly kind: "query";
-  readonly columns: readonly Column[];
-  readonly from: Relation;
   readonly where: Expr | null;
-  readonly aggregation: Aggregation | null;
-  /** The columns, and after them any that only HAVING needs. */
+  readonly steps: readonly Step<AggregateNode | LookBackNode>[];
+  /** The columns, and after them any that only HAVING or ORDER BY needs. */
   readonly projections: readonly Projection[];
   readonly having: Expr | null;
-  readonly depth: number;
 }
 
-export type Relation = SourceStream | Joined | Query;
+export type Relation = SourceStream | Joined | United | Stepped | Query;
 
 export interface PrintedQuery {
   readonly name: string;
-  readonly query: Query;
+  readonly query: Relation;
   readonly route: OutputRoute;
+}
+
+export function isTable(relation: Relation | undefined): boolean {
+  return relation?.kind === "source" && relation.declaration.table;
 }
 
 /** How many queries and joins lie between a source and its rows. */
@@ -59,7 +90,8 @@ export function depthOf(relation: Relation): number {
 
 function inputsOf(relation: Relation): Relation[] {
   if (relation.kind === "source") return [];
-  return relation.kind === "query" ? [relation.from] : [relation.left.from, relation.right.from];
+  if (relation.kind === "union") return relation.arms.map(({ from }) => from);
+  return relation.kind === "join" ? [relation.left.from, relation.right.from] : [relation.from];
 }
 
 /** All that a relation reads, directly or not. */
@@ -67,4 +99,12 @@ export function upstreamOf(relation: Relation): Relation[] {
   const found = new Set(inputsOf(relation));
   for (const upstream of found) for (const input of inputsOf(upstream)) found.add(input);
   return [...found];
+}
+
+/** The kind of window whose rows these still are, if they are one window's. */
+export function windowBehind(relation: Relation): AggregateNode["window"]["kind"] | undefined {
+  if (relation.kind === "source" || relation.kind === "union") return undefined;
+  if (relation.kind === "join") return relation.window === null ? windowBehind(relation.left.from) : undefined;
+  const [first] = relation.kind === "query" ? relation.steps : [];
+  return first?.kind === "aggregate" ? first.window.kind : windowBehind(relation.from);
 }

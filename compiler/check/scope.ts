@@ -61,10 +61,20 @@ export class Scope {
     );
   }
 
-  resolve(qualifier: Text | null, name: Text, span: Span): Column | undefined {
-    const matches = (this.byName.get(name.value) ?? []).filter(
+  private matching(qualifier: Text | null, name: Text): Binding[] {
+    return (this.byName.get(name.value) ?? []).filter(
       (binding) => qualifier === null || binding.qualifier === qualifier.value,
     );
+  }
+
+  /** `resolve`, but with no error. */
+  find(qualifier: Text | null, name: Text): Column | undefined {
+    const matches = this.matching(qualifier, name);
+    return matches.length === 1 ? matches[0]?.column : undefined;
+  }
+
+  resolve(qualifier: Text | null, name: Text, span: Span): Column | undefined {
+    const matches = this.matching(qualifier, name);
     if (matches.length === 1) return matches[0]?.column;
     const shown = quoteName(name.value);
     if (matches.length > 1) {

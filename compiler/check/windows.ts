@@ -1,47 +1,41 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { WindowShape } from "../../runtime/operators/window-shape.js";
 import { isNumeric, typeName } from "../../runtime/values/type.js";
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
-import { MAX_INTERVAL_YEARS } from "../limits.js";
-import type { Interval, Range, Select, TimeUnit, Window } from "../parse/ast.js";
+import { UNIT_MILLIS } from "../library/intervals.js";
+import { MAX_BUCKETS, MAX_INTERVAL_YEARS } from "../limits.js";
+import type { Interval, Select, Window, WindowShape as Written } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { foldExpression } from "../plan/rewrites/fold-constants.js";
+import type { Catalog } from "./catalog.js";
 import { ExpressionChecker } from "./expression.js";
-import { type Relation, upstreamOf } from "./relation.js";
+import { isTable, type Relation, upstreamOf } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
-
-const DAY = 86_400_000;
-const MILLIS: Readonly<Record<TimeUnit, number>> = {
-  MILLISECOND: 1,
-  SECOND: 1000,
-  MINUTE: 60_000,
-  HOUR: 3_600_000,
-  DAY,
-  WEEK: 7 * DAY,
-  MONTH: 30 * DAY,
-  YEAR: 365 * DAY,
-};
+import { bucketsSetting, isContinuous } from "./settings.js";
 
 /** The windows of one SELECT, in milliseconds. */
 export class Windows {
-  private readonly named: ReadonlyMap<string, JoinRange | undefined>;
+  private readonly named: ReadonlyMap<string, WindowShape | undefined>;
+  private readonly diagnostics: Diagnostics;
 
   constructor(
     { windows }: Select,
-    private readonly diagnostics: Diagnostics,
+    private readonly catalog: Catalog,
   ) {
+    this.diagnostics = catalog.diagnostics;
     reportRepeats(
       windows.map(({ name }) => name),
       "window",
-      diagnostics,
+      this.diagnostics,
     );
-    this.named = new Map(windows.map(({ name, range }) => [name.value, this.range(range)]));
+    this.named = new Map(windows.map(({ name, shape }) => [name.value, this.shape(shape)]));
   }
 
   /** `inputs` are what the window is over. */
-  resolve(window: Window, inputs: readonly (Relation | undefined)[]): JoinRange | undefined {
+  resolve(window: Window, inputs: readonly (Relation | undefined)[]): WindowShape | undefined {
     this.warnOfUntimedFile(window, inputs);
-    if (window.kind === "range") return this.range(window);
+    if (window.kind !== "named") return this.shape(window);
     const { value, span } = window.name;
     if (this.named.has(value)) return this.named.get(value);
     const hint =
@@ -50,14 +44,44 @@ export class Windows {
     return this.diagnostics.error("unknown-window", span, `there is no window ${quoteName(value)}`, hint);
   }
 
-  private range(range: Range): JoinRange | undefined {
-    const preceding = this.millis(range.preceding);
-    const following = range.following === null ? 0 : this.millis(range.following);
-    if (preceding === undefined || following === undefined) return undefined;
-    if (preceding + following > 0) return { preceding, following };
+  /** For a `user` that takes no other kind of window. */
+  range(window: Window, inputs: readonly (Relation | undefined)[], user: string): JoinRange | undefined {
+    const shape = this.resolve(window, inputs);
+    if (shape?.kind === "rolling") return { preceding: shape.preceding, following: shape.following };
+    const hint = "write it like RANGE INTERVAL 10 SECONDS PRECEDING";
+    return shape && this.diagnostics.error("bad-window", window.span, `${user} needs a range around each event`, hint);
+  }
+
+  private shape(written: Written): WindowShape | undefined {
+    const { span } = written;
+    if (written.kind === "session") {
+      const gap = this.wide(this.millis(written.gap), span);
+      return gap === undefined ? undefined : { kind: "session", gap };
+    }
+    if (written.kind === "hop") {
+      const width = this.wide(this.millis(written.width), span);
+      const every = written.every === null ? width : this.wide(this.millis(written.every), written.every.span);
+      if (width === undefined || every === undefined) return undefined;
+      if (width / every <= MAX_BUCKETS) return { kind: "hop", width, every };
+      return this.diagnostics.error(
+        "limit",
+        span,
+        `each event would be in over ${MAX_BUCKETS} windows`,
+        "lengthen the interval after EVERY",
+      );
+    }
+    const preceding = this.millis(written.preceding);
+    const following = written.following === null ? 0 : this.millis(written.following);
+    if (preceding === undefined || following === undefined || !this.wide(preceding + following, span)) return undefined;
+    const step = Math.max(1, Math.floor((preceding + following) / bucketsSetting(this.catalog)));
+    return { kind: "rolling", preceding, following, step, continuous: isContinuous(this.catalog) };
+  }
+
+  private wide(millis: number | undefined, span: Span): number | undefined {
+    if (millis !== 0) return millis;
     return this.diagnostics.error(
       "bad-window",
-      range.span,
+      span,
       "this window has no width, so nothing is ever in it",
       "the least is 1 MILLISECOND",
     );
@@ -68,17 +92,24 @@ export class Windows {
       this.diagnostics.error("bad-window", amount.span, message, hint);
     const notConstant = (): undefined => fail("an interval must be a constant, such as 10 or 2 * 30");
     const checked = new ExpressionChecker(
-      { column: notConstant, aggregate: notConstant, eventProperty: notConstant },
-      this.diagnostics,
+      {
+        column: notConstant,
+        aggregate: notConstant,
+        bound: notConstant,
+        lookBack: notConstant,
+        eventProperty: notConstant,
+      },
+      this.catalog,
     ).check(amount);
     if (checked === undefined) return undefined;
     if (!isNumeric(checked.type))
       return fail(`an interval needs a number, not ${typeName(checked.type)}`, "write it without quotes");
     const folded = foldExpression(checked);
     if (folded.kind !== "constant" || folded.text === null) return notConstant();
-    const millis = Number(folded.text) * MILLIS[unit];
+    const millis = Number(folded.text) * UNIT_MILLIS[unit];
     if (!(millis >= 0)) return fail("an interval cannot be negative");
-    if (millis > MAX_INTERVAL_YEARS * MILLIS.YEAR) return fail(`an interval is at most ${MAX_INTERVAL_YEARS} years`);
+    if (millis > MAX_INTERVAL_YEARS * UNIT_MILLIS.YEAR)
+      return fail(`an interval is at most ${MAX_INTERVAL_YEARS} years`);
     return Math.abs(millis - Math.round(millis)) <= millis * 1e-15
       ? Math.round(millis)
       : fail("an interval must be whole milliseconds");
@@ -87,7 +118,11 @@ export class Windows {
   private warnOfUntimedFile(window: Window, inputs: readonly (Relation | undefined)[]): void {
     const relations = inputs.flatMap((input) => (input === undefined ? [] : [input, ...upstreamOf(input)]));
     const file = relations.find(
-      (relation) => relation.kind === "source" && relation.source?.kind === "file" && relation.timeColumn === null,
+      (relation) =>
+        relation.kind === "source" &&
+        relation.source?.kind === "file" &&
+        relation.timeColumn === null &&
+        !isTable(relation),
     );
     if (file?.kind !== "source") return;
     const message = `${quoteName(file.name)} is a file with no time of its own, so all its events are in one window`;

@@ -1,77 +1,94 @@
 import { shorten } from "../../runtime/printable.js";
-import { type Accumulator, AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
-import type { AggregateCall, AggregateNode } from "../plan/plan.js";
-import { holdsText } from "../types/type.js";
+import type { Accumulator, Sample } from "../library/accumulators.js";
+import { AGGREGATES, type AggregateDefinition, type Tallied } from "../library/aggregates.js";
+import { constant } from "../plan/expr.js";
+import type { AggregateCall, AggregateNode, Expr } from "../plan/plan.js";
+import { holdsText, required, withNullability } from "../types/type.js";
 import type { Block } from "./block.js";
 import { binary, type Code, cast, code, data, literal } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitNamedValue } from "./expression.js";
-import { emitOperator, keyOf } from "./operator.js";
+import { columnsAt, emitOperator, type Member } from "./operator.js";
 import type { Row } from "./row.js";
-import { assignments, kept, Table } from "./table.js";
+import { assignments, kept, keyOf, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
-interface Part extends AggregateCall {
-  readonly accumulator: Accumulator;
-  /** Picks its own fields from those of all the aggregates. */
-  within(fields: readonly Code[]): Code[];
+/** One aggregate: its fields among those of all, or else its tally. */
+type Part = { readonly call: AggregateCall; readonly input: Expr } & (
+  | { readonly accumulator: Accumulator; within(fields: readonly Code[]): Code[] }
+  | { readonly tallied: Tallied; readonly tally: Code }
+);
+
+/** Every aggregate skips NULL, so FILTER is a CASE around the argument. */
+function inputOf({ argument, filter }: AggregateCall): Expr {
+  const value = argument ?? constant(true, required("BOOLEAN"));
+  const type = withNullability(value.type, true);
+  return filter === undefined ? value : { kind: "case", args: [filter, value, constant(null, type)], type };
 }
 
-function partsOf({ aggregates }: AggregateNode): Part[] {
+function partsOf({ aggregates }: AggregateNode, { names }: ProgramContext): Part[] {
+  const tallies = new Map<string, Code>();
   let count = 0;
-  return aggregates.map((call) => {
-    const accumulator = (AGGREGATES.get(call.name) as AggregateDefinition).accumulator(call.column.type);
+  return aggregates.map((call): Part => {
+    const method = (AGGREGATES.get(call.name) as AggregateDefinition).method(call.column.type, call);
+    const input = inputOf(call);
+    if ("role" in method) {
+      const identity = JSON.stringify([method.role, input]);
+      const tally = tallies.get(identity) ?? names.fresh("name" in input ? input.name : "", method.role);
+      tallies.set(identity, tally);
+      return { call, input, tallied: method, tally };
+    }
     const first = count;
-    count += accumulator.fields.length;
-    return { ...call, accumulator, within: (fields) => fields.slice(first, first + accumulator.fields.length) };
+    count += method.fields.length;
+    return { call, input, accumulator: method, within: (fields) => fields.slice(first, first + method.fields.length) };
   });
+}
+
+function tallyMember(name: Code): Member {
+  return {
+    name,
+    declare(members, setup) {
+      members.add(code`${name}: Tally;`);
+      setup.add(code`const ${name} = new Tally();`);
+    },
+  };
 }
 
 export function emitAggregate(node: AggregateNode, context: ProgramContext): EmittedOperator {
   const keys = node.keys.map(({ column }) => column);
-  const parts = partsOf(node);
-  const fields = parts.flatMap(({ column, accumulator }) =>
-    accumulator.fields.map((field) => ({ ...field, words: [column.name, field.role] })),
+  const parts = partsOf(node, context);
+  const accumulated = parts.filter((part) => "accumulator" in part);
+  const tallies = [...new Set(parts.flatMap((part) => ("tally" in part ? [part.tally] : [])))];
+  const fields = accumulated.flatMap(({ call, accumulator }) =>
+    accumulator.fields.map((field) => ({ ...field, words: [call.column.name, field.role] })),
   );
-  const labels = new Table(
-    code`labels`,
-    keys.map(({ name, type }) => ({ words: [name], type: typeOf(type) })),
-  );
+  const labels = Table.of(code`labels`, keys);
   const totals = new Table(code`totals`, fields);
-  const [rowLabels, rowTotals] = [labels.at(code`rowGroup`), totals.at(code`rowSlot`)];
+  const given = columnsAt([...keys, ...node.bounds], [...labels.at(code`rowGroup`), code`rowStart`, code`rowEnd`]);
 
   function column(id: number, row: Row): Code | undefined {
-    const index = keys.findIndex((key) => key.id === id);
-    const part = parts.find((candidate) => candidate.column.id === id);
-    const made = keys[index] ?? part?.column;
-    if (made === undefined) return undefined;
-    const { name, type } = made;
+    const part = parts.find(({ call }) => call.column.id === id);
+    if (part === undefined) return given(id, row);
+    const { name, type } = part.call.column;
     const fault = (): Code => row.setup.fault(part, [name, "fault"], shorten(name), type);
-    return row.define(
-      [name],
-      part?.accumulator.result(part.within(rowTotals), fault) ?? (rowLabels[index] as Code),
-      type,
-    );
+    if ("accumulator" in part)
+      return row.define([name], part.accumulator.result(part.within(totals.at(code`rowSlot`)), fault), type);
+    const result = part.tallied.result(part.tally, code`rowGroup`);
+    return row.define([name], type.nullable || type.kind === "BIGINT" ? result : cast(result, typeOf(type)), type);
   }
 
   function methods(block: Block, handler: Block): void {
     const [into, first, second] = [totals.at(code`into`), totals.at(code`first`), totals.at(code`second`)];
-    block.nest(code`clear(into) {`, code`},`).add(
-      ...assignments(
-        into,
-        fields.map(({ initial }) => literal(initial)),
-      ),
-    );
-    const merged = parts.flatMap(({ accumulator, within }) => accumulator.merge(within(first), within(second)));
-    block.nest(code`merge(into, first, second) {`, code`},`).add(...assignments(into, merged));
-    block.nest(code`row(rowTime, rowGroup, rowSlot) {`, code`},`, handler);
+    if (tallies.length > 0) block.add(code`tallies: [${tallies}],`);
+    const initial = fields.map((field) => literal(field.initial));
+    block.nest(code`clear(into) {`, code`},`).add(...assignments(into, initial));
+    // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
+    const merged = accumulated.flatMap(({ accumulator, within }) => accumulator.merge(within(first), within(second)));
+    block.nest(code`merge(into, first, second) {`, code`},`).add(...assignments(into, merged).reverse());
+    block.nest(code`row(rowTime, rowGroup, rowSlot, rowStart, rowEnd) {`, code`},`, handler);
   }
 
-  function feed(row: Row, _: number, step: Code): void {
-    // Every value comes first, so that a rejection never leaves half an event in the totals.
-    const time = row.millis();
-    const values = node.keys.map(({ expr }) => emitNamedValue(expr, row));
-    const args = parts.map(({ argument }) => argument && emitNamedValue(argument, row));
+  function emitGroup(values: readonly Code[], row: Row, step: Code): Code {
     const key = row.named(
       ["key"],
       keyOf(
@@ -90,22 +107,35 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     row.block
       .nest(code`if (${group} < 0) {`)
       .add(code`${group} = ${step}.operator.addGroup(${key});`, ...assignments(labels.at(group, step), newLabels));
-    const bucket = totals.at(row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`), step);
+    return group;
+  }
 
+  function feed(row: Row, _: number, step: Code): void {
+    // Every value comes first, so that a rejection never leaves half an event in the totals.
+    const time = row.millis();
+    const timestamp = accumulated.some(({ accumulator }) => accumulator.readsTime) ? row.timestamp() : time;
+    const values = node.keys.map(({ expr }) => emitNamedValue(expr, row));
+    const args = parts.map(({ input }) => row.once(JSON.stringify(input), () => emitNamedValue(input, row)));
+    const group = emitGroup(values, row, step);
+    const slot = row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`);
+
+    const bucket = totals.at(slot, step);
     const guards = new Map<string, Block>();
-    for (const [index, { accumulator, argument, within }] of parts.entries()) {
-      const value = args[index] ?? literal(true);
+    const unfed = new Set(tallies);
+    for (const [index, part] of parts.entries()) {
+      if ("tally" in part && !unfed.delete(part.tally)) continue;
+      const value = args[index] as Code;
+      const sample: Sample = { value, type: part.input.type, timestamp };
       const guard = (): Block => guards.get(value.text) ?? row.block.nest(code`if (${binary(value, "!==", null)}) {`);
-      const block = argument !== null && canBeNull(argument) ? guard() : row.block;
+      const block = canBeNull(part.input) ? guard() : row.block;
       guards.set(value.text, block);
-      block.add(...accumulator.add(within(bucket), value));
+      if ("tally" in part) block.add(code`${step}.${part.tally}.add(${group}, ${slot}, ${part.tallied.key(sample)});`);
+      else block.add(...part.accumulator.add(part.within(bucket), sample));
     }
   }
 
   const title = keys[0] === undefined ? ["overall"] : ["by", keys[0].name];
-  return emitOperator(
-    node,
-    { title, runtimeClass: "RollingWindow", tables: [labels, totals], shape: data(node.window), column, methods, feed },
-    context,
-  );
+  const runtimeClass = node.window.kind === "session" ? "SessionWindow" : "RollingWindow";
+  const members = [labels, totals, ...tallies.map(tallyMember)];
+  return emitOperator(node, { title, runtimeClass, members, shape: data(node.window), column, methods, feed }, context);
 }

@@ -1,26 +1,57 @@
 // Emits every step of the plan, and the function that ties them together.
-import { inputsOf, originsIn } from "../plan/graph.js";
-import type { Plan, PlanNode } from "../plan/plan.js";
+import { clocksIn, inputsOf, keepsTime, originsIn } from "../plan/graph.js";
+import type { Plan, PlanNode, ScanNode } from "../plan/plan.js";
 import { emitAggregate } from "./aggregate.js";
 import { Block } from "./block.js";
-import { type Code, code, data } from "./code.js";
+import { type Code, call, code, data } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitJoin } from "./join.js";
+import { emitEnding, emitLimit } from "./limit.js";
+import { emitLookBack } from "./look-back.js";
+import { emitLookup } from "./lookup.js";
+import { emitRank } from "./rank.js";
 import { emitMeasure, emitScan } from "./scan.js";
+import { emitUnion } from "./union.js";
+
+/** Undefined for a step that is only lines in the code of the one before it. */
+function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | undefined {
+  switch (node.kind) {
+    case "aggregate":
+      return emitAggregate(node, context);
+    case "join":
+      return emitJoin(node, context);
+    case "lookup":
+      return emitLookup(node, context);
+    case "union":
+      return emitUnion(node, context);
+    case "lookBack":
+      return emitLookBack(node, context);
+    case "rank":
+      return emitRank(node, context);
+    case "limit":
+      return emitLimit(node, context);
+    default:
+      return undefined;
+  }
+}
 
 /** Gives the definitions of the flow's inputs. */
 export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const { operators, names } = context;
   const body = new Block();
-  const stateful = plan.nodes.filter((node) => node.kind === "aggregate" || node.kind === "join");
-  const origins = originsIn(plan);
-  const originsOf = (node: PlanNode): PlanNode[] => inputsOf(node).map((input) => origins.get(input) as PlanNode);
-  const timed = new Set(stateful.flatMap(originsOf));
+  const timed = plan.nodes.filter(keepsTime);
+  const behind = clocksIn(plan);
+  const clocked = new Set(timed.flatMap(inputsOf).flatMap((input) => behind.get(input) ?? []));
+  const timeline = timed.length > 0 ? code`timeline` : undefined;
+  const ending = plan.nodes.some(({ kind }) => kind === "limit") ? code`ending` : undefined;
+  const variableOf = ({ id }: PlanNode): Code => (operators.get(id) as EmittedOperator).variable;
 
   // Rows are handed down, so a step is made after those that read it; time is asked for upward.
-  if (stateful.length > 0) body.add(code`const timeline = new Timeline(flow);`);
-  for (const node of stateful.toReversed()) {
-    const operator = node.kind === "join" ? emitJoin(node, context) : emitAggregate(node, context);
+  if (timeline) body.add(code`const timeline = new Timeline(flow);`);
+  if (ending) body.add(code`const ending = new Ending();`);
+  for (const node of plan.nodes.toReversed()) {
+    const operator = emitNode(node, context);
+    if (operator === undefined) continue;
     operators.set(node.id, operator);
     body.add(code`const ${operator.variable} = ${operator.creation};`);
   }
@@ -29,24 +60,35 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const scans = plan.nodes
     .filter((node) => node.kind === "scan")
     .map((node, index) => {
-      if (timed.has(node)) {
+      if (clocked.has(node)) {
         const clock = names.fresh(node.stream, "clock");
         const measure = node.timeColumn === null ? [] : [emitMeasure(node, context)];
         body.add(code`const ${clock} = timeline.clock(${[index, node.stream, ...measure]});`);
         clocks.set(node, clock);
       }
-      return { node, ...emitScan(node, clocks.get(node), context) };
+      return { node, ...emitScan(node, clocks.get(node), ending !== undefined, context) };
     });
 
-  const variableOf = ({ id }: PlanNode): Code => code`${(operators.get(id) as EmittedOperator).variable}.operator`;
-  for (const node of stateful) {
-    const progress = originsOf(node).map((origin) =>
-      origin.kind === "scan" ? code`${clocks.get(origin) as Code}.withSlack(${node.slack})` : variableOf(origin),
-    );
-    body.add(code`timeline.add(${variableOf(node)}, ${progress});`);
+  for (const node of timed) {
+    const progress = inputsOf(node).map((input) => {
+      const parts = (behind.get(input) ?? []).map((origin) =>
+        origin.kind === "scan"
+          ? code`${clocks.get(origin) as Code}.withSlack(${"slack" in node ? node.slack : null})`
+          : code`${variableOf(origin)}.operator`,
+      );
+      return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);
+    });
+    body.add(code`timeline.add(${variableOf(node)}.operator, ${progress});`);
   }
-  const timeline = stateful.length > 0 ? code`timeline` : undefined;
-  body.add(code`return ${data({ scans: scans.map(({ creation }) => creation), timeline })};`);
+  if (ending) emitEnding(plan, context, body);
+
+  const origins = originsIn(plan);
+  const indexesOf = (scan: ScanNode): Code[] =>
+    plan.nodes
+      .filter((node) => node.kind === "lookup" && origins.get(node.right.input) === scan)
+      .map((node) => code`${variableOf(node)}.index`);
+  const indexes = scans.some(({ node }) => node.table) ? scans.map(({ node }) => indexesOf(node)) : undefined;
+  body.add(code`return ${data({ scans: scans.map(({ creation }) => creation), indexes, timeline, ending })};`);
   context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
-  return scans.map(({ node: { stream, source }, framing }) => ({ stream, source, framing }));
+  return scans.map(({ node: { stream, source, table }, framing }) => ({ stream, source, table, framing }));
 }

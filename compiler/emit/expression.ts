@@ -1,15 +1,16 @@
 import { shorten } from "../../runtime/printable.js";
 import { encodeUtf8 } from "../../runtime/values/binary.js";
 import type { Type } from "../../runtime/values/type.js";
+import { COALESCE } from "../library/coalesce.js";
 import type { Implementation, Site } from "../library/implementation.js";
-import { canFail, implementationOf } from "../library/index.js";
+import { type Applied, canFail, implementationOf } from "../library/index.js";
 import { promotion } from "../library/promotions.js";
 import { constantValue, partsOf } from "../plan/expr.js";
-import type { Expr, ExprOf } from "../plan/plan.js";
+import type { Expr } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { withNullability } from "../types/type.js";
-import { Block } from "./block.js";
-import { binary, type Code, call, cast, chain, code, conditional, isSimple, literal, not, type Part } from "./code.js";
+import { emitCase, emitCoalesce, shortCircuit } from "./branches.js";
+import { binary, type Code, call, cast, chain, code, conditional, isSimple, literal, type Part } from "./code.js";
 import type { Row } from "./row.js";
 import { typeOf } from "./types.js";
 
@@ -24,7 +25,7 @@ export function emitNamedValue(expr: Expr, row: Row): Code {
   return named(expr, emitValue(expr, row), row);
 }
 
-function named(expr: Expr, emitted: Code, row: Row): Code {
+export function named(expr: Expr, emitted: Code, row: Row): Code {
   if (isSimple(emitted) && emitted.text !== "null") return emitted;
   return row.define([nameFor(expr)], emitted, withNullability(expr.type, canBeNull(expr)));
 }
@@ -43,7 +44,7 @@ function readInputs(expr: Expr, row: Row): void {
   }
 }
 
-function value(expr: Expr, row: Row): Code {
+export function value(expr: Expr, row: Row): Code {
   switch (expr.kind) {
     case "constant": {
       const constant = constantValue(expr) as Part;
@@ -58,15 +59,18 @@ function value(expr: Expr, row: Row): Code {
     case "and":
     case "or":
       return shortCircuit(expr, row);
+    case "case":
+      return emitCase(expr, row);
     default: {
+      if (expr.kind === "call" && expr.name === COALESCE.name) return emitCoalesce(expr, row);
       const { result, maybeNull } = apply(expr, row);
       return unlessNull(maybeNull, result);
     }
   }
 }
 
-function condition(expr: Expr, row: Row): Code {
-  if (expr.kind === "call") {
+export function condition(expr: Expr, row: Row): Code {
+  if (expr.kind === "call" && expr.name !== COALESCE.name) {
     const { result, maybeNull } = apply(expr, row);
     return chain("&&", [...maybeNull.map((operand) => binary(operand, "!==", null)), result]);
   }
@@ -80,7 +84,7 @@ function condition(expr: Expr, row: Row): Code {
 }
 
 /** The value of an operand of AND or OR. After a bare `false`, TypeScript would see dead code and not narrow in it. */
-function operand(expr: Expr, row: Row): Code {
+export function operand(expr: Expr, row: Row): Code {
   return expr.kind === "constant" ? cast(value(expr, row), typeOf(expr.type)) : value(expr, row);
 }
 
@@ -94,7 +98,7 @@ export function canBeNull(expr: Expr): boolean {
 }
 
 /** A call's result, which holds only where none of `maybeNull` is null. */
-function apply(expr: ExprOf<"call" | "promote">, row: Row): { result: Code; maybeNull: Code[] } {
+function apply(expr: Applied, row: Row): { result: Code; maybeNull: Code[] } {
   const implementation = implementationOf(expr);
   const guarded = !implementation.takesNull && expr.args.some(canBeNull);
   const args = expr.args.map((arg) => {
@@ -110,12 +114,14 @@ function apply(expr: ExprOf<"call" | "promote">, row: Row): { result: Code; mayb
 }
 
 function nameFor(expr: Expr): string {
-  if (expr.kind === "promote") return `${nameFor(expr.args[0])} ${expr.type.kind.toLowerCase()}`;
+  if (expr.kind === "user") return expr.definition.name;
+  if (expr.kind === "promote" || expr.kind === "cast")
+    return `${nameFor(expr.args[0])} ${expr.type.kind.toLowerCase()}`;
   return ("name" in expr && /\w/.test(expr.name) && expr.name) || "operand";
 }
 
 /** `type` is that of the value being made: the expression's own, or that of an item within it. */
-function siteOf(expr: Expr, type: Type, row: Row): Site {
+export function siteOf(expr: Expr, type: Type, row: Row): Site {
   const { setup } = row;
   return {
     timestamp: () => row.timestamp(),
@@ -140,31 +146,4 @@ function siteOf(expr: Expr, type: Type, row: Row): Site {
       );
     },
   };
-}
-
-function shortCircuit(expr: ExprOf<"and" | "or">, row: Row): Code {
-  const steps = expr.args.map((arg, index) => {
-    const block = index === 0 ? row.block : new Block();
-    return { block, emitted: operand(arg, row.within(block)) };
-  });
-  const [first, ...rest] = steps as [(typeof steps)[number], ...typeof steps];
-  const needsNoStatements = rest.every(({ block }) => block.isEmpty);
-  if (needsNoStatements && !expr.type.nullable) {
-    return chain(
-      expr.kind === "and" ? "&&" : "||",
-      steps.map(({ emitted }) => emitted),
-    );
-  }
-  if (needsNoStatements && rest.length === 1 && !canFail(expr.args[1] as Expr)) {
-    return call(expr.kind, ...steps.map(({ emitted }) => emitted));
-  }
-
-  const result = row.setup.names.fresh(expr.kind === "and" ? "all" : "any");
-  row.block.add(code`let ${result}: ${typeOf(expr.type)} = ${first.emitted};`);
-  const undecided = not(call(expr.kind === "and" ? "isFalse" : "isTrue", result));
-  for (const { block, emitted } of rest) {
-    block.add(code`${result} = ${expr.type.nullable ? call(expr.kind, result, emitted) : emitted};`);
-    row.block.nest(code`if (${undecided}) {`, code`}`, block);
-  }
-  return result;
 }

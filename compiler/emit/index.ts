@@ -1,5 +1,7 @@
 import * as runtime from "../../runtime/index.js";
-import { readersIn } from "../plan/graph.js";
+import { importedName } from "../library/user-functions.js";
+import { partsOf } from "../plan/expr.js";
+import { expressionsOf, readersIn } from "../plan/graph.js";
 import type { Plan } from "../plan/plan.js";
 import { planLines } from "../plan/print.js";
 import { Block } from "./block.js";
@@ -39,7 +41,7 @@ export function emit(plan: Plan): string {
   });
   context.functions.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);
   const body = context.shared.block.render() + context.functions.render();
-  return `${importsOf(body).render()}\n${body}`;
+  return `${importsOf(body).render()}${userImports(plan).render()}\n${body}`;
 }
 
 /** No generated name is one of the runtime's, so each that appears outside strings and comments is an import. */
@@ -51,5 +53,17 @@ function importsOf(body: string): Block {
   imports
     .nest(code`import {`, code`} from ${RUNTIME_MODULE};`)
     .add(...specifiers.map((specifier) => code`${specifier},`));
+  return imports;
+}
+
+function userImports({ nodes }: Plan): Block {
+  const calls = nodes
+    .flatMap(expressionsOf)
+    .flatMap(partsOf)
+    .filter((part) => part.kind === "user");
+  const imports = new Block();
+  for (const definition of new Map(calls.map(({ definition }) => [definition.name, definition])).values()) {
+    imports.add(code`import { ${definition.exported} as ${importedName(definition.name)} } from ${definition.module};`);
+  }
   return imports;
 }

@@ -1,65 +1,98 @@
 import type { JoinInput, JoinNode } from "../plan/plan.js";
 import type { Block } from "./block.js";
-import { binary, type Code, code, data } from "./code.js";
+import { binary, type Code, chain, code, conditional, data } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
-import { canBeNull, emitNamedValue } from "./expression.js";
-import { emitOperator, keyOf } from "./operator.js";
+import { canBeNull, emitCondition, emitNamedValue } from "./expression.js";
+import { columnsAt, emitOperator, madeRow, valuesToKeep } from "./operator.js";
+import { emitGuarded } from "./pipeline.js";
 import type { Row } from "./row.js";
-import { assignments, kept, Table } from "./table.js";
-import { typeOf } from "./types.js";
+import type { Setup } from "./setup.js";
+import { assignments, keyOf, Table } from "./table.js";
 
-function tableOf(name: Code, { projections }: JoinInput): Table {
-  return new Table(
-    name,
-    projections.map(({ column }) => ({ words: [column.name], type: typeOf(column.type) })),
+/** A key that holds NULL matches nothing. It is `null` if such a row is `wanted`, and otherwise ends the row. */
+export function emitKey({ keys }: JoinInput, wanted: boolean, row: Row): Code {
+  const absent: Code[] = [];
+  const parts = keys.map((key) => {
+    const value = emitNamedValue(key, row);
+    if (canBeNull(key) && wanted) absent.push(binary(value, "===", null));
+    else if (canBeNull(key)) row.exitIf(binary(value, "===", null));
+    return value;
+  });
+  const key = keyOf(
+    parts,
+    keys.map(({ type }) => type),
   );
+  return absent.length === 0 || key === parts[0] ? key : conditional(chain("||", absent), null, key);
 }
 
 export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperator {
+  const { type, condition } = node;
+  const [keepsLeft, keepsRight] = [type === "left" || type === "full", type === "right" || type === "full"];
   const sides = [
-    { ...node.left, table: tableOf(code`left`, node.left), slot: code`first`, method: code`addLeft` },
-    { ...node.right, table: tableOf(code`right`, node.right), slot: code`second`, method: code`addRight` },
-  ] as const;
-  const columns = new Map(
-    sides.flatMap(({ projections, table, slot }) => {
-      const values = table.at(slot);
-      return projections.map(({ column }, index) => [column.id, { ...column, value: values[index] as Code }]);
-    }),
+    {
+      input: node.left,
+      name: code`left`,
+      slot: code`first`,
+      method: code`addLeft`,
+      outer: keepsLeft,
+      optional: keepsRight,
+    },
+    {
+      input: node.right,
+      name: code`right`,
+      slot: code`second`,
+      method: code`addRight`,
+      outer: keepsRight,
+      optional: keepsLeft,
+    },
+  ].map((side) => ({
+    ...side,
+    table: Table.of(
+      side.name,
+      side.input.projections.map(({ column }) => column),
+    ),
+  }));
+  const columns = sides.flatMap(({ input }) => input.projections.map(({ column }) => column));
+  const column = columnsAt(
+    columns,
+    sides.flatMap(({ table, slot, optional }) => (optional ? table.atOrNull(slot) : table.at(slot))),
   );
 
-  function column(id: number, row: Row): Code | undefined {
-    const found = columns.get(id);
-    return found && row.define([found.name], found.value, found.type);
-  }
-
-  function methods(block: Block, handler: Block): void {
+  function methods(block: Block, handler: Block, setup: Setup): void {
+    if (condition !== null) {
+      const row = madeRow(
+        columnsAt(
+          columns,
+          sides.flatMap(({ table, slot }) => table.at(slot)),
+        ),
+        setup,
+        context,
+      );
+      emitGuarded(row, undefined, (inner) =>
+        inner.block.add(code`if (${emitCondition(condition, inner)}) return true;`),
+      );
+      block.nest(code`matches(rowTime, first, second) {`, code`},`, row.block).add(code`return false;`);
+    }
     block.nest(code`pair(rowTime, first, second) {`, code`},`, handler);
   }
 
   function feed(row: Row, port: number, step: Code): void {
-    const { keys, projections, table, method } = sides[port] as (typeof sides)[number];
-    const parts = keys.map((key) => {
-      const value = emitNamedValue(key, row);
-      if (canBeNull(key)) row.exitIf(binary(value, "===", null));
-      return value;
-    });
-    // Every value comes first, so that a rejection never leaves half an event in the join.
+    const { input, table, method, outer } = sides[port] as (typeof sides)[number];
+    const key = emitKey(input, outer, row);
     const time = row.millis();
-    const values = projections.map(({ expr }) => kept(emitNamedValue(expr, row), expr.type));
-    const slot = row.define(
-      ["slot"],
-      code`${step}.operator.${method}(${time}, ${keyOf(
-        parts,
-        keys.map(({ type }) => type),
-      )})`,
+    const values = valuesToKeep(
+      input.projections.map(({ expr }) => expr),
+      row,
     );
+    const slot = row.define(["slot"], code`${step}.operator.${method}(${time}, ${key})`);
     row.block.add(...assignments(table.at(slot, step), values));
   }
 
-  const tables = sides.map(({ table }) => table);
+  const members = sides.map(({ table }) => table);
+  const shape = data({ type, ...node.range });
   return emitOperator(
     node,
-    { title: ["join"], runtimeClass: "WindowJoin", tables, shape: data(node.range), column, methods, feed },
+    { title: ["join"], runtimeClass: "WindowJoin", members, shape, column, methods, feed },
     context,
   );
 }

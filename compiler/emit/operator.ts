@@ -1,69 +1,110 @@
-// What the code for windows and joins has in common.
+// What the code for all the steps that keep state has in common.
 import { shorten } from "../../runtime/printable.js";
-import type { Type } from "../../runtime/values/type.js";
 import { describeNode } from "../plan/describe-node.js";
-import type { PlanNode } from "../plan/plan.js";
+import type { Column, Expr, PlanNode } from "../plan/plan.js";
 import { Block } from "./block.js";
-import { binary, type Code, call, code, identifier, literal, type RuntimeName } from "./code.js";
+import { type Code, code, identifier, type RuntimeName } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
+import { emitNamedValue } from "./expression.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
-import { Row } from "./row.js";
+import { Row, type RowSource } from "./row.js";
 import { FLOW_PARAMETER, Setup } from "./setup.js";
-import type { Table } from "./table.js";
+import { kept } from "./table.js";
 
-/** What messages call the step. */
-function operatorName(node: PlanNode): string {
-  return `step ${node.id} (${shorten(describeNode(node)[0])})`;
+/** A constant in the function that makes a step, which that function also returns. */
+export interface Member {
+  readonly name: Code;
+  declare(members: Block, setup: Block): void;
 }
 
-/** One value is its own key, since each has one form; several are joined as text. */
-export function keyOf(values: readonly Code[], types: readonly Type[]): Code {
-  if (values.length === 0) return literal(0);
-  if (values.length === 1 && types[0]?.kind !== "LIST") return values[0] as Code;
-  return values.map((value) => call("keyPart", value)).reduce((key, part) => binary(key, "+", part));
-}
-
-export interface OperatorParts {
+export interface StepParts {
   readonly title: readonly string[];
+  readonly members: readonly Member[];
+  /** Declares what the step has besides its members, and gives the names. */
+  build(setup: Setup, members: Block): readonly Code[];
+  feed(row: Row, port: number, variable: Code): void;
+}
+
+/** Emits the function that makes a step. */
+export function emitStep(parts: StepParts, { names, shared, functions }: ProgramContext): EmittedOperator {
+  const { title } = parts;
+  const variable = names.fresh(...title);
+  const type = names.freshType(...title, "step");
+  const setup = new Setup(names);
+  const members = shared.block.nest(code`interface ${type} {`, code`}\n`);
+  for (const member of parts.members) member.declare(members, setup.block);
+  const own = parts.build(setup, members);
+  setup.block.add(code`return { ${[...own, ...parts.members.map(({ name }) => name)]} };`);
+  const creation = setup.finish(names.fresh("make", ...title), [FLOW_PARAMETER], type, functions);
+  return { variable, type, creation, feed: (row, port) => parts.feed(row, port, variable) };
+}
+
+/** A row that a step makes, in a function that has its time as `rowTime`. */
+export function madeRow(
+  own: (id: number, row: Row) => Code | undefined,
+  setup: Setup,
+  context: ProgramContext,
+  exit: Code = code`return`,
+): Row {
+  const time = (): Code => code`rowTime`;
+  const source: RowSource = {
+    column: columnsFrom(own, context),
+    timestamp: time,
+    millis: time,
+    clock: () => code`flow.now()`,
+  };
+  return new Row(setup, source, new Block(), exit);
+}
+
+/** The body of the function that takes such a row on. */
+export function emitHandler(node: PlanNode, row: Row, context: ProgramContext): Block {
+  emitGuarded(row, undefined, (inner) => emitReaders(node, context, inner));
+  return row.block;
+}
+
+/** For `madeRow`: columns whose values are at hand. */
+export function columnsAt(
+  columns: readonly Column[],
+  values: readonly Code[],
+): (id: number, row: Row) => Code | undefined {
+  const indexes = new Map(columns.map(({ id }, index) => [id, index]));
+  return (id, row) => {
+    const index = indexes.get(id) ?? -1;
+    const column = columns[index];
+    return column && row.define([column.name], values[index] as Code, column.type);
+  };
+}
+
+/** All are calculated before a slot is taken, so that a rejection never leaves half a row in the state. */
+export function valuesToKeep(exprs: readonly Expr[], row: Row): Code[] {
+  return exprs.map((expr) => kept(emitNamedValue(expr, row), expr.type));
+}
+
+export interface OperatorParts extends Omit<StepParts, "build"> {
   readonly runtimeClass: RuntimeName;
-  readonly tables: readonly Table[];
   /** The constructor's argument after the name and the flow. */
   readonly shape: Code;
   /** The columns that the step makes. */
   column(id: number, row: Row): Code | undefined;
   /** Adds the methods that the runtime calls. `handler` is the body of the one that takes a row on. */
-  methods(block: Block, handler: Block): void;
-  feed(row: Row, port: number, variable: Code): void;
+  methods(block: Block, handler: Block, setup: Setup): void;
 }
 
-/** Emits the function that makes a step, which returns the runtime's operator and the tables. */
+/** A step that has an Operator of the runtime. */
 export function emitOperator(node: PlanNode, parts: OperatorParts, context: ProgramContext): EmittedOperator {
-  const { names, shared, functions } = context;
-  const { title, tables } = parts;
   const runtimeClass = identifier(parts.runtimeClass);
-  const variable = names.fresh(...title);
-  const type = names.freshType(...title, "step");
-  const setup = new Setup(names);
-  const members = shared.block.nest(code`interface ${type} {`, code`}\n`);
-  members.add(code`operator: ${runtimeClass};`);
-  for (const table of tables) table.declare(members, setup.block);
-
-  const time = (): Code => code`rowTime`;
-  const source = {
-    column: columnsFrom(parts.column, context),
-    timestamp: time,
-    millis: time,
-    clock: () => code`flow.now()`,
-  };
-  const handler = new Block();
-  emitGuarded(new Row(setup, source, handler, code`return`), undefined, (row) => emitReaders(node, context, row));
-
-  setup.block.add(code`const shape = ${parts.shape};`);
-  parts.methods(
-    setup.block.nest(code`const operator = new ${runtimeClass}(${operatorName(node)}, flow, shape, {`, code`});`),
-    handler,
-  );
-  setup.block.add(code`return { operator, ${tables.map(({ name }) => name)} };`);
-  const creation = setup.finish(names.fresh("make", ...title), [FLOW_PARAMETER], type, functions);
-  return { variable, type, creation, feed: (row, port) => parts.feed(row, port, variable) };
+  const name = `step ${node.id} (${shorten(describeNode(node)[0])})`;
+  function build(setup: Setup, members: Block): Code[] {
+    const methods = new Block();
+    parts.methods(methods, emitHandler(node, madeRow(parts.column, setup, context), context), setup);
+    members.add(code`operator: ${runtimeClass};`);
+    setup.block.add(code`const shape = ${parts.shape} as const;`);
+    setup.block.nest(
+      code`const operator: ${runtimeClass} = new ${runtimeClass}(${name}, flow, shape, {`,
+      code`});`,
+      methods,
+    );
+    return [code`operator`];
+  }
+  return emitStep({ ...parts, build }, context);
 }

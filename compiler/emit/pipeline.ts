@@ -2,12 +2,12 @@
 // nothing until one of its columns is needed.
 import { conjunctsOf } from "../plan/expr.js";
 import type { Reader } from "../plan/graph.js";
-import type { OutputNode, PlanNode, Projection } from "../plan/plan.js";
+import type { OutputNode, Passage, PlanNode, Projection, UnnestNode } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { Block } from "./block.js";
-import { type Code, code, comment, not } from "./code.js";
+import { binary, type Code, code, comment, not } from "./code.js";
 import type { ProgramContext } from "./context.js";
-import { emitCondition, emitValue } from "./expression.js";
+import { canBeNull, emitCondition, emitNamedValue, emitValue } from "./expression.js";
 import type { Row, RowSource } from "./row.js";
 
 /** Finds a column among those that the row's origin makes, or else calculates it. */
@@ -21,6 +21,11 @@ export function columnsFrom(
 function emitProjection({ column, expr }: Projection, row: Row): Code {
   const value = emitValue(expr, row);
   return expr.kind === "column" ? value : row.define([column.name], value, column.type);
+}
+
+/** Calculates now what a step takes of the row, so that a loop after it does not do so again and again. */
+export function passOn({ projections }: Passage, row: Row): void {
+  for (const projection of projections) row.once(projection.column.id, () => emitProjection(projection, row));
 }
 
 /** Sends the row on to each step that reads the node. */
@@ -56,7 +61,9 @@ export function emitGuarded(row: Row, label: Code | undefined, emit: (inner: Row
 function destinationOf({ node, port }: Reader, context: ProgramContext): string {
   if (node.kind === "output") return node.name;
   if (node.kind === "join") return port === 0 ? "left" : "right";
-  return node.kind === "aggregate" ? "window" : destinationOf(context.readers.get(node.id)?.[0] as Reader, context);
+  if (node.kind === "filter" || node.kind === "project")
+    return destinationOf(context.readers.get(node.id)?.[0] as Reader, context);
+  return node.kind === "aggregate" ? "window" : node.kind;
 }
 
 function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): void {
@@ -74,7 +81,20 @@ function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): vo
     }
   }
   if (node.kind === "output") emitOutput(node, row);
-  emitReaders(node, context, row);
+  if (node.kind === "unnest") emitUnnest(node, context, row);
+  else emitReaders(node, context, row);
+}
+
+function emitUnnest(node: UnnestNode, context: ProgramContext, row: Row): void {
+  const { list, item } = node;
+  row.block.add(comment(`UNNEST ${printExpr(list, false)}`));
+  const items = emitNamedValue(list, row);
+  if (canBeNull(list)) row.exitIf(binary(items, "===", null));
+  passOn(node, row);
+  const name = row.setup.names.fresh(item.name);
+  const loop = row.within(row.block.nest(code`for (const ${name} of ${items}) {`), code`continue`);
+  loop.once(item.id, () => name);
+  emitGuarded(loop, undefined, (inner) => emitReaders(node, context, inner));
 }
 
 function emitOutput(node: OutputNode, row: Row): void {

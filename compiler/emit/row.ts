@@ -32,6 +32,13 @@ export class Row {
     return new Row(this.setup, this.source, block, exit, this);
   }
 
+  /** The same place, where there are more columns. */
+  adding(more: (id: number, row: Row) => Code | undefined): Row {
+    const { source } = this;
+    const column = (id: number, row: Row): Code => more(id, row) ?? source.column(id, row);
+    return new Row(this.setup, { ...source, column }, this.block, this.exit, this);
+  }
+
   recall(key: unknown): Code | undefined {
     return this.known.get(key) ?? this.parent?.recall(key);
   }

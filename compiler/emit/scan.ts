@@ -3,7 +3,7 @@ import { formatOf } from "../library/formats/index.js";
 import type { Column, ScanNode } from "../plan/plan.js";
 import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
-import { binary, type Code, call, code, conditional } from "./code.js";
+import { binary, type Code, call, chain, code, conditional } from "./code.js";
 import type { ProgramContext } from "./context.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
 import { Row, type RowSource } from "./row.js";
@@ -14,9 +14,18 @@ export interface EmittedScan {
   readonly framing: Code | undefined;
 }
 
-/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. */
-export function emitScan(node: ScanNode, clock: Code | undefined, context: ProgramContext): EmittedScan {
-  const more = clock === undefined ? code`events.next()` : code`!timeline.paused && events.next()`;
+/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. `limited`: the flow has a LIMIT. */
+export function emitScan(
+  node: ScanNode,
+  clock: Code | undefined,
+  limited: boolean,
+  context: ProgramContext,
+): EmittedScan {
+  const pauses = [
+    ...(limited ? [code`!ending.reached`] : []),
+    ...(clock === undefined ? [] : [code`!timeline.paused`]),
+  ];
+  const more = chain("&&", [...pauses, code`events.next()`]);
   const { setup, framing } = emitLoop(node, more, context, (row) => {
     // Every event moves time on, even one that no query wants.
     if (clock !== undefined) row.block.add(code`${clock}.observe(${row.millis()}, ${hasOwnTime(node, row)});`);
@@ -29,8 +38,12 @@ export function emitScan(node: ScanNode, clock: Code | undefined, context: Progr
           [code`timeline`, code`Timeline`],
           [clock, code`StreamClock`],
         ] as const);
+  const ending = limited ? [[code`ending`, code`Ending`] as const] : [];
   const name = context.names.fresh("scan", node.stream);
-  return { creation: setup.finish(name, [FLOW_PARAMETER, ...timing], code`Scan`, context.functions), framing };
+  return {
+    creation: setup.finish(name, [FLOW_PARAMETER, ...ending, ...timing], code`Scan`, context.functions),
+    framing,
+  };
 }
 
 /** The function that makes the scan for a file's first reading, which decodes nothing but times. */

@@ -1,8 +1,10 @@
 import type { Type } from "../../runtime/values/type.js";
+import type { Column } from "../plan/plan.js";
 import { holdsText } from "../types/type.js";
 import type { Block } from "./block.js";
-import { type Code, call, code } from "./code.js";
+import { binary, type Code, call, code, conditional, literal } from "./code.js";
 import { Names } from "./names.js";
+import { typeOf } from "./types.js";
 
 export interface TableField {
   readonly words: readonly string[];
@@ -22,6 +24,14 @@ export class Table {
     this.properties = fields.map(({ words }) => own.fresh(...words));
   }
 
+  /** A field for each column. */
+  static of(name: Code, columns: readonly Omit<Column, "id">[]): Table {
+    return new Table(
+      name,
+      columns.map((column) => ({ words: [column.name], type: typeOf(column.type) })),
+    );
+  }
+
   /** Declares it as a member of an interface, and as a constant. */
   declare(members: Block, setup: Block): void {
     const types = members.nest(code`${this.name}: {`, code`};`);
@@ -37,10 +47,22 @@ export class Table {
     const table = owner === undefined ? this.name : code`${owner}.${this.name}`;
     return this.properties.map((property) => code`${table}.${property}[${slot}]`);
   }
+
+  /** The same, for a slot that is negative if there is no row. */
+  atOrNull(slot: Code, owner?: Code): Code[] {
+    return this.at(slot, owner).map((value) => conditional(binary(slot, "<", 0), null, value));
+  }
 }
 
 export function assignments(places: readonly Code[], values: readonly Code[]): Code[] {
   return places.map((place, index) => code`${place} = ${values[index] as Code};`);
+}
+
+/** One value is its own key, since each has one form; several are joined as text. */
+export function keyOf(values: readonly Code[], types: readonly Type[]): Code {
+  if (values.length === 0) return literal(0);
+  if (values.length === 1 && types[0]?.kind !== "LIST") return values[0] as Code;
+  return values.map((value) => call("keyPart", value)).reduce((key, part) => binary(key, "+", part));
 }
 
 /** A value that is about to be put in state. */

@@ -16,7 +16,9 @@ const TYPE_NAMES = {
 
 /** The types that generated code may import. */
 export const RUNTIME_TYPES =
-  "Bytes Faults FileOrder FlowContext FlowDefinition FlowProgram Long Scan StreamClock Timestamp".split(" ");
+  "Bytes DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram Long Scan StreamClock Timestamp".split(
+    " ",
+  );
 
 /** The TypeScript type of a value. */
 export function typeOf(type: Type): Code {

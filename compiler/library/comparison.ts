@@ -29,6 +29,11 @@ export function ordering(a: Code, operator: "<" | ">", b: Code, type: Type): Cod
   return comparator === undefined ? binary(a, operator, b) : binary(call(comparator, a, b), operator, 0);
 }
 
+/** Negative, zero or positive. Neither is NULL. */
+export function difference(a: Code, b: Code, type: Type): Code {
+  return call(COMPARATORS[type.kind] ?? "compareExactly", a, b);
+}
+
 export function comparison(symbol: Comparison, type: Type): Implementation {
   const operator = symbol === "=" ? "===" : symbol === "!=" ? "!==" : symbol;
   const isEquality = symbol === "=" || symbol === "!=";

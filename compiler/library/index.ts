@@ -2,22 +2,30 @@ import { constantsOf, partsOf } from "../plan/expr.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
 import { TIME_FUNCTIONS } from "./calendar/functions.js";
 import { JSON_VALUE } from "./formats/json-value.js";
+import { conversion } from "./casts.js";
+import { COALESCE } from "./coalesce.js";
 import { PLAIN_FUNCTIONS } from "./functions/index.js";
 import { type Callable, type FunctionDefinition, IDENTITY, type Implementation } from "./implementation.js";
 import { OPERATORS } from "./operators.js";
 import { promotion } from "./promotions.js";
+import { userCall } from "./user-functions.js";
 
 export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
-  [...PLAIN_FUNCTIONS, ...TIME_FUNCTIONS, JSON_VALUE]
+  [COALESCE, ...PLAIN_FUNCTIONS, ...TIME_FUNCTIONS, JSON_VALUE]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((definition) => [definition.name, definition]),
 );
 
+/** An expression that has an Implementation. */
+export type Applied = ExprOf<"call" | "user" | "promote" | "cast">;
+
+export function isApplied(expr: Expr): expr is Applied {
+  return expr.kind === "call" || expr.kind === "user" || expr.kind === "promote" || expr.kind === "cast";
+}
+
 /** If not, it makes no difference whether the expression is evaluated. */
 export function canFail(expr: Expr): boolean {
-  return partsOf(expr).some(
-    (part) => (part.kind === "call" || part.kind === "promote") && implementationOf(part).fails,
-  );
+  return partsOf(expr).some((part) => isApplied(part) && implementationOf(part).fails);
 }
 
 /** Whether it asks for the row's time, or for a property of its event. */
@@ -28,8 +36,12 @@ export function dependsOnEvent(expr: Expr): boolean {
   });
 }
 
-export function implementationOf(expr: ExprOf<"call" | "promote">): Implementation {
-  if (expr.kind === "promote") return promotion(expr.args[0].type, expr.type);
+export function implementationOf(expr: Applied): Implementation {
+  if (expr.kind === "user") return userCall(expr.definition);
+  if (expr.kind !== "call") {
+    const from = expr.args[0].type;
+    return expr.kind === "promote" ? promotion(from, expr.type) : (conversion(from, expr.type) as Implementation);
+  }
   const callable = (OPERATORS.get(expr.name) ?? FUNCTIONS.get(expr.name)) as Callable;
   return callable.implement(
     expr.args.map(({ type }) => type),

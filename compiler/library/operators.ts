@@ -1,16 +1,20 @@
 import type { Type } from "../../runtime/values/type.js";
-import { binary, type Code, conditional, not } from "../emit/code.js";
+import { binary, type Code, not } from "../emit/code.js";
 import { type Pattern, type Signature, variable } from "../types/signature.js";
 import { nullable, required } from "../types/type.js";
 import { type Arithmetic, arithmetic, native } from "./arithmetic.js";
 import { type Comparison, comparison } from "./comparison.js";
+import { ILIKE, LIKE } from "./functions/like.js";
 import type { Callable } from "./implementation.js";
+import { INTERVAL_OPERATORS } from "./intervals.js";
+import { BETWEEN, IN } from "./membership.js";
 
 /** Operators are typed from signatures, like functions. AND and OR are not here, since they short-circuit. */
 export interface OperatorDefinition extends Callable {
-  readonly symbol: string;
-  readonly position: "prefix" | "infix" | "postfix";
   readonly precedence: number;
+  /** Its first operand needs no parentheses if that has the same precedence. */
+  readonly chains?: boolean;
+  spell(operands: readonly string[]): string;
 }
 
 const NUMBER = variable("a", "NUMERIC");
@@ -22,17 +26,21 @@ function twoOf(operand: Pattern, result: Pattern): Signature {
   return { parameters: [operand, operand], result };
 }
 
+function infix(
+  symbol: string,
+  precedence: number,
+): Pick<OperatorDefinition, "name" | "precedence" | "chains" | "spell"> {
+  return { name: symbol, precedence, chains: true, spell: (operands) => operands.join(` ${symbol} `) };
+}
+
 function calculation(symbol: Exclude<Arithmetic, "negate">, precedence: number): OperatorDefinition {
   const implement: Callable["implement"] = (_, result) => arithmetic(symbol, result);
-  return { name: symbol, symbol, position: "infix", precedence, signature: twoOf(NUMBER, NUMBER), implement };
+  return { ...infix(symbol, precedence), signature: twoOf(NUMBER, NUMBER), implement };
 }
 
 function test(symbol: Comparison, precedence: number, operand: Pattern): OperatorDefinition {
   return {
-    name: symbol,
-    symbol,
-    position: "infix",
-    precedence,
+    ...infix(symbol, precedence),
     signature: twoOf(operand, BOOLEAN),
     nullWhen: "arguments",
     implement: ([type]) => comparison(symbol, type as Type),
@@ -42,9 +50,8 @@ function test(symbol: Comparison, precedence: number, operand: Pattern): Operato
 function nullTest(symbol: string, wanted: boolean): OperatorDefinition {
   return {
     name: symbol,
-    symbol,
-    position: "postfix",
-    precedence: 8,
+    precedence: 10,
+    spell: ([operand]) => `${operand} ${symbol}`,
     signature: { parameters: [ANYTHING], result: required("BOOLEAN") },
     implement: ([type]) => ({
       takesNull: true,
@@ -56,52 +63,41 @@ function nullTest(symbol: string, wanted: boolean): OperatorDefinition {
   };
 }
 
-/** The first of two values that is not NULL. A script cannot write it; only rewrites of the plan do. */
-export const EITHER = "ELSE";
-
 const DEFINITIONS: readonly OperatorDefinition[] = [
-  {
-    name: EITHER,
-    symbol: EITHER,
-    position: "infix",
-    precedence: 0,
-    signature: twoOf(ANYTHING, ANYTHING),
-    implement: () => ({
-      takesNull: true,
-      namesArguments: true,
-      emit: ([a, b]) => conditional(binary(a as Code, "===", null), b as Code, a as Code),
-    }),
-  },
   nullTest("IS NULL", true),
   nullTest("IS NOT NULL", false),
   {
     name: "unary -",
-    symbol: "-",
-    position: "prefix",
-    precedence: 7,
+    precedence: 9,
+    spell: ([operand]) => `-${operand}`,
     signature: { parameters: [NUMBER], result: NUMBER },
     implement: (_, result) => arithmetic("negate", result),
   },
   {
     name: "NOT",
-    symbol: "NOT",
-    position: "prefix",
-    precedence: 7,
+    precedence: 9,
+    spell: ([operand]) => `NOT ${operand}`,
     signature: { parameters: [BOOLEAN], result: BOOLEAN },
     nullWhen: "arguments",
     implement: () => ({ emit: ([value]) => not(value as Code), evaluate: ([value]) => !value }),
   },
-  ...(["*", "/", "%"] as const).map((symbol) => calculation(symbol, 6)),
-  ...(["+", "-"] as const).map((symbol) => calculation(symbol, 5)),
+  ...(["*", "/", "%"] as const).map((symbol) => calculation(symbol, 8)),
+  ...(["+", "-"] as const).map((symbol) => calculation(symbol, 7)),
+  ...INTERVAL_OPERATORS.map((operator) => ({ ...operator, precedence: 7, chains: true })),
   {
-    name: "||",
-    symbol: "+",
-    position: "infix",
-    precedence: 5,
+    ...infix("||", 6),
     signature: twoOf(STRING, STRING),
     nullWhen: "arguments",
     implement: () => native("+"),
   },
+  { ...IN, precedence: 5, spell: ([operand, ...items]) => `${operand} IN (${items.join(", ")})` },
+  { ...BETWEEN, precedence: 5, spell: ([operand, low, high]) => `${operand} BETWEEN ${low} AND ${high}` },
+  ...[LIKE, ILIKE].map((like) => ({
+    ...like,
+    precedence: 5,
+    spell: ([text, pattern, mark]: readonly string[]) =>
+      `${text} ${like.name} ${pattern}${mark === undefined ? "" : ` ESCAPE ${mark}`}`,
+  })),
   ...(["<", "<=", ">", ">="] as const).map((symbol) => test(symbol, 4, variable("a", "COMPARABLE"))),
   ...(["=", "!="] as const).map((symbol) => test(symbol, 3, ANYTHING)),
 ];

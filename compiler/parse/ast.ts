@@ -1,3 +1,4 @@
+import type { JoinType } from "../../runtime/operators/window-join.js";
 import type { Type } from "../../runtime/values/type.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 
@@ -7,16 +8,40 @@ export interface Text {
   readonly span: Span;
 }
 
-export type BinaryOperator = "*" | "/" | "%" | "+" | "-" | "<" | "<=" | ">" | ">=" | "=" | "!=";
+export type BinaryOperator = "*" | "/" | "%" | "+" | "-" | "||" | "<" | "<=" | ">" | ">=" | "=" | "!=";
 
 export type Expression = { readonly span: Span } & (
   | { readonly kind: "number"; readonly text: string }
   | { readonly kind: "string"; readonly value: string }
+  | { readonly kind: "time"; readonly value: string }
+  | { readonly kind: "interval"; readonly amount: Expression; readonly unit: TimeUnit }
   | { readonly kind: "boolean"; readonly value: boolean }
   | { readonly kind: "null" }
   | { readonly kind: "column"; readonly qualifier: Text | null; readonly name: Text }
   | { readonly kind: "attribute"; readonly name: Text }
-  | { readonly kind: "call"; readonly name: Text; readonly star: boolean; readonly args: readonly Expression[] }
+  | {
+      readonly kind: "call";
+      readonly name: Text;
+      readonly args: readonly Expression[];
+      readonly star: boolean;
+      readonly distinct: boolean;
+      readonly filter: Expression | null;
+      readonly over: { readonly partition: readonly Expression[]; readonly window: Window } | null;
+    }
+  | { readonly kind: "cast"; readonly operand: Expression; readonly type: Type }
+  | {
+      readonly kind: "case";
+      readonly subject: Expression | null;
+      readonly branches: readonly { readonly when: Expression; readonly result: Expression }[];
+      readonly otherwise: Expression | null;
+    }
+  | {
+      readonly kind: "predicate";
+      readonly operator: "IN" | "BETWEEN" | "LIKE" | "ILIKE";
+      readonly negated: boolean;
+      readonly operand: Expression;
+      readonly args: readonly Expression[];
+    }
   | { readonly kind: "parentheses"; readonly operand: Expression }
   | { readonly kind: "isNull"; readonly negated: boolean; readonly operand: Expression }
   | { readonly kind: "unary"; readonly operator: "+" | "-" | "NOT"; readonly operand: Expression }
@@ -38,7 +63,9 @@ export type SelectItem = { readonly span: Span } & (
 
 export type StreamReference = { readonly span: Span; readonly alias: Text | null } & (
   | { readonly kind: "stream"; readonly name: Text }
-  | { readonly kind: "nested"; readonly select: Select }
+  | { readonly kind: "nested"; readonly query: QueryExpression }
+  /** The rows of a union, or of a query in parentheses, that ORDER BY or LIMIT follows. */
+  | { readonly kind: "result"; readonly query: QueryExpression }
 );
 
 export type TimeUnit = "MILLISECOND" | "SECOND" | "MINUTE" | "HOUR" | "DAY" | "WEEK" | "MONTH" | "YEAR";
@@ -49,34 +76,67 @@ export interface Interval {
   readonly span: Span;
 }
 
-export interface Range {
-  readonly kind: "range";
-  readonly preceding: Interval;
-  readonly following: Interval | null;
+export type WindowShape = { readonly span: Span } & (
+  | { readonly kind: "range"; readonly preceding: Interval; readonly following: Interval | null }
+  /** TUMBLE has no `every`. */
+  | { readonly kind: "hop"; readonly width: Interval; readonly every: Interval | null }
+  | { readonly kind: "session"; readonly gap: Interval }
+);
+
+export type Window = WindowShape | { readonly kind: "named"; readonly name: Text; readonly span: Span };
+
+export interface Join {
+  readonly kind: "join";
+  readonly type: JoinType;
+  readonly right: StreamReference;
+  readonly on: Expression;
+  readonly over: Window | null;
   readonly span: Span;
 }
 
-export type Window = Range | { readonly kind: "named"; readonly name: Text; readonly span: Span };
-
-export interface Join {
-  readonly right: StreamReference;
-  readonly on: Expression;
-  readonly over: Window;
+export interface Unnest {
+  readonly kind: "unnest";
+  readonly list: Expression;
+  readonly alias: Text;
+  readonly column: Text;
   readonly span: Span;
+}
+
+export interface SortKey {
+  readonly expression: Expression;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
 }
 
 export interface Select {
   readonly kind: "select";
   readonly items: readonly SelectItem[];
   readonly from: StreamReference;
-  readonly joins: readonly Join[];
+  readonly joins: readonly (Join | Unnest)[];
   readonly where: Expression | null;
-  readonly groupBy: readonly ExpressionOf<"column">[];
+  readonly groupBy: readonly Expression[];
   readonly over: Window | null;
   readonly having: Expression | null;
-  readonly windows: readonly { readonly name: Text; readonly range: Range }[];
+  readonly windows: readonly { readonly name: Text; readonly shape: WindowShape }[];
+  readonly orderBy: readonly SortKey[];
+  readonly limit: Text | null;
   readonly span: Span;
 }
+
+export interface Union {
+  readonly kind: "union";
+  readonly arms: readonly QueryExpression[];
+  readonly span: Span;
+}
+
+export interface With {
+  readonly kind: "with";
+  readonly definitions: readonly { readonly name: Text; readonly query: QueryExpression }[];
+  readonly body: QueryExpression;
+  readonly span: Span;
+}
+
+export type QueryExpression = Select | Union | With;
 
 export interface ColumnDeclaration {
   readonly name: Text;
@@ -91,12 +151,23 @@ export interface Property {
 export interface CreateStream {
   readonly kind: "createStream";
   readonly name: Text;
+  /** It is CREATE TABLE. */
+  readonly table: boolean;
   readonly columns: readonly ColumnDeclaration[];
   readonly local: boolean;
   readonly sourceKind: "FILE" | "NODE" | "SOURCE";
   readonly source: Text;
   readonly format: Text | null;
   readonly properties: readonly Property[];
+  readonly span: Span;
+}
+
+export interface CreateFunction {
+  readonly kind: "createFunction";
+  readonly name: Text;
+  readonly parameters: readonly Type[];
+  readonly result: Type;
+  readonly module: Text;
   readonly span: Span;
 }
 
@@ -107,12 +178,13 @@ export interface IntoSink {
 
 /** A SELECT that starts a flow. */
 export interface Query {
-  readonly select: Select;
+  readonly select: QueryExpression;
   readonly into: IntoSink | null;
 }
 
 export type Statement =
   | CreateStream
+  | CreateFunction
   | ({ readonly span: Span } & (
       | ({ readonly kind: "query" } & Query)
       | ({ readonly kind: "createStreamAs"; readonly name: Text } & Query)
@@ -122,6 +194,6 @@ export type Statement =
       | { readonly kind: "describe"; readonly name: Text }
       | { readonly kind: "explain"; readonly statement: Statement }
       | { readonly kind: "set"; readonly key: string; readonly value: string }
-      /** A CREATE STREAM that did not parse. Uses of its name are not errors of their own. */
-      | { readonly kind: "brokenStream"; readonly name: string }
+      /** A CREATE that did not parse. Uses of its name are not errors of their own. */
+      | { readonly kind: "brokenStream" | "brokenFunction"; readonly name: string }
     ));

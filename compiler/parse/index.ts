@@ -16,7 +16,9 @@ export function parse(diagnostics: Diagnostics): Statement[] {
   }
   return [...splitScript(diagnostics)].flatMap(({ kind, ...span }) => {
     if (kind === "command") return command(span, diagnostics) ?? [];
-    return (kind === "statement" ? statement(span, diagnostics) : undefined) ?? brokenStream(span, diagnostics) ?? [];
+    return (
+      (kind === "statement" ? statement(span, diagnostics) : undefined) ?? brokenDefinition(span, diagnostics) ?? []
+    );
   });
 }
 
@@ -37,8 +39,9 @@ function command(span: Span, diagnostics: Diagnostics): Statement | undefined {
   return diagnostics.error("syntax", span, "the only command in a script is \\set key=value");
 }
 
-function brokenStream(span: Span, diagnostics: Diagnostics): Statement | undefined {
+function brokenDefinition(span: Span, diagnostics: Diagnostics): Statement | undefined {
   const [, quoted, word] = /^create\s+\w+\s+(?:"([^"]+)"|([\p{L}\p{N}_]+))/iu.exec(diagnostics.textOf(span)) ?? [];
   const name = quoted ?? word?.toLowerCase();
-  return name === undefined ? undefined : { kind: "brokenStream", name, span };
+  const kind = /^create\s+function/i.test(diagnostics.textOf(span)) ? "brokenFunction" : "brokenStream";
+  return name === undefined ? undefined : { kind, name, span };
 }

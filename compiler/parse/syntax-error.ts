@@ -6,17 +6,16 @@ import type { ParseFailure } from "./grammar.js";
 import { RESERVED } from "./words.js";
 
 const END = "the end of the statement";
-const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW"];
+const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW", "ORDER", "LIMIT"];
 const CLAUSE_ORDER =
-  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, INTO SINK";
+  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, ORDER BY, LIMIT, INTO SINK";
 const PARTS_OF_AN_EXPRESSION = ["a name", '"("', '"#"', '"*"'];
 const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
-  ["varchar", "STRING"],
-  ["text", "STRING"],
-  ["integer", "INT"],
   ["long", "BIGINT"],
   ["bool", "BOOLEAN"],
-  ["decimal", "PRECISE(n)"],
+  ["real", "FLOAT"],
+  ["date", "TIMESTAMP"],
+  ["datetime", "TIMESTAMP"],
 ]);
 
 export function reportSyntaxError(failure: ParseFailure, statement: Span, diagnostics: Diagnostics): void {
@@ -51,7 +50,17 @@ function describeExpected(expectations: NonNullable<ParseFailure["expected"]>): 
 
 function likelyCure(found: string, before: string, expected: readonly string[]): string | undefined {
   const word = found.toLowerCase();
-  if (found === "<>" || (found === "=" && before.endsWith("="))) return "compare with = and !=";
+  if (found === "=" && before.endsWith("=")) return "compare with = and !=";
+  if (found === ":") return "convert a value with CAST(x AS type)";
+  if (expected.join() === "ALL")
+    return "a stream has only UNION ALL; GROUP BY with OVER removes repeats within a window";
+  if (expected.join() === "UNNEST") return "two streams are joined with JOIN ... ON; CROSS JOIN is for UNNEST(list)";
+  if (expected.includes("RANGE") && (word === "order" || word === ")")) {
+    return "rows are always in time order; say how far back to look, like RANGE INTERVAL 1 HOUR PRECEDING";
+  }
+  if (expected.includes("a unit such as SECONDS") && /'\s*$/.test(before)) return "write it like INTERVAL 5 MINUTES";
+  if (word === "select" && /\bin\s*\(\s*$/i.test(before))
+    return "IN takes a list of values; to test against a table, JOIN it";
   if (
     CLAUSES.includes(found.toUpperCase()) &&
     !expected.includes("OVER") &&
@@ -59,11 +68,8 @@ function likelyCure(found: string, before: string, expected: readonly string[]):
     word !== "from"
   )
     return CLAUSE_ORDER;
-  if (expected.length <= 2 && expected.includes("OVER") && !expected.includes(END))
-    return "a join needs a window, such as OVER RANGE INTERVAL 10 SECONDS PRECEDING";
-  if (found === "||") return "join strings with +";
   if (found.startsWith('"') && expected.some((item) => item.includes("string"))) return "strings take 'single quotes'";
-  if (expected.includes(END) && /^(?:select|create|drop|show|describe|explain|\\)$/.test(word)) {
+  if (expected.includes(END) && /^(?:select|with|create|drop|show|describe|explain|\\)$/.test(word)) {
     return "end the statement before it with ;";
   }
   if (/,\s*$/.test(before) && (word === "from" || word === ")")) return "remove the comma before it";

@@ -1,6 +1,18 @@
 // The parse tree as EXPLAIN prints it.
 import { formatType } from "../../runtime/values/type.js";
-import type { Expression, Interval, Query, Select, Statement, StreamReference, Text, Window } from "./ast.js";
+import type {
+  Expression,
+  Interval,
+  Join,
+  Query,
+  QueryExpression,
+  Select,
+  Statement,
+  StreamReference,
+  Text,
+  Unnest,
+  Window,
+} from "./ast.js";
 import { quoteName, quoteString } from "./words.js";
 
 type Tree = readonly [label: string, ...children: Tree[]];
@@ -33,7 +45,7 @@ function statementTree(statement: Statement): Tree {
       return queryTree(statement);
     case "createStream":
       return [
-        `CREATE STREAM ${name(statement.name)}`,
+        `CREATE ${statement.table ? "TABLE" : "STREAM"} ${name(statement.name)}`,
         ...statement.columns.map((column): Tree => [`${name(column.name)} ${formatType(column.type)}`]),
         [`FROM ${statement.local ? "LOCAL " : ""}${statement.sourceKind} ${quoteString(statement.source.value)}`],
         [
@@ -45,6 +57,12 @@ function statementTree(statement: Statement): Tree {
       ];
     case "createStreamAs":
       return [`CREATE STREAM ${name(statement.name)} AS`, queryTree(statement)];
+    case "createFunction":
+      return [
+        `CREATE FUNCTION ${name(statement.name)}(${statement.parameters.map(formatType).join(", ")})`,
+        [`RETURNS ${formatType(statement.result)}`],
+        [`FROM ${quoteString(statement.module.value)}`],
+      ];
     case "dropStream":
       return [`DROP STREAM ${name(statement.name)}`];
     case "dropFlow":
@@ -59,12 +77,19 @@ function statementTree(statement: Statement): Tree {
 }
 
 function queryTree({ select, into }: Query): Tree {
-  if (into === null) return selectTree(select);
+  if (into === null) return bodyTree(select);
   const format = into.format === null ? "" : ` EVENT FORMAT ${quoteString(into.format.value)}`;
-  return [...selectTree(select), [`INTO SINK ${quoteString(into.spec.value)}${format}`]];
+  return [...bodyTree(select), [`INTO SINK ${quoteString(into.spec.value)}${format}`]];
 }
 
-function selectTree({ items, from, joins, where, groupBy, over, having, windows }: Select): Tree {
+function bodyTree(query: QueryExpression): Tree {
+  if (query.kind === "select") return selectTree(query);
+  if (query.kind === "union") return ["UNION ALL", ...query.arms.map(bodyTree)];
+  const definitions = query.definitions.map((definition) => aliased(definition.name, bodyTree(definition.query)));
+  return ["WITH", ...definitions, bodyTree(query.body)];
+}
+
+function selectTree({ items, from, joins, where, groupBy, over, having, windows, orderBy, limit }: Select): Tree {
   return [
     "SELECT",
     ...items.map((item): Tree => {
@@ -72,31 +97,56 @@ function selectTree({ items, from, joins, where, groupBy, over, having, windows 
       return [item.qualifier === null ? "*" : `${name(item.qualifier)}.*`];
     }),
     ["FROM", referenceTree(from)],
-    ...joins.map(
-      (join): Tree => [
-        "JOIN",
-        referenceTree(join.right),
-        ["ON", expressionTree(join.on)],
-        ["OVER", windowTree(join.over)],
-      ],
-    ),
-    ...clause("WHERE", where === null ? [] : [expressionTree(where)]),
+    ...joins.map(joinTree),
+    ...optional("WHERE", where),
     ...clause("GROUP BY", groupBy.map(expressionTree)),
     ...clause("OVER", over === null ? [] : [windowTree(over)]),
-    ...clause("HAVING", having === null ? [] : [expressionTree(having)]),
-    ...windows.map((window): Tree => [`WINDOW ${name(window.name)}`, windowTree(window.range)]),
+    ...optional("HAVING", having),
+    ...windows.map((window): Tree => [`WINDOW ${name(window.name)}`, windowTree(window.shape)]),
+    ...clause(
+      "ORDER BY",
+      orderBy.map(
+        ({ expression, descending, nullsFirst }): Tree => [
+          `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+          expressionTree(expression),
+        ],
+      ),
+    ),
+    ...clause("LIMIT", limit === null ? [] : [[limit.value]]),
+  ];
+}
+
+function joinTree(join: Join | Unnest): Tree {
+  if (join.kind === "unnest") return ["CROSS JOIN UNNEST", aliased(join.column, expressionTree(join.list))];
+  return [
+    join.type === "inner" ? "JOIN" : `${join.type.toUpperCase()} JOIN`,
+    referenceTree(join.right),
+    ["ON", expressionTree(join.on)],
+    ...clause("OVER", join.over === null ? [] : [windowTree(join.over)]),
   ];
 }
 
 function referenceTree(reference: StreamReference): Tree {
-  return aliased(reference.alias, reference.kind === "stream" ? [name(reference.name)] : selectTree(reference.select));
+  return aliased(reference.alias, reference.kind === "stream" ? [name(reference.name)] : bodyTree(reference.query));
 }
 
 function windowTree(window: Window): Tree {
-  if (window.kind === "named") return [name(window.name)];
-  const bound = (interval: Interval | null, side: string): Tree[] =>
-    interval === null ? [] : [[`${interval.unit}S ${side}`, expressionTree(interval.amount)]];
-  return ["RANGE", ...bound(window.preceding, "PRECEDING"), ...bound(window.following, "FOLLOWING")];
+  const part = (interval: Interval | null, role: string): Tree[] =>
+    interval === null ? [] : [[`${interval.unit}S ${role}`, expressionTree(interval.amount)]];
+  switch (window.kind) {
+    case "named":
+      return [name(window.name)];
+    case "range":
+      return ["RANGE", ...part(window.preceding, "PRECEDING"), ...part(window.following, "FOLLOWING")];
+    case "hop":
+      return [window.every === null ? "TUMBLE" : "HOP", ...part(window.width, "WIDE"), ...part(window.every, "APART")];
+    case "session":
+      return ["SESSION", ...part(window.gap, "OF GAP")];
+  }
+}
+
+function optional(label: string, expression: Expression | null): Tree[] {
+  return expression === null ? [] : [[label, expressionTree(expression)]];
 }
 
 function expressionTree(expression: Expression): Tree {
@@ -113,8 +163,36 @@ function expressionTree(expression: Expression): Tree {
       return [`${expression.qualifier === null ? "" : `${name(expression.qualifier)}.`}${name(expression.name)}`];
     case "attribute":
       return [`#${name(expression.name)}`];
-    case "call":
-      return [`${name(expression.name)}(${expression.star ? "*" : ""})`, ...expression.args.map(expressionTree)];
+    case "call": {
+      const { star, distinct, args, filter, over } = expression;
+      return [
+        `${name(expression.name)}(${star ? "*" : distinct ? "DISTINCT" : ""})`,
+        ...args.map(expressionTree),
+        ...optional("FILTER", filter),
+        ...clause(
+          "OVER",
+          over === null ? [] : [...clause("PARTITION BY", over.partition.map(expressionTree)), windowTree(over.window)],
+        ),
+      ];
+    }
+    case "time":
+      return [`TIMESTAMP ${quoteString(expression.value)}`];
+    case "interval":
+      return [`INTERVAL ${expression.unit}S`, expressionTree(expression.amount)];
+    case "cast":
+      return [`CAST AS ${formatType(expression.type)}`, expressionTree(expression.operand)];
+    case "case":
+      return [
+        "CASE",
+        ...optional("OF", expression.subject),
+        ...expression.branches.flatMap(({ when, result }) => [...optional("WHEN", when), ...optional("THEN", result)]),
+        ...optional("ELSE", expression.otherwise),
+      ];
+    case "predicate":
+      return [
+        `${expression.negated ? "NOT " : ""}${expression.operator}`,
+        ...[expression.operand, ...expression.args].map(expressionTree),
+      ];
     case "parentheses":
       return expressionTree(expression.operand);
     case "isNull":

@@ -1,6 +1,6 @@
 import type { Settings } from "../../runtime/settings.js";
-import type { JoinSide, PrintedQuery, Relation } from "../check/relation.js";
-import type { Expr, JoinInput, Plan, PlanNode } from "./plan.js";
+import type { PrintedQuery, Reading, Relation } from "../check/relation.js";
+import type { Expr, Plan, PlanNode } from "./plan.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
 
@@ -23,20 +23,41 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings):
     return id;
   }
 
+  function wired<Part extends Reading>({ from, ...rest }: Part): Omit<Part, "from"> & { input: number } {
+    return { input: nodeOf(from), ...rest };
+  }
+
   function build(relation: Relation): number {
-    if (relation.kind === "source") {
-      const { name: stream, source, format, columns, timeColumn } = relation;
-      return add({ kind: "scan", stream, source, format, columns, reads: columns.map(({ id }) => id), timeColumn });
+    switch (relation.kind) {
+      case "source": {
+        const { name: stream, source, format, columns, declaration } = relation;
+        const scan = { kind: "scan", stream, source, format, columns, reads: columns.map(({ id }) => id) } as const;
+        return add(
+          declaration.table ? { ...scan, timeColumn: null, table: true } : { ...scan, timeColumn: relation.timeColumn },
+        );
+      }
+      case "join": {
+        const { type, window, condition } = relation;
+        const inner = type === "inner";
+        const pairing = {
+          left: wired(relation.left),
+          right: wired(relation.right),
+          type,
+          condition: inner ? null : condition,
+        };
+        const id = add(window === null ? { kind: "lookup", ...pairing } : { kind: "join", ...pairing, ...window });
+        return filtered(id, inner ? condition : null);
+      }
+      case "union":
+        return add({ kind: "union", arms: relation.arms.map(wired) });
+      case "step":
+        return add({ ...relation.step, input: nodeOf(relation.from) });
+      case "query": {
+        const rows = filtered(nodeOf(relation.from), relation.where);
+        const input = relation.steps.reduce((before, step) => add({ ...step, input: before }), rows);
+        return filtered(add({ kind: "project", input, projections: relation.projections }), relation.having);
+      }
     }
-    if (relation.kind === "join") {
-      const side = ({ from, ...rest }: JoinSide): JoinInput => ({ input: nodeOf(from), ...rest });
-      const { left, right, range, slack, condition } = relation;
-      return filtered(add({ kind: "join", left: side(left), right: side(right), range, slack }), condition);
-    }
-    const rows = filtered(nodeOf(relation.from), relation.where);
-    const input =
-      relation.aggregation === null ? rows : add({ kind: "aggregate", input: rows, ...relation.aggregation });
-    return filtered(add({ kind: "project", input, projections: relation.projections }), relation.having);
   }
 
   for (const { name, query, route } of printed) {

@@ -1,11 +1,25 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { WindowShape } from "../../runtime/operators/window-shape.js";
+import { plural } from "../../runtime/printable.js";
 import { DEFAULT_SLACK } from "../../runtime/settings.js";
 import { describeSink } from "../../runtime/sinks/spec.js";
 import { describeSource } from "../../runtime/sources/spec.js";
 import { formatDuration } from "../../runtime/time/duration.js";
 import { formatType } from "../../runtime/values/type.js";
 import { quoteName } from "../parse/words.js";
-import type { AggregateNode, Column, JoinInput, JoinNode, OutputNode, PlanNode, Projection } from "./plan.js";
+import type {
+  AggregateCall,
+  AggregateNode,
+  Column,
+  JoinInput,
+  JoinNode,
+  LookBackNode,
+  LookupNode,
+  OutputNode,
+  PlanNode,
+  Projection,
+  RankNode,
+} from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
 export function declaration({ name, type }: Column): string {
@@ -30,7 +44,9 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       return [
         `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
         `reads ${list(node.columns.filter(({ id }) => reads.has(id)).map(declaration))}`,
-        `time from ${time === undefined ? "Flume, or else the clock" : quoteName(time.name)}`,
+        node.table
+          ? "before any stream, and again when the file changes"
+          : `time from ${time === undefined ? "Flume, or else the clock" : quoteName(time.name)}`,
       ];
     }
     case "filter":
@@ -41,6 +57,21 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       return describeAggregate(node);
     case "join":
       return describeJoin(node);
+    case "lookup":
+      return [`${node.type === "left" ? "left " : ""}lookup ${describePairing(node)}`, describeTable(node)];
+    case "unnest":
+      return [`unnest ${projection({ column: node.item, expr: node.list })}`];
+    case "union":
+      return [
+        "union",
+        ...node.arms.map(({ input, projections }) => `${input} gives ${list(projections.map(projection))}`),
+      ];
+    case "lookBack":
+      return describeLookBack(node);
+    case "rank":
+      return describeRank(node);
+    case "limit":
+      return [`limit to ${plural(node.count, "row")} in all`];
     case "output":
       return [`output ${quoteName(node.name)} (${list(node.columns.map(declaration))})`, ...describeRoute(node)];
   }
@@ -59,26 +90,90 @@ function describeSlack(slack: number | null): string {
   return `slack ${slack === null ? `as measured for a file, else ${formatDuration(DEFAULT_SLACK)}` : formatDuration(slack)}`;
 }
 
+/** `explicit` shows each promotion. */
+export function printAggregate(call: Omit<AggregateCall, "column">, explicit: boolean = true): string {
+  const { name, argument, parameter, distinct, filter } = call;
+  const args = [argument === null ? "*" : printExpr(argument, explicit), parameter ?? []].flat().join(", ");
+  return `${name}(${distinct ? "DISTINCT " : ""}${args})${filter ? ` FILTER (WHERE ${printExpr(filter, explicit)})` : ""}`;
+}
+
+/** The window, then the unit of its state and how long that is kept. */
+function describeWindow(window: WindowShape): [window: string, unit: string, lifetime: string] {
+  if (window.kind === "session") {
+    return [`over sessions with a gap of ${formatDuration(window.gap)}`, "session", "until it ends"];
+  }
+  if (window.kind === "rolling") {
+    const buckets = `in buckets of ${formatDuration(window.step)}${window.continuous ? ", continuous" : ""}`;
+    return [
+      `${describeRange(window)}, ${buckets}`,
+      "bucket",
+      `for ${formatDuration(window.preceding + window.following)} and the slack`,
+    ];
+  }
+  const width = formatDuration(window.width);
+  return window.every === window.width
+    ? [`over tumbling windows of ${width}`, "window", "until it closes"]
+    : [`over windows of ${width}, one every ${formatDuration(window.every)}`, "bucket", `for ${width} and the slack`];
+}
+
 function describeAggregate({ keys, aggregates, window, slack }: AggregateNode): [string, ...string[]] {
-  const calls = aggregates.map(({ name, argument }) => `${name}(${argument === null ? "*" : printExpr(argument)})`);
   const by = keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`;
-  const span = formatDuration(window.preceding + window.following);
+  const [over, unit, lifetime] = describeWindow(window);
   return [
-    `aggregate ${calls.join(", ") || "nothing"}${by}`,
-    `${describeRange(window)}, in buckets of ${formatDuration(window.step)}${window.continuous ? ", continuous" : ""}`,
-    `keeps the totals of each ${by === "" ? "" : "group in each "}bucket for ${span} and the slack`,
+    `aggregate ${aggregates.map((call) => printAggregate(call)).join(", ") || "nothing"}${by}`,
+    over,
+    `keeps the totals of each ${by === "" ? "" : "group in each "}${unit} ${lifetime}`,
     describeSlack(slack),
   ];
 }
 
-function describeJoin({ left, right, range, slack }: JoinNode): [string, ...string[]] {
+function describePairing({ left, right, condition }: JoinNode | LookupNode): string {
+  const equalities = left.keys.map((key, index) => `${printExpr(key)} = ${printExpr(right.keys[index] ?? key)}`);
+  const further =
+    condition === null ? [] : [condition.kind === "or" ? `(${printExpr(condition)})` : printExpr(condition)];
+  return `on ${[...equalities, ...further].join(" AND ") || "true"}`;
+}
+
+function describeJoin(node: JoinNode): [string, ...string[]] {
+  const { left, right, type, range, slack } = node;
   const keeps = (side: string, { projections }: JoinInput, millis: number): string =>
     `keeps each ${side} event (${list(projections.map(projection))}) for ${formatDuration(millis)} and the slack`;
   return [
-    `join on ${left.keys.map((key, index) => `${printExpr(key)} = ${printExpr(right.keys[index] ?? key)}`).join(" AND ")}`,
+    `${type === "inner" ? "" : `${type} `}join ${describePairing(node)}`,
     describeRange(range),
     keeps("left", left, range.following),
     keeps("right", right, range.preceding),
     describeSlack(slack),
+  ];
+}
+
+function describeTable({ right }: LookupNode): string {
+  const search = right.keys.length === 0 ? ", and tries every row for each event" : "";
+  return `keeps the whole table (${list(right.projections.map(projection))})${search}`;
+}
+
+function describeLookBack({ calls, keys, preceding, slack }: LookBackNode): [string, ...string[]] {
+  const by = keys.length === 0 ? "" : ` by ${list(keys.map((key) => printExpr(key)))}`;
+  const depth = Math.max(0, ...calls.map(({ lag }) => lag?.offset ?? 0));
+  const kept = [
+    ...(depth > 0 ? [`the last ${depth === 1 ? "row" : `${depth} rows`}${by === "" ? "" : " of each key"}`] : []),
+    ...(calls.some(({ lag }) => lag === null) ? ["the time of each row"] : []),
+  ];
+  return [
+    `look back for ${list(calls.map(({ column }) => column.name))}${by}`,
+    describeRange({ preceding, following: 0 }),
+    `keeps ${kept.join(", and ") || "nothing"} for ${formatDuration(preceding)}`,
+    describeSlack(slack),
+  ];
+}
+
+function describeRank({ order, count }: RankNode): [string, ...string[]] {
+  const keys = order.map(({ column, descending, nullsFirst }) => {
+    const nulls = nullsFirst === descending ? "" : ` NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+    return `${quoteName(column.name)}${descending ? " DESC" : ""}${nulls}`;
+  });
+  return [
+    `rank by ${list(keys)}`,
+    `gives ${count === null ? "all the rows" : `the first ${plural(count, "row")}`} of each window`,
   ];
 }

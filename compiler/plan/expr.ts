@@ -72,6 +72,24 @@ export function columnsIn(expr: Expr): number[] {
   return partsOf(expr).flatMap((part) => (part.kind === "column" ? [part.id] : []));
 }
 
+export interface CaseParts<Part> {
+  readonly subject: Part | undefined;
+  readonly branches: readonly (readonly [test: Part, result: Part])[];
+  readonly otherwise: Part;
+}
+
+export function caseParts<Part>(args: readonly Part[]): CaseParts<Part> {
+  const first = 1 - (args.length % 2);
+  return {
+    subject: first === 1 ? args[0] : undefined,
+    branches: Array.from({ length: (args.length - 1) >> 1 }, (_, i) => [
+      args[first + 2 * i] as Part,
+      args[first + 2 * i + 1] as Part,
+    ]),
+    otherwise: args.at(-1) as Part,
+  };
+}
+
 /** The conditions that must all be true for this one to be. */
 export function conjunctsOf(condition: Expr): readonly Expr[] {
   return condition.kind === "and" ? condition.args.flatMap(conjunctsOf) : [condition];

@@ -1,4 +1,4 @@
-import type { Expr, JoinInput, Plan, PlanNode, Projection } from "./plan.js";
+import type { Expr, JoinInput, Passage, Plan, PlanNode, Projection } from "./plan.js";
 
 /** A node that reads another, and which of its inputs that is. */
 export interface Reader {
@@ -9,8 +9,9 @@ export interface Reader {
 export type Readers = ReadonlyMap<number, readonly Reader[]>;
 
 export function inputsOf(node: PlanNode): readonly number[] {
-  if (node.kind === "join") return [node.left.input, node.right.input];
-  return node.kind === "scan" ? [] : [node.input];
+  if (node.kind === "scan") return [];
+  if (node.kind === "union") return node.arms.map(({ input }) => input);
+  return "left" in node ? [node.left.input, node.right.input] : [node.input];
 }
 
 export function readersIn({ nodes }: Plan): Readers {
@@ -21,42 +22,95 @@ export function readersIn({ nodes }: Plan): Readers {
   return readers;
 }
 
-/** For each node, the scan, aggregate or join whose rows it passes on, which may be itself. */
+/** Whether it holds rows until time reaches them, and so is the clock of its own rows. */
+export function keepsTime({ kind }: PlanNode): boolean {
+  return kind === "aggregate" || kind === "join" || kind === "lookBack" || kind === "rank";
+}
+
+/** For each node, the nearest that makes rows, which may be itself. The others only work on its current row. */
 export function originsIn({ nodes }: Plan): ReadonlyMap<number, PlanNode> {
   const origins = new Map<number, PlanNode>();
   for (const node of nodes) {
-    const makesRows = node.kind === "scan" || node.kind === "aggregate" || node.kind === "join";
-    origins.set(node.id, makesRows ? node : (origins.get(node.input) as PlanNode));
+    const makesRows = node.kind === "scan" || node.kind === "union" || keepsTime(node);
+    origins.set(node.id, makesRows ? node : (origins.get(inputsOf(node)[0] as number) as PlanNode));
   }
   return origins;
 }
 
+/** For each node, the scans and the steps that keep time, which together say how far its rows have come. */
+export function clocksIn(plan: Plan): ReadonlyMap<number, readonly PlanNode[]> {
+  const clocks = new Map<number, readonly PlanNode[]>();
+  for (const [id, origin] of originsIn(plan)) {
+    const behind = origin.kind === "union" ? inputsOf(origin).flatMap((input) => clocks.get(input) ?? []) : [origin];
+    clocks.set(id, [...new Set(behind)]);
+  }
+  return clocks;
+}
+
+/** Changes each input that is a passage, and is told its port. */
+export function mapPassages(
+  node: PlanNode,
+  change: <Side extends Passage>(side: Side, port: number) => Side,
+): PlanNode {
+  if (node.kind === "union") return { ...node, arms: node.arms.map(change) };
+  if ("left" in node) return { ...node, left: change(node.left, 0), right: change(node.right, 1) };
+  return node.kind !== "project" && "projections" in node ? change(node, 0) : node;
+}
+
 /** `change` is also told the node over whose rows the expression is evaluated. */
-export function mapExpressions(node: PlanNode, change: (expr: Expr, input: number) => Expr): PlanNode {
+type Change = (expr: Expr, input: number) => Expr;
+
+/** Changes what a join asks of its own pairs. */
+export function mapCondition(node: PlanNode, change: Change): PlanNode {
+  return "left" in node && node.condition !== null ? { ...node, condition: change(node.condition, node.id) } : node;
+}
+
+export function mapExpressions(node: PlanNode, change: Change): PlanNode {
   const project = (projections: readonly Projection[], input: number): Projection[] =>
     projections.map(({ column, expr }) => ({ column, expr: change(expr, input) }));
-  const side = ({ input, keys, projections }: JoinInput): JoinInput => ({
-    input,
-    keys: keys.map((key) => change(key, input)),
-    projections: project(projections, input),
-  });
-  switch (node.kind) {
+  const side = (own: JoinInput): JoinInput => ({ ...own, keys: own.keys.map((key) => change(key, own.input)) });
+  const own = mapPassages(mapCondition(node, change), (passage) => ({
+    ...passage,
+    projections: project(passage.projections, passage.input),
+  }));
+  const onInput = (expr: Expr): Expr => change(expr, inputsOf(own)[0] as number);
+  switch (own.kind) {
     case "filter":
-      return { ...node, condition: change(node.condition, node.input) };
+      return { ...own, condition: onInput(own.condition) };
     case "project":
-      return { ...node, projections: project(node.projections, node.input) };
+      return { ...own, projections: project(own.projections, own.input) };
     case "aggregate": {
-      const aggregates = node.aggregates.map((call) => ({
+      const aggregates = own.aggregates.map((call) => ({
         ...call,
-        argument: call.argument && change(call.argument, node.input),
+        argument: call.argument && onInput(call.argument),
+        ...(call.filter && { filter: onInput(call.filter) }),
       }));
-      return { ...node, keys: project(node.keys, node.input), aggregates };
+      return { ...own, keys: project(own.keys, own.input), aggregates };
     }
     case "join":
-      return { ...node, left: side(node.left), right: side(node.right) };
+    case "lookup":
+      return { ...own, left: side(own.left), right: side(own.right) };
+    case "unnest":
+      return { ...own, list: onInput(own.list) };
+    case "lookBack": {
+      const calls = own.calls.map(({ column, lag }) => ({
+        column,
+        lag: lag && { ...lag, argument: onInput(lag.argument), otherwise: onInput(lag.otherwise) },
+      }));
+      return { ...own, keys: own.keys.map(onInput), calls };
+    }
     default:
-      return node;
+      return own;
   }
+}
+
+export function expressionsOf(node: PlanNode): Expr[] {
+  const found: Expr[] = [];
+  mapExpressions(node, (expr) => {
+    found.push(expr);
+    return expr;
+  });
+  return found;
 }
 
 /** Puts each node after its inputs, and numbers them from 1. */
@@ -74,13 +128,8 @@ export function renumber(plan: Plan): Plan {
   }
 
   function rewired(node: PlanNode): PlanNode {
-    if (node.kind === "scan") return node;
-    if (node.kind !== "join") return { ...node, input: place(node.input) };
-    return {
-      ...node,
-      left: { ...node.left, input: place(node.left.input) },
-      right: { ...node.right, input: place(node.right.input) },
-    };
+    if ("input" in node) return { ...node, input: place(node.input) };
+    return mapPassages(node, (side) => ({ ...side, input: place(side.input) }));
   }
 
   for (const node of plan.nodes) if (node.kind === "output") place(node.id);

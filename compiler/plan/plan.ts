@@ -1,6 +1,6 @@
 // The plan is plain data: it survives JSON, rewrites are functions from plan to plan, and back ends only read it.
-import type { RollingShape } from "../../runtime/operators/rolling-window.js";
-import type { JoinRange } from "../../runtime/operators/window-join.js";
+import type { JoinRange, JoinType } from "../../runtime/operators/window-join.js";
+import type { WindowShape } from "../../runtime/operators/window-shape.js";
 import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { Settings } from "../../runtime/settings.js";
 import type { SourceSpec } from "../../runtime/sources/spec.js";
@@ -14,13 +14,26 @@ export interface Column {
   readonly type: Type;
 }
 
+/** What CREATE FUNCTION defines. */
+export interface UserFunction {
+  readonly name: string;
+  readonly module: string;
+  readonly exported: string;
+  readonly parameters: readonly Type[];
+  readonly result: Type;
+}
+
 export type Expr = { readonly type: Type } & (
   | { readonly kind: "constant"; readonly text: string | null }
   | { readonly kind: "column"; readonly id: number; readonly name: string }
   | { readonly kind: "attribute"; readonly name: string }
   /** A function or an operator of the library. Its arguments have been promoted to its parameters' types. */
   | { readonly kind: "call"; readonly name: string; readonly args: readonly Expr[] }
-  | { readonly kind: "promote"; readonly args: readonly [Expr] }
+  | { readonly kind: "user"; readonly definition: UserFunction; readonly args: readonly Expr[] }
+  /** A cast is a conversion that is no promotion, and so happens only where the script asks for it. */
+  | { readonly kind: "promote" | "cast"; readonly args: readonly [Expr] }
+  /** The subject if there is one, a test and a result for each branch, and the result if none is taken. */
+  | { readonly kind: "case"; readonly args: readonly Expr[] }
   /** Evaluated left to right, until the result is known. */
   | { readonly kind: "and" | "or"; readonly args: readonly Expr[] }
 );
@@ -43,6 +56,8 @@ export interface ScanNode {
   /** The ids of the columns that are decoded. */
   readonly reads: readonly number[];
   readonly timeColumn: number | null;
+  /** It is a lookup table. */
+  readonly table?: true;
 }
 
 export interface FilterNode {
@@ -64,6 +79,10 @@ export interface AggregateCall {
   readonly name: string;
   /** Null for `count(*)`. */
   readonly argument: Expr | null;
+  /** The constant after the argument, such as a percentile's share. */
+  readonly parameter?: number;
+  readonly distinct?: true;
+  readonly filter?: Expr;
 }
 
 export interface AggregateNode {
@@ -72,26 +91,94 @@ export interface AggregateNode {
   readonly input: number;
   readonly keys: readonly Projection[];
   readonly aggregates: readonly AggregateCall[];
-  readonly window: RollingShape;
+  /** What `window_start()` and `window_end()` are. */
+  readonly bounds: readonly [start: Column, end: Column];
+  readonly window: WindowShape;
   /** In milliseconds, for an input that comes straight from a source. Null if the script did not set it. */
   readonly slack: number | null;
 }
 
-export interface JoinInput {
+/** An input of a step that passes rows on. */
+export interface Passage {
   readonly input: number;
-  /** Each has the type of its twin on the other side. */
-  readonly keys: readonly Expr[];
-  /** What the join keeps of each event. Every later step can use these, up to the next aggregate or join. */
+  /** What the step takes of each row. Later steps see these columns, and not the input's own. */
   readonly projections: readonly Projection[];
 }
 
-export interface JoinNode {
-  readonly kind: "join";
+export interface JoinInput extends Passage {
+  /** Each has the type of its twin on the other side. */
+  readonly keys: readonly Expr[];
+}
+
+interface Pairing {
   readonly id: number;
   readonly left: JoinInput;
   readonly right: JoinInput;
+  readonly type: JoinType;
+  /** What else a pair must meet, over the join's own columns. An inner join has a filter after it instead. */
+  readonly condition: Expr | null;
+}
+
+export interface JoinNode extends Pairing {
+  readonly kind: "join";
   readonly range: JoinRange;
   readonly slack: number | null;
+}
+
+/** Joins each left row, as it comes, with the table that is on the right. */
+export interface LookupNode extends Pairing {
+  readonly kind: "lookup";
+}
+
+export interface UnnestNode extends Passage {
+  readonly kind: "unnest";
+  readonly id: number;
+  readonly list: Expr;
+  readonly item: Column;
+}
+
+export interface UnionNode {
+  readonly kind: "union";
+  readonly id: number;
+  /** All project to the same columns. */
+  readonly arms: readonly Passage[];
+}
+
+/** With no `lag`, it is `row_number()`. */
+export interface LookBackCall {
+  readonly column: Column;
+  readonly lag: { readonly argument: Expr; readonly offset: number; readonly otherwise: Expr } | null;
+}
+
+/** Puts rows in time order, and adds what each sees of the earlier ones with its keys. */
+export interface LookBackNode extends Passage {
+  readonly kind: "lookBack";
+  readonly id: number;
+  readonly keys: readonly Expr[];
+  readonly calls: readonly LookBackCall[];
+  readonly preceding: number;
+  readonly slack: number | null;
+}
+
+export interface SortColumn {
+  /** One of the step's own. */
+  readonly column: Column;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+/** Sorts the rows of each window, and keeps the first `count`. */
+export interface RankNode extends Passage {
+  readonly kind: "rank";
+  readonly id: number;
+  readonly order: readonly SortColumn[];
+  readonly count: number | null;
+}
+
+export interface LimitNode extends Passage {
+  readonly kind: "limit";
+  readonly id: number;
+  readonly count: number;
 }
 
 export interface OutputNode extends OutputRoute {
@@ -102,7 +189,19 @@ export interface OutputNode extends OutputRoute {
   readonly columns: readonly Column[];
 }
 
-export type PlanNode = ScanNode | FilterNode | ProjectNode | AggregateNode | JoinNode | OutputNode;
+export type PlanNode =
+  | ScanNode
+  | FilterNode
+  | ProjectNode
+  | AggregateNode
+  | JoinNode
+  | LookupNode
+  | UnnestNode
+  | UnionNode
+  | LookBackNode
+  | RankNode
+  | LimitNode
+  | OutputNode;
 
 export interface Plan {
   /** A node comes after its inputs. Several nodes may read one. */

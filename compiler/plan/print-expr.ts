@@ -1,14 +1,14 @@
 import { showBytes } from "../../runtime/values/binary.js";
 import { type Timestamp, timestampToIso } from "../../runtime/values/timestamp.js";
-import { typeName } from "../../runtime/values/type.js";
+import { formatType, typeName } from "../../runtime/values/type.js";
 import { OPERATORS } from "../library/operators.js";
 import { quoteName, quoteString } from "../parse/words.js";
-import { constantValue } from "./expr.js";
+import { caseParts, constantValue } from "./expr.js";
 import type { Expr, ExprOf } from "./plan.js";
 
 const OR = 1;
 const AND = 2;
-const ATOM = 9;
+const ATOM = 11;
 
 /** An expression in rtsql. `explicit` shows each promotion, as a CAST. */
 export function printExpr(expr: Expr, explicit: boolean = true): string {
@@ -27,6 +27,20 @@ export function printExpr(expr: Expr, explicit: boolean = true): string {
         return [`#${quoteName(part.name)}`, ATOM];
       case "promote":
         return explicit ? [`CAST(${print(part.args[0], 0)} AS ${typeName(part.type)})`, ATOM] : spell(part.args[0]);
+      case "cast": {
+        const required = part.args[0].type.nullable && !part.type.nullable;
+        return [`CAST(${print(part.args[0], 0)} AS ${(required ? formatType : typeName)(part.type)})`, ATOM];
+      }
+      case "case": {
+        const { subject, branches, otherwise } = caseParts(part.args.map((arg) => print(arg, 0)));
+        const arms = branches.map(([test, result]) => `WHEN ${test} THEN ${result}`);
+        return [
+          ["CASE", subject ?? [], arms, otherwise === "NULL" ? [] : `ELSE ${otherwise}`, "END"].flat().join(" "),
+          ATOM,
+        ];
+      }
+      case "user":
+        return [`${quoteName(part.definition.name)}(${part.args.map((arg) => print(arg, 0)).join(", ")})`, ATOM];
       case "and":
       case "or": {
         const precedence = part.kind === "and" ? AND : OR;
@@ -35,15 +49,9 @@ export function printExpr(expr: Expr, explicit: boolean = true): string {
       case "call": {
         const operator = OPERATORS.get(part.name);
         if (operator === undefined) return [`${part.name}(${part.args.map((arg) => print(arg, 0)).join(", ")})`, ATOM];
-        const { symbol, position, precedence } = operator;
-        const [left, right] = part.args.map((arg, i) =>
-          print(arg, position === "infix" && i === 0 ? precedence : precedence + 1),
-        );
-        if (position === "infix") return [`${left} ${symbol} ${right}`, precedence];
-        return [
-          position === "postfix" ? `${left} ${symbol}` : `${symbol}${symbol === "-" ? "" : " "}${left}`,
-          precedence,
-        ];
+        const { precedence, chains } = operator;
+        const operands = part.args.map((arg, i) => print(arg, chains && i === 0 ? precedence : precedence + 1));
+        return [operator.spell(operands), precedence];
       }
     }
   }

@@ -58,6 +58,10 @@ export class Cells {
     return this.heads[group] !== NIL;
   }
 
+  oldestOf(group: number): number {
+    return this.heads[group] as number;
+  }
+
   addGroup(group: number): void {
     this.heads[group] = this.tails[group] = this.summed[group] = this.changed[group] = NIL;
     this.frontEnds[group] = Number.NEGATIVE_INFINITY;

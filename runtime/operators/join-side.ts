@@ -23,6 +23,10 @@ export class JoinKeys {
     return slot;
   }
 
+  isNull(slot: number): boolean {
+    return this.table.keyOf(slot) === null;
+  }
+
   release(slot: number): void {
     if (--(this.counts[slot] as number) === 0) this.table.remove(slot);
   }
@@ -35,6 +39,8 @@ export class JoinSide {
   private readonly times: number[] = [];
   private readonly keySlots: number[] = [];
   private readonly following: number[] = [];
+  /** For an outer join: it must not be given as unmatched. */
+  readonly matched: boolean[] = [];
   readonly waiting = new TimeQueue<number>((event) => this.timeOf(event));
   private readonly kept = new Fifo<number>();
   private readonly firsts: number[];
@@ -75,6 +81,7 @@ export class JoinSide {
     this.times[event] = time;
     this.keySlots[event] = this.keys.hold(key);
     this.following[event] = NIL;
+    this.matched[event] = false;
     return event;
   }
 
@@ -91,13 +98,22 @@ export class JoinSide {
     this.lasts[key] = event;
   }
 
+  /** The time of the event that has been kept the longest; infinite if there is none. */
+  get oldestTime(): number {
+    return this.kept.length === 0 ? Number.POSITIVE_INFINITY : this.timeOf(this.kept.first as number);
+  }
+
+  /** The slot holds the event until the next one is added. */
+  dropOldest(): number {
+    const event = this.kept.shift();
+    this.firsts[this.keyOf(event)] = this.after(event);
+    this.release(event);
+    return event;
+  }
+
   dropBefore(time: number): void {
     this.earliestNeeded = time;
-    while (this.kept.length > 0 && this.timeOf(this.kept.first as number) < time) {
-      const event = this.kept.shift();
-      this.firsts[this.keyOf(event)] = this.after(event);
-      this.release(event);
-    }
+    while (this.oldestTime < time) this.dropOldest();
   }
 
   private release(event: number): void {

@@ -10,6 +10,11 @@ export function keyPart(value: Value): string {
   return typeof value === "bigint" ? `${value}n` : `${value},`;
 }
 
+/** For the types that JavaScript's `<` orders rightly. */
+export function compareExactly<T extends number | bigint | string>(a: T, b: T): number {
+  return a < b ? -1 : Number(a > b);
+}
+
 /** V8 copies anything shorter than this rather than point into the original. */
 const SHORTEST_SLICE = 13;
 

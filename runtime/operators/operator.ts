@@ -46,3 +46,6 @@ export abstract class Operator implements Progress {
 
 export const WAITING_CURE =
   "they wait for time to reach them, so look for an input that is stalled, out of order or has a stray time";
+
+/** About how many rows an operator gives before the others, and the output, get a turn. */
+export const WORK_PER_STEP = 256;

@@ -1,33 +1,22 @@
-import { plural } from "../printable.js";
+import type { Tally } from "../aggregates/tally.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
+import { type Aggregation, Aggregator } from "./aggregator.js";
 import { Bucket } from "./bucket.js";
-import { Cells, ownSlot, SCRATCH, type Totals } from "./cells.js";
-import { KeyTable } from "./key-table.js";
+import { Cells, ownSlot, SCRATCH } from "./cells.js";
 import type { Key } from "./keys.js";
-import { Operator, WAITING_CURE } from "./operator.js";
+import { WAITING_CURE } from "./operator.js";
 import { NIL } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
+import { type HopShape, type RollingShape, type Schedule, scheduleOf } from "./window-shape.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
 
-/** All in milliseconds. The row stamped b covers the buckets in (b − preceding, b + following]. */
-export interface RollingShape {
-  readonly step: number;
-  readonly preceding: number;
-  readonly following: number;
-  /** A group gets a row wherever its window holds an event, and not only at its events' own buckets. */
-  readonly continuous: boolean;
-}
-
-/** The part that is generated for a query's types. */
-export interface Aggregation extends Totals {
-  row(time: number, group: number, slot: number): void;
-}
-
-export class RollingWindow extends Operator {
-  private readonly groups = new KeyTable();
+/** Rolling, tumbling and hopping windows. Within this class, a row's time is that of its own bucket. */
+export class RollingWindow extends Aggregator {
+  protected readonly tallies: readonly Tally[];
+  private readonly shape: Schedule;
   /** By group: its cell in the latest bucket, whether within the window or still to come, and that bucket's time. */
   private readonly latestCells: number[] = [];
   private readonly latestTimes: number[] = [];
@@ -47,31 +36,21 @@ export class RollingWindow extends Operator {
   private newest = NEVER;
   /** No row will be given at or before this bucket. */
   private closed = NEVER;
-  /** How far a row's last bucket is ahead of its own, and how far back the first is that it needs. */
-  private readonly ahead: number;
-  private readonly back: number;
 
   constructor(
     name: string,
     flow: FlowContext,
-    private readonly shape: RollingShape,
+    shape: RollingShape | HopShape,
     private readonly aggregation: Aggregation,
   ) {
     super(name, flow);
-    const { step, preceding, following, continuous } = shape;
+    this.shape = scheduleOf(shape);
     this.cells = new Cells(aggregation);
-    this.ahead = Math.floor(following / step) * step;
-    // With nothing preceding, a row does not cover its own bucket, but that still says which groups get a row.
-    this.back = Math.max(Math.ceil(preceding / step) - 1, continuous ? -1 : 0) * step;
+    this.tallies = aggregation.tallies ?? [];
   }
 
   get size(): number {
     return this.cells.size;
-  }
-
-  /** Negative if the key is new. */
-  findGroup(key: Key): number {
-    return this.groups.find(key);
   }
 
   addGroup(key: Key): number {
@@ -82,17 +61,11 @@ export class RollingWindow extends Operator {
     return group;
   }
 
-  /** The table's own copy. */
-  keyOf(group: number): Key {
-    return this.groups.keyOf(group);
-  }
-
-  /** The slot of the totals to which the caller must now add an event. */
   slotAt(group: number, time: number): number {
     let bucket = this.recent;
     if (bucket === undefined || time < bucket.time || time >= bucket.time + this.shape.step) {
       const start = this.bucketOf(time);
-      if (start <= this.closed + this.ahead) return this.lateSlot(group, time, start);
+      if (start <= this.closed + this.shape.ahead) return this.lateSlot(group, time, start);
       bucket = this.buckets.get(start) ?? this.addComingBucket(start);
       this.recent = bucket;
     }
@@ -106,31 +79,30 @@ export class RollingWindow extends Operator {
 
   step(): number {
     const { firm, hoped } = this.inputs[0] as Progress;
-    const { step } = this.shape;
+    const { stride, stamp, exhaustive } = this.shape;
     const next = this.nextRow();
     const reachable = this.lastRowBefore(hoped);
-    // At the end of the input, rows stop at the newest bucket. So beyond it, only an endless input can be sure of them.
+    // At the end of the input, rolling rows stop at the newest bucket. So beyond it, only an endless input is sure of them.
     if (
       next !== END &&
       next <= reachable &&
-      (next <= this.newest || (firm !== END && this.clocks.some(({ endless }) => endless)))
+      (exhaustive || next <= this.newest || (firm !== END && this.clocks.some(({ endless }) => endless)))
     ) {
       const rows = this.giveRows(next);
       this.close(next);
       this.hoped = this.firm;
       return 1 + rows;
     }
-    const settled = Math.min(this.lastRowBefore(firm), next - step);
+    const settled = Math.min(this.lastRowBefore(firm), next - stride);
     if (firm === END) this.firm = END;
     else if (settled > this.closed) this.close(settled);
-    this.hoped = Math.max(this.firm, Math.min(reachable + step, next));
+    this.hoped = Math.max(this.firm, Math.min(reachable + stride, next) + stamp);
     return 0;
   }
 
   explainSize(): { held: string; cure: string } {
-    const held = `${plural(this.size, "bucket")} of ${plural(this.groups.size, "group")}`;
-    const fewer = "group by fewer keys, shorten the window, or lower flumebase.aggregation.buckets";
-    return { held, cure: 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer };
+    const fewer = `group by fewer keys, shorten the window, or ${this.shape.exhaustive ? "lengthen its EVERY" : "lower flumebase.aggregation.buckets"}`;
+    return this.account("bucket", 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer);
   }
 
   private bucketOf(time: number): number {
@@ -139,38 +111,44 @@ export class RollingWindow extends Operator {
 
   /** The last row that no event from this time on can change. */
   private lastRowBefore(time: number): number {
-    return this.bucketOf(time) - this.shape.step - this.ahead;
+    const { step, stride, phase, ahead } = this.shape;
+    return Math.floor((time - step - ahead - phase) / stride) * stride + phase;
   }
 
   private nextRow(): number {
-    if (!this.shape.continuous) return this.due?.time ?? this.coming.earliest;
-    return this.oldest === undefined ? this.coming.earliest - this.ahead : this.closed + this.shape.step;
+    const { stride, phase, ahead, continuous } = this.shape;
+    if (!continuous) return this.due?.time ?? this.coming.earliest;
+    if (this.oldest !== undefined) return this.closed + stride;
+    return Math.ceil((this.coming.earliest - ahead - phase) / stride) * stride + phase + 0;
   }
 
   private giveRows(time: number): number {
-    const { aggregation, cells, shape } = this;
+    const { aggregation, cells, tallies } = this;
+    const { step, ahead, back, stamp, continuous, skipsOwnBucket } = this.shape;
     this.admit(time);
     this.evict(time);
-    const groups = shape.continuous ? [...this.active] : (this.due as Bucket).cells.map((cell) => cells.groupOf(cell));
-    const skipOwnBucket = !shape.continuous && shape.preceding === 0;
+    const groups = continuous ? [...this.active] : (this.due as Bucket).cells.map((cell) => cells.groupOf(cell));
+    const start = skipsOwnBucket ? time + step : time - back;
     for (const group of groups) {
-      this.beginRow(time);
-      aggregation.row(time, group, cells.total(group, skipOwnBucket));
+      if (skipsOwnBucket) for (const tally of tallies) tally.leave(group, ownSlot(cells.oldestOf(group)));
+      this.beginRow(time + stamp);
+      aggregation.row(time + stamp, group, cells.total(group, skipsOwnBucket), start, time + ahead + step);
     }
     return groups.length;
   }
 
   private close(time: number): void {
+    const { stride, stamp } = this.shape;
     this.closed = time;
-    this.firm = time + this.shape.step;
+    this.firm = time + stride + stamp;
     this.admit(time);
     while (this.due !== undefined && this.due.time <= time) this.due = this.due.next;
-    this.evict(this.firm);
+    this.evict(time + stride);
   }
 
   /** Brings into the window the buckets that the row of this time reaches. */
   private admit(time: number): void {
-    while (this.coming.earliest <= time + this.ahead) {
+    while (this.coming.earliest <= time + this.shape.ahead) {
       const bucket = this.coming.shift();
       if (bucket === this.recent) this.recent = undefined;
       this.link(bucket, this.youngest);
@@ -181,10 +159,11 @@ export class RollingWindow extends Operator {
 
   /** Drops what neither the row of this time nor a later one needs. */
   private evict(time: number): void {
-    const { cells } = this;
-    for (let bucket = this.oldest; bucket !== undefined && bucket.time < time - this.back; bucket = this.oldest) {
+    const { cells, tallies } = this;
+    for (let bucket = this.oldest; bucket !== undefined && bucket.time < time - this.shape.back; bucket = this.oldest) {
       for (const cell of bucket.cells) {
         const group = cells.groupOf(cell);
+        for (const tally of tallies) tally.leave(group, ownSlot(cell));
         cells.drop(cell);
         if (this.shape.continuous && !cells.hasWindow(group)) this.active.delete(group);
         if (this.latestCells[group] === cell) this.groups.remove(group);
@@ -211,6 +190,7 @@ export class RollingWindow extends Operator {
   private enter(cell: number, late: boolean): void {
     if (this.shape.continuous) this.active.add(this.cells.groupOf(cell));
     this.cells.enter(cell, late);
+    for (const tally of this.tallies) tally.enter(this.cells.groupOf(cell), ownSlot(cell));
   }
 
   private addBucket(time: number): Bucket {
@@ -230,6 +210,7 @@ export class RollingWindow extends Operator {
   private addCell(group: number, bucket: Bucket): number {
     const cell = this.cells.add(group, bucket.time);
     bucket.add(cell, group);
+    for (const tally of this.tallies) tally.clear(ownSlot(cell));
     if ((this.latestTimes[group] as number) < bucket.time) {
       this.latestCells[group] = cell;
       this.latestTimes[group] = bucket.time;
@@ -240,7 +221,7 @@ export class RollingWindow extends Operator {
   /** A late event is missing from the rows that have been given, and counts in those still to come. */
   private lateSlot(group: number, time: number, start: number): number {
     this.late(time, (this.inputs[0] as Progress).slackFor(time));
-    if (start < this.firm - this.back) {
+    if (start < this.closed + this.shape.stride - this.shape.back) {
       if (this.latestCells[group] === NIL) this.groups.remove(group);
       this.aggregation.clear(SCRATCH);
       return SCRATCH;

@@ -30,10 +30,16 @@ export class Fifo<T> {
   }
 }
 
-/** Gives the earliest item first. Items that come in order cost constant time; only the others go through a heap. */
+/**
+ * Gives the earliest item first, and of several with one time, the first that came. Items that come in order cost
+ * constant time; only the others go through a heap.
+ */
 export class TimeQueue<T> {
   private readonly inOrder = new Fifo<T>();
   private readonly heap: T[] = [];
+  /** Beside the heap: how many items had been put in it before each. */
+  private readonly turns: number[] = [];
+  private pushed = 0;
 
   constructor(private readonly timeOf: (item: T) => number) {}
 
@@ -59,22 +65,35 @@ export class TimeQueue<T> {
       return;
     }
     let at = heap.length;
-    for (; at > 0 && this.timeAt((at - 1) >> 1) > time; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1] as T;
+    for (; at > 0 && this.timeAt((at - 1) >> 1) > time; at = (at - 1) >> 1) this.move((at - 1) >> 1, at);
     heap[at] = item;
+    this.turns[at] = this.pushed++;
   }
 
   shift(): T {
-    const { heap } = this;
-    if (heap.length === 0 || this.timeAt(0) > this.earliest) return this.inOrder.shift();
+    const { inOrder, heap } = this;
+    if (heap.length === 0 || (inOrder.length > 0 && this.timeOf(inOrder.first as T) <= this.timeAt(0)))
+      return inOrder.shift();
     const top = heap[0] as T;
-    const moved = heap.pop() as T;
+    const last = heap.length - 1;
     let at = 0;
-    for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
-      if (child + 1 < heap.length && this.timeAt(child + 1) < this.timeAt(child)) child++;
-      if (this.timeAt(child) >= this.timeOf(moved)) break;
-      heap[at] = heap[child] as T;
+    for (let child = 1; child < last; at = child, child = 2 * at + 1) {
+      if (child + 1 < last && this.precedes(child + 1, child)) child++;
+      if (this.precedes(last, child)) break;
+      this.move(child, at);
     }
-    if (heap.length > 0) heap[at] = moved;
+    this.move(last, at);
+    heap.pop();
+    this.turns.pop();
     return top;
+  }
+
+  private precedes(a: number, b: number): boolean {
+    return (this.timeAt(a) - this.timeAt(b) || (this.turns[a] as number) - (this.turns[b] as number)) < 0;
+  }
+
+  private move(from: number, to: number): void {
+    this.heap[to] = this.heap[from] as T;
+    this.turns[to] = this.turns[from] as number;
   }
 }

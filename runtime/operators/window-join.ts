@@ -3,10 +3,10 @@ import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { JoinKeys, JoinSide } from "./join-side.js";
 import type { Key } from "./keys.js";
-import { Operator, WAITING_CURE } from "./operator.js";
+import { Operator, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
 import { NIL } from "./slots.js";
 
-const WORK_PER_STEP = 256;
+const END = Number.POSITIVE_INFINITY;
 /** How many events are held for a side that is quiet and empty, before the oldest are let go. */
 const PATIENCE = 10_000;
 
@@ -16,22 +16,41 @@ export interface JoinRange {
   readonly following: number;
 }
 
+export type JoinType = "inner" | "left" | "right" | "full";
+
+export interface Pairing {
+  /** What an outer join's ON asks besides equal keys. */
+  matches?(time: number, left: number, right: number): boolean;
+  /** For an unmatched event, the other is negative. */
+  pair(time: number, left: number, right: number): void;
+}
+
 /**
  * Takes both inputs' events in time order. Each pairs with those before it, so pairs come in time order too.
  * An event is a slot in arrays of columns, which generated code fills when it is added and reads in `pair`.
+ * An unmatched event is given at the last moment at which it could have paired.
  */
 export class WindowJoin extends Operator {
   private readonly keys = new JoinKeys();
   private readonly left = new JoinSide(this.keys, 0);
   private readonly right = new JoinSide(this.keys, 1);
+  private readonly outerLeft: boolean;
+  private readonly outerRight: boolean;
+  /** How long after its own time a right event can pair; for a left one that is `following`. */
+  private readonly rightLife: number;
+  /** The moment after the last unmatched row. An event before it is late, since it might have been the partner. */
+  private expired = Number.NEGATIVE_INFINITY;
 
   constructor(
     name: string,
     flow: FlowContext,
-    private readonly range: JoinRange,
-    private readonly generated: { pair(time: number, left: number, right: number): void },
+    private readonly range: JoinRange & { readonly type: JoinType },
+    private readonly generated: Pairing,
   ) {
     super(name, flow);
+    this.outerLeft = range.type === "left" || range.type === "full";
+    this.outerRight = range.type === "right" || range.type === "full";
+    this.rightLife = Math.max(0, range.preceding - 1);
   }
 
   get size(): number {
@@ -50,7 +69,9 @@ export class WindowJoin extends Operator {
     // Lateness is judged by the event's own stream too, so that it does not depend on which input was read first.
     if (time < this.firm || time < input.firm) this.late(time, input.slackFor(time));
     const event = side.add(time, key);
-    if (time >= this.firm) side.waiting.push(event);
+    // A late event's partners may be gone, so it is never called unmatched; those still here must not be either.
+    side.matched[event] = time < this.firm;
+    if (time >= this.firm || this.range.type !== "inner") side.waiting.push(event);
     else side.keep(event);
     return event;
   }
@@ -64,15 +85,20 @@ export class WindowJoin extends Operator {
     for (let work = 0; ; ) {
       const leftTime = left.waiting.earliest;
       const time = Math.min(leftTime, right.waiting.earliest);
-      // While one side is empty, going on would give no pair, and only lose those that the side may yet bring.
-      const idle = (left.size === 0 || right.size === 0) && this.size <= PATIENCE;
-      if (work >= WORK_PER_STEP || time > (idle ? firm : reachable) || time === Number.POSITIVE_INFINITY) {
-        this.moveTo(Math.min(firm, time));
-        this.hoped = Math.max(this.firm, idle ? reachable : Math.min(reachable, time));
+      const leftExpiry = this.outerLeft ? left.oldestTime + this.range.following : END;
+      const expiry = Math.min(leftExpiry, this.outerRight ? right.oldestTime + this.rightLife : END);
+      // While one side is empty, going on would give no row, and only lose the pairs that the side may yet bring.
+      const idle = (left.size === 0 ? !this.outerRight : right.size === 0 && !this.outerLeft) && this.size <= PATIENCE;
+      const limit = idle ? firm : reachable;
+      const next = Math.min(time, expiry);
+      if (work >= WORK_PER_STEP || next === END || (expiry < time ? expiry >= limit : time > limit)) {
+        this.moveTo(Math.min(Math.max(firm, this.expired), next));
+        this.hoped = Math.max(this.firm, idle ? reachable : Math.min(reachable, next));
         return work;
       }
-      this.moveTo(time);
-      work += leftTime === time ? this.take(left, right) : this.take(right, left);
+      this.moveTo(next);
+      if (expiry < time) work += this.expire(leftExpiry === expiry ? left : right);
+      else work += leftTime === time ? this.take(left, right) : this.take(right, left);
     }
   }
 
@@ -86,13 +112,27 @@ export class WindowJoin extends Operator {
     if (time <= this.firm) return;
     this.firm = time;
     this.left.dropBefore(time - this.range.following);
-    this.right.dropBefore(time - this.range.preceding + 1);
+    this.right.dropBefore(time - this.rightLife);
+  }
+
+  private expire(side: JoinSide): number {
+    const event = side.dropOldest();
+    if (side.matched[event]) return 1;
+    this.expired = this.firm + 1;
+    this.beginRow(this.firm);
+    this.generated.pair(this.firm, side === this.left ? event : NIL, side === this.left ? NIL : event);
+    return 1;
   }
 
   private take(own: JoinSide, other: JoinSide): number {
     const event = own.waiting.shift();
     let work = 1;
-    for (let partner = other.firstWith(own.keyOf(event)); partner !== NIL; partner = other.after(partner), work++) {
+    const key = own.keyOf(event);
+    for (
+      let partner = this.keys.isNull(key) ? NIL : other.firstWith(key);
+      partner !== NIL;
+      partner = other.after(partner), work++
+    ) {
       if (own === this.left) this.offer(event, partner);
       else this.offer(partner, event);
     }
@@ -105,6 +145,8 @@ export class WindowJoin extends Operator {
     const gap = this.right.timeOf(right) - this.left.timeOf(left);
     if (gap <= -this.range.preceding || gap > this.range.following) return;
     this.beginRow(this.firm);
+    if (this.generated.matches?.(this.firm, left, right) === false) return;
+    this.left.matched[left] = this.right.matched[right] = true;
     this.generated.pair(this.firm, left, right);
   }
 }

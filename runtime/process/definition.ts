@@ -1,6 +1,8 @@
 // The contract between a generated program and the process that runs it.
 import type { EventBatch } from "../events/batch.js";
 import type { Framing } from "../events/framer.js";
+import type { Ending } from "../operators/limit.js";
+import type { LookupIndex } from "../operators/lookup-index.js";
 import type { OutputFormat } from "../output/formats.js";
 import type { OutputDefinition } from "../output/row-writer.js";
 import type { Settings } from "../settings.js";
@@ -15,6 +17,8 @@ export interface InputDefinition {
   readonly source: SourceSpec;
   /** How a file is cut into events, if not into lines. */
   readonly framing?: Framing;
+  /** It is a lookup table. */
+  readonly table?: true;
 }
 
 /** Where a query's rows go unless the command line says otherwise. With none of this, they print. */
@@ -47,7 +51,10 @@ export interface FlowContext extends Faults {
 export interface FlowProgram {
   /** One for each input. */
   readonly scans: readonly Scan[];
+  /** For each input that is a table, those that its scan fills. */
+  readonly indexes?: readonly (readonly LookupIndex[])[];
   readonly timeline?: Timeline;
+  readonly ending?: Ending;
 }
 
 export interface FlowDefinition {

@@ -4,8 +4,10 @@ import { onlyFor } from "../events/shared-framing.js";
 import type { Intake, Source } from "../sources/source.js";
 import type { StreamClock } from "../time/stream-clock.js";
 import type { Timeline } from "../time/timeline.js";
+import type { FlowProgram } from "./definition.js";
 import type { Engine } from "./engine.js";
 import type { Host } from "./host.js";
+import { TABLE_POLL_MILLIS, type TableFeed, TableLoader } from "./tables.js";
 import type { Feed } from "./wiring.js";
 
 const TICK_MILLIS = 50;
@@ -20,46 +22,57 @@ export class Pump {
   /** Sources that wait for others to catch up. */
   private sleepers: (() => void)[] = [];
   private tickQueued = false;
+  private readonly timeline: Timeline | undefined;
 
   constructor(
     private readonly engine: Engine,
-    private readonly timeline: Timeline | undefined,
+    private readonly program: FlowProgram,
     private readonly host: Host,
     private readonly notice: (message: string) => void,
     private readonly failure: AbortController,
   ) {
+    this.timeline = program.timeline;
     setMaxListeners(0, this.stopping.signal);
   }
 
-  async run(feeds: readonly OpenFeed[]): Promise<void> {
+  async run(feeds: readonly OpenFeed[], tables: readonly TableFeed[]): Promise<void> {
     const { host, engine } = this;
     for (const signal of [host.stop, this.failure.signal]) {
       if (signal.aborted) this.stop();
       signal.addEventListener("abort", () => this.stop());
     }
+    const loaders = tables.map((table) => this.loaderOf(table));
+    for (const loader of loaders) await loader.load();
     for (const feed of feeds) await this.prepare(feed);
-    await engine.turn(() => {
+    await this.turn(() => {
       for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
     });
 
     const needsTicks = feeds.some((feed) => feed.source.preview === undefined && this.clocksOf(feed).length > 0);
     const cancelTicks = needsTicks ? host.repeat(TICK_MILLIS, () => this.tick()) : undefined;
+    // Rows from files alone must not depend on when a table changes.
+    const watched = feeds.some(({ source }) => source.preview === undefined) ? loaders : [];
+    const cancelPolls = watched.map((loader) => host.repeat(TABLE_POLL_MILLIS, () => loader.poll()));
     await Promise.allSettled(feeds.map((feed) => this.read(feed).catch((error) => this.fail(error))));
-    cancelTicks?.();
+    for (const cancel of [cancelTicks, ...cancelPolls]) cancel?.();
     this.failure.signal.throwIfAborted();
+  }
+
+  private loaderOf(table: TableFeed): TableLoader {
+    const indexes = table.inputs.flatMap((input) => this.program.indexes?.[input] ?? []);
+    return new TableLoader(table, indexes, this.engine, this.intake(table));
   }
 
   private clocksOf({ inputs }: Feed): StreamClock[] {
     return inputs.flatMap((input) => this.timeline?.clocks.get(input) ?? []);
   }
 
-  private intake({ framing }: Feed, deliver: Intake["deliver"]): Intake {
+  private intake({ framing }: Feed): Omit<Intake, "deliver"> {
     const { engine, failure } = this;
     return {
       framing,
-      deliver,
       stop: this.stopping.signal,
-      notice: (message) => void (failure.signal.aborted || this.notice(message)),
+      notice: (message) => void (failure.signal.aborted || this.program.ending?.reached || this.notice(message)),
       ready: () => this.turn(() => {}),
       settled: () => engine.settled(),
     };
@@ -80,12 +93,12 @@ export class Pump {
     };
     const earliest = (): number | undefined =>
       clocks.map((clock) => clock.takeEarliest()).find((time) => time !== undefined);
-    await source.preview?.({ ...this.intake(feed, measure), earliest });
+    await source.preview?.({ ...this.intake(feed), deliver: measure, earliest });
   }
 
   private async read(feed: OpenFeed): Promise<void> {
     const clocks = this.clocksOf(feed);
-    await feed.source.run(this.intake(feed, (events) => this.deliver(events, feed, clocks)));
+    await feed.source.run({ ...this.intake(feed), deliver: (events) => this.deliver(events, feed, clocks) });
     await this.turn(() => {
       if (this.failure.signal.aborted) return;
       for (const clock of clocks) clock.end();
@@ -121,6 +134,7 @@ export class Pump {
 
   private async turn(work: () => Promise<void> | void): Promise<void> {
     await this.engine.turn(work).catch((error) => this.fail(error));
+    if (this.program.ending?.reached) this.stop();
     this.wake();
   }
 

@@ -2,8 +2,9 @@ import { setMaxListeners } from "node:events";
 import { causeOf, UsageError } from "../errors.js";
 import { ReaderGone } from "../output/destination.js";
 import type { Outlet } from "../sinks/outlet.js";
+import type { Source } from "../sources/source.js";
 import { BadValues } from "./bad-values.js";
-import type { FlowDefinition } from "./definition.js";
+import type { FlowDefinition, InputDefinition } from "./definition.js";
 import { Engine } from "./engine.js";
 import { flowHelp } from "./help.js";
 import type { Host } from "./host.js";
@@ -12,6 +13,7 @@ import { openOutputs } from "./outputs.js";
 import { checkOverwrites } from "./overwrites.js";
 import { type OpenFeed, Pump } from "./pump.js";
 import { limitedNotice } from "./rate-limit.js";
+import { type TableFeed, versionOf } from "./tables.js";
 import { wire } from "./wiring.js";
 
 /** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
@@ -40,9 +42,15 @@ async function execute(
 ): Promise<void> {
   const { feeds, sinks } = wire(definition, options);
   // Sources first, so that a missing input does not cost the last run's output.
-  const opened: OpenFeed[] = [];
-  for (const feed of feeds)
-    opened.push({ ...feed, source: await host.openSource(feed.spec, { ...options, say: host.say }) });
+  const streams: OpenFeed[] = [];
+  const tables: TableFeed[] = [];
+  for (const feed of feeds) {
+    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, say: host.say });
+    const { stream: name, table } = definition.inputs[feed.inputs[0] as number] as InputDefinition;
+    if (table) tables.push({ ...feed, name, version: versionOf(feed), source: await open(), reopen: open });
+    else streams.push({ ...feed, source: await open() });
+  }
+  const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
   const failure = new AbortController();
   setMaxListeners(0, failure.signal, host.stop);
@@ -63,12 +71,12 @@ async function execute(
 
   const listeners = opened.filter(({ source }) => source.address !== undefined);
   for (const { source, inputs } of listeners) {
-    const streams = inputs.map((input) => definition.inputs[input]?.stream).join(", ");
-    host.say(`listening on ${source.address}${listeners.length > 1 ? ` for ${streams}` : ""}`);
+    const names = inputs.map((input) => definition.inputs[input]?.stream).join(", ");
+    host.say(`listening on ${source.address}${listeners.length > 1 ? ` for ${names}` : ""}`);
   }
   for (const warning of opened.flatMap(({ source }) => source.warnings ?? [])) host.say(warning);
   try {
-    await new Pump(engine, program.timeline, host, notice, failure).run(opened);
+    await new Pump(engine, program, host, notice, failure).run(streams, tables);
     await engine.finish();
   } finally {
     // The rows before a failure are good.

@@ -29,14 +29,20 @@ export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions):
 }
 
 function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): Feed[] {
-  const streams = inputs.map(({ stream }) => stream);
-  const sources = assignments("--input", given, streams, inputSpec);
+  const names = inputs.map(({ stream }) => stream);
+  const streams = inputs.filter(({ table }) => !table).map(({ stream }) => stream);
+  const sources = assignments("--input", given, names, inputSpec);
   if (sources.has(undefined) && new Set(streams).size > 1) {
     throw new UsageError(`--input needs STREAM=SPEC, since this flow reads ${streams.join(", ")}`);
   }
   const feeds = new Map<string, { spec: SourceSpec; readers: Map<number, Framing> }>();
-  inputs.forEach(({ stream, source, framing = lines }, index) => {
-    const spec = sources.get(stream) ?? sources.get(undefined) ?? source;
+  inputs.forEach(({ stream, source, table, framing = lines }, index) => {
+    const spec = sources.get(stream) ?? (table ? undefined : sources.get(undefined)) ?? source;
+    if (table && spec.kind !== "file" && spec.kind !== "hdfs") {
+      throw new UsageError(
+        `${stream} is a table, which is read whole from a file, and not from ${describeSource(spec)}`,
+      );
+    }
     const key = sharingKey(spec) ?? String(index);
     const feed = feeds.get(key) ?? { spec, readers: new Map() };
     feed.readers.set(index, framing);

@@ -14,3 +14,24 @@ export interface Progress {
   /** The slack that an event of this time would have needed; undefined if more slack would not have helped. */
   slackFor(time: number): number | undefined;
 }
+
+/** The progress of several inputs' rows taken together. */
+export function slowestOf(parts: readonly Progress[]): Progress {
+  const least = (mark: "firm" | "hoped"): number =>
+    parts.reduce((time, part) => Math.min(time, part[mark]), Number.POSITIVE_INFINITY);
+  return {
+    get firm(): number {
+      return least("firm");
+    },
+    get hoped(): number {
+      return least("hoped");
+    },
+    get clocks(): readonly StreamClock[] {
+      return parts.flatMap(({ clocks }) => clocks);
+    },
+    slackFor(time): number | undefined {
+      const slacks = parts.map((part) => part.slackFor(time) ?? 0).filter((slack) => slack > 0);
+      return slacks.length === 0 ? undefined : Math.max(...slacks);
+    },
+  };
+}

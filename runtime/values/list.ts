@@ -12,6 +12,12 @@ export function listContains(list: readonly Value[], wanted: Value): boolean {
   return false;
 }
 
+/** SQL's IN: NULL if the value is, or if it is not found and an item is. */
+export function isAmong(value: Value, items: readonly Value[]): boolean | null {
+  if (value === null) return null;
+  return listContains(items, value) || (items.includes(null) ? null : false);
+}
+
 export function listItem<T>(list: readonly T[], index: number): T | null {
   return list[index] ?? null;
 }

@@ -44,6 +44,11 @@ export function scaleUp(value: Long, digits: number): bigint {
   return BigInt(value) * powerOfTen(digits);
 }
 
+/** Gives a PRECISE value fewer digits after the point. */
+export function scaleDown(value: bigint, digits: number): bigint {
+  return divideHalfEven(value, powerOfTen(digits));
+}
+
 export function doubleToPrecise<F>(value: number, scale: number, fault: Fault<F>): bigint | F {
   return parsePrecise(String(value), scale) ?? notFinite(value, fault);
 }

@@ -1,7 +1,8 @@
 import type { Fault } from "../../../runtime/values/fault.js";
+import { sameValue } from "../../../runtime/values/list.js";
 import type { Value } from "../../../runtime/values/type.js";
-import { implementationOf } from "../../library/index.js";
-import { constant, constantValue, logical, transform } from "../expr.js";
+import { type Applied, implementationOf, isApplied } from "../../library/index.js";
+import { caseParts, constant, constantValue, logical, transform } from "../expr.js";
 import { mapExpressions } from "../graph.js";
 import type { Expr, ExprOf, Plan } from "../plan.js";
 
@@ -15,7 +16,8 @@ export function foldConstants(plan: Plan): Plan {
 export function foldExpression(expr: Expr): Expr {
   return transform(expr, (part) => {
     if (part.kind === "and" || part.kind === "or") return foldLogic(part);
-    return part.kind === "call" || part.kind === "promote" ? foldCall(part) : part;
+    if (part.kind === "case") return foldCase(part);
+    return isApplied(part) ? foldCall(part) : part;
   });
 }
 
@@ -23,13 +25,20 @@ function isConstant(expr: Expr): expr is ExprOf<"constant"> {
   return expr.kind === "constant";
 }
 
-function foldCall(expr: ExprOf<"call" | "promote">): Expr {
+function foldCall(expr: Applied): Expr {
   const args: readonly Expr[] = expr.args;
   if (expr.type.kind === "LIST" || !args.every(isConstant)) return expr;
   const { evaluate, takesNull } = implementationOf(expr);
   const values = args.map(constantValue);
   const result: Value | undefined = !takesNull && values.includes(null) ? null : evaluate?.(values, GIVE_UP);
   return result === undefined ? expr : constant(result, expr.type);
+}
+
+function foldCase(expr: ExprOf<"case">): Expr {
+  if (!expr.args.every(isConstant)) return expr;
+  const { subject = true, branches, otherwise } = caseParts(expr.args.map(constantValue));
+  const taken = branches.find(([test]) => test !== null && sameValue(test, subject));
+  return constant(taken === undefined ? otherwise : taken[1], expr.type);
 }
 
 function foldLogic(expr: ExprOf<"and" | "or">): Expr {

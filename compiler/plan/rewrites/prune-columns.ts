@@ -1,37 +1,40 @@
 import { columnsIn } from "../expr.js";
-import { mapExpressions } from "../graph.js";
-import type { Column, JoinInput, Plan, PlanNode } from "../plan.js";
+import { expressionsOf, mapPassages } from "../graph.js";
+import type { Column, Expr, Plan, PlanNode } from "../plan.js";
 
 /** Drops every column that no output depends on, so that it is not decoded, checked or kept. */
 export function pruneColumns(plan: Plan): Plan {
   const needed = new Set<number>();
   const used = <T extends { readonly column: Column }>(items: readonly T[]): T[] =>
     items.filter(({ column }) => needed.has(column.id));
-  const side = (input: JoinInput): JoinInput => ({ ...input, projections: used(input.projections) });
+
+  function need(expr: Expr): void {
+    for (const id of columnsIn(expr)) needed.add(id);
+  }
 
   function prune(node: PlanNode): PlanNode {
-    switch (node.kind) {
-      case "output":
-        for (const { id } of node.columns) needed.add(id);
-        return node;
-      case "filter":
-        return node;
+    if (node.kind === "output") for (const { id } of node.columns) needed.add(id);
+    if (node.kind === "rank") for (const { column } of node.order) needed.add(column.id);
+    if ("left" in node && node.condition !== null) need(node.condition);
+    const own = mapPassages(node, (side) => ({ ...side, projections: used(side.projections) }));
+    switch (own.kind) {
       case "project":
-        return { ...node, projections: used(node.projections) };
+        return { ...own, projections: used(own.projections) };
       case "aggregate":
-        return { ...node, aggregates: used(node.aggregates) };
-      case "join":
-        return { ...node, left: side(node.left), right: side(node.right) };
+        return { ...own, aggregates: used(own.aggregates) };
+      case "lookBack":
+        return { ...own, calls: used(own.calls) };
       case "scan":
-        return { ...node, reads: node.reads.filter((id) => needed.has(id) || id === node.timeColumn) };
+        return { ...own, reads: own.reads.filter((id) => needed.has(id) || id === own.timeColumn) };
+      default:
+        return own;
     }
   }
 
-  const nodes = plan.nodes.toReversed().map((node) =>
-    mapExpressions(prune(node), (expr) => {
-      for (const id of columnsIn(expr)) needed.add(id);
-      return expr;
-    }),
-  );
+  const nodes = plan.nodes.toReversed().map((node) => {
+    const pruned = prune(node);
+    expressionsOf(pruned).forEach(need);
+    return pruned;
+  });
   return { ...plan, nodes: nodes.reverse() };
 }

@@ -1,9 +1,9 @@
 import { canFail, dependsOnEvent } from "../../library/index.js";
 import { conjunctsOf, logical, substitute } from "../expr.js";
 import { readersIn, renumber } from "../graph.js";
-import type { Expr, FilterNode, JoinInput, JoinNode, Plan, PlanNode, Projection } from "../plan.js";
+import type { Expr, FilterNode, JoinNode, LookupNode, Passage, Plan, PlanNode, Projection } from "../plan.js";
 
-/** Moves each filter toward its source: past projections that only rename what it tests, and into a side of a join. */
+/** Moves each filter toward its source: past projections that only rename what it tests, and into a join or an UNNEST. */
 export function pushFilters(plan: Plan): Plan {
   const readers = readersIn(plan);
   const nodes = new Map<number, PlanNode>();
@@ -22,37 +22,64 @@ export function pushFilters(plan: Plan): Plan {
     } else if (input.kind === "project" && moved !== undefined) {
       place({ ...filter, id: input.id, input: input.input, condition: moved });
       nodes.set(filter.id, { ...input, id: filter.id, input: input.id });
-    } else if (input.kind === "join") {
-      placeInJoin(filter, input);
+    } else if (input.kind === "join" || input.kind === "lookup" || input.kind === "unnest") {
+      const staying = new Set(conjunctsOf(filter.condition));
+      const narrower =
+        input.kind === "unnest"
+          ? narrowed(input, staying)
+          : narrowedJoin(
+              input,
+              staying,
+              input.type === "inner" || input.type === "left",
+              input.type === "inner" || input.type === "right",
+            );
+      nodes.set(input.id, narrower);
+      nodes.set(
+        filter.id,
+        staying.size === 0 ? { ...narrower, id: filter.id } : { ...filter, condition: logical("and", [...staying]) },
+      );
     }
   }
 
-  function placeInJoin(filter: FilterNode, join: JoinNode): void {
-    const staying = new Set(conjunctsOf(filter.condition));
-    function narrowed(side: JoinInput): JoinInput {
-      const columns = renamings(side.projections);
-      const moved = [...staying].flatMap((condition) => {
-        // One that can fail would do so on events that pair with nothing.
-        const own = canFail(condition) || dependsOnEvent(condition) ? undefined : substitute(condition, columns);
-        if (own !== undefined) staying.delete(condition);
-        return own ?? [];
-      });
-      if (moved.length === 0) return side;
-      const id = ++lastId;
-      place({ kind: "filter", id, input: side.input, condition: logical("and", moved) });
-      return { ...side, input: id };
-    }
-    const narrower = { ...join, left: narrowed(join.left), right: narrowed(join.right) };
-    nodes.set(join.id, narrower);
-    nodes.set(
-      filter.id,
-      staying.size === 0 ? { ...narrower, id: filter.id } : { ...filter, condition: logical("and", [...staying]) },
-    );
+  /** Takes out of `staying` the conditions that can be tested before the passage. */
+  function narrowed<Side extends Passage>(side: Side, staying: Set<Expr>): Side {
+    const columns = renamings(side.projections);
+    const moved = [...staying].flatMap((condition) => {
+      // One that can fail would do so on events that pair with nothing.
+      const own = canFail(condition) || dependsOnEvent(condition) ? undefined : substitute(condition, columns);
+      if (own !== undefined) staying.delete(condition);
+      return own ?? [];
+    });
+    if (moved.length === 0) return side;
+    const id = ++lastId;
+    place({ kind: "filter", id, input: side.input, condition: logical("and", moved) });
+    return { ...side, input: id };
+  }
+
+  function narrowedJoin(
+    join: JoinNode | LookupNode,
+    staying: Set<Expr>,
+    left: boolean,
+    right: boolean,
+  ): JoinNode | LookupNode {
+    return {
+      ...join,
+      left: left ? narrowed(join.left, staying) : join.left,
+      right: right ? narrowed(join.right, staying) : join.right,
+    };
+  }
+
+  /** What an outer join's ON asks of the side that gives no unmatched rows, it can ask before the join. */
+  function withConditionMoved(join: JoinNode | LookupNode): PlanNode {
+    if (join.condition === null) return join;
+    const staying = new Set(conjunctsOf(join.condition));
+    const narrower = narrowedJoin(join, staying, join.type === "right", join.type === "left");
+    return { ...narrower, condition: staying.size === 0 ? null : logical("and", [...staying]) };
   }
 
   for (const node of plan.nodes) {
     if (node.kind === "filter") place(node);
-    else nodes.set(node.id, node);
+    else nodes.set(node.id, node.kind === "join" || node.kind === "lookup" ? withConditionMoved(node) : node);
   }
   // This also drops the nodes that nothing reads any more.
   return renumber({ ...plan, nodes: [...nodes.values()] });

@@ -1,0 +1,62 @@
+import { type Type, typeName } from "../../runtime/values/type.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { conversion } from "../library/casts.js";
+import type { Expr } from "../plan/plan.js";
+import { foldExpression } from "../plan/rewrites/fold-constants.js";
+import { promotes } from "../types/promotion.js";
+import { variable } from "../types/signature.js";
+import { nullable, withNullability } from "../types/type.js";
+import { describeOperand, promote } from "./call.js";
+import { adaptLiterals, type Operand } from "./literals.js";
+
+/** A conversion that can fail gives NULL when it does. One that cannot keeps its operand's NOT NULL. */
+function converted(expr: Expr, to: Type): Expr | undefined {
+  const target = withNullability(to, true);
+  if (promotes(expr.type, target)) return promote(expr, target);
+  const method = conversion(expr.type, target);
+  return (
+    method && { kind: "cast", args: [expr], type: withNullability(to, expr.type.nullable || method.fails === true) }
+  );
+}
+
+/** Of any number. It can be NULL only if the number can. */
+export function asDouble(expr: Expr): Expr {
+  return { ...(converted(expr, nullable("DOUBLE")) as Expr), type: { kind: "DOUBLE", nullable: expr.type.nullable } };
+}
+
+export function checkCast(operand: Operand, to: Type, span: Span, diagnostics: Diagnostics): Expr | undefined {
+  const exact = to.kind === "PRECISE" ? besidePrecise(operand, to, diagnostics) : operand.expr;
+  if (exact === undefined) return undefined;
+  const result = converted(exact, to);
+  if (result === undefined) {
+    const message = `${describeOperand(operand, diagnostics)}, which cannot be cast to ${typeName(to)}`;
+    const kinds = [operand.expr.type.kind, to.kind];
+    const hint = kinds.includes("LIST")
+      ? "split() makes a list of text, and index() or UNNEST takes its items"
+      : kinds.includes("TIMESTAMP")
+        ? "a TIMESTAMP is cast to and from BIGINT, as milliseconds since 1970"
+        : undefined;
+    return diagnostics.error("type-mismatch", span, message, hint);
+  }
+  const folded = exact.kind === "constant" && to.kind !== "LIST" ? foldExpression(result) : undefined;
+  if (folded !== undefined && folded.kind !== "constant") {
+    return diagnostics.error(
+      "bad-literal",
+      span,
+      `${diagnostics.textOf(operand.node.span)} has no ${typeName(to)} value`,
+    );
+  }
+  return to.nullable || !result.type.nullable
+    ? result
+    : { kind: "cast", args: [result], type: withNullability(result.type, false) };
+}
+
+/** A decimal literal keeps all its digits on its way to PRECISE. */
+function besidePrecise(operand: Operand, type: Type, diagnostics: Diagnostics): Expr | undefined {
+  const number = variable("a", "ANY");
+  const neighbour: Operand = {
+    node: { kind: "null", span: operand.node.span },
+    expr: { kind: "constant", text: null, type },
+  };
+  return adaptLiterals({ parameters: [number, number], result: number }, [operand, neighbour], diagnostics)[0];
+}

@@ -1,0 +1,49 @@
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { AggregateDefinition } from "../library/aggregates.js";
+import type { WindowFunction } from "../library/window-functions.js";
+import type { Expression, ExpressionOf } from "../parse/ast.js";
+import { columnRef } from "../plan/expr.js";
+import type { Expr } from "../plan/plan.js";
+import type { Scope } from "./scope.js";
+
+/** What names mean in one part of a query. */
+export interface ExpressionContext {
+  /** The key of GROUP BY that the expression spells, if it does. */
+  key?(node: Expression): Expr | undefined;
+  column(node: ExpressionOf<"column">): Expr | undefined;
+  aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined;
+  /** 0 for `window_start()`, and 1 for `window_end()`. */
+  bound(span: Span, index: number): Expr | undefined;
+  lookBack(node: ExpressionOf<"call">, definition: WindowFunction): Expr | undefined;
+  /** An attribute, the host or the priority. */
+  eventProperty(span: Span, expr: Expr): Expr | undefined;
+}
+
+export function misplacedLookBack(node: ExpressionOf<"call">, place: string, diagnostics: Diagnostics): undefined {
+  const hint = "select it with AS, and use that name in HAVING or in an outer query";
+  return diagnostics.error("misplaced-look-back", node.span, `${node.name.value} cannot stand in ${place}`, hint);
+}
+
+/** For a place that sees one row at a time. */
+export function plainContext(scope: Scope, place: string, diagnostics: Diagnostics): ExpressionContext {
+  const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
+  return {
+    column({ qualifier, name, span }) {
+      const column = scope.resolve(qualifier, name, span);
+      return column && columnRef(column);
+    },
+    aggregate: ({ span }, { name }) =>
+      diagnostics.error("misplaced-aggregate", span, `${name} is an aggregate, and cannot stand in ${place}`, hint),
+    bound(span) {
+      const message = `${diagnostics.textOf(span)} is of a whole window, and cannot stand in ${place}`;
+      return diagnostics.error(
+        "misplaced-aggregate",
+        span,
+        message,
+        place === "GROUP BY" ? "leave it out: each window is grouped by itself" : hint,
+      );
+    },
+    lookBack: (node) => misplacedLookBack(node, place, diagnostics),
+    eventProperty: (_, expr) => expr,
+  };
+}

@@ -1,0 +1,89 @@
+// Finds what a called name means: a function of the library or the script, an aggregate, or a window's.
+import { nearest } from "../diagnostics/suggest.js";
+import { AGGREGATES } from "../library/aggregates.js";
+import { FUNCTIONS, implementationOf } from "../library/index.js";
+import { LOOK_BACKS, WINDOW_BOUNDS } from "../library/window-functions.js";
+import type { ExpressionOf } from "../parse/ast.js";
+import type { Expr, UserFunction } from "../plan/plan.js";
+import type { Signature } from "../types/signature.js";
+import { withNullability } from "../types/type.js";
+import { checkArgumentCount, checkCall } from "./call.js";
+import type { Catalog } from "./catalog.js";
+import type { ExpressionContext } from "./context.js";
+import type { ExpressionChecker } from "./expression.js";
+
+export const BUILT_IN: ReadonlyMap<
+  string,
+  { readonly name: string; readonly help: string; readonly signature: Signature }
+> = new Map(
+  [...FUNCTIONS.values(), ...AGGREGATES.values(), ...WINDOW_BOUNDS, ...LOOK_BACKS]
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .map((definition) => [definition.name, definition]),
+);
+
+/** Other dialects' names for what is here. */
+const FOREIGN: ReadonlyMap<string, string> = new Map([
+  ["now", "current_timestamp()"],
+  ["ifnull", "coalesce(x, y)"],
+  ["nvl", "coalesce(x, y)"],
+  ["if", "CASE WHEN ... THEN ... ELSE ... END"],
+  ["median", "approx_percentile(x, 0.5)"],
+  ["percentile", "approx_percentile(x, 0.99)"],
+  ["to_timestamp", "parse_timestamp(s, pattern)"],
+  ["unnest", "FROM stream CROSS JOIN UNNEST(list) AS x"],
+  ["rank", "ORDER BY ... LIMIT n"],
+]);
+
+export function checkFunctionCall(
+  node: ExpressionOf<"call">,
+  checker: ExpressionChecker,
+  context: ExpressionContext,
+  catalog: Catalog,
+): Expr | undefined {
+  const { diagnostics, functions } = catalog;
+  const { span } = node;
+  const name = node.name.value.toLowerCase();
+  if (!BUILT_IN.has(name) && !functions.has(name)) {
+    checker.operands(node.args);
+    const near = FOREIGN.get(name) ?? nearest(name, [...BUILT_IN.keys(), ...functions.keys()]);
+    const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
+    return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
+  }
+  const aggregate = AGGREGATES.get(name);
+  const lookBack = LOOK_BACKS.find((definition) => definition.name === name);
+  if (node.over !== null && lookBack === undefined) {
+    const hint = aggregate && "an aggregate's window is the query's: GROUP BY k OVER RANGE INTERVAL 1 MINUTE PRECEDING";
+    return diagnostics.error("bad-call", span, `${name} does not take OVER (...); only lag and row_number do`, hint);
+  }
+  if (aggregate !== undefined) return context.aggregate(node, aggregate);
+  if (node.star) return diagnostics.error("argument-count", span, `${name} does not take *`);
+  if (node.distinct || node.filter !== null) {
+    return diagnostics.error("bad-call", span, `${name} is no aggregate, so it takes neither DISTINCT nor FILTER`);
+  }
+  if (lookBack !== undefined) return context.lookBack(node, lookBack);
+
+  const operands = checker.operands(node.args);
+  const definition = functions.get(name);
+  const callable = definition === undefined ? BUILT_IN.get(name) : callableOf(definition);
+  if (callable === undefined) return undefined;
+  const site = { callable, label: name, span, diagnostics };
+  const call =
+    checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
+  if (call === undefined) return undefined;
+  if (definition !== undefined) return userCall(definition, call.args);
+  const bound = WINDOW_BOUNDS.findIndex((candidate) => candidate.name === name);
+  if (bound >= 0) return context.bound(span, bound);
+  if (name === "contains" && operands !== undefined) checker.warnOfTextComparison(node, operands, call, false);
+  return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(span, call);
+}
+
+function callableOf({ name, parameters, result }: UserFunction): { name: string; signature: Signature } {
+  return { name, signature: { parameters: parameters.map((type) => withNullability(type, true)), result } };
+}
+
+/** NULL for a parameter that is NOT NULL gives NULL, without a call. */
+function userCall(definition: UserFunction, args: readonly Expr[]): Expr {
+  const { parameters, result } = definition;
+  const mayBeSkipped = args.some(({ type }, index) => type.nullable && !parameters[index]?.nullable);
+  return { kind: "user", definition, args, type: withNullability(result, result.nullable || mayBeSkipped) };
+}

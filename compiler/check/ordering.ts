@@ -1,0 +1,91 @@
+// ORDER BY, which ranks the rows of each window, and LIMIT.
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Select, SortKey } from "../parse/ast.js";
+import { columnRef } from "../plan/expr.js";
+import type { Column, Expr, Projection, SortColumn } from "../plan/plan.js";
+import { printExpr } from "../plan/print-expr.js";
+import { describeOperand } from "./call.js";
+import type { Catalog } from "./catalog.js";
+import type { Item } from "./items.js";
+import type { OutputContext } from "./output-context.js";
+import { type Query, type Relation, windowBehind } from "./relation.js";
+
+type CheckedKey = Omit<SortKey, "expression"> & { readonly expr: Expr };
+
+export function checkSortKeys(
+  select: Select,
+  items: readonly Item[],
+  output: OutputContext,
+  diagnostics: Diagnostics,
+): CheckedKey[] {
+  const checker = output.checker("ORDER BY");
+  return select.orderBy.flatMap(({ expression: node, ...direction }) => {
+    const item = node.kind === "number" ? items[Number(node.text) - 1] : undefined;
+    const expr = item === undefined ? checker.check(node) : item.projection && columnRef(item.projection.column);
+    if (expr?.kind === "constant") {
+      return (
+        diagnostics.error(
+          "bad-order",
+          node.span,
+          "this is a constant, and the place of no selected column",
+          "write a column's name",
+        ) ?? []
+      );
+    }
+    if (expr?.type.kind === "LIST") {
+      return (
+        diagnostics.error(
+          "type-mismatch",
+          node.span,
+          `${describeOperand({ node, expr }, diagnostics)}, which has no order`,
+        ) ?? []
+      );
+    }
+    return expr === undefined ? [] : [{ expr, ...direction }];
+  });
+}
+
+export function ordered(
+  query: Query,
+  { orderBy, limit }: Select,
+  keys: readonly CheckedKey[],
+  catalog: Catalog,
+): Relation {
+  const { diagnostics } = catalog;
+  if (orderBy[0] === undefined && limit === null) return query;
+  const count = limit && Number(limit.value);
+  if (limit !== null && !Number.isSafeInteger(count))
+    diagnostics.error("limit", limit.span, "this is too many rows to count");
+  const carry = (name: string, expr: Expr): Projection => ({ column: catalog.newColumn(name, expr.type), expr });
+  const carried = new Map(query.columns.map((column) => [column.id, carry(column.name, columnRef(column))]));
+  const projections = [...carried.values()];
+  const columns = projections.map(({ column }) => column);
+  const stepped = { kind: "step", columns, from: query, depth: query.depth } as const;
+  if (orderBy[0] === undefined) return { ...stepped, step: { kind: "limit", projections, count: count as number } };
+
+  const { span } = orderBy[0].expression;
+  const window = windowBehind(query);
+  if (window === undefined) {
+    const hint = "add GROUP BY and a window, such as OVER TUMBLE INTERVAL 1 MINUTE";
+    diagnostics.error(
+      "missing-window",
+      span,
+      "ORDER BY ranks the rows of each window, and these rows are of none",
+      hint,
+    );
+  } else if (window === "session") {
+    const hint = "name this query with WITH, and rank its rows with GROUP BY and OVER TUMBLE";
+    diagnostics.error("bad-order", span, "each session is a window with one row, so there is nothing to rank", hint);
+  }
+  function columnFor(expr: Expr): Column {
+    const known = expr.kind === "column" ? carried.get(expr.id) : undefined;
+    if (known === undefined) projections.push(carry(expr.kind === "column" ? expr.name : printExpr(expr, false), expr));
+    return (known ?? (projections.at(-1) as Projection)).column;
+  }
+  const order: SortColumn[] = keys.map(({ expr, ...direction }) => ({ column: columnFor(expr), ...direction }));
+  // Ties go by the other columns, so that the rows do not depend on the order in which events came.
+  const sorted = new Set(order.map(({ column }) => column));
+  const ties = columns.filter((column) => !sorted.has(column) && column.type.kind !== "LIST");
+  order.push(...ties.map((column) => ({ column, descending: false, nullsFirst: false })));
+  return { ...stepped, step: { kind: "rank", projections, order, count } };
+}

@@ -1,0 +1,82 @@
+import type { Expression } from "../parse/ast.js";
+import { quoteName } from "../parse/words.js";
+import { columnRef } from "../plan/expr.js";
+import type { Expr, Projection } from "../plan/plan.js";
+import type { Catalog } from "./catalog.js";
+import { type ExpressionContext, plainContext } from "./context.js";
+import { ExpressionChecker } from "./expression.js";
+import type { Grouping } from "./grouping.js";
+import type { Item } from "./items.js";
+import { type Binding, Scope } from "./scope.js";
+
+/** HAVING and ORDER BY see the output's columns. A key or an aggregate that they use becomes one more. */
+export class OutputContext {
+  readonly hidden: Projection[] = [];
+  private readonly bindings: readonly Binding[];
+  /** Whether a name of the input means something else here, so that no expression can be taken for a key's. */
+  private readonly shadowed: ReadonlySet<string>;
+
+  constructor(
+    private readonly items: readonly Item[],
+    private readonly input: Scope,
+    private readonly grouping: Grouping,
+    private readonly catalog: Catalog,
+  ) {
+    this.bindings = items.flatMap(({ name, origin, projection }): Binding[] => {
+      const own = { qualifier: null, name, column: projection?.column };
+      if (origin === undefined) return [own];
+      return origin.name === name ? [{ ...own, ...origin }] : [own, { ...own, ...origin }];
+    });
+    this.shadowed = new Set(
+      items.filter(({ name, origin }) => origin === undefined && input.has(name)).map(({ name }) => name),
+    );
+  }
+
+  checker(place: "HAVING" | "ORDER BY"): ExpressionChecker {
+    const { input, grouping, catalog } = this;
+    const output = new Scope(this.bindings, catalog.diagnostics, {
+      incomplete: input.incomplete,
+      explain(name) {
+        const cure = place === "HAVING" ? `test ${quoteName(name)} in WHERE` : `select ${quoteName(name)} too`;
+        return input.has(name) ? `${place} sees only the selected columns and aggregates; ${cure}` : undefined;
+      },
+    });
+    const plain = plainContext(output, place, catalog.diagnostics);
+    const context: ExpressionContext = {
+      key: (node) => this.exposed(node.kind === "column" ? undefined : this.unshadowedKey(node)),
+      column(node) {
+        const isKey =
+          output.find(node.qualifier, node.name) === undefined && grouping.isKey(input.find(node.qualifier, node.name));
+        return isKey ? expose(grouping.column(node)) : plain.column(node);
+      },
+      aggregate: (node, definition) => expose(grouping.aggregate(node, definition)),
+      bound: (span, index) => expose(grouping.bound(span, index)),
+      lookBack: plain.lookBack,
+      eventProperty: (span, expr) => grouping.eventProperty(span, expr),
+    };
+    const expose = (expr: Expr | undefined): Expr | undefined => this.exposed(expr);
+    return new ExpressionChecker(context, catalog);
+  }
+
+  private unshadowedKey(node: Expression): Expr | undefined {
+    const key = this.grouping.key(node);
+    const words =
+      key &&
+      this.catalog.diagnostics
+        .textOf(node.span)
+        .toLowerCase()
+        .split(/[^\p{L}\p{N}_]+/u);
+    return words?.some((word) => this.shadowed.has(word)) ? undefined : key;
+  }
+
+  /** The output's column that is this one of the group's, made if there is none. */
+  private exposed(expr: Expr | undefined): Expr | undefined {
+    if (expr?.kind !== "column") return undefined;
+    const isSame = (projection: Projection | undefined): boolean =>
+      projection?.expr.kind === "column" && projection.expr.id === expr.id;
+    const known = this.items.find(({ projection }) => isSame(projection))?.projection ?? this.hidden.find(isSame);
+    const projection = known ?? { column: this.catalog.newColumn(expr.name, expr.type), expr };
+    if (known === undefined) this.hidden.push(projection);
+    return columnRef(projection.column);
+  }
+}

@@ -1,0 +1,30 @@
+import type { Expression, ExpressionOf } from "../parse/ast.js";
+
+/** Numbers expressions so that two have one number if they differ only in layout, parentheses and qualifiers. */
+export class Spellings {
+  private readonly numbers = new Map<string, number>();
+  private readonly known = new Map<object, number>();
+
+  /** `identify` gives the same for two names of one column. */
+  constructor(private readonly identify: (node: ExpressionOf<"column">) => unknown) {}
+
+  of(node: Expression): number {
+    if (node.kind === "parentheses") return this.of(node.operand);
+    const number =
+      this.known.get(node) ?? this.number(node.kind === "column" ? `column ${this.identify(node)}` : this.spell(node));
+    this.known.set(node, number);
+    return number;
+  }
+
+  private spell(node: Expression): string {
+    return JSON.stringify(node, (key, value) => {
+      if (key === "span") return undefined;
+      return value !== node && value?.kind !== undefined && "span" in value ? this.of(value) : value;
+    });
+  }
+
+  private number(text: string): number {
+    if (!this.numbers.has(text)) this.numbers.set(text, this.numbers.size);
+    return this.numbers.get(text) as number;
+  }
+}

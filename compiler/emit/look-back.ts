@@ -1,0 +1,73 @@
+import { constantValue } from "../plan/expr.js";
+import type { Expr, LookBackNode } from "../plan/plan.js";
+import type { Block } from "./block.js";
+import { binary, type Code, code, conditional, data, type Part } from "./code.js";
+import type { EmittedOperator, ProgramContext } from "./context.js";
+import { emitNamedValue } from "./expression.js";
+import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
+import type { Row } from "./row.js";
+import { assignments, keyOf, Table } from "./table.js";
+
+export function emitLookBack(node: LookBackNode, context: ProgramContext): EmittedOperator {
+  const lags = node.calls.flatMap(({ column, lag }) => (lag === null ? [] : [{ column, ...lag }]));
+  const columns = node.projections.map(({ column }) => column);
+  // Each row has its own columns, and what `lag` gives of it.
+  const stored: { name: string; expr: Expr }[] = [
+    ...node.projections.map(({ column, expr }) => ({ name: column.name, expr })),
+    ...lags.map(({ column, argument }) => ({ name: column.name, expr: argument })),
+    ...lags.flatMap(({ column, otherwise }) =>
+      otherwise.kind === "constant" ? [] : [{ name: `${column.name} else`, expr: otherwise }],
+    ),
+  ];
+  const rows = Table.of(
+    code`rows`,
+    stored.map(({ name, expr }) => ({ name, type: expr.type })),
+  );
+  const carried = columnsAt(columns, rows.at(code`rowSlot`));
+  const at = (expr: Expr, slot: Code): Code =>
+    rows.at(slot)[stored.findLastIndex((field) => field.expr === expr)] as Code;
+
+  function column(id: number, row: Row): Code | undefined {
+    const call = node.calls.find((candidate) => candidate.column.id === id);
+    if (call === undefined) return carried(id, row);
+    const { lag, column: made } = call;
+    if (lag === null) return row.define([made.name], code`rowCount`, made.type);
+    const earlier = row.once(`${lag.offset} back`, () =>
+      row.define(["earlier"], code`operator.before(rowSlot, ${lag.offset})`),
+    );
+    const otherwise =
+      lag.otherwise.kind === "constant" ? (constantValue(lag.otherwise) as Part) : at(lag.otherwise, code`rowSlot`);
+    return row.define(
+      [made.name],
+      conditional(binary(earlier, "<", 0), otherwise, at(lag.argument, earlier)),
+      made.type,
+    );
+  }
+
+  function methods(block: Block, handler: Block): void {
+    block.nest(code`row(rowTime, rowSlot, rowCount) {`, code`},`, handler);
+  }
+
+  function feed(row: Row, _: number, step: Code): void {
+    const time = row.millis();
+    const key = keyOf(
+      node.keys.map((expr) => emitNamedValue(expr, row)),
+      node.keys.map(({ type }) => type),
+    );
+    const values = valuesToKeep(
+      stored.map(({ expr }) => expr),
+      row,
+    );
+    row.block.add(
+      ...assignments(rows.at(row.define(["slot"], code`${step}.operator.add(${time}, ${key})`), step), values),
+    );
+  }
+
+  const depth = Math.max(0, ...lags.map(({ offset }) => offset));
+  const shape = data({ preceding: node.preceding, depth, counts: lags.length < node.calls.length });
+  return emitOperator(
+    node,
+    { title: ["look back"], runtimeClass: "LookBack", members: [rows], shape, column, methods, feed },
+    context,
+  );
+}

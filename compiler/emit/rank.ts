@@ -1,0 +1,55 @@
+import { difference } from "../library/comparison.js";
+import type { RankNode, SortColumn } from "../plan/plan.js";
+import type { Block } from "./block.js";
+import { type Code, code, data } from "./code.js";
+import type { EmittedOperator, ProgramContext } from "./context.js";
+import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
+import type { Row } from "./row.js";
+import type { Setup } from "./setup.js";
+import { assignments, Table } from "./table.js";
+
+export function emitRank(node: RankNode, context: ProgramContext): EmittedOperator {
+  const columns = node.projections.map(({ column }) => column);
+  const rows = Table.of(code`rows`, columns);
+  const [firsts, seconds] = [rows.at(code`first`), rows.at(code`second`)];
+  const places = new Map(columns.map(({ id }, index) => [id, index]));
+
+  function compare({ column, descending, nullsFirst }: SortColumn, block: Block, { names }: Setup): void {
+    const place = places.get(column.id) as number;
+    const [a, b] = [names.fresh("first", column.name), names.fresh("second", column.name)];
+    block.add(code`const ${a} = ${firsts[place] as Code};`, code`const ${b} = ${seconds[place] as Code};`);
+    const unequal = block.nest(code`if (${a} !== ${b}) {`);
+    if (column.type.nullable) {
+      unequal.add(code`if (${a} === null || ${b} === null) return ${nullsFirst ? a : b} === null ? -1 : 1;`);
+    }
+    const order = descending ? difference(b, a, column.type) : difference(a, b, column.type);
+    // Two NaNs are not `===`, and yet tie.
+    if (column.type.kind === "FLOAT" || column.type.kind === "DOUBLE")
+      unequal.add(code`if (${order} !== 0) return ${order};`);
+    else unequal.add(code`return ${order};`);
+  }
+
+  function methods(block: Block, handler: Block, setup: Setup): void {
+    const comparisons = block.nest(code`compare(first, second) {`, code`},`);
+    for (const key of node.order) compare(key, comparisons, setup);
+    comparisons.add(code`return 0;`);
+    block.nest(code`row(rowTime, rowSlot) {`, code`},`, handler);
+  }
+
+  function feed(row: Row, _: number, step: Code): void {
+    const time = row.millis();
+    const values = valuesToKeep(
+      node.projections.map(({ expr }) => expr),
+      row,
+    );
+    row.block.add(...assignments(rows.at(row.define(["slot"], code`${step}.operator.add(${time})`), step), values));
+  }
+
+  const column = columnsAt(columns, rows.at(code`rowSlot`));
+  const shape = data({ count: node.count });
+  return emitOperator(
+    node,
+    { title: ["ranking"], runtimeClass: "Ranking", members: [rows], shape, column, methods, feed },
+    context,
+  );
+}

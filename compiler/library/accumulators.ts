@@ -1,0 +1,160 @@
+import type { Type } from "../../runtime/values/type.js";
+import { binary, type Code, call, cast, chain, code, conditional, type Part } from "../emit/code.js";
+import { kept, keyOf } from "../emit/table.js";
+import { typeOf } from "../emit/types.js";
+import { withNullability } from "../types/type.js";
+import { ordering } from "./comparison.js";
+
+/** A value that is not NULL, and the row that it is from. */
+export interface Sample {
+  readonly value: Code;
+  readonly type: Type;
+  /** Only for an accumulator that `readsTime`. */
+  readonly timestamp: Code;
+}
+
+/** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
+export interface Accumulator {
+  readonly fields: readonly { readonly role: string; readonly type: Code; readonly initial: Part }[];
+  readonly readsTime?: boolean;
+  add(fields: readonly Code[], sample: Sample): Code[];
+  /** The events of `a` came before those of `b`. */
+  merge(a: readonly Code[], b: readonly Code[]): Code[];
+  result(fields: readonly Code[], fault: () => Code): Code;
+}
+
+type Pair = readonly [Code, Code];
+type Triple = readonly [Code, Code, Code];
+
+const COUNTER = { role: "count", type: code`number`, initial: 0 };
+
+export const COUNT: Accumulator = {
+  fields: [{ ...COUNTER, role: "" }],
+  add: ([count]) => [code`${count as Code}++;`],
+  merge: ([a], [b]) => [binary(a as Code, "+", b as Code)],
+  result: ([count]) => count as Code,
+};
+
+/** A count, then a total that has no bound. */
+function exactSum(type: Type): Omit<Accumulator, "result"> {
+  const precise = type.kind === "PRECISE";
+  const plus = (a: Code, b: Code): Code => (precise ? binary(a, "+", b) : call("addExactly", a, b));
+  return {
+    fields: [
+      COUNTER,
+      precise ? { role: "", type: code`bigint`, initial: 0n } : { role: "", type: code`Long`, initial: 0 },
+    ],
+    add(fields, { value }) {
+      const [count, total] = fields as Pair;
+      return [code`${count}++;`, code`${total} = ${plus(total, value)};`];
+    },
+    merge: (a, b) => [...COUNT.merge(a, b), plus(a[1] as Code, b[1] as Code)],
+  };
+}
+
+/** A count, a total, and what rounding has taken from the total. */
+const COMPENSATED_SUM: Omit<Accumulator, "result"> = {
+  fields: [COUNTER, { ...COUNTER, role: "" }, { ...COUNTER, role: "error" }],
+  add(fields, { value }) {
+    const [count, total, error] = fields as Triple;
+    return [code`${count}++;`, code`${error} += roundingError(${total}, ${value});`, code`${total} += ${value};`];
+  },
+  merge(a, b) {
+    const [[, totalA, errorA], [, totalB, errorB]] = [a as Triple, b as Triple];
+    const error = binary(binary(errorA, "+", errorB), "+", call("roundingError", totalA, totalB));
+    return [...COUNT.merge(a, b), binary(totalA, "+", totalB), error];
+  },
+};
+
+export function summing(type: Type, mean: boolean): Accumulator {
+  function value(fields: readonly Code[], fault: () => Code): Code {
+    const [count, total, error] = fields as Triple;
+    if (type.kind === "PRECISE") return mean ? call("preciseMean", total, count) : total;
+    if (type.kind === "INT") return mean ? call("intMean", total, count) : call("intTotal", total, fault());
+    if (type.kind === "BIGINT") return mean ? call("longMean", total, count) : call("longTotal", total, fault());
+    const sum = binary(total, "+", error);
+    const double = mean ? binary(sum, "/", count) : sum;
+    return type.kind === "FLOAT" ? code`Math.fround(${double})` : double;
+  }
+  return {
+    ...(type.kind === "FLOAT" || type.kind === "DOUBLE" ? COMPENSATED_SUM : exactSum(type)),
+    result: (fields, fault) =>
+      type.nullable
+        ? conditional(binary(fields[0] as Code, "===", 0), null, value(fields, fault))
+        : value(fields, fault),
+  };
+}
+
+export function extreme(type: Type, beats: "<" | ">"): Accumulator {
+  const replaces = (value: Code, best: Code): Code =>
+    chain("||", [binary(best, "===", null), ordering(value, beats, best, type)]);
+  return {
+    fields: [{ role: "", type: typeOf(withNullability(type, true)), initial: null }],
+    add(fields, { value }) {
+      const [best] = fields as Pair;
+      return [code`if (${replaces(value, best)}) ${best} = ${kept(value, type)};`];
+    },
+    merge(first, second) {
+      const [[a], [b]] = [first as Pair, second as Pair];
+      return [conditional(chain("&&", [binary(b, "!==", null), replaces(b, a)]), b, a)];
+    },
+    result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
+  };
+}
+
+/** Of events with one time, the first is the one that came first. */
+export function endmost(type: Type, end: "first" | "last"): Accumulator {
+  const replaces = (time: Code, [best, bestTime]: Pair): Code =>
+    chain("||", [
+      binary(best, "===", null),
+      binary(call("compareTimestamps", time, bestTime), end === "first" ? "<" : ">=", 0),
+    ]);
+  return {
+    readsTime: true,
+    fields: [
+      { role: "", type: typeOf(withNullability(type, true)), initial: null },
+      { role: "time", type: code`Timestamp`, initial: 0 },
+    ],
+    add(fields, { value, timestamp }) {
+      const [best, time] = fields as Pair;
+      return [
+        code`if (${replaces(timestamp, [best, time])}) {\n  ${best} = ${kept(value, type)};\n  ${time} = ${timestamp};\n}`,
+      ];
+    },
+    merge(first, second) {
+      const [[a, timeA], [b, timeB]] = [first as Pair, second as Pair];
+      const takesSecond = end === "first" ? binary(a, "===", null) : binary(b, "!==", null);
+      return [conditional(takesSecond, b, a), conditional(takesSecond, timeB, timeA)];
+    },
+    result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
+  };
+}
+
+/** A count, a mean, and the sum of the squared distances from it: sums of squares would cancel. */
+export const DEVIATION: Accumulator = {
+  fields: [COUNTER, { ...COUNTER, role: "mean" }, { ...COUNTER, role: "squares" }],
+  add(fields, { value }) {
+    const [count, mean, squares] = fields as Triple;
+    return [
+      code`${squares} += ${call("squaresBetween", count, mean, 1, value)};`,
+      code`${mean} = ${call("jointMean", count, mean, 1, value)};`,
+      code`${count}++;`,
+    ];
+  },
+  merge(a, b) {
+    const [[countA, meanA, squaresA], [countB, meanB, squaresB]] = [a as Triple, b as Triple];
+    const both = [countA, meanA, countB, meanB];
+    const squares = binary(binary(squaresA, "+", squaresB), "+", call("squaresBetween", ...both));
+    return [...COUNT.merge(a, b), call("jointMean", ...both), squares];
+  },
+  result: ([count, , squares]) => call("sampleDeviation", count as Code, squares as Code),
+};
+
+export const DISTINCT_SKETCH: Accumulator = {
+  fields: [{ role: "", type: code`DistinctSketch | null`, initial: null }],
+  add: ([sketch], { value, type }) => [
+    code`${sketch as Code} = ${call("addToSketch", sketch as Code, keyOf([value], [type]))};`,
+  ],
+  merge: ([a], [b]) => [call("mergeSketches", a as Code, b as Code)],
+  result: ([sketch]) => call("estimateDistinct", sketch as Code),
+};

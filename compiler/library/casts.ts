@@ -1,0 +1,72 @@
+import { isNumeric, type Type } from "../../runtime/values/type.js";
+import { type Code, call } from "../emit/code.js";
+import { promotes, scaleOf } from "../types/promotion.js";
+import { withNullability } from "../types/type.js";
+import { fallible, type Implementation, viaRuntime } from "./implementation.js";
+import { promotion } from "./promotions.js";
+
+/** Two conversions in a row. The first must not fail. */
+function then(first: Implementation, second: Implementation): Implementation {
+  return {
+    fails: second.fails,
+    emit: (args, site) => second.emit([first.emit(args, site)], site),
+    evaluate: (args, fault) => second.evaluate?.([first.evaluate?.(args, fault) ?? null], fault),
+  };
+}
+
+const NOT_NULL: Implementation = {
+  fails: true,
+  takesNull: true,
+  emit: ([value], site) => call("notNull", value as Code, site.fault()),
+  evaluate: ([value]) => value ?? undefined,
+};
+
+/** Bytes that spell a number or a time are ASCII, and so already its text. */
+function fromText(to: Type): Implementation | undefined {
+  if (to.kind === "PRECISE") return fallible("textToPrecise", to.scale);
+  const readers = {
+    BOOLEAN: "textToBoolean",
+    INT: "textToInt",
+    BIGINT: "textToLong",
+    FLOAT: "textToFloat",
+    DOUBLE: "textToDouble",
+    TIMESTAMP: "textToTimestamp",
+  } as const;
+  if (to.kind === "BINARY") return viaRuntime("encodeUtf8");
+  return to.kind in readers ? fallible(readers[to.kind as keyof typeof readers]) : undefined;
+}
+
+function fromNumber(from: Type, to: Type): Implementation | undefined {
+  const integer = from.kind === "INT" || from.kind === "BIGINT";
+  const precise = from.kind === "PRECISE";
+  switch (to.kind) {
+    case "BOOLEAN":
+      return integer ? viaRuntime("isNotZero") : undefined;
+    case "TIMESTAMP":
+      return integer ? fallible("millisToTimestamp") : undefined;
+    case "INT":
+    case "BIGINT": {
+      const narrow = fallible(to.kind === "INT" ? "roundToInt" : "roundToLong");
+      return precise ? then(viaRuntime("scaleDown", scaleOf(from)), narrow) : narrow;
+    }
+    case "PRECISE":
+      return precise ? viaRuntime("scaleDown", scaleOf(from) - to.scale) : promotion(from, to);
+    case "FLOAT":
+    case "DOUBLE":
+      if (!precise) return fallible("doubleToFloat");
+      return then(viaRuntime("preciseToText", scaleOf(from)), fromText(to) as Implementation);
+    default:
+      return undefined;
+  }
+}
+
+/** How CAST makes one type of another; undefined if it cannot. From a type to itself with NOT NULL is one such step. */
+export function conversion(from: Type, to: Type): Implementation | undefined {
+  if (promotes(withNullability(from, false), to)) return from.nullable && !to.nullable ? NOT_NULL : promotion(from, to);
+  if (from.kind === "STRING" || from.kind === "BINARY") return fromText(to);
+  if (isNumeric(from)) return fromNumber(from, to);
+  if (from.kind === "TIMESTAMP") return to.kind === "BIGINT" ? viaRuntime("millisOf") : undefined;
+  return from.kind === "BOOLEAN" && (to.kind === "INT" || to.kind === "BIGINT")
+    ? viaRuntime("booleanToInt")
+    : undefined;
+}

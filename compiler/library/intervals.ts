@@ -1,0 +1,34 @@
+import type { TimeUnit } from "../parse/ast.js";
+import { nullable } from "../types/type.js";
+import { fallible } from "./implementation.js";
+import type { OperatorDefinition } from "./operators.js";
+
+const DAY = 86_400_000;
+
+export const UNIT_MILLIS: Readonly<Record<TimeUnit, number>> = {
+  MILLISECOND: 1,
+  SECOND: 1000,
+  MINUTE: 60_000,
+  HOUR: 3_600_000,
+  DAY,
+  WEEK: 7 * DAY,
+  MONTH: 30 * DAY,
+  YEAR: 365 * DAY,
+};
+
+export function intervalOperator(sign: string, unit: string): string {
+  return `${sign} ${unit}S`;
+}
+
+/** TIMESTAMP ± INTERVAL. There is no type for intervals, so each unit has its operators. */
+export const INTERVAL_OPERATORS: readonly Omit<OperatorDefinition, "precedence">[] = Object.entries(
+  UNIT_MILLIS,
+).flatMap(([unit, millis]) =>
+  ["+", "-"].map((sign) => ({
+    name: intervalOperator(sign, unit),
+    signature: { parameters: [nullable("TIMESTAMP"), nullable("DOUBLE")], result: nullable("TIMESTAMP") },
+    nullWhen: "arguments",
+    spell: ([time, amount]) => `${time} ${sign} INTERVAL ${amount} ${unit}S`,
+    implement: () => fallible("shiftTime", sign === "+" ? millis : -millis),
+  })),
+);

@@ -1,0 +1,4 @@
+export * from "./deviation.js";
+export * from "./distinct-sketch.js";
+export * from "./percentile.js";
+export { Tally } from "./tally.js";

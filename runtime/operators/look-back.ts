@@ -1,0 +1,146 @@
+import { plural } from "../printable.js";
+import type { FlowContext } from "../process/definition.js";
+import type { Progress } from "../time/progress.js";
+import { KeyTable } from "./key-table.js";
+import type { Key } from "./keys.js";
+import { Operator, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
+import { NIL, Slots } from "./slots.js";
+import { Fifo, TimeQueue } from "./time-queue.js";
+
+export interface LookBackShape {
+  readonly preceding: number;
+  /** How many earlier rows of a key must be at hand. */
+  readonly depth: number;
+  /** Whether all the rows in the range must be counted. */
+  readonly counts: boolean;
+}
+
+/** Gives rows in time order, each with the rows of its key in (time − preceding, time] that came before it. */
+export class LookBack extends Operator {
+  private readonly keys = new KeyTable();
+  private readonly slots = new Slots();
+  // By row.
+  private readonly times: number[] = [];
+  private readonly rowKeys: number[] = [];
+  private readonly earlier: number[] = [];
+  private readonly waiting = new TimeQueue<number>((row) => this.times[row] as number);
+  // By key.
+  private readonly latestRows: number[] = [];
+  private readonly latestTimes: number[] = [];
+  private readonly waitingCounts: number[] = [];
+  private readonly markCounts: number[] = [];
+  /** When to look at a key again: a mark for each row if they are counted, and otherwise one for each key. */
+  private readonly markTimes = new Fifo<number>();
+  private readonly markKeys = new Fifo<number>();
+
+  constructor(
+    name: string,
+    flow: FlowContext,
+    private readonly shape: LookBackShape,
+    private readonly generated: { row(time: number, slot: number, rowNumber: number): void },
+  ) {
+    super(name, flow);
+  }
+
+  get size(): number {
+    return this.slots.used + this.markKeys.length;
+  }
+
+  /** The slot in which the caller must now put the row. A late one is taken as if it had happened now. */
+  add(time: number, value: Key): number {
+    if (time < this.firm) this.late(time, (this.inputs[0] as Progress).slackFor(time));
+    let key = this.keys.find(value);
+    if (key === NIL) {
+      key = this.keys.add(value);
+      this.latestRows[key] = NIL;
+      this.latestTimes[key] = this.waitingCounts[key] = this.markCounts[key] = 0;
+    }
+    (this.waitingCounts[key] as number)++;
+    const row = this.slots.take();
+    this.times[row] = Math.max(time, this.firm);
+    this.rowKeys[row] = key;
+    this.earlier[row] = NIL;
+    this.waiting.push(row);
+    return row;
+  }
+
+  /** The slot of the row that is `offset` before the one being given; negative if the range holds none. */
+  before(row: number, offset: number): number {
+    const found = this.back(row, offset);
+    return found !== NIL && (this.times[found] as number) > this.firm - this.shape.preceding ? found : NIL;
+  }
+
+  step(): number {
+    const { firm, hoped } = this.inputs[0] as Progress;
+    const { waiting } = this;
+    let work = 0;
+    for (; work < WORK_PER_STEP && waiting.length > 0 && waiting.earliest <= hoped; work++) this.give(waiting.shift());
+    this.moveTo(Math.min(firm, waiting.earliest));
+    this.hoped = Math.max(this.firm, Math.min(hoped, waiting.earliest));
+    return work;
+  }
+
+  explainSize(): { held: string; cure: string } {
+    const held = `${plural(this.size, "row")} of ${plural(this.keys.size, "key")}`;
+    return {
+      held,
+      cure: 2 * this.waiting.length > this.size ? WAITING_CURE : "shorten its range, or filter its input",
+    };
+  }
+
+  private back(row: number, offset: number): number {
+    let found = row;
+    for (let left = offset; left > 0 && found !== NIL; left--) found = this.earlier[found] as number;
+    return found;
+  }
+
+  private give(row: number): void {
+    const [time, key] = [this.times[row] as number, this.rowKeys[row] as number];
+    this.moveTo(time);
+    this.earlier[row] = this.latestRows[key] as number;
+    this.latestTimes[key] = time;
+    (this.waitingCounts[key] as number)--;
+    if (this.shape.counts || this.markCounts[key] === 0) this.mark(key);
+    this.beginRow(time);
+    this.generated.row(time, row, this.markCounts[key] as number);
+
+    if (this.shape.depth === 0) {
+      this.slots.release(row);
+      return;
+    }
+    this.latestRows[key] = row;
+    const oldest = this.back(row, this.shape.depth - 1);
+    if (oldest === NIL) return;
+    this.release(this.earlier[oldest] as number);
+    this.earlier[oldest] = NIL;
+  }
+
+  private mark(key: number): void {
+    this.markTimes.push(this.latestTimes[key] as number);
+    this.markKeys.push(key);
+    (this.markCounts[key] as number)++;
+  }
+
+  private moveTo(time: number): void {
+    if (time <= this.firm) return;
+    this.firm = time;
+    const expired = time - this.shape.preceding;
+    while (this.markKeys.length > 0 && (this.markTimes.first as number) <= expired) {
+      this.markTimes.shift();
+      const key = this.markKeys.shift();
+      if (--(this.markCounts[key] as number) > 0) continue;
+      if ((this.latestTimes[key] as number) > expired) {
+        this.mark(key);
+        continue;
+      }
+      this.release(this.latestRows[key] as number);
+      this.latestRows[key] = NIL;
+      if (this.waitingCounts[key] === 0) this.keys.remove(key);
+    }
+  }
+
+  /** A row and all before it. */
+  private release(first: number): void {
+    for (let row = first; row !== NIL; row = this.earlier[row] as number) this.slots.release(row);
+  }
+}

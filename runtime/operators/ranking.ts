@@ -1,0 +1,78 @@
+import { plural } from "../printable.js";
+import type { FlowContext } from "../process/definition.js";
+import type { Progress } from "../time/progress.js";
+import { Operator } from "./operator.js";
+import { Slots } from "./slots.js";
+
+/** The rows that are held before the losers among them are dropped, beyond twice those wanted. */
+const SPARE_ROWS = 64;
+
+export interface Ranked {
+  /** Negative if the first row comes before the second. */
+  compare(first: number, second: number): number;
+  row(time: number, slot: number): void;
+}
+
+/** Sorts the rows that share a time, which come together, and gives the first `count` of them. */
+export class Ranking extends Operator {
+  private readonly slots = new Slots();
+  private rows: number[] = [];
+  private time = Number.NEGATIVE_INFINITY;
+  private readonly count: number;
+
+  constructor(
+    name: string,
+    flow: FlowContext,
+    shape: { readonly count: number | null },
+    private readonly generated: Ranked,
+  ) {
+    super(name, flow);
+    this.count = shape.count ?? Number.POSITIVE_INFINITY;
+  }
+
+  get size(): number {
+    return this.rows.length;
+  }
+
+  /** The slot in which the caller must now put the row. */
+  add(time: number): number {
+    if (time !== this.time) this.give();
+    else if (this.rows.length >= 2 * this.count + SPARE_ROWS) this.sort();
+    this.time = time;
+    const slot = this.slots.take();
+    this.rows.push(slot);
+    return slot;
+  }
+
+  step(): number {
+    const { firm, hoped } = this.inputs[0] as Progress;
+    const work = this.time < hoped ? this.give() : 0;
+    const held = this.rows.length === 0 ? Number.POSITIVE_INFINITY : this.time;
+    this.firm = Math.min(firm, held);
+    this.hoped = Math.min(hoped, held);
+    return work;
+  }
+
+  explainSize(): { held: string; cure: string } {
+    return { held: plural(this.size, "row"), cure: "give ORDER BY a smaller LIMIT" };
+  }
+
+  private sort(): void {
+    const { rows } = this;
+    rows.sort(this.generated.compare);
+    while (rows.length > this.count) this.slots.release(rows.pop() as number);
+  }
+
+  private give(): number {
+    if (this.rows.length === 0) return 0;
+    this.sort();
+    const { rows } = this;
+    this.rows = [];
+    for (const slot of rows) {
+      this.beginRow(this.time);
+      this.generated.row(this.time, slot);
+      this.slots.release(slot);
+    }
+    return 1 + rows.length;
+  }
+}

@@ -1,0 +1,144 @@
+import type { Tally } from "../aggregates/tally.js";
+import type { FlowContext } from "../process/definition.js";
+import type { Progress } from "../time/progress.js";
+import { type Aggregation, Aggregator } from "./aggregator.js";
+import { SCRATCH } from "./cells.js";
+import type { Key } from "./keys.js";
+import { WORK_PER_STEP } from "./operator.js";
+import { NIL, Slots } from "./slots.js";
+import { TimeQueue } from "./time-queue.js";
+import type { SessionShape } from "./window-shape.js";
+
+/** The slots up to SCRATCH are not cells'. */
+const FIRST_SLOT = SCRATCH + 1;
+
+/**
+ * Time is cut into buckets as wide as the gap, so a group's events in one bucket, its cell, are of one session. When
+ * the gap after a cell's last event has passed, the cell either moves into the next one or is the session's end.
+ * So events may come in any order, and each costs the same.
+ */
+export class SessionWindow extends Aggregator {
+  protected readonly tallies: readonly Tally[];
+  private readonly slots = new Slots();
+  /** By the bucket's number, and then by group. */
+  private readonly buckets = new Map<number, Map<number, number>>();
+  // By cell.
+  private readonly cellGroups: number[] = [];
+  private readonly firsts: number[] = [];
+  private readonly lasts: number[] = [];
+  /** The end of its gap, as that was when it was queued. */
+  private readonly dues: number[] = [];
+  private readonly queue = new TimeQueue<number>((cell) => this.dues[cell] as number);
+  /** By group. */
+  private readonly cellCounts: number[] = [];
+  /** Every gap that ends by this time has been dealt with. */
+  private reached = Number.NEGATIVE_INFINITY;
+  private readonly gap: number;
+
+  constructor(
+    name: string,
+    flow: FlowContext,
+    shape: SessionShape,
+    private readonly aggregation: Aggregation,
+  ) {
+    super(name, flow);
+    this.gap = shape.gap;
+    this.tallies = aggregation.tallies ?? [];
+    for (let slot = 0; slot < FIRST_SLOT; slot++) aggregation.clear(slot);
+  }
+
+  get size(): number {
+    return this.slots.used;
+  }
+
+  addGroup(key: Key): number {
+    const group = this.groups.add(key);
+    this.cellCounts[group] = 0;
+    return group;
+  }
+
+  slotAt(group: number, time: number): number {
+    if (time < this.reached) this.late(time, (this.inputs[0] as Progress).slackFor(time));
+    let cell = this.find(group, time);
+    if (cell === NIL) cell = time + this.gap > this.reached ? this.addCell(group, time) : this.openSession(group, time);
+    if (cell === NIL) {
+      if (this.cellCounts[group] === 0) this.groups.remove(group);
+      this.aggregation.clear(SCRATCH);
+      return SCRATCH;
+    }
+    if (time < (this.firsts[cell] as number)) this.firsts[cell] = time;
+    if (time > (this.lasts[cell] as number)) this.lasts[cell] = time;
+    return FIRST_SLOT + cell;
+  }
+
+  step(): number {
+    const { firm, hoped } = this.inputs[0] as Progress;
+    const { queue } = this;
+    let work = 0;
+    for (; work < WORK_PER_STEP && queue.length > 0 && queue.earliest <= hoped; work++) this.settle(queue.shift());
+    const nextRow = queue.earliest - 1;
+    this.reached = Math.max(this.reached, Math.min(firm, nextRow));
+    this.firm = Math.min(this.reached, nextRow);
+    this.hoped = Math.max(this.firm, Math.min(hoped, nextRow));
+    return work;
+  }
+
+  explainSize(): { held: string; cure: string } {
+    return this.account("session", "group by fewer keys, or shorten the gap");
+  }
+
+  private bucketOf(time: number): number {
+    return Math.floor(time / this.gap);
+  }
+
+  private find(group: number, time: number): number {
+    return this.buckets.get(this.bucketOf(time))?.get(group) ?? NIL;
+  }
+
+  /** For an event whose own gap has passed: the session that it would have been part of, if that is still open. */
+  private openSession(group: number, time: number): number {
+    const cells = [this.find(group, this.reached - this.gap), this.find(group, this.reached)];
+    return cells.find((cell) => cell !== NIL && (this.firsts[cell] as number) < time + this.gap) ?? NIL;
+  }
+
+  private addCell(group: number, time: number): number {
+    const cell = this.slots.take();
+    const bucket = this.buckets.get(this.bucketOf(time)) ?? new Map<number, number>();
+    this.buckets.set(this.bucketOf(time), bucket.set(group, cell));
+    this.cellGroups[cell] = group;
+    this.firsts[cell] = this.lasts[cell] = time;
+    this.dues[cell] = time + this.gap;
+    this.queue.push(cell);
+    (this.cellCounts[group] as number)++;
+    this.aggregation.clear(FIRST_SLOT + cell);
+    for (const tally of this.tallies) tally.clear(FIRST_SLOT + cell);
+    return cell;
+  }
+
+  private settle(cell: number): void {
+    const { firsts, tallies } = this;
+    const [group, slot, last] = [this.cellGroups[cell] as number, FIRST_SLOT + cell, this.lasts[cell] as number];
+    const end = last + this.gap;
+    if (end > (this.dues[cell] as number)) {
+      this.dues[cell] = end;
+      this.queue.push(cell);
+      return;
+    }
+    this.reached = Math.max(this.reached, end);
+    const next = this.find(group, end);
+    if (next !== NIL && (firsts[next] as number) < end) {
+      firsts[next] = Math.min(firsts[cell] as number, firsts[next] as number);
+      this.aggregation.merge(FIRST_SLOT + next, slot, FIRST_SLOT + next);
+      for (const tally of tallies) tally.move(slot, FIRST_SLOT + next);
+    } else {
+      for (const tally of tallies) tally.enter(group, slot);
+      this.beginRow(end - 1);
+      this.aggregation.row(end - 1, group, slot, firsts[cell] as number, end);
+      for (const tally of tallies) tally.leave(group, slot);
+    }
+    const bucket = this.buckets.get(this.bucketOf(last)) as Map<number, number>;
+    if (bucket.delete(group) && bucket.size === 0) this.buckets.delete(this.bucketOf(last));
+    if (--(this.cellCounts[group] as number) === 0) this.groups.remove(group);
+    this.slots.release(cell);
+  }
+}
