@@ -1,9 +1,9 @@
 import { constantsOf, partsOf } from "../plan/expr.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
 import { TIME_FUNCTIONS } from "./calendar/functions.js";
-import { JSON_VALUE } from "./formats/json-value.js";
 import { conversion } from "./casts.js";
 import { COALESCE } from "./coalesce.js";
+import { JSON_VALUE } from "./formats/json-value.js";
 import { PLAIN_FUNCTIONS } from "./functions/index.js";
 import { type Callable, type FunctionDefinition, IDENTITY, type Implementation } from "./implementation.js";
 import { OPERATORS } from "./operators.js";

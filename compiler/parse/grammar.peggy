@@ -222,7 +222,7 @@ Unnest
 
 WindowDefinition = WINDOW _ name:Name _ AS _ "(" _ shape:WindowShape _ ")" { return { name, shape }; }
 
-Window = WindowShape / !((TUMBLE / HOP / SESSION / RANGE) _ (INTERVAL / BETWEEN / [0-9(])) name:Name { return node("named", { name }); }
+Window = WindowShape / !((TUMBLE / HOP / SESSION / RANGE) _ (INTERVAL / BETWEEN / [0-9(]) / ORDER _ BY) name:Name { return node("named", { name }); }
 
 WindowShape
   = Range
@@ -347,7 +347,7 @@ Trim
 
 TrimSide = ("leading"i / "trailing"i / "both"i) !WordPart
 
-LookBack = partition:(PARTITION _ BY _ @Expression|1.., Comma| _)? window:(!(ORDER _ BY) @Window) { return { partition: partition ?? [], window }; }
+LookBack = partition:(PARTITION _ BY _ @Expression|1.., Comma| _)? window:Window { return { partition: partition ?? [], window }; }
 
 Column = qualifier:(@Name _ "." _)? name:(Name / &{ return qualifier !== null; } @AnyName) { return node("column", { qualifier, name }); }
 

@@ -75,7 +75,11 @@ export class UserFunction<T extends Value> {
     if (args.some((arg, index) => arg === null && !parameters[index]?.nullable)) return fault.absent();
     let given: unknown;
     try {
-      given = Reflect.apply(this.body, undefined, args.map((arg, index) => outward(arg, parameters[index] as Type)));
+      given = Reflect.apply(
+        this.body,
+        undefined,
+        args.map((arg, index) => outward(arg, parameters[index] as Type)),
+      );
     } catch (error) {
       const nulls = args.includes(null) ? " It was given null; a parameter that is NOT NULL spares it that." : "";
       return fault.raise(`it threw ${shorten(causeOf(error), 200)}`, `Correct ${this.name}.${nulls}`);
