@@ -6,6 +6,7 @@ export * from "./events/index.js";
 export * from "./formats/index.js";
 export * from "./functions/index.js";
 export * from "./operators/index.js";
+export * from "./patterns/index.js";
 export { type Faults, skipRejected, UNREPORTED } from "./process/bad-values.js";
 export type { FlowContext, FlowDefinition, FlowProgram, Scan } from "./process/definition.js";
 export type { FileOrder } from "./time/file-order.js";
