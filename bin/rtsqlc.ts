@@ -1,9 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync, writeFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
-import { bundle } from "../compiler/bundle/index.js";
 import { flumeConf } from "../compiler/flume-conf/index.js";
-import { CompileError, printPlan, renderDiagnostic, type Translation, translate } from "../compiler/index.js";
+import { CompileError, compile, printPlan, renderDiagnostic, type Translation, translate } from "../compiler/index.js";
 import { avroSchema } from "../compiler/schemas.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
@@ -16,8 +15,11 @@ async function main(invocation: Invocation): Promise<void> {
   const { script, settings, run, out, check } = invocation;
   const text = "text" in script ? script.text : await readScript(script.path);
   const filename = "text" in script ? "<command line>" : script.path === "-" ? "<standard input>" : script.path;
-  const translation = translate(text, { filename, settings });
-  const { plan, typescript, listing, warnings } = translation;
+  // Only bundling finds what is wrong with the module of a function.
+  const bundles = check || out !== undefined || run !== undefined;
+  const compiled = bundles ? await compile(text, { filename, settings }) : undefined;
+  const translation = compiled ?? translate(text, { filename, settings });
+  const { plan, listing, warnings } = translation;
   for (const warning of warnings) console.error(`${renderDiagnostic(warning, text, filename)}\n`);
 
   const hasFlow = plan.nodes.length > 0;
@@ -32,11 +34,12 @@ async function main(invocation: Invocation): Promise<void> {
   }
 
   if (emitted !== undefined) process.stdout.write(emitted);
+  if (compiled === undefined) return;
   if (out !== undefined) {
     const sources = plan.nodes.flatMap((node) => (node.kind === "scan" ? pathsOf(node.source) : []));
-    writeFlow(out, await bundle(typescript), "path" in script ? [script.path, ...sources] : sources);
+    writeFlow(out, compiled.javascript, "path" in script ? [script.path, ...sources] : sources);
   }
-  if (run !== undefined && hasFlow) await start(await bundle(typescript), filename, run);
+  if (run !== undefined && hasFlow) await start(compiled.javascript, filename, run);
 }
 
 function emittedText(invocation: Invocation, { plan, typescript }: Translation): string | undefined {

@@ -4,6 +4,7 @@ import { comparison } from "../library/comparison.js";
 import { canFail } from "../library/index.js";
 import { caseParts } from "../plan/expr.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
+import { withNullability } from "../types/type.js";
 import { Block } from "./block.js";
 import { binary, type Code, call, chain, code, conditional, not } from "./code.js";
 import { canBeNull, condition, named, operand, siteOf, value } from "./expression.js";
@@ -39,7 +40,11 @@ export function shortCircuit(expr: ExprOf<"and" | "or">, row: Row): Code {
 
 export function emitCase(expr: ExprOf<"case">, row: Row): Code {
   const { subject, branches, otherwise } = caseParts(expr.args);
-  const tested = subject && named(subject, value(subject, row), row);
+  // As a bare literal, TypeScript would refuse to compare it with another.
+  const tested =
+    subject?.kind === "constant"
+      ? row.define(["subject"], value(subject, row), withNullability(subject.type, canBeNull(subject)))
+      : subject && named(subject, value(subject, row), row);
 
   function test(when: Expr, inner: Row): Code {
     if (subject === undefined || tested === undefined) return condition(when, inner);

@@ -15,17 +15,18 @@ export interface TlsFiles {
 export type Credentials = Pick<SecureContextOptions, "cert" | "key" | "pfx" | "passphrase" | "ca">;
 
 export function readCredentials({ cert, key, ca }: TlsFiles): Credentials {
-  const read = (path: string): Buffer => attempt(`read ${path}`, () => readFileSync(path));
+  const read = (path: string, role: string): Buffer =>
+    attempt(`read the TLS ${role} ${path}`, () => readFileSync(path));
   const credentials: Credentials = { passphrase: process.env[PASSPHRASE] };
   if (cert !== undefined) {
-    const bytes = read(cert);
-    const own = bytes.includes("-----BEGIN") ? { cert: bytes, key: read(key ?? cert) } : { pfx: bytes };
+    const bytes = read(cert, "certificate");
+    const own = bytes.includes("-----BEGIN") ? { cert: bytes, key: read(key ?? cert, "key") } : { pfx: bytes };
     Object.assign(credentials, own);
     const needs = `a PEM certificate with its key (--tls-key) or a PKCS #12 file, and any passphrase in ${PASSPHRASE}`;
     attempt(`use ${cert}, which must be ${needs}`, () => createSecureContext(credentials));
   }
   if (ca !== undefined) {
-    const bytes = read(ca);
+    const bytes = read(ca, "authority");
     // TLS itself would skip what it cannot read, and then trust no one.
     attempt(`use ${ca}, which must hold PEM certificates`, () => new X509Certificate(bytes.toString()));
     credentials.ca = bytes;

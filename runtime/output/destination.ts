@@ -61,10 +61,13 @@ function descriptor(fd: number, name: string): Destination {
       }
     }
   }
-  return {
-    terminal: false,
-    write: (data) => (last = last.then(() => write(typeof data === "string" ? Buffer.from(data) : data))),
-  };
+  // Such as --output /dev/stderr.
+  const terminal = fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd);
+  function bytesOf(data: string | Buffer): Buffer {
+    if (terminal) return Buffer.from(printable(data.toString()));
+    return typeof data === "string" ? Buffer.from(data) : data;
+  }
+  return { terminal, write: (data) => (last = last.then(() => write(bytesOf(data)))) };
 }
 
 export function standardOutput(): Destination {

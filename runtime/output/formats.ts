@@ -1,11 +1,11 @@
-import { csvWriter } from "./csv.js";
+import { csvWriter, safeCsvWriter } from "./csv.js";
 import { delimitedWriter } from "./delimited.js";
 import { jsonWriter } from "./json.js";
 import type { WriterFactory } from "./row-writer.js";
 import { tableWriter } from "./table.js";
 import { textWriter } from "./text.js";
 
-export const OUTPUT_FORMATS = ["table", "text", "json", "csv", "delimited", "avro"] as const;
+export const OUTPUT_FORMATS = ["table", "text", "json", "csv", "safe-csv", "delimited", "avro"] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export const LINE_WRITERS: Readonly<Record<Exclude<OutputFormat, "avro">, WriterFactory>> = {
@@ -13,6 +13,7 @@ export const LINE_WRITERS: Readonly<Record<Exclude<OutputFormat, "avro">, Writer
   text: textWriter,
   json: jsonWriter,
   csv: csvWriter,
+  "safe-csv": safeCsvWriter,
   delimited: delimitedWriter,
 };
 

@@ -70,7 +70,7 @@ function packingOf({ kind, batch }: WebSink, { format, schema, header }: Bodies)
     return ["application/json", (events) => (batch === 1 ? bodiesOf(events).join() : `[${bodiesOf(events).join()}]`)];
   }
   return [
-    `text/${format === "csv" ? "csv" : "plain"}; charset=utf-8`,
+    `text/${format.endsWith("csv") ? "csv" : "plain"}; charset=utf-8`,
     (events) => Buffer.concat([header, ...events.flatMap(({ body }) => [body, NEWLINE])]),
   ];
 }

@@ -149,6 +149,15 @@ function pathSink(path: string): LocalSink {
 export function outputSpec(text: string): SinkSpec {
   if (text === "") throw new SpecError("the path is empty");
   if (/^https?:\/\//i.test(text)) return sinkSpec(printCall("http", text));
+  const [, scheme] = /^(\w+):\/\//.exec(text) ?? [];
+  if (scheme !== undefined)
+    throw new SpecError(`no sink takes a ${scheme}:// address; those that one does are http:// and https://`);
+  const [, host, port] = /^([\w.-]+|\[[\da-f:]+\]):(\d{1,5})$/i.exec(text) ?? [];
+  if (host !== undefined) {
+    throw new SpecError(
+      `say what listens there, such as '${printCall("flumeAvro", host, Number(port))}'; a file of that name is ./${text}`,
+    );
+  }
   return looksLikeSpec(text, ["console", "null"]) ? sinkSpec(text) : pathSink(text);
 }
 

@@ -22,7 +22,7 @@ export class SpecError extends Error {}
 const MAX_DEPTH = 16;
 const NAME = /[A-Za-z]\w*/y;
 const KEY = /[A-Za-z]\w*(?=\s*=)/y;
-const VALUE = /(?:"(?:[^"\\]|\\.)*"|\d+|true|false)(?=\s*[,)])/isy;
+const VALUE = /(?:"(?:[^"\\]|\\.)*"|\d+|true|false)(?=\s*(?:[,)]|$))/isy;
 const ESCAPES: Readonly<Record<string, string>> = { '\\"': '"', "\\\\": "\\" };
 
 export function parseSpec(text: string): SpecTree {
@@ -70,8 +70,7 @@ class SpecReader {
       }
       args.push({ key, value: literalValue(literal) });
     } while (this.skip(","));
-    this.skip(")");
-    return { kind: "call", name, args };
+    return this.skip(")") ? { kind: "call", name, args } : this.fail("')'");
   }
 
   rest(): string {
@@ -111,7 +110,8 @@ export function printCall(name: string, ...args: readonly SpecArgument[]): strin
 /** On the command line, tells a spec from a path. A path that looks like a spec can begin with `./`. */
 export function looksLikeSpec(text: string, bareNames: readonly string[]): boolean {
   return (
-    bareNames.includes(text) || /^(?:[A-Za-z]\w*\s*\((?:.*\)|\s*".*)|\[.*\]|<.*>|\{.*=>.*\}|\w+ .*"\))\s*$/s.test(text)
+    bareNames.includes(text) ||
+    /^(?:[A-Za-z]\w*\s*\((?:.*\)|\s*".*)|\[.*\]|\[\s*\w+\s*[,(].*|<.*|\{.*=>.*\}|\w+ .*"\))\s*$/s.test(text)
   );
 }
 

@@ -115,3 +115,23 @@ test("integers and text are written as JavaScript writes them", () => {
   });
   expect(sink.take().toString()).toBe(values.map((value, index) => value + separators[index]).join(""));
 });
+
+test("safe-csv keeps text from being run as a formula, and leaves numbers alone", async () => {
+  const texts = ["=1+1", "+cmd", "-x", "@SUM(A1)", " =1", "\t=1", "a;=1", "a-b", "＝1"];
+  const data = texts.map((text) => `${text},-5,-0.5\n`).join("");
+  const select = 'SELECT text AS "=name", n, d FROM s';
+  const flow = await query("text STRING, n INT, d DOUBLE", select, data, { args: ["--format=safe-csv"] });
+  const cells = ["'=1+1", "'+cmd", "'-x", "'@SUM(A1)", "' =1", "\t'=1", "a;'=1", "a-b", "'＝1"];
+  expect(flow.stdout).toBe(`'=name,n,d\n${cells.map((cell) => `${cell},-5,-0.5\n`).join("")}`);
+});
+
+test.each([
+  ["< console ? null", "expected '?' or '>'"],
+  ["[console, null", "expected ',' or ']'"],
+  ['flumeAvro("h", 1', "expected ')' at the end"],
+  ["127.0.0.1:4141", 'flumeAvro("127.0.0.1", 4141)'],
+  ["htp://127.0.0.1/x", "no sink takes a htp:// address"],
+])("--output %s is a mistyped sink, and no file's name", async (spec, mention) => {
+  const flow = await query("n INT", "SELECT n FROM s", "1\n", { args: ["--output", spec] });
+  expect([flow.code, flow.stderr]).toEqual([2, expect.stringContaining(mention)]);
+});
