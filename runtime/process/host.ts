@@ -1,6 +1,9 @@
+import { fstatSync } from "node:fs";
 import { type Destination, standardOutput } from "../output/destination.js";
 import { printableLine } from "../printable.js";
 import { openSource } from "../sources/open.js";
+import { ProgressLine } from "./progress-line.js";
+import { withProgress } from "./progress-source.js";
 
 /** What a flow needs of the process around it. Tests replace it, and the clock with it. */
 export interface Host {
@@ -21,9 +24,13 @@ export function processHost(): Host & { exit(code: number): void } {
   const stopping = new AbortController();
   let stderr: NodeJS.WriteStream | undefined;
 
+  const errors = (): NodeJS.WriteStream => (stderr ??= process.stderr.on("error", () => {}));
+  const mayBeTerminal = fstatSync(2).isCharacterDevice() && process.env.TERM !== "dumb";
+  const progress = mayBeTerminal && errors().isTTY ? new ProgressLine(errors(), () => performance.now()) : undefined;
+
   function say(line: string): void {
-    stderr ??= process.stderr.on("error", () => {});
-    stderr.write(`${printableLine(line)}\n`);
+    progress?.erase();
+    errors().write(`${printableLine(line)}\n`);
   }
 
   function onSignal(): void {
@@ -37,15 +44,19 @@ export function processHost(): Host & { exit(code: number): void } {
 
   return {
     args: process.argv.slice(2),
-    stdout: standardOutput(),
+    stdout: progress?.beside(standardOutput(), fstatSync(1)) ?? standardOutput(),
     stop: stopping.signal,
-    openSource,
+    openSource: async (spec, options) => withProgress(await openSource(spec, options), progress),
     clock: Date.now,
     repeat(millis, task) {
       const timer = setInterval(task, millis);
       return () => clearInterval(timer);
     },
     say,
-    exit: (code) => (stderr === undefined ? process.exit(code) : void stderr.write("", () => process.exit(code))),
+    exit(code) {
+      progress?.erase();
+      if (stderr === undefined) process.exit(code);
+      stderr.write("", () => process.exit(code));
+    },
   };
 }
