@@ -35,6 +35,9 @@ export interface Flaw {
   readonly outcome?: string;
 }
 
+/** What a field's text does not show: the row lacks it, the file lacks its column, or it is quoted and so not NULL. */
+export const FieldMark = { missing: 1, null: 2, text: 3 } as const;
+
 export interface FlumeEvents {
   at(index: number): FlumeEvent | undefined;
 }
@@ -51,8 +54,8 @@ export interface BatchLayout {
   readonly original?: (index: number) => Bytes;
   /** By the event's index. */
   readonly flaws?: ReadonlyMap<number, Flaw>;
-  /** By where they start, the fields that are not what they seem: absent, or quoted and so not NULL. */
-  readonly marks?: ReadonlyMap<number, "missing" | "quoted">;
+  /** A FieldMark at the start of each field that has one. */
+  readonly marks?: Uint8Array;
 }
 
 /** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */
@@ -94,7 +97,7 @@ export class EventBatch {
       this.count++;
       const end = newline > start && this.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
       const first = this.bytes[start] as number;
-      if ((first > SPACE && first !== this.filler) || !isBlank(this.bytes, start, end, this.filler)) {
+      if ((first > SPACE && first !== this.filler) || !isBlank(this.text, start, end, this.filler)) {
         this.start = start;
         this.end = end;
         return true;
@@ -135,8 +138,8 @@ export class EventBatch {
   }
 
   /** The same events in another form. */
-  reshaped(bytes: Buffer, layout: BatchLayout, origin: Origin = this.origin): EventBatch {
-    const events = new EventBatch(origin, bytes, { ...this.layout, ...layout });
+  reshaped(bytes: Buffer, layout: BatchLayout): EventBatch {
+    const events = new EventBatch(this.origin, bytes, { ...this.layout, ...layout });
     events.arrival = this.arrival;
     events.horizon = this.horizon;
     return events;
@@ -169,9 +172,9 @@ export class EventBatch {
   }
 }
 
-export function isBlank(bytes: Buffer, start: number, end: number, filler: number = SPACE): boolean {
+export function isBlank(text: Bytes, start: number, end: number, filler: number = SPACE): boolean {
   for (let at = start; at < end; at++) {
-    const byte = bytes[at];
+    const byte = text.charCodeAt(at);
     if (byte !== filler && byte !== SPACE && byte !== TAB && byte !== CARRIAGE_RETURN && byte !== END_MARK)
       return false;
   }

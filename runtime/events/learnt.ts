@@ -9,7 +9,6 @@ export interface Learnt {
 
 /** How a delimited file is laid out. */
 export interface TableShape {
-  /** As bytes, like the header. */
   readonly delimiter: string;
   /** The fields of the header, or null if there is none. */
   readonly header: readonly string[] | null;

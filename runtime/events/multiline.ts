@@ -58,7 +58,7 @@ class LineGroups implements LineStage {
     for (let at = 0, newline = text.indexOf("\n"); newline >= 0; at = newline + 1, newline = text.indexOf("\n", at)) {
       const line = text.slice(at, bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline);
       this.lineCount++;
-      if (!isBlank(bytes, at, newline)) this.add(line, this.start.test(ascii ? line : (decodeUtf8(line) ?? line)));
+      if (!isBlank(text, at, newline)) this.add(line, this.start.test(ascii ? line : (decodeUtf8(line) ?? line)));
       else if (this.open !== "" && this.open.length <= MAX_EVENT_BYTES) this.open += `\n${line}`;
     }
     await this.send();

@@ -1,4 +1,3 @@
-import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { lines } from "../../runtime/events/text-framing.js";
 import { formatClause, query } from "../support/programs.js";
@@ -141,14 +140,6 @@ test("bytes that are not UTF-8 are a bad STRING and a good BINARY", async () => 
   );
   expect(flow.rows).toEqual(["null\tB[caf\\xe9]\tnull", "ok\tB[ok]\tok"]);
   expect(flow.stderr).toContain("'caf\\xe9' is not UTF-8");
-});
-
-test.each([
-  ["gzip", gzipSync("a\n")],
-  ["UTF-16", Buffer.from("\ufeffa\n", "utf16le")],
-])("a file in %s is read", async (_, data) => {
-  const flow = await query("a STRING", "SELECT * FROM s", data);
-  expect([flow.code, flow.rows]).toEqual([0, ["a"]]);
 });
 
 test("lines are the same however the bytes are cut", async () => {

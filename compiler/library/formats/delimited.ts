@@ -1,41 +1,103 @@
 import { encodeUtf8 } from "../../../runtime/values/binary.js";
-import { binary, type Code, call, code, type RuntimeName } from "../../emit/code.js";
+import { binary, type Code, call, code, data, type RuntimeName } from "../../emit/code.js";
 import type { Row } from "../../emit/row.js";
 import type { Column } from "../../plan/plan.js";
-import type { FormatDefinition } from "./definition.js";
+import type { FormatDeclaration, FormatDefinition, ReaderContext } from "./definition.js";
 import { separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";
 
-export interface DelimitedFormat extends TextOptions {
+export interface DelimitedFormat extends TextOptions, TextFileOptions {
   readonly name: "delimited";
-  readonly delimiter: string;
+  /** The one that is set, or else those that a file may turn out to have. The generated loop knows only the first. */
+  readonly delimiters: readonly [string, ...string[]];
+  readonly quote: string | null;
+  readonly header: boolean | null;
 }
 
-const FAST_READERS: Readonly<Record<string, RuntimeName>> = {
-  INT: "readInt",
-  BIGINT: "readLong",
-  TIMESTAMP: "readLong",
-  STRING: "readString",
-};
+function readerOf({ type: { kind } }: Column, { nullSequence, times }: DelimitedFormat): RuntimeName {
+  if (kind === "STRING") return "readString";
+  if (kind === "BINARY") return "readBinary";
+  // The fast readers take digits for a number without asking whether they mean NULL.
+  const fast = !/^\d+$/.test(nullSequence);
+  if (kind === "TIMESTAMP") return fast && times?.format === undefined ? "readMillis" : "readTimestamp";
+  if (fast && kind === "INT") return "readInt";
+  return fast && kind === "BIGINT" ? "readLong" : "readField";
+}
+
+function checkDelimiters(declaration: FormatDeclaration, options: TextOptions): DelimitedFormat["delimiters"] {
+  const { columns, properties, diagnostics } = declaration;
+  const delimiter = separator(declaration, "delimiter", ",");
+  const list = columns.find(({ type }) => type.kind === "LIST");
+  const isFree = (candidate: string): boolean => list === undefined || !options.listDelimiter.includes(candidate);
+  if (list !== undefined && !isFree(delimiter)) {
+    const message = "the fields and this list's items have the same delimiter";
+    diagnostics.error("bad-property", list.name.span, message, "set 'list.delim' to something else");
+  }
+  if (properties.has("delimiter")) return [delimiter];
+  return [delimiter, ...[";", "\t", "|"].filter(isFree)];
+}
+
+function checkQuote({ properties, diagnostics }: FormatDeclaration): string | null {
+  const given = properties.get("quote");
+  const delimiter = properties.get("delimiter")?.value ?? ",";
+  if (given === undefined) return delimiter.includes('"') ? "" : null;
+  if (!/^[!-/:-@[-`{-~]?$/.test(given.value)) {
+    diagnostics.error("bad-property", given.span, "'quote' is one mark of punctuation, or '' for none");
+  } else if (given.value !== "" && delimiter.includes(given.value)) {
+    diagnostics.error("bad-property", given.span, "the quote cannot be a part of the delimiter");
+  }
+  return given.value;
+}
+
+function checkHeader({ properties, diagnostics }: FormatDeclaration): boolean | null {
+  const given = properties.get("header");
+  const word = given?.value.toLowerCase();
+  if (word === "true" || word === "false") return word === "true";
+  if (given !== undefined && word !== "auto") {
+    diagnostics.error("bad-property", given.span, "'header' is 'true', 'false' or 'auto'");
+  }
+  return null;
+}
+
+function framingOf(format: DelimitedFormat, { stream, columns, shared }: ReaderContext): Code {
+  const { delimiters, quote, header, nullSequence, decimalSeparator } = format;
+  const table = data({
+    columns: columns.map(({ name, type }) => [name, type.kind]),
+    delimiters,
+    quote: quote ?? undefined,
+    header: header ?? undefined,
+    nullSequence,
+    decimalComma: decimalSeparator === "," || undefined,
+    ...textFile(format),
+  });
+  return shared.once(table.text, [stream, "framing"], () => call("delimitedFraming", table));
+}
 
 export const DELIMITED: FormatDefinition<DelimitedFormat> = {
   name: "delimited",
-  properties: { delimiter: "What separates the fields; a comma by default", ...TEXT_PROPERTIES },
+  properties: {
+    delimiter: "What separates the fields; by default a comma, or the `;`, tab or pipe that fits a file better",
+    quote: "The mark around a field that holds delimiters or line ends; `\"` by default, and `''` for none",
+    header: "`true` if a file has a header whatever its names, `false` if it has none; `auto` by default",
+    ...TEXT_PROPERTIES,
+    ...TEXT_FILE_PROPERTIES,
+  },
 
   check(declaration) {
-    const format = {
+    const options = textOptions(declaration);
+    return {
       name: "delimited",
-      delimiter: separator(declaration, "delimiter", ","),
-      ...textOptions(declaration),
-    } as const;
-    const list = declaration.columns.find(({ type }) => type.kind === "LIST");
-    if (list === undefined || !format.listDelimiter.includes(format.delimiter)) return format;
-    const message = "the fields and this list's items have the same delimiter";
-    return declaration.diagnostics.error("bad-property", list.name.span, message, "set 'list.delim' to something else");
+      delimiters: checkDelimiters(declaration, options),
+      quote: checkQuote(declaration),
+      header: checkHeader(declaration),
+      ...options,
+      ...textFileOptions(declaration),
+    };
   },
 
   reader(format, context) {
     const { columns } = context;
-    const delimiter = encodeUtf8(format.delimiter);
+    const delimiter = encodeUtf8(format.delimiters[0]);
 
     function startOf(index: number, row: Row): Code {
       return index === 0 ? code`events.start` : binary(row.recall(columns[index - 1]) as Code, "+", delimiter.length);
@@ -58,12 +120,17 @@ export const DELIMITED: FormatDefinition<DelimitedFormat> = {
     }
 
     return {
+      framing: framingOf(format, context),
       read(index, row) {
         const column = columns[index] as Column;
-        // The fast readers take digits for a number without asking whether they mean NULL.
-        const reader = /^\d+$/.test(format.nullSequence) ? undefined : FAST_READERS[column.type.kind];
         const end = endOf(index, row);
-        return call(reader ?? "readField", code`events`, startOf(index, row), end, textField(column, format, context));
+        return call(
+          readerOf(column, format),
+          code`events`,
+          startOf(index, row),
+          end,
+          textField(column, format, context),
+        );
       },
     };
   },

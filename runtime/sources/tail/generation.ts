@@ -41,14 +41,20 @@ export class Generation {
   }
 
   private async take(bytes: Buffer): Promise<void> {
-    if (this.top !== undefined) await this.learnFrom(this.top);
+    const { top } = this;
     this.top = undefined;
+    if (top !== undefined) {
+      await this.learnFrom(top);
+      this.started = true;
+      // The cursor began after the byte of a newline, which is only the first half of that character here.
+      return this.framer.push(bytes.subarray(this.learnt.encoding === "utf-16le" ? 1 : 0));
+    }
     // A writer that does not append goes on at its old offset after a truncation, which leaves zeros before it.
     const first = this.started ? 0 : bytes.findIndex((byte) => byte !== 0);
     if (first < 0) return;
     this.started = true;
     // One zero is half of a character of UTF-16.
-    await this.framer.push(bytes.subarray(first === 1 && this.learnt.encoding !== "utf-16le" ? 0 : first));
+    await this.framer.push(bytes.subarray(first === 1 ? 0 : first));
   }
 
   /** The encoding and the header hold for the rest of the file too. */
@@ -72,6 +78,7 @@ export class Generation {
   restart(): void {
     this.cursor = new Cursor();
     this.started = false;
+    this.top = undefined;
   }
 
   /** Takes a half-written line as whole, unless the flow is stopping. */

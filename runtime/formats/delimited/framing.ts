@@ -1,0 +1,126 @@
+import { EventBatch, type Origin } from "../../events/batch.js";
+import { type Deliver, type Framing, QUIET_MILLIS } from "../../events/framer.js";
+import type { TableShape } from "../../events/learnt.js";
+import type { LineStage } from "../../events/line-framer.js";
+import { textFraming } from "../../events/text-framing.js";
+import { escapeBreaks, plural } from "../../printable.js";
+import type { Bytes } from "../../values/binary.js";
+import type { DeclaredTable } from "./declared.js";
+import { plainEvents } from "./plain-rows.js";
+import { RecordLines } from "./records.js";
+import { type Sniffed, sniffTable } from "./sniff.js";
+import { Table, textOf } from "./table.js";
+
+export function delimitedFraming(declared: DeclaredTable): Framing {
+  const said = new Set<string>();
+  const framing = textFraming({
+    ...declared,
+    grouping: (origin, deliver) => new TableFile(declared, origin, deliver, said),
+  });
+  const decode = framing.adapt;
+  let table: Table | undefined;
+  function adapt(given: EventBatch): EventBatch {
+    const events = decode?.(given) ?? given;
+    table ??= new Table(declared, { delimiter: declared.delimiters[0] as string, header: null });
+    return table.hasQuotes(events.text) ? plainEvents(events, table) : events;
+  }
+  return Object.assign(framing, { adapt });
+}
+
+/** Holds a file's first lines until they show its shape, and then passes on those that are rows. */
+class TableFile implements LineStage {
+  private head: Bytes = "";
+  private waiting = 0;
+  private rows: LineStage | undefined;
+
+  constructor(
+    private readonly declared: DeclaredTable,
+    private readonly origin: Origin,
+    private readonly deliver: Deliver,
+    /** What has been said of one file of a stream is not said again of the others. */
+    private readonly said: Set<string>,
+  ) {}
+
+  get held(): number {
+    return this.rows?.held ?? this.head.length;
+  }
+
+  async take(block: EventBatch): Promise<void> {
+    const known = this.origin.learnt?.table;
+    if (known !== undefined) this.rows ??= this.stageFor(new Table(this.declared, known));
+    if (this.rows !== undefined) return this.rows.take(block);
+    const { oversized } = block.layout;
+    if (oversized === undefined) this.head += block.text;
+    await this.sniff(oversized !== undefined);
+    if (oversized !== undefined) await this.take(block);
+  }
+
+  async waited(millis: number): Promise<void> {
+    if (this.rows !== undefined) return this.rows.waited(millis);
+    if (this.head.trim() === "") return;
+    this.waiting += millis;
+    if (this.waiting < QUIET_MILLIS) return;
+    await this.sniff(true);
+    await this.waited(this.waiting);
+  }
+
+  private async sniff(last: boolean): Promise<void> {
+    const { head, origin, declared } = this;
+    const text = textOf(head);
+    const found = sniffTable(text, declared, last);
+    if (found === undefined) return;
+    const linesBefore = (place: number): number => text.slice(0, place).split("\n").length - 1;
+    this.tell(found);
+    const { delimiter, header } = found;
+    this.rows = this.stageFor(this.learn({ delimiter, header }, origin.count + linesBefore(found.headerStart) + 1));
+
+    let start = 0;
+    for (let left = linesBefore(found.rowsStart); left > 0; left--, origin.count++)
+      start = head.indexOf("\n", start) + 1;
+    this.head = "";
+    if (start < head.length) await this.rows.take(new EventBatch(origin, Buffer.from(head.slice(start), "latin1")));
+  }
+
+  private stageFor(table: Table): LineStage {
+    const { declared, origin, deliver } = this;
+    if (declared.grouping !== undefined) {
+      return declared.grouping(origin, (events) =>
+        deliver(events.layout.oversized ? events : plainEvents(events, table)),
+      );
+    }
+    return new RecordLines(table, origin, deliver, (header, line) => this.learn({ ...table.shape, header }, line));
+  }
+
+  private learn(shape: TableShape, line: number): Table {
+    const { origin } = this;
+    const table = new Table(this.declared, shape);
+    if (origin.learnt !== undefined) origin.learnt.table = shape;
+    for (const doubt of table.doubts) origin.notice?.(`warning: ${origin.name}:${line}: ${doubt}`);
+    return table;
+  }
+
+  private tell({ delimiter, stated, titles, rival, strangeHeader }: Sniffed): void {
+    const setting = (value: string): string => `'delimiter' = '${escapeBreaks(value)}'`;
+    if (delimiter !== this.declared.delimiters[0]) {
+      this.sayOnce(
+        "",
+        `read with ${setting(delimiter)}, ${stated ? "as its first line says" : "which fits the columns best"}`,
+      );
+    }
+    if (titles > 0) this.sayOnce("", `skipped ${plural(titles, "title line")} above the header`);
+    if (rival !== undefined) {
+      this.sayOnce("warning: ", `read with ${setting(delimiter)}, but ${setting(rival)} fits too. Set the right one.`);
+    }
+    if (strangeHeader) {
+      const cure = "Set 'header' = 'true' to skip it and take the fields in order.";
+      this.sayOnce("warning: ", `its first row looks like a header, but does not have the columns' names. ${cure}`);
+    }
+  }
+
+  private sayOnce(level: string, message: string): void {
+    const { notice, name } = this.origin;
+    if (notice === undefined || this.said.has(message)) return;
+    this.said.add(message);
+    notice(`${level}${name}: ${message}`);
+  }
+}
