@@ -74,6 +74,7 @@ test("a late event counts in a session or a hopping window that is still open, a
 test("a late row is not lost to a look-back, which takes it as the newest", async () => {
   const { flow, a, rows } = start("SELECT v, lag(v) OVER (PARTITION BY k RANGE INTERVAL 1 SECOND PRECEDING) FROM a");
   await a([0, "x,1"], [500, "x,2"], [100, "x,3"], [1500, "x,4"]);
+  await flow.pass(50);
   expect(rows()).toEqual(["0 1 null", "500 2 1", "500 3 2", "1500 4 null"]);
   await flow.stop();
   expect(flow.stderr).toContain("1 late event");
