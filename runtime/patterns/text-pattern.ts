@@ -1,12 +1,11 @@
-import { placeAfter, splitsPair } from "../functions/code-points.js";
+import { placeAfter } from "../functions/code-points.js";
 import { excerpt } from "../printable.js";
 import type { Fault } from "../values/fault.js";
 import { Backtracker } from "./backtracker.js";
 import { parsePattern } from "./java/index.js";
 import type { ParsedPattern } from "./java/syntax.js";
+import { NativePattern, stagesOf } from "./native.js";
 import { buildProgram } from "./program.js";
-import { StepBound } from "./step-bound.js";
-import { writePattern } from "./write-pattern.js";
 
 /** The whole match, and then each group, which is undefined if it took no part. */
 export type Groups = readonly (string | undefined)[];
@@ -26,15 +25,18 @@ export function tooManySteps<F>(text: string, fault: Fault<F>): F {
 export class TextPattern {
   readonly groupCount: number;
   private readonly parsed: ParsedPattern;
-  private readonly bound: StepBound;
-  private native: RegExp | undefined;
+  private readonly whole: NativePattern;
+  /** For texts too long for the whole. A line of the expected form seldom needs to go back a stage. */
+  private readonly staged: NativePattern | undefined;
   private backtracker: Backtracker | undefined;
 
   /** Throws a PatternError if the pattern is not one that the compiler accepts. */
   constructor(source: string, flags: string = "") {
     this.parsed = parsePattern(source, flags);
     this.groupCount = this.parsed.groupCount;
-    this.bound = new StepBound(this.parsed.root, true);
+    const stages = stagesOf(this.parsed.root);
+    this.whole = new NativePattern([this.parsed.root]);
+    this.staged = stages.length > 1 ? new NativePattern(stages) : undefined;
   }
 
   test(text: string): boolean | undefined {
@@ -74,17 +76,9 @@ export class TextPattern {
 
   /** Undefined if the Backtracker must answer. */
   private execNatively(text: string, from: number): RegExpExecArray | null | undefined {
-    if (!this.bound.holdsFor(text.length)) return undefined;
-    try {
-      this.native ??= new RegExp(writePattern(this.parsed.root), "gu");
-      this.native.lastIndex = from;
-      const match = this.native.exec(text);
-      // V8 can find an empty match between the halves of a pair.
-      return match !== null && splitsPair(text, match.index) ? undefined : match;
-    } catch {
-      // V8 has limits of its own, on a pattern's size and on its stack.
-      return undefined;
-    }
+    const match = this.whole.exec(text, from);
+    // The bound of the stages is for one search.
+    return match === undefined && from === 0 ? this.staged?.exec(text, from) : match;
   }
 
   private open(text: string): Backtracker {

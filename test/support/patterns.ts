@@ -2,6 +2,7 @@ import { Backtracker } from "../../runtime/patterns/backtracker.js";
 import { parsePattern } from "../../runtime/patterns/java/index.js";
 import { buildProgram } from "../../runtime/patterns/program.js";
 import { TextPattern } from "../../runtime/patterns/text-pattern.js";
+import { times } from "./random.js";
 
 /** The Backtracker alone: the groups of every match, or undefined if it gave up, and the steps that it took. */
 export function backtrack(pattern, text, { remembering = false } = {}) {
@@ -71,3 +72,23 @@ export const PATTERN_CASES = [
   ["(a{2,3}?)(a{1,})}", "aaaa}", ["aa", "aa"]],
   ["(?:(\\d),)+", "1,2,", ["2"]],
 ];
+
+/** Many of these are refused. */
+export function randomPattern({ pick, below, chance }) {
+  const SETS =
+    String.raw`a b B é 😀 . \d \w \W \s \S \h \. \Qa.\E [ab] [^a] [^\s,] [a-c&&[^b]] [^a[1]] [\d-] \p{Alpha} \P{Lower} \p{Nd} \x61 , 1`.split(
+      " ",
+    );
+  const PLACES = String.raw`^ $ \A \z \Z (?i) (?s) (?m) (?-i) (?<=a) (?<!b) \1`.split(" ");
+  const group = (depth) => `${pick(["(", "(", "(", "(?:", "(?i:", "(?=", "(?!"])}${choice(depth - 1)})`;
+  const count = () =>
+    chance(0.4) ? pick(["*", "+", "?", "{2}", "{1,2}", "{0,}", "{2,}", "{1,17}"]) + pick(["", "", "?"]) : "";
+  const term = (depth) =>
+    chance(0.15) ? pick(PLACES) : (depth > 0 && chance(0.4) ? group(depth) : pick(SETS)) + count();
+  const choice = (depth) =>
+    times(chance(0.25) ? 2 : 1, () => times(1 + below(3), () => term(depth)).join("")).join("|");
+  return `(${choice(1)})${choice(2)}`;
+}
+
+export const randomText = ({ pick, below }, longest) =>
+  times(below(longest + 1), () => pick([..."aaabbAB1 ,.é😀\n\r"])).join("");

@@ -28,6 +28,8 @@ const POSIX: ReadonlyMap<string, CharacterSet> = new Map([
   ["Space", SPACE],
 ]);
 
+/** No block of this size holds both halves of a surrogate pair. */
+const BLOCK = 0x400;
 const unicodeSets = new Map<string, CharacterSet>();
 
 /** `\d`, `\W` and the like, by their letter. */
@@ -49,14 +51,19 @@ function unicodeSet(property: string): CharacterSet | undefined {
   if (unicodeSets.has(property)) return unicodeSets.get(property);
   let member: RegExp;
   try {
-    member = new RegExp(`\\p{${property}}`, "u");
+    member = new RegExp(`\\p{${property}}+`, "gu");
   } catch {
     return undefined;
   }
-  const points: [number, number][] = [];
-  for (let point = 0; point <= LAST_CODE_POINT; point++) {
-    if (member.test(String.fromCodePoint(point))) points.push([point, point]);
+  const ranges: [number, number][] = [];
+  const points = new Array<number>(BLOCK);
+  for (let start = 0; start <= LAST_CODE_POINT; start += BLOCK) {
+    for (let index = 0; index < BLOCK; index++) points[index] = start + index;
+    const width = start > 0xffff ? 2 : 1;
+    for (const { index, 0: run } of String.fromCodePoint(...points).matchAll(member)) {
+      ranges.push([start + index / width, start + (index + run.length) / width - 1]);
+    }
   }
-  unicodeSets.set(property, union(points));
+  unicodeSets.set(property, union(ranges));
   return unicodeSets.get(property);
 }
