@@ -22,6 +22,7 @@ export interface CallSite {
 
 const CLASS_WORDS = {
   NUMERIC: "a number",
+  FRACTIONAL: "a number",
   COMPARABLE: "a number, STRING, BOOLEAN or TIMESTAMP",
   ANY: "a value",
 } as const;
@@ -76,6 +77,7 @@ export function checkCall(operands: readonly Operand[], site: CallSite): (Expr &
   const spanOf = (argument: number): Span => operands[argument]?.node.span ?? span;
   const type = callable.vet({
     types: folded.map((arg) => arg.type),
+    unpromoted: args.map((arg) => arg.type),
     constants: constantsOf(folded),
     result,
     refuse: (argument, message, hint) => diagnostics.error("bad-argument", spanOf(argument), message, hint),

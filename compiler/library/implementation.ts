@@ -1,3 +1,4 @@
+import { Problem } from "../../runtime/functions/problem.js";
 import * as runtime from "../../runtime/index.js";
 import type { Fault } from "../../runtime/values/fault.js";
 import type { Type, Value } from "../../runtime/values/type.js";
@@ -40,11 +41,18 @@ export type Constants = readonly (Value | undefined)[];
 /** A call whose types fit, as a function sees it that asks more of its arguments. */
 export interface Vetting {
   readonly types: readonly Type[];
+  /** The arguments' types as they were written. */
+  readonly unpromoted: readonly Type[];
   readonly constants: Constants;
   /** The type that the signature gives the call. */
   readonly result: Type;
   refuse(argument: number, message: string, hint?: string): undefined;
   warn(code: string, argument: number, message: string, hint?: string): void;
+}
+
+/** The end of a `vet` that has tried a constant as the flow would, and may have found a Problem. */
+export function refuseIf(found: unknown, { refuse, result }: Vetting): Type | undefined {
+  return found instanceof Problem ? refuse(found.argument, found.message, found.hint) : result;
 }
 
 export interface Callable {

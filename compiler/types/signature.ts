@@ -1,6 +1,7 @@
 import { formatType, isNumeric, type Type } from "../../runtime/values/type.js";
 
-export type TypeClass = "NUMERIC" | "COMPARABLE" | "ANY";
+/** FRACTIONAL is DOUBLE and PRECISE. It takes the other numbers too, as DOUBLE. */
+export type TypeClass = "NUMERIC" | "FRACTIONAL" | "COMPARABLE" | "ANY";
 
 export interface Variable {
   readonly kind: "variable";

@@ -64,6 +64,7 @@ function substitute(pattern: Pattern, bindings: ReadonlyMap<string, Type>): Type
   if (pattern.kind === "LIST") return { ...pattern, element: substitute(pattern.element, bindings) };
   if (pattern.kind !== "variable") return pattern;
   const bound = bindings.get(pattern.name) ?? required("NULL");
+  if (pattern.typeClass === "FRACTIONAL" && bound.kind !== "PRECISE") return { ...bound, kind: "DOUBLE" };
   // Arithmetic on nothing but NULL still needs a type to be done in.
   return bound.kind === "NULL" && pattern.typeClass !== "ANY" ? { ...bound, kind: "INT" } : bound;
 }

@@ -1,4 +1,6 @@
 export const MAX_PATTERN_LENGTH = 10_000;
+/** Each event could bring a new one to compile. */
+export const MAX_COLUMN_PATTERN_LENGTH = 1000;
 export const MAX_PATTERN_DEPTH = 100;
 /** A pattern's parts, with each counted group written out that many times. */
 export const MAX_PATTERN_PARTS = 50_000;

@@ -13,17 +13,17 @@ function partsInTurn(node: PatternNode): readonly PatternNode[] {
 }
 
 /** Such as `.*` or `[^"]+`, which cross words. */
-function isFreeText(node: PatternNode): boolean {
+export function isFreeText(node: PatternNode, across: string = " "): boolean {
   if (node.kind !== "repeat" || Number.isFinite(node.max)) return false;
   const [part] = node.parts;
-  return part.kind === "set" && [..." x"].every((mark) => hasMember(part.set, mark.charCodeAt(0)));
+  return part.kind === "set" && [across, "x"].every((mark) => hasMember(part.set, mark.charCodeAt(0)));
 }
 
 /** The pattern cut before each stretch of free text. */
 export function stagesOf(root: PatternNode): PatternNode[] {
   const stages: PatternNode[][] = [[]];
   for (const part of partsInTurn(root)) {
-    if (stages.length < MOST_STAGES && some(part, isFreeText)) stages.push([]);
+    if (stages.length < MOST_STAGES && some(part, (node) => isFreeText(node))) stages.push([]);
     stages.at(-1)?.push(part);
   }
   return stages.map((parts) => ({ kind: "sequence", parts }));

@@ -1,18 +1,23 @@
 import { plural } from "../../../runtime/printable.js";
 import { binary, type Code, code } from "../../emit/code.js";
 import type { Column } from "../../plan/plan.js";
-import { checkPattern } from "../patterns/index.js";
+import { checkPattern, endsAtFirstLine } from "../patterns/index.js";
 import type { FormatDefinition } from "./definition.js";
 import { TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFileOptions, textFraming } from "./text-files.js";
 
-export interface RegexFormat extends TextOptions {
+export interface RegexFormat extends TextOptions, TextFileOptions {
   readonly name: "regex";
   readonly regex: string;
 }
 
 export const REGEX: FormatDefinition<RegexFormat> = {
   name: "regex",
-  properties: { regex: "A Java-style pattern with one group for each column; required", ...TEXT_PROPERTIES },
+  properties: {
+    regex: "A Java-style pattern with one group for each column; required",
+    ...TEXT_PROPERTIES,
+    ...TEXT_FILE_PROPERTIES,
+  },
 
   check(declaration) {
     const { columns, properties, span, diagnostics } = declaration;
@@ -32,13 +37,19 @@ export const REGEX: FormatDefinition<RegexFormat> = {
       const hint = "each (...) is a column; (?:...) groups without making one";
       return diagnostics.error("bad-pattern", regex.span, message, hint);
     }
-    return { name: "regex", regex: regex.value, ...textOptions(declaration) };
+    if (properties.has("multiline.start") && endsAtFirstLine(regex.value)) {
+      const message = "the events have several lines, and this pattern's . stops at the end of the first";
+      const hint = "begin it with (?s) to take them all, or write [^\\n] for . if one line is what you want";
+      diagnostics.warn("first-line-only", regex.span, message, hint);
+    }
+    return { name: "regex", regex: regex.value, ...textOptions(declaration), ...textFileOptions(declaration) };
   },
 
   reader(format, context) {
     const { stream, columns, setup } = context;
     let groups: Code;
     return {
+      framing: textFraming(format, context),
       open(row) {
         const fault = code`flow.orSkip(${`pattern of ${stream}`})`;
         const pattern = setup.once(format, ["pattern"], () => code`new EventPattern(${format.regex}, ${fault})`);

@@ -3,7 +3,7 @@ import { LikePatterns, readLike, type Stretch } from "../../../runtime/patterns/
 import { type Code, call, code, literal, type RuntimeName } from "../../emit/code.js";
 import { nullable } from "../../types/type.js";
 import { comparison } from "../comparison.js";
-import { type Callable, type Constants, type Implementation, viaRuntime } from "../implementation.js";
+import { type Callable, type Constants, type Implementation, refuseIf, viaRuntime } from "../implementation.js";
 
 const STRING = nullable("STRING");
 const BACKSLASH = "\\";
@@ -55,12 +55,13 @@ function like(name: string, ignoresCase: boolean): Callable {
     name,
     signature: { parameters: [STRING, STRING], optional: [STRING], result: nullable("BOOLEAN") },
     nullWhen: "arguments",
-    vet({ constants, result, refuse }) {
+    vet(use) {
+      const { constants } = use;
       const [pattern, escapeMark] = [constants[1], escapeOf(constants)].map((text) =>
         typeof text === "string" ? text : "",
       );
       const read = readLike(pattern as string, escapeMark as string, ignoresCase);
-      return read instanceof Problem ? refuse(read.argument, read.message, read.hint) : result;
+      return refuseIf(read, use);
     },
     implement: (_types, _result, constants) => implement(constants, ignoresCase),
   };

@@ -1,5 +1,5 @@
 import type { Type } from "../../../runtime/values/type.js";
-import { code } from "../../emit/code.js";
+import { type Code, code } from "../../emit/code.js";
 import { typeOf } from "../../emit/types.js";
 import { listOf, variable } from "../../types/signature.js";
 import { nullable } from "../../types/type.js";
@@ -20,7 +20,13 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
     help: "The lists, one after another",
     signature: { parameters: [], rest: LIST, result: LIST },
     implement: (_, result) => ({
-      emit: (lists) => code`concatLists<${typeOf((result as { element: Type }).element)}>([${lists}])`,
+      fails: true,
+      emit(lists, site) {
+        const [item, outcome] = [(result as { element: Type }).element, { ...result, kind: "NULL" } as const].map(
+          typeOf,
+        );
+        return code`joinLists<${item as Code}, ${outcome as Code}>([${lists}], ${site.fault()})`;
+      },
     }),
   },
   {

@@ -1,5 +1,7 @@
 import { parsePattern } from "../../../runtime/patterns/java/index.js";
 import { PatternError } from "../../../runtime/patterns/java/syntax.js";
+import { some } from "../../../runtime/patterns/java/tree.js";
+import { isFreeText, stagesOf } from "../../../runtime/patterns/native.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Text } from "../../parse/ast.js";
 
@@ -29,4 +31,11 @@ export function checkPattern({ value, span }: Text, diagnostics: Diagnostics): n
     refuse: (message, hint) => diagnostics.error("bad-pattern", span, message, hint),
     warn: (code, message, hint) => diagnostics.warn(code, span, message, hint),
   });
+}
+
+/** Whether a valid pattern's last free text stops at a line's end, with no sign that its writer meant it to. */
+export function endsAtFirstLine(source: string): boolean {
+  const last = stagesOf(parsePattern(source).root).at(-1);
+  if (last === undefined || /\n|\\[nR]|\(\?[a-z]*m/.test(source)) return false;
+  return some(last, (node) => isFreeText(node)) && !some(last, (node) => isFreeText(node, "\n"));
 }

@@ -1,0 +1,91 @@
+import type { Type } from "../../../runtime/values/type.js";
+import { type Code, literal } from "../../emit/code.js";
+import { MAX_SCALE } from "../../limits.js";
+import { scaleOf } from "../../types/promotion.js";
+import { variable } from "../../types/signature.js";
+import { nullable } from "../../types/type.js";
+import { type FunctionDefinition, fallible, IDENTITY, type Implementation, viaRuntime } from "../implementation.js";
+
+const NUMBER = variable("a", "NUMERIC");
+const FRACTION = variable("a", "FRACTIONAL");
+
+function isInteger({ kind }: Type): boolean {
+  return kind === "INT" || kind === "BIGINT";
+}
+
+function atScale(type: Type, scale: number): Type {
+  return type.kind === "PRECISE" ? { ...type, scale } : type;
+}
+
+function absolute({ kind }: Type): Implementation {
+  if (kind === "INT") return fallible("absInt");
+  if (kind === "BIGINT") return fallible("absLong");
+  return viaRuntime(kind === "PRECISE" ? "absPrecise" : "absDouble");
+}
+
+function rounding(type: Type, result: Type): Implementation {
+  if (type.kind === "PRECISE") return viaRuntime("roundPrecise", type.scale, scaleOf(result));
+  if (isInteger(type)) return fallible(type.kind === "INT" ? "roundInt" : "roundLong");
+  return fallible(type.kind === "FLOAT" ? "roundFloat" : "roundDouble");
+}
+
+function toNoDigits({ fails, emit, evaluate }: Implementation): Implementation {
+  return {
+    fails,
+    emit: ([value], site) => emit([value as Code, literal(0)], site),
+    evaluate: (args, fault) => evaluate?.([...args, 0], fault),
+  };
+}
+
+function toWhole(name: "floor" | "ceil", help: string): FunctionDefinition {
+  return {
+    name,
+    help,
+    signature: { parameters: [NUMBER], result: NUMBER },
+    vet: ({ result }) => atScale(result, 0),
+    implement([type], result) {
+      if (isInteger(result)) return IDENTITY;
+      return type?.kind === "PRECISE" ? viaRuntime(`${name}Precise`, type.scale) : viaRuntime(`${name}Double`);
+    },
+  };
+}
+
+function real(name: "sqrt" | "ln" | "power", count: number, help: string): FunctionDefinition {
+  return {
+    name,
+    help,
+    signature: { parameters: new Array(count).fill(FRACTION), result: FRACTION },
+    implement: (_, result) =>
+      result.kind === "PRECISE" ? fallible(`${name}Precise`, result.scale) : fallible(`${name}Double`),
+  };
+}
+
+export const NUMBER_FUNCTIONS: readonly FunctionDefinition[] = [
+  {
+    name: "abs",
+    help: "The number without its sign",
+    signature: { parameters: [NUMBER], result: NUMBER },
+    implement: (_, result) => absolute(result),
+  },
+  {
+    name: "round",
+    help: "The nearest number with so many digits after the point, or with none; a half goes away from zero",
+    signature: { parameters: [NUMBER], optional: [nullable("INT")], result: NUMBER },
+    nullWhen: "arguments",
+    vet({ constants, result, refuse }) {
+      const digits = constants.length > 1 ? constants[1] : 0;
+      if (typeof digits !== "number" || result.kind !== "PRECISE") return result;
+      if (digits > MAX_SCALE) return refuse(1, `PRECISE has at most ${MAX_SCALE} digits after the point`);
+      return atScale(result, Math.max(digits, 0));
+    },
+    implement([type, digits], result) {
+      if (digits !== undefined) return rounding(type as Type, result);
+      return isInteger(result) ? IDENTITY : toNoDigits(rounding(type as Type, result));
+    },
+  },
+  toWhole("floor", "The greatest whole number that is not above it"),
+  toWhole("ceil", "The least whole number that is not below it"),
+  real("sqrt", 1, "The square root; a bad value below 0"),
+  real("ln", 1, "The natural logarithm; a bad value at 0 and below"),
+  real("power", 2, "The first number raised to the second; a bad value if that is not real, or too large"),
+];
