@@ -104,23 +104,21 @@ function costOf(stretches: readonly Stretch[]): number {
   return Math.max(1, ...searched.map((stretch) => stretch.join("_").length));
 }
 
-/** The same where the pattern or the escape character is not a constant. */
+/** The same where the pattern is not a constant. */
 export class LikePatterns {
-  private escapeMark = "";
-  private patterns: Recent<ReturnType<LikePatterns["read"]>> | undefined;
+  private readonly patterns: Recent<{ stretches: Stretch[]; cost: number } | Problem>;
 
-  constructor(private readonly ignoresCase: boolean) {}
-
-  private read(pattern: string, escapeMark: string): { stretches: Stretch[]; cost: number } | Problem {
-    const stretches = readLike(pattern, escapeMark, this.ignoresCase);
-    return stretches instanceof Problem ? stretches : { stretches, cost: costOf(stretches) };
+  constructor(
+    escapeMark: string,
+    private readonly ignoresCase: boolean,
+  ) {
+    this.patterns = new Recent((pattern) => {
+      const stretches = readLike(pattern, escapeMark, ignoresCase);
+      return stretches instanceof Problem ? stretches : { stretches, cost: costOf(stretches) };
+    });
   }
 
-  test<F>(text: string, pattern: string, escapeMark: string, fault: Fault<F>): boolean | F {
-    if (this.patterns === undefined || escapeMark !== this.escapeMark) {
-      this.escapeMark = escapeMark;
-      this.patterns = new Recent((source) => this.read(source, escapeMark));
-    }
+  test<F>(text: string, pattern: string, fault: Fault<F>): boolean | F {
     const read = this.patterns.get(pattern);
     if (read instanceof Problem) return read.raise(fault);
     if (read.cost * text.length > stepBudget(text.length)) {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { translate } from "../../compiler/index.js";
 import { parsePattern } from "../../runtime/patterns/java/index.js";
 import { jsonLines, read } from "../support/folders.js";
 import { groupsOf, PATTERN_CASES } from "../support/patterns.js";
@@ -17,6 +18,8 @@ test.each([
   ["(?P<a>b)", "Python"],
   ["(?:(a)|b)+", "optional inside a repeat"],
   ["(a*)+", "can be empty"],
+  ["(?:(?=(a)).)+", "repeated and inside a look-around"],
+  ["(?:(?:ab){999}){999}", "too large"],
   ["(?!(a))", "inside a look-around"],
   ["\\p{L}".repeat(1000), "too large"],
   ["(a)?\\1", "may have taken no part"],
@@ -61,4 +64,43 @@ test.each([
 ])("%s ends on a line that nearly matches", async (regex, line) => {
   const flow = await query("x STRING", "SELECT * FROM s", line, { format: formatClause("regex", { regex }) });
   expect(flow.stderr).toContain("1 event rejected");
+});
+
+test("an event on which the pattern gives up is rejected, and the next is read", async () => {
+  const format = formatClause("regex", { regex: "^(a)(?:a+)+b\\1" });
+  const flow = await query("x STRING", "SELECT * FROM s", `${"a".repeat(80)}\naaba\n`, { format });
+  expect(flow.rows).toEqual(["a"]);
+  expect(flow.stderr).toContain("in.txt:1: pattern of s: the pattern takes too many steps");
+});
+
+const TRACE = [
+  "Request failed",
+  "java.lang.IllegalStateException: café",
+  ...Array.from({ length: 3000 }, (_, line) => `\tat org.example.Pool.take(Pool.java:${line})`),
+  "Caused by: java.io.IOException: reset",
+  "\t... 12 more",
+].join("\n");
+const stackTraces = (regex) => formatClause("regex", { regex, "multiline.start": "^\\d{4}-", encoding: "latin1" });
+
+test("a Java stack trace is captured whole", async () => {
+  const log = `2015-07-29 17:41:44,747 ERROR ${TRACE}\n2015-07-29 17:41:45,000 INFO done\n`.replaceAll("\n", "\r\n");
+  const select = "SELECT level, message, regexp_extract(message, '(?m)^Caused by: ([\\w.]+)', 1) AS cause FROM s";
+  const flow = await query("ts TIMESTAMP, level STRING, message STRING", select, Buffer.from(log, "latin1"), {
+    format: stackTraces("(?s)^(\\S+ \\S+) (\\w+) (.*)$"),
+    args: ["--format=json"],
+  });
+  expect(flow.json).toEqual([
+    { level: "ERROR", message: TRACE, cause: "java.io.IOException" },
+    { level: "INFO", message: "done", cause: null },
+  ]);
+});
+
+test.each([
+  ["^\\S+ \\[[^]]*] (.*)", ["first-line-only"]],
+  ["(?s)^\\S+ (.*)", []],
+  ["^\\S+ ([^\\n]*)", []],
+  ["^\\S+ (\\w+)", []],
+])("with multiline.start, %s warns of %j", (regex, codes) => {
+  const { warnings } = translate(`CREATE STREAM s (x STRING) FROM FILE 'f' ${stackTraces(regex)}; SELECT x FROM s`);
+  expect(warnings.map(({ code }) => code)).toEqual(codes);
 });

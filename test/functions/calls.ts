@@ -43,6 +43,13 @@ export const asDuckDb = (expression) => async (rows, types) => {
 
 export const asModel = (model) => (rows) => rows.map((args) => (args.includes(null) ? null : model(...args)));
 
+/** As a field holds it. */
+function spell(value, type) {
+  if (value === null || type !== "TIMESTAMP") return value === null ? null : text(value, typeNamed(type));
+  const nanos = String(value % 1_000_000n).padStart(6, "0");
+  return new Date(Number(value / 1_000_000n)).toISOString().replace("Z", `${nanos}Z`);
+}
+
 const constantOf = (written, type) =>
   written === null ? "NULL" : type === "STRING" ? sqlString(written) : `CAST(${sqlString(written)} AS ${type})`;
 
@@ -58,7 +65,7 @@ function isRefused(script) {
 async function prepare({ call, types, result, make, expected, constant = types }, stream, random) {
   const rows = times(150, () => make(random).map((value) => (random.chance(0.04) ? null : value)));
   const answers = await expected(rows, types);
-  const written = rows.map((row) => row.map((value, i) => (value === null ? null : text(value, typeNamed(types[i])))));
+  const written = rows.map((row) => row.map((value, i) => spell(value, types[i])));
   const columns = types.map((type, i) => `a${i} ${type}, n${i} ${type} NOT NULL`);
   const declaration = `CREATE STREAM ${stream} (id INT, ${columns}) FROM FILE '${stream}' EVENT FORMAT 'json';`;
   const all = rows.map((_, id) => id);
@@ -103,7 +110,11 @@ export async function checkCalls(seed, uses) {
     const script = [declaration, ...queries.map(({ sql }) => sql)].join("\n");
     programs.push(translate(script).typescript);
     const { stdout } = await runOn(script, { [stream]: objects });
-    const printed = new Map(linesOf(stdout).map((line) => line.split("\t")).map(([name, , id, value]) => [`${name} ${id}`, value]));
+    const printed = new Map(
+      linesOf(stdout)
+        .map((line) => line.split("\t"))
+        .map(([name, , id, value]) => [`${name} ${id}`, value]),
+    );
     const wrong = queries.flatMap(({ sql, cases, result }, index) =>
       cases.flatMap(({ id, args, answer }) => {
         const ours = printed.get(`select${index + 1} ${id}`);
@@ -120,4 +131,7 @@ export async function checkCalls(seed, uses) {
   expect(await typeErrors(programs)).toBe("");
 }
 
-export const named = (name) => (...args) => `${name}(${args.join(", ")})`;
+export const named =
+  (name) =>
+  (...args) =>
+    `${name}(${args.join(", ")})`;

@@ -19,16 +19,25 @@ test("the regexp functions agree with DuckDB", () => {
   const strings = (count) => times(count, () => "STRING");
   return checkCalls(1, [
     ...["", "i", "ic"].map((flags) => ({
-      call: (...args) => named("regexp_like")(...args, ...(flags ? [`'${flags}'`] : [])), types: strings(2), result: "BOOLEAN",
-      make: search, expected: asDuckDb(`regexp_matches(a0, a1, '${flags}')`),
+      call: (...args) => named("regexp_like")(...args, ...(flags ? [`'${flags}'`] : [])),
+      types: strings(2),
+      result: "BOOLEAN",
+      make: search,
+      expected: asDuckDb(`regexp_matches(a0, a1, '${flags}')`),
     })),
     ...[[], [0], [1], [2]].map((group) => ({
-      call: (...args) => named("regexp_extract")(...args, ...group), types: strings(2), result: "STRING", make: search,
+      call: (...args) => named("regexp_extract")(...args, ...group),
+      types: strings(2),
+      result: "STRING",
+      make: search,
       expected: asDuckDb(`CASE WHEN regexp_matches(a0, a1) THEN regexp_extract(a0, a1, ${group[0] ?? 0}) END`),
     })),
     ...["", "g", "gi"].map((flags) => ({
-      call: (...args) => named("regexp_replace")(...args, ...(flags ? [`'${flags}'`] : [])), types: strings(3), result: "STRING",
-      make: replace, expected: asDuckDb(`regexp_replace(a0, a1, a2, '${flags}')`),
+      call: (...args) => named("regexp_replace")(...args, ...(flags ? [`'${flags}'`] : [])),
+      types: strings(3),
+      result: "STRING",
+      make: replace,
+      expected: asDuckDb(`regexp_replace(a0, a1, a2, '${flags}')`),
     })),
   ]);
 });
@@ -73,7 +82,8 @@ test.each([
   expect(stderr).toContain(problem);
 });
 
-const select = (expression) => `CREATE STREAM s (a STRING, n INT, p PRECISE(2)) FROM FILE '-'; SELECT ${expression} FROM s`;
+const select = (expression) =>
+  `CREATE STREAM s (a STRING, n INT, p PRECISE(2)) FROM FILE '-'; SELECT ${expression} FROM s`;
 
 test.each([
   ["regexp_like(a, '(a')", "'(a'", "( with no )"],
@@ -85,6 +95,7 @@ test.each([
   ["split_part(a, ',', 0)", "0", "no part 0"],
   ["round(p, 1001)", "1001", "at most 1000 digits"],
   ["a LIKE 'a!' ESCAPE '!'", "'a!'", "ends in its escape character"],
+  ["a LIKE a ESCAPE '!!'", "'!!'", "is not one character"],
   ["sqrt(a)", "a", "needs a number"],
 ])("%s is refused at %s", (expression, place, message) => {
   const script = select(expression);
@@ -105,6 +116,6 @@ test.each([
 
 test("calls of constants are folded, and a plain LIKE needs no pattern", () => {
   const folded = translate(select("upper(regexp_replace(trim(' ab '), 'b', 'c')) + round(sqrt(2), 2) AS v")).typescript;
-  expect(folded).toContain('.add("AC1.41")');
+  expect(folded).toContain('= "AC1.41";');
   expect(translate(select("a LIKE '%x\\_%'")).typescript).toContain('textIncludes(a, "x_")');
 });

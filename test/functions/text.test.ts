@@ -9,14 +9,24 @@ import { asDuckDb, asModel, BAD, checkCalls, named, valuesOf } from "./calls.js"
 const textOf = ({ below, pick }, longest, marks = "aaab  ,é😀😁\n") =>
   times(below(longest + 1), () => pick([...marks])).join("");
 const place = ({ below, pick, chance }) => (chance(0.1) ? pick([2 ** 31 - 1, -(2 ** 31)]) : below(12) - 4);
-const texts = (...lengths) => (random) => lengths.map((longest) => textOf(random, longest));
+const texts =
+  (...lengths) =>
+  (random) =>
+    lengths.map((longest) => textOf(random, longest));
 
-function use(name, result, make, expected, types = make(randomSource(0)).map((value) => (typeof value === "string" ? "STRING" : "INT"))) {
+function use(
+  name,
+  result,
+  make,
+  expected,
+  types = make(randomSource(0)).map((value) => (typeof value === "string" ? "STRING" : "INT")),
+) {
   const same = asDuckDb(named(name)(...types.map((_, index) => `a${index}`)));
   return { call: named(name), types, result, make, expected: expected ?? same };
 }
 
-const fromPlace = (text, start, length) => [...text].filter((_, i) => i + 1 >= start && i + 1 < start + length).join("");
+const fromPlace = (text, start, length) =>
+  [...text].filter((_, i) => i + 1 >= start && i + 1 < start + length).join("");
 const partsOf = (text, delimiter) => (text === "" ? [] : delimiter === "" ? [text] : text.split(delimiter));
 
 test("text functions agree with DuckDB", () =>
@@ -32,30 +42,50 @@ test("text functions agree with DuckDB", () =>
 
 test("where DuckDB departs from PostgreSQL, they agree with a model of PostgreSQL", () =>
   checkCalls(2, [
-    use("substring", "STRING", (random) => [textOf(random, 8), place(random)], asModel((text, start) => fromPlace(text, start, Number.POSITIVE_INFINITY))),
-    use("substring", "STRING", (random) => [textOf(random, 8), place(random), place(random)], asModel((text, start, length) => (length < 0 ? BAD : fromPlace(text, start, length)))),
+    use(
+      "substring",
+      "STRING",
+      (random) => [textOf(random, 8), place(random)],
+      asModel((text, start) => fromPlace(text, start, Number.POSITIVE_INFINITY)),
+    ),
+    use(
+      "substring",
+      "STRING",
+      (random) => [textOf(random, 8), place(random), place(random)],
+      asModel((text, start, length) => (length < 0 ? BAD : fromPlace(text, start, length))),
+    ),
     use("split", "LIST<STRING>", texts(12, 2), asModel(partsOf)),
-    use("split_part", "STRING", (random) => [...texts(14, 2)(random), place(random)], asModel((text, delimiter, n) => {
-      const parts = partsOf(text, delimiter);
-      return n === 0 ? BAD : ((n > 0 ? parts[n - 1] : parts[parts.length + n]) ?? "");
-    })),
+    use(
+      "split_part",
+      "STRING",
+      (random) => [...texts(14, 2)(random), place(random)],
+      asModel((text, delimiter, n) => {
+        const parts = partsOf(text, delimiter);
+        return n === 0 ? BAD : ((n > 0 ? parts[n - 1] : parts[parts.length + n]) ?? "");
+      }),
+    ),
   ]));
 
 test("LIKE and ILIKE agree with DuckDB", () => {
   const patternOf = ({ below, pick }, mark) =>
-    times(below(5), () => pick(["%", "%", "%", "_", "a", "a", "B", "😀", "É", `${mark}%`, `${mark}_`, mark + mark])).join("");
+    times(below(5), () =>
+      pick(["%", "%", "%", "_", "a", "a", "B", "😀", "É", `${mark}%`, `${mark}_`, mark + mark]),
+    ).join("");
   const subject = (random) => textOf(random, 5, "aaaAbBé😀%_\\!\n");
-  return checkCalls(3, ["LIKE", "ILIKE"].flatMap((word) => [
-    { call: (text, pattern) => `${text} ${word} ${pattern}`, types: ["STRING", "STRING"], result: "BOOLEAN",
-      make: (random) => [subject(random), patternOf(random, "\\")], expected: asDuckDb(`a0 ${word} a1 ESCAPE '\\'`) },
-    { call: (text, pattern) => `${text} ${word} ${pattern}`, types: ["STRING", "STRING"], result: "BOOLEAN",
-      make: (random) => [subject(random), random.pick(["a", "a%", "%a", "%a%", "%B%", "%", "", "%\\%"])], expected: asDuckDb(`a0 ${word} a1 ESCAPE '\\'`) },
-    { call: (text, pattern, mark) => `${text} ${word} ${pattern} ESCAPE ${mark}`, types: ["STRING", "STRING", "STRING"], result: "BOOLEAN",
-      make(random) {
-        const mark = random.pick(["!", "\\", ""]);
-        return [subject(random), patternOf(random, mark), mark];
-      }, expected: asDuckDb(`a0 ${word} a1 ESCAPE a2`) },
-  ]));
+  const plain = ({ pick }) => pick(["a", "a%", "%a", "%a%", "%B%", "%", "", "%\\%"]);
+  const forms = [[patternOf], [plain], [patternOf, "!"], [patternOf, ""]];
+  return checkCalls(
+    3,
+    ["LIKE", "ILIKE"].flatMap((word) =>
+      forms.map(([make, mark]) => ({
+        call: (text, pattern) => `${text} ${word} ${pattern}${mark === undefined ? "" : ` ESCAPE '${mark}'`}`,
+        types: ["STRING", "STRING"],
+        result: "BOOLEAN",
+        make: (random) => [subject(random), make(random, mark ?? "\\")],
+        expected: asDuckDb(`a0 ${word} a1 ESCAPE '${mark ?? "\\"}'`),
+      })),
+    ),
+  );
 });
 
 test("in_subnet agrees with Node's BlockList", () => {
@@ -68,7 +98,12 @@ test("in_subnet agrees with Node's BlockList", () => {
   const make = (random) => {
     const mapped = random.pick([`::ffff:${v4(random)}`, "::FFFF:a0a:a0a"]);
     const ip = random.pick([v4(random), v4(random), v6(random), v6(random), mapped]);
-    const cidr = random.pick([`${v4(random)}/${random.below(33)}`, `${v6(random)}/${random.pick([random.below(40), random.below(129)])}`, `::ffff:${v4(random)}/${96 + random.below(33)}`, ip]);
+    const cidr = random.pick([
+      `${v4(random)}/${random.below(33)}`,
+      `${v6(random)}/${random.pick([random.below(40), random.below(129)])}`,
+      `::ffff:${v4(random)}/${96 + random.below(33)}`,
+      ip,
+    ]);
     return [ip, cidr];
   };
   const family = (address) => (address.includes(":") ? "ipv6" : "ipv4");
@@ -79,11 +114,25 @@ test("in_subnet agrees with Node's BlockList", () => {
     list.addSubnet(base, Number(prefix), family(base));
     return isIpv4(ip) === isIpv4(base) && list.check(ip, family(ip));
   };
-  return checkCalls(4, times(3, () => use("in_subnet", "BOOLEAN", make, asModel(model))));
+  return checkCalls(
+    4,
+    times(3, () => use("in_subnet", "BOOLEAN", make, asModel(model))),
+  );
 });
 
 test("what is not an address or a subnet is a bad value", async () => {
-  const addresses = ["-", "", "1.2.3", "1.2.3.4.5", "1.2.3.256", "010.0.0.1", "1.2.3.4:80", "[::1]", "1::2::3", "1..2.3"];
+  const addresses = [
+    "-",
+    "",
+    "1.2.3",
+    "1.2.3.4.5",
+    "1.2.3.256",
+    "010.0.0.1",
+    "1.2.3.4:80",
+    "[::1]",
+    "1::2::3",
+    "1..2.3",
+  ];
   const subnets = ["1.2.3.4/33", "::/129", "10/8", "1.2.3.4/", "/8", "1.2.3.4/-1"];
   const rows = [...addresses.map((ip) => [ip, "0.0.0.0/0"]), ...subnets.map((cidr) => ["::1", cidr])];
   const { values, stderr } = await valuesOf("in_subnet(a, b)", [["fe80::1%eth0", "fe80::/10"], ...rows]);
@@ -127,7 +176,6 @@ test.each([
   ["a LIKE b", [many(1_000_000), `%${"a_".repeat(4000)}b%`], "too long for a text this long"],
   ["a LIKE b", ["a", many(10_001)], "over 10000 characters"],
   ["a LIKE b", ["a", "a\\"], "ends in its escape character"],
-  ["a LIKE b ESCAPE c", ["a", "a", "!!"], "is not one character"],
   ["replace(replace(replace(a, 'a', a), 'a', a), 'a', a)", [many(1000)], "over 4000000 characters"],
   ["regexp_replace(a, '', a, 'g')", [many(1_000_000)], "over 4000000 characters"],
   [`size(concat(${times(5, () => "split(a, 'a')")}))`, [many(900_000)], "over 4000000 items"],

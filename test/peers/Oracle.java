@@ -34,6 +34,13 @@ public class Oracle {
       for (Object record : new DataFileReader<>(new File(text), new GenericDatumReader<>())) {
         found.add(encode(record.toString()));
       }
+    } else if (words[0].equals("matches")) {
+      String subject = decode(words[2]);
+      for (Matcher matcher = Pattern.compile(text).matcher(subject); matcher.find(); ) {
+        int start = matcher.start();
+        if (start < subject.length() && Character.isLowSurrogate(subject.charAt(start))) return List.of("split");
+        for (int group = 0; group <= matcher.groupCount(); group++) found.add(encode(matcher.group(group)));
+      }
     } else {
       Matcher matcher = Pattern.compile(text).matcher(decode(words[2]));
       if (!matcher.find()) return List.of("nothing");

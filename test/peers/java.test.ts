@@ -1,11 +1,10 @@
 // What must mean the same as in Java is asked of Java.
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { PatternError } from "../../runtime/patterns/java/syntax.js";
 import { floatToText, parseDouble, parseSingle } from "../../runtime/values/float-text.js";
 import { Decimal } from "../model/values.js";
 import { linesOf, ROOT } from "../support/folders.js";
-import { groupsOf, PATTERN_CASES } from "../support/patterns.js";
+import { acceptedPatterns, matchesOf, PATTERN_CASES, randomText } from "../support/patterns.js";
 import { execute, query } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { classPath } from "./java.js";
@@ -34,35 +33,20 @@ test("the pattern cases are what Java finds", async () => {
   ).toEqual(PATTERN_CASES.map((known) => known[2]));
 });
 
-test("random patterns find what Java finds, or are refused", async () => {
-  const { pick, below, chance } = randomSource(1);
-  const SETS =
-    String.raw`a b B é 😀 . \d \w \W \s \S \h \. \Qa.\E [ab] [^a] [^\s,] [a-c&&[^b]] [^a[1]] [\d-] \p{Alpha} \P{Lower} \p{Nd} \x61 , 1`.split(
-      " ",
-    );
-  const PLACES = String.raw`^ $ \A \z \Z (?i) (?s) (?m) (?-i) (?<=a) (?<!b) \1`.split(" ");
-  const group = (depth) => `${pick(["(", "(", "(", "(?:", "(?i:", "(?=", "(?!"])}${choice(depth - 1)})`;
-  const count = () =>
-    chance(0.4) ? pick(["*", "+", "?", "{2}", "{1,2}", "{0,}", "{2,}", "{1,17}"]) + pick(["", "", "?"]) : "";
-  const term = (depth) =>
-    chance(0.15) ? pick(PLACES) : (depth > 0 && chance(0.4) ? group(depth) : pick(SETS)) + count();
-  const choice = (depth) =>
-    times(chance(0.25) ? 2 : 1, () => times(1 + below(3), () => term(depth)).join("")).join("|");
-  const cases = times(13_000, () => `(${choice(1)})${choice(2)}`).flatMap((pattern) =>
-    times(4, () => [pattern, times(below(9), () => pick([..."aaabbAB1 ,.é😀\n\r"])).join("")]),
-  );
-
-  const answers = await ask("pattern", cases);
-  const compared = cases.flatMap(([pattern, text], index) => {
-    try {
-      return [{ pattern, text, ours: groupsOf(pattern, text), java: answers[index] }];
-    } catch (error) {
-      if (!(error instanceof PatternError)) throw error;
-      return [];
-    }
-  });
-  expect(compared.filter(({ ours, java }) => JSON.stringify(ours) !== JSON.stringify(java)).slice(0, 8)).toEqual([]);
-  expect(compared.filter(({ java }) => java !== null).length).toBeGreaterThan(5000);
+test("random patterns find every match that Java finds, or are refused", async () => {
+  const random = randomSource(1);
+  const cases = acceptedPatterns(random, 4000).flatMap((pattern) => times(6, () => [pattern, randomText(random, 8)]));
+  const answers = await ask("matches", cases);
+  const compared = cases.map(([pattern, text], i) => ({
+    pattern,
+    text,
+    ours: matchesOf(pattern, text).flat(),
+    java: answers[i],
+  }));
+  // Java can match between the halves of a pair, which would give a STRING that is not well-formed.
+  const whole = compared.filter(({ java }) => java !== "split");
+  expect(whole.filter(({ ours, java }) => JSON.stringify(ours) !== JSON.stringify(java)).slice(0, 8)).toEqual([]);
+  expect(whole.filter(({ java }) => java.length > 0).length).toBeGreaterThan(5000);
 });
 
 test("FLOAT and DOUBLE read what Java reads, and a printed FLOAT reads back", async () => {

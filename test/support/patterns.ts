@@ -1,5 +1,6 @@
 import { Backtracker } from "../../runtime/patterns/backtracker.js";
 import { parsePattern } from "../../runtime/patterns/java/index.js";
+import { PatternError } from "../../runtime/patterns/java/syntax.js";
 import { buildProgram } from "../../runtime/patterns/program.js";
 import { TextPattern } from "../../runtime/patterns/text-pattern.js";
 import { times } from "./random.js";
@@ -23,9 +24,12 @@ export function backtrack(pattern, text, { remembering = false } = {}) {
   return { matches: found === undefined ? undefined : matches, steps: backtracker.steps };
 }
 
+let latest = {};
+
 /** The groups of every match, each after the match itself. Every way of finding them must agree. */
 export function matchesOf(pattern, text) {
-  const compiled = new TextPattern(pattern);
+  if (latest.pattern !== pattern) latest = { pattern, compiled: new TextPattern(pattern) };
+  const { compiled } = latest;
   const matches = [];
   compiled.each(text, (groups) => matches.push(Array.from(groups, (group) => group ?? null)) > 0);
   const ours = [false, true].map((remembering) => backtrack(pattern, text, { remembering }).matches);
@@ -70,11 +74,14 @@ export const PATTERN_CASES = [
   ["(?<=\\[)(\\d+)(?!\\d|x)", "[12x [34]", ["34"]],
   ["a(\\d*)?b(c)?", "ab", ["", null]],
   ["(a{2,3}?)(a{1,})}", "aaaa}", ["aa", "aa"]],
+  ["(?<=(a{1,3}))b", "aaab", ["a"]],
+  ["(?<!a.{0,9})(b)", "ab\nb", ["b"]],
+  ["((?:a*b*)*)c", "abbac", ["abba"]],
+  ["^(.*) (.*) (.*) (.*) (.*)!", `${"a ".repeat(200)}b c d e!`, [`${"a ".repeat(199)}a`, "b", "c", "d", "e"]],
   ["(?:(\\d),)+", "1,2,", ["2"]],
 ];
 
-/** Many of these are refused. */
-export function randomPattern({ pick, below, chance }) {
+function randomPattern({ pick, below, chance }) {
   const SETS =
     String.raw`a b B é 😀 . \d \w \W \s \S \h \. \Qa.\E [ab] [^a] [^\s,] [a-c&&[^b]] [^a[1]] [\d-] \p{Alpha} \P{Lower} \p{Nd} \x61 , 1`.split(
       " ",
@@ -88,6 +95,20 @@ export function randomPattern({ pick, below, chance }) {
   const choice = (depth) =>
     times(chance(0.25) ? 2 : 1, () => times(1 + below(3), () => term(depth)).join("")).join("|");
   return `(${choice(1)})${choice(2)}`;
+}
+
+export function acceptedPatterns(random, count) {
+  const patterns = [];
+  while (patterns.length < count) {
+    const pattern = randomPattern(random);
+    try {
+      parsePattern(pattern);
+      patterns.push(pattern);
+    } catch (error) {
+      if (!(error instanceof PatternError)) throw error;
+    }
+  }
+  return patterns;
 }
 
 export const randomText = ({ pick, below }, longest) =>

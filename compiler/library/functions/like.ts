@@ -1,4 +1,3 @@
-import { Problem } from "../../../runtime/functions/problem.js";
 import { LikePatterns, readLike, type Stretch } from "../../../runtime/patterns/like.js";
 import { type Code, call, code, literal, type RuntimeName } from "../../emit/code.js";
 import { nullable } from "../../types/type.js";
@@ -24,29 +23,26 @@ function shortcut(stretches: readonly Stretch[], ignoresCase: boolean): Implemen
   return ([text], site) => test.emit([ignoresCase ? call("toLowerCase", text as Code) : (text as Code), plain], site);
 }
 
-function escapeOf(constants: Constants): Constants[number] {
-  return constants.length > 2 ? constants[2] : BACKSLASH;
+function escapeOf([, , escapeMark]: Constants): string {
+  return typeof escapeMark === "string" ? escapeMark : BACKSLASH;
 }
 
-function implement(constants: Constants, ignoresCase: boolean): Implementation {
-  const evaluate: Implementation["evaluate"] = ([text, pattern, escapeMark = BACKSLASH], fault) =>
-    new LikePatterns(ignoresCase).test(text as string, pattern as string, escapeMark as string, fault);
-  const [pattern, escapeMark] = [constants[1], escapeOf(constants)];
-  if (typeof pattern === "string" && typeof escapeMark === "string") {
-    const stretches = readLike(pattern, escapeMark, ignoresCase);
-    const make = (): Code => code`new LikePattern(${pattern}, ${escapeMark}, ${ignoresCase})`;
+function implement(pattern: Constants[number], escapeMark: string, ignoresCase: boolean): Implementation {
+  const evaluate: Implementation["evaluate"] = ([text, source], fault) =>
+    new LikePatterns(escapeMark, ignoresCase).test(text as string, source as string, fault);
+  const stretches = typeof pattern === "string" ? readLike(pattern, escapeMark, ignoresCase) : undefined;
+  if (Array.isArray(stretches)) {
+    const made = code`new LikePattern(${pattern as string}, ${escapeMark}, ${ignoresCase})`;
     const general: Implementation["emit"] = ([text], site) =>
-      code`${site.once(make().text, ["like"], make)}.test(${text as Code})`;
-    if (!(stretches instanceof Problem)) return { evaluate, emit: shortcut(stretches, ignoresCase) ?? general };
+      code`${site.once(made.text, ["like"], () => made)}.test(${text as Code})`;
+    return { evaluate, emit: shortcut(stretches, ignoresCase) ?? general };
   }
+  const made = code`new LikePatterns(${escapeMark}, ${ignoresCase})`;
   return {
     fails: true,
     evaluate,
-    emit([text, source, mark = literal(BACKSLASH)], site) {
-      const key = `like ${ignoresCase} ${mark.text}`;
-      const patterns = site.once(key, ["like"], () => code`new LikePatterns(${ignoresCase})`);
-      return code`${patterns}.test(${text as Code}, ${source as Code}, ${mark}, ${site.fault()})`;
-    },
+    emit: (args, site) =>
+      code`${site.once(made.text, ["like"], () => made)}.test(${args.slice(0, 2)}, ${site.fault()})`,
   };
 }
 
@@ -57,13 +53,11 @@ function like(name: string, ignoresCase: boolean): Callable {
     nullWhen: "arguments",
     vet(use) {
       const { constants } = use;
-      const [pattern, escapeMark] = [constants[1], escapeOf(constants)].map((text) =>
-        typeof text === "string" ? text : "",
-      );
-      const read = readLike(pattern as string, escapeMark as string, ignoresCase);
-      return refuseIf(read, use);
+      if (constants.length > 2 && constants[2] === undefined) return use.refuse(2, "the escape must be a constant");
+      const pattern = typeof constants[1] === "string" ? constants[1] : "";
+      return refuseIf(readLike(pattern, escapeOf(constants), ignoresCase), use);
     },
-    implement: (_types, _result, constants) => implement(constants, ignoresCase),
+    implement: (_types, _result, constants) => implement(constants[1], escapeOf(constants), ignoresCase),
   };
 }
 
