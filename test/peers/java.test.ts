@@ -35,7 +35,7 @@ test("the pattern cases are what Java finds", async () => {
 
 test("random patterns find every match that Java finds, or are refused", async () => {
   const random = randomSource(1);
-  const cases = acceptedPatterns(random, 4000).flatMap((pattern) => times(6, () => [pattern, randomText(random, 8)]));
+  const cases = acceptedPatterns(random, 4000).flatMap((pattern) => times(9, () => [pattern, randomText(random, 8)]));
   const answers = await ask("matches", cases);
   const compared = cases.map(([pattern, text], i) => ({
     pattern,
