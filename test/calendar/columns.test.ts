@@ -185,6 +185,35 @@ test("optional sections can be alternatives, but cannot leave out the date", asy
   expect(values).toEqual(["2024-04-03T10:00:00.000Z", "2024-04-03T10:00:00.000Z", null]);
 });
 
+test("a table saved with day-first dates and decimal commas gives the right rows, or names the properties", async () => {
+  const [columns, table] = ["day TIMESTAMP, price DOUBLE", "day;price\n03.04.2024;1.234,5\n13.04.2024;0,5\n"];
+  const bare = await readAs("delimited", columns, table);
+  expect(bare.rows).toEqual(["null\tnull", "null\tnull"]);
+  expect(bare.stderr).toMatch(/'timestamp.format' = 'dd.MM.yyyy'.*'decimal.separator' = ','/s);
+  const format = formatClause("delimited", { "timestamp.format": "dd.MM.yyyy", "decimal.separator": "," });
+  expect((await readAs(format, columns, table)).rows).toEqual([
+    `${Date.UTC(2024, 3, 3)}.000000\t1234.5`,
+    `${Date.UTC(2024, 3, 13)}.000000\t0.5`,
+  ]);
+});
+
+test.each([
+  ["delimited", "%"],
+  ["json", '{"t":%}'],
+])("digits in the %s format follow 'timestamp.format'", async (name, line) => {
+  const read = (digits, format) =>
+    readAs(
+      format ? formatClause(name, { "timestamp.format": format }) : name,
+      "t TIMESTAMP",
+      `${line.replace("%", digits)}\n`,
+    );
+  const rows = [`${Date.UTC(2024, 3, 3)}.000000`];
+  expect((await read("1712102400", "epoch_s")).rows).toEqual(rows);
+  expect((await read("1712102400000000", "epoch_us")).rows).toEqual(rows);
+  expect((await read("20240403", "yyyyMMdd")).rows).toEqual(rows);
+  expect((await read("1712102400")).stderr).toContain("'epoch_s'");
+});
+
 test("the items of a list are read as a column is", async () => {
   const properties = { "timestamp.format": "d MMM", "timestamp.year": "2020", "timestamp.zone": "+01:00" };
   expect((await readValues("LIST<TIMESTAMP>", ["3 Apr|4 Apr"], properties)).values).toEqual([
@@ -253,10 +282,10 @@ test.each([
   expect(stderr).toContain(cure);
 });
 
-test("a STRING that is not UTF-8 names the property", async () => {
-  const { rows, stderr } = await readAs("delimited", "x STRING", Buffer.from("caf\xe9\n", "latin1"));
-  expect(rows).toEqual(["null"]);
-  expect(stderr).toContain("'encoding' = 'windows-1252'");
+test("a STRING that is not UTF-8 names the property, in a list too", async () => {
+  const { rows, stderr } = await readAs("delimited", "x STRING, y LIST<STRING>", Buffer.from("\xe9,\xe9\n", "latin1"));
+  expect(rows).toEqual(["null\t[null]"]);
+  expect(stderr.match(/is not UTF-8.*'encoding'.*'windows-1252'/g)).toHaveLength(2);
 });
 
 test.each([
