@@ -1,11 +1,10 @@
 import { chmodSync, cpSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { BUILT_IN } from "../compiler/check/function-call.js";
 import { SETTINGS } from "../compiler/check/settings.js";
 import { translate } from "../compiler/index.js";
-import { AGGREGATES } from "../compiler/library/aggregates.js";
 import { COMMON_PROPERTIES, FORMATS } from "../compiler/library/formats/index.js";
-import { FUNCTIONS } from "../compiler/library/index.js";
 import { SINKS } from "../runtime/sinks/spec.js";
 import { SOURCES } from "../runtime/sources/spec.js";
 import { ROOT, read, scratch } from "./support/folders.js";
@@ -71,7 +70,7 @@ test("the reference pages say what the definitions do", () => {
   const specRow = ({ names, parameters, help }) => row(names.map((name) => quoted(name + parameters)).join(", "), help);
   const properties = Object.assign({}, COMMON_PROPERTIES, ...[...FORMATS.values()].map((format) => format.properties));
   const rows = [
-    ...[...FUNCTIONS.values(), ...AGGREGATES.values()].map(({ name, help }) => row(quoted(name), help)),
+    ...[...BUILT_IN.values()].map(({ name, help }) => row(quoted(name), help)),
     ...[...SOURCES, ...SINKS].map(specRow),
     ...Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
     ...[...SETTINGS].map(([key, { initial, help }]) => row(quoted(key), quoted(initial), help)),

@@ -1,0 +1,52 @@
+// The expected rows were worked out from the recipes' data, and not taken from a run.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/folders.js";
+import { rtsqlc } from "./support/programs.js";
+import { webServer } from "./support/servers.js";
+
+const at = (time) => `2024-03-01T12:${time}.000Z`;
+const ROWS = {
+  "top-paths": [
+    `${at("00:00")},/search,3,2`,
+    `${at("00:00")},/,2,2`,
+    `${at("01:00")},/checkout,3,2`,
+    `${at("01:00")},/cart,2,2`,
+    `${at("41:00")},/checkout,1,1`,
+    `${at("41:00")},/orders,1,1`,
+  ],
+  latency: [`${at("00:00")},/search,4,42,310`, `${at("00:00")},/checkout,2,950,2400`],
+  sessions: [
+    `192.0.2.41,${at("00:15")},37,2,/,/favicon.ico`,
+    `198.51.100.23,${at("00:03")},87,4,/search,/checkout`,
+    `203.0.113.7,${at("00:01")},117,7,/,/`,
+    `203.0.113.7,${at("41:05")},7,2,/checkout,/orders`,
+  ],
+  unanswered: [`r4,/checkout,${at("00:12")}`],
+  enrich: [
+    "192.0.2.41,outside,/favicon.ico,404",
+    "203.0.113.7,Head office,/checkout,500",
+    "203.0.113.7,Head office,/checkout,500",
+    "198.51.100.23,Warehouse,/checkout,503",
+  ],
+};
+
+const run = (name, ...args) => rtsqlc(["run", `examples/recipes/${name}.sql`, ...args], { cwd: ROOT });
+
+test.each(Object.entries(ROWS))("%s", async (name, rows) => {
+  const { stdout, stderr } = await run(name, "--format=csv");
+  expect([stdout.split("\n").slice(1, -1), stderr]).toEqual([rows, ""]);
+});
+
+test("error-alert posts one alert", async () => {
+  const { url, taken } = await webServer();
+  const { code, stderr } = await run("error-alert", `--output=http("${url}/alerts", batch=1)`);
+  expect([code, stderr]).toEqual([0, ""]);
+  expect(taken.map(({ body }) => JSON.parse(body))).toEqual([{ text: "3 of 6 requests failed in the last minute" }]);
+});
+
+test("no recipe goes untested", () => {
+  const scripts = readdirSync(join(ROOT, "examples/recipes")).filter((name) => name.endsWith(".sql"));
+  expect(scripts.toSorted()).toEqual([...Object.keys(ROWS), "error-alert"].map((name) => `${name}.sql`).toSorted());
+});
