@@ -1,5 +1,6 @@
 // One function for each source stream: a single loop that decodes, filters, calculates, and writes or accumulates.
 import { formatOf } from "../library/formats/index.js";
+import { dependsOnOrder } from "../library/formats/text-fields.js";
 import type { Column, ScanNode } from "../plan/plan.js";
 import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
@@ -91,7 +92,14 @@ function emitLoop(
   const source = { column: columnsFrom(field, context), ...eventTime(node, setup), clock: () => code`events.arrival` };
   const row = new Row(setup, source, loop, code`continue`);
   reader.open?.(row);
-  emitGuarded(row, undefined, body);
+  emitGuarded(row, undefined, (guarded) => {
+    // A year or a repeated hour is found from the rows before, those that a filter drops included.
+    const { columns, reads, format } = node;
+    for (const column of "nullSequence" in format ? columns.filter((each) => dependsOnOrder(each, format)) : []) {
+      if (reads.includes(column.id)) guarded.column(column.id);
+    }
+    body(guarded);
+  });
   setup.block.nest(code`return (events) => {`, code`};`).nest(code`while (${more}) {`, code`}`, loop);
   return { setup, framing: reader.framing };
 }

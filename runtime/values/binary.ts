@@ -25,6 +25,9 @@ export function showBytes(bytes: Bytes): string {
 export function binaryToString<F>(bytes: Bytes, fault: Fault<F>): string | F {
   return (
     decodeUtf8(bytes) ??
-    fault.raise(`${excerpt(showBytes(bytes))} is not UTF-8`, "Convert the input to UTF-8, or keep the value BINARY.")
+    fault.raise(
+      `${excerpt(showBytes(bytes))} is not UTF-8`,
+      "Name the input's encoding, such as 'encoding' = 'windows-1252', or keep the value BINARY.",
+    )
   );
 }
