@@ -1,6 +1,6 @@
 // Types one use of a function or an operator, from its signature.
 import { plural, shorten } from "../../runtime/printable.js";
-import { type Type, typeName } from "../../runtime/values/type.js";
+import { isNumeric, type Type, typeName } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Callable } from "../library/implementation.js";
 import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../limits.js";
@@ -112,8 +112,11 @@ function likelyCure(mismatch: Mismatch, { node, expr }: Operand): string | undef
   if ("other" in mismatch) return undefined;
   if (mismatch.expected.kind === "BINARY") return "str2bin() makes bytes of text";
   if (mismatch.expected.kind === "LIST") return "to_list() makes a list, and + joins strings";
+  if (mismatch.expected.kind === "TIMESTAMP")
+    return "CAST(x AS TIMESTAMP) takes milliseconds or ISO 8601, and parse_timestamp() other text";
+  if (mismatch.expected.kind === "INT" && isNumeric(expr.type)) return "CAST(x AS INT) narrows it";
   if (expr.type.kind !== "STRING") return undefined;
   return node.kind === "string"
     ? "a number is written without quotes"
-    : "if it holds numbers, declare the column with a numeric type";
+    : "if it holds numbers, declare the column with a numeric type, or CAST it";
 }

@@ -40,7 +40,7 @@ export function numberLiteral(text: string, span: Span, diagnostics: Diagnostics
   return diagnostics.error("bad-literal", span, "this number is too large for BIGINT", hint);
 }
 
-/** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP. */
+/** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP or in place of one. */
 export function adaptLiterals(
   signature: Signature,
   operands: readonly Operand[],
@@ -53,11 +53,11 @@ export function adaptLiterals(
   const neighbours = new Set(bounds.map(({ variable, type }) => `${variable.name} ${type.kind}`));
   return operands.map(({ node, expr }, index) => {
     const parameter = parameterAt(signature, index);
-    if (parameter.kind !== "variable") return expr;
     const literal = withoutParentheses(node);
-    if (literal.kind === "string" && neighbours.has(`${parameter.name} TIMESTAMP`)) {
-      return timeLiteral(literal.value, node.span, diagnostics);
-    }
+    const isTime =
+      parameter.kind === "variable" ? neighbours.has(`${parameter.name} TIMESTAMP`) : parameter.kind === "TIMESTAMP";
+    if (literal.kind === "string" && isTime) return timeLiteral(literal.value, node.span, diagnostics);
+    if (parameter.kind !== "variable") return expr;
     const decimal = expr.type.kind === "DOUBLE" ? numberText(literal) : undefined;
     return decimal !== undefined && neighbours.has(`${parameter.name} PRECISE`)
       ? exactLiteral(decimal, node.span, diagnostics)

@@ -5,8 +5,8 @@ import { fallible, type Implementation, viaRuntime } from "./implementation.js";
 
 export type Arithmetic = "+" | "-" | "*" | "/" | "%" | "negate";
 
-/** JavaScript's own operator, which does the same to two numbers, two bigints or two strings. */
-export function native(operator: "+" | "-" | "*"): Implementation {
+/** JavaScript's own operator, which does the same to two numbers or two bigints. */
+function native(operator: "+" | "-" | "*"): Implementation {
   return {
     emit: ([a, b]) => binary(a as Code, operator, b as Code),
     evaluate: (args) => {

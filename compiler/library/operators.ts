@@ -2,10 +2,10 @@ import type { Type } from "../../runtime/values/type.js";
 import { binary, type Code, not } from "../emit/code.js";
 import { type Pattern, type Signature, variable } from "../types/signature.js";
 import { nullable, required } from "../types/type.js";
-import { type Arithmetic, arithmetic, native } from "./arithmetic.js";
+import { type Arithmetic, arithmetic } from "./arithmetic.js";
 import { type Comparison, comparison } from "./comparison.js";
 import { ILIKE, LIKE } from "./functions/like.js";
-import type { Callable } from "./implementation.js";
+import { type Callable, fallible } from "./implementation.js";
 import { INTERVAL_OPERATORS } from "./intervals.js";
 import { BETWEEN, IN } from "./membership.js";
 
@@ -88,7 +88,7 @@ const DEFINITIONS: readonly OperatorDefinition[] = [
     ...infix("||", 6),
     signature: twoOf(STRING, STRING),
     nullWhen: "arguments",
-    implement: () => native("+"),
+    implement: () => fallible("joinTexts"),
   },
   { ...IN, precedence: 5, spell: ([operand, ...items]) => `${operand} IN (${items.join(", ")})` },
   { ...BETWEEN, precedence: 5, spell: ([operand, low, high]) => `${operand} BETWEEN ${low} AND ${high}` },

@@ -44,6 +44,14 @@ test.each([
   ["SELECT code FROM (SELECT code FROM s LIMIT 2) q WHERE code > 200", ["404"]],
   ["SELECT code FROM s LIMIT 0", []],
   [
+    "SELECT epoch_ms('1970-01-02' + INTERVAL code SECONDS), extract(SECOND FROM ts) FROM s WHERE code = 500",
+    ["86900000\t3"],
+  ],
+  [
+    "SELECT substring(path FROM 2), substring(path FOR 1), substring(code FROM 2 FOR 1), trim(LEADING '/' FROM path), trim(BOTH '4' FROM code), trim(TRAILING FROM ' a ') FROM s WHERE code = 404",
+    ["A\t/\t0\tA\t0\t a"],
+  ],
+  [
     "SELECT x, u.y FROM s CROSS JOIN UNNEST(to_list(to_list(1) || to_list(code))) x CROSS JOIN UNNEST(x) AS u(y) LIMIT 2",
     ["[1, 200]\t1", "[1, 200]\t200"],
   ],
@@ -168,6 +176,12 @@ test("deep and long forms are refused or compiled, and never take long", () => {
     `WITH u0 AS (SELECT n FROM s LIMIT 1), ${doubled} SELECT count(*) FROM u25 ${MINUTE}`,
   );
   expect(translate(unions).typescript.length).toBeLessThan(100_000);
+});
+
+test("text that is joined again and again becomes a bad value, and does not end the flow", async () => {
+  const steps = times(40, (index) => `t${index + 1} AS (SELECT a || a AS a FROM t${index})`);
+  const flow = await query("a STRING", `WITH t0 AS (SELECT a FROM s), ${steps} SELECT length(a) FROM t40`, "x\n");
+  expect([flow.rows, flow.code, flow.stderr]).toEqual([["null"], 0, expect.stringContaining("4000000 characters")]);
 });
 
 test("a CASE of thousands of branches runs", async () => {
