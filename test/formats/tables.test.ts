@@ -44,6 +44,7 @@ test.each([
   ["a line for Excel", `sep=^\r\n${save(TABLE, "^")}`, "bytes: read with 'delimiter' = '^', as its first line says\n"],
   ["quotes", save(quoted(ROWS))],
   ["spaces around quotes", save(quoted(TABLE), " , ")],
+  ["spaces after commas", save(TABLE, ", ")],
   ["another order", save(reversed(TABLE))],
   ["other letter case and spaces", save([[" ID", "Full Name ", "PRICE"], ...ROWS])],
   ["a comment for a header", save([["# id", "fullName", "price"], ...ROWS])],
@@ -165,6 +166,20 @@ test("far down a plain file, a row with too many fields is rejected whole, and a
   expect(stderr).toContain("bytes:20002: stream s: the row has 4 fields, but the header has 3; rejected the row");
   expect(stderr).toContain("'decimal.separator'");
   expect(jsonLines(read(rejects))).toMatchObject([{ position: 20_002, event: "7,x,2,5" }]);
+});
+
+test("a header may be very wide, and lines that each close a quote and open another are all told of", async () => {
+  const others = times(50_000, (index) => `other${index}`);
+  const wide = await readFile(
+    PAIR,
+    save([
+      ["b", ...others, "a"],
+      ["x", ...others.map(() => 0), 1],
+    ]),
+  );
+  expect([wide.rows, wide.stderr]).toEqual([[[1, "x"]], ""]);
+  const chained = await readFile(PAIR, '1",",\n'.repeat(20_000), { select: "b" });
+  expect([chained.rows.length, chained.stderr]).toEqual([20_000, expect.stringContaining("as text 20000 times")]);
 });
 
 test("each file of a glob has its own shape, in both readings, and what is said is said once", async () => {

@@ -59,8 +59,8 @@ export interface Fit {
 
 /** `fields` are in the order of the columns. */
 export function fitOf(fields: readonly string[], { columns, nullSequence }: DeclaredTable): Fit {
-  const verdicts = columns.map(([, kind], index) => {
-    const text = fields[index]?.trim() ?? "";
+  const verdicts = columns.slice(0, fields.length).map(([, kind], index) => {
+    const text = (fields[index] as string).trim();
     return text === "" || text === nullSequence ? undefined : LOOKS[kind]?.test(text);
   });
   return {

@@ -84,8 +84,10 @@ export class RecordLines implements LineStage {
       if (crossed === undefined) break;
       const line = lineCount + 1;
       const header = table.shape.header !== null || this.awaitsHeader(line) ? table.headerAt(text, start) : undefined;
-      if (header !== undefined) this.table = this.onHeader(header, this.origin.count + line);
-      else if (!isBlankRow(table, text)) {
+      if (header !== undefined) {
+        if (header.join("\n") !== table.shape.header?.join("\n"))
+          this.table = this.onHeader(header, this.origin.count + line);
+      } else if (!isBlankRow(table, text)) {
         rows.add(table, table.flaw() ?? crossed.flaw);
         spans.push(start, splitter.end);
         lines.push(line);

@@ -6,6 +6,8 @@ export interface Dialect {
   readonly quote: string;
   /** Spaces may stand before an opening quote. */
   readonly padded?: boolean;
+  /** Spaces around a field that has no quotes are not a part of it. */
+  readonly trimmed?: boolean;
 }
 
 const SPACE = 32;
@@ -126,7 +128,13 @@ export class RecordSplitter {
       this.found = found < 0 ? text.length : found;
     }
     const at = this.found + delimiter.length <= end ? this.found : end;
-    this.add(start, at, false);
+    let first = start;
+    let last = at;
+    if (this.dialect.trimmed) {
+      first = this.afterSpaces(start);
+      while (last > first && text.charCodeAt(last - 1) === SPACE) last--;
+    }
+    this.add(first, last, false);
     return at;
   }
 

@@ -11,6 +11,7 @@ export const NO_QUOTING = "If quotes mean nothing in this input, set 'quote' = '
 const STRAY = { problem: "a quote opens a field and does not close it", cure: NO_QUOTING };
 const STRAY_KEPT: Flaw = { ...STRAY, outcome: "read the quote as text" };
 const SPLIT_NUMBER = "A value that holds the delimiter, such as a number with a decimal comma, must be in quotes.";
+const NAMES_SOUGHT = { count: 200, length: 200 };
 const FRACTIONS = ["FLOAT", "DOUBLE", "PRECISE"];
 
 export function textOf(bytes: Bytes): string {
@@ -41,23 +42,27 @@ export class Table {
     const { columns } = declared;
     this.delimiter = encodeUtf8(shape.delimiter);
     this.quote = quoteOf(declared);
+    const trimmed = header !== null && header.length > 1 && header.slice(1).every((name) => name.startsWith(" "));
     // Our own delimited output has no header, and does not quote a value that begins with a space.
-    this.splitter = new RecordSplitter({ delimiter: this.delimiter, quote: this.quote, padded: header !== null });
+    const padded = header !== null;
+    this.splitter = new RecordSplitter({ delimiter: this.delimiter, quote: this.quote, padded, trimmed });
     const { order, doubts } =
       header === null ? { order: [...columns.keys()], doubts: [] } : columnsUnder(header, declared);
     this.order = order;
     this.doubts = doubts;
     this.width = (header ?? columns).length;
-    this.inPlace = shape.delimiter === declared.delimiters[0] && order.every((field, column) => field === column);
+    const inOrder = order.every((field, column) => field === column);
+    this.inPlace = inOrder && !trimmed && shape.delimiter === declared.delimiters[0];
 
+    // Patterns, since V8 runs them faster than a loop over the bytes.
     const mark = spelt(this.delimiter.charAt(0));
     const field = `[^${mark}\\n]*`;
-    const names = [...columns.map(([name]) => name), ...(header ?? [])].map((name) => spelt(encodeUtf8(name.trim())));
     const padding = `[ #${spelt(this.quote)}]{0,4}`;
-    const name = `(?:${field}${spelt(this.delimiter)})??${padding}(?:${[...new Set(names)].filter(Boolean).join("|")})${padding}(?![^${mark}\\r\\n])`;
+    const names = namePattern([...(header ?? []), ...columns.map(([name]) => name)]);
+    const name = `(?:${field}${spelt(this.delimiter)})??${padding}${names}${padding}(?![^${mark}\\r\\n])`;
     this.nameAhead = new RegExp(name, "iy");
-    if (header !== null)
-      this.plainRows = new RegExp(`(?:(?!${name})(?:${field}${mark}){${this.width - 1}}${field}\\n)*`, "iy");
+    const row = `(?!${name})(?:${field}${mark}){${this.width - 1}}${field}\\n`;
+    this.plainRows = header === null ? undefined : new RegExp(`(?:${row})*`, "iy");
   }
 
   /** Whether the generated loop can read all these lines as they are. */
@@ -129,6 +134,13 @@ export class Table {
     );
     return fits(fitOf(fields, this.declared));
   }
+}
+
+/** V8 limits a pattern's size, and the first names are enough to know a header by. */
+function namePattern(names: readonly string[]): string {
+  const short = names.map((name) => name.trim()).filter((name) => name !== "" && name.length <= NAMES_SOUGHT.length);
+  const sought = [...new Set(short)].slice(0, NAMES_SOUGHT.count);
+  return `(?:${sought.map((name) => spelt(encodeUtf8(name))).join("|")})`;
 }
 
 /** A pattern for these very bytes. */

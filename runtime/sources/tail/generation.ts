@@ -71,6 +71,8 @@ export class Generation {
       if (this.intake.stop.aborted && this.cursor.position < file.stats().size) return false;
       await new Promise(setImmediate);
     }
+    // So that its last event comes before the first of the next generation.
+    await this.release();
     return true;
   }
 
@@ -86,7 +88,7 @@ export class Generation {
     await (this.intake.stop.aborted ? this.release() : this.framer.finish());
   }
 
-  /** Gives the whole lines that are held, in case more of their event should follow. */
+  /** Gives the whole lines that were being held in case more of their event should follow. */
   private async release(): Promise<void> {
     await this.framer.waited?.(Number.POSITIVE_INFINITY);
   }
