@@ -170,7 +170,7 @@ async function overSlowPipe(select, texts, silence) {
 }
 
 test.each([
-  ["a row with no time", ",1\n", `${START + 1000}\t1`],
+  ["a row with no time", "\\N,1\n", `${START + 1000}\t1`],
   ["a time in the far future", "4070908800000,1\n", "4070908800000\t1"],
 ])("on a pipe, %s and a pause make nothing late", async (_, first, own) => {
   const flow = await overSlowPipe(COUNT.replace("FROM a", "FROM p"), [first, "5000,1\n"], 1000);
