@@ -25,3 +25,6 @@ export function findAttribute(attributes: readonly Attribute[], key: Bytes): Byt
   for (const attribute of attributes) if (attribute.key === key) return attribute.value;
   return null;
 }
+
+/** The attribute that holds an Avro event's schema. A container's records get it too, so that one reader serves both. */
+export const SCHEMA_HEADER = "flume.avro.schema.literal";

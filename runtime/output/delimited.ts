@@ -22,13 +22,17 @@ function field(text: string): string {
 }
 
 /** What a stream reads by default: commas, `\N` for NULL, and no header. */
-export const delimitedWriter: WriterFactory = ({ name, columns }, labelled) =>
-  new LineWriter({
+export const delimitedWriter: WriterFactory = ({ name, columns }, labelled) => {
+  // A row of nothing but delimiters and spaces would be read as blank.
+  const mayBeBlank = columns.every(({ type: { kind } }) => kind === "STRING" || kind === "BINARY" || kind === "LIST");
+  const cell = (text: string): string => (mayBeBlank && text.trim() === "" ? `"${text}"` : field(text));
+  return new LineWriter({
     header: "",
     opening: labelled ? `${field(name)},` : "",
     timed: false,
     prefixes: columns.map((_, index) => (index === 0 ? "" : ",")),
     types: columns.map(({ type }) => type),
-    spell: (value, type) => (value === null ? NULL : field(textOf(value, type))),
+    spell: (value, type) => (value === null ? NULL : cell(textOf(value, type))),
     closing: "\n",
   });
+};

@@ -3,7 +3,7 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, test } from "vitest";
 import { delimitedFraming } from "../../runtime/index.js";
 import { jsonLines, read, scratch } from "../support/folders.js";
-import { eventually, formatClause, startFlow } from "../support/programs.js";
+import { eventually, formatClause, runFlow, startFlow } from "../support/programs.js";
 import { pieces, randomSource, times } from "../support/random.js";
 import { readFile, watchFraming } from "../support/saved-files.js";
 import { bytesSource, liveSource, simulate } from "../support/simulation.js";
@@ -202,4 +202,37 @@ test("a stray quote does not stall a pipe", async () => {
   flow.child.stdin.write('3,p,q\n4,"x,y\n5,p,q\n');
   await eventually(() => expect(flow.rows).toContain("3"));
   expect((await flow.stop()).rows).toEqual(["1", "2", "3", "4", "5"]);
+});
+
+test("an event that is a whole file, or an Avro record, is not taken for a row without a word", async () => {
+  const flow = await startFlow(`CREATE STREAM s (${COLUMNS}) FROM NODE 'n'; SELECT id FROM s`, { args: ["--port=0"] });
+  const events = [
+    { body: "1,a,b\n2,c,d\n" },
+    { body: '3,a,"two,\nlines, quoted"\n' },
+    { body: "4,a,two\nlines" },
+    { body: "5,two\nlines,b" },
+  ];
+  const url = `http://127.0.0.1:${await flow.port()}`;
+  for (const batch of [events, [{ body: "6", headers: { "flume.avro.schema.literal": '"int"' } }]]) {
+    await fetch(url, { method: "POST", body: JSON.stringify(batch.map((event) => ({ headers: {}, ...event }))) });
+  }
+  const { rows, stderr } = await flow.stop();
+  expect(rows).toEqual(["1", "3", "4", "5", "6"]);
+  expect(stderr.match(/^warning.*/gm)).toEqual([
+    expect.stringMatching(/event 1: .*several lines.*application\/x-ndjson/),
+    expect.stringMatching(/Avro record.*EVENT FORMAT 'avro'/),
+  ]);
+});
+
+test("a row of empty strings that the delimited output wrote is read back", async () => {
+  const copy = (stdin, format) =>
+    runFlow("CREATE STREAM s (a STRING, b STRING) FROM FILE '-'; SELECT * FROM s", {
+      stdin,
+      args: [`--format=${format}`],
+    });
+  const written = await copy('"",""\n" ",x\n', "delimited");
+  expect((await copy(written.stdout, "json")).json).toEqual([
+    { a: "", b: "" },
+    { a: " ", b: "x" },
+  ]);
 });

@@ -1,5 +1,6 @@
 import { EventBatch, type Origin } from "../../events/batch.js";
 import { ByteQueue } from "../../events/byte-queue.js";
+import { SCHEMA_HEADER } from "../../events/flume-event.js";
 import type { Deliver, Framer } from "../../events/framer.js";
 import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../limits.js";
 import { plural } from "../../printable.js";
@@ -7,8 +8,6 @@ import { CHUNK_BYTES } from "../../sources/source.js";
 import { AvroInput, decodingProblem, Truncated } from "./codec.js";
 import { type ContainerHeader, MAGIC, MARKER_BYTES, readHeader } from "./container-header.js";
 
-/** A container's records get this attribute too, so that one reader serves files and senders. */
-export const SCHEMA_HEADER = "flume.avro.schema.literal";
 const OVER_LIMIT = `over the limit of ${mebibytes(MAX_FRAME_BYTES)}`;
 const BLOCK_LOST = "The whole block counts as one event, and reading goes on after it.";
 

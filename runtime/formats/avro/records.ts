@@ -1,11 +1,11 @@
 import { causeOf } from "../../errors.js";
 import type { EventBatch } from "../../events/batch.js";
+import { SCHEMA_HEADER } from "../../events/flume-event.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../../limits.js";
 import { excerpt, shorten } from "../../printable.js";
 import { type Bytes, showBytes } from "../../values/binary.js";
 import type { Fault } from "../../values/fault.js";
 import { AvroInput, decodingProblem } from "./codec.js";
-import { SCHEMA_HEADER } from "./container.js";
 import { type AvroKind, CHECK_SCHEMA } from "./fields.js";
 import { findField } from "./find-field.js";
 import { AvroSchema } from "./schema.js";

@@ -6,6 +6,7 @@ import { textFraming } from "../../events/text-framing.js";
 import { escapeBreaks, plural } from "../../printable.js";
 import type { Bytes } from "../../values/binary.js";
 import type { DeclaredTable } from "./declared.js";
+import { misfitsIn } from "./misfits.js";
 import { plainEvents } from "./plain-rows.js";
 import { RecordLines } from "./records.js";
 import { type Sniffed, sniffTable } from "./sniff.js";
@@ -22,7 +23,11 @@ export function delimitedFraming(declared: DeclaredTable): Framing {
   function adapt(given: EventBatch): EventBatch {
     const events = decode?.(given) ?? given;
     table ??= new Table(declared, { delimiter: declared.delimiters[0] as string, header: null });
-    return table.hasQuotes(events.text) ? plainEvents(events, table) : events;
+    const plain = table.hasQuotes(events.text) ? plainEvents(events, table) : events;
+    const misfits = misfitsIn(events, table);
+    return misfits.size === 0
+      ? plain
+      : plain.reshaped(plain.bytes, { flaws: new Map([...(plain.layout.flaws ?? []), ...misfits]) });
   }
   return Object.assign(framing, { adapt });
 }
