@@ -5,8 +5,11 @@ import { UsageError } from "../runtime/errors.js";
 import { FLOW_OPTIONS, parseAssignment } from "../runtime/process/options.js";
 import { FLOW_SETTINGS, type Settings } from "../runtime/settings.js";
 
+export type ScriptSource = { readonly text: string } | { readonly path: string };
+
 export interface Invocation {
-  readonly script: { readonly text: string } | { readonly path: string };
+  /** At least one. They are compiled as one script, in this order. */
+  readonly scripts: readonly ScriptSource[];
   readonly settings: Settings;
   /** For `rtsqlc run`: the flow's own arguments. */
   readonly run: readonly string[] | undefined;
@@ -21,7 +24,12 @@ export interface Invocation {
 }
 
 const SCRIPT_OPTIONS: Record<string, Options> = {
-  execute: { alias: "e", type: "string", requiresArg: true, describe: "the script itself, in place of a file" },
+  execute: {
+    alias: "e",
+    type: "string",
+    requiresArg: true,
+    describe: "statements, in place of a file or after the files",
+  },
   set: { type: "string", array: true, requiresArg: true, describe: "KEY=VALUE, as if \\set stood before the script" },
 };
 
@@ -53,42 +61,68 @@ const COMPILE_USAGE = `Compiles streaming SQL into one standalone JavaScript pro
 
   rtsqlc query.sql -o flow.js && node flow.js
   rtsqlc run query.sql [flow options]      see rtsqlc run --help
+  rtsqlc infer FILE                        prints a CREATE STREAM for a file
 
-In place of query.sql, - reads the script from standard input.`;
+Several scripts are read as one. In place of query.sql, - reads a script from standard input.`;
 
-const RUN_USAGE = "Compiles a script and runs it.\n\n  rtsqlc run query.sql [flow options]";
+const RUN_USAGE = `Compiles a script and runs it.
+
+  rtsqlc run query.sql [flow options]
+  rtsqlc run streams.sql -e 'SELECT ...' [flow options]`;
+
+const INFER_USAGE = `Prints a CREATE STREAM for a CSV, JSON, Avro, access-log, syslog or other text file.
+
+  rtsqlc infer hits.csv > hits.sql
+  rtsqlc run hits.sql -e 'SELECT * FROM hits LIMIT 10'
+
+In place of a file, - reads standard input.`;
+
+function parseOptions(
+  args: readonly string[],
+  usage: string,
+  options: Record<string, Options>,
+): Record<string, unknown> {
+  return (
+    yargs(args)
+      .parserConfiguration({
+        "camel-case-expansion": false,
+        "dot-notation": false,
+        "greedy-arrays": false,
+        "parse-positional-numbers": false,
+      })
+      .locale("en")
+      .usage(usage)
+      .options(options)
+      .strictOptions()
+      .alias("help", "h")
+      .version(createRequire(import.meta.url)("rtsqlc/package.json").version)
+      // yargs's ES module would break lines in the middle of words.
+      .wrap(null)
+      .fail((message) => {
+        throw new UsageError(message.replace(/\s*\n\s*/g, " "));
+      })
+      .parseSync()
+  );
+}
+
+/** The file that `rtsqlc infer` is to read, given the arguments after that word. */
+export function parseInferArguments(given: readonly string[]): string {
+  const [path, ...others] = parseOptions(given, INFER_USAGE, {})._ as string[];
+  if (path === undefined || others.length > 0) throw new UsageError("infer takes one file, or - for standard input");
+  return path;
+}
 
 export function parseArguments(given: readonly string[]): Invocation {
   const running = given[0] === "run";
   const options = { ...SCRIPT_OPTIONS, ...(running ? RUN_OPTIONS : COMPILE_OPTIONS) };
-  const values = yargs(attachValues(given.slice(Number(running))))
-    .parserConfiguration({
-      "camel-case-expansion": false,
-      "dot-notation": false,
-      "greedy-arrays": false,
-      "parse-positional-numbers": false,
-    })
-    .locale("en")
-    .usage(running ? RUN_USAGE : COMPILE_USAGE)
-    .options(options)
-    .strictOptions()
-    .alias("help", "h")
-    .version(createRequire(import.meta.url)("rtsqlc/package.json").version)
-    // yargs's ES module would break lines in the middle of words.
-    .wrap(null)
-    .fail((message) => {
-      throw new UsageError(message.replace(/\s*\n\s*/g, " "));
-    })
-    .parseSync() as Record<string, unknown>;
-
+  const values = parseOptions(attachValues(given.slice(Number(running))), running ? RUN_USAGE : COMPILE_USAGE, options);
   const repeated = Object.keys(options).find((name) => Array.isArray(values[name]) && !options[name]?.array);
   if (repeated !== undefined) throw new UsageError(`--${repeated} is given twice`);
   const scripts = [
     ...(values._ as string[]).map((path) => ({ path })),
     ...(values.execute === undefined ? [] : [{ text: values.execute as string }]),
   ];
-  if (scripts[0] === undefined || scripts.length > 1)
-    throw new UsageError("give one script: a file, - for standard input, or -e 'SQL'");
+  if (scripts.length === 0) throw new UsageError("give a script: a file, - for standard input, or -e 'SQL'");
   if (values.check && values.out !== undefined)
     throw new UsageError("--check writes nothing, so it does not go with -o");
   const printing = Object.keys(options).filter((name) => name.startsWith("emit-") && (values[name] ?? false) !== false);
@@ -97,7 +131,7 @@ export function parseArguments(given: readonly string[]): Invocation {
   if (values["agent-conf"] !== undefined && !values["emit-flume-conf"])
     throw new UsageError("--agent-conf is for --emit-flume-conf");
   return {
-    script: scripts[0],
+    scripts,
     settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseAssignment)),
     run: running ? flowArguments(values) : undefined,
     out: values.out as string | undefined,

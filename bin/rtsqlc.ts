@@ -2,25 +2,25 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { flumeConf } from "../compiler/flume-conf/index.js";
-import { CompileError, compile, printPlan, renderDiagnostic, type Translation, translate } from "../compiler/index.js";
+import { compile, printPlan, type Translation, translate } from "../compiler/index.js";
 import { avroSchema } from "../compiler/schemas.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
 import { fileKey } from "../runtime/process/overwrites.js";
 import { pathsOf } from "../runtime/sources/spec.js";
-import { type Invocation, parseArguments } from "./arguments.js";
-import { readScript } from "./read-script.js";
+import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
+import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";
 
 async function main(invocation: Invocation): Promise<void> {
-  const { script, settings, run, out, check } = invocation;
-  const text = "text" in script ? script.text : await readScript(script.path);
-  const filename = "text" in script ? "<command line>" : script.path === "-" ? "<standard input>" : script.path;
+  const { settings, run, out, check } = invocation;
+  const scripts = await readScripts(invocation.scripts);
+  const { filename } = scripts.at(-1) as Script;
+  const paths = invocation.scripts.flatMap((script) => ("path" in script ? script.path : []));
   // Only bundling finds what is wrong with the module of a function.
   const bundles = check || out !== undefined || run !== undefined;
-  const compiled = bundles ? await compile(text, { filename, settings }) : undefined;
-  const translation = compiled ?? translate(text, { filename, settings });
-  const { plan, listing, warnings } = translation;
-  for (const warning of warnings) console.error(`${renderDiagnostic(warning, text, filename)}\n`);
+  const compiled = bundles ? await compileScripts(scripts, settings, compile) : undefined;
+  const translation = compiled ?? (await compileScripts(scripts, settings, translate));
+  const { plan, listing } = translation;
 
   const hasFlow = plan.nodes.length > 0;
   const emitted = emittedText(invocation, translation);
@@ -30,16 +30,28 @@ async function main(invocation: Invocation): Promise<void> {
   }
   (prints ? process.stderr : process.stdout).write(listing);
   if (!hasFlow && !check && (listing === "" || out !== undefined)) {
-    console.error(printableLine(`${filename}: warning: the script has no SELECT, so there are no rows to give`));
+    const warning = "the script has no SELECT, so there are no rows to give; add one, or give one with -e";
+    console.error(printableLine(`${filename}: warning: ${warning}`));
   }
 
   if (emitted !== undefined) process.stdout.write(emitted);
   if (compiled === undefined) return;
   if (out !== undefined) {
     const sources = plan.nodes.flatMap((node) => (node.kind === "scan" ? pathsOf(node.source) : []));
-    writeFlow(out, compiled.javascript, "path" in script ? [script.path, ...sources] : sources);
+    writeFlow(out, compiled.javascript, [...paths, ...sources]);
   }
-  if (run !== undefined && hasFlow) await start(compiled.javascript, filename, run);
+  if (run === undefined || !hasFlow) return;
+  for (const argument of run) {
+    const [, option, path] = /^(--output|--rejects)=(?:\w+=)?(.*)/s.exec(argument) ?? [];
+    if (path !== undefined && path !== "-") refuseInput(option as string, path, paths);
+  }
+  await start(compiled.javascript, paths.at(-1) ?? filename, run);
+}
+
+function refuseInput(option: string, path: string, inputs: readonly string[]): void {
+  if (inputs.some((input) => fileKey(path) !== undefined && fileKey(input) === fileKey(path))) {
+    throw new UsageError(`${option} ${path}: that file is an input, and would be overwritten`);
+  }
 }
 
 function emittedText(invocation: Invocation, { plan, typescript }: Translation): string | undefined {
@@ -53,9 +65,8 @@ function emittedText(invocation: Invocation, { plan, typescript }: Translation):
 function writeFlow(path: string, javascript: string, inputs: readonly string[]): void {
   if (path === "-") {
     process.stdout.write(javascript);
-  } else if (inputs.some((input) => fileKey(path) !== undefined && fileKey(input) === fileKey(path))) {
-    throw new UsageError(`-o ${path}: that file is an input, and would be overwritten`);
   } else {
+    refuseInput("-o", path, inputs);
     attempt(`write ${path}`, () => writeFileSync(path, javascript, { mode: 0o755 }));
   }
 }
@@ -71,7 +82,7 @@ async function start(javascript: string, filename: string, args: readonly string
 function report(error: unknown): void {
   const usage = error instanceof UsageError;
   const line = printableLine(`rtsqlc: ${causeOf(error)}${usage ? " (see --help)" : ""}`);
-  console.error(error instanceof CompileError ? error.message : line);
+  console.error(error instanceof ScriptErrors ? error.message : line);
   process.exitCode = usage ? 2 : 1;
 }
 
@@ -81,7 +92,9 @@ function onOutputError(error: Error): void {
 
 process.stdout.on("error", onOutputError);
 try {
-  await main(parseArguments(process.argv.slice(2)));
+  const args = process.argv.slice(2);
+  if (args[0] === "infer") await (await import("./infer.js")).runInfer(parseInferArguments(args.slice(1)));
+  else await main(parseArguments(args));
 } catch (error) {
   report(error);
 }

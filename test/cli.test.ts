@@ -27,6 +27,27 @@ test("run takes the flow's options, and gives its exit code", async () => {
   expect((await inFolder(["run", "q.sql", "--format", "xml"])).code).toBe(2);
 });
 
+test("scripts are read as one, and each message names its own", async () => {
+  const files = { "a.sql": "CREATE STREAM s (a INT) FROM FILE 'in.txt' -- open", "b.sql": "\nSELECT c FROM s" };
+  expect((await inFolder(["run", "-e", "SELECT a FROM s", "a.sql"], { files })).rows).toEqual(["21"]);
+  const { stderr } = await inFolder(["a.sql", "b.sql", "-e", "SELECT d FROM s", "--check"], { files });
+  expect(stderr).toMatch(/^b.sql:2:8: error.*\n {2}2 \| SELECT c FROM s\n.*^<command line>:1:8: error/ms);
+});
+
+test("infer's hint is a command that gives the file's rows", async () => {
+  const files = { "My [1].csv": "a,b\n1,x\n" };
+  const { stdout } = await inFolder(["infer", "My [1].csv"], { files });
+  const [, script, select] = /rtsqlc run (\S+) -e '(.*)'\n$/.exec(stdout);
+  const flow = await inFolder(["run", script, "-e", select], { files: { ...files, [script]: stdout } });
+  expect([flow.rows, flow.stderr]).toEqual([["1\tx"], ""]);
+});
+
+test("infer does not wait for the end of a pipe", async () => {
+  const program = launch(process.execPath, [CLI, "infer", "-"]);
+  program.child.stdin.write('{"a": 1}\n');
+  expect(await program.ended).toMatchObject({ code: 0, stdout: expect.stringContaining("a BIGINT") });
+});
+
 test("run stops cleanly on a signal", async () => {
   const flow = launch(process.execPath, [CLI, "run", "-e", SCRIPT, "--input", "s=-"]);
   flow.child.stdin.write("1\n");
@@ -51,8 +72,10 @@ test.each([
 });
 
 test.each([
-  [[], 2, "give one script"],
-  [["q.sql", "-e", "SHOW FLOWS"], 2, "give one script"],
+  [[], 2, "give a script"],
+  [["infer"], 2, "takes one file"],
+  [["infer", "missing.csv"], 1, "cannot read missing.csv: no such file or directory"],
+  [["run", "q.sql", "in.sql", "--rejects", "q.sql"], 2, "would be overwritten"],
   [["q.sql"], 2, "-o flow.js"],
   [["q.sql", "--nope"], 2, "nope"],
   [["q.sql", "-o"], 2, "following: o"],
@@ -68,7 +91,7 @@ test.each([
   [["q.sql", "-o", "no/flow.js"], 1, "cannot write no/flow.js"],
 ])("%j exits %i with one line", async (args, exit, message) => {
   const { code, stdout, stderr } = await inFolder(args, {
-    files: { "latin.sql": Buffer.from("\n-- caf\xe9", "latin1") },
+    files: { "in.sql": "", "latin.sql": Buffer.from("\n-- caf\xe9", "latin1") },
   });
   expect([code, stdout, linesOf(stderr)]).toEqual([exit, "", [expect.stringContaining(message)]]);
 });

@@ -151,6 +151,14 @@ test("syslog's years go on across New Year, and its messages may have several li
   expect((await read()).stderr).toMatch(/bytes:2: .* is not syslog.*'multiline.start'/);
 });
 
+test.each(["", "NOT NULL"])("the lines that a query drops still turn the year of a TIMESTAMP %s", async (required) => {
+  const data = "Dec 31 23:59:59 h a: one\nJan  1 00:00:00 h a: two\n";
+  const format = formatClause("syslog", { "timestamp.year": "2023" });
+  const select = "SELECT time FROM s WHERE msg = 'two'";
+  const flow = await readAs(format, `time TIMESTAMP ${required}, msg STRING`, data, { select, ...AS_JSON });
+  expect(flow.json).toEqual([{ time: "2024-01-01T00:00:00.000Z" }]);
+});
+
 test("syslog from a port has its priority, and its sender for a missing host", async () => {
   const columns = "host STRING, program STRING, facility INT, severity STRING, message STRING";
   const flow = await startFlow(

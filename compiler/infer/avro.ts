@@ -1,0 +1,80 @@
+import { type ContainerHeader, MAGIC, readHeader } from "../../runtime/formats/avro/container-header.js";
+import { meaningOf } from "../../runtime/formats/avro/fields.js";
+import { type AvroType, nameOf, type SchemaTypes, soleMember } from "../../runtime/formats/avro/types.js";
+import { MAX_COLUMNS, MAX_LIST_DEPTH, MAX_SCALE } from "../limits.js";
+import type { Draft, DraftColumn } from "./draft.js";
+import type { Sample } from "./sample.js";
+import { timeRank } from "./times.js";
+
+const DEEPEST_RECORD = 8;
+/** By what `meaningOf` gives. */
+const TYPES: Readonly<Record<string, string>> = {
+  boolean: "BOOLEAN",
+  int: "INT",
+  long: "BIGINT",
+  float: "FLOAT",
+  double: "DOUBLE",
+  string: "STRING",
+  enum: "STRING",
+  uuid: "STRING",
+  null: "STRING",
+  bytes: "BINARY",
+  fixed: "BINARY",
+  date: "TIMESTAMP",
+  "time-micros": "BIGINT",
+  "timestamp-millis": "TIMESTAMP",
+  "timestamp-micros": "TIMESTAMP",
+  "timestamp-nanos": "TIMESTAMP",
+  TimestampBase: "TIMESTAMP",
+};
+
+function columnType(field: AvroType, schema: SchemaTypes, depth: number = 0): string | undefined {
+  const type = soleMember(field) ?? field;
+  if (type.itemsType !== undefined) {
+    const element = depth < MAX_LIST_DEPTH ? columnType(type.itemsType, schema, depth + 1) : undefined;
+    return element && `LIST<${element}>`;
+  }
+  const meaning = meaningOf(type, schema);
+  if (meaning !== "decimal") return TYPES[meaning];
+  const scale = schema.logicalType(type)?.scale ?? 0;
+  return Number.isInteger(scale) && scale >= 0 && scale <= MAX_SCALE ? `PRECISE(${scale})` : "DOUBLE";
+}
+
+export function draftAvro({ name, bytes }: Sample): Draft | undefined {
+  if (bytes.toString("latin1", 0, MAGIC.length) !== MAGIC) return undefined;
+  const { schema } = readHeader(name, bytes, true) as ContainerHeader;
+  const columns: (DraftColumn & { readonly optional: boolean })[] = [];
+  const notes: string[] = [];
+
+  function gather(owners: readonly AvroType[], prefix: string, inUnion: boolean): void {
+    for (const field of owners.at(-1)?.fields ?? []) {
+      if (columns.length + notes.length >= MAX_COLUMNS) return;
+      const [name, type] = [prefix + nameOf(field), columnType(field.type, schema)];
+      const inner = soleMember(field.type) ?? field.type;
+      const optional = inUnion || inner !== field.type;
+      if (type !== undefined) {
+        const mayBeTime = type === "BIGINT" && meaningOf(inner, schema) === "long" && timeRank(name) === 2;
+        const note = `if it is milliseconds since 1970, declare TIMESTAMP and set 'timestamp.col' = '${name}'`;
+        columns.push({ name, type, optional, note: mayBeTime ? note : undefined });
+      } else if (inner.fields?.length && !owners.includes(inner) && owners.length < DEEPEST_RECORD) {
+        gather([...owners, inner], `${name}.`, optional);
+      } else if (inner.valuesType !== undefined) {
+        notes.push(`${name} is a map: declare a column "${name}.KEY" for each key that matters.`);
+      } else {
+        notes.push(`Left out: ${name}, which is ${schema.describe(field.type)}.`);
+      }
+    }
+  }
+  gather([schema.root], "", false);
+
+  const [time] = columns
+    .filter(({ type, optional, name }) => type === "TIMESTAMP" && (!optional || timeRank(name) === 2))
+    .sort((a, b) => timeRank(b.name) - timeRank(a.name));
+  return {
+    summary: "An Avro container file, judged by its schema.",
+    format: "avro",
+    columns,
+    properties: time === undefined ? [] : [{ key: "timestamp.col", value: time.name }],
+    notes,
+  };
+}

@@ -1,0 +1,85 @@
+// From the values that a sample has in each column to the columns' types, and the properties that those need.
+import type { DecimalSeparator } from "../../runtime/formats/text-numbers.js";
+import { type DraftColumn, type DraftProperty, isUsableName } from "./draft.js";
+import { type Choice, decimalSeparatorOf, nearMiss, numberType } from "./numbers.js";
+import { planTimes } from "./times.js";
+
+export interface ColumnSample {
+  readonly name: string;
+  /** The name is ours, and says nothing about the values. */
+  readonly unnamed?: boolean;
+  /** Those that are not NULL. */
+  readonly values: readonly string[];
+  /** How many lists each value is inside. */
+  readonly depth?: number;
+  /** Settled by other means than the values. */
+  readonly choice?: Choice;
+}
+
+export interface Columns {
+  readonly columns: readonly DraftColumn[];
+  readonly properties: readonly DraftProperty[];
+}
+
+const NULL_MARKS = ["NULL", "null", "Null", "NA", "N/A", "n/a", "#N/A", "None", "nil", "nan", "-", "?"];
+/** Such digits are no quantity, and may have leading zeros further on. */
+const CODE_NAME = /(?:\b|_)(?:zip|zipcode|plz|postal|postcode|phone|telephone|mobile|fax|isbn|ssn|iban)(?:\b|_)/i;
+
+function hasType(values: readonly string[]): boolean {
+  const isTime = planTimes([{ name: "", values, complete: true }]).choices[0] !== undefined;
+  return (
+    values.length > 0 &&
+    (isTime || areBooleans(values) || values.every((value) => /^[+-]?\.?\d[\d.,e+-]*$/i.test(value)))
+  );
+}
+
+function areBooleans(values: readonly string[]): boolean {
+  return values.every((value) => /^(?:true|false)$/i.test(value));
+}
+
+/** The mark that alone keeps the most columns from having a type. */
+function nullMarkOf(columns: readonly (readonly string[])[]): string | undefined {
+  const freed = (mark: string): number =>
+    columns.filter((values) => values.includes(mark) && hasType(values.filter((value) => value !== mark))).length;
+  const counts = NULL_MARKS.map(freed);
+  return Math.max(...counts) > 0 ? NULL_MARKS[counts.indexOf(Math.max(...counts))] : undefined;
+}
+
+function choose(name: string, values: readonly string[], separator: DecimalSeparator | undefined): Choice {
+  if (values.length === 0) return { type: "STRING", note: "the sample has no value" };
+  if (areBooleans(values)) return { type: "BOOLEAN" };
+  const number = CODE_NAME.test(name) ? { type: "STRING" } : numberType(values, separator);
+  return number ?? { type: "STRING", note: nearMiss(values, separator) };
+}
+
+/** In JSON a number's form is fixed, and in a table it is the writer's own. */
+export function chooseColumns(samples: readonly ColumnSample[], rowCount: number, layout: "table" | "json"): Columns {
+  const distinct = samples.map(({ values, choice }) => (choice === undefined ? [...new Set(values)] : []));
+  const nullMark = nullMarkOf(distinct.map((values) => values.filter((value) => value.trim() !== "")));
+  const isValue = (value: string): boolean => value !== nullMark && value.trim() !== "";
+  const present = distinct.map((values) => values.filter(isValue).map((value) => value.replace(/^ +|(?<! ) +$/g, "")));
+
+  const times = planTimes(
+    samples.map(({ name, unnamed, values, depth = 0 }, index) => ({
+      name: unnamed ? "" : name,
+      values: isUsableName(name) ? (present[index] as string[]) : [],
+      complete: depth === 0 && values.length >= rowCount && values.every(isValue),
+    })),
+  );
+  const separator =
+    layout === "table" ? decimalSeparatorOf(present.filter((_, index) => !times.choices[index])) : undefined;
+  const columns = samples.map(({ name, depth = 0, choice }, index) => {
+    const { type, note } = choice ?? times.choices[index] ?? choose(name, present[index] as string[], separator);
+    const applies = layout === "table" || !note?.includes("decimal.separator");
+    return { name, type: `${"LIST<".repeat(depth)}${type}${">".repeat(depth)}`, note: applies ? note : undefined };
+  });
+
+  const eventTime = columns[times.eventTime ?? -1];
+  const properties = [
+    ...(eventTime === undefined ? [] : [{ key: "timestamp.col", value: eventTime.name }]),
+    ...times.properties,
+    ...(separator === undefined ? [] : [{ key: "decimal.separator", value: separator }]),
+    ...(nullMark === undefined ? [] : [{ key: "null.sequence", value: nullMark, note: "in every column, text too" }]),
+  ];
+  return { columns, properties };
+}

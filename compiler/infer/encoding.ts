@@ -1,0 +1,50 @@
+// Text that is not UTF-8 does not say what it is. Only Western text is guessed at, since a wrong guess reads quietly.
+import { isSpace } from "../../runtime/json/scan.js";
+import { type Bytes, decodeUtf8 } from "../../runtime/values/binary.js";
+import type { DraftProperty } from "./draft.js";
+import { decoded, type Sample } from "./sample.js";
+
+const WESTERN = "windows-1252";
+const OTHERS = ["windows-1250", "macintosh", "windows-1251", "shift_jis", "gbk", "euc-kr"];
+/** An accent or two, or a mark such as €, among plain letters. */
+const WESTERN_RUN = /^(?:[\xc0-\xff]{1,2}|.)$/s;
+
+export interface DecodedSample {
+  readonly text: Sample;
+  /** What a flow needs to come to the same text. */
+  readonly properties: readonly DraftProperty[];
+  readonly doubt?: string;
+}
+
+async function readings(sample: Sample, word: Bytes, encodings: readonly string[]): Promise<string> {
+  const bytes = Buffer.from(word, "latin1");
+  const read = async (encoding: string): Promise<string> =>
+    `'${encoding}' ${(await decoded({ ...sample, bytes }, encoding)).bytes}`;
+  const all = await Promise.all(encodings.map(read));
+  return all.filter((reading) => !reading.includes("\ufffd")).join(", ");
+}
+
+export async function asText(sample: Sample): Promise<DecodedSample> {
+  const text = await decoded(sample, undefined);
+  const latin = text.bytes.toString("latin1");
+  const controls = text.bytes.filter((byte) => byte < 32 && !isSpace(byte)).length;
+  if (controls > 4 + latin.length / 20 && latin.includes("\0")) {
+    throw new Error(`${sample.name} is neither text nor an Avro container file`);
+  }
+  const runs = latin.match(/[\x80-\xff]+/g) ?? [];
+  // The end of the sample may cut a character.
+  if (!sample.whole && latin.charCodeAt(latin.length - 1) > 127) runs.pop();
+  const foreign = runs.filter((run) => decodeUtf8(run) === undefined);
+  if (2 * foreign.length <= runs.length) return { text, properties: [] };
+
+  const [word = ""] = /[A-Za-z]{0,4}[\x80-\xff][A-Za-z\x80-\xff]{0,7}/.exec(latin) ?? [];
+  const choices = await readings(sample, word, [WESTERN, ...OTHERS]);
+  if (foreign.filter((run) => WESTERN_RUN.test(run)).length < 0.8 * foreign.length) {
+    return { text, properties: [], doubt: `It is not UTF-8, so set 'encoding'. One word reads as: ${choices}` };
+  }
+  return {
+    text: await decoded(sample, WESTERN),
+    properties: [{ key: "encoding", value: WESTERN, note: "a guess" }],
+    doubt: `It is not UTF-8, so check 'encoding'. One word reads as: ${choices}`,
+  };
+}

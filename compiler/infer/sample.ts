@@ -1,0 +1,86 @@
+// The beginning of a file, unpacked and decoded by the same stages that a flow uses.
+import type { Origin } from "../../runtime/events/batch.js";
+import { decoding } from "../../runtime/events/encodings.js";
+import { DamagedFile, type Framer, type Framing } from "../../runtime/events/framer.js";
+import { orGzipped } from "../../runtime/events/gzip.js";
+import { anyLineEnds } from "../../runtime/events/line-ends.js";
+import { MAX_EVENT_BYTES } from "../../runtime/limits.js";
+import { plural } from "../../runtime/printable.js";
+import type { Bytes } from "../../runtime/values/binary.js";
+
+/** There is room for the largest event, and for an Avro header. */
+const SAMPLE_BYTES = 2 * MAX_EVENT_BYTES;
+/** gzip can go on for ever and give nothing. */
+const MOST_READ = 4 * SAMPLE_BYTES;
+
+export interface Sample {
+  readonly name: string;
+  readonly bytes: Buffer;
+  /** It is all of the file. */
+  readonly whole: boolean;
+}
+
+class Enough extends Error {}
+
+function collector(pieces: Buffer[], limit: number): Framer {
+  let size = 0;
+  return {
+    held: 0,
+    async push(chunk): Promise<void> {
+      pieces.push(Buffer.from(chunk));
+      size += chunk.length;
+      if (size > limit) throw new Enough();
+    },
+    finish: async () => {},
+  };
+}
+
+function originOf(name: string): Origin {
+  return { name, unit: "line", count: 0, learnt: {} };
+}
+
+/** A chunk of undefined says that the input has paused, and is not to be waited for. */
+export async function takeSample(name: string, chunks: AsyncIterable<Buffer | undefined>): Promise<Sample> {
+  const pieces: Buffer[] = [];
+  const framer = orGzipped(() => collector(pieces, SAMPLE_BYTES))(originOf(name), async () => {});
+  let read = 0;
+  try {
+    for await (const chunk of chunks) {
+      if (chunk === undefined || read > MOST_READ) throw new Enough();
+      read += chunk.length;
+      await framer.push(chunk);
+    }
+    await framer.finish();
+    return { name, bytes: Buffer.concat(pieces), whole: true };
+  } catch (error) {
+    if (!(error instanceof Enough || (error instanceof DamagedFile && pieces.length > 0))) throw error;
+    return { name, bytes: Buffer.concat(pieces).subarray(0, SAMPLE_BYTES), whole: false };
+  }
+}
+
+/** In UTF-8, with LF or CRLF line ends. */
+export async function decoded(sample: Sample, encoding: string | undefined): Promise<Sample> {
+  const pieces: Buffer[] = [];
+  const origin = originOf(sample.name);
+  const framer = decoding(origin, encoding, anyLineEnds(origin, collector(pieces, Number.POSITIVE_INFINITY)));
+  await framer.push(sample.bytes);
+  await framer.finish();
+  const bytes = Buffer.concat(pieces);
+  return { ...sample, bytes: bytes.toString("hex", 0, 3) === "efbbbf" ? bytes.subarray(3) : bytes };
+}
+
+/** The sample's whole events, as a framing cuts them. */
+export async function eventsOf({ name, bytes, whole }: Sample, framing: Framing): Promise<Bytes[]> {
+  const bodies: Bytes[] = [];
+  const framer = framing(originOf(name), async (events) => {
+    while (events.layout.oversized === undefined && events.next()) bodies.push(events.body());
+  });
+  await framer.push(bytes);
+  await (whole ? framer.finish() : framer.waited?.(Number.POSITIVE_INFINITY));
+  return bodies;
+}
+
+/** Such as "its first 120 lines". */
+export function extentOf({ whole }: Sample, count: number, noun: string): string {
+  return `${whole ? "its" : "its first"} ${plural(count, noun)}`;
+}

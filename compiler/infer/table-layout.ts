@@ -1,0 +1,110 @@
+// Finds the delimiter and the header of a table whose columns nobody has declared.
+import { guessTimeFormat } from "../../runtime/calendar/guess-format.js";
+import { looksLikeNumber } from "../../runtime/formats/delimited/declared.js";
+import { RecordSplitter, splitRecord } from "../../runtime/formats/delimited/split.js";
+
+type Fields = readonly string[];
+
+export interface TableLayout {
+  readonly delimiter: string;
+  readonly width: number;
+  readonly header: Fields | undefined;
+  /** Nothing but its place shows that the header is one. */
+  readonly doubtful: boolean;
+  readonly rows: readonly Fields[];
+}
+
+const DELIMITERS = [",", ";", "\t", "|"];
+/** How many records decide the layout, and how many of them must be equally wide. */
+const JUDGED = 200;
+const LEAST_SHARE = 0.6;
+const MOST_TITLES = 20;
+
+function filled(fields: Fields): number {
+  return fields.filter((field) => field.trim() !== "").length;
+}
+
+/** Those that are not blank. */
+function recordsOf(text: string, delimiter: string, whole: boolean, most: number): Fields[] {
+  const dialect = { delimiter, quote: '"', padded: true };
+  const splitter = new RecordSplitter(dialect);
+  const records: Fields[] = [];
+  for (let at = 0; at < text.length && records.length < most; ) {
+    let record = splitRecord(text, at, dialect);
+    if (record === undefined && !whole) break;
+    if (record === undefined) {
+      splitter.splitLines(text, at);
+      record = { fields: splitter.fields(), next: splitter.next };
+    }
+    if (filled(record.fields) > 0) records.push(record.fields);
+    at = record.next;
+  }
+  return records;
+}
+
+/** The commonest number of fields, and the share of the records that have it, from the first that does. */
+function widthOf(records: readonly Fields[]): { width: number; share: number } {
+  const counts = new Map<number, number>();
+  for (const { length } of records) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const [[width, count] = [0, 0]] = [...counts].sort(([a, ofA], [b, ofB]) => ofB - ofA || b - a);
+  const above = records.findIndex(({ length }) => length >= width);
+  return { width, share: count / (records.length - Math.min(above, MOST_TITLES)) - above / JUDGED };
+}
+
+function delimiterOf(text: string, whole: boolean): string | undefined {
+  const fitting = DELIMITERS.map((delimiter) => ({ delimiter, ...widthOf(recordsOf(text, delimiter, whole, JUDGED)) }))
+    .filter(({ width, share }) => width > 1 && share >= LEAST_SHARE)
+    .sort((a, b) => b.share - a.share || b.width - a.width);
+  const [best, next] = fitting;
+  const areDecimal = best?.delimiter === "," && next?.share === best.share && !/\D,|,\D/.test(text);
+  return (areDecimal ? next : best)?.delimiter;
+}
+
+function isValue(field: string): boolean {
+  return looksLikeNumber(field) || /^(?:true|false)$/i.test(field.trim()) || guessTimeFormat([field]).kind !== "none";
+}
+
+function hasValues(fields: Fields): boolean {
+  return fields.some(isValue);
+}
+
+/** Years may head columns too. */
+function mayBeHeader(fields: Fields): boolean {
+  const values = fields.filter(isValue);
+  const areYears = values.every(
+    (year, index) => /^(?:19|20)\d\d$/.test(year) && (index === 0 || year > (values[index - 1] as string)),
+  );
+  return values.length === 0 || (values.length > 1 && values.length < fields.length && areYears);
+}
+
+/** `text` is whole lines. Undefined if it is no table. */
+export function layoutOf(text: string, whole: boolean): TableLayout | undefined {
+  const [separatorLine = "", stated] = /^"?sep=([^\r\n"])"?[,;\t]*\r?\n/i.exec(text) ?? [];
+  const body = text.slice(separatorLine.length);
+  const delimiter = stated ?? delimiterOf(body, whole);
+  const records = recordsOf(body, delimiter ?? ",", whole, Number.POSITIVE_INFINITY);
+  const judged = records.slice(0, JUDGED);
+  const { width } = widthOf(judged);
+  if (
+    delimiter === undefined &&
+    !(judged.length > 1 && judged.slice(1).every((row) => row.length === 1 && hasValues(row)))
+  ) {
+    return undefined;
+  }
+
+  // A spreadsheet pads a title with empty cells, and some writers end every line with a delimiter.
+  const fullest = Math.max(...judged.map(filled));
+  const place = judged
+    .slice(0, MOST_TITLES + 1)
+    .findIndex((fields) => 2 * filled(fields) > Math.min(fullest, width) && mayBeHeader(fields));
+  const isRow = (fields: Fields): boolean => fields.length >= width && 2 * filled(fields) > width;
+  const [first = [], ...rest] = judged.slice(Math.max(0, place));
+  const recurs = rest.some(
+    (row) => row.some((field, index) => field !== "" && field === first[index]) && row.join() !== first.join(),
+  );
+  const sure = rest.some(hasValues);
+  const isHeader = place >= 0 && !judged.slice(0, place).some(isRow) && (sure || !recurs);
+  const header = isHeader ? first : undefined;
+  const rows = isHeader ? records.slice(place + 1).filter((row) => row.join() !== first.join()) : records;
+  return { delimiter: delimiter ?? ",", width: header?.length ?? width, header, doubtful: isHeader && !sure, rows };
+}
