@@ -1,7 +1,7 @@
 import { createReadStream, fstatSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { setTimeout } from "node:timers/promises";
-import { streamName } from "../compiler/infer/draft.js";
+import { inputName, streamName } from "../compiler/infer/draft.js";
 import { infer } from "../compiler/infer/index.js";
 import { causeOf } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
@@ -20,7 +20,7 @@ async function* chunksOf(stream: Readable, path: string): AsyncGenerator<Buffer 
       yield next?.value;
     }
   } catch (error) {
-    throw new Error(`cannot read ${path === "-" ? "standard input" : path}: ${causeOf(error)}`);
+    throw new Error(`cannot read ${inputName(path)}: ${causeOf(error)}`);
   } finally {
     stream.destroy();
   }
@@ -29,7 +29,8 @@ async function* chunksOf(stream: Readable, path: string): AsyncGenerator<Buffer 
 /** Prints the statement, and the command that gives its first rows. */
 export async function runInfer(path: string): Promise<void> {
   const { statement, doubt } = await infer(path, chunksOf(path === "-" ? process.stdin : createReadStream(path), path));
-  if (doubt !== undefined && !process.stdout.isTTY) console.error(printableLine(`${path}: warning: ${doubt}`));
+  if (doubt !== undefined && !process.stdout.isTTY)
+    console.error(printableLine(`${inputName(path)}: warning: ${doubt}`));
   const name = streamName(path);
   const command = `${path === "-" ? "... | " : ""}rtsqlc run ${name}.sql -e 'SELECT * FROM ${name} LIMIT 10'`;
   process.stdout.write(`${statement}\n-- With this saved as ${name}.sql, try: ${command}\n`);

@@ -46,6 +46,10 @@ function sqlString(value: string): string {
     : printableLine(`'${value.replaceAll("\\", "\\\\").replaceAll("'", "''")}'`);
 }
 
+export function inputName(path: string): string {
+  return path === "-" ? "standard input" : path;
+}
+
 /** Made of the file's name, and safe in a shell's words. */
 export function streamName(path: string): string {
   const [stem = ""] = basename(path).replace(/^\.+/, "").split(".");
@@ -86,7 +90,7 @@ function leftOut(all: readonly DraftColumn[], kept: readonly DraftColumn[]): str
 /** `path` is `-` for standard input. */
 export function printDraft({ summary, format, columns, properties, notes }: Draft, path: string): string {
   const kept = columns.filter(({ name }) => isUsableName(name)).slice(0, MAX_COLUMNS);
-  if (kept.length === 0) throw new Error(`found no column in ${path === "-" ? "standard input" : path}`);
+  if (kept.length === 0) throw new Error(`found no column in ${inputName(path)}`);
   const names = spellings(kept.map(({ name }) => name));
   const source = `) FROM LOCAL FILE ${sqlString(path)} EVENT FORMAT '${format}'`;
   const pairs = properties.map(({ key, value, note }) => [`'${key}' = ${sqlString(value)}`, note] as const);

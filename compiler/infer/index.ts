@@ -2,11 +2,11 @@
 import { lines as eachLine } from "../../runtime/events/text-framing.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/limits.js";
 import { draftAvro } from "./avro.js";
-import { type Draft, printDraft } from "./draft.js";
+import { type Draft, inputName, printDraft } from "./draft.js";
 import { asText } from "./encoding.js";
 import { draftJson } from "./json.js";
 import { draftAccessLog, draftSyslog } from "./logs.js";
-import { eventsOf, type Sample, takeSample } from "./sample.js";
+import { eventsOf, firstLines, type Sample, takeSample } from "./sample.js";
 import { draftTable } from "./table.js";
 import { draftLines, draftTimedLog } from "./text.js";
 
@@ -18,12 +18,12 @@ export interface Inference {
 
 /** `path` is `-` for standard input. It reads only as many chunks as it needs, and stops at one that is undefined. */
 export async function infer(path: string, chunks: AsyncIterable<Buffer | undefined>): Promise<Inference> {
-  const sample = await takeSample(path === "-" ? "standard input" : path, chunks);
+  const sample = await takeSample(inputName(path), chunks);
   const container = draftAvro(sample);
   if (container !== undefined) return { statement: printDraft(container, path) };
 
   const { text, properties, doubt } = await asText(sample);
-  const draft = (await draftJson(text)) ?? (await draftFromLines(text));
+  const draft = (await draftJson(text)) ?? (await draftFromLines(firstLines(text)));
   const notes = doubt === undefined ? draft.notes : [doubt, ...draft.notes];
   return { statement: printDraft({ ...draft, notes, properties: [...draft.properties, ...properties] }, path), doubt };
 }

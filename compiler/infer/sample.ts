@@ -12,6 +12,7 @@ import type { Bytes } from "../../runtime/values/binary.js";
 const SAMPLE_BYTES = 2 * MAX_EVENT_BYTES;
 /** gzip can go on for ever and give nothing. */
 const MOST_READ = 4 * SAMPLE_BYTES;
+const MOST_LINES = 20_000;
 
 export interface Sample {
   readonly name: string;
@@ -67,6 +68,16 @@ export async function decoded(sample: Sample, encoding: string | undefined): Pro
   await framer.finish();
   const bytes = Buffer.concat(pieces);
   return { ...sample, bytes: bytes.toString("hex", 0, 3) === "efbbbf" ? bytes.subarray(3) : bytes };
+}
+
+/** Short lines cost more than their bytes. */
+export function firstLines(text: Sample): Sample {
+  let end = 0;
+  for (let count = 0; count < MOST_LINES; count++) {
+    end = text.bytes.indexOf("\n", end) + 1;
+    if (end === 0 || end === text.bytes.length) return text;
+  }
+  return { ...text, bytes: text.bytes.subarray(0, end), whole: false };
 }
 
 /** The sample's whole events, as a framing cuts them. */
