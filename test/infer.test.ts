@@ -218,5 +218,5 @@ testReal("the public files are read by what is inferred for them", async () => {
   const nginx = await real("nginx-json/status.jsonl");
   expect([nginx.json.length, nginx.properties, nginx.stderr]).toEqual([40, "'timestamp.col' = 'timestamp'", ""]);
   const log = await real("access-log/access.log");
-  expect([log.json.length, log.stderr.match(/^warning: \S+/gm)]).toEqual([10_000, ["warning: bytes:8899:"]]);
+  expect([log.json.length, log.stderr.match(/^warning: \S+/gm)]).toEqual([9999, ["warning: bytes:8899:"]]);
 });

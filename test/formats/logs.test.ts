@@ -21,16 +21,15 @@ testReal("the access log agrees with DuckDB in every field", async () => {
     fields(${names}, r, q) AS (SELECT w[1], w[2], w[3], w[4], w[5], q[2], n[1], n[2], q[4], q[6], r, q FROM words)
     SELECT client, nullif(ident, '-'), nullif(usr, '-'), strftime(make_timestamp(epoch_us(strptime(day || zone, '[%d/%b/%Y:%H:%M:%S%z]'))), '%Y-%m-%dT%H:%M:%S.000Z'),
       request, r[1], r[2], split_part(r[2], '?', 1), r[3], status::INT, nullif(bytes, '-')::INT, nullif(referer, '-'),
-      CASE WHEN len(q) = 7 THEN nullif(agent, '-') END
-    FROM fields`);
+      nullif(agent, '-')
+    FROM fields WHERE len(q) = 7`);
   const columns = `${strings("client ident user")}, time TIMESTAMP, ${strings("request method url path protocol")},
     status INT, bytes BIGINT, ${strings("referer agent")}`;
   const flow = await readAs("combined", columns, readFileSync(path), AS_JSON);
   expect(valuesOf(flow)).toEqual(answer.getRows());
-  // The whole lines, and the cut one.
-  expect(flow.json.reduce((sum, { bytes }) => sum + bytes, 0)).toBe(2_747_282_505 + 235);
+  expect(flow.json.reduce((sum, { bytes }) => sum + bytes, 0)).toBe(2_747_282_505);
   expect(flow.stderr).toMatch(
-    /^warning: bytes:8899: column s.agent: the line is cut short.*\nsummary: 1 bad value, 0 events rejected/,
+    /^warning: bytes:8899: line of s: it is cut short.*\nsummary: 1 bad value, 1 event rejected/,
   );
 });
 
@@ -75,12 +74,12 @@ test.each([
   expect([valuesOf(flow), flow.stderr]).toEqual([[values], ""]);
 });
 
-test("a cut line keeps the fields before the cut, and one cut before its size is rejected", async () => {
+test("a line that is cut short is rejected, whichever fields the query reads", async () => {
   const line = `h - - ${WHEN} "GET / HTTP/1.1" 200 7 "http://r/" "agent"`;
-  const data = [line.slice(0, -2), line.slice(0, -12), line.slice(0, line.indexOf(" 7")), "junk"].join("\n");
-  const flow = await readAs("combined", "bytes INT, referer STRING, agent STRING", data);
-  expect(flow.rows).toEqual(["7\thttp://r/\tnull", "7\tnull\tnull"]);
-  expect(flow.stderr).toContain("summary: 5 bad values, 2 events rejected");
+  const data = [line.slice(0, -2), line.slice(0, -12), line.slice(0, line.indexOf(" 7")), "junk", line].join("\n");
+  const flow = await readAs("combined", "bytes INT", data);
+  expect(flow.rows).toEqual(["7"]);
+  expect(flow.stderr).toContain("summary: 4 bad values, 4 events rejected");
 });
 
 test.each([

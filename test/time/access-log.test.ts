@@ -6,11 +6,11 @@ import { ROOT } from "../support/folders.js";
 import { runFlow, sqlString } from "../support/programs.js";
 
 const LOG = join(ROOT, "../shared/real/access-log/access.log");
-const PATTERN = String.raw`^(\S+) \S+ \S+ \[([^\]]+)\] "\S+ ([^ ?]*)[^"]*" (\d+) (\d+|-)`;
+const PATTERN = String.raw`^(\S+) \S+ \S+ \[([^\]]+)\] "\S+ ([^ ?]*)[^"]*" (\d+) (\d+|-) "[^"]*" "[^"]*"$`;
 const HITS = `WITH hits AS (
   SELECT f.client, f.path, f.status::INT AS status, nullif(f.bytes, '-')::BIGINT AS bytes, epoch_ms(strptime(f.time, '%d/%b/%Y:%H:%M:%S %z')) AS t
   FROM (SELECT regexp_extract(unnest(string_split(rtrim(content, chr(10)), chr(10))), '${PATTERN}', ['client', 'time', 'path', 'status', 'bytes']) AS f
-    FROM read_text('${LOG}')))`;
+    FROM read_text('${LOG}')) WHERE f.client <> '')`;
 
 // The log's lines are out of order within each minute, and one is cut off.
 test.for([

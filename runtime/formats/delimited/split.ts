@@ -109,9 +109,11 @@ export class RecordSplitter {
     const { end, next } = this;
     if (close > end) this.reachLineEnd(close);
     const after = this.afterSpaces(close + 1);
-    if (after === this.end || this.isDelimiter(after)) {
+    // An event that came whole may still have its line end.
+    const last = after === this.end || (this.end - after <= 2 && /^\r?\n$/.test(this.text.slice(after, this.end)));
+    if (last || this.isDelimiter(after)) {
       this.add(open + 1, close, true);
-      return after;
+      return last ? this.end : after;
     }
     this.end = end;
     this.next = next;

@@ -26,9 +26,14 @@ export class AccessLog {
 
   /** Reads the current event, or rejects it and gives false. */
   read(events: EventBatch): boolean {
-    if (this.parse(events.body())) return true;
-    const cure = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
-    this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, cure);
+    if (!this.parse(events.body())) {
+      const cure = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
+      this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, cure);
+      return false;
+    }
+    if (this.startOf(Number.POSITIVE_INFINITY) >= 0) return true;
+    const problem = `it is cut short, in ${excerpt(showBytes(this.line.slice(this.line.lastIndexOf('"'))))}`;
+    this.fault.raise(problem, "To count such lines, read their first fields with EVENT FORMAT 'regex'.");
     return false;
   }
 
@@ -129,26 +134,22 @@ export class AccessLog {
   trailing<T, F>(index: number, field: TextField<T, F>): T | F {
     const { line } = this;
     const start = this.startOf(index);
-    const end = start > line.length ? -1 : fieldEnd(line, start);
-    if (end < 0) {
-      const problem = `the line is cut short, at ${excerpt(showBytes(line.slice(line.lastIndexOf('"'))))}`;
-      return field.fault.raise(problem, "The fields before the cut are whole.");
-    }
+    const end = fieldEnd(line, start);
     if (end === start) return field.fault.absent();
     return field.parse(
       line.charCodeAt(start) === QUOTE ? unescaped(line.slice(start + 1, end - 1)) : line.slice(start, end),
     );
   }
 
-  /** The line's length if it has no such field, and more than that if it is cut short before it. */
+  /** The line's length if it has no such field, and negative if a quote before it is not closed. */
   private startOf(index: number): number {
     const { line } = this;
     let at = this.bytesEnd;
     for (let left = index; ; left--) {
       while (at < line.length && line.charCodeAt(at) === SPACE) at++;
-      if (left === 0) return at;
+      if (left === 0 || at === line.length) return at;
       at = fieldEnd(line, at);
-      if (at < 0) return line.length + 1;
+      if (at < 0) return at;
     }
   }
 }
