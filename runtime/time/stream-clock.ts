@@ -149,7 +149,8 @@ export class StreamClock {
   }
 
   slackFor(time: number, slack: number | null): number | undefined {
-    return this.newest - time > (slack ?? DEFAULT_SLACK) ? this.newest - time : undefined;
+    const behind = this.newest - time;
+    return behind > (slack ?? DEFAULT_SLACK) && this.newest !== END ? behind : undefined;
   }
 
   private publish(): void {

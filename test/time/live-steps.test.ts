@@ -1,8 +1,8 @@
 // Sessions, ranks, look-backs and outer joins on live sources, with the clock in the test's hands.
 import { expect, test } from "vitest";
-import { runFlow } from "../support/programs.js";
+import { eventually, runFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
-import { liveSource, START, simulate } from "../support/simulation.js";
+import { bytesSource, liveSource, START, simulate } from "../support/simulation.js";
 
 function start(select) {
   const [a, b] = [liveSource(), liveSource()];
@@ -102,4 +102,19 @@ test("state is let go: 400,000 keys pass through every step in a 32 MB heap", as
   const files = { in: times(400_000, (time) => `${time},${"key ".repeat(20)}${time}\n`).join("") };
   const flow = await runFlow(sql, { files, nodeArgs: ["--max-old-space-size=32"] });
   expect([flow.code, flow.stderr]).toEqual([0, ""]);
+});
+
+test("a late event of a union is told its slack, though another part has ended", async () => {
+  const b = liveSource();
+  const flow = simulate(
+    `CREATE STREAM a (ts TIMESTAMP) FROM FILE 'a' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
+    CREATE STREAM b (v INT) FROM NODE 'b';
+    SELECT count(*) FROM (SELECT 1 AS v FROM a UNION ALL SELECT v FROM b) q OVER TUMBLE INTERVAL 1 SECOND`,
+    { a: bytesSource([Buffer.from(`${START - 9000}\n`)], { twice: true }), b },
+  );
+  await b.send([START, "1"]);
+  await eventually(() => expect(flow.rows).toHaveLength(1));
+  await b.send([START - 5000, "1"]);
+  expect(await flow.stop()).toBe(0);
+  expect(flow.stderr).toContain("is late by 5000 ms");
 });
