@@ -46,7 +46,8 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
   const diagnostics = new Diagnostics(script);
   const { translation, checked } = analyse(diagnostics, options);
   try {
-    return { ...translation, javascript: await bundle(translation.typescript, dirname(filename)) };
+    const javascript = await bundle(translation.typescript, dirname(filename), checked.functions.length > 0);
+    return { ...translation, javascript };
   } catch (error) {
     if (!reportModuleErrors(error, checked.functions, diagnostics)) throw error;
     throw new CompileError(diagnostics.all(), script, filename);

@@ -1,17 +1,17 @@
-import { getSystemErrorMap } from "node:util";
+import { getSystemErrorMap, inspect } from "node:util";
 
 /** A mistake on the command line: exit code 2. */
 export class UsageError extends Error {}
 
 /** What went wrong, without the call name and error code that Node puts around a system error. */
 export function causeOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
+  if (!(error instanceof Error)) return typeof error === "string" ? error : inspect(error, { breakLength: Infinity });
   // A host with several addresses fails once for each.
   if (error instanceof AggregateError) return causeOf(error.errors[0]);
   const { errno, syscall, library, reason } = error as NodeJS.ErrnoException & { library?: string; reason?: string };
   // OpenSSL's message is a line of codes and source files.
   if (library !== undefined && reason !== undefined) return reason;
-  return (syscall !== undefined && getSystemErrorMap().get(errno ?? 0)?.[1]) || error.message;
+  return (syscall !== undefined && getSystemErrorMap().get(errno ?? 0)?.[1]) || causeOf(error.message);
 }
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {

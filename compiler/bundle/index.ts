@@ -21,11 +21,12 @@ const CLOSING = "})(process.getBuiltinModule);";
  * The generated program, the entry point and what they use of the runtime, as one file.
  * The module of a user's function is looked for in `folder`, and then in the working directory.
  */
-export async function bundle(typescript: string, folder: string = "."): Promise<string> {
+export async function bundle(typescript: string, folder: string, hasUserCode: boolean): Promise<string> {
   const { build } = await import("esbuild");
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
     entryPoints: ["./templates/main.js"],
+    inject: hasUserCode ? ["./templates/user-code.js"] : [],
     bundle: true,
     write: false,
     platform: "node",

@@ -1,5 +1,4 @@
 // Between a flow's values and those that a user's function sees, which have one JavaScript type for each SQL type.
-import { Console } from "node:console";
 import { causeOf } from "../errors.js";
 import { shorten } from "../printable.js";
 import type { Fault } from "./fault.js";
@@ -67,8 +66,6 @@ export class UserFunction<T extends Value> {
     private readonly types: { readonly parameters: readonly Type[]; readonly result: Type },
   ) {
     if (typeof body !== "function") throw new Error(`what the module exports as ${name} is not a function`);
-    // Standard output is for rows.
-    globalThis.console = new Console(process.stderr);
   }
 
   call<F>(args: readonly Value[], fault: Fault<F>): T | F {

@@ -55,6 +55,22 @@ test("a throw, a wrong type or a promise is a bad value, and a NOT NULL paramete
   expect(flow.stderr).toContain("summary: 3 bad values");
 });
 
+const CALL_F =
+  "CREATE STREAM s (n INT) FROM FILE '-'; CREATE FUNCTION f(INT) RETURNS INT FROM './f.ts'; SELECT f(n) FROM s";
+
+test("what a module logs as it loads is no row, and anything can be thrown", async () => {
+  const body = 'console.log("loaded"); export function f(n) { if (n === 1) throw Object.create(null); return n; }';
+  const flow = await run(CALL_F, { "f.ts": body }, "1\n2\n");
+  expect([flow.stdout.includes("loaded"), flow.rows, flow.code]).toEqual([false, ["null", "2"], 0]);
+  expect(flow.stderr).toMatch(/^loaded\n.*it threw \[Object: null prototype]/);
+});
+
+test("a module that fails as it loads stops the flow with one line", async () => {
+  const flow = await run(CALL_F, { "f.ts": 'export const f = (n) => n; throw new Error("no key");' }, "1\n");
+  expect([flow.stdout, flow.code]).toEqual(["", 1]);
+  expect(flow.stderr).toMatch(/^error: .* threw no key\. .*CREATE FUNCTION.*\n$/);
+});
+
 test.each([
   [{}, "2:44", "cannot bundle this module"],
   [{ "f.ts": "export const F = 1" }, "2:17", "./f.ts exports no f"],

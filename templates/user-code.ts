@@ -1,0 +1,13 @@
+// Runs first in a flow that has functions of the user's, since their modules can do anything as they load.
+import { Console } from "node:console";
+import { causeOf } from "../runtime/errors.js";
+import { printableLine } from "../runtime/printable.js";
+
+// Standard output is for rows.
+globalThis.console = new Console(process.stderr);
+
+process.on("uncaughtException", (error) => {
+  const cure = "Check what the module of each CREATE FUNCTION does as it loads, and in timers and promises.";
+  console.error("%s", printableLine(`error: code outside any call threw ${causeOf(error)}. ${cure}`));
+  process.exit(1);
+});
