@@ -1,7 +1,8 @@
-import { dependsOnEvent } from "../library/index.js";
+import { canFail, dependsOnEvent } from "../library/index.js";
 import type { Join } from "../parse/ast.js";
-import { columnsIn, conjunctsOf, logical, substitute } from "../plan/expr.js";
+import { columnsIn, conjunctsOf, constant, logical, substitute } from "../plan/expr.js";
 import type { Expr, Projection } from "../plan/plan.js";
+import { withNullability } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
@@ -82,13 +83,28 @@ function splitCondition(on: Expr, ...sides: (readonly Projection[])[]): { keys: 
   const own = sides.map((side) => new Map(side.map(({ column, expr }) => [column.id, expr])));
   const keys: [Expr, Expr][] = [];
   const others: Expr[] = [];
+  const guards: [Expr[], Expr[]] = [[], []];
   for (const condition of conjunctsOf(on)) {
     const operands = condition.kind === "call" && condition.name === "=" ? condition.args.filter(isOfColumnsAlone) : [];
     const [leftKey, rightKey] = own.map((side) => operands.flatMap((operand) => substitute(operand, side) ?? [])[0]);
-    if (leftKey !== undefined && rightKey !== undefined) keys.push([leftKey, rightKey]);
-    else others.push(condition);
+    if (leftKey !== undefined && rightKey !== undefined) {
+      keys.push([guarded(leftKey, guards[0]), guarded(rightKey, guards[1])]);
+      continue;
+    }
+    others.push(condition);
+    for (const [port, side] of own.entries()) {
+      const guard = isOfColumnsAlone(condition) ? substitute(condition, side) : undefined;
+      if (guard !== undefined) guards[port]?.push(guard);
+    }
   }
   return { keys, others };
+}
+
+/** A key is calculated before the rest of ON, so one that can fail must repeat the tests that were written before it. */
+function guarded(key: Expr, guards: readonly Expr[]): Expr {
+  if (guards.length === 0 || !canFail(key)) return key;
+  const type = withNullability(key.type, true);
+  return { kind: "case", args: [logical("and", [...guards]), key, constant(null, type)], type };
 }
 
 function isOfColumnsAlone(expr: Expr): boolean {

@@ -43,7 +43,8 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const behind = clocksIn(plan);
   const clocked = new Set(timed.flatMap(inputsOf).flatMap((input) => behind.get(input) ?? []));
   const timeline = timed.length > 0 ? code`timeline` : undefined;
-  const ending = plan.nodes.some(({ kind }) => kind === "limit") ? code`ending` : undefined;
+  const kinds = new Set(plan.nodes.map(({ kind }) => kind));
+  const ending = kinds.has("limit") ? code`ending` : undefined;
   const variableOf = ({ id }: PlanNode): Code => (operators.get(id) as EmittedOperator).variable;
 
   // Rows are handed down, so a step is made after those that read it; time is asked for upward.
@@ -66,7 +67,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
         body.add(code`const ${clock} = timeline.clock(${[index, node.stream, ...measure]});`);
         clocks.set(node, clock);
       }
-      return { node, ...emitScan(node, clocks.get(node), ending !== undefined, context) };
+      return { node, ...emitScan(node, clocks.get(node), kinds, context) };
     });
 
   for (const node of timed) {

@@ -5,7 +5,7 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitCondition } from "./expression.js";
 import { emitKey } from "./join.js";
 import { columnsAt, emitStep, valuesToKeep } from "./operator.js";
-import { emitGuarded, emitReaders, passOn } from "./pipeline.js";
+import { emitGuarded, emitReaders, innerLoop, passOn } from "./pipeline.js";
 import type { Row } from "./row.js";
 import { assignments, Table } from "./table.js";
 
@@ -32,11 +32,12 @@ export function emitLookup(node: LookupNode, context: ProgramContext): EmittedOp
     const matched = outer ? row.setup.names.fresh("matched") : undefined;
     if (matched !== undefined) row.block.add(code`let ${matched} = false;`);
     const more = outer ? code`${match} >= NO_MATCH` : code`${match} !== NO_MATCH`;
-    const loop = row.block.nest(
+    const loop = innerLoop(
       code`for (let ${match} = ${step}.index.first(${key}); ${more}; ${match} = ${step}.index.next(${match})) {`,
+      row,
     );
     const found = columnsAt(columns, outer ? rows.atOrNull(match, step) : rows.at(match, step));
-    emitGuarded(row.within(loop, code`continue`).adding(found), undefined, (inner) => {
+    emitGuarded(loop.adding(found), undefined, (inner) => {
       if (matched !== undefined) {
         const test = inner.within(new Block());
         if (condition !== null) test.exitIf(not(emitCondition(condition, test)));

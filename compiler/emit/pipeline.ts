@@ -85,6 +85,14 @@ function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): vo
   else emitReaders(node, context, row);
 }
 
+/** A loop in which the row becomes many. */
+export function innerLoop(opening: Code, row: Row): Row {
+  const body = row.block.nest(opening);
+  body.add(code`flow.expansion.beginRow();`);
+  row.block.add(code`flow.expansion.endLoop();`);
+  return row.within(body, code`continue`);
+}
+
 function emitUnnest(node: UnnestNode, context: ProgramContext, row: Row): void {
   const { list, item } = node;
   row.block.add(comment(`UNNEST ${printExpr(list, false)}`));
@@ -92,7 +100,7 @@ function emitUnnest(node: UnnestNode, context: ProgramContext, row: Row): void {
   if (canBeNull(list)) row.exitIf(binary(items, "===", null));
   passOn(node, row);
   const name = row.setup.names.fresh(item.name);
-  const loop = row.within(row.block.nest(code`for (const ${name} of ${items}) {`), code`continue`);
+  const loop = innerLoop(code`for (const ${name} of ${items}) {`, row);
   loop.once(item.id, () => name);
   emitGuarded(loop, undefined, (inner) => emitReaders(node, context, inner));
 }

@@ -1,7 +1,7 @@
 // One function for each source stream: a single loop that decodes, filters, calculates, and writes or accumulates.
 import { formatOf } from "../library/formats/index.js";
 import { dependsOnOrder } from "../library/formats/text-fields.js";
-import type { Column, ScanNode } from "../plan/plan.js";
+import type { Column, PlanNode, ScanNode } from "../plan/plan.js";
 import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
 import { binary, type Code, call, chain, code, conditional } from "./code.js";
@@ -15,14 +15,16 @@ export interface EmittedScan {
   readonly framing: Code | undefined;
 }
 
-/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. `limited`: the flow has a LIMIT. */
+/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. `kinds`: those of the flow's steps. */
 export function emitScan(
   node: ScanNode,
   clock: Code | undefined,
-  limited: boolean,
+  kinds: ReadonlySet<PlanNode["kind"]>,
   context: ProgramContext,
 ): EmittedScan {
+  const limited = kinds.has("limit");
   const pauses = [
+    ...(kinds.has("lookup") || kinds.has("unnest") ? [code`!flow.expansion.paused`] : []),
     ...(limited ? [code`!ending.reached`] : []),
     ...(clock === undefined ? [] : [code`!timeline.paused`]),
   ];

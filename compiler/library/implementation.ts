@@ -29,6 +29,7 @@ export interface Implementation {
   readonly takesNull?: boolean;
   readonly fails?: boolean;
   readonly readsTime?: boolean;
+  readonly readsClock?: boolean;
   /** Set for a property of the event: its value for a row that a window made. */
   readonly withoutEvent?: Value;
   /** Each argument is put in a constant first, unless it is a name or a literal. */

@@ -28,11 +28,11 @@ export function canFail(expr: Expr): boolean {
   return partsOf(expr).some((part) => isApplied(part) && implementationOf(part).fails);
 }
 
-/** Whether it asks for the row's time, or for a property of its event. */
+/** Whether it asks for the row's time, the clock, or a property of its event. */
 export function dependsOnEvent(expr: Expr): boolean {
   return partsOf(expr).some((part) => {
-    const { readsTime, withoutEvent } = part.kind === "call" ? implementationOf(part) : IDENTITY;
-    return part.kind === "attribute" || readsTime || withoutEvent !== undefined;
+    const { readsTime, readsClock, withoutEvent } = part.kind === "call" ? implementationOf(part) : IDENTITY;
+    return part.kind === "attribute" || readsTime || readsClock || withoutEvent !== undefined;
   });
 }
 

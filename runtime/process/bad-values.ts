@@ -4,6 +4,7 @@ import { plural } from "../printable.js";
 import { IDLE_TIME, SLACK_TIME } from "../settings.js";
 import type { Fault } from "../values/fault.js";
 import { timestampToIso } from "../values/timestamp.js";
+import type { Expansion } from "./expansion.js";
 import type { Host } from "./host.js";
 import { RateLimit } from "./rate-limit.js";
 import { derivedRejectLine, rejectLine } from "./rejects.js";
@@ -69,6 +70,7 @@ interface Site {
   count: number;
   /** Several queries may meet the same bad value, which still counts once. */
   lastRow: number;
+  lastInnerRow: number;
   /** For late events: the slack that would have caught all that any slack would. */
   slack: number;
 }
@@ -102,6 +104,7 @@ export class BadValues {
   constructor(
     private readonly host: Host,
     private readonly options: { readonly strict: boolean; readonly rejects: string | undefined },
+    private readonly expansion: Expansion,
   ) {}
 
   /** Faults until the next call are about the current event of this batch. */
@@ -138,7 +141,8 @@ export class BadValues {
   }
 
   private addSite(subject: string, outcome: string): Site {
-    const site = { subject, outcome, limit: new RateLimit(MESSAGES_AT_FIRST), count: 0, lastRow: 0, slack: 0 };
+    const limit = new RateLimit(MESSAGES_AT_FIRST);
+    const site = { subject, outcome, limit, count: 0, lastRow: 0, lastInnerRow: 0, slack: 0 };
     this.sites.push(site);
     return site;
   }
@@ -147,8 +151,10 @@ export class BadValues {
     const { derived, options } = this;
     const events = this.events as EventBatch;
     const row = derived.operator === undefined ? this.eventsBefore + events.count : -derived.count;
-    if (site.lastRow === row) return null;
+    const innerRow = site.outcome === LATE ? 0 : this.expansion.row;
+    if (site.lastRow === row && site.lastInnerRow === innerRow) return null;
     site.lastRow = row;
+    site.lastInnerRow = innerRow;
 
     const reason = `${site.subject}: ${problem}`;
     if (site.outcome === REJECTED) this.rejected.add(row);

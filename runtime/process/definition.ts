@@ -11,6 +11,7 @@ import type { SinkSpec } from "../sinks/spec.js";
 import type { SourceSpec } from "../sources/spec.js";
 import type { Timeline } from "../time/timeline.js";
 import type { DerivedRow, Faults, LateReport } from "./bad-values.js";
+import type { Expansion } from "./expansion.js";
 
 export interface InputDefinition {
   readonly stream: string;
@@ -40,6 +41,7 @@ export interface FlowContext extends Faults {
   /** The script's, and over them those of the command line. */
   readonly settings: Settings;
   readonly derived: DerivedRow;
+  readonly expansion: Expansion;
   output(name: string): Outlet["writer"];
   outputIfWanted(name: string): Outlet["writer"] | undefined;
   late(operator: string): LateReport;

@@ -5,6 +5,7 @@ import type { Source } from "../sources/source.js";
 import type { Fault } from "../values/fault.js";
 import type { BadValues } from "./bad-values.js";
 import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
+import type { Expansion } from "./expansion.js";
 import type { Outputs } from "./outputs.js";
 
 /** Takes one batch at a time through the generated code, and writes its rows before it takes the next. */
@@ -23,6 +24,7 @@ export class Engine {
     private readonly program: FlowProgram,
     private readonly outputs: Outputs,
     private readonly badValues: BadValues,
+    private readonly expansion: Expansion,
     private readonly clock: () => number,
     private readonly failure: AbortController,
   ) {
@@ -66,7 +68,7 @@ export class Engine {
       this.badValues.watch((this.inputs[input] as InputDefinition).stream, events);
       events.rewind();
       if (events.layout.oversized === undefined) {
-        // A scan returns early when the timeline pauses, and goes on from the batch's cursor.
+        // A scan returns early to let rows be written, and goes on from the batch's cursor.
         do (this.program.scans[input] as Scan)(events);
         while (await this.drain());
       } else if (events.next()) {
@@ -77,16 +79,18 @@ export class Engine {
     events.origin.count += events.count;
   }
 
-  /** Lets a paused timeline finish, a piece at a time. Resolves to whether it was paused. */
+  /** Writes what paused work has given, and lets a timeline finish, a piece at a time. Resolves to whether any was paused. */
   private async drain(): Promise<boolean> {
+    const { expansion } = this;
     const { timeline } = this.program;
-    if (!timeline?.paused) return false;
-    while (timeline.paused) {
+    if (!timeline?.paused && !expansion.paused) return false;
+    do {
       await this.flush();
       // Signals get a turn.
       await new Promise(setImmediate);
-      timeline.resume();
-    }
+      expansion.resume();
+      timeline?.resume();
+    } while (timeline?.paused);
     return true;
   }
 

@@ -6,6 +6,7 @@ import type { Source } from "../sources/source.js";
 import { BadValues } from "./bad-values.js";
 import type { FlowDefinition, InputDefinition } from "./definition.js";
 import { Engine } from "./engine.js";
+import { Expansion } from "./expansion.js";
 import { flowHelp } from "./help.js";
 import type { Host } from "./host.js";
 import { type FlowOptions, parseOptions } from "./options.js";
@@ -55,19 +56,21 @@ async function execute(
   const failure = new AbortController();
   setMaxListeners(0, failure.signal, host.stop);
   const outputs = await openOutputs(definition.outputs, sinks, options, host, { failure, farewells });
-  const badValues = new BadValues(host, options);
+  const expansion = new Expansion();
+  const badValues = new BadValues(host, options, expansion);
   const notice = limitedNotice(host);
   const program = definition.connect({
     ...badValues.faults,
     settings: options.settings,
     derived: badValues.derived,
+    expansion,
     late: (operator) => badValues.late(operator),
     output: (name) => (outputs.outlets.get(name) as Outlet).writer,
     outputIfWanted: (name) => outputs.outlets.get(name)?.writer,
     now: () => engine.now,
     notice,
   });
-  const engine: Engine = new Engine(definition.inputs, program, outputs, badValues, host.clock, failure);
+  const engine: Engine = new Engine(definition.inputs, program, outputs, badValues, expansion, host.clock, failure);
 
   const listeners = opened.filter(({ source }) => source.address !== undefined);
   for (const { source, inputs } of listeners) {

@@ -38,7 +38,7 @@ export class Timeline {
   /** Gives the rows that are due, until there are none or it is time to pause. */
   advance(): void {
     const { operators, unfinished } = this;
-    const { derived } = this.flow;
+    const { derived, expansion } = this.flow;
     while (!this.paused) {
       const operator = operators[this.next];
       if (operator === undefined) {
@@ -52,7 +52,7 @@ export class Timeline {
       if (work > 0) unfinished.push(this.next);
       this.next++;
       this.rowsLeft -= work;
-      this.paused = this.rowsLeft <= 0;
+      this.paused = this.rowsLeft <= 0 || (work > 0 && expansion.paused);
     }
     derived.operator = undefined;
   }

@@ -18,6 +18,7 @@ export const EVENT_FUNCTIONS: readonly FunctionDefinition[] = [
     "TIMESTAMP",
     "The clock when the flow took the event in; for a file, when the flow started",
     {
+      readsClock: true,
       emit: (_, site) => site.clock(),
     },
   ),
