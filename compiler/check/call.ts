@@ -86,6 +86,18 @@ export function checkCall(operands: readonly Operand[], site: CallSite): (Expr &
   return type && { kind: "call", name: callable.name, args: folded, type };
 }
 
+/** For CASE and coalesce. Text among the choices, as in `coalesce(n, 'none')`, shows that text is meant. */
+export function warnOfTextChoice(operands: readonly Operand[], call: Expr | undefined, diagnostics: Diagnostics): void {
+  if (call?.type.kind !== "STRING") return;
+  const isText = ({ node, expr }: Operand): boolean =>
+    expr.type.kind === "STRING" && !(node.kind === "string" && /^-?[\d.]+$/.test(node.value));
+  const converted = operands.find(({ expr }) => !["STRING", "NULL"].includes(expr.type.kind));
+  if (converted === undefined || operands.some(isText)) return;
+  const message = `${describeOperand(converted, diagnostics)}, and becomes text because another choice is not`;
+  const hint = "give all the choices one type; a number is written without quotes";
+  diagnostics.warn("choice-of-text", converted.node.span, message, hint);
+}
+
 function describePattern(pattern: Pattern): string {
   if (pattern.kind === "variable") return CLASS_WORDS[pattern.typeClass];
   return pattern.kind === "LIST" ? "a LIST" : typeName(pattern);

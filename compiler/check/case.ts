@@ -2,7 +2,7 @@ import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 import type { Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
-import { checkCall } from "./call.js";
+import { checkCall, warnOfTextChoice } from "./call.js";
 import type { ExpressionChecker } from "./expression.js";
 
 const ANYTHING = variable("a", "ANY");
@@ -18,6 +18,7 @@ export function checkCase(
     const operands = checker.operands(nodes);
     const call = operands && checkCall(operands, { callable: ALIKE, label: "CASE", span, diagnostics });
     if (compared && operands !== undefined) checker.warnOfTextComparison(node, operands, call, false);
+    if (!compared && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
     return call;
   }
 

@@ -7,7 +7,7 @@ import { promotes } from "../types/promotion.js";
 import { variable } from "../types/signature.js";
 import { nullable, withNullability } from "../types/type.js";
 import { describeOperand, promote } from "./call.js";
-import { adaptLiterals, type Operand } from "./literals.js";
+import { adaptLiterals, type Operand, warnOfSmallTime } from "./literals.js";
 
 /** A conversion that can fail gives NULL when it does. One that cannot keeps its operand's NOT NULL. */
 function converted(expr: Expr, to: Type): Expr | undefined {
@@ -25,6 +25,8 @@ export function asDouble(expr: Expr): Expr {
 }
 
 export function checkCast(operand: Operand, to: Type, span: Span, diagnostics: Diagnostics): Expr | undefined {
+  const { node } = operand;
+  if (node.kind === "string" && to.kind === "TIMESTAMP") warnOfSmallTime(node.value, node.span, diagnostics);
   const exact = to.kind === "PRECISE" ? besidePrecise(operand, to, diagnostics) : operand.expr;
   if (exact === undefined) return undefined;
   const result = converted(exact, to);

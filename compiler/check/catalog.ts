@@ -40,14 +40,21 @@ export class Catalog {
     this.flows.set(id, { id, ...flow });
   }
 
+  private ownerOf(name: string): ReadonlyMap<string, Relation | undefined> | undefined {
+    return [this.streams, ...this.withClauses].findLast((scope) => scope.has(name));
+  }
+
+  namesTable({ value }: Text): boolean {
+    return isTable(this.ownerOf(value)?.get(value));
+  }
+
   findStream({ value, span }: Text): Relation | undefined {
-    const scopes = [this.streams, ...this.withClauses];
-    const owner = scopes.findLast((scope) => scope.has(value));
+    const owner = this.ownerOf(value);
     if (owner !== undefined) return owner.get(value);
     const hint =
       suggest(
         value,
-        scopes.flatMap((scope) => [...scope.keys()]),
+        [this.streams, ...this.withClauses].flatMap((scope) => [...scope.keys()]),
         "streams",
         quoteName,
       ) ?? "define it first, with CREATE STREAM";

@@ -7,7 +7,7 @@ import type { ExpressionOf } from "../parse/ast.js";
 import type { Expr, UserFunction } from "../plan/plan.js";
 import type { Signature } from "../types/signature.js";
 import { withNullability } from "../types/type.js";
-import { checkArgumentCount, checkCall } from "./call.js";
+import { checkArgumentCount, checkCall, warnOfTextChoice } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import type { ExpressionChecker } from "./expression.js";
@@ -28,6 +28,7 @@ const FOREIGN: ReadonlyMap<string, string> = new Map([
   ["nvl", "coalesce(x, y)"],
   ["if", "CASE WHEN ... THEN ... ELSE ... END"],
   ["median", "approx_percentile(x, 0.5)"],
+  ["stddev_samp", "stddev(x)"],
   ["percentile", "approx_percentile(x, 0.99)"],
   ["to_timestamp", "parse_timestamp(s, pattern)"],
   ["unnest", "FROM stream CROSS JOIN UNNEST(list) AS x"],
@@ -44,7 +45,8 @@ export function checkFunctionCall(
   const { span } = node;
   const name = node.name.value.toLowerCase();
   if (!BUILT_IN.has(name) && !functions.has(name)) {
-    checker.operands(node.args);
+    // Where it may be meant as an aggregate, its arguments would give errors that are none.
+    if (context.key === undefined) checker.operands(node.args);
     const near = FOREIGN.get(name) ?? nearest(name, [...BUILT_IN.keys(), ...functions.keys()]);
     const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
@@ -74,6 +76,7 @@ export function checkFunctionCall(
   const bound = WINDOW_BOUNDS.findIndex((candidate) => candidate.name === name);
   if (bound >= 0) return context.bound(span, bound);
   if (name === "contains" && operands !== undefined) checker.warnOfTextComparison(node, operands, call, false);
+  if (name === "coalesce" && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
   return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(span, call);
 }
 

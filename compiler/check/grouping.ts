@@ -35,7 +35,7 @@ export class Grouping implements ExpressionContext {
   constructor(
     private readonly select: Select,
     private readonly input: Scope,
-    private readonly window: WindowShape | undefined,
+    readonly window: WindowShape | undefined,
     private readonly catalog: Catalog,
   ) {
     this.spellings = new Spellings(({ qualifier, name }) => input.find(qualifier, name)?.id);
@@ -58,8 +58,9 @@ export class Grouping implements ExpressionContext {
     return column && this.selected(column, node.span);
   }
 
-  isKey(column: Column | undefined): boolean {
-    return column !== undefined && this.select.over !== null && this.columnKeys.has(column.id);
+  /** Whether the query's rows each have one value of this column of the input. */
+  offers(column: Column | undefined): boolean {
+    return column !== undefined && (this.select.over === null || this.columnKeys.has(column.id));
   }
 
   selected(column: Column, span: Span): Expr | undefined {

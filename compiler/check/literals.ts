@@ -73,12 +73,15 @@ function exactLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr 
   return constant(parsePrecise(text, scale) as bigint, { kind: "PRECISE", scale, nullable: false });
 }
 
+export function warnOfSmallTime(text: string, span: Span, diagnostics: Diagnostics): void {
+  if (!/^\d{4,10}$/.test(text.trim())) return;
+  const message = `${quoteString(text)} is taken as milliseconds, which is a moment early in 1970`;
+  diagnostics.warn("small-timestamp", span, message, "write a date like '2024-03-01'");
+}
+
 function timeLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
   const time = parseTimestampLiteral(text.trim());
-  if (/^\d{4,10}$/.test(text.trim())) {
-    const message = `${quoteString(text)} is taken as milliseconds, which is a moment early in 1970`;
-    diagnostics.warn("small-timestamp", span, message, "write a date like '2024-03-01'");
-  }
+  warnOfSmallTime(text, span, diagnostics);
   if (time !== undefined) return constant(time, required("TIMESTAMP"));
   const hint = "write it like '2024-03-01 12:30:00' (UTC), '2024-03-01T12:30:00+01:00' or '1709296200000'";
   return diagnostics.error(

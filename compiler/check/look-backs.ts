@@ -1,6 +1,5 @@
-import type { JoinRange } from "../../runtime/operators/window-join.js";
 import type { WindowFunction } from "../library/window-functions.js";
-import type { ExpressionOf, Window } from "../parse/ast.js";
+import type { ExpressionOf } from "../parse/ast.js";
 import { columnRef, constant, constantsOf, partsOf, transform } from "../plan/expr.js";
 import type { Column, Expr, LookBackCall, LookBackNode, Projection } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
@@ -9,8 +8,9 @@ import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import type { Grouping } from "./grouping.js";
-import type { Step } from "./relation.js";
+import { type Relation, type Step, windowBehind } from "./relation.js";
 import { slackSetting } from "./settings.js";
+import type { Windows } from "./windows.js";
 
 interface Frame {
   readonly keys: readonly Expr[];
@@ -26,7 +26,8 @@ export class LookBacks {
 
   constructor(
     private readonly grouping: Grouping,
-    private readonly rangeOf: (window: Window) => JoinRange | undefined,
+    private readonly windows: Windows,
+    private readonly from: Relation | undefined,
     private readonly catalog: Catalog,
   ) {
     this.context = {
@@ -92,7 +93,7 @@ export class LookBacks {
     const [operands, partition, range] = [
       checker.operands(node.args),
       checker.operands(over.partition),
-      this.rangeOf(over.window),
+      this.windows.range(over.window, [this.from], "OVER (...)"),
     ];
     const call =
       checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
@@ -104,6 +105,12 @@ export class LookBacks {
         "leave out FOLLOWING",
       );
     if (call === undefined || partition === undefined || range === undefined) return undefined;
+
+    const window = this.grouping.window ?? (this.from && windowBehind(this.from));
+    if (call.args.length > 0 && window?.kind === "hop" && range.preceding <= window.every) {
+      const hint = "a range leaves out its far end, so make it longer than the time from one window to the next";
+      diagnostics.warn("short-range", over.window.span, "this range does not reach the window before", hint);
+    }
 
     const shape = { keys: partition.map(({ expr }) => expr), preceding: range.preceding };
     const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, LookBackCall>() };

@@ -18,10 +18,9 @@ export function checkSortKeys(
   output: OutputContext,
   diagnostics: Diagnostics,
 ): CheckedKey[] {
-  const checker = output.checker("ORDER BY");
   return select.orderBy.flatMap(({ expression: node, ...direction }) => {
     const item = node.kind === "number" ? items[Number(node.text) - 1] : undefined;
-    const expr = item === undefined ? checker.check(node) : item.projection && columnRef(item.projection.column);
+    const expr = item === undefined ? output.sortKey(node) : item.projection && columnRef(item.projection.column);
     if (expr?.kind === "constant") {
       return (
         diagnostics.error(
@@ -66,14 +65,17 @@ export function ordered(
   const { span } = orderBy[0].expression;
   const window = windowBehind(query);
   if (window === undefined) {
-    const hint = "add GROUP BY and a window, such as OVER TUMBLE INTERVAL 1 MINUTE";
+    const hint =
+      query.from.kind === "union"
+        ? "a union mixes windows; rank each part inside its parentheses, or group the union's rows with OVER"
+        : "add GROUP BY and a window, such as OVER TUMBLE INTERVAL 1 MINUTE";
     diagnostics.error(
       "missing-window",
       span,
       "ORDER BY ranks the rows of each window, and these rows are of none",
       hint,
     );
-  } else if (window === "session") {
+  } else if (window.kind === "session") {
     const hint = "name this query with WITH, and rank its rows with GROUP BY and OVER TUMBLE";
     diagnostics.error("bad-order", span, "each session is a window with one row, so there is nothing to rank", hint);
   }

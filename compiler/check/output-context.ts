@@ -1,4 +1,5 @@
 import type { Expression } from "../parse/ast.js";
+import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
 import { columnRef } from "../plan/expr.js";
 import type { Expr, Projection } from "../plan/plan.js";
@@ -13,7 +14,7 @@ import { type Binding, Scope } from "./scope.js";
 export class OutputContext {
   readonly hidden: Projection[] = [];
   private readonly bindings: readonly Binding[];
-  /** Whether a name of the input means something else here, so that no expression can be taken for a key's. */
+  /** The input's names that the output gives to something else. */
   private readonly shadowed: ReadonlySet<string>;
 
   constructor(
@@ -32,7 +33,18 @@ export class OutputContext {
     );
   }
 
-  checker(place: "HAVING" | "ORDER BY"): ExpressionChecker {
+  /** The output's names come first. */
+  condition(node: Expression): Expr | undefined {
+    return this.checker("HAVING", false).condition(node, "HAVING");
+  }
+
+  /** As in PostgreSQL, a name alone is first the output's, and one inside an expression is first the input's. */
+  sortKey(node: Expression): Expr | undefined {
+    if (node.kind === "parentheses") return this.sortKey(node.operand);
+    return this.checker("ORDER BY", node.kind !== "column").check(node);
+  }
+
+  private checker(place: "HAVING" | "ORDER BY", inputFirst: boolean): ExpressionChecker {
     const { input, grouping, catalog } = this;
     const output = new Scope(this.bindings, catalog.diagnostics, {
       incomplete: input.incomplete,
@@ -43,11 +55,13 @@ export class OutputContext {
     });
     const plain = plainContext(output, place, catalog.diagnostics);
     const context: ExpressionContext = {
-      key: (node) => this.exposed(node.kind === "column" ? undefined : this.unshadowedKey(node)),
+      key: (node) => expose(inputFirst ? grouping.key(node) : this.unshadowedKey(node)),
       column(node) {
-        const isKey =
-          output.find(node.qualifier, node.name) === undefined && grouping.isKey(input.find(node.qualifier, node.name));
-        return isKey ? expose(grouping.column(node)) : plain.column(node);
+        const { qualifier, name } = node;
+        const offered =
+          (place === "ORDER BY" || grouping.window !== undefined) && grouping.offers(input.find(qualifier, name));
+        const isInput = offered && (inputFirst || output.find(qualifier, name) === undefined);
+        return isInput ? expose(grouping.column(node)) : plain.column(node);
       },
       aggregate: (node, definition) => expose(grouping.aggregate(node, definition)),
       bound: (span, index) => expose(grouping.bound(span, index)),
@@ -60,13 +74,14 @@ export class OutputContext {
 
   private unshadowedKey(node: Expression): Expr | undefined {
     const key = this.grouping.key(node);
-    const words =
-      key &&
-      this.catalog.diagnostics
-        .textOf(node.span)
-        .toLowerCase()
-        .split(/[^\p{L}\p{N}_]+/u);
-    return words?.some((word) => this.shadowed.has(word)) ? undefined : key;
+    const shadow = (key === undefined ? [] : nodesIn(node)).find(
+      (part) => part.kind === "column" && part.qualifier === null && this.shadowed.has(part.name.value),
+    );
+    if (shadow === undefined) return key;
+    const { diagnostics } = this.catalog;
+    const message = `in HAVING, ${diagnostics.textOf(shadow.span)} is the selected column, and not the one in GROUP BY`;
+    diagnostics.warn("shadowed-name", shadow.span, message, "give the selected column a name of its own");
+    return undefined;
   }
 
   /** The output's column that is this one of the group's, made if there is none. */

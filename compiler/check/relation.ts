@@ -101,10 +101,10 @@ export function upstreamOf(relation: Relation): Relation[] {
   return [...found];
 }
 
-/** The kind of window whose rows these still are, if they are one window's. */
-export function windowBehind(relation: Relation): AggregateNode["window"]["kind"] | undefined {
+/** The window whose rows these still are, if they are one window's. */
+export function windowBehind(relation: Relation): AggregateNode["window"] | undefined {
   if (relation.kind === "source" || relation.kind === "union") return undefined;
   if (relation.kind === "join") return relation.window === null ? windowBehind(relation.left.from) : undefined;
   const [first] = relation.kind === "query" ? relation.steps : [];
-  return first?.kind === "aggregate" ? first.window.kind : windowBehind(relation.from);
+  return first?.kind === "aggregate" ? first.window : windowBehind(relation.from);
 }

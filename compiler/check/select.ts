@@ -1,9 +1,12 @@
+import { AGGREGATES } from "../library/aggregates.js";
 import type { Select } from "../parse/ast.js";
+import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import { checkFrom } from "./from.js";
+import { BUILT_IN } from "./function-call.js";
 import { Grouping } from "./grouping.js";
 import { checkItems } from "./items.js";
 import { LookBacks } from "./look-backs.js";
@@ -14,8 +17,21 @@ import { reportRepeats } from "./repeats.js";
 import { Scope } from "./scope.js";
 import { Windows } from "./windows.js";
 
-export function checkSelect(select: Select, catalog: Catalog, distinct: boolean): Relation | undefined {
+/** The parser gives an OVER that follows ON to the join. A table's join takes none, so a query that aggregates does. */
+function withOwnWindow(select: Select, catalog: Catalog): Select {
+  const { joins, items, where, groupBy, over } = select;
+  const last = joins.at(-1);
+  if (last?.kind !== "join" || last.right.kind !== "stream" || !catalog.namesTable(last.right.name)) return select;
+  const aggregates = items
+    .flatMap((item) => (item.kind === "expression" ? nodesIn(item.expression) : []))
+    .some((node) => node.kind === "call" && AGGREGATES.has(node.name.value));
+  if (!aggregates || where !== null || groupBy.length > 0 || over !== null) return select;
+  return { ...select, over: last.over, joins: joins.with(-1, { ...last, over: null }) };
+}
+
+export function checkSelect(written: Select, catalog: Catalog, distinct: boolean): Relation | undefined {
   const { diagnostics } = catalog;
+  const select = withOwnWindow(written, catalog);
   const windows = new Windows(select, catalog);
   const { relation: from, bindings, incomplete } = checkFrom(select, windows, catalog);
   const aliases = new Set(select.items.map((item) => item.kind === "expression" && item.alias?.value));
@@ -24,6 +40,7 @@ export function checkSelect(select: Select, catalog: Catalog, distinct: boolean)
     explain(name) {
       if (name === "distinct")
         return "a stream has no DISTINCT; GROUP BY with OVER gives the distinct values in a window";
+      if (BUILT_IN.get(name)?.signature.parameters.length === 0) return `the function is written ${name}()`;
       return aliases.has(name)
         ? "only GROUP BY, HAVING, ORDER BY or an outer query sees a name that AS gives"
         : undefined;
@@ -38,7 +55,7 @@ export function checkSelect(select: Select, catalog: Catalog, distinct: boolean)
     (select.over && windows.resolve(select.over, [from])) ?? undefined,
     catalog,
   );
-  const lookBacks = new LookBacks(grouping, (window) => windows.range(window, [from], "OVER (...)"), catalog);
+  const lookBacks = new LookBacks(grouping, windows, from, catalog);
   const items = checkItems(select, input, grouping, lookBacks.context, catalog);
   if (items === undefined) return undefined;
   if (distinct) {
@@ -47,7 +64,7 @@ export function checkSelect(select: Select, catalog: Catalog, distinct: boolean)
   }
 
   const output = new OutputContext(items, input, grouping, catalog);
-  const having = select.having && output.checker("HAVING").condition(select.having, "HAVING");
+  const having = select.having && output.condition(select.having);
   const order = checkSortKeys(select, items, output, diagnostics);
   const aggregation = grouping.finish();
   const shown = items.flatMap(({ projection }) => projection ?? []);

@@ -232,11 +232,18 @@ WindowShape
 
 Range
   = RANGE _ preceding:Interval _ PRECEDING { return node("range", { preceding, following: null }); }
-  / RANGE _ BETWEEN _ preceding:Interval _ PRECEDING _ AND _ following:Interval _ FOLLOWING {
+  / RANGE _ BETWEEN _ preceding:Interval _ PRECEDING _ AND _ following:(@Interval _ FOLLOWING / CurrentRow) {
       return node("range", { preceding, following });
     }
 
-Interval = INTERVAL _ amount:Expression _ unit:TimeUnit { return { amount, unit, span: span() }; }
+CurrentRow = &"current"i CURRENT _ ROW { return null; }
+
+Interval = INTERVAL _ length:(QuotedLength / @Expression _ @TimeUnit) { return { amount: length[0], unit: length[1], span: span() }; }
+
+// As SQL and PostgreSQL write it: '5' MINUTE, or '5 minutes'.
+QuotedLength = &("'" " "* QuotedAmount " "* ("'" / TimeUnit " "* "'")) "'" " "* @QuotedAmount " "* @("'" _ @TimeUnit / @TimeUnit " "* "'")
+
+QuotedAmount = "-"? [0-9]+ ("." [0-9]+)? { return node("number", { text: text() }); }
 
 TimeUnit "a unit such as SECONDS"
   = unit:("millisecond"i / "second"i / "minute"i / "hour"i / "day"i / "week"i / "month"i / "year"i) "s"i? !WordPart {
@@ -300,14 +307,19 @@ Atom
   / "(" _ operand:Expression _ ")" { return branch("parentheses", { operand }, [operand]); }
   / "#" name:AnyName { return node("attribute", { name }); }
   / &CaseStart @Case
-  / &IntervalStart INTERVAL _ amount:Product _ unit:TimeUnit { return branch("interval", { amount, unit }, [amount]); }
+  / &IntervalStart INTERVAL _ length:(QuotedLength / @Product _ @TimeUnit) {
+      const [amount, unit] = length;
+      return branch("interval", { amount, unit }, [amount]);
+    }
   / &(TIMESTAMP _ "'") TIMESTAMP _ string:String { return node("time", { value: string.value }); }
   / &(CAST _ "(") CAST _ "(" _ operand:Expression _ AS _ type:Type _ ")" { return branch("cast", { operand, type }, [operand]); }
   / !(CaseStart / IntervalStart / CAST _ "(") @(Call / !(Name _ "(") @Column)
 
 // CASE and INTERVAL may be names too. What follows them decides, so that nothing is read twice.
-CaseStart = CASE _ !(ClauseStart / PredicateWord / THEN / ELSE / END / ASC / DESC) (Name / Literal / [(#])
-IntervalStart = INTERVAL _ ([0-9('] / "." [0-9] / Column _ TimeUnit)
+CaseStart = CASE _ (&WHEN / !AfterName) (Name / Literal / [(#] / Prefix _ (Literal / Column) _ WHEN)
+IntervalStart
+  = INTERVAL _ ([0-9('] / "." [0-9] / [+-]? _ (Literal / Column) _ TimeUnit / !AfterName Column _ [(*/%])
+AfterName = ClauseStart / PredicateWord / WHEN / THEN / ELSE / END / ASC / DESC / FOR
 
 Case
   = CASE _ &{ return ++openCases <= limits.depth || tooDeep(); } subject:(!WHEN @Expression _)?
@@ -333,11 +345,14 @@ Call
         }
     ) _ ")"
     filter:(_ &(FILTER _ "(") FILTER _ "(" _ WHERE _ @Expression _ ")")?
-    over:(_ &(OVER _ "(") OVER _ "(" _ @LookBack _ ")")? {
+    over:(
+        _ &(OVER _ "(") OVER _ "(" _ @LookBack _ ")"
+      / &{ return name.value === "lag" || name.value === "row_number"; } _ &OVER OVER _ @LookBack
+    )? {
       return call({ ...name, value: inside.name ?? name.value }, inside.args, { ...inside, filter, over });
     }
 
-Distinct = &(DISTINCT _ (Name / Literal / [(#])) DISTINCT _
+Distinct = &(DISTINCT _ (Name / Literal / Prefix / [(#])) DISTINCT _
 
 Trim
   = side:(&(TrimSide _ (FROM / Name / Literal)) @$TrimSide _)? args:Expression|.., Comma| from:(&{ return args.length < 2; } _ &FROM FROM _ @Expression)? {
@@ -393,6 +408,7 @@ CASE "CASE" = "case"i !WordPart
 CAST "CAST" = "cast"i !WordPart
 CREATE "CREATE" = "create"i !WordPart
 CROSS "CROSS" = "cross"i !WordPart
+CURRENT "CURRENT" = "current"i !WordPart
 DESC "DESC" = "desc"i !WordPart
 DESCRIBE "DESCRIBE" = "describe"i !WordPart
 DISTINCT "DISTINCT" = "distinct"i !WordPart
@@ -451,6 +467,7 @@ PROPERTIES "PROPERTIES" = "properties"i !WordPart
 RANGE "RANGE" = "range"i !WordPart
 RETURNS "RETURNS" = "returns"i !WordPart
 RIGHT "RIGHT" = "right"i !WordPart
+ROW "ROW" = "row"i !WordPart
 SELECT "SELECT" = "select"i !WordPart
 SESSION "SESSION" = "session"i !WordPart
 SHOW "SHOW" = "show"i !WordPart

@@ -15,8 +15,26 @@ const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
   ["bool", "BOOLEAN"],
   ["real", "FLOAT"],
   ["date", "TIMESTAMP"],
+  ["decimal", "DECIMAL(18, 2), with its digits"],
+  ["numeric", "NUMERIC(18, 2), with its digits"],
   ["datetime", "TIMESTAMP"],
 ]);
+
+/** Other dialects' forms, by the text up to the word at which the parser stops. */
+const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
+  [/\busing\s*\(?$/i, "write the equality after ON, like a.id = b.id"],
+  [
+    /\bjoin\s+unnest\s*\($|\bfrom\s+\w+(?:\s+\w+){0,2}\s*,$/i,
+    "join a stream with JOIN ... ON, and a list with CROSS JOIN UNNEST(list) AS x",
+  ],
+  [/\bis\s+(?:not\s+)?distinct$/i, "compare with = or !=, and test for NULL with IS NULL or coalesce()"],
+  [/\bis\s+(?:not\s+)?(?:true|false)$/i, "write coalesce(x, false) for x IS TRUE"],
+  [/\btry_cast\s*\(.*\bas$/is, "CAST itself gives NULL for a value that does not convert"],
+  [/\bqualify(?:\s+\w+)?$/i, "select the value with AS, and test that name in HAVING"],
+  [/\bwith\s+\w+\s*\($/i, "name the columns inside the query, with AS"],
+  [/\bas\s*\(\s*partition$/i, "PARTITION BY stands in the call: lag(x) OVER (PARTITION BY k name)"],
+  [/\bcast\s*\(.*\bas\s+date$/is, "date_trunc('day', t) gives a day's start, and format_timestamp() its text"],
+];
 
 export function reportSyntaxError(failure: ParseFailure, statement: Span, diagnostics: Diagnostics): void {
   const start = statement.start + failure.location.start.offset;
@@ -50,6 +68,8 @@ function describeExpected(expectations: NonNullable<ParseFailure["expected"]>): 
 
 function likelyCure(found: string, before: string, expected: readonly string[]): string | undefined {
   const word = found.toLowerCase();
+  const foreign = FOREIGN_FORMS.find(([form]) => form.test(before + found));
+  if (foreign !== undefined) return foreign[1];
   if (found === "=" && before.endsWith("=")) return "compare with = and !=";
   if (found === ":") return "convert a value with CAST(x AS type)";
   if (expected.join() === "ALL")

@@ -43,6 +43,25 @@ test.each([
   [`SELECT sum(code) FROM (SELECT code FROM s LIMIT 2) q ${MINUTE}`, ["604"]],
   ["SELECT code FROM (SELECT code FROM s LIMIT 2) q WHERE code > 200", ["404"]],
   ["SELECT code FROM s LIMIT 0", []],
+  // In ORDER BY a name alone is the output's, and one in an expression the input's.
+  [`SELECT -code AS code FROM s GROUP BY code ${MINUTE} ORDER BY code LIMIT 1`, ["-500", "-200"]],
+  [`SELECT -code AS code FROM s GROUP BY code ${MINUTE} ORDER BY code + 0 LIMIT 1`, ["-200", "-200"]],
+  [`SELECT code / 100 AS code FROM s GROUP BY code / 100 ${MINUTE} ORDER BY s.code / 100 DESC`, ["5", "4", "2", "2"]],
+  [`SELECT sum(code) AS code FROM s GROUP BY path ${MINUTE} ORDER BY -code LIMIT 1`, ["500", "200"]],
+  [
+    `SELECT path FROM (SELECT path, max(code) AS m FROM s GROUP BY path ${MINUTE}) q ORDER BY m DESC LIMIT 1`,
+    ["/c", "/a"],
+  ],
+  [
+    `SELECT epoch_ms(ts + INTERVAL -2 SECONDS), epoch_ms(ts + INTERVAL code * 2 MILLISECONDS), epoch_ms(ts + INTERVAL abs(code) SECONDS),
+      epoch_ms(ts + INTERVAL '2' SECOND), epoch_ms(ts - INTERVAL '1.5 seconds'), CASE -code WHEN -500 THEN 1 END FROM s WHERE code = 500`,
+    ["1000\t4000\t503000\t5000\t1500\t1"],
+  ],
+  ["SELECT count(DISTINCT -code) FROM s OVER TUMBLE INTERVAL '1 hour'", ["4"]],
+  [
+    "SELECT lag(code) OVER w FROM s LIMIT 2 WINDOW w AS (RANGE BETWEEN INTERVAL 1 HOUR PRECEDING AND CURRENT ROW)",
+    ["null", "200"],
+  ],
   [
     "SELECT epoch_ms('1970-01-02' + INTERVAL code SECONDS), extract(SECOND FROM ts) FROM s WHERE code = 500",
     ["86900000\t3"],
@@ -81,6 +100,12 @@ test("an item that is rejected costs only its own row", async () => {
     "1|0|3\n\\N\n2\n",
   );
   expect(flow.rows).toEqual(["6", "2", "3"]);
+});
+
+test("each bad item counts, and a bad field counts once", async () => {
+  const select = "SELECT n, 6 / x FROM s CROSS JOIN UNNEST(items) AS x; SELECT n FROM s";
+  const flow = await query("n INT, items LIST<INT>", select, "x,0|0|3|0\n");
+  expect(flow.stderr).toContain("summary: 4 bad values");
 });
 
 test("events keep their properties and their nanoseconds through unions, look-backs and outer joins", async () => {

@@ -1,0 +1,13 @@
+import type { Expression } from "./ast.js";
+
+/** The expression and all that are inside it. */
+export function nodesIn(expression: Expression): Expression[] {
+  const found: Expression[] = [];
+  function visit(value: unknown): void {
+    if (typeof value !== "object" || value === null) return;
+    if ("kind" in value && "span" in value) found.push(value as Expression);
+    for (const part of Object.values(value)) visit(part);
+  }
+  visit(expression);
+  return found;
+}
