@@ -34,7 +34,7 @@ export function checkCast(operand: Operand, to: Type, span: Span, diagnostics: D
     const message = `${describeOperand(operand, diagnostics)}, which cannot be cast to ${typeName(to)}`;
     const kinds = [operand.expr.type.kind, to.kind];
     const hint = kinds.includes("LIST")
-      ? "split() makes a list of text, and index() or UNNEST takes its items"
+      ? "split() makes a list of text; take its items with index() or UNNEST, and cast those"
       : kinds.includes("TIMESTAMP")
         ? "a TIMESTAMP is cast to and from BIGINT, as milliseconds since 1970"
         : undefined;

@@ -15,8 +15,6 @@ const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
   ["bool", "BOOLEAN"],
   ["real", "FLOAT"],
   ["date", "TIMESTAMP"],
-  ["decimal", "DECIMAL(18, 2), with its digits"],
-  ["numeric", "NUMERIC(18, 2), with its digits"],
   ["datetime", "TIMESTAMP"],
 ]);
 
@@ -30,6 +28,7 @@ const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
   [/\bis\s+(?:not\s+)?distinct$/i, "compare with = or !=, and test for NULL with IS NULL or coalesce()"],
   [/\bis\s+(?:not\s+)?(?:true|false)$/i, "write coalesce(x, false) for x IS TRUE"],
   [/\btry_cast\s*\(.*\bas$/is, "CAST itself gives NULL for a value that does not convert"],
+  [/\b(?:decimal|numeric)\s*[,)]$/i, "give its digits, like DECIMAL(18, 2)"],
   [/\bqualify(?:\s+\w+)?$/i, "select the value with AS, and test that name in HAVING"],
   [/\bwith\s+\w+\s*\($/i, "name the columns inside the query, with AS"],
   [/\bas\s*\(\s*partition$/i, "PARTITION BY stands in the call: lag(x) OVER (PARTITION BY k name)"],

@@ -141,6 +141,7 @@ test.each([
   ["SELECT ok IS »TRUE FROM s", "coalesce(x, false)"],
   ["SELECT try_cast(name »AS INT) FROM s", "CAST itself gives NULL"],
   ["SELECT CAST(ts AS »DATE) FROM s", "date_trunc"],
+  ["SELECT CAST(n AS DECIMAL») FROM s", "DECIMAL(18, 2)"],
   ["SELECT n FROM s QUALIFY »n = 1", "HAVING"],
   ["WITH x»(a) AS (SELECT n FROM s) SELECT a FROM x", "inside the query"],
   ["SELECT lag(n) OVER w FROM s WINDOW w AS (»PARTITION BY name)", "stands in the call"],
