@@ -3,8 +3,8 @@ import { CHUNK_BYTES, type Intake, type Source } from "./source.js";
 import type { SourceSpecOf } from "./spec.js";
 
 const MOST_IN_A_BATCH = 4096;
-const FIRST_PRINTABLE = 32;
-const PRINTABLES = 95;
+/** Printable ASCII without the double quote, which would open a field that nothing closes. */
+const CHARACTERS = Array.from({ length: 95 }, (_, index) => 32 + index).filter((code) => code !== 34);
 
 /** The same events on every run. */
 export function openSynth({ count, size }: SourceSpecOf<"asciisynth">): Source {
@@ -17,7 +17,7 @@ export function openSynth({ count, size }: SourceSpecOf<"asciisynth">): Source {
       const bytes = Buffer.allocUnsafe(events * size);
       for (let at = 0; at < bytes.length; at++) {
         state = (Math.imul(state, 1664525) + 1013904223) | 0;
-        bytes[at] = FIRST_PRINTABLE + (((state >>> 16) * PRINTABLES) >>> 16);
+        bytes[at] = CHARACTERS[((state >>> 16) * CHARACTERS.length) >>> 16] as number;
       }
       const bounds = Array.from({ length: 2 * events }, (_, index) => Math.ceil(index / 2) * size);
       await deliver(new EventBatch(origin, bytes, { bounds }));
