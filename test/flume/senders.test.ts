@@ -147,7 +147,7 @@ describe("TLS", () => {
 
   test.each([
     [["--tls-cert=ca.pem"], 1, "cannot use ca.pem, which must be a PEM certificate with its key"],
-    [["--tls-cert=missing.pem"], 1, "cannot read missing.pem"],
+    [["--tls-cert=missing.pem"], 1, "cannot read the TLS certificate missing.pem"],
     [[...args, "--tls-ca=server.key"], 1, "must hold PEM certificates"],
     [["--tls-ca=ca.pem"], 2, "need --tls-cert"],
     [["--allow=web1"], 2, "give an IP address"],

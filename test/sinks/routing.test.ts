@@ -88,8 +88,8 @@ test("http takes its secret from the environment, prints none, and follows no re
 
 test.each([
   ['[console, text("in.txt")]', 2, "that file is an input"],
-  ['flumeAvro("h", 1, ca="none.pem")', 1, "cannot read none.pem"],
-  ['flumeAvro("h", 1', 2, "be followed by , or )"],
+  ['flumeAvro("h", 1, ca="none.pem")', 1, "cannot read the TLS authority none.pem"],
+  ['flumeAvro("h", 1', 2, "expected ')' at the end of the spec"],
   ['[console, text("no/folder")]', 1, "cannot write no/folder"],
 ])("--output %s is one clear line", async (spec, code, message) => {
   const flow = await run("SELECT n FROM s", ["--output", spec]);
