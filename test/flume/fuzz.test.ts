@@ -47,7 +47,12 @@ async function survives(args, attack, sound) {
   });
   const port = await flow.port();
   const random = randomSource(3);
-  for (let round = 0; round < ROUNDS; round++) await attack(port, (bytes) => damage(bytes, random));
+  try {
+    for (let round = 0; round < ROUNDS; round++) await attack(port, (bytes) => damage(bytes, random));
+  } catch (cause) {
+    const { code, stderr } = await flow.stop();
+    throw new Error(`the flow ended with ${code}: ${stderr.slice(-3000)}`, { cause });
+  }
   await sound(port);
   await eventually(() => expect(flow.stdout).toContain("still here"));
   expect([(await flow.stop()).code, flow.stderr.split("\n").filter((line) => SLIP.test(line))]).toEqual([0, []]);

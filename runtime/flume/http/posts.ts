@@ -25,6 +25,14 @@ export class Posts {
 
   async serve(sender: Sender, peer: Peer): Promise<void> {
     const parser = new Parser();
+    try {
+      await this.answerAll(parser, sender, peer);
+    } finally {
+      parser.close();
+    }
+  }
+
+  private async answerAll(parser: Parser, sender: Sender, peer: Peer): Promise<void> {
     for (let chunk = await sender.read(); chunk !== undefined; chunk = await sender.read()) {
       sender.hold(sender.held + chunk.length);
       await parser.push(chunk);
@@ -126,6 +134,11 @@ class Parser {
     if (Math.max(Number(request?.headers["content-length"] ?? 0), body?.length ?? 0) > MAX_FRAME_BYTES) {
       this.fault = new RangeError(`an HTTP request is over the limit of ${mebibytes(MAX_FRAME_BYTES)}`);
     }
+  }
+
+  /** Node holds on to a parser, and all that it has read, until its stream closes. */
+  close(): void {
+    this.stream.destroy();
   }
 
   takeWhole(): Exchange | undefined {
