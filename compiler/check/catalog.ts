@@ -40,8 +40,12 @@ export class Catalog {
     this.flows.set(id, { id, ...flow });
   }
 
+  private get scopes(): ReadonlyMap<string, Relation | undefined>[] {
+    return [this.streams, ...this.withClauses];
+  }
+
   private ownerOf(name: string): ReadonlyMap<string, Relation | undefined> | undefined {
-    return [this.streams, ...this.withClauses].findLast((scope) => scope.has(name));
+    return this.scopes.findLast((scope) => scope.has(name));
   }
 
   namesTable({ value }: Text): boolean {
@@ -54,7 +58,7 @@ export class Catalog {
     const hint =
       suggest(
         value,
-        [this.streams, ...this.withClauses].flatMap((scope) => [...scope.keys()]),
+        this.scopes.flatMap((scope) => [...scope.keys()]),
         "streams",
         quoteName,
       ) ?? "define it first, with CREATE STREAM";

@@ -18,9 +18,10 @@ export function checkSortKeys(
   output: OutputContext,
   diagnostics: Diagnostics,
 ): CheckedKey[] {
+  const check = output.sortKeyChecker();
   return select.orderBy.flatMap(({ expression: node, ...direction }) => {
     const item = node.kind === "number" ? items[Number(node.text) - 1] : undefined;
-    const expr = item === undefined ? output.sortKey(node) : item.projection && columnRef(item.projection.column);
+    const expr = item === undefined ? check(node) : item.projection && columnRef(item.projection.column);
     if (expr?.kind === "constant") {
       return (
         diagnostics.error(

@@ -39,9 +39,11 @@ export class OutputContext {
   }
 
   /** As in PostgreSQL, a name alone is first the output's, and one inside an expression is first the input's. */
-  sortKey(node: Expression): Expr | undefined {
-    if (node.kind === "parentheses") return this.sortKey(node.operand);
-    return this.checker("ORDER BY", node.kind !== "column").check(node);
+  sortKeyChecker(): (node: Expression) => Expr | undefined {
+    const [alone, inside] = [this.checker("ORDER BY", false), this.checker("ORDER BY", true)];
+    const check = (node: Expression): Expr | undefined =>
+      node.kind === "parentheses" ? check(node.operand) : (node.kind === "column" ? alone : inside).check(node);
+    return check;
   }
 
   private checker(place: "HAVING" | "ORDER BY", inputFirst: boolean): ExpressionChecker {

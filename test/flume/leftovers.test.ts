@@ -1,12 +1,11 @@
 // A flow runs for months, so a connection that has ended must leave nothing behind.
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { connect as connectSecurely } from "node:tls";
 import { deflateSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { AUTHORITY, TLS_FILES } from "../support/certificates.js";
+import { TLS_FILES } from "../support/certificates.js";
 import { eventually, startFlow } from "../support/programs.js";
-import { collector, exchange, recording } from "../support/senders.js";
+import { collector, exchange, recording, sendSecurely } from "../support/senders.js";
 
 const ROUNDS = 20;
 const COUNTER = `import { EventEmitter } from "node:events"; import { queryObjects } from "node:v8";
@@ -41,16 +40,7 @@ test("senders with TLS, and handshakes that fail", async () => {
   const { flow, port } = await collector(undefined, { nodeArgs, args, files: TLS_FILES });
   const hello = Buffer.from("16030100ff010000fb0303", "hex");
   await expectNoLeftovers(flow, async () => {
-    for (const bytes of CONNECTIONS) {
-      const socket = connectSecurely({ port, host: "127.0.0.1", ca: AUTHORITY.cert, allowHalfOpen: true });
-      await new Promise((resolve) =>
-        socket
-          .on("error", () => {})
-          .on("close", resolve)
-          .resume()
-          .end(bytes),
-      );
-    }
+    for (const bytes of CONNECTIONS) await sendSecurely(port, bytes);
     for (const bytes of [hello, deflateSync(hello), Buffer.concat([hello, Buffer.alloc(300)])])
       await exchange(port, bytes);
   });

@@ -1,9 +1,8 @@
 import { once } from "node:events";
-import { connect as connectSecurely } from "node:tls";
 import { constants, deflateSync, gzipSync, inflateSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { join } from "../support/avro.js";
-import { AUTHORITY, CLIENT, certificate, TLS_FILES } from "../support/certificates.js";
+import { CLIENT, certificate, TLS_FILES } from "../support/certificates.js";
 import { linesOf } from "../support/folders.js";
 import { eventually, runFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
@@ -16,6 +15,7 @@ import {
   LINES,
   recording,
   sendBatch,
+  sendSecurely,
   thriftCall,
   thriftEvent,
   turnsOf,
@@ -114,16 +114,6 @@ describe("HTTP", () => {
 
 describe("TLS", () => {
   const args = ["--tls-cert=server.pem", "--tls-key=server.key"];
-  async function sendSecurely(port, bytes, { cert, key } = {}) {
-    const socket = connectSecurely({ port, host: "127.0.0.1", ca: AUTHORITY.cert, cert, key, allowHalfOpen: true });
-    await new Promise((resolve) =>
-      socket
-        .on("error", () => {})
-        .on("close", resolve)
-        .resume()
-        .end(bytes),
-    );
-  }
   const event = (body) => thriftCall("append", 1, thriftEvent(body));
 
   test("with deflate inside it, as Flume 1.9 sends; and nothing is taken without it", async () => {

@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { connect } from "node:net";
+import { connect as connectSecurely } from "node:tls";
 import avsc from "avsc";
 import { onTestFinished } from "vitest";
+import { AUTHORITY } from "./certificates.js";
 import { ROOT, read } from "./folders.js";
 import { startFlow } from "./programs.js";
 
@@ -22,6 +24,17 @@ export async function exchange(port, bytes) {
   socket.end(bytes);
   await closed;
   return received();
+}
+
+export async function sendSecurely(port, bytes, { cert, key } = {}) {
+  const socket = connectSecurely({ port, host: "127.0.0.1", ca: AUTHORITY.cert, cert, key, allowHalfOpen: true });
+  await new Promise((resolve) =>
+    socket
+      .on("error", () => {})
+      .on("close", resolve)
+      .resume()
+      .end(bytes),
+  );
 }
 
 export const turnsOf = (name) =>
