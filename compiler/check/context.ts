@@ -8,6 +8,8 @@ import type { Scope } from "./scope.js";
 
 /** What names mean in one part of a query. */
 export interface ExpressionContext {
+  /** Its rows are those of groups, so that an aggregate can stand in it. */
+  readonly grouped?: boolean;
   /** The key of GROUP BY that the expression spells, if it does. */
   key?(node: Expression): Expr | undefined;
   column(node: ExpressionOf<"column">): Expr | undefined;

@@ -46,7 +46,7 @@ export function checkFunctionCall(
   const name = node.name.value.toLowerCase();
   if (!BUILT_IN.has(name) && !functions.has(name)) {
     // Where it may be meant as an aggregate, its arguments would give errors that are none.
-    if (context.key === undefined) checker.operands(node.args);
+    if (!context.grouped) checker.operands(node.args);
     const near = FOREIGN.get(name) ?? nearest(name, [...BUILT_IN.keys(), ...functions.keys()]);
     const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);

@@ -48,6 +48,10 @@ export class Grouping implements ExpressionContext {
     for (const written of select.groupBy.slice(0, MAX_COLUMNS)) this.addKey(written);
   }
 
+  get grouped(): boolean {
+    return this.select.over !== null;
+  }
+
   key(node: Expression): Expr | undefined {
     const key = this.otherKeys.size === 0 ? undefined : this.otherKeys.get(this.spellings.of(node));
     return key && columnRef(key.column);

@@ -31,6 +31,7 @@ export class LookBacks {
     private readonly catalog: Catalog,
   ) {
     this.context = {
+      grouped: grouping.grouped,
       key: (node) => grouping.key(node),
       column: (node) => grouping.column(node),
       aggregate: (node, definition) => grouping.aggregate(node, definition),

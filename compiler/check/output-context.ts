@@ -57,11 +57,11 @@ export class OutputContext {
     });
     const plain = plainContext(output, place, catalog.diagnostics);
     const context: ExpressionContext = {
+      grouped: grouping.grouped,
       key: (node) => expose(inputFirst ? grouping.key(node) : this.unshadowedKey(node)),
       column(node) {
         const { qualifier, name } = node;
-        const offered =
-          (place === "ORDER BY" || grouping.window !== undefined) && grouping.offers(input.find(qualifier, name));
+        const offered = (place === "ORDER BY" || grouping.grouped) && grouping.offers(input.find(qualifier, name));
         const isInput = offered && (inputFirst || output.find(qualifier, name) === undefined);
         return isInput ? expose(grouping.column(node)) : plain.column(node);
       },

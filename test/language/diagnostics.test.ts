@@ -222,6 +222,11 @@ test("independent errors come at once, and their consequences do not", () => {
   ]);
 });
 
+test("the arguments of an unknown function are checked too", () => {
+  const { diagnostics } = compileError(`${STREAM}SELECT nope(nmae) FROM s`);
+  expect(diagnostics.map(({ code }) => code)).toEqual(["unknown-function", "unknown-column"]);
+});
+
 test("a message cannot steer the terminal", () => {
   expect(compileError(`${STREAM}SELECT "\x1b[2J\u009b" FROM s`).message).not.toMatch(/[^\P{Cc}\n]/u);
 });
