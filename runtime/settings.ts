@@ -37,6 +37,7 @@ export const DEFAULT_SLACK = 200;
 export const SLACK_TIME = "flumebase.slack.time";
 export const IDLE_TIME = "flumebase.idle.time";
 export const STALL_TIME = "flumebase.stall.time";
+export const SAVE_TIME = "flumebase.save.time";
 const EMBEDDED_MASTER = "embedded.flume.master";
 export const MASTER_HOST = "flumebase.flume.master.host";
 export const MASTER_PORT = "flumebase.flume.master.port";
@@ -56,6 +57,10 @@ export const FLOW_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
     ),
   ],
   [IDLE_TIME, millisSetting(10_000, "How long a live source is quiet before its time moves on, in milliseconds")],
+  [
+    SAVE_TIME,
+    millisSetting(1000, "How often a flow with `--state` saves, in milliseconds; 0 is after each piece that it reads"),
+  ],
   [PORT_MIN, portSetting("45000", "The first port that `FROM NODE` tries")],
   [PORT_MAX, portSetting("46000", "The last port that `FROM NODE` tries")],
   [

@@ -10,7 +10,7 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, type Member } from "./operator.js";
 import type { Row } from "./row.js";
-import { assignments, kept, keyOf, Table } from "./table.js";
+import { assignments, kept, keyOf, savedName, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
 /** One aggregate: its fields among those of all, or else its tally. */
@@ -44,25 +44,30 @@ function partsOf({ aggregates }: AggregateNode, { names }: ProgramContext): Part
   });
 }
 
-function tallyMember(name: Code): Member {
+function tallyMember(name: Code, saved: string): Member {
   return {
     name,
     declare(members, setup) {
       members.add(code`${name}: Tally;`);
-      setup.add(code`const ${name} = new Tally();`);
+      setup.add(code`const ${name} = new Tally(${saved});`);
     },
   };
 }
 
 export function emitAggregate(node: AggregateNode, context: ProgramContext): EmittedOperator {
   const keys = node.keys.map(({ column }) => column);
+  const keyTypes = keys.map(({ type }) => type);
   const parts = partsOf(node, context);
   const accumulated = parts.filter((part) => "accumulator" in part);
   const tallies = [...new Set(parts.flatMap((part) => ("tally" in part ? [part.tally] : [])))];
   const fields = accumulated.flatMap(({ call, accumulator }) =>
-    accumulator.fields.map((field) => ({ ...field, words: [call.column.name, field.role] })),
+    accumulator.fields.map((field) => ({
+      ...field,
+      words: [call.column.name, field.role],
+      saved: `${savedName(call.column, context)} ${field.role}`.trimEnd(),
+    })),
   );
-  const labels = Table.of(code`labels`, keys);
+  const labels = Table.of(code`labels`, keys, context);
   const totals = new Table(code`totals`, fields);
   const given = columnsAt([...keys, ...node.bounds], [...labels.at(code`rowGroup`), code`rowStart`, code`rowEnd`]);
 
@@ -79,7 +84,9 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
 
   function methods(block: Block, handler: Block): void {
     const [into, first, second] = [totals.at(code`into`), totals.at(code`first`), totals.at(code`second`)];
+    block.add(labels.handOver(), totals.handOver());
     if (tallies.length > 0) block.add(code`tallies: [${tallies}],`);
+    block.add(code`key: (rowGroup) => ${keyOf(labels.at(code`rowGroup`), keyTypes)},`);
     const initial = fields.map((field) => literal(field.initial));
     block.nest(code`clear(into) {`, code`},`).add(...assignments(into, initial));
     // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
@@ -89,13 +96,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
   }
 
   function emitGroup(values: readonly Code[], row: Row, step: Code): Code {
-    const key = row.named(
-      ["key"],
-      keyOf(
-        values,
-        keys.map(({ type }) => type),
-      ),
-    );
+    const key = row.named(["key"], keyOf(values, keyTypes));
     const group = row.setup.names.fresh("group");
     row.block.add(code`let ${group} = ${step}.operator.findGroup(${key});`);
     const newLabels = keys.map(({ type }, index) =>
@@ -136,6 +137,11 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
 
   const title = keys[0] === undefined ? ["overall"] : ["by", keys[0].name];
   const runtimeClass = node.window.kind === "session" ? "SessionWindow" : "RollingWindow";
-  const members = [labels, totals, ...tallies.map(tallyMember)];
+  const firstUser = (tally: Code): Part => parts.find((part) => "tally" in part && part.tally === tally) as Part;
+  const members = [
+    labels,
+    totals,
+    ...tallies.map((tally) => tallyMember(tally, savedName(firstUser(tally).call.column, context))),
+  ];
   return emitOperator(node, { title, runtimeClass, members, shape: data(node.window), column, methods, feed }, context);
 }

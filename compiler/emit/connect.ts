@@ -89,7 +89,13 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
       .filter((node) => node.kind === "lookup" && origins.get(node.right.input) === scan)
       .map((node) => code`${variableOf(node)}.index`);
   const indexes = scans.some(({ node }) => node.table) ? scans.map(({ node }) => indexesOf(node)) : undefined;
-  body.add(code`return ${data({ scans: scans.map(({ creation }) => creation), indexes, timeline, ending })};`);
+  const kept = plan.nodes.flatMap((node) => {
+    if (node.kind === "limit") return variableOf(node);
+    return keepsTime(node) ? code`${variableOf(node)}.operator` : [];
+  });
+  const stateful = kept.length > 0 ? kept : undefined;
+  const program = { scans: scans.map(({ creation }) => creation), indexes, timeline, ending, stateful };
+  body.add(code`return ${data(program)};`);
   context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
   return scans.map(({ node: { stream, source, table }, framing }) => ({ stream, source, table, framing }));
 }

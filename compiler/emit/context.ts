@@ -1,5 +1,5 @@
 import type { Readers } from "../plan/graph.js";
-import type { Projection } from "../plan/plan.js";
+import type { Meaning, Projection } from "../plan/plan.js";
 import type { Block } from "./block.js";
 import type { Code } from "./code.js";
 import type { Names } from "./names.js";
@@ -24,6 +24,7 @@ export interface ProgramContext {
   readonly shared: Setup;
   readonly functions: Block;
   readonly readers: Readers;
+  readonly meaning: Meaning;
   /** Those of every project node, by the column's id. */
   readonly projections: ReadonlyMap<number, Projection>;
   /** By the node's id. Each is emitted before the nodes that it reads. */

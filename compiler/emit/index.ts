@@ -23,6 +23,7 @@ export function emit(plan: Plan): string {
     shared,
     functions: new Block(),
     readers: readersIn(plan),
+    meaning: plan.meaning,
     projections: new Map(projections.map((projection) => [projection.column.id, projection])),
     operators: new Map(),
   };
@@ -37,6 +38,7 @@ export function emit(plan: Plan): string {
       })),
     settings: plan.settings,
     explanation: planLines(plan),
+    meaning: plan.meaning.lines,
     connect: code`connect`,
   });
   context.functions.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);

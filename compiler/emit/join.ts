@@ -50,6 +50,7 @@ export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperat
     table: Table.of(
       side.name,
       side.input.projections.map(({ column }) => column),
+      context,
     ),
   }));
   const columns = sides.flatMap(({ input }) => input.projections.map(({ column }) => column));
@@ -59,6 +60,7 @@ export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperat
   );
 
   function methods(block: Block, handler: Block, setup: Setup): void {
+    block.add(...sides.map(({ table }) => table.handOver()));
     if (condition !== null) {
       const row = madeRow(
         columnsAt(

@@ -1,31 +1,35 @@
 import { constantValue } from "../plan/expr.js";
-import type { Expr, LookBackNode } from "../plan/plan.js";
+import type { Column, Expr, LookBackNode } from "../plan/plan.js";
 import type { Block } from "./block.js";
 import { binary, type Code, code, conditional, data, type Part } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
 import type { Row } from "./row.js";
-import { assignments, keyOf, Table } from "./table.js";
+import { assignments, keyOf, savedName, Table, type TableField } from "./table.js";
+import { typeOf } from "./types.js";
 
 export function emitLookBack(node: LookBackNode, context: ProgramContext): EmittedOperator {
   const lags = node.calls.flatMap(({ column, lag }) => (lag === null ? [] : [{ column, ...lag }]));
   const columns = node.projections.map(({ column }) => column);
   // Each row has its own columns, and what `lag` gives of it.
-  const stored: { name: string; expr: Expr }[] = [
-    ...node.projections.map(({ column, expr }) => ({ name: column.name, expr })),
-    ...lags.map(({ column, argument }) => ({ name: column.name, expr: argument })),
+  const field = (column: Column, expr: Expr, suffix: string = ""): TableField & { expr: Expr } => ({
+    words: [column.name + suffix],
+    saved: savedName(column, context) + suffix,
+    type: typeOf(expr.type),
+    expr,
+  });
+  const stored = [
+    ...node.projections.map(({ column, expr }) => field(column, expr)),
+    ...lags.map(({ column, argument }) => field(column, argument)),
     ...lags.flatMap(({ column, otherwise }) =>
-      otherwise.kind === "constant" ? [] : [{ name: `${column.name} else`, expr: otherwise }],
+      otherwise.kind === "constant" ? [] : field(column, otherwise, " else"),
     ),
   ];
-  const rows = Table.of(
-    code`rows`,
-    stored.map(({ name, expr }) => ({ name, type: expr.type })),
-  );
+  const rows = new Table(code`rows`, stored);
   const carried = columnsAt(columns, rows.at(code`rowSlot`));
   const at = (expr: Expr, slot: Code): Code =>
-    rows.at(slot)[stored.findLastIndex((field) => field.expr === expr)] as Code;
+    rows.at(slot)[stored.findLastIndex((each) => each.expr === expr)] as Code;
 
   function column(id: number, row: Row): Code | undefined {
     const call = node.calls.find((candidate) => candidate.column.id === id);
@@ -45,6 +49,7 @@ export function emitLookBack(node: LookBackNode, context: ProgramContext): Emitt
   }
 
   function methods(block: Block, handler: Block): void {
+    block.add(rows.handOver());
     block.nest(code`row(rowTime, rowSlot, rowCount) {`, code`},`, handler);
   }
 

@@ -14,7 +14,7 @@ export function emitLookup(node: LookupNode, context: ProgramContext): EmittedOp
   const { left, right, condition } = node;
   const outer = node.type === "left";
   const columns = right.projections.map(({ column }) => column);
-  const rows = Table.of(code`rows`, columns);
+  const rows = Table.of(code`rows`, columns, context);
 
   function fill(row: Row, step: Code): void {
     const key = emitKey(right, false, row);

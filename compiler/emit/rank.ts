@@ -10,7 +10,7 @@ import { assignments, Table } from "./table.js";
 
 export function emitRank(node: RankNode, context: ProgramContext): EmittedOperator {
   const columns = node.projections.map(({ column }) => column);
-  const rows = Table.of(code`rows`, columns);
+  const rows = Table.of(code`rows`, columns, context);
   const [firsts, seconds] = [rows.at(code`first`), rows.at(code`second`)];
   const places = new Map(columns.map(({ id }, index) => [id, index]));
 
@@ -30,6 +30,7 @@ export function emitRank(node: RankNode, context: ProgramContext): EmittedOperat
   }
 
   function methods(block: Block, handler: Block, setup: Setup): void {
+    block.add(rows.handOver());
     const comparisons = block.nest(code`compare(first, second) {`, code`},`);
     for (const key of node.order) compare(key, comparisons, setup);
     comparisons.add(code`return 0;`);

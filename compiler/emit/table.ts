@@ -2,13 +2,23 @@ import type { Type } from "../../runtime/values/type.js";
 import type { Column } from "../plan/plan.js";
 import { holdsText } from "../types/type.js";
 import type { Block } from "./block.js";
-import { binary, type Code, call, code, conditional, literal } from "./code.js";
+import { binary, type Code, call, code, conditional, data, literal } from "./code.js";
+import type { ProgramContext } from "./context.js";
 import { Names } from "./names.js";
 import { typeOf } from "./types.js";
 
 export interface TableField {
   readonly words: readonly string[];
   readonly type: Code;
+  /** The name by which it is saved. */
+  readonly saved: string;
+  /** Copies a value that changes in place. */
+  readonly copy?: Code;
+}
+
+/** A column that a rewrite has added is named for the property of the event that it carries. */
+export function savedName({ id, name }: Column, { meaning }: ProgramContext): string {
+  return meaning.columns[id] ?? name;
 }
 
 /** What a stateful step keeps: an array for each field, indexed by slots that the runtime hands out. */
@@ -25,11 +35,19 @@ export class Table {
   }
 
   /** A field for each column. */
-  static of(name: Code, columns: readonly Omit<Column, "id">[]): Table {
+  static of(name: Code, columns: readonly Column[], context: ProgramContext): Table {
     return new Table(
       name,
-      columns.map((column) => ({ words: [column.name], type: typeOf(column.type) })),
+      columns.map((column) => ({ words: [column.name], type: typeOf(column.type), saved: savedName(column, context) })),
     );
+  }
+
+  /** The property by which the operator gets its Columns, to save them. */
+  handOver(): Code {
+    const columns = this.fields.map(({ saved, copy }, index) =>
+      [saved, code`${this.name}.${this.properties[index] as Code}`, copy ?? []].flat(),
+    );
+    return code`${this.name}: ${data(columns)},`;
   }
 
   /** Declares it as a member of an interface, and as a constant. */

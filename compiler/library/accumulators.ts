@@ -15,7 +15,12 @@ export interface Sample {
 
 /** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
 export interface Accumulator {
-  readonly fields: readonly { readonly role: string; readonly type: Code; readonly initial: Part }[];
+  readonly fields: readonly {
+    readonly role: string;
+    readonly type: Code;
+    readonly initial: Part;
+    readonly copy?: Code;
+  }[];
   readonly readsTime?: boolean;
   add(fields: readonly Code[], sample: Sample): Code[];
   /** The events of `a` came before those of `b`. */
@@ -151,7 +156,7 @@ export const DEVIATION: Accumulator = {
 };
 
 export const DISTINCT_SKETCH: Accumulator = {
-  fields: [{ role: "", type: code`DistinctSketch | null`, initial: null }],
+  fields: [{ role: "", type: code`DistinctSketch | null`, initial: null, copy: code`copySketch` }],
   add: ([sketch], { value, type }) => [
     code`${sketch as Code} = ${call("addToSketch", sketch as Code, keyOf([value], [type]))};`,
   ],

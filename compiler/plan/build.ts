@@ -1,5 +1,6 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { PrintedQuery, Reading, Relation } from "../check/relation.js";
+import { meaningOf } from "./meaning.js";
 import type { Expr, Plan, PlanNode } from "./plan.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
@@ -31,7 +32,9 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings):
     switch (relation.kind) {
       case "source": {
         const { name: stream, source, format, columns, declaration } = relation;
-        const scan = { kind: "scan", stream, source, format, columns, reads: columns.map(({ id }) => id) } as const;
+        const properties = declaration.properties.map(({ key, value }) => [key.value, value.value] as const);
+        const reads = columns.map(({ id }) => id);
+        const scan = { kind: "scan", stream, source, format, properties, columns, reads } as const;
         return add(
           declaration.table ? { ...scan, timeColumn: null, table: true } : { ...scan, timeColumn: relation.timeColumn },
         );
@@ -63,5 +66,5 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings):
   for (const { name, query, route } of printed) {
     add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...route });
   }
-  return { nodes, settings };
+  return { nodes, settings, meaning: meaningOf(nodes) };
 }

@@ -51,6 +51,8 @@ export interface ScanNode {
   readonly stream: string;
   readonly source: SourceSpec;
   readonly format: Format;
+  /** As the script gives them. */
+  readonly properties: readonly (readonly [key: string, value: string])[];
   /** Every declared column, in order. */
   readonly columns: readonly Column[];
   /** The ids of the columns that are decoded. */
@@ -203,9 +205,18 @@ export type PlanNode =
   | LimitNode
   | OutputNode;
 
+/** What saved state belongs to. No rewrite changes it. */
+export interface Meaning {
+  /** One for each step. */
+  readonly lines: readonly string[];
+  /** What each column holds, by its id. */
+  readonly columns: Readonly<Record<number, string>>;
+}
+
 export interface Plan {
   /** A node comes after its inputs. Several nodes may read one. */
   readonly nodes: readonly PlanNode[];
   /** Those that the running flow reads. */
   readonly settings: Settings;
+  readonly meaning: Meaning;
 }

@@ -11,7 +11,11 @@ const AND = 2;
 const ATOM = 11;
 
 /** An expression in rtsql. `explicit` shows each promotion, as a CAST. */
-export function printExpr(expr: Expr, explicit: boolean = true): string {
+export function printExpr(
+  expr: Expr,
+  explicit: boolean = true,
+  nameOf: (column: ExprOf<"column">) => string = ({ name }) => quoteName(name),
+): string {
   function print(part: Expr, least: number): string {
     const [text, precedence] = spell(part);
     return precedence < least ? `(${text})` : text;
@@ -22,7 +26,7 @@ export function printExpr(expr: Expr, explicit: boolean = true): string {
       case "constant":
         return [printConstant(part), part.text?.startsWith("-") && part.type.kind !== "STRING" ? ATOM - 3 : ATOM];
       case "column":
-        return [quoteName(part.name), ATOM];
+        return [nameOf(part), ATOM];
       case "attribute":
         return [`#${quoteName(part.name)}`, ATOM];
       case "promote":

@@ -16,7 +16,7 @@ function scramble(value: number): number {
   return (second ^ (second >>> 16)) >>> 0;
 }
 
-/** It has no seed, so that an input always gives the same estimate. */
+/** It has no seed, so that an input always gives the same estimate. Saved state holds these hashes. */
 function hashOf(key: Key): number {
   const text = String(key);
   let [high, low] = [0x243f6a88, 0x13198a2e];
@@ -58,6 +58,10 @@ export function addToSketch(sketch: DistinctSketch | null, key: Key): DistinctSk
   if (sketch.length === MOST_HASHES) return addToSketch(registersOf(sketch), key);
   sketch.splice(low, 0, hash);
   return sketch;
+}
+
+export function copySketch(sketch: DistinctSketch | null): DistinctSketch | null {
+  return sketch?.slice() ?? null;
 }
 
 export function mergeSketches(a: DistinctSketch | null, b: DistinctSketch | null): DistinctSketch | null {

@@ -1,5 +1,6 @@
 import { SCRATCH } from "../operators/cells.js";
 import { detach, type Key } from "../operators/keys.js";
+import type { Restored, Series } from "../operators/saved.js";
 
 /** A Map holds no more than 2²⁴ entries. */
 const MAX_DISTINCT = 16_000_000;
@@ -11,6 +12,13 @@ export interface SortedCounts {
   readonly counts: ReadonlyMap<Key, number>;
   readonly keys: Int32Array;
   readonly total: number;
+}
+
+/** The values of some cells, one cell after another. */
+export interface SavedTally {
+  readonly sizes: Series<number>;
+  readonly values: Series<Key>;
+  readonly counts: Series<number>;
 }
 
 function increase(counts: Counts, key: Key, by: number): void {
@@ -33,6 +41,9 @@ export class Tally {
   private readonly copied: boolean[] = [];
   /** Several percentiles of one row share it. */
   private lastSorted: SortedCounts | undefined;
+
+  /** It is saved by its `name`. */
+  constructor(readonly name: string) {}
 
   /** How many values its cells hold. */
   get size(): number {
@@ -110,6 +121,30 @@ export class Tally {
     });
     this.lastSorted = { counts, keys: keys.sort(), total };
     return this.lastSorted;
+  }
+
+  save(slots: Int32Array): SavedTally {
+    const sizes = slots.map((slot) => this.cells[slot]?.size ?? 0);
+    const counts = new Float64Array(sizes.reduce((sum, size) => sum + size, 0));
+    const values: Key[] = new Array(counts.length);
+    let at = 0;
+    function note(count: number, key: Key): void {
+      values[at] = key;
+      counts[at++] = count;
+    }
+    for (const slot of slots) this.cells[slot]?.forEach(note);
+    return { sizes, values, counts };
+  }
+
+  /** The cells have not yet entered their windows. */
+  restore({ sizes, values, counts }: Restored<SavedTally>, slotOf: (index: number) => number): void {
+    let at = 0;
+    sizes.forEach((size, index) => {
+      if (size === 0) return;
+      const cell: Counts = new Map();
+      for (const end = at + size; at < end; at++) cell.set(values[at] as Key, counts[at] as number);
+      this.cells[slotOf(index)] = cell;
+    });
   }
 
   private copy(group: number): void {

@@ -31,22 +31,29 @@ export function yearUntil(written: number, fields: TimeFields): number {
   return yearFrom(written + LEAD, fields) - 1;
 }
 
+/** The last time, and its year. */
+export interface YearsSoFar {
+  year: number;
+  place: number;
+}
+
 /** The year of each time of one log, from the time before it where that is near. */
 export class YearTracker {
-  private year = 0;
-  private place = Number.NaN;
-
   /** The log begins in the twelve months from `start`, or else in those before it was last written to. */
-  constructor(private readonly start: number | undefined) {}
+  constructor(
+    private readonly start: number | undefined,
+    private readonly soFar: YearsSoFar,
+  ) {}
 
   get hasBegun(): boolean {
-    return !Number.isNaN(this.place);
+    return !Number.isNaN(this.soFar.place);
   }
 
   /** The year that the time falls in, even if it is a 29 February that the year lacks. */
   yearOf(fields: TimeFields, written: number): number {
-    const { start, place } = this;
-    if (Math.abs(placeIn(this.year, fields) - place) <= NEAR) return this.year;
+    const { start, soFar } = this;
+    const { place } = soFar;
+    if (Math.abs(placeIn(soFar.year, fields) - place) <= NEAR) return soFar.year;
     if (this.hasBegun) {
       const nearest = yearFrom(place - HALF_YEAR, fields);
       const there = placeIn(nearest, fields);
@@ -60,12 +67,12 @@ export class YearTracker {
 
   /** Whether a time is so far behind the last that a year may be missing between them. */
   leapsBack(local: number): boolean {
-    return local < this.place - NEAR;
+    return local < this.soFar.place - NEAR;
   }
 
   /** Notes a time that proved to exist. */
   follow(year: number, local: number): void {
-    this.year = year;
-    this.place = local;
+    this.soFar.year = year;
+    this.soFar.place = local;
   }
 }

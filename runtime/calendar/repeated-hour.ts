@@ -3,21 +3,25 @@ import { MINUTE } from "./civil.js";
 /** How far a log's lines may stray from their order without meaning that the clocks went back. */
 const DISORDER = 5 * MINUTE;
 
+export interface HoursSoFar {
+  previous: number;
+  /** The last time that had only one reading. If it is after the repeated hour, the log runs backwards. */
+  certain: number;
+}
+
 /** Tells the two passes of a repeated hour apart by the order of one log's times, oldest or newest first. */
 export class RepeatedHour {
-  private previous = Number.NaN;
-  /** The last time that had only one reading. If it is after the repeated hour, the log runs backwards. */
-  private certain = Number.NaN;
+  constructor(private readonly soFar: HoursSoFar) {}
 
   follow(instant: number): number {
-    this.previous = this.certain = instant;
+    this.soFar.previous = this.soFar.certain = instant;
     return instant;
   }
 
   choose(first: number, second: number): number {
-    const { previous } = this;
-    const isSecond = this.certain > second ? second <= previous + DISORDER : first < previous - DISORDER;
-    this.previous = isSecond ? second : first;
-    return this.previous;
+    const { previous, certain } = this.soFar;
+    const isSecond = certain > second ? second <= previous + DISORDER : first < previous - DISORDER;
+    this.soFar.previous = isSecond ? second : first;
+    return this.soFar.previous;
   }
 }

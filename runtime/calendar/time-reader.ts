@@ -50,11 +50,12 @@ export class TimeReader {
   /** What a count of few digits is multiplied by to give milliseconds; 0 if it must take the long way. */
   private readonly countScale: number;
   private readonly remarks: Remarks;
-  private readonly logs = new WeakMap<Origin, Log>();
+  private readonly yearStart: number | undefined;
   private log: Log | undefined;
   private doubtsLeft: number;
 
   constructor(
+    private readonly column: string,
     private readonly options: TimeOptions,
     listener: Listener,
   ) {
@@ -65,6 +66,7 @@ export class TimeReader {
     else if (this.unitDigits === undefined) this.scan = patternScanner(format, { encode: encodeUtf8 });
     this.countScale = format === "epoch_s" ? 1000 : Number(format === undefined || format === "epoch_ms");
     this.doubtsLeft = format === undefined ? MOST_DOUBTS : 0;
+    this.yearStart = yearStart(options.year ?? "");
     this.remarks = new Remarks(listener);
   }
 
@@ -105,12 +107,10 @@ export class TimeReader {
 
   private logOf({ origin }: EventBatch): Log {
     if (this.log?.origin !== origin) {
-      this.log = this.logs.get(origin) ?? {
-        origin,
-        hours: new RepeatedHour(),
-        years: new YearTracker(yearStart(this.options.year ?? "")),
-      };
-      this.logs.set(origin, this.log);
+      origin.times ??= {};
+      const soFar = origin.times[this.column] ?? { previous: NaN, certain: NaN, year: 0, place: NaN };
+      origin.times[this.column] = soFar;
+      this.log = { origin, hours: new RepeatedHour(soFar), years: new YearTracker(this.yearStart, soFar) };
     }
     return this.log;
   }

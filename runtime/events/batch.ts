@@ -1,7 +1,7 @@
 import { isAscii } from "node:buffer";
 import type { Bytes } from "../values/binary.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
-import type { Learnt } from "./learnt.js";
+import type { Learnt, TimesSoFar } from "./learnt.js";
 
 export const NEWLINE = 10;
 export const CARRIAGE_RETURN = 13;
@@ -21,6 +21,7 @@ export interface Origin {
   count: number;
   /** Framers start from what this holds, and add to it. */
   readonly learnt?: Learnt;
+  times?: TimesSoFar;
   /** Tells the user how a file is being read. */
   readonly notice?: (message: string) => void;
   /** The flow's inputs for which its bytes were framed. Events that came whole have none. */

@@ -17,10 +17,12 @@ const FLAGS = { headerSum: 2, extra: 4, name: 8, comment: 16 };
 export function orGzipped(framing: Framing): Framing {
   return (origin, deliver) => {
     const inner = framing(origin, deliver);
+    const { learnt = {} } = origin;
     return afterHead((head, last) => {
-      if (!mayBeMember(head)) return inner;
-      if (head.length >= SIGNATURE.length) return new Gunzip(origin, inner);
-      return last ? inner : undefined;
+      const undecided = mayBeMember(head) && head.length < SIGNATURE.length;
+      if (undecided && !last) return undefined;
+      learnt.gzipped ??= !undecided && mayBeMember(head);
+      return learnt.gzipped ? new Gunzip(origin, inner) : inner;
     });
   };
 }

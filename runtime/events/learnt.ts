@@ -1,11 +1,19 @@
+import type { YearsSoFar } from "../calendar/missing-year.js";
+import type { HoursSoFar } from "../calendar/repeated-hour.js";
+
 /** What the top of a file has shown about all of it. It is plain data: with it, a framer can begin at any event. */
 export interface Learnt {
+  gzipped?: boolean;
   encoding?: string;
   lineEnd?: "lf" | "cr";
   table?: TableShape;
+  json?: "lines" | "values";
   /** One for each framing, where streams of several formats share the file. */
   shared?: Learnt[];
 }
+
+/** What the times so far say about the next, by the stream and the column. It is plain data too. */
+export type TimesSoFar = Record<string, HoursSoFar & YearsSoFar>;
 
 /** How a delimited file is laid out. */
 export interface TableShape {

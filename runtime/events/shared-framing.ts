@@ -17,12 +17,16 @@ export function shareFramings(readers: ReadonlyMap<number, Framing>): SharedFram
   }));
   return {
     framing(origin, deliver): Framer {
+      const [only] = groups;
+      // Not a copy, since the source follows its count.
+      if (only !== undefined && groups.length === 1)
+        return only.framing(Object.assign(origin, { inputs: only.inputs }), deliver);
       const { learnt = {} } = origin;
-      if (groups.length > 1) learnt.shared ??= groups.map(() => ({}));
-      const framers = groups.map(({ framing, inputs }, index) =>
-        framing({ ...origin, inputs, learnt: learnt.shared?.[index] ?? learnt }, deliver),
+      learnt.shared ??= groups.map(() => ({}));
+      const { shared } = learnt;
+      return together(
+        groups.map(({ framing, inputs }, index) => framing({ ...origin, inputs, learnt: shared[index] }, deliver)),
       );
-      return framers.length === 1 ? (framers[0] as Framer) : together(framers);
     },
     *shares(events) {
       const { origin, layout } = events;

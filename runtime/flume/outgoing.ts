@@ -1,11 +1,15 @@
 // What the clients of Flume's protocols have in common.
 import { SCHEMA_HEADER } from "../events/flume-event.js";
 import type { Line } from "../net/dial.js";
-import { type Link, type OutgoingEvent, Refused } from "../sinks/remote.js";
+import { idHeader, type Link, type OutgoingEvent, Refused } from "../sinks/remote.js";
 
 /** With the schema in a header, Flume's HDFS sink can write container files. */
-export function headersOf({ time }: OutgoingEvent, schema: string | undefined): Record<string, string> {
-  return schema === undefined ? { timestamp: String(time) } : { timestamp: String(time), [SCHEMA_HEADER]: schema };
+export function headersOf(event: OutgoingEvent, schema: string | undefined): Record<string, string> {
+  return {
+    timestamp: String(event.time),
+    ...(schema !== undefined && { [SCHEMA_HEADER]: schema }),
+    ...idHeader(event),
+  };
 }
 
 /** Both of Flume 1.x's protocols have 0 for OK and 1 for FAILED. */

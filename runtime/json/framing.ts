@@ -35,9 +35,11 @@ function isJsonLines(head: Buffer, last: boolean): boolean | undefined {
 export function jsonFraming(file: TextFile): Framing {
   const text = textFraming(file);
   const anyLayout = orGzipped((origin, deliver) => {
+    const { learnt = {} } = origin;
     const choose = (head: Buffer, last: boolean): Framer | undefined => {
-      const isLines = isJsonLines(head, last);
+      const isLines = learnt.json === undefined ? isJsonLines(head, last) : learnt.json === "lines";
       if (isLines === undefined) return undefined;
+      learnt.json = isLines ? "lines" : "values";
       return isLines ? new LineFramer(origin, eachLine(deliver)) : new ValueFramer(origin, deliver);
     };
     return decoding(origin, file.encoding, afterHead(choose));

@@ -1,21 +1,56 @@
-import type { Tally } from "../aggregates/tally.js";
+import type { SavedTally, Tally } from "../aggregates/tally.js";
 import { plural } from "../printable.js";
+import type { FlowContext } from "../process/definition.js";
 import type { Totals } from "./cells.js";
 import { KeyTable } from "./key-table.js";
 import type { Key } from "./keys.js";
 import { Operator } from "./operator.js";
+import {
+  type Columns,
+  placesOf,
+  type Restored,
+  restoreColumns,
+  type SavedColumns,
+  type Series,
+  saveColumns,
+  savedColumn,
+} from "./saved.js";
 
 /** The part that is generated for a query's types. */
 export interface Aggregation extends Totals {
+  /** By group, and by slot. */
+  readonly labels: Columns;
+  readonly totals: Columns;
   readonly tallies?: readonly Tally[];
+  /** The key that a group's labels make. */
+  key(group: number): Key;
   /** The window is [start, end). */
   row(time: number, group: number, slot: number, start: number, end: number): void;
+}
+
+export interface SavedGroups {
+  readonly ids: Series<number>;
+  readonly labels: SavedColumns;
+}
+
+export interface SavedTotals {
+  readonly totals: SavedColumns;
+  readonly tallies: Readonly<Record<string, SavedTally>>;
 }
 
 /** What generated code sees of a window of any kind. */
 export abstract class Aggregator extends Operator {
   protected readonly groups = new KeyTable();
-  protected abstract readonly tallies: readonly Tally[];
+  protected readonly tallies: readonly Tally[];
+
+  constructor(
+    name: string,
+    flow: FlowContext,
+    protected readonly aggregation: Aggregation,
+  ) {
+    super(name, flow);
+    this.tallies = aggregation.tallies ?? [];
+  }
 
   /** Negative if the key is new. */
   findGroup(key: Key): number {
@@ -31,6 +66,29 @@ export abstract class Aggregator extends Operator {
 
   /** The slot of the totals to which the caller must now add an event. */
   abstract slotAt(group: number, time: number): number;
+
+  protected saveGroups(ids: Int32Array): SavedGroups {
+    return { ids, labels: saveColumns(this.aggregation.labels, ids) };
+  }
+
+  /** Gives the group that each saved id now is. */
+  protected restoreGroups({ ids, labels }: Restored<SavedGroups>): (id: number) => number {
+    restoreColumns(this.aggregation.labels, labels);
+    for (let group = 0; group < ids.length; group++) this.addGroup(this.aggregation.key(group));
+    return placesOf(ids);
+  }
+
+  protected saveTotals(slots: Int32Array): SavedTotals {
+    return {
+      totals: saveColumns(this.aggregation.totals, slots),
+      tallies: Object.fromEntries(this.tallies.map((tally) => [tally.name, tally.save(slots)])),
+    };
+  }
+
+  protected restoreTotals({ totals, tallies }: Restored<SavedTotals>, slotOf: (index: number) => number): void {
+    restoreColumns(this.aggregation.totals, totals, slotOf);
+    for (const tally of this.tallies) tally.restore(savedColumn(tallies, tally.name), slotOf);
+  }
 
   /** For `explainSize`. `cure` is for when the tallies are not the cause. */
   protected account(unit: string, cure: string): { held: string; cure: string } {

@@ -1,3 +1,4 @@
+import { Picked, type Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 
 /** The generated code that works on an aggregation's totals, which are parallel arrays. */
@@ -149,6 +150,23 @@ export class Cells {
     }
     totals.merge(SCRATCH, runningSlot(first), back);
     return SCRATCH;
+  }
+
+  groupsOf(cells: Int32Array): Series<number> {
+    return new Picked(this.groups, cells);
+  }
+
+  /** Where each group's two stacks meet. The last bits of a floating total depend on it. */
+  frontEndsOf(groups: Int32Array): Series<number> {
+    return new Picked(this.frontEnds, groups);
+  }
+
+  /** Once the group's cells have entered. Its running totals are made again when they are next needed. */
+  restoreFront(group: number, end: number): void {
+    let last = this.tails[group] as number;
+    while (last !== NIL && (this.times[last] as number) > end) last = this.previous[last] as number;
+    this.frontEnds[group] = end;
+    this.summed[group] = this.changed[group] = last;
   }
 
   /** Makes the running totals of the front, from a cell back to the oldest. */

@@ -1,7 +1,27 @@
 import { KeyTable } from "./key-table.js";
 import type { Key } from "./keys.js";
+import {
+  type Columns,
+  joined,
+  Picked,
+  type Restored,
+  restoreColumns,
+  type SavedColumns,
+  type Series,
+  saveColumns,
+} from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { Fifo, TimeQueue } from "./time-queue.js";
+
+/** The events that are kept, oldest first, and after them those that wait, which have `turns`. */
+export interface SavedSide {
+  readonly earliestNeeded: number;
+  readonly times: Series<number>;
+  readonly keys: Series<Key>;
+  readonly matched: Series<boolean>;
+  readonly turns: Series<number>;
+  readonly columns: SavedColumns;
+}
 
 /** The keys of both sides of a join, so that an event looks its key up once. */
 export class JoinKeys {
@@ -25,6 +45,10 @@ export class JoinKeys {
 
   isNull(slot: number): boolean {
     return this.table.keyOf(slot) === null;
+  }
+
+  keysOf(slots: Int32Array): Series<Key> {
+    return this.table.keysOf(slots);
   }
 
   release(slot: number): void {
@@ -114,6 +138,32 @@ export class JoinSide {
   dropBefore(time: number): void {
     this.earliestNeeded = time;
     while (this.oldestTime < time) this.dropOldest();
+  }
+
+  save(columns: Columns): SavedSide {
+    const { items, turns } = this.waiting.contents();
+    const events = joined([this.kept.toArray(), items]);
+    return {
+      earliestNeeded: this.earliestNeeded,
+      times: new Picked(this.times, events),
+      keys: this.keys.keysOf(events.map((event) => this.keyOf(event))),
+      matched: new Picked(this.matched, events),
+      turns,
+      columns: saveColumns(columns, events),
+    };
+  }
+
+  restore(saved: Restored<SavedSide>, columns: Columns): void {
+    const { times, keys, matched, turns } = saved;
+    const keptCount = times.length - turns.length;
+    times.forEach((time, event) => {
+      this.add(time, keys[event] as Key);
+      this.matched[event] = matched[event] as boolean;
+      if (event < keptCount) this.keep(event);
+    });
+    this.waiting.refill(turns, (index) => keptCount + index);
+    this.earliestNeeded = saved.earliestNeeded;
+    restoreColumns(columns, saved.columns);
   }
 
   private release(event: number): void {

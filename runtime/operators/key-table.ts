@@ -1,4 +1,5 @@
 import { detach, type Key } from "./keys.js";
+import { Picked, type Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 
 /** So that no input can be made to collide. Nothing that a flow prints depends on it. */
@@ -41,6 +42,14 @@ export class KeyTable {
 
   keyOf(slot: number): Key {
     return this.keys[slot] as Key;
+  }
+
+  inUse(): Int32Array {
+    return this.slots.inUse();
+  }
+
+  keysOf(slots: ArrayLike<number>): Series<Key> {
+    return new Picked(this.keys, slots);
   }
 
   add(key: Key): number {

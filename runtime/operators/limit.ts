@@ -1,3 +1,5 @@
+import type { Stateful } from "./saved.js";
+
 /** Knows when LIMIT has left the flow nothing more to give. */
 export class Ending {
   reached = false;
@@ -13,7 +15,7 @@ export class Ending {
   }
 }
 
-export class Limit {
+export class Limit implements Stateful<{ left: number }> {
   constructor(
     private left: number,
     private readonly ending: Ending,
@@ -25,5 +27,14 @@ export class Limit {
 
   count(): void {
     if (--this.left === 0) this.ending.check();
+  }
+
+  save(): { left: number } {
+    return { left: this.left };
+  }
+
+  restore({ left }: { left: number }): void {
+    this.left = left;
+    this.ending.check();
   }
 }

@@ -3,7 +3,17 @@ import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { KeyTable } from "./key-table.js";
 import type { Key } from "./keys.js";
-import { Operator, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
+import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
+import {
+  type Columns,
+  Picked,
+  placesOf,
+  type Restored,
+  restoreColumns,
+  type SavedColumns,
+  type Series,
+  saveColumns,
+} from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { Fifo, TimeQueue } from "./time-queue.js";
 
@@ -13,6 +23,21 @@ export interface LookBackShape {
   readonly depth: number;
   /** Whether all the rows in the range must be counted. */
   readonly counts: boolean;
+}
+
+export interface LookingBack {
+  readonly rows: Columns;
+  row(time: number, slot: number, rowNumber: number): void;
+}
+
+type Numbers<Name extends string> = Readonly<Record<Name, Series<number>>>;
+
+/** Keys and rows are referred to by their ids, and NIL is no row. */
+interface SavedLookBack extends SavedProgress {
+  readonly keys: Numbers<"ids" | "latestRows" | "latestTimes"> & { readonly values: Series<Key> };
+  readonly rows: Numbers<"ids" | "times" | "keys" | "earlier"> & { readonly columns: SavedColumns };
+  readonly waiting: Numbers<"rows" | "turns">;
+  readonly marks: Numbers<"times" | "keys">;
 }
 
 /** Gives rows in time order, each with the rows of its key in (time − preceding, time] that came before it. */
@@ -37,7 +62,7 @@ export class LookBack extends Operator {
     name: string,
     flow: FlowContext,
     private readonly shape: LookBackShape,
-    private readonly generated: { row(time: number, slot: number, rowNumber: number): void },
+    private readonly generated: LookingBack,
   ) {
     super(name, flow);
   }
@@ -49,12 +74,8 @@ export class LookBack extends Operator {
   /** The slot in which the caller must now put the row. A late one is taken as if it had happened now. */
   add(time: number, value: Key): number {
     if (time < this.firm) this.late(time, (this.inputs[0] as Progress).slackFor(time));
-    let key = this.keys.find(value);
-    if (key === NIL) {
-      key = this.keys.add(value);
-      this.latestRows[key] = NIL;
-      this.latestTimes[key] = this.waitingCounts[key] = this.markCounts[key] = 0;
-    }
+    const found = this.keys.find(value);
+    const key = found === NIL ? this.addKey(value) : found;
     (this.waitingCounts[key] as number)++;
     const row = this.slots.take();
     this.times[row] = Math.max(time, this.firm);
@@ -88,6 +109,58 @@ export class LookBack extends Operator {
     };
   }
 
+  override save(): SavedLookBack {
+    const [keys, rows] = [this.keys.inUse(), this.slots.inUse()];
+    const { items, turns } = this.waiting.contents();
+    return {
+      ...super.save(),
+      keys: {
+        ids: keys,
+        values: this.keys.keysOf(keys),
+        latestRows: new Picked(this.latestRows, keys),
+        latestTimes: new Picked(this.latestTimes, keys),
+      },
+      rows: {
+        ids: rows,
+        times: new Picked(this.times, rows),
+        keys: new Picked(this.rowKeys, rows),
+        earlier: new Picked(this.earlier, rows),
+        columns: saveColumns(this.generated.rows, rows),
+      },
+      waiting: { rows: items, turns },
+      marks: { times: this.markTimes.toArray(), keys: this.markKeys.toArray() },
+    };
+  }
+
+  override restore(saved: Restored<SavedLookBack>): void {
+    super.restore(saved);
+    const { keys, rows, waiting, marks } = saved;
+    const [keyOf, placeOf] = [placesOf(keys.ids), placesOf(rows.ids)];
+    const rowOf = (id: number | undefined): number => (id === NIL ? NIL : placeOf(id as number));
+    for (const value of keys.values) {
+      const key = this.addKey(value);
+      this.latestRows[key] = rowOf(keys.latestRows[key]);
+      this.latestTimes[key] = keys.latestTimes[key] as number;
+    }
+    for (const time of rows.times) {
+      const row = this.slots.take();
+      this.times[row] = time;
+      this.rowKeys[row] = keyOf(rows.keys[row] as number);
+      this.earlier[row] = rowOf(rows.earlier[row]);
+    }
+    restoreColumns(this.generated.rows, rows.columns);
+    this.waiting.refill(waiting.turns, (index) => rowOf(waiting.rows[index]));
+    for (const id of waiting.rows) (this.waitingCounts[this.rowKeys[rowOf(id)] as number] as number)++;
+    for (const [index, time] of marks.times.entries()) this.mark(keyOf(marks.keys[index] as number), time);
+  }
+
+  private addKey(value: Key): number {
+    const key = this.keys.add(value);
+    this.latestRows[key] = NIL;
+    this.latestTimes[key] = this.waitingCounts[key] = this.markCounts[key] = 0;
+    return key;
+  }
+
   private back(row: number, offset: number): number {
     let found = row;
     for (let left = offset; left > 0 && found !== NIL; left--) found = this.earlier[found] as number;
@@ -115,8 +188,8 @@ export class LookBack extends Operator {
     this.earlier[oldest] = NIL;
   }
 
-  private mark(key: number): void {
-    this.markTimes.push(this.latestTimes[key] as number);
+  private mark(key: number, time: number = this.latestTimes[key] as number): void {
+    this.markTimes.push(time);
     this.markKeys.push(key);
     (this.markCounts[key] as number)++;
   }

@@ -2,9 +2,16 @@ import type { DerivedRow, LateReport } from "../process/bad-values.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import type { StreamClock } from "../time/stream-clock.js";
+import type { Stateful } from "./saved.js";
+
+/** How far an operator's rows have come. */
+export interface SavedProgress {
+  readonly firm: number;
+  readonly hoped: number;
+}
 
 /** A step that keeps state. It gives its rows in time order, and is itself the Progress of those rows. */
-export abstract class Operator implements Progress {
+export abstract class Operator implements Progress, Stateful<SavedProgress> {
   firm = Number.NEGATIVE_INFINITY;
   hoped = Number.NEGATIVE_INFINITY;
   clocks: readonly StreamClock[] = [];
@@ -27,6 +34,15 @@ export abstract class Operator implements Progress {
 
   slackFor(): undefined {
     return undefined;
+  }
+
+  save(): SavedProgress {
+    return { firm: this.firm, hoped: this.hoped };
+  }
+
+  restore({ firm, hoped }: SavedProgress): void {
+    this.firm = firm;
+    this.hoped = hoped;
   }
 
   /** Tells whatever reports a bad value which row it is in. */

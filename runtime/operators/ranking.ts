@@ -1,13 +1,21 @@
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { Operator } from "./operator.js";
+import { Operator, type SavedProgress } from "./operator.js";
+import { type Columns, type Restored, restoreColumns, type SavedColumns, saveColumns } from "./saved.js";
 import { Slots } from "./slots.js";
 
 /** The rows that are held before the losers among them are dropped, beyond twice those wanted. */
 const SPARE_ROWS = 64;
 
+interface SavedRanking extends SavedProgress {
+  readonly time: number;
+  readonly size: number;
+  readonly rows: SavedColumns;
+}
+
 export interface Ranked {
+  readonly rows: Columns;
   /** Negative if the first row comes before the second. */
   compare(first: number, second: number): number;
   row(time: number, slot: number): void;
@@ -55,6 +63,18 @@ export class Ranking extends Operator {
 
   explainSize(): { held: string; cure: string } {
     return { held: plural(this.size, "row"), cure: "give ORDER BY a smaller LIMIT" };
+  }
+
+  override save(): SavedRanking {
+    const rows = saveColumns(this.generated.rows, this.rows.slice());
+    return { ...super.save(), time: this.time, size: this.size, rows };
+  }
+
+  override restore(saved: Restored<SavedRanking>): void {
+    super.restore(saved);
+    this.time = saved.time;
+    this.rows = Array.from({ length: saved.size }, () => this.slots.take());
+    restoreColumns(this.generated.rows, saved.rows);
   }
 
   private sort(): void {

@@ -1,11 +1,11 @@
-import type { Tally } from "../aggregates/tally.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { type Aggregation, Aggregator } from "./aggregator.js";
+import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
 import { Bucket } from "./bucket.js";
 import { Cells, ownSlot, SCRATCH } from "./cells.js";
 import type { Key } from "./keys.js";
-import { WAITING_CURE } from "./operator.js";
+import { type SavedProgress, WAITING_CURE } from "./operator.js";
+import { joined, type Restored, type Series } from "./saved.js";
 import { NIL } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
 import { type HopShape, type RollingShape, type Schedule, scheduleOf } from "./window-shape.js";
@@ -13,9 +13,18 @@ import { type HopShape, type RollingShape, type Schedule, scheduleOf } from "./w
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
 
+interface SavedWindow extends SavedProgress {
+  readonly newest: number;
+  readonly closed: number;
+  readonly groups: SavedGroups & { readonly frontEnds: Series<number> };
+  readonly active: Series<number>;
+  /** The first `entered` are the window, oldest first. Each has `sizes` of the cells. */
+  readonly buckets: { readonly entered: number; readonly times: Series<number>; readonly sizes: Series<number> };
+  readonly cells: SavedTotals & { readonly groups: Series<number> };
+}
+
 /** Rolling, tumbling and hopping windows. Within this class, a row's time is that of its own bucket. */
 export class RollingWindow extends Aggregator {
-  protected readonly tallies: readonly Tally[];
   private readonly shape: Schedule;
   /** By group: its cell in the latest bucket, whether within the window or still to come, and that bucket's time. */
   private readonly latestCells: number[] = [];
@@ -37,16 +46,10 @@ export class RollingWindow extends Aggregator {
   /** No row will be given at or before this bucket. */
   private closed = NEVER;
 
-  constructor(
-    name: string,
-    flow: FlowContext,
-    shape: RollingShape | HopShape,
-    private readonly aggregation: Aggregation,
-  ) {
-    super(name, flow);
+  constructor(name: string, flow: FlowContext, shape: RollingShape | HopShape, aggregation: Aggregation) {
+    super(name, flow, aggregation);
     this.shape = scheduleOf(shape);
     this.cells = new Cells(aggregation);
-    this.tallies = aggregation.tallies ?? [];
   }
 
   get size(): number {
@@ -105,6 +108,45 @@ export class RollingWindow extends Aggregator {
     return this.account("bucket", 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer);
   }
 
+  override save(): SavedWindow {
+    const window: Bucket[] = [];
+    for (let bucket = this.oldest; bucket !== undefined; bucket = bucket.next) window.push(bucket);
+    const buckets = window.concat(this.coming.contents().items);
+    const [groups, cells] = [this.groups.inUse(), joined(buckets.map((bucket) => bucket.cells))];
+    return {
+      ...super.save(),
+      newest: this.newest,
+      closed: this.closed,
+      groups: { ...this.saveGroups(groups), frontEnds: this.cells.frontEndsOf(groups) },
+      active: [...this.active],
+      buckets: {
+        entered: window.length,
+        times: buckets.map(({ time }) => time),
+        sizes: buckets.map((bucket) => bucket.cells.length),
+      },
+      cells: { ...this.saveTotals(cells.map(ownSlot)), groups: this.cells.groupsOf(cells) },
+    };
+  }
+
+  override restore(saved: Restored<SavedWindow>): void {
+    super.restore(saved);
+    this.newest = saved.newest;
+    this.closed = saved.closed;
+    const groupOf = this.restoreGroups(saved.groups);
+    const { entered, times, sizes } = saved.buckets;
+    const buckets = times.map((time, index) => {
+      const bucket = index < entered ? this.addBucket(time) : this.addComingBucket(time);
+      for (let left = sizes[index] as number; left > 0; left--)
+        this.addCell(groupOf(saved.cells.groups[this.size] as number), bucket);
+      return bucket;
+    });
+    this.restoreTotals(saved.cells, ownSlot);
+    this.comingCells = this.size;
+    for (const id of saved.active) this.active.add(groupOf(id));
+    for (const bucket of buckets.slice(0, entered)) this.append(bucket);
+    for (const [group, end] of saved.groups.frontEnds.entries()) this.cells.restoreFront(group, end);
+  }
+
   private bucketOf(time: number): number {
     return Math.floor(time / this.shape.step) * this.shape.step + 0;
   }
@@ -151,10 +193,14 @@ export class RollingWindow extends Aggregator {
     while (this.coming.earliest <= time + this.shape.ahead) {
       const bucket = this.coming.shift();
       if (bucket === this.recent) this.recent = undefined;
-      this.link(bucket, this.youngest);
-      this.comingCells -= bucket.cells.length;
-      for (const cell of bucket.cells) this.enter(cell, false);
+      this.append(bucket);
     }
+  }
+
+  private append(bucket: Bucket): void {
+    this.link(bucket, this.youngest);
+    this.comingCells -= bucket.cells.length;
+    for (const cell of bucket.cells) this.enter(cell, false);
   }
 
   /** Drops what neither the row of this time nor a later one needs. */

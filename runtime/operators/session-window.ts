@@ -1,10 +1,10 @@
-import type { Tally } from "../aggregates/tally.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { type Aggregation, Aggregator } from "./aggregator.js";
+import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
 import { SCRATCH } from "./cells.js";
 import type { Key } from "./keys.js";
-import { WORK_PER_STEP } from "./operator.js";
+import { type SavedProgress, WORK_PER_STEP } from "./operator.js";
+import { Picked, type Restored, type Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
 import type { SessionShape } from "./window-shape.js";
@@ -12,13 +12,18 @@ import type { SessionShape } from "./window-shape.js";
 /** The slots up to SCRATCH are not cells'. */
 const FIRST_SLOT = SCRATCH + 1;
 
+interface SavedSessions extends SavedProgress {
+  readonly reached: number;
+  readonly groups: SavedGroups;
+  readonly cells: SavedTotals & Readonly<Record<"groups" | "firsts" | "lasts" | "dues" | "turns", Series<number>>>;
+}
+
 /**
  * Time is cut into buckets as wide as the gap, so a group's events in one bucket, its cell, are of one session. When
  * the gap after a cell's last event has passed, the cell either moves into the next one or is the session's end.
  * So events may come in any order, and each costs the same.
  */
 export class SessionWindow extends Aggregator {
-  protected readonly tallies: readonly Tally[];
   private readonly slots = new Slots();
   /** By the bucket's number, and then by group. */
   private readonly buckets = new Map<number, Map<number, number>>();
@@ -35,15 +40,9 @@ export class SessionWindow extends Aggregator {
   private reached = Number.NEGATIVE_INFINITY;
   private readonly gap: number;
 
-  constructor(
-    name: string,
-    flow: FlowContext,
-    shape: SessionShape,
-    private readonly aggregation: Aggregation,
-  ) {
-    super(name, flow);
+  constructor(name: string, flow: FlowContext, shape: SessionShape, aggregation: Aggregation) {
+    super(name, flow, aggregation);
     this.gap = shape.gap;
-    this.tallies = aggregation.tallies ?? [];
     for (let slot = 0; slot < FIRST_SLOT; slot++) aggregation.clear(slot);
   }
 
@@ -87,6 +86,37 @@ export class SessionWindow extends Aggregator {
     return this.account("session", "group by fewer keys, or shorten the gap");
   }
 
+  override save(): SavedSessions {
+    const { items, turns } = this.queue.contents();
+    return {
+      ...super.save(),
+      reached: this.reached,
+      groups: this.saveGroups(this.groups.inUse()),
+      cells: {
+        ...this.saveTotals(Int32Array.from(items).map((cell) => FIRST_SLOT + cell)),
+        groups: new Picked(this.cellGroups, items),
+        firsts: new Picked(this.firsts, items),
+        lasts: new Picked(this.lasts, items),
+        dues: new Picked(this.dues, items),
+        turns,
+      },
+    };
+  }
+
+  override restore(saved: Restored<SavedSessions>): void {
+    super.restore(saved);
+    this.reached = saved.reached;
+    const groupOf = this.restoreGroups(saved.groups);
+    const { groups, firsts, lasts, dues, turns } = saved.cells;
+    groups.forEach((id, cell) => {
+      this.newCell(groupOf(id), lasts[cell] as number);
+      this.firsts[cell] = firsts[cell] as number;
+      this.dues[cell] = dues[cell] as number;
+    });
+    this.queue.refill(turns, (cell) => cell);
+    this.restoreTotals(saved.cells, (cell) => FIRST_SLOT + cell);
+  }
+
   private bucketOf(time: number): number {
     return Math.floor(time / this.gap);
   }
@@ -102,13 +132,18 @@ export class SessionWindow extends Aggregator {
   }
 
   private addCell(group: number, time: number): number {
+    const cell = this.newCell(group, time);
+    this.queue.push(cell);
+    return cell;
+  }
+
+  private newCell(group: number, time: number): number {
     const cell = this.slots.take();
     const bucket = this.buckets.get(this.bucketOf(time)) ?? new Map<number, number>();
     this.buckets.set(this.bucketOf(time), bucket.set(group, cell));
     this.cellGroups[cell] = group;
     this.firsts[cell] = this.lasts[cell] = time;
     this.dues[cell] = time + this.gap;
-    this.queue.push(cell);
     (this.cellCounts[group] as number)++;
     this.aggregation.clear(FIRST_SLOT + cell);
     for (const tally of this.tallies) tally.clear(FIRST_SLOT + cell);

@@ -13,6 +13,14 @@ export class Slots {
     return this.count - this.free.length;
   }
 
+  inUse(): Int32Array {
+    const isFree = new Uint8Array(this.count);
+    for (const slot of this.free) isFree[slot] = 1;
+    const slots = new Int32Array(this.used);
+    for (let slot = 0, at = 0; slot < this.count; slot++) if (isFree[slot] === 0) slots[at++] = slot;
+    return slots;
+  }
+
   take(): number {
     return this.free.pop() ?? this.count++;
   }

@@ -28,6 +28,11 @@ export class Fifo<T> {
     this.length--;
     return item;
   }
+
+  toArray(): T[] {
+    const { items, head, length } = this;
+    return items.slice(head, head + length).concat(items.slice(0, Math.max(0, head + length - items.length))) as T[];
+  }
 }
 
 /**
@@ -86,6 +91,21 @@ export class TimeQueue<T> {
     heap.pop();
     this.turns.pop();
     return top;
+  }
+
+  /** The items in no order, which would take too long to find. Of those with one time, the lowest turn is first. */
+  contents(): { items: T[]; turns: Float64Array } {
+    const turns = new Float64Array(this.length).fill(-1);
+    turns.set(this.turns, this.inOrder.length);
+    return { items: this.inOrder.toArray().concat(this.heap), turns };
+  }
+
+  /** Puts back what `contents` gave. */
+  refill(turns: readonly number[], itemAt: (index: number) => T): void {
+    const times = turns.map((_, index) => this.timeOf(itemAt(index)));
+    const compare = (a: number, b: number): number =>
+      (times[a] as number) - (times[b] as number) || (turns[a] as number) - (turns[b] as number);
+    for (const index of [...turns.keys()].sort(compare)) this.push(itemAt(index));
   }
 
   private precedes(a: number, b: number): boolean {

@@ -1,9 +1,10 @@
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { JoinKeys, JoinSide } from "./join-side.js";
+import { JoinKeys, JoinSide, type SavedSide } from "./join-side.js";
 import type { Key } from "./keys.js";
-import { Operator, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
+import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
+import type { Columns, Restored } from "./saved.js";
 import { NIL } from "./slots.js";
 
 const END = Number.POSITIVE_INFINITY;
@@ -18,7 +19,15 @@ export interface JoinRange {
 
 export type JoinType = "inner" | "left" | "right" | "full";
 
+interface SavedJoin extends SavedProgress {
+  readonly expired: number;
+  readonly left: SavedSide;
+  readonly right: SavedSide;
+}
+
 export interface Pairing {
+  readonly left: Columns;
+  readonly right: Columns;
   /** What an outer join's ON asks besides equal keys. */
   matches?(time: number, left: number, right: number): boolean;
   /** For an unmatched event, the other is negative. */
@@ -106,6 +115,18 @@ export class WindowJoin extends Operator {
     const waiting = this.left.waiting.length + this.right.waiting.length;
     const fewer = "shorten its range, or filter its inputs";
     return { held: plural(this.size, "event"), cure: 2 * waiting > this.size ? WAITING_CURE : fewer };
+  }
+
+  override save(): SavedJoin {
+    const { left, right } = this.generated;
+    return { ...super.save(), expired: this.expired, left: this.left.save(left), right: this.right.save(right) };
+  }
+
+  override restore(saved: Restored<SavedJoin>): void {
+    super.restore(saved);
+    this.expired = saved.expired;
+    this.left.restore(saved.left, this.generated.left);
+    this.right.restore(saved.right, this.generated.right);
   }
 
   private moveTo(time: number): void {

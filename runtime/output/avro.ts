@@ -30,7 +30,7 @@ export function avroContainer(schema: string, records: readonly Buffer[]): Buffe
 class ContainerWriter implements RowWriter {
   private readonly encode: (record: unknown) => Buffer;
   private readonly toRecord: (values: readonly Value[]) => unknown;
-  private readonly marker = randomBytes(MARKER_BYTES);
+  private marker = randomBytes(MARKER_BYTES);
   private readonly header: Buffer[];
   private readonly records: Buffer[] = [];
   private values: Value[] = [];
@@ -56,5 +56,15 @@ class ContainerWriter implements RowWriter {
 
   take(): Buffer {
     return Buffer.concat([...this.header.splice(0), ...blockOf(this.records.splice(0), this.marker)]);
+  }
+
+  save(): { begun: boolean; marker: string } {
+    return { begun: this.header.length === 0, marker: this.marker.toString("hex") };
+  }
+
+  restore({ begun, marker }: { begun: boolean; marker: string }): void {
+    if (!begun) return;
+    this.header.length = 0;
+    this.marker = Buffer.from(marker, "hex");
   }
 }

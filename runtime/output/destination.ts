@@ -20,19 +20,21 @@ function writeFailure(name: string, error: unknown): Error {
 }
 
 export interface OutputFile extends Destination {
+  readonly fd: number;
   /** Not done on opening, so that a later failure to start costs nothing. */
   empty(): void;
   close(): void;
 }
 
 /** A named pipe never blocks, since a blocked flow could not be stopped. */
-export async function openOutputFile(path: string, stop: AbortSignal): Promise<OutputFile> {
-  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK;
+export async function openOutputFile(path: string, stop: AbortSignal, appends: boolean = false): Promise<OutputFile> {
+  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK | (appends ? constants.O_APPEND : 0);
   for (;;) {
     try {
       const fd = openSync(path, flags);
       return {
         ...descriptor(fd, path),
+        fd,
         empty: () => void (fstatSync(fd).isFile() && ftruncateSync(fd)),
         close: () => closeSync(fd),
       };

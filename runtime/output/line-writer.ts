@@ -20,6 +20,7 @@ export class LineWriter implements RowWriter {
   private readonly sink = new ByteSink();
   private readonly integers: readonly boolean[];
   private column = 0;
+  private begun = false;
 
   constructor(private readonly layout: LineLayout) {
     this.integers = layout.types.map(({ kind }) => kind === "INT" || kind === "BIGINT");
@@ -45,6 +46,15 @@ export class LineWriter implements RowWriter {
   }
 
   take(): Buffer {
+    this.begun = true;
     return this.sink.take();
+  }
+
+  save(): { begun: boolean } {
+    return { begun: this.begun };
+  }
+
+  restore({ begun }: { begun: boolean }): void {
+    if (begun) this.take();
   }
 }

@@ -1,3 +1,4 @@
+import type { Stateful } from "../operators/saved.js";
 import type { Type, Value } from "../values/type.js";
 
 export interface OutputColumn {
@@ -12,10 +13,14 @@ export interface OutputDefinition {
 }
 
 /** Generated code calls `begin`, then `add` for each column, then `end`. */
-export interface RowWriter {
+export interface RowTaker {
   begin(time: number): void;
   add(value: Value): void;
   end(): void;
+}
+
+/** What it saves is what it needs to go on in the same file. */
+export interface RowWriter extends RowTaker, Stateful {
   /** What has been written since the last call. It is valid until the next row begins. */
   take(last: boolean): Buffer;
 }

@@ -16,6 +16,11 @@ function readableTime(time: Timestamp): string {
 
 const STYLE: TextStyle = { ...CONSOLE_STYLE, timestamp: readableTime };
 
+interface SavedTable {
+  readonly begun: boolean;
+  readonly widths: readonly number[];
+}
+
 export const tableWriter: WriterFactory = (output, labelled) => new TableWriter(output, labelled);
 
 /** Aligned columns. They fit the first rows, and widen when later ones need it. */
@@ -51,6 +56,15 @@ class TableWriter implements RowWriter {
   take(last: boolean): Buffer {
     if (this.rows.length > 0 || last) this.lay();
     return this.sink.take();
+  }
+
+  save(): SavedTable {
+    return { begun: this.header === undefined, widths: [...this.widths] };
+  }
+
+  restore({ begun, widths }: SavedTable): void {
+    if (begun) this.header = undefined;
+    this.widths.push(...widths);
   }
 
   private lay(): void {

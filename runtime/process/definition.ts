@@ -1,8 +1,9 @@
 // The contract between a generated program and the process that runs it.
 import type { EventBatch } from "../events/batch.js";
 import type { Framing } from "../events/framer.js";
-import type { Ending } from "../operators/limit.js";
+import type { Ending, Limit } from "../operators/limit.js";
 import type { LookupIndex } from "../operators/lookup-index.js";
+import type { Operator } from "../operators/operator.js";
 import type { OutputFormat } from "../output/formats.js";
 import type { OutputDefinition } from "../output/row-writer.js";
 import type { Settings } from "../settings.js";
@@ -57,6 +58,8 @@ export interface FlowProgram {
   readonly indexes?: readonly (readonly LookupIndex[])[];
   readonly timeline?: Timeline;
   readonly ending?: Ending;
+  /** The windows, joins and limits, in the order of the plan. */
+  readonly stateful?: readonly (Operator | Limit)[];
 }
 
 export interface FlowDefinition {
@@ -65,5 +68,7 @@ export interface FlowDefinition {
   readonly settings: Settings;
   /** The lines of the plan. */
   readonly explanation: readonly string[];
+  /** What it computes, in words that do not depend on how the script is written. Saved state must have the same. */
+  readonly meaning: readonly string[];
   connect(flow: FlowContext): FlowProgram;
 }

@@ -12,7 +12,8 @@ import type { Outputs } from "./outputs.js";
 export class Engine {
   /** The clock, as of this turn. It never goes back. */
   now: number;
-  private readonly started: number;
+  /** The time of the events of a file that have none of their own. */
+  started: number;
   /** How long the flow has waited for its output. A source that we are not reading is not quiet. */
   private stalled = 0;
   private readonly oversized: Fault<null>;
@@ -37,6 +38,17 @@ export class Engine {
     return this.now - this.stalled;
   }
 
+  /** How many rows windows and joins have given. */
+  get rowsMade(): number {
+    return this.badValues.derived.count;
+  }
+
+  /** Takes up the clock of an earlier run. */
+  resume({ started, now }: { started: number; now: number }): void {
+    this.started = started;
+    this.now = Math.max(this.now, now);
+  }
+
   /** Runs a piece of work after all before it, and writes its rows. */
   turn(work: () => Promise<void> | void): Promise<void> {
     this.lastTurn = this.lastTurn.then(async () => {
@@ -51,6 +63,7 @@ export class Engine {
         // The rows before a failure are good.
         await this.flush();
       }
+      this.expansion.resume();
       this.program.timeline?.resume();
     });
     return this.lastTurn;
@@ -77,6 +90,11 @@ export class Engine {
       }
     }
     events.origin.count += events.count;
+  }
+
+  /** For what an earlier run has written to `--rejects` already. To be called in the turn that scanned it. */
+  dropRejects(): void {
+    this.badValues.takeRejects();
   }
 
   /** Writes what paused work has given, and lets a timeline finish, a piece at a time. Resolves to whether any was paused. */

@@ -3,27 +3,28 @@ import { type Destination, NOWHERE, type OutputFile, openOutputFile } from "../o
 import type { OutputDefinition } from "../output/row-writer.js";
 import { type LocalOutput, writingTo } from "../sinks/outlet.js";
 import type { LocalSink } from "../sinks/spec.js";
+import type { KeptFiles } from "../state/kept-files.js";
 import type { Host } from "./host.js";
 import { fileKey } from "./overwrites.js";
+
+const REJECTS = "rejects";
 
 /** The console and the files that a flow writes. Several queries may share one. */
 export class LocalOutputs {
   private readonly keys: ReadonlyMap<LocalSink, string>;
-  private readonly destinations: Map<string, Destination>;
-  private readonly files: OutputFile[] = [];
+  private readonly files = new Map<string, OutputFile>();
+  /** How many files each query has. */
+  private readonly counts = new Map<string, number>();
 
   /** No sink may be given as the same object twice. */
   constructor(
     sinks: readonly LocalSink[],
     private readonly host: Host,
+    private readonly kept: KeptFiles | undefined,
   ) {
     this.keys = new Map(
       sinks.map((sink) => [sink, sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind]),
     );
-    this.destinations = new Map([
-      ["console", host.stdout],
-      ["null", NOWHERE],
-    ]);
     for (const sink of sinks.filter(({ format }) => format === "avro")) {
       if (this.isShared(sink)) {
         throw new UsageError("an Avro file holds the rows of one query; give each its own with --output STREAM=PATH");
@@ -40,18 +41,32 @@ export class LocalOutputs {
 
   async open(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput> {
     const key = this.keys.get(sink) as string;
-    const destination = this.destinations.get(key) ?? (await this.openFile((sink as { path: string }).path));
-    this.destinations.set(key, destination);
-    return writingTo(destination, output, sink.format, this.isShared(sink));
+    if (sink.kind !== "file") {
+      return writingTo(sink.kind === "console" ? this.host.stdout : NOWHERE, output, sink.format, this.isShared(sink));
+    }
+    const file = await this.openFile(key, sink.path);
+    const local = await writingTo(file, output, sink.format, this.isShared(sink));
+    const count = (this.counts.get(output.name) ?? 0) + 1;
+    this.counts.set(output.name, count);
+    const use = { role: `${output.name} ${count}`, format: sink.format ?? "text", writer: local.writer };
+    this.kept?.adopt(file, sink.path, use);
+    return local;
   }
 
-  async openFile(path: string): Promise<Destination> {
-    this.files.push(await openOutputFile(path, this.host.stop));
-    return this.files.at(-1) as OutputFile;
+  async openRejects(path: string): Promise<Destination> {
+    const file = await this.openFile(REJECTS, path);
+    this.kept?.adopt(file, path, { role: REJECTS, format: "json" });
+    return file;
+  }
+
+  private async openFile(key: string, path: string): Promise<OutputFile> {
+    const file = this.files.get(key) ?? (await openOutputFile(path, this.host.stop, this.kept !== undefined));
+    this.files.set(key, file);
+    return file;
   }
 
   /** Once everything has been opened, so that a failure to start costs nothing. */
   empty(): void {
-    for (const file of this.files) file.empty();
+    for (const file of this.files.values()) file.empty();
   }
 }

@@ -33,6 +33,7 @@ export const FLOW_OPTIONS = {
   "tls-ca": { type: "string", value: "FILE", help: "demand a client certificate that one of these has signed" },
   "allow-exec": { type: "boolean", value: "", help: "let exec sources run their commands" },
   rejects: { type: "string", value: "FILE", help: "write each rejected or late event and its reason, as JSON Lines" },
+  state: { type: "string", value: "DIR", help: "save windows and positions in this folder, and resume from it" },
   strict: { type: "boolean", value: "", help: "exit 1 at the first bad value" },
   set: { type: "string", multiple: true, value: "KEY=VALUE", help: "change a setting that is read at run time" },
   explain: { type: "boolean", value: "", help: "print the plan and exit" },
@@ -49,6 +50,7 @@ export interface FlowOptions {
   readonly tls: TlsFiles | undefined;
   readonly allowExec: boolean;
   readonly rejects: string | undefined;
+  readonly state: string | undefined;
   readonly strict: boolean;
   readonly settings: Settings;
   readonly explain: boolean;
@@ -80,6 +82,7 @@ export function parseOptions(args: readonly string[], compiledSettings: Settings
     tls: tls.cert === undefined ? undefined : tls,
     allowExec: values["allow-exec"] ?? false,
     rejects: values.rejects,
+    state: values.state,
     strict: values.strict ?? false,
     settings: { ...compiledSettings, ...Object.fromEntries((values.set ?? []).map(parseSetting)) },
     explain: values.explain ?? false,

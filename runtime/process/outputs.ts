@@ -1,8 +1,10 @@
 import { type Destination, NOWHERE } from "../output/destination.js";
 import { hasMaster, numberSetting, STALL_TIME } from "../settings.js";
+import type { Courier } from "../sinks/courier.js";
 import type { SinkContext } from "../sinks/open.js";
 import { bothOutlets, directOutlet, type Outlet } from "../sinks/outlet.js";
 import { isLocal, leavesOf, type SinkSpec } from "../sinks/spec.js";
+import type { Ending, Keeper } from "../state/keeper.js";
 import type { FlowOutput } from "./definition.js";
 import type { Host } from "./host.js";
 import { LocalOutputs } from "./local-outputs.js";
@@ -15,15 +17,19 @@ export interface Outputs {
   readonly rejects: Destination;
 }
 
-/** What must be done however the flow ends is added to `farewells`. */
 export async function openOutputs(
   outputs: readonly FlowOutput[],
   sinks: readonly (SinkSpec | undefined)[],
   { settings, rejects }: FlowOptions,
   host: Host,
-  ending: { readonly failure: AbortController; readonly farewells: (() => Promise<void>)[] },
+  ending: Ending,
+  keeper: Keeper | undefined,
 ): Promise<Outputs> {
-  const locals = new LocalOutputs(sinks.flatMap((sink) => (sink ? leavesOf(sink) : [])).filter(isLocal), host);
+  const locals = new LocalOutputs(
+    sinks.flatMap((sink) => (sink ? leavesOf(sink) : [])).filter(isLocal),
+    host,
+    keeper?.files,
+  );
   const context: SinkContext = {
     stop: host.stop,
     failure: ending.failure,
@@ -33,14 +39,22 @@ export async function openOutputs(
     openLocal: (sink, output) => locals.open(sink, output),
   };
 
-  async function outletTo(sink: SinkSpec, output: FlowOutput): Promise<Outlet> {
-    if (isLocal(sink)) return directOutlet(await locals.open(sink, output));
-    return (await import("../sinks/open.js")).openCourier(sink, output, context);
+  /** With state, a courier's rows go through an outbox. */
+  async function queued(key: string, open: (context: SinkContext) => Promise<Courier>): Promise<Outlet> {
+    const outbox = keeper?.outbox(key);
+    return outbox === undefined
+      ? open(context)
+      : outbox.attach(await open({ ...context, numbering: outbox.numbering }));
   }
 
-  async function nodeFor(output: FlowOutput): Promise<Outlet> {
+  async function outletTo(sink: SinkSpec, output: FlowOutput, key: string): Promise<Outlet> {
+    if (isLocal(sink) && !keeper?.hasRowsFor(key)) return directOutlet(await locals.open(sink, output));
+    return queued(key, async (own) => (await import("../sinks/open.js")).openCourier(sink, output, own));
+  }
+
+  async function nodeFor(output: FlowOutput, own: SinkContext): Promise<Courier> {
     const { openNodeOutlet } = await import("../flume/master/node-outlet.js");
-    const { outlet, leave } = await openNodeOutlet(output, settings, context, host.stdout);
+    const { outlet, leave } = await openNodeOutlet(output, settings, own, host.stdout);
     ending.farewells.push(leave);
     return outlet;
   }
@@ -48,12 +62,13 @@ export async function openOutputs(
   const outlets = new Map<string, Outlet>();
   for (const [index, output] of outputs.entries()) {
     const sink = sinks[index];
-    const own = sink && (await outletTo(sink, output));
-    const node = output.named && hasMaster(settings) ? await nodeFor(output) : undefined;
+    const own = sink && (await outletTo(sink, output, String(index)));
+    const isNode = output.named && hasMaster(settings);
+    const node = isNode ? await queued(`${index}n`, (nodeContext) => nodeFor(output, nodeContext)) : undefined;
     const outlet = own && node ? bothOutlets(own, node) : (own ?? node);
     if (outlet !== undefined) outlets.set(output.name, outlet);
   }
-  const opened = { outlets, rejects: rejects === undefined ? NOWHERE : await locals.openFile(rejects) };
-  locals.empty();
+  const opened = { outlets, rejects: rejects === undefined ? NOWHERE : await locals.openRejects(rejects) };
+  if (keeper === undefined) locals.empty();
   return opened;
 }

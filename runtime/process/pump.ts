@@ -2,18 +2,37 @@ import { setMaxListeners } from "node:events";
 import type { EventBatch } from "../events/batch.js";
 import { onlyFor } from "../events/shared-framing.js";
 import type { Intake, Source } from "../sources/source.js";
+import type { Keeper, Running } from "../state/keeper.js";
+import type { SavedSource } from "../state/saved-flow.js";
 import type { StreamClock } from "../time/stream-clock.js";
 import type { Timeline } from "../time/timeline.js";
 import type { FlowProgram } from "./definition.js";
 import type { Engine } from "./engine.js";
 import type { Host } from "./host.js";
+import { Rota, type Stepper } from "./rota.js";
 import { TABLE_POLL_MILLIS, type TableFeed, TableLoader } from "./tables.js";
 import type { Feed } from "./wiring.js";
 
 const TICK_MILLIS = 50;
+/** A signal to a whole pipeline can end the writer a moment before it reaches us. */
+const SIGNAL_LAG_MILLIS = 50;
 
 export interface OpenFeed extends Feed {
   readonly source: Source;
+}
+
+/** A stream's source while it runs. */
+interface Reader extends OpenFeed, Stepper {
+  readonly clocks: readonly StreamClock[];
+  inStep: boolean;
+  ending: boolean;
+}
+
+export interface PumpContext {
+  readonly host: Host;
+  readonly failure: AbortController;
+  readonly keeper: Keeper | undefined;
+  notice(message: string): void;
 }
 
 /** Runs every source into the engine. The first failure stops them all. */
@@ -22,67 +41,108 @@ export class Pump {
   /** Sources that wait for others to catch up. */
   private sleepers: (() => void)[] = [];
   private tickQueued = false;
+  private progress = 0;
   private readonly timeline: Timeline | undefined;
+  private readonly readers: readonly Reader[];
+  private readonly loaders: readonly TableLoader[];
+  private readonly rota: Rota;
 
   constructor(
     private readonly engine: Engine,
     private readonly program: FlowProgram,
-    private readonly host: Host,
-    private readonly notice: (message: string) => void,
-    private readonly failure: AbortController,
+    feeds: readonly OpenFeed[],
+    tables: readonly TableFeed[],
+    private readonly context: PumpContext,
   ) {
     this.timeline = program.timeline;
     setMaxListeners(0, this.stopping.signal);
+    this.readers = feeds.map((feed) => this.readerOf(feed));
+    this.loaders = tables.map((table) => this.loaderOf(table));
+    this.rota = new Rota(this.readers.filter(isFile));
   }
 
-  async run(feeds: readonly OpenFeed[], tables: readonly TableFeed[]): Promise<void> {
-    const { host, engine } = this;
-    for (const signal of [host.stop, this.failure.signal]) {
+  async run(): Promise<void> {
+    const { engine, readers, loaders } = this;
+    const { host, failure, keeper } = this.context;
+    for (const signal of [host.stop, failure.signal]) {
       if (signal.aborted) this.stop();
       signal.addEventListener("abort", () => this.stop());
     }
-    const loaders = tables.map((table) => this.loaderOf(table));
     for (const loader of loaders) await loader.load();
-    for (const feed of feeds) await this.prepare(feed);
+    // The journal must not meet half a table.
+    if (keeper !== undefined && host.stop.aborted) return;
+    for (const reader of readers) await this.prepare(reader);
     await this.turn(() => {
       for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
     });
+    for (const { feed, events } of keeper?.unsaved() ?? [])
+      await this.turn(() => this.take(events, feed, events.arrival));
 
-    const needsTicks = feeds.some((feed) => feed.source.preview === undefined && this.clocksOf(feed).length > 0);
+    const needsTicks = readers.some((reader) => !isFile(reader) && reader.clocks.length > 0);
     const cancelTicks = needsTicks ? host.repeat(TICK_MILLIS, () => this.tick()) : undefined;
     // Rows from files alone must not depend on when a table changes.
-    const watched = feeds.some(({ source }) => source.preview === undefined) ? loaders : [];
+    const watched = readers.every(isFile) ? [] : loaders;
     const cancelPolls = watched.map((loader) => host.repeat(TABLE_POLL_MILLIS, () => loader.poll()));
-    await Promise.allSettled(feeds.map((feed) => this.read(feed).catch((error) => this.fail(error))));
+    const reading = readers.map((reader) => this.read(reader));
+    keeper?.keepSaving();
+    await Promise.all(reading);
     for (const cancel of [cancelTicks, ...cancelPolls]) cancel?.();
-    this.failure.signal.throwIfAborted();
+    failure.signal.throwIfAborted();
+  }
+
+  private readerOf(feed: OpenFeed): Reader {
+    const steps = this.context.keeper?.savedSource(feed).steps ?? 0;
+    const mustWait = (): boolean => !reader.ending && this.isAhead(reader);
+    const reader: Reader = { ...feed, clocks: this.clocksOf(feed), steps, inStep: false, ending: false, mustWait };
+    return reader;
   }
 
   private loaderOf(table: TableFeed): TableLoader {
     const indexes = table.inputs.flatMap((input) => this.program.indexes?.[input] ?? []);
-    return new TableLoader(table, indexes, this.engine, this.intake(table));
+    const reported = this.context.keeper?.savedSource(table).reported;
+    return new TableLoader(table, indexes, this.engine, this.intake(table), reported);
   }
 
-  private clocksOf({ inputs }: Feed): StreamClock[] {
+  /** What a save looks at. */
+  running(): Running {
+    const { engine, program, readers, loaders } = this;
+    const sources = (): Record<number, SavedSource> =>
+      Object.fromEntries([
+        ...loaders.map(({ feed, reported }) => [feed.inputs[0], { reported }]),
+        ...readers.flatMap((reader) => {
+          const position = reader.source.bookmark?.position();
+          return position ? [[reader.inputs[0], { position, steps: isFile(reader) ? reader.steps : 0 }]] : [];
+        }),
+      ]);
+    return {
+      engine,
+      program,
+      sources,
+      changes: () => this.progress + engine.rowsMade,
+      betweenSteps: (work) => this.rota.step({ steps: 0, mustWait: () => false }, work),
+    };
+  }
+
+  private clocksOf({ inputs }: Pick<Feed, "inputs">): StreamClock[] {
     return inputs.flatMap((input) => this.timeline?.clocks.get(input) ?? []);
   }
 
   private intake({ framing }: Feed): Omit<Intake, "deliver"> {
-    const { engine, failure } = this;
+    const { failure, keeper, notice } = this.context;
     return {
       framing,
       stop: this.stopping.signal,
-      notice: (message) => void (failure.signal.aborted || this.program.ending?.reached || this.notice(message)),
+      notice: (message) => void (failure.signal.aborted || this.program.ending?.reached || notice(message)),
       ready: () => this.turn(() => {}),
-      settled: () => engine.settled(),
+      settled: () => keeper?.journal.sync().catch((error) => this.fail(error)) ?? this.engine.settled(),
+      step: (work) => work(),
     };
   }
 
   /** Reads a file a first time, if a window needs to know its disorder. */
-  private async prepare(feed: OpenFeed): Promise<void> {
-    const { source } = feed;
-    const clocks = this.clocksOf(feed);
-    const measures = feed.inputs.flatMap((input) => onlyFor(input, this.timeline?.clocks.get(input)?.open(source)));
+  private async prepare(reader: Reader): Promise<void> {
+    const { source, clocks } = reader;
+    const measures = reader.inputs.flatMap((input) => onlyFor(input, this.timeline?.clocks.get(input)?.open(source)));
     if (measures.length === 0) return;
     const measure = async (events: EventBatch): Promise<void> => {
       this.engine.stamp(events, source);
@@ -93,35 +153,77 @@ export class Pump {
     };
     const earliest = (): number | undefined =>
       clocks.map((clock) => clock.takeEarliest()).find((time) => time !== undefined);
-    await source.preview?.({ ...this.intake(feed), deliver: measure, earliest });
+    await source.preview?.({ ...this.intake(reader), deliver: measure, earliest });
   }
 
-  private async read(feed: OpenFeed): Promise<void> {
-    const clocks = this.clocksOf(feed);
-    await feed.source.run({ ...this.intake(feed), deliver: (events) => this.deliver(events, feed, clocks) });
-    await this.turn(() => {
-      if (this.failure.signal.aborted) return;
-      for (const clock of clocks) clock.end();
-      this.timeline?.advance();
-    });
-  }
-
-  private async deliver(
-    events: EventBatch,
-    { shares, source }: OpenFeed,
-    clocks: readonly StreamClock[],
-  ): Promise<void> {
-    const { engine, timeline } = this;
-    while (clocks.length > 0 && timeline?.isAhead(clocks) && !this.stopping.signal.aborted) {
-      for (const clock of clocks) clock.waiting = true;
-      await new Promise<void>((resolve) => this.sleepers.push(resolve));
+  private async read(reader: Reader): Promise<void> {
+    const { host, failure, keeper } = this.context;
+    try {
+      await reader.source.run({
+        ...this.intake(reader),
+        resumes: keeper !== undefined && reader.source.bookmark !== undefined,
+        deliver: (events) => this.deliver(events, reader),
+        step: (work) => this.step(reader, work),
+      });
+      if (keeper !== undefined && !isFile(reader))
+        await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
+      // With state, a stop leaves the windows open.
+      if (keeper !== undefined && host.stop.aborted) return;
+      reader.ending = true;
+      await this.step(reader, () => this.turn(() => void (failure.signal.aborted || this.end(reader))));
+    } catch (error) {
+      failure.abort(error);
+    } finally {
+      this.rota.leave(reader);
     }
-    await this.turn(async () => {
-      for (const clock of clocks) clock.beginBatch(engine.now);
-      engine.stamp(events, source);
-      for (const share of shares(events)) await engine.scan(share.events, share.inputs);
-      for (const clock of clocks) clock.endBatch(engine.awake);
+  }
+
+  private end({ clocks }: Reader): void {
+    for (const clock of clocks) clock.end();
+    this.progress++;
+    this.timeline?.advance();
+  }
+
+  private async step<T>(reader: Reader, work: () => Promise<T>): Promise<T> {
+    const result = await this.rota.step(reader, async () => {
+      reader.inStep = true;
+      for (const clock of reader.clocks) clock.waiting = false;
+      // A step that has failed is half taken, and must not be saved.
+      return work()
+        .catch((error) => this.fail(error))
+        .finally(() => {
+          reader.inStep = false;
+        });
     });
+    await this.context.keeper?.afterStep();
+    return result;
+  }
+
+  /** Whether it should let another source catch up. While it does, it is not quiet. */
+  private isAhead({ clocks }: Reader): boolean {
+    const ahead = clocks.length > 0 && this.timeline?.isAhead(clocks) === true && !this.stopping.signal.aborted;
+    if (ahead) for (const clock of clocks) clock.waiting = true;
+    return ahead;
+  }
+
+  private async deliver(events: EventBatch, reader: Reader): Promise<void> {
+    const { source, inputs } = reader;
+    while (!reader.inStep && this.isAhead(reader)) await new Promise<void>((resolve) => this.sleepers.push(resolve));
+    await this.turn(() => {
+      this.engine.stamp(events, source);
+      if (source.bookmark === undefined) this.context.keeper?.journal.append({ inputs, events });
+      return this.take(events, reader, this.engine.now);
+    });
+  }
+
+  private async take(events: EventBatch, feed: Pick<Feed, "inputs" | "shares">, now: number): Promise<void> {
+    const { engine } = this;
+    const clocks = this.clocksOf(feed);
+    engine.now = Math.max(engine.now, now);
+    this.progress++;
+    for (const clock of clocks) clock.beginBatch(now);
+    for (const share of feed.shares(events)) await engine.scan(share.events, share.inputs);
+    for (const clock of clocks) clock.endBatch(engine.awake);
   }
 
   private async tick(): Promise<void> {
@@ -135,6 +237,7 @@ export class Pump {
   private async turn(work: () => Promise<void> | void): Promise<void> {
     await this.engine.turn(work).catch((error) => this.fail(error));
     if (this.program.ending?.reached) this.stop();
+    this.context.keeper?.poke();
     this.wake();
   }
 
@@ -142,6 +245,7 @@ export class Pump {
     const { sleepers } = this;
     this.sleepers = [];
     for (const wake of sleepers) wake();
+    this.rota.review();
   }
 
   private stop(): void {
@@ -150,7 +254,11 @@ export class Pump {
   }
 
   private fail(error: unknown): never {
-    this.failure.abort(error);
+    this.context.failure.abort(error);
     throw error;
   }
+}
+
+function isFile({ source }: OpenFeed): boolean {
+  return source.preview !== undefined;
 }

@@ -3,6 +3,7 @@ import { causeOf, UsageError } from "../errors.js";
 import { ReaderGone } from "../output/destination.js";
 import type { Outlet } from "../sinks/outlet.js";
 import type { Source } from "../sources/source.js";
+import { explainRefusal } from "../state/errors.js";
 import { BadValues } from "./bad-values.js";
 import type { FlowDefinition, InputDefinition } from "./definition.js";
 import { Engine } from "./engine.js";
@@ -20,15 +21,17 @@ import { wire } from "./wiring.js";
 /** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
 export async function runFlow(definition: FlowDefinition, host: Host): Promise<number> {
   const farewells: (() => Promise<void>)[] = [];
+  let options: FlowOptions | undefined;
   try {
-    const options = parseOptions(host.args, definition.settings);
+    options = parseOptions(host.args, definition.settings);
     if (options.help) await host.stdout.write(`${flowHelp(definition).join("\n")}\n`);
     else if (options.explain) await host.stdout.write(`${definition.explanation.join("\n")}\n`);
     else await execute(definition, options, host, farewells);
     return 0;
   } catch (error) {
     if (error instanceof ReaderGone) return 0;
-    host.say(`error: ${causeOf(error)}${error instanceof UsageError ? " (see --help)" : ""}`);
+    const plain = `error: ${causeOf(error)}${error instanceof UsageError ? " (see --help)" : ""}`;
+    for (const line of explainRefusal(error, options?.state ?? "") ?? [plain]) host.say(line);
     return error instanceof UsageError ? 2 : 1;
   } finally {
     await Promise.all(farewells.map((farewell) => farewell()));
@@ -42,20 +45,32 @@ async function execute(
   farewells: (() => Promise<void>)[],
 ): Promise<void> {
   const { feeds, sinks } = wire(definition, options);
+  const failure = new AbortController();
+  setMaxListeners(0, failure.signal, host.stop);
+  const ending = { failure, farewells };
+  const keeper =
+    options.state === undefined
+      ? undefined
+      : await (await import("../state/keeper.js")).Keeper.open(
+          options.state,
+          options.settings,
+          definition,
+          host,
+          ending,
+        );
   // Sources first, so that a missing input does not cost the last run's output.
   const streams: OpenFeed[] = [];
   const tables: TableFeed[] = [];
   for (const feed of feeds) {
-    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, say: host.say });
     const { stream: name, table } = definition.inputs[feed.inputs[0] as number] as InputDefinition;
+    const resumption = table ? undefined : keeper?.resumptionOf(feed);
+    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, say: host.say, resumption });
     if (table) tables.push({ ...feed, name, version: versionOf(feed), source: await open(), reopen: open });
     else streams.push({ ...feed, source: await open() });
   }
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
-  const failure = new AbortController();
-  setMaxListeners(0, failure.signal, host.stop);
-  const outputs = await openOutputs(definition.outputs, sinks, options, host, { failure, farewells });
+  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, keeper);
   const expansion = new Expansion();
   const badValues = new BadValues(host, options, expansion);
   const notice = limitedNotice(host);
@@ -72,6 +87,9 @@ async function execute(
   });
   const engine: Engine = new Engine(definition.inputs, program, outputs, badValues, expansion, host.clock, failure);
 
+  const pump = new Pump(engine, program, streams, tables, { host, failure, keeper, notice });
+  await keeper?.resume(pump.running(), streams);
+
   const listeners = opened.filter(({ source }) => source.address !== undefined);
   for (const { source, inputs } of listeners) {
     const names = inputs.map((input) => definition.inputs[input]?.stream).join(", ");
@@ -79,8 +97,8 @@ async function execute(
   }
   for (const warning of opened.flatMap(({ source }) => source.warnings ?? [])) host.say(warning);
   try {
-    await new Pump(engine, program, host, notice, failure).run(streams, tables);
-    await engine.finish();
+    await pump.run();
+    await (keeper ?? engine).finish();
   } finally {
     // The rows before a failure are good.
     await engine.settled().catch(() => {});

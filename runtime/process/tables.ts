@@ -8,6 +8,7 @@ import type { Engine } from "./engine.js";
 import type { OpenFeed } from "./pump.js";
 
 export const TABLE_POLL_MILLIS = 250;
+const UNVERSIONED = "";
 
 export interface TableFeed extends OpenFeed {
   readonly name: string;
@@ -33,16 +34,20 @@ export class TableLoader {
   private busy = false;
 
   constructor(
-    private readonly feed: TableFeed,
+    readonly feed: TableFeed,
     private readonly indexes: readonly LookupIndex[],
     private readonly engine: Engine,
     private readonly intake: Omit<Intake, "deliver">,
+    /** The version whose bad rows are in `--rejects`. */
+    public reported: string | undefined,
   ) {
     this.loaded = this.lastSeen = feed.version;
   }
 
   async load(): Promise<void> {
-    await this.read(this.feed.source);
+    const version = this.feed.version ?? UNVERSIONED;
+    await this.read(this.feed.source, version === this.reported);
+    this.reported = version;
     this.endReading(true);
   }
 
@@ -58,7 +63,8 @@ export class TableLoader {
     const { notice, stop } = this.intake;
     let whole = false;
     try {
-      await this.read(await this.feed.reopen());
+      await this.read(await this.feed.reopen(), false);
+      this.reported = version;
       whole = versionOf(this.feed) === version && !stop.aborted;
       if (whole) notice(`table ${this.feed.name}: read again, since its file has changed`);
     } catch (error) {
@@ -73,12 +79,13 @@ export class TableLoader {
     for (const index of this.indexes) index.endReading(whole);
   }
 
-  private async read(source: Source): Promise<void> {
+  private async read(source: Source, isReported: boolean): Promise<void> {
     const { engine, feed } = this;
     let [rows, bytes] = [0, 0];
     async function deliver(events: EventBatch): Promise<void> {
       await engine.turn(async () => {
         for (const share of feed.shares(events)) await engine.scan(share.events, share.inputs);
+        if (isReported) engine.dropRejects();
       });
       rows += events.count;
       bytes += events.bytes.length;

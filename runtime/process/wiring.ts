@@ -1,6 +1,5 @@
 // Where each stream comes from and goes to, once the command line has had its say.
 import { UsageError } from "../errors.js";
-import type { Framing } from "../events/framer.js";
 import { type SharedFraming, shareFramings } from "../events/shared-framing.js";
 import { lines } from "../events/text-framing.js";
 import type { OutputFormat } from "../output/formats.js";
@@ -13,7 +12,7 @@ import type { FlowOptions } from "./options.js";
 /** One source, and the indexes of the inputs that share it. */
 export interface Feed extends SharedFraming {
   readonly spec: SourceSpec;
-  readonly inputs: number[];
+  readonly inputs: readonly number[];
 }
 
 export interface Wiring {
@@ -35,8 +34,8 @@ function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): 
   if (sources.has(undefined) && new Set(streams).size > 1) {
     throw new UsageError(`--input needs STREAM=SPEC, since this flow reads ${streams.join(", ")}`);
   }
-  const feeds = new Map<string, { spec: SourceSpec; readers: Map<number, Framing> }>();
-  inputs.forEach(({ stream, source, table, framing = lines }, index) => {
+  const feeds = new Map<string, { spec: SourceSpec; readers: number[] }>();
+  inputs.forEach(({ stream, source, table }, index) => {
     const spec = sources.get(stream) ?? (table ? undefined : sources.get(undefined)) ?? source;
     if (table && spec.kind !== "file" && spec.kind !== "hdfs") {
       throw new UsageError(
@@ -44,15 +43,16 @@ function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): 
       );
     }
     const key = sharingKey(spec) ?? String(index);
-    const feed = feeds.get(key) ?? { spec, readers: new Map() };
-    feed.readers.set(index, framing);
+    const feed = feeds.get(key) ?? { spec, readers: [] };
+    feed.readers.push(index);
     feeds.set(key, feed);
   });
-  return [...feeds.values()].map(({ spec, readers }) => ({
-    spec,
-    inputs: [...readers.keys()],
-    ...shareFramings(readers),
-  }));
+  return [...feeds.values()].map(({ spec, readers }) => ({ spec, ...sharingOf(inputs, readers) }));
+}
+
+/** How the inputs with these numbers read one source. */
+export function sharingOf(all: readonly InputDefinition[], inputs: readonly number[]): Omit<Feed, "spec"> {
+  return { inputs, ...shareFramings(new Map(inputs.map((input) => [input, all[input]?.framing ?? lines]))) };
 }
 
 /** Standard input and a port can be opened only once. */

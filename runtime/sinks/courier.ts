@@ -21,7 +21,17 @@ interface Parcel {
   readonly since: number;
 }
 
+/** For rows that come from an outbox, whose numbers go on from run to run. */
+export interface Numbering {
+  /** The last row that an earlier run delivered. */
+  readonly delivered: number;
+  idOf(number: number): string;
+  /** Hears of each sink that is no group, so that its progress can be saved. */
+  adopt(name: string, carrier: { done: number }): void;
+}
+
 export interface CourierContext {
+  readonly numbering?: Numbering;
   readonly stop: AbortSignal;
   /** Aborted, with the error, when the flow fails. A courier both heeds and causes that. */
   readonly failure: AbortController;
@@ -36,7 +46,8 @@ export class Courier implements Outlet {
   private rows: Row[] = [];
   private values: Value[] = [];
   private time = 0;
-  private written = 0;
+  private written: number;
+  private confirmed: number;
   private unflushedBytes = 0;
   private parcels: Parcel[] = [];
   private queuedBytes = 0;
@@ -51,13 +62,21 @@ export class Courier implements Outlet {
     private carrier: Carrier,
     private readonly context: CourierContext,
   ) {
-    const { stop, failure } = context;
+    const { stop, failure, numbering } = context;
+    this.written = this.confirmed = numbering?.delivered ?? 0;
+    // An outbox keeps the rows that are not delivered, so none is waited for or given up.
+    if (numbering !== undefined) return;
     stop.addEventListener("abort", () => setTimeout(() => this.explainStop(), EXPLAIN_STOP_MILLIS));
     failure.signal.addEventListener("abort", () => setTimeout(() => this.giveUp(failure.signal.reason), GRACE_MILLIS));
   }
 
   get writer(): this {
     return this;
+  }
+
+  /** The number of the last row that the sink has. */
+  get delivered(): number {
+    return Math.max(this.confirmed, this.carrier.done);
   }
 
   begin(time: number): void {
@@ -138,6 +157,7 @@ export class Courier implements Outlet {
   }
 
   private forget(done: number): void {
+    this.confirmed = this.delivered;
     this.parcels = this.parcels
       .filter(({ last }) => last > done)
       .map((parcel, index) =>
@@ -168,7 +188,7 @@ export class Courier implements Outlet {
 
   private giveUp(error: unknown): void {
     if (this.broken !== undefined) return;
-    const rows = this.context.failure.signal.aborted ? this.undelivered() : undefined;
+    const rows = this.context.failure.signal.aborted && !this.context.numbering ? this.undelivered() : undefined;
     if (rows !== undefined) this.context.say(`gave up ${rows} that the sink has not taken`);
     this.broken = { error };
     this.wake();

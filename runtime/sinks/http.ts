@@ -5,7 +5,7 @@ import { type Answer, WebClient } from "../net/web-client.js";
 import { avroContainer } from "../output/avro.js";
 import { excerpt } from "../printable.js";
 import type { Bodies } from "./bodies.js";
-import { type OutgoingEvent, Refused, type Route } from "./remote.js";
+import { ID_HEADER, idHeader, type OutgoingEvent, Refused, type Route } from "./remote.js";
 import type { RemoteSinkOf } from "./spec.js";
 
 const NEWLINE = Buffer.from("\n");
@@ -18,8 +18,15 @@ export function httpRoute(sink: WebSink, bodies: Bodies, dialling: Dialling): Ro
   const [type, pack] = packingOf(sink, bodies);
   const headers = { "content-type": type, ...authorization(sink.authEnv) };
   return webRoute(new URL(sink.url), dialling, sink.batch, async (client, url, events) => {
-    checkStatus(await client.request("POST", url, { headers, body: pack(events) }));
+    checkStatus(await client.request("POST", url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) }));
   });
+}
+
+/** The whole range, since rows that are sent again may be batched otherwise. */
+function idsOf(events: readonly OutgoingEvent[]): Record<string, string> {
+  const [first, last] = [events[0]?.id, events.at(-1)?.id];
+  if (first === undefined || last === undefined) return {};
+  return { [ID_HEADER]: first === last ? first : `${first}-${last.slice(last.lastIndexOf(":") + 1)}` };
 }
 
 export function webRoute(
@@ -59,9 +66,9 @@ export function checkStatus({ status, headers, body }: Answer): void {
 function packingOf({ kind, batch }: WebSink, { format, schema, header }: Bodies): Packing {
   const bodiesOf = (events: readonly OutgoingEvent[]): Buffer[] => events.map(({ body }) => body);
   if (kind === "flumeHttp") {
-    const envelope = ({ time, body }: OutgoingEvent): object => ({
-      headers: { timestamp: String(time) },
-      body: body.toString(),
+    const envelope = (event: OutgoingEvent): object => ({
+      headers: { timestamp: String(event.time), ...idHeader(event) },
+      body: event.body.toString(),
     });
     return ["application/json; charset=utf-8", (events) => JSON.stringify(events.map(envelope))];
   }

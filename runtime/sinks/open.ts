@@ -6,7 +6,7 @@ import { Discard, LocalCarrier } from "./local.js";
 import type { LocalOutput } from "./outlet.js";
 import { RemoteCarrier } from "./remote.js";
 import { routeTo } from "./routes.js";
-import { describeSink, isLocal, type LocalSink, type SinkSpec } from "./spec.js";
+import { describeSink, isLocal, type LeafSink, type LocalSink, type SinkSpec } from "./spec.js";
 
 export interface SinkContext extends CourierContext {
   /** How long a sink may take to answer. */
@@ -33,6 +33,17 @@ export async function openCarrier(
     }
     return sink.kind === "fanout" ? new FanOut(parts) : new Failover(parts);
   }
+  const leaf = await openLeaf(sink, output, context, hasBackup);
+  context.numbering?.adopt(describeSink(sink), leaf);
+  return leaf;
+}
+
+async function openLeaf(
+  sink: LeafSink,
+  output: OutputDefinition,
+  context: SinkContext,
+  hasBackup: boolean,
+): Promise<Carrier> {
   if (sink.kind === "null") return new Discard();
   if (isLocal(sink)) return new LocalCarrier(await context.openLocal(sink, output));
   const bodies = bodiesOf(output, sink.format ?? ("url" in sink ? "json" : "avro"));
@@ -41,6 +52,7 @@ export async function openCarrier(
     name: describeSink(sink),
     hasBackup,
     encode: bodies.encode,
+    idOf: context.numbering?.idOf,
     notice: context.notice,
   });
 }

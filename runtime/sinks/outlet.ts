@@ -1,10 +1,10 @@
 import type { Destination } from "../output/destination.js";
 import { loadWriter, type OutputFormat } from "../output/formats.js";
-import type { OutputDefinition, RowWriter } from "../output/row-writer.js";
+import type { OutputDefinition, RowTaker, RowWriter } from "../output/row-writer.js";
 
 /** Where the rows of one query leave the flow. */
 export interface Outlet {
-  readonly writer: Omit<RowWriter, "take">;
+  readonly writer: RowTaker;
   /** Sends on what has been written. It resolves when the flow may write more, which is how pressure flows back. */
   flush(): Promise<void>;
   /** Resolves when every row flushed so far is with its sink. */

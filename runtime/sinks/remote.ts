@@ -11,9 +11,18 @@ const MOST_BATCH_BYTES = 4 * MIB;
 /** With a backup waiting, a sink that is slow to fail may cost a tenth of the time. */
 const PAUSE_FOR_EACH_WASTED_MILLI = 9;
 
+/** The header, or attribute, that holds a row's id. */
+export const ID_HEADER = "rtsql-id";
+
 export interface OutgoingEvent {
+  /** With `--state`: the same each time that the row is sent. It ends with a colon and the row's number. */
+  readonly id?: string | undefined;
   readonly time: number;
   readonly body: Buffer;
+}
+
+export function idHeader({ id }: OutgoingEvent): Record<string, string> {
+  return id === undefined ? {} : { [ID_HEADER]: id };
 }
 
 /** One connection to a sink. */
@@ -47,6 +56,7 @@ export interface RemoteOptions {
   readonly name: string;
   readonly hasBackup: boolean;
   encode(row: Row): Buffer;
+  readonly idOf?: ((number: number) => string) | undefined;
   notice(message: string): void;
 }
 
@@ -112,7 +122,7 @@ export class RemoteCarrier implements Carrier {
     let bytes = 0;
     for (const row of rows.slice(first, first + this.route.batch)) {
       const body = this.options.encode(row);
-      events.push({ time: row.time, body });
+      events.push({ id: this.options.idOf?.(row.number), time: row.time, body });
       bytes += body.length + this.route.overhead;
       if (bytes >= MOST_BATCH_BYTES) break;
     }

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { attempt, causeOf } from "../errors.js";
-import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Source } from "./source.js";
+import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Resumption, type Source } from "./source.js";
 
 const STDIN = "standard input";
 /** Signals and other sources get a turn after this many chunks. */
@@ -9,20 +9,31 @@ const CHUNKS_PER_TURN = 16;
 /** How often a framer that holds something hears that no more has come. */
 const WAIT_STEP_MILLIS = 100;
 
-export function openFile(path: string): Source {
+export async function openFile(path: string, state: Resumption | undefined): Promise<Source> {
   // Without O_NONBLOCK, opening a named pipe would wait for its writer and shut out signals.
   const fd = attempt(`read ${path}`, () => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
   const stats = fstatSync(fd);
   if (stats.isDirectory()) throw new Error(`cannot read ${path}: it is a directory`);
-  if (!stats.isFIFO()) return diskSource(fd, path, false);
+  if (!stats.isFIFO()) return hasPlaces(fd, state) ? resumable(fd, path, state) : diskSource(fd, path, false);
   const { Socket } = process.getBuiltinModule("node:net");
   return { live: false, run: (intake) => readStream(new Socket({ fd, writable: false }), path, intake) };
 }
 
-export function openStdin(live: boolean): Source {
+export async function openStdin(live: boolean, state: Resumption | undefined): Promise<Source> {
   const stats = fstatSync(0);
+  if (hasPlaces(0, state)) return resumable(0, STDIN, state);
   if (stats.isFile() || stats.isDirectory()) return diskSource(0, STDIN, live);
   return { live, run: (intake) => readStream(process.stdin, STDIN, intake) };
+}
+
+/** A file such as those of /proc has bytes but no size. */
+function hasPlaces(fd: number, state: Resumption | undefined): state is Resumption {
+  const stats = fstatSync(fd);
+  return state !== undefined && stats.isFile() && (stats.size > 0 || state.position !== undefined);
+}
+
+async function resumable(fd: number, name: string, { position }: Resumption): Promise<Source> {
+  return (await import("./files/local.js")).openOneFile(fd, name, position);
 }
 
 function diskSource(fd: number, name: string, live: boolean): Source {
@@ -37,9 +48,9 @@ function diskSource(fd: number, name: string, live: boolean): Source {
       const wanted = Math.min(CHUNK_BYTES, (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
       const position = previewed === undefined ? null : previewed.start + done;
       const length = attempt(`read ${name}`, () => readSync(fd, chunk, 0, wanted, position));
-      if (length === 0) return framer.finish().then(() => done);
+      if (length === 0) return intake.step(() => framer.finish()).then(() => done);
       done += length;
-      await framer.push(chunk.subarray(0, length));
+      await intake.step(() => framer.push(chunk.subarray(0, length)));
       if (chunks % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
     }
     return undefined;
@@ -57,7 +68,8 @@ function diskSource(fd: number, name: string, live: boolean): Source {
     if (fd !== 0) closeSync(fd);
   }
   const stats = fstatSync(fd);
-  return stats.isFile() ? { live, run, preview, extent: { name, bytes: stats.size } } : { live, run };
+  if (stats.isFile()) return { live, run, preview, extent: { name, bytes: stats.size } };
+  return { live, run };
 }
 
 export async function readStream(stream: Readable, name: string, intake: Intake): Promise<void> {

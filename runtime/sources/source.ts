@@ -1,9 +1,21 @@
 import type { Origin } from "../events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/framer.js";
 import type { Bytes } from "../values/binary.js";
+import type { FilesPosition } from "./files/part.js";
+import type { SynthPosition } from "./synth.js";
+import type { TailPosition } from "./tail/index.js";
 
 /** How much a source reads at a time. */
 export const CHUNK_BYTES = 1 << 16;
+
+/** How far a source has come, as plain data. */
+export type Position = FilesPosition | TailPosition | SynthPosition;
+
+/** What a source is told when the flow has `--state`. */
+export interface Resumption {
+  readonly position: Position | undefined;
+  readonly folder: string;
+}
 
 /** What a flow gives a source. */
 export interface Intake {
@@ -14,8 +26,12 @@ export interface Intake {
   notice(message: string): void;
   /** Resolves when the flow could take a batch. */
   ready(): Promise<void>;
-  /** Resolves when the rows of all that has been delivered are with their sinks. */
+  /** Resolves when all that has been delivered is safe: its rows are with their sinks, or it is in the journal. */
   settled(): Promise<void>;
+  /** Files and sources with a bookmark deliver only within a step, and move their position in the same one. */
+  step<T>(work: () => Promise<T>): Promise<T>;
+  /** The next run goes on from where a stop leaves this source. */
+  readonly resumes?: boolean;
   /** In a first reading: the earliest time among the events delivered since the last call. */
   earliest?(): number | undefined;
 }
@@ -35,13 +51,27 @@ export interface Source {
   readonly reads?: (path: string) => boolean;
   /** Reads the input once before `run` does. Only a regular file has this. */
   readonly preview?: (intake: Intake) => Promise<void>;
+  /** It can be read again from a position. What any other source delivers must go into the journal. */
+  readonly bookmark?: Bookmark;
   run(intake: Intake): Promise<void>;
+}
+
+export interface Bookmark {
+  readonly kind: Position["kind"];
+  /** Asked between steps. Undefined until the source has found its place. */
+  position(): Position | undefined;
+  /** An earlier run has read all that there is. */
+  readonly exhausted?: boolean;
 }
 
 /** The framer for one file, pipe or command. */
 export function openFramer(intake: Intake, file: Pick<Origin, "name" | "modified" | "learnt">): Framer {
-  const origin = { learnt: {}, ...file, unit: "line", count: 0 } as const;
-  if (intake.earliest === undefined) return intake.framing({ ...origin, notice: intake.notice }, intake.deliver);
+  return framerFor({ learnt: {}, ...file, unit: "line", count: 0 }, intake);
+}
+
+export function framerFor(origin: Origin, intake: Intake): Framer {
+  if (intake.earliest === undefined)
+    return intake.framing(Object.assign(origin, { notice: intake.notice }), intake.deliver);
 
   // A first reading says nothing. The second will come to the same damage, after it has given the rows before it.
   const framer = intake.framing(origin, intake.deliver);
@@ -61,11 +91,16 @@ export function openFramer(intake: Intake, file: Pick<Origin, "name" | "modified
 export function withAttribute(intake: Intake, key: Bytes, value: Bytes): Intake {
   return {
     ...intake,
-    framing: (origin, deliver) => intake.framing({ ...origin, attributes: [{ key, value }] }, deliver),
+    framing: (origin, deliver) => intake.framing(Object.assign(origin, { attributes: [{ key, value }] }), deliver),
   };
+}
+
+/** Says what a stop has left unread, unless the next run will read it. */
+export function noticeStop(intake: Intake, message: string): void {
+  if (!intake.resumes || !intake.stop.aborted) intake.notice(message);
 }
 
 export function noticeUnfinished(intake: Intake, name: string, held: number): void {
   if (held > 0)
-    intake.notice(`${name}: stopped before the end of an event; its first ${held} bytes were not processed`);
+    noticeStop(intake, `${name}: stopped before the end of an event; its first ${held} bytes were not processed`);
 }

@@ -7,8 +7,19 @@ const BLOCK_EVENTS = 512;
  */
 export class FileOrder {
   private readonly earliest: number[] = [];
-  private count = 0;
+  /** The events so far, counted from the start of the block in which this run began. */
+  private count: number;
   private earliestOfLate: number | undefined;
+
+  /** `first` is the `phase` at which an earlier run stopped. */
+  constructor(private readonly first: number) {
+    this.count = first;
+  }
+
+  /** How far into a block the second reading is. */
+  get phase(): number {
+    return this.count % BLOCK_EVENTS;
+  }
 
   /** The first reading: one call for each event. */
   note(time: number): void {
@@ -29,7 +40,7 @@ export class FileOrder {
     for (let block = earliest.length - 2; block >= 0; block--) {
       earliest[block] = Math.min(earliest[block] as number, earliest[block + 1] as number);
     }
-    this.count = 0;
+    this.count = this.first;
   }
 
   /** The second reading: one call for each event. Gives the new watermark when a block begins. */

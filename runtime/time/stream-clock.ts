@@ -13,6 +13,15 @@ const TRUSTED_LEAD_MILLIS = 60_000;
 const PIPE_PAUSE_MILLIS = 500;
 const LONGEST_LEARNED_IDLE = 600_000;
 
+export interface SavedClock {
+  readonly newest: number;
+  readonly drifted: number;
+  readonly measured: number;
+  readonly phase: number;
+  readonly nudged: boolean;
+  readonly sawUntimed: boolean;
+}
+
 /** Turns the times of one stream's events, and its silences, into Progress. */
 export class StreamClock {
   /** Set while the source has a batch that is waiting its turn, and so is not quiet. */
@@ -24,6 +33,10 @@ export class StreamClock {
   source: Source | undefined;
   private readonly views: View[] = [];
   private order: FileOrder | undefined;
+  /** The last watermark that the order gave, and where in the order this run begins. */
+  private measured = NEVER;
+  private phase = 0;
+  private started = false;
   private newest = NEVER;
   /** Where silence has moved the stream's time. */
   private drifted = NEVER;
@@ -60,7 +73,7 @@ export class StreamClock {
     // Several files are read a piece at a time, which makes a disorder that no slack of the user's allows for.
     if (source.merged) for (const view of this.views) view.slack = null;
     if (source.preview === undefined || !this.views.some(({ slack }) => slack === null)) return undefined;
-    this.order = this.measure && new FileOrder();
+    this.order = this.measure && new FileOrder(this.phase);
     return this.order && this.measure?.(this.order);
   }
 
@@ -71,7 +84,11 @@ export class StreamClock {
   /** Here and below, `now` is the clock, and `awake` the same without the time that the flow waited for its output. */
   start(awake: number): void {
     this.order?.rewind();
+    this.started = true;
     this.lastHeard = awake;
+    if (this.order !== undefined) this.moveMeasured(this.measured);
+    this.publish();
+    if (this.ended) this.end();
   }
 
   beginBatch(now: number): void {
@@ -92,7 +109,7 @@ export class StreamClock {
     }
     const measured = this.order?.next();
     if (measured !== undefined) {
-      for (const view of this.views) if (view.slack === null) view.moveTo(measured, NEVER);
+      this.moveMeasured(measured);
       this.advance();
     }
     if (!own) {
@@ -133,6 +150,22 @@ export class StreamClock {
     for (const view of this.views) view.moveTo(END, END);
   }
 
+  get ended(): boolean {
+    return this.newest === END;
+  }
+
+  save(): SavedClock {
+    const { newest, drifted, measured, nudged, sawUntimed } = this;
+    const phase = this.started ? (this.order?.phase ?? 0) : this.phase;
+    return { newest, drifted, measured, phase, nudged, sawUntimed };
+  }
+
+  /** Before `open`. The watermarks follow at `start`, by the slack of this run. */
+  restore(saved: SavedClock): void {
+    const { newest, drifted, measured, phase, nudged, sawUntimed } = saved;
+    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed });
+  }
+
   /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
@@ -151,6 +184,11 @@ export class StreamClock {
   slackFor(time: number, slack: number | null): number | undefined {
     const behind = this.newest - time;
     return behind > (slack ?? DEFAULT_SLACK) && this.newest !== END ? behind : undefined;
+  }
+
+  private moveMeasured(time: number): void {
+    this.measured = time;
+    for (const view of this.views) if (view.slack === null) view.moveTo(time, NEVER);
   }
 
   private publish(): void {

@@ -212,7 +212,12 @@ test("with what one framer has learnt, another can begin in the middle of the fi
   const top = watchFraming(framing, learnt);
   await top.framer.push(utf16("\ufeffb;a\rx;1\r"));
   await top.framer.finish();
-  expect(learnt).toEqual({ encoding: "utf-16le", lineEnd: "cr", table: { delimiter: ";", header: ["b", "a"] } });
+  expect(learnt).toEqual({
+    gzipped: false,
+    encoding: "utf-16le",
+    lineEnd: "cr",
+    table: { delimiter: ";", header: ["b", "a"] },
+  });
   const rest = watchFraming(framing, JSON.parse(JSON.stringify(learnt)));
   await rest.framer.push(utf16("y;2\rz;3;4\r"));
   expect(rest.events).toEqual([[1, "y;2"]]);

@@ -52,9 +52,10 @@ function follow(files = { "app.log": "" }, whileBusy = () => {}) {
   const seen = [];
   const notices = [];
   const stopping = new AbortController();
-  const follower = new Follower(path(), {
+  const follower = Follower.begin(path(), {
     framing: lines,
     stop: stopping.signal,
+    step: (work) => work(),
     notice: (message) => notices.push(message),
     async deliver(events) {
       while (events.next()) seen.push(events.body());

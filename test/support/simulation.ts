@@ -15,7 +15,7 @@ function load(sql) {
   return module.exports.default;
 }
 
-/** `sources` gives the Source for each path or node name in the script. */
+/** `sources` gives the Source, or a function that opens it, for each path or node name in the script. */
 export function simulate(sql, sources, args = []) {
   const stopping = new AbortController();
   const ticks = new Set();
@@ -42,7 +42,10 @@ export function simulate(sql, sources, args = []) {
   flow.ended = runFlow(load(sql), {
     args,
     stop: stopping.signal,
-    openSource: async (spec) => sources[spec.path ?? spec.name],
+    async openSource(spec, options) {
+      const source = sources[spec.path ?? spec.name];
+      return typeof source === "function" ? source(options) : source;
+    },
     clock: () => flow.now,
     repeat(_, task) {
       ticks.add(task);
@@ -68,9 +71,9 @@ export function bytesSource(pieces, { twice, pause = () => {} }) {
     const framer = intake.framing({ name: "bytes", unit: "line", count: 0 }, intake.deliver);
     for (const piece of pieces) {
       await pause();
-      await framer.push(piece);
+      await intake.step(() => framer.push(piece));
     }
-    await framer.finish();
+    await intake.step(() => framer.finish());
   }
   return { live: false, run: read, preview: twice ? read : undefined };
 }

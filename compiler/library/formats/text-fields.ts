@@ -81,7 +81,8 @@ export function textField(column: Column, options: TextOptions, { stream, setup 
   function field(type: Type, subject: string): Code {
     const fault = faultFor(subject, type);
     if (type.kind !== "TIMESTAMP") return code`new TextField(${parser(type, subject)}, ${nullSequence}, ${fault})`;
-    return code`new TimeField(new TimeReader(${data(options.times ?? {})}, flow), ${nullSequence}, ${fault})`;
+    const reader = code`new TimeReader(${`${stream}.${column.name}`}, ${data(options.times ?? {})}, flow)`;
+    return code`new TimeField(${reader}, ${nullSequence}, ${fault})`;
   }
   function parser(type: Type, subject: string): Code {
     if (type.kind === "LIST") {

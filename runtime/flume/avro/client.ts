@@ -5,7 +5,7 @@ import { formatAddress } from "../../net/address.js";
 import { type Dialling, dial } from "../../net/dial.js";
 import { excerpt } from "../../printable.js";
 import { checkStatus as checkWebStatus, webRoute } from "../../sinks/http.js";
-import type { OutgoingEvent, Route } from "../../sinks/remote.js";
+import { ID_HEADER, type OutgoingEvent, type Route } from "../../sinks/remote.js";
 import type { Endpoint, RemoteSinkOf } from "../../sinks/spec.js";
 import { showBytes } from "../../values/binary.js";
 import { AVRO_TYPE } from "../http/body.js";
@@ -58,10 +58,11 @@ export function nettyRoute(sink: RemoteSinkOf<"flumeAvro">, schema: string | und
 /** Flume 0.9 takes one event in each POST. */
 export function legacyAvroRoute({ host, port }: Endpoint, dialling: Dialling): Route {
   const opening = Buffer.concat([openingHandshake(LEGACY), NO_METADATA, writeName("append")]);
-  const common = { priority: "INFO", nanos: 0, host: hostname(), fields: {} };
+  const common = { priority: "INFO", nanos: 0, host: hostname() };
   return webRoute(new URL(`http://${formatAddress(host, port)}/`), dialling, 1, async (client, url, events) => {
-    const { time, body } = events[0] as OutgoingEvent;
-    const call = writeHttpFrame([opening, writeLegacyEvent({ ...common, timestamp: time, body })]);
+    const { id, time, body } = events[0] as OutgoingEvent;
+    const fields = id === undefined ? {} : { [ID_HEADER]: Buffer.from(id) };
+    const call = writeHttpFrame([opening, writeLegacyEvent({ ...common, timestamp: time, body, fields })]);
     const answer = await client.request("POST", url, { headers: { "content-type": AVRO_TYPE }, body: call });
     checkWebStatus(answer);
     readAnswer(readHttpFrame(answer.body), LEGACY);

@@ -3,8 +3,9 @@ import { isDeepStrictEqual } from "node:util";
 import { type Destination, openOutputFile } from "../../output/destination.js";
 import type { OutputDefinition } from "../../output/row-writer.js";
 import type { Settings } from "../../settings.js";
+import type { Courier } from "../../sinks/courier.js";
 import { openCarrier, openCourier, type SinkContext } from "../../sinks/open.js";
-import { type LocalOutput, type Outlet, writingTo } from "../../sinks/outlet.js";
+import { type LocalOutput, writingTo } from "../../sinks/outlet.js";
 import { describeSink, type LocalSink, leavesOf, type SinkSpec, sinkSpec } from "../../sinks/spec.js";
 import { LogicalNode } from "./logical-node.js";
 import { type Master, masterOf } from "./master.js";
@@ -15,7 +16,7 @@ export async function openNodeOutlet(
   settings: Settings,
   context: SinkContext,
   stdout: Destination,
-): Promise<{ outlet: Outlet; leave(): Promise<void> }> {
+): Promise<{ outlet: Courier; leave(): Promise<void> }> {
   async function openLocal(sink: LocalSink): Promise<LocalOutput> {
     if (sink.kind !== "file") {
       if (sink.format === "avro") throw new Error("Avro cannot share the console");

@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { INFO } from "../../events/flume-event.js";
 import { type Dialling, dial } from "../../net/dial.js";
-import type { OutgoingEvent, Route } from "../../sinks/remote.js";
+import { idHeader, type OutgoingEvent, type Route } from "../../sinks/remote.js";
 import type { Endpoint, RemoteSinkOf } from "../../sinks/spec.js";
 import { checkStatus, headersOf, linkOver } from "../outgoing.js";
 import { type Message, readFramed, TYPES, UnframedReader } from "./read.js";
@@ -33,9 +33,11 @@ export function thriftRoute(sink: RemoteSinkOf<"flumeThrift">, schema: string | 
 /** Flume 0.9's own sinks call `append`, which has no answer, and so lose what is in the socket when a peer goes. */
 export function legacyThriftRoute({ host, port }: Endpoint, dialling: Dialling): Route {
   const call = { name: "ackedAppend", type: CALL, sequence: 1 };
-  const common = { 2: i32(INFO), 4: i64(0), 5: string(hostname()), 6: stringMap({}) };
-  const write = ({ time, body }: OutgoingEvent): Buffer =>
-    writeMessage("binary", call, { 1: struct({ ...common, 1: i64(time), 3: string(body) }) });
+  const common = { 2: i32(INFO), 4: i64(0), 5: string(hostname()) };
+  const write = (event: OutgoingEvent): Buffer =>
+    writeMessage("binary", call, {
+      1: struct({ ...common, 1: i64(event.time), 3: string(event.body), 6: stringMap(idHeader(event)) }),
+    });
   return {
     batch: LEGACY_CALLS_AT_ONCE,
     overhead: 0,

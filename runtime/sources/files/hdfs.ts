@@ -6,10 +6,11 @@ import { type Answer, WebClient } from "../../net/web-client.js";
 import { shorten } from "../../printable.js";
 import { NAMENODE_HTTP, numberSetting, type Settings, STALL_TIME, textSetting } from "../../settings.js";
 import { isValidMillis } from "../../values/timestamp.js";
-import { CHUNK_BYTES, type Source } from "../source.js";
+import { CHUNK_BYTES, type Position, type Source } from "../source.js";
 import type { SourceSpecOf } from "../spec.js";
 import { type Entry, expandGlob, isGlob } from "./glob.js";
-import { type Part, partsSource } from "./parts.js";
+import type { Part } from "./part.js";
+import { partsSource } from "./parts.js";
 
 /** Hadoop 3's, then Hadoop 2's. */
 const WEB_PORTS = { http: [9870, 50070], https: [9871, 50470] };
@@ -34,7 +35,11 @@ class Denial extends Error {
   }
 }
 
-export async function openHdfs(spec: SourceSpecOf<"hdfs">, settings: Settings): Promise<Source> {
+export async function openHdfs(
+  spec: SourceSpecOf<"hdfs">,
+  settings: Settings,
+  saved: Position | undefined,
+): Promise<Source> {
   const nameOf = (file: string): string => `${spec.scheme}://${spec.authority}${file}`;
   try {
     const hdfs = await findNameNode(spec, settings);
@@ -43,7 +48,10 @@ export async function openHdfs(spec: SourceSpecOf<"hdfs">, settings: Settings): 
       CHUNK_BYTES,
       Math.min(READ_AHEAD_BYTES.each, Math.floor(READ_AHEAD_BYTES.together / files.length)),
     );
-    return partsSource(files.map(([file, status]) => partOf(hdfs, file, nameOf(file), status, ahead)));
+    return partsSource(
+      files.map(([file, status]) => partOf(hdfs, file, nameOf(file), status, ahead)),
+      saved,
+    );
   } catch (error) {
     throw new Error(`cannot read ${nameOf(spec.file)}: ${causeOf(error)}`);
   }

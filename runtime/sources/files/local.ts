@@ -1,11 +1,14 @@
 import { closeSync, constants, fstatSync, openSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
 import { attempt, causeOf, hasCode } from "../../errors.js";
-import { CHUNK_BYTES, type Source } from "../source.js";
+import { CHUNK_BYTES, type Position, type Source } from "../source.js";
 import { identityOf } from "../tail/log-file.js";
 import { type Entry, expandGlob } from "./glob.js";
-import { type Part, partsSource } from "./parts.js";
+import type { Part } from "./part.js";
+import { partsSource } from "./parts.js";
 
-export async function openGlob(glob: string): Promise<Source> {
+const CHANGED = "it was replaced or cut short while it was being read";
+
+export async function openGlob(glob: string, saved: Position | undefined): Promise<Source> {
   const matches = await expandGlob(glob, { list: async (folder) => list(folder) }).catch((error) =>
     Promise.reject(new Error(`cannot read ${glob}: ${causeOf(error)}`)),
   );
@@ -17,10 +20,27 @@ export async function openGlob(glob: string): Promise<Source> {
     const stats = withFile(path, (fd) => fstatSync(fd));
     if (!parts.has(identityOf(stats))) parts.set(identityOf(stats), partOf(path, stats, chunk));
   }
-  return partsSource([...parts.values()], (path) => {
+  return partsSource([...parts.values()], saved, (path) => {
     const stats = statSync(path, { throwIfNoEntry: false });
     return stats !== undefined && parts.has(identityOf(stats));
   });
+}
+
+export function openOneFile(fd: number, name: string, saved: Position | undefined): Promise<Source> {
+  const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  const { size, mtimeMs } = fstatSync(fd);
+  // Standard input may have been handed over partly read, and only reading the rest shows how far.
+  let left = fd === 0 ? 0 : size;
+  for (let length = Number(fd === 0); length > 0; left += length) length = readSync(fd, chunk);
+  const start = Math.max(0, size - left);
+  const read = async (position: number, length: number): Promise<Buffer> =>
+    attempt(`read ${name}`, () => readExactly(fd, chunk, start + position, length));
+  return partsSource([{ name, size: size - start, modified: mtimeMs, read }], saved);
+}
+
+function readExactly(fd: number, chunk: Buffer, position: number, length: number): Buffer {
+  if (readSync(fd, chunk, 0, length, position) < length) throw new Error(CHANGED);
+  return chunk.subarray(0, length);
 }
 
 function list(folder: string): Entry[] {
@@ -55,9 +75,8 @@ function partOf(path: string, found: Stats, chunk: Buffer): Part {
     modified: found.mtimeMs,
     read: async (position, length) =>
       withFile(path, (fd) => {
-        const same = identityOf(fstatSync(fd)) === identityOf(found);
-        if (same && readSync(fd, chunk, 0, length, position) === length) return chunk.subarray(0, length);
-        throw new Error("it was replaced or cut short while it was being read");
+        if (identityOf(fstatSync(fd)) !== identityOf(found)) throw new Error(CHANGED);
+        return readExactly(fd, chunk, position, length);
       }),
   };
 }

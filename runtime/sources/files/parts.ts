@@ -1,91 +1,141 @@
 // Several files as one source.
-import type { Framer } from "../../events/framer.js";
-import { CHUNK_BYTES, type Intake, openFramer, type Source } from "../source.js";
+import { MarkedFramer, topOf } from "../marked-framer.js";
+import { SAMPLE_BYTES, sampleOf } from "../sample.js";
+import { CHUNK_BYTES, type Intake, noticeStop, type Position, type Source } from "../source.js";
+import { matchParts } from "./match-parts.js";
+import { FINISHED, FINISHING, type FilesPosition, type Part, type PartPosition, UNKNOWN } from "./part.js";
 
 /** Enough to learn when a file begins. It is small, since every file's first piece is held until its time comes. */
 const FIRST_PIECE_BYTES = 2048;
 const CHUNKS_PER_TURN = 16;
 
-export interface Part {
-  readonly name: string;
-  /** When it was found. What is added later is not read. */
-  readonly size: number;
-  readonly modified?: number | undefined;
-  /** At least one byte, and at most `length`. They are valid until the next read of any part. */
-  read(position: number, length: number, stop: AbortSignal): Promise<Buffer>;
-}
+/** A stop has cut a read short. */
+class Interrupted extends Error {}
 
-interface Reading {
-  readonly part: Part;
-  position: number;
-  framer: Framer | undefined;
-  /** The earliest time in its last piece. */
-  time: number;
+/** One pass through one part. */
+class Reading {
+  private framer: MarkedFramer | undefined;
+
+  constructor(
+    readonly part: Part,
+    /** Its mark is out of date while there is a framer. */
+    private reached: PartPosition | undefined,
+  ) {}
+
+  get time(): number {
+    return this.reached?.time ?? UNKNOWN;
+  }
+
+  save(): PartPosition | undefined {
+    return this.reached && { ...this.reached, mark: this.framer?.mark() ?? this.reached.mark };
+  }
+
+  /** Takes one piece, or ends the part. `timeOfPiece` is asked afterwards. */
+  async advance(intake: Intake, firstPiece: number, timeOfPiece: () => number | undefined): Promise<void> {
+    const { part, reached } = this;
+    const { name, modified, size } = part;
+    const { position = 0, mark = topOf(name, modified) } = reached ?? {};
+    const read = (at: number, length: number): Promise<Buffer> =>
+      part
+        .read(at, length, intake.stop)
+        .catch((error) => Promise.reject(intake.stop.aborted ? new Interrupted() : error));
+    const framer = this.framer ?? new MarkedFramer(intake, { ...mark, name });
+    if (this.framer === undefined) await framer.catchUp(position, read);
+    this.framer = framer;
+
+    if (reached !== undefined && position === size) {
+      return intake.step(async () => {
+        await framer.finish();
+        timeOfPiece();
+        this.reached = { ...reached, time: FINISHED, mark: framer.mark() };
+        this.framer = undefined;
+      });
+    }
+    const bytes = await read(position, Math.min(position === 0 ? firstPiece : CHUNK_BYTES, size - position));
+    const head = reached?.head ?? sampleOf(bytes.subarray(0, SAMPLE_BYTES));
+    const recent = sampleOf(bytes.subarray(-SAMPLE_BYTES));
+    return intake.step(async () => {
+      await framer.push(bytes);
+      const [end, time] = [position + bytes.length, timeOfPiece() ?? this.time];
+      this.reached = { name, modified, position: end, head, recent, mark, time: end === size ? FINISHING : time };
+    });
+  }
 }
 
 /**
  * With no first reading, the files come one after another. A first reading takes each next piece from the file that
  * is furthest behind in time, and the second repeats those steps, so that windows close as they would in one file.
  */
-export function partsSource(all: readonly Part[], reads?: Source["reads"]): Source {
+export async function partsSource(
+  all: readonly Part[],
+  saved: Position | undefined,
+  reads?: Source["reads"],
+): Promise<Source> {
   const parts = all.filter(({ size }) => size > 0);
-  let steps: number[] | undefined;
+  const { starts, warnings } = await matchParts(parts, saved?.kind === "files" ? saved.parts : []);
+  const newReadings = (): Reading[] => parts.map((part, index) => new Reading(part, starts[index]));
+  const second = newReadings();
+  /** What the first reading found at each step: the part that it took, and the time of the piece. */
+  let steps: { parts: number[]; times: (number | undefined)[] } | undefined;
 
   /** Resolves to false if it was stopped. */
   async function read(
     intake: Intake,
-    choose: (readings: readonly Reading[], step: number) => number,
+    readings: readonly Reading[],
+    choose: (step: number) => number,
+    timeOf: (step: number) => number | undefined,
   ): Promise<boolean> {
-    const readings = parts.map((part): Reading => ({ part, position: 0, framer: undefined, time: -Number.MAX_VALUE }));
-    for (let step = 0, left = parts.length; left > 0; step++) {
+    const firstPiece = steps !== undefined && parts.length > 1 ? FIRST_PIECE_BYTES : CHUNK_BYTES;
+    for (let step = 0, left = readings.filter(({ time }) => time !== FINISHED).length; left > 0; step++) {
       if (step % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
-      const reading = readings[choose(readings, step)] as Reading;
-      const { part, position } = reading;
-      const length = Math.min(
-        position === 0 && steps !== undefined ? FIRST_PIECE_BYTES : CHUNK_BYTES,
-        part.size - position,
-      );
-      const bytes = await part
-        .read(position, length, intake.stop)
-        .catch((error) => (intake.stop.aborted ? undefined : Promise.reject(error)));
-      if (bytes === undefined || intake.stop.aborted) return false;
-      reading.framer ??= openFramer(intake, { name: part.name, modified: part.modified });
-      reading.position += bytes.length;
-      await reading.framer.push(bytes);
-      if (reading.position === part.size) {
-        await reading.framer.finish();
-        reading.framer = undefined;
-        left--;
-      }
-      const time = intake.earliest?.() ?? reading.time;
-      reading.time = reading.framer === undefined ? Number.POSITIVE_INFINITY : time;
+      if (intake.stop.aborted) return false;
+      const reading = readings[choose(step)] as Reading;
+      await reading
+        .advance(intake, firstPiece, () => timeOf(step))
+        .catch((error) => {
+          if (!(error instanceof Interrupted)) throw error;
+        });
+      if (reading.time === FINISHED) left--;
     }
     return true;
   }
 
   async function preview(intake: Intake): Promise<void> {
-    const taken: number[] = [];
+    const readings = newReadings();
+    const taken: NonNullable<typeof steps> = { parts: [], times: [] };
     steps = taken;
-    await read(intake, (readings) => {
-      taken.push(
-        readings.reduce((best, { time }, index) => (time < (readings[best] as Reading).time ? index : best), 0),
-      );
-      return taken.at(-1) as number;
-    });
+    const furthestBehind = (): number =>
+      readings.reduce((best, { time }, index) => (time < (readings[best] as Reading).time ? index : best), 0);
+    await read(
+      intake,
+      readings,
+      (step) => (taken.parts[step] = furthestBehind()),
+      (step) => (taken.times[step] = intake.earliest?.()),
+    );
   }
 
   async function run(intake: Intake): Promise<void> {
     let current = 0;
-    const inOrder = (readings: readonly Reading[]): number =>
-      readings[current]?.time === Number.POSITIVE_INFINITY ? ++current : current;
-    if (await read(intake, (readings, step) => steps?.[step] ?? inOrder(readings))) return;
-    intake.notice(
-      `${parts.length === 1 ? `${parts[0]?.name}: stopped` : "stopped"} before the end of the file${parts.length === 1 ? "" : "s"}`,
-    );
+    function inOrder(): number {
+      while (second[current]?.time === FINISHED) current++;
+      return current;
+    }
+    const choose = (step: number): number => steps?.parts[step] ?? inOrder();
+    if (await read(intake, second, choose, (step) => steps?.times[step])) return;
+    const one = parts.length === 1;
+    noticeStop(intake, `${one ? `${parts[0]?.name}: ` : ""}stopped before the end of the file${one ? "" : "s"}`);
   }
+
   const extent = {
     name: parts.length === 1 ? (parts[0] as Part).name : `${parts.length} files`,
-    bytes: parts.reduce((sum, { size }) => sum + size, 0),
+    bytes: parts.reduce((sum, { size }, index) => sum + size - bytesSpared(starts[index]), 0),
   };
-  return { live: false, merged: parts.length > 1, extent, reads, preview, run };
+  const position = (): FilesPosition => ({ kind: "files", parts: second.flatMap((reading) => reading.save() ?? []) });
+  const exhausted = second.every(({ time }) => time === FINISHED);
+  const bookmark = { kind: "files", position, exhausted } as const;
+  return { live: false, merged: parts.length > 1, extent, warnings, reads, preview, run, bookmark };
+}
+
+function bytesSpared(start: PartPosition | undefined): number {
+  return start === undefined ? 0 : start.position - (start.time === FINISHED ? 0 : start.mark.behind);
 }

@@ -1,10 +1,12 @@
 import { readdirSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
-import { identityOf, LogFile, SAMPLE_BYTES } from "./log-file.js";
+import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sample.js";
+import { identityOf, LogFile } from "./log-file.js";
 
 const DATE = String.raw`[._-]\d{4}-?\d\d-?\d\d[\d.:_T-]*`;
 const AFTER_THE_NAME = new RegExp(String.raw`^(?:\.\d+|\.old|${DATE})$`);
 const BEFORE_THE_EXTENSION = new RegExp(`^${DATE}$`);
+export const COMPRESSED = /\.(?:gz|bz2|xz|zst|lz4|zip|Z)$/;
 /** File times come from a coarser clock than ours. */
 const TIME_SLOP_MILLIS = 50;
 const GONE_FILES_REMEMBERED = 256;
@@ -28,8 +30,22 @@ interface Memo {
   readonly version: string;
   /** Tells it from a later file that was given the same number. */
   readonly born: number;
-  readonly head: string;
+  readonly head: Sample;
+  /** Its size, and a sum of its two ends. */
   readonly content: string;
+}
+
+export interface SavedArchives {
+  readonly started: number;
+  readonly memos: readonly (Memo & { readonly identity: string })[];
+}
+
+export interface Neighbour {
+  readonly path: string;
+  /** As for an Archive. */
+  readonly fresh: boolean;
+  /** It has a rotated name with a compressor's ending, and the file that it was made of is gone. */
+  readonly compressed: boolean;
 }
 
 /** The files beside a log that rotation may have made of it. */
@@ -37,19 +53,45 @@ export class Archives {
   private readonly folder: string;
   private readonly name: string;
   private readonly stem: string;
-  private readonly started = Date.now() - TIME_SLOP_MILLIS;
+  private readonly started: number;
   /** By the file's identity, oldest first. */
   private readonly memos = new Map<string, Memo>();
   private entries: readonly Entry[] = [];
 
-  constructor(path: string) {
+  /** The files that are there at first are of no interest, unless an earlier run has `saved` what it knew. */
+  constructor(path: string, saved?: SavedArchives) {
     this.folder = dirname(path);
     this.name = basename(path);
     this.stem = basename(path, extname(path));
-    for (const { file } of this.openChanged() ?? []) {
+    this.started = saved?.started ?? Date.now() - TIME_SLOP_MILLIS;
+    for (const { identity, ...memo } of saved?.memos ?? []) this.memos.set(identity, memo);
+    for (const { file } of (saved === undefined && this.openChanged()) || []) {
       this.settle(file);
       file.close();
     }
+  }
+
+  save(): SavedArchives {
+    return { started: this.started, memos: [...this.memos].map(([identity, memo]) => ({ identity, ...memo })) };
+  }
+
+  /** All of them, oldest first. */
+  neighbours(): Neighbour[] {
+    const changed = this.openChanged() ?? [];
+    for (const { file } of changed) file.close();
+    const fresh = new Set(changed.filter((archive) => archive.fresh).map(({ file }) => file.identity));
+    const names = new Set(this.entries.map(({ name }) => name));
+    return this.entries.toSorted(byAge).map(({ name, stats }) => {
+      const plain = name.replace(COMPRESSED, "");
+      const compressed = !names.has(plain) && this.isRotatedName(plain);
+      return { path: join(this.folder, name), fresh: fresh.has(identityOf(stats)), compressed };
+    });
+  }
+
+  /** Whether a file with this content has been dealt with. */
+  hasSeen(file: LogFile): boolean {
+    const { content } = memoOf(file);
+    return [...this.memos.values()].some((memo) => memo.content === content);
   }
 
   /**
@@ -60,10 +102,7 @@ export class Archives {
     for (let tries = 0; tries < LISTING_TRIES; tries++) {
       const entries = this.list();
       const changed = entries.filter(({ stats }) => this.memos.get(identityOf(stats))?.version !== versionOf(stats));
-      // File times are coarse. Among equals, app.log.2 is older than app.log.1.
-      changed.sort(
-        (a, b) => a.stats.mtimeMs - b.stats.mtimeMs || b.name.localeCompare(a.name, "en", { numeric: true }),
-      );
+      changed.sort(byAge);
       const opened = changed.flatMap((entry) =>
         orNothing(() => [{ entry, file: LogFile.open(join(this.folder, entry.name)) }]),
       );
@@ -92,13 +131,14 @@ export class Archives {
   }
 
   private describe({ name, stats }: Entry, file: LogFile): Archive {
-    const { head, content } = memoOf(file);
+    const { content } = memoOf(file);
     const own = this.memos.get(file.identity);
     const versions = new Map(this.entries.map((entry) => [identityOf(entry.stats), versionOf(entry.stats)]));
     const moved = [...this.memos].some(
       ([identity, memo]) => memo.content === content && versions.get(identity) !== memo.version,
     );
-    const grown = own !== undefined && own.born === stats.birthtimeMs && head.startsWith(own.head);
+    const grown =
+      own !== undefined && own.born === stats.birthtimeMs && beginsWith(file.read(0, SAMPLE_BYTES), own.head);
     const known = grown || moved || stats.mtimeMs < this.started;
     return { file, numbered: this.isRotatedName(name), fresh: !known };
   }
@@ -128,6 +168,11 @@ export function originalNames(name: string): string[] {
   });
 }
 
+/** File times are coarse. Among equals, app.log.2 is older than app.log.1. */
+function byAge(a: Entry, b: Entry): number {
+  return a.stats.mtimeMs - b.stats.mtimeMs || b.name.localeCompare(a.name, "en", { numeric: true });
+}
+
 function versionOf({ size, mtimeMs }: Stats): string {
   return `${size} ${mtimeMs}`;
 }
@@ -138,9 +183,9 @@ function layoutOf(entries: readonly Entry[]): string {
 
 function memoOf(file: LogFile): Memo {
   const stats = file.stats();
-  const head = file.read(0, SAMPLE_BYTES).toString("latin1");
-  const tail = file.read(Math.max(0, stats.size - SAMPLE_BYTES), SAMPLE_BYTES).toString("latin1");
-  return { version: versionOf(stats), born: stats.birthtimeMs, head, content: `${stats.size} ${head}${tail}` };
+  const head = sampleOf(file.read(0, SAMPLE_BYTES));
+  const tail = sampleOf(file.read(Math.max(0, stats.size - SAMPLE_BYTES), SAMPLE_BYTES));
+  return { version: versionOf(stats), born: stats.birthtimeMs, head, content: `${stats.size} ${head.sum} ${tail.sum}` };
 }
 
 /** A folder or a neighbour may be missing or closed to us, which is no reason to stop following the log. */

@@ -1,7 +1,14 @@
 import { NEWLINE } from "../../events/batch.js";
 import { MAX_EVENT_BYTES } from "../../limits.js";
+import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sample.js";
 import { CHUNK_BYTES } from "../source.js";
-import { type LogFile, SAMPLE_BYTES } from "./log-file.js";
+import type { LogFile } from "./log-file.js";
+
+export interface SavedCursor {
+  readonly position: number;
+  readonly head: Sample;
+  readonly recent: Sample;
+}
 
 /** A place in some content, with samples by which the content is known again in whichever file now holds it. */
 export class Cursor {
@@ -19,6 +26,19 @@ export class Cursor {
     cursor.head = file.read(0, sample);
     cursor.recent = file.read(cursor.position - sample, sample);
     return cursor;
+  }
+
+  /** Undefined if the file does not hold that content. */
+  static foundIn(file: LogFile, { position, head, recent }: SavedCursor): Cursor | undefined {
+    const cursor = new Cursor();
+    cursor.position = position;
+    cursor.head = file.read(0, head.length);
+    cursor.recent = file.read(position - recent.length, recent.length);
+    return beginsWith(cursor.head, head) && beginsWith(cursor.recent, recent) ? cursor : undefined;
+  }
+
+  save(): SavedCursor {
+    return { position: this.position, head: sampleOf(this.head), recent: sampleOf(this.recent) };
   }
 
   /**

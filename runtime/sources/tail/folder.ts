@@ -1,20 +1,20 @@
 import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { attempt, causeOf } from "../../errors.js";
-import type { Intake, Source } from "../source.js";
+import type { Intake, Resumption, Source } from "../source.js";
 import { namePattern, type SourceSpecOf } from "../spec.js";
-import { originalNames, orNothing } from "./archives.js";
+import { COMPRESSED, originalNames, orNothing } from "./archives.js";
 import { Cursor } from "./cursor.js";
 import { Follower, QUIET_READS_BEFORE_FLUSH } from "./follower.js";
-import { Generation } from "./generation.js";
+import { Generation, type SavedGeneration } from "./generation.js";
 import { intakeFor, poll, type Tail } from "./index.js";
 import { identityOf, LogFile } from "./log-file.js";
+import { resumeAmong, resumeLog, type SavedFollower } from "./resume.js";
 
 const MAX_FILES = 1000;
 const SCAN_MILLIS = 250;
 /** A file that has left the folder is let go once it has been missed this many times, and is quiet. */
 const SCANS_BEFORE_LETTING_GO = 20;
-const COMPRESSED = /\.(?:gz|bz2|xz|zst|lz4|zip|Z)$/;
 
 interface Listed {
   readonly path: string;
@@ -24,25 +24,41 @@ interface Listed {
 interface Followed extends Tail {
   /** The identities of the files that it has open. */
   held(): string[];
+  save(): SavedFollower | SavedGeneration;
 }
 
-export function openTailDir({ folder, pattern, fromEnd, depth }: SourceSpecOf<"tailDir">): Source {
+export interface FolderPosition {
+  readonly kind: "tailDir";
+  /** With their paths from the folder. */
+  readonly files: readonly { readonly path: string; readonly saved: SavedFollower | SavedGeneration }[];
+  readonly seen: readonly { readonly identity: string; readonly born: number }[];
+}
+
+export function openTailDir(
+  { folder, pattern, fromEnd, depth }: SourceSpecOf<"tailDir">,
+  state: Resumption | undefined,
+): Source {
   const matcher = namePattern(pattern);
   // Editors keep their own files under hidden names.
   const wanted = (name: string): boolean => matcher.test(name) && (!name.startsWith(".") || pattern.startsWith("\\."));
   attempt(`tail ${folder}`, () => readdirSync(folder));
   const first = list(folder, wanted, depth);
+  let followed: FolderFiles | undefined;
   return {
     live: true,
+    bookmark: { kind: "tailDir", position: () => followed?.save() },
     reads(path): boolean {
       const steps = relative(realpathSync(folder), realOrSame(dirname(path)))
         .split(sep)
         .filter(Boolean);
       return wanted(basename(path)) && steps[0] !== ".." && steps.length <= depth;
     },
-    run(intake): Promise<void> {
+    async run(intake): Promise<void> {
       const files = new FolderFiles(folder, intake);
-      files.takeUp(first, fromEnd ? "end" : "top");
+      if (state?.position?.kind === "tailDir")
+        await files.resume(state.position, state.folder, () => list(folder, wanted, depth));
+      else files.takeUp(first, fromEnd ? "end" : "top");
+      followed = files;
       let scanned = performance.now();
       return poll(async () => {
         if (performance.now() - scanned >= SCAN_MILLIS || intake.stop.aborted) {
@@ -93,6 +109,30 @@ class FolderFiles {
 
   tails(): Tail[] {
     return [...this.followed.keys()];
+  }
+
+  save(): FolderPosition {
+    const files = [...this.followed].map(([tail, { path }]) => ({
+      path: relative(this.folder, path),
+      saved: tail.save(),
+    }));
+    return { kind: "tailDir", files, seen: [...this.seen].map(([identity, born]) => ({ identity, born })) };
+  }
+
+  async resume({ files, seen }: FolderPosition, scratch: string, listing: () => Listed[]): Promise<void> {
+    for (const { identity, born } of seen) this.seen.set(identity, born);
+    const paths = listing().map(({ path }) => path);
+    for (const { path: within, saved } of files) {
+      const path = join(this.folder, within);
+      const intake = intakeFor(path, this.intake);
+      if ("archives" in saved) {
+        this.add(path, new Follower(path, intake, await resumeLog(path, saved, intake, scratch)));
+      } else {
+        const generation = await resumeAmong(paths, saved, intake);
+        if (generation !== undefined) this.add(path, archiveTail(generation));
+      }
+    }
+    this.takeUp(listing(), "later");
   }
 
   async update(listed: readonly Listed[]): Promise<void> {
@@ -152,10 +192,16 @@ class FolderFiles {
     if (file === undefined) return false;
     const intake = intakeFor(path, this.intake);
     const cursor = fromEnd ? Cursor.atEnd(file) : undefined;
-    const tail = byName ? new Follower(path, intake, file, cursor) : archiveTail(new Generation(file, intake, cursor));
+    this.add(
+      path,
+      byName ? Follower.begin(path, intake, file, cursor) : archiveTail(Generation.begin(file, intake, cursor)),
+    );
+    return true;
+  }
+
+  private add(path: string, tail: Followed): void {
     if (tail instanceof Follower) this.byPath.set(path, tail);
     this.followed.set(tail, { path, missed: 0 });
-    return true;
   }
 }
 
@@ -168,6 +214,7 @@ function archiveTail(generation: Generation): Followed {
       return outcome === "more";
     },
     held: () => [generation.file.identity],
+    save: () => generation.save(),
     flush: () => generation.flush(),
     close: () => generation.close(),
   };

@@ -1,9 +1,11 @@
 import { statSync } from "node:fs";
-import type { Intake } from "../source.js";
+import { SAMPLE_BYTES } from "../sample.js";
+import { type Intake, noticeStop } from "../source.js";
 import { Archives } from "./archives.js";
 import type { Cursor } from "./cursor.js";
 import { Generation } from "./generation.js";
-import { identityOf, LogFile, SAMPLE_BYTES } from "./log-file.js";
+import { identityOf, LogFile } from "./log-file.js";
+import type { SavedFollower, Standing } from "./resume.js";
 import { sortOut } from "./sort-out.js";
 
 /** A writer keeps a renamed file until it is told to reopen, so that many are still followed. */
@@ -16,7 +18,7 @@ const SETTLED_MILLIS = 2000;
 /** Follows one path through rotation. Each `step` does what can be done now. */
 export class Follower {
   private current: Generation | undefined;
-  private renamed: Generation[] = [];
+  private renamed: Generation[];
   private readonly archives: Archives;
   private halted = false;
   private curious = false;
@@ -25,11 +27,21 @@ export class Follower {
   constructor(
     private readonly path: string,
     private readonly intake: Intake,
-    file?: LogFile,
-    cursor?: Cursor,
+    standing: Standing,
   ) {
-    this.archives = new Archives(path);
-    this.current = file && new Generation(file, intake, cursor);
+    this.archives = standing.archives;
+    this.current = standing.current;
+    this.renamed = standing.renamed;
+  }
+
+  static begin(path: string, intake: Intake, file: LogFile | undefined, cursor?: Cursor): Follower {
+    const current = file && Generation.begin(file, intake, cursor);
+    return new Follower(path, intake, { archives: new Archives(path), current, renamed: [] });
+  }
+
+  save(): SavedFollower {
+    const { path, current, renamed, archives } = this;
+    return { path, current: current?.save(), renamed: renamed.map((each) => each.save()), archives: archives.save() };
   }
 
   /** Resolves to whether there may be more to read at once. */
@@ -101,7 +113,7 @@ export class Follower {
   private async readToEnd(generation: Generation, file: LogFile = generation.file): Promise<void> {
     if (this.halted || (await generation.readToEnd(file))) return;
     this.halted = true;
-    if (file !== generation.file) this.intake.notice(`${file.path}: stopped before the end of the file`);
+    if (file !== generation.file) noticeStop(this.intake, `${file.path}: stopped before the end of the file`);
   }
 
   private forget(generation: Generation): void {
@@ -128,7 +140,7 @@ export class Follower {
     const returned = this.renamed.find((generation) => generation.file.identity === file.identity);
     if (returned !== undefined) file.close();
     this.renamed = this.renamed.filter((generation) => generation !== returned);
-    this.current = returned ?? new Generation(file, this.intake);
+    this.current = returned ?? Generation.begin(file, this.intake);
     this.reviewedChange = undefined;
     return true;
   }
@@ -159,15 +171,17 @@ export class Follower {
 
     if (copy !== undefined) {
       await this.readToEnd(current, copy);
+      if (!this.halted) this.archives.settle(copy);
       copy.close();
     }
+    if (this.halted) return false;
     if (truncated && copy === undefined) {
       await current.flush();
       this.intake.notice(`${this.path} was truncated and no copy is beside it; reading on from its start`);
     }
     if (truncated || copy !== undefined) current.restart();
     for (const file of missed) {
-      const generation = new Generation(file, this.intake);
+      const generation = Generation.begin(file, this.intake);
       this.renamed.push(generation);
       await this.readToEnd(generation);
     }

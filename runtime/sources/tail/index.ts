@@ -1,9 +1,11 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { encodeUtf8 } from "../../values/binary.js";
-import { type Intake, type Source, withAttribute } from "../source.js";
+import { type Intake, type Resumption, type Source, withAttribute } from "../source.js";
 import { Cursor } from "./cursor.js";
+import type { FolderPosition } from "./folder.js";
 import { Follower } from "./follower.js";
 import { LogFile } from "./log-file.js";
+import { resumeLog, type SavedFollower } from "./resume.js";
 
 /** Polling works on every file system, network ones too, which change notification does not. */
 const POLL_MILLIS = 50;
@@ -18,19 +20,47 @@ export interface Tail {
   close(): void;
 }
 
-export function openTails(paths: readonly string[], fromEnd: boolean): Source {
-  const opened = paths.map((path) => ({ path, file: LogFile.open(path) }));
-  const cursors = opened.map(({ file }) => (file !== undefined && fromEnd ? Cursor.atEnd(file) : undefined));
-  return {
-    live: true,
-    run(intake: Intake): Promise<void> {
-      const followers = opened.map(({ path, file }, index) => {
-        if (file === undefined) intake.notice(`waiting for ${path} to appear`);
-        return new Follower(path, intakeFor(path, intake), file, cursors[index]);
-      });
-      return poll(async () => followers, intake.stop);
-    },
-  };
+export type TailPosition = FolderPosition | { readonly kind: "tail"; readonly followers: readonly SavedFollower[] };
+
+export function openTails(paths: readonly string[], fromEnd: boolean, state: Resumption | undefined): Source {
+  const saved = state?.position?.kind === "tail" ? state.position.followers : [];
+  const earlier = matchPaths(paths, saved);
+  const files = paths.map((path) => LogFile.open(path));
+  const cursors = files.map((file) => (file !== undefined && fromEnd ? Cursor.atEnd(file) : undefined));
+  let followers: Follower[] | undefined;
+
+  async function follow(path: string, index: number, intake: Intake): Promise<Follower> {
+    const [file, own] = [files[index], earlier[index]];
+    if (file === undefined) intake.notice(`waiting for ${path} to appear`);
+    if (own === undefined || state === undefined) return Follower.begin(path, intake, file, cursors[index]);
+    file?.close();
+    return new Follower(path, intake, await resumeLog(path, own, intake, state.folder));
+  }
+
+  async function run(intake: Intake): Promise<void> {
+    const all: Follower[] = [];
+    for (const [index, path] of paths.entries()) all.push(await follow(path, index, intakeFor(path, intake)));
+    followers = all;
+    return poll(async () => all, intake.stop);
+  }
+
+  const position = (): TailPosition | undefined =>
+    followers && { kind: "tail", followers: followers.map((follower) => follower.save()) };
+  const warnings = saved
+    .filter((follower) => !earlier.includes(follower))
+    .map(({ path }) => `warning: ${path} is no longer followed, and the place in it is forgotten`);
+  return { live: true, warnings, run, bookmark: { kind: "tail", position } };
+}
+
+/** By the whole path, or else by the name, since the folder may have moved. */
+function matchPaths(paths: readonly string[], saved: readonly SavedFollower[]): (SavedFollower | undefined)[] {
+  const found: (SavedFollower | undefined)[] = paths.map(() => undefined);
+  for (const spell of [resolve, basename] as ((path: string) => string)[]) {
+    paths.forEach((path, index) => {
+      found[index] ??= saved.find((each) => spell(each.path) === spell(path) && !found.includes(each));
+    });
+  }
+  return found;
 }
 
 export function intakeFor(path: string, intake: Intake): Intake {

@@ -1,18 +1,22 @@
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { attempt, hasCode } from "../../errors.js";
-
-/** How much of a file is compared to know it again. */
-export const SAMPLE_BYTES = 1024;
+import { SAMPLE_BYTES } from "../sample.js";
 
 /** An open file, which stays the same file whatever it is renamed to. */
 export class LogFile {
   readonly identity: string;
+  /** Tells it from a later file that is given the same number. */
+  readonly born: number;
 
-  private constructor(
+  constructor(
     readonly path: string,
     private readonly fd: number,
+    /** It is a copy of what the path holds in compressed form. */
+    readonly unpacked: boolean = false,
   ) {
-    this.identity = identityOf(this.stats());
+    const stats = this.stats();
+    this.identity = identityOf(stats);
+    this.born = stats.birthtimeMs;
   }
 
   /** Undefined if there is no such file. */

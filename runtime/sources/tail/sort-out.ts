@@ -14,7 +14,8 @@ export interface Situation {
 
 /**
  * Finds, among the files beside a log that have changed, a copy of what was being read, and the generations that
- * were never seen. It closes the others. What it does not `settle` will come up again.
+ * were never seen. It closes the others. What it does not `settle` will come up again: so do those that it
+ * gives, should the flow die before it has read them.
  */
 export function sortOut(
   changed: readonly Archive[],
@@ -25,19 +26,22 @@ export function sortOut(
   const ownPlace = changed.findIndex(({ file }) => file.identity === live.identity);
   let copy: LogFile | undefined;
   const missed: LogFile[] = [];
+  const judged: LogFile[] = [];
 
   for (const { file, numbered, fresh } of ownPlace < 0 ? changed : changed.slice(0, ownPlace)) {
     if (renamed.some(({ identity }) => identity === file.identity)) continue;
     // A copy of the log as it is now may still be growing, and the truncation that follows it is yet to come.
     const mirrorsLog = file.isPrefixOf(live);
     if (file.stats().size === 0 || (mirrorsLog && !truncated)) continue;
-    settle(file);
+    judged.push(file);
     if ([...renamed, copy].some((other) => other !== undefined && file.isPrefixOf(other))) continue;
 
     const isGeneration = numbered && fresh;
     if ((truncated || isGeneration) && cursor.isCopiedIn(file) && (copy?.isPrefixOf(file) ?? true)) copy = file;
     else if (isGeneration && !mirrorsLog) missed.push(file);
   }
-  for (const { file } of changed) if (file !== copy && !missed.includes(file)) file.close();
+  const isSpare = (file: LogFile): boolean => file !== copy && !missed.includes(file);
+  for (const file of judged.filter(isSpare)) settle(file);
+  for (const { file } of changed) if (isSpare(file)) file.close();
   return { copy, missed };
 }

@@ -1,0 +1,122 @@
+// What a script computes, without its layout, its aliases, its sources and sinks, or any rewrite. Saved state is
+// compared with these lines and named by these texts, so their wording is a stored format and must not change.
+import { createHash } from "node:crypto";
+import { shorten } from "../../runtime/printable.js";
+import { formatType } from "../../runtime/values/type.js";
+import { quoteName, quoteString } from "../parse/words.js";
+import { inputsOf } from "./graph.js";
+import type { AggregateCall, Column, Expr, Meaning, PlanNode, Projection, ScanNode } from "./plan.js";
+import { printExpr } from "./print-expr.js";
+
+/** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
+const LONGEST_TEXT = 200;
+
+/** `nodes` are as the queries were written. */
+export function meaningOf(nodes: readonly PlanNode[]): Meaning {
+  const columns: Record<number, string> = {};
+  const lineOf = new Map<number, number>();
+  const lines: string[] = [];
+  const textOf = (expr: Expr): string => printExpr(expr, false, ({ id }) => columns[id] as string);
+  const listOf = (exprs: readonly Expr[]): string => exprs.map(textOf).join(", ");
+
+  function define({ id }: Column, text: string): string {
+    columns[id] = bounded(text);
+    return text;
+  }
+
+  function project(projections: readonly Projection[], prefix: string = ""): string[] {
+    return projections.map(({ column, expr }) =>
+      define(column, prefix + ("args" in expr ? `(${textOf(expr)})` : textOf(expr))),
+    );
+  }
+
+  function aggregate({ column, name, argument, parameter, distinct, filter }: AggregateCall): string {
+    const args = [argument === null ? "*" : textOf(argument), parameter ?? []].flat().join(", ");
+    const where = filter === undefined ? "" : ` FILTER (WHERE ${textOf(filter)})`;
+    return define(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`);
+  }
+
+  function describe(node: PlanNode): string | undefined {
+    if ("projections" in node) project(node.projections);
+    switch (node.kind) {
+      case "scan":
+        for (const column of node.columns) define(column, `${quoteName(node.stream)}.${quoteName(column.name)}`);
+        return describeScan(node);
+      case "project":
+        return undefined;
+      case "filter":
+        return `where ${textOf(node.condition)}`;
+      case "aggregate": {
+        define(node.bounds[0], "window_start()");
+        define(node.bounds[1], "window_end()");
+        const calls = node.aggregates.map(aggregate).join(", ");
+        return `aggregate [${calls}] by [${project(node.keys).join(", ")}] over ${describeShape(node.window)}`;
+      }
+      case "join":
+      case "lookup": {
+        project(node.left.projections, "left ");
+        project(node.right.projections, "right ");
+        const on = `[${listOf(node.left.keys)}] = [${listOf(node.right.keys)}]`;
+        const further = node.condition === null ? "" : ` and ${textOf(node.condition)}`;
+        const range = node.kind === "join" ? ` over ${describeShape(node.range)}` : "";
+        return `${node.type} ${node.kind} on ${on}${further}${range}`;
+      }
+      case "unnest":
+        return define(node.item, `unnest(${textOf(node.list)})`);
+      case "union": {
+        const arms = node.arms.map(({ projections }) => `[${listOf(projections.map(({ expr }) => expr))}]`);
+        node.arms[0]?.projections.map(({ column }, index) => define(column, `column ${index + 1}`));
+        return `union of ${arms.join(", ")}`;
+      }
+      case "lookBack": {
+        const over = `OVER (${[`[${listOf(node.keys)}]`, node.preceding].join(" ")})`;
+        const calls = node.calls.map(({ column, lag }) => {
+          const call = lag && `lag(${textOf(lag.argument)}, ${lag.offset}, ${textOf(lag.otherwise)})`;
+          return define(column, `${call ?? "row_number()"} ${over}`);
+        });
+        return `look back for ${calls.join(", ")}`;
+      }
+      case "rank": {
+        const order = node.order.map(
+          ({ column, descending, nullsFirst }) =>
+            `${columns[column.id]} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+        );
+        return `rank by ${order.join(", ")} limit ${node.count ?? "all"}`;
+      }
+      case "limit":
+        return `limit ${node.count}`;
+      case "output":
+        return `output ${quoteName(node.name)} (${node.columns.map(({ id }) => columns[id]).join(", ")})`;
+    }
+  }
+
+  for (const node of nodes) {
+    const inputs = inputsOf(node).map((input) => lineOf.get(input) as number);
+    const line = describe(node);
+    const follows = inputs.length === 0 || inputs.join() === String(lines.length);
+    const origin = follows ? "" : `from ${inputs.join(" and ")}: `;
+    lineOf.set(node.id, line === undefined ? (inputs[0] as number) : lines.push(origin + line));
+  }
+  return { lines, columns };
+}
+
+function bounded(text: string): string {
+  if (text.length <= LONGEST_TEXT) return text;
+  return `${shorten(text)}#${createHash("sha256").update(text).digest("hex").slice(0, 16)}`;
+}
+
+function describeScan({ stream, table, columns, format, properties }: ScanNode): string {
+  const declared = columns.map(({ name, type }) => `${quoteName(name)} ${formatType(type)}`).join(", ");
+  const pairs = properties.map(([key, value]) => {
+    // A schema is JSON, whose layout means nothing.
+    const text = key === "schema" ? JSON.stringify(JSON.parse(value)) : value;
+    return ` ${quoteString(key)} = ${quoteString(text)}`;
+  });
+  return `${table ? "table" : "stream"} ${quoteName(stream)} (${declared}) as ${format.name}${pairs.sort().join("")}`;
+}
+
+/** Lengths are in milliseconds. */
+function describeShape(shape: object): string {
+  const pairs = Object.entries(shape).map(([key, value]) => `${key}=${value}`);
+  return pairs.sort().join(" ");
+}

@@ -1,0 +1,108 @@
+// Output files get each row once, because a new run cuts them back to where they were at the last save.
+import { fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { dirname } from "node:path";
+import { attempt } from "../errors.js";
+import type { Stateful } from "../operators/saved.js";
+import type { OutputFile } from "../output/destination.js";
+import { plural } from "../printable.js";
+import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sources/sample.js";
+import { StateMisfit } from "./errors.js";
+import { syncFile, syncFolder } from "./records.js";
+
+/** One query's use of a file, or that of `--rejects`. A file is known by this, since its path may change. */
+export interface FileUse {
+  readonly role: string;
+  readonly format: string;
+  readonly writer?: Stateful;
+}
+
+export interface SavedFile {
+  readonly role: string;
+  readonly format: string;
+  readonly length: number;
+  /** The bytes before that length. */
+  readonly recent: Sample;
+  readonly writer?: unknown;
+}
+
+interface Kept {
+  readonly path: string;
+  readonly readable: number;
+  readonly uses: FileUse[];
+  synced: number;
+}
+
+export class KeptFiles {
+  private readonly files = new Map<OutputFile, Kept>();
+
+  /** `earlier` is undefined on the first run. It is `closed` if nothing was written after it. */
+  constructor(
+    private readonly earlier: { readonly files: readonly SavedFile[]; readonly closed: boolean } | undefined,
+    private readonly say: (line: string) => void,
+  ) {}
+
+  adopt(file: OutputFile, path: string, use: FileUse): void {
+    if (!fstatSync(file.fd).isFile()) return;
+    const readable = (): number => attempt(`read ${path}`, () => openSync(path, "r"));
+    const kept = this.files.get(file) ?? { path, readable: readable(), uses: [], synced: -1 };
+    kept.uses.push(use);
+    this.files.set(file, kept);
+  }
+
+  /** Checks them all before it changes any. */
+  cutBack(): void {
+    const lengths = [...this.files.values()].map((kept) => this.lengthToKeep(kept));
+    [...this.files].forEach(([{ fd }, { path }], index) => {
+      const length = lengths[index] as number;
+      if (length < fstatSync(fd).size) attempt(`write ${path}`, () => ftruncateSync(fd, length));
+    });
+  }
+
+  save(): SavedFile[] {
+    return [...this.files.values()].flatMap(({ readable, uses }) => {
+      const length = fstatSync(readable).size;
+      const recent = sampleOf(bytesBefore(readable, length, SAMPLE_BYTES));
+      return uses.map(({ role, format, writer }) => ({ role, format, length, recent, writer: writer?.save() }));
+    });
+  }
+
+  async sync(): Promise<void> {
+    for (const [{ fd }, kept] of this.files) {
+      const changed = fstatSync(fd).size;
+      if (changed !== kept.synced) await syncFile(fd, kept.path);
+      if (kept.synced < 0) await syncFolder(dirname(kept.path));
+      kept.synced = changed;
+    }
+  }
+
+  private lengthToKeep({ path, readable, uses }: Kept): number {
+    const { earlier } = this;
+    if (earlier === undefined) return 0;
+    const { size } = fstatSync(readable);
+    const saved = uses.map(({ role }) => earlier.files.find((file) => file.role === role));
+    const own = saved.find((file) => file !== undefined);
+    if (size === 0) {
+      if (own?.length) this.say(`warning: ${path} was missing or empty, so it gets only the rows from here on`);
+      return 0;
+    }
+    const cure = "Move that file away, and the flow goes on in a new one";
+    if (own === undefined) throw new StateMisfit(`${path} is not empty, and is not a file that it has written`, cure);
+    if (size < own.length || !beginsWith(bytesBefore(readable, own.length, own.recent.length), own.recent)) {
+      throw new StateMisfit(`${path} does not begin with the ${plural(own.length, "byte")} that it has written`, cure);
+    }
+    for (const [index, { format, writer }] of own.length === 0 ? [] : uses.entries()) {
+      const before = saved[index];
+      if (before !== undefined && before.format !== format)
+        throw new StateMisfit(`${path} is in the format ${before.format}, and not ${format}`, cure);
+      if (before !== undefined) writer?.restore(before.writer);
+    }
+    // After a clean stop, whatever follows is someone else's.
+    return earlier.closed ? size : own.length;
+  }
+}
+
+function bytesBefore(fd: number, end: number, most: number): Buffer {
+  const bytes = Buffer.alloc(Math.min(end, most));
+  readSync(fd, bytes, 0, bytes.length, end - bytes.length);
+  return bytes;
+}

@@ -1,0 +1,70 @@
+// What one save holds, and the part of it that is the generated program's.
+import { causeOf } from "../errors.js";
+import { Operator, type SavedProgress } from "../operators/operator.js";
+import type { FlowProgram } from "../process/definition.js";
+import type { Position } from "../sources/source.js";
+import type { SavedClock, StreamClock } from "../time/stream-clock.js";
+import { StateMisfit } from "./errors.js";
+import type { SavedFile } from "./kept-files.js";
+import type { SavedOutbox } from "./outbox.js";
+
+export interface SavedSource {
+  readonly position?: Position | undefined;
+  /** For files: how many pieces have been read, which decides whose turn is next. */
+  readonly steps?: number;
+  /** For a table: the version of its file whose bad rows are in `--rejects`. */
+  readonly reported?: string | undefined;
+}
+
+export interface SavedProgram {
+  /** By the input's number. */
+  readonly clocks: Readonly<Record<number, SavedClock>>;
+  readonly steps: readonly unknown[];
+}
+
+export interface SavedFlow extends SavedProgram {
+  readonly id: string;
+  readonly meaning: readonly string[];
+  /** The clock when the first run began, and at this save. */
+  readonly started: number;
+  readonly now: number;
+  /** The flow wrote nothing after it. */
+  readonly closed: boolean;
+  readonly journal: number;
+  /** By the number of a source's first input. */
+  readonly sources: Readonly<Record<number, SavedSource>>;
+  readonly files: readonly SavedFile[];
+  readonly outboxes: Readonly<Record<string, SavedOutbox>>;
+}
+
+export function saveProgram({ timeline, stateful = [] }: FlowProgram): SavedProgram {
+  const clocks = [...(timeline?.clocks ?? [])].map(([input, clock]) => [input, clock.save()]);
+  return { clocks: Object.fromEntries(clocks), steps: stateful.map((step) => step.save()) };
+}
+
+/**
+ * An input that had ended, and `hasMore` now, begins anew, and so does each step that had ended with it and given all
+ * its rows. Gives those inputs.
+ */
+export function restoreProgram(
+  { timeline, stateful = [] }: FlowProgram,
+  { clocks, steps }: SavedProgram,
+  hasMore: (input: number) => boolean,
+): number[] {
+  const renewed = new Map<StreamClock, number>();
+  for (const [input, clock] of timeline?.clocks ?? []) {
+    const saved = clocks[input] as SavedClock;
+    if (saved.newest === Number.POSITIVE_INFINITY && hasMore(input)) renewed.set(clock, input);
+    else clock.restore(saved);
+  }
+  try {
+    for (const [index, step] of stateful.entries()) {
+      const saved = steps[index] as SavedProgress & { left: number };
+      const isRenewed = step instanceof Operator && step.clocks.some((clock) => renewed.has(clock));
+      if (!isRenewed || saved.firm !== Number.POSITIVE_INFINITY) step.restore(saved);
+    }
+  } catch (error) {
+    throw new StateMisfit(causeOf(error), "Run the flow.js that saved it");
+  }
+  return [...renewed.values()];
+}

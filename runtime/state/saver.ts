@@ -1,0 +1,58 @@
+/** A large state is saved less often, so that saves take at most about one part in this many of the time. */
+const TIME_SHARE = 5;
+/** Between saves that are only for rows which wait to leave. */
+const SHORTEST_REST_MILLIS = 25;
+
+export interface Saving {
+  /** Grows with whatever is worth saving. */
+  changes(): number;
+  isAwaited(): boolean;
+  /** Resolves to how long it kept the processor, in milliseconds. */
+  save(): Promise<number>;
+}
+
+/** Decides when to save. One save is under way at a time, while the flow goes on. */
+export class Saver {
+  private running: Promise<void> | undefined;
+  private saved = -1;
+  private began = Number.NEGATIVE_INFINITY;
+  private cost = 0;
+  private stopped = false;
+
+  constructor(
+    private readonly intervalMillis: number,
+    private readonly subject: Saving,
+    private readonly failure: AbortController,
+  ) {}
+
+  /** Begins a save if one is due. */
+  poke(): void {
+    const { subject, intervalMillis } = this;
+    if (this.stopped || this.running !== undefined || subject.changes() === this.saved) return;
+    const wanted = subject.isAwaited() ? Math.min(intervalMillis, SHORTEST_REST_MILLIS) : intervalMillis;
+    if (intervalMillis > 0 && performance.now() - this.began < Math.max(wanted, TIME_SHARE * this.cost)) return;
+    this.running = this.save();
+  }
+
+  /** With no interval, a source waits for a save after each of its steps. */
+  async afterStep(): Promise<void> {
+    this.poke();
+    if (this.intervalMillis === 0) await this.running;
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await this.running;
+  }
+
+  private async save(): Promise<void> {
+    this.began = performance.now();
+    this.saved = this.subject.changes();
+    try {
+      this.cost = await this.subject.save();
+      this.running = undefined;
+    } catch (error) {
+      this.failure.abort(error);
+    }
+  }
+}
