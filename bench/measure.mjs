@@ -41,11 +41,12 @@ export async function flowFor(name) {
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Runs the programs in turn, so that a slow spell of the machine falls on all of them. */
-export function race(programs, rounds) {
+export function race(programs, rounds, beforeRound = () => {}) {
   const outputs = programs.map((_, index) => join(WORK, `rows-${index}.txt`));
-  const runs = Array.from({ length: rounds }, () =>
-    programs.map((args, index) => node(["--require", here("usage.cjs"), ...args], outputs[index])),
-  );
+  const runs = Array.from({ length: rounds }, () => {
+    beforeRound();
+    return programs.map((args, index) => node(["--require", here("usage.cjs"), ...args], outputs[index]));
+  });
   return programs.map((_, index) => ({
     seconds: median(runs.map((round) => round[index].seconds)),
     userSeconds: median(runs.map((round) => JSON.parse(round[index].extra).userCPUTime / 1e6)),

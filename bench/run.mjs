@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { avroRpc } from "./avro-rpc.mjs";
 import { countRows, digest, flowFor, here, hitsFile, median, node, race, target, WORK } from "./measure.mjs";
+import { millionKeys, stateCost } from "./state.mjs";
 import { tailLatency } from "./tail-latency.mjs";
 
 const ROWS = Number(process.argv[2] ?? 5_000_000);
@@ -44,6 +45,8 @@ target(
 );
 target("peak memory", byUid.megabytes, 500, "MB");
 await measure("join", false);
+stateCost(rolling.flow, ROWS, 2 * ROUNDS - 1);
+await millionKeys();
 
 const empty = join(WORK, "empty.js");
 writeFileSync(empty, "");

@@ -1,6 +1,6 @@
 import { SCRATCH } from "../operators/cells.js";
 import { detach, type Key } from "../operators/keys.js";
-import type { Restored, Series } from "../operators/saved.js";
+import type { Copier, Restored, Series } from "../operators/saved.js";
 
 /** A Map holds no more than 2²⁴ entries. */
 const MAX_DISTINCT = 16_000_000;
@@ -123,16 +123,17 @@ export class Tally {
     return this.lastSorted;
   }
 
-  save(slots: Int32Array): SavedTally {
-    const sizes = slots.map((slot) => this.cells[slot]?.size ?? 0);
-    const counts = new Float64Array(sizes.reduce((sum, size) => sum + size, 0));
-    const values: Key[] = new Array(counts.length);
-    let at = 0;
+  save(copier: Copier, slots: Int32Array): SavedTally {
+    const [sizes, values, counts] = [copier.series<number>(), copier.series<Key>(), copier.series<number>()];
     function note(count: number, key: Key): void {
-      values[at] = key;
-      counts[at++] = count;
+      values.push(key);
+      counts.push(count);
     }
-    for (const slot of slots) this.cells[slot]?.forEach(note);
+    for (let index = 0; index < slots.length; index++) {
+      const cell = this.cells[slots[index] as number];
+      sizes.push(cell?.size ?? 0);
+      cell?.forEach(note);
+    }
     return { sizes, values, counts };
   }
 

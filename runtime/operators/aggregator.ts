@@ -7,6 +7,7 @@ import type { Key } from "./keys.js";
 import { Operator } from "./operator.js";
 import {
   type Columns,
+  type Copier,
   placesOf,
   type Restored,
   restoreColumns,
@@ -67,8 +68,8 @@ export abstract class Aggregator extends Operator {
   /** The slot of the totals to which the caller must now add an event. */
   abstract slotAt(group: number, time: number): number;
 
-  protected saveGroups(ids: Int32Array): SavedGroups {
-    return { ids, labels: saveColumns(this.aggregation.labels, ids) };
+  protected saveGroups(copier: Copier, ids: Int32Array): SavedGroups {
+    return { ids, labels: saveColumns(copier, this.aggregation.labels, ids) };
   }
 
   /** Gives the group that each saved id now is. */
@@ -78,10 +79,10 @@ export abstract class Aggregator extends Operator {
     return placesOf(ids);
   }
 
-  protected saveTotals(slots: Int32Array): SavedTotals {
+  protected saveTotals(copier: Copier, slots: Int32Array): SavedTotals {
     return {
-      totals: saveColumns(this.aggregation.totals, slots),
-      tallies: Object.fromEntries(this.tallies.map((tally) => [tally.name, tally.save(slots)])),
+      totals: saveColumns(copier, this.aggregation.totals, slots),
+      tallies: Object.fromEntries(this.tallies.map((tally) => [tally.name, tally.save(copier, slots)])),
     };
   }
 

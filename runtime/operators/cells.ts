@@ -1,4 +1,4 @@
-import { Picked, type Series } from "./saved.js";
+import type { Copier, Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 
 /** The generated code that works on an aggregation's totals, which are parallel arrays. */
@@ -152,13 +152,13 @@ export class Cells {
     return SCRATCH;
   }
 
-  groupsOf(cells: Int32Array): Series<number> {
-    return new Picked(this.groups, cells);
+  groupsOf(copier: Copier, cells: Int32Array): Series<number> {
+    return copier.pick(this.groups, cells);
   }
 
   /** Where each group's two stacks meet. The last bits of a floating total depend on it. */
-  frontEndsOf(groups: Int32Array): Series<number> {
-    return new Picked(this.frontEnds, groups);
+  frontEndsOf(copier: Copier, groups: Int32Array): Series<number> {
+    return copier.pick(this.frontEnds, groups);
   }
 
   /** Once the group's cells have entered. Its running totals are made again when they are next needed. */

@@ -2,8 +2,9 @@ import { KeyTable } from "./key-table.js";
 import type { Key } from "./keys.js";
 import {
   type Columns,
-  joined,
-  Picked,
+  type Copier,
+  mapSlots,
+  queuedSlots,
   type Restored,
   restoreColumns,
   type SavedColumns,
@@ -47,8 +48,8 @@ export class JoinKeys {
     return this.table.keyOf(slot) === null;
   }
 
-  keysOf(slots: Int32Array): Series<Key> {
-    return this.table.keysOf(slots);
+  keysOf(copier: Copier, slots: Int32Array): Series<Key> {
+    return this.table.keysOf(copier, slots);
   }
 
   release(slot: number): void {
@@ -140,16 +141,18 @@ export class JoinSide {
     while (this.oldestTime < time) this.dropOldest();
   }
 
-  save(columns: Columns): SavedSide {
-    const { items, turns } = this.waiting.contents();
-    const events = joined([this.kept.toArray(), items]);
+  save(copier: Copier, columns: Columns): SavedSide {
+    const { slots: events, turns } = queuedSlots(copier, this.waiting, this.kept);
     return {
       earliestNeeded: this.earliestNeeded,
-      times: new Picked(this.times, events),
-      keys: this.keys.keysOf(events.map((event) => this.keyOf(event))),
-      matched: new Picked(this.matched, events),
+      times: copier.pick(this.times, events),
+      keys: this.keys.keysOf(
+        copier,
+        mapSlots(copier, events, (event) => this.keyOf(event)),
+      ),
+      matched: copier.pick(this.matched, events),
       turns,
-      columns: saveColumns(columns, events),
+      columns: saveColumns(copier, columns, events),
     };
   }
 

@@ -1,5 +1,5 @@
 import { detach, type Key } from "./keys.js";
-import { Picked, type Series } from "./saved.js";
+import type { Copier, Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 
 /** So that no input can be made to collide. Nothing that a flow prints depends on it. */
@@ -44,12 +44,12 @@ export class KeyTable {
     return this.keys[slot] as Key;
   }
 
-  inUse(): Int32Array {
-    return this.slots.inUse();
+  inUse(copier: Copier): Int32Array {
+    return this.slots.inUse(copier);
   }
 
-  keysOf(slots: ArrayLike<number>): Series<Key> {
-    return new Picked(this.keys, slots);
+  keysOf(copier: Copier, slots: ArrayLike<number>): Series<Key> {
+    return copier.pick(this.keys, slots);
   }
 
   add(key: Key): number {

@@ -1,5 +1,3 @@
-import type { Stateful } from "./saved.js";
-
 /** Knows when LIMIT has left the flow nothing more to give. */
 export class Ending {
   reached = false;
@@ -15,7 +13,7 @@ export class Ending {
   }
 }
 
-export class Limit implements Stateful<{ left: number }> {
+export class Limit {
   constructor(
     private left: number,
     private readonly ending: Ending,

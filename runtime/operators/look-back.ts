@@ -6,13 +6,15 @@ import type { Key } from "./keys.js";
 import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
 import {
   type Columns,
-  Picked,
+  type Copier,
   placesOf,
+  queuedSlots,
   type Restored,
   restoreColumns,
   type SavedColumns,
   type Series,
   saveColumns,
+  saveFifo,
 } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { Fifo, TimeQueue } from "./time-queue.js";
@@ -109,26 +111,26 @@ export class LookBack extends Operator {
     };
   }
 
-  override save(): SavedLookBack {
-    const [keys, rows] = [this.keys.inUse(), this.slots.inUse()];
-    const { items, turns } = this.waiting.contents();
+  override save(copier: Copier): SavedLookBack {
+    const [keys, rows] = [this.keys.inUse(copier), this.slots.inUse(copier)];
+    const { slots: items, turns } = queuedSlots(copier, this.waiting);
     return {
-      ...super.save(),
+      ...super.save(copier),
       keys: {
         ids: keys,
-        values: this.keys.keysOf(keys),
-        latestRows: new Picked(this.latestRows, keys),
-        latestTimes: new Picked(this.latestTimes, keys),
+        values: this.keys.keysOf(copier, keys),
+        latestRows: copier.pick(this.latestRows, keys),
+        latestTimes: copier.pick(this.latestTimes, keys),
       },
       rows: {
         ids: rows,
-        times: new Picked(this.times, rows),
-        keys: new Picked(this.rowKeys, rows),
-        earlier: new Picked(this.earlier, rows),
-        columns: saveColumns(this.generated.rows, rows),
+        times: copier.pick(this.times, rows),
+        keys: copier.pick(this.rowKeys, rows),
+        earlier: copier.pick(this.earlier, rows),
+        columns: saveColumns(copier, this.generated.rows, rows),
       },
       waiting: { rows: items, turns },
-      marks: { times: this.markTimes.toArray(), keys: this.markKeys.toArray() },
+      marks: { times: saveFifo(copier, this.markTimes), keys: saveFifo(copier, this.markKeys) },
     };
   }
 

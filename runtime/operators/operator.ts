@@ -2,7 +2,7 @@ import type { DerivedRow, LateReport } from "../process/bad-values.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import type { StreamClock } from "../time/stream-clock.js";
-import type { Stateful } from "./saved.js";
+import type { Copier } from "./saved.js";
 
 /** How far an operator's rows have come. */
 export interface SavedProgress {
@@ -11,7 +11,7 @@ export interface SavedProgress {
 }
 
 /** A step that keeps state. It gives its rows in time order, and is itself the Progress of those rows. */
-export abstract class Operator implements Progress, Stateful<SavedProgress> {
+export abstract class Operator implements Progress {
   firm = Number.NEGATIVE_INFINITY;
   hoped = Number.NEGATIVE_INFINITY;
   clocks: readonly StreamClock[] = [];
@@ -36,10 +36,11 @@ export abstract class Operator implements Progress, Stateful<SavedProgress> {
     return undefined;
   }
 
-  save(): SavedProgress {
+  save(_: Copier): SavedProgress {
     return { firm: this.firm, hoped: this.hoped };
   }
 
+  /** For one that has had no event. */
   restore({ firm, hoped }: SavedProgress): void {
     this.firm = firm;
     this.hoped = hoped;

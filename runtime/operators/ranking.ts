@@ -2,7 +2,7 @@ import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { Operator, type SavedProgress } from "./operator.js";
-import { type Columns, type Restored, restoreColumns, type SavedColumns, saveColumns } from "./saved.js";
+import { type Columns, type Copier, type Restored, restoreColumns, type SavedColumns, saveColumns } from "./saved.js";
 import { Slots } from "./slots.js";
 
 /** The rows that are held before the losers among them are dropped, beyond twice those wanted. */
@@ -65,9 +65,9 @@ export class Ranking extends Operator {
     return { held: plural(this.size, "row"), cure: "give ORDER BY a smaller LIMIT" };
   }
 
-  override save(): SavedRanking {
-    const rows = saveColumns(this.generated.rows, this.rows.slice());
-    return { ...super.save(), time: this.time, size: this.size, rows };
+  override save(copier: Copier): SavedRanking {
+    const rows = saveColumns(copier, this.generated.rows, this.rows);
+    return { ...super.save(copier), time: this.time, size: this.size, rows };
   }
 
   override restore(saved: Restored<SavedRanking>): void {

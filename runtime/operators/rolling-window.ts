@@ -5,7 +5,7 @@ import { Bucket } from "./bucket.js";
 import { Cells, ownSlot, SCRATCH } from "./cells.js";
 import type { Key } from "./keys.js";
 import { type SavedProgress, WAITING_CURE } from "./operator.js";
-import { joined, type Restored, type Series } from "./saved.js";
+import { type Copier, joined, mapSlots, type Restored, type Series } from "./saved.js";
 import { NIL } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
 import { type HopShape, type RollingShape, type Schedule, scheduleOf } from "./window-shape.js";
@@ -108,23 +108,35 @@ export class RollingWindow extends Aggregator {
     return this.account("bucket", 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer);
   }
 
-  override save(): SavedWindow {
-    const window: Bucket[] = [];
-    for (let bucket = this.oldest; bucket !== undefined; bucket = bucket.next) window.push(bucket);
-    const buckets = window.concat(this.coming.contents().items);
-    const [groups, cells] = [this.groups.inUse(), joined(buckets.map((bucket) => bucket.cells))];
+  override save(copier: Copier): SavedWindow {
+    const buckets: Bucket[] = [];
+    for (let bucket = this.oldest; bucket !== undefined; bucket = bucket.next) buckets.push(bucket);
+    const entered = buckets.length;
+    this.coming.forEach((bucket) => void buckets.push(bucket));
+    const active = copier.series<number>();
+    for (const group of this.active) active.push(group);
+    const [groups, cells] = [
+      this.groups.inUse(copier),
+      joined(
+        copier,
+        buckets.map((bucket) => bucket.cells),
+      ),
+    ];
     return {
-      ...super.save(),
+      ...super.save(copier),
       newest: this.newest,
       closed: this.closed,
-      groups: { ...this.saveGroups(groups), frontEnds: this.cells.frontEndsOf(groups) },
-      active: [...this.active],
+      groups: { ...this.saveGroups(copier, groups), frontEnds: this.cells.frontEndsOf(copier, groups) },
+      active,
       buckets: {
-        entered: window.length,
+        entered,
         times: buckets.map(({ time }) => time),
         sizes: buckets.map((bucket) => bucket.cells.length),
       },
-      cells: { ...this.saveTotals(cells.map(ownSlot)), groups: this.cells.groupsOf(cells) },
+      cells: {
+        ...this.saveTotals(copier, mapSlots(copier, cells, ownSlot)),
+        groups: this.cells.groupsOf(copier, cells),
+      },
     };
   }
 

@@ -1,11 +1,24 @@
-// A save stops the flow only to copy arrays whole. What is in use is picked from the copies while they are written.
+// What the steps that keep state have in common, to save it and take it up again.
+import type { Fifo, TimeQueue } from "./time-queue.js";
 
-const MOST_ARGUMENTS = 8192;
+const RESTORED_AT_ONCE = 4096;
 
 /** Values that no later event changes. */
 export interface Series<T> {
   readonly length: number;
   at(index: number): T | undefined;
+}
+
+export interface GrowingSeries<T> extends Series<T> {
+  push(value: T): void;
+}
+
+/** Makes the copies that a save holds. */
+export interface Copier {
+  pick<T>(values: readonly T[], slots: ArrayLike<number>): Series<T>;
+  series<T>(): GrowingSeries<T>;
+  /** A list to fill, which lasts as long as the copies. */
+  slots(length: number): Int32Array;
 }
 
 /** What was saved, as it is read back. */
@@ -17,58 +30,35 @@ export type Restored<Saved> = Saved extends string | number | boolean | null | u
       ? { readonly [Key in keyof Saved]: Restored<Saved[Key]> }
       : Saved;
 
-/** A step that keeps something between events. `restore` is for one that has had none. */
-export interface Stateful<Saved = unknown> {
-  save(): Saved;
-  restore(saved: Restored<Saved>): void;
-}
-
 /** The generated arrays of a step, by the names under which they are saved. Values that change in place have `copy`. */
 export type Columns = readonly (readonly [name: string, values: unknown[], copy?: (value: never) => unknown])[];
 export type SavedColumns = Readonly<Record<string, Series<unknown>>>;
 
-export class Picked<T> implements Series<T> {
-  private readonly values: readonly T[];
-
-  /** The slots must not change afterwards. */
-  constructor(
-    values: readonly T[],
-    private readonly slots: ArrayLike<number>,
-  ) {
-    this.values = values.slice();
-  }
-
-  get length(): number {
-    return this.slots.length;
-  }
-
-  at(index: number): T | undefined {
-    return this.values[this.slots[index] as number];
-  }
-}
-
-export function saveColumns(columns: Columns, slots: ArrayLike<number>): SavedColumns {
+export function saveColumns(copier: Copier, columns: Columns, slots: ArrayLike<number>): SavedColumns {
   const copies = (values: unknown[], copy: (value: never) => unknown): unknown[] =>
     Array.from(slots, (slot) => copy(values[slot] as never));
   return Object.fromEntries(
-    columns.map(([name, values, copy]) => [name, copy ? copies(values, copy) : new Picked(values, slots)]),
+    columns.map(([name, values, copy]) => [name, copy ? copies(values, copy) : copier.pick(values, slots)]),
   );
 }
 
-/** `slotOf` must leave no gap in the arrays. */
+/** The slots must rise, and leave no gap in the arrays. */
 export function restoreColumns(
   columns: Columns,
   saved: Restored<SavedColumns>,
   slotOf: (index: number) => number = (index) => index,
 ): void {
   for (const [name, values, copy] of columns) {
-    const merged = values.splice(0);
-    savedColumn(saved, name).forEach((value, index) => {
+    const column = savedColumn(saved, name);
+    for (let start = 0; start < column.length; start += RESTORED_AT_ONCE) {
+      const end = Math.min(start + RESTORED_AT_ONCE, column.length);
+      const first = slotOf(start);
+      const piece = values.slice(first, slotOf(end - 1) + 1);
       // Two columns may have one name.
-      merged[slotOf(index)] = copy ? copy(value as never) : value;
-    });
-    // Stores from code that all columns share would turn an array of doubles into one of boxed numbers.
-    for (let at = 0; at < merged.length; at += MOST_ARGUMENTS) values.push(...merged.slice(at, at + MOST_ARGUMENTS));
+      for (let at = start; at < end; at++) piece[slotOf(at) - first] = copy ? copy(column[at] as never) : column[at];
+      // Stores from code that all columns share would have V8 turn an array of doubles into one of boxed numbers.
+      values.splice(first, piece.length, ...piece);
+    }
   }
 }
 
@@ -86,8 +76,38 @@ export function placesOf(ids: readonly number[]): (id: number) => number {
   return (id) => places[id] as number;
 }
 
-export function joined(lists: readonly (readonly number[])[]): Int32Array {
-  const all = new Int32Array(lists.reduce((sum, { length }) => sum + length, 0));
+export function saveFifo<T>(copier: Copier, fifo: Fifo<T>): Series<T> {
+  const items = copier.series<T>();
+  fifo.forEach((item) => void items.push(item));
+  return items;
+}
+
+/** The slots that wait in a queue, with their turns, and before them those of `first`. */
+export function queuedSlots(
+  copier: Copier,
+  queue: TimeQueue<number>,
+  first?: Fifo<number>,
+): { slots: Int32Array; turns: Series<number> } {
+  const [slots, turns] = [copier.slots((first?.length ?? 0) + queue.length), copier.series<number>()];
+  let at = 0;
+  first?.forEach((slot) => {
+    slots[at++] = slot;
+  });
+  queue.forEach((slot, turn) => {
+    slots[at++] = slot;
+    turns.push(turn);
+  });
+  return { slots, turns };
+}
+
+export function mapSlots(copier: Copier, slots: Int32Array, change: (slot: number) => number): Int32Array {
+  const changed = copier.slots(slots.length);
+  for (let at = 0; at < slots.length; at++) changed[at] = change(slots[at] as number);
+  return changed;
+}
+
+export function joined(copier: Copier, lists: readonly (readonly number[])[]): Int32Array {
+  const all = copier.slots(lists.reduce((sum, { length }) => sum + length, 0));
   let at = 0;
   for (const list of lists) {
     all.set(list, at);

@@ -4,7 +4,7 @@ import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from
 import { SCRATCH } from "./cells.js";
 import type { Key } from "./keys.js";
 import { type SavedProgress, WORK_PER_STEP } from "./operator.js";
-import { Picked, type Restored, type Series } from "./saved.js";
+import { type Copier, mapSlots, queuedSlots, type Restored, type Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
 import type { SessionShape } from "./window-shape.js";
@@ -86,18 +86,21 @@ export class SessionWindow extends Aggregator {
     return this.account("session", "group by fewer keys, or shorten the gap");
   }
 
-  override save(): SavedSessions {
-    const { items, turns } = this.queue.contents();
+  override save(copier: Copier): SavedSessions {
+    const { slots: items, turns } = queuedSlots(copier, this.queue);
     return {
-      ...super.save(),
+      ...super.save(copier),
       reached: this.reached,
-      groups: this.saveGroups(this.groups.inUse()),
+      groups: this.saveGroups(copier, this.groups.inUse(copier)),
       cells: {
-        ...this.saveTotals(Int32Array.from(items).map((cell) => FIRST_SLOT + cell)),
-        groups: new Picked(this.cellGroups, items),
-        firsts: new Picked(this.firsts, items),
-        lasts: new Picked(this.lasts, items),
-        dues: new Picked(this.dues, items),
+        ...this.saveTotals(
+          copier,
+          mapSlots(copier, items, (cell) => FIRST_SLOT + cell),
+        ),
+        groups: copier.pick(this.cellGroups, items),
+        firsts: copier.pick(this.firsts, items),
+        lasts: copier.pick(this.lasts, items),
+        dues: copier.pick(this.dues, items),
         turns,
       },
     };

@@ -1,3 +1,5 @@
+import type { Copier } from "./saved.js";
+
 /** No slot. */
 export const NIL = -1;
 
@@ -13,12 +15,11 @@ export class Slots {
     return this.count - this.free.length;
   }
 
-  inUse(): Int32Array {
-    const isFree = new Uint8Array(this.count);
-    for (const slot of this.free) isFree[slot] = 1;
-    const slots = new Int32Array(this.used);
-    for (let slot = 0, at = 0; slot < this.count; slot++) if (isFree[slot] === 0) slots[at++] = slot;
-    return slots;
+  inUse(copier: Copier): Int32Array {
+    const slots = copier.slots(this.count).fill(0);
+    for (const slot of this.free) slots[slot] = NIL;
+    for (let slot = 0, at = 0; slot < this.count; slot++) if (slots[slot] !== NIL) slots[at++] = slot;
+    return slots.subarray(0, this.used);
   }
 
   take(): number {

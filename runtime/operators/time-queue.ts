@@ -29,9 +29,9 @@ export class Fifo<T> {
     return item;
   }
 
-  toArray(): T[] {
-    const { items, head, length } = this;
-    return items.slice(head, head + length).concat(items.slice(0, Math.max(0, head + length - items.length))) as T[];
+  forEach(visit: (item: T) => void): void {
+    const { items, head } = this;
+    for (let at = 0; at < this.length; at++) visit(items[(head + at) & (items.length - 1)] as T);
   }
 }
 
@@ -93,14 +93,13 @@ export class TimeQueue<T> {
     return top;
   }
 
-  /** The items in no order, which would take too long to find. Of those with one time, the lowest turn is first. */
-  contents(): { items: T[]; turns: Float64Array } {
-    const turns = new Float64Array(this.length).fill(-1);
-    turns.set(this.turns, this.inOrder.length);
-    return { items: this.inOrder.toArray().concat(this.heap), turns };
+  /** In no order, which would take too long to find. Of the items with one time, the lowest turn is first. */
+  forEach(visit: (item: T, turn: number) => void): void {
+    this.inOrder.forEach((item) => void visit(item, -1));
+    this.heap.forEach((item, index) => void visit(item, this.turns[index] as number));
   }
 
-  /** Puts back what `contents` gave. */
+  /** Puts back the items that had these turns. */
   refill(turns: readonly number[], itemAt: (index: number) => T): void {
     const times = turns.map((_, index) => this.timeOf(itemAt(index)));
     const compare = (a: number, b: number): number =>

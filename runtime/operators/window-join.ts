@@ -4,7 +4,7 @@ import type { Progress } from "../time/progress.js";
 import { JoinKeys, JoinSide, type SavedSide } from "./join-side.js";
 import type { Key } from "./keys.js";
 import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
-import type { Columns, Restored } from "./saved.js";
+import type { Columns, Copier, Restored } from "./saved.js";
 import { NIL } from "./slots.js";
 
 const END = Number.POSITIVE_INFINITY;
@@ -117,9 +117,14 @@ export class WindowJoin extends Operator {
     return { held: plural(this.size, "event"), cure: 2 * waiting > this.size ? WAITING_CURE : fewer };
   }
 
-  override save(): SavedJoin {
+  override save(copier: Copier): SavedJoin {
     const { left, right } = this.generated;
-    return { ...super.save(), expired: this.expired, left: this.left.save(left), right: this.right.save(right) };
+    return {
+      ...super.save(copier),
+      expired: this.expired,
+      left: this.left.save(copier, left),
+      right: this.right.save(copier, right),
+    };
   }
 
   override restore(saved: Restored<SavedJoin>): void {

@@ -1,4 +1,3 @@
-import type { Stateful } from "../operators/saved.js";
 import type { Type, Value } from "../values/type.js";
 
 export interface OutputColumn {
@@ -19,10 +18,12 @@ export interface RowTaker {
   end(): void;
 }
 
-/** What it saves is what it needs to go on in the same file. */
-export interface RowWriter extends RowTaker, Stateful {
+export interface RowWriter extends RowTaker {
   /** What has been written since the last call. It is valid until the next row begins. */
   take(last: boolean): Buffer;
+  /** What it needs to go on in the same file, as plain data. */
+  save(): unknown;
+  restore(saved: unknown): void;
 }
 
 /** `labelled`: other queries write to the same place, so each row must say whose it is. */

@@ -24,6 +24,7 @@ export interface OpenFeed extends Feed {
 /** A stream's source while it runs. */
 interface Reader extends OpenFeed, Stepper {
   readonly clocks: readonly StreamClock[];
+  steps: number;
   inStep: boolean;
   ending: boolean;
 }
@@ -167,10 +168,10 @@ export class Pump {
       });
       if (keeper !== undefined && !isFile(reader))
         await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
-      // With state, a stop leaves the windows open.
-      if (keeper !== undefined && host.stop.aborted) return;
       reader.ending = true;
-      await this.step(reader, () => this.turn(() => void (failure.signal.aborted || this.end(reader))));
+      // With state, a stop leaves the windows open.
+      const staysOpen = (): boolean => failure.signal.aborted || (keeper !== undefined && host.stop.aborted);
+      await this.step(reader, async () => (staysOpen() ? undefined : this.turn(() => this.end(reader))));
     } catch (error) {
       failure.abort(error);
     } finally {
@@ -187,6 +188,7 @@ export class Pump {
   private async step<T>(reader: Reader, work: () => Promise<T>): Promise<T> {
     const result = await this.rota.step(reader, async () => {
       reader.inStep = true;
+      if (!this.stopping.signal.aborted) reader.steps++;
       for (const clock of reader.clocks) clock.waiting = false;
       // A step that has failed is half taken, and must not be saved.
       return work()

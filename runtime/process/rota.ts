@@ -1,7 +1,7 @@
 /** A source, or whatever else must not overlap with one. */
 export interface Stepper {
   /** How many steps it has taken. */
-  steps: number;
+  readonly steps: number;
   mustWait(): boolean;
 }
 
@@ -29,7 +29,6 @@ export class Rota {
     try {
       return await work();
     } finally {
-      stepper.steps++;
       this.busy = false;
       this.review();
     }

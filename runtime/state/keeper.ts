@@ -11,6 +11,7 @@ import { FINISHED } from "../sources/files/part.js";
 import type { Resumption } from "../sources/source.js";
 import { describeSource } from "../sources/spec.js";
 import { timestampToIso } from "../values/timestamp.js";
+import { BlockCopier } from "./copier.js";
 import { StateMisfit } from "./errors.js";
 import { makeFolder, StateFolder } from "./folder.js";
 import { Journal } from "./journal.js";
@@ -47,10 +48,12 @@ export interface Running {
 export class Keeper {
   readonly journal: Journal;
   readonly files: KeptFiles;
+  private readonly copier = new BlockCopier();
   private readonly outboxes = new Map<string, Outbox>();
   /** Without the program's part, once that has been restored. */
   private earlier: SavedFlow | undefined;
   private running: Running | undefined;
+  private firstCost = 0;
   private saver: Saver | undefined;
 
   private constructor(
@@ -126,7 +129,7 @@ export class Keeper {
     journal.open();
     for (const remark of remarks) host.say(remark);
     this.running = running;
-    await this.commit(this.capture(running, false));
+    this.firstCost = await this.commit(this.capture(running, false));
   }
 
   /** The batches that the earlier run took after its last save. */
@@ -148,7 +151,7 @@ export class Keeper {
       isAwaited: () => outboxes.some(({ awaitsSave }) => awaitsSave),
       save: () => this.save(false),
     };
-    const saver = new Saver(this.intervalMillis, saving, this.ending.failure);
+    const saver = new Saver(this.intervalMillis, this.firstCost, saving, this.ending.failure);
     const cancel = this.host.repeat(POKE_MILLIS, async () => saver.poke());
     this.ending.farewells.push(async () => cancel());
     this.saver = saver;
@@ -252,7 +255,7 @@ export class Keeper {
       sources: { ...this.earlier?.sources, ...sources() },
       files: this.files.save(),
       outboxes: Object.fromEntries([...this.outboxes].map(([key, outbox]) => [key, outbox.save()])),
-      ...saveProgram(program),
+      ...saveProgram(program, this.copier),
     };
   }
 
@@ -261,6 +264,7 @@ export class Keeper {
       await Promise.all([this.files, ...this.outboxes.values()].map((part) => part.sync()));
       this.folder.lock.check();
     });
+    this.copier.reset();
     for (const [key, outbox] of Object.entries(saved.outboxes)) this.outbox(key).release(outbox);
     await this.journal.trim(saved.journal);
     return busy;

@@ -2,8 +2,8 @@
 import { fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt } from "../errors.js";
-import type { Stateful } from "../operators/saved.js";
 import type { OutputFile } from "../output/destination.js";
+import type { RowWriter } from "../output/row-writer.js";
 import { plural } from "../printable.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sources/sample.js";
 import { StateMisfit } from "./errors.js";
@@ -13,7 +13,7 @@ import { syncFile, syncFolder } from "./records.js";
 export interface FileUse {
   readonly role: string;
   readonly format: string;
-  readonly writer?: Stateful;
+  readonly writer?: RowWriter;
 }
 
 export interface SavedFile {

@@ -189,7 +189,7 @@ export class Outbox implements Outlet {
       this.files.push(this.open);
     }
     const writer = this.open.writer as RecordWriter;
-    writer.append(Buffer.from(`[${this.unwritten.slice(1)}]`));
+    writer.append(`[${this.unwritten.slice(1)}]`);
     this.unwritten = "";
     this.open.last = this.written;
     this.open.length = writer.length;

@@ -38,6 +38,8 @@ export class RecordWriter {
   private readonly seed: number;
   private synced = -1;
   private broken: unknown;
+  /** It is used again, since a buffer for each record has V8 collect all its garbage several times in a save. */
+  private record = Buffer.alloc(0);
 
   /** Whatever the file holds beyond `length` is dropped. */
   constructor(
@@ -52,9 +54,17 @@ export class RecordWriter {
     attempt(`write ${path}`, () => ftruncateSync(this.fd, length));
   }
 
-  append(...parts: readonly Buffer[]): void {
-    const record = Buffer.concat([MARK, Buffer.alloc(HEAD_BYTES - MARK.length), ...parts]);
-    record.writeUInt32LE(record.length - HEAD_BYTES, 4);
+  append(...parts: readonly (Uint8Array | string)[]): void {
+    const length = parts.reduce((sum, part) => sum + Buffer.byteLength(part), 0);
+    if (this.record.length < HEAD_BYTES + length) this.record = Buffer.allocUnsafe(2 * (HEAD_BYTES + length));
+    const record = this.record.subarray(0, HEAD_BYTES + length);
+    let at = HEAD_BYTES;
+    for (const part of parts) {
+      if (typeof part !== "string") record.set(part, at);
+      at += typeof part === "string" ? record.write(part, at) : part.length;
+    }
+    MARK.copy(record);
+    record.writeUInt32LE(length, 4);
     record.writeUInt32LE(crc32(record.subarray(HEAD_BYTES), this.seed), 8);
     this.write(record);
   }

@@ -1,6 +1,7 @@
 // What one save holds, and the part of it that is the generated program's.
 import { causeOf } from "../errors.js";
 import { Operator, type SavedProgress } from "../operators/operator.js";
+import type { Copier } from "../operators/saved.js";
 import type { FlowProgram } from "../process/definition.js";
 import type { Position } from "../sources/source.js";
 import type { SavedClock, StreamClock } from "../time/stream-clock.js";
@@ -37,9 +38,9 @@ export interface SavedFlow extends SavedProgram {
   readonly outboxes: Readonly<Record<string, SavedOutbox>>;
 }
 
-export function saveProgram({ timeline, stateful = [] }: FlowProgram): SavedProgram {
+export function saveProgram({ timeline, stateful = [] }: FlowProgram, copier: Copier): SavedProgram {
   const clocks = [...(timeline?.clocks ?? [])].map(([input, clock]) => [input, clock.save()]);
-  return { clocks: Object.fromEntries(clocks), steps: stateful.map((step) => step.save()) };
+  return { clocks: Object.fromEntries(clocks), steps: stateful.map((step) => step.save(copier)) };
 }
 
 /**

@@ -15,15 +15,19 @@ export interface Saving {
 export class Saver {
   private running: Promise<void> | undefined;
   private saved = -1;
-  private began = Number.NEGATIVE_INFINITY;
-  private cost = 0;
+  private began: number;
   private stopped = false;
 
   constructor(
     private readonly intervalMillis: number,
+    /** That of the last save. */
+    private cost: number,
     private readonly subject: Saving,
     private readonly failure: AbortController,
-  ) {}
+  ) {
+    // The sources' first positions are saved at once, unless the state is large.
+    this.began = cost * TIME_SHARE > intervalMillis ? performance.now() : Number.NEGATIVE_INFINITY;
+  }
 
   /** Begins a save if one is due. */
   poke(): void {

@@ -1,29 +1,28 @@
 // The file that holds one save: a line with the version, a record of JSON, and then that JSON's arrays in pieces.
 import { existsSync, renameSync, rmSync } from "node:fs";
-import { endianness } from "node:os";
 import { join } from "node:path";
 import { attempt } from "../errors.js";
 import { MIB } from "../limits.js";
-import { Picked, type Series } from "../operators/saved.js";
+import type { Series } from "../operators/saved.js";
+import { Copy } from "./copier.js";
 import { StateDamage, StateMisfit } from "./errors.js";
 import { fromJson, toJson } from "./exact-json.js";
 import { RecordReader, RecordWriter, syncFolder, withReader } from "./records.js";
 
 export const FORMAT_VERSION = 1;
 const NAME = "snapshot";
-const MOST_VALUES = 16_384;
+const MOST_VALUES = 4096;
 const MOST_BYTES = MIB;
 /** Events get a turn after about this long. */
 const BUSY_MILLIS = 10;
 /** How a piece holds its values: as 32-bit integers, as doubles, or as JSON. */
-const [INTEGERS, DOUBLES, JSON_TEXT] = Buffer.from("idj");
-const IS_BIG_ENDIAN = endianness() === "BE";
+const [INTEGERS, DOUBLES, JSON_TEXT] = ["i", "d", "j"] as const;
 
 /** Takes the series out of the data, and leaves the length of each in its place. */
 function outline(value: unknown, series: Series<unknown>[]): unknown {
   if (typeof value !== "object" || value === null) return value;
   const isList = Array.isArray(value);
-  if (value instanceof Picked || ArrayBuffer.isView(value) || (isList && !value.every(isRecord))) {
+  if (value instanceof Copy || ArrayBuffer.isView(value) || (isList && !value.every(isRecord))) {
     return { $values: (series[series.push(value as Series<unknown>) - 1] as Series<unknown>).length };
   }
   if (isList) return value.map((item) => outline(item, series));
@@ -47,33 +46,33 @@ function weightOf(value: unknown): number {
   return typeof value === "string" || value instanceof Uint8Array ? value.length : 8;
 }
 
-function* piecesOf(series: Series<unknown>): Generator<Buffer[]> {
+/** Each piece is valid until the next. */
+function* piecesOf(series: Series<unknown>, scratch: Buffer): Generator<readonly [kind: string, Buffer | string]> {
+  const view = new DataView(scratch.buffer, scratch.byteOffset);
   for (let at = 0; at < series.length; ) {
     const values: unknown[] = [];
+    let [numbers, integers] = [true, true];
     for (let weight = 0; at < series.length && values.length < MOST_VALUES && weight < MOST_BYTES; at++) {
       const value = series.at(at);
+      numbers &&= typeof value === "number";
+      integers &&= numbers && Object.is((value as number) | 0, value);
       weight += weightOf(value);
       values.push(value);
     }
-    if (!values.every((value) => typeof value === "number")) {
-      yield [Buffer.of(JSON_TEXT as number), Buffer.from(toJson(values))];
-    } else if (values.every((value) => Object.is(value | 0, value))) {
-      yield [Buffer.of(INTEGERS as number), littleEndian(Buffer.from(new Int32Array(values).buffer), 4)];
-    } else {
-      yield [Buffer.of(DOUBLES as number), littleEndian(Buffer.from(new Float64Array(values).buffer), 8)];
+    for (let index = 0; numbers && index < values.length; index++) {
+      if (integers) view.setInt32(4 * index, values[index] as number, true);
+      else view.setFloat64(8 * index, values[index] as number, true);
     }
+    if (!numbers) yield [JSON_TEXT, toJson(values)];
+    else yield [integers ? INTEGERS : DOUBLES, scratch.subarray(0, (integers ? 4 : 8) * values.length)];
   }
 }
 
-function littleEndian(bytes: Buffer, width: 4 | 8): Buffer {
-  if (!IS_BIG_ENDIAN) return bytes;
-  return width === 4 ? bytes.swap32() : bytes.swap64();
-}
-
 function valuesIn(piece: Buffer): unknown[] {
-  if (piece[0] === JSON_TEXT) return fromJson(piece.toString("utf8", 1));
+  const kind = piece.toString("latin1", 0, 1);
+  if (kind === JSON_TEXT) return fromJson(piece.toString("utf8", 1));
   const values: number[] = [];
-  if (piece[0] === INTEGERS) for (let at = 1; at < piece.length; at += 4) values.push(piece.readInt32LE(at));
+  if (kind === INTEGERS) for (let at = 1; at < piece.length; at += 4) values.push(piece.readInt32LE(at));
   else for (let at = 1; at < piece.length; at += 8) values.push(piece.readDoubleLE(at));
   return values;
 }
@@ -92,10 +91,11 @@ export async function writeSnapshot(
   let [busy, since] = [0, performance.now()];
   try {
     const series: Series<unknown>[] = [];
+    const scratch = Buffer.allocUnsafe(8 * MOST_VALUES);
     file.write(Buffer.from(`rtsqlc state ${FORMAT_VERSION}\n`));
-    file.append(Buffer.from(toJson(outline(data, series))));
+    file.append(toJson(outline(data, series)));
     for (const each of series) {
-      for (const piece of piecesOf(each)) {
+      for (const piece of piecesOf(each, scratch)) {
         file.append(...piece);
         if (performance.now() - since < BUSY_MILLIS) continue;
         busy += performance.now() - since;
@@ -130,8 +130,8 @@ export function readSnapshot(folder: string): unknown {
     }
     reader.position = line.length;
     const data = fill(fromJson(reader.expect().toString()), (length) => {
-      const values: unknown[] = [];
-      while (values.length < length) values.push(...valuesIn(reader.expect()));
+      const values: unknown[] = new Array(length);
+      for (let at = 0; at < length; ) for (const value of valuesIn(reader.expect())) values[at++] = value;
       return values;
     });
     if (reader.position < reader.size) throw reader.damage();

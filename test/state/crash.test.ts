@@ -24,7 +24,7 @@ test.each(CASES)(
 
     for (let kills = 0; kills < KILLS_EACH; ) {
       for (const file of [...OUTPUTS, "state"]) rmSync(flow.path(file), { recursive: true, force: true });
-      for (let code; code !== 0; ) {
+      for (let code = null; code !== 0; ) {
         const fault = random.pick([
           { at: 1 + random.below(100) },
           { at: 1 + random.below(6), only: " (out|copy|rejects)$" },

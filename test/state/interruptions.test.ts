@@ -19,7 +19,7 @@ function lineByLine(text, position, afterStep) {
     const framer = openFramer(intake, { name: "f", learnt: { table: { delimiter: ",", header: null } } });
     for (const each of lines.slice(start)) {
       if (intake.stop.aborted) return;
-      await intake.step(() => framer.push(Buffer.from(each)).then(advance));
+      await intake.step(async () => intake.stop.aborted || framer.push(Buffer.from(each)).then(advance));
     }
   }
   return {

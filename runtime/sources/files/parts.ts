@@ -42,9 +42,12 @@ class Reading {
     const framer = this.framer ?? new MarkedFramer(intake, { ...mark, name });
     if (this.framer === undefined) await framer.catchUp(position, read);
     this.framer = framer;
+    // A stop lets every waiting step through, though it may not be this file's turn.
+    const unlessStopped = (work: () => Promise<void>): Promise<void> =>
+      intake.step(async () => (intake.stop.aborted ? undefined : work()));
 
     if (reached !== undefined && position === size) {
-      return intake.step(async () => {
+      return unlessStopped(async () => {
         await framer.finish();
         timeOfPiece();
         this.reached = { ...reached, time: FINISHED, mark: framer.mark() };
@@ -54,7 +57,7 @@ class Reading {
     const bytes = await read(position, Math.min(position === 0 ? firstPiece : CHUNK_BYTES, size - position));
     const head = reached?.head ?? sampleOf(bytes.subarray(0, SAMPLE_BYTES));
     const recent = sampleOf(bytes.subarray(-SAMPLE_BYTES));
-    return intake.step(async () => {
+    return unlessStopped(async () => {
       await framer.push(bytes);
       const [end, time] = [position + bytes.length, timeOfPiece() ?? this.time];
       this.reached = { name, modified, position: end, head, recent, mark, time: end === size ? FINISHING : time };
