@@ -5,7 +5,7 @@ import { shorten } from "../../runtime/printable.js";
 import { formatType } from "../../runtime/values/type.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { inputsOf } from "./graph.js";
-import type { AggregateCall, Column, Expr, Meaning, PlanNode, Projection, ScanNode } from "./plan.js";
+import type { AggregateCall, Column, Expr, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
 /** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
@@ -16,6 +16,7 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
   const columns: Record<number, string> = {};
   const lineOf = new Map<number, number>();
   const lines: string[] = [];
+  const firstSteps = new Map<string, number>();
   const textOf = (expr: Expr): string => printExpr(expr, false, ({ id }) => columns[id] as string);
   const listOf = (exprs: readonly Expr[]): string => exprs.map(textOf).join(", ");
 
@@ -24,20 +25,28 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
     return text;
   }
 
-  function project(projections: readonly Projection[], prefix: string = ""): string[] {
-    return projections.map(({ column, expr }) =>
-      define(column, prefix + ("args" in expr ? `(${textOf(expr)})` : textOf(expr))),
-    );
+  /** The same words can stand for other values at another step, as `count(*)` does in a window over a window. */
+  function create(column: Column, text: string, step: number): string {
+    if (!firstSteps.has(text)) firstSteps.set(text, step);
+    return define(column, firstSteps.get(text) === step ? text : `${text}@${step}`);
+  }
+
+  function project({ input, projections }: Passage, prefix: string = ""): string[] {
+    return projections.map(({ column, expr }) => {
+      if (expr.kind === "column" || expr.kind === "constant") return define(column, prefix + textOf(expr));
+      return create(column, `${prefix}(${textOf(expr)})`, lineOf.get(input) as number);
+    });
   }
 
   function aggregate({ column, name, argument, parameter, distinct, filter }: AggregateCall): string {
     const args = [argument === null ? "*" : textOf(argument), parameter ?? []].flat().join(", ");
     const where = filter === undefined ? "" : ` FILTER (WHERE ${textOf(filter)})`;
-    return define(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`);
+    return create(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`, lines.length + 1);
   }
 
   function describe(node: PlanNode): string | undefined {
-    if ("projections" in node) project(node.projections);
+    const step = lines.length + 1;
+    if ("projections" in node) project(node);
     switch (node.kind) {
       case "scan":
         for (const column of node.columns) define(column, `${quoteName(node.stream)}.${quoteName(column.name)}`);
@@ -47,32 +56,33 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
       case "filter":
         return `where ${textOf(node.condition)}`;
       case "aggregate": {
-        define(node.bounds[0], "window_start()");
-        define(node.bounds[1], "window_end()");
+        create(node.bounds[0], "window_start()", step);
+        create(node.bounds[1], "window_end()", step);
         const calls = node.aggregates.map(aggregate).join(", ");
-        return `aggregate [${calls}] by [${project(node.keys).join(", ")}] over ${describeShape(node.window)}`;
+        const keys = project({ input: node.input, projections: node.keys }).join(", ");
+        return `aggregate [${calls}] by [${keys}] over ${describeShape(node.window)}`;
       }
       case "join":
       case "lookup": {
-        project(node.left.projections, "left ");
-        project(node.right.projections, "right ");
+        project(node.left, "left ");
+        project(node.right, "right ");
         const on = `[${listOf(node.left.keys)}] = [${listOf(node.right.keys)}]`;
         const further = node.condition === null ? "" : ` and ${textOf(node.condition)}`;
         const range = node.kind === "join" ? ` over ${describeShape(node.range)}` : "";
         return `${node.type} ${node.kind} on ${on}${further}${range}`;
       }
       case "unnest":
-        return define(node.item, `unnest(${textOf(node.list)})`);
+        return create(node.item, `unnest(${textOf(node.list)})`, step);
       case "union": {
         const arms = node.arms.map(({ projections }) => `[${listOf(projections.map(({ expr }) => expr))}]`);
         node.arms[0]?.projections.map(({ column }, index) => define(column, `column ${index + 1}`));
         return `union of ${arms.join(", ")}`;
       }
       case "lookBack": {
-        const over = `OVER (${[`[${listOf(node.keys)}]`, node.preceding].join(" ")})`;
+        const over = `OVER ([${listOf(node.keys)}] ${node.preceding})`;
         const calls = node.calls.map(({ column, lag }) => {
           const call = lag && `lag(${textOf(lag.argument)}, ${lag.offset}, ${textOf(lag.otherwise)})`;
-          return define(column, `${call ?? "row_number()"} ${over}`);
+          return create(column, `${call ?? "row_number()"} ${over}`, step);
         });
         return `look back for ${calls.join(", ")}`;
       }

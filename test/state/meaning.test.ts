@@ -49,6 +49,20 @@ test.each([
   expect(meaningOf(SCRIPT.replace(from, to))).not.toEqual(meaningOf(SCRIPT));
 });
 
+test.each([
+  [
+    "SELECT c AS x, count(*) AS y FROM (SELECT count(*) AS c FROM a OVER TUMBLE INTERVAL 1 SECOND) t GROUP BY c OVER TUMBLE INTERVAL 1 DAY",
+  ],
+  ["SELECT x, y FROM a CROSS JOIN UNNEST(l) AS x CROSS JOIN UNNEST(l) AS y"],
+  [
+    "SELECT t AS x, event_timestamp() AS y FROM (SELECT event_timestamp() AS t FROM a) s GROUP BY t OVER TUMBLE INTERVAL 1 DAY",
+  ],
+])("columns that are spelt alike are saved under different names: %s", (select) => {
+  const { nodes, meaning } = translate(`CREATE STREAM a (l LIST<INT>) FROM FILE 'a'; ${select}`).plan;
+  const [x, y] = nodes.at(-1).columns.map(({ id }) => meaning.columns[id]);
+  expect(x).not.toBe(y);
+});
+
 test("columns that are built on each other do not double its length, and still count", () => {
   const nested = (first) =>
     times(50, () => 0).reduce((inner) => `SELECT n + n AS n FROM (${inner}) t`, `SELECT ${first} AS n FROM a`);
