@@ -2,14 +2,15 @@
 // compared with these lines and named by these texts, so their wording is a stored format and must not change.
 import { createHash } from "node:crypto";
 import { shorten } from "../../runtime/printable.js";
-import { formatType } from "../../runtime/values/type.js";
+import { formatType, typeName } from "../../runtime/values/type.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { inputsOf } from "./graph.js";
-import type { AggregateCall, Column, Expr, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
+import type { AggregateCall, Column, Expr, ExprOf, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
 /** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
 const LONGEST_TEXT = 200;
+const PLAIN_CONSTANTS = ["INT", "STRING", "BOOLEAN"];
 
 /** `nodes` are as the queries were written. */
 export function meaningOf(nodes: readonly PlanNode[]): Meaning {
@@ -17,8 +18,26 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
   const lineOf = new Map<number, number>();
   const lines: string[] = [];
   const firstSteps = new Map<string, number>();
-  const textOf = (expr: Expr): string => printExpr(expr, false, ({ id }) => columns[id] as string);
+  const textOf = (expr: Expr): string => printExpr(expr, true, spell);
   const listOf = (exprs: readonly Expr[]): string => exprs.map(textOf).join(", ");
+
+  /** Where plain rtsql would hide a type, or show a needless parenthesis. */
+  function spell(part: Expr): string | undefined {
+    const typed = (text: string): string => `${text}::${typeName(part.type)}`;
+    switch (part.kind) {
+      case "column":
+        return columns[part.id];
+      case "constant":
+        return part.text !== null && PLAIN_CONSTANTS.includes(part.type.kind) ? undefined : typed(printExpr(part));
+      case "user":
+        return typed(`${quoteName(part.definition.name)}(${listOf(part.args)})`);
+      case "and":
+      case "or":
+        return `(${operandsOf(part).map(textOf).join(` ${part.kind.toUpperCase()} `)})`;
+      default:
+        return undefined;
+    }
+  }
 
   function define({ id }: Column, text: string): string {
     columns[id] = bounded(text);
@@ -108,6 +127,10 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
     lineOf.set(node.id, line === undefined ? (inputs[0] as number) : lines.push(origin + line));
   }
   return { lines, columns };
+}
+
+function operandsOf({ kind, args }: ExprOf<"and" | "or">): Expr[] {
+  return args.flatMap((arg) => (arg.kind === kind ? operandsOf(arg as ExprOf<"and" | "or">) : arg));
 }
 
 function bounded(text: string): string {

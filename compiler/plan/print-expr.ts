@@ -10,14 +10,15 @@ const OR = 1;
 const AND = 2;
 const ATOM = 11;
 
-/** An expression in rtsql. `explicit` shows each promotion, as a CAST. */
+/** An expression in rtsql. `explicit` shows each promotion, as a CAST. `own` may spell any part in its own way. */
 export function printExpr(
   expr: Expr,
   explicit: boolean = true,
-  nameOf: (column: ExprOf<"column">) => string = ({ name }) => quoteName(name),
+  own: (part: Expr) => string | undefined = () => undefined,
 ): string {
   function print(part: Expr, least: number): string {
-    const [text, precedence] = spell(part);
+    const given = own(part);
+    const [text, precedence] = given === undefined ? spell(part) : [given, ATOM];
     return precedence < least ? `(${text})` : text;
   }
 
@@ -26,7 +27,7 @@ export function printExpr(
       case "constant":
         return [printConstant(part), part.text?.startsWith("-") && part.type.kind !== "STRING" ? ATOM - 3 : ATOM];
       case "column":
-        return [nameOf(part), ATOM];
+        return [quoteName(part.name), ATOM];
       case "attribute":
         return [`#${quoteName(part.name)}`, ATOM];
       case "promote":

@@ -17,6 +17,9 @@ const LATE = "it may be missing from rows already given";
 /** What a rejection throws. There is only one, since making an Error is slow. */
 const ROW_REJECTED = Symbol("row rejected");
 
+/** A bad value under `--strict`. */
+export class StrictStop extends Error {}
+
 /** Ends the `try` around each row in generated code. */
 export function skipRejected(thrown: unknown): void {
   if (thrown !== ROW_REJECTED) throw thrown;
@@ -164,7 +167,7 @@ export class BadValues {
       this.lastKept = row;
       this.rejectLines += row < 0 ? derivedRejectLine(derived, reason) : rejectLine(this.stream, events, reason);
     }
-    if (options.strict) throw new Error(`${this.place()}: ${reason}; stopped by --strict. ${cure}`);
+    if (options.strict) throw new StrictStop(`${this.place()}: ${reason}; stopped by --strict. ${cure}`);
     site.count++;
     const note = site.limit.admit(this.host.clock());
     if (note !== undefined) this.host.say(`warning: ${this.place()}: ${reason}; ${site.outcome}. ${cure}${note}`);

@@ -43,12 +43,6 @@ export class Engine {
     return this.badValues.derived.count;
   }
 
-  /** Takes up the clock of an earlier run. */
-  resume({ started, now }: { started: number; now: number }): void {
-    this.started = started;
-    this.now = Math.max(this.now, now);
-  }
-
   /** Runs a piece of work after all before it, and writes its rows. */
   turn(work: () => Promise<void> | void): Promise<void> {
     this.lastTurn = this.lastTurn.then(async () => {

@@ -6,6 +6,7 @@ import type { Keeper, Running } from "../state/keeper.js";
 import type { SavedSource } from "../state/saved-flow.js";
 import type { StreamClock } from "../time/stream-clock.js";
 import type { Timeline } from "../time/timeline.js";
+import { StrictStop } from "./bad-values.js";
 import type { FlowProgram } from "./definition.js";
 import type { Engine } from "./engine.js";
 import type { Host } from "./host.js";
@@ -16,6 +17,7 @@ import type { Feed } from "./wiring.js";
 const TICK_MILLIS = 50;
 /** A signal to a whole pipeline can end the writer a moment before it reaches us. */
 const SIGNAL_LAG_MILLIS = 50;
+const PASS_REPLAYED = "That event is in the journal of --state; one run without --strict gets past it.";
 
 export interface OpenFeed extends Feed {
   readonly source: Source;
@@ -26,7 +28,9 @@ interface Reader extends OpenFeed, Stepper {
   readonly clocks: readonly StreamClock[];
   steps: number;
   inStep: boolean;
+  /** Its source has returned; and its end has been passed on. */
   ending: boolean;
+  ended: boolean;
 }
 
 export interface PumpContext {
@@ -76,8 +80,11 @@ export class Pump {
     await this.turn(() => {
       for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
     });
-    for (const { feed, events } of keeper?.unsaved() ?? [])
-      await this.turn(() => this.take(events, feed, events.arrival));
+    for (const { feed, events } of keeper?.unsaved() ?? []) {
+      await this.turn(() => this.take(events, feed, events.arrival)).catch((error) => {
+        throw error instanceof StrictStop ? new Error(`${error.message} ${PASS_REPLAYED}`) : error;
+      });
+    }
 
     const needsTicks = readers.some((reader) => !isFile(reader) && reader.clocks.length > 0);
     const cancelTicks = needsTicks ? host.repeat(TICK_MILLIS, () => this.tick()) : undefined;
@@ -92,9 +99,15 @@ export class Pump {
   }
 
   private readerOf(feed: OpenFeed): Reader {
-    const steps = this.context.keeper?.savedSource(feed).steps ?? 0;
-    const mustWait = (): boolean => !reader.ending && this.isAhead(reader);
-    const reader: Reader = { ...feed, clocks: this.clocksOf(feed), steps, inStep: false, ending: false, mustWait };
+    const reader: Reader = {
+      ...feed,
+      clocks: this.clocksOf(feed),
+      steps: this.context.keeper?.savedSource(feed).steps ?? 0,
+      inStep: false,
+      ending: false,
+      ended: false,
+      mustWait: () => !reader.ending && this.isAhead(reader),
+    };
     return reader;
   }
 
@@ -112,13 +125,18 @@ export class Pump {
         ...loaders.map(({ feed, reported }) => [feed.inputs[0], { reported }]),
         ...readers.flatMap((reader) => {
           const position = reader.source.bookmark?.position();
-          return position ? [[reader.inputs[0], { position, steps: isFile(reader) ? reader.steps : 0 }]] : [];
+          return position
+            ? [[reader.inputs[0], { position, steps: isFile(reader) ? reader.steps : 0, ended: reader.ended }]]
+            : [];
         }),
       ]);
     return {
       engine,
       program,
       sources,
+      findPlaces: async (): Promise<void> => {
+        for (const reader of readers) await reader.source.bookmark?.begin?.(this.ownIntake(reader));
+      },
       changes: () => this.progress + engine.rowsMade,
       betweenSteps: (work) => this.rota.step({ steps: 0, mustWait: () => false }, work),
     };
@@ -137,6 +155,15 @@ export class Pump {
       ready: () => this.turn(() => {}),
       settled: () => keeper?.journal.sync().catch((error) => this.fail(error)) ?? this.engine.settled(),
       step: (work) => work(),
+    };
+  }
+
+  private ownIntake(reader: Reader): Intake {
+    return {
+      ...this.intake(reader),
+      resumes: this.context.keeper !== undefined && reader.source.bookmark !== undefined,
+      deliver: (events) => this.deliver(events, reader),
+      step: (work) => this.step(reader, work),
     };
   }
 
@@ -160,12 +187,7 @@ export class Pump {
   private async read(reader: Reader): Promise<void> {
     const { host, failure, keeper } = this.context;
     try {
-      await reader.source.run({
-        ...this.intake(reader),
-        resumes: keeper !== undefined && reader.source.bookmark !== undefined,
-        deliver: (events) => this.deliver(events, reader),
-        step: (work) => this.step(reader, work),
-      });
+      await reader.source.run(this.ownIntake(reader));
       if (keeper !== undefined && !isFile(reader))
         await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
       reader.ending = true;
@@ -179,8 +201,9 @@ export class Pump {
     }
   }
 
-  private end({ clocks }: Reader): void {
-    for (const clock of clocks) clock.end();
+  private end(reader: Reader): void {
+    reader.ended = true;
+    for (const clock of reader.clocks) clock.end();
     this.progress++;
     this.timeline?.advance();
   }

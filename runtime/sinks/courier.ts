@@ -23,8 +23,6 @@ interface Parcel {
 
 /** For rows that come from an outbox, whose numbers go on from run to run. */
 export interface Numbering {
-  /** The last row that an earlier run delivered. */
-  readonly delivered: number;
   idOf(number: number): string;
   /** Hears of each sink that is no group, so that its progress can be saved. */
   adopt(name: string, carrier: { done: number }): void;
@@ -46,8 +44,8 @@ export class Courier implements Outlet {
   private rows: Row[] = [];
   private values: Value[] = [];
   private time = 0;
-  private written: number;
-  private confirmed: number;
+  private written = 0;
+  private confirmed = 0;
   private unflushedBytes = 0;
   private parcels: Parcel[] = [];
   private queuedBytes = 0;
@@ -63,7 +61,6 @@ export class Courier implements Outlet {
     private readonly context: CourierContext,
   ) {
     const { stop, failure, numbering } = context;
-    this.written = this.confirmed = numbering?.delivered ?? 0;
     // An outbox keeps the rows that are not delivered, so none is waited for or given up.
     if (numbering !== undefined) return;
     stop.addEventListener("abort", () => setTimeout(() => this.explainStop(), EXPLAIN_STOP_MILLIS));
@@ -77,6 +74,11 @@ export class Courier implements Outlet {
   /** The number of the last row that the sink has. */
   get delivered(): number {
     return Math.max(this.confirmed, this.carrier.done);
+  }
+
+  /** Before the first row, which is to have the number after this one. */
+  continueFrom(delivered: number): void {
+    this.written = this.confirmed = delivered;
   }
 
   begin(time: number): void {

@@ -29,7 +29,8 @@ export async function openStdin(live: boolean, state: Resumption | undefined): P
 /** A file such as those of /proc has bytes but no size. */
 function hasPlaces(fd: number, state: Resumption | undefined): state is Resumption {
   const stats = fstatSync(fd);
-  return state !== undefined && stats.isFile() && (stats.size > 0 || state.position !== undefined);
+  if (state === undefined || !stats.isFile()) return false;
+  return stats.size > 0 || readSync(fd, Buffer.alloc(1), 0, 1, 0) === 0 || fstatSync(fd).size > 0;
 }
 
 async function resumable(fd: number, name: string, { position }: Resumption): Promise<Source> {

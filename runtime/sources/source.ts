@@ -60,6 +60,8 @@ export interface Bookmark {
   readonly kind: Position["kind"];
   /** Asked between steps. Undefined until the source has found its place. */
   position(): Position | undefined;
+  /** For a source whose start depends on when it begins: fixes that before `run`, so that the first save has it. */
+  begin?(intake: Intake): Promise<void>;
   /** An earlier run has read all that there is. */
   readonly exhausted?: boolean;
 }

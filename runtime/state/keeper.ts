@@ -7,21 +7,19 @@ import type { Host } from "../process/host.js";
 import type { OpenFeed } from "../process/pump.js";
 import { type Feed, sharingOf } from "../process/wiring.js";
 import { numberSetting, SAVE_TIME, type Settings } from "../settings.js";
-import { FINISHED } from "../sources/files/part.js";
 import type { Resumption } from "../sources/source.js";
-import { describeSource } from "../sources/spec.js";
 import { timestampToIso } from "../values/timestamp.js";
 import { BlockCopier } from "./copier.js";
-import { StateMisfit } from "./errors.js";
 import { makeFolder, StateFolder } from "./folder.js";
 import { Journal } from "./journal.js";
 import { KeptFiles } from "./kept-files.js";
 import { Lock } from "./lock.js";
 import { checkMeaning } from "./meaning.js";
 import { Outbox } from "./outbox.js";
-import { restoreProgram, type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
+import { type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
 import { Saver } from "./saver.js";
 import { readSnapshot, writeSnapshot } from "./snapshot.js";
+import { takeUp } from "./take-up.js";
 
 const POKE_MILLIS = 25;
 /** How long a flow that is stopping waits for its sinks. What they do not take is sent by the next run. */
@@ -39,6 +37,8 @@ export interface Running {
   readonly program: FlowProgram;
   /** Runs the work while no source is in the middle of a step. */
   betweenSteps(work: () => Promise<void>): Promise<void>;
+  /** Has the sources that are new find where they begin. */
+  findPlaces(): Promise<void>;
   /** Those that have moved since the run began. */
   sources(): Record<number, SavedSource>;
   changes(): number;
@@ -129,6 +129,7 @@ export class Keeper {
     journal.open();
     for (const remark of remarks) host.say(remark);
     this.running = running;
+    await running.findPlaces();
     this.firstCost = await this.commit(this.capture(running, false));
   }
 
@@ -189,43 +190,18 @@ export class Keeper {
   }
 
   /** Gives what the user should be told. */
-  private restore(earlier: SavedFlow, { program, engine }: Running, feeds: readonly OpenFeed[]): string[] {
+  private restore(earlier: SavedFlow, running: Running, feeds: readonly OpenFeed[]): string[] {
     const { folder, journal } = this;
-    const nameOf = (input: number | undefined): string => this.definition.inputs[input as number]?.stream ?? "";
-    const sources = { ...earlier.sources };
-    for (const feed of feeds) {
-      const { position } = this.savedSource(feed);
-      if (position === undefined || position.kind === feed.source.bookmark?.kind) continue;
-      if (position.kind !== "files" || position.parts.some(({ time }) => time !== FINISHED)) {
-        const was = position.kind === "files" ? "a file" : position.kind;
-        const problem = `${nameOf(feed.inputs[0])} was being read from ${was}, and not from ${describeSource(feed.spec)}`;
-        throw new StateMisfit(problem, "Give it the source that it had");
-      }
-      sources[feed.inputs[0] as number] = {};
-    }
-    const hasMore = (input: number): boolean =>
-      !feeds.find(({ inputs }) => inputs.includes(input))?.source.bookmark?.exhausted;
-    const renewed = restoreProgram(program, earlier, hasMore);
-    engine.resume(earlier);
+    const { sources, isOver, warnings } = takeUp(earlier, this.definition, feeds, running);
     this.earlier = { ...earlier, steps: [], sources };
-
-    const isOver = program.ending?.reached || feeds.every(({ source }) => source.bookmark?.exhausted);
-    const stranded = [...this.outboxes.values()].filter(({ hasSink, waiting }) => !hasSink && waiting > 0);
+    const torn = `dropped the last ${plural(journal.torn, "byte")} of the journal, a write that was cut short`;
+    const stranded = [...this.outboxes.values()]
+      .filter(({ hasSink, waiting }) => !hasSink && waiting > 0)
+      .map(({ waiting, stream }) => `${folder.path} keeps ${plural(waiting, "row")} of ${stream} until it has a sink`);
+    const end = isOver ? "; there is nothing more to read" : "";
     return [
-      `resuming from ${folder.path}, saved at ${timestampToIso(earlier.now)}${isOver ? "; there is nothing more to read" : ""}`,
-      ...(journal.torn > 0
-        ? [
-            `warning: dropped the last ${plural(journal.torn, "byte")} of the journal, a write that was cut short and never acknowledged`,
-          ]
-        : []),
-      ...renewed.map(
-        (input) =>
-          `warning: ${nameOf(input)} had ended, and its windows were closed; what comes now is counted apart from them`,
-      ),
-      ...stranded.map(
-        ({ waiting, stream }) =>
-          `warning: ${folder.path} keeps ${plural(waiting, "row")} of ${stream} until it has a sink again`,
-      ),
+      `resuming from ${folder.path}, saved at ${timestampToIso(earlier.now)}${end}`,
+      ...[...(journal.torn > 0 ? [torn] : []), ...warnings, ...stranded].map((warning) => `warning: ${warning}`),
     ];
   }
 
@@ -233,7 +209,7 @@ export class Keeper {
     const running = this.running as Running;
     let [saved, pause] = [undefined as SavedFlow | undefined, 0];
     const capture = async (): Promise<void> => {
-      // A courier that is writing a file finishes, and the sources that have just begun find their places.
+      // A courier that is writing a file finishes meanwhile.
       await new Promise(setImmediate);
       const start = performance.now();
       saved = this.capture(running, closed);

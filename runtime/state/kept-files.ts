@@ -1,6 +1,6 @@
 // Output files get each row once, because a new run cuts them back to where they were at the last save.
 import { fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { attempt } from "../errors.js";
 import type { OutputFile } from "../output/destination.js";
 import type { RowWriter } from "../output/row-writer.js";
@@ -19,10 +19,13 @@ export interface FileUse {
 export interface SavedFile {
   readonly role: string;
   readonly format: string;
+  readonly name: string;
   readonly length: number;
   /** The bytes before that length. */
   readonly recent: Sample;
   readonly writer?: unknown;
+  /** A later run went without it, and has made again whatever follows that length. */
+  readonly idle?: true;
 }
 
 interface Kept {
@@ -59,11 +62,14 @@ export class KeptFiles {
   }
 
   save(): SavedFile[] {
-    return [...this.files.values()].flatMap(({ readable, uses }) => {
+    const used = [...this.files.values()].flatMap(({ path, readable, uses }) => {
+      const name = basename(path);
       const length = fstatSync(readable).size;
       const recent = sampleOf(bytesBefore(readable, length, SAMPLE_BYTES));
-      return uses.map(({ role, format, writer }) => ({ role, format, length, recent, writer: writer?.save() }));
+      return uses.map(({ role, format, writer }) => ({ role, format, name, length, recent, writer: writer?.save() }));
     });
+    const idle = this.earlier?.files.filter(({ role }) => !used.some((file) => file.role === role)) ?? [];
+    return [...used, ...idle.map((file) => ({ ...file, idle: true }) as const)];
   }
 
   async sync(): Promise<void> {
@@ -86,7 +92,8 @@ export class KeptFiles {
       return 0;
     }
     const cure = "Move that file away, and the flow goes on in a new one";
-    if (own === undefined) throw new StateMisfit(`${path} is not empty, and is not a file that it has written`, cure);
+    if (own === undefined || (own.length === 0 && own.name !== basename(path)))
+      throw new StateMisfit(`${path} is not empty, and is not a file that it has written`, cure);
     if (size < own.length || !beginsWith(bytesBefore(readable, own.length, own.recent.length), own.recent)) {
       throw new StateMisfit(`${path} does not begin with the ${plural(own.length, "byte")} that it has written`, cure);
     }
@@ -97,7 +104,7 @@ export class KeptFiles {
       if (before !== undefined) writer?.restore(before.writer);
     }
     // After a clean stop, whatever follows is someone else's.
-    return earlier.closed ? size : own.length;
+    return earlier.closed || own.idle ? size : own.length;
   }
 }
 

@@ -53,6 +53,8 @@ export class Outbox implements Outlet {
   private open: RowFile | undefined;
   private written: number;
   private released: number;
+  /** The last row that this run need not send. */
+  private skipped = 0;
   private row: Value[] = [];
   private unwritten = "";
   private sending: Promise<void> | undefined;
@@ -75,7 +77,6 @@ export class Outbox implements Outlet {
     }
     const stem = `${folder.id}:${encodeURIComponent(stream.toWellFormed())}:`;
     this.numbering = {
-      delivered: saved.delivered,
       idOf: (number) => stem + number,
       adopt: (name, carrier) => void this.leaves.push({ name, carrier }),
     };
@@ -84,10 +85,14 @@ export class Outbox implements Outlet {
 
   attach(courier: Courier): this {
     this.courier = courier;
-    for (const [index, { name, carrier }] of this.leaves.entries()) {
-      const earlier = this.saved.sinks[index];
-      if (earlier?.name === name) carrier.done = earlier.done;
+    const unclaimed = [...this.saved.sinks];
+    for (const { name, carrier } of this.leaves) {
+      const index = unclaimed.findIndex((earlier) => earlier.name === name);
+      if (index >= 0) carrier.done = unclaimed.splice(index, 1)[0]?.done ?? 0;
     }
+    // Without a sink that was behind, the others may have come further.
+    this.skipped = Math.max(this.saved.delivered, courier.delivered);
+    courier.continueFrom(this.skipped);
     return this;
   }
 
@@ -204,7 +209,7 @@ export class Outbox implements Outlet {
       for (let file = this.nextToSend(); file !== undefined; file = this.nextToSend()) {
         for (const [time, ...values] of this.takeRecord(file)) {
           const number = file.nextRow++;
-          if (number > this.saved.delivered) writeRow(courier, { number, time: time as number, values });
+          if (number > this.skipped) writeRow(courier, { number, time: time as number, values });
         }
         this.wake();
         await courier.flush();

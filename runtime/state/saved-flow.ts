@@ -13,6 +13,7 @@ export interface SavedSource {
   readonly position?: Position | undefined;
   /** For files: how many pieces have been read, which decides whose turn is next. */
   readonly steps?: number;
+  readonly ended?: boolean;
   /** For a table: the version of its file whose bad rows are in `--rejects`. */
   readonly reported?: string | undefined;
 }

@@ -30,7 +30,7 @@ function stream(name, path, format = "delimited", properties = "") {
 const A = stream("a", "a");
 const BOTH = A + stream("b", "b");
 const SLACK = "\\set flumebase.slack.time=50\n";
-const TOTALS = `count(*), sum(n), sum(big), avg(d), stddev(d), min(k), max(big), first_value(d), last_value(k),
+const TOTALS = `sum(n / 2), sum(n / 2.0), count(*), sum(n), sum(big), avg(d), stddev(d), min(k), max(big), first_value(d), last_value(k),
   sum(CAST(d AS PRECISE(3))), count(DISTINCT n), approx_count_distinct(big), approx_percentile(d, 0.9)`;
 const ROLLING = "SELECT k, count(*), sum(n), sum(d) FROM a GROUP BY k OVER RANGE INTERVAL 5 SECONDS PRECEDING";
 const JOIN = (type) =>

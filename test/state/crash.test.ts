@@ -26,9 +26,9 @@ test.each(CASES)(
       for (const file of [...OUTPUTS, "state"]) rmSync(flow.path(file), { recursive: true, force: true });
       for (let code = null; code !== 0; ) {
         const fault = random.pick([
-          { at: 1 + random.below(100) },
-          { at: 1 + random.below(6), only: " (out|copy|rejects)$" },
-          { at: 1 + random.below(8), only: "(sync|rename) snapshot" },
+          { at: 1 + random.below(500) },
+          { at: 1 + random.below(14), only: " (out|copy|rejects)$" },
+          { at: 1 + random.below(26), only: "(sync|rename) snapshot" },
         ]);
         const run = await flow.run([ALWAYS], { fault: kills < KILLS_EACH ? fault : undefined });
         ({ code } = run);

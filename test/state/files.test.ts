@@ -107,3 +107,23 @@ test.each([
   expect([code, stderr.split("\n")[0]]).toEqual([1, `error: the state in state does not fit: ${problem}`]);
   expect(flow.contents("out", "notes")).toEqual(before);
 });
+
+test("lines that are added after the end get a new time, and a line that was half written is reported", async () => {
+  const flow = await site(ECHO, { in: "1\n2" }, ["--output=out"]);
+  await flow.run();
+  flow.append("in", "3\n");
+  expect((await flow.run()).stderr).toContain("warning: in:2 was read half written");
+  const [first, second, third] = flow.lines("out").slice(1).map(Number.parseFloat);
+  expect([second === first, third > second]).toEqual([true, true]);
+});
+
+test("--rejects can be left out for a run, and never takes over another file", async () => {
+  const flow = await site(ECHO.replace("INT", "INT NOT NULL"), { in: MANY, notes: "mine" }, TO_FILE);
+  await flow.run([ALWAYS, "--rejects=rejects"], MIDWAY);
+  expect([(await flow.run(["--rejects=notes"])).code, flow.read("notes")]).toEqual([1, "mine"]);
+  for (const args of [["--rejects=rejects"], [], ["--rejects=rejects"]]) {
+    flow.append("in", "x\n");
+    expect((await flow.run(args)).code).toBe(0);
+  }
+  expect(flow.lines("rejects").map((line) => JSON.parse(line).position)).toEqual([60_001, 60_003]);
+});

@@ -183,3 +183,10 @@ test.each(["write journal", "sync journal"])("on a full disk (%s) no batch is an
   expect(await sendBatch((await started(flow)).port, [{ body: "b,2" }])).toBe("OK");
   expect(flow.lines("out").at(-1)).toBe("b,2");
 });
+
+test("an event that stopped --strict stops it again, and the flow says how to get past it", async () => {
+  const flow = await site(ECHO, {}, [...TO_FILE, "--input=-"]);
+  await flow.run(["--strict"], { stdin: "a,1\nb,x\nc,3\n" });
+  expect((await flow.run(["--strict"])).stderr).toContain("one run without --strict gets past it");
+  expect([(await flow.run()).code, flow.lines("out")]).toEqual([0, ["a,1", "c,3"]]);
+});

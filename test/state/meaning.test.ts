@@ -6,7 +6,7 @@ import { ALWAYS, site } from "../support/state.js";
 const SCRIPT = `CREATE STREAM a (ts TIMESTAMP, k STRING, n INT) FROM LOCAL FILE 'a'
   EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts', 'delimiter' = ',');
 SELECT x.k, sum(x.n + y.n), count(DISTINCT y.n) FROM a x JOIN a y ON x.k = y.k OVER RANGE INTERVAL 2 SECONDS PRECEDING
-  WHERE x.n > 1 GROUP BY x.k OVER TUMBLE INTERVAL 1 MINUTE HAVING count(*) > 2`;
+  WHERE x.n > 1 AND y.n > 0 AND y.n < 99 GROUP BY x.k OVER TUMBLE INTERVAL 1 MINUTE HAVING count(*) > 2`;
 
 const REWRITTEN = `-- The same, by another hand.
 create stream unused (z int) from node 'n';
@@ -16,7 +16,7 @@ create stream A (TS timestamp, K varchar, N integer) from local file './a'
 with renamed as (select k as key, n as amount from a)
 select l.key, SUM( (l.amount)+r.n ) as total, COUNT(distinct r.n)
   from renamed as l inner join a as r on (l.key = r.k) over w
-  where l.amount > 1 group by l.key over tumble interval 60 seconds having COUNT( * ) > 2
+  where l.amount > 1 and (r.n > 0 and (r.n < 99)) group by l.key over tumble interval 60 seconds having COUNT( * ) > 2
   window w as (range interval 2000 milliseconds preceding);`;
 
 const meaningOf = (sql) => translate(sql).plan.meaning.lines;
@@ -36,6 +36,8 @@ test.each([
   ["n INT", "n BIGINT"],
   ["'delimiter' = ','", "'delimiter' = ';'"],
   ["x.n + y.n", "x.n + x.n"],
+  ["x.n + y.n", "CAST(x.n + y.n AS PRECISE(2))"],
+  ["x.n > 1", "x.n > 1.0"],
   ["DISTINCT y.n", "y.n"],
   ["a x JOIN", "a x LEFT JOIN"],
   ["x.k = y.k", "x.n = y.n"],
@@ -53,6 +55,8 @@ test.each([
   [
     "SELECT c AS x, count(*) AS y FROM (SELECT count(*) AS c FROM a OVER TUMBLE INTERVAL 1 SECOND) t GROUP BY c OVER TUMBLE INTERVAL 1 DAY",
   ],
+  ["SELECT size(l) / 2 AS x, size(l) / 2.0 AS y FROM a"],
+  ["SELECT 2 AS x, 2.0 AS y FROM a"],
   ["SELECT x, y FROM a CROSS JOIN UNNEST(l) AS x CROSS JOIN UNNEST(l) AS y"],
   [
     "SELECT t AS x, event_timestamp() AS y FROM (SELECT event_timestamp() AS t FROM a) s GROUP BY t OVER TUMBLE INTERVAL 1 DAY",

@@ -78,3 +78,12 @@ test("rows that wait for a dead sink can be sent to a file instead", async () =>
   for (const _ of [1, 2]) expect((await flow.run(["--output=out", "--format=csv"])).code).toBe(0);
   expect(flow.lines("out")).toEqual(["id", "0", "1"]);
 });
+
+test("a fan-out's file gets nothing twice when its dead neighbour is taken away", async () => {
+  const flow = await site(`${FROM_FILE} SELECT id FROM s`, { in: numbers(2) }, ["--format=csv"]);
+  const run = flow.start([`--output=[http("http://127.0.0.1:${await freePort()}/"), text("out")]`]);
+  await flow.until("out", ["id", "0", "1"]);
+  await run.stop();
+  flow.append("in", "2,-\n");
+  expect([(await flow.run(["--output=./out"])).code, flow.lines("out")]).toEqual([0, ["id", "0", "1", "2"]]);
+});

@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { eventually } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
-import { ALWAYS, RARELY, site, withoutResuming } from "../support/state.js";
+import { ALWAYS, site, withoutResuming } from "../support/state.js";
 
 const TO_FILE = ["--output=out", "--format=delimited"];
 const script = (spec) => `CREATE STREAM s (id INT, pad STRING) FROM SOURCE '${spec}'; SELECT id FROM s`;
@@ -124,9 +124,7 @@ async function resumed(flow, args) {
 
 test("fromEnd holds for the first run alone, and the header above is still known", async () => {
   const flow = await site(script('tail("app.log", true)'), { "app.log": "pad;id\nold;77\n" }, TO_FILE);
-  const run = flow.start([RARELY]);
-  await eventually(() => expect(flow.saved().sources[0]).toBeDefined());
-  await run.stop("SIGKILL");
+  expect((await flow.run([], { fault: { at: 2, only: "rename snapshot" } })).code).toBe("SIGKILL");
   flow.append("app.log", "a;0\n");
   await readUpTo(flow, 1);
   flow.append("app.log", "b;1\n");
@@ -149,7 +147,7 @@ test("a log whose rest has gone is reported, and old archives are not read", asy
   flow.write("app.log", rows(2, 6));
   flow.write("app.log.3.xz", "?");
   expect(await readUpTo(flow, 6)).toBe(
-    "warning: app.log had been read to byte 46, and no file beside it holds those bytes now; whatever was written after them is lost\n" +
+    "warning: app.log had been read to byte 46, and is not in its folder under any name; whatever was written after that is lost\n" +
       "warning: app.log.3.xz was made while the flow was down, and is not read: only gzip can be unpacked\n",
   );
 });
@@ -163,4 +161,68 @@ test("a folder's new files are read, and its old ones are not read again after t
   fs.cpSync(flow.cwd, copy.cwd, { recursive: true });
   copy.append("logs/b.log", rows(5, 7));
   await readUpTo(copy, 7);
+});
+
+test("a stop does not cut an event of several lines in two", async () => {
+  const sql = `CREATE STREAM s (text STRING) FROM SOURCE 'tail("app.log")' EVENT FORMAT 'regex'
+    PROPERTIES ('regex' = '(?s)(.*)', 'multiline.start' = '^\\d'); SELECT length(text) FROM s`;
+  const flow = await site(sql, { "app.log": `1${"\n at".repeat(24)}\n`.repeat(60_000) }, TO_FILE);
+  const run = flow.start([ALWAYS]);
+  await eventually(() => expect(flow.read("out")).not.toBe(""));
+  await run.stop();
+  expect(flow.lines("out").length).toBeLessThan(59_000);
+  flow.start();
+  await eventually(() => expect(flow.lines("out").length).toBeGreaterThanOrEqual(60_000));
+  expect([new Set(flow.lines("out")), flow.lines("out").length]).toEqual([new Set(["97"]), 60_000]);
+});
+
+test("a log that is away for one run is taken up where it was", async () => {
+  const flow = await site(script('tail("logs/app.log")'), { "logs/app.log": rows(0, 2) }, TO_FILE);
+  await readUpTo(flow, 2);
+  fs.renameSync(flow.path("logs"), flow.path("unmounted"));
+  await (await resumed(flow)).stop();
+  await resumed(flow);
+  flow.append("unmounted/app.log", rows(2, 4));
+  fs.renameSync(flow.path("unmounted"), flow.path("logs"));
+  await flow.until("out", ids(0, 4));
+});
+
+describe("tailDir", () => {
+  const sorted = (flow, count) =>
+    eventually(() => expect(flow.lines("out").sort((a, b) => a - b)).toEqual(ids(0, count)));
+
+  test("finishes a rotated file that is gzipped while the flow is down, and reads it no more", async () => {
+    const files = { "logs/app.log.1": rows(0, 20_000), "logs/app.log": rows(20_000, 20_003) };
+    const flow = await site(script('tailDir("logs", "app.log[.0-9]*")'), files, TO_FILE);
+    expect((await flow.run([ALWAYS], { fault: { at: 5, only: "rename snapshot" } })).code).toBe("SIGKILL");
+    flow.append("logs/app.log.1", rows(20_003, 20_005));
+    rotate(flow, { delay: true });
+    for (const count of [20_006, 20_007]) {
+      flow.append("logs/app.log", rows(count - 1, count));
+      const run = flow.start();
+      await sorted(flow, count);
+      expect(withoutResuming((await run.stop()).stderr)).toBe("");
+    }
+  });
+
+  test("does not take a dated log that it has read for a generation of a new one", async () => {
+    const flow = await site(script('tailDir("logs", ".*log")'), { "logs/app-2024-03-01.log": rows(0, 2) }, TO_FILE);
+    await readUpTo(flow, 2);
+    flow.write("logs/app-2024-03-01.log.gz", gzipSync(rows(0, 4)));
+    fs.rmSync(flow.path("logs/app-2024-03-01.log"));
+    flow.write("logs/app.log", rows(4, 6));
+    expect(await readUpTo(flow, 6)).toBe("");
+  });
+
+  test.each(['tailDir("logs", ".*log")', 'tailDir("logs")'])(
+    "%s reads a log that appeared and was rotated while the flow was down",
+    async (spec) => {
+      const flow = await site(script(spec), { "logs/other.log": rows(0, 2) }, TO_FILE);
+      await readUpTo(flow, 2);
+      flow.write("logs/app.log", rows(2, 4));
+      rotate(flow);
+      flow.append("logs/app.log", rows(4, 6));
+      await readUpTo(flow, 6);
+    },
+  );
 });

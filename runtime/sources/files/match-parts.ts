@@ -10,6 +10,7 @@ export async function matchParts(
   parts: readonly Part[],
   saved: readonly PartPosition[],
 ): Promise<{ starts: (PartPosition | undefined)[]; warnings: string[] }> {
+  const warnings: string[] = [];
   const unmatched = new Set(saved);
   const byName = new Map(saved.map((position) => [position.name, position]));
   const byHead = new Map<number, PartPosition[]>();
@@ -23,9 +24,14 @@ export async function matchParts(
     for (const candidate of candidates) {
       if (candidate === undefined || !unmatched.has(candidate) || !(await holds(part, candidate))) continue;
       unmatched.delete(candidate);
-      return candidate.time === FINISHED && part.size > candidate.position
-        ? { ...candidate, time: UNKNOWN }
-        : candidate;
+      if (candidate.time !== FINISHED || part.size === candidate.position) return candidate;
+      if (await continuesLine(part, candidate)) {
+        const place = `${part.name}:${candidate.mark.anchor.count}`;
+        warnings.push(
+          `warning: ${place} was read half written, so it counts as two lines; tail waits for a line's end`,
+        );
+      }
+      return { ...candidate, time: UNKNOWN };
     }
     return undefined;
   }
@@ -46,10 +52,15 @@ export async function matchParts(
       "Put that file back",
     );
   }
-  const fresh = parts.filter((_, index) => starts[index] === undefined);
-  if (unmatched.size === 0 || fresh[0] === undefined) return { starts, warnings: [] };
-  const which = fresh.length === 1 ? `${fresh[0].name} is` : `${fresh[0].name} and ${fresh.length - 1} more are`;
-  return { starts, warnings: [`${which} not among the files read before; reading from the start`] };
+  const fresh = unmatched.size === 0 ? [] : parts.filter((_, index) => starts[index] === undefined);
+  const which = `${fresh[0]?.name} ${fresh.length === 1 ? "is" : `and ${fresh.length - 1} more are`}`;
+  if (fresh.length > 0) warnings.push(`${which} not among the files read before; reading from the start`);
+  return { starts, warnings };
+}
+
+/** Whether what has been added to a finished file goes on with its last line. */
+async function continuesLine(part: Part, { position, mark }: PartPosition): Promise<boolean> {
+  return mark.behind === 0 && !/[\r\n\0]/.test((await part.read(position - 1, 2, NO_STOP)).toString("latin1"));
 }
 
 async function holds(part: Part, { name, modified, position, head, recent }: PartPosition): Promise<boolean> {

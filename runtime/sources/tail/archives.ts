@@ -8,7 +8,7 @@ const AFTER_THE_NAME = new RegExp(String.raw`^(?:\.\d+|\.old|${DATE})$`);
 const BEFORE_THE_EXTENSION = new RegExp(`^${DATE}$`);
 export const COMPRESSED = /\.(?:gz|bz2|xz|zst|lz4|zip|Z)$/;
 /** File times come from a coarser clock than ours. */
-const TIME_SLOP_MILLIS = 50;
+export const TIME_SLOP_MILLIS = 50;
 const GONE_FILES_REMEMBERED = 256;
 const LISTING_TRIES = 5;
 
@@ -75,10 +75,13 @@ export class Archives {
     return { started: this.started, memos: [...this.memos].map(([identity, memo]) => ({ identity, ...memo })) };
   }
 
-  /** All of them, oldest first. */
-  neighbours(): Neighbour[] {
+  /** All of them, oldest first. Those that are `followed` apart from this log are settled. */
+  neighbours(followed: ReadonlySet<string>): Neighbour[] {
     const changed = this.openChanged() ?? [];
-    for (const { file } of changed) file.close();
+    for (const { file } of changed) {
+      if (followed.has(file.path)) this.settle(file);
+      file.close();
+    }
     const fresh = new Set(changed.filter((archive) => archive.fresh).map(({ file }) => file.identity));
     const names = new Set(this.entries.map(({ name }) => name));
     return this.entries.toSorted(byAge).map(({ name, stats }) => {

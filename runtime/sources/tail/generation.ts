@@ -14,6 +14,8 @@ export interface SavedGeneration {
   /** The framer has had some of it. */
   readonly started: boolean;
   readonly mark: Mark;
+  /** All that it held had been given. */
+  readonly atEnd: boolean;
 }
 
 /** What was written to a log between two rotations. */
@@ -44,6 +46,7 @@ export class Generation {
   static async resume(file: LogFile, intake: Intake, cursor: Cursor, saved: SavedGeneration): Promise<Generation> {
     const generation = new Generation(file, intake, cursor, saved.mark);
     generation.started = saved.started;
+    generation.quietReads = Number(saved.atEnd && file.stats().size === cursor.position);
     if (saved.started) generation.top = undefined;
     await generation.framer.catchUp(cursor.position, (position, length) => file.read(position, length));
     return generation;
@@ -55,7 +58,14 @@ export class Generation {
 
   save(): SavedGeneration {
     const { file, cursor, started, framer } = this;
-    return { identity: file.identity, born: file.born, cursor: cursor.save(), started, mark: framer.mark() };
+    return {
+      identity: file.identity,
+      born: file.born,
+      cursor: cursor.save(),
+      started,
+      mark: framer.mark(),
+      atEnd: this.quietReads > 0 && framer.held === 0,
+    };
   }
 
   /** Reads one chunk. */
@@ -119,9 +129,11 @@ export class Generation {
     this.framer.beginAgain();
   }
 
-  /** Takes a half-written line as whole, unless the flow is stopping. */
+  /** Takes a half-written line as whole, unless the flow is stopping. The next run, if there is one, takes all that is held. */
   async flush(): Promise<void> {
-    await (this.intake.stop.aborted ? this.release() : this.intake.step(() => this.framer.finish()));
+    const { intake } = this;
+    if (!intake.stop.aborted) await intake.step(() => this.framer.finish());
+    else if (!intake.resumes) await this.release();
   }
 
   /** Gives the whole lines that were being held in case more of their event should follow. */

@@ -1,11 +1,12 @@
 import { basename, resolve } from "node:path";
 import { encodeUtf8 } from "../../values/binary.js";
 import { type Intake, type Resumption, type Source, withAttribute } from "../source.js";
+import { AbsentLog } from "./absent-log.js";
 import { Cursor } from "./cursor.js";
-import type { FolderPosition } from "./folder.js";
+import type { FolderPosition } from "./folder-files.js";
 import { Follower } from "./follower.js";
 import { LogFile } from "./log-file.js";
-import { resumeLog, type SavedFollower } from "./resume.js";
+import { isAbsent, resumeLog, type SavedFollower } from "./resume.js";
 
 /** Polling works on every file system, network ones too, which change notification does not. */
 const POLL_MILLIS = 50;
@@ -27,21 +28,27 @@ export function openTails(paths: readonly string[], fromEnd: boolean, state: Res
   const earlier = matchPaths(paths, saved);
   const files = paths.map((path) => LogFile.open(path));
   const cursors = files.map((file) => (file !== undefined && fromEnd ? Cursor.atEnd(file) : undefined));
-  let followers: Follower[] | undefined;
+  let followers: (Follower | AbsentLog)[] | undefined;
 
-  async function follow(path: string, index: number, intake: Intake): Promise<Follower> {
+  async function follow(path: string, index: number, intake: Intake): Promise<Follower | AbsentLog> {
     const [file, own] = [files[index], earlier[index]];
     if (file === undefined) intake.notice(`waiting for ${path} to appear`);
     if (own === undefined || state === undefined) return Follower.begin(path, intake, file, cursors[index]);
     file?.close();
-    return new Follower(path, intake, await resumeLog(path, own, intake, state.folder));
+    const resume = async (): Promise<Follower> =>
+      new Follower(path, intake, await resumeLog(path, own, { intake, scratch: state.folder }));
+    return isAbsent(path, own) ? new AbsentLog(path, own, resume) : resume();
+  }
+
+  async function begin(intake: Intake): Promise<void> {
+    const all: (Follower | AbsentLog)[] = [];
+    for (const [index, path] of paths.entries()) all.push(await follow(path, index, intakeFor(path, intake)));
+    followers = all;
   }
 
   async function run(intake: Intake): Promise<void> {
-    const all: Follower[] = [];
-    for (const [index, path] of paths.entries()) all.push(await follow(path, index, intakeFor(path, intake)));
-    followers = all;
-    return poll(async () => all, intake.stop);
+    if (followers === undefined) await begin(intake);
+    return poll(async () => followers ?? [], intake.stop);
   }
 
   const position = (): TailPosition | undefined =>
@@ -49,7 +56,7 @@ export function openTails(paths: readonly string[], fromEnd: boolean, state: Res
   const warnings = saved
     .filter((follower) => !earlier.includes(follower))
     .map(({ path }) => `warning: ${path} is no longer followed, and the place in it is forgotten`);
-  return { live: true, warnings, run, bookmark: { kind: "tail", position } };
+  return { live: true, warnings, run, bookmark: { kind: "tail", position, begin } };
 }
 
 /** By the whole path, or else by the name, since the folder may have moved. */
