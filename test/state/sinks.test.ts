@@ -10,14 +10,16 @@ const FROM_FILE = "CREATE STREAM s (id INT, pad STRING) FROM LOCAL FILE 'in';";
 
 test("through kills, each row arrives, and an id always stands for one row", async () => {
   const random = randomSource(1);
-  const sink = await avroSource();
+  let [run, batches, kills] = [null, 0, 0];
+  // Some batches are taken, and the flow dies before it hears so.
+  const sink = await avroSource(() => (++batches % 9 === 0 ? run.stop("SIGKILL").then(() => "OK") : "OK"));
   // Rows that no second run would make alike.
   const files = { in: numbers(4000), "luck.ts": "export const luck = (_: number) => Math.random();" };
   const flow = await site("", files, [`--output=[flumeAvro("127.0.0.1", ${sink.port}), text("copy")]`, ALWAYS]);
   await flow.compile(`CREATE FUNCTION luck(INT) RETURNS DOUBLE FROM '${flow.path("luck.ts")}';
     ${FROM_FILE} SELECT id, luck(id) AS luck FROM s`);
-  let kills = 0;
-  while ((await flow.run([], { fault: { at: 15 + random.below(25) + kills } })).code === "SIGKILL") kills++;
+  do run = flow.start([], { fault: { at: 15 + random.below(25) + kills++ } });
+  while ((await run.ended).code === "SIGKILL");
 
   const ids = sink.batches.flat().map(({ headers }) => headers["rtsql-id"]);
   const pairs = new Set(sink.records().map(({ id, luck }, index) => `${ids[index]} ${id} ${luck}`));

@@ -167,9 +167,7 @@ test("a stop does not cut an event of several lines in two", async () => {
   const sql = `CREATE STREAM s (text STRING) FROM SOURCE 'tail("app.log")' EVENT FORMAT 'regex'
     PROPERTIES ('regex' = '(?s)(.*)', 'multiline.start' = '^\\d'); SELECT length(text) FROM s`;
   const flow = await site(sql, { "app.log": `1${"\n at".repeat(24)}\n`.repeat(60_000) }, TO_FILE);
-  const run = flow.start([ALWAYS]);
-  await eventually(() => expect(flow.read("out")).not.toBe(""));
-  await run.stop();
+  expect((await flow.run([], { fault: { at: 3, only: "write out", signal: "SIGTERM" } })).code).toBe(0);
   expect(flow.lines("out").length).toBeLessThan(59_000);
   flow.start();
   await eventually(() => expect(flow.lines("out").length).toBeGreaterThanOrEqual(60_000));

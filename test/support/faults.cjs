@@ -1,11 +1,11 @@
 // Loaded into a flow with --require. FAULT is JSON: at the `at`th call on a file, counting only those on names that
-// match `only`, the process is killed, or gets the error `code`. A write is first half done. TRACE names a file that
-// gets a line for each sync that has ended and each answer to a sender.
+// match `only`, the process is killed or gets the error `code`, with a write half done; or it gets `signal`.
+// TRACE names a file that gets a line for each sync that has ended and each answer to a sender.
 const fs = require("node:fs");
 const net = require("node:net");
 const { basename } = require("node:path");
 
-const { at, only = "", code } = JSON.parse(process.env.FAULT ?? "{}");
+const { at, only = "", code, signal } = JSON.parse(process.env.FAULT ?? "{}");
 const { openSync, writeSync, fdatasync } = fs;
 const names = new Map();
 let count = 0;
@@ -13,6 +13,7 @@ let count = 0;
 function strike(call, target, halfway = () => {}) {
   const name = names.get(target) ?? basename(String(target));
   if (!new RegExp(only).test(`${call} ${name}`) || ++count < at || at === undefined) return;
+  if (signal !== undefined) return void (count === at && process.kill(process.pid, signal));
   if (count === at) halfway();
   if (code !== undefined) {
     throw Object.assign(new Error(code), { code, errno: -require("node:os").constants.errno[code], syscall: call });
