@@ -12,7 +12,7 @@ test("through kills, each row arrives, and an id always stands for one row", asy
   const random = randomSource(1);
   let [run, batches, kills] = [null, 0, 0];
   // Some batches are taken, and the flow dies before it hears so.
-  const sink = await avroSource(() => (++batches % 9 === 0 ? run.stop("SIGKILL").then(() => "OK") : "OK"));
+  const sink = await avroSource(() => ([5, 20, 35].includes(++batches) ? run.stop("SIGKILL").then(() => "OK") : "OK"));
   // Rows that no second run would make alike.
   const files = { in: numbers(4000), "luck.ts": "export const luck = (_: number) => Math.random();" };
   const flow = await site("", files, [`--output=[flumeAvro("127.0.0.1", ${sink.port}), text("copy")]`, ALWAYS]);
