@@ -25,7 +25,7 @@ export class Saver {
     private readonly subject: Saving,
     private readonly failure: AbortController,
   ) {
-    // The sources' first positions are saved at once, unless the state is large.
+    // What has been replayed is saved at once, unless the state is large.
     this.began = cost * TIME_SHARE > intervalMillis ? performance.now() : Number.NEGATIVE_INFINITY;
   }
 
