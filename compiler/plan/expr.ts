@@ -92,7 +92,12 @@ export function caseParts<Part>(args: readonly Part[]): CaseParts<Part> {
 
 /** The conditions that must all be true for this one to be. */
 export function conjunctsOf(condition: Expr): readonly Expr[] {
-  return condition.kind === "and" ? condition.args.flatMap(conjunctsOf) : [condition];
+  return operandsOf("and", condition);
+}
+
+/** Those of a run of ANDs or of ORs, however it is bracketed. */
+export function operandsOf(kind: "and" | "or", expr: Expr): readonly Expr[] {
+  return expr.kind === kind ? argumentsOf(expr).flatMap((arg) => operandsOf(kind, arg)) : [expr];
 }
 
 export function logical(kind: "and" | "or", args: readonly Expr[]): Expr {

@@ -4,8 +4,9 @@ import { createHash } from "node:crypto";
 import { shorten } from "../../runtime/printable.js";
 import { formatType, typeName } from "../../runtime/values/type.js";
 import { quoteName, quoteString } from "../parse/words.js";
+import { operandsOf } from "./expr.js";
 import { inputsOf } from "./graph.js";
-import type { AggregateCall, Column, Expr, ExprOf, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
+import type { AggregateCall, Column, Expr, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
 /** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
@@ -33,7 +34,7 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
         return typed(`${quoteName(part.definition.name)}(${listOf(part.args)})`);
       case "and":
       case "or":
-        return `(${operandsOf(part).map(textOf).join(` ${part.kind.toUpperCase()} `)})`;
+        return `(${operandsOf(part.kind, part).map(textOf).join(` ${part.kind.toUpperCase()} `)})`;
       default:
         return undefined;
     }
@@ -94,7 +95,7 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
         return create(node.item, `unnest(${textOf(node.list)})`, step);
       case "union": {
         const arms = node.arms.map(({ projections }) => `[${listOf(projections.map(({ expr }) => expr))}]`);
-        node.arms[0]?.projections.map(({ column }, index) => define(column, `column ${index + 1}`));
+        for (const [at, { column }] of node.arms[0]?.projections.entries() ?? []) define(column, `column ${at + 1}`);
         return `union of ${arms.join(", ")}`;
       }
       case "lookBack": {
@@ -127,10 +128,6 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
     lineOf.set(node.id, line === undefined ? (inputs[0] as number) : lines.push(origin + line));
   }
   return { lines, columns };
-}
-
-function operandsOf({ kind, args }: ExprOf<"and" | "or">): Expr[] {
-  return args.flatMap((arg) => (arg.kind === kind ? operandsOf(arg as ExprOf<"and" | "or">) : arg));
 }
 
 function bounded(text: string): string {

@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import type { Readable } from "node:stream";
 import { attempt, causeOf } from "../errors.js";
 import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Resumption, type Source } from "./source.js";
@@ -14,21 +14,20 @@ export async function openFile(path: string, state: Resumption | undefined): Pro
   const fd = attempt(`read ${path}`, () => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
   const stats = fstatSync(fd);
   if (stats.isDirectory()) throw new Error(`cannot read ${path}: it is a directory`);
-  if (!stats.isFIFO()) return hasPlaces(fd, state) ? resumable(fd, path, state) : diskSource(fd, path, false);
+  if (!stats.isFIFO()) return hasPlaces(fd, stats, state) ? resumable(fd, path, state) : diskSource(fd, path, false);
   const { Socket } = process.getBuiltinModule("node:net");
   return { live: false, run: (intake) => readStream(new Socket({ fd, writable: false }), path, intake) };
 }
 
 export async function openStdin(live: boolean, state: Resumption | undefined): Promise<Source> {
   const stats = fstatSync(0);
-  if (hasPlaces(0, state)) return resumable(0, STDIN, state);
+  if (hasPlaces(0, stats, state)) return resumable(0, STDIN, state);
   if (stats.isFile() || stats.isDirectory()) return diskSource(0, STDIN, live);
   return { live, run: (intake) => readStream(process.stdin, STDIN, intake) };
 }
 
 /** A file such as those of /proc has bytes but no size. */
-function hasPlaces(fd: number, state: Resumption | undefined): state is Resumption {
-  const stats = fstatSync(fd);
+function hasPlaces(fd: number, stats: Stats, state: Resumption | undefined): state is Resumption {
   if (state === undefined || !stats.isFile()) return false;
   return stats.size > 0 || readSync(fd, Buffer.alloc(1), 0, 1, 0) === 0 || fstatSync(fd).size > 0;
 }
@@ -69,8 +68,7 @@ function diskSource(fd: number, name: string, live: boolean): Source {
     if (fd !== 0) closeSync(fd);
   }
   const stats = fstatSync(fd);
-  if (stats.isFile()) return { live, run, preview, extent: { name, bytes: stats.size } };
-  return { live, run };
+  return stats.isFile() ? { live, run, preview, extent: { name, bytes: stats.size } } : { live, run };
 }
 
 export async function readStream(stream: Readable, name: string, intake: Intake): Promise<void> {

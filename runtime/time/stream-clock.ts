@@ -36,7 +36,6 @@ export class StreamClock {
   /** The last watermark that the order gave, and where in the order this run begins. */
   private measured = NEVER;
   private phase = 0;
-  private started = false;
   private newest = NEVER;
   /** Where silence has moved the stream's time. */
   private drifted = NEVER;
@@ -84,11 +83,10 @@ export class StreamClock {
   /** Here and below, `now` is the clock, and `awake` the same without the time that the flow waited for its output. */
   start(awake: number): void {
     this.order?.rewind();
-    this.started = true;
     this.lastHeard = awake;
     if (this.order !== undefined) this.moveMeasured(this.measured);
     this.publish();
-    if (this.ended) this.end();
+    if (this.newest === END) this.end();
   }
 
   beginBatch(now: number): void {
@@ -150,13 +148,9 @@ export class StreamClock {
     for (const view of this.views) view.moveTo(END, END);
   }
 
-  get ended(): boolean {
-    return this.newest === END;
-  }
-
   save(): SavedClock {
     const { newest, drifted, measured, nudged, sawUntimed } = this;
-    const phase = this.started ? (this.order?.phase ?? 0) : this.phase;
+    const phase = this.order?.phase ?? this.phase;
     return { newest, drifted, measured, phase, nudged, sawUntimed };
   }
 

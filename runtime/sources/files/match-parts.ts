@@ -14,7 +14,11 @@ export async function matchParts(
   const unmatched = new Set(saved);
   const byName = new Map(saved.map((position) => [position.name, position]));
   const byHead = new Map<number, PartPosition[]>();
-  for (const position of saved) byHead.set(position.head.sum, [...(byHead.get(position.head.sum) ?? []), position]);
+  for (const position of saved) {
+    const alike = byHead.get(position.head.sum) ?? [];
+    alike.push(position);
+    byHead.set(position.head.sum, alike);
+  }
   const headLengths = [...new Set(saved.map(({ head }) => head.length))];
 
   async function claim(
