@@ -2,6 +2,10 @@ import { appendFileSync, copyFileSync, mkdirSync, renameSync, truncateSync, writ
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { lines } from "../../runtime/events/text-framing.js";
+import { openSource } from "../../runtime/sources/open.js";
+import { inputSpec } from "../../runtime/sources/spec.js";
+import { scratch } from "../support/folders.js";
 import { eventually, runFlow, sqlString, startFlow } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 
@@ -39,6 +43,24 @@ test("tailDir follows what matches, to its depth; fromEnd is for the files that 
   await sees("a.log", "B.LOG", "one/e.log");
   expect([(await flow.stop()).rows.length, flow.stderr]).toEqual([3, ""]);
 });
+
+test.each([(logs) => `tailDir("${logs}", ".*", true)`, (logs) => `tail("${logs}/a.log", true)`])(
+  "fromEnd means the end as it was when the source opened, however late the first read (%#)",
+  async (specIn) => {
+    const logs = scratch({ "a.log": "old\n" });
+    const source = await openSource(inputSpec(specIn(logs)), {});
+    appendFileSync(join(logs, "a.log"), "new\n");
+    const read = [];
+    await source.run({
+      framing: lines,
+      stop: AbortSignal.abort(),
+      step: (work) => work(),
+      notice: (message) => read.push(message),
+      deliver: async (events) => void read.push(Buffer.from(events.bytes).toString()),
+    });
+    expect(read).toEqual(["new\n"]);
+  },
+);
 
 test("tailDir reads no file twice for being renamed, and skips what is compressed", async () => {
   const files = {

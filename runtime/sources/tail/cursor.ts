@@ -16,9 +16,8 @@ export class Cursor {
   private head: Buffer = Buffer.alloc(0);
   private recent: Buffer = Buffer.alloc(0);
 
-  /** After the last whole line. */
-  static atEnd(file: LogFile): Cursor {
-    const { size } = file.stats();
+  /** After the last whole line, of the file as it is or as it was at an earlier size. */
+  static atEnd(file: LogFile, size: number = file.stats().size): Cursor {
     const from = Math.max(0, size - MAX_EVENT_BYTES);
     const cursor = new Cursor();
     cursor.position = from + file.read(from, size - from).lastIndexOf(NEWLINE) + 1;

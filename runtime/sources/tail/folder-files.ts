@@ -140,7 +140,8 @@ export class FolderFiles {
       const log = logOf(path, paths);
       const owner = when === "later" ? this.byPath.get(log ?? "") : undefined;
       if (owner === undefined) {
-        if (this.open(path, log === undefined, when === "end")) this.seen.set(identity, stats.birthtimeMs);
+        if (this.open(path, log === undefined, when === "end" ? stats : undefined))
+          this.seen.set(identity, stats.birthtimeMs);
       } else {
         // Only the log's follower can tell a copy from a generation that it missed.
         const version = `${identity} ${stats.size}`;
@@ -152,7 +153,8 @@ export class FolderFiles {
     this.scanned = Date.now() - TIME_SLOP_MILLIS;
   }
 
-  private open(path: string, byName: boolean, fromEnd: boolean): boolean {
+  /** `skipped` is the file as it was listed when the source opened. What has been written since is new. */
+  private open(path: string, byName: boolean, skipped: Stats | undefined): boolean {
     if (this.followed.size >= MAX_FILES) {
       throw new Error(
         `cannot tail ${this.folder}: over ${MAX_FILES} files match, which is the limit; narrow the pattern`,
@@ -168,7 +170,8 @@ export class FolderFiles {
     }
     if (file === undefined) return false;
     const intake = intakeFor(path, this.intake);
-    const cursor = fromEnd ? Cursor.atEnd(file) : undefined;
+    const isSame = skipped !== undefined && identityOf(skipped) === file.identity && skipped.size <= file.stats().size;
+    const cursor = isSame ? Cursor.atEnd(file, skipped.size) : undefined;
     this.add(
       path,
       byName ? Follower.begin(path, intake, file, cursor) : archiveTail(Generation.begin(file, intake, cursor)),
