@@ -74,7 +74,7 @@ function analyse(
 
   const plan = makePlan(checked.printed, checked.settings);
   return {
-    translation: { plan, typescript: emit(plan), listing: listingOf(checked), warnings: diagnostics.all() },
+    translation: { plan, typescript: emit(plan, script), listing: listingOf(checked), warnings: diagnostics.all() },
     checked,
   };
 }

@@ -10,5 +10,7 @@ export const MAX_BUCKETS = 1_000_000;
 /** How many rows back `lag` can reach. */
 export const MAX_LAG = 1000;
 export const MAX_SCALE = 1000;
+/** How much of a script the live view shows. */
+export const MAX_SHOWN_SCRIPT = 20_000;
 /** Checking stops after this many. */
 export const MAX_ERRORS = 100;

@@ -1,17 +1,26 @@
-// Generates the parser, then compiles the package into dist/.
+// Generates the parser and the live view's page, then compiles the package into dist/.
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { buildSync } from "esbuild";
 import peggy from "peggy";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
+const page = "runtime/monitor/page.js";
 
 writeFileSync(
   parser,
   peggy.generate(readFileSync(grammar, "utf8"), { grammarSource: grammar, output: "source", format: "es" }),
 );
+
+const minified = (entry) =>
+  buildSync({ entryPoints: [entry], bundle: true, minify: true, legalComments: "none", target: "es2022", write: false })
+    .outputFiles[0].text;
+const [script, style] = ["view/main.ts", "view/style.css"].map((entry) => JSON.stringify(minified(entry)));
+writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${style};\n`);
+
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-copyFileSync(parser, `dist/${parser}`);
+for (const generated of [parser, page]) copyFileSync(generated, `dist/${generated}`);
 chmodSync("dist/bin/rtsqlc.js", 0o755);

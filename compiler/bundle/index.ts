@@ -9,7 +9,7 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 // With no import, export or require of its own, the file is valid both as a module and as a script.
 const OPENING = `#!/usr/bin/env node
 // A flow compiled by rtsqlc. It needs nothing but Node 20.16 or later; see --help and --explain.
-// It holds parts of rtsqlc (MIT), avsc (MIT), Apache Thrift (Apache-2.0), node-int64 (MIT) and uuid (MIT).
+// It holds parts of rtsqlc (MIT), avsc (MIT), Apache Thrift (Apache-2.0), node-int64, uuid and uPlot (MIT).
 ((require) => {
 if (require === undefined) {
   console.error("error: this flow needs Node 20.16 or later, not " + process.version);

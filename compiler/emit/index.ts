@@ -3,7 +3,8 @@ import { importedName } from "../library/user-functions.js";
 import { partsOf } from "../plan/expr.js";
 import { expressionsOf, readersIn } from "../plan/graph.js";
 import type { Plan } from "../plan/plan.js";
-import { planLines } from "../plan/print.js";
+import { stepsOf } from "../plan/steps.js";
+import { shownScript } from "../shown-script.js";
 import { Block } from "./block.js";
 import { type Code, code, data, identifier } from "./code.js";
 import { emitConnect } from "./connect.js";
@@ -15,7 +16,7 @@ import { RUNTIME_TYPES } from "./types.js";
 export const RUNTIME_MODULE = "rtsqlc/runtime";
 
 /** A TypeScript module whose default export is the flow's definition. */
-export function emit(plan: Plan): string {
+export function emit(plan: Plan, script: string): string {
   const shared = new Setup(new Names());
   const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
   const context: ProgramContext = {
@@ -37,7 +38,8 @@ export function emit(plan: Plan): string {
         ...route,
       })),
     settings: plan.settings,
-    explanation: planLines(plan),
+    script: shownScript(script).split(/\r?\n/),
+    steps: stepsOf(plan),
     meaning: plan.meaning.lines,
     connect: code`connect`,
   });

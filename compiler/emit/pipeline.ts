@@ -28,8 +28,15 @@ export function passOn({ projections }: Passage, row: Row): void {
   for (const projection of projections) row.once(projection.column.id, () => emitProjection(projection, row));
 }
 
+/** For the live view. */
+export function emitCount({ id }: PlanNode, { setup, block }: Row): void {
+  block.add(code`${setup.once("counts", ["passed"], () => code`flow.rowCounts`)}[${id}]++;`);
+}
+
 /** Sends the row on to each step that reads the node. */
 export function emitReaders(node: PlanNode, context: ProgramContext, row: Row): void {
+  // A scan has counted the event before it decoded it, and a projection passes on every row.
+  if (node.kind !== "scan" && node.kind !== "project") emitCount(node, row);
   const next = context.readers.get(node.id) ?? [];
   for (const reader of next) {
     if (next.length === 1) {

@@ -6,7 +6,7 @@ import { hasRequiredPart } from "../types/type.js";
 import { Block } from "./block.js";
 import { binary, type Code, call, chain, code, conditional } from "./code.js";
 import type { ProgramContext } from "./context.js";
-import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
+import { columnsFrom, emitCount, emitGuarded, emitReaders } from "./pipeline.js";
 import { Row, type RowSource } from "./row.js";
 import { FLOW_PARAMETER, Setup } from "./setup.js";
 
@@ -29,7 +29,7 @@ export function emitScan(
     ...(clock === undefined ? [] : [code`!timeline.paused`]),
   ];
   const more = chain("&&", [...pauses, code`events.next()`]);
-  const { setup, framing } = emitLoop(node, more, context, (row) => {
+  const { setup, framing } = emitLoop(node, more, true, context, (row) => {
     // Every event moves time on, even one that no query wants.
     if (clock !== undefined) row.block.add(code`${clock}.observe(${row.millis()}, ${hasOwnTime(node, row)});`);
     emitReaders(node, context, row);
@@ -51,7 +51,7 @@ export function emitScan(
 
 /** The function that makes the scan for a file's first reading, which decodes nothing but times. */
 export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
-  const { setup } = emitLoop(node, code`events.next()`, context, (row) =>
+  const { setup } = emitLoop(node, code`events.next()`, false, context, (row) =>
     row.block.add(code`order.note(${row.millis()});`),
   );
   const name = context.names.fresh("measure", node.stream);
@@ -70,6 +70,7 @@ export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
 function emitLoop(
   node: ScanNode,
   more: Code,
+  counted: boolean,
   context: ProgramContext,
   body: (row: Row) => void,
 ): { setup: Setup; framing: Code | undefined } {
@@ -93,6 +94,7 @@ function emitLoop(
   const loop = new Block();
   const source = { column: columnsFrom(field, context), ...eventTime(node, setup), clock: () => code`events.arrival` };
   const row = new Row(setup, source, loop, code`continue`);
+  if (counted) emitCount(node, row);
   reader.open?.(row);
   emitGuarded(row, undefined, (guarded) => {
     // A year or a repeated hour is found from the rows before, those that a filter drops included.

@@ -1,7 +1,9 @@
 import { printable, printableLine } from "../../runtime/printable.js";
+import { explain } from "../../runtime/process/steps.js";
 import { describeNode } from "./describe-node.js";
 import { inputsOf } from "./graph.js";
 import type { Plan } from "./plan.js";
+import { stepsOf } from "./steps.js";
 
 export const PLAN_FORMATS = ["text", "json", "mermaid"] as const;
 export type PlanFormat = (typeof PLAN_FORMATS)[number];
@@ -11,18 +13,8 @@ export function printPlan(plan: Plan, format: PlanFormat = "text"): string {
   return (format === "text" ? planLines(plan) : mermaidLines(plan)).join("\n");
 }
 
-export function planLines({ nodes }: Plan): string[] {
-  const width = String(nodes.length).length;
-  return nodes.flatMap((node) => {
-    const [title, ...details] = describeNode(node);
-    const inputs = inputsOf(node);
-    const origin =
-      inputs.length === 0 || inputs.join() === String(node.id - 1) ? "" : `(from ${inputs.join(" and ")}) `;
-    const indent = " ".repeat(width + 4);
-    return [`${String(node.id).padStart(width)}. ${origin}${title}`, ...details.map((line) => indent + line)].map(
-      printableLine,
-    );
-  });
+export function planLines(plan: Plan): string[] {
+  return explain(stepsOf(plan));
 }
 
 function mermaidLines({ nodes }: Plan): string[] {

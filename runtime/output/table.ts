@@ -14,7 +14,7 @@ function readableTime(time: Timestamp): string {
   return timestampToIso(time).replace("T", " ").slice(0, -1);
 }
 
-const STYLE: TextStyle = { ...CONSOLE_STYLE, timestamp: readableTime };
+export const READABLE_STYLE: TextStyle = { ...CONSOLE_STYLE, timestamp: readableTime };
 
 interface SavedTable {
   readonly begun: boolean;
@@ -46,7 +46,7 @@ class TableWriter implements RowWriter {
 
   add(value: Value): void {
     const { type } = this.columns[this.row.length] as OutputColumn;
-    this.row.push(printableLine(valueToText(value, type, STYLE)));
+    this.row.push(printableLine(valueToText(value, type, READABLE_STYLE)));
   }
 
   end(): void {

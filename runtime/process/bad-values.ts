@@ -2,6 +2,7 @@
 import type { EventBatch, Flaw } from "../events/batch.js";
 import { plural } from "../printable.js";
 import { IDLE_TIME, SLACK_TIME } from "../settings.js";
+import type { Bytes } from "../values/binary.js";
 import type { Fault } from "../values/fault.js";
 import { timestampToIso } from "../values/timestamp.js";
 import type { Expansion } from "./expansion.js";
@@ -66,6 +67,16 @@ export interface DerivedRow {
 /** `slack` is what would have caught the event, or undefined if a quiet source's time moved on without it. */
 export type LateReport = (time: number, slack: number | undefined) => void;
 
+export type MishapKind = "late" | "rejected" | "bad";
+
+export interface Mishap {
+  readonly kind: MishapKind;
+  readonly place: string;
+  readonly reason: string;
+  readonly cure: string;
+  readonly event: Bytes | undefined;
+}
+
 interface Site {
   readonly subject: string;
   readonly outcome: string;
@@ -76,6 +87,11 @@ interface Site {
   lastInnerRow: number;
   /** For late events: the slack that would have caught all that any slack would. */
   slack: number;
+}
+
+function kindOf({ outcome }: Site): MishapKind {
+  if (outcome === LATE) return "late";
+  return outcome === REJECTED ? "rejected" : "bad";
 }
 
 /** Counts each row once, however many queries meet it. */
@@ -95,6 +111,7 @@ export class BadValues {
     const site = this.addSite(subject, outcome);
     return (problem, cure) => this.report(site, problem, cure);
   });
+  onMishap: ((mishap: Mishap) => void) | undefined;
   private readonly sites: Site[] = [];
   private stream = "";
   private events: EventBatch | undefined;
@@ -169,6 +186,13 @@ export class BadValues {
     }
     if (options.strict) throw new StrictStop(`${this.place()}: ${reason}; stopped by --strict. ${cure}`);
     site.count++;
+    this.onMishap?.({
+      kind: kindOf(site),
+      place: this.place(),
+      reason,
+      cure,
+      event: row < 0 ? undefined : events.original(),
+    });
     const note = site.limit.admit(this.host.clock());
     if (note !== undefined) this.host.say(`warning: ${this.place()}: ${reason}; ${site.outcome}. ${cure}${note}`);
     return null;
@@ -180,6 +204,11 @@ export class BadValues {
     const events = this.events as EventBatch;
     const { name, unit } = events.origin;
     return unit === "line" ? `${name}:${events.position()}` : `${name}, event ${events.position()}`;
+  }
+
+  countOf(kind: MishapKind): number {
+    if (kind !== "bad") return (kind === "late" ? this.lateEvents : this.rejected).count;
+    return this.sites.reduce((sum, site) => sum + (kindOf(site) === kind ? site.count : 0), 0);
   }
 
   takeRejects(): string {

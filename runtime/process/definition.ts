@@ -13,6 +13,7 @@ import type { SourceSpec } from "../sources/spec.js";
 import type { Timeline } from "../time/timeline.js";
 import type { DerivedRow, Faults, LateReport } from "./bad-values.js";
 import type { Expansion } from "./expansion.js";
+import type { StepDefinition } from "./steps.js";
 
 export interface InputDefinition {
   readonly stream: string;
@@ -43,6 +44,8 @@ export interface FlowContext extends Faults {
   readonly settings: Settings;
   readonly derived: DerivedRow;
   readonly expansion: Expansion;
+  /** By the id of a step: how many rows it has passed on. */
+  readonly rowCounts: Float64Array;
   output(name: string): Outlet["writer"];
   outputIfWanted(name: string): Outlet["writer"] | undefined;
   late(operator: string): LateReport;
@@ -66,8 +69,9 @@ export interface FlowDefinition {
   readonly inputs: readonly InputDefinition[];
   readonly outputs: readonly FlowOutput[];
   readonly settings: Settings;
-  /** The lines of the plan. */
-  readonly explanation: readonly string[];
+  /** Its lines, as the live view shows them. */
+  readonly script: readonly string[];
+  readonly steps: readonly StepDefinition[];
   /** What it computes, in words that do not depend on how the script is written. Saved state must have the same. */
   readonly meaning: readonly string[];
   connect(flow: FlowContext): FlowProgram;

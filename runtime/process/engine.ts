@@ -14,6 +14,8 @@ export class Engine {
   now: number;
   /** The time of the events of a file that have none of their own. */
   started: number;
+  lastEventAt: number | undefined;
+  private flushingSince: number | undefined;
   /** How long the flow has waited for its output. A source that we are not reading is not quiet. */
   private stalled = 0;
   private readonly oversized: Fault<null>;
@@ -36,6 +38,12 @@ export class Engine {
   /** The clock without the stalls. */
   get awake(): number {
     return this.now - this.stalled;
+  }
+
+  /** How long the oldest row that is not yet with its sink has waited. */
+  get waited(): number {
+    const now = this.clock();
+    return Math.max(now - (this.flushingSince ?? now), this.outputs.longestWait());
   }
 
   /** How many rows windows and joins have given. */
@@ -66,6 +74,7 @@ export class Engine {
   stamp(events: EventBatch, source: Source): void {
     // One time for a whole file, so that its rows do not depend on how fast it is read.
     events.arrival = source.preview === undefined ? this.now : this.started;
+    this.lastEventAt = this.now;
     if (source.live && source.preview === undefined) events.horizon = this.now + MAX_LEAD_MILLIS;
   }
 
@@ -119,11 +128,13 @@ export class Engine {
 
   private async flush(): Promise<void> {
     const before = this.clock();
+    this.flushingSince = before;
     const rejected = this.badValues.takeRejects();
     if (rejected !== "") await this.outputs.rejects.write(rejected);
     // All are begun at once, so that a sink that is down keeps no rows from the others.
     await Promise.all([...this.outputs.outlets.values()].map((outlet) => outlet.flush()));
     const after = this.clock();
+    this.flushingSince = undefined;
     this.stalled += Math.max(0, after - before);
     this.now = Math.max(this.now, after);
   }

@@ -1,9 +1,23 @@
 import { fstatSync } from "node:fs";
+import type { Monitor } from "../monitor/monitor.js";
 import { type Destination, standardOutput } from "../output/destination.js";
 import { printableLine } from "../printable.js";
+import type { Outlet } from "../sinks/outlet.js";
 import { openSource } from "../sources/open.js";
+import type { FlowOutput } from "./definition.js";
+import type { Queue } from "./outputs.js";
 import { ProgressLine } from "./progress-line.js";
 import { withProgress } from "./progress-source.js";
+
+/** What the execution environment adds to a flow that it runs. */
+export interface Supervisor {
+  /** The state will not be resumed. */
+  readonly isLastRun: boolean;
+  /** Where an output's rows go besides its sink. */
+  outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]>;
+  /** All has been opened, and the first event is about to be read. */
+  started(monitor: Monitor): void;
+}
 
 /** What a flow needs of the process around it. Tests replace it, and the clock with it. */
 export interface Host {
@@ -11,6 +25,7 @@ export interface Host {
   readonly stdout: Destination;
   readonly stop: AbortSignal;
   readonly openSource: typeof openSource;
+  readonly supervisor?: Supervisor;
   /** Milliseconds since 1970. */
   clock(): number;
   /** Runs a task again and again, until the function that it returns is called. */

@@ -34,11 +34,18 @@ export const FLOW_OPTIONS = {
   "allow-exec": { type: "boolean", value: "", help: "let exec sources run their commands" },
   rejects: { type: "string", value: "FILE", help: "write each rejected or late event and its reason, as JSON Lines" },
   state: { type: "string", value: "DIR", help: "save windows and positions in this folder, and resume from it" },
+  http: { type: "string", value: "[HOST:]PORT", help: "serve a live view of the flow, /metrics and /healthz" },
   strict: { type: "boolean", value: "", help: "exit 1 at the first bad value" },
   set: { type: "string", multiple: true, value: "KEY=VALUE", help: "change a setting that is read at run time" },
   explain: { type: "boolean", value: "", help: "print the plan and exit" },
   help: { type: "boolean", short: "h", value: "", help: "print this text and exit" },
 } as const;
+
+export interface HttpAddress {
+  /** Undefined for that of `--bind`. */
+  readonly host: string | undefined;
+  readonly port: number;
+}
 
 export interface FlowOptions {
   readonly inputs: readonly string[];
@@ -51,6 +58,7 @@ export interface FlowOptions {
   readonly allowExec: boolean;
   readonly rejects: string | undefined;
   readonly state: string | undefined;
+  readonly http: HttpAddress | undefined;
   readonly strict: boolean;
   readonly settings: Settings;
   readonly explain: boolean;
@@ -83,11 +91,19 @@ export function parseOptions(args: readonly string[], compiledSettings: Settings
     allowExec: values["allow-exec"] ?? false,
     rejects: values.rejects,
     state: values.state,
+    http: values.http === undefined ? undefined : parseHttp(values.http),
     strict: values.strict ?? false,
     settings: { ...compiledSettings, ...Object.fromEntries((values.set ?? []).map(parseSetting)) },
     explain: values.explain ?? false,
     help: values.help ?? false,
   };
+}
+
+export function parseHttp(text: string): HttpAddress {
+  const [, name, bracketed, digits = ""] = /^(?:([\w.-]+):|\[([\w:.%]+)\]:)?(\d+)$/.exec(text) ?? [];
+  const port = parsePort(digits);
+  if (port === undefined) throw new UsageError(`--http ${text}: give a port from 0 to 65535, or HOST:PORT`);
+  return { host: name ?? bracketed, port };
 }
 
 /** Finds what `parseArgs` would, to say it in plainer words. */

@@ -1,3 +1,4 @@
+import type { Monitor } from "../monitor/monitor.js";
 import { type Destination, NOWHERE } from "../output/destination.js";
 import { hasMaster, numberSetting, STALL_TIME } from "../settings.js";
 import type { Courier } from "../sinks/courier.js";
@@ -15,6 +16,16 @@ export interface Outputs {
   /** By the query's name. A stream that only other queries read has none. */
   readonly outlets: ReadonlyMap<string, Outlet>;
   readonly rejects: Destination;
+  /** How long the oldest row that is queued for a sink has waited. */
+  longestWait(): number;
+}
+
+/** Opens a courier, whose rows go through the outbox of this key if the flow has state. */
+export type Queue = (key: string, open: (context: SinkContext) => Promise<Courier>) => Promise<Outlet>;
+
+export interface Keeping {
+  readonly keeper: Keeper | undefined;
+  readonly monitor: Monitor | undefined;
 }
 
 export async function openOutputs(
@@ -23,7 +34,7 @@ export async function openOutputs(
   { settings, rejects }: FlowOptions,
   host: Host,
   ending: Ending,
-  keeper: Keeper | undefined,
+  { keeper, monitor }: Keeping,
 ): Promise<Outputs> {
   const locals = new LocalOutputs(
     sinks.flatMap((sink) => (sink ? leavesOf(sink) : [])).filter(isLocal),
@@ -39,13 +50,13 @@ export async function openOutputs(
     openLocal: (sink, output) => locals.open(sink, output),
   };
 
-  /** With state, a courier's rows go through an outbox. */
-  async function queued(key: string, open: (context: SinkContext) => Promise<Courier>): Promise<Outlet> {
+  const couriers: Courier[] = [];
+  const queued: Queue = async (key, open) => {
     const outbox = keeper?.outbox(key);
-    return outbox === undefined
-      ? open(context)
-      : outbox.attach(await open({ ...context, numbering: outbox.numbering }));
-  }
+    const courier = await open({ ...context, numbering: outbox?.numbering });
+    couriers.push(courier);
+    return outbox?.attach(courier) ?? courier;
+  };
 
   async function outletTo(sink: SinkSpec, output: FlowOutput, key: string): Promise<Outlet> {
     if (isLocal(sink) && !keeper?.hasRowsFor(key)) return directOutlet(await locals.open(sink, output));
@@ -65,10 +76,17 @@ export async function openOutputs(
     const own = sink && (await outletTo(sink, output, String(index)));
     const isNode = output.named && hasMaster(settings);
     const node = isNode ? await queued(`${index}n`, (nodeContext) => nodeFor(output, nodeContext)) : undefined;
-    const outlet = own && node ? bothOutlets(own, node) : (own ?? node);
-    if (outlet !== undefined) outlets.set(output.name, outlet);
+    const hosted = (await host.supervisor?.outlets(output, queued)) ?? [];
+    const all = [own, node, ...hosted].filter((outlet) => outlet !== undefined);
+    if (all.length === 0) continue;
+    if (monitor !== undefined) all.push(monitor.tap(output));
+    outlets.set(output.name, all.reduce(bothOutlets));
   }
-  const opened = { outlets, rejects: rejects === undefined ? NOWHERE : await locals.openRejects(rejects) };
+  const opened = {
+    outlets,
+    rejects: rejects === undefined ? NOWHERE : await locals.openRejects(rejects),
+    longestWait: () => Math.max(0, ...couriers.map(({ waited }) => waited)),
+  };
   if (keeper === undefined) locals.empty();
   return opened;
 }

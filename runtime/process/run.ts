@@ -1,6 +1,8 @@
 import { setMaxListeners } from "node:events";
 import { causeOf, UsageError } from "../errors.js";
+import type { Monitor } from "../monitor/monitor.js";
 import { ReaderGone } from "../output/destination.js";
+import { numberSetting, STALL_TIME } from "../settings.js";
 import type { Outlet } from "../sinks/outlet.js";
 import type { Source } from "../sources/source.js";
 import { explainRefusal } from "../state/errors.js";
@@ -15,6 +17,7 @@ import { openOutputs } from "./outputs.js";
 import { checkOverwrites } from "./overwrites.js";
 import { type OpenFeed, Pump } from "./pump.js";
 import { limitedNotice } from "./rate-limit.js";
+import { explain } from "./steps.js";
 import { type TableFeed, versionOf } from "./tables.js";
 import { wire } from "./wiring.js";
 
@@ -25,7 +28,7 @@ export async function runFlow(definition: FlowDefinition, host: Host): Promise<n
   try {
     options = parseOptions(host.args, definition.settings);
     if (options.help) await host.stdout.write(`${flowHelp(definition).join("\n")}\n`);
-    else if (options.explain) await host.stdout.write(`${definition.explanation.join("\n")}\n`);
+    else if (options.explain) await host.stdout.write(`${explain(definition.steps).join("\n")}\n`);
     else await execute(definition, options, host, farewells);
     return 0;
   } catch (error) {
@@ -70,7 +73,16 @@ async function execute(
   }
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
-  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, keeper);
+  let shown: Monitor | undefined;
+  const view =
+    options.http &&
+    (await (await import("../monitor/serve.js")).serveLiveView(options.http, options, () => shown?.report()));
+  farewells.push(async () => view?.close());
+  const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
+  const monitor =
+    (view ?? host.supervisor) && new (await import("../monitor/monitor.js")).Monitor(definition, host, isLive);
+  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor });
+  const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();
   const badValues = new BadValues(host, options, expansion);
   const notice = limitedNotice(host);
@@ -79,6 +91,7 @@ async function execute(
     settings: options.settings,
     derived: badValues.derived,
     expansion,
+    rowCounts,
     late: (operator) => badValues.late(operator),
     output: (name) => (outputs.outlets.get(name) as Outlet).writer,
     outputIfWanted: (name) => outputs.outlets.get(name)?.writer,
@@ -96,6 +109,14 @@ async function execute(
     host.say(`listening on ${source.address}${listeners.length > 1 ? ` for ${names}` : ""}`);
   }
   for (const warning of opened.flatMap(({ source }) => source.warnings ?? [])) host.say(warning);
+  if (monitor !== undefined) {
+    const patienceMillis = numberSetting(options.settings, STALL_TIME);
+    const cancel = monitor.watch({ engine, program, badValues, rowCounts, patienceMillis });
+    farewells.push(async () => cancel());
+    shown = monitor;
+    for (const line of view?.notices ?? []) host.say(line);
+    host.supervisor?.started(monitor);
+  }
   try {
     await pump.run();
     await (keeper ?? engine).finish();

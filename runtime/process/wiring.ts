@@ -65,12 +65,12 @@ function listens({ spec }: Feed): boolean {
   return spec.kind === "node" || "port" in spec;
 }
 
-function checkPermissions(feeds: readonly Feed[], { allowExec, allow, tls }: FlowOptions): void {
+function checkPermissions(feeds: readonly Feed[], { allowExec, allow, tls, http }: FlowOptions): void {
   const exec = feeds.map(({ spec }) => spec).find((spec) => spec.kind === "exec");
   if (exec !== undefined && !allowExec) {
     throw new UsageError(`this flow would run the command ${JSON.stringify(exec.command)}; --allow-exec lets it`);
   }
-  if ((allow.length > 0 || tls !== undefined) && !feeds.some(listens)) {
+  if ((allow.length > 0 || tls !== undefined) && http === undefined && !feeds.some(listens)) {
     throw new UsageError(
       `${tls ? "--tls-cert" : "--allow"} is for the ports that a flow listens on, and this one has none`,
     );

@@ -76,6 +76,11 @@ export class Courier implements Outlet {
     return Math.max(this.confirmed, this.carrier.done);
   }
 
+  /** How long the oldest row in the queue has been there. */
+  get waited(): number {
+    return Math.max(0, performance.now() - (this.parcels[0]?.since ?? Number.POSITIVE_INFINITY));
+  }
+
   /** Before the first row, which is to have the number after this one. */
   continueFrom(delivered: number): void {
     this.written = this.confirmed = delivered;
@@ -103,8 +108,7 @@ export class Courier implements Outlet {
       this.unflushedBytes = 0;
       void this.sendAll();
     }
-    const waited = (): number => performance.now() - (this.parcels[0]?.since ?? Number.POSITIVE_INFINITY);
-    return this.until(() => this.queuedBytes <= MOST_BYTES && waited() <= LONGEST_WAIT_MILLIS);
+    return this.until(() => this.queuedBytes <= MOST_BYTES && this.waited <= LONGEST_WAIT_MILLIS);
   }
 
   settled(): Promise<void> {

@@ -42,6 +42,10 @@ export interface Source {
   readonly live: boolean;
   /** `HOST:PORT`, if it listens. */
   readonly address?: string;
+  /** Though it has no port, its events come with times of their own. */
+  readonly timed?: boolean;
+  /** For one that must first ask for its events: resolves when it has. */
+  readonly attached?: Promise<void>;
   readonly warnings?: readonly string[];
   /** What to call it and how many bytes it has, if it is files that have an end. */
   readonly extent?: { readonly name: string; readonly bytes: number };
@@ -62,6 +66,8 @@ export interface Bookmark {
   position(): Position | undefined;
   /** For a source whose start depends on when it begins: fixes that before `run`, so that the first save has it. */
   begin?(intake: Intake): Promise<void>;
+  /** A save that holds this position is on disk. */
+  saved?(position: Position): void;
   /** An earlier run has read all that there is. */
   readonly exhausted?: boolean;
 }

@@ -31,6 +31,8 @@ export class StreamClock {
   /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
   source: Source | undefined;
+  /** How old its newest event was, as of the last batch that had a time. */
+  lag: number | undefined;
   private readonly views: View[] = [];
   private order: FileOrder | undefined;
   /** The last watermark that the order gave, and where in the order this run begins. */
@@ -95,7 +97,10 @@ export class StreamClock {
   }
 
   endBatch(awake: number): void {
-    if (this.heard) this.lastHeard = awake;
+    if (this.heard) {
+      this.lastHeard = awake;
+      this.lag = this.flow.now() - this.newest;
+    }
     this.heard = false;
   }
 
@@ -133,7 +138,8 @@ export class StreamClock {
     this.quiet = awake - this.lastHeard;
     if (this.quiet >= PIPE_PAUSE_MILLIS) this.live = true;
 
-    const byArrival = this.measure === undefined && (this.sawUntimed || source.address === undefined);
+    const byArrival =
+      this.measure === undefined && (this.sawUntimed || (source.address === undefined && !source.timed));
     if (this.newest === NEVER && byArrival) {
       this.drifted = now;
     } else if (this.quiet >= this.idle) {

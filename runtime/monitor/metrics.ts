@@ -1,0 +1,71 @@
+// Prometheus's text format.
+import type { Report } from "./report.js";
+
+type Labels = Readonly<Record<string, string | number>>;
+type Sample = readonly [value: number | null | undefined, labels?: Labels];
+
+export interface Family<Subject> {
+  /** A name that ends in `_total` is a counter's, and any other a gauge's. */
+  readonly name: string;
+  readonly help: string;
+  samples(subject: Subject): readonly Sample[];
+}
+
+function one(name: string, help: string, value: (report: Report) => number | null): Family<Report> {
+  return { name, help, samples: (report) => [[value(report)]] };
+}
+
+const seconds = (millis: number | null): number | null => (millis === null ? null : millis / 1000);
+
+export const FLOW_METRICS: readonly Family<Report>[] = [
+  one("rtsql_events_total", "Events read", ({ events }) => events),
+  {
+    name: "rtsql_rows_total",
+    help: "Rows given, by output",
+    samples: ({ outputs }) => outputs.map(({ name, rows }) => [rows, { output: name }]),
+  },
+  {
+    name: "rtsql_step_rows_total",
+    help: "Rows that each step of the plan has passed on",
+    samples: ({ steps }) => steps.map(({ id, kind, rows }) => [rows, { step: id, kind }]),
+  },
+  {
+    name: "rtsql_step_held",
+    help: "Buckets, sessions or events that each window or join holds",
+    samples: ({ steps }) => steps.map(({ id, kind, held }) => [held, { step: id, kind }]),
+  },
+  one("rtsql_late_events_total", "Events that came after their rows were given", ({ late }) => late.count),
+  one("rtsql_rejected_events_total", "Events that were rejected", ({ rejected }) => rejected.count),
+  one("rtsql_bad_values_total", "Bad values that did not cost their row", ({ badValues }) => badValues.count),
+  one("rtsql_lag_seconds", "The age of the newest event when the flow took it", ({ lagMillis }) => seconds(lagMillis)),
+  one("rtsql_last_event_timestamp_seconds", "When the flow last took an event", ({ lastEventAt }) =>
+    seconds(lastEventAt),
+  ),
+  one("rtsql_healthy", "1 if the flow is healthy, else 0", ({ trouble }) => Number(trouble === null)),
+  one("process_start_time_seconds", "When the process began", ({ started }) => seconds(started)),
+  one("process_cpu_seconds_total", "Processor time used", ({ cpuSeconds }) => cpuSeconds),
+  one("process_resident_memory_bytes", "Memory in use", ({ memoryBytes }) => memoryBytes),
+];
+
+function printLabels(labels: Labels): string {
+  const quoted = (value: string): string => value.toWellFormed().replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n");
+  const pairs = Object.entries(labels).map(([name, value]) => `${name}="${quoted(String(value))}"`);
+  return pairs.length === 0 ? "" : `{${pairs.join(",")}}`;
+}
+
+/** Each subject's samples have its labels before their own. */
+export function printMetrics<Subject>(
+  families: readonly Family<Subject>[],
+  subjects: readonly (readonly [Subject, Labels])[],
+): string {
+  const printFamily = ({ name, help, samples }: Family<Subject>): string[] => {
+    const lines = subjects.flatMap(([subject, common]) =>
+      samples(subject).flatMap(([value, own]) =>
+        typeof value === "number" ? `${name}${printLabels({ ...common, ...own })} ${value}\n` : [],
+      ),
+    );
+    const type = name.endsWith("_total") ? "counter" : "gauge";
+    return lines.length === 0 ? [] : [`# HELP ${name} ${help}.\n# TYPE ${name} ${type}\n`, ...lines];
+  };
+  return families.flatMap(printFamily).join("");
+}

@@ -1,0 +1,3 @@
+// The build makes this module from the folder view/.
+export const SCRIPT: string;
+export const STYLE: string;

@@ -1,0 +1,114 @@
+// What the live view is told, as JSON. Times are milliseconds since 1970.
+
+export interface StepReport {
+  /** From 1, and after those of its inputs. */
+  readonly id: number;
+  /** scan, filter, project, aggregate, join, lookup, unnest, union, lookBack, rank, limit or output. */
+  readonly kind: string;
+  readonly inputs: readonly number[];
+  /** A title, then details. */
+  readonly lines: readonly string[];
+  /** How many rows it has given since the process began; for a scan, how many events it has read. */
+  readonly rows: number;
+  /** For a step that keeps state: how many things it holds now. */
+  readonly held?: number | undefined;
+}
+
+export interface Example {
+  readonly at: number;
+  /** Such as `app.log:17`. */
+  readonly place: string;
+  readonly reason: string;
+  readonly cure: string;
+  /** Its beginning. A row that a window made has none. */
+  readonly event?: string | undefined;
+}
+
+export interface Mishaps {
+  readonly count: number;
+  /** Newest first. */
+  readonly examples: readonly Example[];
+}
+
+/** One number for each of a chart's times, or null where there is none. */
+export type Points = readonly (number | null)[];
+
+export interface ColumnChart {
+  readonly column: string;
+  /** Over all the rows of each span. */
+  readonly mean: Points;
+  readonly min: Points;
+  readonly max: Points;
+  /** The mean of each group, while the query's GROUP BY has given only a few. Otherwise it is empty. */
+  readonly groups: readonly { readonly label: string; readonly mean: Points }[];
+}
+
+/** Rows are gathered in spans by their own time. Spans without a row are left out. */
+export interface Chart {
+  /** The start of each, in order. */
+  readonly times: readonly number[];
+  readonly spanMillis: number;
+  readonly columns: readonly ColumnChart[];
+}
+
+export interface OutputReport {
+  readonly name: string;
+  readonly rows: number;
+  readonly columns: readonly { readonly name: string; readonly type: string; readonly numeric: boolean }[];
+  /** Newest first. A cell is null for NULL, and a long one is cut short. */
+  readonly latest: readonly { readonly time: number; readonly cells: readonly (string | null)[] }[];
+  readonly chart: Chart;
+}
+
+/** What one second saw. */
+export interface Beat {
+  readonly time: number;
+  readonly eventsPerSecond: number;
+  readonly rowsPerSecond: number;
+}
+
+/** The figures of a flow. */
+export interface Summary {
+  readonly now: number;
+  readonly started: number;
+  /** Null while it is healthy. */
+  readonly trouble: string | null;
+  readonly events: number;
+  readonly rows: number;
+  /** The last two minutes, oldest first. */
+  readonly beats: readonly Beat[];
+  /** How old the newest event was when the flow took it. Null until that is known, and in a flow that reads only files. */
+  readonly lagMillis: number | null;
+  readonly lastEventAt: number | null;
+  readonly late: Mishaps;
+  readonly rejected: Mishaps;
+  /** Bad values that did not cost their row, as those that gave NULL. */
+  readonly badValues: Mishaps;
+  readonly memoryBytes: number;
+  readonly cpuSeconds: number;
+}
+
+/** `report.json`, beside the page of one flow. */
+export interface Report extends Summary {
+  readonly title: string;
+  readonly script: string;
+  readonly steps: readonly StepReport[];
+  readonly outputs: readonly OutputReport[];
+}
+
+export interface ListedFlow {
+  readonly id: number;
+  readonly name: string | null;
+  readonly query: string;
+  readonly watchers: number;
+  /** Why it is not running well, or null. */
+  readonly trouble: string | null;
+  /** Null if its process does not answer. */
+  readonly summary: Summary | null;
+}
+
+/** `report.json`, beside the server's front page. A flow's own page is at `flows/ID/`. */
+export interface FlowList {
+  readonly now: number;
+  readonly flows: readonly ListedFlow[];
+}

@@ -1,0 +1,69 @@
+import type { OutputDefinition, RowTaker } from "../output/row-writer.js";
+import { READABLE_STYLE } from "../output/table.js";
+import { shorten } from "../printable.js";
+import { valueToText } from "../values/to-text.js";
+import { formatType, isNumeric, type Value } from "../values/type.js";
+import { ChartKeeper } from "./chart.js";
+import type { OutputReport } from "./report.js";
+
+const ROWS_KEPT = 50;
+const LONGEST_CELL = 200;
+
+/** Sees every row of one query, and keeps the latest and a chart. */
+export class RowTap implements RowTaker {
+  count = 0;
+  /** The time of the latest row. */
+  time = 0;
+  /** A ring, whose arrays are used again. */
+  private readonly rows = Array.from({ length: ROWS_KEPT }, () => ({ time: 0, values: [] as Value[] }));
+  private values: Value[] = [];
+  private place = 0;
+  private readonly chart: ChartKeeper;
+
+  constructor(
+    private readonly output: OutputDefinition,
+    keys: readonly number[],
+    live: boolean,
+  ) {
+    this.chart = new ChartKeeper(output.columns, keys, live);
+  }
+
+  begin(time: number): void {
+    const row = this.rowAt(this.count);
+    this.time = row.time = time;
+    this.values = row.values;
+    this.place = 0;
+  }
+
+  add(value: Value): void {
+    this.values[this.place++] = value;
+  }
+
+  end(): void {
+    this.count++;
+    this.chart.add(this.time, this.values);
+  }
+
+  report(): OutputReport {
+    const { name, columns } = this.output;
+    const latest = Array.from({ length: Math.min(this.count, ROWS_KEPT) }, (_, age) => {
+      const { time, values } = this.rowAt(this.count - 1 - age);
+      const cells = columns.map(({ type }, place) => {
+        const value = values[place] as Value;
+        return value === null ? null : shorten(valueToText(value, type, READABLE_STYLE), LONGEST_CELL);
+      });
+      return { time, cells };
+    });
+    return {
+      name,
+      rows: this.count,
+      columns: columns.map(({ name, type }) => ({ name, type: formatType(type), numeric: isNumeric(type) })),
+      latest,
+      chart: this.chart.report(),
+    };
+  }
+
+  private rowAt(number: number): { time: number; values: Value[] } {
+    return this.rows[number % ROWS_KEPT] as { time: number; values: Value[] };
+  }
+}

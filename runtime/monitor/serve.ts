@@ -1,0 +1,38 @@
+// A flow's --http.
+import { allowList } from "../net/access.js";
+import { readCredentials } from "../net/credentials.js";
+import type { FlowOptions, HttpAddress } from "../process/options.js";
+import { FLOW_METRICS, printMetrics } from "./metrics.js";
+import { healthReply, jsonReply, metricsReply, pageReply, type Reply, textReply } from "./replies.js";
+import type { Report } from "./report.js";
+import { serveWeb } from "./web-server.js";
+
+export interface LiveView {
+  /** What to tell the user. */
+  readonly notices: readonly string[];
+  close(): void;
+}
+
+/** `report` gives undefined while the flow is starting. */
+export async function serveLiveView(
+  { host, port }: HttpAddress,
+  { bind, allow, tls }: FlowOptions,
+  report: () => Report | undefined,
+): Promise<LiveView> {
+  const access = { bind: host ?? bind, allows: allowList(allow), credentials: tls && readCredentials(tls) };
+  const { url, loopback, close } = await serveWeb(port, access, (path) =>
+    flowReply(path, report() ?? "it is starting"),
+  );
+  const isOpen = !loopback && access.allows === undefined && tls?.ca === undefined;
+  const warning = `warning: anyone who can reach ${url} can see the query and its rows; see --allow, --tls-ca and --http 127.0.0.1:${port}`;
+  return { notices: [`live view at ${url}`, ...(isOpen ? [warning] : [])], close };
+}
+
+/** In place of a report, there may be the reason why there is none. */
+export function flowReply(path: string, report: Report | string): Reply | undefined {
+  if (path === "/") return pageReply();
+  if (!["/report.json", "/metrics", "/healthz"].includes(path)) return undefined;
+  if (typeof report === "string") return textReply(503, report);
+  if (path === "/healthz") return healthReply(report.trouble);
+  return path === "/metrics" ? metricsReply(printMetrics(FLOW_METRICS, [[report, {}]])) : jsonReply(report);
+}

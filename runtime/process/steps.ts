@@ -1,0 +1,23 @@
+// The plan as a flow carries it, for `--explain` and the live view.
+import { printableLine } from "../printable.js";
+
+export interface StepDefinition {
+  /** From 1, and after those of its inputs. */
+  readonly id: number;
+  readonly kind: string;
+  readonly inputs: readonly number[];
+  /** A title, then details. */
+  readonly lines: readonly string[];
+  /** For an output whose rows are a window's groups: the places of the columns that tell the groups apart. */
+  readonly keys?: readonly number[] | undefined;
+}
+
+export function explain(steps: readonly StepDefinition[]): string[] {
+  const width = String(steps.length).length;
+  const indent = " ".repeat(width + 4);
+  return steps.flatMap(({ id, inputs, lines: [title, ...details] }) => {
+    const origin = inputs.length === 0 || inputs.join() === String(id - 1) ? "" : `(from ${inputs.join(" and ")}) `;
+    const lines = [`${String(id).padStart(width)}. ${origin}${title}`, ...details.map((line) => indent + line)];
+    return lines.map(printableLine);
+  });
+}
