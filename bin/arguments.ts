@@ -1,9 +1,9 @@
-import { createRequire } from "node:module";
-import yargs, { type Options } from "yargs";
+import type { Options } from "yargs";
 import { PLAN_FORMATS, type PlanFormat } from "../compiler/plan/print.js";
 import { UsageError } from "../runtime/errors.js";
 import { FLOW_OPTIONS, parseAssignment } from "../runtime/process/options.js";
 import { FLOW_SETTINGS, type Settings } from "../runtime/settings.js";
+import { parseOptions } from "./command-line.js";
 
 export type ScriptSource = { readonly text: string } | { readonly path: string };
 
@@ -77,34 +77,6 @@ const INFER_USAGE = `Prints a CREATE STREAM for a CSV, JSON, Avro, access-log, s
 
 In place of a file, - reads standard input.`;
 
-function parseOptions(
-  args: readonly string[],
-  usage: string,
-  options: Record<string, Options>,
-): Record<string, unknown> {
-  return (
-    yargs(args)
-      .parserConfiguration({
-        "camel-case-expansion": false,
-        "dot-notation": false,
-        "greedy-arrays": false,
-        "parse-positional-numbers": false,
-      })
-      .locale("en")
-      .usage(usage)
-      .options(options)
-      .strictOptions()
-      .alias("help", "h")
-      .version(createRequire(import.meta.url)("rtsqlc/package.json").version)
-      // yargs's ES module would break lines in the middle of words.
-      .wrap(null)
-      .fail((message) => {
-        throw new UsageError(message.replace(/\s*\n\s*/g, " "));
-      })
-      .parseSync()
-  );
-}
-
 /** The file that `rtsqlc infer` is to read, given the arguments after that word. */
 export function parseInferArguments(given: readonly string[]): string {
   const [path, ...others] = parseOptions(given, INFER_USAGE, {})._ as string[];
@@ -116,8 +88,6 @@ export function parseArguments(given: readonly string[]): Invocation {
   const running = given[0] === "run";
   const options = { ...SCRIPT_OPTIONS, ...(running ? RUN_OPTIONS : COMPILE_OPTIONS) };
   const values = parseOptions(attachValues(given.slice(Number(running))), running ? RUN_USAGE : COMPILE_USAGE, options);
-  const repeated = Object.keys(options).find((name) => Array.isArray(values[name]) && !options[name]?.array);
-  if (repeated !== undefined) throw new UsageError(`--${repeated} is given twice`);
   const scripts = [
     ...(values._ as string[]).map((path) => ({ path })),
     ...(values.execute === undefined ? [] : [{ text: values.execute as string }]),

@@ -5,7 +5,7 @@ import { makePlan } from "./plan/index.js";
 import { planLines } from "./plan/print.js";
 
 /** All that the script's SHOW, DESCRIBE and EXPLAIN statements print. */
-export function listingOf({ answers, settings }: CheckedScript): string {
+export function listingOf({ answers, settings }: Pick<CheckedScript, "answers" | "settings">): string {
   const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
   return answers
     .flatMap((answer) => {

@@ -7,7 +7,7 @@ export interface SettingDefinition {
   accepts(value: string): boolean;
 }
 
-function portSetting(initial: string, help: string): SettingDefinition {
+export function portSetting(initial: string, help: string): SettingDefinition {
   return { initial, help, expected: "a port number", accepts: (value) => parsePort(value) !== undefined };
 }
 
@@ -29,7 +29,7 @@ export function flagSetting(initial: boolean, help: string): SettingDefinition {
   };
 }
 
-function hostSetting(initial: string, help: string): SettingDefinition {
+export function hostSetting(initial: string, help: string): SettingDefinition {
   return { initial, help, expected: "a host's name or address", accepts: (value) => /^[\w.:%-]+$/.test(value) };
 }
 

@@ -23,4 +23,15 @@ rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
 for (const generated of [parser, page]) copyFileSync(generated, `dist/${generated}`);
+// thrift requires an ES module, which before Node 20.19 works only in a bundle. This one is as deep in dist/ as
+// compiler/bundle/, which finds the templates by that depth.
+buildSync({
+  entryPoints: ["dist/bin/flumebase.js"],
+  outfile: "dist/bin/bundled/flumebase.js",
+  bundle: true,
+  platform: "node",
+  format: "esm",
+  external: ["@rgrove/parse-xml", "esbuild", "yargs"],
+  banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+});
 chmodSync("dist/bin/rtsqlc.js", 0o755);

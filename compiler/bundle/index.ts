@@ -21,11 +21,16 @@ const CLOSING = "})(process.getBuiltinModule);";
  * The generated program, the entry point and what they use of the runtime, as one file.
  * The module of a user's function is looked for in `folder`, and then in the working directory.
  */
-export async function bundle(typescript: string, folder: string, hasUserCode: boolean): Promise<string> {
+export async function bundle(
+  typescript: string,
+  folder: string,
+  hasUserCode: boolean,
+  entry: "main" | "hosted" = "main",
+): Promise<string> {
   const { build } = await import("esbuild");
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    entryPoints: ["./templates/main.js"],
+    entryPoints: [`./templates/${entry}.js`],
     inject: hasUserCode ? ["./templates/user-code.js"] : [],
     bundle: true,
     write: false,

@@ -15,6 +15,8 @@ export interface Flow {
   /** Undefined if it has errors. */
   readonly query: Relation | undefined;
   readonly route: OutputRoute;
+  /** In a shell, a flow over files ends, and its name stays. */
+  readonly ended?: boolean;
 }
 
 /** What the statements so far have defined. */
@@ -26,13 +28,17 @@ export class Catalog {
   readonly functions = new Map<string, UserFunction | undefined>();
   readonly flows = new Map<number, Flow>();
   readonly settings = new Map<string, string>();
-  private columnCount = 0;
+  /** The streams that have been looked up. */
+  readonly used = new Set<string>();
   private flowCount = 0;
 
-  constructor(readonly diagnostics: Diagnostics) {}
+  constructor(
+    readonly diagnostics: Diagnostics,
+    public lastColumn: number = 0,
+  ) {}
 
   newColumn(name: string, type: Type): Column {
-    return { id: ++this.columnCount, name, type };
+    return { id: ++this.lastColumn, name, type };
   }
 
   addFlow(flow: Omit<Flow, "id">): void {
@@ -54,6 +60,7 @@ export class Catalog {
 
   findStream({ value, span }: Text): Relation | undefined {
     const owner = this.ownerOf(value);
+    if (owner === this.streams) this.used.add(value);
     if (owner !== undefined) return owner.get(value);
     const hint =
       suggest(

@@ -20,10 +20,12 @@ function allFunctions({ functions }: Catalog): Map<string, { name: string; signa
 export function show(what: "STREAMS" | "FUNCTIONS" | "FLOWS", catalog: Catalog): string[] {
   if (what === "FUNCTIONS") return [...allFunctions(catalog).values()].map(functionLine);
   if (what === "STREAMS") return [...catalog.streams].flatMap(([name, stream]) => streamLines(name, stream, catalog));
-  const rows = [...catalog.flows.values()].map(({ id, name, query, text }) => {
-    const stream = name !== null && catalog.streams.get(name) === query ? quoteName(name) : "";
-    return [String(id), stream, text] as const;
-  });
+  const rows = [...catalog.flows.values()]
+    .filter(({ ended }) => !ended)
+    .map(({ id, name, query, text }) => {
+      const stream = name !== null && catalog.streams.get(name) === query ? quoteName(name) : "";
+      return [String(id), stream, text] as const;
+    });
   const width = rows.reduce((widest, [, stream]) => Math.max(widest, stream.length), "Stream".length);
   return [["FlowId", "Stream", "Query"] as const, ...rows].map(
     ([id, stream, text]) => `${id.padEnd(6)}  ${stream.padEnd(width)}  ${text}`,

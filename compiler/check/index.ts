@@ -30,7 +30,7 @@ export function check(statements: readonly Statement[], settings: Settings, diag
   return { printed: catalog.printed(), settings: flowSettings(catalog), answers, functions };
 }
 
-function checkStatement(statement: Statement, catalog: Catalog): Answer | undefined {
+export function checkStatement(statement: Statement, catalog: Catalog): Answer | undefined {
   switch (statement.kind) {
     case "show":
       return { lines: show(statement.what, catalog) };

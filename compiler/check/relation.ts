@@ -88,7 +88,7 @@ export function depthOf(relation: Relation): number {
   return relation.kind === "source" ? 0 : relation.depth;
 }
 
-function inputsOf(relation: Relation): Relation[] {
+export function inputsOf(relation: Relation): Relation[] {
   if (relation.kind === "source") return [];
   if (relation.kind === "union") return relation.arms.map(({ from }) => from);
   return relation.kind === "join" ? [relation.left.from, relation.right.from] : [relation.from];

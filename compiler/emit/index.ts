@@ -2,7 +2,7 @@ import * as runtime from "../../runtime/index.js";
 import { importedName } from "../library/user-functions.js";
 import { partsOf } from "../plan/expr.js";
 import { expressionsOf, readersIn } from "../plan/graph.js";
-import type { Plan } from "../plan/plan.js";
+import type { Plan, UserFunction } from "../plan/plan.js";
 import { stepsOf } from "../plan/steps.js";
 import { shownScript } from "../shown-script.js";
 import { Block } from "./block.js";
@@ -67,7 +67,11 @@ function userImports({ nodes }: Plan): Block {
     .filter((part) => part.kind === "user");
   const imports = new Block();
   for (const definition of new Map(calls.map(({ definition }) => [definition.name, definition])).values()) {
-    imports.add(code`import { ${definition.exported} as ${importedName(definition.name)} } from ${definition.module};`);
+    imports.add(userImport(definition));
   }
   return imports;
+}
+
+export function userImport({ name, exported, module }: UserFunction): Code {
+  return code`import { ${exported} as ${importedName(name)} } from ${module};`;
 }

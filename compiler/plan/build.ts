@@ -1,12 +1,16 @@
 import type { Settings } from "../../runtime/settings.js";
+import type { SourceSpecOf } from "../../runtime/sources/spec.js";
 import type { PrintedQuery, Reading, Relation } from "../check/relation.js";
 import { meaningOf } from "./meaning.js";
 import type { Expr, Plan, PlanNode } from "./plan.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
 
+/** For a flow of a server: the spool from which a stream comes, in place of its own source or query. */
+export type Sources = ReadonlyMap<Relation, SourceSpecOf<"spool">>;
+
 /** The plan as the queries were written. A stream that several of them read is one node. */
-export function buildPlan(printed: readonly PrintedQuery[], settings: Settings): Plan {
+export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, sources?: Sources): Plan {
   const nodes: PlanNode[] = [];
   const built = new Map<Relation, number>();
 
@@ -29,9 +33,16 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings):
   }
 
   function build(relation: Relation): number {
+    const spool = sources?.get(relation);
+    if (spool !== undefined && relation.kind !== "source") {
+      const { columns } = relation;
+      const scan = { stream: spool.label, source: spool, format: { name: "rows" }, properties: [], columns } as const;
+      return add({ kind: "scan", ...scan, reads: columns.map(({ id }) => id), timeColumn: null });
+    }
     switch (relation.kind) {
       case "source": {
-        const { name: stream, source, format, columns, declaration } = relation;
+        const { name: stream, format, columns, declaration } = relation;
+        const source = spool ?? relation.source;
         const properties = declaration.properties.map(({ key, value }) => [key.value, value.value] as const);
         const reads = columns.map(({ id }) => id);
         const scan = { kind: "scan", stream, source, format, properties, columns, reads } as const;

@@ -1,12 +1,12 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { PrintedQuery } from "../check/relation.js";
-import { buildPlan } from "./build.js";
+import { buildPlan, type Sources } from "./build.js";
 import type { Plan } from "./plan.js";
 import { carryEventProperties } from "./rewrites/carry-event-properties.js";
 import { foldConstants } from "./rewrites/fold-constants.js";
 import { pruneColumns } from "./rewrites/prune-columns.js";
 import { pushFilters } from "./rewrites/push-filters.js";
 
-export function makePlan(printed: readonly PrintedQuery[], settings: Settings): Plan {
-  return pruneColumns(pushFilters(foldConstants(carryEventProperties(buildPlan(printed, settings)))));
+export function makePlan(printed: readonly PrintedQuery[], settings: Settings, sources?: Sources): Plan {
+  return pruneColumns(pushFilters(foldConstants(carryEventProperties(buildPlan(printed, settings, sources)))));
 }

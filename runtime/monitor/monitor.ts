@@ -71,14 +71,15 @@ export class Monitor {
   }
 
   report(): Report {
-    const { inputs, outputs, script, steps } = this.definition;
+    const { inputs, script, steps } = this.definition;
+    const outputs = this.taps.map((tap) => tap.report());
     const streams = new Set(inputs.filter(({ table }) => !table).map(({ stream }) => stream));
     return {
       ...this.summary(),
       title: `${[...streams].join(", ")} → ${outputs.map(({ name }) => name).join(", ")}`,
       script: script.join("\n"),
       steps: steps.map((step) => this.stepReport(step)),
-      outputs: this.taps.map((tap) => tap.report()),
+      outputs,
     };
   }
 

@@ -19,10 +19,13 @@ export async function serveLiveView(
   { bind, allow, tls }: FlowOptions,
   report: () => Report | undefined,
 ): Promise<LiveView> {
-  const access = { bind: host ?? bind, allows: allowList(allow), credentials: tls && readCredentials(tls) };
-  const { url, loopback, close } = await serveWeb(port, access, (path) =>
-    flowReply(path, report() ?? "it is starting"),
-  );
+  const access = {
+    bind: host ?? bind,
+    port,
+    allows: allowList(allow),
+    tls: tls && { ...readCredentials(tls), requestCert: tls.ca !== undefined },
+  };
+  const { url, loopback, close } = await serveWeb(access, (path) => flowReply(path, report() ?? "it is starting"));
   const isOpen = !loopback && access.allows === undefined && tls?.ca === undefined;
   const warning = `warning: anyone who can reach ${url} can see the query and its rows; see --allow, --tls-ca and --http 127.0.0.1:${port}`;
   return { notices: [`live view at ${url}`, ...(isOpen ? [warning] : [])], close };

@@ -2,9 +2,10 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createSecureServer } from "node:https";
 import { type AddressInfo, isIP } from "node:net";
+import type { TlsOptions } from "node:tls";
 import { causeOf } from "../errors.js";
 import { MAX_CONNECTIONS } from "../limits.js";
-import { type Access, tlsOptions } from "../net/access.js";
+import type { Access } from "../net/access.js";
 import { formatAddress, isLoopback, plainAddress } from "../net/address.js";
 import { type Reply, textReply } from "./replies.js";
 
@@ -20,12 +21,16 @@ export interface WebServer {
 /** Undefined for a path that it does not have. */
 export type Routes = (path: string, request: IncomingMessage) => Promise<Reply | undefined> | Reply | undefined;
 
+export interface WebPort extends Pick<Access, "bind">, Partial<Pick<Access, "allows">> {
+  readonly port: number;
+  readonly tls: TlsOptions | undefined;
+}
+
 /** Serves pages that change nothing. */
-export async function serveWeb(port: number, access: Omit<Access, "stallMillis">, routes: Routes): Promise<WebServer> {
-  const { bind, allows, credentials } = access;
+export async function serveWeb({ bind, port, allows, tls }: WebPort, routes: Routes): Promise<WebServer> {
   const limits = { requestTimeout: REQUEST_MILLIS, headersTimeout: REQUEST_MILLIS, connectionsCheckingInterval: 1000 };
-  const server = credentials
-    ? createSecureServer({ ...limits, ...tlsOptions(credentials), handshakeTimeout: REQUEST_MILLIS })
+  const server = tls
+    ? createSecureServer({ ...limits, ...tls, handshakeTimeout: REQUEST_MILLIS })
     : createServer(limits);
   server.maxConnections = MAX_CONNECTIONS;
   try {
@@ -39,7 +44,7 @@ export async function serveWeb(port: number, access: Omit<Access, "stallMillis">
   async function replyTo(request: IncomingMessage): Promise<Reply> {
     if (allows?.(plainAddress(request.socket.remoteAddress)) === false)
       return textReply(403, "your address is not in --allow");
-    if (loopback && credentials === undefined && !isLocalName(request.headers.host))
+    if (loopback && tls === undefined && !isLocalName(request.headers.host))
       return textReply(403, "ask for this page at localhost, or at an IP address");
     if (request.method !== "GET" && request.method !== "HEAD")
       return textReply(405, "only GET is served", { allow: "GET, HEAD" });
@@ -53,7 +58,7 @@ export async function serveWeb(port: number, access: Omit<Access, "stallMillis">
     response.writeHead(status, { ...HEADERS, ...headers, "content-type": type }).end(body);
   });
   return {
-    url: `http${credentials ? "s" : ""}://${formatAddress(bound.address, bound.port)}/`,
+    url: `http${tls ? "s" : ""}://${formatAddress(bound.address, bound.port)}/`,
     loopback,
     close: () => server.close().closeAllConnections(),
   };

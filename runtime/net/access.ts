@@ -1,6 +1,5 @@
 // Who may send to a flow's ports.
 import { BlockList, isIP } from "node:net";
-import type { TlsOptions } from "node:tls";
 import { UsageError } from "../errors.js";
 import { formatAddress, isLoopback } from "./address.js";
 import type { Credentials } from "./credentials.js";
@@ -31,11 +30,6 @@ export function allowList(rules: readonly string[]): Access["allows"] {
 
 function familyOf(address: string): "ipv4" | "ipv6" {
   return address.includes(":") ? "ipv6" : "ipv4";
-}
-
-/** For a server. With an authority, it demands a client certificate. */
-export function tlsOptions(credentials: Credentials): TlsOptions {
-  return { ...credentials, requestCert: credentials.ca !== undefined, rejectUnauthorized: true };
 }
 
 /** What to say of a port that strangers can send to. */

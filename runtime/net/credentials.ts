@@ -1,9 +1,10 @@
 import { X509Certificate } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { closeSync, constants, readFileSync } from "node:fs";
 import { createSecureContext, type SecureContextOptions } from "node:tls";
+import { openQueryFile } from "../confinement.js";
 import { attempt } from "../errors.js";
 
-const PASSPHRASE = "RTSQLC_TLS_PASSPHRASE";
+export const PASSPHRASE = "RTSQLC_TLS_PASSPHRASE";
 
 export interface TlsFiles {
   readonly cert: string | undefined;
@@ -14,9 +15,17 @@ export interface TlsFiles {
 /** The flow's own certificate, if it has one, and whom it trusts, if not the usual authorities. */
 export type Credentials = Pick<SecureContextOptions, "cert" | "key" | "pfx" | "passphrase" | "ca">;
 
+function readWhole(path: string): Buffer {
+  const fd = openQueryFile(path, constants.O_RDONLY, "read");
+  try {
+    return readFileSync(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
 export function readCredentials({ cert, key, ca }: TlsFiles): Credentials {
-  const read = (path: string, role: string): Buffer =>
-    attempt(`read the TLS ${role} ${path}`, () => readFileSync(path));
+  const read = (path: string, role: string): Buffer => attempt(`read the TLS ${role} ${path}`, () => readWhole(path));
   const credentials: Credentials = { passphrase: process.env[PASSPHRASE] };
   if (cert !== undefined) {
     const bytes = read(cert, "certificate");

@@ -1,4 +1,5 @@
-import { closeSync, constants, fstatSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
+import { closeSync, constants, fstatSync, ftruncateSync, statSync, writeSync } from "node:fs";
+import { openQueryFile } from "../confinement.js";
 import { causeOf, hasCode } from "../errors.js";
 import { printable } from "../printable.js";
 
@@ -31,7 +32,7 @@ export async function openOutputFile(path: string, stop: AbortSignal, appends: b
   const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK | (appends ? constants.O_APPEND : 0);
   for (;;) {
     try {
-      const fd = openSync(path, flags);
+      const fd = openQueryFile(path, flags, "write");
       return {
         ...descriptor(fd, path),
         fd,

@@ -34,6 +34,11 @@ export interface Host {
   say(line: string): void;
 }
 
+export function repeat(millis: number, task: () => Promise<void>): () => void {
+  const timer = setInterval(task, millis);
+  return () => clearInterval(timer);
+}
+
 /** The first SIGINT or SIGTERM stops the flow cleanly, and a second ends it at once. */
 export function processHost(): Host & { exit(code: number): void } {
   const stopping = new AbortController();
@@ -63,10 +68,7 @@ export function processHost(): Host & { exit(code: number): void } {
     stop: stopping.signal,
     openSource: async (spec, options) => withProgress(await openSource(spec, options), progress),
     clock: Date.now,
-    repeat(millis, task) {
-      const timer = setInterval(task, millis);
-      return () => clearInterval(timer);
-    },
+    repeat,
     say,
     exit(code) {
       progress?.erase();

@@ -48,7 +48,7 @@ export class LocalOutputs {
     const local = await writingTo(file, output, sink.format, this.isShared(sink));
     const count = (this.counts.get(output.name) ?? 0) + 1;
     this.counts.set(output.name, count);
-    const use = { role: `${output.name} ${count}`, format: sink.format ?? "text", writer: local.writer };
+    const use = { role: `${output.role ?? output.name} ${count}`, format: sink.format ?? "text", writer: local.writer };
     this.kept?.adopt(file, sink.path, use);
     return local;
   }

@@ -137,6 +137,12 @@ export class Pump {
       findPlaces: async (): Promise<void> => {
         for (const reader of readers) await reader.source.bookmark?.begin?.(this.ownIntake(reader));
       },
+      saved(all): void {
+        for (const { source, inputs } of readers) {
+          const position = all[inputs[0] as number]?.position;
+          if (position !== undefined) source.bookmark?.saved?.(position);
+        }
+      },
       changes: () => this.progress + engine.rowsMade,
       betweenSteps: (work) => this.rota.step({ steps: 0, mustWait: () => false }, work),
     };

@@ -58,6 +58,7 @@ export function sharingOf(all: readonly InputDefinition[], inputs: readonly numb
 /** Standard input and a port can be opened only once. */
 function sharingKey(spec: SourceSpec): string | undefined {
   if (spec.kind === "stdin") return spec.kind;
+  if (spec.kind === "spool") return `spool ${spec.spool}`;
   return spec.kind === "node" || ("port" in spec && spec.port !== 0) ? describeSource(spec) : undefined;
 }
 

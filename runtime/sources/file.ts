@@ -1,5 +1,6 @@
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { closeSync, constants, fstatSync, readSync, type Stats } from "node:fs";
 import type { Readable } from "node:stream";
+import { openQueryFile } from "../confinement.js";
 import { attempt, causeOf } from "../errors.js";
 import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Resumption, type Source } from "./source.js";
 
@@ -11,7 +12,7 @@ const WAIT_STEP_MILLIS = 100;
 
 export async function openFile(path: string, state: Resumption | undefined): Promise<Source> {
   // Without O_NONBLOCK, opening a named pipe would wait for its writer and shut out signals.
-  const fd = attempt(`read ${path}`, () => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
+  const fd = attempt(`read ${path}`, () => openQueryFile(path, constants.O_RDONLY | constants.O_NONBLOCK, "read"));
   const stats = fstatSync(fd);
   if (stats.isDirectory()) throw new Error(`cannot read ${path}: it is a directory`);
   if (!stats.isFIFO()) return hasPlaces(fd, stats, state) ? resumable(fd, path, state) : diskSource(fd, path, false);

@@ -32,6 +32,8 @@ export async function openSource(spec: SourceSpec, options: SourceOptions): Prom
       return (await import("./exec.js")).openExec(spec);
     case "asciisynth":
       return (await import("./synth.js")).openSynth(spec, resumption?.position);
+    case "spool":
+      throw new Error("only a flow of the shell or the server has a spool");
     default:
       return (await import("./ports.js")).openPort(spec, options);
   }

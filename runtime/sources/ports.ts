@@ -7,13 +7,26 @@ import { readCredentials } from "../net/credentials.js";
 import { numberSetting, PORT_MAX, PORT_MIN, STALL_TIME } from "../settings.js";
 import type { SourceOptions } from "./open.js";
 import type { Source } from "./source.js";
-import type { SourceSpecOf } from "./spec.js";
+import type { SourceSpec, SourceSpecOf } from "./spec.js";
 import { openSyslogTcp } from "./syslog/tcp.js";
 import { openSyslogUdp } from "./syslog/udp.js";
 
+export type PortSpec = SourceSpecOf<"collector" | "node" | "syslogTcp" | "syslogUdp">;
+
+export function isPortSpec(spec: SourceSpec): spec is PortSpec {
+  return spec.kind === "node" || "port" in spec;
+}
+
 export function openPort(
-  spec: SourceSpecOf<"collector" | "node" | "syslogTcp" | "syslogUdp">,
-  { bind, allow, tls, port, settings, say }: SourceOptions,
+  spec: PortSpec,
+  {
+    bind,
+    allow,
+    tls,
+    port,
+    settings,
+    say,
+  }: Pick<SourceOptions, "bind" | "allow" | "tls" | "port" | "settings" | "say">,
 ): Promise<Source> {
   const access: Access = {
     bind,

@@ -9,7 +9,8 @@ import type { TailPosition } from "./tail/index.js";
 export const CHUNK_BYTES = 1 << 16;
 
 /** How far a source has come, as plain data. */
-export type Position = FilesPosition | TailPosition | SynthPosition;
+export type Position =
+  FilesPosition | TailPosition | SynthPosition | { readonly kind: "spool"; readonly offset: number };
 
 /** What a source is told when the flow has `--state`. */
 export interface Resumption {

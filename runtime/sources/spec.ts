@@ -26,6 +26,8 @@ export type SourceSpec =
       readonly restart: boolean;
       readonly period: number;
     }
+  /** What a shared port or a named flow of a server has given. No script can name one. */
+  | { readonly kind: "spool"; readonly spool: number; readonly label: string }
   | { readonly kind: "asciisynth"; readonly count: number; readonly size: number };
 
 export type SourceSpecOf<Kind extends SourceSpec["kind"]> = SourceSpec & { readonly kind: Kind };
@@ -173,6 +175,8 @@ export function describeSource(spec: SourceSpec): string {
       return printCall(spec.kind, spec.folder, spec.pattern, spec.fromEnd, spec.depth);
     case "exec":
       return printCall(spec.kind, spec.command, spec.aggregate, spec.restart, spec.period);
+    case "spool":
+      return `the spool of ${spec.label}`;
     case "asciisynth":
       return printCall(spec.kind, spec.count, spec.size);
     default:

@@ -41,6 +41,8 @@ export interface Running {
   findPlaces(): Promise<void>;
   /** Those that have moved since the run began. */
   sources(): Record<number, SavedSource>;
+  /** Tells the sources that these positions are on disk. */
+  saved(sources: SavedFlow["sources"]): void;
   changes(): number;
 }
 
@@ -178,8 +180,9 @@ export class Keeper {
     ending.failure.signal.throwIfAborted();
     if (!host.stop.aborted) await this.running?.engine.finish();
     await this.save(outboxes.every(({ waiting }) => waiting === 0));
+    const fate = host.supervisor?.isLastRun ? "what is left is given up" : "the next run will send what is left";
     for (const { waiting, stream } of outboxes.filter(({ waiting }) => waiting > 0)) {
-      host.say(`the sink has not taken ${plural(waiting, "row")} of ${stream}; the next run will send what is left`);
+      host.say(`the sink has not taken ${plural(waiting, "row")} of ${stream}; ${fate}`);
     }
   }
 
@@ -199,8 +202,9 @@ export class Keeper {
       .filter(({ hasSink, waiting }) => !hasSink && waiting > 0)
       .map(({ waiting, stream }) => `${folder.path} keeps ${plural(waiting, "row")} of ${stream} until it has a sink`);
     const end = isOver ? "; there is nothing more to read" : "";
+    const resuming = `resuming from ${folder.path}, saved at ${timestampToIso(earlier.now)}${end}`;
     return [
-      `resuming from ${folder.path}, saved at ${timestampToIso(earlier.now)}${end}`,
+      ...(this.host.supervisor === undefined ? [resuming] : []),
       ...[...(journal.torn > 0 ? [torn] : []), ...warnings, ...stranded].map((warning) => `warning: ${warning}`),
     ];
   }
@@ -242,6 +246,7 @@ export class Keeper {
     });
     this.copier.reset();
     for (const [key, outbox] of Object.entries(saved.outboxes)) this.outbox(key).release(outbox);
+    this.running?.saved(saved.sources);
     await this.journal.trim(saved.journal);
     return busy;
   }

@@ -1,6 +1,7 @@
 // Output files get each row once, because a new run cuts them back to where they were at the last save.
-import { fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { constants, fstatSync, ftruncateSync, readSync } from "node:fs";
 import { basename, dirname } from "node:path";
+import { openQueryFile } from "../confinement.js";
 import { attempt } from "../errors.js";
 import type { OutputFile } from "../output/destination.js";
 import type { RowWriter } from "../output/row-writer.js";
@@ -46,7 +47,7 @@ export class KeptFiles {
 
   adopt(file: OutputFile, path: string, use: FileUse): void {
     if (!fstatSync(file.fd).isFile()) return;
-    const readable = (): number => attempt(`read ${path}`, () => openSync(path, "r"));
+    const readable = (): number => attempt(`read ${path}`, () => openQueryFile(path, constants.O_RDONLY, "write"));
     const kept = this.files.get(file) ?? { path, readable: readable(), uses: [], synced: -1 };
     kept.uses.push(use);
     this.files.set(file, kept);

@@ -30,7 +30,7 @@ function orEmpty(read: () => string): string {
 }
 
 /** The same for processes that can see each other's numbers. */
-function placeHere(): string {
+export function placeHere(): string {
   const boot = orEmpty(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8"));
   return crc32(`${hostname()} ${boot} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`).toString(16);
 }
@@ -45,6 +45,10 @@ function startOf(pid: number): string | undefined {
   const status = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
   const fields = status.slice(status.lastIndexOf(")") + 2).split(" ");
   return fields[0] === "Z" ? undefined : (fields[19] ?? UNKNOWN_START);
+}
+
+export function isRunning(pid: number): boolean {
+  return startOf(pid) !== undefined;
 }
 
 async function isBeating(path: string): Promise<boolean> {
@@ -69,7 +73,7 @@ export class Lock {
   }
 
   /** Of two that start at the same moment, both may be refused; never neither. */
-  static async take(folder: string): Promise<Lock> {
+  static async take(folder: string, holder: string = "flow"): Promise<Lock> {
     const here = placeHere();
     const own = `lock-${process.pid}-${startOf(process.pid)}-${here}`;
     const lock = new Lock(join(folder, own));
@@ -81,7 +85,7 @@ export class Lock {
         lock.release();
         const where = place === here ? "" : " of another machine or container";
         throw new Error(
-          `the state in ${folder} is in use by process ${pid}${where}. Stop that flow, or give --state another folder`,
+          `the state in ${folder} is in use by process ${pid}${where}. Stop that ${holder}, or give --state another folder`,
         );
       }
       rmSync(join(folder, name), { force: true });

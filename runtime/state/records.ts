@@ -81,6 +81,12 @@ export class RecordWriter {
     this.length += bytes.length;
   }
 
+  /** Drops what a failed write has left, so that writing can go on. */
+  cutBack(): void {
+    attempt(`write ${this.path}`, () => ftruncateSync(this.fd, this.length));
+    this.broken = undefined;
+  }
+
   async sync(): Promise<void> {
     const { length, synced } = this;
     if (synced === length) return;

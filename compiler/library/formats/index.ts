@@ -5,9 +5,10 @@ import { DELIMITED, type DelimitedFormat } from "./delimited.js";
 import { JSON_FORMAT, type JsonFormat } from "./json.js";
 import type { LogFormat } from "./log-format.js";
 import { REGEX, type RegexFormat } from "./regex.js";
+import { ROWS, type RowsFormat } from "./rows.js";
 import { SYSLOG } from "./syslog.js";
 
-export type Format = (DelimitedFormat | RegexFormat | AvroFormat | JsonFormat | LogFormat) & {
+export type Format = (DelimitedFormat | RegexFormat | AvroFormat | JsonFormat | LogFormat | RowsFormat) & {
   /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
   readonly timeIndex?: number;
 };
@@ -20,5 +21,5 @@ export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
 export const COMMON_PROPERTIES = { "timestamp.col": "The TIMESTAMP column that holds each event's time" };
 
 export function formatOf(format: Format): FormatDefinition<Format> {
-  return FORMATS.get(format.name) as FormatDefinition<Format>;
+  return (FORMATS.get(format.name) ?? ROWS) as FormatDefinition<Format>;
 }

@@ -39,7 +39,7 @@ export async function openTap(node: string, options: TapOptions): Promise<Source
   const given = textSetting(settings, COLLECTOR_HOST);
   const host = given === "auto" ? await addressFor(node, listener.bound.address, master) : given;
   const tap = new Tap(node, { host, port: listener.bound.port }, listener, options);
-  return { ...listener, run: (intake) => tap.run(intake) };
+  return { ...listener, attached: tap.attached, run: (intake) => tap.run(intake) };
 }
 
 async function configOf(node: string, master: Master): Promise<NodeConfig> {
@@ -49,6 +49,8 @@ async function configOf(node: string, master: Master): Promise<NodeConfig> {
 }
 
 class Tap {
+  private onAttached = (): void => {};
+  readonly attached = new Promise<void>((resolve) => (this.onAttached = resolve));
   private readonly isOurs = ({ host, port }: Endpoint): boolean => host === this.own.host && port === this.own.port;
 
   constructor(
@@ -68,6 +70,7 @@ class Tap {
         await this.remove().catch(() => {});
         throw new Error(`cannot attach to the node ${this.node}: ${causeOf(error)}`);
       });
+      this.onAttached();
       await this.watch(intake);
       await this.restore();
       // A node whose branch refuses it fails as a whole, so the port stays until the node has let go.

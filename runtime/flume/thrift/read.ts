@@ -7,7 +7,7 @@ import { checkFrameSize } from "../../net/protocol.js";
 import type { Bytes } from "../../values/binary.js";
 import { BoundedTransport, Underrun } from "./transport.js";
 
-export const TYPES = { STOP: 0, BOOL: 2, I32: 8, I64: 10, STRING: 11, STRUCT: 12, MAP: 13, SET: 14, LIST: 15 };
+export const TYPES = { STOP: 0, BOOL: 2, I16: 6, I32: 8, I64: 10, STRING: 11, STRUCT: 12, MAP: 13, SET: 14, LIST: 15 };
 export const CODECS = { binary: BinaryProtocol, compact: CompactProtocol };
 export type Codec = keyof typeof CODECS;
 
@@ -67,6 +67,12 @@ export class Struct {
     return this.pairs(id, isString);
   }
 
+  /** A map whose keys and values are structs. */
+  structValues(id: number): Struct[] | undefined {
+    const isMap = (map: Value): boolean => map instanceof Entries && map.pairs.every(({ value }) => isStruct(value));
+    return this.field<Entries>(id, isMap)?.pairs.map(({ value }) => value as Struct);
+  }
+
   /** One entry of a map from names to structs. */
   entry(id: number, name: Bytes): Struct | undefined {
     return this.pairs(id, isStruct)?.find(({ key }) => key === name)?.value;
@@ -121,6 +127,8 @@ function readMessage(transport: BoundedTransport, codec: Codec, mostValues: numb
         return thrift.readString();
       case TYPES.BOOL:
         return thrift.readBool();
+      case TYPES.I16:
+        return thrift.readI16();
       case TYPES.I32:
         return thrift.readI32();
       case TYPES.I64: {

@@ -9,6 +9,7 @@ declare module "thrift/lib/nodejs/lib/thrift/binary_protocol.js" {
     readMapBegin(): { ktype: number; vtype: number; size: number };
     readListBegin(): { etype: number; size: number };
     readBool(): boolean;
+    readI16(): number;
     readI32(): number;
     readI64(): { buffer: Buffer; offset: number };
     readString(): string;
@@ -20,6 +21,8 @@ declare module "thrift/lib/nodejs/lib/thrift/binary_protocol.js" {
     writeFieldStop(): void;
     writeMapBegin(keys: number, values: number, size: number): void;
     writeListBegin(items: number, size: number): void;
+    writeBool(value: boolean): void;
+    writeI16(value: number): void;
     writeI32(value: number): void;
     writeI64(value: { buffer: Buffer }): void;
     writeString(value: string | Buffer): void;

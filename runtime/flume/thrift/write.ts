@@ -5,7 +5,8 @@ import { CODECS, type Codec, type Message, type Struct, TYPES } from "./read.js"
 
 export const CALL = 1;
 export const REPLY = 2;
-const EXCEPTION = 3;
+export const EXCEPTION = 3;
+export const ONEWAY = 4;
 
 /** A value to send. */
 export interface Typed {
@@ -13,8 +14,16 @@ export interface Typed {
   write(thrift: BinaryProtocol): void;
 }
 
-/** By id. */
-export type Fields = Readonly<Record<number, Typed>>;
+/** By id. One that is undefined is left out. */
+export type Fields = Readonly<Record<number, Typed | undefined>>;
+
+export function bool(value: boolean): Typed {
+  return { type: TYPES.BOOL, write: (thrift) => thrift.writeBool(value) };
+}
+
+export function i16(value: number): Typed {
+  return { type: TYPES.I16, write: (thrift) => thrift.writeI16(value) };
+}
 
 export function i32(value: number): Typed {
   return { type: TYPES.I32, write: (thrift) => thrift.writeI32(value) };
@@ -42,15 +51,22 @@ export function list(type: number, items: readonly Typed[]): Typed {
   };
 }
 
-export function stringMap(map: Readonly<Record<string, string>>): Typed {
-  const entries = Object.entries(map);
+/** Keys and values are of one type. */
+export function map(type: number, entries: readonly (readonly [Typed, Typed])[]): Typed {
   return {
     type: TYPES.MAP,
     write(thrift): void {
-      thrift.writeMapBegin(TYPES.STRING, TYPES.STRING, entries.length);
-      for (const text of entries.flat()) thrift.writeString(text);
+      thrift.writeMapBegin(type, type, entries.length);
+      for (const part of entries.flat()) part.write(thrift);
     },
   };
+}
+
+export function stringMap(texts: Readonly<Record<string, string>>): Typed {
+  return map(
+    TYPES.STRING,
+    Object.entries(texts).map(([key, value]) => [string(key), string(value)]),
+  );
 }
 
 export function struct(fields: Fields): Typed {
@@ -59,6 +75,7 @@ export function struct(fields: Fields): Typed {
     write(thrift): void {
       thrift.writeStructBegin();
       for (const [id, field] of Object.entries(fields)) {
+        if (field === undefined) continue;
         thrift.writeFieldBegin("", field.type, Number(id));
         field.write(thrift);
       }

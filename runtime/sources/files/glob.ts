@@ -46,7 +46,7 @@ export async function expandGlob<Found extends Entry>(glob: string, tree: FileTr
     .map(({ match }) => match);
 }
 
-function alternativesOf(glob: string): string[] {
+export function alternativesOf(glob: string): string[] {
   const pending = [glob];
   const done: string[] = [];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {

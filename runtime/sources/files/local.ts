@@ -1,4 +1,5 @@
-import { closeSync, constants, fstatSync, openSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
+import { closeSync, constants, fstatSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
+import { openQueryFile } from "../../confinement.js";
 import { attempt, causeOf, hasCode } from "../../errors.js";
 import { CHUNK_BYTES, type Position, type Source } from "../source.js";
 import { identityOf } from "../tail/log-file.js";
@@ -59,7 +60,7 @@ function list(folder: string): Entry[] {
 /** A file is open only while it is read, since there may be more than a process can hold. */
 function withFile<T>(path: string, use: (fd: number) => T): T {
   return attempt(`read ${path}`, () => {
-    const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    const fd = openQueryFile(path, constants.O_RDONLY | constants.O_NONBLOCK, "read");
     try {
       return use(fd);
     } finally {

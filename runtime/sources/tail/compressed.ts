@@ -1,6 +1,7 @@
 // Generations that rotation has compressed.
-import { closeSync, createReadStream, openSync, unlinkSync, writeFileSync } from "node:fs";
+import { closeSync, constants, createReadStream, openSync, unlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { openQueryFile } from "../../confinement.js";
 import { attempt, causeOf } from "../../errors.js";
 import { CHUNK_BYTES } from "../source.js";
 import { orNothing } from "./archives.js";
@@ -10,11 +11,11 @@ import { LogFile } from "./log-file.js";
 const HEAD_BYTES = 4096;
 
 export function headOfGzip(path: string): Buffer {
-  const { gunzipSync, constants } = process.getBuiltinModule("node:zlib");
+  const zlib = process.getBuiltinModule("node:zlib");
   const [file] = orNothing(() => [LogFile.open(path)]);
   const packed = file?.read(0, HEAD_BYTES) ?? Buffer.alloc(0);
   file?.close();
-  return orNothing(() => [gunzipSync(packed, { finishFlush: constants.Z_SYNC_FLUSH })])[0] ?? Buffer.alloc(0);
+  return orNothing(() => [zlib.gunzipSync(packed, { finishFlush: zlib.constants.Z_SYNC_FLUSH })])[0] ?? Buffer.alloc(0);
 }
 
 /** The content as a file that has no name and lasts while it is open, or else the reason why not. */
@@ -24,9 +25,13 @@ export async function inflate(path: string, scratch: string): Promise<LogFile | 
   const fd = attempt(`write ${temporary}`, () => openSync(temporary, "w+", 0o600));
   unlinkSync(temporary);
   const gunzip = process.getBuiltinModule("node:zlib").createGunzip({ chunkSize: CHUNK_BYTES });
-  createReadStream(path)
-    .on("error", (error) => gunzip.destroy(error))
-    .pipe(gunzip);
+  try {
+    createReadStream("", { fd: openQueryFile(path, constants.O_RDONLY, "read") })
+      .on("error", (error) => gunzip.destroy(error))
+      .pipe(gunzip);
+  } catch (error) {
+    gunzip.destroy(error as Error);
+  }
   try {
     for await (const chunk of gunzip) attempt(`unpack ${path} in ${scratch}`, () => writeFileSync(fd, chunk));
   } catch (error) {

@@ -1,4 +1,5 @@
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { closeSync, constants, fstatSync, readSync, type Stats } from "node:fs";
+import { openQueryFile } from "../../confinement.js";
 import { attempt, hasCode } from "../../errors.js";
 import { SAMPLE_BYTES } from "../sample.js";
 
@@ -23,7 +24,7 @@ export class LogFile {
   static open(path: string): LogFile | undefined {
     return attempt(`tail ${path}`, () => {
       try {
-        const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+        const fd = openQueryFile(path, constants.O_RDONLY | constants.O_NONBLOCK, "read");
         if (fstatSync(fd).isFile()) return new LogFile(path, fd);
         closeSync(fd);
         throw new Error("it is not a regular file");

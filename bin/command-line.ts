@@ -1,0 +1,39 @@
+import { createRequire } from "node:module";
+import yargs, { type Options } from "yargs";
+import { UsageError } from "../runtime/errors.js";
+
+const load = createRequire(import.meta.url);
+const MANIFEST = "rtsqlc/package.json";
+export const PACKAGE: { path: string; version: string } = {
+  path: load.resolve(MANIFEST),
+  version: load(MANIFEST).version,
+};
+
+export function parseOptions(
+  args: readonly string[],
+  usage: string,
+  options: Record<string, Options>,
+): Record<string, unknown> {
+  const values = yargs(args)
+    .parserConfiguration({
+      "camel-case-expansion": false,
+      "dot-notation": false,
+      "greedy-arrays": false,
+      "parse-positional-numbers": false,
+    })
+    .locale("en")
+    .usage(usage)
+    .options(options)
+    .strictOptions()
+    .alias("help", "h")
+    .version(PACKAGE.version)
+    // yargs's ES module would break lines in the middle of words.
+    .wrap(null)
+    .fail((message) => {
+      throw new UsageError(message.replace(/\s*\n\s*/g, " "));
+    })
+    .parseSync();
+  const repeated = Object.keys(options).find((name) => Array.isArray(values[name]) && !options[name]?.array);
+  if (repeated !== undefined) throw new UsageError(`--${repeated} is given twice`);
+  return values;
+}

@@ -1,0 +1,98 @@
+// From a query that has been checked to the program of its flow.
+import type { OutputRoute } from "../../runtime/process/definition.js";
+import type { Settings } from "../../runtime/settings.js";
+import { bundle } from "../bundle/index.js";
+import { reportModuleErrors } from "../bundle/module-errors.js";
+import type { Relation } from "../check/relation.js";
+import { Diagnostics } from "../diagnostics/diagnostic.js";
+import { Block } from "../emit/block.js";
+import { code } from "../emit/code.js";
+import { emit, userImport } from "../emit/index.js";
+import { implementationOf } from "../library/index.js";
+import { importedName } from "../library/user-functions.js";
+import type { CreateFunction } from "../parse/ast.js";
+import type { Sources } from "../plan/build.js";
+import { partsOf } from "../plan/expr.js";
+import { mapExpressions, originsIn } from "../plan/graph.js";
+import { makePlan } from "../plan/index.js";
+import type { Expr, Plan, UserFunction } from "../plan/plan.js";
+import { printExpr } from "../plan/print-expr.js";
+import { StatementError, type StatementText } from "./statement.js";
+
+/** What a hosted flow's saved state knows its output by, since `\name` may change the name. */
+const HOSTED_OUTPUT = "flow";
+
+export interface FlowSource {
+  readonly query: Relation;
+  readonly name: string;
+  readonly route: OutputRoute;
+  readonly settings: Settings;
+  /** For the live view. */
+  readonly script: string;
+  /** Where the modules of functions are looked for. */
+  readonly folder: string;
+  declarationOf(name: string): { readonly source: StatementText; readonly statement: CreateFunction };
+}
+
+/** A flow.js like any other. */
+export function standaloneFlow(flow: FlowSource): Promise<string> {
+  return bundleFlow(makePlan([flow], flow.settings), flow, "main");
+}
+
+export function hostedPlan(flow: FlowSource, sources: Sources): Plan {
+  const plan = makePlan([{ ...flow, name: HOSTED_OUTPUT }], flow.settings, sources);
+  checkProperties(plan);
+  return { ...plan, nodes: plan.nodes.map((node) => (node.kind === "output" ? { ...node, name: flow.name } : node)) };
+}
+
+export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "hosted"): Promise<string> {
+  const functions = functionsIn(plan);
+  try {
+    return await bundle(emit(plan, flow.script), flow.folder, functions.length > 0, entry);
+  } catch (error) {
+    // Each declaration has a text of its own, so the one at fault is found by trying each alone.
+    for (const definition of functions) {
+      const { source, statement } = flow.declarationOf(definition.name);
+      const diagnostics = new Diagnostics(source.text);
+      await bundleImport(definition, flow.folder).catch((own) => reportModuleErrors(own, [statement], diagnostics));
+      if (diagnostics.errorCount > 0) throw new StatementError(source.render(diagnostics.all()));
+    }
+    throw error;
+  }
+}
+
+function bundleImport(definition: UserFunction, folder: string): Promise<string> {
+  const program = new Block();
+  program.add(userImport(definition), code`export default ${importedName(definition.name)};`);
+  return bundle(program.render(), folder, true, "main");
+}
+
+/** Each part of each expression, and the step over whose rows it is worked out. */
+function partsIn({ nodes }: Plan): { part: Expr; input: number }[] {
+  const found: { part: Expr; input: number }[] = [];
+  for (const node of nodes) {
+    mapExpressions(node, (expr, input) => {
+      for (const part of partsOf(expr)) found.push({ part, input });
+      return expr;
+    });
+  }
+  return found;
+}
+
+export function functionsIn(plan: Plan): UserFunction[] {
+  return [...new Set(partsIn(plan).flatMap(({ part }) => (part.kind === "user" ? part.definition : [])))];
+}
+
+/** Another flow's rows come with their time and their columns alone. */
+function checkProperties(plan: Plan): void {
+  const origins = originsIn(plan);
+  for (const { part, input } of partsIn(plan)) {
+    const origin = origins.get(input);
+    if (origin?.kind !== "scan" || origin.format.name !== "rows") continue;
+    if (part.kind === "attribute" || (part.kind === "call" && implementationOf(part).withoutEvent !== undefined)) {
+      throw new Error(
+        `the rows of ${origin.stream} do not carry ${printExpr(part)}; that flow must select it as a column`,
+      );
+    }
+  }
+}

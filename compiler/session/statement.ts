@@ -1,0 +1,95 @@
+// For the shell and the server, where statements come one at a time and what they define outlives them.
+import type { OutputRoute } from "../../runtime/process/definition.js";
+import type { Settings } from "../../runtime/settings.js";
+import { Catalog, type Flow } from "../check/catalog.js";
+import { checkStatement } from "../check/index.js";
+import type { Relation } from "../check/relation.js";
+import { applySetting, flowSettings } from "../check/settings.js";
+import { type Diagnostic, Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
+import { renderDiagnostic } from "../diagnostics/render.js";
+import { listingOf } from "../listing.js";
+import type { Statement } from "../parse/ast.js";
+import { parse } from "../parse/index.js";
+import type { UserFunction } from "../plan/plan.js";
+
+const FILENAME = "rtsql";
+
+/** What the statements before it have defined. */
+export interface Known {
+  readonly streams: ReadonlyMap<string, Relation>;
+  readonly functions: ReadonlyMap<string, UserFunction>;
+  readonly flows: readonly Flow[];
+  /** No two columns may have one id, whichever statements made them. */
+  readonly lastColumn: number;
+}
+
+/** One statement, and the line of the user's script on which it begins. */
+export class StatementText {
+  constructor(
+    readonly text: string,
+    private readonly line: number = 1,
+  ) {}
+
+  render(diagnostics: readonly Diagnostic[]): string {
+    const placed = (each: Diagnostic): Diagnostic => ({ ...each, line: (each.line ?? 1) + this.line - 1 });
+    return diagnostics.map((each) => renderDiagnostic(placed(each), this.text, FILENAME)).join("\n\n");
+  }
+}
+
+/** Its message has been laid out for the user, with the place marked. */
+export class StatementError extends Error {}
+
+export interface Checked {
+  readonly statement: Statement;
+  /** The streams that it names. */
+  readonly uses: readonly string[];
+  /** The stream or the query that it defines. */
+  readonly relation: Relation | undefined;
+  readonly route: OutputRoute;
+  readonly function: UserFunction | undefined;
+  /** Those that its flow reads. */
+  readonly settings: Settings;
+  readonly listing: string;
+  readonly warnings: string;
+  readonly lastColumn: number;
+}
+
+/** Changes nothing that is known. DROP FLOW and `\set` are left to the caller. */
+export function checkAlone(source: StatementText, known: Known, settings: Settings): Checked {
+  const diagnostics = new Diagnostics(source.text);
+  try {
+    const checked = checkIn(diagnostics, known, settings);
+    if (checked !== undefined) return { ...checked, warnings: source.render(diagnostics.all()) };
+  } catch (error) {
+    if (!(error instanceof TooManyErrors)) throw error;
+  }
+  throw new StatementError(source.render(diagnostics.all()));
+}
+
+function checkIn(diagnostics: Diagnostics, known: Known, settings: Settings): Omit<Checked, "warnings"> | undefined {
+  const catalog = new Catalog(diagnostics, known.lastColumn);
+  for (const [name, stream] of known.streams) catalog.streams.set(name, stream);
+  for (const [name, definition] of known.functions) catalog.functions.set(name, definition);
+  for (const [key, value] of Object.entries(settings)) applySetting(key, value, undefined, catalog);
+  const [statement] = parse(diagnostics);
+  if (statement === undefined) return undefined;
+  if (statement.kind === "show" || statement.kind === "describe") {
+    for (const flow of known.flows) catalog.flows.set(flow.id, flow);
+  }
+
+  const answer = statement.kind === "dropFlow" ? undefined : checkStatement(statement, catalog);
+  if (diagnostics.errorCount > 0) return undefined;
+  const flow = answer === undefined ? catalog.flows.get(1) : undefined;
+  const own = flowSettings(catalog);
+  return {
+    statement,
+    uses: [...catalog.used],
+    relation: statement.kind === "createStream" ? catalog.streams.get(statement.name.value) : flow?.query,
+    route: flow?.route ?? {},
+    function:
+      statement.kind === "createFunction" ? catalog.functions.get(statement.name.value.toLowerCase()) : undefined,
+    settings: own,
+    listing: listingOf({ answers: answer === undefined ? [] : [answer], settings: own }),
+    lastColumn: catalog.lastColumn,
+  };
+}

@@ -1,0 +1,23 @@
+import { type Carrier, pendingFor, type Row } from "../sinks/carrier.js";
+import { toJson } from "../state/exact-json.js";
+import type { Send } from "./messages.js";
+
+/** Takes a named flow's rows to the spool that other flows read. The spool knows a repeated row by its number. */
+export class Publisher implements Carrier {
+  done = 0;
+  /** Called when the spool has the rows. */
+  confirm = (): void => {};
+
+  constructor(private readonly post: Send) {}
+
+  async send(rows: readonly Row[]): Promise<void> {
+    const pending = pendingFor(this, rows);
+    await new Promise<void>((resolve) => {
+      this.confirm = resolve;
+      this.post({ type: "publish", rows: pending.map(({ number, time, values }) => [number, time, toJson(values)]) });
+    });
+    this.done = pending.at(-1)?.number ?? this.done;
+  }
+
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,134 @@
+// A flow as a child process of the execution environment.
+import { once, setMaxListeners } from "node:events";
+import { Worker } from "node:worker_threads";
+import { confineTo } from "../confinement.js";
+import type { Monitor } from "../monitor/monitor.js";
+import { NOWHERE } from "../output/destination.js";
+import type { FlowDefinition, FlowOutput } from "../process/definition.js";
+import { type Host, repeat, type Supervisor } from "../process/host.js";
+import type { Queue } from "../process/outputs.js";
+import { runFlow } from "../process/run.js";
+import { Courier } from "../sinks/courier.js";
+import type { Outlet } from "../sinks/outlet.js";
+import { openSource } from "../sources/open.js";
+import type { Source } from "../sources/source.js";
+import { ConsoleOutlet } from "./console-outlet.js";
+import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
+import { Publisher } from "./publisher.js";
+import { SpoolReader } from "./spool-source.js";
+
+/** How long a flow whose environment has gone may take to save and leave. */
+const ORPHAN_MILLIS = 5000;
+const WATCHDOG = `const { workerData: parent } = require("node:worker_threads");
+setInterval(() => process.ppid === parent || setTimeout(() => process.kill(process.pid, "SIGKILL"), ${ORPHAN_MILLIS}), 500);`;
+
+function send(message: FromFlow, sent: () => void = () => {}): void {
+  process.send?.(message, undefined, {}, sent);
+}
+
+export async function runHosted(definition: FlowDefinition): Promise<void> {
+  // One listener from the start, since several messages can come in one turn.
+  let flow: HostedFlow | undefined;
+  process.on("message", (message: ToFlow) => {
+    if (message.type === "launch") flow = new HostedFlow(message);
+    else flow?.hear(message);
+  });
+  const leave = (): void => (flow === undefined ? process.exit(0) : flow.stopping.abort());
+  process.on("SIGINT", leave).on("SIGTERM", leave);
+  process.on("disconnect", () => {
+    setTimeout(() => process.exit(1), ORPHAN_MILLIS);
+    leave();
+  });
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  await once(process, "message");
+  await flow?.run(definition);
+}
+
+class HostedFlow implements Supervisor {
+  readonly stopping = new AbortController();
+  isLastRun = false;
+  private readonly finishing = new AbortController();
+  private readonly spools: ReadonlyMap<number, SpoolReader>;
+  private readonly publisher = new Publisher(send);
+  private console: ConsoleOutlet | undefined;
+  private watching: Watching;
+  private monitor: Monitor | undefined;
+
+  constructor(private readonly launch: Launch) {
+    this.spools = new Map(launch.spools.map((access) => [access.spool, new SpoolReader(access, send)]));
+    this.watching = launch.watching;
+  }
+
+  async run(definition: FlowDefinition): Promise<void> {
+    const { folders, hasUserCode } = this.launch;
+    if (folders !== undefined) confineTo(folders);
+    if (hasUserCode) new Worker(WATCHDOG, { eval: true, workerData: process.ppid }).unref();
+    const outputs = definition.outputs.map((output) => ({ ...output, role: "flow" }));
+    const code = await runFlow({ ...definition, outputs }, this.host());
+    this.console?.post();
+    send({ type: "done", stopped: this.stopping.signal.aborted }, () => process.exit(code));
+  }
+
+  hear(message: Exclude<ToFlow, { type: "launch" }>): void {
+    switch (message.type) {
+      case "spool":
+        this.spools.get(message.spool)?.hear(message);
+        break;
+      case "watch":
+        this.watching = message.watching;
+        this.console?.watch(message.watching);
+        break;
+      case "taken":
+        this.console?.taken(message.length);
+        break;
+      case "published":
+        this.publisher.confirm();
+        break;
+      case "report":
+        if (this.monitor !== undefined) send({ type: "report", report: this.monitor.report() });
+        break;
+      case "stop":
+        this.isLastRun = message.mode !== "suspend";
+        (message.mode === "finish" ? this.finishing : this.stopping).abort();
+        break;
+    }
+  }
+
+  async outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]> {
+    this.console = new ConsoleOutlet(output, this.watching, send);
+    if (!this.launch.publishes) return [this.console];
+    return [this.console, await queue("0p", async (context) => new Courier(output.name, this.publisher, context))];
+  }
+
+  started(monitor: Monitor): void {
+    this.monitor = monitor;
+    send({ type: "started" });
+  }
+
+  private host(): Host {
+    return {
+      args: this.launch.args,
+      stdout: NOWHERE,
+      stop: this.stopping.signal,
+      supervisor: this,
+      openSource: async (spec, options) =>
+        spec.kind === "spool"
+          ? (this.spools.get(spec.spool) as SpoolReader).open(options.resumption?.position)
+          : this.finishable(await openSource(spec, options)),
+      clock: Date.now,
+      repeat,
+      say: (line) => send({ type: "say", line }),
+    };
+  }
+
+  /** A source that returns though the flow was not stopped has ended, and that closes its windows. */
+  private finishable(source: Source): Source {
+    if (source.preview !== undefined) return source;
+    const run: Source["run"] = (intake) => {
+      const stop = AbortSignal.any([intake.stop, this.finishing.signal]);
+      setMaxListeners(0, stop);
+      return source.run({ ...intake, stop });
+    };
+    return { ...source, run };
+  }
+}

@@ -1,0 +1,102 @@
+// What a state folder knows besides its flows' own state. docs/state-format.md describes it.
+import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { crc32 } from "node:zlib";
+import { attempt } from "../../runtime/errors.js";
+import type { Settings } from "../../runtime/settings.js";
+import { syncFolder } from "../../runtime/state/records.js";
+
+const FORMAT = "flumebase catalog";
+const VERSION = 1;
+
+/** Statements are kept as text, and checked again by whichever release opens them. */
+export interface StoredStatement {
+  readonly id: number;
+  readonly text: string;
+  readonly settings: Settings;
+  /** Which statement each name in it meant. */
+  readonly uses: readonly (readonly [name: string, statement: number])[];
+  /** For a query: the flow that it started. */
+  readonly flow?: number | undefined;
+}
+
+export interface StoredInput {
+  /** The stream or the named flow that it reads. */
+  readonly statement: number;
+  readonly spool: number;
+  readonly from: number;
+}
+
+export interface StoredFlow {
+  readonly id: number;
+  readonly statement: number;
+  /** Its relative paths begin here. */
+  readonly folder: string;
+  /** What `\sink` has put in place of the query's own. */
+  readonly sink?: string | undefined;
+  /** The spool into which it publishes its rows. */
+  readonly spool?: number | undefined;
+  readonly inputs: readonly StoredInput[];
+}
+
+export interface StoredPort {
+  /** The stream for which it was opened. */
+  readonly statement: number;
+  readonly spool: number;
+  readonly port?: number | undefined;
+}
+
+export interface StoredCatalog {
+  readonly lastFlow: number;
+  readonly lastSpool: number;
+  readonly statements: readonly StoredStatement[];
+  readonly names: StoredStatement["uses"];
+  readonly ports: readonly StoredPort[];
+  readonly flows: readonly StoredFlow[];
+}
+
+export const EMPTY_CATALOG: StoredCatalog = {
+  lastFlow: 0,
+  lastSpool: 0,
+  statements: [],
+  names: [],
+  ports: [],
+  flows: [],
+};
+
+/** Undefined if there is none. */
+export function readCatalog(path: string): StoredCatalog | undefined {
+  if (!existsSync(path)) return undefined;
+  const text = attempt(`read ${path}`, () => readFileSync(path, "utf8"));
+  const damage = (problem: string): Error => new Error(`${path} is damaged: ${problem}. Restore it from a copy`);
+  let file: { format?: unknown; version?: unknown; sum?: unknown; catalog?: StoredCatalog } | null;
+  try {
+    file = JSON.parse(text);
+  } catch {
+    throw damage("it is not JSON");
+  }
+  if (file?.format !== FORMAT) throw damage("it is no catalog");
+  if (file.version !== VERSION) {
+    throw new Error(
+      `${path} has format version ${file.version}, and this release reads up to ${VERSION}. Use a newer one`,
+    );
+  }
+  if (file.sum !== crc32(JSON.stringify(file.catalog ?? null))) throw damage("its checksum is wrong");
+  return file.catalog;
+}
+
+/** The file is whole at every moment, and lasts once this resolves. */
+export async function writeCatalog(path: string, catalog: StoredCatalog): Promise<void> {
+  const file = { format: FORMAT, version: VERSION, sum: crc32(JSON.stringify(catalog)), catalog };
+  attempt(`write ${path}`, () => {
+    const fd = openSync(`${path}.new`, "w", 0o600);
+    try {
+      writeFileSync(fd, `${JSON.stringify(file, null, 2)}\n`);
+      fsyncSync(fd);
+    } finally {
+      closeSync(fd);
+    }
+    renameSync(`${path}.new`, path);
+  });
+  await syncFolder(dirname(path));
+}

@@ -1,0 +1,98 @@
+import { randomInt } from "node:crypto";
+import { MIB } from "../../runtime/limits.js";
+
+const MOST_QUEUED = 8 * MIB;
+/** Messages have room when rows have none. */
+const MOST_QUEUED_WITH_NOTES = 2 * MOST_QUEUED;
+const LENGTH_OF_AN_ITEM = 64;
+const MOST_TAKEN = MIB / 4;
+
+/**
+ * `header` begins a watch, with the kinds of the columns as its `detail`; `rows` are lines of the text format; `lost`
+ * counts rows in its text; `end` ends a watch, with `failed` as its detail if the flow did.
+ */
+export interface ConsoleItem {
+  readonly kind: "header" | "rows" | "lost" | "note" | "end";
+  readonly flow: number;
+  readonly text: string;
+  readonly detail?: string | undefined;
+}
+
+/** One client's console: what its flows have given and it has not yet taken. */
+export class Session {
+  readonly id = randomInt(1, 2 ** 48);
+  closed = false;
+  /** Its client asks for its rows, as our shell does. */
+  polled = false;
+  private queue: ConsoleItem[] = [];
+  private length = 0;
+  private readonly lost = new Map<number, number>();
+  private sleepers: (() => void)[] = [];
+
+  /** A `patient` one loses no row, and so slows its flows. Only an embedded environment has such. */
+  constructor(readonly patient: boolean = false) {}
+
+  post(item: ConsoleItem): void {
+    if (item.kind === "end") this.admitLosses();
+    if (this.length < MOST_QUEUED_WITH_NOTES || this.patient) this.push(item);
+  }
+
+  /** Resolves when the flow may send more. */
+  async offer(flow: number, text: string, count: number, lost: number): Promise<void> {
+    const fits = this.length < MOST_QUEUED || this.patient;
+    if (fits && count > 0) this.push({ kind: "rows", flow, text });
+    const missed = lost + (fits ? 0 : count);
+    if (missed > 0) this.lost.set(flow, (this.lost.get(flow) ?? 0) + missed);
+    this.wake();
+    while (this.patient && this.length >= MOST_QUEUED && !this.closed) await this.change();
+  }
+
+  /** Drops the rows of a flow that is no longer watched. */
+  forget(flow: number): void {
+    const kept = this.queue.filter((item) => item.flow !== flow || item.kind !== "rows");
+    this.lost.delete(flow);
+    this.queue = [];
+    this.length = 0;
+    for (const item of kept) this.push(item);
+    this.wake();
+  }
+
+  /** Waits until there is something. Undefined once it is closed and empty. */
+  async take(): Promise<ConsoleItem[] | undefined> {
+    while (this.queue.length + this.lost.size === 0 && !this.closed) await this.change();
+    this.admitLosses();
+    let [count, length] = [0, 0];
+    while (count < this.queue.length && length < MOST_TAKEN) length += lengthOf(this.queue[count++] as ConsoleItem);
+    this.length -= length;
+    this.wake();
+    return count === 0 && this.closed ? undefined : this.queue.splice(0, count);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.wake();
+  }
+
+  private admitLosses(): void {
+    for (const [flow, count] of this.lost) this.push({ kind: "lost", flow, text: String(count) });
+    this.lost.clear();
+  }
+
+  private push(item: ConsoleItem): void {
+    this.queue.push(item);
+    this.length += lengthOf(item);
+    this.wake();
+  }
+
+  private change(): Promise<void> {
+    return new Promise((resolve) => this.sleepers.push(resolve));
+  }
+
+  private wake(): void {
+    for (const wake of this.sleepers.splice(0)) wake();
+  }
+}
+
+function lengthOf({ text }: ConsoleItem): number {
+  return LENGTH_OF_AN_ITEM + text.length;
+}

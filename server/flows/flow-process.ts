@@ -1,0 +1,120 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
+import { causeOf } from "../../runtime/errors.js";
+import type { FromFlow, Launch, SpoolNews, StopMode, ToFlow } from "../../runtime/hosted/messages.js";
+import type { Report } from "../../runtime/monitor/report.js";
+import { PASSPHRASE } from "../../runtime/net/credentials.js";
+import { TOKEN_VARIABLE } from "../config/settings.js";
+
+/** How long each way of stopping gets, before a harder one is tried. */
+const STOP_MILLIS = 10_000;
+const REPORT_MILLIS = 1500;
+const LAST_WORDS_MILLIS = 1000;
+
+export interface Exit {
+  /** `interrupted`: it was told to stop, or was killed, or crashed. */
+  readonly how: "finished" | "failed" | "interrupted";
+  readonly cause: string;
+}
+
+export interface ProcessListener {
+  hear(message: Exclude<FromFlow, { type: "started" | "report" | "done" }>): void;
+  /** What Node or a user's function printed. */
+  printed(line: string): void;
+}
+
+/** One run of a flow's bundle. It ends by itself if this process does, since its channel closes. */
+export class FlowProcess {
+  /** False if it ended first. */
+  readonly started: Promise<boolean>;
+  readonly exited: Promise<Exit>;
+  private readonly child: ChildProcess;
+  private stopped: boolean | undefined;
+  private onStarted = (_: boolean): void => {};
+  private reporting: { report: Promise<Report | undefined>; give(report: Report | undefined): void } | undefined;
+  /** While a message about spools is on its way, only the latest news of each waits. */
+  private news: Map<number, SpoolNews> | undefined;
+
+  constructor(bundle: string, cwd: string, launch: Launch, listener: ProcessListener) {
+    const { [TOKEN_VARIABLE]: _, ...shared } = process.env;
+    const env = launch.folders === undefined ? shared : { ...shared, [PASSPHRASE]: undefined };
+    // In a group of its own, so that Ctrl-C at the terminal does not reach it.
+    const child = spawn(process.execPath, [bundle], {
+      cwd,
+      env,
+      stdio: ["ignore", "pipe", "pipe", "ipc"],
+      detached: true,
+    });
+    this.child = child;
+    this.started = new Promise((resolve) => (this.onStarted = resolve));
+    this.exited = new Promise<Exit>((resolve) => {
+      child.on("error", (error) =>
+        resolve({ how: "failed", cause: `cannot start a process in ${cwd}: ${causeOf(error)}` }),
+      );
+      child.on("close", (code, signal) => resolve(this.exitOf(code, signal)));
+      // A process that a user's function has started may keep the pipes open.
+      child.on("exit", (code, signal) =>
+        setTimeout(() => resolve(this.exitOf(code, signal)), LAST_WORDS_MILLIS).unref(),
+      );
+    }).finally(() => this.onStarted(false));
+    for (const input of [child.stdout, child.stderr]) {
+      if (input) createInterface({ input: input as Readable }).on("line", listener.printed);
+    }
+    child.on("message", (message: FromFlow) => {
+      if (message.type === "started") this.onStarted(true);
+      else if (message.type === "report") this.giveReport(message.report);
+      else if (message.type === "done") this.stopped = message.stopped;
+      else listener.hear(message);
+    });
+    this.send({ type: "launch", ...launch });
+  }
+
+  send(message: ToFlow, sent: () => void = () => {}): void {
+    if (this.child.connected) this.child.send(message, sent);
+  }
+
+  announce(news: SpoolNews): void {
+    if (this.news !== undefined) return void this.news.set(news.spool, news);
+    const waiting = new Map<number, SpoolNews>();
+    this.news = waiting;
+    this.send({ type: "spool", ...news }, () => {
+      this.news = undefined;
+      for (const later of waiting.values()) this.announce(later);
+    });
+  }
+
+  /** Undefined if it does not answer soon. It is not asked again until it has. */
+  report(): Promise<Report | undefined> {
+    if (this.reporting !== undefined) return this.reporting.report;
+    let give = (_: Report | undefined): void => {};
+    const report = new Promise<Report | undefined>((resolve) => (give = resolve));
+    this.reporting = { report, give };
+    setTimeout(give, REPORT_MILLIS, undefined).unref();
+    void this.started.then(() => this.send({ type: "report" }));
+    return report;
+  }
+
+  async stop(mode: StopMode): Promise<void> {
+    this.send({ type: "stop", mode });
+    const harder = (): unknown => (mode === "finish" ? this.stop("cancel") : this.child.kill("SIGKILL"));
+    const timer = setTimeout(harder, STOP_MILLIS);
+    await this.exited;
+    clearTimeout(timer);
+  }
+
+  private giveReport(report: Report): void {
+    this.reporting?.give(report);
+    this.reporting = undefined;
+  }
+
+  private exitOf(code: number | null, signal: string | null): Exit {
+    if (this.stopped === undefined) {
+      return { how: "interrupted", cause: `its process ended with ${signal ?? `exit code ${code}`}` };
+    }
+    if (code !== 0) return { how: "failed", cause: "it failed" };
+    return this.stopped
+      ? { how: "interrupted", cause: "its process was told to stop" }
+      : { how: "finished", cause: "" };
+  }
+}

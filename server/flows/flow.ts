@@ -1,0 +1,299 @@
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Relation } from "../../compiler/check/relation.js";
+import { attempt, causeOf } from "../../runtime/errors.js";
+import type { Launch, SpoolNews, StopMode } from "../../runtime/hosted/messages.js";
+import type { Report } from "../../runtime/monitor/report.js";
+import { limitedNotice } from "../../runtime/process/rate-limit.js";
+import type { Settings } from "../../runtime/settings.js";
+import { Lock } from "../../runtime/state/lock.js";
+import type { StoredFlow } from "../environment/catalog-file.js";
+import type { Definition, Definitions } from "../environment/definitions.js";
+import type { Home } from "../environment/home.js";
+import type { Policy } from "../environment/policy.js";
+import type { Ports } from "../spools/ports.js";
+import type { Spool, Subscriber } from "../spools/spool.js";
+import type { Spools } from "../spools/spools.js";
+import { type Exit, FlowProcess, type ProcessListener } from "./flow-process.js";
+import { checkRecipe, hostedProgram, type Recipe, sourceOf } from "./program.js";
+import { publish } from "./publication.js";
+import { Watchers } from "./watchers.js";
+
+const FIRST_PAUSE_MILLIS = 500;
+const LONGEST_PAUSE_MILLIS = 60_000;
+/** A flow that is not kept for good is given up after this many crashes in a row. */
+const MOST_CRASHES = 3;
+/** A little more than the process of a server that was killed may take to leave. */
+const PREDECESSOR_MILLIS = 7000;
+
+export interface Surroundings {
+  readonly home: Home;
+  readonly definitions: Definitions;
+  readonly spools: Spools;
+  readonly ports: Ports;
+  readonly settings: Settings;
+  readonly policy: Policy | undefined;
+  log(line: string): void;
+  /** It has come to its end, or failed for good. */
+  ended(flow: Flow, failed: boolean): void;
+}
+
+/** A query that runs: one process after another, each going on from the state of the last. */
+export class Flow implements Recipe, Subscriber {
+  readonly id: number;
+  readonly folder: string;
+  readonly inputs: StoredFlow["inputs"];
+  readonly watchers: Watchers;
+  sink: string | undefined;
+  output: Spool | undefined;
+  /** Why it has no process that runs. */
+  trouble: string | null = "it is starting";
+  restarts = 0;
+  private process: FlowProcess | undefined;
+  /** What it has said, while it is starting. */
+  private opening: string[] | undefined;
+  private lastError = "";
+  private failures = 0;
+  private retry: NodeJS.Timeout | undefined;
+  private turns: Promise<unknown> = Promise.resolve();
+  private readonly stopping = new AbortController();
+
+  constructor(
+    stored: Omit<StoredFlow, "statement">,
+    readonly definition: Definition,
+    private readonly around: Surroundings,
+  ) {
+    ({ id: this.id, folder: this.folder, inputs: this.inputs, sink: this.sink } = stored);
+    this.output = stored.spool === undefined ? undefined : around.spools.get(stored.spool);
+    const query = definition.checked.relation as Relation;
+    this.watchers = new Watchers(this.id, query, (watching) => this.process?.send({ type: "watch", watching }));
+    for (const { spool, from } of this.inputs) around.spools.get(spool).subscribe(this, from);
+  }
+
+  save(): StoredFlow {
+    const { id, folder, sink, inputs } = this;
+    return { id, statement: this.definition.id, folder, sink, spool: this.output?.id, inputs };
+  }
+
+  /** Bytes in spools that it has yet to read. */
+  get backlog(): number {
+    return this.spoolsRead().reduce((sum, spool) => sum + spool.backlogOf(this), 0);
+  }
+
+  spoolsRead(): Spool[] {
+    return [...new Set(this.inputs.map(({ spool }) => this.around.spools.get(spool)))];
+  }
+
+  async report(): Promise<Report | string> {
+    return this.trouble ?? (await this.process?.report()) ?? "its process does not answer";
+  }
+
+  hear(news: SpoolNews): void {
+    this.process?.announce(news);
+  }
+
+  tell(line: string): void {
+    if (this.opening === undefined) this.watchers.tell(line);
+    else this.opening.push(line);
+  }
+
+  /** The first run. Gives what it has said so far, and rejects if it cannot run. */
+  start(): Promise<string[]> {
+    return this.inTurn(() => this.launch());
+  }
+
+  /** A later run, which is tried until it starts. */
+  resume(): Promise<void> {
+    return this.inTurn(() => this.relaunch());
+  }
+
+  /** Stops it, and starts it again from its state with the change made. If that fails, the change is undone. */
+  change(make: () => Promise<void>, undo: () => Promise<void>): Promise<string[]> {
+    return this.inTurn(async () => {
+      await this.halt("suspend");
+      try {
+        await make();
+        return await this.launch();
+      } catch (error) {
+        await undo().finally(() => this.relaunch());
+        throw error;
+      }
+    });
+  }
+
+  /** For good. Its turn is not waited for, since that may be a start that hangs. */
+  async stop(mode: StopMode): Promise<void> {
+    this.stopping.abort();
+    await this.halt(mode);
+    await this.turns;
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.turns.then(work);
+    this.turns = result.catch(() => {});
+    return result;
+  }
+
+  private async halt(mode: StopMode): Promise<void> {
+    clearTimeout(this.retry);
+    const { process } = this;
+    this.trouble = "it is stopping";
+    await process?.stop(mode);
+    if (this.process === process) this.process = undefined;
+  }
+
+  private async relaunch(): Promise<void> {
+    if (this.process !== undefined || this.stopping.signal.aborted) return;
+    try {
+      for (const line of await this.launch()) this.tell(line);
+    } catch (error) {
+      this.tryLater(causeOf(error));
+    }
+  }
+
+  private async launch(): Promise<string[]> {
+    const said: string[] = [];
+    this.opening = said;
+    this.trouble = "it is starting";
+    try {
+      const process = await this.spawn();
+      if (!(await process.started)) throw new Error(failureOf(said) ?? (await process.exited).cause);
+      for (const port of this.ports()) await port.run();
+      const since = performance.now();
+      this.trouble = null;
+      this.watchers.begin();
+      void process.exited.then((exit) => this.onExit(process, exit, performance.now() - since));
+      return said;
+    } catch (error) {
+      await this.halt("suspend");
+      throw error;
+    } finally {
+      this.opening = undefined;
+    }
+  }
+
+  private ports(): ReturnType<Ports["all"]> {
+    return this.around.ports.all().filter(({ spool }) => this.inputs.some((input) => input.spool === spool.id));
+  }
+
+  private async spawn(): Promise<FlowProcess> {
+    const { home, definitions, settings, policy, ports } = this.around;
+    checkRecipe(this, policy);
+    const { javascript, hasUserCode } = await hostedProgram(this, sourceOf(this, definitions, settings), policy);
+    const addresses = new Map<number, string | undefined>();
+    for (const port of this.ports()) {
+      await ports.vacated(port);
+      const { address, warnings = [] } = await port.bind();
+      addresses.set(port.spool.id, address);
+      for (const warning of warnings) this.say(warning);
+    }
+    const [bundle, state] = ["flow.cjs", "state"].map((name) => join(home.make("flows", this.id), name)) as [
+      string,
+      string,
+    ];
+    await this.awaitPredecessor(state);
+    if (this.stopping.signal.aborted) throw new Error(`flow ${this.id} has been stopped`);
+    attempt(`write ${bundle}`, () => writeFileSync(bundle, javascript));
+    const launch: Launch = {
+      args: [`--state=${state}`, "--allow-exec"],
+      folders: policy?.folders,
+      spools: this.inputs.map(({ spool, from }) => {
+        const { news, folder } = this.around.spools.get(spool);
+        return { ...news, folder, from, address: addresses.get(spool) };
+      }),
+      publishes: this.output !== undefined,
+      watching: this.watchers.watching,
+      hasUserCode,
+    };
+    const process: FlowProcess = new FlowProcess(
+      bundle,
+      this.folder,
+      launch,
+      this.listener(() => process, hasUserCode),
+    );
+    this.process = process;
+    return process;
+  }
+
+  /** If the state is still held after that, the new process says by whom. */
+  private async awaitPredecessor(state: string): Promise<void> {
+    const end = performance.now() + PREDECESSOR_MILLIS;
+    while (existsSync(state) && performance.now() < end && !this.stopping.signal.aborted) {
+      const lock = await Lock.take(state).catch(() => undefined);
+      if (lock !== undefined) return lock.release();
+      await sleep(50);
+    }
+  }
+
+  private listener(process: () => FlowProcess, hasUserCode: boolean): ProcessListener {
+    // With no user's function, it can only be Node's account of a crash.
+    const print = (line: string): void => (hasUserCode ? this.say(line) : this.around.log(`flow ${this.id}: ${line}`));
+    return {
+      printed: limitedNotice({ say: print, clock: Date.now }),
+      hear: (message) => {
+        if (message.type === "say") {
+          if (message.line.startsWith("error: ")) this.lastError = message.line.slice("error: ".length);
+          this.say(message.line);
+        } else if (message.type === "saved") {
+          this.spoolsRead()
+            .find(({ id }) => id === message.spool)
+            ?.saved(this, message.offset);
+        } else if (message.type === "rows") {
+          const { text, count, lost } = message;
+          void this.watchers.give(text, count, lost).then(() => process().send({ type: "taken", length: text.length }));
+        } else {
+          publish(message.rows, this.id, this.output as Spool, this.stopping.signal).then(
+            () => process().send({ type: "published" }),
+            (error) => {
+              this.say(`error: ${causeOf(error)}`);
+              return process().stop("suspend");
+            },
+          );
+        }
+      },
+    };
+  }
+
+  private say(line: string): void {
+    this.around.log(`flow ${this.id}: ${line}`);
+    this.tell(line);
+  }
+
+  private onExit(process: FlowProcess, { how, cause }: Exit, lifeMillis: number): void {
+    if (this.process !== process || this.trouble !== null) return;
+    this.process = undefined;
+    if (lifeMillis > LONGEST_PAUSE_MILLIS) this.failures = 0;
+    const mayTryAgain = this.isKept || (how === "interrupted" && this.failures < MOST_CRASHES);
+    if (how !== "finished" && mayTryAgain) {
+      this.tryLater(how === "failed" ? this.lastError : cause);
+    } else {
+      if (how === "interrupted") this.say(`error: ${cause}`);
+      this.around.ended(this, how !== "finished");
+    }
+  }
+
+  /** Whether it is started again after any fault. A command might do harm if it were run again and again. */
+  private get isKept(): boolean {
+    const { inputs, finite } = this.definition;
+    const runsCommand = inputs.some(({ relation }) => relation.kind === "source" && relation.source.kind === "exec");
+    return this.around.home.durable && !finite && !runsCommand;
+  }
+
+  private tryLater(problem: string): void {
+    if (this.stopping.signal.aborted) return;
+    const pause = Math.min(FIRST_PAUSE_MILLIS * 2 ** this.failures++, LONGEST_PAUSE_MILLIS);
+    this.trouble = problem;
+    this.say(`warning: the flow is down: ${problem}; it is started again in ${pause / 1000} s`);
+    this.retry = setTimeout(() => {
+      this.restarts++;
+      void this.resume();
+    }, pause);
+  }
+}
+
+/** The error among what a process said, with the lines that explain it. */
+function failureOf(said: readonly string[]): string | undefined {
+  const first = said.findIndex((line) => line.startsWith("error: "));
+  return first < 0 ? undefined : said.slice(first).join("\n").slice("error: ".length).replace(" (see --help)", "");
+}

@@ -1,0 +1,226 @@
+import { statSync } from "node:fs";
+import { realPathOf } from "../../runtime/confinement.js";
+import { causeOf } from "../../runtime/errors.js";
+import { hasMaster, type Settings } from "../../runtime/settings.js";
+import { leavesOf } from "../../runtime/sinks/spec.js";
+import { MAX_FLOWS, settingOf } from "../config/settings.js";
+import type { StoredInput } from "../environment/catalog-file.js";
+import type { Definition } from "../environment/definitions.js";
+import type { Session } from "../environment/session.js";
+import { portSpecOf } from "../spools/ports.js";
+import { Flow, type Surroundings } from "./flow.js";
+import { checkRecipe, type Recipe, routeOf } from "./program.js";
+
+/** `\save` and `\name` still work on this many that have ended. */
+const ENDED_FLOWS_KEPT = 100;
+
+export interface FlowsContext extends Omit<Surroundings, "ended"> {
+  /** Writes the catalog. */
+  save(): Promise<void>;
+}
+
+/** All the flows of an environment, from their start to their end. */
+export class Flows {
+  readonly running = new Map<number, Flow>();
+  last: number;
+  /** `gone` resolves when the process has left, and all that the flow held is free. */
+  private readonly ended = new Map<number, { readonly flow: Flow; readonly gone: Promise<void> }>();
+  private readonly joiners = new Map<number, Set<() => void>>();
+  private readonly around: Surroundings;
+
+  constructor(private readonly context: FlowsContext) {
+    this.last = context.home.catalog.lastFlow;
+    this.around = { ...context, ended: (flow, failed) => void this.retire(flow, failed ? "failed" : "ended") };
+  }
+
+  /** Takes up those of the catalog. They are not yet started. */
+  restore(definitions: ReadonlyMap<number, Definition>): void {
+    for (const stored of this.context.home.catalog.flows) {
+      this.running.set(stored.id, new Flow(stored, definitions.get(stored.statement) as Definition, this.around));
+    }
+  }
+
+  /** One that runs, or has ended of late. */
+  find(id: number): Flow {
+    const flow = this.running.get(id) ?? this.ended.get(id)?.flow;
+    if (flow !== undefined) return flow;
+    throw new Error(id >= 1 && id <= this.last ? `flow ${id} has ended` : `there is no flow ${id}`);
+  }
+
+  findRunning(id: number): Flow {
+    if (!this.running.has(this.find(id).id)) throw new Error(`flow ${id} has ended`);
+    return this.find(id);
+  }
+
+  /** The definition's `flow` is the number after `last`. Gives what the flow has said at its start. */
+  async start(
+    definition: Definition,
+    name: string | undefined,
+    settings: Settings,
+    watcher?: Session,
+  ): Promise<string[]> {
+    const flow = this.create(definition, name, settings);
+    if (watcher !== undefined) flow.watchers.add(watcher);
+    try {
+      await this.checkFiles(flow);
+      await this.context.save();
+      const said = await flow.start();
+      // Its ports have their numbers now.
+      await this.context.save();
+      return said;
+    } catch (error) {
+      await this.retire(flow, "refused");
+      if (this.ended.delete(flow.id) && this.last === flow.id) this.last--;
+      throw error;
+    }
+  }
+
+  /** Resolves when it is out of the catalog. Its process may take longer. */
+  async drop(id: number): Promise<void> {
+    void this.retire(this.find(id), "dropped");
+    await this.context.save();
+  }
+
+  /** Resolves when it has ended, or to false if `patience` is aborted first. */
+  async join(id: number, patience: AbortSignal): Promise<boolean> {
+    if (id < 1 || id > this.last) this.find(id);
+    if (!this.running.has(id) && !this.joiners.has(id)) return true;
+    const joiners = this.joiners.get(id) ?? new Set();
+    this.joiners.set(id, joiners);
+    return new Promise((resolve) => {
+      const giveUp = (): void => resolve(!joiners.delete(wake));
+      const wake = (): void => {
+        patience.removeEventListener("abort", giveUp);
+        resolve(true);
+      };
+      joiners.add(wake);
+      patience.addEventListener("abort", giveUp, { once: true });
+    });
+  }
+
+  /** Undefined takes the name away. */
+  async rename(flow: Flow, name: string | undefined): Promise<string[]> {
+    const { definitions, spools, settings, save } = this.context;
+    const { definition, output } = flow;
+    const before = definitions.nameOf(definition);
+    const giveName = (own: string | undefined): Promise<void> => {
+      definitions.unname(definition);
+      if (own !== undefined) definitions.bind(own, definition);
+      return save();
+    };
+    const beginsToPublish = name !== undefined && definition.published && output === undefined;
+    const isNode = hasMaster({ ...settings, ...definition.checked.settings });
+    if (definition.published) this.findRunning(flow.id);
+    if (!this.running.has(flow.id) || !(beginsToPublish || isNode)) return giveName(name).then(() => []);
+    if (beginsToPublish) flow.output = spools.create();
+    await giveName(name);
+    return flow.change(
+      async () => {},
+      () => giveName(before),
+    );
+  }
+
+  async redirect(flow: Flow, sink: string): Promise<string[]> {
+    const next = { ...flow.save(), definition: flow.definition, sink };
+    checkRecipe(next, this.context.policy);
+    await this.checkFiles(next);
+    const held = filesOf(next).find(
+      (path) => !filesOf(flow).includes(path) && statSync(path, { throwIfNoEntry: false })?.size,
+    );
+    if (held !== undefined) throw new Error(`${held} is not empty; move it away, or name another file`);
+    let before: string | undefined;
+    const set = (own: string | undefined): Promise<void> => {
+      [before, flow.sink] = [flow.sink, own];
+      return this.context.save();
+    };
+    return flow.change(
+      () => set(sink),
+      () => set(before),
+    );
+  }
+
+  /** With a state folder they are suspended. Without one, each gives the rows of its open windows, and passes them on. */
+  async stopAll(): Promise<void> {
+    const { home } = this.context;
+    const stop = async (flow: Flow): Promise<void> => {
+      if (home.durable) await flow.stop("suspend");
+      else await flow.stop(flow.definition.finite ? "cancel" : "finish").then(() => flow.output?.end());
+      flow.watchers.end("", false);
+    };
+    await Promise.all([...[...this.running.values()].map(stop), ...[...this.ended.values()].map(({ gone }) => gone)]);
+  }
+
+  private create(definition: Definition, name: string | undefined, settings: Settings): Flow {
+    const { definitions, spools, ports, policy } = this.context;
+    const most = Number(settingOf(this.context.settings, MAX_FLOWS));
+    if (this.running.size >= most) throw new Error(`${most} flows are running, which is the limit of ${MAX_FLOWS}`);
+    const folder = process.cwd();
+    checkRecipe({ definition, folder }, policy);
+    const read = definition.inputs.map((input) => input.definition);
+    const gone = read.find(({ flow }) => flow !== undefined && !this.running.has(flow));
+    if (gone !== undefined) throw new Error(`this query needs the rows of flow ${gone.flow}, which has ended`);
+    if (name !== undefined) definitions.bind(name, definition);
+
+    const inputs = read.flatMap((stream): StoredInput[] => {
+      const spool = portSpecOf(stream) ? ports.for(stream, settings).spool : this.running.get(stream.flow ?? 0)?.output;
+      return spool === undefined ? [] : [{ statement: stream.id, spool: spool.id, from: spool.news.end }];
+    });
+    const spool = name !== undefined && definition.published ? spools.create().id : undefined;
+    const flow = new Flow({ id: ++this.last, folder, inputs, spool }, definition, this.around);
+    this.running.set(flow.id, flow);
+    return flow;
+  }
+
+  /** Two flows would each cut the other's rows out of a file. */
+  private async checkFiles(recipe: Recipe): Promise<void> {
+    const own = filesOf(recipe);
+    const shared = (other: Flow): string | undefined =>
+      other.id === recipe.id ? undefined : filesOf(other).find((path) => own.includes(path));
+    if (own.length === 0) return;
+    const rival = [...this.running.values()].find(shared);
+    if (rival !== undefined) throw new Error(`flow ${rival.id} is writing ${shared(rival)}`);
+    for (const { flow, gone } of [...this.ended.values()]) if (shared(flow)) await gone;
+  }
+
+  private retire(flow: Flow, how: "ended" | "failed" | "dropped" | "refused"): Promise<void> {
+    const { definitions, log } = this.context;
+    const { id, definition } = flow;
+    // The name of a query that its readers work out for themselves is still of use when its files have been read.
+    if (how !== "ended" || definition.published) definitions.unname(definition);
+    if (this.running.delete(id)) {
+      log(`flow ${id}: ${how}`);
+      this.joiners.set(id, this.joiners.get(id) ?? new Set());
+      const gone = this.clearAway(flow, how).catch((error) => log(`error: ${causeOf(error)}`));
+      this.ended.set(id, { flow, gone });
+      for (const old of [...this.ended.keys()].slice(0, -ENDED_FLOWS_KEPT)) this.ended.delete(old);
+    }
+    return this.ended.get(id)?.gone ?? Promise.resolve();
+  }
+
+  private async clearAway(flow: Flow, how: string): Promise<void> {
+    const { definitions, spools, ports, home, save } = this.context;
+    try {
+      await flow.stop("cancel");
+      await flow.output?.end();
+      for (const spool of flow.spoolsRead()) spool.unsubscribe(flow);
+      const closed = ports.sweep(definitions.names.values());
+      // Files go only when the catalog no longer names them.
+      await save();
+      home.remove("flows", flow.id);
+      spools.sweep();
+      await closed;
+    } finally {
+      const isNews = how === "dropped" || (how === "ended" && !flow.definition.finite);
+      flow.watchers.end(isNews ? how : "", how === "failed");
+      for (const wake of this.joiners.get(flow.id) ?? []) wake();
+      this.joiners.delete(flow.id);
+    }
+  }
+}
+
+function filesOf(recipe: Recipe): string[] {
+  const { sink } = routeOf(recipe);
+  return (sink ? leavesOf(sink) : []).flatMap((leaf) =>
+    leaf.kind === "file" ? realPathOf(leaf.path, recipe.folder) : [],
+  );
+}

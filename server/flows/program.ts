@@ -1,0 +1,62 @@
+// From what a flow is to the bundle that runs it.
+import type { Relation } from "../../compiler/check/relation.js";
+import { bundleFlow, type FlowSource, functionsIn, hostedPlan } from "../../compiler/session/flow.js";
+import type { OutputRoute } from "../../runtime/process/definition.js";
+import { FLOW_SETTINGS, type Settings, SLACK_TIME } from "../../runtime/settings.js";
+import { outputSpec } from "../../runtime/sinks/spec.js";
+import { describeSource, type SourceSpecOf } from "../../runtime/sources/spec.js";
+import type { StoredFlow } from "../environment/catalog-file.js";
+import type { Definition, Definitions } from "../environment/definitions.js";
+import type { Policy } from "../environment/policy.js";
+
+export interface Recipe extends Pick<StoredFlow, "id" | "folder" | "sink" | "inputs"> {
+  readonly definition: Definition;
+}
+
+export function routeOf({ definition, sink }: Pick<Recipe, "definition" | "sink">): OutputRoute {
+  return sink === undefined ? definition.checked.route : { sink: outputSpec(sink) };
+}
+
+/** `settings` are the environment's as they are now. */
+export function sourceOf(recipe: Recipe, definitions: Definitions, settings: Settings): FlowSource {
+  const { id, definition, folder } = recipe;
+  const name = definitions.nameOf(definition);
+  const general = Object.entries(settings).filter(([key]) => FLOW_SETTINGS.has(key) && key !== SLACK_TIME);
+  return {
+    query: definition.checked.relation as Relation,
+    name: name ?? `select${id}`,
+    route: { ...routeOf(recipe), ...(name !== undefined && { named: true }) },
+    settings: { ...Object.fromEntries(general), ...definition.checked.settings },
+    script: definitions.scriptOf(definition),
+    folder,
+    declarationOf: (own) => definitions.declarationOf(own),
+  };
+}
+
+export function checkRecipe(recipe: Omit<Recipe, "id" | "inputs">, policy: Policy | undefined): void {
+  const { sink } = routeOf(recipe);
+  if (sink !== undefined) policy?.checkSink(sink, recipe.folder);
+  for (const { relation } of recipe.definition.inputs) {
+    if (relation.kind === "source") policy?.checkSource(relation.source, recipe.folder);
+  }
+}
+
+export async function hostedProgram(
+  { definition, inputs }: Recipe,
+  source: FlowSource,
+  policy: Policy | undefined,
+): Promise<{ javascript: string; hasUserCode: boolean }> {
+  const spools = new Map<Relation, SourceSpecOf<"spool">>();
+  for (const { relation, definition: read } of definition.inputs) {
+    const spool = inputs.find(({ statement }) => statement === read.id)?.spool;
+    const label = relation.kind === "source" ? describeSource(relation.source) : `flow ${read.flow}`;
+    if (spool !== undefined) spools.set(relation, { kind: "spool", spool, label });
+  }
+  // The rows go to the watchers in any case, and so need not be printed.
+  const prints = (source.route.sink?.kind ?? "console") === "console";
+  const route = prints ? { named: source.route.named, onRequest: true as const } : source.route;
+  const plan = hostedPlan({ ...source, route }, spools);
+  const hasUserCode = functionsIn(plan).length > 0;
+  if (hasUserCode) policy?.checkFunctions();
+  return { javascript: await bundleFlow(plan, source, "hosted"), hasUserCode };
+}

@@ -1,0 +1,84 @@
+import { once } from "node:events";
+import { printableLine } from "../runtime/printable.js";
+import { parseHttp } from "../runtime/process/options.js";
+import type { Settings } from "../runtime/settings.js";
+import {
+  COLLECTOR_TLS,
+  REMOTE_PORT,
+  SERVER_BIND,
+  SERVER_HTTP,
+  SERVER_TLS,
+  STATE_FOLDER,
+  settingOf,
+  TOKEN_FILE,
+  tlsFilesOf,
+} from "./config/settings.js";
+import { Environment } from "./environment/environment.js";
+import { Policy } from "./environment/policy.js";
+import type { Session } from "./environment/session.js";
+import { Gate } from "./gate.js";
+import { PidFile, runFolders } from "./pid-file.js";
+import { listenForClients } from "./thrift/listener.js";
+import { serveFlows } from "./web.js";
+
+/** How long watchers get to take the last rows. */
+const LAST_ROWS_MILLIS = 200;
+
+function log(line: string): void {
+  process.stderr.write(`${new Date().toISOString()} ${printableLine(line)}\n`);
+}
+
+/** Runs a server until a signal or a client stops it. `onReady` is given the lines that say where it listens. */
+export async function runServer(
+  settings: Settings,
+  siteFile: string | undefined,
+  onReady: (lines: readonly string[]) => void,
+): Promise<void> {
+  const stopping = new AbortController();
+  const stop = (): void => stopping.abort();
+  process.on("SIGINT", stop).on("SIGTERM", stop).on("SIGHUP", stop);
+  process.stderr.on("error", () => {});
+
+  const bind = settingOf(settings, SERVER_BIND);
+  const gate = await Gate.at(bind, settings);
+  const http = settings[SERVER_HTTP] ? parseHttp(settings[SERVER_HTTP]) : undefined;
+  const webGate = http?.host === undefined ? gate : await Gate.at(http.host, settings);
+  const clients = await listenForClients(gate, Number(settingOf(settings, REMOTE_PORT)), log);
+  const pidFile = PidFile.take(clients.port);
+  let environment: Environment | undefined;
+  const sessions = new Map<number, Session>();
+  try {
+    const secrets = secretsOf(settings, siteFile, clients.port);
+    const stateFolder = settings[STATE_FOLDER] || undefined;
+    environment = await Environment.open({
+      settings,
+      stateFolder,
+      log,
+      policyFor: (home) => new Policy(settings, [home, ...secrets]),
+    });
+    const web = http && (await serveFlows(webGate, http.port, environment));
+    const lines = [
+      `listening on ${clients.address}${gate.tls ? " with TLS" : ""}`,
+      ...(web ? [`live view at ${web.url}`] : []),
+    ];
+    await environment.resume();
+    clients.serve({ environment, sessions, credentials: gate.credentials, log, shutdown: stop });
+    for (const line of lines) log(line);
+    onReady(lines);
+    if (!stopping.signal.aborted) await once(stopping.signal, "abort");
+    log("shutting down");
+  } finally {
+    clients.stopAccepting();
+    await environment?.shutdown();
+    await new Promise((resolve) => setTimeout(resolve, sessions.size > 0 ? LAST_ROWS_MILLIS : 0));
+    pidFile.release();
+    await clients.close();
+  }
+}
+
+/** What no query may read or write, whichever folders are open to it. */
+function secretsOf(settings: Settings, siteFile: string | undefined, port: number): string[] {
+  const keys = [SERVER_TLS, COLLECTOR_TLS].flatMap((prefix) => Object.values(tlsFilesOf(settings, prefix)));
+  const { pidFile, logFile } = runFolders(port);
+  return [siteFile, settings[TOKEN_FILE], pidFile, logFile, ...keys].filter((path): path is string => Boolean(path));
+}

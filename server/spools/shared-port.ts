@@ -1,0 +1,119 @@
+import { setMaxListeners } from "node:events";
+import { causeOf } from "../../runtime/errors.js";
+import { lines } from "../../runtime/events/text-framing.js";
+import { limitedNotice } from "../../runtime/process/rate-limit.js";
+import { hasMaster, type Settings } from "../../runtime/settings.js";
+import { openPort, type PortSpec } from "../../runtime/sources/ports.js";
+import type { Intake, Source } from "../../runtime/sources/source.js";
+import { describeSource } from "../../runtime/sources/spec.js";
+import { COLLECTOR_ALLOW, COLLECTOR_BIND, COLLECTOR_TLS, listOf, settingOf, tlsFilesOf } from "../config/settings.js";
+import type { Definition } from "../environment/definitions.js";
+import type { Spool } from "./spool.js";
+
+interface Opening {
+  readonly source: Promise<Source>;
+  readonly stopping: AbortController;
+  running?: Promise<void>;
+}
+
+/** A collector or syslog port, or the tap of a Flume node, whose events go into a spool for any number of flows. */
+export class SharedPort {
+  private opening: Opening | undefined;
+
+  constructor(
+    /** The stream for which it was opened. */
+    readonly stream: Definition,
+    readonly spec: PortSpec,
+    readonly spool: Spool,
+    private readonly settings: Settings,
+    private readonly log: (line: string) => void,
+    /** Once it is known. Senders rely on it, so it is the same after a restart. */
+    public number?: number | undefined,
+  ) {}
+
+  get isTap(): boolean {
+    return this.spec.kind === "node" && hasMaster(this.settings);
+  }
+
+  /** Senders can connect from now on, and are read after `run`. */
+  async bind(): Promise<Source> {
+    this.opening ??= { source: this.open(), stopping: new AbortController() };
+    const { opening } = this;
+    try {
+      const source = await opening.source;
+      this.number = Number(source.address?.replace(/.*:/, ""));
+      return source;
+    } catch (error) {
+      if (this.opening === opening) this.opening = undefined;
+      // The cures that a flow.js gives are its own options.
+      throw new Error(causeOf(error).replace(/; (?:choose|check) .*--\w+$/, ""));
+    }
+  }
+
+  /** Resolves once events can come. */
+  async run(): Promise<void> {
+    const source = await this.bind();
+    const opening = this.opening as Opening;
+    await Promise.race([this.serve(opening, source), source.attached]);
+  }
+
+  /** Takes what senders have sent, and restores a tapped node. It rejects if that cannot be done. */
+  async close(): Promise<void> {
+    const { opening } = this;
+    opening?.stopping.abort();
+    const source = await opening?.source.catch(() => undefined);
+    if (opening !== undefined && source !== undefined) await this.serve(opening, source);
+  }
+
+  private serve(opening: Opening, source: Source): Promise<void> {
+    opening.running ??= source.run(this.intake(opening.stopping.signal)).finally(() => {
+      if (this.opening === opening) this.opening = undefined;
+    });
+    return opening.running;
+  }
+
+  private readonly say = (line: string): void => {
+    this.log(`${describeSource(this.spec)}: ${line}`);
+    this.spool.tell(line);
+  };
+
+  private async open(): Promise<Source> {
+    const { spec, settings, number, say } = this;
+    const tls = tlsFilesOf(settings, COLLECTOR_TLS);
+    return openPort(spec.kind === "node" ? spec : { ...spec, port: number ?? spec.port }, {
+      bind: settingOf(settings, COLLECTOR_BIND),
+      allow: listOf(settings, COLLECTOR_ALLOW),
+      tls: tls.cert === undefined ? undefined : tls,
+      port: number,
+      settings,
+      say,
+    });
+  }
+
+  private intake(stop: AbortSignal): Intake {
+    const { spool, spec } = this;
+    const notice = limitedNotice({ say: this.say, clock: Date.now });
+    const lose = (error: unknown): void => notice(`warning: events are being refused or lost: ${causeOf(error)}`);
+    setMaxListeners(0, stop);
+    return {
+      framing: lines,
+      stop,
+      notice,
+      ready: () => spool.room(stop),
+      settled: () => spool.settle(),
+      step: (work) => work(),
+      async deliver(events): Promise<void> {
+        // A sender that is not answered sends again, to whoever opens the port next.
+        const isClosed = stop.aborted && !spool.isRead && spec.kind === "collector";
+        if (isClosed) throw new Error("no flow reads this port");
+        try {
+          spool.append(events);
+        } catch (error) {
+          lose(error);
+          if (spec.kind !== "syslogUdp") throw error;
+        }
+        spool.settle().catch(lose);
+      },
+    };
+  }
+}

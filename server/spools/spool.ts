@@ -1,0 +1,173 @@
+import { rmSync } from "node:fs";
+import type { EventBatch } from "../../runtime/events/batch.js";
+import type { SpoolNews } from "../../runtime/hosted/messages.js";
+import { SPOOL_ID, segmentPath, segmentsIn } from "../../runtime/hosted/spool-files.js";
+import { MIB } from "../../runtime/limits.js";
+import { decodeEntry, encodeEntry } from "../../runtime/state/journal-entry.js";
+import { RecordReader, RecordWriter, withReader } from "../../runtime/state/records.js";
+
+const SEGMENT_BYTES = 8 * MIB;
+const ROOM_POLL_MILLIS = 50;
+
+/** A flow, as a spool sees it. */
+export interface Subscriber {
+  hear(news: SpoolNews): void;
+  tell(line: string): void;
+}
+
+export interface SpoolOptions {
+  readonly durable: boolean;
+  readonly mostBytes: number;
+  /** How long a reader may stand still at that limit before the others go on without it. */
+  readonly patienceMillis: number;
+}
+
+/** The events of one port or named flow, kept on disk until each of its readers has saved a place beyond them. */
+export class Spool {
+  /** No more will come. */
+  ended = false;
+  /** How many events its origin had given, as of the last batch. */
+  count = 0;
+  private readonly readers = new Map<Subscriber, { saved: number; movedAt: number }>();
+  private starts: number[];
+  private writer: RecordWriter | undefined;
+  private written = 0;
+  /** Readers get only what is on disk, so that none is ahead of the spool after a crash. */
+  private readable = 0;
+  private syncing: Promise<void> = Promise.resolve();
+
+  constructor(
+    readonly id: number,
+    readonly folder: string,
+    private readonly options: SpoolOptions,
+  ) {
+    this.starts = segmentsIn(folder);
+    for (const start of this.starts.slice(-2)) this.recover(start);
+    this.readable = this.written;
+  }
+
+  get news(): SpoolNews {
+    return { spool: this.id, end: this.readable, ended: this.ended };
+  }
+
+  get isRead(): boolean {
+    return this.readers.size > 0;
+  }
+
+  subscribe(reader: Subscriber, from: number): void {
+    this.readers.set(reader, { saved: from, movedAt: performance.now() });
+  }
+
+  unsubscribe(reader: Subscriber): void {
+    this.readers.delete(reader);
+    this.trim();
+  }
+
+  saved(reader: Subscriber, offset: number): void {
+    if (offset > (this.readers.get(reader)?.saved ?? offset)) this.subscribe(reader, offset);
+    this.trim();
+  }
+
+  /** How many bytes the reader has yet to save a place beyond. */
+  backlogOf(reader: Subscriber): number {
+    return this.written - Math.max(this.readers.get(reader)?.saved ?? this.written, this.starts[0] ?? 0);
+  }
+
+  tell(line: string): void {
+    for (const reader of this.readers.keys()) reader.tell(line);
+  }
+
+  /** Resolves when no reader that is still moving is too far behind. */
+  async room(stop: AbortSignal): Promise<void> {
+    while (!stop.aborted && this.written - this.oldestNeeded(false) > this.options.mostBytes) {
+      await new Promise((resolve) => setTimeout(resolve, ROOM_POLL_MILLIS));
+    }
+  }
+
+  append(events: EventBatch): void {
+    const count = events.origin.count + (events.layout.bounds?.length ?? 0) / 2;
+    if (this.isRead) this.write(encodeEntry({ inputs: [], events }));
+    this.count = events.origin.count = count;
+  }
+
+  /** Resolves when all that has been appended is safe, and the readers have been told. Calls share a sync. */
+  settle(): Promise<void> {
+    const sync = async (): Promise<void> => {
+      const { written } = this;
+      if (written === this.readable) return;
+      if (this.options.durable) await this.writer?.sync();
+      this.readable = written;
+      this.announce();
+      this.trim();
+    };
+    const last = this.syncing.then(sync);
+    this.syncing = last.catch(() => {});
+    return last;
+  }
+
+  async end(): Promise<void> {
+    await this.settle().catch(() => {});
+    this.ended = true;
+    this.closeWriter();
+    this.announce();
+  }
+
+  private announce(): void {
+    for (const reader of this.readers.keys()) reader.hear(this.news);
+  }
+
+  /** A write that a crash cut short was never acknowledged, and is written over. */
+  private recover(start: number): void {
+    withReader(new RecordReader(segmentPath(this.folder, start), SPOOL_ID), (reader) => {
+      let last: Buffer | undefined;
+      for (let record = reader.next(); record !== undefined; record = reader.next()) last = record;
+      if (reader.hasMore()) throw reader.damage();
+      this.written = start + reader.position;
+      const events = last && decodeEntry(last).events;
+      if (events !== undefined) this.count = events.origin.count + (events.layout.bounds?.length ?? 0) / 2;
+    });
+  }
+
+  private write(parts: readonly Buffer[]): void {
+    let start = this.starts.at(-1);
+    // A file is left only when it is on disk, so that a sync has one file to deal with.
+    const segmentBytes = Math.min(SEGMENT_BYTES, this.options.mostBytes / 4);
+    if (start === undefined || (this.written - start >= segmentBytes && this.readable === this.written)) {
+      this.closeWriter();
+      start = this.written;
+    }
+    this.writer ??= new RecordWriter(segmentPath(this.folder, start), SPOOL_ID, this.written - start);
+    if (start !== this.starts.at(-1)) this.starts.push(start);
+    try {
+      this.writer.append(...parts);
+    } catch (error) {
+      this.writer.cutBack();
+      throw error;
+    }
+    // A reader that had nothing to read has not been standing still.
+    for (const place of this.readers.values()) if (place.saved === this.written) place.movedAt = performance.now();
+    this.written = start + this.writer.length;
+  }
+
+  private closeWriter(): void {
+    this.writer?.close();
+    this.writer = undefined;
+  }
+
+  private oldestNeeded(evenIfStill: boolean): number {
+    const since = evenIfStill ? Number.NEGATIVE_INFINITY : performance.now() - this.options.patienceMillis;
+    return Math.min(
+      this.written,
+      ...[...this.readers.values()].flatMap(({ saved, movedAt }) => (movedAt > since ? saved : [])),
+    );
+  }
+
+  /** The last two files stay, since one of them has the count. */
+  private trim(): void {
+    const kept = Math.max(this.oldestNeeded(true), this.written - this.options.mostBytes);
+    const from = Math.min(this.oldestNeeded(false), kept);
+    while (this.starts.length > 2 && (this.starts[1] as number) <= from) {
+      rmSync(segmentPath(this.folder, this.starts.shift() as number), { force: true });
+    }
+  }
+}

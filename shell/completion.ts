@@ -1,0 +1,82 @@
+import { BUILT_IN } from "../compiler/check/function-call.js";
+import { quoteName } from "../compiler/parse/words.js";
+import { ALL_SETTINGS } from "../server/config/settings.js";
+import type { Vocabulary } from "../server/environment/environment.js";
+import { COMMANDS } from "./commands.js";
+
+const OPENERS = "CREATE DESCRIBE DROP EXIT EXPLAIN HELP SELECT SHOW WITH".split(" ");
+export const KEYWORDS: readonly string[] = `ALL AND AS ASC BETWEEN BIGINT BINARY BOOLEAN BY CASE CAST CREATE CROSS DAYS
+  DECIMAL DESC DESCRIBE DISTINCT DOUBLE DROP ELSE END ESCAPE EVENT EVERY EXPLAIN FALSE FILE FILTER FIRST FLOAT FLOW FLOWS
+  FOLLOWING FORMAT FROM FULL FUNCTION FUNCTIONS GROUP HAVING HOP HOURS ILIKE IN INNER INT INTEGER INTERVAL INTO IS JOIN
+  LAST LEFT LIKE LIMIT LIST LOCAL MILLISECONDS MINUTES MONTHS NODE NOT NULL NULLS ON OR ORDER OUTER OVER PARTITION
+  PRECEDING PRECISE PROPERTIES RANGE RETURNS RIGHT SECONDS SELECT SESSION SHOW SINK SOURCE STREAM STREAMS STRING TABLE TEXT
+  THEN TIMESTAMP TRUE TUMBLE UNION UNNEST VARCHAR WEEKS WHEN WHERE WINDOW WITH YEARS`.split(/\s+/);
+
+const WORD_PART = /[\p{L}\p{M}\p{N}_]/u;
+
+/** For readline. `line` is what stands before the cursor, and `earlier` the statement's lines before that. */
+export function complete(line: string, earlier: string, vocabulary: Vocabulary): [completions: string[], word: string] {
+  const typedCommand = /^\s*(\\\S*)$/.exec(line)?.[1];
+  if (typedCommand !== undefined)
+    return matching(
+      COMMANDS.flatMap(({ names }) => names),
+      typedCommand,
+    );
+  const key = /^\s*\\set\s+([^\s=]*)$/.exec(line)?.[1];
+  if (key !== undefined) return matching([...ALL_SETTINGS.keys()], key);
+  if (/^\s*\\/.test(line)) return [[], ""];
+
+  const word = lastWord(line);
+  const before = `${earlier}${line.slice(0, line.length - word.length)}`.replace(/'(?:[^'\\]|\\.)*'/gs, "0");
+  if (before.includes("'")) return [[], ""];
+  const statement = before.slice(before.lastIndexOf(";") + 1);
+  const keywords = (words: readonly string[]): string[] =>
+    words.map((each) => (/^[a-z]/.test(word) ? each.toLowerCase() : each));
+  const { names, words } = candidates(statement, vocabulary);
+  return matching([...names, ...keywords(words)], word);
+}
+
+function lastWord(line: string): string {
+  const isQuoted = line.split('"').length % 2 === 0;
+  let start = isQuoted ? line.lastIndexOf('"') : line.length;
+  while (!isQuoted && start > 0 && WORD_PART.test(line[start - 1] as string)) start--;
+  return line.slice(start);
+}
+
+function candidates(
+  statement: string,
+  { streams, functions }: Vocabulary,
+): { names: string[]; words: readonly string[] } {
+  if (statement.trim() === "") return { names: [], words: OPENERS };
+  const streamNames = streams.map(({ name }) => quoteName(name));
+  const functionNames = [...BUILT_IN.keys(), ...functions];
+  const end = statement.slice(-200);
+  if (/\b(?:join|drop\s+(?:stream|table))\s+$/i.test(end)) return { names: streamNames, words: [] };
+  if (/\bdescribe\s+$/i.test(end)) return { names: [...streamNames, ...functionNames], words: [] };
+  if (/\bfrom\s+$/i.test(end)) {
+    return /\bselect\b/i.test(statement)
+      ? { names: streamNames, words: [] }
+      : { names: [], words: ["FILE", "LOCAL", "NODE", "SOURCE"] };
+  }
+  const mentioned = new Set(statement.toLowerCase().split(/[^\p{L}\p{M}\p{N}_]+/u));
+  const qualifier = end.endsWith(".") ? lastWord(end.slice(0, -1)).toLowerCase() : undefined;
+  const choices = [
+    streams.filter(({ name }) => name === qualifier),
+    streams.filter(({ name }) => mentioned.has(name)),
+    streams,
+  ];
+  const columns = (choices.find(({ length }) => length > 0) ?? []).flatMap((stream) => stream.columns.map(quoteName));
+  return qualifier === undefined
+    ? { names: [...columns, ...streamNames, ...functionNames], words: KEYWORDS }
+    : { names: columns, words: [] };
+}
+
+/** Names keep the letter case in which they were begun, since they fold. */
+function matching(all: readonly string[], word: string): [string[], string] {
+  const isExact = /^["\\]/.test(word);
+  const found = all.filter((each) =>
+    isExact ? each.startsWith(word) : each.toLowerCase().startsWith(word.toLowerCase()),
+  );
+  const safe = found.filter((each) => !/\p{Cc}/u.test(each));
+  return [[...new Set(safe.map((each) => word + each.slice(word.length)))].sort(), word];
+}

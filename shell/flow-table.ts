@@ -1,0 +1,37 @@
+import type { RowWriter } from "../runtime/output/row-writer.js";
+import { tableWriter } from "../runtime/output/table.js";
+import { parseTimestampLiteral } from "../runtime/values/timestamp.js";
+import { isNumeric, type Type } from "../runtime/values/type.js";
+
+/** Lays out one flow's lines of the text format as the table that a flow.js prints on a terminal. */
+export class FlowTable {
+  private readonly writer: RowWriter;
+  private readonly isTime: readonly boolean[];
+
+  constructor(header: string, kinds: readonly string[]) {
+    const names = header.slice(0, -1).split("\t").slice(1);
+    this.isTime = names.map((_, place) => kinds[place] === "TIMESTAMP");
+    // The cells are text already. A type decides only to which side they keep, and that times are made readable.
+    const columns = names.map((name, place) => {
+      const numeric = isNumeric({ kind: kinds[place], nullable: true } as Type);
+      return {
+        name,
+        type: { kind: this.isTime[place] ? "TIMESTAMP" : numeric ? "BIGINT" : "STRING", nullable: true } as const,
+      };
+    });
+    this.writer = tableWriter({ name: "", columns }, false);
+  }
+
+  /** The header comes with the first rows, or else at the `last` call. */
+  lay(lines: readonly string[], last: boolean = false): string {
+    const { writer, isTime } = this;
+    for (const line of lines) {
+      const [time, ...cells] = line.split("\t");
+      writer.begin(Number(time));
+      for (const [place, cell] of cells.entries())
+        writer.add(isTime[place] ? (parseTimestampLiteral(cell) ?? null) : cell);
+      writer.end();
+    }
+    return writer.take(last).toString();
+  }
+}

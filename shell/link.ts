@@ -1,0 +1,64 @@
+import type { Vocabulary } from "../server/environment/environment.js";
+import type { Connection } from "./connections/connection.js";
+import type { RowPrinter } from "./row-printer.js";
+
+/** One connection, from its opening to its end, and the printing of the rows that come over it. */
+export class Link {
+  vocabulary: Vocabulary = { streams: [], functions: [] };
+  /** Resolves when the last row has been printed. */
+  readonly ended: Promise<void>;
+  private over = false;
+  private held: Promise<unknown> = Promise.resolve();
+  private sleepers: (() => void)[] = [];
+  private readonly unwatched = new Set<number>();
+
+  constructor(
+    readonly connection: Connection,
+    private readonly printer: RowPrinter,
+  ) {
+    this.ended = this.printAll();
+  }
+
+  /** No row is printed until the work is done, so that a flow's rows follow the line that announces it. */
+  holdingRows<T>(work: Promise<T>): Promise<T> {
+    this.held = work.catch(() => {});
+    return work;
+  }
+
+  /** For a flow whose watch is ending: resolves when all of it has been printed. */
+  async printed(flow: number): Promise<void> {
+    while (!this.unwatched.has(flow) && !this.over) await new Promise<void>((wake) => this.sleepers.push(wake));
+  }
+
+  expect(flow: number): void {
+    this.unwatched.delete(flow);
+  }
+
+  /** It only helps, so nothing waits for it, and a server without it is no fault. */
+  learnWords(): void {
+    this.connection.vocabulary().then(
+      (vocabulary) => (this.vocabulary = vocabulary),
+      () => {},
+    );
+  }
+
+  private async printAll(): Promise<void> {
+    for (let items = await this.connection.take(); items !== undefined; items = await this.connection.take()) {
+      await this.held;
+      for (const item of items) {
+        await this.printer.show(item);
+        if (item.kind === "end") this.unwatched.add(item.flow);
+      }
+      this.wake();
+      // Keys get a turn.
+      await new Promise(setImmediate);
+    }
+    this.printer.reset();
+    this.over = true;
+    this.wake();
+  }
+
+  private wake(): void {
+    for (const wake of this.sleepers.splice(0)) wake();
+  }
+}

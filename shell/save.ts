@@ -1,0 +1,21 @@
+import { closeSync, openSync, readSync, statSync, writeFileSync } from "node:fs";
+import { attempt } from "../runtime/errors.js";
+
+/** Only an earlier flow is replaced, since a slip of the hand might name the data. */
+export function saveFlow(path: string, javascript: string): void {
+  attempt(`write ${path}`, () => {
+    const opening = javascript.slice(0, javascript.indexOf("rtsqlc"));
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats?.isFile() && stats.size > 0 && !beginsWith(path, opening))
+      throw new Error("it exists, and is not a flow");
+    writeFileSync(path, javascript, { mode: 0o755 });
+  });
+}
+
+function beginsWith(path: string, text: string): boolean {
+  const head = Buffer.alloc(Buffer.byteLength(text));
+  const fd = openSync(path, "r");
+  readSync(fd, head);
+  closeSync(fd);
+  return head.toString() === text;
+}

@@ -1,0 +1,132 @@
+import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
+import { causeOf } from "../runtime/errors.js";
+import type { Settings } from "../runtime/settings.js";
+import { parsePort } from "../runtime/specs/syntax.js";
+import { AUTOCONNECT, AUTOWATCH, FIRST_LINE, flagOf, REMOTE_PORT, settingOf } from "../server/config/settings.js";
+import { runCommand } from "./commands.js";
+import type { Connection } from "./connections/connection.js";
+import { openEmbedded } from "./connections/embedded.js";
+import { openRemote } from "./connections/remote.js";
+import type { Entry } from "./entries.js";
+import { Link } from "./link.js";
+import { RowPrinter } from "./row-printer.js";
+import type { Screen } from "./screen.js";
+
+const WORDS: Readonly<Record<string, string>> = { help: "\\h", exit: "\\q", quit: "\\q" };
+
+/** Carries out statements and commands, whether they are typed or piped. */
+export class Shell {
+  readonly settings: Record<string, string>;
+  link: Link | undefined;
+  quitting = false;
+  private mistaken = false;
+  private readonly printer: RowPrinter;
+
+  constructor(
+    site: Settings,
+    readonly screen: Screen,
+    /** Its input is a script, so each query over files is finished before the next statement. */
+    private readonly scripted: boolean,
+  ) {
+    this.settings = { ...site };
+    this.printer = new RowPrinter(screen);
+  }
+
+  get failed(): boolean {
+    return this.mistaken || this.printer.failed;
+  }
+
+  get connection(): Connection {
+    return this.linked.connection;
+  }
+
+  private get linked(): Link {
+    if (this.link === undefined) throw new Error("not connected; use \\open local, or \\open HOST");
+    return this.link;
+  }
+
+  begin(): Promise<void> {
+    return this.reporting(() => this.open(settingOf(this.settings, AUTOCONNECT)));
+  }
+
+  /** It never rejects. */
+  async run({ kind, text, line }: Entry): Promise<void> {
+    const command = kind === "command" ? text : Object.hasOwn(WORDS, text.toLowerCase()) && WORDS[text.toLowerCase()];
+    await this.reporting(
+      async () => {
+        if (kind === "too long") throw new Error(`the statement is over the limit of ${MAX_SCRIPT_LENGTH} characters`);
+        await (command ? runCommand(command, this) : this.submit(text, line));
+      },
+      this.scripted ? `rtsql:${line}: ` : "",
+    );
+    if (!this.scripted) this.link?.learnWords();
+  }
+
+  say(text: string): Promise<void> {
+    return this.screen.print(`${text}\n`);
+  }
+
+  /** `place` is `local`, `none`, a host, or a host and its port. */
+  async open(place: string, givenPort?: string): Promise<void> {
+    const [, bracketed, name, ownPort] = /^(?:\[(.+)\]|([^:]+))(?::(.*))?$/.exec(place) ?? [];
+    const portText = givenPort ?? ownPort ?? settingOf(this.settings, REMOTE_PORT);
+    const port = parsePort(portText);
+    if (port === undefined) throw new Error(`a port is a number from 1 to 65535, not ${portText}`);
+    if (place === "none") return this.disconnect();
+    // The old connection goes last, so that a slip does not cost an embedded environment.
+    const connection =
+      place === "local"
+        ? await openEmbedded({ ...this.settings }, this.scripted && !this.screen.terminal)
+        : await openRemote(bracketed ?? name ?? place, port, this.settings);
+    await this.disconnect();
+    const link = new Link(connection, this.printer);
+    this.link = link;
+    link.learnWords();
+    void link.ended.then(() => {
+      if (this.link !== link) return;
+      this.link = undefined;
+      this.fail(
+        `error: the connection to ${place} is lost; \\open ${[place, givenPort ?? []].flat().join(" ")} makes a new one`,
+      );
+    });
+  }
+
+  /** `shutdown` stops a server too. */
+  async disconnect(how: "close" | "shutdown" = "close"): Promise<void> {
+    const link = how === "shutdown" ? this.linked : this.link;
+    this.link = undefined;
+    await link?.connection[how]();
+    await link?.ended;
+  }
+
+  /** Resolves when the flow has ended, and if it is watched, when its rows have been printed. */
+  async awaitEnd(flow: number, watched: boolean = this.printer.isWatching(flow)): Promise<void> {
+    const link = this.linked;
+    await link.connection.join(flow);
+    if (watched) await link.printed(flow);
+  }
+
+  private async submit(text: string, line: number): Promise<void> {
+    const link = this.linked;
+    const options = { ...this.settings, [FIRST_LINE]: String(this.scripted ? line : 1) };
+    const announced = link.connection.submit(text, options).then(async (answer) => {
+      const { message, failed, notes, flow } = answer;
+      if (notes !== "") this.screen.complain(`${notes}\n`);
+      if (failed) this.fail(this.scripted && message.startsWith("error: ") ? `rtsql:${line}: ${message}` : message);
+      else if (message !== "") await this.say(message);
+      if (flow !== undefined) await this.say(`Started flow: flow[mId=${flow}]`);
+      return answer;
+    });
+    const { flow, finite } = await link.holdingRows(announced);
+    if (flow !== undefined && finite && this.scripted) await this.awaitEnd(flow, flagOf(this.settings, AUTOWATCH));
+  }
+
+  private async reporting(work: () => Promise<void>, place: string = ""): Promise<void> {
+    await work().catch((error) => this.fail(`${place}error: ${causeOf(error)}`));
+  }
+
+  private fail(message: string): void {
+    this.mistaken = true;
+    this.screen.complain(`${message}\n`);
+  }
+}

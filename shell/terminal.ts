@@ -1,0 +1,152 @@
+import { clearScreenDown, createInterface, cursorTo, type Interface, moveCursor } from "node:readline";
+import { printable } from "../runtime/printable.js";
+import type { Settings } from "../runtime/settings.js";
+import { complete } from "./completion.js";
+import { type Entry, EntryReader } from "./entries.js";
+import { HISTORY_SIZE, History } from "./history.js";
+import type { Screen } from "./screen.js";
+import { Shell } from "./shell.js";
+
+const PROMPTS = { first: "rtsql> ", further: "    -> " };
+const NO_WORDS = { streams: [], functions: [] };
+
+/** The shell at a terminal. Whatever is printed goes above the line that is being typed. */
+export class Terminal implements Screen {
+  readonly terminal = true;
+  private readonly shell: Shell;
+  private readonly reader = new EntryReader();
+  private readonly history = new History();
+  /** The list that readline goes through. */
+  private readonly recalled = [...this.history.entries];
+  private readonly editor: Interface;
+  private readonly canRedraw = process.env.TERM !== "dumb";
+  /** Typed while an entry was being carried out. */
+  private readonly waiting: Entry[] = [];
+  private busy = true;
+  private closed = false;
+  private wake = (): void => {};
+  private abandon = (): void => {};
+
+  constructor(settings: Settings) {
+    this.shell = new Shell(settings, this, false);
+    this.editor = createInterface({
+      input: process.stdin,
+      output: process.stdout,
+      prompt: "",
+      history: this.recalled,
+      historySize: HISTORY_SIZE + 1,
+      completer: (line: string) => complete(line, this.reader.pending, this.shell.link?.vocabulary ?? NO_WORDS),
+    });
+    this.editor.on("line", (line) => this.onLine(line)).on("SIGINT", () => this.interrupt());
+    this.editor.on("SIGCONT", () => this.prompt());
+    this.editor.on("error", () => this.editor.close());
+    this.editor.on("close", () => {
+      this.closed = true;
+      this.wake();
+    });
+  }
+
+  /** Resolves when the user has quit, or `stop` is aborted. */
+  async run(banner: string, stop: AbortSignal): Promise<void> {
+    const { shell, waiting } = this;
+    stop.addEventListener("abort", () => {
+      shell.quitting = true;
+      this.abandon();
+      this.wake();
+    });
+    await this.print(banner);
+    await shell.begin();
+    while (!shell.quitting && (waiting.length > 0 || !this.closed)) {
+      const entry = waiting.shift();
+      this.busy = entry !== undefined;
+      this.prompt();
+      await new Promise<void>((resolve) => {
+        if (entry === undefined) this.wake = resolve;
+        else void shell.run(entry).then(resolve);
+        this.abandon = resolve;
+      });
+    }
+    this.busy = true;
+    this.prompt();
+    if (this.closed && !shell.quitting) process.stdout.write("\n");
+    this.editor.close();
+    await this.unwatchAll();
+    await shell.disconnect();
+    await this.print("Goodbye\n");
+  }
+
+  async print(text: string): Promise<void> {
+    this.write(process.stdout, text);
+  }
+
+  complain(text: string): void {
+    this.write(process.stderr, text);
+  }
+
+  private write(stream: NodeJS.WriteStream, text: string): void {
+    const { editor } = this;
+    const isShown = !this.closed && editor.getPrompt() + editor.line !== "";
+    if (isShown) this.erase();
+    stream.write(printable(text));
+    if (isShown) this.redraw();
+  }
+
+  private erase(): void {
+    const { stdout } = process;
+    if (!this.canRedraw) return void stdout.write("\n");
+    moveCursor(stdout, 0, -this.editor.getCursorPos().rows);
+    cursorTo(stdout, 0);
+    clearScreenDown(stdout);
+    // Else readline would go up as many rows again, and draw over what has been printed.
+    Object.assign(this.editor, { prevRows: 0 });
+  }
+
+  private redraw(): void {
+    this.editor.prompt(true);
+    if (!this.canRedraw) process.stdout.write(this.editor.line);
+  }
+
+  private prompt(): void {
+    const next = this.busy ? "" : PROMPTS[this.reader.isOpen ? "further" : "first"];
+    if (this.closed) return;
+    this.editor.setPrompt(next);
+    if (next !== "") this.redraw();
+  }
+
+  private onLine(line: string): void {
+    const entries = this.reader.read(line);
+    for (const { recall, kind } of entries) if (kind !== "too long") this.history.add(recall);
+    this.recalled.splice(0, this.recalled.length, ...this.history.entries);
+    this.busy ||= this.waiting.push(...entries) > 0;
+    this.prompt();
+    if (entries.length > 0) this.wake();
+  }
+
+  /** Ctrl-C gives up the first of these that there is: a wait, what has been typed, the watching of flows. */
+  private interrupt(): void {
+    const { editor, reader } = this;
+    const hasText = reader.isOpen || editor.line !== "";
+    const shown = `${editor.getPrompt()}${editor.line}^C\n`;
+    this.waiting.length = 0;
+    reader.cancel();
+    editor.write(null, { ctrl: true, name: "e" });
+    editor.write(null, { ctrl: true, name: "u" });
+    if (!this.busy) editor.setPrompt(PROMPTS.first);
+    this.write(process.stdout, shown);
+    if (this.busy) this.abandon();
+    else if (!hasText) {
+      void this.unwatchAll().then((flows) =>
+        this.print(
+          flows.length > 0 ? `No longer watching flow ${flows.join(", ")}; \\w watches again\n` : "\\q quits\n",
+        ),
+      );
+    }
+  }
+
+  private async unwatchAll(): Promise<readonly number[]> {
+    const connection = this.shell.link?.connection;
+    const flows = (await connection?.watched().catch(() => undefined)) ?? [];
+    await Promise.allSettled(flows.map((flow) => connection?.unwatch(flow)));
+    return flows;
+  }
+}
