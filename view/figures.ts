@@ -1,0 +1,60 @@
+import type { Summary } from "../runtime/monitor/report.js";
+import { html, type Part, setText } from "./dom.js";
+import { formatCount, formatDuration, NOTHING, plural, SECOND } from "./format.js";
+import { MISHAP_KINDS, type MishapKind } from "./mishaps.js";
+import { rate } from "./rate.js";
+
+/** `refresh` updates the value, and gives the note beneath it. */
+function tile(name: string, label: string, value: Element, refresh: (summary: Summary) => string): Part<Summary> {
+  const note = html("dd", "note");
+  return {
+    element: html("div", `tile ${name}`, html("dt", {}, label), html("dd", "value", value), note),
+    update: (summary) => setText(note, refresh(summary)),
+  };
+}
+
+function ago(now: number, time: number): string {
+  return now - time < SECOND ? "just now" : `${formatDuration(SECOND * Math.round((now - time) / SECOND))} ago`;
+}
+
+function rateTile(total: "events" | "rows", label: string, noun: string, verb: string): Part<Summary> {
+  const present = rate(`${total}PerSecond`);
+  return tile(total, label, present.element, (summary) => {
+    present.update(summary.beats);
+    return `${plural(summary[total], noun)} ${verb}`;
+  });
+}
+
+function lagTile(): Part<Summary> {
+  const lag = html("span", { title: "The age of the newest event when the flow took it. Files have none" });
+  return tile("lag", "Lag", lag, ({ now, lagMillis, lastEventAt }) => {
+    setText(lag, lagMillis === null ? NOTHING : formatDuration(lagMillis));
+    return lastEventAt === null ? "no event yet" : `last event ${ago(now, lastEventAt)}`;
+  });
+}
+
+function mishapTile({ key, title, tone }: MishapKind): Part<Summary> {
+  const link = html("a", { href: `#${key}` });
+  return tile(key, title, link, (summary) => {
+    const { count, examples } = summary[key];
+    setText(link, formatCount(count));
+    link.className = count > 0 ? tone : "";
+    return examples[0] === undefined ? "none" : `latest ${ago(summary.now, examples[0].at)}`;
+  });
+}
+
+/** The row of headline numbers. */
+export function figures(): Part<Summary> {
+  const tiles = [
+    rateTile("events", "Events per second", "event", "read"),
+    rateTile("rows", "Rows per second", "row", "given"),
+    lagTile(),
+    ...MISHAP_KINDS.map(mishapTile),
+  ];
+  return {
+    element: html("dl", "figures", ...tiles.map(({ element }) => element)),
+    update(summary: Summary): void {
+      for (const each of tiles) each.update(summary);
+    },
+  };
+}

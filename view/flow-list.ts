@@ -1,0 +1,84 @@
+import type { FlowList, ListedFlow } from "../runtime/monitor/report.js";
+import { html, keyedChildren, type Part, scroller, setText } from "./dom.js";
+import { formatCount, formatDuration, NOTHING } from "./format.js";
+import { type Health, healthBadge } from "./health.js";
+import { rate } from "./rate.js";
+import { colouredSql } from "./sql.js";
+
+const FIGURES = ["Events per second", "Lag", "Late", "Rejected", "Watchers"] as const;
+
+function healthOf({ trouble, summary }: ListedFlow): Health {
+  if (summary === null) return ["bad", trouble ?? "it does not answer"];
+  const reason = trouble ?? summary.trouble;
+  return reason === null ? ["good", "Healthy"] : ["warn", reason];
+}
+
+/** On a narrow screen there are no headings, and each cell shows its own label. */
+function figureCell(label: (typeof FIGURES)[number]): HTMLElement {
+  return html("td", { class: "number", "data-label": label });
+}
+
+function showCount(cell: Element, count: number | undefined, tone: string): void {
+  setText(cell, count === undefined ? NOTHING : formatCount(count));
+  cell.className = count ? `number ${tone}` : "number";
+}
+
+function flowRow({ id }: ListedFlow): Part<ListedFlow> {
+  const name = html("span", "name");
+  const query = html("div");
+  const health = healthBadge();
+  const events = rate("eventsPerSecond");
+  const speed = figureCell("Events per second");
+  const lag = figureCell("Lag");
+  const late = figureCell("Late");
+  const rejected = figureCell("Rejected");
+  const watchers = figureCell("Watchers");
+  speed.append(events.element);
+  const link = html("a", { href: `flows/${id}/` }, `Flow ${id}`, name);
+  const texts = [html("th", { scope: "row" }, link), html("td", "text", query), html("td", "state", health.element)];
+  return {
+    element: html("tr", {}, ...texts, speed, lag, late, rejected, watchers),
+    update(flow: ListedFlow): void {
+      const { summary } = flow;
+      const lagMillis = summary?.lagMillis ?? null;
+      setText(name, flow.name ?? "");
+      if (query.textContent !== flow.query) query.replaceChildren(colouredSql(flow.query));
+      health.update(healthOf(flow));
+      events.update(summary?.beats ?? []);
+      setText(lag, lagMillis === null ? NOTHING : formatDuration(lagMillis));
+      showCount(late, summary?.late.count, "warn");
+      showCount(rejected, summary?.rejected.count, "bad");
+      showCount(watchers, flow.watchers, "");
+    },
+  };
+}
+
+export function flowList(): Part<FlowList> {
+  const headings = [
+    ...["Flow", "Query", "Health"].map((label) => html("th", {}, label)),
+    ...FIGURES.map((label) => html("th", "number", label)),
+  ];
+  const body = html("tbody");
+  const table = scroller("Flows", html("table", {}, html("thead", {}, html("tr", {}, ...headings)), body));
+  const empty = html(
+    "div",
+    "empty",
+    html("h2", {}, "No flows are running"),
+    html(
+      "p",
+      {},
+      "Connect with ",
+      html("code", {}, "flumebase shell"),
+      " and run a SELECT. Its flow will appear here.",
+    ),
+  );
+  const showFlows = keyedChildren(body, ({ id }: ListedFlow) => id, flowRow);
+  return {
+    element: html("section", "flows", table, empty),
+    update({ flows }: FlowList): void {
+      table.hidden = flows.length === 0;
+      empty.hidden = flows.length > 0;
+      showFlows(flows);
+    },
+  };
+}

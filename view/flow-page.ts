@@ -1,0 +1,26 @@
+import type { Report } from "../runtime/monitor/report.js";
+import { html, type Part, panel, scroller } from "./dom.js";
+import { figures } from "./figures.js";
+import { MISHAP_KINDS, mishapPanel } from "./mishaps.js";
+import { outputPanel } from "./outputs.js";
+import { planPanel } from "./plan.js";
+import { colouredSql } from "./sql.js";
+
+export function flowPage(first: Report): Part<Report> {
+  const [headline, plan, outputs] = [figures(), planPanel(first), outputPanel(first)];
+  const mishaps = MISHAP_KINDS.map(mishapPanel);
+  const query = panel("query", "Query", [], scroller("Query", html("pre", {}, colouredSql(first.script))));
+  return {
+    element: html(
+      "div",
+      "flow",
+      headline.element,
+      html("div", "definition", query, plan.element),
+      outputs.element,
+      html("div", "mishaps", ...mishaps.map(({ element }) => element)),
+    ),
+    update(report: Report): void {
+      for (const part of [headline, plan, outputs, ...mishaps]) part.update(report);
+    },
+  };
+}
