@@ -47,5 +47,5 @@ export function axes(): uPlot.Axis[] {
 /** Left to itself, uPlot puts a lone point on an axis that begins in 1970. */
 export function timeRange({ data: [times] }: uPlot): uPlot.Range.MinMax {
   const [first, last] = [times[0] ?? 0, times[times.length - 1] ?? 0];
-  return first === last ? [first - SECOND, last + SECOND] : [first, last];
+  return first === last ? [first - MINUTE, last + MINUTE] : [first, last];
 }

@@ -71,7 +71,7 @@ export function columnChart({ column: { column: name } }: Plotted): Part<Plotted
     const options: uPlot.Options = {
       width: frame.clientWidth,
       height: HEIGHT,
-      padding: [8, 24, 0, 0],
+      padding: [8, 30, 0, 0],
       scales: { x: { time: false, range: timeRange } },
       axes: axes(),
       series: [{}, ...lines.map(seriesOf)],
