@@ -9,7 +9,7 @@ import type { Environment } from "./environment/environment.js";
 import type { Flow } from "./flows/flow.js";
 import type { Gate } from "./gate.js";
 
-const SERVER_METRICS: readonly Family<Environment>[] = [
+export const SERVER_METRICS: readonly Family<Environment>[] = [
   { name: "flumebase_flows", help: "Flows that the server has", samples: ({ flows }) => [[flows.running.size]] },
   ofEachFlow("flumebase_flow_up", "1 if the flow's process is running, else 0", ({ trouble }) =>
     Number(trouble === null),

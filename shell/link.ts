@@ -19,7 +19,7 @@ export class Link {
     this.ended = this.printAll();
   }
 
-  /** No row is printed until the work is done, so that a flow's rows follow the line that announces it. */
+  /** No new flow is printed until the work is done, so that its rows follow the line that announces it. */
   holdingRows<T>(work: Promise<T>): Promise<T> {
     this.held = work.catch(() => {});
     return work;
@@ -44,8 +44,8 @@ export class Link {
 
   private async printAll(): Promise<void> {
     for (let items = await this.connection.take(); items !== undefined; items = await this.connection.take()) {
-      await this.held;
       for (const item of items) {
+        if (item.kind === "header") await this.held;
         await this.printer.show(item);
         if (item.kind === "end") this.unwatched.add(item.flow);
       }

@@ -22,6 +22,8 @@ export class RowPrinter {
   failed = false;
   private readonly watches = new Map<number, Watch>();
   private readonly skipped = new Map<number, number>();
+  /** From the second flow that is watched, until none is. */
+  private labelled = false;
   private noticeTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly screen: Screen) {}
@@ -34,6 +36,7 @@ export class RowPrinter {
     if (kind === "header") {
       const table = this.screen.terminal ? new FlowTable(text, detail?.split(",") ?? []) : undefined;
       this.watches.set(flow, { table, used: 0, at: 0 });
+      this.labelled = this.watches.size > 1;
       if (table === undefined) await this.print(flow, text);
     } else if (kind === "rows") {
       await this.print(flow, this.screen.terminal ? this.forTerminal(flow, text) : text);
@@ -66,9 +69,7 @@ export class RowPrinter {
   private async print(flow: number, text: string): Promise<void> {
     if (text === "") return;
     const label = `flow ${flow}${this.screen.terminal ? "  " : "\t"}`;
-    await this.screen.print(
-      this.watches.size > 1 ? `${label}${text.slice(0, -1).replaceAll("\n", `\n${label}`)}\n` : text,
-    );
+    await this.screen.print(this.labelled ? `${label}${text.slice(0, -1).replaceAll("\n", `\n${label}`)}\n` : text);
   }
 
   private forTerminal(flow: number, text: string): string {

@@ -1,14 +1,16 @@
-import { chmodSync, cpSync, existsSync, readdirSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { BUILT_IN } from "../compiler/check/function-call.js";
-import { SETTINGS } from "../compiler/check/settings.js";
 import { translate } from "../compiler/index.js";
 import { COMMON_PROPERTIES, FORMATS } from "../compiler/library/formats/index.js";
+import { FLOW_METRICS } from "../runtime/monitor/metrics.js";
 import { SINKS } from "../runtime/sinks/spec.js";
 import { SOURCES } from "../runtime/sources/spec.js";
+import { ALL_SETTINGS } from "../server/config/settings.js";
+import { SERVER_METRICS } from "../server/web.js";
 import { ROOT, read, scratch } from "./support/folders.js";
-import { CLI, execute } from "./support/programs.js";
+import { CLI, execute, FLUMEBASE } from "./support/programs.js";
 
 const PAGES = [
   "README.md",
@@ -23,8 +25,13 @@ const blocks = (page, language) =>
 async function replay(transcript) {
   const cwd = scratch({ "bin/rtsqlc": `#!/bin/sh\nexec '${process.execPath}' '${CLI}' "$@"\n` });
   chmodSync(join(cwd, "bin/rtsqlc"), 0o755);
+  symlinkSync(FLUMEBASE, join(cwd, "bin/flumebase"));
   cpSync(join(ROOT, "examples"), join(cwd, "examples"), { recursive: true });
-  const env = { ...process.env, PATH: [join(cwd, "bin"), dirname(process.execPath), process.env.PATH].join(":") };
+  const env = {
+    ...process.env,
+    FLUMEBASE_CONF_DIR: cwd,
+    PATH: [join(cwd, "bin"), dirname(process.execPath), process.env.PATH].join(":"),
+  };
   let result = "";
   for (const [line, command] of transcript.matchAll(/^\$ (.*)\n/gm)) {
     result += line + (await execute("sh", ["-c", `exec 2>&1; ${command}`], { cwd, env })).stdout;
@@ -73,7 +80,8 @@ test("the reference pages say what the definitions do", () => {
     ...[...BUILT_IN.values()].map(({ name, help }) => row(quoted(name), help)),
     ...[...SOURCES, ...SINKS].map(specRow),
     ...Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
-    ...[...SETTINGS].map(([key, { initial, help }]) => row(quoted(key), quoted(initial), help)),
+    ...[...ALL_SETTINGS].map(([key, { initial, help }]) => row(quoted(key), initial && quoted(initial), help)),
+    ...[...FLOW_METRICS, ...SERVER_METRICS].map(({ name, help }) => row(quoted(name), help)),
   ];
   const manual = PAGES.map((page) => read(ROOT, page)).join("\n");
   expect(rows.filter((line) => !manual.includes(line))).toEqual([]);

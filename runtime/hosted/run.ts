@@ -26,6 +26,13 @@ function send(message: FromFlow, sent: () => void = () => {}): void {
   process.send?.(message, undefined, {}, sent);
 }
 
+/** The cures in messages are a flow.js's options. */
+function inShellTerms(line: string): string {
+  return line
+    .replaceAll(" --set flumebase.", " \\set flumebase.")
+    .replace(/ \((?:see --help|--rejects FILE [^)]*)\)$/, "");
+}
+
 export async function runHosted(definition: FlowDefinition): Promise<void> {
   // One listener from the start, since several messages can come in one turn.
   let flow: HostedFlow | undefined;
@@ -117,7 +124,7 @@ class HostedFlow implements Supervisor {
           : this.finishable(await openSource(spec, options)),
       clock: Date.now,
       repeat,
-      say: (line) => send({ type: "say", line }),
+      say: (line) => send({ type: "say", line: inShellTerms(line) }),
     };
   }
 

@@ -33,6 +33,7 @@ function isOwnersKey(key: string): boolean {
 export class Submission {
   private readonly lines: string[] = [];
   private readonly notes: string[] = [];
+  private readonly ignored = new Set<string>();
   private started: { flow: number; finite: boolean } | undefined;
   private readonly settings: Record<string, string> = {};
 
@@ -66,8 +67,7 @@ export class Submission {
     const { policy, settings } = this.environment;
     if (!SETTINGS.has(key)) return;
     if (policy === undefined || !isOwnersKey(key)) this.settings[key] = value;
-    else if (value !== settingOf(settings, key))
-      this.notes.push(`warning: ${key} is for the server's owner to set, and is ignored`);
+    else if (value !== settingOf(settings, key)) this.ignored.add(key);
   }
 
   private async carryOut(source: StatementText): Promise<void> {
@@ -103,11 +103,13 @@ export class Submission {
   }
 
   private async startFlow({ text }: StatementText, checked: Checked, name: string | undefined): Promise<void> {
-    const { definitions, flows, settings } = this.environment;
+    const { definitions, flows, settings, policy } = this.environment;
     const flow = flows.last + 1;
     const definition = definitions.define(text, { ...this.settings }, checked, flow);
     const watcher = flagOf({ ...settings, ...this.options }, AUTOWATCH) ? this.session : undefined;
-    const said = await flows.start(definition, name, { ...settings, ...this.settings }, watcher);
+    for (const key of this.ignored) this.notes.push(`warning: ${key} is for the server's owner to set, and is ignored`);
+    const forPorts = policy === undefined ? { ...settings, ...this.options, ...this.settings } : settings;
+    const said = await flows.start(definition, name, forPorts, watcher);
     this.notes.push(...said.map((line) => printable(`flow ${flow}: ${line}`)));
     this.started = { flow, finite: definition.finite };
   }

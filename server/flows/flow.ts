@@ -295,5 +295,5 @@ export class Flow implements Recipe, Subscriber {
 /** The error among what a process said, with the lines that explain it. */
 function failureOf(said: readonly string[]): string | undefined {
   const first = said.findIndex((line) => line.startsWith("error: "));
-  return first < 0 ? undefined : said.slice(first).join("\n").slice("error: ".length).replace(" (see --help)", "");
+  return first < 0 ? undefined : said.slice(first).join("\n").slice("error: ".length);
 }

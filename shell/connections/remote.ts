@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { SETTINGS } from "../../compiler/check/settings.js";
 import { causeOf } from "../../runtime/errors.js";
 import type { Struct } from "../../runtime/flume/thrift/read.js";
 import { type Fields, i16, i64, string, stringMap, type Typed } from "../../runtime/flume/thrift/write.js";
@@ -77,7 +78,7 @@ class Remote implements Connection {
   }
 
   async submit(text: string, options: Settings): Promise<Answer> {
-    const own = Object.entries(options).filter(([key]) => /^(?:flumebase\.|fs\.default\.name$)/.test(key));
+    const own = Object.entries(options).filter(([key]) => key.startsWith("flumebase.") || SETTINGS.has(key));
     const sent = { ...Object.fromEntries(own), [SUBMITTER_SESSION]: String(this.id) };
     const reply = required(
       (await this.client.call("submitQuery", { 1: string(text), 2: stringMap(sent) })).struct(0),

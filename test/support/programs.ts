@@ -5,6 +5,7 @@ import { CompileError, compile, translate } from "../../compiler/index.js";
 import { jsonLines, linesOf, ROOT, scratch } from "./folders.js";
 
 export const CLI = join(ROOT, "dist/bin/rtsqlc.js");
+export const FLUMEBASE = join(ROOT, "bin/flumebase");
 
 export const eventually = (check, timeout = 30_000) => vi.waitFor(check, { timeout, interval: 10 });
 
