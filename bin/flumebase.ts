@@ -53,14 +53,15 @@ async function main(given: readonly string[]): Promise<boolean> {
   for (const warning of warnings) console.error(printableLine(`warning: ${warning}`));
   const port = Number(settingOf(settings, REMOTE_PORT));
   if (action === "shell") return runShell(settings);
-  if (action === "server") await runServer(settings, config, (lines) => void reportStart({ lines }));
-  else
-    console.log(
-      (action === "start" ? await startDaemon(given.slice(1), port) : [await stopDaemon(port)])
-        .map(printableLine)
-        .join("\n"),
-    );
-  return true;
+  if (action === "server") return runServer(settings, config, (lines) => void reportStart({ lines }));
+  if (action === "start") {
+    for (const line of await startDaemon(given.slice(1), port)) console.log(printableLine(line));
+    return true;
+  }
+  const errors = await stopDaemon(port);
+  for (const line of errors) console.error(printableLine(line));
+  console.log("stopped the server");
+  return errors.length === 0;
 }
 
 // thrift calls `new Buffer`, which is nothing that a user can act on.

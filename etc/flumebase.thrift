@@ -4,9 +4,10 @@
 namespace java com.odiago.flumebase.thrift
 namespace py flumebase
 
+// It is a map's key, which in Python must not change.
 struct TFlowId {
   1: required i64 id
-}
+} (python.immutable = "")
 
 struct TSessionId {
   1: required i64 id

@@ -46,17 +46,25 @@ export function isOpenTo(realPath: string, use: FileUse, folders: Folders): bool
   return isIn(folders[use]) && !isIn(folders.closed);
 }
 
+function refusalOf(use: FileUse): Error {
+  return new Error(`it is outside the folders that this server lets a query ${use}`);
+}
+
+/** For a folder that is to be listed, since names can be secrets too. */
+export function checkQueryFolder(path: string): void {
+  if (confinement !== undefined && !isOpenTo(realPathOf(path), "read", confinement)) throw refusalOf("read");
+}
+
 /** Opens a file that a query names. A link can appear at any time, so each opening is checked. */
 export function openQueryFile(path: string, flags: number, use: FileUse): number {
   if (confinement === undefined) return openSync(path, flags);
-  const refusal = (): Error => new Error(`it is outside the folders that this server lets a query ${use}`);
   const real = realPathOf(path);
-  if (!isOpenTo(real, use, confinement)) throw refusal();
+  if (!isOpenTo(real, use, confinement)) throw refusalOf(use);
   const fd = openSync(real, flags | constants.O_NOFOLLOW);
   // A folder on the way may have become a link since.
   const opened = existsSync("/proc/self/fd") ? readlinkSync(`/proc/self/fd/${fd}`) : realPathOf(real);
   const isInside = isOpenTo(opened, use, confinement);
   if (isInside && !fstatSync(fd).isCharacterDevice() && !fstatSync(fd).isBlockDevice()) return fd;
   closeSync(fd);
-  throw isInside ? new Error("it is a device") : refusal();
+  throw isInside ? new Error("it is a device") : refusalOf(use);
 }

@@ -1,6 +1,6 @@
 // `flumebase start` and `flumebase stop`.
 import { spawn } from "node:child_process";
-import { mkdirSync, openSync } from "node:fs";
+import { createReadStream, mkdirSync, openSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { attempt, UsageError } from "../runtime/errors.js";
@@ -39,15 +39,22 @@ export async function startDaemon(args: readonly string[], port: number): Promis
   return [`started the server as process ${child.pid}; its log is ${logFile}`, ...report.lines];
 }
 
-export async function stopDaemon(port: number): Promise<string> {
-  const { pidFile } = runFolders(port);
+/** Gives the errors that the server has logged as it stopped. */
+export async function stopDaemon(port: number): Promise<string[]> {
+  const { pidFile, logFile } = runFolders(port);
+  const start = statSync(logFile, { throwIfNoEntry: false })?.size;
   const pid = serverIn(pidFile);
   if (pid === undefined)
     throw new Error(`no server is running, going by ${pidFile}; give stop the --port or --config that the server has`);
   attempt(`stop process ${pid}`, () => process.kill(pid, "SIGTERM"));
   for (const end = performance.now() + STOP_MILLIS; isRunning(pid); await sleep(20)) {
     if (performance.now() > end)
-      throw new Error(`the server, process ${pid}, has not stopped in ${STOP_MILLIS / 1000} s`);
+      throw new Error(`the server, process ${pid}, is still delivering rows after ${STOP_MILLIS / 1000} s`);
   }
-  return "stopped the server";
+  const logged = start === undefined ? [] : await createReadStream(logFile, { start }).toArray();
+  return (
+    Buffer.concat(logged)
+      .toString()
+      .match(/(?<=^\S+ )(?:flow \d+: )?error: .*/gm) ?? []
+  );
 }

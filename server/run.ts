@@ -28,15 +28,21 @@ function log(line: string): void {
   process.stderr.write(`${new Date().toISOString()} ${printableLine(line)}\n`);
 }
 
-/** Runs a server until a signal or a client stops it. `onReady` is given the lines that say where it listens. */
+/**
+ * Runs a server until a signal or a client stops it, and resolves to whether no row was given up then. `onReady` is
+ * given the lines that say where it listens.
+ */
 export async function runServer(
   settings: Settings,
   siteFile: string | undefined,
   onReady: (lines: readonly string[]) => void,
-): Promise<void> {
+): Promise<boolean> {
   const stopping = new AbortController();
   const stop = (): void => stopping.abort();
-  process.on("SIGINT", stop).on("SIGTERM", stop).on("SIGHUP", stop);
+  // After a second signal, the flows stop by themselves.
+  let signals = 0;
+  const onSignal = (): void => (++signals > 1 ? process.exit(1) : stop());
+  process.on("SIGINT", onSignal).on("SIGTERM", onSignal).on("SIGHUP", stop);
   process.stderr.on("error", () => {});
 
   const bind = settingOf(settings, SERVER_BIND);
@@ -67,8 +73,9 @@ export async function runServer(
     onReady(lines);
     if (!stopping.signal.aborted) await once(stopping.signal, "abort");
     log("shutting down");
-  } finally {
     clients.stopAccepting();
+    return await environment.shutdown();
+  } finally {
     await environment?.shutdown();
     await new Promise((resolve) => setTimeout(resolve, sessions.size > 0 ? LAST_ROWS_MILLIS : 0));
     pidFile.release();

@@ -2,7 +2,7 @@ import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
 import { causeOf } from "../runtime/errors.js";
 import type { Settings } from "../runtime/settings.js";
 import { parsePort } from "../runtime/specs/syntax.js";
-import { AUTOCONNECT, AUTOWATCH, FIRST_LINE, flagOf, REMOTE_PORT, settingOf } from "../server/config/settings.js";
+import { AUTOCONNECT, FIRST_LINE, REMOTE_PORT, settingOf } from "../server/config/settings.js";
 import { runCommand } from "./commands.js";
 import type { Connection } from "./connections/connection.js";
 import { openEmbedded } from "./connections/embedded.js";
@@ -99,11 +99,11 @@ export class Shell {
     await link?.ended;
   }
 
-  /** Resolves when the flow has ended, and if it is watched, when its rows have been printed. */
-  async awaitEnd(flow: number, watched: boolean = this.printer.isWatching(flow)): Promise<void> {
+  /** Resolves when the flow has ended, and if this shell `hears` it, when all that it gave has been printed. */
+  async awaitEnd(flow: number, hears: boolean = this.printer.isWatching(flow)): Promise<void> {
     const link = this.linked;
     await link.connection.join(flow);
-    if (watched) await link.printed(flow);
+    if (hears) await link.printed(flow);
   }
 
   private async submit(text: string, line: number): Promise<void> {
@@ -112,17 +112,19 @@ export class Shell {
     const announced = link.connection.submit(text, options).then(async (answer) => {
       const { message, failed, notes, flow } = answer;
       if (notes !== "") this.screen.complain(`${notes}\n`);
+      if (failed && this.quitting) return answer;
       if (failed) this.fail(this.scripted && message.startsWith("error: ") ? `rtsql:${line}: ${message}` : message);
       else if (message !== "") await this.say(message);
       if (flow !== undefined) await this.say(`Started flow: flow[mId=${flow}]`);
       return answer;
     });
     const { flow, finite } = await link.holdingRows(announced);
-    if (flow !== undefined && finite && this.scripted) await this.awaitEnd(flow, flagOf(this.settings, AUTOWATCH));
+    if (flow !== undefined && finite && this.scripted && !this.quitting) await this.awaitEnd(flow, true);
   }
 
   private async reporting(work: () => Promise<void>, place: string = ""): Promise<void> {
-    await work().catch((error) => this.fail(`${place}error: ${causeOf(error)}`));
+    // What a signal has cut short is no mistake.
+    await work().catch((error) => this.quitting || this.fail(`${place}error: ${causeOf(error)}`));
   }
 
   private fail(message: string): void {

@@ -4,6 +4,7 @@ import type { Settings } from "../runtime/settings.js";
 import { complete } from "./completion.js";
 import { type Entry, EntryReader } from "./entries.js";
 import { HISTORY_SIZE, History } from "./history.js";
+import { takePastesAsKeys } from "./pastes.js";
 import type { Screen } from "./screen.js";
 import { Shell } from "./shell.js";
 
@@ -38,8 +39,11 @@ export class Terminal implements Screen {
       completer: (line: string) => complete(line, this.reader.pending, this.shell.link?.vocabulary ?? NO_WORDS),
     });
     this.editor.on("line", (line) => this.onLine(line)).on("SIGINT", () => this.interrupt());
+    takePastesAsKeys(this.editor);
     this.editor.on("SIGCONT", () => this.prompt());
-    this.editor.on("error", () => this.editor.close());
+    // A terminal that has gone cannot be put back in its mode, and SIGHUP or the end of input follows.
+    this.editor.on("error", () => {});
+    process.stdin.on("error", () => {});
     this.editor.on("close", () => {
       this.closed = true;
       this.wake();
@@ -117,7 +121,7 @@ export class Terminal implements Screen {
     const entries = this.reader.read(line);
     for (const { recall, kind } of entries) if (kind !== "too long") this.history.add(recall);
     this.recalled.splice(0, this.recalled.length, ...this.history.entries);
-    this.busy ||= this.waiting.push(...entries) > 0;
+    if (this.waiting.push(...entries) > 0) this.busy = true;
     this.prompt();
     if (entries.length > 0) this.wake();
   }

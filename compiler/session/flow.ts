@@ -22,6 +22,11 @@ import { StatementError, type StatementText } from "./statement.js";
 /** What a hosted flow's saved state knows its output by, since `\name` may change the name. */
 const HOSTED_OUTPUT = "flow";
 
+export interface Declaration {
+  readonly source: StatementText;
+  readonly statement: CreateFunction;
+}
+
 export interface FlowSource {
   readonly query: Relation;
   readonly name: string;
@@ -31,7 +36,7 @@ export interface FlowSource {
   readonly script: string;
   /** Where the modules of functions are looked for. */
   readonly folder: string;
-  declarationOf(name: string): { readonly source: StatementText; readonly statement: CreateFunction };
+  declarationOf(name: string): Declaration;
 }
 
 /** A flow.js like any other. */
@@ -51,20 +56,27 @@ export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "
     return await bundle(emit(plan, flow.script), flow.folder, functions.length > 0, entry);
   } catch (error) {
     // Each declaration has a text of its own, so the one at fault is found by trying each alone.
-    for (const definition of functions) {
-      const { source, statement } = flow.declarationOf(definition.name);
-      const diagnostics = new Diagnostics(source.text);
-      await bundleImport(definition, flow.folder).catch((own) => reportModuleErrors(own, [statement], diagnostics));
-      if (diagnostics.errorCount > 0) throw new StatementError(source.render(diagnostics.all()));
-    }
+    for (const definition of functions) await checkModule(definition, flow.declarationOf(definition.name), flow.folder);
     throw error;
   }
 }
 
-function bundleImport(definition: UserFunction, folder: string): Promise<string> {
+/** Rejects unless the function's module compiles, and exports it. */
+export async function checkModule(
+  definition: UserFunction,
+  { source, statement }: Declaration,
+  folder: string,
+): Promise<void> {
   const program = new Block();
   program.add(userImport(definition), code`export default ${importedName(definition.name)};`);
-  return bundle(program.render(), folder, true, "main");
+  try {
+    await bundle(program.render(), folder, true);
+  } catch (error) {
+    const diagnostics = new Diagnostics(source.text);
+    throw reportModuleErrors(error, [statement], diagnostics)
+      ? new StatementError(source.render(diagnostics.all()))
+      : error;
+  }
 }
 
 /** Each part of each expression, and the step over whose rows it is worked out. */

@@ -30,6 +30,10 @@ export class ConsoleOutlet implements Outlet {
     return this;
   }
 
+  get isHeld(): boolean {
+    return this.watching === "patient" && this.untaken >= MOST_UNTAKEN;
+  }
+
   watch(watching: Watching): void {
     this.watching = watching;
     this.wake();
@@ -59,9 +63,7 @@ export class ConsoleOutlet implements Outlet {
 
   async flush(): Promise<void> {
     if (this.count > 0) this.post();
-    while (this.watching === "patient" && this.untaken >= MOST_UNTAKEN) {
-      await new Promise<void>((wake) => (this.wake = wake));
-    }
+    while (this.isHeld) await new Promise<void>((wake) => (this.wake = wake));
   }
 
   async settled(): Promise<void> {}

@@ -30,8 +30,6 @@ export interface Launch {
   /** Other flows may read its rows. */
   readonly publishes: boolean;
   readonly watching: Watching;
-  /** A user's function may never return, and the flow then never hear that the environment has gone. */
-  readonly hasUserCode: boolean;
 }
 
 export type ToFlow =
@@ -54,6 +52,10 @@ export type FromFlow =
   | { readonly type: "saved"; readonly spool: number; readonly offset: number }
   | { readonly type: "publish"; readonly rows: readonly PublishedRow[] }
   | { readonly type: "report"; readonly report: Report }
+  /** While it finishes: it has got further, or waits for what is sure to come. */
+  | { readonly type: "progress" }
+  /** The process group of an `exec` source's command, which must not outlive the flow. */
+  | { readonly type: "command"; readonly group: number; readonly running: boolean }
   /** `stopped`: it did not come to the end of its input. */
   | { readonly type: "done"; readonly stopped: boolean };
 

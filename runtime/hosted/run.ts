@@ -19,6 +19,8 @@ import { SpoolReader } from "./spool-source.js";
 
 /** How long a flow whose environment has gone may take to save and leave. */
 const ORPHAN_MILLIS = 5000;
+const PROGRESS_MILLIS = 1000;
+/** A thread of its own, since a function or a pattern that never returns would keep the flow from hearing anything. */
 const WATCHDOG = `const { workerData: parent } = require("node:worker_threads");
 setInterval(() => process.ppid === parent || setTimeout(() => process.kill(process.pid, "SIGKILL"), ${ORPHAN_MILLIS}), 500);`;
 
@@ -30,6 +32,7 @@ function send(message: FromFlow, sent: () => void = () => {}): void {
 function inShellTerms(line: string): string {
   return line
     .replaceAll(" --set flumebase.", " \\set flumebase.")
+    .replace(/; or to start afresh, remove the folder .*/, "; or drop the flow")
     .replace(/ \((?:see --help|--rejects FILE [^)]*)\)$/, "");
 }
 
@@ -67,10 +70,10 @@ class HostedFlow implements Supervisor {
   }
 
   async run(definition: FlowDefinition): Promise<void> {
-    const { folders, hasUserCode } = this.launch;
+    const { folders } = this.launch;
     if (folders !== undefined) confineTo(folders);
-    if (hasUserCode) new Worker(WATCHDOG, { eval: true, workerData: process.ppid }).unref();
-    const outputs = definition.outputs.map((output) => ({ ...output, role: "flow" }));
+    new Worker(WATCHDOG, { eval: true, workerData: process.ppid, execArgv: [] }).on("error", () => {}).unref();
+    const outputs = definition.outputs.map((output) => ({ ...output, filesByPath: true }));
     const code = await runFlow({ ...definition, outputs }, this.host());
     this.console?.post();
     send({ type: "done", stopped: this.stopping.signal.aborted }, () => process.exit(code));
@@ -97,6 +100,7 @@ class HostedFlow implements Supervisor {
       case "stop":
         this.isLastRun = message.mode !== "suspend";
         (message.mode === "finish" ? this.finishing : this.stopping).abort();
+        if (message.mode === "finish") this.tellProgress();
         break;
     }
   }
@@ -112,7 +116,18 @@ class HostedFlow implements Supervisor {
     send({ type: "started" });
   }
 
+  private tellProgress(): void {
+    let last: number | undefined;
+    setInterval(() => {
+      const done = this.monitor?.workDone();
+      const isOwed = this.console?.isHeld || [...this.spools.values()].some(({ awaitsMore }) => awaitsMore);
+      if (isOwed || done !== last) send({ type: "progress" });
+      last = done;
+    }, PROGRESS_MILLIS);
+  }
+
   private host(): Host {
+    const onCommand = (group: number, running: boolean): void => send({ type: "command", group, running });
     return {
       args: this.launch.args,
       stdout: NOWHERE,
@@ -121,7 +136,7 @@ class HostedFlow implements Supervisor {
       openSource: async (spec, options) =>
         spec.kind === "spool"
           ? (this.spools.get(spec.spool) as SpoolReader).open(options.resumption?.position)
-          : this.finishable(await openSource(spec, options)),
+          : this.finishable(await openSource(spec, { ...options, onCommand })),
       clock: Date.now,
       repeat,
       say: (line) => send({ type: "say", line: inShellTerms(line) }),

@@ -23,6 +23,10 @@ export class SpoolReader {
     this.offset = access.from;
   }
 
+  get awaitsMore(): boolean {
+    return !this.news.ended && this.offset >= this.news.end;
+  }
+
   hear(news: SpoolNews): void {
     this.news = news;
     this.wake();

@@ -102,6 +102,11 @@ export class Monitor {
     };
   }
 
+  /** It grows whenever an event is read, or a row is made or delivered. */
+  workDone(): number {
+    return this.events() + this.rows() + this.parts.engine.delivered;
+  }
+
   private get parts(): Watched {
     return this.watched as Watched;
   }

@@ -9,8 +9,8 @@ export interface OutputColumn {
 export interface OutputDefinition {
   readonly name: string;
   readonly columns: readonly OutputColumn[];
-  /** What saved state knows its files by, if its name can change. */
-  readonly role?: string;
+  /** Saved state knows its files by their paths, since its name and its sinks can change while it runs. */
+  readonly filesByPath?: boolean;
 }
 
 /** Generated code calls `begin`, then `add` for each column, then `end`. */

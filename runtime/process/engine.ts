@@ -46,6 +46,10 @@ export class Engine {
     return Math.max(now - (this.flushingSince ?? now), this.outputs.longestWait());
   }
 
+  get delivered(): number {
+    return this.outputs.delivered();
+  }
+
   /** How many rows windows and joins have given. */
   get rowsMade(): number {
     return this.badValues.derived.count;

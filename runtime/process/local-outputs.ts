@@ -1,3 +1,4 @@
+import { relative } from "node:path";
 import { UsageError } from "../errors.js";
 import { type Destination, NOWHERE, type OutputFile, openOutputFile } from "../output/destination.js";
 import type { OutputDefinition } from "../output/row-writer.js";
@@ -48,7 +49,8 @@ export class LocalOutputs {
     const local = await writingTo(file, output, sink.format, this.isShared(sink));
     const count = (this.counts.get(output.name) ?? 0) + 1;
     this.counts.set(output.name, count);
-    const use = { role: `${output.role ?? output.name} ${count}`, format: sink.format ?? "text", writer: local.writer };
+    const role = output.filesByPath ? `file ${relative(".", sink.path)}` : `${output.name} ${count}`;
+    const use = { role, format: sink.format ?? "text", writer: local.writer };
     this.kept?.adopt(file, sink.path, use);
     return local;
   }

@@ -18,6 +18,8 @@ export interface Outputs {
   readonly rejects: Destination;
   /** How long the oldest row that is queued for a sink has waited. */
   longestWait(): number;
+  /** How many such rows have arrived. */
+  delivered(): number;
 }
 
 /** Opens a courier, whose rows go through the outbox of this key if the flow has state. */
@@ -85,6 +87,7 @@ export async function openOutputs(
   const opened = {
     outlets,
     rejects: rejects === undefined ? NOWHERE : await locals.openRejects(rejects),
+    delivered: () => couriers.reduce((sum, { delivered }) => sum + delivered, 0),
     longestWait: () => Math.max(0, ...couriers.map(({ waited }) => waited)),
   };
   if (keeper === undefined) locals.empty();

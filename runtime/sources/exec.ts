@@ -11,6 +11,7 @@ import { shorten } from "../printable.js";
 import { encodeUtf8 } from "../values/binary.js";
 import { splitCommand } from "./command-words.js";
 import { readStream } from "./file.js";
+import type { SourceOptions } from "./open.js";
 import { type Intake, type Source, withAttribute } from "./source.js";
 import type { SourceSpecOf } from "./spec.js";
 
@@ -21,7 +22,10 @@ const LONGEST_MESSAGE = 1000;
 
 type Child = ChildProcessByStdio<null, Readable, Readable>;
 
-export function openExec({ command, aggregate, restart, period }: SourceSpecOf<"exec">): Source {
+export function openExec(
+  { command, aggregate, restart, period }: SourceSpecOf<"exec">,
+  onCommand?: SourceOptions["onCommand"],
+): Source {
   const [program, ...args] = splitCommand(command);
 
   /** Resolves to what went wrong, if anything. */
@@ -31,6 +35,7 @@ export function openExec({ command, aggregate, restart, period }: SourceSpecOf<"
     await once(child, "spawn").catch((error) => Promise.reject(new Error(`cannot run ${program}: ${causeOf(error)}`)));
     const kill = (): void => signal(child, "SIGKILL");
     process.on("exit", kill);
+    onCommand?.(child.pid as number, true);
     const exited = once(child, "exit") as Promise<[number | null, string | null]>;
     const explained = relayErrors(child.stderr, (line) => intake.notice(`${program}: ${line}`));
     try {
@@ -43,6 +48,7 @@ export function openExec({ command, aggregate, restart, period }: SourceSpecOf<"
       await Promise.race([exited, sleep(KILL_AFTER_MILLIS)]);
       kill();
       process.off("exit", kill);
+      onCommand?.(child.pid as number, false);
       for (const stream of [child.stdout, child.stderr]) stream.destroy();
     }
   }

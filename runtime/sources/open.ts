@@ -8,6 +8,8 @@ import type { SourceSpec } from "./spec.js";
 export interface SourceOptions extends FlowOptions {
   /** For what must be told even when the flow has failed. */
   say(line: string): void;
+  /** Hears when the process group of a command begins and ends. */
+  readonly onCommand?: (group: number, running: boolean) => void;
   readonly resumption?: Resumption | undefined;
 }
 
@@ -29,7 +31,7 @@ export async function openSource(spec: SourceSpec, options: SourceOptions): Prom
     case "tailDir":
       return (await import("./tail/folder.js")).openTailDir(spec, resumption);
     case "exec":
-      return (await import("./exec.js")).openExec(spec);
+      return (await import("./exec.js")).openExec(spec, options.onCommand);
     case "asciisynth":
       return (await import("./synth.js")).openSynth(spec, resumption?.position);
     case "spool":

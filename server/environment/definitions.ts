@@ -3,6 +3,7 @@ import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import { inputsOf, type Relation, type SourceStream } from "../../compiler/check/relation.js";
 import type { CreateFunction } from "../../compiler/parse/ast.js";
 import type { UserFunction } from "../../compiler/plan/plan.js";
+import type { Declaration } from "../../compiler/session/flow.js";
 import { type Checked, checkAlone, StatementText } from "../../compiler/session/statement.js";
 import type { Settings } from "../../runtime/settings.js";
 import type { StoredCatalog, StoredStatement } from "./catalog-file.js";
@@ -82,7 +83,7 @@ export class Definitions {
     return [...this.functions.keys()];
   }
 
-  declarationOf(name: string): { source: StatementText; statement: CreateFunction } {
+  declarationOf(name: string): Declaration {
     const { text, checked } = this.functions.get(name) as Definition;
     return { source: new StatementText(text), statement: checked.statement as CreateFunction };
   }

@@ -1,7 +1,8 @@
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import type { Relation } from "../../compiler/check/relation.js";
 import { quoteName } from "../../compiler/parse/words.js";
-import { standaloneFlow } from "../../compiler/session/flow.js";
+import type { UserFunction } from "../../compiler/plan/plan.js";
+import { checkModule, standaloneFlow } from "../../compiler/session/flow.js";
 import type { Checked, StatementText } from "../../compiler/session/statement.js";
 import { shownScript } from "../../compiler/shown-script.js";
 import { causeOf } from "../../runtime/errors.js";
@@ -46,7 +47,7 @@ export class Environment {
   readonly flows: Flows;
   private readonly spools: Spools;
   private readonly ports: Ports;
-  private closing: Promise<void> | undefined;
+  private closing: Promise<boolean> | undefined;
 
   private constructor(
     private readonly home: Home,
@@ -101,14 +102,19 @@ export class Environment {
   }
 
   /** A stream over a source, a table or a function. */
-  async create(text: string, settings: Settings, checked: Checked): Promise<void> {
-    const { relation } = checked;
-    if (relation?.kind !== "source") this.policy?.checkFunctions();
-    else if (relation.source.kind === "stdin")
-      throw new Error("a flow of the shell or the server has no standard input");
-    else this.policy?.checkSource(relation.source, process.cwd());
-    const definition = this.definitions.define(text, { ...settings }, checked);
-    if (relation?.kind === "source") this.definitions.bind(relation.name, definition);
+  async create(source: StatementText, settings: Settings, checked: Checked): Promise<void> {
+    const { definitions, policy } = this;
+    const { relation, statement } = checked;
+    if (relation?.kind === "source") {
+      if (relation.source.kind === "stdin") throw new Error("a flow of the shell or the server has no standard input");
+      policy?.checkSource(relation.source, process.cwd());
+      definitions.bind(relation.name, definitions.define(source.text, { ...settings }, checked));
+    } else if (statement.kind === "createFunction") {
+      policy?.checkFunctions();
+      // A function cannot be dropped, so a slip in its module's path must be found now.
+      await checkModule(checked.function as UserFunction, { source, statement }, process.cwd());
+      definitions.define(source.text, { ...settings }, this.check(source, settings));
+    }
     await this.save();
   }
 
@@ -163,6 +169,8 @@ export class Environment {
   async name(id: number, name: string | undefined): Promise<string[]> {
     this.checkOpen();
     const flow = this.flows.find(id);
+    if (name === undefined && this.definitions.nameOf(flow.definition) === undefined)
+      throw new Error(`flow ${id} has no name`);
     if (name === undefined) return this.flows.rename(flow, name);
     if (name === "") throw new Error("a stream's name cannot be empty");
     const holder = this.definitions.names.get(name);
@@ -198,14 +206,15 @@ export class Environment {
     return { streams, functions: this.definitions.functionNames() };
   }
 
-  /** Restores tapped nodes, and stops every flow. */
-  shutdown(): Promise<void> {
+  /** Restores tapped nodes, and stops every flow. Resolves to whether no row was given up. */
+  shutdown(): Promise<boolean> {
     this.closing ??= (async () => {
       await this.ports.closeAll();
       if (!this.home.durable) for (const { spool } of this.ports.all()) await spool.end();
-      await this.flows.stopAll();
+      const isWhole = await this.flows.stopAll();
       await this.ports.closeAll();
       this.home.close();
+      return isWhole;
     })();
     return this.closing;
   }

@@ -80,7 +80,7 @@ export class Submission {
         return this.set(statement.key, statement.value);
       case "createStream":
       case "createFunction":
-        await environment.create(source.text, this.settings, checked);
+        await environment.create(source, this.settings, checked);
         return this.print(
           statement.kind === "createFunction" ? "CREATE FUNCTION" : `CREATE ${statement.table ? "TABLE" : "STREAM"}`,
         );
@@ -106,10 +106,10 @@ export class Submission {
     const { definitions, flows, settings, policy } = this.environment;
     const flow = flows.last + 1;
     const definition = definitions.define(text, { ...this.settings }, checked, flow);
-    const watcher = flagOf({ ...settings, ...this.options }, AUTOWATCH) ? this.session : undefined;
+    const watches = flagOf({ ...settings, ...this.options }, AUTOWATCH);
     for (const key of this.ignored) this.notes.push(`warning: ${key} is for the server's owner to set, and is ignored`);
     const forPorts = policy === undefined ? { ...settings, ...this.options, ...this.settings } : settings;
-    const said = await flows.start(definition, name, forPorts, watcher);
+    const said = await flows.start(definition, name, forPorts, { session: this.session, watches });
     this.notes.push(...said.map((line) => printable(`flow ${flow}: ${line}`)));
     this.started = { flow, finite: definition.finite };
   }

@@ -7,7 +7,7 @@ import type { Report } from "../../runtime/monitor/report.js";
 import { PASSPHRASE } from "../../runtime/net/credentials.js";
 import { TOKEN_VARIABLE } from "../config/settings.js";
 
-/** How long each way of stopping gets, before a harder one is tried. */
+/** How long a way of stopping may get no further, before a harder one is tried. */
 const STOP_MILLIS = 10_000;
 const REPORT_MILLIS = 1500;
 const LAST_WORDS_MILLIS = 1000;
@@ -19,7 +19,7 @@ export interface Exit {
 }
 
 export interface ProcessListener {
-  hear(message: Exclude<FromFlow, { type: "started" | "report" | "done" }>): void;
+  hear(message: Exclude<FromFlow, { type: "started" | "report" | "progress" | "command" | "done" }>): void;
   /** What Node or a user's function printed. */
   printed(line: string): void;
 }
@@ -30,6 +30,8 @@ export class FlowProcess {
   readonly started: Promise<boolean>;
   readonly exited: Promise<Exit>;
   private readonly child: ChildProcess;
+  private readonly commands = new Set<number>();
+  private deadline: NodeJS.Timeout | undefined;
   private stopped: boolean | undefined;
   private onStarted = (_: boolean): void => {};
   private reporting: { report: Promise<Report | undefined>; give(report: Report | undefined): void } | undefined;
@@ -57,13 +59,18 @@ export class FlowProcess {
       child.on("exit", (code, signal) =>
         setTimeout(() => resolve(this.exitOf(code, signal)), LAST_WORDS_MILLIS).unref(),
       );
-    }).finally(() => this.onStarted(false));
+    }).finally(() => {
+      this.onStarted(false);
+      this.commands.forEach(killGroup);
+    });
     for (const input of [child.stdout, child.stderr]) {
       if (input) createInterface({ input: input as Readable }).on("line", listener.printed);
     }
     child.on("message", (message: FromFlow) => {
       if (message.type === "started") this.onStarted(true);
       else if (message.type === "report") this.giveReport(message.report);
+      else if (message.type === "progress") this.deadline?.refresh();
+      else if (message.type === "command") this.commands[message.running ? "add" : "delete"](message.group);
       else if (message.type === "done") this.stopped = message.stopped;
       else listener.hear(message);
     });
@@ -95,12 +102,16 @@ export class FlowProcess {
     return report;
   }
 
-  async stop(mode: StopMode): Promise<void> {
+  async stop(mode: StopMode): Promise<Exit> {
     this.send({ type: "stop", mode });
-    const harder = (): unknown => (mode === "finish" ? this.stop("cancel") : this.child.kill("SIGKILL"));
+    const harder = (): void => {
+      this.deadline = undefined;
+      if (mode === "finish") void this.stop("cancel");
+      else this.child.kill("SIGKILL");
+    };
     const timer = setTimeout(harder, STOP_MILLIS);
-    await this.exited;
-    clearTimeout(timer);
+    if (mode === "finish") this.deadline = timer;
+    return this.exited.finally(() => clearTimeout(timer));
   }
 
   private giveReport(report: Report): void {
@@ -113,8 +124,14 @@ export class FlowProcess {
       return { how: "interrupted", cause: `its process ended with ${signal ?? `exit code ${code}`}` };
     }
     if (code !== 0) return { how: "failed", cause: "it failed" };
-    return this.stopped
-      ? { how: "interrupted", cause: "its process was told to stop" }
-      : { how: "finished", cause: "" };
+    return this.stopped ? { how: "interrupted", cause: "it was stopped" } : { how: "finished", cause: "" };
+  }
+}
+
+function killGroup(group: number): void {
+  try {
+    process.kill(-group, "SIGKILL");
+  } catch {
+    // It has ended by itself.
   }
 }

@@ -24,6 +24,7 @@ const FIRST_PAUSE_MILLIS = 500;
 const LONGEST_PAUSE_MILLIS = 60_000;
 /** A flow that is not kept for good is given up after this many crashes in a row. */
 const MOST_CRASHES = 3;
+const EXPLAIN_STOP_MILLIS = 2000;
 /** A little more than the process of a server that was killed may take to leave. */
 const PREDECESSOR_MILLIS = 7000;
 
@@ -122,11 +123,15 @@ export class Flow implements Recipe, Subscriber {
     });
   }
 
-  /** For good. Its turn is not waited for, since that may be a start that hangs. */
-  async stop(mode: StopMode): Promise<void> {
+  /** For good. Its turn is not waited for, since that may be a start that hangs. Resolves to whether it had finished. */
+  async stop(mode: StopMode): Promise<boolean> {
     this.stopping.abort();
-    await this.halt(mode);
+    const waiting = setTimeout(() => this.say("waiting for it to deliver its last rows"), EXPLAIN_STOP_MILLIS);
+    if (mode !== "finish") clearTimeout(waiting);
+    const exit = await this.halt(mode);
+    clearTimeout(waiting);
     await this.turns;
+    return exit?.how === "finished";
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -135,12 +140,13 @@ export class Flow implements Recipe, Subscriber {
     return result;
   }
 
-  private async halt(mode: StopMode): Promise<void> {
+  private async halt(mode: StopMode): Promise<Exit | undefined> {
     clearTimeout(this.retry);
     const { process } = this;
     this.trouble = "it is stopping";
-    await process?.stop(mode);
+    const exit = await process?.stop(mode);
     if (this.process === process) this.process = undefined;
+    return exit;
   }
 
   private async relaunch(): Promise<void> {
@@ -204,7 +210,6 @@ export class Flow implements Recipe, Subscriber {
       }),
       publishes: this.output !== undefined,
       watching: this.watchers.watching,
-      hasUserCode,
     };
     const process: FlowProcess = new FlowProcess(
       bundle,
@@ -255,7 +260,7 @@ export class Flow implements Recipe, Subscriber {
     };
   }
 
-  private say(line: string): void {
+  say(line: string): void {
     this.around.log(`flow ${this.id}: ${line}`);
     this.tell(line);
   }
@@ -295,5 +300,5 @@ export class Flow implements Recipe, Subscriber {
 /** The error among what a process said, with the lines that explain it. */
 function failureOf(said: readonly string[]): string | undefined {
   const first = said.findIndex((line) => line.startsWith("error: "));
-  return first < 0 ? undefined : said.slice(first).join("\n").slice("error: ".length);
+  return first < 0 ? undefined : said.slice(first).join(". ").slice("error: ".length);
 }

@@ -57,10 +57,11 @@ export class Flows {
     definition: Definition,
     name: string | undefined,
     settings: Settings,
-    watcher?: Session,
+    { session, watches }: { session: Session | undefined; watches: boolean },
   ): Promise<string[]> {
     const flow = this.create(definition, name, settings);
-    if (watcher !== undefined) flow.watchers.add(watcher);
+    flow.watchers.owner = session;
+    if (session !== undefined && watches) flow.watchers.add(session);
     try {
       await this.checkFiles(flow);
       await this.context.save();
@@ -128,26 +129,35 @@ export class Flows {
       (path) => !filesOf(flow).includes(path) && statSync(path, { throwIfNoEntry: false })?.size,
     );
     if (held !== undefined) throw new Error(`${held} is not empty; move it away, or name another file`);
-    let before: string | undefined;
+    let before = flow.sink;
     const set = (own: string | undefined): Promise<void> => {
       [before, flow.sink] = [flow.sink, own];
       return this.context.save();
     };
     return flow.change(
-      () => set(sink),
+      () => {
+        // Another flow may have taken the file while this one stopped.
+        this.checkRivals(next);
+        return set(sink);
+      },
       () => set(before),
     );
   }
 
-  /** With a state folder they are suspended. Without one, each gives the rows of its open windows, and passes them on. */
-  async stopAll(): Promise<void> {
-    const { home } = this.context;
-    const stop = async (flow: Flow): Promise<void> => {
-      if (home.durable) await flow.stop("suspend");
-      else await flow.stop(flow.definition.finite ? "cancel" : "finish").then(() => flow.output?.end());
-      flow.watchers.end("", false);
+  /**
+   * With a state folder they are suspended. Without one, each gives the rows of its open windows, and passes them on.
+   * Resolves to whether no row was given up.
+   */
+  async stopAll(): Promise<boolean> {
+    const stop = async (flow: Flow): Promise<boolean> => {
+      const isWhole = this.context.home.durable ? await flow.stop("suspend").then(() => true) : await finish(flow);
+      if (!isWhole) flow.say("error: it was stopped before it had delivered all its rows");
+      flow.watchers.end("", !isWhole);
+      return isWhole;
     };
-    await Promise.all([...[...this.running.values()].map(stop), ...[...this.ended.values()].map(({ gone }) => gone)]);
+    const outcomes = await Promise.all([...this.running.values()].map(stop));
+    await Promise.all([...this.ended.values()].map(({ gone }) => gone));
+    return outcomes.every(Boolean);
   }
 
   private create(definition: Definition, name: string | undefined, settings: Settings): Flow {
@@ -172,14 +182,16 @@ export class Flows {
   }
 
   /** Two flows would each cut the other's rows out of a file. */
+  private checkRivals(recipe: Recipe): void {
+    for (const other of this.running.values()) {
+      const path = sharedFile(recipe, other);
+      if (path !== undefined) throw new Error(`flow ${other.id} is writing ${path}`);
+    }
+  }
+
   private async checkFiles(recipe: Recipe): Promise<void> {
-    const own = filesOf(recipe);
-    const shared = (other: Flow): string | undefined =>
-      other.id === recipe.id ? undefined : filesOf(other).find((path) => own.includes(path));
-    if (own.length === 0) return;
-    const rival = [...this.running.values()].find(shared);
-    if (rival !== undefined) throw new Error(`flow ${rival.id} is writing ${shared(rival)}`);
-    for (const { flow, gone } of [...this.ended.values()]) if (shared(flow)) await gone;
+    this.checkRivals(recipe);
+    for (const { flow, gone } of [...this.ended.values()]) if (sharedFile(recipe, flow)) await gone;
   }
 
   private retire(flow: Flow, how: "ended" | "failed" | "dropped" | "refused"): Promise<void> {
@@ -216,6 +228,18 @@ export class Flows {
       this.joiners.delete(flow.id);
     }
   }
+}
+
+/** Files could take any time to read, so a flow over them is cut short, which matters if it has a sink. */
+async function finish(flow: Flow): Promise<boolean> {
+  const { finite } = flow.definition;
+  const hasFinished = await flow.stop(finite ? "cancel" : "finish");
+  await flow.output?.end();
+  return hasFinished || (finite && routeOf(flow).sink === undefined);
+}
+
+function sharedFile(recipe: Recipe, other: Recipe): string | undefined {
+  return other.id === recipe.id ? undefined : filesOf(recipe).find((path) => filesOf(other).includes(path));
 }
 
 function filesOf(recipe: Recipe): string[] {

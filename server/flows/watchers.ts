@@ -5,6 +5,8 @@ import type { Session } from "../environment/session.js";
 
 /** The sessions that watch one flow. */
 export class Watchers {
+  /** The session that started the flow, which hears its messages and its end even if it does not watch. */
+  owner: Session | undefined;
   private readonly sessions = new Set<Session>();
   /** A flow that cannot start gives no header. */
   private begun = false;
@@ -48,7 +50,7 @@ export class Watchers {
   }
 
   tell(text: string): void {
-    for (const session of this.sessions) session.post({ kind: "note", flow: this.flow, text });
+    for (const session of this.audience()) session.post({ kind: "note", flow: this.flow, text });
   }
 
   /** Resolves when the flow may send more. */
@@ -60,8 +62,14 @@ export class Watchers {
   /** `text` says why, if the watchers would not know. */
   end(text: string, failed: boolean): void {
     const detail = failed ? "failed" : undefined;
-    if (this.begun) for (const session of this.sessions) session.post({ kind: "end", flow: this.flow, text, detail });
+    if (this.begun) for (const session of this.audience()) session.post({ kind: "end", flow: this.flow, text, detail });
     this.sessions.clear();
+    this.owner = undefined;
+  }
+
+  private audience(): Set<Session> {
+    if (this.owner?.closed) this.owner = undefined;
+    return new Set(this.owner === undefined ? this.sessions : [this.owner, ...this.sessions]);
   }
 
   private greet(session: Session): void {

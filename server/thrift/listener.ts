@@ -13,7 +13,7 @@ import { type Method, methodsFor, type Service } from "./methods.js";
 import { frameOf, INTERNAL_ERROR, messagesOf, textAt, UNKNOWN_METHOD } from "./wire.js";
 
 const MAX_CLIENTS = 256;
-const MOST_CALLS_AT_ONCE = 16;
+const MOST_CALLS_AT_ONCE = 64;
 const MOST_BYTES = 4 * MAX_SCRIPT_LENGTH;
 /** What a client that has not yet shown who it is may take. */
 const STRANGER = { bytes: 1 << 16, millis: 10_000 };
@@ -88,16 +88,22 @@ class Client {
   async serve(): Promise<void> {
     const { socket } = this;
     const timer = setTimeout(() => this.admitted || socket.destroy(), STRANGER.millis);
-    const calls = new Set<Promise<unknown>>();
+    let calls = 0;
     socket.on("close", () => this.gone.abort());
     try {
       for await (const message of messagesOf(socket, () => (this.admitted ? MOST_BYTES : STRANGER.bytes))) {
         if (message.name === "authenticate" || !this.admitted) {
           await this.authenticate(message);
-          continue;
+        } else if (calls >= MOST_CALLS_AT_ONCE) {
+          // To stop reading would be to miss the client's leaving.
+          await this.refuse(
+            message,
+            `${MOST_CALLS_AT_ONCE} calls of this connection are unanswered, which is the limit`,
+          );
+        } else {
+          calls++;
+          void this.answer(message).then(() => calls--);
         }
-        const call: Promise<unknown> = this.answer(message).finally(() => calls.delete(call));
-        if (calls.add(call).size >= MOST_CALLS_AT_ONCE) await Promise.race(calls);
       }
     } catch (error) {
       const hasLeft = error instanceof Error && "code" in error;

@@ -7,7 +7,7 @@ import type { Connection } from "./connection.js";
 export async function openEmbedded(settings: Settings, patient: boolean): Promise<Connection> {
   const environment = await Environment.open({ settings, log: () => {} });
   const session = new Session(patient);
-  const close = (): Promise<void> => environment.shutdown().finally(() => session.close());
+  const close = (): Promise<void> => environment.shutdown().then(() => session.close());
   return {
     submit: (text, options) => environment.submit(text, options, session),
     take: () => session.take(),

@@ -3,11 +3,12 @@ import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { linesOf, ROOT, read, scratch } from "../support/folders.js";
-import { execute, launch, rtsqlc } from "../support/programs.js";
+import { execute, FLUMEBASE, launch, rtsqlc } from "../support/programs.js";
 import { exchange, recording } from "../support/senders.js";
 
 const SCRIPT = `CREATE STREAM s (id INT, name STRING) FROM NODE 'n' EVENT FORMAT 'regex' PROPERTIES ('regex' = '^(\\d),((?:[^,]+)+),');
   SELECT id, name FROM s WHERE id <= 2`;
+const SHELL_SCRIPT = "CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(1)'; SELECT 7 FROM s";
 const LIBRARY_USER = `import { type Compilation, CompileError, compile } from "rtsqlc";
 const result: Compilation = await compile("DESCRIBE length");
 console.log(result.listing.trim(), await compile("SELECT").catch((error) => error instanceof CompileError));`;
@@ -65,19 +66,26 @@ test.each([
   await succeed(cwd, installed, "q.sql", "-o", "flow.js");
   expect(await succeed(cwd, process.execPath, "flow.js", "--input=in.txt", "--format=csv")).toBe("id,name\n1,a\n");
 
+  await succeed(cwd, "sh", "-c", `echo "${SHELL_SCRIPT}" | node_modules/.bin/flumebase shell | grep -x '[0-9]*.7'`);
+
   await succeed(cwd, "sh", "-c", `'${installed}' q.sql --emit-ts > generated.ts`);
   await succeed(cwd, join(ROOT, "node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "use.ts", "generated.ts");
   expect(await succeed(cwd, process.execPath, "use.js")).toBe("length ((STRING) -> INT) true\n");
 });
 
 test.each(["20.16.0", "22", "24"])(
-  "flow.js, alone in a folder, runs on Node %s whatever package.json says",
+  "the shell and the server run on Node %s, and so does flow.js, alone in a folder, whatever package.json says",
   async (version) => {
     const home = scratch({ "package.json": "{}" });
     const binaries = `node-${process.platform}-${process.arch}`;
     await succeed(home, "npm", "install", `${binaries}@${version}`);
     const node = join(home, "node_modules", binaries, "bin/node");
     expect(await succeed(home, node, "--version")).toContain(`v${version}`);
+    const server = launch(node, [FLUMEBASE, "server", "--port=0"], { env: { ...env, HOME: home } });
+    const shell = await execute(node, [FLUMEBASE, "shell", `--connect=127.0.0.1:${await server.port()}`], {
+      stdin: SHELL_SCRIPT,
+    });
+    expect([shell.stdout, shell.stderr, (await server.stop()).code]).toEqual([expect.stringMatching(/\t7\n$/), "", 0]);
     await rtsqlc(["-e", SCRIPT, "-o", "flow.js"], { cwd: home });
 
     for (const manifest of [undefined, "{}", '{"type":"module"}', '{"type":"commonjs"}']) {

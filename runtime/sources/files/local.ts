@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
-import { openQueryFile } from "../../confinement.js";
+import { checkQueryFolder, openQueryFile } from "../../confinement.js";
 import { attempt, causeOf, hasCode } from "../../errors.js";
 import { CHUNK_BYTES, type Position, type Source } from "../source.js";
 import { identityOf } from "../tail/log-file.js";
@@ -46,6 +46,7 @@ function readExactly(fd: number, chunk: Buffer, position: number, length: number
 
 function list(folder: string): Entry[] {
   try {
+    checkQueryFolder(folder || ".");
     return readdirSync(folder || ".", { withFileTypes: true }).flatMap((entry): Entry[] => {
       const target = entry.isSymbolicLink() ? statSync(folder + entry.name, { throwIfNoEntry: false }) : entry;
       if (target?.isDirectory()) return [{ name: entry.name, kind: target === entry ? "folder" : "link" }];

@@ -1,0 +1,120 @@
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished } from "vitest";
+import { linesOf, scratch } from "./folders.js";
+import { eventually, execute, FLUMEBASE, launch } from "./programs.js";
+
+export const DATA = "1,aaron,purple,42\n2,bob,blue,11\n3,cindy,green,312\n";
+export const TAILED = `CREATE STREAM data (id INT, name STRING) FROM SOURCE 'tail("data.txt")';`;
+export const FILED = "CREATE STREAM data (id INT, name STRING) FROM FILE 'data.txt';";
+export const PORTED = "CREATE STREAM s (n INT) FROM SOURCE 'collectorSource(0)';";
+export const HAS_PROC = existsSync("/proc/self/cmdline");
+
+/** The rows among a shell's lines, without their times, but with their flow's label if they have one. */
+export const rowsIn = (text) =>
+  linesOf(text).flatMap((line) => {
+    const [, label = "", cells] = /^(flow \d+\t)?\d{13}\t(.*)$/.exec(line) ?? [];
+    return cells === undefined ? [] : label + cells;
+  });
+
+function processesIn(folder) {
+  const commandOf = (pid) => {
+    try {
+      return readFileSync(`/proc/${pid}/cmdline`, "utf8");
+    } catch {
+      return "";
+    }
+  };
+  return (HAS_PROC ? readdirSync("/proc") : [])
+    .filter((name) => /^\d+$/.test(name))
+    .map((pid) => ({ pid: Number(pid), command: commandOf(pid) }))
+    .filter(({ command }) => command.includes(`${folder}/`) && command.includes("flow.cjs"));
+}
+
+/** A folder that is the home, the temporary folder and the working directory of shells and servers. */
+export function machine(files = { "data.txt": DATA }) {
+  const cwd = scratch(files);
+  mkdirSync(join(cwd, "tmp"));
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("FLUMEBASE_"));
+  const env = { ...Object.fromEntries(inherited), HOME: cwd, TMPDIR: join(cwd, "tmp"), FLUMEBASE_HOME: cwd };
+  const options = (more = {}) => ({ cwd, ...more, env: { ...env, XDG_STATE_HOME: cwd, ...more.env } });
+  const place = {
+    cwd,
+    env,
+    path: (name) => join(cwd, name),
+    read: (name) => (existsSync(join(cwd, name)) ? readFileSync(join(cwd, name), "utf8") : ""),
+    append: (name, text) => appendFileSync(join(cwd, name), text),
+    /** The ids of the processes of all flows, or of one. */
+    processes: (flow) =>
+      processesIn(cwd)
+        .filter(({ command }) => flow === undefined || command.includes(`/flows/${flow}/`))
+        .map(({ pid }) => pid),
+    run: (args, more) => execute(process.execPath, [FLUMEBASE, ...args], options(more)),
+    script: (stdin, args = [], more = {}) => place.run(["shell", ...args], { stdin, ...more }),
+
+    /** A shell whose pipe stays open. `say` resolves to what the lines printed, once they have been carried out. */
+    shell(args = [], more = {}) {
+      const shell = launch(process.execPath, [FLUMEBASE, "shell", ...args], options(more));
+      let marks = 0;
+      return Object.assign(shell, {
+        async say(lines) {
+          const [out, err, mark] = [shell.stdout.length, shell.stderr.length, `mark${++marks}`];
+          shell.child.stdin.write(`${lines}\n\\${mark}\n\\set ${mark}\n`);
+          const ends = [
+            `No such property: ${mark}\n`,
+            new RegExp(`^rtsql:\\d+: error: there is no command .${mark};.*\n`, "m"),
+          ];
+          await eventually(() => {
+            expect(shell.stdout.slice(out)).toContain(ends[0]);
+            expect(shell.stderr.slice(err)).toMatch(ends[1]);
+          });
+          const text = shell.stderr.slice(err).split(ends[1])[0] + shell.stdout.slice(out).split(ends[0])[0];
+          return text.replace(/^rtsql:\d+: /gm, "");
+        },
+        /** Starts a flow that opens a port, and gives the port. */
+        listen: async (lines) => Number(/listening on .*:(\d+)/.exec(await shell.say(lines))[1]),
+        sees: (...rows) => eventually(() => expect(rowsIn(shell.stdout).sort(), shell.stderr).toEqual(rows.sort())),
+        quit() {
+          shell.child.stdin.end();
+          return shell.ended;
+        },
+      });
+    },
+
+    async server(args = [], { chosenPort = false, ...more } = {}) {
+      const server = launch(
+        process.execPath,
+        [FLUMEBASE, "server", ...(chosenPort ? [] : ["--port=0"]), ...args],
+        options(more),
+      );
+      await eventually(() => expect(server.stderr).toMatch(/Z listening on/));
+      const at = Number(/Z listening on .*:(\d+)/.exec(server.stderr)[1]);
+      const connect = `--connect=127.0.0.1:${at}`;
+      return Object.assign(server, {
+        at,
+        async url() {
+          await eventually(() => expect(server.stderr).toMatch(/live view at .*\n/));
+          return /live view at (.*)/.exec(server.stderr)[1];
+        },
+        shell: (own = [], extra = {}) => place.shell([connect, ...own], extra),
+        script: (stdin, own = [], extra = {}) => place.script(stdin, [connect, ...own], extra),
+      });
+    },
+  };
+  // Before the folder goes, which a flow that is saving would fill again.
+  onTestFinished(() => {
+    for (const pid of place.processes()) {
+      try {
+        process.kill(pid, "SIGKILL");
+      } catch {}
+    }
+  });
+  return place;
+}
+
+export const bodies = (...values) => values.map((value) => ({ body: String(value) }));
+
+export const siteXml = (properties) =>
+  `<configuration>\n${Object.entries(properties)
+    .map(([name, value]) => `<property><name>${name}</name><value>${value}</value></property>\n`)
+    .join("")}</configuration>\n`;
