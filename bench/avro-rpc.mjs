@@ -30,7 +30,7 @@ agent.sinks.out.type = null
 agent.sinks.out.batchSize = 1000
 agent.sinks.out.channel = memory`;
 
-async function listening(start) {
+export async function listening(start) {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address();
@@ -56,6 +56,12 @@ function flumeClassPath() {
     throw new Error("the comparison with Flume needs Java and Maven");
   }
   return readFileSync(output, "utf8");
+}
+
+/** How many rows filter.sql gives. */
+export function countFiltered(lines) {
+  return lines.map((line) => line.split(",")).filter(([, , , , code, bytes]) => code === "500" && bytes > 25_000)
+    .length;
 }
 
 export async function avroRpc(filterFlow, count, rounds) {
@@ -90,8 +96,7 @@ export async function avroRpc(filterFlow, count, rounds) {
   }
   await Promise.all([flow.stop(), agent.stop()]);
 
-  const kept = lines.map((line) => line.split(",")).filter(([, , , , code, bytes]) => code === "500" && bytes > 25_000);
-  if (countRows(rows) !== kept.length * LOADS.length * (WARM_UP_ROUNDS + rounds)) {
+  if (countRows(rows) !== countFiltered(lines) * LOADS.length * (WARM_UP_ROUNDS + rounds)) {
     throw new Error("the flow gave the wrong number of rows");
   }
 }

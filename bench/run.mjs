@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { avroRpc } from "./avro-rpc.mjs";
 import { countRows, digest, flowFor, here, hitsFile, median, node, race, target, WORK } from "./measure.mjs";
+import { sharedPort } from "./server.mjs";
 import { shellLatency } from "./shell.mjs";
 import { millionKeys, stateCost } from "./state.mjs";
 import { tailLatency } from "./tail-latency.mjs";
@@ -63,4 +64,5 @@ console.log(
 target("start-up over bare Node", flow - bare, 50, "ms");
 target("from a line appended to its row, with tail", await tailLatency(filter.flow), 1000, "ms");
 await shellLatency();
+await sharedPort(ROWS / 5, ROUNDS);
 await avroRpc(filter.flow, ROWS / 5, ROUNDS);

@@ -27,6 +27,6 @@ function decode(bytes: Buffer): string {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const line = new TextDecoder(encoding).decode(bytes).split("\ufffd")[0]?.split("\n").length;
-    throw new Error(`line ${line} is not ${encoding.toUpperCase()}; save the script as UTF-8`);
+    throw new Error(`line ${line} is not ${encoding.toUpperCase()}; save it as UTF-8`);
   }
 }

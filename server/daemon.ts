@@ -5,7 +5,7 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { attempt, UsageError } from "../runtime/errors.js";
 import { isRunning } from "../runtime/state/lock.js";
-import { runFolders, serverIn } from "./pid-file.js";
+import { runFiles, serverIn } from "./pid-file.js";
 
 const STOP_MILLIS = 120_000;
 
@@ -20,7 +20,7 @@ export function reportStart(report: StartReport): Promise<void> {
 
 /** `args` are those of `flumebase server`. Gives what to print, once the server is listening. */
 export async function startDaemon(args: readonly string[], port: number): Promise<string[]> {
-  const { logFile } = runFolders(port);
+  const { logFile } = runFiles(port);
   const log = attempt(`write ${logFile}`, () => {
     mkdirSync(dirname(logFile), { recursive: true, mode: 0o700 });
     return openSync(logFile, "a", 0o600);
@@ -41,7 +41,7 @@ export async function startDaemon(args: readonly string[], port: number): Promis
 
 /** Gives the errors that the server has logged as it stopped. */
 export async function stopDaemon(port: number): Promise<string[]> {
-  const { pidFile, logFile } = runFolders(port);
+  const { pidFile, logFile } = runFiles(port);
   const start = statSync(logFile, { throwIfNoEntry: false })?.size;
   const pid = serverIn(pidFile);
   if (pid === undefined)

@@ -5,7 +5,7 @@ import { attempt } from "../runtime/errors.js";
 import { isRunning } from "../runtime/state/lock.js";
 
 /** By default each port has its own, so that several servers can run. */
-export function runFolders(port: number): { pidFile: string; logFile: string } {
+export function runFiles(port: number): { pidFile: string; logFile: string } {
   const { FLUMEBASE_PID_DIR, FLUMEBASE_LOG_DIR, FLUMEBASE_HOME } = process.env;
   const own = (): string => join(homedir(), ".flumebase", String(port));
   return {
@@ -33,7 +33,7 @@ export class PidFile {
   private constructor(private readonly path: string | undefined) {}
 
   static take(port: number): PidFile {
-    const { pidFile } = runFolders(port);
+    const { pidFile } = runFiles(port);
     const other = serverIn(pidFile);
     if (other !== undefined && other !== process.pid)
       throw new Error(`a server is running already, as process ${other} (${pidFile})`);

@@ -17,7 +17,7 @@ import { Environment } from "./environment/environment.js";
 import { Policy } from "./environment/policy.js";
 import type { Session } from "./environment/session.js";
 import { Gate } from "./gate.js";
-import { PidFile, runFolders } from "./pid-file.js";
+import { PidFile, runFiles } from "./pid-file.js";
 import { listenForClients } from "./thrift/listener.js";
 import { serveFlows } from "./web.js";
 
@@ -86,6 +86,6 @@ export async function runServer(
 /** What no query may read or write, whichever folders are open to it. */
 function secretsOf(settings: Settings, siteFile: string | undefined, port: number): string[] {
   const keys = [SERVER_TLS, COLLECTOR_TLS].flatMap((prefix) => Object.values(tlsFilesOf(settings, prefix)));
-  const { pidFile, logFile } = runFolders(port);
+  const { pidFile, logFile } = runFiles(port);
   return [siteFile, settings[TOKEN_FILE], pidFile, logFile, ...keys].filter((path): path is string => Boolean(path));
 }

@@ -48,6 +48,11 @@ export async function bundle(
   return outputFiles.map(({ text }) => text).join("");
 }
 
+/** Starts esbuild's process, which the first bundle would otherwise wait for. */
+export function warmBundler(): void {
+  import("esbuild").then(({ transform }) => transform("")).catch(() => {});
+}
+
 function generatedProgram(contents: string, folder: string): Plugin {
   return {
     name: "rtsqlc",

@@ -1,5 +1,15 @@
 // Every file of the state is a run of records: a mark, the payload's length, its CRC-32, and the payload.
-import { closeSync, fdatasync, fstatSync, fsync, ftruncateSync, openSync, readSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fdatasync,
+  fdatasyncSync,
+  fstatSync,
+  fsync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname } from "node:path";
 import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
@@ -85,6 +95,10 @@ export class RecordWriter {
   cutBack(): void {
     attempt(`write ${this.path}`, () => ftruncateSync(this.fd, this.length));
     this.broken = undefined;
+  }
+
+  syncNow(): void {
+    attempt(`write ${this.path}`, () => fdatasyncSync(this.fd));
   }
 
   async sync(): Promise<void> {

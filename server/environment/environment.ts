@@ -1,3 +1,4 @@
+import { warmBundler } from "../../compiler/bundle/index.js";
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import type { Relation } from "../../compiler/check/relation.js";
 import { quoteName } from "../../compiler/parse/words.js";
@@ -63,6 +64,7 @@ export class Environment {
 
   /** With a state folder, it has what it had before; `resume` starts that. */
   static async open({ settings, stateFolder, policyFor, log }: EnvironmentOptions): Promise<Environment> {
+    warmBundler();
     const home = await Home.open(stateFolder);
     try {
       const environment = new Environment(home, settings, policyFor?.(home.path), log);

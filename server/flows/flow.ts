@@ -1,22 +1,15 @@
-import { existsSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Relation } from "../../compiler/check/relation.js";
-import { attempt, causeOf } from "../../runtime/errors.js";
-import type { Launch, SpoolNews, StopMode } from "../../runtime/hosted/messages.js";
+import { causeOf } from "../../runtime/errors.js";
+import type { SpoolNews, StopMode } from "../../runtime/hosted/messages.js";
 import type { Report } from "../../runtime/monitor/report.js";
 import { limitedNotice } from "../../runtime/process/rate-limit.js";
-import type { Settings } from "../../runtime/settings.js";
-import { Lock } from "../../runtime/state/lock.js";
 import type { StoredFlow } from "../environment/catalog-file.js";
-import type { Definition, Definitions } from "../environment/definitions.js";
-import type { Home } from "../environment/home.js";
-import type { Policy } from "../environment/policy.js";
-import type { Ports } from "../spools/ports.js";
+import type { Definition } from "../environment/definitions.js";
 import type { Spool, Subscriber } from "../spools/spool.js";
 import type { Spools } from "../spools/spools.js";
 import { type Exit, FlowProcess, type ProcessListener } from "./flow-process.js";
-import { checkRecipe, hostedProgram, type Recipe, sourceOf } from "./program.js";
+import { prepareLaunch, type Workshop } from "./launch.js";
+import type { Recipe } from "./program.js";
 import { publish } from "./publication.js";
 import { Watchers } from "./watchers.js";
 
@@ -25,16 +18,9 @@ const LONGEST_PAUSE_MILLIS = 60_000;
 /** A flow that is not kept for good is given up after this many crashes in a row. */
 const MOST_CRASHES = 3;
 const EXPLAIN_STOP_MILLIS = 2000;
-/** A little more than the process of a server that was killed may take to leave. */
-const PREDECESSOR_MILLIS = 7000;
 
-export interface Surroundings {
-  readonly home: Home;
-  readonly definitions: Definitions;
+export interface Surroundings extends Workshop {
   readonly spools: Spools;
-  readonly ports: Ports;
-  readonly settings: Settings;
-  readonly policy: Policy | undefined;
   log(line: string): void;
   /** It has come to its end, or failed for good. */
   ended(flow: Flow, failed: boolean): void;
@@ -165,7 +151,7 @@ export class Flow implements Recipe, Subscriber {
     try {
       const process = await this.spawn();
       if (!(await process.started)) throw new Error(failureOf(said) ?? (await process.exited).cause);
-      for (const port of this.ports()) await port.run();
+      for (const port of this.around.ports.feeding(this.inputs)) await port.run();
       const since = performance.now();
       this.trouble = null;
       this.watchers.begin();
@@ -179,56 +165,20 @@ export class Flow implements Recipe, Subscriber {
     }
   }
 
-  private ports(): ReturnType<Ports["all"]> {
-    return this.around.ports.all().filter(({ spool }) => this.inputs.some((input) => input.spool === spool.id));
-  }
-
   private async spawn(): Promise<FlowProcess> {
-    const { home, definitions, settings, policy, ports } = this.around;
-    checkRecipe(this, policy);
-    const { javascript, hasUserCode } = await hostedProgram(this, sourceOf(this, definitions, settings), policy);
-    const addresses = new Map<number, string | undefined>();
-    for (const port of this.ports()) {
-      await ports.vacated(port);
-      const { address, warnings = [] } = await port.bind();
-      addresses.set(port.spool.id, address);
-      for (const warning of warnings) this.say(warning);
-    }
-    const [bundle, state] = ["flow.cjs", "state"].map((name) => join(home.make("flows", this.id), name)) as [
-      string,
-      string,
-    ];
-    await this.awaitPredecessor(state);
-    if (this.stopping.signal.aborted) throw new Error(`flow ${this.id} has been stopped`);
-    attempt(`write ${bundle}`, () => writeFileSync(bundle, javascript));
-    const launch: Launch = {
-      args: [`--state=${state}`, "--allow-exec"],
-      folders: policy?.folders,
-      spools: this.inputs.map(({ spool, from }) => {
-        const { news, folder } = this.around.spools.get(spool);
-        return { ...news, folder, from, address: addresses.get(spool) };
-      }),
-      publishes: this.output !== undefined,
-      watching: this.watchers.watching,
-    };
-    const process: FlowProcess = new FlowProcess(
-      bundle,
-      this.folder,
-      launch,
-      this.listener(() => process, hasUserCode),
-    );
+    const { signal } = this.stopping;
+    const { bundle, addresses, hasUserCode, launch } = await prepareLaunch(this, this.around, signal);
+    if (signal.aborted) throw new Error(`flow ${this.id} has been stopped`);
+    // In the turn in which the process is made, so that it misses no news.
+    const spools = this.inputs.map(({ spool, from }) => {
+      const { news, folder } = this.around.spools.get(spool);
+      return { ...news, folder, from, address: addresses.get(spool) };
+    });
+    const present = { spools, publishes: this.output !== undefined, watching: this.watchers.watching };
+    const listener = this.listener(() => process, hasUserCode);
+    const process: FlowProcess = new FlowProcess(bundle, this.folder, { ...launch, ...present }, listener);
     this.process = process;
     return process;
-  }
-
-  /** If the state is still held after that, the new process says by whom. */
-  private async awaitPredecessor(state: string): Promise<void> {
-    const end = performance.now() + PREDECESSOR_MILLIS;
-    while (existsSync(state) && performance.now() < end && !this.stopping.signal.aborted) {
-      const lock = await Lock.take(state).catch(() => undefined);
-      if (lock !== undefined) return lock.release();
-      await sleep(50);
-    }
   }
 
   private listener(process: () => FlowProcess, hasUserCode: boolean): ProcessListener {

@@ -3,7 +3,7 @@ import { causeOf } from "../../runtime/errors.js";
 import type { Settings } from "../../runtime/settings.js";
 import { isPortSpec, type PortSpec } from "../../runtime/sources/ports.js";
 import { describeSource } from "../../runtime/sources/spec.js";
-import type { StoredPort } from "../environment/catalog-file.js";
+import type { StoredInput, StoredPort } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import { SharedPort } from "./shared-port.js";
 import type { Spools } from "./spools.js";
@@ -43,6 +43,10 @@ export class Ports {
 
   all(): SharedPort[] {
     return [...this.open.values()];
+  }
+
+  feeding(inputs: readonly StoredInput[]): SharedPort[] {
+    return this.all().filter(({ spool }) => inputs.some((input) => input.spool === spool.id));
   }
 
   /** Resolves when an earlier port of the same address has let go of it. */

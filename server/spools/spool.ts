@@ -130,9 +130,10 @@ export class Spool {
 
   private write(parts: readonly Buffer[]): void {
     let start = this.starts.at(-1);
-    // A file is left only when it is on disk, so that a sync has one file to deal with.
     const segmentBytes = Math.min(SEGMENT_BYTES, this.options.mostBytes / 4);
-    if (start === undefined || (this.written - start >= segmentBytes && this.readable === this.written)) {
+    if (start === undefined || this.written - start >= segmentBytes) {
+      // At once, so that no later file is on disk without the end of this one.
+      if (this.options.durable) this.writer?.syncNow();
       this.closeWriter();
       start = this.written;
     }
@@ -149,8 +150,10 @@ export class Spool {
     this.written = start + this.writer.length;
   }
 
+  /** After any sync that is under way. */
   private closeWriter(): void {
-    this.writer?.close();
+    const { writer } = this;
+    this.syncing = this.syncing.then(() => writer?.close()).catch(() => {});
     this.writer = undefined;
   }
 

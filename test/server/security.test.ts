@@ -2,6 +2,7 @@ import { existsSync, symlinkSync } from "node:fs";
 import { get } from "node:https";
 import { describe, expect, test } from "vitest";
 import { Policy } from "../../server/environment/policy.js";
+import { dialConsole } from "../../server/thrift/callback.js";
 import { AUTHORITY, certificate, TLS_FILES } from "../support/certificates.js";
 import { FILED, machine, rowsIn } from "../support/flumebase.js";
 import { eventually, sqlString } from "../support/programs.js";
@@ -70,6 +71,11 @@ describe("who may connect", () => {
     const status = (own) =>
       new Promise((resolve) => get(url, { ca: AUTHORITY.cert, ...own }, (reply) => resolve(reply.resume().statusCode)));
     expect([await status({}), await status({ cert: pem, key: pem })]).toEqual([401, 200]);
+  });
+
+  test("a console is not called back in the clear beyond loopback, nor at another address", async () => {
+    await expect(dialConsole("192.0.2.1", "name", 9293, undefined)).rejects.toThrow("needs a client certificate");
+    await expect(dialConsole("127.0.0.1", "127.0.0.2", 9293, undefined)).rejects.toThrow("not the caller's address");
   });
 
   test("what is not a call closes its own connection, and is logged", async () => {

@@ -1,0 +1,69 @@
+// All that must be ready before a flow's process is made.
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { attempt } from "../../runtime/errors.js";
+import type { Launch } from "../../runtime/hosted/messages.js";
+import type { Settings } from "../../runtime/settings.js";
+import { Lock } from "../../runtime/state/lock.js";
+import type { Definitions } from "../environment/definitions.js";
+import type { Home } from "../environment/home.js";
+import type { Policy } from "../environment/policy.js";
+import type { Ports } from "../spools/ports.js";
+import { checkRecipe, hostedProgram, type Recipe, sourceOf } from "./program.js";
+
+/** A little more than the process of a server that was killed may take to leave. */
+const PREDECESSOR_MILLIS = 7000;
+
+export interface Workshop {
+  readonly home: Home;
+  readonly definitions: Definitions;
+  readonly ports: Ports;
+  readonly settings: Settings;
+  readonly policy: Policy | undefined;
+}
+
+export interface Prepared {
+  readonly bundle: string;
+  readonly hasUserCode: boolean;
+  /** Of its ports, by their spools. */
+  readonly addresses: ReadonlyMap<number, string | undefined>;
+  readonly launch: Pick<Launch, "args" | "folders">;
+}
+
+export async function prepareLaunch(
+  flow: Recipe & { say(line: string): void },
+  { home, definitions, ports, settings, policy }: Workshop,
+  stop: AbortSignal,
+): Promise<Prepared> {
+  checkRecipe(flow, policy);
+  const { javascript, hasUserCode } = await hostedProgram(flow, sourceOf(flow, definitions, settings), policy);
+  const addresses = new Map<number, string | undefined>();
+  for (const port of ports.feeding(flow.inputs)) {
+    await ports.vacated(port);
+    const { address, warnings = [] } = await port.bind();
+    addresses.set(port.spool.id, address);
+    for (const warning of warnings) flow.say(warning);
+  }
+  const folder = home.make("flows", flow.id);
+  const [bundle, state] = [join(folder, "flow.cjs"), join(folder, "state")];
+  await awaitPredecessor(state, stop);
+  attempt(`write ${bundle}`, () => writeFileSync(bundle, javascript));
+  // The policy has already had its say on commands.
+  return {
+    bundle,
+    hasUserCode,
+    addresses,
+    launch: { args: [`--state=${state}`, "--allow-exec"], folders: policy?.folders },
+  };
+}
+
+/** If the state is still held after that, the new process says by whom. */
+async function awaitPredecessor(state: string, stop: AbortSignal): Promise<void> {
+  const end = performance.now() + PREDECESSOR_MILLIS;
+  while (existsSync(state) && performance.now() < end && !stop.aborted) {
+    const lock = await Lock.take(state).catch(() => undefined);
+    if (lock !== undefined) return lock.release();
+    await sleep(50);
+  }
+}
