@@ -10,22 +10,26 @@ export interface PackedEvents {
 }
 
 /** Lays events' bodies side by side, so that generated code reads them as it reads a file's lines. */
-export function* batchesOf(origin: Origin, events: readonly FlumeEvent[]): Generator<EventBatch> {
+export function* batchesOf(
+  origin: Origin,
+  events: readonly FlumeEvent[],
+  mostBytes: number = MAX_EVENT_BYTES,
+): Generator<EventBatch> {
   let pending: FlumeEvent[] = [];
   let size = 0;
   for (const event of events) {
     if (pending.length > 0 && size + event.body.length > CHUNK_BYTES) {
-      yield batchOf(origin, pending);
+      yield batchOf(origin, pending, mostBytes);
       pending = [];
       size = 0;
     }
     pending.push(event);
     size += event.body.length + 1;
   }
-  if (pending.length > 0) yield batchOf(origin, pending);
+  if (pending.length > 0) yield batchOf(origin, pending, mostBytes);
 }
 
-function batchOf(origin: Origin, flumeEvents: readonly FlumeEvent[]): EventBatch {
+function batchOf(origin: Origin, flumeEvents: readonly FlumeEvent[], mostBytes: number): EventBatch {
   const bounds: number[] = [];
   let text = "";
   for (const { body } of flumeEvents) {
@@ -33,6 +37,6 @@ function batchOf(origin: Origin, flumeEvents: readonly FlumeEvent[]): EventBatch
     text += body;
   }
   // An event that is larger than a batch is always alone in one.
-  const oversized = text.length > MAX_EVENT_BYTES ? "whole" : undefined;
+  const oversized = text.length > mostBytes ? "whole" : undefined;
   return new EventBatch(origin, Buffer.from(text, "latin1"), { bounds, flumeEvents, oversized });
 }

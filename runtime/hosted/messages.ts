@@ -15,6 +15,8 @@ export interface SpoolAccess extends SpoolNews {
   readonly from: number;
   /** The port that fills it, if a port does. */
   readonly address: string | undefined;
+  /** A named flow fills it. */
+  readonly derived: boolean;
 }
 
 /** `patient`: the flow waits for its watchers, and they lose no row. */
@@ -38,11 +40,12 @@ export type ToFlow =
   | { readonly type: "watch"; readonly watching: Watching }
   | { readonly type: "taken"; readonly length: number }
   | { readonly type: "published" }
+  | { readonly type: "newReader" }
   | { readonly type: "report" }
   | { readonly type: "stop"; readonly mode: StopMode };
 
-/** A row's number, its time, and its values as JSON. */
-export type PublishedRow = readonly [number: number, time: number, json: string];
+/** A row's number, its time, and its values as JSON. One with no time is a mark. */
+export type PublishedRow = readonly [number: number, time: number | null, json: string];
 
 export type FromFlow =
   | { readonly type: "started" }
@@ -50,6 +53,8 @@ export type FromFlow =
   /** Lines of the text format, after `lost` rows that there was no room for. */
   | { readonly type: "rows"; readonly text: string; readonly count: number; readonly lost: number }
   | { readonly type: "saved"; readonly spool: number; readonly offset: number }
+  /** A named flow's spool has ended, and not because that flow's input did. */
+  | { readonly type: "cutOff"; readonly spool: number }
   | { readonly type: "publish"; readonly rows: readonly PublishedRow[] }
   | { readonly type: "report"; readonly report: Report }
   /** While it finishes: it has got further, or waits for what is sure to come. */

@@ -1,6 +1,10 @@
 import { type Carrier, pendingFor, type Row } from "../sinks/carrier.js";
 import { toJson } from "../state/exact-json.js";
-import type { Send } from "./messages.js";
+import type { PublishedRow, Send } from "./messages.js";
+
+function published({ number, time, values }: Row): PublishedRow {
+  return [number, Number.isNaN(time) ? null : time, toJson(values)];
+}
 
 /** Takes a named flow's rows to the spool that other flows read. The spool knows a repeated row by its number. */
 export class Publisher implements Carrier {
@@ -14,7 +18,7 @@ export class Publisher implements Carrier {
     const pending = pendingFor(this, rows);
     await new Promise<void>((resolve) => {
       this.confirm = resolve;
-      this.post({ type: "publish", rows: pending.map(({ number, time, values }) => [number, time, toJson(values)]) });
+      this.post({ type: "publish", rows: pending.map(published) });
     });
     this.done = pending.at(-1)?.number ?? this.done;
   }

@@ -4,7 +4,7 @@ import { Worker } from "node:worker_threads";
 import { confineTo } from "../confinement.js";
 import type { Monitor } from "../monitor/monitor.js";
 import { NOWHERE } from "../output/destination.js";
-import type { FlowDefinition, FlowOutput } from "../process/definition.js";
+import type { FlowDefinition, FlowOutput, FlowProgram } from "../process/definition.js";
 import { type Host, repeat, type Supervisor } from "../process/host.js";
 import type { Queue } from "../process/outputs.js";
 import { runFlow } from "../process/run.js";
@@ -16,6 +16,7 @@ import { ConsoleOutlet } from "./console-outlet.js";
 import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
 import { Publisher } from "./publisher.js";
 import { SpoolReader } from "./spool-source.js";
+import { MarkingOutlet, progressOfOutput } from "./time-marks.js";
 
 /** How long a flow whose environment has gone may take to save and leave. */
 const ORPHAN_MILLIS = 5000;
@@ -61,6 +62,7 @@ class HostedFlow implements Supervisor {
   private readonly spools: ReadonlyMap<number, SpoolReader>;
   private readonly publisher = new Publisher(send);
   private console: ConsoleOutlet | undefined;
+  private marks: MarkingOutlet | undefined;
   private watching: Watching;
   private monitor: Monitor | undefined;
 
@@ -94,6 +96,9 @@ class HostedFlow implements Supervisor {
       case "published":
         this.publisher.confirm();
         break;
+      case "newReader":
+        this.marks?.repeat();
+        break;
       case "report":
         if (this.monitor !== undefined) send({ type: "report", report: this.monitor.report() });
         break;
@@ -108,12 +113,19 @@ class HostedFlow implements Supervisor {
   async outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]> {
     this.console = new ConsoleOutlet(output, this.watching, send);
     if (!this.launch.publishes) return [this.console];
-    return [this.console, await queue("0p", async (context) => new Courier(output.name, this.publisher, context))];
+    const published = await queue("0p", async (context) => new Courier(output.name, this.publisher, context));
+    this.marks = new MarkingOutlet(published);
+    return [this.console, this.marks];
   }
 
-  started(monitor: Monitor): void {
+  started(monitor: Monitor, { steps }: FlowDefinition, program: FlowProgram): void {
+    if (this.marks !== undefined) this.marks.progress = progressOfOutput(steps, program);
     this.monitor = monitor;
     send({ type: "started" });
+  }
+
+  async ended(): Promise<void> {
+    await this.marks?.end();
   }
 
   private tellProgress(): void {

@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { attempt } from "../errors.js";
 
 export const SPOOL_ID = "spool";
+/** The name of the origin of a batch whose one event is not a row, but the `firm` and `hoped` of the flow that gives them. */
+export const TIME_MARKS = "time";
 
 export function segmentPath(folder: string, start: number): string {
   return join(folder, `events-${start}`);

@@ -1,18 +1,29 @@
+import type { EventBatch } from "../events/batch.js";
+import { publishedRow } from "../formats/rows.js";
 import { plural } from "../printable.js";
 import type { Intake, Position, Source } from "../sources/source.js";
 import { StateDamage } from "../state/errors.js";
 import { decodeEntry } from "../state/journal-entry.js";
 import { RecordReader } from "../state/records.js";
+import type { Watermarks } from "../time/progress.js";
 import type { Send, SpoolAccess, SpoolNews } from "./messages.js";
-import { SPOOL_ID, segmentPath, segmentsIn } from "./spool-files.js";
+import { SPOOL_ID, segmentPath, segmentsIn, TIME_MARKS } from "./spool-files.js";
 
 /** Messages from the environment get a turn after this many batches. */
 const BATCHES_PER_TURN = 16;
+
+function markIn(events: EventBatch): Watermarks | undefined {
+  if (events.origin.name !== TIME_MARKS || !events.next()) return undefined;
+  const [firm, hoped] = publishedRow(events) as [number, number];
+  return { firm, hoped };
+}
 
 /** Reads, at its own pace, what a shared port or a named flow has given. */
 export class SpoolReader {
   private news: SpoolNews;
   private offset: number;
+  /** It has come to the mark of a named flow's end. It stays before that, so that a later run finds it too. */
+  private isOver = false;
   private wake = (): void => {};
 
   constructor(
@@ -33,11 +44,12 @@ export class SpoolReader {
   }
 
   open(saved: Position | undefined): Source {
-    const { spool, address } = this.access;
+    const { spool, address, derived } = this.access;
     if (saved?.kind === "spool") this.offset = saved.offset;
     return {
       live: true,
       timed: true,
+      derived,
       address,
       bookmark: {
         kind: "spool",
@@ -51,10 +63,15 @@ export class SpoolReader {
   private async run(intake: Intake): Promise<void> {
     intake.stop.addEventListener("abort", () => this.wake());
     if (this.offset > this.news.end) throw new StateDamage(`${this.access.folder} ends before what the flow has read`);
-    while (!intake.stop.aborted) {
-      if (this.offset < this.news.end) await this.readSome(intake);
-      else if (this.news.ended) return;
-      else await new Promise<void>((wake) => (this.wake = wake));
+    while (!intake.stop.aborted && !this.isOver) {
+      if (this.offset < this.news.end) {
+        await this.readSome(intake);
+        continue;
+      }
+      if (this.news.ended && !this.access.derived) return;
+      // To return would close windows that lack rows.
+      if (this.news.ended) this.send({ type: "cutOff", spool: this.access.spool });
+      await new Promise<void>((wake) => (this.wake = wake));
     }
   }
 
@@ -63,9 +80,13 @@ export class SpoolReader {
     try {
       const end = Math.min(this.news.end, start + reader.size);
       if (this.offset >= end && this.offset < this.news.end) throw reader.damage();
-      for (let left = BATCHES_PER_TURN; left > 0 && this.offset < end && !intake.stop.aborted; left--) {
+      for (let left = BATCHES_PER_TURN; left > 0 && this.offset < end && !intake.stop.aborted && !this.isOver; left--) {
         await intake.step(async () => {
-          await intake.deliver(decodeEntry(reader.expect()).events);
+          const { events } = decodeEntry(reader.expect());
+          const mark = markIn(events);
+          this.isOver = mark?.firm === Number.POSITIVE_INFINITY;
+          if (this.isOver) return;
+          await (mark === undefined ? intake.deliver(events) : intake.mark?.(mark));
           this.offset = start + reader.position;
         });
       }

@@ -1,10 +1,9 @@
-import { Operator } from "../operators/operator.js";
 import { shorten } from "../printable.js";
 import type { BadValues, Mishap, MishapKind } from "../process/bad-values.js";
 import type { FlowDefinition, FlowOutput, FlowProgram } from "../process/definition.js";
 import type { Engine } from "../process/engine.js";
 import type { Host } from "../process/host.js";
-import type { StepDefinition } from "../process/steps.js";
+import { operatorAt, type StepDefinition } from "../process/steps.js";
 import type { Outlet } from "../sinks/outlet.js";
 import { roughSeconds } from "../time/duration.js";
 import { showBytes } from "../values/binary.js";
@@ -136,9 +135,7 @@ export class Monitor {
 
   private stepReport(step: StepDefinition): StepReport {
     const { id, kind, inputs, lines } = step;
-    const operators = this.parts.program.stateful?.filter((each) => each instanceof Operator);
-    const held = operators?.find(({ name }) => name.startsWith(`step ${id} `))?.size;
-    return { id, kind, inputs, lines, rows: this.rowsOf(step), held };
+    return { id, kind, inputs, lines, rows: this.rowsOf(step), held: operatorAt(id, this.parts.program)?.size };
   }
 
   /** Without a window, only the events that give rows have their time read. */

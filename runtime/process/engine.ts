@@ -79,7 +79,7 @@ export class Engine {
     // One time for a whole file, so that its rows do not depend on how fast it is read.
     events.arrival = source.preview === undefined ? this.now : this.started;
     this.lastEventAt = this.now;
-    if (source.live && source.preview === undefined) events.horizon = this.now + MAX_LEAD_MILLIS;
+    if (source.live && source.preview === undefined && !source.derived) events.horizon = this.now + MAX_LEAD_MILLIS;
   }
 
   /** To be called in a turn. */

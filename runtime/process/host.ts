@@ -4,7 +4,7 @@ import { type Destination, standardOutput } from "../output/destination.js";
 import { printableLine } from "../printable.js";
 import type { Outlet } from "../sinks/outlet.js";
 import { openSource } from "../sources/open.js";
-import type { FlowOutput } from "./definition.js";
+import type { FlowDefinition, FlowOutput, FlowProgram } from "./definition.js";
 import type { Queue } from "./outputs.js";
 import { ProgressLine } from "./progress-line.js";
 import { withProgress } from "./progress-source.js";
@@ -16,7 +16,9 @@ export interface Supervisor {
   /** Where an output's rows go besides its sink. */
   outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]>;
   /** All has been opened, and the first event is about to be read. */
-  started(monitor: Monitor): void;
+  started(monitor: Monitor, definition: FlowDefinition, program: FlowProgram): void;
+  /** The input has come to its end, and there will be no more rows. */
+  ended(): Promise<void>;
 }
 
 /** What a flow needs of the process around it. Tests replace it, and the clock with it. */

@@ -170,6 +170,7 @@ export class Pump {
       resumes: this.context.keeper !== undefined && reader.source.bookmark !== undefined,
       deliver: (events) => this.deliver(events, reader),
       step: (work) => this.step(reader, work),
+      mark: (marks) => this.turn(() => this.moveClocks(reader, (clock) => clock.follow(marks))),
     };
   }
 
@@ -209,7 +210,11 @@ export class Pump {
 
   private end(reader: Reader): void {
     reader.ended = true;
-    for (const clock of reader.clocks) clock.end();
+    this.moveClocks(reader, (clock) => clock.end());
+  }
+
+  private moveClocks({ clocks }: Reader, move: (clock: StreamClock) => void): void {
+    for (const clock of clocks) move(clock);
     this.progress++;
     this.timeline?.advance();
   }

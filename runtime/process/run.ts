@@ -115,10 +115,11 @@ async function execute(
     farewells.push(async () => cancel());
     shown = monitor;
     for (const line of view?.notices ?? []) host.say(line);
-    host.supervisor?.started(monitor);
+    host.supervisor?.started(monitor, definition, program);
   }
   try {
     await pump.run();
+    if (!host.stop.aborted) await host.supervisor?.ended();
     await (keeper ?? engine).finish();
   } finally {
     // The rows before a failure are good.

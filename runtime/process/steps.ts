@@ -1,5 +1,7 @@
 // The plan as a flow carries it, for `--explain` and the live view.
+import { Operator } from "../operators/operator.js";
 import { printableLine } from "../printable.js";
+import type { FlowProgram } from "./definition.js";
 
 export interface StepDefinition {
   /** From 1, and after those of its inputs. */
@@ -10,6 +12,11 @@ export interface StepDefinition {
   readonly lines: readonly string[];
   /** For an output whose rows are a window's groups: the places of the columns that tell the groups apart. */
   readonly keys?: readonly number[] | undefined;
+}
+
+/** Undefined for a step that keeps no time. */
+export function operatorAt(id: number, { stateful = [] }: FlowProgram): Operator | undefined {
+  return stateful.filter((each) => each instanceof Operator).find(({ name }) => name.startsWith(`step ${id} `));
 }
 
 export function explain(steps: readonly StepDefinition[]): string[] {

@@ -1,5 +1,6 @@
 import type { Origin } from "../events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/framer.js";
+import type { Watermarks } from "../time/progress.js";
 import type { Bytes } from "../values/binary.js";
 import type { FilesPosition } from "./files/part.js";
 import type { SynthPosition } from "./synth.js";
@@ -31,6 +32,8 @@ export interface Intake {
   settled(): Promise<void>;
   /** Files and sources with a bookmark deliver only within a step, and move their position in the same one. */
   step<T>(work: () => Promise<T>): Promise<T>;
+  /** For a source that is told how far its time has come. Like `deliver`, it belongs in a step. */
+  mark?(marks: Watermarks): Promise<void>;
   /** The next run goes on from where a stop leaves this source. */
   readonly resumes?: boolean;
   /** In a first reading: the earliest time among the events delivered since the last call. */
@@ -45,6 +48,8 @@ export interface Source {
   readonly address?: string;
   /** Though it has no port, its events come with times of their own. */
   readonly timed?: boolean;
+  /** They are another flow's rows, whose time may be the end of a window, far ahead of the clock. */
+  readonly derived?: boolean;
   /** For one that must first ask for its events: resolves when it has. */
   readonly attached?: Promise<void>;
   readonly warnings?: readonly string[];

@@ -150,7 +150,7 @@ export class Keeper {
     const running = this.running as Running;
     const outboxes = [...this.outboxes.values()];
     const saving = {
-      changes: () => outboxes.reduce((sum, { delivered }) => sum + delivered, running.changes()),
+      changes: () => outboxes.reduce((sum, { changes }) => sum + changes, running.changes()),
       isAwaited: () => outboxes.some(({ awaitsSave }) => awaitsSave),
       save: () => this.save(false),
     };
@@ -180,9 +180,17 @@ export class Keeper {
     ending.failure.signal.throwIfAborted();
     if (!host.stop.aborted) await this.running?.engine.finish();
     await this.save(outboxes.every(({ waiting }) => waiting === 0));
-    const fate = host.supervisor?.isLastRun ? "what is left is given up" : "the next run will send what is left";
-    for (const { waiting, stream } of outboxes.filter(({ waiting }) => waiting > 0)) {
-      host.say(`the sink has not taken ${plural(waiting, "row")} of ${stream}; ${fate}`);
+    this.tellUndelivered();
+  }
+
+  /** A hosted flow's state goes when it ends, and with it the rows of a sink that was taken away. */
+  private tellUndelivered(): void {
+    const { supervisor, stop, say } = this.host;
+    const fate = supervisor?.isLastRun ? "what is left is given up" : "the next run will send what is left";
+    for (const { waiting, stream, hasSink } of [...this.outboxes.values()].filter(({ waiting }) => waiting > 0)) {
+      const rows = `${plural(waiting, "row")} of ${stream}`;
+      if (!hasSink && supervisor !== undefined && !stop.aborted) throw new Error(`no sink has taken ${rows}`);
+      if (hasSink || supervisor?.isLastRun) say(`the sink has not taken ${rows}; ${fate}`);
     }
   }
 

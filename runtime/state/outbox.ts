@@ -108,6 +108,11 @@ export class Outbox implements Outlet {
     return this.written - this.delivered;
   }
 
+  /** Grows with each row that is written or delivered. */
+  get changes(): number {
+    return this.written + this.delivered;
+  }
+
   get hasSink(): boolean {
     return this.courier !== undefined;
   }

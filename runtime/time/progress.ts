@@ -1,7 +1,7 @@
 import type { StreamClock } from "./stream-clock.js";
 
 /** How far in event time an input has come. Both marks are infinite once it has ended. */
-export interface Progress {
+export interface Watermarks {
   /** The watermark: the events themselves say that none earlier than this will follow. It never goes back. */
   readonly firm: number;
   /**
@@ -9,6 +9,9 @@ export interface Progress {
    * to here, but an operator commits to it only as far as it must to give them, or to bound its memory.
    */
   readonly hoped: number;
+}
+
+export interface Progress extends Watermarks {
   /** The streams behind it. */
   readonly clocks: readonly StreamClock[];
   /** The slack that an event of this time would have needed; undefined if more slack would not have helped. */

@@ -1,9 +1,10 @@
 import type { FlowContext, Scan } from "../process/definition.js";
 import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../settings.js";
 import type { Source } from "../sources/source.js";
+import { ClockView } from "./clock-view.js";
 import { roughSeconds } from "./duration.js";
 import { FileOrder } from "./file-order.js";
-import type { Progress } from "./progress.js";
+import type { Progress, Watermarks } from "./progress.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
@@ -20,6 +21,7 @@ export interface SavedClock {
   readonly phase: number;
   readonly nudged: boolean;
   readonly sawUntimed: boolean;
+  readonly marked?: Watermarks | undefined;
 }
 
 /** Turns the times of one stream's events, and its silences, into Progress. */
@@ -33,7 +35,7 @@ export class StreamClock {
   source: Source | undefined;
   /** How old its newest event was, as of the last batch that had a time. */
   lag: number | undefined;
-  private readonly views: View[] = [];
+  private readonly views: ClockView[] = [];
   private order: FileOrder | undefined;
   /** The last watermark that the order gave, and where in the order this run begins. */
   private measured = NEVER;
@@ -41,6 +43,8 @@ export class StreamClock {
   private newest = NEVER;
   /** Where silence has moved the stream's time. */
   private drifted = NEVER;
+  /** What the flow that makes these rows has last said of its time. That then decides alone. */
+  private marked: Watermarks | undefined;
   private trustedUntil = END;
   private idle: number;
   private heard = false;
@@ -62,7 +66,7 @@ export class StreamClock {
   /** `slack` is null if the script did not set it. */
   withSlack(slack: number | null): Progress {
     const given = this.flow.settings[SLACK_TIME];
-    const view = new View(this, given === undefined ? slack : Number(given));
+    const view = new ClockView(this, given === undefined ? slack : Number(given));
     this.views.push(view);
     return view;
   }
@@ -93,7 +97,9 @@ export class StreamClock {
 
   beginBatch(now: number): void {
     this.waiting = false;
-    if (this.source?.preview === undefined) this.trustedUntil = now + TRUSTED_LEAD_MILLIS;
+    if (this.source?.preview === undefined && !this.source?.derived) this.trustedUntil = now + TRUSTED_LEAD_MILLIS;
+    // Its silence is over.
+    if (this.marked !== undefined) this.follow({ firm: this.marked.firm, hoped: NEVER });
   }
 
   endBatch(awake: number): void {
@@ -130,10 +136,16 @@ export class StreamClock {
     }
   }
 
+  follow(marks: Watermarks): void {
+    this.marked = marks;
+    this.drifted = NEVER;
+    this.publish();
+  }
+
   /** `joinedToPresent`: a join holds events of about now, from another stream, until this one reaches them. */
   tick(now: number, awake: number, joinedToPresent: boolean): void {
     const { source } = this;
-    if (source === undefined || source.preview !== undefined || this.newest === END) return;
+    if (source === undefined || source.preview !== undefined || this.newest === END || this.marked) return;
     if (this.waiting) this.lastHeard = awake;
     this.quiet = awake - this.lastHeard;
     if (this.quiet >= PIPE_PAUSE_MILLIS) this.live = true;
@@ -155,15 +167,15 @@ export class StreamClock {
   }
 
   save(): SavedClock {
-    const { newest, drifted, measured, nudged, sawUntimed } = this;
+    const { newest, drifted, measured, nudged, sawUntimed, marked } = this;
     const phase = this.order?.phase ?? this.phase;
-    return { newest, drifted, measured, phase, nudged, sawUntimed };
+    return { newest, drifted, measured, phase, nudged, sawUntimed, marked };
   }
 
   /** Before `open`. The watermarks follow at `start`, by the slack of this run. */
   restore(saved: SavedClock): void {
-    const { newest, drifted, measured, phase, nudged, sawUntimed } = saved;
-    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed });
+    const { newest, drifted, measured, phase, nudged, sawUntimed, marked } = saved;
+    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, marked });
   }
 
   /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
@@ -192,11 +204,13 @@ export class StreamClock {
   }
 
   private publish(): void {
+    const { marked } = this;
     for (const view of this.views) {
       if (view.slack === null && this.order !== undefined) continue;
       const slack = view.slack ?? DEFAULT_SLACK;
+      if (marked !== undefined) view.moveTo(Math.max(view.firm, marked.firm), marked.hoped);
       // Times of arrival are in order, and need no slack.
-      view.moveTo(this.newest - slack, this.drifted - (this.newest === NEVER ? 0 : slack));
+      else view.moveTo(this.newest - slack, this.drifted - (this.newest === NEVER ? 0 : slack));
     }
   }
 
@@ -228,28 +242,5 @@ export class StreamClock {
       `warning: an event of ${this.stream} is ${lead} ahead of this machine's clock. Such events count in their own ` +
         "windows, but do not close earlier ones. Check the sender's clock.",
     );
-  }
-}
-
-/** A stream's progress, as an operator with a certain slack sees it. */
-class View implements Progress {
-  firm = NEVER;
-  hoped = NEVER;
-  readonly clocks: readonly StreamClock[];
-
-  constructor(
-    private readonly clock: StreamClock,
-    public slack: number | null,
-  ) {
-    this.clocks = [clock];
-  }
-
-  moveTo(firm: number, hoped: number): void {
-    this.firm = firm;
-    this.hoped = Math.max(firm, hoped);
-  }
-
-  slackFor(time: number): number | undefined {
-    return this.clock.slackFor(time, this.slack);
   }
 }

@@ -110,6 +110,8 @@ export class Submission {
     for (const key of this.ignored) this.notes.push(`warning: ${key} is for the server's owner to set, and is ignored`);
     const forPorts = policy === undefined ? { ...settings, ...this.options, ...this.settings } : settings;
     const said = await flows.start(definition, name, forPorts, { session: this.session, watches });
+    const published = new Set(definition.inputs.flatMap((input) => input.definition.flow ?? []));
+    for (const source of published) said.push(`it gets the rows that flow ${source} gives from now on`);
     this.notes.push(...said.map((line) => printable(`flow ${flow}: ${line}`)));
     this.started = { flow, finite: definition.finite };
   }

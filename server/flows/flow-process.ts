@@ -13,8 +13,8 @@ const REPORT_MILLIS = 1500;
 const LAST_WORDS_MILLIS = 1000;
 
 export interface Exit {
-  /** `interrupted`: it was told to stop, or was killed, or crashed. */
-  readonly how: "finished" | "failed" | "interrupted";
+  /** `stopped`: it was told to, and has saved. `crashed` includes being killed. */
+  readonly how: "finished" | "failed" | "stopped" | "crashed";
   readonly cause: string;
 }
 
@@ -121,10 +121,10 @@ export class FlowProcess {
 
   private exitOf(code: number | null, signal: string | null): Exit {
     if (this.stopped === undefined) {
-      return { how: "interrupted", cause: `its process ended with ${signal ?? `exit code ${code}`}` };
+      return { how: "crashed", cause: `its process ended with ${signal ?? `exit code ${code}`}` };
     }
     if (code !== 0) return { how: "failed", cause: "it failed" };
-    return this.stopped ? { how: "interrupted", cause: "it was stopped" } : { how: "finished", cause: "" };
+    return this.stopped ? { how: "stopped", cause: "it was stopped" } : { how: "finished", cause: "" };
   }
 }
 

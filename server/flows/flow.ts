@@ -24,6 +24,8 @@ export interface Surroundings extends Workshop {
   log(line: string): void;
   /** It has come to its end, or failed for good. */
   ended(flow: Flow, failed: boolean): void;
+  /** It has read all the rows of the flow `source`, which did not come to its end. */
+  cutOff(flow: Flow, source: number): void;
 }
 
 /** A query that runs: one process after another, each going on from the state of the last. */
@@ -80,6 +82,10 @@ export class Flow implements Recipe, Subscriber {
     this.process?.announce(news);
   }
 
+  greetReader(): void {
+    this.process?.send({ type: "newReader" });
+  }
+
   tell(line: string): void {
     if (this.opening === undefined) this.watchers.tell(line);
     else this.opening.push(line);
@@ -96,11 +102,11 @@ export class Flow implements Recipe, Subscriber {
   }
 
   /** Stops it, and starts it again from its state with the change made. If that fails, the change is undone. */
-  change(make: () => Promise<void>, undo: () => Promise<void>): Promise<string[]> {
+  change(make: (isSaved: boolean) => Promise<void>, undo: () => Promise<void>): Promise<string[]> {
     return this.inTurn(async () => {
-      await this.halt("suspend");
+      const isSaved = await this.suspend();
       try {
-        await make();
+        await make(isSaved);
         return await this.launch();
       } catch (error) {
         await undo().finally(() => this.relaunch());
@@ -124,6 +130,21 @@ export class Flow implements Recipe, Subscriber {
     const result = this.turns.then(work);
     this.turns = result.catch(() => {});
     return result;
+  }
+
+  /** After a crash its files are ahead of its state, until a run cuts them back. Resolves to whether they agree. */
+  private async suspend(): Promise<boolean> {
+    const stops = async (): Promise<boolean> => {
+      const how = (await this.halt("suspend"))?.how;
+      return how === "stopped" || how === "finished";
+    };
+    return (await stops()) || this.launch().then(stops, () => false);
+  }
+
+  /** The named flow that fills this spool, if one does. */
+  private sourceOf(spool: number): number | undefined {
+    const statement = this.inputs.find((input) => input.spool === spool)?.statement;
+    return this.definition.inputs.find(({ definition }) => definition.id === statement)?.definition.flow;
   }
 
   private async halt(mode: StopMode): Promise<Exit | undefined> {
@@ -172,7 +193,7 @@ export class Flow implements Recipe, Subscriber {
     // In the turn in which the process is made, so that it misses no news.
     const spools = this.inputs.map(({ spool, from }) => {
       const { news, folder } = this.around.spools.get(spool);
-      return { ...news, folder, from, address: addresses.get(spool) };
+      return { ...news, folder, from, address: addresses.get(spool), derived: this.sourceOf(spool) !== undefined };
     });
     const present = { spools, publishes: this.output !== undefined, watching: this.watchers.watching };
     const listener = this.listener(() => process, hasUserCode);
@@ -194,6 +215,8 @@ export class Flow implements Recipe, Subscriber {
           this.spoolsRead()
             .find(({ id }) => id === message.spool)
             ?.saved(this, message.offset);
+        } else if (message.type === "cutOff") {
+          this.around.cutOff(this, this.sourceOf(message.spool) as number);
         } else if (message.type === "rows") {
           const { text, count, lost } = message;
           void this.watchers.give(text, count, lost).then(() => process().send({ type: "taken", length: text.length }));
@@ -219,11 +242,11 @@ export class Flow implements Recipe, Subscriber {
     if (this.process !== process || this.trouble !== null) return;
     this.process = undefined;
     if (lifeMillis > LONGEST_PAUSE_MILLIS) this.failures = 0;
-    const mayTryAgain = this.isKept || (how === "interrupted" && this.failures < MOST_CRASHES);
+    const mayTryAgain = this.isKept || (how !== "failed" && this.failures < MOST_CRASHES);
     if (how !== "finished" && mayTryAgain) {
       this.tryLater(how === "failed" ? this.lastError : cause);
     } else {
-      if (how === "interrupted") this.say(`error: ${cause}`);
+      if (how === "stopped" || how === "crashed") this.say(`error: ${cause}`);
       this.around.ended(this, how !== "finished");
     }
   }

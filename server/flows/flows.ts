@@ -1,20 +1,20 @@
-import { statSync } from "node:fs";
-import { realPathOf } from "../../runtime/confinement.js";
 import { causeOf } from "../../runtime/errors.js";
 import { hasMaster, type Settings } from "../../runtime/settings.js";
-import { leavesOf } from "../../runtime/sinks/spec.js";
 import { MAX_FLOWS, settingOf } from "../config/settings.js";
 import type { StoredInput } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import type { Session } from "../environment/session.js";
 import { portSpecOf } from "../spools/ports.js";
+import { filesRead, filesWritten, hasContent, sharedFile } from "./files.js";
 import { Flow, type Surroundings } from "./flow.js";
 import { checkRecipe, type Recipe, routeOf } from "./program.js";
 
 /** `\save` and `\name` still work on this many that have ended. */
 const ENDED_FLOWS_KEPT = 100;
 
-export interface FlowsContext extends Omit<Surroundings, "ended"> {
+type Fate = "ended" | "failed" | "dropped" | "refused";
+
+export interface FlowsContext extends Omit<Surroundings, "ended" | "cutOff"> {
   /** Writes the catalog. */
   save(): Promise<void>;
 }
@@ -24,13 +24,17 @@ export class Flows {
   readonly running = new Map<number, Flow>();
   last: number;
   /** `gone` resolves when the process has left, and all that the flow held is free. */
-  private readonly ended = new Map<number, { readonly flow: Flow; readonly gone: Promise<void> }>();
+  private readonly ended = new Map<number, { readonly flow: Flow; readonly how: Fate; readonly gone: Promise<void> }>();
   private readonly joiners = new Map<number, Set<() => void>>();
   private readonly around: Surroundings;
 
   constructor(private readonly context: FlowsContext) {
     this.last = context.home.catalog.lastFlow;
-    this.around = { ...context, ended: (flow, failed) => void this.retire(flow, failed ? "failed" : "ended") };
+    this.around = {
+      ...context,
+      ended: (flow, failed) => void this.retire(flow, failed ? "failed" : "ended"),
+      cutOff: (flow, source) => this.cutOff(flow, source),
+    };
   }
 
   /** Takes up those of the catalog. They are not yet started. */
@@ -64,6 +68,7 @@ export class Flows {
     if (session !== undefined && watches) flow.watchers.add(session);
     try {
       await this.checkFiles(flow);
+      this.checkReplaced(flow);
       await this.context.save();
       const said = await flow.start();
       // Its ports have their numbers now.
@@ -125,9 +130,7 @@ export class Flows {
     const next = { ...flow.save(), definition: flow.definition, sink };
     checkRecipe(next, this.context.policy);
     await this.checkFiles(next);
-    const held = filesOf(next).find(
-      (path) => !filesOf(flow).includes(path) && statSync(path, { throwIfNoEntry: false })?.size,
-    );
+    const held = filesWritten(next).find((path) => !filesWritten(flow).includes(path) && hasContent(path));
     if (held !== undefined) throw new Error(`${held} is not empty; move it away, or name another file`);
     let before = flow.sink;
     const set = (own: string | undefined): Promise<void> => {
@@ -135,9 +138,12 @@ export class Flows {
       return this.context.save();
     };
     return flow.change(
-      () => {
+      (isSaved) => {
         // Another flow may have taken the file while this one stopped.
         this.checkRivals(next);
+        for (const path of isSaved ? [] : filesWritten(flow).filter((each) => !filesWritten(next).includes(each)))
+          if (hasContent(path))
+            flow.say(`warning: the flow was down, so the last rows in ${path} may go to the new sink too`);
         return set(sink);
       },
       () => set(before),
@@ -178,7 +184,18 @@ export class Flows {
     const spool = name !== undefined && definition.published ? spools.create().id : undefined;
     const flow = new Flow({ id: ++this.last, folder, inputs, spool }, definition, this.around);
     this.running.set(flow.id, flow);
+    for (const stream of read) this.running.get(stream.flow ?? 0)?.greetReader();
     return flow;
+  }
+
+  /** Its open windows lack what the flow that it reads never gave, so it shares that one's fate. */
+  private cutOff(flow: Flow, source: number): void {
+    const isDropped = this.ended.get(source)?.how === "dropped";
+    const fate = isDropped ? "was dropped" : "stopped before its input ended";
+    flow.say(
+      `${isDropped ? "warning" : "error"}: flow ${source}, which it reads, ${fate}; its open windows give no rows`,
+    );
+    void this.retire(flow, isDropped ? "dropped" : "failed");
   }
 
   /** Two flows would each cut the other's rows out of a file. */
@@ -194,7 +211,17 @@ export class Flows {
     for (const { flow, gone } of [...this.ended.values()]) if (sharedFile(recipe, flow)) await gone;
   }
 
-  private retire(flow: Flow, how: "ended" | "failed" | "dropped" | "refused"): Promise<void> {
+  /** A new flow empties its files, as a flow.js does; but not of what another flow has given or is reading. */
+  private checkReplaced(recipe: Recipe): void {
+    const check = (other: Flow, filesOf: (other: Recipe) => string[], role: string): void => {
+      const path = sharedFile(recipe, other, (each) => filesOf(each).filter(hasContent));
+      if (path !== undefined) throw new Error(`${path} ${role} flow ${other.id}, and would be overwritten`);
+    };
+    for (const other of this.running.values()) check(other, filesRead, "is an input of");
+    for (const { flow } of this.ended.values()) check(flow, filesWritten, "holds the rows of");
+  }
+
+  private retire(flow: Flow, how: Fate): Promise<void> {
     const { definitions, log } = this.context;
     const { id, definition } = flow;
     // The name of a query that its readers work out for themselves is still of use when its files have been read.
@@ -203,13 +230,13 @@ export class Flows {
       log(`flow ${id}: ${how}`);
       this.joiners.set(id, this.joiners.get(id) ?? new Set());
       const gone = this.clearAway(flow, how).catch((error) => log(`error: ${causeOf(error)}`));
-      this.ended.set(id, { flow, gone });
+      this.ended.set(id, { flow, how, gone });
       for (const old of [...this.ended.keys()].slice(0, -ENDED_FLOWS_KEPT)) this.ended.delete(old);
     }
     return this.ended.get(id)?.gone ?? Promise.resolve();
   }
 
-  private async clearAway(flow: Flow, how: string): Promise<void> {
+  private async clearAway(flow: Flow, how: Fate): Promise<void> {
     const { definitions, spools, ports, home, save } = this.context;
     try {
       await flow.stop("cancel");
@@ -236,15 +263,4 @@ async function finish(flow: Flow): Promise<boolean> {
   const hasFinished = await flow.stop(finite ? "cancel" : "finish");
   await flow.output?.end();
   return hasFinished || (finite && routeOf(flow).sink === undefined);
-}
-
-function sharedFile(recipe: Recipe, other: Recipe): string | undefined {
-  return other.id === recipe.id ? undefined : filesOf(recipe).find((path) => filesOf(other).includes(path));
-}
-
-function filesOf(recipe: Recipe): string[] {
-  const { sink } = routeOf(recipe);
-  return (sink ? leavesOf(sink) : []).flatMap((leaf) =>
-    leaf.kind === "file" ? realPathOf(leaf.path, recipe.folder) : [],
-  );
 }

@@ -14,7 +14,8 @@ export interface Recipe extends Pick<StoredFlow, "id" | "folder" | "sink" | "inp
 }
 
 export function routeOf({ definition, sink }: Pick<Recipe, "definition" | "sink">): OutputRoute {
-  return sink === undefined ? definition.checked.route : { sink: outputSpec(sink) };
+  const { route } = definition.checked;
+  return sink === undefined ? route : { ...route, sink: outputSpec(sink) };
 }
 
 /** `settings` are the environment's as they are now. */

@@ -15,16 +15,20 @@ const CONNECT_MILLIS = 3000;
  * Only the caller's own address is ever dialled, so a name in `host` is not looked up. Rows do not cross a network
  * in the clear: there the console must show a certificate that the server's authority has signed.
  */
+export function checkConsole(caller: string, host: string, credentials: Credentials | undefined): void {
+  if (isIP(host) !== 0 && plainAddress(host) !== caller) throw new Error(`${host} is not the caller's address`);
+  if (!isLoopback(caller) && credentials?.ca === undefined)
+    throw new Error("beyond loopback, a console needs a client certificate");
+}
+
 export async function dialConsole(
   caller: string,
   host: string,
   port: number,
   credentials: Credentials | undefined,
 ): Promise<Socket> {
-  if (isIP(host) !== 0 && plainAddress(host) !== caller) throw new Error(`${host} is not the caller's address`);
+  checkConsole(caller, host, credentials);
   const isLocal = isLoopback(caller);
-  if (!isLocal && credentials?.ca === undefined)
-    throw new Error("beyond loopback, a console needs a client certificate");
   const target = { host: caller, port, noDelay: true, keepAlive: true };
   const socket = isLocal
     ? connect(target)

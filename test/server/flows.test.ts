@@ -1,17 +1,13 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { isRunning } from "../../runtime/state/lock.js";
-import { bodies, HAS_PROC, machine, PORTED, rowsIn, TAILED } from "../support/flumebase.js";
+import { bodies, HAS_PROC, machine, PORTED, rowsIn, TAILED, TIMED, timedRows } from "../support/flumebase.js";
 import { linesOf } from "../support/folders.js";
 import { modelMaster } from "../support/master.js";
 import { eventually } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { avroClient, dial, exchange, recording, sendBatch } from "../support/senders.js";
 import { freePort } from "../support/servers.js";
-
-const TIMED = `\\set flumebase.idle.time=600000
-  CREATE STREAM t (ts TIMESTAMP, k STRING, n BIGINT) FROM NODE 'n' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');`;
-const timedRows = (shell) => linesOf(shell.stdout).filter((line) => /^(?:flow \d+\t)?\d+\t/.test(line));
 
 test("flows share a port, each from when it began; a port that was named closes with its last flow", async () => {
   const shell = (await machine().server()).shell();
@@ -41,41 +37,6 @@ test("a taken port refuses the flow, and syslog is shared too", async () => {
   );
   await exchange(port, "<11>Mar  1 12:00:00 web1 app: down\n");
   await shell.sees("flow 1\tdown", "flow 2\tERROR");
-});
-
-describe("a named flow", () => {
-  test("with a window gives a later query its own rows, whole and exact, and ends its input", async () => {
-    const shell = (await machine().server()).shell();
-    const port = await shell.listen(`${TIMED} \\set flumebase.flow.autowatch=false
-      SELECT k, sum(n) AS "the sum", to_list(max(ts)) AS last, sum(n) / 0.5e0 AS d FROM t GROUP BY k OVER TUMBLE INTERVAL 1 MINUTE;`);
-    await sendBatch(port, bodies("1000,zoë,9007199254740992"));
-    await shell.say(`\\name 1 sums\n\\set flumebase.flow.autowatch=true\nSELECT * FROM sums;\n\\dname 1`);
-    await sendBatch(port, bodies("2000,zoë,1", "61000,x,1"));
-    await eventually(() =>
-      expect(timedRows(shell)).toEqual(["59999\tzoë\t9007199254740993\t[2000.000000]\t18014398509481984"]),
-    );
-    await shell.say("\\D 1");
-    await eventually(() => expect(shell.stderr).toContain("flow 2: ended"));
-    expect(await shell.say("\\f")).toBe("Watch?\tFlowId\tStream\tQuery\n");
-  });
-
-  test("with a window cannot be asked for an event's properties; one with none can", async () => {
-    const shell = (await machine().server()).shell();
-    const port = await shell.listen(`${PORTED} \\set flumebase.flow.autowatch=false
-      CREATE STREAM few AS SELECT n FROM s LIMIT 2; CREATE STREAM big AS SELECT n FROM s WHERE n > 1;
-      CREATE STREAM more AS SELECT n + 1 AS m FROM few;`);
-    expect(await shell.say("SELECT #zone FROM more;")).toBe(
-      "error: the rows of flow 1 do not carry #zone; that flow must select it as a column\n",
-    );
-    await shell.say("\\set flumebase.flow.autowatch=true\nSELECT n, host() FROM big; SELECT m FROM more;");
-    await sendBatch(
-      port,
-      [1, 2, 3].map((n) => ({ body: String(n), headers: { host: "h" } })),
-    );
-    await shell.sees("flow 4\t2\th", "flow 4\t3\th", "flow 5\t2", "flow 5\t3");
-    await eventually(() => expect(shell.stderr).toContain("flow 5: ended"));
-    expect(await shell.say("SELECT * FROM few;")).toContain("there is no stream few");
-  });
 });
 
 test("with a master, a node is tapped once, and DROP STREAM and shutdown restore it", async () => {
@@ -124,15 +85,6 @@ test("a slow watcher is told just how many rows it lost, and the flow's sink get
     0,
   );
   expect([lost > 0, lost + rowsIn(slow.stdout).length, slow.code]).toEqual([true, ROWS, 1]);
-});
-
-test("of two flows that are sent to one file at the same moment, one is refused", async () => {
-  const server = await machine().server(["--allow-write=."]);
-  const shells = [server.shell(), server.shell()];
-  await shells[1].say("\\f");
-  await shells[0].say(`${PORTED} SELECT n FROM s; SELECT n FROM s;`);
-  const answers = await Promise.all(shells.map((shell, index) => shell.say(`\\sink ${index + 1} out`)));
-  expect(answers.map((answer) => /is writing|goes to/.exec(answer)[0]).sort()).toEqual(["goes to", "is writing"]);
 });
 
 describe.skipIf(!HAS_PROC)("one flow cannot take down another", () => {

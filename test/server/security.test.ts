@@ -2,7 +2,7 @@ import { existsSync, symlinkSync } from "node:fs";
 import { get } from "node:https";
 import { describe, expect, test } from "vitest";
 import { Policy } from "../../server/environment/policy.js";
-import { dialConsole } from "../../server/thrift/callback.js";
+import { checkConsole } from "../../server/thrift/callback.js";
 import { AUTHORITY, certificate, TLS_FILES } from "../support/certificates.js";
 import { FILED, machine, rowsIn } from "../support/flumebase.js";
 import { eventually, sqlString } from "../support/programs.js";
@@ -73,9 +73,9 @@ describe("who may connect", () => {
     expect([await status({}), await status({ cert: pem, key: pem })]).toEqual([401, 200]);
   });
 
-  test("a console is not called back in the clear beyond loopback, nor at another address", async () => {
-    await expect(dialConsole("192.0.2.1", "name", 9293, undefined)).rejects.toThrow("needs a client certificate");
-    await expect(dialConsole("127.0.0.1", "127.0.0.2", 9293, undefined)).rejects.toThrow("not the caller's address");
+  test("a console is not called back in the clear beyond loopback, nor at another address", () => {
+    expect(() => checkConsole("192.0.2.1", "name", undefined)).toThrow("needs a client certificate");
+    expect(() => checkConsole("127.0.0.1", "127.0.0.2", undefined)).toThrow("not the caller's address");
   });
 
   test("what is not a call closes its own connection, and is logged", async () => {

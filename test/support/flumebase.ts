@@ -8,6 +8,8 @@ export const DATA = "1,aaron,purple,42\n2,bob,blue,11\n3,cindy,green,312\n";
 export const TAILED = `CREATE STREAM data (id INT, name STRING) FROM SOURCE 'tail("data.txt")';`;
 export const FILED = "CREATE STREAM data (id INT, name STRING) FROM FILE 'data.txt';";
 export const PORTED = "CREATE STREAM s (n INT) FROM SOURCE 'collectorSource(0)';";
+export const TIMED = `\\set flumebase.idle.time=600000
+  CREATE STREAM t (ts TIMESTAMP, k STRING, n BIGINT) FROM NODE 'n' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');`;
 export const HAS_PROC = existsSync("/proc/self/cmdline");
 
 /** The rows among a shell's lines, without their times, but with their flow's label if they have one. */
@@ -16,6 +18,8 @@ export const rowsIn = (text) =>
     const [, label = "", cells] = /^(flow \d+\t)?\d{13}\t(.*)$/.exec(line) ?? [];
     return cells === undefined ? [] : label + cells;
   });
+
+export const timedRows = (shell) => linesOf(shell.stdout).filter((line) => /^(?:flow \d+\t)?\d+\t/.test(line));
 
 function processesIn(folder) {
   const commandOf = (pid) => {
