@@ -4,7 +4,8 @@ import { printPlan, translate } from "../../compiler/index.js";
 import { query } from "../support/programs.js";
 
 const COLUMNS = "a INT, b BIGINT, c STRING, d DOUBLE";
-const translated = (sql) => translate(`CREATE STREAM s (${COLUMNS}) FROM FILE 'f'; ${sql}`);
+const scriptOf = (sql) => `CREATE STREAM s (${COLUMNS}) FROM FILE 'f'; ${sql}`;
+const translated = (sql) => translate(scriptOf(sql));
 const steps = (sql) =>
   printPlan(translated(sql).plan)
     .split("\n")
@@ -42,10 +43,9 @@ test("a filter does not move into a stream that another query reads", async () =
 });
 
 test("the plan is plain data", () => {
-  const { plan, typescript } = translated(
-    "SELECT b + 9223372036854775807 AS x, -0.0 * d AS y, str2bin('é') AS z FROM s",
-  );
-  expect(emit(JSON.parse(printPlan(plan, "json")))).toBe(typescript);
+  const script = scriptOf("SELECT b + 9223372036854775807 AS x, -0.0 * d AS y, str2bin('é') AS z FROM s");
+  const { plan, typescript } = translate(script);
+  expect(emit(JSON.parse(printPlan(plan, "json")), script)).toBe(typescript);
 });
 
 test("Mermaid's own marks are escaped", () => {

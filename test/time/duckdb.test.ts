@@ -73,7 +73,11 @@ test("with late events, rows still come in time order and the flow ends well", a
 });
 
 test("their plans are plain data, and their TypeScript passes tsc --strict", async () => {
-  const translations = times(120, (seed) => translate(twinQueries(randomSource(seed), 0).sql));
-  for (const { plan, typescript } of translations) expect(emit(JSON.parse(printPlan(plan, "json")))).toBe(typescript);
+  const translations = times(120, (seed) => twinQueries(randomSource(seed), 0).sql).map((sql) => ({
+    sql,
+    ...translate(sql),
+  }));
+  for (const { sql, plan, typescript } of translations)
+    expect(emit(JSON.parse(printPlan(plan, "json")), sql)).toBe(typescript);
   expect(await typeErrors(translations.map(({ typescript }) => typescript))).toBe("");
 });
