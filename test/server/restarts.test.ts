@@ -170,12 +170,9 @@ describe.each(readdirSync(FORMATS))("version %s of the catalog", (version) => {
     const server = await place.server([...KEPT, "--allow-functions"]);
     const shell = server.shell();
     await eventually(() => expect(place.read("doubled")).toBe("2\n4\n8\n16\n"));
-    expect(linesOf(await shell.say("\\f")).map((line) => line.split("\t").slice(1, 3).join())).toEqual([
-      "FlowId,Stream",
-      "1,sums",
-      "2,",
-      "4,",
-    ]);
+    // Until they have all started, the list says so.
+    const listed = async () => linesOf(await shell.say("\\f")).map((line) => line.split("\t").slice(1, 3).join());
+    await eventually(async () => expect(await listed()).toEqual(["FlowId,Stream", "1,sums", "2,", "4,"]));
     const port = await shell.listen("SELECT n FROM t WHERE n < 0;");
     expect(shell.stdout).toContain("flow[mId=5]");
     await sendBatch(port, bodies("62000,16", "121000,32"));

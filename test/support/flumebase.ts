@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { linesOf, scratch } from "./folders.js";
@@ -21,23 +21,23 @@ export const rowsIn = (text) =>
 
 export const timedRows = (shell) => linesOf(shell.stdout).filter((line) => /^(?:flow \d+\t)?\d+\t/.test(line));
 
+/** Those that run in the folder. */
 function processesIn(folder) {
-  const commandOf = (pid) => {
-    try {
-      return readFileSync(`/proc/${pid}/cmdline`, "utf8");
-    } catch {
-      return "";
-    }
-  };
   return (HAS_PROC ? readdirSync("/proc") : [])
     .filter((name) => /^\d+$/.test(name))
-    .map((pid) => ({ pid: Number(pid), command: commandOf(pid) }))
-    .filter(({ command }) => command.includes(`${folder}/`) && command.includes("flow.cjs"));
+    .flatMap((pid) => {
+      try {
+        if (readlinkSync(`/proc/${pid}/cwd`) !== folder) return [];
+        return { pid: Number(pid), command: readFileSync(`/proc/${pid}/cmdline`, "utf8") };
+      } catch {
+        return [];
+      }
+    });
 }
 
 /** A folder that is the home, the temporary folder and the working directory of shells and servers. */
 export function machine(files = { "data.txt": DATA }) {
-  const cwd = scratch(files);
+  const cwd = realpathSync(scratch(files));
   mkdirSync(join(cwd, "tmp"));
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("FLUMEBASE_"));
   const env = { ...Object.fromEntries(inherited), HOME: cwd, TMPDIR: join(cwd, "tmp"), FLUMEBASE_HOME: cwd };
@@ -51,7 +51,7 @@ export function machine(files = { "data.txt": DATA }) {
     /** The ids of the processes of all flows, or of one. */
     processes: (flow) =>
       processesIn(cwd)
-        .filter(({ command }) => flow === undefined || command.includes(`/flows/${flow}/`))
+        .filter(({ command }) => command.includes(`${flow === undefined ? "" : `/flows/${flow}`}/flow.cjs`))
         .map(({ pid }) => pid),
     run: (args, more) => execute(process.execPath, [FLUMEBASE, ...args], options(more)),
     script: (stdin, args = [], more = {}) => place.run(["shell", ...args], { stdin, ...more }),
@@ -105,14 +105,14 @@ export function machine(files = { "data.txt": DATA }) {
       });
     },
   };
-  // Before the folder goes, which a flow that is saving would fill again.
-  onTestFinished(() => {
-    for (const pid of place.processes()) {
-      try {
-        process.kill(pid, "SIGKILL");
-      } catch {}
-    }
-  });
+  // Before the folder goes, which a flow that is saving, or a shell that starts it again, would fill again.
+  onTestFinished(() =>
+    eventually(() => {
+      const left = processesIn(cwd);
+      for (const { pid } of left) process.kill(pid, "SIGKILL");
+      expect(left).toEqual([]);
+    }),
+  );
   return place;
 }
 
