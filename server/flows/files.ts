@@ -2,7 +2,10 @@
 import { statSync } from "node:fs";
 import { realPathOf } from "../../runtime/confinement.js";
 import { leavesOf } from "../../runtime/sinks/spec.js";
-import { pathsOf } from "../../runtime/sources/spec.js";
+import { isGlob } from "../../runtime/sources/files/glob.js";
+import { matchesOf } from "../../runtime/sources/files/local.js";
+import { pathsOf, type SourceSpec } from "../../runtime/sources/spec.js";
+import { follows } from "../../runtime/sources/tail/folder.js";
 import { type Recipe, routeOf } from "./program.js";
 
 export function filesWritten(recipe: Recipe): string[] {
@@ -12,19 +15,23 @@ export function filesWritten(recipe: Recipe): string[] {
   );
 }
 
-export function filesRead({ definition, folder }: Recipe): string[] {
-  return definition.inputs
-    .flatMap(({ relation }) => (relation.kind === "source" ? pathsOf(relation.source) : []))
-    .map((path) => realPathOf(path, folder));
+export async function readsFile({ definition, folder }: Recipe, realPath: string): Promise<boolean> {
+  for (const { relation } of definition.inputs)
+    if (relation.kind === "source" && (await covers(relation.source, folder, realPath))) return true;
+  return false;
 }
 
-/** A file that the first writes, and that is among those of another flow. */
-export function sharedFile(
-  recipe: Recipe,
-  other: Recipe,
-  filesOf: (other: Recipe) => string[] = filesWritten,
-): string | undefined {
-  return other.id === recipe.id ? undefined : filesWritten(recipe).find((path) => filesOf(other).includes(path));
+async function covers(spec: SourceSpec, folder: string, realPath: string): Promise<boolean> {
+  if (spec.kind === "tailDir") return follows({ ...spec, folder: realPathOf(spec.folder, folder) }, realPath);
+  // A glob that cannot be searched is its own flow's trouble.
+  const matches =
+    spec.kind === "file" && isGlob(spec.path) ? await matchesOf(spec.path, `${folder}/`).catch(() => []) : [];
+  return [...pathsOf(spec), ...matches].some((path) => realPathOf(path, folder) === realPath);
+}
+
+/** A file that both write. */
+export function sharedFile(recipe: Recipe, other: Recipe): string | undefined {
+  return other.id === recipe.id ? undefined : filesWritten(recipe).find((path) => filesWritten(other).includes(path));
 }
 
 export function hasContent(path: string): boolean {

@@ -5,7 +5,7 @@ import type { StoredInput } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import type { Session } from "../environment/session.js";
 import { portSpecOf } from "../spools/ports.js";
-import { filesRead, filesWritten, hasContent, sharedFile } from "./files.js";
+import { filesWritten, hasContent, readsFile, sharedFile } from "./files.js";
 import { Flow, type Surroundings } from "./flow.js";
 import { checkRecipe, type Recipe, routeOf } from "./program.js";
 
@@ -68,7 +68,7 @@ export class Flows {
     if (session !== undefined && watches) flow.watchers.add(session);
     try {
       await this.checkFiles(flow);
-      this.checkReplaced(flow);
+      await this.checkReplaced(flow);
       await this.context.save();
       const said = await flow.start();
       // Its ports have their numbers now.
@@ -212,13 +212,15 @@ export class Flows {
   }
 
   /** A new flow empties its files, as a flow.js does; but not of what another flow has given or is reading. */
-  private checkReplaced(recipe: Recipe): void {
-    const check = (other: Flow, filesOf: (other: Recipe) => string[], role: string): void => {
-      const path = sharedFile(recipe, other, (each) => filesOf(each).filter(hasContent));
-      if (path !== undefined) throw new Error(`${path} ${role} flow ${other.id}, and would be overwritten`);
-    };
-    for (const other of this.running.values()) check(other, filesRead, "is an input of");
-    for (const { flow } of this.ended.values()) check(flow, filesWritten, "holds the rows of");
+  private async checkReplaced(recipe: Recipe): Promise<void> {
+    for (const path of filesWritten(recipe).filter(hasContent)) {
+      const refusal = (role: string, { id }: Flow): Error =>
+        new Error(`${path} ${role} flow ${id}, and would be overwritten`);
+      for (const other of [...this.running.values()])
+        if (other.id !== recipe.id && (await readsFile(other, path))) throw refusal("is an input of", other);
+      for (const { flow } of this.ended.values())
+        if (filesWritten(flow).includes(path)) throw refusal("holds the rows of", flow);
+    }
   }
 
   private retire(flow: Flow, how: Fate): Promise<void> {

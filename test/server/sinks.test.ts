@@ -27,6 +27,20 @@ test("a query does not replace what another is reading, but may write what anoth
   await shell.sees("1", "2", "3");
 });
 
+test.each([`FILE 'logs/*.log'`, `SOURCE 'tailDir("logs", ".*log")'`])(
+  "nor a file that another finds through %s",
+  async (source) => {
+    const place = machine({ "data.txt": DATA, "logs/a.log": "7\n", "logs/b.txt": "8\n" });
+    const shell = place.shell(UNWATCHED);
+    await shell.say(`${TAILED} CREATE STREAM logs (id INT) FROM ${source};
+      SELECT id FROM logs UNION ALL SELECT id FROM data;`);
+    expect(await shell.say(`SELECT id FROM data ${into("logs/a.log")};`)).toContain("a.log is an input of flow 1");
+    expect(place.read("logs/a.log")).toBe("7\n");
+    await shell.say(`SELECT id FROM data ${into("logs/b.txt")};`);
+    await eventually(() => expect(place.read("logs/b.txt")).toBe("1\n2\n3\n"));
+  },
+);
+
 test("\\sink keeps the query's EVENT FORMAT", async () => {
   const place = machine();
   const shell = place.shell();

@@ -9,15 +9,22 @@ import { partsSource } from "./parts.js";
 
 const CHANGED = "it was replaced or cut short while it was being read";
 
-export async function openGlob(glob: string, saved: Position | undefined): Promise<Source> {
-  const matches = await expandGlob(glob, { list: async (folder) => list(folder) }).catch((error) =>
+/** A relative glob begins in `from`, which is empty or ends with a slash, and so do its matches. */
+export async function matchesOf(glob: string, from: string = ""): Promise<string[]> {
+  const tree = { list: async (folder: string) => list(folder.startsWith("/") ? folder : from + folder) };
+  const matches = await expandGlob(glob, tree).catch((error) =>
     Promise.reject(new Error(`cannot read ${glob}: ${causeOf(error)}`)),
   );
+  return matches.map(([path]) => path);
+}
+
+export async function openGlob(glob: string, saved: Position | undefined): Promise<Source> {
+  const matches = await matchesOf(glob);
   if (matches.length === 0) throw new Error(`cannot read ${glob}: no file matches`);
   const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   // A link such as current.log must not make its file count twice.
   const parts = new Map<string, Part>();
-  for (const [path] of matches) {
+  for (const path of matches) {
     const stats = withFile(path, (fd) => fstatSync(fd));
     if (!parts.has(identityOf(stats))) parts.set(identityOf(stats), partOf(path, stats, chunk));
   }

@@ -9,13 +9,9 @@ import { poll } from "./index.js";
 
 const SCAN_MILLIS = 250;
 
-export function openTailDir(
-  { folder, pattern, fromEnd, depth }: SourceSpecOf<"tailDir">,
-  state: Resumption | undefined,
-): Source {
-  const matcher = namePattern(pattern);
-  // Editors keep their own files under hidden names.
-  const wanted = (name: string): boolean => matcher.test(name) && (!name.startsWith(".") || pattern.startsWith("\\."));
+export function openTailDir(spec: SourceSpecOf<"tailDir">, state: Resumption | undefined): Source {
+  const { folder, fromEnd, depth } = spec;
+  const wanted = nameFilter(spec.pattern);
   attempt(`tail ${folder}`, () => readdirSync(folder));
   const first = list(folder, wanted, depth);
   let followed: FolderFiles | undefined;
@@ -29,12 +25,7 @@ export function openTailDir(
   return {
     live: true,
     bookmark: { kind: "tailDir", position: () => followed?.save(), begin },
-    reads(path): boolean {
-      const steps = relative(realpathSync(folder), realOrSame(dirname(path)))
-        .split(sep)
-        .filter(Boolean);
-      return wanted(basename(path)) && steps[0] !== ".." && steps.length <= depth;
-    },
+    reads: (path) => follows(spec, path),
     async run(intake): Promise<void> {
       if (followed === undefined) await begin(intake);
       const files = followed as FolderFiles;
@@ -48,6 +39,20 @@ export function openTailDir(
       }, intake.stop);
     },
   };
+}
+
+/** Whether a file at that path is, or would be, one of its own. */
+export function follows({ folder, pattern, depth }: SourceSpecOf<"tailDir">, path: string): boolean {
+  const steps = relative(realOrSame(folder), realOrSame(dirname(path)))
+    .split(sep)
+    .filter(Boolean);
+  return nameFilter(pattern)(basename(path)) && steps[0] !== ".." && steps.length <= depth;
+}
+
+function nameFilter(pattern: string): (name: string) => boolean {
+  const matcher = namePattern(pattern);
+  // Editors keep their own files under hidden names.
+  return (name) => matcher.test(name) && (!name.startsWith(".") || pattern.startsWith("\\."));
 }
 
 function realOrSame(path: string): string {
