@@ -1,5 +1,5 @@
 // Which files a flow writes and reads, so that no flow spoils another's.
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { realPathOf } from "../../runtime/confinement.js";
 import { leavesOf } from "../../runtime/sinks/spec.js";
 import { isGlob } from "../../runtime/sources/files/glob.js";
@@ -15,9 +15,19 @@ export function filesWritten(recipe: Recipe): string[] {
   );
 }
 
-export async function readsFile({ definition, folder }: Recipe, realPath: string): Promise<boolean> {
-  for (const { relation } of definition.inputs)
-    if (relation.kind === "source" && (await covers(relation.source, folder, realPath))) return true;
+function sourcesOf({ definition }: Recipe): SourceSpec[] {
+  return definition.inputs.flatMap(({ relation }) => (relation.kind === "source" ? relation.source : []));
+}
+
+export function pipesRead(recipe: Recipe): string[] {
+  return sourcesOf(recipe)
+    .flatMap(pathsOf)
+    .map((path) => realPathOf(path, recipe.folder))
+    .filter((path) => existsSync(path) && statSync(path).isFIFO());
+}
+
+export async function readsFile(recipe: Recipe, realPath: string): Promise<boolean> {
+  for (const spec of sourcesOf(recipe)) if (await covers(spec, recipe.folder, realPath)) return true;
   return false;
 }
 

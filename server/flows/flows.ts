@@ -5,7 +5,7 @@ import type { StoredInput } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import type { Session } from "../environment/session.js";
 import { portSpecOf } from "../spools/ports.js";
-import { filesWritten, hasContent, readsFile, sharedFile } from "./files.js";
+import { filesWritten, hasContent, pipesRead, readsFile, sharedFile } from "./files.js";
 import { Flow, type Surroundings } from "./flow.js";
 import { checkRecipe, type Recipe, routeOf } from "./program.js";
 
@@ -67,6 +67,7 @@ export class Flows {
     flow.watchers.owner = session;
     if (session !== undefined && watches) flow.watchers.add(session);
     try {
+      this.checkPipes(flow);
       await this.checkFiles(flow);
       await this.checkReplaced(flow);
       await this.context.save();
@@ -203,6 +204,16 @@ export class Flows {
     for (const other of this.running.values()) {
       const path = sharedFile(recipe, other);
       if (path !== undefined) throw new Error(`flow ${other.id} is writing ${path}`);
+    }
+  }
+
+  private checkPipes(recipe: Recipe): void {
+    for (const path of pipesRead(recipe)) {
+      const other = [...this.running.values()].find((each) => each.id !== recipe.id && pipesRead(each).includes(path));
+      if (other !== undefined)
+        throw new Error(
+          `flow ${other.id} is reading the pipe ${path}, and two flows would each get only some of its lines`,
+        );
     }
   }
 

@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { closeSync, openSync, readdirSync, writeSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { isRunning } from "../../runtime/state/lock.js";
 import { bodies, HAS_PROC, machine, PORTED, rowsIn, TAILED, TIMED, timedRows } from "../support/flumebase.js";
@@ -37,6 +38,21 @@ test("a taken port refuses the flow, and syslog is shared too", async () => {
   );
   await exchange(port, "<11>Mar  1 12:00:00 web1 app: down\n");
   await shell.sees("flow 1\tdown", "flow 2\tERROR");
+});
+
+test("a named pipe has one reader at a time", async () => {
+  const place = machine();
+  execFileSync("mkfifo", [place.path("pipe")]);
+  const pipe = openSync(place.path("pipe"), "r+");
+  const server = await place.server(["--allow-read=."]);
+  const first = server.shell();
+  first.child.stdin.write("CREATE STREAM p (n INT) FROM FILE 'pipe'; SELECT n FROM p;\n");
+  writeSync(pipe, "1\n");
+  await first.sees("1");
+  expect((await server.script("SELECT n FROM p;")).stderr).toMatch(/error: flow 1 is reading the pipe .*pipe/);
+  writeSync(pipe, "2\n3\n");
+  closeSync(pipe);
+  await first.sees("1", "2", "3");
 });
 
 test("with a master, a node is tapped once, and DROP STREAM and shutdown restore it", async () => {
