@@ -124,14 +124,14 @@ export class Tally {
   }
 
   save(copier: Copier, slots: Int32Array): SavedTally {
-    const [sizes, values, counts] = [copier.series<number>(), copier.series<Key>(), copier.series<number>()];
+    const [sizes, values, counts] = [copier.numbers(slots.length), copier.series<Key>(), copier.series<number>()];
     function note(count: number, key: Key): void {
       values.push(key);
       counts.push(count);
     }
     for (let index = 0; index < slots.length; index++) {
       const cell = this.cells[slots[index] as number];
-      sizes.push(cell?.size ?? 0);
+      sizes[index] = cell?.size ?? 0;
       cell?.forEach(note);
     }
     return { sizes, values, counts };

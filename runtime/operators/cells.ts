@@ -153,12 +153,12 @@ export class Cells {
   }
 
   groupsOf(copier: Copier, cells: Int32Array): Series<number> {
-    return copier.pick(this.groups, cells);
+    return copier.pickNumbers(this.groups, cells);
   }
 
   /** Where each group's two stacks meet. The last bits of a floating total depend on it. */
   frontEndsOf(copier: Copier, groups: Int32Array): Series<number> {
-    return copier.pick(this.frontEnds, groups);
+    return copier.pickNumbers(this.frontEnds, groups);
   }
 
   /** Once the group's cells have entered. Its running totals are made again when they are next needed. */

@@ -145,7 +145,7 @@ export class JoinSide {
     const { slots: events, turns } = queuedSlots(copier, this.waiting, this.kept);
     return {
       earliestNeeded: this.earliestNeeded,
-      times: copier.pick(this.times, events),
+      times: copier.pickNumbers(this.times, events),
       keys: this.keys.keysOf(
         copier,
         mapSlots(copier, events, (event) => this.keyOf(event)),

@@ -16,9 +16,12 @@ export interface GrowingSeries<T> extends Series<T> {
 /** Makes the copies that a save holds. */
 export interface Copier {
   pick<T>(values: readonly T[], slots: ArrayLike<number>): Series<T>;
+  /** The same, several times as fast. */
+  pickNumbers(values: readonly number[], slots: Int32Array): Series<number>;
   series<T>(): GrowingSeries<T>;
-  /** A list to fill, which lasts as long as the copies. */
+  /** Lists to fill, which last as long as the copies. */
   slots(length: number): Int32Array;
+  numbers(length: number): Float64Array;
 }
 
 /** What was saved, as it is read back. */
@@ -76,9 +79,12 @@ export function placesOf(ids: readonly number[]): (id: number) => number {
   return (id) => places[id] as number;
 }
 
-export function saveFifo<T>(copier: Copier, fifo: Fifo<T>): Series<T> {
-  const items = copier.series<T>();
-  fifo.forEach((item) => void items.push(item));
+export function saveFifo(copier: Copier, fifo: Fifo<number>): Series<number> {
+  const items = copier.numbers(fifo.length);
+  let at = 0;
+  fifo.forEach((item) => {
+    items[at++] = item;
+  });
   return items;
 }
 
@@ -88,14 +94,15 @@ export function queuedSlots(
   queue: TimeQueue<number>,
   first?: Fifo<number>,
 ): { slots: Int32Array; turns: Series<number> } {
-  const [slots, turns] = [copier.slots((first?.length ?? 0) + queue.length), copier.series<number>()];
+  const before = first?.length ?? 0;
+  const [slots, turns] = [copier.slots(before + queue.length), copier.numbers(queue.length)];
   let at = 0;
   first?.forEach((slot) => {
     slots[at++] = slot;
   });
   queue.forEach((slot, turn) => {
+    turns[at - before] = turn;
     slots[at++] = slot;
-    turns.push(turn);
   });
   return { slots, turns };
 }

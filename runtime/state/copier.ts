@@ -24,18 +24,46 @@ class Pool<Block> {
   }
 }
 
+/** Each save asks for its lists in the same order. */
+class Lists<List extends Int32Array | Float64Array> {
+  private readonly lists: List[] = [];
+  private taken = 0;
+
+  constructor(private readonly make: (length: number) => List) {}
+
+  take(length: number): List {
+    const list = this.lists[this.taken];
+    const fitting = list !== undefined && list.length >= length ? list : this.make(2 * length);
+    this.lists[this.taken++] = fitting;
+    return fitting.subarray(0, length) as List;
+  }
+
+  reset(): void {
+    this.taken = 0;
+  }
+}
+
 export class BlockCopier implements Copier {
-  readonly numbers = new Pool(() => new Float64Array(BLOCK));
-  readonly others = new Pool((): unknown[] => new Array(BLOCK).fill(null));
-  /** Each save asks for its lists in the same order. */
-  private readonly lists: Int32Array[] = [];
-  private listsTaken = 0;
+  readonly numberBlocks = new Pool(() => new Float64Array(BLOCK));
+  readonly otherBlocks = new Pool((): unknown[] => new Array(BLOCK).fill(null));
+  private readonly slotLists = new Lists((length) => new Int32Array(length));
+  private readonly numberLists = new Lists((length) => new Float64Array(length));
+  private scratch = new Float64Array(0);
 
   slots(length: number): Int32Array {
-    const list = this.lists[this.listsTaken];
-    const fitting = list !== undefined && list.length >= length ? list : new Int32Array(2 * length);
-    this.lists[this.listsTaken++] = fitting;
-    return fitting.subarray(0, length);
+    return this.slotLists.take(length);
+  }
+
+  numbers(length: number): Float64Array {
+    return this.numberLists.take(length);
+  }
+
+  pickNumbers(values: readonly number[], slots: Int32Array): Series<number> {
+    if (this.scratch.length < values.length) this.scratch = new Float64Array(2 * values.length);
+    const [all, picked] = [this.scratch, this.numbers(slots.length)];
+    all.set(values);
+    for (let at = 0; at < slots.length; at++) picked[at] = all[slots[at] as number] as number;
+    return picked;
   }
 
   series<T>(): GrowingSeries<T> {
@@ -50,9 +78,10 @@ export class BlockCopier implements Copier {
 
   /** The copies have been written. */
   reset(): void {
-    this.listsTaken = 0;
-    this.numbers.reset();
-    for (const block of this.others.reset()) block.fill(null);
+    this.slotLists.reset();
+    this.numberLists.reset();
+    this.numberBlocks.reset();
+    for (const block of this.otherBlocks.reset()) block.fill(null);
   }
 }
 
@@ -72,7 +101,7 @@ export class Copy<T> implements GrowingSeries<T> {
   push(value: T): void {
     const at = this.length++ & (BLOCK - 1);
     if (at === 0) {
-      this.numbers = typeof value === "number" ? this.pools.numbers.take() : undefined;
+      this.numbers = typeof value === "number" ? this.pools.numberBlocks.take() : undefined;
       this.blocks.push(this.numbers ?? this.takeOthers());
     }
     if (this.numbers !== undefined && typeof value !== "number") this.widen(this.numbers, at);
@@ -97,7 +126,7 @@ export class Copy<T> implements GrowingSeries<T> {
   }
 
   private takeOthers(): unknown[] {
-    this.others = this.pools.others.take();
+    this.others = this.pools.otherBlocks.take();
     return this.others;
   }
 
