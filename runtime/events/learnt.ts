@@ -12,6 +12,11 @@ export interface Learnt {
   shared?: Learnt[];
 }
 
+/** One is made for every piece of a file, where structuredClone cost a few percent of a flow's time. */
+export function copyOfLearnt(learnt: Learnt): Learnt {
+  return learnt.shared === undefined ? { ...learnt } : { ...learnt, shared: learnt.shared.map(copyOfLearnt) };
+}
+
 /** What the times so far say about the next, by the stream and the column. It is plain data too. */
 export type TimesSoFar = Record<string, HoursSoFar & YearsSoFar>;
 

@@ -2,12 +2,16 @@
 // and a new framer is given the bytes since then again, with its events thrown away.
 import type { EventBatch, Origin } from "../events/batch.js";
 import type { Framer } from "../events/framer.js";
-import type { Learnt, TimesSoFar } from "../events/learnt.js";
+import { copyOfLearnt, type Learnt, type TimesSoFar } from "../events/learnt.js";
 import { MAX_EVENT_BYTES } from "../limits.js";
 import type { Bytes } from "../values/binary.js";
 import { CHUNK_BYTES, framerFor, type Intake } from "./source.js";
 
-const LINE_ENDS: Readonly<Record<string, string>> = { "utf-16le": "\n\0", "utf-16be": "\0\n" };
+const NEWLINE = Uint8Array.of(10);
+const LINE_ENDS: Readonly<Record<string, Uint8Array>> = {
+  "utf-16le": Uint8Array.of(10, 0),
+  "utf-16be": Uint8Array.of(0, 10),
+};
 
 /** A place at which a framer can begin. */
 interface Anchor {
@@ -138,7 +142,7 @@ export class MarkedFramer implements Framer {
   }
 
   private drop(carried: Bytes): void {
-    this.anchor = { count: this.origin.count, learnt: structuredClone(this.learnt), carried };
+    this.anchor = { count: this.origin.count, learnt: copyOfLearnt(this.learnt), carried };
     this.behind = 0;
     this.releases = [];
   }
@@ -155,7 +159,7 @@ export class MarkedFramer implements Framer {
 
   /** The length of the whole lines at the start. */
   private linesIn(bytes: Buffer): number {
-    const lineEnd = LINE_ENDS[this.learnt.encoding ?? ""] ?? "\n";
+    const lineEnd = LINE_ENDS[this.learnt.encoding ?? ""] ?? NEWLINE;
     const last = this.goesByLines() ? bytes.lastIndexOf(lineEnd) : -1;
     return last < 0 ? 0 : last + lineEnd.length;
   }
