@@ -1,16 +1,16 @@
 // A framer's own state, such as zlib's, cannot be saved. So a save holds the last place at which it held nothing,
 // and a new framer is given the bytes since then again, with its events thrown away.
-import type { EventBatch, Origin } from "../events/batch.js";
+import { type EventBatch, NEWLINE, type Origin } from "../events/batch.js";
 import type { Framer } from "../events/framer.js";
 import { copyOfLearnt, type Learnt, type TimesSoFar } from "../events/learnt.js";
 import { MAX_EVENT_BYTES } from "../limits.js";
 import type { Bytes } from "../values/binary.js";
 import { CHUNK_BYTES, framerFor, type Intake } from "./source.js";
 
-const NEWLINE = Uint8Array.of(10);
+const PLAIN_LINE_END = Uint8Array.of(NEWLINE);
 const LINE_ENDS: Readonly<Record<string, Uint8Array>> = {
-  "utf-16le": Uint8Array.of(10, 0),
-  "utf-16be": Uint8Array.of(0, 10),
+  "utf-16le": Uint8Array.of(NEWLINE, 0),
+  "utf-16be": Uint8Array.of(0, NEWLINE),
 };
 
 /** A place at which a framer can begin. */
@@ -159,7 +159,7 @@ export class MarkedFramer implements Framer {
 
   /** The length of the whole lines at the start. */
   private linesIn(bytes: Buffer): number {
-    const lineEnd = LINE_ENDS[this.learnt.encoding ?? ""] ?? NEWLINE;
+    const lineEnd = LINE_ENDS[this.learnt.encoding ?? ""] ?? PLAIN_LINE_END;
     const last = this.goesByLines() ? bytes.lastIndexOf(lineEnd) : -1;
     return last < 0 ? 0 : last + lineEnd.length;
   }
