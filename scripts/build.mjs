@@ -1,17 +1,21 @@
-// Generates the parser and the live view's page, then compiles the package into dist/.
+// Generates the parser, the kernels and the live view's page, then compiles the package into dist/.
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import peggy from "peggy";
+import { buildKernels } from "./build-kernels.mjs";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
 const page = "runtime/monitor/page.js";
+const kernels = "runtime/simd/binary.js";
 
 writeFileSync(
   parser,
   peggy.generate(readFileSync(grammar, "utf8"), { grammarSource: grammar, output: "source", format: "es" }),
 );
+
+await buildKernels(kernels);
 
 const minified = (entry) =>
   buildSync({ entryPoints: [entry], bundle: true, minify: true, legalComments: "none", target: "es2022", write: false })
@@ -22,7 +26,7 @@ writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${st
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-for (const generated of [parser, page]) copyFileSync(generated, `dist/${generated}`);
+for (const generated of [parser, kernels, page]) copyFileSync(generated, `dist/${generated}`);
 // thrift requires an ES module, which before Node 20.19 works only in a bundle. This one is as deep in dist/ as
 // compiler/bundle/, which finds the templates by that depth.
 buildSync({

@@ -3,19 +3,20 @@ import type { Accumulator, Sample } from "../library/accumulators.js";
 import { AGGREGATES, type AggregateDefinition, type Tallied } from "../library/aggregates.js";
 import { constant } from "../plan/expr.js";
 import type { AggregateCall, AggregateNode, Expr } from "../plan/plan.js";
-import { holdsText, required, withNullability } from "../types/type.js";
+import { required, withNullability } from "../types/type.js";
 import type { Block } from "./block.js";
-import { binary, type Code, cast, code, data, literal } from "./code.js";
+import { binary, type Code, cast, chain, code, data, literal, not } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
-import { canBeNull, emitNamedValue } from "./expression.js";
+import { canBeNull, emitInPlace, emitNamedValue } from "./expression.js";
+import { hashOfKey, isSameKey } from "./group-key.js";
 import { columnsAt, emitOperator, type Member } from "./operator.js";
 import type { Row } from "./row.js";
-import { assignments, kept, keyOf, savedName, Table } from "./table.js";
+import { kept, type Place, savedName, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
 /** One aggregate: its fields among those of all, or else its tally. */
 type Part = { readonly call: AggregateCall; readonly input: Expr } & (
-  | { readonly accumulator: Accumulator; within(fields: readonly Code[]): Code[] }
+  | { readonly accumulator: Accumulator; readonly first: number; within(places: readonly Place[]): Code[] }
   | { readonly tallied: Tallied; readonly tally: Code }
 );
 
@@ -40,8 +41,14 @@ function partsOf({ aggregates }: AggregateNode, { names }: ProgramContext): Part
     }
     const first = count;
     count += method.fields.length;
-    return { call, input, accumulator: method, within: (fields) => fields.slice(first, first + method.fields.length) };
+    const within = (places: readonly Place[]): Code[] =>
+      places.slice(first, first + method.fields.length).map(({ value, inPlace }) => inPlace ?? value);
+    return { call, input, accumulator: method, first, within };
   });
+}
+
+function holdsInPlace(part: Part): boolean {
+  return "accumulator" in part && part.accumulator.fields[0]?.isText === true;
 }
 
 function tallyMember(name: Code, saved: string): Member {
@@ -69,45 +76,62 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
   );
   const labels = Table.of(code`labels`, keys, context);
   const totals = new Table(code`totals`, fields);
-  const given = columnsAt([...keys, ...node.bounds], [...labels.at(code`rowGroup`), code`rowStart`, code`rowEnd`]);
+  const given = columnsAt(
+    [...keys, ...node.bounds],
+    [...labels.at(code`rowGroup`), { value: code`rowStart` }, { value: code`rowEnd` }],
+  );
 
   function column(id: number, row: Row): Code | undefined {
     const part = parts.find(({ call }) => call.column.id === id);
-    if (part === undefined) return given(id, row);
+    if (part === undefined) return given.column(id, row);
     const { name, type } = part.call.column;
     const fault = (): Code => row.setup.fault(part, [name, "fault"], shorten(name), type);
-    if ("accumulator" in part)
-      return row.define([name], part.accumulator.result(part.within(totals.at(code`rowSlot`)), fault), type);
+    if ("accumulator" in part) {
+      const values = totals.at(code`rowSlot`).map(({ value }) => ({ value }));
+      return row.define([name], part.accumulator.result(part.within(values), fault), type);
+    }
     const result = part.tallied.result(part.tally, code`rowGroup`);
     return row.define([name], type.nullable || type.kind === "BIGINT" ? result : cast(result, typeOf(type)), type);
   }
 
+  function inPlace(id: number, row: Row): Code | undefined {
+    const part = accumulated.find(({ call }) => call.column.id === id);
+    if (part === undefined || !holdsInPlace(part)) return given.inPlace(id, row);
+    const { name, type } = part.call.column;
+    const text = part.within(totals.at(code`rowSlot`))[0] as Code;
+    return row.define([name], type.nullable ? text : cast(text, code`InPlace | string`));
+  }
+
   function methods(block: Block, handler: Block): void {
-    const [into, first, second] = [totals.at(code`into`), totals.at(code`first`), totals.at(code`second`)];
+    const [first, second] = [totals.at(code`first`), totals.at(code`second`)];
     block.add(labels.handOver(), totals.handOver());
     if (tallies.length > 0) block.add(code`tallies: [${tallies}],`);
-    block.add(code`key: (rowGroup) => ${keyOf(labels.at(code`rowGroup`), keyTypes)},`);
+    block.add(
+      code`hash: (rowGroup) => ${hashOfKey(
+        labels.at(code`rowGroup`).map(({ value }) => value),
+        keyTypes,
+      )},`,
+    );
     const initial = fields.map((field) => literal(field.initial));
-    block.nest(code`clear(into) {`, code`},`).add(...assignments(into, initial));
+    block.nest(code`clear(into) {`, code`},`).add(...totals.store(code`into`, initial));
     // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
     const merged = accumulated.flatMap(({ accumulator, within }) => accumulator.merge(within(first), within(second)));
-    block.nest(code`merge(into, first, second) {`, code`},`).add(...assignments(into, merged).reverse());
+    block.nest(code`merge(into, first, second) {`, code`},`).add(...totals.store(code`into`, merged).reverse());
     block.nest(code`row(rowTime, rowGroup, rowSlot, rowStart, rowEnd) {`, code`},`, handler);
   }
 
   function emitGroup(values: readonly Code[], row: Row, step: Code): Code {
-    const key = row.named(["key"], keyOf(values, keyTypes));
+    const hash = row.named(["hash"], hashOfKey(values, keyTypes));
     const group = row.setup.names.fresh("group");
-    row.block.add(code`let ${group} = ${step}.operator.findGroup(${key});`);
-    const newLabels = keys.map(({ type }, index) =>
-      // Text that is the key itself has been copied already.
-      key === values[index] && holdsText(type)
-        ? cast(code`${step}.operator.keyOf(${group})`, typeOf(type))
-        : kept(values[index] as Code, type),
-    );
+    row.block.add(code`let ${group} = ${step}.operator.groups.first(${hash});`);
+    if (keys.length > 0) {
+      const isOther = chain("&&", [binary(group, ">=", 0), not(isSameKey(labels, group, step, values, keyTypes))]);
+      row.block.add(code`while (${isOther}) ${group} = ${step}.operator.groups.next(${group});`);
+    }
+    const newLabels = keyTypes.map((type, index) => kept(values[index] as Code, type));
     row.block
       .nest(code`if (${group} < 0) {`)
-      .add(code`${group} = ${step}.operator.addGroup(${key});`, ...assignments(labels.at(group, step), newLabels));
+      .add(code`${group} = ${step}.operator.addGroup(${hash});`, ...labels.store(group, newLabels, step));
     return group;
   }
 
@@ -115,8 +139,12 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     // Every value comes first, so that a rejection never leaves half an event in the totals.
     const time = row.millis();
     const timestamp = accumulated.some(({ accumulator }) => accumulator.readsTime) ? row.timestamp() : time;
-    const values = node.keys.map(({ expr }) => emitNamedValue(expr, row));
-    const args = parts.map(({ input }) => row.once(JSON.stringify(input), () => emitNamedValue(input, row)));
+    const values = node.keys.map(({ expr }) => emitInPlace(expr, row));
+    const args = parts.map((part) =>
+      holdsInPlace(part)
+        ? emitInPlace(part.input, row)
+        : row.once(JSON.stringify(part.input), () => emitNamedValue(part.input, row)),
+    );
     const group = emitGroup(values, row, step);
     const slot = row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`);
 
@@ -126,7 +154,9 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     for (const [index, part] of parts.entries()) {
       if ("tally" in part && !unfed.delete(part.tally)) continue;
       const value = args[index] as Code;
-      const sample: Sample = { value, type: part.input.type, timestamp };
+      const first = "first" in part ? part.first : 0;
+      const assign = (field: number, to: Code): Code => totals.assign(first + field, slot, to, step);
+      const sample: Sample = { value, type: part.input.type, timestamp, assign };
       const guard = (): Block => guards.get(value.text) ?? row.block.nest(code`if (${binary(value, "!==", null)}) {`);
       const block = canBeNull(part.input) ? guard() : row.block;
       guards.set(value.text, block);
@@ -143,5 +173,9 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     totals,
     ...tallies.map((tally) => tallyMember(tally, savedName(firstUser(tally).call.column, context))),
   ];
-  return emitOperator(node, { title, runtimeClass, members, shape: data(node.window), column, methods, feed }, context);
+  return emitOperator(
+    node,
+    { title, runtimeClass, members, shape: data(node.window), columns: { column, inPlace }, methods, feed },
+    context,
+  );
 }

@@ -25,6 +25,15 @@ export function emitNamedValue(expr: Expr, row: Row): Code {
   return named(expr, emitValue(expr, row), row);
 }
 
+export function isTextColumn(expr: Expr): expr is Expr & { kind: "column" } {
+  return expr.kind === "column" && expr.type.kind === "STRING";
+}
+
+/** `emitNamedValue`, for a use that can take an InPlace instead of a string. */
+export function emitInPlace(expr: Expr, row: Row): Code {
+  return isTextColumn(expr) ? row.columnInPlace(expr.id) : emitNamedValue(expr, row);
+}
+
 export function named(expr: Expr, emitted: Code, row: Row): Code {
   if (isSimple(emitted) && emitted.text !== "null") return emitted;
   return row.define([nameFor(expr)], emitted, withNullability(expr.type, canBeNull(expr)));

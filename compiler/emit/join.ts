@@ -7,7 +7,7 @@ import { columnsAt, emitOperator, madeRow, valuesToKeep } from "./operator.js";
 import { emitGuarded } from "./pipeline.js";
 import type { Row } from "./row.js";
 import type { Setup } from "./setup.js";
-import { assignments, keyOf, Table } from "./table.js";
+import { keyOf, Table } from "./table.js";
 
 /** A key that holds NULL matches nothing. It is `null` if such a row is `wanted`, and otherwise ends the row. */
 export function emitKey({ keys }: JoinInput, wanted: boolean, row: Row): Code {
@@ -54,7 +54,7 @@ export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperat
     ),
   }));
   const columns = sides.flatMap(({ input }) => input.projections.map(({ column }) => column));
-  const column = columnsAt(
+  const own = columnsAt(
     columns,
     sides.flatMap(({ table, slot, optional }) => (optional ? table.atOrNull(slot) : table.at(slot))),
   );
@@ -87,14 +87,14 @@ export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperat
       row,
     );
     const slot = row.define(["slot"], code`${step}.operator.${method}(${time}, ${key})`);
-    row.block.add(...assignments(table.at(slot, step), values));
+    row.block.add(...table.store(slot, values, step));
   }
 
   const members = sides.map(({ table }) => table);
   const shape = data({ type, ...node.range });
   return emitOperator(
     node,
-    { title: ["join"], runtimeClass: "WindowJoin", members, shape, column, methods, feed },
+    { title: ["join"], runtimeClass: "WindowJoin", members, shape, columns: own, methods, feed },
     context,
   );
 }

@@ -6,8 +6,7 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
 import type { Row } from "./row.js";
-import { assignments, keyOf, savedName, Table, type TableField } from "./table.js";
-import { typeOf } from "./types.js";
+import { fieldType, keyOf, type Place, savedName, Table, type TableField } from "./table.js";
 
 export function emitLookBack(node: LookBackNode, context: ProgramContext): EmittedOperator {
   const lags = node.calls.flatMap(({ column, lag }) => (lag === null ? [] : [{ column, ...lag }]));
@@ -16,7 +15,7 @@ export function emitLookBack(node: LookBackNode, context: ProgramContext): Emitt
   const field = (column: Column, expr: Expr, suffix: string = ""): TableField & { expr: Expr } => ({
     words: [column.name + suffix],
     saved: savedName(column, context) + suffix,
-    type: typeOf(expr.type),
+    ...fieldType(expr.type),
     expr,
   });
   const stored = [
@@ -29,11 +28,11 @@ export function emitLookBack(node: LookBackNode, context: ProgramContext): Emitt
   const rows = new Table(code`rows`, stored);
   const carried = columnsAt(columns, rows.at(code`rowSlot`));
   const at = (expr: Expr, slot: Code): Code =>
-    rows.at(slot)[stored.findLastIndex((each) => each.expr === expr)] as Code;
+    (rows.at(slot)[stored.findLastIndex((each) => each.expr === expr)] as Place).value;
 
   function column(id: number, row: Row): Code | undefined {
     const call = node.calls.find((candidate) => candidate.column.id === id);
-    if (call === undefined) return carried(id, row);
+    if (call === undefined) return carried.column(id, row);
     const { lag, column: made } = call;
     if (lag === null) return row.define([made.name], code`rowCount`, made.type);
     const earlier = row.once(`${lag.offset} back`, () =>
@@ -63,16 +62,22 @@ export function emitLookBack(node: LookBackNode, context: ProgramContext): Emitt
       stored.map(({ expr }) => expr),
       row,
     );
-    row.block.add(
-      ...assignments(rows.at(row.define(["slot"], code`${step}.operator.add(${time}, ${key})`), step), values),
-    );
+    row.block.add(...rows.store(row.define(["slot"], code`${step}.operator.add(${time}, ${key})`), values, step));
   }
 
   const depth = Math.max(0, ...lags.map(({ offset }) => offset));
   const shape = data({ preceding: node.preceding, depth, counts: lags.length < node.calls.length });
   return emitOperator(
     node,
-    { title: ["look back"], runtimeClass: "LookBack", members: [rows], shape, column, methods, feed },
+    {
+      title: ["look back"],
+      runtimeClass: "LookBack",
+      members: [rows],
+      shape,
+      columns: { ...carried, column },
+      methods,
+      feed,
+    },
     context,
   );
 }

@@ -7,7 +7,7 @@ import { emitKey } from "./join.js";
 import { columnsAt, emitStep, valuesToKeep } from "./operator.js";
 import { emitGuarded, emitReaders, innerLoop, passOn } from "./pipeline.js";
 import type { Row } from "./row.js";
-import { assignments, Table } from "./table.js";
+import { Table } from "./table.js";
 
 /** The table's scan fills an index, and the stream's loop has an inner one over the rows that it finds there. */
 export function emitLookup(node: LookupNode, context: ProgramContext): EmittedOperator {
@@ -22,7 +22,7 @@ export function emitLookup(node: LookupNode, context: ProgramContext): EmittedOp
       right.projections.map(({ expr }) => expr),
       row,
     );
-    row.block.add(...assignments(rows.at(row.define(["slot"], code`${step}.index.add(${key})`), step), values));
+    row.block.add(...rows.store(row.define(["slot"], code`${step}.index.add(${key})`), values, step));
   }
 
   function search(row: Row, step: Code): void {

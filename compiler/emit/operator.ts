@@ -5,11 +5,11 @@ import type { Column, Expr, PlanNode } from "../plan/plan.js";
 import { Block } from "./block.js";
 import { type Code, code, identifier, type RuntimeName } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
-import { emitNamedValue } from "./expression.js";
+import { emitInPlace } from "./expression.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
-import { Row, type RowSource } from "./row.js";
+import { type OwnColumns, Row, type RowSource } from "./row.js";
 import { FLOW_PARAMETER, Setup } from "./setup.js";
-import { kept } from "./table.js";
+import { kept, type Place } from "./table.js";
 
 /** A constant in the function that makes a step, which that function also returns. */
 export interface Member {
@@ -40,15 +40,10 @@ export function emitStep(parts: StepParts, { names, shared, functions }: Program
 }
 
 /** A row that a step makes, in a function that has its time as `rowTime`. */
-export function madeRow(
-  own: (id: number, row: Row) => Code | undefined,
-  setup: Setup,
-  context: ProgramContext,
-  exit: Code = code`return`,
-): Row {
+export function madeRow(own: OwnColumns, setup: Setup, context: ProgramContext, exit: Code = code`return`): Row {
   const time = (): Code => code`rowTime`;
   const source: RowSource = {
-    column: columnsFrom(own, context),
+    ...columnsFrom(own, context),
     timestamp: time,
     millis: time,
     clock: () => code`flow.now()`,
@@ -63,21 +58,23 @@ export function emitHandler(node: PlanNode, row: Row, context: ProgramContext): 
 }
 
 /** For `madeRow`: columns whose values are at hand. */
-export function columnsAt(
-  columns: readonly Column[],
-  values: readonly Code[],
-): (id: number, row: Row) => Code | undefined {
-  const indexes = new Map(columns.map(({ id }, index) => [id, index]));
-  return (id, row) => {
-    const index = indexes.get(id) ?? -1;
-    const column = columns[index];
-    return column && row.define([column.name], values[index] as Code, column.type);
+export function columnsAt(columns: readonly Column[], places: readonly Place[]): Required<OwnColumns> {
+  const found = new Map(columns.map((column, index) => [column.id, { ...column, ...(places[index] as Place) }]));
+  return {
+    column(id, row) {
+      const own = found.get(id);
+      return own && row.define([own.name], own.value, own.type);
+    },
+    inPlace(id, row) {
+      const own = found.get(id);
+      return own?.inPlace && row.define([own.name], own.inPlace);
+    },
   };
 }
 
 /** All are calculated before a slot is taken, so that a rejection never leaves half a row in the state. */
 export function valuesToKeep(exprs: readonly Expr[], row: Row): Code[] {
-  return exprs.map((expr) => kept(emitNamedValue(expr, row), expr.type));
+  return exprs.map((expr) => kept(emitInPlace(expr, row), expr.type));
 }
 
 export interface OperatorParts extends Omit<StepParts, "build"> {
@@ -85,7 +82,7 @@ export interface OperatorParts extends Omit<StepParts, "build"> {
   /** The constructor's argument after the name and the flow. */
   readonly shape: Code;
   /** The columns that the step makes. */
-  column(id: number, row: Row): Code | undefined;
+  readonly columns: OwnColumns;
   /** Adds the methods that the runtime calls. `handler` is the body of the one that takes a row on. */
   methods(block: Block, handler: Block, setup: Setup): void;
 }
@@ -96,7 +93,7 @@ export function emitOperator(node: PlanNode, parts: OperatorParts, context: Prog
   const name = `step ${node.id} (${shorten(describeNode(node)[0])})`;
   function build(setup: Setup, members: Block): Code[] {
     const methods = new Block();
-    parts.methods(methods, emitHandler(node, madeRow(parts.column, setup, context), context), setup);
+    parts.methods(methods, emitHandler(node, madeRow(parts.columns, setup, context), context), setup);
     members.add(code`operator: ${runtimeClass};`);
     setup.block.add(code`const shape = ${parts.shape} as const;`);
     setup.block.nest(

@@ -7,15 +7,25 @@ import { printExpr } from "../plan/print-expr.js";
 import { Block } from "./block.js";
 import { binary, type Code, code, comment, not } from "./code.js";
 import type { ProgramContext } from "./context.js";
-import { canBeNull, emitCondition, emitNamedValue, emitValue } from "./expression.js";
-import type { Row, RowSource } from "./row.js";
+import { canBeNull, emitCondition, emitInPlace, emitNamedValue, emitValue, isTextColumn } from "./expression.js";
+import type { OwnColumns, Row, RowSource } from "./row.js";
+
+const ADDERS: Readonly<Record<string, Code>> = {
+  INT: code`addInteger`,
+  BIGINT: code`addInteger`,
+  STRING: code`addString`,
+  TIMESTAMP: code`addTime`,
+};
 
 /** Finds a column among those that the row's origin makes, or else calculates it. */
-export function columnsFrom(
-  own: (id: number, row: Row) => Code | undefined,
-  { projections }: ProgramContext,
-): RowSource["column"] {
-  return (id, row) => own(id, row) ?? emitProjection(projections.get(id) as Projection, row);
+export function columnsFrom(own: OwnColumns, { projections }: ProgramContext): Pick<RowSource, "column" | "inPlace"> {
+  return {
+    column: (id, row) => own.column(id, row) ?? emitProjection(projections.get(id) as Projection, row),
+    inPlace(id, row) {
+      const { expr } = projections.get(id) ?? {};
+      return expr !== undefined && isTextColumn(expr) ? emitInPlace(expr, row) : own.inPlace?.(id, row);
+    },
+  };
 }
 
 function emitProjection({ column, expr }: Projection, row: Row): Code {
@@ -25,7 +35,11 @@ function emitProjection({ column, expr }: Projection, row: Row): Code {
 
 /** Calculates now what a step takes of the row, so that a loop after it does not do so again and again. */
 export function passOn({ projections }: Passage, row: Row): void {
-  for (const projection of projections) row.once(projection.column.id, () => emitProjection(projection, row));
+  for (const projection of projections) {
+    const { column, expr } = projection;
+    if (isTextColumn(expr)) row.columnInPlace(column.id, () => emitInPlace(expr, row));
+    else row.once(column.id, () => emitProjection(projection, row));
+  }
 }
 
 /** For the live view. */
@@ -120,8 +134,10 @@ function emitOutput(node: OutputNode, row: Row): void {
   row.block.add(comment(`SELECT ${node.columns.map((column) => column.name).join(", ")}`));
   // Every value comes first, so that a rejection never leaves half a row.
   const time = row.millis();
-  const values = node.columns.map(({ id }) => row.column(id));
+  const values = node.columns.map(({ id }) => row.columnInPlace(id));
   row.block.add(code`${writer}.begin(${time});`);
-  for (const value of values) row.block.add(code`${writer}.add(${value});`);
+  for (const [index, { type }] of node.columns.entries()) {
+    row.block.add(code`${writer}.${ADDERS[type.kind] ?? code`add`}(${values[index] as Code});`);
+  }
   row.block.add(code`${writer}.end();`);
 }

@@ -6,7 +6,7 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
 import type { Row } from "./row.js";
 import type { Setup } from "./setup.js";
-import { assignments, Table } from "./table.js";
+import { type Place, Table } from "./table.js";
 
 export function emitRank(node: RankNode, context: ProgramContext): EmittedOperator {
   const columns = node.projections.map(({ column }) => column);
@@ -17,7 +17,10 @@ export function emitRank(node: RankNode, context: ProgramContext): EmittedOperat
   function compare({ column, descending, nullsFirst }: SortColumn, block: Block, { names }: Setup): void {
     const place = places.get(column.id) as number;
     const [a, b] = [names.fresh("first", column.name), names.fresh("second", column.name)];
-    block.add(code`const ${a} = ${firsts[place] as Code};`, code`const ${b} = ${seconds[place] as Code};`);
+    block.add(
+      code`const ${a} = ${(firsts[place] as Place).value};`,
+      code`const ${b} = ${(seconds[place] as Place).value};`,
+    );
     const unequal = block.nest(code`if (${a} !== ${b}) {`);
     if (column.type.nullable) {
       unequal.add(code`if (${a} === null || ${b} === null) return ${nullsFirst ? a : b} === null ? -1 : 1;`);
@@ -43,14 +46,14 @@ export function emitRank(node: RankNode, context: ProgramContext): EmittedOperat
       node.projections.map(({ expr }) => expr),
       row,
     );
-    row.block.add(...assignments(rows.at(row.define(["slot"], code`${step}.operator.add(${time})`), step), values));
+    row.block.add(...rows.store(row.define(["slot"], code`${step}.operator.add(${time})`), values, step));
   }
 
-  const column = columnsAt(columns, rows.at(code`rowSlot`));
+  const own = columnsAt(columns, rows.at(code`rowSlot`));
   const shape = data({ count: node.count });
   return emitOperator(
     node,
-    { title: ["ranking"], runtimeClass: "Ranking", members: [rows], shape, column, methods, feed },
+    { title: ["ranking"], runtimeClass: "Ranking", members: [rows], shape, columns: own, methods, feed },
     context,
   );
 }

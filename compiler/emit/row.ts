@@ -1,11 +1,18 @@
 import type { Type } from "../../runtime/values/type.js";
 import type { Block } from "./block.js";
-import { type Code, code, isSimple } from "./code.js";
+import { type Code, call, code, isSimple } from "./code.js";
 import type { Setup } from "./setup.js";
 import { typeOf } from "./types.js";
 
+/** Some of a row's columns. Each method gives undefined for any other. */
+export interface OwnColumns {
+  column(id: number, row: Row): Code | undefined;
+  /** For a STRING that may still be bytes: it, or an InPlace. */
+  inPlace?(id: number, row: Row): Code | undefined;
+}
+
 /** Where a row's values come from. Each is asked for only when the code first needs it. */
-export interface RowSource {
+export interface RowSource extends Required<OwnColumns> {
   column(id: number, row: Row): Code;
   /** A Timestamp. */
   timestamp(row: Row): Code;
@@ -33,10 +40,11 @@ export class Row {
   }
 
   /** The same place, where there are more columns. */
-  adding(more: (id: number, row: Row) => Code | undefined): Row {
+  adding(more: OwnColumns): Row {
     const { source } = this;
-    const column = (id: number, row: Row): Code => more(id, row) ?? source.column(id, row);
-    return new Row(this.setup, { ...source, column }, this.block, this.exit, this);
+    const column = (id: number, row: Row): Code => more.column(id, row) ?? source.column(id, row);
+    const inPlace = (id: number, row: Row): Code | undefined => more.inPlace?.(id, row) ?? source.inPlace(id, row);
+    return new Row(this.setup, { ...source, column, inPlace }, this.block, this.exit, this);
   }
 
   recall(key: unknown): Code | undefined {
@@ -67,7 +75,16 @@ export class Row {
   }
 
   column(id: number): Code {
-    return this.once(id, () => this.source.column(id, this));
+    return this.once(id, () => {
+      const held = this.recall(`${id} in place`);
+      return held === undefined ? this.source.column(id, this) : this.define([held.text, "text"], call("textIn", held));
+    });
+  }
+
+  /** `column`, for a use that can take an InPlace instead of a string. */
+  columnInPlace(id: number, find = (): Code | undefined => this.source.inPlace(id, this)): Code {
+    const held = this.recall(id) ?? this.recall(`${id} in place`) ?? find();
+    return held === undefined ? this.column(id) : this.once(`${id} in place`, () => held);
   }
 
   timestamp(): Code {

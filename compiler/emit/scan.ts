@@ -78,6 +78,7 @@ function emitLoop(
   const reader = formatOf(node.format).reader(node.format, {
     stream: node.stream,
     columns: node.columns,
+    lastRead: node.columns.findLastIndex(({ id }) => node.reads.includes(id)),
     setup,
     shared: context.shared,
   });
@@ -91,8 +92,17 @@ function emitLoop(
     return row.define([name], reader.read(index, row), type);
   }
 
+  function inPlace(id: number, row: Row): Code | undefined {
+    const index = indexes.get(id) ?? -1;
+    const column = node.columns[index];
+    if (column?.type.kind !== "STRING" || reader.readInPlace === undefined) return undefined;
+    if (hasRequiredPart(column.type)) setup.rejections++;
+    return row.define([column.name], reader.readInPlace(index, row));
+  }
+
   const loop = new Block();
-  const source = { column: columnsFrom(field, context), ...eventTime(node, setup), clock: () => code`events.arrival` };
+  const clock = (): Code => code`events.arrival`;
+  const source = { ...columnsFrom({ column: field, inPlace }, context), ...eventTime(node, setup), clock };
   const row = new Row(setup, source, loop, code`continue`);
   if (counted) emitCount(node, row);
   reader.open?.(row);

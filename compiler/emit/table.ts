@@ -10,15 +10,28 @@ import { typeOf } from "./types.js";
 export interface TableField {
   readonly words: readonly string[];
   readonly type: Code;
+  /** It is a STRING, and is kept in a TextColumn rather than an array. */
+  readonly isText?: boolean;
   /** The name by which it is saved. */
   readonly saved: string;
   /** Copies a value that changes in place. */
   readonly copy?: Code;
 }
 
+/** One field at one slot. */
+export interface Place {
+  readonly value: Code;
+  /** For a TextColumn: the same, or an InPlace. */
+  readonly inPlace?: Code | undefined;
+}
+
 /** A column that a rewrite has added is named for the property of the event that it carries. */
 export function savedName({ id, name }: Column, { meaning }: ProgramContext): string {
   return meaning.columns[id] ?? name;
+}
+
+export function fieldType(type: Type): Pick<TableField, "type" | "isText"> {
+  return { type: typeOf(type), isText: type.kind === "STRING" };
 }
 
 /** What a stateful step keeps: an array for each field, indexed by slots that the runtime hands out. */
@@ -38,15 +51,13 @@ export class Table {
   static of(name: Code, columns: readonly Column[], context: ProgramContext): Table {
     return new Table(
       name,
-      columns.map((column) => ({ words: [column.name], type: typeOf(column.type), saved: savedName(column, context) })),
+      columns.map((column) => ({ words: [column.name], ...fieldType(column.type), saved: savedName(column, context) })),
     );
   }
 
   /** The property by which the operator gets its Columns, to save them. */
   handOver(): Code {
-    const columns = this.fields.map(({ saved, copy }, index) =>
-      [saved, code`${this.name}.${this.properties[index] as Code}`, copy ?? []].flat(),
-    );
+    const columns = this.fields.map(({ saved, copy }, index) => [saved, this.column(index), copy ?? []].flat());
     return code`${this.name}: ${data(columns)},`;
   }
 
@@ -54,26 +65,47 @@ export class Table {
   declare(members: Block, setup: Block): void {
     const types = members.nest(code`${this.name}: {`, code`};`);
     const values = setup.nest(code`const ${this.name} = {`, code`};`);
-    for (const [index, { type }] of this.fields.entries()) {
-      types.add(code`${this.properties[index] as Code}: Array<${type}>;`);
-      values.add(code`${this.properties[index] as Code}: [] as Array<${type}>,`);
+    for (const [index, { type, isText }] of this.fields.entries()) {
+      const whole = isText ? code`TextColumn<${type}>` : code`Array<${type}>`;
+      types.add(code`${this.properties[index] as Code}: ${whole};`);
+      values.add(code`${this.properties[index] as Code}: ${isText ? code`new ${whole}()` : code`[] as ${whole}`},`);
     }
   }
 
-  /** Each field at the slot. Outside the step, the table is reached through its `owner`. */
-  at(slot: Code, owner?: Code): Code[] {
+  /** Here and below: outside the step, the table is reached through its `owner`. */
+  column(index: number, owner?: Code): Code {
     const table = owner === undefined ? this.name : code`${owner}.${this.name}`;
-    return this.properties.map((property) => code`${table}.${property}[${slot}]`);
+    return code`${table}.${this.properties[index] as Code}`;
+  }
+
+  /** Each field at the slot. */
+  at(slot: Code, owner?: Code): Place[] {
+    return this.fields.map(({ isText }, index) => {
+      const column = this.column(index, owner);
+      return isText
+        ? { value: code`${column}.get(${slot})`, inPlace: code`${column}.inPlace(${slot})` }
+        : { value: code`${column}[${slot}]` };
+    });
   }
 
   /** The same, for a slot that is negative if there is no row. */
-  atOrNull(slot: Code, owner?: Code): Code[] {
-    return this.at(slot, owner).map((value) => conditional(binary(slot, "<", 0), null, value));
+  atOrNull(slot: Code, owner?: Code): Place[] {
+    const orNull = (value: Code): Code => conditional(binary(slot, "<", 0), null, value);
+    return this.at(slot, owner).map(({ value, inPlace }) => ({
+      value: orNull(value),
+      inPlace: inPlace && orNull(inPlace),
+    }));
   }
-}
 
-export function assignments(places: readonly Code[], values: readonly Code[]): Code[] {
-  return places.map((place, index) => code`${place} = ${values[index] as Code};`);
+  /** The statement that sets one field. */
+  assign(index: number, slot: Code, value: Code, owner?: Code): Code {
+    const column = this.column(index, owner);
+    return this.fields[index]?.isText ? code`${column}.set(${slot}, ${value});` : code`${column}[${slot}] = ${value};`;
+  }
+
+  store(slot: Code, values: readonly Code[], owner?: Code): Code[] {
+    return values.map((value, index) => this.assign(index, slot, value, owner));
+  }
 }
 
 /** One value is its own key, since each has one form; several are joined as text. */
@@ -83,7 +115,12 @@ export function keyOf(values: readonly Code[], types: readonly Type[]): Code {
   return values.map((value) => call("keyPart", value)).reduce((key, part) => binary(key, "+", part));
 }
 
-/** A value that is about to be put in state. */
-export function kept(value: Code, type: Type): Code {
+/** A value that is about to be put in an array. */
+export function detached(value: Code, type: Type): Code {
   return holdsText(type) ? call("detach", value) : value;
+}
+
+/** The same for a field of `fieldType`. A TextColumn makes its own copy. */
+export function kept(value: Code, type: Type): Code {
+  return type.kind === "STRING" ? value : detached(value, type);
 }

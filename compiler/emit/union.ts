@@ -18,11 +18,7 @@ export function emitUnion(node: UnionNode, context: ProgramContext): EmittedOper
           code`rowTime: number`,
           ...columns.map(({ id, type }) => code`${names.get(id) as Code}: ${typeOf(type)}`),
         ];
-        const handler = emitHandler(
-          node,
-          madeRow((id) => names.get(id), setup, context),
-          context,
-        );
+        const handler = emitHandler(node, madeRow({ column: (id) => names.get(id) }, setup, context), context);
         members.add(code`addRow(${parameters}): void;`);
         setup.block.nest(code`function addRow(${parameters}): void {`, code`}`, handler);
         return [code`addRow`];

@@ -1,6 +1,6 @@
 import type { Type } from "../../runtime/values/type.js";
 import { binary, type Code, call, cast, chain, code, conditional, type Part } from "../emit/code.js";
-import { kept, keyOf } from "../emit/table.js";
+import { detached, fieldType, kept, keyOf } from "../emit/table.js";
 import { typeOf } from "../emit/types.js";
 import { withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";
@@ -11,6 +11,8 @@ export interface Sample {
   readonly type: Type;
   /** Only for an accumulator that `readsTime`. */
   readonly timestamp: Code;
+  /** The statement that sets the accumulator's field of this index. Only one that `isText` needs it. */
+  assign(field: number, value: Code): Code;
 }
 
 /** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
@@ -18,6 +20,8 @@ export interface Accumulator {
   readonly fields: readonly {
     readonly role: string;
     readonly type: Code;
+    /** It and the sample's value may then be an InPlace, except in `result`. It must be the first, and the result. */
+    readonly isText?: boolean;
     readonly initial: Part;
     readonly copy?: Code;
   }[];
@@ -97,7 +101,7 @@ export function extreme(type: Type, beats: "<" | ">"): Accumulator {
     fields: [{ role: "", type: typeOf(withNullability(type, true)), initial: null }],
     add(fields, { value }) {
       const [best] = fields as Pair;
-      return [code`if (${replaces(value, best)}) ${best} = ${kept(value, type)};`];
+      return [code`if (${replaces(value, best)}) ${best} = ${detached(value, type)};`];
     },
     merge(first, second) {
       const [[a], [b]] = [first as Pair, second as Pair];
@@ -117,13 +121,13 @@ export function endmost(type: Type, end: "first" | "last"): Accumulator {
   return {
     readsTime: true,
     fields: [
-      { role: "", type: typeOf(withNullability(type, true)), initial: null },
+      { role: "", ...fieldType(withNullability(type, true)), initial: null },
       { role: "time", type: code`Timestamp`, initial: 0 },
     ],
-    add(fields, { value, timestamp }) {
+    add(fields, { value, timestamp, assign }) {
       const [best, time] = fields as Pair;
       return [
-        code`if (${replaces(timestamp, [best, time])}) {\n  ${best} = ${kept(value, type)};\n  ${time} = ${timestamp};\n}`,
+        code`if (${replaces(timestamp, [best, time])}) {\n  ${assign(0, kept(value, type))}\n  ${time} = ${timestamp};\n}`,
       ];
     },
     merge(first, second) {

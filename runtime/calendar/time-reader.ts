@@ -84,6 +84,13 @@ export class TimeReader {
     return Number.isNaN(instant) ? undefined : timestampOf(instant, this.fields.spareNanos());
   }
 
+  /** Whether all the seconds of the minute that `read` has just given can be read with no thought of other times. */
+  hasSteadyMinute(): boolean {
+    const { year, hour, offset, abbreviation, zone } = this.fields;
+    const isFixed = offset !== undefined || (abbreviation === undefined && (zone ?? this.zone) === UTC);
+    return this.options.format === undefined && year !== ABSENT && hour < 24 && isFixed;
+  }
+
   /** `text` is not empty, and has no spaces around it. */
   parse<F>(text: Bytes, fault: Fault<F>, events: EventBatch): Timestamp | F {
     const { fields, unitDigits, options } = this;

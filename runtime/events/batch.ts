@@ -1,4 +1,5 @@
 import { isAscii } from "node:buffer";
+import { findLineEnds } from "../simd/line-ends.js";
 import type { Bytes } from "../values/binary.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
 import type { Learnt, TimesSoFar } from "./learnt.js";
@@ -9,6 +10,8 @@ export const SPACE = 32;
 const TAB = 9;
 /** What DOS put at the end of a text file. */
 const END_MARK = 26;
+/** V8 asks the system for fresh memory for each string that is much longer. */
+const WINDOW_BYTES = 1 << 15;
 
 /** Where events come from, and how many have come. */
 export interface Origin {
@@ -61,8 +64,11 @@ export interface BatchLayout {
 
 /** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */
 export class EventBatch {
-  readonly text: Bytes;
+  /** For reading four bytes at a time. */
+  readonly words: DataView;
   readonly ascii: boolean;
+  /** Some bytes are not those of the text. */
+  disguised = false;
   start = 0;
   end = 0;
   /** How many events the cursor has reached, blank lines included. */
@@ -76,6 +82,10 @@ export class EventBatch {
   /** Hears of each flawed event, while it is the current one. */
   onFlaw: ((flaw: Flaw) => void) | undefined = undefined;
   private nextLine = 0;
+  private lineEnds: Int32Array | undefined = undefined;
+  /** The text of the bytes from `windowStart` on, as far as it has been made. */
+  private window: Bytes = "";
+  private windowStart = 0;
   private readonly bounds: readonly number[] | undefined;
 
   constructor(
@@ -83,27 +93,58 @@ export class EventBatch {
     readonly bytes: Buffer,
     readonly layout: BatchLayout = {},
   ) {
-    this.text = bytes.toString("latin1");
+    this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.ascii = isAscii(bytes);
     this.bounds = layout.bounds;
   }
 
+  /** Made on first use, since many queries need no string. Like the bytes, it must be asked for before the next batch. */
+  get text(): Bytes {
+    if (this.window.length < this.bytes.length) this.moveWindow(0, this.bytes.length);
+    return this.window;
+  }
+
+  /** `text.slice`, which makes only the text nearby. */
+  slice(start: number, end: number): Bytes {
+    if (start < this.windowStart || end > this.windowStart + this.window.length) this.reach(start, end);
+    return this.window.slice(start - this.windowStart, end - this.windowStart);
+  }
+
+  private reach(start: number, end: number): void {
+    if (this.window.length === this.bytes.length) return;
+    const from = Math.min(start, this.start);
+    this.moveWindow(from, Math.max(end, this.end, from + WINDOW_BYTES));
+  }
+
+  private moveWindow(start: number, end: number): void {
+    this.window = this.bytes.toString("latin1", start, end);
+    this.windowStart = start;
+  }
+
+  /** Gives the bytes to be changed, and keeps the text as it was. It must come before any event is read. */
+  disguise(): Buffer {
+    this.window = this.text;
+    this.disguised = true;
+    return this.bytes;
+  }
+
   next(): boolean {
     if (this.bounds !== undefined) return this.nextBounded(this.bounds);
-    for (;;) {
+    this.lineEnds ??= findLineEnds(this);
+    const { lineEnds } = this;
+    while (this.count < lineEnds.length) {
       const start = this.nextLine;
-      const newline = this.text.indexOf("\n", start);
-      if (newline < 0) return false;
+      const newline = lineEnds[this.count++] as number;
       this.nextLine = newline + 1;
-      this.count++;
       const end = newline > start && this.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
       const first = this.bytes[start] as number;
-      if ((first > SPACE && first !== this.filler) || !isBlank(this.text, start, end, this.filler)) {
+      if ((first > SPACE && first !== this.filler) || !isBlank(this.slice(start, end), 0, end - start, this.filler)) {
         this.start = start;
         this.end = end;
         return true;
       }
     }
+    return false;
   }
 
   private nextBounded(bounds: readonly number[]): boolean {
@@ -130,7 +171,7 @@ export class EventBatch {
   }
 
   body(): Bytes {
-    return this.text.slice(this.start, this.end);
+    return this.slice(this.start, this.end);
   }
 
   /** The current event as it came. */

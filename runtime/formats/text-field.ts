@@ -1,14 +1,17 @@
-import { ZERO } from "../calendar/scan-words.js";
+import { COUNT_DIGITS, RecentTime } from "../calendar/recent-time.js";
 import type { TimeReader } from "../calendar/time-reader.js";
 import type { EventBatch } from "../events/batch.js";
+import { InPlace, isAsciiBetween } from "../events/in-place.js";
 import type { Bytes } from "../values/binary.js";
 import type { Fault } from "../values/fault.js";
 import type { Timestamp } from "../values/timestamp.js";
+import { digitsAt, NOT_DIGITS } from "./digits.js";
 import { type TextParser, timestampText } from "./text-parsers.js";
 
 /** Reads one column, or one item of a list, from its text, whatever that holds. */
 export class TextField<T, F> {
-  private events: EventBatch | undefined;
+  private events: EventBatch | undefined = undefined;
+  private place: InPlace | undefined = undefined;
 
   constructor(
     private readonly parser: TextParser<T>,
@@ -22,6 +25,16 @@ export class TextField<T, F> {
     return this;
   }
 
+  /** For a STRING. Undefined if its bytes may not be its value. */
+  inPlace(events: EventBatch, start: number, end: number): InPlace | undefined {
+    const { nullSequence } = this;
+    const mayBeNull = end - start === nullSequence.length && events.bytes[start] === nullSequence.charCodeAt(0);
+    if (end <= start || mayBeNull || events.disguised) return undefined;
+    if (!events.ascii && !isAsciiBetween(events, start, end)) return undefined;
+    this.place ??= new InPlace(events);
+    return this.place.moveTo(events, start, end);
+  }
+
   /** `undefined` is a pattern's group that took no part in the match. */
   parse(bytes: Bytes | undefined): T | F {
     if (bytes === undefined || bytes === this.nullSequence) return this.fault.absent();
@@ -30,28 +43,36 @@ export class TextField<T, F> {
 }
 
 export class TimeField<F> extends TextField<Timestamp, F> {
+  private readonly recent = new RecentTime();
+
   constructor(
-    readonly reader: TimeReader,
+    private readonly reader: TimeReader,
     nullSequence: Bytes,
     fault: Fault<F>,
   ) {
     super(timestampText(reader), nullSequence, fault);
   }
-}
 
-/** `field.parse` of the batch's text from `start` to `end`, with no copy in the common case. */
-export function readTime<F>(events: EventBatch, start: number, end: number, field: TimeField<F>): Timestamp | F {
-  const { bytes, text } = events;
-  if (end <= start || end - start === field.nullSequence.length) return field.parse(text.slice(start, end));
-  let count = 0;
-  let at = start;
-  for (; at < end; at++) {
-    const digit = (bytes[at] as number) - ZERO;
-    if (digit < 0 || digit > 9) break;
-    count = count * 10 + digit;
+  /** `parse` of the batch's text from `start` to `end`, with no copy in the common case. */
+  read(events: EventBatch, start: number, end: number): Timestamp | F {
+    const time = this.recent.read(events, start, end);
+    return Number.isNaN(time) ? this.readWhole(events, start, end) : time;
   }
-  const time = at === end ? field.reader.fromCount(count) : undefined;
-  return time ?? field.reader.read(text, start, end, events) ?? field.parse(text.slice(start, end));
+
+  private readWhole(events: EventBatch, start: number, end: number): Timestamp | F {
+    const { reader, recent } = this;
+    if (end <= start || end - start === this.nullSequence.length) return this.parse(events.slice(start, end));
+    const count = digitsAt(events.bytes, start, end);
+    const counted = count === NOT_DIGITS ? undefined : reader.fromCount(count);
+    if (counted === count && end - start === COUNT_DIGITS && count >= 1e12) recent.keepCount(events, start, count);
+    if (counted !== undefined) return counted;
+    const text = events.slice(start, end);
+    const time = reader.read(text, 0, text.length, events);
+    if (typeof time === "number" && reader.hasSteadyMinute() && !events.disguised) {
+      recent.keepMinute(events, start, end, time);
+    }
+    return time ?? this.parse(text);
+  }
 }
 
 export function listText<T, F>(delimiter: Bytes, item: TextField<T, F>): TextParser<readonly (T | F)[]> {

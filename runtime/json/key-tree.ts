@@ -6,6 +6,8 @@ export class Slot {
   /** Negative if the event lacks the key. */
   start = -1;
   end = 0;
+  /** The value is known to have no escapes. */
+  plain = false;
   /** The key was spelled just as the column is. */
   exact = false;
   /** Some event has had the key. */

@@ -1,6 +1,7 @@
 import type { Listener } from "../calendar/messages.js";
 import type { EventBatch } from "../events/batch.js";
 import { excerpt } from "../printable.js";
+import { loadKernels } from "../simd/kernels.js";
 import { type Bytes, encodeUtf8, showBytes } from "../values/binary.js";
 import type { Fault } from "../values/fault.js";
 import { KeyNode, nextHash, Slot } from "./key-tree.js";
@@ -17,6 +18,7 @@ import {
   passValue,
   QUOTE,
 } from "./scan.js";
+import { Shapes } from "./shapes.js";
 import { UnseenKeys } from "./unseen-keys.js";
 
 /** Checks each event in one pass, and notes where the values of the columns in use lie. */
@@ -24,12 +26,17 @@ export class JsonObjects {
   private readonly slots: Slot[] = [];
   private readonly fault: Fault<null>;
   private readonly unseen: UnseenKeys;
+  private readonly shapes: Shapes | undefined;
   private root: KeyNode | undefined;
+  /** While a shape is being learnt: the start and end of each value. */
+  private values: number[] | undefined;
   private count = 0;
 
   constructor(stream: string, flow: Listener) {
     this.fault = flow.orSkip(`object of ${stream}`);
     this.unseen = new UnseenKeys(stream, this.slots, flow);
+    const kernels = loadKernels();
+    this.shapes = kernels && new Shapes(kernels, this.slots);
   }
 
   /** To be called for each column before any event is read. */
@@ -41,14 +48,21 @@ export class JsonObjects {
 
   /** Reads the current event, or rejects it and gives false. */
   read(events: EventBatch): boolean {
+    this.count++;
+    if (!this.shapes?.match(events) && !this.readWhole(events)) return false;
+    this.unseen.note(events);
+    return true;
+  }
+
+  private readWhole(events: EventBatch): boolean {
     const { bytes, end } = events;
     this.root ??= KeyNode.of(this.slots);
-    this.count++;
+    this.values = this.shapes?.wantsLesson(this.count) ? [] : undefined;
     for (const slot of this.slots) slot.start = -1;
     const start = passSpace(bytes, events.start, end);
     const after = start < end && bytes[start] === OPEN_OBJECT ? this.passObject(events, start, this.root, "") : -1;
     if (after < 0 || passSpace(bytes, after, end) < end) return this.reject(events);
-    this.unseen.note(events);
+    if (this.values !== undefined) this.shapes?.learn(events, this.values);
     return true;
   }
 
@@ -70,17 +84,17 @@ export class JsonObjects {
       let node: KeyNode | undefined;
       if (at < end && bytes[at] === QUOTE) {
         node = owner.findPlain(bytes, keyStart, at++, hash);
-        if (node !== undefined) key = events.text.slice(keyStart, at - 1);
+        if (node !== undefined) key = events.slice(keyStart, at - 1);
       } else {
         at = passString(bytes, keyStart - 1, end);
         if (at < 0) return at;
-        key = unescaped(events.text.slice(keyStart, at - 1));
+        key = unescaped(events.slice(keyStart, at - 1));
         if (key !== undefined) node = owner.find(key);
       }
 
       at = passColon(bytes, at, end);
       if (at >= 0)
-        at = node === undefined ? passValue(bytes, at, end) : this.passMember(events, at, node, prefix + key);
+        at = node === undefined ? this.passWhole(events, at) : this.passMember(events, at, node, prefix + key);
       if (at < 0) return at;
       at = passSpace(bytes, at, end);
       if (at < end && bytes[at] === CLOSE_OBJECT) return at + 1;
@@ -91,17 +105,23 @@ export class JsonObjects {
 
   /** Of two keys that fit a column, the later wins, unless only the earlier is spelled as the column is. */
   private passMember(events: EventBatch, start: number, node: KeyNode, path: Bytes): number {
-    const end =
-      node.inner.length > 0 ? this.passOwner(events, start, node, path) : passValue(events.bytes, start, events.end);
+    const end = node.inner.length > 0 ? this.passOwner(events, start, node, path) : this.passWhole(events, start);
     for (const slot of node.slots) {
       const exact = slot.name === path;
       if (!exact && ((slot.start >= 0 && slot.exact) || slot.rivals.includes(path))) continue;
       slot.start = start;
       slot.end = end;
+      slot.plain = false;
       slot.exact = exact;
       slot.seen = true;
     }
     return end;
+  }
+
+  private passWhole({ bytes, end }: EventBatch, start: number): number {
+    const after = passValue(bytes, start, end);
+    this.values?.push(start, after);
+    return after;
   }
 
   /** A value that columns reach into. It takes the place of any that the same key had before. */

@@ -1,10 +1,14 @@
 // From a JSON value to a column's. Numbers, times and booleans are read as text is, with or without quotes.
+import { isDigit } from "../calendar/scan-words.js";
 import type { EventBatch } from "../events/batch.js";
-import type { TextField } from "../formats/text-field.js";
+import type { InPlace } from "../events/in-place.js";
+import { digitsAt, fewDigitsAt, NOT_DIGITS } from "../formats/digits.js";
+import type { TextField, TimeField } from "../formats/text-field.js";
 import { excerpt } from "../printable.js";
 import { type Bytes, showBytes } from "../values/binary.js";
 import type { Fault } from "../values/fault.js";
 import type { Long } from "../values/long.js";
+import type { Timestamp } from "../values/timestamp.js";
 import { halfCharacter, partsOf, textOf } from "./parts.js";
 import { NULL, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./scan.js";
 
@@ -12,30 +16,48 @@ import { NULL, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./scan.js";
 interface Place {
   readonly start: number;
   readonly end: number;
+  /** The value is known to have no escapes. */
+  readonly plain?: boolean;
 }
 
-const ZERO = 48;
-/** A number of this many digits is in range. */
-const SAFE_DIGITS = { int: 9, long: 15 };
 const LONGEST_INTEGER = 40;
 
 function isNull({ bytes }: EventBatch, { start }: Place): boolean {
   return start < 0 || bytes[start] === NULL;
 }
 
-function shown({ text }: EventBatch, { start, end }: Place): string {
-  return excerpt(showBytes(text.slice(start, end)));
+function shown(events: EventBatch, { start, end }: Place): string {
+  return excerpt(showBytes(events.slice(start, end)));
 }
 
 /** For a STRING or a BINARY column, where an object or an array is its own text. */
 export function jsonText<F>(events: EventBatch, place: Place, field: TextField<string, F>): string | F {
   if (isNull(events, place)) return field.fault.absent();
-  const { bytes, text } = events;
+  const { bytes } = events;
   const { start, end } = place;
-  const plain = bytes[start] === QUOTE ? text.slice(start + 1, end - 1) : text.slice(start, end);
-  if (plain === "" || (events.ascii && plain !== field.nullSequence && !plain.includes("\\"))) return plain;
-  const content = textOf(text.slice(start, end));
-  return content === undefined ? halfCharacter(text.slice(start, end), field.fault) : field.parse(content);
+  const plain = bytes[start] === QUOTE ? events.slice(start + 1, end - 1) : events.slice(start, end);
+  if (plain === "" || (events.ascii && plain !== field.nullSequence && (place.plain || !plain.includes("\\"))))
+    return plain;
+  const content = textOf(events.slice(start, end));
+  return content === undefined ? halfCharacter(events.slice(start, end), field.fault) : field.parse(content);
+}
+
+function isPlainString({ bytes }: EventBatch, { start, plain }: Place): boolean {
+  return start >= 0 && plain === true && bytes[start] === QUOTE;
+}
+
+/** `jsonText` for a STRING that is only written, or looked up. */
+export function jsonInPlace<F>(events: EventBatch, place: Place, field: TextField<string, F>): InPlace | string | F {
+  const text = isPlainString(events, place) ? field.inPlace(events, place.start + 1, place.end - 1) : undefined;
+  return text ?? jsonText(events, place, field);
+}
+
+export function jsonTime<F>(events: EventBatch, place: Place, field: TimeField<F>): Timestamp | F {
+  const { start, end } = place;
+  if (isPlainString(events, place)) return field.read(events, start + 1, end - 1);
+  return start >= 0 && isDigit(events.bytes[start] as number)
+    ? field.read(events, start, end)
+    : jsonScalar(events, place, field);
 }
 
 export function jsonScalar<T, F>(
@@ -50,21 +72,14 @@ export function jsonScalar<T, F>(
     const cure = first === OPEN_ARRAY ? "Declare the column as a LIST." : 'Reach into it with a column such as "a.b".';
     return field.fault.raise(`${shown(events, place)} is an ${first === OPEN_ARRAY ? "array" : "object"}`, cure);
   }
-  const value = events.text.slice(place.start, place.end);
+  const value = events.slice(place.start, place.end);
   const content = textOf(value);
   return content === undefined ? halfCharacter(value, field.fault) : field.parse(respell?.(content) ?? content);
 }
 
-/** Negative unless the value is a few bare digits. */
-function smallNumber({ bytes }: EventBatch, { start, end }: Place, most: number): number {
-  if (start < 0 || end - start > most) return -1;
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const digit = (bytes[at] as number) - ZERO;
-    if (digit < 0 || digit > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value;
+/** Whether digits there could only be a number. */
+function isBare({ start }: Place, { nullSequence }: { readonly nullSequence: Bytes }): boolean {
+  return start >= 0 && nullSequence === "";
 }
 
 /** JSON has one kind of number, so `3.0` and `1e3` are integers. Any other text is left as it is. */
@@ -78,13 +93,13 @@ function asInteger(number: Bytes): Bytes {
 }
 
 export function jsonInt<F>(events: EventBatch, place: Place, field: TextField<number, F>): number | F {
-  const value = field.nullSequence === "" ? smallNumber(events, place, SAFE_DIGITS.int) : -1;
-  return value >= 0 ? value : jsonScalar(events, place, field, asInteger);
+  const value = isBare(place, field) ? fewDigitsAt(events.bytes, place.start, place.end) : NOT_DIGITS;
+  return value !== NOT_DIGITS ? value : jsonScalar(events, place, field, asInteger);
 }
 
 export function jsonLong<F>(events: EventBatch, place: Place, field: TextField<Long, F>): Long | F {
-  const value = field.nullSequence === "" ? smallNumber(events, place, SAFE_DIGITS.long) : -1;
-  return value >= 0 ? value : jsonScalar(events, place, field, asInteger);
+  const value = isBare(place, field) ? digitsAt(events.bytes, place.start, place.end) : NOT_DIGITS;
+  return value !== NOT_DIGITS ? value : jsonScalar(events, place, field, asInteger);
 }
 
 export function jsonList<T, F>(

@@ -2,8 +2,7 @@ import type { SavedTally, Tally } from "../aggregates/tally.js";
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Totals } from "./cells.js";
-import { KeyTable } from "./key-table.js";
-import type { Key } from "./keys.js";
+import { HashTable } from "./hash-table.js";
 import { Operator } from "./operator.js";
 import {
   type Columns,
@@ -23,8 +22,8 @@ export interface Aggregation extends Totals {
   readonly labels: Columns;
   readonly totals: Columns;
   readonly tallies?: readonly Tally[];
-  /** The key that a group's labels make. */
-  key(group: number): Key;
+  /** That of a group's labels. */
+  hash(group: number): number;
   /** The window is [start, end). */
   row(time: number, group: number, slot: number, start: number, end: number): void;
 }
@@ -41,7 +40,8 @@ export interface SavedTotals {
 
 /** What generated code sees of a window of any kind. */
 export abstract class Aggregator extends Operator {
-  protected readonly groups = new KeyTable();
+  /** By the hash of their labels. */
+  readonly groups = new HashTable();
   protected readonly tallies: readonly Tally[];
 
   constructor(
@@ -53,17 +53,7 @@ export abstract class Aggregator extends Operator {
     this.tallies = aggregation.tallies ?? [];
   }
 
-  /** Negative if the key is new. */
-  findGroup(key: Key): number {
-    return this.groups.find(key);
-  }
-
-  abstract addGroup(key: Key): number;
-
-  /** The table's own copy. */
-  keyOf(group: number): Key {
-    return this.groups.keyOf(group);
-  }
+  abstract addGroup(hash: number): number;
 
   /** The slot of the totals to which the caller must now add an event. */
   abstract slotAt(group: number, time: number): number;
@@ -75,7 +65,7 @@ export abstract class Aggregator extends Operator {
   /** Gives the group that each saved id now is. */
   protected restoreGroups({ ids, labels }: Restored<SavedGroups>): (id: number) => number {
     restoreColumns(this.aggregation.labels, labels);
-    for (let group = 0; group < ids.length; group++) this.addGroup(this.aggregation.key(group));
+    for (let group = 0; group < ids.length; group++) this.addGroup(this.aggregation.hash(group));
     return placesOf(ids);
   }
 

@@ -1,3 +1,4 @@
+export { hashText, hashValue, hashWhole, joinHashes } from "./hashes.js";
 export { compareExactly, detach, keyPart } from "./keys.js";
 export { Ending, Limit } from "./limit.js";
 export { LookBack } from "./look-back.js";
@@ -5,4 +6,5 @@ export { LookupIndex, NO_MATCH } from "./lookup-index.js";
 export { Ranking } from "./ranking.js";
 export { RollingWindow } from "./rolling-window.js";
 export { SessionWindow } from "./session-window.js";
+export { TextColumn } from "./text-column.js";
 export { WindowJoin } from "./window-join.js";

@@ -12,7 +12,8 @@ import {
   saveColumns,
 } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
-import { Fifo, TimeQueue } from "./time-queue.js";
+import { TimeQueue } from "./time-queue.js";
+import { TimedFifo } from "./timed-fifo.js";
 
 /** The events that are kept, oldest first, and after them those that wait, which have `turns`. */
 export interface SavedSide {
@@ -66,8 +67,8 @@ export class JoinSide {
   private readonly following: number[] = [];
   /** For an outer join: it must not be given as unmatched. */
   readonly matched: boolean[] = [];
-  readonly waiting = new TimeQueue<number>((event) => this.timeOf(event));
-  private readonly kept = new Fifo<number>();
+  readonly waiting = new TimeQueue<number>();
+  private readonly kept = new TimedFifo<number>();
   private readonly firsts: number[];
   private readonly lasts: number[];
   private earliestNeeded = Number.NEGATIVE_INFINITY;
@@ -117,7 +118,7 @@ export class JoinSide {
       this.release(event);
       return;
     }
-    this.kept.push(event);
+    this.kept.push(event, this.timeOf(event));
     if (this.firsts[key] === NIL) this.firsts[key] = event;
     else this.following[this.lasts[key] as number] = event;
     this.lasts[key] = event;
@@ -125,7 +126,7 @@ export class JoinSide {
 
   /** The time of the event that has been kept the longest; infinite if there is none. */
   get oldestTime(): number {
-    return this.kept.length === 0 ? Number.POSITIVE_INFINITY : this.timeOf(this.kept.first as number);
+    return this.kept.firstTime;
   }
 
   /** The slot holds the event until the next one is added. */
@@ -164,7 +165,11 @@ export class JoinSide {
       this.matched[event] = matched[event] as boolean;
       if (event < keptCount) this.keep(event);
     });
-    this.waiting.refill(turns, (index) => keptCount + index);
+    this.waiting.refill(
+      turns,
+      (index) => keptCount + index,
+      (event) => this.timeOf(event),
+    );
     this.earliestNeeded = saved.earliestNeeded;
     restoreColumns(columns, saved.columns);
   }

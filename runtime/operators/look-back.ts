@@ -17,7 +17,8 @@ import {
   saveFifo,
 } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
-import { Fifo, TimeQueue } from "./time-queue.js";
+import { TimeQueue } from "./time-queue.js";
+import { TimedFifo } from "./timed-fifo.js";
 
 export interface LookBackShape {
   readonly preceding: number;
@@ -50,15 +51,14 @@ export class LookBack extends Operator {
   private readonly times: number[] = [];
   private readonly rowKeys: number[] = [];
   private readonly earlier: number[] = [];
-  private readonly waiting = new TimeQueue<number>((row) => this.times[row] as number);
+  private readonly waiting = new TimeQueue<number>();
   // By key.
   private readonly latestRows: number[] = [];
   private readonly latestTimes: number[] = [];
   private readonly waitingCounts: number[] = [];
   private readonly markCounts: number[] = [];
   /** When to look at a key again: a mark for each row if they are counted, and otherwise one for each key. */
-  private readonly markTimes = new Fifo<number>();
-  private readonly markKeys = new Fifo<number>();
+  private readonly marks = new TimedFifo<number>();
 
   constructor(
     name: string,
@@ -70,7 +70,7 @@ export class LookBack extends Operator {
   }
 
   get size(): number {
-    return this.slots.used + this.markKeys.length;
+    return this.slots.used + this.marks.length;
   }
 
   /** The slot in which the caller must now put the row. A late one is taken as if it had happened now. */
@@ -83,7 +83,7 @@ export class LookBack extends Operator {
     this.times[row] = Math.max(time, this.firm);
     this.rowKeys[row] = key;
     this.earlier[row] = NIL;
-    this.waiting.push(row);
+    this.waiting.push(row, this.times[row]);
     return row;
   }
 
@@ -130,7 +130,7 @@ export class LookBack extends Operator {
         columns: saveColumns(copier, this.generated.rows, rows),
       },
       waiting: { rows: items, turns },
-      marks: { times: saveFifo(copier, this.markTimes), keys: saveFifo(copier, this.markKeys) },
+      marks: saveFifo(copier, this.marks),
     };
   }
 
@@ -151,7 +151,11 @@ export class LookBack extends Operator {
       this.earlier[row] = rowOf(rows.earlier[row]);
     }
     restoreColumns(this.generated.rows, rows.columns);
-    this.waiting.refill(waiting.turns, (index) => rowOf(waiting.rows[index]));
+    this.waiting.refill(
+      waiting.turns,
+      (index) => rowOf(waiting.rows[index]),
+      (row) => this.times[row] as number,
+    );
     for (const id of waiting.rows) (this.waitingCounts[this.rowKeys[rowOf(id)] as number] as number)++;
     for (const [index, time] of marks.times.entries()) this.mark(keyOf(marks.keys[index] as number), time);
   }
@@ -191,8 +195,7 @@ export class LookBack extends Operator {
   }
 
   private mark(key: number, time: number = this.latestTimes[key] as number): void {
-    this.markTimes.push(time);
-    this.markKeys.push(key);
+    this.marks.push(key, time);
     (this.markCounts[key] as number)++;
   }
 
@@ -200,9 +203,8 @@ export class LookBack extends Operator {
     if (time <= this.firm) return;
     this.firm = time;
     const expired = time - this.shape.preceding;
-    while (this.markKeys.length > 0 && (this.markTimes.first as number) <= expired) {
-      this.markTimes.shift();
-      const key = this.markKeys.shift();
+    while (this.marks.length > 0 && this.marks.firstTime <= expired) {
+      const key = this.marks.shift();
       if (--(this.markCounts[key] as number) > 0) continue;
       if ((this.latestTimes[key] as number) > expired) {
         this.mark(key);

@@ -3,7 +3,6 @@ import type { Progress } from "../time/progress.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
 import { Bucket } from "./bucket.js";
 import { Cells, ownSlot, SCRATCH } from "./cells.js";
-import type { Key } from "./keys.js";
 import { type SavedProgress, WAITING_CURE } from "./operator.js";
 import { type Copier, joined, mapSlots, type Restored, type Series } from "./saved.js";
 import { NIL } from "./slots.js";
@@ -32,7 +31,7 @@ export class RollingWindow extends Aggregator {
   private readonly cells: Cells;
   private readonly buckets = new Map<number, Bucket>();
   /** The buckets that no row has covered yet. */
-  private readonly coming = new TimeQueue<Bucket>((bucket) => bucket.time);
+  private readonly coming = new TimeQueue<Bucket>();
   private comingCells = 0;
   /** The ends of the list of the others, which is the window, and its first bucket whose own row is still due. */
   private oldest: Bucket | undefined;
@@ -56,8 +55,8 @@ export class RollingWindow extends Aggregator {
     return this.cells.size;
   }
 
-  addGroup(key: Key): number {
-    const group = this.groups.add(key);
+  addGroup(hash: number): number {
+    const group = this.groups.add(hash);
     this.cells.addGroup(group);
     this.latestCells[group] = NIL;
     this.latestTimes[group] = NEVER;
@@ -261,7 +260,7 @@ export class RollingWindow extends Aggregator {
 
   private addComingBucket(time: number): Bucket {
     const bucket = this.addBucket(time);
-    this.coming.push(bucket);
+    this.coming.push(bucket, time);
     return bucket;
   }
 

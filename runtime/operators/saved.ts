@@ -1,5 +1,7 @@
 // What the steps that keep state have in common, to save it and take it up again.
-import type { Fifo, TimeQueue } from "./time-queue.js";
+import type { TextColumn } from "./text-column.js";
+import type { TimeQueue } from "./time-queue.js";
+import type { TimedFifo } from "./timed-fifo.js";
 
 const RESTORED_AT_ONCE = 4096;
 
@@ -34,14 +36,21 @@ export type Restored<Saved> = Saved extends string | number | boolean | null | u
       : Saved;
 
 /** The generated arrays of a step, by the names under which they are saved. Values that change in place have `copy`. */
-export type Columns = readonly (readonly [name: string, values: unknown[], copy?: (value: never) => unknown])[];
+export type Columns = readonly (readonly [
+  name: string,
+  values: unknown[] | TextColumn<string | null>,
+  copy?: (value: never) => unknown,
+])[];
 export type SavedColumns = Readonly<Record<string, Series<unknown>>>;
 
 export function saveColumns(copier: Copier, columns: Columns, slots: ArrayLike<number>): SavedColumns {
   const copies = (values: unknown[], copy: (value: never) => unknown): unknown[] =>
     Array.from(slots, (slot) => copy(values[slot] as never));
   return Object.fromEntries(
-    columns.map(([name, values, copy]) => [name, copy ? copies(values, copy) : copier.pick(values, slots)]),
+    columns.map(([name, values, copy]) => {
+      if (!Array.isArray(values)) return [name, values.save(copier, slots)];
+      return [name, copy ? copies(values, copy) : copier.pick(values, slots)];
+    }),
   );
 }
 
@@ -53,6 +62,10 @@ export function restoreColumns(
 ): void {
   for (const [name, values, copy] of columns) {
     const column = savedColumn(saved, name);
+    if (!Array.isArray(values)) {
+      for (const [index, text] of column.entries()) values.set(slotOf(index), text as string | null);
+      continue;
+    }
     for (let start = 0; start < column.length; start += RESTORED_AT_ONCE) {
       const end = Math.min(start + RESTORED_AT_ONCE, column.length);
       const first = slotOf(start);
@@ -79,20 +92,21 @@ export function placesOf(ids: readonly number[]): (id: number) => number {
   return (id) => places[id] as number;
 }
 
-export function saveFifo(copier: Copier, fifo: Fifo<number>): Series<number> {
-  const items = copier.numbers(fifo.length);
+export function saveFifo(copier: Copier, fifo: TimedFifo<number>): { times: Series<number>; keys: Series<number> } {
+  const [times, keys] = [copier.numbers(fifo.length), copier.numbers(fifo.length)];
   let at = 0;
-  fifo.forEach((item) => {
-    items[at++] = item;
+  fifo.forEach((key, time) => {
+    times[at] = time;
+    keys[at++] = key;
   });
-  return items;
+  return { times, keys };
 }
 
 /** The slots that wait in a queue, with their turns, and before them those of `first`. */
 export function queuedSlots(
   copier: Copier,
   queue: TimeQueue<number>,
-  first?: Fifo<number>,
+  first?: TimedFifo<number>,
 ): { slots: Int32Array; turns: Series<number> } {
   const before = first?.length ?? 0;
   const [slots, turns] = [copier.slots(before + queue.length), copier.numbers(queue.length)];

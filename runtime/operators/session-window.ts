@@ -2,7 +2,6 @@ import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
 import { SCRATCH } from "./cells.js";
-import type { Key } from "./keys.js";
 import { type SavedProgress, WORK_PER_STEP } from "./operator.js";
 import { type Copier, mapSlots, queuedSlots, type Restored, type Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
@@ -33,7 +32,7 @@ export class SessionWindow extends Aggregator {
   private readonly lasts: number[] = [];
   /** The end of its gap, as that was when it was queued. */
   private readonly dues: number[] = [];
-  private readonly queue = new TimeQueue<number>((cell) => this.dues[cell] as number);
+  private readonly queue = new TimeQueue<number>();
   /** By group. */
   private readonly cellCounts: number[] = [];
   /** Every gap that ends by this time has been dealt with. */
@@ -50,8 +49,8 @@ export class SessionWindow extends Aggregator {
     return this.slots.used;
   }
 
-  addGroup(key: Key): number {
-    const group = this.groups.add(key);
+  addGroup(hash: number): number {
+    const group = this.groups.add(hash);
     this.cellCounts[group] = 0;
     return group;
   }
@@ -116,7 +115,11 @@ export class SessionWindow extends Aggregator {
       this.firsts[cell] = firsts[cell] as number;
       this.dues[cell] = dues[cell] as number;
     });
-    this.queue.refill(turns, (cell) => cell);
+    this.queue.refill(
+      turns,
+      (cell) => cell,
+      (cell) => dues[cell] as number,
+    );
     this.restoreTotals(saved.cells, (cell) => FIRST_SLOT + cell);
   }
 
@@ -136,7 +139,7 @@ export class SessionWindow extends Aggregator {
 
   private addCell(group: number, time: number): number {
     const cell = this.newCell(group, time);
-    this.queue.push(cell);
+    this.queue.push(cell, time + this.gap);
     return cell;
   }
 
@@ -159,7 +162,7 @@ export class SessionWindow extends Aggregator {
     const end = last + this.gap;
     if (end > (this.dues[cell] as number)) {
       this.dues[cell] = end;
-      this.queue.push(cell);
+      this.queue.push(cell, end);
       return;
     }
     this.reached = Math.max(this.reached, end);

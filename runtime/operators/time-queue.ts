@@ -1,84 +1,48 @@
-/** First in, first out: a ring that doubles when it is full. */
-export class Fifo<T> {
-  length = 0;
-  private items: (T | undefined)[] = [undefined];
-  private head = 0;
-
-  get first(): T | undefined {
-    return this.items[this.head];
-  }
-
-  get last(): T | undefined {
-    return this.items[(this.head + this.length - 1) & (this.items.length - 1)];
-  }
-
-  push(item: T): void {
-    const { items, head } = this;
-    if (this.length === items.length) {
-      this.items = items.slice(head).concat(items.slice(0, head), new Array(items.length));
-      this.head = 0;
-    }
-    this.items[(this.head + this.length++) & (this.items.length - 1)] = item;
-  }
-
-  shift(): T {
-    const item = this.items[this.head] as T;
-    this.items[this.head] = undefined;
-    this.head = (this.head + 1) & (this.items.length - 1);
-    this.length--;
-    return item;
-  }
-
-  forEach(visit: (item: T) => void): void {
-    const { items, head } = this;
-    for (let at = 0; at < this.length; at++) visit(items[(head + at) & (items.length - 1)] as T);
-  }
-}
+import { TimedFifo } from "./timed-fifo.js";
 
 /**
  * Gives the earliest item first, and of several with one time, the first that came. Items that come in order cost
  * constant time; only the others go through a heap.
  */
 export class TimeQueue<T> {
-  private readonly inOrder = new Fifo<T>();
+  /** Infinite if the queue is empty. */
+  earliest = Number.POSITIVE_INFINITY;
+  private readonly inOrder = new TimedFifo<T>();
   private readonly heap: T[] = [];
-  /** Beside the heap: how many items had been put in it before each. */
+  /** Beside the heap: each item's time, and how many had been put in it before. */
+  private readonly times: number[] = [];
   private readonly turns: number[] = [];
   private pushed = 0;
-
-  constructor(private readonly timeOf: (item: T) => number) {}
 
   get length(): number {
     return this.inOrder.length + this.heap.length;
   }
 
-  /** Infinite if the queue is empty. */
-  get earliest(): number {
-    const first = this.inOrder.length === 0 ? Number.POSITIVE_INFINITY : this.timeOf(this.inOrder.first as T);
-    return this.heap.length === 0 ? first : Math.min(first, this.timeAt(0));
+  push(item: T, time: number): void {
+    if (time < this.earliest) this.earliest = time;
+    if (this.inOrder.length === 0 || time >= this.inOrder.lastTime) this.inOrder.push(item, time);
+    else this.pushEarly(item, time);
   }
 
-  private timeAt(index: number): number {
-    return this.timeOf(this.heap[index] as T);
-  }
-
-  push(item: T): void {
-    const { inOrder, heap } = this;
-    const time = this.timeOf(item);
-    if (inOrder.length === 0 || time >= this.timeOf(inOrder.last as T)) {
-      inOrder.push(item);
-      return;
-    }
+  private pushEarly(item: T, time: number): void {
+    const { heap, times } = this;
     let at = heap.length;
-    for (; at > 0 && this.timeAt((at - 1) >> 1) > time; at = (at - 1) >> 1) this.move((at - 1) >> 1, at);
+    for (; at > 0 && (times[(at - 1) >> 1] as number) > time; at = (at - 1) >> 1) this.move((at - 1) >> 1, at);
     heap[at] = item;
+    times[at] = time;
     this.turns[at] = this.pushed++;
   }
 
   shift(): T {
-    const { inOrder, heap } = this;
-    if (heap.length === 0 || (inOrder.length > 0 && this.timeOf(inOrder.first as T) <= this.timeAt(0)))
-      return inOrder.shift();
+    const { inOrder, times } = this;
+    const isFirst = times.length === 0 || (inOrder.length > 0 && inOrder.firstTime <= (times[0] as number));
+    const item = isFirst ? inOrder.shift() : this.shiftEarly();
+    this.earliest = times.length === 0 ? inOrder.firstTime : Math.min(inOrder.firstTime, times[0] as number);
+    return item;
+  }
+
+  private shiftEarly(): T {
+    const { heap } = this;
     const top = heap[0] as T;
     const last = heap.length - 1;
     let at = 0;
@@ -89,6 +53,7 @@ export class TimeQueue<T> {
     }
     this.move(last, at);
     heap.pop();
+    this.times.pop();
     this.turns.pop();
     return top;
   }
@@ -100,19 +65,21 @@ export class TimeQueue<T> {
   }
 
   /** Puts back the items that had these turns. */
-  refill(turns: readonly number[], itemAt: (index: number) => T): void {
-    const times = turns.map((_, index) => this.timeOf(itemAt(index)));
+  refill(turns: readonly number[], itemAt: (index: number) => T, timeOf: (item: T) => number): void {
+    const times = turns.map((_, index) => timeOf(itemAt(index)));
     const compare = (a: number, b: number): number =>
       (times[a] as number) - (times[b] as number) || (turns[a] as number) - (turns[b] as number);
-    for (const index of [...turns.keys()].sort(compare)) this.push(itemAt(index));
+    for (const index of [...turns.keys()].sort(compare)) this.push(itemAt(index), times[index] as number);
   }
 
   private precedes(a: number, b: number): boolean {
-    return (this.timeAt(a) - this.timeAt(b) || (this.turns[a] as number) - (this.turns[b] as number)) < 0;
+    const { times, turns } = this;
+    return ((times[a] as number) - (times[b] as number) || (turns[a] as number) - (turns[b] as number)) < 0;
   }
 
   private move(from: number, to: number): void {
     this.heap[to] = this.heap[from] as T;
+    this.times[to] = this.times[from] as number;
     this.turns[to] = this.turns[from] as number;
   }
 }

@@ -80,7 +80,7 @@ export class WindowJoin extends Operator {
     const event = side.add(time, key);
     // A late event's partners may be gone, so it is never called unmatched; those still here must not be either.
     side.matched[event] = time < this.firm;
-    if (time >= this.firm || this.range.type !== "inner") side.waiting.push(event);
+    if (time >= this.firm || this.range.type !== "inner") side.waiting.push(event, time);
     else side.keep(event);
     return event;
   }

@@ -1,23 +1,63 @@
+import type { InPlace } from "../events/in-place.js";
+
 const INITIAL_CAPACITY = 1 << 16;
 /** Up to this length, a loop is faster than a call into Node. */
-const SHORT_TEXT = 48;
+const SHORT_TEXT = 24;
 const ZERO = 48;
+const MINUS = 45;
+const LONGEST_INTEGER = 17;
+const EACH_BYTE = 0x01010101;
+const HIGH_BITS = 0x80808080;
+
+/** The characters of ASCII, besides the controls, that a format does not write as they are. There are at most three. */
+export class Marks {
+  /** Each in all four bytes of a word. */
+  readonly first: number;
+  readonly second: number;
+  readonly third: number;
+  /** By the character's code. */
+  readonly isUnusual = new Uint8Array(128).fill(1, 0, 32);
+  readonly pattern: RegExp;
+
+  constructor(marks: string) {
+    const codes = [0, 1, 2].map((index) => marks.charCodeAt(index) || 0);
+    [this.first, this.second, this.third] = codes.map((code) => code * EACH_BYTE) as [number, number, number];
+    for (const code of codes) this.isUnusual[code] = 1;
+    this.pattern = new RegExp(`[\\0-\\x1f\\x80-\\uffff${marks.replace(/./g, "\\$&")}]`);
+  }
+}
 
 /**
  * Output as UTF-8 in one buffer that is used again. Building it as a string made the heap grow with the
  * input: V8 caches the text of each number, which keeps that text alive long enough to grow old.
  */
 export class ByteSink {
+  /** How many bytes it holds. Lowering this takes back the last. */
+  length = 0;
   private bytes = Buffer.allocUnsafeSlow(INITIAL_CAPACITY);
-  private length = 0;
+  private words = new DataView(this.bytes.buffer);
 
   private reserve(count: number): Buffer {
-    if (this.length + count > this.bytes.length) {
-      const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
-      this.bytes.copy(larger, 0, 0, this.length);
-      this.bytes = larger;
-    }
+    if (this.length + count > this.bytes.length) this.grow(count);
     return this.bytes;
+  }
+
+  private grow(count: number): void {
+    const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.bytes = larger;
+    this.words = new DataView(larger.buffer);
+  }
+
+  byte(byte: number): void {
+    this.reserve(1)[this.length++] = byte;
+  }
+
+  copy(source: Uint8Array): void {
+    const bytes = this.reserve(source.length);
+    const start = this.length;
+    for (let at = 0; at < source.length; at++) bytes[start + at] = source[at] as number;
+    this.length = start + source.length;
   }
 
   text(text: string): void {
@@ -34,27 +74,74 @@ export class ByteSink {
     this.length += count === text.length ? count : bytes.write(text, start);
   }
 
-  /** A safe integer. */
-  integer(value: number): void {
-    if (value < 0) this.text("-");
-    const magnitude = Math.abs(value);
-    if (magnitude < 1e9) {
-      this.digits(magnitude | 0, 1);
+  /** False, with nothing written, unless it is ASCII with no control and no mark. */
+  plainText(text: string, marks: Marks): boolean {
+    const { length } = text;
+    const bytes = this.reserve(length);
+    const start = this.length;
+    if (length > SHORT_TEXT) {
+      if (marks.pattern.test(text)) return false;
+      bytes.write(text, start, length, "latin1");
     } else {
-      const high = Math.floor(magnitude / 1e9);
-      this.digits(high | 0, 1);
-      this.digits((magnitude - high * 1e9) | 0, 9);
+      const { isUnusual } = marks;
+      for (let at = 0; at < length; at++) {
+        const unit = text.charCodeAt(at);
+        if (unit > 0x7f || isUnusual[unit] === 1) return false;
+        bytes[start + at] = unit;
+      }
     }
+    this.length = start + length;
+    return true;
   }
 
-  private digits(value: number, least: number): void {
-    const bytes = this.reserve(9);
-    let count = 1;
-    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) count++;
+  /** The same, four bytes at a time. */
+  plainBytes(text: InPlace, marks: Marks): boolean {
+    const { start, end } = text;
+    if (end - start < 4) return this.plainText(text.toString(), marks);
+    this.reserve(end - start);
+    const { first, second, third } = marks;
+    const source = text.words;
+    const { words } = this;
+    const shift = this.length - start;
+    // A subtraction sets the high bit of a byte of ASCII only where some byte was below what is taken from it.
+    let borrows = 0;
+    for (let next = start; next < end; next += 4) {
+      const at = Math.min(next, end - 4);
+      const word = source.getInt32(at, true);
+      words.setInt32(at + shift, word, true);
+      borrows |= (word - 32 * EACH_BYTE) | ((word ^ first) - EACH_BYTE) | ((word ^ second) - EACH_BYTE);
+      borrows |= (word ^ third) - EACH_BYTE;
+    }
+    if ((borrows & HIGH_BITS) !== 0) return false;
+    this.length = end + shift;
+    return true;
+  }
+
+  /** A safe integer. */
+  integer(value: number): void {
+    if (value >= 0 && value < 1e9) this.digits(value | 0, digitCount(value | 0));
+    else this.longInteger(value);
+  }
+
+  private longInteger(value: number): void {
+    if (value < 0) this.byte(MINUS);
+    const magnitude = Math.abs(value);
+    const high = Math.floor(magnitude / 1e9) | 0;
+    const low = (magnitude - high * 1e9) | 0;
+    if (high > 0) this.digits(high, digitCount(high));
+    this.digits(low, high > 0 ? 9 : digitCount(low));
+  }
+
+  /** The last `count` digits of a number below 2³¹, with zeros before them as needed. */
+  digits(value: number, count: number): void {
+    const bytes = this.reserve(LONGEST_INTEGER);
     const start = this.length;
-    this.length += Math.max(count, least);
-    for (let at = this.length - 1, rest = value; at >= start; at--, rest = (rest / 10) | 0)
-      bytes[at] = ZERO + (rest % 10);
+    this.length = start + count;
+    for (let at = start + count - 1, rest = value; at >= start; at--) {
+      const tens = ((rest >>> 0) / 10) >>> 0;
+      bytes[at] = (ZERO + rest - Math.imul(tens, 10)) | 0;
+      rest = tens;
+    }
   }
 
   /** Valid until more is written. */
@@ -63,4 +150,9 @@ export class ByteSink {
     this.length = 0;
     return taken;
   }
+}
+
+function digitCount(value: number): number {
+  if (value < 1e4) return value < 100 ? (value < 10 ? 1 : 2) : value < 1e3 ? 3 : 4;
+  return value < 1e6 ? (value < 1e5 ? 5 : 6) : value < 1e7 ? 7 : value < 1e8 ? 8 : 9;
 }

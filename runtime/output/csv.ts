@@ -20,7 +20,7 @@ function safeField(text: string): string {
   return field(text.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])/g, "$1'"));
 }
 
-function writerWith(cell: (text: string) => string): WriterFactory {
+function writerWith(cell: (text: string) => string, marks: string | undefined): WriterFactory {
   return ({ name, columns }, labelled) => {
     const label = labelled ? `${cell(name)},` : "";
     return new LineWriter({
@@ -31,10 +31,12 @@ function writerWith(cell: (text: string) => string): WriterFactory {
       types: columns.map(({ type }) => type),
       spell: (value, type) =>
         value === null ? "" : (isNumeric(type) ? field : cell)(valueToText(value, type, EXCHANGE_STYLE)),
+      marks,
+      times: "iso",
       closing: "\n",
     });
   };
 }
 
-export const csvWriter: WriterFactory = writerWith(field);
-export const safeCsvWriter: WriterFactory = writerWith(safeField);
+export const csvWriter: WriterFactory = writerWith(field, '",');
+export const safeCsvWriter: WriterFactory = writerWith(safeField, undefined);

@@ -33,6 +33,8 @@ export const delimitedWriter: WriterFactory = ({ name, columns }, labelled) => {
     prefixes: columns.map((_, index) => (index === 0 ? "" : ",")),
     types: columns.map(({ type }) => type),
     spell: (value, type) => (value === null ? NULL : cell(textOf(value, type))),
+    marks: mayBeBlank ? undefined : '",\\',
+    times: "millis",
     closing: "\n",
   });
 };

@@ -24,6 +24,9 @@ export const jsonWriter: WriterFactory = ({ name, columns }, labelled) => {
     prefixes: columns.map((_, index) => `${index === 0 ? "" : ","}${keys[index]}:`),
     types: columns.map(({ type }) => type),
     spell: toJson,
+    marks: '"\\',
+    times: "iso",
+    quotes: true,
     closing: "}\n",
   });
 };

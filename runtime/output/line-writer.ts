@@ -1,6 +1,18 @@
+import { type InPlace, textIn } from "../events/in-place.js";
+import { doubleToText } from "../values/float-text.js";
+import type { Long } from "../values/long.js";
+import type { Timestamp } from "../values/timestamp.js";
 import type { Type, Value } from "../values/type.js";
-import { ByteSink } from "./byte-sink.js";
+import { ByteSink, Marks } from "./byte-sink.js";
+import { IsoTimes } from "./iso-time.js";
 import type { RowWriter } from "./row-writer.js";
+import type { TypedTaker } from "./typed-taker.js";
+
+const QUOTE = 34;
+const POINT = 46;
+/** By the scale of a PRECISE. */
+const UNITS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+const NO_NANOS = ".000000";
 
 export interface LineLayout {
   readonly header: string;
@@ -10,39 +22,125 @@ export interface LineLayout {
   /** For each column, what stands before its value. */
   readonly prefixes: readonly string[];
   readonly types: readonly Type[];
-  /** The text of any value but an integer, which every format writes alike. */
+  /** The text of any value. The next three say what it gives for the usual ones, which are written without it. */
   spell(value: Value, type: Type): string;
+  /** A string of printable ASCII that has none of these stands as it is. Undefined if any might not. */
+  readonly marks: string | undefined;
+  /** A time of whole milliseconds. */
+  readonly times: "iso" | "millis" | "millis and nanos";
+  /** Such strings and times are in double quotes. */
+  readonly quotes?: true;
   readonly closing: string;
 }
 
 /** Writes any format that has a line for each row. */
-export class LineWriter implements RowWriter {
+export class LineWriter implements RowWriter, TypedTaker {
   private readonly sink = new ByteSink();
-  private readonly integers: readonly boolean[];
+  private readonly opening: Uint8Array;
+  private readonly prefixes: readonly Uint8Array[];
+  private readonly closing: Uint8Array;
+  private readonly marks: Marks | undefined;
+  private readonly isoTimes: readonly IsoTimes[];
+  private readonly quotes: boolean;
+  private readonly timed: boolean;
   private column = 0;
   private begun = false;
 
   constructor(private readonly layout: LineLayout) {
-    this.integers = layout.types.map(({ kind }) => kind === "INT" || kind === "BIGINT");
+    this.opening = Buffer.from(layout.opening);
+    this.prefixes = layout.prefixes.map((prefix) => Buffer.from(prefix));
+    this.closing = Buffer.from(layout.closing);
+    this.marks = layout.marks === undefined ? undefined : new Marks(layout.marks);
+    this.isoTimes = layout.times === "iso" ? layout.types.map(() => new IsoTimes()) : [];
+    this.quotes = layout.quotes === true;
+    this.timed = layout.timed;
     this.sink.text(layout.header);
   }
 
   begin(time: number): void {
     this.column = 0;
-    this.sink.text(this.layout.opening);
-    if (this.layout.timed) this.sink.integer(time);
+    this.sink.copy(this.opening);
+    if (this.timed) this.sink.integer(time);
   }
 
   add(value: Value): void {
-    const { sink, layout } = this;
-    const column = this.column++;
-    sink.text(layout.prefixes[column] as string);
-    if (typeof value === "number" && this.integers[column]) sink.integer(value);
-    else sink.text(layout.spell(value, layout.types[column] as Type));
+    const type = this.layout.types[this.column] as Type;
+    const { kind } = type;
+    if (kind === "INT" || kind === "BIGINT") this.addInteger(value as Long | null);
+    else if (kind === "STRING") this.addString(value as string | null);
+    else if (kind === "TIMESTAMP") this.addTime(value as Timestamp | null);
+    else if (kind === "PRECISE" && value !== null) this.addPrecise(value as bigint, type.scale);
+    else if (kind === "DOUBLE" && Number.isFinite(value)) this.addDouble(value as number);
+    else this.spell(value, this.nextColumn());
+  }
+
+  private addDouble(value: number): void {
+    this.nextColumn();
+    this.sink.text(doubleToText(value));
+  }
+
+  private addPrecise(value: bigint, scale: number): void {
+    const { sink } = this;
+    const column = this.nextColumn();
+    const units = Number(value);
+    const unit = UNITS[scale];
+    if (unit === undefined || units < 0 || units > Number.MAX_SAFE_INTEGER) {
+      this.spell(value, column);
+      return;
+    }
+    const whole = Math.floor(units / unit);
+    sink.integer(whole);
+    if (scale === 0) return;
+    sink.byte(POINT);
+    sink.digits((units - whole * unit) | 0, scale);
+  }
+
+  addInteger(value: Long | null): void {
+    const column = this.nextColumn();
+    if (typeof value === "number") this.sink.integer(value);
+    else this.spell(value, column);
+  }
+
+  addString(value: InPlace | string | null): void {
+    const { sink, marks, quotes } = this;
+    const column = this.nextColumn();
+    if (value !== null && value !== "" && marks !== undefined) {
+      if (quotes) sink.byte(QUOTE);
+      if (typeof value === "string" ? sink.plainText(value, marks) : sink.plainBytes(value, marks)) {
+        if (quotes) sink.byte(QUOTE);
+        return;
+      }
+      if (quotes) sink.length--;
+    }
+    this.spell(textIn(value), column);
+  }
+
+  addTime(value: Timestamp | null): void {
+    const { sink, quotes, layout } = this;
+    const column = this.nextColumn();
+    if (typeof value !== "number") {
+      this.spell(value, column);
+    } else if (layout.times === "iso") {
+      if (quotes) sink.byte(QUOTE);
+      (this.isoTimes[column] as IsoTimes).write(sink, value);
+      if (quotes) sink.byte(QUOTE);
+    } else {
+      sink.integer(value);
+      if (layout.times !== "millis") sink.text(NO_NANOS);
+    }
   }
 
   end(): void {
-    this.sink.text(this.layout.closing);
+    this.sink.copy(this.closing);
+  }
+
+  private nextColumn(): number {
+    this.sink.copy(this.prefixes[this.column] as Uint8Array);
+    return this.column++;
+  }
+
+  private spell(value: Value, column: number): void {
+    this.sink.text(this.layout.spell(value, this.layout.types[column] as Type));
   }
 
   take(): Buffer {

@@ -13,7 +13,7 @@ export interface OutputDefinition {
   readonly filesByPath?: boolean;
 }
 
-/** Generated code calls `begin`, then `add` for each column, then `end`. */
+/** A row is `begin`, then `add` for each column, then `end`. */
 export interface RowTaker {
   begin(time: number): void;
   add(value: Value): void;

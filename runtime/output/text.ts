@@ -13,6 +13,8 @@ export const textWriter: WriterFactory = ({ name, columns }, labelled) => {
     prefixes: columns.map(() => "\t"),
     types: columns.map(({ type }) => type),
     spell: (value, type) => escapeBreaks(valueToText(value, type)),
+    marks: "",
+    times: "millis and nanos",
     closing: "\n",
   });
 };

@@ -6,8 +6,8 @@ import type { LookupIndex } from "../operators/lookup-index.js";
 import type { Operator } from "../operators/operator.js";
 import type { OutputFormat } from "../output/formats.js";
 import type { OutputDefinition } from "../output/row-writer.js";
+import type { TypedTaker } from "../output/typed-taker.js";
 import type { Settings } from "../settings.js";
-import type { Outlet } from "../sinks/outlet.js";
 import type { SinkSpec } from "../sinks/spec.js";
 import type { SourceSpec } from "../sources/spec.js";
 import type { Timeline } from "../time/timeline.js";
@@ -46,8 +46,8 @@ export interface FlowContext extends Faults {
   readonly expansion: Expansion;
   /** By the id of a step: how many rows it has passed on. */
   readonly rowCounts: Float64Array;
-  output(name: string): Outlet["writer"];
-  outputIfWanted(name: string): Outlet["writer"] | undefined;
+  output(name: string): TypedTaker;
+  outputIfWanted(name: string): TypedTaker | undefined;
   late(operator: string): LateReport;
   notice(message: string): void;
   /** The clock, as of this batch. */

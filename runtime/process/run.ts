@@ -2,8 +2,8 @@ import { setMaxListeners } from "node:events";
 import { causeOf, UsageError } from "../errors.js";
 import type { Monitor } from "../monitor/monitor.js";
 import { ReaderGone } from "../output/destination.js";
+import { type TypedTaker, typedTaker } from "../output/typed-taker.js";
 import { numberSetting, STALL_TIME } from "../settings.js";
-import type { Outlet } from "../sinks/outlet.js";
 import type { Source } from "../sources/source.js";
 import { explainRefusal } from "../state/errors.js";
 import { BadValues } from "./bad-values.js";
@@ -86,6 +86,7 @@ async function execute(
   const expansion = new Expansion();
   const badValues = new BadValues(host, options, expansion);
   const notice = limitedNotice(host);
+  const takers = new Map([...outputs.outlets].map(([name, { writer }]) => [name, typedTaker(writer)]));
   const program = definition.connect({
     ...badValues.faults,
     settings: options.settings,
@@ -93,8 +94,8 @@ async function execute(
     expansion,
     rowCounts,
     late: (operator) => badValues.late(operator),
-    output: (name) => (outputs.outlets.get(name) as Outlet).writer,
-    outputIfWanted: (name) => outputs.outlets.get(name)?.writer,
+    output: (name) => takers.get(name) as TypedTaker,
+    outputIfWanted: (name) => takers.get(name),
     now: () => engine.now,
     notice,
   });

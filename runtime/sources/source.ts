@@ -7,7 +7,7 @@ import type { SynthPosition } from "./synth.js";
 import type { TailPosition } from "./tail/index.js";
 
 /** How much a source reads at a time. */
-export const CHUNK_BYTES = 1 << 16;
+export const CHUNK_BYTES = 1 << 18;
 
 /** How far a source has come, as plain data. */
 export type Position =

@@ -85,7 +85,7 @@ export class BlockCopier implements Copier {
   }
 }
 
-export class Copy<T> implements GrowingSeries<T> {
+class Copy<T> implements GrowingSeries<T> {
   length = 0;
   private readonly blocks: (Float64Array | unknown[])[] = [];
   /** The last block: the first of these while it holds only numbers. */

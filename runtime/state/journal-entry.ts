@@ -97,7 +97,7 @@ export function decodeEntry(payload: Buffer): Entry {
     flaws: flaws && new Map(flaws),
     marks: marks && applyPairs(new Uint8Array(bytes.length), marks),
   });
-  applyPairs(bytes, description.hidden);
+  if (description.hidden !== undefined) applyPairs(events.disguise(), description.hidden);
   events.arrival = description.arrival;
   events.horizon = description.horizon ?? Number.POSITIVE_INFINITY;
   events.filler = description.filler;

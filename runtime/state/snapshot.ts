@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { attempt } from "../errors.js";
 import { MIB } from "../limits.js";
 import type { Series } from "../operators/saved.js";
-import { Copy } from "./copier.js";
 import { StateDamage, StateMisfit } from "./errors.js";
 import { fromJson, toJson } from "./exact-json.js";
 import { RecordReader, RecordWriter, syncFolder, withReader } from "./records.js";
@@ -22,7 +21,7 @@ const [INTEGERS, DOUBLES, JSON_TEXT] = ["i", "d", "j"] as const;
 function outline(value: unknown, series: Series<unknown>[]): unknown {
   if (typeof value !== "object" || value === null) return value;
   const isList = Array.isArray(value);
-  if (value instanceof Copy || ArrayBuffer.isView(value) || (isList && !value.every(isRecord))) {
+  if (isList ? !value.every(isRecord) : typeof (value as Partial<Series<unknown>>).at === "function") {
     return { $values: (series[series.push(value as Series<unknown>) - 1] as Series<unknown>).length };
   }
   if (isList) return value.map((item) => outline(item, series));

@@ -15,10 +15,10 @@ export class MemoryGuard {
   constructor(private readonly operators: readonly Operator[]) {}
 
   check(): void {
-    if (getHeapStatistics().used_heap_size < SUSPECT * this.limit) return;
+    if (memoryInUse() < SUSPECT * this.limit) return;
     setFlagsFromString("--expose-gc");
     runInNewContext("gc")();
-    const used = getHeapStatistics().used_heap_size;
+    const used = memoryInUse();
     if (used < FULL * this.limit) return;
 
     // Sizes are counts, and say little of bytes, so the runners-up are named too.
@@ -33,6 +33,12 @@ export class MemoryGuard {
         `Or give Node more: node --max-old-space-size=${4 * limit} flow.js`,
     );
   }
+}
+
+/** Text that steps keep is outside the heap, and is held to its limit too. */
+function memoryInUse(): number {
+  const { used_heap_size, external_memory } = getHeapStatistics();
+  return used_heap_size + external_memory;
 }
 
 /** V8 reports a limit that includes the young generation, which state cannot use. */

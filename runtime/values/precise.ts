@@ -14,7 +14,9 @@ function powerOfTen(exponent: number): bigint {
 
 function divideHalfEven(dividend: bigint, divisor: bigint): bigint {
   const quotient = dividend / divisor;
-  const excess = magnitude(dividend % divisor) * 2n - magnitude(divisor);
+  const remainder = dividend % divisor;
+  if (remainder === 0n) return quotient;
+  const excess = magnitude(remainder) * 2n - magnitude(divisor);
   if (excess < 0n || (excess === 0n && quotient % 2n === 0n)) return quotient;
   return dividend < 0n === divisor < 0n ? quotient + 1n : quotient - 1n;
 }

@@ -16,6 +16,8 @@ export interface FormatDeclaration {
 export interface ReaderContext {
   readonly stream: string;
   readonly columns: readonly Column[];
+  /** The index of the last column that will be read. */
+  readonly lastRead: number;
   readonly setup: Setup;
   /** The top level of the generated module. */
   readonly shared: Setup;
@@ -28,6 +30,8 @@ export interface Reader {
   /** What is done for every event, before any column is read. */
   open?(row: Row): void;
   read(index: number, row: Row): Code;
+  /** The same for a STRING, which may stay in the batch as an InPlace. */
+  readInPlace?(index: number, row: Row): Code;
 }
 
 /** An event format. `Options` is plain data, and is what the plan holds. */

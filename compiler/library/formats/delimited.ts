@@ -14,12 +14,12 @@ export interface DelimitedFormat extends TextOptions, TextFileOptions {
   readonly header: boolean | null;
 }
 
-function readerOf({ type: { kind } }: Column, { nullSequence, times }: DelimitedFormat): RuntimeName {
+function readerOf({ type: { kind } }: Column, { nullSequence }: DelimitedFormat): RuntimeName {
   if (kind === "STRING") return "readString";
   if (kind === "BINARY") return "readBinary";
+  if (kind === "TIMESTAMP") return "readTimestamp";
   // The fast readers take digits for a number without asking whether they mean NULL.
   const fast = !/^\d+$/.test(nullSequence);
-  if (kind === "TIMESTAMP") return fast && times?.format === undefined ? "readMillis" : "readTimestamp";
   if (fast && kind === "INT") return "readInt";
   return fast && kind === "BIGINT" ? "readLong" : "readField";
 }
@@ -96,42 +96,24 @@ export const DELIMITED: FormatDefinition<DelimitedFormat> = {
   },
 
   reader(format, context) {
-    const { columns } = context;
+    const { columns, lastRead, setup } = context;
     const delimiter = encodeUtf8(format.delimiters[0]);
 
-    function startOf(index: number, row: Row): Code {
-      return index === 0 ? code`events.start` : binary(row.recall(columns[index - 1]) as Code, "+", delimiter.length);
+    function endOf(index: number, row: Row): Code {
+      const fields = setup.once(format, ["fields"], () => code`new FieldEnds(${delimiter}, ${lastRead + 1})`);
+      const ends = row.once(format, () => row.define(["ends"], code`${fields}.of(events)`));
+      return code`${ends}[${index}]`;
     }
 
-    /** Finds the ends of the fields up to this one, as far as they are not yet known. */
-    function endOf(index: number, row: Row): Code {
-      let first = index;
-      while (first > 0 && row.recall(columns[first - 1]) === undefined) first--;
-      for (let next = first; next <= index; next++) {
-        const column = columns[next] as Column;
-        const start = startOf(next, row);
-        const search =
-          delimiter.length === 1
-            ? call("fieldEnd", code`events`, start, delimiter.charCodeAt(0))
-            : call("fieldEndBefore", code`events`, start, delimiter);
-        row.once(column, () => row.define([column.name, "end"], search));
-      }
-      return row.recall(columns[index]) as Code;
+    function readWith(reader: RuntimeName, index: number, row: Row): Code {
+      const start = index === 0 ? code`events.start` : binary(endOf(index - 1, row), "+", delimiter.length);
+      return call(reader, code`events`, start, endOf(index, row), textField(columns[index] as Column, format, context));
     }
 
     return {
       framing: framingOf(format, context),
-      read(index, row) {
-        const column = columns[index] as Column;
-        const end = endOf(index, row);
-        return call(
-          readerOf(column, format),
-          code`events`,
-          startOf(index, row),
-          end,
-          textField(column, format, context),
-        );
-      },
+      read: (index, row) => readWith(readerOf(columns[index] as Column, format), index, row),
+      readInPlace: (index, row) => readWith("readInPlace", index, row),
     };
   },
 };

@@ -19,6 +19,7 @@ const READERS: Readonly<Record<string, RuntimeName>> = {
   BIGINT: "jsonLong",
   STRING: "jsonText",
   BINARY: "jsonText",
+  TIMESTAMP: "jsonTime",
 };
 
 export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
@@ -46,12 +47,14 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
       return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.key(${names})`);
     }
 
+    function fieldOf(column: Column, type: Type): Code {
+      if (!items.has(column)) items.set(column, { ...column, type });
+      return textField(items.get(column) as Column, format, context);
+    }
+
     function value(column: Column, type: Type, place: Code, depth: number): Code {
-      if (type.kind !== "LIST") {
-        if (!items.has(column)) items.set(column, { ...column, type });
-        const field = textField(items.get(column) as Column, format, context);
-        return call(READERS[type.kind] ?? "jsonScalar", code`events`, place, field);
-      }
+      if (type.kind !== "LIST")
+        return call(READERS[type.kind] ?? "jsonScalar", code`events`, place, fieldOf(column, type));
       const subject = `${"an item of ".repeat(depth)}column ${stream}.${column.name}`;
       const fault = setup.once(subject, [column.name, "fault"], () => faultFor(subject, type));
       const item = setup.names.fresh("item");
@@ -65,6 +68,10 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
       read(index) {
         const column = columns[index] as Column;
         return value(column, column.type, keyOf(column), 0);
+      },
+      readInPlace(index) {
+        const column = columns[index] as Column;
+        return call("jsonInPlace", code`events`, keyOf(column), fieldOf(column, column.type));
       },
     };
   },

@@ -74,7 +74,7 @@ export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "t
 
 /**
  * The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. That of a
- * TIMESTAMP is a TimeField, which `readTime` reads faster in place; digits there need not be milliseconds.
+ * TIMESTAMP is a TimeField, whose `read` is faster in place; digits there need not be milliseconds.
  */
 export function textField(column: Column, options: TextOptions, { stream, setup }: ReaderContext): Code {
   const nullSequence = encodeUtf8(options.nullSequence);

@@ -7,6 +7,7 @@ import { plural } from "../../printable.js";
 import { CHUNK_BYTES } from "../../sources/source.js";
 import { AvroInput, decodingProblem, Truncated } from "./codec.js";
 import { type ContainerHeader, MAGIC, MARKER_BYTES, readHeader } from "./container-header.js";
+import { REFUSED } from "./flat-record.js";
 
 const OVER_LIMIT = `over the limit of ${mebibytes(MAX_FRAME_BYTES)}`;
 const BLOCK_LOST = "The whole block counts as one event, and reading goes on after it.";
@@ -142,8 +143,9 @@ function endsOf(data: Buffer, count: number, { schema }: ContainerHeader): Uint3
   const input = new AvroInput(data, 0);
   const ends = new Uint32Array(count);
   for (let index = 0; index < count; index++) {
-    input.restart(input.pos);
-    schema.decoder.skip(input);
+    const end = schema.flat?.pass(data, input.pos, data.length) ?? REFUSED;
+    input.restart(end === REFUSED ? input.pos : end);
+    if (end === REFUSED) schema.decoder.skip(input);
     ends[index] = input.pos;
   }
   if (input.pos < data.length) throw new Error("bytes follow its last record");

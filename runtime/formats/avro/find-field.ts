@@ -4,6 +4,8 @@ import { type AvroRecord, type AvroType, nameOf, soleMember } from "./types.js";
 
 export interface FoundField {
   readonly type: AvroType;
+  /** Its place in the record, if it is directly in that. */
+  readonly index?: number;
   /** Gives undefined if a record on the way is null, or a map lacks the key. */
   take(decoded: unknown): unknown;
 }
@@ -22,7 +24,9 @@ export function findField(owner: AvroType, name: string): FoundField | undefined
   const field = alike.length === 1 ? alike[0] : alike.find((candidate) => nameOf(candidate) === first);
   if (field === undefined) return undefined;
   const key = field.name;
-  if (rest.length === 0) return { type: field.type, take: (record) => (record as AvroRecord)[key] };
+  if (rest.length === 0) {
+    return { type: field.type, index: owner.fields?.indexOf(field), take: (record) => (record as AvroRecord)[key] };
+  }
   const inner = findField(field.type, rest.join("."));
   return inner && { type: inner.type, take: (record) => record && inner.take((record as AvroRecord)[key]) };
 }

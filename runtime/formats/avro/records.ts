@@ -8,17 +8,21 @@ import type { Fault } from "../../values/fault.js";
 import { AvroInput, decodingProblem } from "./codec.js";
 import { type AvroKind, CHECK_SCHEMA } from "./fields.js";
 import { findField } from "./find-field.js";
+import { UNUSUAL } from "./flat-record.js";
 import { AvroSchema } from "./schema.js";
-import { type AvroRecord, nameOf, type SchemaTypes } from "./types.js";
+import { type AvroRecord, nameOf, type SchemaTypes, soleMember } from "./types.js";
 
 /** Senders and files may take turns, each with a schema of its own. */
 const SCHEMAS_KEPT = 64;
 
 /** Reads events that are each one binary record, of the schema that comes with them or else of the declared one. */
 export class AvroRecords {
-  /** Those of the current event. */
-  schema!: SchemaTypes;
-  record!: AvroRecord;
+  /** That of the current event. */
+  schema: SchemaTypes | undefined = undefined;
+  private current: AvroSchema | undefined = undefined;
+  private events: EventBatch | undefined = undefined;
+  /** Undefined while the schema's FlatRecord has been enough. */
+  private decoded: AvroRecord | undefined = undefined;
   private readonly declared: AvroSchema | undefined;
   /** By their text; a string says why one cannot be used. */
   private readonly known = new Map<Bytes, AvroSchema | string>();
@@ -41,11 +45,28 @@ export class AvroRecords {
     }
     if (typeof schema === "string") return this.reject(`its ${SCHEMA_HEADER} header ${schema}`, "Correct the sender.");
 
-    const input = new AvroInput(events.bytes.subarray(events.start, events.end), 0);
+    this.schema = this.current = schema;
+    this.events = events;
+    this.decoded = undefined;
+    return schema.flat?.pass(events.bytes, events.start, events.end) === events.end || this.decodeWhole();
+  }
+
+  /** The value of one of the record's own fields, or UNUSUAL. */
+  fieldAt(index: number): unknown {
+    return this.decoded === undefined ? this.current?.flat?.valueAt(index, this.events as EventBatch) : UNUSUAL;
+  }
+
+  record(): AvroRecord {
+    if (this.decoded === undefined) this.decodeWhole();
+    return this.decoded as AvroRecord;
+  }
+
+  private decodeWhole(): boolean {
+    const { bytes, start, end } = this.events as EventBatch;
+    const input = new AvroInput(bytes.subarray(start, end), 0);
     let problem = "bytes follow its end";
     try {
-      this.schema = schema;
-      this.record = schema.decoder.read(input);
+      this.decoded = (this.current as AvroSchema).decoder.read(input);
       if (input.pos === input.buf.length) return true;
     } catch (error) {
       problem = decodingProblem(error);
@@ -82,7 +103,9 @@ function parsed(text: Bytes): AvroSchema | string {
 
 /** Reads one column of the current record. It is matched to each schema when that is first met. */
 export class AvroColumn<T, F> {
-  private readonly readers = new WeakMap<SchemaTypes, (record: AvroRecord) => T | F>();
+  private readonly readers = new WeakMap<SchemaTypes, () => T | F>();
+  private schema: SchemaTypes | undefined = undefined;
+  private reader: (() => T | F) | undefined = undefined;
 
   constructor(
     private readonly records: AvroRecords,
@@ -92,17 +115,17 @@ export class AvroColumn<T, F> {
   ) {}
 
   read(): T | F {
-    const { schema, record } = this.records;
-    let reader = this.readers.get(schema);
-    if (reader === undefined) {
-      reader = this.readerFor(schema);
-      this.readers.set(schema, reader);
+    const schema = this.records.schema as SchemaTypes;
+    if (schema !== this.schema) {
+      this.schema = schema;
+      this.reader = this.readers.get(schema) ?? this.readerFor(schema);
+      this.readers.set(schema, this.reader);
     }
-    return reader(record);
+    return (this.reader as () => T | F)();
   }
 
-  private readerFor(schema: SchemaTypes): (record: AvroRecord) => T | F {
-    const { name, fault } = this;
+  private readerFor(schema: SchemaTypes): () => T | F {
+    const { name, fault, records } = this;
     const field = findField(schema.root, name);
     if (field === undefined) {
       const cure = `Its fields are ${shorten(schema.root.fields?.map(nameOf).join(", ") ?? "", 200)}.`;
@@ -113,8 +136,12 @@ export class AvroColumn<T, F> {
       const problem = `the schema's field is ${shorten(schema.describe(field.type))}`;
       return () => fault.raise(problem, "Declare the column as the type that the field is stored as.");
     }
-    return (record) => {
-      const decoded = field.take(record);
+    const { index } = field;
+    const convertMember = this.kind(soleMember(field.type) ?? field.type, schema) ?? convert;
+    return () => {
+      const value = index === undefined ? UNUSUAL : records.fieldAt(index);
+      if (value !== UNUSUAL) return value === null ? fault.absent() : convertMember(value, fault);
+      const decoded = field.take(records.record());
       return decoded === undefined ? fault.absent() : convert(decoded, fault);
     };
   }

@@ -2,6 +2,7 @@ import avsc from "avsc/lib/types.js";
 import { causeOf } from "../../errors.js";
 import { shorten } from "../../printable.js";
 import { type AvroDecoder, avroDecoder } from "./codec.js";
+import { FlatRecord } from "./flat-record.js";
 import type { AvroRecord, AvroType, LogicalType, SchemaTypes } from "./types.js";
 import { wireSchema } from "./wire-schema.js";
 
@@ -9,6 +10,7 @@ import { wireSchema } from "./wire-schema.js";
 export class AvroSchema implements SchemaTypes {
   readonly root: AvroType;
   readonly decoder: AvroDecoder<AvroRecord>;
+  readonly flat: FlatRecord | undefined;
   /** avsc drops the logical types that it has not been taught. */
   private readonly logicalTypes = new Map<AvroType, LogicalType>();
 
@@ -22,6 +24,7 @@ export class AvroSchema implements SchemaTypes {
       throw new Error(`is not an Avro schema: ${cause}`);
     }
     if (this.root.fields === undefined) throw new Error(`must be a record, not ${this.describe(this.root)}`);
+    this.flat = FlatRecord.of(this.root);
   }
 
   private parse(text: string): AvroType {

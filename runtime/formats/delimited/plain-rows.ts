@@ -83,7 +83,7 @@ export class PlainRows {
     const events = make(bytes.subarray(0, this.length), { bounds, flaws: flaws.size > 0 ? flaws : undefined, marks });
     // Neither the delimiter nor a digit.
     const disguise = this.delimiter.charCodeAt(0) === 0 ? 1 : 0;
-    for (const at of this.hidden) bytes[at] = disguise;
+    for (const at of this.hidden) events.disguise()[at] = disguise;
     return events;
   }
 }

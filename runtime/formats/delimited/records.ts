@@ -38,7 +38,7 @@ export class RecordLines implements LineStage {
       await this.waited(Number.POSITIVE_INFINITY);
       return deliverLines(this.deliver, block, 1);
     }
-    if (open === "" && !this.awaitsHeader(1) && table.isPlain(block.text)) {
+    if (open === "" && !this.awaitsHeader(1) && table.isPlain(block)) {
       if (table.delimiter.length === 1) block.filler = table.delimiter.charCodeAt(0);
       return this.deliver(block);
     }

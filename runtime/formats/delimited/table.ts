@@ -1,5 +1,5 @@
 // What a file's delimiter and header mean for each of its records.
-import type { Flaw } from "../../events/batch.js";
+import type { EventBatch, Flaw } from "../../events/batch.js";
 import type { TableShape } from "../../events/learnt.js";
 import { plural } from "../../printable.js";
 import { type Bytes, encodeUtf8 } from "../../values/binary.js";
@@ -66,12 +66,14 @@ export class Table {
   }
 
   /** Whether the generated loop can read all these lines as they are. */
-  isPlain(lines: Bytes): boolean {
-    const { plainRows, delimiter } = this;
-    if (!this.inPlace || this.hasQuotes(lines)) return false;
+  isPlain(block: EventBatch): boolean {
+    const { plainRows, delimiter, quote } = this;
+    if (!this.inPlace || (quote !== "" && block.bytes.includes(quote.charCodeAt(0)))) return false;
+    if (delimiter.length === 1 && plainRows === undefined) return true;
+    const lines = block.text;
     // A batch skips rows of delimiters alone by itself, if the delimiter is one byte.
-    if (delimiter.length > 1) return !plainRows && !lines.startsWith(delimiter) && !lines.includes(`\n${delimiter}`);
-    if (plainRows === undefined) return true;
+    if (plainRows === undefined) return !lines.startsWith(delimiter) && !lines.includes(`\n${delimiter}`);
+    if (delimiter.length > 1) return false;
     plainRows.lastIndex = 0;
     return plainRows.test(lines) && plainRows.lastIndex === lines.length;
   }

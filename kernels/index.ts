@@ -1,0 +1,13 @@
+// AssemblyScript, which the build turns into the WebAssembly of runtime/simd. It looks at 16 bytes at a time.
+export { findFieldEnds, findLineEnds } from "./delimiters";
+export { matchShape } from "./json-shape";
+export {
+  BATCH,
+  LINE_ENDS,
+  MOST_BATCH_BYTES,
+  MOST_LINES,
+  MOST_PATTERN_BYTES,
+  MOST_PLACES,
+  PATTERNS,
+  PLACES,
+} from "./memory";

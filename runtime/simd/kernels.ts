@@ -1,0 +1,77 @@
+// The routines of kernels/, which find delimiters and JSON values several times faster than a loop in JavaScript.
+import { BINARY } from "./binary.js";
+
+type Constant =
+  | "BATCH"
+  | "LINE_ENDS"
+  | "MOST_BATCH_BYTES"
+  | "MOST_PATTERN_BYTES"
+  | "MOST_PLACES"
+  | "PATTERNS"
+  | "PLACES"
+  | "MOST_LINES";
+
+interface Exports extends Readonly<Record<Constant, { readonly value: number }>> {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  findLineEnds(end: number): number;
+  findFieldEnds(start: number, end: number, delimiter: number, count: number): void;
+  matchShape(start: number, end: number, shape: number): number;
+}
+
+declare const WebAssembly: {
+  readonly Module: new (binary: Buffer) => object;
+  readonly Instance: new (module: object) => { readonly exports: Exports };
+};
+
+/** A part of the kernels' memory, which holds a copy of whichever bytes were last asked for. */
+export class Region {
+  private owner: object | undefined = undefined;
+
+  constructor(private readonly memory: Uint8Array) {}
+
+  get capacity(): number {
+    return this.memory.length;
+  }
+
+  /** False if they are too many. An owner's bytes must not change. */
+  hold(owner: { readonly bytes: Uint8Array }): boolean {
+    return this.owner === owner || this.copy(owner);
+  }
+
+  private copy(owner: { readonly bytes: Uint8Array }): boolean {
+    if (owner.bytes.length > this.capacity) return false;
+    this.memory.set(owner.bytes);
+    this.owner = owner;
+    return true;
+  }
+}
+
+export class Kernels {
+  readonly batch: Region;
+  readonly patterns: Region;
+  /** What the last call has found. */
+  readonly places: Int32Array;
+  readonly lineEnds: Int32Array;
+
+  constructor(readonly run: Exports) {
+    const { buffer } = run.memory;
+    this.batch = new Region(new Uint8Array(buffer, run.BATCH.value, run.MOST_BATCH_BYTES.value));
+    this.patterns = new Region(new Uint8Array(buffer, run.PATTERNS.value, run.MOST_PATTERN_BYTES.value));
+    this.places = new Int32Array(buffer, run.PLACES.value, run.MOST_PLACES.value);
+    this.lineEnds = new Int32Array(buffer, run.LINE_ENDS.value, run.MOST_LINES.value);
+  }
+}
+
+let loaded: { readonly kernels?: Kernels } | undefined;
+
+/** Undefined where WebAssembly cannot run: under `--jitless` or `ulimit -v`, or on a processor without SIMD. */
+export function loadKernels(): Kernels | undefined {
+  try {
+    loaded ??= {
+      kernels: new Kernels(new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(BINARY, "base64"))).exports),
+    };
+  } catch {
+    loaded = {};
+  }
+  return loaded.kernels;
+}
