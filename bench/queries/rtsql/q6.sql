@@ -1,0 +1,7 @@
+WITH winners AS (
+  SELECT a.id, a.seller, max(b.price) AS price
+    FROM bid b JOIN auction a ON b.auction = a.id OVER RANGE INTERVAL 1 SECOND PRECEDING
+    WHERE b.dateTime <= a.expires
+    GROUP BY a.id, a.seller OVER TUMBLE INTERVAL 10 SECONDS)
+SELECT window_start() AS since, seller, avg(price) AS average FROM winners
+  GROUP BY seller OVER TUMBLE INTERVAL 10 SECONDS;

@@ -1,0 +1,2 @@
+SELECT site, count(*) AS hits, sum(bytes) AS total, max(bytes) AS largest FROM hits
+  GROUP BY site OVER RANGE INTERVAL 10 SECONDS PRECEDING;
