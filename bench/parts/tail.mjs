@@ -3,10 +3,12 @@ import { once } from "node:events";
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { WORK } from "./measure.mjs";
+import { flowFor } from "../engines/flow.mjs";
+import { WORK } from "../support/folders.mjs";
+import { atMost } from "../support/targets.mjs";
 
-/** The longest of 20 waits, in milliseconds, from appending a line to seeing its row. */
-export async function tailLatency(filterFlow) {
+export async function tail() {
+  const filterFlow = await flowFor("filter");
   const log = join(WORK, "tailed.txt");
   writeFileSync(log, "");
   const flow = spawn(process.execPath, [filterFlow, "--input", `hits=tail(${JSON.stringify(log)})`]);
@@ -20,5 +22,5 @@ export async function tailLatency(filterFlow) {
     longest = Math.max(longest, performance.now() - start);
   }
   flow.kill();
-  return longest;
+  return [atMost("From a line appended to its row with `tail`, the longest of 20", longest, 1000, "ms")];
 }

@@ -26,6 +26,13 @@ export function callsFor(lines, batch) {
   );
 }
 
+/** A call as a Netty frame. A connection's first carries the handshake. */
+export function frameOf(call, serial, isFirst) {
+  const frame = Buffer.concat([Buffer.alloc(12), ...(isFirst ? [HANDSHAKE] : []), call]);
+  for (const [index, value] of [serial, 1, frame.length - 12].entries()) frame.writeInt32BE(value, 4 * index);
+  return frame;
+}
+
 /** The payload of a Netty frame, or undefined until it is whole. */
 function payloadOf(bytes) {
   if (bytes.length < 8) return undefined;
@@ -43,21 +50,19 @@ export async function sendAll(port, calls, connections) {
   async function overOneConnection() {
     const socket = connect({ port, host: "127.0.0.1", noDelay: true });
     let received = Buffer.alloc(0);
-    function send(handshake = Buffer.alloc(0)) {
+    function send(isFirst) {
       if (next === calls.length) return socket.end();
-      const frame = Buffer.concat([Buffer.alloc(12), handshake, calls[next++]]);
-      for (const [index, value] of [next, 1, frame.length - 12].entries()) frame.writeInt32BE(value, 4 * index);
-      return socket.write(frame);
+      return socket.write(frameOf(calls[next++], next, isFirst));
     }
     socket.on("data", (chunk) => {
       received = Buffer.concat([received, chunk]);
       const payload = payloadOf(received);
       if (payload === undefined) return;
       received = Buffer.alloc(0);
-      if (payload.subarray(-OK.length).equals(OK)) send();
+      if (payload.subarray(-OK.length).equals(OK)) send(false);
       else socket.destroy(new Error("a batch was not answered OK"));
     });
-    send(HANDSHAKE);
+    send(true);
     await once(socket, "close");
     if (!socket.writableEnded || next < calls.length) throw new Error("the receiver closed the connection");
   }

@@ -2,13 +2,15 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { here, median, target, WORK } from "./measure.mjs";
+import { ROOT, WORK } from "../support/folders.mjs";
+import { median } from "../support/statistics.mjs";
+import { atMost } from "../support/targets.mjs";
 
 const ROUNDS = 9;
 
 /** From Enter to the first row, for the first query of a new shell in a pseudo-terminal. It needs util-linux's script. */
 async function firstRow() {
-  const command = `'${process.execPath}' '${here("../bin/flumebase")}' shell --connect local`;
+  const command = `'${process.execPath}' '${join(ROOT, "bin/flumebase")}' shell --connect local`;
   const shell = spawn("script", ["-qefc", command, "/dev/null"], { cwd: WORK, env: { ...process.env, HOME: WORK } });
   async function enter(keys, awaited) {
     shell.stdin.write(keys);
@@ -28,6 +30,6 @@ export async function shellLatency() {
   writeFileSync(join(WORK, "data.txt"), "1,aaron\n");
   const waits = [];
   while (waits.length < ROUNDS) waits.push(await firstRow());
-  console.log(`\nshell: a median of ${median(waits).toFixed(0)} ms from Enter to the first row`);
-  target(`the longest of ${ROUNDS}`, Math.max(...waits), 1000, "ms");
+  console.log(`shell: a median of ${median(waits).toFixed(0)} ms from Enter to the first row`);
+  return [atMost(`From Enter to the first row in the shell, the longest of ${ROUNDS}`, Math.max(...waits), 1000, "ms")];
 }

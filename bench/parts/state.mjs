@@ -4,8 +4,14 @@ import { once } from "node:events";
 import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { compile } from "../dist/compiler/index.js";
-import { digest, hitsFile, median, race, target, WORK } from "./measure.mjs";
+import { compile } from "../../dist/compiler/index.js";
+import { hitsFile } from "../data/inputs.mjs";
+import { flowFor } from "../engines/flow.mjs";
+import { sameRows } from "../rows/compare.mjs";
+import { WORK } from "../support/folders.mjs";
+import { race } from "../support/measure.mjs";
+import { median } from "../support/statistics.mjs";
+import { atMost } from "../support/targets.mjs";
 
 const STATE = join(WORK, "state");
 const KEYS = 1_000_000;
@@ -13,15 +19,13 @@ const SAVES = 5;
 const RESUMES = 3;
 const forget = () => rmSync(STATE, { recursive: true, force: true });
 
-export function stateCost(flow, rows, rounds) {
+function stateCost(flow, rows, rounds) {
   const outputs = ["plain", "saved"].map((name) => join(WORK, `rows-${name}.txt`));
   const [plain, saving] = outputs.map((output) => [flow, "--input", `hits=${hitsFile(rows)}`, "--output", output]);
   const [without, withState] = race([plain, [...saving, "--state", STATE]], rounds, forget);
-  if (digest(outputs[0]) !== digest(outputs[1])) throw new Error("--state changes the flow's rows");
-  console.log(
-    `\nrolling.sql to a file: ${without.seconds.toFixed(2)} s, and with --state ${withState.seconds.toFixed(2)} s`,
-  );
-  target("time with --state", withState.seconds / without.seconds, 1.15, "times");
+  sameRows(outputs.map((path) => ({ name: path, path })));
+  console.log(`rolling.sql to a file: ${without.wall.toFixed(2)} s, and with --state ${withState.wall.toFixed(2)} s`);
+  return atMost("Time of `rolling.sql` with `--state`", withState.wall / without.wall, 1.15, "times");
 }
 
 /** The second query gives a row for each probe at once, and so shows how long an event can be kept waiting. */
@@ -59,7 +63,8 @@ function start(flow) {
   };
 }
 
-export async function millionKeys() {
+async function millionKeys() {
+  const targets = [];
   const flow = join(WORK, "million-keys.js");
   const snapshot = () => statSync(join(STATE, "snapshot"));
   const keys = Array.from({ length: KEYS }, (_, key) => `${START + key},client-${key}.example.com,${key}\n`).join("");
@@ -83,8 +88,14 @@ export async function millionKeys() {
       await resumed.stop();
     }
     const size = `${(snapshot().size / 1e6).toFixed(0)} MB saved`;
-    console.log(`\n${KEYS} keys, ${name}: ${size}; ${(median(resumes) / 1000).toFixed(2)} s to resume`);
-    target("longest wait of an event during saves", pause, 250, "ms");
+    console.log(`${KEYS} keys, ${name}: ${size}; ${(median(resumes) / 1000).toFixed(2)} s to resume`);
+    targets.push(atMost(`Pause for a save of a million keys: ${name}`, pause, 250, "ms"));
   }
   forget();
+  return targets;
+}
+
+export async function state({ events, rounds }) {
+  // The difference is small beside the noise, so it takes more rounds.
+  return [stateCost(await flowFor("rolling"), events, 3 * rounds), ...(await millionKeys())];
 }

@@ -1,0 +1,24 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { compile } from "../../dist/compiler/index.js";
+import { WORK } from "../support/folders.mjs";
+import { textOf } from "../support/scripts.mjs";
+
+export async function compileTo(path, task) {
+  writeFileSync(path, (await compile(textOf("rtsql", task))).javascript);
+  return path;
+}
+
+/** The program of a query over web hits. */
+export const flowFor = (query) => compileTo(join(WORK, `${query}.js`), { query, format: "hits" });
+
+export const flow = {
+  title: "Flow",
+  hasHeader: true,
+  takes: () => true,
+  async prepare(task, output) {
+    // by-hand.mjs writes the text format, so for its queries the flow does too.
+    const format = task.format === "hits" ? "text" : "csv";
+    return { command: [process.execPath, await compileTo(`${output}.js`, task), "--format", format], stdout: output };
+  },
+};

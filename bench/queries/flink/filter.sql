@@ -1,0 +1,1 @@
+SELECT ts, uid, path, `bytes` FROM hits WHERE code = 500 AND `bytes` > 25000;

@@ -1,0 +1,7 @@
+SELECT auction, window_start,
+    count(*) AS bids,
+    count(*) FILTER (WHERE price < 10000) AS lowBids,
+    count(*) FILTER (WHERE price >= 10000 AND price < 1000000) AS middleBids,
+    count(*) FILTER (WHERE price >= 1000000) AS highBids,
+    min(price) AS lowest, max(price) AS highest, avg(price) AS average, sum(price) AS total
+  FROM TUMBLE(TABLE bid, DESCRIPTOR(`dateTime`), INTERVAL '10' SECOND) GROUP BY auction, window_start, window_end;
