@@ -11,10 +11,10 @@ const AGENTS = [
 ];
 
 /** Calls `emit(line)` for each line of an access log in the combined layout. */
-export function generateLog(count, seed, emit) {
+export function generateLog({ events, seed }, emit) {
   const { below, pick } = seeded(seed);
   let stamp;
-  for (let line = 0; line < count; line++) {
+  for (let line = 0; line < events; line++) {
     if (line % EVENTS_A_SECOND === 0) {
       const [, day, month, year, clock] = new Date(START + (line * 1000) / EVENTS_A_SECOND).toUTCString().split(" ");
       stamp = `${day}/${month}/${year}:${clock} +0000`;

@@ -9,7 +9,7 @@ import { avroFile, csvFile, jsonFile, textFile } from "./writers.mjs";
 
 const SIDE_ROWS = 10_000;
 
-function writeNexmark(folder, events, seed) {
+function writeNexmark(folder, options) {
   const streams = {};
   for (const stream of Object.keys(COLUMNS)) {
     const kinds = { csv: csvFile, jsonl: jsonFile, ...(stream === "bid" && { avro: avroFile }) };
@@ -18,7 +18,7 @@ function writeNexmark(folder, events, seed) {
     );
     streams[stream] = { files, records: 0 };
   }
-  generate(events, seed, (stream, values) => {
+  generate(options, (stream, values) => {
     streams[stream].records++;
     for (const file of streams[stream].files) file.write(values);
   });
@@ -28,30 +28,31 @@ function writeNexmark(folder, events, seed) {
   return { ...Object.fromEntries(counts), side: SIDE_ROWS };
 }
 
-function writeLog(folder, events, seed) {
+function writeLog(folder, options) {
   const file = textFile(join(folder, "access.log"));
-  generateLog(events, seed, file.write);
+  generateLog(options, file.write);
   file.close();
-  return { access: events };
+  return { access: options.events };
 }
 
-function writeHits(folder, events, seed) {
+function writeHits(folder, { events, seed }) {
   const fd = openSync(join(folder, "hits.txt"), "w");
   execFileSync(process.execPath, [inBench("data/make-hits.mjs"), events, seed], { stdio: ["ignore", fd, "inherit"] });
   closeSync(fd);
   return { hits: events };
 }
 
-const SETS = { nexmark: writeNexmark, log: writeLog, hits: writeHits };
+/** Each writes files into a folder, and gives how many records each stream has. */
+export const SETS = { nexmark: writeNexmark, log: writeLog, hits: writeHits };
 
-/** Writes one set of files, unless it is there. Gives their folder, and how many records each stream has. */
-export function inputs(set, events, seed = 1, cache = join(WORK, "nexmark")) {
-  const folder = join(cache, `${events}-${seed}`);
+/** Writes one set of files, unless it is there. */
+export function inputs(set, events, seed = 1) {
+  const folder = join(WORK, "nexmark", `${events}-${seed}`);
   // The counts are written last, so a set that was cut short is made again.
   const counts = join(folder, `${set}.counts.json`);
   if (!existsSync(counts)) {
     mkdirSync(folder, { recursive: true });
-    writeFileSync(counts, JSON.stringify(SETS[set](folder, events, seed)));
+    writeFileSync(counts, JSON.stringify(SETS[set](folder, { events, seed })));
   }
   return { folder, records: JSON.parse(readFileSync(counts, "utf8")) };
 }

@@ -37,7 +37,7 @@ export const columnsOf = (stream) =>
   });
 
 /** Calls `emit(stream, values)` for each event, in time order. */
-export function generate(count, seed, emit) {
+export function generate({ events, seed, start = START }, emit) {
   const { fraction, below, pick, letters } = seeded(seed);
   const word = (limit) => letters(3 + below(limit - 3));
   const price = () => Math.round(100 * 10 ** (6 * fraction()));
@@ -84,8 +84,8 @@ export function generate(count, seed, emit) {
     return [item, bidder, price(), channel, url, time, padding(100 - 32)];
   }
 
-  for (let event = 0; event < count; event++) {
-    const time = START + Math.floor((event * 1000) / EVENTS_A_SECOND);
+  for (let event = 0; event < events; event++) {
+    const time = start + Math.floor((event * 1000) / EVENTS_A_SECOND);
     const round = Math.floor(event / ROUND);
     const place = event % ROUND;
     if (place === 0) emit("person", person(round, time));

@@ -2,7 +2,8 @@
 import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { join } from "node:path";
 
-const [TAB, NEWLINE, SPACE, QUOTE, COMMA, DASH, POINT, ZERO, NINE, COLON, T, Z] = Buffer.from('\t\n ",-.09:TZ');
+const [TAB, NEWLINE, SPACE, QUOTE, PLUS, COMMA, DASH, POINT, ZERO, NINE, COLON, T, Z] = Buffer.from('\t\n "+,-.09:TZ');
+const CHUNK = 1 << 20;
 const SECONDS_END = "2024-01-15 18:57:00".length;
 
 /** Flink writes a folder of parts, and hides those that it has not finished. */
@@ -32,29 +33,34 @@ function shorten(bytes, start, end) {
     if (bytes[start + 10] === T) bytes[start + 10] = SPACE;
     return endOfFraction(bytes, start + SECONDS_END, bytes[end - 1] === Z ? end - 1 : end);
   }
+  // Flink writes the decimal 31780 as 3.178E+4.
+  if (end - start > 3 && bytes[end - 2] === PLUS) {
+    const number = Number(bytes.latin1Slice(start, end));
+    if (Number.isSafeInteger(number)) return start + bytes.latin1Write(String(number), start);
+  }
   let at = start;
   while (at < end && isDigit(bytes[at])) at++;
   return at > start ? endOfFraction(bytes, at, end) : end;
 }
 
-function eachLine(bytes, end, visit) {
+function eachLine(bytes, end, row, visit) {
   for (let from = 0, to = 0, field = 0; from < end; from++) {
     const byte = bytes[from];
-    if (byte > COMMA) bytes[to++] = byte;
+    if (byte > COMMA) row[to++] = byte;
     else if (byte === COMMA || byte === TAB) {
-      to = shorten(bytes, field, to);
-      bytes[to++] = COMMA;
+      to = shorten(row, field, to);
+      row[to++] = COMMA;
       field = to;
     } else if (byte === NEWLINE) {
-      visit(bytes, shorten(bytes, field, to));
+      visit(row, shorten(row, field, to));
       to = field = 0;
-    } else if (byte !== QUOTE) bytes[to++] = byte;
+    } else if (byte !== QUOTE) row[to++] = byte;
   }
 }
 
 /** Calls `visit(bytes, length)` for each row, which is at the start of `bytes`. */
 export function eachRow({ path, hasHeader }, visit) {
-  const bytes = Buffer.allocUnsafe(1 << 20);
+  const [bytes, row] = [Buffer.allocUnsafe(CHUNK), Buffer.allocUnsafe(CHUNK)];
   for (const file of filesOf(path)) {
     const fd = openSync(file);
     let position = hasHeader ? bytes.subarray(0, readSync(fd, bytes)).indexOf(NEWLINE) + 1 : 0;
@@ -63,7 +69,7 @@ export function eachRow({ path, hasHeader }, visit) {
       if (size === 0) break;
       const end = bytes.lastIndexOf(NEWLINE, size - 1) + 1;
       if (end === 0) throw new Error(`${file} ends in the middle of a row`);
-      eachLine(bytes, end, visit);
+      eachLine(bytes, end, row, visit);
       position += end;
     }
     closeSync(fd);

@@ -27,8 +27,7 @@ export function runner() {
 export function writeScript(task, output) {
   const { definitions, select } = scriptFor("flink", task);
   const settings = readFileSync(inBench("engines/flink/settings.sql"), "utf8");
-  const sink = `'connector' = 'filesystem', 'path' = '${output}', 'format' = 'csv',
-    'csv.disable-quote-character' = 'true', 'csv.write-bigdecimal-in-scientific-notation' = 'false'`;
+  const sink = `'connector' = 'filesystem', 'path' = '${output}', 'format' = 'csv', 'csv.disable-quote-character' = 'true'`;
   writeFileSync(`${output}.sql`, `${settings}${definitions}CREATE TABLE results WITH (${sink}) AS\n${select};\n`);
   return `${output}.sql`;
 }
