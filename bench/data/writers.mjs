@@ -23,13 +23,15 @@ export function textFile(path) {
   };
 }
 
-let [lastMillis, lastText] = [];
+const FRACTIONS = Array.from({ length: 1000 }, (_, millis) => String(millis).padStart(3, "0"));
+let [lastSecond, lastText] = [];
 /** SQL's own form, which every engine reads with no option. */
 function timeText(millis) {
-  if (millis !== lastMillis) {
-    [lastMillis, lastText] = [millis, new Date(millis).toISOString().slice(0, -1).replace("T", " ")];
+  const second = Math.floor(millis / 1000);
+  if (second !== lastSecond) {
+    [lastSecond, lastText] = [second, new Date(millis).toISOString().slice(0, -4).replace("T", " ")];
   }
-  return lastText;
+  return lastText + FRACTIONS[millis - 1000 * second];
 }
 
 /** `between` has the text before each value, and then that after the last. */

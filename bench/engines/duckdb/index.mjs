@@ -9,7 +9,11 @@ export const duckdb = {
   takes: ({ format }) => format !== "avro",
   prepare(task, output) {
     const { definitions, select } = scriptFor("duckdb", task);
-    writeFileSync(`${output}.sql`, `${definitions}COPY (\n${select}\n) TO '${output}' (FORMAT csv, HEADER false);\n`);
+    const settings = readFileSync(inBench("engines/duckdb/settings.sql"), "utf8");
+    writeFileSync(
+      `${output}.sql`,
+      `${settings}${definitions}COPY (\n${select}\n) TO '${output}' (FORMAT csv, HEADER false);\n`,
+    );
     return { command: [process.execPath, inBench("engines/duckdb/run.mjs"), `${output}.sql`] };
   },
   version: () => JSON.parse(readFileSync(join(ROOT, "package.json"))).devDependencies["@duckdb/node-api"].split("-")[0],
