@@ -64,8 +64,8 @@ async function measureTask(task, names, saved, { events, seed, rounds, flinkRoun
     for (const entrant of entrants) {
       const { name, run, size, runs, starts, tenths } = entrant;
       if (name === "flink" && round >= flinkRounds) continue;
-      // Flink is slow to start, so that is measured once.
-      if (name !== "flink" || round === 0) starts.push(run(few));
+      // Flink is slow to start, so that is measured again only where its error would swamp the rest.
+      if (name !== "flink" || round === 0 || starts[0].wall > runs[0].wall / 2) starts.push(run(few));
       if (name === "flow") {
         cache(tenth);
         tenths.push(run(tenth));

@@ -12,8 +12,13 @@ function caveatsOf(figures) {
   const isWhole = (task) => Object.entries(ENGINES).every(([name, { takes }]) => !takes(task) || task.engines[name]);
   const complete = figures.filter(isWhole).length;
   const mixed = figures.filter(({ isOneRun }) => !isOneRun).length;
+  const isSwamped = ([name, { wall, start }]) => name !== "bytes" && wall < start.wall / 5;
+  const brief = figures.filter(({ engines }) => Object.entries(engines).some(isSwamped)).map(({ name }) => name);
   return [
-    ...(complete < TASKS.length ? [`Only ${complete} of ${TASKS.length} tasks have figures from every engine.`] : []),
+    ...(brief.length > 0
+      ? [`An engine's time is too short beside its start-up to be trusted in ${brief.join(", ")}.`]
+      : []),
+    ...(complete < TASKS.length ? [`${complete} of ${TASKS.length} tasks have figures from every engine.`] : []),
     ...(mixed > 0 ? [`In ${mixed} of the tasks the engines' figures come from different runs.`] : []),
   ];
 }

@@ -1,1 +1,2 @@
+ALTER TABLE bid DROP WATERMARK;
 SELECT auction, bidder, price, `dateTime`, extra FROM bid;

@@ -1,3 +1,4 @@
+ALTER TABLE bid DROP WATERMARK;
 SELECT auction, bidder, euros,
     CASE WHEN HOUR(`dateTime`) BETWEEN 8 AND 18 THEN 'dayTime'
       WHEN HOUR(`dateTime`) NOT BETWEEN 7 AND 19 THEN 'nightTime'
