@@ -3,15 +3,14 @@
 /** Where a kernel leaves the places that it has found in one event, as 32-bit integers. */
 export const PLACES: usize = 0x1_0000;
 export const MOST_PLACES: usize = 0x4000;
-/** The same for the ends of a batch's lines. */
-export const LINE_ENDS: usize = 0x2_0000;
-export const MOST_LINES: usize = 0x2_0000;
 /** What a reader wants the events matched against. */
-export const PATTERNS: usize = 0xa_0000;
+export const PATTERNS: usize = 0x2_0000;
 export const MOST_PATTERN_BYTES: usize = 0xf000;
 /** A copy of the batch. Kernels read up to 64 bytes past its end, and ignore them. */
-export const BATCH: usize = 0xb_0000;
+export const BATCH: usize = 0x3_0000;
 export const MOST_BATCH_BYTES: usize = 0x24_0000;
+/** The ends of its lines, with room for one for each byte. */
+export const LINE_ENDS: usize = 0x28_0000;
 
 export function byteAt(at: usize): u32 {
   return load<u8>(at, BATCH);

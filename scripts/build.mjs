@@ -1,14 +1,16 @@
-// Generates the parser, the kernels and the live view's page, then compiles the package into dist/.
+// Generates the parser, the kernels, the live view's page and the packed parts, then compiles the package into dist/.
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import peggy from "peggy";
 import { buildKernels } from "./build-kernels.mjs";
+import { packParts } from "./pack-parts.mjs";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
 const page = "runtime/monitor/page.js";
 const kernels = "runtime/simd/binary.js";
+const parts = "templates/packed-parts.js";
 
 writeFileSync(
   parser,
@@ -22,20 +24,21 @@ const minified = (entry) =>
     .outputFiles[0].text;
 const [script, style] = ["view/main.ts", "view/style.css"].map((entry) => JSON.stringify(minified(entry)));
 writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${style};\n`);
+writeFileSync(parts, await packParts());
 
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-for (const generated of [parser, kernels, page]) copyFileSync(generated, `dist/${generated}`);
-// thrift requires an ES module, which before Node 20.19 works only in a bundle. This one is as deep in dist/ as
-// compiler/bundle/, which finds the templates by that depth.
+for (const generated of [parser, kernels, page, parts]) copyFileSync(generated, `dist/${generated}`);
+// As hundreds of modules, a program took half a second to load. And thrift requires an ES module, which before Node
+// 20.19 works only in a bundle. These are as deep in dist/ as compiler/bundle/, which finds the templates by that depth.
 buildSync({
-  entryPoints: ["dist/bin/flumebase.js"],
-  outfile: "dist/bin/bundled/flumebase.js",
+  entryPoints: ["dist/bin/flumebase.js", "dist/bin/rtsqlc.js"],
+  outdir: "dist/bin/bundled",
   bundle: true,
   platform: "node",
   format: "esm",
   external: ["@rgrove/parse-xml", "esbuild", "yargs"],
   banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
 });
-chmodSync("dist/bin/rtsqlc.js", 0o755);
+chmodSync("dist/bin/bundled/rtsqlc.js", 0o755);

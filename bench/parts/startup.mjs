@@ -18,7 +18,7 @@ export function startup() {
   writeFileSync(empty, "");
   const repeat = (length, run) => medians(Array.from({ length }, run));
   const { compiling } = repeat(COMPILES, () => ({
-    compiling: node(join(ROOT, "dist/bin/rtsqlc.js"), script, "-o", flow),
+    compiling: node(join(ROOT, "dist/bin/bundled/rtsqlc.js"), script, "-o", flow),
   }));
   const input = `hits=${hitsFile(10)}`;
   const { bare, started } = repeat(STARTS, () => ({

@@ -42,7 +42,7 @@ export function checkAggregateCall(
   return {
     name,
     argument: callable.inDoubles ? asDouble(call.args[0] as Expr) : (call.args[0] as Expr),
-    ...(typeof parameter === "number" && { parameter }),
+    ...(callable.ranks ? { by: call.args[1] } : typeof parameter === "number" && { parameter }),
     ...(node.distinct && { distinct: true }),
     ...filtered,
     type: call.type,

@@ -5,12 +5,13 @@ import { constant } from "../plan/expr.js";
 import type { AggregateCall, AggregateNode, Expr } from "../plan/plan.js";
 import { required, withNullability } from "../types/type.js";
 import type { Block } from "./block.js";
-import { binary, type Code, cast, chain, code, data, literal, not } from "./code.js";
+import { binary, type Code, cast, chain, code, conditional, data, literal, not } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitInPlace, emitNamedValue } from "./expression.js";
 import { hashOfKey, isSameKey } from "./group-key.js";
 import { columnsAt, emitOperator, type Member } from "./operator.js";
 import type { Row } from "./row.js";
+import type { Setup } from "./setup.js";
 import { kept, type Place, savedName, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
@@ -102,7 +103,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     return row.define([name], type.nullable ? text : cast(text, code`InPlace | string`));
   }
 
-  function methods(block: Block, handler: Block): void {
+  function methods(block: Block, handler: Block, setup: Setup): void {
     const [first, second] = [totals.at(code`first`), totals.at(code`second`)];
     block.add(labels.handOver(), totals.handOver());
     if (tallies.length > 0) block.add(code`tallies: [${tallies}],`);
@@ -114,9 +115,17 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     );
     const initial = fields.map((field) => literal(field.initial));
     block.nest(code`clear(into) {`, code`},`).add(...totals.store(code`into`, initial));
-    // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
-    const merged = accumulated.flatMap(({ accumulator, within }) => accumulator.merge(within(first), within(second)));
-    block.nest(code`merge(into, first, second) {`, code`},`).add(...totals.store(code`into`, merged).reverse());
+    const merging = block.nest(code`merge(into, first, second) {`, code`},`);
+    for (const { accumulator, call, first: start, within } of accumulated) {
+      const [a, b] = [within(first), within(second)];
+      const choice = accumulator.choice?.(a, b);
+      const takesSecond = choice && setup.names.fresh(call.column.name, "from second");
+      if (choice && takesSecond) merging.add(code`const ${takesSecond} = ${choice};`);
+      const merged =
+        accumulator.merge?.(a, b) ?? b.map((field, index) => conditional(takesSecond as Code, field, a[index] as Code));
+      // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
+      merging.add(...merged.map((value, index) => totals.assign(start + index, code`into`, value)).reverse());
+    }
     block.nest(code`row(rowTime, rowGroup, rowSlot, rowStart, rowEnd) {`, code`},`, handler);
   }
 
@@ -145,6 +154,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
         ? emitInPlace(part.input, row)
         : row.once(JSON.stringify(part.input), () => emitNamedValue(part.input, row)),
     );
+    const ranks = parts.map(({ call: { by } }) => by && row.once(JSON.stringify(by), () => emitNamedValue(by, row)));
     const group = emitGroup(values, row, step);
     const slot = row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`);
 
@@ -156,10 +166,15 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
       const value = args[index] as Code;
       const first = "first" in part ? part.first : 0;
       const assign = (field: number, to: Code): Code => totals.assign(first + field, slot, to, step);
-      const sample: Sample = { value, type: part.input.type, timestamp, assign };
-      const guard = (): Block => guards.get(value.text) ?? row.block.nest(code`if (${binary(value, "!==", null)}) {`);
-      const block = canBeNull(part.input) ? guard() : row.block;
-      guards.set(value.text, block);
+      const sample: Sample = { value, type: part.input.type, timestamp, by: ranks[index] ?? value, assign };
+      const { by } = part.call;
+      const unsure = [...(canBeNull(part.input) ? [value] : []), ...(by && canBeNull(by) ? [sample.by] : [])];
+      const test = chain(
+        "&&",
+        unsure.map((each) => binary(each, "!==", null)),
+      );
+      const block = unsure.length === 0 ? row.block : (guards.get(test.text) ?? row.block.nest(code`if (${test}) {`));
+      guards.set(test.text, block);
       if ("tally" in part) block.add(code`${step}.${part.tally}.add(${group}, ${slot}, ${part.tallied.key(sample)});`);
       else block.add(...part.accumulator.add(part.within(bucket), sample));
     }

@@ -49,10 +49,14 @@ export function emit(plan: Plan, script: string): string {
 }
 
 /** No generated name is one of the runtime's, so each that appears outside strings and comments is an import. */
+export function runtimeNamesIn(program: string, names: readonly string[] = Object.keys(runtime).sort()): string[] {
+  const words = new Set(program.match(/"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|\.?\w+/g));
+  return names.filter((name) => words.has(name));
+}
+
 function importsOf(body: string): Block {
-  const words = new Set(body.match(/"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|\.?\w+/g));
-  const used = (names: readonly string[]): Code[] => names.filter((name) => words.has(name)).map(identifier);
-  const specifiers = [...used(RUNTIME_TYPES).map((name) => code`type ${name}`), ...used(Object.keys(runtime).sort())];
+  const types = runtimeNamesIn(body, RUNTIME_TYPES).map((name) => code`type ${identifier(name)}`);
+  const specifiers = [...types, ...runtimeNamesIn(body).map(identifier)];
   const imports = new Block();
   imports
     .nest(code`import {`, code`} from ${RUNTIME_MODULE};`)

@@ -1,5 +1,5 @@
 import type { Type } from "../../runtime/values/type.js";
-import { binary, type Code, call, cast, chain, code, conditional, type Part } from "../emit/code.js";
+import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../emit/code.js";
 import { detached, fieldType, kept, keyOf } from "../emit/table.js";
 import { typeOf } from "../emit/types.js";
 import { withNullability } from "../types/type.js";
@@ -11,7 +11,9 @@ export interface Sample {
   readonly type: Type;
   /** Only for an accumulator that `readsTime`. */
   readonly timestamp: Code;
-  /** The statement that sets the accumulator's field of this index. Only one that `isText` needs it. */
+  /** For `max_by` and `min_by`: their second argument, which is not NULL either. */
+  readonly by: Code;
+  /** The statement that sets the accumulator's field of this index. One that `isText` needs it. */
   assign(field: number, value: Code): Code;
 }
 
@@ -28,7 +30,9 @@ export interface Accumulator {
   readonly readsTime?: boolean;
   add(fields: readonly Code[], sample: Sample): Code[];
   /** The events of `a` came before those of `b`. */
-  merge(a: readonly Code[], b: readonly Code[]): Code[];
+  merge?(a: readonly Code[], b: readonly Code[]): Code[];
+  /** In place of `merge`, for one that keeps the fields of one side: whether that is `b`. */
+  choice?(a: readonly Code[], b: readonly Code[]): Code;
   result(fields: readonly Code[], fault: () => Code): Code;
 }
 
@@ -37,7 +41,7 @@ type Triple = readonly [Code, Code, Code];
 
 const COUNTER = { role: "count", type: code`number`, initial: 0 };
 
-export const COUNT: Accumulator = {
+export const COUNT: Accumulator & Required<Pick<Accumulator, "merge">> = {
   fields: [{ ...COUNTER, role: "" }],
   add: ([count]) => [code`${count as Code}++;`],
   merge: ([a], [b]) => [binary(a as Code, "+", b as Code)],
@@ -130,10 +134,34 @@ export function endmost(type: Type, end: "first" | "last"): Accumulator {
         code`if (${replaces(timestamp, [best, time])}) {\n  ${assign(0, kept(value, type))}\n  ${time} = ${timestamp};\n}`,
       ];
     },
-    merge(first, second) {
-      const [[a, timeA], [b, timeB]] = [first as Pair, second as Pair];
-      const takesSecond = end === "first" ? binary(a, "===", null) : binary(b, "!==", null);
-      return [conditional(takesSecond, b, a), conditional(takesSecond, timeB, timeA)];
+    choice: ([a], [b]) => (end === "first" ? binary(a as Code, "===", null) : binary(b as Code, "!==", null)),
+    result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
+  };
+}
+
+/** A value, what it is ranked by, and its event's time. */
+export function extremeBy(type: Type, rankType: Type, beats: "<" | ">"): Accumulator {
+  function replaces(rank: Code, time: Code, [, bestRank, bestTime]: Triple): Code {
+    const isEarlier = binary(call("compareTimestamps", time, bestTime), "<", 0);
+    const winsTie = chain("&&", [not(ordering(bestRank, beats, rank, rankType)), isEarlier]);
+    return chain("||", [binary(bestRank, "===", null), ordering(rank, beats, bestRank, rankType), winsTie]);
+  }
+  return {
+    readsTime: true,
+    fields: [
+      { role: "", ...fieldType(withNullability(type, true)), initial: null },
+      { role: "rank", type: typeOf(withNullability(rankType, true)), initial: null },
+      { role: "time", type: code`Timestamp`, initial: 0 },
+    ],
+    add(fields, { value, by, timestamp, assign }) {
+      const [keep, rank, time] = [kept(value, type), detached(by, rankType), timestamp].map((to, at) => assign(at, to));
+      return [
+        code`if (${replaces(by, timestamp, fields as Triple)}) {\n  ${keep as Code}\n  ${rank as Code}\n  ${time as Code}\n}`,
+      ];
+    },
+    choice(first, second) {
+      const [, rank, time] = second as Triple;
+      return chain("&&", [binary(rank, "!==", null), replaces(rank, time, first as Triple)]);
     },
     result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
   };

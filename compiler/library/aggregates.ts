@@ -1,7 +1,7 @@
 import type { Type } from "../../runtime/values/type.js";
 import { type Code, call, code } from "../emit/code.js";
 import { keyOf } from "../emit/table.js";
-import type { AggregateCall } from "../plan/plan.js";
+import type { AggregateCall, Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
 import { nullable, required } from "../types/type.js";
 import {
@@ -11,6 +11,7 @@ import {
   DISTINCT_SKETCH,
   endmost,
   extreme,
+  extremeBy,
   type Sample,
   summing,
 } from "./accumulators.js";
@@ -27,6 +28,8 @@ export interface AggregateDefinition extends Omit<Callable, "implement"> {
   readonly help: string;
   /** Its argument is converted to DOUBLE. */
   readonly inDoubles?: boolean;
+  /** Its second argument is a value of each event, and not a constant. */
+  readonly ranks?: boolean;
   /** `result` is the type of the call. */
   method(result: Type, call: AggregateCall): Accumulator | Tallied;
 }
@@ -41,6 +44,17 @@ const DISTINCT_COUNT: Tallied = {
   key: ({ value, type }) => keyOf([value], [type]),
   result: (tally, group) => code`${tally}.distinct(${group})`,
 };
+
+function ranked(name: string, superlative: string, beats: "<" | ">"): AggregateDefinition {
+  return {
+    name,
+    help: `The first argument of the event whose second is the ${superlative}; of several such, the earliest`,
+    signature: { parameters: [ANYTHING, variable("b", "COMPARABLE")], result: ANYTHING },
+    nullWhen: "arguments",
+    ranks: true,
+    method: (type, { by }) => extremeBy(type, (by as Expr).type, beats),
+  };
+}
 
 const DEFINITIONS: readonly AggregateDefinition[] = [
   {
@@ -95,12 +109,14 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
     signature: { parameters: [ORDERED], result: ORDERED },
     method: (type) => extreme(type, ">"),
   },
+  ranked("max_by", "greatest", ">"),
   {
     name: "min",
     help: "The least value",
     signature: { parameters: [ORDERED], result: ORDERED },
     method: (type) => extreme(type, "<"),
   },
+  ranked("min_by", "least", "<"),
   {
     name: "stddev",
     help: "The standard deviation of a sample; NULL for fewer than two values",

@@ -92,8 +92,14 @@ function describeSlack(slack: number | null): string {
 
 /** `explicit` shows each promotion. */
 export function printAggregate(call: Omit<AggregateCall, "column">, explicit: boolean = true): string {
-  const { name, argument, parameter, distinct, filter } = call;
-  const args = [argument === null ? "*" : printExpr(argument, explicit), parameter ?? []].flat().join(", ");
+  const { name, argument, parameter, by, distinct, filter } = call;
+  const args = [
+    argument === null ? "*" : printExpr(argument, explicit),
+    parameter ?? [],
+    by ? printExpr(by, explicit) : [],
+  ]
+    .flat()
+    .join(", ");
   return `${name}(${distinct ? "DISTINCT " : ""}${args})${filter ? ` FILTER (WHERE ${printExpr(filter, explicit)})` : ""}`;
 }
 

@@ -83,6 +83,7 @@ export function mapExpressions(node: PlanNode, change: Change): PlanNode {
       const aggregates = own.aggregates.map((call) => ({
         ...call,
         argument: call.argument && onInput(call.argument),
+        ...(call.by && { by: onInput(call.by) }),
         ...(call.filter && { filter: onInput(call.filter) }),
       }));
       return { ...own, keys: project(own.keys, own.input), aggregates };

@@ -58,8 +58,8 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
     });
   }
 
-  function aggregate({ column, name, argument, parameter, distinct, filter }: AggregateCall): string {
-    const args = [argument === null ? "*" : textOf(argument), parameter ?? []].flat().join(", ");
+  function aggregate({ column, name, argument, parameter, by, distinct, filter }: AggregateCall): string {
+    const args = [argument === null ? "*" : textOf(argument), parameter ?? [], by ? textOf(by) : []].flat().join(", ");
     const where = filter === undefined ? "" : ` FILTER (WHERE ${textOf(filter)})`;
     return create(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`, lines.length + 1);
   }

@@ -83,6 +83,8 @@ export interface AggregateCall {
   readonly argument: Expr | null;
   /** The constant after the argument, such as a percentile's share. */
   readonly parameter?: number;
+  /** For `max_by` and `min_by`: what decides whose argument is given. */
+  readonly by?: Expr;
   readonly distinct?: true;
   readonly filter?: Expr;
 }

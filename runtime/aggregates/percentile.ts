@@ -32,11 +32,11 @@ function valueOfBin(bin: number): number {
 
 /** Null only if the group's window holds no value. */
 export function percentileOf(tally: Tally, group: number, share: number): number | null {
-  const { counts, keys, total } = tally.sorted(group);
+  const { countOf, keys, total } = tally.sorted(group);
   // 0.07 * 100 is a little over 7.
   let left = share * total * (1 - 4 * Number.EPSILON);
   for (const bin of keys) {
-    left -= counts.get(bin) as number;
+    left -= countOf(bin);
     if (left <= 0) return valueOfBin(bin);
   }
   return null;

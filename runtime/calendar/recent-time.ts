@@ -1,79 +1,90 @@
 // Times in a log mostly begin as the one before did, so only their last digits need reading.
 import type { EventBatch } from "../events/batch.js";
-import { fewDigitsAt } from "../formats/digits.js";
+import { digitsIn } from "../formats/digits.js";
 import { SECOND } from "./civil.js";
 
 const HYPHEN = 45;
 const POINT = 46;
 const COLON = 58;
-/** Of the digits of milliseconds since 1970: how many there are, and how many are remembered. */
+/** Milliseconds since 1970 have so many digits, of which all but four are remembered. */
 export const COUNT_DIGITS = 13;
-const LEADING_DIGITS = 8;
 /** In `2015-07-29T17:41:44.123`. */
-const SECONDS_AT = 17;
-const POINT_AT = 19;
+const SECONDS_END = 19;
 const FRACTION_END = 23;
 const LONGEST_ENDING = 8;
 
-/** The minute of the last time in ISO 8601, or the hundred seconds of the last count of milliseconds. */
+/** The minute of the last time in ISO 8601, or the ten seconds of the last count of milliseconds. */
 export class RecentTime {
   private length = -1;
-  private readonly beginning = new Int32Array(4);
+  private base = Number.NaN;
+  /** The first 16 bytes. Of a count, the third word ends with its ninth digit. */
+  private first = 0;
+  private second = 0;
+  private third = 0;
+  private fourth = 0;
   /** What follows the seconds and their fraction, such as an offset. */
   private readonly ending = new Uint8Array(LONGEST_ENDING);
   private endingAt = 0;
-  private base = Number.NaN;
 
   /** NaN unless the text differs from the remembered one in those digits alone. */
   read(events: EventBatch, start: number, end: number): number {
-    const { words, bytes } = events;
-    const { beginning, length } = this;
-    if (end - start !== length) return Number.NaN;
-    if (words.getInt32(start, true) !== beginning[0] || words.getInt32(start + 4, true) !== beginning[1]) {
+    const { words } = events;
+    if (end - start !== this.length) return Number.NaN;
+    if (words.getInt32(start, true) !== this.first || words.getInt32(start + 4, true) !== this.second)
       return Number.NaN;
-    }
-    const rest =
-      length === COUNT_DIGITS ? fewDigitsAt(bytes, start + LEADING_DIGITS, end) : this.inMinute(events, start);
+    const rest = this.length === COUNT_DIGITS ? this.inTenSeconds(words, start) : this.inMinute(words, start);
     return rest < 0 ? Number.NaN : this.base + rest;
   }
 
-  /** Negative if it is in another. */
-  private inMinute({ words, bytes }: EventBatch, start: number): number {
-    const { beginning, ending, endingAt, length } = this;
-    if (words.getInt32(start + 8, true) !== beginning[2] || words.getInt32(start + 12, true) !== beginning[3])
-      return -1;
-    for (let at = endingAt; at < length; at++) if (bytes[start + at] !== ending[at - endingAt]) return -1;
-    const seconds =
-      bytes[start + SECONDS_AT - 1] === COLON ? fewDigitsAt(bytes, start + SECONDS_AT, start + POINT_AT) : -1;
-    if (seconds < 0 || seconds > 59) return -1;
-    if (endingAt === POINT_AT) return seconds * SECOND;
-    const millis =
-      bytes[start + POINT_AT] === POINT ? fewDigitsAt(bytes, start + POINT_AT + 1, start + FRACTION_END) : -1;
-    return millis < 0 ? -1 : seconds * SECOND + millis;
+  /** Here and below, negative if it is in another. */
+  private inTenSeconds(words: DataView, start: number): number {
+    return words.getInt32(start + 5, true) === this.third ? digitsIn(words.getInt32(start + 9, true), 4) : -1;
+  }
+
+  private inMinute(words: DataView, start: number): number {
+    const { endingAt } = this;
+    if (words.getInt32(start + 8, true) !== this.third || words.getInt32(start + 12, true) !== this.fourth) return -1;
+    if (endingAt < this.length && !this.endsAlike(words, start)) return -1;
+    const clock = words.getInt32(start + SECONDS_END - 4, true);
+    const seconds = digitsIn(clock, 2);
+    if (((clock >> 8) & 0xff) !== COLON || seconds >>> 0 > 59) return -1;
+    if (endingAt === SECONDS_END) return seconds * SECOND;
+    const fraction = words.getInt32(start + SECONDS_END, true);
+    const millis = digitsIn(fraction, 3);
+    return (fraction & 0xff) !== POINT || millis < 0 ? -1 : seconds * SECOND + millis;
+  }
+
+  private endsAlike(words: DataView, start: number): boolean {
+    const { ending, endingAt, length } = this;
+    for (let at = endingAt; at < length; at++) if (words.getUint8(start + at) !== ending[at - endingAt]) return false;
+    return true;
   }
 
   /** The text is the digits of this time. */
-  keepCount(events: EventBatch, start: number, time: number): void {
-    this.keep(events, start, COUNT_DIGITS, 2);
-    this.base = time - fewDigitsAt(events.bytes, start + LEADING_DIGITS, start + COUNT_DIGITS);
+  keepCount({ words }: EventBatch, start: number, time: number): void {
+    this.keep(words, start, COUNT_DIGITS);
+    this.third = words.getInt32(start + 5, true);
+    this.base = time - this.inTenSeconds(words, start);
   }
 
   /** The text is this time in one of the common forms, and so would any other second of its minute be. */
-  keepMinute(events: EventBatch, start: number, end: number, time: number): void {
-    const { bytes } = events;
-    const endingAt = start + POINT_AT < end && bytes[start + POINT_AT] === POINT ? FRACTION_END : POINT_AT;
+  keepMinute({ bytes, words }: EventBatch, start: number, end: number, time: number): void {
+    const endingAt = start + SECONDS_END < end && bytes[start + SECONDS_END] === POINT ? FRACTION_END : SECONDS_END;
     const endingLength = end - start - endingAt;
     if (endingLength < 0 || endingLength > LONGEST_ENDING) return;
     if (bytes[start + 4] !== HYPHEN || bytes[start + 7] !== HYPHEN || bytes[start + 13] !== COLON) return;
-    this.keep(events, start, end - start, 4);
+    this.keep(words, start, end - start);
+    this.third = words.getInt32(start + 8, true);
+    this.fourth = words.getInt32(start + 12, true);
     this.endingAt = endingAt;
     for (let at = 0; at < endingLength; at++) this.ending[at] = bytes[start + endingAt + at] as number;
-    const rest = this.inMinute(events, start);
+    const rest = this.inMinute(words, start);
     this.base = rest < 0 ? Number.NaN : time - rest;
   }
 
-  private keep({ words }: EventBatch, start: number, length: number, wordCount: number): void {
+  private keep(words: DataView, start: number, length: number): void {
     this.length = length;
-    for (let word = 0; word < wordCount; word++) this.beginning[word] = words.getInt32(start + 4 * word, true);
+    this.first = words.getInt32(start, true);
+    this.second = words.getInt32(start + 4, true);
   }
 }

@@ -22,13 +22,20 @@ export function timeFormatter(pattern: string): (time: Timestamp, zone?: Zone) =
   const unitDigits = epochDigits(pattern);
   if (unitDigits !== undefined) return (time) => formatEpoch(time, unitDigits);
   const writers = parsePattern(pattern).flatMap(writersOf);
+  const letters = pattern.replace(/'[^']*'/g, "");
+  // The text is the same for all of such a span of local time, and times mostly come in order.
+  const span = /[Sn]/.test(letters) ? undefined : letters.includes("s") ? SECOND : MINUTE;
+  let last = { spans: Number.NaN, offset: 0, zone: UTC, text: "" };
   return (time, zone = UTC) => {
     const offset = zone.offsetAt(millisOf(time));
     const local = millisOf(time) + offset;
+    const spans = span === undefined ? Number.NaN : Math.floor(local / span);
+    if (spans === last.spans && offset === last.offset && zone === last.zone) return last.text;
     const days = Math.floor(local / DAY);
     const moment = { days, date: dateOf(days), millis: local - days * DAY, time, offset, zone };
     let text = "";
     for (const write of writers) text += write(moment);
+    last = { spans, offset, zone, text };
     return text;
   };
 }

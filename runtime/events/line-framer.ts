@@ -60,7 +60,7 @@ export class LineFramer implements Framer {
     const lineRest = firstNewline < 0 ? chunk.length : firstNewline;
     if (!this.skippingLongLine && this.queue.length + lineRest > MAX_EVENT_BYTES) {
       this.queue.append(chunk.subarray(0, lineRest));
-      const bytes = this.take(this.queue.length);
+      const bytes = withoutMarks(this.take(this.queue.length));
       const oversized = firstNewline < 0 ? "cut" : "whole";
       await this.stage.take(new EventBatch(this.origin, bytes, { bounds: [0, bytes.length], oversized }));
       this.skippingLongLine = true;
@@ -72,14 +72,24 @@ export class LineFramer implements Framer {
     const complete = fresh.lastIndexOf(NEWLINE) + 1;
     const held = this.queue.length;
     this.queue.append(fresh);
-    if (complete > 0) await this.stage.take(new EventBatch(this.origin, this.take(held + complete)));
+    if (complete > 0) await this.stage.take(this.takeLines(held + complete));
+  }
+
+  private takeLines(length: number): EventBatch {
+    const events = new EventBatch(this.origin, this.take(length));
+    return events.ascii || !events.bytes.includes(BYTE_ORDER_MARK)
+      ? events
+      : new EventBatch(this.origin, withoutMarks(events.bytes));
   }
 
   private take(length: number): Buffer {
     const bytes = this.queue.view().subarray(0, length);
     this.queue.drop(length);
-    if (!bytes.includes(BYTE_ORDER_MARK)) return bytes;
-    // Files that have been joined have a mark at the top of each.
-    return Buffer.from(bytes.toString("latin1").replace(/(?<![^\n])(?:\xef\xbb\xbf)+/g, ""), "latin1");
+    return bytes;
   }
+}
+
+/** Files that have been joined have a mark at the top of each. */
+function withoutMarks(bytes: Buffer): Buffer {
+  return Buffer.from(bytes.toString("latin1").replace(/(?<![^\n])(?:\xef\xbb\xbf)+/g, ""), "latin1");
 }

@@ -6,7 +6,7 @@ import { excerpt } from "../printable.js";
 import { type Bytes, decodeUtf8, showBytes } from "../values/binary.js";
 import type { Long } from "../values/long.js";
 import type { Timestamp } from "../values/timestamp.js";
-import { digitsAt, fewDigitsAt, NOT_DIGITS } from "./digits.js";
+import { digitsAt, INT_DIGITS, NOT_DIGITS } from "./digits.js";
 import type { TextField, TimeField } from "./text-field.js";
 
 export { FieldEnds } from "./delimited/field-ends.js";
@@ -21,17 +21,17 @@ export function readField<T, F>(events: EventBatch, start: number, end: number, 
 }
 
 export function readInt<F>(events: EventBatch, start: number, end: number, field: TextField<number, F>): number | F {
-  const value = fewDigitsAt(events.bytes, start, end);
-  return value === NOT_DIGITS ? readField(events, start, end, field) : value;
+  const value = end - start <= INT_DIGITS ? digitsAt(events, start, end) : NOT_DIGITS;
+  return value === NOT_DIGITS ? readField(events, start, end, field) : value | 0;
 }
 
 export function readLong<F>(events: EventBatch, start: number, end: number, field: TextField<Long, F>): Long | F {
-  const value = digitsAt(events.bytes, start, end);
+  const value = digitsAt(events, start, end);
   return value === NOT_DIGITS ? readField(events, start, end, field) : value;
 }
 
 export function readTimestamp<F>(events: EventBatch, start: number, end: number, field: TimeField<F>): Timestamp | F {
-  return end > start ? field.read(events, start, end) : readField(events, start, end, field);
+  return end > start ? field.read(events, start, end) : readField(events, start, end, field.at(events));
 }
 
 export function readBinary<F>(events: EventBatch, start: number, end: number, field: TextField<Bytes, F>): Bytes | F {

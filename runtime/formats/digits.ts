@@ -1,30 +1,50 @@
-// Whole numbers as they usually come, with no sign and no spaces.
+// Whole numbers as they usually come, with no sign and no spaces. They are read four digits at a time, since
+// each read of memory costs JavaScript a check.
+import type { TextBytes } from "../events/in-place.js";
 
 export const NOT_DIGITS = -1;
-const ZERO = 48;
-/** So many digits fit in 31 bits, in which V8 calculates fastest. */
-const FEW = 9;
-/** And so many are a safe integer. */
+const ZEROS = 0x30303030;
+/** Added to a byte, this sets its high bit if it is over 9. */
+const OVER_NINE = 0x76767676;
+const HIGH_BITS = 0x80808080;
+/** So many digits fit in 31 bits, and so many are a safe integer. */
+export const INT_DIGITS = 9;
 const MOST = 15;
 
-export function fewDigitsAt(bytes: Buffer, start: number, end: number): number {
-  if (end <= start || end - start > FEW) return NOT_DIGITS;
+/** Of the digits in a word, from which ZEROS have been taken. The first is in the lowest byte. */
+function numberOf(digits: number): number {
+  const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
+  return (Math.imul(pairs & 0xff, 100) + (pairs >>> 16)) | 0;
+}
+
+/** The value of a word's last `count` bytes, which is one to four. */
+export function digitsIn(word: number, count: number): number {
+  const digits = (word ^ ZEROS) & (-1 << (32 - 8 * count));
+  return ((digits | (digits + OVER_NINE)) & HIGH_BITS) === 0 ? numberOf(digits) : NOT_DIGITS;
+}
+
+/** For one to eight digits, with at least eight bytes before their end. */
+function fewDigitsBefore(words: DataView, end: number, count: number): number {
+  if (count <= 4) return digitsIn(words.getInt32(end - 4, true), count);
+  const high = digitsIn(words.getInt32(end - 8, true), count - 4);
+  const low = digitsIn(words.getInt32(end - 4, true), 4);
+  return (high | low) < 0 ? NOT_DIGITS : (Math.imul(high, 10_000) + low) | 0;
+}
+
+export function digitsAt(text: TextBytes, start: number, end: number): number {
+  const count = end - start;
+  return count > 0 && count <= 8 && end >= 8
+    ? fewDigitsBefore(text.words, end, count)
+    : anyDigitsAt(text.bytes, start, end);
+}
+
+function anyDigitsAt(bytes: Buffer, start: number, end: number): number {
+  if (end <= start || end - start > MOST) return NOT_DIGITS;
   let value = 0;
   for (let at = start; at < end; at++) {
-    const digit = (bytes[at] as number) - ZERO;
-    if (digit >>> 0 > 9) return NOT_DIGITS;
-    value = (Math.imul(value, 10) + digit) | 0;
+    const digit = (bytes[at] as number) ^ (ZEROS & 0xff);
+    if (digit > 9) return NOT_DIGITS;
+    value = value * 10 + digit;
   }
   return value;
-}
-
-export function digitsAt(bytes: Buffer, start: number, end: number): number {
-  return end - start <= FEW ? fewDigitsAt(bytes, start, end) : manyDigitsAt(bytes, start, end);
-}
-
-function manyDigitsAt(bytes: Buffer, start: number, end: number): number {
-  if (end - start > MOST) return NOT_DIGITS;
-  const high = fewDigitsAt(bytes, start, end - FEW);
-  const low = fewDigitsAt(bytes, end - FEW, end);
-  return (high | low) < 0 ? NOT_DIGITS : high * 1e9 + low;
 }

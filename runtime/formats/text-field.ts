@@ -60,9 +60,9 @@ export class TimeField<F> extends TextField<Timestamp, F> {
   }
 
   private readWhole(events: EventBatch, start: number, end: number): Timestamp | F {
-    const { reader, recent } = this;
+    const { reader, recent } = this.at(events);
     if (end <= start || end - start === this.nullSequence.length) return this.parse(events.slice(start, end));
-    const count = digitsAt(events.bytes, start, end);
+    const count = digitsAt(events, start, end);
     const counted = count === NOT_DIGITS ? undefined : reader.fromCount(count);
     if (counted === count && end - start === COUNT_DIGITS && count >= 1e12) recent.keepCount(events, start, count);
     if (counted !== undefined) return counted;

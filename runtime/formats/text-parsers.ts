@@ -55,12 +55,26 @@ function parseBoolean(text: string): boolean | undefined {
   return word === "true" || word === "false" ? word === "true" : undefined;
 }
 
+/** NaN unless it is up to nine digits and nothing else. */
+function fewDigits(text: string): number {
+  let value = text.length <= 9 ? 0 : Number.NaN;
+  for (let at = 0; at < text.length && value >= 0; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    value = digit >= 0 && digit <= 9 ? 10 * value + digit : Number.NaN;
+  }
+  return value;
+}
+
 function parseInt32(text: string): number | undefined {
+  const small = fewDigits(text);
+  if (small >= 0) return small | 0;
   const value = INTEGER.test(text) ? Number(text) : Number.NaN;
   return (value | 0) === value ? value | 0 : undefined;
 }
 
 function parseLong(text: string): Long | undefined {
+  const small = fewDigits(text);
+  if (small >= 0) return small | 0;
   // Number goes first because BigInt is slow on a great many digits.
   if (!INTEGER.test(text) || Math.abs(Number(text)) > 2 ** 63) return undefined;
   const value = BigInt(text);

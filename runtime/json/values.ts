@@ -2,7 +2,7 @@
 import { isDigit } from "../calendar/scan-words.js";
 import type { EventBatch } from "../events/batch.js";
 import type { InPlace } from "../events/in-place.js";
-import { digitsAt, fewDigitsAt, NOT_DIGITS } from "../formats/digits.js";
+import { digitsAt, INT_DIGITS, NOT_DIGITS } from "../formats/digits.js";
 import type { TextField, TimeField } from "../formats/text-field.js";
 import { excerpt } from "../printable.js";
 import { type Bytes, showBytes } from "../values/binary.js";
@@ -57,7 +57,7 @@ export function jsonTime<F>(events: EventBatch, place: Place, field: TimeField<F
   if (isPlainString(events, place)) return field.read(events, start + 1, end - 1);
   return start >= 0 && isDigit(events.bytes[start] as number)
     ? field.read(events, start, end)
-    : jsonScalar(events, place, field);
+    : jsonScalar(events, place, field.at(events));
 }
 
 export function jsonScalar<T, F>(
@@ -93,12 +93,15 @@ function asInteger(number: Bytes): Bytes {
 }
 
 export function jsonInt<F>(events: EventBatch, place: Place, field: TextField<number, F>): number | F {
-  const value = isBare(place, field) ? fewDigitsAt(events.bytes, place.start, place.end) : NOT_DIGITS;
-  return value !== NOT_DIGITS ? value : jsonScalar(events, place, field, asInteger);
+  const value =
+    isBare(place, field) && place.end - place.start <= INT_DIGITS
+      ? digitsAt(events, place.start, place.end)
+      : NOT_DIGITS;
+  return value !== NOT_DIGITS ? value | 0 : jsonScalar(events, place, field, asInteger);
 }
 
 export function jsonLong<F>(events: EventBatch, place: Place, field: TextField<Long, F>): Long | F {
-  const value = isBare(place, field) ? digitsAt(events.bytes, place.start, place.end) : NOT_DIGITS;
+  const value = isBare(place, field) ? digitsAt(events, place.start, place.end) : NOT_DIGITS;
   return value !== NOT_DIGITS ? value : jsonScalar(events, place, field, asInteger);
 }
 

@@ -1,5 +1,5 @@
 import type { Copier } from "./saved.js";
-import { NIL, Slots } from "./slots.js";
+import { doubled, NIL, Slots } from "./slots.js";
 
 /**
  * Gives slots, and finds them by a hash. Whoever uses it keeps the keys, and compares them. A Map would do, but keys
@@ -67,10 +67,8 @@ export class HashTable {
 
   /** It is full, so every slot is in use. */
   private grow(): void {
-    const links = new Int32Array(2 * this.links.length);
-    links.set(this.links);
-    this.links = links;
-    this.heads = new Int32Array(links.length).fill(NIL);
+    this.links = doubled(this.links);
+    this.heads = new Int32Array(this.links.length).fill(NIL);
     for (let slot = 0; slot < this.size; slot++) this.link(slot);
   }
 }

@@ -57,6 +57,7 @@ function hashBytes({ words, bytes, start, end }: InPlace, before: number): numbe
   let at = start;
   for (; at + 4 <= end; at += 4) hash = mix(hash, words.getInt32(at, true));
   let word = 0;
-  for (let shift = 0; at < end; at++, shift += 8) word |= (bytes[at] as number) << shift;
+  if (end >= 4) word = (words.getInt32(end - 4, true) >>> 1) >>> (31 - 8 * (end - at));
+  else for (let shift = 0; at < end; at++, shift += 8) word |= (bytes[at] as number) << shift;
   return mix(hash, word | ((end - start) << 24));
 }

@@ -1,6 +1,6 @@
 import { HashTable } from "./hash-table.js";
 import { hashValue } from "./hashes.js";
-import { detach, type Key } from "./keys.js";
+import { detach, isSame, type Key } from "./keys.js";
 import type { Copier, Series } from "./saved.js";
 import { NIL } from "./slots.js";
 
@@ -17,7 +17,7 @@ export class KeyTable {
   find(key: Key): number {
     const { table, keys } = this;
     let slot = table.first(hashValue(key));
-    while (slot !== NIL && keys[slot] !== key && !Object.is(keys[slot], key)) slot = table.next(slot);
+    while (slot !== NIL && !isSame(keys[slot] as Key, key)) slot = table.next(slot);
     return slot;
   }
 
@@ -40,7 +40,7 @@ export class KeyTable {
   }
 
   remove(slot: number): void {
-    this.keys[slot] = null;
+    this.keys[slot] = 0;
     this.table.remove(slot);
   }
 }

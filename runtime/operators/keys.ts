@@ -3,6 +3,11 @@ import type { Value } from "../values/type.js";
 /** A value that `===` can tell from others. */
 export type Key = Exclude<Value, readonly Value[]>;
 
+/** NaN is one key. */
+export function isSame(a: Key, b: Key): boolean {
+  return a === b || Object.is(a, b);
+}
+
 /** One part of a key of several. No two values of a type give the same text, and none can run into the next. */
 export function keyPart(value: Value): string {
   if (typeof value === "string") return `${value.length}:${value}`;

@@ -3,7 +3,7 @@ import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { Operator, type SavedProgress } from "./operator.js";
 import { type Columns, type Copier, type Restored, restoreColumns, type SavedColumns, saveColumns } from "./saved.js";
-import { Slots } from "./slots.js";
+import { NIL, Slots } from "./slots.js";
 
 /** The rows that are held before the losers among them are dropped, beyond twice those wanted. */
 const SPARE_ROWS = 64;
@@ -26,6 +26,8 @@ export class Ranking extends Operator {
   private readonly slots = new Slots();
   private rows: number[] = [];
   private time = Number.NEGATIVE_INFINITY;
+  /** The last of the best rows, once some have been dropped. A row that does not come before it is a loser. */
+  private cutoff = NIL;
   private readonly count: number;
 
   constructor(
@@ -44,7 +46,9 @@ export class Ranking extends Operator {
 
   /** The slot in which the caller must now put the row. */
   add(time: number): number {
+    const latest = this.cutoff === NIL ? NIL : (this.rows[this.rows.length - 1] as number);
     if (time !== this.time) this.give();
+    else if (latest !== this.cutoff && this.generated.compare(latest, this.cutoff) >= 0) return latest;
     else if (this.rows.length >= 2 * this.count + SPARE_ROWS) this.sort();
     this.time = time;
     const slot = this.slots.take();
@@ -80,6 +84,7 @@ export class Ranking extends Operator {
   private sort(): void {
     const { rows } = this;
     rows.sort(this.generated.compare);
+    if (rows.length > this.count) this.cutoff = rows[this.count - 1] ?? NIL;
     while (rows.length > this.count) this.slots.release(rows.pop() as number);
   }
 
@@ -88,6 +93,7 @@ export class Ranking extends Operator {
     this.sort();
     const { rows } = this;
     this.rows = [];
+    this.cutoff = NIL;
     for (const slot of rows) {
       this.beginRow(this.time);
       this.generated.row(this.time, slot);

@@ -30,3 +30,10 @@ export class Slots {
     this.free.push(slot);
   }
 }
+
+/** For what is kept by slot in a typed array, once that is full. */
+export function doubled(values: Int32Array): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(2 * values.length);
+  larger.set(values);
+  return larger;
+}

@@ -12,8 +12,13 @@ const GRADES = /* @__PURE__ */ Uint8Array.from({ length: (LONGEST_BLOCK >> UNIT_
 );
 const MOST_BYTES = 1024 * MIB;
 
-export function gradeOf(length: number): number {
+function gradeOf(length: number): number {
   return GRADES[(length + 7) >> UNIT_BITS] as number;
+}
+
+/** The size of the least block that holds so many bytes. */
+export function roomFor(length: number): number {
+  return SIZES[gradeOf(length)] as number;
 }
 
 class Space implements TextBytes {
@@ -36,21 +41,23 @@ export class TextBlocks {
   private readonly free = new Int32Array(SIZES.length).fill(NIL);
 
   /** Gives where it starts, or NIL if there is no more room. */
-  take(grade: number): number {
+  take(room: number): number {
     const { free, used } = this;
+    const grade = gradeOf(room);
     const start = free[grade] as number;
     if (start !== NIL) {
       free[grade] = this.space.words.getInt32(start, true);
       return start;
     }
-    const end = used + (SIZES[grade] as number);
+    const end = used + room;
     if (end > MOST_BYTES) return NIL;
     if (end > this.space.bytes.length) this.grow(end);
     this.used = end;
     return used;
   }
 
-  release(start: number, grade: number): void {
+  release(start: number, room: number): void {
+    const grade = gradeOf(room);
     this.space.words.setInt32(start, this.free[grade] as number, true);
     this.free[grade] = start;
   }

@@ -1,8 +1,16 @@
 import { InPlace } from "../events/in-place.js";
 import { detach } from "./keys.js";
 import type { Copier, Series } from "./saved.js";
-import { NIL } from "./slots.js";
-import { gradeOf, LONGEST_BLOCK, TextBlocks } from "./text-blocks.js";
+import { doubled, NIL } from "./slots.js";
+import { LONGEST_BLOCK, roomFor, TextBlocks } from "./text-blocks.js";
+
+/** What is kept for a slot: where its block is, the length of its text if that is in the block, and the block's size. */
+const START = 0;
+const LENGTH = 1;
+const ROOM = 2;
+const SPAN = 3;
+/** A slot keeps its block for text that takes at least this share of it. */
+const LEAST_SHARE = 1 / 8;
 
 /**
  * A STRING for each slot. One that comes as bytes stays so, outside the heap: as strings, the values of a join lived
@@ -11,8 +19,7 @@ import { gradeOf, LONGEST_BLOCK, TextBlocks } from "./text-blocks.js";
 export class TextColumn<T extends string | null> {
   /** Undefined for a value that is only bytes. */
   private readonly strings: (T | undefined)[] = [];
-  /** For each slot, the start and the length of its bytes. The length is 0 if it has none. */
-  private spans = new Int32Array(16);
+  private spans = new Int32Array(16 * SPAN);
   private readonly blocks = new TextBlocks();
   private readonly place = new InPlace(this.blocks.space);
 
@@ -24,34 +31,38 @@ export class TextColumn<T extends string | null> {
   }
 
   inPlace(slot: number): InPlace | T {
-    const start = this.spans[2 * slot] as number;
-    const length = this.spans[2 * slot + 1] as number;
+    const start = this.spans[SPAN * slot + START] as number;
+    const length = this.spans[SPAN * slot + LENGTH] as number;
     return length === 0 ? (this.strings[slot] as T) : this.place.moveTo(this.blocks.space, start, start + length);
   }
 
   /** Slots must be begun in order. */
   set(slot: number, text: InPlace | T): void {
-    if (2 * slot >= this.spans.length) this.grow();
+    if (SPAN * slot >= this.spans.length) this.spans = doubled(this.spans);
     if (typeof text === "object" && text !== null && this.setBytes(slot, text)) {
       this.strings[slot] = undefined;
       return;
     }
     this.strings[slot] = (text === null ? text : detach(text.toString())) as T;
-    this.dropBytes(slot);
+    this.spans[SPAN * slot + LENGTH] = 0;
   }
 
   holds(slot: number, text: InPlace | T): boolean {
     if (typeof text !== "object" || text === null) return this.get(slot) === text;
-    const length = this.spans[2 * slot + 1] as number;
+    const length = this.spans[SPAN * slot + LENGTH] as number;
     if (length === 0) return this.strings[slot] === text.toString();
     if (length !== text.end - text.start) return false;
-    const { bytes, words } = this.blocks.space;
-    const shift = (this.spans[2 * slot] as number) - text.start;
-    let at = text.start;
-    for (; at + 4 <= text.end; at += 4)
-      if (text.words.getInt32(at, true) !== words.getInt32(at + shift, true)) return false;
-    for (; at < text.end; at++) if (text.bytes[at] !== bytes[at + shift]) return false;
-    return true;
+    const own = this.blocks.space.words;
+    const { start, end, words } = text;
+    const shift = (this.spans[SPAN * slot + START] as number) - start;
+    if (length < 4) {
+      for (let at = start; at < end; at++) if (words.getUint8(at) !== own.getUint8(at + shift)) return false;
+      return true;
+    }
+    let differences = words.getInt32(end - 4, true) ^ own.getInt32(end - 4 + shift, true);
+    for (let at = start; at < end - 4; at += 4)
+      differences |= words.getInt32(at, true) ^ own.getInt32(at + shift, true);
+    return differences === 0;
   }
 
   save(copier: Copier, slots: ArrayLike<number>): Series<T> {
@@ -63,8 +74,8 @@ export class TextColumn<T extends string | null> {
     space.bytes.copy(bytes, 0, 0, used);
     const spans = copier.slots(2 * slots.length);
     for (let index = 0; index < slots.length; index++) {
-      spans[2 * index] = this.spans[2 * (slots[index] as number)] as number;
-      spans[2 * index + 1] = this.spans[2 * (slots[index] as number) + 1] as number;
+      spans[2 * index] = this.spans[SPAN * (slots[index] as number) + START] as number;
+      spans[2 * index + 1] = this.spans[SPAN * (slots[index] as number) + LENGTH] as number;
     }
     function at(index: number): T | undefined {
       const [start, length] = [spans[2 * index] as number, spans[2 * index + 1] as number];
@@ -78,15 +89,10 @@ export class TextColumn<T extends string | null> {
     const { spans, blocks } = this;
     const length = end - start;
     if (length > LONGEST_BLOCK) return false;
-    const before = spans[2 * slot + 1] as number;
-    if (before === 0 || gradeOf(before) !== gradeOf(length)) {
-      const block = blocks.take(gradeOf(length));
-      if (block === NIL) return false;
-      this.dropBytes(slot);
-      spans[2 * slot] = block;
-    }
-    spans[2 * slot + 1] = length;
-    const shift = (spans[2 * slot] as number) - start;
+    const room = spans[SPAN * slot + ROOM] as number;
+    if ((length > room || length < LEAST_SHARE * room) && !this.changeBlock(slot, roomFor(length))) return false;
+    spans[SPAN * slot + LENGTH] = length;
+    const shift = (spans[SPAN * slot + START] as number) - start;
     const { space } = blocks;
     if (length < 8) {
       for (let at = start; at < end; at++) space.bytes[at + shift] = bytes[at] as number;
@@ -99,16 +105,14 @@ export class TextColumn<T extends string | null> {
     return true;
   }
 
-  private dropBytes(slot: number): void {
-    const { spans } = this;
-    const length = spans[2 * slot + 1] as number;
-    if (length > 0) this.blocks.release(spans[2 * slot] as number, gradeOf(length));
-    spans[2 * slot + 1] = 0;
-  }
-
-  private grow(): void {
-    const spans = new Int32Array(2 * this.spans.length);
-    spans.set(this.spans);
-    this.spans = spans;
+  private changeBlock(slot: number, room: number): boolean {
+    const { spans, blocks } = this;
+    const block = blocks.take(room);
+    if (block === NIL) return false;
+    const before = spans[SPAN * slot + ROOM] as number;
+    if (before > 0) blocks.release(spans[SPAN * slot + START] as number, before);
+    spans[SPAN * slot + START] = block;
+    spans[SPAN * slot + ROOM] = room;
+    return true;
   }
 }

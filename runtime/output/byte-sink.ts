@@ -1,11 +1,13 @@
 import type { InPlace } from "../events/in-place.js";
+import type { Snippet } from "./snippet.js";
 
 const INITIAL_CAPACITY = 1 << 16;
 /** Up to this length, a loop is faster than a call into Node. */
 const SHORT_TEXT = 24;
-const ZERO = 48;
+const ZEROS = 0x30303030;
 const MINUS = 45;
-const LONGEST_INTEGER = 17;
+/** Words are written whole, so there is always this much room past what is reserved. */
+const SPARE = 16;
 const EACH_BYTE = 0x01010101;
 const HIGH_BITS = 0x80808080;
 
@@ -35,17 +37,19 @@ export class ByteSink {
   /** How many bytes it holds. Lowering this takes back the last. */
   length = 0;
   private bytes = Buffer.allocUnsafeSlow(INITIAL_CAPACITY);
+  private limit = INITIAL_CAPACITY - SPARE;
   private words = new DataView(this.bytes.buffer);
 
   private reserve(count: number): Buffer {
-    if (this.length + count > this.bytes.length) this.grow(count);
+    if (this.length + count > this.limit) this.grow(count);
     return this.bytes;
   }
 
   private grow(count: number): void {
-    const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
+    const larger = Buffer.allocUnsafeSlow(2 * (this.length + count) + SPARE);
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
+    this.limit = larger.length - SPARE;
     this.words = new DataView(larger.buffer);
   }
 
@@ -53,11 +57,18 @@ export class ByteSink {
     this.reserve(1)[this.length++] = byte;
   }
 
-  copy(source: Uint8Array): void {
-    const bytes = this.reserve(source.length);
-    const start = this.length;
-    for (let at = 0; at < source.length; at++) bytes[start + at] = source[at] as number;
-    this.length = start + source.length;
+  copy(snippet: Snippet): void {
+    const { length } = snippet;
+    this.reserve(length);
+    if (length <= 4) this.words.setInt32(this.length, snippet.first, true);
+    else this.copyWords(snippet.words);
+    this.length += length;
+  }
+
+  private copyWords(source: Int32Array): void {
+    const { words, length } = this;
+    for (let index = 0; index < source.length; index++)
+      words.setInt32(length + 4 * index, source[index] as number, true);
   }
 
   text(text: string): void {
@@ -119,29 +130,31 @@ export class ByteSink {
 
   /** A safe integer. */
   integer(value: number): void {
-    if (value >= 0 && value < 1e9) this.digits(value | 0, digitCount(value | 0));
+    if (value >= 0 && value < 1e8) this.digits(value | 0, digitCount(value | 0));
     else this.longInteger(value);
   }
 
   private longInteger(value: number): void {
     if (value < 0) this.byte(MINUS);
     const magnitude = Math.abs(value);
-    const high = Math.floor(magnitude / 1e9) | 0;
-    const low = (magnitude - high * 1e9) | 0;
+    const high = Math.floor(magnitude / 1e8) | 0;
+    const low = (magnitude - high * 1e8) | 0;
     if (high > 0) this.digits(high, digitCount(high));
-    this.digits(low, high > 0 ? 9 : digitCount(low));
+    this.digits(low, high > 0 ? 8 : digitCount(low));
   }
 
-  /** The last `count` digits of a number below 2³¹, with zeros before them as needed. */
+  /** A number of at most `count` digits, which is one to eight, with zeros before it as needed. */
   digits(value: number, count: number): void {
-    const bytes = this.reserve(LONGEST_INTEGER);
-    const start = this.length;
-    this.length = start + count;
-    for (let at = start + count - 1, rest = value; at >= start; at--) {
-      const tens = ((rest >>> 0) / 10) >>> 0;
-      bytes[at] = (ZERO + rest - Math.imul(tens, 10)) | 0;
-      rest = tens;
+    this.reserve(count);
+    const { words, length } = this;
+    if (count <= 4) {
+      words.setInt32(length, fourDigits(value) >>> (32 - 8 * count), true);
+    } else {
+      const high = ((value >>> 0) / 10_000) | 0;
+      words.setInt32(length, fourDigits(high) >>> (64 - 8 * count), true);
+      words.setInt32(length + count - 4, fourDigits(value - Math.imul(high, 10_000)), true);
     }
+    this.length = length + count;
   }
 
   /** Valid until more is written. */
@@ -152,7 +165,15 @@ export class ByteSink {
   }
 }
 
+/** As one word, with the first in its lowest byte. The multiplications divide by 100, and then both halves by 10. */
+function fourDigits(value: number): number {
+  const hundreds = Math.imul(value, 5243) >>> 19;
+  const pairs = hundreds | ((value - Math.imul(hundreds, 100)) << 16);
+  const tens = (Math.imul(pairs, 103) >>> 10) & 0x000f000f;
+  return tens | ((pairs - Math.imul(tens, 10)) << 8) | ZEROS;
+}
+
 function digitCount(value: number): number {
   if (value < 1e4) return value < 100 ? (value < 10 ? 1 : 2) : value < 1e3 ? 3 : 4;
-  return value < 1e6 ? (value < 1e5 ? 5 : 6) : value < 1e7 ? 7 : value < 1e8 ? 8 : 9;
+  return value < 1e6 ? (value < 1e5 ? 5 : 6) : value < 1e7 ? 7 : 8;
 }

@@ -1,3 +1,4 @@
+import { loadPart } from "../optional.js";
 import { csvWriter, safeCsvWriter } from "./csv.js";
 import { delimitedWriter } from "./delimited.js";
 import { jsonWriter } from "./json.js";
@@ -18,5 +19,5 @@ export const LINE_WRITERS: Readonly<Record<Exclude<OutputFormat, "avro">, Writer
 };
 
 export async function loadWriter(format: OutputFormat): Promise<WriterFactory> {
-  return format === "avro" ? (await import("./avro.js")).avroContainerWriter : LINE_WRITERS[format];
+  return format === "avro" ? (await loadPart("avroWriter")).avroContainerWriter : LINE_WRITERS[format];
 }

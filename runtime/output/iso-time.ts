@@ -1,5 +1,6 @@
 import { MINUTE, SECOND } from "../calendar/civil.js";
 import type { ByteSink } from "./byte-sink.js";
+import { Snippet } from "./snippet.js";
 
 const POINT = 46;
 const ZULU = 90;
@@ -8,7 +9,7 @@ const SECONDS_LENGTH = "00.000Z".length;
 /** Writes a column's times as `toISOString` does, which is too slow to call for more than each new minute. */
 export class IsoTimes {
   private minute = Number.NaN;
-  private beginning: Uint8Array = Buffer.alloc(0);
+  private beginning = new Snippet("");
 
   write(sink: ByteSink, time: number): void {
     if (!(time >= this.minute && time < this.minute + MINUTE)) this.moveTo(time);
@@ -23,6 +24,6 @@ export class IsoTimes {
 
   private moveTo(time: number): void {
     this.minute = Math.floor(time / MINUTE) * MINUTE;
-    this.beginning = Buffer.from(new Date(time).toISOString().slice(0, -SECONDS_LENGTH));
+    this.beginning = new Snippet(new Date(time).toISOString().slice(0, -SECONDS_LENGTH));
   }
 }

@@ -6,12 +6,13 @@ import type { Type, Value } from "../values/type.js";
 import { ByteSink, Marks } from "./byte-sink.js";
 import { IsoTimes } from "./iso-time.js";
 import type { RowWriter } from "./row-writer.js";
+import { Snippet } from "./snippet.js";
 import type { TypedTaker } from "./typed-taker.js";
 
 const QUOTE = 34;
 const POINT = 46;
 /** By the scale of a PRECISE. */
-const UNITS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+const UNITS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 const NO_NANOS = ".000000";
 
 export interface LineLayout {
@@ -36,9 +37,9 @@ export interface LineLayout {
 /** Writes any format that has a line for each row. */
 export class LineWriter implements RowWriter, TypedTaker {
   private readonly sink = new ByteSink();
-  private readonly opening: Uint8Array;
-  private readonly prefixes: readonly Uint8Array[];
-  private readonly closing: Uint8Array;
+  private readonly opening: Snippet;
+  private readonly prefixes: readonly Snippet[];
+  private readonly closing: Snippet;
   private readonly marks: Marks | undefined;
   private readonly isoTimes: readonly IsoTimes[];
   private readonly quotes: boolean;
@@ -47,9 +48,9 @@ export class LineWriter implements RowWriter, TypedTaker {
   private begun = false;
 
   constructor(private readonly layout: LineLayout) {
-    this.opening = Buffer.from(layout.opening);
-    this.prefixes = layout.prefixes.map((prefix) => Buffer.from(prefix));
-    this.closing = Buffer.from(layout.closing);
+    this.opening = new Snippet(layout.opening);
+    this.prefixes = layout.prefixes.map((prefix) => new Snippet(prefix));
+    this.closing = new Snippet(layout.closing);
     this.marks = layout.marks === undefined ? undefined : new Marks(layout.marks);
     this.isoTimes = layout.times === "iso" ? layout.types.map(() => new IsoTimes()) : [];
     this.quotes = layout.quotes === true;
@@ -135,7 +136,7 @@ export class LineWriter implements RowWriter, TypedTaker {
   }
 
   private nextColumn(): number {
-    this.sink.copy(this.prefixes[this.column] as Uint8Array);
+    this.sink.copy(this.prefixes[this.column] as Snippet);
     return this.column++;
   }
 

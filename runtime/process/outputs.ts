@@ -1,4 +1,5 @@
 import type { Monitor } from "../monitor/monitor.js";
+import { loadPart } from "../optional.js";
 import { type Destination, NOWHERE } from "../output/destination.js";
 import { hasMaster, numberSetting, STALL_TIME } from "../settings.js";
 import type { Courier } from "../sinks/courier.js";
@@ -62,11 +63,11 @@ export async function openOutputs(
 
   async function outletTo(sink: SinkSpec, output: FlowOutput, key: string): Promise<Outlet> {
     if (isLocal(sink) && !keeper?.hasRowsFor(key)) return directOutlet(await locals.open(sink, output));
-    return queued(key, async (own) => (await import("../sinks/open.js")).openCourier(sink, output, own));
+    return queued(key, async (own) => (await loadPart("couriers")).openCourier(sink, output, own));
   }
 
   async function nodeFor(output: FlowOutput, own: SinkContext): Promise<Courier> {
-    const { openNodeOutlet } = await import("../flume/master/node-outlet.js");
+    const { openNodeOutlet } = await loadPart("nodeOutlet");
     const { outlet, leave } = await openNodeOutlet(output, settings, own, host.stdout);
     ending.farewells.push(leave);
     return outlet;

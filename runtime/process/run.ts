@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { causeOf, UsageError } from "../errors.js";
 import type { Monitor } from "../monitor/monitor.js";
+import { loadPart } from "../optional.js";
 import { ReaderGone } from "../output/destination.js";
 import { type TypedTaker, typedTaker } from "../output/typed-taker.js";
 import { numberSetting, STALL_TIME } from "../settings.js";
@@ -54,13 +55,7 @@ async function execute(
   const keeper =
     options.state === undefined
       ? undefined
-      : await (await import("../state/keeper.js")).Keeper.open(
-          options.state,
-          options.settings,
-          definition,
-          host,
-          ending,
-        );
+      : await (await loadPart("keeper")).Keeper.open(options.state, options.settings, definition, host, ending);
   // Sources first, so that a missing input does not cost the last run's output.
   const streams: OpenFeed[] = [];
   const tables: TableFeed[] = [];
@@ -75,12 +70,10 @@ async function execute(
   checkOverwrites(opened, sinks, options.rejects);
   let shown: Monitor | undefined;
   const view =
-    options.http &&
-    (await (await import("../monitor/serve.js")).serveLiveView(options.http, options, () => shown?.report()));
+    options.http && (await (await loadPart("liveView")).serveLiveView(options.http, options, () => shown?.report()));
   farewells.push(async () => view?.close());
   const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
-  const monitor =
-    (view ?? host.supervisor) && new (await import("../monitor/monitor.js")).Monitor(definition, host, isLive);
+  const monitor = (view ?? host.supervisor) && new (await loadPart("monitor")).Monitor(definition, host, isLive);
   const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor });
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();

@@ -2,20 +2,16 @@
 import { BINARY } from "./binary.js";
 
 type Constant =
-  | "BATCH"
-  | "LINE_ENDS"
-  | "MOST_BATCH_BYTES"
-  | "MOST_PATTERN_BYTES"
-  | "MOST_PLACES"
-  | "PATTERNS"
-  | "PLACES"
-  | "MOST_LINES";
+  "BATCH" | "LINE_ENDS" | "MOST_BATCH_BYTES" | "MOST_PATTERN_BYTES" | "MOST_PLACES" | "PATTERNS" | "PLACES";
 
-interface Exports extends Readonly<Record<Constant, { readonly value: number }>> {
-  readonly memory: { readonly buffer: ArrayBuffer };
+interface Routines {
   findLineEnds(end: number): number;
   findFieldEnds(start: number, end: number, delimiter: number, count: number): void;
   matchShape(start: number, end: number, shape: number): number;
+}
+
+interface Exports extends Routines, Readonly<Record<Constant, { readonly value: number }>> {
+  readonly memory: { readonly buffer: ArrayBuffer };
 }
 
 declare const WebAssembly: {
@@ -47,18 +43,21 @@ export class Region {
 }
 
 export class Kernels {
+  readonly run: Routines;
   readonly batch: Region;
   readonly patterns: Region;
   /** What the last call has found. */
   readonly places: Int32Array;
   readonly lineEnds: Int32Array;
 
-  constructor(readonly run: Exports) {
+  constructor(run: Exports) {
+    // V8 keeps the exports as a dictionary, and would look each call up in that.
+    this.run = { findLineEnds: run.findLineEnds, findFieldEnds: run.findFieldEnds, matchShape: run.matchShape };
     const { buffer } = run.memory;
     this.batch = new Region(new Uint8Array(buffer, run.BATCH.value, run.MOST_BATCH_BYTES.value));
     this.patterns = new Region(new Uint8Array(buffer, run.PATTERNS.value, run.MOST_PATTERN_BYTES.value));
     this.places = new Int32Array(buffer, run.PLACES.value, run.MOST_PLACES.value);
-    this.lineEnds = new Int32Array(buffer, run.LINE_ENDS.value, run.MOST_LINES.value);
+    this.lineEnds = new Int32Array(buffer, run.LINE_ENDS.value, run.MOST_BATCH_BYTES.value);
   }
 }
 

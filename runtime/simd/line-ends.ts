@@ -6,7 +6,7 @@ const NEWLINE = 10;
 export function findLineEnds(batch: { readonly bytes: Buffer }): Int32Array {
   const { bytes } = batch;
   const kernels = loadKernels();
-  if (kernels !== undefined && bytes.length <= kernels.lineEnds.length && kernels.batch.hold(batch)) {
+  if (kernels?.batch.hold(batch)) {
     return kernels.lineEnds.slice(0, kernels.run.findLineEnds(bytes.length));
   }
   const ends: number[] = [];

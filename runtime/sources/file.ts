@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, readSync, type Stats } from "node:fs";
 import type { Readable } from "node:stream";
 import { openQueryFile } from "../confinement.js";
 import { attempt, causeOf } from "../errors.js";
+import { loadPart } from "../optional.js";
 import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Resumption, type Source } from "./source.js";
 
 const STDIN = "standard input";
@@ -34,7 +35,7 @@ function hasPlaces(fd: number, stats: Stats, state: Resumption | undefined): sta
 }
 
 async function resumable(fd: number, name: string, { position }: Resumption): Promise<Source> {
-  return (await import("./files/local.js")).openOneFile(fd, name, position);
+  return (await loadPart("files")).openOneFile(fd, name, position);
 }
 
 function diskSource(fd: number, name: string, live: boolean): Source {

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { loadPart } from "../optional.js";
 import type { FlowOptions } from "../process/options.js";
 import { openFile, openStdin } from "./file.js";
 import { isGlob } from "./files/glob.js";
@@ -13,30 +14,29 @@ export interface SourceOptions extends FlowOptions {
   readonly resumption?: Resumption | undefined;
 }
 
-/** `--input` can give any flow any source, so all are bundled, and the large ones are loaded on first use. */
 export async function openSource(spec: SourceSpec, options: SourceOptions): Promise<Source> {
   const { resumption } = options;
   switch (spec.kind) {
     case "file":
       if (!isGlob(spec.path) || existsSync(spec.path)) return openFile(spec.path, resumption);
-      return (await import("./files/local.js")).openGlob(spec.path, resumption?.position);
+      return (await loadPart("files")).openGlob(spec.path, resumption?.position);
     case "stdin":
       return openStdin(spec.live, resumption);
     case "hdfs":
-      return (await import("./files/hdfs.js")).openHdfs(spec, options.settings, resumption?.position);
+      return (await loadPart("hdfs")).openHdfs(spec, options.settings, resumption?.position);
     case "tail":
-      return (await import("./tail/index.js")).openTails([spec.path], spec.fromEnd, resumption);
+      return (await loadPart("tail")).openTails([spec.path], spec.fromEnd, resumption);
     case "multitail":
-      return (await import("./tail/index.js")).openTails(spec.paths, false, resumption);
+      return (await loadPart("tail")).openTails(spec.paths, false, resumption);
     case "tailDir":
-      return (await import("./tail/folder.js")).openTailDir(spec, resumption);
+      return (await loadPart("tailDir")).openTailDir(spec, resumption);
     case "exec":
-      return (await import("./exec.js")).openExec(spec, options.onCommand);
+      return (await loadPart("exec")).openExec(spec, options.onCommand);
     case "asciisynth":
-      return (await import("./synth.js")).openSynth(spec, resumption?.position);
+      return (await loadPart("synth")).openSynth(spec, resumption?.position);
     case "spool":
       throw new Error("only a flow of the shell or the server has a spool");
     default:
-      return (await import("./ports.js")).openPort(spec, options);
+      return (await loadPart("ports")).openPort(spec, options);
   }
 }

@@ -1,5 +1,7 @@
 // Every STRING is well-formed UTF-16: readers and the compiler refuse anything else.
 
+const SURROGATE = /[\ud800-\udfff]/;
+
 function isSurrogate(unit: number): boolean {
   return (unit & 0xf800) === 0xd800;
 }
@@ -16,6 +18,8 @@ export function compareStrings(a: string, b: string): number {
 }
 
 export function codePointCount(text: string): number {
+  // V8 knows at once that text of one byte a character has none.
+  if (!SURROGATE.test(text)) return text.length;
   let halves = 0;
   for (let i = 0; i < text.length; i++) if (isSurrogate(text.charCodeAt(i))) halves++;
   return text.length - halves / 2;

@@ -29,6 +29,7 @@ export function millisOf(time: Timestamp): number {
 }
 
 export function compareTimestamps(a: Timestamp, b: Timestamp): number {
+  if (typeof a === "number" && typeof b === "number") return a - b;
   return millisOf(a) - millisOf(b) || nanosOf(a) - nanosOf(b);
 }
 

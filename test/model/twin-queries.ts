@@ -26,6 +26,12 @@ const AGGREGATES = [
 const ORDERED_AGGREGATES = [
   ["first_value(v)", "first(v ORDER BY e.t, seq) FILTER (WHERE v IS NOT NULL)"],
   ["last_value(v)", "last(v ORDER BY e.t, seq) FILTER (WHERE v IS NOT NULL)"],
+  ["max_by(v, v % 3)", "first(v ORDER BY v % 3 DESC, e.t, seq) FILTER (WHERE v IS NOT NULL)"],
+  ["min_by(v, k)", "first(v ORDER BY k, e.t, seq) FILTER (WHERE v IS NOT NULL AND k IS NOT NULL)"],
+  [
+    "CAST(length(max_by(k, v % 4)) AS BIGINT)",
+    "length(first(k ORDER BY v % 4 DESC, e.t, seq) FILTER (WHERE v IS NOT NULL AND k IS NOT NULL))",
+  ],
 ];
 
 /** Each gives the OVER clause, and for DuckDB a table with a row for each event of each window. */

@@ -4,7 +4,7 @@ import { expect, onTestFinished, vi } from "vitest";
 import { CompileError, compile, translate } from "../../compiler/index.js";
 import { jsonLines, linesOf, ROOT, scratch } from "./folders.js";
 
-export const CLI = join(ROOT, "dist/bin/rtsqlc.js");
+export const CLI = join(ROOT, "dist/bin/bundled/rtsqlc.js");
 export const FLUMEBASE = join(ROOT, "bin/flumebase");
 
 export const eventually = (check, timeout = 30_000) => vi.waitFor(check, { timeout, interval: 10 });

@@ -107,7 +107,13 @@ export const DELIMITED: FormatDefinition<DelimitedFormat> = {
 
     function readWith(reader: RuntimeName, index: number, row: Row): Code {
       const start = index === 0 ? code`events.start` : binary(endOf(index - 1, row), "+", delimiter.length);
-      return call(reader, code`events`, start, endOf(index, row), textField(columns[index] as Column, format, context));
+      return call(
+        reader,
+        code`events`,
+        start,
+        endOf(index, row),
+        textField(columns[index] as Column, format, context, reader === "readTimestamp"),
+      );
     }
 
     return {

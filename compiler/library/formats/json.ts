@@ -49,7 +49,7 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
 
     function fieldOf(column: Column, type: Type): Code {
       if (!items.has(column)) items.set(column, { ...column, type });
-      return textField(items.get(column) as Column, format, context);
+      return textField(items.get(column) as Column, format, context, true);
     }
 
     function value(column: Column, type: Type, place: Code, depth: number): Code {

@@ -76,7 +76,12 @@ export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "t
  * The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. That of a
  * TIMESTAMP is a TimeField, whose `read` is faster in place; digits there need not be milliseconds.
  */
-export function textField(column: Column, options: TextOptions, { stream, setup }: ReaderContext): Code {
+export function textField(
+  column: Column,
+  options: TextOptions,
+  { stream, setup }: ReaderContext,
+  readsInPlace = false,
+): Code {
   const nullSequence = encodeUtf8(options.nullSequence);
   function field(type: Type, subject: string): Code {
     const fault = faultFor(subject, type);
@@ -94,5 +99,5 @@ export function textField(column: Column, options: TextOptions, { stream, setup 
     return decimalSeparator !== undefined && isNumeric(type) ? call("separatedText", decimalSeparator, plain) : plain;
   }
   const name = setup.once(column, [column.name, "field"], () => field(column.type, `column ${stream}.${column.name}`));
-  return itemOf(column.type).kind === "TIMESTAMP" ? code`${name}.at(events)` : name;
+  return itemOf(column.type).kind === "TIMESTAMP" && !readsInPlace ? code`${name}.at(events)` : name;
 }

@@ -1,5 +1,5 @@
 // Makes records of a file's lines, once its shape is known. Lines that need nothing done go straight on.
-import { EventBatch, type Flaw, isBlank, type Origin } from "../../events/batch.js";
+import { EventBatch, type Flaw, isBlank, NEWLINE, type Origin } from "../../events/batch.js";
 import type { Deliver } from "../../events/framer.js";
 import { deliverLines, type LineStage } from "../../events/line-framer.js";
 import { MAX_EVENT_BYTES } from "../../limits.js";
@@ -38,7 +38,7 @@ export class RecordLines implements LineStage {
       await this.waited(Number.POSITIVE_INFINITY);
       return deliverLines(this.deliver, block, 1);
     }
-    if (open === "" && !this.awaitsHeader(1) && table.isPlain(block)) {
+    if (open === "" && table.isPlain(block) && !this.mayHoldHeader(block)) {
       if (table.delimiter.length === 1) block.filler = table.delimiter.charCodeAt(0);
       return this.deliver(block);
     }
@@ -50,6 +50,15 @@ export class RecordLines implements LineStage {
     if (this.open === "") return;
     this.waiting += millis;
     if (this.waiting >= OPEN_QUOTE_MILLIS) await this.cut(true);
+  }
+
+  private mayHoldHeader(block: EventBatch): boolean {
+    for (let line = 1, start = 0; start < block.bytes.length && this.awaitsHeader(line); line++) {
+      const next = block.bytes.indexOf(NEWLINE, start) + 1;
+      if (this.table.hasNameAt(block.slice(start, next), 0)) return true;
+      start = next;
+    }
+    return false;
   }
 
   private awaitsHeader(line: number): boolean {

@@ -82,11 +82,16 @@ export class Table {
     return this.quote !== "" && text.includes(this.quote);
   }
 
+  /** Whether the line that begins here could be a header. */
+  hasNameAt(text: Bytes, start: number): boolean {
+    this.nameAhead.lastIndex = start;
+    return this.nameAhead.test(text);
+  }
+
   /** The splitter's record, which begins at `start`, if it is a header among the rows, as where files were joined. */
   headerAt(text: Bytes, start: number): string[] | undefined {
     const { declared, splitter, shape } = this;
-    this.nameAhead.lastIndex = start;
-    if (declared.header === false || !this.nameAhead.test(text)) return undefined;
+    if (declared.header === false || !this.hasNameAt(text, start)) return undefined;
     if (splitter.count === 1 && !declared.columns.some(isTyped)) return undefined;
     const fields = splitter.fields().map(textOf);
     const repeated =

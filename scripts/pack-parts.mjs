@@ -1,0 +1,46 @@
+// Bundles runtime/optional.ts ahead of time, for templates/packed.ts.
+import { relative, resolve } from "node:path";
+import { brotliCompressSync } from "node:zlib";
+import { build } from "esbuild";
+
+const OPTIONAL = "runtime/optional.ts";
+const OPTIONS = {
+  bundle: true,
+  write: false,
+  metafile: true,
+  minify: true,
+  platform: "node",
+  format: "cjs",
+  target: "node20.16",
+  legalComments: "none",
+};
+
+/** Leaves out the files of the runtime that `isLeftOut` chooses, and requires each by its path. */
+function without(isLeftOut) {
+  return {
+    name: "without",
+    setup: ({ onResolve }) =>
+      onResolve({ filter: /^\..*\.js$/ }, ({ resolveDir, path }) => {
+        const file = relative(".", resolve(resolveDir, path)).replaceAll("\\", "/").replace(/js$/, "ts");
+        return isLeftOut(file) ? { path: file, external: true } : undefined;
+      }),
+  };
+}
+
+/** Gives the text of templates/packed-parts.js. */
+export async function packParts() {
+  const plugins = [without((file) => file === OPTIONAL)];
+  const core = (await build({ ...OPTIONS, entryPoints: ["templates/main.ts"], plugins })).metafile.inputs;
+  const { outputFiles, metafile } = await build({
+    ...OPTIONS,
+    stdin: { contents: `export * from "./${OPTIONAL}";`, resolveDir: "." },
+    plugins: [without((file) => file in core)],
+  });
+  const required = Object.values(metafile.outputs).flatMap(({ imports }) => imports.map(({ path }) => path));
+  const shared = [...new Set(required)].filter((path) => path in core).sort();
+  return [
+    ...shared.map((path, index) => `import * as shared${index} from "../${path.replace(/ts$/, "js")}";`),
+    `export const SHARED = { ${shared.map((path, index) => `"${path}": shared${index}`).join(", ")} };`,
+    `export const PACKED = "${brotliCompressSync(outputFiles[0].contents).toString("base64")}";\n`,
+  ].join("\n");
+}
