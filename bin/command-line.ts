@@ -1,8 +1,10 @@
 import { createRequire } from "node:module";
-import yargs, { type Options } from "yargs";
+import type { Argv, Options } from "yargs";
 import { UsageError } from "../runtime/errors.js";
 
 const load = createRequire(import.meta.url);
+/** Its CommonJS build is one file, and loads in half the time. */
+const yargs: (args: readonly string[]) => Argv = load("yargs/yargs");
 const MANIFEST = "rtsqlc/package.json";
 export const PACKAGE: { path: string; version: string } = {
   path: load.resolve(MANIFEST),
@@ -27,7 +29,7 @@ export function parseOptions(
     .strictOptions()
     .alias("help", "h")
     .version(PACKAGE.version)
-    // yargs's ES module would break lines in the middle of words.
+    // The usage has its own line breaks.
     .wrap(null)
     .fail((message) => {
       throw new UsageError(message.replace(/\s*\n\s*/g, " "));

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync, writeFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
+import { esbuild, warmBundler } from "../compiler/bundle/index.js";
 import { flumeConf } from "../compiler/flume-conf/index.js";
 import { compile, printPlan, type Translation, translate } from "../compiler/index.js";
 import { avroSchema } from "../compiler/schemas.js";
@@ -18,6 +19,7 @@ async function main(invocation: Invocation): Promise<void> {
   const paths = invocation.scripts.flatMap((script) => ("path" in script ? script.path : []));
   // Only bundling finds what is wrong with the module of a function.
   const bundles = check || out !== undefined || run !== undefined;
+  if (bundles) warmBundler();
   const compiled = bundles ? await compileScripts(scripts, settings, compile) : undefined;
   const translation = compiled ?? (await compileScripts(scripts, settings, translate));
   const { plan, listing } = translation;
@@ -73,7 +75,7 @@ function writeFlow(path: string, javascript: string, inputs: readonly string[]):
 
 /** The flow takes over this process, so that signals and the exit code are its own. */
 async function start(javascript: string, filename: string, args: readonly string[]): Promise<void> {
-  await (await import("esbuild")).stop();
+  await esbuild().stop();
   process.stdout.off("error", onOutputError);
   process.argv = [process.execPath, filename, ...args];
   runInThisContext(javascript, { filename: "flow.js" });

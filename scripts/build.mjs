@@ -4,13 +4,15 @@ import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "no
 import { buildSync } from "esbuild";
 import peggy from "peggy";
 import { buildKernels } from "./build-kernels.mjs";
+import { findHomes } from "./find-homes.mjs";
 import { packParts } from "./pack-parts.mjs";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
 const page = "runtime/monitor/page.js";
 const kernels = "runtime/simd/binary.js";
-const parts = "templates/packed-parts.js";
+const sharedModules = "templates/shared-modules.js";
+const prebuilt = "compiler/bundle/prebuilt.js";
 
 writeFileSync(
   parser,
@@ -24,21 +26,29 @@ const minified = (entry) =>
     .outputFiles[0].text;
 const [script, style] = ["view/main.ts", "view/style.css"].map((entry) => JSON.stringify(minified(entry)));
 writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${style};\n`);
-writeFileSync(parts, await packParts());
+const { packed, shared } = await packParts();
+writeFileSync(sharedModules, shared);
 
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-for (const generated of [parser, kernels, page, parts]) copyFileSync(generated, `dist/${generated}`);
+for (const generated of [parser, kernels, page, sharedModules]) copyFileSync(generated, `dist/${generated}`);
+const homes = JSON.stringify(await findHomes());
+writeFileSync(prebuilt, `export const PACKED_PARTS = "${packed}";\nexport const HOMES = ${homes};\n`);
+copyFileSync(prebuilt, `dist/${prebuilt}`);
+
 // As hundreds of modules, a program took half a second to load. And thrift requires an ES module, which before Node
 // 20.19 works only in a bundle. These are as deep in dist/ as compiler/bundle/, which finds the templates by that depth.
-buildSync({
-  entryPoints: ["dist/bin/flumebase.js", "dist/bin/rtsqlc.js"],
-  outdir: "dist/bin/bundled",
-  bundle: true,
-  platform: "node",
-  format: "esm",
-  external: ["@rgrove/parse-xml", "esbuild", "yargs"],
-  banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
-});
+for (const program of ["flumebase", "rtsqlc"]) {
+  buildSync({
+    entryPoints: [`dist/bin/${program}.js`],
+    outdir: "dist/bin/bundled",
+    bundle: true,
+    splitting: program === "rtsqlc",
+    platform: "node",
+    format: "esm",
+    external: ["@rgrove/parse-xml", "esbuild", "yargs"],
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  });
+}
 chmodSync("dist/bin/bundled/rtsqlc.js", 0o755);

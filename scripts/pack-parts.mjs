@@ -27,7 +27,7 @@ function without(isLeftOut) {
   };
 }
 
-/** Gives the text of templates/packed-parts.js. */
+/** Gives the packed bundle, and the text of templates/shared-modules.js. */
 export async function packParts() {
   const plugins = [without((file) => file === OPTIONAL)];
   const core = (await build({ ...OPTIONS, entryPoints: ["templates/main.ts"], plugins })).metafile.inputs;
@@ -38,9 +38,9 @@ export async function packParts() {
   });
   const required = Object.values(metafile.outputs).flatMap(({ imports }) => imports.map(({ path }) => path));
   const shared = [...new Set(required)].filter((path) => path in core).sort();
-  return [
+  const lines = [
     ...shared.map((path, index) => `import * as shared${index} from "../${path.replace(/ts$/, "js")}";`),
     `export const SHARED = { ${shared.map((path, index) => `"${path}": shared${index}`).join(", ")} };`,
-    `export const PACKED = "${brotliCompressSync(outputFiles[0].contents).toString("base64")}";\n`,
-  ].join("\n");
+  ];
+  return { packed: brotliCompressSync(outputFiles[0].contents).toString("base64"), shared: `${lines.join("\n")}\n` };
 }

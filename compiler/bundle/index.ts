@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { BuildOptions, Plugin } from "esbuild";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../emit/index.js";
+import { HOMES, PACKED_PARTS } from "./prebuilt.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -10,8 +12,8 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const OPENING = `#!/usr/bin/env node
 // A flow compiled by rtsqlc. It needs nothing but Node 20.16 or later; see --help and --explain.
 // It holds parts of rtsqlc (MIT), avsc (MIT), Apache Thrift (Apache-2.0), node-int64, uuid and uPlot (MIT).
-// The runtime comes first, minified, and the query's own code after it.
-((require) => {
+// First come the runtime's optional parts, compressed, and the rest of it, minified. The query's own code is last.
+(function (require) {
 "use strict";
 if (require === undefined) {
   console.error("error: this flow needs Node 20.16 or later, not " + process.version);
@@ -32,26 +34,32 @@ export async function bundle(
   hasUserCode: boolean,
   entry: Entry = "main",
 ): Promise<string> {
-  const names = runtimeNamesIn(typescript).join(", ");
+  const names = runtimeNamesIn(typescript);
   const parts = await Promise.all([bundleRuntime(names, hasUserCode, entry), bundleProgram(typescript, names, folder)]);
-  return OPENING + parts.join("\n") + CLOSING;
+  const packed = entry === "main" ? `const PACKED_PARTS = "${PACKED_PARTS}";\n` : "";
+  return OPENING + packed + parts.join("\n") + CLOSING;
 }
 
 /** Starts esbuild's process, which the first bundle would otherwise wait for. */
 export function warmBundler(): void {
-  import("esbuild").then(({ transform }) => transform("")).catch(() => {});
+  esbuild()
+    .transform("")
+    .catch(() => {});
+}
+
+/** Loaded on first use, and not with `import`, which takes three times as long to find its exports. */
+export function esbuild(): typeof import("esbuild") {
+  return createRequire(import.meta.url)("esbuild");
 }
 
 async function bundled(contents: string, options: BuildOptions): Promise<string> {
-  const { build } = await import("esbuild");
-  const { outputFiles } = await build({
+  const { outputFiles } = await esbuild().build({
     ...options,
     absWorkingDir: ROOT,
     stdin: { contents, resolveDir: ROOT, sourcefile: "start.js" },
     bundle: true,
     write: false,
     platform: "node",
-    format: "iife",
     target: "node20.16",
     // Whatever tsconfig.json stands above the installed package is not ours.
     tsconfigRaw: options.tsconfigRaw ?? {},
@@ -62,22 +70,24 @@ async function bundled(contents: string, options: BuildOptions): Promise<string>
 }
 
 /** Declares `rtsqlc`, which has `start` and these names. */
-function bundleRuntime(names: string, hasUserCode: boolean, entry: Entry): Promise<string> {
+async function bundleRuntime(names: readonly string[], hasUserCode: boolean, entry: Entry): Promise<string> {
   const contents = [
     ...(hasUserCode ? ['import "./templates/user-code.js";'] : []),
     `export { start } from "./templates/${entry}.js";`,
-    `export { ${names} } from "./runtime/index.js";`,
+    ...names.map((name) => `export { ${name} } from "./${HOMES[name]}";`),
   ];
-  return bundled(contents.join("\n"), {
-    globalName: "rtsqlc",
+  const runtime = await bundled(contents.join("\n"), {
+    format: "cjs",
     minify: true,
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     // A hosted flow has some of the optional parts among its own, and must not have them twice.
-    plugins: entry === "main" ? [PACKED_PARTS] : [],
+    plugins: entry === "main" ? [UNPACKING] : [],
   });
+  // V8 compiles a `function` in parentheses at once, and would read an arrow function twice.
+  return `const rtsqlc = (function (module) {\n${runtime}return module.exports;\n})({});\n`;
 }
 
-const PACKED_PARTS: Plugin = {
+const UNPACKING: Plugin = {
   name: "packed parts",
   setup(build): void {
     const path = ["js", "ts"].map((ending) => join(ROOT, `templates/packed.${ending}`)).find(existsSync);
@@ -85,10 +95,10 @@ const PACKED_PARTS: Plugin = {
   },
 };
 
-function bundleProgram(typescript: string, names: string, folder: string): Promise<string> {
+function bundleProgram(typescript: string, names: readonly string[], folder: string): Promise<string> {
   const modules: Readonly<Record<string, string>> = {
     "query.ts": typescript,
-    [RUNTIME_MODULE]: `export const { ${names} } = rtsqlc;`,
+    [RUNTIME_MODULE]: `export const { ${names.join(", ")} } = rtsqlc;`,
   };
   const generated: Plugin = {
     name: "generated program",
@@ -102,5 +112,8 @@ function bundleProgram(typescript: string, names: string, folder: string): Promi
       });
     },
   };
-  return bundled('import definition from "generated:query.ts"; rtsqlc.start(definition);', { plugins: [generated] });
+  return bundled('import definition from "generated:query.ts"; rtsqlc.start(definition);', {
+    format: "iife",
+    plugins: [generated],
+  });
 }

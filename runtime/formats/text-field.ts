@@ -60,7 +60,8 @@ export class TimeField<F> extends TextField<Timestamp, F> {
   }
 
   private readWhole(events: EventBatch, start: number, end: number): Timestamp | F {
-    const { reader, recent } = this.at(events);
+    const { reader, recent } = this;
+    this.at(events);
     if (end <= start || end - start === this.nullSequence.length) return this.parse(events.slice(start, end));
     const count = digitsAt(events, start, end);
     const counted = count === NOT_DIGITS ? undefined : reader.fromCount(count);

@@ -3,11 +3,19 @@ import type { Readable } from "node:stream";
 import { openQueryFile } from "../confinement.js";
 import { attempt, causeOf } from "../errors.js";
 import { loadPart } from "../optional.js";
-import { CHUNK_BYTES, type Intake, noticeUnfinished, openFramer, type Resumption, type Source } from "./source.js";
+import {
+  CHUNK_BYTES,
+  FILE_CHUNK_BYTES,
+  type Intake,
+  noticeUnfinished,
+  openFramer,
+  type Resumption,
+  type Source,
+} from "./source.js";
 
 const STDIN = "standard input";
 /** Signals and other sources get a turn after this many chunks. */
-const CHUNKS_PER_TURN = 16;
+const CHUNKS_PER_TURN = 4;
 /** How often a framer that holds something hears that no more has come. */
 const WAIT_STEP_MILLIS = 100;
 
@@ -45,9 +53,9 @@ function diskSource(fd: number, name: string, live: boolean): Source {
 
   async function read(intake: Intake): Promise<number | undefined> {
     const framer = openFramer(intake, { name, modified });
-    const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+    const chunk = Buffer.allocUnsafeSlow(FILE_CHUNK_BYTES);
     for (let chunks = 1, done = 0; !intake.stop.aborted; chunks++) {
-      const wanted = Math.min(CHUNK_BYTES, (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
+      const wanted = Math.min(FILE_CHUNK_BYTES, (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
       const position = previewed === undefined ? null : previewed.start + done;
       const length = attempt(`read ${name}`, () => readSync(fd, chunk, 0, wanted, position));
       if (length === 0) return intake.step(() => framer.finish()).then(() => done);

@@ -7,7 +7,9 @@ import type { SynthPosition } from "./synth.js";
 import type { TailPosition } from "./tail/index.js";
 
 /** How much a source reads at a time. */
-export const CHUNK_BYTES = 1 << 18;
+export const CHUNK_BYTES = 1 << 16;
+/** A file that is read alone takes more, which spreads the cost of a turn over more events. */
+export const FILE_CHUNK_BYTES = 1 << 18;
 
 /** How far a source has come, as plain data. */
 export type Position =

@@ -4,23 +4,36 @@ import type { EventBatch } from "../../events/batch.js";
 import type { AvroType } from "./types.js";
 
 export const REFUSED = -1;
-/** What `valueAt` gives for a value that avsc must decode. */
-export const UNUSUAL: unique symbol = Symbol("unusual");
 
-const Wire = { null: 0, boolean: 1, float: 2, double: 3, number: 4, text: 5, symbol: 6, fixed: 7, union: 8 } as const;
+// How a value is stored. Those before NUMBER have a fixed size.
+const NULL = 0;
+const BOOLEAN = 1;
+const FLOAT = 2;
+const DOUBLE = 3;
+const FIXED = 4;
+const NUMBER = 5;
+const TEXT = 6;
+const SYMBOL = 7;
+const UNION = 8;
 const WIRES: Readonly<Record<string, number>> = {
-  ...Wire,
-  int: Wire.number,
-  long: Wire.number,
-  string: Wire.text,
-  bytes: Wire.text,
-  enum: Wire.symbol,
+  null: NULL,
+  boolean: BOOLEAN,
+  float: FLOAT,
+  double: DOUBLE,
+  fixed: FIXED,
+  int: NUMBER,
+  long: NUMBER,
+  string: TEXT,
+  bytes: TEXT,
+  enum: SYMBOL,
 };
 const SIZES = [0, 1, 4, 8];
 /** Seven bytes hold 49 bits, which is a safe integer, and ten hold a long. */
 const SAFE_BYTES = 7;
 const MOST_BYTES = 10;
 const MORE = 0x80;
+/** What `valueAt` gives for a value that avsc must decode. */
+export const UNUSUAL: unique symbol = Symbol("unusual");
 
 interface Part {
   readonly wire: number;
@@ -30,7 +43,7 @@ interface Part {
 }
 
 function partOf({ typeName, types, size, symbols = [] }: AvroType): Part | undefined {
-  const wire = types === undefined ? WIRES[typeName] : Wire.union;
+  const wire = types === undefined ? WIRES[typeName] : UNION;
   const members = (types ?? []).map(partOf);
   if (wire === undefined || !members.every((member) => member !== undefined)) return undefined;
   return { wire, size: size ?? SIZES[wire] ?? 0, symbols, members };
@@ -60,7 +73,7 @@ export class FlatRecord {
     let at = start;
     for (let field = 0; field < parts.length; field++) {
       let part = parts[field] as Part;
-      if (part.wire === Wire.union) {
+      if (part.wire === UNION) {
         const branch = at < end ? (bytes[at++] as number) : MORE;
         if ((branch & (MORE | 1)) !== 0 || branch >> 1 >= part.members.length) return REFUSED;
         this.branches[field] = branch >> 1;
@@ -68,18 +81,13 @@ export class FlatRecord {
       }
       let first = at;
       const { wire } = part;
-      if (wire < Wire.number || wire === Wire.fixed) {
-        at += part.size;
-      } else {
-        while (at < end && (bytes[at] as number) >= MORE) at++;
-        if (++at > end || (at - first >= MOST_BYTES && (at - first > MOST_BYTES || (bytes[at - 1] as number) > 1))) {
-          return REFUSED;
-        }
-        if (wire !== Wire.number) {
-          const count = at - first <= 4 ? smallNumberAt(bytes, first, at) : -1;
-          if (count < 0 || (wire === Wire.symbol && count >= part.symbols.length)) return REFUSED;
-          if (wire === Wire.text) first = at;
-          if (wire === Wire.text) at += count;
+      at = wire < NUMBER ? at + part.size : passNumber(bytes, at, end);
+      if (wire > NUMBER) {
+        const count = at <= end && at - first <= 4 ? smallNumberAt(bytes, first, at) : -1;
+        if (count < 0 || (wire === SYMBOL && count >= part.symbols.length)) return REFUSED;
+        if (wire === TEXT) {
+          first = at;
+          at += count;
         }
       }
       if (at > end) return REFUSED;
@@ -92,29 +100,37 @@ export class FlatRecord {
   /** As avsc would give it, but with no union around it. */
   valueAt(field: number, events: EventBatch): unknown {
     const declared = this.parts[field] as Part;
-    const part = declared.wire === Wire.union ? (declared.members[this.branches[field] as number] as Part) : declared;
+    const part = declared.wire === UNION ? (declared.members[this.branches[field] as number] as Part) : declared;
     const start = this.starts[field] as number;
     const end = this.ends[field] as number;
     const { bytes, words } = events;
     switch (part.wire) {
-      case Wire.number:
+      case NUMBER:
         return end - start <= 4 ? smallNumberAt(bytes, start, end) : numberAt(bytes, start, end);
-      case Wire.text:
+      case TEXT:
         return events.slice(start, end);
-      case Wire.null:
+      case NULL:
         return null;
-      case Wire.boolean:
+      case BOOLEAN:
         return bytes[start] !== 0;
-      case Wire.float:
+      case FLOAT:
         return words.getFloat32(start, true);
-      case Wire.double:
+      case DOUBLE:
         return words.getFloat64(start, true);
-      case Wire.symbol:
+      case SYMBOL:
         return part.symbols[smallNumberAt(bytes, start, end)];
       default:
         return bytes.subarray(start, end);
     }
   }
+}
+
+/** Gives a place beyond `end` if it is cut short, or is over 64 bits. */
+function passNumber(bytes: Buffer, start: number, end: number): number {
+  let at = start;
+  while (at < end && (bytes[at] as number) >= MORE) at++;
+  const width = at + 1 - start;
+  return width < MOST_BYTES || (width === MOST_BYTES && (bytes[at] as number) <= 1) ? at + 1 : end + 1;
 }
 
 /** Of up to four bytes. The lowest bit is the sign. */

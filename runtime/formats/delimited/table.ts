@@ -4,6 +4,7 @@ import type { TableShape } from "../../events/learnt.js";
 import { plural } from "../../printable.js";
 import { type Bytes, encodeUtf8 } from "../../values/binary.js";
 import { type DeclaredTable, fitOf, fits, isTyped, quoteOf } from "./declared.js";
+import { FieldEnds } from "./field-ends.js";
 import { ABSENT, columnsUnder, matchNames, nameKey, namesInHeader } from "./header.js";
 import { RecordSplitter } from "./split.js";
 
@@ -31,8 +32,9 @@ export class Table {
   private readonly inPlace: boolean;
   /** Matches at the start of a line whose first or second field is a name. */
   private readonly nameAhead: RegExp;
-  /** Matches a run of lines that have the header's width, and cannot be a header. */
-  private readonly plainRows: RegExp | undefined;
+  /** By byte: whether a field that begins with it could be a name. */
+  private readonly nameStarts = new Uint8Array(256);
+  private fieldEnds: FieldEnds | undefined;
 
   constructor(
     readonly declared: DeclaredTable,
@@ -54,28 +56,41 @@ export class Table {
     const inOrder = order.every((field, column) => field === column);
     this.inPlace = inOrder && !trimmed && shape.delimiter === declared.delimiters[0];
 
-    // Patterns, since V8 runs them faster than a loop over the bytes.
     const mark = spelt(this.delimiter.charAt(0));
     const field = `[^${mark}\\n]*`;
     const padding = `[ #${spelt(this.quote)}]{0,4}`;
-    const names = namePattern([...(header ?? []), ...columns.map(([name]) => name)]);
+    const known = [...(header ?? []), ...columns.map(([name]) => name)];
+    const names = namePattern(known);
     const name = `(?:${field}${spelt(this.delimiter)})??${padding}${names}${padding}(?![^${mark}\\r\\n])`;
     this.nameAhead = new RegExp(name, "iy");
-    const row = `(?!${name})(?:${field}${mark}){${this.width - 1}}${field}\\n`;
-    this.plainRows = header === null ? undefined : new RegExp(`(?:${row})*`, "iy");
+    const everyByte = Array.from(this.nameStarts.keys(), (byte) => String.fromCharCode(byte));
+    const initials = new RegExp(`[ #]|${spelt(this.quote || " ")}|${namePattern(known, 1)}`, "i");
+    this.nameStarts.set(everyByte.map((byte) => Number(initials.test(byte))));
   }
 
   /** Whether the generated loop can read all these lines as they are. */
   isPlain(block: EventBatch): boolean {
-    const { plainRows, delimiter, quote } = this;
+    const { delimiter, quote } = this;
     if (!this.inPlace || (quote !== "" && block.bytes.includes(quote.charCodeAt(0)))) return false;
-    if (delimiter.length === 1 && plainRows === undefined) return true;
-    const lines = block.text;
+    if (this.shape.header !== null) return delimiter.length === 1 && this.fitsHeader(block);
     // A batch skips rows of delimiters alone by itself, if the delimiter is one byte.
-    if (plainRows === undefined) return !lines.startsWith(delimiter) && !lines.includes(`\n${delimiter}`);
-    if (delimiter.length > 1) return false;
-    plainRows.lastIndex = 0;
-    return plainRows.test(lines) && plainRows.lastIndex === lines.length;
+    return delimiter.length === 1 || !(block.text.startsWith(delimiter) || block.text.includes(`\n${delimiter}`));
+  }
+
+  /** Whether each line has the header's width, and cannot be another header. */
+  private fitsHeader(block: EventBatch): boolean {
+    const { width, nameStarts } = this;
+    const { bytes } = block;
+    this.fieldEnds ??= new FieldEnds(this.delimiter, width);
+    let fits = true;
+    while (fits && block.next()) {
+      const ends = this.fieldEnds.of(block);
+      const second = width === 1 ? block.start : (ends[0] as number) + 1;
+      const mayBeNamed = nameStarts[bytes[block.start] as number] === 1 || nameStarts[bytes[second] as number] === 1;
+      fits = ends[width - 1] === block.end && !(mayBeNamed && this.hasNameAt(block.body(), 0));
+    }
+    block.rewind();
+    return fits;
   }
 
   hasQuotes(text: Bytes): boolean {
@@ -144,10 +159,10 @@ export class Table {
 }
 
 /** V8 limits a pattern's size, and the first names are enough to know a header by. */
-function namePattern(names: readonly string[]): string {
+function namePattern(names: readonly string[], mostBytes?: number): string {
   const short = names.map((name) => name.trim()).filter((name) => name !== "" && name.length <= NAMES_SOUGHT.length);
   const sought = [...new Set(short)].slice(0, NAMES_SOUGHT.count);
-  return `(?:${sought.map((name) => spelt(encodeUtf8(name))).join("|")})`;
+  return `(?:${sought.map((name) => spelt(encodeUtf8(name).slice(0, mostBytes))).join("|")})`;
 }
 
 /** A pattern for these very bytes. */

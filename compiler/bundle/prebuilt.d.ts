@@ -1,0 +1,6 @@
+// The build makes this module, so that each compilation has less to do.
+
+/** The bundle of runtime/optional.ts, compressed with Brotli, in base 64. */
+export const PACKED_PARTS: string;
+/** For each name that the runtime exports, a module that has it. The index would have esbuild read them all. */
+export const HOMES: Readonly<Record<string, string>>;

@@ -1,0 +1,107 @@
+// What steps keep outside the heap, against an array and a Map.
+import { expect, test } from "vitest";
+import { Bags } from "../../runtime/aggregates/bags.js";
+import { EventBatch } from "../../runtime/events/batch.js";
+import { InPlace, textIn } from "../../runtime/events/in-place.js";
+import { hashText } from "../../runtime/operators/hashes.js";
+import { TextColumn } from "../../runtime/operators/text-column.js";
+import { BlockCopier } from "../../runtime/state/copier.js";
+import { runFlow } from "../support/programs.js";
+import { randomSource, times } from "../support/random.js";
+import { readAs } from "../support/reading.js";
+
+function inPlace(text, margin) {
+  const events = new EventBatch({ name: "f", unit: "line", count: 0 }, Buffer.from("é".repeat(margin) + text));
+  return new InPlace(events).moveTo(events, 2 * margin, 2 * margin + text.length);
+}
+
+test("a column of text holds what was last put in each slot, and a save what was there then", () => {
+  const random = randomSource(1);
+  const text = () =>
+    times(random.pick([1, 2, 3, 4, 7, 8, 9, 16, 17, 100, 2048, 2049]), () => random.pick("ab")).join("");
+  const eitherForm = (value) =>
+    value && value !== "é" && random.chance(0.7) ? inPlace(value, random.below(4)) : value;
+  const [column, model] = [new TextColumn(), []];
+  let [saved, expected] = [];
+  for (let round = 0; round < 4000; round++) {
+    const [slot, other] = [random.below(Math.min(model.length + 1, 40)), random.below(model.length)];
+    const copies = model.length > 0 && random.chance(0.2);
+    model[slot] = copies ? model[other] : random.chance(0.9) ? text() : random.pick([null, "", "é"]);
+    column.set(slot, copies ? column.inPlace(other) : eitherForm(model[slot]));
+    expect(random.chance(0.3) ? column.get(other) : textIn(column.inPlace(other))).toBe(model[other]);
+    const guess = random.pick([model[other], text()]);
+    expect(column.holds(other, eitherForm(guess))).toBe(guess === model[other]);
+    expect(hashText(eitherForm(guess))).toBe(hashText(guess));
+    if (round === 2000) [saved, expected] = [column.save(new BlockCopier(), [...model.keys()]), [...model]];
+  }
+  expect(times(saved.length, (at) => saved.at(at))).toEqual(expected);
+});
+
+test("bags count as Maps do, while they grow, shrink and are used again", () => {
+  const random = randomSource(2);
+  const bags = new Bags();
+  const models = new Map(times(4, () => [bags.open(), new Map()]));
+  for (let round = 0; round < 40_000; round++) {
+    const [bag, model] = random.pick([...models]);
+    const value = random.pick([1, -1, 2 ** 40]) * (1 + random.below(100)) + random.pick([0, 0, 0.5]);
+    const emptying = round % 10_000 > 5000 && model.size > 0;
+    const [key, count] = emptying ? [...model].map(([each, held]) => [each, -held])[0] : [value, 1 + random.below(3)];
+    expect(bags.add(bag, key, count)).toBe(!model.has(key));
+    if (model.set(key, (model.get(key) ?? 0) + count).get(key) === 0) model.delete(key);
+    if (round % 100 > 0) continue;
+    const held = new Map();
+    bags.forEach(bag, (each, times) => void held.set(each, times));
+    expect([held, bags.sizeOf(bag), bags.countOf(bag, value)]).toEqual([model, model.size, model.get(value) ?? 0]);
+    if (random.chance(0.9)) continue;
+    bags.discard(bag);
+    models.delete(bag);
+    models.set(bags.open(), new Map());
+  }
+});
+
+test("a group is one however its key came: plain, quoted, or beside text that is not ASCII", async () => {
+  const lines = ["ab,x", '"ab",x', "ab,é", '"a,b",x', "a\0b,x", "\\N,x", '"\\N",x', ",x", "é,x", '"é",x'];
+  const select = "SELECT k, count(*) AS n FROM s GROUP BY k OVER TUMBLE INTERVAL 1 DAY";
+  const pieces = [...times(200, () => "ab,x"), ...lines].map((line) => Buffer.from(`${line}\n`));
+  const { json } = await readAs("delimited", "k STRING, v STRING", pieces, { select, args: ["--format", "json"] });
+  const counts = { ab: 203, "a,b": 1, "a\0b": 1, null: 1, "\\N": 1, "": 1, é: 2 };
+  expect(Object.fromEntries(json.map(({ k, n }) => [k, n]))).toEqual(counts);
+  expect(json.length).toBe(7);
+});
+
+test("a key may have very many parts", async () => {
+  const names = times(1000, (at) => `c${at}`);
+  const row = (last) => `${names.map((_, at) => (at === 999 ? last : at)).join(",")}\n`;
+  const { rows } = await runFlow(
+    `CREATE STREAM s (${names.map((name, at) => `${name} ${at % 2 ? "STRING" : "INT"}`)}) FROM FILE 'f';
+     SELECT c999, count(*) FROM s GROUP BY ${names} OVER TUMBLE INTERVAL 1 DAY`,
+    { files: { f: row("a") + row("b") + row("a") } },
+  );
+  expect(rows).toEqual(["a\t2", "b\t1"]);
+});
+
+test("a flow gives the same rows where there is no WebAssembly", async () => {
+  const files = { csv: "1,a\n2\n3,c,d\n", json: '{"n":1,"s":"a"}\n{"n":2}\n{"n":3,"s":"c"}\n' };
+  for (const [path, format] of [
+    ["csv", "delimited"],
+    ["json", "json"],
+  ]) {
+    const sql = `CREATE STREAM s (n INT, s STRING) FROM FILE '${path}' EVENT FORMAT '${format}'; SELECT * FROM s`;
+    expect((await runFlow(sql, { files, nodeArgs: ["--jitless"] })).rows).toEqual(["1\ta", "2\tnull", "3\tc"]);
+  }
+});
+
+test("max_by and min_by skip NULL on either side, and a tie goes to the earliest event", async () => {
+  const { rows } = await readAs(
+    "EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 't')",
+    "t TIMESTAMP, path STRING, millis DOUBLE",
+    ["3,late,9", "2,early,9", "2,second,9", "4,\\N,99", "5,unknown,", "6,quick,1"]
+      .map((line) => `170000000000${line}\n`)
+      .join(""),
+    {
+      select:
+        "SELECT max_by(path, millis), min_by(path, millis), max_by(millis, path) FROM s OVER TUMBLE INTERVAL 1 DAY",
+    },
+  );
+  expect(rows).toEqual(["early\tquick\t9"]);
+});
