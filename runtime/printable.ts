@@ -1,5 +1,5 @@
 // Controls, and the marks that reorder or break a line, but not tab and newline.
-const UNSAFE = /[^\P{Cc}\t\n]|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const UNSAFE = /[^\t\n -~\xa0-\uffff]|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const BREAKS: Readonly<Record<string, string>> = { "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 const EXCERPT_LENGTH = 60;
 

@@ -1,5 +1,5 @@
 /** Loading `node:v8` would be a fifth of the start-up, and a flow that has ended by now needs no tuning. */
-const DELAY_MILLIS = 20;
+const DELAY_MILLIS = 100;
 
 /** For the process of a flow. */
 export function tuneProcess(): void {
