@@ -21,9 +21,8 @@ type Part = { readonly call: AggregateCall; readonly input: Expr } & (
   | { readonly tallied: Tallied; readonly tally: Code }
 );
 
-/** Every aggregate skips NULL, so FILTER is a CASE around the argument. */
-function inputOf({ argument, filter }: AggregateCall): Expr {
-  const value = argument ?? constant(true, required("BOOLEAN"));
+/** Every aggregate skips NULL, so FILTER is a CASE around each argument. */
+function filtered(value: Expr, { filter }: AggregateCall): Expr {
   const type = withNullability(value.type, true);
   return filter === undefined ? value : { kind: "case", args: [filter, value, constant(null, type)], type };
 }
@@ -33,7 +32,7 @@ function partsOf({ aggregates }: AggregateNode, { names }: ProgramContext): Part
   let count = 0;
   return aggregates.map((call): Part => {
     const method = (AGGREGATES.get(call.name) as AggregateDefinition).method(call.column.type, call);
-    const input = inputOf(call);
+    const input = filtered(call.argument ?? constant(true, required("BOOLEAN")), call);
     if ("role" in method) {
       const identity = JSON.stringify([method.role, input]);
       const tally = tallies.get(identity) ?? names.fresh("name" in input ? input.name : "", method.role);
@@ -154,7 +153,8 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
         ? emitInPlace(part.input, row)
         : row.once(JSON.stringify(part.input), () => emitNamedValue(part.input, row)),
     );
-    const ranks = parts.map(({ call: { by } }) => by && row.once(JSON.stringify(by), () => emitNamedValue(by, row)));
+    const bys = parts.map(({ call }) => call.by && filtered(call.by, call));
+    const ranks = bys.map((by) => by && row.once(JSON.stringify(by), () => emitNamedValue(by, row)));
     const group = emitGroup(values, row, step);
     const slot = row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`);
 
@@ -167,7 +167,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
       const first = "first" in part ? part.first : 0;
       const assign = (field: number, to: Code): Code => totals.assign(first + field, slot, to, step);
       const sample: Sample = { value, type: part.input.type, timestamp, by: ranks[index] ?? value, assign };
-      const { by } = part.call;
+      const by = bys[index];
       const unsure = [...(canBeNull(part.input) ? [value] : []), ...(by && canBeNull(by) ? [sample.by] : [])];
       const test = chain(
         "&&",

@@ -1,9 +1,11 @@
 import { hashWhole } from "../operators/hashes.js";
+import { outsideHeap } from "../operators/outside-heap.js";
 import { Slots } from "../operators/slots.js";
 
 const MAX_DISTINCT = 16_000_000;
 /** An entry is a value and its count, which is 0 if the entry is free. */
 const ENTRY = 2;
+const ENTRY_BYTES = 16;
 const LEAST_ENTRIES = 4;
 /** What is kept for a bag: where its entries begin, how many it has, and how many of those are in use. */
 const START = 0;
@@ -122,6 +124,7 @@ export class Bags {
   }
 
   private takeTable(room: number): number {
+    outsideHeap.bytes += ENTRY_BYTES * room;
     const spare = this.spare[31 - Math.clz32(room)]?.pop();
     if (spare !== undefined) {
       for (let at = spare + 1; at < spare + ENTRY * room; at += ENTRY) this.entries[at] = 0;
@@ -138,6 +141,7 @@ export class Bags {
   }
 
   private releaseTable(start: number, room: number): void {
+    outsideHeap.bytes -= ENTRY_BYTES * room;
     const power = 31 - Math.clz32(room);
     this.spare[power] ??= [];
     this.spare[power].push(start);

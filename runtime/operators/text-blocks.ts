@@ -1,5 +1,6 @@
 import type { TextBytes } from "../events/in-place.js";
 import { MIB } from "../limits.js";
+import { outsideHeap } from "./outside-heap.js";
 import { NIL } from "./slots.js";
 
 /** The sizes of blocks. Each is at most half as large again as what it holds. */
@@ -45,12 +46,13 @@ export class TextBlocks {
     const { free, used } = this;
     const grade = gradeOf(room);
     const start = free[grade] as number;
+    const end = used + room;
+    if (start === NIL && end > MOST_BYTES) return NIL;
+    outsideHeap.bytes += room;
     if (start !== NIL) {
       free[grade] = this.space.words.getInt32(start, true);
       return start;
     }
-    const end = used + room;
-    if (end > MOST_BYTES) return NIL;
     if (end > this.space.bytes.length) this.grow(end);
     this.used = end;
     return used;
@@ -58,6 +60,7 @@ export class TextBlocks {
 
   release(start: number, room: number): void {
     const grade = gradeOf(room);
+    outsideHeap.bytes -= room;
     this.space.words.setInt32(start, this.free[grade] as number, true);
     this.free[grade] = start;
   }

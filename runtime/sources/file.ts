@@ -5,8 +5,9 @@ import { attempt, causeOf } from "../errors.js";
 import { loadPart } from "../optional.js";
 import {
   CHUNK_BYTES,
-  FILE_CHUNK_BYTES,
+  chunkBytesAt,
   type Intake,
+  LARGE_CHUNK_BYTES,
   noticeUnfinished,
   openFramer,
   type Resumption,
@@ -53,9 +54,9 @@ function diskSource(fd: number, name: string, live: boolean): Source {
 
   async function read(intake: Intake): Promise<number | undefined> {
     const framer = openFramer(intake, { name, modified });
-    const chunk = Buffer.allocUnsafeSlow(FILE_CHUNK_BYTES);
+    const chunk = Buffer.allocUnsafeSlow(LARGE_CHUNK_BYTES);
     for (let chunks = 1, done = 0; !intake.stop.aborted; chunks++) {
-      const wanted = Math.min(FILE_CHUNK_BYTES, (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
+      const wanted = Math.min(chunkBytesAt(done), (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
       const position = previewed === undefined ? null : previewed.start + done;
       const length = attempt(`read ${name}`, () => readSync(fd, chunk, 0, wanted, position));
       if (length === 0) return intake.step(() => framer.finish()).then(() => done);

@@ -8,8 +8,13 @@ import type { TailPosition } from "./tail/index.js";
 
 /** How much a source reads at a time. */
 export const CHUNK_BYTES = 1 << 16;
-/** A file that is read alone takes more, which spreads the cost of a turn over more events. */
-export const FILE_CHUNK_BYTES = 1 << 18;
+export const LARGE_CHUNK_BYTES = 1 << 18;
+const LARGE_FILE_BYTES = 1 << 21;
+
+/** For a file that is read alone. Once it has proved large, the cost of a turn is spread over more events. */
+export function chunkBytesAt(position: number): number {
+  return position < LARGE_FILE_BYTES ? CHUNK_BYTES : LARGE_CHUNK_BYTES;
+}
 
 /** How far a source has come, as plain data. */
 export type Position =

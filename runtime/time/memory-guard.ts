@@ -2,6 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { MIB } from "../limits.js";
 import type { Operator } from "../operators/operator.js";
+import { outsideHeap } from "../operators/outside-heap.js";
 
 /** Shares of the heap's limit: at the first, garbage is collected; if the second is still in use, the flow stops. */
 const SUSPECT = 0.75;
@@ -35,10 +36,8 @@ export class MemoryGuard {
   }
 }
 
-/** Text that steps keep is outside the heap, and is held to its limit too. */
 function memoryInUse(): number {
-  const { used_heap_size, external_memory } = getHeapStatistics();
-  return used_heap_size + external_memory;
+  return getHeapStatistics().used_heap_size + outsideHeap.bytes;
 }
 
 /** V8 reports a limit that includes the young generation, which state cannot use. */

@@ -105,3 +105,24 @@ test("max_by and min_by skip NULL on either side, and a tie goes to the earliest
   );
   expect(rows).toEqual(["early\tquick\t9"]);
 });
+
+test("what max_by ranks by is not calculated for an event that FILTER leaves out", async () => {
+  const select = "SELECT count(*), max_by(a, a / b) FILTER (WHERE b != 0) FROM s OVER TUMBLE INTERVAL 1 DAY";
+  const { rows, stderr } = await readAs("delimited", "a INT NOT NULL, b INT NOT NULL", "8,4\n9,0\n6,1\n", { select });
+  expect([rows, stderr]).toEqual([["3\t6"], ""]);
+});
+
+test.each([
+  ["nothing", 24, "count(*) FROM s", 100, 0],
+  ["distinct values that fit", 64, "count(DISTINCT n) FROM s", 500_000, 0],
+  ["distinct values that do not", 32, "count(DISTINCT n) FROM s", 2_000_000, 1],
+  ["text that fits", 64, "count(*) FROM s GROUP BY k", 100_000, 0],
+  ["text that does not", 32, "count(*) FROM s GROUP BY k", 30_000, 1],
+])("the memory guard counts what is in use outside the heap: %s", async (name, heap, select, count, code) => {
+  const padding = name.startsWith("text") ? "x".repeat(code === 0 ? 124 : 1500) : "";
+  const flow = await runFlow(
+    `CREATE STREAM s (n INT, k STRING) FROM FILE 'f'; SELECT ${select} OVER TUMBLE INTERVAL 1 DAY`,
+    { files: { f: times(count, (n) => `${n},${padding}${n}\n`).join("") }, nodeArgs: [`--max-old-space-size=${heap}`] },
+  );
+  expect([flow.code, flow.stderr.includes("out of memory")], flow.stderr).toEqual([code, code === 1]);
+});

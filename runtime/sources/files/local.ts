@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
 import { checkQueryFolder, openQueryFile } from "../../confinement.js";
 import { attempt, causeOf, hasCode } from "../../errors.js";
-import { FILE_CHUNK_BYTES, type Position, type Source } from "../source.js";
+import { LARGE_CHUNK_BYTES, type Position, type Source } from "../source.js";
 import { identityOf } from "../tail/log-file.js";
 import { type Entry, expandGlob } from "./glob.js";
 import type { Part } from "./part.js";
@@ -21,7 +21,7 @@ export async function matchesOf(glob: string, from: string = ""): Promise<string
 export async function openGlob(glob: string, saved: Position | undefined): Promise<Source> {
   const matches = await matchesOf(glob);
   if (matches.length === 0) throw new Error(`cannot read ${glob}: no file matches`);
-  const chunk = Buffer.allocUnsafeSlow(FILE_CHUNK_BYTES);
+  const chunk = Buffer.allocUnsafeSlow(LARGE_CHUNK_BYTES);
   // A link such as current.log must not make its file count twice.
   const parts = new Map<string, Part>();
   for (const path of matches) {
@@ -35,7 +35,7 @@ export async function openGlob(glob: string, saved: Position | undefined): Promi
 }
 
 export function openOneFile(fd: number, name: string, saved: Position | undefined): Promise<Source> {
-  const chunk = Buffer.allocUnsafeSlow(FILE_CHUNK_BYTES);
+  const chunk = Buffer.allocUnsafeSlow(LARGE_CHUNK_BYTES);
   const { size, mtimeMs } = fstatSync(fd);
   // Standard input may have been handed over partly read, and only reading the rest shows how far.
   let left = fd === 0 ? 0 : size;

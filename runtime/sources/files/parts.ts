@@ -1,19 +1,16 @@
 // Several files as one source.
 import { MarkedFramer, topOf } from "../marked-framer.js";
 import { SAMPLE_BYTES, sampleOf } from "../sample.js";
-import { CHUNK_BYTES, FILE_CHUNK_BYTES, type Intake, noticeStop, type Position, type Source } from "../source.js";
+import { CHUNK_BYTES, chunkBytesAt, type Intake, noticeStop, type Position, type Source } from "../source.js";
 import { matchParts } from "./match-parts.js";
 import { FINISHED, FINISHING, type FilesPosition, type Part, type PartPosition, UNKNOWN } from "./part.js";
 
 /** Enough to learn when a file begins. It is small, since every file's first piece is held until its time comes. */
-const MERGED: Pieces = { first: 2048, later: CHUNK_BYTES };
-const ALONE: Pieces = { first: FILE_CHUNK_BYTES, later: FILE_CHUNK_BYTES };
+const FIRST_PIECE_BYTES = 2048;
 const CHUNKS_PER_TURN = 4;
 
-/** How many bytes of a part are taken at a time. */
-interface Pieces {
-  readonly first: number;
-  readonly later: number;
+function mergedBytesAt(position: number): number {
+  return position === 0 ? FIRST_PIECE_BYTES : CHUNK_BYTES;
 }
 
 /** A stop has cut a read short. */
@@ -38,7 +35,11 @@ class Reading {
   }
 
   /** Takes one piece, or ends the part. `timeOfPiece` is asked afterwards. */
-  async advance(intake: Intake, pieces: Pieces, timeOfPiece: () => number | undefined): Promise<void> {
+  async advance(
+    intake: Intake,
+    bytesAt: (position: number) => number,
+    timeOfPiece: () => number | undefined,
+  ): Promise<void> {
     const { part, reached } = this;
     const { name, modified, size } = part;
     const { position = 0, mark = topOf(name, modified) } = reached ?? {};
@@ -61,7 +62,7 @@ class Reading {
         this.framer = undefined;
       });
     }
-    const bytes = await read(position, Math.min(position === 0 ? pieces.first : pieces.later, size - position));
+    const bytes = await read(position, Math.min(bytesAt(position), size - position));
     const head = reached?.head ?? sampleOf(bytes.subarray(0, SAMPLE_BYTES));
     const recent = sampleOf(bytes.subarray(-SAMPLE_BYTES));
     return unlessStopped(async () => {
@@ -95,13 +96,13 @@ export async function partsSource(
     choose: (step: number) => number,
     timeOf: (step: number) => number | undefined,
   ): Promise<boolean> {
-    const pieces = steps !== undefined && parts.length > 1 ? MERGED : ALONE;
+    const bytesAt = steps !== undefined && parts.length > 1 ? mergedBytesAt : chunkBytesAt;
     for (let step = 0, left = readings.filter(({ time }) => time !== FINISHED).length; left > 0; step++) {
       if (step % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
       if (intake.stop.aborted) return false;
       const reading = readings[choose(step)] as Reading;
       await reading
-        .advance(intake, pieces, () => timeOf(step))
+        .advance(intake, bytesAt, () => timeOf(step))
         .catch((error) => {
           if (!(error instanceof Interrupted)) throw error;
         });
