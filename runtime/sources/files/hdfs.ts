@@ -105,7 +105,7 @@ function partOf(hdfs: WebHdfs, file: string, name: string, status: Status, ahead
     modified: isValidMillis(modificationTime ?? Number.NaN) ? modificationTime : undefined,
     async read(position, length, stop) {
       if (position < heldFrom || position + length > heldFrom + held.length) {
-        const wanted = Math.min(position === 0 ? length : ahead, size - position);
+        const wanted = Math.min(position === 0 ? length : Math.max(length, ahead), size - position);
         held = await hdfs
           .read(file, position, wanted, stop)
           .catch((error) => Promise.reject(new Error(`cannot read ${name}: ${causeOf(error)}`)));
