@@ -7,6 +7,9 @@ export {
   MOST_BATCH_BYTES,
   MOST_PATTERN_BYTES,
   MOST_PLACES,
+  MOST_ROWS_BYTES,
   PATTERNS,
   PLACES,
+  ROWS,
 } from "./memory";
+export { writePlainRow } from "./plain-row";

@@ -11,6 +11,12 @@ export const BATCH: usize = 0x3_0000;
 export const MOST_BATCH_BYTES: usize = 0x24_0000;
 /** The ends of its lines, with room for one for each byte. */
 export const LINE_ENDS: usize = 0x28_0000;
+/** Where each field of a record begins and ends. */
+export const FIELDS: usize = 0xb8_0000;
+export const MOST_FIELDS: usize = 0x2000;
+/** Records as they have been written again. */
+export const ROWS: usize = 0xb9_0000;
+export const MOST_ROWS_BYTES: usize = 0x24_0000;
 
 export function byteAt(at: usize): u32 {
   return load<u8>(at, BATCH);

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 
 /** Of 64 KB: enough for the layout in kernels/memory.ts. */
-const PAGES = 184;
+const PAGES = 221;
 const OPTIONS = `-O3 --noAssert --runtime stub --enable simd --initialMemory ${PAGES} --maximumMemory ${PAGES}`;
 
 export async function buildKernels(target) {

@@ -60,6 +60,8 @@ export interface BatchLayout {
   readonly flaws?: ReadonlyMap<number, Flaw>;
   /** A FieldMark at the start of each field that has one. */
   readonly marks?: Uint8Array;
+  /** The places of the delimiters that are inside values. */
+  readonly hidden?: readonly number[];
 }
 
 /** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */
@@ -67,8 +69,7 @@ export class EventBatch {
   /** For reading four bytes at a time. */
   readonly words: DataView;
   readonly ascii: boolean;
-  /** Some bytes are not those of the text. */
-  disguised = false;
+  readonly hidden: readonly number[] | undefined;
   start = 0;
   end = 0;
   /** How many events the cursor has reached, blank lines included. */
@@ -96,6 +97,7 @@ export class EventBatch {
     this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.ascii = isAscii(bytes);
     this.bounds = layout.bounds;
+    this.hidden = layout.hidden;
   }
 
   /** Made on first use, since many queries need no string. Like the bytes, it must be asked for before the next batch. */
@@ -119,13 +121,6 @@ export class EventBatch {
   private moveWindow(start: number, end: number): void {
     this.window = this.bytes.toString("latin1", start, end);
     this.windowStart = start;
-  }
-
-  /** Gives the bytes to be changed, and keeps the text as it was. It must come before any event is read. */
-  disguise(): Buffer {
-    this.window = this.text;
-    this.disguised = true;
-    return this.bytes;
   }
 
   next(): boolean {

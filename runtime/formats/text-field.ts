@@ -29,7 +29,7 @@ export class TextField<T, F> {
   inPlace(events: EventBatch, start: number, end: number): InPlace | undefined {
     const { nullSequence } = this;
     const mayBeNull = end - start === nullSequence.length && events.bytes[start] === nullSequence.charCodeAt(0);
-    if (end <= start || mayBeNull || events.disguised) return undefined;
+    if (end <= start || mayBeNull) return undefined;
     if (!events.ascii && !isAsciiBetween(events, start, end)) return undefined;
     this.place ??= new InPlace(events);
     return this.place.moveTo(events, start, end);
@@ -69,7 +69,7 @@ export class TimeField<F> extends TextField<Timestamp, F> {
     if (counted !== undefined) return counted;
     const text = events.slice(start, end);
     const time = reader.read(text, 0, text.length, events);
-    if (typeof time === "number" && reader.hasSteadyMinute() && !events.disguised) {
+    if (typeof time === "number" && reader.hasSteadyMinute()) {
       recent.keepMinute(events, start, end, time);
     }
     return time ?? this.parse(text);

@@ -2,12 +2,21 @@
 import { BINARY } from "./binary.js";
 
 type Constant =
-  "BATCH" | "LINE_ENDS" | "MOST_BATCH_BYTES" | "MOST_PATTERN_BYTES" | "MOST_PLACES" | "PATTERNS" | "PLACES";
+  | "BATCH"
+  | "LINE_ENDS"
+  | "MOST_BATCH_BYTES"
+  | "MOST_PATTERN_BYTES"
+  | "MOST_PLACES"
+  | "MOST_ROWS_BYTES"
+  | "PATTERNS"
+  | "PLACES"
+  | "ROWS";
 
 interface Routines {
   findLineEnds(end: number): number;
   findFieldEnds(start: number, end: number, delimiter: number, count: number): void;
   matchShape(start: number, end: number, shape: number): number;
+  writePlainRow(start: number, end: number, to: number): number;
 }
 
 interface Exports extends Routines, Readonly<Record<Constant, { readonly value: number }>> {
@@ -49,15 +58,18 @@ export class Kernels {
   /** What the last call has found. */
   readonly places: Int32Array;
   readonly lineEnds: Int32Array;
+  readonly rows: Uint8Array;
 
   constructor(run: Exports) {
     // V8 keeps the exports as a dictionary, and would look each call up in that.
-    this.run = { findLineEnds: run.findLineEnds, findFieldEnds: run.findFieldEnds, matchShape: run.matchShape };
+    const { findLineEnds, findFieldEnds, matchShape, writePlainRow } = run;
+    this.run = { findLineEnds, findFieldEnds, matchShape, writePlainRow };
     const { buffer } = run.memory;
     this.batch = new Region(new Uint8Array(buffer, run.BATCH.value, run.MOST_BATCH_BYTES.value));
     this.patterns = new Region(new Uint8Array(buffer, run.PATTERNS.value, run.MOST_PATTERN_BYTES.value));
     this.places = new Int32Array(buffer, run.PLACES.value, run.MOST_PLACES.value);
     this.lineEnds = new Int32Array(buffer, run.LINE_ENDS.value, run.MOST_BATCH_BYTES.value);
+    this.rows = new Uint8Array(buffer, run.ROWS.value, run.MOST_ROWS_BYTES.value);
   }
 }
 

@@ -27,17 +27,17 @@ interface Description {
   readonly flaws: [number, Flaw][] | undefined;
   /** Pairs of a place in the bytes and its FieldMark. */
   readonly marks: number[] | undefined;
-  /** Pairs of a place and the byte that stands there for a delimiter that is part of a value. */
+  /** Pairs of the place of a delimiter that is part of a value, and a byte that is no delimiter. */
   readonly hidden: number[] | undefined;
 }
 
-function pairsOf(values: Uint8Array, isWanted: (value: number, at: number) => boolean): number[] {
+function pairsOf(marks: Uint8Array): number[] {
   const pairs: number[] = [];
-  values.forEach((value, at) => void (isWanted(value, at) && pairs.push(at, value)));
+  marks.forEach((mark, at) => void (mark !== 0 && pairs.push(at, mark)));
   return pairs;
 }
 
-function applyPairs(target: Uint8Array, pairs: readonly number[] = []): Uint8Array {
+function applyPairs(target: Uint8Array, pairs: readonly number[]): Uint8Array {
   for (let at = 0; at < pairs.length; at += 2) target[pairs[at] as number] = pairs[at + 1] as number;
   return target;
 }
@@ -57,10 +57,9 @@ function eventOf([timestamp, nanos, priority, host, ...texts]: Envelope, body: B
 
 export function encodeEntry({ inputs, events }: Entry): Buffer[] {
   const { learnt, notice, ...origin } = events.origin;
-  const { bounds, lines, oversized, flumeEvents, original, flaws, marks } = events.layout;
+  const { bounds, lines, oversized, flumeEvents, original, flaws, marks, hidden } = events.layout;
   const each = <T>(read: (index: number) => T): T[] =>
     Array.from({ length: (bounds?.length ?? 0) / 2 }, (_, at) => read(at));
-  const text = Buffer.from(events.text, "latin1");
   const description: Description = {
     inputs,
     origin,
@@ -73,19 +72,19 @@ export function encodeEntry({ inputs, events }: Entry): Buffer[] {
     envelopes: flumeEvents && each((index) => envelopeOf(flumeEvents.at(index) as FlumeEvent)),
     originals: original && each(original),
     flaws: flaws && [...flaws],
-    marks: marks && pairsOf(marks, (mark) => mark !== 0),
-    hidden: text.equals(events.bytes) ? undefined : pairsOf(events.bytes, (byte, at) => byte !== text[at]),
+    marks: marks && pairsOf(marks),
+    hidden: hidden?.flatMap((at) => [at, events.bytes[at] === 0 ? 1 : 0]),
   };
   const json = Buffer.from(toJson(description));
   const length = Buffer.alloc(4);
   length.writeUInt32LE(json.length);
-  return [length, json, text];
+  return [length, json, Buffer.from(events.bytes)];
 }
 
 export function decodeEntry(payload: Buffer): Entry {
   const end = 4 + payload.readUInt32LE(0);
   const description = fromJson<Description>(payload.toString("utf8", 4, end));
-  const { bounds, lines, oversized, envelopes, originals, flaws, marks } = description;
+  const { bounds, lines, oversized, envelopes, originals, flaws, marks, hidden } = description;
   const bytes = payload.subarray(end);
   const bodyAt = (index: number): Bytes => bytes.toString("latin1", bounds?.[2 * index], bounds?.[2 * index + 1]);
   const events = new EventBatch(description.origin, bytes, {
@@ -96,8 +95,8 @@ export function decodeEntry(payload: Buffer): Entry {
     original: originals && ((index): Bytes => originals[index] as Bytes),
     flaws: flaws && new Map(flaws),
     marks: marks && applyPairs(new Uint8Array(bytes.length), marks),
+    hidden: hidden?.filter((_, index) => index % 2 === 0),
   });
-  if (description.hidden !== undefined) applyPairs(events.disguise(), description.hidden);
   events.arrival = description.arrival;
   events.horizon = description.horizon ?? Number.POSITIVE_INFINITY;
   events.filler = description.filler;

@@ -81,9 +81,14 @@ test("a key may have very many parts", async () => {
 });
 
 test("a flow gives the same rows where there is no WebAssembly", async () => {
-  const files = { csv: "1,a\n2\n3,c,d\n", json: '{"n":1,"s":"a"}\n{"n":2}\n{"n":3,"s":"c"}\n' };
+  const files = {
+    csv: "1,a\n2\n3,c,d\n",
+    quoted: 'x,s,n\n",","a",1\n,\\N,2\n,c,"3"\n',
+    json: '{"n":1,"s":"a"}\n{"n":2}\n{"n":3,"s":"c"}\n',
+  };
   for (const [path, format] of [
     ["csv", "delimited"],
+    ["quoted", "delimited"],
     ["json", "json"],
   ]) {
     const sql = `CREATE STREAM s (n INT, s STRING) FROM FILE '${path}' EVENT FORMAT '${format}'; SELECT * FROM s`;

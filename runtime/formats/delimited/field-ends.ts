@@ -7,6 +7,9 @@ export class FieldEnds {
   private readonly kernels: Kernels | undefined;
   private readonly ends: Int32Array;
   private readonly first: number;
+  /** The last batch that had delimiters inside its values, and a copy of its bytes without those. */
+  private hiding: EventBatch | undefined = undefined;
+  private shown: { readonly bytes: Uint8Array } = { bytes: new Uint8Array(0) };
 
   constructor(
     private readonly delimiter: Bytes,
@@ -21,18 +24,34 @@ export class FieldEnds {
   /** Valid for the current event. A field that it lacks begins and ends beyond it. */
   of(events: EventBatch): Int32Array {
     const { kernels } = this;
-    if (kernels?.batch.hold(events)) kernels.run.findFieldEnds(events.start, events.end, this.first, this.count);
-    else this.search(events);
+    const searched = events.hidden === undefined ? events : this.withoutHidden(events, events.hidden);
+    if (kernels?.batch.hold(searched)) kernels.run.findFieldEnds(events.start, events.end, this.first, this.count);
+    else this.search(searched.bytes, events.start, events.end);
     return this.ends;
   }
 
-  private search(events: EventBatch): void {
-    const { bytes, end } = events;
-    const { delimiter, first } = this;
-    const isWhole = (at: number): boolean => at + delimiter.length <= end && events.text.startsWith(delimiter, at);
-    for (let field = 0, at = events.start; field < this.count; field++, at += delimiter.length) {
-      while (at < end && (bytes[at] !== first || (delimiter.length > 1 && !isWhole(at)))) at++;
+  private withoutHidden(events: EventBatch, hidden: readonly number[]): { readonly bytes: Uint8Array } {
+    if (this.hiding === events) return this.shown;
+    const { length } = events.bytes;
+    const { buffer } = this.shown.bytes;
+    const bytes = new Uint8Array(buffer.byteLength < length ? new ArrayBuffer(2 * length) : buffer, 0, length);
+    bytes.set(events.bytes);
+    for (const at of hidden) bytes[at] = this.first === 0 ? 1 : 0;
+    this.hiding = events;
+    this.shown = { bytes };
+    return this.shown;
+  }
+
+  private search(bytes: Uint8Array, start: number, end: number): void {
+    for (let field = 0, at = start; field < this.count; field++, at += this.delimiter.length) {
+      while (at < end && (bytes[at] !== this.first || !this.isWhole(bytes, at, end))) at++;
       this.ends[field] = at;
     }
+  }
+
+  private isWhole(bytes: Uint8Array, start: number, end: number): boolean {
+    const { delimiter } = this;
+    for (let at = 1; at < delimiter.length; at++) if (bytes[start + at] !== delimiter.charCodeAt(at)) return false;
+    return start + delimiter.length <= end;
   }
 }

@@ -1,8 +1,9 @@
 // Makes records of a file's lines, once its shape is known. Lines that need nothing done go straight on.
-import { EventBatch, type Flaw, isBlank, NEWLINE, type Origin } from "../../events/batch.js";
+import { CARRIAGE_RETURN, EventBatch, type Flaw, isBlank, NEWLINE, type Origin } from "../../events/batch.js";
 import type { Deliver } from "../../events/framer.js";
 import { deliverLines, type LineStage } from "../../events/line-framer.js";
 import { MAX_EVENT_BYTES } from "../../limits.js";
+import { findLineEnds } from "../../simd/line-ends.js";
 import type { Bytes } from "../../values/binary.js";
 import { takesAnyLine } from "./declared.js";
 import { PlainRows } from "./plain-rows.js";
@@ -19,6 +20,8 @@ export class RecordLines implements LineStage {
   /** The lines of a record whose quote is still open. */
   private open: Bytes = "";
   private waiting = 0;
+  /** Where the last batch was written. */
+  private space: Buffer | undefined;
 
   constructor(
     private table: Table,
@@ -42,20 +45,21 @@ export class RecordLines implements LineStage {
       if (table.delimiter.length === 1) block.filler = table.delimiter.charCodeAt(0);
       return this.deliver(block);
     }
+    if (open === "") return this.cut(block, false);
     this.open += block.text;
-    if (open === "" || table.hasQuotes(block.text) || this.open.length > MAX_EVENT_BYTES) await this.cut(false);
+    if (table.hasQuotes(block.text) || this.open.length > MAX_EVENT_BYTES) await this.cut(this.openLines(), false);
   }
 
   async waited(millis: number): Promise<void> {
     if (this.open === "") return;
     this.waiting += millis;
-    if (this.waiting >= OPEN_QUOTE_MILLIS) await this.cut(true);
+    if (this.waiting >= OPEN_QUOTE_MILLIS) await this.cut(this.openLines(), true);
   }
 
   private mayHoldHeader(block: EventBatch): boolean {
     for (let line = 1, start = 0; start < block.bytes.length && this.awaitsHeader(line); line++) {
       const next = block.bytes.indexOf(NEWLINE, start) + 1;
-      if (this.table.hasNameAt(block.slice(start, next), 0)) return true;
+      if (this.table.names.hasNameAt(block.slice(start, next), 0)) return true;
       start = next;
     }
     return false;
@@ -67,32 +71,48 @@ export class RecordLines implements LineStage {
     return shape.header === null && mayHaveOne && this.origin.count + line <= HEADER_LINES;
   }
 
-  private async cut(last: boolean): Promise<void> {
-    while (this.open !== "") {
-      const text = this.open;
-      const { events, used, lineCount } = this.nextBatch(text, last);
+  private openLines(): EventBatch {
+    return new EventBatch(this.origin, Buffer.from(this.open, "latin1"));
+  }
+
+  private async cut(block: EventBatch, last: boolean): Promise<void> {
+    for (let rest = block; ; rest = this.openLines()) {
+      const { events, used, lineCount } = this.nextBatch(rest, last);
+      this.open = rest.bytes.toString("latin1", used);
       if (used === 0) return;
-      this.open = text.slice(used);
       this.waiting = 0;
       await deliverLines(this.deliver, events, lineCount);
+      if (this.open === "") return;
     }
   }
 
-  private nextBatch(text: Bytes, last: boolean): { events: EventBatch; used: number; lineCount: number } {
-    const rows = new PlainRows(this.table.declared, text);
+  private nextBatch(block: EventBatch, last: boolean): { events: EventBatch; used: number; lineCount: number } {
+    const rows = new PlainRows(this.table.declared, block, this.space);
+    const lineEnds = findLineEnds(block);
     const spans: number[] = [];
     const lines: number[] = [];
     let lineCount = 0;
     let start = 0;
     // Short rows under a wide header grow when they are filled out.
-    while (start < text.length && rows.length < MAX_EVENT_BYTES) {
+    while (lineCount < lineEnds.length && rows.length < MAX_EVENT_BYTES) {
       const { table } = this;
+      const line = lineCount + 1;
+      const newline = lineEnds[lineCount] as number;
+      const end = newline > start && block.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
+      const mayBeHeader =
+        (table.shape.header !== null || this.awaitsHeader(line)) && table.names.hasNameIn(block, start, end);
+      if (!mayBeHeader && rows.addUsual(table, start, end)) {
+        spans.push(start, end);
+        lines.push(++lineCount);
+        start = newline + 1;
+        continue;
+      }
+      const { text } = block;
       const { splitter } = table;
       splitter.splitLines(text, start);
       const crossed = splitter.stray ? this.cross(text, start, last) : ONE_LINE;
       if (crossed === undefined) break;
-      const line = lineCount + 1;
-      const header = table.shape.header !== null || this.awaitsHeader(line) ? table.headerAt(text, start) : undefined;
+      const header = mayBeHeader ? table.headerAmongRows() : undefined;
       if (header !== undefined) {
         if (header.join("\n") !== table.shape.header?.join("\n"))
           this.table = this.onHeader(header, this.origin.count + line);
@@ -104,8 +124,9 @@ export class RecordLines implements LineStage {
       lineCount += crossed.lineCount;
       start = splitter.next;
     }
-    const original = (index: number): Bytes => text.slice(spans[2 * index], spans[2 * index + 1]);
+    const original = (index: number): Bytes => block.slice(spans[2 * index] as number, spans[2 * index + 1] as number);
     const events = rows.toBatch((bytes, layout) => new EventBatch(this.origin, bytes, { ...layout, lines, original }));
+    this.space = rows.bytes;
     return { events, used: start, lineCount };
   }
 

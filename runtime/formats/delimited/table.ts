@@ -6,13 +6,13 @@ import { type Bytes, encodeUtf8 } from "../../values/binary.js";
 import { type DeclaredTable, fitOf, fits, isTyped, quoteOf } from "./declared.js";
 import { FieldEnds } from "./field-ends.js";
 import { ABSENT, columnsUnder, matchNames, nameKey, namesInHeader } from "./header.js";
+import { NameSearch } from "./name-search.js";
 import { RecordSplitter } from "./split.js";
 
 export const NO_QUOTING = "If quotes mean nothing in this input, set 'quote' = ''.";
 const STRAY = { problem: "a quote opens a field and does not close it", cure: NO_QUOTING };
 const STRAY_KEPT: Flaw = { ...STRAY, outcome: "read the quote as text" };
 const SPLIT_NUMBER = "A value that holds the delimiter, such as a number with a decimal comma, must be in quotes.";
-const NAMES_SOUGHT = { count: 200, length: 200 };
 const FRACTIONS = ["FLOAT", "DOUBLE", "PRECISE"];
 
 export function textOf(bytes: Bytes): string {
@@ -27,13 +27,12 @@ export class Table {
   readonly doubts: readonly string[];
   /** How many fields a record should have; with no header, at least. */
   readonly width: number;
+  /** For the kernel that writes its usual records again, if that can read them. */
+  readonly pattern: { readonly bytes: Uint8Array } | undefined;
   private readonly quote: string;
   /** The generated loop looks for the fields where they are. */
   private readonly inPlace: boolean;
-  /** Matches at the start of a line whose first or second field is a name. */
-  private readonly nameAhead: RegExp;
-  /** By byte: whether a field that begins with it could be a name. */
-  private readonly nameStarts = new Uint8Array(256);
+  private nameSearch: NameSearch | undefined;
   private fieldEnds: FieldEnds | undefined;
 
   constructor(
@@ -55,17 +54,17 @@ export class Table {
     this.width = (header ?? columns).length;
     const inOrder = order.every((field, column) => field === column);
     this.inPlace = inOrder && !trimmed && shape.delimiter === declared.delimiters[0];
+    this.pattern = trimmed ? undefined : patternOf(this);
+  }
 
-    const mark = spelt(this.delimiter.charAt(0));
-    const field = `[^${mark}\\n]*`;
-    const padding = `[ #${spelt(this.quote)}]{0,4}`;
-    const known = [...(header ?? []), ...columns.map(([name]) => name)];
-    const names = namePattern(known);
-    const name = `(?:${field}${spelt(this.delimiter)})??${padding}${names}${padding}(?![^${mark}\\r\\n])`;
-    this.nameAhead = new RegExp(name, "iy");
-    const everyByte = Array.from(this.nameStarts.keys(), (byte) => String.fromCharCode(byte));
-    const initials = new RegExp(`[ #]|${spelt(this.quote || " ")}|${namePattern(known, 1)}`, "i");
-    this.nameStarts.set(everyByte.map((byte) => Number(initials.test(byte))));
+  get names(): NameSearch {
+    const { shape, declared } = this;
+    this.nameSearch ??= new NameSearch(
+      [...(shape.header ?? []), ...declared.columns.map(([name]) => name)],
+      this.delimiter,
+      this.quote,
+    );
+    return this.nameSearch;
   }
 
   /** Whether the generated loop can read all these lines as they are. */
@@ -79,15 +78,11 @@ export class Table {
 
   /** Whether each line has the header's width, and cannot be another header. */
   private fitsHeader(block: EventBatch): boolean {
-    const { width, nameStarts } = this;
-    const { bytes } = block;
+    const { width, names } = this;
     this.fieldEnds ??= new FieldEnds(this.delimiter, width);
     let fits = true;
     while (fits && block.next()) {
-      const ends = this.fieldEnds.of(block);
-      const second = width === 1 ? block.start : (ends[0] as number) + 1;
-      const mayBeNamed = nameStarts[bytes[block.start] as number] === 1 || nameStarts[bytes[second] as number] === 1;
-      fits = ends[width - 1] === block.end && !(mayBeNamed && this.hasNameAt(block.body(), 0));
+      fits = this.fieldEnds.of(block)[width - 1] === block.end && !names.hasNameIn(block, block.start, block.end);
     }
     block.rewind();
     return fits;
@@ -97,16 +92,10 @@ export class Table {
     return this.quote !== "" && text.includes(this.quote);
   }
 
-  /** Whether the line that begins here could be a header. */
-  hasNameAt(text: Bytes, start: number): boolean {
-    this.nameAhead.lastIndex = start;
-    return this.nameAhead.test(text);
-  }
-
-  /** The splitter's record, which begins at `start`, if it is a header among the rows, as where files were joined. */
-  headerAt(text: Bytes, start: number): string[] | undefined {
+  /** The splitter's record, which has a name, if it is a header among the rows, as where files were joined. */
+  headerAmongRows(): string[] | undefined {
     const { declared, splitter, shape } = this;
-    if (declared.header === false || !this.hasNameAt(text, start)) return undefined;
+    if (declared.header === false) return undefined;
     if (splitter.count === 1 && !declared.columns.some(isTyped)) return undefined;
     const fields = splitter.fields().map(textOf);
     const repeated =
@@ -158,14 +147,14 @@ export class Table {
   }
 }
 
-/** V8 limits a pattern's size, and the first names are enough to know a header by. */
-function namePattern(names: readonly string[], mostBytes?: number): string {
-  const short = names.map((name) => name.trim()).filter((name) => name !== "" && name.length <= NAMES_SOUGHT.length);
-  const sought = [...new Set(short)].slice(0, NAMES_SOUGHT.count);
-  return `(?:${sought.map((name) => spelt(encodeUtf8(name).slice(0, mostBytes))).join("|")})`;
-}
-
-/** A pattern for these very bytes. */
-function spelt(bytes: Bytes): string {
-  return bytes.replace(/\W/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
+/** As kernels/plain-row.ts reads it. */
+function patternOf({ declared, shape, delimiter, order, width }: Table): { readonly bytes: Uint8Array } | undefined {
+  const newDelimiter = encodeUtf8(declared.delimiters[0] as string);
+  if (delimiter.length > 1 || newDelimiter.length > 1) return undefined;
+  const quote = quoteOf(declared);
+  const nullSequence = Buffer.from(declared.nullSequence);
+  const headed = shape.header !== null;
+  const marks = [delimiter.charCodeAt(0), newDelimiter.charCodeAt(0), quote === "" ? -1 : quote.charCodeAt(0)];
+  const sizes = [width, headed ? width : 2 ** 30, Number(headed), order.length, nullSequence.length];
+  return { bytes: new Uint8Array(Int32Array.from([...marks, ...sizes, ...order, ...nullSequence]).buffer) };
 }
