@@ -7,16 +7,14 @@ export interface Totals {
   merge(into: number, first: number, second: number): void;
 }
 
-/** Slots of the totals: one that stays empty, one for a result, and then two for each cell. */
+/** Slots of the totals: one that stays empty, one for a result, and then those of the cells. */
 const EMPTY = 0;
 export const SCRATCH = 1;
+export const FIRST_SLOT = 2;
 
-export function ownSlot(cell: number): number {
-  return 2 * cell + 2;
-}
-
+/** For cells that have running totals, which are in the slot after their own. */
 function runningSlot(cell: number): number {
-  return 2 * cell + 3;
+  return FIRST_SLOT + 2 * cell + 1;
 }
 
 /**
@@ -42,13 +40,22 @@ export class Cells {
   /** The time of the front's last cell. */
   private readonly frontEnds: number[] = [];
 
-  constructor(private readonly totals: Totals) {
+  /** Without `sums`, no window has more than one cell of a group. */
+  constructor(
+    private readonly totals: Totals,
+    private readonly sums: boolean,
+  ) {
     totals.clear(EMPTY);
     totals.clear(SCRATCH);
   }
 
   get size(): number {
     return this.slots.used;
+  }
+
+  /** That of its own totals. */
+  slotOf(cell: number): number {
+    return FIRST_SLOT + (this.sums ? 2 * cell : cell);
   }
 
   groupOf(cell: number): number {
@@ -74,8 +81,8 @@ export class Cells {
     this.groups[cell] = group;
     this.times[cell] = time;
     this.previous[cell] = this.next[cell] = NIL;
-    this.totals.clear(ownSlot(cell));
-    this.totals.clear(runningSlot(cell));
+    this.totals.clear(this.slotOf(cell));
+    if (this.sums) this.totals.clear(runningSlot(cell));
     return cell;
   }
 
@@ -132,7 +139,7 @@ export class Cells {
     const tail = this.tails[group] as number;
     const first = skipOldest ? (this.next[head] as number) : head;
     if (first === NIL) return EMPTY;
-    if (first === tail) return ownSlot(first);
+    if (first === tail) return this.slotOf(first);
 
     const summed = this.summed[group] as number;
     const frontEnd = this.frontEnds[group] as number;
@@ -146,7 +153,7 @@ export class Cells {
     if (this.changed[group] !== NIL) this.sumFront(group, this.changed[group] as number);
     let back = (times[summed] as number) > frontEnd ? runningSlot(summed) : EMPTY;
     for (let cell = next[summed] as number; cell !== NIL; back = runningSlot(cell), cell = next[cell] as number) {
-      totals.merge(runningSlot(cell), back, ownSlot(cell));
+      totals.merge(runningSlot(cell), back, this.slotOf(cell));
     }
     totals.merge(SCRATCH, runningSlot(first), back);
     return SCRATCH;
@@ -175,7 +182,7 @@ export class Cells {
     let sum =
       after !== NIL && (this.times[after] as number) <= (this.frontEnds[group] as number) ? runningSlot(after) : EMPTY;
     for (let cell = last; cell !== NIL; sum = runningSlot(cell), cell = this.previous[cell] as number) {
-      this.totals.merge(runningSlot(cell), ownSlot(cell), sum);
+      this.totals.merge(runningSlot(cell), this.slotOf(cell), sum);
     }
     this.changed[group] = NIL;
   }

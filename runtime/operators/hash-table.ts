@@ -37,8 +37,8 @@ export class HashTable {
   }
 
   add(hash: number): number {
-    if (2 * this.size >= this.heads.length) this.grow();
     const slot = this.slots.take();
+    if (2 * slot >= this.heads.length) this.grow();
     this.links[2 * slot] = hash;
     this.link(slot);
     return slot;
@@ -65,10 +65,17 @@ export class HashTable {
     heads[index] = slot;
   }
 
-  /** It is full, so every slot is in use. */
   private grow(): void {
-    this.links = doubled(this.links);
-    this.heads = new Int32Array(this.links.length).fill(NIL);
-    for (let slot = 0; slot < this.size; slot++) this.link(slot);
+    const { heads } = this;
+    const links = doubled(this.links);
+    this.links = links;
+    this.heads = new Int32Array(links.length).fill(NIL);
+    for (const first of heads) {
+      for (let slot = first; slot !== NIL; ) {
+        const after = links[2 * slot + 1] as number;
+        this.link(slot);
+        slot = after;
+      }
+    }
   }
 }

@@ -1,7 +1,7 @@
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
-import { Operator, type SavedProgress } from "./operator.js";
+import { Operator, type SavedProgress, WORK_PER_STEP } from "./operator.js";
 import { type Columns, type Copier, type Restored, restoreColumns, type SavedColumns, saveColumns } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 
@@ -25,6 +25,8 @@ export interface Ranked {
 export class Ranking extends Operator {
   private readonly slots = new Slots();
   private rows: number[] = [];
+  /** How many of the rows have been given. If any have, they are sorted, and no more can come. */
+  private given = 0;
   private time = Number.NEGATIVE_INFINITY;
   /** The last of the best rows, once some have been dropped. A row that does not come before it is a loser. */
   private cutoff = NIL;
@@ -47,7 +49,7 @@ export class Ranking extends Operator {
   /** The slot in which the caller must now put the row. */
   add(time: number): number {
     const latest = this.cutoff === NIL ? NIL : (this.rows[this.rows.length - 1] as number);
-    if (time !== this.time) this.give();
+    if (time !== this.time) this.give(Number.POSITIVE_INFINITY);
     else if (latest !== this.cutoff && this.generated.compare(latest, this.cutoff) >= 0) return latest;
     else if (this.rows.length >= 2 * this.count + SPARE_ROWS) this.sort();
     this.time = time;
@@ -58,7 +60,7 @@ export class Ranking extends Operator {
 
   step(): number {
     const { firm, hoped } = this.inputs[0] as Progress;
-    const work = this.time < hoped ? this.give() : 0;
+    const work = this.time < hoped ? this.give(WORK_PER_STEP) : 0;
     const held = this.rows.length === 0 ? Number.POSITIVE_INFINITY : this.time;
     this.firm = Math.min(firm, held);
     this.hoped = Math.min(hoped, held);
@@ -88,17 +90,19 @@ export class Ranking extends Operator {
     while (rows.length > this.count) this.slots.release(rows.pop() as number);
   }
 
-  private give(): number {
-    if (this.rows.length === 0) return 0;
-    this.sort();
-    const { rows } = this;
-    this.rows = [];
-    this.cutoff = NIL;
-    for (const slot of rows) {
+  private give(most: number): number {
+    const { rows, given } = this;
+    if (rows.length === 0) return 0;
+    if (given === 0) this.sort();
+    const end = Math.min(rows.length, given + most);
+    for (let index = given; index < end; index++) {
       this.beginRow(this.time);
-      this.generated.row(this.time, slot);
-      this.slots.release(slot);
+      this.generated.row(this.time, rows[index] as number);
+      this.slots.release(rows[index] as number);
     }
-    return 1 + rows.length;
+    this.given = end < rows.length ? end : 0;
+    if (this.given === 0) this.rows = [];
+    this.cutoff = NIL;
+    return 1 + end - given;
   }
 }

@@ -2,7 +2,7 @@ import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
 import { Bucket } from "./bucket.js";
-import { Cells, ownSlot, SCRATCH } from "./cells.js";
+import { Cells, SCRATCH } from "./cells.js";
 import { type SavedProgress, WAITING_CURE } from "./operator.js";
 import { type Copier, joined, mapSlots, type Restored, type Series } from "./saved.js";
 import { NIL } from "./slots.js";
@@ -48,7 +48,7 @@ export class RollingWindow extends Aggregator {
   constructor(name: string, flow: FlowContext, shape: RollingShape | HopShape, aggregation: Aggregation) {
     super(name, flow, aggregation);
     this.shape = scheduleOf(shape);
-    this.cells = new Cells(aggregation);
+    this.cells = new Cells(aggregation, this.shape.ahead !== 0 || this.shape.back !== 0);
   }
 
   get size(): number {
@@ -72,11 +72,11 @@ export class RollingWindow extends Aggregator {
       this.recent = bucket;
     }
     const latest = this.latestTimes[group] as number;
-    if (latest === bucket.time) return ownSlot(this.latestCells[group] as number);
+    if (latest === bucket.time) return this.cells.slotOf(this.latestCells[group] as number);
     const cell = latest > bucket.time ? bucket.find(group, this.cells) : NIL;
-    if (cell !== NIL) return ownSlot(cell);
+    if (cell !== NIL) return this.cells.slotOf(cell);
     this.comingCells++;
-    return ownSlot(this.addCell(group, bucket));
+    return this.cells.slotOf(this.addCell(group, bucket));
   }
 
   step(): number {
@@ -133,7 +133,7 @@ export class RollingWindow extends Aggregator {
         sizes: buckets.map((bucket) => bucket.cells.length),
       },
       cells: {
-        ...this.saveTotals(copier, mapSlots(copier, cells, ownSlot)),
+        ...this.saveTotals(copier, mapSlots(copier, cells, (cell) => this.cells.slotOf(cell))),
         groups: this.cells.groupsOf(copier, cells),
       },
     };
@@ -151,7 +151,7 @@ export class RollingWindow extends Aggregator {
         this.addCell(groupOf(saved.cells.groups[this.size] as number), bucket);
       return bucket;
     });
-    this.restoreTotals(saved.cells, ownSlot);
+    this.restoreTotals(saved.cells, (cell) => this.cells.slotOf(cell));
     this.comingCells = this.size;
     for (const id of saved.active) this.active.add(groupOf(id));
     for (const bucket of buckets.slice(0, entered)) this.append(bucket);
@@ -183,7 +183,7 @@ export class RollingWindow extends Aggregator {
     const groups = continuous ? [...this.active] : (this.due as Bucket).cells.map((cell) => cells.groupOf(cell));
     const start = skipsOwnBucket ? time + step : time - back;
     for (const group of groups) {
-      if (skipsOwnBucket) for (const tally of tallies) tally.leave(group, ownSlot(cells.oldestOf(group)));
+      if (skipsOwnBucket) for (const tally of tallies) tally.leave(group, cells.slotOf(cells.oldestOf(group)));
       this.beginRow(time + stamp);
       aggregation.row(time + stamp, group, cells.total(group, skipsOwnBucket), start, time + ahead + step);
     }
@@ -220,7 +220,7 @@ export class RollingWindow extends Aggregator {
     for (let bucket = this.oldest; bucket !== undefined && bucket.time < time - this.shape.back; bucket = this.oldest) {
       for (const cell of bucket.cells) {
         const group = cells.groupOf(cell);
-        for (const tally of tallies) tally.leave(group, ownSlot(cell));
+        for (const tally of tallies) tally.leave(group, cells.slotOf(cell));
         cells.drop(cell);
         if (this.shape.continuous && !cells.hasWindow(group)) this.active.delete(group);
         if (this.latestCells[group] === cell) this.groups.remove(group);
@@ -247,7 +247,7 @@ export class RollingWindow extends Aggregator {
   private enter(cell: number, late: boolean): void {
     if (this.shape.continuous) this.active.add(this.cells.groupOf(cell));
     this.cells.enter(cell, late);
-    for (const tally of this.tallies) tally.enter(this.cells.groupOf(cell), ownSlot(cell));
+    for (const tally of this.tallies) tally.enter(this.cells.groupOf(cell), this.cells.slotOf(cell));
   }
 
   private addBucket(time: number): Bucket {
@@ -267,7 +267,7 @@ export class RollingWindow extends Aggregator {
   private addCell(group: number, bucket: Bucket): number {
     const cell = this.cells.add(group, bucket.time);
     bucket.add(cell, group);
-    for (const tally of this.tallies) tally.clear(ownSlot(cell));
+    for (const tally of this.tallies) tally.clear(this.cells.slotOf(cell));
     if ((this.latestTimes[group] as number) < bucket.time) {
       this.latestCells[group] = cell;
       this.latestTimes[group] = bucket.time;
@@ -296,6 +296,6 @@ export class RollingWindow extends Aggregator {
       this.enter(cell, true);
     }
     this.cells.touch(cell);
-    return ownSlot(cell);
+    return this.cells.slotOf(cell);
   }
 }

@@ -1,15 +1,12 @@
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
-import { SCRATCH } from "./cells.js";
+import { FIRST_SLOT, SCRATCH } from "./cells.js";
 import { type SavedProgress, WORK_PER_STEP } from "./operator.js";
 import { type Copier, mapSlots, queuedSlots, type Restored, type Series } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
 import type { SessionShape } from "./window-shape.js";
-
-/** The slots up to SCRATCH are not cells'. */
-const FIRST_SLOT = SCRATCH + 1;
 
 interface SavedSessions extends SavedProgress {
   readonly reached: number;

@@ -3,31 +3,50 @@ import type { Copier } from "./saved.js";
 /** No slot. */
 export const NIL = -1;
 
+/** Slots are used again once this share of them is free, so a search passes few that are not. */
+const LEAST_FREE = 1 / 8;
+
 /**
  * Hands out indexes into parallel arrays, from 0 and without gaps. State is kept in such arrays because, as
  * objects, it lived just long enough to be copied by the garbage collector, which then took half of the time.
+ * Free slots are taken in rising order, round and round, so that what came together lies together in memory.
  */
 export class Slots {
-  private readonly free: number[] = [];
+  used = 0;
   private count = 0;
-
-  get used(): number {
-    return this.count - this.free.length;
-  }
+  private taken = new Uint8Array(16);
+  private next = 0;
 
   inUse(copier: Copier): Int32Array {
-    const slots = copier.slots(this.count).fill(0);
-    for (const slot of this.free) slots[slot] = NIL;
-    for (let slot = 0, at = 0; slot < this.count; slot++) if (slots[slot] !== NIL) slots[at++] = slot;
-    return slots.subarray(0, this.used);
+    const slots = copier.slots(this.used);
+    for (let slot = 0, at = 0; slot < this.count; slot++) if (this.taken[slot] === 1) slots[at++] = slot;
+    return slots;
   }
 
   take(): number {
-    return this.free.pop() ?? this.count++;
+    let slot = this.next;
+    while (this.taken[slot] === 1) slot++;
+    if (slot === this.count) slot = this.pastLast();
+    this.taken[slot] = 1;
+    this.next = slot + 1;
+    this.used++;
+    return slot;
   }
 
   release(slot: number): void {
-    this.free.push(slot);
+    this.taken[slot] = 0;
+    this.used--;
+  }
+
+  private pastLast(): number {
+    const { count, taken } = this;
+    if (count - this.used > LEAST_FREE * count) return taken.indexOf(0);
+    // One more always stays free, to end a search.
+    if (count + 1 === taken.length) {
+      this.taken = new Uint8Array(2 * taken.length);
+      this.taken.set(taken);
+    }
+    return this.count++;
   }
 }
 
