@@ -114,8 +114,10 @@ export class EventBatch {
 
   private reach(start: number, end: number): void {
     if (this.window.length === this.bytes.length) return;
-    const from = Math.min(start, this.start);
-    this.moveWindow(from, Math.max(end, this.end, from + WINDOW_BYTES));
+    // Fields are read in any order, so one of the current event brings all the others.
+    const isCurrent = start >= this.start && end <= this.end;
+    const from = isCurrent ? this.start : start;
+    this.moveWindow(from, Math.max(isCurrent ? this.end : end, from + WINDOW_BYTES));
   }
 
   private moveWindow(start: number, end: number): void {

@@ -133,7 +133,10 @@ export class RollingWindow extends Aggregator {
         sizes: buckets.map((bucket) => bucket.cells.length),
       },
       cells: {
-        ...this.saveTotals(copier, mapSlots(copier, cells, (cell) => this.cells.slotOf(cell))),
+        ...this.saveTotals(
+          copier,
+          mapSlots(copier, cells, (cell) => this.cells.slotOf(cell)),
+        ),
         groups: this.cells.groupsOf(copier, cells),
       },
     };

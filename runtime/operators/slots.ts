@@ -5,6 +5,8 @@ export const NIL = -1;
 
 /** Slots are used again once this share of them is free, so a search passes few that are not. */
 const LEAST_FREE = 1 / 8;
+/** A free slot still holds its last values, so a search begins again this far beyond twice the slots in use. */
+const SPARE_SLOTS = 64;
 
 /**
  * Hands out indexes into parallel arrays, from 0 and without gaps. State is kept in such arrays because, as
@@ -26,7 +28,8 @@ export class Slots {
   take(): number {
     let slot = this.next;
     while (this.taken[slot] === 1) slot++;
-    if (slot === this.count) slot = this.pastLast();
+    if (slot > 2 * this.used + SPARE_SLOTS) slot = this.taken.indexOf(0);
+    else if (slot === this.count) slot = this.pastLast();
     this.taken[slot] = 1;
     this.next = slot + 1;
     this.used++;

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { Bags } from "../../runtime/aggregates/bags.js";
 import { EventBatch } from "../../runtime/events/batch.js";
 import { InPlace, textIn } from "../../runtime/events/in-place.js";
+import { HashTable } from "../../runtime/operators/hash-table.js";
 import { hashText } from "../../runtime/operators/hashes.js";
 import { TextColumn } from "../../runtime/operators/text-column.js";
 import { BlockCopier } from "../../runtime/state/copier.js";
@@ -57,6 +58,39 @@ test("bags count as Maps do, while they grow, shrink and are used again", () => 
     models.delete(bag);
     models.set(bags.open(), new Map());
   }
+});
+
+test("a table finds each slot by its hash, and uses few more slots than it must", () => {
+  const random = randomSource(3);
+  const [table, model] = [new HashTable(), new Map()];
+  let [most, next] = [0, 0];
+  for (let round = 0; round < 12_000; round++) {
+    if (model.size > 0 && random.chance(round % 4000 < 3000 ? 0.35 : 0.8)) {
+      const slot = random.pick([...model.keys()]);
+      table.remove(slot);
+      model.delete(slot);
+      continue;
+    }
+    const hash = random.below(2000) - 1000;
+    const slot = table.add(hash);
+    expect([model.has(slot), slot <= Math.min(next, 2 * model.size + 64)]).toEqual([false, true]);
+    [most, next] = [Math.max(most, model.set(slot, hash).size), Math.max(next, slot + 1)];
+    const found = [];
+    for (let each = table.first(hash); each >= 0; each = table.next(each)) found.push(each);
+    expect(found.sort()).toEqual([...model.keys()].filter((each) => model.get(each) === hash).sort());
+  }
+  expect([...table.inUse(new BlockCopier())]).toEqual([...model.keys()].sort((a, b) => a - b));
+  expect(next).toBeLessThanOrEqual((8 / 7) * most + 1);
+});
+
+test("a window of many rows is ranked whole, and the step after it sees them in that order", async () => {
+  const select = `WITH sorted AS (SELECT k, n FROM s GROUP BY k, n OVER TUMBLE INTERVAL 1 SECOND ORDER BY n DESC)
+    SELECT k, n, row_number() OVER (PARTITION BY k RANGE INTERVAL 1 MILLISECOND PRECEDING) FROM sorted`;
+  const lines = times(18_000, (at) => `${1000 * Math.floor(at / 6000)},${at % 3},${at % 6000}\n`);
+  const format = "EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 't', 'timestamp.format' = 'epoch_ms')";
+  const { rows } = await readAs(format, "t TIMESTAMP, k INT, n INT", lines.join(""), { select });
+  const window = times(6000, (at) => [(5999 - at) % 3, 5999 - at, 1 + Math.floor(at / 3)].join("\t"));
+  expect(rows).toEqual([...window, ...window, ...window]);
 });
 
 test("a group is one however its key came: plain, quoted, or beside text that is not ASCII", async () => {

@@ -1,5 +1,5 @@
 // Records with quotes, or with their fields in another order, are read alike by the kernel and by the splitter.
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { EventBatch } from "../../runtime/events/batch.js";
 import { NameSearch } from "../../runtime/formats/delimited/name-search.js";
 import { PlainRows } from "../../runtime/formats/delimited/plain-rows.js";
@@ -65,6 +65,19 @@ test("usual and unusual records, mixed over many batches, give the values that w
   const { json, stderr } = await readAs(format, "n INT, a STRING, c STRING", data, { args: ["--format", "json"] });
   expect(stderr).toBe("");
   expect(json).toEqual(rows);
+});
+
+test("a further header is found though its first name has two lines", async () => {
+  const data = '"Order\nNo",city,name\nA1,Oslo,Ann\n"Order\nNo",name,city\nA2,Bob,Rome\n';
+  const { rows } = await readAs("delimited", "order_no STRING, city STRING, name STRING", data);
+  expect(rows).toEqual(["A1\tOslo\tAnn", "A2\tRome\tBob"]);
+});
+
+test("slices all through a batch make its text about once, wherever its cursor is", () => {
+  const events = batchOf(times(30_000, (n) => `${100_000 + n}\n`).join(""));
+  const made = vi.spyOn(events.bytes, "toString");
+  expect(times(30_000, (n) => events.slice(7 * n, 7 * n + 6)).at(-1)).toBe("129999");
+  expect(made.mock.results.reduce((sum, { value }) => sum + value.length, 0)).toBeLessThan(2 * events.bytes.length);
 });
 
 test("a value with more delimiters than the kernel can note is read whole", async () => {

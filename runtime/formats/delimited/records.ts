@@ -99,9 +99,8 @@ export class RecordLines implements LineStage {
       const line = lineCount + 1;
       const newline = lineEnds[lineCount] as number;
       const end = newline > start && block.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
-      const mayBeHeader =
-        (table.shape.header !== null || this.awaitsHeader(line)) && table.names.hasNameIn(block, start, end);
-      if (!mayBeHeader && rows.addUsual(table, start, end)) {
+      const seeksHeader = table.shape.header !== null || this.awaitsHeader(line);
+      if (!(seeksHeader && table.names.hasNameIn(block, start, end)) && rows.addUsual(table, start, end)) {
         spans.push(start, end);
         lines.push(++lineCount);
         start = newline + 1;
@@ -112,7 +111,7 @@ export class RecordLines implements LineStage {
       splitter.splitLines(text, start);
       const crossed = splitter.stray ? this.cross(text, start, last) : ONE_LINE;
       if (crossed === undefined) break;
-      const header = mayBeHeader ? table.headerAmongRows() : undefined;
+      const header = seeksHeader ? table.headerAt(text, start) : undefined;
       if (header !== undefined) {
         if (header.join("\n") !== table.shape.header?.join("\n"))
           this.table = this.onHeader(header, this.origin.count + line);

@@ -92,10 +92,10 @@ export class Table {
     return this.quote !== "" && text.includes(this.quote);
   }
 
-  /** The splitter's record, which has a name, if it is a header among the rows, as where files were joined. */
-  headerAmongRows(): string[] | undefined {
+  /** The splitter's record, which begins at `start`, if it is a header among the rows, as where files were joined. */
+  headerAt(text: Bytes, start: number): string[] | undefined {
     const { declared, splitter, shape } = this;
-    if (declared.header === false) return undefined;
+    if (declared.header === false || !this.names.hasNameAt(text, start)) return undefined;
     if (splitter.count === 1 && !declared.columns.some(isTyped)) return undefined;
     const fields = splitter.fields().map(textOf);
     const repeated =
