@@ -57,4 +57,4 @@ export function inputs(set, events, seed = 1) {
   return { folder, records: JSON.parse(readFileSync(counts, "utf8")) };
 }
 
-export const hitsFile = (events) => join(inputs("hits", events).folder, "hits.txt");
+export const hitsFile = (events, seed) => join(inputs("hits", events, seed).folder, "hits.txt");

@@ -8,11 +8,9 @@ import { taskLines } from "../report/text.mjs";
 import { sameRows } from "../rows/compare.mjs";
 import { filesOf } from "../rows/read.mjs";
 import { WORK } from "../support/folders.mjs";
-import { execute, measure } from "../support/measure.mjs";
+import { execute, measure, START_UP_EVENTS } from "../support/measure.mjs";
 import { saveResults } from "../support/results.mjs";
 
-/** One person, three auctions and their bids: enough to plan the query and start every step. */
-const START_UP_EVENTS = 50;
 const OUTPUTS = join(WORK, "outputs");
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -59,6 +57,11 @@ async function measureTask(task, names, saved, { events, seed, rounds, flinkRoun
   const entrants = await Promise.all(names.map((name) => entrantFor(name, task)));
   const engines = Object.fromEntries(Object.entries(saved?.engines ?? {}).filter(([name]) => !names.includes(name)));
   const cache = ({ folder }) => execute({ ...ENGINES.bytes.prepare(task), cwd: folder });
+  const witnesses = entrants.filter(({ name }) => name === "flow" || name === "duckdb");
+  if (witnesses.length === 2) {
+    for (const { run } of witnesses) run(tenth);
+    sameRows(witnesses);
+  }
   let rows;
   for (let round = 0; round < rounds; round++) {
     for (const entrant of entrants) {

@@ -19,9 +19,9 @@ const SAVES = 5;
 const RESUMES = 3;
 const forget = () => rmSync(STATE, { recursive: true, force: true });
 
-function stateCost(flow, rows, rounds) {
+function stateCost(flow, input, rounds) {
   const outputs = ["plain", "saved"].map((name) => join(WORK, `rows-${name}.txt`));
-  const [plain, saving] = outputs.map((output) => [flow, "--input", `hits=${hitsFile(rows)}`, "--output", output]);
+  const [plain, saving] = outputs.map((output) => [flow, "--input", `hits=${input}`, "--output", output]);
   const [without, withState] = race([plain, [...saving, "--state", STATE]], rounds, forget);
   sameRows(outputs.map((path) => ({ name: path, path })));
   console.log(`rolling.sql to a file: ${without.wall.toFixed(2)} s, and with --state ${withState.wall.toFixed(2)} s`);
@@ -95,7 +95,7 @@ async function millionKeys() {
   return targets;
 }
 
-export async function state({ events, rounds }) {
+export async function state({ events, seed, rounds }) {
   // The difference is small beside the noise, so it takes more rounds.
-  return [stateCost(await flowFor("rolling"), events, 3 * rounds), ...(await millionKeys())];
+  return [stateCost(await flowFor("rolling"), hitsFile(events, seed), 3 * rounds), ...(await millionKeys())];
 }

@@ -7,6 +7,9 @@ import { medians } from "./statistics.mjs";
 // With this set, every start of Node parses certificates for about 90 ms, which would drown what is measured.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
+/** One person, three auctions and their bids: enough to plan the query and start every step. */
+export const START_UP_EVENTS = 50;
+
 /** Runs a program to its end, and gives the seconds that it took. */
 export function execute({ command: [program, ...args], stdout, cwd }) {
   const fd = stdout === undefined ? "ignore" : openSync(stdout, "w");

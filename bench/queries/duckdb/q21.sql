@@ -1,4 +1,6 @@
-SELECT auction, bidder, price, channel,
-    CASE lower(channel) WHEN 'apple' THEN '0' WHEN 'google' THEN '1' WHEN 'facebook' THEN '2' WHEN 'baidu' THEN '3'
-      ELSE regexp_extract(url, '(&|^)channel_id=([^&]*)', 2) END AS channelId
-  FROM bid WHERE lower(channel) IN ('apple', 'google', 'facebook', 'baidu') OR regexp_matches(url, '(&|^)channel_id=');
+FROM (
+    SELECT auction, bidder, price, channel,
+        CASE lower(channel) WHEN 'apple' THEN '0' WHEN 'google' THEN '1' WHEN 'facebook' THEN '2' WHEN 'baidu' THEN '3'
+          ELSE regexp_extract(url, '(&|^)channel_id=([^&]*)', 2) END AS channelId
+      FROM bid OFFSET 0)
+  WHERE channelId != '';
