@@ -44,7 +44,7 @@ for (const program of ["flumebase", "rtsqlc"]) {
     entryPoints: [`dist/bin/${program}.js`],
     outdir: "dist/bin/bundled",
     bundle: true,
-    splitting: program === "rtsqlc",
+    minify: program === "rtsqlc",
     platform: "node",
     format: "esm",
     external: ["@rgrove/parse-xml", "esbuild", "yargs"],
