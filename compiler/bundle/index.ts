@@ -95,7 +95,8 @@ const UNPACKING: Plugin = {
   },
 };
 
-function bundleProgram(typescript: string, names: readonly string[], folder: string): Promise<string> {
+/** The query's own code, and the modules of its functions. It takes the `names` from `rtsqlc`. */
+export function bundleProgram(typescript: string, names: readonly string[], folder: string): Promise<string> {
   const modules: Readonly<Record<string, string>> = {
     "query.ts": typescript,
     [RUNTIME_MODULE]: `export const { ${names.join(", ")} } = rtsqlc;`,

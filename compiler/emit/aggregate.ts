@@ -16,7 +16,7 @@ import { kept, type Place, savedName, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
 /** One aggregate: its fields among those of all, or else its tally. */
-type Part = { readonly call: AggregateCall; readonly input: Expr } & (
+type Part = { readonly call: AggregateCall; readonly input: Expr; readonly by: Expr | undefined } & (
   | { readonly accumulator: Accumulator; readonly first: number; within(places: readonly Place[]): Code[] }
   | { readonly tallied: Tallied; readonly tally: Code }
 );
@@ -33,17 +33,18 @@ function partsOf({ aggregates }: AggregateNode, { names }: ProgramContext): Part
   return aggregates.map((call): Part => {
     const method = (AGGREGATES.get(call.name) as AggregateDefinition).method(call.column.type, call);
     const input = filtered(call.argument ?? constant(true, required("BOOLEAN")), call);
+    const by = call.by && filtered(call.by, call);
     if ("role" in method) {
       const identity = JSON.stringify([method.role, input]);
       const tally = tallies.get(identity) ?? names.fresh("name" in input ? input.name : "", method.role);
       tallies.set(identity, tally);
-      return { call, input, tallied: method, tally };
+      return { call, input, by, tallied: method, tally };
     }
     const first = count;
     count += method.fields.length;
     const within = (places: readonly Place[]): Code[] =>
       places.slice(first, first + method.fields.length).map(({ value, inPlace }) => inPlace ?? value);
-    return { call, input, accumulator: method, first, within };
+    return { call, input, by, accumulator: method, first, within };
   });
 }
 
@@ -115,13 +116,15 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     const initial = fields.map((field) => literal(field.initial));
     block.nest(code`clear(into) {`, code`},`).add(...totals.store(code`into`, initial));
     const merging = block.nest(code`merge(into, first, second) {`, code`},`);
+    function chosen(takesSecond: Code, call: AggregateCall, a: readonly Code[], b: readonly Code[]): Code[] {
+      const choice = setup.names.fresh(call.column.name, "from second");
+      merging.add(code`const ${choice} = ${takesSecond};`);
+      return b.map((field, index) => conditional(choice, field, a[index] as Code));
+    }
     for (const { accumulator, call, first: start, within } of accumulated) {
       const [a, b] = [within(first), within(second)];
-      const choice = accumulator.choice?.(a, b);
-      const takesSecond = choice && setup.names.fresh(call.column.name, "from second");
-      if (choice && takesSecond) merging.add(code`const ${takesSecond} = ${choice};`);
       const merged =
-        accumulator.merge?.(a, b) ?? b.map((field, index) => conditional(takesSecond as Code, field, a[index] as Code));
+        "merge" in accumulator ? accumulator.merge(a, b) : chosen(accumulator.takesSecond(a, b), call, a, b);
       // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
       merging.add(...merged.map((value, index) => totals.assign(start + index, code`into`, value)).reverse());
     }
@@ -153,8 +156,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
         ? emitInPlace(part.input, row)
         : row.once(JSON.stringify(part.input), () => emitNamedValue(part.input, row)),
     );
-    const bys = parts.map(({ call }) => call.by && filtered(call.by, call));
-    const ranks = bys.map((by) => by && row.once(JSON.stringify(by), () => emitNamedValue(by, row)));
+    const ranks = parts.map(({ by }) => by && row.once(JSON.stringify(by), () => emitNamedValue(by, row)));
     const group = emitGroup(values, row, step);
     const slot = row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`);
 
@@ -167,7 +169,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
       const first = "first" in part ? part.first : 0;
       const assign = (field: number, to: Code): Code => totals.assign(first + field, slot, to, step);
       const sample: Sample = { value, type: part.input.type, timestamp, by: ranks[index] ?? value, assign };
-      const by = bys[index];
+      const { by } = part;
       const unsure = [...(canBeNull(part.input) ? [value] : []), ...(by && canBeNull(by) ? [sample.by] : [])];
       const test = chain(
         "&&",

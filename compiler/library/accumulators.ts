@@ -17,8 +17,7 @@ export interface Sample {
   assign(field: number, value: Code): Code;
 }
 
-/** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
-export interface Accumulator {
+interface Keeping {
   readonly fields: readonly {
     readonly role: string;
     readonly type: Code;
@@ -29,19 +28,28 @@ export interface Accumulator {
   }[];
   readonly readsTime?: boolean;
   add(fields: readonly Code[], sample: Sample): Code[];
-  /** The events of `a` came before those of `b`. */
-  merge?(a: readonly Code[], b: readonly Code[]): Code[];
-  /** In place of `merge`, for one that keeps the fields of one side: whether that is `b`. */
-  choice?(a: readonly Code[], b: readonly Code[]): Code;
   result(fields: readonly Code[], fault: () => Code): Code;
 }
+
+/** Here and below, the events of `a` came before those of `b`. */
+interface Merging extends Keeping {
+  merge(a: readonly Code[], b: readonly Code[]): Code[];
+}
+
+/** Keeps the fields of one side. */
+interface Choosing extends Keeping {
+  takesSecond(a: readonly Code[], b: readonly Code[]): Code;
+}
+
+/** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
+export type Accumulator = Merging | Choosing;
 
 type Pair = readonly [Code, Code];
 type Triple = readonly [Code, Code, Code];
 
 const COUNTER = { role: "count", type: code`number`, initial: 0 };
 
-export const COUNT: Accumulator & Required<Pick<Accumulator, "merge">> = {
+export const COUNT: Merging = {
   fields: [{ ...COUNTER, role: "" }],
   add: ([count]) => [code`${count as Code}++;`],
   merge: ([a], [b]) => [binary(a as Code, "+", b as Code)],
@@ -49,7 +57,7 @@ export const COUNT: Accumulator & Required<Pick<Accumulator, "merge">> = {
 };
 
 /** A count, then a total that has no bound. */
-function exactSum(type: Type): Omit<Accumulator, "result"> {
+function exactSum(type: Type): Omit<Merging, "result"> {
   const precise = type.kind === "PRECISE";
   const plus = (a: Code, b: Code): Code => (precise ? binary(a, "+", b) : call("addExactly", a, b));
   return {
@@ -66,7 +74,7 @@ function exactSum(type: Type): Omit<Accumulator, "result"> {
 }
 
 /** A count, a total, and what rounding has taken from the total. */
-const COMPENSATED_SUM: Omit<Accumulator, "result"> = {
+const COMPENSATED_SUM: Omit<Merging, "result"> = {
   fields: [COUNTER, { ...COUNTER, role: "" }, { ...COUNTER, role: "error" }],
   add(fields, { value }) {
     const [count, total, error] = fields as Triple;
@@ -98,6 +106,11 @@ export function summing(type: Type, mean: boolean): Accumulator {
   };
 }
 
+/** It is NULL only until there has been a value. */
+function firstField(type: Type): Keeping["result"] {
+  return ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type)));
+}
+
 export function extreme(type: Type, beats: "<" | ">"): Accumulator {
   const replaces = (value: Code, best: Code): Code =>
     chain("||", [binary(best, "===", null), ordering(value, beats, best, type)]);
@@ -111,7 +124,7 @@ export function extreme(type: Type, beats: "<" | ">"): Accumulator {
       const [[a], [b]] = [first as Pair, second as Pair];
       return [conditional(chain("&&", [binary(b, "!==", null), replaces(b, a)]), b, a)];
     },
-    result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
+    result: firstField(type),
   };
 }
 
@@ -134,8 +147,8 @@ export function endmost(type: Type, end: "first" | "last"): Accumulator {
         code`if (${replaces(timestamp, [best, time])}) {\n  ${assign(0, kept(value, type))}\n  ${time} = ${timestamp};\n}`,
       ];
     },
-    choice: ([a], [b]) => (end === "first" ? binary(a as Code, "===", null) : binary(b as Code, "!==", null)),
-    result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
+    takesSecond: ([a], [b]) => (end === "first" ? binary(a as Code, "===", null) : binary(b as Code, "!==", null)),
+    result: firstField(type),
   };
 }
 
@@ -159,11 +172,11 @@ export function extremeBy(type: Type, rankType: Type, beats: "<" | ">"): Accumul
         code`if (${replaces(by, timestamp, fields as Triple)}) {\n  ${keep as Code}\n  ${rank as Code}\n  ${time as Code}\n}`,
       ];
     },
-    choice(first, second) {
+    takesSecond(first, second) {
       const [, rank, time] = second as Triple;
       return chain("&&", [binary(rank, "!==", null), replaces(rank, time, first as Triple)]);
     },
-    result: ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type))),
+    result: firstField(type),
   };
 }
 

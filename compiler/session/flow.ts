@@ -1,7 +1,7 @@
 // From a query that has been checked to the program of its flow.
 import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { Settings } from "../../runtime/settings.js";
-import { bundle } from "../bundle/index.js";
+import { bundle, bundleProgram } from "../bundle/index.js";
 import { reportModuleErrors } from "../bundle/module-errors.js";
 import type { Relation } from "../check/relation.js";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
@@ -70,7 +70,7 @@ export async function checkModule(
   const program = new Block();
   program.add(userImport(definition), code`export default ${importedName(definition.name)};`);
   try {
-    await bundle(program.render(), folder, true);
+    await bundleProgram(program.render(), [], folder);
   } catch (error) {
     const diagnostics = new Diagnostics(source.text);
     throw reportModuleErrors(error, [statement], diagnostics)

@@ -77,9 +77,8 @@ export class LineFramer implements Framer {
 
   private takeLines(length: number): EventBatch {
     const events = new EventBatch(this.origin, this.take(length));
-    return events.ascii || !events.bytes.includes(BYTE_ORDER_MARK)
-      ? events
-      : new EventBatch(this.origin, withoutMarks(events.bytes));
+    const bytes = events.ascii ? events.bytes : withoutMarks(events.bytes);
+    return bytes === events.bytes ? events : new EventBatch(this.origin, bytes);
   }
 
   private take(length: number): Buffer {
@@ -91,5 +90,6 @@ export class LineFramer implements Framer {
 
 /** Files that have been joined have a mark at the top of each. */
 function withoutMarks(bytes: Buffer): Buffer {
+  if (!bytes.includes(BYTE_ORDER_MARK)) return bytes;
   return Buffer.from(bytes.toString("latin1").replace(/(?<![^\n])(?:\xef\xbb\xbf)+/g, ""), "latin1");
 }

@@ -6,7 +6,7 @@ import { excerpt } from "../printable.js";
 import { type Bytes, decodeUtf8, showBytes } from "../values/binary.js";
 import type { Long } from "../values/long.js";
 import type { Timestamp } from "../values/timestamp.js";
-import { digitsAt, INT_DIGITS, NOT_DIGITS } from "./digits.js";
+import { digitsAt, intAt, NOT_DIGITS } from "./digits.js";
 import type { TextField, TimeField } from "./text-field.js";
 
 export { FieldEnds } from "./delimited/field-ends.js";
@@ -21,8 +21,8 @@ export function readField<T, F>(events: EventBatch, start: number, end: number, 
 }
 
 export function readInt<F>(events: EventBatch, start: number, end: number, field: TextField<number, F>): number | F {
-  const value = end - start <= INT_DIGITS ? digitsAt(events, start, end) : NOT_DIGITS;
-  return value === NOT_DIGITS ? readField(events, start, end, field) : value | 0;
+  const value = intAt(events, start, end);
+  return value === NOT_DIGITS ? readField(events, start, end, field) : value;
 }
 
 export function readLong<F>(events: EventBatch, start: number, end: number, field: TextField<Long, F>): Long | F {

@@ -8,7 +8,7 @@ const ZEROS = 0x30303030;
 const OVER_NINE = 0x76767676;
 const HIGH_BITS = 0x80808080;
 /** So many digits fit in 31 bits, and so many are a safe integer. */
-export const INT_DIGITS = 9;
+const INT_DIGITS = 9;
 const MOST = 15;
 
 /** Of the digits in a word, from which ZEROS have been taken. The first is in the lowest byte. */
@@ -36,6 +36,11 @@ export function digitsAt(text: TextBytes, start: number, end: number): number {
   return count > 0 && count <= 8 && end >= 8
     ? fewDigitsBefore(text.words, end, count)
     : anyDigitsAt(text.bytes, start, end);
+}
+
+/** The same, for an INT. */
+export function intAt(text: TextBytes, start: number, end: number): number {
+  return end - start <= INT_DIGITS ? digitsAt(text, start, end) | 0 : NOT_DIGITS;
 }
 
 function anyDigitsAt(bytes: Buffer, start: number, end: number): number {

@@ -2,7 +2,7 @@
 import { isDigit } from "../calendar/scan-words.js";
 import type { EventBatch } from "../events/batch.js";
 import type { InPlace } from "../events/in-place.js";
-import { digitsAt, INT_DIGITS, NOT_DIGITS } from "../formats/digits.js";
+import { digitsAt, intAt, NOT_DIGITS } from "../formats/digits.js";
 import type { TextField, TimeField } from "../formats/text-field.js";
 import { excerpt } from "../printable.js";
 import { type Bytes, showBytes } from "../values/binary.js";
@@ -93,11 +93,8 @@ function asInteger(number: Bytes): Bytes {
 }
 
 export function jsonInt<F>(events: EventBatch, place: Place, field: TextField<number, F>): number | F {
-  const value =
-    isBare(place, field) && place.end - place.start <= INT_DIGITS
-      ? digitsAt(events, place.start, place.end)
-      : NOT_DIGITS;
-  return value !== NOT_DIGITS ? value | 0 : jsonScalar(events, place, field, asInteger);
+  const value = isBare(place, field) ? intAt(events, place.start, place.end) : NOT_DIGITS;
+  return value !== NOT_DIGITS ? value : jsonScalar(events, place, field, asInteger);
 }
 
 export function jsonLong<F>(events: EventBatch, place: Place, field: TextField<Long, F>): Long | F {

@@ -2,6 +2,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expandGlob } from "../../runtime/sources/files/glob.js";
+import { LARGE_CHUNK_BYTES } from "../../runtime/sources/source.js";
 import { linesOf, read, scratch } from "../support/folders.js";
 import { formatClause, runFlow } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
@@ -95,4 +96,21 @@ test("a WebHDFS read that is cut short is tried again, and is never taken for th
   failures = 9;
   const flow = await runFlow(sql);
   expect([flow.code, flow.stderr]).toEqual([1, expect.stringMatching(/cannot read webhdfs:.*asked for \d+ bytes/)]);
+});
+
+test("a large file is read from WebHDFS in whole pieces, however many others share the read-ahead", async () => {
+  const lines = times(400_000, String);
+  const files = new Map([["large", `${lines.join("\n")}\n`], ...times(600, (n) => [`small${n}`, ""])]);
+  const web = await webServer(({ request }) => {
+    const { pathname, searchParams: query } = new URL(request.url, web.url);
+    if (query.get("op") === "GETFILESTATUS")
+      return [404, JSON.stringify({ RemoteException: { exception: "FileNotFoundException", message: "absent" } })];
+    if (query.get("op") === "OPEN")
+      return [200, files.get(pathname.split("/").at(-1)).substr(query.get("offset"), query.get("length"))];
+    const FileStatus = [...files].map(([pathSuffix, { length }]) => ({ pathSuffix, type: "FILE", length }));
+    return [200, JSON.stringify({ FileStatuses: { FileStatus } })];
+  });
+  const { rows, stderr } = await runFlow(reading(`webhdfs://127.0.0.1:${web.port}/logs/*`));
+  expect([stderr, rows.length, rows.findIndex((row, at) => row !== lines[at])]).toEqual(["", lines.length, -1]);
+  expect(web.taken.filter(({ url }) => url.includes(`length=${LARGE_CHUNK_BYTES}`))).not.toEqual([]);
 });

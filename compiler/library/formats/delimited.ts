@@ -3,7 +3,7 @@ import { binary, type Code, call, code, data, type RuntimeName } from "../../emi
 import type { Row } from "../../emit/row.js";
 import type { Column } from "../../plan/plan.js";
 import type { FormatDeclaration, FormatDefinition, ReaderContext } from "./definition.js";
-import { separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
+import { fieldName, separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";
 
 export interface DelimitedFormat extends TextOptions, TextFileOptions {
@@ -107,13 +107,8 @@ export const DELIMITED: FormatDefinition<DelimitedFormat> = {
 
     function readWith(reader: RuntimeName, index: number, row: Row): Code {
       const start = index === 0 ? code`events.start` : binary(endOf(index - 1, row), "+", delimiter.length);
-      return call(
-        reader,
-        code`events`,
-        start,
-        endOf(index, row),
-        textField(columns[index] as Column, format, context, reader === "readTimestamp"),
-      );
+      const field = (reader === "readTimestamp" ? fieldName : textField)(columns[index] as Column, format, context);
+      return call(reader, code`events`, start, endOf(index, row), field);
     }
 
     return {

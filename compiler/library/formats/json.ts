@@ -4,7 +4,7 @@ import { faultFor } from "../../emit/setup.js";
 import type { Column } from "../../plan/plan.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDefinition } from "./definition.js";
-import { separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
+import { fieldName, separator, TEXT_PROPERTIES, type TextOptions, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";
 
 export interface JsonFormat extends TextOptions, TextFileOptions {
@@ -49,7 +49,7 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
 
     function fieldOf(column: Column, type: Type): Code {
       if (!items.has(column)) items.set(column, { ...column, type });
-      return textField(items.get(column) as Column, format, context, true);
+      return fieldName(items.get(column) as Column, format, context);
     }
 
     function value(column: Column, type: Type, place: Code, depth: number): Code {

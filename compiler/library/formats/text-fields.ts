@@ -72,16 +72,14 @@ export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "t
   return itemOf(type).kind === "TIMESTAMP" && times !== undefined && followsOrder(times);
 }
 
-/**
- * The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. That of a
- * TIMESTAMP is a TimeField, whose `read` is faster in place; digits there need not be milliseconds.
- */
-export function textField(
-  column: Column,
-  options: TextOptions,
-  { stream, setup }: ReaderContext,
-  readsInPlace = false,
-): Code {
+/** The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. */
+export function textField(column: Column, options: TextOptions, context: ReaderContext): Code {
+  const name = fieldName(column, options, context);
+  return itemOf(column.type).kind === "TIMESTAMP" ? code`${name}.at(events)` : name;
+}
+
+/** The same, for a reader that tells it the batch where needed. That of a TIMESTAMP is a TimeField. */
+export function fieldName(column: Column, options: TextOptions, { stream, setup }: ReaderContext): Code {
   const nullSequence = encodeUtf8(options.nullSequence);
   function field(type: Type, subject: string): Code {
     const fault = faultFor(subject, type);
@@ -98,6 +96,5 @@ export function textField(
     const { decimalSeparator } = options;
     return decimalSeparator !== undefined && isNumeric(type) ? call("separatedText", decimalSeparator, plain) : plain;
   }
-  const name = setup.once(column, [column.name, "field"], () => field(column.type, `column ${stream}.${column.name}`));
-  return itemOf(column.type).kind === "TIMESTAMP" && !readsInPlace ? code`${name}.at(events)` : name;
+  return setup.once(column, [column.name, "field"], () => field(column.type, `column ${stream}.${column.name}`));
 }

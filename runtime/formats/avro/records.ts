@@ -18,8 +18,7 @@ const SCHEMAS_KEPT = 64;
 /** Reads events that are each one binary record, of the schema that comes with them or else of the declared one. */
 export class AvroRecords {
   /** That of the current event. */
-  schema: SchemaTypes | undefined = undefined;
-  private current: AvroSchema | undefined = undefined;
+  schema: AvroSchema | undefined = undefined;
   private events: EventBatch | undefined = undefined;
   /** Undefined while the schema's FlatRecord has been enough. */
   private decoded: AvroRecord | undefined = undefined;
@@ -45,7 +44,7 @@ export class AvroRecords {
     }
     if (typeof schema === "string") return this.reject(`its ${SCHEMA_HEADER} header ${schema}`, "Correct the sender.");
 
-    this.schema = this.current = schema;
+    this.schema = schema;
     this.events = events;
     this.decoded = undefined;
     return schema.flat?.pass(events.bytes, events.start, events.end) === events.end || this.decodeWhole();
@@ -53,7 +52,7 @@ export class AvroRecords {
 
   /** The value of one of the record's own fields, or UNUSUAL. */
   fieldAt(index: number): unknown {
-    return this.decoded === undefined ? this.current?.flat?.valueAt(index, this.events as EventBatch) : UNUSUAL;
+    return this.decoded === undefined ? this.schema?.flat?.valueAt(index, this.events as EventBatch) : UNUSUAL;
   }
 
   record(): AvroRecord {
@@ -66,7 +65,7 @@ export class AvroRecords {
     const input = new AvroInput(bytes.subarray(start, end), 0);
     let problem = "bytes follow its end";
     try {
-      this.decoded = (this.current as AvroSchema).decoder.read(input);
+      this.decoded = (this.schema as AvroSchema).decoder.read(input);
       if (input.pos === input.buf.length) return true;
     } catch (error) {
       problem = decodingProblem(error);
