@@ -17,8 +17,7 @@ const SCHEMAS_KEPT = 64;
 
 /** Reads events that are each one binary record, of the schema that comes with them or else of the declared one. */
 export class AvroRecords {
-  /** That of the current event. */
-  schema: AvroSchema | undefined = undefined;
+  private current: AvroSchema | undefined = undefined;
   private events: EventBatch | undefined = undefined;
   /** Undefined while the schema's FlatRecord has been enough. */
   private decoded: AvroRecord | undefined = undefined;
@@ -35,6 +34,11 @@ export class AvroRecords {
     this.declared = declared === null ? undefined : new AvroSchema(declared);
   }
 
+  /** That of the current event. Its type is narrow, since generated code must be checked without avsc's. */
+  get schema(): SchemaTypes | undefined {
+    return this.current;
+  }
+
   /** Decodes the current event, or rejects it and gives false. */
   decode(events: EventBatch): boolean {
     const text = events.attribute(SCHEMA_HEADER);
@@ -44,7 +48,7 @@ export class AvroRecords {
     }
     if (typeof schema === "string") return this.reject(`its ${SCHEMA_HEADER} header ${schema}`, "Correct the sender.");
 
-    this.schema = schema;
+    this.current = schema;
     this.events = events;
     this.decoded = undefined;
     return schema.flat?.pass(events.bytes, events.start, events.end) === events.end || this.decodeWhole();
@@ -52,7 +56,7 @@ export class AvroRecords {
 
   /** The value of one of the record's own fields, or UNUSUAL. */
   fieldAt(index: number): unknown {
-    return this.decoded === undefined ? this.schema?.flat?.valueAt(index, this.events as EventBatch) : UNUSUAL;
+    return this.decoded === undefined ? this.current?.flat?.valueAt(index, this.events as EventBatch) : UNUSUAL;
   }
 
   record(): AvroRecord {
@@ -65,7 +69,7 @@ export class AvroRecords {
     const input = new AvroInput(bytes.subarray(start, end), 0);
     let problem = "bytes follow its end";
     try {
-      this.decoded = (this.schema as AvroSchema).decoder.read(input);
+      this.decoded = (this.current as AvroSchema).decoder.read(input);
       if (input.pos === input.buf.length) return true;
     } catch (error) {
       problem = decodingProblem(error);
