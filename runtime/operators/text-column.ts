@@ -66,20 +66,25 @@ export class TextColumn<T extends string | null> {
   }
 
   save(copier: Copier, slots: ArrayLike<number>): Series<T> {
-    const strings = copier.pick(this.strings, slots);
     const { space, used } = this.blocks;
-    if (used === 0) return strings as Series<T>;
+    if (used === 0) return copier.pick(this.strings, slots) as Series<T>;
     const copy = copier.slots(used / Int32Array.BYTES_PER_ELEMENT);
     const bytes = Buffer.from(copy.buffer, copy.byteOffset, used);
     space.bytes.copy(bytes, 0, 0, used);
-    const spans = copier.slots(2 * slots.length);
+    const strings = copier.series<T>();
+    // A start and a length for each. With no length, the start is a place among the strings.
+    const picked = copier.slots(2 * slots.length);
+    const { spans } = this;
     for (let index = 0; index < slots.length; index++) {
-      spans[2 * index] = this.spans[SPAN * (slots[index] as number) + START] as number;
-      spans[2 * index + 1] = this.spans[SPAN * (slots[index] as number) + LENGTH] as number;
+      const slot = slots[index] as number;
+      const length = spans[SPAN * slot + LENGTH] as number;
+      picked[2 * index] = length === 0 ? strings.length : (spans[SPAN * slot + START] as number);
+      picked[2 * index + 1] = length;
+      if (length === 0) strings.push(this.strings[slot] as T);
     }
     function at(index: number): T | undefined {
-      const [start, length] = [spans[2 * index] as number, spans[2 * index + 1] as number];
-      return length === 0 ? strings.at(index) : (bytes.toString("latin1", start, start + length) as T);
+      const [start, length] = [picked[2 * index] as number, picked[2 * index + 1] as number];
+      return length === 0 ? strings.at(start) : (bytes.toString("latin1", start, start + length) as T);
     }
     return { length: slots.length, at };
   }
