@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { causeOf, UsageError } from "../runtime/errors.js";
 import { ReaderGone } from "../runtime/output/destination.js";
 import { printableLine } from "../runtime/printable.js";
+import { exitProcess } from "../runtime/process/exit.js";
 import type { Settings } from "../runtime/settings.js";
 import { REMOTE_PORT, settingOf } from "../server/config/settings.js";
 import { parseSiteFile } from "../server/config/site-file.js";
@@ -37,7 +38,7 @@ async function readSite(path: string | undefined): Promise<Settings> {
 /** The first signal ends the shell cleanly. After a second, its flows stop by themselves. */
 async function runShell(settings: Settings): Promise<boolean> {
   const stopping = new AbortController();
-  const onSignal = (): void => (stopping.signal.aborted ? process.exit(1) : stopping.abort());
+  const onSignal = (): void => (stopping.signal.aborted ? exitProcess(1) : stopping.abort());
   process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
   process.on("SIGHUP", () => stopping.abort());
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
@@ -78,4 +79,4 @@ const code = await main(process.argv.slice(2)).then(
     return usage ? 2 : 1;
   },
 );
-process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));
+process.stdout.write("", () => process.stderr.write("", () => exitProcess(code)));

@@ -7,6 +7,7 @@ import { compile, printPlan, type Translation, translate } from "../compiler/ind
 import { avroSchema } from "../compiler/schemas.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
+import { prepareExit } from "../runtime/process/exit.js";
 import { fileKey } from "../runtime/process/overwrites.js";
 import { pathsOf } from "../runtime/sources/spec.js";
 import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
@@ -100,3 +101,4 @@ try {
 } catch (error) {
   report(error);
 }
+prepareExit();

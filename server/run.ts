@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { printableLine } from "../runtime/printable.js";
+import { exitProcess } from "../runtime/process/exit.js";
 import { parseHttp } from "../runtime/process/options.js";
 import type { Settings } from "../runtime/settings.js";
 import {
@@ -41,7 +42,7 @@ export async function runServer(
   const stop = (): void => stopping.abort();
   // After a second signal, the flows stop by themselves.
   let signals = 0;
-  const onSignal = (): void => (++signals > 1 ? process.exit(1) : stop());
+  const onSignal = (): void => (++signals > 1 ? exitProcess(1) : stop());
   process.on("SIGINT", onSignal).on("SIGTERM", onSignal).on("SIGHUP", stop);
   process.stderr.on("error", () => {});
 

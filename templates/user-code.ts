@@ -2,6 +2,7 @@
 import { Console } from "node:console";
 import { causeOf } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
+import { exitProcess } from "../runtime/process/exit.js";
 
 // Standard output is for rows.
 globalThis.console = new Console(process.stderr);
@@ -9,5 +10,5 @@ globalThis.console = new Console(process.stderr);
 process.on("uncaughtException", (error) => {
   const cure = "Check what the module of each CREATE FUNCTION does as it loads, and in timers and promises.";
   console.error("%s", printableLine(`error: code outside any call threw ${causeOf(error)}. ${cure}`));
-  process.exit(1);
+  exitProcess(1);
 });

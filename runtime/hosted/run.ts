@@ -5,6 +5,7 @@ import { confineTo } from "../confinement.js";
 import type { Monitor } from "../monitor/monitor.js";
 import { NOWHERE } from "../output/destination.js";
 import type { FlowDefinition, FlowOutput, FlowProgram } from "../process/definition.js";
+import { exitProcess } from "../process/exit.js";
 import { type Host, repeat, type Supervisor } from "../process/host.js";
 import type { Queue } from "../process/outputs.js";
 import { runFlow } from "../process/run.js";
@@ -44,10 +45,10 @@ export async function runHosted(definition: FlowDefinition): Promise<void> {
     if (message.type === "launch") flow = new HostedFlow(message);
     else flow?.hear(message);
   });
-  const leave = (): void => (flow === undefined ? process.exit(0) : flow.stopping.abort());
+  const leave = (): void => (flow === undefined ? exitProcess(0) : flow.stopping.abort());
   process.on("SIGINT", leave).on("SIGTERM", leave);
   process.on("disconnect", () => {
-    setTimeout(() => process.exit(1), ORPHAN_MILLIS);
+    setTimeout(() => exitProcess(1), ORPHAN_MILLIS);
     leave();
   });
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
@@ -78,7 +79,7 @@ class HostedFlow implements Supervisor {
     const outputs = definition.outputs.map((output) => ({ ...output, filesByPath: true }));
     const code = await runFlow({ ...definition, outputs }, this.host());
     this.console?.post();
-    send({ type: "done", stopped: this.stopping.signal.aborted }, () => process.exit(code));
+    send({ type: "done", stopped: this.stopping.signal.aborted }, () => exitProcess(code));
   }
 
   hear(message: Exclude<ToFlow, { type: "launch" }>): void {

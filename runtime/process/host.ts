@@ -5,9 +5,14 @@ import { printableLine } from "../printable.js";
 import type { Outlet } from "../sinks/outlet.js";
 import { openSource } from "../sources/open.js";
 import type { FlowDefinition, FlowOutput, FlowProgram } from "./definition.js";
+import { exitProcess } from "./exit.js";
 import type { Queue } from "./outputs.js";
 import { ProgressLine } from "./progress-line.js";
 import { withProgress } from "./progress-source.js";
+
+// A run within both limits has had no time to fill V8's heap, and `exitProcess` would add a third to it.
+const BRIEF_RUN_BYTES = 1 << 16;
+const BRIEF_RUN_MILLIS = 100;
 
 /** What the execution environment adds to a flow that it runs. */
 export interface Supervisor {
@@ -44,6 +49,8 @@ export function repeat(millis: number, task: () => Promise<void>): () => void {
 /** The first SIGINT or SIGTERM stops the flow cleanly, and a second ends it at once. */
 export function processHost(): Host & { exit(code: number): void } {
   const stopping = new AbortController();
+  const began = Date.now();
+  let inputBytes = 0;
   let stderr: NodeJS.WriteStream | undefined;
 
   const errors = (): NodeJS.WriteStream => (stderr ??= process.stderr.on("error", () => {}));
@@ -58,7 +65,7 @@ export function processHost(): Host & { exit(code: number): void } {
   function onSignal(): void {
     if (stopping.signal.aborted) {
       say("error: stopped by a second signal before every row was written");
-      process.exit(1);
+      exitProcess(1);
     }
     stopping.abort();
   }
@@ -68,14 +75,20 @@ export function processHost(): Host & { exit(code: number): void } {
     args: process.argv.slice(2),
     stdout: progress?.beside(standardOutput(), fstatSync(1)) ?? standardOutput(),
     stop: stopping.signal,
-    openSource: async (spec, options) => withProgress(await openSource(spec, options), progress),
+    async openSource(spec, options) {
+      const source = await openSource(spec, options);
+      inputBytes += source.extent?.bytes ?? Number.POSITIVE_INFINITY;
+      return withProgress(source, progress);
+    },
     clock: Date.now,
     repeat,
     say,
     exit(code) {
       progress?.erase();
-      if (stderr === undefined) process.exit(code);
-      stderr.write("", () => process.exit(code));
+      const wasBrief = inputBytes <= BRIEF_RUN_BYTES && Date.now() - began <= BRIEF_RUN_MILLIS;
+      const leave = (): void => (wasBrief ? process.exit(code) : exitProcess(code));
+      if (stderr === undefined) leave();
+      else stderr.write("", leave);
     },
   };
 }

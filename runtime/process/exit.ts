@@ -1,0 +1,14 @@
+/**
+ * To be called just before the process ends. Node waits then for V8's compiler threads, and one that needs memory waits
+ * for the main thread to collect garbage, so both can wait for ever (nodejs/node#54918). This leaves them room.
+ */
+export function prepareExit(): void {
+  process.getBuiltinModule("node:v8").setFlagsFromString("--expose-gc");
+  const collectGarbage: () => void = process.getBuiltinModule("node:vm").runInNewContext("gc");
+  collectGarbage();
+}
+
+export function exitProcess(code: number): never {
+  prepareExit();
+  process.exit(code);
+}
