@@ -1,9 +1,8 @@
-import type { EventBatch } from "../../events/batch.js";
+import { type EventBatch, SPACE } from "../../events/batch.js";
 import { type Bytes, encodeUtf8 } from "../../values/binary.js";
 
 /** V8 limits a pattern's size, and the first names are enough to know a header by. */
 const NAMES_SOUGHT = { count: 200, length: 200 };
-const SPACE = 32;
 const HASH = 35;
 /** Set in a byte, it makes letters that differ in case alike. */
 const LOWER = 0x20;

@@ -9,6 +9,9 @@ import type { Table } from "./table.js";
 
 /** The kernel writes whole blocks of this size. */
 const BLOCK_BYTES = 16;
+/** A note of the kernel's is a place, shifted past these bits. They hold a FieldMark, or 0 for a delimiter in a value. */
+const MARK_BITS = 2;
+const MARK_MASK = (1 << MARK_BITS) - 1;
 
 export class PlainRows {
   readonly bounds: number[] = [];
@@ -45,8 +48,8 @@ export class PlainRows {
     const { places } = kernels;
     for (let index = 1; index <= (places[0] as number); index++) {
       const note = places[index] as number;
-      if ((note & 3) === 0) this.hidden.push(note >> 2);
-      else this.marks.push(note >> 2, note & 3);
+      if ((note & MARK_MASK) === 0) this.hidden.push(note >> MARK_BITS);
+      else this.marks.push(note >> MARK_BITS, note & MARK_MASK);
     }
     this.bounds.push(length, rowEnd);
     this.length = rowEnd + 1;

@@ -59,7 +59,7 @@ export class RecordLines implements LineStage {
   private mayHoldHeader(block: EventBatch): boolean {
     for (let line = 1, start = 0; start < block.bytes.length && this.awaitsHeader(line); line++) {
       const next = block.bytes.indexOf(NEWLINE, start) + 1;
-      if (this.table.names.hasNameAt(block.slice(start, next), 0)) return true;
+      if (this.table.names.hasNameIn(block, start, next)) return true;
       start = next;
     }
     return false;
