@@ -15,6 +15,7 @@ export interface Invocation {
   readonly run: readonly string[] | undefined;
   readonly out: string | undefined;
   readonly check: boolean;
+  readonly withKafka: boolean;
   readonly emitPlan: PlanFormat | undefined;
   readonly emitTs: boolean;
   /** Empty if no stream is named. */
@@ -36,6 +37,7 @@ const SCRIPT_OPTIONS: Record<string, Options> = {
 const COMPILE_OPTIONS: Record<string, Options> = {
   out: { alias: "o", type: "string", requiresArg: true, describe: "where to write the flow; - for standard output" },
   check: { type: "boolean", describe: "only report errors and warnings" },
+  "with-kafka": { type: "boolean", describe: "let the flow's --input and --output name a Kafka topic" },
   "emit-plan": { type: "string", choices: PLAN_FORMATS, describe: "print the plan" },
   "emit-ts": { type: "boolean", describe: "print the generated TypeScript" },
   "emit-schema": { type: "string", describe: "print the Avro schema of the rows; --emit-schema=STREAM chooses whose" },
@@ -100,12 +102,14 @@ export function parseArguments(given: readonly string[]): Invocation {
     throw new UsageError("only one of the --emit options and -o - can print");
   if (values["agent-conf"] !== undefined && !values["emit-flume-conf"])
     throw new UsageError("--agent-conf is for --emit-flume-conf");
+  const run = running ? flowArguments(values) : undefined;
   return {
     scripts,
     settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseAssignment)),
-    run: running ? flowArguments(values) : undefined,
+    run,
     out: values.out as string | undefined,
     check: values.check === true,
+    withKafka: values["with-kafka"] === true || (run ?? []).some((argument) => /\bkafka\s*\(/i.test(argument)),
     emitPlan: values["emit-plan"] as PlanFormat | undefined,
     emitTs: values["emit-ts"] === true,
     emitSchema: values["emit-schema"] as string | undefined,

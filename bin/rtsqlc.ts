@@ -14,15 +14,15 @@ import { type Invocation, parseArguments, parseInferArguments } from "./argument
 import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";
 
 async function main(invocation: Invocation): Promise<void> {
-  const { settings, run, out, check } = invocation;
+  const { settings, run, out, check, withKafka } = invocation;
   const scripts = await readScripts(invocation.scripts);
   const { filename } = scripts.at(-1) as Script;
   const paths = invocation.scripts.flatMap((script) => ("path" in script ? script.path : []));
   // Only bundling finds what is wrong with the module of a function.
   const bundles = check || out !== undefined || run !== undefined;
   if (bundles) warmBundler();
-  const compiled = bundles ? await compileScripts(scripts, settings, compile) : undefined;
-  const translation = compiled ?? (await compileScripts(scripts, settings, translate));
+  const compiled = bundles ? await compileScripts(scripts, { settings, withKafka }, compile) : undefined;
+  const translation = compiled ?? (await compileScripts(scripts, { settings }, translate));
   const { plan, listing } = translation;
 
   const hasFlow = plan.nodes.length > 0;

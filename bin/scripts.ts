@@ -9,7 +9,6 @@ import {
   type Translation,
 } from "../compiler/index.js";
 import { UsageError } from "../runtime/errors.js";
-import type { Settings } from "../runtime/settings.js";
 import type { ScriptSource } from "./arguments.js";
 import { readScript } from "./read-script.js";
 
@@ -64,13 +63,13 @@ function homeOf(scripts: readonly Script[]): string | undefined {
 /** `step` is `compile` or `translate`. The warnings are printed. */
 export async function compileScripts<Result extends Translation>(
   scripts: readonly Script[],
-  settings: Settings,
+  options: CompileOptions,
   step: (script: string, options: CompileOptions) => Result | Promise<Result>,
 ): Promise<Result> {
   try {
     const translation = await step(scripts.map(({ text }) => text).join(BETWEEN), {
+      ...options,
       filename: homeOf(scripts),
-      settings,
     });
     for (const warning of translation.warnings) console.error(`${render(warning, scripts)}\n`);
     return translation;

@@ -8,6 +8,7 @@ import { emit } from "./emit/index.js";
 import { listingOf } from "./listing.js";
 import { parse } from "./parse/index.js";
 import { makePlan } from "./plan/index.js";
+import { usesKafka } from "./plan/kafka.js";
 import type { Plan } from "./plan/plan.js";
 
 export type { Type } from "../runtime/values/type.js";
@@ -24,6 +25,8 @@ export interface CompileOptions {
   readonly filename?: string;
   /** Settings as they stand before the script's first line. */
   readonly settings?: Readonly<Record<string, string>>;
+  /** Gives the flow Kafka's client though the script names no topic, so that `--input` and `--output` can. */
+  readonly withKafka?: boolean;
 }
 
 export interface Translation {
@@ -42,11 +45,15 @@ export interface Compilation extends Translation {
 
 /** Compiles an rtsql script. Rejects with a CompileError if the script has errors. */
 export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
-  const { filename = DEFAULT_FILENAME } = options;
+  const { filename = DEFAULT_FILENAME, withKafka = false } = options;
   const diagnostics = new Diagnostics(script);
   const { translation, checked } = analyse(diagnostics, options);
   try {
-    const javascript = await bundle(translation.typescript, dirname(filename), checked.functions.length > 0);
+    const javascript = await bundle(translation.typescript, dirname(filename), {
+      entry: "main",
+      userCode: checked.functions.length > 0,
+      kafka: withKafka || usesKafka(translation.plan),
+    });
     return { ...translation, javascript };
   } catch (error) {
     if (!reportModuleErrors(error, checked.functions, diagnostics)) throw error;

@@ -1,11 +1,13 @@
 // What a flow needs only for some sources, sinks and options. Since the command line can ask for any of them, every
-// flow.js has them all, packed as one piece that a plain run never opens (see templates/packed.ts).
+// flow.js has them all, packed as one piece that a plain run never opens (see templates/packed.ts). Kafka's client is
+// the exception: the build makes one pack with it and one without.
 const PARTS = {
   avroWriter: () => import("./output/avro.js"),
   couriers: () => import("./sinks/open.js"),
   exec: () => import("./sources/exec.js"),
   files: () => import("./sources/files/local.js"),
   hdfs: () => import("./sources/files/hdfs.js"),
+  kafka: () => import("./kafka/index.js"),
   keeper: () => import("./state/keeper.js"),
   liveView: () => import("./monitor/serve.js"),
   monitor: () => import("./monitor/monitor.js"),

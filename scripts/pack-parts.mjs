@@ -27,20 +27,29 @@ function without(isLeftOut) {
   };
 }
 
-/** Gives the packed bundle, and the text of templates/shared-modules.js. */
+const NO_KAFKA = {
+  name: "no Kafka",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\/kafka\/index\.js$/ }, () => ({ path: resolve("runtime/kafka/absent.ts") })),
+};
+
+/** Gives the packed bundle, without Kafka's client and with it, and the text of templates/shared-modules.js. */
 export async function packParts() {
   const plugins = [without((file) => file === OPTIONAL)];
   const core = (await build({ ...OPTIONS, entryPoints: ["templates/main.ts"], plugins })).metafile.inputs;
-  const { outputFiles, metafile } = await build({
-    ...OPTIONS,
-    stdin: { contents: `export * from "./${OPTIONAL}";`, resolveDir: "." },
-    plugins: [without((file) => file in core)],
-  });
-  const required = Object.values(metafile.outputs).flatMap(({ imports }) => imports.map(({ path }) => path));
+  const stdin = { contents: `export * from "./${OPTIONAL}";`, resolveDir: "." };
+  const packs = await Promise.all(
+    [[NO_KAFKA], []].map((own) => build({ ...OPTIONS, stdin, plugins: [...own, without((file) => file in core)] })),
+  );
+  const outputs = packs.flatMap(({ metafile }) => Object.values(metafile.outputs));
+  const required = outputs.flatMap(({ imports }) => imports.map(({ path }) => path));
   const shared = [...new Set(required)].filter((path) => path in core).sort();
   const lines = [
     ...shared.map((path, index) => `import * as shared${index} from "../${path.replace(/ts$/, "js")}";`),
     `export const SHARED = { ${shared.map((path, index) => `"${path}": shared${index}`).join(", ")} };`,
   ];
-  return { packed: brotliCompressSync(outputFiles[0].contents).toString("base64"), shared: `${lines.join("\n")}\n` };
+  const [packed, packedWithKafka] = packs.map(({ outputFiles }) =>
+    brotliCompressSync(outputFiles[0].contents).toString("base64"),
+  );
+  return { packed, packedWithKafka, shared: `${lines.join("\n")}\n` };
 }

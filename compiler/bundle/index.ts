@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { BuildOptions, Plugin } from "esbuild";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../emit/index.js";
-import { HOMES, PACKED_PARTS } from "./prebuilt.js";
+import { HOMES, PACKED_PARTS, PACKED_PARTS_WITH_KAFKA } from "./prebuilt.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -22,21 +22,22 @@ if (require === undefined) {
 `;
 const CLOSING = "})(process.getBuiltinModule);\n";
 
-type Entry = "main" | "hosted";
+export interface Contents {
+  readonly entry: "main" | "hosted";
+  readonly userCode: boolean;
+  /** Kafka's client. A hosted flow has it in any case. */
+  readonly kafka: boolean;
+}
 
 /**
  * The generated program, the entry point and what they use of the runtime, as one file.
  * The module of a user's function is looked for in `folder`, and then in the working directory.
  */
-export async function bundle(
-  typescript: string,
-  folder: string,
-  hasUserCode: boolean,
-  entry: Entry = "main",
-): Promise<string> {
+export async function bundle(typescript: string, folder: string, contents: Contents): Promise<string> {
   const names = runtimeNamesIn(typescript);
-  const parts = await Promise.all([bundleRuntime(names, hasUserCode, entry), bundleProgram(typescript, names, folder)]);
-  const packed = entry === "main" ? `const PACKED_PARTS = "${PACKED_PARTS}";\n` : "";
+  const parts = await Promise.all([bundleRuntime(names, contents), bundleProgram(typescript, names, folder)]);
+  const pack = contents.kafka ? PACKED_PARTS_WITH_KAFKA : PACKED_PARTS;
+  const packed = contents.entry === "main" ? `const PACKED_PARTS = "${pack}";\n` : "";
   return OPENING + packed + parts.join("\n") + CLOSING;
 }
 
@@ -70,9 +71,9 @@ async function bundled(contents: string, options: BuildOptions): Promise<string>
 }
 
 /** Declares `rtsqlc`, which has `start` and these names. */
-async function bundleRuntime(names: readonly string[], hasUserCode: boolean, entry: Entry): Promise<string> {
+async function bundleRuntime(names: readonly string[], { entry, userCode }: Contents): Promise<string> {
   const contents = [
-    ...(hasUserCode ? ['import "./templates/user-code.js";'] : []),
+    ...(userCode ? ['import "./templates/user-code.js";'] : []),
     `export { start } from "./templates/${entry}.js";`,
     ...names.map((name) => `export { ${name} } from "./${HOMES[name]}";`),
   ];

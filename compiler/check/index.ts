@@ -77,7 +77,12 @@ export function checkStatement(statement: Statement, catalog: Catalog): Answer |
 function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): void {
   const query = checkQuery(select, catalog, name !== null);
   const text = catalog.diagnostics.textOf(select.span).replace(/\s*\n\s*/g, " ");
-  catalog.addFlow({ name: name?.value ?? null, text, query, route: checkSink(into, catalog.diagnostics) });
+  catalog.addFlow({
+    name: name?.value ?? null,
+    text,
+    query,
+    route: checkSink(into, query?.columns, catalog.diagnostics),
+  });
   if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
 }
 
@@ -112,6 +117,6 @@ function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
   if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];
   const named = statement.kind === "createStreamAs";
   const query = checkQuery(statement.select, catalog, named);
-  const route = checkSink(statement.into, catalog.diagnostics);
+  const route = checkSink(statement.into, query?.columns, catalog.diagnostics);
   return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query, route }];
 }

@@ -1,13 +1,19 @@
 import { OUTPUT_FORMATS } from "../../runtime/output/formats.js";
 import type { OutputRoute } from "../../runtime/process/definition.js";
-import { checkLeaf, leavesOf, sinkSpec } from "../../runtime/sinks/spec.js";
+import { checkLeaf, keyColumnOf, leavesOf, sinkSpec } from "../../runtime/sinks/spec.js";
 import { SpecError } from "../../runtime/specs/syntax.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { IntoSink } from "../parse/ast.js";
 import { quoteString } from "../parse/words.js";
+import type { Column } from "../plan/plan.js";
 
-export function checkSink(into: IntoSink | null, diagnostics: Diagnostics): OutputRoute {
+/** `columns` are undefined if the query has an error. */
+export function checkSink(
+  into: IntoSink | null,
+  columns: readonly Column[] | undefined,
+  diagnostics: Diagnostics,
+): OutputRoute {
   if (into === null) return {};
   const format = OUTPUT_FORMATS.find((known) => known === into.format?.value.toLowerCase());
   if (into.format !== null && format === undefined) {
@@ -17,7 +23,10 @@ export function checkSink(into: IntoSink | null, diagnostics: Diagnostics): Outp
   }
   try {
     const sink = sinkSpec(into.spec.value);
-    for (const leaf of leavesOf(sink)) checkLeaf(leaf, leaf.format ?? format);
+    for (const leaf of leavesOf(sink)) {
+      checkLeaf(leaf, leaf.format ?? format);
+      if (columns !== undefined) keyColumnOf(leaf, columns);
+    }
     return format === undefined ? { sink } : { sink, format };
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;

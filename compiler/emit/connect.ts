@@ -97,5 +97,11 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const program = { scans: scans.map(({ creation }) => creation), indexes, timeline, ending, stateful };
   body.add(code`return ${data(program)};`);
   context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
-  return scans.map(({ node: { stream, source, table }, framing }) => ({ stream, source, table, framing }));
+  return scans.map(({ node: { stream, source, table, format }, framing }) => ({
+    stream,
+    source,
+    table,
+    binary: format.name === "avro" || undefined,
+    framing,
+  }));
 }

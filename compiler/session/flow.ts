@@ -1,4 +1,5 @@
 // From a query that has been checked to the program of its flow.
+
 import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { Settings } from "../../runtime/settings.js";
 import { bundle, bundleProgram } from "../bundle/index.js";
@@ -15,6 +16,7 @@ import type { Sources } from "../plan/build.js";
 import { partsOf } from "../plan/expr.js";
 import { mapExpressions, originsIn } from "../plan/graph.js";
 import { makePlan } from "../plan/index.js";
+import { usesKafka } from "../plan/kafka.js";
 import type { Expr, Plan, UserFunction } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { StatementError, type StatementText } from "./statement.js";
@@ -53,7 +55,11 @@ export function hostedPlan(flow: FlowSource, sources: Sources): Plan {
 export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "hosted"): Promise<string> {
   const functions = functionsIn(plan);
   try {
-    return await bundle(emit(plan, flow.script), flow.folder, functions.length > 0, entry);
+    return await bundle(emit(plan, flow.script), flow.folder, {
+      entry,
+      userCode: functions.length > 0,
+      kafka: usesKafka(plan),
+    });
   } catch (error) {
     // Each declaration has a text of its own, so the one at fault is found by trying each alone.
     for (const definition of functions) await checkModule(definition, flow.declarationOf(definition.name), flow.folder);

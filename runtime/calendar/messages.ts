@@ -26,13 +26,8 @@ export class Remarks {
     if (this.made.has(topic) || this.made.size >= MOST_REMARKS) return;
     this.made.add(topic);
 
-    this.listener.notice?.(events === undefined ? message() : `${placeOf(events)}: ${message()}`);
+    this.listener.notice?.(events === undefined ? message() : `${events.place()}: ${message()}`);
   }
-}
-
-function placeOf(events: EventBatch): string {
-  const { name, unit } = events.origin;
-  return unit === "line" ? `${name}:${events.position()}` : `${name}, event ${events.position()}`;
 }
 
 export function showLocal(local: number): string {

@@ -16,7 +16,7 @@ const WINDOW_BYTES = 1 << 15;
 /** Where events come from, and how many have come. */
 export interface Origin {
   readonly name: string;
-  readonly unit: "line" | "event";
+  readonly unit: "line" | "event" | "offset";
   /** Those of each of its events, if they are not Flume's. */
   readonly attributes?: readonly Attribute[];
   /** When a file was last changed, which gives a year to times that have none. */
@@ -52,7 +52,7 @@ export interface BatchLayout {
   readonly flumeEvents?: FlumeEvents;
   /** The batch is one event that is past the size limit, or its beginning. */
   readonly oversized?: "whole" | "cut";
-  /** The line of the batch on which each event begins, from 1, if they are not one a line. */
+  /** The line of the batch on which each event begins, from 1, if they are not one a line; or each one's offset. */
   readonly lines?: readonly number[];
   /** Each event as it came, if the batch holds it in another form. */
   readonly original?: (index: number) => Bytes;
@@ -165,6 +165,12 @@ export class EventBatch {
   /** The current event's number in its origin, from 1. */
   position(): number {
     return this.origin.count + (this.layout.lines?.[this.count - 1] ?? this.count);
+  }
+
+  /** The same, as a message gives it. */
+  place(): string {
+    const { name, unit } = this.origin;
+    return unit === "line" ? `${name}:${this.position()}` : `${name}, ${unit} ${this.position()}`;
   }
 
   body(): Bytes {

@@ -201,9 +201,7 @@ export class BadValues {
   private place(): string {
     const { operator, time } = this.derived;
     if (operator !== undefined) return `${operator}, row of ${timestampToIso(time)}`;
-    const events = this.events as EventBatch;
-    const { name, unit } = events.origin;
-    return unit === "line" ? `${name}:${events.position()}` : `${name}, event ${events.position()}`;
+    return (this.events as EventBatch).place();
   }
 
   countOf(kind: MishapKind): number {

@@ -20,6 +20,8 @@ export interface InputDefinition {
   readonly source: SourceSpec;
   /** How a file is cut into events, if not into lines. */
   readonly framing?: Framing;
+  /** Its events are not text. */
+  readonly binary?: true;
   /** It is a lookup table. */
   readonly table?: true;
 }

@@ -60,11 +60,16 @@ async function execute(
   const streams: OpenFeed[] = [];
   const tables: TableFeed[] = [];
   for (const feed of feeds) {
-    const { stream: name, table } = definition.inputs[feed.inputs[0] as number] as InputDefinition;
+    const input = feed.inputs[0] as number;
+    const { stream: name, table } = definition.inputs[input] as InputDefinition;
     const resumption = table ? undefined : keeper?.resumptionOf(feed);
-    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, say: host.say, resumption });
-    if (table) tables.push({ ...feed, name, version: versionOf(feed), source: await open(), reopen: open });
-    else streams.push({ ...feed, source: await open() });
+    const flow = { definition, input, hosted: host.supervisor !== undefined, stop: host.stop, say: host.say };
+    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, ...flow, resumption });
+    const version = table && versionOf(feed);
+    const source = await open();
+    if (source.close !== undefined) farewells.push(source.close);
+    if (table) tables.push({ ...feed, name, version, source, reopen: open });
+    else streams.push({ ...feed, source });
   }
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);

@@ -3,7 +3,7 @@ import { UsageError } from "../errors.js";
 import { type SharedFraming, shareFramings } from "../events/shared-framing.js";
 import { lines } from "../events/text-framing.js";
 import type { OutputFormat } from "../output/formats.js";
-import { checkLeaf, isLocal, type LeafSink, outputSpec, type SinkSpec } from "../sinks/spec.js";
+import { checkLeaf, isLocal, keyColumnOf, type LeafSink, leavesOf, outputSpec, type SinkSpec } from "../sinks/spec.js";
 import { describeSource, inputSpec, type SourceSpec } from "../sources/spec.js";
 import { looksLikeSpec, SpecError } from "../specs/syntax.js";
 import type { FlowDefinition, FlowOutput, InputDefinition } from "./definition.js";
@@ -24,6 +24,7 @@ export interface Wiring {
 export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions): Wiring {
   const feeds = feedsOf(inputs, options.inputs);
   checkPermissions(feeds, options);
+  checkGroups(feeds);
   return { feeds: withPort(feeds, options.port), sinks: sinksOf(outputs, options) };
 }
 
@@ -78,6 +79,13 @@ function checkPermissions(feeds: readonly Feed[], { allowExec, allow, tls, http 
   }
 }
 
+/** Two streams in one consumer group would each get a part of the topic. */
+function checkGroups(feeds: readonly Feed[]): void {
+  const groups = feeds.flatMap(({ spec }) => (spec.kind === "kafka" && spec.group) || []);
+  const repeated = groups.find((group, index) => groups.indexOf(group) < index);
+  if (repeated !== undefined) throw new UsageError(`two streams have the group ${repeated}; give each its own`);
+}
+
 /** `--port` is for the collector port, or in a flow that has none, for syslog's. */
 function withPort(feeds: readonly Feed[], port: number | undefined): readonly Feed[] {
   if (port === undefined) return feeds;
@@ -99,7 +107,10 @@ function sinksOf(outputs: readonly FlowOutput[], options: FlowOptions): (SinkSpe
   const unnamed = printing.length > 0 ? printing : outputs.filter(({ onRequest }) => !onRequest);
   return outputs.map((output) => {
     const given = chosen.get(output.name) ?? (unnamed.includes(output) ? chosen.get(undefined) : undefined);
-    if (given !== undefined) return withFormats(given, () => options.format ?? output.format);
+    if (given !== undefined) {
+      for (const leaf of leavesOf(given)) asUsage("--output", () => keyColumnOf(leaf, output.columns));
+      return withFormats(given, () => options.format ?? output.format);
+    }
     if (output.onRequest) return undefined;
     return withFormats(
       output.sink ?? { kind: "console" },

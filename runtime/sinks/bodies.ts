@@ -2,6 +2,9 @@ import { avroWriter } from "../formats/avro/codec.js";
 import { recordMaker, recordSchema } from "../output/avro-schema.js";
 import { LINE_WRITERS, type OutputFormat } from "../output/formats.js";
 import type { OutputDefinition } from "../output/row-writer.js";
+import type { Bytes } from "../values/binary.js";
+import { valueToText } from "../values/to-text.js";
+import type { Type } from "../values/type.js";
 import type { Row } from "./carrier.js";
 import { writeRow } from "./local.js";
 
@@ -32,5 +35,15 @@ export function bodiesOf(output: OutputDefinition, format: OutputFormat): Bodies
       writeRow(writer, row);
       return Buffer.from(writer.take(false).subarray(0, -1));
     },
+  };
+}
+
+/** A column's value as text, or as its own bytes. NULL is no key. */
+export function keysOf({ columns }: OutputDefinition, place: number): (row: Row) => Buffer | undefined {
+  const type = columns[place]?.type as Type;
+  return ({ values }) => {
+    const value = values[place] ?? null;
+    if (value === null) return undefined;
+    return type.kind === "BINARY" ? Buffer.from(value as Bytes, "latin1") : Buffer.from(valueToText(value, type));
   };
 }

@@ -1,12 +1,20 @@
 import type { OutputDefinition } from "../output/row-writer.js";
-import { bodiesOf } from "./bodies.js";
+import { bodiesOf, keysOf } from "./bodies.js";
 import { type Carrier, Failover, FanOut } from "./carrier.js";
 import { Courier, type CourierContext } from "./courier.js";
 import { Discard, LocalCarrier } from "./local.js";
 import type { LocalOutput } from "./outlet.js";
 import { RemoteCarrier } from "./remote.js";
 import { routeTo } from "./routes.js";
-import { describeSink, isLocal, type LeafSink, type LocalSink, type SinkSpec } from "./spec.js";
+import {
+  defaultFormatOf,
+  describeSink,
+  isLocal,
+  keyColumnOf,
+  type LeafSink,
+  type LocalSink,
+  type SinkSpec,
+} from "./spec.js";
 
 export interface SinkContext extends CourierContext {
   /** How long a sink may take to answer. */
@@ -47,12 +55,14 @@ async function openLeaf(
 ): Promise<Carrier> {
   if (sink.kind === "null") return new Discard();
   if (isLocal(sink)) return new LocalCarrier(await context.openLocal(sink, output));
-  const bodies = bodiesOf(output, sink.format ?? ("url" in sink ? "json" : "avro"));
-  const route = routeTo(sink, bodies, context.patienceMillis);
+  const bodies = bodiesOf(output, sink.format ?? defaultFormatOf(sink));
+  const keyColumn = keyColumnOf(sink, output.columns);
+  const route = await routeTo(sink, bodies, context.patienceMillis);
   return new RemoteCarrier(route, {
     name: describeSink(sink),
     hasBackup,
     encode: bodies.encode,
+    keyOf: keyColumn === undefined ? undefined : keysOf(output, keyColumn),
     idOf: context.numbering?.idOf,
     notice: context.notice,
   });

@@ -18,6 +18,7 @@ export interface OutgoingEvent {
   /** With `--state`: the same each time that the row is sent. It ends with a colon and the row's number. */
   readonly id?: string | undefined;
   readonly time: number;
+  readonly key?: Buffer | undefined;
   readonly body: Buffer;
 }
 
@@ -56,6 +57,7 @@ export interface RemoteOptions {
   readonly name: string;
   readonly hasBackup: boolean;
   encode(row: Row): Buffer;
+  readonly keyOf?: ((row: Row) => Buffer | undefined) | undefined;
   readonly idOf?: ((number: number) => string) | undefined;
   notice(message: string): void;
 }
@@ -122,7 +124,7 @@ export class RemoteCarrier implements Carrier {
     let bytes = 0;
     for (const row of rows.slice(first, first + this.route.batch)) {
       const body = this.options.encode(row);
-      events.push({ id: this.options.idOf?.(row.number), time: row.time, body });
+      events.push({ id: this.options.idOf?.(row.number), time: row.time, key: this.options.keyOf?.(row), body });
       bytes += body.length + this.route.overhead;
       if (bytes >= MOST_BATCH_BYTES) break;
     }

@@ -3,12 +3,14 @@ import { legacyAvroRoute, nettyRoute } from "../flume/avro/client.js";
 import { legacyThriftRoute, thriftRoute } from "../flume/thrift/client.js";
 import { readCredentials } from "../net/credentials.js";
 import type { Dialling } from "../net/dial.js";
+import { loadPart } from "../optional.js";
 import type { Bodies } from "./bodies.js";
 import { httpRoute } from "./http.js";
 import type { Route } from "./remote.js";
 import type { RemoteSink, SinkTls } from "./spec.js";
 
-export function routeTo(sink: RemoteSink, bodies: Bodies, patienceMillis: number): Route {
+export async function routeTo(sink: RemoteSink, bodies: Bodies, patienceMillis: number): Promise<Route> {
+  if (sink.kind === "kafka") return (await loadPart("kafka")).kafkaRoute(sink, bodies.schema, patienceMillis);
   const { tls, ca, cert, key } = sink as SinkTls & { tls?: boolean };
   const secure = tls || ca !== undefined || cert !== undefined;
   const dialling: Dialling = { patienceMillis, credentials: secure ? readCredentials({ ca, cert, key }) : undefined };

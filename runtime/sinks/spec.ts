@@ -11,6 +11,7 @@ import {
   TEXT,
   whole,
 } from "../specs/definition.js";
+import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess } from "../specs/kafka.js";
 import { looksLikeSpec, parseSpec, printCall, SpecError, type SpecTree } from "../specs/syntax.js";
 
 /** Each is a path. */
@@ -42,6 +43,13 @@ export type RemoteSink = Formatted &
         readonly batch: number;
         readonly authEnv?: string;
       } & SinkTls)
+    | ({
+        readonly kind: "kafka";
+        readonly batch: number;
+        readonly envelope: boolean;
+        readonly compression: "none" | "gzip" | "snappy";
+        readonly keyColumn?: string;
+      } & KafkaAccess)
   );
 
 export type RemoteSinkOf<Kind extends RemoteSink["kind"]> = RemoteSink & { readonly kind: Kind };
@@ -96,6 +104,20 @@ export const SINKS: readonly SpecDefinition<LeafSink>[] = [
   })),
   define(["http"], WEB, "Posts rows to any web service", (values) => ({ kind: "http", ...values })),
   define(
+    ["kafka"],
+    {
+      ...KAFKA_TOPIC,
+      format,
+      batch: named(whole(1, 100_000), 10_000),
+      envelope: named(FLAG, false),
+      compression: named(oneOf(["none", "gzip", "snappy"]), "none" as const),
+      keyColumn: named(TEXT, undefined),
+      ...KAFKA_SECURITY,
+    },
+    "Writes to a [Kafka](kafka.md) topic",
+    (values) => checkedAccess({ kind: "kafka", ...values }),
+  ),
+  define(
     ["agentBESink", "rpcSink", "thriftSink", "agentSink", "agentDFOSink", "agentE2ESink"],
     LEGACY,
     "Sends to a Flume 0.9 collector by Thrift; the port is 35853 by default",
@@ -141,6 +163,21 @@ export function checkLeaf(sink: LeafSink, format: OutputFormat | undefined): voi
   }
 }
 
+/** Avro only where a Flume event can carry the schema. */
+export function defaultFormatOf(sink: RemoteSink): OutputFormat {
+  return "url" in sink || (sink.kind === "kafka" && !sink.envelope) ? "json" : "avro";
+}
+
+/** The place of the column that is the key of the sink's records, if it has one. */
+export function keyColumnOf(sink: LeafSink, columns: readonly { readonly name: string }[]): number | undefined {
+  if (sink.kind !== "kafka" || sink.keyColumn === undefined) return undefined;
+  const { keyColumn } = sink;
+  const names = columns.map(({ name }) => name);
+  const place = names.indexOf(names.includes(keyColumn) ? keyColumn : keyColumn.toLowerCase());
+  if (place < 0) throw new SpecError(`keyColumn= names ${keyColumn}, but the columns are ${names.join(", ")}`);
+  return place;
+}
+
 function pathSink(path: string): LocalSink {
   return path === "-" || path === "/dev/stdout" ? { kind: "console" } : { kind: "file", path };
 }
@@ -174,6 +211,7 @@ export function describeSink(spec: SinkSpec): string {
     const parts = spec.parts.map(describeSink);
     return spec.kind === "fanout" ? `[${parts.join(", ")}]` : `< ${parts.join(" ? ")} >`;
   }
+  if (spec.kind === "kafka") return printCall(spec.kind, spec.brokers, spec.topic);
   if ("host" in spec) return printCall(spec.kind, spec.host, spec.port);
   if (!("url" in spec)) return spec.kind === "file" ? printCall("text", spec.path) : spec.kind;
   // A webhook's secret is often in its path.

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { loadPart } from "../optional.js";
+import type { FlowDefinition } from "../process/definition.js";
 import type { FlowOptions } from "../process/options.js";
 import { openFile, openStdin } from "./file.js";
 import { isGlob } from "./files/glob.js";
@@ -12,6 +13,13 @@ export interface SourceOptions extends FlowOptions {
   /** Hears when the process group of a command begins and ends. */
   readonly onCommand?: (group: number, running: boolean) => void;
   readonly resumption?: Resumption | undefined;
+  /** The flow, and the first of its inputs that read this source. */
+  readonly definition: FlowDefinition;
+  readonly input: number;
+  /** The shell or the server runs it. */
+  readonly hosted: boolean;
+  /** For a source that waits while it opens. */
+  readonly stop: AbortSignal;
 }
 
 export async function openSource(spec: SourceSpec, options: SourceOptions): Promise<Source> {
@@ -34,6 +42,8 @@ export async function openSource(spec: SourceSpec, options: SourceOptions): Prom
       return (await loadPart("exec")).openExec(spec, options.onCommand);
     case "asciisynth":
       return (await loadPart("synth")).openSynth(spec, resumption?.position);
+    case "kafka":
+      return (await loadPart("kafka")).openKafka(spec, options);
     case "spool":
       throw new Error("only a flow of the shell or the server has a spool");
     default:

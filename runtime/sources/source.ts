@@ -1,6 +1,6 @@
 import type { Origin } from "../events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/framer.js";
-import type { Watermarks } from "../time/progress.js";
+import type { PartitionedTime, Watermarks } from "../time/progress.js";
 import type { Bytes } from "../values/binary.js";
 import type { FilesPosition } from "./files/part.js";
 import type { SynthPosition } from "./synth.js";
@@ -16,9 +16,17 @@ export function chunkBytesAt(position: number): number {
   return position < LARGE_FILE_BYTES ? CHUNK_BYTES : LARGE_CHUNK_BYTES;
 }
 
+export interface KafkaPosition {
+  readonly kind: "kafka";
+  readonly topic: string;
+  readonly id: string | undefined;
+  /** Where each goes on, and the time of its newest event. */
+  readonly partitions: readonly { readonly partition: number; readonly offset: number; readonly newest: number }[];
+}
+
 /** How far a source has come, as plain data. */
 export type Position =
-  FilesPosition | TailPosition | SynthPosition | { readonly kind: "spool"; readonly offset: number };
+  FilesPosition | TailPosition | SynthPosition | KafkaPosition | { readonly kind: "spool"; readonly offset: number };
 
 /** What a source is told when the flow has `--state`. */
 export interface Resumption {
@@ -70,7 +78,10 @@ export interface Source {
   readonly preview?: (intake: Intake) => Promise<void>;
   /** It can be read again from a position. What any other source delivers must go into the journal. */
   readonly bookmark?: Bookmark;
+  readonly partitions?: PartitionedTime;
   run(intake: Intake): Promise<void>;
+  /** Called last, however the flow ends: after its last rows and its last save. */
+  readonly close?: () => Promise<void>;
 }
 
 export interface Bookmark {

@@ -1,5 +1,16 @@
 import { MAX_EVENT_BYTES } from "../limits.js";
-import { buildSpec, define, FLAG, optional, PORT, type SpecDefinition, TEXT, whole } from "../specs/definition.js";
+import {
+  buildSpec,
+  define,
+  FLAG,
+  named,
+  optional,
+  PORT,
+  type SpecDefinition,
+  TEXT,
+  whole,
+} from "../specs/definition.js";
+import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess } from "../specs/kafka.js";
 import { looksLikeSpec, parseSpec, printCall, type SpecCall, SpecError } from "../specs/syntax.js";
 import { splitCommand } from "./command-words.js";
 
@@ -26,6 +37,12 @@ export type SourceSpec =
       readonly restart: boolean;
       readonly period: number;
     }
+  | (KafkaAccess & {
+      readonly kind: "kafka";
+      readonly fromEnd: boolean;
+      readonly group?: string;
+      readonly envelope?: boolean;
+    })
   /** What a shared port or a named flow of a server has given. No script can name one. */
   | { readonly kind: "spool"; readonly spool: number; readonly label: string }
   | { readonly kind: "asciisynth"; readonly count: number; readonly size: number };
@@ -72,6 +89,12 @@ export const SOURCES: readonly SpecDefinition<SourceSpec>[] = [
     kind: "syslogTcp",
     port,
   })),
+  define(
+    ["kafka"],
+    { ...KAFKA_TOPIC, fromEnd, group: named(TEXT, undefined), envelope: named(FLAG, undefined), ...KAFKA_SECURITY },
+    "Reads a [Kafka](kafka.md) topic",
+    (values) => checkedAccess({ kind: "kafka", ...values }),
+  ),
   define(
     ["exec"],
     { command: TEXT, aggregate: optional(FLAG, false), restart: optional(FLAG, false), period: optional(period, 0) },
@@ -175,6 +198,8 @@ export function describeSource(spec: SourceSpec): string {
       return printCall(spec.kind, spec.folder, spec.pattern, spec.fromEnd, spec.depth);
     case "exec":
       return printCall(spec.kind, spec.command, spec.aggregate, spec.restart, spec.period);
+    case "kafka":
+      return printCall(spec.kind, spec.brokers, spec.topic);
     case "spool":
       return `the spool of ${spec.label}`;
     case "asciisynth":

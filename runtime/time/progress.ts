@@ -18,6 +18,18 @@ export interface Progress extends Watermarks {
   slackFor(time: number): number | undefined;
 }
 
+/** The time of a source whose partitions are each in order, but not in step with one another. */
+export interface PartitionedTime {
+  /** How far all have come that are not quiet. */
+  readonly reached: number;
+  /** For how many milliseconds all have been quiet. */
+  readonly quiet: number;
+  /** Some have events that wait to be read. */
+  readonly isBehind: boolean;
+  /** Takes the time of the current event, and gives `reached`. */
+  note(time: number, watermark: number): number;
+}
+
 /** The progress of several inputs' rows taken together. */
 export function slowestOf(parts: readonly Progress[]): Progress {
   const least = (mark: "firm" | "hoped"): number =>

@@ -4,7 +4,7 @@ import type { Source } from "../sources/source.js";
 import { ClockView } from "./clock-view.js";
 import { roughSeconds } from "./duration.js";
 import { FileOrder } from "./file-order.js";
-import type { Progress, Watermarks } from "./progress.js";
+import type { PartitionedTime, Progress, Watermarks } from "./progress.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
@@ -33,6 +33,7 @@ export class StreamClock {
   /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
   source: Source | undefined;
+  partitions: PartitionedTime | undefined;
   /** How old its newest event was, as of the last batch that had a time. */
   lag: number | undefined;
   private readonly views: ClockView[] = [];
@@ -74,6 +75,7 @@ export class StreamClock {
   /** Gives the scan for a first reading, if the source needs one. */
   open(source: Source): Scan | undefined {
     this.source = source;
+    this.partitions = source.partitions;
     this.live = source.live && source.preview === undefined;
     // Several files are read a piece at a time, which makes a disorder that no slack of the user's allows for.
     if (source.merged) for (const view of this.views) view.slack = null;
@@ -128,8 +130,9 @@ export class StreamClock {
     } else {
       this.heard = true;
       if (this.drifted !== NEVER) this.wake(time);
-      if (time > this.newest) {
-        this.newest = time;
+      const reached = this.partitions?.note(time, this.views[0]?.firm ?? NEVER) ?? time;
+      if (reached > this.newest) {
+        this.newest = reached;
         this.publish();
         this.advance();
       }
@@ -147,7 +150,8 @@ export class StreamClock {
     const { source } = this;
     if (source === undefined || source.preview !== undefined || this.newest === END || this.marked) return;
     if (this.waiting) this.lastHeard = awake;
-    this.quiet = awake - this.lastHeard;
+    this.newest = Math.max(this.newest, this.partitions?.reached ?? NEVER);
+    this.quiet = Math.min(awake - this.lastHeard, this.partitions?.quiet ?? END);
     if (this.quiet >= PIPE_PAUSE_MILLIS) this.live = true;
 
     const byArrival =

@@ -77,13 +77,16 @@ export class Timeline {
 
   /**
    * Whether a source with these streams should let another catch up, because a join would only have to hold what
-   * it read. That merges files by event time. Only a file waits for a live source, since only a file can.
+   * it read. That merges files by event time. A file can wait for any source, and a topic for a topic with a backlog.
    */
   isAhead(own: readonly StreamClock[]): boolean {
     const position = Math.min(...own.map((clock) => clock.position));
     return this.operators.some(({ clocks }) => {
       const mine = clocks.find((clock) => own.includes(clock));
-      const canWaitFor = (other: StreamClock): boolean => !other.live || mine?.source?.preview !== undefined;
+      const canWaitFor = ({ live, partitions }: StreamClock): boolean =>
+        !live ||
+        mine?.source?.preview !== undefined ||
+        (mine?.partitions !== undefined && partitions?.isBehind === true);
       return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
     });
   }

@@ -3,9 +3,10 @@ import { statSync } from "node:fs";
 import { type FileUse, type Folders, isOpenTo, isWithin, realPathOf } from "../../runtime/confinement.js";
 import { UsageError } from "../../runtime/errors.js";
 import type { Settings } from "../../runtime/settings.js";
-import { isLocal, leavesOf, type SinkSpec } from "../../runtime/sinks/spec.js";
+import { isLocal, leavesOf, type SinkSpec, type SinkTls } from "../../runtime/sinks/spec.js";
 import { alternativesOf, isGlob } from "../../runtime/sources/files/glob.js";
 import { pathsOf, type SourceSpec, type SourceSpecOf } from "../../runtime/sources/spec.js";
+import { secretsOf } from "../../runtime/specs/kafka.js";
 import {
   ALLOW_ENV,
   ALLOW_EXEC,
@@ -54,6 +55,7 @@ export class Policy {
     if (spec.kind === "exec" && !flagOf(this.settings, ALLOW_EXEC))
       throw refusal("a query may not run commands", ALLOW_EXEC);
     if (spec.kind === "hdfs") this.checkHdfs(spec);
+    if (spec.kind === "kafka") this.checkKafka(spec, folder);
     const paths = spec.kind === "tailDir" ? [spec.folder] : pathsOf(spec);
     for (const path of paths.flatMap((each) => (spec.kind === "file" && isGlob(each) ? rootsOf(each) : each))) {
       this.checkPath(path, "read", folder);
@@ -66,16 +68,33 @@ export class Policy {
       if (isLocal(leaf)) continue;
       if (!flagOf(this.settings, ALLOW_NETWORK_SINKS))
         throw refusal("a query may not send rows over the network", ALLOW_NETWORK_SINKS);
-      const { authEnv, ca, cert, key } = leaf as Partial<Record<"authEnv" | "ca" | "cert" | "key", string>>;
-      if (authEnv !== undefined && !listOf(this.settings, ALLOW_ENV).includes(authEnv))
-        throw refusal(`a query may not use the variable ${authEnv}`, ALLOW_ENV);
-      for (const path of [ca, cert, key]) if (path !== undefined) this.checkPath(path, "read", folder);
+      const variables =
+        leaf.kind === "kafka" ? secretsOf(leaf) : "authEnv" in leaf && leaf.authEnv ? [leaf.authEnv] : [];
+      this.checkSecrets(variables, leaf as SinkTls, folder);
     }
   }
 
   checkFunctions(): void {
     if (!flagOf(this.settings, ALLOW_FUNCTIONS))
       throw refusal("a query may not bring its own functions", ALLOW_FUNCTIONS);
+  }
+
+  private checkSecrets(variables: readonly string[], { ca, cert, key }: SinkTls, folder: string): void {
+    for (const variable of variables) {
+      if (!listOf(this.settings, ALLOW_ENV).includes(variable))
+        throw refusal(`a query may not use the variable ${variable}`, ALLOW_ENV);
+    }
+    for (const path of [ca, cert, key]) if (path !== undefined) this.checkPath(path, "read", folder);
+  }
+
+  private checkKafka(spec: SourceSpecOf<"kafka">, folder: string): void {
+    const open = listOf(this.settings, ALLOW_READ).map((url) => url.replace(/\/+$/, ""));
+    for (const broker of spec.brokers.split(",")) {
+      const url = `kafka://${broker}/${spec.topic}`;
+      if (!open.includes(url) && !open.includes(`kafka://${broker}`))
+        throw refusal(`a query may not read ${url}`, ALLOW_READ);
+    }
+    this.checkSecrets(secretsOf(spec), spec, folder);
   }
 
   private checkPath(path: string, use: FileUse, folder: string): void {

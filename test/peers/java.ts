@@ -1,10 +1,11 @@
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { mkdirSync, readFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { vi } from "vitest";
 import { ROOT, read, scratch } from "../support/folders.js";
 import { launch } from "../support/programs.js";
-import { dial } from "../support/senders.js";
 
 const classPaths = new Map();
 
@@ -45,8 +46,13 @@ export function components(kind, parts) {
 export const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
-export const untilListening = (port) =>
-  vi.waitFor(async () => (await dial(port)).socket.destroy(), { timeout: 120_000, interval: 200 });
+async function knock(port) {
+  const socket = connect(port, "127.0.0.1");
+  await once(socket, "connect");
+  socket.destroy();
+}
+
+export const untilListening = (port) => vi.waitFor(() => knock(port), { timeout: 120_000, interval: 200 });
 
 export const PASSWORD = "changeit";
 

@@ -19,8 +19,10 @@ export async function serve(server, port = 0) {
 }
 
 export async function freePort() {
-  const { port, stop } = await serve(createServer());
-  stop();
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  server.close();
   return port;
 }
 

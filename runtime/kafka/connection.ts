@@ -1,0 +1,75 @@
+import { MAX_FRAME_BYTES, mebibytes } from "../limits.js";
+import { type Dialling, dial, type Line } from "../net/dial.js";
+import { API_VERSIONS, type Api } from "./wire/apis.js";
+import { checkCode, Hopeless } from "./wire/errors.js";
+import { bytes, int16, int32, Reader, string, struct } from "./wire/fields.js";
+
+const HEADER = struct({ key: int16, version: int16, serial: int32, client: string });
+const TLS_ALERT = 0x1503;
+
+export interface Broker {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** A connection to one broker. Its requests take turns. */
+export class Connection {
+  private versions: readonly { key: number; least: number; most: number }[] = [];
+  private serial = 0;
+  private last: Promise<unknown> = Promise.resolve();
+
+  private constructor(private readonly line: Line) {}
+
+  static async to({ host, port }: Broker, dialling: Dialling): Promise<Connection> {
+    const connection = new Connection(await dial(host, port, dialling));
+    const { error, apis } = await connection.ask(API_VERSIONS, {});
+    checkCode(error);
+    connection.versions = apis;
+    return connection;
+  }
+
+  get open(): boolean {
+    return this.line.open;
+  }
+
+  knows({ key, version }: Pick<Api<unknown, unknown>, "key" | "version">): boolean {
+    return this.versions.some((each) => each.key === key && each.least <= version && version <= each.most);
+  }
+
+  ask<Request, Response>(api: Api<Request, Response>, request: NoInfer<Request>): Promise<Response> {
+    const answer = this.last.then(() => this.exchange(api, request));
+    this.last = answer.catch(() => {});
+    return answer;
+  }
+
+  close(): void {
+    this.line.close();
+  }
+
+  private async exchange<Request, Response>(api: Api<Request, Response>, request: Request): Promise<Response> {
+    const { name, key, version, flexible = false } = api;
+    if (key !== API_VERSIONS.key && !this.knows(api))
+      throw new Hopeless(`it lacks version ${version} of ${name}, which a broker of Kafka 1.0 to 4 has`);
+    this.serial = (this.serial + 1) | 0;
+    const { serial } = this;
+    const header = HEADER.write({ key, version, serial, client: "rtsqlc" }, false);
+    const message = Buffer.concat([header, Buffer.alloc(flexible ? 1 : 0), api.request.write(request, flexible)]);
+    let response: Response | undefined;
+    await this.line.ask(bytes.write(message, false), wholeFrame, (frame) => {
+      // Records stay in use after the line's buffer has been filled again.
+      const input = new Reader(Buffer.from(frame.subarray(4)), flexible);
+      if (int32.read(input) !== serial) throw new Error("it does not answer as Kafka does");
+      input.passTags();
+      response = api.response.read(input);
+    });
+    return response as Response;
+  }
+}
+
+function wholeFrame(received: Buffer): Buffer | undefined {
+  if (received.length < 4) return undefined;
+  const size = received.readUInt32BE();
+  if (size >>> 16 === TLS_ALERT) throw new Hopeless("it expects TLS; add tls=true");
+  if (size > MAX_FRAME_BYTES) throw new Error(`it is not Kafka, or its answer is over ${mebibytes(MAX_FRAME_BYTES)}`);
+  return received.length < 4 + size ? undefined : received.subarray(0, 4 + size);
+}

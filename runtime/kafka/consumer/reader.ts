@@ -1,0 +1,121 @@
+import { causeOf } from "../../errors.js";
+import type { Intake } from "../../sources/source.js";
+import { Hopeless } from "../wire/errors.js";
+import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
+import { type FetchContext, Fetcher, type Lane } from "./fetcher.js";
+import { advance, type Offsets } from "./offsets.js";
+
+/** A partition with so many events unread is no longer live, and loses nothing by waiting for a slower one. */
+const BACKLOG_EVENTS = 10_000;
+
+/** Delivers the events of some partitions, taking next whichever is furthest behind in event time. */
+export class PartitionReader {
+  /** Where each partition goes on. It moves within the step that delivers. */
+  readonly next: Offsets = new Map();
+  /** Up to where the rows are with their sinks, or saved. Only these offsets may be committed. */
+  readonly safe: Offsets = new Map();
+  private readonly origins = new Map<number, PartitionOrigin>();
+
+  constructor(
+    private readonly context: FetchContext,
+    private readonly envelopes: Envelopes,
+  ) {}
+
+  /** For what an earlier run, or another copy, has dealt with. */
+  skipTo(offsets: Offsets): void {
+    advance(this.next, offsets);
+    advance(this.safe, offsets);
+  }
+
+  isSafe(partitions: readonly number[]): boolean {
+    return partitions.every((partition) => this.safe.get(partition) === this.next.get(partition));
+  }
+
+  /** Returns at `stop`, or when the topic has more than `count` partitions. */
+  async read(partitions: readonly number[], count: number, intake: Intake, stop: AbortSignal): Promise<void> {
+    const over = new AbortController();
+    const end = (): void => over.abort();
+    let failure: { error: unknown } | undefined;
+    const fail = (error: unknown): void => {
+      failure ??= { error };
+      end();
+    };
+    if (stop.aborted) return;
+    stop.addEventListener("abort", end);
+    const fetcher = new Fetcher(this.context, partitions, this.next, over.signal, fail);
+    fetcher.run(count).then(end, fail);
+    await this.deliverAll(fetcher, intake, over.signal).catch(fail);
+    stop.removeEventListener("abort", end);
+    this.context.cluster.close();
+    if (failure !== undefined) throw failure.error;
+  }
+
+  private async deliverAll({ lanes, change }: Fetcher, intake: Intake, stop: AbortSignal): Promise<void> {
+    const { times } = this.context;
+    const turns = new Set(lanes);
+    while (!stop.aborted) {
+      const lane = this.choose(turns);
+      if (lane === undefined) {
+        await change.wait(stop);
+        continue;
+      }
+      const { partition, queue } = lane;
+      turns.delete(lane);
+      turns.add(lane);
+      const pieces = this.piecesOf(lane);
+      lane.delivering = true;
+      if (queue.length === 0) change.ring();
+      for (const piece of pieces) await this.deliver(partition, piece, intake);
+      lane.delivering = false;
+      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) times.caughtUp(partition, lane.asOf);
+      // Sockets and timers get a turn.
+      await new Promise(setImmediate);
+    }
+  }
+
+  /** Of those that tie, the first. */
+  private choose(lanes: ReadonlySet<Lane>): Lane | undefined {
+    const { times } = this.context;
+    let best: Lane | undefined;
+    for (const lane of lanes) {
+      const isEarlier = best === undefined || times.newestIn(lane.partition) < times.newestIn(best.partition);
+      if (lane.queue.length > 0 && isEarlier) best = lane;
+    }
+    if (best === undefined) return undefined;
+    // Windows would have to hold whatever was read ahead of the slowest partition.
+    const hasBacklog = best.end - (best.queue[0]?.firstOffset ?? 0) > BACKLOG_EVENTS;
+    for (const { partition } of lanes) {
+      const isAwaited = times.hasUnread(partition) || (hasBacklog && times.holdsBack(partition));
+      if (isAwaited && times.newestIn(partition) < times.newestIn(best.partition)) return undefined;
+    }
+    return best;
+  }
+
+  private piecesOf({ partition, queue, start }: Lane): Piece[] {
+    const { topic } = this.context;
+    const name = `partition ${partition} of ${topic}`;
+    const origin = this.origins.get(partition) ?? { name, unit: "offset", count: 0, learnt: {}, topic, partition };
+    this.origins.set(partition, origin);
+    try {
+      return takePieces(queue, Math.max(start, this.next.get(partition) ?? 0), origin, this.envelopes);
+    } catch (error) {
+      throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
+    }
+  }
+
+  private async deliver(partition: number, { events, next }: Piece, intake: Intake): Promise<void> {
+    await intake.step(async () => {
+      this.context.times.turnTo(partition);
+      // Each event has its offset as its place.
+      events.origin.count = 0;
+      await intake.deliver(events);
+      this.next.set(partition, next);
+    });
+    if (intake.resumes) return;
+    // If it fails, so has the flow.
+    intake.settled().then(
+      () => advance(this.safe, [[partition, next]]),
+      () => {},
+    );
+  }
+}

@@ -1,0 +1,170 @@
+import { createHash, randomUUID } from "node:crypto";
+import { causeOf } from "../../errors.js";
+import { IDLE_TIME, numberSetting, STALL_TIME } from "../../settings.js";
+import { describeSink } from "../../sinks/spec.js";
+import type { SourceOptions } from "../../sources/open.js";
+import type { KafkaPosition, Source } from "../../sources/source.js";
+import { describeSource, type SourceSpecOf } from "../../sources/spec.js";
+import { StateMisfit } from "../../state/errors.js";
+import { Cluster, type Topic } from "../cluster.js";
+import { Hopeless } from "../wire/errors.js";
+import { SharingConsumer, SoleConsumer } from "./consumers.js";
+import type { FetchContext } from "./fetcher.js";
+import { Group, REBALANCE_MILLIS, SHARING } from "./group.js";
+import { advance, type Offsets, offsetsAt } from "./offsets.js";
+import { PartitionTimes } from "./partition-times.js";
+import { PartitionReader } from "./reader.js";
+import { Persistence } from "./waiting.js";
+
+type KafkaSpec = SourceSpecOf<"kafka">;
+
+/** The steps whose rows depend on more than one event. */
+const STATEFUL = ["aggregate", "join", "lookBack", "rank", "limit"];
+/** Longer than any request that a broker holds. */
+const LEAST_PATIENCE_MILLIS = 2000;
+
+export async function openKafka(spec: KafkaSpec, options: SourceOptions): Promise<Source> {
+  const source = new KafkaSource(spec, options);
+  await source.prepare().catch((error) => source.explain(error));
+  return source;
+}
+
+/**
+ * Copies of a flow have the same, and a flow that computes something else, or sends it elsewhere, has another.
+ * Kafka keeps the offsets under it, so it must be the same in every release.
+ */
+export function defaultGroup(
+  topic: string,
+  { definition, input }: Pick<SourceOptions, "definition" | "input">,
+): string {
+  const sinks = definition.outputs.map(({ sink }) => sink && describeSink(sink));
+  const hash = createHash("sha256").update(JSON.stringify([definition.meaning, sinks, input, topic]));
+  const stream = definition.inputs[input]?.stream.replace(/[^\w.-]/g, "_").slice(0, 100);
+  return `rtsqlc-${stream}-${hash.digest("hex").slice(0, 12)}`;
+}
+
+function offsetsIn({ partitions }: KafkaPosition): Offsets {
+  return new Map(partitions.map(({ partition, offset }) => [partition, offset]));
+}
+
+class KafkaSource implements Source {
+  readonly live = true;
+  readonly timed = true;
+  readonly partitions: PartitionTimes;
+  readonly warnings: string[] = [];
+  readonly bookmark: Source["bookmark"];
+  private readonly context: FetchContext;
+  private readonly reader: PartitionReader;
+  private readonly group: Group | undefined;
+  private readonly consumer: SharingConsumer | SoleConsumer;
+  private topicId: string | undefined;
+  private hasPlace = false;
+
+  constructor(
+    private readonly spec: KafkaSpec,
+    private readonly options: SourceOptions,
+  ) {
+    const { settings, definition, input, say, hosted } = options;
+    const { topic } = spec;
+    const name = describeSource(spec);
+    const patienceMillis = Math.max(numberSetting(settings, STALL_TIME), LEAST_PATIENCE_MILLIS);
+    // Requests for records wait at the broker, and would hold up all others on their connection.
+    const control = new Cluster(spec, patienceMillis);
+    this.partitions = new PartitionTimes(numberSetting(settings, IDLE_TIME), name, say);
+    this.context = {
+      cluster: new Cluster(spec, patienceMillis),
+      topic,
+      times: this.partitions,
+      persistence: new Persistence(name, say),
+      describe: async () => this.checked(await control.describe(topic)),
+    };
+    // An Avro record can be an envelope by chance, which text cannot.
+    this.reader = new PartitionReader(
+      this.context,
+      spec.envelope ?? (definition.inputs[input]?.binary ? false : "some"),
+    );
+    const isStateful = definition.steps.some(({ kind }) => STATEFUL.includes(kind));
+    const protocol = isStateful ? `rtsqlc-alone-${randomUUID()}` : SHARING;
+    // Each query of a shell or a server must see every event, and has a state to say where it is.
+    this.group = hosted
+      ? undefined
+      : new Group(
+          new Cluster(spec, patienceMillis + REBALANCE_MILLIS),
+          spec.group ?? defaultGroup(topic, options),
+          topic,
+          protocol,
+        );
+    this.consumer = new (isStateful || hosted ? SoleConsumer : SharingConsumer)(this.context, this.reader, this.group);
+    this.bookmark = {
+      kind: "kafka",
+      position: () => (this.hasPlace ? this.position() : undefined),
+      saved: (position) => position.kind === "kafka" && advance(this.reader.safe, offsetsIn(position)),
+    };
+    if (isStateful && options.state === undefined) {
+      const place = spec.fromEnd ? "end" : "start";
+      this.warnings.push(`warning: without --state, each run of this flow begins at the ${place} of ${name}`);
+    }
+  }
+
+  /** Before any output is opened, so that a copy that is refused has changed nothing. */
+  async prepare(): Promise<void> {
+    const { consumer, context, options } = this;
+    const saved = options.resumption?.position;
+    if (saved?.kind === "kafka") this.restore(saved);
+    if ((await context.persistence.retry(options.stop, context.describe)) === undefined) return;
+    if (!this.hasPlace && this.spec.fromEnd) await context.persistence.retry(options.stop, () => this.skipToEnd());
+    this.hasPlace ||= !options.stop.aborted;
+    if (consumer instanceof SoleConsumer) await consumer.claim(options.stop);
+  }
+
+  readonly run: Source["run"] = (intake) => this.consumer.run(intake).catch((error) => this.explain(error));
+
+  readonly close = (): Promise<void> => this.consumer.close();
+
+  explain(error: unknown): never {
+    throw error instanceof Hopeless ? new Error(`cannot read ${describeSource(this.spec)}: ${causeOf(error)}`) : error;
+  }
+
+  /** A group's end is committed before it has members, so that a partition that is added later is read whole. */
+  private async skipToEnd(): Promise<void> {
+    const { cluster, topic: name, describe } = this.context;
+    const group = this.consumer instanceof SharingConsumer ? this.group : undefined;
+    const topic = await describe();
+    const all = [...topic.leaders.keys()];
+    if (group !== undefined && (await group.committedOffsets(all)).size > 0) return;
+    const ends = await offsetsAt("end", cluster, name, topic);
+    await group?.commit(ends, all);
+    this.reader.skipTo(ends);
+  }
+
+  private restore(saved: KafkaPosition): void {
+    const { topic } = this.spec;
+    if (saved.topic !== topic)
+      throw new StateMisfit(
+        `it was reading the topic ${saved.topic}, and not ${topic}`,
+        "Give it the source that it had",
+      );
+    this.topicId = saved.id;
+    this.reader.skipTo(offsetsIn(saved));
+    for (const { partition, newest } of saved.partitions) this.partitions.restore(partition, newest);
+    this.hasPlace = true;
+  }
+
+  private position(): KafkaPosition {
+    const partitions = [...this.reader.next].map(([partition, offset]) => ({
+      partition,
+      offset,
+      newest: this.partitions.newestIn(partition),
+    }));
+    return { kind: "kafka", topic: this.spec.topic, id: this.topicId, partitions };
+  }
+
+  private checked(topic: Topic): Topic {
+    this.topicId ??= topic.id;
+    if (topic.id === undefined || topic.id === this.topicId) return topic;
+    const cure = this.options.state === undefined ? "Start the flow again" : "To read it, use a new --state folder";
+    throw new Hopeless(
+      `it is not the topic that was read before, but one of the same name, whose offsets differ. ${cure}`,
+    );
+  }
+}
