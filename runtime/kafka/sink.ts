@@ -11,6 +11,7 @@ import { partitionOf } from "./wire/hashes.js";
 import { envelopeOf, type OutgoingRecord, roomFor, writeRecords } from "./wire/records.js";
 
 type KafkaSink = RemoteSinkOf<"kafka">;
+type NumberedRecord = OutgoingRecord & { readonly number: number };
 
 /** Half of what a broker takes by default. */
 const MOST_BATCH_BYTES = 1 << 19;
@@ -33,6 +34,8 @@ class Producer implements Link {
   private readonly cluster: Cluster;
   private topic: Topic = { id: undefined, leaders: [] };
   private refreshed = 0;
+  /** Rows that their partitions took while another refused its own. They will be offered again. */
+  private readonly arrived = new Set<number>();
   private mostBytes = MOST_BATCH_BYTES;
   /** Rows with no key go to each partition in turn, a batch at a time. Copies begin at different ones. */
   private turn = process.pid;
@@ -61,32 +64,41 @@ class Producer implements Link {
 
   async send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void> {
     if (performance.now() - this.refreshed > REFRESH_MILLIS) await this.connect();
-    const records = events.map((event) => this.recordOf(event));
-    for (let start = 0; start < records.length; ) {
-      let end = start + 1;
-      for (let room = roomFor(records[start] as OutgoingRecord); end < records.length; end++) {
-        room += roomFor(records[end] as OutgoingRecord);
-        if (room > this.mostBytes) break;
+    const { arrived } = this;
+    let [records, room] = [[] as NumberedRecord[], 0];
+    for (const [index, event] of events.entries()) {
+      if (arrived.has(event.number)) continue;
+      const record = this.recordOf(event);
+      const needed = roomFor(record);
+      if (records.length > 0 && room + needed > this.mostBytes) {
+        await this.produce(records);
+        confirm(index);
+        [records, room] = [[], 0];
       }
-      await this.produce(records.slice(start, end));
-      confirm(end);
-      start = end;
+      records.push(record);
+      room += needed;
     }
+    await this.produce(records);
+    for (const number of arrived) if (number <= (events.at(-1)?.number ?? 0)) arrived.delete(number);
   }
 
   close(): void {
     this.cluster.close();
   }
 
-  private recordOf(event: OutgoingEvent): OutgoingRecord {
-    const { key, body } = event;
-    if (this.sink.envelope) return { key, value: envelopeOf(headersOf(event, this.schema), body), headers: {} };
-    return { key, value: body, headers: headersOf(event, undefined) };
+  private recordOf(event: OutgoingEvent): NumberedRecord {
+    const { number, key, body } = event;
+    if (!this.sink.envelope) return { number, key, value: body, headers: headersOf(event, undefined) };
+    return { number, key, value: envelopeOf(headersOf(event, this.schema), body), headers: {} };
   }
 
-  private async produce(records: readonly OutgoingRecord[]): Promise<void> {
-    const unsent = this.shareOut(records);
-    const shares = unsent.size;
+  private async produce(records: readonly NumberedRecord[]): Promise<void> {
+    const shares = this.shareOut(records);
+    // Not the rows' own time: Kafka would soon delete those of an old log, and refuse those of a window that ends later.
+    const [now, { compression }] = [Date.now(), this.sink];
+    const unsent = new Map(
+      [...shares].map(([to, own]) => [to, packBatch(writeRecords(own), own.length, now, compression)]),
+    );
     try {
       for (let tries = 1; unsent.size > 0; tries++) {
         const failure = await this.sendShares(unsent);
@@ -97,27 +109,25 @@ class Producer implements Link {
         await this.connect();
       }
     } catch (error) {
+      for (const [partition, own] of shares)
+        for (const { number } of unsent.has(partition) ? [] : own) this.arrived.add(number);
       if (isCode(error, TOO_LARGE) && records.length > 1) this.mostBytes >>= 1;
-      const isCertain = error instanceof BrokerError && !DOUBTFUL.includes(error.code) && unsent.size === shares;
-      throw isCertain ? new Refused(error.message) : error;
+      throw error instanceof BrokerError && !DOUBTFUL.includes(error.code) ? new Refused(error.message) : error;
     }
   }
 
-  /** Gives the batch for each partition. */
-  private shareOut(records: readonly OutgoingRecord[]): Map<number, Buffer> {
+  /** By partition. */
+  private shareOut(records: readonly NumberedRecord[]): Map<number, NumberedRecord[]> {
     const { leaders } = this.topic;
     const led = [...leaders.keys()].filter((partition) => leaders[partition] !== undefined);
     const any = led[this.turn++ % led.length] ?? 0;
-    const shares = new Map<number, OutgoingRecord[]>();
+    const shares = new Map<number, NumberedRecord[]>();
     for (const record of records) {
       const partition = record.key === undefined ? any : partitionOf(record.key, leaders.length);
       if (!shares.has(partition)) shares.set(partition, []);
       shares.get(partition)?.push(record);
     }
-    // Not the rows' own time: Kafka would soon delete those of an old log, and refuse those of a window that ends later.
-    const now = Date.now();
-    const { compression } = this.sink;
-    return new Map([...shares].map(([to, each]) => [to, packBatch(writeRecords(each), each.length, now, compression)]));
+    return shares;
   }
 
   /** Takes those that arrive out of `unsent`, and gives why another did not. */

@@ -68,6 +68,7 @@ async function execute(
     const version = table && versionOf(feed);
     const source = await open();
     if (source.close !== undefined) farewells.push(source.close);
+    if (source.abandoned) return;
     if (table) tables.push({ ...feed, name, version, source, reopen: open });
     else streams.push({ ...feed, source });
   }

@@ -17,6 +17,7 @@ export const ID_HEADER = "rtsql-id";
 export interface OutgoingEvent {
   /** With `--state`: the same each time that the row is sent. It ends with a colon and the row's number. */
   readonly id?: string | undefined;
+  readonly number: number;
   readonly time: number;
   readonly key?: Buffer | undefined;
   readonly body: Buffer;
@@ -124,7 +125,13 @@ export class RemoteCarrier implements Carrier {
     let bytes = 0;
     for (const row of rows.slice(first, first + this.route.batch)) {
       const body = this.options.encode(row);
-      events.push({ id: this.options.idOf?.(row.number), time: row.time, key: this.options.keyOf?.(row), body });
+      events.push({
+        id: this.options.idOf?.(row.number),
+        number: row.number,
+        time: row.time,
+        key: this.options.keyOf?.(row),
+        body,
+      });
       bytes += body.length + this.route.overhead;
       if (bytes >= MOST_BATCH_BYTES) break;
     }

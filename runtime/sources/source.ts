@@ -79,6 +79,8 @@ export interface Source {
   /** It can be read again from a position. What any other source delivers must go into the journal. */
   readonly bookmark?: Bookmark;
   readonly partitions?: PartitionedTime;
+  /** The flow was stopped while this waited to open, and must leave its outputs as they are. */
+  readonly abandoned?: boolean;
   run(intake: Intake): Promise<void>;
   /** Called last, however the flow ends: after its last rows and its last save. */
   readonly close?: () => Promise<void>;

@@ -11,7 +11,7 @@ function topic() {
   const notices = [];
   const times = new PartitionTimes(1000, "t", (notice) => notices.push(notice));
   const atEnd = (partitions) => {
-    for (const partition of partitions) times.caughtUp(partition, performance.now());
+    for (const partition of partitions) times.caughtUp(partition, performance.now(), false);
   };
   atEnd([0, 1, 2]);
   return {
@@ -63,6 +63,15 @@ test("one whose broker does not answer, or that has a backlog, is not quiet", ()
   expect([wait(5000), wait(999), wait(1)]).toEqual([10, 10, 90]);
   times.fellBehind(1);
   expect([times.reached, times.quiet, times.isBehind]).toEqual([50, 0, true]);
+});
+
+test("nor is one with an open transaction", () => {
+  const { give, wait, times } = topic();
+  give(0, 90);
+  give(1, 50);
+  wait(5000);
+  times.caughtUp(1, performance.now(), true);
+  expect(times.reached).toBe(50);
 });
 
 test("when a whole topic wakes, each partition is waited for again", () => {

@@ -152,7 +152,12 @@ test("a window over four partitions, one of them quiet, is exact after kills", a
   expect((await runs.at(-1).stop()).code).toBe(0);
   expect(place.lines("out").sort()).toEqual(expected.flat().sort());
   expect(runs.map(({ stderr }) => stderr).join("")).not.toContain("warning");
-  expect(await kafka.committed(groupOf(runs.at(-1)))).toEqual({ 0: rounds * each, 1: rounds * each, 2: rounds * each });
+  expect(await kafka.committed(groupOf(runs.at(-1)))).toEqual({
+    0: rounds * each,
+    1: rounds * each,
+    2: rounds * each,
+    3: 0,
+  });
 });
 
 test("a second copy of a flow with a window is refused, and disturbs nothing", async () => {
@@ -164,13 +169,16 @@ test("a second copy of a flow with a window is refused, and disturbs nothing", a
     [0, 1].flatMap((partition) => [1000, 20_000].map((ts) => ({ partition, value: `${ts},1,5` }))),
   );
   await eventually(() => expect(place.lines("out")[0]).toBe("0,1,2,10"));
+  const impatient = place.start([], { state: [] });
+  await says(impatient, /has a member/);
+  expect((await impatient.stop()).code).toBe(0);
   const second = await place.run([], { state: [] });
   expect(second).toMatchObject({ code: 1, stderr: expect.stringMatching(/another copy of this flow.*Flink/) });
   await place.until("out", ["0,1,2,10", "20000,1,2,10"]);
   expect(await first.stop()).toMatchObject({ code: 0, stderr: expect.not.stringContaining("warning") });
 });
 
-test("from topic to topic, no row is lost when a broker is killed", async () => {
+test("no row is lost when a broker is killed, from topic to topic or in a window", async () => {
   const [from, to, batch] = [await kafka.topic(4), await kafka.topic(4), 4000];
   const send = (round) =>
     kafka.produce(
@@ -179,6 +187,11 @@ test("from topic to topic, no row is lost when a broker is killed", async () => 
     );
   const flow = await startFlow(
     `CREATE STREAM s (id INT) ${kafka.from(from)}; SELECT id FROM s ${kafka.into(to, 'format="delimited", keyColumn="id"')}`,
+  );
+  const counting = await startFlow(
+    `\\set flumebase.idle.time=600000
+    CREATE STREAM s (ts TIMESTAMP) ${kafka.from(from)} EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
+    SELECT count(*) FROM s OVER TUMBLE INTERVAL 1 SECOND`,
   );
   const arrive = (count) =>
     eventually(
@@ -194,10 +207,14 @@ test("from topic to topic, no row is lost when a broker is killed", async () => 
     );
   await send(0);
   await arrive(batch);
+  await eventually(() => expect(counting.rows).toHaveLength(3));
   await send(1);
   await kafka.kill(1);
+  // Until the dead broker's partitions have a new leader, the others run ahead of them.
   await send(2);
-  await arrive(3 * batch);
+  await send(3);
+  await arrive(4 * batch);
+  await eventually(() => expect(counting.rows, counting.stderr).toEqual(times(15, () => "1000")));
   await says(flow, /cannot read .*can be read, after/s);
   expect((await flow.stop()).code).toBe(0);
 });

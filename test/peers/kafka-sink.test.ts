@@ -68,6 +68,19 @@ test("batches shrink to fit a topic's limit, and a row that cannot is told", asy
   await eventually(() => expect(flow.stderr).toContain("a row is larger than the topic's max.message.bytes"));
 });
 
+test("a partition that refuses its rows does not make the others get theirs again", async () => {
+  const topic = await kafka.topic(2, { "max.message.bytes": 2000 });
+  const [one, other] = await kafka.produce(await kafka.topic(2), [{ key: "a" }, { key: "d" }]);
+  expect(one).not.toBe(other);
+  const select = `SELECT k, t FROM s ${kafka.into(topic, 'keyColumn="k"')}`;
+  const flow = await startFlow(`CREATE STREAM s (k STRING, t STRING) FROM FILE 'in'; ${select}`, {
+    files: { in: lines(["a,x", `d,${"y".repeat(3000)}`]) },
+  });
+  await eventually(() => expect(flow.stderr).toContain("max.message.bytes"));
+  await new Promise((resolve) => setTimeout(resolve, 2000));
+  expect(await kafka.consume(topic)).toMatchObject([{ key: "a" }]);
+});
+
 test("Flume's Kafka channel reads the envelope", async () => {
   const [topic, receiver] = [await kafka.topic(), await avroSource()];
   const select = `SELECT t FROM s ${kafka.into(topic, 'envelope=true, format="json"')}`;

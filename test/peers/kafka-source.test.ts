@@ -185,7 +185,7 @@ describe("offsets are not committed", () => {
     const flow = await startFlow(`${numbers(topic)} INTO SINK ${sqlString(`http("${web.url}")`)}`);
     // By then several heartbeats have passed.
     await eventually(() => expect(posts).toBeGreaterThan(5));
-    expect(await kafka.committed(groupOf(flow))).toEqual({});
+    expect(await kafka.committed(groupOf(flow))).toEqual({ 0: 0 });
     status = 200;
     await commits(flow, { 0: 2 });
   });
@@ -198,7 +198,7 @@ describe("offsets are not committed", () => {
     await kafka.produce(topic, values(1, 2));
     await sees(flow, [1, 2]);
     await new Promise((resolve) => setTimeout(resolve, 2500));
-    expect(await kafka.committed(groupOf(flow))).toEqual({});
+    expect(await kafka.committed(groupOf(flow))).toEqual({ 0: 0 });
     await flow.stop();
     expect(await kafka.committed(groupOf(flow))).toEqual({ 0: 2 });
   });
@@ -273,6 +273,7 @@ test("each query of a shell sees every event", async () => {
     [0, 1].map((partition) => ({ partition, value: latin1(`${partition}`) })),
   );
   await shell.sees("flow 1\t0", "flow 1\t1", "flow 2\t0", "flow 2\t1");
+  expect(await shell.say(`DROP STREAM s; ${numbers("mistyped")};`)).toContain("there is no such topic");
   await shell.quit();
   expect(place.processes()).toEqual([]);
 });

@@ -12,9 +12,14 @@ const BEAT_MILLIS = 1000;
 /** How long a copy holds up the sharing out, so that its last rows are not given again. */
 const HAND_OVER_MILLIS = 5000;
 const LOOK_MILLIS = 20;
-const CLAIM_MILLIS = SESSION_MILLIS + 2 * BEAT_MILLIS;
+/** A session, which for a new member begins after a delay that is 3 s by default. */
+const CLAIM_MILLIS = SESSION_MILLIS + 5000;
 const CLAIM_PAUSE_MILLIS = 250;
 const LEAVE_MILLIS = 2000;
+
+function listOf(partitions: readonly number[]): string {
+  return `partition${partitions.length === 1 ? "" : "s"} ${partitions.join(", ")}`;
+}
 
 export abstract class Consumer {
   /** The partitions that it reads now. */
@@ -68,7 +73,7 @@ export class SharingConsumer extends Consumer {
       const [reading, staying] = [new AbortController(), new AbortController()];
       const stayed = this.stay(group, AbortSignal.any([closing.signal, staying.signal])).finally(() => reading.abort());
       stayed.catch(() => {});
-      await reader.read(share, count, intake, AbortSignal.any([intake.stop, reading.signal]));
+      await reader.read(share, group.sharedOut ?? count, intake, AbortSignal.any([intake.stop, reading.signal]));
       if (intake.stop.aborted) return;
       staying.abort();
       await stayed;
@@ -85,13 +90,20 @@ export class SharingConsumer extends Consumer {
       throw new Hopeless(
         `the group ${group.name} is in use by a flow with windows, or a consumer of another kind; give this flow a group= of its own`,
       );
-    if (share.length > 0) this.reader.skipTo(await group.committedOffsets(share));
+    const committed = share.length === 0 ? new Map() : await group.committedOffsets(share);
+    const passed = share.filter(
+      (partition) => committed.get(partition) > (this.reader.next.get(partition) ?? Infinity),
+    );
+    if (passed.length > 0)
+      this.context.persistence.notice(
+        `another copy has read further in ${listOf(passed)}; going on from where it stopped`,
+      );
+    this.reader.skipTo(committed);
     return share;
   }
 
   private describe(share: readonly number[], count: number): string {
-    const some = `partition${share.length === 1 ? "" : "s"} ${share.join(", ")}`;
-    const which = share.length === 0 ? "no partition" : share.length >= count ? "all" : some;
+    const which = share.length === 0 ? "no partition" : share.length >= count ? "all" : listOf(share);
     return `reading ${which} of ${this.context.persistence.name}, in the group ${this.group?.name}`;
   }
 }

@@ -31,6 +31,8 @@ export interface Lane {
   /** Where the partition ended, and when that was asked. */
   end: number;
   asOf: number;
+  /** An open transaction held more. */
+  expectsMore: boolean;
   /** When it last gave records. A broker sends a batch that is over the limit only for the first partition asked. */
   served: number;
   /** Records that have left the queue are still on their way. */
@@ -46,6 +48,11 @@ export interface FetchContext {
   describe(): Promise<Topic>;
 }
 
+export interface Places {
+  readonly next: Offsets;
+  skipTo(offsets: Offsets): void;
+}
+
 /** Keeps a queue of records for each of some partitions, with one request at a time to each broker. */
 export class Fetcher {
   readonly lanes: readonly Lane[];
@@ -58,12 +65,12 @@ export class Fetcher {
   constructor(
     private readonly context: FetchContext,
     partitions: readonly number[],
-    starts: Offsets,
+    private readonly places: Places,
     private readonly stop: AbortSignal,
     private readonly fail: (error: unknown) => void,
   ) {
-    const lane = { start: 0, end: Number.POSITIVE_INFINITY, asOf: 0, served: 0, delivering: false };
-    this.lanes = partitions.map((partition) => ({ ...lane, partition, queue: [], cursor: starts.get(partition) }));
+    const lane = { start: 0, end: Number.POSITIVE_INFINITY, asOf: 0, expectsMore: false, served: 0, delivering: false };
+    this.lanes = partitions.map((partition) => ({ ...lane, partition, queue: [], cursor: places.next.get(partition) }));
     for (const partition of partitions) context.times.lostTouch(partition);
   }
 
@@ -74,6 +81,8 @@ export class Fetcher {
       await context.persistence.retry(stop, async () => {
         this.topic = await context.describe();
         if (this.topic.leaders.length > count) return;
+        // A broker whose queues were all full may now lead an empty one.
+        this.change.ring();
         for (const { partition } of this.lanes) this.pollLeader(partition);
         for (const { partition } of this.lanes) leaderOf(this.topic, partition);
       });
@@ -119,10 +128,9 @@ export class Fetcher {
     if (hungry.length === 0) return own.length === 0 ? undefined : change.wait(stop);
     const fresh = hungry.filter(({ cursor }) => cursor === undefined).map(({ partition }) => partition);
     const starts = await offsetsAt("start", cluster, topic, this.topic, fresh);
-    for (const lane of hungry) {
-      lane.start = starts.get(lane.partition) ?? lane.start;
-      lane.cursor ??= lane.start;
-    }
+    if (stop.aborted) return;
+    this.places.skipTo(starts);
+    for (const lane of hungry) lane.cursor ??= starts.get(lane.partition);
 
     const mostBytes = Math.min(Math.max(Math.floor(ALL_BYTES / this.lanes.length), LEAST_BYTES), MOST_BYTES);
     const partitions = hungry.map(({ partition, cursor = 0 }) => ({ partition, offset: cursor, mostBytes }));
@@ -155,7 +163,7 @@ export class Fetcher {
     if (isBusy && isStillBusy) await change.wait(stop, BUSY_POLL_MILLIS);
   }
 
-  private take(lane: Lane, { records, aborted, stableOffset }: Fetched, asOf: number): void {
+  private take(lane: Lane, { records, aborted, stableOffset, highWatermark }: Fetched, asOf: number): void {
     const { partition, queue, cursor = 0 } = lane;
     try {
       for (const batch of batchesIn(records, aborted)) if (batch.nextOffset > cursor) queue.push(batch);
@@ -163,9 +171,10 @@ export class Fetcher {
       throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
     }
     Object.assign(lane, { cursor: queue.at(-1)?.nextOffset ?? cursor, end: stableOffset, asOf });
+    lane.expectsMore = highWatermark > stableOffset;
     if (queue.length > 0) lane.served = asOf;
     if (queue.length > 0 || cursor < stableOffset) this.context.times.fellBehind(partition);
-    else if (!lane.delivering) this.context.times.caughtUp(partition, asOf);
+    else if (!lane.delivering) this.context.times.caughtUp(partition, asOf, lane.expectsMore);
   }
 
   private async findPlace(lane: Lane): Promise<void> {
@@ -173,7 +182,7 @@ export class Fetcher {
     const { partition, cursor = 0 } = lane;
     const start = (await offsetsAt("start", cluster, topic, this.topic, [partition])).get(partition) ?? 0;
     if (start <= cursor) {
-      const cure = "To read it from its start, use a new --state folder, or with no --state a new group=";
+      const cure = "To read it from its start, use a new group=, and a new --state folder if there is one";
       throw new Hopeless(`partition ${partition} ends before offset ${cursor}, up to which it has been read. ${cure}`);
     }
     persistence.notice(

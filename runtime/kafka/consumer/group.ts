@@ -42,6 +42,8 @@ export function shareOf(member: string, topic: string, partitions: number, membe
 
 /** Each method is one try, which may throw. */
 export class Group {
+  /** How many partitions this member shared out, if it is the leader. */
+  sharedOut: number | undefined;
   private coordinator: Broker | undefined;
   private member = "";
   private generation = NO_GENERATION;
@@ -50,6 +52,8 @@ export class Group {
   /** Kafka lets no one join whose `protocol` the members lack. */
   constructor(
     private readonly cluster: Cluster,
+    /** For the requests that wait until every member has come. */
+    private readonly patient: Cluster,
     readonly name: string,
     private readonly topic: string,
     private readonly protocol: string,
@@ -134,6 +138,7 @@ export class Group {
         );
       counts.set(name, topic?.leaders.length ?? 0);
     }
+    this.sharedOut = counts.get(this.topic);
     return members.map(({ member, topics }) => {
       const shares = topics.map((topic) => ({
         topic,
@@ -160,12 +165,13 @@ export class Group {
   }
 
   private async ask<Request, Response>(api: Api<Request, Response>, request: NoInfer<Request>): Promise<Response> {
+    const cluster = api.key === JOIN_GROUP.key || api.key === SYNC_GROUP.key ? this.patient : this.cluster;
     if (this.coordinator === undefined) {
       const found = await this.cluster.withAny((any) => any.ask(FIND_COORDINATOR, { group: this.name, kind: 0 }));
       checkCode(found.error);
       this.coordinator = found;
     }
-    return this.cluster.ask(this.coordinator, api, request).catch((error) => {
+    return cluster.ask(this.coordinator, api, request).catch((error) => {
       if (!(error instanceof BrokerError)) this.coordinator = undefined;
       throw error;
     });

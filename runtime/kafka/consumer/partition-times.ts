@@ -82,9 +82,9 @@ export class PartitionTimes implements PartitionedTime {
   }
 
   /** All that it held at `asOf`, on the clock of `performance.now`, has been read. */
-  caughtUp(partition: number, asOf: number): void {
+  caughtUp(partition: number, asOf: number, expectsMore: boolean): void {
     const own = this.at(partition);
-    if (own.heard || own.quietSince === undefined) own.quietSince = performance.now();
+    if (own.heard || expectsMore || own.quietSince === undefined) own.quietSince = performance.now();
     Object.assign(own, { unread: false, heard: false, quiet: Math.max(0, asOf - own.quietSince) });
   }
 

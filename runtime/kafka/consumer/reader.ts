@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { causeOf } from "../../errors.js";
 import type { Intake } from "../../sources/source.js";
 import { Hopeless } from "../wire/errors.js";
@@ -21,7 +22,7 @@ export class PartitionReader {
     private readonly envelopes: Envelopes,
   ) {}
 
-  /** For what an earlier run, or another copy, has dealt with. */
+  /** For what an earlier run or another copy has dealt with, and what the topic did not hold when it was first read. */
   skipTo(offsets: Offsets): void {
     advance(this.next, offsets);
     advance(this.safe, offsets);
@@ -34,6 +35,7 @@ export class PartitionReader {
   /** Returns at `stop`, or when the topic has more than `count` partitions. */
   async read(partitions: readonly number[], count: number, intake: Intake, stop: AbortSignal): Promise<void> {
     const over = new AbortController();
+    setMaxListeners(0, over.signal);
     const end = (): void => over.abort();
     let failure: { error: unknown } | undefined;
     const fail = (error: unknown): void => {
@@ -42,7 +44,7 @@ export class PartitionReader {
     };
     if (stop.aborted) return;
     stop.addEventListener("abort", end);
-    const fetcher = new Fetcher(this.context, partitions, this.next, over.signal, fail);
+    const fetcher = new Fetcher(this.context, partitions, this, over.signal, fail);
     fetcher.run(count).then(end, fail);
     await this.deliverAll(fetcher, intake, over.signal).catch(fail);
     stop.removeEventListener("abort", end);
@@ -67,7 +69,7 @@ export class PartitionReader {
       if (queue.length === 0) change.ring();
       for (const piece of pieces) await this.deliver(partition, piece, intake);
       lane.delivering = false;
-      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) times.caughtUp(partition, lane.asOf);
+      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) times.caughtUp(partition, lane.asOf, lane.expectsMore);
       // Sockets and timers get a turn.
       await new Promise(setImmediate);
     }

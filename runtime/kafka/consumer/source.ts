@@ -10,7 +10,7 @@ import { Cluster, type Topic } from "../cluster.js";
 import { Hopeless } from "../wire/errors.js";
 import { SharingConsumer, SoleConsumer } from "./consumers.js";
 import type { FetchContext } from "./fetcher.js";
-import { Group, REBALANCE_MILLIS, SHARING } from "./group.js";
+import { Group, REBALANCE_MILLIS, SESSION_MILLIS, SHARING } from "./group.js";
 import { advance, type Offsets, offsetsAt } from "./offsets.js";
 import { PartitionTimes } from "./partition-times.js";
 import { PartitionReader } from "./reader.js";
@@ -59,6 +59,7 @@ class KafkaSource implements Source {
   private readonly consumer: SharingConsumer | SoleConsumer;
   private topicId: string | undefined;
   private hasPlace = false;
+  abandoned = false;
 
   constructor(
     private readonly spec: KafkaSpec,
@@ -89,6 +90,7 @@ class KafkaSource implements Source {
     this.group = hosted
       ? undefined
       : new Group(
+          new Cluster(spec, SESSION_MILLIS / 2),
           new Cluster(spec, patienceMillis + REBALANCE_MILLIS),
           spec.group ?? defaultGroup(topic, options),
           topic,
@@ -97,7 +99,7 @@ class KafkaSource implements Source {
     this.consumer = new (isStateful || hosted ? SoleConsumer : SharingConsumer)(this.context, this.reader, this.group);
     this.bookmark = {
       kind: "kafka",
-      position: () => (this.hasPlace ? this.position() : undefined),
+      position: () => this.position(),
       saved: (position) => position.kind === "kafka" && advance(this.reader.safe, offsetsIn(position)),
     };
     if (isStateful && options.state === undefined) {
@@ -111,10 +113,14 @@ class KafkaSource implements Source {
     const { consumer, context, options } = this;
     const saved = options.resumption?.position;
     if (saved?.kind === "kafka") this.restore(saved);
-    if ((await context.persistence.retry(options.stop, context.describe)) === undefined) return;
-    if (!this.hasPlace && this.spec.fromEnd) await context.persistence.retry(options.stop, () => this.skipToEnd());
-    this.hasPlace ||= !options.stop.aborted;
-    if (consumer instanceof SoleConsumer) await consumer.claim(options.stop);
+    const { hosted, stop } = options;
+    const begin = (): Promise<unknown> => (this.spec.fromEnd && !this.hasPlace ? this.skipToEnd() : context.describe());
+    if (!hosted) await context.persistence.retry(stop, begin);
+    // Someone waits for the statement's answer.
+    else if (!this.hasPlace) await begin().catch((error) => Promise.reject(new Hopeless(causeOf(error))));
+    if (consumer instanceof SoleConsumer) await consumer.claim(stop);
+    this.abandoned = !hosted && stop.aborted;
+    this.hasPlace = true;
   }
 
   readonly run: Source["run"] = (intake) => this.consumer.run(intake).catch((error) => this.explain(error));
@@ -135,6 +141,7 @@ class KafkaSource implements Source {
     const ends = await offsetsAt("end", cluster, name, topic);
     await group?.commit(ends, all);
     this.reader.skipTo(ends);
+    this.options.say(`beginning at the end of ${describeSource(this.spec)}`);
   }
 
   private restore(saved: KafkaPosition): void {

@@ -81,9 +81,12 @@ class Output {
   }
 
   headers(headers: Headers): void {
-    const pairs = Object.entries(headers);
-    this.number(pairs.length);
-    for (const text of pairs.flat()) this.sized(text);
+    const names = Object.keys(headers);
+    this.number(names.length);
+    for (const name of names) {
+      this.sized(name);
+      this.sized(headers[name]);
+    }
   }
 
   take(): Buffer {
