@@ -13,7 +13,8 @@ const answerIn = (name, index = 0) =>
   );
 
 const sending = (spec, count) => async (port) => {
-  const link = await routeTo(sinkSpec(spec.replace("PORT", port)), {}, 200).connect();
+  const route = await routeTo(sinkSpec(spec.replace("PORT", port)), {}, 200);
+  const link = await route.connect();
   await link.send(Array(count).fill({ time: 0, body: Buffer.of(1) }), () => {}).finally(() => link.close());
 };
 
