@@ -4,6 +4,7 @@ import type { Source } from "../sources/source.js";
 import { ClockView } from "./clock-view.js";
 import { roughSeconds } from "./duration.js";
 import { FileOrder } from "./file-order.js";
+import { idleWarning, learnedIdle } from "./learned-idle.js";
 import type { PartitionedTime, Progress, Watermarks } from "./progress.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -12,7 +13,6 @@ const END = Number.POSITIVE_INFINITY;
 const TRUSTED_LEAD_MILLIS = 60_000;
 /** A pipe is taken for a file until it has paused this long. */
 const PIPE_PAUSE_MILLIS = 500;
-const LONGEST_LEARNED_IDLE = 600_000;
 
 export interface SavedClock {
   readonly newest: number;
@@ -226,16 +226,13 @@ export class StreamClock {
     this.publish();
     if (!tooSoon) return;
 
-    const waited = this.idle;
-    this.idle = Math.max(waited, Math.min(Math.ceil(2 * (waited + overshoot)), LONGEST_LEARNED_IDLE));
+    this.idle = learnedIdle(this.idle, this.idle + overshoot);
     const advice =
       this.source?.address === undefined
         ? ""
         : " A Flume agent holds a trickle of events until its batch is full, unless its channel has keep-alive = 0.";
-    this.flow.notice(
-      `warning: ${this.stream} was quiet for ${roughSeconds(this.quiet)}, and its time moved on too soon; any event that is late ` +
-        `because of it is reported. From now on the flow waits ${roughSeconds(this.idle)} (${IDLE_TIME}=${this.idle}).${advice}`,
-    );
+    const what = `${this.stream} was quiet for ${roughSeconds(this.quiet)}, and its time moved on too soon`;
+    this.flow.notice(idleWarning(what, this.idle) + advice);
   }
 
   private distrust(time: number): void {

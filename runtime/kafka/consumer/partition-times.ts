@@ -1,9 +1,8 @@
-import { IDLE_TIME } from "../../settings.js";
 import { roughSeconds } from "../../time/duration.js";
+import { idleWarning, learnedIdle } from "../../time/learned-idle.js";
 import type { PartitionedTime } from "../../time/progress.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
-const LONGEST_LEARNED_IDLE = 600_000;
 
 interface Partition {
   newest: number;
@@ -116,11 +115,9 @@ export class PartitionTimes implements PartitionedTime {
   }
 
   private learn(quiet: number): void {
-    this.idle = Math.max(this.idle, Math.min(Math.ceil(2 * quiet), LONGEST_LEARNED_IDLE));
-    this.notice(
-      `warning: partition ${this.all.indexOf(this.current)} of ${this.name} was quiet for ${roughSeconds(quiet)}, and time moved ` +
-        `on without it too soon; any event that is late because of it is reported. From now on the flow waits ` +
-        `${roughSeconds(this.idle)} (${IDLE_TIME}=${this.idle}).`,
-    );
+    this.idle = learnedIdle(this.idle, quiet);
+    const partition = `partition ${this.all.indexOf(this.current)} of ${this.name}`;
+    const what = `${partition} was quiet for ${roughSeconds(quiet)}, and time moved on without it too soon`;
+    this.notice(idleWarning(what, this.idle));
   }
 }
