@@ -1,14 +1,11 @@
 import { causeOf } from "../errors.js";
 import { formatAddress } from "../net/address.js";
-import { readCredentials } from "../net/credentials.js";
-import type { Dialling } from "../net/dial.js";
+import { type Dialling, diallingFor } from "../net/dial.js";
 import type { KafkaAccess } from "../specs/kafka.js";
 import { type Broker, Connection } from "./connection.js";
 import { type Login, logIn, loginFor } from "./sasl.js";
 import { type Api, METADATA, METADATA_WITH_IDS, NO_TOPIC_ID } from "./wire/apis.js";
 import { BrokerError, Code, checkCode, Hopeless } from "./wire/errors.js";
-
-const NO_LEADER = 5;
 
 export interface Topic {
   /** Undefined before Kafka 2.8. */
@@ -28,9 +25,7 @@ export class Cluster {
 
   /** It reads the certificates and the secrets at once, so that a missing one ends the flow before it begins. */
   constructor(access: KafkaAccess, patienceMillis: number) {
-    const { tls, ca, cert, key } = access;
-    const secure = tls || ca !== undefined || cert !== undefined;
-    this.dialling = { patienceMillis, credentials: secure ? readCredentials({ ca, cert, key }) : undefined };
+    this.dialling = diallingFor(access, patienceMillis);
     this.login = loginFor(access);
     this.given = access.brokers.split(",").map((broker) => {
       const colon = broker.lastIndexOf(":");
@@ -75,7 +70,7 @@ export class Cluster {
     this.learnt = brokers;
     const [topic] = topics;
     if (topic === undefined) throw new BrokerError(Code.unknownTopic);
-    checkCode(topic.error || (topic.partitions.length === 0 ? NO_LEADER : 0));
+    checkCode(topic.error || (topic.partitions.length === 0 ? Code.noLeader : 0));
     const leaders = topic.partitions
       .toSorted((a, b) => a.partition - b.partition)
       .map(({ leader }) => brokers.find(({ id }) => id === leader));
@@ -128,7 +123,7 @@ export function addressOf({ host, port }: Broker): string {
 
 export function leaderOf({ leaders }: Topic, partition: number): Broker {
   const leader = leaders[partition];
-  if (leader === undefined) throw new BrokerError(NO_LEADER);
+  if (leader === undefined) throw new BrokerError(Code.noLeader);
   return leader;
 }
 

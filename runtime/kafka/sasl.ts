@@ -3,10 +3,9 @@ import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
 import { type KafkaAccess, secretsOf } from "../specs/kafka.js";
 import type { Connection } from "./connection.js";
 import { SASL_AUTHENTICATE, SASL_HANDSHAKE } from "./wire/apis.js";
-import { Hopeless } from "./wire/errors.js";
+import { Code, Hopeless } from "./wire/errors.js";
 
 const [LEAST_ITERATIONS, MOST_ITERATIONS] = [4096, 1_000_000];
-const UNSUPPORTED_MECHANISM = 33;
 
 export interface Login {
   readonly mechanism: string;
@@ -26,7 +25,8 @@ export function loginFor(access: KafkaAccess): Login | undefined {
 export async function logIn(connection: Connection, login: Login): Promise<void> {
   const { mechanism, user, password } = login;
   const { error, mechanisms } = await connection.ask(SASL_HANDSHAKE, { mechanism });
-  if (error === UNSUPPORTED_MECHANISM) throw new Hopeless(`it takes ${mechanisms.join(", ")}, and not ${mechanism}`);
+  if (error === Code.unsupportedMechanism)
+    throw new Hopeless(`it takes ${mechanisms.join(", ")}, and not ${mechanism}`);
   if (error !== 0) throw new Hopeless("that port asks for no login; leave out sasl=");
 
   async function exchange(text: string): Promise<string> {

@@ -19,9 +19,8 @@ const ALL_REPLICAS = -1;
 const REFRESH_MILLIS = 30_000;
 /** A topic that has just been made, or a partition that has just moved, needs a moment. */
 const [ROUTINE_TRIES, ROUTINE_PAUSE_MILLIS] = [10, 100];
-const [NOT_LEADER, TOO_LARGE] = [6, 10];
 /** After these the broker may have the records all the same. */
-const DOUBTFUL = [NOT_LEADER, 7, 20];
+const DOUBTFUL: readonly number[] = [Code.notLeader, Code.timedOut, Code.tooFewReplicasAfterAppend];
 
 export function kafkaRoute(sink: KafkaSink, schema: string | undefined, patienceMillis: number): Route {
   const producer = new Producer(sink, schema, patienceMillis);
@@ -104,14 +103,14 @@ class Producer implements Link {
         const failure = await this.sendShares(unsent);
         if (failure === undefined) return;
         // A leader that has only just been chosen refuses at first, and so does one that has just been replaced.
-        if (!isCode(failure, NOT_LEADER, Code.unknownTopic) || tries === ROUTINE_TRIES) throw failure;
+        if (!isCode(failure, Code.notLeader, Code.unknownTopic) || tries === ROUTINE_TRIES) throw failure;
         await sleep(ROUTINE_PAUSE_MILLIS);
         await this.connect();
       }
     } catch (error) {
       for (const [partition, own] of shares)
         for (const { number } of unsent.has(partition) ? [] : own) this.arrived.add(number);
-      if (isCode(error, TOO_LARGE) && records.length > 1) this.mostBytes >>= 1;
+      if (isCode(error, Code.tooLarge) && records.length > 1) this.mostBytes >>= 1;
       throw error instanceof BrokerError && !DOUBTFUL.includes(error.code) ? new Refused(error.message) : error;
     }
   }

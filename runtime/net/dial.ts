@@ -4,7 +4,7 @@ import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
 import { ByteQueue } from "../events/byte-queue.js";
 import { roughSeconds } from "../time/duration.js";
-import type { Credentials } from "./credentials.js";
+import { type Credentials, readCredentials, type TlsFiles } from "./credentials.js";
 import { deflated } from "./layers.js";
 
 const LONGEST_CONNECT_MILLIS = 10_000;
@@ -15,6 +15,15 @@ export interface Dialling {
   /** With these, the connection uses TLS. */
   readonly credentials?: Credentials;
   readonly deflate?: boolean;
+}
+
+/** A spec that names a certificate or an authority asks for TLS by that. The files are read at once. */
+export function diallingFor(
+  { tls, ca, cert, key }: Partial<TlsFiles> & { readonly tls?: boolean },
+  patienceMillis: number,
+): Dialling {
+  const secure = tls || ca !== undefined || cert !== undefined;
+  return { patienceMillis, credentials: secure ? readCredentials({ ca, cert, key }) : undefined };
 }
 
 export async function dial(

@@ -1,8 +1,7 @@
 // How each kind of remote sink is reached.
 import { legacyAvroRoute, nettyRoute } from "../flume/avro/client.js";
 import { legacyThriftRoute, thriftRoute } from "../flume/thrift/client.js";
-import { readCredentials } from "../net/credentials.js";
-import type { Dialling } from "../net/dial.js";
+import { diallingFor } from "../net/dial.js";
 import { loadPart } from "../optional.js";
 import type { Bodies } from "./bodies.js";
 import { httpRoute } from "./http.js";
@@ -11,9 +10,7 @@ import type { RemoteSink, SinkTls } from "./spec.js";
 
 export async function routeTo(sink: RemoteSink, bodies: Bodies, patienceMillis: number): Promise<Route> {
   if (sink.kind === "kafka") return (await loadPart("kafka")).kafkaRoute(sink, bodies.schema, patienceMillis);
-  const { tls, ca, cert, key } = sink as SinkTls & { tls?: boolean };
-  const secure = tls || ca !== undefined || cert !== undefined;
-  const dialling: Dialling = { patienceMillis, credentials: secure ? readCredentials({ ca, cert, key }) : undefined };
+  const dialling = diallingFor(sink as SinkTls, patienceMillis);
   switch (sink.kind) {
     case "flumeAvro":
       return nettyRoute(sink, bodies.schema, dialling);

@@ -4,10 +4,16 @@ export class Hopeless extends Error {}
 export const Code = {
   offsetOutOfRange: 1,
   unknownTopic: 3,
+  noLeader: 5,
+  notLeader: 6,
+  timedOut: 7,
+  tooLarge: 10,
+  tooFewReplicasAfterAppend: 20,
   illegalGeneration: 22,
   inconsistentProtocol: 23,
   unknownMember: 25,
   rebalancing: 27,
+  unsupportedMechanism: 33,
 } as const;
 
 /** What happens in a healthy cluster, and passes in a moment. */
