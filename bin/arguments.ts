@@ -1,6 +1,8 @@
 import type { Options } from "yargs";
+import type { Routes } from "../compiler/flink/routes.js";
 import { PLAN_FORMATS, type PlanFormat } from "../compiler/plan/print.js";
 import { UsageError } from "../runtime/errors.js";
+import { OUTPUT_FORMATS, type OutputFormat } from "../runtime/output/formats.js";
 import { FLOW_OPTIONS, parseAssignment } from "../runtime/process/options.js";
 import { FLOW_SETTINGS, type Settings } from "../runtime/settings.js";
 import { parseOptions } from "./command-line.js";
@@ -14,6 +16,8 @@ export interface Invocation {
   /** For `rtsqlc run`: the flow's own arguments. */
   readonly run: readonly string[] | undefined;
   readonly out: string | undefined;
+  /** Set for `--target flink`. */
+  readonly flink: Routes | undefined;
   readonly check: boolean;
   readonly withKafka: boolean;
   readonly emitPlan: PlanFormat | undefined;
@@ -34,8 +38,21 @@ const SCRIPT_OPTIONS: Record<string, Options> = {
   set: { type: "string", array: true, requiresArg: true, describe: "KEY=VALUE, as if \\set stood before the script" },
 };
 
+/** A flow takes these when it starts, and a job has no command line. */
+const FLINK_OPTIONS: Record<string, Options> = {
+  input: { type: "string", array: true, requiresArg: true, describe: "for a job: [STREAM=]SPEC, a topic or a path" },
+  output: { type: "string", array: true, requiresArg: true, describe: "for a job: [STREAM=]SPEC, a topic or a folder" },
+  format: { type: "string", choices: OUTPUT_FORMATS, describe: "for a job: how to write the rows" },
+};
+
 const COMPILE_OPTIONS: Record<string, Options> = {
   out: { alias: "o", type: "string", requiresArg: true, describe: "where to write the flow; - for standard output" },
+  target: {
+    type: "string",
+    choices: ["node", "flink"],
+    describe: "flink writes a job in Flink SQL, in place of a flow",
+  },
+  ...FLINK_OPTIONS,
   check: { type: "boolean", describe: "only report errors and warnings" },
   "with-kafka": { type: "boolean", describe: "let the flow's --input and --output name a Kafka topic" },
   "emit-plan": { type: "string", choices: PLAN_FORMATS, describe: "print the plan" },
@@ -62,6 +79,7 @@ const RUN_OPTIONS: Record<string, Options> = Object.fromEntries(
 const COMPILE_USAGE = `Compiles streaming SQL into one standalone JavaScript program.
 
   rtsqlc query.sql -o flow.js && node flow.js
+  rtsqlc query.sql --target flink -o job.sql
   rtsqlc run query.sql [flow options]      see rtsqlc run --help
   rtsqlc infer FILE                        prints a CREATE STREAM for a file
 
@@ -108,6 +126,7 @@ export function parseArguments(given: readonly string[]): Invocation {
     settings: Object.fromEntries(((values.set ?? []) as string[]).map(parseAssignment)),
     run,
     out: values.out as string | undefined,
+    flink: running ? undefined : flinkRoutes(values),
     check: values.check === true,
     withKafka: values["with-kafka"] === true || (run ?? []).some((argument) => /\bkafka\s*\(/i.test(argument)),
     emitPlan: values["emit-plan"] as PlanFormat | undefined,
@@ -115,6 +134,23 @@ export function parseArguments(given: readonly string[]): Invocation {
     emitSchema: values["emit-schema"] as string | undefined,
     emitFlumeConf: values["emit-flume-conf"] === true,
     agentConf: values["agent-conf"] as string | undefined,
+  };
+}
+
+function flinkRoutes(values: Record<string, unknown>): Routes | undefined {
+  const isFlink = values.target === "flink";
+  const misplaced = (isFlink ? ["with-kafka", "emit-ts"] : Object.keys(FLINK_OPTIONS)).find((name) => values[name]);
+  if (misplaced !== undefined) {
+    const cure = isFlink
+      ? "is for a flow, and not for --target flink"
+      : "is for --target flink; a flow takes it when it starts";
+    throw new UsageError(`--${misplaced} ${cure}`);
+  }
+  if (!isFlink) return undefined;
+  return {
+    inputs: values.input as string[],
+    outputs: values.output as string[],
+    format: values.format as OutputFormat,
   };
 }
 

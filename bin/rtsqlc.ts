@@ -3,7 +3,17 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { esbuild, warmBundler } from "../compiler/bundle/index.js";
 import { flumeConf } from "../compiler/flume-conf/index.js";
-import { compile, printPlan, type Translation, translate } from "../compiler/index.js";
+import { portTaps } from "../compiler/flume-conf/ports.js";
+import { topicTaps } from "../compiler/flume-conf/topics.js";
+import {
+  type Compilation,
+  compile,
+  compileForFlink,
+  type FlinkCompilation,
+  printPlan,
+  type Translation,
+  translate,
+} from "../compiler/index.js";
 import { avroSchema } from "../compiler/schemas.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
@@ -14,22 +24,24 @@ import { type Invocation, parseArguments, parseInferArguments } from "./argument
 import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";
 
 async function main(invocation: Invocation): Promise<void> {
-  const { settings, run, out, check, withKafka } = invocation;
+  const { settings, run, out, flink, check, withKafka } = invocation;
   const scripts = await readScripts(invocation.scripts);
   const { filename } = scripts.at(-1) as Script;
   const paths = invocation.scripts.flatMap((script) => ("path" in script ? script.path : []));
   // Only bundling finds what is wrong with the module of a function.
-  const bundles = check || out !== undefined || run !== undefined;
+  const bundles = flink === undefined && (check || out !== undefined || run !== undefined);
   if (bundles) warmBundler();
   const compiled = bundles ? await compileScripts(scripts, { settings, withKafka }, compile) : undefined;
-  const translation = compiled ?? (await compileScripts(scripts, { settings }, translate));
+  const job = flink && (await compileScripts(scripts, { settings, ...flink }, compileForFlink));
+  const translation = compiled ?? job ?? (await compileScripts(scripts, { settings }, translate));
   const { plan, listing } = translation;
 
   const hasFlow = plan.nodes.length > 0;
-  const emitted = emittedText(invocation, translation);
+  const emitted = emittedText(invocation, translation, job);
   const prints = emitted !== undefined || out === "-" || (run !== undefined && hasFlow);
   if (hasFlow && !prints && !check && out === undefined) {
-    throw new UsageError("say where the flow goes with -o flow.js, or start it with rtsqlc run");
+    const where = job ? "the job goes with -o job.sql" : "the flow goes with -o flow.js, or start it with rtsqlc run";
+    throw new UsageError(`say where ${where}`);
   }
   (prints ? process.stderr : process.stdout).write(listing);
   if (!hasFlow && !check && (listing === "" || out !== undefined)) {
@@ -38,12 +50,12 @@ async function main(invocation: Invocation): Promise<void> {
   }
 
   if (emitted !== undefined) process.stdout.write(emitted);
-  if (compiled === undefined) return;
   if (out !== undefined) {
     const sources = plan.nodes.flatMap((node) => (node.kind === "scan" ? pathsOf(node.source) : []));
-    writeFlow(out, compiled.javascript, [...paths, ...sources]);
+    const given = (flink?.inputs ?? []).map((input) => input.replace(/^\w+=/, ""));
+    writeProgram(out, job?.sql ?? (compiled as Compilation).javascript, [...paths, ...sources, ...given]);
   }
-  if (run === undefined || !hasFlow) return;
+  if (compiled === undefined || run === undefined || !hasFlow) return;
   for (const argument of run) {
     const [, option, path] = /^(--output|--rejects)=(?:\w+=)?(.*)/s.exec(argument) ?? [];
     if (path !== undefined && path !== "-") refuseInput(option as string, path, paths);
@@ -57,20 +69,25 @@ function refuseInput(option: string, path: string, inputs: readonly string[]): v
   }
 }
 
-function emittedText(invocation: Invocation, { plan, typescript }: Translation): string | undefined {
+function emittedText(
+  invocation: Invocation,
+  { plan, typescript }: Translation,
+  job?: FlinkCompilation,
+): string | undefined {
   const { emitPlan, emitTs, emitSchema, emitFlumeConf, agentConf } = invocation;
   if (emitPlan !== undefined) return `${printPlan(plan, emitPlan)}\n`;
   if (emitSchema !== undefined) return `${avroSchema(plan, emitSchema || undefined)}\n`;
   if (!emitFlumeConf) return emitTs ? typescript : undefined;
-  return flumeConf(plan, agentConf && attempt(`read ${agentConf}`, () => readFileSync(agentConf, "utf8")));
+  const taps = job === undefined ? portTaps(plan) : topicTaps(job.flumeTopics, process.cwd());
+  return flumeConf(taps, agentConf && attempt(`read ${agentConf}`, () => readFileSync(agentConf, "utf8")));
 }
 
-function writeFlow(path: string, javascript: string, inputs: readonly string[]): void {
+function writeProgram(path: string, text: string, inputs: readonly string[]): void {
   if (path === "-") {
-    process.stdout.write(javascript);
+    process.stdout.write(text);
   } else {
     refuseInput("-o", path, inputs);
-    attempt(`write ${path}`, () => writeFileSync(path, javascript, { mode: 0o755 }));
+    attempt(`write ${path}`, () => writeFileSync(path, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 }));
   }
 }
 

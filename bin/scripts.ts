@@ -60,11 +60,11 @@ function homeOf(scripts: readonly Script[]): string | undefined {
   return (declaring[0] ?? scripts[0])?.filename;
 }
 
-/** `step` is `compile` or `translate`. The warnings are printed. */
-export async function compileScripts<Result extends Translation>(
+/** `step` is `compile`, `compileForFlink` or `translate`. The warnings are printed. */
+export async function compileScripts<Options extends CompileOptions, Result extends Translation>(
   scripts: readonly Script[],
-  options: CompileOptions,
-  step: (script: string, options: CompileOptions) => Result | Promise<Result>,
+  options: Options,
+  step: (script: string, options: Options) => Result | Promise<Result>,
 ): Promise<Result> {
   try {
     const translation = await step(scripts.map(({ text }) => text).join(BETWEEN), {

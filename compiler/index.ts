@@ -5,6 +5,8 @@ import { type CheckedScript, check } from "./check/index.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
 import { emit } from "./emit/index.js";
+import { flinkScript } from "./flink/index.js";
+import { type FlumeTopic, type Routes, route } from "./flink/routes.js";
 import { listingOf } from "./listing.js";
 import { parse } from "./parse/index.js";
 import { makePlan } from "./plan/index.js";
@@ -43,6 +45,17 @@ export interface Compilation extends Translation {
   readonly javascript: string;
 }
 
+export interface FlinkOptions extends Omit<CompileOptions, "withKafka">, Routes {
+  /** Where relative paths begin; the working directory by default. */
+  readonly folder?: string;
+}
+
+export interface FlinkCompilation extends Translation {
+  /** The text of `job.sql`. */
+  readonly sql: string;
+  readonly flumeTopics: readonly FlumeTopic[];
+}
+
 /** Compiles an rtsql script. Rejects with a CompileError if the script has errors. */
 export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
   const { filename = DEFAULT_FILENAME, withKafka = false } = options;
@@ -66,19 +79,33 @@ export function translate(script: string, options: CompileOptions = {}): Transla
   return analyse(new Diagnostics(script), options).translation;
 }
 
+/** Compiles an rtsql script into one of Flink SQL. It does no I/O. */
+export function compileForFlink(script: string, options: FlinkOptions = {}): FlinkCompilation {
+  const { filename = DEFAULT_FILENAME, folder = process.cwd() } = options;
+  const diagnostics = new Diagnostics(script);
+  const { translation, checked } = analyse(diagnostics, options);
+  const routed = route(translation.plan, options);
+  const sql = orThrow(diagnostics, filename, () => flinkScript(routed, checked, folder, diagnostics));
+  return { ...translation, warnings: diagnostics.all(), sql, flumeTopics: routed.flumeTopics };
+}
+
+/** Throws if the stage reports an error. */
+function orThrow<Result>(diagnostics: Diagnostics, filename: string, stage: () => Result): Result {
+  try {
+    const result = stage();
+    if (diagnostics.errorCount === 0) return result;
+  } catch (error) {
+    if (!(error instanceof TooManyErrors)) throw error;
+  }
+  throw new CompileError(diagnostics.all(), diagnostics.script, filename);
+}
+
 function analyse(
   diagnostics: Diagnostics,
   { filename = DEFAULT_FILENAME, settings = {} }: CompileOptions,
 ): { translation: Translation; checked: CheckedScript } {
   const { script } = diagnostics;
-  let checked: CheckedScript | undefined;
-  try {
-    checked = check(parse(diagnostics), settings, diagnostics);
-  } catch (error) {
-    if (!(error instanceof TooManyErrors)) throw error;
-  }
-  if (checked === undefined || diagnostics.errorCount > 0) throw new CompileError(diagnostics.all(), script, filename);
-
+  const checked = orThrow(diagnostics, filename, () => check(parse(diagnostics), settings, diagnostics));
   const plan = makePlan(checked.printed, checked.settings);
   return {
     translation: { plan, typescript: emit(plan, script), listing: listingOf(checked), warnings: diagnostics.all() },

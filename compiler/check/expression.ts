@@ -7,6 +7,7 @@ import { intervalOperator } from "../library/intervals.js";
 import { OPERATORS } from "../library/operators.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { constant, logical } from "../plan/expr.js";
+import { placed } from "../plan/place.js";
 import type { Expr } from "../plan/plan.js";
 import { nullable, required } from "../types/type.js";
 import { checkCall, describeOperand, promote } from "./call.js";
@@ -31,6 +32,11 @@ export class ExpressionChecker {
   }
 
   check(node: Expression): Expr | undefined {
+    const expr = this.typed(node);
+    return expr && placed(expr, node.span);
+  }
+
+  private typed(node: Expression): Expr | undefined {
     const number = numberText(node);
     if (number !== undefined) return numberLiteral(number, node.span, this.diagnostics);
     const key = this.context.key?.(node);

@@ -7,6 +7,7 @@ import type { Expression, ExpressionOf, Select } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { printAggregate } from "../plan/describe-node.js";
 import { columnRef } from "../plan/expr.js";
+import { placed } from "../plan/place.js";
 import type { AggregateCall, AggregateNode, Column, Expr, Projection } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { required, withNullability } from "../types/type.js";
@@ -103,7 +104,7 @@ export class Grouping implements ExpressionContext {
     const mayBeEmpty = call.filter !== undefined || (this.window?.kind === "rolling" && this.window.preceding === 0);
     const nullable = type.nullable || (mayBeEmpty && definition.signature.result.nullable);
     const aggregate = this.aggregates.get(identity) ?? {
-      ...call,
+      ...placed(call, node.span),
       column: this.catalog.newColumn(printAggregate(call, false), withNullability(type, nullable)),
     };
     this.aggregates.set(identity, aggregate);
@@ -117,7 +118,8 @@ export class Grouping implements ExpressionContext {
     if (select.over === null) return this.lacksWindow ? undefined : null;
     const keys = [...this.columnKeys.values(), ...this.otherKeys.values()];
     const aggregates = [...this.aggregates.values()];
-    return window && { kind: "aggregate", keys, aggregates, bounds, window, slack: slackSetting(this.catalog) };
+    const slack = slackSetting(this.catalog);
+    return window && placed({ kind: "aggregate", keys, aggregates, bounds, window, slack }, select.over.span);
   }
 
   private addKey(written: Expression): void {

@@ -1,6 +1,7 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { CreateFunction, Query, Statement, Text } from "../parse/ast.js";
+import { placed } from "../plan/place.js";
 import { Catalog } from "./catalog.js";
 import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";
@@ -81,7 +82,7 @@ function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): 
     name: name?.value ?? null,
     text,
     query,
-    route: checkSink(into, query?.columns, catalog.diagnostics),
+    route: placed(checkSink(into, query?.columns, catalog.diagnostics), into?.spec.span ?? select.span),
   });
   if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
 }

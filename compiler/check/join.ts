@@ -1,6 +1,7 @@
 import { canFail, dependsOnEvent } from "../library/index.js";
 import type { Join } from "../parse/ast.js";
 import { columnsIn, conjunctsOf, constant, logical, substitute } from "../plan/expr.js";
+import { placed } from "../plan/place.js";
 import type { Expr, Projection } from "../plan/plan.js";
 import { withNullability } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
@@ -45,7 +46,7 @@ export function checkJoin(left: From, right: From, join: Join, windows: Windows,
     condition: others.length === 0 ? null : logical("and", others),
     depth: 1 + Math.max(depthOf(left.relation), depthOf(right.relation)),
   };
-  return { relation, bindings, incomplete };
+  return { relation: placed(relation, join.span), bindings, incomplete };
 }
 
 function checkWindow(

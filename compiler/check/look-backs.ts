@@ -1,6 +1,7 @@
 import type { WindowFunction } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import { columnRef, constant, constantsOf, partsOf, transform } from "../plan/expr.js";
+import { placed } from "../plan/place.js";
 import type { Column, Expr, LookBackCall, LookBackNode, Projection } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { checkArgumentCount, checkCall } from "./call.js";
@@ -117,10 +118,10 @@ export class LookBacks {
     const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, LookBackCall>() };
     this.frames.set(JSON.stringify(shape), frame);
     const [argument, , otherwise = constant(null, call.type)] = call.args;
-    const made = frame.calls.get(JSON.stringify(call)) ?? {
-      column: catalog.newColumn(printExpr(call, false), call.type),
-      lag: argument === undefined ? null : { argument, offset: Number(constantsOf(call.args)[1] ?? 1), otherwise },
-    };
+    const lag = argument === undefined ? null : { argument, offset: Number(constantsOf(call.args)[1] ?? 1), otherwise };
+    const made =
+      frame.calls.get(JSON.stringify(call)) ??
+      placed({ column: catalog.newColumn(printExpr(call, false), call.type), lag }, span);
     frame.calls.set(JSON.stringify(call), made);
     return columnRef(made.column);
   }

@@ -1,7 +1,9 @@
 // ORDER BY, which ranks the rows of each window, and LIMIT.
+
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import type { Select, SortKey } from "../parse/ast.js";
+import type { Select, SortKey, Text } from "../parse/ast.js";
 import { columnRef } from "../plan/expr.js";
+import { placed } from "../plan/place.js";
 import type { Column, Expr, Projection, SortColumn } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
 import { describeOperand } from "./call.js";
@@ -61,7 +63,8 @@ export function ordered(
   const projections = [...carried.values()];
   const columns = projections.map(({ column }) => column);
   const stepped = { kind: "step", columns, from: query, depth: query.depth } as const;
-  if (orderBy[0] === undefined) return { ...stepped, step: { kind: "limit", projections, count: count as number } };
+  if (orderBy[0] === undefined)
+    return { ...stepped, step: placed({ kind: "limit", projections, count: count as number }, (limit as Text).span) };
 
   const { span } = orderBy[0].expression;
   const window = windowBehind(query);
@@ -90,5 +93,5 @@ export function ordered(
   const sorted = new Set(order.map(({ column }) => column));
   const ties = columns.filter((column) => !sorted.has(column) && column.type.kind !== "LIST");
   order.push(...ties.map((column) => ({ column, descending: false, nullsFirst: false })));
-  return { ...stepped, step: { kind: "rank", projections, order, count } };
+  return { ...stepped, step: placed({ kind: "rank", projections, order, count }, span) };
 }

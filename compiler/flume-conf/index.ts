@@ -1,55 +1,32 @@
-// The lines that make a Flume 1.x agent send a copy of its events to a flow.
+// The lines that make a Flume 1.x agent send a copy of its events to a flow, or to the topic of a job.
 import { printableLine } from "../../runtime/printable.js";
-import { COLLECTOR_HOST, numberSetting, PORT_MIN, textSetting } from "../../runtime/settings.js";
-import { describeSource } from "../../runtime/sources/spec.js";
-import type { Plan } from "../plan/plan.js";
 import { propertyWord, readProperties } from "./properties.js";
 
-interface Tap {
+export interface Tap {
   /** Undefined for a `collectorSource`. */
   readonly node: string | undefined;
-  readonly host: string;
-  readonly port: number;
-  readonly streams: string[];
+  /** Of its channel and its sink. */
+  readonly name: string;
+  readonly title: string;
+  /** What the sink sends to. */
+  readonly receiver: string;
+  /** The sink's properties, with their values as they are to be written. */
+  readonly sink: Readonly<Record<string, string | number> & { type: string }>;
 }
 
 /** With the text of the agent's own configuration, the lines can be appended to it as they are. */
-export function flumeConf(plan: Plan, agentConf?: string): string {
-  const taps = tapsOf(plan);
+export function flumeConf(taps: readonly Tap[], agentConf?: string): string {
   if (taps.length === 0)
     throw new Error("no query reads a stream FROM NODE or from a collectorSource, so there is nothing to tap");
   const sections = agentConf === undefined ? taps.map(forAnyAgent) : forAgentsIn(readProperties(agentConf), taps);
   return sections.map((lines) => `\n${lines.map(printableLine).join("\n")}\n`).join("");
 }
 
-function tapsOf({ nodes, settings }: Plan): Tap[] {
-  const given = textSetting(settings, COLLECTOR_HOST);
-  const taps = new Map<string, Tap>();
-  let nextPort = numberSetting(settings, PORT_MIN);
-  for (const { stream, source } of nodes.filter((node) => node.kind === "scan")) {
-    if (source.kind !== "node" && source.kind !== "collector") continue;
-    const key = describeSource(source);
-    if (source.kind === "collector" && source.port === 0)
-      throw new Error(`${stream} has no fixed port for an agent to send to`);
-    const [node, port] =
-      source.kind === "node" ? [source.name, taps.get(key)?.port ?? nextPort++] : [undefined, source.port];
-    taps.set(key, {
-      node,
-      host: given === "auto" ? "127.0.0.1" : given,
-      port,
-      streams: [...(taps.get(key)?.streams ?? []), stream],
-    });
-  }
-  return [...taps.values()];
-}
-
-const nameOf = ({ port }: Tap): string => `rtsql${port}`;
-
 function forAnyAgent(tap: Tap): string[] {
   const agent = propertyWord(tap.node ?? "agent");
-  const name = nameOf(tap);
+  const { name } = tap;
   return [
-    titleOf(tap),
+    `# ${tap.title}`,
     `# Put the agent's name for ${agent} and its source's for SOURCE, and add ${name} to these three lists.`,
     "# With --agent-conf FILE, rtsqlc does that.",
     ...["channels", "sinks", "sources.SOURCE.channels"].map((list) => `#   ${agent}.${list} = ... ${name}`),
@@ -87,11 +64,11 @@ function forAgentsIn(properties: Map<string, string>, taps: readonly Tap[]): str
     if (agent === undefined) return [];
     const all = listOf(`${agent}.sources`);
     const sources = agent === named && all.includes(only as string) ? [only] : all;
-    const name = nameOf(tap);
+    const { name } = tap;
     const lists = [extend(`${agent}.channels`, name), extend(`${agent}.sinks`, name)];
     return [
       [
-        titleOf(tap),
+        `# ${tap.title}`,
         ...lists,
         ...sources.flatMap((source) => select(`${agent}.sources.${source}`, name)),
         ...components(agent, tap),
@@ -102,22 +79,16 @@ function forAgentsIn(properties: Map<string, string>, taps: readonly Tap[]): str
   throw new Error(`no stream is FROM NODE with the name of an agent in that file: ${agents.join(", ")}`);
 }
 
-function titleOf({ streams, host, port }: Tap): string {
-  return `# A copy of each event for the rtsql stream ${streams.join(", ")}, whose flow must listen on port ${port} of ${host}.`;
-}
-
 function components(agent: string, tap: Tap): string[] {
-  const [channel, sink] = ["channels", "sinks"].map((kind) => `${agent}.${kind}.${nameOf(tap)}`);
+  const [channel, sink] = ["channels", "sinks"].map((kind) => `${agent}.${kind}.${tap.name}`);
+  const { type, ...others } = tap.sink;
   return [
-    "# While the flow is down, this channel fills, which may take 100 MB of the agent's heap. Later copies are dropped.",
+    `# While ${tap.receiver} is down, this channel fills, which may take 100 MB of the agent's heap. Later copies are dropped.`,
     `${channel}.type = memory`,
     `${channel}.capacity = 100000`,
     `${channel}.transactionCapacity = 100000`,
     `${channel}.byteCapacity = 50000000`,
     `${channel}.keep-alive = 0`,
-    `${sink}.type = avro`,
-    `${sink}.channel = ${nameOf(tap)}`,
-    `${sink}.hostname = ${tap.host}`,
-    `${sink}.port = ${tap.port}`,
+    ...Object.entries({ type, channel: tap.name, ...others }).map(([key, value]) => `${sink}.${key} = ${value}`),
   ];
 }

@@ -18,3 +18,8 @@ export function readProperties(text: string): Map<string, string> {
 export function propertyWord(text: string): string {
   return text.replace(/[^\w.-]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
+
+/** Text as the value of a property. */
+export function propertyValue(text: string): string {
+  return text.replace(/[^ -[\]-~]/g, propertyWord);
+}

@@ -2,6 +2,7 @@ import type { Settings } from "../../runtime/settings.js";
 import type { SourceSpecOf } from "../../runtime/sources/spec.js";
 import type { PrintedQuery, Reading, Relation } from "../check/relation.js";
 import { meaningOf } from "./meaning.js";
+import { placed, placeOf } from "./place.js";
 import type { Expr, Plan, PlanNode } from "./plan.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
@@ -59,7 +60,9 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
           type,
           condition: inner ? null : condition,
         };
-        const id = add(window === null ? { kind: "lookup", ...pairing } : { kind: "join", ...pairing, ...window });
+        const step: Unnumbered<PlanNode> =
+          window === null ? { kind: "lookup", ...pairing } : { kind: "join", ...pairing, ...window };
+        const id = add(placed(step, placeOf(relation)));
         return filtered(id, inner ? condition : null);
       }
       case "union":

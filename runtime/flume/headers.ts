@@ -4,13 +4,13 @@ import { type Bytes, showBytes } from "../values/binary.js";
 import { isValidMillis } from "../values/timestamp.js";
 
 const LOG4J = "flume.client.log4j.";
-const LOG4J_TIMESTAMP = `${LOG4J}timestamp`;
-const LOG4J_ADDRESS = `${LOG4J}address`;
-const LOG4J_LEVEL = `${LOG4J}log.level`;
+export const LOG4J_TIMESTAMP: string = `${LOG4J}timestamp`;
+export const LOG4J_ADDRESS: string = `${LOG4J}address`;
+export const LOG4J_LEVEL: string = `${LOG4J}log.level`;
 /** The least Log4j level of each priority but TRACE. */
-const LOG4J_LEVELS = [50_000, 40_000, 30_000, 20_000, 10_000];
+export const LOG4J_LEVELS: readonly number[] = [50_000, 40_000, 30_000, 20_000, 10_000];
 /** Syslog's emergency, alert, critical, error, warning, notice, informational and debug. */
-const SYSLOG_PRIORITIES = [0, 0, 0, 1, 2, 3, 3, 4];
+export const SYSLOG_PRIORITIES: readonly number[] = [0, 0, 0, 1, 2, 3, 3, 4];
 
 export function eventFromHeaders(attributes: readonly Attribute[], body: Bytes, peerHost: string): FlumeEvent {
   const time = findAttribute(attributes, "timestamp") ?? findAttribute(attributes, LOG4J_TIMESTAMP);

@@ -3,10 +3,11 @@ import { UsageError } from "../errors.js";
 import { type SharedFraming, shareFramings } from "../events/shared-framing.js";
 import { lines } from "../events/text-framing.js";
 import type { OutputFormat } from "../output/formats.js";
+import type { OutputDefinition } from "../output/row-writer.js";
 import { checkLeaf, isLocal, keyColumnOf, type LeafSink, leavesOf, outputSpec, type SinkSpec } from "../sinks/spec.js";
 import { describeSource, inputSpec, type SourceSpec } from "../sources/spec.js";
 import { looksLikeSpec, SpecError } from "../specs/syntax.js";
-import type { FlowDefinition, FlowOutput, InputDefinition } from "./definition.js";
+import type { FlowDefinition, InputDefinition, OutputRoute } from "./definition.js";
 import type { FlowOptions } from "./options.js";
 
 /** One source, and the indexes of the inputs that share it. */
@@ -28,21 +29,27 @@ export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions):
   return { feeds: withPort(feeds, options.port), sinks: sinksOf(outputs, options) };
 }
 
-function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): Feed[] {
+/** The source of each input, given the values of `--input`. */
+export function sourcesOf(
+  inputs: readonly Pick<InputDefinition, "stream" | "source" | "table">[],
+  given: readonly string[],
+): SourceSpec[] {
   const names = inputs.map(({ stream }) => stream);
   const streams = inputs.filter(({ table }) => !table).map(({ stream }) => stream);
   const sources = assignments("--input", given, names, inputSpec);
   if (sources.has(undefined) && new Set(streams).size > 1) {
     throw new UsageError(`--input needs STREAM=SPEC, since this flow reads ${streams.join(", ")}`);
   }
-  const feeds = new Map<string, { spec: SourceSpec; readers: number[] }>();
-  inputs.forEach(({ stream, source, table }, index) => {
+  return inputs.map(({ stream, source, table }) => {
     const spec = sources.get(stream) ?? (table ? undefined : sources.get(undefined)) ?? source;
-    if (table && spec.kind !== "file" && spec.kind !== "hdfs") {
-      throw new UsageError(
-        `${stream} is a table, which is read whole from a file, and not from ${describeSource(spec)}`,
-      );
-    }
+    if (!table || spec.kind === "file" || spec.kind === "hdfs") return spec;
+    throw new UsageError(`${stream} is a table, which is read whole from a file, and not from ${describeSource(spec)}`);
+  });
+}
+
+function feedsOf(inputs: readonly InputDefinition[], given: readonly string[]): Feed[] {
+  const feeds = new Map<string, { spec: SourceSpec; readers: number[] }>();
+  sourcesOf(inputs, given).forEach((spec, index) => {
     const key = sharingKey(spec) ?? String(index);
     const feed = feeds.get(key) ?? { spec, readers: [] };
     feed.readers.push(index);
@@ -100,7 +107,10 @@ function withPort(feeds: readonly Feed[], port: number | undefined): readonly Fe
   );
 }
 
-function sinksOf(outputs: readonly FlowOutput[], options: FlowOptions): (SinkSpec | undefined)[] {
+export function sinksOf(
+  outputs: readonly (OutputRoute & OutputDefinition)[],
+  options: Pick<FlowOptions, "outputs" | "format">,
+): (SinkSpec | undefined)[] {
   const names = outputs.map(({ name }) => name);
   const chosen = assignments("--output", options.outputs, names, outputSpec);
   const printing = outputs.filter(({ sink, onRequest }) => sink === undefined && !onRequest);

@@ -10,7 +10,7 @@ import type { PartitionedTime, Progress, Watermarks } from "./progress.js";
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
 /** An event further ahead of the clock is counted in its own window, but does not make the others late. */
-const TRUSTED_LEAD_MILLIS = 60_000;
+export const TRUSTED_LEAD_MILLIS = 60_000;
 /** A pipe is taken for a file until it has paused this long. */
 const PIPE_PAUSE_MILLIS = 500;
 

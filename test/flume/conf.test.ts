@@ -1,12 +1,14 @@
 import { expect, test } from "vitest";
 import { flumeConf } from "../../compiler/flume-conf/index.js";
+import { portTaps } from "../../compiler/flume-conf/ports.js";
 import { readProperties } from "../../compiler/flume-conf/properties.js";
 import { translate } from "../../compiler/index.js";
 import { sqlString } from "../support/programs.js";
 
 const reading = (...sources) =>
   sources.map((source, index) => `CREATE STREAM s${index} (a INT) FROM ${source}; SELECT a FROM s${index};`).join("");
-const applied = (sql, agent) => Object.fromEntries(readProperties(agent + flumeConf(translate(sql).plan, agent)));
+const applied = (sql, agent) =>
+  Object.fromEntries(readProperties(agent + flumeConf(portTaps(translate(sql).plan), agent)));
 
 const AGENT = `# web.sources = old
 web.sources : access \\
@@ -31,7 +33,7 @@ test("the lines extend an agent's own lists, and twice is the same as once", () 
     "web.sinks.rtsql45001.hostname": "flows.example",
     "web.sinks.rtsql45001.port": "45001",
   });
-  expect(applied(sql, AGENT + flumeConf(translate(sql).plan, AGENT))).toEqual(applied(sql, AGENT));
+  expect(applied(sql, AGENT + flumeConf(portTaps(translate(sql).plan), AGENT))).toEqual(applied(sql, AGENT));
 });
 
 test("AGENT.SOURCE taps one source", () => {
@@ -48,11 +50,13 @@ test.each([
   [reading("NODE 'web'"), "", "no line AGENT.sources"],
   [reading("NODE 'web'"), `${AGENT}\nweb.sources.errors.selector.type = multiplexing`, "has a multiplexing selector"],
 ])("what cannot be tapped is refused: %s", (sql, agent, message) => {
-  expect(() => flumeConf(translate(sql).plan, agent)).toThrow(message);
+  expect(() => flumeConf(portTaps(translate(sql).plan), agent)).toThrow(message);
 });
 
 test("a name cannot add a line", () => {
-  const keys = (name) => [...readProperties(flumeConf(translate(reading(`NODE ${sqlString(name)}`)).plan)).keys()];
+  const keys = (name) => [
+    ...readProperties(flumeConf(portTaps(translate(reading(`NODE ${sqlString(name)}`)).plan))).keys(),
+  ];
   expect(keys("a\nb = c\\").map((key) => key.replace("a\\u000ab\\u0020\\u003d\\u0020c\\u005c", "a"))).toEqual(
     keys("a"),
   );

@@ -4,13 +4,13 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { afterAll, beforeAll, expect } from "vitest";
 import { AUTHORITY, SERVER } from "../support/certificates.js";
 import { ROOT } from "../support/folders.js";
 import { eventually, sqlString } from "../support/programs.js";
 import { freePort } from "../support/servers.js";
 import { classPath, untilListening } from "./java.js";
+import { takingOrders } from "./java-orders.js";
 
 const PROTOCOLS = { PLAIN: "PLAINTEXT", TLS: "SSL", LOGIN: "SASL_SSL" };
 const MECHANISMS = "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512";
@@ -56,15 +56,7 @@ export function useKafka(size = 1) {
   const folder = mkdtempSync(join(tmpdir(), "rtsqlc-kafka-"));
   const java = (...args) => ["-Xmx512m", "-XX:TieredStopAtLevel=1", "-cp", classPath("kafka"), ...args];
   const nodes = [];
-  let [client, answers, topics] = [undefined, undefined, 0];
-  let last = Promise.resolve();
-
-  async function exchange(order) {
-    client.stdin.write(`${JSON.stringify(order)}\n`);
-    const { result, error } = JSON.parse((await answers.next()).value);
-    if (error !== undefined) throw new Error(error);
-    return result;
-  }
+  let [client, topics] = [undefined, 0];
 
   const kafka = {
     brokers: (listener = "PLAIN") => nodes.map(({ ports }) => `127.0.0.1:${ports[listener]}`).join(),
@@ -72,11 +64,7 @@ export function useKafka(size = 1) {
       `kafka("${kafka.brokers(listener)}", "${topic}"${more && `, ${more}`})`,
     from: (...args) => `FROM SOURCE ${sqlString(kafka.spec(...args))}`,
     into: (...args) => `INTO SINK ${sqlString(kafka.spec(...args))}`,
-    ask(what, order = {}) {
-      const answer = last.then(() => exchange({ do: what, ...order }));
-      last = answer.catch(() => {});
-      return answer;
-    },
+    ask: (what, order) => client.ask(what, order),
     async topic(partitions = 1, settings = {}) {
       const topic = `topic${++topics}`;
       await kafka.ask("create", { topic, partitions, settings, replicas: size });
@@ -110,13 +98,12 @@ export function useKafka(size = 1) {
       await kafka.start(id);
     }
     const program = join(ROOT, "test/peers/kafka/Client.java");
-    client = spawn("java", java(program, kafka.brokers()), { stdio: ["pipe", "pipe", "inherit"] });
-    answers = createInterface(client.stdout)[Symbol.asyncIterator]();
+    client = takingOrders(java(program, kafka.brokers()));
     await eventually(async () => expect(await kafka.ask("brokers")).toBe(size), 120_000);
   });
 
   afterAll(async () => {
-    client?.kill("SIGKILL");
+    client?.kill();
     for (const id of nodes.keys()) await kafka.kill(id);
     rmSync(folder, { recursive: true, force: true });
   });

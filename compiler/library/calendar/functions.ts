@@ -25,7 +25,7 @@ const FRACTIONAL_FIELDS: readonly TimePart[] = ["second", "millisecond", "epoch"
 const PLURALS: Readonly<Record<string, string>> = { centuries: "century", millennia: "millennium" };
 
 /** The unit or field that the first argument names, in any letter case, singular or plural. */
-function choice<Name extends string>([given]: Constants, names: readonly Name[]): Name | undefined {
+export function namedChoice<Name extends string>([given]: Constants, names: readonly Name[]): Name | undefined {
   const word = String(given).toLowerCase();
   return names.find((name) => name === word || `${name}s` === word || name === PLURALS[word]);
 }
@@ -35,7 +35,7 @@ function vetChoice<Name extends string>(call: Vetting, noun: string, names: read
   if (typeof given !== "string")
     return call.refuse(0, `the ${noun} must be a constant`, "write it in quotes, such as 'hour'");
   const hint = suggest(given, names, `${noun}s`, quoteString);
-  return choice(call.constants, names) ?? call.refuse(0, `a time has no ${noun} ${quoteString(given)}`, hint);
+  return namedChoice(call.constants, names) ?? call.refuse(0, `a time has no ${noun} ${quoteString(given)}`, hint);
 }
 
 function vetPattern(call: Vetting, use: PatternUse): Type | undefined {
@@ -107,7 +107,7 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
       return unit && result;
     },
     implement(types, _, constants) {
-      const unit = choice(constants, TIME_UNITS) as TimeUnit;
+      const unit = namedChoice(constants, TIME_UNITS) as TimeUnit;
       return zoned(types, constants, {
         fails: true,
         emit: ([, time], site, zone) => call("truncateTime", unit, time as Code, site.fault(), ...zone),
@@ -124,7 +124,7 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
       return field && result && (FRACTIONAL_FIELDS.includes(field) ? nullable("DOUBLE") : result);
     },
     implement(types, _, constants) {
-      const field = choice(constants, TIME_FIELDS) as TimePart;
+      const field = namedChoice(constants, TIME_FIELDS) as TimePart;
       return zoned(types, constants, {
         emit: ([, time], _, zone) => call("extractPart", field, time as Code, ...zone),
         evaluate: ([, time], _, zone) => extractPart(field, time as Timestamp, zone),

@@ -10,7 +10,7 @@ const STEP = /\.([^\s.[\]"'*?()]+)|\.("(?:[^"\\]|\\.)*")|\[ *(?:(-?\d{1,9})|("(?
 const EXAMPLE = `a path is $ and then .key, ."any key" or [index], such as '$.peers[0].name'`;
 
 /** Gives what is wrong with the text, if it is no path. */
-function parsePath(text: string): JsonPath | string {
+export function parsePath(text: string): JsonPath | string {
   if (!text.startsWith("$")) return "a JSON path begins with $";
   const steps: (string | number)[] = [];
   for (let at = 1; at < text.length; at = STEP.lastIndex) {

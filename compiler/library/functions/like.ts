@@ -23,7 +23,7 @@ function shortcut(stretches: readonly Stretch[], ignoresCase: boolean): Implemen
   return ([text], site) => test.emit([ignoresCase ? call("toLowerCase", text as Code) : (text as Code), plain], site);
 }
 
-function escapeOf([, , escapeMark]: Constants): string {
+export function escapeOf([, , escapeMark]: Constants): string {
   return typeof escapeMark === "string" ? escapeMark : BACKSLASH;
 }
 

@@ -18,7 +18,7 @@ const STRING = nullable("STRING");
 const QUIET = { refuse: (): undefined => undefined, warn(): void {} };
 
 /** PostgreSQL's flags as Java's. `c` undoes an earlier `i`, and `n` is another name for `m`. */
-function javaFlags(flags: Constants[number]): string {
+export function javaFlags(flags: Constants[number]): string {
   const letters = typeof flags === "string" ? flags : "";
   const ignoresCase = letters.lastIndexOf("i") > letters.lastIndexOf("c");
   return [..."imsx"].filter((flag) => (flag === "i" ? ignoresCase : letters.replace("n", "m").includes(flag))).join("");

@@ -1,0 +1,26 @@
+import type { Type } from "../../../runtime/values/type.js";
+import { choice, type Sql, sql } from "../sql/fragment.js";
+import { flinkType, isFloating, nullOf, scalarOf } from "../sql/types.js";
+import type { Translations } from "./call.js";
+
+/** Flink has no literal for it. */
+export function emptyList(type: Type): Sql {
+  const nothing = nullOf(type.kind === "LIST" ? type.element : type);
+  return sql`ARRAY_REMOVE(ARRAY[${nothing}], ${nothing})`;
+}
+
+export const LIST_FUNCTIONS: Translations = {
+  to_list: ({ args, type }) => (args.length > 0 ? sql`CAST(ARRAY[${args}] AS ${flinkType(type)})` : emptyList(type)),
+  concat: ({ args, type }) => (args.length > 0 ? sql`ARRAY_CONCAT(${args})` : emptyList(type)),
+  size: ({ args: [list] }) => sql`CARDINALITY(${list})`,
+  index({ args: [list, place], constants: [, known], type }) {
+    if (typeof known !== "number") return sql`${list}[${place} + 1]`;
+    return known < 0 || known === 2 ** 31 - 1 ? nullOf(type) : sql`${list}[${known + 1}]`;
+  },
+  contains({ args: [list, value], exprs: [, { type }], constants: [, known], once, warn }) {
+    if (isFloating(scalarOf(type))) warn("in the job, no list contains NaN");
+    const item = once(value, "item");
+    const test = sql`ARRAY_CONTAINS(${list}, CAST(${item} AS ${flinkType(type)}))`;
+    return known !== undefined && known !== null ? test : choice([[sql`${item} IS NOT NULL`, test]]);
+  },
+};

@@ -1,0 +1,95 @@
+// A TIMESTAMP is a TIMESTAMP(9) in UTC. These turn one into text or milliseconds, and back.
+import { type PatternPart, parsePattern } from "../../../runtime/calendar/pattern.js";
+import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
+import { isFixed, zoneNamed } from "../../../runtime/calendar/zone.js";
+import { checkTimePattern } from "../../library/calendar/check-pattern.js";
+import { choice, type Sql, sql } from "../sql/fragment.js";
+import { shifted } from "../sql/intervals.js";
+import { captured, found } from "../sql/patterns.js";
+import type { Site } from "./call.js";
+
+const OFFSET = String.raw`[+-]\d\d(?::?\d\d)?`;
+const ISO = String.raw`^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d(?:[.,]\d{1,9})?)?(?= ?(?:Z|UTC|GMT|${OFFSET})?$)`;
+/** By how many places the point moves to make nanoseconds. */
+const EPOCHS: Readonly<Record<string, number>> = { epoch_s: 9, epoch_ms: 6, epoch_us: 3, epoch_ns: 0 };
+
+export function millisOf(value: Sql, { once }: Pick<Site, "once">): Sql {
+  const time = once(value, "time");
+  return sql`EXTRACT(EPOCH FROM ${time}) * 1000 + EXTRACT(MILLISECOND FROM ${time})`;
+}
+
+export function fromMillis(millis: Sql): Sql {
+  return sql`CAST(TO_TIMESTAMP_LTZ(${millis}, 3) AS TIMESTAMP(9))`;
+}
+
+/** The six digits of the nanoseconds within the millisecond. */
+export function nanoDigitsOf(time: Sql): Sql {
+  return sql`SUBSTRING(DATE_FORMAT(${time}, 'SSSSSSSSS'), 4)`;
+}
+
+/** Flink's intervals have no nanoseconds, so they go in as text. */
+export function withNanos(time: Sql, nanos: Sql): Sql {
+  const digits = sql`LPAD(CAST(${nanos} AS STRING), 6, '0')`;
+  return sql`TRY_CAST(DATE_FORMAT(${time}, 'yyyy-MM-dd HH:mm:ss.SSS') || ${digits} AS TIMESTAMP(9))`;
+}
+
+export function isoText(value: Sql, { once }: Site): Sql {
+  const time = once(value, "time");
+  return sql`REPLACE(DATE_FORMAT(${time}, ${"yyyy-MM-dd'T'HH:mm:ss.SSSSSSSSS"}) || 'Z', '000000Z', 'Z')`;
+}
+
+/** In milliseconds; undefined if the zone's clocks change. */
+export function fixedOffset(zoneName: string | undefined): number | undefined {
+  const zone = zoneNamed(zoneName ?? "UTC");
+  return isFixed(zone) ? zone.offsetAt(0) : undefined;
+}
+
+export function lettersOf(parts: readonly PatternPart[]): (PatternPart & { kind: "letters" })[] {
+  return parts.flatMap((part) =>
+    part.kind === "optional" ? lettersOf(part.parts) : part.kind === "letters" ? part : [],
+  );
+}
+
+export function textToTime(value: Sql, { format, zone }: TimeOptions, site: Site): Sql {
+  const offset = fixedOffset(zone);
+  if (offset === undefined) {
+    const message = `where the clocks of ${zone} go back, Flink would not read a local time as a flow does`;
+    return site.refuse(message, "write the times with their offsets, or name a zone such as '+01:00'");
+  }
+  const text = site.once(value, "text");
+  if (format !== undefined && Object.hasOwn(EPOCHS, format)) return epochToTime(text, EPOCHS[format] as number, site);
+  if (format !== undefined) return patternToTime(text, format, offset, site);
+  const local = sql`TRY_CAST(TRANSLATE(REGEXP_SUBSTR(${text}, ${ISO}), 'T,', ' .') AS TIMESTAMP(9))`;
+  const millis = fromMillis(sql`TRY_CAST(${text} AS BIGINT)`);
+  return choice([[found(text, String.raw`^[+-]?\d+$`), millis]], toUniversal(local, text, offset));
+}
+
+/** Heeds an offset at the end of the text. As a time, `+0100` is an hour before 1970. */
+function toUniversal(local: Sql, text: Sql, otherwise: number): Sql {
+  const written = captured(text, String.raw`:[\d.,]+ ?(${OFFSET}${otherwise === 0 ? "" : "|Z|UTC|GMT"})$`);
+  const digits = otherwise === 0 ? written : sql`REGEXP_REPLACE(${written}, '[A-Z]+', '+')`;
+  const seconds = sql`UNIX_TIMESTAMP(RPAD(REPLACE(${digits}, ':', ''), 5, '0'), 'Z')`;
+  return sql`${local} + COALESCE(${seconds}, ${0 - otherwise / 1000}) * INTERVAL '1' SECOND`;
+}
+
+function epochToTime(text: Sql, places: number, { once }: Site): Sql {
+  const number = sql`TRY_CAST(${text} || ${`E${places - 6}`} AS DECIMAL(38, 18))`;
+  const millis = once(number, "millis");
+  const nanos = sql`CAST(FLOOR(MOD(MOD(${millis}, 1) + 1, 1) * 1000000) AS INT)`;
+  return withNanos(fromMillis(sql`CAST(FLOOR(${millis}) AS BIGINT)`), nanos);
+}
+
+function patternToTime(text: Sql, pattern: string, offset: number, site: Site): Sql {
+  if (checkTimePattern(pattern, "read").yearless)
+    return site.refuse("a job cannot find the year of a time that has none", "write the year in the events");
+  const parts = parsePattern(pattern);
+  const letters = lettersOf(parts);
+  const zoned = letters.filter(({ letter }) => "XxZOVz".includes(letter));
+  if (zoned.some((part) => part !== parts.at(-1) || !"XxZ".includes(part.letter)))
+    return site.refuse("Flink reads a zone only as an offset at the end of a time");
+  if (letters.some(({ letter, count }) => letter === "n" || (letter === "S" && count > 3)))
+    return site.refuse("with a pattern, Flink reads nothing finer than milliseconds", "ISO 8601 needs no pattern");
+  site.warn("the job reads a time only if it fits the pattern exactly, with the names of Java's default locale");
+  const local = sql`CAST(TO_TIMESTAMP(${text}, ${pattern}) AS TIMESTAMP(9))`;
+  return zoned.length > 0 ? toUniversal(local, text, 0) : shifted(local, -offset);
+}

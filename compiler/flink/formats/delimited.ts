@@ -1,0 +1,69 @@
+// Flink's own CSV format drops a row that has a field too many, so the fields are found by a pattern.
+import type { DelimitedFormat } from "../../library/formats/delimited.js";
+import type { Column } from "../../plan/plan.js";
+import { choice, type Sql, sql } from "../sql/fragment.js";
+import { captured, found, quotePattern } from "../sql/patterns.js";
+import { fromTrimmed, isTextual, parsed, textual, unlessNull } from "./fields.js";
+import type { Events, Reader } from "./reader.js";
+
+const REORDERED = "this header has another order than the columns, and a job reads fields in order: ";
+
+function inClass(marks: string): string {
+  return marks.replace(/[\\[\]^&-]/g, "\\$&");
+}
+
+export function delimitedReader(format: DelimitedFormat, { columns, line, raw, isFile, at }: Events): Reader {
+  const [[delimiter], quote] = [format.delimiters, format.quote ?? '"'];
+  const [d, q] = [quotePattern(delimiter), quotePattern(quote)];
+  const quoted = `${q}[^${inClass(quote)}]*+(?:${q}${q}[^${inClass(quote)}]*+)*+${q}`;
+  const bare = delimiter.length === 1 ? `[^${inClass(delimiter)}]*` : String.raw`(?s:.*?)(?=${d}|\z)`;
+  const field = quote === "" ? bare : String.raw`${quoted}(?=${d}|\z)|${bare}`;
+  const fields = sql`REGEXP_EXTRACT_ALL(${delimiter} || ${line}, ${`${d}(${field})`})`;
+  const timeAt = (index: number): string => {
+    const before = index === 0 ? String.raw`\uFEFF?` : `(?:(?>${field})${d}){${index}}`;
+    return String.raw`^${before}(${q && `${q}?`})[ \[]*(.*?)[ \]]*\1(?:${d}|$)`;
+  };
+  if (isFile && format.header === true) {
+    const hint = "a header that has the columns' names, in their order, needs no property";
+    at("header").refuse("Flink cannot tell a file's first line from the others", hint);
+  }
+  return {
+    conditions() {
+      if (!isFile) return [];
+      const isBlank = found(line, String.raw`^[\s${inClass(delimiter)}]*$`);
+      return [sql`NOT ${isBlank}`, ...(format.header === false ? [] : [isNoHeader(line, columns, delimiter)])];
+    },
+    read(index, site) {
+      const { type } = columns[index] as Column;
+      // A table cannot name a value, so it repeats this, and a pattern for the one field is the shortest way to it.
+      if (type.kind === "TIMESTAMP") return fromTrimmed(captured(raw, timeAt(index), 2), type, format, site);
+      const text = sql`${site.once(fields, "fields")}[${index + 1}]`;
+      if (!isTextual(type)) return parsed(text, type, format, site, quote);
+      const inside = sql`REPLACE(SUBSTRING(${text}, 2, CHAR_LENGTH(${text}) - 2), ${quote + quote}, ${quote})`;
+      const plain = unlessNull(text, format);
+      return textual(
+        quote === "" ? plain : choice([[found(text, String.raw`^${quoted}\z`), inside]], plain),
+        type,
+        format,
+        site,
+      );
+    },
+  };
+}
+
+/** A header in another order ends the job, by a cast that fails, since its rows would be read wrongly. */
+function isNoHeader(line: Sql, columns: readonly Column[], delimiter: string): Sql {
+  const [d, gap] = [quotePattern(delimiter), String.raw`[^\p{L}\p{N}${inClass(delimiter)}]*`];
+  const names = columns.map(({ name }) => (name.match(/[\p{L}\p{N}]+/gu) ?? []).join("[ _.-]?"));
+  const anyName = `(?iu)(?:^|${d})${gap}(?:${names.join("|")})${gap}(?=${d}|$)`;
+  const isHeader = sql`REGEXP_COUNT(${line}, ${anyName}) >= ${Math.min(columns.length, Math.max(2, Math.ceil(columns.length / 2)))}`;
+  const hasNumber = found(line, String.raw`(?:^|${d})\W*\d[\d.]*\W*(?:${d}|$)`);
+  const isInOrder = found(line, `(?iu)^${gap}${names.join(String.raw`\W+`)}${gap}(?:${d}|$)`);
+  return choice(
+    [
+      [isInOrder, sql`FALSE`],
+      [sql`NOT ${hasNumber} AND ${isHeader}`, sql`CAST(${REORDERED} || ${line} AS INT) = 0`],
+    ],
+    sql`TRUE`,
+  );
+}

@@ -1,0 +1,48 @@
+import type { ScanNode } from "../../plan/plan.js";
+import type { SourceTable } from "../sources/table.js";
+import { sql, token } from "../sql/fragment.js";
+import { avroReader } from "./avro.js";
+import { combinedReader } from "./combined.js";
+import { delimitedReader } from "./delimited.js";
+import { jsonReader } from "./json.js";
+import type { Events, Reader } from "./reader.js";
+import { regexReader } from "./regex.js";
+
+/** Declares the table's columns too. */
+export function readerOf({ format, columns, reads, source }: ScanNode, table: SourceTable, at: Events["at"]): Reader {
+  const isFile = source.kind === "file" || source.kind === "hdfs";
+  if (format.name === "avro") {
+    if (source.kind === "kafka" && source.envelope)
+      at("").refuse(
+        "Flink cannot read an Avro record that is inside Flume's envelope",
+        "write the records bare, and set envelope=false",
+      );
+    const reader = avroReader(format, { columns, isFile, at }, reads);
+    table.declareRecords(reader.fields);
+    return reader;
+  }
+  if (format.name === "syslog" || format.name === "rows") {
+    const message =
+      "a flow finds the year and the layout of each syslog line from the lines and the clock, and Flink cannot";
+    at("").refuse(message, "read the one layout that you have with EVENT FORMAT 'regex'");
+    return { conditions: () => [], read: () => token("NULL") };
+  }
+  if (isFile && format.multilineStart !== null)
+    at("multiline.start").refuse(
+      "Flink reads a file line by line",
+      "a flow can join the lines, and write the events to a topic",
+    );
+  if (isFile && /^utf-16|^iso-2022/.test(format.encoding ?? ""))
+    at("encoding").refuse(`Flink cannot cut a file in ${format.encoding} into lines`, "convert it to UTF-8");
+  const raw = table.declareText(format.encoding === "utf-8" ? null : format.encoding);
+  const events = { columns, line: isFile ? sql`LTRIM(${raw}, ${"\ufeff"})` : raw, raw, isFile, at };
+  const reader =
+    format.name === "delimited"
+      ? delimitedReader(format, events)
+      : format.name === "regex"
+        ? regexReader(format, events)
+        : format.name === "json"
+          ? jsonReader(format, events)
+          : combinedReader(format, events);
+  return { ...reader, conditions: () => [...(isFile ? [] : [table.hasValue()]), ...reader.conditions()] };
+}

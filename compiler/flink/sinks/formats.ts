@@ -1,0 +1,13 @@
+import type { OutputFormat } from "../../../runtime/output/formats.js";
+import { defaultFormatOf, isLocal, type LeafSink, leavesOf, type SinkSpec } from "../../../runtime/sinks/spec.js";
+import type { OutputNode } from "../../plan/plan.js";
+
+/** `table` stands for Flink's own way of printing rows. */
+export function formatOf(sink: LeafSink): OutputFormat {
+  return sink.format ?? (!isLocal(sink) ? defaultFormatOf(sink) : sink.kind === "file" ? "text" : "table");
+}
+
+export function writesTime({ sink }: OutputNode): boolean {
+  const hasTime = (leaf: LeafSink): boolean => leaf.kind === "kafka" || ["text", "table"].includes(formatOf(leaf));
+  return leavesOf(sink as SinkSpec).some(hasTime);
+}

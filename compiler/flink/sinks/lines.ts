@@ -1,0 +1,76 @@
+// A row as the line that a flow writes of it.
+import { type Type, typeName } from "../../../runtime/values/type.js";
+import type { Site } from "../expressions/call.js";
+import { isoText, millisOf, nanoDigitsOf } from "../expressions/time-text.js";
+import { hasPlainText, toText } from "../expressions/to-text.js";
+import { choice, concatenated, type Sql, sql } from "../sql/fragment.js";
+import { found } from "../sql/patterns.js";
+import { flinkType } from "../sql/types.js";
+
+export type LineFormat = "text" | "delimited" | "csv" | "safe-csv";
+
+export interface Cell {
+  readonly value: Sql;
+  readonly type: Type;
+}
+
+/** NULL for NULL. */
+export function spelt({ value, type }: Cell, format: LineFormat, site: Site): Sql {
+  if (type.kind === "LIST") return listText(value, type, format, site);
+  if (type.kind === "BINARY" && format === "text") return concatenated(["B[", toText(value, type, site), "]"]);
+  if (type.kind !== "TIMESTAMP" || format === "text") return toText(value, type, site);
+  if (format !== "delimited") return isoText(value, site);
+  return choice(
+    [[sql`${nanoDigitsOf(value)} = '000000'`, sql`CAST(${millisOf(value, site)} AS STRING)`]],
+    isoText(value, site),
+  );
+}
+
+function listText(list: Sql, type: Type & { kind: "LIST" }, format: LineFormat, { refuse }: Site): Sql {
+  const { element } = type;
+  if (!hasPlainText(element) && element.kind !== "BOOLEAN")
+    return refuse(
+      `Flink cannot spell the items of a ${typeName(type)} as the ${format} format does`,
+      "write JSON, or UNNEST the list",
+    );
+  const items = element.kind === "STRING" ? list : sql`CAST(CAST(${list} AS ${flinkType(type)}) AS ARRAY<STRING>)`;
+  const joined =
+    format === "delimited" ? sql`ARRAY_JOIN(${items}, '|', ${"\\N"})` : sql`ARRAY_JOIN(${items}, ', ', 'null')`;
+  const text = element.kind === "BOOLEAN" ? sql`REPLACE(LOWER(${joined}), ${"\\n"}, ${"\\N"})` : joined;
+  return format === "delimited" ? text : concatenated(["[", text, "]"]);
+}
+
+function isText({ type: { kind } }: Cell): boolean {
+  return kind === "STRING" || kind === "BINARY" || kind === "LIST";
+}
+
+function quotedIf(text: Sql, pattern: string, { once }: Site): Sql {
+  const value = once(text, "text");
+  return choice([[found(value, pattern), concatenated(['"', sql`REPLACE(${value}, '"', '""')`, '"'])]], value);
+}
+
+/** `time` is asked for only by the format that has it. */
+export function lineOf(cells: readonly Cell[], time: () => Sql, format: LineFormat, site: Site): Sql {
+  function field(cell: Cell): Sql {
+    const text = spelt(cell, format, site);
+    if (!isText(cell)) return text;
+    if (format === "text")
+      return ["t", "n", "r"].reduce(
+        (before, letter) => sql`REPLACE(${before}, ${JSON.parse(`"\\${letter}"`)}, ${`\\${letter}`})`,
+        text,
+      );
+    // A row of nothing but delimiters and spaces would be read as blank.
+    if (format === "delimited")
+      return quotedIf(text, String.raw`^\\N\z|^"|[,\r\n]${cells.every(isText) ? String.raw`|^\s*\z` : ""}`, site);
+    const formula = String.raw`(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])`;
+    return quotedIf(
+      format === "csv" ? text : sql`REGEXP_REPLACE(${text}, ${formula}, ${"'"})`,
+      String.raw`^\z|[",\r\n]`,
+      site,
+    );
+  }
+  const absent = format === "text" ? "null" : format === "delimited" ? "\\N" : "";
+  const fields = cells.map((cell) => sql`COALESCE(${field(cell)}, ${absent})`);
+  if (format !== "text") return sql`CONCAT_WS(',', ${fields})`;
+  return sql`CONCAT_WS(${"\t"}, CAST(${millisOf(time(), site)} AS STRING), ${fields})`;
+}

@@ -1,0 +1,34 @@
+import type { Type } from "../../../runtime/values/type.js";
+import { type Sql, sql, token } from "./fragment.js";
+
+/** Of a DECIMAL's 38 digits, this many stand before the point: enough for any BIGINT. */
+export const WHOLE_DIGITS = 20;
+export const FRACTION_DIGITS = 38 - WHOLE_DIGITS;
+
+const NAMES: Readonly<Record<string, string>> = { BINARY: "BYTES", TIMESTAMP: "TIMESTAMP(9)", NULL: "STRING" };
+
+export function decimal(scale: number): Sql {
+  return token(`DECIMAL(${WHOLE_DIGITS + scale}, ${scale})`);
+}
+
+export function flinkType(type: Type): Sql {
+  if (type.kind === "LIST") return sql`ARRAY<${flinkType(type.element)}>`;
+  return type.kind === "PRECISE" ? decimal(type.scale) : token(NAMES[type.kind] ?? type.kind);
+}
+
+export function nullOf(type: Type): Sql {
+  return sql`CAST(NULL AS ${flinkType(type)})`;
+}
+
+export function isFloating({ kind }: Type): boolean {
+  return kind === "FLOAT" || kind === "DOUBLE";
+}
+
+export function isWhole({ kind }: Type): boolean {
+  return kind === "INT" || kind === "BIGINT";
+}
+
+/** The type itself, or that of a list's innermost items. */
+export function scalarOf(type: Type): Type {
+  return type.kind === "LIST" ? scalarOf(type.element) : type;
+}
