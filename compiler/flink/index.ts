@@ -86,7 +86,7 @@ export function flinkScript(
       job.at(declarationOf(node).source.span).warn(message, hint);
     }
   }
-  return job.script({
+  return job.finish({
     "table.local-time-zone": "UTC",
     // Flink commits offsets, and finishes files, only at a checkpoint.
     "execution.checkpointing.interval": usesKafka(plan) ? "10 s" : undefined,

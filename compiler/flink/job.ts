@@ -22,6 +22,7 @@ export class Job {
   private readonly inserts: string[] = [];
   private readonly names = new Names();
   private readonly said = new Set<string>();
+  private readonly warnings: [span: Span | undefined, message: string, hint: string | undefined][] = [];
   private remarks: readonly string[] = [];
 
   /** Relative paths are taken from `folder`. */
@@ -39,7 +40,7 @@ export class Job {
         return token("NULL");
       },
       warn: (message, hint) => {
-        if (isNew(message)) this.diagnostics.warn("differs-in-flink", span, message, hint);
+        if (isNew(message)) this.warnings.push([span, message, hint]);
       },
     };
   }
@@ -69,7 +70,10 @@ export class Job {
   }
 
   /** All the INSERTs run as one job, which reads each source once. */
-  script(settings: Options): string {
+  finish(settings: Options): string {
+    // How a job would differ is of no interest while there can be none.
+    if (this.diagnostics.errorCount === 0)
+      for (const warning of this.warnings) this.diagnostics.warn("differs-in-flink", ...warning);
     const sets = Object.entries(settings).flatMap(([key, value]) =>
       value === undefined ? [] : `${sql`SET ${key} = ${value}`.text};`,
     );

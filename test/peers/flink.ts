@@ -16,6 +16,13 @@ export function partFileLines(folder) {
   return existsSync(folder) ? readdirSync(folder).flatMap((part) => linesOf(read(folder, part))) : [];
 }
 
+/** The first few of the rows that are left when each of the others has taken one away. */
+function beyond(rows, others) {
+  const counts = new Map();
+  for (const row of others) counts.set(row, (counts.get(row) ?? 0) + 1);
+  return rows.filter((row) => counts.set(row, (counts.get(row) ?? 0) - 1).get(row) < 0).slice(0, 3);
+}
+
 export function useFlink(env = {}) {
   let cluster = null;
   beforeAll(async () => {
@@ -54,10 +61,12 @@ export function useFlink(env = {}) {
     /** Expects every output to have rows, and the same from both. `parse` is for lines that may be spelt two ways. */
     async agrees(script, { parse = (line) => line, ...options } = {}) {
       const { job, flow } = await flink.both(script, options);
-      const settled = (lines) => lines.map(parse).toSorted((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
       for (const name of Object.keys(flow)) {
-        expect.soft(flow[name], name).not.toEqual([]);
-        expect.soft(settled(job[name]), name).toEqual(settled(flow[name]));
+        const [got, wanted] = [job[name], flow[name]].map((lines) => lines.map((line) => JSON.stringify(parse(line))));
+        expect.soft(wanted, name).not.toEqual([]);
+        expect
+          .soft({ missing: beyond(wanted, got), extra: beyond(got, wanted) }, name)
+          .toEqual({ missing: [], extra: [] });
       }
       return job;
     },

@@ -28,11 +28,12 @@ export const startJava = (peer, program, args, options) =>
   launch("java", ["-Xmx512m", "-cp", classPath(peer), join(ROOT, "test/peers", program), ...args], options);
 
 /** Starts a Flume agent called `agent`, in a folder of its own. */
-export const startAgent = (properties, files = {}) => agentIn(scratch({ ...files, "agent.properties": properties }));
+export const startAgent = (properties, files = {}, env = {}) =>
+  agentIn(scratch({ ...files, "agent.properties": properties }), env);
 
-export function agentIn(cwd) {
+export function agentIn(cwd, env = {}) {
   const main = ["org.apache.flume.node.Application", "-n", "agent", "-f", "agent.properties"];
-  return launch("java", ["-Xmx256m", "-cp", classPath("flume"), ...main], { cwd });
+  return launch("java", ["-Xmx256m", "-cp", classPath("flume"), ...main], { cwd, env: { ...process.env, ...env } });
 }
 
 /** Lines of an agent's configuration. `kind` is sources, channels or sinks, and `parts` has each one's properties. */

@@ -40,7 +40,7 @@ function convertedNumber(value: Sql, from: Type, to: Type, site: Site): Sql {
     if (isWhole(from)) return sql`CAST(${value} AS DECIMAL(19, 0))`;
     return scaleOf(from) <= to.scale ? value : roundedToEven(value, to.scale, site);
   }
-  if (isFloating(to)) return sql`CAST(${from.kind === "PRECISE" ? asText : value} AS ${flinkType(to)})`;
+  if (isFloating(to)) return sql`TRY_CAST(${from.kind === "PRECISE" ? asText : value} AS ${flinkType(to)})`;
   if (from.kind === "PRECISE") return narrowed(roundedToEven(value, 0, site), to);
   if (isWhole(from)) return to.kind === "BIGINT" ? value : narrowed(value, to);
   const number = site.once(sql`CAST(${value} AS DOUBLE)`);

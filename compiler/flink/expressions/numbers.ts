@@ -3,6 +3,7 @@ import { choice, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType, isWhole, WHOLE_DIGITS } from "../sql/types.js";
 import { narrowed, widened } from "./arithmetic.js";
 import type { Call, Translations } from "./call.js";
+import { asKey } from "./comparison.js";
 import { fitted } from "./precise.js";
 
 export function isOrdinary(value: Sql): Sql {
@@ -13,7 +14,7 @@ function toWhole(call: Call): Sql {
   const { args, type, name } = call;
   if (isWhole(type)) return args[0];
   const whole = sql`${token(name.toUpperCase())}(${args[0]})`;
-  return type.kind === "PRECISE" ? fitted(whole, 0, call) : whole;
+  return type.kind === "PRECISE" ? fitted(whole, 0, call) : asKey(whole, type, call);
 }
 
 /** Flink's ROUND, too, goes by a number's text and takes a half away from zero. */
@@ -26,7 +27,7 @@ function round(call: Call): Sql {
   if (isWhole(type))
     return digits >= 0 ? args[0] : narrowed(sql`ROUND(CAST(${args[0]} AS DECIMAL(20, 0)), ${digits})`, type);
   const value = call.once(args[0]);
-  const rounded = sql`ROUND(CAST(CAST(${value} AS STRING) AS DOUBLE), ${digits})`;
+  const rounded = sql`ROUND(TRY_CAST(CAST(${value} AS STRING) AS DOUBLE), ${digits})`;
   const result = type.kind === "DOUBLE" ? sql`ROUND(${value}, ${digits})` : sql`CAST(${rounded} AS ${flinkType(type)})`;
   return choice([[isOrdinary(value), result]], value);
 }
@@ -44,7 +45,9 @@ export const NUMBER_FUNCTIONS: Translations = {
   floor: toWhole,
   ceil: toWhole,
   round,
-  sqrt: real((_, value) => sql`CASE WHEN ${value} < 0 THEN NULL ELSE SQRT(${value}) END`),
+  sqrt: real(
+    (_, value) => sql`CASE WHEN ${value} < 0 THEN NULL WHEN ABS(${value}) = 0 THEN ${value} ELSE SQRT(${value}) END`,
+  ),
   ln: real((_, value) => sql`CASE WHEN ${value} <= 0 THEN NULL ELSE LN(${value}) END`),
   power: real(({ args, once }, base) => {
     const exponent = once(args[1], "exponent");

@@ -8,6 +8,7 @@ import { shifted } from "../sql/intervals.js";
 import { captured, found } from "../sql/patterns.js";
 import type { Site } from "./call.js";
 
+export const ZONE_LETTERS = "XxZOVz";
 const OFFSET = String.raw`[+-]\d\d(?::?\d\d)?`;
 const ISO = String.raw`^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d(?:[.,]\d{1,9})?)?(?= ?(?:Z|UTC|GMT|${OFFSET})?$)`;
 /** By how many places the point moves to make nanoseconds. */
@@ -84,7 +85,7 @@ function patternToTime(text: Sql, pattern: string, offset: number, site: Site): 
     return site.refuse("a job cannot find the year of a time that has none", "write the year in the events");
   const parts = parsePattern(pattern);
   const letters = lettersOf(parts);
-  const zoned = letters.filter(({ letter }) => "XxZOVz".includes(letter));
+  const zoned = letters.filter(({ letter }) => ZONE_LETTERS.includes(letter));
   if (zoned.some((part) => part !== parts.at(-1) || !"XxZ".includes(part.letter)))
     return site.refuse("Flink reads a zone only as an offset at the end of a time");
   if (letters.some(({ letter, count }) => letter === "n" || (letter === "S" && count > 3)))

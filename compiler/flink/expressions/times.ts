@@ -1,13 +1,15 @@
 // The functions of times. Flink's EXTRACT and FLOOR are wrong before 1970, so most go by way of text.
 import { TIME_FIELDS, TIME_UNITS } from "../../../runtime/calendar/parts.js";
 import { parsePattern } from "../../../runtime/calendar/pattern.js";
+import { timeFormatter } from "../../../runtime/calendar/write-pattern.js";
+import { zoneNamed } from "../../../runtime/calendar/zone.js";
 import { namedChoice } from "../../library/calendar/functions.js";
 import { intervalOperator, UNIT_MILLIS } from "../../library/intervals.js";
 import { type Sql, sql, token } from "../sql/fragment.js";
 import { milliseconds, shifted } from "../sql/intervals.js";
 import { isWhole, nullOf } from "../sql/types.js";
 import type { Call, Translations } from "./call.js";
-import { fixedOffset, lettersOf, millisOf, nanoDigitsOf, textToTime } from "./time-text.js";
+import { fixedOffset, lettersOf, millisOf, nanoDigitsOf, textToTime, ZONE_LETTERS } from "./time-text.js";
 
 const DAY = "yyyy-MM-dd";
 const STARTS: Readonly<Record<string, string>> = {
@@ -76,6 +78,13 @@ function localTime(value: Sql, zone: string, { once }: Call): Sql {
   return sql`TRY_CAST(${seconds} || DATE_FORMAT(${time}, '.SSSSSSSSS') AS TIMESTAMP(9))`;
 }
 
+/** Flink's times have no zone to write. The brackets keep the quotes from running into others. */
+function withZoneAsText(pattern: string, zone: string): string {
+  return pattern.replace(/'[^']*'|p*([A-Za-z])\1*/g, (run, letter: string = "'") =>
+    ZONE_LETTERS.includes(letter) ? `['${timeFormatter(run)(0, zoneNamed(zone))}']` : run,
+  );
+}
+
 function shift(unitMillis: number, { args: [time, amount], exprs: [, expr], constants, refuse }: Call): Sql {
   const millis = Number(constants[1] ?? Number.NaN) * unitMillis;
   if (Number.isSafeInteger(millis)) return shifted(time, millis);
@@ -99,11 +108,14 @@ export const TIME_FUNCTIONS: Translations = {
     inZone(call, (zone) => {
       const pattern = call.constants[1] as string;
       const letters = lettersOf(parsePattern(pattern));
-      if (fixedOffset(zone) !== 0 && letters.some(({ letter }) => "XxZOV".includes(letter)))
-        return call.refuse("Flink writes no zone but UTC in a time", "write the offset in quotes, as text");
+      if (fixedOffset(zone) === undefined && letters.some(({ letter }) => ZONE_LETTERS.includes(letter)))
+        return call.refuse(
+          `Flink cannot write the name or the offset of ${zone} in a time`,
+          "leave it out of the pattern",
+        );
       if (letters.some(({ letter, count }) => "Ea".includes(letter) || ("MLQq".includes(letter) && count > 2)))
         call.warn("the job writes the names of Java's default locale, which must be English");
-      return sql`DATE_FORMAT(${localTime(call.args[0], zone, call)}, ${pattern})`;
+      return sql`DATE_FORMAT(${localTime(call.args[0], zone, call)}, ${withZoneAsText(pattern, zone)})`;
     }),
   date_trunc: (call) =>
     inZone(call, (zone) => {

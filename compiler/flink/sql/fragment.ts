@@ -68,7 +68,7 @@ function fragmentOf(part: Part): Sql {
 
 /** A keyword, a number or the like that the compiler has spelt itself. */
 export function token(text: string): Sql {
-  return { text, precedence: text.startsWith("-") ? OPERATOR : ATOM, reads: false };
+  return { text, precedence: /^-./.test(text) ? OPERATOR : ATOM, reads: false };
 }
 
 export function isPlainText(text: string): boolean {

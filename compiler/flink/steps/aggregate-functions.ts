@@ -88,7 +88,9 @@ export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) =>
   avg(use) {
     const [{ type }, sum, number] = [use, total(use), count(use)];
     if (type.kind === "PRECISE") return preciseQuotient(sum, number, 0, scaleOf(type), use);
-    if (type.kind === "BIGINT") return sql`CAST((${sum} - MOD(${sum}, ${number})) / ${number} AS BIGINT)`;
+    // Beside an integer, MOD would cut the sum to that type.
+    if (type.kind === "BIGINT")
+      return sql`CAST((${sum} - MOD(${sum}, ${widened(number, type)})) / ${number} AS BIGINT)`;
     return type.kind === "INT" ? sql`CAST(${sum} / ${number} AS INT)` : asFloating(sql`${sum} / ${number}`, type);
   },
   stddev(use) {

@@ -27,7 +27,8 @@ export function qualified(port: Port, column: Sql): Sql {
 /** Any other join would lose `rowtime`, and an outer one would take back rows that it has given. */
 export function atAnyTime(): Sql {
   const [left, right] = [qualified(0, ROWTIME_COLUMN), qualified(1, ROWTIME_COLUMN)];
-  const ages = sql`INTERVAL '999' DAY(3) * 4000`;
+  // Flink's planner takes this from 1970, and the result must be a date.
+  const ages = sql`INTERVAL '999' DAY(3) * 700`;
   return sql`${right} BETWEEN ${left} - ${ages} AND ${left} + ${ages}`;
 }
 
@@ -96,16 +97,17 @@ export function join(node: JoinNode, context: StepContext): Rows {
     ...(high - low > latest - earliest ? [within(TIME_COLUMN, earliest, latest)] : []),
   ];
 
+  const reach = Math.max(-earliest, 0);
   const [l, r] = [qualified(0, TIME_COLUMN), qualified(1, TIME_COLUMN)];
   const unmatched = [
     ...(type === "left" || type === "full" ? [[sql`${r} IS NULL`, shifted(l, latest)] as const] : []),
-    ...(type === "right" || type === "full" ? [[sql`${l} IS NULL`, shifted(r, -earliest)] as const] : []),
+    ...(type === "right" || type === "full" ? [[sql`${l} IS NULL`, shifted(r, reach)] as const] : []),
   ];
   const later = sql`GREATEST(${l}, ${r})`;
   // The pair takes the `rowtime` of the side whose time is always there, or else stays nearest to its own.
   const candidates = [
     { least: left.least - latest, most: left.most },
-    { least: right.least + Math.min(earliest, 0), most: right.most + Math.max(earliest, 0) },
+    { least: right.least - reach, most: right.most },
   ] as const;
   const [leftSpread, rightSpread] = candidates.map(({ least, most }) => most - least) as [number, number];
   const port = type === "right" || (type === "inner" && rightSpread < leftSpread) ? 1 : 0;

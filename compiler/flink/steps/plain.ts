@@ -3,7 +3,7 @@
 import { conjunctsOf } from "../../plan/expr.js";
 import type { FilterNode, ProjectNode, UnionNode, UnnestNode } from "../../plan/plan.js";
 import { BOTH_TIMES, RESERVED, ROWTIME } from "../extras.js";
-import { name, type Sql, sql } from "../sql/fragment.js";
+import { choice, name, type Sql, sql } from "../sql/fragment.js";
 import { Names } from "../sql/names.js";
 import { aliased } from "../sql/select.js";
 import { type Rows, View } from "../view.js";
@@ -32,7 +32,7 @@ export function unnest(node: UnnestNode, { job, needs, label, rowsOf }: StepCont
   const list = view.value(node.list);
   // Flink takes a list that names no column for a table, and a join with one loses `rowtime`.
   const [column] = rows.names.filter(({ text }) => text !== name(ROWTIME).text).concat(rows.names);
-  const tied = list.reads || column === undefined ? list : sql`IF(${column} IS NULL, ${list}, ${list})`;
+  const tied = list.reads || column === undefined ? list : choice([[sql`${column} IS NULL`, list]], list);
   view.addColumn(node.item.id, view.unnest(tied, node.item.name), node.item.name);
   return view.finish(label);
 }

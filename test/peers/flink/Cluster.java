@@ -46,7 +46,7 @@ public class Cluster {
         answers.println(json.writeValueAsString(Map.of("result", printed.toString(StandardCharsets.UTF_8))));
       } catch (Throwable error) {
         StringBuilder causes = new StringBuilder();
-        for (Throwable cause = error; cause != null; cause = cause.getCause()) causes.append(cause).append('\n');
+        for (Throwable cause = error; cause != null; cause = cause.getCause()) causes.append(cause.toString().split("\n")[0]).append('\n');
         answers.println(json.writeValueAsString(Map.of("error", causes.toString())));
       }
       printed.reset();

@@ -1,0 +1,150 @@
+import fc from "fast-check";
+import { test } from "vitest";
+import {
+  buckets,
+  COLUMNS,
+  CONTINUOUS,
+  counted,
+  joined,
+  ms,
+  RANGES,
+  range,
+  SESSION,
+  START,
+  STEPPED,
+} from "../support/flink-windows.js";
+import { useFlink } from "./flink.js";
+
+const flink = useFlink();
+const SEED = 1 + Number(process.env.SEED ?? 0);
+
+/** In no order, and close enough that many share a time or lie on the edge of a window. */
+function events(seed) {
+  const event = fc.tuple(
+    fc.integer({ min: 0, max: 400 }),
+    fc.constantFrom("a", "b", "😀", "\uff5e", "\\N"),
+    fc.constantFrom(1, 2, 7, -3, 1000, 2147483647, ""),
+    fc.constantFrom(5, -9007199254740993n, 9223372036854775807n, ""),
+    fc.constantFrom("0.01", "1.25", "-7.10", "3", ""),
+    fc.constantFrom("0", "1.5", "-2.25", "1024", "NaN", ""),
+    fc.constantFrom("", "x", "x|y"),
+  );
+  const rows = fc.sample(event, { numRuns: 120, seed, unbiased: true });
+  return rows.map(([time, ...cells], id) => `${START + time},${id},${cells.join()}\n`).join("");
+}
+
+const files = {
+  "a.txt": events(SEED),
+  "b.txt": events(SEED + 1000),
+  "names.txt": "k,name\na,one\na,uno\nb,two\nc,three\n",
+};
+const stream = (name) =>
+  `CREATE STREAM ${name} (${COLUMNS}) FROM LOCAL FILE '${name}.txt' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');\n`;
+const STREAMS = `${stream("a")}${stream("b")}CREATE TABLE names (k STRING, name STRING) FROM LOCAL FILE 'names.txt';\n`;
+const agree = (...statements) => flink.agrees(STREAMS + statements.flat().join(";\n"), { files });
+
+test.each([1, 4, 7, 100])("rolling windows of %i buckets", (count) =>
+  agree(RANGES.map((window) => buckets(count) + counted("a", window))),
+);
+
+test.each([1, 7])("continuous windows of %i buckets end at the newest event", (count) =>
+  agree(RANGES.map((window) => CONTINUOUS + buckets(count) + counted("a WHERE n < 1000", window))),
+);
+
+test("continuous output goes on across years without an event", () =>
+  flink.agrees(STREAMS + CONTINUOUS + buckets(4) + counted("a", range(20)), {
+    files: { ...files, "a.txt": `86400000,0,a\n${files["a.txt"]}` },
+  }));
+
+test("tumbling, hopping and session windows", () =>
+  agree(
+    [...STEPPED, SESSION].map((window) => counted("a", window)),
+    `SELECT count(*) FROM a OVER SESSION ${ms(3)}`,
+    counted("a", STEPPED[0], "x"),
+    `SELECT count(*), min(id) FROM a GROUP BY x * n OVER ${STEPPED[0]}`,
+    counted("a", STEPPED[0], "tags"),
+    `SELECT id % 3 AS third, 1, count(*) FROM a WHERE k = 'a' GROUP BY third, k OVER TUMBLE INTERVAL 1 WEEK`,
+  ));
+
+const AGGREGATES = [
+  ...["n", "big", "p", "x"].flatMap((column) =>
+    ["sum", "avg", "min", "max", "count"].map((name) => `${name}(${column})`),
+  ),
+  "min(k), max(k), max(ts), max(n > 2), count(DISTINCT k), count(DISTINCT x), approx_count_distinct(n), round(stddev(n % 1000), 6)",
+  "first_value(id), last_value(k), first_value(p), last_value(x), last_value(ts), first_value(n > 2)",
+  "approx_percentile(n, 0.5), approx_percentile(p, 0.07), approx_percentile(id, 1), approx_percentile(id, 0)",
+  "count(*) FILTER (WHERE n > 1), sum(id * 2) FILTER (WHERE k = 'a'), first_value(id) FILTER (WHERE n = 7)",
+].join(", ");
+
+test.each([range(50), range(0, 20), STEPPED[0], SESSION])("every aggregate over %s", (window) =>
+  agree(`${buckets(5)}SELECT ${AGGREGATES} FROM a GROUP BY id % 2 OVER ${window}`),
+);
+
+test.each(["INNER", "LEFT", "RIGHT", "FULL"])("%s JOIN", (type) =>
+  agree(
+    [range(5), range(0, 6), range(4, 9), range(1)].map((window) => joined(type, window)),
+    joined(type, range(20, 20), "AND a.x = b.x AND a.id + b.id > 60 AND event_timestamp() > a.ts"),
+  ),
+);
+
+test("windows over joins", () =>
+  agree(
+    [range(10), range(0, 6), range(12, 5), range(4, 9)].flatMap((join) =>
+      [range(20), STEPPED[2]].map((window) => buckets(5) + counted(`(${joined("INNER", join)}) j`, window)),
+    ),
+    ["LEFT", "RIGHT"].flatMap((type) =>
+      [range(0, 6), range(4, 9)].map((join) => counted(`(${joined(type, join)}) j`, STEPPED[0])),
+    ),
+    counted(`(${joined("INNER", range(10))}) j`, SESSION),
+  ));
+
+test("windows and joins over windows", () => {
+  const inner = (window) => `(SELECT k, min(id) AS id FROM a GROUP BY k OVER ${window})`;
+  return agree(
+    [range(23, 31), STEPPED[2], SESSION].flatMap((first) => [
+      ...[range(15, 8), STEPPED[1], SESSION].map((second) => buckets(4) + counted(`${inner(first)} w`, second)),
+      `SELECT w.id, b.id FROM ${inner(first)} w JOIN b ON w.k = b.k OVER ${range(6, 3)}`,
+    ]),
+    CONTINUOUS + counted(`${inner(range(20))} w`, range(30)),
+  );
+});
+
+test("joins over joins", () =>
+  agree(
+    [range(3, 8), range(8, 3)].flatMap((first) =>
+      ["INNER", "FULL"].map(
+        (type) =>
+          `SELECT j.id, other, c.id FROM (${joined("INNER", first)}) j ${type} JOIN a c ON j.k = c.k OVER ${range(2, 2)}`,
+      ),
+    ),
+  ));
+
+test("unions, lists and tables", () =>
+  agree(
+    "SELECT k, n FROM a UNION ALL SELECT 'b', p FROM b WHERE n > 1",
+    counted(`(SELECT k, id FROM a UNION ALL SELECT k, count(*) FROM b GROUP BY k OVER ${STEPPED[1]}) u`, STEPPED[0]),
+    counted("a CROSS JOIN UNNEST(tags) AS tag", STEPPED[0], "tag"),
+    counted("a CROSS JOIN UNNEST(to_list(1, 2)) AS copy", STEPPED[0], "copy"),
+    "SELECT id, name, host() FROM a JOIN names ON a.k = names.k",
+    "SELECT id, name FROM a LEFT JOIN names ON a.k < names.k AND n > 1",
+    counted("a LEFT JOIN names ON a.k = names.k", range(40), "name"),
+  ));
+
+test("rankings", () =>
+  agree(
+    [range(30), STEPPED[0], STEPPED[2]].map(
+      (window) => `${buckets(3)}${counted("a", window)} ORDER BY count(*) DESC LIMIT 2`,
+    ),
+    `${counted("a", STEPPED[0])} ORDER BY max(x) NULLS FIRST, k DESC LIMIT 3`,
+    counted(`(SELECT k, max(id) AS id FROM a GROUP BY k OVER ${STEPPED[0]} ORDER BY id LIMIT 1) r`, range(100)),
+  ));
+
+test("looking back", () => {
+  const back = (length) => `OVER (PARTITION BY k RANGE ${ms(length)} PRECEDING)`;
+  return agree(
+    `SELECT id, row_number() ${back(12)}, lag(n) ${back(12)}, lag(id, 3, -id) ${back(40)}, lag(tags) ${back(12)} FROM a`,
+    `SELECT id, row_number() OVER (RANGE ${ms(1)} PRECEDING) AS n FROM a HAVING n = 1`,
+    `SELECT k, count(*), lag(count(*)) ${back(61)} FROM a GROUP BY k OVER ${STEPPED[0]}`,
+    counted(`(SELECT k, id, row_number() ${back(10)} AS n FROM a HAVING n = 1) firsts`, STEPPED[0]),
+  );
+});
