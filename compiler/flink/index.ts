@@ -86,8 +86,11 @@ export function flinkScript(
       job.at(declarationOf(node).source.span).warn(message, hint);
     }
   }
+  const hasLiveWindow = plan.nodes.some(({ id, kind }) => kind === "aggregate" && rowsOf(id).clock.live);
   return job.finish({
     "table.local-time-zone": "UTC",
+    // The first of two phases keeps its rows until a watermark comes, and none does once its partitions are quiet.
+    "table.optimizer.agg-phase-strategy": hasLiveWindow ? "ONE_PHASE" : undefined,
     // Flink commits offsets, and finishes files, only at a checkpoint.
     "execution.checkpointing.interval": usesKafka(plan) ? "10 s" : undefined,
   });

@@ -1,4 +1,3 @@
-import type { Span } from "../diagnostics/diagnostic.js";
 import { canFail } from "../library/index.js";
 import type { Expr, Projection } from "../plan/plan.js";
 import { type Scope, translateExpr } from "./expressions/index.js";
@@ -15,6 +14,8 @@ export interface Clock {
   /** How far `rowtime` can be ahead of `event_time`, in milliseconds. */
   readonly least: number;
   readonly most: number;
+  /** `event_time` is a multiple of this. */
+  readonly grain: number;
   /** Whether `event_time` can have nanoseconds. */
   readonly fine: boolean;
   /** Whether some of its events come from a topic, and so have no end. */
@@ -78,18 +79,14 @@ export class View implements Scope {
 
   /** A row for which a NOT NULL value fails is dropped. */
   checkedValue(expr: Expr, wish: string): Sql {
-    const value = this.value(expr);
-    return expr.type.nullable || !canFail(expr) ? value : this.required(value, wish);
+    if (expr.type.nullable || !canFail(expr)) return this.value(expr);
+    const value = this.once(this.value(expr), wish);
+    this.where.push(sql`${value} IS NOT NULL`);
+    return value;
   }
 
-  value(expr: Expr, outer?: Span): Sql {
-    return translateExpr(expr, this, outer);
-  }
-
-  required(value: Sql, wish: string): Sql {
-    const named = this.once(value, wish);
-    this.where.push(sql`${named} IS NOT NULL`);
-    return named;
+  value(expr: Expr): Sql {
+    return translateExpr(expr, this);
   }
 
   /** Selects a value, and gives the name by which the next SELECT knows it. */

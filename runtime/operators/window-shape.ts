@@ -42,7 +42,7 @@ export interface Schedule {
   readonly exhaustive: boolean;
 }
 
-function commonDivisor(a: number, b: number): number {
+export function commonDivisor(a: number, b: number): number {
   return b === 0 ? a : commonDivisor(b, a % b);
 }
 

@@ -100,6 +100,8 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
     `${counted("a", STEPPED[0])} ORDER BY count(*) DESC LIMIT 1`,
     `SELECT id, row_number() ${back}, lag(id) ${back}, first FROM (SELECT k, min(id) AS id, first_value(id) AS first FROM a GROUP BY k OVER ${range(8)}) f`,
     counted("b", SESSION),
+    counted(`${inner(range(23, 31))} w`, STEPPED[0]),
+    counted(`${inner(range(20))} w`, STEPPED[1]),
     CONTINUOUS + counted("a", range(40, 10)),
   ];
   const declared = Object.keys(streams).map(
@@ -107,10 +109,11 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
       `CREATE STREAM ${name} (${COLUMNS}) FROM LOCAL FILE '${name}' ${formatClause("delimited", { "timestamp.col": "ts" })};`,
   );
   const script = `\\set flumebase.slack.time=${SLACK}\n\\set flumebase.idle.time=600000${buckets(4)}${declared.join("\n")}${queries.join(";\n")}`;
-  const ends = times(2, (partition) => ({ partition, value: `${START + 100 * SPAN + partition},0,end` }));
+  const ends = (name) =>
+    times(2, (partition) => ({ partition, value: `${START + 100 * SPAN + partition},0,end of ${name}` }));
   const files = Object.entries(streams).map(([name, all]) => [
     name,
-    [...all, ...ends].map(({ value }) => `${value}\n`).join(""),
+    [...all, ...ends(name)].map(({ value }) => `${value}\n`).join(""),
   ]);
   const flow = await runFlow(script, { files: Object.fromEntries(files) });
 
@@ -124,7 +127,7 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
   const inRound = (round) => (event) => Math.floor((event.arrives * ROUNDS) / (SPAN + SLACK)) === round;
   for (let round = 0; round <= ROUNDS; round++) {
     for (const name of ["a", "b"]) {
-      const batch = round === ROUNDS ? ends : streams[name].filter(inRound(round));
+      const batch = round === ROUNDS ? ends(name) : streams[name].filter(inRound(round));
       await kafka.produce(
         inputs[name],
         batch.map(({ partition, value }) => ({ partition, value })),
@@ -155,7 +158,7 @@ test("an event with no time, or from a clock that is ahead, makes no other late"
   await holds(output, ["1999\t1", "2999\t34", "3999\t68"]);
 });
 
-test("headers, keys and times are read and written as a flow does, and aborted records are not", async () => {
+test("headers, keys and times are read and written as a flow does", async () => {
   const headers = [
     { timestamp: "1700000000123", host: "web1", pri: "error", zone: "z1" },
     {
@@ -181,7 +184,9 @@ test("headers, keys and times are read and written as a flow does, and aborted r
   const parse = (record) => ({ ...record, value: JSON.parse(record.value) });
   const records = await agreeOnTopics(script, events, 4, { sink: 'keyColumn="name", compression="gzip"', parse });
   expect(records.map(({ time }) => time).sort()).toEqual(["1002", "1700000000123", "5", "77"]);
+});
 
+test("aborted records are not read", async () => {
   const [input, output] = [await kafka.topic(), await kafka.topic()];
   await kafka.produce(input, [...values(1), "abort", ...values(2), "commit"], { "transactional.id": input });
   await startJob(`CREATE STREAM s (n INT) ${kafka.from(input)}; SELECT n FROM s ${kafka.into(output)}`);
@@ -274,7 +279,7 @@ test.each([
     const flow = await startFlow(read(script), { args: ["--port", "0"] });
     await sendBatch(await flow.port(), events);
     await flow.stop();
-    expect(flow.rows).toEqual(["web2\t/checkout\t500", "web5\t/search\t503"]);
+    expect(flow.rows).toEqual(["web2\t/checkout\t500", "web4\t/search\t503"]);
 
     await untilListening(port);
     expect(await sendBatch(port, events)).toBe("OK");

@@ -4,9 +4,8 @@ import { MAX_LEAD_MILLIS } from "../../../runtime/events/event-time.js";
 import { TRUSTED_LEAD_MILLIS } from "../../../runtime/time/stream-clock.js";
 import { ROWTIME_COLUMN } from "../extras.js";
 import { all, type Sql, sql } from "../sql/fragment.js";
-import { shifted } from "../sql/intervals.js";
+import { BEGINNING, shifted } from "../sql/intervals.js";
 
-const BEGINNING = sql`TIMESTAMP '0001-01-01 00:00:00.000'`;
 export const NOW: Sql = sql`LOCALTIMESTAMP`;
 
 export interface EventTimes {

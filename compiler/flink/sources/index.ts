@@ -4,7 +4,9 @@ import { describeSource } from "../../../runtime/sources/spec.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import type { CreateStream } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
-import type { ScanNode } from "../../plan/plan.js";
+import { columnRef } from "../../plan/expr.js";
+import type { Expr, ScanNode } from "../../plan/plan.js";
+import { required } from "../../types/type.js";
 import type { Site } from "../expressions/call.js";
 import { siteAt } from "../expressions/index.js";
 import { refuseLargeScale } from "../expressions/precise.js";
@@ -55,6 +57,7 @@ export function scan(node: ScanNode, declaration: CreateStream, { job, needs }: 
   const clock: Clock = {
     least: 0,
     most: 0,
+    grain: 1,
     fine: !byRowtime,
     live,
     lost: timeIndex < 0 && !live ? untimed(stream) : undefined,
@@ -78,13 +81,16 @@ export function scan(node: ScanNode, declaration: CreateStream, { job, needs }: 
     view.addExtra(EVENT_TIME, live ? view.once(time, "time") : time);
   }
   for (const [extra, value] of properties) view.addExtra(extra, value);
-  for (const [index, { id, name, type }] of columns.entries()) {
+  const conditions: Expr[] = [];
+  for (const [index, column] of columns.entries()) {
+    const { id, name, type } = column;
     if (!needs.columns.has(id) && (id !== timeColumn || type.nullable)) continue;
     const site = siteAt(placeOf(index), view);
-    const value = refuseLargeScale(type, site) ?? reader.read(index, site);
-    view.addColumn(id, type.nullable ? value : view.required(value, name), name);
+    view.addColumn(id, refuseLargeScale(type, site) ?? reader.read(index, site), name);
+    if (!type.nullable)
+      conditions.push({ kind: "call", name: "IS NOT NULL", args: [columnRef(column)], type: required("BOOLEAN") });
   }
-  return view.finish(stream);
+  return { ...view.finish(stream), conditions };
 }
 
 function untimed(stream: string): Clock["lost"] {

@@ -4,6 +4,9 @@ import { type Part, type Sql, sql, token } from "./fragment.js";
 /** Flink's literals have three digits of days, and its windows take nothing but literals. */
 export const LONGEST_INTERVAL = 999 * UNIT_MILLIS.DAY;
 
+/** The first of Flink's times. */
+export const BEGINNING: Sql = sql`TIMESTAMP '0001-01-01 00:00:00.000'`;
+
 export function milliseconds(count: Part): Sql {
   return sql`${count} * INTERVAL '0.001' SECOND`;
 }

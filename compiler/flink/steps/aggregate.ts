@@ -51,7 +51,12 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
     view.addColumn(call.column.id, result, call.column.name);
   }
   job.remark(...describeNode(node).slice(0, 2));
-  const clock = { ...rows.clock, least: window.skew, most: window.skew };
+  const clock = {
+    ...rows.clock,
+    least: window.skew,
+    most: window.skew,
+    grain: node.window.kind === "rolling" ? node.window.step : 1,
+  };
   const given = view.finish(label, clock, { groupBy: [...WINDOW_COLUMNS, ...distinctKeys], having });
   return isCut ? upToNewest(given, events, context) : given;
 }

@@ -117,7 +117,7 @@ export function join(node: JoinNode, context: StepContext): Rows {
     [ROWTIME, qualified(port, ROWTIME_COLUMN)],
     [EVENT_TIME, unmatched.length === 0 ? later : choice(unmatched, later)],
   ] as const;
-  return pairs(node, sides, times, extras, { ...candidates[port], fine: false, live, lost }, context);
+  return pairs(node, sides, times, extras, { ...candidates[port], grain: 1, fine: false, live, lost }, context);
 }
 
 export function lookup(node: LookupNode, context: StepContext): Rows {

@@ -1,9 +1,11 @@
 // The steps that work on one row at a time.
 
+import { commonDivisor } from "../../../runtime/operators/window-shape.js";
 import { conjunctsOf } from "../../plan/expr.js";
 import type { FilterNode, ProjectNode, UnionNode, UnnestNode } from "../../plan/plan.js";
-import { BOTH_TIMES, RESERVED, ROWTIME } from "../extras.js";
+import { BOTH_TIMES, RESERVED, ROWTIME, ROWTIME_COLUMN } from "../extras.js";
 import { choice, name, type Sql, sql } from "../sql/fragment.js";
+import { BEGINNING } from "../sql/intervals.js";
 import { Names } from "../sql/names.js";
 import { aliased } from "../sql/select.js";
 import { type Rows, View } from "../view.js";
@@ -31,8 +33,8 @@ export function unnest(node: UnnestNode, { job, needs, label, rowsOf }: StepCont
   const view = new View(job, rows).carry(needs.extras.keys()).project(node.projections);
   const list = view.value(node.list);
   // Flink takes a list that names no column for a table, and a join with one loses `rowtime`.
-  const [column] = rows.names.filter(({ text }) => text !== name(ROWTIME).text).concat(rows.names);
-  const tied = list.reads || column === undefined ? list : choice([[sql`${column} IS NULL`, list]], list);
+  const always = sql`${ROWTIME_COLUMN} >= ${BEGINNING}`;
+  const tied = list.reads || !needs.extras.has(ROWTIME) ? list : choice([[always, list]]);
   view.addColumn(node.item.id, view.unnest(tied, node.item.name), node.item.name);
   return view.finish(label);
 }
@@ -58,6 +60,7 @@ export function union({ arms }: UnionNode, { job, needs, label, rowsOf }: StepCo
     clock: {
       least: Math.min(...clocks.map(({ least }) => least)),
       most: Math.max(...clocks.map(({ most }) => most)),
+      grain: clocks.map(({ grain }) => grain).reduce(commonDivisor),
       fine: clocks.some(({ fine }) => fine),
       live: clocks.some(({ live }) => live),
       lost: clocks.find(({ lost }) => lost)?.lost,

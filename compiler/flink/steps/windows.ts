@@ -1,11 +1,14 @@
 // A window of the plan as one of Flink's, which goes by `rowtime` and may have to be wider.
 
 import {
+  commonDivisor,
   type HopShape,
   type RollingShape,
+  type Schedule,
   scheduleOf,
   type WindowShape,
 } from "../../../runtime/operators/window-shape.js";
+import { millisOf } from "../expressions/time-text.js";
 import { ROWTIME_COLUMN, TIME_COLUMN, WINDOW_COLUMNS } from "../extras.js";
 import type { Complaints } from "../job.js";
 import { type Sql, sql } from "../sql/fragment.js";
@@ -14,6 +17,8 @@ import type { Rows } from "../view.js";
 
 /** Where a window must be wider, Flink makes a copy of each row for each window that holds it. */
 const MOST_COPIES = 10_000;
+const FEW_COPIES = 100;
+const SLIDES_IN_A_STRIDE = Array.from({ length: 20 }, (_, index) => index + 1);
 
 const [WINDOW_START, WINDOW_END] = WINDOW_COLUMNS;
 
@@ -54,36 +59,70 @@ export function flinkWindow(shape: WindowShape, rows: Rows, keys: readonly Sql[]
   };
 }
 
+/** A HOP of Flink's whose windows end `lead` after the plan's. Only some of them are wanted if it slides by less. */
+interface Cover {
+  readonly slide: number;
+  readonly size: number;
+  readonly lead: number;
+}
+
+/**
+ * Flink's windows with an offset can lose rows, since it empties their buffers as if they had none. So they end at a
+ * multiple of their slide, and that is chosen to keep the rows waiting least. `latest` and `earliest` are how far the
+ * `rowtime` of a window's rows can be past its end and its start.
+ */
+function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: number, latest: number): Cover {
+  const covers = SLIDES_IN_A_STRIDE.filter((parts) => stride % parts === 0).map((parts) => {
+    const slide = stride / parts;
+    const lead = latest + modulo(-(phase + ahead + step + latest), slide);
+    return { slide, lead, size: Math.ceil((back + step + ahead + lead - earliest) / slide) * slide };
+  });
+  return covers.reduce((best, cover) =>
+    cover.lead < best.lead && cover.size / cover.slide <= FEW_COPIES ? cover : best,
+  );
+}
+
+function modulo(number: number, divisor: number): number {
+  return ((number % divisor) + divisor) % divisor;
+}
+
 function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: Complaints): FlinkWindow {
-  const { least, most } = rows.clock;
-  const { step, stride, phase, ahead, back, stamp, continuous, skipsOwnBucket } = scheduleOf(shape);
+  const { least, most, grain } = rows.clock;
+  const schedule = scheduleOf(shape);
+  const { step, stride, phase, ahead, back, stamp, continuous, skipsOwnBucket } = schedule;
+  const latest = most + 1 - commonDivisor(grain, step);
+  const { slide, size, lead } = coverOf(schedule, least, latest);
   /** A moment, by how far it is from the start of the row's own bucket. */
-  const moment = (distance: number): Sql => shifted(WINDOW_END, distance - ahead - step - most);
+  const moment = (distance: number): Sql => shifted(WINDOW_END, distance - ahead - step - lead);
   const isFrom = (distance: number): Sql => sql`${TIME_COLUMN} >= ${moment(distance)}`;
   const isBefore = (distance: number): Sql => sql`${TIME_COLUMN} < ${moment(distance)}`;
 
   const width = back + step + ahead;
-  const size = Math.ceil((width + most - least) / stride) * stride;
-  const offset = (((phase + ahead + step + most) % stride) + stride) % stride;
+  const where = [
+    ...(width + lead - size < latest ? [isFrom(-back)] : []),
+    ...(least < lead ? [isBefore(ahead + step)] : []),
+  ];
   if (size > LONGEST_INTERVAL) refuse("in a job, a window is at most 999 days wide");
-  else if (size > width && size / stride > MOST_COPIES) {
-    const message = `the times of these rows are known to Flink only within ${most - least} ms, so it would copy each into over ${MOST_COPIES} windows`;
+  else if (where.length > 0 && size / slide > MOST_COPIES) {
+    const message = `Flink knows the times of these rows only within ${most - least} ms, and would copy each into over ${MOST_COPIES} windows`;
     refuse(message, "give this window fewer buckets, or the join before it a shorter range");
   }
-  const lengths = [...(size === stride ? [size] : [stride, size]), ...(offset === 0 ? [] : [offset])].map(interval);
-  const input = sql`TABLE ${rows.from[0]}, DESCRIPTOR(${ROWTIME_COLUMN}), ${lengths}`;
-  const needsOwnEvent = shape.kind === "rolling" && !continuous && width > step;
-  const ownEvents =
+  const isWanted = sql`MOD(${millisOf(moment(-phase), { once: (value) => value })}, ${stride}) = 0`;
+  const hasOwnEvent =
     ahead === 0
       ? sql`MAX(${TIME_COLUMN}) >= ${moment(0)}`
       : sql`COUNT(*) FILTER (WHERE ${isFrom(0)} AND ${isBefore(step)}) > 0`;
+  const needsOwnEvent = shape.kind === "rolling" && !continuous && width > step;
   return {
-    table: size === stride ? sql`TUMBLE(${input})` : sql`HOP(${input})`,
-    where: size === width ? [] : [isFrom(-back), isBefore(ahead + step)],
+    table:
+      size === slide
+        ? tumble(rows, size)
+        : sql`HOP(TABLE ${rows.from[0]}, DESCRIPTOR(${ROWTIME_COLUMN}), ${interval(slide)}, ${interval(size)})`,
+    where,
     counted: skipsOwnBucket ? [isFrom(step)] : [],
-    having: needsOwnEvent ? [ownEvents] : [],
+    having: [...(slide < stride ? [isWanted] : []), ...(needsOwnEvent ? [hasOwnEvent] : [])],
     time: moment(stamp),
     bounds: [moment(skipsOwnBucket ? step : -back), moment(ahead + step)],
-    skew: most + ahead + step - 1 - stamp,
+    skew: lead + ahead + step - 1 - stamp,
   };
 }

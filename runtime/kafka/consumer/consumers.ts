@@ -152,8 +152,8 @@ export class SoleConsumer extends Consumer {
     }
     throw new Hopeless(
       `another copy of this flow, or some other consumer, is in the group ${group.name}. A flow with a window, a join or a ` +
-        "LIMIT needs every partition, so copies cannot share its work; to spread it over machines, move the query to " +
-        "Flink. To run a separate flow, give it a group= of its own",
+        "LIMIT needs every partition, so copies cannot share its work; to spread it over machines, compile the query " +
+        "for Flink, with --target flink. To run a separate flow, give it a group= of its own",
     );
   }
 }
