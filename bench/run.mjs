@@ -4,6 +4,8 @@ import { ENGINES } from "./engines/index.mjs";
 import { readOptions } from "./options.mjs";
 import { flume } from "./parts/flume.mjs";
 import { groups } from "./parts/groups.mjs";
+import { job } from "./parts/job.mjs";
+import { kafka } from "./parts/kafka.mjs";
 import { latency } from "./parts/latency.mjs";
 import { peers } from "./parts/peers.mjs";
 import { server } from "./parts/server.mjs";
@@ -15,7 +17,7 @@ import { report } from "./report/index.mjs";
 import { loadResults, saveResults } from "./support/results.mjs";
 
 /** Each gives its targets. */
-const PARTS = { startup, latency, tail, groups, state, shell: shellLatency, server, flume };
+const PARTS = { startup, latency, tail, groups, state, shell: shellLatency, server, flume, kafka, job };
 const MEASURING = [...Object.keys(PARTS), "peers"];
 
 function machine() {

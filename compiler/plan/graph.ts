@@ -94,8 +94,8 @@ export function mapExpressions(node: PlanNode, change: Change): PlanNode {
     case "unnest":
       return { ...own, list: onInput(own.list) };
     case "lookBack": {
-      const calls = own.calls.map(({ column, lag }) => ({
-        column,
+      const calls = own.calls.map(({ lag, ...call }) => ({
+        ...call,
         lag: lag && { ...lag, argument: onInput(lag.argument), otherwise: onInput(lag.otherwise) },
       }));
       return { ...own, keys: own.keys.map(onInput), calls };
