@@ -60,8 +60,8 @@ export class LookBacks {
 
     const steps = frames.map((frame): Step<LookBackNode> => {
       const keys = frame.keys.map(renamed);
-      const calls = [...frame.calls.values()].map(({ column, lag }) => ({
-        column,
+      const calls = [...frame.calls.values()].map(({ lag, ...call }) => ({
+        ...call,
         lag: lag && { ...lag, argument: renamed(lag.argument), otherwise: renamed(lag.otherwise) },
       }));
       const carried = [...current].map(([id, before]) => {

@@ -1,5 +1,7 @@
 import { canFail } from "../library/index.js";
-import type { Expr, Projection } from "../plan/plan.js";
+import { columnRef } from "../plan/expr.js";
+import type { Column, Expr, Projection } from "../plan/plan.js";
+import { required } from "../types/type.js";
 import { type Scope, translateExpr } from "./expressions/index.js";
 import { EVENT_TIME, extraFor, RESERVED, ROWTIME } from "./extras.js";
 import type { Job } from "./job.js";
@@ -35,6 +37,10 @@ export interface Rows {
   /** The next SELECT applies them. */
   readonly conditions: readonly Expr[];
   readonly clock: Clock;
+}
+
+export function notNull(column: Column): Expr {
+  return { kind: "call", name: "IS NOT NULL", args: [columnRef(column)], type: required("BOOLEAN") };
 }
 
 /** One SELECT over some rows, as it is being put together. */

@@ -44,7 +44,11 @@ const STREAMS = `${stream("a")}${stream("b")}CREATE TABLE names (k STRING, name 
 const agree = (...statements) => flink.agrees(STREAMS + statements.flat().join(";\n"), { files });
 
 test.each([1, 4, 7, 100])("rolling windows of %i buckets", (count) =>
-  agree(RANGES.map((window) => buckets(count) + counted("a", window))),
+  agree(
+    RANGES.flatMap((window) =>
+      [counted("a", window), `SELECT count(DISTINCT n) FROM a OVER ${window}`].map((query) => buckets(count) + query),
+    ),
+  ),
 );
 
 test.each([1, 7])("continuous windows of %i buckets end at the newest event", (count) =>
@@ -79,6 +83,11 @@ const AGGREGATES = [
 test.each([range(50), range(0, 20), STEPPED[0], SESSION])("every aggregate over %s", (window) =>
   agree(`${buckets(5)}SELECT ${AGGREGATES} FROM a GROUP BY id % 2 OVER ${window}`),
 );
+
+test("the aggregates that slide, with keys and without", () => {
+  const exact = AGGREGATES.replace(/(?:sum|avg)\(x\)|count\(DISTINCT \w\)|approx_\w+\(.*?\)/g, "0");
+  return agree(["GROUP BY k, x", ""].map((keys) => `${buckets(7)}SELECT ${exact} FROM a ${keys} OVER ${range(50)}`));
+});
 
 test.each(["INNER", "LEFT", "RIGHT", "FULL"])("%s JOIN", (type) =>
   agree(

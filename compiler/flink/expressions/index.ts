@@ -44,6 +44,11 @@ export function siteAt(span: Span | undefined, { job, once }: Pick<Scope, "job" 
   return { ...job.at(span), once };
 }
 
+/** For where a value cannot be named, as in a table's columns or a SELECT that groups. */
+export function inlineSite(span: Span | undefined, job: Job): Site {
+  return siteAt(span, { job, once: (value) => value });
+}
+
 /** `outer` is the place of what the expression is a part of. */
 export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
   const given = scope.given(expr);

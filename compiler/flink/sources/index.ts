@@ -4,26 +4,23 @@ import { describeSource } from "../../../runtime/sources/spec.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import type { CreateStream } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
-import { columnRef } from "../../plan/expr.js";
 import type { Expr, ScanNode } from "../../plan/plan.js";
-import { required } from "../../types/type.js";
 import type { Site } from "../expressions/call.js";
-import { siteAt } from "../expressions/index.js";
+import { inlineSite, siteAt } from "../expressions/index.js";
 import { refuseLargeScale } from "../expressions/precise.js";
 import { BOTH_TIMES, EVENT_TIME, ROWTIME, ROWTIME_COLUMN } from "../extras.js";
 import { readerOf } from "../formats/index.js";
 import type { Complaints } from "../job.js";
 import { type Sql, sql } from "../sql/fragment.js";
 import type { StepContext } from "../steps/context.js";
-import { type Clock, type Rows, View } from "../view.js";
+import { type Clock, notNull, type Rows, View } from "../view.js";
 import { isNotFarAhead, NOW, watermarkColumns } from "./clock.js";
 import { eventProperty, headerTime } from "./headers.js";
 import { type ReadableSource, SourceTable } from "./table.js";
 
 export function scan(node: ScanNode, declaration: CreateStream, { job, needs }: StepContext): Rows {
   const { stream, columns, timeColumn } = node;
-  /** A table's columns cannot name a value. */
-  const inline = (span: Span): Site => siteAt(span, { job, once: (value) => value });
+  const inline = (span: Span): Site => inlineSite(span, job);
   const placeOf = (index: number): Span => (declaration.columns[index] ?? declaration).name.span;
   const source = readableSource(node, job.at(declaration.source.span));
   const table = new SourceTable(source, job);
@@ -87,8 +84,7 @@ export function scan(node: ScanNode, declaration: CreateStream, { job, needs }: 
     if (!needs.columns.has(id) && (id !== timeColumn || type.nullable)) continue;
     const site = siteAt(placeOf(index), view);
     view.addColumn(id, refuseLargeScale(type, site) ?? reader.read(index, site), name);
-    if (!type.nullable)
-      conditions.push({ kind: "call", name: "IS NOT NULL", args: [columnRef(column)], type: required("BOOLEAN") });
+    if (!type.nullable) conditions.push(notNull(column));
   }
   return { ...view.finish(stream), conditions };
 }

@@ -1,4 +1,4 @@
-import { all, type Sql, sql } from "./fragment.js";
+import { all, clauses, type Sql, sql } from "./fragment.js";
 import { layOut } from "./layout.js";
 
 const ONE_LINE = 110;
@@ -10,13 +10,23 @@ export interface SelectParts {
   readonly where?: readonly Sql[];
   readonly groupBy?: readonly Sql[];
   readonly having?: readonly Sql[];
+  readonly window?: Sql;
 }
 
 export function aliased(value: Sql, alias: Sql): Sql {
   return value.text === alias.text || value.text.endsWith(`.${alias.text}`) ? value : sql`${value} AS ${alias}`;
 }
 
-export function selectText({ items, from, where = [], groupBy = [], having = [] }: SelectParts): string {
+export function distinct(values: readonly Sql[]): Sql[] {
+  return [...new Map(values.map((value) => [value.text, value])).values()];
+}
+
+/** What stands inside OVER (...). */
+export function frameOf(keys: readonly Sql[], order: Sql, extent: Sql): Sql {
+  return clauses([...(keys.length === 0 ? [] : [sql`PARTITION BY ${distinct(keys)}`]), sql`ORDER BY ${order}`, extent]);
+}
+
+export function selectText({ items, from, where = [], groupBy = [], having = [], window }: SelectParts): string {
   const list = sql`${items}`.text;
   const clause = (word: string, { text }: Sql): string => `${word} ${layOut(text, 2)}`;
   return [
@@ -25,6 +35,7 @@ export function selectText({ items, from, where = [], groupBy = [], having = [] 
     ...(where.length > 0 ? [clause("WHERE", all(where))] : []),
     ...(groupBy.length > 0 ? [clause("GROUP BY", sql`${groupBy}`)] : []),
     ...(having.length > 0 ? [clause("HAVING", all(having))] : []),
+    ...(window === undefined ? [] : [clause("WINDOW", window)]),
   ].join("\n");
 }
 

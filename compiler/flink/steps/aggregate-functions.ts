@@ -23,11 +23,13 @@ export interface AggregateUse extends Site {
   readonly filters: readonly Sql[];
   /** A column with the row's place in time among those of its group. */
   readonly place: Sql;
+  /** Gives the value, over the whole window, of a call of the aggregate of Flink's that has this name. */
+  apply(name: string, call: Sql): Sql;
 }
 
-function applied(name: string, argument: Sql, { filters }: AggregateUse, ...more: readonly Sql[]): Sql {
+function applied(name: string, argument: Sql, { filters, apply }: AggregateUse, ...more: readonly Sql[]): Sql {
   const [call, conditions] = [sql`${token(name)}(${argument})`, [...filters, ...more]];
-  return conditions.length === 0 ? call : clauses([call, sql`FILTER (WHERE ${all(conditions)})`]);
+  return apply(name, conditions.length === 0 ? call : clauses([call, sql`FILTER (WHERE ${all(conditions)})`]));
 }
 
 function count(use: AggregateUse): Sql {

@@ -6,14 +6,14 @@ import type { LookBackNode } from "../../plan/plan.js";
 import { asKey } from "../expressions/comparison.js";
 import { ROWTIME_COLUMN, TIME_COLUMN } from "../extras.js";
 import type { Job } from "../job.js";
-import { choice, clauses, type Sql, sql } from "../sql/fragment.js";
+import { choice, type Sql, sql } from "../sql/fragment.js";
 import { interval, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
+import { frameOf } from "../sql/select.js";
 import { type Rows, View } from "../view.js";
 import { checkOrder, type StepContext, timedView } from "./context.js";
 
 function over(call: Sql, keys: readonly Sql[], frame: Sql): Sql {
-  const partition = keys.length === 0 ? [] : [sql`PARTITION BY ${keys}`];
-  return sql`${call} OVER (${clauses([...partition, sql`ORDER BY ${ROWTIME_COLUMN}`, frame])})`;
+  return sql`${call} OVER (${frameOf(keys, ROWTIME_COLUMN, frame)})`;
 }
 
 function checkFrame({ clock }: Rows, user: string, place: Span | undefined, job: Job): void {
