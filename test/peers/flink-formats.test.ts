@@ -98,6 +98,16 @@ test("json", () =>
     ),
   ));
 
+test("json whose keys hold dots", () =>
+  agree(
+    '"zones.a.example.org.codes.2xx" INT, "zones.a.example.org.names" LIST<STRING>, "x.y.z" STRING',
+    "EVENT FORMAT 'json'",
+    lines(
+      '{"zones": {"A.example.org": {"codes.2xx": 1, "names": ["n"]}}, "x.y": {"z": "a.x.y"}}',
+      '{"zones.a": {"example": {"org": {"codes": {"2xx": 2}}}}, "x": {"y": {"z": "b"}}, "other": {"y.z": 0}}',
+    ),
+  ));
+
 test("access logs", () =>
   agree(
     "vhost STRING, client STRING, ident STRING, user STRING, time TIMESTAMP, request STRING, method STRING, url STRING, path STRING, query STRING, protocol STRING, status INT, bytes BIGINT, referer STRING, agent STRING, extra STRING, extra2 DOUBLE",

@@ -9,8 +9,8 @@ export function pathText(path: JsonPath): string {
 }
 
 /** A string's content, or the text of any other value. */
-export function jsonText(value: Sql, path: JsonPath, { once, warn }: Site): Sql {
+export function jsonText(value: Sql, path: Sql | string, { once, warn }: Site): Sql {
   warn("where a JSON object, an array or a number with an exponent is read as text, Flink spells it in its own way");
   const json = once(value, "json");
-  return sql`COALESCE(JSON_VALUE(${json}, ${pathText(path)}), JSON_QUERY(${json}, ${pathText(path)}))`;
+  return sql`COALESCE(JSON_VALUE(${json}, ${path}), JSON_QUERY(${json}, ${path}))`;
 }

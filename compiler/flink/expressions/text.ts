@@ -1,12 +1,11 @@
+import type { JsonPath } from "../../../runtime/json/json-value.js";
 import { parsePath } from "../../library/formats/json-value.js";
-import { choice, concatenated, type Sql, sql, token } from "../sql/fragment.js";
+import { choice, concatenated, type Sql, STAND_IN, sql, token } from "../sql/fragment.js";
 import { captured } from "../sql/patterns.js";
 import type { Call, Translations } from "./call.js";
-import { jsonText } from "./json.js";
+import { jsonText, pathText } from "./json.js";
 
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
-/** No text holds this, which Unicode sets aside for a program's own use. */
-const STAND_IN = "\ufdd0";
 
 /** Flink's LOWER would make two characters of one, or choose a letter by its neighbours. */
 export function lowered(text: Sql): Sql {
@@ -89,5 +88,5 @@ export const TEXT_FUNCTIONS: Translations = {
     return choice([[sql`${length} >= 0`, sql`SUBSTRING(${text}, GREATEST(${start}, 1), ${rest})`]]);
   },
   in_subnet: inSubnet,
-  json_value: (call) => jsonText(call.args[0], parsePath(call.constants[1] as string) as (string | number)[], call),
+  json_value: (call) => jsonText(call.args[0], pathText(parsePath(call.constants[1] as string) as JsonPath), call),
 };

@@ -1,52 +1,65 @@
-// Flink's own JSON format would not find a key in another letter case.
+// Flink's own JSON format would not find a key in another letter case, or one that holds a dot.
 import type { JsonFormat } from "../../library/formats/json.js";
 import type { Column } from "../../plan/plan.js";
-import type { Site } from "../expressions/call.js";
 import { jsonText, pathText } from "../expressions/json.js";
-import { type Sql, sql } from "../sql/fragment.js";
-import { quotePattern } from "../sql/patterns.js";
+import { choice, concatenated, type Sql, STAND_IN, sql } from "../sql/fragment.js";
+import { found, quotePattern } from "../sql/patterns.js";
 import { isWhole } from "../sql/types.js";
 import { isTextual, listOf, parsed, textual, unlessNull } from "./fields.js";
 import type { Events, Reader } from "./reader.js";
 
+function escaped(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}
+
+/** Finds the text where it is a key, or stands between the dots of one. */
+function inKey(text: string): string {
+  return String.raw`(?<=[".])${quotePattern(escaped(text))}(?=(?:\.[^"]*)?"\s*:)`;
+}
+
+/** The path on which two parts of the name are one key wherever the event has a key that holds them both. */
+function pathThroughDots(json: Sql, parts: readonly string[]): Sql {
+  const pieces = pathText(parts).split('"]["');
+  const joint = (index: number): Sql =>
+    choice([[found(json, inKey(parts.slice(index, index + 2).join("."))), "."]], '"]["');
+  return concatenated(pieces.flatMap((piece, index) => (index === 0 ? [piece] : [joint(index - 1), piece])));
+}
+
 export function jsonReader(format: JsonFormat, { columns, line }: Events): Reader {
-  const keysOf = ({ name }: Column): string[] => [...new Set([name, ...name.split(".")])];
   const spellings = new Map<string, Set<string>>();
-  for (const key of columns.flatMap(keysOf)) {
-    spellings.set(key.toLowerCase(), (spellings.get(key.toLowerCase()) ?? new Set<string>()).add(key));
+  for (const part of columns.flatMap(({ name }) => name.split("."))) {
+    spellings.set(part.toLowerCase(), (spellings.get(part.toLowerCase()) ?? new Set<string>()).add(part));
   }
 
-  /** The event, with these keys spelt as the column has them, unless another column has them otherwise. */
-  function respelt(column: Column, { once }: Site): Sql {
-    const keys = keysOf(column).filter(
-      (key) => spellings.get(key.toLowerCase())?.size === 1 && key.toLowerCase() !== key.toUpperCase(),
-    );
-    const json = keys.reduce((text, key) => {
-      const quoted = JSON.stringify(key);
-      return sql`REGEXP_REPLACE(${text}, ${String.raw`(?iu)${quotePattern(quoted)}(?=\s*:)`}, ${quoted})`;
-    }, line);
-    return once(json, "json");
+  /** The event, with these parts spelt as they are here, unless another column has them otherwise. */
+  function respelt(parts: readonly string[]): Sql {
+    return [...new Set(parts)]
+      .filter((part) => spellings.get(part.toLowerCase())?.size === 1 && part.toLowerCase() !== part.toUpperCase())
+      .reduce((json, part) => sql`REGEXP_REPLACE(${json}, ${`(?iu)${inKey(part)}`}, ${escaped(part)})`, line);
   }
 
   return {
     conditions: () => [sql`${line} IS JSON OBJECT`],
     read(index, site) {
-      const column = columns[index] as Column;
-      const [{ name, type }, json] = [column, respelt(column, site)];
-      const atAnyPath = (value: (path: readonly string[]) => Sql): Sql =>
-        name.includes(".") ? sql`COALESCE(${value(name.split("."))}, ${value([name])})` : value([name]);
-      // JSON has a null of its own, so no text means NULL unless the script says so.
-      const options = { ...format, nullSequence: format.nullSequence || "\ufdd0" };
+      const { name, type } = columns[index] as Column;
+      const parts = name.split(".");
+      const json = parts.length === 1 ? respelt(parts) : site.once(respelt(parts), "json");
+      const lookUp = (value: (path: Sql | string) => Sql): Sql =>
+        parts.length === 1
+          ? value(pathText(parts))
+          : sql`COALESCE(${value(pathText(parts))}, ${value(site.once(pathThroughDots(json, parts), "path"))})`;
       if (type.kind === "LIST") {
+        // JSON has a null of its own, so no text means NULL unless the script says so.
+        const options = { ...format, nullSequence: format.nullSequence || STAND_IN };
         return listOf(
-          atAnyPath((path) => sql`JSON_QUERY(${json}, ${pathText(path)} RETURNING ARRAY<STRING>)`),
+          lookUp((path) => sql`JSON_QUERY(${json}, ${path} RETURNING ARRAY<STRING>)`),
           type,
           options,
           site,
         );
       }
       if (isTextual(type)) {
-        const text = atAnyPath((path) => jsonText(json, path, site));
+        const text = lookUp((path) => jsonText(json, path, site));
         return textual(
           format.nullSequence === "" ? text : unlessNull(site.once(text, "text"), format),
           type,
@@ -54,7 +67,7 @@ export function jsonReader(format: JsonFormat, { columns, line }: Events): Reade
           site,
         );
       }
-      const text = atAnyPath((path) => sql`JSON_VALUE(${json}, ${pathText(path)})`);
+      const text = lookUp((path) => sql`JSON_VALUE(${json}, ${path})`);
       // 3.0 and 1e3 are integers.
       const digits = sql`REPLACE(CAST(TRY_CAST(${text} AS DECIMAL(38, 18)) AS STRING), ${`.${"0".repeat(18)}`}, '')`;
       return parsed(isWhole(type) ? digits : text, type, format, site);

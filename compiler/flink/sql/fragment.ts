@@ -7,6 +7,9 @@ const COMPARISON = 2;
 const OPERATOR = 3;
 const ATOM = 4;
 
+/** No text holds this character, which Unicode sets aside for a program's own use. */
+export const STAND_IN = "\ufdd0";
+
 export interface Sql {
   readonly text: string;
   /** How tightly it holds together. */
