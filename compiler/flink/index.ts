@@ -12,6 +12,7 @@ import { Job } from "./job.js";
 import { type Needs, needsIn } from "./needs.js";
 import { DEFAULT_BROKERS, type RoutedPlan } from "./routes.js";
 import { output } from "./sinks/index.js";
+import { headStartIn } from "./sources/clock.js";
 import { scan } from "./sources/index.js";
 import { aggregate } from "./steps/aggregate.js";
 import type { StepContext } from "./steps/context.js";
@@ -38,13 +39,14 @@ export function flinkScript(
   const [needs, owners, declarations] = [needsIn(plan), ownersIn(plan), declarationsIn(checked)];
   const declarationOf = ({ columns }: ScanNode): CreateStream =>
     declarations.get((columns[0] as Column).id) as CreateStream;
+  const headStart = headStartIn(plan);
   const rows = new Map<number, Rows>();
   const rowsOf = (input: number): Rows => rows.get(input) as Rows;
 
   function step(node: PlanNode, context: StepContext): Rows | undefined {
     switch (node.kind) {
       case "scan":
-        return scan(node, declarationOf(node), context);
+        return scan(node, declarationOf(node), headStart, context);
       case "filter":
         return filter(node, context);
       case "project":

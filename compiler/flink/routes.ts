@@ -1,7 +1,8 @@
 // A job has no command line, so what a flow is told when it starts is settled when the job is compiled.
+import { createHash } from "node:crypto";
 import type { OutputFormat } from "../../runtime/output/formats.js";
 import { sinksOf, sourcesOf } from "../../runtime/process/wiring.js";
-import { describeSource, type SourceSpec, type SourceSpecOf } from "../../runtime/sources/spec.js";
+import type { SourceSpec, SourceSpecOf } from "../../runtime/sources/spec.js";
 import { renumber } from "../plan/graph.js";
 import type { OutputNode, Plan, PlanNode, ScanNode } from "../plan/plan.js";
 import { pruneColumns } from "../plan/rewrites/prune-columns.js";
@@ -54,11 +55,16 @@ function isFlume(source: SourceSpec): source is FlumeTopic["sender"] {
   return source.kind === "node" || source.kind === "collector";
 }
 
+/** Where a name must change to be a topic's, a hash keeps it apart from others. */
+function topicWord(node: string): string {
+  const word = node.replace(/[^\w.-]/g, "_").slice(0, 200);
+  return word === node ? node : `${word}.${createHash("sha256").update(node).digest("hex").slice(0, 8)}`;
+}
+
 function flumeTopicOf({ stream, source: declared, format }: ScanNode, source: SourceSpec): FlumeTopic | undefined {
   const sender = [source, declared].find(isFlume);
   if (sender === undefined || !(isFlume(source) || source.kind === "kafka")) return undefined;
-  const word = sender.kind === "node" ? sender.name : describeSource(sender);
-  const name = `rtsql.${word.replace(/[^\w.-]+/g, "_").replace(/_$/, "")}`.slice(0, 249);
+  const name = `rtsql.${sender.kind === "node" ? topicWord(sender.name) : `port.${sender.port}`}`;
   const assumed = { kind: "kafka", brokers: DEFAULT_BROKERS, topic: name, tls: false, fromEnd: false } as const;
   const topic: SourceSpecOf<"kafka"> = source.kind === "kafka" ? source : assumed;
   // The envelope brings the headers along, but Flink cannot read a record that is inside it.

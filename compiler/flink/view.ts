@@ -11,6 +11,8 @@ import { aliased, type SelectParts, selectText } from "./sql/select.js";
 
 /** A value that is no longer than this is written out each time. */
 const SHORT = 48;
+/** The same for what its columns stand for: where the value is used several times, and where it is selected. */
+const LIGHT = { repeated: 600, selected: 3000 };
 
 export interface Clock {
   /** How far `rowtime` can be ahead of `event_time`, in milliseconds. */
@@ -37,6 +39,10 @@ export interface Rows {
   /** The next SELECT applies them. */
   readonly conditions: readonly Expr[];
   readonly clock: Clock;
+}
+
+function isAmong(value: Sql, columns: readonly Sql[]): boolean {
+  return columns.some(({ text }) => text === value.text);
 }
 
 export function notNull(column: Column): Expr {
@@ -67,14 +73,14 @@ export class View implements Scope {
 
   /** Flink would put a view's expression back into each place that uses it, but not what UNNEST gives. */
   readonly once = (value: Sql, wish: string = "value"): Sql => {
-    if (!this.canName || !value.reads || value.text.length <= SHORT) return value;
+    if (!this.canName || !value.reads || (value.text.length <= SHORT && value.hidden <= LIGHT.repeated)) return value;
     const known = this.named.get(value.text) ?? this.unnest(sql`ARRAY[${value}]`, wish);
     this.named.set(value.text, known);
     return known;
   };
 
   unnest(list: Sql, wish: string): Sql {
-    const [table, item] = [this.names.fresh(`t${this.from.length}`), this.names.fresh(wish)];
+    const [table, item] = [name(`part ${this.from.length}`), this.names.fresh(wish)];
     this.from.push(sql`CROSS JOIN UNNEST(${list}) AS ${table}(${item})`);
     return item;
   }
@@ -96,10 +102,12 @@ export class View implements Scope {
   }
 
   /** Selects a value, and gives the name by which the next SELECT knows it. */
-  add(value: Sql, wish: string): Sql {
-    const isColumn = [...this.rows.names, ...this.named.values()].some(({ text }) => text === value.text);
-    const isOwn = isColumn && !RESERVED.some(({ text }) => text === value.text);
-    const item = this.items.get(value.text) ?? [value, isOwn ? value : this.names.fresh(wish)];
+  add(given: Sql, wish: string): Sql {
+    const isOwn = (value: Sql): boolean =>
+      isAmong(value, [...this.rows.names, ...this.named.values()]) && !isAmong(value, RESERVED);
+    const value = given.hidden > LIGHT.selected && !isOwn(given) ? this.once(given, wish) : given;
+    const hidden = this.canName ? value.text.length + value.hidden : 0;
+    const item = this.items.get(value.text) ?? [value, isOwn(value) ? value : { ...this.names.fresh(wish), hidden }];
     this.items.set(value.text, item);
     return item[1];
   }
@@ -131,8 +139,8 @@ export class View implements Scope {
 
   /** Passes on all that the rows have. */
   carryAll(): this {
-    for (const column of this.rows.names) if (!RESERVED.some(({ text }) => text === column.text)) this.add(column, "");
-    for (const [id, column] of this.rows.columns) this.columns.set(id, column);
+    for (const column of this.rows.names) if (!isAmong(column, RESERVED)) this.add(column, "");
+    for (const [id, column] of this.rows.columns) this.addColumn(id, column, "");
     return this.carry(this.rows.extras.keys());
   }
 

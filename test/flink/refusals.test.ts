@@ -14,6 +14,7 @@ const COLUMNS = "(ts TIMESTAMP, n INT, x DOUBLE, p PRECISE(2), s STRING)";
 const STREAMS = `CREATE STREAM a ${COLUMNS} ${TOPIC}; CREATE STREAM untimed ${COLUMNS} FROM FILE 'f'; CREATE TABLE t (n INT) FROM FILE 't';\n`;
 const SECOND = "RANGE INTERVAL 1 SECOND PRECEDING";
 const BOTH_WAYS = "RANGE BETWEEN INTERVAL 1 HOUR PRECEDING AND INTERVAL 1 HOUR FOLLOWING";
+const TREE = '{"name": "left", "type": ["null", "R"]}, {"name": "right", "type": ["null", "R"]';
 const schema = (type) => `'{"type": "record", "name": "R", "fields": [{"name": "n", "type": ${type}}]}'`;
 
 function errorsOf(script, options) {
@@ -80,6 +81,19 @@ test.each([
   [stream(`(«t» TIMESTAMP) ${TOPIC} EVENT FORMAT 'json' PROPERTIES ('timestamp.format' = 'MMM d')`), "year"],
   [stream(`(n INT) ${TOPIC} EVENT FORMAT «'avro'»`), "schema"],
   [
+    stream(`(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = «${schema(`"int"}, ${TREE}`)}»)`),
+    "holds itself",
+  ],
+  [
+    stream(
+      `(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = «${schema('"int"}, {"name": "rowtime", "type": "int"')}»)`,
+    ),
+    "rowtime",
+  ],
+  [stream(`(n INT) ${TOPIC} EVENT FORMAT 'json' PROPERTIES ('encoding' = «'latin6'»)`), "no encoding"],
+  [stream("(n INT) FROM FILE «'_data.csv'»"), "hidden"],
+  [stream("(n INT) FROM FILE «'logs/.old/*.csv'»"), "hidden"],
+  [
     stream(`(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = «${schema('["int", "null"]')}»)`),
     '"null" comes first',
   ],
@@ -99,6 +113,7 @@ test.each([
     ["does not report the bad values of b", "reports nothing"],
   ],
   [`CREATE STREAM «b» (x DOUBLE) ${TOPIC}; SELECT «sum(x)» FROM b OVER ${SECOND}`, ["late events", "last digits"]],
+  [`CREATE STREAM «b» (s STRING) ${TOPIC}; SELECT «regexp_like(s, '(a|b)*')» FROM b`, ["bad values", "stack"]],
   [
     "CREATE STREAM «b» (n INT) FROM NODE «'web'»; SELECT n FROM b",
     ["bad values", "the topic rtsql.web at localhost:9092"],

@@ -106,15 +106,16 @@ test("--emit-flume-conf has a Kafka sink for each topic that the job reads in pl
     ["-e", NODES, "--target", "flink", "--input", input, "--emit-flume-conf", "-o", "job.sql"],
     { cwd },
   );
+  const topic = expect.stringMatching(/^rtsql\.web_1\.[\da-f]{8}$/);
   const settings = (key) =>
     [...readProperties(stdout)].flatMap(([full, value]) => (full.endsWith(`.${key}`) ? value : []));
   expect(["kafka.topic", "bootstrap.servers", "useFlumeEventFormat", "truststore.location"].map(settings)).toEqual([
-    ["rtsql.web_1", "raw.events"],
+    [topic, "raw.events"],
     ["localhost:9092", "k1:9092,k2:1"],
     ["true", "false"],
     [expect.stringMatching(/^\/.*\/\\u00e9\.pem$/)],
   ]);
-  expect(read(cwd, "job.sql").match(/(?<='topic' = ').*(?=')/g)).toEqual(["rtsql.web_1", "rtsql.web_1", "raw.events"]);
+  expect(read(cwd, "job.sql").match(/(?<='topic' = ').*(?=')/g)).toEqual([topic, topic, "raw.events"]);
   expect([code, statSync(join(cwd, "job.sql")).mode & 0o111]).toEqual([0, 0]);
 });
 

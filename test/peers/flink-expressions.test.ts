@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { COLUMNS, EXPRESSIONS, rowsOf } from "../support/flink-expressions.js";
+import { times } from "../support/random.js";
 import { useFlink } from "./flink.js";
 
 const flink = useFlink();
@@ -34,6 +35,18 @@ test("a condition keeps its meaning where Flink's planner may rewrite it", async
   ];
   const selects = conditions.map((condition) => `SELECT id FROM s WHERE ${condition};`);
   await flink.agrees(STREAM + selects.join(""), { files, format: "csv" });
+});
+
+test("what the planner folds or writes out does not stop it", async () => {
+  const nested = times(12, () => "SELECT id, x * x - x AS x FROM (").join("");
+  const branches = times(150, (n) => `WHEN ${n} THEN 'v${n}'`).join(" ");
+  const selects = [
+    "SELECT p / k, index(words, k - 1), index(words, priority_level() - 4) FROM s WHERE k = 0",
+    `SELECT id, x = x FROM (${nested}SELECT id, x FROM s${") q".repeat(13)}`,
+    `SELECT CASE id ${branches} END FROM s`,
+    "CREATE STREAM t1 AS SELECT id, k FROM s; SELECT greatest(id + k, id * k, id - k) FROM t1",
+  ];
+  await flink.agrees(STREAM + selects.join(";"), { files, format: "csv" });
 });
 
 test("a row is dropped if a value that is NOT NULL is bad", async () => {

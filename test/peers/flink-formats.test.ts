@@ -28,12 +28,15 @@ test("a byte-order mark is no part of the first field", async () => {
   await agree("name STRING, n INT", delimited({ header: "false" }), "\ufeffname,n\n");
 });
 
-test("a header in another order ends the job", async () => {
-  const folder = scratch({ "in.txt": "b,a\n1,2\n" });
-  const { sql } = compileForFlink(script("a INT, b INT", ""), { folder });
-  await expect(flink.run(sql)).rejects.toThrow(
-    "this header has another order than the columns, and a job reads fields in order: b,a",
-  );
+test.each(["b,a", "a, b", "id,a,b", "a,other"])("the header %s, which a job cannot follow, ends it", async (header) => {
+  const { sql } = compileForFlink(script("a STRING, b INT", ""), { folder: scratch({ "in.txt": `${header}\n1,2\n` }) });
+  await expect(flink.run(sql)).rejects.toThrow(`if this is a row, set 'header' = 'false': ${header}`);
+});
+
+test("a header may lack the last columns or have more, and a row may resemble one", async () => {
+  await agree("name STRING, city STRING, age INT", "", lines("name,city", "ann,Rome"));
+  await agree("error STRING, message STRING", "", lines("error,message,more", "error message,x,y"));
+  await agree("word STRING", "", lines("Word", "hello", "word!", "-word-"));
 });
 
 test("delimiters, quotes, null sequences and decimal commas that the script sets", async () => {
@@ -72,6 +75,23 @@ test("times in a pattern, and a code page", async () => {
   );
 });
 
+test.each([
+  ["shift_jis", "874081605c"],
+  ["macintosh", "8edb"],
+  ["euc-kr", "b0a1"],
+  ["gbk", "8140d6d0"],
+  ["big5", "a440"],
+])("the encoding %s is the one that a flow means", (encoding, hex) =>
+  agree("n INT, s STRING", delimited({ encoding }), Buffer.from(`312c${hex}0a`, "hex")),
+);
+
+test("lists of PRECISE and DOUBLE", () =>
+  agree(
+    "p LIST<PRECISE(2)>, whole LIST<PRECISE(0)>, x LIST<DOUBLE>",
+    "",
+    lines("0.125|0.135|-1.00501|x|3,2.5|3.50|-0.5,1.5|1.2.3|-2.5e-1|NaN"),
+  ));
+
 test("a row whose NOT NULL column is bad is dropped", async () => {
   const { select1 } = await agree("a INT NOT NULL, s STRING NOT NULL", "", lines("1,a,more", "x,b", "3,\\N", "4"));
   expect(select1).toEqual(["1,a"]);
@@ -93,6 +113,7 @@ test("json", () =>
       `{"userid":"7","http.route":"-","p":"3","ok":"false","t":1700000000000,"tags":[],"it's [a] \\"key\\"":{"a":[1]}}`,
       '{"userid":3.0,"p":1e2,"http":5,"tags":null}',
       '{"userid":3.5,"t":""}',
+      '{"userid":1,"USERID":2,"OK":true,"x":{"ok":false}}',
       "[1]",
       "not json",
     ),

@@ -150,6 +150,20 @@ test("rankings", () =>
     counted(`(SELECT k, max(id) AS id FROM a GROUP BY k OVER ${STEPPED[0]} ORDER BY id LIMIT 1) r`, range(100)),
   ));
 
+test("events from the time 0 on", () => {
+  const early = (text) => `0,0,a\n${text.replaceAll(String(START / 1000), "0")}`;
+  const selects = [
+    joined("FULL", range(9)),
+    joined("LEFT", range(9)),
+    `SELECT id, lag(id) OVER (${range(9)}) FROM a`,
+    counted("a", range(9)),
+    counted("b", STEPPED[2]),
+  ];
+  return flink.agrees(STREAMS + selects.join(";"), {
+    files: { "a.txt": early(files["a.txt"]), "b.txt": early(files["b.txt"]) },
+  });
+});
+
 test("looking back", () => {
   const back = (length) => `OVER (PARTITION BY k RANGE ${ms(length)} PRECEDING)`;
   return agree(

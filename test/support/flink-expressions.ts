@@ -43,6 +43,7 @@ const times = [
   "2024-03-31T01:30:00.123456789+00:00",
   "2021-01-03T00:00:00-05:30",
   "2000-12-31",
+  "2024-03-01T12:00+01:00",
   `2024-10-27T00:30:00.${ZEROS}001Z`,
 ];
 const POOLS = {
@@ -120,7 +121,7 @@ export const EXPRESSIONS = {
     ...["p / q / q / 3", "p + m", "CAST(i AS PRECISE(0)) * j", "CAST(k AS PRECISE(0)) / 2"],
   ],
   comparisons: [
-    ...pairs(ORDER, "xy su tw bc pk"),
+    ...pairs(ORDER, "xy su tw bc pk px fr"),
     ...each(ORDER, (operator) => [`x ${operator} 1.5`, `NOT (f ${operator} 1)`, `s ${operator} 'b'`]),
     ...["words = to_list('a', 'b')", "numbers != to_list()", "str2bin(s) = str2bin(u)", "str2bin(s) = str2bin('a')"],
   ],
@@ -276,6 +277,8 @@ export const EXPRESSIONS = {
     ...[
       "parse_timestamp(day + ' +01:30', 'dd/MM/yyyy HH:mm XXX')",
       "parse_timestamp(p, 'epoch_s')",
+      "parse_timestamp(replace(day, ':', '') + '-0500', 'dd/MM/yyyy HHmmX')",
+      "parse_timestamp(day + ' AM +05:30', 'dd/MM/yyyy hh:mm a XXX')",
       "parse_timestamp(i, 'epoch_us')",
     ],
   ],

@@ -1,8 +1,15 @@
 // In rtsql NaN equals itself and is above every number, and text is ordered by code point. In Flink neither holds.
 import type { Type } from "../../../runtime/values/type.js";
+import type { Expr } from "../../plan/plan.js";
 import { any, choice, type Sql, sql, token } from "../sql/fragment.js";
-import { isFloating } from "../sql/types.js";
+import { decimal, FRACTION_DIGITS, isFloating } from "../sql/types.js";
 import type { Call, Site, Translations } from "./call.js";
+
+const SYMBOLS = ["=", "!=", "<", "<=", ">", ">="];
+
+function operatorOf(symbol: string): Sql {
+  return token(symbol === "!=" ? "<>" : symbol);
+}
 
 /** The planner would take `x <> x` for false. */
 export function isNotANumber(value: Sql): Sql {
@@ -17,7 +24,7 @@ export function asKey(value: Sql, type: Type, { once }: Pick<Site, "once">): Sql
 }
 
 export function compared(a: Sql, symbol: string, b: Sql, type: Type, { once }: Site): Sql {
-  const operator = token(symbol === "!=" ? "<>" : symbol);
+  const operator = operatorOf(symbol);
   const isEquality = symbol === "=" || symbol === "!=";
   if (isFloating(type)) {
     const [x, y] = [once(a), once(b)];
@@ -34,6 +41,23 @@ export function compared(a: Sql, symbol: string, b: Sql, type: Type, { once }: S
   return sql`${a} ${operator} ${b}`;
 }
 
+/**
+ * A PRECISE against a FLOAT or DOUBLE, whose common type has too many digits for Flink. Doubles tell which is greater,
+ * unless they are equal. Undefined for any other expression.
+ */
+export function comparedAcross(expr: Expr, translate: (side: Expr) => Sql, site: Site): Sql | undefined {
+  if (expr.kind !== "call" || !SYMBOLS.includes(expr.name) || expr.args[0]?.type.kind !== "PRECISE") return undefined;
+  const sides = expr.args.map((arg) => (arg.kind === "promote" ? arg.args[0] : arg));
+  if (!sides.some(({ type }) => isFloating(type)) || sides.some(({ kind }) => kind === "constant")) return undefined;
+  const [a, b] = sides.map((side) => site.once(sql`CAST(${translate(side)} AS STRING)`, "digits")) as [Sql, Sql];
+  const [x, y] = [sql`TRY_CAST(${a} AS DOUBLE)`, sql`TRY_CAST(${b} AS DOUBLE)`];
+  const [operator, exact] = [operatorOf(expr.name), decimal(FRACTION_DIGITS)];
+  site.warn("where a PRECISE is compared with NaN or an infinity, the job gives NULL, and reports nothing");
+  const isOrdinary = sql`REGEXP(${a} || ${b}, ${"^[-.E0-9]+$"})`;
+  const byDigits = sql`TRY_CAST(${a} AS ${exact}) ${operator} TRY_CAST(${b} AS ${exact})`;
+  return choice([[isOrdinary, choice([[sql`${x} = ${y}`, byDigits]], sql`${x} ${operator} ${y}`)]]);
+}
+
 function comparison(call: Call): Sql {
   return compared(call.args[0], call.name, call.args[1], call.exprs[0].type, call);
 }
@@ -47,7 +71,7 @@ function extreme(call: Call): Sql {
 }
 
 export const COMPARISONS: Translations = {
-  ...Object.fromEntries(["=", "!=", "<", "<=", ">", ">="].map((symbol) => [symbol, comparison])),
+  ...Object.fromEntries(SYMBOLS.map((symbol) => [symbol, comparison])),
   "IS NULL": ({ args: [value] }) => sql`${value} IS NULL`,
   "IS NOT NULL": ({ args: [value] }) => sql`${value} IS NOT NULL`,
   NOT: ({ args: [value] }) => sql`NOT ${value}`,

@@ -20,6 +20,11 @@ export function converted(value: Sql, from: Type, to: Type, site: Site): Sql {
   if (from.kind === "STRING" && to.kind === "BINARY") return sql`CAST(${value} AS BYTES)`;
   if (from.kind === "STRING" || from.kind === "BINARY") {
     const text = sql`TRIM(${toText(value, from, site)})`;
+    if (to.kind === "TIMESTAMP")
+      site.warn(
+        "the job casts text to a time only if it is ISO 8601 or milliseconds",
+        "parse_timestamp reads other forms",
+      );
     if (to.kind !== "BOOLEAN") return fromText(text, to, site);
     const word = site.once(sql`LOWER(${text})`, "word");
     return choice([

@@ -10,7 +10,7 @@ import { all, any, choice, literal, type Sql, sql, token } from "../sql/fragment
 import { flinkType, nullOf, WHOLE_DIGITS } from "../sql/types.js";
 import { ARITHMETIC } from "./arithmetic.js";
 import type { Call, Site, Translations } from "./call.js";
-import { COMPARISONS, compared } from "./comparison.js";
+import { COMPARISONS, compared, comparedAcross } from "./comparison.js";
 import { converted } from "./conversions.js";
 import { LIST_FUNCTIONS } from "./lists.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
@@ -62,6 +62,8 @@ export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
     const hint = "call it in a flow that reads the job's topic, or write it with the built-in functions";
     return site.refuse(`Flink cannot run ${expr.definition.name}, which is JavaScript`, hint);
   }
+  const mixed = comparedAcross(expr, (side) => translateExpr(side, scope, span), site);
+  if (mixed !== undefined) return mixed;
   const args = "args" in expr ? expr.args.map((arg) => translateExpr(arg, scope, span)) : [];
   if (isApplied(expr) && implementationOf(expr).fails && !FAIL_ONLY_BY_SIZE.includes((expr as ExprOf<"call">).name)) {
     site.warn("where a calculation such as this fails, the job gives NULL or drops the row, and reports nothing");
@@ -69,7 +71,7 @@ export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
   const result = combined(expr, args, site);
   if (result.text.length <= LONGEST_EXPRESSION) return result;
   const message = `in Flink SQL this would be over ${LONGEST_EXPRESSION} characters long`;
-  return site.refuse(message, "name its parts in a nested SELECT");
+  return site.refuse(message, "name its parts in nested SELECTs, or put a long list of values in a table");
 }
 
 function combined(expr: Expr, args: readonly Sql[], site: Site): Sql {

@@ -3,6 +3,8 @@ import { choice, type Sql, sql } from "../sql/fragment.js";
 import { flinkType, isFloating, nullOf, scalarOf } from "../sql/types.js";
 import type { Translations } from "./call.js";
 
+const LAST_INDEX = 2 ** 31 - 2;
+
 /** Where two lists differ in type, if only by NOT NULL, Flink casts one in a way that turns its NULL items into zeros. */
 function typed(list: Sql, type: Type): Sql {
   return sql`TRY_CAST(${list} AS ${flinkType(type)})`;
@@ -18,9 +20,11 @@ export const LIST_FUNCTIONS: Translations = {
   to_list: ({ args, type }) => (args.length > 0 ? typed(sql`ARRAY[${args}]`, type) : emptyList(type)),
   concat: ({ args, type }) => (args.length > 0 ? sql`ARRAY_CONCAT(${args})` : emptyList(type)),
   size: ({ args: [list] }) => sql`CARDINALITY(${list})`,
-  index({ args: [list, place], constants: [, known], type }) {
-    if (typeof known !== "number") return sql`${list}[${place} + 1]`;
-    return known < 0 || known === 2 ** 31 - 1 ? nullOf(type) : sql`${list}[${known + 1}]`;
+  index({ args: [list, place], constants: [, known], type, once }) {
+    if (typeof known === "number") return known < 0 || known > LAST_INDEX ? nullOf(type) : sql`${list}[${known + 1}]`;
+    // The planner may find that the index is a constant, and refuses one below 1.
+    const index = once(place, "index");
+    return sql`${list}[CASE WHEN ${index} BETWEEN 0 AND ${LAST_INDEX} THEN ${index} + 1 END]`;
   },
   contains({ args: [list, value], exprs: [, { type }], constants: [, known], once, warn }) {
     if (isFloating(scalarOf(type))) warn("in the job, no list contains NaN");

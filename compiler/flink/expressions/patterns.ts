@@ -4,7 +4,7 @@ import { readLike, type Stretch } from "../../../runtime/patterns/like.js";
 import { escapeOf } from "../../library/functions/like.js";
 import { javaFlags } from "../../library/functions/regexp.js";
 import { concatenated, type Sql, sql } from "../sql/fragment.js";
-import { captured, found, quotePattern } from "../sql/patterns.js";
+import { captured, found, quotePattern, warnOfRecursion } from "../sql/patterns.js";
 import { nullOf } from "../sql/types.js";
 import type { Call, Translations } from "./call.js";
 import { lowered } from "./text.js";
@@ -28,8 +28,10 @@ function like(call: Call): Sql {
   return found(text, String.raw`(?s)\A${first}${rest.join("")}\z`);
 }
 
-/** The pattern with the flags of the argument at `place`. */
-function flagged({ args, constants }: Call, place: number): Sql | string {
+/** The pattern with the flags of the argument at `place`, if it has one. */
+function flagged(call: Call, place: number = -1): Sql | string {
+  const { args, constants } = call;
+  warnOfRecursion(constants[1], call);
   const flags = javaFlags(constants[place]).replace(/.+/, "(?$&)");
   return typeof constants[1] === "string" ? flags + constants[1] : concatenated([flags, args[1]]);
 }
@@ -67,6 +69,6 @@ export const PATTERN_FUNCTIONS: Translations = {
       ? found(call.args[0], pattern)
       : sql`REGEXP_INSTR(${call.args[0]}, ${pattern}) > 0`;
   },
-  regexp_extract: ({ args }) => captured(args[0], args[1], args[2] ?? 0),
+  regexp_extract: (call) => captured(call.args[0], flagged(call), call.args[2] ?? 0),
   regexp_replace: replace,
 };

@@ -10,7 +10,7 @@ import type { Site } from "./call.js";
 
 export const ZONE_LETTERS = "XxZOVz";
 const OFFSET = String.raw`[+-]\d\d(?::?\d\d)?`;
-const ISO = String.raw`^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d(?:[.,]\d{1,9})?)?(?= ?(?:Z|UTC|GMT|${OFFSET})?$)`;
+const ISO = String.raw`^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)?(?= ?(?:Z|UTC|GMT|${OFFSET})?$)`;
 /** By how many places the point moves to make nanoseconds. */
 const EPOCHS: Readonly<Record<string, number>> = { epoch_s: 9, epoch_ms: 6, epoch_us: 3, epoch_ns: 0 };
 
@@ -60,14 +60,18 @@ export function textToTime(value: Sql, { format, zone }: TimeOptions, site: Site
   const text = site.once(value, "text");
   if (format !== undefined && Object.hasOwn(EPOCHS, format)) return epochToTime(text, EPOCHS[format] as number, site);
   if (format !== undefined) return patternToTime(text, format, offset, site);
-  const local = sql`TRY_CAST(TRANSLATE(REGEXP_SUBSTR(${text}, ${ISO}), 'T,', ' .') AS TIMESTAMP(9))`;
+  const withSeconds = sql`REGEXP_REPLACE(TRANSLATE(REGEXP_SUBSTR(${text}, ${ISO}), 'T,', ' .'), '(?<=^.{16})$', ':00')`;
+  const local = sql`TRY_CAST(${withSeconds} AS TIMESTAMP(9))`;
   const millis = fromMillis(sql`TRY_CAST(${text} AS BIGINT)`);
-  return choice([[found(text, String.raw`^[+-]?\d+$`), millis]], toUniversal(local, text, offset));
+  return choice(
+    [[found(text, String.raw`^[+-]?\d+$`), millis]],
+    toUniversal(local, text, String.raw`:[\d.,]+ ?`, offset),
+  );
 }
 
-/** Heeds an offset at the end of the text. As a time, `+0100` is an hour before 1970. */
-function toUniversal(local: Sql, text: Sql, otherwise: number): Sql {
-  const written = captured(text, String.raw`:[\d.,]+ ?(${OFFSET}${otherwise === 0 ? "" : "|Z|UTC|GMT"})$`);
+/** Heeds an offset at the end of the text, after the pattern `before`. As a time, `+0100` is an hour before 1970. */
+function toUniversal(local: Sql, text: Sql, before: string, otherwise: number): Sql {
+  const written = captured(text, `${before}(${OFFSET}${otherwise === 0 ? "" : "|Z|UTC|GMT"})$`);
   const digits = otherwise === 0 ? written : sql`REGEXP_REPLACE(${written}, '[A-Z]+', '+')`;
   const seconds = sql`UNIX_TIMESTAMP(RPAD(REPLACE(${digits}, ':', ''), 5, '0'), 'Z')`;
   return sql`${local} + COALESCE(${seconds}, ${0 - otherwise / 1000}) * INTERVAL '1' SECOND`;
@@ -90,7 +94,9 @@ function patternToTime(text: Sql, pattern: string, offset: number, site: Site): 
     return site.refuse("Flink reads a zone only as an offset at the end of a time");
   if (letters.some(({ letter, count }) => letter === "n" || (letter === "S" && count > 3)))
     return site.refuse("with a pattern, Flink reads nothing finer than milliseconds", "ISO 8601 needs no pattern");
-  site.warn("the job reads a time only if it fits the pattern exactly, with the names of Java's default locale");
+  site.warn(
+    "the job is stricter than a flow about a time's pattern, but moves a day such as 30 February, and knows only the names of Java's locale",
+  );
   const local = sql`CAST(TO_TIMESTAMP(${text}, ${pattern}) AS TIMESTAMP(9))`;
-  return zoned.length > 0 ? toUniversal(local, text, 0) : shifted(local, -offset);
+  return zoned.length > 0 ? toUniversal(local, text, "", 0) : shifted(local, -offset);
 }

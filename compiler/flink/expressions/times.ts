@@ -42,9 +42,9 @@ const AGES: Readonly<Record<string, readonly [length: number, first: number]>> =
 
 function field(time: Sql, unit: string): Sql | undefined {
   const [letters, ofDate, age] = [LETTERS[unit], OF_DATES[unit], AGES[unit]];
-  if (letters !== undefined) return sql`CAST(DATE_FORMAT(${time}, ${letters}) AS INT)`;
+  if (letters !== undefined) return sql`TRY_CAST(DATE_FORMAT(${time}, ${letters}) AS INT)`;
   if (ofDate !== undefined)
-    return sql`CAST(EXTRACT(${token(ofDate)} FROM CAST(DATE_FORMAT(${time}, ${DAY}) AS DATE)) AS INT)`;
+    return sql`CAST(EXTRACT(${token(ofDate)} FROM TRY_CAST(DATE_FORMAT(${time}, ${DAY}) AS DATE)) AS INT)`;
   if (age !== undefined) return sql`(${field(time, "year") as Sql} + ${age[1] * (age[0] - 1)}) / ${age[0]}`;
   return unit === "dow" ? sql`MOD(${field(time, "isodow") as Sql}, 7)` : undefined;
 }
@@ -52,7 +52,7 @@ function field(time: Sql, unit: string): Sql | undefined {
 function start(time: Sql, unit: string): Sql {
   const [pattern, age] = [STARTS[unit], AGES[unit]];
   const number = (name: string): Sql => field(time, name) as Sql;
-  if (pattern !== undefined) return sql`CAST(DATE_FORMAT(${time}, ${pattern}) AS TIMESTAMP(9))`;
+  if (pattern !== undefined) return sql`TRY_CAST(DATE_FORMAT(${time}, ${pattern}) AS TIMESTAMP(9))`;
   if (unit === "week") return sql`${start(time, "day")} - (${number("isodow")} - 1) * INTERVAL '1' DAY`;
   const months =
     age === undefined ? sql`MOD(${number("month")} - 1, 3)` : sql`12 * MOD(${number("year")} - ${age[1]}, ${age[0]})`;
@@ -134,7 +134,7 @@ export const TIME_FUNCTIONS: Translations = {
       const spare = sql`CAST(${nanoDigitsOf(time)} AS DOUBLE) / 1E6`;
       if (unit === "epoch") return sql`(${millisOf(time, call)} + ${spare}) / 1E3`;
       if (unit === "second" || unit === "millisecond")
-        return sql`CAST(DATE_FORMAT(${time}, 'ssSSSSSSSSS') AS DOUBLE) / ${token(unit === "second" ? "1E9" : "1E6")}`;
+        return sql`TRY_CAST(DATE_FORMAT(${time}, 'ssSSSSSSSSS') AS DOUBLE) / ${token(unit === "second" ? "1E9" : "1E6")}`;
       return field(time, unit) ?? call.refuse(`Flink's times have no field ${unit}`);
     }),
 };

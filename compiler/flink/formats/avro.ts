@@ -3,10 +3,12 @@ import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
 import { type AvroField, type AvroType, nameOf, soleMember } from "../../../runtime/formats/avro/types.js";
 import { type Type, typeName } from "../../../runtime/values/type.js";
 import type { AvroFormat } from "../../library/formats/avro.js";
+import { MAX_COLUMNS } from "../../limits.js";
 import type { Column } from "../../plan/plan.js";
 import type { Site } from "../expressions/call.js";
 import { textToPrecise } from "../expressions/precise.js";
 import { fromMillis, withNanos } from "../expressions/time-text.js";
+import { ROWTIME } from "../extras.js";
 import { clauses, name, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType } from "../sql/types.js";
 import type { Events, Reader } from "./reader.js";
@@ -23,6 +25,8 @@ const PRIMITIVES: Readonly<Record<string, string>> = {
 const DAY = 86_400_000;
 /** How many of each make a millisecond. */
 const FINER: Readonly<Record<string, number>> = { micros: 1000, nanos: 1_000_000 };
+/** A record may hold itself, or name another several times. */
+const MOST_TYPES = 2 * MAX_COLUMNS;
 const DEEPEST = 32;
 const CURE = "have a flow read the records and write them to a topic as JSON";
 
@@ -50,9 +54,12 @@ export function avroReader(
     return { fields: [], conditions: () => [], read: () => nothing };
   }
   const schema = new AvroSchema(format.schema);
+  let typeCount = 0;
 
   /** A container file has its own schema, to which Flink's is matched by name. A bare record is read by place. */
   function declared(type: AvroType, field: string, depth: number = 0): Sql {
+    if (++typeCount > MOST_TYPES || depth > DEEPEST)
+      return refuse("Flink must have the records' type spelt out, and this one holds itself or is too large", CURE);
     const { types } = type;
     const member = types === undefined ? type : soleMember(type);
     if (!isFile && member !== undefined && types !== undefined && types[1] !== member)
@@ -60,7 +67,7 @@ export function avroReader(
         `Flink reads a union in a bare record only if "null" comes first, as it does not in ${field}`,
         CURE,
       );
-    const plain = member && depth < DEEPEST && shapeOf(member, (part) => declared(part, field, depth + 1));
+    const plain = member && shapeOf(member, (part) => declared(part, field, depth + 1));
     if (!plain) return refuse(`Flink has no type for the field ${field}, which is ${schema.describe(type)}`, CURE);
     return clauses(types === undefined && !isFile ? [plain, token("NOT NULL")] : [plain]);
   }
@@ -105,6 +112,8 @@ export function avroReader(
   const fields = (schema.root.fields ?? []).filter(
     (field) => !isFile || used.has(field) || (used.size === 0 && field === schema.root.fields?.[0]),
   );
+  if (fields.some((field) => nameOf(field) === ROWTIME))
+    refuse(`a job has a column ${ROWTIME} of its own, so no field can have that name`, CURE);
   return {
     fields: fields.map((field) => [nameOf(field), declared(field.type, nameOf(field))]),
     conditions: () => [],

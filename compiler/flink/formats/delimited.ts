@@ -1,16 +1,11 @@
 // Flink's own CSV format drops a row that has a field too many, so the fields are found by a pattern.
 import type { DelimitedFormat } from "../../library/formats/delimited.js";
 import type { Column } from "../../plan/plan.js";
-import { choice, type Sql, sql } from "../sql/fragment.js";
-import { captured, found, quotePattern } from "../sql/patterns.js";
+import { choice, sql } from "../sql/fragment.js";
+import { captured, found, inClass, quotePattern } from "../sql/patterns.js";
 import { fromTrimmed, isTextual, parsed, textual, unlessNull } from "./fields.js";
+import { isNoHeader } from "./header.js";
 import type { Events, Reader } from "./reader.js";
-
-const REORDERED = "this header has another order than the columns, and a job reads fields in order: ";
-
-function inClass(marks: string): string {
-  return marks.replace(/[\\[\]^&-]/g, "\\$&");
-}
 
 export function delimitedReader(format: DelimitedFormat, { columns, line, raw, isFile, at }: Events): Reader {
   const [[delimiter], quote] = [format.delimiters, format.quote ?? '"'];
@@ -31,7 +26,10 @@ export function delimitedReader(format: DelimitedFormat, { columns, line, raw, i
     conditions() {
       if (!isFile) return [];
       const isBlank = found(line, String.raw`^[\s${inClass(delimiter)}]*$`);
-      return [sql`NOT ${isBlank}`, ...(format.header === false ? [] : [isNoHeader(line, columns, delimiter)])];
+      return [
+        sql`NOT ${isBlank}`,
+        ...(format.header === false ? [] : [isNoHeader(line, columns, delimiter, at("header"))]),
+      ];
     },
     read(index, site) {
       const { type } = columns[index] as Column;
@@ -49,21 +47,4 @@ export function delimitedReader(format: DelimitedFormat, { columns, line, raw, i
       );
     },
   };
-}
-
-/** A header in another order ends the job, by a cast that fails, since its rows would be read wrongly. */
-function isNoHeader(line: Sql, columns: readonly Column[], delimiter: string): Sql {
-  const [d, gap] = [quotePattern(delimiter), String.raw`[^\p{L}\p{N}${inClass(delimiter)}]*`];
-  const names = columns.map(({ name }) => (name.match(/[\p{L}\p{N}]+/gu) ?? []).join("[ _.-]?"));
-  const anyName = `(?iu)(?:^|${d})${gap}(?:${names.join("|")})${gap}(?=${d}|$)`;
-  const isHeader = sql`REGEXP_COUNT(${line}, ${anyName}) >= ${Math.min(columns.length, Math.max(2, Math.ceil(columns.length / 2)))}`;
-  const hasNumber = found(line, String.raw`(?:^|${d})\W*\d[\d.]*\W*(?:${d}|$)`);
-  const isInOrder = found(line, `(?iu)^${gap}${names.join(String.raw`\W+`)}${gap}(?:${d}|$)`);
-  return choice(
-    [
-      [isInOrder, sql`FALSE`],
-      [sql`NOT ${hasNumber} AND ${isHeader}`, sql`CAST(${REORDERED} || ${line} AS INT) = 0`],
-    ],
-    sql`TRUE`,
-  );
 }

@@ -53,10 +53,22 @@ export function fieldValue(field: Sql, type: Type, options: TextOptions, site: S
   return textual(unlessNull(site.once(field, "text"), options), type, options, site);
 }
 
+function itemForm(type: Type): string | undefined {
+  const decimal = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)`;
+  if (type.kind === "PRECISE") return decimal;
+  return isFloating(type) ? String.raw`(?:${decimal}(?:[eE][+-]?\d+)?|[+-]?(?:NaN|Infinity))` : formOf(type);
+}
+
+/** Flink rounds a half up, so one that follows an even digit is cut off first. */
+function withoutEvenHalves(json: Sql, scale: number): Sql {
+  const before = scale === 0 ? String.raw`[02468]\.` : String.raw`\.\d{${scale - 1}}[02468]`;
+  return sql`REGEXP_REPLACE(${json}, ${`(?<=${before})50* *(?=")`}, '')`;
+}
+
 /** Flink has no way to change each item of a list, but to write the list as JSON and change that. */
 export function listOf(texts: Sql, type: Type & { kind: "LIST" }, options: TextOptions, site: Site): Sql {
   const { element } = type;
-  const form = isFloating(element) ? String.raw`[+-]?(?:[\d.]+(?:[eE][+-]?\d+)?|NaN|Infinity)` : formOf(element);
+  const form = itemForm(element);
   if ((form === undefined && element.kind !== "STRING") || (isNumeric(element) && options.decimalSeparator)) {
     const message = `Flink cannot read the items of a ${typeName(type)} from text as a flow does`;
     return site.refuse(message, "declare it as LIST<STRING>, and CAST the items that are used");
@@ -65,7 +77,7 @@ export function listOf(texts: Sql, type: Type & { kind: "LIST" }, options: TextO
   const unread = form === undefined ? absent : String.raw`(?:${absent}|"(?! *${form} *")(?:[^"\\]++|\\.)*+")`;
   const items = site.once(texts, "items");
   const json = sql`REGEXP_REPLACE(JSON_STRING(${items}), ${String.raw`(?<=^\[|",|null,)${unread}(?=[,\]])`}, 'null')`;
-  const cleaned = sql`JSON_QUERY(${json}, '$' RETURNING ARRAY<STRING>)`;
+  const cleaned = sql`JSON_QUERY(${element.kind === "PRECISE" ? withoutEvenHalves(json, element.scale) : json}, '$' RETURNING ARRAY<STRING>)`;
   if (form !== undefined) return sql`TRY_CAST(${cleaned} AS ${flinkType(type)})`;
   return choice([[sql`ARRAY_CONTAINS(${items}, ${options.nullSequence})`, cleaned]], items);
 }

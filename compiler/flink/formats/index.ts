@@ -1,4 +1,5 @@
 import type { ScanNode } from "../../plan/plan.js";
+import type { Complaints } from "../job.js";
 import type { SourceTable } from "../sources/table.js";
 import { sql, token } from "../sql/fragment.js";
 import { avroReader } from "./avro.js";
@@ -7,6 +8,27 @@ import { delimitedReader } from "./delimited.js";
 import { jsonReader } from "./json.js";
 import type { Events, Reader } from "./reader.js";
 import { regexReader } from "./regex.js";
+
+/** Where Java has another name for what a web browser means by one. */
+const CHARSETS: Readonly<Record<string, string | null>> = {
+  "utf-8": null,
+  big5: "Big5-HKSCS",
+  "euc-kr": "x-windows-949",
+  gbk: "GB18030",
+  "iso-8859-8-i": "ISO-8859-8",
+  macintosh: "x-MacRoman",
+  shift_jis: "windows-31j",
+  "windows-874": "x-windows-874",
+  "x-mac-cyrillic": "x-MacUkraine",
+};
+
+function charsetOf(encoding: string | null, isFile: boolean, { refuse }: Complaints): string | null {
+  if (encoding === null) return null;
+  if (isFile && /^utf-16|^iso-2022/.test(encoding))
+    refuse(`Flink cannot cut a file in ${encoding} into lines`, "convert it to UTF-8");
+  if (/^iso-8859-1[04]$/.test(encoding)) refuse(`Java has no encoding ${encoding}`, "convert the events to UTF-8");
+  return encoding in CHARSETS ? (CHARSETS[encoding] as string | null) : encoding;
+}
 
 /** Declares the table's columns too. */
 export function readerOf({ format, columns, reads, source }: ScanNode, table: SourceTable, at: Events["at"]): Reader {
@@ -21,7 +43,8 @@ export function readerOf({ format, columns, reads, source }: ScanNode, table: So
     table.declareRecords(reader.fields);
     return reader;
   }
-  if (format.name === "syslog" || format.name === "rows") {
+  if (format.name === "rows") throw new Error("only a server's flows read spools");
+  if (format.name === "syslog") {
     const message =
       "a flow finds the year and the layout of each syslog line from the lines and the clock, and Flink cannot";
     at("").refuse(message, "read the one layout that you have with EVENT FORMAT 'regex'");
@@ -32,9 +55,7 @@ export function readerOf({ format, columns, reads, source }: ScanNode, table: So
       "Flink reads a file line by line",
       "a flow can join the lines, and write the events to a topic",
     );
-  if (isFile && /^utf-16|^iso-2022/.test(format.encoding ?? ""))
-    at("encoding").refuse(`Flink cannot cut a file in ${format.encoding} into lines`, "convert it to UTF-8");
-  const raw = table.declareText(format.encoding === "utf-8" ? null : format.encoding);
+  const raw = table.declareText(charsetOf(format.encoding, isFile, at("encoding")));
   const events = { columns, line: isFile ? sql`LTRIM(${raw}, ${"\ufeff"})` : raw, raw, isFile, at };
   const reader =
     format.name === "delimited"

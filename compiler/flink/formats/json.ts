@@ -31,11 +31,12 @@ export function jsonReader(format: JsonFormat, { columns, line }: Events): Reade
     spellings.set(part.toLowerCase(), (spellings.get(part.toLowerCase()) ?? new Set<string>()).add(part));
   }
 
-  /** The event, with these parts spelt as they are here, unless another column has them otherwise. */
+  /** The event, with these parts spelt as they are here, if it lacks that spelling and no other column wants another. */
   function respelt(parts: readonly string[]): Sql {
-    return [...new Set(parts)]
+    const json = [...new Set(parts)]
       .filter((part) => spellings.get(part.toLowerCase())?.size === 1 && part.toLowerCase() !== part.toUpperCase())
-      .reduce((json, part) => sql`REGEXP_REPLACE(${json}, ${`(?iu)${inKey(part)}`}, ${escaped(part)})`, line);
+      .reduce((text, part) => sql`REGEXP_REPLACE(${text}, ${`(?iu)${inKey(part)}`}, ${escaped(part)})`, line);
+    return json === line ? line : choice([[sql`JSON_EXISTS(${line}, ${pathText(parts)})`, line]], json);
   }
 
   return {

@@ -1,13 +1,13 @@
 import type { RegexFormat } from "../../library/formats/regex.js";
 import type { Column } from "../../plan/plan.js";
-import { sql } from "../sql/fragment.js";
-import { captured, found } from "../sql/patterns.js";
+import { captured, found, warnOfRecursion } from "../sql/patterns.js";
 import { fieldValue } from "./fields.js";
 import type { Events, Reader } from "./reader.js";
 
-export function regexReader(format: RegexFormat, { columns, line, isFile }: Events): Reader {
+export function regexReader(format: RegexFormat, { columns, line, isFile, at }: Events): Reader {
+  warnOfRecursion(format.regex, at("regex"));
   return {
-    conditions: () => [...(isFile ? [sql`TRIM(${line}) <> ''`] : []), found(line, format.regex)],
+    conditions: () => [...(isFile ? [found(line, "\\S")] : []), found(line, format.regex)],
     read: (index, site) =>
       fieldValue(captured(line, format.regex, index + 1), (columns[index] as Column).type, format, site),
   };

@@ -11,6 +11,7 @@ import {
   type SinkSpec,
 } from "../../../runtime/sinks/spec.js";
 import { quoteName } from "../../parse/words.js";
+import { columnRef } from "../../plan/expr.js";
 import { placeOf } from "../../plan/place.js";
 import type { OutputNode } from "../../plan/plan.js";
 import type { Site } from "../expressions/call.js";
@@ -52,10 +53,7 @@ export function output(node: OutputNode, { job, rowsOf }: StepContext): void {
     }
     const view = new View(job, rowsOf(node.input));
     const site = siteAt(placeOf(node), view);
-    const cells = node.columns.map((column) => ({
-      value: view.value({ kind: "column", ...column }),
-      type: column.type,
-    }));
+    const cells = node.columns.map((column) => ({ ...column, value: view.value(columnRef(column)) }));
     const { fields, options } = layoutOf(node, sink, cells, job.folder, site);
     job.remark(`the rows of ${quoteName(node.name)}, for ${describeSink(sink)}`);
     const declarations = fields.map(([column, type]) => clauses([column, type]));

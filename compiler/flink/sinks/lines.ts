@@ -1,22 +1,25 @@
 // A row as the line that a flow writes of it.
 import { type Type, typeName } from "../../../runtime/values/type.js";
+import { quoteName } from "../../parse/words.js";
 import type { Site } from "../expressions/call.js";
 import { isoText, millisOf, nanoDigitsOf } from "../expressions/time-text.js";
 import { hasPlainText, toText } from "../expressions/to-text.js";
 import { choice, concatenated, type Sql, sql } from "../sql/fragment.js";
 import { found } from "../sql/patterns.js";
-import { flinkType } from "../sql/types.js";
+import { flinkType, isFloating } from "../sql/types.js";
 
 export type LineFormat = "text" | "delimited" | "csv" | "safe-csv";
 
 export interface Cell {
+  readonly name: string;
   readonly value: Sql;
   readonly type: Type;
 }
 
 /** NULL for NULL. */
-export function spelt({ value, type }: Cell, format: LineFormat, site: Site): Sql {
-  if (type.kind === "LIST") return listText(value, type, format, site);
+export function spelt(cell: Cell, format: LineFormat, site: Site): Sql {
+  const { value, type } = cell;
+  if (type.kind === "LIST") return listText(cell, type.element, format, site);
   if (type.kind === "BINARY" && format === "text") return concatenated(["B[", toText(value, type, site), "]"]);
   if (type.kind !== "TIMESTAMP" || format === "text") return toText(value, type, site);
   if (format !== "delimited") return isoText(value, site);
@@ -26,17 +29,17 @@ export function spelt({ value, type }: Cell, format: LineFormat, site: Site): Sq
   );
 }
 
-function listText(list: Sql, type: Type & { kind: "LIST" }, format: LineFormat, { refuse }: Site): Sql {
-  const { element } = type;
-  if (!hasPlainText(element) && element.kind !== "BOOLEAN")
+function listText({ name, value, type }: Cell, element: Type, format: LineFormat, { refuse, warn }: Site): Sql {
+  if (!hasPlainText(element) && !isFloating(element) && element.kind !== "BOOLEAN")
     return refuse(
-      `Flink cannot spell the items of a ${typeName(type)} as the ${format} format does`,
-      "write JSON, or UNNEST the list",
+      `Flink cannot spell the items of ${quoteName(name)}, a ${typeName(type)}, as the ${format} format does`,
+      "UNNEST the list",
     );
-  const items = element.kind === "STRING" ? list : sql`CAST(CAST(${list} AS ${flinkType(type)}) AS ARRAY<STRING>)`;
+  if (isFloating(element)) warn("the job spells the numbers in a list as Java does: 2.0 and 1.0E7");
+  const items = element.kind === "STRING" ? value : sql`CAST(CAST(${value} AS ${flinkType(type)}) AS ARRAY<STRING>)`;
   const joined =
     format === "delimited" ? sql`ARRAY_JOIN(${items}, '|', ${"\\N"})` : sql`ARRAY_JOIN(${items}, ', ', 'null')`;
-  const text = element.kind === "BOOLEAN" ? sql`REPLACE(LOWER(${joined}), ${"\\n"}, ${"\\N"})` : joined;
+  const text = element.kind === "BOOLEAN" ? sql`REPLACE(REPLACE(${joined}, 'TRUE', 'true'), 'FALSE', 'false')` : joined;
   return format === "delimited" ? text : concatenated(["[", text, "]"]);
 }
 

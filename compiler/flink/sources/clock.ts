@@ -1,10 +1,13 @@
 // The columns by which a table tells Flink its events' times.
 
 import { MAX_LEAD_MILLIS } from "../../../runtime/events/event-time.js";
+import { commonDivisor, scheduleOf } from "../../../runtime/operators/window-shape.js";
 import { TRUSTED_LEAD_MILLIS } from "../../../runtime/time/stream-clock.js";
+import { UNIT_MILLIS } from "../../library/intervals.js";
+import type { Plan } from "../../plan/plan.js";
 import { ROWTIME_COLUMN } from "../extras.js";
 import { all, type Sql, sql } from "../sql/fragment.js";
-import { BEGINNING, shifted } from "../sql/intervals.js";
+import { BEGINNING, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 
 export const NOW: Sql = sql`LOCALTIMESTAMP`;
 
@@ -15,11 +18,15 @@ export interface EventTimes {
   readonly arrival: Sql | undefined;
   /** An event that takes its time of arrival does not move the stream's time on. */
   readonly movesOnlyByStated: boolean;
+  readonly headStart: number;
 }
 
 /** `delay` is undefined for files, which may be in any order: their time moves on only when they have ended. */
-export function watermarkColumns({ stated, arrival, movesOnlyByStated }: EventTimes, delay: number | undefined): Sql[] {
-  const time = stated && sql`COALESCE(CAST(${stated} AS TIMESTAMP(3)), ${arrival ?? BEGINNING})`;
+export function watermarkColumns(
+  { stated, arrival, movesOnlyByStated, headStart }: EventTimes,
+  delay: number | undefined,
+): Sql[] {
+  const time = stated && shifted(sql`COALESCE(CAST(${stated} AS TIMESTAMP(3)), ${arrival ?? BEGINNING})`, headStart);
   const moves = [
     sql`${ROWTIME_COLUMN} <= ${shifted(NOW, TRUSTED_LEAD_MILLIS)}`,
     ...(stated && arrival && movesOnlyByStated ? [sql`${stated} IS NOT NULL`] : []),
@@ -30,6 +37,23 @@ export function watermarkColumns({ stated, arrival, movesOnlyByStated }: EventTi
     sql`${ROWTIME_COLUMN} AS ${time ?? sql`TIMESTAMP '1970-01-01 00:00:00.000'`}`,
     sql`WATERMARK FOR ${ROWTIME_COLUMN} AS ${watermark}`,
   ];
+}
+
+/**
+ * How far the `rowtime` of a job over files is ahead of its events. Flink's joins and ranges lose a row at the time 0,
+ * where made-up files often begin. A whole number of each window's strides leaves the windows where they were.
+ */
+export function headStartIn({ nodes }: Plan): number {
+  const strides = nodes.flatMap((node) =>
+    node.kind === "aggregate" && node.window.kind !== "session" ? scheduleOf(node.window).stride : [],
+  );
+  const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "lookBack");
+  if (!isNeeded || nodes.some((node) => node.kind === "scan" && node.source.kind === "kafka")) return 0;
+  const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;
+  return strides.reduce(
+    (before, stride) => (common(before, stride) > LONGEST_INTERVAL ? before : common(before, stride)),
+    UNIT_MILLIS.DAY,
+  );
 }
 
 export function isNotFarAhead(time: Sql): Sql {

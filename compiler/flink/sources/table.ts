@@ -3,7 +3,7 @@
 import { IDLE_TIME, numberSetting } from "../../../runtime/settings.js";
 import type { SourceSpecOf } from "../../../runtime/sources/spec.js";
 import { RESERVED } from "../extras.js";
-import type { Job, Options } from "../job.js";
+import type { Complaints, Job, Options } from "../job.js";
 import { connectorOptions, ENVELOPE, keyOptions } from "../kafka.js";
 import { clauses, name, type Sql, sql, token } from "../sql/fragment.js";
 import { Names } from "../sql/names.js";
@@ -59,9 +59,9 @@ export class SourceTable {
   }
 
   /** A flow with no window goes on from its group's offsets, and so does its job. */
-  options(hasWatermark: boolean): Options {
+  options(hasWatermark: boolean, complaints: Complaints): Options {
     const { source, format, job } = this;
-    if (source.kind !== "kafka") return { ...fileOptions(source, job.folder), ...format };
+    if (source.kind !== "kafka") return { ...fileOptions(source, job.folder, complaints), ...format };
     const start = source.fromEnd ? "latest" : "earliest";
     const goesOn = source.group !== undefined && !hasWatermark;
     return {

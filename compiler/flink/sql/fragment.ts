@@ -16,6 +16,8 @@ export interface Sql {
   readonly precedence: number;
   /** Whether it names a column. */
   readonly reads: boolean;
+  /** How many characters longer it becomes where Flink writes out the columns of views that it names. */
+  readonly hidden: number;
 }
 
 /** A string is a literal, and an array is a list with commas. */
@@ -43,11 +45,11 @@ export function sql(words: TemplateStringsArray, ...parts: readonly Part[]): Sql
     const right = index === parts.length - 1 && after === "" ? OR : needed(BEFORE, after);
     return `${within(fragment, Math.max(left, right))}${after}`;
   });
-  return { text: words[0] + texts.join(""), precedence: precedenceOf(words), reads: fragments.some(readsColumn) };
+  return { text: words[0] + texts.join(""), precedence: precedenceOf(words), ...namedBy(fragments) };
 }
 
-function readsColumn({ reads }: Sql): boolean {
-  return reads;
+function namedBy(parts: readonly Sql[]): Pick<Sql, "reads" | "hidden"> {
+  return { reads: parts.some(({ reads }) => reads), hidden: parts.reduce((sum, { hidden }) => sum + hidden, 0) };
 }
 
 function within({ text, precedence }: Sql, least: number): string {
@@ -71,7 +73,7 @@ function fragmentOf(part: Part): Sql {
 
 /** A keyword, a number or the like that the compiler has spelt itself. */
 export function token(text: string): Sql {
-  return { text, precedence: /^-./.test(text) ? OPERATOR : ATOM, reads: false };
+  return { text, precedence: /^-./.test(text) ? OPERATOR : ATOM, reads: false, hidden: 0 };
 }
 
 export function isPlainText(text: string): boolean {
@@ -87,12 +89,12 @@ export function literal(value: string): Sql {
 
 /** Always in quotes, since Flink reserves hundreds of words. The text must be plain. */
 export function name(text: string): Sql {
-  return { text: `\`${text.replaceAll("`", "``")}\``, precedence: ATOM, reads: true };
+  return { text: `\`${text.replaceAll("`", "``")}\``, precedence: ATOM, reads: true, hidden: 0 };
 }
 
 function joined(parts: readonly Sql[], mark: string, least: number, precedence: number): Sql {
   if (parts.length === 1 && precedence !== ATOM) return parts[0] as Sql;
-  return { text: parts.map((part) => within(part, least)).join(mark), precedence, reads: parts.some(readsColumn) };
+  return { text: parts.map((part) => within(part, least)).join(mark), precedence, ...namedBy(parts) };
 }
 
 export function all(conditions: readonly Sql[]): Sql {

@@ -8,8 +8,8 @@ import { fitted, preciseQuotient } from "../expressions/precise.js";
 import { all, choice, clauses, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType, isFloating } from "../sql/types.js";
 
-/** How many digits a row's place among those of its group is written with. */
-const PLACE_DIGITS = 19;
+/** How many digits a row's number is written with. */
+const NUMBER_DIGITS = 19;
 
 export interface AggregateUse extends Site {
   readonly name: string;
@@ -21,8 +21,8 @@ export interface AggregateUse extends Site {
   readonly distinct: boolean;
   readonly parameter: number;
   readonly filters: readonly Sql[];
-  /** A column with the row's place in time among those of its group. */
-  readonly place: Sql;
+  /** A column with the row's number among those of its group, in time order. */
+  readonly rowNumber: Sql;
   /** Gives the value, over the whole window, of a call of the aggregate of Flink's that has this name. */
   apply(name: string, call: Sql): Sql;
 }
@@ -60,11 +60,11 @@ function extreme(use: AggregateUse): Sql {
 
 /** Flink's own go by the order of arrival, and cannot merge windows. */
 function endmost(use: AggregateUse): Sql {
-  const { value, type, place } = use;
+  const { value, type, rowNumber } = use;
   if (type.kind === "LIST") return use.refuse(`Flink has no ${use.name} for a LIST`);
   const text = type.kind === "BINARY" ? sql`HEX(${sql`CAST(${value} AS STRING)`})` : sql`CAST(${value} AS STRING)`;
-  const marked = sql`LPAD(CAST(${place} AS STRING), ${PLACE_DIGITS}, '0') || ${text}`;
-  const found = sql`SUBSTRING(${applied(use.name === "first_value" ? "MIN" : "MAX", marked, use)}, ${PLACE_DIGITS + 1})`;
+  const marked = sql`LPAD(CAST(${rowNumber} AS STRING), ${NUMBER_DIGITS}, '0') || ${text}`;
+  const found = sql`SUBSTRING(${applied(use.name === "first_value" ? "MIN" : "MAX", marked, use)}, ${NUMBER_DIGITS + 1})`;
   return type.kind === "BINARY" ? sql`UNHEX(${found})` : sql`CAST(${found} AS ${flinkType(type)})`;
 }
 

@@ -27,7 +27,7 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   }));
   const events = before.finish(`${label}_input`);
   const ordered = aggregates.find(({ name }) => IN_TIME_ORDER.includes(name));
-  const [rows, place] = ordered
+  const [rows, rowNumber] = ordered
     ? numbered(events, keys, ordered.name, placeOf(ordered), context)
     : [events, token("0")];
   if (window.kind === "session") checkOrder(rows.clock, "a session", placeOf(node), job);
@@ -36,7 +36,11 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   const grouping = groupingOf(node, rows, keys, context);
   const results = aggregates.map((call, index) => {
     const { value, filters } = inputs[index] as (typeof inputs)[number];
-    return aggregateSql(call, { value, filters: [...filters, ...grouping.counted], place, apply: grouping.apply }, job);
+    return aggregateSql(
+      call,
+      { value, filters: [...filters, ...grouping.counted], rowNumber, apply: grouping.apply },
+      job,
+    );
   });
   const { view, parts, rowtime, time, skew, bounds, groups } = grouping.open();
   const isCut = window.kind === "rolling" && window.continuous && !rows.clock.live;
@@ -58,7 +62,7 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
 
 function aggregateSql(
   call: AggregateCall,
-  input: Pick<AggregateUse, "value" | "filters" | "place" | "apply">,
+  input: Pick<AggregateUse, "value" | "filters" | "rowNumber" | "apply">,
   job: Job,
 ): Sql {
   const { name, column, argument, distinct = false, parameter = 0 } = call;
