@@ -38,7 +38,7 @@ export async function job({ events, seed, rounds }) {
     for (const engine of Object.keys(PROGRAMS)) {
       const start = await cpuSeconds(engine, task, hitsFile(START_UP_EVENTS, seed), rounds);
       const seconds = (await cpuSeconds(engine, task, hitsFile(events, seed), rounds)) - start;
-      rates.push(`${engine} ${Math.round(events / seconds / 1000)},000`);
+      rates.push(`${engine} ${(1000 * Math.round(events / seconds / 1000)).toLocaleString("en")}`);
     }
     const [ours, theirs] = [linesAt(outputOf("flow")).slice(1), linesAt(outputOf("job"))];
     if (ours.sort().join("\n") !== theirs.sort().join("\n")) throw new Error(`the job of ${query}.sql gave other rows`);

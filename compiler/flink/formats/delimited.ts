@@ -1,7 +1,7 @@
 // Flink's own CSV format drops a row that has a field too many, so the fields are found by a pattern.
 import type { DelimitedFormat } from "../../library/formats/delimited.js";
 import type { Column } from "../../plan/plan.js";
-import { choice, sql } from "../sql/fragment.js";
+import { all, choice, sql } from "../sql/fragment.js";
 import { captured, found, inClass, quotePattern } from "../sql/patterns.js";
 import { fromTrimmed, isTextual, parsed, textual, unlessNull } from "./fields.js";
 import { isNoHeader } from "./header.js";
@@ -13,7 +13,9 @@ export function delimitedReader(format: DelimitedFormat, { columns, line, raw, i
   const quoted = `${q}[^${inClass(quote)}]*+(?:${q}${q}[^${inClass(quote)}]*+)*+${q}`;
   const bare = delimiter.length === 1 ? `[^${inClass(delimiter)}]*` : String.raw`(?s:.*?)(?=${d}|\z)`;
   const field = quote === "" ? bare : String.raw`${quoted}(?=${d}|\z)|${bare}`;
-  const fields = sql`REGEXP_EXTRACT_ALL(${delimiter} || ${line}, ${`${d}(${field})`})`;
+  const isPlain = all([sql`${raw} <> ''`, ...(quote === "" ? [] : [sql`POSITION(${quote} IN ${raw}) = 0`])]);
+  const matches = sql`REGEXP_EXTRACT_ALL(${delimiter} || ${line}, ${`${d}(${field})`})`;
+  const fields = choice([[isPlain, sql`SPLIT(${line}, ${delimiter})`]], matches);
   const timeAt = (index: number): string => {
     const before = index === 0 ? String.raw`\uFEFF?` : `(?:(?>${field})${d}){${index}}`;
     return String.raw`^${before}(${q && `${q}?`})[ \[]*(.*?)[ \]]*\1(?:${d}|$)`;

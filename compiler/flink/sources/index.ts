@@ -34,9 +34,9 @@ export function scan(node: ScanNode, declaration: CreateStream, headStart: numbe
 
   const timeIndex = columns.findIndex(({ id }) => id === timeColumn);
   const [hasWatermark, hasTime] = BOTH_TIMES.map((time) => needs.extras.has(time)) as [boolean, boolean];
-  const statedTime = (site: Site): Sql | undefined =>
-    timeIndex >= 0 ? reader.read(timeIndex, site) : attributes && headerTime(attributes);
-  const stated = hasWatermark || hasTime ? statedTime(inline(columnSpan(timeIndex))) : undefined;
+  const statedTime = (): Sql | undefined =>
+    timeIndex >= 0 ? reader.read(timeIndex, inline(columnSpan(timeIndex))) : attributes && headerTime(attributes);
+  const stated = hasWatermark || hasTime ? statedTime() : undefined;
   const mayLackTime = (hasWatermark || hasTime) && (columns[timeIndex]?.type.nullable ?? true);
   const arrival = mayLackTime ? (live ? table.recordTime() : NOW) : undefined;
   const times = { stated, arrival, movesOnlyByStated: timeIndex >= 0, headStart };
@@ -75,13 +75,12 @@ export function scan(node: ScanNode, declaration: CreateStream, headStart: numbe
   view.where.push(...reader.conditions());
   if (hasWatermark) view.addExtra(ROWTIME, ROWTIME_COLUMN);
   if (hasTime) {
-    const own = byRowtime ? undefined : statedTime(siteAt(columnSpan(timeIndex), view));
+    const own = byRowtime ? undefined : stated;
     const otherwise =
       hasWatermark && stated !== undefined
         ? shifted(sql`CAST(${ROWTIME_COLUMN} AS TIMESTAMP(3))`, -headStart)
         : arrival;
-    const time =
-      own && otherwise ? sql`COALESCE(${view.once(own, "time")}, ${otherwise})` : ((own ?? otherwise) as Sql);
+    const time = own && otherwise ? sql`COALESCE(${own}, ${otherwise})` : ((own ?? otherwise) as Sql);
     if (live) view.where.push(isNotFarAhead(view.once(time, "time")));
     view.addExtra(EVENT_TIME, live ? view.once(time, "time") : time);
   }
@@ -90,7 +89,8 @@ export function scan(node: ScanNode, declaration: CreateStream, headStart: numbe
   for (const [index, column] of columns.entries()) {
     const { id, name, type } = column;
     if (!needs.columns.has(id) && (id !== timeColumn || type.nullable)) continue;
-    const site = siteAt(columnSpan(index), view);
+    // What has a name is calculated for every event, and a time only for those that pass the filters.
+    const site = type.kind === "TIMESTAMP" ? inline(columnSpan(index)) : siteAt(columnSpan(index), view);
     view.addColumn(id, refuseLargeScale(type, site) ?? reader.read(index, site), name);
     if (!type.nullable) conditions.push(notNull(column));
   }
