@@ -1,6 +1,6 @@
 import type { StepDefinition } from "../../runtime/process/steps.js";
 import { describeNode } from "./describe-node.js";
-import { inputsOf } from "./graph.js";
+import { inputsOf, keepsTime } from "./graph.js";
 import type { Plan, PlanNode, Projection } from "./plan.js";
 
 export function stepsOf({ nodes }: Plan): StepDefinition[] {
@@ -13,6 +13,7 @@ export function stepsOf({ nodes }: Plan): StepDefinition[] {
       kind,
       inputs: inputsOf(node),
       lines: describeNode(node),
+      remembers: keepsTime(node) || kind === "limit" || undefined,
       keys: places.length > 0 ? places : undefined,
     };
   });

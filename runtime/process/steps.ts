@@ -10,6 +10,8 @@ export interface StepDefinition {
   readonly inputs: readonly number[];
   /** A title, then details. */
   readonly lines: readonly string[];
+  /** Its rows depend on more than one event. */
+  readonly remembers?: true | undefined;
   /** For an output whose rows are a window's groups: the places of the columns that tell the groups apart. */
   readonly keys?: readonly number[] | undefined;
 }

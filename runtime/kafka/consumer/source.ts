@@ -18,8 +18,6 @@ import { Persistence } from "./waiting.js";
 
 type KafkaSpec = SourceSpecOf<"kafka">;
 
-/** The steps whose rows depend on more than one event. */
-const STATEFUL = ["aggregate", "join", "lookBack", "rank", "limit"];
 /** Longer than any request that a broker holds. */
 const LEAST_PATIENCE_MILLIS = 2000;
 
@@ -84,7 +82,7 @@ class KafkaSource implements Source {
       this.context,
       spec.envelope ?? (definition.inputs[input]?.binary ? false : "some"),
     );
-    const isStateful = definition.steps.some(({ kind }) => STATEFUL.includes(kind));
+    const isStateful = definition.steps.some(({ remembers }) => remembers);
     const protocol = isStateful ? `rtsqlc-alone-${randomUUID()}` : SHARING;
     // Each query of a shell or a server must see every event, and has a state to say where it is.
     this.group = hosted
