@@ -52,7 +52,8 @@ test("what the planner folds or writes out does not stop it", async () => {
 test("a row is dropped if a value that is NOT NULL is bad", async () => {
   const select = "SELECT id, id * 100000000, 100 / (id - 7), CAST(i AS BIGINT NOT NULL) FROM s";
   const { select1 } = await flink.agrees(STREAM + select, { files, format: "csv" });
-  expect(select1.length).toBeLessThan(21);
+  const kept = times(22, (id) => id).filter((id) => id !== 7 && !ROWS[id].startsWith(`${id},\\N`));
+  expect(select1.map((row) => Number.parseInt(row, 10)).sort((a, b) => a - b)).toEqual(kept);
 });
 
 test.each(["delimited", "csv", "safe-csv", "json"])("the %s format has a flow's rows", async (format) => {

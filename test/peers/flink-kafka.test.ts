@@ -57,7 +57,7 @@ async function agreeOnTopics(script, events, count, { sink = "", parse = (record
 
 test("a conformance query runs from Kafka to Kafka, over four partitions of which one is quiet", async () => {
   const [input, fromJob, fromFlow] = [await kafka.topic(4), await kafka.topic(2), await kafka.topic(2)];
-  const script = `\\set flumebase.idle.time=5000\n${read(CONFORMANCE, "window/grouped.sql")}`;
+  const script = `\\set flumebase.idle.time=15000\n${read(CONFORMANCE, "window/grouped.sql")}`;
   const hits = linesOf(read(CONFORMANCE, "data/hits.txt"));
   const later = (partition) => ({ partition, value: "1700009999000,0,later,,200,,,," });
   await kafka.produce(input, [
