@@ -9,7 +9,7 @@ import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { constant, logical } from "../plan/expr.js";
 import { placed } from "../plan/place.js";
 import type { Expr } from "../plan/plan.js";
-import { nullable, required } from "../types/type.js";
+import { nullable, required, scalarOf } from "../types/type.js";
 import { checkCall, describeOperand, promote } from "./call.js";
 import { checkCase } from "./case.js";
 import { asDouble, checkCast } from "./cast.js";
@@ -200,14 +200,14 @@ export class ExpressionChecker {
   }
 
   warnOfTextComparison(node: Expression, operands: readonly Operand[], call: Expr | undefined, orders: boolean): void {
-    if (call?.kind !== "call" || !call.args.every(({ type }) => itemKind(type) === "STRING")) return;
-    const kinds = new Map(operands.toReversed().map((operand) => [itemKind(operand.expr.type), operand]));
+    if (call?.kind !== "call" || !call.args.every(({ type }) => scalarOf(type).kind === "STRING")) return;
+    const kinds = new Map(operands.toReversed().map((operand) => [scalarOf(operand.expr.type).kind, operand]));
     const converted = [...kinds.keys()].filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
     // `code = '200'` means what it seems to. `code > '99'`, `ok = 1` and `price = '1.5'` do not.
     const hasOneSpelling = converted.length === 1 && ["INT", "BIGINT", "BOOLEAN"].includes(converted[0] as string);
     if (converted.length === 0 || (hasOneSpelling && !orders)) return;
     const types = operands
-      .filter((operand) => kinds.get(itemKind(operand.expr.type)) === operand)
+      .filter((operand) => kinds.get(scalarOf(operand.expr.type).kind) === operand)
       .map((operand) => describeOperand(operand, this.diagnostics))
       .join(" and ");
     const hint = converted.includes("TIMESTAMP")
@@ -215,10 +215,6 @@ export class ExpressionChecker {
       : "as text, '9' comes after '10'; give both sides the same type";
     this.diagnostics.warn("compares-text", node.span, `this compares text, because ${types}`, hint);
   }
-}
-
-function itemKind(type: Type): string {
-  return type.kind === "LIST" ? itemKind(type.element) : type.kind;
 }
 
 function isTruth({ kind }: Type): boolean {

@@ -1,5 +1,6 @@
 // The settings of Kafka's Java client, which Flink and Flume both use.
 import { basename, dirname, resolve } from "node:path";
+import { asksForTls } from "../../runtime/net/dial.js";
 import { type KafkaAccess, secretsOf } from "../../runtime/specs/kafka.js";
 import type { Options } from "./job.js";
 import { type Sql, token } from "./sql/fragment.js";
@@ -14,9 +15,9 @@ const SHADED = "org.apache.flink.kafka.shaded.";
 
 /** Secrets stay outside: `${env:NAME}` and `${dir:FOLDER:FILE}` are read where the client runs. */
 export function clientSettings(access: KafkaAccess, folder: string, prefix: string = ""): Options {
-  const { tls, ca, cert, key = cert, sasl } = access;
+  const { ca, cert, key = cert, sasl } = access;
   const common = `${prefix}org.apache.kafka.common`;
-  const encrypts = tls || ca !== undefined || cert !== undefined;
+  const encrypts = asksForTls(access);
   const [user, password] = secretsOf(access).map((variable) => `"\${env:${variable}}"`);
   const login = sasl === "plain" ? "plain.PlainLoginModule" : "scram.ScramLoginModule";
   const contentOf = (path: string): string => `\${dir:${dirname(resolve(folder, path))}:${basename(path)}}`;

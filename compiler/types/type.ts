@@ -12,6 +12,15 @@ export function withNullability(type: Type, canBeNull: boolean): Type {
   return { ...type, nullable: canBeNull };
 }
 
+export function isInteger({ kind }: Type): boolean {
+  return kind === "INT" || kind === "BIGINT";
+}
+
+/** The type itself, or that of a list's innermost items. */
+export function scalarOf(type: Type): Type {
+  return type.kind === "LIST" ? scalarOf(type.element) : type;
+}
+
 export function listDepth(type: Type): number {
   return type.kind === "LIST" ? 1 + listDepth(type.element) : 0;
 }

@@ -17,13 +17,17 @@ export interface Dialling {
   readonly deflate?: boolean;
 }
 
-/** A spec that names a certificate or an authority asks for TLS by that. The files are read at once. */
-export function diallingFor(
-  { tls, ca, cert, key }: Partial<TlsFiles> & { readonly tls?: boolean },
-  patienceMillis: number,
-): Dialling {
-  const secure = tls || ca !== undefined || cert !== undefined;
-  return { patienceMillis, credentials: secure ? readCredentials({ ca, cert, key }) : undefined };
+type TlsWish = Partial<TlsFiles> & { readonly tls?: boolean };
+
+/** A spec that names a certificate or an authority asks for TLS by that. */
+export function asksForTls({ tls, ca, cert }: TlsWish): boolean {
+  return tls || ca !== undefined || cert !== undefined;
+}
+
+/** The files are read at once. */
+export function diallingFor(spec: TlsWish, patienceMillis: number): Dialling {
+  const { ca, cert, key } = spec;
+  return { patienceMillis, credentials: asksForTls(spec) ? readCredentials({ ca, cert, key }) : undefined };
 }
 
 export async function dial(

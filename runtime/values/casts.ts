@@ -16,7 +16,7 @@ import {
 
 const INTEGER = /^[+-]?\d+$/;
 const TEST_FIRST = "Test the value first, with CASE or WHERE.";
-const TRUTHS: ReadonlyMap<string, boolean> = new Map([
+export const TRUTHS: ReadonlyMap<string, boolean> = new Map([
   ..."true t yes y on 1".split(" ").map((word) => [word, true] as const),
   ..."false f no n off 0".split(" ").map((word) => [word, false] as const),
 ]);

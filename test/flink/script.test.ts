@@ -89,7 +89,7 @@ test("where values cannot be named, an expression that would grow without end is
   expect(() => compileForFlink(script)).toThrow("over 100000 characters");
 });
 
-test("the places of a plan's parts are not in its JSON, nor in a flow", () => {
+test("the places of a plan's parts are not in its JSON", () => {
   const [near, far] = ["", " ".repeat(9)].map((gap) => translate(`${gap}${STREAM} SELECT ${EXPRESSIONS.logic} FROM s`));
   expect(JSON.stringify(far.plan)).toBe(JSON.stringify(near.plan));
 });

@@ -11,6 +11,7 @@ import {
   COLUMNS,
   CONTINUOUS,
   counted,
+  firstIds,
   joined,
   ms,
   range,
@@ -90,18 +91,17 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
         value: `${START + event.time},${event.time},${event.k}`,
       }));
   const streams = { a: events(), b: events() };
-  const inner = (window) => `(SELECT k, min(id) AS id FROM a GROUP BY k OVER ${window})`;
   const back = `OVER (PARTITION BY k RANGE ${ms(12)} PRECEDING)`;
   const queries = [
     counted(`(${joined("INNER", range(12, 5))}) j`, range(20)),
-    counted(`${inner(range(23, 31))} w`, SESSION),
-    `SELECT w.id, b.id FROM ${inner(STEPPED[2])} w JOIN b ON w.k = b.k OVER ${range(6, 3)}`,
+    counted(`${firstIds(range(23, 31))} w`, SESSION),
+    `SELECT w.id, b.id FROM ${firstIds(STEPPED[2])} w JOIN b ON w.k = b.k OVER ${range(6, 3)}`,
     joined("FULL", range(2, 3)),
     `${counted("a", STEPPED[0])} ORDER BY count(*) DESC LIMIT 1`,
     `SELECT id, row_number() ${back}, lag(id) ${back}, first FROM (SELECT k, min(id) AS id, first_value(id) AS first FROM a GROUP BY k OVER ${range(8)}) f`,
     counted("b", SESSION),
-    counted(`${inner(range(23, 31))} w`, STEPPED[0]),
-    counted(`${inner(range(20))} w`, STEPPED[1]),
+    counted(`${firstIds(range(23, 31))} w`, STEPPED[0]),
+    counted(`${firstIds(range(20))} w`, STEPPED[1]),
     CONTINUOUS + counted("a", range(40, 10)),
   ];
   const declared = Object.keys(streams).map(

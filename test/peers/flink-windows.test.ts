@@ -5,6 +5,7 @@ import {
   COLUMNS,
   CONTINUOUS,
   counted,
+  firstIds,
   joined,
   ms,
   RANGES,
@@ -108,15 +109,14 @@ test("windows over joins", () =>
   ));
 
 test("windows and joins over windows", () => {
-  const inner = (window) => `(SELECT k, min(id) AS id FROM a GROUP BY k OVER ${window})`;
   return agree(
     [range(23, 31), range(20), STEPPED[2], SESSION].flatMap((first) => [
       ...[range(15, 8), STEPPED[0], STEPPED[1], SESSION].map(
-        (second) => buckets(4) + counted(`${inner(first)} w`, second),
+        (second) => buckets(4) + counted(`${firstIds(first)} w`, second),
       ),
-      `SELECT w.id, b.id FROM ${inner(first)} w JOIN b ON w.k = b.k OVER ${range(6, 3)}`,
+      `SELECT w.id, b.id FROM ${firstIds(first)} w JOIN b ON w.k = b.k OVER ${range(6, 3)}`,
     ]),
-    CONTINUOUS + counted(`${inner(range(20))} w`, range(30)),
+    CONTINUOUS + counted(`${firstIds(range(20))} w`, range(30)),
   );
 });
 

@@ -18,5 +18,6 @@ export const STEPPED = [
 export const SESSION = `SESSION ${ms(9)}`;
 export const counted = (from, window, key = "k") =>
   `SELECT ${key}, count(*), min(id), window_start(), window_end(), event_timestamp() FROM ${from} GROUP BY ${key} OVER ${window}`;
+export const firstIds = (window) => `(SELECT k, min(id) AS id FROM a GROUP BY k OVER ${window})`;
 export const joined = (type, window, more = "") =>
   `SELECT a.k AS k, a.id AS id, b.id AS other FROM a ${type} JOIN b ON a.k = b.k ${more} OVER ${window}`;

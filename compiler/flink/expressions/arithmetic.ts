@@ -37,8 +37,8 @@ function calculation(call: Call, operator: string = call.name): Sql {
 function quotient(call: Call): Sql {
   const { args, constants, type, once } = call;
   if (type.kind === "PRECISE") return calculation(call);
-  if (isFloating(type)) return sql`${args[0]} / ${divisorOf(call)}`;
-  if (constants[1] !== undefined && constants[1] !== -1) return sql`${args[0]} / ${divisorOf(call)}`;
+  if (isFloating(type) || (constants[1] !== undefined && constants[1] !== -1))
+    return sql`${args[0]} / ${divisorOf(call)}`;
   // The least integer overflows when it is divided by -1.
   const [a, b] = [once(args[0], "dividend"), once(args[1], "divisor")];
   return choice([[sql`${b} = -1`, negation(a, type)]], sql`${a} / NULLIF(${b}, 0)`);

@@ -1,15 +1,21 @@
 // Promotions and casts.
+
+import { TRUTHS } from "../../../runtime/values/casts.js";
 import { type Type, typeName } from "../../../runtime/values/type.js";
 import { scaleOf } from "../../types/promotion.js";
-import { sameShape } from "../../types/type.js";
+import { isInteger, sameShape, scalarOf } from "../../types/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
-import { flinkType, isFloating, isWhole, nullOf, scalarOf } from "../sql/types.js";
+import { flinkType, isFloating, nullOf } from "../sql/types.js";
 import { narrowed } from "./arithmetic.js";
 import type { Site } from "./call.js";
 import { fromText } from "./from-text.js";
 import { roundedToEven, textToPrecise } from "./precise.js";
 import { fromMillis, millisOf } from "./time-text.js";
 import { hasPlainText, toText } from "./to-text.js";
+
+function wordsFor(truth: boolean): string[] {
+  return [...TRUTHS.keys()].filter((word) => TRUTHS.get(word) === truth);
+}
 
 /** A widening may leave a value in its narrower type, since arithmetic and outputs cast for themselves. */
 export function converted(value: Sql, from: Type, to: Type, site: Site): Sql {
@@ -28,8 +34,8 @@ export function converted(value: Sql, from: Type, to: Type, site: Site): Sql {
     if (to.kind !== "BOOLEAN") return fromText(text, to, site);
     const word = site.once(sql`LOWER(${text})`, "word");
     return choice([
-      [sql`${word} IN (${["true", "t", "yes", "y", "on", "1"]})`, sql`TRUE`],
-      [sql`${word} IN (${["false", "f", "no", "n", "off", "0"]})`, sql`FALSE`],
+      [sql`${word} IN (${wordsFor(true)})`, sql`TRUE`],
+      [sql`${word} IN (${wordsFor(false)})`, sql`FALSE`],
     ]);
   }
   if (from.kind === "TIMESTAMP") return millisOf(value, site);
@@ -42,12 +48,12 @@ function convertedNumber(value: Sql, from: Type, to: Type, site: Site): Sql {
   const asText = sql`CAST(${value} AS STRING)`;
   if (to.kind === "PRECISE") {
     if (isFloating(from)) return textToPrecise(asText, to.scale, site);
-    if (isWhole(from)) return sql`CAST(${value} AS DECIMAL(19, 0))`;
+    if (isInteger(from)) return sql`CAST(${value} AS DECIMAL(19, 0))`;
     return scaleOf(from) <= to.scale ? value : roundedToEven(value, to.scale, site);
   }
   if (isFloating(to)) return sql`TRY_CAST(${from.kind === "PRECISE" ? asText : value} AS ${flinkType(to)})`;
   if (from.kind === "PRECISE") return narrowed(roundedToEven(value, 0, site), to);
-  if (isWhole(from)) return to.kind === "BIGINT" ? value : narrowed(value, to);
+  if (isInteger(from)) return to.kind === "BIGINT" ? value : narrowed(value, to);
   const number = site.once(sql`CAST(${value} AS DOUBLE)`);
   const [whole, rest] = [sql`CAST(FLOOR(${number}) AS BIGINT)`, sql`${number} - FLOOR(${number})`];
   const goesUp = sql`${rest} > 0.5E0 OR ${rest} = 0.5E0 AND MOD(${whole}, 2) <> 0`;

@@ -1,8 +1,9 @@
 // Text as values. What a flow would not read is NULL.
 import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
 import type { Type } from "../../../runtime/values/type.js";
+import { isInteger } from "../../types/type.js";
 import { type Sql, sql } from "../sql/fragment.js";
-import { flinkType, isWhole } from "../sql/types.js";
+import { flinkType } from "../sql/types.js";
 import type { Site } from "./call.js";
 import { textToPrecise } from "./precise.js";
 import { textToTime } from "./time-text.js";
@@ -10,7 +11,7 @@ import { textToTime } from "./time-text.js";
 /** Flink's casts read more than these: `1.5` as an integer, and `y` as true. */
 export function formOf(type: Type): string | undefined {
   if (type.kind === "BOOLEAN") return "(?i:true|false)";
-  return isWhole(type) ? String.raw`[+-]?\d+` : undefined;
+  return isInteger(type) ? String.raw`[+-]?\d+` : undefined;
 }
 
 /** For a BOOLEAN, a number or a TIMESTAMP. The text has no spaces around it. */

@@ -1,6 +1,7 @@
 import type { Type } from "../../../runtime/values/type.js";
+import { scalarOf } from "../../types/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
-import { flinkType, isFloating, nullOf, scalarOf } from "../sql/types.js";
+import { flinkType, isFloating, nullOf } from "../sql/types.js";
 import type { Translations } from "./call.js";
 
 const LAST_INDEX = 2 ** 31 - 2;

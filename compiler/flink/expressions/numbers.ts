@@ -1,18 +1,19 @@
 import { scaleOf } from "../../types/promotion.js";
+import { isInteger } from "../../types/type.js";
 import { choice, type Sql, sql, token } from "../sql/fragment.js";
-import { flinkType, isWhole, WHOLE_DIGITS } from "../sql/types.js";
+import { flinkType, WHOLE_DIGITS } from "../sql/types.js";
 import { narrowed, widened } from "./arithmetic.js";
 import type { Call, Translations } from "./call.js";
 import { asKey } from "./comparison.js";
 import { fitted } from "./precise.js";
 
-export function isOrdinary(value: Sql): Sql {
+function isOrdinary(value: Sql): Sql {
   return sql`CAST(${value} AS STRING) NOT IN ('NaN', 'Infinity', '-Infinity')`;
 }
 
 function toWhole(call: Call): Sql {
   const { args, type, name } = call;
-  if (isWhole(type)) return args[0];
+  if (isInteger(type)) return args[0];
   const whole = sql`${token(name.toUpperCase())}(${args[0]})`;
   return type.kind === "PRECISE" ? fitted(whole, 0, call) : asKey(whole, type, call);
 }
@@ -24,7 +25,7 @@ function round(call: Call): Sql {
   if (typeof digits !== "number" || Math.abs(digits) > WHOLE_DIGITS)
     return call.refuse(`in a job, the number of digits is a constant from -${WHOLE_DIGITS} to ${WHOLE_DIGITS}`);
   if (type.kind === "PRECISE") return fitted(sql`ROUND(${args[0]}, ${digits})`, scaleOf(type), call);
-  if (isWhole(type))
+  if (isInteger(type))
     return digits >= 0 ? args[0] : narrowed(sql`ROUND(CAST(${args[0]} AS DECIMAL(20, 0)), ${digits})`, type);
   const value = call.once(args[0]);
   const rounded = sql`ROUND(TRY_CAST(CAST(${value} AS STRING) AS DOUBLE), ${digits})`;
@@ -41,7 +42,7 @@ function real(translate: (call: Call, value: Sql) => Sql): (call: Call) => Sql {
 
 export const NUMBER_FUNCTIONS: Translations = {
   abs: ({ args: [value], type }) =>
-    isWhole(type) ? narrowed(sql`ABS(${widened(value, type)})`, type) : sql`ABS(${value})`,
+    isInteger(type) ? narrowed(sql`ABS(${widened(value, type)})`, type) : sql`ABS(${value})`,
   floor: toWhole,
   ceil: toWhole,
   round,

@@ -1,7 +1,7 @@
 // LIKE and the regexp functions. Their patterns are Java's already.
 import { readReplacement } from "../../../runtime/functions/regexp.js";
 import { readLike, type Stretch } from "../../../runtime/patterns/like.js";
-import { escapeOf } from "../../library/functions/like.js";
+import { escapeOf, shapeOf } from "../../library/functions/like.js";
 import { javaFlags } from "../../library/functions/regexp.js";
 import { concatenated, type Sql, sql } from "../sql/fragment.js";
 import { captured, found, quotePattern, warnOfRecursion } from "../sql/patterns.js";
@@ -17,7 +17,7 @@ function like(call: Call): Sql {
   if (!Array.isArray(stretches))
     return call.refuse(`in a job, the pattern of ${name} must be a constant`, "regexp_like takes one from a column");
   const text = name === "ILIKE" ? lowered(args[0]) : args[0];
-  const shape = stretches.map((stretch) => stretch.map((plain) => plain && "x").join("_")).join("%");
+  const shape = shapeOf(stretches);
   const plain = stretches.flat().join("");
   if (shape === "x") return sql`${text} = ${plain}`;
   if (shape === "x%") return sql`STARTSWITH(${text}, ${plain})`;

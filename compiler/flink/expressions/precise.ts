@@ -2,8 +2,9 @@
 import { type Type, typeName } from "../../../runtime/values/type.js";
 import type { Expr } from "../../plan/plan.js";
 import { scaleOf } from "../../types/promotion.js";
+import { scalarOf } from "../../types/type.js";
 import { choice, type Sql, sql, token } from "../sql/fragment.js";
-import { decimal, FRACTION_DIGITS, scalarOf, WHOLE_DIGITS } from "../sql/types.js";
+import { decimal, FRACTION_DIGITS, WHOLE_DIGITS } from "../sql/types.js";
 import type { Call, Site } from "./call.js";
 
 /** A sum needs one digit more than its operands. */

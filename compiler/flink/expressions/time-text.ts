@@ -1,4 +1,6 @@
 // A TIMESTAMP is a TIMESTAMP(9) in UTC. These turn one into text or milliseconds, and back.
+
+import { epochDigits } from "../../../runtime/calendar/epoch.js";
 import { type PatternPart, parsePattern } from "../../../runtime/calendar/pattern.js";
 import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
 import { isFixed, zoneNamed } from "../../../runtime/calendar/zone.js";
@@ -11,8 +13,6 @@ import type { Site } from "./call.js";
 export const ZONE_LETTERS = "XxZOVz";
 const OFFSET = String.raw`[+-]\d\d(?::?\d\d)?`;
 const ISO = String.raw`^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)?(?= ?(?:Z|UTC|GMT|${OFFSET})?$)`;
-/** By how many places the point moves to make nanoseconds. */
-const EPOCHS: Readonly<Record<string, number>> = { epoch_s: 9, epoch_ms: 6, epoch_us: 3, epoch_ns: 0 };
 
 export function millisOf(value: Sql, { once }: Pick<Site, "once">): Sql {
   const time = once(value, "time");
@@ -58,8 +58,10 @@ export function textToTime(value: Sql, { format, zone }: TimeOptions, site: Site
     return site.refuse(message, "write the times with their offsets, or name a zone such as '+01:00'");
   }
   const text = site.once(value, "text");
-  if (format !== undefined && Object.hasOwn(EPOCHS, format)) return epochToTime(text, EPOCHS[format] as number, site);
-  if (format !== undefined) return patternToTime(text, format, offset, site);
+  if (format !== undefined) {
+    const digits = epochDigits(format);
+    return digits === undefined ? patternToTime(text, format, offset, site) : epochToTime(text, digits, site);
+  }
   const withSeconds = sql`REGEXP_REPLACE(TRANSLATE(REGEXP_SUBSTR(${text}, ${ISO}), 'T,', ' .'), '(?<=^.{16})$', ':00')`;
   const local = sql`TRY_CAST(${withSeconds} AS TIMESTAMP(9))`;
   const millis = fromMillis(sql`TRY_CAST(${text} AS BIGINT)`);

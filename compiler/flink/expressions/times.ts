@@ -5,9 +5,10 @@ import { timeFormatter } from "../../../runtime/calendar/write-pattern.js";
 import { zoneNamed } from "../../../runtime/calendar/zone.js";
 import { namedChoice } from "../../library/calendar/functions.js";
 import { intervalOperator, UNIT_MILLIS } from "../../library/intervals.js";
+import { isInteger } from "../../types/type.js";
 import { type Sql, sql, token } from "../sql/fragment.js";
 import { milliseconds, shifted } from "../sql/intervals.js";
-import { isWhole, nullOf } from "../sql/types.js";
+import { nullOf } from "../sql/types.js";
 import type { Call, Translations } from "./call.js";
 import { fixedOffset, lettersOf, millisOf, nanoDigitsOf, textToTime, ZONE_LETTERS } from "./time-text.js";
 
@@ -88,7 +89,7 @@ function withZoneAsText(pattern: string, zone: string): string {
 function shift(unitMillis: number, { args: [time, amount], exprs: [, expr], constants, refuse }: Call): Sql {
   const millis = Number(constants[1] ?? Number.NaN) * unitMillis;
   if (Number.isSafeInteger(millis)) return shifted(time, millis);
-  if (constants[1] === null || (expr.kind === "promote" && isWhole(expr.args[0].type)))
+  if (constants[1] === null || (expr.kind === "promote" && isInteger(expr.args[0].type)))
     return sql`${time} + ${milliseconds(sql`CAST(${amount} * ${unitMillis} AS BIGINT)`)}`;
   return refuse("Flink shifts a time only by whole milliseconds", "CAST the number of MILLISECONDS to BIGINT");
 }

@@ -1,6 +1,9 @@
 // Flink takes no schema. It makes one from a table's columns, so these are declared to give the script's.
+
+import { DAY } from "../../../runtime/calendar/civil.js";
+import { fieldNamed } from "../../../runtime/formats/avro/find-field.js";
 import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
-import { type AvroField, type AvroType, nameOf, soleMember } from "../../../runtime/formats/avro/types.js";
+import { type AvroType, nameOf, soleMember } from "../../../runtime/formats/avro/types.js";
 import { type Type, typeName } from "../../../runtime/values/type.js";
 import type { AvroFormat } from "../../library/formats/avro.js";
 import { MAX_COLUMNS } from "../../limits.js";
@@ -22,7 +25,6 @@ const PRIMITIVES: Readonly<Record<string, string>> = {
   string: "STRING",
   bytes: "BYTES",
 };
-const DAY = 86_400_000;
 /** How many of each make a millisecond. */
 const FINER: Readonly<Record<string, number>> = { micros: 1000, nanos: 1_000_000 };
 /** A record may hold itself, or name another several times. */
@@ -81,11 +83,6 @@ export function avroReader(
     return primitive === undefined ? undefined : token(primitive);
   }
 
-  function find(owner: AvroType, key: string): AvroField | undefined {
-    const alike = owner.fields?.filter((field) => nameOf(field).toLowerCase() === key.toLowerCase()) ?? [];
-    return alike.length === 1 ? alike[0] : alike.find((field) => nameOf(field) === key);
-  }
-
   function columnValue(value: Sql, given: AvroType, type: Type, site: Site): Sql {
     const held = soleMember(given) ?? given;
     const [kind, logical] = [kindOf(held), schema.logicalType(held)?.name ?? ""];
@@ -107,7 +104,7 @@ export function avroReader(
   const used = new Set(
     columns
       .filter(({ id }) => reads.includes(id))
-      .map((column) => find(schema.root, column.name.split(".")[0] as string)),
+      .map((column) => fieldNamed(schema.root, column.name.split(".")[0] as string)),
   );
   const fields = (schema.root.fields ?? []).filter(
     (field) => !isFile || used.has(field) || (used.size === 0 && field === schema.root.fields?.[0]),
@@ -121,7 +118,7 @@ export function avroReader(
       const column = columns[index] as Column;
       let [value, type]: [Sql | undefined, AvroType] = [undefined, schema.root];
       for (const key of column.name.split(".")) {
-        const field = find(soleMember(type) ?? type, key);
+        const field = fieldNamed(soleMember(type) ?? type, key);
         if (field === undefined)
           return site.refuse("Flink cannot find a map's key in any letter case, as a flow does", CURE);
         [value, type] = [value ? sql`${value}.${name(nameOf(field))}` : name(nameOf(field)), field.type];

@@ -1,10 +1,10 @@
 // Flink's own JSON format would not find a key in another letter case, or one that holds a dot.
 import type { JsonFormat } from "../../library/formats/json.js";
 import type { Column } from "../../plan/plan.js";
+import { isInteger } from "../../types/type.js";
 import { jsonText, pathText } from "../expressions/json.js";
 import { choice, concatenated, type Sql, STAND_IN, sql } from "../sql/fragment.js";
 import { found, quotePattern } from "../sql/patterns.js";
-import { isWhole } from "../sql/types.js";
 import { isTextual, listOf, parsed, textual, unlessNull } from "./fields.js";
 import type { Events, Reader } from "./reader.js";
 
@@ -71,7 +71,7 @@ export function jsonReader(format: JsonFormat, { columns, line }: Events): Reade
       const text = lookUp((path) => sql`JSON_VALUE(${json}, ${path})`);
       // 3.0 and 1e3 are integers.
       const digits = sql`REPLACE(CAST(TRY_CAST(${text} AS DECIMAL(38, 18)) AS STRING), ${`.${"0".repeat(18)}`}, '')`;
-      return parsed(isWhole(type) ? digits : text, type, format, site);
+      return parsed(isInteger(type) ? digits : text, type, format, site);
     },
   };
 }

@@ -4,6 +4,8 @@ import { quoteName } from "../../parse/words.js";
 import type { Site } from "../expressions/call.js";
 import { isoText, millisOf, nanoDigitsOf } from "../expressions/time-text.js";
 import { hasPlainText, toText } from "../expressions/to-text.js";
+import { TIME_COLUMN } from "../extras.js";
+import { isTextual } from "../formats/fields.js";
 import { choice, concatenated, type Sql, sql } from "../sql/fragment.js";
 import { found } from "../sql/patterns.js";
 import { flinkType, isFloating } from "../sql/types.js";
@@ -29,13 +31,16 @@ export function spelt(cell: Cell, format: LineFormat, site: Site): Sql {
   );
 }
 
-function listText({ name, value, type }: Cell, element: Type, format: LineFormat, { refuse, warn }: Site): Sql {
+export function refuseList({ name, type }: Cell, format: LineFormat | "json", { refuse }: Site): Sql {
+  const message = `Flink cannot spell the items of ${quoteName(name)}, a ${typeName(type)}, as the ${format} format does`;
+  return refuse(message, "UNNEST the list");
+}
+
+function listText(cell: Cell, element: Type, format: LineFormat, site: Site): Sql {
+  const { value, type } = cell;
   if (!hasPlainText(element) && !isFloating(element) && element.kind !== "BOOLEAN")
-    return refuse(
-      `Flink cannot spell the items of ${quoteName(name)}, a ${typeName(type)}, as the ${format} format does`,
-      "UNNEST the list",
-    );
-  if (isFloating(element)) warn("the job spells the numbers in a list as Java does: 2.0 and 1.0E7");
+    return refuseList(cell, format, site);
+  if (isFloating(element)) site.warn("the job spells the numbers in a list as Java does: 2.0 and 1.0E7");
   const items = element.kind === "STRING" ? value : sql`CAST(CAST(${value} AS ${flinkType(type)}) AS ARRAY<STRING>)`;
   const joined =
     format === "delimited" ? sql`ARRAY_JOIN(${items}, '|', ${"\\N"})` : sql`ARRAY_JOIN(${items}, ', ', 'null')`;
@@ -43,20 +48,16 @@ function listText({ name, value, type }: Cell, element: Type, format: LineFormat
   return format === "delimited" ? text : concatenated(["[", text, "]"]);
 }
 
-function isText({ type: { kind } }: Cell): boolean {
-  return kind === "STRING" || kind === "BINARY" || kind === "LIST";
-}
-
 function quotedIf(text: Sql, pattern: string, { once }: Site): Sql {
   const value = once(text, "text");
   return choice([[found(value, pattern), concatenated(['"', sql`REPLACE(${value}, '"', '""')`, '"'])]], value);
 }
 
-/** `time` is asked for only by the format that has it. */
-export function lineOf(cells: readonly Cell[], time: () => Sql, format: LineFormat, site: Site): Sql {
+export function lineOf(cells: readonly Cell[], format: LineFormat, site: Site): Sql {
+  const isAllText = cells.every(({ type }) => isTextual(type));
   function field(cell: Cell): Sql {
     const text = spelt(cell, format, site);
-    if (!isText(cell)) return text;
+    if (!isTextual(cell.type)) return text;
     if (format === "text")
       return ["t", "n", "r"].reduce(
         (before, letter) => sql`REPLACE(${before}, ${JSON.parse(`"\\${letter}"`)}, ${`\\${letter}`})`,
@@ -64,7 +65,7 @@ export function lineOf(cells: readonly Cell[], time: () => Sql, format: LineForm
       );
     // A row of nothing but delimiters and spaces would be read as blank.
     if (format === "delimited")
-      return quotedIf(text, String.raw`^\\N\z|^"|[,\r\n]${cells.every(isText) ? String.raw`|^\s*\z` : ""}`, site);
+      return quotedIf(text, String.raw`^\\N\z|^"|[,\r\n]${isAllText ? String.raw`|^\s*\z` : ""}`, site);
     const formula = String.raw`(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])`;
     return quotedIf(
       format === "csv" ? text : sql`REGEXP_REPLACE(${text}, ${formula}, ${"'"})`,
@@ -75,5 +76,5 @@ export function lineOf(cells: readonly Cell[], time: () => Sql, format: LineForm
   const absent = format === "text" ? "null" : format === "delimited" ? "\\N" : "";
   const fields = cells.map((cell) => sql`COALESCE(${field(cell)}, ${absent})`);
   if (format !== "text") return sql`CONCAT_WS(',', ${fields})`;
-  return sql`CONCAT_WS(${"\t"}, CAST(${millisOf(time(), site)} AS STRING), ${fields})`;
+  return sql`CONCAT_WS(${"\t"}, CAST(${millisOf(TIME_COLUMN, site)} AS STRING), ${fields})`;
 }

@@ -8,7 +8,6 @@ import {
   SYSLOG_PRIORITIES,
 } from "../../../runtime/flume/headers.js";
 import type { Expr } from "../../plan/plan.js";
-import type { Site } from "../expressions/call.js";
 import { fromMillis } from "../expressions/time-text.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 
@@ -25,10 +24,10 @@ export function headerTime(attributes: Attributes): Sql {
   return fromMillis(sql`TRY_CAST(${textOf(attributes, "timestamp", LOG4J_TIMESTAMP)} AS BIGINT)`);
 }
 
-function priorityLevel(attributes: Attributes, { once }: Site): Sql {
-  const pri = once(sql`UPPER(${textOf(attributes, "pri")})`, "pri");
-  const severity = once(textOf(attributes, "Severity"), "severity");
-  const level = once(sql`TRY_CAST(${textOf(attributes, LOG4J_LEVEL)} AS BIGINT)`, "level");
+function priorityLevel(attributes: Attributes): Sql {
+  const pri = sql`UPPER(${textOf(attributes, "pri")})`;
+  const severity = textOf(attributes, "Severity");
+  const level = sql`TRY_CAST(${textOf(attributes, LOG4J_LEVEL)} AS BIGINT)`;
   return choice(
     [
       ...PRIORITIES.map((word, number) => [sql`${pri} IN (${word}, ${String(number)})`, number] as const),
@@ -40,7 +39,7 @@ function priorityLevel(attributes: Attributes, { once }: Site): Sql {
 }
 
 /** `attributes` is undefined for a file. */
-export function eventProperty(property: Expr, attributes: Attributes | undefined, site: Site): Sql {
+export function eventProperty(property: Expr, attributes: Attributes | undefined): Sql {
   if (property.kind === "attribute") return attributes?.(property.name) ?? sql`CAST(NULL AS BYTES)`;
   const name = "name" in property ? property.name : "";
   if (name === "host") {
@@ -48,6 +47,6 @@ export function eventProperty(property: Expr, attributes: Attributes | undefined
       ? sql`COALESCE(${textOf(attributes, "host", LOG4J_ADDRESS)}, 'localhost')`
       : sql`CAST('localhost' AS STRING)`;
   }
-  const level = attributes ? site.once(priorityLevel(attributes, site), "level") : sql`CAST(${INFO} AS INT)`;
+  const level = attributes ? priorityLevel(attributes) : sql`CAST(${INFO} AS INT)`;
   return name === "priority" ? sql`ELT(${level} + 1, ${PRIORITIES})` : level;
 }

@@ -42,9 +42,7 @@ export function scan(node: ScanNode, declaration: CreateStream, headStart: numbe
   const times = { stated, arrival, movesOnlyByStated: timeIndex >= 0, headStart };
   const watermark = hasWatermark ? watermarkColumns(times, live ? needs.delay : undefined) : [];
   const properties = [...needs.extras].flatMap(([extra, expr]) =>
-    expr === null || extra === EVENT_TIME
-      ? []
-      : [[extra, eventProperty(expr, attributes, inline(declaration.name.span))] as const],
+    expr === null || extra === EVENT_TIME ? [] : [[extra, eventProperty(expr, attributes)] as const],
   );
   warnOfReading(node, hasWatermark, job.at(declaration.name.span));
   job.remark(`the stream ${quoteName(stream)}, from ${describeSource(source)}`);

@@ -23,12 +23,3 @@ export function nullOf(type: Type): Sql {
 export function isFloating({ kind }: Type): boolean {
   return kind === "FLOAT" || kind === "DOUBLE";
 }
-
-export function isWhole({ kind }: Type): boolean {
-  return kind === "INT" || kind === "BIGINT";
-}
-
-/** The type itself, or that of a list's innermost items. */
-export function scalarOf(type: Type): Type {
-  return type.kind === "LIST" ? scalarOf(type.element) : type;
-}

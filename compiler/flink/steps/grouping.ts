@@ -74,7 +74,7 @@ function sliding(
     open: () => ({
       view: new View(job, buckets.finish(`${label}_buckets`, rows.clock, parts), false),
       parts: {
-        window: sql`${recent} AS (${frameOf(distinct(groups), ROWTIME_COLUMN, sql`RANGE ${interval(back)} PRECEDING`)})`,
+        window: sql`${recent} AS (${frameOf(groups, ROWTIME_COLUMN, sql`RANGE ${interval(back)} PRECEDING`)})`,
       },
       rowtime: ROWTIME_COLUMN,
       time: TIME_COLUMN,

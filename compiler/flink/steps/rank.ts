@@ -1,6 +1,6 @@
 import { describeNode } from "../../plan/describe-node.js";
 import { placeOf } from "../../plan/place.js";
-import type { RankNode, SortColumn } from "../../plan/plan.js";
+import type { Projection, RankNode, SortColumn } from "../../plan/plan.js";
 import { isNotANumber } from "../expressions/comparison.js";
 import { ROWTIME, WINDOW_COLUMNS } from "../extras.js";
 import { type Sql, sql, token } from "../sql/fragment.js";
@@ -18,9 +18,8 @@ export function rank(node: RankNode, context: StepContext): Rows {
     job.at(placeOf(node)).refuse(message, "add a LIMIT, or leave out the ORDER BY");
   }
   function sortKeys({ column, descending, nullsFirst }: SortColumn): Sql[] {
-    const value = before.value(
-      node.projections.find((projection) => projection.column.id === column.id)?.expr as never,
-    );
+    const { expr } = node.projections.find((projection) => projection.column.id === column.id) as Projection;
+    const value = before.value(expr);
     const { type } = column;
     const asText = type.kind === "STRING" ? sql`HEX(${value})` : value;
     const direction = token(`${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`);

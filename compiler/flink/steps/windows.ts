@@ -1,5 +1,6 @@
 // A window of the plan as one of Flink's, which goes by `rowtime` and may have to be wider.
 
+import { modulo } from "../../../runtime/calendar/civil.js";
 import {
   commonDivisor,
   type HopShape,
@@ -80,10 +81,6 @@ function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: numbe
   return covers.reduce((best, cover) =>
     cover.lead < best.lead && cover.size / cover.slide <= FEW_COPIES ? cover : best,
   );
-}
-
-function modulo(number: number, divisor: number): number {
-  return ((number % divisor) + divisor) % divisor;
 }
 
 function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: Complaints): FlinkWindow {

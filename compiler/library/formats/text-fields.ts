@@ -6,6 +6,7 @@ import { isNumeric, type Type } from "../../../runtime/values/type.js";
 import { type Code, call, code, data, identifier, type RuntimeName } from "../../emit/code.js";
 import { faultFor } from "../../emit/setup.js";
 import type { Column } from "../../plan/plan.js";
+import { scalarOf } from "../../types/type.js";
 import { followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
 import type { FormatDeclaration, ReaderContext } from "./definition.js";
 
@@ -46,7 +47,7 @@ function decimalSeparator(declaration: FormatDeclaration, listDelimiter: string)
   const { value, span } = given;
   if (value !== "," && value !== ".")
     return diagnostics.error("bad-property", span, "'decimal.separator' is ',' or '.'");
-  if (value !== listDelimiter || !columns.some(({ type }) => type.kind === "LIST" && isNumeric(itemOf(type))))
+  if (value !== listDelimiter || !columns.some(({ type }) => type.kind === "LIST" && isNumeric(scalarOf(type))))
     return value;
   const message = "this is also what separates the items of a list of numbers";
   return diagnostics.error("bad-property", span, message, "set 'list.delim' to something else");
@@ -63,19 +64,15 @@ export function textOptions(declaration: FormatDeclaration): TextOptions {
   };
 }
 
-function itemOf(type: Type): Type {
-  return type.kind === "LIST" ? itemOf(type.element) : type;
-}
-
 /** Whether a value's meaning can hang on those before it, so that it must be read even in rows that a query drops. */
 export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "times">): boolean {
-  return itemOf(type).kind === "TIMESTAMP" && times !== undefined && followsOrder(times);
+  return scalarOf(type).kind === "TIMESTAMP" && times !== undefined && followsOrder(times);
 }
 
 /** The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. */
 export function textField(column: Column, options: TextOptions, context: ReaderContext): Code {
   const name = fieldName(column, options, context);
-  return itemOf(column.type).kind === "TIMESTAMP" ? code`${name}.at(events)` : name;
+  return scalarOf(column.type).kind === "TIMESTAMP" ? code`${name}.at(events)` : name;
 }
 
 /** The same, for a reader that tells it the batch where needed. That of a TIMESTAMP is a TimeField. */

@@ -7,15 +7,20 @@ import { type Callable, type Constants, type Implementation, refuseIf, viaRuntim
 const STRING = nullable("STRING");
 const BACKSLASH = "\\";
 
-/** By a pattern's shape, in which `x` is plain text. */
+/** By a pattern's shape. */
 const SHORTCUTS: Readonly<Record<string, RuntimeName>> = {
   "x%": "textStartsWith",
   "%x": "textEndsWith",
   "%x%": "textIncludes",
 };
 
+/** The pattern with `x` for each piece of plain text. */
+export function shapeOf(stretches: readonly Stretch[]): string {
+  return stretches.map((stretch) => stretch.map((plain) => plain && "x").join("_")).join("%");
+}
+
 function shortcut(stretches: readonly Stretch[], ignoresCase: boolean): Implementation["emit"] | undefined {
-  const shape = stretches.map((stretch) => stretch.map((plain) => plain && "x").join("_")).join("%");
+  const shape = shapeOf(stretches);
   const name = SHORTCUTS[shape];
   if (name === undefined && shape !== "x") return undefined;
   const test = name === undefined ? comparison("=", STRING) : viaRuntime(name);

@@ -3,15 +3,11 @@ import { type Code, literal } from "../../emit/code.js";
 import { MAX_SCALE } from "../../limits.js";
 import { scaleOf } from "../../types/promotion.js";
 import { variable } from "../../types/signature.js";
-import { nullable } from "../../types/type.js";
+import { isInteger, nullable } from "../../types/type.js";
 import { type FunctionDefinition, fallible, IDENTITY, type Implementation, viaRuntime } from "../implementation.js";
 
 const NUMBER = variable("a", "NUMERIC");
 const FRACTION = variable("a", "FRACTIONAL");
-
-function isInteger({ kind }: Type): boolean {
-  return kind === "INT" || kind === "BIGINT";
-}
 
 function atScale(type: Type, scale: number): Type {
   return type.kind === "PRECISE" ? { ...type, scale } : type;

@@ -1,6 +1,6 @@
 import { type Bytes, encodeUtf8 } from "../../values/binary.js";
 import { unwrap } from "./fields.js";
-import { type AvroRecord, type AvroType, nameOf, soleMember } from "./types.js";
+import { type AvroField, type AvroRecord, type AvroType, nameOf, soleMember } from "./types.js";
 
 export interface FoundField {
   readonly type: AvroType;
@@ -20,8 +20,7 @@ export function findField(owner: AvroType, name: string): FoundField | undefined
   if (owner.valuesType !== undefined) return { type: owner.valuesType, take: entryOf(name) };
 
   const [first = "", ...rest] = name.split(".");
-  const alike = owner.fields?.filter((field) => nameOf(field).toLowerCase() === first.toLowerCase()) ?? [];
-  const field = alike.length === 1 ? alike[0] : alike.find((candidate) => nameOf(candidate) === first);
+  const field = fieldNamed(owner, first);
   if (field === undefined) return undefined;
   const key = field.name;
   if (rest.length === 0) {
@@ -29,6 +28,12 @@ export function findField(owner: AvroType, name: string): FoundField | undefined
   }
   const inner = findField(field.type, rest.join("."));
   return inner && { type: inner.type, take: (record) => record && inner.take((record as AvroRecord)[key]) };
+}
+
+/** Letter case counts only between fields that differ in nothing else. */
+export function fieldNamed(record: AvroType, name: string): AvroField | undefined {
+  const alike = record.fields?.filter((field) => nameOf(field).toLowerCase() === name.toLowerCase()) ?? [];
+  return alike.length === 1 ? alike[0] : alike.find((field) => nameOf(field) === name);
 }
 
 function entryOf(name: string): FoundField["take"] {
