@@ -8,8 +8,15 @@ import { runFlow } from "../support/programs.js";
 import { classPath } from "./java.js";
 import { takingOrders } from "./java-orders.js";
 
-/** Its zone is not UTC, on which no job may depend. */
-const JVM = ["-Xmx2g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Duser.timezone=Asia/Kolkata"];
+const JVM = [
+  "-Xmx2g",
+  "-XX:TieredStopAtLevel=1",
+  "-XX:+UseSerialGC",
+  // Each job brings classes of its own.
+  "-XX:ReservedCodeCacheSize=512m",
+  // No job may depend on the zone being UTC.
+  "-Duser.timezone=Asia/Kolkata",
+];
 const HEADED = ["text", "csv", "safe-csv"];
 
 export function partFileLines(folder) {
