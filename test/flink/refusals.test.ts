@@ -52,6 +52,7 @@ test.each([
   ["SELECT «format_timestamp(ts, 'XXX', 'Asia/Tokyo')» FROM a", "offset of Asia/Tokyo"],
   ["SELECT «parse_timestamp(s, 'yyyy VV')» FROM a", "only as an offset"],
   ["SELECT «concat(to_list(ts), to_list(s))» FROM a", "each TIMESTAMP"],
+  ["SELECT «contains(to_list(to_list(n)), to_list(1))» FROM a", "among lists"],
   ["CREATE FUNCTION f(INT) RETURNS INT FROM './f.ts'; SELECT 1 + «f(n)» FROM a", "JavaScript"],
   [`SELECT «stddev(x)», «max_by(s, n)» FROM a OVER ${SECOND}`, "only for INT"],
   ["SELECT count(*) FROM a OVER «TUMBLE INTERVAL 3 YEARS»", "999 days"],

@@ -32,6 +32,10 @@ test("a condition keeps its meaning where Flink's planner may rewrite it", async
     "s IN ('a', 'ab') OR NOT (s != ' ')",
     "NOT (i / j > 0)",
     "b OR NULL",
+    "t >= t AND NOT (i > i)",
+    "x IN (0, 1.5)",
+    "numbers != to_list(k)",
+    "NOT (words = to_list('a'))",
   ];
   const selects = conditions.map((condition) => `SELECT id FROM s WHERE ${condition};`);
   await flink.agrees(STREAM + selects.join(""), { files, format: "csv" });
@@ -44,6 +48,8 @@ test("what the planner folds or writes out does not stop it", async () => {
     "SELECT p / k, index(words, k - 1), index(words, priority_level() - 4) FROM s WHERE k = 0",
     `SELECT id, x = x FROM (${nested}SELECT id, x FROM s${") q".repeat(13)}`,
     `SELECT CASE id ${branches} END FROM s`,
+    "SELECT CASE WHEN id > 5 THEN 1 / 0 ELSE 2 END FROM s",
+    "SELECT id FROM s WHERE i / 0 > 1 UNION ALL SELECT id FROM s WHERE NULL > trim(s, u) UNION ALL SELECT k FROM s",
     "CREATE STREAM t1 AS SELECT id, k FROM s; SELECT greatest(id + k, id * k, id - k) FROM t1",
   ];
   await flink.agrees(STREAM + selects.join(";"), { files, format: "csv" });

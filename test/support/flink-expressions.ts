@@ -118,12 +118,22 @@ export const EXPRESSIONS = {
       "round(r, 3)",
       "round(p, -1)",
     ],
-    ...["p / q / q / 3", "p + m", "CAST(i AS PRECISE(0)) * j", "CAST(k AS PRECISE(0)) / 2"],
+    ...[
+      "p / q / q / 3",
+      "p + m",
+      "p + 1152921573326323713",
+      "CAST(k AS PRECISE(17)) + 1234.5",
+      "CAST(i AS PRECISE(0)) * j",
+      "CAST(k AS PRECISE(0)) / 2",
+    ],
   ],
   comparisons: [
     ...pairs(ORDER, "xy su tw bc pk px fr"),
     ...each(ORDER, (operator) => [`x ${operator} 1.5`, `NOT (f ${operator} 1)`, `s ${operator} 'b'`]),
     ...["words = to_list('a', 'b')", "numbers != to_list()", "str2bin(s) = str2bin(u)", "str2bin(s) = str2bin('a')"],
+    ...pairs(ORDER, "ii tt"),
+    ...["numbers = concat(numbers)", "words != concat(words)", "to_list(x) = to_list(y)", "to_list(t) = to_list(w)"],
+    ...["to_list(s, u) = to_list(u, s)", "to_list(s + ', ' + u) = to_list(s, u)", "to_list(p) = to_list(k)"],
   ],
   logic: [
     ...[
@@ -182,6 +192,7 @@ export const EXPRESSIONS = {
       `${name}(s, 'X')`,
       `${name}(s, '')`,
     ]),
+    ...["strpos(s, index(words, k))", "strpos(s, u || 'b')"],
     ...["s || u", "bin2str(str2bin(s))", "replace(s, u, '-')", "replace(s, 'X', u)", "replace(s, '', u)"],
     ...["split_part(s, 'X', k)", "split_part(s, u, 1)", "split_part(s, 'X', -1)", "split_part(s, 'X', 4)"],
     ...[
@@ -227,6 +238,7 @@ export const EXPRESSIONS = {
       "contains(numbers, k)",
       "contains(numbers, m)",
       "contains(to_list(p), k)",
+      "contains(to_list(x, f), y)",
       "to_list(b, c)",
       "to_list(p, k)",
     ],
@@ -254,6 +266,7 @@ export const EXPRESSIONS = {
       "t + INTERVAL 90 MINUTES",
       "t - INTERVAL 1.5 SECONDS",
       "t + INTERVAL k DAYS",
+      "(t + INTERVAL m YEARS) IS NULL",
       "t - INTERVAL 1200 DAYS",
     ],
     ...each(

@@ -1,7 +1,7 @@
 // Flink's integers wrap around, and its division by zero ends the job. Here both give NULL, as in a flow.
 import type { Type } from "../../../runtime/values/type.js";
 import { choice, type Sql, sql, token } from "../sql/fragment.js";
-import { flinkType, isFloating } from "../sql/types.js";
+import { flinkType, isFloating, nullOf } from "../sql/types.js";
 import type { Call, Translations } from "./call.js";
 import { preciseArithmetic } from "./precise.js";
 
@@ -16,7 +16,7 @@ export function narrowed(value: Sql, type: Type): Sql {
 }
 
 function divisorOf({ args: [, divisor], constants: [, known], once }: Call): Sql {
-  if (known !== undefined && Number(known) !== 0) return divisor;
+  if (known !== undefined) return divisor;
   const value = once(divisor, "divisor");
   // NULLIF would compare a NaN wrongly.
   return sql`CASE WHEN ABS(${value}) = 0 THEN NULL ELSE ${value} END`;
@@ -44,15 +44,23 @@ function quotient(call: Call): Sql {
   return choice([[sql`${b} = -1`, negation(a, type)]], sql`${a} / NULLIF(${b}, 0)`);
 }
 
+function remainder(call: Call): Sql {
+  if (isFloating(call.type))
+    return call.refuse(`Flink has no % for ${call.type.kind}`, "CAST both sides to a PRECISE type");
+  return sql`MOD(${call.args[0]}, ${divisorOf(call)})`;
+}
+
+/** Flink's planner fails on some divisions by what it finds to be NULL. */
+function unlessByZero(divide: (call: Call) => Sql): (call: Call) => Sql {
+  return (call) => (Number(call.constants[1]) === 0 ? nullOf(call.type) : divide(call));
+}
+
 export const ARITHMETIC: Translations = {
   "+": calculation,
   "-": calculation,
   "*": calculation,
-  "/": quotient,
-  "%": (call) =>
-    isFloating(call.type)
-      ? call.refuse(`Flink has no % for ${call.type.kind}`, "CAST both sides to a PRECISE type")
-      : sql`MOD(${call.args[0]}, ${divisorOf(call)})`,
+  "/": unlessByZero(quotient),
+  "%": unlessByZero(remainder),
   "unary -": ({ args: [value], type }) => negation(value, type),
   square(call) {
     const [value, [expr]] = [call.once(call.args[0]), call.exprs];

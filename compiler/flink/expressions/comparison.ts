@@ -1,8 +1,10 @@
 // In rtsql NaN equals itself and is above every number, and text is ordered by code point. In Flink neither holds.
 import type { Type } from "../../../runtime/values/type.js";
+import { canFail } from "../../library/index.js";
 import type { Expr } from "../../plan/plan.js";
+import { scalarOf } from "../../types/type.js";
 import { any, choice, type Sql, sql, token } from "../sql/fragment.js";
-import { decimal, FRACTION_DIGITS, isFloating } from "../sql/types.js";
+import { decimal, FRACTION_DIGITS, flinkType, isFloating } from "../sql/types.js";
 import type { Call, Site, Translations } from "./call.js";
 
 const SYMBOLS = ["=", "!=", "<", "<=", ">", ">="];
@@ -23,14 +25,28 @@ export function asKey(value: Sql, type: Type, { once }: Pick<Site, "once">): Sql
   return sql`CASE WHEN ABS(${number}) = 0 THEN ABS(${number}) ELSE ${number} END`;
 }
 
+/** As `asKey`, where the value itself is not needed again. Flink's `=` finds no list equal that has NULL or NaN. */
+export function forEquality(value: Sql, type: Type, site: Pick<Site, "once">): Sql {
+  if (type.kind !== "LIST") return asKey(value, type, site);
+  const [list, item] = [sql`TRY_CAST(${value} AS ${flinkType(type)})`, scalarOf(type)];
+  if (item.kind === "STRING" || item.kind === "BINARY") return sql`JSON_STRING(${list})`;
+  const text = sql`CAST(${list} AS STRING)`;
+  return isFloating(item) ? sql`REGEXP_REPLACE(${text}, ${String.raw`-(?=0\.0\b)`}, '')` : text;
+}
+
 export function compared(a: Sql, symbol: string, b: Sql, type: Type, { once }: Site): Sql {
+  // The planner would take `x = x` for true, though x may be NULL.
+  if (a.text === b.text) return choice([[sql`${a} IS NOT NULL`, token(/^[<>]?=$/.test(symbol) ? "TRUE" : "FALSE")]]);
   const operator = operatorOf(symbol);
+  if (type.kind === "LIST") return sql`${forEquality(a, type, { once })} ${operator} ${forEquality(b, type, { once })}`;
   const isEquality = symbol === "=" || symbol === "!=";
   if (isFloating(type)) {
     const [x, y] = [once(a), once(b)];
     if (/^-?\d[\d.E+-]*$/.test(y.text)) {
       const ifNotANumber = token(/>|!/.test(symbol) ? "TRUE" : "FALSE");
-      return choice([[isNotANumber(x), ifNotANumber]], sql`${x} ${operator} ${y}`);
+      // The planner makes a set of several numbers, in which it would not find -0.
+      const tested = isEquality && Number(y.text) === 0 ? sql`ABS(${x})` : x;
+      return choice([[isNotANumber(x), ifNotANumber]], sql`${tested} ${operator} ${y}`);
     }
     const [p, q] = [isNotANumber(x), isNotANumber(y)];
     return choice([[sql`${p} OR ${q}`, sql`${p} ${operator} ${q}`]], sql`${x} ${operator} ${y}`);
@@ -72,7 +88,9 @@ function extreme(call: Call): Sql {
 
 export const COMPARISONS: Translations = {
   ...Object.fromEntries(SYMBOLS.map((symbol) => [symbol, comparison])),
-  "IS NULL": ({ args: [value] }) => sql`${value} IS NULL`,
+  // Flink's planner fails on a window or join that it finds to have no rows, unless it does so at once.
+  "IS NULL": ({ args: [value], exprs: [expr] }) =>
+    expr.type.nullable || canFail(expr) ? sql`${value} IS NULL` : token("FALSE"),
   "IS NOT NULL": ({ args: [value] }) => sql`${value} IS NOT NULL`,
   NOT: ({ args: [value] }) => sql`NOT ${value}`,
   IN(call) {

@@ -21,6 +21,8 @@ import { TIME_FUNCTIONS } from "./times.js";
 
 /** In characters. Only where a value cannot be named does an expression grow faster than the script. */
 const LONGEST_EXPRESSION = 100_000;
+/** Flink reads no number whose digits would not fit in a BIGINT. */
+const LITERAL_DIGITS = 18;
 /** A flow limits how large their results are. */
 const FAIL_ONLY_BY_SIZE = ["||", "concat", "replace", "regexp_like", "regexp_extract", "regexp_replace"];
 
@@ -62,6 +64,9 @@ export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
     const hint = "call it in a flow that reads the job's topic, or write it with the built-in functions";
     return site.refuse(`Flink cannot run ${expr.definition.name}, which is JavaScript`, hint);
   }
+  // Left to find this itself, Flink's planner may then fail on a condition that no row passes.
+  if (isApplied(expr) && !implementationOf(expr).takesNull && constantsOf(expr.args).includes(null))
+    return nullOf(expr.type);
   const mixed = comparedAcross(expr, (side) => translateExpr(side, scope, span), site);
   if (mixed !== undefined) return mixed;
   const args = "args" in expr ? expr.args.map((arg) => translateExpr(arg, scope, span)) : [];
@@ -126,6 +131,7 @@ function constantSql(expr: ExprOf<"constant">, site: Site): Sql {
     case "PRECISE":
       if (text.replace(/-|\..*/g, "").length > WHOLE_DIGITS)
         return site.refuse(`a job's PRECISE has at most ${WHOLE_DIGITS} digits before the point`);
+      if (text.replace(/\D/g, "").length > LITERAL_DIGITS) return sql`CAST(${text} AS ${flinkType(type)})`;
       return type.scale === 0 ? sql`CAST(${token(text)} AS ${flinkType(type)})` : token(text);
     case "FLOAT":
       return sql`CAST(${text} AS FLOAT)`;

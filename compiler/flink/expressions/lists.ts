@@ -1,8 +1,8 @@
 import type { Type } from "../../../runtime/values/type.js";
-import { scalarOf } from "../../types/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import { flinkType, isFloating, nullOf } from "../sql/types.js";
 import type { Translations } from "./call.js";
+import { isNotANumber } from "./comparison.js";
 
 const LAST_INDEX = 2 ** 31 - 2;
 
@@ -27,10 +27,13 @@ export const LIST_FUNCTIONS: Translations = {
     const index = once(place, "index");
     return sql`${list}[CASE WHEN ${index} BETWEEN 0 AND ${LAST_INDEX} THEN ${index} + 1 END]`;
   },
-  contains({ args: [list, value], exprs: [, { type }], constants: [, known], once, warn }) {
-    if (isFloating(scalarOf(type))) warn("in the job, no list contains NaN");
-    const item = once(value, "item");
-    const test = sql`ARRAY_CONTAINS(${list}, CAST(${item} AS ${flinkType(type)}))`;
-    return known !== undefined && known !== null ? test : choice([[sql`${item} IS NOT NULL`, test]]);
+  contains({ args: [list, value], exprs: [, { type }], constants: [, known], once, refuse }) {
+    if (type.kind === "LIST")
+      return refuse("Flink cannot find a list among lists as a flow does", "UNNEST the outer list, and compare with =");
+    const [items, item] = [isFloating(type) ? once(list, "list") : list, once(value, "item")];
+    const isAmong = sql`ARRAY_CONTAINS(${items}, CAST(${item} AS ${flinkType(type)}))`;
+    const hasNaN = sql`POSITION('NaN' IN CAST(${items} AS STRING)) > 0`;
+    const test = isFloating(type) ? choice([[isNotANumber(item), hasNaN]], isAmong) : isAmong;
+    return known !== undefined ? test : choice([[sql`${item} IS NOT NULL`, test]]);
   },
 };

@@ -57,7 +57,8 @@ export const TEXT_FUNCTIONS: Translations = {
   ltrim: trimming("LTRIM"),
   rtrim: trimming("RTRIM"),
   md5: ({ args: [text] }) => sql`MD5(${text})`,
-  strpos: ({ args: [text, wanted] }) => sql`POSITION(${wanted} IN ${text})`,
+  // Before its IN, POSITION takes no operator and no subscript.
+  strpos: ({ args: [text, wanted] }) => sql`LOCATE(${wanted}, ${text})`,
   starts_with: ({ args: [text, start] }) => sql`STARTSWITH(${text}, ${start})`,
   replace(call) {
     const replacement = call.once(call.args[2], "replacement");

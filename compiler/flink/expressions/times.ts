@@ -3,12 +3,12 @@ import { TIME_FIELDS, TIME_UNITS } from "../../../runtime/calendar/parts.js";
 import { parsePattern } from "../../../runtime/calendar/pattern.js";
 import { timeFormatter } from "../../../runtime/calendar/write-pattern.js";
 import { zoneNamed } from "../../../runtime/calendar/zone.js";
+import { MAX_MILLIS } from "../../../runtime/values/timestamp.js";
 import { namedChoice } from "../../library/calendar/functions.js";
 import { intervalOperator, UNIT_MILLIS } from "../../library/intervals.js";
 import { isInteger } from "../../types/type.js";
-import { type Sql, sql, token } from "../sql/fragment.js";
+import { choice, type Sql, sql, token } from "../sql/fragment.js";
 import { milliseconds, shifted } from "../sql/intervals.js";
-import { nullOf } from "../sql/types.js";
 import type { Call, Translations } from "./call.js";
 import { fixedOffset, lettersOf, millisOf, nanoDigitsOf, textToTime, ZONE_LETTERS } from "./time-text.js";
 
@@ -65,7 +65,7 @@ function inZone(call: Call, use: (zone: string) => Sql): Sql {
   const zone = call.constants.length > 2 ? call.constants[2] : "UTC";
   if (zone === undefined)
     return call.refuse("Flink takes a zone that it does not know for UTC, so it must be a constant");
-  return zone === null ? nullOf(call.type) : use(zone as string);
+  return use(zone as string);
 }
 
 function localTime(value: Sql, zone: string, { once }: Call): Sql {
@@ -86,12 +86,16 @@ function withZoneAsText(pattern: string, zone: string): string {
   );
 }
 
-function shift(unitMillis: number, { args: [time, amount], exprs: [, expr], constants, refuse }: Call): Sql {
+function shift(unitMillis: number, { args: [time, amount], exprs: [, expr], constants, once, refuse }: Call): Sql {
   const millis = Number(constants[1] ?? Number.NaN) * unitMillis;
   if (Number.isSafeInteger(millis)) return shifted(time, millis);
-  if (constants[1] === null || (expr.kind === "promote" && isInteger(expr.args[0].type)))
-    return sql`${time} + ${milliseconds(sql`CAST(${amount} * ${unitMillis} AS BIGINT)`)}`;
-  return refuse("Flink shifts a time only by whole milliseconds", "CAST the number of MILLISECONDS to BIGINT");
+  if (expr.kind !== "promote" || !isInteger(expr.args[0].type))
+    return refuse("Flink shifts a time only by whole milliseconds", "CAST the number of MILLISECONDS to BIGINT");
+  // Flink's times wrap around.
+  const distance = once(sql`CAST(${amount} AS DOUBLE) * ${unitMillis}`, "distance");
+  return choice([
+    [sql`ABS(${distance}) <= ${MAX_MILLIS}`, sql`${time} + ${milliseconds(sql`CAST(${distance} AS BIGINT)`)}`],
+  ]);
 }
 
 export const TIME_FUNCTIONS: Translations = {
