@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { test } from "vitest";
+import { expect, test } from "vitest";
 import {
   buckets,
   COLUMNS,
@@ -42,6 +42,7 @@ const files = {
 const stream = (name) =>
   `CREATE STREAM ${name} (${COLUMNS}) FROM LOCAL FILE '${name}.txt' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');\n`;
 const STREAMS = `${stream("a")}${stream("b")}CREATE TABLE names (k STRING, name STRING) FROM LOCAL FILE 'names.txt';\n`;
+const at = (millis) => `CAST(${START + millis} AS TIMESTAMP)`;
 const agree = (...statements) => flink.agrees(STREAMS + statements.flat().join(";\n"), { files });
 
 test.each([1, 4, 7, 100])("rolling windows of %i buckets", (count) =>
@@ -65,6 +66,8 @@ test("tumbling, hopping and session windows", () =>
   agree(
     [...STEPPED, SESSION].map((window) => counted("a", window)),
     `SELECT count(*) FROM a OVER SESSION ${ms(3)}`,
+    counted("a", SESSION, "k, n"),
+    `SELECT x, tags, id % 2, first_value(p) FROM a GROUP BY x, tags, id % 2, host() OVER SESSION ${ms(90)}`,
     counted("a", STEPPED[0], "x"),
     `SELECT count(*), min(id) FROM a GROUP BY x * n OVER ${STEPPED[0]}`,
     counted("a", STEPPED[0], "tags"),
@@ -96,6 +99,9 @@ test.each(["INNER", "LEFT", "RIGHT", "FULL"])("%s JOIN", (type) =>
     joined(type, range(20, 20), "AND a.x = b.x AND a.id + b.id > 60 AND event_timestamp() > a.ts"),
   ),
 );
+
+test("a join finds lists equal that hold NULL, NaN or zeros of either sign", () =>
+  agree(`SELECT a.id, b.id FROM a JOIN b ON to_list(a.x, a.n) = to_list(-b.x, b.n) OVER ${range(50, 50)}`));
 
 test("windows over joins", () =>
   agree(
@@ -149,6 +155,40 @@ test("rankings", () =>
     `${counted("a", STEPPED[0])} ORDER BY max(x) NULLS FIRST, k DESC LIMIT 3`,
     counted(`(SELECT k, max(id) AS id FROM a GROUP BY k OVER ${STEPPED[0]} ORDER BY id LIMIT 1) r`, range(100)),
   ));
+
+/** Moved into a window, a condition can keep Flink's planner from knowing it for one. */
+test.each([SESSION, `${STEPPED[0]} ORDER BY n LIMIT 4`])("conditions after OVER %s", (over) => {
+  const window = `SELECT k, max(n) AS n, window_start() AS since, window_end() AS until FROM a GROUP BY k OVER ${over}`;
+  // Each kind of window has a row that begins, and one that ends, at these times.
+  const edges = `${START + 1000},200,a,1\n${START + 1021},201,a,1\n`;
+  const conditions = [
+    "k = 'a'",
+    "k IS NULL",
+    `since = ${at(1000)}`,
+    `until = ${at(1030)}`,
+    `event_timestamp() = ${at(1029)}`,
+  ];
+  const selects = [
+    ...conditions.map((condition) => `SELECT * FROM (${window}) w WHERE ${condition}`),
+    `SELECT w.n, b.id FROM (${window}) w JOIN b ON w.n = b.n AND w.k IS NULL OVER ${range(99, 99)}`,
+  ];
+  return flink.agrees(STREAMS + selects.join(";"), { files: { ...files, "a.txt": files["a.txt"] + edges } });
+});
+
+test("a condition on a window's end", () =>
+  agree(
+    [STEPPED[0], STEPPED[1]].map(
+      (over) => `SELECT k, count(*), window_end() AS until FROM a GROUP BY k OVER ${over} HAVING until = ${at(40)}`,
+    ),
+  ));
+
+test.each([
+  `SELECT k, count(*) FROM (SELECT a.k AS k FROM a JOIN b ON a.k = b.k OVER ${range(9)} WHERE coalesce(a.n, 1) IS NULL) j
+    GROUP BY k OVER ${STEPPED[0]} ORDER BY k LIMIT 1`,
+  `SELECT a.k FROM a RIGHT JOIN (SELECT k, coalesce(n, 1) AS n FROM b) r ON a.k = r.k OVER ${range(9)} WHERE r.n IS NULL`,
+])("a job that can have no rows runs: %#", async (select) => {
+  expect((await flink.both(STREAMS + select, { files })).job).toEqual({ select1: [] });
+});
 
 test("events from the time 0 on", () => {
   const early = (text) => `0,0,a\n${text.replaceAll(String(START / 1000), "0")}`;

@@ -5,7 +5,7 @@ import { describeNode } from "../../plan/describe-node.js";
 import { conjunctsOf } from "../../plan/expr.js";
 import { placeOf } from "../../plan/place.js";
 import type { JoinInput, JoinNode, LookupNode } from "../../plan/plan.js";
-import { asKey } from "../expressions/comparison.js";
+import { forEquality } from "../expressions/comparison.js";
 import { EVENT_TIME, ROWTIME, ROWTIME_COLUMN, TIME_COLUMN } from "../extras.js";
 import { all, choice, type Sql, sql, token } from "../sql/fragment.js";
 import { shifted } from "../sql/intervals.js";
@@ -53,7 +53,7 @@ interface Side {
 }
 
 function sideOf(view: View, { keys, projections }: JoinInput, wish: string): Side {
-  const names = keys.map((key) => view.add(asKey(view.value(key), key.type, view), "key"));
+  const names = keys.map((key) => view.add(forEquality(view.value(key), key.type, view), "key"));
   return { keys: names, rows: view.project(projections).finish(wish) };
 }
 

@@ -7,6 +7,7 @@ import { type Sql, sql, token } from "../sql/fragment.js";
 import { isFloating } from "../sql/types.js";
 import { type Rows, View } from "../view.js";
 import { type StepContext, timedView } from "./context.js";
+import { sealed } from "./sealed.js";
 import { tumble } from "./windows.js";
 
 /** The rows of one window have one `rowtime`, so a window of a millisecond gathers them again. */
@@ -40,5 +41,6 @@ export function rank(node: RankNode, context: StepContext): Rows {
   for (const { column } of node.projections)
     view.addColumn(column.id, ranked.columns.get(column.id) as Sql, column.name);
   view.where.push(node.count === 0 ? token("FALSE") : sql`${place} <= ${node.count ?? 1}`);
-  return view.finish(label);
+  const columns = node.projections.map(({ column }) => column);
+  return sealed(view.finish(label), columns, context);
 }

@@ -109,6 +109,8 @@ function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: C
     ahead === 0
       ? sql`MAX(${TIME_COLUMN}) >= ${moment(0)}`
       : sql`COUNT(*) FILTER (WHERE ${isFrom(0)} AND ${isBefore(step)}) > 0`;
+  // Given `window_end = x`, Flink's planner would drop that key, and the window with it.
+  const end = lead === 0 ? shifted(WINDOW_START, size) : moment(ahead + step);
   const needsOwnEvent = shape.kind === "rolling" && !continuous && width > step;
   return {
     table:
@@ -119,7 +121,7 @@ function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: C
     counted: skipsOwnBucket ? [isFrom(step)] : [],
     having: [...(slide < stride ? [isWanted] : []), ...(needsOwnEvent ? [hasOwnEvent] : [])],
     time: moment(stamp),
-    bounds: [moment(skipsOwnBucket ? step : -back), moment(ahead + step)],
+    bounds: [moment(skipsOwnBucket ? step : -back), end],
     skew: lead + ahead + step - 1 - stamp,
   };
 }
