@@ -18,12 +18,21 @@ export async function serve(server, port = 0) {
   return { port: server.address().port, stop };
 }
 
+/** Each worker has its own, below those that the system hands out, so none is taken before its server starts. */
+const PORTS = { first: 11_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 64) * 300, count: 300 };
+let lastPort = process.pid;
+
 export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address();
-  server.close();
-  return port;
+  for (let tries = 1; ; tries++) {
+    const [server, port] = [createServer(), PORTS.first + (++lastPort % PORTS.count)];
+    try {
+      await once(server.listen(port, "127.0.0.1"), "listening");
+      await once(server.close(), "close");
+      return port;
+    } catch (error) {
+      if (error.code !== "EADDRINUSE" || tries === PORTS.count) throw error;
+    }
+  }
 }
 
 /** `answer` gives a status, or `[status, body, headers]`. Requests that get a 200 are kept. */
