@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { TRANSLATIONS } from "../../compiler/flink/expressions/index.js";
 import { AGGREGATE_FUNCTIONS } from "../../compiler/flink/steps/aggregate-functions.js";
-import { CompileError, compileForFlink } from "../../compiler/index.js";
+import { compileForFlink } from "../../compiler/index.js";
 import { AGGREGATES } from "../../compiler/library/aggregates.js";
 import { FUNCTIONS } from "../../compiler/library/index.js";
 import { OPERATORS } from "../../compiler/library/operators.js";
-import { CONFORMANCE_QUERIES, EXAMPLES, REFUSED } from "../support/flink-cases.js";
+import { CONFORMANCE_QUERIES, EXAMPLES, errorsOf, REFUSED } from "../support/flink-cases.js";
 import { EXPRESSIONS } from "../support/flink-expressions.js";
 import { ROOT, read } from "../support/folders.js";
 
@@ -16,16 +16,6 @@ const SECOND = "RANGE INTERVAL 1 SECOND PRECEDING";
 const BOTH_WAYS = "RANGE BETWEEN INTERVAL 1 HOUR PRECEDING AND INTERVAL 1 HOUR FOLLOWING";
 const TREE = '{"name": "left", "type": ["null", "R"]}, {"name": "right", "type": ["null", "R"]';
 const schema = (type) => `'{"type": "record", "name": "R", "fields": [{"name": "n", "type": ${type}}]}'`;
-
-function errorsOf(script, options) {
-  try {
-    compileForFlink(script, options);
-    return [];
-  } catch (error) {
-    if (!(error instanceof CompileError)) throw error;
-    return error.diagnostics.filter(({ severity }) => severity === "error");
-  }
-}
 
 /** The script with «» around the place of each message. */
 function marked(script, diagnostics) {

@@ -204,5 +204,6 @@ export function randomScript(random, disorder) {
     ...statements,
     ...made.slice(3).map(({ name }) => `CREATE STREAM all_${name} AS SELECT * FROM ${name};`),
   ].join("\n");
-  return { sql, streams, queries: made.slice(3) };
+  const files = Object.fromEntries(streams.map(({ name, text }) => [name, text]));
+  return { sql, streams, files, queries: made.slice(3) };
 }

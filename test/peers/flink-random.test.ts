@@ -1,24 +1,14 @@
 // The random queries on which flows agree with DuckDB and with a naive model, as jobs.
 import { expect, test } from "vitest";
-import { CompileError, compileForFlink } from "../../compiler/index.js";
 import { twinQueries } from "../model/twin-queries.js";
 import { randomScript } from "../model/windowed-queries.js";
+import { errorsOf } from "../support/flink-cases.js";
 import { randomSource } from "../support/random.js";
 import { useFlink } from "./flink.js";
 import { mapValues } from "./java.js";
 
 const flink = useFlink();
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 25);
-
-function isRefused(script) {
-  try {
-    compileForFlink(script);
-    return false;
-  } catch (error) {
-    if (error instanceof CompileError) return true;
-    throw error;
-  }
-}
 
 /** A job's joins need times from 1970 on. */
 const later = (lines) => lines.replace(/^-?\d+(?=,)/gm, (time) => String(Number(time) + 7000));
@@ -35,12 +25,8 @@ test.each([
   async (_, scriptOf) => {
     let compared = 0;
     for (let seed = 0; seed < ROUNDS; seed++) {
-      const {
-        sql,
-        streams,
-        files = Object.fromEntries(streams.map(({ name, text }) => [name, text])),
-      } = scriptOf(randomSource(seed), 60);
-      if (isRefused(sql)) continue;
+      const { sql, files } = scriptOf(randomSource(seed), 60);
+      if (errorsOf(sql).length > 0) continue;
       const { job, flow } = await flink.both(sql, { files: mapValues(files, later) });
       expect(mapValues(job, rounded), `seed ${seed}\n${sql}`).toEqual(mapValues(flow, rounded));
       compared += Object.values(flow).some((rows) => rows.length > 0);

@@ -59,11 +59,7 @@ test.each([
     let total = 0;
     for (let seed = 0; seed < ROUNDS; seed++) {
       const random = randomSource(seed);
-      const {
-        sql,
-        streams,
-        files = Object.fromEntries(streams.map(({ name, text }) => [name, text])),
-      } = scriptOf(random, 60);
+      const { sql, files } = scriptOf(random, 60);
       // Without enough slack, events are late.
       const script = { sql: random.pick(["", "\\set flumebase.slack.time=10\n"]) + sql, files };
       const expected = await rowsOf(script, [], () => false);

@@ -1,6 +1,7 @@
 // The scripts that every back end is tried on.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { CompileError, compileForFlink } from "../../compiler/index.js";
 import { ROOT, read } from "./folders.js";
 
 export const CONFORMANCE = join(ROOT, "test/conformance");
@@ -13,6 +14,16 @@ const scriptsIn = (folder) =>
 
 export const CONFORMANCE_QUERIES = scriptsIn("test/conformance").filter((path) => !path.includes("/errors/"));
 export const EXAMPLES = scriptsIn("examples");
+
+export function errorsOf(script, options) {
+  try {
+    compileForFlink(script, options);
+    return [];
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    return error.diagnostics.filter(({ severity }) => severity === "error");
+  }
+}
 
 /** The manual's table of those that the Flink target refuses: the path of each, and the error's message. */
 export const REFUSED = new Map(

@@ -1,24 +1,19 @@
 import type { Type } from "../../../runtime/values/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
-import { flinkType, isFloating, nullOf } from "../sql/types.js";
+import { flinkType, isFloating, nullOf, typedList } from "../sql/types.js";
 import type { Translations } from "./call.js";
 import { isNotANumber } from "./comparison.js";
 
 const LAST_INDEX = 2 ** 31 - 2;
 
-/** Where two lists differ in type, if only by NOT NULL, Flink casts one in a way that turns its NULL items into zeros. */
-function typed(list: Sql, type: Type): Sql {
-  return sql`TRY_CAST(${list} AS ${flinkType(type)})`;
-}
-
 /** Flink has no literal for it. */
 function emptyList(type: Type): Sql {
   const nothing = nullOf(type.kind === "LIST" ? type.element : type);
-  return typed(sql`ARRAY_REMOVE(ARRAY[${nothing}], ${nothing})`, type);
+  return typedList(sql`ARRAY_REMOVE(ARRAY[${nothing}], ${nothing})`, type);
 }
 
 export const LIST_FUNCTIONS: Translations = {
-  to_list: ({ args, type }) => (args.length > 0 ? typed(sql`ARRAY[${args}]`, type) : emptyList(type)),
+  to_list: ({ args, type }) => (args.length > 0 ? typedList(sql`ARRAY[${args}]`, type) : emptyList(type)),
   concat: ({ args, type }) => (args.length > 0 ? sql`ARRAY_CONCAT(${args})` : emptyList(type)),
   size: ({ args: [list] }) => sql`CARDINALITY(${list})`,
   index({ args: [list, place], constants: [, known], type, once }) {

@@ -1,7 +1,7 @@
 // The table of one sink: its columns, what goes into each, and its connector.
 import { resolve } from "node:path";
 import { distinctNames } from "../../../runtime/output/row-writer.js";
-import { keyColumnOf, type LeafSink } from "../../../runtime/sinks/spec.js";
+import { keyColumnOf, type LeafSink, type RemoteSinkOf } from "../../../runtime/sinks/spec.js";
 import type { OutputNode } from "../../plan/plan.js";
 import type { Site } from "../expressions/call.js";
 import { millisOf } from "../expressions/time-text.js";
@@ -14,8 +14,6 @@ import { flinkType } from "../sql/types.js";
 import { formatOf } from "./formats.js";
 import { jsonCell } from "./json.js";
 import { type Cell, type LineFormat, lineOf, spelt } from "./lines.js";
-
-type KafkaSink = Extract<LeafSink, { kind: "kafka" }>;
 
 /** A column of a sink's table, and what is inserted into it. */
 type Field = readonly [name: Sql, type: Sql, value: Sql];
@@ -54,7 +52,7 @@ export function tableFor(node: OutputNode, sink: LeafSink, cells: readonly Cell[
 }
 
 function topicTable(
-  sink: KafkaSink,
+  sink: RemoteSinkOf<"kafka">,
   row: Row,
   format: LineFormat | "json",
   keyCell: Cell | undefined,

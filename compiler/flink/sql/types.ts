@@ -20,6 +20,11 @@ export function nullOf(type: Type): Sql {
   return sql`CAST(NULL AS ${flinkType(type)})`;
 }
 
+/** Where two lists differ in type, if only by NOT NULL, Flink casts one in a way that turns its NULL items into zeros. */
+export function typedList(list: Sql, type: Type): Sql {
+  return sql`TRY_CAST(${list} AS ${flinkType(type)})`;
+}
+
 export function isFloating({ kind }: Type): boolean {
   return kind === "FLOAT" || kind === "DOUBLE";
 }
