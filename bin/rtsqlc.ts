@@ -14,17 +14,19 @@ import {
   type Translation,
   translate,
 } from "../compiler/index.js";
+import { sourcesIn } from "../compiler/plan/graph.js";
 import { avroSchema } from "../compiler/schemas.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
 import { prepareExit } from "../runtime/process/exit.js";
-import { fileKey } from "../runtime/process/overwrites.js";
-import { pathsOf } from "../runtime/sources/spec.js";
+import { protectFromFlow } from "../runtime/process/overwrites.js";
+import type { SourceSpec } from "../runtime/sources/spec.js";
 import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
+import { refuseOverwrite } from "./overwrites.js";
 import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";
 
 async function main(invocation: Invocation): Promise<void> {
-  const { settings, run, out, flink, check, withKafka } = invocation;
+  const { settings, run, out, flink, check, withKafka, agentConf } = invocation;
   const scripts = await readScripts(invocation.scripts);
   const { filename } = scripts.at(-1) as Script;
   const paths = invocation.scripts.flatMap((script) => ("path" in script ? script.path : []));
@@ -50,23 +52,14 @@ async function main(invocation: Invocation): Promise<void> {
   }
 
   if (emitted !== undefined) process.stdout.write(emitted);
+  const inputs = [...paths, ...(compiled?.modules ?? []), ...(agentConf === undefined ? [] : [agentConf])];
   if (out !== undefined) {
-    const sources = plan.nodes.flatMap((node) => (node.kind === "scan" ? pathsOf(node.source) : []));
-    const given = (flink?.inputs ?? []).map((input) => input.replace(/^\w+=/, ""));
-    writeProgram(out, job?.sql ?? (compiled as Compilation).javascript, [...paths, ...sources, ...given]);
+    const sources = [...sourcesIn(plan), ...(job?.sources ?? [])];
+    await writeProgram(out, job?.sql ?? (compiled as Compilation).javascript, inputs, sources);
   }
   if (compiled === undefined || run === undefined || !hasFlow) return;
-  for (const argument of run) {
-    const [, option, path] = /^(--output|--rejects)=(?:\w+=)?(.*)/s.exec(argument) ?? [];
-    if (path !== undefined && path !== "-") refuseInput(option as string, path, paths);
-  }
+  protectFromFlow(inputs);
   await start(compiled.javascript, paths.at(-1) ?? filename, run);
-}
-
-function refuseInput(option: string, path: string, inputs: readonly string[]): void {
-  if (inputs.some((input) => fileKey(path) !== undefined && fileKey(input) === fileKey(path))) {
-    throw new UsageError(`${option} ${path}: that file is an input, and would be overwritten`);
-  }
 }
 
 function emittedText(
@@ -82,11 +75,16 @@ function emittedText(
   return flumeConf(taps, agentConf && attempt(`read ${agentConf}`, () => readFileSync(agentConf, "utf8")));
 }
 
-function writeProgram(path: string, text: string, inputs: readonly string[]): void {
+async function writeProgram(
+  path: string,
+  text: string,
+  inputs: readonly string[],
+  sources: readonly SourceSpec[],
+): Promise<void> {
   if (path === "-") {
     process.stdout.write(text);
   } else {
-    refuseInput("-o", path, inputs);
+    await refuseOverwrite(path, text, inputs, sources);
     attempt(`write ${path}`, () => writeFileSync(path, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 }));
   }
 }

@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import type { SourceSpec } from "../runtime/sources/spec.js";
 import { bundle } from "./bundle/index.js";
 import { reportModuleErrors } from "./bundle/module-errors.js";
 import { type CheckedScript, check } from "./check/index.js";
@@ -9,6 +10,7 @@ import { flinkScript } from "./flink/index.js";
 import { type FlumeTopic, type Routes, route } from "./flink/routes.js";
 import { listingOf } from "./listing.js";
 import { parse } from "./parse/index.js";
+import { sourcesIn } from "./plan/graph.js";
 import { makePlan } from "./plan/index.js";
 import { usesKafka } from "./plan/kafka.js";
 import type { Plan } from "./plan/plan.js";
@@ -43,6 +45,8 @@ export interface Translation {
 export interface Compilation extends Translation {
   /** The standalone program: the text of `flow.js`. */
   readonly javascript: string;
+  /** The files that went into it for the script's functions. */
+  readonly modules: readonly string[];
 }
 
 export interface FlinkOptions extends Omit<CompileOptions, "withKafka">, Routes {
@@ -53,6 +57,8 @@ export interface FlinkOptions extends Omit<CompileOptions, "withKafka">, Routes 
 export interface FlinkCompilation extends Translation {
   /** The text of `job.sql`. */
   readonly sql: string;
+  /** What the job reads. `plan` has the sources as the script declares them. */
+  readonly sources: readonly SourceSpec[];
   readonly flumeTopics: readonly FlumeTopic[];
 }
 
@@ -62,12 +68,12 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
   const diagnostics = new Diagnostics(script);
   const { translation, checked } = analyse(diagnostics, options);
   try {
-    const javascript = await bundle(translation.typescript, dirname(filename), {
+    const { text, files } = await bundle(translation.typescript, dirname(filename), {
       entry: "main",
       userCode: checked.functions.length > 0,
       kafka: withKafka || usesKafka(translation.plan),
     });
-    return { ...translation, javascript };
+    return { ...translation, javascript: text, modules: files };
   } catch (error) {
     if (!reportModuleErrors(error, checked.functions, diagnostics)) throw error;
     throw new CompileError(diagnostics.all(), script, filename);
@@ -86,7 +92,13 @@ export function compileForFlink(script: string, options: FlinkOptions = {}): Fli
   const { translation, checked } = analyse(diagnostics, options);
   const routed = route(translation.plan, options);
   const sql = orThrow(diagnostics, filename, () => flinkScript(routed, checked, folder, diagnostics));
-  return { ...translation, warnings: diagnostics.all(), sql, flumeTopics: routed.flumeTopics };
+  return {
+    ...translation,
+    warnings: diagnostics.all(),
+    sql,
+    sources: sourcesIn(routed.plan),
+    flumeTopics: routed.flumeTopics,
+  };
 }
 
 /** Throws if the stage reports an error. */

@@ -86,6 +86,8 @@ test.each([
   [["q.sql", "-o", "./q.sql"], 2, "would be overwritten"],
   [["q.sql", "-o", "in.txt"], 2, "would be overwritten"],
   [["run", "q.sql", "--output", "q.sql"], 2, "would be overwritten"],
+  [["run", "q.sql", "in.sql", "--output", '[null, text("q.sql")]'], 2, "would be overwritten"],
+  [["run", "q.sql", "in.sql", "-e", `SELECT a FROM s INTO SINK 'text("q.sql")'`], 2, "would be overwritten"],
   [["missing.sql", "--check"], 1, "cannot read missing.sql: no such file or directory"],
   [["latin.sql", "--check"], 1, "line 2 is not UTF-8"],
   [["q.sql", "-o", "no/flow.js"], 1, "cannot write no/flow.js"],
@@ -94,6 +96,39 @@ test.each([
     files: { "in.sql": "", "latin.sql": Buffer.from("\n-- caf\xe9", "latin1") },
   });
   expect([code, stdout, linesOf(stderr)]).toEqual([exit, "", [expect.stringContaining(message)]]);
+});
+
+const reading = (from) => ["-e", `CREATE STREAM s (a INT) FROM ${from}; SELECT a FROM s`];
+const JOB = ["q.sql", "--target", "flink"];
+const CALLING = ["q.sql", "-e", "CREATE FUNCTION same(INT) RETURNS INT FROM './same.js'; SELECT same(a) FROM s"];
+const KEPT = {
+  "hits.log": "1\n",
+  "same.js": 'export { same } from "./inner.js";',
+  "inner.js": "export const same = (a) => a;",
+  "agent.conf": "a.sources = r\na.channels = c\na.sources.r.channels = c\n",
+};
+
+test.each([
+  ["a glob", [...reading("FILE '*.log'"), "-o"], "hits.log"],
+  ["tailDir", [...reading(`SOURCE 'tailDir(".")'`), "-o"], "hits.log"],
+  ["a job's glob", [...JOB, "--input", "s=h*.log", "-o"], "hits.log"],
+  ["a job's spec", [...JOB, "--input", 'text("hits.log")', "-o"], "hits.log"],
+  ["CREATE FUNCTION", [...CALLING, "-o"], "same.js"],
+  ["a function's module", [...CALLING, "-o"], "inner.js"],
+  ["a function of a running flow", ["run", ...CALLING, "--output"], "same.js"],
+  ["--agent-conf", [...reading("NODE 'n'"), "--emit-flume-conf", "--agent-conf", "agent.conf", "-o"], "agent.conf"],
+])("what %s reads is not overwritten", async (_, args, name) => {
+  const { code, stderr, cwd } = await inFolder([...args, name], { files: KEPT });
+  expect([code, stderr, read(cwd, name)]).toEqual([2, expect.stringContaining("would be overwritten"), KEPT[name]]);
+});
+
+test.each([
+  ["flow.js", reading(`SOURCE 'tailDir(".")'`)],
+  ["job.sql", [...reading("FILE '*'"), "--target", "flink"]],
+])("%s is written again where its own source takes it in", async (out, args) => {
+  const cwd = scratch({});
+  const compiled = async () => (await rtsqlc([...args, "-o", out], { cwd })).code;
+  expect([await compiled(), await compiled()]).toEqual([0, 0]);
 });
 
 test("an error writes no flow, and a warning does", async () => {

@@ -22,6 +22,12 @@ if (require === undefined) {
 `;
 const CLOSING = "})(process.getBuiltinModule);\n";
 
+export interface Bundle {
+  readonly text: string;
+  /** The user's files that went into it. */
+  readonly files: readonly string[];
+}
+
 export interface Contents {
   readonly entry: "main" | "hosted";
   readonly userCode: boolean;
@@ -33,12 +39,15 @@ export interface Contents {
  * The generated program, the entry point and what they use of the runtime, as one file.
  * The module of a user's function is looked for in `folder`, and then in the working directory.
  */
-export async function bundle(typescript: string, folder: string, contents: Contents): Promise<string> {
+export async function bundle(typescript: string, folder: string, contents: Contents): Promise<Bundle> {
   const names = runtimeNamesIn(typescript);
-  const parts = await Promise.all([bundleRuntime(names, contents), bundleProgram(typescript, names, folder)]);
+  const [runtime, program] = await Promise.all([
+    bundleRuntime(names, contents),
+    bundleProgram(typescript, names, folder),
+  ]);
   const pack = contents.kafka ? PACKED_PARTS_WITH_KAFKA : PACKED_PARTS;
   const packed = contents.entry === "main" ? `const PACKED_PARTS = "${pack}";\n` : "";
-  return OPENING + packed + parts.join("\n") + CLOSING;
+  return { ...program, text: `${OPENING}${packed}${runtime}\n${program.text}${CLOSING}` };
 }
 
 /** Starts esbuild's process, which the first bundle would otherwise wait for. */
@@ -53,8 +62,8 @@ export function esbuild(): typeof import("esbuild") {
   return createRequire(import.meta.url)("esbuild");
 }
 
-async function bundled(contents: string, options: BuildOptions): Promise<string> {
-  const { outputFiles } = await esbuild().build({
+async function bundled(contents: string, options: BuildOptions): Promise<Bundle> {
+  const { outputFiles, metafile } = await esbuild().build({
     ...options,
     absWorkingDir: ROOT,
     stdin: { contents, resolveDir: ROOT, sourcefile: "start.js" },
@@ -67,7 +76,8 @@ async function bundled(contents: string, options: BuildOptions): Promise<string>
     legalComments: "none",
     logLevel: "silent",
   });
-  return outputFiles.map(({ text }) => text).join("");
+  const files = Object.keys(metafile?.inputs ?? {}).map((path) => resolve(ROOT, path));
+  return { text: outputFiles.map(({ text }) => text).join(""), files: files.filter(existsSync) };
 }
 
 /** Declares `rtsqlc`, which has `start` and these names. */
@@ -77,7 +87,7 @@ async function bundleRuntime(names: readonly string[], { entry, userCode }: Cont
     `export { start } from "./templates/${entry}.js";`,
     ...names.map((name) => `export { ${name} } from "./${HOMES[name]}";`),
   ];
-  const runtime = await bundled(contents.join("\n"), {
+  const { text } = await bundled(contents.join("\n"), {
     format: "cjs",
     minify: true,
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
@@ -85,7 +95,7 @@ async function bundleRuntime(names: readonly string[], { entry, userCode }: Cont
     plugins: entry === "main" ? [UNPACKING] : [],
   });
   // V8 compiles a `function` in parentheses at once, and would read an arrow function twice.
-  return `const rtsqlc = (function (module) {\n${runtime}return module.exports;\n})({});\n`;
+  return `const rtsqlc = (function (module) {\n${text}return module.exports;\n})({});\n`;
 }
 
 const UNPACKING: Plugin = {
@@ -97,7 +107,7 @@ const UNPACKING: Plugin = {
 };
 
 /** The query's own code, and the modules of its functions. It takes the `names` from `rtsqlc`. */
-export function bundleProgram(typescript: string, names: readonly string[], folder: string): Promise<string> {
+export function bundleProgram(typescript: string, names: readonly string[], folder: string): Promise<Bundle> {
   const modules: Readonly<Record<string, string>> = {
     "query.ts": typescript,
     [RUNTIME_MODULE]: `export const { ${names.join(", ")} } = rtsqlc;`,
@@ -116,6 +126,7 @@ export function bundleProgram(typescript: string, names: readonly string[], fold
   };
   return bundled('import definition from "generated:query.ts"; rtsqlc.start(definition);', {
     format: "iife",
+    metafile: true,
     plugins: [generated],
   });
 }

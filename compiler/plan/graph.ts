@@ -1,3 +1,4 @@
+import type { SourceSpec } from "../../runtime/sources/spec.js";
 import type { Expr, JoinInput, Passage, Plan, PlanNode, Projection } from "./plan.js";
 
 /** A node that reads another, and which of its inputs that is. */
@@ -135,4 +136,8 @@ export function renumber(plan: Plan): Plan {
 
   for (const node of plan.nodes) if (node.kind === "output") place(node.id);
   return { ...plan, nodes };
+}
+
+export function sourcesIn({ nodes }: Plan): SourceSpec[] {
+  return nodes.flatMap((node) => (node.kind === "scan" ? node.source : []));
 }

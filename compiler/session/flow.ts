@@ -55,11 +55,12 @@ export function hostedPlan(flow: FlowSource, sources: Sources): Plan {
 export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "hosted"): Promise<string> {
   const functions = functionsIn(plan);
   try {
-    return await bundle(emit(plan, flow.script), flow.folder, {
+    const { text } = await bundle(emit(plan, flow.script), flow.folder, {
       entry,
       userCode: functions.length > 0,
       kafka: usesKafka(plan),
     });
+    return text;
   } catch (error) {
     // Each declaration has a text of its own, so the one at fault is found by trying each alone.
     for (const definition of functions) await checkModule(definition, flow.declarationOf(definition.name), flow.folder);

@@ -5,6 +5,14 @@ import { leavesOf, type SinkSpec } from "../sinks/spec.js";
 import { pathsOf } from "../sources/spec.js";
 import type { OpenFeed } from "./pump.js";
 
+/** Under `rtsqlc run` the flow has its own copy of this module, so the two meet in a global. */
+const COMPILED_FROM = Symbol.for("rtsqlc.compiledFrom");
+
+/** Names the files that a flow about to start in this process was compiled from. */
+export function protectFromFlow(paths: readonly string[]): void {
+  Reflect.set(globalThis, COMPILED_FROM, paths);
+}
+
 /** The same for two names of one file. Devices such as /dev/null have none, since they may be shared. */
 export function fileKey(path: string): string | undefined {
   try {
@@ -26,8 +34,8 @@ export function checkOverwrites(
   const read = feeds.flatMap(({ spec }) =>
     spec.kind === "stdin" ? statsKey(fstatSync(0)) : pathsOf(spec).map(fileKey),
   );
-  // The flow itself, or under `rtsqlc run` its script.
-  read.push(process.argv[1] && fileKey(process.argv[1]));
+  const program: readonly string[] = Reflect.get(globalThis, COMPILED_FROM) ?? process.argv.slice(1, 2);
+  read.push(...program.map(fileKey));
   const isAmong = (path: string, keys: readonly (string | undefined)[]): boolean =>
     fileKey(path) !== undefined && keys.includes(fileKey(path));
   const refuseInput = (what: string, path: string): void => {

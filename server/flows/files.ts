@@ -2,10 +2,8 @@
 import { existsSync, statSync } from "node:fs";
 import { realPathOf } from "../../runtime/confinement.js";
 import { leavesOf } from "../../runtime/sinks/spec.js";
-import { isGlob } from "../../runtime/sources/files/glob.js";
-import { matchesOf } from "../../runtime/sources/files/local.js";
+import { covers } from "../../runtime/sources/covers.js";
 import { pathsOf, type SourceSpec } from "../../runtime/sources/spec.js";
-import { follows } from "../../runtime/sources/tail/folder.js";
 import { type Recipe, routeOf } from "./program.js";
 
 export function filesWritten(recipe: Recipe): string[] {
@@ -29,14 +27,6 @@ export function pipesRead(recipe: Recipe): string[] {
 export async function readsFile(recipe: Recipe, realPath: string): Promise<boolean> {
   for (const spec of sourcesOf(recipe)) if (await covers(spec, recipe.folder, realPath)) return true;
   return false;
-}
-
-async function covers(spec: SourceSpec, folder: string, realPath: string): Promise<boolean> {
-  if (spec.kind === "tailDir") return follows({ ...spec, folder: realPathOf(spec.folder, folder) }, realPath);
-  // A glob that cannot be searched is its own flow's trouble.
-  const matches =
-    spec.kind === "file" && isGlob(spec.path) ? await matchesOf(spec.path, `${folder}/`).catch(() => []) : [];
-  return [...pathsOf(spec), ...matches].some((path) => realPathOf(path, folder) === realPath);
 }
 
 /** A file that both write. */
