@@ -1,11 +1,9 @@
 import { Recent } from "../functions/recent.js";
-import { DAY, HOUR, MINUTE, SECOND } from "./civil.js";
+import { DAY, HOUR, MAX_MILLIS, MINUTE, SECOND } from "./civil.js";
 
 /** No zone changes its offset twice within this. */
 const SPAN = 3 * DAY;
 const MOST_SPANS = 50_000;
-/** The range of a Date, and so of Intl. */
-const LAST_INSTANT = 8.64e15;
 export const LARGEST_OFFSET = 18 * HOUR;
 const UNIVERSAL = /^(?:UTC?|GMT|Z)$/i;
 const OFFSET = /^(?:UTC?|GMT)?([+\-−])(\d\d?)(?::?([0-5]\d)(?::?([0-5]\d))?)?$/i;
@@ -85,7 +83,7 @@ class RegionZone implements Zone {
   }
 
   private ask(instant: number): number {
-    const text = this.format.format(Math.max(-LAST_INSTANT, Math.min(instant, LAST_INSTANT)));
+    const text = this.format.format(Math.max(-MAX_MILLIS, Math.min(instant, MAX_MILLIS)));
     return offsetNamed(text.slice(text.indexOf("GMT"))) as number;
   }
 }

@@ -1,3 +1,4 @@
+import { MAX_MILLIS } from "../calendar/civil.js";
 import { commonScanner } from "../calendar/common-forms.js";
 import { TimeFields } from "../calendar/fields.js";
 import { UTC } from "../calendar/zone.js";
@@ -6,8 +7,6 @@ import { UTC } from "../calendar/zone.js";
 export type Timestamp = number | bigint;
 
 export const NANOS_PER_MILLI = 1_000_000;
-/** The range of a JavaScript Date: about 273,000 years either side of 1970. */
-export const MAX_MILLIS = 8.64e15;
 const BIG_NANOS_PER_MILLI = 1_000_000n;
 const scanCommon = /* @__PURE__ */ commonScanner();
 const fields = /* @__PURE__ */ new TimeFields();

@@ -1,9 +1,10 @@
 // The functions of times. Flink's EXTRACT and FLOOR are wrong before 1970, so most go by way of text.
+
+import { MAX_MILLIS } from "../../../runtime/calendar/civil.js";
 import { TIME_FIELDS, TIME_UNITS } from "../../../runtime/calendar/parts.js";
 import { parsePattern } from "../../../runtime/calendar/pattern.js";
 import { timeFormatter } from "../../../runtime/calendar/write-pattern.js";
 import { zoneNamed } from "../../../runtime/calendar/zone.js";
-import { MAX_MILLIS } from "../../../runtime/values/timestamp.js";
 import { namedChoice } from "../../library/calendar/functions.js";
 import { intervalOperator, UNIT_MILLIS } from "../../library/intervals.js";
 import { isInteger } from "../../types/type.js";
