@@ -1,8 +1,7 @@
 // The compiler writes over nothing that it, or the program that it makes, reads.
 import { createReadStream, existsSync } from "node:fs";
 import { realPathOf } from "../runtime/confinement.js";
-import { UsageError } from "../runtime/errors.js";
-import { fileKey } from "../runtime/process/overwrites.js";
+import { fileKey, isAmong, overwriteError } from "../runtime/process/overwrites.js";
 import { pathsOf, type SourceSpec } from "../runtime/sources/spec.js";
 
 const MAKER = "rtsqlc";
@@ -13,18 +12,14 @@ export async function refuseOverwrite(
   files: readonly string[],
   sources: readonly SourceSpec[],
 ): Promise<void> {
-  const key = fileKey(out);
-  if (key === undefined) return;
-  const isNamed = [...files, ...sources.flatMap(pathsOf)].some((path) => fileKey(path) === key);
-  if (isNamed || (await isMatched(out, program, sources))) {
-    throw new UsageError(`-o ${out}: that file is an input, and would be overwritten`);
-  }
+  const named = [...files, ...sources.flatMap(pathsOf)].map(fileKey);
+  if (isAmong(out, named) || (await isMatched(out, program, sources))) throw overwriteError("-o", out);
 }
 
 /** A glob or a folder may well take in an earlier program, which can be replaced. */
 async function isMatched(out: string, program: string, sources: readonly SourceSpec[]): Promise<boolean> {
   const opening = program.slice(0, program.indexOf(MAKER) + MAKER.length);
-  if (!existsSync(out) || (await beginsWith(out, opening))) return false;
+  if (!existsSync(out) || fileKey(out) === undefined || (await beginsWith(out, opening))) return false;
   const { covers } = await import("../runtime/sources/covers.js");
   for (const source of sources) if (await covers(source, process.cwd(), realPathOf(out))) return true;
   return false;

@@ -26,6 +26,15 @@ function statsKey(stats: Stats): string | undefined {
   return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
 }
 
+export function isAmong(path: string, keys: readonly (string | undefined)[]): boolean {
+  const key = fileKey(path);
+  return key !== undefined && keys.includes(key);
+}
+
+export function overwriteError(what: string, path: string): UsageError {
+  return new UsageError(`${what} ${path}: that file is an input, and would be overwritten`);
+}
+
 export function checkOverwrites(
   feeds: readonly OpenFeed[],
   sinks: readonly (SinkSpec | undefined)[],
@@ -36,12 +45,8 @@ export function checkOverwrites(
   );
   const program: readonly string[] = Reflect.get(globalThis, COMPILED_FROM) ?? process.argv.slice(1, 2);
   read.push(...program.map(fileKey));
-  const isAmong = (path: string, keys: readonly (string | undefined)[]): boolean =>
-    fileKey(path) !== undefined && keys.includes(fileKey(path));
   const refuseInput = (what: string, path: string): void => {
-    if (isAmong(path, read) || feeds.some(({ source }) => source.reads?.(path))) {
-      throw new UsageError(`${what} ${path}: that file is an input, and would be overwritten`);
-    }
+    if (isAmong(path, read) || feeds.some(({ source }) => source.reads?.(path))) throw overwriteError(what, path);
   };
   const outputs = sinks
     .flatMap((sink) => (sink ? leavesOf(sink) : []))

@@ -1,7 +1,6 @@
 // The random queries on which flows agree with DuckDB and with a naive model, as jobs.
 import { expect, test } from "vitest";
-import { twinQueries } from "../model/twin-queries.js";
-import { randomScript } from "../model/windowed-queries.js";
+import { RANDOM_SCRIPTS } from "../model/random-scripts.js";
 import { errorsOf } from "../support/flink-cases.js";
 import { randomSource } from "../support/random.js";
 import { useFlink } from "./flink.js";
@@ -17,10 +16,7 @@ const later = (lines) => lines.replace(/^-?\d+(?=,)/gm, (time) => String(Number(
 const rounded = (rows) =>
   rows.map((row) => row.replace(/-?\d+\.\d+(?:e-?\d+)?/g, (number) => Number(Number(number).toFixed(4)))).toSorted();
 
-test.each([
-  ["windows, ranks, look-backs, joins and unions", twinQueries],
-  ["rolling windows and joins of FlumeBase", randomScript],
-])(
+test.each(RANDOM_SCRIPTS)(
   "a job gives the flow's rows: %s",
   async (_, scriptOf) => {
     let compared = 0;

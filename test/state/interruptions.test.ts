@@ -2,8 +2,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { openFramer } from "../../runtime/sources/source.js";
-import { twinQueries } from "../model/twin-queries.js";
-import { randomScript } from "../model/windowed-queries.js";
+import { RANDOM_SCRIPTS } from "../model/random-scripts.js";
 import { scratch } from "../support/folders.js";
 import { randomSource } from "../support/random.js";
 import { simulate } from "../support/simulation.js";
@@ -50,10 +49,7 @@ async function rowsOf({ sql, files }, args, stopsNow) {
   return rows;
 }
 
-test.each([
-  ["windows, ranks, look-backs, joins and unions", twinQueries],
-  ["rolling windows and joins of FlumeBase", randomScript],
-])(
+test.each(RANDOM_SCRIPTS)(
   "stopped and resumed at random, a flow gives the same rows: %s",
   async (_, scriptOf) => {
     let total = 0;

@@ -4,6 +4,7 @@ import { MAX_LEAD_MILLIS } from "../../../runtime/events/event-time.js";
 import { commonDivisor, scheduleOf } from "../../../runtime/operators/window-shape.js";
 import { TRUSTED_LEAD_MILLIS } from "../../../runtime/time/stream-clock.js";
 import { UNIT_MILLIS } from "../../library/intervals.js";
+import { sourcesIn } from "../../plan/graph.js";
 import type { Plan } from "../../plan/plan.js";
 import { ROWTIME_COLUMN } from "../extras.js";
 import { all, type Sql, sql } from "../sql/fragment.js";
@@ -43,12 +44,13 @@ export function watermarkColumns(
  * How far the `rowtime` of a job over files is ahead of its events. Flink's joins and ranges lose a row at the time 0,
  * where made-up files often begin. A whole number of each window's strides leaves the windows where they were.
  */
-export function headStartIn({ nodes }: Plan): number {
+export function headStartIn(plan: Plan): number {
+  const { nodes } = plan;
   const strides = nodes.flatMap((node) =>
     node.kind === "aggregate" && node.window.kind !== "session" ? scheduleOf(node.window).stride : [],
   );
   const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "lookBack");
-  if (!isNeeded || nodes.some((node) => node.kind === "scan" && node.source.kind === "kafka")) return 0;
+  if (!isNeeded || sourcesIn(plan).some(({ kind }) => kind === "kafka")) return 0;
   const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;
   return strides.reduce(
     (before, stride) => (common(before, stride) > LONGEST_INTERVAL ? before : common(before, stride)),
