@@ -46,6 +46,9 @@ export abstract class Operator implements Progress {
     this.hoped = hoped;
   }
 
+  /** A stop is about to end its inputs early. Until this returns, their watermarks say how far they really came. */
+  interrupt(): void {}
+
   /** Tells whatever reports a bad value which row it is in. */
   protected beginRow(time: number): void {
     this.derived.time = time;

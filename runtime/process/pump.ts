@@ -94,6 +94,7 @@ export class Pump {
     const reading = readers.map((reader) => this.read(reader));
     keeper?.keepSaving();
     await Promise.all(reading);
+    if (!this.staysOpen()) await this.endInterrupted();
     for (const cancel of [cancelTicks, ...cancelPolls]) cancel?.();
     failure.signal.throwIfAborted();
   }
@@ -198,14 +199,29 @@ export class Pump {
       if (keeper !== undefined && !isFile(reader))
         await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
       reader.ending = true;
-      // With state, a stop leaves the windows open.
-      const staysOpen = (): boolean => failure.signal.aborted || (keeper !== undefined && host.stop.aborted);
-      await this.step(reader, async () => (staysOpen() ? undefined : this.turn(() => this.end(reader))));
+      const isCutShort = (): boolean => host.stop.aborted || (host.supervisor?.isLastRun === true && !isFile(reader));
+      await this.step(reader, async () =>
+        failure.signal.aborted || isCutShort() ? undefined : this.turn(() => this.end(reader)),
+      );
     } catch (error) {
       failure.abort(error);
     } finally {
       this.rota.leave(reader);
     }
+  }
+
+  /** With state, a stop leaves the windows open. */
+  private staysOpen(): boolean {
+    const { host, failure, keeper } = this.context;
+    return failure.signal.aborted || (keeper !== undefined && host.stop.aborted);
+  }
+
+  /** Ends the streams that a stop has cut short, once every source has handed over what it had received. */
+  private async endInterrupted(): Promise<void> {
+    const interrupted = this.readers.filter(({ ended }) => !ended);
+    if (interrupted.length === 0) return;
+    await this.turn(() => this.timeline?.interrupt());
+    for (const reader of interrupted) await this.turn(() => this.end(reader));
   }
 
   private end(reader: Reader): void {

@@ -57,6 +57,11 @@ export class Timeline {
     derived.operator = undefined;
   }
 
+  /** To be called once, before a stop ends the clocks. */
+  interrupt(): void {
+    for (const operator of this.operators) operator.interrupt();
+  }
+
   /** The output has been written. */
   resume(): void {
     this.memory.check();
