@@ -53,7 +53,7 @@ export const FLOW_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
     SLACK_TIME,
     millisSetting(
       DEFAULT_SLACK,
-      "How far out of order events may be, in milliseconds; a file's is measured unless this is set",
+      "How far out of order events may be, in milliseconds; unless this is set, the flow works it out",
     ),
   ],
   [IDLE_TIME, millisSetting(10_000, "How long a live source is quiet before its time moves on, in milliseconds")],

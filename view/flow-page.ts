@@ -1,5 +1,6 @@
 import type { Report } from "../runtime/monitor/report.js";
 import { html, type Part, panel, scroller } from "./dom.js";
+import { eventTimePanel } from "./event-time.js";
 import { figures } from "./figures.js";
 import { MISHAP_KINDS, mishapPanel } from "./mishaps.js";
 import { outputPanel } from "./outputs.js";
@@ -7,7 +8,7 @@ import { planPanel } from "./plan.js";
 import { colouredSql } from "./sql.js";
 
 export function flowPage(first: Report): Part<Report> {
-  const [headline, plan, outputs] = [figures(), planPanel(first), outputPanel(first)];
+  const [headline, plan, outputs, time] = [figures(), planPanel(first), outputPanel(first), eventTimePanel()];
   const mishaps = MISHAP_KINDS.map(mishapPanel);
   const query = panel("query", "Query", [], scroller("Query", html("pre", {}, colouredSql(first.script))));
   return {
@@ -17,10 +18,11 @@ export function flowPage(first: Report): Part<Report> {
       headline.element,
       html("div", "definition", query, plan.element),
       outputs.element,
+      time.element,
       html("div", "mishaps", ...mishaps.map(({ element }) => element)),
     ),
     update(report: Report): void {
-      for (const part of [headline, plan, outputs, ...mishaps]) part.update(report);
+      for (const part of [headline, plan, outputs, time, ...mishaps]) part.update(report);
     },
   };
 }

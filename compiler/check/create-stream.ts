@@ -1,16 +1,15 @@
 import { isGlob } from "../../runtime/sources/files/glob.js";
 import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/sources/spec.js";
 import { SpecError } from "../../runtime/specs/syntax.js";
-import { formatType } from "../../runtime/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { FormatDefinition } from "../library/formats/definition.js";
 import { COMMON_PROPERTIES, FORMATS, type Format } from "../library/formats/index.js";
 import { MAX_COLUMNS } from "../limits.js";
 import type { CreateStream, Text } from "../parse/ast.js";
-import { quoteName, quoteString } from "../parse/words.js";
-import type { Column } from "../plan/plan.js";
+import { quoteString } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";
+import { checkEventTime } from "./event-time.js";
 import type { SourceStream } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { DEFAULT_FILE_SYSTEM } from "./settings.js";
@@ -35,7 +34,7 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
   const source = checkSource(declaration, catalog);
   if (declaration.table && source !== undefined) checkTableSource(declaration, source, diagnostics);
   const format = checkFormat(declaration, properties, diagnostics);
-  const timeColumn = checkTimeColumn(properties.get("timestamp.col"), columns, diagnostics);
+  const time = checkEventTime(properties, columns, format, diagnostics);
 
   // After an error the columns are still known, so queries over the stream can be checked. No plan will be made.
   return {
@@ -44,7 +43,7 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
     columns,
     source: source as SourceSpec,
     format: format as Format,
-    timeColumn: timeColumn ?? columns[format?.timeIndex ?? -1]?.id ?? null,
+    time,
     declaration,
   };
 }
@@ -104,25 +103,4 @@ function checkFormat(
     diagnostics.error("unknown-property", key.span, message, suggest(key.value, known, "properties", quoteString));
   }
   return definition.check({ columns: declaration.columns, properties, span, diagnostics });
-}
-
-function checkTimeColumn(
-  given: Text | undefined,
-  columns: readonly Column[],
-  diagnostics: Diagnostics,
-): number | undefined {
-  if (given === undefined) return undefined;
-  const { value, span } = given;
-  const column = columns.find(({ name }) => name === value) ?? columns.find(({ name }) => name === value.toLowerCase());
-  if (column === undefined) {
-    const hint = suggest(
-      value,
-      columns.map(({ name }) => name),
-      "columns",
-    );
-    return diagnostics.error("unknown-column", span, `the stream has no column ${quoteName(value)}`, hint);
-  }
-  if (column.type.kind === "TIMESTAMP") return column.id;
-  const message = `'timestamp.col' needs a TIMESTAMP column, but ${quoteName(column.name)} is ${formatType(column.type)}`;
-  return diagnostics.error("bad-property", span, message, "declare it as TIMESTAMP");
 }

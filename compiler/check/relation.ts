@@ -17,6 +17,7 @@ import type {
   RankNode,
   UnnestNode,
 } from "../plan/plan.js";
+import type { EventTime } from "./event-time.js";
 
 /** A stream over a source, or a lookup table. */
 export interface SourceStream {
@@ -25,7 +26,7 @@ export interface SourceStream {
   readonly columns: readonly Column[];
   readonly source: SourceSpec;
   readonly format: Format;
-  readonly timeColumn: number | null;
+  readonly time: EventTime;
   readonly declaration: CreateStream;
 }
 

@@ -121,7 +121,7 @@ export class Windows {
       (relation) =>
         relation.kind === "source" &&
         relation.source?.kind === "file" &&
-        relation.timeColumn === null &&
+        relation.time.timeColumn === null &&
         !isTable(relation),
     );
     if (file?.kind !== "source") return;

@@ -35,6 +35,12 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
   }
 }
 
+/** How long a window is open before its one row, which says how long a wait for disorder it can afford. */
+function closedWidth(node: PlanNode): number[] {
+  if (node.kind !== "aggregate" || node.window.kind === "rolling") return [];
+  return [node.window.kind === "hop" ? node.window.every : node.window.gap];
+}
+
 /** Gives the definitions of the flow's inputs. */
 export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const { operators, names } = context;
@@ -74,7 +80,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     const progress = inputsOf(node).map((input) => {
       const parts = (behind.get(input) ?? []).map((origin) =>
         origin.kind === "scan"
-          ? code`${clocks.get(origin) as Code}.withSlack(${"slack" in node ? node.slack : null})`
+          ? code`${clocks.get(origin) as Code}.withSlack(${["slack" in node ? node.slack : null, ...closedWidth(node)]})`
           : code`${variableOf(origin)}.operator`,
       );
       return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);

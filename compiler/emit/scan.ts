@@ -1,4 +1,5 @@
 // One function for each source stream: a single loop that decodes, filters, calculates, and writes or accumulates.
+import type { Reader } from "../library/formats/definition.js";
 import { formatOf } from "../library/formats/index.js";
 import { dependsOnOrder } from "../library/formats/text-fields.js";
 import type { Column, PlanNode, ScanNode } from "../plan/plan.js";
@@ -29,9 +30,12 @@ export function emitScan(
     ...(clock === undefined ? [] : [code`!timeline.paused`]),
   ];
   const more = chain("&&", [...pauses, code`events.next()`]);
-  const { setup, framing } = emitLoop(node, more, true, context, (row) => {
+  const { setup, framing } = emitLoop(node, more, true, context, (row, reader) => {
     // Every event moves time on, even one that no query wants.
-    if (clock !== undefined) row.block.add(code`${clock}.observe(${row.millis()}, ${hasOwnTime(node, row)});`);
+    if (clock !== undefined) {
+      const host = reader.host === undefined ? [] : [reader.host()];
+      row.block.add(code`${clock}.observe(${[row.millis(), hasOwnTime(node, row), ...host]});`);
+    }
     emitReaders(node, context, row);
   });
   const timing =
@@ -72,7 +76,7 @@ function emitLoop(
   more: Code,
   counted: boolean,
   context: ProgramContext,
-  body: (row: Row) => void,
+  body: (row: Row, reader: Reader) => void,
 ): { setup: Setup; framing: Code | undefined } {
   const setup = new Setup(context.names);
   const reader = formatOf(node.format).reader(node.format, {
@@ -102,7 +106,7 @@ function emitLoop(
 
   const loop = new Block();
   const clock = (): Code => code`events.arrival`;
-  const source = { ...columnsFrom({ column: field, inPlace }, context), ...eventTime(node, setup), clock };
+  const source = { ...columnsFrom({ column: field, inPlace }, context), ...eventTime(node, setup, counted), clock };
   const row = new Row(setup, source, loop, code`continue`);
   if (counted) emitCount(node, row);
   reader.open?.(row);
@@ -112,31 +116,43 @@ function emitLoop(
     for (const column of "nullSequence" in format ? columns.filter((each) => dependsOnOrder(each, format)) : []) {
       if (reads.includes(column.id)) guarded.column(column.id);
     }
-    body(guarded);
+    body(guarded, reader);
   });
   setup.block.nest(code`return (events) => {`, code`};`).nest(code`while (${more}) {`, code`}`, loop);
   return { setup, framing: reader.framing };
 }
 
-function hasOwnTime({ timeColumn }: ScanNode, row: Row): Code {
-  return timeColumn === null ? call("hasSourceTime", code`events`) : binary(row.column(timeColumn), "!==", null);
+function hasOwnTime({ timeColumn, timeRule }: ScanNode, row: Row): Code {
+  if (timeRule === "arrival") return code`false`;
+  const fromSender = call("hasSourceTime", code`events`);
+  if (timeColumn === null) return fromSender;
+  const fromColumn = binary(row.column(timeColumn), "!==", null);
+  return timeRule === "implied" ? chain("||", [fromColumn, fromSender]) : fromColumn;
 }
 
-function eventTime({ stream, timeColumn }: ScanNode, setup: Setup): Pick<RowSource, "timestamp" | "millis"> {
-  const ahead = (): Code => setup.fault("ahead", ["wrong clock"], `time of ${stream}`, { nullable: false });
-  if (timeColumn !== null) {
+/** A first reading has `warns` false, and says nothing of times that are ahead of the clock. */
+function eventTime(node: ScanNode, setup: Setup, warns: boolean): Pick<RowSource, "timestamp" | "millis"> {
+  const { stream, timeColumn, timeRule } = node;
+  if (timeRule === "arrival") return { timestamp: () => code`events.arrival`, millis: () => code`events.arrival` };
+  const ahead = (): Code[] =>
+    warns ? [setup.once("ahead", ["ahead"], () => call("aheadWarning", stream, code`flow`))] : [];
+  if (timeColumn !== null && timeRule === undefined) {
     return {
       timestamp(row) {
         const [column, millis] = [row.column(timeColumn), row.millis()];
         return row.define(["timestamp"], conditional(binary(column, "===", null), millis, column));
       },
-      millis: (row) => row.define(["time"], call("columnTime", code`events`, row.column(timeColumn), ahead())),
+      millis: (row) => row.define(["time"], call("columnTime", code`events`, row.column(timeColumn), ...ahead())),
     };
   }
   const unreadable = (): Code =>
     setup.once("unreadable", ["bad time"], () => code`flow.orNull(${`time of ${stream}`}, "used the clock")`);
+  const time = (row: Row): Code =>
+    timeColumn === null
+      ? call("sourceTime", code`events`, unreadable(), ...ahead())
+      : call("impliedTime", code`events`, row.column(timeColumn), unreadable(), ...ahead());
   return {
-    timestamp: (row) => row.define(["time"], call("sourceTime", code`events`, ahead(), unreadable())),
+    timestamp: (row) => row.define(["time"], time(row)),
     millis: (row) => row.define(["millis"], call("millisOf", row.timestamp())),
   };
 }

@@ -47,9 +47,7 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
         const properties = declaration.properties.map(({ key, value }) => [key.value, value.value] as const);
         const reads = columns.map(({ id }) => id);
         const scan = { kind: "scan", stream, source, format, properties, columns, reads } as const;
-        return add(
-          declaration.table ? { ...scan, timeColumn: null, table: true } : { ...scan, timeColumn: relation.timeColumn },
-        );
+        return add(declaration.table ? { ...scan, timeColumn: null, table: true } : { ...scan, ...relation.time });
       }
       case "join": {
         const { type, window, condition } = relation;

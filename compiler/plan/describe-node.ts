@@ -1,7 +1,6 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
 import type { WindowShape } from "../../runtime/operators/window-shape.js";
 import { plural } from "../../runtime/printable.js";
-import { DEFAULT_SLACK } from "../../runtime/settings.js";
 import { describeSink } from "../../runtime/sinks/spec.js";
 import { describeSource } from "../../runtime/sources/spec.js";
 import { formatDuration } from "../../runtime/time/duration.js";
@@ -19,6 +18,7 @@ import type {
   PlanNode,
   Projection,
   RankNode,
+  ScanNode,
 } from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
@@ -40,13 +40,10 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
   switch (node.kind) {
     case "scan": {
       const reads = new Set(node.reads);
-      const time = node.columns.find(({ id }) => id === node.timeColumn);
       return [
         `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
         `reads ${list(node.columns.filter(({ id }) => reads.has(id)).map(declaration))}`,
-        node.table
-          ? "before any stream, and again when the file changes"
-          : `time from ${time === undefined ? "Flume, or else the clock" : quoteName(time.name)}`,
+        node.table ? "before any stream, and again when the file changes" : `time from ${describeTime(node)}`,
       ];
     }
     case "filter":
@@ -87,7 +84,13 @@ function describeRange({ preceding, following }: JoinRange): string {
 }
 
 function describeSlack(slack: number | null): string {
-  return `slack ${slack === null ? `as measured for a file, else ${formatDuration(DEFAULT_SLACK)}` : formatDuration(slack)}`;
+  return `slack ${slack === null ? "as measured for a file, else as learned" : formatDuration(slack)}`;
+}
+
+function describeTime({ columns, timeColumn, timeRule }: ScanNode): string {
+  const column = columns.find(({ id }) => id === timeColumn);
+  if (column === undefined) return timeRule === "arrival" ? "the clock" : "Flume, or else the clock";
+  return `${timeRule === "implied" ? "Flume, or else " : ""}${quoteName(column.name)}`;
 }
 
 /** `explicit` shows each promotion. */

@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { shorten } from "../../runtime/printable.js";
 import { formatType, typeName } from "../../runtime/values/type.js";
+import { EVENT_TIME } from "../library/formats/index.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { operandsOf } from "./expr.js";
 import { inputsOf } from "./graph.js";
@@ -137,11 +138,14 @@ function bounded(text: string): string {
 
 function describeScan({ stream, table, columns, format, properties }: ScanNode): string {
   const declared = columns.map(({ name, type }) => `${quoteName(name)} ${formatType(type)}`).join(", ");
-  const pairs = properties.map(([key, value]) => {
-    // A schema is JSON, whose layout means nothing.
-    const text = key === "schema" ? JSON.stringify(JSON.parse(value)) : value;
-    return ` ${quoteString(key)} = ${quoteString(text)}`;
-  });
+  // A state stays valid when its script asks for the time of arrival that it was saved by.
+  const pairs = properties
+    .filter(([key]) => key !== EVENT_TIME)
+    .map(([key, value]) => {
+      // A schema is JSON, whose layout means nothing.
+      const text = key === "schema" ? JSON.stringify(JSON.parse(value)) : value;
+      return ` ${quoteString(key)} = ${quoteString(text)}`;
+    });
   return `${table ? "table" : "stream"} ${quoteName(stream)} (${declared}) as ${format.name}${pairs.sort().join("")}`;
 }
 

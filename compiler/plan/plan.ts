@@ -58,6 +58,8 @@ export interface ScanNode {
   /** The ids of the columns that are decoded. */
   readonly reads: readonly number[];
   readonly timeColumn: number | null;
+  /** `implied`: the column was chosen by its name, and a sender's timestamp comes first. `arrival`: only the clock counts. */
+  readonly timeRule?: "implied" | "arrival";
   /** It is a lookup table. */
   readonly table?: true;
 }

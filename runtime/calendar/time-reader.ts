@@ -145,7 +145,7 @@ export class TimeReader {
 
   /** A live source needs no order, since the clock moves with it. */
   private goesByClock(events: EventBatch): boolean {
-    return this.options.year === undefined && events.horizon !== Number.POSITIVE_INFINITY;
+    return this.options.year === undefined && events.live;
   }
 
   private yearOf(events: EventBatch): number {

@@ -29,6 +29,12 @@ export interface Origin {
   readonly notice?: (message: string) => void;
   /** The flow's inputs for which its bytes were framed. Events that came whole have none. */
   readonly inputs?: readonly number[];
+  /** Its name among the parts of its source that each have a time of their own. */
+  readonly partition?: string;
+  /** Each of its events may be from another sender. */
+  readonly hasManyHosts?: boolean;
+  /** How many events the sender put in its last call, if that was one call of Flume's. */
+  callSize?: number | undefined;
 }
 
 /** What was found wrong with an event while it was being cut out. */
@@ -76,7 +82,9 @@ export class EventBatch {
   count = 0;
   /** The clock when the batch came. */
   arrival = 0;
-  /** Events later than this come from a wrong clock. */
+  /** Its events are happening now. */
+  live = false;
+  /** A later time is ahead of the clock. */
   horizon = Number.POSITIVE_INFINITY;
   /** A line with nothing but spaces and this byte is blank. */
   filler = SPACE;
@@ -186,6 +194,7 @@ export class EventBatch {
   reshaped(bytes: Buffer, layout: BatchLayout): EventBatch {
     const events = new EventBatch(this.origin, bytes, { ...this.layout, ...layout });
     events.arrival = this.arrival;
+    events.live = this.live;
     events.horizon = this.horizon;
     return events;
   }

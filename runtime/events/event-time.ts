@@ -1,20 +1,35 @@
 import { excerpt } from "../printable.js";
+import { roughDuration } from "../time/duration.js";
 import type { Fault } from "../values/fault.js";
 import { millisOf, type Timestamp, timestampOf, timestampToIso } from "../values/timestamp.js";
 import type { EventBatch } from "./batch.js";
 
-/** How far ahead of the clock a live source's events may be. */
-export const MAX_LEAD_MILLIS = 3_600_000;
+/** Hears of each time that is ahead of the clock. */
+export type AheadReport = (millis: number, events: EventBatch) => void;
 
-/** The time of an event whose stream has a `timestamp.col`. */
-export function columnTime(events: EventBatch, column: Timestamp | null, ahead: Fault<never>): number {
+export function aheadWarning(stream: string, flow: { notice(message: string): void }): AheadReport {
+  let warned = false;
+  return (millis, events) => {
+    if (warned) return;
+    warned = true;
+    flow.notice(
+      `warning: ${events.place()}: the time of ${stream}, ${timestampToIso(millis)}, is ` +
+        `${roughDuration(millis - events.arrival)} ahead of this machine's clock. Such events count at their own times. ` +
+        "If the log is in local time, set 'timestamp.zone'; if not, check the sender's clock.",
+    );
+  };
+}
+
+/** The time of an event whose stream has a time column. */
+export function columnTime(events: EventBatch, column: Timestamp | null, ahead?: AheadReport): number {
   if (column === null) return events.arrival;
   const millis = millisOf(column);
-  return millis <= events.horizon ? millis : fromWrongClock(millis, ahead);
+  if (millis > events.horizon) ahead?.(millis, events);
+  return millis;
 }
 
 /** Flume's timestamp, or else the clock at arrival. */
-export function sourceTime(events: EventBatch, ahead: Fault<never>, unreadable: Fault<null>): Timestamp {
+export function sourceTime(events: EventBatch, unreadable: Fault<null>, ahead?: AheadReport): Timestamp {
   const event = events.flumeEvent();
   if (event === undefined || event.timestamp === null) return events.arrival;
   if (typeof event.timestamp === "number") return timestampOf(columnTime(events, event.timestamp, ahead), event.nanos);
@@ -25,14 +40,19 @@ export function sourceTime(events: EventBatch, ahead: Fault<never>, unreadable: 
   return events.arrival;
 }
 
+/** For a column that only its name makes the time: the sender's timestamp if there is one, and else the column. */
+export function impliedTime(
+  events: EventBatch,
+  column: Timestamp | null,
+  unreadable: Fault<null>,
+  ahead?: AheadReport,
+): Timestamp {
+  if (column === null || hasSourceTime(events)) return sourceTime(events, unreadable, ahead);
+  columnTime(events, column, ahead);
+  return column;
+}
+
 /** Whether `sourceTime` is the sender's, and not the clock's. */
 export function hasSourceTime(events: EventBatch): boolean {
   return typeof events.flumeEvent()?.timestamp === "number";
-}
-
-function fromWrongClock(millis: number, ahead: Fault<never>): never {
-  return ahead.raise(
-    `${timestampToIso(millis)} is over an hour ahead of this machine's clock`,
-    "Check the sender's clock and time zone.",
-  );
 }

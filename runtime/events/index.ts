@@ -1,5 +1,5 @@
 export type { EventBatch } from "./batch.js";
-export { columnTime, hasSourceTime, sourceTime } from "./event-time.js";
+export { aheadWarning, columnTime, hasSourceTime, impliedTime, sourceTime } from "./event-time.js";
 export { orGzipped } from "./gzip.js";
 export { type InPlace, textIn } from "./in-place.js";
 export { linesFrom } from "./multiline.js";

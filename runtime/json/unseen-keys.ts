@@ -36,7 +36,7 @@ export class UnseenKeys {
     if (this.count++ === 0) this.firstEvent = Buffer.from(events.body(), "latin1");
     if (origin !== this.origin) watchers.set(origin, (watchers.get(origin) ?? new Set()).add(this));
     this.origin = origin;
-    if (this.count === ENOUGH_EVENTS && events.horizon < Number.POSITIVE_INFINITY) this.review(origin, false);
+    if (this.count === ENOUGH_EVENTS && events.live) this.review(origin, false);
   }
 
   review(origin: Origin, ended: boolean): void {

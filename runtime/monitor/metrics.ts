@@ -1,5 +1,5 @@
 // Prometheus's text format.
-import type { Report } from "./report.js";
+import type { ClockReport, Report } from "./report.js";
 
 type Labels = Readonly<Record<string, string | number>>;
 type Sample = readonly [value: number | null | undefined, labels?: Labels];
@@ -13,6 +13,10 @@ export interface Family<Subject> {
 
 function one(name: string, help: string, value: (report: Report) => number | null): Family<Report> {
   return { name, help, samples: (report) => [[value(report)]] };
+}
+
+function byStream(name: string, help: string, value: (clock: ClockReport) => number | null): Family<Report> {
+  return { name, help, samples: ({ clocks }) => clocks.map((clock) => [value(clock), { stream: clock.stream }]) };
 }
 
 const seconds = (millis: number | null): number | null => (millis === null ? null : millis / 1000);
@@ -40,6 +44,28 @@ export const FLOW_METRICS: readonly Family<Report>[] = [
   one("rtsql_lag_seconds", "The age of the newest event when the flow took it", ({ lagMillis }) => seconds(lagMillis)),
   one("rtsql_last_event_timestamp_seconds", "When the flow last took an event", ({ lastEventAt }) =>
     seconds(lastEventAt),
+  ),
+  byStream("rtsql_watermark_timestamp_seconds", "The event time up to which rows have been given", ({ watermark }) =>
+    seconds(watermark),
+  ),
+  byStream("rtsql_disorder_seconds", "How far out of order events have lately come", ({ disorderMillis }) =>
+    seconds(disorderMillis),
+  ),
+  byStream("rtsql_slack_seconds", "How long rows wait for events that are out of order", ({ slackMillis }) =>
+    seconds(slackMillis),
+  ),
+  byStream("rtsql_idle_time_seconds", "How long the stream waits for a quiet partition", ({ idleMillis }) =>
+    seconds(idleMillis),
+  ),
+  byStream(
+    "rtsql_partitions",
+    "Files, senders, hosts or topic partitions with a time of their own",
+    ({ partitions }) => partitions,
+  ),
+  byStream(
+    "rtsql_idle_partitions",
+    "Partitions that the stream is not waiting for",
+    ({ idlePartitions }) => idlePartitions,
   ),
   one("rtsql_healthy", "1 if the flow is healthy, else 0", ({ trouble }) => Number(trouble === null)),
   one("process_start_time_seconds", "When the process began", ({ started }) => seconds(started)),

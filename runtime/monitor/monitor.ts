@@ -79,6 +79,7 @@ export class Monitor {
       script: script.join("\n"),
       steps: steps.map((step) => this.stepReport(step)),
       outputs,
+      clocks: [...(this.parts.program.timeline?.clocks.values() ?? [])].flatMap((clock) => clock.report() ?? []),
     };
   }
 

@@ -88,12 +88,26 @@ export interface Summary {
   readonly cpuSeconds: number;
 }
 
+/** What a live stream has learned of its events' times. */
+export interface ClockReport {
+  readonly stream: string;
+  /** The greatest among the steps that read the stream. */
+  readonly slackMillis: number;
+  readonly disorderMillis: number;
+  /** The longest among its partitions. */
+  readonly idleMillis: number;
+  readonly watermark: number | null;
+  readonly partitions: number;
+  readonly idlePartitions: number;
+}
+
 /** `report.json`, beside the page of one flow. */
 export interface Report extends Summary {
   readonly title: string;
   readonly script: string;
   readonly steps: readonly StepReport[];
   readonly outputs: readonly OutputReport[];
+  readonly clocks: readonly ClockReport[];
 }
 
 export interface ListedFlow {

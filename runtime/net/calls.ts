@@ -23,6 +23,8 @@ export async function serveCalls(sender: Sender, protocol: Protocol): Promise<vo
     } catch (error) {
       fault = error;
     }
+    const only = protocol.resends && calls.length === 1 ? calls[0] : undefined;
+    sender.origin.callSize = only && (only.packed?.count ?? only.events.length);
     return calls;
   }
 

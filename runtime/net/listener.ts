@@ -37,9 +37,10 @@ export async function openListener(
   await listen(server, access.bind, ports);
   const bound = server.address() as AddressInfo;
   let senders: Senders | undefined;
+  const partitions = new Map<string, Sender>();
 
   async function run(intake: Intake): Promise<void> {
-    const all = new Senders(intake, access, serve);
+    const all = new Senders(intake, partitions, access, serve);
     senders = all;
     accept = (socket: Socket): void => all.accept(socket);
     early.splice(0).forEach(accept);
@@ -58,6 +59,7 @@ export async function openListener(
     address: formatAddress(bound.address, bound.port),
     warnings: exposure(access, bound.address, bound.port),
     bound,
+    partitions,
     connections: () => senders?.open.size ?? 0,
     run,
   };
@@ -90,6 +92,7 @@ class Senders implements Reception {
 
   constructor(
     readonly intake: Intake,
+    readonly partitions: Map<string, Sender>,
     private readonly access: Access,
     private readonly serve: (sender: Sender) => Promise<void>,
   ) {
@@ -106,13 +109,17 @@ class Senders implements Reception {
       sender.close();
       return;
     }
+    this.partitions.set(sender.origin.partition, sender);
     const served = this.serve(sender).then(
       () => sender.close(),
       (error) => sender.close(this.intake.stop.aborted ? undefined : causeOf(error)),
     );
     this.open.set(
       sender,
-      served.finally(() => this.open.delete(sender)),
+      served.finally(() => {
+        this.open.delete(sender);
+        this.partitions.delete(sender.origin.partition);
+      }),
     );
   }
 

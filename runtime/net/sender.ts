@@ -5,6 +5,7 @@ import { batchesOf } from "../events/batches.js";
 import { plural } from "../printable.js";
 import type { Intake } from "../sources/source.js";
 import { roughSeconds } from "../time/duration.js";
+import type { PartitionStatus } from "../time/progress.js";
 import { formatAddress, plainAddress } from "./address.js";
 import type { Call } from "./protocol.js";
 import type { Turnstile } from "./turnstile.js";
@@ -25,14 +26,16 @@ export interface Reception {
   readonly intake: Intake;
   readonly turnstile: Turnstile;
   readonly stallMillis: number;
+  /** The open connections, by the names of their partitions. */
+  readonly partitions: ReadonlyMap<string, Sender>;
   /** Some sender holds this many more bytes than it did. */
   account(growth: number): void;
 }
 
 /** One connection to a port. Whatever goes wrong here closes this connection and no other. */
-export class Sender {
+export class Sender implements PartitionStatus {
   readonly host: string;
-  readonly origin: Origin;
+  readonly origin: Origin & { readonly partition: string };
   /** The socket, or the last of the layers over it. */
   stream: Duplex;
   /** Bytes that have come and are not yet delivered. */
@@ -55,13 +58,21 @@ export class Sender {
     private readonly reception: Reception,
   ) {
     this.host = plainAddress(socket.remoteAddress);
-    this.origin = { name: formatAddress(this.host, socket.remotePort ?? 0), unit: "event", count: 0 };
+    // A sender that connects again has a new port, so its partition is named by the first number that is free.
+    let number = 1;
+    while (reception.partitions.has(`${this.host} ${number}`)) number++;
+    const name = formatAddress(this.host, socket.remotePort ?? 0);
+    this.origin = { name, unit: "event", count: 0, partition: `${this.host} ${number}` };
     this.stream = socket;
     this.follow(socket);
   }
 
   get stopping(): boolean {
     return this.reception.intake.stop.aborted;
+  }
+
+  get unread(): boolean {
+    return this.busy !== undefined;
   }
 
   /** It has never made a whole call. */

@@ -1,7 +1,8 @@
 import type { EventBatch } from "../events/batch.js";
-import { MAX_LEAD_MILLIS } from "../events/event-time.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../limits.js";
 import type { Source } from "../sources/source.js";
+import { CLOCK_SKEW_MILLIS } from "../time/partition-time.js";
+import { Uptime } from "../time/uptime.js";
 import type { Fault } from "../values/fault.js";
 import type { BadValues } from "./bad-values.js";
 import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
@@ -15,9 +16,8 @@ export class Engine {
   /** The time of the events of a file that have none of their own. */
   started: number;
   lastEventAt: number | undefined;
+  readonly uptime: Uptime;
   private flushingSince: number | undefined;
-  /** How long the flow has waited for its output. A source that we are not reading is not quiet. */
-  private stalled = 0;
   private readonly oversized: Fault<null>;
   /** Stays rejected after a failure, so that nothing later is processed or acknowledged. */
   private lastTurn: Promise<void> = Promise.resolve();
@@ -33,11 +33,7 @@ export class Engine {
   ) {
     this.oversized = badValues.faults.orSkip("event size");
     this.now = this.started = clock();
-  }
-
-  /** The clock without the stalls. */
-  get awake(): number {
-    return this.now - this.stalled;
+    this.uptime = new Uptime(this.now);
   }
 
   /** How long the oldest row that is not yet with its sink has waited. */
@@ -59,6 +55,7 @@ export class Engine {
   turn(work: () => Promise<void> | void): Promise<void> {
     this.lastTurn = this.lastTurn.then(async () => {
       this.now = Math.max(this.now, this.clock());
+      this.uptime.count(this.now, "reading");
       try {
         await work();
         await this.drain();
@@ -79,7 +76,9 @@ export class Engine {
     // One time for a whole file, so that its rows do not depend on how fast it is read.
     events.arrival = source.preview === undefined ? this.now : this.started;
     this.lastEventAt = this.now;
-    if (source.live && source.preview === undefined && !source.derived) events.horizon = this.now + MAX_LEAD_MILLIS;
+    if (source.preview !== undefined || source.derived) return;
+    events.live = source.live;
+    if (source.live || this.program.timeline !== undefined) events.horizon = this.now + CLOCK_SKEW_MILLIS;
   }
 
   /** To be called in a turn. */
@@ -97,6 +96,7 @@ export class Engine {
       }
     }
     events.origin.count += events.count;
+    this.uptime.count(this.clock(), "reading");
   }
 
   /** For what an earlier run has written to `--rejects` already. To be called in the turn that scanned it. */
@@ -133,13 +133,14 @@ export class Engine {
   private async flush(): Promise<void> {
     const before = this.clock();
     this.flushingSince = before;
+    this.uptime.count(before, "reading");
     const rejected = this.badValues.takeRejects();
     if (rejected !== "") await this.outputs.rejects.write(rejected);
     // All are begun at once, so that a sink that is down keeps no rows from the others.
     await Promise.all([...this.outputs.outlets.values()].map((outlet) => outlet.flush()));
     const after = this.clock();
     this.flushingSince = undefined;
-    this.stalled += Math.max(0, after - before);
+    this.uptime.count(after, "writing");
     this.now = Math.max(this.now, after);
   }
 }

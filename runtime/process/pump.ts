@@ -4,6 +4,7 @@ import { onlyFor } from "../events/shared-framing.js";
 import type { Intake, Source } from "../sources/source.js";
 import type { Keeper, Running } from "../state/keeper.js";
 import type { SavedSource } from "../state/saved-flow.js";
+import type { Partitions } from "../time/partitions.js";
 import type { StreamClock } from "../time/stream-clock.js";
 import type { Timeline } from "../time/timeline.js";
 import { StrictStop } from "./bad-values.js";
@@ -78,7 +79,7 @@ export class Pump {
     if (keeper !== undefined && host.stop.aborted) return;
     for (const reader of readers) await this.prepare(reader);
     await this.turn(() => {
-      for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
+      for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.uptime);
     });
     for (const { feed, events } of keeper?.unsaved() ?? []) {
       await this.turn(() => this.take(events, feed, events.arrival)).catch((error) => {
@@ -166,12 +167,15 @@ export class Pump {
   }
 
   private ownIntake(reader: Reader): Intake {
+    const partitions = (): Partitions | undefined => reader.clocks[0]?.liveTime?.partitions;
     return {
       ...this.intake(reader),
       resumes: this.context.keeper !== undefined && reader.source.bookmark !== undefined,
       deliver: (events) => this.deliver(events, reader),
       step: (work) => this.step(reader, work),
       mark: (marks) => this.turn(() => this.moveClocks(reader, (clock) => clock.follow(marks))),
+      timeOf: (name) => partitions()?.timeOf(name),
+      holdsBack: (name) => partitions()?.holdsBack(name) === true,
     };
   }
 
@@ -196,7 +200,7 @@ export class Pump {
     const { host, failure, keeper } = this.context;
     try {
       await reader.source.run(this.ownIntake(reader));
-      if (keeper !== undefined && !isFile(reader))
+      if ((keeper ?? this.timeline) !== undefined && !isFile(reader))
         await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
       reader.ending = true;
       const isCutShort = (): boolean => host.stop.aborted || (host.supervisor?.isLastRun === true && !isFile(reader));
@@ -220,6 +224,7 @@ export class Pump {
   private async endInterrupted(): Promise<void> {
     const interrupted = this.readers.filter(({ ended }) => !ended);
     if (interrupted.length === 0) return;
+    for (const reader of interrupted) await this.turn(() => this.moveClocks(reader, (clock) => clock.endBacklog()));
     await this.turn(() => this.timeline?.interrupt());
     for (const reader of interrupted) await this.turn(() => this.end(reader));
   }
@@ -273,16 +278,16 @@ export class Pump {
     const clocks = this.clocksOf(feed);
     engine.now = Math.max(engine.now, now);
     this.progress++;
-    for (const clock of clocks) clock.beginBatch(now);
+    for (const clock of clocks) clock.beginBatch(events, now, engine.uptime);
     for (const share of feed.shares(events)) await engine.scan(share.events, share.inputs);
-    for (const clock of clocks) clock.endBatch(engine.awake);
+    for (const clock of clocks) clock.endBatch(engine.uptime);
   }
 
   private async tick(): Promise<void> {
     if (this.tickQueued) return;
     this.tickQueued = true;
     // A failure has been noted, and there is no caller to tell.
-    await this.turn(() => this.timeline?.tick(this.engine.now, this.engine.awake)).catch(() => {});
+    await this.turn(() => this.timeline?.tick(this.engine.now, this.engine.uptime)).catch(() => {});
     this.tickQueued = false;
   }
 

@@ -12,7 +12,7 @@ import { encodeUtf8 } from "../values/binary.js";
 import { splitCommand } from "./command-words.js";
 import { readStream } from "./file.js";
 import type { SourceOptions } from "./open.js";
-import { type Intake, type Source, withAttribute } from "./source.js";
+import { type Intake, type Source, withOrigin } from "./source.js";
 import type { SourceSpecOf } from "./spec.js";
 
 /** So that a command which fails at once does not take a whole core. */
@@ -54,7 +54,8 @@ export function openExec(
   }
 
   async function run(given: Intake): Promise<void> {
-    const intake = withAttribute(aggregate ? { ...given, framing: oneEvent } : given, "execcmd", encodeUtf8(command));
+    const attributes = [{ key: "execcmd", value: encodeUtf8(command) }];
+    const intake = withOrigin(aggregate ? { ...given, framing: oneEvent } : given, { attributes });
     while (!intake.stop.aborted) {
       const problem = await runOnce(intake);
       if (!restart && problem !== undefined) throw new Error(problem);

@@ -1,7 +1,6 @@
 import type { Origin } from "../events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/framer.js";
-import type { PartitionedTime, Watermarks } from "../time/progress.js";
-import type { Bytes } from "../values/binary.js";
+import type { PartitionStatus, Watermarks } from "../time/progress.js";
 import type { FilesPosition } from "./files/part.js";
 import type { SynthPosition } from "./synth.js";
 import type { TailPosition } from "./tail/index.js";
@@ -20,8 +19,8 @@ export interface KafkaPosition {
   readonly kind: "kafka";
   readonly topic: string;
   readonly id: string | undefined;
-  /** Where each goes on, and the time of its newest event. */
-  readonly partitions: readonly { readonly partition: number; readonly offset: number; readonly newest: number }[];
+  /** Where each goes on. */
+  readonly partitions: readonly { readonly partition: number; readonly offset: number }[];
 }
 
 /** How far a source has come, as plain data. */
@@ -49,6 +48,10 @@ export interface Intake {
   step<T>(work: () => Promise<T>): Promise<T>;
   /** For a source that is told how far its time has come. Like `deliver`, it belongs in a step. */
   mark?(marks: Watermarks): Promise<void>;
+  /** How far in event time a partition has come, if a window or a join reads the stream. */
+  timeOf?(partition: string): number | undefined;
+  /** Whether the stream's time waits for a partition. */
+  holdsBack?(partition: string): boolean;
   /** The next run goes on from where a stop leaves this source. */
   readonly resumes?: boolean;
   /** In a first reading: the earliest time among the events delivered since the last call. */
@@ -78,7 +81,8 @@ export interface Source {
   readonly preview?: (intake: Intake) => Promise<void>;
   /** It can be read again from a position. What any other source delivers must go into the journal. */
   readonly bookmark?: Bookmark;
-  readonly partitions?: PartitionedTime;
+  /** By the `partition` of their origins. */
+  readonly partitions?: ReadonlyMap<string, PartitionStatus>;
   /** The flow was stopped while this waited to open, and must leave its outputs as they are. */
   readonly abandoned?: boolean;
   run(intake: Intake): Promise<void>;
@@ -121,12 +125,9 @@ export function framerFor(origin: Origin, intake: Intake): Framer {
   };
 }
 
-/** Gives every event that is framed through it one more attribute. */
-export function withAttribute(intake: Intake, key: Bytes, value: Bytes): Intake {
-  return {
-    ...intake,
-    framing: (origin, deliver) => intake.framing(Object.assign(origin, { attributes: [{ key, value }] }), deliver),
-  };
+/** Adds to the origin of all that is framed through it. */
+export function withOrigin(intake: Intake, more: Pick<Origin, "attributes" | "partition">): Intake {
+  return { ...intake, framing: (origin, deliver) => intake.framing(Object.assign(origin, more), deliver) };
 }
 
 /** Says what a stop has left unread, unless the next run will read it. */

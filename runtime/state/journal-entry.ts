@@ -17,6 +17,7 @@ interface Description {
   readonly inputs: readonly number[];
   readonly origin: Omit<Origin, "learnt" | "notice">;
   readonly arrival: number;
+  /** Only a live batch has this. */
   readonly horizon: number | undefined;
   readonly filler: number;
   readonly bounds: readonly number[] | undefined;
@@ -64,7 +65,7 @@ export function encodeEntry({ inputs, events }: Entry): Buffer[] {
     inputs,
     origin,
     arrival: events.arrival,
-    horizon: Number.isFinite(events.horizon) ? events.horizon : undefined,
+    horizon: events.live ? events.horizon : undefined,
     filler: events.filler,
     bounds,
     lines,
@@ -98,6 +99,7 @@ export function decodeEntry(payload: Buffer): Entry {
     hidden: hidden?.filter((_, index) => index % 2 === 0),
   });
   events.arrival = description.arrival;
+  events.live = description.horizon !== undefined;
   events.horizon = description.horizon ?? Number.POSITIVE_INFINITY;
   events.filler = description.filler;
   return { inputs: description.inputs, events };

@@ -9,7 +9,10 @@ export class ClockView implements Progress {
 
   constructor(
     private readonly clock: StreamClock,
+    /** Null if the flow works it out. */
     public slack: number | null,
+    /** That of a window whose rows come only at its end, and otherwise 0. */
+    readonly width: number,
   ) {
     this.clocks = [clock];
   }
@@ -20,6 +23,6 @@ export class ClockView implements Progress {
   }
 
   slackFor(time: number): number | undefined {
-    return this.clock.slackFor(time, this.slack);
+    return time < this.firm ? this.clock.behind(time) : undefined;
   }
 }

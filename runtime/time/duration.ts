@@ -14,3 +14,9 @@ export function formatDuration(millis: number): string {
 export function roughSeconds(millis: number): string {
   return `${Number((millis / 1000).toFixed(millis < 10_000 ? 2 : 0))} s`;
 }
+
+/** In the largest unit that it has two of, to one decimal place. */
+export function roughDuration(millis: number): string {
+  const [size, name] = UNITS.find(([unit]) => millis >= 2 * unit) ?? [1000, "s"];
+  return `${Number((millis / size).toFixed(1))} ${name}`;
+}

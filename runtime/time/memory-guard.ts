@@ -11,7 +11,7 @@ const STEPS_NAMED = 3;
 
 /** Stops the flow with a message while there is still memory to do so. */
 export class MemoryGuard {
-  private readonly limit = oldSpaceLimit();
+  private readonly limit = heapLimit();
 
   constructor(private readonly operators: readonly Operator[]) {}
 
@@ -41,7 +41,7 @@ function memoryInUse(): number {
 }
 
 /** V8 reports a limit that includes the young generation, which state cannot use. */
-function oldSpaceLimit(): number {
+export function heapLimit(): number {
   const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
   const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
   return Number(given) * MIB || 0.9 * getHeapStatistics().heap_size_limit;

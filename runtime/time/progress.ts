@@ -18,16 +18,14 @@ export interface Progress extends Watermarks {
   slackFor(time: number): number | undefined;
 }
 
-/** The time of a source whose partitions are each in order, but not in step with one another. */
-export interface PartitionedTime {
-  /** How far all have come that are not quiet. */
-  readonly reached: number;
-  /** For how many milliseconds all have been quiet. */
-  readonly quiet: number;
-  /** Some have events that wait to be read. */
-  readonly isBehind: boolean;
-  /** Takes the time of the current event, and gives `reached`. */
-  note(time: number, watermark: number): number;
+/** What a source knows of one of its partitions: a tailed file, a connection, or a partition of a topic. */
+export interface PartitionStatus {
+  /** It has, or may have, input that has not been read. */
+  readonly unread: boolean;
+  /** Once it has been read to its end, nothing of it is on its way. */
+  readonly isFile?: boolean;
+  /** For how many milliseconds a broker has confirmed that nothing came. */
+  readonly quiet?: number;
 }
 
 /** The progress of several inputs' rows taken together. */

@@ -1,18 +1,21 @@
+import type { EventBatch } from "../events/batch.js";
+import type { ClockReport } from "../monitor/report.js";
 import type { FlowContext, Scan } from "../process/definition.js";
 import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../settings.js";
 import type { Source } from "../sources/source.js";
 import { ClockView } from "./clock-view.js";
-import { roughSeconds } from "./duration.js";
 import { FileOrder } from "./file-order.js";
-import { idleWarning, learnedIdle } from "./learned-idle.js";
-import type { PartitionedTime, Progress, Watermarks } from "./progress.js";
+import { LiveTime, type SavedLiveTime } from "./live-time.js";
+import { CLOCK_SKEW_MILLIS } from "./partition-time.js";
+import type { Progress, Watermarks } from "./progress.js";
+import type { Uptime } from "./uptime.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
-/** An event further ahead of the clock is counted in its own window, but does not make the others late. */
-export const TRUSTED_LEAD_MILLIS = 60_000;
 /** A pipe is taken for a file until it has paused this long. */
 const PIPE_PAUSE_MILLIS = 500;
+/** The least slack behind a time that no event has confirmed. */
+const PACED_SLACK = 1000;
 
 export interface SavedClock {
   readonly newest: number;
@@ -22,6 +25,7 @@ export interface SavedClock {
   readonly nudged: boolean;
   readonly sawUntimed: boolean;
   readonly marked?: Watermarks | undefined;
+  readonly learned?: (SavedLiveTime & { readonly watermark: number }) | undefined;
 }
 
 /** Turns the times of one stream's events, and its silences, into Progress. */
@@ -33,26 +37,27 @@ export class StreamClock {
   /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
   source: Source | undefined;
-  partitions: PartitionedTime | undefined;
+  /** Undefined for a regular file. */
+  liveTime: LiveTime | undefined;
   /** How old its newest event was, as of the last batch that had a time. */
   lag: number | undefined;
   private readonly views: ClockView[] = [];
+  private hasSetSlack = false;
   private order: FileOrder | undefined;
   /** The last watermark that the order gave, and where in the order this run begins. */
   private measured = NEVER;
   private phase = 0;
+  /** The time that a set slack is counted from. */
   private newest = NEVER;
   /** Where silence has moved the stream's time. */
   private drifted = NEVER;
   /** What the flow that makes these rows has last said of its time. That then decides alone. */
   private marked: Watermarks | undefined;
-  private trustedUntil = END;
-  private idle: number;
-  private heard = false;
-  private lastHeard = 0;
-  private quiet = 0;
+  private learned: SavedClock["learned"];
+  /** The flow's time awake, as of the last call. */
+  private awake = 0;
   private sawUntimed = false;
-  private warnedOfLead = false;
+  private isBetweenBatches = false;
 
   constructor(
     private readonly stream: string,
@@ -60,60 +65,75 @@ export class StreamClock {
     private readonly advance: () => void,
     /** Notes each event's time, for a first reading of a file. */
     private readonly measure: ((order: FileOrder) => Scan) | undefined,
-  ) {
-    this.idle = numberSetting(flow.settings, IDLE_TIME);
-  }
+  ) {}
 
-  /** `slack` is null if the script did not set it. */
-  withSlack(slack: number | null): Progress {
+  /** `slack` is null if the script did not set it. `width` is that of a window whose rows come only at its end. */
+  withSlack(slack: number | null, width: number = 0): Progress {
     const given = this.flow.settings[SLACK_TIME];
-    const view = new ClockView(this, given === undefined ? slack : Number(given));
+    const view = new ClockView(this, given === undefined ? slack : Number(given), width);
     this.views.push(view);
     return view;
   }
 
   /** Gives the scan for a first reading, if the source needs one. */
   open(source: Source): Scan | undefined {
+    const { views } = this;
     this.source = source;
-    this.partitions = source.partitions;
     this.live = source.live && source.preview === undefined;
     // Several files are read a piece at a time, which makes a disorder that no slack of the user's allows for.
-    if (source.merged) for (const view of this.views) view.slack = null;
-    if (source.preview === undefined || !this.views.some(({ slack }) => slack === null)) return undefined;
+    if (source.merged) for (const view of views) view.slack = null;
+    this.hasSetSlack = views.some(({ slack }) => slack !== null);
+    const isAutomatic = views.some(({ slack }) => slack === null);
+    if (source.preview === undefined) this.liveTime = this.openLive(source, isAutomatic);
+    if (source.preview === undefined || !isAutomatic) return undefined;
     this.order = this.measure && new FileOrder(this.phase);
     return this.order && this.measure?.(this.order);
+  }
+
+  private openLive(source: Source, isAutomatic: boolean): LiveTime {
+    const { stream, flow } = this;
+    const idle = numberSetting(flow.settings, IDLE_TIME);
+    const time = new LiveTime({ stream, idle, notice: (message) => flow.notice(message) });
+    time.isAdaptive = isAutomatic && flow.settings[IDLE_TIME] === undefined;
+    time.hasPort = source.address !== undefined;
+    if (source.partitions !== undefined) time.partitions.statuses = source.partitions;
+    time.restore(this.learned, this.newest);
+    return time;
   }
 
   takeEarliest(): number | undefined {
     return this.order?.takeEarliest();
   }
 
-  /** Here and below, `now` is the clock, and `awake` the same without the time that the flow waited for its output. */
-  start(awake: number): void {
+  start({ awake }: Uptime): void {
     this.order?.rewind();
-    this.lastHeard = awake;
+    this.awake = awake;
     if (this.order !== undefined) this.moveMeasured(this.measured);
+    if (this.liveTime !== undefined) this.moveMeasured(this.learned?.watermark ?? this.newest - DEFAULT_SLACK);
     this.publish();
     if (this.newest === END) this.end();
   }
 
-  beginBatch(now: number): void {
+  beginBatch(events: EventBatch, now: number, uptime: Uptime): void {
+    this.liveTime?.pass(now, this.timeSince(uptime));
+    this.liveTime?.beginBatch(events);
     this.waiting = false;
-    if (this.source?.preview === undefined && !this.source?.derived) this.trustedUntil = now + TRUSTED_LEAD_MILLIS;
     // Its silence is over.
     if (this.marked !== undefined) this.follow({ firm: this.marked.firm, hoped: NEVER });
   }
 
-  endBatch(awake: number): void {
-    if (this.heard) {
-      this.lastHeard = awake;
-      this.lag = this.flow.now() - this.newest;
-    }
-    this.heard = false;
+  endBatch(uptime: Uptime): void {
+    const { liveTime } = this;
+    const time = liveTime?.endBatch(this.timeSince(uptime));
+    if (liveTime === undefined || time === undefined) return;
+    if (time !== NEVER) this.lag = this.flow.now() - time;
+    this.newest = Math.max(this.newest, liveTime.survey.greatest);
+    this.publish();
+    this.advance();
   }
 
-  /** Called for every event. `own` is false if it has only the time of its arrival. */
-  observe(time: number, own: boolean): void {
+  /** Called for every event. `own` is false if it has only the time of its arrival. `host` is a syslog line's. */
+  observe(time: number, own: boolean, host?: string): void {
     if (this.nudged) {
       this.nudged = false;
       this.advance();
@@ -125,18 +145,17 @@ export class StreamClock {
     }
     if (!own) {
       this.sawUntimed = true;
-    } else if (time > this.trustedUntil) {
-      this.distrust(time);
-    } else {
-      this.heard = true;
-      if (this.drifted !== NEVER) this.wake(time);
-      const reached = this.partitions?.note(time, this.views[0]?.firm ?? NEVER) ?? time;
-      if (reached > this.newest) {
-        this.newest = reached;
-        this.publish();
-        this.advance();
-      }
+      return;
     }
+    const { liveTime } = this;
+    const reached = liveTime === undefined ? time : liveTime.note(time, host);
+    if (this.isBetweenBatches) this.wake();
+    if (reached <= this.newest) return;
+    this.newest = reached;
+    // A slack that is worked out moves between batches, once the whole batch has shown its disorder.
+    if (!this.hasSetSlack && (liveTime !== undefined || this.order !== undefined)) return;
+    this.publishFixed();
+    this.advance();
   }
 
   follow(marks: Watermarks): void {
@@ -146,23 +165,34 @@ export class StreamClock {
   }
 
   /** `joinedToPresent`: a join holds events of about now, from another stream, until this one reaches them. */
-  tick(now: number, awake: number, joinedToPresent: boolean): void {
-    const { source } = this;
-    if (source === undefined || source.preview !== undefined || this.newest === END || this.marked) return;
-    if (this.waiting) this.lastHeard = awake;
-    this.newest = Math.max(this.newest, this.partitions?.reached ?? NEVER);
-    this.quiet = Math.min(awake - this.lastHeard, this.partitions?.quiet ?? END);
-    if (this.quiet >= PIPE_PAUSE_MILLIS) this.live = true;
+  tick(now: number, uptime: Uptime, joinedToPresent: boolean): void {
+    const { source, liveTime } = this;
+    if (source === undefined || liveTime === undefined || this.newest === END || this.marked) return;
+    const millis = this.timeSince(uptime);
+    liveTime.pass(now, millis);
+    liveTime.tick(millis);
+    const { partitions, survey } = liveTime;
+    this.newest = Math.max(this.newest, survey.greatest);
+    this.live ||= partitions.quiet >= PIPE_PAUSE_MILLIS;
 
     const byArrival =
       this.measure === undefined && (this.sawUntimed || (source.address === undefined && !source.timed));
-    if (this.newest === NEVER && byArrival) {
+    if (partitions.all.size === 0 && byArrival) {
       this.drifted = now;
-    } else if (this.quiet >= this.idle) {
-      const paced = this.newest === NEVER ? now : this.newest + this.quiet;
-      this.drifted = Math.max(this.drifted, Math.max(paced, joinedToPresent ? now : NEVER) - this.idle);
+    } else if (survey.areAllIdle) {
+      const drifted = liveTime.drift();
+      const present = joinedToPresent || drifted === NEVER ? uptime.caughtUpAt - partitions.longestIdle : NEVER;
+      this.drifted = Math.max(drifted, present);
+    } else {
+      this.drifted = NEVER;
     }
     this.publish();
+  }
+
+  /** Before a stop cuts its windows short: those that the events have passed are whole. */
+  endBacklog(): void {
+    this.liveTime?.endBacklog();
+    if (this.newest !== END) this.publish();
   }
 
   end(): void {
@@ -171,15 +201,33 @@ export class StreamClock {
   }
 
   save(): SavedClock {
-    const { newest, drifted, measured, nudged, sawUntimed, marked } = this;
+    const { newest, drifted, measured, nudged, sawUntimed, marked, liveTime } = this;
     const phase = this.order?.phase ?? this.phase;
-    return { newest, drifted, measured, phase, nudged, sawUntimed, marked };
+    const learned = liveTime && { ...liveTime.save(), watermark: Math.min(...this.views.map(({ firm }) => firm)) };
+    return { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned };
   }
 
   /** Before `open`. The watermarks follow at `start`, by the slack of this run. */
   restore(saved: SavedClock): void {
-    const { newest, drifted, measured, phase, nudged, sawUntimed, marked } = saved;
-    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, marked });
+    const { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned } = saved;
+    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned });
+  }
+
+  /** Undefined unless it is read live, and has had an event with a time of its own. */
+  report(): ClockReport | undefined {
+    const { liveTime, views } = this;
+    if (liveTime === undefined || liveTime.partitions.all.size === 0) return undefined;
+    const { partitions, disorder } = liveTime;
+    const watermark = Math.min(...views.map(({ hoped }) => hoped));
+    return {
+      stream: this.stream,
+      slackMillis: Math.max(...views.map((view) => this.slackOf(view))),
+      disorderMillis: disorder.millis,
+      idleMillis: partitions.longestIdle,
+      watermark: Number.isFinite(watermark) ? watermark : null,
+      partitions: partitions.all.size,
+      idlePartitions: [...partitions.all].filter((partition) => !partitions.isAwaited(partition)).length,
+    };
   }
 
   /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
@@ -193,55 +241,85 @@ export class StreamClock {
     return (this.source?.live === true && this.live) || this.drifted !== NEVER;
   }
 
-  isAtPresent(now: number): boolean {
-    return this.live && Math.abs(now - this.newest) <= TRUSTED_LEAD_MILLIS + this.idle;
+  /** It is a log or a topic, which keeps its events while it is not read. */
+  get canWait(): boolean {
+    return this.source?.bookmark !== undefined && this.source.partitions !== undefined;
   }
 
-  slackFor(time: number, slack: number | null): number | undefined {
-    const behind = this.newest - time;
-    return behind > (slack ?? DEFAULT_SLACK) && this.newest !== END ? behind : undefined;
+  get hasBacklog(): boolean {
+    return this.canWait && this.liveTime?.partitions.hasUnread === true;
+  }
+
+  isAtPresent(now: number): boolean {
+    const idle = this.liveTime?.partitions.longestIdle ?? 0;
+    return this.live && Math.abs(now - this.newest) <= CLOCK_SKEW_MILLIS + idle;
+  }
+
+  /** How far a time is behind the stream's. */
+  behind(time: number): number | undefined {
+    return time < this.newest && this.newest !== END ? this.newest - time : undefined;
+  }
+
+  private timeSince({ awake }: Uptime): number {
+    const millis = this.waiting ? 0 : awake - this.awake;
+    this.awake = awake;
+    return millis;
   }
 
   private moveMeasured(time: number): void {
-    this.measured = time;
+    if (this.order !== undefined) this.measured = time;
     for (const view of this.views) if (view.slack === null) view.moveTo(time, NEVER);
   }
 
+  private slackOf({ slack, width }: ClockView): number {
+    const { liveTime } = this;
+    if (slack !== null || liveTime === undefined) return slack ?? DEFAULT_SLACK;
+    return Math.max(liveTime.disorder.slackFor(width), liveTime.hasWholeSeconds ? 1000 : 0);
+  }
+
   private publish(): void {
-    const { marked } = this;
-    for (const view of this.views) {
-      if (view.slack === null && this.order !== undefined) continue;
-      const slack = view.slack ?? DEFAULT_SLACK;
-      if (marked !== undefined) view.moveTo(Math.max(view.firm, marked.firm), marked.hoped);
-      // Times of arrival are in order, and need no slack.
-      else view.moveTo(this.newest - slack, this.drifted - (this.newest === NEVER ? 0 : slack));
+    const { liveTime, marked, views } = this;
+    if (marked !== undefined) {
+      for (const view of views) view.moveTo(Math.max(view.firm, marked.firm), marked.hoped);
+      return;
+    }
+    this.publishFixed();
+    if (liveTime === undefined) return;
+    const { limit, survey } = liveTime;
+    this.isBetweenBatches = true;
+    Object.assign(liveTime, { slack: END, watermark: NEVER, idleWatermark: NEVER });
+    for (const view of views) {
+      const slack = this.slackOf(view);
+      if (view.slack === null) {
+        const paced = survey.paced - Math.max(slack, PACED_SLACK);
+        const hoped = Math.min(Math.max(paced, this.driftedLess(slack)), limit - slack);
+        view.moveTo(Math.max(view.firm, Math.min(survey.reached, limit) - slack), hoped);
+      }
+      liveTime.slack = Math.min(liveTime.slack, slack);
+      liveTime.watermark = Math.max(liveTime.watermark, view.firm);
+      liveTime.idleWatermark = Math.max(liveTime.idleWatermark, view.hoped);
     }
   }
 
-  /** The first event after a silence. */
-  private wake(time: number): void {
-    const tooSoon = this.newest !== NEVER && this.views.some(({ firm, hoped }) => firm <= time && time < hoped);
-    const overshoot = this.drifted - time;
-    this.drifted = NEVER;
-    this.publish();
-    if (!tooSoon) return;
-
-    this.idle = learnedIdle(this.idle, this.idle + overshoot);
-    const advice =
-      this.source?.address === undefined
-        ? ""
-        : " A Flume agent holds a trickle of events until its batch is full, unless its channel has keep-alive = 0.";
-    const what = `${this.stream} was quiet for ${roughSeconds(this.quiet)}, and its time moved on too soon`;
-    this.flow.notice(idleWarning(what, this.idle) + advice);
+  /** Moves the views whose slack is not worked out. */
+  private publishFixed(): void {
+    if (this.marked !== undefined) return;
+    for (const view of this.views) {
+      if (view.slack === null && (this.order !== undefined || this.liveTime !== undefined)) continue;
+      const slack = view.slack ?? DEFAULT_SLACK;
+      view.moveTo(this.newest - slack, this.driftedLess(slack));
+    }
   }
 
-  private distrust(time: number): void {
-    if (this.warnedOfLead) return;
-    this.warnedOfLead = true;
-    const lead = roughSeconds(time - this.trustedUntil + TRUSTED_LEAD_MILLIS);
-    this.flow.notice(
-      `warning: an event of ${this.stream} is ${lead} ahead of this machine's clock. Such events count in their own ` +
-        "windows, but do not close earlier ones. Check the sender's clock.",
-    );
+  /** Times of arrival are in order, and need no slack. */
+  private driftedLess(slack: number): number {
+    return this.drifted - (this.liveTime?.partitions.all.size === 0 ? 0 : slack);
+  }
+
+  /** At the first event of a batch that has a time, which ends any silence. */
+  private wake(): void {
+    this.isBetweenBatches = false;
+    this.drifted = NEVER;
+    if (this.marked === undefined) for (const view of this.views) view.moveTo(view.firm, NEVER);
   }
 }

@@ -4,6 +4,7 @@ import type { FileOrder } from "./file-order.js";
 import { MemoryGuard } from "./memory-guard.js";
 import type { Progress } from "./progress.js";
 import { StreamClock } from "./stream-clock.js";
+import type { Uptime } from "./uptime.js";
 
 /** One event can close a great many windows, so work pauses for the output after about this many rows. */
 const ROWS_BETWEEN_WRITES = 4096;
@@ -71,27 +72,25 @@ export class Timeline {
     this.advance();
   }
 
-  tick(now: number, awake: number): void {
+  tick(now: number, uptime: Uptime): void {
     const hasPresentPartner = (own: StreamClock): boolean =>
       this.operators.some(
         ({ clocks }) => clocks.includes(own) && clocks.some((clock) => clock !== own && clock.isAtPresent(now)),
       );
-    for (const clock of this.clocks.values()) clock.tick(now, awake, hasPresentPartner(clock));
+    for (const clock of this.clocks.values()) clock.tick(now, uptime, hasPresentPartner(clock));
     this.advance();
   }
 
   /**
    * Whether a source with these streams should let another catch up, because a join would only have to hold what
-   * it read. That merges files by event time. A file can wait for any source, and a topic for a topic with a backlog.
+   * it read. That merges files by event time. A file can wait for any source, and a log or a topic for one with a backlog.
    */
   isAhead(own: readonly StreamClock[]): boolean {
     const position = Math.min(...own.map((clock) => clock.position));
     return this.operators.some(({ clocks }) => {
       const mine = clocks.find((clock) => own.includes(clock));
-      const canWaitFor = ({ live, partitions }: StreamClock): boolean =>
-        !live ||
-        mine?.source?.preview !== undefined ||
-        (mine?.partitions !== undefined && partitions?.isBehind === true);
+      const canWaitFor = ({ live, hasBacklog }: StreamClock): boolean =>
+        !live || mine?.source?.preview !== undefined || (mine?.canWait === true && hasBacklog);
       return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
     });
   }

@@ -7,7 +7,12 @@ import type { Complaints } from "../job.js";
 import type { ReadableSource } from "./table.js";
 
 /** After an error, a topic stands in for the source, so that the rest can be checked. */
-export function readableSource({ stream, source }: ScanNode, { refuse }: Complaints): ReadableSource {
+export function readableSource({ stream, source, timeRule }: ScanNode, { refuse }: Complaints): ReadableSource {
+  if (source.kind === "kafka" && timeRule === "arrival")
+    refuse(
+      "on Flink, a topic cannot go by the time of arrival",
+      "remove 'event.time', to go by the records' timestamps",
+    );
   if (source.kind === "file" || source.kind === "hdfs" || source.kind === "kafka") return source;
   const hint = `have a flow or Flume write the events to a topic, and compile with --input '${stream}=kafka("HOST:PORT", "TOPIC")'`;
   refuse(`Flink reads topics and finished files, and not ${describeSource(source)}`, hint);

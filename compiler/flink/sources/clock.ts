@@ -1,8 +1,7 @@
 // The columns by which a table tells Flink its events' times.
 
-import { MAX_LEAD_MILLIS } from "../../../runtime/events/event-time.js";
 import { commonDivisor, scheduleOf } from "../../../runtime/operators/window-shape.js";
-import { TRUSTED_LEAD_MILLIS } from "../../../runtime/time/stream-clock.js";
+import { CLOCK_SKEW_MILLIS } from "../../../runtime/time/partition-time.js";
 import { UNIT_MILLIS } from "../../library/intervals.js";
 import { sourcesIn } from "../../plan/graph.js";
 import type { Plan } from "../../plan/plan.js";
@@ -29,7 +28,7 @@ export function watermarkColumns(
 ): Sql[] {
   const time = stated && shifted(sql`COALESCE(CAST(${stated} AS TIMESTAMP(3)), ${arrival ?? BEGINNING})`, headStart);
   const moves = [
-    sql`${ROWTIME_COLUMN} <= ${shifted(NOW, TRUSTED_LEAD_MILLIS)}`,
+    sql`${ROWTIME_COLUMN} <= ${shifted(NOW, CLOCK_SKEW_MILLIS)}`,
     ...(stated && arrival && movesOnlyByStated ? [sql`${stated} IS NOT NULL`] : []),
   ];
   const watermark =
@@ -56,8 +55,4 @@ export function headStartIn(plan: Plan): number {
     (before, stride) => (common(before, stride) > LONGEST_INTERVAL ? before : common(before, stride)),
     UNIT_MILLIS.DAY,
   );
-}
-
-export function isNotFarAhead(time: Sql): Sql {
-  return sql`${time} <= ${shifted(NOW, MAX_LEAD_MILLIS)}`;
 }

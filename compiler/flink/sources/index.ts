@@ -15,18 +15,20 @@ import { shifted } from "../sql/intervals.js";
 import type { StepContext } from "../steps/context.js";
 import { type Clock, notNull, type Rows, View } from "../view.js";
 import { readableSource, warnOfReading } from "./checks.js";
-import { isNotFarAhead, NOW, watermarkColumns } from "./clock.js";
+import { NOW, watermarkColumns } from "./clock.js";
 import { eventProperty, headerTime } from "./headers.js";
 import { SourceTable } from "./table.js";
 
 export function scan(node: ScanNode, declaration: CreateStream, headStart: number, { job, needs }: StepContext): Rows {
-  const { stream, columns, timeColumn } = node;
+  const { stream, columns, timeRule } = node;
   const inline = (span: Span): Site => inlineSite(span, job);
   const columnSpan = (index: number): Span => (declaration.columns[index] ?? declaration).name.span;
   const source = readableSource(node, job.at(declaration.source.span));
   const table = new SourceTable(source, job);
   const { attributes } = table;
   const live = source.kind === "kafka";
+  // A record always has a timestamp, which comes before a column that only its name makes the time.
+  const timeColumn = live && timeRule === "implied" ? null : node.timeColumn;
   const reader = readerOf(node, table, (property) => {
     const given = declaration.properties.find(({ key }) => key.value === property);
     return inline((given?.value ?? declaration.format ?? declaration.name).span);
@@ -79,7 +81,6 @@ export function scan(node: ScanNode, declaration: CreateStream, headStart: numbe
         ? shifted(sql`CAST(${ROWTIME_COLUMN} AS TIMESTAMP(3))`, -headStart)
         : arrival;
     const time = own && otherwise ? sql`COALESCE(${own}, ${otherwise})` : ((own ?? otherwise) as Sql);
-    if (live) view.where.push(isNotFarAhead(view.once(time, "time")));
     view.addExtra(EVENT_TIME, live ? view.once(time, "time") : time);
   }
   for (const [extra, value] of properties) view.addExtra(extra, value);

@@ -30,6 +30,8 @@ export interface Reader {
   /** What is done for every event, before any column is read. */
   open?(row: Row): void;
   read(index: number, row: Row): Code;
+  /** The host that wrote the event, in a format whose lines may come from many. */
+  readonly host?: () => Code;
   /** The same for a STRING, which may stay in the batch as an InPlace. */
   readInPlace?(index: number, row: Row): Code;
 }

@@ -18,7 +18,11 @@ export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
 );
 
 /** The properties that every format takes. */
-export const COMMON_PROPERTIES = { "timestamp.col": "The TIMESTAMP column that holds each event's time" };
+export const EVENT_TIME = "event.time";
+export const COMMON_PROPERTIES = {
+  "timestamp.col": "The TIMESTAMP column that holds each event's time",
+  [EVENT_TIME]: "`arrival` makes each event's time the clock when it is read",
+};
 
 export function formatOf(format: Format): FormatDefinition<Format> {
   return (FORMATS.get(format.name) ?? ROWS) as FormatDefinition<Format>;

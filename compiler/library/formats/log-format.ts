@@ -106,6 +106,7 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
       return {
         framing: textFraming(format, context),
         open: (row) => row.exitIf(not(code`${line()}.read(events)`)),
+        host: name === "syslog" ? (): Code => code`${line()}.host` : undefined,
         read(index) {
           const part = format.parts[index] as LogField["part"];
           const field = textField(columns[index] as Column, format, context);

@@ -10,7 +10,7 @@ import { bodyInEnvelope, passNullable, readHeaders, readNullable } from "../wire
 
 export interface PartitionOrigin extends Origin {
   readonly topic: string;
-  readonly partition: number;
+  readonly partition: string;
 }
 
 /** Whether values are in Flume's envelope: all of them, none, or those that prove to be. */
@@ -144,7 +144,7 @@ class LazyEvents implements FlumeEvents {
     input.pos = end;
     for (const header of readHeaders(input, input.readLong())) attributes.push(header);
     // Flume's Kafka source adds the same.
-    const place = { key, topic: origin.topic, partition: `${origin.partition}`, offset: `${run.offsets[index]}` };
+    const place = { key, topic: origin.topic, partition: origin.partition, offset: `${run.offsets[index]}` };
     for (const name in place) {
       const value = place[name as keyof typeof place];
       if (value !== null && findAttribute(attributes, name) === null) attributes.push({ key: name, value });

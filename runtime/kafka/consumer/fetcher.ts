@@ -8,7 +8,7 @@ import { batchesIn, type RecordBatch } from "../wire/batches.js";
 import { Code, checkCode, Hopeless } from "../wire/errors.js";
 import type { ValueOf } from "../wire/fields.js";
 import { type Offsets, offsetsAt } from "./offsets.js";
-import type { PartitionTimes } from "./partition-times.js";
+import type { PartitionStates } from "./partition-states.js";
 import { Bell, type Persistence } from "./waiting.js";
 
 /** What all partitions together fetch at a time, though none asks for less than the least or more than the most. */
@@ -42,7 +42,7 @@ export interface Lane {
 export interface FetchContext {
   readonly cluster: Cluster;
   readonly topic: string;
-  readonly times: PartitionTimes;
+  readonly states: PartitionStates;
   readonly persistence: Persistence;
   /** Throws if the topic is no longer the one that was read. */
   describe(): Promise<Topic>;
@@ -71,7 +71,7 @@ export class Fetcher {
   ) {
     const lane = { start: 0, end: Number.POSITIVE_INFINITY, asOf: 0, expectsMore: false, served: 0, delivering: false };
     this.lanes = partitions.map((partition) => ({ ...lane, partition, queue: [], cursor: places.next.get(partition) }));
-    for (const partition of partitions) context.times.lostTouch(partition);
+    for (const partition of partitions) context.states.lostTouch(partition);
   }
 
   /** Follows the partitions' leaders until the stop, or until the topic has more than `count` partitions. */
@@ -93,7 +93,7 @@ export class Fetcher {
 
   private pollLeader(partition: number): void {
     const broker = this.topic.leaders[partition];
-    if (broker === undefined) this.context.times.lostTouch(partition);
+    if (broker === undefined) this.context.states.lostTouch(partition);
     else if (!this.polling.has(addressOf(broker))) this.poll(broker).catch(this.fail);
   }
 
@@ -111,7 +111,7 @@ export class Fetcher {
       await context.persistence.retry(stop, () =>
         this.fetch(broker).catch((error) => {
           if (stop.aborted) return;
-          for (const { partition } of this.lanesOf(broker)) context.times.lostTouch(partition);
+          for (const { partition } of this.lanesOf(broker)) context.states.lostTouch(partition);
           this.trouble.ring();
           throw error;
         }),
@@ -173,8 +173,8 @@ export class Fetcher {
     Object.assign(lane, { cursor: queue.at(-1)?.nextOffset ?? cursor, end: stableOffset, asOf });
     lane.expectsMore = highWatermark > stableOffset;
     if (queue.length > 0) lane.served = asOf;
-    if (queue.length > 0 || cursor < stableOffset) this.context.times.fellBehind(partition);
-    else if (!lane.delivering) this.context.times.caughtUp(partition, asOf, lane.expectsMore);
+    if (queue.length > 0 || cursor < stableOffset) this.context.states.fellBehind(partition);
+    else if (!lane.delivering) this.context.states.caughtUp(partition, asOf, lane.expectsMore);
   }
 
   private async findPlace(lane: Lane): Promise<void> {

@@ -5,6 +5,7 @@ import { Hopeless } from "../wire/errors.js";
 import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
 import { type FetchContext, Fetcher, type Lane } from "./fetcher.js";
 import { advance, type Offsets } from "./offsets.js";
+import { partitionName } from "./partition-states.js";
 
 /** A partition with so many events unread is no longer live, and loses nothing by waiting for a slower one. */
 const BACKLOG_EVENTS = 10_000;
@@ -53,10 +54,10 @@ export class PartitionReader {
   }
 
   private async deliverAll({ lanes, change }: Fetcher, intake: Intake, stop: AbortSignal): Promise<void> {
-    const { times } = this.context;
+    const { states } = this.context;
     const turns = new Set(lanes);
     while (!stop.aborted) {
-      const lane = this.choose(turns);
+      const lane = this.choose(turns, intake);
       if (lane === undefined) {
         await change.wait(stop);
         continue;
@@ -69,26 +70,26 @@ export class PartitionReader {
       if (queue.length === 0) change.ring();
       for (const piece of pieces) await this.deliver(partition, piece, intake);
       lane.delivering = false;
-      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) times.caughtUp(partition, lane.asOf, lane.expectsMore);
+      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) states.caughtUp(partition, lane.asOf, lane.expectsMore);
       // Sockets and timers get a turn.
       await new Promise(setImmediate);
     }
   }
 
   /** Of those that tie, the first. */
-  private choose(lanes: ReadonlySet<Lane>): Lane | undefined {
-    const { times } = this.context;
+  private choose(lanes: ReadonlySet<Lane>, intake: Intake): Lane | undefined {
+    const timeOf = ({ partition }: Lane): number => intake.timeOf?.(partitionName(partition)) ?? 0;
     let best: Lane | undefined;
-    for (const lane of lanes) {
-      const isEarlier = best === undefined || times.newestIn(lane.partition) < times.newestIn(best.partition);
-      if (lane.queue.length > 0 && isEarlier) best = lane;
-    }
+    for (const lane of lanes)
+      if (lane.queue.length > 0 && (best === undefined || timeOf(lane) < timeOf(best))) best = lane;
     if (best === undefined) return undefined;
     // Windows would have to hold whatever was read ahead of the slowest partition.
     const hasBacklog = best.end - (best.queue[0]?.firstOffset ?? 0) > BACKLOG_EVENTS;
-    for (const { partition } of lanes) {
-      const isAwaited = times.hasUnread(partition) || (hasBacklog && times.holdsBack(partition));
-      if (isAwaited && times.newestIn(partition) < times.newestIn(best.partition)) return undefined;
+    for (const lane of lanes) {
+      const { partition } = lane;
+      const isAwaited =
+        this.context.states.hasUnread(partition) || (hasBacklog && intake.holdsBack?.(partitionName(partition)));
+      if (isAwaited && timeOf(lane) < timeOf(best)) return undefined;
     }
     return best;
   }
@@ -96,7 +97,14 @@ export class PartitionReader {
   private piecesOf({ partition, queue, start }: Lane): Piece[] {
     const { topic } = this.context;
     const name = `partition ${partition} of ${topic}`;
-    const origin = this.origins.get(partition) ?? { name, unit: "offset", count: 0, learnt: {}, topic, partition };
+    const origin = this.origins.get(partition) ?? {
+      name,
+      unit: "offset",
+      count: 0,
+      learnt: {},
+      topic,
+      partition: partitionName(partition),
+    };
     this.origins.set(partition, origin);
     try {
       return takePieces(queue, Math.max(start, this.next.get(partition) ?? 0), origin, this.envelopes);
@@ -107,7 +115,7 @@ export class PartitionReader {
 
   private async deliver(partition: number, { events, next }: Piece, intake: Intake): Promise<void> {
     await intake.step(async () => {
-      this.context.times.turnTo(partition);
+      this.context.states.delivered(partition);
       // Each event has its offset as its place.
       events.origin.count = 0;
       await intake.deliver(events);

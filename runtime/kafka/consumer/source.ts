@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
 import { causeOf } from "../../errors.js";
-import { IDLE_TIME, numberSetting, STALL_TIME } from "../../settings.js";
+import { numberSetting, STALL_TIME } from "../../settings.js";
 import { describeSink } from "../../sinks/spec.js";
 import type { SourceOptions } from "../../sources/open.js";
 import type { KafkaPosition, Source } from "../../sources/source.js";
@@ -12,7 +12,7 @@ import { SharingConsumer, SoleConsumer } from "./consumers.js";
 import type { FetchContext } from "./fetcher.js";
 import { Group, REBALANCE_MILLIS, SESSION_MILLIS, SHARING } from "./group.js";
 import { advance, type Offsets, offsetsAt } from "./offsets.js";
-import { PartitionTimes } from "./partition-times.js";
+import { PartitionStates } from "./partition-states.js";
 import { PartitionReader } from "./reader.js";
 import { Persistence } from "./waiting.js";
 
@@ -48,7 +48,8 @@ function offsetsIn({ partitions }: KafkaPosition): Offsets {
 class KafkaSource implements Source {
   readonly live = true;
   readonly timed = true;
-  readonly partitions: PartitionTimes;
+  private readonly states = new PartitionStates();
+  readonly partitions = this.states.byName;
   readonly warnings: string[] = [];
   readonly bookmark: Source["bookmark"];
   private readonly context: FetchContext;
@@ -69,11 +70,10 @@ class KafkaSource implements Source {
     const patienceMillis = Math.max(numberSetting(settings, STALL_TIME), LEAST_PATIENCE_MILLIS);
     // Requests for records wait at the broker, and would hold up all others on their connection.
     const control = new Cluster(spec, patienceMillis);
-    this.partitions = new PartitionTimes(numberSetting(settings, IDLE_TIME), name, say);
     this.context = {
       cluster: new Cluster(spec, patienceMillis),
       topic,
-      times: this.partitions,
+      states: this.states,
       persistence: new Persistence(name, say),
       describe: async () => this.checked(await control.describe(topic)),
     };
@@ -151,16 +151,11 @@ class KafkaSource implements Source {
       );
     this.topicId = saved.id;
     this.reader.skipTo(offsetsIn(saved));
-    for (const { partition, newest } of saved.partitions) this.partitions.restore(partition, newest);
     this.hasPlace = true;
   }
 
   private position(): KafkaPosition {
-    const partitions = [...this.reader.next].map(([partition, offset]) => ({
-      partition,
-      offset,
-      newest: this.partitions.newestIn(partition),
-    }));
+    const partitions = [...this.reader.next].map(([partition, offset]) => ({ partition, offset }));
     return { kind: "kafka", topic: this.spec.topic, id: this.topicId, partitions };
   }
 

@@ -24,7 +24,7 @@ export async function openSyslogUdp(port: number, access: Access): Promise<Sourc
   const socket = await bind(access.bind, port);
   const bound = socket.address();
   const address = formatAddress(bound.address, bound.port);
-  const origin: Origin = { name: `syslog on ${address}`, unit: "event", count: 0 };
+  const origin: Origin = { name: `syslog on ${address}`, unit: "event", count: 0, hasManyHosts: true };
   let queue: FlumeEvent[] = [];
   let queuedBytes = 0;
   let dropped = 0;

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Follower } from "./follower.js";
-import type { Tail } from "./index.js";
+import type { Tail } from "./poll.js";
 import type { SavedFollower } from "./resume.js";
 
 /** Keeps the place in a log that is not there at the start, as on a disk that is yet to be mounted. */

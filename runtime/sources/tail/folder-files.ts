@@ -6,8 +6,9 @@ import { COMPRESSED, originalNames, orNothing, TIME_SLOP_MILLIS } from "./archiv
 import { Cursor } from "./cursor.js";
 import { Follower, QUIET_READS_BEFORE_FLUSH } from "./follower.js";
 import { Generation, type SavedGeneration } from "./generation.js";
-import { intakeFor, type Tail } from "./index.js";
+import { intakeFor } from "./index.js";
 import { identityOf, LogFile } from "./log-file.js";
+import type { NamedTail, Tail } from "./poll.js";
 import { resumeAlone, resumeLog, type SavedFollower, type Surroundings } from "./resume.js";
 
 const MAX_FILES = 1000;
@@ -60,8 +61,8 @@ export class FolderFiles {
     private readonly intake: Intake,
   ) {}
 
-  tails(): Tail[] {
-    return [...this.followed.keys()];
+  tails(): NamedTail[] {
+    return [...this.followed].map(([tail, { path }]) => [path, tail]);
   }
 
   save(): FolderPosition {

@@ -5,7 +5,7 @@ import type { Intake, Resumption, Source } from "../source.js";
 import { namePattern, type SourceSpecOf } from "../spec.js";
 import { orNothing } from "./archives.js";
 import { FolderFiles, type Listed } from "./folder-files.js";
-import { poll } from "./index.js";
+import { Poller } from "./poll.js";
 
 const SCAN_MILLIS = 250;
 
@@ -14,6 +14,7 @@ export function openTailDir(spec: SourceSpecOf<"tailDir">, state: Resumption | u
   const wanted = nameFilter(spec.pattern);
   attempt(`tail ${folder}`, () => readdirSync(folder));
   const first = list(folder, wanted, depth);
+  const poller = new Poller();
   let followed: FolderFiles | undefined;
 
   async function begin(intake: Intake): Promise<void> {
@@ -24,19 +25,20 @@ export function openTailDir(spec: SourceSpecOf<"tailDir">, state: Resumption | u
   }
   return {
     live: true,
+    partitions: poller.statuses,
     bookmark: { kind: "tailDir", position: () => followed?.save(), begin },
     reads: (path) => follows(spec, path),
     async run(intake): Promise<void> {
       if (followed === undefined) await begin(intake);
       const files = followed as FolderFiles;
       let scanned = performance.now();
-      return poll(async () => {
+      return poller.run(async () => {
         if (performance.now() - scanned >= SCAN_MILLIS || intake.stop.aborted) {
           await files.update(list(folder, wanted, depth));
           scanned = performance.now();
         }
         return files.tails();
-      }, intake.stop);
+      }, intake);
     },
   };
 }

@@ -1,25 +1,13 @@
 import { basename, resolve } from "node:path";
 import { encodeUtf8 } from "../../values/binary.js";
-import { type Intake, type Resumption, type Source, withAttribute } from "../source.js";
+import { type Intake, type Resumption, type Source, withOrigin } from "../source.js";
 import { AbsentLog } from "./absent-log.js";
 import { Cursor } from "./cursor.js";
 import type { FolderPosition } from "./folder-files.js";
 import { Follower } from "./follower.js";
 import { LogFile } from "./log-file.js";
+import { type NamedTail, Poller } from "./poll.js";
 import { isAbsent, resumeLog, type SavedFollower } from "./resume.js";
-
-/** Polling works on every file system, network ones too, which change notification does not. */
-const POLL_MILLIS = 50;
-/** After a stop: enough to pass a rotation and take what was just written, but not a whole backlog. */
-const STEPS_AFTER_STOP = 16;
-
-export interface Tail {
-  /** Resolves to whether there may be more to read at once. */
-  step(): Promise<boolean>;
-  /** Gives the events that are held, and unless the flow is stopping, takes a half-written line as whole. */
-  flush(): Promise<void>;
-  close(): void;
-}
 
 export type TailPosition = FolderPosition | { readonly kind: "tail"; readonly followers: readonly SavedFollower[] };
 
@@ -28,6 +16,7 @@ export function openTails(paths: readonly string[], fromEnd: boolean, state: Res
   const earlier = matchPaths(paths, saved);
   const files = paths.map((path) => LogFile.open(path));
   const cursors = files.map((file) => (file !== undefined && fromEnd ? Cursor.atEnd(file) : undefined));
+  const poller = new Poller();
   let followers: (Follower | AbsentLog)[] | undefined;
 
   async function follow(path: string, index: number, intake: Intake): Promise<Follower | AbsentLog> {
@@ -48,7 +37,8 @@ export function openTails(paths: readonly string[], fromEnd: boolean, state: Res
 
   async function run(intake: Intake): Promise<void> {
     if (followers === undefined) await begin(intake);
-    return poll(async () => followers ?? [], intake.stop);
+    const tails = (followers ?? []).map((follower, index): NamedTail => [paths[index] as string, follower]);
+    return poller.run(async () => tails, intake);
   }
 
   const position = (): TailPosition | undefined =>
@@ -56,7 +46,7 @@ export function openTails(paths: readonly string[], fromEnd: boolean, state: Res
   const warnings = saved
     .filter((follower) => !earlier.includes(follower))
     .map(({ path }) => `warning: ${path} is no longer followed, and the place in it is forgotten`);
-  return { live: true, warnings, run, bookmark: { kind: "tail", position, begin } };
+  return { live: true, warnings, run, partitions: poller.statuses, bookmark: { kind: "tail", position, begin } };
 }
 
 /** By the whole path, or else by the name, since the folder may have moved. */
@@ -71,31 +61,8 @@ function matchPaths(paths: readonly string[], saved: readonly SavedFollower[]): 
 }
 
 export function intakeFor(path: string, intake: Intake): Intake {
-  return withAttribute(intake, "tailSrcFile", encodeUtf8(basename(path)));
-}
-
-/** The files take turns, so that a busy one keeps no other waiting. */
-export async function poll(current: () => Promise<readonly Tail[]>, stop: AbortSignal): Promise<void> {
-  async function stepEach(tails: readonly Tail[]): Promise<Tail[]> {
-    const busy: Tail[] = [];
-    for (const tail of tails) if (await tail.step()) busy.push(tail);
-    return busy;
-  }
-  while (!stop.aborted) {
-    const tails = await current();
-    // Many files are looked at less often, so that they cost no more than a few.
-    const next = performance.now() + Math.max(POLL_MILLIS, tails.length);
-    for (let busy = await stepEach(tails); !stop.aborted; busy = await stepEach(busy)) {
-      await new Promise((resolve) =>
-        busy.length > 0 ? setImmediate(resolve) : setTimeout(resolve, next - performance.now()),
-      );
-      if (busy.length === 0 || performance.now() >= next) break;
-    }
-  }
-  const tails = await current();
-  for (let steps = 0, busy = tails; steps < STEPS_AFTER_STOP; steps++) busy = await stepEach(busy);
-  for (const tail of tails) {
-    await tail.flush();
-    tail.close();
-  }
+  return withOrigin(intake, {
+    attributes: [{ key: "tailSrcFile", value: encodeUtf8(basename(path)) }],
+    partition: path,
+  });
 }

@@ -1,0 +1,57 @@
+import type { ClockReport, Report } from "../runtime/monitor/report.js";
+import { holdsSelection, html, type Part, panel, scroller } from "./dom.js";
+import { formatCount, formatDuration, NOTHING } from "./format.js";
+
+interface Column {
+  readonly title: string;
+  readonly help: string;
+  text(clock: ClockReport): string;
+}
+
+const COLUMNS: readonly Column[] = [
+  { title: "Stream", help: "A live stream that a window or a join reads", text: ({ stream }) => stream },
+  {
+    title: "Watermark (UTC)",
+    help: "Rows have been given up to this time",
+    text: ({ watermark }) =>
+      watermark === null ? NOTHING : (new Date(watermark).toJSON() ?? NOTHING).replace(/[TZ]/g, " "),
+  },
+  {
+    title: "Disorder",
+    help: "How far out of order events have lately come",
+    text: ({ disorderMillis }) => formatDuration(disorderMillis),
+  },
+  {
+    title: "Slack",
+    help: "How long rows wait for events that are out of order",
+    text: ({ slackMillis }) => formatDuration(slackMillis),
+  },
+  {
+    title: "Idle after",
+    help: "How long the stream waits for a partition that is quiet",
+    text: ({ idleMillis }) => formatDuration(idleMillis),
+  },
+  {
+    title: "Partitions",
+    help: "Files, senders, hosts or a topic's partitions, each with a time of its own",
+    text: ({ partitions, idlePartitions }) => `${formatCount(partitions)} (${formatCount(idlePartitions)} idle)`,
+  },
+];
+
+/** What each live stream has learned of its events' times. */
+export function eventTimePanel(): Part<Report> {
+  const head = html("tr", {}, ...COLUMNS.map(({ title, help }) => html("th", { scope: "col", title: help }, title)));
+  const body = html("tbody");
+  const table = html("table", {}, html("thead", {}, head), body);
+  const element = panel("event-time", "Event time", [], scroller("Event time", table));
+  return {
+    element,
+    update({ clocks }: Report): void {
+      element.hidden = clocks.length === 0;
+      if (holdsSelection(body)) return;
+      body.replaceChildren(
+        ...clocks.map((clock) => html("tr", {}, ...COLUMNS.map(({ text }) => html("td", {}, text(clock))))),
+      );
+    },
+  };
+}
