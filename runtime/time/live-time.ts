@@ -183,7 +183,7 @@ export class LiveTime implements TimeContext {
     if (first < this.idleWatermark && isInOrder && leastDelay > this.slack && !partition.isIgnored) {
       silence.waitFor(Math.max(silence.idleMillis, delay));
       notice(
-        `warning: ${partition.describe(stream)} was quiet for ${roughSeconds(quiet)}, and time moved on too soon; any ` +
+        `warning: ${partition.describe(stream)} was quiet for ${roughSeconds(quiet)}, and its time moved on too soon; any ` +
           `event that is late because of it is reported. From now on the flow waits ${roughSeconds(silence.idleMillis)} ` +
           `(${IDLE_TIME}=${silence.idleMillis}).`,
       );

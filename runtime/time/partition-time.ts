@@ -10,7 +10,7 @@ const WITNESSES = 3;
 /** A partition that has kept the clock's pace for this long is live, and has no good reason to leap. */
 const LIVE_AFTER_MILLIS = 3000;
 /** Then a leap must last as long as it is far, up to this long, or for this many events. */
-const LONGEST_DOUBT_MILLIS = 10_000;
+export const LONGEST_DOUBT_MILLIS = 10_000;
 const MOST_DOUBTED_EVENTS = 1000;
 /** A partition whose time gains this much on the clock, beyond its slack, is reading a backlog. */
 const GAIN_MILLIS = 1000;

@@ -1,5 +1,5 @@
 import { Partition, type SavedPartition } from "./partition.js";
-import { CLOCK_SKEW_MILLIS, type TimeContext } from "./partition-time.js";
+import { CLOCK_SKEW_MILLIS, LONGEST_DOUBT_MILLIS, type TimeContext } from "./partition-time.js";
 import type { PartitionStatus } from "./progress.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -127,7 +127,7 @@ export class Partitions {
         const quiet = this.statuses.get(partition.name)?.unread ? 0 : this.quietOf(partition);
         reached = Math.min(reached, time.newest);
         greatest = Math.min(greatest, time.greatest);
-        paced = Math.min(paced, time.newest + silence.progressAfter(quiet));
+        paced = Math.min(paced, (quiet < LONGEST_DOUBT_MILLIS ? time.newest : time.last) + silence.progressAfter(quiet));
       }
     }
     this.longestIdle = longestIdle;

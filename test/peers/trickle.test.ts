@@ -51,17 +51,15 @@ agent.sinks.flow.port = ${flowPort}`);
   return { flow, rowsOf, late, exact, exactRolling: [...new Set(buckets)].map(exact) };
 }
 
-test("a trickle through Flume's default batch and channel", { timeout: 900_000 }, async () => {
-  const { flow, rowsOf, late, exactRolling } = await trickle("", EVENTS);
-  console.log(`${late.length} of ${EVENTS} events were late for the continuous count\n${flow.stderr}`);
+test("a trickle through Flume's default batch and channel loses nothing", { timeout: 900_000 }, async () => {
+  const { flow, rowsOf, late, exact, exactRolling } = await trickle("", EVENTS);
+  expect(late).toEqual([]);
   expect(rowsOf("rolling")).toEqual(exactRolling);
-  // Continuous rows were given during the first silence; the flow then learnt to wait.
-  expect(late.length).toBeGreaterThan(0);
-  expect(late.filter(({ id }) => id < 100 || id >= 200)).toEqual([]);
-  expect(flow.stderr.match(/moved on too soon.*keep-alive = 0/g)).toHaveLength(1);
+  expect(rowsOf("continuous")).toEqual(rowsOf("continuous").map(([time]) => exact(time)));
+  expect(flow.stderr.match(/holds its events back.*keep-alive = 0/g)).toHaveLength(1);
 });
 
-test("with the setting that the flow advises, nothing is late", { timeout: 900_000 }, async () => {
+test("with the setting that the flow advises, there is no wait", { timeout: 900_000 }, async () => {
   const { flow, rowsOf, exact, exactRolling } = await trickle("agent.channels.memory.keep-alive = 0", 120);
   expect(rowsOf("rolling")).toEqual(exactRolling);
   expect(rowsOf("continuous")).toEqual(rowsOf("continuous").map(([time]) => exact(time)));

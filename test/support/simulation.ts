@@ -16,11 +16,11 @@ function load(sql) {
 }
 
 /** `sources` gives the Source, or a function that opens it, for each path or node name in the script. */
-export function simulate(sql, sources, args = []) {
+export function simulate(sql, sources, args = [], now = START) {
   const stopping = new AbortController();
   const ticks = new Set();
   const flow = {
-    now: START,
+    now,
     stdout: "",
     stderr: "",
     /** Called for each write to the output, which waits for what it returns. */
@@ -78,27 +78,39 @@ export function bytesSource(pieces, { twice, pause = () => {} }) {
   return { live: false, run: read, preview: twice ? read : undefined };
 }
 
-/** A collector port. `send` takes bodies, or `[timestamp, body]` pairs, as one batch. */
+/**
+ * A collector port. `send` takes bodies, or `[timestamp, body]` pairs, as one batch. `sender` gives the same function for
+ * a connection of its own, whose origin it can add to.
+ */
 export function liveSource() {
-  const origin = { name: "sender", unit: "event", count: 0 };
+  const partitions = new Map();
   let started = null;
   const intake = new Promise((resolve) => {
     started = resolve;
   });
-  return {
-    live: true,
-    address: "127.0.0.1:1",
-    run(given) {
-      started(given);
-      return new Promise((resolve) => given.stop.addEventListener("abort", resolve));
-    },
-    async send(...items) {
+  const sendFrom =
+    (origin, isFlume) =>
+    async (...items) => {
       const events = items.map((item) => {
         const [timestamp, body] = Array.isArray(item) ? item : [null, item];
         return { body, timestamp, nanos: 0, priority: 3, host: "h", attributes: [] };
       });
       const { deliver } = await intake;
+      if (isFlume) origin.callSize = events.length;
       for (const batch of batchesOf(origin, events)) await deliver(batch);
+    };
+  return {
+    live: true,
+    address: "127.0.0.1:1",
+    partitions,
+    run(given) {
+      started(given);
+      return new Promise((resolve) => given.stop.addEventListener("abort", resolve));
+    },
+    send: sendFrom({ name: "sender", unit: "event", count: 0 }, false),
+    sender(name, { isFlume = false } = {}) {
+      partitions.set(name, { unread: false });
+      return sendFrom({ name, unit: "event", count: 0, partition: name }, isFlume);
     },
   };
 }

@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { duckdb } from "../support/duckdb.js";
 import { ROOT } from "../support/folders.js";
-import { runFlow, sqlString } from "../support/programs.js";
+import { eventually, runFlow, sqlString, startFlow } from "../support/programs.js";
 
 const LOG = join(ROOT, "../shared/real/access-log/access.log");
 const PATTERN = String.raw`^(\S+) \S+ \S+ \[([^\]]+)\] "\S+ ([^ ?]*)[^"]*" (\d+) (\d+|-) "[^"]*" "[^"]*"$`;
@@ -39,4 +39,16 @@ test.for([
     expect(own.length).toBeGreaterThan(40);
     expect(own.toSorted()).toEqual(expected.map((row) => row.join()).toSorted());
   }
+});
+
+test("a real access log gives the same rows from its file, through a pipe, and tailed", async ({ skip }) => {
+  skip(!existsSync(LOG), "../shared/real is absent");
+  const sql = `CREATE STREAM hits (time TIMESTAMP) FROM FILE ${sqlString(LOG)} EVENT FORMAT 'combined';
+    SELECT count(*) FROM hits OVER TUMBLE INTERVAL 10 SECONDS`;
+  const file = await runFlow(sql);
+  expect(file.rows.reduce((sum, count) => sum + Number(count), 0)).toBe(9999);
+  expect((await runFlow(sql, { args: ["--input=hits=-"], stdin: readFileSync(LOG) })).stdout).toBe(file.stdout);
+  const tail = await startFlow(sql, { args: [`--input=hits=tail(${JSON.stringify(LOG)})`] });
+  await eventually(() => expect(tail.rows.length).toBeGreaterThan(0.9 * file.rows.length));
+  expect((await tail.stop()).stdout).toBe(file.stdout);
 });

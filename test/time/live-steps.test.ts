@@ -111,6 +111,7 @@ test("a late event of a union is told its slack, though another part has ended",
     CREATE STREAM b (v INT) FROM NODE 'b';
     SELECT count(*) FROM (SELECT 1 AS v FROM a UNION ALL SELECT v FROM b) q OVER TUMBLE INTERVAL 1 SECOND`,
     { a: bytesSource([Buffer.from(`${START - 9000}\n`)], { twice: true }), b },
+    ["--set=flumebase.slack.time=200"],
   );
   await b.send([START, "1"]);
   await eventually(() => expect(flow.rows).toHaveLength(1));

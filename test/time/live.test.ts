@@ -39,6 +39,8 @@ test("windows over the time of arrival close by the clock", async () => {
 test("events that WHERE drops still move time on", async () => {
   const { flow, a } = await start(COUNT.replace("OVER", "WHERE k = 1 OVER"));
   await a.send([5000, "1"], [5300, "2"]);
+  // It waits a moment for the rest of a backlog.
+  await flow.pass(2000);
   expect(flow.rows).toEqual(["5000\t1"]);
 });
 
@@ -65,7 +67,8 @@ test.each([
   await b.send([flow.now, "1"]);
   await a.send([flow.now, "1"], [flow.now + 300, "2"]);
   await b.send([flow.now + 300, "3"]);
-  expect(flow.rows.slice(rows.length)).toEqual(times(right.length + 1, () => `${flow.now}\t1`));
+  await flow.pass(500);
+  expect(flow.rows.slice(rows.length)).toEqual(times(right.length + 1, () => `${START + 30_000}\t1`));
 });
 
 test("a flow that moved on too soon says so, loses only what it must, and waits longer next time", async () => {
@@ -75,7 +78,7 @@ test("a flow that moved on too soon says so, loses only what it must, and waits 
   expect(flow.rows).toEqual(["0\t1"]);
   await a.send([2000, "1"], [11_000, "1"]);
   expect(flow.stderr).toMatch(
-    /a was quiet for 30 s, and its time moved on too soon.* waits 58 s \(flumebase.idle.time=58000\).*keep-alive = 0/,
+    /a was quiet for 30 s, and its time moved on too soon.* waits 58 s \(flumebase.idle.time=58000\)/,
   );
   expect(flow.stderr).toMatch(/event 2: .* is late, since time had moved on while a source was quiet/);
   await flow.pass(30_000);
@@ -110,15 +113,16 @@ test("time spent waiting for the output is not silence", async () => {
 });
 
 test.each([
-  ["a year", 365 * 86_400_000, "over an hour ahead", []],
-  ["half an hour", 1_800_000, "do not close earlier ones", [`${START + 1_800_000}\t1`]],
-])("one event from a clock that is %s ahead makes no other late", async (_, lead, message, own) => {
+  ["a year", 365 * 86_400_000, "365 d"],
+  ["half an hour", 1_800_000, "30 min"],
+])("one event from a clock that is %s ahead makes no other late", async (_, lead, amount) => {
   const { flow, a } = await start(COUNT);
-  await a.send([START, "1"], [START + lead, "1"], [START + 100, "1"], [START + 500, "1"]);
+  await a.send([START, "1"], [START + lead, "1"], [START + 100, "1"], [START + 510, "1"]);
+  await flow.pass(500);
   expect(flow.rows).toEqual([`${START}\t1`, `${START + 100}\t2`]);
   await flow.stop();
-  expect(flow.rows.slice(2)).toEqual([`${START + 500}\t3`, ...own]);
-  expect(flow.stderr).toContain(message);
+  expect(flow.rows.slice(2)).toEqual([`${START + 500}\t3`, `${START + lead}\t1`]);
+  expect(flow.stderr).toContain(`is ${amount} ahead of this machine's clock`);
   expect(flow.stderr).not.toContain("late");
 });
 
@@ -141,9 +145,9 @@ test("an event with no time of its own takes the clock's, and does not move the 
 test("a side whose last event is old does not hold up a join with the present", async () => {
   const { flow, a, b } = await start(JOIN.replace("1 MINUTES", "2 HOURS"));
   await b.send([START - 3_600_000, "1"]);
-  await a.send([START, "1"]);
-  await flow.pass(10_500);
-  expect(flow.rows).toEqual([`${START}\t1`]);
+  await a.send([START + 1, "1"]);
+  await flow.pass(11_100);
+  expect(flow.rows).toEqual([`${START + 1}\t1`]);
 });
 
 test("a side that is slow to start loses no pair", async () => {
@@ -186,7 +190,7 @@ test.each([0, 5000])(
 );
 
 test("a late event still pairs with those that are in time", async () => {
-  const { flow, a, b } = await start(JOIN);
+  const { flow, a, b } = await start(JOIN, ["--set=flumebase.slack.time=200"]);
   await a.send([5000, "1"], [9000, "2"]);
   await b.send([9000, "3"], [4000, "1"]);
   await a.send([9500, "1"]);
@@ -207,4 +211,12 @@ test("a file waits for the live stream that it is joined with, so that it is not
   await new Promise(setImmediate);
   expect([flow.rows, read]).toEqual([["10000\t10000.000000"], 13]);
   expect(await flow.stop()).toBe(0);
+});
+
+test("a sender's timestamp comes before a column that only its name makes the time", async () => {
+  const a = liveSource();
+  const flow = simulate("CREATE STREAM a (ts TIMESTAMP) FROM NODE 'a'; SELECT 1 AS one FROM a", { a });
+  await a.send([5000, "7000"], "8000", "\\N");
+  await flow.stop();
+  expect(flow.rows).toEqual(["5000\t1", "8000\t1", `${START}\t1`]);
 });
