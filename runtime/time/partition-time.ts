@@ -98,7 +98,7 @@ export class PartitionTime {
   end(first: number): boolean {
     const { now, awake, slack } = this.context;
     const { newest } = this;
-    this.hasWholeSeconds &&= first % 1000 === 0 && (newest === NEVER || newest % 1000 === 0);
+    this.hasWholeSeconds &&= [first, newest, ...this.leaps].every((time) => time === NEVER || time % 1000 === 0);
     if (newest === NEVER) return true;
     this.lead = Math.max(newest - now, this.lead - DRIFT * (now - this.measuredAt));
     this.measuredAt = now;

@@ -49,7 +49,9 @@ export class Partition {
 
   /** For a message. */
   describe(stream: string): string {
-    const words = [this.host && `host ${excerpt(this.host)}`, this.name && this.connection].filter(Boolean).join(" in ");
+    const words = [this.host && `host ${excerpt(this.host)}`, this.name && this.connection]
+      .filter(Boolean)
+      .join(" in ");
     return words === "" ? stream : `${stream} (${words})`;
   }
 

@@ -127,7 +127,10 @@ export class Partitions {
         const quiet = this.statuses.get(partition.name)?.unread ? 0 : this.quietOf(partition);
         reached = Math.min(reached, time.newest);
         greatest = Math.min(greatest, time.greatest);
-        paced = Math.min(paced, (quiet < LONGEST_DOUBT_MILLIS ? time.newest : time.last) + silence.progressAfter(quiet));
+        paced = Math.min(
+          paced,
+          (quiet < LONGEST_DOUBT_MILLIS ? time.newest : time.last) + silence.progressAfter(quiet),
+        );
       }
     }
     this.longestIdle = longestIdle;

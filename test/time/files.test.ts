@@ -187,5 +187,5 @@ test("with the real clock, a pipe's last window closes, and a stop gives the ope
   const patient = await startFlow(stream("s", "-") + COUNT, { args: ["--set", "flumebase.idle.time=9999999"] });
   patient.child.stdin.write("1000,1\n2010,1\n");
   await eventually(() => expect(rowsOf(patient)).toEqual(["1000\t1"]));
-  expect([(await patient.stop()).code, rowsOf(patient)]).toEqual([0, ["1000\t1", "2000\t1"]]);
+  expect([(await patient.stop()).code, rowsOf(patient)]).toEqual([0, ["1000\t1", "2010\t1"]]);
 });

@@ -79,7 +79,9 @@ test.each([
     const [random, sent] = [randomSource(offset), []];
     const { flow, a } = await start(TUMBLE, [], START + offset);
     const send = recorder(sent, a.send);
-    await during(flow, 40_000, 50, () => send(...times(10, () => flow.now - (isDelayed(random) ? random.below(3001) : 0))));
+    await during(flow, 40_000, 50, () =>
+      send(...times(10, () => flow.now - (isDelayed(random) ? random.below(3001) : 0))),
+    );
     await flow.pass(30_000);
     expect(flow.rows).toEqual(tumbled(sent));
   }
@@ -167,20 +169,23 @@ test("a source whose times are all hours ahead is processed, and the message nam
   expect(flow.stderr.match(/9 h ahead of this machine's clock.*timestamp\.zone/g)).toHaveLength(1);
 });
 
-test.each([[[]], [["--set=flumebase.slack.time=0"]]])("each host of a syslog has a time of its own, with %j", async (args) => {
-  const sent = [];
-  const line = (host, time) => sent.push(time) && `${new Date(time).toISOString()} ${host} app: hello\n`;
-  // A slack that is set cannot wait for a host that it has not seen, so the slow one is first.
-  const lines = times(600, (index) => line("slow", START + index * 100 - 40_000) + line("fast", START + index * 100));
-  const source = bytesSource(
-    lines.map((text) => Buffer.from(text)),
-    { twice: false, pause: () => flow.pass(100) },
-  );
-  const sql = `CREATE STREAM a (time TIMESTAMP) FROM FILE 'log' EVENT FORMAT 'syslog'; ${TUMBLE}`;
-  const flow = simulate(sql, { log: source }, args);
-  await flow.ended;
-  expect([flow.rows, flow.stderr]).toEqual([tumbled(sent), ""]);
-});
+test.each([[[]], [["--set=flumebase.slack.time=0"]]])(
+  "each host of a syslog has a time of its own, with %j",
+  async (args) => {
+    const sent = [];
+    const line = (host, time) => sent.push(time) && `${new Date(time).toISOString()} ${host} app: hello\n`;
+    // A slack that is set cannot wait for a host that it has not seen, so the slow one is first.
+    const lines = times(600, (index) => line("slow", START + index * 100 - 40_000) + line("fast", START + index * 100));
+    const source = bytesSource(
+      lines.map((text) => Buffer.from(text)),
+      { twice: false, pause: () => flow.pass(100) },
+    );
+    const sql = `CREATE STREAM a (time TIMESTAMP) FROM FILE 'log' EVENT FORMAT 'syslog'; ${TUMBLE}`;
+    const flow = simulate(sql, { log: source }, args);
+    await flow.ended;
+    expect([flow.rows, flow.stderr]).toEqual([tumbled(sent), ""]);
+  },
+);
 
 test("a flow that was paused reads what waits before it closes a window", async () => {
   const { flow, a } = await start(TUMBLE);
@@ -223,7 +228,9 @@ test("what was learned is saved with the state", async () => {
   const args = [`--state=${join(scratch(), "state")}`, "--set=flumebase.save.time=600000"];
   const random = randomSource(2);
   const first = await start(TUMBLE, args);
-  await during(first.flow, 40_000, 250, () => first.a.send(...times(5, () => [first.flow.now - random.below(9000), "1"])));
+  await during(first.flow, 40_000, 250, () =>
+    first.a.send(...times(5, () => [first.flow.now - random.below(9000), "1"])),
+  );
   await first.flow.stop();
   const { flow, a } = await start(TUMBLE, args, first.flow.now);
   await during(flow, 27_000, 250, () => a.send([flow.now, "1"]));
@@ -235,7 +242,9 @@ test("what was learned is saved with the state", async () => {
 
 test("a backlog is read ahead only so far, and rows come while it lasts", async () => {
   let rowsBeforeEnd = 0;
-  const chunks = times(100, (chunk) => Buffer.from(times(5000, (index) => `${chunk * 50_000 + index * 10}\n`).join("")));
+  const chunks = times(100, (chunk) =>
+    Buffer.from(times(5000, (index) => `${chunk * 50_000 + index * 10}\n`).join("")),
+  );
   const source = bytesSource(chunks, { twice: false, pause: () => (rowsBeforeEnd = flow?.rows.length ?? 0) });
   const flow = simulate(`CREATE STREAM a (ts TIMESTAMP) FROM FILE 'log'; ${TUMBLE}`, { log: source });
   await flow.ended;

@@ -59,12 +59,12 @@ test("the plan says what each stateful step keeps and for how long, and filters 
     "     over 2 min preceding and 5 s following",
     "     keeps each left event (k) for 5 s and the slack",
     "     keeps each right event (n) for 2 min and the slack",
-    "     slack as measured for a file, else 200 ms",
+    "     slack as measured for a file, else as learned",
     "4. filter 6 / n > 1",
     "5. aggregate sum(n) by k",
     "     over 1 s preceding, in buckets of 10 ms",
     "     keeps the totals of each group in each bucket for 1 s and the slack",
-    "     slack as measured for a file, else 200 ms",
+    "     slack as measured for a file, else as learned",
   ]);
 });
 

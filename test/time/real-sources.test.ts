@@ -14,24 +14,27 @@ const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 const total = (rows) => rows.reduce((sum, row) => sum + Number(row.split("\t").at(-1)), 0);
 const lines = (count, timeOf) => times(count, (index) => `${timeOf(index)}\n`).join("");
 
-test.each([[[]], [["--set=flumebase.slack.time=0"]]])("two ordered logs lose nothing across a restart, with %j", async (args) => {
-  // The dense log needs many more reads for the same stretch of time.
-  const dense = (from) => lines(60_000, (index) => from + index * 10);
-  const sparse = (from) => lines(6000, (index) => from + index * 100);
-  const place = await site(
-    `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'multitail("sparse.log", "dense.log")'; ${COUNT}`,
-    { "dense.log": dense(OLD), "sparse.log": sparse(OLD) },
-    ["--output=rows", ...args],
-  );
-  for (const round of [1, 2]) {
-    const flow = place.start();
-    await eventually(() => expect(place.lines("rows")).toHaveLength(60 * round));
-    expect((await flow.stop()).stderr).not.toContain("late");
-    place.append("dense.log", dense(OLD + 600_000 * round));
-    place.append("sparse.log", sparse(OLD + 600_000 * round));
-  }
-  expect(place.lines("rows").slice(1)).toEqual(times(119, (index) => `${OLD + 10_000 * index + 9999}\t1100`));
-});
+test.each([[[]], [["--set=flumebase.slack.time=0"]]])(
+  "two ordered logs lose nothing across a restart, with %j",
+  async (args) => {
+    // The dense log needs many more reads for the same stretch of time.
+    const dense = (from) => lines(60_000, (index) => from + index * 10);
+    const sparse = (from) => lines(6000, (index) => from + index * 100);
+    const place = await site(
+      `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'multitail("sparse.log", "dense.log")'; ${COUNT}`,
+      { "dense.log": dense(OLD), "sparse.log": sparse(OLD) },
+      ["--output=rows", ...args],
+    );
+    for (const round of [1, 2]) {
+      const flow = place.start();
+      await eventually(() => expect(place.lines("rows")).toHaveLength(60 * round));
+      expect((await flow.stop()).stderr).not.toContain("late");
+      place.append("dense.log", dense(OLD + 600_000 * round));
+      place.append("sparse.log", sparse(OLD + 600_000 * round));
+    }
+    expect(place.lines("rows").slice(1)).toEqual(times(119, (index) => `${OLD + 10_000 * index + 9999}\t1100`));
+  },
+);
 
 test("a flow that is paused for longer than the idle time reads what waits before it closes a window", async () => {
   const sql = `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'tail("log")'; SELECT count(*) FROM s OVER TUMBLE INTERVAL 500 MILLISECONDS`;
@@ -52,7 +55,7 @@ const syslog = (host, time) => `<14>1 ${new Date(time).toISOString()} ${host} ap
 
 test("connections to a port have times of their own, which /metrics shows", async () => {
   const sql = `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'syslogTcp(0)' EVENT FORMAT 'regex' PROPERTIES ('regex' = '.* ([0-9]+)'); ${COUNT}`;
-  const flow = await startFlow(sql, { args: ["--set=flumebase.slack.time=0", "--ui=0"] });
+  const flow = await startFlow(sql, { args: ["--set=flumebase.slack.time=0", "--http=0"] });
   const [slow, fast] = [await dial(await flow.port()), await dial(await flow.port())];
   const metrics = async () => (await fetch(new URL("metrics", /http:\S+/.exec(flow.stderr)[0]))).text();
   slow.socket.write(syslog("h", OLD));
@@ -72,7 +75,12 @@ test("hosts that send syslog over UDP have times of their own", async () => {
   const flow = await startFlow(sql, { args: ["--set=flumebase.slack.time=0"] });
   const [port, socket] = [await flow.port(), createSocket("udp4")];
   onTestFinished(() => void socket.close());
-  for (const [host, offset] of [["slow", 0], ["fast", 60_000], ["slow", 1], ["slow", 10_000]]) {
+  for (const [host, offset] of [
+    ["slow", 0],
+    ["fast", 60_000],
+    ["slow", 1],
+    ["slow", 10_000],
+  ]) {
     socket.send(syslog(host, OLD + offset), port, "127.0.0.1");
     await sleep(20);
   }
