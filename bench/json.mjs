@@ -46,7 +46,7 @@ async function compare() {
   }
   const { javascript } = await compile(`CREATE STREAM s (${COLUMNS}) FROM FILE '-' EVENT FORMAT 'json'; ${SELECT}`);
   writeFileSync(flow, javascript);
-  console.log(`flow        ${seconds(flow, "--input", data, "--format", "csv")}`);
+  console.log(`flow        ${seconds(flow, "--input", data, "--format", "raw-csv")}`);
   console.log(`JSON.parse  ${seconds(fileURLToPath(import.meta.url), data)}`);
   rmSync(folder, { recursive: true });
 }

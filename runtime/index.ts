@@ -24,5 +24,5 @@ export * from "./values/long.js";
 export * from "./values/precise.js";
 export * from "./values/string.js";
 export * from "./values/sums.js";
-export { compareTimestamps, millisOf, type Timestamp, timestampToText } from "./values/timestamp.js";
+export { compareTimestamps, millisOf, type Timestamp, timestampToIso } from "./values/timestamp.js";
 export { UserFunction } from "./values/user-function.js";

@@ -4,16 +4,18 @@ import { isNumeric, type Type, typeName } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Callable } from "../library/implementation.js";
 import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../limits.js";
+import { foldAsFormerly, narrowedFor } from "../migration/former-rules.js";
 import { constantsOf } from "../plan/expr.js";
 import type { Expr } from "../plan/plan.js";
 import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import { formatSignature, type Pattern } from "../types/signature.js";
 import { listDepth, sameShape, withNullability } from "../types/type.js";
-import { type Mismatch, unify } from "../types/unify.js";
+import { type Mismatch, parameterAt, unify } from "../types/unify.js";
+import { comparands } from "./comparands.js";
 import { adaptLiterals, type Operand } from "./literals.js";
 
 export interface CallSite {
-  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "vet">;
+  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "compares" | "vet">;
   /** The function or operator, as messages name it. */
   readonly label: string;
   readonly span: Span;
@@ -52,13 +54,26 @@ export function checkArgumentCount(count: number, { callable, label, span, diagn
   return false;
 }
 
+function adaptedArguments(operands: readonly Operand[], { callable, diagnostics }: CallSite): (Expr | undefined)[] {
+  const { signature, compares } = callable;
+  const adapted = adaptLiterals(signature, operands, diagnostics);
+  if (!adapted.every((expr) => expr !== undefined)) return adapted;
+  const args = operands.map(({ node }, index) => {
+    const expr = adapted[index] as Expr;
+    return { node, expr: diagnostics.dialect.addsCasts ? narrowedFor(parameterAt(signature, index), expr) : expr };
+  });
+  return comparands(args, compares, diagnostics);
+}
+
 export function checkCall(operands: readonly Operand[], site: CallSite): (Expr & { kind: "call" }) | undefined {
   const { callable, span, diagnostics } = site;
-  const args = adaptLiterals(callable.signature, operands, diagnostics);
+  const { dialect } = diagnostics;
+  const args = adaptedArguments(operands, site);
   if (!args.every((arg) => arg !== undefined)) return undefined;
   const instance = unify(
     callable.signature,
     args.map(({ type }) => type),
+    dialect,
   );
   if ("argument" in instance) return reportMismatch(instance, operands[instance.argument] as Operand, site);
   if (listDepth(instance.result) > MAX_LIST_DEPTH)
@@ -73,7 +88,7 @@ export function checkCall(operands: readonly Operand[], site: CallSite): (Expr &
   const result = withNullability(instance.result, nullable[callable.nullWhen ?? "declared"]);
   if (callable.vet === undefined) return { kind: "call", name: callable.name, args: promoted, type: result };
 
-  const folded = promoted.map(foldExpression);
+  const folded = promoted.map(dialect.formerTypes ? foldAsFormerly : foldExpression);
   const spanOf = (argument: number): Span => operands[argument]?.node.span ?? span;
   const type = callable.vet({
     types: folded.map((arg) => arg.type),
@@ -118,7 +133,6 @@ function reportMismatch(mismatch: Mismatch, operand: Operand, { label, diagnosti
 }
 
 function likelyCure(mismatch: Mismatch, { node, expr }: Operand): string | undefined {
-  if (node.kind === "isNull") return "IS NULL binds tightest, so put what it tests in parentheses";
   if (expr.type.kind === "LIST") return "take one item with index(), or use contains() or size()";
   if (expr.type.kind === "BINARY") return "bin2str() makes text of it";
   if ("other" in mismatch) return undefined;
@@ -126,7 +140,8 @@ function likelyCure(mismatch: Mismatch, { node, expr }: Operand): string | undef
   if (mismatch.expected.kind === "LIST") return "to_list() makes a list, and + joins strings";
   if (mismatch.expected.kind === "TIMESTAMP")
     return "CAST(x AS TIMESTAMP) takes milliseconds or ISO 8601, and parse_timestamp() other text";
-  if (mismatch.expected.kind === "INT" && isNumeric(expr.type)) return "CAST(x AS INT) narrows it";
+  const { kind } = mismatch.expected;
+  if (["INT", "BIGINT", "FLOAT"].includes(kind) && isNumeric(expr.type)) return `CAST(x AS ${kind}) narrows it`;
   if (expr.type.kind !== "STRING") return undefined;
   return node.kind === "string"
     ? "a number is written without quotes"

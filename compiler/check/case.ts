@@ -16,7 +16,8 @@ export function checkCase(
   /** The expressions, promoted to one type. */
   function alike(nodes: readonly Expression[], span: Span, compared: boolean): (Expr & { kind: "call" }) | undefined {
     const operands = checker.operands(nodes);
-    const call = operands && checkCall(operands, { callable: ALIKE, label: "CASE", span, diagnostics });
+    const callable = compared ? { ...ALIKE, compares: "to test" as const } : ALIKE;
+    const call = operands && checkCall(operands, { callable, label: "CASE", span, diagnostics });
     if (compared && operands !== undefined) checker.warnOfTextComparison(node, operands, call, false);
     if (!compared && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
     return call;

@@ -1,6 +1,7 @@
 import { type Type, typeName } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { conversion } from "../library/casts.js";
+import { narrowedFor } from "../migration/former-rules.js";
 import type { Expr } from "../plan/plan.js";
 import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import { promotes } from "../types/promotion.js";
@@ -13,7 +14,8 @@ import { adaptLiterals, type Operand, warnOfSmallTime } from "./literals.js";
 function converted(expr: Expr, to: Type): Expr | undefined {
   const target = withNullability(to, true);
   if (promotes(expr.type, target)) return promote(expr, target);
-  const method = conversion(expr.type, target);
+  // Only a comparison converts the items of a list.
+  const method = to.kind === "LIST" ? undefined : conversion(expr.type, target);
   return (
     method && { kind: "cast", args: [expr], type: withNullability(to, expr.type.nullable || method.fails === true) }
   );
@@ -29,7 +31,8 @@ export function checkCast(operand: Operand, to: Type, span: Span, diagnostics: D
   if (node.kind === "string" && to.kind === "TIMESTAMP") warnOfSmallTime(node.value, node.span, diagnostics);
   const exact = to.kind === "PRECISE" ? besidePrecise(operand, to, diagnostics) : operand.expr;
   if (exact === undefined) return undefined;
-  const result = converted(exact, to);
+  const needsInteger = diagnostics.dialect.addsCasts && (to.kind === "TIMESTAMP" || to.kind === "BOOLEAN");
+  const result = converted(needsInteger ? narrowedFor(nullable("BIGINT"), exact) : exact, to);
   if (result === undefined) {
     const message = `${describeOperand(operand, diagnostics)}, which cannot be cast to ${typeName(to)}`;
     const kinds = [operand.expr.type.kind, to.kind];

@@ -4,7 +4,7 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import type { Column, UserFunction } from "../plan/plan.js";
+import type { Column, Expr, Projection, UserFunction } from "../plan/plan.js";
 import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 
 /** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */
@@ -30,6 +30,10 @@ export class Catalog {
   readonly settings = new Map<string, string>();
   /** The streams that have been looked up. */
   readonly used = new Set<string>();
+  /** By a column's id: the expression that it names. Warnings look through names with it. */
+  readonly definitions = new Map<number, Expr>();
+  /** The ids of the counts that are at least 1 in every row. */
+  readonly positiveCounts = new Set<number>();
   private flowCount = 0;
 
   constructor(
@@ -39,6 +43,13 @@ export class Catalog {
 
   newColumn(name: string, type: Type): Column {
     return { id: ++this.lastColumn, name, type };
+  }
+
+  /** A new column that is a name for the expression. */
+  project(name: string, expr: Expr, type: Type = expr.type): Projection {
+    const column = this.newColumn(name, type);
+    this.definitions.set(column.id, expr);
+    return { column, expr };
   }
 
   addFlow(flow: Omit<Flow, "id">): void {

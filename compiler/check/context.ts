@@ -10,6 +10,8 @@ import type { Scope } from "./scope.js";
 export interface ExpressionContext {
   /** Its rows are those of groups, so that an aggregate can stand in it. */
   readonly grouped?: boolean;
+  /** It is a join's ON, whose equalities become keys. */
+  readonly findsKeys?: boolean;
   /** The key of GROUP BY that the expression spells, if it does. */
   key?(node: Expression): Expr | undefined;
   column(node: ExpressionOf<"column">): Expr | undefined;
@@ -30,6 +32,7 @@ export function misplacedLookBack(node: ExpressionOf<"call">, place: string, dia
 export function plainContext(scope: Scope, place: string, diagnostics: Diagnostics): ExpressionContext {
   const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
   return {
+    findsKeys: place === "ON",
     column({ qualifier, name, span }) {
       const column = scope.resolve(qualifier, name, span);
       return column && columnRef(column);

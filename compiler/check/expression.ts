@@ -1,4 +1,3 @@
-import { shorten } from "../../runtime/printable.js";
 import { isNumeric, type Type } from "../../runtime/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Callable } from "../library/implementation.js";
@@ -8,7 +7,7 @@ import { OPERATORS } from "../library/operators.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { constant, logical } from "../plan/expr.js";
 import { placed } from "../plan/place.js";
-import type { Expr } from "../plan/plan.js";
+import type { Expr, ExprOf } from "../plan/plan.js";
 import { nullable, required, scalarOf } from "../types/type.js";
 import { checkCall, describeOperand, promote } from "./call.js";
 import { checkCase } from "./case.js";
@@ -17,11 +16,10 @@ import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import { checkFunctionCall } from "./function-call.js";
 import { numberLiteral, numberText, type Operand } from "./literals.js";
+import { warnOfWholeQuotient } from "./unlikely-tests.js";
 
 /** Each method gives undefined once it has reported an error, and reports nothing more about that part. */
 export class ExpressionChecker {
-  /** The widest comparison that begins at each offset, for the message about NOT. */
-  private readonly comparisons = new Map<number, Expression>();
   private readonly diagnostics: Diagnostics;
 
   constructor(
@@ -33,6 +31,7 @@ export class ExpressionChecker {
 
   check(node: Expression): Expr | undefined {
     const expr = this.typed(node);
+    if (expr !== undefined) warnOfWholeQuotient(node, expr, this.catalog);
     return expr && placed(expr, node.span);
   }
 
@@ -126,7 +125,6 @@ export class ExpressionChecker {
 
   private predicate(node: ExpressionOf<"predicate">): Expr | undefined {
     const { operator } = node;
-    if (!this.comparisons.has(node.span.start)) this.comparisons.set(node.span.start, node);
     const operands = this.operands([node.operand, ...node.args]);
     const test = this.operator(operator, node, operands);
     if (operands !== undefined && !operator.endsWith("LIKE"))
@@ -162,16 +160,18 @@ export class ExpressionChecker {
       return negation?.kind === "call" ? negation.args[0] : undefined;
     }
     const [operand] = operands ?? [];
+    if (this.context.findsKeys && operand?.node.kind === "binary" && isEqualityOfTruths(operand.expr)) {
+      // The same test, in the form of an equality that a join can use as its key.
+      const [left, right] = operand.expr.args as [Expr, Expr];
+      return { ...operand.expr, args: [this.operator("NOT", node, [{ node, expr: left }]) as Expr, right] };
+    }
     if (operand === undefined || isTruth(operand.expr.type)) return this.operator("NOT", node, operands);
-
-    const comparison = this.comparisons.get(node.span.start);
-    const tested = comparison && this.diagnostics.textOf({ start: node.operand.span.start, end: comparison.span.end });
-    const hint = tested && `NOT binds tighter than a comparison; write NOT (${shorten(tested, 200)})`;
+    const message = `NOT needs BOOLEAN, but ${describeOperand(operand, this.diagnostics)}`;
     return this.diagnostics.error(
       "type-mismatch",
       node.span,
-      `NOT needs BOOLEAN, but ${describeOperand(operand, this.diagnostics)}`,
-      hint,
+      message,
+      "compare it with something, or test it with IS NULL",
     );
   }
 
@@ -180,7 +180,6 @@ export class ExpressionChecker {
     if (right.kind === "interval" && (operator === "+" || operator === "-")) return this.shift(node, left, right);
     if (left.kind === "interval" && operator === "+") return this.shift(node, right, left);
     const compares = /[<>=]/.test(operator);
-    if (compares && !this.comparisons.has(node.span.start)) this.comparisons.set(node.span.start, node);
     const operands = this.operands([left, right]);
     const kinds = operands?.map(({ expr }) => expr.type.kind) ?? [];
     if (operator === "-" && kinds.join() === "TIMESTAMP,TIMESTAMP") {
@@ -203,18 +202,22 @@ export class ExpressionChecker {
     if (call?.kind !== "call" || !call.args.every(({ type }) => scalarOf(type).kind === "STRING")) return;
     const kinds = new Map(operands.toReversed().map((operand) => [scalarOf(operand.expr.type).kind, operand]));
     const converted = [...kinds.keys()].filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
-    // `code = '200'` means what it seems to. `code > '99'`, `ok = 1` and `price = '1.5'` do not.
-    const hasOneSpelling = converted.length === 1 && ["INT", "BIGINT", "BOOLEAN"].includes(converted[0] as string);
+    // `ok = 'true'` means what it seems to. `ok > 'no'` and `ok = 1` do not.
+    const hasOneSpelling = converted.join() === "BOOLEAN";
     if (converted.length === 0 || (hasOneSpelling && !orders)) return;
     const types = operands
       .filter((operand) => kinds.get(scalarOf(operand.expr.type).kind) === operand)
       .map((operand) => describeOperand(operand, this.diagnostics))
       .join(" and ");
     const hint = converted.includes("TIMESTAMP")
-      ? "write a time in quotes, like '2024-03-01 12:30:00' or '1709296200000'"
-      : "as text, '9' comes after '10'; give both sides the same type";
+      ? "read the text as a time, with CAST(x AS TIMESTAMP) or parse_timestamp()"
+      : "give both sides the same type";
     this.diagnostics.warn("compares-text", node.span, `this compares text, because ${types}`, hint);
   }
+}
+
+function isEqualityOfTruths(expr: Expr): expr is ExprOf<"call"> {
+  return expr.kind === "call" && expr.name === "=" && expr.args[0]?.type.kind === "BOOLEAN";
 }
 
 function isTruth({ kind }: Type): boolean {

@@ -64,10 +64,7 @@ export function carried(
 ): { projections: Projection[]; bindings: Binding[] } {
   const projections = bindings.map(({ column }) => {
     const { name, type } = column as Column;
-    return {
-      column: catalog.newColumn(name, withNullability(type, type.nullable || optional)),
-      expr: columnRef(column as Column),
-    };
+    return catalog.project(name, columnRef(column as Column), withNullability(type, type.nullable || optional));
   });
   return {
     projections,

@@ -11,6 +11,7 @@ import { checkArgumentCount, checkCall, warnOfTextChoice } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import type { ExpressionChecker } from "./expression.js";
+import { patternArgument } from "./word-boundaries.js";
 
 export const BUILT_IN: ReadonlyMap<
   string,
@@ -64,7 +65,8 @@ export function checkFunctionCall(
   }
   if (lookBack !== undefined) return context.lookBack(node, lookBack);
 
-  const operands = checker.operands(node.args);
+  const place = diagnostics.dialect.formerTypes ? undefined : FUNCTIONS.get(name)?.patternAt;
+  const operands = checker.operands(node.args.map((arg, index) => (index === place ? patternArgument(arg) : arg)));
   const definition = functions.get(name);
   const callable = definition === undefined ? BUILT_IN.get(name) : callableOf(definition);
   if (callable === undefined) return undefined;

@@ -108,6 +108,8 @@ export class Grouping implements ExpressionContext {
       column: this.catalog.newColumn(printAggregate(call, false), withNullability(type, nullable)),
     };
     this.aggregates.set(identity, aggregate);
+    const countsAll = /^(?:count|approx_count_distinct)$/.test(call.name) && !call.argument?.type.nullable;
+    if (countsAll && !mayBeEmpty) this.catalog.positiveCounts.add(aggregate.column.id);
     return columnRef(aggregate.column);
   }
 
@@ -130,10 +132,9 @@ export class Grouping implements ExpressionContext {
     if (expression === undefined || expr === undefined) {
       this.keysKnown = false;
     } else if (expr.kind === "column") {
-      this.columnKeys.set(expr.id, { column: catalog.newColumn(expr.name, expr.type), expr });
+      this.columnKeys.set(expr.id, catalog.project(expr.name, expr));
     } else if (expr.kind !== "constant") {
-      const column = catalog.newColumn(alias ?? printExpr(expr, false), expr.type);
-      this.otherKeys.set(this.spellings.of(expression), { column, expr });
+      this.otherKeys.set(this.spellings.of(expression), catalog.project(alias ?? printExpr(expr, false), expr));
     } else if (written.kind === "string") {
       catalog.diagnostics.error(
         "bad-group",

@@ -1,15 +1,16 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import type { CreateFunction, Query, Statement, Text } from "../parse/ast.js";
+import type { CreateFunction, CreateStream, Query, Statement, Text } from "../parse/ast.js";
 import { placed } from "../plan/place.js";
 import { Catalog } from "./catalog.js";
 import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
 import { checkQuery } from "./query.js";
-import { type PrintedQuery, upstreamOf } from "./relation.js";
+import { type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 import { applySetting, flowSettings } from "./settings.js";
 import { checkSink } from "./sink.js";
+import { withPatterns } from "./word-boundaries.js";
 
 /** What one SHOW or DESCRIBE prints, or the statement that an EXPLAIN is about. */
 export type Answer =
@@ -46,7 +47,7 @@ export function checkStatement(statement: Statement, catalog: Catalog): Answer |
       addFlow(statement, statement.name, catalog);
       break;
     case "createStream": {
-      const stream = checkCreateStream(statement, catalog);
+      const stream = checkStream(statement, catalog);
       if (catalog.isFree(statement.name)) catalog.streams.set(statement.name.value, stream);
       break;
     }
@@ -73,6 +74,10 @@ export function checkStatement(statement: Statement, catalog: Catalog): Answer |
       break;
   }
   return undefined;
+}
+
+function checkStream(statement: CreateStream, catalog: Catalog): Relation | undefined {
+  return checkCreateStream(catalog.diagnostics.dialect.formerTypes ? statement : withPatterns(statement), catalog);
 }
 
 function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): void {
@@ -112,7 +117,7 @@ function dropFlow({ value, span }: Text, catalog: Catalog): void {
 
 /** Checks a statement without carrying it out. */
 function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
-  if (statement.kind === "createStream") checkCreateStream(statement, catalog);
+  if (statement.kind === "createStream") checkStream(statement, catalog);
   if (statement.kind === "createFunction") checkCreateFunction(statement, catalog);
   if (statement.kind === "dropStream") catalog.findStream(statement.name);
   if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];

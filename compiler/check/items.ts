@@ -60,7 +60,7 @@ export function checkItems(
   return drafts.map(({ expr, ...draft }) => {
     const qualifier = clashing.has(draft.name) ? draft.origin?.qualifier : undefined;
     const name = qualifier ? `${qualifier}.${draft.name}` : draft.name;
-    return { ...draft, name, projection: expr && { column: catalog.newColumn(name, expr.type), expr } };
+    return { ...draft, name, projection: expr && catalog.project(name, expr) };
   });
 }
 

@@ -17,7 +17,7 @@ export interface Operand {
   readonly expr: Expr;
 }
 
-function withoutParentheses(node: Expression): Expression {
+export function withoutParentheses(node: Expression): Expression {
   return node.kind === "parentheses" ? withoutParentheses(node.operand) : node;
 }
 
@@ -65,7 +65,7 @@ export function adaptLiterals(
   });
 }
 
-function exactLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
+export function exactLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
   const [, fraction = "", exponent = "0"] = /^-?\d*\.?(\d*)(?:e(.*))?$/i.exec(text) ?? [];
   const scale = Math.max(0, fraction.length - Number(exponent));
   if (scale > MAX_SCALE)

@@ -58,7 +58,7 @@ export function ordered(
   const count = limit && Number(limit.value);
   if (limit !== null && !Number.isSafeInteger(count))
     diagnostics.error("limit", limit.span, "this is too many rows to count");
-  const carry = (name: string, expr: Expr): Projection => ({ column: catalog.newColumn(name, expr.type), expr });
+  const carry = (name: string, expr: Expr): Projection => catalog.project(name, expr);
   const carried = new Map(query.columns.map((column) => [column.id, carry(column.name, columnRef(column))]));
   const projections = [...carried.values()];
   const columns = projections.map(({ column }) => column);

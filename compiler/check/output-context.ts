@@ -92,7 +92,7 @@ export class OutputContext {
     const isSame = (projection: Projection | undefined): boolean =>
       projection?.expr.kind === "column" && projection.expr.id === expr.id;
     const known = this.items.find(({ projection }) => isSame(projection))?.projection ?? this.hidden.find(isSame);
-    const projection = known ?? { column: this.catalog.newColumn(expr.name, expr.type), expr };
+    const projection = known ?? this.catalog.project(expr.name, expr);
     if (known === undefined) this.hidden.push(projection);
     return columnRef(projection.column);
   }

@@ -52,7 +52,7 @@ function checkUnion({ arms }: Union, catalog: Catalog, distinct: boolean): Relat
     }
     for (const [place, { name, type }] of columns.entries()) {
       const before = types[place] as Type;
-      const common = commonType(before, type);
+      const common = commonType(before, type, diagnostics.dialect);
       const clash = `column ${place + 1}, ${quoteName(name)}, is ${typeName(type)} here and ${typeName(before)} before`;
       const hint = "columns are matched by their place; CAST one if that is meant";
       if (common === undefined) return diagnostics.error("bad-union", span, clash, hint);

@@ -15,6 +15,7 @@ import { OutputContext } from "./output-context.js";
 import { depthOf, type Query, type Relation } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { Scope } from "./scope.js";
+import { warnOfEmptyWindow } from "./unlikely-tests.js";
 import { Windows } from "./windows.js";
 
 /** The parser gives an OVER that follows ON to the join. A table's join takes none, so a query that aggregates does. */
@@ -65,6 +66,7 @@ export function checkSelect(written: Select, catalog: Catalog, distinct: boolean
 
   const output = new OutputContext(items, input, grouping, catalog);
   const having = select.having && output.condition(select.having);
+  for (const condition of [where, having]) if (condition) warnOfEmptyWindow(condition, catalog);
   const order = checkSortKeys(select, items, output, diagnostics);
   const aggregation = grouping.finish();
   const shown = items.flatMap(({ projection }) => projection ?? []);

@@ -1,3 +1,4 @@
+import { type Dialect, PRESENT } from "../dialect.js";
 import { MAX_ERRORS } from "../limits.js";
 
 /** Offsets into the script. */
@@ -28,7 +29,10 @@ export class Diagnostics {
   private readonly found: Diagnostic[] = [];
   errorCount = 0;
 
-  constructor(readonly script: string) {}
+  constructor(
+    readonly script: string,
+    readonly dialect: Dialect = PRESENT,
+  ) {}
 
   /** Returns undefined, which stands for "already reported" throughout the checker. */
   error(code: string, span: Span | undefined, message: string, hint?: string): undefined {

@@ -4,7 +4,6 @@ import type { Type } from "../../runtime/values/type.js";
 import { COALESCE } from "../library/coalesce.js";
 import type { Implementation, Site } from "../library/implementation.js";
 import { type Applied, canFail, implementationOf } from "../library/index.js";
-import { promotion } from "../library/promotions.js";
 import { constantValue, partsOf } from "../plan/expr.js";
 import type { Expr } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
@@ -144,10 +143,12 @@ export function siteOf(expr: Expr, type: Type, row: Row): Site {
       const words = [nameFor(expr).replace("operand", "arithmetic"), "fault"];
       return setup.fault(`fault ${type.nullable} ${printExpr(expr)}`, words, shorten(printExpr(expr, false)), type);
     },
-    eachItem(list: Code, from: Type, to: Type): Code {
+    eachItem(list: Code, inner: Implementation, from: Type, to: Type): Code {
       const item = setup.names.fresh("item");
-      const inner: Implementation = promotion(from, to);
-      const converted = inner.emit([item], siteOf(expr, withNullability(to, from.nullable), row));
+      const converted = inner.emit(
+        [item],
+        siteOf(expr, expr.kind === "cast" ? to : withNullability(to, from.nullable), row),
+      );
       return call(
         "mapList",
         list,

@@ -2,7 +2,7 @@ import type { Type } from "../../runtime/values/type.js";
 import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../emit/code.js";
 import { detached, fieldType, kept, keyOf } from "../emit/table.js";
 import { typeOf } from "../emit/types.js";
-import { withNullability } from "../types/type.js";
+import { isInteger, withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";
 
 /** A value that is not NULL, and the row that it is from. */
@@ -91,8 +91,7 @@ export function summing(type: Type, mean: boolean): Accumulator {
   function value(fields: readonly Code[], fault: () => Code): Code {
     const [count, total, error] = fields as Triple;
     if (type.kind === "PRECISE") return mean ? call("preciseMean", total, count) : total;
-    if (type.kind === "INT") return mean ? call("intMean", total, count) : call("intTotal", total, fault());
-    if (type.kind === "BIGINT") return mean ? call("longMean", total, count) : call("longTotal", total, fault());
+    if (isInteger(type)) return mean ? call("integerMean", total, count) : call("longTotal", total, fault());
     const sum = binary(total, "+", error);
     const double = mean ? binary(sum, "/", count) : sum;
     return type.kind === "FLOAT" ? code`Math.fround(${double})` : double;

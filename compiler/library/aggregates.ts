@@ -3,7 +3,7 @@ import { type Code, call, code } from "../emit/code.js";
 import { keyOf } from "../emit/table.js";
 import type { AggregateCall, Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
-import { nullable, required } from "../types/type.js";
+import { nullable, required, withNullability } from "../types/type.js";
 import {
   type Accumulator,
   COUNT,
@@ -28,6 +28,8 @@ export interface AggregateDefinition extends Omit<Callable, "implement"> {
   readonly help: string;
   /** Its argument is converted to DOUBLE. */
   readonly inDoubles?: boolean;
+  /** The kind of its result if the argument is an integer, in place of the signature's. */
+  readonly ofIntegers?: "BIGINT" | "DOUBLE";
   /** Its second argument is a value of each event, and not a constant. */
   readonly ranks?: boolean;
   /** `result` is the type of the call. */
@@ -44,6 +46,11 @@ const DISTINCT_COUNT: Tallied = {
   key: ({ value, type }) => keyOf([value], [type]),
   result: (tally, group) => code`${tally}.distinct(${group})`,
 };
+
+/** Integers are summed exactly, though their mean is a DOUBLE. */
+function summedType(result: Type, { argument }: AggregateCall): Type {
+  return withNullability((argument as Expr).type, result.nullable);
+}
 
 function ranked(name: string, superlative: string, beats: "<" | ">"): AggregateDefinition {
   return {
@@ -81,9 +88,10 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
   },
   {
     name: "avg",
-    help: "The mean. That of integers is truncated, and cannot overflow",
+    help: "The mean. That of integers is a DOUBLE",
     signature: { parameters: [NUMBER], result: NUMBER },
-    method: (type) => summing(type, true),
+    ofIntegers: "DOUBLE",
+    method: (type, call) => summing(summedType(type, call), true),
   },
   {
     name: "count",
@@ -126,8 +134,9 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
   },
   {
     name: "sum",
-    help: "The total; a bad value if an integer one overflows its type",
+    help: "The total. That of integers is a BIGINT, and a bad value if it overflows",
     signature: { parameters: [NUMBER], result: NUMBER },
+    ofIntegers: "BIGINT",
     method: (type) => summing(type, false),
   },
 ];

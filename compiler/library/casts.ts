@@ -3,7 +3,7 @@ import { type Code, call } from "../emit/code.js";
 import { promotes, scaleOf } from "../types/promotion.js";
 import { withNullability } from "../types/type.js";
 import { fallible, type Implementation, viaRuntime } from "./implementation.js";
-import { promotion } from "./promotions.js";
+import { forEachItem, promotion } from "./promotions.js";
 
 /** Two conversions in a row. The first must not fail. */
 function then(first: Implementation, second: Implementation): Implementation {
@@ -63,6 +63,10 @@ function fromNumber(from: Type, to: Type): Implementation | undefined {
 /** How CAST makes one type of another; undefined if it cannot. From a type to itself with NOT NULL is one such step. */
 export function conversion(from: Type, to: Type): Implementation | undefined {
   if (promotes(withNullability(from, false), to)) return from.nullable && !to.nullable ? NOT_NULL : promotion(from, to);
+  if (from.kind === "LIST" && to.kind === "LIST") {
+    const item = conversion(from.element, to.element);
+    return item && forEachItem(item, from.element, to.element);
+  }
   if (from.kind === "STRING" || from.kind === "BINARY") return fromText(to);
   if (isNumeric(from)) return fromNumber(from, to);
   if (from.kind === "TIMESTAMP") return to.kind === "BIGINT" ? viaRuntime("millisOf") : undefined;

@@ -16,8 +16,8 @@ export interface Site {
   once(key: string, words: readonly string[], make: () => Code): Code;
   /** An operand of `===`, with its declared type again if an earlier test may have narrowed it. */
   widened(operand: Code, type: Type): Code;
-  /** A list with each item promoted. */
-  eachItem(list: Code, from: Type, to: Type): Code;
+  /** A list with each item converted. */
+  eachItem(list: Code, conversion: Implementation, from: Type, to: Type): Code;
 }
 
 /** A function or an operator, for particular types. */
@@ -61,6 +61,8 @@ export interface Callable {
   readonly signature: Signature;
   /** Overrides the signature: the result can be NULL exactly when an argument can, or whatever the arguments are. */
   readonly nullWhen?: "arguments" | "always";
+  /** It compares its arguments, so text among numbers is read as a number. One that chooses gives an argument back. */
+  readonly compares?: "to test" | "to choose";
   /** Gives the type of the call, or undefined once it has refused an argument. */
   vet?(call: Vetting): Type | undefined;
   implement(args: readonly Type[], result: Type, constants: Constants): Implementation;
@@ -68,6 +70,8 @@ export interface Callable {
 
 export interface FunctionDefinition extends Callable {
   readonly help: string;
+  /** The index of the argument that is a regular expression. */
+  readonly patternAt?: number;
 }
 
 export const IDENTITY: Implementation = {

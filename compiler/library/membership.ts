@@ -14,6 +14,7 @@ const ORDERED = variable("a", "COMPARABLE");
 
 export const IN: Callable = {
   name: "IN",
+  compares: "to test",
   signature: { parameters: [ANYTHING], rest: ANYTHING, result: nullable("BOOLEAN") },
   nullWhen: "arguments",
   implement(types, result, constants) {
@@ -41,6 +42,7 @@ export const IN: Callable = {
 
 export const BETWEEN: Callable = {
   name: "BETWEEN",
+  compares: "to test",
   signature: { parameters: [ORDERED, ORDERED, ORDERED], result: nullable("BOOLEAN") },
   nullWhen: "arguments",
   implement(types, _, constants) {

@@ -42,6 +42,7 @@ function test(symbol: Comparison, precedence: number, operand: Pattern): Operato
   return {
     ...infix(symbol, precedence),
     signature: twoOf(operand, BOOLEAN),
+    compares: "to test",
     nullWhen: "arguments",
     implement: ([type]) => comparison(symbol, type as Type),
   };
@@ -50,7 +51,7 @@ function test(symbol: Comparison, precedence: number, operand: Pattern): Operato
 function nullTest(symbol: string, wanted: boolean): OperatorDefinition {
   return {
     name: symbol,
-    precedence: 10,
+    precedence: 4,
     spell: ([operand]) => `${operand} ${symbol}`,
     signature: { parameters: [ANYTHING], result: required("BOOLEAN") },
     implement: ([type]) => ({
@@ -68,38 +69,38 @@ const DEFINITIONS: readonly OperatorDefinition[] = [
   nullTest("IS NOT NULL", false),
   {
     name: "unary -",
-    precedence: 9,
+    precedence: 11,
     spell: ([operand]) => `-${operand}`,
     signature: { parameters: [NUMBER], result: NUMBER },
     implement: (_, result) => arithmetic("negate", result),
   },
   {
     name: "NOT",
-    precedence: 9,
+    precedence: 3,
     spell: ([operand]) => `NOT ${operand}`,
     signature: { parameters: [BOOLEAN], result: BOOLEAN },
     nullWhen: "arguments",
     implement: () => ({ emit: ([value]) => not(value as Code), evaluate: ([value]) => !value }),
   },
-  ...(["*", "/", "%"] as const).map((symbol) => calculation(symbol, 8)),
-  ...(["+", "-"] as const).map((symbol) => calculation(symbol, 7)),
-  ...INTERVAL_OPERATORS.map((operator) => ({ ...operator, precedence: 7, chains: true })),
+  ...(["*", "/", "%"] as const).map((symbol) => calculation(symbol, 10)),
+  ...(["+", "-"] as const).map((symbol) => calculation(symbol, 9)),
+  ...INTERVAL_OPERATORS.map((operator) => ({ ...operator, precedence: 9, chains: true })),
   {
-    ...infix("||", 6),
+    ...infix("||", 8),
     signature: twoOf(STRING, STRING),
     nullWhen: "arguments",
     implement: () => fallible("joinTexts"),
   },
-  { ...IN, precedence: 5, spell: ([operand, ...items]) => `${operand} IN (${items.join(", ")})` },
-  { ...BETWEEN, precedence: 5, spell: ([operand, low, high]) => `${operand} BETWEEN ${low} AND ${high}` },
+  { ...IN, precedence: 7, spell: ([operand, ...items]) => `${operand} IN (${items.join(", ")})` },
+  { ...BETWEEN, precedence: 7, spell: ([operand, low, high]) => `${operand} BETWEEN ${low} AND ${high}` },
   ...[LIKE, ILIKE].map((like) => ({
     ...like,
-    precedence: 5,
+    precedence: 7,
     spell: ([text, pattern, mark]: readonly string[]) =>
       `${text} ${like.name} ${pattern}${mark === undefined ? "" : ` ESCAPE ${mark}`}`,
   })),
-  ...(["<", "<=", ">", ">="] as const).map((symbol) => test(symbol, 4, variable("a", "COMPARABLE"))),
-  ...(["=", "!="] as const).map((symbol) => test(symbol, 3, ANYTHING)),
+  ...(["<", "<=", ">", ">="] as const).map((symbol) => test(symbol, 6, variable("a", "COMPARABLE"))),
+  ...(["=", "!="] as const).map((symbol) => test(symbol, 5, ANYTHING)),
 ];
 
 export const OPERATORS: ReadonlyMap<string, OperatorDefinition> = new Map(

@@ -9,8 +9,7 @@ export function promotion(from: Type, to: Type): Implementation {
   if (from.kind === "NULL" || sameShape(from, to)) return IDENTITY;
   if (from.kind === "LIST" && to.kind === "LIST") {
     const item = promotion(from.element, to.element);
-    if (item === IDENTITY) return IDENTITY;
-    return { fails: item.fails, emit: ([list], site) => site.eachItem(list as Code, from.element, to.element) };
+    return item === IDENTITY ? IDENTITY : forEachItem(item, from.element, to.element);
   }
   switch (to.kind) {
     case "STRING":
@@ -26,6 +25,11 @@ export function promotion(from: Type, to: Type): Implementation {
   }
 }
 
+/** Converts a list whose items are of the type `from`. */
+export function forEachItem(item: Implementation, from: Type, to: Type): Implementation {
+  return { fails: item.fails, emit: ([list], site) => site.eachItem(list as Code, item, from, to) };
+}
+
 function toText(from: Type): Implementation {
   switch (from.kind) {
     case "FLOAT":
@@ -35,7 +39,7 @@ function toText(from: Type): Implementation {
     case "PRECISE":
       return viaRuntime("preciseToText", from.scale);
     case "TIMESTAMP":
-      return viaRuntime("timestampToText");
+      return viaRuntime("timestampToIso");
     case "BINARY":
       return fallible("binaryToString");
     default:

@@ -6,13 +6,15 @@ import type { Span } from "../diagnostics/diagnostic.js";
 export interface Text {
   readonly value: string;
   readonly span: Span;
+  /** Where the value has a backspace that was written `\b`, which in a pattern is a word boundary. */
+  readonly backspaces?: readonly number[];
 }
 
 export type BinaryOperator = "*" | "/" | "%" | "+" | "-" | "||" | "<" | "<=" | ">" | ">=" | "=" | "!=";
 
 export type Expression = { readonly span: Span } & (
   | { readonly kind: "number"; readonly text: string }
-  | { readonly kind: "string"; readonly value: string }
+  | ({ readonly kind: "string" } & Text)
   | { readonly kind: "time"; readonly value: string }
   | { readonly kind: "interval"; readonly amount: Expression; readonly unit: TimeUnit }
   | { readonly kind: "boolean"; readonly value: boolean }

@@ -6,6 +6,7 @@ export interface ParserOptions {
   readonly base: number;
   readonly limits: { readonly depth: number; readonly listDepth: number; readonly scale: number };
   readonly reserved: ReadonlySet<string>;
+  readonly formerBinding?: boolean;
 }
 
 export interface ParseFailure extends Error {

@@ -1,15 +1,18 @@
 // One rtsql statement, as the nodes of ast.ts. No rule reads the same expression twice, so time is linear.
 
 {{
-  const ESCAPES = { b: "\b", t: "\t", n: "\n", f: "\f", r: "\r", '"': '"', "'": "'", "\\": "\\" };
+  const ESCAPES = { t: "\t", n: "\n", f: "\f", r: "\r", '"': '"', "'": "'", "\\": "\\" };
   const WORD_START = /[\p{L}_]/u;
   const WORD_PART = /[\p{L}\p{M}\p{N}_]/u;
 }}
 
 {
-  const { base, limits, reserved } = options;
+  const { base, limits, reserved, formerBinding } = options;
   const depths = new Map();
   let openCases = 0;
+  let openNots = 0;
+  // The IS NULL test that was read last. It is the first operand of any operator that follows it.
+  let lastTest = null;
 
   function span() {
     const { start, end } = range();
@@ -37,6 +40,16 @@
       const at = { start: left.span.start, end: right.span.end };
       return branch("binary", { operator, left, right }, [left, right], at);
     }, head);
+  }
+
+  function prefixed(prefixes, inner) {
+    return prefixes.reduceRight((operand, { operator, span: { start } }) => {
+      return branch("unary", { operator, operand }, [operand], { start, end: operand.span.end });
+    }, inner);
+  }
+
+  function nullTest(operand, { negated, end }) {
+    return branch("isNull", { negated, operand }, [operand], { start: operand.span.start, end });
   }
 
   function logical(operator, args) {
@@ -253,7 +266,19 @@ TimeUnit "a unit such as SECONDS"
 // Expressions, loosest first
 
 Expression = args:Conjunction|1.., _ OrOperator _| { return logical("OR", args); }
-Conjunction = args:Equality|1.., _ AndOperator _| { return logical("AND", args); }
+Conjunction = args:NullTest|1.., _ AndOperator _| { return logical("AND", args); }
+
+// As in PostgreSQL, IS tests all that stands before it, and `a IS NULL = b` compares that test with b.
+NullTest
+  = whole:(first:Equality { return { expression: first }; })
+    (
+      test:IsNull &{ return lastTest = nullTest(whole.expression, test); } longer:Equality { whole.expression = longer; }
+    )* {
+      return whole.expression;
+    }
+
+IsNull = _ IsOperator _ not:(NOT _)? NULL { return { negated: not !== null, end: span().end }; }
+
 Equality = head:Comparison tail:(_ @EqualityOperator _ @Comparison)* { return leftToRight(head, tail); }
 Comparison = head:Predicate tail:(_ @ComparisonOperator _ @Predicate)* { return leftToRight(head, tail); }
 
@@ -261,7 +286,8 @@ Predicate
   = operand:Concatenation test:(_ &PredicateWord @(NOT _)? @Test)? {
       if (test === null) return operand;
       const [not, [operator, args]] = test;
-      return branch("predicate", { operator, negated: not !== null, operand, args }, [operand, ...args]);
+      const at = { start: operand.span.start, end: span().end };
+      return branch("predicate", { operator, negated: not !== null, operand, args }, [operand, ...args], at);
     }
 
 PredicateWord = (NOT _)? (IN / BETWEEN / LIKE / ILIKE)
@@ -286,21 +312,21 @@ SumOperator "an operator" = [+-]
 ProductOperator "an operator" = [*/%]
 IsOperator "an operator" = IS
 
+// NOT may stand wherever a value may, and takes all that follows it up to AND or OR.
 Unary
-  = prefixes:(@Prefix _)* inner:NullTest {
-      return prefixes.reduceRight((operand, { operator, span: { start } }) => {
-        return branch("unary", { operator, operand }, [operand], { start, end: operand.span.end });
-      }, inner);
+  = &{ return lastTest?.span.end === base + offset(); } { return lastTest; }
+  / &{ return formerBinding; } prefixes:(@Prefix _)* atom:Atom tests:IsNull* { return prefixed(prefixes, tests.reduce(nullTest, atom)); }
+  / prefixes:Negations &{ return ++openNots <= limits.depth || tooDeep(); } inner:NullTest {
+      openNots--;
+      return prefixed(prefixes, inner);
     }
+  / signs:(@Prefix _)* atom:Atom { return prefixed(signs, atom); }
 
-Prefix "an expression" = ([+-] / NOT) { return { operator: text().toUpperCase(), span: span() }; }
+Negations = runs:(signs:(&Sign @Prefix _)* &NOT not:Prefix _ { return [...signs, not]; })+ { return runs.flat(); }
 
-NullTest
-  = inner:Atom tests:(_ IsOperator _ not:(NOT _)? NULL { return { negated: not !== null, end: span().end }; })* {
-      return tests.reduce((operand, { negated, end }) => {
-        return branch("isNull", { negated, operand }, [operand], { start: operand.span.start, end });
-      }, inner);
-    }
+Prefix "an expression" = (Sign / NOT) { return { operator: text().toUpperCase(), span: span() }; }
+
+Sign = [+-]
 
 Atom
   = Literal
@@ -368,16 +394,24 @@ Column = qualifier:(@Name _ "." _)? name:(Name / &{ return qualifier !== null; }
 
 Literal "an expression"
   = ([0-9]+ ("." [0-9]*)? / "." [0-9]+) ("e"i [+-]? [0-9]+)? !WordPart { return node("number", { text: text() }); }
-  / string:String { return node("string", { value: string.value }); }
+  / string:String { return { kind: "string", ...string }; }
   / (TRUE / FALSE) { return node("boolean", { value: text().toLowerCase() === "true" }); }
   / NULL { return node("null", {}); }
 
 // Tokens
 
-String "a 'single-quoted' string" = "'" parts:($[^'\\]+ / "''" { return "'"; } / Escape)* "'" { return wellFormed(parts.join("")); }
+String "a 'single-quoted' string"
+  = "'" parts:($[^'\\]+ / "''" { return "'"; } / "\\b" { return null; } / Escape)* "'" {
+      const backspaces = [];
+      const value = parts.reduce((before, part) => {
+        if (part === null) backspaces.push(before.length);
+        return before + (part ?? "\b");
+      }, "");
+      return { ...wellFormed(value), ...(backspaces.length > 0 && { backspaces }) };
+    }
 
 Escape
-  = "\\" letter:[btnfr"'\\] { return ESCAPES[letter]; }
+  = "\\" letter:[tnfr"'\\] { return ESCAPES[letter]; }
   / "\\u" digits:$[0-9a-f]i|4| { return String.fromCharCode(Number.parseInt(digits, 16)); }
   / "\\"
 

@@ -24,7 +24,13 @@ export function parse(diagnostics: Diagnostics): Statement[] {
 
 function statement(span: Span, diagnostics: Diagnostics): Statement | undefined {
   try {
-    return parseStatement(diagnostics.textOf(span), { base: span.start, limits: LIMITS, reserved: RESERVED });
+    const { formerBinding } = diagnostics.dialect;
+    return parseStatement(diagnostics.textOf(span), {
+      base: span.start,
+      limits: LIMITS,
+      reserved: RESERVED,
+      formerBinding,
+    });
   } catch (error) {
     if (!(error instanceof SyntaxError && "location" in error)) throw error;
     reportSyntaxError(error as ParseFailure, span, diagnostics);

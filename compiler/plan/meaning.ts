@@ -12,6 +12,8 @@ import { printExpr } from "./print-expr.js";
 /** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
 const LONGEST_TEXT = 200;
 const PLAIN_CONSTANTS = ["INT", "STRING", "BOOLEAN"];
+/** The stored wording puts every compound operand of these in parentheses. */
+const PRECEDENCES = { NOT: 11, "IS NULL": 12, "IS NOT NULL": 12 };
 
 /** `nodes` are as the queries were written. */
 export function meaningOf(nodes: readonly PlanNode[]): Meaning {
@@ -19,7 +21,7 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
   const lineOf = new Map<number, number>();
   const lines: string[] = [];
   const firstSteps = new Map<string, number>();
-  const textOf = (expr: Expr): string => printExpr(expr, true, spell);
+  const textOf = (expr: Expr): string => printExpr(expr, true, spell, PRECEDENCES);
   const listOf = (exprs: readonly Expr[]): string => exprs.map(textOf).join(", ");
 
   /** Where plain rtsql would hide a type, or show a needless parenthesis. */

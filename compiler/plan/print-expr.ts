@@ -8,13 +8,17 @@ import type { Expr, ExprOf } from "./plan.js";
 
 const OR = 1;
 const AND = 2;
-const ATOM = 11;
+const ATOM = 13;
 
-/** An expression in rtsql. `explicit` shows each promotion, as a CAST. `own` may spell any part in its own way. */
+/**
+ * An expression in rtsql. `explicit` shows each promotion, as a CAST. `own` may spell any part in its own way, and
+ * `precedences` may replace those of some operators.
+ */
 export function printExpr(
   expr: Expr,
   explicit: boolean = true,
   own: (part: Expr) => string | undefined = () => undefined,
+  precedences: Readonly<Record<string, number>> = {},
 ): string {
   function print(part: Expr, least: number): string {
     const given = own(part);
@@ -54,8 +58,10 @@ export function printExpr(
       case "call": {
         const operator = OPERATORS.get(part.name);
         if (operator === undefined) return [`${part.name}(${part.args.map((arg) => print(arg, 0)).join(", ")})`, ATOM];
-        const { precedence, chains } = operator;
-        const operands = part.args.map((arg, i) => print(arg, chains && i === 0 ? precedence : precedence + 1));
+        const precedence = precedences[part.name] ?? operator.precedence;
+        const operands = part.args.map((arg, i) =>
+          print(arg, operator.chains && i === 0 ? precedence : precedence + 1),
+        );
         return [operator.spell(operands), precedence];
       }
     }

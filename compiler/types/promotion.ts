@@ -1,5 +1,6 @@
 import { isNumeric, type Type } from "../../runtime/values/type.js";
-import { sameShape, withNullability } from "./type.js";
+import { type Dialect, PRESENT } from "../dialect.js";
+import { isInteger, sameShape, scalarOf, withNullability, withScalar } from "./type.js";
 
 const BINARY_NUMBERS: readonly string[] = ["INT", "BIGINT", "FLOAT", "DOUBLE"];
 
@@ -10,12 +11,20 @@ export function scaleOf(type: Type): number {
   return type.kind === "DOUBLE" ? 53 : 0;
 }
 
+/** The type in which two meet, if there is one. FLOAT cannot hold every integer, so those two meet in DOUBLE. */
+export function commonType(a: Type, b: Type, { formerTypes }: Dialect = PRESENT): Type | undefined {
+  const [x, y] = [scalarOf(a), scalarOf(b)];
+  const needsDouble = !formerTypes && [x, y].some(isInteger) && [x, y].some(({ kind }) => kind === "FLOAT");
+  const wider = widerOf(a, b);
+  return wider && needsDouble ? withScalar(wider, { kind: "DOUBLE", nullable: true }) : wider;
+}
+
 /** The narrowest type to which both promote, if there is one. */
-export function commonType(a: Type, b: Type): Type | undefined {
+function widerOf(a: Type, b: Type): Type | undefined {
   const nullable = a.nullable || b.nullable;
   if (a.kind === "NULL" || b.kind === "NULL") return withNullability(a.kind === "NULL" ? b : a, nullable);
   if (a.kind === "LIST" || b.kind === "LIST") {
-    const element = a.kind === "LIST" && b.kind === "LIST" ? commonType(a.element, b.element) : undefined;
+    const element = a.kind === "LIST" && b.kind === "LIST" ? widerOf(a.element, b.element) : undefined;
     return element && { kind: "LIST", element, nullable };
   }
   if (!isNumeric(a) || !isNumeric(b)) return a.kind === b.kind ? { ...a, nullable } : { kind: "STRING", nullable };
@@ -26,6 +35,6 @@ export function commonType(a: Type, b: Type): Type | undefined {
 }
 
 export function promotes(from: Type, to: Type): boolean {
-  const common = commonType(from, to);
+  const common = widerOf(from, to);
   return common !== undefined && sameShape(common, to) && (to.nullable || !from.nullable);
 }

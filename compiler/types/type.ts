@@ -21,6 +21,13 @@ export function scalarOf(type: Type): Type {
   return type.kind === "LIST" ? scalarOf(type.element) : type;
 }
 
+/** The type with another in place of its innermost items, or of itself. NOT NULL stays as it was. */
+export function withScalar(type: Type, scalar: Type): Type {
+  return type.kind === "LIST"
+    ? { ...type, element: withScalar(type.element, scalar) }
+    : withNullability(scalar, type.nullable);
+}
+
 export function listDepth(type: Type): number {
   return type.kind === "LIST" ? 1 + listDepth(type.element) : 0;
 }

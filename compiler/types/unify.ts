@@ -1,4 +1,5 @@
 import type { Type } from "../../runtime/values/type.js";
+import type { Dialect } from "../dialect.js";
 import { commonType, promotes } from "./promotion.js";
 import { inClass, type Pattern, type Signature, type Variable } from "./signature.js";
 import { required } from "./type.js";
@@ -37,8 +38,8 @@ export function boundsOf(signature: Signature, args: readonly Type[]): Bound[] {
   return args.flatMap((type, index) => match(parameterAt(signature, index), type, index) ?? []);
 }
 
-/** Binds each variable to the narrowest type to which all its arguments promote, which must be in its class. */
-export function unify(signature: Signature, args: readonly Type[]): Instance | Mismatch {
+/** Binds each variable to the type in which all its arguments meet, which must be in its class. */
+export function unify(signature: Signature, args: readonly Type[], dialect: Dialect): Instance | Mismatch {
   const misshapen = args.findIndex((type, index) => match(parameterAt(signature, index), type, index) === undefined);
   if (misshapen >= 0) return { argument: misshapen, expected: parameterAt(signature, misshapen) };
 
@@ -46,7 +47,7 @@ export function unify(signature: Signature, args: readonly Type[]): Instance | M
   const bindings = new Map<string, Type>();
   for (const { variable, type, argument } of bounds) {
     const other = bindings.get(variable.name) ?? type;
-    const common = commonType(other, type);
+    const common = commonType(other, type, dialect);
     if (common === undefined) return inClass(type, variable) ? { argument, other } : { argument, expected: variable };
     bindings.set(variable.name, common);
   }

@@ -2,7 +2,7 @@ import { showBytes } from "../values/binary.js";
 import { timestampToIso } from "../values/timestamp.js";
 import { type TextStyle, valueToText } from "../values/to-text.js";
 import { isNumeric } from "../values/type.js";
-import { LineWriter } from "./line-writer.js";
+import { type LineLayout, LineWriter } from "./line-writer.js";
 import type { WriterFactory } from "./row-writer.js";
 
 export const EXCHANGE_STYLE: TextStyle = { timestamp: timestampToIso, binary: showBytes };
@@ -16,11 +16,16 @@ function field(text: string): string {
  * A spreadsheet runs a cell that begins with one of these marks, and shows it as text if an apostrophe comes first.
  * One that splits at semicolons or tabs begins a cell after each of those too, whatever the quotes say.
  */
-function safeField(text: string): string {
-  return field(text.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])/g, "$1'"));
+export const FORMULA_START = /(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])/g;
+/** A lone `-`, which logs write for no value, or a signed number. A spreadsheet runs neither. */
+export const NO_FORMULA = /-|[+-](?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?/;
+const WHOLLY_NO_FORMULA = new RegExp(`^(?:${NO_FORMULA.source})$`);
+
+function guardedField(text: string): string {
+  return WHOLLY_NO_FORMULA.test(text) ? text : field(text.replace(FORMULA_START, "'"));
 }
 
-function writerWith(cell: (text: string) => string, marks: string | undefined): WriterFactory {
+function writerWith(cell: (text: string) => string, marks: Pick<LineLayout, "marks" | "firstMarks">): WriterFactory {
   return ({ name, columns }, labelled) => {
     const label = labelled ? `${cell(name)},` : "";
     return new LineWriter({
@@ -31,12 +36,12 @@ function writerWith(cell: (text: string) => string, marks: string | undefined): 
       types: columns.map(({ type }) => type),
       spell: (value, type) =>
         value === null ? "" : (isNumeric(type) ? field : cell)(valueToText(value, type, EXCHANGE_STYLE)),
-      marks,
+      ...marks,
       times: "iso",
       closing: "\n",
     });
   };
 }
 
-export const csvWriter: WriterFactory = writerWith(field, '",');
-export const safeCsvWriter: WriterFactory = writerWith(safeField, undefined);
+export const csvWriter: WriterFactory = writerWith(guardedField, { marks: '",;', firstMarks: " =+-@" });
+export const rawCsvWriter: WriterFactory = writerWith(field, { marks: '",' });

@@ -1,12 +1,12 @@
 import { loadPart } from "../optional.js";
-import { csvWriter, safeCsvWriter } from "./csv.js";
+import { csvWriter, rawCsvWriter } from "./csv.js";
 import { delimitedWriter } from "./delimited.js";
 import { jsonWriter } from "./json.js";
 import type { WriterFactory } from "./row-writer.js";
 import { tableWriter } from "./table.js";
 import { textWriter } from "./text.js";
 
-export const OUTPUT_FORMATS = ["table", "text", "json", "csv", "safe-csv", "delimited", "avro"] as const;
+export const OUTPUT_FORMATS = ["table", "text", "json", "csv", "safe-csv", "raw-csv", "delimited", "avro"] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export const LINE_WRITERS: Readonly<Record<Exclude<OutputFormat, "avro">, WriterFactory>> = {
@@ -14,9 +14,15 @@ export const LINE_WRITERS: Readonly<Record<Exclude<OutputFormat, "avro">, Writer
   text: textWriter,
   json: jsonWriter,
   csv: csvWriter,
-  "safe-csv": safeCsvWriter,
+  "safe-csv": csvWriter,
+  "raw-csv": rawCsvWriter,
   delimited: delimitedWriter,
 };
+
+/** The CSV formats differ only in guarding formulas, so a file that was begun in one can go on in another. */
+export function isCsv(format: string): boolean {
+  return format.endsWith("csv");
+}
 
 export async function loadWriter(format: OutputFormat): Promise<WriterFactory> {
   return format === "avro" ? (await loadPart("avroWriter")).avroContainerWriter : LINE_WRITERS[format];

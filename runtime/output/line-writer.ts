@@ -27,6 +27,8 @@ export interface LineLayout {
   spell(value: Value, type: Type): string;
   /** A string of printable ASCII that has none of these stands as it is. Undefined if any might not. */
   readonly marks: string | undefined;
+  /** It must not begin with one of these either. */
+  readonly firstMarks?: string;
   /** A time of whole milliseconds. */
   readonly times: "iso" | "millis" | "millis and nanos";
   /** Such strings and times are in double quotes. */
@@ -41,6 +43,8 @@ export class LineWriter implements RowWriter, TypedTaker {
   private readonly prefixes: readonly Snippet[];
   private readonly closing: Snippet;
   private readonly marks: Marks | undefined;
+  /** By the character's code: 1 for one of the layout's `firstMarks`. */
+  private readonly firstMarks: Uint8Array | undefined;
   private readonly isoTimes: readonly IsoTimes[];
   private readonly quotes: boolean;
   private readonly timed: boolean;
@@ -52,6 +56,10 @@ export class LineWriter implements RowWriter, TypedTaker {
     this.prefixes = layout.prefixes.map((prefix) => new Snippet(prefix));
     this.closing = new Snippet(layout.closing);
     this.marks = layout.marks === undefined ? undefined : new Marks(layout.marks);
+    if (layout.firstMarks !== undefined) {
+      this.firstMarks = new Uint8Array(128);
+      for (const mark of layout.firstMarks) this.firstMarks[mark.charCodeAt(0)] = 1;
+    }
     this.isoTimes = layout.times === "iso" ? layout.types.map(() => new IsoTimes()) : [];
     this.quotes = layout.quotes === true;
     this.timed = layout.timed;
@@ -105,7 +113,7 @@ export class LineWriter implements RowWriter, TypedTaker {
   addString(value: InPlace | string | null): void {
     const { sink, marks, quotes } = this;
     const column = this.nextColumn();
-    if (value !== null && value !== "" && marks !== undefined) {
+    if (value !== null && value !== "" && marks !== undefined && !this.beginsWithMark(value)) {
       if (quotes) sink.byte(QUOTE);
       if (typeof value === "string" ? sink.plainText(value, marks) : sink.plainBytes(value, marks)) {
         if (quotes) sink.byte(QUOTE);
@@ -114,6 +122,12 @@ export class LineWriter implements RowWriter, TypedTaker {
       if (quotes) sink.length--;
     }
     this.spell(textIn(value), column);
+  }
+
+  private beginsWithMark(text: InPlace | string): boolean {
+    const { firstMarks } = this;
+    if (firstMarks === undefined) return false;
+    return firstMarks[typeof text === "string" ? text.charCodeAt(0) : (text.bytes[text.start] as number)] === 1;
   }
 
   addTime(value: Timestamp | null): void {

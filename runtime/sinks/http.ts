@@ -3,6 +3,7 @@ import { attempt, causeOf } from "../errors.js";
 import type { Dialling } from "../net/dial.js";
 import { type Answer, WebClient } from "../net/web-client.js";
 import { avroContainer } from "../output/avro.js";
+import { isCsv } from "../output/formats.js";
 import { excerpt } from "../printable.js";
 import type { Bodies } from "./bodies.js";
 import { ID_HEADER, idHeader, type OutgoingEvent, Refused, type Route } from "./remote.js";
@@ -77,7 +78,7 @@ function packingOf({ kind, batch }: WebSink, { format, schema, header }: Bodies)
     return ["application/json", (events) => (batch === 1 ? bodiesOf(events).join() : `[${bodiesOf(events).join()}]`)];
   }
   return [
-    `text/${format.endsWith("csv") ? "csv" : "plain"}; charset=utf-8`,
+    `text/${isCsv(format) ? "csv" : "plain"}; charset=utf-8`,
     (events) => Buffer.concat([header, ...events.flatMap(({ body }) => [body, NEWLINE])]),
   ];
 }

@@ -4,6 +4,7 @@ import { basename, dirname } from "node:path";
 import { openQueryFile } from "../confinement.js";
 import { attempt } from "../errors.js";
 import type { OutputFile } from "../output/destination.js";
+import { isCsv } from "../output/formats.js";
 import type { RowWriter } from "../output/row-writer.js";
 import { plural } from "../printable.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sources/sample.js";
@@ -100,7 +101,7 @@ export class KeptFiles {
     }
     for (const [index, { format, writer }] of own.length === 0 ? [] : uses.entries()) {
       const before = saved[index];
-      if (before !== undefined && before.format !== format)
+      if (before !== undefined && before.format !== format && ![before.format, format].every(isCsv))
         throw new StateMisfit(`${path} is in the format ${before.format}, and not ${format}`, cure);
       if (before !== undefined) writer?.restore(before.writer);
     }

@@ -7,22 +7,18 @@ export function addExactly(a: Long, b: Long): Long {
   return toLong(BigInt(a) + BigInt(b));
 }
 
-export function intTotal<F>(total: Long, fault: Fault<F>): number | F {
-  if (typeof total === "number" && (total | 0) === total) return total;
-  return fault.raise(`the total ${total} overflows INT`, "Declare the column as BIGINT.");
-}
-
 export function longTotal<F>(total: Long, fault: Fault<F>): Long | F {
   if (typeof total === "number" || fitsLong(total)) return total;
   return fault.raise(`the total ${total} overflows BIGINT`, "Declare the column as PRECISE(0).");
 }
 
-export function longMean(total: Long, count: number): Long {
-  return typeof total === "number" ? (total - (total % count)) / count + 0 : toLong(total / BigInt(count));
-}
-
-export function intMean(total: Long, count: number): number {
-  return Number(longMean(total, count));
+/** The DOUBLE that is nearest to the exact mean. */
+export function integerMean(total: Long, count: number): number {
+  if (typeof total === "number") return total / count;
+  // Converting the total first would round twice. The quotient has more bits than a DOUBLE, and its last notes any rest.
+  const scaled = (total < 0n ? -total : total) << 64n;
+  const sticky = scaled % BigInt(count) === 0n ? 0n : 1n;
+  return Number((scaled / BigInt(count)) | sticky) / (total < 0n ? -(2 ** 64) : 2 ** 64);
 }
 
 /** What `a + b` rounds away. Carried beside a total, it makes the order of the additions all but irrelevant. */

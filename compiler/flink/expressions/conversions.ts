@@ -1,7 +1,7 @@
 // Promotions and casts.
 
 import { TRUTHS } from "../../../runtime/values/casts.js";
-import { type Type, typeName } from "../../../runtime/values/type.js";
+import { isNumeric, type Type, typeName } from "../../../runtime/values/type.js";
 import { scaleOf } from "../../types/promotion.js";
 import { isInteger, sameShape, scalarOf } from "../../types/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
@@ -66,6 +66,10 @@ function convertedList(list: Sql, from: Type, to: Type, site: Site): Sql {
   const depthOf = (type: Type): number => (type.kind === "LIST" ? 1 + depthOf(type.element) : 0);
   if (depthOf(from) !== depthOf(to))
     return site.refuse("Flink cannot make a list of lists of this list, whose items have no type");
+  if (isNumeric(wanted) && !isNumeric(item) && item.kind !== "NULL") {
+    const message = `Flink cannot read each ${typeName(item)} of a list as a number, as a flow does`;
+    return site.refuse(message, "UNNEST the list, or CAST the number to STRING");
+  }
   if (wanted.kind === "STRING" && !hasPlainText(item)) {
     const message = `Flink cannot turn each ${typeName(item)} of a list into the text that a flow does`;
     return site.refuse(message, "give the lists items of one type");

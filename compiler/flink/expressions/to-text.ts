@@ -1,9 +1,9 @@
 // Values as the text that a flow makes of them.
 import type { Type } from "../../../runtime/values/type.js";
-import { choice, concatenated, type Sql, sql } from "../sql/fragment.js";
+import { choice, type Sql, sql } from "../sql/fragment.js";
 import { flinkType } from "../sql/types.js";
 import type { Site } from "./call.js";
-import { millisOf, nanoDigitsOf } from "./time-text.js";
+import { isoText } from "./time-text.js";
 
 /** Whether Flink's own cast spells it as a flow does. */
 export function hasPlainText({ kind }: Type): boolean {
@@ -22,10 +22,8 @@ export function toText(value: Sql, type: Type, site: Site): Sql {
     case "FLOAT":
     case "DOUBLE":
       return floatText(value, site);
-    case "TIMESTAMP": {
-      const time = site.once(value, "time");
-      return concatenated([sql`CAST(${millisOf(time, site)} AS STRING)`, ".", nanoDigitsOf(time)]);
-    }
+    case "TIMESTAMP":
+      return isoText(value, site);
     default:
       return sql`CAST(${value} AS STRING)`;
   }

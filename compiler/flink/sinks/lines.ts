@@ -1,4 +1,6 @@
 // A row as the line that a flow writes of it.
+import { FORMULA_START, NO_FORMULA } from "../../../runtime/output/csv.js";
+import { isCsv } from "../../../runtime/output/formats.js";
 import { type Type, typeName } from "../../../runtime/values/type.js";
 import { quoteName } from "../../parse/words.js";
 import type { Site } from "../expressions/call.js";
@@ -10,7 +12,7 @@ import { choice, concatenated, type Sql, sql } from "../sql/fragment.js";
 import { found } from "../sql/patterns.js";
 import { flinkType, isFloating } from "../sql/types.js";
 
-export type LineFormat = "text" | "delimited" | "csv" | "safe-csv";
+export type LineFormat = "text" | "delimited" | "csv" | "safe-csv" | "raw-csv";
 
 export interface Cell {
   readonly name: string;
@@ -23,8 +25,11 @@ export function spelt(cell: Cell, format: LineFormat, site: Site): Sql {
   const { value, type } = cell;
   if (type.kind === "LIST") return listText(cell, type.element, format, site);
   if (type.kind === "BINARY" && format === "text") return concatenated(["B[", toText(value, type, site), "]"]);
-  if (type.kind !== "TIMESTAMP" || format === "text") return toText(value, type, site);
-  if (format !== "delimited") return isoText(value, site);
+  if (type.kind !== "TIMESTAMP" || isCsv(format)) return toText(value, type, site);
+  if (format === "text") {
+    const time = site.once(value, "time");
+    return concatenated([sql`CAST(${millisOf(time, site)} AS STRING)`, ".", nanoDigitsOf(time)]);
+  }
   return choice(
     [[sql`${nanoDigitsOf(value)} = '000000'`, sql`CAST(${millisOf(value, site)} AS STRING)`]],
     isoText(value, site),
@@ -53,6 +58,14 @@ function quotedIf(text: Sql, pattern: string, { once }: Site): Sql {
   return choice([[found(value, pattern), concatenated(['"', sql`REPLACE(${value}, '"', '""')`, '"'])]], value);
 }
 
+function guarded(text: Sql, { once }: Site): Sql {
+  const value = once(text, "text");
+  return choice(
+    [[found(value, String.raw`^(?:${NO_FORMULA.source})\z`), value]],
+    sql`REGEXP_REPLACE(${value}, ${FORMULA_START.source}, ${"'"})`,
+  );
+}
+
 export function lineOf(cells: readonly Cell[], format: LineFormat, site: Site): Sql {
   const isAllText = cells.every(({ type }) => isTextual(type));
   function field(cell: Cell): Sql {
@@ -66,12 +79,7 @@ export function lineOf(cells: readonly Cell[], format: LineFormat, site: Site): 
     // A row of nothing but delimiters and spaces would be read as blank.
     if (format === "delimited")
       return quotedIf(text, String.raw`^\\N\z|^"|[,\r\n]${isAllText ? String.raw`|^\s*\z` : ""}`, site);
-    const formula = String.raw`(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])`;
-    return quotedIf(
-      format === "csv" ? text : sql`REGEXP_REPLACE(${text}, ${formula}, ${"'"})`,
-      String.raw`^\z|[",\r\n]`,
-      site,
-    );
+    return quotedIf(format === "raw-csv" ? text : guarded(text, site), String.raw`^\z|[",\r\n]`, site);
   }
   const absent = format === "text" ? "null" : format === "delimited" ? "\\N" : "";
   const fields = cells.map((cell) => sql`COALESCE(${field(cell)}, ${absent})`);

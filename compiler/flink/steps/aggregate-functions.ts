@@ -47,6 +47,19 @@ function asFloating(value: Sql, { kind }: Type): Sql {
   return kind === "FLOAT" ? sql`CAST(${value} AS FLOAT)` : value;
 }
 
+/** A total beyond 2^53 would be rounded before it was divided, so its mean is worked out in decimal digits. */
+function integerMean(sum: Sql, number: Sql): Sql {
+  const whole = (value: Sql): Sql => sql`CAST(${value} AS DECIMAL(19, 0))`;
+  // Beside an integer, MOD would cut the sum to that type.
+  const rest = sql`MOD(${sum}, ${whole(number)})`;
+  const fraction = sql`CAST(${whole(rest)} / ${whole(number)} AS DECIMAL(19, 18))`;
+  const digits = sql`CAST(${whole(sql`(${sum} - ${rest}) / ${number}`)} + ${fraction} AS STRING)`;
+  return choice(
+    [[sql`ABS(${sum}) <= ${Number.MAX_SAFE_INTEGER}`, sql`CAST(${sum} AS DOUBLE) / ${number}`]],
+    sql`CAST(${digits} AS DOUBLE)`,
+  );
+}
+
 function extreme(use: AggregateUse): Sql {
   const { value, type } = use;
   const name = use.name.toUpperCase();
@@ -84,16 +97,14 @@ export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) =>
     const { type } = use;
     if (isFloating(type)) return asFloating(total(use), type);
     if (type.kind === "PRECISE") return fitted(total(use), type.scale, use);
+    if (type.kind === "INT") return total(use);
     use.warn("where a sum overflows, the job gives NULL or drops the row, and reports nothing");
     return narrowed(total(use), type);
   },
   avg(use) {
     const [{ type }, sum, number] = [use, total(use), count(use)];
     if (type.kind === "PRECISE") return preciseQuotient(sum, number, 0, scaleOf(type), use);
-    // Beside an integer, MOD would cut the sum to that type.
-    if (type.kind === "BIGINT")
-      return sql`CAST((${sum} - MOD(${sum}, ${widened(number, type)})) / ${number} AS BIGINT)`;
-    return type.kind === "INT" ? sql`CAST(${sum} / ${number} AS INT)` : asFloating(sql`${sum} / ${number}`, type);
+    return isFloating(type) ? asFloating(sql`${sum} / ${number}`, type) : integerMean(sum, number);
   },
   stddev(use) {
     if (use.writtenType.kind !== "INT") {

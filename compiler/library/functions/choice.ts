@@ -15,6 +15,7 @@ function extreme(name: string, symbol: "<" | ">"): FunctionDefinition {
     name,
     help: `The ${name} of the arguments that are not NULL`,
     signature: { parameters: [COMPARABLE], rest: COMPARABLE, result: COMPARABLE },
+    compares: "to choose",
     vet({ unpromoted, result, warn }) {
       const number = result.kind === "STRING" ? unpromoted.findIndex(isNumeric) : -1;
       if (number >= 0) {
@@ -46,6 +47,7 @@ export const CHOICE_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "nullif",
     help: "NULL if the two are equal, and otherwise the first",
     signature: { parameters: [ANYTHING, ANYTHING], result: ANYTHING },
+    compares: "to choose",
     nullWhen: "always",
     implement: () => ({ ...viaRuntime("nullIfSame"), takesNull: true }),
   },

@@ -32,6 +32,7 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
   {
     name: "contains",
     help: "Whether the list holds the value",
+    compares: "to test",
     signature: { parameters: [LIST, ITEM], result: nullable("BOOLEAN") },
     implement: () => viaRuntime("listContains"),
   },

@@ -15,7 +15,6 @@ import {
 import { countGroups } from "../patterns/index.js";
 
 const STRING = nullable("STRING");
-const QUIET = { refuse: (): undefined => undefined, warn(): void {} };
 
 /** PostgreSQL's flags as Java's. `c` undoes an earlier `i`, and `n` is another name for `m`. */
 export function javaFlags(flags: Constants[number]): string {
@@ -35,12 +34,9 @@ function checkFlags({ constants, refuse }: Vetting, place: number, allowed: stri
 }
 
 /** The number of the pattern's groups: null if it is not a constant, and undefined once it has been refused. */
-function checkGroups({ constants: [, source], refuse, warn }: Vetting, flags: string): number | null | undefined {
+function checkGroups({ constants: [, source], refuse }: Vetting, flags: string): number | null | undefined {
   if (typeof source !== "string") return null;
-  return countGroups(source, flags, {
-    refuse: (message, hint) => refuse(1, message, hint),
-    warn: (name, message, hint) => warn(name, 1, message, hint),
-  });
+  return countGroups(source, flags, (message, hint) => refuse(1, message, hint));
 }
 
 function checkReplacement({ constants: [, , replacement], warn }: Vetting, groupCount: number): void {
@@ -66,7 +62,7 @@ function searching(
     fails: true,
     emit([text, given, ...later], site) {
       // Rewrites of the plan can make a constant of what was not one when the call was checked.
-      const known = typeof source === "string" && countGroups(source, flags, QUIET) !== undefined;
+      const known = typeof source === "string" && countGroups(source, flags, () => undefined) !== undefined;
       const made = known
         ? code`new TextPattern(${flags === "" ? [source] : [source, flags]})`
         : call("patternReader", flags);
@@ -84,6 +80,7 @@ function searching(
 export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
   {
     name: "regexp_like",
+    patternAt: 1,
     help: "Whether the pattern is found in the text",
     signature: { parameters: [STRING, STRING], optional: [STRING], result: nullable("BOOLEAN") },
     vet: (use) =>
@@ -95,6 +92,7 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
   },
   {
     name: "regexp_extract",
+    patternAt: 1,
     help: "The first match of the pattern, or the group of it with that number; NULL if there is none",
     signature: { parameters: [STRING, STRING], optional: [nullable("INT")], result: STRING },
     vet(use) {
@@ -108,6 +106,7 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
   },
   {
     name: "regexp_replace",
+    patternAt: 1,
     help: "The text with the first match replaced, or with the flag `g` every match; `\\1` stands for a group",
     signature: { parameters: [STRING, STRING, STRING], optional: [STRING], result: STRING },
     vet(use) {

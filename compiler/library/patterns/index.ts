@@ -5,32 +5,22 @@ import { isFreeText, stagesOf } from "../../../runtime/patterns/native.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Text } from "../../parse/ast.js";
 
-/** Where a pattern's faults are told. */
-export interface PatternReport {
-  refuse(message: string, hint?: string): undefined;
-  warn(code: string, message: string, hint: string): void;
-}
+/** Reports a pattern's fault. */
+type Refuse = (message: string, hint?: string) => undefined;
 
 /** The number of groups in a Java pattern, or undefined once it has been refused. */
-export function countGroups(source: string, flags: string, report: PatternReport): number | undefined {
+export function countGroups(source: string, flags: string, refuse: Refuse): number | undefined {
   try {
-    const { groupCount } = parsePattern(source, flags);
-    if (source.includes("\b")) {
-      report.warn("backspace-in-pattern", "in a string, \\b is a backspace", "a word boundary is written \\\\b");
-    }
-    return groupCount;
+    return parsePattern(source, flags).groupCount;
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
-    return report.refuse(error.message, error.hint);
+    return refuse(error.message, error.hint);
   }
 }
 
 /** The same for a property. A flow can give a pattern that passes to `new TextPattern(value)`. */
 export function checkPattern({ value, span }: Text, diagnostics: Diagnostics): number | undefined {
-  return countGroups(value, "", {
-    refuse: (message, hint) => diagnostics.error("bad-pattern", span, message, hint),
-    warn: (code, message, hint) => diagnostics.warn(code, span, message, hint),
-  });
+  return countGroups(value, "", (message, hint) => diagnostics.error("bad-pattern", span, message, hint));
 }
 
 /** Whether a valid pattern's last free text stops at a line's end, with no sign that its writer meant it to. */

@@ -1,0 +1,91 @@
+// What is compared with a number is read as a number.
+import { parseDouble, parseSingle } from "../../runtime/values/float-text.js";
+import { fitsLong } from "../../runtime/values/long.js";
+import { isNumeric, type Type } from "../../runtime/values/type.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { Callable } from "../library/implementation.js";
+import { quoteString } from "../parse/words.js";
+import { constant } from "../plan/expr.js";
+import { placed } from "../plan/place.js";
+import type { Expr } from "../plan/plan.js";
+import { commonType, scaleOf } from "../types/promotion.js";
+import { holdsText, nullable, required, scalarOf, withScalar } from "../types/type.js";
+import { exactLiteral, numberLiteral, type Operand, withoutParentheses } from "./literals.js";
+
+const DECIMAL = /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** The digits after the point that text keeps beside an exact number. It is the most that a Flink job can hold. */
+const TEXT_SCALE = 17;
+
+/** The operands' expressions, of which any that has been refused is undefined. */
+export function comparands(
+  operands: readonly Operand[],
+  purpose: Callable["compares"],
+  diagnostics: Diagnostics,
+): (Expr | undefined)[] {
+  const written = operands.map(({ expr }) => expr);
+  const { formerTypes, addsCasts } = diagnostics.dialect;
+  const hasTruth = written.some(({ type }) => scalarOf(type).kind === "BOOLEAN");
+  if (purpose === undefined || formerTypes || hasTruth || numberAmong(written) === undefined) return written;
+  const literals = operands.map(literalText);
+  if (addsCasts && literals.some((text) => text !== undefined && parseDouble(text.trim()) === undefined))
+    return written;
+
+  const timeless = operands.map((operand) => withMillis(operand, diagnostics));
+  const beside = numberAmong(timeless) as Type;
+  const known = operands.map(({ node }, index) => {
+    const text = literals[index];
+    return text === undefined ? timeless[index] : numberIn(text, beside, node.span, diagnostics);
+  });
+  const type = readingType(numberAmong(known) as Type, purpose);
+  return known.map((expr) => (expr !== undefined && holdsText(expr.type) ? readAs(expr, type) : expr));
+}
+
+function literalText({ node, expr }: Operand): string | undefined {
+  const literal = withoutParentheses(node);
+  return literal.kind === "string" && expr.type.kind === "STRING" ? literal.value : undefined;
+}
+
+/** The type in which the numbers meet; undefined if there are none. */
+function numberAmong(exprs: readonly (Expr | undefined)[]): Type | undefined {
+  const numbers = exprs.flatMap((expr) => (expr === undefined ? [] : scalarOf(expr.type))).filter(isNumeric);
+  return numbers.length === 0 ? undefined : numbers.reduce((a, b) => commonType(a, b) as Type);
+}
+
+function withMillis({ node, expr }: Operand, diagnostics: Diagnostics): Expr {
+  if (scalarOf(expr.type).kind !== "TIMESTAMP") return expr;
+  const message = "beside a number, this time is its milliseconds since 1970";
+  const hint = "write a time in quotes, like '2024-03-01 12:30:00', or use epoch_ms()";
+  diagnostics.warn("compares-milliseconds", node.span, message, hint);
+  return placed({ kind: "cast", args: [expr], type: withScalar(expr.type, required("BIGINT")) }, node.span);
+}
+
+/** As in PostgreSQL, a literal beside a FLOAT is one. Beside an integer it keeps its fraction. */
+function numberIn(written: string, beside: Type, span: Span, diagnostics: Diagnostics): Expr | undefined {
+  const text = written.trim().replace(/^\+(?=[\d.])/, "");
+  const value = beside.kind === "FLOAT" ? parseSingle(text) : parseDouble(text);
+  if (value === undefined) {
+    const message = `${quoteString(written)} is compared with a number, but is not one`;
+    return diagnostics.error("bad-literal", span, message, "to compare text, write CAST(x AS STRING) for the number");
+  }
+  if (beside.kind === "FLOAT") return constant(value, required("FLOAT"));
+  if (beside.kind === "DOUBLE" || !DECIMAL.test(text) || !Number.isFinite(value))
+    return constant(value, required("DOUBLE"));
+  if (/^-?\d+$/.test(text) && fitsLong(BigInt(text))) return numberLiteral(text, span, diagnostics);
+  // A DOUBLE holds every INT, but would take two BIGINTs for one.
+  const needsDigits = beside.kind === "PRECISE" || (beside.kind === "BIGINT" && Math.abs(value) >= 2 ** 52);
+  return needsDigits ? exactLiteral(text, span, diagnostics) : constant(value, required("DOUBLE"));
+}
+
+/** A type that holds the numbers, and the fraction of a text such as '99.5'. A result should not gain 17 zeros. */
+function readingType(beside: Type, purpose: Callable["compares"]): Type {
+  if (beside.kind === "INT") return nullable("DOUBLE");
+  if (purpose === "to choose" || beside.kind === "FLOAT" || beside.kind === "DOUBLE") return beside;
+  return { kind: "PRECISE", scale: Math.max(scaleOf(beside), TEXT_SCALE), nullable: true };
+}
+
+/** Text that is no number gives NULL, as in CAST. */
+function readAs(expr: Expr, number: Type): Expr {
+  const typeFor = (type: Type): Type =>
+    type.kind === "LIST" ? { ...type, element: typeFor(type.element) } : { ...number, nullable: true };
+  return { kind: "cast", args: [expr], type: typeFor(expr.type) };
+}
