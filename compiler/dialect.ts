@@ -5,7 +5,7 @@
 export interface Dialect {
   /** NOT and IS bind tighter than any other operator. */
   readonly formerBinding?: true;
-  /** Types, comparisons and literals are those of 0.1.0. Such a plan is only compared, and never run. */
+  /** Types, comparisons, literals and the names in HAVING are those of 0.1.0. Such a plan is only compared, and never run. */
   readonly formerTypes?: true;
   /** For a statement in a server's catalog, which nobody can edit: what 0.1.0 accepted gets the CAST that it now needs. */
   readonly addsCasts?: true;

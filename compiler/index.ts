@@ -9,6 +9,7 @@ import { emit } from "./emit/index.js";
 import { flinkScript } from "./flink/index.js";
 import { type FlumeTopic, type Routes, route } from "./flink/routes.js";
 import { listingOf } from "./listing.js";
+import { readAsFormerly } from "./migration/former-reading.js";
 import { parse } from "./parse/index.js";
 import { sourcesIn } from "./plan/graph.js";
 import { makePlan } from "./plan/index.js";
@@ -118,7 +119,8 @@ function analyse(
 ): { translation: Translation; checked: CheckedScript } {
   const { script } = diagnostics;
   const checked = orThrow(diagnostics, filename, () => check(parse(diagnostics), settings, diagnostics));
-  const plan = makePlan(checked.printed, checked.settings);
+  const former = readAsFormerly(script, (own) => check(parse(own), settings, own).printed);
+  const plan = makePlan(checked.printed, checked.settings, undefined, former);
   return {
     translation: { plan, typescript: emit(plan, script), listing: listingOf(checked), warnings: diagnostics.all() },
     checked,

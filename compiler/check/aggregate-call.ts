@@ -2,7 +2,7 @@ import type { AggregateDefinition } from "../library/aggregates.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import { constantsOf } from "../plan/expr.js";
 import type { AggregateCall, Expr } from "../plan/plan.js";
-import { isInteger, required } from "../types/type.js";
+import { required } from "../types/type.js";
 import { checkArgumentCount, checkCall } from "./call.js";
 import { asDouble } from "./cast.js";
 import type { Catalog } from "./catalog.js";
@@ -34,7 +34,7 @@ export function checkAggregateCall(
   const call =
     checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
   if (call === undefined) return undefined;
-  const widened = isInteger(call.type) && !diagnostics.dialect.formerTypes ? callable.ofIntegers : undefined;
+  const widened = diagnostics.dialect.formerTypes ? undefined : callable.widened?.(call.type);
   const [, parameter] = constantsOf(call.args);
   return {
     name,
@@ -42,6 +42,6 @@ export function checkAggregateCall(
     ...(callable.ranks ? { by: call.args[1] } : typeof parameter === "number" && { parameter }),
     ...(node.distinct && { distinct: true }),
     ...filtered,
-    type: widened === undefined ? call.type : { kind: widened, nullable: call.type.nullable },
+    type: widened ?? call.type,
   };
 }

@@ -12,7 +12,7 @@ import { formatSignature, type Pattern } from "../types/signature.js";
 import { listDepth, sameShape, withNullability } from "../types/type.js";
 import { type Mismatch, parameterAt, unify } from "../types/unify.js";
 import { comparands } from "./comparands.js";
-import { adaptLiterals, type Operand } from "./literals.js";
+import { adaptLiterals, type Operand, withoutQuotes } from "./literals.js";
 
 export interface CallSite {
   readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "compares" | "vet">;
@@ -54,8 +54,10 @@ export function checkArgumentCount(count: number, { callable, label, span, diagn
   return false;
 }
 
-function adaptedArguments(operands: readonly Operand[], { callable, diagnostics }: CallSite): (Expr | undefined)[] {
+function adaptedArguments(written: readonly Operand[], { callable, diagnostics }: CallSite): (Expr | undefined)[] {
   const { signature, compares } = callable;
+  const operands =
+    compares || diagnostics.dialect.formerTypes ? written : withoutQuotes(signature, written, diagnostics);
   const adapted = adaptLiterals(signature, operands, diagnostics);
   if (!adapted.every((expr) => expr !== undefined)) return adapted;
   const args = operands.map(({ node }, index) => {

@@ -1,5 +1,5 @@
 // What is compared with a number is read as a number.
-import { parseDouble, parseSingle } from "../../runtime/values/float-text.js";
+import { floatToText, parseDouble, parseSingle } from "../../runtime/values/float-text.js";
 import { fitsLong } from "../../runtime/values/long.js";
 import { isNumeric, type Type } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
@@ -10,9 +10,8 @@ import { placed } from "../plan/place.js";
 import type { Expr } from "../plan/plan.js";
 import { commonType, scaleOf } from "../types/promotion.js";
 import { holdsText, nullable, required, scalarOf, withScalar } from "../types/type.js";
-import { exactLiteral, numberLiteral, type Operand, withoutParentheses } from "./literals.js";
+import { DECIMAL, exactLiteral, numberLiteral, numberText, type Operand, withoutParentheses } from "./literals.js";
 
-const DECIMAL = /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** The digits after the point that text keeps beside an exact number. It is the most that a Flink job can hold. */
 const TEXT_SCALE = 17;
 
@@ -30,14 +29,29 @@ export function comparands(
   if (addsCasts && literals.some((text) => text !== undefined && parseDouble(text.trim()) === undefined))
     return written;
 
-  const timeless = operands.map((operand) => withMillis(operand, diagnostics));
-  const beside = numberAmong(timeless) as Type;
+  const timeless = withFloatLiterals(operands).map((operand) => withMillis(operand, diagnostics));
+  // Beside a FLOAT, an integer literal does not make the quoted ones DOUBLE.
+  const beside = (numberAmong(timeless.filter(({ kind }) => kind !== "constant")) ?? numberAmong(timeless)) as Type;
   const known = operands.map(({ node }, index) => {
     const text = literals[index];
     return text === undefined ? timeless[index] : numberIn(text, beside, node.span, diagnostics);
   });
   const type = readingType(numberAmong(known) as Type, purpose);
   return known.map((expr) => (expr !== undefined && holdsText(expr.type) ? readAs(expr, type) : expr));
+}
+
+/** `f = 0.1` is true of the FLOAT that is written 0.1. A literal with more digits than a FLOAT has stays a DOUBLE. */
+function withFloatLiterals(operands: readonly Operand[]): readonly Operand[] {
+  const texts = operands.map(({ node }) => numberText(withoutParentheses(node)));
+  const others = operands.filter((operand, index) => (texts[index] ?? literalText(operand)) === undefined);
+  const kinds = new Set(others.map(({ expr }) => scalarOf(expr.type).kind).filter((kind) => kind !== "NULL"));
+  if ([...kinds].join() !== "FLOAT") return operands;
+  return operands.map((operand, index) => {
+    const text = operand.expr.type.kind === "DOUBLE" ? texts[index] : undefined;
+    const value = text === undefined ? undefined : parseSingle(text);
+    if (value === undefined || Number(floatToText(value)) !== Number(text)) return operand;
+    return { ...operand, expr: placed(constant(value, required("FLOAT")), operand.node.span) };
+  });
 }
 
 function literalText({ node, expr }: Operand): string | undefined {
@@ -87,5 +101,6 @@ function readingType(beside: Type, purpose: Callable["compares"]): Type {
 function readAs(expr: Expr, number: Type): Expr {
   const typeFor = (type: Type): Type =>
     type.kind === "LIST" ? { ...type, element: typeFor(type.element) } : { ...number, nullable: true };
-  return { kind: "cast", args: [expr], type: typeFor(expr.type) };
+  const implied = scalarOf(expr.type).kind === "STRING" && { implied: true as const };
+  return { kind: "cast", args: [expr], type: typeFor(expr.type), ...implied };
 }

@@ -8,14 +8,14 @@ import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { constant, logical } from "../plan/expr.js";
 import { placed } from "../plan/place.js";
 import type { Expr, ExprOf } from "../plan/plan.js";
-import { nullable, required, scalarOf } from "../types/type.js";
+import { nullable, required, scalarOf, withNullability } from "../types/type.js";
 import { checkCall, describeOperand, promote } from "./call.js";
 import { checkCase } from "./case.js";
 import { asDouble, checkCast } from "./cast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import { checkFunctionCall } from "./function-call.js";
-import { numberLiteral, numberText, type Operand } from "./literals.js";
+import { numberLiteral, numberOf, numberText, type Operand, quotedNumber } from "./literals.js";
 import { warnOfWholeQuotient } from "./unlikely-tests.js";
 
 /** Each method gives undefined once it has reported an error, and reports nothing more about that part. */
@@ -135,18 +135,10 @@ export class ExpressionChecker {
   private shift(
     node: ExpressionOf<"binary">,
     time: Expression,
-    { amount, unit, span }: ExpressionOf<"interval">,
+    { amount, unit }: ExpressionOf<"interval">,
   ): Expr | undefined {
     const [moment, count] = this.operands([time, amount]) ?? [];
     if (moment === undefined || count === undefined) return undefined;
-    if (unit === "MONTH" || unit === "YEAR") {
-      this.diagnostics.warn(
-        "fixed-month",
-        span,
-        "a month is 30 days, and a year 365",
-        "write the interval in DAYS if that is meant",
-      );
-    }
     const operands = [moment, isNumeric(count.expr.type) ? { ...count, expr: asDouble(count.expr) } : count];
     return this.operator(intervalOperator(node.operator, unit), node, operands, `${node.operator} INTERVAL`);
   }
@@ -186,8 +178,11 @@ export class ExpressionChecker {
       const hint = "epoch_ms(later) - epoch_ms(earlier) gives the milliseconds between them";
       return this.diagnostics.error("type-mismatch", node.span, "- needs numbers, but these are TIMESTAMP", hint);
     }
+    const isNumber = (operand: Operand): boolean =>
+      isNumeric(operand.expr.type) || quotedNumber(operand.node) !== undefined;
+    const adds = !this.diagnostics.dialect.formerTypes && kinds.join() !== "STRING,STRING" && operands?.every(isNumber);
     const name =
-      operator === "+" && kinds.includes("STRING")
+      operator === "+" && kinds.includes("STRING") && !adds
         ? "||"
         : operator === "||" && kinds.includes("LIST")
           ? "concat"
@@ -195,7 +190,15 @@ export class ExpressionChecker {
     const result = this.operator(name, node, operands, operator);
     if (compares && operands !== undefined)
       this.warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator));
-    return result;
+    return result && (operator === "/" || operator === "%") ? this.quotient(result as ExprOf<"call">) : result;
+  }
+
+  /** A division by zero gives NULL, so that it does not cost the row its other values. */
+  private quotient(call: ExprOf<"call">): Expr {
+    const isNeverZero = (numberOf(call.args[1] as Expr) ?? 0) !== 0;
+    return isNeverZero || this.diagnostics.dialect.formerTypes
+      ? call
+      : { ...call, type: withNullability(call.type, true) };
   }
 
   warnOfTextComparison(node: Expression, operands: readonly Operand[], call: Expr | undefined, orders: boolean): void {

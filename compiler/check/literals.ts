@@ -1,15 +1,20 @@
 import { fitsLong, toLong } from "../../runtime/values/long.js";
 import { parsePrecise } from "../../runtime/values/precise.js";
 import { parseTimestampLiteral } from "../../runtime/values/timestamp.js";
+import { valueToText } from "../../runtime/values/to-text.js";
+import { isNumeric } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { MAX_SCALE } from "../limits.js";
 import type { Expression } from "../parse/ast.js";
 import { quoteString } from "../parse/words.js";
-import { constant } from "../plan/expr.js";
+import { constant, constantValue } from "../plan/expr.js";
 import type { Expr } from "../plan/plan.js";
+import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import type { Signature } from "../types/signature.js";
 import { required } from "../types/type.js";
 import { boundsOf, parameterAt } from "../types/unify.js";
+
+export const DECIMAL = /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** An argument, as written and as checked. */
 export interface Operand {
@@ -38,6 +43,39 @@ export function numberLiteral(text: string, span: Span, diagnostics: Diagnostics
   if (fitsLong(value)) return constant(toLong(value), required(BigInt.asIntN(32, value) === value ? "INT" : "BIGINT"));
   const hint = "with .0 after it, it is DOUBLE, or exact beside a PRECISE value";
   return diagnostics.error("bad-literal", span, "this number is too large for BIGINT", hint);
+}
+
+/** Undefined unless the expression is a constant number. */
+export function numberOf(expr: Expr): number | undefined {
+  const folded = isNumeric(expr.type) ? foldExpression(expr) : undefined;
+  if (folded?.kind !== "constant" || folded.text === null) return undefined;
+  return Number(valueToText(constantValue(folded), folded.type));
+}
+
+/** The text of a string literal that would be a valid number without its quotes. */
+export function quotedNumber(node: Expression): string | undefined {
+  const literal = withoutParentheses(node);
+  return literal.kind === "string" && isNumberText(literal.value) ? literal.value : undefined;
+}
+
+export function isNumberText(text: string): boolean {
+  return DECIMAL.test(text) && Number.isFinite(Number(text)) && (/[.e]/i.test(text) || fitsLong(BigInt(text)));
+}
+
+/** As in PostgreSQL, a quoted number is a number where it must have the type of other values, which all are. */
+export function withoutQuotes(signature: Signature, operands: readonly Operand[], diagnostics: Diagnostics): Operand[] {
+  const texts = operands.map(({ node }) => quotedNumber(node));
+  const others = boundsOf(
+    signature,
+    operands.map(({ expr }) => expr.type),
+  ).filter(({ argument, type }) => texts[argument] === undefined && type.kind !== "NULL");
+  return operands.map((operand, index) => {
+    const [text, parameter, { span }] = [texts[index], parameterAt(signature, index), operand.node];
+    if (text === undefined || parameter.kind !== "variable") return operand;
+    const neighbours = others.filter(({ variable }) => variable.name === parameter.name);
+    if (neighbours.length === 0 || !neighbours.every(({ type }) => isNumeric(type))) return operand;
+    return { node: { kind: "number", text, span }, expr: numberLiteral(text, span, diagnostics) as Expr };
+  });
 }
 
 /** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP or in place of one. */

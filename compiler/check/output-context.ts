@@ -33,9 +33,10 @@ export class OutputContext {
     );
   }
 
-  /** The output's names come first. */
+  /** As in PostgreSQL, a name is first that of a column in GROUP BY. Any other is the output's. */
   condition(node: Expression): Expr | undefined {
-    return this.checker("HAVING", false).condition(node, "HAVING");
+    const inputFirst = this.grouping.grouped && !this.catalog.diagnostics.dialect.formerTypes;
+    return this.checker("HAVING", inputFirst).condition(node, "HAVING");
   }
 
   /** As in PostgreSQL, a name alone is first the output's, and one inside an expression is first the input's. */
@@ -76,14 +77,10 @@ export class OutputContext {
 
   private unshadowedKey(node: Expression): Expr | undefined {
     const key = this.grouping.key(node);
-    const shadow = (key === undefined ? [] : nodesIn(node)).find(
+    const isShadowed = (key === undefined ? [] : nodesIn(node)).some(
       (part) => part.kind === "column" && part.qualifier === null && this.shadowed.has(part.name.value),
     );
-    if (shadow === undefined) return key;
-    const { diagnostics } = this.catalog;
-    const message = `in HAVING, ${diagnostics.textOf(shadow.span)} is the selected column, and not the one in GROUP BY`;
-    diagnostics.warn("shadowed-name", shadow.span, message, "give the selected column a name of its own");
-    return undefined;
+    return isShadowed ? undefined : key;
   }
 
   /** The output's column that is this one of the group's, made if there is none. */

@@ -1,14 +1,17 @@
 // A query in any of its forms: SELECT, UNION ALL and WITH.
 import { plural } from "../../runtime/printable.js";
-import { type Type, typeName } from "../../runtime/values/type.js";
+import { isNumeric, type Type, typeName } from "../../runtime/values/type.js";
+import type { Span } from "../diagnostics/diagnostic.js";
 import { MAX_QUERY_DEPTH } from "../limits.js";
 import type { QueryExpression, Union, With } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { columnRef } from "../plan/expr.js";
-import type { Column } from "../plan/plan.js";
+import { placeOf } from "../plan/place.js";
+import type { Column, Expr } from "../plan/plan.js";
 import { commonType } from "../types/promotion.js";
 import { promote } from "./call.js";
 import type { Catalog } from "./catalog.js";
+import { isNumberText, numberLiteral } from "./literals.js";
 import { depthOf, type Relation } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { checkSelect } from "./select.js";
@@ -37,20 +40,42 @@ function checkWith({ definitions, body }: With, catalog: Catalog, distinct: bool
   return relation;
 }
 
+/** Each arm's columns. As in PostgreSQL, a quoted number is a number where the other arms have numbers. */
+function valuesOf(arms: readonly Relation[], { definitions, diagnostics }: Catalog): Expr[][] {
+  function quoted({ id, type }: Column): Expr | undefined {
+    const expr = definitions.get(id);
+    const text = type.kind === "STRING" && expr?.kind === "constant" ? expr.text : null;
+    return text !== null && isNumberText(text)
+      ? numberLiteral(text, placeOf(expr as Expr) as Span, diagnostics)
+      : undefined;
+  }
+  const holdsNumbers = (arms[0] as Relation).columns.map((_, place) => {
+    const others = arms
+      .flatMap(({ columns }) => columns[place] ?? [])
+      .filter((column) => column.type.kind !== "NULL" && !quoted(column));
+    return !diagnostics.dialect.formerTypes && others.length > 0 && others.every(({ type }) => isNumeric(type));
+  });
+  return arms.map(({ columns }) =>
+    columns.map((column, place) => (holdsNumbers[place] && quoted(column)) || columnRef(column)),
+  );
+}
+
 /** The columns have the first arm's names, and the types to which those of all arms promote. */
 function checkUnion({ arms }: Union, catalog: Catalog, distinct: boolean): Relation | undefined {
   const { diagnostics } = catalog;
   const relations = arms.map((arm, index) => checkQuery(arm, catalog, distinct && index === 0));
   if (!relations.every((relation) => relation !== undefined)) return undefined;
   const first = (relations[0] as Relation).columns;
-  const types = first.map(({ type }) => type);
+  const values = valuesOf(relations, catalog);
+  const types = (values[0] as Expr[]).map(({ type }) => type);
   for (const [index, { columns }] of relations.entries()) {
     const { span } = arms[index] as QueryExpression;
     if (columns.length !== first.length) {
       const message = `this query has ${plural(columns.length, "column")}, but the first of the union has ${first.length}`;
       return diagnostics.error("bad-union", span, message, "NULL can stand for a column that one of them lacks");
     }
-    for (const [place, { name, type }] of columns.entries()) {
+    for (const [place, { name }] of columns.entries()) {
+      const { type } = (values[index] as Expr[])[place] as Expr;
       const before = types[place] as Type;
       const common = commonType(before, type, diagnostics.dialect);
       const clash = `column ${place + 1}, ${quoteName(name)}, is ${typeName(type)} here and ${typeName(before)} before`;
@@ -66,11 +91,11 @@ function checkUnion({ arms }: Union, catalog: Catalog, distinct: boolean): Relat
   return {
     kind: "union",
     columns,
-    arms: relations.map((from) => ({
+    arms: relations.map((from, index) => ({
       from,
       projections: columns.map((column, place) => ({
         column,
-        expr: promote(columnRef(from.columns[place] as Column), column.type),
+        expr: promote(values[index]?.[place] as Expr, column.type),
       })),
     })),
     depth: 1 + relations.reduce((deepest, relation) => Math.max(deepest, depthOf(relation)), 0),

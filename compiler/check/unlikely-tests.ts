@@ -1,13 +1,13 @@
 // Warnings for comparisons that can hardly mean what they say.
-import { valueToText } from "../../runtime/values/to-text.js";
 import { isNumeric } from "../../runtime/values/type.js";
 import type { Expression } from "../parse/ast.js";
-import { constant, constantValue, partsOf, transform } from "../plan/expr.js";
+import { constant, partsOf, transform } from "../plan/expr.js";
 import { placeOf } from "../plan/place.js";
 import type { Expr } from "../plan/plan.js";
 import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import { isInteger } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
+import { numberOf } from "./literals.js";
 
 const COMPARISONS = ["=", "!=", "<", "<=", ">", ">=", "IN", "BETWEEN"];
 /** Each gives one of its arguments, or that with another sign. */
@@ -21,12 +21,6 @@ function origin(expr: Expr, catalog: Catalog): Expr {
     if (found.kind !== "promote" && inner === undefined) return found;
     found = found.kind === "promote" ? found.args[0] : (inner as Expr);
   }
-}
-
-function numberOf(expr: Expr): number | undefined {
-  const folded = isNumeric(expr.type) ? foldExpression(expr) : undefined;
-  if (folded?.kind !== "constant" || folded.text === null) return undefined;
-  return Number(valueToText(constantValue(folded), folded.type));
 }
 
 /** `seen` keeps the search linear where columns are built on each other. */

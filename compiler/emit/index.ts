@@ -41,6 +41,7 @@ export function emit(plan: Plan, script: string): string {
     script: shownScript(script).split(/\r?\n/),
     steps: stepsOf(plan),
     meaning: plan.meaning.lines,
+    upgrade: plan.upgrade,
     connect: code`connect`,
   });
   context.functions.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);

@@ -2,6 +2,7 @@ import type { Type } from "../../runtime/values/type.js";
 import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../emit/code.js";
 import { detached, fieldType, kept, keyOf } from "../emit/table.js";
 import { typeOf } from "../emit/types.js";
+import { scaleOf } from "../types/promotion.js";
 import { isInteger, withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";
 
@@ -87,10 +88,11 @@ const COMPENSATED_SUM: Omit<Merging, "result"> = {
   },
 };
 
-export function summing(type: Type, mean: boolean): Accumulator {
+/** `type` is that of the values. Integers are summed exactly, though their mean is a DOUBLE. */
+export function summing(type: Type, result: Type, mean: boolean): Accumulator {
   function value(fields: readonly Code[], fault: () => Code): Code {
     const [count, total, error] = fields as Triple;
-    if (type.kind === "PRECISE") return mean ? call("preciseMean", total, count) : total;
+    if (type.kind === "PRECISE") return mean ? call("preciseMean", total, count, scaleOf(result) - type.scale) : total;
     if (isInteger(type)) return mean ? call("integerMean", total, count) : call("longTotal", total, fault());
     const sum = binary(total, "+", error);
     const double = mean ? binary(sum, "/", count) : sum;
@@ -99,7 +101,7 @@ export function summing(type: Type, mean: boolean): Accumulator {
   return {
     ...(type.kind === "FLOAT" || type.kind === "DOUBLE" ? COMPENSATED_SUM : exactSum(type)),
     result: (fields, fault) =>
-      type.nullable
+      result.nullable
         ? conditional(binary(fields[0] as Code, "===", 0), null, value(fields, fault))
         : value(fields, fault),
   };

@@ -1,9 +1,10 @@
 import type { Type } from "../../runtime/values/type.js";
 import { type Code, call, code } from "../emit/code.js";
 import { keyOf } from "../emit/table.js";
+import { MAX_SCALE } from "../limits.js";
 import type { AggregateCall, Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
-import { nullable, required, withNullability } from "../types/type.js";
+import { isInteger, nullable, required } from "../types/type.js";
 import {
   type Accumulator,
   COUNT,
@@ -28,8 +29,8 @@ export interface AggregateDefinition extends Omit<Callable, "implement"> {
   readonly help: string;
   /** Its argument is converted to DOUBLE. */
   readonly inDoubles?: boolean;
-  /** The kind of its result if the argument is an integer, in place of the signature's. */
-  readonly ofIntegers?: "BIGINT" | "DOUBLE";
+  /** Its result's type, where that is wider than the argument's, which the signature gives. */
+  widened?(argument: Type): Type;
   /** Its second argument is a value of each event, and not a constant. */
   readonly ranks?: boolean;
   /** `result` is the type of the call. */
@@ -47,9 +48,11 @@ const DISTINCT_COUNT: Tallied = {
   result: (tally, group) => code`${tally}.distinct(${group})`,
 };
 
-/** Integers are summed exactly, though their mean is a DOUBLE. */
-function summedType(result: Type, { argument }: AggregateCall): Type {
-  return withNullability((argument as Expr).type, result.nullable);
+const MEAN_DIGITS = 6;
+
+function meanType(type: Type): Type {
+  if (type.kind === "PRECISE") return { ...type, scale: Math.min(type.scale + MEAN_DIGITS, MAX_SCALE) };
+  return isInteger(type) ? { kind: "DOUBLE", nullable: type.nullable } : type;
 }
 
 function ranked(name: string, superlative: string, beats: "<" | ">"): AggregateDefinition {
@@ -88,10 +91,10 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
   },
   {
     name: "avg",
-    help: "The mean. That of integers is a DOUBLE",
+    help: "The mean. That of integers is a DOUBLE, and that of a PRECISE has six more digits",
     signature: { parameters: [NUMBER], result: NUMBER },
-    ofIntegers: "DOUBLE",
-    method: (type, call) => summing(summedType(type, call), true),
+    widened: meanType,
+    method: (type, { argument }) => summing((argument as Expr).type, type, true),
   },
   {
     name: "count",
@@ -136,8 +139,8 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
     name: "sum",
     help: "The total. That of integers is a BIGINT, and a bad value if it overflows",
     signature: { parameters: [NUMBER], result: NUMBER },
-    ofIntegers: "BIGINT",
-    method: (type) => summing(type, false),
+    widened: (type) => (isInteger(type) ? { kind: "BIGINT", nullable: type.nullable } : type),
+    method: (type) => summing(type, type, false),
   },
 ];
 

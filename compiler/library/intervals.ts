@@ -16,6 +16,9 @@ export const UNIT_MILLIS: Readonly<Record<TimeUnit, number>> = {
   YEAR: 365 * DAY,
 };
 
+/** A time is shifted by these units on the calendar. */
+export const UNIT_MONTHS: Readonly<Record<string, number>> = { MONTH: 1, YEAR: 12 };
+
 export function intervalOperator(sign: string, unit: string): string {
   return `${sign} ${unit}S`;
 }
@@ -29,6 +32,10 @@ export const INTERVAL_OPERATORS: readonly Omit<OperatorDefinition, "precedence">
     signature: { parameters: [nullable("TIMESTAMP"), nullable("DOUBLE")], result: nullable("TIMESTAMP") },
     nullWhen: "arguments",
     spell: ([time, amount]) => `${time} ${sign} INTERVAL ${amount} ${unit}S`,
-    implement: () => fallible("shiftTime", sign === "+" ? millis : -millis),
+    implement: () =>
+      fallible(
+        unit in UNIT_MONTHS ? "shiftMonths" : "shiftTime",
+        (sign === "+" ? 1 : -1) * (UNIT_MONTHS[unit] ?? millis),
+      ),
   })),
 );

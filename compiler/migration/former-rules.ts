@@ -22,10 +22,17 @@ export function foldAsFormerly(expr: Expr): Expr {
   });
 }
 
-/** A sum or a mean that has become too wide for a parameter, cast to the parameter's type. */
+function isType(pattern: Pattern): pattern is Type {
+  return pattern.kind === "LIST" ? isType(pattern.element) : pattern.kind !== "variable";
+}
+
+/** A value that has become too wide for a parameter, or can now be NULL, cast to the parameter's type. */
 export function narrowedFor(parameter: Pattern, expr: Expr): Expr {
-  if (parameter.kind === "variable" || !isNumeric(scalarOf(parameter as Type))) return expr;
-  const type = withNullability(parameter as Type, true);
-  const isTooWide = isNumeric(scalarOf(expr.type)) && !promotes(expr.type, type);
-  return isTooWide && conversion(expr.type, type) !== undefined ? { kind: "cast", args: [expr], type } : expr;
+  if (!isType(parameter)) return expr;
+  const type = withNullability(parameter, true);
+  const isTooWide = [expr.type, type].map(scalarOf).every(isNumeric) && !promotes(expr.type, type);
+  const narrow: Expr =
+    isTooWide && conversion(expr.type, type) !== undefined ? { kind: "cast", args: [expr], type } : expr;
+  if (parameter.nullable || !narrow.type.nullable) return narrow;
+  return { kind: "cast", args: [narrow], type: withNullability(narrow.type, false) };
 }

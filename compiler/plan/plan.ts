@@ -4,6 +4,7 @@ import type { WindowShape } from "../../runtime/operators/window-shape.js";
 import type { OutputRoute } from "../../runtime/process/definition.js";
 import type { Settings } from "../../runtime/settings.js";
 import type { SourceSpec } from "../../runtime/sources/spec.js";
+import type { Upgrade } from "../../runtime/state/upgrade.js";
 import type { Type } from "../../runtime/values/type.js";
 import type { Format } from "../library/formats/index.js";
 
@@ -30,8 +31,8 @@ export type Expr = { readonly type: Type } & (
   /** A function or an operator of the library. Its arguments have been promoted to its parameters' types. */
   | { readonly kind: "call"; readonly name: string; readonly args: readonly Expr[] }
   | { readonly kind: "user"; readonly definition: UserFunction; readonly args: readonly Expr[] }
-  /** A cast is a conversion that is no promotion, and so happens only where the script asks for it. */
-  | { readonly kind: "promote" | "cast"; readonly args: readonly [Expr] }
+  /** A cast is a conversion that is no promotion. An `implied` one reads a STRING that is compared with a number. */
+  | { readonly kind: "promote" | "cast"; readonly args: readonly [Expr]; readonly implied?: true }
   /** The subject if there is one, a test and a result for each branch, and the result if none is taken. */
   | { readonly kind: "case"; readonly args: readonly Expr[] }
   /** Evaluated left to right, until the result is known. */
@@ -221,4 +222,6 @@ export interface Plan {
   /** Those that the running flow reads. */
   readonly settings: Settings;
   readonly meaning: Meaning;
+  /** Present if release 0.1.0 made another plan of the script. */
+  readonly upgrade?: Upgrade;
 }

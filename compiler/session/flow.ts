@@ -31,6 +31,8 @@ export interface Declaration {
 
 export interface FlowSource {
   readonly query: Relation;
+  /** The same as release 0.1.0 read it. */
+  readonly former: Relation | undefined;
   readonly name: string;
   readonly route: OutputRoute;
   readonly settings: Settings;
@@ -41,13 +43,17 @@ export interface FlowSource {
   declarationOf(name: string): Declaration;
 }
 
+function planOf(flow: FlowSource, sources?: Sources): Plan {
+  return makePlan([flow], flow.settings, sources, flow.former && [{ ...flow, query: flow.former }]);
+}
+
 /** A flow.js like any other. */
 export function standaloneFlow(flow: FlowSource): Promise<string> {
-  return bundleFlow(makePlan([flow], flow.settings), flow, "main");
+  return bundleFlow(planOf(flow), flow, "main");
 }
 
 export function hostedPlan(flow: FlowSource, sources: Sources): Plan {
-  const plan = makePlan([{ ...flow, name: HOSTED_OUTPUT }], flow.settings, sources);
+  const plan = planOf({ ...flow, name: HOSTED_OUTPUT }, sources);
   checkProperties(plan);
   return { ...plan, nodes: plan.nodes.map((node) => (node.kind === "output" ? { ...node, name: flow.name } : node)) };
 }

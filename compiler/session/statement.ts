@@ -7,7 +7,9 @@ import type { Relation } from "../check/relation.js";
 import { applySetting, flowSettings } from "../check/settings.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
+import { type Dialect, PRESENT } from "../dialect.js";
 import { listingOf } from "../listing.js";
+import { readAsFormerly } from "../migration/former-reading.js";
 import type { Statement } from "../parse/ast.js";
 import { parse } from "../parse/index.js";
 import type { UserFunction } from "../plan/plan.js";
@@ -17,6 +19,8 @@ const FILENAME = "rtsql";
 /** What the statements before it have defined. */
 export interface Known {
   readonly streams: ReadonlyMap<string, Relation>;
+  /** The same, as release 0.1.0 read them. */
+  readonly formerStreams: ReadonlyMap<string, Relation>;
   readonly functions: ReadonlyMap<string, UserFunction>;
   readonly flows: readonly Flow[];
   /** No two columns may have one id, whichever statements made them. */
@@ -45,6 +49,8 @@ export interface Checked {
   readonly uses: readonly string[];
   /** The stream or the query that it defines. */
   readonly relation: Relation | undefined;
+  /** The same as release 0.1.0 read it, if it accepted it. */
+  readonly former?: Relation | undefined;
   readonly route: OutputRoute;
   readonly function: UserFunction | undefined;
   /** Those that its flow reads. */
@@ -54,16 +60,27 @@ export interface Checked {
   readonly lastColumn: number;
 }
 
-/** Changes nothing that is known. DROP FLOW and `\set` are left to the caller. */
-export function checkAlone(source: StatementText, known: Known, settings: Settings): Checked {
-  const diagnostics = new Diagnostics(source.text);
-  try {
-    const checked = checkIn(diagnostics, known, settings);
-    if (checked !== undefined) return { ...checked, warnings: source.render(diagnostics.all()) };
-  } catch (error) {
-    if (!(error instanceof TooManyErrors)) throw error;
+/** Changes nothing that is known. DROP FLOW and `\set` are left to the caller. The first dialect that fits is used. */
+export function checkAlone(
+  source: StatementText,
+  known: Known,
+  settings: Settings,
+  dialects: readonly Dialect[] = [PRESENT],
+): Checked {
+  const readings = dialects.map((dialect) => new Diagnostics(source.text, dialect));
+  for (const diagnostics of readings) {
+    try {
+      const checked = checkIn(diagnostics, known, settings);
+      if (checked === undefined) continue;
+      const formerly = { ...known, streams: known.formerStreams, lastColumn: checked.lastColumn };
+      const former = checked.relation && readAsFormerly(source.text, (own) => checkIn(own, formerly, settings));
+      const { lastColumn } = former ?? checked;
+      return { ...checked, former: former?.relation, lastColumn, warnings: source.render(diagnostics.all()) };
+    } catch (error) {
+      if (!(error instanceof TooManyErrors)) throw error;
+    }
   }
-  throw new StatementError(source.render(diagnostics.all()));
+  throw new StatementError(source.render(readings[0]?.all() ?? []));
 }
 
 function checkIn(diagnostics: Diagnostics, known: Known, settings: Settings): Omit<Checked, "warnings"> | undefined {

@@ -16,6 +16,6 @@ export { AvroColumn, AvroRecords } from "./avro/records.js";
 export * from "./delimited.js";
 export { AccessLog } from "./logs/access-log.js";
 export { SyslogLine } from "./logs/syslog.js";
-export { publishedRow } from "./rows.js";
+export { publishedRow, upgradedRow } from "./rows.js";
 export * from "./text-field.js";
 export * from "./text-parsers.js";

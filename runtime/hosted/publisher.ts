@@ -1,9 +1,10 @@
 import { type Carrier, pendingFor, type Row } from "../sinks/carrier.js";
 import { toJson } from "../state/exact-json.js";
+import { LANGUAGE_VERSION } from "../values/change.js";
 import type { PublishedRow, Send } from "./messages.js";
 
 function published({ number, time, values }: Row): PublishedRow {
-  return [number, Number.isNaN(time) ? null : time, toJson(values)];
+  return [number, Number.isNaN(time) ? null : time, toJson([...values, LANGUAGE_VERSION])];
 }
 
 /** Takes a named flow's rows to the spool that other flows read. The spool knows a repeated row by its number. */

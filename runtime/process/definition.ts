@@ -10,6 +10,7 @@ import type { TypedTaker } from "../output/typed-taker.js";
 import type { Settings } from "../settings.js";
 import type { SinkSpec } from "../sinks/spec.js";
 import type { SourceSpec } from "../sources/spec.js";
+import type { Upgrade } from "../state/upgrade.js";
 import type { Timeline } from "../time/timeline.js";
 import type { DerivedRow, Faults, LateReport } from "./bad-values.js";
 import type { Expansion } from "./expansion.js";
@@ -76,5 +77,7 @@ export interface FlowDefinition {
   readonly steps: readonly StepDefinition[];
   /** What it computes, in words that do not depend on how the script is written. Saved state must have the same. */
   readonly meaning: readonly string[];
+  /** How to restore what release 0.1.0 saved, if that differs from what this one saves. */
+  readonly upgrade?: Upgrade;
   connect(flow: FlowContext): FlowProgram;
 }

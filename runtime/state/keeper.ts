@@ -8,6 +8,7 @@ import type { OpenFeed } from "../process/pump.js";
 import { type Feed, sharingOf } from "../process/wiring.js";
 import { numberSetting, SAVE_TIME, type Settings } from "../settings.js";
 import type { Resumption } from "../sources/source.js";
+import { LANGUAGE_VERSION } from "../values/change.js";
 import { timestampToIso } from "../values/timestamp.js";
 import { BlockCopier } from "./copier.js";
 import { makeFolder, StateFolder } from "./folder.js";
@@ -20,6 +21,7 @@ import { type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
 import { Saver } from "./saver.js";
 import { readSnapshot, writeSnapshot } from "./snapshot.js";
 import { takeUp } from "./take-up.js";
+import { upgraded } from "./upgrade.js";
 
 const POKE_MILLIS = 25;
 /** How long a flow that is stopping waits for its sinks. What they do not take is sent by the next run. */
@@ -95,7 +97,7 @@ export class Keeper {
       host,
       ending,
       numberSetting(settings, SAVE_TIME),
-      earlier,
+      earlier && upgraded(earlier, definition),
     );
     return keeper;
   }
@@ -236,6 +238,7 @@ export class Keeper {
     return {
       id: this.folder.id,
       meaning: this.definition.meaning,
+      language: LANGUAGE_VERSION,
       started: engine.started,
       now: engine.now,
       closed,

@@ -2,6 +2,7 @@ import { MIB } from "../limits.js";
 import type { Courier, Numbering } from "../sinks/courier.js";
 import { writeRow } from "../sinks/local.js";
 import type { Outlet } from "../sinks/outlet.js";
+import { changedRow, type RowChange } from "../values/change.js";
 import type { Value } from "../values/type.js";
 import { fromJson, toJson } from "./exact-json.js";
 import type { StateFolder } from "./folder.js";
@@ -17,6 +18,8 @@ interface SavedFile {
   readonly first: number;
   readonly last: number;
   readonly length: number;
+  /** Release 0.1.0 wrote its rows, with other types. */
+  readonly changes?: RowChange | undefined;
 }
 
 export interface SavedOutbox {
@@ -31,6 +34,7 @@ interface RowFile {
   readonly first: number;
   last: number;
   length: number;
+  readonly changes?: RowChange | undefined;
   writer?: RecordWriter | undefined;
   /** How much of it a save holds, and how much has been handed to the courier. */
   released: number;
@@ -166,7 +170,7 @@ export class Outbox implements Outlet {
       written,
       delivered,
       sinks: this.hasSink ? sinks : this.saved.sinks,
-      files: files.map(({ first, last, length }) => ({ first, last, length })),
+      files: files.map(({ first, last, length, changes }) => ({ first, last, length, ...(changes && { changes }) })),
     };
   }
 
@@ -212,7 +216,8 @@ export class Outbox implements Outlet {
   private async send(courier: Courier): Promise<void> {
     try {
       for (let file = this.nextToSend(); file !== undefined; file = this.nextToSend()) {
-        for (const [time, ...values] of this.takeRecord(file)) {
+        for (const [time, ...stored] of this.takeRecord(file)) {
+          const values = file.changes === undefined ? stored : changedRow(stored, file.changes);
           const number = file.nextRow++;
           if (number > this.skipped) writeRow(courier, { number, time: time as number, values });
         }

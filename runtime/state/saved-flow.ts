@@ -27,6 +27,7 @@ export interface SavedProgram {
 export interface SavedFlow extends SavedProgram {
   readonly id: string;
   readonly meaning: readonly string[];
+  readonly language?: number;
   /** The clock when the first run began, and at this save. */
   readonly started: number;
   readonly now: number;

@@ -1,4 +1,5 @@
 // The conversions of CAST that are no promotions. They round half to even.
+import { DAY, dateOf, daysInMonth, daysOf, modulo } from "../calendar/civil.js";
 import { excerpt } from "../printable.js";
 import type { Fault } from "./fault.js";
 import { parseDouble, parseSingle } from "./float-text.js";
@@ -15,6 +16,8 @@ import {
 } from "./timestamp.js";
 
 const INTEGER = /^[+-]?\d+$/;
+/** More than lie between the first TIMESTAMP and the last. */
+const MOST_MONTHS = 7_000_000;
 const TEST_FIRST = "Test the value first, with CASE or WHERE.";
 export const TRUTHS: ReadonlyMap<string, boolean> = new Map([
   ..."true t yes y on 1".split(" ").map((word) => [word, true] as const),
@@ -116,4 +119,26 @@ export function shiftTime<F>(time: Timestamp, amount: number, unitMillis: number
   const millis = millisOf(time) + whole + Math.floor(nanos / NANOS_PER_MILLI);
   if (isValidMillis(millis)) return timestampOf(millis, nanos % NANOS_PER_MILLI);
   return fault.raise(`a shift of ${shift} ms goes beyond every TIMESTAMP`, "Check the interval's unit.");
+}
+
+/**
+ * TIMESTAMP + INTERVAL in months or years, on the calendar of UTC. As in PostgreSQL, a day that the month lacks becomes
+ * its last, a fraction of a year is rounded to months, and a fraction of a month is of 30 days.
+ */
+export function shiftMonths<F>(time: Timestamp, amount: number, unitMonths: number, fault: Fault<F>): Timestamp | F {
+  const exact = amount * unitMonths;
+  const months = Math.abs(unitMonths) === 1 ? Math.trunc(exact) : roundHalfEven(exact);
+  if (!(Math.abs(months) <= MOST_MONTHS))
+    return fault.raise(`a shift of ${exact} months goes beyond every TIMESTAMP`, "Check the interval's unit.");
+  const days = Math.floor(millisOf(time) / DAY);
+  const date = dateOf(days);
+  const index = 12 * date.year + date.month - 1 + months;
+  const [year, month] = [Math.floor(index / 12), modulo(index, 12) + 1];
+  const shift = daysOf(year, month, Math.min(date.day, daysInMonth(year, month))) - days;
+  // Whole microseconds, since 0.1 * 30 is not exactly 3.
+  const rest = Math.abs(unitMonths) === 1 ? Math.round((exact - months) * 30 * DAY * 1000) / 1000 : 0;
+  const shifted = shiftTime(time, shift, DAY, fault);
+  return rest === 0 || (typeof shifted !== "number" && typeof shifted !== "bigint")
+    ? shifted
+    : shiftTime(shifted as Timestamp, rest, 1, fault);
 }

@@ -33,8 +33,8 @@ export function dividePrecise<F>(a: bigint, b: bigint, scale: number, fault: Fau
   return b === 0n ? divisionByZero(fault) : divideHalfEven(a * powerOfTen(scale), b);
 }
 
-export function preciseMean(total: bigint, count: number): bigint {
-  return divideHalfEven(total, BigInt(count));
+export function preciseMean(total: bigint, count: number, moreDigits: number): bigint {
+  return divideHalfEven(total * powerOfTen(moreDigits), BigInt(count));
 }
 
 export function remainderPrecise<F>(a: bigint, b: bigint, fault: Fault<F>): bigint | F {

@@ -1,6 +1,7 @@
 // The streams, tables, functions and queries that statements have defined.
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import { inputsOf, type Relation, type SourceStream } from "../../compiler/check/relation.js";
+import { CATALOG_DIALECTS, type Dialect } from "../../compiler/dialect.js";
 import type { CreateFunction } from "../../compiler/parse/ast.js";
 import type { UserFunction } from "../../compiler/plan/plan.js";
 import type { Declaration } from "../../compiler/session/flow.js";
@@ -113,7 +114,7 @@ export class Definitions {
       new Map(ids.map(([name, id]) => [name, byId.get(id) as Definition]));
     for (const stored of statements) {
       const uses = resolve(stored.uses);
-      const checked = this.checkAmong(uses, new StatementText(stored.text), stored.settings, []);
+      const checked = this.checkAmong(uses, new StatementText(stored.text), stored.settings, [], CATALOG_DIALECTS);
       byId.set(stored.id, this.add(stored, uses, checked));
     }
     for (const [name, definition] of resolve(names)) this.names.set(name, definition);
@@ -125,12 +126,17 @@ export class Definitions {
     source: StatementText,
     settings: Settings,
     flows: readonly CatalogFlow[],
+    dialects?: readonly Dialect[],
   ): Checked {
     const streams = new Map([...names].map(([name, { checked }]) => [name, checked.relation as Relation]));
     const functions = new Map(
       [...this.functions].map(([name, { checked }]) => [name, checked.function as UserFunction]),
     );
-    const checked = checkAlone(source, { streams, functions, flows, lastColumn: this.lastColumn }, settings);
+    const formerStreams = new Map(
+      [...names].flatMap(([name, { checked }]) => (checked.former ? [[name, checked.former]] : [])),
+    );
+    const known = { streams, formerStreams, functions, flows, lastColumn: this.lastColumn };
+    const checked = checkAlone(source, known, settings, dialects);
     this.lastColumn = checked.lastColumn;
     return checked;
   }

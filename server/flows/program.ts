@@ -25,6 +25,7 @@ export function sourceOf(recipe: Recipe, definitions: Definitions, settings: Set
   const general = Object.entries(settings).filter(([key]) => FLOW_SETTINGS.has(key) && key !== SLACK_TIME);
   return {
     query: definition.checked.relation as Relation,
+    former: definition.checked.former,
     name: name ?? `select${id}`,
     route: { ...routeOf(recipe), ...(name !== undefined && { named: true }) },
     settings: { ...Object.fromEntries(general), ...definition.checked.settings },
@@ -51,7 +52,8 @@ export async function hostedProgram(
   for (const { relation, definition: read } of definition.inputs) {
     const spool = inputs.find(({ statement }) => statement === read.id)?.spool;
     const label = relation.kind === "source" ? describeSource(relation.source) : `flow ${read.flow}`;
-    if (spool !== undefined) spools.set(relation, { kind: "spool", spool, label });
+    if (spool === undefined) continue;
+    for (const each of [relation, read.checked.former ?? relation]) spools.set(each, { kind: "spool", spool, label });
   }
   // The rows go to the watchers in any case, and so need not be printed.
   const prints = (source.route.sink?.kind ?? "console") === "console";

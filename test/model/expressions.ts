@@ -2,24 +2,24 @@
 import { sqlString } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { COLUMNS, INTS, LONGS, STRINGS, sample } from "./rows.js";
-import { calculate, compare, convert, Decimal, NUMBERS, widest } from "./values.js";
+import { bad, calculate, compare, convert, Decimal, NUMBERS, numberIn, widest } from "./values.js";
 
 const LEVELS = {
   OR: 1,
   AND: 2,
-  "=": 3,
-  "!=": 3,
-  "<": 4,
-  "<=": 4,
-  ">": 4,
-  ">=": 4,
-  "+": 5,
-  "-": 5,
-  "*": 6,
-  "/": 6,
-  "%": 6,
+  "=": 5,
+  "!=": 5,
+  "<": 6,
+  "<=": 6,
+  ">": 6,
+  ">=": 6,
+  "+": 7,
+  "-": 7,
+  "*": 8,
+  "/": 8,
+  "%": 8,
 };
-const [UNARY, NULL_TEST, ATOM] = [7, 8, 9];
+const [NOT, NULL_TEST, UNARY, ATOM] = [3, 4, 9, 10];
 const TESTS = {
   "=": (c) => c === 0,
   "!=": (c) => c !== 0,
@@ -63,9 +63,39 @@ function beside(args, types = args.map(({ type }) => type)) {
   });
 }
 
+const scalarOf = (type) => (type.kind === "LIST" ? scalarOf(type.element) : type);
+const withScalar = (type, scalar) =>
+  type.kind === "LIST" ? { ...type, element: withScalar(type.element, scalar) } : scalar;
+
+/** Beside a number, text is read as one. Beside a FLOAT, so is a short decimal literal. */
+function compared(args) {
+  return args.map((arg, index) => {
+    const [own, other] = [arg, args[1 - index]].map(({ type }) => scalarOf(type));
+    if (arg.decimal && other.kind === "FLOAT")
+      return { ...arg, type: required("FLOAT"), evaluate: () => Math.fround(Number(arg.decimal)) };
+    if (!["STRING", "BINARY"].includes(own.kind) || !NUMBERS.includes(other.kind)) return arg;
+    const exact = { kind: "PRECISE", scale: Math.max(17, other.scale ?? 0), nullable: true };
+    const number = { INT: nullable("DOUBLE"), BIGINT: exact, PRECISE: exact }[other.kind] ?? nullable(other.kind);
+    const type = withScalar(arg.type, number);
+    return { ...arg, type, evaluate: (row) => numberIn(arg.evaluate(row), type) };
+  });
+}
+
+/** Undefined unless it has no column in it. */
+function constantOf(expr) {
+  const noRow = new Proxy([], { get: () => bad(required("NULL")) });
+  try {
+    return expr.evaluate(noRow);
+  } catch {
+    return undefined;
+  }
+}
+
 function arithmetic(left, operator, right) {
   const [a, b] = beside([left, right]);
-  const type = widest(a.type, b.type);
+  const common = widest(a.type, b.type);
+  const mayBeZero = "/%".includes(operator) && Number(constantOf(b) ?? 0) === 0;
+  const type = { ...common, nullable: common.nullable || mayBeZero };
   return {
     ...infix(a, operator, b),
     type,
@@ -74,7 +104,7 @@ function arithmetic(left, operator, right) {
 }
 
 function comparison(left, operator, right) {
-  const [a, b] = beside([left, right]);
+  const [a, b] = compared(beside([left, right]));
   const type = widest(a.type, b.type);
   const evaluate = strict([as(a, type), as(b, type)], (x, y) => TESTS[operator](compare(x, y)));
   return { ...infix(a, operator, b), type: { kind: "BOOLEAN", nullable: type.nullable }, evaluate };
@@ -120,8 +150,8 @@ function concat(lists) {
   };
 }
 
-function contains(list, given) {
-  const [item] = beside([given], [list.type.element]);
+function contains(written, given) {
+  const [list, item] = compared([written, ...beside([given], [written.type.element])]);
   const element = widest(list.type.element, item.type);
   const evaluate = strict([as(list, { kind: "LIST", element }), as(item, element)], (items, x) =>
     items.some((y) => compare(x, y) === 0),
@@ -226,6 +256,10 @@ export function expressionsFrom(random) {
       ],
     );
 
+  /** Text that is no literal, since a literal beside a number must spell one. */
+  const computed = (depth) =>
+    [string(depth)].map((x) => (x.level === ATOM && x.sql.startsWith("'") ? columnOf("STRING") : x))[0];
+
   const binary = (depth) =>
     choose(
       depth,
@@ -248,8 +282,8 @@ export function expressionsFrom(random) {
     };
   }
   const not = (a) => ({
-    sql: `NOT ${wrap(a, UNARY)}`,
-    level: UNARY,
+    sql: `NOT ${wrap(a, NOT)}`,
+    level: NOT,
     type: a.type,
     evaluate: strict([a.evaluate], (x) => !x),
   });
@@ -269,11 +303,11 @@ export function expressionsFrom(random) {
           (side) => () => comparison(side(depth - 1), anyTest(), orNull(side(depth - 1))),
         ),
         ...[binary, list].map((side) => () => comparison(side(depth - 1), pick(["=", "!="]), side(depth - 1))),
-        () => comparison(string(depth - 1), anyTest(), number(depth - 1)),
+        () => comparison(computed(depth - 1), anyTest(), number(depth - 1)),
         () => comparison(columnOf("TIMESTAMP"), anyTest(), time()),
         () => not(truth(depth - 1)),
         () => nullTest(anything(depth - 1), chance(0.5)),
-        () => contains(list(depth - 1), pick([number, string])(depth - 1)),
+        () => contains(list(depth - 1), pick([number, computed])(depth - 1)),
       ],
     );
 

@@ -25,14 +25,14 @@ export function widest(a, b) {
   if (a.kind === "LIST") return { kind: "LIST", element: widest(a.element, b.element), nullable };
   const ranks = [a, b].map(({ kind }) => NUMBERS.indexOf(kind));
   if (ranks.includes(-1)) return { kind: a.kind === b.kind ? a.kind : "STRING", nullable };
-  const kind = NUMBERS[Math.max(...ranks)];
+  const widestKind = NUMBERS[Math.max(...ranks)];
+  const kind = widestKind === "FLOAT" && a.kind !== b.kind ? "DOUBLE" : widestKind;
   return kind === "PRECISE" ? { kind, scale: Math.max(scaleOf(a), scaleOf(b)), nullable } : { kind, nullable };
 }
 
-function nearestFloat(integer) {
-  const size = integer < 0n ? -integer : integer;
-  const unit = new Decimal(2).pow(Math.max(size.toString(2).length - 24, 0));
-  return new Decimal(String(integer)).div(unit).round().mul(unit).toNumber() + 0;
+function iso(time) {
+  const [millis, nanos] = text(time, { kind: "TIMESTAMP" }).split(".");
+  return new Date(Number(millis)).toISOString().replace("Z", nanos === "000000" ? "Z" : `${nanos}Z`);
 }
 
 export function text(value, type) {
@@ -63,13 +63,24 @@ export function text(value, type) {
 export function convert(value, from, to) {
   if (value === null) return null;
   if (to.kind === "LIST") return value.map((item) => convert(item, from.element, to.element));
+  if (to.kind === "STRING" && from.kind === "TIMESTAMP") return iso(value);
   if (to.kind === "STRING") return from.kind === "BINARY" ? value.toString() : text(value, from);
   if (to.kind === "PRECISE") {
     if (typeof value === "number" && !Number.isFinite(value)) return bad(from);
     return new Decimal(text(value, from)).toDecimalPlaces(to.scale);
   }
   if (typeof value !== "bigint") return value;
-  return to.kind === "FLOAT" ? nearestFloat(value) : to.kind === "DOUBLE" ? Number(value) : value;
+  return to.kind === "DOUBLE" ? Number(value) : value;
+}
+
+/** The number that a text spells, or NULL. */
+export function numberIn(value, type) {
+  if (Array.isArray(value)) return value.map((item) => numberIn(item, type.element));
+  const digits = value?.toString().trim();
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(digits))
+    return type.kind !== "PRECISE" && /^(NaN|-?Infinity)$/.test(digits) ? Number(digits) : null;
+  if (type.kind === "PRECISE") return new Decimal(digits).toDecimalPlaces(type.scale);
+  return type.kind === "FLOAT" ? Math.fround(Number(digits)) : Number(digits);
 }
 
 /** Negative, zero or positive. NaN is the greatest number, and strings order as their UTF-8 does. */

@@ -6,7 +6,7 @@ import { parsePattern } from "../../../runtime/calendar/pattern.js";
 import { timeFormatter } from "../../../runtime/calendar/write-pattern.js";
 import { zoneNamed } from "../../../runtime/calendar/zone.js";
 import { namedChoice } from "../../library/calendar/functions.js";
-import { intervalOperator, UNIT_MILLIS } from "../../library/intervals.js";
+import { intervalOperator, UNIT_MILLIS, UNIT_MONTHS } from "../../library/intervals.js";
 import { isInteger } from "../../types/type.js";
 import { choice, type Sql, sql, token } from "../sql/fragment.js";
 import { milliseconds, shifted } from "../sql/intervals.js";
@@ -14,6 +14,7 @@ import type { Call, Translations } from "./call.js";
 import { fixedOffset, lettersOf, millisOf, nanoDigitsOf, textToTime, ZONE_LETTERS } from "./time-text.js";
 
 const DAY = "yyyy-MM-dd";
+const MOST_MONTHS = Math.floor((12 * MAX_MILLIS) / (365.2425 * UNIT_MILLIS.DAY));
 const STARTS: Readonly<Record<string, string>> = {
   microsecond: `${DAY} HH:mm:ss.SSSSSS`,
   millisecond: `${DAY} HH:mm:ss.SSS`,
@@ -99,12 +100,29 @@ function shift(unitMillis: number, { args: [time, amount], exprs: [, expr], cons
   ]);
 }
 
+function shiftMonths(
+  unitMonths: number,
+  { args: [time, amount], exprs: [, expr], constants, once, refuse }: Call,
+): Sql {
+  const isWhole = Number.isInteger(Number(constants[1] ?? Number.NaN) * unitMonths);
+  if (!isWhole && (expr.kind !== "promote" || !isInteger(expr.args[0].type)))
+    return refuse("Flink shifts a time only by whole months", "CAST the number of MONTHS to INT, or write DAYS");
+  // Flink's times wrap around.
+  const months = once(sql`CAST(${amount} AS DOUBLE) * ${unitMonths}`, "months");
+  return choice([[sql`ABS(${months}) <= ${MOST_MONTHS}`, sql`TIMESTAMPADD(MONTH, CAST(${months} AS INT), ${time})`]]);
+}
+
 export const TIME_FUNCTIONS: Translations = {
   ...Object.fromEntries(
-    Object.entries(UNIT_MILLIS).flatMap(([unit, millis]) => [
-      [intervalOperator("+", unit), (call: Call) => shift(millis, call)],
-      [intervalOperator("-", unit), (call: Call) => shift(-millis, call)],
-    ]),
+    Object.entries(UNIT_MILLIS).flatMap(([unit, millis]) => {
+      const months = UNIT_MONTHS[unit];
+      const by = (sign: number) => (call: Call) =>
+        months === undefined ? shift(sign * millis, call) : shiftMonths(sign * months, call);
+      return [
+        [intervalOperator("+", unit), by(1)],
+        [intervalOperator("-", unit), by(-1)],
+      ];
+    }),
   ),
   current_timestamp: () => sql`LOCALTIMESTAMP`,
   epoch_ms: (call) => millisOf(call.args[0], call),

@@ -84,7 +84,15 @@ function aggregateSql(
   const { type } = argument ?? column;
   const writtenType = argument?.kind === "promote" ? argument.args[0].type : type;
   return (
-    AGGREGATE_FUNCTIONS[name]?.({ ...site, ...input, name, type, writtenType, distinct, parameter }) ??
-    site.refuse(`Flink has nothing that does what ${name} does`, "rank the rows with ORDER BY and LIMIT 1")
+    AGGREGATE_FUNCTIONS[name]?.({
+      ...site,
+      ...input,
+      name,
+      type,
+      result: column.type,
+      writtenType,
+      distinct,
+      parameter,
+    }) ?? site.refuse(`Flink has nothing that does what ${name} does`, "rank the rows with ORDER BY and LIMIT 1")
   );
 }

@@ -1,10 +1,13 @@
-import { call, cast, code } from "../../emit/code.js";
+import type { RowChange } from "../../../runtime/values/change.js";
+import { call, cast, code, data } from "../../emit/code.js";
 import { typeOf } from "../../emit/types.js";
 import type { Column } from "../../plan/plan.js";
 import type { FormatDefinition } from "./definition.js";
 
 export interface RowsFormat {
   readonly name: "rows";
+  /** For rows that release 0.1.0 published. */
+  readonly changes?: RowChange;
 }
 
 /** How one flow of a server reads another's rows. No script can name it. */
@@ -12,10 +15,17 @@ export const ROWS: FormatDefinition<RowsFormat> = {
   name: "rows",
   properties: {},
   check: () => ({ name: "rows" }),
-  reader(_, { columns, setup }) {
+  reader({ changes }, { columns, setup }) {
     const values = setup.names.fresh("values");
+    const read = changes
+      ? call(
+          "upgradedRow",
+          code`events`,
+          setup.once("row changes", ["changes"], () => cast(data(changes), code`const`)),
+        )
+      : call("publishedRow", code`events`);
     return {
-      open: (row) => row.block.add(code`const ${values} = ${call("publishedRow", code`events`)};`),
+      open: (row) => row.block.add(code`const ${values} = ${read};`),
       read: (index) => cast(code`${values}[${index}]`, typeOf((columns[index] as Column).type)),
     };
   },

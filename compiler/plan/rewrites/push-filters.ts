@@ -1,5 +1,5 @@
-import { canFail, dependsOnEvent } from "../../library/index.js";
-import { conjunctsOf, logical, substitute } from "../expr.js";
+import { dependsOnEvent, implementationOf, isApplied } from "../../library/index.js";
+import { conjunctsOf, logical, partsOf, substitute } from "../expr.js";
 import { readersIn, renumber } from "../graph.js";
 import type { Expr, FilterNode, JoinNode, LookupNode, Passage, Plan, PlanNode, Projection } from "../plan.js";
 
@@ -46,7 +46,7 @@ export function pushFilters(plan: Plan): Plan {
     const columns = renamings(side.projections);
     const moved = [...staying].flatMap((condition) => {
       // One that can fail would do so on events that pair with nothing.
-      const own = canFail(condition) || dependsOnEvent(condition) ? undefined : substitute(condition, columns);
+      const own = failsAsWritten(condition) || dependsOnEvent(condition) ? undefined : substitute(condition, columns);
       if (own !== undefined) staying.delete(condition);
       return own ?? [];
     });
@@ -83,6 +83,11 @@ export function pushFilters(plan: Plan): Plan {
   }
   // This also drops the nodes that nothing reads any more.
   return renumber({ ...plan, nodes: [...nodes.values()] });
+}
+
+/** Text that is no number only makes a comparison NULL. Saved joins lack the columns of conditions that were moved. */
+function failsAsWritten(condition: Expr): boolean {
+  return partsOf(condition).some((part) => isApplied(part) && !("implied" in part) && implementationOf(part).fails);
 }
 
 /** A condition on a calculated column stays where it is, since moving it would calculate that twice. */

@@ -36,7 +36,8 @@ export function defaultGroup(
   { definition, input }: Pick<SourceOptions, "definition" | "input">,
 ): string {
   const sinks = definition.outputs.map(({ sink }) => sink && describeSink(sink));
-  const hash = createHash("sha256").update(JSON.stringify([definition.meaning, sinks, input, topic]));
+  const meaning = definition.upgrade?.meaning ?? definition.meaning;
+  const hash = createHash("sha256").update(JSON.stringify([meaning, sinks, input, topic]));
   const stream = definition.inputs[input]?.stream.replace(/[^\w.-]/g, "_").slice(0, 100);
   return `rtsqlc-${stream}-${hash.digest("hex").slice(0, 12)}`;
 }

@@ -1,0 +1,17 @@
+// Reads a script as release 0.1.0 did.
+import { Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
+import { FORMER_DIALECTS } from "../dialect.js";
+
+/** What `read` makes of the script in the first former dialect that has no errors; undefined if each has some. */
+export function readAsFormerly<Result>(script: string, read: (diagnostics: Diagnostics) => Result): Result | undefined {
+  for (const dialect of FORMER_DIALECTS) {
+    const diagnostics = new Diagnostics(script, dialect);
+    try {
+      const result = read(diagnostics);
+      if (diagnostics.errorCount === 0) return result;
+    } catch (error) {
+      if (!(error instanceof TooManyErrors)) throw error;
+    }
+  }
+  return undefined;
+}
