@@ -14,3 +14,5 @@ export const MAX_SCALE = 1000;
 export const MAX_SHOWN_SCRIPT = 20_000;
 /** Checking stops after this many. */
 export const MAX_ERRORS = 100;
+/** The most digits after the point that the compiler gives a PRECISE of its own accord. A Flink job holds no more. */
+export const PORTABLE_SCALE = 17;

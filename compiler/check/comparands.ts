@@ -4,6 +4,7 @@ import { fitsLong } from "../../runtime/values/long.js";
 import { isNumeric, type Type } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Callable } from "../library/implementation.js";
+import { PORTABLE_SCALE } from "../limits.js";
 import { quoteString } from "../parse/words.js";
 import { constant } from "../plan/expr.js";
 import { placed } from "../plan/place.js";
@@ -11,9 +12,6 @@ import type { Expr } from "../plan/plan.js";
 import { commonType, scaleOf } from "../types/promotion.js";
 import { holdsText, nullable, required, scalarOf, withScalar } from "../types/type.js";
 import { DECIMAL, exactLiteral, numberLiteral, numberText, type Operand, withoutParentheses } from "./literals.js";
-
-/** The digits after the point that text keeps beside an exact number. It is the most that a Flink job can hold. */
-const TEXT_SCALE = 17;
 
 /** The operands' expressions, of which any that has been refused is undefined. */
 export function comparands(
@@ -94,7 +92,7 @@ function numberIn(written: string, beside: Type, span: Span, diagnostics: Diagno
 function readingType(beside: Type, purpose: Callable["compares"]): Type {
   if (beside.kind === "INT") return nullable("DOUBLE");
   if (purpose === "to choose" || beside.kind === "FLOAT" || beside.kind === "DOUBLE") return beside;
-  return { kind: "PRECISE", scale: Math.max(scaleOf(beside), TEXT_SCALE), nullable: true };
+  return { kind: "PRECISE", scale: Math.max(scaleOf(beside), PORTABLE_SCALE), nullable: true };
 }
 
 /** Text that is no number gives NULL, as in CAST. */

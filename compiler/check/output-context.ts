@@ -1,4 +1,4 @@
-import type { Expression } from "../parse/ast.js";
+import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
 import { columnRef } from "../plan/expr.js";
@@ -64,6 +64,7 @@ export class OutputContext {
         const { qualifier, name } = node;
         const offered = (place === "ORDER BY" || grouping.grouped) && grouping.offers(input.find(qualifier, name));
         const isInput = offered && (inputFirst || output.find(qualifier, name) === undefined);
+        if (isInput && place === "HAVING") warnOfShadow(node);
         return isInput ? expose(grouping.column(node)) : plain.column(node);
       },
       aggregate: (node, definition) => expose(grouping.aggregate(node, definition)),
@@ -71,10 +72,16 @@ export class OutputContext {
       lookBack: plain.lookBack,
       eventProperty: (span, expr) => grouping.eventProperty(span, expr),
     };
+    const warnOfShadow = ({ qualifier, name, span }: ExpressionOf<"column">): void => {
+      if (qualifier !== null || !this.shadowed.has(name.value)) return;
+      const message = `in HAVING, ${quoteName(name.value)} is the column in GROUP BY, and not the selected one`;
+      catalog.diagnostics.warn("shadowed-name", span, message, "give the selected column a name of its own");
+    };
     const expose = (expr: Expr | undefined): Expr | undefined => this.exposed(expr);
     return new ExpressionChecker(context, catalog);
   }
 
+  /** Where the output's names come first, an expression that uses one is not the key that it spells. */
   private unshadowedKey(node: Expression): Expr | undefined {
     const key = this.grouping.key(node);
     const isShadowed = (key === undefined ? [] : nodesIn(node)).some(

@@ -1,7 +1,7 @@
 import type { Type } from "../../runtime/values/type.js";
 import { type Code, call, code } from "../emit/code.js";
 import { keyOf } from "../emit/table.js";
-import { MAX_SCALE } from "../limits.js";
+import { PORTABLE_SCALE } from "../limits.js";
 import type { AggregateCall, Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
 import { isInteger, nullable, required } from "../types/type.js";
@@ -51,7 +51,8 @@ const DISTINCT_COUNT: Tallied = {
 const MEAN_DIGITS = 6;
 
 function meanType(type: Type): Type {
-  if (type.kind === "PRECISE") return { ...type, scale: Math.min(type.scale + MEAN_DIGITS, MAX_SCALE) };
+  if (type.kind === "PRECISE")
+    return { ...type, scale: Math.max(type.scale, Math.min(type.scale + MEAN_DIGITS, PORTABLE_SCALE)) };
   return isInteger(type) ? { kind: "DOUBLE", nullable: type.nullable } : type;
 }
 
@@ -91,7 +92,7 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
   },
   {
     name: "avg",
-    help: "The mean. That of integers is a DOUBLE, and that of a PRECISE has six more digits",
+    help: "The mean. That of integers is a DOUBLE, and that of a PRECISE has six more digits, up to 17",
     signature: { parameters: [NUMBER], result: NUMBER },
     widened: meanType,
     method: (type, { argument }) => summing((argument as Expr).type, type, true),

@@ -116,14 +116,38 @@ test("integers and text are written as JavaScript writes them", () => {
   expect(sink.take().toString()).toBe(values.map((value, index) => value + separators[index]).join(""));
 });
 
-test("safe-csv keeps text from being run as a formula, and leaves numbers alone", async () => {
-  const texts = ["=1+1", "+cmd", "-x", "@SUM(A1)", " =1", "\t=1", "a;=1", "a-b", "＝1"];
-  const data = texts.map((text) => `${text},-5,-0.5\n`).join("");
-  const select = 'SELECT text AS "=name", n, d FROM s';
-  const flow = await query("text STRING, n INT, d DOUBLE", select, data, { args: ["--format=safe-csv"] });
-  const cells = ["'=1+1", "'+cmd", "'-x", "'@SUM(A1)", "' =1", "\t'=1", "a;'=1", "a-b", "'＝1"];
-  expect(flow.stdout).toBe(`'=name,n,d\n${cells.map((cell) => `${cell},-5,-0.5\n`).join("")}`);
+const PLAIN_CELLS = ["-", "-5", "+1.5", "-2e-3", "+4915112345678"];
+
+test("raw-csv alters no cell", async () => {
+  const data = ["=cmd|' /C calc'!A0", "+x", "@a", "a;=1", ...PLAIN_CELLS].map((text) => `${text},1\n`).join("");
+  const flow = await query("text STRING, n INT", 'SELECT text AS "=t", n FROM s', data, { args: ["--format=raw-csv"] });
+  expect(flow.stdout).toBe(`=t,n\n${data}`);
 });
+
+test.each(["csv", "safe-csv"])(
+  "%s keeps text from being run as a formula, and leaves numbers alone",
+  async (format) => {
+    const texts = ["=1+1", "+cmd", "-x", "@SUM(A1)", " =1", "\t=1", "a;=1", "a-b", "＝1", "-1+2", "--", ...PLAIN_CELLS];
+    const data = texts.map((text) => `${text},-5,-0.5\n`).join("");
+    const select = 'SELECT text AS "=name", n, d FROM s';
+    const flow = await query("text STRING, n INT, d DOUBLE", select, data, { args: [`--format=${format}`] });
+    const cells = [
+      "'=1+1",
+      "'+cmd",
+      "'-x",
+      "'@SUM(A1)",
+      "' =1",
+      "\t'=1",
+      "a;'=1",
+      "a-b",
+      "'＝1",
+      "'-1+2",
+      "'--",
+      ...PLAIN_CELLS,
+    ];
+    expect(flow.stdout).toBe(`'=name,n,d\n${cells.map((cell) => `${cell},-5,-0.5\n`).join("")}`);
+  },
+);
 
 test.each([
   ["< console ? null", "expected '?' or '>'"],

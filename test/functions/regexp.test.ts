@@ -108,8 +108,8 @@ test.each([
   ["regexp_replace(a, '(a)', '$1')", ["plain-replacement"]],
   ["regexp_replace(a, 'a', '$1')", []],
   ["regexp_replace(a, '(a)', '\\2')", ["empty-replacement"]],
-  ["regexp_like(a, '\\bword')", ["backspace-in-pattern"]],
-  ["greatest(a, n)", ["compares-text"]],
+  ["regexp_like(a, '\\bword')", []],
+  ["greatest(a, n)", []],
 ])("%s warns of %j", (expression, codes) => {
   expect(translate(select(expression)).warnings.map(({ code }) => code)).toEqual(codes);
 });

@@ -89,8 +89,8 @@ test("times, truths, bytes and long decimals; NOT NULL rejects the row", async (
     CAST(0.12345678901234567891 AS PRECISE(20)) FROM s`;
   const flow = await query("n BIGINT", select, "5\n\\N\n0\n");
   expect(flow.rows).toEqual([
-    "6.500000\t86400000\ttrue\t1\t12\t0.12345678901234567891",
-    "1.500000\t86400000\tfalse\t0\t7\t0.12345678901234567891",
+    "1970-01-01T00:00:00.006500000Z\t86400000\ttrue\t1\t12\t0.12345678901234567891",
+    "1970-01-01T00:00:00.001500000Z\t86400000\tfalse\t0\t7\t0.12345678901234567891",
   ]);
   expect(flow.stderr).toContain("1 event rejected");
 });

@@ -103,9 +103,10 @@ test.each([
   ["SELECT n - »name FROM s", "- needs a number, but name is STRING"],
   ["SELECT »ts + 1000 FROM s", "ts is TIMESTAMP"],
   ["SELECT +»name FROM s", "+ needs a number"],
-  ["SELECT n + »n IS NULL FROM s", "IS NULL binds tightest"],
+  ["SELECT n > »'many' FROM s", "'many' is compared with a number, but is not one"],
+  ["SELECT n IN (1, »'') FROM s", "CAST(x AS STRING)"],
   ["SELECT n FROM s WHERE ok AND »n", "AND needs BOOLEAN"],
-  ["SELECT n FROM s WHERE (»NOT n + 1 > 2)", "NOT (n + 1 > 2)"],
+  ["SELECT n FROM s WHERE (»NOT n + 1)", "NOT needs BOOLEAN, but n + 1 is INT"],
   ["SELECT tags = »'a' FROM s", "values of one type"],
   ["SELECT »tags < tags FROM s", "tags is LIST<STRING>"],
   ["SELECT »raw < raw FROM s", "bin2str"],
@@ -129,7 +130,6 @@ test.each([
   ["SELECT »CAST('ten' AS INT) FROM s", "'ten' has no INT value"],
   ["SELECT »TIMESTAMP '2024-02-30' FROM s", "has no TIMESTAMP value"],
   ["SELECT n»::text FROM s", "CAST(x AS type)"],
-  ["SELECT n FROM s WHERE »NOT name LIKE 'a%'", "write NOT (name LIKE 'a%')"],
   ["SELECT n FROM s WHERE n IN (»SELECT n FROM s)", "IN takes a list of values"],
   ["SELECT »INTERVAL 1 SECOND FROM s", "added to a TIMESTAMP"],
   ["SELECT »n + INTERVAL 1 SECOND FROM s", "needs TIMESTAMP"],
@@ -232,29 +232,52 @@ test("a message cannot steer the terminal", () => {
 });
 
 test.each([
-  ["SELECT name > 5 FROM s", ["compares-text"]],
-  [
-    "SELECT ts = name, contains(to_list(ts), 5), n * 1.5 = '3.0' FROM s",
-    ["compares-text", "compares-text", "compares-text"],
-  ],
+  ["SELECT name > 5 FROM s", []],
+  ["SELECT ts = name, contains(to_list(ts), 5), n * 1.5 = '3.0' FROM s", ["compares-text", "compares-milliseconds"]],
   ["SELECT ts > '20240301' FROM s", ["small-timestamp"]],
-  [create("FILE 'f' EVENT FORMAT 'regex' PROPERTIES ('regex' = '\\b(a)')"), ["backspace-in-pattern"]],
-  [`SELECT avg(n), avg(n * 1.0) FROM s ${OVER}`, ["truncated-mean", "untimed-file"]],
+  [create("FILE 'f' EVENT FORMAT 'regex' PROPERTIES ('regex' = '\\b(a)')"), []],
+  [`SELECT avg(n), avg(n * 1.0) FROM s ${OVER}`, ["untimed-file"]],
   ["SELECT CAST('20240301' AS TIMESTAMP) FROM s", ["small-timestamp"]],
-  ["SELECT coalesce(n, '0'), CASE WHEN ok THEN 1 ELSE false END FROM s", ["choice-of-text", "choice-of-text"]],
+  ["SELECT coalesce(n, '0'), CASE WHEN ok THEN 1 ELSE false END FROM s", ["choice-of-text"]],
   ["SELECT coalesce(n, 'none'), CASE WHEN ok THEN n ELSE name END, coalesce(name, '0') FROM s", []],
-  [`SELECT n / 10 AS n FROM s GROUP BY n / 10 ${OVER} HAVING n / 10 > 1`, ["untimed-file", "shadowed-name"]],
+  [`SELECT n / 10 AS n FROM s GROUP BY n / 10 ${OVER} HAVING n / 10 > 1`, ["untimed-file"]],
+  [`SELECT n / 10 AS n FROM s GROUP BY n ${OVER} HAVING n > 1`, ["untimed-file", "shadowed-name"]],
+  [`SELECT n / 10 AS n FROM s GROUP BY n ${OVER} HAVING s.n > 1`, ["untimed-file"]],
   [
     "SELECT lag(count(*)) OVER (RANGE INTERVAL 1 MINUTE PRECEDING) FROM s OVER TUMBLE INTERVAL 1 MINUTE",
     ["untimed-file", "short-range", "untimed-file"],
   ],
   ["SELECT ok = 1 FROM s", ["compares-text"]],
-  ["SELECT ts = 1700000000000 FROM s", ["compares-text"]],
+  ["SELECT ts = 1700000000000 FROM s", ["compares-milliseconds"]],
   ["SELECT n = '200', #zone = 'a', name < 'b', ts > '2024-01-01' FROM s", []],
   ["\\set flumebase.slak.time=5", ["unknown-setting"]],
   ["\\set flumebase.flow.autowatch=false", []],
 ])("warnings of %s", (sql, codes) => {
   expect(translate(STREAM + sql).warnings.map(({ code }) => code)).toEqual(codes);
+});
+
+const counts = (having) => `SELECT count(*) AS c FROM s GROUP BY name ${OVER} HAVING ${having}`;
+
+test.each([
+  ["SELECT n FROM s WHERE n / length(name) > 0.05", "1.0 * a / b"],
+  ["SELECT n FROM s WHERE n / 7 NOT BETWEEN 0.25 AND 1", "1.0 * a / b"],
+  ["SELECT r FROM (SELECT coalesce(n / 7, 0) AS r FROM s) t WHERE 0.05 <= r", "1.0 * a / b"],
+  ["SELECT n FROM s WHERE CAST(n / 7 AS DOUBLE) > '0.05'", "1.0 * a / b"],
+  [counts("count(*) FILTER (WHERE ok) / count(*) > 0.05"), "1.0 * a / b"],
+  [counts("sum(n) / c > 0.05"), "1.0 * a / b"],
+  [counts("count(*) = 0"), "LEFT JOIN"],
+  [counts("c < 1 AND name = 'a'"), "LEFT JOIN"],
+  [counts("NOT c > 0"), "LEFT JOIN"],
+  [`SELECT c FROM (${counts("true")}) t WHERE c <= 0`, "LEFT JOIN"],
+  ["SELECT n FROM s WHERE 1.0 * n / 7 > 0.05 OR n / 7 > 2.0 OR n / 100 = 5", undefined],
+  [counts("count(n) = 0 OR count(*) FILTER (WHERE ok) = 0 OR c < 2 OR c % 2 = 0"), undefined],
+  [
+    "SELECT count(*) FROM s OVER RANGE BETWEEN INTERVAL 0 SECONDS PRECEDING AND INTERVAL 1 SECOND FOLLOWING HAVING count(*) = 0",
+    undefined,
+  ],
+])("a test that can hardly be meant gets its cure: %s", (sql, cure) => {
+  const warnings = translate(STREAM + sql).warnings.filter(({ code }) => code !== "untimed-file");
+  expect(warnings.map(({ hint }) => hint)).toEqual(cure === undefined ? [] : [expect.stringContaining(cure)]);
 });
 
 test.each([

@@ -17,7 +17,9 @@ test.each([
   [`SELECT count(*) FROM s GROUP BY code ${MINUTE} HAVING code > 300 ORDER BY code DESC`, ["1", "1"]],
   [`SELECT host(), count(*) FROM s GROUP BY host() ${MINUTE}`, ["localhost\t4", "localhost\t1"]],
   // The input's column wins over an alias, as in PostgreSQL.
-  [`SELECT code / 100 AS code, count(*) FROM s GROUP BY code ${MINUTE} HAVING code = 2`, ["2\t1", "2\t1", "2\t1"]],
+  [`SELECT code / 100 AS code, count(*) FROM s GROUP BY code ${MINUTE} HAVING code = 200`, ["2\t1", "2\t1"]],
+  [`SELECT code / 100 AS code, count(*) FROM s GROUP BY code / 100 ${MINUTE} HAVING code / 100 = 2`, ["2\t2", "2\t1"]],
+  [`SELECT max(code) AS code FROM s GROUP BY lower(path) ${MINUTE} HAVING code = 404`, ["404"]],
   [
     `SELECT path FROM s GROUP BY path OVER w ORDER BY max(code) % 100 DESC LIMIT 2 WINDOW w AS (TUMBLE INTERVAL 1 MINUTE)`,
     ["/A", "/b", "/a"],
@@ -96,7 +98,7 @@ test("the new words can still be names", async () => {
 test("an item that is rejected costs only its own row", async () => {
   const flow = await query(
     "items LIST<INT NOT NULL>",
-    "SELECT 6 / x FROM s CROSS JOIN UNNEST(items) AS x",
+    "SELECT CAST(6 / x AS INT NOT NULL) FROM s CROSS JOIN UNNEST(items) AS x",
     "1|0|3\n\\N\n2\n",
   );
   expect(flow.rows).toEqual(["6", "2", "3"]);
@@ -143,7 +145,7 @@ test("LIMIT ends a flow whose source never would, and what follows is not read",
 
 test("a rejected row is not counted, and a flow goes on until all its queries have their rows", async () => {
   const sql = `CREATE STREAM s (n INT NOT NULL) FROM SOURCE 'stdin'; CREATE STREAM all AS SELECT n FROM s;
-    SELECT n FROM all LIMIT 1; SELECT 6 / n AS n FROM all LIMIT 2`;
+    SELECT n FROM all LIMIT 1; SELECT CAST(6 / n AS INT NOT NULL) AS n FROM all LIMIT 2`;
   const flow = await startFlow(sql, { args: ["--format=json"] });
   flow.child.stdin.write("1\n0\n");
   await eventually(() => expect(flow.json).toHaveLength(2));

@@ -18,7 +18,7 @@ test("promotions are explicit, and constants are folded", () => {
     "reads a INT, b BIGINT, c STRING, d DOUBLE",
     "2. filter c = 'a1'",
     "3. project CAST(a AS BIGINT) + b AS x, 6 + d AS y, 1 / 0 AS z",
-    "4. output select1 (x BIGINT, y DOUBLE, z INT NOT NULL)",
+    "4. output select1 (x BIGINT, y DOUBLE, z INT)",
   ]);
 });
 

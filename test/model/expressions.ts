@@ -13,13 +13,14 @@ const LEVELS = {
   "<=": 6,
   ">": 6,
   ">=": 6,
-  "+": 7,
-  "-": 7,
-  "*": 8,
-  "/": 8,
-  "%": 8,
+  "||": 7,
+  "+": 8,
+  "-": 8,
+  "*": 9,
+  "/": 9,
+  "%": 9,
 };
-const [NOT, NULL_TEST, UNARY, ATOM] = [3, 4, 9, 10];
+const [NOT, NULL_TEST, UNARY, ATOM] = [3, 4, 10, 11];
 const TESTS = {
   "=": (c) => c === 0,
   "!=": (c) => c !== 0,
@@ -63,6 +64,16 @@ function beside(args, types = args.map(({ type }) => type)) {
   });
 }
 
+/** A quoted integer is a number where all the other values are. */
+function unquoted(args) {
+  const others = args.filter(({ quoted, type }) => quoted === undefined && type.kind !== "NULL");
+  if (others.length === 0 || !others.every(({ type }) => NUMBERS.includes(type.kind))) return args;
+  return args.map((arg) => (arg.quoted ? literal(arg.sql, required("INT"), BigInt(arg.quoted)) : arg));
+}
+
+const stringLiteral = (text) =>
+  literal(sqlString(text), required("STRING"), text, /^-?\d+$/.test(text) && { quoted: text });
+
 const scalarOf = (type) => (type.kind === "LIST" ? scalarOf(type.element) : type);
 const withScalar = (type, scalar) =>
   type.kind === "LIST" ? { ...type, element: withScalar(type.element, scalar) } : scalar;
@@ -92,7 +103,7 @@ function constantOf(expr) {
 }
 
 function arithmetic(left, operator, right) {
-  const [a, b] = beside([left, right]);
+  const [a, b] = beside(unquoted([left, right]));
   const common = widest(a.type, b.type);
   const mayBeZero = "/%".includes(operator) && Number(constantOf(b) ?? 0) === 0;
   const type = { ...common, nullable: common.nullable || mayBeZero };
@@ -132,7 +143,7 @@ function negate(a) {
 }
 
 function toList(given) {
-  const items = beside(given);
+  const items = beside(unquoted(given));
   const element = items.map(({ type }) => type).reduce(widest);
   const evaluate = (row) => items.map((item) => as(item, element)(row));
   return { ...call("to_list", items), type: { kind: "LIST", element, nullable: false }, evaluate };
@@ -212,6 +223,7 @@ export function expressionsFrom(random) {
       [
         () => int(depth),
         ...times(4, () => () => arithmetic(number(depth - 1), pick([..."+-*/%"]), orNull(number(depth - 1)))),
+        () => arithmetic(number(depth - 1), pick([..."+-*/%"]), stringLiteral(pick(["10", "-3", "0"]))),
         // A minus sign before a literal would be part of it.
         () => [number(depth - 1)].map((x) => (/^[\d.]+$/.test(x.sql) ? x : negate(x)))[0],
         () => [number(depth - 1)].map((x) => ({ ...arithmetic(x, "*", x), ...call("square", [x]) }))[0],
@@ -242,13 +254,18 @@ export function expressionsFrom(random) {
 
   function joined(a, b) {
     const type = widest(a.type, b.type);
-    return { ...infix(a, "+", b), type, evaluate: strict([as(a, type), as(b, type)], (x, y) => x + y) };
+    const wouldAdd = unquoted([a, b]).every((arg) => NUMBERS.includes(arg.type.kind));
+    return {
+      ...infix(a, wouldAdd ? "||" : "+", b),
+      type,
+      evaluate: strict([as(a, type), as(b, type)], (x, y) => x + y),
+    };
   }
 
   const string = (depth) =>
     choose(
       depth,
-      [() => columnOf("STRING"), () => [pick(STRINGS)].map((x) => literal(sqlString(x), required("STRING"), x))[0]],
+      [() => columnOf("STRING"), () => stringLiteral(pick(STRINGS))],
       [
         () => joined(string(depth - 1), orNull(scalar(depth - 1))),
         () => joined(scalar(depth - 1), string(depth - 1)),

@@ -55,16 +55,28 @@ test("what the planner folds or writes out does not stop it", async () => {
   await flink.agrees(STREAM + selects.join(";"), { files, format: "csv" });
 });
 
+test("sums and means have a flow's values", async () => {
+  const stream = `CREATE STREAM s (${COLUMNS}) FROM LOCAL FILE 'in.txt'
+    EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'w');`;
+  const calls = "sum(i), avg(i), avg(m), avg(p), avg(r), avg(CAST(r AS PRECISE(15)))";
+  const select = `SELECT k, ${calls} FROM s WHERE w > '2000-01-01' GROUP BY k OVER TUMBLE INTERVAL 1 DAY`;
+  // Before Java 19, Flink may print a digit more than a DOUBLE needs.
+  const parse = (line) =>
+    line.split(",").map((cell, at) => (cell !== "" && (at === 2 || at === 3) ? Number(cell) : cell));
+  await flink.agrees(stream + select, { files, format: "csv", parse });
+});
+
 test("a row is dropped if a value that is NOT NULL is bad", async () => {
-  const select = "SELECT id, id * 100000000, 100 / (id - 7), CAST(i AS BIGINT NOT NULL) FROM s";
+  const select =
+    "SELECT id, id * 100000000, CAST(100 / (id - 7) AS INT NOT NULL), 1 / (id - 8), CAST(i AS BIGINT NOT NULL) FROM s";
   const { select1 } = await flink.agrees(STREAM + select, { files, format: "csv" });
   const kept = times(22, (id) => id).filter((id) => id !== 7 && !ROWS[id].startsWith(`${id},\\N`));
   expect(select1.map((row) => Number.parseInt(row, 10)).sort((a, b) => a - b)).toEqual(kept);
 });
 
-test.each(["delimited", "csv", "safe-csv", "json"])("the %s format has a flow's rows", async (format) => {
+test.each(["delimited", "csv", "raw-csv", "json"])("the %s format has a flow's rows", async (format) => {
   const select = `SELECT id, m, f, x, p, r, s, '=' + u AS "a ""key""; \`too\`", str2bin(s), b, t, words, numbers, to_list(b), id FROM s;
-    SELECT s, u FROM s; SELECT id AS "no\tname", abs(x), p, t FROM s`;
+    SELECT s, u, '-' || s, '+' || u FROM s; SELECT id AS "no\tname", abs(x), p, t FROM s`;
   await flink.agrees(STREAM + select, { files, format, parse: format === "json" ? inOneSpelling : undefined });
 });
 

@@ -17,7 +17,7 @@ const JVM = [
   // No job may depend on the zone being UTC.
   "-Duser.timezone=Asia/Kolkata",
 ];
-const HEADED = ["text", "csv", "safe-csv"];
+const HEADED = ["text", "csv", "safe-csv", "raw-csv"];
 
 export function partFileLines(folder) {
   return existsSync(folder) ? readdirSync(folder).flatMap((part) => linesOf(read(folder, part))) : [];

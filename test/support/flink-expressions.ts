@@ -132,6 +132,9 @@ export const EXPRESSIONS = {
     ...each(ORDER, (operator) => [`x ${operator} 1.5`, `NOT (f ${operator} 1)`, `s ${operator} 'b'`]),
     ...["words = to_list('a', 'b')", "numbers != to_list()", "str2bin(s) = str2bin(u)", "str2bin(s) = str2bin('a')"],
     ...pairs(ORDER, "ii tt"),
+    ...pairs("= < >=", "sk ms sx fs ps mf"),
+    ...["i > '9'", "m <= '9007199254740993'", "f = 0.1", "f > '0.1'", "s IN (7, 12)", "s BETWEEN 1 AND 7", "t > 0"],
+    ...["greatest(k, '2')", "coalesce(i, '0') + '1'", "NOT i = 1", "s || u IS NULL", "CASE s WHEN 12 THEN 1 END"],
     ...["numbers = concat(numbers)", "words != concat(words)", "to_list(x) = to_list(y)", "to_list(t) = to_list(w)"],
     ...["to_list(s, u) = to_list(u, s)", "to_list(s + ', ' + u) = to_list(s, u)", "to_list(p) = to_list(k)"],
   ],
@@ -215,6 +218,7 @@ export const EXPRESSIONS = {
     ...each("a a% %c %X% _ a_b% %a%b% %\\\\%\\\\_ % _x", (pattern) => `s LIKE '${pattern}'`),
     ...["s ILIKE '%x%'", "s ILIKE 'οδοσ'", "s NOT LIKE '50!%%' ESCAPE '!'", "s LIKE ''"],
     ...["regexp_like(s, '^\\d+$')", "regexp_like(s, 'x', 'i')", "regexp_like(s, '')", "regexp_like(s, u)"],
+    ...["regexp_like(s, '\\bhi\\b')", "regexp_replace(s, '\\ba', '-', 'g')"],
     ...["regexp_extract(s, '[a-z]+')", "regexp_extract(s, '(a)(X)?', 2)", "regexp_extract(s, '(.)(.)', k)"],
     ...[
       "regexp_replace(s, 'X', '$1')",
@@ -268,6 +272,10 @@ export const EXPRESSIONS = {
       "t + INTERVAL k DAYS",
       "(t + INTERVAL m YEARS) IS NULL",
       "t - INTERVAL 1200 DAYS",
+      "t + INTERVAL 1 MONTH",
+      "t - INTERVAL k MONTHS",
+      "t + INTERVAL 1.5 YEARS",
+      "t - INTERVAL k YEARS",
     ],
     ...each(
       "microsecond millisecond second minute hour day week month quarter year decade century",

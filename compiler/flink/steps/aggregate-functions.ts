@@ -4,7 +4,7 @@ import { scaleOf } from "../../types/promotion.js";
 import { narrowed, widened } from "../expressions/arithmetic.js";
 import type { Site } from "../expressions/call.js";
 import { asKey, isNotANumber } from "../expressions/comparison.js";
-import { fitted, preciseQuotient, refuseLargeScale } from "../expressions/precise.js";
+import { fitted, preciseQuotient } from "../expressions/precise.js";
 import { all, choice, clauses, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType, isFloating } from "../sql/types.js";
 
@@ -104,8 +104,7 @@ export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) =>
   },
   avg(use) {
     const [{ type }, sum, number] = [use, total(use), count(use)];
-    if (type.kind === "PRECISE")
-      return refuseLargeScale(use.result, use) ?? preciseQuotient(sum, number, 0, scaleOf(use.result), use);
+    if (type.kind === "PRECISE") return preciseQuotient(sum, number, 0, scaleOf(use.result), use);
     return isFloating(type) ? asFloating(sql`${sum} / ${number}`, type) : integerMean(sum, number);
   },
   stddev(use) {
