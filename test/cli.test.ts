@@ -134,7 +134,7 @@ test.each([
 test("an error writes no flow, and a warning does", async () => {
   const bad = await inFolder(["-e", `${SCRIPT} WHERE a`, "-o", "flow.js"]);
   expect([bad.code, existsSync(join(bad.cwd, "flow.js"))]).toEqual([1, false]);
-  const warned = await inFolder(["-e", `${SCRIPT} WHERE a > '5'`, "-o", "flow.js"]);
+  const warned = await inFolder(["-e", `${SCRIPT} WHERE a = true`, "-o", "flow.js"]);
   expect([warned.code, existsSync(join(warned.cwd, "flow.js"))]).toEqual([0, true]);
   expect(warned.stderr).toContain("warning: this compares text");
 });

@@ -8,7 +8,7 @@ test("a bad value is NULL where it can be and rejects the row where not, and eac
   const flow = await query("a INT NOT NULL, b INT", "SELECT a * 2, b + b, 6 / a FROM s", data, {
     args: ["--rejects", "bad.jsonl"],
   });
-  expect([flow.code, flow.rows]).toEqual([0, ["2\t4\t6", "6\tnull\t2", "12\tnull\t1"]]);
+  expect([flow.code, flow.rows]).toEqual([0, ["2\t4\t6", "6\tnull\t2", "12\tnull\t1", "0\t14\tnull"]]);
   expect(linesOf(flow.stderr).slice(0, 7)).toEqual([
     expect.stringContaining(
       "warning: in.txt:2: column s.a: 'x' is not an INT; rejected the row. Check the column's type",
@@ -17,11 +17,11 @@ test("a bad value is NULL where it can be and rejects the row where not, and eac
     "warning: in.txt:4: column s.a: NULL where the type is NOT NULL; rejected the row. Drop NOT NULL to keep such rows.",
     "warning: in.txt:5: a * 2: 2000000000 * 2 overflows INT; rejected the row. Declare the column as BIGINT.",
     "warning: in.txt:6: b + b: 2000000000 + 2000000000 overflows INT; gave NULL. Declare the column as BIGINT.",
-    "warning: in.txt:7: 6 / a: division by zero; rejected the row. Leave out such rows with WHERE.",
-    "summary: 6 bad values, 4 events rejected (kept in bad.jsonl)",
+    "warning: in.txt:7: 6 / a: division by zero; gave NULL. Leave out such rows with WHERE.",
+    "summary: 6 bad values, 3 events rejected (kept in bad.jsonl)",
   ]);
   const rejects = jsonLines(read(flow.cwd, "bad.jsonl"));
-  expect(rejects.map(({ event }) => event)).toEqual(["x,2", "\\N,4", "2000000000,5", "0,7"]);
+  expect(rejects.map(({ event }) => event)).toEqual(["x,2", "\\N,4", "2000000000,5"]);
   expect(rejects[0]).toEqual({
     stream: "s",
     source: "in.txt",

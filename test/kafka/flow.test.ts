@@ -78,13 +78,16 @@ test.each([
 
 test("a flow's own group follows its topic, its meaning and its sink, and never changes between releases", () => {
   function groupOf(script) {
-    const { nodes, meaning } = translate(script).plan;
-    const definition = { meaning: meaning.lines, inputs: [{ stream: "s" }], outputs: [nodes.at(-1)] };
+    const { nodes, meaning, upgrade } = translate(script).plan;
+    const definition = { meaning: meaning.lines, upgrade, inputs: [{ stream: "s" }], outputs: [nodes.at(-1)] };
     return defaultGroup(nodes[0].source.topic, { definition, input: 0 });
   }
   const script = reading('kafka("k", "t")');
   const sent = `${script} INTO SINK 'kafka("k", "out")'`;
   expect([script, sent].map(groupOf)).toEqual(["rtsqlc-s-cb5f50a1d21e", "rtsqlc-s-4c7e7b4a3e85"]);
+  // Release 0.1.0 gave this name, though its types were others.
+  const retyped = "SELECT avg(n) + 1, sum(n) * 2 FROM s WHERE n > '99' OVER TUMBLE INTERVAL 1 MINUTE";
+  expect(groupOf(stream('kafka("k", "t")') + retyped)).toBe("rtsqlc-s-42690838d774");
   expect(groupOf(reading('kafka("other", "t")').replace("SELECT", "\n-- A comment\nselect"))).toBe(groupOf(script));
   expect(groupOf(reading('kafka("k", "other")'))).not.toBe(groupOf(script));
   expect(groupOf(`${script} WHERE n > 0`)).not.toBe(groupOf(script));

@@ -8,6 +8,13 @@ const identity = (values, columns) =>
     values.map((value, index) => (value === null ? null : text(value, columns[index].type).replace(/^-0$/, "0"))),
   );
 
+function resultOf(name, type) {
+  if (type.kind === "INT" || type.kind === "BIGINT")
+    return { kind: { sum: "BIGINT", avg: "DOUBLE" }[name] ?? type.kind };
+  const hasMoreDigits = name === "avg" && type.kind === "PRECISE" && type.scale < 17;
+  return hasMoreDigits ? { ...type, scale: Math.min(type.scale + 6, 17) } : type;
+}
+
 function aggregateOf(name, values, type, canBeNull) {
   const present = values.filter((value) => value !== null);
   if (name === "count") return BigInt(present.length);
@@ -18,6 +25,12 @@ function aggregateOf(name, values, type, canBeNull) {
     return Decimal.sum(...present)
       .div(name === "avg" ? count : 1)
       .toDecimalPlaces(type.scale);
+  if (name === "avg" && typeof present[0] === "bigint")
+    return (
+      Decimal.sum(...present.map(String))
+        .div(count)
+        .toNumber() + 0
+    );
   if (type.kind === "FLOAT" || type.kind === "DOUBLE") {
     const exact = present.reduce(
       (sum, value) => sum.add(`${value < 0 ? "-" : ""}0b${Math.abs(value).toString(2)}`),
@@ -27,7 +40,6 @@ function aggregateOf(name, values, type, canBeNull) {
     return type.kind === "FLOAT" ? Math.fround(result) : result;
   }
   const total = present.reduce((sum, value) => sum + value);
-  if (name === "avg") return total / BigInt(count);
   return calculate("+", total, 0n, { ...type, nullable: true }) ?? (canBeNull ? null : NO_ROW);
 }
 
@@ -40,7 +52,7 @@ export function aggregate(input, { keys, calls, preceding, following, buckets, c
     const type = input.columns[argument]?.type;
     return name === "count"
       ? { kind: "BIGINT", nullable: false }
-      : { ...type, nullable: type.nullable || preceding === 0 };
+      : { ...resultOf(name, type), nullable: type.nullable || preceding === 0 };
   });
   const groups = new Map();
   for (const row of input.rows) {

@@ -155,18 +155,37 @@ test("a folder that is in use, damaged, of a later release or without its catalo
 });
 
 // Each folder was left by a server of that version of the catalog, killed at work. None may ever be changed.
+async function copyOf(fixture) {
+  const place = machine({});
+  cpSync(fixture, place.cwd, { recursive: true });
+  // It was made in another folder, and its port may be taken here.
+  const file = JSON.parse(place.read("state/catalog.json"));
+  for (const flow of file.catalog.flows) flow.folder = place.cwd;
+  file.catalog.ports[0].port = await freePort();
+  writeFileSync(
+    place.path("state/catalog.json"),
+    JSON.stringify({ ...file, sum: crc32(JSON.stringify(file.catalog)) }),
+  );
+  return place;
+}
+
+// Release 0.1.0 left that folder. Its flow 1 had given the first minute's means, and flow 2 had not yet read them.
+test("a catalog of release 0.1.0 goes on with the present types, even where a statement would now need a CAST", async () => {
+  const place = await copyOf(join(ROOT, "test/server/upgrade"));
+  const shell = (await place.server(KEPT)).shell();
+  const first = "1,1.00000000,at 1970-01-01T00:00:01.000Z,abcdefgh\n";
+  await eventually(() => expect(place.read("means")).toBe(first));
+  const port = await shell.listen("SELECT n FROM t WHERE n < 0;");
+  await sendBatch(port, bodies("63000,3,2.00,false", "64000,5,2.00,true", "121000,9,0,true"));
+  await eventually(() =>
+    expect(place.read("means")).toBe(`${first}3.75,2.00250000,at 1970-01-01T00:01:01.000Z,defgh\n`),
+  );
+  await eventually(() => expect(linesOf(place.read("tests"))).toEqual(["1", "3", "4", "3", "5", "9"]));
+});
+
 describe.each(readdirSync(FORMATS))("version %s of the catalog", (version) => {
   test("its streams, names, sinks, windows and spools go on", async () => {
-    const place = machine({});
-    cpSync(join(FORMATS, version), place.cwd, { recursive: true });
-    // It was made in another folder, and its port may be taken here.
-    const file = JSON.parse(place.read("state/catalog.json"));
-    for (const flow of file.catalog.flows) flow.folder = place.cwd;
-    file.catalog.ports[0].port = await freePort();
-    writeFileSync(
-      place.path("state/catalog.json"),
-      JSON.stringify({ ...file, sum: crc32(JSON.stringify(file.catalog)) }),
-    );
+    const place = await copyOf(join(FORMATS, version));
     const server = await place.server([...KEPT, "--allow-functions"]);
     const shell = server.shell();
     await eventually(() => expect(place.read("doubled")).toBe("2\n4\n8\n16\n"));

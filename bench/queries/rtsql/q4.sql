@@ -3,5 +3,5 @@ WITH winners AS (
     FROM bid b JOIN auction a ON b.auction = a.id OVER RANGE INTERVAL 1 SECOND PRECEDING
     WHERE b.dateTime <= a.expires
     GROUP BY a.id, a.category OVER TUMBLE INTERVAL 10 SECONDS)
-SELECT window_start() AS since, category, avg(price) AS average FROM winners
+SELECT window_start() AS since, category, sum(price) / count(*) AS average FROM winners
   GROUP BY category OVER TUMBLE INTERVAL 10 SECONDS;

@@ -3,5 +3,5 @@ WITH winners AS (
     FROM bid b JOIN auction a ON b.auction = a.id OVER RANGE INTERVAL 1 SECOND PRECEDING
     WHERE b.dateTime <= a.expires
     GROUP BY a.id, a.seller OVER TUMBLE INTERVAL 10 SECONDS)
-SELECT window_start() AS since, seller, avg(price) AS average FROM winners
+SELECT window_start() AS since, seller, sum(price) / count(*) AS average FROM winners
   GROUP BY seller OVER TUMBLE INTERVAL 10 SECONDS;
