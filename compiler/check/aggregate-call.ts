@@ -34,10 +34,7 @@ export function checkAggregateCall(
   const call =
     checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
   if (call === undefined) return undefined;
-  if (name === "avg" && (call.type.kind === "INT" || call.type.kind === "BIGINT")) {
-    const hint = "multiply its argument by 1.0 to keep the fraction";
-    diagnostics.warn("truncated-mean", span, `avg of ${call.type.kind} is truncated to a whole number`, hint);
-  }
+  const widened = diagnostics.dialect.formerTypes ? undefined : callable.widened?.(call.type);
   const [, parameter] = constantsOf(call.args);
   return {
     name,
@@ -45,6 +42,6 @@ export function checkAggregateCall(
     ...(callable.ranks ? { by: call.args[1] } : typeof parameter === "number" && { parameter }),
     ...(node.distinct && { distinct: true }),
     ...filtered,
-    type: call.type,
+    type: widened ?? call.type,
   };
 }

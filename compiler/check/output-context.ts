@@ -1,4 +1,4 @@
-import type { Expression } from "../parse/ast.js";
+import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
 import { columnRef } from "../plan/expr.js";
@@ -33,9 +33,10 @@ export class OutputContext {
     );
   }
 
-  /** The output's names come first. */
+  /** As in PostgreSQL, a name is first that of a column in GROUP BY. Any other is the output's. */
   condition(node: Expression): Expr | undefined {
-    return this.checker("HAVING", false).condition(node, "HAVING");
+    const inputFirst = this.grouping.grouped && !this.catalog.diagnostics.dialect.formerTypes;
+    return this.checker("HAVING", inputFirst).condition(node, "HAVING");
   }
 
   /** As in PostgreSQL, a name alone is first the output's, and one inside an expression is first the input's. */
@@ -63,6 +64,7 @@ export class OutputContext {
         const { qualifier, name } = node;
         const offered = (place === "ORDER BY" || grouping.grouped) && grouping.offers(input.find(qualifier, name));
         const isInput = offered && (inputFirst || output.find(qualifier, name) === undefined);
+        if (isInput && place === "HAVING") warnOfShadow(node);
         return isInput ? expose(grouping.column(node)) : plain.column(node);
       },
       aggregate: (node, definition) => expose(grouping.aggregate(node, definition)),
@@ -70,20 +72,22 @@ export class OutputContext {
       lookBack: plain.lookBack,
       eventProperty: (span, expr) => grouping.eventProperty(span, expr),
     };
+    const warnOfShadow = ({ qualifier, name, span }: ExpressionOf<"column">): void => {
+      if (qualifier !== null || !this.shadowed.has(name.value)) return;
+      const message = `in HAVING, ${quoteName(name.value)} is the column in GROUP BY, and not the selected one`;
+      catalog.diagnostics.warn("shadowed-name", span, message, "give the selected column a name of its own");
+    };
     const expose = (expr: Expr | undefined): Expr | undefined => this.exposed(expr);
     return new ExpressionChecker(context, catalog);
   }
 
+  /** Where the output's names come first, an expression that uses one is not the key that it spells. */
   private unshadowedKey(node: Expression): Expr | undefined {
     const key = this.grouping.key(node);
-    const shadow = (key === undefined ? [] : nodesIn(node)).find(
+    const isShadowed = (key === undefined ? [] : nodesIn(node)).some(
       (part) => part.kind === "column" && part.qualifier === null && this.shadowed.has(part.name.value),
     );
-    if (shadow === undefined) return key;
-    const { diagnostics } = this.catalog;
-    const message = `in HAVING, ${diagnostics.textOf(shadow.span)} is the selected column, and not the one in GROUP BY`;
-    diagnostics.warn("shadowed-name", shadow.span, message, "give the selected column a name of its own");
-    return undefined;
+    return isShadowed ? undefined : key;
   }
 
   /** The output's column that is this one of the group's, made if there is none. */
@@ -92,7 +96,7 @@ export class OutputContext {
     const isSame = (projection: Projection | undefined): boolean =>
       projection?.expr.kind === "column" && projection.expr.id === expr.id;
     const known = this.items.find(({ projection }) => isSame(projection))?.projection ?? this.hidden.find(isSame);
-    const projection = known ?? { column: this.catalog.newColumn(expr.name, expr.type), expr };
+    const projection = known ?? this.catalog.project(expr.name, expr);
     if (known === undefined) this.hidden.push(projection);
     return columnRef(projection.column);
   }

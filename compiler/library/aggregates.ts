@@ -1,9 +1,10 @@
 import type { Type } from "../../runtime/values/type.js";
 import { type Code, call, code } from "../emit/code.js";
 import { keyOf } from "../emit/table.js";
+import { PORTABLE_SCALE } from "../limits.js";
 import type { AggregateCall, Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
-import { nullable, required } from "../types/type.js";
+import { isInteger, nullable, required } from "../types/type.js";
 import {
   type Accumulator,
   COUNT,
@@ -28,6 +29,8 @@ export interface AggregateDefinition extends Omit<Callable, "implement"> {
   readonly help: string;
   /** Its argument is converted to DOUBLE. */
   readonly inDoubles?: boolean;
+  /** Its result's type, where that is wider than the argument's, which the signature gives. */
+  widened?(argument: Type): Type;
   /** Its second argument is a value of each event, and not a constant. */
   readonly ranks?: boolean;
   /** `result` is the type of the call. */
@@ -44,6 +47,14 @@ const DISTINCT_COUNT: Tallied = {
   key: ({ value, type }) => keyOf([value], [type]),
   result: (tally, group) => code`${tally}.distinct(${group})`,
 };
+
+const MEAN_DIGITS = 6;
+
+function meanType(type: Type): Type {
+  if (type.kind === "PRECISE")
+    return { ...type, scale: Math.max(type.scale, Math.min(type.scale + MEAN_DIGITS, PORTABLE_SCALE)) };
+  return isInteger(type) ? { kind: "DOUBLE", nullable: type.nullable } : type;
+}
 
 function ranked(name: string, superlative: string, beats: "<" | ">"): AggregateDefinition {
   return {
@@ -81,9 +92,10 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
   },
   {
     name: "avg",
-    help: "The mean. That of integers is truncated, and cannot overflow",
+    help: "The mean. That of integers is a DOUBLE, and that of a PRECISE has six more digits, up to 17",
     signature: { parameters: [NUMBER], result: NUMBER },
-    method: (type) => summing(type, true),
+    widened: meanType,
+    method: (type, { argument }) => summing((argument as Expr).type, type, true),
   },
   {
     name: "count",
@@ -126,9 +138,10 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
   },
   {
     name: "sum",
-    help: "The total; a bad value if an integer one overflows its type",
+    help: "The total. That of integers is a BIGINT, and a bad value if it overflows",
     signature: { parameters: [NUMBER], result: NUMBER },
-    method: (type) => summing(type, false),
+    widened: (type) => (isInteger(type) ? { kind: "BIGINT", nullable: type.nullable } : type),
+    method: (type) => summing(type, type, false),
   },
 ];
 

@@ -2,24 +2,25 @@
 import { sqlString } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { COLUMNS, INTS, LONGS, STRINGS, sample } from "./rows.js";
-import { calculate, compare, convert, Decimal, NUMBERS, widest } from "./values.js";
+import { bad, calculate, compare, convert, Decimal, NUMBERS, numberIn, widest } from "./values.js";
 
 const LEVELS = {
   OR: 1,
   AND: 2,
-  "=": 3,
-  "!=": 3,
-  "<": 4,
-  "<=": 4,
-  ">": 4,
-  ">=": 4,
-  "+": 5,
-  "-": 5,
-  "*": 6,
-  "/": 6,
-  "%": 6,
+  "=": 5,
+  "!=": 5,
+  "<": 6,
+  "<=": 6,
+  ">": 6,
+  ">=": 6,
+  "||": 7,
+  "+": 8,
+  "-": 8,
+  "*": 9,
+  "/": 9,
+  "%": 9,
 };
-const [UNARY, NULL_TEST, ATOM] = [7, 8, 9];
+const [NOT, NULL_TEST, UNARY, ATOM] = [3, 4, 10, 11];
 const TESTS = {
   "=": (c) => c === 0,
   "!=": (c) => c !== 0,
@@ -63,9 +64,49 @@ function beside(args, types = args.map(({ type }) => type)) {
   });
 }
 
+/** A quoted integer is a number where all the other values are. */
+function unquoted(args) {
+  const others = args.filter(({ quoted, type }) => quoted === undefined && type.kind !== "NULL");
+  if (others.length === 0 || !others.every(({ type }) => NUMBERS.includes(type.kind))) return args;
+  return args.map((arg) => (arg.quoted ? literal(arg.sql, required("INT"), BigInt(arg.quoted)) : arg));
+}
+
+const stringLiteral = (text) =>
+  literal(sqlString(text), required("STRING"), text, /^-?\d+$/.test(text) && { quoted: text });
+
+const scalarOf = (type) => (type.kind === "LIST" ? scalarOf(type.element) : type);
+const withScalar = (type, scalar) =>
+  type.kind === "LIST" ? { ...type, element: withScalar(type.element, scalar) } : scalar;
+
+/** Beside a number, text is read as one. Beside a FLOAT, so is a short decimal literal. */
+function compared(args) {
+  return args.map((arg, index) => {
+    const [own, other] = [arg, args[1 - index]].map(({ type }) => scalarOf(type));
+    if (arg.decimal && other.kind === "FLOAT")
+      return { ...arg, type: required("FLOAT"), evaluate: () => Math.fround(Number(arg.decimal)) };
+    if (!["STRING", "BINARY"].includes(own.kind) || !NUMBERS.includes(other.kind)) return arg;
+    const exact = { kind: "PRECISE", scale: Math.max(17, other.scale ?? 0), nullable: true };
+    const number = { INT: nullable("DOUBLE"), BIGINT: exact, PRECISE: exact }[other.kind] ?? nullable(other.kind);
+    const type = withScalar(arg.type, number);
+    return { ...arg, type, evaluate: (row) => numberIn(arg.evaluate(row), type) };
+  });
+}
+
+/** Undefined unless it has no column in it. */
+function constantOf(expr) {
+  const noRow = new Proxy([], { get: () => bad(required("NULL")) });
+  try {
+    return expr.evaluate(noRow);
+  } catch {
+    return undefined;
+  }
+}
+
 function arithmetic(left, operator, right) {
-  const [a, b] = beside([left, right]);
-  const type = widest(a.type, b.type);
+  const [a, b] = beside(unquoted([left, right]));
+  const common = widest(a.type, b.type);
+  const mayBeZero = "/%".includes(operator) && Number(constantOf(b) ?? 0) === 0;
+  const type = { ...common, nullable: common.nullable || mayBeZero };
   return {
     ...infix(a, operator, b),
     type,
@@ -74,7 +115,7 @@ function arithmetic(left, operator, right) {
 }
 
 function comparison(left, operator, right) {
-  const [a, b] = beside([left, right]);
+  const [a, b] = compared(beside([left, right]));
   const type = widest(a.type, b.type);
   const evaluate = strict([as(a, type), as(b, type)], (x, y) => TESTS[operator](compare(x, y)));
   return { ...infix(a, operator, b), type: { kind: "BOOLEAN", nullable: type.nullable }, evaluate };
@@ -102,7 +143,7 @@ function negate(a) {
 }
 
 function toList(given) {
-  const items = beside(given);
+  const items = beside(unquoted(given));
   const element = items.map(({ type }) => type).reduce(widest);
   const evaluate = (row) => items.map((item) => as(item, element)(row));
   return { ...call("to_list", items), type: { kind: "LIST", element, nullable: false }, evaluate };
@@ -120,8 +161,8 @@ function concat(lists) {
   };
 }
 
-function contains(list, given) {
-  const [item] = beside([given], [list.type.element]);
+function contains(written, given) {
+  const [list, item] = compared([written, ...beside([given], [written.type.element])]);
   const element = widest(list.type.element, item.type);
   const evaluate = strict([as(list, { kind: "LIST", element }), as(item, element)], (items, x) =>
     items.some((y) => compare(x, y) === 0),
@@ -182,6 +223,7 @@ export function expressionsFrom(random) {
       [
         () => int(depth),
         ...times(4, () => () => arithmetic(number(depth - 1), pick([..."+-*/%"]), orNull(number(depth - 1)))),
+        () => arithmetic(number(depth - 1), pick([..."+-*/%"]), stringLiteral(pick(["10", "-3", "0"]))),
         // A minus sign before a literal would be part of it.
         () => [number(depth - 1)].map((x) => (/^[\d.]+$/.test(x.sql) ? x : negate(x)))[0],
         () => [number(depth - 1)].map((x) => ({ ...arithmetic(x, "*", x), ...call("square", [x]) }))[0],
@@ -212,19 +254,28 @@ export function expressionsFrom(random) {
 
   function joined(a, b) {
     const type = widest(a.type, b.type);
-    return { ...infix(a, "+", b), type, evaluate: strict([as(a, type), as(b, type)], (x, y) => x + y) };
+    const wouldAdd = unquoted([a, b]).every((arg) => NUMBERS.includes(arg.type.kind));
+    return {
+      ...infix(a, wouldAdd ? "||" : "+", b),
+      type,
+      evaluate: strict([as(a, type), as(b, type)], (x, y) => x + y),
+    };
   }
 
   const string = (depth) =>
     choose(
       depth,
-      [() => columnOf("STRING"), () => [pick(STRINGS)].map((x) => literal(sqlString(x), required("STRING"), x))[0]],
+      [() => columnOf("STRING"), () => stringLiteral(pick(STRINGS))],
       [
         () => joined(string(depth - 1), orNull(scalar(depth - 1))),
         () => joined(scalar(depth - 1), string(depth - 1)),
         () => simple("bin2str", binary(depth - 1), nullable("BINARY"), "STRING", String),
       ],
     );
+
+  /** Text that is no literal, since a literal beside a number must spell one. */
+  const computed = (depth) =>
+    [string(depth)].map((x) => (x.level === ATOM && x.sql.startsWith("'") ? columnOf("STRING") : x))[0];
 
   const binary = (depth) =>
     choose(
@@ -248,8 +299,8 @@ export function expressionsFrom(random) {
     };
   }
   const not = (a) => ({
-    sql: `NOT ${wrap(a, UNARY)}`,
-    level: UNARY,
+    sql: `NOT ${wrap(a, NOT)}`,
+    level: NOT,
     type: a.type,
     evaluate: strict([a.evaluate], (x) => !x),
   });
@@ -269,11 +320,11 @@ export function expressionsFrom(random) {
           (side) => () => comparison(side(depth - 1), anyTest(), orNull(side(depth - 1))),
         ),
         ...[binary, list].map((side) => () => comparison(side(depth - 1), pick(["=", "!="]), side(depth - 1))),
-        () => comparison(string(depth - 1), anyTest(), number(depth - 1)),
+        () => comparison(computed(depth - 1), anyTest(), number(depth - 1)),
         () => comparison(columnOf("TIMESTAMP"), anyTest(), time()),
         () => not(truth(depth - 1)),
         () => nullTest(anything(depth - 1), chance(0.5)),
-        () => contains(list(depth - 1), pick([number, string])(depth - 1)),
+        () => contains(list(depth - 1), pick([number, computed])(depth - 1)),
       ],
     );
 
