@@ -36,6 +36,18 @@ export abstract class Operator implements Progress {
     return undefined;
   }
 
+  /** An event of this stream before this time would be late here. */
+  lateBefore(clock: StreamClock): number {
+    const { closedUntil } = this;
+    const canBeLate = this.inputs.some((input) => input.clocks.includes(clock) && input.firm < closedUntil);
+    return canBeLate ? closedUntil : Number.NEGATIVE_INFINITY;
+  }
+
+  /** The time before which a row of its input is late. */
+  protected get closedUntil(): number {
+    return this.firm;
+  }
+
   save(_: Copier): SavedProgress {
     return { firm: this.firm, hoped: this.hoped };
   }

@@ -98,8 +98,12 @@ export class RollingWindow extends Aggregator {
     const settled = Math.min(this.lastRowBefore(firm), next - stride);
     if (firm === END) this.firm = END;
     else if (settled > this.closed) this.close(settled);
-    this.hoped = Math.max(this.firm, Math.min(reachable + stride, next) + stamp);
+    this.hoped = hoped === END ? END : Math.max(this.firm, Math.min(reachable + stride, next) + stamp);
     return 0;
+  }
+
+  protected override get closedUntil(): number {
+    return this.closed + this.shape.ahead + this.shape.step;
   }
 
   explainSize(): { held: string; cure: string } {

@@ -42,6 +42,7 @@ export class LocalOutputs {
 
   async open(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput> {
     const key = this.keys.get(sink) as string;
+    if (sink.kind === "console" && this.kept !== undefined) this.kept.hasStream = true;
     if (sink.kind !== "file") {
       return writingTo(sink.kind === "console" ? this.host.stdout : NOWHERE, output, sink.format, this.isShared(sink));
     }

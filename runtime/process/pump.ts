@@ -31,6 +31,7 @@ interface Reader extends OpenFeed, Stepper {
   /** Its source has returned; and its end has been passed on. */
   ending: boolean;
   ended: boolean;
+  firstReading?: Promise<number | undefined>;
 }
 
 export interface PumpContext {
@@ -76,7 +77,7 @@ export class Pump {
     for (const loader of loaders) await loader.load();
     // The journal must not meet half a table.
     if (keeper !== undefined && host.stop.aborted) return;
-    for (const reader of readers) await this.prepare(reader);
+    for (const reader of readers) await (reader.firstReading ?? this.prepare(reader, this.stopping.signal));
     await this.turn(() => {
       for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.awake);
     });
@@ -125,7 +126,8 @@ export class Pump {
       Object.fromEntries([
         ...loaders.map(({ feed, reported }) => [feed.inputs[0], { reported }]),
         ...readers.flatMap((reader) => {
-          const position = reader.source.bookmark?.position();
+          if (reader.source.bookmark === undefined) return [[reader.inputs[0], { ended: reader.ended }]];
+          const position = reader.source.bookmark.position();
           return position
             ? [[reader.inputs[0], { position, steps: isFile(reader) ? reader.steps : 0, ended: reader.ended }]]
             : [];
@@ -137,6 +139,10 @@ export class Pump {
       sources,
       findPlaces: async (): Promise<void> => {
         for (const reader of readers) await reader.source.bookmark?.begin?.(this.ownIntake(reader));
+      },
+      earliestOf: ({ source }) => {
+        const reader = readers.find((each) => each.source === source) as Reader;
+        return (reader.firstReading = this.prepare(reader, this.context.host.stop));
       },
       saved(all): void {
         for (const { source, inputs } of readers) {
@@ -175,11 +181,11 @@ export class Pump {
     };
   }
 
-  /** Reads a file a first time, if a window needs to know its disorder. */
-  private async prepare(reader: Reader): Promise<void> {
+  /** Reads a file a first time, if a window needs to know its disorder. Resolves to its earliest time. */
+  private async prepare(reader: Reader, stop: AbortSignal): Promise<number | undefined> {
     const { source, clocks } = reader;
     const measures = reader.inputs.flatMap((input) => onlyFor(input, this.timeline?.clocks.get(input)?.open(source)));
-    if (measures.length === 0) return;
+    if (measures.length === 0) return undefined;
     const measure = async (events: EventBatch): Promise<void> => {
       this.engine.stamp(events, source);
       for (const scan of events.layout.oversized === undefined ? measures : []) {
@@ -187,9 +193,14 @@ export class Pump {
         scan(events);
       }
     };
-    const earliest = (): number | undefined =>
-      clocks.map((clock) => clock.takeEarliest()).find((time) => time !== undefined);
-    await source.preview?.({ ...this.intake(reader), deliver: measure, earliest });
+    let least = Number.POSITIVE_INFINITY;
+    const earliest = (): number | undefined => {
+      const time = clocks.map((clock) => clock.takeEarliest()).find((time) => time !== undefined);
+      least = Math.min(least, time ?? least);
+      return time;
+    };
+    await source.preview?.({ ...this.intake(reader), stop, deliver: measure, earliest });
+    return least;
   }
 
   private async read(reader: Reader): Promise<void> {
@@ -226,6 +237,7 @@ export class Pump {
 
   private end(reader: Reader): void {
     reader.ended = true;
+    if (this.readers.every(({ ended }) => ended)) this.context.keeper?.beforeLastEnd();
     this.moveClocks(reader, (clock) => clock.end());
   }
 

@@ -101,7 +101,7 @@ async function execute(
   const engine: Engine = new Engine(definition.inputs, program, outputs, badValues, expansion, host.clock, failure);
 
   const pump = new Pump(engine, program, streams, tables, { host, failure, keeper, notice });
-  await keeper?.resume(pump.running(), streams);
+  if ((await keeper?.resume(pump.running(), streams)) === false) return;
 
   const listeners = opened.filter(({ source }) => source.address !== undefined);
   for (const { source, inputs } of listeners) {

@@ -9,6 +9,7 @@ import { type Feed, sharingOf } from "../process/wiring.js";
 import { numberSetting, SAVE_TIME, type Settings } from "../settings.js";
 import type { Resumption } from "../sources/source.js";
 import { timestampToIso } from "../values/timestamp.js";
+import { checkContinued, goesByArrival, lateBefore } from "./continued-input.js";
 import { BlockCopier } from "./copier.js";
 import { makeFolder, StateFolder } from "./folder.js";
 import { Journal } from "./journal.js";
@@ -16,10 +17,10 @@ import { KeptFiles } from "./kept-files.js";
 import { Lock } from "./lock.js";
 import { checkMeaning } from "./meaning.js";
 import { Outbox } from "./outbox.js";
-import { type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
+import { type BeforeEnd, type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
 import { Saver } from "./saver.js";
 import { readSnapshot, writeSnapshot } from "./snapshot.js";
-import { takeUp } from "./take-up.js";
+import { continuedFeeds, isExhausted, takeUp } from "./take-up.js";
 
 const POKE_MILLIS = 25;
 /** How long a flow that is stopping waits for its sinks. What they do not take is sent by the next run. */
@@ -39,6 +40,8 @@ export interface Running {
   betweenSteps(work: () => Promise<void>): Promise<void>;
   /** Has the sources that are new find where they begin. */
   findPlaces(): Promise<void>;
+  /** Does the source's first reading now. Resolves to the earliest time that it has yet to give, if it has one. */
+  earliestOf(feed: OpenFeed): Promise<number | undefined>;
   /** Those that have moved since the run began. */
   sources(): Record<number, SavedSource>;
   /** Tells the sources that these positions are on disk. */
@@ -55,6 +58,9 @@ export class Keeper {
   /** Without the program's part, once that has been restored. */
   private earlier: SavedFlow | undefined;
   private running: Running | undefined;
+  private beforeEnd: BeforeEnd | undefined;
+  /** An earlier run has read all that there is. */
+  private isOver = false;
   private firstCost = 0;
   private saver: Saver | undefined;
 
@@ -123,16 +129,28 @@ export class Keeper {
     return (this.outboxes.get(key)?.waiting ?? 0) > 0;
   }
 
-  /** Puts the flow where it was, and saves that before it writes anything. The journal is still to be replayed. */
-  async resume(running: Running, feeds: readonly OpenFeed[]): Promise<void> {
+  /**
+   * Puts the flow where it was, and saves that before it writes anything. The journal is still to be replayed.
+   * Resolves to false if it was stopped first, and has changed nothing.
+   */
+  async resume(running: Running, feeds: readonly OpenFeed[]): Promise<boolean> {
     const { earlier, journal, host } = this;
-    const remarks = earlier === undefined ? [] : this.restore(earlier, running, feeds);
-    this.files.cutBack();
+    // A hosted flow's end is final, since the flows that read it are told of it.
+    for (const clock of running.program.timeline?.clocks.values() ?? []) clock.mayContinue = !host.supervisor;
+    const rewound = earlier && this.rewind(earlier, feeds);
+    const remarks = earlier === undefined ? [] : await this.restore(rewound ?? earlier, running, feeds, !!rewound);
+    // The stop may have cut a first reading short, and with it the check of new input.
+    if (earlier !== undefined && host.stop.aborted && continuedFeeds(earlier, feeds).length > 0) return false;
+    const cutBack = this.files.check();
+    // After a crash, no file may be shorter than the snapshot says.
+    if (rewound !== undefined) await writeSnapshot(this.folder.path, rewound, async () => this.folder.lock.check());
+    cutBack();
     journal.open();
     for (const remark of remarks) host.say(remark);
     this.running = running;
     await running.findPlaces();
     this.firstCost = await this.commit(this.capture(running, false));
+    return true;
   }
 
   /** The batches that the earlier run took after its last save. */
@@ -169,6 +187,14 @@ export class Keeper {
     await this.saver?.afterStep();
   }
 
+  /** The end of the last input is about to close the windows. A run with more input can go on from before that. */
+  beforeLastEnd(): void {
+    const { program } = this.running as Running;
+    const canRewind = !this.files.hasStream && this.outboxes.size === 0 && this.host.supervisor === undefined;
+    if (!canRewind || this.isOver || program.timeline === undefined) return;
+    this.beforeEnd = { ...saveProgram(program, new BlockCopier()), files: this.files.save() };
+  }
+
   /** After the sources have ended or stopped. */
   async finish(): Promise<void> {
     const { host, ending, saver } = this;
@@ -200,11 +226,38 @@ export class Keeper {
     await sleep(GRACE_MILLIS);
   }
 
+  /** If there is more input, and the rows that the end gave can be taken back: the save without that end. */
+  private rewind({ beforeEnd, ...earlier }: SavedFlow, feeds: readonly OpenFeed[]): SavedFlow | undefined {
+    if (beforeEnd === undefined || !this.files.canRewindTo(beforeEnd.files)) return undefined;
+    if (feeds.every(isExhausted)) {
+      this.beforeEnd = beforeEnd;
+      return undefined;
+    }
+    this.files.rewindTo(beforeEnd.files);
+    return { ...earlier, ...beforeEnd, closed: false };
+  }
+
   /** Gives what the user should be told. */
-  private restore(earlier: SavedFlow, running: Running, feeds: readonly OpenFeed[]): string[] {
+  private async restore(
+    earlier: SavedFlow,
+    running: Running,
+    feeds: readonly OpenFeed[],
+    isRewound: boolean,
+  ): Promise<string[]> {
     const { folder, journal } = this;
-    const { sources, isOver, warnings } = takeUp(earlier, this.definition, feeds, running);
-    this.earlier = { ...earlier, steps: [], sources };
+    const { sources, isOver, warnings: early } = takeUp(earlier, this.definition, feeds, running);
+    const warnings = [...early];
+    this.earlier = { ...earlier, steps: [], beforeEnd: undefined, sources };
+    this.isOver = isOver;
+    for (const feed of isOver || this.host.supervisor ? [] : continuedFeeds(earlier, feeds)) {
+      const measured = await running.earliestOf(feed);
+      for (const input of feed.inputs) {
+        const clock = earlier.clocks[input];
+        const earliest = clock !== undefined && goesByArrival(clock) ? running.engine.started : measured;
+        const stream = this.definition.inputs[input]?.stream ?? "";
+        warnings.push(...checkContinued(stream, lateBefore(running.program, input), earliest, isRewound));
+      }
+    }
     const torn = `dropped the last ${plural(journal.torn, "byte")} of the journal, a write that was cut short`;
     const stranded = [...this.outboxes.values()]
       .filter(({ hasSink, waiting }) => !hasSink && waiting > 0)
@@ -244,6 +297,7 @@ export class Keeper {
       files: this.files.save(),
       outboxes: Object.fromEntries([...this.outboxes].map(([key, outbox]) => [key, outbox.save()])),
       ...saveProgram(program, this.copier),
+      ...(this.beforeEnd && { beforeEnd: this.beforeEnd }),
     };
   }
 

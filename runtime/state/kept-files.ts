@@ -38,28 +38,50 @@ interface Kept {
 
 export class KeptFiles {
   private readonly files = new Map<OutputFile, Kept>();
+  /** Some rows go to the console or a pipe, from which they cannot be taken back. */
+  hasStream = false;
 
   /** `earlier` is undefined on the first run. It is `closed` if nothing was written after it. */
   constructor(
-    private readonly earlier: { readonly files: readonly SavedFile[]; readonly closed: boolean } | undefined,
+    private earlier: { readonly files: readonly SavedFile[]; readonly closed: boolean } | undefined,
     private readonly say: (line: string) => void,
   ) {}
 
   adopt(file: OutputFile, path: string, use: FileUse): void {
-    if (!fstatSync(file.fd).isFile()) return;
+    if (!fstatSync(file.fd).isFile()) {
+      this.hasStream ||= use.writer !== undefined;
+      return;
+    }
     const readable = (): number => attempt(`read ${path}`, () => openQueryFile(path, constants.O_RDONLY, "write"));
     const kept = this.files.get(file) ?? { path, readable: readable(), uses: [], synced: -1 };
     kept.uses.push(use);
     this.files.set(file, kept);
   }
 
-  /** Checks them all before it changes any. */
-  cutBack(): void {
-    const lengths = [...this.files.values()].map((kept) => this.lengthToKeep(kept));
-    [...this.files].forEach(([{ fd }, { path }], index) => {
-      const length = lengths[index] as number;
-      if (length < fstatSync(fd).size) attempt(`write ${path}`, () => ftruncateSync(fd, length));
+  /** Whether all that has been written since `before` is still at the end of its file, with nothing after it. */
+  canRewindTo(before: readonly SavedFile[]): boolean {
+    const { files = [], closed = false } = this.earlier ?? {};
+    return files.every(({ role, length, recent, idle }) => {
+      const kept = [...this.files.values()].find(({ uses }) => uses.some((use) => use.role === role));
+      const size = kept === undefined ? 0 : fstatSync(kept.readable).size;
+      if (kept === undefined || size === 0 || idle) return length === before.find((file) => file.role === role)?.length;
+      if (closed ? size !== length : size < length) return false;
+      return beginsWith(bytesBefore(kept.readable, length, recent.length), recent);
     });
+  }
+
+  rewindTo(before: readonly SavedFile[]): void {
+    this.earlier = { files: before, closed: false };
+  }
+
+  /** Checks them all, and gives the function that cuts them back. */
+  check(): () => void {
+    const cuts = [...this.files].map(([{ fd }, kept]) => ({ fd, path: kept.path, length: this.lengthToKeep(kept) }));
+    return () => {
+      for (const { fd, path, length } of cuts) {
+        if (length < fstatSync(fd).size) attempt(`write ${path}`, () => ftruncateSync(fd, length));
+      }
+    };
   }
 
   save(): SavedFile[] {

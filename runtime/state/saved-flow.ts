@@ -9,6 +9,8 @@ import { StateMisfit } from "./errors.js";
 import type { SavedFile } from "./kept-files.js";
 import type { SavedOutbox } from "./outbox.js";
 
+const NEVER = Number.NEGATIVE_INFINITY;
+
 export interface SavedSource {
   readonly position?: Position | undefined;
   /** For files: how many pieces have been read, which decides whose turn is next. */
@@ -24,6 +26,11 @@ export interface SavedProgram {
   readonly steps: readonly unknown[];
 }
 
+/** The flow as it was before the end of its last input closed the windows. */
+export interface BeforeEnd extends SavedProgram {
+  readonly files: readonly SavedFile[];
+}
+
 export interface SavedFlow extends SavedProgram {
   readonly id: string;
   readonly meaning: readonly string[];
@@ -37,6 +44,8 @@ export interface SavedFlow extends SavedProgram {
   readonly sources: Readonly<Record<number, SavedSource>>;
   readonly files: readonly SavedFile[];
   readonly outboxes: Readonly<Record<string, SavedOutbox>>;
+  /** Only if all rows since then have gone to files. */
+  readonly beforeEnd?: BeforeEnd | undefined;
 }
 
 export function saveProgram({ timeline, stateful = [] }: FlowProgram, copier: Copier): SavedProgram {
@@ -45,8 +54,8 @@ export function saveProgram({ timeline, stateful = [] }: FlowProgram, copier: Co
 }
 
 /**
- * An input that had ended, and `hasMore` now, begins anew, and so does each step that had ended with it and given all
- * its rows. Gives those inputs.
+ * An input whose watermark was saved as infinite, and that `hasMore` now, begins anew. So does each step that had ended
+ * with it, but for a window of buckets, which still knows its last row. Gives the inputs of the steps that begin anew.
  */
 export function restoreProgram(
   { timeline, stateful = [] }: FlowProgram,
@@ -59,14 +68,17 @@ export function restoreProgram(
     if (saved.newest === Number.POSITIVE_INFINITY && hasMore(input)) renewed.set(clock, input);
     else clock.restore(saved);
   }
+  const forgotten = new Set<number>();
   try {
     for (const [index, step] of stateful.entries()) {
       const saved = steps[index] as SavedProgress & { left: number };
-      const isRenewed = step instanceof Operator && step.clocks.some((clock) => renewed.has(clock));
-      if (!isRenewed || saved.firm !== Number.POSITIVE_INFINITY) step.restore(saved);
+      const inputs = step instanceof Operator ? step.clocks.flatMap((clock) => renewed.get(clock) ?? []) : [];
+      if (inputs.length === 0 || saved.firm !== Number.POSITIVE_INFINITY) step.restore(saved);
+      else if ("buckets" in saved) step.restore({ ...saved, firm: NEVER, hoped: NEVER });
+      else for (const input of inputs) forgotten.add(input);
     }
   } catch (error) {
     throw new StateMisfit(causeOf(error), "Run the flow.js that saved it");
   }
-  return [...renewed.values()];
+  return [...forgotten];
 }

@@ -4,6 +4,7 @@ import type { Engine } from "../process/engine.js";
 import type { OpenFeed } from "../process/pump.js";
 import { FINISHED } from "../sources/files/part.js";
 import { describeSource } from "../sources/spec.js";
+import { continuedClock } from "./continued-input.js";
 import { StateMisfit } from "./errors.js";
 import { restoreProgram, type SavedFlow } from "./saved-flow.js";
 
@@ -12,6 +13,15 @@ export interface TakenUp {
   readonly sources: SavedFlow["sources"];
   readonly isOver: boolean;
   readonly warnings: readonly string[];
+}
+
+export function isExhausted({ source }: OpenFeed): boolean {
+  return source.bookmark?.exhausted === true;
+}
+
+/** The sources that had ended at the save, and have more to give now. */
+export function continuedFeeds({ sources }: SavedFlow, feeds: readonly OpenFeed[]): OpenFeed[] {
+  return feeds.filter((feed) => sources[feed.inputs[0] as number]?.ended && !isExhausted(feed));
 }
 
 export function takeUp(
@@ -35,17 +45,22 @@ export function takeUp(
     sources[input] = {};
   }
 
-  const isExhausted = ({ source }: OpenFeed): boolean => source.bookmark?.exhausted === true;
-  const hasMore = (input: number): boolean => !feeds.some((feed) => feed.inputs.includes(input) && isExhausted(feed));
-  const renewed = restoreProgram(program, earlier, hasMore);
-  const isOver = program.ending?.reached === true || feeds.every(isExhausted);
-  for (const input of isOver ? [] : renewed) {
-    warnings.push(`${nameOf(input)} had ended, and its windows were closed; what comes now is counted apart from them`);
-  }
-
   // A file's events that have no time of their own share one, until the file has ended.
   const isInFile = Object.values(earlier.sources).some(({ position, ended }) => position?.kind === "files" && !ended);
   if (isInFile) engine.started = earlier.started;
   engine.now = Math.max(engine.now, earlier.now);
+
+  const clocks = { ...earlier.clocks };
+  for (const input of continuedFeeds(earlier, feeds).flatMap((feed) => feed.inputs)) {
+    if (clocks[input] !== undefined) clocks[input] = continuedClock(clocks[input], engine.started);
+  }
+  const hasMore = (input: number): boolean => !feeds.some((feed) => feed.inputs.includes(input) && isExhausted(feed));
+  const forgotten = restoreProgram(program, { clocks, steps: earlier.steps }, hasMore);
+  const isOver = program.ending?.reached === true || feeds.every(isExhausted);
+  for (const input of isOver ? [] : forgotten) {
+    warnings.push(
+      `${nameOf(input)} had ended, and the state has none of its events; sessions, joins and lag begin anew`,
+    );
+  }
   return { sources, isOver, warnings };
 }

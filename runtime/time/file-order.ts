@@ -1,4 +1,6 @@
 const BLOCK_EVENTS = 512;
+/** Lines that are added to a file may be older than its last. Its watermark stops short by the lesser of these. */
+const HELD_BACK = { millis: 300_000, blocks: 16 };
 
 /**
  * What a first reading of a file showed: for each block of events, the earliest time in it or after it. That is an
@@ -35,12 +37,16 @@ export class FileOrder {
     return time;
   }
 
-  rewind(): void {
+  rewind(mayGrow: boolean): void {
     const { earliest } = this;
     for (let block = earliest.length - 2; block >= 0; block--) {
       earliest[block] = Math.min(earliest[block] as number, earliest[block + 1] as number);
     }
     this.count = this.first;
+    if (!mayGrow) return;
+    const byTime = (earliest.at(-1) as number) - HELD_BACK.millis;
+    const limit = Math.max(byTime, earliest.at(-HELD_BACK.blocks) ?? byTime);
+    for (let block = earliest.length - 1; (earliest[block] as number) > limit; block--) earliest[block] = limit;
   }
 
   /** The second reading: one call for each event. Gives the new watermark when a block begins. */

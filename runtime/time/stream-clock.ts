@@ -32,6 +32,9 @@ export class StreamClock {
   live = false;
   /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
+  /** A later run may have more of its input. Its end then gives every row, but leaves the operators their state. */
+  mayContinue = false;
+  private suspended = false;
   source: Source | undefined;
   partitions: PartitionedTime | undefined;
   /** How old its newest event was, as of the last batch that had a time. */
@@ -90,7 +93,7 @@ export class StreamClock {
 
   /** Here and below, `now` is the clock, and `awake` the same without the time that the flow waited for its output. */
   start(awake: number): void {
-    this.order?.rewind();
+    this.order?.rewind(this.mayContinue);
     this.lastHeard = awake;
     if (this.order !== undefined) this.moveMeasured(this.measured);
     this.publish();
@@ -149,6 +152,7 @@ export class StreamClock {
   tick(now: number, awake: number, joinedToPresent: boolean): void {
     const { source } = this;
     if (source === undefined || source.preview !== undefined || this.newest === END || this.marked) return;
+    if (this.suspended) return;
     if (this.waiting) this.lastHeard = awake;
     this.newest = Math.max(this.newest, this.partitions?.reached ?? NEVER);
     this.quiet = Math.min(awake - this.lastHeard, this.partitions?.quiet ?? END);
@@ -166,8 +170,9 @@ export class StreamClock {
   }
 
   end(): void {
-    this.newest = END;
-    for (const view of this.views) view.moveTo(END, END);
+    this.suspended = this.mayContinue && this.newest !== END;
+    if (!this.suspended) this.newest = END;
+    for (const view of this.views) view.moveTo(this.suspended ? view.firm : END, END);
   }
 
   save(): SavedClock {
@@ -185,12 +190,12 @@ export class StreamClock {
   /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
-    return unknown ? NEVER : Math.min(...this.views.map(({ hoped }) => hoped));
+    return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ hoped }) => hoped));
   }
 
   /** Whether its time goes on by itself, so that there may never be a last event. */
   get endless(): boolean {
-    return (this.source?.live === true && this.live) || this.drifted !== NEVER;
+    return !this.suspended && ((this.source?.live === true && this.live) || this.drifted !== NEVER);
   }
 
   isAtPresent(now: number): boolean {
@@ -203,8 +208,8 @@ export class StreamClock {
   }
 
   private moveMeasured(time: number): void {
-    this.measured = time;
-    for (const view of this.views) if (view.slack === null) view.moveTo(time, NEVER);
+    this.measured = Math.max(this.measured, time);
+    for (const view of this.views) if (view.slack === null) view.moveTo(this.measured, NEVER);
   }
 
   private publish(): void {

@@ -108,11 +108,11 @@ test.each([
   expect(flow.contents("out", "notes")).toEqual(before);
 });
 
-test("lines that are added after the end get a new time, and a line that was half written is reported", async () => {
+test("lines that are added after the end get a new time", async () => {
   const flow = await site(ECHO, { in: "1\n2" }, ["--output=out"]);
   await flow.run();
-  flow.append("in", "3\n");
-  expect((await flow.run()).stderr).toContain("warning: in:2 was read half written");
+  flow.append("in", "\n3\n");
+  expect(withoutResuming((await flow.run()).stderr)).toBe("");
   const [first, second, third] = flow.lines("out").slice(1).map(Number.parseFloat);
   expect([second === first, third > second]).toEqual([true, true]);
 });

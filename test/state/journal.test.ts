@@ -102,14 +102,14 @@ test("what a pipe has given is replayed as it was cut, and the next run takes a 
   expect([flow.read("out"), flow.read("rejects")]).toEqual([`${rows}z,5,6\n`, rejects]);
 });
 
-test("a pipe's end closes its windows, and the next run says that its own are new", async () => {
+test("a pipe's end closes its windows, and the next run replaces the last row in its file", async () => {
   const sql = `CREATE STREAM s (ts TIMESTAMP) FROM LOCAL FILE '-' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
     SELECT count(*) AS n FROM s OVER TUMBLE INTERVAL 1 DAY ORDER BY n LIMIT 1`;
   const flow = await site(sql, {}, TO_FILE);
   await flow.run([], { stdin: "2024-01-01\n2024-01-01\n" });
   const { stderr } = await flow.run([], { stdin: "2024-01-01\n2024-01-02\n2024-01-02\n2024-01-02\n" });
-  expect(flow.lines("out")).toEqual(["2", "1", "3"]);
-  expect(stderr).toContain("warning: s had ended, and its windows were closed");
+  expect(flow.lines("out")).toEqual(["3", "3"]);
+  expect(stderr).not.toContain("warning");
 });
 
 test("syslog datagrams that have been read survive", async () => {

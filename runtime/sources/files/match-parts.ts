@@ -1,9 +1,7 @@
 import { plural } from "../../printable.js";
 import { StateMisfit } from "../../state/errors.js";
 import { beginsWith, SAMPLE_BYTES, sampleOf } from "../sample.js";
-import { FINISHED, type Part, type PartPosition, UNKNOWN } from "./part.js";
-
-const NO_STOP = /* @__PURE__ */ new AbortController().signal;
+import { FINISHED, NO_STOP, type Part, type PartPosition } from "./part.js";
 
 /** Finds where an earlier run left each file. A file is known by what it holds, since it may have been renamed. */
 export async function matchParts(
@@ -29,13 +27,12 @@ export async function matchParts(
       if (candidate === undefined || !unmatched.has(candidate) || !(await holds(part, candidate))) continue;
       unmatched.delete(candidate);
       if (candidate.time !== FINISHED || part.size === candidate.position) return candidate;
-      if (await continuesLine(part, candidate)) {
-        const place = `${part.name}:${candidate.mark.anchor.count}`;
-        warnings.push(
-          `warning: ${place} was read half written, so it counts as two lines; tail waits for a line's end`,
-        );
-      }
-      return { ...candidate, time: UNKNOWN };
+      if (!(await continuesLine(part, candidate))) return candidate;
+      throw new StateMisfit(
+        `${part.name}:${candidate.mark.anchor.count} was half written when it was read, and has been taken for a whole line`,
+        "Put a line end where that line was cut, to count it as two",
+        ["A flow that reads the log with tail waits for the end of each line."],
+      );
     }
     return undefined;
   }

@@ -28,7 +28,11 @@ export interface FilesPosition {
   readonly kind: "files";
   /** Those that have been begun. */
   readonly parts: readonly PartPosition[];
+  /** The names of those that have grown between runs. */
+  readonly growing?: readonly string[];
 }
+
+export const NO_STOP: AbortSignal = /* @__PURE__ */ new AbortController().signal;
 
 export const FINISHED = Number.POSITIVE_INFINITY;
 /** The time of a part that has not been begun, which is earlier than any but that of one about to be finished. */

@@ -2,6 +2,7 @@
 import { MarkedFramer, topOf } from "../marked-framer.js";
 import { SAMPLE_BYTES, sampleOf } from "../sample.js";
 import { CHUNK_BYTES, chunkBytesAt, type Intake, noticeStop, type Position, type Source } from "../source.js";
+import { hasGrown, wholeLinesOf } from "./growing.js";
 import { matchParts } from "./match-parts.js";
 import { FINISHED, FINISHING, type FilesPosition, type Part, type PartPosition, UNKNOWN } from "./part.js";
 
@@ -73,6 +74,29 @@ class Reading {
   }
 }
 
+/** The parts that have something in them, each as far as it is to be read, and where an earlier run left it. */
+async function findStarts(
+  all: readonly Part[],
+  saved: FilesPosition | undefined,
+): Promise<{ parts: Part[]; starts: (PartPosition | undefined)[]; growing: string[]; warnings: string[] }> {
+  const found = all.filter(({ size }) => size > 0);
+  const { starts: matched, warnings } = await matchParts(found, saved?.parts ?? []);
+  const grownBefore = new Set(saved?.growing);
+  const growing = new Set(all.map(({ name }) => name).filter((name) => grownBefore.has(name)));
+  const [parts, starts] = [[] as Part[], [] as (PartPosition | undefined)[]];
+  for (const [index, whole] of found.entries()) {
+    const start = matched[index];
+    if (hasGrown(whole, start)) growing.add(whole.name);
+    const part = growing.has(whole.name) ? await wholeLinesOf(whole, start?.position ?? 0) : whole;
+    if (part.size < whole.size)
+      warnings.push(`${part.name}: its last line has no end yet, and is left for a later run`);
+    if (part.size === 0) continue;
+    parts.push(part);
+    starts.push(start?.time === FINISHED && part.size > start.position ? { ...start, time: UNKNOWN } : start);
+  }
+  return { parts, starts, growing: [...growing], warnings };
+}
+
 /**
  * With no first reading, the files come one after another. A first reading takes each next piece from the file that
  * is furthest behind in time, and the second repeats those steps, so that windows close as they would in one file.
@@ -82,8 +106,7 @@ export async function partsSource(
   saved: Position | undefined,
   reads?: Source["reads"],
 ): Promise<Source> {
-  const parts = all.filter(({ size }) => size > 0);
-  const { starts, warnings } = await matchParts(parts, saved?.kind === "files" ? saved.parts : []);
+  const { parts, starts, growing, warnings } = await findStarts(all, saved?.kind === "files" ? saved : undefined);
   const newReadings = (): Reading[] => parts.map((part, index) => new Reading(part, starts[index]));
   const second = newReadings();
   /** What the first reading found at each step: the part that it took, and the time of the piece. */
@@ -141,7 +164,11 @@ export async function partsSource(
     name: parts.length === 1 ? (parts[0] as Part).name : `${parts.length} files`,
     bytes: parts.reduce((sum, { size }, index) => sum + size - bytesSpared(starts[index]), 0),
   };
-  const position = (): FilesPosition => ({ kind: "files", parts: second.flatMap((reading) => reading.save() ?? []) });
+  const position = (): FilesPosition => ({
+    kind: "files",
+    parts: second.flatMap((reading) => reading.save() ?? []),
+    growing,
+  });
   const exhausted = second.every(({ time }) => time === FINISHED);
   const bookmark = { kind: "files", position, exhausted } as const;
   return { live: false, merged: parts.length > 1, extent, warnings, reads, preview, run, bookmark };
