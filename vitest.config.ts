@@ -4,6 +4,9 @@ import { defineConfig } from "vitest/config";
 const include = ["binary", "compact"].map((codec) => `thrift/lib/nodejs/lib/thrift/${codec}_protocol.js`);
 const deps = { optimizer: { ssr: { enabled: true, include } } };
 
+// Syslog's times are in the machine's zone, which must not decide a test.
+process.env.TZ = "UTC";
+
 export default defineConfig({
   test: {
     projects: [

@@ -18,8 +18,11 @@ export class RepeatedHour {
     return instant;
   }
 
-  choose(first: number, second: number): number {
-    const { previous, certain } = this.soFar;
+  /** A live source's first time has none before it, and is placed beside the clock, `now`. For a file that is NaN. */
+  choose(first: number, second: number, now: number): number {
+    const { certain } = this.soFar;
+    const isFirstNow = Number.isNaN(this.soFar.previous) && Math.abs(now - second) <= DISORDER;
+    const previous = isFirstNow ? now : this.soFar.previous;
     const isSecond = certain > second ? second <= previous + DISORDER : first < previous - DISORDER;
     this.soFar.previous = isSecond ? second : first;
     return this.soFar.previous;

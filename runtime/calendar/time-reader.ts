@@ -21,13 +21,15 @@ import {
 import { LEAD, YearTracker, yearStart, yearUntil } from "./missing-year.js";
 import { RepeatedHour } from "./repeated-hour.js";
 import { patternScanner } from "./scan-pattern.js";
-import { firstInstantAt, instantsAt, UTC, type Zone, zoneNamed } from "./zone.js";
+import { firstInstantAt, instantsAt, machineZone, UTC, type Zone, zoneNamed } from "./zone.js";
 
 /** The properties `timestamp.format`, `timestamp.zone` and `timestamp.year`, once the compiler has checked them. */
 export interface TimeOptions {
   readonly format?: string;
   readonly zone?: string;
   readonly year?: string;
+  /** With no `zone`, times are in that of the machine that runs the flow, and not in UTC. */
+  readonly local?: true;
 }
 
 /** What the earlier times of one file or connection say about the next. */
@@ -59,8 +61,9 @@ export class TimeReader {
     private readonly options: TimeOptions,
     listener: Listener,
   ) {
-    const { format, zone } = options;
-    this.zone = zone === undefined ? UTC : zoneNamed(zone);
+    const { format, zone, local } = options;
+    if (zone !== undefined) this.zone = zoneNamed(zone);
+    else this.zone = local ? machineZone() : UTC;
     this.unitDigits = format === undefined ? undefined : epochDigits(format);
     if (format === undefined) this.scan = commonScanner();
     else if (this.unitDigits === undefined) this.scan = patternScanner(format, { encode: encodeUtf8 });
@@ -140,7 +143,8 @@ export class TimeReader {
     this.remarks.once(`clocks ${Math.floor(local / DAY)}`, events, () =>
       unclearClocks(local, zone, first !== undefined, "the order of the events decides which is meant"),
     );
-    return first === undefined ? hours.follow(firstInstantAt(local, zone)) : hours.choose(first, second as number);
+    if (first === undefined) return hours.follow(firstInstantAt(local, zone));
+    return hours.choose(first, second as number, this.goesByClock(events) ? events.arrival : Number.NaN);
   }
 
   /** A live source needs no order, since the clock moves with it. */

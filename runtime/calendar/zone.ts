@@ -49,7 +49,7 @@ class RegionZone implements Zone {
 
   constructor(
     readonly name: string,
-    private readonly format: Intl.DateTimeFormat,
+    private readonly lookUp: (instant: number) => number,
   ) {}
 
   offsetAt(instant: number): number {
@@ -83,8 +83,7 @@ class RegionZone implements Zone {
   }
 
   private ask(instant: number): number {
-    const text = this.format.format(Math.max(-MAX_MILLIS, Math.min(instant, MAX_MILLIS)));
-    return offsetNamed(text.slice(text.indexOf("GMT"))) as number;
+    return this.lookUp(Math.max(-MAX_MILLIS, Math.min(instant, MAX_MILLIS)));
   }
 }
 
@@ -107,7 +106,11 @@ function makeZone(name: string): Zone | null {
   if (ABBREVIATION.test(name) || !/^[a-z]/i.test(name)) return null;
   try {
     const options = { timeZone: name, timeZoneName: "longOffset", minute: "numeric" } as const;
-    return new RegionZone(name, new Intl.DateTimeFormat("en-US", options));
+    const format = new Intl.DateTimeFormat("en-US", options);
+    return new RegionZone(name, (instant) => {
+      const text = format.format(instant);
+      return offsetNamed(text.slice(text.indexOf("GMT"))) as number;
+    });
   } catch (error) {
     if (error instanceof RangeError) return null;
     throw error;
@@ -124,6 +127,11 @@ export function zoneNamed(name: string): Zone {
   const zone = findZone(name);
   if (zone === undefined) throw new Error(`this Node does not know the time zone ${name}; use a newer one`);
   return zone;
+}
+
+/** Date gives its offsets, since a zone that `TZ` or /etc/localtime sets need not have a name. */
+export function machineZone(): Zone {
+  return new RegionZone("this machine's zone", (instant) => 0 - new Date(instant).getTimezoneOffset() * MINUTE);
 }
 
 export function isFixed(zone: Zone): boolean {

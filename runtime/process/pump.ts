@@ -142,7 +142,8 @@ export class Pump {
       },
       earliestOf: ({ source }) => {
         const reader = readers.find((each) => each.source === source) as Reader;
-        return (reader.firstReading = this.prepare(reader, this.context.host.stop));
+        reader.firstReading = this.prepare(reader, this.context.host.stop);
+        return reader.firstReading;
       },
       saved(all): void {
         for (const { source, inputs } of readers) {

@@ -9,7 +9,7 @@ import { type Problem, zoneProblem } from "./check-zone.js";
 
 export const TIME_PROPERTIES = {
   "timestamp.format": "The pattern of every TIMESTAMP column, or `epoch_s`, `epoch_ms`, `epoch_us` or `epoch_ns`",
-  "timestamp.zone": "The zone of times that name none; UTC by default",
+  "timestamp.zone": "The zone of times that name none; UTC by default, and for `syslog` the machine's",
   "timestamp.year": "For times without a year: that of each file's first line, such as `2024`",
 };
 
@@ -45,6 +45,6 @@ export function timeOptions({ properties, diagnostics }: FormatDeclaration): Tim
 }
 
 /** Whether a time's year, or its side of a repeated hour, is found from the times before it. */
-export function followsOrder({ zone, year }: TimeOptions): boolean {
-  return year !== undefined || (zone !== undefined && !isFixed(zoneNamed(zone)));
+export function followsOrder({ zone, year, local }: TimeOptions): boolean {
+  return year !== undefined || (zone === undefined ? local === true : !isFixed(zoneNamed(zone)));
 }

@@ -33,6 +33,8 @@ interface LogLayout {
   readonly reader: RuntimeName;
   readonly nullSequence: string;
   readonly fields: readonly LogField[];
+  /** Its writers give the time of their own machine, with no zone. */
+  readonly hasLocalTimes?: true;
 }
 
 /** `names` has a space between each. */
@@ -96,7 +98,10 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
       const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration) };
       if (!parts.every((part) => part !== undefined)) return undefined;
       const timeIndex = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
-      return { name, ...options, parts, ...(timeIndex >= 0 && { timeIndex }) };
+      // A pattern that ends in a quoted Z is for times in UTC.
+      const isLocal = layout.hasLocalTimes && !options.times?.format?.endsWith("'Z'");
+      const local = isLocal && { times: { ...options.times, local: true as const } };
+      return { name, ...options, ...local, parts, ...(timeIndex >= 0 && { timeIndex }) };
     },
 
     reader(format, context) {

@@ -21,4 +21,5 @@ export const SYSLOG: FormatDefinition<LogFormat> = logFormat({
   // No part can be this, since no event ends with it. The reader knows where a dash means NULL.
   nullSequence: "\n",
   fields: SYSLOG_FIELDS,
+  hasLocalTimes: true,
 });
