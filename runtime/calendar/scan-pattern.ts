@@ -144,11 +144,18 @@ function number(part: Letters, parts: readonly PatternPart[], index: number): St
 
 const NO_SUCH_HOUR = 99;
 
+/** A year of two digits is in the hundred from this one, as in POSIX. Java's begin in 2000, which makes 99 a future year. */
+export const FIRST_SHORT_YEAR = 1969;
+
+function fullYear(twoDigits: number): number {
+  return twoDigits + (1900 + twoDigits < FIRST_SHORT_YEAR ? 2000 : 1900);
+}
+
 function storeFor({ letter, count }: Letters): (fields: TimeFields, value: number, digits: number) => unknown {
   switch (letter) {
     case "y":
     case "u":
-      return (fields, value) => (fields.year = count === 2 ? 2000 + value : value);
+      return (fields, value) => (fields.year = count === 2 ? fullYear(value) : value);
     case "M":
     case "L":
       return (fields, value) => (fields.month = value);

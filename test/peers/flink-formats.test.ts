@@ -75,6 +75,13 @@ test("times in a pattern, and a code page", async () => {
   );
 });
 
+test("years of two digits", () =>
+  agree(
+    "t TIMESTAMP",
+    delimited({ "timestamp.format": "dd.MM.yy HH:mm" }),
+    lines("31.12.68 23:59", "01.01.69 00:00", "29.02.96 12:00", "31.12.99 23:59", "01.01.00 00:00"),
+  ));
+
 test.each([
   ["shift_jis", "874081605c"],
   ["macintosh", "8edb"],

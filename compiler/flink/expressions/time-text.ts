@@ -1,7 +1,9 @@
 // A TIMESTAMP is a TIMESTAMP(9) in UTC. These turn one into text or milliseconds, and back.
 
+import { DAY } from "../../../runtime/calendar/civil.js";
 import { epochDigits } from "../../../runtime/calendar/epoch.js";
 import { type PatternPart, parsePattern } from "../../../runtime/calendar/pattern.js";
+import { FIRST_SHORT_YEAR } from "../../../runtime/calendar/scan-pattern.js";
 import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
 import { isFixed, zoneNamed } from "../../../runtime/calendar/zone.js";
 import { checkTimePattern } from "../../library/calendar/check-pattern.js";
@@ -99,6 +101,13 @@ function patternToTime(text: Sql, pattern: string, offset: number, site: Site): 
   site.warn(
     "the job is stricter than a flow about a time's pattern, but moves a day such as 30 February, and knows only the names of Java's locale",
   );
-  const local = sql`CAST(TO_TIMESTAMP(${text}, ${pattern}) AS TIMESTAMP(9))`;
+  const parsed = sql`CAST(TO_TIMESTAMP(${text}, ${pattern}) AS TIMESTAMP(9))`;
+  const hasShortYear = letters.some(({ letter, count }) => "yu".includes(letter) && count === 2);
+  const local = hasShortYear ? inFlowsCentury(site.once(parsed, "time")) : parsed;
   return zoned.length > 0 ? toUniversal(local, text, "", 0) : shifted(local, -offset);
+}
+
+/** Java reads a year of two digits as one from 2000 on. */
+function inFlowsCentury(time: Sql): Sql {
+  return choice([[sql`EXTRACT(YEAR FROM ${time}) >= ${FIRST_SHORT_YEAR + 100}`, shifted(time, -36_525 * DAY)]], time);
 }
