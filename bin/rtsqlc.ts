@@ -1,7 +1,8 @@
 #!/usr/bin/env node
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { esbuild, warmBundler } from "../compiler/bundle/index.js";
+import { writeProgramFile } from "../compiler/bundle/program-file.js";
 import { flumeConf } from "../compiler/flume-conf/index.js";
 import { portTaps } from "../compiler/flume-conf/ports.js";
 import { topicTaps } from "../compiler/flume-conf/topics.js";
@@ -85,7 +86,7 @@ async function writeProgram(
     process.stdout.write(text);
   } else {
     await refuseOverwrite(path, text, inputs, sources);
-    attempt(`write ${path}`, () => writeFileSync(path, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 }));
+    attempt(`write ${path}`, () => writeProgramFile(path, text));
   }
 }
 

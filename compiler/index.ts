@@ -14,6 +14,7 @@ import { sourcesIn } from "./plan/graph.js";
 import { makePlan } from "./plan/index.js";
 import { usesKafka } from "./plan/kafka.js";
 import type { Plan } from "./plan/plan.js";
+import { holdsSecret } from "./plan/secrets.js";
 
 export type { Type } from "../runtime/values/type.js";
 export type { Diagnostic, Span } from "./diagnostics/diagnostic.js";
@@ -72,6 +73,7 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
       entry: "main",
       userCode: checked.functions.length > 0,
       kafka: withKafka || usesKafka(translation.plan),
+      secret: holdsSecret(translation.plan),
     });
     return { ...translation, javascript: text, modules: files };
   } catch (error) {

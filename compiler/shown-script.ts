@@ -3,11 +3,18 @@ import { MAX_SHOWN_SCRIPT } from "./limits.js";
 
 /** A comment may hold an address that is no longer in use, but still works. */
 const WEB_ADDRESS = /\b(https?:\/\/)(?:[^\s"'/]*@)?([^\s"'/?#]*)([^\s"']*)/gi;
+/** An `exec` source up to the end of its program's name, and then the rest of the string that it is in. */
+const COMMAND = /\b(exec(?:Stream|Periodic)?\s*\([^"')]*"\s*[^\s"'\\]*)((?:\\.|''|[^'\\])*)/gis;
 
-/** A script as others may see it. A webhook's secret is often in its path, so web addresses keep only their host. */
+/**
+ * A script as others may see it. A secret is often in a webhook's path or a command's arguments, so web addresses keep
+ * only their host, and commands their program.
+ */
 export function shownScript(script: string): string {
-  return shorten(script.trim(), MAX_SHOWN_SCRIPT).replace(
-    WEB_ADDRESS,
-    (_, scheme: string, host: string, rest: string) => scheme + host + (rest.length > 1 ? "/…" : rest),
-  );
+  return shorten(script.trim(), MAX_SHOWN_SCRIPT)
+    .replace(COMMAND, (whole, program: string, rest: string) => (/^\\?"/.test(rest) ? whole : `${program} …")`))
+    .replace(
+      WEB_ADDRESS,
+      (_, scheme: string, host: string, rest: string) => scheme + host + (rest.length > 1 ? "/…" : rest),
+    );
 }

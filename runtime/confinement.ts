@@ -56,11 +56,11 @@ export function checkQueryFolder(path: string): void {
 }
 
 /** Opens a file that a query names. A link can appear at any time, so each opening is checked. */
-export function openQueryFile(path: string, flags: number, use: FileUse): number {
-  if (confinement === undefined) return openSync(path, flags);
+export function openQueryFile(path: string, flags: number, use: FileUse, mode?: number): number {
+  if (confinement === undefined) return openSync(path, flags, mode);
   const real = realPathOf(path);
   if (!isOpenTo(real, use, confinement)) throw refusalOf(use);
-  const fd = openSync(real, flags | constants.O_NOFOLLOW);
+  const fd = openSync(real, flags | constants.O_NOFOLLOW, mode);
   // A folder on the way may have become a link since.
   const opened = existsSync("/proc/self/fd") ? readlinkSync(`/proc/self/fd/${fd}`) : realPathOf(real);
   const isInside = isOpenTo(opened, use, confinement);

@@ -1,4 +1,5 @@
-import { closeSync, openSync, readSync, statSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { writeProgramFile } from "../compiler/bundle/program-file.js";
 import { attempt } from "../runtime/errors.js";
 
 /** Only an earlier flow is replaced, since a slip of the hand might name the data. */
@@ -8,7 +9,7 @@ export function saveFlow(path: string, javascript: string): void {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isFile() && stats.size > 0 && !beginsWith(path, opening))
       throw new Error("it exists, and is not a flow");
-    writeFileSync(path, javascript, { mode: 0o755 });
+    writeProgramFile(path, javascript);
   });
 }
 

@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import type { BuildOptions, Plugin } from "esbuild";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../emit/index.js";
 import { HOMES, PACKED_PARTS, PACKED_PARTS_WITH_KAFKA } from "./prebuilt.js";
+import { SECRET_NOTICE } from "./program-file.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -33,6 +34,7 @@ export interface Contents {
   readonly userCode: boolean;
   /** Kafka's client. A hosted flow has it in any case. */
   readonly kafka: boolean;
+  readonly secret: boolean;
 }
 
 /**
@@ -47,7 +49,8 @@ export async function bundle(typescript: string, folder: string, contents: Conte
   ]);
   const pack = contents.kafka ? PACKED_PARTS_WITH_KAFKA : PACKED_PARTS;
   const packed = contents.entry === "main" ? `const PACKED_PARTS = "${pack}";\n` : "";
-  return { ...program, text: `${OPENING}${packed}${runtime}\n${program.text}${CLOSING}` };
+  const notice = contents.secret ? SECRET_NOTICE : "";
+  return { ...program, text: `${OPENING}${packed}${runtime}\n${program.text}${CLOSING}${notice}` };
 }
 
 /** Starts esbuild's process, which the first bundle would otherwise wait for. */

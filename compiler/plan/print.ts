@@ -3,13 +3,14 @@ import { explain } from "../../runtime/process/steps.js";
 import { describeNode } from "./describe-node.js";
 import { inputsOf } from "./graph.js";
 import type { Plan } from "./plan.js";
+import { withoutSecrets } from "./secrets.js";
 import { stepsOf } from "./steps.js";
 
 export const PLAN_FORMATS = ["text", "json", "mermaid"] as const;
 export type PlanFormat = (typeof PLAN_FORMATS)[number];
 
 export function printPlan(plan: Plan, format: PlanFormat = "text"): string {
-  if (format === "json") return printable(JSON.stringify(plan, null, 2));
+  if (format === "json") return printable(JSON.stringify(plan, withoutSecrets, 2));
   return (format === "text" ? planLines(plan) : mermaidLines(plan)).join("\n");
 }
 

@@ -19,6 +19,7 @@ import { makePlan } from "../plan/index.js";
 import { usesKafka } from "../plan/kafka.js";
 import type { Expr, Plan, UserFunction } from "../plan/plan.js";
 import { printExpr } from "../plan/print-expr.js";
+import { holdsSecret } from "../plan/secrets.js";
 import { StatementError, type StatementText } from "./statement.js";
 
 /** What a hosted flow's saved state knows its output by, since `\name` may change the name. */
@@ -59,6 +60,7 @@ export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "
       entry,
       userCode: functions.length > 0,
       kafka: usesKafka(plan),
+      secret: holdsSecret(plan),
     });
     return text;
   } catch (error) {

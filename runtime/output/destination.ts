@@ -28,11 +28,16 @@ export interface OutputFile extends Destination {
 }
 
 /** A named pipe never blocks, since a blocked flow could not be stopped. */
-export async function openOutputFile(path: string, stop: AbortSignal, appends: boolean = false): Promise<OutputFile> {
+export async function openOutputFile(
+  path: string,
+  stop: AbortSignal,
+  appends: boolean = false,
+  mode?: number,
+): Promise<OutputFile> {
   const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK | (appends ? constants.O_APPEND : 0);
   for (;;) {
     try {
-      const fd = openQueryFile(path, flags, "write");
+      const fd = openQueryFile(path, flags, "write", mode);
       return {
         ...descriptor(fd, path),
         fd,

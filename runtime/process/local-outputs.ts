@@ -9,6 +9,8 @@ import type { Host } from "./host.js";
 import { fileKey } from "./overwrites.js";
 
 const REJECTS = "rejects";
+/** It holds whole events, with the fields that the query leaves out, from logs that few may read. */
+const REJECTS_MODE = 0o600;
 
 /** The console and the files that a flow writes. Several queries may share one. */
 export class LocalOutputs {
@@ -57,13 +59,13 @@ export class LocalOutputs {
   }
 
   async openRejects(path: string): Promise<Destination> {
-    const file = await this.openFile(REJECTS, path);
+    const file = await this.openFile(REJECTS, path, REJECTS_MODE);
     this.kept?.adopt(file, path, { role: REJECTS, format: "json" });
     return file;
   }
 
-  private async openFile(key: string, path: string): Promise<OutputFile> {
-    const file = this.files.get(key) ?? (await openOutputFile(path, this.host.stop, this.kept !== undefined));
+  private async openFile(key: string, path: string, mode?: number): Promise<OutputFile> {
+    const file = this.files.get(key) ?? (await openOutputFile(path, this.host.stop, this.kept !== undefined, mode));
     this.files.set(key, file);
     return file;
   }

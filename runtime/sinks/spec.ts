@@ -214,7 +214,11 @@ export function describeSink(spec: SinkSpec): string {
   if (spec.kind === "kafka") return printCall(spec.kind, spec.brokers, spec.topic);
   if ("host" in spec) return printCall(spec.kind, spec.host, spec.port);
   if (!("url" in spec)) return spec.kind === "file" ? printCall("text", spec.path) : spec.kind;
-  // A webhook's secret is often in its path.
-  const { origin, pathname, search } = new URL(spec.url);
-  return printCall(spec.kind, `${origin}${pathname + search === "/" ? "" : "/…"}`);
+  return printCall(spec.kind, shownUrl(spec.url));
+}
+
+/** A webhook's secret is often in its path. */
+export function shownUrl(url: string): string {
+  const { origin, pathname, search } = new URL(url);
+  return `${origin}${pathname + search === "/" ? "" : "/…"}`;
 }

@@ -17,3 +17,9 @@ export function splitCommand(command: string): [string, ...string[]] {
   if (!program) throw new SpecError("the command is empty");
   return [program, ...args];
 }
+
+/** The program alone, since an argument may be a password or a token. */
+export function shownCommand(command: string): string {
+  const [program = "", ...args] = command.match(WORD) ?? [];
+  return args.length === 0 ? program : `${program} …`;
+}

@@ -12,7 +12,7 @@ import {
 } from "../specs/definition.js";
 import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess } from "../specs/kafka.js";
 import { looksLikeSpec, parseSpec, printCall, type SpecCall, SpecError } from "../specs/syntax.js";
-import { splitCommand } from "./command-words.js";
+import { shownCommand, splitCommand } from "./command-words.js";
 
 export type SourceSpec =
   /** The path may be a glob. */
@@ -197,7 +197,7 @@ export function describeSource(spec: SourceSpec): string {
     case "tailDir":
       return printCall(spec.kind, spec.folder, spec.pattern, spec.fromEnd, spec.depth);
     case "exec":
-      return printCall(spec.kind, spec.command, spec.aggregate, spec.restart, spec.period);
+      return printCall(spec.kind, shownCommand(spec.command), spec.aggregate, spec.restart, spec.period);
     case "kafka":
       return printCall(spec.kind, spec.brokers, spec.topic);
     case "spool":
