@@ -6,22 +6,25 @@ import { orGzipped } from "./gzip.js";
 import { anyLineEnds } from "./line-ends.js";
 import { eachLine, LineFramer } from "./line-framer.js";
 import type { Grouping } from "./multiline.js";
+import { eachLineOf, splitRows } from "./several-rows.js";
 
 export interface TextFile {
   /** As TextDecoder names it. */
   readonly encoding?: string;
   /** How lines make events, if not one each. */
   readonly grouping?: Grouping;
+  /** No row has a line end in it, so each line of an event that comes whole is a row. */
+  readonly oneLineRows?: boolean;
 }
 
-export function textFraming({ encoding, grouping }: TextFile): Framing {
+export function textFraming({ encoding, grouping, oneLineRows }: TextFile): Framing {
   const framing = orGzipped((origin, deliver) => {
     const framer = new LineFramer(origin, grouping?.(origin, deliver) ?? eachLine(deliver));
     return decoding(origin, encoding, anyLineEnds(origin, framer));
   });
-  const adapt: ((events: EventBatch) => EventBatch) | undefined =
-    encoding === undefined || encoding === UTF8 ? undefined : eventDecoder(encoding);
-  return Object.assign(framing, { adapt });
+  const decode = encoding === undefined || encoding === UTF8 ? undefined : eventDecoder(encoding);
+  const split = (events: EventBatch): EventBatch => splitRows(decode?.(events) ?? events, eachLineOf);
+  return Object.assign(framing, { adapt: oneLineRows && grouping === undefined ? split : decode });
 }
 
 /** Each line is an event. */

@@ -1,10 +1,12 @@
-import { NEWLINE } from "../events/batch.js";
+import { type EventBatch, NEWLINE } from "../events/batch.js";
 import { decoding } from "../events/encodings.js";
 import { afterHead, type Framer, type Framing } from "../events/framer.js";
 import { orGzipped } from "../events/gzip.js";
 import { eachLine, LineFramer } from "../events/line-framer.js";
+import { eachLineOf, splitRows } from "../events/several-rows.js";
 import { type TextFile, textFraming } from "../events/text-framing.js";
 import { CHUNK_BYTES } from "../sources/source.js";
+import type { Bytes } from "../values/binary.js";
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, OPEN_OBJECT, passSpace, passValue } from "./scan.js";
 import { reviewKeys } from "./unseen-keys.js";
 import { ValueFramer } from "./value-framer.js";
@@ -29,6 +31,11 @@ function isJsonLines(head: Buffer, last: boolean): boolean | undefined {
   if (after < 0) return newline >= 0 && ~after < end;
   const next = head[passSpace(head, after, end)];
   return next !== OPEN_OBJECT && next !== COMMA;
+}
+
+/** In one JSON value, no line that ends with a brace is followed by one that begins with a brace. */
+function objectLinesOf(event: Bytes): number[] | undefined {
+  return /^\{[^\n]*\}\r?\n\s*\{/.test(event) ? eachLineOf(event) : undefined;
 }
 
 /** JSON Lines, an array of objects, or objects one after another in any layout. */
@@ -61,5 +68,6 @@ export function jsonFraming(file: TextFile): Framing {
       },
     };
   };
-  return Object.assign(framing, { adapt: text.adapt });
+  const adapt = (events: EventBatch): EventBatch => splitRows(text.adapt?.(events) ?? events, objectLinesOf);
+  return Object.assign(framing, { adapt });
 }

@@ -204,22 +204,23 @@ test("a stray quote does not stall a pipe", async () => {
   expect((await flow.stop()).rows).toEqual(["1", "2", "3", "4", "5"]);
 });
 
-test("an event that is a whole file, or an Avro record, is not taken for a row without a word", async () => {
+test("an event that is a whole file gives its rows, and one that loses fields or is an Avro record is reported", async () => {
   const flow = await startFlow(`CREATE STREAM s (${COLUMNS}) FROM NODE 'n'; SELECT id FROM s`, { args: ["--port=0"] });
   const events = [
     { body: "1,a,b\n2,c,d\n" },
     { body: '3,a,"two,\nlines, quoted"\n' },
     { body: "4,a,two\nlines" },
     { body: "5,two\nlines,b" },
+    { body: "7,a,failed\n\tat f(a,b,c)" },
   ];
   const url = `http://127.0.0.1:${await flow.port()}`;
   for (const batch of [events, [{ body: "6", headers: { "flume.avro.schema.literal": '"int"' } }]]) {
     await fetch(url, { method: "POST", body: JSON.stringify(batch.map((event) => ({ headers: {}, ...event }))) });
   }
   const { rows, stderr } = await flow.stop();
-  expect(rows).toEqual(["1", "3", "4", "5", "6"]);
+  expect(rows).toEqual(["1", "2", "3", "4", "5", "7", "6"]);
   expect(stderr.match(/^warning.*/gm)).toEqual([
-    expect.stringMatching(/event 1: .*several lines.*application\/x-ndjson/),
+    expect.stringMatching(/event 6: .*several lines.*application\/x-ndjson/),
     expect.stringMatching(/Avro record.*EVENT FORMAT 'avro'/),
   ]);
 });

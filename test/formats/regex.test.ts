@@ -82,21 +82,26 @@ const TRACE = [
 ].join("\n");
 const stackTraces = (regex) => formatClause("regex", { regex, "multiline.start": "^\\d{4}-", encoding: "latin1" });
 
-test("a Java stack trace is captured whole", async () => {
-  const log = `2015-07-29 17:41:44,747 ERROR ${TRACE}\n2015-07-29 17:41:45,000 INFO done\n`.replaceAll("\n", "\r\n");
-  const select = "SELECT level, message, regexp_extract(message, '(?m)^Caused by: ([\\w.]+)', 1) AS cause FROM s";
-  const flow = await query("ts TIMESTAMP, level STRING, message STRING", select, Buffer.from(log, "latin1"), {
-    format: stackTraces("(?s)^(\\S+ \\S+) (\\w+) (.*)$"),
-    args: ["--format=json"],
-  });
-  expect(flow.json).toEqual([
-    { level: "ERROR", message: TRACE, cause: "java.io.IOException" },
-    { level: "INFO", message: "done", cause: null },
-  ]);
-});
+test.each(["(?s)^(\\S+ \\S+) (\\w+) (.*)$", "^(\\S+ \\S+) (\\w+) (.*)", "^(.*) (ERROR|INFO) (?<message>.+)$"])(
+  "a Java stack trace is captured whole by %s",
+  async (regex) => {
+    const log = `2015-07-29 17:41:44,747 ERROR ${TRACE}\n2015-07-29 17:41:45,000 INFO done\n`.replaceAll("\n", "\r\n");
+    const select = "SELECT level, message, regexp_extract(message, '(?m)^Caused by: ([\\w.]+)', 1) AS cause FROM s";
+    const flow = await query("ts TIMESTAMP, level STRING, message STRING", select, Buffer.from(log, "latin1"), {
+      format: stackTraces(regex),
+      args: ["--format=json"],
+    });
+    expect(flow.json).toEqual([
+      { level: "ERROR", message: TRACE, cause: "java.io.IOException" },
+      { level: "INFO", message: "done", cause: null },
+    ]);
+  },
+);
 
 test.each([
-  ["^\\S+ \\[[^]]*] (.*)", ["first-line-only"]],
+  ["^\\S+ \\[[^]]*] (.*)", []],
+  ["^\\S+ (.*?)$", ["first-line-only"]],
+  ["(?-s)^\\S+ (.*)", ["first-line-only"]],
   ["(?s)^\\S+ (.*)", []],
   ["^\\S+ ([^\\n]*)", []],
   ["^\\S+ (\\w+)", []],

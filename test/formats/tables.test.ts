@@ -8,6 +8,7 @@ import { delimitedFraming } from "../../runtime/index.js";
 import { jsonLines, ROOT, read, scratch } from "../support/folders.js";
 import { compileError, formatClause, runFlow, sqlName, typeErrors } from "../support/programs.js";
 import { pieces, randomSource, times } from "../support/random.js";
+import { readAs } from "../support/reading.js";
 import { readFile, utf16, utf16be, watchFraming } from "../support/saved-files.js";
 
 const COLUMNS = "id INT, full_name STRING, price DOUBLE";
@@ -239,4 +240,16 @@ test.each([
 test("a program with every property passes tsc --strict", async () => {
   const properties = { header: "true", quote: "'", encoding: "Cp1252", "multiline.start": "^\\d" };
   expect(await typeErrors([translate(script(properties)).typescript])).toBe("");
+});
+
+test("in a file of text columns, a row in which some values are the names of columns is a row", async () => {
+  const rows = ["ann,login,h1,ok", "bob,login,h2,ok", "user,login,host,ok", "cid,logout,h3,ok"];
+  const flow = await readAs("delimited", "user STRING, action STRING, host STRING, result STRING", rows.join("\n"));
+  expect([flow.rows, flow.stderr]).toEqual([rows.map((row) => row.replaceAll(",", "\t")), ""]);
+});
+
+test("a further header that could be a row, and changes the order, is reported", async () => {
+  const flow = await readAs("delimited", "src STRING, dst STRING", "src,dst\na,b\nSRC,DST\ndst,src\nd,c\n");
+  expect(flow.rows).toEqual(["a\tb", "c\td"]);
+  expect(flow.stderr).toMatch(/^warning: bytes:4: this line is taken for a header.*\n$/);
 });

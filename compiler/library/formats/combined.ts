@@ -29,4 +29,5 @@ export const COMBINED: FormatDefinition<LogFormat> = logFormat({
   reader: "AccessLog",
   nullSequence: "-",
   fields: COMBINED_FIELDS,
+  oneLineRows: true,
 });

@@ -35,6 +35,8 @@ interface LogLayout {
   readonly fields: readonly LogField[];
   /** Its writers give the time of their own machine, with no zone. */
   readonly hasLocalTimes?: true;
+  /** Its writers escape any line end within a row. */
+  readonly oneLineRows?: true;
 }
 
 /** `names` has a space between each. */
@@ -87,7 +89,7 @@ function checkColumn(
 }
 
 export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
-  const { name, nullSequence } = layout;
+  const { name, nullSequence, oneLineRows } = layout;
   return {
     name,
     properties: { ...TIME_PROPERTIES, ...TEXT_FILE_PROPERTIES },
@@ -95,7 +97,7 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
     check(declaration) {
       const { columns } = declaration;
       const parts = columns.map((column) => checkColumn(column, layout, declaration));
-      const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration) };
+      const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration), oneLineRows };
       if (!parts.every((part) => part !== undefined)) return undefined;
       const timeIndex = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
       // A pattern that ends in a quoted Z is for times in UTC.

@@ -11,6 +11,11 @@ export interface RegexFormat extends TextOptions, TextFileOptions {
   readonly regex: string;
 }
 
+/** A last group that ends in `.*` or `.+` is for the rest of the event, however many lines that has. */
+function withRestOfEvent(pattern: string): string {
+  return /\(\?[a-z]*-[a-z]*s/.test(pattern) ? pattern : pattern.replace(/(?<!\\)\.[*+](?=\)[)?]*\$?$)/, "(?s:$&)");
+}
+
 export const REGEX: FormatDefinition<RegexFormat> = {
   name: "regex",
   properties: {
@@ -37,12 +42,14 @@ export const REGEX: FormatDefinition<RegexFormat> = {
       const hint = "each (...) is a column; (?:...) groups without making one";
       return diagnostics.error("bad-pattern", regex.span, message, hint);
     }
-    if (properties.has("multiline.start") && endsAtFirstLine(regex.value)) {
+    const isCutShort = properties.has("multiline.start") && endsAtFirstLine(regex.value);
+    const pattern = isCutShort ? withRestOfEvent(regex.value) : regex.value;
+    if (isCutShort && pattern === regex.value) {
       const message = "the events have several lines, and this pattern's . stops at the end of the first";
       const hint = "begin it with (?s) to take them all, or write [^\\n] for . if one line is what you want";
       diagnostics.warn("first-line-only", regex.span, message, hint);
     }
-    return { name: "regex", regex: regex.value, ...textOptions(declaration), ...textFileOptions(declaration) };
+    return { name: "regex", regex: pattern, ...textOptions(declaration), ...textFileOptions(declaration) };
   },
 
   reader(format, context) {

@@ -9,6 +9,7 @@ export interface TextFileOptions {
   /** As TextDecoder names it. */
   readonly encoding: string | null;
   readonly multilineStart: string | null;
+  readonly oneLineRows?: true;
 }
 
 export const TEXT_FILE_PROPERTIES = {
@@ -58,6 +59,6 @@ export function textFile({ encoding, multilineStart }: TextFileOptions): { encod
 
 /** The `framing` of a Reader. Streams that are framed alike share one, and so can share the work. */
 export function textFraming(options: TextFileOptions, { shared }: { readonly shared: Setup }): Code {
-  const framing = call("textFraming", data(textFile(options)));
+  const framing = call("textFraming", data({ ...textFile(options), oneLineRows: options.oneLineRows }));
   return shared.once(framing.text, ["text file"], () => framing);
 }

@@ -2,15 +2,20 @@ import { EventBatch, type Origin } from "../../events/batch.js";
 import { type Deliver, type Framing, QUIET_MILLIS } from "../../events/framer.js";
 import type { TableShape } from "../../events/learnt.js";
 import type { LineStage } from "../../events/line-framer.js";
+import { splitRows } from "../../events/several-rows.js";
 import { textFraming } from "../../events/text-framing.js";
 import { escapeBreaks, plural } from "../../printable.js";
 import type { Bytes } from "../../values/binary.js";
-import type { DeclaredTable } from "./declared.js";
+import { type DeclaredTable, isTyped } from "./declared.js";
+import { rowsOfEvent } from "./event-rows.js";
 import { misfitsIn } from "./misfits.js";
 import { plainEvents } from "./plain-rows.js";
 import { RecordLines } from "./records.js";
 import { type Sniffed, sniffTable } from "./sniff.js";
 import { Table, textOf } from "./table.js";
+
+const NEW_ORDER =
+  "this line is taken for a header, which puts the columns below it in another order. If it is a row, set 'header' = 'false'.";
 
 export function delimitedFraming(declared: DeclaredTable): Framing {
   const said = new Set<string>();
@@ -21,8 +26,8 @@ export function delimitedFraming(declared: DeclaredTable): Framing {
   const decode = framing.adapt;
   let table: Table | undefined;
   function adapt(given: EventBatch): EventBatch {
-    const events = decode?.(given) ?? given;
     table ??= new Table(declared, { delimiter: declared.delimiters[0] as string, header: null });
+    const events = splitRows(decode?.(given) ?? given, (event) => rowsOfEvent(event, table as Table));
     const plain = table.hasQuotes(events.text) ? plainEvents(events, table) : events;
     const misfits = misfitsIn(events, table);
     return misfits.size === 0
@@ -93,7 +98,16 @@ class TableFile implements LineStage {
         deliver(events.layout.oversized ? events : plainEvents(events, table)),
       );
     }
-    return new RecordLines(table, origin, deliver, (header, line) => this.learn({ ...table.shape, header }, line));
+    let current = table;
+    return new RecordLines(table, origin, deliver, (header, line) => {
+      const { order } = current;
+      current = this.learn({ ...table.shape, header }, line);
+      // Where every column is text, nothing tells a header from a row that holds those words.
+      if (!declared.columns.some(isTyped) && current.order.join() !== order.join()) {
+        origin.notice?.(`warning: ${origin.name}:${line}: ${NEW_ORDER}`);
+      }
+      return current;
+    });
   }
 
   private learn(shape: TableShape, line: number): Table {

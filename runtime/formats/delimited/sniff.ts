@@ -53,6 +53,7 @@ export function sniffTable(text: string, table: DeclaredTable, last: boolean): S
 
   const records: Reading[][] = [];
   let seekingHeader = table.header !== false;
+  let namesNeeded = 1;
   for (let start = top.rowsStart; records.length < SAMPLE.records; ) {
     const readings = start < head.length ? readingsAt(head, start, delimiters, table, complete) : undefined;
     if (readings === undefined && !complete) return undefined;
@@ -60,10 +61,12 @@ export function sniffTable(text: string, table: DeclaredTable, last: boolean): S
     start = Math.max(...readings.map(({ next }) => next));
     if (readings.some(({ fit }) => fit.filled === 0)) continue;
 
-    const header = seekingHeader ? headerAmong(readings, table) : undefined;
+    const header = seekingHeader ? headerAmong(readings, table, namesNeeded) : undefined;
     if (header !== undefined) return { ...top, ...under(header), titles: records.length };
     records.push(readings);
     if (takesAnyLine(table)) break;
+    // Below a line that could be a row, a few values that happen to be names of columns do not make a header.
+    if (readings.some(({ fit }) => fits(fit) && fit.filled >= table.columns.length)) namesNeeded = table.columns.length;
     if (!readings.some((reading) => isSurelyRow(reading, table))) continue;
     seekingHeader = false;
     const [usual, ...others] = readings as [Reading, ...Reading[]];
@@ -115,9 +118,9 @@ function under({ delimiter, fields, start, next }: Reading): Omit<Sniffed, "titl
   return { delimiter, header: fields, headerStart: start, rowsStart: next };
 }
 
-function headerAmong(readings: readonly Reading[], table: DeclaredTable): Reading | undefined {
+function headerAmong(readings: readonly Reading[], table: DeclaredTable, namesNeeded: number): Reading | undefined {
   const counts = readings.map(({ fields }) => namesInHeader(fields, table));
-  const most = Math.max(1, ...counts);
+  const most = Math.max(namesNeeded, ...counts);
   // `a;b` has the letters of a column `ab`, but is better taken for two names.
   return readings.filter((_, choice) => counts[choice] === most).sort(widestFirst)[0];
 }

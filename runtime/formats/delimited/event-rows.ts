@@ -1,0 +1,28 @@
+// Finds the rows of an event that is a whole table.
+import { isBlank } from "../../events/batch.js";
+import type { Bytes } from "../../values/binary.js";
+import { fitOf, fits, takesAnyLine } from "./declared.js";
+import { columnsUnder } from "./header.js";
+import { type Table, textOf } from "./table.js";
+
+/**
+ * An event is a table if its first line is whole and its second is a row too, which a stack trace's is not. A header
+ * is left out. One with another order cannot be followed, and so the event stays as it is.
+ */
+export function rowsOfEvent(event: Bytes, table: Table): number[] | undefined {
+  const { splitter, declared, width } = table;
+  if (takesAnyLine(declared) || declared.grouping !== undefined) return undefined;
+  const rows: number[] = [];
+  let records = 0;
+  for (let start = 0; start < event.length; start = splitter.next) {
+    if (!splitter.splitLines(event, start, width) || splitter.stray) splitter.splitLines(event, start);
+    if (isBlank(event, start, splitter.end)) continue;
+    records++;
+    if (records === 1 && splitter.count < width) return undefined;
+    if (records === 2 && !fits(fitOf(splitter.fields().map(textOf), declared))) return undefined;
+    const header = table.headerAt(event, start);
+    if (header === undefined) rows.push(start, splitter.end);
+    else if (columnsUnder(header, declared).order.some((field, column) => field !== column)) return undefined;
+  }
+  return records > 1 ? rows : undefined;
+}
