@@ -36,6 +36,9 @@ export class StreamClock {
   live = false;
   /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
+  /** A later run may have more of its input. Its end then gives every row, but leaves the operators their state. */
+  mayContinue = false;
+  private suspended = false;
   source: Source | undefined;
   /** Undefined for a regular file. */
   liveTime: LiveTime | undefined;
@@ -106,7 +109,7 @@ export class StreamClock {
   }
 
   start({ awake }: Uptime): void {
-    this.order?.rewind();
+    this.order?.rewind(this.mayContinue);
     this.awake = awake;
     if (this.order !== undefined) this.moveMeasured(this.measured);
     if (this.liveTime !== undefined) this.moveMeasured(this.learned?.watermark ?? this.newest - DEFAULT_SLACK);
@@ -167,7 +170,7 @@ export class StreamClock {
   /** `joinedToPresent`: a join holds events of about now, from another stream, until this one reaches them. */
   tick(now: number, uptime: Uptime, joinedToPresent: boolean): void {
     const { source, liveTime } = this;
-    if (source === undefined || liveTime === undefined || this.newest === END || this.marked) return;
+    if (source === undefined || liveTime === undefined || this.newest === END || this.marked || this.suspended) return;
     const millis = this.timeSince(uptime);
     liveTime.pass(now, millis);
     liveTime.tick(millis);
@@ -196,8 +199,9 @@ export class StreamClock {
   }
 
   end(): void {
-    this.newest = END;
-    for (const view of this.views) view.moveTo(END, END);
+    this.suspended = this.mayContinue && this.newest !== END;
+    if (!this.suspended) this.newest = END;
+    for (const view of this.views) view.moveTo(this.suspended ? view.firm : END, END);
   }
 
   save(): SavedClock {
@@ -233,12 +237,12 @@ export class StreamClock {
   /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
-    return unknown ? NEVER : Math.min(...this.views.map(({ hoped }) => hoped));
+    return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ hoped }) => hoped));
   }
 
   /** Whether its time goes on by itself, so that there may never be a last event. */
   get endless(): boolean {
-    return (this.source?.live === true && this.live) || this.drifted !== NEVER;
+    return !this.suspended && ((this.source?.live === true && this.live) || this.drifted !== NEVER);
   }
 
   /** It is a log or a topic, which keeps its events while it is not read. */
@@ -267,8 +271,8 @@ export class StreamClock {
   }
 
   private moveMeasured(time: number): void {
-    if (this.order !== undefined) this.measured = time;
-    for (const view of this.views) if (view.slack === null) view.moveTo(time, NEVER);
+    if (this.order !== undefined) this.measured = Math.max(this.measured, time);
+    for (const view of this.views) if (view.slack === null) view.moveTo(Math.max(this.measured, time), NEVER);
   }
 
   private slackOf({ slack, width }: ClockView): number {

@@ -33,6 +33,10 @@ interface LogLayout {
   readonly reader: RuntimeName;
   readonly nullSequence: string;
   readonly fields: readonly LogField[];
+  /** Its writers give the time of their own machine, with no zone. */
+  readonly hasLocalTimes?: true;
+  /** Its writers escape any line end within a row. */
+  readonly oneLineRows?: true;
 }
 
 /** `names` has a space between each. */
@@ -85,7 +89,7 @@ function checkColumn(
 }
 
 export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
-  const { name, nullSequence } = layout;
+  const { name, nullSequence, oneLineRows } = layout;
   return {
     name,
     properties: { ...TIME_PROPERTIES, ...TEXT_FILE_PROPERTIES },
@@ -93,10 +97,13 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
     check(declaration) {
       const { columns } = declaration;
       const parts = columns.map((column) => checkColumn(column, layout, declaration));
-      const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration) };
+      const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration), oneLineRows };
       if (!parts.every((part) => part !== undefined)) return undefined;
       const timeIndex = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
-      return { name, ...options, parts, ...(timeIndex >= 0 && { timeIndex }) };
+      // A pattern that ends in a quoted Z is for times in UTC.
+      const isLocal = layout.hasLocalTimes && !options.times?.format?.endsWith("'Z'");
+      const local = isLocal && { times: { ...options.times, local: true as const } };
+      return { name, ...options, ...local, parts, ...(timeIndex >= 0 && { timeIndex }) };
     },
 
     reader(format, context) {
