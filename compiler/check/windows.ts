@@ -1,11 +1,12 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
-import type { WindowShape } from "../../runtime/operators/window-shape.js";
+import type { Calendar, WindowShape } from "../../runtime/operators/window-shape.js";
+import { formatDuration } from "../../runtime/time/duration.js";
 import { isNumeric, typeName } from "../../runtime/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import { UNIT_MILLIS } from "../library/intervals.js";
 import { MAX_BUCKETS, MAX_INTERVAL_YEARS } from "../limits.js";
-import type { Interval, Select, Window, WindowShape as Written } from "../parse/ast.js";
+import type { Interval, Select, TimeUnit, Window, WindowShape as Written } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import type { Catalog } from "./catalog.js";
@@ -13,6 +14,16 @@ import { ExpressionChecker } from "./expression.js";
 import { isTable, type Relation, upstreamOf } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { bucketsSetting, isContinuous } from "./settings.js";
+
+const UNIT_MONTHS: Partial<Record<TimeUnit, number>> = { MONTH: 1, YEAR: 12 };
+
+type Length = readonly [written: Interval, millis: number];
+
+/** Undefined unless it is written in months or years, and is a whole number of months. */
+function monthsIn([{ unit }, millis]: Length): number | undefined {
+  const months = (millis * (UNIT_MONTHS[unit] ?? Number.NaN)) / UNIT_MILLIS[unit];
+  return Number.isInteger(months) ? months : undefined;
+}
 
 /** The windows of one SELECT, in milliseconds. */
 export class Windows {
@@ -62,7 +73,10 @@ export class Windows {
       const width = this.wide(this.millis(written.width), span);
       const every = written.every === null ? width : this.wide(this.millis(written.every), written.every.span);
       if (width === undefined || every === undefined) return undefined;
-      if (width / every <= MAX_BUCKETS) return { kind: "hop", width, every };
+      if (width / every <= MAX_BUCKETS) {
+        const calendar = this.calendar([written.width, width], [written.every ?? written.width, every]);
+        return { kind: "hop", width, every, ...(calendar && { calendar }) };
+      }
       return this.diagnostics.error(
         "limit",
         span,
@@ -75,6 +89,19 @@ export class Windows {
     if (preceding === undefined || following === undefined || !this.wide(preceding + following, span)) return undefined;
     const step = Math.max(1, Math.floor((preceding + following) / bucketsSetting(this.catalog)));
     return { kind: "rolling", preceding, following, step, continuous: isContinuous(this.catalog) };
+  }
+
+  private calendar(width: Length, every: Length): Calendar | undefined {
+    const [widthMonths, everyMonths] = [monthsIn(width), monthsIn(every)];
+    if (widthMonths !== undefined && everyMonths !== undefined)
+      return { unit: "month", width: widthMonths, every: everyMonths };
+    const [{ unit, span }, millis] = every;
+    if (unit in UNIT_MONTHS) {
+      const message = `these windows do not follow the calendar: one begins every ${formatDuration(millis)}`;
+      const hint = "only a window whose intervals are all whole months does; write those, or else write this in DAYS";
+      this.diagnostics.warn("not-calendar", span, message, hint);
+    }
+    return millis % UNIT_MILLIS.WEEK === 0 ? { unit: "week" } : undefined;
   }
 
   private wide(millis: number | undefined, span: Span): number | undefined {

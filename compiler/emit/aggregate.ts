@@ -2,6 +2,7 @@ import { shorten } from "../../runtime/printable.js";
 import type { Accumulator, Sample } from "../library/accumulators.js";
 import { AGGREGATES, type AggregateDefinition, type Tallied } from "../library/aggregates.js";
 import { constant } from "../plan/expr.js";
+import { isFollowed } from "../plan/graph.js";
 import type { AggregateCall, AggregateNode, Expr } from "../plan/plan.js";
 import { required, withNullability } from "../types/type.js";
 import type { Block } from "./block.js";
@@ -107,6 +108,7 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     const [first, second] = [totals.at(code`first`), totals.at(code`second`)];
     block.add(labels.handOver(), totals.handOver());
     if (tallies.length > 0) block.add(code`tallies: [${tallies}],`);
+    if (node.window.kind === "hop" && isFollowed(node, context.readers)) block.add(code`isFollowed: true,`);
     block.add(
       code`hash: (rowGroup) => ${hashOfKey(
         labels.at(code`rowGroup`).map(({ value }) => value),

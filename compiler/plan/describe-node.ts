@@ -1,5 +1,5 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
-import type { WindowShape } from "../../runtime/operators/window-shape.js";
+import { lengthsOf, type WindowShape } from "../../runtime/operators/window-shape.js";
 import { plural } from "../../runtime/printable.js";
 import { DEFAULT_SLACK } from "../../runtime/settings.js";
 import { describeSink } from "../../runtime/sinks/spec.js";
@@ -116,10 +116,17 @@ function describeWindow(window: WindowShape): [window: string, unit: string, lif
       `for ${formatDuration(window.preceding + window.following)} and the slack`,
     ];
   }
-  const width = formatDuration(window.width);
-  return window.every === window.width
-    ? [`over tumbling windows of ${width}`, "window", "until it closes"]
-    : [`over windows of ${width}, one every ${formatDuration(window.every)}`, "bucket", `for ${width} and the slack`];
+  const unit = window.calendar?.unit;
+  const format = unit === "month" ? formatMonths : formatDuration;
+  const lengths = lengthsOf(window);
+  const [width, every, start] = [format(lengths.width), format(lengths.every), unit === "week" ? ", from Monday" : ""];
+  return width === every
+    ? [`over tumbling windows of ${width}${start}`, "window", "until it closes"]
+    : [`over windows of ${width}, one every ${every}${start}`, "bucket", `for ${width} and the slack`];
+}
+
+function formatMonths(count: number): string {
+  return count % 12 === 0 ? plural(count / 12, "calendar year") : plural(count, "calendar month");
 }
 
 function describeAggregate({ keys, aggregates, window, slack }: AggregateNode): [string, ...string[]] {

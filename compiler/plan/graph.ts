@@ -28,6 +28,13 @@ export function keepsTime({ kind }: PlanNode): boolean {
   return kind === "aggregate" || kind === "join" || kind === "lookBack" || kind === "rank";
 }
 
+/** Whether a window, a join or a look-back comes after the node, and so relies on its watermark. */
+export function isFollowed(node: PlanNode, readers: Readers): boolean {
+  const later = new Set([node]);
+  for (const { id } of later) for (const reader of readers.get(id) ?? []) later.add(reader.node);
+  return [...later].slice(1).some((each) => "slack" in each);
+}
+
 /** For each node, the nearest that makes rows, which may be itself. The others only work on its current row. */
 export function originsIn({ nodes }: Plan): ReadonlyMap<number, PlanNode> {
   const origins = new Map<number, PlanNode>();

@@ -145,8 +145,8 @@ function describeScan({ stream, table, columns, format, properties }: ScanNode):
   return `${table ? "table" : "stream"} ${quoteName(stream)} (${declared}) as ${format.name}${pairs.sort().join("")}`;
 }
 
-/** Lengths are in milliseconds. */
+/** Lengths are in milliseconds, and a month is 30 days. A window's saved state says which calendar it followed. */
 function describeShape(shape: object): string {
-  const pairs = Object.entries(shape).map(([key, value]) => `${key}=${value}`);
+  const pairs = Object.entries(shape).flatMap(([key, value]) => (key === "calendar" ? [] : `${key}=${value}`));
   return pairs.sort().join(" ");
 }

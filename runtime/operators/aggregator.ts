@@ -22,6 +22,8 @@ export interface Aggregation extends Totals {
   readonly labels: Columns;
   readonly totals: Columns;
   readonly tallies?: readonly Tally[];
+  /** A later window, join or look-back relies on the step's watermark. */
+  readonly isFollowed?: true;
   /** That of a group's labels. */
   hash(group: number): number;
   /** The window is [start, end). */

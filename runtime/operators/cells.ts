@@ -86,6 +86,11 @@ export class Cells {
     return cell;
   }
 
+  /** The cell must not have entered the window. */
+  discard(cell: number): void {
+    this.slots.release(cell);
+  }
+
   /** Puts a cell in its group's list. Only that of a late event is not the last. */
   enter(cell: number, late: boolean): void {
     const { previous, next, times } = this;

@@ -21,7 +21,7 @@ export abstract class Operator implements Progress {
 
   constructor(
     readonly name: string,
-    flow: FlowContext,
+    protected readonly flow: FlowContext,
   ) {
     this.late = flow.late(name);
     this.derived = flow.derived;

@@ -1,18 +1,23 @@
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
+import { timestampToIso } from "../values/timestamp.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
 import { Bucket } from "./bucket.js";
+import { FormerBuckets } from "./calendar-change.js";
 import { Cells, SCRATCH } from "./cells.js";
 import { type SavedProgress, WAITING_CURE } from "./operator.js";
 import { type Copier, joined, mapSlots, type Restored, type Series } from "./saved.js";
 import { NIL } from "./slots.js";
+import { axisOf, type TimeAxis } from "./time-axis.js";
 import { TimeQueue } from "./time-queue.js";
-import { type HopShape, type RollingShape, type Schedule, scheduleOf } from "./window-shape.js";
+import { type Calendar, type HopShape, type RollingShape, type Schedule, scheduleOf } from "./window-shape.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
 
+/** Its times are in milliseconds. */
 interface SavedWindow extends SavedProgress {
+  readonly calendar?: Calendar | undefined;
   readonly newest: number;
   readonly closed: number;
   readonly groups: SavedGroups & { readonly frontEnds: Series<number> };
@@ -22,9 +27,11 @@ interface SavedWindow extends SavedProgress {
   readonly cells: SavedTotals & { readonly groups: Series<number> };
 }
 
-/** Rolling, tumbling and hopping windows. Within this class, a row's time is that of its own bucket. */
+/** Rolling, tumbling and hopping windows. Here a bucket is known by its position on the axis, and a row by its bucket. */
 export class RollingWindow extends Aggregator {
   private readonly shape: Schedule;
+  private readonly hop: HopShape | undefined;
+  private readonly axis: TimeAxis;
   /** By group: its cell in the latest bucket, whether within the window or still to come, and that bucket's time. */
   private readonly latestCells: number[] = [];
   private readonly latestTimes: number[] = [];
@@ -39,8 +46,10 @@ export class RollingWindow extends Aggregator {
   private due: Bucket | undefined;
   /** For continuous output: the groups that have a cell in the window. */
   private readonly active = new Set<number>();
-  /** The coming bucket that the last event fell in. */
+  /** The coming bucket that the last event fell in, and the times that it spans. */
   private recent: Bucket | undefined;
+  private recentStart = NEVER;
+  private recentEnd = NEVER;
   private newest = NEVER;
   /** No row will be given at or before this bucket. */
   private closed = NEVER;
@@ -48,6 +57,8 @@ export class RollingWindow extends Aggregator {
   constructor(name: string, flow: FlowContext, shape: RollingShape | HopShape, aggregation: Aggregation) {
     super(name, flow, aggregation);
     this.shape = scheduleOf(shape);
+    this.hop = shape.kind === "hop" ? shape : undefined;
+    this.axis = axisOf(this.hop?.calendar);
     this.cells = new Cells(aggregation, this.shape.ahead !== 0 || this.shape.back !== 0);
   }
 
@@ -65,11 +76,13 @@ export class RollingWindow extends Aggregator {
 
   slotAt(group: number, time: number): number {
     let bucket = this.recent;
-    if (bucket === undefined || time < bucket.time || time >= bucket.time + this.shape.step) {
+    if (bucket === undefined || time < this.recentStart || time >= this.recentEnd) {
       const start = this.bucketOf(time);
       if (start <= this.closed + this.shape.ahead) return this.lateSlot(group, time, start);
       bucket = this.buckets.get(start) ?? this.addComingBucket(start);
       this.recent = bucket;
+      this.recentStart = this.axis.timeAt(start);
+      this.recentEnd = this.axis.timeAt(start + this.shape.step);
     }
     const latest = this.latestTimes[group] as number;
     if (latest === bucket.time) return this.cells.slotOf(this.latestCells[group] as number);
@@ -81,7 +94,7 @@ export class RollingWindow extends Aggregator {
 
   step(): number {
     const { firm, hoped } = this.inputs[0] as Progress;
-    const { stride, stamp, exhaustive } = this.shape;
+    const { stride, exhaustive } = this.shape;
     const next = this.nextRow();
     const reachable = this.lastRowBefore(hoped);
     // At the end of the input, rolling rows stop at the newest bucket. So beyond it, only an endless input is sure of them.
@@ -98,7 +111,7 @@ export class RollingWindow extends Aggregator {
     const settled = Math.min(this.lastRowBefore(firm), next - stride);
     if (firm === END) this.firm = END;
     else if (settled > this.closed) this.close(settled);
-    this.hoped = Math.max(this.firm, Math.min(reachable + stride, next) + stamp);
+    this.hoped = Math.max(this.firm, this.timeOfRow(Math.min(reachable + stride, next)));
     return 0;
   }
 
@@ -121,15 +134,19 @@ export class RollingWindow extends Aggregator {
         buckets.map((bucket) => bucket.cells),
       ),
     ];
+    const { axis } = this;
+    const ends = this.cells.frontEndsOf(copier, groups);
+    const frontEnds = { length: ends.length, at: (index: number): number => axis.timeAt(ends.at(index) as number) };
     return {
       ...super.save(copier),
-      newest: this.newest,
-      closed: this.closed,
-      groups: { ...this.saveGroups(copier, groups), frontEnds: this.cells.frontEndsOf(copier, groups) },
+      calendar: this.hop?.calendar,
+      newest: axis.timeAt(this.newest),
+      closed: axis.timeAt(this.closed),
+      groups: { ...this.saveGroups(copier, groups), frontEnds },
       active,
       buckets: {
         entered,
-        times: buckets.map(({ time }) => time),
+        times: buckets.map(({ time }) => axis.timeAt(time)),
         sizes: buckets.map((bucket) => bucket.cells.length),
       },
       cells: {
@@ -144,12 +161,18 @@ export class RollingWindow extends Aggregator {
 
   override restore(saved: Restored<SavedWindow>): void {
     super.restore(saved);
-    this.newest = saved.newest;
-    this.closed = saved.closed;
+    const { axis, hop } = this;
     const groupOf = this.restoreGroups(saved.groups);
+    if (hop !== undefined && JSON.stringify(saved.calendar) !== JSON.stringify(hop.calendar)) {
+      this.carryOver(saved, new FormerBuckets({ ...hop, calendar: saved.calendar }, this.newestEvent()), groupOf);
+      return;
+    }
+    this.newest = axis.positionOf(saved.newest);
+    this.closed = axis.positionOf(saved.closed);
     const { entered, times, sizes } = saved.buckets;
     const buckets = times.map((time, index) => {
-      const bucket = index < entered ? this.addBucket(time) : this.addComingBucket(time);
+      const start = axis.positionOf(time);
+      const bucket = index < entered ? this.addBucket(start) : this.addComingBucket(start);
       for (let left = sizes[index] as number; left > 0; left--)
         this.addCell(groupOf(saved.cells.groups[this.size] as number), bucket);
       return bucket;
@@ -158,17 +181,60 @@ export class RollingWindow extends Aggregator {
     this.comingCells = this.size;
     for (const id of saved.active) this.active.add(groupOf(id));
     for (const bucket of buckets.slice(0, entered)) this.append(bucket);
-    for (const [group, end] of saved.groups.frontEnds.entries()) this.cells.restoreFront(group, end);
+    for (const [group, end] of saved.groups.frontEnds.entries()) this.cells.restoreFront(group, axis.positionOf(end));
+  }
+
+  /** For `restore`: how far its streams had come. Those that go by arrival are at the present. */
+  private newestEvent(): number {
+    const newest = Math.max(...this.clocks.map((clock) => clock.save().newest));
+    return newest === NEVER ? this.flow.now() : newest;
+  }
+
+  /** Restores what was saved under another calendar. Each bucket goes, whole, into one of the present buckets. */
+  private carryOver(saved: Restored<SavedWindow>, former: FormerBuckets, groupOf: (id: number) => number): void {
+    const { cells, tallies } = this;
+    const { times, sizes } = saved.buckets;
+    const starts = times.flatMap((start, index) => new Array<number>(sizes[index] as number).fill(start));
+    const carried = starts.map((start, index) => {
+      const [group, position] = [groupOf(saved.cells.groups[index] as number), this.bucketOf(former.timeOf(start))];
+      const bucket = this.buckets.get(position) ?? this.addComingBucket(position);
+      return { start, group, bucket, cell: this.newCell(group, bucket) };
+    });
+    this.restoreTotals(saved.cells, (cell) => cells.slotOf(cell));
+    for (const { group, bucket, cell } of carried.sort((a, b) => a.start - b.start)) {
+      const earlier = bucket.find(group, cells);
+      if (earlier === NIL) {
+        this.placeCell(cell, group, bucket);
+        continue;
+      }
+      this.aggregation.merge(cells.slotOf(earlier), cells.slotOf(earlier), cells.slotOf(cell));
+      for (const tally of tallies) tally.move(cells.slotOf(cell), cells.slotOf(earlier));
+      cells.discard(cell);
+    }
+    this.comingCells = this.size;
+    // The saved watermark may be past the end of the first window. If nothing relies on it, the row has its own time.
+    if (!this.aggregation.isFollowed && this.firm !== END) this.firm = this.hoped = NEVER;
+    if (saved.closed !== NEVER) this.close(this.lastRowBefore(former.endOf(saved.closed)));
+    if (carried.length === 0) return;
+    const latest = timestampToIso(this.axis.timeAt(this.newest));
+    this.flow.notice(
+      `warning: ${this.name}: its windows begin at other times than when it was saved. The saved totals cannot be ` +
+        `split, so a window that begins by ${latest} may have events of its neighbour, or lack some`,
+    );
   }
 
   private bucketOf(time: number): number {
-    return Math.floor(time / this.shape.step) * this.shape.step + 0;
+    return Math.floor(this.axis.positionOf(time) / this.shape.step) * this.shape.step + 0;
   }
 
   /** The last row that no event from this time on can change. */
   private lastRowBefore(time: number): number {
     const { step, stride, phase, ahead } = this.shape;
-    return Math.floor((time - step - ahead - phase) / stride) * stride + phase;
+    return Math.floor((this.axis.positionOf(time) - step - ahead - phase) / stride) * stride + phase;
+  }
+
+  private timeOfRow(bucket: number): number {
+    return this.axis.timeAt(bucket + this.shape.stamp + 1) - 1;
   }
 
   private nextRow(): number {
@@ -180,23 +246,27 @@ export class RollingWindow extends Aggregator {
 
   private giveRows(time: number): number {
     const { aggregation, cells, tallies } = this;
-    const { step, ahead, back, stamp, continuous, skipsOwnBucket } = this.shape;
+    const { step, ahead, back, continuous, skipsOwnBucket } = this.shape;
     this.admit(time);
     this.evict(time);
     const groups = continuous ? [...this.active] : (this.due as Bucket).cells.map((cell) => cells.groupOf(cell));
-    const start = skipsOwnBucket ? time + step : time - back;
+    const start = this.axis.timeAt(skipsOwnBucket ? time + step : time - back);
+    const end = this.axis.timeAt(time + ahead + step);
+    // The watermark is the later only after a change of calendar.
+    const rowTime = Math.max(this.timeOfRow(time), this.firm);
     for (const group of groups) {
       if (skipsOwnBucket) for (const tally of tallies) tally.leave(group, cells.slotOf(cells.oldestOf(group)));
-      this.beginRow(time + stamp);
-      aggregation.row(time + stamp, group, cells.total(group, skipsOwnBucket), start, time + ahead + step);
+      this.beginRow(rowTime);
+      aggregation.row(rowTime, group, cells.total(group, skipsOwnBucket), start, end);
     }
+    this.firm = rowTime + 1;
     return groups.length;
   }
 
   private close(time: number): void {
-    const { stride, stamp } = this.shape;
+    const { stride } = this.shape;
     this.closed = time;
-    this.firm = time + stride + stamp;
+    this.firm = Math.max(this.firm, this.timeOfRow(time + stride));
     this.admit(time);
     while (this.due !== undefined && this.due.time <= time) this.due = this.due.next;
     this.evict(time + stride);
@@ -268,9 +338,17 @@ export class RollingWindow extends Aggregator {
   }
 
   private addCell(group: number, bucket: Bucket): number {
+    return this.placeCell(this.newCell(group, bucket), group, bucket);
+  }
+
+  private newCell(group: number, bucket: Bucket): number {
     const cell = this.cells.add(group, bucket.time);
-    bucket.add(cell, group);
     for (const tally of this.tallies) tally.clear(this.cells.slotOf(cell));
+    return cell;
+  }
+
+  private placeCell(cell: number, group: number, bucket: Bucket): number {
+    bucket.add(cell, group);
     if ((this.latestTimes[group] as number) < bucket.time) {
       this.latestCells[group] = cell;
       this.latestTimes[group] = bucket.time;

@@ -1,4 +1,4 @@
-// The kinds of window that an aggregate can have. All lengths are in milliseconds.
+// The kinds of window that an aggregate can have. Lengths are in milliseconds, unless they are said to be in months.
 
 /** The row stamped b covers the buckets in (b − preceding, b + following]. */
 export interface RollingShape {
@@ -10,11 +10,17 @@ export interface RollingShape {
   readonly continuous: boolean;
 }
 
+/** Windows that begin on Mondays, or that are whole months. The latter have their lengths in months. */
+export type Calendar =
+  { readonly unit: "week" } | { readonly unit: "month"; readonly width: number; readonly every: number };
+
 /** A window begins at each multiple of `every`. It tumbles if that is its width. */
 export interface HopShape {
   readonly kind: "hop";
   readonly width: number;
   readonly every: number;
+  /** With months here, `width` and `every` are only nominal: 30 days for a month, and 365 for a year. */
+  readonly calendar?: Calendar | undefined;
 }
 
 export interface SessionShape {
@@ -24,7 +30,7 @@ export interface SessionShape {
 
 export type WindowShape = RollingShape | HopShape | SessionShape;
 
-/** Rolling and hopping windows in common terms: events fall in buckets, and some buckets have a row. */
+/** Rolling and hopping windows in common terms, on their TimeAxis: events fall in buckets, and some buckets have a row. */
 export interface Schedule {
   readonly step: number;
   /** The buckets that have a row are `stride` apart, and one of them is at `phase`. */
@@ -46,9 +52,14 @@ export function commonDivisor(a: number, b: number): number {
   return b === 0 ? a : commonDivisor(b, a % b);
 }
 
+/** On its TimeAxis. */
+export function lengthsOf(shape: HopShape): Pick<HopShape, "width" | "every"> {
+  return shape.calendar?.unit === "month" ? shape.calendar : shape;
+}
+
 export function scheduleOf(shape: RollingShape | HopShape): Schedule {
   if (shape.kind === "hop") {
-    const { width, every } = shape;
+    const { width, every } = lengthsOf(shape);
     const step = commonDivisor(width, every);
     const back = width - step;
     return {

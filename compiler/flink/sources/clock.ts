@@ -46,9 +46,11 @@ export function watermarkColumns(
  */
 export function headStartIn(plan: Plan): number {
   const { nodes } = plan;
-  const strides = nodes.flatMap((node) =>
-    node.kind === "aggregate" && node.window.kind !== "session" ? scheduleOf(node.window).stride : [],
-  );
+  const strides = nodes.flatMap((node) => {
+    if (node.kind !== "aggregate" || node.window.kind === "session") return [];
+    const isMonthly = node.window.kind === "hop" && node.window.calendar?.unit === "month";
+    return isMonthly ? UNIT_MILLIS.DAY : scheduleOf(node.window).stride;
+  });
   const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "lookBack");
   if (!isNeeded || sourcesIn(plan).some(({ kind }) => kind === "kafka")) return 0;
   const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;

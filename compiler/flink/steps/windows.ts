@@ -1,6 +1,7 @@
 // A window of the plan as one of Flink's, which goes by `rowtime` and may have to be wider.
 
-import { modulo } from "../../../runtime/calendar/civil.js";
+import { DAY, modulo } from "../../../runtime/calendar/civil.js";
+import { FIRST_MONDAY, FIRST_YEAR, longestMonths } from "../../../runtime/operators/time-axis.js";
 import {
   commonDivisor,
   type HopShape,
@@ -42,6 +43,7 @@ export function tumble({ from: [view] }: Rows, width: number): Sql {
 }
 
 export function flinkWindow(shape: WindowShape, rows: Rows, keys: readonly Sql[], complaints: Complaints): FlinkWindow {
+  if (shape.kind === "hop" && shape.calendar?.unit === "month") return monthlyWindow(shape.calendar, rows, complaints);
   if (shape.kind !== "session") return steppedWindow(shape, rows, complaints);
   // Flink joins two sessions that only touch.
   const gap = shape.gap - 1;
@@ -73,8 +75,8 @@ interface Cover {
  * `rowtime` of a window's rows can be past its end and its start.
  */
 function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: number, latest: number): Cover {
-  const covers = SLIDES_IN_A_STRIDE.filter((parts) => stride % parts === 0).map((parts) => {
-    const slide = stride / parts;
+  const slides = SLIDES_IN_A_STRIDE.filter((parts) => stride % parts === 0).map((parts) => stride / parts);
+  const covers = [...slides, ...(stride % DAY === 0 ? [DAY] : [])].map((slide) => {
     const lead = latest + modulo(-(phase + ahead + step + latest), slide);
     return { slide, lead, size: Math.ceil((back + step + ahead + lead - earliest) / slide) * slide };
   });
@@ -83,11 +85,27 @@ function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: numbe
   );
 }
 
+/** Flink's windows all have one width. So one as long as the longest ends on each day, and most are left empty. */
+function monthlyWindow(months: Pick<HopShape, "width" | "every">, rows: Rows, complaints: Complaints): FlinkWindow {
+  const daily = steppedWindow({ kind: "hop", width: longestMonths(months.width), every: DAY }, rows, complaints);
+  const [, end] = daily.bounds;
+  const start = sql`TIMESTAMPADD(MONTH, ${-months.width}, ${end})`;
+  const month = sql`(EXTRACT(YEAR FROM ${start}) - ${FIRST_YEAR}) * 12 + EXTRACT(MONTH FROM ${start}) - 1`;
+  const where = [
+    sql`EXTRACT(DAY FROM ${end}) = 1`,
+    ...(months.every > 1 ? [sql`MOD(${month}, ${months.every}) = 0`] : []),
+    sql`${TIME_COLUMN} >= ${start}`,
+  ];
+  return { ...daily, where: [...daily.where, ...where], bounds: [start, end] };
+}
+
 function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: Complaints): FlinkWindow {
   const { least, most, grain } = rows.clock;
-  const schedule = scheduleOf(shape);
+  const origin = shape.kind === "hop" && shape.calendar?.unit === "week" ? FIRST_MONDAY : 0;
+  const fromOrigin = scheduleOf(shape);
+  const schedule = { ...fromOrigin, phase: fromOrigin.phase + (origin % fromOrigin.stride) };
   const { step, stride, phase, ahead, back, stamp, continuous, skipsOwnBucket } = schedule;
-  const latest = most + 1 - commonDivisor(grain, step);
+  const latest = most + 1 - commonDivisor(grain, commonDivisor(step, origin));
   const { slide, size, lead } = coverOf(schedule, least, latest);
   /** A moment, by how far it is from the start of the row's own bucket. */
   const moment = (distance: number): Sql => shifted(WINDOW_END, distance - ahead - step - lead);
