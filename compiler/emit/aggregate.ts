@@ -89,7 +89,8 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     const { name, type } = part.call.column;
     const fault = (): Code => row.setup.fault(part, [name, "fault"], shorten(name), type);
     if ("accumulator" in part) {
-      const values = totals.at(code`rowSlot`).map(({ value }) => ({ value }));
+      const slot = part.call.ownBucket ? row.define(["own slot"], code`operator.ownSlot(rowGroup)`) : code`rowSlot`;
+      const values = totals.at(slot).map(({ value }) => ({ value }));
       return row.define([name], part.accumulator.result(part.within(values), fault), type);
     }
     const result = part.tallied.result(part.tally, code`rowGroup`);

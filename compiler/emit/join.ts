@@ -1,6 +1,6 @@
 import type { JoinInput, JoinNode } from "../plan/plan.js";
 import type { Block } from "./block.js";
-import { binary, type Code, chain, code, conditional, data } from "./code.js";
+import { binary, type Code, call, chain, code, conditional, data } from "./code.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { canBeNull, emitCondition, emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, madeRow, valuesToKeep } from "./operator.js";
@@ -23,6 +23,13 @@ export function emitKey({ keys }: JoinInput, wanted: boolean, row: Row): Code {
     keys.map(({ type }) => type),
   );
   return absent.length === 0 || key === parts[0] ? key : conditional(chain("||", absent), null, key);
+}
+
+function joinTime({ newestEvent }: JoinInput, row: Row): Code {
+  const time = row.millis();
+  if (newestEvent === undefined) return time;
+  const newest = row.column(newestEvent.column.id);
+  return row.define(["join time"], conditional(binary(newest, "===", null), time, call("millisOf", newest)));
 }
 
 export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperator {
@@ -61,6 +68,10 @@ export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperat
 
   function methods(block: Block, handler: Block, setup: Setup): void {
     block.add(...sides.map(({ table }) => table.handOver()));
+    for (const { name, input } of sides.filter(({ outer }) => outer)) {
+      const described = input.projections.map(({ column }) => ({ name: column.name, type: column.type }));
+      block.add(code`${name}Columns: ${data(described)},`);
+    }
     if (condition !== null) {
       const row = madeRow(
         columnsAt(
@@ -81,7 +92,7 @@ export function emitJoin(node: JoinNode, context: ProgramContext): EmittedOperat
   function feed(row: Row, port: number, step: Code): void {
     const { input, table, method, outer } = sides[port] as (typeof sides)[number];
     const key = emitKey(input, outer, row);
-    const time = row.millis();
+    const time = joinTime(input, row);
     const values = valuesToKeep(
       input.projections.map(({ expr }) => expr),
       row,

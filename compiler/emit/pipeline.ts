@@ -135,7 +135,8 @@ function emitOutput(node: OutputNode, row: Row): void {
   // Every value comes first, so that a rejection never leaves half a row.
   const time = row.millis();
   const values = node.columns.map(({ id }) => row.columnInPlace(id));
-  row.block.add(code`${writer}.begin(${time});`);
+  const times = node.newestEvent === undefined ? [time] : [time, row.column(node.newestEvent.column.id)];
+  row.block.add(code`${writer}.begin(${times});`);
   for (const [index, { type }] of node.columns.entries()) {
     row.block.add(code`${writer}.${ADDERS[type.kind] ?? code`add`}(${values[index] as Code});`);
   }

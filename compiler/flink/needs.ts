@@ -28,6 +28,8 @@ export function needsIn({ nodes }: Plan): ReadonlyMap<number, Needs> {
   for (const node of nodes.toReversed()) {
     const own = needs.get(node.id) as Needs;
     for (const { id } of node.kind === "output" ? node.columns : []) columns.add(id);
+    for (const { newestEvent } of node.kind === "join" ? [node.left, node.right] : [])
+      if (newestEvent !== undefined) columns.add(newestEvent.column.id);
     mapExpressions(node, (expr, input) => {
       for (const part of partsOf(expr)) {
         const extra = extraFor(part);

@@ -1,5 +1,5 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
-import { lengthsOf, type WindowShape } from "../../runtime/operators/window-shape.js";
+import { lengthsOf, NEWEST_EVENT, type WindowShape } from "../../runtime/operators/window-shape.js";
 import { plural } from "../../runtime/printable.js";
 import { DEFAULT_SLACK } from "../../runtime/settings.js";
 import { describeSink } from "../../runtime/sinks/spec.js";
@@ -31,6 +31,11 @@ function projection({ column, expr }: Projection): string {
   return text === quoteName(column.name) || text === column.name ? text : `${text} AS ${quoteName(column.name)}`;
 }
 
+/** NEWEST_EVENT is no column of the script's, so only the join that goes by it mentions it. */
+function projectionList(projections: readonly Projection[]): string {
+  return list(projections.filter(({ column }) => column.name !== NEWEST_EVENT).map(projection));
+}
+
 function list(items: readonly string[]): string {
   return items.join(", ") || "no column";
 }
@@ -43,7 +48,7 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       const time = node.columns.find(({ id }) => id === node.timeColumn);
       return [
         `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
-        `reads ${list(node.columns.filter(({ id }) => reads.has(id)).map(declaration))}`,
+        `reads ${list(node.columns.filter(({ id, name }) => reads.has(id) && name !== NEWEST_EVENT).map(declaration))}`,
         node.table
           ? "before any stream, and again when the file changes"
           : `time from ${time === undefined ? "Flume, or else the clock" : quoteName(time.name)}`,
@@ -52,7 +57,7 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
     case "filter":
       return [`filter ${printExpr(node.condition)}`];
     case "project":
-      return [`project ${list(node.projections.map(projection))}`];
+      return [`project ${projectionList(node.projections)}`];
     case "aggregate":
       return describeAggregate(node);
     case "join":
@@ -62,10 +67,7 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
     case "unnest":
       return [`unnest ${projection({ column: node.item, expr: node.list })}`];
     case "union":
-      return [
-        "union",
-        ...node.arms.map(({ input, projections }) => `${input} gives ${list(projections.map(projection))}`),
-      ];
+      return ["union", ...node.arms.map(({ input, projections }) => `${input} gives ${projectionList(projections)}`)];
     case "lookBack":
       return describeLookBack(node);
     case "rank":
@@ -132,8 +134,9 @@ function formatMonths(count: number): string {
 function describeAggregate({ keys, aggregates, window, slack }: AggregateNode): [string, ...string[]] {
   const by = keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`;
   const [over, unit, lifetime] = describeWindow(window);
+  const calls = aggregates.flatMap((call) => (call.ownBucket ? [] : printAggregate(call)));
   return [
-    `aggregate ${aggregates.map((call) => printAggregate(call)).join(", ") || "nothing"}${by}`,
+    `aggregate ${calls.join(", ") || "nothing"}${by}`,
     over,
     `keeps the totals of each ${by === "" ? "" : "group in each "}${unit} ${lifetime}`,
     describeSlack(slack),
@@ -150,10 +153,11 @@ function describePairing({ left, right, condition }: JoinNode | LookupNode): str
 function describeJoin(node: JoinNode): [string, ...string[]] {
   const { left, right, type, range, slack } = node;
   const keeps = (side: string, { projections }: JoinInput, millis: number): string =>
-    `keeps each ${side} event (${list(projections.map(projection))}) for ${formatDuration(millis)} and the slack`;
+    `keeps each ${side} event (${projectionList(projections)}) for ${formatDuration(millis)} and the slack`;
   return [
     `${type === "inner" ? "" : `${type} `}join ${describePairing(node)}`,
     describeRange(range),
+    ...(left.newestEvent || right.newestEvent ? ["a rolling row happens at the newest event of its bucket"] : []),
     keeps("left", left, range.following),
     keeps("right", right, range.preceding),
     describeSlack(slack),
@@ -162,7 +166,7 @@ function describeJoin(node: JoinNode): [string, ...string[]] {
 
 function describeTable({ right }: LookupNode): string {
   const search = right.keys.length === 0 ? ", and tries every row for each event" : "";
-  return `keeps the whole table (${list(right.projections.map(projection))})${search}`;
+  return `keeps the whole table (${projectionList(right.projections)})${search}`;
 }
 
 function describeLookBack({ calls, keys, preceding, slack }: LookBackNode): [string, ...string[]] {

@@ -87,6 +87,8 @@ export interface AggregateCall {
   readonly by?: Expr;
   readonly distinct?: true;
   readonly filter?: Expr;
+  /** It takes only the events in a rolling row's own bucket. */
+  readonly ownBucket?: true;
 }
 
 export interface AggregateNode {
@@ -109,9 +111,18 @@ export interface Passage {
   readonly projections: readonly Projection[];
 }
 
+/** For rows that may be a rolling window's: the time of the newest event in their bucket, or NULL. */
+export interface NewestEvent {
+  readonly column: Column;
+  /** The most milliseconds by which it is after the row's own time. Null if another flow made the rows. */
+  readonly lead: number | null;
+}
+
 export interface JoinInput extends Passage {
   /** Each has the type of its twin on the other side. */
   readonly keys: readonly Expr[];
+  /** The join takes a row to happen then. */
+  readonly newestEvent?: NewestEvent;
 }
 
 interface Pairing {
@@ -191,6 +202,8 @@ export interface OutputNode extends OutputRoute {
   readonly input: number;
   readonly name: string;
   readonly columns: readonly Column[];
+  /** For the joins of other flows, which may read these rows. */
+  readonly newestEvent?: NewestEvent;
 }
 
 export type PlanNode =

@@ -3,14 +3,20 @@ import type { Operator } from "../operators/operator.js";
 import type { FlowProgram } from "../process/definition.js";
 import { operatorAt, type StepDefinition } from "../process/steps.js";
 import type { Outlet } from "../sinks/outlet.js";
-import { type Progress, slowestOf, type Watermarks } from "../time/progress.js";
+import { slowestOf, type Watermarks } from "../time/progress.js";
+import type { Timestamp } from "../values/timestamp.js";
 
 const END = Number.POSITIVE_INFINITY;
 /** Each mark costs a save, unless it goes with rows. */
 const REST_MILLIS = 1000;
 
+export interface OutputProgress {
+  readonly marks: Watermarks;
+  isInterrupted(): boolean;
+}
+
 /** Undefined if some rows pass no window or join, and so are in the disorder of their source. */
-export function progressOfOutput(steps: readonly StepDefinition[], program: FlowProgram): Progress | undefined {
+export function progressOfOutput(steps: readonly StepDefinition[], program: FlowProgram): OutputProgress | undefined {
   const operators: Operator[] = [];
   const ids = new Set(steps.filter(({ kind }) => kind === "output").map(({ id }) => id));
   for (const id of ids) {
@@ -20,24 +26,31 @@ export function progressOfOutput(steps: readonly StepDefinition[], program: Flow
     if (operator !== undefined) operators.push(operator);
     else for (const input of kind === "union" ? inputs : inputs.slice(0, 1)) ids.add(input);
   }
-  return slowestOf(operators);
+  return { marks: slowestOf(operators), isInterrupted: () => operators.some(({ isInterrupted }) => isInterrupted) };
 }
 
 /** Puts marks among the rows, as rows with no time. So they too arrive once, in order, and only when a save holds them. */
 export class MarkingOutlet implements Outlet {
   readonly writer: Outlet["writer"];
-  progress: Progress | undefined;
+  progress: OutputProgress | undefined;
   private last: Watermarks | undefined;
   private lastAt = 0;
   private hasRows = false;
+  /** How far the flow had come at its last flush, if no mark has said so. */
+  private unsent: Watermarks | undefined;
+  private newestEvent: Timestamp | null = null;
 
   constructor(private readonly rows: Outlet) {
     const { writer } = rows;
     this.writer = {
-      begin: (time) => writer.begin(time),
+      begin: (time, newestEvent = null): void => {
+        this.newestEvent = newestEvent;
+        writer.begin(time);
+      },
       add: (value) => writer.add(value),
       end: (): void => {
         this.hasRows = true;
+        if (this.newestEvent !== null) writer.add(this.newestEvent);
         writer.end();
       },
     };
@@ -56,7 +69,11 @@ export class MarkingOutlet implements Outlet {
   }
 
   flush(): Promise<void> {
-    if (this.progress !== undefined && this.isDue(this.progress)) this.mark(this.progress);
+    const { progress } = this;
+    if (progress === undefined) return this.rows.flush();
+    // After a stop, a later mark would tell readers that windows are complete which were cut short.
+    if (!progress.isInterrupted()) this.markIfDue(progress.marks);
+    else if (this.unsent !== undefined) this.mark(this.unsent);
     return this.rows.flush();
   }
 
@@ -66,6 +83,12 @@ export class MarkingOutlet implements Outlet {
 
   close(): Promise<void> {
     return this.rows.close();
+  }
+
+  private markIfDue({ firm, hoped }: Watermarks): void {
+    const marks = { firm, hoped };
+    if (this.isDue(marks)) this.mark(marks);
+    else if (firm !== END) this.unsent = marks;
   }
 
   private isDue({ firm, hoped }: Watermarks): boolean {
@@ -84,5 +107,6 @@ export class MarkingOutlet implements Outlet {
     this.last = { firm, hoped };
     this.lastAt = performance.now();
     this.hasRows = false;
+    this.unsent = undefined;
   }
 }

@@ -14,6 +14,7 @@ import {
   type Series,
   saveColumns,
   savedColumn,
+  withNewestEvent,
 } from "./saved.js";
 
 /** The part that is generated for a query's types. */
@@ -38,6 +39,10 @@ export interface SavedGroups {
 export interface SavedTotals {
   readonly totals: SavedColumns;
   readonly tallies: Readonly<Record<string, SavedTally>>;
+}
+
+export interface SavedCells extends SavedTotals {
+  readonly groups: Series<number>;
 }
 
 /** What generated code sees of a window of any kind. */
@@ -78,8 +83,8 @@ export abstract class Aggregator extends Operator {
     };
   }
 
-  protected restoreTotals({ totals, tallies }: Restored<SavedTotals>, slotOf: (index: number) => number): void {
-    restoreColumns(this.aggregation.totals, totals, slotOf);
+  protected restoreTotals({ groups, totals, tallies }: Restored<SavedCells>, slotOf: (index: number) => number): void {
+    restoreColumns(this.aggregation.totals, withNewestEvent(totals, groups.length), slotOf);
     for (const tally of this.tallies) tally.restore(savedColumn(tallies, tally.name), slotOf);
   }
 

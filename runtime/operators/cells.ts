@@ -8,7 +8,7 @@ export interface Totals {
 }
 
 /** Slots of the totals: one that stays empty, one for a result, and then those of the cells. */
-const EMPTY = 0;
+export const EMPTY = 0;
 export const SCRATCH = 1;
 export const FIRST_SLOT = 2;
 

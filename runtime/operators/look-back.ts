@@ -15,6 +15,7 @@ import {
   type Series,
   saveColumns,
   saveFifo,
+  withNewestEvent,
 } from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 import { TimeQueue } from "./time-queue.js";
@@ -150,7 +151,7 @@ export class LookBack extends Operator {
       this.rowKeys[row] = keyOf(rows.keys[row] as number);
       this.earlier[row] = rowOf(rows.earlier[row]);
     }
-    restoreColumns(this.generated.rows, rows.columns);
+    restoreColumns(this.generated.rows, withNewestEvent(rows.columns, rows.times.length));
     this.waiting.refill(
       waiting.turns,
       (index) => rowOf(waiting.rows[index]),

@@ -3,6 +3,7 @@ import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import type { StreamClock } from "../time/stream-clock.js";
 import type { Copier } from "./saved.js";
+import type { StopReport } from "./stop-report.js";
 
 /** How far an operator's rows have come. */
 export interface SavedProgress {
@@ -15,15 +16,23 @@ export abstract class Operator implements Progress {
   firm = Number.NEGATIVE_INFINITY;
   hoped = Number.NEGATIVE_INFINITY;
   clocks: readonly StreamClock[] = [];
+  /** Set by a stop, after which its watermarks no longer say that its rows are complete. */
+  isInterrupted = false;
+  /** It would give false rows if it took a stop for the end of its input. */
+  readonly givesUnmatched: boolean = false;
   protected inputs: readonly Progress[] = [];
+  protected readonly stopReport: StopReport;
   protected readonly late: LateReport;
   private readonly derived: DerivedRow;
+  /** How far each input had come at a stop. */
+  private reachedAtStop: readonly number[] = [];
 
   constructor(
     readonly name: string,
     protected readonly flow: FlowContext,
   ) {
     this.late = flow.late(name);
+    this.stopReport = flow.stopReport(name);
     this.derived = flow.derived;
   }
 
@@ -47,7 +56,15 @@ export abstract class Operator implements Progress {
   }
 
   /** A stop is about to end its inputs early. Until this returns, their watermarks say how far they really came. */
-  interrupt(): void {}
+  interrupt(): void {
+    this.isInterrupted = true;
+    this.reachedAtStop = this.inputs.map(({ hoped }) => hoped);
+  }
+
+  /** Whether a stop ended the input while it could still have brought an event of this time. */
+  protected wasCutBefore(time: number, port: number = 0): boolean {
+    return this.isInterrupted && time >= (this.reachedAtStop[port] as number);
+  }
 
   /** Tells whatever reports a bad value which row it is in. */
   protected beginRow(time: number): void {

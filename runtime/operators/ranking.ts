@@ -2,7 +2,15 @@ import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { Operator, type SavedProgress, WORK_PER_STEP } from "./operator.js";
-import { type Columns, type Copier, type Restored, restoreColumns, type SavedColumns, saveColumns } from "./saved.js";
+import {
+  type Columns,
+  type Copier,
+  type Restored,
+  restoreColumns,
+  type SavedColumns,
+  saveColumns,
+  withNewestEvent,
+} from "./saved.js";
 import { NIL, Slots } from "./slots.js";
 
 /** The rows that are held before the losers among them are dropped, beyond twice those wanted. */
@@ -80,7 +88,7 @@ export class Ranking extends Operator {
     super.restore(saved);
     this.time = saved.time;
     this.rows = Array.from({ length: saved.size }, () => this.slots.take());
-    restoreColumns(this.generated.rows, saved.rows);
+    restoreColumns(this.generated.rows, withNewestEvent(saved.rows, saved.size));
   }
 
   private sort(): void {

@@ -1,10 +1,10 @@
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { timestampToIso } from "../values/timestamp.js";
-import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "./aggregator.js";
+import { type Aggregation, Aggregator, type SavedCells, type SavedGroups } from "./aggregator.js";
 import { Bucket } from "./bucket.js";
 import { FormerBuckets } from "./calendar-change.js";
-import { Cells, SCRATCH } from "./cells.js";
+import { Cells, EMPTY, SCRATCH } from "./cells.js";
 import { type SavedProgress, WAITING_CURE } from "./operator.js";
 import { type Copier, joined, mapSlots, type Restored, type Series } from "./saved.js";
 import { NIL } from "./slots.js";
@@ -24,7 +24,7 @@ interface SavedWindow extends SavedProgress {
   readonly active: Series<number>;
   /** The first `entered` are the window, oldest first. Each has `sizes` of the cells. */
   readonly buckets: { readonly entered: number; readonly times: Series<number>; readonly sizes: Series<number> };
-  readonly cells: SavedTotals & { readonly groups: Series<number> };
+  readonly cells: SavedCells;
 }
 
 /** Rolling, tumbling and hopping windows. Here a bucket is known by its position on the axis, and a row by its bucket. */
@@ -53,6 +53,8 @@ export class RollingWindow extends Aggregator {
   private newest = NEVER;
   /** No row will be given at or before this bucket. */
   private closed = NEVER;
+  /** The bucket whose rows are being given. */
+  private giving = NEVER;
 
   constructor(name: string, flow: FlowContext, shape: RollingShape | HopShape, aggregation: Aggregation) {
     super(name, flow, aggregation);
@@ -90,6 +92,15 @@ export class RollingWindow extends Aggregator {
     if (cell !== NIL) return this.cells.slotOf(cell);
     this.comingCells++;
     return this.cells.slotOf(this.addCell(group, bucket));
+  }
+
+  /** For the row that is being given: the slot with the totals of its own bucket alone. */
+  ownSlot(group: number): number {
+    const { cells, giving } = this;
+    const latest = this.latestTimes[group] as number;
+    if (latest === giving) return cells.slotOf(this.latestCells[group] as number);
+    const cell = latest < giving ? NIL : (this.buckets.get(giving)?.find(group, cells) ?? NIL);
+    return cell === NIL ? EMPTY : cells.slotOf(cell);
   }
 
   step(): number {
@@ -254,6 +265,8 @@ export class RollingWindow extends Aggregator {
     const end = this.axis.timeAt(time + ahead + step);
     // The watermark is the later only after a change of calendar.
     const rowTime = Math.max(this.timeOfRow(time), this.firm);
+    if (groups.length > 0 && this.wasCutBefore(end - 1)) this.stopReport.cutShort(start, end);
+    this.giving = time;
     for (const group of groups) {
       if (skipsOwnBucket) for (const tally of tallies) tally.leave(group, cells.slotOf(cells.oldestOf(group)));
       this.beginRow(rowTime);

@@ -1,7 +1,9 @@
 // What the steps that keep state have in common, to save it and take it up again.
+import type { Value } from "../values/type.js";
 import type { TextColumn } from "./text-column.js";
 import type { TimeQueue } from "./time-queue.js";
 import type { TimedFifo } from "./timed-fifo.js";
+import { NEWEST_EVENT } from "./window-shape.js";
 
 const RESTORED_AT_ONCE = 4096;
 
@@ -54,6 +56,10 @@ export function saveColumns(copier: Copier, columns: Columns, slots: ArrayLike<n
   );
 }
 
+export function valuesAt(columns: Columns, slot: number): Value[] {
+  return columns.map(([, values]) => (Array.isArray(values) ? (values[slot] as Value) : values.get(slot)));
+}
+
 /** The slots must rise, and leave no gap in the arrays. */
 export function restoreColumns(
   columns: Columns,
@@ -76,6 +82,17 @@ export function restoreColumns(
       values.splice(first, piece.length, ...piece);
     }
   }
+}
+
+/** The state of a flow that did not need NEWEST_EVENT lacks it. This makes it NULL for each of the `count` rows. */
+export function withNewestEvent(saved: Restored<SavedColumns>, count: number): Restored<SavedColumns> {
+  if (Object.hasOwn(saved, NEWEST_EVENT)) return saved;
+  return {
+    ...saved,
+    get [NEWEST_EVENT](): null[] {
+      return new Array<null>(count).fill(null);
+    },
+  };
 }
 
 export function savedColumn<T>(saved: Readonly<Record<string, T>>, name: string): T {

@@ -170,6 +170,7 @@ export class SessionWindow extends Aggregator {
       for (const tally of tallies) tally.move(slot, FIRST_SLOT + next);
     } else {
       for (const tally of tallies) tally.enter(group, slot);
+      if (this.wasCutBefore(end - 1)) this.stopReport.cutShort(firsts[cell] as number, end);
       this.beginRow(end - 1);
       this.aggregation.row(end - 1, group, slot, firsts[cell] as number, end);
       for (const tally of tallies) tally.leave(group, slot);

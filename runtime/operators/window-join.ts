@@ -1,10 +1,11 @@
+import type { OutputColumn } from "../output/row-writer.js";
 import { plural } from "../printable.js";
 import type { FlowContext } from "../process/definition.js";
 import type { Progress } from "../time/progress.js";
 import { JoinKeys, JoinSide, type SavedSide } from "./join-side.js";
 import type { Key } from "./keys.js";
 import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "./operator.js";
-import type { Columns, Copier, Restored } from "./saved.js";
+import { type Columns, type Copier, type Restored, valuesAt } from "./saved.js";
 import { NIL } from "./slots.js";
 
 const END = Number.POSITIVE_INFINITY;
@@ -28,6 +29,9 @@ interface SavedJoin extends SavedProgress {
 export interface Pairing {
   readonly left: Columns;
   readonly right: Columns;
+  /** For a side that gives unmatched rows: the names and types of its columns. */
+  readonly leftColumns?: readonly OutputColumn[];
+  readonly rightColumns?: readonly OutputColumn[];
   /** What an outer join's ON asks besides equal keys. */
   matches?(time: number, left: number, right: number): boolean;
   /** For an unmatched event, the other is negative. */
@@ -40,6 +44,7 @@ export interface Pairing {
  * An unmatched event is given at the last moment at which it could have paired.
  */
 export class WindowJoin extends Operator {
+  override readonly givesUnmatched: boolean;
   private readonly keys = new JoinKeys();
   private readonly left = new JoinSide(this.keys, 0);
   private readonly right = new JoinSide(this.keys, 1);
@@ -59,6 +64,7 @@ export class WindowJoin extends Operator {
     super(name, flow);
     this.outerLeft = range.type === "left" || range.type === "full";
     this.outerRight = range.type === "right" || range.type === "full";
+    this.givesUnmatched = this.outerLeft || this.outerRight;
     this.rightLife = Math.max(0, range.preceding - 1);
   }
 
@@ -145,8 +151,16 @@ export class WindowJoin extends Operator {
     const event = side.dropOldest();
     if (side.matched[event]) return 1;
     this.expired = this.firm + 1;
+    if (this.wasCutBefore(this.firm, side === this.left ? 1 : 0)) return this.withhold(side, event);
     this.beginRow(this.firm);
     this.generated.pair(this.firm, side === this.left ? event : NIL, side === this.left ? NIL : event);
+    return 1;
+  }
+
+  private withhold(own: JoinSide, event: number): number {
+    const side = own === this.left ? "left" : "right";
+    const [columns = [], values] = [this.generated[`${side}Columns`], valuesAt(this.generated[side], event)];
+    this.stopReport.withheld({ side, time: own.timeOf(event), columns, values });
     return 1;
   }
 

@@ -10,6 +10,12 @@ export interface RollingShape {
   readonly continuous: boolean;
 }
 
+/**
+ * The hidden column with the time of the newest event in a rolling row's own bucket, which is when a join takes the
+ * row to happen. Where it is NULL, the join goes by the row's time.
+ */
+export const NEWEST_EVENT = "newest_event()";
+
 /** Windows that begin on Mondays, or that are whole months. The latter have their lengths in months. */
 export type Calendar =
   { readonly unit: "week" } | { readonly unit: "month"; readonly width: number; readonly every: number };

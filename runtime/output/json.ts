@@ -4,7 +4,7 @@ import { EXCHANGE_STYLE } from "./csv.js";
 import { LineWriter } from "./line-writer.js";
 import { distinctNames, type WriterFactory } from "./row-writer.js";
 
-function toJson(value: Value, type: Type): string {
+export function toJson(value: Value, type: Type): string {
   if (value === null) return "null";
   if (type.kind === "LIST")
     return `[${(value as readonly Value[]).map((item) => toJson(item, type.element)).join(",")}]`;

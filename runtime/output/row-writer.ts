@@ -1,3 +1,4 @@
+import type { Timestamp } from "../values/timestamp.js";
 import type { Type, Value } from "../values/type.js";
 
 export interface OutputColumn {
@@ -15,7 +16,8 @@ export interface OutputDefinition {
 
 /** A row is `begin`, then `add` for each column, then `end`. */
 export interface RowTaker {
-  begin(time: number): void;
+  /** `newestEvent` is for other flows that join these rows: see NEWEST_EVENT. */
+  begin(time: number, newestEvent?: Timestamp | null): void;
   add(value: Value): void;
   end(): void;
 }

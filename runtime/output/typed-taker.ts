@@ -14,7 +14,7 @@ export function typedTaker(taker: RowTaker | TypedTaker): TypedTaker {
   if ("addString" in taker) return taker;
   const add: RowTaker["add"] = (value) => taker.add(value);
   return {
-    begin: (time) => taker.begin(time),
+    begin: (time, newestEvent) => taker.begin(time, newestEvent),
     add,
     addInteger: add,
     addString: (value) => add(textIn(value)),

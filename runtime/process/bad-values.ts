@@ -8,7 +8,7 @@ import { timestampToIso } from "../values/timestamp.js";
 import type { Expansion } from "./expansion.js";
 import type { Host } from "./host.js";
 import { RateLimit } from "./rate-limit.js";
-import { derivedRejectLine, rejectLine } from "./rejects.js";
+import { derivedRejectLine, rejectLine, whereKept } from "./rejects.js";
 
 const MESSAGES_AT_FIRST = 3;
 /** When an event is this far behind the newest, the newest may be the one at fault. */
@@ -209,6 +209,10 @@ export class BadValues {
     return this.sites.reduce((sum, site) => sum + (kindOf(site) === kind ? site.count : 0), 0);
   }
 
+  addReject(line: string): void {
+    this.rejectLines += line;
+  }
+
   takeRejects(): string {
     const lines = this.rejectLines;
     this.rejectLines = "";
@@ -224,9 +228,7 @@ export class BadValues {
       ...(bad > 0 ? [plural(bad, "bad value"), `${plural(rejected, "event")} rejected`] : []),
       ...(late > 0 ? [plural(late, "late event")] : []),
     ];
-    const { rejects } = this.options;
-    const kept = rejects === undefined ? " (--rejects FILE would keep them)" : ` (kept in ${rejects})`;
-    this.host.say(`summary: ${counts.join(", ")}${rejected + late > 0 ? kept : ""}`);
+    this.host.say(`summary: ${counts.join(", ")}${rejected + late > 0 ? whereKept(this.options.rejects) : ""}`);
     for (const { subject, count, outcome, slack } of sites) {
       const cure = slack > 0 ? `; the latest needed --set ${SLACK_TIME}=${slack}` : "";
       this.host.say(

@@ -4,6 +4,7 @@ import type { Framing } from "../events/framer.js";
 import type { Ending, Limit } from "../operators/limit.js";
 import type { LookupIndex } from "../operators/lookup-index.js";
 import type { Operator } from "../operators/operator.js";
+import type { StopReport } from "../operators/stop-report.js";
 import type { OutputFormat } from "../output/formats.js";
 import type { OutputDefinition } from "../output/row-writer.js";
 import type { TypedTaker } from "../output/typed-taker.js";
@@ -51,6 +52,7 @@ export interface FlowContext extends Faults {
   output(name: string): TypedTaker;
   outputIfWanted(name: string): TypedTaker | undefined;
   late(operator: string): LateReport;
+  stopReport(operator: string): StopReport;
   notice(message: string): void;
   /** The clock, as of this batch. */
   now(): number;

@@ -196,8 +196,8 @@ export class Pump {
     const { host, failure, keeper } = this.context;
     try {
       await reader.source.run(this.ownIntake(reader));
-      if (keeper !== undefined && !isFile(reader))
-        await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
+      const awaitsSignal = keeper !== undefined || (this.timeline?.givesUnmatched === true && !host.stop.aborted);
+      if (awaitsSignal && !isFile(reader)) await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
       reader.ending = true;
       const isCutShort = (): boolean => host.stop.aborted || (host.supervisor?.isLastRun === true && !isFile(reader));
       await this.step(reader, async () =>

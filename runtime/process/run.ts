@@ -19,6 +19,7 @@ import { checkOverwrites } from "./overwrites.js";
 import { type OpenFeed, Pump } from "./pump.js";
 import { limitedNotice } from "./rate-limit.js";
 import { explain } from "./steps.js";
+import { StopSummary } from "./stop-summary.js";
 import { type TableFeed, versionOf } from "./tables.js";
 import { wire } from "./wiring.js";
 
@@ -84,6 +85,7 @@ async function execute(
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();
   const badValues = new BadValues(host, options, expansion);
+  const stopSummary = new StopSummary(options.rejects, (line) => badValues.addReject(line));
   const notice = limitedNotice(host);
   const takers = new Map([...outputs.outlets].map(([name, { writer }]) => [name, typedTaker(writer)]));
   const program = definition.connect({
@@ -93,6 +95,7 @@ async function execute(
     expansion,
     rowCounts,
     late: (operator) => badValues.late(operator),
+    stopReport: (operator) => stopSummary.reportFor(operator),
     output: (name) => takers.get(name) as TypedTaker,
     outputIfWanted: (name) => takers.get(name),
     now: () => engine.now,
@@ -124,6 +127,7 @@ async function execute(
   } finally {
     // The rows before a failure are good.
     await engine.settled().catch(() => {});
+    for (const line of stopSummary.lines()) host.say(line);
     badValues.summarize();
   }
 }

@@ -44,9 +44,9 @@ export function bothOutlets(first: Outlet, second: Outlet): Outlet {
   const [a, b] = [first.writer, second.writer];
   return {
     writer: {
-      begin(time): void {
-        a.begin(time);
-        b.begin(time);
+      begin(time, newestEvent): void {
+        a.begin(time, newestEvent);
+        b.begin(time, newestEvent);
       },
       add(value): void {
         a.add(value);

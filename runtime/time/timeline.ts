@@ -57,6 +57,10 @@ export class Timeline {
     derived.operator = undefined;
   }
 
+  get givesUnmatched(): boolean {
+    return this.operators.some(({ givesUnmatched }) => givesUnmatched);
+  }
+
   /** To be called once, before a stop ends the clocks. */
   interrupt(): void {
     for (const operator of this.operators) operator.interrupt();

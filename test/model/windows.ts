@@ -1,5 +1,5 @@
 // Aggregation and joins over whole arrays, word for word from the language's definition. A relation has `sql`,
-// `columns` and `rows`; a row has a `time` and `values`.
+// `columns` and `rows`; a row has a `time` and `values`, and a rolling one the time at which it `happened`.
 import { calculate, compare, convert, Decimal, text, widest } from "./values.js";
 
 const NO_ROW = Symbol("rejected");
@@ -7,6 +7,8 @@ const identity = (values, columns) =>
   JSON.stringify(
     values.map((value, index) => (value === null ? null : text(value, columns[index].type).replace(/^-0$/, "0"))),
   );
+
+const happenedAt = ({ time, happened = time }) => happened;
 
 function aggregateOf(name, values, type, canBeNull) {
   const present = values.filter((value) => value !== null);
@@ -71,9 +73,11 @@ export function aggregate(input, { keys, calls, preceding, following, buckets, c
         ),
       );
       rejects ||= results.includes(NO_ROW);
+      const ownBucket = (continuous ? covered : group).filter((row) => bucketOf(row) === time);
+      const happened = Math.max(time, ...ownBucket.map(happenedAt));
       return results.includes(NO_ROW)
         ? []
-        : [{ time, values: [...keys.map((index) => group[0].values[index]), ...results] }];
+        : [{ time, happened, values: [...keys.map((index) => group[0].values[index]), ...results] }];
     });
   });
   return { types: [...keyColumns.map(({ type }) => type), ...types], rows, rejects };
@@ -87,8 +91,9 @@ export function join(left, right, { keys, preceding, following }) {
     if (l.values[a] === null || r.values[b] === null) return false;
     return compare(convert(l.values[a], leftType, type), convert(r.values[b], rightType, type)) === 0;
   }
-  return left.rows.flatMap((l) =>
-    right.rows
+  const [lefts, rights] = [left, right].map(({ rows }) => rows.map((row) => ({ ...row, time: happenedAt(row) })));
+  return lefts.flatMap((l) =>
+    rights
       .filter(
         (r) => l.time - preceding < r.time && r.time <= l.time + following && keys.every((pair) => equal(l, r, pair)),
       )

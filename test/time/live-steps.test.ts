@@ -40,6 +40,7 @@ test("a late response still answers a request that is waiting, and a late reques
   await b([500, "w,0"], [3000, "q,0"]);
   await b([1000, "x,1"]);
   await a([100, "w,0"]);
+  await flow.pass(16_000);
   await flow.stop();
   expect(rows()).toEqual(["3000 x 1", "8000 z null"]);
   expect(flow.stderr).toContain("2 late events");

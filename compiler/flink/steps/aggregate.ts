@@ -41,6 +41,7 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   const grouping = groupingOf(node, rows, keys, context);
   const results = aggregates.map((call, index) => {
     const { value, filters } = inputs[index] as (typeof inputs)[number];
+    if (call.ownBucket) return grouping.ownGreatest(value);
     return aggregateSql(
       call,
       { value, filters: [...filters, ...grouping.counted], rowNumber, apply: grouping.apply },

@@ -3,7 +3,7 @@ import { type RollingShape, scheduleOf } from "../../../runtime/operators/window
 import { placeOf } from "../../plan/place.js";
 import type { AggregateCall, AggregateNode } from "../../plan/plan.js";
 import { EVENT_TIME, ROWTIME, ROWTIME_COLUMN, TIME_COLUMN, WINDOW_COLUMNS } from "../extras.js";
-import { clauses, type Sql, sql, token } from "../sql/fragment.js";
+import { all, clauses, type Sql, sql, token } from "../sql/fragment.js";
 import { interval, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 import { distinct, frameOf, type SelectParts } from "../sql/select.js";
 import { isFloating } from "../sql/types.js";
@@ -13,6 +13,8 @@ import type { StepContext } from "./context.js";
 import { type FlinkWindow, flinkWindow } from "./windows.js";
 
 export interface Grouping extends Pick<AggregateUse, "apply">, Pick<FlinkWindow, "counted"> {
+  /** The greatest value of a column in the row's own bucket. */
+  ownGreatest(column: Sql): Sql;
   /** Begins the SELECT of the window's rows, once every aggregate has been applied. */
   open(): Pick<FlinkWindow, "time" | "bounds" | "skew"> & {
     readonly view: View;
@@ -45,6 +47,8 @@ function grouped(window: FlinkWindow, rows: Rows, keys: readonly Sql[], { job }:
   return {
     counted: window.counted,
     apply: (_, call) => call,
+    ownGreatest: (column) =>
+      clauses([sql`MAX(${column})`, ...(window.own.length === 0 ? [] : [sql`FILTER (WHERE ${all(window.own)})`])]),
     open: () => ({ ...window, view, parts, rowtime: WINDOW_COLUMNS[2], groups: keys }),
   };
 }
@@ -71,6 +75,7 @@ function sliding(
         sql`${token(name === "COUNT" ? "SUM" : name)}(${buckets.add(call, name.toLowerCase())})`,
         sql`OVER ${recent}`,
       ]),
+    ownGreatest: (column) => buckets.add(sql`MAX(${column})`, "newest"),
     open: () => ({
       view: new View(job, buckets.finish(`${label}_buckets`, rows.clock, parts), false),
       parts: {

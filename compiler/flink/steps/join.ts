@@ -2,7 +2,7 @@
 
 import type { JoinType } from "../../../runtime/operators/window-join.js";
 import { describeNode } from "../../plan/describe-node.js";
-import { conjunctsOf } from "../../plan/expr.js";
+import { columnRef, conjunctsOf } from "../../plan/expr.js";
 import { placeOf } from "../../plan/place.js";
 import type { JoinInput, JoinNode, LookupNode } from "../../plan/plan.js";
 import { forEquality } from "../expressions/comparison.js";
@@ -52,9 +52,20 @@ interface Side {
   readonly keys: readonly Sql[];
 }
 
-function sideOf(view: View, { keys, projections }: JoinInput, wish: string): Side {
+function sideOf(view: View, { keys, projections, newestEvent }: JoinInput, wish: string): Side {
   const names = keys.map((key) => view.add(forEquality(view.value(key), key.type, view), "key"));
-  return { keys: names, rows: view.project(projections).finish(wish) };
+  const rows = view.project(projections).finish(wish);
+  if (newestEvent === undefined) return { keys: names, rows };
+  const least = rows.clock.least - (newestEvent.lead as number);
+  return { keys: names, rows: { ...rows, clock: { ...rows.clock, least, grain: 1 } } };
+}
+
+/** Gives a rolling row the time of its bucket's newest event. */
+function joinTimes(view: View, { newestEvent }: JoinInput): View {
+  if (newestEvent === undefined) return view;
+  const newest = view.value(columnRef(newestEvent.column));
+  view.addExtra(EVENT_TIME, sql`CAST(COALESCE(${newest}, ${TIME_COLUMN}) AS TIMESTAMP(3))`);
+  return view;
 }
 
 /** `extras` replace those of the left side. */
@@ -85,7 +96,7 @@ function pairs(
 export function join(node: JoinNode, context: StepContext): Rows {
   const { type, range } = node;
   const side = (input: JoinInput, word: string): Side =>
-    sideOf(timedView(input.input, placeOf(node), context), input, `${context.label}_${word}`);
+    sideOf(joinTimes(timedView(input.input, placeOf(node), context), input), input, `${context.label}_${word}`);
   const sides = [side(node.left, "left"), side(node.right, "right")] as const;
   const [left, right] = [sides[0].rows.clock, sides[1].rows.clock];
   const [earliest, latest] = [1 - range.preceding, range.following];

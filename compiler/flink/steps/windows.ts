@@ -30,6 +30,8 @@ export interface FlinkWindow {
   readonly where: readonly Sql[];
   /** Which of those the aggregates take. */
   readonly counted: readonly Sql[];
+  /** Which are in the row's own bucket. */
+  readonly own: readonly Sql[];
   /** Which groups get a row. */
   readonly having: readonly Sql[];
   readonly time: Sql;
@@ -55,6 +57,7 @@ export function flinkWindow(shape: WindowShape, rows: Rows, keys: readonly Sql[]
     table: sql`SESSION(${table}, DESCRIPTOR(${ROWTIME_COLUMN}), ${interval(gap)})`,
     where: [],
     counted: [],
+    own: [],
     having: [],
     time: shifted(WINDOW_END, -ahead),
     bounds: [shifted(WINDOW_START, -ahead), shifted(WINDOW_END, 1 - ahead)],
@@ -137,6 +140,7 @@ function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: C
         : sql`HOP(TABLE ${rows.from[0]}, DESCRIPTOR(${ROWTIME_COLUMN}), ${interval(slide)}, ${interval(size)})`,
     where,
     counted: skipsOwnBucket ? [isFrom(step)] : [],
+    own: width > step || back < 0 ? [isFrom(0), isBefore(step)] : [],
     having: [...(slide < stride ? [isWanted] : []), ...(needsOwnEvent ? [hasOwnEvent] : [])],
     time: moment(stamp),
     bounds: [moment(skipsOwnBucket ? step : -back), end],

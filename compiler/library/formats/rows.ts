@@ -1,3 +1,4 @@
+import { NEWEST_EVENT } from "../../../runtime/operators/window-shape.js";
 import { call, cast, code } from "../../emit/code.js";
 import { typeOf } from "../../emit/types.js";
 import type { Column } from "../../plan/plan.js";
@@ -16,7 +17,14 @@ export const ROWS: FormatDefinition<RowsFormat> = {
     const values = setup.names.fresh("values");
     return {
       open: (row) => row.block.add(code`const ${values} = ${call("publishedRow", code`events`)};`),
-      read: (index) => cast(code`${values}[${index}]`, typeOf((columns[index] as Column).type)),
+      read(index) {
+        const { name, type } = columns[index] as Column;
+        // A row that has no NEWEST_EVENT ends before it.
+        return cast(
+          name === NEWEST_EVENT ? code`(${values}[${index}] ?? null)` : code`${values}[${index}]`,
+          typeOf(type),
+        );
+      },
     };
   },
 };

@@ -14,6 +14,8 @@ export function pruneColumns(plan: Plan): Plan {
 
   function prune(node: PlanNode): PlanNode {
     if (node.kind === "output") for (const { id } of node.columns) needed.add(id);
+    for (const { newestEvent } of node.kind === "join" ? [node.left, node.right] : node.kind === "output" ? [node] : [])
+      if (newestEvent !== undefined) needed.add(newestEvent.column.id);
     if (node.kind === "rank") for (const { column } of node.order) needed.add(column.id);
     if ("left" in node && node.condition !== null) need(node.condition);
     const own = mapPassages(node, (side) => ({ ...side, projections: used(side.projections) }));
