@@ -7,6 +7,7 @@ import { printExpr } from "../plan/print-expr.js";
 import { checkArgumentCount, checkCall } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
+import { warnOfShortLag } from "./excluded-edge.js";
 import { ExpressionChecker } from "./expression.js";
 import type { Grouping } from "./grouping.js";
 import { type Relation, type Step, windowBehind } from "./relation.js";
@@ -109,16 +110,14 @@ export class LookBacks {
     if (call === undefined || partition === undefined || range === undefined) return undefined;
 
     const window = this.grouping.window ?? (this.from && windowBehind(this.from));
-    if (call.args.length > 0 && window?.kind === "hop" && range.preceding <= window.every) {
-      const hint = "a range leaves out its far end, so make it longer than the time from one window to the next";
-      diagnostics.warn("short-range", over.window.span, "this range does not reach the window before", hint);
-    }
+    const offset = Number(constantsOf(call.args)[1] ?? 1);
+    if (call.args.length > 0) warnOfShortLag({ offset, ...range }, window, over.window.span, diagnostics);
 
     const shape = { keys: partition.map(({ expr }) => expr), preceding: range.preceding };
     const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, LookBackCall>() };
     this.frames.set(JSON.stringify(shape), frame);
     const [argument, , otherwise = constant(null, call.type)] = call.args;
-    const lag = argument === undefined ? null : { argument, offset: Number(constantsOf(call.args)[1] ?? 1), otherwise };
+    const lag = argument === undefined ? null : { argument, offset, otherwise };
     const made =
       frame.calls.get(JSON.stringify(call)) ??
       placed({ column: catalog.newColumn(printExpr(call, false), call.type), lag }, span);

@@ -4,6 +4,7 @@ import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";
+import { warnOfShortJoins } from "./excluded-edge.js";
 import { ExpressionChecker } from "./expression.js";
 import { checkFrom } from "./from.js";
 import { BUILT_IN } from "./function-call.js";
@@ -49,6 +50,7 @@ export function checkSelect(written: Select, catalog: Catalog, distinct: boolean
   const where =
     select.where &&
     new ExpressionChecker(plainContext(input, "WHERE", diagnostics), catalog).condition(select.where, "WHERE");
+  warnOfShortJoins(from, where ?? undefined, diagnostics);
   const grouping = new Grouping(
     select,
     input,

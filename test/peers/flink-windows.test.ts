@@ -126,6 +126,41 @@ test("windows and joins over windows", () => {
   );
 });
 
+test("a rolling row joins at the newest event of its bucket", () => {
+  const distinct = (window) => `(SELECT k, count(DISTINCT id) AS id FROM a GROUP BY k OVER ${window})`;
+  const sides = [
+    ...[range(40), range(23, 31), range(0, 40), range(3, 40)].flatMap((window) => [firstIds(window), distinct(window)]),
+    `(SELECT k, id + 1 AS id FROM ${firstIds(range(40))} f WHERE id > 3 UNION ALL SELECT k, id FROM a WHERE n = 7)`,
+    `(SELECT k, min(id) AS id FROM ${firstIds(range(40))} f GROUP BY k OVER ${range(28)})`,
+    `(SELECT k, row_number() OVER (PARTITION BY k RANGE ${ms(50)} PRECEDING) AS id FROM ${firstIds(range(40))} f)`,
+    `(SELECT k, min(id) AS id FROM a GROUP BY k OVER ${range(40)} ORDER BY id LIMIT 2)`,
+  ];
+  const pairs = (side) => `SELECT w.id, b.id FROM b LEFT JOIN ${side} w ON w.k = b.k OVER ${range(6, 3)}`;
+  return agree(
+    sides.map((side) => buckets(4) + pairs(side)),
+    counted(`(SELECT w.k AS k, b.id AS id FROM ${sides[0]} w JOIN b ON w.k = b.k OVER ${range(9)}) j`, STEPPED[0]),
+    [range(40), range(0, 40), range(23, 31)].map((window) => CONTINUOUS + pairs(firstIds(window))),
+  );
+});
+
+test("weeks, months and years", () => {
+  const day = 86_400_000;
+  const lines = Array.from({ length: 500 }, (_, id) => `${Date.UTC(2023, 0, 1) + id * 2 * day - (id % 3)},${id},a\n`);
+  const windows = [
+    ...["1 WEEK", "2 WEEKS", "1 MONTH", "3 MONTHS", "7 MONTHS", "1 YEAR"].map((width) => `TUMBLE INTERVAL ${width}`),
+    "HOP INTERVAL 3 MONTHS EVERY INTERVAL 1 MONTH",
+    "HOP INTERVAL 5 DAYS EVERY INTERVAL 1 WEEK",
+  ];
+  const selects = [
+    ...windows.map((window) => counted("a", window)),
+    counted(`${firstIds(windows[0])} w`, windows[2]),
+    counted(`${firstIds(windows[2])} w`, windows[5]),
+    `${counted("a", windows[2], "id % 2")} ORDER BY min(id) LIMIT 1`,
+    `SELECT w.id, a.id FROM ${firstIds(windows[2])} w JOIN a ON w.k = a.k OVER RANGE INTERVAL 3 DAYS PRECEDING`,
+  ];
+  return flink.agrees(STREAMS + selects.join(";"), { files: { ...files, "a.txt": lines.join("") } });
+});
+
 test("joins over joins", () =>
   agree(
     [range(3, 8), range(8, 3)].flatMap((first) =>
