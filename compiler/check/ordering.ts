@@ -1,6 +1,6 @@
 // ORDER BY, which ranks the rows of each window, and LIMIT.
 
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Select, SortKey, Text } from "../parse/ast.js";
 import { columnRef } from "../plan/expr.js";
 import { placed } from "../plan/place.js";
@@ -10,7 +10,8 @@ import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import type { Item } from "./items.js";
 import type { OutputContext } from "./output-context.js";
-import { type Query, type Relation, windowBehind } from "./relation.js";
+import { aggregationBehind, type Query, type Relation, windowBehind } from "./relation.js";
+import { isContinuitySet } from "./settings.js";
 
 type CheckedKey = Omit<SortKey, "expression"> & { readonly expr: Expr };
 
@@ -93,5 +94,20 @@ export function ordered(
   const sorted = new Set(order.map(({ column }) => column));
   const ties = columns.filter((column) => !sorted.has(column) && column.type.kind !== "LIST");
   order.push(...ties.map((column) => ({ column, descending: false, nullsFirst: false })));
-  return { ...stepped, step: placed({ kind: "rank", projections, order, count }, span) };
+  const from = count === null ? query : withAllGroups(query, span, catalog);
+  return { ...stepped, from, step: placed({ kind: "rank", projections, order, count }, span) };
+}
+
+/** The first few of the groups that had an event in one step of a rolling window are not the first few in the window. */
+function withAllGroups(query: Query, span: Span, catalog: Catalog): Query {
+  const aggregation = aggregationBehind(query);
+  if (aggregation?.window.kind !== "rolling" || aggregation.keys.length === 0) return query;
+  if (aggregation.window.continuous || aggregation.isRanked || isContinuitySet(catalog)) return query;
+  if (query.steps.length === 1 && query.steps[0] === aggregation)
+    return { ...query, steps: [{ ...aggregation, isRanked: true }] };
+  // More rows would change what another reader of that query, or a lag, sees.
+  const message = "this ranks only the groups that have an event in each step, and not all those in the window";
+  const hint = "put ORDER BY and LIMIT in the SELECT that has the OVER, and any lag or row_number in an outer one";
+  catalog.diagnostics.warn("partial-ranking", span, message, hint);
+  return query;
 }

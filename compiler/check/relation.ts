@@ -101,10 +101,14 @@ export function upstreamOf(relation: Relation): Relation[] {
   return [...found];
 }
 
-/** The window whose rows these still are, if they are one window's. */
-export function windowBehind(relation: Relation): AggregateNode["window"] | undefined {
+/** The aggregation whose rows these still are, if they are one window's. */
+export function aggregationBehind(relation: Relation): Step<AggregateNode> | undefined {
   if (relation.kind === "source" || relation.kind === "union") return undefined;
-  if (relation.kind === "join") return relation.window === null ? windowBehind(relation.left.from) : undefined;
+  if (relation.kind === "join") return relation.window === null ? aggregationBehind(relation.left.from) : undefined;
   const [first] = relation.kind === "query" ? relation.steps : [];
-  return first?.kind === "aggregate" ? first.window : windowBehind(relation.from);
+  return first?.kind === "aggregate" ? first : aggregationBehind(relation.from);
+}
+
+export function windowBehind(relation: Relation): AggregateNode["window"] | undefined {
+  return aggregationBehind(relation)?.window;
 }

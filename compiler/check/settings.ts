@@ -72,6 +72,10 @@ export function isContinuous({ settings }: Catalog): boolean {
   return settings.get(CONTINUOUS)?.toLowerCase() === "true";
 }
 
+export function isContinuitySet({ settings }: Catalog): boolean {
+  return settings.has(CONTINUOUS);
+}
+
 export function slackSetting({ settings }: Catalog): number | null {
   return settings.has(SLACK_TIME) ? Number(settings.get(SLACK_TIME)) : null;
 }

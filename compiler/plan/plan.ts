@@ -100,6 +100,8 @@ export interface AggregateNode {
   /** What `window_start()` and `window_end()` are. */
   readonly bounds: readonly [start: Column, end: Column];
   readonly window: WindowShape;
+  /** ORDER BY and LIMIT choose among all the groups in its window, and not only those with an event in the step. */
+  readonly isRanked?: true;
   /** In milliseconds, for an input that comes straight from a source. Null if the script did not set it. */
   readonly slack: number | null;
 }

@@ -36,8 +36,8 @@ const ORDERED_AGGREGATES = [
 
 /** Each gives the OVER clause, and for DuckDB a table with a row for each event of each window. */
 const WINDOWS = {
-  tumble: (input, random) => WINDOWS.hop(input, random, true),
-  hop(input, random, tumbles = false) {
+  tumble: (input, random) => WINDOWS.hop(input, random, false, true),
+  hop(input, random, _, tumbles = false) {
     const width = random.pick([1, 10, 20, 35]);
     const every = tumbles ? width : random.pick([5, 7, 10, 50]);
     return [
@@ -55,14 +55,17 @@ const WINDOWS = {
     ];
   },
   // With under 100 ms to a window, each millisecond is a bucket.
-  rolling(input, random) {
+  rolling(input, random, isRanked) {
     const [preceding, following] = random.pick([
       [30, 0],
       [8, 0],
       [10, 12],
       [0, 20],
     ]);
-    const rows = `SELECT DISTINCT k, t AS stamp, t - ${preceding - 1} AS ws, t + ${following + 1} AS we FROM ${input}`;
+    // A ranking sees every group in the window, at each step up to the newest event.
+    const holding = `(SELECT k, at_ AS t FROM ${input} JOIN range(-500, 5000) s(at_)
+      ON at_ - ${preceding} < t AND t <= at_ + ${following} WHERE at_ <= (SELECT max(t) FROM ${input}))`;
+    const rows = `SELECT DISTINCT k, t AS stamp, t - ${preceding - 1} AS ws, t + ${following + 1} AS we FROM ${isRanked ? holding : input}`;
     return [
       `RANGE BETWEEN ${ms(preceding)} PRECEDING AND ${ms(following)} FOLLOWING`,
       `SELECT r.*, t, v, seq FROM (${rows}) r LEFT JOIN ${input} e ON r.k IS NOT DISTINCT FROM e.k AND ws <= t AND t < we`,
@@ -75,11 +78,12 @@ const STEPS = {
   aggregate(random, pick) {
     const input = pick();
     const kind = random.pick(Object.keys(WINDOWS));
-    const [over, events] = WINDOWS[kind](input.name, random);
+    const isRanked = kind !== "session" && random.chance(0.4);
+    const [over, events] = WINDOWS[kind](input.name, random, isRanked);
     const [ours, theirs = ours] = random.pick([...AGGREGATES, ...(input.ordered ? ORDERED_AGGREGATES : [])]);
     const grouped = `SELECT stamp AS t, k, CAST(${theirs} AS BIGINT) AS v FROM (${events}) e GROUP BY k, stamp, ws, we`;
     const sql = `SELECT k, ${ours} AS v FROM ${input.name} GROUP BY ${random.pick(["k", "1"])} OVER ${over}`;
-    if (kind === "session" || random.chance(0.6)) return { sql, duck: grouped, ordered: true };
+    if (!isRanked) return { sql, duck: grouped, ordered: true };
     const [order, limit] = [
       random.pick(["v DESC NULLS LAST", "v NULLS FIRST", "k DESC NULLS FIRST"]),
       1 + random.below(3),
