@@ -1,5 +1,5 @@
 import type { JoinRange } from "../../runtime/operators/window-join.js";
-import type { WindowShape } from "../../runtime/operators/window-shape.js";
+import { lengthsOf, NEWEST_EVENT, type WindowShape } from "../../runtime/operators/window-shape.js";
 import { plural } from "../../runtime/printable.js";
 import { describeSink } from "../../runtime/sinks/spec.js";
 import { describeSource } from "../../runtime/sources/spec.js";
@@ -31,6 +31,11 @@ function projection({ column, expr }: Projection): string {
   return text === quoteName(column.name) || text === column.name ? text : `${text} AS ${quoteName(column.name)}`;
 }
 
+/** NEWEST_EVENT is no column of the script's, so only the join that goes by it mentions it. */
+function projectionList(projections: readonly Projection[]): string {
+  return list(projections.filter(({ column }) => column.name !== NEWEST_EVENT).map(projection));
+}
+
 function list(items: readonly string[]): string {
   return items.join(", ") || "no column";
 }
@@ -42,14 +47,14 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       const reads = new Set(node.reads);
       return [
         `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
-        `reads ${list(node.columns.filter(({ id }) => reads.has(id)).map(declaration))}`,
+        `reads ${list(node.columns.filter(({ id, name }) => reads.has(id) && name !== NEWEST_EVENT).map(declaration))}`,
         node.table ? "before any stream, and again when the file changes" : `time from ${describeTime(node)}`,
       ];
     }
     case "filter":
       return [`filter ${printExpr(node.condition)}`];
     case "project":
-      return [`project ${list(node.projections.map(projection))}`];
+      return [`project ${projectionList(node.projections)}`];
     case "aggregate":
       return describeAggregate(node);
     case "join":
@@ -59,10 +64,7 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
     case "unnest":
       return [`unnest ${projection({ column: node.item, expr: node.list })}`];
     case "union":
-      return [
-        "union",
-        ...node.arms.map(({ input, projections }) => `${input} gives ${list(projections.map(projection))}`),
-      ];
+      return ["union", ...node.arms.map(({ input, projections }) => `${input} gives ${projectionList(projections)}`)];
     case "lookBack":
       return describeLookBack(node);
     case "rank":
@@ -119,17 +121,25 @@ function describeWindow(window: WindowShape): [window: string, unit: string, lif
       `for ${formatDuration(window.preceding + window.following)} and the slack`,
     ];
   }
-  const width = formatDuration(window.width);
-  return window.every === window.width
-    ? [`over tumbling windows of ${width}`, "window", "until it closes"]
-    : [`over windows of ${width}, one every ${formatDuration(window.every)}`, "bucket", `for ${width} and the slack`];
+  const unit = window.calendar?.unit;
+  const format = unit === "month" ? formatMonths : formatDuration;
+  const lengths = lengthsOf(window);
+  const [width, every, start] = [format(lengths.width), format(lengths.every), unit === "week" ? ", from Monday" : ""];
+  return width === every
+    ? [`over tumbling windows of ${width}${start}`, "window", "until it closes"]
+    : [`over windows of ${width}, one every ${every}${start}`, "bucket", `for ${width} and the slack`];
+}
+
+function formatMonths(count: number): string {
+  return count % 12 === 0 ? plural(count / 12, "calendar year") : plural(count, "calendar month");
 }
 
 function describeAggregate({ keys, aggregates, window, slack }: AggregateNode): [string, ...string[]] {
   const by = keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`;
   const [over, unit, lifetime] = describeWindow(window);
+  const calls = aggregates.flatMap((call) => (call.ownBucket ? [] : printAggregate(call)));
   return [
-    `aggregate ${aggregates.map((call) => printAggregate(call)).join(", ") || "nothing"}${by}`,
+    `aggregate ${calls.join(", ") || "nothing"}${by}`,
     over,
     `keeps the totals of each ${by === "" ? "" : "group in each "}${unit} ${lifetime}`,
     describeSlack(slack),
@@ -146,10 +156,11 @@ function describePairing({ left, right, condition }: JoinNode | LookupNode): str
 function describeJoin(node: JoinNode): [string, ...string[]] {
   const { left, right, type, range, slack } = node;
   const keeps = (side: string, { projections }: JoinInput, millis: number): string =>
-    `keeps each ${side} event (${list(projections.map(projection))}) for ${formatDuration(millis)} and the slack`;
+    `keeps each ${side} event (${projectionList(projections)}) for ${formatDuration(millis)} and the slack`;
   return [
     `${type === "inner" ? "" : `${type} `}join ${describePairing(node)}`,
     describeRange(range),
+    ...(left.newestEvent || right.newestEvent ? ["a rolling row happens at the newest event of its bucket"] : []),
     keeps("left", left, range.following),
     keeps("right", right, range.preceding),
     describeSlack(slack),
@@ -158,7 +169,7 @@ function describeJoin(node: JoinNode): [string, ...string[]] {
 
 function describeTable({ right }: LookupNode): string {
   const search = right.keys.length === 0 ? ", and tries every row for each event" : "";
-  return `keeps the whole table (${list(right.projections.map(projection))})${search}`;
+  return `keeps the whole table (${projectionList(right.projections)})${search}`;
 }
 
 function describeLookBack({ calls, keys, preceding, slack }: LookBackNode): [string, ...string[]] {

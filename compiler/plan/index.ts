@@ -4,11 +4,13 @@ import { withUpgrade } from "../migration/upgrade.js";
 import { buildPlan, type Sources } from "./build.js";
 import type { Plan } from "./plan.js";
 import { carryEventProperties } from "./rewrites/carry-event-properties.js";
+import { carryNewestEvents } from "./rewrites/carry-newest-events.js";
 import { foldConstants } from "./rewrites/fold-constants.js";
 import { pruneColumns } from "./rewrites/prune-columns.js";
 import { pushFilters } from "./rewrites/push-filters.js";
+import { rankWholeWindows } from "./rewrites/rank-whole-windows.js";
 
-/** `former` is the same queries as release 0.1.0 read them, if it accepted them. */
+/** Only a flow of a server has `sources`. `former` is the same queries as release 0.1.0 read them, if it accepted them. */
 export function makePlan(
   printed: readonly PrintedQuery[],
   settings: Settings,
@@ -16,9 +18,9 @@ export function makePlan(
   former?: readonly PrintedQuery[],
 ): Plan {
   const plan = buildPlan(printed, settings, sources);
+  function rewrite(given: Plan): Plan {
+    const filtered = pushFilters(foldConstants(carryEventProperties(given)));
+    return pruneColumns(carryNewestEvents(rankWholeWindows(filtered), sources !== undefined));
+  }
   return former === undefined ? rewrite(plan) : withUpgrade(plan, buildPlan(former, settings, sources), rewrite);
-}
-
-function rewrite(plan: Plan): Plan {
-  return pruneColumns(pushFilters(foldConstants(carryEventProperties(plan))));
 }

@@ -90,6 +90,8 @@ export interface AggregateCall {
   readonly by?: Expr;
   readonly distinct?: true;
   readonly filter?: Expr;
+  /** It takes only the events in a rolling row's own bucket. */
+  readonly ownBucket?: true;
 }
 
 export interface AggregateNode {
@@ -101,6 +103,8 @@ export interface AggregateNode {
   /** What `window_start()` and `window_end()` are. */
   readonly bounds: readonly [start: Column, end: Column];
   readonly window: WindowShape;
+  /** ORDER BY and LIMIT choose among all the groups in its window, and not only those with an event in the step. */
+  readonly isRanked?: true;
   /** In milliseconds, for an input that comes straight from a source. Null if the script did not set it. */
   readonly slack: number | null;
 }
@@ -112,9 +116,18 @@ export interface Passage {
   readonly projections: readonly Projection[];
 }
 
+/** For rows that may be a rolling window's: the time of the newest event in their bucket, or NULL. */
+export interface NewestEvent {
+  readonly column: Column;
+  /** The most milliseconds by which it is after the row's own time. Null if another flow made the rows. */
+  readonly lead: number | null;
+}
+
 export interface JoinInput extends Passage {
   /** Each has the type of its twin on the other side. */
   readonly keys: readonly Expr[];
+  /** The join takes a row to happen then. */
+  readonly newestEvent?: NewestEvent;
 }
 
 interface Pairing {
@@ -194,6 +207,8 @@ export interface OutputNode extends OutputRoute {
   readonly input: number;
   readonly name: string;
   readonly columns: readonly Column[];
+  /** For the joins of other flows, which may read these rows. */
+  readonly newestEvent?: NewestEvent;
 }
 
 export type PlanNode =

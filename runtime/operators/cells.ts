@@ -8,7 +8,7 @@ export interface Totals {
 }
 
 /** Slots of the totals: one that stays empty, one for a result, and then those of the cells. */
-const EMPTY = 0;
+export const EMPTY = 0;
 export const SCRATCH = 1;
 export const FIRST_SLOT = 2;
 
@@ -84,6 +84,11 @@ export class Cells {
     this.totals.clear(this.slotOf(cell));
     if (this.sums) this.totals.clear(runningSlot(cell));
     return cell;
+  }
+
+  /** The cell must not have entered the window. */
+  discard(cell: number): void {
+    this.slots.release(cell);
   }
 
   /** Puts a cell in its group's list. Only that of a late event is not the last. */

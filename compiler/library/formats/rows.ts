@@ -1,3 +1,4 @@
+import { NEWEST_EVENT } from "../../../runtime/operators/window-shape.js";
 import type { RowChange } from "../../../runtime/values/change.js";
 import { call, cast, code, data } from "../../emit/code.js";
 import { typeOf } from "../../emit/types.js";
@@ -26,7 +27,13 @@ export const ROWS: FormatDefinition<RowsFormat> = {
       : call("publishedRow", code`events`);
     return {
       open: (row) => row.block.add(code`const ${values} = ${read};`),
-      read: (index) => cast(code`${values}[${index}]`, typeOf((columns[index] as Column).type)),
+      read(index) {
+        const { name, type } = columns[index] as Column;
+        const value = code`${values}[${index}]`;
+        // NEWEST_EVENT is there only in a row that has one, and then the language's version follows it.
+        const present = code`(${values}.length > ${index + 1} ? ${value} : null)`;
+        return cast(name === NEWEST_EVENT ? present : value, typeOf(type));
+      },
     };
   },
 };
