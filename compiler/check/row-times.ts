@@ -71,7 +71,10 @@ export function projected(projections: readonly Projection[], columns: TimeColum
 export function timeColumnsOf(relation: Relation, rowTime: TimeSum): TimeColumns {
   // A join does not go by a rolling row's stamp.
   if (relation.kind === "union" || windowBehind(relation)?.kind === "rolling") return new Map();
-  if (relation.kind === "source") return new Map(relation.timeColumn === null ? [] : [[relation.timeColumn, rowTime]]);
+  if (relation.kind === "source") {
+    const { timeColumn } = relation.time;
+    return new Map(timeColumn === null ? [] : [[timeColumn, rowTime]]);
+  }
   if (relation.kind === "join") {
     const { left, window } = relation;
     return window === null ? projected(left.projections, timeColumnsOf(left.from, rowTime)) : new Map();
