@@ -236,16 +236,17 @@ test.each([
   ["SELECT ts = name, contains(to_list(ts), 5), n * 1.5 = '3.0' FROM s", ["compares-text", "compares-milliseconds"]],
   ["SELECT ts > '20240301' FROM s", ["small-timestamp"]],
   [create("FILE 'f' EVENT FORMAT 'regex' PROPERTIES ('regex' = '\\b(a)')"), []],
-  [`SELECT avg(n), avg(n * 1.0) FROM s ${OVER}`, ["untimed-file"]],
+  [`SELECT avg(n), avg(n * 1.0) FROM s ${OVER}`, []],
+  [`${create("FILE 'f'")}; SELECT count(*) FROM t ${OVER}`, ["untimed-file"]],
   ["SELECT CAST('20240301' AS TIMESTAMP) FROM s", ["small-timestamp"]],
   ["SELECT coalesce(n, '0'), CASE WHEN ok THEN 1 ELSE false END FROM s", ["choice-of-text"]],
   ["SELECT coalesce(n, 'none'), CASE WHEN ok THEN n ELSE name END, coalesce(name, '0') FROM s", []],
-  [`SELECT n / 10 AS n FROM s GROUP BY n / 10 ${OVER} HAVING n / 10 > 1`, ["untimed-file"]],
-  [`SELECT n / 10 AS n FROM s GROUP BY n ${OVER} HAVING n > 1`, ["untimed-file", "shadowed-name"]],
-  [`SELECT n / 10 AS n FROM s GROUP BY n ${OVER} HAVING s.n > 1`, ["untimed-file"]],
+  [`SELECT n / 10 AS n FROM s GROUP BY n / 10 ${OVER} HAVING n / 10 > 1`, []],
+  [`SELECT n / 10 AS n FROM s GROUP BY n ${OVER} HAVING n > 1`, ["shadowed-name"]],
+  [`SELECT n / 10 AS n FROM s GROUP BY n ${OVER} HAVING s.n > 1`, []],
   [
     "SELECT lag(count(*)) OVER (RANGE INTERVAL 1 MINUTE PRECEDING) FROM s OVER TUMBLE INTERVAL 1 MINUTE",
-    ["untimed-file", "short-range", "untimed-file"],
+    ["short-range"],
   ],
   ["SELECT ok = 1 FROM s", ["compares-text"]],
   ["SELECT ts = 1700000000000 FROM s", ["compares-milliseconds"]],
@@ -276,7 +277,7 @@ test.each([
     undefined,
   ],
 ])("a test that can hardly be meant gets its cure: %s", (sql, cure) => {
-  const warnings = translate(STREAM + sql).warnings.filter(({ code }) => code !== "untimed-file");
+  const { warnings } = translate(STREAM + sql);
   expect(warnings.map(({ hint }) => hint)).toEqual(cure === undefined ? [] : [expect.stringContaining(cure)]);
 });
 
