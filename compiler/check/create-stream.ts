@@ -34,7 +34,7 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
   const source = checkSource(declaration, catalog);
   if (declaration.table && source !== undefined) checkTableSource(declaration, source, diagnostics);
   const format = checkFormat(declaration, properties, diagnostics);
-  const time = checkEventTime(properties, columns, format, diagnostics);
+  const time = checkEventTime(properties, columns, format, catalog);
 
   // After an error the columns are still known, so queries over the stream can be checked. No plan will be made.
   return {

@@ -6,17 +6,23 @@ import { EVENT_TIME, type Format } from "../library/formats/index.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import type { Column, ScanNode } from "../plan/plan.js";
+import { nullable } from "../types/type.js";
+import type { Catalog } from "./catalog.js";
 
 const TIME_NAME = /^[@_]?(?:(?:event|log)[_ -]?)?(?:ts|time|time[_ -]?stamp|date[_ -]?time)$/i;
 
-export type EventTime = Pick<ScanNode, "timeColumn" | "timeRule">;
+export interface EventTime extends Pick<ScanNode, "timeColumn" | "timeRule"> {
+  /** The column that holds a log line's time where the script declares none. No query can name it. */
+  readonly undeclared?: Column;
+}
 
 export function checkEventTime(
   properties: ReadonlyMap<string, Text>,
   columns: readonly Column[],
   format: Format | undefined,
-  diagnostics: Diagnostics,
+  catalog: Catalog,
 ): EventTime {
+  const { diagnostics } = catalog;
   const [named, rule] = [properties.get("timestamp.col"), properties.get(EVENT_TIME)];
   if (rule !== undefined) {
     if (rule.value.toLowerCase() !== "arrival") {
@@ -30,6 +36,10 @@ export function checkEventTime(
   }
   const own = named === undefined ? columns[format?.timeIndex ?? -1]?.id : checkTimeColumn(named, columns, diagnostics);
   if (own !== undefined) return { timeColumn: own };
+  if (format?.timeIndex === columns.length) {
+    const undeclared = catalog.newColumn("time", nullable("TIMESTAMP"));
+    return { timeColumn: undeclared.id, timeRule: "undeclared", undeclared };
+  }
   const [likely, ...others] = columns.filter(({ name, type }) => type.kind === "TIMESTAMP" && TIME_NAME.test(name));
   return likely === undefined || others.length > 0
     ? { timeColumn: null }

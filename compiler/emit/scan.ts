@@ -136,7 +136,7 @@ function eventTime(node: ScanNode, setup: Setup, warns: boolean): Pick<RowSource
   if (timeRule === "arrival") return { timestamp: () => code`events.arrival`, millis: () => code`events.arrival` };
   const ahead = (): Code[] =>
     warns ? [setup.once("ahead", ["ahead"], () => call("aheadWarning", stream, code`flow`))] : [];
-  if (timeColumn !== null && timeRule === undefined) {
+  if (timeColumn !== null && timeRule !== "implied") {
     return {
       timestamp(row) {
         const [column, millis] = [row.column(timeColumn), row.millis()];

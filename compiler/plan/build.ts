@@ -42,12 +42,14 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
     }
     switch (relation.kind) {
       case "source": {
-        const { name: stream, format, columns, declaration } = relation;
+        const { name: stream, format, declaration } = relation;
+        const { undeclared, ...time } = declaration.table ? { timeColumn: null, undeclared: undefined } : relation.time;
+        const columns = undeclared === undefined ? relation.columns : [...relation.columns, undeclared];
         const source = spool ?? relation.source;
         const properties = declaration.properties.map(({ key, value }) => [key.value, value.value] as const);
         const reads = columns.map(({ id }) => id);
-        const scan = { kind: "scan", stream, source, format, properties, columns, reads } as const;
-        return add(declaration.table ? { ...scan, timeColumn: null, table: true } : { ...scan, ...relation.time });
+        const scan = { kind: "scan", stream, source, format, properties, columns, reads, ...time } as const;
+        return add(declaration.table ? { ...scan, table: true } : scan);
       }
       case "join": {
         const { type, window, condition } = relation;

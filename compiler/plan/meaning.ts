@@ -138,8 +138,10 @@ function bounded(text: string): string {
   return `${shorten(text)}#${createHash("sha256").update(text).digest("hex").slice(0, 16)}`;
 }
 
-function describeScan({ stream, table, columns, format, properties }: ScanNode): string {
-  const declared = columns.map(({ name, type }) => `${quoteName(name)} ${formatType(type)}`).join(", ");
+function describeScan({ stream, table, columns, format, properties, timeRule }: ScanNode): string {
+  const declared = (timeRule === "undeclared" ? columns.slice(0, -1) : columns)
+    .map(({ name, type }) => `${quoteName(name)} ${formatType(type)}`)
+    .join(", ");
   // A state stays valid when its script asks for the time of arrival that it was saved by.
   const pairs = properties
     .filter(([key]) => key !== EVENT_TIME)

@@ -59,8 +59,11 @@ export interface ScanNode {
   /** The ids of the columns that are decoded. */
   readonly reads: readonly number[];
   readonly timeColumn: number | null;
-  /** `implied`: the column was chosen by its name, and a sender's timestamp comes first. `arrival`: only the clock counts. */
-  readonly timeRule?: "implied" | "arrival";
+  /**
+   * `implied`: the column was chosen by its name, and a sender's timestamp comes first. `undeclared`: the column is a log
+   * line's time, which follows the declared columns. `arrival`: only the clock counts.
+   */
+  readonly timeRule?: "implied" | "undeclared" | "arrival";
   /** It is a lookup table. */
   readonly table?: true;
 }

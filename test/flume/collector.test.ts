@@ -124,9 +124,8 @@ test("a batch is never refused for a bad event in it, and --rejects keeps the ev
   expect(jsonLines(read(flow.cwd, "bad"))).toMatchObject([
     { stream: "s", position: 2, base64: "/w==", flume: { host: "127.0.0.1", attributes: { k: "v" } } },
     { position: 3, event: huge, reason: expect.stringContaining("over the limit of 1 MiB") },
-    { position: 4, event: "2", reason: expect.stringContaining("over an hour ahead") },
   ]);
-  expect((await flow.stop()).rows).toEqual(["1", "3"]);
+  expect((await flow.stop()).rows).toEqual(["1", "2", "3"]);
 });
 
 test("under --strict the batch with the bad value is not acknowledged", async () => {

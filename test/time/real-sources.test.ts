@@ -107,6 +107,28 @@ test.each([
   expect(await busiestMinute(columns, properties)).toBe(6);
 });
 
+const BY_DAY = {
+  combined: (day) => `192.0.2.1 - - [0${day + 1}/Mar/2024:12:00:00 +0000] "GET / HTTP/1.1" 200 5`,
+  syslog: (day) => `2024-03-0${day + 1}T12:00:00Z box sshd[71]: hello`,
+};
+
+test.each([
+  ["combined", "client STRING", "", 1],
+  ["combined", "time STRING", "", 1],
+  ["syslog", "message STRING", "", 1],
+  ["combined", "client STRING", "PROPERTIES ('event.time' = 'arrival')", 6],
+])("a %s log declared as (%s) %s has at most %d in a minute", async (format, columns, properties, most) => {
+  const sql = `CREATE STREAM s (${columns}) FROM FILE '-' EVENT FORMAT '${format}' ${properties}; SELECT count(*) FROM s OVER RANGE INTERVAL 1 MINUTE PRECEDING`;
+  const { rows } = await runFlow(sql, { stdin: lines(6, BY_DAY[format]) });
+  expect(Math.max(...rows.map(Number))).toBe(most);
+});
+
+test("a log's undeclared time is no column of the stream", async () => {
+  const sql = "CREATE STREAM s (client STRING) FROM FILE '-' EVENT FORMAT 'combined'; SELECT";
+  expect((await runFlow(`${sql} * FROM s`, { stdin: lines(1, BY_DAY.combined) })).rows).toEqual(["192.0.2.1"]);
+  expect(compileError(`${sql} time FROM s`).message).toContain("no column time");
+});
+
 test.each([
   ["'event.time' = 'ts'", "can only be 'arrival'"],
   ["'event.time' = 'arrival', 'timestamp.col' = 'ts'", "cannot go by both"],

@@ -23,9 +23,9 @@ export interface LogField {
 
 export interface LogFormat extends TextOptions, TextFileOptions {
   readonly name: "combined" | "syslog";
-  /** One for each column. */
+  /** One for each column, and then the time if no TIMESTAMP column holds it. */
   readonly parts: readonly LogField["part"][];
-  readonly timeIndex?: number;
+  readonly timeIndex: number;
 }
 
 interface LogLayout {
@@ -99,11 +99,13 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
       const parts = columns.map((column) => checkColumn(column, layout, declaration));
       const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration), oneLineRows };
       if (!parts.every((part) => part !== undefined)) return undefined;
-      const timeIndex = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
+      const declared = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
       // A pattern that ends in a quoted Z is for times in UTC.
       const isLocal = layout.hasLocalTimes && !options.times?.format?.endsWith("'Z'");
       const local = isLocal && { times: { ...options.times, local: true as const } };
-      return { name, ...options, ...local, parts, ...(timeIndex >= 0 && { timeIndex }) };
+      const time =
+        declared >= 0 ? { parts, timeIndex: declared } : { parts: [...parts, "time"], timeIndex: parts.length };
+      return { name, ...options, ...local, ...time };
     },
 
     reader(format, context) {
