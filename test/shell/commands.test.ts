@@ -62,6 +62,7 @@ describe.each(["embedded", "remote"])("in an environment that is %s", (kind) => 
     const { place, shell } = await open({ "data.txt": "1000,1\n", "full.txt": "mine" });
     const web = await webServer();
     await shell.say(`\\set flumebase.idle.time=600000
+      \\set flumebase.slack.time=200
       CREATE STREAM s (ts TIMESTAMP, n INT) FROM SOURCE 'tail("data.txt")' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
       SELECT sum(n) AS total FROM s OVER TUMBLE INTERVAL 1 MINUTE;`);
     expect(await shell.say(`\\sink 1\n\\sink 1 text("out.json", "json")`)).toContain(
