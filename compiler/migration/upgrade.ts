@@ -16,9 +16,17 @@ type Marked = PlanNode & { readonly [PARTS]?: readonly PartUpgrade[] };
 
 const isStateful = ({ kind }: PlanNode): boolean => STATEFUL.includes(kind);
 
-/** Both plans are as the queries were written. Gives the rewritten plan, with an upgrade if the two differ. */
-export function withUpgrade(present: Plan, former: Plan, rewrite: (plan: Plan) => Plan): Plan {
-  const comparison = new Comparison(former, present);
+/**
+ * Gives the rewritten plan, with an upgrade if the two differ. Both plans are as the queries were written. `upstream` has
+ * the former steps of any flows whose rows it reads.
+ */
+export function withUpgrade(
+  present: Plan,
+  former: Plan,
+  upstream: readonly PlanNode[],
+  rewrite: (plan: Plan) => Plan,
+): Plan {
+  const comparison = new Comparison(former, present, upstream);
   const formerSteps = former.nodes.filter(isStateful);
   const formerScans = former.nodes.filter((node) => node.kind === "scan");
   const nodes = present.nodes.map((node): Marked => {
@@ -81,8 +89,9 @@ class Comparison {
   constructor(
     private readonly former: Plan,
     private readonly present: Plan,
+    upstream: readonly PlanNode[],
   ) {
-    for (const { column, expr } of former.nodes.flatMap(originsIn))
+    for (const { column, expr } of [...upstream, ...former.nodes].flatMap(originsIn))
       if (this.hasTimeText(expr)) this.timeTexts.add(column.id);
   }
 

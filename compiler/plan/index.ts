@@ -22,5 +22,7 @@ export function makePlan(
     const filtered = pushFilters(foldConstants(carryEventProperties(given)));
     return pruneColumns(carryNewestEvents(rankWholeWindows(filtered), sources !== undefined));
   }
-  return former === undefined ? rewrite(plan) : withUpgrade(plan, buildPlan(former, settings, sources), rewrite);
+  if (former === undefined) return rewrite(plan);
+  const upstream = sources === undefined ? [] : buildPlan(former, settings).nodes;
+  return withUpgrade(plan, buildPlan(former, settings, sources), upstream, rewrite);
 }

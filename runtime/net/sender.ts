@@ -27,7 +27,7 @@ export interface Reception {
   readonly turnstile: Turnstile;
   readonly stallMillis: number;
   /** The open connections, by the names of their partitions. */
-  readonly partitions: ReadonlyMap<string, Sender>;
+  readonly partitions: Map<string, Sender>;
   /** Some sender holds this many more bytes than it did. */
   account(growth: number): void;
 }
@@ -35,7 +35,7 @@ export interface Reception {
 /** One connection to a port. Whatever goes wrong here closes this connection and no other. */
 export class Sender implements PartitionStatus {
   readonly host: string;
-  readonly origin: Origin & { readonly partition: string };
+  readonly origin: Origin & { partition: string };
   /** The socket, or the last of the layers over it. */
   stream: Duplex;
   /** Bytes that have come and are not yet delivered. */
@@ -58,13 +58,26 @@ export class Sender implements PartitionStatus {
     private readonly reception: Reception,
   ) {
     this.host = plainAddress(socket.remoteAddress);
-    // A sender that connects again has a new port, so its partition is named by the first number that is free.
-    let number = 1;
-    while (reception.partitions.has(`${this.host} ${number}`)) number++;
     const name = formatAddress(this.host, socket.remotePort ?? 0);
-    this.origin = { name, unit: "event", count: 0, partition: `${this.host} ${number}` };
+    this.origin = { name, unit: "event", count: 0, partition: this.freePartition() };
     this.stream = socket;
     this.follow(socket);
+  }
+
+  /** A sender that connects again has a new port, so its partition is named by the first number that is free. */
+  private freePartition(): string {
+    for (let number = 1; ; number++) {
+      const name = `${this.host} ${number}`;
+      if ((this.reception.partitions.get(name) ?? this) === this) return name;
+    }
+  }
+
+  /** The sender's last connection may have seemed open when this one came, and the stream would then wait for both. */
+  private claimPartition(): void {
+    const { origin, reception } = this;
+    reception.partitions.delete(origin.partition);
+    origin.partition = this.freePartition();
+    reception.partitions.set(origin.partition, this);
   }
 
   get stopping(): boolean {
@@ -163,6 +176,7 @@ export class Sender implements PartitionStatus {
     let count = 0;
     const delivered = await this.inTurn(async () => {
       const decoded = decode();
+      if (this.origin.count === 0) this.claimPartition();
       const events = decoded.length === 1 ? (decoded[0] as Call).events : decoded.flatMap((call) => call.events);
       count = events.length;
       for (const batch of batchesOf(this.origin, events)) await intake.deliver(batch);

@@ -118,9 +118,11 @@ export class LiveTime implements TimeContext {
     return time.last;
   }
 
-  /** No more of a backlog will be read. */
+  /** The flow stops, and will read no more of a backlog. */
   endBacklog(): void {
     this.lookahead.release(Number.POSITIVE_INFINITY);
+    for (const { time } of this.partitions.all) time.settle();
+    this.survey = this.partitions.survey();
   }
 
   /** Where silence has moved the time of a stream whose partitions are all idle. */

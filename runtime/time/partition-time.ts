@@ -125,6 +125,12 @@ export class PartitionTime {
     if (this.leaps.length === 0) this.dropLeaps();
   }
 
+  /** No further event will be read, so the leaps that are still in doubt are judged as after a silence. */
+  settle(): void {
+    this.moveTo(this.last);
+    this.dropLeaps();
+  }
+
   /** Another sender goes on in this one's place, from a time that may be earlier. */
   restartAt(time: number): void {
     if (time >= this.newest || time < this.context.watermark) return;

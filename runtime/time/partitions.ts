@@ -173,6 +173,8 @@ export class Partitions {
   private add(name: string, given: string): Partition {
     const isFull = this.all.size >= MOST_PARTITIONS;
     if (isFull && given !== "") return this.turnTo(name, "");
+    // State that knows no partition's name has one time for the whole stream, which the first named one replaces.
+    if (name !== "") for (const unnamed of this.inputs.get("")?.hosts.values() ?? []) this.forget(unnamed);
     // A slice of the batch's text would keep all of that text in memory.
     const host = Buffer.from(given.slice(0, LONGEST_HOST), "utf16le").toString("utf16le");
     const partition = new Partition(name, host, this.context, this.idle);

@@ -12,8 +12,8 @@ export const LANGUAGE_VERSION = 2;
 /** For a list, the types are those of its innermost items. From STRING to STRING, the text has a time in it. */
 export type Change = readonly [from: Type, to: Type];
 
-/** Milliseconds and nanoseconds. Within other text, only the times from 2001 to 2286 can be told from other digits. */
-const TIME_TEXT = /^-?\d{1,13}\.\d{6}$|\d{13}\.\d{6}/g;
+/** Milliseconds and nanoseconds. Within other text, a time before 2001 can be told from a number only if it has no nanoseconds. */
+const TIME_TEXT = /^-?\d{1,13}\.\d{6}$|\d{13}\.\d{6}|(?<![\d.])\d{1,12}\.0{6}(?!\d)/g;
 
 /** For each column of a row; null where its values can stay as they are. */
 export type RowChange = readonly (Change | null)[];

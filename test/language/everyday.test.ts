@@ -119,7 +119,8 @@ test("events keep their properties and their nanoseconds through unions, look-ba
       FROM (SELECT k FROM s WHERE k = 3) l FULL JOIN seen r ON l.k = r.k OVER RANGE INTERVAL 1 SECOND PRECEDING`,
     { args: ["--port=0"] },
   );
-  const events = [1, 2, 3].map((k) => ({
+  // The fourth event shows that the third has no partner to come.
+  const events = [1, 2, 3, 4].map((k) => ({
     headers: { host: `web${k}`, zone: `z${k}` },
     body: `1970-01-01 00:00:0${2 * k}.000000007,${k}`,
   }));

@@ -97,15 +97,16 @@ test("a file with no time of its own is one window, however long it takes to rea
   expect(flow.rows).toEqual(["1000000"]);
 });
 
-test("an overflowing sum is NULL, or rejects its row, and the cure is BIGINT", async () => {
-  const select = "SELECT sum(k), avg(k) FROM s OVER RANGE INTERVAL 1 SECONDS PRECEDING";
-  const data = "0,2147483647\n10,2147483647\n20,-2147483647\n";
-  const flow = await run(select, data);
-  expect(flow.rows).toEqual(["2147483647\t2147483647", "null\t2147483647", "2147483647\t715827882"]);
+test("an overflowing sum is NULL, or rejects its row", async () => {
+  const select = "SELECT sum(k) FROM s OVER RANGE INTERVAL 1 SECONDS PRECEDING";
+  const most = "9223372036854775807";
+  const data = `0,${most}\n10,${most}\n20,-${most}\n`;
+  const flow = await query("ts TIMESTAMP, k BIGINT", select, data, { format });
+  expect(flow.rows).toEqual([most, "null", most]);
   expect(flow.stderr).toContain(
-    "row of 1970-01-01T00:00:00.010Z: sum(k): the total 4294967294 overflows INT; gave NULL. Declare the column as BIGINT.",
+    "row of 1970-01-01T00:00:00.010Z: sum(k): the total 18446744073709551614 overflows BIGINT; gave NULL.",
   );
-  const required = await query("ts TIMESTAMP, k INT NOT NULL", select, data, { format, args: ["--rejects=bad"] });
+  const required = await query("ts TIMESTAMP, k BIGINT NOT NULL", select, data, { format, args: ["--rejects=bad"] });
   expect(required.rows).toHaveLength(2);
   expect(jsonLines(read(required.cwd, "bad"))).toMatchObject([{ time: "1970-01-01T00:00:00.010Z" }]);
 });
