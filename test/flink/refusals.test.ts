@@ -11,7 +11,7 @@ import { ROOT, read } from "../support/folders.js";
 
 const TOPIC = `FROM SOURCE 'kafka("k:9092", "t")'`;
 const COLUMNS = "(ts TIMESTAMP, n INT, x DOUBLE, p PRECISE(2), s STRING)";
-const STREAMS = `CREATE STREAM a ${COLUMNS} ${TOPIC}; CREATE STREAM untimed ${COLUMNS} FROM FILE 'f'; CREATE TABLE t (n INT) FROM FILE 't';\n`;
+const STREAMS = `CREATE STREAM a ${COLUMNS} ${TOPIC}; CREATE STREAM untimed (n INT) FROM FILE 'f'; CREATE TABLE t (n INT) FROM FILE 't';\n`;
 const SECOND = "RANGE INTERVAL 1 SECOND PRECEDING";
 const BOTH_WAYS = "RANGE BETWEEN INTERVAL 1 HOUR PRECEDING AND INTERVAL 1 HOUR FOLLOWING";
 const TREE = '{"name": "left", "type": ["null", "R"]}, {"name": "right", "type": ["null", "R"]';

@@ -54,7 +54,7 @@ test.each([
   [["--format"], "--format needs a value"],
   [["--output", "--strict"], "--output needs a value"],
   [["--strict=yes"], "takes no value"],
-  [["--format", "xml"], "the formats are table, text, json, csv, safe-csv, delimited, avro"],
+  [["--format", "xml"], "the formats are table, text, json, csv, safe-csv, raw-csv, delimited, avro"],
   [["--port", "70000"], "from 0 to 65535"],
   [["--port", "5"], "opens no collector port"],
   [["--input", "t=x"], "no such stream; this flow has s"],

@@ -169,6 +169,9 @@ async function copyOf(fixture) {
   return place;
 }
 
+/** Events with only a time, enough of them to bear out a leap past the second minute and its slack. */
+const LATER = ["130000", "131000", "132000"];
+
 // Release 0.1.0 left that folder. Its flow 1 had given the first minute's means, and flow 2 had not yet read them.
 test("a catalog of release 0.1.0 goes on with the present types, even where a statement would now need a CAST", async () => {
   const place = await copyOf(join(ROOT, "test/server/upgrade"));
@@ -176,7 +179,7 @@ test("a catalog of release 0.1.0 goes on with the present types, even where a st
   const first = "1,1.00000000,at 1970-01-01T00:00:01.000Z,abcdefgh\n";
   await eventually(() => expect(place.read("means")).toBe(first));
   const port = await shell.listen("SELECT n FROM t WHERE n < 0;");
-  await sendBatch(port, bodies("63000,3,2.00,false", "64000,5,2.00,true", "121000,9,0,true"));
+  await sendBatch(port, bodies("63000,3,2.00,false", "64000,5,2.00,true", "121000,9,0,true", ...LATER));
   await eventually(() =>
     expect(place.read("means")).toBe(`${first}3.75,2.00250000,at 1970-01-01T00:01:01.000Z,defgh\n`),
   );
@@ -194,7 +197,7 @@ describe.each(readdirSync(FORMATS))("version %s of the catalog", (version) => {
     await eventually(async () => expect(await listed()).toEqual(["FlowId,Stream", "1,sums", "2,", "4,"]));
     const port = await shell.listen("SELECT n FROM t WHERE n < 0;");
     expect(shell.stdout).toContain("flow[mId=5]");
-    await sendBatch(port, bodies("62000,16", "121000,32"));
+    await sendBatch(port, bodies("62000,16", "121000,32", ...LATER));
     await eventually(() => expect(place.read("totals")).toBe("3\n28\n"));
   });
 });

@@ -8,7 +8,9 @@ export const DATA = "1,aaron,purple,42\n2,bob,blue,11\n3,cindy,green,312\n";
 export const TAILED = `CREATE STREAM data (id INT, name STRING) FROM SOURCE 'tail("data.txt")';`;
 export const FILED = "CREATE STREAM data (id INT, name STRING) FROM FILE 'data.txt';";
 export const PORTED = "CREATE STREAM s (n INT) FROM SOURCE 'collectorSource(0)';";
+/** Its time is that of its last event, however far that leaps. */
 export const TIMED = `\\set flumebase.idle.time=600000
+  \\set flumebase.slack.time=200
   CREATE STREAM t (ts TIMESTAMP, k STRING, n BIGINT) FROM NODE 'n' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');`;
 export const HAS_PROC = existsSync("/proc/self/cmdline");
 

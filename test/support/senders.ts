@@ -89,10 +89,17 @@ export async function avroClient(port, fields = EVENT_FIELDS) {
   return {
     append: (event) => call("append", wire(event)),
     appendBatch: (events) => call("appendBatch", events.map(wire)),
+    close: () => socket.destroy(),
   };
 }
 
-export const sendBatch = async (port, events) => (await avroClient(port)).appendBatch(events);
+/** Connections that stay open together would be several senders, each with a time of its own. */
+export async function sendBatch(port, events) {
+  const client = await avroClient(port);
+  const status = await client.appendBatch(events);
+  client.close();
+  return status;
+}
 
 export function int32(value) {
   const bytes = Buffer.alloc(4);
