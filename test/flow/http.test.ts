@@ -24,7 +24,7 @@ async function samplesAt(url) {
 test("the metrics count each step, and late, rejected and bad events", async () => {
   const { flow, url } = await watched(
     `${STREAM} SELECT k, sum(m) FROM s WHERE n > 0 GROUP BY k OVER TUMBLE INTERVAL 1 MINUTE HAVING k = 'a'`,
-    ["--set=flumebase.idle.time=600000"],
+    ["--set=flumebase.idle.time=600000", "--set=flumebase.slack.time=200"],
   );
   flow.child.stdin.write("1000,a,1,1\n2000,b,1,bad\n3000,a,0,1\n4000,a,bad,1\n61000,a,1,1\n5000,a,1,1\n");
   await eventually(async () =>

@@ -111,9 +111,11 @@ describe("the time of a named flow", () => {
   test("may be far ahead of the clock", async () => {
     const { stdout, stderr } = await machine().script(`${TAILED}
       CREATE STREAM named AS SELECT count(*) AS n FROM data OVER SESSION INTERVAL 1 DAY; ${MINUTES}`);
-    expect([rowsIn(stdout).sort(), stderr]).toEqual([
-      ["flow 1\t3", "flow 2\t3"],
-      "flow 2: it gets the rows that flow 1 gives from now on\n",
+    expect(rowsIn(stdout).sort()).toEqual(["flow 1\t3", "flow 2\t3"]);
+    expect(linesOf(stderr)).toEqual([
+      "flow 2: it gets the rows that flow 1 gives from now on",
+      expect.stringMatching(/^flow 1: stopped: .* was cut short$/),
+      expect.stringMatching(/^flow 2: stopped: .* was cut short$/),
     ]);
   });
 
@@ -142,6 +144,9 @@ test("queries stacked on named flows give the rows that they give as one script"
     time += random.pick([0, 7, 90, 400, 6000]);
     return `${time + random.below(150)},${random.pick(["a", "b", "\\N"])},${random.below(100)}`;
   });
+  // A stop gives no unmatched row whose partner could still come, so a last event takes time past all the others.
+  const end = time + 100_000;
+  events.push(`${end + 100_000},a,0`);
   const named = `
     CREATE STREAM hops AS SELECT k, sum(n) AS n FROM t GROUP BY k OVER HOP INTERVAL 6 SECONDS EVERY INTERVAL 2 SECONDS;
     CREATE STREAM visits AS SELECT k, count(*) AS n FROM t GROUP BY k OVER SESSION INTERVAL 1 SECOND;
@@ -164,7 +169,12 @@ test("queries stacked on named flows give the rows that they give as one script"
     cwd: place.cwd,
   });
 
-  const rowsOf = (prefix) => readers.map((_, index) => linesOf(place.read(prefix + index)).sort());
+  const rowsOf = (prefix) =>
+    readers.map((_, index) =>
+      linesOf(place.read(prefix + index))
+        .filter((row) => Number.parseInt(row, 10) < end)
+        .sort(),
+    );
   expect(rowsOf("script").map(({ length }) => length > 100)).toEqual([true, true, true]);
   expect(rowsOf("flows")).toEqual(rowsOf("script"));
   expect(shell.stderr).not.toContain("warning");
