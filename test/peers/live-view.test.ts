@@ -20,7 +20,9 @@ CREATE STREAM ${sqlName(OUTPUT)} AS SELECT k, sum(n) AS ${sqlName(COLUMN)}, max(
 
 /** Only events move its time, however slow the machine is. `send` takes events as `[second, k, n, d]`. */
 async function watchedFlow(sql) {
-  const flow = await startFlow(sql, { args: ["--http", "0", "--set", "flumebase.idle.time=3600000"] });
+  const flow = await startFlow(sql, {
+    args: ["--http", "0", "--set", "flumebase.idle.time=3600000", "--set", "flumebase.slack.time=200"],
+  });
   await eventually(() => expect(flow.stderr).toMatch(/live view at \S+\n/));
   const url = /live view at (\S+)/.exec(flow.stderr)[1];
   await eventually(async () => expect((await fetch(`${url}healthz`)).status).toBe(200));
