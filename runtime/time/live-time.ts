@@ -169,7 +169,9 @@ export class LiveTime implements TimeContext {
     // It is negative if the partition's time has gained on the clock.
     const delay = isNew ? Number.NaN : quiet - (first - time.last);
     const resolution = time.hasWholeSeconds ? 1000 : 0;
-    if (isNew || !this.partitions.isAwaited(partition)) this.wake(partition, first, delay - resolution, delay);
+    // A source may call a partition unread as soon as this batch has come, which does not undo the silence before it.
+    const wasIdle = !this.partitions.isAwaited(partition) || this.partitions.quietOf(partition) >= silence.idleMillis;
+    if (isNew || wasIdle) this.wake(partition, first, delay - resolution, delay);
     if (this.isAdaptive) silence.noteGap(quiet, Math.abs(delay) - resolution, this.now);
     if (partition.connection !== connection) time.restartAt(first);
     Object.assign(partition, { connection, first, gap: quiet, isUnclaimed: false });

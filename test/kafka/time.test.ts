@@ -1,33 +1,51 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { PartitionTimes } from "../../runtime/kafka/consumer/partition-times.js";
+import { EventBatch } from "../../runtime/events/batch.js";
+import { PartitionStates, partitionName } from "../../runtime/kafka/consumer/partition-states.js";
+import { LiveTime } from "../../runtime/time/live-time.js";
 
 beforeEach(() => void vi.useFakeTimers({ toFake: ["performance"] }));
 afterEach(() => void vi.useRealTimers());
 
 const NEVER = Number.NEGATIVE_INFINITY;
+const IDLE = "all are idle";
+const NOW = 1_800_000_000_000;
 
-/** Three partitions, which are quiet after a second. */
+/** Three partitions, which are idle after a second. */
 function topic() {
   const notices = [];
-  const times = new PartitionTimes(1000, "t", (notice) => notices.push(notice));
+  const states = new PartitionStates();
+  const time = new LiveTime({ stream: "t", idle: 1000, notice: (notice) => notices.push(notice) });
+  time.partitions.statuses = states.byName;
+  time.pass(NOW, 0);
   const atEnd = (partitions) => {
-    for (const partition of partitions) times.caughtUp(partition, performance.now(), false);
+    for (const partition of partitions) states.caughtUp(partition, performance.now(), false);
   };
+  function reached() {
+    const { areAllIdle, greatest } = time.partitions.survey();
+    return areAllIdle ? IDLE : greatest;
+  }
   atEnd([0, 1, 2]);
   return {
-    times,
+    states,
+    time,
     notices,
-    give(partition, time, watermark = NEVER) {
-      times.fellBehind(partition);
-      times.turnTo(partition);
-      const reached = times.note(time, watermark);
+    reached,
+    give(partition, at) {
+      states.fellBehind(partition);
+      const origin = { name: `partition ${partition}`, unit: "event", count: 0, partition: partitionName(partition) };
+      time.beginBatch(new EventBatch(origin, Buffer.alloc(0), { bounds: [] }));
+      time.note(at, undefined);
+      time.endBatch(0);
+      states.delivered(partition);
       atEnd([partition]);
-      return reached;
+      return reached();
     },
     wait(millis, answering = [0, 1, 2]) {
       vi.advanceTimersByTime(millis);
+      time.pass(time.now + millis, millis);
+      time.tick(millis);
       atEnd(answering);
-      return times.reached;
+      return reached();
     },
   };
 }
@@ -44,49 +62,53 @@ test("time is that of the slowest partition", () => {
   ]);
 });
 
-test("a quiet partition holds nothing up, and when all are quiet time is that of the newest", () => {
-  const { give, wait, times } = topic();
+test("an idle partition holds nothing up, and when all are idle time goes on from the newest", () => {
+  const { give, wait, time } = topic();
+  give(2, 10);
   wait(600);
   give(0, 90);
   give(1, 50);
-  expect([wait(399), wait(1), wait(599), wait(1)]).toEqual([NEVER, 50, 50, 90]);
-  expect(times.quiet).toBe(1000);
+  expect([wait(399), wait(1), wait(599), wait(1)]).toEqual([10, 50, 50, IDLE]);
+  expect(time.drift()).toBe(90);
 });
 
-test("one whose broker does not answer, or that has a backlog, is not quiet", () => {
-  const { give, wait, times } = topic();
+test("one whose broker does not answer, or that has a backlog, is not idle", () => {
+  const { give, wait, states, reached } = topic();
   give(0, 90);
   give(1, 50);
   give(2, 10);
   expect(wait(5000, [0, 1])).toBe(10);
-  times.lostTouch(2);
-  expect([wait(5000), wait(999), wait(1)]).toEqual([10, 10, 90]);
-  times.fellBehind(1);
-  expect([times.reached, times.quiet, times.isBehind]).toEqual([50, 0, true]);
+  states.lostTouch(2);
+  expect([wait(5000), wait(999), wait(1)]).toEqual([10, 10, IDLE]);
+  states.fellBehind(1);
+  expect(reached()).toBe(50);
 });
 
 test("nor is one with an open transaction", () => {
-  const { give, wait, times } = topic();
+  const { give, wait, states, reached } = topic();
   give(0, 90);
   give(1, 50);
   wait(5000);
-  times.caughtUp(1, performance.now(), true);
-  expect(times.reached).toBe(50);
+  states.caughtUp(1, performance.now(), true);
+  expect(reached()).toBe(50);
 });
 
 test("when a whole topic wakes, each partition is waited for again", () => {
   const { give, wait } = topic();
   wait(5000);
+  wait(50);
   expect([give(0, 90), give(1, 50), give(2, 70)]).toEqual([NEVER, NEVER, 50]);
 });
 
 test("a partition that wakes behind the watermark is waited for longer from then on", () => {
-  const { give, wait, notices } = topic();
+  const { give, wait, notices, time } = topic();
+  give(1, 50);
   wait(900);
   give(0, 80);
   wait(600);
   expect(give(0, 90)).toBe(90);
-  give(1, 50, 85);
-  expect(notices).toEqual([expect.stringMatching(/partition 1 of t was quiet .*flumebase.idle.time=3000/)]);
-  expect([wait(2999), wait(1)]).toEqual([50, 90]);
+  time.idleWatermark = 85;
+  give(1, 50);
+  expect(notices).toEqual([expect.stringMatching(/t \(partition 1\) was quiet .*flumebase.idle.time=3000/)]);
+  expect([wait(2999), wait(1)]).toEqual([50, IDLE]);
 });

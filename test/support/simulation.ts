@@ -97,7 +97,10 @@ export function liveSource() {
       });
       const { deliver } = await intake;
       if (isFlume) origin.callSize = events.length;
+      const status = partitions.get(origin.partition) ?? {};
+      status.unread = true;
       for (const batch of batchesOf(origin, events)) await deliver(batch);
+      status.unread = false;
     };
   return {
     live: true,
