@@ -10,6 +10,7 @@ const CASES = Object.entries(CRASH_CASES);
 const KILLS_EACH = Math.ceil(Number(process.env.KILLS ?? 100) / CASES.length);
 const OUTPUTS = ["out", "copy", "rejects"];
 const places = new Map();
+const originOf = (line) => /^select\d|^\{"stream":"\w+"/.exec(line)?.[0] ?? "";
 
 test.each(CASES)(
   "killed at random, a flow writes the bytes of an undisturbed one: %s",
@@ -17,9 +18,14 @@ test.each(CASES)(
     const random = randomSource(name.length + sql.length);
     const flow = await site(sql, files(), [...args, "--rejects=rejects"]);
     const written = () => OUTPUTS.map((file) => createHash("sha256").update(flow.read(file)).digest("hex"));
-    const undisturbed = await flow.run([], { state: [] });
-    expect(undisturbed.code, undisturbed.stderr).toBe(0);
+    // With state, the last rows of a file wait for its end, so those of two queries or two files may take other turns.
+    const byOrigin = () =>
+      OUTPUTS.map((file) => flow.lines(file).sort((a, b) => originOf(a).localeCompare(originOf(b))));
+    const stateless = await flow.run([], { state: [] });
+    expect(stateless.code, stateless.stderr).toBe(0);
     expect(flow.lines("out").length).toBeGreaterThan(3);
+    const rows = byOrigin();
+    expect([(await flow.run()).code, byOrigin()]).toEqual([0, rows]);
     const expected = written();
 
     for (let kills = 0; kills < KILLS_EACH; ) {
