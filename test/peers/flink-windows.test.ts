@@ -84,13 +84,21 @@ const AGGREGATES = [
   "count(*) FILTER (WHERE n > 1), sum(id * 2) FILTER (WHERE k = 'a'), first_value(id) FILTER (WHERE n = 7)",
 ].join(", ");
 
+/** Before Java 19, a DOUBLE as large as `avg(big)` is spelt with more digits than it needs. */
+function agreeOnAggregates(...statements) {
+  const parse = (line) => line.split("\t").map((cell, index) => (index === 7 ? String(Number(cell)) : cell));
+  return flink.agrees(STREAMS + statements.flat().join(";\n"), { files, parse });
+}
+
 test.each([range(50), range(0, 20), STEPPED[0], SESSION])("every aggregate over %s", (window) =>
-  agree(`${buckets(5)}SELECT ${AGGREGATES} FROM a GROUP BY id % 2 OVER ${window}`),
+  agreeOnAggregates(`${buckets(5)}SELECT ${AGGREGATES} FROM a GROUP BY id % 2 OVER ${window}`),
 );
 
 test("the aggregates that slide, with keys and without", () => {
   const exact = AGGREGATES.replace(/(?:sum|avg)\(x\)|count\(DISTINCT \w\)|approx_\w+\(.*?\)/g, "0");
-  return agree(["GROUP BY k, x", ""].map((keys) => `${buckets(7)}SELECT ${exact} FROM a ${keys} OVER ${range(50)}`));
+  return agreeOnAggregates(
+    ["GROUP BY k, x", ""].map((keys) => `${buckets(7)}SELECT ${exact} FROM a ${keys} OVER ${range(50)}`),
+  );
 });
 
 test.each(["INNER", "LEFT", "RIGHT", "FULL"])("%s JOIN", (type) =>
