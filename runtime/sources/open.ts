@@ -33,9 +33,9 @@ export async function openSource(spec: SourceSpec, options: SourceOptions): Prom
     case "hdfs":
       return (await loadPart("hdfs")).openHdfs(spec, options.settings, resumption?.position);
     case "tail":
-      return (await loadPart("tail")).openTails([spec.path], spec.fromEnd, resumption);
+      return (await loadPart("tail")).openTails({ ...spec, paths: [spec.path] }, resumption);
     case "multitail":
-      return (await loadPart("tail")).openTails(spec.paths, false, resumption);
+      return (await loadPart("tail")).openTails({ ...spec, fromEnd: false }, resumption);
     case "tailDir":
       return (await loadPart("tailDir")).openTailDir(spec, resumption);
     case "exec":

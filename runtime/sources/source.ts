@@ -3,7 +3,7 @@ import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/
 import type { PartitionStatus, Watermarks } from "../time/progress.js";
 import type { FilesPosition } from "./files/part.js";
 import type { SynthPosition } from "./synth.js";
-import type { TailPosition } from "./tail/index.js";
+import type { TailPosition } from "./tail/saved.js";
 
 /** How much a source reads at a time. */
 export const CHUNK_BYTES = 1 << 16;
@@ -83,6 +83,8 @@ export interface Source {
   readonly bookmark?: Bookmark;
   /** By the `partition` of their origins. */
   readonly partitions?: ReadonlyMap<string, PartitionStatus>;
+  /** Why it cannot read all that it should just now, such as a log that is missing. Each is a sentence for the user. */
+  readonly problems?: () => readonly string[];
   /** The flow was stopped while this waited to open, and must leave its outputs as they are. */
   readonly abandoned?: boolean;
   run(intake: Intake): Promise<void>;

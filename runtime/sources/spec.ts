@@ -19,10 +19,11 @@ export type SourceSpec =
   | { readonly kind: "file"; readonly path: string }
   | { readonly kind: "hdfs"; readonly scheme: string; readonly authority: string; readonly file: string }
   | { readonly kind: "stdin"; readonly live: boolean }
-  | { readonly kind: "tail"; readonly path: string; readonly fromEnd: boolean }
-  | { readonly kind: "multitail"; readonly paths: readonly string[] }
+  | { readonly kind: "tail"; readonly path: string; readonly fromEnd: boolean; readonly olddir?: string }
+  | { readonly kind: "multitail"; readonly paths: readonly string[]; readonly olddir?: string }
   | {
       readonly kind: "tailDir";
+      readonly olddir?: string;
       readonly folder: string;
       readonly pattern: string;
       readonly fromEnd: boolean;
@@ -50,15 +51,22 @@ export type SourceSpec =
 export type SourceSpecOf<Kind extends SourceSpec["kind"]> = SourceSpec & { readonly kind: Kind };
 
 const fromEnd = { ...optional(FLAG, false), alias: "startFromEnd" };
+const olddir = named(TEXT, undefined);
 const period = whole(0, 2 ** 31 - 1);
 const SYSLOG = { port: optional(PORT, 514) };
 
 export const SOURCES: readonly SpecDefinition<SourceSpec>[] = [
-  define(["tail"], { path: TEXT, fromEnd }, "Follows a file as it grows and is rotated", (values) => ({
+  define(["tail"], { path: TEXT, fromEnd, olddir }, "Follows a file as it grows and is rotated", (values) => ({
     kind: "tail",
     ...values,
   })),
-  { names: ["multitail"], parameters: '("path", ...)', keys: [], help: "Follows several files", build: multitail },
+  {
+    names: ["multitail"],
+    parameters: '("path", ...)',
+    keys: ["olddir"],
+    help: "Follows several files",
+    build: multitail,
+  },
   define(
     ["tailDir"],
     {
@@ -66,6 +74,7 @@ export const SOURCES: readonly SpecDefinition<SourceSpec>[] = [
       pattern: { ...optional(TEXT, ".*"), alias: "fileregex" },
       fromEnd,
       depth: { ...optional(whole(0, 64), 0), alias: "recurseDepth" },
+      olddir,
     },
     "Follows the files of a folder whose whole names match, and those that appear later",
     (values) => {
@@ -120,8 +129,10 @@ export const SOURCES: readonly SpecDefinition<SourceSpec>[] = [
 
 function multitail({ args }: SpecCall): SourceSpec {
   const paths = args.flatMap(({ key, value }) => (key === undefined ? (TEXT.read(value) ?? []) : []));
-  if (paths.length > 0 && paths.length === args.length) return { kind: "multitail", paths: [...new Set(paths)] };
-  throw new SpecError('wrong arguments for multitail; write multitail("path", ...)');
+  const folders = args.flatMap(({ key, value }) => (key === "olddir" ? (TEXT.read(value) ?? []) : [])).slice(0, 1);
+  if (paths.length === 0 || paths.length + folders.length < args.length)
+    throw new SpecError('wrong arguments for multitail; write multitail("path", ...), which also takes olddir=');
+  return { kind: "multitail", paths: [...new Set(paths)], ...(folders.length > 0 && { olddir: folders[0] }) };
 }
 
 function exec(values: Omit<SourceSpecOf<"exec">, "kind">): SourceSpec {

@@ -1,43 +1,60 @@
 // Generations that rotation has compressed.
-import { closeSync, constants, createReadStream, openSync, unlinkSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, unlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { openQueryFile } from "../../confinement.js";
+import { Readable } from "node:stream";
 import { attempt, causeOf } from "../../errors.js";
+import { beginsWith } from "../sample.js";
 import { CHUNK_BYTES } from "../source.js";
-import { orNothing } from "./archives.js";
+import type { Cursor } from "./cursor.js";
+import { orNothing } from "./folders.js";
 import { LogFile } from "./log-file.js";
 
 /** More than the first lines can have been packed into, and too little to unpack to much. */
 const HEAD_BYTES = 4096;
+/** A gzip file ends with the length of its content, less any multiple of this. */
+const LENGTH_MODULUS = 2 ** 32;
 
-export function headOfGzip(path: string): Buffer {
-  const zlib = process.getBuiltinModule("node:zlib");
-  const [file] = orNothing(() => [LogFile.open(path)]);
-  const packed = file?.read(0, HEAD_BYTES) ?? Buffer.alloc(0);
-  file?.close();
-  return orNothing(() => [zlib.gunzipSync(packed, { finishFlush: zlib.constants.Z_SYNC_FLUSH })])[0] ?? Buffer.alloc(0);
+export function isGzip({ path }: LogFile): boolean {
+  return path.endsWith(".gz");
 }
 
-/** The content as a file that has no name and lasts while it is open, or else the reason why not. */
-export async function inflate(path: string, scratch: string): Promise<LogFile | string> {
-  if (!path.endsWith(".gz")) return "only gzip can be unpacked";
-  const temporary = join(scratch, "unpacked");
-  const fd = attempt(`write ${temporary}`, () => openSync(temporary, "w+", 0o600));
+/** Whether it unpacks to just what lies before the cursor, as far as its two ends tell. Of other formats they tell nothing. */
+export function mayUnpackTo(file: LogFile, { position, head }: Cursor): boolean {
+  if (!isGzip(file)) return true;
+  const trailer = file.read(Math.max(0, file.size - 4), 4);
+  if (trailer.length < 4 || trailer.readUInt32LE() !== position % LENGTH_MODULUS) return false;
+  const zlib = process.getBuiltinModule("node:zlib");
+  const start = orNothing(() =>
+    zlib.gunzipSync(file.read(0, HEAD_BYTES), { finishFlush: zlib.constants.Z_SYNC_FLUSH }),
+  );
+  return start !== undefined && beginsWith(start, head);
+}
+
+function* chunksOf(file: LogFile): Generator<Buffer> {
+  for (let at = 0; at < file.size; at += CHUNK_BYTES) yield file.read(at, CHUNK_BYTES);
+}
+
+/** The content, as a file that has no name and lasts while it is open; the reason if it is damaged; undefined after a stop. */
+export async function unpack(file: LogFile, scratch: string, stop: AbortSignal): Promise<LogFile | string | undefined> {
+  const temporary = join(scratch, `unpacked-${process.getBuiltinModule("node:crypto").randomUUID()}`);
+  const action = `unpack ${file.path} in ${scratch}`;
+  const fd = attempt(action, () => openSync(temporary, "wx+", 0o600));
   unlinkSync(temporary);
   const gunzip = process.getBuiltinModule("node:zlib").createGunzip({ chunkSize: CHUNK_BYTES });
+  const input = Readable.from(chunksOf(file)).on("error", (error) => gunzip.destroy(error));
   try {
-    createReadStream("", { fd: openQueryFile(path, constants.O_RDONLY, "read") })
-      .on("error", (error) => gunzip.destroy(error))
-      .pipe(gunzip);
-  } catch (error) {
-    gunzip.destroy(error as Error);
-  }
-  try {
-    for await (const chunk of gunzip) attempt(`unpack ${path} in ${scratch}`, () => writeFileSync(fd, chunk));
+    for await (const chunk of input.pipe(gunzip)) {
+      if (stop.aborted) break;
+      attempt(action, () => writeFileSync(fd, chunk));
+    }
   } catch (error) {
     closeSync(fd);
     if (error !== gunzip.errored) throw error;
     return causeOf(error);
+  } finally {
+    input.destroy();
   }
-  return new LogFile(path, fd, true);
+  if (!stop.aborted) return new LogFile(file.path, fd);
+  closeSync(fd);
+  return undefined;
 }

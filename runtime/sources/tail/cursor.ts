@@ -1,72 +1,64 @@
+// A place in some content, with samples by which the content is known again in whichever file now holds it.
 import { NEWLINE } from "../../events/batch.js";
 import { MAX_EVENT_BYTES } from "../../limits.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sample.js";
 import { CHUNK_BYTES } from "../source.js";
 import type { LogFile } from "./log-file.js";
 
-export interface SavedCursor {
+export interface Cursor {
   readonly position: number;
+  /** The first bytes, and those before the position. */
   readonly head: Sample;
   readonly recent: Sample;
 }
 
-/** A place in some content, with samples by which the content is known again in whichever file now holds it. */
-export class Cursor {
-  position = 0;
-  private head: Buffer = Buffer.alloc(0);
-  private recent: Buffer = Buffer.alloc(0);
+const NOTHING: Sample = { length: 0, sum: 0 };
+export const TOP: Cursor = { position: 0, head: NOTHING, recent: NOTHING };
 
-  /** After the last whole line, of the file as it is or as it was at an earlier size. */
-  static atEnd(file: LogFile, size: number = file.stats().size): Cursor {
-    const from = Math.max(0, size - MAX_EVENT_BYTES);
-    const cursor = new Cursor();
-    cursor.position = from + file.read(from, size - from).lastIndexOf(NEWLINE) + 1;
-    const sample = Math.min(cursor.position, SAMPLE_BYTES);
-    cursor.head = file.read(0, sample);
-    cursor.recent = file.read(cursor.position - sample, sample);
-    return cursor;
-  }
+export function cursorAt(file: LogFile, position: number): Cursor {
+  const length = Math.min(position, SAMPLE_BYTES);
+  const head = sampleOf(file.read(0, length));
+  return { position, head, recent: position === length ? head : sampleOf(file.read(position - length, length)) };
+}
 
-  /** Undefined if the file does not hold that content. */
-  static foundIn(file: LogFile, { position, head, recent }: SavedCursor): Cursor | undefined {
-    const cursor = new Cursor();
-    cursor.position = position;
-    cursor.head = file.read(0, head.length);
-    cursor.recent = file.read(position - recent.length, recent.length);
-    return beginsWith(cursor.head, head) && beginsWith(cursor.recent, recent) ? cursor : undefined;
-  }
+export function afterLastLine(file: LogFile): Cursor {
+  const from = Math.max(0, file.size - MAX_EVENT_BYTES);
+  return cursorAt(file, from + file.read(from, file.size - from).lastIndexOf(NEWLINE) + 1);
+}
 
-  save(): SavedCursor {
-    return { position: this.position, head: sampleOf(this.head), recent: sampleOf(this.recent) };
-  }
+/** The same for any two files with the same content. It is part of the saved state. */
+export function fingerprintOf({ position, head, recent }: Cursor): string {
+  return `${position} ${head.sum} ${recent.sum}`;
+}
 
-  /**
-   * The next bytes, or undefined if the file no longer holds what was read from it. The size alone would not
-   * tell, since a truncated file may have grown again; so each read overlaps the one before.
-   */
-  advance(file: LogFile): Buffer | undefined {
-    const overlap = this.recent.length;
-    const bytes = file.read(this.position - overlap, overlap + CHUNK_BYTES);
-    if (!bytes.subarray(0, overlap).equals(this.recent)) return undefined;
-    const fresh = bytes.subarray(overlap);
-    if (!file.read(0, this.head.length).equals(this.head)) return undefined;
-    if (fresh.length === 0) return fresh;
-    if (this.head.length < SAMPLE_BYTES) {
-      this.head = Buffer.concat([this.head, fresh.subarray(0, SAMPLE_BYTES - this.head.length)]);
-    }
-    this.recent = Buffer.from(bytes.subarray(-SAMPLE_BYTES));
-    this.position += fresh.length;
-    return fresh;
-  }
+export function cursorOf(fingerprint: string): Cursor {
+  const [position = 0, head = 0, recent = 0] = fingerprint.split(" ").map(Number);
+  const length = Math.min(position, SAMPLE_BYTES);
+  return { position, head: { length, sum: head }, recent: { length, sum: recent } };
+}
 
-  continuesIn(file: LogFile): boolean {
-    return file.read(this.position - this.recent.length, this.recent.length).equals(this.recent);
-  }
+/** Fewer bytes, perhaps only a header, could be in any generation of a log. */
+export function isDistinctive({ position }: Cursor): boolean {
+  return position >= SAMPLE_BYTES;
+}
 
-  /** Whether the file is a copy of this content, taken at any moment. */
-  isCopiedIn(file: LogFile): boolean {
-    const start = file.read(0, this.head.length);
-    if (start.length === 0 || !start.equals(this.head.subarray(0, start.length))) return false;
-    return file.stats().size < this.position || this.continuesIn(file);
-  }
+export function holds(file: LogFile, { position, head, recent }: Cursor): boolean {
+  return (
+    !file.isStale &&
+    beginsWith(file.read(position - recent.length, recent.length), recent) &&
+    (position === head.length || beginsWith(file.read(0, head.length), head))
+  );
+}
+
+/**
+ * The next bytes, or undefined if the file no longer holds what was read from it. The size alone would not tell, since
+ * a truncated file may have grown again; so each read overlaps the one before.
+ */
+export function readOn(file: LogFile, from: Cursor): { bytes: Buffer; cursor: Cursor; head: Buffer } | undefined {
+  const start = from.position - from.recent.length;
+  const all = file.read(start, from.recent.length + CHUNK_BYTES);
+  const head = start === 0 ? Buffer.from(all.subarray(0, SAMPLE_BYTES)) : file.read(0, SAMPLE_BYTES);
+  if (file.isStale || !beginsWith(all, from.recent) || !beginsWith(head, from.head)) return undefined;
+  const cursor = { position: start + all.length, head: sampleOf(head), recent: sampleOf(all.subarray(-SAMPLE_BYTES)) };
+  return { bytes: all.subarray(from.recent.length), cursor, head };
 }

@@ -1,192 +1,244 @@
-import { statSync } from "node:fs";
-import { SAMPLE_BYTES } from "../sample.js";
-import { type Intake, noticeStop } from "../source.js";
-import { Archives } from "./archives.js";
-import type { Cursor } from "./cursor.js";
-import { Generation } from "./generation.js";
+import type { Stats } from "node:fs";
+import { causeOf } from "../../errors.js";
+import { CHUNK_BYTES, type Intake } from "../source.js";
+import { Archives, type Listed } from "./archives.js";
+import { unpack } from "./compressed.js";
+import { cursorAt, fingerprintOf } from "./cursor.js";
+import { type Folders, statOf, versionOf } from "./folders.js";
+import type { Generation } from "./generation.js";
+import { History } from "./history.js";
 import { identityOf, LogFile } from "./log-file.js";
-import type { SavedFollower, Standing } from "./resume.js";
-import { sortOut } from "./sort-out.js";
+import { COMPRESSED } from "./rotated-names.js";
+import type { SavedGeneration } from "./saved.js";
+import { survey, versionOfAll } from "./survey.js";
 
-/** A writer keeps a renamed file until it is told to reopen, so that many are still followed. */
-const RENAMED_FILES_KEPT = 4;
-/** How long a renamed file's half-written line waits for its rest. */
-export const QUIET_READS_BEFORE_FLUSH = 20;
-/** A file whose time of change is older than this cannot change again without that time changing. */
-const SETTLED_MILLIS = 2000;
+/** How long a rotated file is watched closely, and its half-written line waits for the rest. */
+const QUIET_MILLIS = 1000;
+/** Rotation leaves a log missing or closed to us for a moment. After this long, that is a problem. */
+const GRACE_MILLIS = 2000;
+/** A writer keeps a rotated file until it is told to reopen, so those are looked at too, once in so many polls. */
+const POLLS_PER_REVIEW = 16;
+/** Files that were moved to other names can be followed only while they are open. */
+const STRAYED_FILES_KEPT = 4;
 
-/** Follows one path through rotation. Each `step` does what can be done now. */
+export interface FollowerOptions {
+  readonly oldDir: string | undefined;
+  readonly folders: Folders;
+  /** Where a gzipped generation can be unpacked. */
+  readonly scratch: string;
+  notice(message: string): void;
+  /** It is no problem if the log is missing. */
+  readonly isOptional?: boolean;
+  /** Whether the user has asked for this file, though it has a rotated name. */
+  isListed?(path: string): boolean;
+  /** Asked before a new generation begins in the log's file, which another follower may have been reading. */
+  claim?(file: LogFile, follower: Follower): SavedGeneration | "wait" | undefined;
+}
+
+/** Reads each generation of one log once, oldest first. Each `step` does what can be done now. */
 export class Follower {
-  private current: Generation | undefined;
-  private renamed: Generation[];
+  readonly history: History;
   private readonly archives: Archives;
-  private halted = false;
-  private curious = false;
-  private reviewedChange: number | undefined;
+  /** Those of the log's file and of the rotated files, as of the last look. */
+  private version: string | undefined;
+  private archivesVersion: string | undefined;
+  private mustSurvey = true;
+  private polls = 0;
+  private packed: LogFile[] = [];
+  private readonly unpacked = new Map<string, LogFile | string>();
+  private hasSurveyed = false;
+  private trouble: { readonly message: string; readonly since: number; isTold: boolean } | undefined;
 
+  /** Files that were last changed before `started` are not read. */
   constructor(
-    private readonly path: string,
-    private readonly intake: Intake,
-    standing: Standing,
+    readonly path: string,
+    started: number,
+    private readonly options: FollowerOptions,
   ) {
-    this.archives = standing.archives;
-    this.current = standing.current;
-    this.renamed = standing.renamed;
+    this.history = new History(path, started);
+    this.archives = new Archives(path, options.oldDir, options.folders);
   }
 
-  static begin(path: string, intake: Intake, file: LogFile | undefined, cursor?: Cursor): Follower {
-    const current = file && Generation.begin(file, intake, cursor);
-    return new Follower(path, intake, { archives: new Archives(path), current, renamed: [] });
+  /** Why the log is not being read in full, if that has lasted. */
+  get problem(): string | undefined {
+    return this.trouble?.isTold ? this.trouble.message.replace(/^warning: /, "") : undefined;
   }
 
-  save(): SavedFollower {
-    const { path, current, renamed, archives } = this;
-    return { path, current: current?.save(), renamed: renamed.map((each) => each.save()), archives: archives.save() };
+  /** It has no file open, and nothing left to give. */
+  get isEmpty(): boolean {
+    return this.history.generations.every(({ file, isHolding }) => file === undefined && !isHolding);
+  }
+
+  /** The first look of a first run. The rotated files that are there now are older than the flow. */
+  begin(fromEnd: boolean): void {
+    for (let tries = 0; tries < POLLS_PER_REVIEW && !this.survey({ fromEnd }); tries++);
+  }
+
+  /** Has the next step look at the rotated files. */
+  review(): void {
+    this.polls = POLLS_PER_REVIEW;
+  }
+
+  /** Its history has been changed from outside. */
+  lookAgain(): void {
+    this.mustSurvey = true;
+  }
+
+  /** One poll. For a log that has not changed, it costs one system call. */
+  mayHaveWork(): boolean {
+    const { generations, live } = this.history;
+    if (generations.length > 1 || live?.file === undefined) this.polls++;
+    this.report(this.trouble?.message);
+    return (
+      this.version === undefined ||
+      this.mustSurvey ||
+      this.polls >= POLLS_PER_REVIEW ||
+      generations.some(
+        (each) => each.isHolding || (each.whereabouts === "strayed" ? !isQuiet(each) : isEnding(each)),
+      ) ||
+      this.version !== versionOf(statOf(this.path))
+    );
   }
 
   /** Resolves to whether there may be more to read at once. */
-  async step(): Promise<boolean> {
-    await this.readRenamed();
-    const { current } = this;
-    if (this.halted) return false;
-    if (current === undefined) return this.takeUpNewFile();
-    if ((this.curious || this.needsReview(current)) && (await this.review(current, false))) return true;
-    this.curious &&= this.isReplaced(current);
-
-    const outcome = await current.read();
-    if (outcome === "truncated") await this.review(current, true);
-    return outcome !== "end" || (this.isReplaced(current) && this.takeUpNewFile());
-  }
-
-  /** Has the next step look at the files beside the log. */
-  lookAround(): void {
-    this.curious = true;
-  }
-
-  /** The identities of the files that it has open. */
-  held(): string[] {
-    return this.generations().map(({ file }) => file.identity);
-  }
-
-  /** Takes half-written lines as whole. */
-  async flush(): Promise<void> {
-    for (const generation of this.generations()) await generation.flush();
-  }
-
-  close(): void {
-    for (const generation of this.generations()) generation.close();
-  }
-
-  private generations(): Generation[] {
-    return this.current === undefined ? this.renamed : [...this.renamed, this.current];
-  }
-
-  /** When little has been read, perhaps only a header, the file itself cannot show that it has been truncated. */
-  private needsReview({ cursor, file }: Generation): boolean {
-    if (cursor.position >= SAMPLE_BYTES) return false;
-    const { ctimeMs } = file.stats();
-    if (ctimeMs === this.reviewedChange) return false;
-    this.reviewedChange = Date.now() - ctimeMs > SETTLED_MILLIS ? ctimeMs : undefined;
-    return true;
-  }
-
-  private isReplaced({ file }: Generation): boolean {
-    const stats = statSync(this.path, { throwIfNoEntry: false });
-    return stats !== undefined && identityOf(stats) !== file.identity;
-  }
-
-  private async readRenamed(): Promise<void> {
-    for (const generation of this.renamed) {
-      await this.readToEnd(generation);
-      if (generation.quietReads < QUIET_READS_BEFORE_FLUSH) continue;
-      await generation.flush();
-      // Holding a deleted file open would keep its space from being freed.
-      if (generation.file.stats().nlink === 0) this.forget(generation);
+  async step(intake: Intake): Promise<boolean> {
+    for (const file of this.packed.splice(0)) {
+      const content = await unpack(file, this.options.scratch, intake.stop);
+      if (content !== undefined) this.unpacked.set(fingerprintOf(cursorAt(file, file.size)), content);
+      file.close();
     }
-    for (const generation of this.renamed.slice(0, -RENAMED_FILES_KEPT)) {
-      await generation.flush();
-      this.forget(generation);
+    const isDue = this.polls >= POLLS_PER_REVIEW;
+    if (isDue) this.polls = 0;
+    return intake.step(() => this.advance(intake, isDue));
+  }
+
+  /** Brings the history up to date with the files, unless they have to be waited for. `first` is for `begin`. */
+  survey(first?: { readonly fromEnd: boolean }): boolean {
+    const { path, history, archives, options, unpacked } = this;
+    const { isListed = (): boolean => false } = options;
+    const isWanted = ({ path: each, modified }: Listed): boolean =>
+      (isListed(each) && !COMPRESSED.test(each)) || (first === undefined && modified >= history.started);
+    const held = history.live?.file;
+    const [live, absence] = this.openLive(held);
+    if (live !== held || live === undefined) archives.locate();
+    const known = { generations: history.generations, memos: history.memos, live, unpacked };
+    const { assignment, opened, refusals, version } = survey(path, archives, known, isWanted);
+    this.report(absence ?? (refusals[0] && `warning: ${refusals[0]}`));
+    this.hasSurveyed = true;
+
+    const claim = assignment?.knowsLive === false && live !== undefined ? options.claim?.(live, this) : undefined;
+    if (typeof claim === "object") history.adopt(claim);
+    const waiting = this.packed;
+    this.packed = assignment?.packed ?? [];
+    const awaitsArchive = refusals.length > 0 && first === undefined && this.problem === undefined;
+    const isDone = assignment !== undefined && claim === undefined && this.packed.length === 0 && !awaitsArchive;
+    if (isDone) {
+      for (const [file, reason] of assignment.unreadable)
+        options.notice(`warning: ${file} was made while the flow was not reading, and is not read: ${reason}`);
+      for (const notice of history.apply(assignment, live, { fromEnd: first?.fromEnd ?? false, isListed }))
+        options.notice(notice);
+      this.archivesVersion = refusals.length === 0 ? version : undefined;
     }
+    const contents = isDone ? [...unpacked.values()].filter((each) => typeof each === "object") : [];
+    if (isDone) unpacked.clear();
+    const kept = new Set([...history.generations.map(({ file }) => file), ...this.packed]);
+    for (const file of [...opened, ...waiting, ...contents, ...(live === undefined || live === held ? [] : [live])])
+      if (!kept.has(file)) file.close();
+    this.mustSurvey = !isDone || (live === undefined && statOf(path) !== undefined);
+    return isDone;
   }
 
-  /** If a stop leaves part of a file unread, nothing after it is read, so that the rows have no gap. */
-  private async readToEnd(generation: Generation, file: LogFile = generation.file): Promise<void> {
-    if (this.halted || (await generation.readToEnd(file))) return;
-    this.halted = true;
-    if (file !== generation.file) noticeStop(this.intake, `${file.path}: stopped before the end of the file`);
-  }
-
-  private forget(generation: Generation): void {
-    this.renamed = this.renamed.filter((other) => other !== generation);
-    this.archives.settle(generation.file);
-    generation.close();
-  }
-
-  private takeUpNewFile(): boolean {
-    const file = LogFile.open(this.path);
-    if (file === undefined) return false;
-    const previous = this.current;
-    if (previous !== undefined && !this.wasRotated(previous.file)) {
-      // An editor saves by putting a new file, with the old content and more, in the old one's place.
-      if (previous.cursor.isCopiedIn(file) && previous.cursor.continuesIn(file)) {
-        previous.file.close();
-        previous.file = file;
-        return true;
-      }
-      if (file.stats().size > 0) this.intake.notice(`${this.path} was replaced; reading the new file from its start`);
+  /** At a stop. The next run, if there is one, takes all that is held. */
+  async close(intake: Intake): Promise<void> {
+    for (const generation of this.history.generations) {
+      if (!intake.resumes) await intake.step(() => generation.release());
+      generation.close(intake);
     }
-    if (previous !== undefined) this.renamed.push(previous);
-    // A file that was moved away may have been moved back.
-    const returned = this.renamed.find((generation) => generation.file.identity === file.identity);
-    if (returned !== undefined) file.close();
-    this.renamed = this.renamed.filter((generation) => generation !== returned);
-    this.current = returned ?? Generation.begin(file, this.intake);
-    this.reviewedChange = undefined;
-    return true;
+    for (const file of [...this.packed, ...this.unpacked.values()]) if (typeof file === "object") file.close();
   }
 
-  private wasRotated(file: LogFile): boolean {
-    const changed = this.archives.openChanged();
-    for (const archive of changed ?? []) archive.file.close();
-    return changed === undefined || this.archives.isNumbered(file);
+  private async advance(intake: Intake, isDue: boolean): Promise<boolean> {
+    const stats = statOf(this.path);
+    const version = versionOf(stats);
+    if (this.needsSurvey(stats, isDue) && !this.survey()) return this.packed.length > 0 && !intake.stop.aborted;
+    this.version = undefined;
+    const { generations, live } = this.history;
+    // Nothing that waits may come between the survey and the reading of the log's own file.
+    for (const generation of generations) {
+      if (isEnding(generation) && (await this.finish(generation, intake))) return true;
+    }
+    const outcome = (await live?.read(intake)) ?? "end";
+    this.mustSurvey ||= outcome === "moved";
+    if (outcome === "end") this.version = version;
+    return outcome !== "end";
   }
 
-  /**
-   * Reads what is now only in the files beside the log: the rest of a copy that was taken before a truncation, and
-   * the generations that came and went between two looks, as they do while a slow output holds the flow.
-   * Resolves to whether it must be called again before the log itself is read, since time has passed.
-   */
-  private async review(current: Generation, truncated: boolean): Promise<boolean> {
-    const { cursor, file: live } = current;
-    // All are opened and sorted out before any is read, since they may be rotated again meanwhile.
-    const changed = this.archives.openChanged();
-    if (changed === undefined) {
-      this.reviewedChange = undefined;
+  private needsSurvey(stats: Stats | undefined, isDue: boolean): boolean {
+    const { live } = this.history;
+    if (this.mustSurvey || (stats && identityOf(stats)) !== live?.file?.identity) return true;
+    // While little has been read, perhaps only a header, the file itself cannot show that it has been truncated.
+    if (!isDue && (live === undefined || live.cursor.position >= CHUNK_BYTES)) return false;
+    const version = versionOfAll(this.archives.list());
+    return version === undefined || version !== this.archivesVersion;
+  }
+
+  /** Reads on in a generation that is no longer the live one, and at last lets it go. Resolves to whether that took time. */
+  private async finish(generation: Generation, intake: Intake): Promise<boolean> {
+    const { history } = this;
+    const { file, whereabouts } = generation;
+    file?.refresh();
+    if (generation.hasUnread) {
+      if ((await generation.read(intake)) === "moved") this.mustSurvey = true;
       return true;
     }
-    const renamed = this.renamed.map(({ file }) => file);
-    const { copy, missed } = sortOut(changed, { live, cursor, truncated, renamed }, (file) =>
-      this.archives.settle(file),
-    );
+    // So that its last event comes before the first of the next generation.
+    if (await generation.release()) return true;
+    const hasHeir = history.generations.some(({ predecessor }) => predecessor === generation);
+    const isOver = whereabouts === "lost" || (!hasHeir && isQuiet(generation));
+    if (generation.isHolding && isOver && !intake.stop.aborted) {
+      await generation.flush();
+      return true;
+    }
+    if (generation.isHolding || hasHeir || !isOver) return false;
 
-    if (copy !== undefined) {
-      await this.readToEnd(current, copy);
-      if (!this.halted) this.archives.settle(copy);
-      copy.close();
-    }
-    if (this.halted) return false;
-    if (truncated && copy === undefined) {
-      await current.flush();
-      this.intake.notice(`${this.path} was truncated and no copy is beside it; reading on from its start`);
-    }
-    if (truncated || copy !== undefined) current.restart();
-    for (const file of missed) {
-      const generation = Generation.begin(file, this.intake);
-      this.renamed.push(generation);
-      await this.readToEnd(generation);
-    }
-    const busy = truncated || copy !== undefined || missed.length > 0;
-    if (busy) this.reviewedChange = undefined;
-    return busy;
+    const strayed = history.generations.filter((each) => each.whereabouts === "strayed").slice(-STRAYED_FILES_KEPT);
+    // Holding a deleted file open keeps its space from being freed, but its writer may have no other.
+    const isInUse = whereabouts === "strayed" && history.generations.at(-1) === generation && !this.options.isOptional;
+    if (file === undefined || (file.isDeleted && !isInUse)) history.retire(generation);
+    else if (whereabouts === "rotated") generation.suspend();
+    else if (!strayed.includes(generation)) history.retire(generation);
+    return false;
   }
+
+  private openLive(held: LogFile | undefined): [live: LogFile | undefined, absence?: string] {
+    const stats = statOf(this.path);
+    if (stats !== undefined && identityOf(stats) === held?.identity && !held.isStale) return [held];
+    try {
+      const file = LogFile.open(this.path);
+      return file !== undefined || this.options.isOptional ? [file] : [undefined, `waiting for ${this.path} to appear`];
+    } catch (error) {
+      return [undefined, `warning: ${causeOf(error)}`];
+    }
+  }
+
+  private report(message: string | undefined): void {
+    if (message !== this.trouble?.message)
+      this.trouble = message === undefined ? undefined : { message, since: Date.now(), isTold: false };
+    const { trouble } = this;
+    if (trouble === undefined || trouble.isTold || (this.hasSurveyed && Date.now() - trouble.since < GRACE_MILLIS))
+      return;
+    trouble.isTold = true;
+    this.options.notice(trouble.message);
+  }
+}
+
+/** It has left the log's file, and has not yet been suspended or retired. */
+function isEnding({ whereabouts, file }: Generation): boolean {
+  return whereabouts !== "live" && (whereabouts !== "rotated" || file !== undefined);
+}
+
+/** The file's own time tells of a rotation that happened before the flow saw it. */
+function isQuiet({ file, quietSince }: Generation): boolean {
+  if (file === undefined || COMPRESSED.test(file.path)) return true;
+  return Date.now() - Math.min(quietSince, file.stats.ctimeMs) >= QUIET_MILLIS;
 }

@@ -1,154 +1,196 @@
-import { type Mark, MarkedFramer, topOf } from "../marked-framer.js";
-import { CHUNK_BYTES, type Intake, noticeStop, noticeUnfinished, openFramer } from "../source.js";
-import { Cursor, type SavedCursor } from "./cursor.js";
-import type { LogFile } from "./log-file.js";
+import { basename } from "node:path";
+import { encodeUtf8 } from "../../values/binary.js";
+import { MarkedFramer, topOf } from "../marked-framer.js";
+import { CHUNK_BYTES, type Intake, noticeStop, noticeUnfinished, openFramer, withOrigin } from "../source.js";
+import { type Cursor, readOn } from "./cursor.js";
+import { type FileId, type LogFile, NO_FILE } from "./log-file.js";
+import type { SavedGeneration } from "./saved.js";
 
 /** A longer time between two reads shows that the flow was busy, not that the writer was quiet. */
 const LONGEST_WAIT_MILLIS = 250;
 
-export interface SavedGeneration {
-  /** The file that held it. */
-  readonly identity: string;
-  readonly born: number;
-  readonly cursor: SavedCursor;
-  /** The framer has had some of it. */
-  readonly started: boolean;
-  readonly mark: Mark;
-  /** All that it held had been given. */
-  readonly atEnd: boolean;
-}
+/**
+ * Where a generation was at the last look: in the log's own file, in one with a rotated name, or in one with another
+ * name or none. One that is `gone` was compressed or copied when all of it had been read; one that is `lost` left no trace.
+ */
+export type Whereabouts = "live" | "rotated" | "strayed" | "gone" | "lost";
 
-/** What was written to a log between two rotations. */
+/** What was written to a log between two rotations, in whichever file it now is. */
 export class Generation {
-  /** How many reads in a row have found nothing new. */
-  quietReads = 0;
-  private started = false;
+  cursor: Cursor;
+  /** The file that its writer wrote to. */
+  origin: FileId;
+  /** Open while there may be something to read. */
+  file: LogFile | undefined;
+  whereabouts: Whereabouts = "rotated";
+  /** When it last grew or moved. */
+  quietSince = Date.now();
+  /** Its first bytes, if this run has read them. */
+  head: Buffer | undefined;
+  /** The generation that was copied out of the same file, and whose header and half-written line this one takes over. */
+  predecessor: Generation | undefined;
+  private saved: SavedGeneration;
+  private framer: MarkedFramer | undefined;
+  private started: boolean;
+  private atEnd: boolean;
+  private isReleased = false;
+  /** Nothing of it has been read or skipped. */
+  private isUntouched = false;
   private lastRead = performance.now();
-  private readonly framer: MarkedFramer;
-  /** The top of the file, if it is read from further on and the framer has yet to learn from it. */
-  private top: Buffer | undefined;
 
-  private constructor(
-    public file: LogFile,
-    private readonly intake: Intake,
-    public cursor: Cursor,
-    mark: Mark,
+  constructor(
+    readonly log: string,
+    saved: SavedGeneration,
   ) {
-    this.framer = new MarkedFramer(intake, mark);
-    if (cursor.position > 0) this.top = file.read(0, Math.min(cursor.position + 1, CHUNK_BYTES));
+    this.saved = saved;
+    this.cursor = saved.cursor;
+    this.origin = { identity: saved.identity, born: saved.born };
+    this.started = saved.started;
+    this.atEnd = saved.atEnd;
   }
 
-  static begin(file: LogFile, intake: Intake, cursor: Cursor = new Cursor()): Generation {
-    const name = cursor.position === 0 ? file.path : `${file.path} (from byte ${cursor.position})`;
-    return new Generation(file, intake, cursor, topOf(name));
-  }
-
-  static async resume(file: LogFile, intake: Intake, cursor: Cursor, saved: SavedGeneration): Promise<Generation> {
-    const generation = new Generation(file, intake, cursor, saved.mark);
-    generation.started = saved.started;
-    generation.quietReads = Number(saved.atEnd && file.stats().size === cursor.position);
-    if (saved.started) generation.top = undefined;
-    await generation.framer.catchUp(cursor.position, (position, length) => file.read(position, length));
+  static begin(log: string, file: LogFile, cursor: Cursor, source?: string): Generation {
+    const { path, identity, born } = file;
+    const mark = topOf(cursor.position === 0 ? path : `${path} (from byte ${cursor.position})`);
+    const generation = new Generation(log, { identity, born, cursor, started: false, mark, atEnd: false, source });
+    generation.file = file;
+    generation.isUntouched = cursor.position === 0;
     return generation;
   }
 
-  get isInsideLine(): boolean {
-    return !this.file.read(Math.max(0, this.cursor.position - 1), 1).includes("\n");
+  get name(): string {
+    return this.saved.mark.name;
   }
 
-  save(): SavedGeneration {
-    const { file, cursor, started, framer } = this;
-    return {
-      identity: file.identity,
-      born: file.born,
-      cursor: cursor.save(),
-      started,
-      mark: framer.mark(),
-      atEnd: this.quietReads > 0 && framer.held === 0,
-    };
+  get isLive(): boolean {
+    return this.whereabouts === "live";
   }
 
-  /** Reads one chunk. */
-  read(file: LogFile = this.file): Promise<"more" | "end" | "truncated"> {
-    return this.intake.step(() => this.readChunk(file));
+  /** As of its file's last `refresh`. */
+  get hasUnread(): boolean {
+    return this.file !== undefined && (!this.atEnd || this.file.size !== this.cursor.position);
   }
 
-  private async readChunk(file: LogFile): Promise<"more" | "end" | "truncated"> {
-    const bytes = this.cursor.advance(file);
-    this.quietReads = bytes?.length ? 0 : this.quietReads + 1;
-    if (bytes === undefined) return "truncated";
-    const waited = Math.min(performance.now() - this.lastRead, LONGEST_WAIT_MILLIS);
-    if (bytes.length === 0) await this.framer.waited(waited);
-    else await this.take(bytes);
+  /** All that has been read of it has been given, and there was no more. */
+  get isFinished(): boolean {
+    return this.atEnd && !this.isHolding;
+  }
+
+  /** Its framer waits for the rest of an event. */
+  get isHolding(): boolean {
+    return (this.framer?.held ?? 0) > 0;
+  }
+
+  /** It cannot go on without reading some of its bytes again. */
+  get needsFile(): boolean {
+    return this.framer === undefined && !this.atEnd;
+  }
+
+  /** Undefined while it is only a file that a later run would find again. */
+  save(): SavedGeneration | undefined {
+    if (this.isUntouched) return undefined;
+    const { cursor, origin, started } = this;
+    const mark = this.framer?.mark() ?? this.saved.mark;
+    return { ...this.saved, ...origin, cursor, started, mark, atEnd: this.isFinished };
+  }
+
+  moveTo(file: LogFile | undefined, whereabouts: Whereabouts = this.whereabouts): void {
+    if (whereabouts !== this.whereabouts) this.quietSince = Date.now();
+    this.whereabouts = whereabouts;
+    if (file !== this.file) this.file?.close();
+    this.file = file;
+    if (file !== undefined && file.size > this.cursor.position) this.atEnd = false;
+  }
+
+  /** Reads one chunk, within a step. `moved`: its file no longer holds it. */
+  async read(intake: Intake): Promise<"more" | "end" | "moved"> {
+    const { file, cursor } = this;
+    if (file === undefined) return "end";
+    const next = readOn(file, cursor);
+    if (next === undefined) return "moved";
+    const framer = this.framer ?? (await this.openFramer(file, intake));
+    const { bytes } = next;
+    Object.assign(this, { cursor: next.cursor, head: next.head, atEnd: bytes.length === 0 });
+    if (bytes.length > 0) Object.assign(this, { quietSince: Date.now(), isReleased: false });
+    if (bytes.length === 0) await framer.waited(Math.min(performance.now() - this.lastRead, LONGEST_WAIT_MILLIS));
+    else await framer.push(this.started ? bytes : await this.firstOf(bytes, cursor.position, framer, intake));
     this.lastRead = performance.now();
     return bytes.length === 0 ? "end" : "more";
   }
 
-  private async take(bytes: Buffer): Promise<void> {
-    const { top } = this;
-    this.top = undefined;
-    if (top !== undefined) {
-      await this.learnFrom(top);
-      this.started = true;
-      // The cursor began after the byte of a newline, which is only the first half of that character here.
-      return this.framer.push(bytes.subarray(this.framer.learnt.encoding === "utf-16le" ? 1 : 0));
-    }
-    // A writer that does not append goes on at its old offset after a truncation, which leaves zeros before it.
-    const first = this.started ? 0 : bytes.findIndex((byte) => byte !== 0);
-    if (first < 0) return;
-    this.started = true;
-    // One zero is half of a character of UTF-16.
-    await this.framer.push(bytes.subarray(first === 1 ? 0 : first));
-  }
-
-  /** The encoding and the header hold for the rest of the file too. */
-  private async learnFrom(top: Buffer): Promise<void> {
-    const unheard = { ...this.intake, deliver: async (): Promise<void> => {} };
-    const framer = openFramer(unheard, { name: this.file.path, learnt: this.framer.learnt });
-    await framer.push(top);
-    await framer.waited?.(Number.POSITIVE_INFINITY);
-    this.framer.beginAgain();
-  }
-
-  /** Resolves to false if a stop cut it short. */
-  async readToEnd(file: LogFile = this.file): Promise<boolean> {
-    while ((await this.read(file)) === "more") {
-      if (this.intake.stop.aborted && this.cursor.position < file.stats().size) return false;
-      await new Promise(setImmediate);
-    }
-    // So that its last event comes before the first of the next generation.
-    await this.release();
+  /** Gives the whole lines that were being held in case more of their event should follow. Resolves to whether it tried. */
+  async release(): Promise<boolean> {
+    if (this.isReleased || !this.isHolding) return false;
+    this.isReleased = true;
+    await this.framer?.waited(Number.POSITIVE_INFINITY);
     return true;
   }
 
-  /** Goes back to the top of the file, but keeps a half-written line, whose rest will be there. */
-  restart(): void {
-    this.cursor = new Cursor();
-    this.started = false;
-    this.top = undefined;
-    this.framer.beginAgain();
-  }
-
-  /** Takes a half-written line as whole, unless the flow is stopping. The next run, if there is one, takes all that is held. */
+  /** Takes a half-written line as whole. */
   async flush(): Promise<void> {
-    const { intake } = this;
-    if (!intake.stop.aborted) await intake.step(() => this.framer.finish());
-    else if (!intake.resumes) await this.release();
+    await this.framer?.finish();
   }
 
-  /** Gives the whole lines that were being held in case more of their event should follow. */
-  private async release(): Promise<void> {
-    await this.intake.step(() => this.framer.waited(Number.POSITIVE_INFINITY));
+  /** Closes its file. It can go on from the same place if that grows. */
+  suspend(): void {
+    this.saved = this.save() ?? this.saved;
+    this.framer = undefined;
+    this.moveTo(undefined);
   }
 
-  close(): void {
-    const unread = this.file.stats().size - this.cursor.position;
-    if (unread > 0)
-      noticeStop(
-        this.intake,
-        `${this.file.path}: stopped ${unread + this.framer.held} bytes before the end of the file`,
-      );
-    else noticeUnfinished(this.intake, this.file.path, this.framer.held);
-    this.file.close();
+  close(intake: Intake): void {
+    const { file, framer, cursor } = this;
+    const [unread, held] = [(file?.refresh().size ?? 0) - cursor.position, framer?.held ?? 0];
+    if (unread > 0) noticeStop(intake, `${file?.path}: stopped ${unread + held} bytes before the end of the file`);
+    else noticeUnfinished(intake, file?.path ?? this.log, held);
+    this.moveTo(undefined);
+  }
+
+  private async openFramer(file: LogFile, intake: Intake): Promise<MarkedFramer> {
+    const { predecessor, log } = this;
+    const attributes = [{ key: "tailSrcFile", value: encodeUtf8(basename(this.saved.source ?? log)) }];
+    const mark = predecessor?.save()?.mark;
+    const inherited = mark && { ...mark, behind: 0, releases: [] };
+    const framer =
+      predecessor?.framer ??
+      new MarkedFramer(withOrigin(intake, { attributes, partition: log }), inherited ?? this.saved.mark);
+    if (predecessor?.framer === undefined)
+      await framer.catchUp(this.cursor.position, (at, size) => file.read(at, size));
+    else framer.beginAgain();
+    predecessor?.handOver();
+    this.predecessor = undefined;
+    this.isUntouched = false;
+    this.framer = framer;
+    return framer;
+  }
+
+  /** Its writer has gone on in the next generation, so this one has ended, half-written line and all. */
+  private handOver(): void {
+    const { identity, born } = this.file ?? NO_FILE;
+    this.framer = undefined;
+    this.saved = { ...this.saved, mark: topOf(this.name) };
+    this.origin = { identity, born };
+    this.atEnd = true;
+    this.started = false;
+  }
+
+  /** The part of its first bytes that the framer is to get. They were read at `position`. */
+  private async firstOf(bytes: Buffer, position: number, framer: MarkedFramer, intake: Intake): Promise<Buffer> {
+    const file = this.file as LogFile;
+    if (file.read(Math.max(0, position - 2), Math.min(position, 2)).some((byte) => byte !== 0)) {
+      // The encoding and the header hold for the rest of the file too.
+      const unheard = openFramer({ ...intake, deliver: async () => {} }, { name: this.name, learnt: framer.learnt });
+      await unheard.push(file.read(0, Math.min(position + 1, CHUNK_BYTES)));
+      await unheard.waited?.(Number.POSITIVE_INFINITY);
+      framer.beginAgain();
+      this.started = true;
+      // The cursor began after the byte of a newline, which is only the first half of that character here.
+      return bytes.subarray(framer.learnt.encoding === "utf-16le" && position % 2 === 1 ? 1 : 0);
+    }
+    // A writer that does not append goes on at its old offset after a truncation, which leaves zeros before it.
+    const first = bytes.findIndex((byte) => byte !== 0);
+    this.started = first >= 0;
+    // One zero is half of a character of UTF-16.
+    return bytes.subarray(first < 0 ? bytes.length : first === 1 ? 0 : first);
   }
 }

@@ -1,52 +1,73 @@
+import { tmpdir } from "node:os";
 import { basename, resolve } from "node:path";
-import { encodeUtf8 } from "../../values/binary.js";
-import { type Intake, type Resumption, type Source, withOrigin } from "../source.js";
-import { AbsentLog } from "./absent-log.js";
-import { Cursor } from "./cursor.js";
-import type { FolderPosition } from "./folder-files.js";
-import { Follower } from "./follower.js";
+import type { Intake, Resumption, Source } from "../source.js";
+import { Folders, TIME_SLOP_MILLIS } from "./folders.js";
+import { Follower, type FollowerOptions } from "./follower.js";
 import { LogFile } from "./log-file.js";
-import { type NamedTail, Poller } from "./poll.js";
-import { isAbsent, resumeLog, type SavedFollower } from "./resume.js";
+import { Poller } from "./poll.js";
+import type { SavedFollower, TailPosition } from "./saved.js";
 
-export type TailPosition = FolderPosition | { readonly kind: "tail"; readonly followers: readonly SavedFollower[] };
+export interface TailSpec {
+  readonly paths: readonly string[];
+  readonly fromEnd: boolean;
+  readonly olddir?: string | undefined;
+}
 
-export function openTails(paths: readonly string[], fromEnd: boolean, state: Resumption | undefined): Source {
+/** The logs of one source. */
+export interface Logs {
+  /** Called at each poll. It gives the same list for as long as the same logs are followed. */
+  current(): readonly Follower[];
+  position(): TailPosition;
+  problems(): readonly string[];
+}
+
+/** The logs are found at once, so that `fromEnd` means the end as it is now. */
+export function tailSource(
+  kind: TailPosition["kind"],
+  olddir: string | undefined,
+  state: Resumption | undefined,
+  find: (options: FollowerOptions) => Logs,
+): Source {
+  const warnings: string[] = [];
+  let running: Intake | undefined;
+  const notice = (message: string): void =>
+    void (running === undefined ? warnings.push(message) : running.notice(message));
+  const logs = find({ oldDir: olddir, folders: new Folders(), scratch: state?.folder ?? tmpdir(), notice });
+  const poller = new Poller();
+  return {
+    live: true,
+    warnings,
+    partitions: poller.statuses,
+    problems: () => logs.problems(),
+    bookmark: { kind, position: () => logs.position() },
+    run(intake): Promise<void> {
+      running = intake;
+      return poller.run(() => logs.current(), intake);
+    },
+  };
+}
+
+export function openTails({ paths, fromEnd, olddir }: TailSpec, state: Resumption | undefined): Source {
   const saved = state?.position?.kind === "tail" ? state.position.followers : [];
   const earlier = matchPaths(paths, saved);
-  const files = paths.map((path) => LogFile.open(path));
-  const cursors = files.map((file) => (file !== undefined && fromEnd ? Cursor.atEnd(file) : undefined));
-  const poller = new Poller();
-  let followers: (Follower | AbsentLog)[] | undefined;
-
-  async function follow(path: string, index: number, intake: Intake): Promise<Follower | AbsentLog> {
-    const [file, own] = [files[index], earlier[index]];
-    if (file === undefined) intake.notice(`waiting for ${path} to appear`);
-    if (own === undefined || state === undefined) return Follower.begin(path, intake, file, cursors[index]);
-    file?.close();
-    const resume = async (): Promise<Follower> =>
-      new Follower(path, intake, await resumeLog(path, own, { intake, scratch: state.folder }));
-    return isAbsent(path, own) ? new AbsentLog(path, own, resume) : resume();
-  }
-
-  async function begin(intake: Intake): Promise<void> {
-    const all: (Follower | AbsentLog)[] = [];
-    for (const [index, path] of paths.entries()) all.push(await follow(path, index, intakeFor(path, intake)));
-    followers = all;
-  }
-
-  async function run(intake: Intake): Promise<void> {
-    if (followers === undefined) await begin(intake);
-    const tails = (followers ?? []).map((follower, index): NamedTail => [paths[index] as string, follower]);
-    return poller.run(async () => tails, intake);
-  }
-
-  const position = (): TailPosition | undefined =>
-    followers && { kind: "tail", followers: followers.map((follower) => follower.save()) };
-  const warnings = saved
-    .filter((follower) => !earlier.includes(follower))
-    .map(({ path }) => `warning: ${path} is no longer followed, and the place in it is forgotten`);
-  return { live: true, warnings, run, partitions: poller.statuses, bookmark: { kind: "tail", position, begin } };
+  // At the start, a log that cannot be read is more likely a mistake than a moment of its rotation.
+  for (const path of paths) LogFile.open(path)?.close();
+  return tailSource("tail", olddir, state, (options) => {
+    for (const { path } of saved.filter((each) => !earlier.includes(each)))
+      options.notice(`warning: ${path} is no longer followed, and the place in it is forgotten`);
+    const followers = paths.map((path, index) => {
+      const follower = new Follower(path, Date.now() - TIME_SLOP_MILLIS, options);
+      const own = earlier[index];
+      if (own === undefined) follower.begin(fromEnd);
+      else follower.history.restore(own, true);
+      return follower;
+    });
+    return {
+      current: () => followers,
+      position: () => ({ kind: "tail", followers: followers.map(({ history }) => history.save()) }),
+      problems: () => followers.flatMap(({ problem }) => problem ?? []),
+    };
+  });
 }
 
 /** By the whole path, or else by the name, since the folder may have moved. */
@@ -58,11 +79,4 @@ function matchPaths(paths: readonly string[], saved: readonly SavedFollower[]): 
     });
   }
   return found;
-}
-
-export function intakeFor(path: string, intake: Intake): Intake {
-  return withOrigin(intake, {
-    attributes: [{ key: "tailSrcFile", value: encodeUtf8(basename(path)) }],
-    partition: path,
-  });
 }

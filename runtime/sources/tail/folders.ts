@@ -1,0 +1,49 @@
+import { type Dirent, readdirSync, type Stats, statSync } from "node:fs";
+import { identityOf } from "./log-file.js";
+
+/** File times come from a coarser clock than ours. */
+export const TIME_SLOP_MILLIS = 50;
+/** The same, on a file system that keeps whole seconds. */
+const COARSE_SLOP_MILLIS = 2000;
+const NO_ENTRIES: readonly Dirent[] = [];
+
+/** A folder or a file beside a log may be missing or closed to us, which is no reason to stop following the log. */
+export function orNothing<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch {
+    return undefined;
+  }
+}
+
+export function statOf(path: string): Stats | undefined {
+  return orNothing(() => statSync(path, { throwIfNoEntry: false }));
+}
+
+/** Text that changes whenever the file does. Undefined if it has changed so lately that it could again, unnoticed. */
+export function versionOf(stats: Stats | undefined): string | undefined {
+  if (stats === undefined) return "";
+  const { size, mtimeMs, ctimeMs } = stats;
+  const isRecent = Math.abs(Date.now() - ctimeMs) < (ctimeMs % 1000 === 0 ? COARSE_SLOP_MILLIS : TIME_SLOP_MILLIS);
+  return isRecent ? undefined : `${identityOf(stats)} ${size} ${mtimeMs} ${ctimeMs}`;
+}
+
+/** Lists a folder again only when it has changed, since a thousand logs may share it. */
+export class Folders {
+  private readonly listings = new Map<string, { version: string | undefined; entries: readonly Dirent[] }>();
+
+  /** The very same list, for as long as the folder is unchanged. */
+  entriesOf(folder: string): readonly Dirent[] {
+    const version = versionOf(statOf(folder));
+    const known = this.listings.get(folder);
+    if (version !== undefined && known?.version === version) return known.entries;
+    const entries = orNothing(() => readdirSync(folder, { withFileTypes: true }));
+    if (entries === undefined) this.listings.delete(folder);
+    else this.listings.set(folder, { version, entries });
+    return entries ?? NO_ENTRIES;
+  }
+
+  keepOnly(isNeeded: (folder: string) => boolean): void {
+    for (const folder of this.listings.keys()) if (!isNeeded(folder)) this.listings.delete(folder);
+  }
+}
