@@ -44,6 +44,8 @@ export class Assignment {
   readonly rotated = new Set<Generation>();
   /** Generations that have never been seen, oldest first. */
   readonly missed: LogFile[] = [];
+  /** The compressed file that holds a generation, or of which a missed one is the content. */
+  readonly packedAs = new Map<Generation | LogFile, Memo>();
   /** The content, known or new, that is there and is not to be read. */
   readonly memos = new Map<string, Memo>();
   /** If there are any, they must be unpacked before anything can be decided. */
@@ -72,6 +74,15 @@ export class Assignment {
     return [...this.holders.values()].includes(this.situation.live as LogFile);
   }
 
+  /** The log has been deleted and written anew, with no sign of a rotation. */
+  get isReplacement(): boolean {
+    const { generations, archives, live } = this.situation;
+    const previous = generations.find(({ isLive }) => isLive);
+    const old = previous && this.holders.get(previous);
+    if (!old?.isDeleted || old.isStale || !live?.size || this.knowsLive) return false;
+    return archives.every(({ file }) => file.stats.ctimeMs < old.stats.mtimeMs);
+  }
+
   /** A file that was renamed is still the same file. */
   private findOwnFile(generation: Generation): void {
     const { live } = this.situation;
@@ -93,6 +104,8 @@ export class Assignment {
   /** Most compressed files hold what has just been read, and are known without being unpacked. */
   private contentOf(packed: Candidate): Candidate | [] {
     const { file, fingerprint, isWanted, memo } = packed;
+    const known = this.situation.generations.find(({ packedAs }) => packedAs?.content === fingerprint);
+    if (known !== undefined) return this.assignPacked(known, packed);
     const content =
       this.situation.unpacked.get(fingerprint) ?? (isGzip(file) ? undefined : "only gzip can be unpacked");
     if (typeof content === "object") {
@@ -101,7 +114,8 @@ export class Assignment {
       return this.isRemembered(unpacked) ? [] : unpacked;
     }
     const isOld = !this.isPastKnown && this.isPackedMemo(packed);
-    if (!isOld && !this.isPastKnown && this.isPackedGeneration(packed)) return [];
+    const generation = isOld || this.isPastKnown ? undefined : this.generationIn(file);
+    if (generation !== undefined) return this.assignPacked(generation, packed);
     if (!isOld && isWanted) {
       if (content === undefined) this.packed.push(file);
       else this.unreadable.push([file.path, content]);
@@ -111,19 +125,20 @@ export class Assignment {
     return [];
   }
 
-  private isPackedGeneration({ file, rank, memo }: Candidate): boolean {
-    const generation = this.situation.generations.find((each) => {
+  private generationIn(file: LogFile): Generation | undefined {
+    return this.situation.generations.find((each) => {
       if (this.rotated.has(each)) return false;
       const holder = this.holders.get(each);
       if (holder !== undefined) return holder.isDeleted && mayUnpackTo(file, cursorAt(holder, holder.size));
       return !each.needsFile && (isGzip(file) || !each.isLive) && mayUnpackTo(file, each.cursor);
     });
-    if (generation === undefined) return false;
+  }
+
+  private assignPacked(generation: Generation, { rank, memo }: Candidate): [] {
     this.rotated.add(generation);
     this.ranks.set(generation, rank);
-    // Until a deleted file has been read to its end, a later run would need this one.
-    if (!this.holders.has(generation) && generation.isFinished) this.memos.set(memo.content, memo);
-    return true;
+    this.packedAs.set(generation, memo);
+    return [];
   }
 
   /** Each file that has just gone accounts for one compressed file. */
@@ -202,6 +217,7 @@ export class Assignment {
     this.holders.set(generation, candidate.file);
     this.rotated.add(generation);
     this.ranks.set(generation, candidate.rank);
+    if (candidate.isPacked) this.packedAs.set(generation, candidate.memo);
     this.unknown = this.unknown.filter((each) => each !== candidate);
   }
 
@@ -221,8 +237,11 @@ export class Assignment {
       const whole = [...this.holders.values(), ...later].find(
         (each) => each.size >= file.size && file.isPrefixOf(each),
       );
+      const [generation] = [...this.holders].find(([, holder]) => holder === whole) ?? [];
       if (whole === undefined) this.missed.push(file);
-      else if (whole.size > file.size) this.memos.set(memo.content, memo);
+      if (whole === undefined && isPacked) this.packedAs.set(file, memo);
+      else if (whole !== undefined && whole.size > file.size) this.memos.set(memo.content, memo);
+      else if (generation !== undefined && isPacked) this.assignPacked(generation, candidate);
     }
   }
 }

@@ -11,6 +11,8 @@ import { LogFile } from "./log-file.js";
 
 /** More than the first lines can have been packed into, and too little to unpack to much. */
 const HEAD_BYTES = 4096;
+/** A smaller file costs little to unpack, which leaves no doubt of what it holds. */
+const LARGE_BYTES = 1 << 18;
 /** A gzip file ends with the length of its content, less any multiple of this. */
 const LENGTH_MODULUS = 2 ** 32;
 
@@ -18,11 +20,12 @@ export function isGzip({ path }: LogFile): boolean {
   return path.endsWith(".gz");
 }
 
-/** Whether it unpacks to just what lies before the cursor, as far as its two ends tell. Of other formats they tell nothing. */
+/** Whether it is taken, by its two ends, to hold just what lies before the cursor. Of other formats they tell nothing. */
 export function mayUnpackTo(file: LogFile, { position, head }: Cursor): boolean {
   if (!isGzip(file)) return true;
   const trailer = file.read(Math.max(0, file.size - 4), 4);
-  if (trailer.length < 4 || trailer.readUInt32LE() !== position % LENGTH_MODULUS) return false;
+  if (file.size < LARGE_BYTES || trailer.length < 4 || trailer.readUInt32LE() !== position % LENGTH_MODULUS)
+    return false;
   const zlib = process.getBuiltinModule("node:zlib");
   const start = orNothing(() =>
     zlib.gunzipSync(file.read(0, HEAD_BYTES), { finishFlush: zlib.constants.Z_SYNC_FLUSH }),

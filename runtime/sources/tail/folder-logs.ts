@@ -179,7 +179,7 @@ export class FolderLogs implements Logs {
   }
 
   private remove(follower: Follower): void {
-    for (const generation of follower.history.generations) follower.history.remove(generation);
+    follower.discard();
     this.byPath.delete(follower.path);
     this.missingSince.delete(follower);
   }

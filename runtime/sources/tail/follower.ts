@@ -44,6 +44,7 @@ export class Follower {
   private archivesVersion: string | undefined;
   private mustSurvey = true;
   private polls = 0;
+  private readonly open = new Set<LogFile>();
   private packed: LogFile[] = [];
   private readonly unpacked = new Map<string, LogFile | string>();
   private hasSurveyed = false;
@@ -105,7 +106,7 @@ export class Follower {
     for (const file of this.packed.splice(0)) {
       const content = await unpack(file, this.options.scratch, intake.stop);
       if (content !== undefined) this.unpacked.set(fingerprintOf(cursorAt(file, file.size)), content);
-      file.close();
+      if (typeof content === "object") this.open.add(content);
     }
     const isDue = this.polls >= POLLS_PER_REVIEW;
     if (isDue) this.polls = 0;
@@ -128,7 +129,6 @@ export class Follower {
 
     const claim = assignment?.knowsLive === false && live !== undefined ? options.claim?.(live, this) : undefined;
     if (typeof claim === "object") history.adopt(claim);
-    const waiting = this.packed;
     this.packed = assignment?.packed ?? [];
     const awaitsArchive = refusals.length > 0 && first === undefined && this.problem === undefined;
     const isDone = assignment !== undefined && claim === undefined && this.packed.length === 0 && !awaitsArchive;
@@ -139,11 +139,9 @@ export class Follower {
         options.notice(notice);
       this.archivesVersion = refusals.length === 0 ? version : undefined;
     }
-    const contents = isDone ? [...unpacked.values()].filter((each) => typeof each === "object") : [];
     if (isDone) unpacked.clear();
-    const kept = new Set([...history.generations.map(({ file }) => file), ...this.packed]);
-    for (const file of [...opened, ...waiting, ...contents, ...(live === undefined || live === held ? [] : [live])])
-      if (!kept.has(file)) file.close();
+    for (const file of live === undefined ? opened : [...opened, live]) this.open.add(file);
+    this.closeUnused();
     this.mustSurvey = !isDone || (live === undefined && statOf(path) !== undefined);
     return isDone;
   }
@@ -154,7 +152,21 @@ export class Follower {
       if (!intake.resumes) await intake.step(() => generation.release());
       generation.close(intake);
     }
-    for (const file of [...this.packed, ...this.unpacked.values()]) if (typeof file === "object") file.close();
+    this.discard();
+  }
+
+  discard(): void {
+    for (const file of this.open) file.close();
+    this.open.clear();
+  }
+
+  private closeUnused(): void {
+    const used = new Set([
+      ...this.history.generations.map(({ file }) => file),
+      ...this.packed,
+      ...this.unpacked.values(),
+    ]);
+    for (const file of this.open) if (!used.has(file) && this.open.delete(file)) file.close();
   }
 
   private async advance(intake: Intake, isDue: boolean): Promise<boolean> {
@@ -207,6 +219,7 @@ export class Follower {
     if (file === undefined || (file.isDeleted && !isInUse)) history.retire(generation);
     else if (whereabouts === "rotated") generation.suspend();
     else if (!strayed.includes(generation)) history.retire(generation);
+    this.closeUnused();
     return false;
   }
 

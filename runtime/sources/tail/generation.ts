@@ -4,7 +4,7 @@ import { MarkedFramer, topOf } from "../marked-framer.js";
 import { CHUNK_BYTES, type Intake, noticeStop, noticeUnfinished, openFramer, withOrigin } from "../source.js";
 import { type Cursor, readOn } from "./cursor.js";
 import { type FileId, type LogFile, NO_FILE } from "./log-file.js";
-import type { SavedGeneration } from "./saved.js";
+import type { Memo, SavedGeneration } from "./saved.js";
 
 /** A longer time between two reads shows that the flow was busy, not that the writer was quiet. */
 const LONGEST_WAIT_MILLIS = 250;
@@ -20,7 +20,7 @@ export class Generation {
   cursor: Cursor;
   /** The file that its writer wrote to. */
   origin: FileId;
-  /** Open while there may be something to read. */
+  /** It has one while there may be something to read. The follower closes those that no generation has. */
   file: LogFile | undefined;
   whereabouts: Whereabouts = "rotated";
   /** When it last grew or moved. */
@@ -29,6 +29,8 @@ export class Generation {
   head: Buffer | undefined;
   /** The generation that was copied out of the same file, and whose header and half-written line this one takes over. */
   predecessor: Generation | undefined;
+  /** A compressed file that holds all of it. */
+  packedAs: Memo | undefined;
   private saved: SavedGeneration;
   private framer: MarkedFramer | undefined;
   private started: boolean;
@@ -97,7 +99,6 @@ export class Generation {
   moveTo(file: LogFile | undefined, whereabouts: Whereabouts = this.whereabouts): void {
     if (whereabouts !== this.whereabouts) this.quietSince = Date.now();
     this.whereabouts = whereabouts;
-    if (file !== this.file) this.file?.close();
     this.file = file;
     if (file !== undefined && file.size > this.cursor.position) this.atEnd = false;
   }
@@ -131,7 +132,7 @@ export class Generation {
     await this.framer?.finish();
   }
 
-  /** Closes its file. It can go on from the same place if that grows. */
+  /** Lets go of its file. It can go on from the same place if that grows. */
   suspend(): void {
     this.saved = this.save() ?? this.saved;
     this.framer = undefined;

@@ -54,7 +54,7 @@ export class History {
 
   /** Moves each generation to its file, and begins the new ones. Gives what the user should be told. */
   apply(assignment: Assignment, live: LogFile | undefined, arrivals: Arrivals): string[] {
-    const { holders, rotated, missed, knowsLive } = assignment;
+    const { holders, rotated, missed, packedAs, knowsLive } = assignment;
     const previous = this.live;
     const notices: string[] = [];
     // The log may be on a disk that is yet to be mounted.
@@ -70,16 +70,16 @@ export class History {
       if (holder !== undefined && (holder === live || !isSameFile(generation.origin, live)))
         generation.origin = { identity: holder.identity, born: holder.born };
       generation.moveTo(holder, whereabouts);
+      generation.packedAs = packedAs.get(generation);
     }
-    const isReplaced = previous?.whereabouts === "strayed" && !isSameFile(previous.origin, live) && missed.length === 0;
-    if (isReplaced && !knowsLive && live !== undefined && live.size > 0)
-      notices.push(`${this.path} was replaced; reading the new file from its start`);
+    if (assignment.isReplacement) notices.push(`${this.path} was replaced; reading the new file from its start`);
 
     const current = this.generations.filter(({ isLive, file }) => isLive && file !== undefined);
     this.generations = this.generations.filter((each) => !current.includes(each));
     for (const file of missed) {
       const isItself = (knowsLive || previous === undefined) && arrivals.isListed(file.path);
-      this.begin(file, knowsLive ? undefined : live, arrivals, isItself ? file.path : undefined);
+      this.begin(file, knowsLive ? undefined : live, arrivals, isItself ? file.path : undefined).packedAs =
+        packedAs.get(file);
     }
     this.generations.push(...current);
     if (live !== undefined && !knowsLive) this.begin(live, live, arrivals).moveTo(live, "live");
@@ -89,9 +89,10 @@ export class History {
 
   /** It has been read to its end, and no file is left in which it could grow. */
   retire(generation: Generation): void {
-    const { origin, cursor } = generation;
+    const { origin, cursor, packedAs } = generation;
     const content = fingerprintOf(cursor);
-    if (cursor.position > 0) this.memos.set(content, { ...origin, content });
+    if (cursor.position > 0) this.memos.set(content, { ...origin, content, gone: packedAs && true });
+    if (packedAs !== undefined) this.memos.set(packedAs.content, packedAs);
     this.remove(generation);
   }
 
