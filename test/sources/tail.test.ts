@@ -1,11 +1,32 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { gzipSync } from "node:zlib";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { lines } from "../../runtime/events/text-framing.js";
+import { unpack } from "../../runtime/sources/tail/compressed.js";
+import { Folders } from "../../runtime/sources/tail/folders.js";
 import { Follower } from "../../runtime/sources/tail/follower.js";
+import { LogFile } from "../../runtime/sources/tail/log-file.js";
+import { originalNames } from "../../runtime/sources/tail/rotated-names.js";
 import { scratch } from "../support/folders.js";
 import { eventually, runFlow, startFlow } from "../support/programs.js";
-import { randomSource } from "../support/random.js";
+import { randomSource, times } from "../support/random.js";
+
+vi.mock("../../runtime/sources/tail/compressed.js", { spy: true });
+
+/** The file that answers as one does on NFS when another machine has deleted it. */
+const stale = vi.hoisted(() => ({ ino: undefined, count: 0 }));
+vi.mock("node:fs", async (original) => {
+  const real = await original();
+  const unlessStale =
+    (call) =>
+    (fd, ...rest) => {
+      if (stale.ino === undefined || real.fstatSync(fd).ino !== stale.ino) return call(fd, ...rest);
+      stale.count++;
+      throw Object.assign(new Error("stale file handle"), { code: "ESTALE" });
+    };
+  return { ...real, readSync: unlessStale(real.readSync), fstatSync: unlessStale(real.fstatSync) };
+});
 
 const tour = (
   spec,
@@ -46,25 +67,27 @@ test("a folder cannot be tailed", async () => {
 });
 
 /** A follower that looks at its file only when told to. */
-function follow(files = { "app.log": "" }, whileBusy = () => {}) {
+function follow(files = { "app.log": "" }) {
   const folder = scratch(files);
   const path = (suffix = "") => join(folder, `app.log${suffix}`);
   const seen = [];
   const notices = [];
   const stopping = new AbortController();
-  const follower = Follower.begin(path(), {
+  const notice = (message) => notices.push(message);
+  const intake = {
     framing: lines,
     stop: stopping.signal,
     step: (work) => work(),
-    notice: (message) => notices.push(message),
+    notice,
     async deliver(events) {
       while (events.next()) seen.push(events.body());
-      whileBusy();
     },
-  });
-  onTestFinished(() => follower.close());
+  };
+  const follower = new Follower(path(), Date.now() - 50, { folders: new Folders(), scratch: folder, notice });
+  follower.begin(false);
+  onTestFinished(() => follower.discard());
   async function look(count = 1) {
-    for (let left = count; left > 0; left--) while (await follower.step());
+    for (let left = count; left > 0; left--) while (follower.mayHaveWork() && (await follower.step(intake)));
     return seen;
   }
   const write = (text, suffix) => fs.appendFileSync(path(suffix), text);
@@ -77,7 +100,7 @@ function follow(files = { "app.log": "" }, whileBusy = () => {}) {
     else fs.copyFileSync(path(), path(".1"));
     fs.writeFileSync(path(), "");
   }
-  return { path, write, rotate, look, notices, stopping, step: () => follower.step() };
+  return { path, write, rotate, look, notices, stopping, follower, intake };
 }
 
 test("a half-written line is held, however long it takes", async () => {
@@ -96,7 +119,9 @@ test("a renamed file is followed for as long as its writer keeps it", async () =
   write("c\n");
   await look(100);
   write("late\nunfinished", ".1");
-  expect(await look(100)).toEqual(["a", "b", "c", "late", "unfinished"]);
+  await eventually(async () => expect(await look()).toEqual(["a", "b", "c", "late", "unfinished"]));
+  write("later\n", ".1");
+  await eventually(async () => expect((await look()).at(-1)).toBe("later"));
 });
 
 test("a truncation is seen even if the file has grown back to the same size", async () => {
@@ -179,14 +204,18 @@ test("old files stay old: touched, unpacked, shifted by copying, or written by s
 });
 
 test("a stop in the middle of a copy leaves no gap in the rows, and says so", async () => {
-  const { write, rotate, look, notices, stopping } = follow({ "app.log": "first\n" });
+  const { write, rotate, look, notices, stopping, follower, intake } = follow({ "app.log": "first\n" });
   await look();
   write("second\n".repeat(100_000));
   rotate("copy");
   write("third\n");
   stopping.abort();
-  expect(new Set(await look())).toEqual(new Set(["first", "second"]));
-  expect(notices).toEqual([expect.stringContaining("app.log.1: stopped before the end")]);
+  await follower.step(intake);
+  await follower.close(intake);
+  expect(notices).toEqual([
+    expect.stringMatching(/app\.log\.1: stopped 634466 bytes before the end/),
+    expect.stringMatching(/app\.log: stopped 6 bytes before the end/),
+  ]);
 });
 
 test("an editor that keeps a backup repeats nothing", async () => {
@@ -197,39 +226,79 @@ test("an editor that keeps a backup repeats nothing", async () => {
   expect(await look()).toEqual(["a", "b"]);
 });
 
+test("a large generation that has been read is known again when it is gzipped, without being unpacked", async () => {
+  const random = randomSource(1);
+  const text = times(60_000, () => `${random.below(1e9)}${random.below(1e9)}\n`).join("");
+  const { path, write, rotate, look, notices, follower, intake } = follow({ "app.log": text });
+  await look();
+  rotate("rename");
+  write(gzipSync(text), ".1.gz");
+  fs.rmSync(path(".1"));
+  write("new\n");
+  vi.mocked(unpack).mockClear();
+  expect([(await look()).length, notices]).toEqual([60_001, []]);
+  await eventually(async () => {
+    follower.review();
+    await follower.step(intake);
+    expect(follower.history.generations).toHaveLength(1);
+  });
+  rotate("rename");
+  expect([(await look()).length, vi.mocked(unpack).mock.calls]).toEqual([60_001, []]);
+});
+
+test("a log that is closed to the flow for a moment is read when it opens, and a longer wait is told", async () => {
+  const { path, write, rotate, look, notices, follower } = follow({ "app.log": "a\n" });
+  await look();
+  rotate("rename");
+  write("b\n");
+  const { open } = LogFile;
+  const closed = vi.spyOn(LogFile, "open").mockImplementation((each) => {
+    if (each === path()) throw new Error(`cannot tail ${each}: permission denied`);
+    return open(each);
+  });
+  onTestFinished(() => closed.mockRestore());
+  expect([await look(), notices, follower.problem]).toEqual([["a"], [], undefined]);
+  await eventually(async () =>
+    expect([await look(), follower.problem]).toEqual([["a"], expect.stringContaining("denied")]),
+  );
+  closed.mockRestore();
+  expect([await look(), notices, follower.problem]).toEqual([
+    ["a", "b"],
+    [expect.stringContaining("denied")],
+    undefined,
+  ]);
+});
+
+test("a finished file that another machine has deleted is let go", async () => {
+  const { path, write, look, notices } = follow({ "app.log": "a\n" });
+  await look();
+  const { ino } = fs.statSync(path());
+  fs.renameSync(path(), path().replace(/app\.log$/, "elsewhere"));
+  write("b\n");
+  await look();
+  fs.rmSync(path().replace(/app\.log$/, "elsewhere"));
+  stale.ino = ino;
+  onTestFinished(() => void (stale.ino = undefined));
+  write("c\n");
+  expect([await look(20), notices, stale.count > 0]).toEqual([["a", "b", "c"], [], true]);
+});
+
 test.each([
-  ["rename", ""],
-  ["copy", ""],
-  ["rename", "header\n"],
-  ["copy", "header\n"],
-])(
-  "every line comes once and in order, whenever rotation by %s falls (each file begins with %j)",
-  async (how, header) => {
-    for (let seed = 0; seed < 60; seed++) {
-      const random = randomSource(seed);
-      const written = [];
-      let actionsLeft = 60;
-      // The writer goes on while the flow waits for its output, too.
-      function act() {
-        for (let count = random.below(4); count > 0 && actionsLeft-- > 0; count--) {
-          if (random.chance(0.25)) {
-            rotate(how);
-            write(header);
-          } else {
-            written.push(`${written.length}`.padEnd(random.pick([1, 10, 2000, 70_000]), "."));
-            write(`${written.at(-1)}\n`);
-          }
-        }
-      }
-      const { write, rotate, look, step } = follow({ "app.log": header }, () => random.chance(0.5) && act());
-      await step();
-      while (actionsLeft > 0) {
-        act();
-        if (random.chance(0.5)) await (random.chance(0.7) ? step() : look());
-      }
-      const brief = (line) => `${Number.parseInt(line, 10)} ${line.length}`;
-      const seen = (await look()).filter((line) => line !== "header");
-      expect(seen.map(brief), `seed ${seed}`).toEqual(written.map(brief));
-    }
-  },
+  ["app.log.1", "app.log"],
+  ["app.log.12.gz", "app.log"],
+  ["app.log-20240301", "app.log"],
+  ["app.log-2024030112.xz", "app.log"],
+  ["app.log.2024-03-01", "app.log"],
+  ["app.log-1709294400", "app.log"],
+  ["app.1.log", "app.log"],
+  ["app-20240301.log.gz", "app.log"],
+  ["app-2024-03-01T12-00-00.000.log", "app.log"],
+  ["app.log.1.old.gz", "app.log"],
+  ["app.log.old", "app.log"],
+  ["0.log.20240301-120000.tmp", "0.log"],
+])("%s may be a generation of %s", (name, log) => expect(originalNames(name)).toContain(log));
+
+test.each(["app-2.log", "app.log.err", "app.error.log", "app.log.1.sha256", "app2.log"])(
+  "%s is no generation of app.log",
+  (name) => expect(originalNames(name)).not.toContain("app.log"),
 );

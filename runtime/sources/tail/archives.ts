@@ -71,8 +71,11 @@ export class Archives {
   private rotatedIn(place: Place): readonly string[] {
     const entries = this.folders.entriesOf(place.folder);
     if (entries === place.entries && place.rotated !== undefined) return place.rotated;
+    // logrotate's `renamecopy` keeps a generation under this name while it copies it to the `olddir`.
+    const moving = this.oldDir === undefined ? undefined : `${place.name}.tmp`;
     const isRotated = (name: string): boolean =>
-      isNamedAfter(name, place.name) && !TEMPORARY.test(name) && originalNames(name).includes(place.name);
+      isNamedAfter(name, place.name) &&
+      (TEMPORARY.test(name) ? name === moving : originalNames(name).includes(place.name));
     const rotated = entries.filter(({ name }) => isRotated(name)).map(({ name }) => join(place.folder, name));
     Object.assign(place, { entries, rotated });
     return rotated;

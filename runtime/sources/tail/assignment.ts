@@ -65,6 +65,7 @@ export class Assignment {
     this.unknown = this.unknown.filter((each) => each.file.size > 0 && !this.isRemembered(each));
     this.unknown = this.unknown.flatMap((each) => (each.isPacked ? this.contentOf(each) : each));
     if (this.packed.length > 0) return;
+    this.unknown = this.unknown.filter((each) => !this.isTwin(each));
     for (const generation of generations) this.findCopy(generation);
     for (const each of this.unknown) this.judge(each);
   }
@@ -150,6 +151,23 @@ export class Assignment {
     return memo !== undefined;
   }
 
+  /** Whether it has just the bytes of an open file that has lost its name. */
+  private isTwin(candidate: Candidate): boolean {
+    const { file, isPacked } = candidate;
+    const [generation] =
+      [...this.holders].find(
+        ([each, holder]) =>
+          !this.rotated.has(each) &&
+          holder !== this.situation.live &&
+          holder.size === file.size &&
+          file.isPrefixOf(holder),
+      ) ?? [];
+    if (generation === undefined) return false;
+    if (isPacked) this.assignPacked(generation, candidate);
+    else this.assign(generation, candidate);
+    return true;
+  }
+
   /** Finds a generation whose own file has been truncated, compressed or replaced. */
   private findCopy(generation: Generation): void {
     const { live } = this.situation;
@@ -166,7 +184,11 @@ export class Assignment {
     const isCopy = ({ file, isWanted, rank }: Candidate): boolean =>
       (isDistinctive(cursor) || (isWanted && rank < this.rankAfter(generation))) &&
       holds(file, cursor) &&
-      !(own !== undefined && file.isPrefixOf(own));
+      !(own !== undefined && file.isPrefixOf(own)) &&
+      !(
+        file.size > cursor.position &&
+        [...this.holders.values()].some((holder) => holder !== live && file.isPrefixOf(holder))
+      );
     const [oldest, ...later] = this.unknown.filter(isCopy);
     if (oldest !== undefined) {
       this.assign(
@@ -237,11 +259,9 @@ export class Assignment {
       const whole = [...this.holders.values(), ...later].find(
         (each) => each.size >= file.size && file.isPrefixOf(each),
       );
-      const [generation] = [...this.holders].find(([, holder]) => holder === whole) ?? [];
       if (whole === undefined) this.missed.push(file);
       if (whole === undefined && isPacked) this.packedAs.set(file, memo);
-      else if (whole !== undefined && whole.size > file.size) this.memos.set(memo.content, memo);
-      else if (generation !== undefined && isPacked) this.assignPacked(generation, candidate);
+      if (whole !== undefined && whole.size > file.size) this.memos.set(memo.content, memo);
     }
   }
 }

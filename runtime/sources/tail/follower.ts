@@ -133,10 +133,10 @@ export class Follower {
     const awaitsArchive = refusals.length > 0 && first === undefined && this.problem === undefined;
     const isDone = assignment !== undefined && claim === undefined && this.packed.length === 0 && !awaitsArchive;
     if (isDone) {
-      for (const [file, reason] of assignment.unreadable)
-        options.notice(`warning: ${file} was made while the flow was not reading, and is not read: ${reason}`);
       for (const notice of history.apply(assignment, live, { fromEnd: first?.fromEnd ?? false, isListed }))
         options.notice(notice);
+      for (const [file, reason] of assignment.unreadable)
+        options.notice(`warning: ${file} was made while the flow was not reading, and is not read: ${reason}`);
       this.archivesVersion = refusals.length === 0 ? version : undefined;
     }
     if (isDone) unpacked.clear();

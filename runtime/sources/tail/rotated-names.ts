@@ -49,6 +49,7 @@ export function byAge(a: NamedFile, b: NamedFile): number {
   return (
     (first && second && numerically(first, second)) ||
     Number(COMPRESSED.test(b.name)) - Number(COMPRESSED.test(a.name)) ||
+    Number(TEMPORARY.test(a.name)) - Number(TEMPORARY.test(b.name)) ||
     a.modified - b.modified ||
     numerically(b.name, a.name)
   );
