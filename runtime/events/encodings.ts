@@ -1,6 +1,7 @@
 // Text in any encoding becomes UTF-8 before anything else looks at it.
 import { type EventBatch, NEWLINE, type Origin } from "./batch.js";
 import { afterHead, converting, type Framer, refuseForeignFile } from "./framer.js";
+import { afterHole } from "./holes.js";
 
 export const UTF8 = "utf-8";
 const HEAD_BYTES = 1024;
@@ -51,7 +52,7 @@ function encodingOf(origin: Origin, head: Buffer, declared: string | undefined, 
 /** A byte-order mark overrules the declared encoding. */
 export function decoding(origin: Origin, declared: string | undefined, inner: Framer): Framer {
   const { learnt = {} } = origin;
-  return afterHead((head, last) => {
+  const framer = afterHead((head, last) => {
     learnt.encoding ??= encodingOf(origin, head, declared, last);
     const { encoding } = learnt;
     if (encoding === undefined || encoding === UTF8) return encoding === undefined ? undefined : inner;
@@ -66,6 +67,7 @@ export function decoding(origin: Origin, declared: string | undefined, inner: Fr
       return Buffer.from(text);
     });
   });
+  return afterHole(framer);
 }
 
 function notIn(encoding: string): string {

@@ -138,9 +138,6 @@ export class Pump {
       engine,
       program,
       sources,
-      findPlaces: async (): Promise<void> => {
-        for (const reader of readers) await reader.source.bookmark?.begin?.(this.ownIntake(reader));
-      },
       earliestOf: ({ source }) => {
         const reader = readers.find((each) => each.source === source) as Reader;
         reader.firstReading = this.prepare(reader, this.context.host.stop);

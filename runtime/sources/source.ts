@@ -96,8 +96,6 @@ export interface Bookmark {
   readonly kind: Position["kind"];
   /** Asked between steps. Undefined until the source has found its place. */
   position(): Position | undefined;
-  /** For a source whose start depends on when it begins: fixes that before `run`, so that the first save has it. */
-  begin?(intake: Intake): Promise<void>;
   /** A save that holds this position is on disk. */
   saved?(position: Position): void;
   /** An earlier run has read all that there is. */

@@ -40,8 +40,6 @@ export interface Running {
   readonly program: FlowProgram;
   /** Runs the work while no source is in the middle of a step. */
   betweenSteps(work: () => Promise<void>): Promise<void>;
-  /** Has the sources that are new find where they begin. */
-  findPlaces(): Promise<void>;
   /** Does the source's first reading now. Resolves to the earliest time that it has yet to give, if it has one. */
   earliestOf(feed: OpenFeed): Promise<number | undefined>;
   /** Those that have moved since the run began. */
@@ -150,7 +148,6 @@ export class Keeper {
     journal.open();
     for (const remark of remarks) host.say(remark);
     this.running = running;
-    await running.findPlaces();
     this.firstCost = await this.commit(this.capture(running, false));
     return true;
   }

@@ -278,7 +278,7 @@ test("a finished file that another machine has deleted is let go", async () => {
   await look();
   fs.rmSync(path().replace(/app\.log$/, "elsewhere"));
   stale.ino = ino;
-  onTestFinished(() => void (stale.ino = undefined));
+  onTestFinished(() => void Object.assign(stale, { ino: undefined }));
   write("c\n");
   expect([await look(20), notices, stale.count > 0]).toEqual([["a", "b", "c"], [], true]);
 });

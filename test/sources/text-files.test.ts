@@ -252,3 +252,14 @@ test("a file of Avro records may be gzipped", async () => {
   const { rows } = await readFile("n INT", gzipSync(Buffer.of(2, 4, 6)), { format: "avro", schema });
   expect(rows).toEqual([[1], [2], [3]]);
 });
+
+test.each([
+  ["delimited", "ash,1\nbirch,2\n"],
+  ["json", '{"name":"ash","n":1}\n{"name":"birch","n":2}\n'],
+])("the zeros that a truncation leaves at the top of a %s log are no part of its first line", async (format, text) => {
+  const sql = `CREATE STREAM s (name STRING, n INT) FROM FILE 'log' EVENT FORMAT '${format}'; SELECT * FROM s`;
+  for (const zeros of [4, 3_000_000]) {
+    const { rows, stderr } = await runFlow(sql, { files: { log: "\0".repeat(zeros) + text } });
+    expect([rows, stderr]).toEqual([["ash\t1", "birch\t2"], ""]);
+  }
+});

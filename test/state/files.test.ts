@@ -1,5 +1,6 @@
 // Input files and output files that change between runs.
 import { openSync, readSync, renameSync, rmSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import avsc from "avsc";
 import { expect, test } from "vitest";
 import { times } from "../support/random.js";
@@ -126,4 +127,30 @@ test("--rejects can be left out for a run, and never takes over another file", a
     expect((await flow.run(args)).code).toBe(0);
   }
   expect(flow.lines("rejects").map((line) => JSON.parse(line).position)).toEqual([60_001, 60_003]);
+});
+
+test("a glob gives each line once though rotation gzips what has been read, or some of it, and leaves both for a while", async () => {
+  const rows = (from, to) => times(to - from, (index) => `${from + index}`);
+  const text = (from, to) => `id\n${rows(from, to).join("\n")}\n`;
+  const sql = "CREATE STREAM s (id INT) FROM FILE 'app.log*'; SELECT id FROM s";
+  const flow = await site(sql, { "app.log.1": text(0, 500), "app.log": text(500, 503) }, [
+    "--output=out",
+    "--format=delimited",
+  ]);
+  async function gives(count) {
+    const { code, stderr } = await flow.run();
+    expect([code, flow.lines("out").sort((a, b) => a - b)], stderr).toEqual([0, rows(0, count)]);
+  }
+  await gives(503);
+  flow.write("app.log.1.gz", gzipSync(text(0, 500)));
+  await gives(503);
+  rmSync(flow.path("app.log.1"));
+  renameSync(flow.path("app.log.1.gz"), flow.path("app.log.2.gz"));
+  flow.write("app.log.1.gz", gzipSync(text(500, 510)));
+  flow.write("app.log", text(510, 512));
+  await gives(512);
+  renameSync(flow.path("app.log.2.gz"), flow.path("app.log.3.gz"));
+  flow.write("app.log.0.gz", gzipSync(text(512, 900)));
+  await gives(900);
+  await gives(900);
 });

@@ -4,6 +4,7 @@ import { attempt, causeOf, hasCode } from "../../errors.js";
 import { LARGE_CHUNK_BYTES, type Position, type Source } from "../source.js";
 import { identityOf } from "../tail/log-file.js";
 import { type Entry, expandGlob } from "./glob.js";
+import { withoutGzippedCopies } from "./gzipped-copies.js";
 import type { Part } from "./part.js";
 import { partsSource } from "./parts.js";
 
@@ -28,7 +29,8 @@ export async function openGlob(glob: string, saved: Position | undefined): Promi
     const stats = withFile(path, (fd) => fstatSync(fd));
     if (!parts.has(identityOf(stats))) parts.set(identityOf(stats), partOf(path, stats, chunk));
   }
-  return partsSource([...parts.values()], saved, (path) => {
+  const distinct = await withoutGzippedCopies([...parts.values()], saved?.kind === "files" ? saved.parts : []);
+  return partsSource(distinct, saved, (path) => {
     const stats = statSync(path, { throwIfNoEntry: false });
     return stats !== undefined && parts.has(identityOf(stats));
   });

@@ -7,6 +7,8 @@ export interface Part {
   /** When it was found. What is added later is not read. */
   readonly size: number;
   readonly modified?: number | undefined;
+  /** If it is the content of a gzipped file: the end of that, by which a later run knows it without unpacking it. */
+  readonly packed?: Pick<PartPosition, "position" | "head" | "recent">;
   /** Just so many bytes. They are valid until the next read of any part. */
   read(position: number, length: number, stop: AbortSignal): Promise<Buffer>;
 }

@@ -32,7 +32,10 @@ class Reading {
   }
 
   save(): PartPosition | undefined {
-    return this.reached && { ...this.reached, mark: this.framer?.mark() ?? this.reached.mark };
+    const { reached, part } = this;
+    const { name, modified } = part;
+    const packed = reached?.time === FINISHED && part.packed && { ...part.packed, name, modified };
+    return reached && { ...reached, ...packed, mark: this.framer?.mark() ?? reached.mark };
   }
 
   /** Takes one piece, or ends the part. `timeOfPiece` is asked afterwards. */

@@ -62,7 +62,7 @@ export class Assignment {
     // The more that has been read of a generation, the less likely it is to be mistaken.
     const generations = situation.generations.toReversed().sort((a, b) => b.cursor.position - a.cursor.position);
     for (const generation of generations) this.findOwnFile(generation);
-    this.unknown = this.unknown.filter((each) => each.file.size > 0 && !this.isRemembered(each));
+    this.unknown = this.unknown.filter((each) => !this.isRemembered(each) && (each.file.size > 0 || !each.isWanted));
     this.unknown = this.unknown.flatMap((each) => (each.isPacked ? this.contentOf(each) : each));
     if (this.packed.length > 0) return;
     this.unknown = this.unknown.filter((each) => !this.isTwin(each));
@@ -268,7 +268,8 @@ export class Assignment {
 
 function candidateOf(archive: Archive, rank: number): Candidate {
   const { file } = archive;
-  const fingerprint = fingerprintOf(cursorAt(file, file.size));
+  // Empty files can be told apart only by their identity.
+  const fingerprint = fingerprintOf(cursorAt(file, file.size)) + (file.size === 0 ? ` ${file.identity}` : "");
   const memo = { identity: file.identity, born: file.born, content: fingerprint };
   return { ...archive, rank, fingerprint, isPacked: COMPRESSED.test(file.path), memo };
 }

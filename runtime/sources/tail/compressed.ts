@@ -26,11 +26,15 @@ export function mayUnpackTo(file: LogFile, { position, head }: Cursor): boolean 
   const trailer = file.read(Math.max(0, file.size - 4), 4);
   if (file.size < LARGE_BYTES || trailer.length < 4 || trailer.readUInt32LE() !== position % LENGTH_MODULUS)
     return false;
-  const zlib = process.getBuiltinModule("node:zlib");
-  const start = orNothing(() =>
-    zlib.gunzipSync(file.read(0, HEAD_BYTES), { finishFlush: zlib.constants.Z_SYNC_FLUSH }),
+  return beginsWith(startOfGzip(file), head);
+}
+
+/** Nothing, if it is damaged. */
+export function startOfGzip(file: LogFile): Buffer {
+  const { gunzipSync, constants } = process.getBuiltinModule("node:zlib");
+  return (
+    orNothing(() => gunzipSync(file.read(0, HEAD_BYTES), { finishFlush: constants.Z_SYNC_FLUSH })) ?? Buffer.alloc(0)
   );
-  return start !== undefined && beginsWith(start, head);
 }
 
 function* chunksOf(file: LogFile): Generator<Buffer> {

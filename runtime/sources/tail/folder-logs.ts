@@ -51,7 +51,7 @@ export class FolderLogs implements Logs {
     for (const follower of this.followers) follower.begin(fromEnd);
   }
 
-  resume({ files, scanned }: FolderPosition): void {
+  resume({ files, scanned, seen = [] }: FolderPosition): void {
     this.scanned = scanned;
     for (const { path: within, saved } of files) {
       const path = join(this.tree.folder, within);
@@ -60,7 +60,13 @@ export class FolderLogs implements Logs {
       const isOwn = !this.byPath.has(path);
       (this.byPath.get(path) ?? this.add(path)).history.restore(whole, isOwn);
     }
+    const known = new Set(this.byPath.values());
     this.scan(false);
+    const births = new Map(seen.map(({ identity, born }) => [identity, born]));
+    for (const follower of this.followers.filter((each) => seen.length > 0 && !known.has(each))) {
+      const stats = statOf(follower.path);
+      if (stats?.birthtimeMs && births.get(identityOf(stats)) === stats.birthtimeMs) follower.begin(true);
+    }
   }
 
   current(): readonly Follower[] {

@@ -38,6 +38,8 @@ export interface FolderPosition {
   readonly files: readonly { readonly path: string; readonly saved: SavedFollower | SavedGeneration }[];
   /** When the folder was last looked at. */
   readonly scanned: number;
+  /** Only release 0.1.0 saved this: the files that had been read, under whichever name. */
+  readonly seen?: readonly FileId[];
 }
 
 export type TailPosition = FolderPosition | { readonly kind: "tail"; readonly followers: readonly SavedFollower[] };
