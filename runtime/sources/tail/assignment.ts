@@ -183,7 +183,7 @@ export class Assignment {
     // If the log seems to hold it still, perhaps only by its header, a copy that goes on otherwise shows a truncation.
     const isCopy = ({ file, isWanted, rank }: Candidate): boolean =>
       (isDistinctive(cursor) || (isWanted && rank < this.rankAfter(generation))) &&
-      holds(file, cursor) &&
+      (cursor.position > 0 ? holds(file, cursor) : !this.hasGrown(file)) &&
       !(own !== undefined && file.isPrefixOf(own)) &&
       !(
         file.size > cursor.position &&
@@ -226,6 +226,15 @@ export class Assignment {
     this.memos.set(copy.memo.content, copy.memo);
   }
 
+  /** Whether someone has added to a file that is not read. */
+  private hasGrown(file: LogFile): boolean {
+    return [...this.situation.memos.values()].some((memo) => {
+      if (memo.gone || !isSameFile(memo, file)) return false;
+      const cursor = cursorOf(memo.content);
+      return (file.born > 0 || isDistinctive(cursor)) && holds(file, cursor);
+    });
+  }
+
   /** The rank of the oldest file that holds a later generation. */
   private rankAfter(generation: Generation): number {
     const { generations, live } = this.situation;
@@ -246,9 +255,8 @@ export class Assignment {
   /** A file that holds no known generation is old, part of another file, or a generation that was missed. */
   private judge(candidate: Candidate): void {
     const { file, isWanted, isPacked, rank, memo } = candidate;
-    const { live, memos, generations } = this.situation;
-    const hasGrown = [...memos.values()].some((each) => isGrowthOf(file, each));
-    if (!isWanted || hasGrown) {
+    const { live, generations } = this.situation;
+    if (!isWanted || this.hasGrown(file)) {
       this.memos.set(memo.content, memo);
     } else if (live !== undefined && file.isPrefixOf(live)) {
       // The truncation that follows a copy is yet to come, and the copy may then be needed.
@@ -272,11 +280,4 @@ function candidateOf(archive: Archive, rank: number): Candidate {
   const fingerprint = fingerprintOf(cursorAt(file, file.size)) + (file.size === 0 ? ` ${file.identity}` : "");
   const memo = { identity: file.identity, born: file.born, content: fingerprint };
   return { ...archive, rank, fingerprint, isPacked: COMPRESSED.test(file.path), memo };
-}
-
-/** Someone has added to a file that is not read. */
-function isGrowthOf(file: LogFile, memo: Memo): boolean {
-  if (memo.gone || !isSameFile(memo, file)) return false;
-  const cursor = cursorOf(memo.content);
-  return (file.born > 0 || isDistinctive(cursor)) && holds(file, cursor);
 }
