@@ -1,8 +1,17 @@
 import { type Dirent, lstatSync, type Stats } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { realPathOf } from "../../confinement.js";
-import { type Folders, orNothing, statOf } from "./folders.js";
-import { byAge, COMPRESSED, dateIn, isNamedAfter, type NamedFile, originalNames, TEMPORARY } from "./rotated-names.js";
+import { type Folders, orNothing, startingWith, statOf } from "./folders.js";
+import {
+  byAge,
+  COMPRESSED,
+  dateIn,
+  isNamedAfter,
+  type NamedFile,
+  originalNames,
+  stemOf,
+  TEMPORARY,
+} from "./rotated-names.js";
 
 export interface Listed extends NamedFile {
   readonly path: string;
@@ -76,7 +85,9 @@ export class Archives {
     const isRotated = (name: string): boolean =>
       isNamedAfter(name, place.name) &&
       (TEMPORARY.test(name) ? name === moving : originalNames(name).includes(place.name));
-    const rotated = entries.filter(({ name }) => isRotated(name)).map(({ name }) => join(place.folder, name));
+    const rotated = startingWith(entries, stemOf(place.name))
+      .filter(({ name }) => isRotated(name))
+      .map(({ name }) => join(place.folder, name));
     Object.assign(place, { entries, rotated });
     return rotated;
   }

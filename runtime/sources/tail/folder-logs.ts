@@ -5,6 +5,7 @@ import { oldDirOf } from "./archives.js";
 import { holds } from "./cursor.js";
 import { statOf, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
+import type { Generation } from "./generation.js";
 import type { Logs } from "./index.js";
 import { identityOf, isSameFile, type LogFile } from "./log-file.js";
 import { COMPRESSED, isNamedAfter, originalNames } from "./rotated-names.js";
@@ -192,13 +193,14 @@ export class FolderLogs implements Logs {
 
   /** A file that is new under its name may be one that another follower reads, a link to that, or a copy of it. */
   private claim(file: LogFile, claimant: Follower): SavedGeneration | "wait" | undefined {
-    for (const other of this.byPath.values()) {
-      if (other === claimant) continue;
+    const isHeld = (each: Generation): boolean => isSameFile(file, each.origin) || isSameFile(file, each.file);
+    // A namesake's name is longer than the log's, so that two followers cannot ask each other.
+    const namesakes =
+      file.size < SAMPLE_BYTES ? [] : this.followers.filter(({ path }) => path.length < file.path.length);
+    if (namesakes.some((other) => isNamedAfter(file.path, other.path) && isBeingCopied(other, file))) return "wait";
+    for (const other of this.followers) {
       const { history } = other;
-      if (file.size >= SAMPLE_BYTES && isBeingCopied(other, file)) return "wait";
-      const generation = history.generations.find(
-        (each) => isSameFile(file, each.file) || isSameFile(file, each.origin),
-      );
+      const generation = other === claimant ? undefined : history.generations.find(isHeld);
       if (generation === undefined || !holds(file, generation.cursor)) continue;
       const stats = statOf(other.path);
       if ((stats && identityOf(stats)) === file.identity || !isSameFile(file, generation.origin)) return "wait";
@@ -213,9 +215,7 @@ export class FolderLogs implements Logs {
 
 /** Whether the file is a copy of a log that has yet to be truncated. If it has been, the log's follower then knows the copy. */
 function isBeingCopied(log: Follower, file: LogFile): boolean {
-  // Only a longer name counts, so that two followers cannot ask each other.
-  const isNamesake = file.path.length > log.path.length && isNamedAfter(file.path, log.path);
-  if (!isNamesake || log.history.live?.file === undefined) return false;
+  if (log.history.live?.file === undefined) return false;
   const isKnown = log.survey();
   const live = log.history.live?.file;
   return live !== undefined && (!isKnown || file.isPrefixOf(live));

@@ -28,16 +28,30 @@ export function versionOf(stats: Stats | undefined): string | undefined {
   return isRecent ? undefined : `${identityOf(stats)} ${size} ${mtimeMs} ${ctimeMs}`;
 }
 
+/** Those entries of a listing whose names begin so. */
+export function startingWith(entries: readonly Dirent[], prefix: string): Dirent[] {
+  let [low, high] = [0, entries.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((entries[middle] as Dirent).name < prefix) low = middle + 1;
+    else high = middle;
+  }
+  while (entries[high]?.name.startsWith(prefix)) high++;
+  return entries.slice(low, high);
+}
+
 /** Lists a folder again only when it has changed, since a thousand logs may share it. */
 export class Folders {
   private readonly listings = new Map<string, { version: string | undefined; entries: readonly Dirent[] }>();
 
-  /** The very same list, for as long as the folder is unchanged. */
+  /** In the order of their names. It is the very same list for as long as the folder is unchanged. */
   entriesOf(folder: string): readonly Dirent[] {
     const version = versionOf(statOf(folder));
     const known = this.listings.get(folder);
     if (version !== undefined && known?.version === version) return known.entries;
-    const entries = orNothing(() => readdirSync(folder, { withFileTypes: true }));
+    const entries = orNothing(() => readdirSync(folder, { withFileTypes: true }))?.sort((a, b) =>
+      a.name < b.name ? -1 : 1,
+    );
     if (entries === undefined) this.listings.delete(folder);
     else this.listings.set(folder, { version, entries });
     return entries ?? NO_ENTRIES;

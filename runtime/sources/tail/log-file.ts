@@ -90,5 +90,5 @@ export function identityOf(stats: Stats): string {
 }
 
 export function isSameFile(a: FileId, b: FileId | undefined): boolean {
-  return a.identity === b?.identity && a.born === b.born;
+  return a.born === b?.born && a.identity === b.identity;
 }

@@ -31,9 +31,13 @@ export function dateIn(name: string): string | undefined {
   return DATED.exec(name)?.[0];
 }
 
+export function stemOf(log: string): string {
+  return log.slice(0, log.length - extname(log).length);
+}
+
 /** Whether a copy of the log could well be called so, though it need not be one. */
 export function isNamedAfter(name: string, log: string): boolean {
-  const stem = log.slice(0, log.length - extname(log).length);
+  const stem = stemOf(log);
   return name.startsWith(stem) && name !== log && !/[\p{L}\p{N}]/u.test(name.charAt(stem.length));
 }
 
