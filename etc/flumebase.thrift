@@ -32,6 +32,16 @@ struct TFlowInfo {
   4: optional string trouble
 }
 
+// Added. The time is in milliseconds since 1970.
+struct TFailedFlow {
+  1: required TFlowId flowId
+  2: required string query
+  3: optional string streamName
+  4: required string reason
+  5: required i64 restarts
+  6: required i64 failedAt
+}
+
 // Added. The kind is header, rows, lost, note or end.
 struct TConsoleItem {
   1: required string kind
@@ -62,6 +72,7 @@ service RemoteServer {
   string setFlowSink(1: required TFlowId flowId, 2: string spec)
   string compileFlow(1: required TFlowId flowId)
   string vocabulary()
+  list<TFailedFlow> listFailedFlows()
 }
 
 // The client serves this, if it wants to be called back.

@@ -1,33 +1,57 @@
 // The list of flows, their live views, and their metrics.
 import type { IncomingMessage } from "node:http";
-import { type Family, FLOW_METRICS, printMetrics } from "../runtime/monitor/metrics.js";
+import { type Family, FLOW_METRICS, HEALTH_METRIC, printMetrics } from "../runtime/monitor/metrics.js";
 import { healthReply, jsonReply, metricsReply, pageReply, type Reply, textReply } from "../runtime/monitor/replies.js";
-import type { FlowList, Report, Summary } from "../runtime/monitor/report.js";
+import type { FlowList, ListedFlow, Report, Summary } from "../runtime/monitor/report.js";
 import { flowReply } from "../runtime/monitor/serve.js";
 import { serveWeb, type WebServer } from "../runtime/monitor/web-server.js";
+import { printableLine } from "../runtime/printable.js";
+import type { FailedFlow } from "./environment/catalog-file.js";
 import type { Environment } from "./environment/environment.js";
+import { describeFailure } from "./flows/failures.js";
 import type { Flow } from "./flows/flow.js";
 import type { Gate } from "./gate.js";
 
 export const SERVER_METRICS: readonly Family<Environment>[] = [
   { name: "flumebase_flows", help: "Flows that the server has", samples: ({ flows }) => [[flows.running.size]] },
-  ofEachFlow("flumebase_flow_up", "1 if the flow's process is running, else 0", ({ trouble }) =>
-    Number(trouble === null),
+  ofEachFlow(
+    "flumebase_flow_up",
+    "1 if the flow's process is running, else 0",
+    ({ trouble }) => Number(trouble === null),
+    () => 0,
   ),
+  {
+    name: "flumebase_flow_failed",
+    help: "1 for each flow that has failed for good, with its reason as a label",
+    samples: ({ flows }) => flows.failed.all.map(({ id, reason }) => [1, { flow: id, reason: printableLine(reason) }]),
+  },
   ofEachFlow(
     "flumebase_flow_restarts_total",
     "How often it has been started again after a fault",
-    ({ restarts }) => restarts,
+    restartsOf,
+    restartsOf,
   ),
   ofEachFlow("flumebase_flow_backlog_bytes", "What waits for it in spools", ({ backlog }) => backlog),
   ofEachFlow("flumebase_flow_watchers", "Sessions that watch it", ({ watchers }) => watchers.count),
 ];
 
-function ofEachFlow(name: string, help: string, value: (flow: Flow) => number): Family<Environment> {
+function restartsOf({ restarts }: Flow | FailedFlow): number {
+  return restarts;
+}
+
+function ofEachFlow(
+  name: string,
+  help: string,
+  value: (flow: Flow) => number,
+  ofFailed?: (flow: FailedFlow) => number,
+): Family<Environment> {
   return {
     name,
     help,
-    samples: ({ flows }) => [...flows.running.values()].map((flow) => [value(flow), { flow: flow.id }]),
+    samples: ({ flows }) => [
+      ...[...flows.running.values()].map((flow) => [value(flow), { flow: flow.id }] as const),
+      ...flows.failed.all.map((flow) => [ofFailed?.(flow), { flow: flow.id }] as const),
+    ],
   };
 }
 
@@ -56,6 +80,8 @@ async function replyTo(path: string, environment: Environment): Promise<Reply | 
   const [, id, rest] = /^\/flows\/(\d{1,15})(\/.*)?$/.exec(path) ?? [];
   if (id === undefined) return undefined;
   if (rest === undefined) return textReply(308, "moved", { location: `${id}/` });
+  const failed = environment.flows.failed.get(Number(id));
+  if (failed !== undefined) return flowReply(rest, `flow ${id} ${describeFailure(failed)}`);
   const flow = environment.flows.running.get(Number(id));
   if (flow === undefined) return textReply(404, `flow ${id} is not running`);
   const report = rest === "/" ? "" : await flow.report();
@@ -67,7 +93,7 @@ function titleOf({ id, definition }: Flow, { definitions }: Environment): string
   return name === undefined ? `flow ${id}` : `flow ${id}: ${name}`;
 }
 
-function summaryOf({ title, script, steps, outputs, ...summary }: Report): Summary {
+function summaryOf({ title, script, steps, outputs, messages, ...summary }: Report): Summary {
   return summary;
 }
 
@@ -79,17 +105,28 @@ async function listOf(environment: Environment): Promise<FlowList> {
       typeof report === "string"
         ? { trouble: report, summary: null }
         : { trouble: report.trouble, summary: summaryOf(report) };
-    return { id, name, query, watchers: flow.watchers.count, ...state };
+    return { id, name, query, watchers: flow.watchers.count, restarts: flow.restarts, failedAt: null, ...state };
   });
-  return { flows: await Promise.all(flows), now: Date.now() };
+  const failed = environment.flows.failed.all.map(
+    ({ name = null, reason, ...rest }): ListedFlow => ({ ...rest, name, watchers: 0, trouble: reason, summary: null }),
+  );
+  return { flows: [...(await Promise.all(flows)), ...failed].sort((a, b) => a.id - b.id), now: Date.now() };
 }
 
 async function metricsOf(environment: Environment): Promise<string> {
-  const flows = [...environment.flows.running.values()];
-  const reports = await Promise.all(flows.map((flow) => flow.report()));
-  const subjects = flows.flatMap(({ id }, index) => {
-    const report = reports[index] as Report | string;
-    return typeof report === "string" ? [] : [[report, { flow: id }] as const];
-  });
-  return printMetrics(SERVER_METRICS, [[environment, {}]]) + printMetrics(FLOW_METRICS, subjects);
+  const { running, failed } = environment.flows;
+  const asked = [...running.values()].map(async (flow) => [await flow.report(), { flow: flow.id }] as const);
+  const all = [...failed.all.map(({ id, reason }) => [reason, { flow: id }] as const), ...(await Promise.all(asked))];
+  const reports = all.flatMap(([report, labels]) => (typeof report === "string" ? [] : [[report, labels] as const]));
+  const healths = all.map(
+    ([report, labels]) => [typeof report === "string" ? { trouble: report } : report, labels] as const,
+  );
+  return (
+    printMetrics(SERVER_METRICS, [[environment, {}]]) +
+    printMetrics([HEALTH_METRIC], healths) +
+    printMetrics(
+      FLOW_METRICS.filter((family) => family !== HEALTH_METRIC),
+      reports,
+    )
+  );
 }

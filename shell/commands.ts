@@ -5,6 +5,7 @@ import { displayWidth } from "../runtime/display-width.js";
 import { printableLine } from "../runtime/printable.js";
 import { splitAssignment } from "../runtime/settings.js";
 import { ALL_SETTINGS, checkSetting } from "../server/config/settings.js";
+import { describeFailure } from "../server/flows/failures.js";
 import { saveFlow } from "./save.js";
 import type { Shell } from "./shell.js";
 
@@ -42,7 +43,7 @@ export const COMMANDS: readonly Command[] = [
     await shell.say(`Removed stream name from flow ${idOf(id)}`);
   }),
   command("\\disconnect", "", "Leave the environment; an embedded one ends", (shell) => shell.disconnect()),
-  command("\\f", "", "List the running flows", listFlows),
+  command("\\f", "", "List the running flows, and those that have failed", listFlows),
   command("\\h \\help \\?", "", "Print this help", (shell) => shell.say(helpText())),
   command("\\name", "flowId [name]", "Make a flow a stream of this name, or show its name", nameFlow),
   command(
@@ -129,6 +130,10 @@ async function listFlows(shell: Shell): Promise<void> {
       .join("");
   await shell.say(rows.map((row) => (shell.screen.terminal ? aligned(row) : row.join("\t"))).join("\n"));
   for (const { id, trouble } of flows) if (trouble) shell.screen.complain(`flow ${id} is not running: ${trouble}\n`);
+  for (const flow of await shell.connection.failedFlows()) {
+    const lines = [`flow ${flow.id} ${describeFailure(flow)}`, `  ${flow.query}`];
+    shell.screen.complain(`${lines.map(printableLine).join("\n")}\n`);
+  }
 }
 
 async function nameFlow(shell: Shell, idText?: string, typed?: string): Promise<void> {

@@ -2,14 +2,15 @@ import uPlot from "uplot";
 import type { ColumnChart, Points } from "../runtime/monitor/report.js";
 import { axes, colour, timeRange } from "./axes.js";
 import { html, type Part, setText } from "./dom.js";
-import { formatTime, formatValue, NOTHING } from "./format.js";
+import { formatMoment, formatValue, NOTHING } from "./format.js";
+import { runsOf, type TimeAxis } from "./gaps.js";
 
 const HEIGHT = 180;
-/** Up to this many, each point has a dot, so that a lone one shows. */
+/** Up to this many, each point has a dot. Beyond that, only those have one that no line reaches. */
 const MOST_DOTS = 20;
 
 export interface Plotted {
-  readonly times: readonly number[];
+  readonly axis: TimeAxis;
   readonly column: ColumnChart;
 }
 
@@ -35,11 +36,24 @@ export function legendEntry(label: string, hue: string): HTMLElement {
   return html("span", "entry", swatch, label);
 }
 
-function seriesOf({ hue }: Line): uPlot.Series {
+/** `runs` gives those of the line as it is now. */
+function seriesOf({ hue }: Line, runs: () => readonly number[][]): uPlot.Series {
   const stroke = colour(hue ?? "band");
-  const isSparse = (plot: uPlot, series: number): boolean =>
-    (plot.data[series] as Points).filter((point) => point !== null).length <= MOST_DOTS;
-  return { stroke, width: hue ? 1.5 : 0, spanGaps: true, points: { show: isSparse, size: 5, width: 0, fill: stroke } };
+  const dotted = (): number[] => {
+    const all = runs().flat();
+    return all.length <= MOST_DOTS ? all : runs().flatMap((run) => (run.length === 1 ? run : []));
+  };
+  const gaps = (plot: uPlot): uPlot.Series.Gaps => {
+    const x = (index: number | undefined): number =>
+      Math.round(plot.valToPos(plot.data[0][index as number] as number, "x", true));
+    return runs().flatMap((run, at, all): uPlot.Series.Gaps => (at === 0 ? [] : [[x(all[at - 1]?.at(-1)), x(run[0])]]));
+  };
+  return {
+    stroke,
+    width: hue ? 1.5 : 0,
+    gaps,
+    points: { show: true, filter: dotted, size: 5, width: 0, fill: stroke },
+  };
 }
 
 function readout(time: number, lines: readonly Line[], index: number): HTMLElement[] {
@@ -47,7 +61,7 @@ function readout(time: number, lines: readonly Line[], index: number): HTMLEleme
     const point = points[index] ?? null;
     return html("p", {}, legendEntry(label, hue), html("b", {}, point === null ? NOTHING : formatValue(point)));
   });
-  return [html("p", "note", `${formatTime(time).replace(/\.000$/, "")} UTC`), ...values];
+  return [html("p", "note", formatMoment(time)), ...values];
 }
 
 export function columnChart({ column: { column: name } }: Plotted): Part<Plotted> {
@@ -55,6 +69,7 @@ export function columnChart({ column: { column: name } }: Plotted): Part<Plotted
   const tip = html("div", "tip");
   const note = html("span", "note");
   let lines: readonly Line[] = [];
+  let runs: readonly number[][][] = [];
   let plot: uPlot | undefined;
 
   function showTip({ cursor: { idx, left = 0 }, data: [times], over }: uPlot): void {
@@ -74,7 +89,7 @@ export function columnChart({ column: { column: name } }: Plotted): Part<Plotted
       padding: [8, 30, 0, 0],
       scales: { x: { time: false, range: timeRange } },
       axes: axes(),
-      series: [{}, ...lines.map(seriesOf)],
+      series: [{}, ...lines.map((line, at) => seriesOf(line, () => runs[at] ?? []))],
       bands: hasBand ? [{ series: [1, 3], fill: colour("band") }] : [],
       legend: { show: false },
       cursor: { y: false, drag: { x: false } },
@@ -91,11 +106,12 @@ export function columnChart({ column: { column: name } }: Plotted): Part<Plotted
   frame.style.height = `${HEIGHT}px`;
   return {
     element: html("figure", {}, html("figcaption", {}, html("b", {}, name), note), frame),
-    update({ times, column }: Plotted): void {
+    update({ axis, column }: Plotted): void {
       const before = huesOf(lines);
       lines = linesOf(column);
+      runs = lines.map(({ points }) => runsOf(axis, points));
       setText(note, column.min.every((point) => point === null) ? "no values yet" : "");
-      const data = [times, ...lines.map(({ points }) => points)] as unknown as uPlot.AlignedData;
+      const data = [axis.times, ...lines.map(({ points }) => points)] as unknown as uPlot.AlignedData;
       if (plot !== undefined && huesOf(lines) === before) {
         plot.setData(data);
       } else {

@@ -1,4 +1,6 @@
-// Text enters the page only as text nodes, so no data can become markup.
+// Text enters the page only here, as text nodes with their controls escaped. So no data can become markup, nor reverse the
+// words around it.
+import { printable } from "../runtime/printable.js";
 
 type Child = Node | string;
 type Attributes = Readonly<Record<string, string | number>>;
@@ -11,8 +13,8 @@ export interface Part<Data> {
 
 function fill<Made extends Element>(made: Made, attributes: Attributes | string, children: readonly Child[]): Made {
   const pairs = Object.entries(typeof attributes === "string" ? { class: attributes } : attributes);
-  for (const [name, value] of pairs) if (value !== "") made.setAttribute(name, String(value));
-  made.append(...children);
+  for (const [name, value] of pairs) if (value !== "") made.setAttribute(name, printable(String(value)));
+  made.append(...children.map((child) => (typeof child === "string" ? printable(child) : child)));
   return made;
 }
 
@@ -40,7 +42,8 @@ export function scroller(label: string, ...children: Child[]): HTMLElement {
 
 /** Writing the same text again would end a selection in it. */
 export function setText(element: Element, text: string): void {
-  if (element.textContent !== text) element.textContent = text;
+  const shown = printable(text);
+  if (element.textContent !== shown) element.textContent = shown;
 }
 
 export function holdsSelection(element: Element): boolean {

@@ -1,6 +1,6 @@
 import type { ClockReport, Report } from "../runtime/monitor/report.js";
 import { holdsSelection, html, type Part, panel, scroller } from "./dom.js";
-import { formatCount, formatDuration, NOTHING } from "./format.js";
+import { formatCount, formatDuration, formatTime, NOTHING } from "./format.js";
 
 interface Column {
   readonly title: string;
@@ -13,8 +13,7 @@ const COLUMNS: readonly Column[] = [
   {
     title: "Watermark (UTC)",
     help: "Rows have been given up to this time",
-    text: ({ watermark }) =>
-      watermark === null ? NOTHING : (new Date(watermark).toJSON() ?? NOTHING).replace(/[TZ]/g, " "),
+    text: ({ watermark }) => (watermark === null ? NOTHING : formatTime(watermark)),
   },
   {
     title: "Disorder",
@@ -50,7 +49,9 @@ export function eventTimePanel(): Part<Report> {
       element.hidden = clocks.length === 0;
       if (holdsSelection(body)) return;
       body.replaceChildren(
-        ...clocks.map((clock) => html("tr", {}, ...COLUMNS.map(({ text }) => html("td", {}, text(clock))))),
+        ...clocks.map((clock) =>
+          html("tr", {}, ...COLUMNS.map(({ title, text }) => html("td", { "data-label": title }, text(clock)))),
+        ),
       );
     },
   };

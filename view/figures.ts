@@ -4,6 +4,9 @@ import { formatCount, formatDuration, NOTHING, plural, SECOND } from "./format.j
 import { MISHAP_KINDS, type MishapKind } from "./mishaps.js";
 import { rate } from "./rate.js";
 
+/** A few rows are always on their way to a busy sink. */
+const LONG_WAIT_MILLIS = 2 * SECOND;
+
 /** `refresh` updates the value, and gives the note beneath it. */
 function tile(name: string, label: string, value: Element, refresh: (summary: Summary) => string): Part<Summary> {
   const note = html("dd", "note");
@@ -26,10 +29,22 @@ function rateTile(total: "events" | "rows", label: string, noun: string, verb: s
 }
 
 function lagTile(): Part<Summary> {
-  const lag = html("span", { title: "The age of the newest event when the flow took it. Files have none" });
+  const lag = html("span", {
+    title:
+      "The age of the newest event when the flow took it, plus that of the oldest undelivered row. Files have none",
+  });
   return tile("lag", "Lag", lag, ({ now, lagMillis, lastEventAt }) => {
     setText(lag, lagMillis === null ? NOTHING : formatDuration(lagMillis));
     return lastEventAt === null ? "no event yet" : `last event ${ago(now, lastEventAt)}`;
+  });
+}
+
+function undeliveredTile(): Part<Summary> {
+  const count = html("span", { title: "Rows that their sinks have yet to take" });
+  return tile("undelivered", "Undelivered rows", count, ({ undelivered, waitMillis }) => {
+    setText(count, formatCount(undelivered));
+    count.className = undelivered > 0 && waitMillis >= LONG_WAIT_MILLIS ? "warn" : "";
+    return undelivered > 0 || waitMillis >= SECOND ? `oldest for ${formatDuration(waitMillis)}` : "none";
   });
 }
 
@@ -49,6 +64,7 @@ export function figures(): Part<Summary> {
     rateTile("events", "Events per second", "event", "read"),
     rateTile("rows", "Rows per second", "row", "given"),
     lagTile(),
+    undeliveredTile(),
     ...MISHAP_KINDS.map(mishapTile),
   ];
   return {

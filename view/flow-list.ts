@@ -1,16 +1,17 @@
 import type { FlowList, ListedFlow } from "../runtime/monitor/report.js";
 import { html, keyedChildren, type Part, scroller, setText } from "./dom.js";
-import { formatCount, formatDuration, NOTHING } from "./format.js";
+import { formatCount, formatDuration, formatMoment, NOTHING, SECOND } from "./format.js";
 import { type Health, healthBadge } from "./health.js";
 import { rate } from "./rate.js";
 import { colouredSql } from "./sql.js";
 
-const FIGURES = ["Events per second", "Lag", "Late", "Rejected", "Watchers"] as const;
+const FIGURES = ["Events per second", "Lag", "Undelivered", "Late", "Rejected", "Restarts", "Watchers"] as const;
 
-function healthOf({ trouble, summary }: ListedFlow): Health {
-  if (summary === null) return ["bad", trouble ?? "it does not answer"];
-  const reason = trouble ?? summary.trouble;
-  return reason === null ? ["good", "Healthy"] : ["warn", reason];
+function healthOf({ trouble, summary, failedAt }: ListedFlow): Health {
+  if (failedAt !== null) return ["bad", `Failed at ${formatMoment(failedAt - (failedAt % SECOND))}: ${trouble}`];
+  const warnings = summary?.warnings ?? [];
+  if (trouble !== null) return ["bad", [trouble, ...warnings].join("\n")];
+  return warnings.length > 0 ? ["warn", warnings.join("\n")] : ["good", "Healthy"];
 }
 
 /** On a narrow screen there are no headings, and each cell shows its own label. */
@@ -30,24 +31,30 @@ function flowRow({ id }: ListedFlow): Part<ListedFlow> {
   const events = rate("eventsPerSecond");
   const speed = figureCell("Events per second");
   const lag = figureCell("Lag");
+  const undelivered = figureCell("Undelivered");
   const late = figureCell("Late");
   const rejected = figureCell("Rejected");
+  const restarts = figureCell("Restarts");
   const watchers = figureCell("Watchers");
   speed.append(events.element);
   const link = html("a", { href: `flows/${id}/` }, `Flow ${id}`, name);
   const texts = [html("th", { scope: "row" }, link), html("td", "text", query), html("td", "state", health.element)];
+  let shownQuery = "";
   return {
-    element: html("tr", {}, ...texts, speed, lag, late, rejected, watchers),
+    element: html("tr", {}, ...texts, speed, lag, undelivered, late, rejected, restarts, watchers),
     update(flow: ListedFlow): void {
       const { summary } = flow;
       const lagMillis = summary?.lagMillis ?? null;
       setText(name, flow.name ?? "");
-      if (query.textContent !== flow.query) query.replaceChildren(colouredSql(flow.query));
+      if (shownQuery !== flow.query) query.replaceChildren(colouredSql(flow.query));
+      shownQuery = flow.query;
       health.update(healthOf(flow));
       events.update(summary?.beats ?? []);
       setText(lag, lagMillis === null ? NOTHING : formatDuration(lagMillis));
+      showCount(undelivered, summary?.undelivered, "");
       showCount(late, summary?.late.count, "warn");
       showCount(rejected, summary?.rejected.count, "bad");
+      showCount(restarts, flow.restarts, "warn");
       showCount(watchers, flow.watchers, "");
     },
   };

@@ -2,6 +2,7 @@ import type { Report } from "../runtime/monitor/report.js";
 import { html, type Part, panel, scroller } from "./dom.js";
 import { eventTimePanel } from "./event-time.js";
 import { figures } from "./figures.js";
+import { messagePanel } from "./messages.js";
 import { MISHAP_KINDS, mishapPanel } from "./mishaps.js";
 import { outputPanel } from "./outputs.js";
 import { planPanel } from "./plan.js";
@@ -9,6 +10,7 @@ import { colouredSql } from "./sql.js";
 
 export function flowPage(first: Report): Part<Report> {
   const [headline, plan, outputs, time] = [figures(), planPanel(first), outputPanel(first), eventTimePanel()];
+  const messages = messagePanel();
   const mishaps = MISHAP_KINDS.map(mishapPanel);
   const query = panel("query", "Query", [], scroller("Query", html("pre", {}, colouredSql(first.script))));
   return {
@@ -19,10 +21,11 @@ export function flowPage(first: Report): Part<Report> {
       html("div", "definition", query, plan.element),
       outputs.element,
       time.element,
+      messages.element,
       html("div", "mishaps", ...mishaps.map(({ element }) => element)),
     ),
     update(report: Report): void {
-      for (const part of [headline, plan, outputs, time, ...mishaps]) part.update(report);
+      for (const part of [headline, plan, outputs, time, messages, ...mishaps]) part.update(report);
     },
   };
 }

@@ -46,6 +46,11 @@ export function formatTime(time: number): string {
   return iso?.replace("T", " ").slice(0, -1) ?? String(time);
 }
 
+/** Without a fraction of a second that is zero. */
+export function formatMoment(time: number): string {
+  return `${formatTime(time).replace(/\.000$/, "")} UTC`;
+}
+
 export function formatClock(time: number): string {
   return formatTime(time).slice(-12, -4);
 }

@@ -1,7 +1,8 @@
 import type { FlowList, Report } from "../runtime/monitor/report.js";
+import { printable } from "../runtime/printable.js";
 import { html, type Part, setText } from "./dom.js";
 import { formatClock, formatCount, formatDuration, plural } from "./format.js";
-import { healthBadge } from "./health.js";
+import { type Health, healthBadge } from "./health.js";
 import type { Answer } from "./poll.js";
 
 function factsOf(data: Report | FlowList): string {
@@ -9,6 +10,16 @@ function factsOf(data: Report | FlowList): string {
   const { now, started, memoryBytes, cpuSeconds } = data;
   const memory = `${formatCount(memoryBytes / 1e6)} MB`;
   return `up ${formatDuration(now - started)} · ${memory} · ${formatDuration(1000 * cpuSeconds)} of CPU`;
+}
+
+function healthOf({ trouble, warnings }: Report): Health {
+  if (trouble !== null) return ["bad", "Unhealthy"];
+  return warnings.length > 0 ? ["warn", "Degraded"] : ["good", "Live"];
+}
+
+function healthOfList({ flows }: FlowList): Health {
+  const count = flows.filter(({ trouble }) => trouble !== null).length;
+  return count > 0 ? ["bad", `${formatCount(count)} unhealthy`] : ["good", "Live"];
 }
 
 /** The title, the health, and what keeps the figures from being current. */
@@ -25,20 +36,29 @@ export function masthead(): Part<Answer> & { isPaused(): boolean } {
 
   function showData(data: Report | FlowList): void {
     last = data;
-    const { title: name, trouble } = "flows" in data ? { title: "Flows", trouble: null } : data;
-    document.title = `${name} · rtsql`;
+    const name = "flows" in data ? "Flows" : data.title;
+    document.title = printable(`${name} · rtsql`);
     setText(title, name);
     setText(facts, factsOf(data));
-    setText(notice, trouble === null ? "" : `The flow is not healthy: ${trouble}.`);
-    health.update(trouble === null ? ["good", "Live"] : ["warn", "Unhealthy"]);
+    if ("flows" in data) show(healthOfList(data), []);
+    else
+      show(healthOf(data), [
+        ...(data.trouble === null ? [] : [`The flow is not healthy: ${data.trouble}`]),
+        ...data.warnings,
+      ]);
+  }
+
+  function show(state: Health, sentences: readonly string[]): void {
+    health.update(state);
+    notice.dataset.tone = state[0];
+    setText(notice, sentences.map((sentence) => (/[.…]$/.test(sentence) ? sentence : `${sentence}.`)).join("\n"));
   }
 
   function showFailure(reason: string | null): void {
     const subject = last !== undefined && "flows" in last ? "server" : "flow";
     const cause = reason === null ? `The ${subject} does not answer; it may have ended.` : `No report: ${reason}.`;
     const age = last === undefined ? "" : ` These figures are from ${formatClock(last.now)} UTC.`;
-    setText(notice, `${cause}${age} Trying again…`);
-    health.update(last === undefined ? ["idle", "Waiting"] : ["bad", "Stale"]);
+    show(last === undefined ? ["idle", "Waiting"] : ["bad", "Stale"], [`${cause}${age} Trying again…`]);
   }
 
   pause.onclick = (): void => {

@@ -9,20 +9,23 @@ const WIDEST_GRAPH = 120;
 const NODE_RADIUS = 10;
 const BEND_HEIGHT = 26;
 
-function stepItem({ id, kind, inputs, lines: [title = "", ...details] }: StepReport): Part<StepReport> {
+function stepItem({ id, kind, inputs, lines: [title = ""] }: StepReport): Part<StepReport> {
   const [, verb = "", rest = ""] = /^((?:left |right |full )?(?:look back|\S*))(.*)$/s.exec(title) ?? [];
+  const details = html("p", "details");
   const text = html(
     "div",
     "text",
     html("p", "title", html("b", {}, verb), rest),
-    html("p", "details", details.join(" · ")),
+    details,
     html("p", "spoken", inputs.length === 0 ? "" : `from step ${inputs.join(" and ")}`),
   );
   const count = html("b", { class: "count", title: kind === "scan" ? "Events read" : "Rows passed on" });
   const holding = html("span", { class: "held", title: "Buckets, sessions or events that it holds now" });
   return {
-    element: html("li", { class: "step", value: id }, text, html("div", "counts", count, holding)),
-    update({ rows, held }: StepReport): void {
+    element: html("li", { class: `step ${kind}`, value: id }, text, html("div", "counts", count, holding)),
+    update({ rows, held, lines }: StepReport): void {
+      // A Flume master can change an output's sink while the flow runs.
+      setText(details, lines.slice(1).join(" · "));
       setText(count, formatCount(rows));
       setText(holding, held === undefined ? "" : `${formatCount(held)} held`);
     },

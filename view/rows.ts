@@ -10,7 +10,7 @@ type Row = OutputReport["latest"][number];
 export function latestRows(output: OutputReport): Part<OutputReport> {
   const columns = output.columns.slice(0, MOST_COLUMNS);
   const headings = columns.map(({ name, type, numeric }) =>
-    html("th", { class: numeric ? "number" : "", title: `${name} ${type}` }, name),
+    html("th", { class: numeric ? "number" : "", title: `${name} ${type}` }, html("span", {}, name)),
   );
   const rowElement = ({ time, cells }: Row): HTMLElement => {
     const values = columns.map(({ numeric }, place) => {

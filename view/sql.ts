@@ -6,15 +6,15 @@ const KEYWORDS =
   "OUTER OVER PARTITION PRECEDING PROPERTIES RANGE RIGHT SELECT SESSION SET SINK SOURCE STREAM TABLE THEN TUMBLE " +
   "UNION UNNEST WHEN WHERE WINDOW WITH";
 const TOKEN = new RegExp(
-  String.raw`(--.*|/\*[^]*?\*/|'(?:\\[^]|[^'\\])*'|"[^"]*"|\b(?:${KEYWORDS.replaceAll(" ", "|")})\b)`,
+  String.raw`(--.*|//.*|/\*[^]*?\*/|'(?:\\[^]|[^'\\])*'|"[^"]*"|\b(?:${KEYWORDS.replaceAll(" ", "|")})\b)`,
   "i",
 );
 const CLASSES: Readonly<Record<string, string>> = { "-": "comment", "/": "comment", "'": "string", '"': "name" };
 
-/** The query's exact text, lightly coloured. */
+/** The query's text, lightly coloured. */
 export function colouredSql(text: string): HTMLElement {
-  const code = html("code", "sql");
-  for (const [at, piece] of text.split(TOKEN).entries())
-    code.append(at % 2 === 0 ? piece : html("span", CLASSES[piece.charAt(0)] ?? "keyword", piece));
-  return code;
+  const pieces = text.replaceAll("\r\n", "\n").split(TOKEN);
+  const coloured = (piece: string, at: number): HTMLElement | string =>
+    at % 2 === 0 ? piece : html("span", CLASSES[piece.charAt(0)] ?? "keyword", piece);
+  return html("code", "sql", ...pieces.map(coloured));
 }

@@ -1,6 +1,7 @@
 import type { Settings } from "../../runtime/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { CreateFunction, CreateStream, Query, Statement, Text } from "../parse/ast.js";
+import { onOneLine } from "../parse/split.js";
 import { placed } from "../plan/place.js";
 import { Catalog } from "./catalog.js";
 import { checkCreateFunction } from "./create-function.js";
@@ -82,7 +83,7 @@ function checkStream(statement: CreateStream, catalog: Catalog): Relation | unde
 
 function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): void {
   const query = checkQuery(select, catalog, name !== null);
-  const text = catalog.diagnostics.textOf(select.span).replace(/\s*\n\s*/g, " ");
+  const text = onOneLine(catalog.diagnostics.textOf(select.span));
   catalog.addFlow({
     name: name?.value ?? null,
     text,

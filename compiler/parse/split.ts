@@ -28,6 +28,19 @@ function skipSpace(script: string, offset: number): number {
   return at;
 }
 
+/** With one space for each run of spaces and comments, since on one line a comment would swallow all after it. */
+export function onOneLine(text: string): string {
+  let line = "";
+  for (let at = skipSpace(text, 0); at < text.length; ) {
+    const token = matchAt(TOKEN, text, at);
+    const end = at + token.length;
+    at = skipSpace(text, end);
+    line += at > end && at < text.length ? `${token} ` : token;
+  }
+  // A string may have line breaks of its own.
+  return line.replace(/[\r\n]+/g, " ");
+}
+
 export function* splitScript(diagnostics: Diagnostics): Generator<Piece> {
   const { script } = diagnostics;
   for (let start = skipSpace(script, 0); start < script.length; ) {

@@ -1,10 +1,11 @@
+import type { WindowShape } from "../../runtime/operators/window-shape.js";
 import type { StepDefinition } from "../../runtime/process/steps.js";
 import { describeNode } from "./describe-node.js";
 import { inputsOf, keepsTime } from "./graph.js";
 import type { Plan, PlanNode, Projection } from "./plan.js";
 
 export function stepsOf({ nodes }: Plan): StepDefinition[] {
-  const keys = groupKeys(nodes);
+  const [keys, periods] = [groupKeys(nodes), periodsOf(nodes)];
   return nodes.map((node) => {
     const places = node.kind === "output" ? node.columns.flatMap(({ id }, place) => (keys.has(id) ? place : [])) : [];
     const { id, kind } = node;
@@ -15,8 +16,31 @@ export function stepsOf({ nodes }: Plan): StepDefinition[] {
       lines: describeNode(node),
       remembers: keepsTime(node) || kind === "limit" || undefined,
       keys: places.length > 0 ? places : undefined,
+      period: kind === "output" ? periods.get(id) : undefined,
     };
   });
+}
+
+const LONGEST_MONTH_MILLIS = 31 * 86_400_000;
+
+/** For the nodes whose rows come at a window's pace: how far apart two can be with no empty window between them. */
+function periodsOf(nodes: readonly PlanNode[]): Map<number, number | undefined> {
+  const periods = new Map<number, number | undefined>();
+  for (const node of nodes) {
+    // A table has no time, so a lookup keeps the pace of its stream.
+    const inputs = inputsOf(node).slice(0, node.kind === "lookup" ? 1 : undefined);
+    const before = inputs.map((input) => periods.get(input));
+    if (node.kind === "aggregate") periods.set(node.id, periodOf(node.window));
+    else if (before.length > 0 && before.every((each) => each !== undefined)) periods.set(node.id, Math.max(...before));
+  }
+  return periods;
+}
+
+function periodOf(window: WindowShape): number | undefined {
+  if (window.kind === "session") return undefined;
+  if (window.kind === "hop")
+    return window.calendar?.unit === "month" ? window.calendar.every * LONGEST_MONTH_MILLIS : window.every;
+  return window.continuous ? window.step : Math.max(window.step, window.preceding + window.following);
 }
 
 /** The columns that are a GROUP BY key, or a plain copy of one. */

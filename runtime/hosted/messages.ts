@@ -56,7 +56,7 @@ export type FromFlow =
   /** A named flow's spool has ended, and not because that flow's input did. */
   | { readonly type: "cutOff"; readonly spool: number }
   | { readonly type: "publish"; readonly rows: readonly PublishedRow[] }
-  | { readonly type: "report"; readonly report: Report }
+  | { readonly type: "report"; readonly report: Report | string }
   /** While it finishes: it has got further, or waits for what is sure to come. */
   | { readonly type: "progress" }
   /** The process group of an `exec` source's command, which must not outlive the flow. */

@@ -3,16 +3,26 @@ import { shorten } from "../printable.js";
 import { valueToText } from "../values/to-text.js";
 import { isNumeric, type Value } from "../values/type.js";
 import type { Chart, Points } from "./report.js";
+import { withoutStrays } from "./stray-times.js";
 
 const MOST_SPANS = 240;
 const MOST_COLUMNS = 8;
 const MOST_GROUPS = 8;
+const LONGEST_LABEL = 200;
 /** With these, a busy live flow shows about its last hour. */
 const WIDEST_LIVE_SPAN = 15_000;
 const ROUND_SPANS = [1, 10, 50, 250, 1000, 5000, 15_000, 60_000, 300_000, 900_000, 3_600_000, 21_600_000, 86_400_000];
 
 // A span has these four numbers for each column: of all its rows, and then of each group's.
 const [COUNT, SUM, MIN, MAX, FIGURES] = [0, 1, 2, 3, 4];
+
+export interface ChartShape {
+  /** The places of the columns that tell groups apart. */
+  readonly keys: readonly number[];
+  /** That of the output's step. */
+  readonly period?: number | undefined;
+  isLive(): boolean;
+}
 
 /** Sums up the numeric columns of any number of rows in a few hundred spans of time. */
 export class ChartKeeper {
@@ -25,9 +35,9 @@ export class ChartKeeper {
 
   constructor(
     private readonly columns: readonly OutputColumn[],
-    private readonly keys: readonly number[],
-    private readonly live: boolean,
+    private readonly shape: ChartShape,
   ) {
+    const { keys } = shape;
     const numeric = columns.flatMap(({ type }, place) => (isNumeric(type) && !keys.includes(place) ? place : []));
     this.places = numeric.slice(0, MOST_COLUMNS);
     this.scales = columns.map(({ type }) => (type.kind === "PRECISE" ? 10 ** type.scale : 1));
@@ -49,19 +59,27 @@ export class ChartKeeper {
     if (this.spans.size > MOST_SPANS) this.shrink();
   }
 
-  report(): Chart {
-    const spans = [...this.spans].sort(([a], [b]) => a - b);
+  report(now: number): Chart {
+    const { keys: keyPlaces, period } = this.shape;
+    const all = [...this.spans.keys()].sort((a, b) => a - b);
+    const times = withoutStrays(all, Math.max(this.width, period ?? 0), now);
+    const spans = times.map((time) => this.spans.get(time) as Float64Array);
     const points = (group: number, column: number, figure: number): Points =>
-      spans.map(([, span]) => {
+      spans.map((span) => {
         const at = this.offsetOf(group, column);
         const count = span[at + COUNT] as number;
         return count === 0 ? null : (span[at + figure] as number) / (figure === SUM ? count : 1);
       });
     const labelOf = (keys: readonly Value[]): string =>
-      shorten(this.keys.map((place, at) => valueToText(keys[at] as Value, this.columnAt(place).type)).join(", "));
+      shorten(
+        keyPlaces.map((place, at) => valueToText(keys[at] as Value, this.columnAt(place).type)).join(", "),
+        LONGEST_LABEL,
+      );
     return {
-      times: spans.map(([time]) => time),
+      times,
+      strayTimes: all.filter((time) => !times.includes(time)),
       spanMillis: this.width,
+      periodMillis: period ?? null,
       columns: this.places.map((place, column) => ({
         column: this.columnAt(place).name,
         mean: points(0, column, SUM),
@@ -92,7 +110,8 @@ export class ChartKeeper {
 
   /** From 1; 0 if groups are not kept apart. */
   private groupOf(values: readonly Value[]): number {
-    const { groups, keys } = this;
+    const { groups } = this;
+    const { keys } = this.shape;
     if (groups === undefined) return 0;
     const found = groups.findIndex((group) => keys.every((place, at) => isSame(values[place], group[at])));
     if (found >= 0) return found + 1;
@@ -103,7 +122,7 @@ export class ChartKeeper {
 
   private shrink(): void {
     while (this.spans.size > MOST_SPANS) {
-      if (this.live && this.width >= WIDEST_LIVE_SPAN) this.spans.delete(Math.min(...this.spans.keys()));
+      if (this.shape.isLive() && this.width >= WIDEST_LIVE_SPAN) this.spans.delete(Math.min(...this.spans.keys()));
       else this.widen();
     }
   }

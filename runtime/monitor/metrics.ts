@@ -1,5 +1,5 @@
 // Prometheus's text format.
-import type { ClockReport, Report } from "./report.js";
+import type { ClockReport, OutputReport, Report } from "./report.js";
 
 type Labels = Readonly<Record<string, string | number>>;
 type Sample = readonly [value: number | null | undefined, labels?: Labels];
@@ -19,15 +19,32 @@ function byStream(name: string, help: string, value: (clock: ClockReport) => num
   return { name, help, samples: ({ clocks }) => clocks.map((clock) => [value(clock), { stream: clock.stream }]) };
 }
 
+function byOutput(name: string, help: string, value: (output: OutputReport) => number): Family<Report> {
+  return { name, help, samples: ({ outputs }) => outputs.map((output) => [value(output), { output: output.name }]) };
+}
+
 const seconds = (millis: number | null): number | null => (millis === null ? null : millis / 1000);
 
+/** A flow that gives no report has only this. */
+export const HEALTH_METRIC: Family<Pick<Report, "trouble">> = {
+  name: "rtsql_healthy",
+  help: "1 if the flow is healthy, else 0",
+  samples: ({ trouble }) => [[Number(trouble === null)]],
+};
+
 export const FLOW_METRICS: readonly Family<Report>[] = [
+  HEALTH_METRIC,
   one("rtsql_events_total", "Events read", ({ events }) => events),
-  {
-    name: "rtsql_rows_total",
-    help: "Rows given, by output",
-    samples: ({ outputs }) => outputs.map(({ name, rows }) => [rows, { output: name }]),
-  },
+  byOutput("rtsql_rows_total", "Rows given, by output", ({ rows }) => rows),
+  byOutput("rtsql_undelivered_rows", "Rows that an output's sinks have yet to take", ({ undelivered }) => undelivered),
+  one("rtsql_undelivered_age_seconds", "How long the oldest of those rows has waited", ({ waitMillis }) =>
+    seconds(waitMillis),
+  ),
+  byOutput(
+    "rtsql_sinks_down",
+    "An output's sinks that are down, with or without a backup",
+    ({ sinksDown }) => sinksDown,
+  ),
   {
     name: "rtsql_step_rows_total",
     help: "Rows that each step of the plan has passed on",
@@ -41,7 +58,11 @@ export const FLOW_METRICS: readonly Family<Report>[] = [
   one("rtsql_late_events_total", "Events that came after their rows were given", ({ late }) => late.count),
   one("rtsql_rejected_events_total", "Events that were rejected", ({ rejected }) => rejected.count),
   one("rtsql_bad_values_total", "Bad values that did not cost their row", ({ badValues }) => badValues.count),
-  one("rtsql_lag_seconds", "The age of the newest event when the flow took it", ({ lagMillis }) => seconds(lagMillis)),
+  one(
+    "rtsql_lag_seconds",
+    "The age of the newest event when the flow took it, plus that of the oldest undelivered row",
+    ({ lagMillis }) => seconds(lagMillis),
+  ),
   one("rtsql_last_event_timestamp_seconds", "When the flow last took an event", ({ lastEventAt }) =>
     seconds(lastEventAt),
   ),
@@ -67,7 +88,6 @@ export const FLOW_METRICS: readonly Family<Report>[] = [
     "Partitions that the stream is not waiting for",
     ({ idlePartitions }) => idlePartitions,
   ),
-  one("rtsql_healthy", "1 if the flow is healthy, else 0", ({ trouble }) => Number(trouble === null)),
   one("process_start_time_seconds", "When the process began", ({ started }) => seconds(started)),
   one("process_cpu_seconds_total", "Processor time used", ({ cpuSeconds }) => cpuSeconds),
   one("process_resident_memory_bytes", "Memory in use", ({ memoryBytes }) => memoryBytes),

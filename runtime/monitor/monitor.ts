@@ -1,60 +1,76 @@
 import { shorten } from "../printable.js";
-import type { BadValues, Mishap, MishapKind } from "../process/bad-values.js";
-import type { FlowDefinition, FlowOutput, FlowProgram } from "../process/definition.js";
-import type { Engine } from "../process/engine.js";
+import type { Mishap, MishapKind } from "../process/bad-values.js";
+import type { FlowDefinition, FlowOutput } from "../process/definition.js";
 import type { Host } from "../process/host.js";
 import { operatorAt, type StepDefinition } from "../process/steps.js";
+import { stepsInUse } from "../process/steps-in-use.js";
+import type { Wiring } from "../process/wiring.js";
 import type { Outlet } from "../sinks/outlet.js";
-import { roughSeconds } from "../time/duration.js";
+import type { SourceSpec } from "../sources/spec.js";
 import { showBytes } from "../values/binary.js";
-import type { Beat, Mishaps, Report, StepReport, Summary } from "./report.js";
+import { healthOf } from "./health.js";
+import { MessageLog } from "./messages.js";
+import { RejectionStreak } from "./rejection-streak.js";
+import type { Beat, Delivery, Mishaps, Report, StepReport, Summary } from "./report.js";
 import { RowTap } from "./row-tap.js";
+import { nameOf, outagesOf } from "./sink-status.js";
+import type { Watched } from "./watched.js";
 
 const BEAT_MILLIS = 1000;
 const BEATS_KEPT = 120;
 const EXAMPLES_KEPT = 10;
 const LONGEST_EXAMPLE = 400;
 
-/** The parts of a running flow that a report looks at. */
-export interface Watched {
-  readonly engine: Engine;
-  readonly program: FlowProgram;
-  readonly badValues: BadValues;
-  /** By the step's id. */
-  readonly rowCounts: Float64Array;
-  /** How long the flow may wait for its sinks before it is called unhealthy. */
-  readonly patienceMillis: number;
-}
-
 /** Keeps what the live view and the metrics show. Only a flow that is watched has one. */
 export class Monitor {
   private readonly started: number;
+  private readonly steps: readonly StepDefinition[];
+  /** The step of each input, and of each output. */
+  private readonly scans: readonly StepDefinition[];
+  private readonly ends: readonly StepDefinition[];
+  private readonly messages: MessageLog;
+  /** One for each stream. A table's rows are no events. */
+  private readonly streaks: readonly RejectionStreak[];
   private readonly taps: RowTap[] = [];
   private readonly beats: Beat[] = [];
   private readonly examples: Record<MishapKind, (Mishap & { at: number })[]> = { late: [], rejected: [], bad: [] };
   private last: { time: number; events: number; rows: number };
   private rowLag: number | null = null;
+  /** Some of its events are happening now. */
+  private live = false;
   private watched: Watched | undefined;
 
   constructor(
     private readonly definition: FlowDefinition,
+    private readonly wiring: Wiring,
     private readonly host: Host,
-    /** Some of its events are happening now. */
-    private readonly live: boolean,
   ) {
+    const sources: SourceSpec[] = [];
+    for (const { spec, inputs } of wiring.feeds) for (const input of inputs) sources[input] = spec;
+    this.steps = stepsInUse(definition, sources, wiring.sinks);
+    this.scans = this.steps.filter(({ kind }) => kind === "scan");
+    this.ends = this.steps.filter(({ kind }) => kind === "output");
+    this.messages = new MessageLog(sources);
+    const streams = new Set(definition.inputs.filter(({ table }) => !table).map(({ stream }) => stream));
+    this.streaks = [...streams].map((stream) => new RejectionStreak(stream));
     this.started = host.clock();
     this.last = { time: this.started, events: 0, rows: 0 };
   }
 
+  /** Writes a line to standard error, and keeps it for the page. */
+  readonly say = (line: string): void => {
+    this.messages.add(this.host.clock(), line);
+    this.host.say(line);
+  };
+
   /** What must be given the rows of this output too. */
   tap(output: FlowOutput): Outlet {
-    const step = this.definition.steps.filter(({ kind }) => kind === "output")[this.definition.outputs.indexOf(output)];
-    const tap = new RowTap(output, step?.keys ?? [], this.live);
+    const { keys = [], period } = this.ends[this.definition.outputs.indexOf(output)] ?? {};
+    const tap = new RowTap(output, { keys, period, isLive: () => this.live });
     this.taps.push(tap);
-    let flushed = 0;
     const flush = async (): Promise<void> => {
-      if (tap.count > flushed) this.rowLag = this.host.clock() - tap.time;
-      flushed = tap.count;
+      const newest = tap.takeNewest();
+      if (newest !== undefined) this.rowLag = this.host.clock() - newest;
     };
     return { writer: tap, flush, settled: async () => {}, close: async () => {} };
   }
@@ -62,6 +78,7 @@ export class Monitor {
   /** Gives the function that ends the watch. */
   watch(watched: Watched): () => void {
     this.watched = watched;
+    this.live = watched.sources.some(({ preview, live }) => preview === undefined && live);
     watched.badValues.onMishap = (mishap): void => {
       const examples = this.examples[mishap.kind];
       if (examples.push({ ...mishap, at: watched.engine.now }) > EXAMPLES_KEPT) examples.shift();
@@ -69,36 +86,23 @@ export class Monitor {
     return this.host.repeat(BEAT_MILLIS, async () => this.beat());
   }
 
-  report(): Report {
-    const { inputs, script, steps } = this.definition;
-    const outputs = this.taps.map((tap) => tap.report());
-    const streams = new Set(inputs.filter(({ table }) => !table).map(({ stream }) => stream));
+  /** Until the watch begins, it gives the reason why there is no report. */
+  report(): Report | string {
+    if (this.watched === undefined) {
+      const warning = this.messages.latest[0]?.text.match(/^warning: (.*)/s)?.[1];
+      return warning === undefined ? "it is starting" : `it is starting: ${warning}`;
+    }
+    const now = this.host.clock();
+    const outputs = this.taps.map((tap) => ({ ...tap.report(now), ...this.deliveryOf(tap.name) }));
     return {
       ...this.summary(),
-      title: `${[...streams].join(", ")} → ${outputs.map(({ name }) => name).join(", ")}`,
-      script: script.join("\n"),
-      steps: steps.map((step) => this.stepReport(step)),
+      undelivered: outputs.reduce((sum, { undelivered }) => sum + undelivered, 0),
+      title: `${this.streaks.map(({ stream }) => stream).join(", ")} → ${outputs.map(({ name }) => name).join(", ")}`,
+      script: this.definition.script.join("\n"),
+      steps: this.steps.map((step) => this.stepReport(step)),
       outputs,
       clocks: [...(this.parts.program.timeline?.clocks.values() ?? [])].flatMap((clock) => clock.report() ?? []),
-    };
-  }
-
-  summary(): Summary {
-    const { user, system } = process.cpuUsage();
-    return {
-      now: this.host.clock(),
-      started: this.started,
-      trouble: this.trouble(),
-      events: this.events(),
-      rows: this.rows(),
-      beats: this.beats,
-      lagMillis: this.lag(),
-      lastEventAt: this.parts.engine.lastEventAt ?? null,
-      late: this.mishaps("late"),
-      rejected: this.mishaps("rejected"),
-      badValues: this.mishaps("bad"),
-      memoryBytes: process.memoryUsage.rss(),
-      cpuSeconds: (user + system) / 1e6,
+      messages: this.messages.latest,
     };
   }
 
@@ -111,18 +115,51 @@ export class Monitor {
     return this.watched as Watched;
   }
 
-  private trouble(): string | null {
-    const { engine, patienceMillis } = this.parts;
-    if (this.host.stop.aborted) return "it is stopping";
-    const { waited } = engine;
-    return waited > patienceMillis ? `rows have waited ${roughSeconds(waited)} for their sink` : null;
+  private summary(): Omit<Summary, "undelivered"> {
+    const { engine } = this.parts;
+    const { user, system } = process.cpuUsage();
+    this.sampleStreaks();
+    return {
+      now: this.host.clock(),
+      started: this.started,
+      ...healthOf(this.parts, this.streaks, this.host.stop.aborted),
+      events: this.events(),
+      rows: this.rows(),
+      beats: this.beats,
+      ...this.delays(),
+      lastEventAt: engine.lastEventAt ?? null,
+      late: this.mishaps("late"),
+      rejected: this.mishaps("rejected"),
+      badValues: this.mishaps("bad"),
+      memoryBytes: process.memoryUsage.rss(),
+      cpuSeconds: (user + system) / 1e6,
+    };
   }
 
-  /** A table's rows are no events. */
+  /** A spool's queue is left out, since it holds marks of time among its rows. */
+  private deliveryOf(output: string): Delivery {
+    const queues = this.parts.queues.filter((queue) => queue.output === output && queue.role !== "spool");
+    const outages = queues.flatMap(({ courier }) => outagesOf(courier.carrier));
+    return {
+      undelivered: Math.max(0, ...queues.map(({ backlog }) => backlog.waiting)),
+      sinksDown: outages.filter(({ atStart }) => !atStart).length,
+    };
+  }
+
+  private sampleStreaks(): void {
+    for (const streak of this.streaks) {
+      const { count } = this.parts.badValues.rejectionsOf(streak.stream);
+      streak.sample(this.host.clock(), this.eventsOf(streak.stream), count);
+    }
+  }
+
   private events(): number {
-    const { steps, inputs } = this.definition;
-    const scans = steps.filter(({ kind }) => kind === "scan").filter((_, index) => !inputs[index]?.table);
-    return scans.reduce((sum, step) => sum + this.rowsOf(step), 0);
+    return this.streaks.reduce((sum, { stream }) => sum + this.eventsOf(stream), 0);
+  }
+
+  private eventsOf(stream: string): number {
+    const scans = this.scans.filter((_, input) => this.definition.inputs[input]?.stream === stream);
+    return scans.reduce((sum, step) => sum + this.rowsOf(step), this.parts.badValues.rejectionsOf(stream).unscanned);
   }
 
   private rows(): number {
@@ -131,17 +168,38 @@ export class Monitor {
 
   private rowsOf({ id, kind, inputs }: StepDefinition): number {
     if (kind !== "project") return this.parts.rowCounts[id] as number;
-    return this.rowsOf(this.definition.steps[(inputs[0] as number) - 1] as StepDefinition);
+    return this.rowsOf(this.steps[(inputs[0] as number) - 1] as StepDefinition);
   }
 
   private stepReport(step: StepDefinition): StepReport {
-    const { id, kind, inputs, lines } = step;
+    const { id, kind, inputs } = step;
+    const lines = kind === "output" ? this.routeOf(step) : step.lines;
     return { id, kind, inputs, lines, rows: this.rowsOf(step), held: operatorAt(id, this.parts.program)?.size };
   }
 
-  /** Without a window, only the events that give rows have their time read. */
-  private lag(): number | null {
-    if (!this.live) return null;
+  /** Adds where the rows go that neither the script nor the command line has said. */
+  private routeOf(step: StepDefinition): string[] {
+    const place = this.ends.indexOf(step);
+    const { name } = this.definition.outputs[place] as FlowOutput;
+    const node = this.parts.queues.find(({ output, role }) => output === name && role === "node");
+    const others = [
+      ...(node ? [`to ${nameOf(node.courier.carrier)}, as the Flume master says`] : []),
+      ...(this.host.supervisor ? ["to its watchers"] : []),
+    ];
+    // With no sink of its own, the step's one detail says that nobody gets its rows.
+    const isOverruled = this.wiring.sinks[place] === undefined && others.length > 0;
+    return [...step.lines.slice(0, isOverruled ? 1 : undefined), ...others];
+  }
+
+  private delays(): Pick<Summary, "lagMillis" | "waitMillis"> {
+    const waitMillis = this.parts.engine.waited;
+    const age = this.eventAge();
+    const isKnown = this.live && (age !== null || waitMillis > 0);
+    return { lagMillis: isKnown ? (age ?? 0) + waitMillis : null, waitMillis };
+  }
+
+  /** That of the newest event when the flow took it. Without a window, only the events that give rows have their time read. */
+  private eventAge(): number | null {
     const clocks = [...(this.parts.program.timeline?.clocks.values() ?? [])].filter(({ live }) => live);
     const lags = clocks.flatMap(({ lag }) => lag ?? []);
     if (lags.length > 0) return Math.max(0, ...lags);
@@ -170,5 +228,6 @@ export class Monitor {
     };
     if (beats.push(beat) > BEATS_KEPT) beats.shift();
     this.last = next;
+    this.sampleStreaks();
   }
 }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { printable } from "../printable.js";
 import { SCRIPT, STYLE } from "./page.js";
 
 export interface Reply {
@@ -9,19 +10,19 @@ export interface Reply {
 }
 
 export function textReply(status: number, text: string, headers?: Reply["headers"]): Reply {
-  return { status, type: "text/plain; charset=utf-8", body: `${text}\n`, headers };
+  return { status, type: "text/plain; charset=utf-8", body: `${printable(text)}\n`, headers };
 }
 
 export function jsonReply(value: unknown): Reply {
-  return { status: 200, type: "application/json", body: JSON.stringify(value) };
+  return { status: 200, type: "application/json", body: printable(JSON.stringify(value)) };
 }
 
 export function metricsReply(body: string): Reply {
   return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body };
 }
 
-export function healthReply(trouble: string | null): Reply {
-  return textReply(trouble === null ? 200 : 503, trouble ?? "ok");
+export function healthReply(trouble: string | null, warnings: readonly string[] = []): Reply {
+  return trouble === null ? textReply(200, "ok") : textReply(503, [trouble, ...warnings].join("\n"));
 }
 
 /** The same for every flow and for a list of them. It holds no data, and asks for `report.json` beside it. */

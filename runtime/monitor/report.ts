@@ -47,11 +47,21 @@ export interface ColumnChart {
 export interface Chart {
   /** The start of each, in order. */
   readonly times: readonly number[];
+  /** Those of the spans that are left out, because they are so far off that they would flatten the rest. */
+  readonly strayTimes: readonly number[];
   readonly spanMillis: number;
+  /** Rows of a group that are further apart have a window with no row between them. Null without such windows. */
+  readonly periodMillis: number | null;
   readonly columns: readonly ColumnChart[];
 }
 
-export interface OutputReport {
+export interface Delivery {
+  /** Rows that its slowest sink has yet to take, those of earlier runs included. */
+  readonly undelivered: number;
+  readonly sinksDown: number;
+}
+
+export interface OutputReport extends Delivery {
   readonly name: string;
   readonly rows: number;
   readonly columns: readonly { readonly name: string; readonly type: string; readonly numeric: boolean }[];
@@ -73,12 +83,17 @@ export interface Summary {
   readonly started: number;
   /** Null while it is healthy. */
   readonly trouble: string | null;
+  /** The sinks that are down, each with the cause and what becomes of its rows. */
+  readonly warnings: readonly string[];
   readonly events: number;
   readonly rows: number;
   /** The last two minutes, oldest first. */
   readonly beats: readonly Beat[];
-  /** How old the newest event was when the flow took it. Null until that is known, and in a flow that reads only files. */
+  /** How old the newest event was when the flow took it, plus `waitMillis`. Null until that is known, and over files. */
   readonly lagMillis: number | null;
+  /** The rows that sinks have yet to take, and how long the oldest has waited. */
+  readonly undelivered: number;
+  readonly waitMillis: number;
   readonly lastEventAt: number | null;
   readonly late: Mishaps;
   readonly rejected: Mishaps;
@@ -101,6 +116,14 @@ export interface ClockReport {
   readonly idlePartitions: number;
 }
 
+/** A line of standard error. */
+export interface Message {
+  /** When it was last said, and how often. */
+  readonly at: number;
+  readonly count: number;
+  readonly text: string;
+}
+
 /** `report.json`, beside the page of one flow. */
 export interface Report extends Summary {
   readonly title: string;
@@ -108,6 +131,8 @@ export interface Report extends Summary {
   readonly steps: readonly StepReport[];
   readonly outputs: readonly OutputReport[];
   readonly clocks: readonly ClockReport[];
+  /** Newest first, without those about late events and bad values. */
+  readonly messages: readonly Message[];
 }
 
 export interface ListedFlow {
@@ -115,6 +140,9 @@ export interface ListedFlow {
   readonly name: string | null;
   readonly query: string;
   readonly watchers: number;
+  readonly restarts: number;
+  /** When it failed for good, or null. */
+  readonly failedAt: number | null;
   /** Why it is not running well, or null. */
   readonly trouble: string | null;
   /** Null if its process does not answer. */

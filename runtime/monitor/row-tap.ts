@@ -3,8 +3,8 @@ import { READABLE_STYLE } from "../output/table.js";
 import { shorten } from "../printable.js";
 import { valueToText } from "../values/to-text.js";
 import { formatType, isNumeric, type Value } from "../values/type.js";
-import { ChartKeeper } from "./chart.js";
-import type { OutputReport } from "./report.js";
+import { ChartKeeper, type ChartShape } from "./chart.js";
+import type { Delivery, OutputReport } from "./report.js";
 
 const ROWS_KEPT = 50;
 const LONGEST_CELL = 200;
@@ -12,8 +12,9 @@ const LONGEST_CELL = 200;
 /** Sees every row of one query, and keeps the latest and a chart. */
 export class RowTap implements RowTaker {
   count = 0;
-  /** The time of the latest row. */
-  time = 0;
+  /** The time of the row being written, and the greatest since `takeNewest`. */
+  private time = 0;
+  private newest = Number.NEGATIVE_INFINITY;
   /** A ring, whose arrays are used again. */
   private readonly rows = Array.from({ length: ROWS_KEPT }, () => ({ time: 0, values: [] as Value[] }));
   private values: Value[] = [];
@@ -22,10 +23,20 @@ export class RowTap implements RowTaker {
 
   constructor(
     private readonly output: OutputDefinition,
-    keys: readonly number[],
-    live: boolean,
+    shape: ChartShape,
   ) {
-    this.chart = new ChartKeeper(output.columns, keys, live);
+    this.chart = new ChartKeeper(output.columns, shape);
+  }
+
+  get name(): string {
+    return this.output.name;
+  }
+
+  /** Undefined if there has been no row since the last call. */
+  takeNewest(): number | undefined {
+    const { newest } = this;
+    this.newest = Number.NEGATIVE_INFINITY;
+    return Number.isFinite(newest) ? newest : undefined;
   }
 
   begin(time: number): void {
@@ -41,10 +52,11 @@ export class RowTap implements RowTaker {
 
   end(): void {
     this.count++;
+    if (this.time > this.newest) this.newest = this.time;
     this.chart.add(this.time, this.values);
   }
 
-  report(): OutputReport {
+  report(now: number): Omit<OutputReport, keyof Delivery> {
     const { name, columns } = this.output;
     const latest = Array.from({ length: Math.min(this.count, ROWS_KEPT) }, (_, age) => {
       const { time, values } = this.rowAt(this.count - 1 - age);
@@ -59,7 +71,7 @@ export class RowTap implements RowTaker {
       rows: this.count,
       columns: columns.map(({ name, type }) => ({ name, type: formatType(type), numeric: isNumeric(type) })),
       latest,
-      chart: this.chart.report(),
+      chart: this.chart.report(now),
     };
   }
 

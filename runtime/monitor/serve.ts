@@ -13,11 +13,10 @@ export interface LiveView {
   close(): void;
 }
 
-/** `report` gives undefined while the flow is starting. */
 export async function serveLiveView(
   { host, port }: HttpAddress,
   { bind, allow, tls }: FlowOptions,
-  report: () => Report | undefined,
+  monitor: { report(): Report | string },
 ): Promise<LiveView> {
   const access = {
     bind: host ?? bind,
@@ -25,7 +24,7 @@ export async function serveLiveView(
     allows: allowList(allow),
     tls: tls && { ...readCredentials(tls), requestCert: tls.ca !== undefined },
   };
-  const { url, loopback, close } = await serveWeb(access, (path) => flowReply(path, report() ?? "it is starting"));
+  const { url, loopback, close } = await serveWeb(access, (path) => flowReply(path, monitor.report()));
   const isOpen = !loopback && access.allows === undefined && tls?.ca === undefined;
   const warning = `warning: anyone who can reach ${url} can see the query and its rows; see --allow, --tls-ca and --http 127.0.0.1:${port}`;
   return { notices: [`live view at ${url}`, ...(isOpen ? [warning] : [])], close };
@@ -36,6 +35,6 @@ export function flowReply(path: string, report: Report | string): Reply | undefi
   if (path === "/") return pageReply();
   if (!["/report.json", "/metrics", "/healthz"].includes(path)) return undefined;
   if (typeof report === "string") return textReply(503, report);
-  if (path === "/healthz") return healthReply(report.trouble);
+  if (path === "/healthz") return healthReply(report.trouble, report.warnings);
   return path === "/metrics" ? metricsReply(printMetrics(FLOW_METRICS, [[report, {}]])) : jsonReply(report);
 }

@@ -99,10 +99,24 @@ class RowCount {
   count = 0;
   private last = 0;
 
-  add(row: number): void {
-    if (row !== this.last) this.count++;
+  /** Whether it is a new one. */
+  add(row: number): boolean {
+    if (this.isLast(row)) return false;
+    this.count++;
     this.last = row;
+    return true;
   }
+
+  isLast(row: number): boolean {
+    return row === this.last;
+  }
+}
+
+/** The rejected events of one stream. */
+export interface Rejections {
+  count: number;
+  /** Those among them that were too large or ill-formed to reach the stream's scan, which so did not count them. */
+  unscanned: number;
 }
 
 export class BadValues {
@@ -118,6 +132,10 @@ export class BadValues {
   private eventsBefore = 0;
   private readonly rejected = new RowCount();
   private readonly lateEvents = new RowCount();
+  private readonly rejections = new Map<string, Rejections>();
+  private badCount = 0;
+  /** The bad values of the latest row, which do not count as such if it is then rejected. */
+  private readonly undecided = { row: 0, count: 0, mishaps: [] as Mishap[] };
   private lastKept = 0;
   private rejectLines = "";
 
@@ -138,7 +156,7 @@ export class BadValues {
   private readonly reportFlaw = ({ problem, cure, outcome = REJECTED }: Flaw): void => {
     const subject = `stream ${this.stream}`;
     const site = this.sites.find((each) => each.subject === subject && each.outcome === outcome);
-    this.report(site ?? this.addSite(subject, outcome), problem, cure);
+    this.report(site ?? this.addSite(subject, outcome), problem, cure, true);
   };
 
   late(operator: string): LateReport {
@@ -167,7 +185,7 @@ export class BadValues {
     return site;
   }
 
-  private report(site: Site, problem: string, cure: string): null {
+  private report(site: Site, problem: string, cure: string, isFlaw: boolean = false): null {
     const { derived, options } = this;
     const events = this.events as EventBatch;
     const row = derived.operator === undefined ? this.eventsBefore + events.count : -derived.count;
@@ -177,7 +195,8 @@ export class BadValues {
     site.lastInnerRow = innerRow;
 
     const reason = `${site.subject}: ${problem}`;
-    if (site.outcome === REJECTED) this.rejected.add(row);
+    if (row !== this.undecided.row) this.decide();
+    if (site.outcome === REJECTED) this.reject(row, isFlaw || events.layout.oversized !== undefined);
     if (site.outcome === LATE) this.lateEvents.add(row);
     const keep = site.outcome === REJECTED || site.outcome === LATE || options.strict;
     if (keep && options.rejects !== undefined && this.lastKept !== row) {
@@ -186,16 +205,45 @@ export class BadValues {
     }
     if (options.strict) throw new StrictStop(`${this.place()}: ${reason}; stopped by --strict. ${cure}`);
     site.count++;
-    this.onMishap?.({
-      kind: kindOf(site),
+    const kind = kindOf(site);
+    const mishap = this.onMishap && {
+      kind,
       place: this.place(),
       reason,
       cure,
       event: row < 0 ? undefined : events.original(),
-    });
+    };
+    if (kind === "bad") this.addBad(row, mishap);
+    else if (mishap !== undefined) this.onMishap?.(mishap);
     const note = site.limit.admit(this.host.clock());
     if (note !== undefined) this.host.say(`warning: ${this.place()}: ${reason}; ${site.outcome}. ${cure}${note}`);
     return null;
+  }
+
+  private reject(row: number, isUnscanned: boolean): void {
+    this.forgetUndecided();
+    if (!this.rejected.add(row) || row < 0) return;
+    const rejections = this.rejectionsOf(this.stream);
+    rejections.count++;
+    if (isUnscanned) rejections.unscanned++;
+  }
+
+  private addBad(row: number, mishap: Mishap | undefined): void {
+    if (this.rejected.isLast(row)) return;
+    this.undecided.row = row;
+    this.undecided.count++;
+    if (mishap !== undefined) this.undecided.mishaps.push(mishap);
+  }
+
+  /** The latest row is over, and was not rejected. */
+  private decide(): void {
+    this.badCount += this.undecided.count;
+    for (const mishap of this.undecided.mishaps) this.onMishap?.(mishap);
+    this.forgetUndecided();
+  }
+
+  private forgetUndecided(): void {
+    this.undecided.count = this.undecided.mishaps.length = 0;
   }
 
   private place(): string {
@@ -204,16 +252,24 @@ export class BadValues {
     return (this.events as EventBatch).place();
   }
 
+  /** A rejected event counts only as that, whatever bad values it has. */
   countOf(kind: MishapKind): number {
-    if (kind !== "bad") return (kind === "late" ? this.lateEvents : this.rejected).count;
-    return this.sites.reduce((sum, site) => sum + (kindOf(site) === kind ? site.count : 0), 0);
+    return kind === "bad" ? this.badCount : (kind === "late" ? this.lateEvents : this.rejected).count;
+  }
+
+  rejectionsOf(stream: string): Rejections {
+    const rejections = this.rejections.get(stream) ?? { count: 0, unscanned: 0 };
+    this.rejections.set(stream, rejections);
+    return rejections;
   }
 
   addReject(line: string): void {
     this.rejectLines += line;
   }
 
+  /** To be called between rows. */
   takeRejects(): string {
+    this.decide();
     const lines = this.rejectLines;
     this.rejectLines = "";
     return lines;
@@ -222,10 +278,10 @@ export class BadValues {
   summarize(): void {
     const sites = this.sites.filter(({ count }) => count > 0);
     if (sites.length === 0) return;
-    const bad = sites.reduce((sum, { outcome, count }) => sum + (outcome === LATE ? 0 : count), 0);
-    const [rejected, late] = [this.rejected.count, this.lateEvents.count];
+    this.decide();
+    const [bad, rejected, late] = [this.badCount, this.rejected.count, this.lateEvents.count];
     const counts = [
-      ...(bad > 0 ? [plural(bad, "bad value"), `${plural(rejected, "event")} rejected`] : []),
+      ...(bad + rejected > 0 ? [plural(bad, "bad value"), `${plural(rejected, "event")} rejected`] : []),
       ...(late > 0 ? [plural(late, "late event")] : []),
     ];
     this.host.say(`summary: ${counts.join(", ")}${rejected + late > 0 ? whereKept(this.options.rejects) : ""}`);

@@ -39,11 +39,11 @@ export class Engine {
   /** How long the oldest row that is not yet with its sink has waited. */
   get waited(): number {
     const now = this.clock();
-    return Math.max(now - (this.flushingSince ?? now), this.outputs.longestWait());
+    return Math.max(now - (this.flushingSince ?? now), ...this.outputs.queues.map(({ backlog }) => backlog.waited));
   }
 
   get delivered(): number {
-    return this.outputs.delivered();
+    return this.outputs.queues.reduce((sum, { courier }) => sum + courier.delivered, 0);
   }
 
   /** How many rows windows and joins have given. */

@@ -17,10 +17,17 @@ export interface Outputs {
   /** By the query's name. A stream that only other queries read has none. */
   readonly outlets: ReadonlyMap<string, Outlet>;
   readonly rejects: Destination;
-  /** How long the oldest row that is queued for a sink has waited. */
-  longestWait(): number;
-  /** How many such rows have arrived. */
-  delivered(): number;
+  readonly queues: readonly SinkQueue[];
+}
+
+/** The rows of one output on their way to a sink, or to a tree of sinks. */
+export interface SinkQueue {
+  readonly output: string;
+  /** The output's own sink; the one that a Flume master chooses; or the spool that other flows read. */
+  readonly role: "sink" | "node" | "spool";
+  readonly courier: Courier;
+  /** With state it is the outbox, which hands the courier only a few rows at a time. */
+  readonly backlog: { readonly waiting: number; readonly waited: number };
 }
 
 /** Opens a courier, whose rows go through the outbox of this key if the flow has state. */
@@ -53,17 +60,20 @@ export async function openOutputs(
     openLocal: (sink, output) => locals.open(sink, output),
   };
 
-  const couriers: Courier[] = [];
-  const queued: Queue = async (key, open) => {
-    const outbox = keeper?.outbox(key);
-    const courier = await open({ ...context, numbering: outbox?.numbering });
-    couriers.push(courier);
-    return outbox?.attach(courier) ?? courier;
-  };
+  const queues: SinkQueue[] = [];
+  function queueFor({ name }: FlowOutput, role: SinkQueue["role"]): Queue {
+    return async (key, open) => {
+      const outbox = keeper?.outbox(key);
+      const courier = await open({ ...context, numbering: outbox?.numbering });
+      const backlog = outbox?.attach(courier) ?? courier;
+      queues.push({ output: name, role, courier, backlog });
+      return backlog;
+    };
+  }
 
   async function outletTo(sink: SinkSpec, output: FlowOutput, key: string): Promise<Outlet> {
     if (isLocal(sink) && !keeper?.hasRowsFor(key)) return directOutlet(await locals.open(sink, output));
-    return queued(key, async (own) => (await loadPart("couriers")).openCourier(sink, output, own));
+    return queueFor(output, "sink")(key, async (own) => (await loadPart("couriers")).openCourier(sink, output, own));
   }
 
   async function nodeFor(output: FlowOutput, own: SinkContext): Promise<Courier> {
@@ -78,8 +88,8 @@ export async function openOutputs(
     const sink = sinks[index];
     const own = sink && (await outletTo(sink, output, String(index)));
     const isNode = output.named && hasMaster(settings);
-    const node = isNode ? await queued(`${index}n`, (nodeContext) => nodeFor(output, nodeContext)) : undefined;
-    const hosted = (await host.supervisor?.outlets(output, queued)) ?? [];
+    const node = isNode ? await queueFor(output, "node")(`${index}n`, (each) => nodeFor(output, each)) : undefined;
+    const hosted = (await host.supervisor?.outlets(output, queueFor(output, "spool"))) ?? [];
     const all = [own, node, ...hosted].filter((outlet) => outlet !== undefined);
     if (all.length === 0) continue;
     if (monitor !== undefined) all.push(monitor.tap(output));
@@ -88,8 +98,7 @@ export async function openOutputs(
   const opened = {
     outlets,
     rejects: rejects === undefined ? NOWHERE : await locals.openRejects(rejects),
-    delivered: () => couriers.reduce((sum, { delivered }) => sum + delivered, 0),
-    longestWait: () => Math.max(0, ...couriers.map(({ waited }) => waited)),
+    queues,
   };
   if (keeper === undefined) locals.empty();
   return opened;

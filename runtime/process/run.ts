@@ -1,6 +1,5 @@
 import { setMaxListeners } from "node:events";
 import { causeOf, UsageError } from "../errors.js";
-import type { Monitor } from "../monitor/monitor.js";
 import { loadPart } from "../optional.js";
 import { ReaderGone } from "../output/destination.js";
 import { type TypedTaker, typedTaker } from "../output/typed-taker.js";
@@ -19,9 +18,10 @@ import { checkOverwrites } from "./overwrites.js";
 import { type OpenFeed, Pump } from "./pump.js";
 import { limitedNotice } from "./rate-limit.js";
 import { explain } from "./steps.js";
+import { stepsInUse } from "./steps-in-use.js";
 import { StopSummary } from "./stop-summary.js";
 import { type TableFeed, versionOf } from "./tables.js";
-import { wire } from "./wiring.js";
+import { sinksOf, sourcesOf, wire } from "./wiring.js";
 
 /** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
 export async function runFlow(definition: FlowDefinition, host: Host): Promise<number> {
@@ -30,7 +30,7 @@ export async function runFlow(definition: FlowDefinition, host: Host): Promise<n
   try {
     options = parseOptions(host.args, definition.settings);
     if (options.help) await host.stdout.write(`${flowHelp(definition).join("\n")}\n`);
-    else if (options.explain) await host.stdout.write(`${explain(definition.steps).join("\n")}\n`);
+    else if (options.explain) await host.stdout.write(`${explainWith(definition, options).join("\n")}\n`);
     else await execute(definition, options, host, farewells);
     return 0;
   } catch (error) {
@@ -43,13 +43,22 @@ export async function runFlow(definition: FlowDefinition, host: Host): Promise<n
   }
 }
 
+function explainWith(definition: FlowDefinition, options: FlowOptions): string[] {
+  const { inputs, outputs } = definition;
+  return explain(stepsInUse(definition, sourcesOf(inputs, options.inputs), sinksOf(outputs, options)));
+}
+
 async function execute(
   definition: FlowDefinition,
   options: FlowOptions,
-  host: Host,
+  plainHost: Host,
   farewells: (() => Promise<void>)[],
 ): Promise<void> {
   const { feeds, sinks } = wire(definition, options);
+  const monitor =
+    (options.http ?? plainHost.supervisor) &&
+    new (await loadPart("monitor")).Monitor(definition, { feeds, sinks }, plainHost);
+  const host = monitor === undefined ? plainHost : { ...plainHost, say: monitor.say };
   const failure = new AbortController();
   setMaxListeners(0, failure.signal, host.stop);
   const ending = { failure, farewells };
@@ -57,6 +66,10 @@ async function execute(
     options.state === undefined
       ? undefined
       : await (await loadPart("keeper")).Keeper.open(options.state, options.settings, definition, host, ending);
+  // A source may wait while it opens, and the view then says for what.
+  const view =
+    monitor && options.http && (await (await loadPart("liveView")).serveLiveView(options.http, options, monitor));
+  farewells.push(async () => view?.close());
   // Sources first, so that a missing input does not cost the last run's output.
   const streams: OpenFeed[] = [];
   const tables: TableFeed[] = [];
@@ -75,16 +88,11 @@ async function execute(
   }
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
-  let shown: Monitor | undefined;
-  const view =
-    options.http && (await (await loadPart("liveView")).serveLiveView(options.http, options, () => shown?.report()));
-  farewells.push(async () => view?.close());
-  const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
-  const monitor = (view ?? host.supervisor) && new (await loadPart("monitor")).Monitor(definition, host, isLive);
   const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor });
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();
-  const badValues = new BadValues(host, options, expansion);
+  // The live view lists these apart from the other messages.
+  const badValues = new BadValues(plainHost, options, expansion);
   const stopSummary = new StopSummary(options.rejects, (line) => badValues.addReject(line));
   const notice = limitedNotice(host);
   const takers = new Map([...outputs.outlets].map(([name, { writer }]) => [name, typedTaker(writer)]));
@@ -114,10 +122,11 @@ async function execute(
   for (const warning of opened.flatMap(({ source }) => source.warnings ?? [])) host.say(warning);
   if (monitor !== undefined) {
     const patienceMillis = numberSetting(options.settings, STALL_TIME);
-    const cancel = monitor.watch({ engine, program, badValues, rowCounts, patienceMillis });
+    const sources = opened.map(({ source }) => source);
+    const { queues } = outputs;
+    const cancel = monitor.watch({ engine, program, sources, queues, badValues, rowCounts, patienceMillis });
     farewells.push(async () => cancel());
-    shown = monitor;
-    for (const line of view?.notices ?? []) host.say(line);
+    for (const line of view?.notices ?? []) plainHost.say(line);
     host.supervisor?.started(monitor, definition, program);
   }
   try {

@@ -14,6 +14,8 @@ export interface StepDefinition {
   readonly remembers?: true | undefined;
   /** For an output whose rows are a window's groups: the places of the columns that tell the groups apart. */
   readonly keys?: readonly number[] | undefined;
+  /** For an output of windows: rows of a group that are further apart in time have a window with no row between them. */
+  readonly period?: number | undefined;
 }
 
 /** Undefined for a step that keeps no time. */

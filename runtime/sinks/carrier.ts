@@ -13,8 +13,17 @@ export class SinkDown {
   constructor(readonly retryAt: number) {}
 }
 
+export interface SinkFault {
+  readonly cause: string;
+  /** Only its first connection has failed, and no row has been sent since. */
+  readonly atStart?: true;
+}
+
 /** Takes rows to one sink, or to several. */
 export interface Carrier {
+  /** For a single sink: what messages call it, and why its last try failed, if it did. */
+  name?: string;
+  readonly fault?: SinkFault | undefined;
   /** The number of the last row that it has delivered. */
   readonly done: number;
   /** One try at the rows after `done`. It rejects with SinkDown unless all arrive; any other error ends the flow. */
@@ -30,7 +39,7 @@ export function pendingFor({ done }: Carrier, rows: readonly Row[]): readonly Ro
 abstract class Group implements Carrier {
   abstract readonly done: number;
 
-  constructor(protected readonly parts: readonly Carrier[]) {}
+  constructor(readonly parts: readonly Carrier[]) {}
 
   abstract send(rows: readonly Row[]): Promise<void>;
 

@@ -57,7 +57,7 @@ export class Courier implements Outlet {
 
   constructor(
     private readonly stream: string,
-    private carrier: Carrier,
+    public carrier: Carrier,
     private readonly context: CourierContext,
   ) {
     const { stop, failure, numbering } = context;
@@ -74,6 +74,11 @@ export class Courier implements Outlet {
   /** The number of the last row that the sink has. */
   get delivered(): number {
     return Math.max(this.confirmed, this.carrier.done);
+  }
+
+  /** How many rows the sink has yet to take. */
+  get waiting(): number {
+    return this.written - this.delivered;
   }
 
   /** How long the oldest row in the queue has been there. */

@@ -42,6 +42,7 @@ export async function openCarrier(
     return sink.kind === "fanout" ? new FanOut(parts) : new Failover(parts);
   }
   const leaf = await openLeaf(sink, output, context, hasBackup);
+  leaf.name = describeSink(sink);
   // A file is known by its place among the query's files, since its path may change.
   context.numbering?.adopt(sink.kind === "file" ? sink.kind : describeSink(sink), leaf);
   return leaf;

@@ -2,7 +2,7 @@ import { causeOf } from "../errors.js";
 import { MIB } from "../limits.js";
 import { plural } from "../printable.js";
 import { roughSeconds } from "../time/duration.js";
-import { type Carrier, pendingFor, type Row, SinkDown } from "./carrier.js";
+import { type Carrier, pendingFor, type Row, SinkDown, type SinkFault } from "./carrier.js";
 
 const FIRST_PAUSE_MILLIS = 100;
 const LONGEST_PAUSE_MILLIS = 5000;
@@ -66,6 +66,7 @@ export interface RemoteOptions {
 /** A sink across the network. It connects again, with back-off, for as long as it takes. */
 export class RemoteCarrier implements Carrier {
   done = 0;
+  fault: SinkFault | undefined;
   private link: Promise<Link> | undefined;
   private outage: { readonly since: number; pause: number; retryAt: number; cause: string; told: number } | undefined;
 
@@ -77,6 +78,7 @@ export class RemoteCarrier implements Carrier {
     this.link = route.connect();
     this.link.catch((error) => {
       this.link = undefined;
+      this.fault = { cause: causeOf(error), atStart: true };
       options.notice(`warning: cannot reach ${options.name} yet: ${causeOf(error)}`);
     });
   }
@@ -156,6 +158,7 @@ export class RemoteCarrier implements Carrier {
     outage.retryAt = now + Math.max(outage.pause, asked, hasBackup ? wasted * PAUSE_FOR_EACH_WASTED_MILLI : 0);
 
     const cause = causeOf(error);
+    this.fault = { cause };
     if (doubtful > 0 || cause !== outage.cause || now - outage.told >= REMINDER_MILLIS) {
       const meanwhile = hasBackup ? "Rows go to its backup" : "The flow waits";
       const repeats = doubtful > 0 ? `; ${plural(doubtful, "row")} that it did not confirm may arrive twice` : "";
@@ -166,6 +169,7 @@ export class RemoteCarrier implements Carrier {
   }
 
   private up(): void {
+    this.fault = undefined;
     if (this.outage === undefined) return;
     this.options.notice(`${this.options.name} is back after ${roughSeconds(performance.now() - this.outage.since)}`);
     this.outage = undefined;

@@ -27,6 +27,8 @@ export function openExec(
   onCommand?: SourceOptions["onCommand"],
 ): Source {
   const [program, ...args] = splitCommand(command);
+  /** How the last run failed, unless there have been events since it began. */
+  let problems: readonly string[] = [];
 
   /** Resolves to what went wrong, if anything. */
   async function runOnce(intake: Intake): Promise<string | undefined> {
@@ -55,16 +57,23 @@ export function openExec(
 
   async function run(given: Intake): Promise<void> {
     const attributes = [{ key: "execcmd", value: encodeUtf8(command) }];
-    const intake = withOrigin(aggregate ? { ...given, framing: oneEvent } : given, { attributes });
+    let hasEvents = false;
+    const deliver: Intake["deliver"] = (events) => {
+      [hasEvents, problems] = [true, []];
+      return given.deliver(events);
+    };
+    const intake = withOrigin({ ...given, deliver, framing: aggregate ? oneEvent : given.framing }, { attributes });
     while (!intake.stop.aborted) {
+      hasEvents = false;
       const problem = await runOnce(intake);
+      problems = problem === undefined || hasEvents ? [] : [`${problem} and gave no event`];
       if (!restart && problem !== undefined) throw new Error(problem);
       if (!restart) return;
       if (problem !== undefined) intake.notice(`warning: ${problem}; it will be run again`);
       await sleep(Math.max(period, SHORTEST_PERIOD_MILLIS), null, { signal: intake.stop }).catch(() => {});
     }
   }
-  return { live: true, run };
+  return { live: true, run, problems: () => problems };
 }
 
 function signal(child: Child, name: NodeJS.Signals): void {

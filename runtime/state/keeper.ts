@@ -17,7 +17,7 @@ import { Journal } from "./journal.js";
 import { KeptFiles } from "./kept-files.js";
 import { Lock } from "./lock.js";
 import { checkMeaning } from "./meaning.js";
-import { Outbox } from "./outbox.js";
+import { Outbox, type SavedOutbox } from "./outbox.js";
 import { type BeforeEnd, type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
 import { Saver } from "./saver.js";
 import { readSnapshot, writeSnapshot } from "./snapshot.js";
@@ -49,6 +49,12 @@ export interface Running {
   /** Tells the sources that these positions are on disk. */
   saved(sources: SavedFlow["sources"]): void;
   changes(): number;
+}
+
+/** Rows whose ages were not saved are at least as old as the save. */
+function savedOutbox({ outboxes, now }: SavedFlow, key: string): SavedOutbox | undefined {
+  const outbox = outboxes[key];
+  return outbox && { ages: [[outbox.written, now]], ...outbox };
 }
 
 /** All of `--state`: it takes up what an earlier run saved, and saves this one. */
@@ -118,11 +124,11 @@ export class Keeper {
 
   /** The key is the output's number, with an `n` after it for its logical node. */
   outbox(key: string): Outbox {
-    const { folder, host, ending } = this;
+    const { folder, host, ending, earlier } = this;
     const stream = this.definition.outputs[Number.parseInt(key, 10)]?.name ?? "";
     const signals = { stop: host.stop, failure: ending.failure };
-    const outbox =
-      this.outboxes.get(key) ?? new Outbox(folder, `outbox-${key}-`, stream, signals, this.earlier?.outboxes[key]);
+    const saved = earlier && savedOutbox(earlier, key);
+    const outbox = this.outboxes.get(key) ?? new Outbox(folder, `outbox-${key}-`, stream, signals, host.clock, saved);
     this.outboxes.set(key, outbox);
     return outbox;
   }

@@ -7,6 +7,7 @@ import type { Value } from "../values/type.js";
 import { fromJson, toJson } from "./exact-json.js";
 import type { StateFolder } from "./folder.js";
 import { RecordReader, RecordWriter, withReader } from "./records.js";
+import { type AgeMark, RowAges } from "./row-ages.js";
 
 const RECORD_BYTES = MIB / 4;
 const FILE_BYTES = 4 * MIB;
@@ -28,6 +29,8 @@ export interface SavedOutbox {
   /** The parts of a fan-out may each have come further. */
   readonly sinks: readonly { readonly name: string; readonly done: number }[];
   readonly files: readonly SavedFile[];
+  /** When the undelivered rows were written. Release 0.1.0 saved none. */
+  readonly ages?: readonly AgeMark[];
 }
 
 interface RowFile {
@@ -52,6 +55,7 @@ export class Outbox implements Outlet {
   readonly numbering: Numbering;
   private courier: Courier | undefined;
   private readonly leaves: { readonly name: string; readonly carrier: { done: number } }[] = [];
+  private readonly ages: RowAges;
   private files: RowFile[];
   /** The file that takes new rows. */
   private open: RowFile | undefined;
@@ -70,8 +74,10 @@ export class Outbox implements Outlet {
     private readonly prefix: string,
     readonly stream: string,
     private readonly ending: { readonly stop: AbortSignal; readonly failure: AbortController },
+    clock: () => number,
     private readonly saved: SavedOutbox = EMPTY,
   ) {
+    this.ages = new RowAges(clock, saved.ages ?? []);
     this.written = this.released = saved.written;
     this.files = saved.files.map((file) => ({ ...file, released: file.length, sent: 0, nextRow: file.first }));
     for (const file of this.files) {
@@ -110,6 +116,11 @@ export class Outbox implements Outlet {
 
   get waiting(): number {
     return this.written - this.delivered;
+  }
+
+  /** How long the oldest of them has waited, in this run and in earlier ones. */
+  get waited(): number {
+    return this.ages.waited(this.delivered);
   }
 
   /** Grows with each row that is written or delivered. */
@@ -169,6 +180,7 @@ export class Outbox implements Outlet {
     return {
       written,
       delivered,
+      ages: this.ages.save(delivered),
       sinks: this.hasSink ? sinks : this.saved.sinks,
       files: files.map(({ first, last, length, changes }) => ({ first, last, length, ...(changes && { changes }) })),
     };
@@ -207,6 +219,7 @@ export class Outbox implements Outlet {
     this.unwritten = "";
     this.open.last = this.written;
     this.open.length = writer.length;
+    this.ages.add(this.written, this.delivered);
   }
 
   private nextToSend(): RowFile | undefined {

@@ -39,6 +39,17 @@ export interface StoredFlow {
   readonly inputs: readonly StoredInput[];
 }
 
+/** All that is left of a flow that has failed for good. */
+export interface FailedFlow {
+  readonly id: number;
+  readonly name?: string | undefined;
+  /** As a list shows it. */
+  readonly query: string;
+  readonly reason: string;
+  readonly restarts: number;
+  readonly failedAt: number;
+}
+
 export interface StoredPort {
   /** The stream for which it was opened. */
   readonly statement: number;
@@ -53,6 +64,7 @@ export interface StoredCatalog {
   readonly names: StoredStatement["uses"];
   readonly ports: readonly StoredPort[];
   readonly flows: readonly StoredFlow[];
+  readonly failed?: readonly FailedFlow[];
 }
 
 export const EMPTY_CATALOG: StoredCatalog = {

@@ -3,9 +3,11 @@ import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import { inputsOf, type Relation, type SourceStream } from "../../compiler/check/relation.js";
 import { CATALOG_DIALECTS, type Dialect } from "../../compiler/dialect.js";
 import type { CreateFunction } from "../../compiler/parse/ast.js";
+import { onOneLine } from "../../compiler/parse/split.js";
 import type { UserFunction } from "../../compiler/plan/plan.js";
 import type { Declaration } from "../../compiler/session/flow.js";
 import { type Checked, checkAlone, StatementText } from "../../compiler/session/statement.js";
+import { shownScript } from "../../compiler/shown-script.js";
 import type { Settings } from "../../runtime/settings.js";
 import type { StoredCatalog, StoredStatement } from "./catalog-file.js";
 
@@ -29,6 +31,11 @@ export interface Definition extends Omit<StoredStatement, "uses"> {
 export interface Input {
   readonly relation: Relation;
   readonly definition: Definition;
+}
+
+/** The statement, or a part of it, as a list shows it. */
+export function queryOf({ text }: Definition, part?: { start: number; end: number }): string {
+  return shownScript(onOneLine(text.slice(part?.start, part?.end)));
 }
 
 function keepsState(relation: Relation): boolean {

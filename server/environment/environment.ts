@@ -5,7 +5,6 @@ import { quoteName } from "../../compiler/parse/words.js";
 import type { UserFunction } from "../../compiler/plan/plan.js";
 import { checkModule, standaloneFlow } from "../../compiler/session/flow.js";
 import type { Checked, StatementText } from "../../compiler/session/statement.js";
-import { shownScript } from "../../compiler/shown-script.js";
 import { causeOf } from "../../runtime/errors.js";
 import { distinctNames } from "../../runtime/output/row-writer.js";
 import type { Settings } from "../../runtime/settings.js";
@@ -14,7 +13,7 @@ import { Flows } from "../flows/flows.js";
 import { routeOf, sourceOf } from "../flows/program.js";
 import { Ports } from "../spools/ports.js";
 import { Spools } from "../spools/spools.js";
-import { type Definition, Definitions } from "./definitions.js";
+import { type Definition, Definitions, queryOf } from "./definitions.js";
 import { Home } from "./home.js";
 import type { Policy } from "./policy.js";
 import type { Session } from "./session.js";
@@ -97,7 +96,7 @@ export class Environment {
       const { flow: id, checked } = definition;
       if (id === undefined) return [];
       const name = names.get(definition) ?? null;
-      const text = oneLine(definition, "select" in checked.statement ? checked.statement.select.span : undefined);
+      const text = queryOf(definition, "select" in checked.statement ? checked.statement.select.span : undefined);
       return { id, name, text, query: checked.relation, route: {}, ended: !flows.running.has(id) };
     });
     return definitions.check(source, settings, known);
@@ -137,7 +136,7 @@ export class Environment {
     return [...this.flows.running.values()].map(({ id, definition, trouble }) => ({
       id,
       name: this.definitions.nameOf(definition),
-      query: oneLine(definition),
+      query: queryOf(definition),
       trouble: trouble ?? undefined,
     }));
   }
@@ -235,6 +234,7 @@ export class Environment {
       ...this.definitions.save(roots),
       ports: this.ports.save(),
       flows: flows.map((flow) => flow.save()),
+      failed: this.flows.failed.all,
     });
   }
 
@@ -259,8 +259,4 @@ export class Environment {
       spools.all().map(({ id }) => id),
     );
   }
-}
-
-function oneLine({ text }: Definition, part?: { start: number; end: number }): string {
-  return shownScript(text.slice(part?.start, part?.end)).replace(/\s+/g, " ");
 }

@@ -34,7 +34,9 @@ export class FlowProcess {
   private deadline: NodeJS.Timeout | undefined;
   private stopped: boolean | undefined;
   private onStarted = (_: boolean): void => {};
-  private reporting: { report: Promise<Report | undefined>; give(report: Report | undefined): void } | undefined;
+  private reporting:
+    | { report: Promise<Report | string | undefined>; give(report: Report | string | undefined): void }
+    | undefined;
   /** While a message about spools is on its way, only the latest news of each waits. */
   private news: Map<number, SpoolNews> | undefined;
 
@@ -92,10 +94,10 @@ export class FlowProcess {
   }
 
   /** Undefined if it does not answer soon. It is not asked again until it has. */
-  report(): Promise<Report | undefined> {
+  report(): Promise<Report | string | undefined> {
     if (this.reporting !== undefined) return this.reporting.report;
-    let give = (_: Report | undefined): void => {};
-    const report = new Promise<Report | undefined>((resolve) => (give = resolve));
+    let give = (_: Report | string | undefined): void => {};
+    const report = new Promise<Report | string | undefined>((resolve) => (give = resolve));
     this.reporting = { report, give };
     setTimeout(give, REPORT_MILLIS, undefined).unref();
     void this.started.then(() => this.send({ type: "report" }));
@@ -114,7 +116,7 @@ export class FlowProcess {
     return this.exited.finally(() => clearTimeout(timer));
   }
 
-  private giveReport(report: Report): void {
+  private giveReport(report: Report | string): void {
     this.reporting?.give(report);
     this.reporting = undefined;
   }

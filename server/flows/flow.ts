@@ -1,6 +1,7 @@
 import type { Relation } from "../../compiler/check/relation.js";
 import { causeOf } from "../../runtime/errors.js";
 import type { SpoolNews, StopMode } from "../../runtime/hosted/messages.js";
+import { withoutSecrets } from "../../runtime/monitor/messages.js";
 import type { Report } from "../../runtime/monitor/report.js";
 import { limitedNotice } from "../../runtime/process/rate-limit.js";
 import type { StoredFlow } from "../environment/catalog-file.js";
@@ -22,8 +23,8 @@ const EXPLAIN_STOP_MILLIS = 2000;
 export interface Surroundings extends Workshop {
   readonly spools: Spools;
   log(line: string): void;
-  /** It has come to its end, or failed for good. */
-  ended(flow: Flow, failed: boolean): void;
+  /** It has come to its end, or with a reason, failed for good. */
+  ended(flow: Flow, reason: string | undefined): void;
   /** It has read all the rows of the flow `source`, which did not come to its end. */
   cutOff(flow: Flow, source: number): void;
 }
@@ -243,11 +244,12 @@ export class Flow implements Recipe, Subscriber {
     this.process = undefined;
     if (lifeMillis > LONGEST_PAUSE_MILLIS) this.failures = 0;
     const mayTryAgain = this.isKept || (how !== "failed" && this.failures < MOST_CRASHES);
+    const reason = (how === "failed" && this.lastError) || cause;
     if (how !== "finished" && mayTryAgain) {
-      this.tryLater(how === "failed" ? this.lastError : cause);
+      this.tryLater(reason);
     } else {
       if (how === "stopped" || how === "crashed") this.say(`error: ${cause}`);
-      this.around.ended(this, how !== "finished");
+      this.around.ended(this, how === "finished" ? undefined : reason);
     }
   }
 
@@ -261,7 +263,7 @@ export class Flow implements Recipe, Subscriber {
   private tryLater(problem: string): void {
     if (this.stopping.signal.aborted) return;
     const pause = Math.min(FIRST_PAUSE_MILLIS * 2 ** this.failures++, LONGEST_PAUSE_MILLIS);
-    this.trouble = problem;
+    this.trouble = withoutSecrets(problem);
     this.say(`warning: the flow is down: ${problem}; it is started again in ${pause / 1000} s`);
     this.retry = setTimeout(() => {
       this.restarts++;

@@ -1,10 +1,12 @@
 import { causeOf } from "../../runtime/errors.js";
+import { withoutSecrets } from "../../runtime/monitor/messages.js";
 import { hasMaster, type Settings } from "../../runtime/settings.js";
 import { MAX_FLOWS, settingOf } from "../config/settings.js";
 import type { StoredInput } from "../environment/catalog-file.js";
-import type { Definition } from "../environment/definitions.js";
+import { type Definition, queryOf } from "../environment/definitions.js";
 import type { Session } from "../environment/session.js";
 import { portSpecOf } from "../spools/ports.js";
+import { Failures } from "./failures.js";
 import { filesWritten, hasContent, pipesRead, readsFile, sharedFile } from "./files.js";
 import { Flow, type Surroundings } from "./flow.js";
 import { checkRecipe, type Recipe, routeOf } from "./program.js";
@@ -22,6 +24,7 @@ export interface FlowsContext extends Omit<Surroundings, "ended" | "cutOff"> {
 /** All the flows of an environment, from their start to their end. */
 export class Flows {
   readonly running = new Map<number, Flow>();
+  readonly failed: Failures;
   last: number;
   /** `gone` resolves when the process has left, and all that the flow held is free. */
   private readonly ended = new Map<number, { readonly flow: Flow; readonly how: Fate; readonly gone: Promise<void> }>();
@@ -30,9 +33,10 @@ export class Flows {
 
   constructor(private readonly context: FlowsContext) {
     this.last = context.home.catalog.lastFlow;
+    this.failed = new Failures(context.home.catalog.failed);
     this.around = {
       ...context,
-      ended: (flow, failed) => void this.retire(flow, failed ? "failed" : "ended"),
+      ended: (flow, reason) => (reason === undefined ? void this.retire(flow, "ended") : this.fail(flow, reason)),
       cutOff: (flow, source) => this.cutOff(flow, source),
     };
   }
@@ -84,7 +88,8 @@ export class Flows {
 
   /** Resolves when it is out of the catalog. Its process may take longer. */
   async drop(id: number): Promise<void> {
-    void this.retire(this.find(id), "dropped");
+    if (this.failed.get(id) === undefined) void this.retire(this.find(id), "dropped");
+    else this.failed.delete(id);
     await this.context.save();
   }
 
@@ -193,10 +198,25 @@ export class Flows {
   private cutOff(flow: Flow, source: number): void {
     const isDropped = this.ended.get(source)?.how === "dropped";
     const fate = isDropped ? "was dropped" : "stopped before its input ended";
-    flow.say(
-      `${isDropped ? "warning" : "error"}: flow ${source}, which it reads, ${fate}; its open windows give no rows`,
-    );
-    void this.retire(flow, isDropped ? "dropped" : "failed");
+    const reason = `flow ${source}, which it reads, ${fate}`;
+    flow.say(`${isDropped ? "warning" : "error"}: ${reason}; its open windows give no rows`);
+    if (isDropped) void this.retire(flow, "dropped");
+    else this.fail(flow, reason);
+  }
+
+  private fail(flow: Flow, reason: string): void {
+    const { id, definition, restarts } = flow;
+    if (!this.running.has(id)) return;
+    const name = this.context.definitions.nameOf(definition);
+    this.failed.add({
+      id,
+      name,
+      query: queryOf(definition),
+      reason: withoutSecrets(reason),
+      restarts,
+      failedAt: Date.now(),
+    });
+    void this.retire(flow, "failed");
   }
 
   /** Two flows would each cut the other's rows out of a file. */

@@ -107,6 +107,20 @@ export function methodsFor(service: Service, caller: string, gone: AbortSignal):
     return { 0: map(TYPES.STRUCT, entries) };
   }
 
+  function listFailedFlows(): Fields {
+    const structs = flows.failed.all.map(({ id, query, name, reason, restarts, failedAt }) =>
+      struct({
+        1: idStruct(id),
+        2: string(query),
+        3: optionalText(name),
+        4: string(reason),
+        5: i64(restarts),
+        6: i64(failedAt),
+      }),
+    );
+    return { 0: list(TYPES.STRUCT, structs) };
+  }
+
   async function pollConsole(args: Struct): Promise<Fields> {
     const session = sessionOf(idOf(args.struct(1)));
     session.polled = true;
@@ -150,6 +164,7 @@ export function methodsFor(service: Service, caller: string, gone: AbortSignal):
         service.shutdown();
       }),
       pollConsole,
+      listFailedFlows,
       setFlowSink: async (args) => ({ 0: string(await environment.sink(first(args), textAt(args, 2))) }),
       compileFlow: async (args) => ({ 0: string(await environment.standalone(first(args))) }),
       vocabulary,

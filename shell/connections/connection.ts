@@ -1,4 +1,5 @@
 import type { Settings } from "../../runtime/settings.js";
+import type { FailedFlow } from "../../server/environment/catalog-file.js";
 import type { FlowInfo, Vocabulary } from "../../server/environment/environment.js";
 import type { ConsoleItem } from "../../server/environment/session.js";
 import type { Answer } from "../../server/environment/submission.js";
@@ -9,6 +10,7 @@ export interface Connection {
   /** What watched flows have given. It waits for some, and gives undefined when the session has ended. */
   take(): Promise<readonly ConsoleItem[] | undefined>;
   flows(): Promise<readonly FlowInfo[]>;
+  failedFlows(): Promise<readonly FailedFlow[]>;
   watched(): Promise<readonly number[]>;
   watch(flow: number): Promise<void>;
   unwatch(flow: number): Promise<void>;

@@ -12,6 +12,7 @@ export async function openEmbedded(settings: Settings, patient: boolean): Promis
     submit: (text, options) => environment.submit(text, options, session),
     take: () => session.take(),
     flows: async () => environment.list(),
+    failedFlows: async () => environment.flows.failed.all,
     watched: async () => environment.watchedBy(session),
     watch: async (flow) => environment.watch(session, flow),
     unwatch: async (flow) => environment.unwatch(session, flow),

@@ -14,6 +14,7 @@ import {
   TOKEN_VARIABLE,
 } from "../../server/config/settings.js";
 import { readToken } from "../../server/config/token.js";
+import type { FailedFlow } from "../../server/environment/catalog-file.js";
 import type { FlowInfo, Vocabulary } from "../../server/environment/environment.js";
 import type { ConsoleItem } from "../../server/environment/session.js";
 import type { Answer } from "../../server/environment/submission.js";
@@ -112,6 +113,21 @@ class Remote implements Connection {
       trouble: textAt(info, 4),
     });
     return ((await this.client.call("listFlows")).structValues(0) ?? []).map(infoOf).sort((a, b) => a.id - b.id);
+  }
+
+  /** An older server keeps none. */
+  async failedFlows(): Promise<readonly FailedFlow[]> {
+    const reply = await this.client
+      .call("listFailedFlows")
+      .catch((error) => (error instanceof UnknownMethod ? undefined : Promise.reject(error)));
+    return (reply?.structs(0) ?? []).map((flow) => ({
+      id: idOf(flow.struct(1)),
+      query: textAt(flow, 2) ?? "",
+      name: textAt(flow, 3),
+      reason: textAt(flow, 4) ?? "",
+      restarts: Number(flow.i64(5)),
+      failedAt: Number(flow.i64(6)),
+    }));
   }
 
   async watched(): Promise<readonly number[]> {

@@ -124,6 +124,8 @@ class KafkaSource implements Source {
 
   readonly run: Source["run"] = (intake) => this.consumer.run(intake).catch((error) => this.explain(error));
 
+  readonly problems = (): readonly string[] => this.context.persistence.problems;
+
   readonly close = (): Promise<void> => this.consumer.close();
 
   explain(error: unknown): never {

@@ -55,6 +55,11 @@ export class Persistence {
     readonly notice: (message: string) => void,
   ) {}
 
+  /** What the user has been told of the present outage. */
+  get problems(): string[] {
+    return [...(this.told?.causes ?? [])].map((cause) => `cannot read ${this.name}: ${cause}`);
+  }
+
   /** Gives undefined if it is stopped first. */
   async retry<T>(stop: AbortSignal, work: () => Promise<T>): Promise<T | undefined> {
     let since: number | undefined;

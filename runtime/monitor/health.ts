@@ -1,0 +1,35 @@
+// Whether a flow is doing its job, and if not, why.
+import { roughSeconds } from "../time/duration.js";
+import { withoutSecrets } from "./messages.js";
+import type { RejectionStreak } from "./rejection-streak.js";
+import type { Summary } from "./report.js";
+import { describeOutage, outagesOf } from "./sink-status.js";
+import type { Watched } from "./watched.js";
+
+/** A folder of logs can have a problem for each. */
+const MOST_PROBLEMS = 5;
+
+export function healthOf(
+  { engine, sources, queues, patienceMillis }: Watched,
+  streaks: readonly RejectionStreak[],
+  isStopping: boolean,
+): Pick<Summary, "trouble" | "warnings"> {
+  const { waited } = engine;
+  const troubles = [
+    ...(isStopping ? ["it is stopping"] : []),
+    ...(waited > patienceMillis ? [`rows have waited ${roughSeconds(waited)} for their sink`] : []),
+    ...firstFew(sources.flatMap(({ problems }) => problems?.() ?? [])),
+    ...streaks.flatMap((streak) => streak.trouble(patienceMillis) ?? []),
+  ];
+  const outages = queues.flatMap(({ courier }) => outagesOf(courier.carrier));
+  const warnings = firstFew(
+    outages.map((outage) => describeOutage({ ...outage, cause: withoutSecrets(outage.cause) })),
+  );
+  return { trouble: troubles.map(withoutSecrets).join("; ") || null, warnings };
+}
+
+function firstFew(sentences: readonly string[]): string[] {
+  const distinct = [...new Set(sentences)];
+  const more = distinct.length - MOST_PROBLEMS;
+  return more > 0 ? [...distinct.slice(0, MOST_PROBLEMS), `and ${more} more`] : distinct;
+}

@@ -1,0 +1,32 @@
+// Where an output's rows are going, and which of its sinks are down.
+import { type Carrier, Failover, FanOut, type SinkFault } from "../sinks/carrier.js";
+
+export interface Outage extends SinkFault {
+  readonly sink: string;
+  /** Where its rows go meanwhile. Without one, they wait. */
+  readonly backup?: string | undefined;
+}
+
+export function nameOf(carrier: Carrier): string {
+  if (carrier instanceof FanOut) return `[${carrier.parts.map(nameOf).join(", ")}]`;
+  return carrier instanceof Failover ? `< ${carrier.parts.map(nameOf).join(" ? ")} >` : (carrier.name ?? "");
+}
+
+export function outagesOf(carrier: Carrier): Outage[] {
+  if (carrier instanceof FanOut) return carrier.parts.flatMap(outagesOf);
+  if (!(carrier instanceof Failover)) return carrier.fault ? [{ ...carrier.fault, sink: nameOf(carrier) }] : [];
+  const passed: Outage[] = [];
+  for (const part of carrier.parts) {
+    const own = outagesOf(part);
+    // The parts after the one in use are not tried, so what is known of them may be long out of date.
+    if (own.every(({ backup, atStart }) => backup !== undefined || atStart))
+      return [...passed.map((outage) => ({ ...outage, backup: nameOf(part) })), ...own];
+    passed.push(...own);
+  }
+  return passed;
+}
+
+export function describeOutage({ sink, cause, backup, atStart }: Outage): string {
+  if (atStart) return `${sink} could not be reached when the flow began: ${cause}. No row has been sent to it since`;
+  return `${sink} is down: ${cause}. ${backup === undefined ? "Its rows wait" : `Rows go to its backup, ${backup}`}`;
+}
