@@ -84,8 +84,17 @@ async function replyTo(path: string, environment: Environment): Promise<Reply | 
   if (failed !== undefined) return flowReply(rest, `flow ${id} ${describeFailure(failed)}`);
   const flow = environment.flows.running.get(Number(id));
   if (flow === undefined) return textReply(404, `flow ${id} is not running`);
-  const report = rest === "/" ? "" : await flow.report();
+  const report = rest === "/" ? "" : await reportOf(flow, environment);
   return flowReply(rest, typeof report === "string" ? report : { ...report, title: titleOf(flow, environment) });
+}
+
+/** Only the server knows that a flow gets no rows because the one that it reads is down. */
+async function reportOf(flow: Flow, { flows }: Environment): Promise<Report | string> {
+  const report = await flow.report();
+  const read = flow.definition.inputs.flatMap(({ definition }) => flows.running.get(definition.flow ?? 0) ?? []);
+  const down = read.find(({ trouble }) => trouble !== null);
+  if (typeof report === "string" || down === undefined) return report;
+  return { ...report, trouble: report.trouble ?? `flow ${down.id}, which it reads, is not running` };
 }
 
 function titleOf({ id, definition }: Flow, { definitions }: Environment): string {
@@ -100,7 +109,7 @@ function summaryOf({ title, script, steps, outputs, messages, ...summary }: Repo
 async function listOf(environment: Environment): Promise<FlowList> {
   const flows = environment.list().map(async ({ id, name = null, query }) => {
     const flow = environment.flows.find(id);
-    const report = await flow.report();
+    const report = await reportOf(flow, environment);
     const state =
       typeof report === "string"
         ? { trouble: report, summary: null }
@@ -115,7 +124,9 @@ async function listOf(environment: Environment): Promise<FlowList> {
 
 async function metricsOf(environment: Environment): Promise<string> {
   const { running, failed } = environment.flows;
-  const asked = [...running.values()].map(async (flow) => [await flow.report(), { flow: flow.id }] as const);
+  const asked = [...running.values()].map(
+    async (flow) => [await reportOf(flow, environment), { flow: flow.id }] as const,
+  );
   const all = [...failed.all.map(({ id, reason }) => [reason, { flow: id }] as const), ...(await Promise.all(asked))];
   const reports = all.flatMap(([report, labels]) => (typeof report === "string" ? [] : [[report, labels] as const]));
   const healths = all.map(

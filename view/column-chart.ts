@@ -1,13 +1,14 @@
 import uPlot from "uplot";
 import type { ColumnChart, Points } from "../runtime/monitor/report.js";
 import { axes, colour, timeRange } from "./axes.js";
-import { html, type Part, setText } from "./dom.js";
+import { breakable, html, type Part, setText } from "./dom.js";
 import { formatMoment, formatValue, NOTHING } from "./format.js";
 import { runsOf, type TimeAxis } from "./gaps.js";
 
 const HEIGHT = 180;
-/** Up to this many, each point has a dot. Beyond that, only those have one that no line reaches. */
+/** Up to this many, each point has a dot. Beyond that, only those have one whose line is too short to see. */
 const MOST_DOTS = 20;
+const DOT = 5;
 
 export interface Plotted {
   readonly axis: TimeAxis;
@@ -33,26 +34,28 @@ export function linesOf({ groups, mean, min, max }: ColumnChart): Line[] {
 export function legendEntry(label: string, hue: string): HTMLElement {
   const swatch = html("span", "swatch");
   swatch.style.background = `var(--${hue})`;
-  return html("span", "entry", swatch, label);
+  return html("span", "entry", swatch, html("span", {}, ...breakable(label)));
 }
 
 /** `runs` gives those of the line as it is now. */
 function seriesOf({ hue }: Line, runs: () => readonly number[][]): uPlot.Series {
   const stroke = colour(hue ?? "band");
-  const dotted = (): number[] => {
+  const x = (plot: uPlot, index: number | undefined): number =>
+    Math.round(plot.valToPos(plot.data[0][index as number] as number, "x", true));
+  const dotted = (plot: uPlot): number[] => {
     const all = runs().flat();
-    return all.length <= MOST_DOTS ? all : runs().flatMap((run) => (run.length === 1 ? run : []));
+    const isNarrow = (run: readonly number[]): boolean => x(plot, run.at(-1)) - x(plot, run[0]) < DOT * uPlot.pxRatio;
+    return all.length <= MOST_DOTS ? all : runs().filter(isNarrow).flat();
   };
-  const gaps = (plot: uPlot): uPlot.Series.Gaps => {
-    const x = (index: number | undefined): number =>
-      Math.round(plot.valToPos(plot.data[0][index as number] as number, "x", true));
-    return runs().flatMap((run, at, all): uPlot.Series.Gaps => (at === 0 ? [] : [[x(all[at - 1]?.at(-1)), x(run[0])]]));
-  };
+  const gaps = (plot: uPlot): uPlot.Series.Gaps =>
+    runs()
+      .slice(1)
+      .map((run, at) => [x(plot, runs()[at]?.at(-1)), x(plot, run[0])]);
   return {
     stroke,
     width: hue ? 1.5 : 0,
     gaps,
-    points: { show: true, filter: dotted, size: 5, width: 0, fill: stroke },
+    points: { show: true, filter: dotted, size: DOT, width: 0, fill: stroke },
   };
 }
 
@@ -105,7 +108,7 @@ export function columnChart({ column: { column: name } }: Plotted): Part<Plotted
   new ResizeObserver(() => plot?.setSize({ width: frame.clientWidth, height: HEIGHT })).observe(frame);
   frame.style.height = `${HEIGHT}px`;
   return {
-    element: html("figure", {}, html("figcaption", {}, html("b", {}, name), note), frame),
+    element: html("figure", {}, html("figcaption", {}, html("b", {}, ...breakable(name)), note), frame),
     update({ axis, column }: Plotted): void {
       const before = huesOf(lines);
       lines = linesOf(column);

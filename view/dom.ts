@@ -35,6 +35,11 @@ export function panel(attributes: Attributes | string, title: string, extras: Ch
   return html("section", attributes, html("header", {}, html("h2", {}, title), ...extras), ...body);
 }
 
+/** A long name, with places between its words at which it may wrap. */
+export function breakable(name: string): Child[] {
+  return name.split(/(?<=[_/.])/).flatMap((word, at) => (at === 0 ? word : [html("wbr"), word]));
+}
+
 /** A box that the keyboard can scroll too. */
 export function scroller(label: string, ...children: Child[]): HTMLElement {
   return html("div", { class: "scroller", tabindex: 0, role: "group", "aria-label": label }, ...children);

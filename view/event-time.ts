@@ -5,15 +5,20 @@ import { formatCount, formatDuration, formatTime, NOTHING } from "./format.js";
 interface Column {
   readonly title: string;
   readonly help: string;
-  text(clock: ClockReport): string;
+  text(clock: ClockReport, now: number): string;
 }
 
 const COLUMNS: readonly Column[] = [
   { title: "Stream", help: "A live stream that a window or a join reads", text: ({ stream }) => stream },
   {
     title: "Watermark (UTC)",
-    help: "Rows have been given up to this time",
+    help: "Windows that end by this time have given their rows",
     text: ({ watermark }) => (watermark === null ? NOTHING : formatTime(watermark)),
+  },
+  {
+    title: "Behind",
+    help: "How far the watermark is behind the clock",
+    text: ({ watermark }, now) => (watermark === null ? NOTHING : formatDuration(Math.max(0, now - watermark))),
   },
   {
     title: "Disorder",
@@ -33,7 +38,8 @@ const COLUMNS: readonly Column[] = [
   {
     title: "Partitions",
     help: "Files, senders, hosts or a topic's partitions, each with a time of its own",
-    text: ({ partitions, idlePartitions }) => `${formatCount(partitions)} (${formatCount(idlePartitions)} idle)`,
+    text: ({ partitions, idlePartitions }) =>
+      formatCount(partitions) + (idlePartitions > 0 ? ` (${formatCount(idlePartitions)} idle)` : ""),
   },
 ];
 
@@ -45,12 +51,12 @@ export function eventTimePanel(): Part<Report> {
   const element = panel("event-time", "Event time", [], scroller("Event time", table));
   return {
     element,
-    update({ clocks }: Report): void {
+    update({ clocks, now }: Report): void {
       element.hidden = clocks.length === 0;
       if (holdsSelection(body)) return;
       body.replaceChildren(
         ...clocks.map((clock) =>
-          html("tr", {}, ...COLUMNS.map(({ title, text }) => html("td", { "data-label": title }, text(clock)))),
+          html("tr", {}, ...COLUMNS.map(({ title, text }) => html("td", { "data-label": title }, text(clock, now)))),
         ),
       );
     },

@@ -1,6 +1,6 @@
 import type { OutputReport, Report } from "../runtime/monitor/report.js";
 import { charts } from "./charts.js";
-import { html, type Part, panel, setText } from "./dom.js";
+import { breakable, html, type Part, panel, setText } from "./dom.js";
 import { plural } from "./format.js";
 import { latestRows } from "./rows.js";
 
@@ -12,7 +12,7 @@ export function outputPanel(first: Report): Part<Report> {
   const body = html("div", "body");
   const tabs = outputs.map(({ name }, place) => {
     const count = html("span", "note");
-    const button = html("button", { type: "button" }, html("span", "name", name), count);
+    const button = html("button", { type: "button" }, html("span", "name", ...breakable(name)), count);
     button.disabled = outputs.length === 1;
     button.onclick = (): void => {
       chosen = place;

@@ -1,5 +1,5 @@
 import type { OutputReport } from "../runtime/monitor/report.js";
-import { holdsSelection, html, keyedChildren, type Part, scroller, setText } from "./dom.js";
+import { breakable, holdsSelection, html, keyedChildren, type Part, scroller, setText } from "./dom.js";
 import { formatCount, formatTime } from "./format.js";
 
 /** A browser cannot lay out thousands of columns every second. */
@@ -10,7 +10,7 @@ type Row = OutputReport["latest"][number];
 export function latestRows(output: OutputReport): Part<OutputReport> {
   const columns = output.columns.slice(0, MOST_COLUMNS);
   const headings = columns.map(({ name, type, numeric }) =>
-    html("th", { class: numeric ? "number" : "", title: `${name} ${type}` }, html("span", {}, name)),
+    html("th", { class: numeric ? "number" : "", title: `${name} ${type}` }, html("span", {}, ...breakable(name))),
   );
   const rowElement = ({ time, cells }: Row): HTMLElement => {
     const values = columns.map(({ numeric }, place) => {

@@ -18,7 +18,7 @@ test("a bad value is NULL where it can be and rejects the row where not, and eac
     "warning: in.txt:5: a * 2: 2000000000 * 2 overflows INT; rejected the row. Declare the column as BIGINT.",
     "warning: in.txt:6: b + b: 2000000000 + 2000000000 overflows INT; gave NULL. Declare the column as BIGINT.",
     "warning: in.txt:7: 6 / a: division by zero; gave NULL. Leave out such rows with WHERE.",
-    "summary: 6 bad values, 3 events rejected (kept in bad.jsonl)",
+    "summary: 3 bad values, 3 events rejected (kept in bad.jsonl)",
   ]);
   const rejects = jsonLines(read(flow.cwd, "bad.jsonl"));
   expect(rejects.map(({ event }) => event)).toEqual(["x,2", "\\N,4", "2000000000,5"]);
@@ -41,7 +41,7 @@ test("a row that one query rejects still reaches another, and counts once", asyn
   const sql = "SELECT b FROM s; SELECT a FROM s; SELECT b + 1 AS c FROM s";
   const flow = await query("a INT, b INT NOT NULL", sql, "1,x\n", { args: ["--format=json", "--rejects=bad"] });
   expect(flow.json).toEqual([{ _stream: "select2", a: 1 }]);
-  expect(flow.stderr).toContain("summary: 1 bad value, 1 event rejected");
+  expect(flow.stderr).toContain("summary: 0 bad values, 1 event rejected");
   expect(linesOf(read(flow.cwd, "bad"))).toHaveLength(1);
 });
 

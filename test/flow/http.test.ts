@@ -2,6 +2,7 @@ import { get } from "node:http";
 import { expect, test } from "vitest";
 import { ChartKeeper } from "../../runtime/monitor/chart.js";
 import { machine, PORTED } from "../support/flumebase.js";
+import { viewAt, viewOf } from "../support/live-view.js";
 import { eventually, runFlow, startFlow } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { sendBatch } from "../support/senders.js";
@@ -12,14 +13,10 @@ const STREAM = `CREATE STREAM s (ts TIMESTAMP, k STRING, n INT NOT NULL, m INT) 
 
 async function watched(sql, args = []) {
   const flow = await startFlow(sql, { args: ["--http=0", ...args] });
-  await eventually(() => expect(flow.stderr).toMatch(/live view at .*\n/));
-  return { flow, url: /live view at (.*)/.exec(flow.stderr)[1] };
+  return { flow, url: (await viewOf(flow)).url };
 }
 
-async function samplesAt(url) {
-  const lines = (await (await fetch(`${url}metrics`)).text()).split("\n").filter((line) => /^\w/.test(line));
-  return Object.fromEntries(lines.map((line) => [line.replace(/ \S+$/, ""), Number(line.split(" ").at(-1))]));
-}
+const samplesAt = (url) => viewAt(url).samples();
 
 test("the metrics count each step, and late, rejected and bad events", async () => {
   const { flow, url } = await watched(
@@ -111,8 +108,7 @@ test.each([3, 20])("a chart of %i groups has the figures of the rows in each spa
       { name: "code", type: type("INT") },
       { name: "ms", type: type("INT") },
     ],
-    [0],
-    false,
+    { keys: [0], isLive: () => false },
   );
   const rows = times(3000, () => [
     random.below(5_000_000),
@@ -120,7 +116,7 @@ test.each([3, 20])("a chart of %i groups has the figures of the rows in each spa
     random.chance(0.1) ? null : random.below(100),
   ]);
   for (const [time, ...values] of rows) keeper.add(time, values);
-  const { times: starts, spanMillis, columns } = keeper.report();
+  const { times: starts, spanMillis, columns } = keeper.report(Date.now());
   const figure = (pick, wanted = () => true) =>
     starts.map((start) => {
       const values = rows.filter(

@@ -29,7 +29,7 @@ testReal("the access log agrees with DuckDB in every field", async () => {
   expect(valuesOf(flow)).toEqual(answer.getRows());
   expect(flow.json.reduce((sum, { bytes }) => sum + bytes, 0)).toBe(2_747_282_505);
   expect(flow.stderr).toMatch(
-    /^warning: bytes:8899: line of s: it is cut short.*\nsummary: 1 bad value, 1 event rejected/,
+    /^warning: bytes:8899: line of s: it is cut short.*\nsummary: 0 bad values, 1 event rejected/,
   );
 });
 
@@ -79,7 +79,7 @@ test("a line that is cut short is rejected, whichever fields the query reads", a
   const data = [line.slice(0, -2), line.slice(0, -12), line.slice(0, line.indexOf(" 7")), "junk", line].join("\n");
   const flow = await readAs("combined", "bytes INT", data);
   expect(flow.rows).toEqual(["7"]);
-  expect(flow.stderr).toContain("summary: 4 bad values, 4 events rejected");
+  expect(flow.stderr).toContain("summary: 0 bad values, 4 events rejected");
 });
 
 test.each([

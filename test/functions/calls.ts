@@ -126,7 +126,8 @@ export async function checkCalls(seed, uses) {
     expect(wrong.slice(0, 3)).toEqual([]);
     const badCount = queries[0].cases.filter(({ answer }) => answer === BAD).length;
     const alone = await runOn(declaration + queries[0].sql, { [stream]: objects });
-    expect(Number(/summary: (\d+) bad/.exec(alone.stderr)?.[1] ?? 0), queries[0].sql).toBe(badCount);
+    const [, nulls = 0, rejected = 0] = /summary: (\d+) bad values?, (\d+) event/.exec(alone.stderr) ?? [];
+    expect(Number(nulls) + Number(rejected), queries[0].sql).toBe(badCount);
   }
   expect(await typeErrors(programs)).toBe("");
 }

@@ -19,9 +19,9 @@ CREATE STREAM ${sqlName(OUTPUT)} AS SELECT k, sum(n) AS ${sqlName(COLUMN)}, max(
   FROM s WHERE k != '<embed src=x>' GROUP BY k OVER TUMBLE INTERVAL 10 SECONDS;`;
 
 /** Only events move its time, however slow the machine is. `send` takes events as `[second, k, n, d]`. */
-async function watchedFlow(sql) {
+async function watchedFlow(sql, args = []) {
   const flow = await startFlow(sql, {
-    args: ["--http", "0", "--set", "flumebase.idle.time=3600000", "--set", "flumebase.slack.time=200"],
+    args: ["--http", "0", "--set", "flumebase.idle.time=3600000", "--set", "flumebase.slack.time=200", ...args],
   });
   await eventually(() => expect(flow.stderr).toMatch(/live view at \S+\n/));
   const url = /live view at (\S+)/.exec(flow.stderr)[1];
@@ -163,6 +163,98 @@ test("2000 columns of extreme values fit a phone", async () => {
   expect(problems).toEqual([]);
 });
 
+/** Which of ten strips of the first chart, from left to right, have any colour. The grid and the labels are grey. */
+const inkedStrips = (page) =>
+  page
+    .locator(".uplot")
+    .first()
+    .evaluate((plot) => {
+      const [canvas, area] = [plot.querySelector("canvas"), plot.querySelector(".u-over")];
+      const width = Math.floor(area.offsetWidth / 10);
+      return Array.from({ length: 10 }, (_, strip) => {
+        const { data } = canvas
+          .getContext("2d")
+          .getImageData(area.offsetLeft + strip * width, area.offsetTop, width, area.offsetHeight);
+        return data.some((red, at) => at % 4 === 0 && data[at + 3] > 20 && data[at + 2] - red > 100) ? "#" : ".";
+      }).join("");
+    });
+
+test.each([
+  ["windows", "SELECT sum(n) AS total FROM s OVER TUMBLE INTERVAL 2 SECONDS"],
+  ["groups", "SELECT k, sum(n) AS total FROM s GROUP BY k OVER TUMBLE INTERVAL 2 SECONDS"],
+  ["rows", "SELECT n FROM s"],
+])("a chart of %s shows two bursts and a lone value with nothing between, and leaves out 1970", async (_, select) => {
+  const { url, send } = await watchedFlow(STREAM + select);
+  const burst = (from) => times(120, (index) => [from + (index >> 1), "a", index % 7]);
+  send([-NOON / 1000, "a", 1], ...burst(0), [1040, "a", 3], ...burst(38 * 60));
+  const { page, texts, problems } = await openPage(url);
+  await shows(() => inkedStrips(page), "#...#....#");
+  expect(await texts(".strays")).toEqual([
+    expect.stringMatching(/^Not drawn, .* the rows of 1970-01-01 00:00:0[^ ]* UTC\.$/),
+  ]);
+  expect(problems).toEqual([]);
+});
+
+test("on a phone, long names and the event time are shown whole", async () => {
+  const long = (end) => `requests_that_the_checkout_service_answered_with_a_server_error_${end}`;
+  const { url, send } = await watchedFlow(`${STREAM} CREATE STREAM ${long("stream")} AS
+    SELECT k, min(n) AS ${long("min")}, max(n) AS ${long("max")} FROM s GROUP BY k OVER TUMBLE INTERVAL 1 SECOND`);
+  send([0, long("a"), 1], [0, long("b"), 2], [5, "c", 3]);
+  const { page, texts, cells } = await openPage(url, { viewport: { width: 360, height: 700 } });
+  await shows(() => texts("figcaption b, .legend .entry"), ["a", "b", "min", "max"].map(long));
+  expect(await cells(".event-time tbody tr")).toEqual([
+    [
+      "s",
+      expect.stringMatching(/^2024-03-01 12:00:0\d\.\d{3}$/),
+      expect.stringMatching(/ d$/),
+      "0 ms",
+      "200 ms",
+      "1 h",
+      "1",
+    ],
+  ]);
+  const cutOff = await page
+    .locator("figcaption b, .legend .entry, .tabs .name, .event-time td, .event-time .scroller, .rows th")
+    .evaluateAll((all) =>
+      all
+        .filter(
+          (each) =>
+            each.scrollWidth > each.clientWidth ||
+            (!each.closest(".rows") && each.getBoundingClientRect().right > innerWidth),
+        )
+        .map(({ textContent }) => textContent),
+    );
+  expect(cutOff).toEqual([]);
+});
+
+test("a mark that reverses text is shown as an escape, wherever it comes from", async () => {
+  const { url, send } = await watchedFlow(`${STREAM} -- \u202e\r
+    CREATE STREAM "out\u202e" AS SELECT k, sum(n) AS "n\u2067" FROM s WHERE k != '\u202e' GROUP BY k OVER TUMBLE INTERVAL 1 SECOND`);
+  send([0, "\u202eab", 1], [0, "a", "\u202ecd"], [5, "a", 1]);
+  const { page, texts } = await openPage(url);
+  await shows(() => texts(".legend .entry, #rejected .reason"), ["\\u202eab", "column s.n: '\\u202ecd' is not an INT"]);
+  expect(await page.content()).not.toMatch(/[\u202a-\u202e\u2066-\u2069]|\\u000d/);
+});
+
+test("the page names a sink that is down, the rows that wait for it, and what standard error has said", async () => {
+  let status = 500;
+  const hook = await webServer(() => status);
+  const { url, send } = await watchedFlow(`${STREAM} SELECT k FROM s`, [
+    `--output=${hook.url}`,
+    "--set=flumebase.stall.time=600000",
+  ]);
+  send([0, "a", 1], [0, "b", 1]);
+  const { texts } = await openPage(url);
+  const down = `http("${hook.url}") is down: it answers 500`;
+  await shows(
+    () => texts(".health, .notice, .undelivered .value, .output .details, .messages p"),
+    ["Degraded", `${down}. Its rows wait.`, "2", `to http("${hook.url}")`, expect.stringContaining(`warning: ${down}`)],
+  );
+  status = 200;
+  await shows(() => texts(".health, .notice, .undelivered .value"), ["Live", "", "0"]);
+  expect((await texts(".messages p"))[0]).toContain("is back after");
+});
+
 test("when the flow ends, its last figures stay and are marked as stale", async () => {
   const { flow, url, send } = await watchedFlow(`${STREAM} SELECT k FROM s`);
   send([0, "last", 1]);
@@ -203,30 +295,72 @@ test("a server's list follows its flows and links to each, behind a password in 
     ...report,
     beats: [1000, 2000].map((eventsPerSecond) => ({ time: NOON, eventsPerSecond, rowsPerSecond: 0 })),
     lagMillis: 2500,
+    undelivered: 40,
     late: { count: 3, examples: [] },
     rejected: { count: 1234, examples: [] },
   };
   const flows = [
-    { id: 7, name: IMAGE, query: `SELECT '${SCRIPT}'`, watchers: 2, trouble: null, summary },
-    { id: 9, name: null, query: "SELECT k FROM s", watchers: 0, trouble: COLUMN, summary: null },
+    {
+      id: 7,
+      name: IMAGE,
+      query: `SELECT '${SCRIPT}'`,
+      watchers: 2,
+      restarts: 0,
+      failedAt: null,
+      trouble: null,
+      summary,
+    },
+    {
+      id: 9,
+      name: null,
+      query: "SELECT k FROM s",
+      watchers: 0,
+      restarts: 1,
+      failedAt: null,
+      trouble: COLUMN,
+      summary: null,
+    },
+    {
+      id: 10,
+      name: null,
+      query: "SELECT n FROM s",
+      watchers: 0,
+      restarts: 3,
+      failedAt: NOON + 5,
+      trouble: "the disk is full",
+      summary: null,
+    },
   ];
   replies["/report.json"] = jsonReply({ now: NOON, flows });
   await shows(
     () => cells("tbody tr"),
     [
-      [`Flow 7${IMAGE}`, `SELECT '${SCRIPT}'`, "Healthy", "1,500", "2.5 s", "3", "1,234", "2"],
-      ["Flow 9", "SELECT k FROM s", COLUMN, "–", "–", "–", "–", "0"],
+      [`Flow 7${IMAGE}`, `SELECT '${SCRIPT}'`, "Healthy", "1,500", "2.5 s", "40", "3", "1,234", "0", "2"],
+      ["Flow 9", "SELECT k FROM s", COLUMN, "–", "–", "–", "–", "–", "1", "0"],
+      [
+        "Flow 10",
+        "SELECT n FROM s",
+        "Failed at 2024-03-01 12:00:00 UTC: the disk is full",
+        "–",
+        "–",
+        "–",
+        "–",
+        "–",
+        "3",
+        "0",
+      ],
     ],
   );
   expect(await page.locator(".sparkline .line").first().getAttribute("d")).toBe("M0 50 100 0");
   expect(await page.getByText("No flows are running").isVisible()).toBe(false);
+  expect(await texts(".masthead .health")).toEqual(["2 unhealthy"]);
   await expectNoInjection(view);
 
   await page.getByRole("link", { name: "Flow 7" }).click();
   await shows(() => texts("h1"), ["s → select1"]);
   replies["/report.json"] = jsonReply({ now: NOON, flows: flows.slice(1) });
   await page.getByRole("link", { name: "← Flows" }).click();
-  await shows(() => texts("tbody a"), ["Flow 9"]);
+  await shows(() => texts("tbody a"), ["Flow 9", "Flow 10"]);
   expect(view.problems).toEqual([]);
 });
 

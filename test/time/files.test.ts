@@ -45,7 +45,7 @@ test("standard input is measured too, if it is a file; and bad values are report
   });
   closeSync(fd);
   expect(rowsOf(flow)).toEqual(["1000\t1", "9000\t1"]);
-  expect(flow.stderr).toMatch(/^warning: standard input:2: .*\nsummary: 1 bad value, 1 event rejected/);
+  expect(flow.stderr).toMatch(/^warning: standard input:2: .*\nsummary: 0 bad values, 1 event rejected/);
 });
 
 test("late events are counted, explained and kept, and the advice works without compiling again", async () => {
