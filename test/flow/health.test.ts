@@ -1,6 +1,7 @@
 // What the live view says of a flow that is not doing its job.
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { Persistence } from "../../runtime/kafka/consumer/waiting.js";
 import { withoutSecrets } from "../../runtime/monitor/messages.js";
 import { outagesOf } from "../../runtime/monitor/sink-status.js";
 import { Failover, FanOut } from "../../runtime/sinks/carrier.js";
@@ -8,6 +9,7 @@ import { RowAges } from "../../runtime/state/row-ages.js";
 import { writeSnapshot } from "../../runtime/state/snapshot.js";
 import { scratch } from "../support/folders.js";
 import { viewAt, viewOf } from "../support/live-view.js";
+import { modelMaster } from "../support/master.js";
 import { eventually, runFlow, startFlow } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { freePort, serve, webServer } from "../support/servers.js";
@@ -47,19 +49,24 @@ describe("rows in the outbox", () => {
     }
     expect(await view.health()).toBe("503 rows have waited 80 s for their sink");
     hook.answer(2);
-    await eventually(async () => {
-      await flow.pass(0);
-      expect(await view.samples()).toMatchObject({
-        'rtsql_undelivered_rows{output="select1"}': 2,
-        rtsql_undelivered_age_seconds: 40,
-        rtsql_lag_seconds: 40,
-        'rtsql_sinks_down{output="select1"}': 0,
-        rtsql_healthy: 0,
+    // Rows leave after a save, which the flow begins only when its clock ticks.
+    const leave = (undelivered) =>
+      eventually(async () => {
+        await flow.pass(1);
+        expect((await view.report()).undelivered).toBe(undelivered);
       });
+    await leave(2);
+    const third = (flow.now - START - 40_000) / 1000;
+    expect(await view.samples()).toMatchObject({
+      'rtsql_undelivered_rows{output="select1"}': 2,
+      rtsql_undelivered_age_seconds: third,
+      rtsql_lag_seconds: third,
+      'rtsql_sinks_down{output="select1"}': 0,
+      rtsql_healthy: 0,
     });
     hook.answer(2);
-    await becomes(view.health, "200 ok");
-    await eventually(async () => expect(await view.report()).toMatchObject({ undelivered: 0, waitMillis: 0 }));
+    await leave(0);
+    expect(await view.report()).toMatchObject({ trouble: null, waitMillis: 0 });
   });
 
   const HOUR = 3_600_000;
@@ -123,6 +130,19 @@ describe("a source", () => {
     await startFlow(`CREATE STREAM s (n INT) FROM SOURCE '${spec}'; SELECT n FROM s`, { args: [`--http=${port}`] });
     const { health } = viewAt(`http://127.0.0.1:${port}/`);
     await becomes(health, expect.stringContaining(`503 it is starting: cannot read ${spec}: it is not Kafka`));
+  });
+
+  test("that tries its broker again has a problem until that works", async () => {
+    const retrier = new Persistence("the topic", () => {});
+    let isDown = true;
+    const read = retrier.retry(
+      new AbortController().signal,
+      async () => isDown && Promise.reject(new Error("no route")),
+    );
+    await becomes(() => retrier.problems, ["cannot read the topic: no route"]);
+    isDown = false;
+    await read;
+    expect(retrier.problems).toEqual([]);
   });
 
   test("whose command fails is a problem until it gives events, and what the command prints is not shown", async () => {
@@ -257,4 +277,16 @@ test("the plan names the source and the sinks in use, on the page and in --expla
   const { stdout } = await runFlow(sql, { args: [...args, "--explain"] });
   for (const plan of [steps.flatMap(({ lines }) => lines).join("\n"), stdout])
     expect(plan.match(/\b(?:scan|to) .*/g)).toEqual(expected);
+});
+
+test("the plan follows the sink that a Flume master chooses", async () => {
+  const master = await modelMaster({});
+  const flow = await startFlow(`${PIPED} CREATE STREAM named AS SELECT n FROM s`, {
+    args: ["--http=0", ...master.args],
+  });
+  const view = await viewOf(flow);
+  const route = async () => (await view.report()).steps.at(-1).lines.slice(1);
+  expect(await route()).toEqual(["to null, as the Flume master says"]);
+  master.nodes.named.sink = 'text("chosen")';
+  await becomes(route, ['to text("chosen"), as the Flume master says']);
 });

@@ -170,11 +170,11 @@ const inkedStrips = (page) =>
     .first()
     .evaluate((plot) => {
       const [canvas, area] = [plot.querySelector("canvas"), plot.querySelector(".u-over")];
+      const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d", { willReadFrequently: true });
+      copy.drawImage(canvas, 0, 0);
       const width = Math.floor(area.offsetWidth / 10);
       return Array.from({ length: 10 }, (_, strip) => {
-        const { data } = canvas
-          .getContext("2d")
-          .getImageData(area.offsetLeft + strip * width, area.offsetTop, width, area.offsetHeight);
+        const { data } = copy.getImageData(area.offsetLeft + strip * width, area.offsetTop, width, area.offsetHeight);
         return data.some((red, at) => at % 4 === 0 && data[at + 3] > 20 && data[at + 2] - red > 100) ? "#" : ".";
       }).join("");
     });
