@@ -3,7 +3,7 @@ import { roughSeconds } from "../time/duration.js";
 import { withoutSecrets } from "./messages.js";
 import type { RejectionStreak } from "./rejection-streak.js";
 import type { Summary } from "./report.js";
-import { describeOutage, outagesOf } from "./sink-status.js";
+import { describeOutage, nameOf, outagesOf } from "./sink-status.js";
 import type { Watched } from "./watched.js";
 
 /** A folder of logs can have a problem for each. */
@@ -15,9 +15,13 @@ export function healthOf(
   isStopping: boolean,
 ): Pick<Summary, "trouble" | "warnings"> {
   const { waited } = engine;
+  const behind = queues.filter(({ backlog }) => backlog.waited > patienceMillis);
+  const slowest = firstFew(behind.flatMap(({ courier }) => nameOf(courier.carrier) || []))
+    .map((name) => `, ${name}`)
+    .join("");
   const troubles = [
     ...(isStopping ? ["it is stopping"] : []),
-    ...(waited > patienceMillis ? [`rows have waited ${roughSeconds(waited)} for their sink`] : []),
+    ...(waited > patienceMillis ? [`rows have waited ${roughSeconds(waited)} for their sink${slowest}`] : []),
     ...firstFew(sources.flatMap(({ problems }) => problems?.() ?? [])),
     ...streaks.flatMap((streak) => streak.trouble(patienceMillis) ?? []),
   ];

@@ -1,5 +1,5 @@
 // Where an output's rows are going, and which of its sinks are down.
-import { type Carrier, Failover, FanOut, type SinkFault } from "../sinks/carrier.js";
+import { type Carrier, Failover, type SinkFault } from "../sinks/carrier.js";
 
 export interface Outage extends SinkFault {
   readonly sink: string;
@@ -8,13 +8,14 @@ export interface Outage extends SinkFault {
 }
 
 export function nameOf(carrier: Carrier): string {
-  if (carrier instanceof FanOut) return `[${carrier.parts.map(nameOf).join(", ")}]`;
-  return carrier instanceof Failover ? `< ${carrier.parts.map(nameOf).join(" ? ")} >` : (carrier.name ?? "");
+  const names = carrier.parts?.map(nameOf) ?? [carrier.name];
+  if (carrier instanceof Failover) return `< ${names.join(" ? ")} >`;
+  return names.length > 1 ? `[${names.join(", ")}]` : (names[0] ?? "");
 }
 
 export function outagesOf(carrier: Carrier): Outage[] {
-  if (carrier instanceof FanOut) return carrier.parts.flatMap(outagesOf);
-  if (!(carrier instanceof Failover)) return carrier.fault ? [{ ...carrier.fault, sink: nameOf(carrier) }] : [];
+  if (carrier.fault !== undefined) return [{ ...carrier.fault, sink: nameOf(carrier) }];
+  if (!(carrier instanceof Failover)) return carrier.parts?.flatMap(outagesOf) ?? [];
   const passed: Outage[] = [];
   for (const part of carrier.parts) {
     const own = outagesOf(part);

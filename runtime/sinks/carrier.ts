@@ -24,6 +24,8 @@ export interface Carrier {
   /** For a single sink: what messages call it, and why its last try failed, if it did. */
   name?: string;
   readonly fault?: SinkFault | undefined;
+  /** For any other: the carriers to which it hands its rows. */
+  readonly parts?: readonly Carrier[];
   /** The number of the last row that it has delivered. */
   readonly done: number;
   /** One try at the rows after `done`. It rejects with SinkDown unless all arrive; any other error ends the flow. */

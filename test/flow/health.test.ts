@@ -47,7 +47,7 @@ describe("rows in the outbox", () => {
       await source.send(`0,${n}`);
       await flow.pass(20_000);
     }
-    expect(await view.health()).toBe("503 rows have waited 80 s for their sink");
+    expect(await view.health()).toBe(`503 rows have waited 80 s for their sink, http("${hook.url}")`);
     hook.answer(2);
     // Rows leave after a save, which the flow begins only when its clock ticks.
     const leave = (undelivered) =>
