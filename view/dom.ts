@@ -1,4 +1,6 @@
-// Text enters the page only as text nodes, so no data can become markup.
+// Text enters the page only here, as text nodes with their controls escaped. So no data can become markup, nor reverse the
+// words around it.
+import { printable } from "../runtime/printable.js";
 
 type Child = Node | string;
 type Attributes = Readonly<Record<string, string | number>>;
@@ -11,8 +13,8 @@ export interface Part<Data> {
 
 function fill<Made extends Element>(made: Made, attributes: Attributes | string, children: readonly Child[]): Made {
   const pairs = Object.entries(typeof attributes === "string" ? { class: attributes } : attributes);
-  for (const [name, value] of pairs) if (value !== "") made.setAttribute(name, String(value));
-  made.append(...children);
+  for (const [name, value] of pairs) if (value !== "") made.setAttribute(name, printable(String(value)));
+  made.append(...children.map((child) => (typeof child === "string" ? printable(child) : child)));
   return made;
 }
 
@@ -33,6 +35,11 @@ export function panel(attributes: Attributes | string, title: string, extras: Ch
   return html("section", attributes, html("header", {}, html("h2", {}, title), ...extras), ...body);
 }
 
+/** A long name, with places between its words at which it may wrap. */
+export function breakable(name: string): Child[] {
+  return name.split(/(?<=[_/.])/).flatMap((word, at) => (at === 0 ? word : [html("wbr"), word]));
+}
+
 /** A box that the keyboard can scroll too. */
 export function scroller(label: string, ...children: Child[]): HTMLElement {
   return html("div", { class: "scroller", tabindex: 0, role: "group", "aria-label": label }, ...children);
@@ -40,7 +47,8 @@ export function scroller(label: string, ...children: Child[]): HTMLElement {
 
 /** Writing the same text again would end a selection in it. */
 export function setText(element: Element, text: string): void {
-  if (element.textContent !== text) element.textContent = text;
+  const shown = printable(text);
+  if (element.textContent !== shown) element.textContent = shown;
 }
 
 export function holdsSelection(element: Element): boolean {
