@@ -71,8 +71,6 @@ export interface Source {
   /** For one that must first ask for its events: resolves when it has. */
   readonly attached?: Promise<void>;
   readonly warnings?: readonly string[];
-  /** Why it cannot read all that it should just now, such as a log that is missing. Each is a sentence for the user. */
-  readonly problems?: () => readonly string[];
   /** What to call it and how many bytes it has, if it is files that have an end. */
   readonly extent?: { readonly name: string; readonly bytes: number };
   /** It is several files. */

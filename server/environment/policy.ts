@@ -1,11 +1,14 @@
 // What the owner of a server lets its users' queries do.
+
 import { statSync } from "node:fs";
+import { dirname } from "node:path";
 import { type FileUse, type Folders, isOpenTo, isWithin, realPathOf } from "../../runtime/confinement.js";
 import { UsageError } from "../../runtime/errors.js";
 import type { Settings } from "../../runtime/settings.js";
 import { isLocal, leavesOf, type SinkSpec, type SinkTls } from "../../runtime/sinks/spec.js";
 import { alternativesOf, isGlob } from "../../runtime/sources/files/glob.js";
 import { pathsOf, type SourceSpec, type SourceSpecOf } from "../../runtime/sources/spec.js";
+import { oldDirOf } from "../../runtime/sources/tail/archives.js";
 import { secretsOf } from "../../runtime/specs/kafka.js";
 import {
   ALLOW_ENV,
@@ -57,6 +60,10 @@ export class Policy {
     if (spec.kind === "hdfs") this.checkHdfs(spec);
     if (spec.kind === "kafka") this.checkKafka(spec, folder);
     const paths = spec.kind === "tailDir" ? [spec.folder] : pathsOf(spec);
+    if ("olddir" in spec && spec.olddir !== undefined) {
+      for (const path of paths)
+        this.checkPath(oldDirOf(spec.kind === "tailDir" ? path : dirname(path), spec.olddir), "read", folder);
+    }
     for (const path of paths.flatMap((each) => (spec.kind === "file" && isGlob(each) ? rootsOf(each) : each))) {
       this.checkPath(path, "read", folder);
     }

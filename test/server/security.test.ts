@@ -166,6 +166,7 @@ describe("what a query may do", () => {
       ...outside.flatMap((path) => [`text("${path}")`, `tail("${path}")`]),
       'multitail("open/a.txt", "secret/s.txt")',
       'tailDir("open/folder-link")',
+      'tail("open/a.txt", olddir="../secret")',
       'text("{open,secret}/*")',
       'text("*/s.txt")',
     ];

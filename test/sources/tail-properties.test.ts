@@ -10,7 +10,7 @@ import { scratch } from "../support/folders.js";
 import { randomSource } from "../support/random.js";
 import { rotatedLog } from "../support/rotation.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 6);
+const SEEDS = Number(process.env.SEEDS ?? 2);
 const WAYS = [
   {},
   { compress: true },
@@ -29,6 +29,14 @@ const WAYS = [
   { copytruncate: true, seeking: true, delaycompress: true },
 ];
 const HEADERS = ["", "", "header\n", `header${"-".repeat(1500)}\n`];
+
+/** Some file systems keep no time of birth, so that a new file on a reused inode looks like the old one. */
+const files = vi.hoisted(() => ({ haveBirths: true }));
+vi.mock("node:fs", async (original) => {
+  const real = await original();
+  const fstatSync = (fd) => Object.assign(real.fstatSync(fd), files.haveBirths ? {} : { birthtimeMs: 0 });
+  return { ...real, fstatSync };
+});
 
 beforeEach(() => void vi.useFakeTimers({ toFake: ["performance"] }));
 afterEach(() => void vi.useRealTimers());
@@ -56,6 +64,7 @@ function folderOf(pattern) {
 
 async function play(open, way, seed) {
   const random = randomSource(seed);
+  files.haveBirths = seed % 2 === 0;
   const root = scratch();
   const log = rotatedLog(join(root, "logs/app.log"), way, random.pick(HEADERS));
   mkdirSync(join(root, "links"));

@@ -134,7 +134,7 @@ export const EXPRESSIONS = {
     ...pairs(ORDER, "ii tt"),
     ...pairs("= < >=", "sk ms sx fs ps mf"),
     ...["i > '9'", "m <= '9007199254740993'", "f = 0.1", "f > '0.1'", "s IN (7, 12)", "s BETWEEN 1 AND 7", "t > 0"],
-    ...["greatest(k, '2')", "coalesce(i, '0') + '1'", "NOT i = 1", "s || u IS NULL", "CASE s WHEN 12 THEN 1 END"],
+    ...["greatest(k, '2')", "coalesce(i, '0') * '1'", "NOT i = 1", "s || u IS NULL", "CASE s WHEN 12 THEN 1 END"],
     ...["numbers = concat(numbers)", "words != concat(words)", "to_list(x) = to_list(y)", "to_list(t) = to_list(w)"],
     ...["to_list(s, u) = to_list(u, s)", "to_list(s + ', ' + u) = to_list(s, u)", "to_list(p) = to_list(k)"],
   ],

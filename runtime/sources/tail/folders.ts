@@ -1,4 +1,5 @@
 import { type Dirent, readdirSync, type Stats, statSync } from "node:fs";
+import { checkQueryFolder } from "../../confinement.js";
 import { identityOf } from "./log-file.js";
 
 /** File times come from a coarser clock than ours. */
@@ -49,9 +50,10 @@ export class Folders {
     const version = versionOf(statOf(folder));
     const known = this.listings.get(folder);
     if (version !== undefined && known?.version === version) return known.entries;
-    const entries = orNothing(() => readdirSync(folder, { withFileTypes: true }))?.sort((a, b) =>
-      a.name < b.name ? -1 : 1,
-    );
+    const entries = orNothing(() => {
+      checkQueryFolder(folder);
+      return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+    });
     if (entries === undefined) this.listings.delete(folder);
     else this.listings.set(folder, { version, entries });
     return entries ?? NO_ENTRIES;
