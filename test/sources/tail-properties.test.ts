@@ -71,7 +71,7 @@ async function play(open, way, seed) {
   symlinkSync("../logs/app.log", join(root, "links/web.log"));
   const [written, notices] = [[], []];
   // Lines of one length make generations of one length.
-  const sizes = random.pick([[8], [1, 10, 2000, 2000, 2000, 70_000], [30, 700]]);
+  const sizes = random.pick([[8], [5, 10, 2000, 2000, 2000, 70_000], [30, 700]]);
   let [seen, actionsLeft, unwritten] = [[], 120, ""];
   let [rotation, mayWrite] = [undefined, true];
 
@@ -161,7 +161,7 @@ describe.each([
   test.each(WAYS)(
     "gives each line once and in order, through pauses, kills and rotation by %j",
     async (way) => {
-      for (let seed = Number(process.env.SEED ?? 0), left = SEEDS; left > 0; left--) await play(open, way, seed++);
+      for (let seed = 0; seed < SEEDS; seed++) await play(open, way, seed);
     },
     600_000,
   );

@@ -90,9 +90,12 @@ export class Assignment {
     const { file, origin, cursor } = generation;
     const isOwn = (each: LogFile): boolean =>
       (file === undefined || file.isStale ? isSameFile(origin, each) : isSameFile(file, each)) && holds(each, cursor);
-    const renamed = this.unknown.find((each) => !each.isPacked && isOwn(each.file));
+    // With no time of birth, a file that is newer than a later generation's has only been given the same inode.
+    const limit = file === undefined && origin.born === 0 ? this.rankAfter(generation) : Number.POSITIVE_INFINITY;
+    const renamed = this.unknown.find((each) => !each.isPacked && each.rank < limit && isOwn(each.file));
     if (renamed !== undefined) this.assign(generation, renamed);
-    else if (live !== undefined && !this.knowsLive && isOwn(live)) this.holders.set(generation, live);
+    else if (live !== undefined && limit === Number.POSITIVE_INFINITY && !this.knowsLive && isOwn(live))
+      this.holders.set(generation, live);
     else if (file !== undefined && holds(file.refresh(), cursor)) this.holders.set(generation, file);
   }
 
@@ -182,7 +185,8 @@ export class Assignment {
     }
     // If the log seems to hold it still, perhaps only by its header, a copy that goes on otherwise shows a truncation.
     const isCopy = ({ file, isWanted, rank }: Candidate): boolean =>
-      (isDistinctive(cursor) || (isWanted && rank < this.rankAfter(generation))) &&
+      (isWanted || isDistinctive(cursor)) &&
+      (rank < this.rankAfter(generation) || file.size === cursor.position) &&
       (cursor.position > 0 ? holds(file, cursor) : !this.hasGrown(file)) &&
       !(own !== undefined && file.isPrefixOf(own)) &&
       !(
@@ -240,7 +244,8 @@ export class Assignment {
     const { generations, live } = this.situation;
     const later = generations.slice(generations.indexOf(generation) + 1);
     const rankOf = (each: Generation): number =>
-      this.ranks.get(each) ?? ((this.holders.get(each) ?? live) === live ? Number.POSITIVE_INFINITY : 0);
+      this.ranks.get(each) ??
+      (isDistinctive(generation.cursor) || (this.holders.get(each) ?? live) === live ? Number.POSITIVE_INFINITY : 0);
     return Math.min(...later.map(rankOf));
   }
 

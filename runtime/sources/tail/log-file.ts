@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, readSync, type Stats } from "node:fs";
 import { openQueryFile } from "../../confinement.js";
 import { attempt, hasCode } from "../../errors.js";
 import { SAMPLE_BYTES } from "../sample.js";
+import { CHUNK_BYTES } from "../source.js";
 
 /** A deleted file's number is soon given to another, and many file systems keep no time of birth, so this is only a hint. */
 export interface FileId {
@@ -64,8 +65,11 @@ export class LogFile implements FileId {
 
   /** Whether the other file begins with all that this one holds, going by samples from its two ends. */
   isPrefixOf(other: LogFile): boolean {
-    const length = Math.min(this.size, SAMPLE_BYTES);
-    return [this.size - length, 0].every((at) => this.read(at, length).equals(other.read(at, length)));
+    // Small samples tell most files apart. The large ones reach past a long header.
+    return [SAMPLE_BYTES, CHUNK_BYTES].every((most) => {
+      const length = Math.min(this.size, most);
+      return [this.size - length, 0].every((at) => this.read(at, length).equals(other.read(at, length)));
+    });
   }
 
   close(): void {
