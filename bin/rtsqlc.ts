@@ -21,6 +21,7 @@ import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
 import { printableLine } from "../runtime/printable.js";
 import { prepareExit } from "../runtime/process/exit.js";
 import { protectFromFlow } from "../runtime/process/overwrites.js";
+import { hideAddresses } from "../runtime/secrets.js";
 import type { SourceSpec } from "../runtime/sources/spec.js";
 import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
 import { refuseOverwrite } from "./overwrites.js";
@@ -100,7 +101,7 @@ async function start(javascript: string, filename: string, args: readonly string
 
 function report(error: unknown): void {
   const usage = error instanceof UsageError;
-  const line = printableLine(`rtsqlc: ${causeOf(error)}${usage ? " (see --help)" : ""}`);
+  const line = printableLine(`rtsqlc: ${hideAddresses(causeOf(error))}${usage ? " (see --help)" : ""}`);
   console.error(error instanceof ScriptErrors ? error.message : line);
   process.exitCode = usage ? 2 : 1;
 }

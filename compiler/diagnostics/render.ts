@@ -1,5 +1,6 @@
 import { displayWidth } from "../../runtime/display-width.js";
 import { printable, printableLine, shorten } from "../../runtime/printable.js";
+import { hideAddresses, maskAddresses } from "../../runtime/secrets.js";
 import type { Diagnostic, Span } from "./diagnostic.js";
 
 /** How much of a long line is shown on each side of the place. */
@@ -8,9 +9,9 @@ const CONTEXT = 100;
 export function renderDiagnostic(diagnostic: Diagnostic, script: string, filename: string): string {
   const { severity, message, hint, span, line, column } = diagnostic;
   const place = span === undefined ? filename : `${filename}:${line}:${column}`;
-  const lines = [printableLine(`${place}: ${severity}: ${message}`)];
-  if (span !== undefined) lines.push(...markedLine(script, span, String(line)));
-  if (hint !== undefined) lines.push(printableLine(`  hint: ${hint}`));
+  const lines = [printableLine(`${place}: ${severity}: ${hideAddresses(message)}`)];
+  if (span !== undefined) lines.push(...markedLine(maskAddresses(script), span, String(line)));
+  if (hint !== undefined) lines.push(printableLine(`  hint: ${hideAddresses(hint)}`));
   return lines.join("\n");
 }
 

@@ -3,7 +3,7 @@ import { formatAddress } from "../net/address.js";
 import { type Dialling, diallingFor } from "../net/dial.js";
 import type { KafkaAccess } from "../specs/kafka.js";
 import { type Broker, Connection } from "./connection.js";
-import { type Login, logIn, loginFor } from "./sasl.js";
+import { type Login, loginFor } from "./sasl.js";
 import { type Api, METADATA, METADATA_WITH_IDS, NO_TOPIC_ID } from "./wire/apis.js";
 import { BrokerError, Code, checkCode, Hopeless } from "./wire/errors.js";
 
@@ -99,7 +99,7 @@ export class Cluster {
     let connection: Connection | undefined;
     try {
       connection = await Connection.to(broker, this.dialling);
-      if (this.login !== undefined) await logIn(connection, this.login);
+      if (this.login !== undefined) await connection.logIn(this.login);
       return connection;
     } catch (error) {
       connection?.close();

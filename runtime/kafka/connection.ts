@@ -1,11 +1,15 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { MAX_FRAME_BYTES, mebibytes } from "../limits.js";
 import { type Dialling, dial, type Line } from "../net/dial.js";
+import { type Login, logIn } from "./sasl.js";
 import { API_VERSIONS, type Api } from "./wire/apis.js";
 import { checkCode, Hopeless } from "./wire/errors.js";
 import { bytes, int16, int32, Reader, string, struct } from "./wire/fields.js";
 
 const HEADER = struct({ key: int16, version: int16, serial: int32, client: string });
 const TLS_ALERT = 0x1503;
+/** The part of a SASL session after which it is renewed. The rest is for a request to reach the broker. */
+const SESSION_SHARE = 0.8;
 
 export interface Broker {
   readonly host: string;
@@ -17,6 +21,10 @@ export class Connection {
   private versions: readonly { key: number; least: number; most: number }[] = [];
   private serial = 0;
   private last: Promise<unknown> = Promise.resolve();
+  /** Both times are on the clock of `performance.now`. */
+  private throttledUntil = 0;
+  private session: { readonly login: Login; readonly renewAt: number } | undefined;
+  private readonly closing = new AbortController();
 
   private constructor(private readonly line: Line) {}
 
@@ -37,13 +45,31 @@ export class Connection {
   }
 
   ask<Request, Response>(api: Api<Request, Response>, request: NoInfer<Request>): Promise<Response> {
-    const answer = this.last.then(() => this.exchange(api, request));
+    const answer = this.last.then(() => this.prepare()).then(() => this.exchange(api, request));
     this.last = answer.catch(() => {});
     return answer;
   }
 
+  /** While no request is under way. */
+  async logIn(login: Login): Promise<void> {
+    const millis = await logIn({ ask: this.exchange.bind(this), knows: this.knows.bind(this) }, login);
+    this.session = { login, renewAt: performance.now() + SESSION_SHARE * millis };
+  }
+
   close(): void {
+    this.closing.abort();
     this.line.close();
+  }
+
+  /** A broker reads nothing while it throttles a client, so an earlier request would time out and yet be carried out. */
+  private async prepare(): Promise<void> {
+    const millis = this.throttledUntil - performance.now();
+    if (millis > 0) await sleep(millis, undefined, { signal: this.closing.signal }).catch(() => {});
+    if (this.session === undefined || performance.now() < this.session.renewAt) return;
+    await this.logIn(this.session.login).catch((error) => {
+      this.close();
+      throw error;
+    });
   }
 
   private async exchange<Request, Response>(api: Api<Request, Response>, request: Request): Promise<Response> {
@@ -62,6 +88,7 @@ export class Connection {
       input.passTags();
       response = api.response.read(input);
     });
+    this.throttledUntil = performance.now() + ((response as { throttle?: number }).throttle ?? 0);
     return response as Response;
   }
 }

@@ -2,7 +2,7 @@
 import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
 import { type KafkaAccess, secretsOf } from "../specs/kafka.js";
 import type { Connection } from "./connection.js";
-import { SASL_AUTHENTICATE, SASL_HANDSHAKE } from "./wire/apis.js";
+import { SASL_AUTHENTICATE, SASL_AUTHENTICATE_WITH_SESSION, SASL_HANDSHAKE } from "./wire/apis.js";
 import { Code, Hopeless } from "./wire/errors.js";
 
 const [LEAST_ITERATIONS, MOST_ITERATIONS] = [4096, 1_000_000];
@@ -22,20 +22,27 @@ export function loginFor(access: KafkaAccess): Login | undefined {
   return access.sasl && { mechanism: access.sasl.toUpperCase(), user, password };
 }
 
-export async function logIn(connection: Connection, login: Login): Promise<void> {
+/** Resolves to how long the session lasts, in milliseconds. */
+export async function logIn(connection: Pick<Connection, "ask" | "knows">, login: Login): Promise<number> {
   const { mechanism, user, password } = login;
   const { error, mechanisms } = await connection.ask(SASL_HANDSHAKE, { mechanism });
   if (error === Code.unsupportedMechanism)
     throw new Hopeless(`it takes ${mechanisms.join(", ")}, and not ${mechanism}`);
   if (error !== 0) throw new Hopeless("that port asks for no login; leave out sasl=");
 
+  let sessionMillis = 0;
   async function exchange(text: string): Promise<string> {
-    const answer = await connection.ask(SASL_AUTHENTICATE, { token: Buffer.from(text) });
+    const request = { token: Buffer.from(text) };
+    const answer = connection.knows(SASL_AUTHENTICATE_WITH_SESSION)
+      ? await connection.ask(SASL_AUTHENTICATE_WITH_SESSION, request)
+      : { ...(await connection.ask(SASL_AUTHENTICATE, request)), sessionMillis: 0 };
+    sessionMillis = answer.sessionMillis;
     if (answer.error !== 0) throw new Hopeless(`it refuses the user's name or password (${mechanism})`);
     return answer.token.toString();
   }
   if (mechanism === "PLAIN") await exchange(`\0${user}\0${password}`);
   else await scram(login, randomBytes(18).toString("base64"), exchange);
+  return sessionMillis || Number.POSITIVE_INFINITY;
 }
 
 export async function scram(

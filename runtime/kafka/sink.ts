@@ -1,20 +1,22 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { causeOf } from "../errors.js";
 import { headersOf } from "../flume/outgoing.js";
-import { type Link, type OutgoingEvent, Refused, type Route } from "../sinks/remote.js";
+import { BadRequest, type Link, type OutgoingEvent, Refused, type Route } from "../sinks/remote.js";
 import type { RemoteSinkOf } from "../sinks/spec.js";
 import { byLeader, Cluster, type Topic } from "./cluster.js";
 import { NULL_STRING, PRODUCE } from "./wire/apis.js";
 import { packBatch } from "./wire/batches.js";
 import { BrokerError, Code, checkCode, isCode } from "./wire/errors.js";
 import { partitionOf } from "./wire/hashes.js";
-import { envelopeOf, type OutgoingRecord, roomFor, writeRecords } from "./wire/records.js";
+import { envelopeOf, type OutgoingRecord, writeRecords } from "./wire/records.js";
 
 type KafkaSink = RemoteSinkOf<"kafka">;
 type NumberedRecord = OutgoingRecord & { readonly number: number };
 
 /** Half of what a broker takes by default. */
 const MOST_BATCH_BYTES = 1 << 19;
+/** A record's lengths, and its headers for the time and the id. */
+const RECORD_OVERHEAD = 100;
 const ALL_REPLICAS = -1;
 const REFRESH_MILLIS = 30_000;
 /** A topic that has just been made, or a partition that has just moved, needs a moment. */
@@ -24,7 +26,17 @@ const DOUBTFUL: readonly number[] = [Code.notLeader, Code.timedOut, Code.tooFewR
 
 export function kafkaRoute(sink: KafkaSink, schema: string | undefined, patienceMillis: number): Route {
   const producer = new Producer(sink, schema, patienceMillis);
-  return { batch: sink.batch, overhead: sink.envelope ? (schema?.length ?? 0) : 0, connect: () => producer.connect() };
+  const overhead = RECORD_OVERHEAD + (sink.envelope ? (schema?.length ?? 0) : 0);
+  return { batch: sink.batch, batchBytes: MOST_BATCH_BYTES, overhead, connect: () => producer.connect() };
+}
+
+/** What a failure means for the records. Before Kafka 2.4, a compacted topic calls a record with no key damaged. */
+function classify(error: unknown, records: readonly OutgoingRecord[]): unknown {
+  if (!(error instanceof BrokerError) || DOUBTFUL.includes(error.code)) return error;
+  if (isCode(error, Code.tooLarge, Code.largerThanSegment)) return new BadRequest(error.message, true);
+  const lacksKey = error.code === Code.damaged && records.some(({ key }) => key === undefined);
+  if (!lacksKey && error.code !== Code.invalidRecord) return new Refused(error.message);
+  return new BadRequest(new BrokerError(Code.invalidRecord).message, false);
 }
 
 class Producer implements Link {
@@ -35,7 +47,6 @@ class Producer implements Link {
   private refreshed = 0;
   /** Rows that their partitions took while another refused its own. They will be offered again. */
   private readonly arrived = new Set<number>();
-  private mostBytes = MOST_BATCH_BYTES;
   /** Rows with no key go to each partition in turn, a batch at a time. Copies begin at different ones. */
   private turn = process.pid;
 
@@ -61,23 +72,10 @@ class Producer implements Link {
     }
   }
 
-  async send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void> {
+  async send(events: readonly OutgoingEvent[]): Promise<void> {
     if (performance.now() - this.refreshed > REFRESH_MILLIS) await this.connect();
     const { arrived } = this;
-    let [records, room] = [[] as NumberedRecord[], 0];
-    for (const [index, event] of events.entries()) {
-      if (arrived.has(event.number)) continue;
-      const record = this.recordOf(event);
-      const needed = roomFor(record);
-      if (records.length > 0 && room + needed > this.mostBytes) {
-        await this.produce(records);
-        confirm(index);
-        [records, room] = [[], 0];
-      }
-      records.push(record);
-      room += needed;
-    }
-    await this.produce(records);
+    await this.produce(events.filter(({ number }) => !arrived.has(number)).map((event) => this.recordOf(event)));
     for (const number of arrived) if (number <= (events.at(-1)?.number ?? 0)) arrived.delete(number);
   }
 
@@ -110,8 +108,7 @@ class Producer implements Link {
     } catch (error) {
       for (const [partition, own] of shares)
         for (const { number } of unsent.has(partition) ? [] : own) this.arrived.add(number);
-      if (isCode(error, Code.tooLarge) && records.length > 1) this.mostBytes >>= 1;
-      throw error instanceof BrokerError && !DOUBTFUL.includes(error.code) ? new Refused(error.message) : error;
+      throw classify(error, records);
     }
   }
 

@@ -15,6 +15,8 @@ export interface Dialling {
   /** With these, the connection uses TLS. */
   readonly credentials?: Credentials;
   readonly deflate?: boolean;
+  /** For HTTP alone. */
+  readonly proxy?: URL | undefined;
 }
 
 type TlsWish = Partial<TlsFiles> & { readonly tls?: boolean };

@@ -2,6 +2,7 @@ import { Agent, type IncomingHttpHeaders, type OutgoingHttpHeaders, request } fr
 import { Agent as SecureAgent } from "node:https";
 import { roughSeconds } from "../time/duration.js";
 import type { Dialling } from "./dial.js";
+import { forwardedBy, TunnelAgent } from "./proxy.js";
 
 const USUAL_BYTES = 1 << 16;
 /** Under the five seconds after which many servers close an idle connection. */
@@ -30,8 +31,10 @@ export class WebClient {
 
   constructor(private readonly dialling: Dialling) {
     const options = { keepAlive: true, timeout: IDLE_MILLIS };
-    this.plain = new Agent(options);
-    this.secure = new SecureAgent({ ...options, ...dialling.credentials });
+    const { proxy, credentials, patienceMillis } = dialling;
+    const secure = { ...options, ...credentials };
+    this.plain = proxy?.protocol === "https:" ? new SecureAgent(options) : new Agent(options);
+    this.secure = proxy === undefined ? new SecureAgent(secure) : new TunnelAgent(proxy, patienceMillis, secure);
   }
 
   request(
@@ -39,37 +42,35 @@ export class WebClient {
     url: URL,
     { headers, body, mostBytes = USUAL_BYTES, signal }: Question = {},
   ): Promise<Answer> {
-    const { patienceMillis } = this.dialling;
+    const { patienceMillis, proxy } = this.dialling;
     const isSecure = url.protocol === "https:";
     const agent = isSecure ? this.secure : this.plain;
+    const all = { "user-agent": "rtsqlc", ...headers };
+    const route = proxy === undefined || isSecure ? { headers: all } : forwardedBy(proxy, url, all);
     let timer: NodeJS.Timeout | undefined;
     this.reached = false;
     return new Promise<Answer>((resolve, reject) => {
-      const sent = request(
-        url,
-        { method, agent, signal, headers: { "user-agent": "rtsqlc", ...headers } },
-        (response) => {
-          const chunks: Buffer[] = [];
-          let size = 0;
-          const finish = (): void =>
-            resolve({
-              status: response.statusCode ?? 0,
-              headers: response.headers,
-              body: Buffer.concat(chunks, Math.min(size, mostBytes)),
-            });
-          response.on("error", reject).on("end", finish);
-          response.on("data", (chunk: Buffer) => {
-            chunks.push(chunk);
-            size += chunk.length;
-            if (size <= mostBytes) return;
-            finish();
-            sent.destroy();
+      const sent = request(url, { method, agent, signal, ...route }, (response) => {
+        const chunks: Buffer[] = [];
+        let size = 0;
+        const finish = (): void =>
+          resolve({
+            status: response.statusCode ?? 0,
+            headers: response.headers,
+            body: Buffer.concat(chunks, Math.min(size, mostBytes)),
           });
-        },
-      );
+        response.on("error", reject).on("end", finish);
+        response.on("data", (chunk: Buffer) => {
+          chunks.push(chunk);
+          size += chunk.length;
+          if (size <= mostBytes) return;
+          finish();
+          sent.destroy();
+        });
+      });
       sent.on("socket", (socket) => {
         if (sent.reusedSocket) this.reached = true;
-        else socket.once(isSecure ? "secureConnect" : "connect", () => (this.reached = true));
+        else socket.once("encrypted" in socket ? "secureConnect" : "connect", () => (this.reached = true));
       });
       timer = setTimeout(
         () => sent.destroy(new Error(`no answer came in ${roughSeconds(patienceMillis)}`)),

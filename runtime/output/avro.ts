@@ -26,12 +26,18 @@ export function avroContainer(schema: string, records: readonly Buffer[]): Buffe
   return Buffer.concat([...headerOf(schema, marker), ...blockOf(records, marker)]);
 }
 
+interface SavedContainer {
+  readonly begun: boolean;
+  readonly marker: string;
+}
+
 /** A container file with a block for each batch, so that it is whole after every write. */
 class ContainerWriter implements RowWriter {
   private readonly encode: (record: unknown) => Buffer;
   private readonly toRecord: (values: readonly Value[]) => unknown;
   private marker = randomBytes(MARKER_BYTES);
-  private readonly header: Buffer[];
+  private readonly schema: string;
+  private begun = false;
   private readonly records: Buffer[] = [];
   private values: Value[] = [];
 
@@ -39,7 +45,7 @@ class ContainerWriter implements RowWriter {
     const schema = recordSchema(output);
     this.encode = avroWriter(schema);
     this.toRecord = recordMaker(output);
-    this.header = headerOf(JSON.stringify(schema), this.marker);
+    this.schema = JSON.stringify(schema);
   }
 
   begin(): void {
@@ -55,16 +61,28 @@ class ContainerWriter implements RowWriter {
   }
 
   take(): Buffer {
-    return Buffer.concat([...this.header.splice(0), ...blockOf(this.records.splice(0), this.marker)]);
+    const header = this.begun ? [] : [this.header()];
+    this.begun = true;
+    return Buffer.concat([...header, ...blockOf(this.records.splice(0), this.marker)]);
   }
 
-  save(): { begun: boolean; marker: string } {
-    return { begun: this.header.length === 0, marker: this.marker.toString("hex") };
+  header(): Buffer {
+    return Buffer.concat(headerOf(this.schema, this.marker));
   }
 
-  restore({ begun, marker }: { begun: boolean; marker: string }): void {
-    if (!begun) return;
-    this.header.length = 0;
-    this.marker = Buffer.from(marker, "hex");
+  /** The marker ends the header, and each block that is whole. */
+  recognise(head: Buffer, tail: Buffer): SavedContainer | undefined {
+    const marker = tail.subarray(-MARKER_BYTES);
+    const header = Buffer.concat(headerOf(this.schema, marker));
+    return head.subarray(0, header.length).equals(header) ? { begun: true, marker: marker.toString("hex") } : undefined;
+  }
+
+  save(): SavedContainer {
+    return { begun: this.begun, marker: this.marker.toString("hex") };
+  }
+
+  restore({ begun, marker }: SavedContainer): void {
+    this.begun = begun;
+    if (begun) this.marker = Buffer.from(marker, "hex");
   }
 }

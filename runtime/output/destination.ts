@@ -1,12 +1,12 @@
-import { closeSync, constants, fstatSync, ftruncateSync, statSync, writeSync } from "node:fs";
-import { openQueryFile } from "../confinement.js";
+import { fstatSync, writeSync } from "node:fs";
 import { causeOf, hasCode } from "../errors.js";
 import { printable } from "../printable.js";
+import type { RowWriter } from "./row-writer.js";
 
 export interface Destination {
   readonly terminal: boolean;
-  /** Resolves once the system has taken the data. */
-  write(data: string | Buffer): Promise<void>;
+  /** Resolves once the system has taken the data. A file asks the `writer` for its header after a rotation. */
+  write(data: string | Buffer, writer?: RowWriter): Promise<void>;
 }
 
 /** Whoever read the output has gone, as `head` does. The flow ends quietly. */
@@ -14,49 +14,17 @@ export class ReaderGone extends Error {}
 
 export const NOWHERE: Destination = { terminal: false, write: async () => {} };
 
-function writeFailure(name: string, error: unknown): Error {
+export function writeFailure(name: string, error: unknown): Error {
   return hasCode(error, "EPIPE", "ECONNRESET")
     ? new ReaderGone()
     : new Error(`cannot write ${name}: ${causeOf(error)}`);
 }
 
-export interface OutputFile extends Destination {
-  readonly fd: number;
-  /** Not done on opening, so that a later failure to start costs nothing. */
-  empty(): void;
-  close(): void;
-}
-
-/** A named pipe never blocks, since a blocked flow could not be stopped. */
-export async function openOutputFile(
-  path: string,
-  stop: AbortSignal,
-  appends: boolean = false,
-  mode?: number,
-): Promise<OutputFile> {
-  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK | (appends ? constants.O_APPEND : 0);
-  for (;;) {
-    try {
-      const fd = openQueryFile(path, flags, "write", mode);
-      return {
-        ...descriptor(fd, path),
-        fd,
-        empty: () => void (fstatSync(fd).isFile() && ftruncateSync(fd)),
-        close: () => closeSync(fd),
-      };
-    } catch (error) {
-      if (!hasCode(error, "ENXIO") || !statSync(path).isFIFO()) throw writeFailure(path, error);
-      if (stop.aborted) throw new ReaderGone();
-      await pause();
-    }
-  }
-}
-
-function pause(): Promise<void> {
+export function pause(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, 1));
 }
 
-function descriptor(fd: number, name: string): Destination {
+export function descriptor(fd: number, name: string): Destination {
   /** Several queries may write here, and one that waits for a pipe must not have another's rows put inside its own. */
   let last: Promise<void> = Promise.resolve();
   async function write(bytes: Buffer): Promise<void> {

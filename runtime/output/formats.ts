@@ -24,6 +24,19 @@ export function isCsv(format: string): boolean {
   return format.endsWith("csv");
 }
 
+const BY_EXTENSION: ReadonlyMap<string, OutputFormat> = new Map([
+  ["json", "json"],
+  ["jsonl", "json"],
+  ["ndjson", "json"],
+  ["csv", "csv"],
+  ["avro", "avro"],
+]);
+
+/** For a file whose format is not given. */
+export function formatOfPath(path: string): OutputFormat | undefined {
+  return BY_EXTENSION.get(/\.(\w+)$/.exec(path.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "");
+}
+
 export async function loadWriter(format: OutputFormat): Promise<WriterFactory> {
   return format === "avro" ? (await loadPart("avroWriter")).avroContainerWriter : LINE_WRITERS[format];
 }

@@ -5,7 +5,7 @@ import type { Timestamp } from "../values/timestamp.js";
 import type { Type, Value } from "../values/type.js";
 import { ByteSink, Marks } from "./byte-sink.js";
 import { IsoTimes } from "./iso-time.js";
-import type { RowWriter } from "./row-writer.js";
+import type { RowWriter, SavedWriter } from "./row-writer.js";
 import { Snippet } from "./snippet.js";
 import type { TypedTaker } from "./typed-taker.js";
 
@@ -163,11 +163,20 @@ export class LineWriter implements RowWriter, TypedTaker {
     return this.sink.take();
   }
 
-  save(): { begun: boolean } {
+  header(): Buffer {
+    return Buffer.from(this.layout.header);
+  }
+
+  recognise(head: Buffer): SavedWriter | undefined {
+    const start = Buffer.from(this.layout.header || this.layout.opening);
+    return head.subarray(0, start.length).equals(start) ? { begun: true } : undefined;
+  }
+
+  save(): SavedWriter {
     return { begun: this.begun };
   }
 
-  restore({ begun }: { begun: boolean }): void {
+  restore({ begun }: SavedWriter): void {
     if (begun) this.take();
   }
 }

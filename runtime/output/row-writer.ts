@@ -25,9 +25,19 @@ export interface RowTaker {
 export interface RowWriter extends RowTaker {
   /** What has been written since the last call. It is valid until the next row begins. */
   take(last: boolean): Buffer;
+  /** What `take` gives before the first row. A file that replaces a rotated one needs it again. */
+  header(): Buffer;
   /** What it needs to go on in the same file, as plain data. */
-  save(): unknown;
-  restore(saved: unknown): void;
+  save(): SavedWriter;
+  restore(saved: SavedWriter): void;
+  /** The same, worked out from the two ends of a file. Undefined if its rows would not fit that file. */
+  recognise(head: Buffer, tail: Buffer): SavedWriter | undefined;
+}
+
+/** A format may add fields of its own. */
+export interface SavedWriter {
+  /** The file has its header. */
+  readonly begun: boolean;
 }
 
 /** `labelled`: other queries write to the same place, so each row must say whose it is. */

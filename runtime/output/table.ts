@@ -29,14 +29,15 @@ class TableWriter implements RowWriter {
   private readonly label: string;
   private readonly sink = new ByteSink();
   private readonly widths: number[] = [];
-  private header: string[] | undefined;
-  private rows: string[][] = [];
+  private readonly titles: readonly string[];
+  private begun = false;
+  private readonly rows: string[][] = [];
   private row: string[] = [];
 
   constructor({ name, columns }: OutputDefinition, labelled: boolean) {
     this.columns = [{ name: "time (UTC)", type: { kind: "TIMESTAMP", nullable: false } }, ...columns];
     this.label = labelled ? `${printableLine(name)}  ` : "";
-    this.header = this.columns.map((column) => printableLine(column.name));
+    this.titles = this.columns.map((column) => printableLine(column.name));
   }
 
   begin(time: number): void {
@@ -58,26 +59,35 @@ class TableWriter implements RowWriter {
     return this.sink.take();
   }
 
+  header(): Buffer {
+    const rule = this.widths.map((width) => "─".repeat(width));
+    return Buffer.from(this.line(this.titles) + this.line(rule));
+  }
+
+  /** The columns will have other widths, so they get their header again. */
+  recognise(head: Buffer): SavedTable | undefined {
+    return head.toString().startsWith(this.label + this.titles[0]) ? this.save() : undefined;
+  }
+
   save(): SavedTable {
-    return { begun: this.header === undefined, widths: [...this.widths] };
+    return { begun: this.begun, widths: [...this.widths] };
   }
 
   restore({ begun, widths }: SavedTable): void {
-    if (begun) this.header = undefined;
+    this.begun = begun;
     this.widths.push(...widths);
   }
 
   private lay(): void {
-    const { header, rows } = this;
-    this.header = undefined;
-    this.rows = [];
-    for (const row of [header ?? [], ...rows]) {
+    const rows = this.rows.splice(0);
+    for (const row of [this.titles, ...rows]) {
       row.forEach((cell, i) => {
         this.widths[i] = Math.min(Math.max(this.widths[i] ?? 0, displayWidth(cell)), MAX_COLUMN_WIDTH);
       });
     }
-    const top = header === undefined ? [] : [header, this.widths.map((width) => "─".repeat(width))];
-    for (const row of [...top, ...rows]) this.sink.text(this.line(row));
+    if (!this.begun) this.sink.text(this.header().toString());
+    this.begun = true;
+    for (const row of rows) this.sink.text(this.line(row));
   }
 
   private line(row: readonly string[]): string {

@@ -37,6 +37,8 @@ export interface Host {
   clock(): number;
   /** Runs a task again and again, until the function that it returns is called. */
   repeat(millis: number, task: () => Promise<void>): () => void;
+  /** Calls the listener at each SIGHUP. */
+  onHangUp?(listener: () => void): void;
   /** Writes one line to standard error. */
   say(line: string): void;
 }
@@ -46,7 +48,7 @@ export function repeat(millis: number, task: () => Promise<void>): () => void {
   return () => clearInterval(timer);
 }
 
-/** The first SIGINT or SIGTERM stops the flow cleanly, and a second ends it at once. */
+/** The first SIGINT or SIGTERM stops the flow cleanly, and a second ends it at once. SIGHUP reopens its files. */
 export function processHost(): Host & { exit(code: number): void } {
   const stopping = new AbortController();
   const began = Date.now();
@@ -54,8 +56,9 @@ export function processHost(): Host & { exit(code: number): void } {
   let stderr: NodeJS.WriteStream | undefined;
 
   const errors = (): NodeJS.WriteStream => (stderr ??= process.stderr.on("error", () => {}));
-  const mayBeTerminal = fstatSync(2).isCharacterDevice() && process.env.TERM !== "dumb";
-  const progress = mayBeTerminal && errors().isTTY ? new ProgressLine(errors(), () => performance.now()) : undefined;
+  const hasTerminal = fstatSync(2).isCharacterDevice() && errors().isTTY;
+  const progress =
+    hasTerminal && process.env.TERM !== "dumb" ? new ProgressLine(errors(), () => performance.now()) : undefined;
 
   function say(line: string): void {
     progress?.erase();
@@ -69,11 +72,23 @@ export function processHost(): Host & { exit(code: number): void } {
     }
     stopping.abort();
   }
-  process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
+  const stdout = standardOutput();
+  const terminals = [...(stdout.terminal ? [1] : []), ...(hasTerminal ? [2] : [])];
+  const hangUpListeners: (() => void)[] = [];
+  function onHangUp(): void {
+    if (terminals.every((fd) => process.getBuiltinModule("node:tty").isatty(fd))) {
+      for (const listener of hangUpListeners) listener();
+    } else {
+      // Its terminal has been closed, and then the signal ends a flow as it does any program.
+      process.off("SIGHUP", onHangUp).kill(process.pid, "SIGHUP");
+    }
+  }
+  process.on("SIGINT", onSignal).on("SIGTERM", onSignal).on("SIGHUP", onHangUp);
 
   return {
     args: process.argv.slice(2),
-    stdout: progress?.beside(standardOutput(), fstatSync(1)) ?? standardOutput(),
+    stdout: progress?.beside(stdout, fstatSync(1)) ?? stdout,
+    onHangUp: (listener) => void hangUpListeners.push(listener),
     stop: stopping.signal,
     async openSource(spec, options) {
       const source = await openSource(spec, options);

@@ -17,9 +17,13 @@ export const FLOW_OPTIONS = {
     type: "string",
     multiple: true,
     value: "[STREAM=]SPEC",
-    help: "send rows to a sink spec, or to a path, replacing its file",
+    help: "send rows to a sink spec, or to a path such as out.csv or out.json.gz",
   },
-  format: { type: "string", value: "FORMAT", help: `${OUTPUT_FORMATS.join(", ")}; table on a terminal, else text` },
+  format: {
+    type: "string",
+    value: "FORMAT",
+    help: `${OUTPUT_FORMATS.join(", ")}; by default from the file's name, else table or text`,
+  },
   port: { type: "string", value: "N", help: "the collector port; 0 picks a free one" },
   bind: { type: "string", value: "HOST", help: "the address to listen on; 127.0.0.1 unless given" },
   allow: {

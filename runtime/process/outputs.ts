@@ -5,6 +5,7 @@ import { hasMaster, numberSetting, STALL_TIME } from "../settings.js";
 import type { Courier } from "../sinks/courier.js";
 import type { SinkContext } from "../sinks/open.js";
 import { bothOutlets, directOutlet, type Outlet } from "../sinks/outlet.js";
+import { RefusedRows } from "../sinks/refused-rows.js";
 import { isLocal, leavesOf, type SinkSpec } from "../sinks/spec.js";
 import type { Ending, Keeper } from "../state/keeper.js";
 import type { FlowOutput } from "./definition.js";
@@ -29,6 +30,8 @@ export type Queue = (key: string, open: (context: SinkContext) => Promise<Courie
 export interface Keeping {
   readonly keeper: Keeper | undefined;
   readonly monitor: Monitor | undefined;
+  /** A source is live, so a new run could not make the last one's rows again. */
+  readonly isLive: boolean;
 }
 
 export async function openOutputs(
@@ -37,14 +40,17 @@ export async function openOutputs(
   { settings, rejects }: FlowOptions,
   host: Host,
   ending: Ending,
-  { keeper, monitor }: Keeping,
+  { keeper, monitor, isLive }: Keeping,
 ): Promise<Outputs> {
   const locals = new LocalOutputs(
     sinks.flatMap((sink) => (sink ? leavesOf(sink) : [])).filter(isLocal),
     host,
     keeper?.files,
   );
+  const refused = new RefusedRows(host.say, limitedNotice(host));
+  ending.farewells.push(async () => refused.summarize());
   const context: SinkContext = {
+    refused,
     stop: host.stop,
     failure: ending.failure,
     say: host.say,
@@ -85,12 +91,15 @@ export async function openOutputs(
     if (monitor !== undefined) all.push(monitor.tap(output));
     outlets.set(output.name, all.reduce(bothOutlets));
   }
+  const rejectsFile = rejects === undefined ? undefined : await locals.openRejects(rejects);
+  // A hosted flow's state folder is removed when the flow ends, so its refused rows go to the server's log.
+  refused.file = rejectsFile ?? (host.supervisor === undefined ? keeper?.refusals : undefined);
   const opened = {
     outlets,
-    rejects: rejects === undefined ? NOWHERE : await locals.openRejects(rejects),
+    rejects: rejectsFile ?? NOWHERE,
     delivered: () => couriers.reduce((sum, { delivered }) => sum + delivered, 0),
     longestWait: () => Math.max(0, ...couriers.map(({ waited }) => waited)),
   };
-  if (keeper === undefined) locals.empty();
+  locals.begin(isLive);
   return opened;
 }

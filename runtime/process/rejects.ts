@@ -2,9 +2,10 @@ import type { EventBatch } from "../events/batch.js";
 import { PRIORITIES } from "../events/flume-event.js";
 import type { WaitingEvent } from "../operators/stop-report.js";
 import { toJson } from "../output/json.js";
-import { distinctNames } from "../output/row-writer.js";
+import { distinctNames, type OutputColumn } from "../output/row-writer.js";
 import { decodeUtf8, showBytes } from "../values/binary.js";
 import { timestampToIso } from "../values/timestamp.js";
+import type { Value } from "../values/type.js";
 import type { DerivedRow } from "./bad-values.js";
 
 /** The end of a message about events that `--rejects` keeps. */
@@ -15,10 +16,13 @@ export function whereKept(file: string | undefined): string {
 /** A join does not hold an event's bytes, only the columns that the query uses. */
 export function waitingRejectLine(operator: string, { side, time, columns, values }: WaitingEvent): string {
   const reason = "the flow was stopped while a partner could still have come";
-  const head = JSON.stringify({ source: operator, time: timestampToIso(time), reason, side });
+  return lineWithColumns({ source: operator, time: timestampToIso(time), reason, side }, columns, values);
+}
+
+export function lineWithColumns(head: object, columns: readonly OutputColumn[], values: readonly Value[]): string {
   const names = distinctNames(columns.map(({ name }) => name));
   const fields = columns.map(({ type }, at) => `${JSON.stringify(names[at])}:${toJson(values[at] ?? null, type)}`);
-  return `${head.slice(0, -1)},"columns":{${fields.join(",")}}}\n`;
+  return `${JSON.stringify(head).slice(0, -1)},"columns":{${fields.join(",")}}}\n`;
 }
 
 /** A row that a window or a join made is no event, so only its origin and time can be kept. */

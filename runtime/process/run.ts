@@ -4,6 +4,7 @@ import type { Monitor } from "../monitor/monitor.js";
 import { loadPart } from "../optional.js";
 import { ReaderGone } from "../output/destination.js";
 import { type TypedTaker, typedTaker } from "../output/typed-taker.js";
+import { hideAddresses } from "../secrets.js";
 import { numberSetting, STALL_TIME } from "../settings.js";
 import type { Source } from "../sources/source.js";
 import { explainRefusal } from "../state/errors.js";
@@ -35,7 +36,7 @@ export async function runFlow(definition: FlowDefinition, host: Host): Promise<n
     return 0;
   } catch (error) {
     if (error instanceof ReaderGone) return 0;
-    const plain = `error: ${causeOf(error)}${error instanceof UsageError ? " (see --help)" : ""}`;
+    const plain = `error: ${error instanceof UsageError ? `${hideAddresses(error.message)} (see --help)` : causeOf(error)}`;
     for (const line of explainRefusal(error, options?.state ?? "") ?? [plain]) host.say(line);
     return error instanceof UsageError ? 2 : 1;
   } finally {
@@ -81,7 +82,7 @@ async function execute(
   farewells.push(async () => view?.close());
   const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
   const monitor = (view ?? host.supervisor) && new (await loadPart("monitor")).Monitor(definition, host, isLive);
-  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor });
+  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor, isLive });
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();
   const badValues = new BadValues(host, options, expansion);

@@ -150,12 +150,17 @@ function assignments<Spec>(
       streams.filter((name) => text.startsWith(`${name}=`)),
     )[0];
     if (stream === undefined && /^[^/\\]*=/.test(value) && !looksLikeSpec(value, [])) {
-      throw new UsageError(`${option} ${value}: no such stream; this flow has ${[...new Set(streams)].join(", ")}`);
+      throw new UsageError(
+        `${option} ${value.slice(0, value.indexOf("="))}=…: no such stream; this flow has ${[...new Set(streams)].join(", ")}`,
+      );
     }
     if (specs.has(stream)) throw new UsageError(`${option} is given twice${stream ? ` for ${stream}` : ""}`);
+    const text = stream === undefined ? value : value.slice(stream.length + 1);
+    // A sink's spec may hold a secret, and a mistyped one does not show where.
+    const shown = option === "--output" ? stream : value;
     specs.set(
       stream,
-      asUsage(`${option} ${value}`, () => parse(stream === undefined ? value : value.slice(stream.length + 1))),
+      asUsage(shown === undefined ? option : `${option} ${shown}`, () => parse(text)),
     );
   }
   return specs;

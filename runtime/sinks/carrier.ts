@@ -13,11 +13,22 @@ export class SinkDown {
   constructor(readonly retryAt: number) {}
 }
 
+/** A sink will never take this row, and has dealt with all before it. */
+export class RowRefused {
+  constructor(
+    readonly number: number,
+    /** Keeps the row for the user, so that the sink can go on after it. */
+    readonly setAside: () => Promise<void>,
+  ) {}
+}
+
+type Failure = SinkDown | RowRefused;
+
 /** Takes rows to one sink, or to several. */
 export interface Carrier {
-  /** The number of the last row that it has delivered. */
+  /** The number of the last row that it has delivered or set aside. */
   readonly done: number;
-  /** One try at the rows after `done`. It rejects with SinkDown unless all arrive; any other error ends the flow. */
+  /** One try at the rows after `done`. Any error but SinkDown and RowRefused ends the flow. */
   send(rows: readonly Row[]): Promise<void>;
   /** After the last row. */
   close(): Promise<void>;
@@ -40,11 +51,15 @@ abstract class Group implements Carrier {
 }
 
 /** Resolves to undefined if the rows have arrived. */
-function tryOne(carrier: Carrier, rows: readonly Row[]): Promise<number | undefined> {
+function tryOne(carrier: Carrier, rows: readonly Row[]): Promise<Failure | undefined> {
   return carrier.send(rows).then(
     () => undefined,
-    (error) => (error instanceof SinkDown ? error.retryAt : Promise.reject(error)),
+    (error) => (error instanceof SinkDown || error instanceof RowRefused ? error : Promise.reject(error)),
   );
+}
+
+function soonest(outages: readonly SinkDown[]): SinkDown {
+  return new SinkDown(Math.min(...outages.map(({ retryAt }) => retryAt)));
 }
 
 /** Every part gets every row, and none gets it again because another was down. */
@@ -54,9 +69,11 @@ export class FanOut extends Group {
   }
 
   async send(rows: readonly Row[]): Promise<void> {
-    const outcomes = await Promise.all(this.parts.map((part) => tryOne(part, rows)));
-    const retries = outcomes.filter((retryAt) => retryAt !== undefined);
-    if (retries.length > 0) throw new SinkDown(Math.min(...retries));
+    const failures = await Promise.all(this.parts.map((part) => tryOne(part, rows)));
+    const outages = failures.filter((failure) => failure instanceof SinkDown);
+    if (outages.length > 0) throw soonest(outages);
+    const [first] = failures.filter((failure) => failure instanceof RowRefused).sort((a, b) => a.number - b.number);
+    if (first !== undefined) throw first;
   }
 }
 
@@ -67,12 +84,43 @@ export class Failover extends Group {
   }
 
   async send(rows: readonly Row[]): Promise<void> {
-    const retries: number[] = [];
+    while (pendingFor(this, rows).length > 0) await this.offer(pendingFor(this, rows));
+  }
+
+  /** After a refusal the backups get only that row, since the part that refused it can take the later ones. */
+  private async offer(rows: readonly Row[]): Promise<void> {
+    const outages: SinkDown[] = [];
+    let refusal: RowRefused | undefined;
     for (const part of this.parts) {
-      const retryAt = await tryOne(part, pendingFor(this, rows));
-      if (retryAt === undefined) return;
-      retries.push(retryAt);
+      const last = refusal?.number ?? Number.POSITIVE_INFINITY;
+      const offered = pendingFor(this, rows).filter(({ number }) => number <= last);
+      const failure = await tryOne(part, offered);
+      if (failure === undefined) return;
+      if (failure instanceof RowRefused) refusal ??= failure;
+      else outages.push(failure);
     }
-    throw new SinkDown(Math.min(...retries));
+    throw refusal ?? soonest(outages);
+  }
+}
+
+/** For a sink with no backup: sets aside each row that it refuses, and goes on. */
+export class SkipRefused implements Carrier {
+  constructor(private readonly carrier: Carrier) {}
+
+  get done(): number {
+    return this.carrier.done;
+  }
+
+  async send(rows: readonly Row[]): Promise<void> {
+    for (;;) {
+      const failure = await tryOne(this.carrier, rows);
+      if (failure === undefined) return;
+      if (failure instanceof SinkDown) throw failure;
+      await failure.setAside();
+    }
+  }
+
+  close(): Promise<void> {
+    return this.carrier.close();
   }
 }

@@ -1,16 +1,24 @@
 import { validateHeaderValue } from "node:http";
 import { attempt, causeOf } from "../errors.js";
 import type { Dialling } from "../net/dial.js";
-import { type Answer, WebClient } from "../net/web-client.js";
+import { proxyFor } from "../net/proxy.js";
+import { type Answer, type Question, WebClient } from "../net/web-client.js";
 import { avroContainer } from "../output/avro.js";
 import { isCsv } from "../output/formats.js";
 import { excerpt } from "../printable.js";
+import { withoutSecretsOf } from "../secrets.js";
 import type { Bodies } from "./bodies.js";
-import { ID_HEADER, idHeader, type OutgoingEvent, Refused, type Route } from "./remote.js";
+import { BadRequest, ID_HEADER, idHeader, type OutgoingEvent, Refused, type Route } from "./remote.js";
 import type { RemoteSinkOf } from "./spec.js";
 
 const NEWLINE = Buffer.from("\n");
-const LONGEST_RETRY_AFTER_SECONDS = 300;
+const LONGEST_RETRY_AFTER_MILLIS = 300_000;
+const MOST_REDIRECTS = 5;
+const [SEE_OTHER, TOO_LARGE] = [303, 413];
+/** After these the request is repeated as it was. A client would follow 301 and 302 with a GET, which has no rows. */
+const REDIRECTS: readonly number[] = [307, 308];
+/** These blame the body. Any other status, such as 401 or 404, would be the same for every row. */
+const BAD_REQUESTS: readonly number[] = [400, TOO_LARGE, 415, 422];
 
 type WebSink = RemoteSinkOf<"http" | "flumeHttp">;
 type Packing = readonly [type: string, pack: (events: readonly OutgoingEvent[]) => Buffer | string];
@@ -18,9 +26,27 @@ type Packing = readonly [type: string, pack: (events: readonly OutgoingEvent[]) 
 export function httpRoute(sink: WebSink, bodies: Bodies, dialling: Dialling): Route {
   const [type, pack] = packingOf(sink, bodies);
   const headers = { "content-type": type, ...authorization(sink.authEnv) };
-  return webRoute(new URL(sink.url), dialling, sink.batch, async (client, url, events) => {
-    checkStatus(await client.request("POST", url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) }));
+  const url = new URL(sink.url);
+  const hide = withoutSecretsOf(url, headers.authorization);
+  return webRoute(url, { ...dialling, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
+    const answer = await postWithin(client, url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) });
+    if (answer.status !== SEE_OTHER) checkStatus(answer, hide);
   });
+}
+
+/** Follows redirects within the origin. Another origin must get neither the rows nor the login. */
+async function postWithin(client: WebClient, url: URL, question: Question): Promise<Answer> {
+  for (let [target, redirects] = [url, 0]; ; redirects++) {
+    const answer = await client.request("POST", target, question);
+    const { status, headers } = answer;
+    if (!REDIRECTS.includes(status) || !headers.location || !URL.canParse(headers.location, target.href)) return answer;
+    target = new URL(headers.location, target);
+    if (target.origin !== url.origin) {
+      throw new Refused(`it answers ${status}, and a redirect to another origin, ${target.origin}, is not followed`);
+    }
+    if (redirects === MOST_REDIRECTS) throw new Refused(`it redirects more than ${MOST_REDIRECTS} times`);
+    Object.assign(target, { username: url.username, password: url.password });
+  }
 }
 
 /** The whole range, since rows that are sent again may be batched otherwise. */
@@ -53,15 +79,25 @@ export function webRoute(
   };
 }
 
-export function checkStatus({ status, headers, body }: Answer): void {
+/** `hide` takes secrets out of the answer's text, since many servers repeat the address that they were asked for. */
+export function checkStatus({ status, headers, body }: Answer, hide: (text: string) => string = String): void {
   if (status >= 200 && status < 300) return;
-  const detail =
-    status === 413 ? "; try a smaller batch=" : body.length > 0 ? ` with ${excerpt(body.toString().trim())}` : "";
-  const seconds = Math.min(Number(headers["retry-after"]) || 0, LONGEST_RETRY_AFTER_SECONDS);
-  throw new Refused(
-    `it answers ${status}${status >= 300 && status < 400 ? ", and a redirect is not followed" : detail}`,
-    1000 * seconds,
-  );
+  if (status >= 300 && status < 400) throw new Refused(`it answers ${status}, and that redirect is not followed`);
+  const text = hide(body.toString().trim());
+  const message = `it answers ${status}${text === "" ? "" : ` with ${excerpt(text)}`}`;
+  if (BAD_REQUESTS.includes(status)) throw new BadRequest(message, status === TOO_LARGE);
+  throw new Refused(message, retryAfterMillis(headers, Date.now()));
+}
+
+/** A date is measured by the server's own clock, if the answer gives that. */
+export function retryAfterMillis({ "retry-after": text = "", date = "" }: Answer["headers"], now: number): number {
+  const millis = /^[\d.]+$/.test(text) ? 1000 * Number(text) : httpTime(text) - (httpTime(date) || now);
+  return Math.min(Math.max(millis || 0, 0), LONGEST_RETRY_AFTER_MILLIS);
+}
+
+/** One of HTTP's three forms of a date names no zone, and is in GMT like the others. */
+function httpTime(text: string): number {
+  return Date.parse(/:\d\d \d{4}$/.test(text) ? `${text} GMT` : text);
 }
 
 function packingOf({ kind, batch }: WebSink, { format, schema, header }: Bodies): Packing {

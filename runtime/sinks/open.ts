@@ -1,9 +1,10 @@
 import type { OutputDefinition } from "../output/row-writer.js";
 import { bodiesOf, keysOf } from "./bodies.js";
-import { type Carrier, Failover, FanOut } from "./carrier.js";
+import { type Carrier, Failover, FanOut, SkipRefused } from "./carrier.js";
 import { Courier, type CourierContext } from "./courier.js";
 import { Discard, LocalCarrier } from "./local.js";
 import type { LocalOutput } from "./outlet.js";
+import type { RefusedRows } from "./refused-rows.js";
 import { RemoteCarrier } from "./remote.js";
 import { routeTo } from "./routes.js";
 import {
@@ -19,6 +20,7 @@ import {
 export interface SinkContext extends CourierContext {
   /** How long a sink may take to answer. */
   readonly patienceMillis: number;
+  readonly refused: RefusedRows;
   notice(message: string): void;
   openLocal(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput>;
 }
@@ -32,6 +34,16 @@ export async function openCarrier(
   output: OutputDefinition,
   context: SinkContext,
   hasBackup: boolean = false,
+): Promise<Carrier> {
+  const carrier = await openTree(sink, output, context, hasBackup);
+  return hasBackup ? carrier : new SkipRefused(carrier);
+}
+
+async function openTree(
+  sink: SinkSpec,
+  output: OutputDefinition,
+  context: SinkContext,
+  hasBackup: boolean,
 ): Promise<Carrier> {
   if ("parts" in sink) {
     const parts: Carrier[] = [];
@@ -58,12 +70,15 @@ async function openLeaf(
   const bodies = bodiesOf(output, sink.format ?? defaultFormatOf(sink));
   const keyColumn = keyColumnOf(sink, output.columns);
   const route = await routeTo(sink, bodies, context.patienceMillis);
+  const name = describeSink(sink);
+  const idOf = context.numbering?.idOf;
   return new RemoteCarrier(route, {
-    name: describeSink(sink),
+    name,
     hasBackup,
     encode: bodies.encode,
     keyOf: keyColumn === undefined ? undefined : keysOf(output, keyColumn),
-    idOf: context.numbering?.idOf,
+    idOf,
+    setAside: (row, reason) => context.refused.add({ output, sink: name, id: idOf?.(row.number), row, reason }),
     notice: context.notice,
   });
 }

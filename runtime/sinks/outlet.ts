@@ -34,7 +34,7 @@ export async function writingTo(
 export function directOutlet({ writer, destination, release }: LocalOutput): Outlet {
   async function write(last: boolean): Promise<void> {
     const data = writer.take(last);
-    if (data.length > 0) await destination.write(data);
+    if (data.length > 0) await destination.write(data, writer);
   }
   return { writer, flush: () => write(false), settled: async () => {}, close: () => write(true).then(release) };
 }

@@ -2,7 +2,7 @@ import { causeOf } from "../errors.js";
 import { MIB } from "../limits.js";
 import { plural } from "../printable.js";
 import { roughSeconds } from "../time/duration.js";
-import { type Carrier, pendingFor, type Row, SinkDown } from "./carrier.js";
+import { type Carrier, pendingFor, type Row, RowRefused, SinkDown } from "./carrier.js";
 
 const FIRST_PAUSE_MILLIS = 100;
 const LONGEST_PAUSE_MILLIS = 5000;
@@ -41,6 +41,8 @@ export interface Route {
   readonly batch: number;
   /** What each event takes besides its body. */
   readonly overhead: number;
+  /** A batch ends once it has this many bytes, if that is less than usual. */
+  readonly batchBytes?: number;
   connect(): Promise<Link>;
 }
 
@@ -54,18 +56,35 @@ export class Refused extends Error {
   }
 }
 
+/** The peer blames the events themselves, so it would refuse the same request again. */
+export class BadRequest extends Error {
+  constructor(
+    message: string,
+    readonly isTooLarge: boolean,
+  ) {
+    super(message);
+  }
+}
+
 export interface RemoteOptions {
   readonly name: string;
   readonly hasBackup: boolean;
   encode(row: Row): Buffer;
   readonly keyOf?: ((row: Row) => Buffer | undefined) | undefined;
   readonly idOf?: ((number: number) => string) | undefined;
+  setAside(row: Row, reason: string): Promise<void>;
   notice(message: string): void;
 }
 
-/** A sink across the network. It connects again, with back-off, for as long as it takes. */
+/**
+ * A sink across the network. It connects again, with back-off, for as long as it takes. A batch that the peer blames is
+ * sent again in halves, until the rows at fault are alone.
+ */
 export class RemoteCarrier implements Carrier {
   done = 0;
+  private batchBytes: number;
+  /** The numbers of the rows at which batches must end while one is being halved, the nearest last. */
+  private splits: number[] = [];
   private link: Promise<Link> | undefined;
   private outage: { readonly since: number; pause: number; retryAt: number; cause: string; told: number } | undefined;
 
@@ -73,6 +92,7 @@ export class RemoteCarrier implements Carrier {
     private readonly route: Route,
     private readonly options: RemoteOptions,
   ) {
+    this.batchBytes = route.batchBytes ?? MOST_BATCH_BYTES;
     // A wrong address is better learned now than with the first alert.
     this.link = route.connect();
     this.link.catch((error) => {
@@ -88,12 +108,30 @@ export class RemoteCarrier implements Carrier {
     }
     for (let at = 0; at < pending.length; ) {
       const events = this.batchFrom(pending, at);
-      await this.sendBatch(events, (pending[at] as Row).number);
-      at += events.length;
+      const row = pending[at] as Row;
+      const blame = await this.sendBatch(events, row.number);
+      this.up();
+      if (blame === undefined) at += events.length;
+      else if (events.length > 1) this.split(events, blame);
+      else throw new RowRefused(row.number, () => this.setAside(row, blame.message));
     }
   }
 
-  private async sendBatch(events: readonly OutgoingEvent[], first: number): Promise<void> {
+  private split(events: readonly OutgoingEvent[], { isTooLarge }: BadRequest): void {
+    const ends = [events.length - 1, (events.length >> 1) - 1];
+    this.splits.push(...ends.map((index) => (events[index] as OutgoingEvent).number));
+    // Otherwise every later batch would be refused first, too.
+    if (isTooLarge)
+      this.batchBytes = Math.min(this.batchBytes, events.reduce((sum, event) => sum + this.sizeOf(event), 0) / 2);
+  }
+
+  private async setAside(row: Row, reason: string): Promise<void> {
+    await this.options.setAside(row, reason);
+    this.done = row.number;
+  }
+
+  /** Resolves to undefined if the peer has taken them. */
+  private async sendBatch(events: readonly OutgoingEvent[], first: number): Promise<BadRequest | undefined> {
     const started = performance.now();
     const confirm = (count: number): void => {
       this.done = first + count - 1;
@@ -103,6 +141,7 @@ export class RemoteCarrier implements Carrier {
       link = await this.connected();
       await link.send(events, confirm);
     } catch (error) {
+      if (error instanceof BadRequest) return error;
       link?.close();
       this.link = undefined;
       const unconfirmed = first + events.length - Math.max(first, this.done + 1);
@@ -113,7 +152,7 @@ export class RemoteCarrier implements Carrier {
       );
     }
     confirm(events.length);
-    this.up();
+    return undefined;
   }
 
   async close(): Promise<void> {
@@ -121,21 +160,29 @@ export class RemoteCarrier implements Carrier {
   }
 
   private batchFrom(rows: readonly Row[], first: number): OutgoingEvent[] {
+    const { number } = rows[first] as Row;
+    this.splits = this.splits.filter((last) => last >= number);
+    const most = Math.min(this.route.batch, (this.splits.at(-1) ?? Number.POSITIVE_INFINITY) + 1 - number);
+    const { encode, idOf, keyOf } = this.options;
     const events: OutgoingEvent[] = [];
     let bytes = 0;
-    for (const row of rows.slice(first, first + this.route.batch)) {
-      const body = this.options.encode(row);
-      events.push({
-        id: this.options.idOf?.(row.number),
+    for (const row of rows.slice(first, first + most)) {
+      const event = {
+        id: idOf?.(row.number),
         number: row.number,
         time: row.time,
-        key: this.options.keyOf?.(row),
-        body,
-      });
-      bytes += body.length + this.route.overhead;
-      if (bytes >= MOST_BATCH_BYTES) break;
+        key: keyOf?.(row),
+        body: encode(row),
+      };
+      events.push(event);
+      bytes += this.sizeOf(event);
+      if (bytes >= this.batchBytes) break;
     }
     return events;
+  }
+
+  private sizeOf({ key, body }: OutgoingEvent): number {
+    return (key?.length ?? 0) + body.length + this.route.overhead;
   }
 
   private async connected(): Promise<Link> {

@@ -1,4 +1,5 @@
 import { OUTPUT_FORMATS, type OutputFormat } from "../output/formats.js";
+import { hideAddresses } from "../secrets.js";
 import {
   buildSpec,
   define,
@@ -82,7 +83,7 @@ const LOCAL = { format: optional(oneOf(OUTPUT_FORMATS), undefined) };
 export const SINKS: readonly SpecDefinition<LeafSink>[] = [
   define(["console"], LOCAL, "Writes to standard output", (values) => ({ kind: "console", ...values })),
   define(["null"], {}, "Discards the rows", () => ({ kind: "null" })),
-  define(["text"], { path: TEXT, ...LOCAL }, "Writes a file, replacing it", ({ path, ...rest }) => ({
+  define(["text"], { path: TEXT, ...LOCAL }, "Writes a [file](#files)", ({ path, ...rest }) => ({
     ...pathSink(path),
     ...rest,
   })),
@@ -195,7 +196,12 @@ export function outputSpec(text: string): SinkSpec {
       `say what listens there, such as '${printCall("flumeAvro", host, Number(port))}'; a file of that name is ./${text}`,
     );
   }
-  return looksLikeSpec(text, ["console", "null"]) ? sinkSpec(text) : pathSink(text);
+  if (looksLikeSpec(text, ["console", "null"])) return sinkSpec(text);
+  // As a path it would be named, secret and all, in the message that its folder is missing.
+  if (hideAddresses(text) !== text && !/^\.?\//.test(text)) {
+    throw new SpecError(`write a web address as https://HOST, or as '${printCall("http", "https://HOST")}'`);
+  }
+  return pathSink(text);
 }
 
 export function leavesOf(spec: SinkSpec): LeafSink[] {

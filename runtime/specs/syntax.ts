@@ -92,7 +92,8 @@ class SpecReader {
   }
 
   fail(expected: string): never {
-    const rest = this.rest();
+    // What follows one of these may be the secret part of a web address.
+    const rest = this.rest().replace(/(?<=.[:/?@]|^[:/]).+/s, "…");
     throw new SpecError(`expected ${expected} ${rest === "" ? "at the end of the spec" : `at ${excerpt(rest)}`}`);
   }
 }

@@ -18,6 +18,7 @@ import { KeptFiles } from "./kept-files.js";
 import { Lock } from "./lock.js";
 import { checkMeaning } from "./meaning.js";
 import { Outbox } from "./outbox.js";
+import { RefusalLog } from "./refusal-log.js";
 import { type BeforeEnd, type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
 import { Saver } from "./saver.js";
 import { readSnapshot, writeSnapshot } from "./snapshot.js";
@@ -55,6 +56,7 @@ export interface Running {
 export class Keeper {
   readonly journal: Journal;
   readonly files: KeptFiles;
+  readonly refusals: RefusalLog;
   private readonly copier = new BlockCopier();
   private readonly outboxes = new Map<string, Outbox>();
   /** Without the program's part, once that has been restored. */
@@ -78,6 +80,7 @@ export class Keeper {
     if (earlier !== undefined) checkMeaning(earlier.meaning, definition.meaning);
     this.journal = new Journal(folder, earlier?.journal);
     this.files = new KeptFiles(earlier && { files: earlier.files, closed: earlier.closed }, host.say);
+    this.refusals = new RefusalLog(folder);
     for (const key of Object.keys(earlier?.outboxes ?? {})) this.outbox(key);
   }
 
@@ -306,7 +309,7 @@ export class Keeper {
 
   private async commit(saved: SavedFlow): Promise<number> {
     const busy = await writeSnapshot(this.folder.path, saved, async () => {
-      await Promise.all([this.files, ...this.outboxes.values()].map((part) => part.sync()));
+      await Promise.all([this.files, this.refusals, ...this.outboxes.values()].map((part) => part.sync()));
       this.folder.lock.check();
     });
     this.copier.reset();

@@ -1,15 +1,13 @@
 // Output files get each row once, because a new run cuts them back to where they were at the last save.
-import { constants, fstatSync, ftruncateSync, readSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { openQueryFile } from "../confinement.js";
-import { attempt } from "../errors.js";
-import type { OutputFile } from "../output/destination.js";
 import { isCsv } from "../output/formats.js";
-import type { RowWriter } from "../output/row-writer.js";
+import type { OutputFile } from "../output/open-file.js";
+import { RegularFile } from "../output/regular-file.js";
+import type { RowWriter, SavedWriter } from "../output/row-writer.js";
 import { plural } from "../printable.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../sources/sample.js";
 import { StateMisfit } from "./errors.js";
-import { syncFile, syncFolder } from "./records.js";
+import { syncFolder } from "./records.js";
 
 /** One query's use of a file, or that of `--rejects`. A file is known by this, since its path may change. */
 export interface FileUse {
@@ -25,20 +23,13 @@ export interface SavedFile {
   readonly length: number;
   /** The bytes before that length. */
   readonly recent: Sample;
-  readonly writer?: unknown;
+  readonly writer?: SavedWriter | undefined;
   /** A later run went without it, and has made again whatever follows that length. */
   readonly idle?: true;
 }
 
-interface Kept {
-  readonly path: string;
-  readonly readable: number;
-  readonly uses: FileUse[];
-  synced: number;
-}
-
 export class KeptFiles {
-  private readonly files = new Map<OutputFile, Kept>();
+  private readonly files = new Map<RegularFile, FileUse[]>();
   /** Some rows go to the console or a pipe, from which they cannot be taken back. */
   hasStream = false;
 
@@ -48,26 +39,25 @@ export class KeptFiles {
     private readonly say: (line: string) => void,
   ) {}
 
-  adopt(file: OutputFile, path: string, use: FileUse): void {
-    if (!fstatSync(file.fd).isFile()) {
-      this.hasStream ||= use.writer !== undefined;
-      return;
-    }
-    const readable = (): number => attempt(`read ${path}`, () => openQueryFile(path, constants.O_RDONLY, "write"));
-    const kept = this.files.get(file) ?? { path, readable: readable(), uses: [], synced: -1 };
-    kept.uses.push(use);
-    this.files.set(file, kept);
+  adopt(file: OutputFile, use: FileUse): void {
+    if (file instanceof RegularFile) this.files.set(file, [...(this.files.get(file) ?? []), use]);
+    else this.hasStream ||= use.writer !== undefined;
+  }
+
+  /** The format in which an earlier run began this file, if it did. */
+  formatBegun(file: OutputFile, role: string): string | undefined {
+    const saved = this.savedAs(role);
+    return file instanceof RegularFile && saved?.length && file.size > 0 ? saved.format : undefined;
   }
 
   /** Whether all that has been written since `before` is still at the end of its file, with nothing after it. */
   canRewindTo(before: readonly SavedFile[]): boolean {
     const { files = [], closed = false } = this.earlier ?? {};
-    return files.every(({ role, length, recent, idle }) => {
-      const kept = [...this.files.values()].find(({ uses }) => uses.some((use) => use.role === role));
-      const size = kept === undefined ? 0 : fstatSync(kept.readable).size;
-      if (kept === undefined || size === 0 || idle) return length === before.find((file) => file.role === role)?.length;
-      if (closed ? size !== length : size < length) return false;
-      return beginsWith(bytesBefore(kept.readable, length, recent.length), recent);
+    return files.every((saved) => {
+      const [file] = [...this.files].find(([, uses]) => uses.some(({ role }) => role === saved.role)) ?? [];
+      const start = before.find(({ role }) => role === saved.role);
+      if (file === undefined || file.size === 0 || saved.idle) return saved.length === start?.length;
+      return (!closed || file.size === saved.length) && holds(file, saved) && holds(file, start ?? saved);
     });
   }
 
@@ -77,19 +67,16 @@ export class KeptFiles {
 
   /** Checks them all, and gives the function that cuts them back. */
   check(): () => void {
-    const cuts = [...this.files].map(([{ fd }, kept]) => ({ fd, path: kept.path, length: this.lengthToKeep(kept) }));
+    const steps = [...this.files].map(([file, uses]) => this.planFor(file, uses));
     return () => {
-      for (const { fd, path, length } of cuts) {
-        if (length < fstatSync(fd).size) attempt(`write ${path}`, () => ftruncateSync(fd, length));
-      }
+      for (const step of steps) step();
     };
   }
 
   save(): SavedFile[] {
-    const used = [...this.files.values()].flatMap(({ path, readable, uses }) => {
-      const name = basename(path);
-      const length = fstatSync(readable).size;
-      const recent = sampleOf(bytesBefore(readable, length, SAMPLE_BYTES));
+    const used = [...this.files].flatMap(([file, uses]) => {
+      const [name, length] = [basename(file.path), file.size];
+      const recent = sampleOf(file.bytesBefore(length, SAMPLE_BYTES));
       return uses.map(({ role, format, writer }) => ({ role, format, name, length, recent, writer: writer?.save() }));
     });
     const idle = this.earlier?.files.filter(({ role }) => !used.some((file) => file.role === role)) ?? [];
@@ -97,43 +84,50 @@ export class KeptFiles {
   }
 
   async sync(): Promise<void> {
-    for (const [{ fd }, kept] of this.files) {
-      const changed = fstatSync(fd).size;
-      if (changed !== kept.synced) await syncFile(fd, kept.path);
-      if (kept.synced < 0) await syncFolder(dirname(kept.path));
-      kept.synced = changed;
-    }
+    for (const file of this.files.keys()) if (await file.sync()) await syncFolder(dirname(file.path));
   }
 
-  private lengthToKeep({ path, readable, uses }: Kept): number {
+  private savedAs(role: string): SavedFile | undefined {
+    return this.earlier?.files.find((file) => file.role === role);
+  }
+
+  /** Throws if the flow cannot go on in this file. Otherwise gives the step that makes it ready. */
+  private planFor(file: RegularFile, uses: readonly FileUse[]): () => void {
     const { earlier } = this;
-    if (earlier === undefined) return 0;
-    const { size } = fstatSync(readable);
-    const saved = uses.map(({ role }) => earlier.files.find((file) => file.role === role));
-    const own = saved.find((file) => file !== undefined);
+    const { path, size } = file;
+    if (earlier === undefined) return () => file.cutTo(0);
+    const own = uses.map(({ role }) => this.savedAs(role)).find((saved) => saved !== undefined);
     if (size === 0) {
       if (own?.length) this.say(`warning: ${path} was missing or empty, so it gets only the rows from here on`);
-      return 0;
+      return () => {};
     }
     const cure = "Move that file away, and the flow goes on in a new one";
     if (own === undefined || (own.length === 0 && own.name !== basename(path)))
       throw new StateMisfit(`${path} is not empty, and is not a file that it has written`, cure);
-    if (size < own.length || !beginsWith(bytesBefore(readable, own.length, own.recent.length), own.recent)) {
-      throw new StateMisfit(`${path} does not begin with the ${plural(own.length, "byte")} that it has written`, cure);
-    }
-    for (const [index, { format, writer }] of own.length === 0 ? [] : uses.entries()) {
-      const before = saved[index];
+    const begun = own.length === 0 ? [] : uses.map((use) => ({ ...use, before: this.savedAs(use.role) }));
+    for (const { format, before } of begun) {
       if (before !== undefined && before.format !== format && ![before.format, format].every(isCsv))
         throw new StateMisfit(`${path} is in the format ${before.format}, and not ${format}`, cure);
-      if (before !== undefined) writer?.restore(before.writer);
     }
-    // After a clean stop, whatever follows is someone else's.
-    return earlier.closed || own.idle ? size : own.length;
+    if (holds(file, own)) {
+      return () => {
+        // After a clean stop, whatever follows is someone else's.
+        if (!earlier.closed && !own.idle) file.cutTo(own.length);
+        for (const { writer, before } of begun) file.resume(writer, before?.writer);
+      };
+    }
+    const writers = uses.flatMap(({ writer }) => writer ?? []);
+    // Nothing is cut off such a file, since no save says that the flow wrote it.
+    if (!earlier.closed && own.name === basename(path) && file.fits(writers)) {
+      return () => {
+        this.say(`warning: ${path} was rotated after the last save, so the rows since that save may repeat`);
+        file.continueWith(writers);
+      };
+    }
+    throw new StateMisfit(`${path} does not begin with the ${plural(own.length, "byte")} that it has written`, cure);
   }
 }
 
-function bytesBefore(fd: number, end: number, most: number): Buffer {
-  const bytes = Buffer.alloc(Math.min(end, most));
-  readSync(fd, bytes, 0, bytes.length, end - bytes.length);
-  return bytes;
+function holds(file: RegularFile, { length, recent }: SavedFile): boolean {
+  return file.size >= length && beginsWith(file.bytesBefore(length, recent.length), recent);
 }

@@ -1,10 +1,11 @@
-import type { OutputFormat } from "../../../runtime/output/formats.js";
+import { formatOfPath, type OutputFormat } from "../../../runtime/output/formats.js";
 import { defaultFormatOf, isLocal, type LeafSink, leavesOf, type SinkSpec } from "../../../runtime/sinks/spec.js";
 import type { OutputNode } from "../../plan/plan.js";
 
 /** `table` stands for Flink's own way of printing rows. */
 export function formatOf(sink: LeafSink): OutputFormat {
-  return sink.format ?? (!isLocal(sink) ? defaultFormatOf(sink) : sink.kind === "file" ? "text" : "table");
+  if (sink.kind === "file") return sink.format ?? formatOfPath(sink.path) ?? "text";
+  return sink.format ?? (isLocal(sink) ? "table" : defaultFormatOf(sink));
 }
 
 export function writesTime({ sink }: OutputNode): boolean {

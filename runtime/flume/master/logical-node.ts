@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { causeOf } from "../../errors.js";
 import { shorten } from "../../printable.js";
+import { hideAddresses } from "../../secrets.js";
 import { type Master, NODE_STATES, type NodeConfig } from "./master.js";
 
 const HEARTBEAT_MILLIS = 1000;
@@ -87,7 +88,7 @@ export class LogicalNode {
     } catch (error) {
       this.state = NODE_STATES.ERROR;
       notice(
-        `warning: the stream ${this.name} keeps its sink, since it cannot go to ${shorten(sink)}: ${causeOf(error)}`,
+        `warning: the stream ${this.name} keeps its sink, since it cannot go to ${shorten(hideAddresses(sink))}: ${causeOf(error)}`,
       );
     }
   }

@@ -1,6 +1,9 @@
-import { statSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { type Destination, openOutputFile } from "../../output/destination.js";
+import type { Destination } from "../../output/destination.js";
+import { formatOfPath } from "../../output/formats.js";
+import { isGzipPath } from "../../output/gzip.js";
+import { openOutputFile } from "../../output/open-file.js";
+import { freeName } from "../../output/regular-file.js";
 import type { OutputDefinition } from "../../output/row-writer.js";
 import type { Settings } from "../../settings.js";
 import type { Courier } from "../../sinks/courier.js";
@@ -22,10 +25,16 @@ export async function openNodeOutlet(
       if (sink.format === "avro") throw new Error("Avro cannot share the console");
       return writingTo(stdout, output, sink.format, true);
     }
+    // Whoever can reach the master can name any file, so none is ever replaced.
     const path = freeName(sink.path);
     if (path !== sink.path) context.notice(`${sink.path} exists, so the stream ${output.name} goes to ${path}`);
-    const file = await openOutputFile(path, context.stop);
-    return { ...(await writingTo(file, output, sink.format, false)), release: file.close };
+    const file = await openOutputFile(path, {
+      stop: context.stop,
+      notice: context.notice,
+      gzip: isGzipPath(sink.path),
+    });
+    const local = await writingTo(file, output, sink.format ?? formatOfPath(sink.path), false);
+    return { ...local, release: () => file.close() };
   }
 
   let current: SinkSpec = { kind: "null" };
@@ -46,11 +55,4 @@ export async function openNodeOutlet(
   });
   await node.register();
   return { outlet, leave: () => node.leave() };
-}
-
-/** Whoever can reach the master can name any file, so none is ever replaced. */
-function freeName(path: string): string {
-  let name = path;
-  for (let count = 1; statSync(name, { throwIfNoEntry: false }) !== undefined; count++) name = `${path}.${count}`;
-  return name;
 }

@@ -55,6 +55,13 @@ export const SASL_AUTHENTICATE = {
   response: struct({ error, message: string, token: bytes }),
 };
 
+/** From Kafka 2.2. A broker closes the connection at the first request after the session, unless its length is 0. */
+export const SASL_AUTHENTICATE_WITH_SESSION = {
+  ...SASL_AUTHENTICATE,
+  version: 1,
+  response: struct({ error, message: string, token: bytes, sessionMillis: int64 }),
+};
+
 export const METADATA = {
   name: "Metadata",
   key: 3,

@@ -3,17 +3,20 @@ export class Hopeless extends Error {}
 
 export const Code = {
   offsetOutOfRange: 1,
+  damaged: 2,
   unknownTopic: 3,
   noLeader: 5,
   notLeader: 6,
   timedOut: 7,
   tooLarge: 10,
+  largerThanSegment: 18,
   tooFewReplicasAfterAppend: 20,
   illegalGeneration: 22,
   inconsistentProtocol: 23,
   unknownMember: 25,
   rebalancing: 27,
   unsupportedMechanism: 33,
+  invalidRecord: 87,
 } as const;
 
 /** What happens in a healthy cluster, and passes in a moment. */
@@ -34,12 +37,12 @@ const PASSING: Readonly<Record<number, string>> = {
   2: "it found the records damaged",
   3: "there is no such topic",
   7: "its replicas did not answer in time",
-  10: "a row is larger than the topic's max.message.bytes",
-  18: "the rows are larger than the topic's segment.bytes",
+  10: "the row is larger than the topic's max.message.bytes",
+  18: "the row is larger than the topic's segment.bytes",
   19: "too few replicas are in sync",
   20: "too few replicas are in sync",
   56: "its disk has failed",
-  87: "it refuses the records; a compacted topic needs keyColumn=",
+  87: "it finds the record invalid; a compacted topic needs a keyColumn= that is not NULL",
 };
 
 const LASTING: Readonly<Record<number, string>> = {

@@ -1,0 +1,46 @@
+// A webhook's secret is in its address: the login, the path or the query. Messages show only the scheme and the host.
+
+/** Any scheme but those of files and topics, since a mistyped one is no less secret; or http with mistyped marks. */
+const SCHEME = String.raw`\b(?:(?!(?:s?webhdfs|hdfs|file|kafka):)[a-z]{1,16}:\/\/+|https?(?:[:;]\/*|\/\/))`;
+/** The argument of a web sink is an address, with a scheme or without. */
+const ARGUMENT = String.raw`\b(?:flume)?http\s*\(\s*(?:url\s*=\s*)?[\\"']*(?:\w{1,16}[:;]\/+|\w{1,16}\/\/)?`;
+const LOGIN = String.raw`[^\s"'/]{0,1000}@`;
+const HOST = String.raw`(?:\[[\da-f:.]*\]|[\w.-]*)(?::\d+\b)?`;
+/** In quotes an address may hold spaces. */
+const REST = String.raw`[/?#:](?:[^"'\n]{0,1000}(?="\s*[,)])|[^\s"']*)`;
+const ADDRESS = new RegExp(`(${ARGUMENT}|${SCHEME})(${LOGIN})?(${HOST})(${REST})?`, "gi");
+const SHORTEST_SECRET = 6;
+
+function replaceSecrets(text: string, login: (text: string) => string, rest: (text: string) => string): string {
+  return text.replace(
+    ADDRESS,
+    (_, scheme: string, user: string = "", host: string, path: string = "") =>
+      scheme + login(user) + host + (path.length > 1 ? rest(path) : path),
+  );
+}
+
+/** For text that may hold a spec, however it is mistyped. */
+export function hideAddresses(text: string): string {
+  return replaceSecrets(
+    text,
+    () => "",
+    () => "/…",
+  );
+}
+
+/** The same, but every character keeps its place. */
+export function maskAddresses(text: string): string {
+  const stars = (secret: string): string => "*".repeat(secret.length);
+  return replaceSecrets(text, stars, (rest) => rest.charAt(0) + stars(rest.slice(1)));
+}
+
+/** Gives a function that takes the parts of this address, and of its Authorization header, out of a server's answer. */
+export function withoutSecretsOf(url: URL, authorization: string = ""): (text: string) => string {
+  const { username, password, pathname, search } = url;
+  const { unescape: decode } = process.getBuiltinModule("node:querystring");
+  const words = [username, pathname, search, authorization].flatMap((part) => part.split(/[/?&=\s]/));
+  const secrets = [password, pathname.length > 1 ? pathname : "", search]
+    .concat(words.filter((word) => word.length >= SHORTEST_SECRET))
+    .flatMap((secret) => (secret === "" ? [] : [secret, decode(secret)]));
+  return (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
+}
