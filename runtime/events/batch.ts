@@ -1,5 +1,6 @@
 import { isAscii } from "node:buffer";
 import { findLineEnds } from "../simd/line-ends.js";
+import type { Receipt } from "../state/last-calls.js";
 import type { Bytes } from "../values/binary.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
 import type { Learnt, TimesSoFar } from "./learnt.js";
@@ -35,6 +36,8 @@ export interface Origin {
   readonly hasManyHosts?: boolean;
   /** How many events the sender put in its last call, if that was one call of Flume's. */
   callSize?: number | undefined;
+  /** For the call that this batch is a part of, if its sender would repeat that. */
+  receipt?: Receipt | undefined;
 }
 
 /** What was found wrong with an event while it was being cut out. */

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import type { Origin } from "../events/batch.js";
+import type { EventBatch, Origin } from "../events/batch.js";
 import { batchesOf } from "../events/batches.js";
 import { plural } from "../printable.js";
 import type { Intake } from "../sources/source.js";
@@ -8,6 +8,7 @@ import { roughSeconds } from "../time/duration.js";
 import type { PartitionStatus } from "../time/progress.js";
 import { formatAddress, plainAddress } from "./address.js";
 import type { Call } from "./protocol.js";
+import { deliverOnce } from "./resends.js";
 import type { Turnstile } from "./turnstile.js";
 
 /** A sender that ends its side sooner than this has not given up; it has only nothing more to send. */
@@ -174,16 +175,17 @@ export class Sender implements PartitionStatus {
     const busy = { millis: 0, resends };
     this.busy = busy;
     let count = 0;
+    let receipts: readonly string[] = [];
+    const expectAgain = (): void => {
+      for (const key of this.hasGivenUp() ? receipts : []) intake.lastCalls?.abandon(key);
+    };
     const delivered = await this.inTurn(async () => {
       const decoded = decode();
       if (this.origin.count === 0) this.claimPartition();
-      const events = decoded.length === 1 ? (decoded[0] as Call).events : decoded.flatMap((call) => call.events);
-      count = events.length;
-      for (const batch of batchesOf(this.origin, events)) await intake.deliver(batch);
-      for (const { packed } of decoded) {
-        count += packed?.count ?? 0;
-        for (const batch of packed?.batches(this.origin) ?? []) await intake.deliver(batch);
-      }
+      count = decoded.reduce((sum, { events, packed }) => sum + events.length + (packed?.count ?? 0), 0);
+      receipts = await this.deliver(decoded, resends);
+      // The same call may be next in turn, on the sender's new connection.
+      expectAgain();
       // The events are not kept while the sinks are waited for.
       return decoded.map(({ reply, confirm }): Answer => ({ reply, confirm }));
     });
@@ -193,13 +195,41 @@ export class Sender implements PartitionStatus {
       this.stalled = 0;
       if (resends || answers.some(({ reply, confirm }) => reply ?? confirm)) await intake.settled();
     }
-    if (count > 0 && this.hasGivenUp()) {
+    expectAgain();
+    if (count > 0 && this.hasGivenUp() && intake.lastCalls === undefined) {
       this.notice(
         `left before it was answered; if it sends its last ${plural(count, "event")} again, they count twice`,
       );
     }
     this.busy = undefined;
     return answers;
+  }
+
+  /** Resolves to the keys of the calls' receipts, if they have any. */
+  private async deliver(calls: readonly Call[], resends: boolean): Promise<string[]> {
+    const { host, origin } = this;
+    const { intake } = this.reception;
+    const keys: string[] = [];
+    origin.receipt = undefined;
+    if (!resends || intake.lastCalls === undefined) {
+      for (const batch of this.batchesIn(calls)) await intake.deliver(batch);
+      return keys;
+    }
+    const isFirst = origin.count === 0;
+    for (const [index, call] of calls.entries()) {
+      const batches = [...this.batchesIn([call])];
+      const caller = { host, origin, connection: `${origin.partition} ${index}`, isFirst };
+      if (batches.length > 0) keys.push(await deliverOnce(batches, caller, intake.lastCalls, intake));
+    }
+    return keys;
+  }
+
+  private *batchesIn(calls: readonly Call[]): Generator<EventBatch> {
+    yield* batchesOf(
+      this.origin,
+      calls.length === 1 ? (calls[0] as Call).events : calls.flatMap(({ events }) => events),
+    );
+    for (const { packed } of calls) yield* packed?.batches(this.origin) ?? [];
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T | undefined> {

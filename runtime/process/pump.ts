@@ -178,6 +178,7 @@ export class Pump {
     return {
       ...this.intake(reader),
       resumes: this.context.keeper !== undefined && reader.source.bookmark !== undefined,
+      lastCalls: this.context.keeper?.journal.lastCallsOf(reader.inputs),
       deliver: (events) => this.deliver(events, reader),
       step: (work) => this.step(reader, work),
       mark: (marks) => this.turn(() => this.moveClocks(reader, (clock) => clock.follow(marks))),

@@ -1,5 +1,6 @@
 import type { Origin } from "../events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../events/framer.js";
+import type { LastCalls } from "../state/last-calls.js";
 import type { PartitionStatus, Watermarks } from "../time/progress.js";
 import type { FilesPosition } from "./files/part.js";
 import type { SynthPosition } from "./synth.js";
@@ -52,6 +53,8 @@ export interface Intake {
   timeOf?(partition: string): number | undefined;
   /** Whether the stream's time waits for a partition. */
   holdsBack?(partition: string): boolean;
+  /** If what is delivered is kept on disk: the calls that senders may repeat. */
+  readonly lastCalls?: LastCalls | undefined;
   /** The next run goes on from where a stop leaves this source. */
   readonly resumes?: boolean;
   /** In a first reading: the earliest time among the events delivered since the last call. */

@@ -1,10 +1,16 @@
 import type { StateFolder } from "./folder.js";
 import { decodeEntry, type Entry, encodeEntry } from "./journal-entry.js";
+import { LastCalls, type SavedReceipt } from "./last-calls.js";
 import { RecordReader, RecordWriter, withReader } from "./records.js";
 
 const PREFIX = "journal-";
-/** Written after each sync, so that a record which has been vouched for is never the last, and never taken for torn. */
+/**
+ * Written after each sync, so that a record which has been vouched for is never the last, and never taken for torn.
+ * A call with no seal after it has not been answered.
+ */
 const SEAL = Buffer.of(0);
+
+export type SavedReceipts = Readonly<Record<number, readonly SavedReceipt[]>>;
 
 /** The write-ahead log: the batches since the last save, from the sources that cannot be read again. */
 export class Journal {
@@ -12,6 +18,7 @@ export class Journal {
   readonly torn: number;
   /** The files that an earlier run left, with the length of their whole records. */
   private readonly found: { number: number; length: number }[] = [];
+  private readonly ports = new Map<number, LastCalls>();
   private files: RecordWriter[] = [];
   private last: number;
   private replayed = false;
@@ -23,7 +30,9 @@ export class Journal {
   constructor(
     private readonly folder: StateFolder,
     private readonly first: number | undefined,
+    receipts: SavedReceipts = {},
   ) {
+    for (const [input, saved] of Object.entries(receipts)) this.ports.set(Number(input), new LastCalls(saved));
     this.last = Math.max(first ?? 1, ...(first === undefined ? [] : folder.numbered(PREFIX)));
     let [torn, tornAt] = [0, undefined as Error | undefined];
     for (let number = first ?? Number.POSITIVE_INFINITY; number <= this.last; number++) {
@@ -49,7 +58,8 @@ export class Journal {
       const reader = this.readerOf(number);
       while (reader.position < length) {
         const payload = reader.expect();
-        if (payload.length > SEAL.length) yield decodeEntry(payload);
+        if (payload.length > SEAL.length) yield this.noted(decodeEntry(payload));
+        else this.markAnswered();
       }
       reader.close();
     }
@@ -57,8 +67,22 @@ export class Journal {
   }
 
   append(entry: Entry): void {
-    this.current.append(...encodeEntry(entry));
+    this.current.append(...encodeEntry(this.noted(entry)));
     this.appended++;
+  }
+
+  /** Those of the source that these inputs read. */
+  lastCallsOf([input = 0]: readonly number[]): LastCalls {
+    const calls = this.ports.get(input) ?? new LastCalls();
+    this.ports.set(input, calls);
+    return calls;
+  }
+
+  /** For a save, since that may hold a call that has not been answered. */
+  saveReceipts(isCleanStop: boolean): { receipts?: SavedReceipts } {
+    const all = [...this.ports].map(([input, calls]) => [input, calls.save(isCleanStop)] as const);
+    const kept = all.filter(([, receipts]) => receipts.length > 0);
+    return kept.length === 0 ? {} : { receipts: Object.fromEntries(kept) };
   }
 
   /** Resolves once all that has been appended is on disk. Those who wait together share one sync. */
@@ -84,6 +108,16 @@ export class Journal {
     for (const number of this.folder.numbered(PREFIX)) if (number < first) this.folder.remove(PREFIX + number);
   }
 
+  private noted(entry: Entry): Entry {
+    const { receipt } = entry.events.origin;
+    if (receipt !== undefined) this.lastCallsOf(entry.inputs).add(receipt);
+    return entry;
+  }
+
+  private markAnswered(): void {
+    for (const calls of this.ports.values()) calls.markAnswered();
+  }
+
   private get current(): RecordWriter {
     return this.files.at(-1) as RecordWriter;
   }
@@ -94,6 +128,7 @@ export class Journal {
     await Promise.all(this.files.map((file) => file.sync()));
     this.folder.lock.check();
     this.current.append(SEAL);
+    this.markAnswered();
     this.synced = appended;
     this.syncing = undefined;
   }

@@ -78,7 +78,7 @@ export class Keeper {
   ) {
     this.earlier = earlier;
     if (earlier !== undefined) checkMeaning(earlier.meaning, definition.meaning);
-    this.journal = new Journal(folder, earlier?.journal);
+    this.journal = new Journal(folder, earlier?.journal, earlier?.receipts);
     this.files = new KeptFiles(earlier && { files: earlier.files, closed: earlier.closed }, host.say);
     this.refusals = new RefusalLog(folder);
     for (const key of Object.keys(earlier?.outboxes ?? {})) this.outbox(key);
@@ -210,7 +210,10 @@ export class Keeper {
     await Promise.race([Promise.all(outboxes.map((outbox) => outbox.drained())), this.patienceEnds()]);
     ending.failure.signal.throwIfAborted();
     if (!host.stop.aborted) await this.running?.engine.finish();
-    await this.save(outboxes.every(({ waiting }) => waiting === 0));
+    await this.save(
+      outboxes.every(({ waiting }) => waiting === 0),
+      true,
+    );
     this.tellUndelivered();
   }
 
@@ -275,21 +278,21 @@ export class Keeper {
     ];
   }
 
-  private async save(closed: boolean): Promise<number> {
+  private async save(closed: boolean, isLast: boolean = false): Promise<number> {
     const running = this.running as Running;
     let [saved, pause] = [undefined as SavedFlow | undefined, 0];
     const capture = async (): Promise<void> => {
       // A courier that is writing a file finishes meanwhile.
       await new Promise(setImmediate);
       const start = performance.now();
-      saved = this.capture(running, closed);
+      saved = this.capture(running, closed, isLast);
       pause = performance.now() - start;
     };
     await running.betweenSteps(() => running.engine.turn(capture));
     return pause + (await this.commit(saved as SavedFlow));
   }
 
-  private capture({ engine, program, sources }: Running, closed: boolean): SavedFlow {
+  private capture({ engine, program, sources }: Running, closed: boolean, isLast: boolean = false): SavedFlow {
     this.ending.failure.signal.throwIfAborted();
     return {
       id: this.folder.id,
@@ -299,6 +302,7 @@ export class Keeper {
       now: engine.now,
       closed,
       journal: this.journal.cut(),
+      ...this.journal.saveReceipts(isLast),
       sources: { ...this.earlier?.sources, ...sources() },
       files: this.files.save(),
       outboxes: Object.fromEntries([...this.outboxes].map(([key, outbox]) => [key, outbox.save()])),

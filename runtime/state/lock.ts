@@ -29,10 +29,14 @@ function orEmpty(read: () => string): string {
   }
 }
 
+/** Another each time that the machine starts. Empty where the system has none. */
+export function bootId(): string {
+  return orEmpty(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8"));
+}
+
 /** The same for processes that can see each other's numbers. */
 export function placeHere(): string {
-  const boot = orEmpty(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8"));
-  return crc32(`${hostname()} ${boot} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`).toString(16);
+  return crc32(`${hostname()} ${bootId()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`).toString(16);
 }
 
 /** Tells a process from a later one with its number. Undefined if it has ended. */

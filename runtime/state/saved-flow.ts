@@ -6,6 +6,7 @@ import type { FlowProgram } from "../process/definition.js";
 import type { Position } from "../sources/source.js";
 import type { SavedClock, StreamClock } from "../time/stream-clock.js";
 import { StateMisfit } from "./errors.js";
+import type { SavedReceipts } from "./journal.js";
 import type { SavedFile } from "./kept-files.js";
 import type { SavedOutbox } from "./outbox.js";
 
@@ -41,6 +42,8 @@ export interface SavedFlow extends SavedProgram {
   /** The flow wrote nothing after it. */
   readonly closed: boolean;
   readonly journal: number;
+  /** By the number of a port's first input. */
+  readonly receipts?: SavedReceipts | undefined;
   /** By the number of a source's first input. */
   readonly sources: Readonly<Record<number, SavedSource>>;
   readonly files: readonly SavedFile[];

@@ -72,6 +72,7 @@ export class Ports {
   /** For a shutdown, after which the ports are still in the catalog. */
   async closeAll(): Promise<void> {
     await Promise.all([...this.closing.values(), ...this.all().map((port) => this.close(port))]);
+    for (const { spool } of this.all()) spool.markAnswered();
   }
 
   save(): StoredPort[] {

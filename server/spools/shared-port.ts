@@ -99,6 +99,7 @@ export class SharedPort {
       framing: lines,
       stop,
       notice,
+      lastCalls: spool.lastCalls,
       ready: () => spool.room(stop),
       settled: () => spool.settle(),
       step: (work) => work(),

@@ -1,13 +1,17 @@
-import { rmSync } from "node:fs";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import type { EventBatch } from "../../runtime/events/batch.js";
 import type { SpoolNews } from "../../runtime/hosted/messages.js";
 import { SPOOL_ID, segmentPath, segmentsIn } from "../../runtime/hosted/spool-files.js";
 import { MIB } from "../../runtime/limits.js";
 import { decodeEntry, encodeEntry } from "../../runtime/state/journal-entry.js";
+import { LastCalls } from "../../runtime/state/last-calls.js";
 import { RecordReader, RecordWriter, withReader } from "../../runtime/state/records.js";
 
 const SEGMENT_BYTES = 8 * MIB;
 const ROOM_POLL_MILLIS = 50;
+/** This file says that every call in the spool was answered, since its port was closed cleanly. */
+const ANSWERED = "answered";
 
 /** A flow, as a spool sees it. */
 export interface Subscriber {
@@ -28,6 +32,7 @@ export class Spool {
   ended = false;
   /** How many events its origin had given, as of the last batch. */
   count = 0;
+  readonly lastCalls = new LastCalls();
   private readonly readers = new Map<Subscriber, { saved: number; movedAt: number }>();
   private starts: number[];
   private writer: RecordWriter | undefined;
@@ -42,7 +47,9 @@ export class Spool {
     private readonly options: SpoolOptions,
   ) {
     this.starts = segmentsIn(folder);
-    for (const start of this.starts.slice(-2)) this.recover(start);
+    const hasCrashed = !existsSync(join(folder, ANSWERED));
+    rmSync(join(folder, ANSWERED), { force: true });
+    for (const start of this.starts.slice(-2)) this.recover(start, hasCrashed);
     this.readable = this.written;
   }
 
@@ -87,7 +94,13 @@ export class Spool {
   append(events: EventBatch): void {
     const count = events.origin.count + (events.layout.bounds?.length ?? 0) / 2;
     if (this.isRead) this.write(encodeEntry({ inputs: [], events }));
+    if (this.isRead && events.origin.receipt !== undefined) this.lastCalls.add(events.origin.receipt);
     this.count = events.origin.count = count;
+  }
+
+  /** For a shutdown, once its port has answered every sender. */
+  markAnswered(): void {
+    if (this.options.durable && existsSync(this.folder)) writeFileSync(join(this.folder, ANSWERED), "");
   }
 
   /** Resolves when all that has been appended is safe, and the readers have been told. Calls share a sync. */
@@ -117,13 +130,17 @@ export class Spool {
   }
 
   /** A write that a crash cut short was never acknowledged, and is written over. */
-  private recover(start: number): void {
+  private recover(start: number, hasCrashed: boolean): void {
     withReader(new RecordReader(segmentPath(this.folder, start), SPOOL_ID), (reader) => {
-      let last: Buffer | undefined;
-      for (let record = reader.next(); record !== undefined; record = reader.next()) last = record;
+      let events: EventBatch | undefined;
+      for (let record = reader.next(); record !== undefined; record = reader.next()) {
+        events = decodeEntry(record).events;
+        if (!hasCrashed || events.origin.receipt === undefined) continue;
+        // A spool does not record its answers, so any call may have had one.
+        this.lastCalls.add({ ...events.origin.receipt, answered: true });
+      }
       if (reader.hasMore()) throw reader.damage();
       this.written = start + reader.position;
-      const events = last && decodeEntry(last).events;
       if (events !== undefined) this.count = events.origin.count + (events.layout.bounds?.length ?? 0) / 2;
     });
   }
