@@ -41,6 +41,8 @@ export function withoutSecretsOf(url: URL, authorization: string = ""): (text: s
   const words = [username, pathname, search, authorization].flatMap((part) => part.split(/[/?&=\s]/));
   const secrets = [password, pathname.length > 1 ? pathname : "", search]
     .concat(words.filter((word) => word.length >= SHORTEST_SECRET))
-    .flatMap((secret) => (secret === "" ? [] : [secret, decode(secret)]));
+    .flatMap((secret) => (secret === "" ? [] : [secret, decode(secret)]))
+    // One may be a part of another.
+    .sort((a, b) => b.length - a.length);
   return (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
 }

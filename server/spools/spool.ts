@@ -100,7 +100,11 @@ export class Spool {
 
   /** For a shutdown, once its port has answered every sender. */
   markAnswered(): void {
-    if (this.options.durable && existsSync(this.folder)) writeFileSync(join(this.folder, ANSWERED), "");
+    try {
+      if (this.options.durable) writeFileSync(join(this.folder, ANSWERED), "");
+    } catch {
+      // The next start then takes this stop for a crash, which is safe.
+    }
   }
 
   /** Resolves when all that has been appended is safe, and the readers have been told. Calls share a sync. */

@@ -3,8 +3,10 @@ import { chmodSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { shownScript } from "../../compiler/shown-script.js";
+import { machine, TAILED } from "../support/flumebase.js";
 import { scratch } from "../support/folders.js";
-import { eventually, query, rtsqlc, startFlow } from "../support/programs.js";
+import { compileError, eventually, query, rtsqlc, runFlow, startFlow } from "../support/programs.js";
+import { webServer } from "../support/servers.js";
 
 const posting = (url) =>
   `CREATE STREAM s (n INT) FROM FILE 'in'; SELECT n FROM s INTO SINK '[console, http("${url}")]'`;
@@ -47,4 +49,56 @@ test.each([
   [`'exec(command="mysql -phunter2")'`, `'exec(command="mysql …")'`],
 ])("the script %s is shown as %s", (script, shown) => {
   expect(shownScript(script)).toBe(shown);
+});
+
+const HOOK = "https://ann:hunter2@127.0.0.1:1/hunter2?key=hunter2";
+const MISTYPED = [
+  `htp("${HOOK}")`,
+  `http("${HOOK}", bacth=1)`,
+  `http("${HOOK}"`,
+  `http(${HOOK})`,
+  `http(${HOOK}`,
+  `http "${HOOK}"`,
+  `http("${HOOK}") "${HOOK}"`,
+  `[http("${HOOK}") http("${HOOK}")]`,
+  `< console ? ${HOOK} >`,
+  'http("127.0.0.1:1/hunter2")',
+  'http("https://127.0.0.1:99999/a hunter2")',
+  "htps://127.0.0.1:1/hunter2",
+  "https//127.0.0.1:1/hunter2",
+  "https:/127.0.0.1:1/hunter2",
+  "https://ann:hunter2/x@127.0.0.1:1",
+  `nosuch=${HOOK}`,
+];
+
+test.each(MISTYPED)("no message about the spec %s shows its secret", async (spec) => {
+  const select = "CREATE STREAM s (n INT) FROM FILE '-'; SELECT n FROM s";
+  const flow = await runFlow(select, { args: ["--output", spec] });
+  expect(flow.code).toBe(2);
+  expect(flow.stderr + compileError(`${select} INTO SINK '${spec}'`).message).not.toContain("hunter2");
+});
+
+test("nor does one about the words around a spec", async () => {
+  const script = posting(HOOK);
+  const { stderr } = await runFlow(script, { args: [HOOK] });
+  const messages = [script.replace("SINK", ""), script.replace("SELECT n", "SELECT m"), script.slice(0, -1)].map(
+    (sql) => compileError(sql).message,
+  );
+  const shell = await machine().script(
+    `${TAILED} SELECT id FROM data LIMIT 9;\n\\sink 1 http(${HOOK})\n${script.replace("SINK", "")};\n\\d 1`,
+  );
+  const all = [stderr, ...messages, (await rtsqlc([HOOK])).stderr, shell.stderr];
+  expect(all.filter((text) => text.includes("hunter2") || !text.includes("127.0.0.1"))).toEqual([]);
+});
+
+test("an answer that repeats the address or the token is shown without them", async () => {
+  const answers = [404, 400];
+  const web = await webServer(({ request: { url, headers } }) => [
+    answers.shift(),
+    `no ${decodeURIComponent(url.split("/")[2])} ${headers.authorization.slice(7)} ${url}`,
+  ]);
+  const select = `SELECT n FROM s INTO SINK 'http("${web.url}/in/hunter2%21/?k=hunter2", authEnv="TOKEN")'`;
+  const { stderr } = await query("n INT", select, "1\n", { env: { TOKEN: "Bearer hunter2token" } });
+  expect(stderr).toMatch(/answers 404 with 'no ….*answers 400 with 'no …/s);
+  expect(stderr).not.toMatch(/hunter2|token/);
 });

@@ -1,13 +1,16 @@
 import { randomBytes } from "node:crypto";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { TLS_FILES } from "../support/certificates.js";
+import { jsonLines, read } from "../support/folders.js";
 import { eventually, query, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { avroSource } from "../support/servers.js";
 import { site } from "../support/state.js";
 import { classPath, components, startAgent } from "./java.js";
-import { latin1, useKafka } from "./kafka.js";
+import { latin1, PLAIN_LOGIN, useKafka } from "./kafka.js";
 
-const kafka = useKafka();
+const SESSION_MILLIS = 3000;
+const kafka = useKafka(1, { "connections.max.reauth.ms": SESSION_MILLIS });
 beforeAll(() => void classPath("flume"));
 
 const TIMED = "EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts')";
@@ -55,30 +58,77 @@ test("a topic that does not exist is made, and rows have ids with --state", asyn
   );
 });
 
-test("batches shrink to fit a topic's limit, and a row that cannot is told", async () => {
+const valuesIn = async (topic) => (await kafka.consume(topic)).map(({ value }) => value);
+const REJECTS = { args: ["--rejects=rejects"] };
+const refusedBy = ({ cwd }) => jsonLines(read(cwd, "rejects"));
+
+test("batches shrink to fit a topic's limit, and a row that cannot fit is set aside", async () => {
   const topic = await kafka.topic(1, { "max.message.bytes": 100_000 });
-  const rows = times(300, (n) => `${n}`.padEnd(1000, "x"));
-  const flow = await startFlow(
-    `CREATE STREAM s (t STRING) FROM FILE 'in'; SELECT t FROM s ${kafka.into(topic, 'format="delimited"')}`,
-    {
-      files: { in: lines([...rows, "y".repeat(200_000)]) },
-    },
-  );
-  await eventually(async () => expect((await kafka.consume(topic)).map(({ value }) => value)).toEqual(rows));
-  await eventually(() => expect(flow.stderr).toContain("a row is larger than the topic's max.message.bytes"));
+  const [rows, large] = [times(600, (n) => `${n}`.padEnd(1000, "x")), "y".repeat(200_000)];
+  const select = `SELECT t FROM s ${kafka.into(topic, 'format="delimited"')}`;
+  const flow = await query("t STRING", select, lines(rows.toSpliced(300, 0, large)), REJECTS);
+  expect([flow.code, await valuesIn(topic)]).toEqual([0, rows]);
+  expect(refusedBy(flow)).toMatchObject([
+    { reason: "the row is larger than the topic's max.message.bytes", columns: { t: large } },
+  ]);
+  expect(flow.stderr).not.toContain("is down");
 });
 
-test("a partition that refuses its rows does not make the others get theirs again", async () => {
+test("a partition that refuses a row does not make the others get theirs again", async () => {
   const topic = await kafka.topic(2, { "max.message.bytes": 2000 });
   const [one, other] = await kafka.produce(await kafka.topic(2), [{ key: "a" }, { key: "d" }]);
   expect(one).not.toBe(other);
-  const select = `SELECT k, t FROM s ${kafka.into(topic, 'keyColumn="k"')}`;
-  const flow = await startFlow(`CREATE STREAM s (k STRING, t STRING) FROM FILE 'in'; ${select}`, {
-    files: { in: lines(["a,x", `d,${"y".repeat(3000)}`]) },
+  const select = `SELECT k, t FROM s ${kafka.into(topic, 'keyColumn="k", format="delimited"')}`;
+  const good = ["a,1", "d,2", "a,3", "d,4", "a,5"];
+  const flow = await query("k STRING, t STRING", select, lines(good.toSpliced(2, 0, `d,${"y".repeat(3000)}`)), REJECTS);
+  expect([(await valuesIn(topic)).sort(), refusedBy(flow).length]).toEqual([good.sort(), 1]);
+});
+
+test("a row with no key is set aside by a compacted topic, and the next run does not meet it", async () => {
+  const topic = await kafka.topic(1, { "cleanup.policy": "compact" });
+  const into = kafka.into(topic, 'keyColumn="k", format="delimited"');
+  const place = await site(`CREATE STREAM s (k STRING, n INT) FROM FILE 'in'; SELECT k, n FROM s ${into}`, {
+    in: "a,1\n\\N,2\nb,3\n",
   });
-  await eventually(() => expect(flow.stderr).toContain("max.message.bytes"));
-  await new Promise((resolve) => setTimeout(resolve, 2000));
-  expect(await kafka.consume(topic)).toMatchObject([{ key: "a" }]);
+  expect((await place.run()).stderr).toContain("a compacted topic needs a keyColumn=");
+  place.append("in", "c,4\n");
+  expect((await place.run()).stderr).not.toContain("refused");
+  expect(await valuesIn(topic)).toEqual(["a,1", "b,3", "c,4"]);
+  expect(jsonLines(place.read("state/refused.jsonl"))).toMatchObject([{ columns: { k: null, n: 2 } }]);
+});
+
+test("under a quota whose pauses are longer than the flow's patience, each row arrives once", async () => {
+  const topic = await kafka.topic();
+  await kafka.ask("quota", { rate: 40_000 });
+  onTestFinished(() => kafka.ask("quota", {}));
+  const rows = times(9000, (n) => `${n}`.padEnd(100, "x"));
+  const flow = await query("t STRING", `SELECT t FROM s ${kafka.into(topic, 'format="delimited"')}`, lines(rows), {
+    args: ["--set=flumebase.stall.time=3000"],
+  });
+  const arrived = await valuesIn(topic);
+  expect([flow.code, flow.stderr, arrived.length]).toEqual([0, "", rows.length]);
+  expect(arrived).toEqual(rows);
+});
+
+test.each(["plain", "scram-sha-256"])("a sink and a source outlast their %s sessions", async (mechanism) => {
+  const { RTSQLC_KAFKA_USER: name, RTSQLC_KAFKA_PASSWORD: password } = PLAIN_LOGIN;
+  await kafka.ask("user", { name, password, mechanism: "SCRAM-SHA-256" });
+  const topic = await kafka.topic();
+  const [login, options] = [`ca="ca.pem", sasl="${mechanism}"`, { files: TLS_FILES, env: PLAIN_LOGIN }];
+  const reader = await startFlow(
+    `CREATE STREAM s (n INT) ${kafka.from(topic, login, "LOGIN")}; SELECT n FROM s`,
+    options,
+  );
+  const into = kafka.into(topic, `${login}, format="delimited"`, "LOGIN");
+  const writer = await startFlow(`CREATE STREAM s (n INT) FROM FILE '-'; SELECT n FROM s ${into}`, options);
+  // The last pause lets a session end while its connection is idle.
+  const pauses = [...times(20, () => SESSION_MILLIS / 10), 1.2 * SESSION_MILLIS, 0];
+  for (const [n, pause] of pauses.entries()) {
+    writer.child.stdin.write(`${n}\n`);
+    await eventually(() => expect(reader.rows).toEqual(times(n + 1, String)));
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
+  expect([writer.stderr, reader.stderr]).toEqual(["", expect.not.stringContaining("warning")]);
 });
 
 test("Flume's Kafka channel reads the envelope", async () => {

@@ -52,7 +52,7 @@ function propertiesOf(id, ports, controller, folder, size) {
   };
 }
 
-export function useKafka(size = 1) {
+export function useKafka(size = 1, more = {}) {
   const folder = mkdtempSync(join(tmpdir(), "rtsqlc-kafka-"));
   const java = (...args) => ["-Xmx512m", "-XX:TieredStopAtLevel=1", "-cp", classPath("kafka"), ...args];
   const nodes = [];
@@ -91,7 +91,7 @@ export function useKafka(size = 1) {
       const ports = {};
       for (const name of Object.keys(PROTOCOLS)) ports[name] = await freePort();
       const file = join(folder, `node${id}.properties`);
-      const properties = Object.entries(propertiesOf(id, ports, controller, folder, size));
+      const properties = Object.entries({ ...propertiesOf(id, ports, controller, folder, size), ...more });
       writeFileSync(file, properties.map(([key, value]) => `${key}=${value}\n`).join(""));
       execFileSync("java", java("kafka.tools.StorageTool", "format", "-t", "cnRzcWxjLXRlc3Qta2Fma2", "-c", file));
       nodes.push({ ports, file });

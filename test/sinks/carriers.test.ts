@@ -1,29 +1,40 @@
-// Trees of sinks that fail at random, against what fan-out and failover promise.
+// Trees of sinks that fail and refuse rows at random, against what fan-out and failover promise.
 import { expect, test } from "vitest";
-import { Failover, FanOut, pendingFor, SinkDown } from "../../runtime/sinks/carrier.js";
+import { Failover, FanOut, pendingFor, RowRefused, SinkDown, SkipRefused } from "../../runtime/sinks/carrier.js";
 import { Courier } from "../../runtime/sinks/courier.js";
 import { randomSource, times } from "../support/random.js";
 
-function randomTree(random, depth) {
-  if (depth > 0 && random.chance(0.7)) {
-    const kind = random.pick([FanOut, Failover]);
-    const parts = times(2 + random.below(2), () => randomTree(random, depth - 1));
-    const has = (number) => parts[kind === FanOut ? "every" : "some"]((part) => part.has(number));
-    return {
-      carrier: new kind(parts.map(({ carrier }) => carrier)),
-      has,
-      leaves: parts.flatMap(({ leaves }) => leaves),
-    };
-  }
+/** `has`: the row is where this tree must put it, or a sink of the tree that refuses it has set it aside. */
+function randomTree(random, depth, hasBackup = false) {
+  const tree = depth > 0 && random.chance(0.7) ? randomGroup(random, depth, hasBackup) : randomLeaf(random);
+  return hasBackup ? tree : { ...tree, carrier: new SkipRefused(tree.carrier) };
+}
+
+function randomGroup(random, depth, hasBackup) {
+  const [kind, count] = [random.pick([FanOut, Failover]), 2 + random.below(2)];
+  const parts = times(count, (at) => randomTree(random, depth - 1, hasBackup || (kind === Failover && at < count - 1)));
+  return {
+    carrier: new kind(parts.map(({ carrier }) => carrier)),
+    has: (number) => parts[kind === FanOut ? "every" : "some"]((part) => part.has(number)),
+    leaves: parts.flatMap(({ leaves }) => leaves),
+  };
+}
+
+function randomLeaf(random) {
   const got = [];
+  const refused = new Set(times(random.pick([0, 3, 60]), () => random.below(70)));
   const carrier = {
     done: 0,
     async send(rows) {
       for (const { number, values } of pendingFor(this, rows)) {
+        const finish = async () => {
+          got.push(values[0]);
+          this.done = number;
+        };
         if (random.chance(0.3)) await Promise.resolve();
         if (random.chance(0.05)) throw new SinkDown(0);
-        got.push(values[0]);
-        this.done = number;
+        if (refused.has(number)) throw new RowRefused(number, finish);
+        await finish();
       }
     },
     async close() {},

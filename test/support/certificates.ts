@@ -13,10 +13,11 @@ const oid = (hex) => der(6, Buffer.from(hex, "hex"));
 const nameOf = (name) => sequence(der(0x31, sequence(oid("550403"), der(0x0c, Buffer.from(name)))));
 const ECDSA_SHA256 = sequence(oid("2a8648ce3d040302"));
 const IS_AUTHORITY = sequence(oid("551d13"), der(4, sequence(der(1, Buffer.of(255)))));
-const FOR_LOOPBACK = sequence(oid("551d11"), der(4, sequence(der(0x87, Buffer.of(127, 0, 0, 1)))));
+const LOOPBACK = der(0x87, Buffer.of(127, 0, 0, 1));
+const madeFor = (host) => sequence(oid("551d11"), der(4, sequence(host ? der(0x82, Buffer.from(host)) : LOOPBACK)));
 
-/** With no issuer, an authority; with one, a certificate for 127.0.0.1. */
-export function certificate(name, issuer) {
+/** With no issuer, an authority; with one, a certificate for the host, or else for 127.0.0.1. */
+export function certificate(name, issuer, host) {
   const { publicKey, privateKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
   const key = privateKey.export({ type: "pkcs8", format: "pem" });
   const content = sequence(
@@ -27,7 +28,7 @@ export function certificate(name, issuer) {
     sequence(der(0x17, Buffer.from("200101000000Z")), der(0x18, Buffer.from("99991231235959Z"))),
     nameOf(name),
     publicKey.export({ type: "spki", format: "der" }),
-    der(0xa3, sequence(issuer ? FOR_LOOPBACK : IS_AUTHORITY)),
+    der(0xa3, sequence(issuer ? madeFor(host) : IS_AUTHORITY)),
   );
   const signed = sequence(content, ECDSA_SHA256, der(3, Buffer.of(0), sign("sha256", content, issuer?.key ?? key)));
   const lines = signed.toString("base64").replace(/.{1,64}/g, "$&\n");

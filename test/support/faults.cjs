@@ -1,6 +1,6 @@
 // Loaded into a flow with --require. FAULT is JSON: at the `at`th call on a file, counting only those on names that
 // match `only`, the process is killed or gets the error `code`, with a write half done; or it gets `signal`.
-// TRACE names a file that gets a line for each sync that has ended and each answer to a sender.
+// TRACE names a file that gets a line for each sync that has ended and each answer to a sender. Syncs then take SYNC_MILLIS.
 const fs = require("node:fs");
 const net = require("node:net");
 const { basename } = require("node:path");
@@ -50,7 +50,7 @@ fs.fdatasync = (fd, done) => {
         if (trace) writeSync(trace, covered);
         done(error);
       },
-      trace ? 100 : 0,
+      trace ? Number(process.env.SYNC_MILLIS ?? 100) : 0,
     );
   });
 };

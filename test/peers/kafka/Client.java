@@ -11,6 +11,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.quota.*;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
@@ -54,6 +55,10 @@ public class Client {
         var hash = new ScramCredentialInfo(ScramMechanism.fromMechanismName(order.get("mechanism").asText()), 4096);
         var user = new UserScramCredentialUpsertion(order.get("name").asText(), hash, order.get("password").asText());
         return admin.alterUserScramCredentials(List.of(user)).all().get();
+      case "quota":
+        var client = new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "rtsqlc"));
+        var rate = new ClientQuotaAlteration.Op("producer_byte_rate", order.has("rate") ? order.get("rate").asDouble() : null);
+        return admin.alterClientQuotas(List.of(new ClientQuotaAlteration(client, List.of(rate)))).all().get();
       case "brokers":
         return admin.describeCluster().nodes().get().size();
       case "committed":
