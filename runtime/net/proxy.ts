@@ -56,6 +56,10 @@ function toProxy(proxy: URL, host: string, path: string, headers: OutgoingHttpHe
   return { protocol, hostname, port: portOf(proxy), path, headers: { ...headers, ...own }, ...tls };
 }
 
+export function proxyFailure({ host }: URL, error: unknown): Error {
+  return new Error(`the proxy ${host}: ${causeOf(error)}`);
+}
+
 /** A plain request goes to the proxy, with its whole address in place of a path. */
 export function forwardedBy(proxy: URL, url: URL, headers: OutgoingHttpHeaders): RequestOptions {
   return toProxy(proxy, url.host, url.origin + url.pathname + url.search, headers);
@@ -74,7 +78,7 @@ export class TunnelAgent extends Agent {
   override createConnection(options: RequestOptions, done?: (error: Error | null, socket: Duplex) => void): undefined {
     this.tunnelTo(formatAddress(options.host as string, Number(options.port))).then(
       (socket) => done?.(null, connect({ ...(options as ConnectionOptions), socket })),
-      (error) => done?.(new Error(`the proxy ${this.proxy.host}: ${causeOf(error)}`), undefined as never),
+      (error) => done?.(proxyFailure(this.proxy, error), undefined as never),
     );
   }
 

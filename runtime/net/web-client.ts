@@ -2,7 +2,7 @@ import { Agent, type IncomingHttpHeaders, type OutgoingHttpHeaders, request } fr
 import { Agent as SecureAgent } from "node:https";
 import { roughSeconds } from "../time/duration.js";
 import type { Dialling } from "./dial.js";
-import { forwardedBy, TunnelAgent } from "./proxy.js";
+import { forwardedBy, proxyFailure, TunnelAgent } from "./proxy.js";
 
 const USUAL_BYTES = 1 << 16;
 /** Under the five seconds after which many servers close an idle connection. */
@@ -76,7 +76,8 @@ export class WebClient {
         () => sent.destroy(new Error(`no answer came in ${roughSeconds(patienceMillis)}`)),
         patienceMillis,
       );
-      sent.on("error", reject).end(body);
+      const isAboutProxy = (): boolean => proxy !== undefined && !isSecure && !this.reached;
+      sent.on("error", (error) => reject(isAboutProxy() ? proxyFailure(proxy as URL, error) : error)).end(body);
     }).finally(() => clearTimeout(timer));
   }
 

@@ -11,14 +11,16 @@ beforeAll(() => void classPath("flume"));
 const EVENTS = 1_000_000;
 const KILLS = 10;
 const BATCH = 500;
-const SCRIPT = `CREATE STREAM s (id INT NOT NULL) FROM NODE 'n';
+const SCRIPT = `CREATE STREAM s (id INT NOT NULL, clock STRING) FROM NODE 'n';
   CREATE STREAM ids AS SELECT id FROM s INTO SINK 'text("ids", "delimited")';
   CREATE STREAM counts AS SELECT count(*) FROM s OVER TUMBLE INTERVAL 3 SECONDS INTO SINK 'text("counts", "delimited")'`;
 
-test("an agent with a file channel loses none of a million events while the flow is killed ten times", async () => {
+test("an agent with a file channel gives each of a million events once while the flow is killed ten times", async () => {
   const [random, port] = [randomSource(1), await freePort()];
   const flow = await site(SCRIPT, {}, [`--port=${port}`]);
   const input = times(EVENTS, (id) => `${id}\n`).join("");
+  // Like a log's lines, they say when they happened, so a batch is known again even if its OK may have been sent.
+  const log = input.replaceAll("\n", ",12:00:00\n");
   const disk = {
     type: "file",
     checkpointDir: "checkpoint",
@@ -32,7 +34,7 @@ test("an agent with a file channel loses none of a million events while the flow
       components("sinks", {
         flow: { type: "avro", hostname: "127.0.0.1", port, channel: "disk", "batch-size": BATCH },
       }),
-    { "spool/in": input },
+    { "spool/in": log },
   );
 
   const written = () => statSync(flow.path("ids"), { throwIfNoEntry: false })?.size ?? 0;
@@ -54,6 +56,5 @@ test("an agent with a file channel loses none of a million events while the flow
 
   const distinct = new Set(ids);
   expect(times(EVENTS, (id) => id).filter((id) => !distinct.has(id))).toEqual([]);
-  console.log(`${ids.length - EVENTS} of ${EVENTS} events came twice, in ${KILLS} kills`);
-  expect(ids.length - EVENTS).toBeLessThanOrEqual(KILLS * BATCH);
+  expect(ids.length).toBe(EVENTS);
 }, 900_000);

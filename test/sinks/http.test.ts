@@ -7,7 +7,7 @@ import { proxyFor } from "../../runtime/net/proxy.js";
 import { retryAfterMillis } from "../../runtime/sinks/http.js";
 import { AUTHORITY, certificate, SERVER, TLS_FILES } from "../support/certificates.js";
 import { runFlow } from "../support/programs.js";
-import { serve, webServer } from "../support/servers.js";
+import { freePort, serve, webServer } from "../support/servers.js";
 
 const post = (spec, env = {}, args = []) =>
   runFlow(`CREATE STREAM s (n INT) FROM FILE '-'; SELECT n FROM s INTO SINK '${spec}'`, {
@@ -141,6 +141,12 @@ describe("a proxy", () => {
     );
     expect([flow.rows, hook.taken, flow.stderr]).toEqual([["1"], [], expect.stringContaining(words)]);
     expect(flow.stderr).not.toMatch(/hunter2|twice/);
+  });
+
+  test.each(["http", "https"])("that is down is named, for %s", async (scheme) => {
+    const address = `127.0.0.1:${await freePort()}`;
+    const flow = await post(orPrint(`http("${scheme}://hook.test")`), { [`${scheme}_proxy`]: address });
+    expect(flow.stderr).toContain(`is down: the proxy ${address}: connection refused`);
   });
 
   test("is not used for this machine", async () => {
