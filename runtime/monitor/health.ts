@@ -1,9 +1,10 @@
 // Whether a flow is doing its job, and if not, why.
+import { plural } from "../printable.js";
 import { roughSeconds } from "../time/duration.js";
 import { withoutSecrets } from "./messages.js";
 import type { RejectionStreak } from "./rejection-streak.js";
 import type { Summary } from "./report.js";
-import { describeOutage, nameOf, outagesOf } from "./sink-status.js";
+import { describeOutage, nameOf, outagesOf, refusedBy } from "./sink-status.js";
 import type { Watched } from "./watched.js";
 
 /** A folder of logs can have a problem for each. */
@@ -26,9 +27,14 @@ export function healthOf(
     ...streaks.flatMap((streak) => streak.trouble(patienceMillis) ?? []),
   ];
   const outages = queues.flatMap(({ courier }) => outagesOf(courier.carrier));
-  const warnings = firstFew(
-    outages.map((outage) => describeOutage({ ...outage, cause: withoutSecrets(outage.cause) })),
-  );
+  const refusals = queues.flatMap(({ output, courier }) => {
+    const count = refusedBy(courier.carrier);
+    return count === 0 ? [] : `${nameOf(courier.carrier)} has refused ${plural(count, "row")} of ${output}`;
+  });
+  const warnings = firstFew([
+    ...outages.map((outage) => describeOutage({ ...outage, cause: withoutSecrets(outage.cause) })),
+    ...refusals,
+  ]);
   return { trouble: troubles.map(withoutSecrets).join("; ") || null, warnings };
 }
 

@@ -40,6 +40,7 @@ export const FLOW_METRICS: readonly Family<Report>[] = [
   one("rtsql_undelivered_age_seconds", "How long the oldest of those rows has waited", ({ waitMillis }) =>
     seconds(waitMillis),
   ),
+  byOutput("rtsql_refused_rows_total", "Rows that a sink refused, and that were set aside", ({ refused }) => refused),
   byOutput(
     "rtsql_sinks_down",
     "An output's sinks that are down, with or without a backup",

@@ -13,7 +13,7 @@ import { MessageLog } from "./messages.js";
 import { RejectionStreak } from "./rejection-streak.js";
 import type { Beat, Delivery, Mishaps, Report, StepReport, Summary } from "./report.js";
 import { RowTap } from "./row-tap.js";
-import { nameOf, outagesOf } from "./sink-status.js";
+import { nameOf, outagesOf, refusedBy } from "./sink-status.js";
 import type { Watched } from "./watched.js";
 
 const BEAT_MILLIS = 1000;
@@ -143,6 +143,7 @@ export class Monitor {
     return {
       undelivered: Math.max(0, ...queues.map(({ backlog }) => backlog.waiting)),
       sinksDown: outages.filter(({ atStart }) => !atStart).length,
+      refused: queues.reduce((sum, { courier }) => sum + refusedBy(courier.carrier), 0),
     };
   }
 

@@ -59,6 +59,8 @@ export interface Delivery {
   /** Rows that its slowest sink has yet to take, those of earlier runs included. */
   readonly undelivered: number;
   readonly sinksDown: number;
+  /** Rows that a sink will never take, and that were set aside. */
+  readonly refused: number;
 }
 
 export interface OutputReport extends Delivery {

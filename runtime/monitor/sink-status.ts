@@ -1,5 +1,5 @@
 // Where an output's rows are going, and which of its sinks are down.
-import { type Carrier, Failover, type SinkFault } from "../sinks/carrier.js";
+import { type Carrier, Failover, type SinkFault, SkipRefused } from "../sinks/carrier.js";
 
 export interface Outage extends SinkFault {
   readonly sink: string;
@@ -25,6 +25,11 @@ export function outagesOf(carrier: Carrier): Outage[] {
     passed.push(...own);
   }
   return passed;
+}
+
+export function refusedBy(carrier: Carrier): number {
+  const own = carrier instanceof SkipRefused ? carrier.count : 0;
+  return (carrier.parts ?? []).reduce((sum, part) => sum + refusedBy(part), own);
 }
 
 export function describeOutage({ sink, cause, backup, atStart }: Outage): string {

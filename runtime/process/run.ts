@@ -3,6 +3,7 @@ import { causeOf, UsageError } from "../errors.js";
 import { loadPart } from "../optional.js";
 import { ReaderGone } from "../output/destination.js";
 import { type TypedTaker, typedTaker } from "../output/typed-taker.js";
+import { hideAddresses } from "../secrets.js";
 import { numberSetting, STALL_TIME } from "../settings.js";
 import type { Source } from "../sources/source.js";
 import { explainRefusal } from "../state/errors.js";
@@ -35,7 +36,7 @@ export async function runFlow(definition: FlowDefinition, host: Host): Promise<n
     return 0;
   } catch (error) {
     if (error instanceof ReaderGone) return 0;
-    const plain = `error: ${causeOf(error)}${error instanceof UsageError ? " (see --help)" : ""}`;
+    const plain = `error: ${error instanceof UsageError ? `${hideAddresses(error.message)} (see --help)` : causeOf(error)}`;
     for (const line of explainRefusal(error, options?.state ?? "") ?? [plain]) host.say(line);
     return error instanceof UsageError ? 2 : 1;
   } finally {
@@ -88,7 +89,8 @@ async function execute(
   }
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
-  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor });
+  const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
+  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor, isLive });
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();
   // The live view lists these apart from the other messages.

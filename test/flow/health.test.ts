@@ -290,3 +290,16 @@ test("the plan follows the sink that a Flume master chooses", async () => {
   master.nodes.named.sink = 'text("chosen")';
   await becomes(route, ['to text("chosen"), as the Flume master says']);
 });
+
+test("rows that a sink refuses are counted, and the page says so", async () => {
+  const sink = await webServer(() => 400);
+  const flow = await startFlow(`${PIPED} SELECT n FROM s INTO SINK 'http("${sink.url}")'`, { args: ["--http=0"] });
+  const view = await viewOf(flow);
+  flow.child.stdin.write("1,1\n2,2\n");
+  await eventually(async () =>
+    expect(await view.report()).toMatchObject({
+      outputs: [{ refused: 2, undelivered: 0 }],
+      warnings: [expect.stringContaining("has refused 2 rows of select1")],
+    }),
+  );
+});
