@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 // thrift requires an ES module, which before Node 20.19 works only once it is bundled, as it is in every flow.
@@ -11,9 +12,25 @@ export default defineConfig({
   test: {
     projects: [
       {
-        test: { name: "local", include: ["test/**/*.test.ts"], exclude: ["test/peers/**"], testTimeout: 60_000, deps },
+        test: {
+          name: "local",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/peers/**"],
+          testTimeout: 60_000,
+          deps,
+          // These tests spend much of their time waiting for a flow, so no core is left spare.
+          maxWorkers: availableParallelism(),
+        },
       },
-      { test: { name: "peers", include: ["test/peers/*.test.ts"], testTimeout: 300_000, hookTimeout: 900_000 } },
+      {
+        test: {
+          name: "peers",
+          include: ["test/peers/*.test.ts"],
+          testTimeout: 300_000,
+          hookTimeout: 900_000,
+          sequence: { groupOrder: 1 },
+        },
+      },
     ],
   },
 });
