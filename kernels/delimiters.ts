@@ -37,3 +37,21 @@ export function findFieldEnds(start: usize, end: usize, delimiter: i8, count: us
   }
   while (field < count) setPlace(field++, end++);
 }
+
+/** Whether a line has more than `width` fields, if quotes are not heeded. */
+export function hasWideLine(end: usize, delimiter: i8, width: u32): bool {
+  const wanted = i8x16.splat(delimiter);
+  const newline = i8x16.splat(NEWLINE);
+  let count: u32 = 0;
+  for (let at: usize = 0; at < end; at += 64) {
+    let delimiters = inline.always(matches(at, end, wanted));
+    for (let found = inline.always(matches(at, end, newline)); found !== 0; found &= found - 1) {
+      const line = found ^ (found - 1);
+      if (count + u32(popcnt(delimiters & line)) >= width) return true;
+      delimiters &= ~line;
+      count = 0;
+    }
+    count += u32(popcnt(delimiters));
+  }
+  return false;
+}

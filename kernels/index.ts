@@ -1,5 +1,5 @@
 // AssemblyScript, which the build turns into the WebAssembly of runtime/simd. It looks at 16 bytes at a time.
-export { findFieldEnds, findLineEnds } from "./delimiters";
+export { findFieldEnds, findLineEnds, hasWideLine } from "./delimiters";
 export { matchShape } from "./json-shape";
 export {
   BATCH,

@@ -12,6 +12,8 @@ enum Setting {
   QUOTE,
   LEAST_FIELDS,
   MOST_FIELDS,
+  /** Only empty fields may follow this many. */
+  MOST_FILLED,
   PADDED,
   COLUMNS,
   NULL_LENGTH,
@@ -55,12 +57,14 @@ function split(start: usize, end: usize): bool {
   const delimiter = setting(Setting.DELIMITER);
   const quote = setting(Setting.QUOTE);
   const most = min(usize(setting(Setting.MOST_FIELDS)), MOST_FIELDS);
+  const mostFilled = usize(setting(Setting.MOST_FILLED));
   let filled = false;
   let count: usize = 0;
   for (let at = start; at <= end; at++) {
     if (count === most) return false;
     store<u32>(count << 3, u32(at), FIELDS);
     const first = byteAt(at);
+    if (count >= mostFilled && at < end && i32(first) !== delimiter) return false;
     if (at < end && i32(first) === quote) {
       at = inline.always(closingQuote(quote, at, end)) + 1;
       if (at > end || (at < end && i32(byteAt(at)) !== delimiter)) return false;

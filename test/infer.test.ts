@@ -51,7 +51,7 @@ test.each([
   [
     "id,created_at,n\n1700000000,1700000000,NA\n1700000001,1700000001,4\n",
     "id BIGINT, created_at TIMESTAMP, n BIGINT",
-    "'timestamp.col' = 'created_at', 'timestamp.format' = 'epoch_s', 'null.sequence' = 'NA'",
+    "'timestamp.col' = 'created_at', 'null.sequence' = 'NA'",
   ],
   [
     ",a,a,from,€ (net),\n0,1,2,3,4,\n",
@@ -79,7 +79,7 @@ test.each([
   [
     '[\n {"ts": 1700000000.5, "id": 1, "ID": true}\n]',
     'ts TIMESTAMP, id BIGINT, "ID" BOOLEAN',
-    "'timestamp.col' = 'ts', 'timestamp.format' = 'epoch_s'",
+    "'timestamp.col' = 'ts'",
   ],
   [
     `${NGINX}\n`,
@@ -219,4 +219,31 @@ testReal("the public files are read by what is inferred for them", async () => {
   expect([nginx.json.length, nginx.properties, nginx.stderr]).toEqual([40, "'timestamp.col' = 'timestamp'", ""]);
   const log = await real("access-log/access.log");
   expect([log.json.length, log.stderr.match(/^warning: \S+/gm)]).toEqual([9999, ["warning: bytes:8899:"]]);
+});
+
+test.each([
+  [
+    "39, State-gov, 13\n50, ?, ?\n",
+    [
+      { column1: 39, column2: "State-gov", column3: 13 },
+      { column1: 50, column2: null, column3: null },
+    ],
+  ],
+  ["1709294400,a\n1709294401,b\n", [{ column1: 1709294400 }, { column1: 1709294401 }]],
+  [
+    "ts,created,n\n1709294400,2024-03-01T12:00:00Z,1709294400\n",
+    [{ ts: "2024-03-01T12:00:00.000Z", created: "2024-03-01T12:00:00.000Z", n: 1709294400 }],
+  ],
+  [`example.com ${NGINX} "-" "-" 0.004, 0.012 0.020\n`, [{ vhost: "example.com", client: "10.0.0.1", extra2: 0.02 }]],
+  ["Mar  1 2024 18:46:11 box auth.info sshd[71]: hello\n", [{ program: "sshd", pid: 71, severity: "info" }]],
+  [
+    "12: *Mar  1 2024 18:46:11.123 UTC: %SYS-5-CONFIG_I: saved\n",
+    [{ time: "2024-03-01T18:46:11.123Z", message: "saved" }],
+  ],
+  [
+    "2024-03-01T12:00:00Z Starting the server\n2024-03-01T12:00:01Z Using port:80 now\n",
+    [{ message: "Starting the server" }, { message: "Using port:80 now" }],
+  ],
+])("what is inferred for %j reads it rightly", async (data, rows) => {
+  expect(await inferAndRun(data)).toMatchObject({ json: rows, stderr: "" });
 });

@@ -11,13 +11,13 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 // With no import, export or require of its own, the file is valid both as a module and as a script.
 const OPENING = `#!/usr/bin/env node
-// A flow compiled by rtsqlc. It needs nothing but Node 20.16 or later; see --help and --explain.
+// A flow compiled by rtsqlc. It needs nothing but Node 20.16+ or 22.3+; see --help and --explain.
 // It holds parts of rtsqlc (MIT), avsc (MIT), Apache Thrift (Apache-2.0), node-int64, uuid and uPlot (MIT).
 // First come the runtime's optional parts, compressed, and the rest of it, minified. The query's own code is last.
 (function (require) {
 "use strict";
 if (require === undefined) {
-  console.error("error: this flow needs Node 20.16 or later, not " + process.version);
+  console.error("error: this flow needs Node 20 from 20.16 on, or 22.3 or later, not " + process.version);
   process.exit(1);
 }
 `;

@@ -16,9 +16,15 @@ import type { Setup } from "./setup.js";
 import { kept, type Place, savedName, Table } from "./table.js";
 import { typeOf } from "./types.js";
 
+/** An aggregate whose fields are among the totals, from `first` on. */
+interface Accumulated {
+  readonly accumulator: Accumulator;
+  readonly first: number;
+}
+
 /** One aggregate: its fields among those of all, or else its tally. */
 type Part = { readonly call: AggregateCall; readonly input: Expr; readonly by: Expr | undefined } & (
-  | { readonly accumulator: Accumulator; readonly first: number; within(places: readonly Place[]): Code[] }
+  | Accumulated
   | { readonly tallied: Tallied; readonly tally: Code }
 );
 
@@ -43,9 +49,7 @@ function partsOf({ aggregates }: AggregateNode, { names }: ProgramContext): Part
     }
     const first = count;
     count += method.fields.length;
-    const within = (places: readonly Place[]): Code[] =>
-      places.slice(first, first + method.fields.length).map(({ value, inPlace }) => inPlace ?? value);
-    return { call, input, by, accumulator: method, first, within };
+    return { call, input, by, accumulator: method, first };
   });
 }
 
@@ -68,7 +72,9 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
   const keyTypes = keys.map(({ type }) => type);
   const parts = partsOf(node, context);
   const accumulated = parts.filter((part) => "accumulator" in part);
-  const tallies = [...new Set(parts.flatMap((part) => ("tally" in part ? [part.tally] : [])))];
+  const firstUsers = new Map<Code, AggregateCall>();
+  for (const part of parts) if ("tally" in part && !firstUsers.has(part.tally)) firstUsers.set(part.tally, part.call);
+  const tallies = [...firstUsers.keys()];
   const fields = accumulated.flatMap(({ call, accumulator }) =>
     accumulator.fields.map((field) => ({
       ...field,
@@ -83,30 +89,35 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     [...labels.at(code`rowGroup`), { value: code`rowStart` }, { value: code`rowEnd` }],
   );
 
+  const partOfColumn = new Map(parts.map((part) => [part.call.column.id, part]));
+  const placesOf = ({ accumulator, first }: Accumulated, slot: Code, owner?: Code): Place[] =>
+    accumulator.fields.map((_, index) => totals.fieldAt(first + index, slot, owner));
+  const fieldsOf = (part: Accumulated, slot: Code, owner?: Code): Code[] =>
+    placesOf(part, slot, owner).map(({ value, inPlace }) => inPlace ?? value);
+
   function column(id: number, row: Row): Code | undefined {
-    const part = parts.find(({ call }) => call.column.id === id);
+    const part = partOfColumn.get(id);
     if (part === undefined) return given.column(id, row);
     const { name, type } = part.call.column;
     const fault = (): Code => row.setup.fault(part, [name, "fault"], shorten(name), type);
     if ("accumulator" in part) {
       const slot = part.call.ownBucket ? row.define(["own slot"], code`operator.ownSlot(rowGroup)`) : code`rowSlot`;
-      const values = totals.at(slot).map(({ value }) => ({ value }));
-      return row.define([name], part.accumulator.result(part.within(values), fault), type);
+      const values = placesOf(part, slot).map(({ value }) => value);
+      return row.define([name], part.accumulator.result(values, fault), type);
     }
     const result = part.tallied.result(part.tally, code`rowGroup`);
     return row.define([name], type.nullable || type.kind === "BIGINT" ? result : cast(result, typeOf(type)), type);
   }
 
   function inPlace(id: number, row: Row): Code | undefined {
-    const part = accumulated.find(({ call }) => call.column.id === id);
-    if (part === undefined || !holdsInPlace(part)) return given.inPlace(id, row);
+    const part = partOfColumn.get(id);
+    if (part === undefined || "tally" in part || !holdsInPlace(part)) return given.inPlace(id, row);
     const { name, type } = part.call.column;
-    const text = part.within(totals.at(code`rowSlot`))[0] as Code;
+    const text = fieldsOf(part, code`rowSlot`)[0] as Code;
     return row.define([name], type.nullable ? text : cast(text, code`InPlace | string`));
   }
 
   function methods(block: Block, handler: Block, setup: Setup): void {
-    const [first, second] = [totals.at(code`first`), totals.at(code`second`)];
     block.add(labels.handOver(), totals.handOver());
     if (tallies.length > 0) block.add(code`tallies: [${tallies}],`);
     if (node.window.kind === "hop" && isFollowed(node, context.readers)) block.add(code`isFollowed: true,`);
@@ -124,8 +135,9 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
       merging.add(code`const ${choice} = ${takesSecond};`);
       return b.map((field, index) => conditional(choice, field, a[index] as Code));
     }
-    for (const { accumulator, call, first: start, within } of accumulated) {
-      const [a, b] = [within(first), within(second)];
+    for (const part of accumulated) {
+      const { accumulator, call, first: start } = part;
+      const [a, b] = [fieldsOf(part, code`first`), fieldsOf(part, code`second`)];
       const merged =
         "merge" in accumulator ? accumulator.merge(a, b) : chosen(accumulator.takesSecond(a, b), call, a, b);
       // `into` may be `second`, and a field is merged from those before it, so the last is assigned first.
@@ -163,7 +175,6 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
     const group = emitGroup(values, row, step);
     const slot = row.define(["slot"], code`${step}.operator.slotAt(${group}, ${time})`);
 
-    const bucket = totals.at(slot, step);
     const guards = new Map<string, Block>();
     const unfed = new Set(tallies);
     for (const [index, part] of parts.entries()) {
@@ -181,17 +192,16 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
       const block = unsure.length === 0 ? row.block : (guards.get(test.text) ?? row.block.nest(code`if (${test}) {`));
       guards.set(test.text, block);
       if ("tally" in part) block.add(code`${step}.${part.tally}.add(${group}, ${slot}, ${part.tallied.key(sample)});`);
-      else block.add(...part.accumulator.add(part.within(bucket), sample));
+      else block.add(...part.accumulator.add(fieldsOf(part, slot, step), sample));
     }
   }
 
   const title = keys[0] === undefined ? ["overall"] : ["by", keys[0].name];
   const runtimeClass = node.window.kind === "session" ? "SessionWindow" : "RollingWindow";
-  const firstUser = (tally: Code): Part => parts.find((part) => "tally" in part && part.tally === tally) as Part;
   const members = [
     labels,
     totals,
-    ...tallies.map((tally) => tallyMember(tally, savedName(firstUser(tally).call.column, context))),
+    ...[...firstUsers].map(([tally, { column }]) => tallyMember(tally, savedName(column, context))),
   ];
   return emitOperator(
     node,

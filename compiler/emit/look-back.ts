@@ -6,7 +6,7 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
 import type { Row } from "./row.js";
-import { fieldType, keyOf, type Place, savedName, Table, type TableField } from "./table.js";
+import { fieldType, keyOf, savedName, Table, type TableField } from "./table.js";
 
 export function emitLookBack(node: LookBackNode, context: ProgramContext): EmittedOperator {
   const lags = node.calls.flatMap(({ column, lag }) => (lag === null ? [] : [{ column, ...lag }]));
@@ -27,11 +27,12 @@ export function emitLookBack(node: LookBackNode, context: ProgramContext): Emitt
   ];
   const rows = new Table(code`rows`, stored);
   const carried = columnsAt(columns, rows.at(code`rowSlot`));
-  const at = (expr: Expr, slot: Code): Code =>
-    (rows.at(slot)[stored.findLastIndex((each) => each.expr === expr)] as Place).value;
+  const fieldOf = new Map(stored.map(({ expr }, index) => [expr, index]));
+  const at = (expr: Expr, slot: Code): Code => rows.fieldAt(fieldOf.get(expr) as number, slot).value;
+  const calls = new Map(node.calls.map((call) => [call.column.id, call]));
 
   function column(id: number, row: Row): Code | undefined {
-    const call = node.calls.find((candidate) => candidate.column.id === id);
+    const call = calls.get(id);
     if (call === undefined) return carried.column(id, row);
     const { lag, column: made } = call;
     if (lag === null) return row.define([made.name], code`rowCount`, made.type);

@@ -78,14 +78,17 @@ export class Table {
     return code`${table}.${this.properties[index] as Code}`;
   }
 
+  /** One field at the slot. */
+  fieldAt(index: number, slot: Code, owner?: Code): Place {
+    const column = this.column(index, owner);
+    return this.fields[index]?.isText
+      ? { value: code`${column}.get(${slot})`, inPlace: code`${column}.inPlace(${slot})` }
+      : { value: code`${column}[${slot}]` };
+  }
+
   /** Each field at the slot. */
   at(slot: Code, owner?: Code): Place[] {
-    return this.fields.map(({ isText }, index) => {
-      const column = this.column(index, owner);
-      return isText
-        ? { value: code`${column}.get(${slot})`, inPlace: code`${column}.inPlace(${slot})` }
-        : { value: code`${column}[${slot}]` };
-    });
+    return this.fields.map((_, index) => this.fieldAt(index, slot, owner));
   }
 
   /** The same, for a slot that is negative if there is no row. */

@@ -15,7 +15,7 @@ import { timeNote } from "./times.js";
 
 export const LEVELS = "TRACE|DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|SEVERE|CRITICAL|FATAL";
 const LEVEL = new RegExp(`^(?:${LEVELS})$`, "i");
-const SYSLOG_START = String.raw`^(?:<\d+>|[A-Z][a-z]{2} [ \d]?\d |\d{4}-\d\d-\d\d)`;
+const SYSLOG_START = String.raw`^(?:<\d+>|(?:\d+: )?[*.]?(?:[A-Z][a-z]{2} ){1,2}[ \d]?\d |\d{4}-\d\d-\d\d)`;
 const ANY_TEXT = new TextField(binaryText, "-", UNREPORTED.orNull("field"));
 
 function declared(columns: string): DraftColumn[] {
@@ -70,8 +70,10 @@ export function draftSyslog(sample: Sample, lines: readonly Bytes[]): Draft | un
   const read = lines.flatMap((line) => (log.parse(line) ? [{ ...log, pri: log.pri }] : []));
   // Many programs' own logs begin with a time too.
   const typical = read.filter(
-    ({ pri, time = "", host, program }) =>
-      pri !== undefined || (host && program && !LEVEL.test(host) && !LEVEL.test(program) && !/^[\d-]+ /.test(time)),
+    ({ pri, time = "", host, program = "", hasMarkedTag }) =>
+      pri !== undefined ||
+      program.startsWith("%") ||
+      (host && hasMarkedTag && !LEVEL.test(host) && !LEVEL.test(program) && !/^[\d-]+ /.test(time)),
   );
   const indented = lines.filter((line) => /^\s/.test(line)).length;
   if (2 * typical.length <= lines.length - indented) return undefined;

@@ -1,7 +1,8 @@
 // Finds the delimiter and the header of a table whose columns nobody has declared.
 import { guessTimeFormat } from "../../runtime/calendar/guess-format.js";
 import { looksLikeNumber } from "../../runtime/formats/delimited/declared.js";
-import { RecordSplitter, splitRecord } from "../../runtime/formats/delimited/split.js";
+import { SAMPLE } from "../../runtime/formats/delimited/sniff.js";
+import { areSpaced, type SplitRecord, splitRecord } from "../../runtime/formats/delimited/split.js";
 
 type Fields = readonly string[];
 
@@ -25,21 +26,20 @@ function filled(fields: Fields): number {
 }
 
 /** Those that are not blank. */
-function recordsOf(text: string, delimiter: string, whole: boolean, most: number): Fields[] {
-  const dialect = { delimiter, quote: '"', padded: true };
-  const splitter = new RecordSplitter(dialect);
-  const records: Fields[] = [];
+function recordsOf(text: string, delimiter: string, whole: boolean, most: number, trimmed = false): SplitRecord[] {
+  const dialect = { delimiter, quote: '"', padded: true, trimmed };
+  const records: SplitRecord[] = [];
   for (let at = 0; at < text.length && records.length < most; ) {
-    let record = splitRecord(text, at, dialect);
-    if (record === undefined && !whole) break;
-    if (record === undefined) {
-      splitter.splitLines(text, at);
-      record = { fields: splitter.fields(), next: splitter.next };
-    }
-    if (filled(record.fields) > 0) records.push(record.fields);
+    const record = splitRecord(text, at, dialect, whole);
+    if (record === undefined) break;
+    if (filled(record.fields) > 0) records.push(record);
     at = record.next;
   }
   return records;
+}
+
+function fieldsOf(records: readonly SplitRecord[]): Fields[] {
+  return records.map(({ fields }) => fields);
 }
 
 /** The commonest number of fields, and the share of the records that have it, from the first that does. */
@@ -52,7 +52,10 @@ function widthOf(records: readonly Fields[]): { width: number; share: number } {
 }
 
 function delimiterOf(text: string, whole: boolean): string | undefined {
-  const fitting = DELIMITERS.map((delimiter) => ({ delimiter, ...widthOf(recordsOf(text, delimiter, whole, JUDGED)) }))
+  const fitting = DELIMITERS.map((delimiter) => ({
+    delimiter,
+    ...widthOf(fieldsOf(recordsOf(text, delimiter, whole, JUDGED))),
+  }))
     .filter(({ width, share }) => width > 1 && share >= LEAST_SHARE)
     .sort((a, b) => b.share - a.share || b.width - a.width);
   const [best, next] = fitting;
@@ -82,7 +85,8 @@ export function layoutOf(text: string, whole: boolean): TableLayout | undefined 
   const [separatorLine = "", stated] = /^"?sep=([^\r\n"])"?[,;\t]*\r?\n/i.exec(text) ?? [];
   const body = text.slice(separatorLine.length);
   const delimiter = stated ?? delimiterOf(body, whole);
-  const records = recordsOf(body, delimiter ?? ",", whole, Number.POSITIVE_INFINITY);
+  const spaced = areSpaced(recordsOf(body, delimiter ?? ",", whole, SAMPLE.records));
+  const records = fieldsOf(recordsOf(body, delimiter ?? ",", whole, Number.POSITIVE_INFINITY, spaced));
   const judged = records.slice(0, JUDGED);
   const { width } = widthOf(judged);
   if (

@@ -43,7 +43,9 @@ function guessFor({ name, values }: TimeCandidate): FormatGuess {
   const isCount = values.every((value) => /^[\d.,e+]+$/i.test(value) && !/\..*\./.test(value));
   const isVersion = values.every((value) => /^\d\d?\.\d\d?\.\d\d?$/.test(value));
   if (timeRank(name) > 0 || !(isCount || isVersion)) return guess;
-  return name === "" && guess.kind === "plain" ? guess : { kind: "none" };
+  return name === "" && guess.kind === "plain" && values.every((value) => /^\d{13}$/.test(value))
+    ? guess
+    : { kind: "none" };
 }
 
 function formatsOf(guess: FormatGuess): readonly (string | undefined)[] {

@@ -22,7 +22,8 @@ function commonPatterns(): string[] {
   const then = (...marks: string[]): string => `[${marks.map((mark) => mark + time + zone).join("|")}]`;
   const weekday = "[EEE[,] ]";
   return [
-    `MMM d ${time}`,
+    `MMM d ${time}${zone}`,
+    `yyyy MMM d ${time}${zone}`,
     `yyyy-M-d${then(" ", "'T'")}`,
     `yyyy/M/d${then(" [- ]", "'T'", "-")}`,
     `yyyy.M.d${then(" ")}`,

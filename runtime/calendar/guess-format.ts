@@ -1,13 +1,14 @@
 // Works out which 'timestamp.format' some text needs, for messages and for `rtsqlc infer`.
 import { Recent } from "../functions/recent.js";
+import { millisOf } from "../values/timestamp.js";
 import { commonScanner } from "./common-forms.js";
-import { epochDigits, parseEpoch } from "./epoch.js";
+import { isInCentury, parseCount } from "./epoch.js";
 import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
 import { patternScanner } from "./scan-pattern.js";
 import { UTC } from "./zone.js";
 
 export type FormatGuess =
-  /** They are read with no property. `digits` are milliseconds, but could as well be a column of numbers. */
+  /** They are read with no property. `digits` are counts since 1970, but could as well be a column of numbers. */
   | { readonly kind: "plain"; readonly digits: boolean; readonly yearless: boolean }
   | { readonly kind: "format"; readonly format: string; readonly digits: boolean }
   /** Each of these reads them all, differently. */
@@ -16,8 +17,6 @@ export type FormatGuess =
 
 const LONGEST_TIME = 80;
 const A_LEAP_YEAR = 2000;
-/** A count is taken for a time if it is from September 2001 to 2100. */
-const LIKELY = { from: 1e12, to: 4.1e12 };
 const DATE = /^(\[?)(\d{1,4})([/. -])(\d\d?|[a-z]{3})\3(\d{4}|\d\d?)(?!\d)(.*?)(\]?)$/i;
 const CLOCK =
   /^(,? +|[T:_-])\d\d?([:.-])\d\d(\2\d\d)?(?:([.,:])(\d{1,9}))?(\s?[AP]M)?(?:( ?)(Z|[+-][\d:]+|[A-Z]{2,5}))?$/i;
@@ -33,14 +32,14 @@ function reads(scanner: TimeScanner, text: string): boolean {
 
 /** Milliseconds since 1970, or NaN. */
 function readBy(format: string, text: string): number {
-  const digits = epochDigits(format);
-  if (digits !== undefined) {
-    const time = parseEpoch(text, digits);
-    return typeof time === "bigint" ? Number(time) / 1e6 : Number(time);
-  }
   return reads(scanners.get(format), text)
     ? fields.localIn(fields.year) - (fields.statedOffset(0, UTC) || 0)
     : Number.NaN;
+}
+
+/** Digits alone are taken for a time only if that is in this century. */
+function isLikely(millis: number): boolean {
+  return isInCentury(millis / 1000);
 }
 
 function clockPattern(text: string): string | undefined {
@@ -59,10 +58,7 @@ function clockPattern(text: string): string | undefined {
 
 /** The formats that a text has the shape of. */
 function candidates(text: string): string[] {
-  if (/^-?\d+(?:[.,]\d+)?(?:e\+?\d+)?$/i.test(text)) {
-    const compact = ["yyyyMMddHHmmssSSS", "yyyyMMddHHmmss", "yyyyMMddHHmm", "yyyyMMdd"];
-    return ["epoch_s", "epoch_ms", "epoch_us", "epoch_ns", ...compact];
-  }
+  if (/^\d+$/.test(text)) return ["yyyyMMddHHmmssSSS", "yyyyMMddHHmmss", "yyyyMMddHHmm", "yyyyMMdd"];
   const [, compactClock] = /^\d{8}([ _-]\d{6})$/.exec(text) ?? [];
   if (compactClock !== undefined) return [`yyyyMMdd${compactClock.charAt(0)}HHmmss`];
   const [, open, first = "", mark, middle = "", last = "", rest = "", close] = DATE.exec(text) ?? [];
@@ -89,18 +85,18 @@ export function guessTimeFormat(samples: readonly string[]): FormatGuess {
     return read;
   });
   if (plain) return { kind: "plain", digits: false, yearless };
+  if (texts.every((text) => isLikely(millisOf(parseCount(text) ?? Number.NaN))))
+    return { kind: "plain", digits: true, yearless: false };
 
   const longest = texts.reduce((best, text) => (text.length > best.length ? text : best));
-  const digits = !/[^\d.,e+-]/i.test(longest) && !DATE.test(longest) && !/\d-/.test(longest);
-  const fits = (time: number): boolean => (digits ? time >= LIKELY.from && time < LIKELY.to : !Number.isNaN(time));
+  const digits = /^\d+$/.test(longest);
+  const fits = (time: number): boolean => (digits ? isLikely(time) : !Number.isNaN(time));
   const fitsAll = (format: string): boolean => texts.every((text) => fits(readBy(format, text)));
   // Some writers leave out a fraction, seconds or a whole time of day that is zero.
   const formats = candidates(longest).flatMap((format) => [format, withOptionalEnd(format)].find(fitsAll) ?? []);
   const [format] = formats;
   if (format === undefined) return { kind: "none" };
-  if (formats.length > 1) return { kind: "ambiguous", formats };
-  const whole = format === "epoch_ms" && texts.every((text) => /^\d+$/.test(text));
-  return whole ? { kind: "plain", digits, yearless: false } : { kind: "format", format, digits };
+  return formats.length > 1 ? { kind: "ambiguous", formats } : { kind: "format", format, digits };
 }
 
 function withOptionalEnd(format: string): string {

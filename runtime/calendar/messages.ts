@@ -93,7 +93,7 @@ export function cureForImpossible(text: string, fields: TimeFields, year: number
   return format === undefined ? "Correct the input, or set 'timestamp.format'." : cureForFormat(text, format);
 }
 
-/** For digits that are taken as milliseconds, but look like something else. */
+/** For digits that are taken as milliseconds, but look like a date such as 20240301. */
 export function doubtAbout(digits: string): string | undefined {
   const guess = guessTimeFormat([digits]);
   if (guess.kind !== "format") return undefined;

@@ -2,10 +2,10 @@ import type { EventBatch, Origin } from "../events/batch.js";
 import { excerpt } from "../printable.js";
 import { type Bytes, encodeUtf8, showBytes } from "../values/binary.js";
 import type { Fault } from "../values/fault.js";
-import { parseMillis, type Timestamp, timestampOf } from "../values/timestamp.js";
+import { type Timestamp, timestampOf } from "../values/timestamp.js";
 import { DAY } from "./civil.js";
 import { commonScanner } from "./common-forms.js";
-import { epochDigits, parseEpoch } from "./epoch.js";
+import { epochDigits, isInCentury, parseCount, parseEpoch } from "./epoch.js";
 import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
 import {
   assumedYear,
@@ -55,6 +55,8 @@ export class TimeReader {
   private readonly yearStart: number | undefined;
   private log: Log | undefined;
   private doubtsLeft: number;
+  /** The last value was a count. The next is tried as one first, since ruling out every calendar form is slow. */
+  private expectsCount = false;
 
   constructor(
     private readonly column: string,
@@ -75,14 +77,14 @@ export class TimeReader {
 
   /** For a value that is all digits, which is the commonest case. Undefined leaves it to `parse`. */
   fromCount(count: number): number | undefined {
-    const millis = count * this.countScale;
+    const millis = count * (this.options.format === undefined && isInCentury(count) ? 1000 : this.countScale);
     const isSure = millis >= USUAL_MILLIS.from || (this.doubtsLeft === 0 && millis > 0);
     return isSure && millis < USUAL_MILLIS.to ? millis : undefined;
   }
 
   /** For a calendar time, in place. Undefined leaves it to `parse`. */
   read(text: Bytes, start: number, end: number, events: EventBatch): Timestamp | undefined {
-    if (!this.scan?.(text, start, end, this.fields)) return undefined;
+    if (this.expectsCount || !this.scan?.(text, start, end, this.fields)) return undefined;
     const instant = this.instant(events);
     return Number.isNaN(instant) ? undefined : timestampOf(instant, this.fields.spareNanos());
   }
@@ -96,9 +98,10 @@ export class TimeReader {
 
   /** `text` is not empty, and has no spaces around it. */
   parse<F>(text: Bytes, fault: Fault<F>, events: EventBatch): Timestamp | F {
-    const { fields, unitDigits, options } = this;
-    const count = unitDigits === undefined ? this.millis(text, events) : parseEpoch(text, unitDigits);
-    const time = count ?? this.read(text, 0, text.length, events);
+    const { fields, options } = this;
+    const time = this.expectsCount
+      ? (this.count(text, events) ?? this.read(text, 0, text.length, events))
+      : (this.read(text, 0, text.length, events) ?? this.count(text, events));
     if (time !== undefined) return time;
     const shown = showBytes(text);
     if (!this.scan?.(text, 0, text.length, fields)) return fault.raise(...misfit(shown, options.format));
@@ -106,13 +109,15 @@ export class TimeReader {
     return fault.raise(whyImpossible(shown, fields, year), cureForImpossible(shown, fields, year, options.format));
   }
 
-  private millis(text: Bytes, events: EventBatch): number | undefined {
-    const millis = this.options.format === undefined ? parseMillis(text) : undefined;
-    if (millis === undefined || this.doubtsLeft === 0) return millis;
+  private count(text: Bytes, events: EventBatch): Timestamp | undefined {
+    if (this.unitDigits !== undefined) return parseEpoch(text, this.unitDigits);
+    const time = this.options.format === undefined ? parseCount(text) : undefined;
+    this.expectsCount = time !== undefined;
+    if (time === undefined || this.doubtsLeft === 0) return time;
     const doubt = doubtAbout(text);
     this.doubtsLeft = doubt === undefined ? this.doubtsLeft - 1 : 0;
     if (doubt !== undefined) this.remarks.once("unit", events, () => `${excerpt(text)} ${doubt}`);
-    return millis;
+    return time;
   }
 
   private logOf({ origin }: EventBatch): Log {

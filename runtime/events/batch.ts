@@ -170,15 +170,15 @@ export class EventBatch {
     this.nextLine = 0;
   }
 
-  /** The current event's number in its origin, from 1. */
-  position(): number {
-    return this.origin.count + (this.layout.lines?.[this.count - 1] ?? this.count);
+  /** An event's number in its origin, from 1; by default the current one's. */
+  position(index: number = this.count - 1): number {
+    return this.origin.count + (this.layout.lines?.[index] ?? index + 1);
   }
 
   /** The same, as a message gives it. */
-  place(): string {
+  place(index?: number): string {
     const { name, unit } = this.origin;
-    return unit === "line" ? `${name}:${this.position()}` : `${name}, ${unit} ${this.position()}`;
+    return unit === "line" ? `${name}:${this.position(index)}` : `${name}, ${unit} ${this.position(index)}`;
   }
 
   body(): Bytes {

@@ -24,7 +24,7 @@ export interface Framer {
 export interface Framing {
   (origin: Origin, deliver: Deliver): Framer;
   /** Does for events that come whole, as Flume's do, what the framer does for those that it cuts out. */
-  readonly adapt?: (events: EventBatch) => EventBatch;
+  readonly adapt?: (events: EventBatch, notice: Origin["notice"]) => EventBatch;
 }
 
 /** The rest of a file cannot be read, but the events before this are good. */

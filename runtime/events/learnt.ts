@@ -25,4 +25,6 @@ export interface TableShape {
   readonly delimiter: string;
   /** The fields of the header, or null if there is none. */
   readonly header: readonly string[] | null;
+  /** With no header: its first rows have a space after every delimiter. */
+  readonly spaced?: boolean;
 }

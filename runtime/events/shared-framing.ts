@@ -1,12 +1,15 @@
 // Streams that read one source may each have a format of their own.
 import type { Scan } from "../process/definition.js";
-import type { EventBatch } from "./batch.js";
+import type { EventBatch, Origin } from "./batch.js";
 import type { Framer, Framing } from "./framer.js";
 
 export interface SharedFraming {
   readonly framing: Framing;
   /** A batch in each form in which it is read. Each must be scanned before the next is asked for. */
-  readonly shares: (events: EventBatch) => Iterable<{ events: EventBatch; inputs: readonly number[] }>;
+  readonly shares: (
+    events: EventBatch,
+    notice?: Origin["notice"],
+  ) => Iterable<{ events: EventBatch; inputs: readonly number[] }>;
 }
 
 /** `readers` has the framing of each input. */
@@ -28,13 +31,13 @@ export function shareFramings(readers: ReadonlyMap<number, Framing>): SharedFram
         groups.map(({ framing, inputs }, index) => framing({ ...origin, inputs, learnt: shared[index] }, deliver)),
       );
     },
-    *shares(events) {
+    *shares(events, notice) {
       const { origin, layout } = events;
       if (origin.inputs !== undefined) return yield { events, inputs: origin.inputs };
       const { count } = origin;
       for (const { framing, inputs } of groups) {
         origin.count = count;
-        yield { events: (layout.oversized === undefined && framing.adapt?.(events)) || events, inputs };
+        yield { events: (layout.oversized === undefined && framing.adapt?.(events, notice)) || events, inputs };
       }
     },
   };

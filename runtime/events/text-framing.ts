@@ -7,6 +7,7 @@ import { anyLineEnds } from "./line-ends.js";
 import { eachLine, LineFramer } from "./line-framer.js";
 import type { Grouping } from "./multiline.js";
 import { eachLineOf, splitRows } from "./several-rows.js";
+import { withoutLineEnds } from "./trim.js";
 
 export interface TextFile {
   /** As TextDecoder names it. */
@@ -17,14 +18,21 @@ export interface TextFile {
   readonly oneLineRows?: boolean;
 }
 
-export function textFraming({ encoding, grouping, oneLineRows }: TextFile): Framing {
+export interface TextFraming extends Framing {
+  readonly adapt: (events: EventBatch) => EventBatch;
+}
+
+export function textFraming({ encoding, grouping, oneLineRows }: TextFile): TextFraming {
   const framing = orGzipped((origin, deliver) => {
     const framer = new LineFramer(origin, grouping?.(origin, deliver) ?? eachLine(deliver));
     return decoding(origin, encoding, anyLineEnds(origin, framer));
   });
   const decode = encoding === undefined || encoding === UTF8 ? undefined : eventDecoder(encoding);
-  const split = (events: EventBatch): EventBatch => splitRows(decode?.(events) ?? events, eachLineOf);
-  return Object.assign(framing, { adapt: oneLineRows && grouping === undefined ? split : decode });
+  function adapt(given: EventBatch): EventBatch {
+    const events = withoutLineEnds(decode?.(given) ?? given);
+    return oneLineRows && grouping === undefined ? splitRows(events, eachLineOf) : events;
+  }
+  return Object.assign(framing, { adapt });
 }
 
 /** Each line is an event. */

@@ -18,4 +18,14 @@ export { AccessLog } from "./logs/access-log.js";
 export { SyslogLine } from "./logs/syslog.js";
 export { publishedRow, upgradedRow } from "./rows.js";
 export * from "./text-field.js";
-export * from "./text-parsers.js";
+export {
+  binaryText,
+  booleanText,
+  doubleText,
+  floatText,
+  intText,
+  longText,
+  preciseText,
+  separatedText,
+  stringText,
+} from "./text-parsers.js";

@@ -14,7 +14,9 @@ import { type DecimalSeparator, separatorCure, withPlainPoint } from "./text-num
 /** `events` is given where the value is or holds a time. */
 export type TextParser<T> = <F>(bytes: Bytes, fault: Fault<F>, events?: EventBatch) => T | F;
 
-const INTEGER = /^[+-]?\d+$/;
+/** A fraction of zeros may follow the digits, except in such as `1.000`, where the point may group thousands. */
+export const INTEGER_FORM: string = String.raw`(?![+-]?[1-9]\d{0,2}\.000(?!\d))[+-]?\d+(?:\.0*)?`;
+const INTEGER = new RegExp(`^${INTEGER_FORM}$`);
 const CHECK_COLUMN = "Check the column's type and place, or set 'null.sequence' if this means NULL.";
 
 /** `String.trim` would also take the byte A0, which is a part of many characters. */
@@ -65,6 +67,10 @@ function fewDigits(text: string): number {
   return value;
 }
 
+function withoutZeroFraction(text: string): string {
+  return text.replace(/(?<=\d)\.0*$/, "");
+}
+
 function parseInt32(text: string): number | undefined {
   const small = fewDigits(text);
   if (small >= 0) return small | 0;
@@ -77,7 +83,7 @@ function parseLong(text: string): Long | undefined {
   if (small >= 0) return small | 0;
   // Number goes first because BigInt is slow on a great many digits.
   if (!INTEGER.test(text) || Math.abs(Number(text)) > 2 ** 63) return undefined;
-  const value = BigInt(text);
+  const value = BigInt(withoutZeroFraction(text));
   return fitsLong(value) ? toLong(value) : undefined;
 }
 
@@ -118,6 +124,7 @@ export function separatedText<T>(separator: DecimalSeparator, parser: TextParser
       const problem = `${excerpt(showBytes(text))} is not a number whose decimal separator is '${separator}'`;
       return fault.raise(problem, "Check the property 'decimal.separator'.");
     }
-    return parser(plain, fault);
+    // With the separator known, `1.000` has only one meaning.
+    return parser(withoutZeroFraction(plain), fault);
   };
 }

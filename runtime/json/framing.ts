@@ -5,6 +5,7 @@ import { orGzipped } from "../events/gzip.js";
 import { eachLine, LineFramer } from "../events/line-framer.js";
 import { eachLineOf, splitRows } from "../events/several-rows.js";
 import { type TextFile, textFraming } from "../events/text-framing.js";
+import { withoutConfluentHeaders } from "../events/trim.js";
 import { CHUNK_BYTES } from "../sources/source.js";
 import type { Bytes } from "../values/binary.js";
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, OPEN_OBJECT, passSpace, passValue } from "./scan.js";
@@ -68,6 +69,9 @@ export function jsonFraming(file: TextFile): Framing {
       },
     };
   };
-  const adapt = (events: EventBatch): EventBatch => splitRows(text.adapt?.(events) ?? events, objectLinesOf);
+  // In UTF-16, JSON can begin with a zero byte.
+  const isWide = file.encoding?.startsWith("utf-16");
+  const adapt = (events: EventBatch): EventBatch =>
+    splitRows(text.adapt(isWide ? events : withoutConfluentHeaders(events)), objectLinesOf);
   return Object.assign(framing, { adapt });
 }

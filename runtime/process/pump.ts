@@ -292,7 +292,7 @@ export class Pump {
     engine.now = Math.max(engine.now, now);
     this.progress++;
     for (const clock of clocks) clock.beginBatch(events, now, engine.uptime);
-    for (const share of feed.shares(events)) await engine.scan(share.events, share.inputs);
+    for (const share of feed.shares(events, this.context.notice)) await engine.scan(share.events, share.inputs);
     for (const clock of clocks) clock.endBatch(engine.uptime);
   }
 

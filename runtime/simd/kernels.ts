@@ -15,6 +15,7 @@ type Constant =
 interface Routines {
   findLineEnds(end: number): number;
   findFieldEnds(start: number, end: number, delimiter: number, count: number): void;
+  hasWideLine(end: number, delimiter: number, width: number): number;
   matchShape(start: number, end: number, shape: number): number;
   writePlainRow(start: number, end: number, to: number): number;
 }
@@ -62,8 +63,8 @@ export class Kernels {
 
   constructor(run: Exports) {
     // V8 keeps the exports as a dictionary, and would look each call up in that.
-    const { findLineEnds, findFieldEnds, matchShape, writePlainRow } = run;
-    this.run = { findLineEnds, findFieldEnds, matchShape, writePlainRow };
+    const { findLineEnds, findFieldEnds, hasWideLine, matchShape, writePlainRow } = run;
+    this.run = { findLineEnds, findFieldEnds, hasWideLine, matchShape, writePlainRow };
     const { buffer } = run.memory;
     this.batch = new Region(new Uint8Array(buffer, run.BATCH.value, run.MOST_BATCH_BYTES.value));
     this.patterns = new Region(new Uint8Array(buffer, run.PATTERNS.value, run.MOST_PATTERN_BYTES.value));

@@ -31,7 +31,7 @@ export async function openSource(spec: SourceSpec, options: SourceOptions): Prom
     case "stdin":
       return openStdin(spec.live, resumption);
     case "hdfs":
-      return (await loadPart("hdfs")).openHdfs(spec, options.settings, resumption?.position);
+      return (await loadPart("hdfs")).openHdfs(spec, options);
     case "tail":
       return (await loadPart("tail")).openTails([spec.path], spec.fromEnd, resumption);
     case "multitail":

@@ -10,7 +10,7 @@ import {
   TEXT,
   whole,
 } from "../specs/definition.js";
-import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess } from "../specs/kafka.js";
+import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess, REGISTRY } from "../specs/kafka.js";
 import { looksLikeSpec, parseSpec, printCall, type SpecCall, SpecError } from "../specs/syntax.js";
 import { shownCommand, splitCommand } from "./command-words.js";
 
@@ -42,6 +42,9 @@ export type SourceSpec =
       readonly fromEnd: boolean;
       readonly group?: string;
       readonly envelope?: boolean;
+      /** The address of a schema registry, and the environment variable that holds its Authorization header. */
+      readonly registry?: string;
+      readonly registryAuthEnv?: string;
     })
   /** What a shared port or a named flow of a server has given. No script can name one. */
   | { readonly kind: "spool"; readonly spool: number; readonly label: string }
@@ -91,7 +94,15 @@ export const SOURCES: readonly SpecDefinition<SourceSpec>[] = [
   })),
   define(
     ["kafka"],
-    { ...KAFKA_TOPIC, fromEnd, group: named(TEXT, undefined), envelope: named(FLAG, undefined), ...KAFKA_SECURITY },
+    {
+      ...KAFKA_TOPIC,
+      fromEnd,
+      group: named(TEXT, undefined),
+      envelope: named(FLAG, undefined),
+      registry: named(REGISTRY, undefined),
+      registryAuthEnv: named(TEXT, undefined),
+      ...KAFKA_SECURITY,
+    },
     "Reads a [Kafka](kafka.md) topic",
     (values) => checkedAccess({ kind: "kafka", ...values }),
   ),

@@ -36,6 +36,15 @@ const TOPIC: Parameter<string> = {
   quoted: true,
   read: (value) => (typeof value === "string" && /^(?!\.\.?$)[\w.-]{1,249}$/.test(value) ? value : undefined),
 };
+/** It can hold no secret, so messages may show it. */
+export const REGISTRY: Parameter<string> = {
+  expected: 'an address such as "http://registry:8081", with no login or query; a login goes in registryAuthEnv=',
+  quoted: true,
+  read: (value) =>
+    typeof value === "string" && /^https?:\/\/[^@?#]+$/i.test(value) && URL.canParse(value)
+      ? new URL(value).href.replace(/\/+$/, "")
+      : undefined,
+};
 const OPTIONAL_TEXT = named(TEXT, undefined);
 
 export const KAFKA_TOPIC = { brokers: BROKERS, topic: TOPIC };

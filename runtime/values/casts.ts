@@ -1,5 +1,6 @@
 // The conversions of CAST that are no promotions. They round half to even.
 import { DAY, dateOf, daysInMonth, daysOf, modulo } from "../calendar/civil.js";
+import { parseCount } from "../calendar/epoch.js";
 import { excerpt } from "../printable.js";
 import type { Fault } from "./fault.js";
 import { parseDouble, parseSingle } from "./float-text.js";
@@ -63,9 +64,8 @@ export function textToPrecise<F>(text: string, scale: number, fault: Fault<F>): 
 }
 
 export function textToTimestamp<F>(text: string, fault: Fault<F>): Timestamp | F {
-  return (
-    parseTimestampLiteral(trimmed(text)) ?? unreadable(text, "a TIMESTAMP", fault, "Read it with parse_timestamp().")
-  );
+  const time = parseCount(trimmed(text)) ?? parseTimestampLiteral(trimmed(text));
+  return time ?? unreadable(text, "a TIMESTAMP", fault, "Read it with parse_timestamp().");
 }
 
 function roundHalfEven(value: number): number {

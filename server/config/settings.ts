@@ -70,7 +70,9 @@ export const ENVIRONMENT_SETTINGS: ReadonlyMap<string, SettingDefinition> = new 
   [SERVER_HTTP, anyText("The `PORT` or `HOST:PORT` of the list of flows, their live views and metrics")],
   [
     ALLOW_READ,
-    anyText("The folders that queries may read, with commas between; also `hdfs://` ones, and `kafka://` topics"),
+    anyText(
+      "The folders that queries may read, with commas between; also `hdfs://` ones, `kafka://` topics and schema registries",
+    ),
   ],
   [ALLOW_WRITE, anyText("The folders that queries may write")],
   [ALLOW_EXEC, flagSetting(false, "Whether queries may run commands")],

@@ -94,7 +94,9 @@ export class Policy {
       if (!open.includes(url) && !open.includes(`kafka://${broker}`))
         throw refusal(`a query may not read ${url}`, ALLOW_READ);
     }
-    this.checkSecrets(secretsOf(spec), spec, folder);
+    if (spec.registry !== undefined && !open.includes(spec.registry))
+      throw refusal(`a query may not read ${spec.registry}`, ALLOW_READ);
+    this.checkSecrets(secretsOf(spec).concat(spec.registryAuthEnv ?? []), spec, folder);
   }
 
   private checkPath(path: string, use: FileUse, folder: string): void {

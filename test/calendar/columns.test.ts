@@ -152,8 +152,6 @@ test.each([
   ["13.04.2024 10:11:12,5", { "dd.MM.yyyy HH:mm:ss,S": "2024-04-13T10:11:12.500Z" }],
   ["4/13/2024 1:05 PM", { "MM/dd/yyyy h:mm a": "2024-04-13T13:05:00.000Z" }],
   ["13-04-2024T10:11+02:00", { "dd-MM-yyyy''T''HH:mmXXX": "2024-04-13T08:11:00.000Z" }],
-  ["1700000000.5", { epoch_s: "2023-11-14T22:13:20.500Z" }],
-  ["1700000000123456789", { epoch_ns: "2023-11-14T22:13:20.123456789Z" }],
 ])("%s is a bad value whose message gives the formats that read it", async (text, readings) => {
   const { values, stderr } = await readTimes([text]);
   expect(values).toEqual([null]);
@@ -165,9 +163,37 @@ test.each([
   }
 });
 
+const COUNTS = {
+  1709294400: "2024-03-01T12:00:00.000Z",
+  1709294400250: "2024-03-01T12:00:00.250Z",
+  1709294400250001: "2024-03-01T12:00:00.250001000Z",
+  "1709294400250000001": "2024-03-01T12:00:00.250000001Z",
+  "1709294400.250000": "2024-03-01T12:00:00.250Z",
+  "1709294400250.5": "2024-03-01T12:00:00.250500000Z",
+  "1.70929440025e9": "2024-03-01T12:00:00.250Z",
+  946684800: "2000-01-01T00:00:00.000Z",
+  946684800000000: "2000-01-01T00:00:00.000Z",
+  4102444799: "2099-12-31T23:59:59.000Z",
+  ...Object.fromEntries([0, 61_000, 946_684_799, 4_102_444_800, -1_709_294_400].map((count) => [count, iso(count)])),
+  '"2024-03-01T12:00:00Z"': "2024-03-01T12:00:00.000Z",
+  1000.5: null,
+};
+
 test.each([
-  ["1700000000", "epoch_s"],
-  ["1700000000123456", "epoch_us"],
+  ["delimited", "t TIMESTAMP", "t", "%"],
+  ["json", "t TIMESTAMP", "t", '{"t":%}'],
+  [formatClause("regex", { regex: '([^"]+)' }), "t TIMESTAMP", "t", "%"],
+  ["delimited", "t STRING", "CAST(t AS TIMESTAMP) AS t", "%"],
+])("in %s (%s), a count has the unit that puts it in this century", async (format, columns, item, line) => {
+  // What was read before makes no difference.
+  const random = randomSource(1);
+  const texts = times(600, () => random.pick(Object.keys(COUNTS)));
+  const data = texts.map((text) => `${line.replace("%", text)}\n`).join("");
+  const { json } = await readAs(format, columns, data, { select: `SELECT ${item} FROM s`, args: ["--format=json"] });
+  expect(json.map(({ t }) => t)).toEqual(texts.map((text) => COUNTS[text]));
+});
+
+test.each([
   ["20240403", "yyyyMMdd"],
   ["20240403101112", "yyyyMMddHHmmss"],
 ])("%s is milliseconds, with one warning that names %s", async (text, format) => {
@@ -214,7 +240,8 @@ test.each([
   expect((await read("1712102400", "epoch_s")).rows).toEqual(rows);
   expect((await read("1712102400000000", "epoch_us")).rows).toEqual(rows);
   expect((await read("20240403", "yyyyMMdd")).rows).toEqual(rows);
-  expect((await read("1712102400")).stderr).toContain("'epoch_s'");
+  expect(await read("1712102400")).toMatchObject({ rows, stderr: "" });
+  expect((await read("1712102400", "epoch_ms")).rows).toEqual(["1712102400.000000"]);
 });
 
 test("the items of a list are read as a column is", async () => {
@@ -229,7 +256,7 @@ test.each([
   [["2024-03-04", " 2024-03-04 10:00:00", ""], { kind: "plain", digits: false, yearless: false }],
   [["Feb 29 15:16:01"], { kind: "plain", digits: false, yearless: true }],
   [["1700000000000"], { kind: "plain", digits: true, yearless: false }],
-  [["1700000000", "1700000000.25"], { kind: "format", format: "epoch_s", digits: true }],
+  [["1700000000", "1700000000.25"], { kind: "plain", digits: true, yearless: false }],
   [["03/04/2024", "13/04/2024"], { kind: "format", format: "dd/MM/yyyy", digits: false }],
   [["3/14/2024", "3/4/2024 10:00"], { kind: "format", format: "MM/dd/yyyy[ HH:mm]", digits: false }],
   [["03/04/2024", "05/04/2024"], { kind: "ambiguous", formats: ["dd/MM/yyyy", "MM/dd/yyyy"] }],

@@ -172,3 +172,37 @@ test("one flow reads another's rows by the schema in their header", async () => 
   expect((await reader.stop()).rows).toEqual(["9007199254740993\t5.000000\t1.25\t[a, b]"]);
   expect(reader.stderr).toContain("no flume.avro.schema.literal header; rejected the row. Set the 'schema' property.");
 });
+
+test("names that the specification forbids are read, as Java reads them", async () => {
+  const state = { type: "enum", name: "1st-state", symbols: ["on-line", "zoë", "_u0041"] };
+  const fields = {
+    "user-id": "long",
+    "a.b": "long",
+    user_u002did: "long",
+    now: state,
+    was: ["null", "my-db.public.1st-state"],
+  };
+  const schema = { ...record(fields, "Value$"), namespace: "my-db.public", aliases: ["old-name"] };
+  const data = container(schema, [[join(numbers(1, 2, 3, 0, 1, 1)), join(numbers(4, 5, 6, 2, 0))]]);
+  const flow = await readAs(
+    "avro",
+    '"user-id" BIGINT, "a.b" BIGINT, user_u002did BIGINT, now STRING, was STRING',
+    data,
+  );
+  expect([flow.rows, flow.stderr]).toEqual([["1\t2\t3\ton-line\tzoë", "4\t5\t6\t_u0041\tnull"], ""]);
+});
+
+test("a long with no logical type is a time in the unit that puts it in this century", async () => {
+  const schema = record({ plain: "long", millis: { type: "long", logicalType: "timestamp-millis" } });
+  const counts = [1709294400n, 1709294400250n, 1709294400250001n, 1709294400250000001n, 61000n];
+  const data = container(schema, [counts.map((count) => join(numbers(count, 1709294400)))]);
+  expect((await readAs("avro", "plain TIMESTAMP, millis TIMESTAMP", data)).rows).toEqual(
+    [
+      "1709294400000.000000",
+      "1709294400250.000000",
+      "1709294400250.001000",
+      "1709294400250.000001",
+      "61000.000000",
+    ].map((time) => `${time}\t1709294400.000000`),
+  );
+});

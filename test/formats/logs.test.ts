@@ -63,6 +63,31 @@ test.each([
   [`h - - ${WHEN} "" 400 0`, "request url", ["", null]],
   [`h - - ${WHEN} "GET /old" 200 1`, "method path protocol", ["GET", "/old", null]],
   [`site:443 10.0.0.1 - - ${WHEN} "GET / HTTP/1.1" 200 1`, "vhost client ident", ["site:443", "10.0.0.1", null]],
+  [
+    `example.com 192.0.2.1 - - ${WHEN} "GET /a HTTP/1.1" 200 5`,
+    "vhost client user",
+    ["example.com", "192.0.2.1", null],
+  ],
+  [`_ 2001:db8::1 id ann lee ${WHEN} "-" 400 0`, "vhost client ident user", ["_", "2001:db8::1", "id", "ann lee"]],
+  [`[::1]:80 pc.example - ann ${WHEN} "-" 400 0`, "vhost client user", ["[::1]:80", "pc.example", "ann"]],
+  [`a.example 10.0.0.1, 10.0.0.2 - - ${WHEN} "-" 400 0`, "vhost client", ["a.example", "10.0.0.1, 10.0.0.2"]],
+  [`pc.example - ann lee ${WHEN} "-" 400 0`, "vhost client user", [null, "pc.example", "ann lee"]],
+  [
+    `h - - ${WHEN} "GET https://example.org/login?to=http://a/b HTTP/1.1" 200 1`,
+    "url path query",
+    ["https://example.org/login?to=http://a/b", "/login", "to=http://a/b"],
+  ],
+  [`h - - ${WHEN} "GET http://u@example.org:81?a=/b HTTP/1.1" 200 1`, "path query", ["/", "a=/b"]],
+  [`h - - ${WHEN} "GET //a/http://b/c HTTP/1.1" 200 1`, "path", ["//a/http://b/c"]],
+  [`h - - ${WHEN} "CONNECT example.org:443 HTTP/1.1" 200 1`, "url path", ["example.org:443", null]],
+  [`h - - ${WHEN} "OPTIONS * HTTP/1.0" 200 1`, "path", ["*"]],
+  [`h - - ${WHEN} "-" 200 1 "-" "-" 0.004, 0.012 0.020`, "extra1 extra2 extra3", ["0.004, 0.012", "0.020", null]],
+  [
+    `h - - ${WHEN} "-" 200 1 "-" "-" a:80, unix:/s : b:80 502, - : 200 7`,
+    "extra1 extra2 extra3",
+    ["a:80, unix:/s : b:80", "502, - : 200", "7"],
+  ],
+  [`h - - ${WHEN} "-" 200 1 "-" "-" urt=1, 2, rt=3, "x"`, "extra1 extra2 extra3", ["urt=1, 2,", "rt=3,", "x"]],
   [`10.0.0.1, 10.0.0.2 - u ${WHEN} "GET / HTTP/1.1" 200 1`, "vhost client user", [null, "10.0.0.1, 10.0.0.2", "u"]],
   [
     `h - - ${WHEN} "GET / HTTP/1.1" 200 1 "r" "a b" "x, y" 0.5 u="1 2"`,
@@ -127,6 +152,50 @@ test.each([
       String.raw`[a@1 b="x\"] y"][c@2]`,
     ],
   ],
+  ...[
+    ["box sshd:hello: you", ["box", "sshd", null, "hello: you"]],
+    ["box sshd hello you", ["box", "sshd", null, "hello you"]],
+    ["box nginx:1.25/web[811]: hello", ["box", "nginx:1.25/web", "811", "hello"]],
+    ["nginx:1.25/web[811]: hello", [null, "nginx:1.25/web", "811", "hello"]],
+    ["sshd:hello you", [null, "sshd", null, "hello you"]],
+    ["box:514 su: a", ["box:514", "su", null, "a"]],
+    ["box last message repeated 3 times", ["box", null, null, "last message repeated 3 times"]],
+    ["box date=2024-03-01 time=18:46:11", ["box", null, null, "date=2024-03-01 time=18:46:11"]],
+    ['box {"a":"b c"}', ["box", null, null, '{"a":"b c"}']],
+    ["box auth.info sshd[71]: hello", ["box", "sshd", "71", "hello", "auth", "info"]],
+    ["box kern.warn kernel: hot", ["box", "kernel", null, "hot", "kern", "warning"]],
+    ["mail.info postfix[3]: a", ["mail.info", "postfix", "3", "a"]],
+    ["box mgd: %INTERACT-6-UI_COMMIT: a", ["box", "mgd", null, "%INTERACT-6-UI_COMMIT: a"]],
+    ["10.0.0.1 123: *Jan  1 00:00:09.123: %SYS-5-CONFIG_I: saved", ["10.0.0.1", "%SYS-5-CONFIG_I", null, "saved"]],
+    ["fw1 : %ASA-6-302013: Built", ["fw1", "%ASA-6-302013", null, "Built"]],
+  ].map(([rest, parts]) => [`Mar  1 18:46:11 ${rest}`, ["Mar  1 18:46:11", ...parts]]),
+  [
+    "Fri Mar  1 18:46:11 2024 daemon.err dnsmasq[5]: a",
+    ["Fri Mar  1 18:46:11 2024", null, "dnsmasq", "5", "a", "daemon", "err"],
+  ],
+  ...[
+    ["123: *Mar  1 18:46:11.123:", "Mar  1 18:46:11.123", null],
+    ["123: r1.example: 000045: .Mar  1 2024 18:46:11 CET:", "Mar  1 2024 18:46:11 CET", "r1.example"],
+    ["25: 10.0.0.1: Feb 13 2007 18:23:21.408 +0000:", "Feb 13 2007 18:23:21.408 +0000", "10.0.0.1"],
+    ["sw01: 2017 Jul 28 14:42:46 UTC:", "2017 Jul 28 14:42:46 UTC", "sw01"],
+    [": 2017 Jul 28 14:42:46 UTC:", "2017 Jul 28 14:42:46 UTC", null],
+    ["*Mar 23 12:12:12 PDT", "Mar 23 12:12:12 PDT", null],
+    ["123: r1: 1d02h:", null, "r1"],
+    ["123: 00:00:46:", null, null],
+    ["123: r1:", null, "r1"],
+    ["123:", null, null],
+  ].map(([header, time, host]) => [
+    `<189>${header} %SYS-5-CONFIG_I: saved`,
+    [time, host, "%SYS-5-CONFIG_I", null, "saved", "local7", "notice"],
+  ]),
+  [
+    "<187>7: xr1 RP/0/RSP0/CPU0:Mar  1 18:46:11.123 UTC: ifmgr[12]: %PKT_INFRA-LINK-3-UPDOWN : Down",
+    ["Mar  1 18:46:11.123 UTC", "xr1", "ifmgr", "12", "%PKT_INFRA-LINK-3-UPDOWN : Down", "local7", "err"],
+  ],
+  ...["State changed", "[INFO] up", "-1 left", ""].map((text) => [
+    `<40>1 2012-11-30T06:45:29+00:00 host app web.3 - ${text}`.trimEnd(),
+    ["2012-11-30T06:45:29+00:00", "host", "app", "web.3", text, "syslog", "emerg"],
+  ]),
   ["<0>1 - - - - - -", [null, null, null, null, "", "kern", "emerg"]],
 ])("syslog: %s", async (line, values) => {
   const flow = await readAs(
@@ -136,6 +205,23 @@ test.each([
     AS_JSON,
   );
   expect([valuesOf(flow), flow.stderr]).toEqual([[Array.from({ length: 9 }, (_, index) => values[index] ?? null)], ""]);
+});
+
+test("Cisco's times are instants, with or without a year and a zone", async () => {
+  const times = [
+    "*Mar  1 18:46:11.123",
+    "Mar  1 18:46:11 CET",
+    "2017 Jul 28 14:42:46 UTC",
+    "Feb 13 2007 18:23:21 +0100",
+  ];
+  const format = formatClause("syslog", { "timestamp.year": "2024", "timestamp.zone": "-02:00" });
+  const data = times.map((time) => `<189>1: ${time}: %SYS-5-CONFIG_I: saved\n`).join("");
+  expect(valuesOf(await readAs(format, "time TIMESTAMP", data, AS_JSON)).flat()).toEqual([
+    "2024-03-01T20:46:11.123Z",
+    "2024-03-01T17:46:11.000Z",
+    "2017-07-28T14:42:46.000Z",
+    "2007-02-13T17:23:21.000Z",
+  ]);
 });
 
 test("syslog's years go on across New Year, and its messages may have several lines", async () => {
@@ -182,7 +268,7 @@ test.each([
   ],
   ["syslog", "time host program message sd", ["<1>", "<1>1 - h a p m [", "Jun  4 15:16:01 ", "Jun  4 15:16:01 h "]],
 ])("%s gets through long and repetitive lines", async (format, names, heads) => {
-  const units = [" ", "a", '"', "\\", '\\"', "[", "a, ", '" 200', " HTTP/1", "a:1"];
+  const units = [" ", "a", '"', "\\", '\\"', "[", "a, ", '" 200', " HTTP/1", "a:1", "1", "a : ", "a/"];
   const tails = format === "combined" ? [` ${WHEN} "-" 200 1`, 'x y" 200 1'] : ["!"];
   const lines = heads.flatMap((head) =>
     units.flatMap((unit) => tails.map((tail) => head + unit.repeat(900_000 / unit.length) + tail)),

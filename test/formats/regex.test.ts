@@ -4,6 +4,7 @@ import { parsePattern } from "../../runtime/patterns/java/index.js";
 import { jsonLines, read } from "../support/folders.js";
 import { groupsOf, PATTERN_CASES } from "../support/patterns.js";
 import { formatClause, query } from "../support/programs.js";
+import { readAs } from "../support/reading.js";
 
 test.each(PATTERN_CASES)("%s in %j", (pattern, text, groups) => {
   expect(groupsOf(pattern, text)).toEqual(groups);
@@ -108,4 +109,13 @@ test.each([
 ])("with multiline.start, %s warns of %j", (regex, codes) => {
   const { warnings } = translate(`CREATE STREAM s (x STRING) FROM FILE 'f' ${stackTraces(regex)}; SELECT x FROM s`);
   expect(warnings.map(({ code }) => code)).toEqual(codes);
+});
+
+test.each([
+  [String.raw`caller=(?<caller>\S+) level=(?<level>\S+)`, "level STRING, caller STRING", "warn\tmain"],
+  [String.raw`(caller)=(?<callerName>\S+) level=(?<LEVEL>(w|e)\S+)`, "level STRING, caller_name STRING", "warn\tmain"],
+  [String.raw`(\w+)=(\S+) level=(?<level>\S+)`, "level STRING, a STRING, b STRING", "warn\tcaller\tmain"],
+  [String.raw`caller=(?<x>\S+) level=(?<y>\S+)`, "a STRING, b STRING", "main\twarn"],
+])("the groups of %s go to (%s) by name, or else in order", async (regex, columns, row) => {
+  expect((await readAs(formatClause("regex", { regex }), columns, "caller=main level=warn\n")).rows).toEqual([row]);
 });

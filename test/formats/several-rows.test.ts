@@ -41,3 +41,18 @@ test("each row has the headers of its event, and a bad one costs no other", asyn
   expect(json.map(({ n, h }) => n + h)).toEqual(["1h0", "2h0", "3h0", "4h1", "5h2", "6h2"]);
   expect(stderr).toContain("event 3: column s.n: 'x' is not an INT");
 });
+
+test.each([
+  ["delimited", "%"],
+  ["syslog", "<13>app: %"],
+])("one line end at the end of a %s event is no part of it", async (format, line) => {
+  const bodies = ["full\n", "full\r\n", "full\n\n"].map((text) => ({ headers: {}, body: line.replace("%", text) }));
+  const { json } = await posted(format, "message STRING", "message", [JSON.stringify(bodies)]);
+  expect(json.map(({ message }) => message)).toEqual(["full", "full", "full\n"]);
+});
+
+test("events with further fields are told of once", async () => {
+  const { json, stderr } = await posted("delimited", "n INT, a STRING", "a", ["1,a,", "2,b,5", '3,"c",5']);
+  expect(json).toEqual([{ a: "a" }, { a: "b" }, { a: "c" }]);
+  expect(stderr.match(/^warning.*/gm)).toEqual([expect.stringContaining("has 3 fields, but the stream has 2 columns")]);
+});

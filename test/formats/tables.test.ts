@@ -253,3 +253,42 @@ test("a further header that could be a row, and changes the order, is reported",
   expect(flow.rows).toEqual(["a\tb", "c\td"]);
   expect(flow.stderr).toMatch(/^warning: bytes:4: this line is taken for a header.*\n$/);
 });
+
+test.each([
+  [
+    '1, ann, x\n2, "b, c", \\N\n3, d ,\n',
+    [
+      [1, "ann", "x"],
+      [2, "b, c", null],
+      [3, "d", ""],
+    ],
+  ],
+  ["1; ann; x\n", [[1, "ann", "x"]]],
+  [
+    "1, ann, x\n2,bob, y\n",
+    [
+      [1, " ann", " x"],
+      [2, "bob", " y"],
+    ],
+  ],
+  ['1," ann"," x"\n', [[1, " ann", " x"]]],
+])("with no header, spaces are dropped only if one follows every delimiter: %j", async (text, rows) => {
+  for (const data of [text, pieces(Buffer.from(text), randomSource(1), 3)]) {
+    const { json } = await readAs("delimited", "n INT, a STRING, b STRING", data, { args: ["--format=json"] });
+    expect(json.map(Object.values)).toEqual(rows);
+  }
+});
+
+test.each([
+  ["plain rows", {}, "1,a", "2,b,,c"],
+  ["rows that end in delimiters", {}, "1,a,, ", "2,b,,c"],
+  ["rows with quotes", {}, '1,"a,a",', '2,"b",,c'],
+  ["a long delimiter", { delimiter: "||" }, "1||a||", "2||b||||c"],
+  ["events of several lines", { "multiline.start": "^\\d" }, "1,a", "2,b,,c"],
+])("among %s with no header, the first that has further values is told of", async (_, properties, usual, wide) => {
+  const lines = times(40_000, (n) => (n === 30_000 || n === 30_001 || n === 39_999 ? wide : usual));
+  const options = { select: "SELECT n FROM s", args: ["--strict"] };
+  const flow = await readAs(formatClause("delimited", properties), "n INT, a STRING", lines.join("\n"), options);
+  expect([flow.code, flow.rows.length]).toEqual([0, lines.length]);
+  expect(flow.stderr).toMatch(/^warning: bytes:30001: the row has 4 fields, but the stream has 2 columns;.*\n$/);
+});

@@ -37,6 +37,7 @@ test.each(["--input", "--output"])("%s says how to get the client", async (optio
 test.each([
   [reading('kafka("k:99999", "t")'), 'brokers must be a list such as "kafka1:9092,kafka2:9092"'],
   [reading('kafka("ash:secret@k", "t")'), "brokers must be"],
+  [reading('kafka("k", "t", registry="http://ash:secret@r")'), "a login goes in registryAuthEnv="],
   [reading('kafka("k", "a b")'), "topic must be"],
   [reading('kafka("k", "t", sasl="gssapi")'), '"plain", "scram-sha-256", "scram-sha-512"'],
   [reading('kafka("k", "t", password="x")'), "it has no password"],
@@ -105,4 +106,14 @@ test("a server's owner chooses the topics and the secrets that queries may use",
   expect(
     await shell.say(`SELECT n FROM s INTO SINK 'kafka("${one}", "out", sasl="plain", userEnv="HOME")';`),
   ).toContain("variable HOME");
+});
+
+test("a server's owner chooses the schema registries too", async () => {
+  const server = await machine().server(["--allow-read=kafka://k:9092,http://127.0.0.1:8081/"]);
+  const shell = server.shell();
+  const create = (options) => shell.say(stream(`kafka("k", "t", ${options})`));
+  expect(await create('registry="http://127.0.0.1:8082"')).toContain("may not read http://127.0.0.1:8082");
+  expect(await create('registry="http://127.0.0.1:8081/other"')).toContain("may not read http://127.0.0.1:8081/other");
+  expect(await create('registry="http://127.0.0.1:8081", registryAuthEnv="HOME"')).toContain("variable HOME");
+  expect(await create('registry="http://127.0.0.1:8081"')).toBe("CREATE STREAM\n");
 });

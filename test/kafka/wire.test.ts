@@ -136,3 +136,14 @@ test("each partition goes to one member of its topic, in even runs", () => {
     [5, 6],
   ]);
 });
+
+test.each([
+  ["1709294400250", 1709294400250],
+  ["61000", 61000],
+  ...["1709294400", "1709294400250000", "1709294400.25", "20240301120000", "2024-03-01T12:00:00Z", "\0\0\x01", ""].map(
+    (header) => [header, 9],
+  ),
+])("a record of the time 9 with the timestamp header %j has the time %i", (timestamp, time) => {
+  const records = writeRecords([{ key: undefined, value: Buffer.from("1"), headers: { timestamp } }]);
+  expect(eventsIn(batchesIn(packBatch(records, 1, 9, "none"), []))).toMatchObject([{ timestamp: time }]);
+});

@@ -75,6 +75,36 @@ test("times in a pattern, and a code page", async () => {
   );
 });
 
+test("counts since 1970 in any unit", async () => {
+  const counts = ["1709294400", "1709294400250", "1709294400250001", "1709294400250000001", "1709294400.2500000019"];
+  counts.push(
+    "1709294400250.5",
+    "946684800",
+    "946684799",
+    "4102444799",
+    "4102444800",
+    "61000",
+    "-1709294400",
+    "1000.5",
+  );
+  await agree("n INT, t TIMESTAMP", "", lines(...counts.map((count) => `1,${count}`)));
+  await agree("n INT, t TIMESTAMP", "EVENT FORMAT 'json'", lines(...counts.map((count) => `{"n":1,"t":${count}}`)));
+});
+
+test("integers with a fraction of zeros", async () => {
+  const texts = ["200.0", "-7.00", "200.", "0.000", "1.000", "1234.000", "2.5", "9007199254740993.0"];
+  const data = lines(...texts.map((text) => `${text},${text},1|${text.slice(0, 8)}`));
+  await agree("a INT, b BIGINT, l LIST<INT>", "", data);
+  await agree("a INT, b BIGINT", delimited({ "decimal.separator": "." }), data);
+});
+
+test("groups that are named for the columns", () =>
+  agree(
+    "level STRING, caller STRING",
+    formatClause("regex", { regex: "(c)=(?<caller>.) l=(?<level>.)" }),
+    "c=1 l=2\n",
+  ));
+
 test("years of two digits", () =>
   agree(
     "t TIMESTAMP",
@@ -147,6 +177,9 @@ test("access logs", () =>
       '::1 - - [01/Mar/2024:12:00:01 +0000] "GET /a b" - 0 "" ""',
       '::1 - - [01/Mar/2024:12:00:01 +0000] "-" 408 0 "-" "-"',
       '::1 - - [01/Mar/2024:12:00:01 +0000] "GET / HTTP/1.1" 200 0 "-" "cut sh',
+      'example.com 192.0.2.1 - - [01/Mar/2024:12:00:00 +0000] "GET https://example.org/a?b=http://c/ HTTP/1.1" 200 5 "-" "-" 0.004, 0.012 : 1 0.020',
+      'pc.example - ann lee [01/Mar/2024:12:00:00 +0000] "GET http://example.org?a HTTP/1.1" 200 5 "-" "-" a=1, b=2',
+      'a.example pc.example - - [01/Mar/2024:12:00:00 +0000] "CONNECT example.org:443 HTTP/1.1" 200 5',
       "junk",
     ),
   ));
@@ -161,6 +194,7 @@ test("an Avro container", async () => {
     at: moment,
     maybe: [moment.name, "null"],
     fine: { type: "long", logicalType: "timestamp-micros" },
+    count: "long",
     tags: { type: "array", items: ["null", "string"] },
     peer: record({ port: "int" }, "Peer"),
   };
@@ -174,14 +208,15 @@ test("an Avro container", async () => {
     at,
     maybe: at,
     fine: -1001,
+    count: 1_709_294_400_250_001,
     tags: ["a", null],
     peer: { port: 80 },
   };
   const encoder = new avsc.streams.BlockEncoder(schema);
   encoder.write(hit);
-  encoder.end({ ...hit, Name: null, maybe: null, tags: [] });
+  encoder.end({ ...hit, Name: null, maybe: null, count: 61_000, tags: [] });
   const columns =
-    'name STRING, n BIGINT, price PRECISE(2), at TIMESTAMP, maybe TIMESTAMP, fine TIMESTAMP, tags LIST<STRING>, "peer.port" DOUBLE';
+    'name STRING, n BIGINT, price PRECISE(2), at TIMESTAMP, maybe TIMESTAMP, fine TIMESTAMP, count TIMESTAMP, tags LIST<STRING>, "peer.port" DOUBLE';
   await agree(
     columns,
     formatClause("avro", { schema: JSON.stringify(schema) }),

@@ -5,6 +5,7 @@ import { afterEach, expect, test } from "vitest";
 import { compileForFlink } from "../../compiler/index.js";
 import { record } from "../support/avro-container.js";
 import { CLIENT, TLS_FILES } from "../support/certificates.js";
+import { framed } from "../support/confluent.js";
 import { CONFORMANCE } from "../support/flink-cases.js";
 import {
   buckets,
@@ -184,6 +185,19 @@ test("headers, keys and times are read and written as a flow does", async () => 
   const parse = (record) => ({ ...record, value: JSON.parse(record.value) });
   const records = await agreeOnTopics(script, events, 4, { sink: 'keyColumn="name", compression="gzip"', parse });
   expect(records.map(({ time }) => time).sort()).toEqual(["1002", "1700000000123", "5", "77"]);
+});
+
+test("a last line end, Confluent's header and another producer's timestamp are passed over, as by a flow", async () => {
+  const headers = ["1709294400", "2024-03-01T12:00:00Z", "1709294400250000", "77"];
+  const sent = [1, 123, 100_001, 0xc3a9].map((id, n) => ({
+    value: framed(id, Buffer.from(`{"n":${n}}`)).toString("latin1"),
+    time: 5000,
+    headers: { timestamp: headers[n] },
+  }));
+  const json = (topic) => `CREATE STREAM s (n INT) ${kafka.from(topic)} EVENT FORMAT 'json'; SELECT n FROM s`;
+  expect((await agreeOnTopics(json, sent, 4)).map(({ time }) => time)).toEqual(["5000", "5000", "5000", "77"]);
+  const text = (topic) => `CREATE STREAM s (m STRING) ${kafka.from(topic)}; SELECT m FROM s WHERE m = 'disk full'`;
+  await agreeOnTopics(text, values("disk full\n\n", "disk full\n", "disk full\r\n"), 2);
 });
 
 test("aborted records are not read", async () => {

@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { bytes, long } from "../support/avro.js";
+import { record } from "../support/avro-container.js";
 import { TLS_FILES } from "../support/certificates.js";
+import { framed, schemaRegistry } from "../support/confluent.js";
 import { machine } from "../support/flumebase.js";
 import { jsonLines, read } from "../support/folders.js";
 import { eventually, rtsqlc, runFlow, sqlString, startFlow } from "../support/programs.js";
@@ -38,6 +41,29 @@ describe("records", () => {
     const topic = await kafka.topic(1, { "compression.type": "zstd" });
     await kafka.produce(topic, values(1));
     expect(await runFlow(numbers(topic))).toMatchObject({ code: 1, stderr: expect.stringContaining("with zstd") });
+  });
+
+  test("wait for a schema registry that is away, across a stop too", async () => {
+    let isAway = true;
+    const schemas = {
+      "/schemas/ids/1": { schema: record({ n: "long" }) },
+      "/schemas/ids/2": { schema: record({ name: "string", n: "long" }) },
+    };
+    const registry = await schemaRegistry(schemas, ({ url }) => (isAway && url.endsWith("2") ? 503 : undefined));
+    const topic = await kafka.topic();
+    const send = (value) => kafka.produce(topic, [{ value: value.toString("latin1") }]);
+    const source = kafka.from(topic, `registry="${registry.url}"`);
+    const script = `CREATE STREAM s (n BIGINT) ${source} EVENT FORMAT 'avro'; SELECT n FROM s`;
+    await send(framed(1, long(5)));
+    const first = await startFlow(script);
+    await sees(first, [5]);
+    await send(framed(2, bytes("ash"), long(6)));
+    await says(first, `the schema registry ${registry.url}: it answers 503`);
+    expect(await first.stop()).toMatchObject({ code: 0, rows: ["5"] });
+    const second = await startFlow(script);
+    await says(second, "it answers 503");
+    isAway = false;
+    await sees(second, [6]);
   });
 
   test("give their time, key, headers and place", async () => {

@@ -105,3 +105,20 @@ test.each([[["id", "Name"]], [["#no", "x", "é"]], [["#", "a,b"]]])(
     expect(found).toBeGreaterThan(500);
   },
 );
+
+test("the kernels find a row with further values wherever the splitter does", () => {
+  const random = randomSource(4);
+  const table = new Table(
+    { columns: COLUMNS, delimiters: [","], nullSequence: "\\N" },
+    { delimiter: ",", header: null },
+  );
+  const line = () => times(random.pick([1, 3, 3, 3, 3, 4, 5]), () => "x".repeat(random.pick([0, 1, 7, 70]))).join();
+  const isWide = (text) => text.split(",").slice(3).join("") !== "";
+  for (let round = 0; round < 3000; round++) {
+    const lines = times(1 + random.below(5), line);
+    expect(table.hasWideRow(batchOf(`${lines.join("\n")}\n`)), lines.join("\n")).toBe(lines.some(isWide));
+    const [first] = lines;
+    const take = (narrow) => written(table, first, (rows) => rows.addUsual(table, 0, first.length, narrow));
+    expect(take(true), first).toEqual(isWide(first) ? null : take(false));
+  }
+});

@@ -114,3 +114,29 @@ test("a large file is read from WebHDFS in whole pieces, however many others sha
   expect([stderr, rows.length, rows.findIndex((row, at) => row !== lines[at])]).toEqual(["", lines.length, -1]);
   expect(web.taken.filter(({ url }) => url.includes(`length=${LARGE_CHUNK_BYTES}`))).not.toEqual([]);
 });
+
+/** A NameNode that throws `exception` at the first `refusals` requests of each kind. */
+async function nameNode(exception, refusals) {
+  const asked = { GETFILESTATUS: 0, LISTSTATUS: 0, OPEN: 0 };
+  const file = { pathSuffix: "a", type: "FILE", length: 2 };
+  const web = await webServer(({ request }) => {
+    const op = new URL(request.url, web.url).searchParams.get("op");
+    if (asked[op]++ < refusals) return [403, JSON.stringify({ RemoteException: { exception, message: "not now" } })];
+    if (op === "GETFILESTATUS") return [404, JSON.stringify({ RemoteException: { message: "absent" } })];
+    return [200, op === "OPEN" ? "7\n" : JSON.stringify({ FileStatuses: { FileStatus: [file] } })];
+  });
+  return { asked, sql: reading(`webhdfs://127.0.0.1:${web.port}/logs/*`) };
+}
+
+test.each(["RetriableException", "StandbyException"])("WebHDFS is asked again after a %s", async (exception) => {
+  const flow = await runFlow((await nameNode(exception, 3)).sql);
+  expect(flow).toMatchObject({ code: 0, rows: ["7"], stderr: expect.stringContaining("is not ready: not now") });
+});
+
+test("WebHDFS is not asked for ever, nor again after a denial", async () => {
+  const busy = await nameNode("RetriableException", Number.POSITIVE_INFINITY);
+  const flow = await runFlow(busy.sql, { args: ["--set=flumebase.stall.time=100"] });
+  expect(flow).toMatchObject({ code: 1, stderr: expect.stringMatching(/cannot read webhdfs:.*not now/) });
+  const closed = await nameNode("AccessControlException", 2);
+  expect([(await runFlow(closed.sql)).code, closed.asked.GETFILESTATUS]).toEqual([1, 2]);
+});

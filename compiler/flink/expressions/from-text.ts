@@ -18,6 +18,10 @@ export function formOf(type: Type): string | undefined {
 export function fromText(text: Sql, type: Type, site: Site, times: TimeOptions = {}): Sql {
   if (type.kind === "TIMESTAMP") return textToTime(text, times, site);
   if (type.kind === "PRECISE") return textToPrecise(text, type.scale, site);
-  const form = formOf(type);
+  return castIfOfForm(text, formOf(type), type);
+}
+
+/** With no form, any text is cast. */
+export function castIfOfForm(text: Sql, form: string | undefined, type: Type): Sql {
   return sql`TRY_CAST(${form === undefined ? text : sql`REGEXP_SUBSTR(${text}, ${`^${form}$`})`} AS ${flinkType(type)})`;
 }

@@ -1,7 +1,7 @@
 // A TIMESTAMP is a TIMESTAMP(9) in UTC. These turn one into text or milliseconds, and back.
 
 import { DAY } from "../../../runtime/calendar/civil.js";
-import { epochDigits } from "../../../runtime/calendar/epoch.js";
+import { CENTURY, epochDigits } from "../../../runtime/calendar/epoch.js";
 import { type PatternPart, parsePattern } from "../../../runtime/calendar/pattern.js";
 import { FIRST_SHORT_YEAR } from "../../../runtime/calendar/scan-pattern.js";
 import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
@@ -15,6 +15,8 @@ import type { Site } from "./call.js";
 export const ZONE_LETTERS = "XxZOVz";
 const OFFSET = String.raw`[+-]\d\d(?::?\d\d)?`;
 const ISO = String.raw`^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)?(?= ?(?:Z|UTC|GMT|${OFFSET})?$)`;
+/** In any unit, a count in this century begins with its seconds. */
+const SECONDS = String.raw`^(?!\d{12,13}$)\d{9,10}(?=(?:\d{3}){0,3}(?:[.,]\d+)?$)`;
 
 export function millisOf(value: Sql, { once }: Pick<Site, "once">): Sql {
   const time = once(value, "time");
@@ -68,9 +70,19 @@ export function textToTime(value: Sql, { format, zone }: TimeOptions, site: Site
   const local = sql`TRY_CAST(${withSeconds} AS TIMESTAMP(9))`;
   const millis = fromMillis(sql`TRY_CAST(${text} AS BIGINT)`);
   return choice(
-    [[found(text, String.raw`^[+-]?\d+$`), millis]],
+    [inOtherUnit(text), [found(text, String.raw`^[+-]?\d+$`), millis]],
     toUniversal(local, text, String.raw`:[\d.,]+ ?`, offset),
   );
+}
+
+/** Whether a count is in this century, and no whole number of milliseconds there; and its time, if so. */
+export function inOtherUnit(count: Sql): readonly [condition: Sql, time: Sql] {
+  const seconds = sql`TRY_CAST(REGEXP_SUBSTR(${count}, ${SECONDS}) AS BIGINT)`;
+  const fraction = sql`RPAD(REGEXP_REPLACE(${count}, ${`${SECONDS}|[.,]`}, ''), 9, '0')`;
+  return [
+    sql`${seconds} BETWEEN ${CENTURY.from} AND ${CENTURY.to - 1}`,
+    sql`TRY_CAST(FROM_UNIXTIME(${seconds}) || '.' || ${fraction} AS TIMESTAMP(9))`,
+  ];
 }
 
 /** Heeds an offset at the end of the text, after the pattern `before`. As a time, `+0100` is an hour before 1970. */

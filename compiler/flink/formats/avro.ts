@@ -2,6 +2,7 @@
 
 import { DAY } from "../../../runtime/calendar/civil.js";
 import { fieldNamed } from "../../../runtime/formats/avro/find-field.js";
+import { unescapeName } from "../../../runtime/formats/avro/names.js";
 import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
 import { type AvroType, nameOf, soleMember } from "../../../runtime/formats/avro/types.js";
 import { type Type, typeName } from "../../../runtime/values/type.js";
@@ -10,9 +11,9 @@ import { MAX_COLUMNS } from "../../limits.js";
 import type { Column } from "../../plan/plan.js";
 import type { Site } from "../expressions/call.js";
 import { textToPrecise } from "../expressions/precise.js";
-import { fromMillis, withNanos } from "../expressions/time-text.js";
+import { fromMillis, inOtherUnit, withNanos } from "../expressions/time-text.js";
 import { ROWTIME } from "../extras.js";
-import { clauses, name, type Sql, sql, token } from "../sql/fragment.js";
+import { choice, clauses, name, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType } from "../sql/types.js";
 import type { Events, Reader } from "./reader.js";
 
@@ -55,6 +56,7 @@ export function avroReader(
     );
     return { fields: [], conditions: () => [], read: () => nothing };
   }
+  if (format.confluent) at("wire.format").refuse("a job cannot skip Confluent's header before a record", CURE);
   const schema = new AvroSchema(format.schema);
   let typeCount = 0;
 
@@ -62,6 +64,7 @@ export function avroReader(
   function declared(type: AvroType, field: string, depth: number = 0): Sql {
     if (++typeCount > MOST_TYPES || depth > DEEPEST)
       return refuse("Flink must have the records' type spelt out, and this one holds itself or is too large", CURE);
+    if (!/^[\p{L}_][\p{L}\d_]*$/u.test(field)) return refuse(`Flink takes no field with the name ${field}`, CURE);
     const { types } = type;
     const member = types === undefined ? type : soleMember(type);
     if (!isFile && member !== undefined && types !== undefined && types[1] !== member)
@@ -69,14 +72,15 @@ export function avroReader(
         `Flink reads a union in a bare record only if "null" comes first, as it does not in ${field}`,
         CURE,
       );
-    const plain = member && shapeOf(member, (part) => declared(part, field, depth + 1));
+    const plain = member && shapeOf(member, (part, own = field) => declared(part, own, depth + 1));
     if (!plain) return refuse(`Flink has no type for the field ${field}, which is ${schema.describe(type)}`, CURE);
     return clauses(types === undefined && !isFile ? [plain, token("NOT NULL")] : [plain]);
   }
 
-  function shapeOf(type: AvroType, inner: (part: AvroType) => Sql): Sql | undefined {
+  function shapeOf(type: AvroType, inner: (part: AvroType, field?: string) => Sql): Sql | undefined {
     const { fields, itemsType, valuesType, symbols } = type;
-    if (fields) return sql`ROW<${fields.map((field) => sql`${name(nameOf(field))} ${inner(field.type)}`)}>`;
+    if (fields)
+      return sql`ROW<${fields.map((field) => sql`${name(nameOf(field))} ${inner(field.type, nameOf(field))}`)}>`;
     if (itemsType) return sql`ARRAY<${inner(itemsType)}>`;
     if (valuesType) return sql`MAP<STRING NOT NULL, ${inner(valuesType)}>`;
     const primitive = PRIMITIVES[symbols && !isFile ? "int" : kindOf(type)];
@@ -87,7 +91,7 @@ export function avroReader(
     const held = soleMember(given) ?? given;
     const [kind, logical] = [kindOf(held), schema.logicalType(held)?.name ?? ""];
     const isPlain = kind in PRIMITIVES && logical !== "decimal";
-    if (held.symbols !== undefined) return sql`ELT(${value} + 1, ${held.symbols})`;
+    if (held.symbols !== undefined) return sql`ELT(${value} + 1, ${held.symbols.map(unescapeName)})`;
     if (type.kind === "TIMESTAMP") return timeOf(value, held, logical);
     if (type.kind === "PRECISE" && isPlain) return textToPrecise(sql`CAST(${value} AS STRING)`, type.scale, site);
     const item = held.itemsType && (soleMember(held.itemsType) ?? held.itemsType);
@@ -132,7 +136,9 @@ function timeOf(value: Sql, held: AvroType, logical: string): Sql {
   if (held.fields !== undefined)
     return withNanos(fromMillis(sql`${value}.${name("milliseconds")}`), sql`${value}.${name("nanos")}`);
   const parts = FINER[logical.split("-").at(-1) as string];
-  if (parts === undefined) return fromMillis(logical === "date" ? sql`CAST(${value} AS BIGINT) * ${DAY}` : value);
+  if (logical === "date") return fromMillis(sql`CAST(${value} AS BIGINT) * ${DAY}`);
+  if (logical.endsWith("timestamp-millis")) return fromMillis(value);
+  if (parts === undefined) return choice([inOtherUnit(sql`CAST(${value} AS STRING)`)], fromMillis(value));
   const rest = sql`MOD(MOD(${value}, ${parts}) + ${parts}, ${parts})`;
   return withNanos(fromMillis(sql`(${value} - ${rest}) / ${parts}`), sql`${rest} * ${1_000_000 / parts}`);
 }

@@ -1,3 +1,5 @@
+import { BEFORE_USER, URL_ORIGIN } from "../../../runtime/formats/logs/access-log.js";
+import { LIST_SEPARATOR } from "../../../runtime/formats/logs/quoting.js";
 import type { LogFormat } from "../../library/formats/log-format.js";
 import type { Column } from "../../plan/plan.js";
 import type { Site } from "../expressions/call.js";
@@ -10,9 +12,9 @@ const TIME_PATTERN = "dd/MMM/yyyy:HH:mm:ss Z";
 const TIME = String.raw` \[([^\[]*?)\] "`;
 /** The groups are the request, the status, the size, and all that follows. */
 const REST = String.raw`\] "((?:[^\\"]++|\\.|")*?)" (\d{3}|-) (\d+|-)((?: .*)?)$`;
-const SENDER = String.raw`^(?:([^ :]+:\d+) (?=[^ -][^ ]* [^ ]+ [^ \[]))?([^ ]+(?:(?<=,) [^ ]+)*) ([^ ]+) (.+?) \[[^\[]*?\] "`;
+const SENDER = String.raw`${BEFORE_USER}(.+?) \[[^\[]*?\] "`;
 const REQUEST = String.raw`(?s)^([A-Z][A-Z_-]*) +(\S.*(?= HTTP/[\d.]+$)|\S+$)(?: (HTTP/[\d.]+))?$`;
-const FIELD = String.raw`(?:[^ "]++|"(?:[^\\"]++|\\.|"(?! |$))*+")++`;
+const FIELD = String.raw`(?:[^ "]++|"(?:[^\\"]++|\\.|"(?! |$))*+"|${LIST_SEPARATOR})++`;
 /** Each as URL_DECODE takes it, which is Flink's one way to make text of bytes. */
 const ESCAPES = [
   ["%", "%25"],
@@ -30,6 +32,10 @@ function unescaped(value: Sql, { once }: Site): Sql {
   const encoded = ESCAPES.reduce((before, [mark, code]) => sql`REPLACE(${before}, ${mark}, ${code})`, text);
   const decoded = sql`URL_DECODE(${encoded})`;
   return choice([[sql`POSITION(${"\\"} IN ${text}) > 0 AND POSITION(${"\ufffd"} IN ${decoded}) = 0`, decoded]], text);
+}
+
+function pathOf(url: Sql): Sql {
+  return captured(sql`REGEXP_REPLACE(${url}, ${`${URL_ORIGIN}/?`}, '/')`, "^([^?]*)");
 }
 
 export function combinedReader(format: LogFormat, { columns, line }: Events): Reader {
@@ -50,7 +56,7 @@ export function combinedReader(format: LogFormat, { columns, line }: Events): Re
       request,
       method: () => captured(request(), REQUEST, 1),
       url,
-      path: () => captured(url(), "^([^?]*)"),
+      path: () => choice([[sql`NOT ${found(request(), "^CONNECT +[^ /]")}`, pathOf(url())]]),
       query: () => captured(url(), String.raw`(?s)\?(.*)`),
       protocol: () => captured(request(), REQUEST, 3),
       status: () => captured(line, REST, 2),

@@ -1,8 +1,10 @@
 // What the formats that hold values as text have in common.
+import { INTEGER_FORM } from "../../../runtime/formats/text-parsers.js";
 import { isNumeric, type Type, typeName } from "../../../runtime/values/type.js";
 import type { TextOptions } from "../../library/formats/text-fields.js";
+import { isInteger } from "../../types/type.js";
 import type { Site } from "../expressions/call.js";
-import { formOf, fromText } from "../expressions/from-text.js";
+import { castIfOfForm, formOf, fromText } from "../expressions/from-text.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import { quotePattern } from "../sql/patterns.js";
 import { flinkType, isFloating } from "../sql/types.js";
@@ -22,12 +24,9 @@ export function fromTrimmed(trimmed: Sql, type: Type, options: TextOptions, site
   const text = /\d|true|false|nan|infinity/i.test(nullSequence)
     ? unlessNull(site.once(trimmed, "text"), options)
     : trimmed;
-  return fromText(
-    decimalSeparator && isNumeric(type) ? withPlainPoint(text, decimalSeparator) : text,
-    type,
-    site,
-    times,
-  );
+  const plain = decimalSeparator && isNumeric(type) ? withPlainPoint(text, decimalSeparator) : text;
+  if (!isInteger(type)) return fromText(plain, type, site, times);
+  return castIfOfForm(plain, decimalSeparator ? String.raw`[+-]?\d+(?:\.0*)?` : INTEGER_FORM, type);
 }
 
 function withPlainPoint(text: Sql, separator: string): Sql {
@@ -56,6 +55,7 @@ export function fieldValue(field: Sql, type: Type, options: TextOptions, site: S
 function itemForm(type: Type): string | undefined {
   const decimal = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)`;
   if (type.kind === "PRECISE") return decimal;
+  if (isInteger(type)) return INTEGER_FORM;
   return isFloating(type) ? String.raw`(?:${decimal}(?:[eE][+-]?\d+)?|[+-]?(?:NaN|Infinity))` : formOf(type);
 }
 

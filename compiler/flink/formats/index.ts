@@ -22,6 +22,10 @@ const CHARSETS: Readonly<Record<string, string | null>> = {
   "x-mac-cyrillic": "x-MacUkraine",
 };
 
+const LAST_LINE_END = String.raw`\r?\n\z`;
+/** Two or three of its bytes may have been decoded as one character. */
+const CONFLUENT_HEADER = String.raw`\A\x00(?s:.{2,4})(?=\s*\{)`;
+
 function charsetOf(encoding: string | null, isFile: boolean, { refuse }: Complaints): string | null {
   if (encoding === null) return null;
   if (isFile && /^utf-16|^iso-2022/.test(encoding))
@@ -39,6 +43,11 @@ export function readerOf({ format, columns, reads, source }: ScanNode, table: So
         "Flink cannot read an Avro record that is inside Flume's envelope",
         "write the records bare, and set envelope=false",
       );
+    if (source.kind === "kafka" && source.registry !== undefined)
+      at("").refuse(
+        "a job cannot use a schema registry",
+        "have a flow read the records and write them to a topic as JSON",
+      );
     const reader = avroReader(format, { columns, isFile, at }, reads);
     table.declareRecords(reader.fields);
     return reader;
@@ -55,7 +64,9 @@ export function readerOf({ format, columns, reads, source }: ScanNode, table: So
       "Flink reads a file line by line",
       "a flow can join the lines, and write the events to a topic",
     );
-  const raw = table.declareText(charsetOf(format.encoding, isFile, at("encoding")));
+  const text = table.declareText(charsetOf(format.encoding, isFile, at("encoding")));
+  const wrapping = format.name === "json" ? `${CONFLUENT_HEADER}|${LAST_LINE_END}` : LAST_LINE_END;
+  const raw = isFile ? text : sql`REGEXP_REPLACE(${text}, ${wrapping}, '')`;
   const events = { columns, line: isFile ? sql`LTRIM(${raw}, ${"\ufeff"})` : raw, raw, isFile, at };
   const reader =
     format.name === "delimited"

@@ -9,6 +9,11 @@ export function regexReader(format: RegexFormat, { columns, line, isFile, at }: 
   return {
     conditions: () => [...(isFile ? [found(line, "\\S")] : []), found(line, format.regex)],
     read: (index, site) =>
-      fieldValue(captured(line, format.regex, index + 1), (columns[index] as Column).type, format, site),
+      fieldValue(
+        captured(line, format.regex, format.groups[index] as number),
+        (columns[index] as Column).type,
+        format,
+        site,
+      ),
   };
 }

@@ -24,7 +24,7 @@ export function warnOfReading(node: ScanNode, hasWatermark: boolean, { warn }: C
   const expected = [
     ...(source.kind === "kafka" ? expectedOfTopic(node, source.envelope) : expectedOfFiles(node)),
     ...(["delimited", "regex", "json"].includes(format.name)
-      ? ["times in ISO 8601 or milliseconds, or in the 'timestamp.format'"]
+      ? ["times in ISO 8601 or as counts since 1970, or in the 'timestamp.format'"]
       : []),
   ];
   const lost = source.kind === "kafka" && hasWatermark ? "bad values and late events" : "bad values";
@@ -36,7 +36,7 @@ export function warnOfReading(node: ScanNode, hasWatermark: boolean, { warn }: C
 
 function expectedOfTopic({ format }: ScanNode, envelope: boolean | undefined): string[] {
   if (format.name === "avro" || envelope)
-    return [`${envelope ? "an envelope" : "the schema"} in every record, or it fails`];
+    return [`${envelope ? "an envelope" : "the schema, with no Confluent header,"} in every record, or it fails`];
   return ["no envelope"];
 }
 
@@ -46,7 +46,7 @@ function expectedOfFiles({ source, format }: ScanNode): string[] {
   if (format.name === "avro") return ["container files", ...names];
   const table =
     format.name === "delimited"
-      ? [`the delimiter ${quoteString(format.delimiters[0])}`, "no title above a header"]
+      ? [`the delimiter ${quoteString(format.delimiters[0])}`, "no space after it", "no title above a header"]
       : [];
   return ["one event on each line", "no UTF-16", "gzip only in a .gz file", ...table, ...names];
 }

@@ -1,4 +1,5 @@
 // An event's attributes, time, host and priority, from the headers of its record and of Flume's envelope.
+import { CENTURY } from "../../../runtime/calendar/epoch.js";
 import { INFO, PRIORITIES } from "../../../runtime/events/flume-event.js";
 import {
   LOG4J_ADDRESS,
@@ -19,9 +20,12 @@ function textOf(attributes: Attributes, ...keys: readonly string[]): Sql {
   return sql`CAST(${values.length === 1 ? values : sql`COALESCE(${values})`} AS STRING)`;
 }
 
-/** NULL if no header gives one. */
+/** NULL if no header gives milliseconds. Other producers than Flume and flows write anything under that name. */
 export function headerTime(attributes: Attributes): Sql {
-  return fromMillis(sql`TRY_CAST(${textOf(attributes, "timestamp", LOG4J_TIMESTAMP)} AS BIGINT)`);
+  const digits = sql`REGEXP_SUBSTR(${textOf(attributes, "timestamp", LOG4J_TIMESTAMP)}, ${String.raw`^-?\d+$`})`;
+  const count = sql`TRY_CAST(${digits} AS BIGINT)`;
+  const isMillis = sql`${count} < ${CENTURY.from} OR ${count} BETWEEN ${CENTURY.to} AND ${1000 * CENTURY.to - 1}`;
+  return fromMillis(choice([[isMillis, count]]));
 }
 
 function priorityLevel(attributes: Attributes): Sql {

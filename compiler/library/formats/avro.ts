@@ -22,6 +22,8 @@ export interface AvroFormat {
   readonly schema: string | null;
   /** Whether a newline follows each record in a file; null if the script does not say. */
   readonly separated: boolean | null;
+  /** Whether Confluent's header stands before each record that comes whole, if the script says. */
+  readonly confluent?: boolean;
 }
 
 const KINDS = {
@@ -68,6 +70,8 @@ export const AVRO: FormatDefinition<AvroFormat> = {
   properties: {
     schema: "The JSON schema of the records that do not come with their own",
     "record.separator": "What follows each record in a file: `newline` or `none`; found from the file by default",
+    "wire.format":
+      "`confluent` if five bytes stand before each record that is sent, or `bare`; found from the records by default",
   },
 
   check({ columns, properties, diagnostics }) {
@@ -76,8 +80,13 @@ export const AVRO: FormatDefinition<AvroFormat> = {
       diagnostics.error("bad-property", separator.span, "'record.separator' is 'newline' or 'none'");
     }
     const separated = separator === undefined ? null : separator.value === "newline";
+    const wire = properties.get("wire.format");
+    if (wire !== undefined && wire.value !== "confluent" && wire.value !== "bare") {
+      diagnostics.error("bad-property", wire.span, "'wire.format' is 'confluent' or 'bare'");
+    }
+    const framing = { separated, ...(wire && { confluent: wire.value === "confluent" }) };
     const text = properties.get("schema");
-    if (text === undefined) return { name: "avro", schema: null, separated };
+    if (text === undefined) return { name: "avro", schema: null, ...framing };
     let schema: AvroSchema;
     try {
       schema = new AvroSchema(text.value);
@@ -85,14 +94,14 @@ export const AVRO: FormatDefinition<AvroFormat> = {
       return diagnostics.error("bad-schema", text.span, `this ${causeOf(error)}`);
     }
     for (const column of columns) checkColumn(column, schema, diagnostics);
-    return { name: "avro", schema: text.value, separated };
+    return { name: "avro", schema: text.value, ...framing };
   },
 
   reader(format, { stream, columns, setup, shared }) {
     const { schema: text } = format;
     const schema = text === null ? null : shared.once(format, [stream, "schema"], () => literal(text));
-    const records = (): Code =>
-      setup.once(format, ["records"], () => code`new AvroRecords(${schema}, flow.orSkip(${`record of ${stream}`}))`);
+    const args = [schema, code`flow.orSkip(${`record of ${stream}`})`, format.confluent ?? []].flat();
+    const records = (): Code => setup.once(format, ["records"], () => code`new AvroRecords(${args})`);
     return {
       framing: call("avroFraming", schema, format.separated),
       open: (row) => row.exitIf(not(code`${records()}.decode(events)`)),

@@ -1,3 +1,5 @@
+import { ABSENT, matchNames } from "../../../runtime/formats/delimited/header.js";
+import { parsePattern } from "../../../runtime/patterns/java/index.js";
 import { plural } from "../../../runtime/printable.js";
 import { binary, type Code, code } from "../../emit/code.js";
 import type { Column } from "../../plan/plan.js";
@@ -9,6 +11,23 @@ import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFileOptions, textFramin
 export interface RegexFormat extends TextOptions, TextFileOptions {
   readonly name: "regex";
   readonly regex: string;
+  /** For each column, the number of its group. */
+  readonly groups: readonly number[];
+}
+
+/**
+ * A column takes the group of its name, as it would a header's field, and the others take the remaining groups in
+ * order. Undefined if some are left that cannot be paired.
+ */
+function groupsOf(pattern: string, columns: readonly string[]): number[] | undefined {
+  const { groupCount, groupNumbers } = parsePattern(pattern);
+  const names: string[] = Array(groupCount).fill("");
+  for (const [name, number] of groupNumbers) names[number - 1] = name;
+  const named = matchNames(names, columns);
+  if (named.includes(ABSENT) && groupCount !== columns.length) return undefined;
+  const taken = new Set(named);
+  const remaining = [...names.keys()].filter((index) => !taken.has(index)).reverse();
+  return named.map((index) => 1 + (index === ABSENT ? (remaining.pop() as number) : index));
 }
 
 /** A last group that ends in `.*` or `.+` is for the rest of the event, however many lines that has. */
@@ -37,7 +56,11 @@ export const REGEX: FormatDefinition<RegexFormat> = {
     }
     const groupCount = checkPattern(regex, diagnostics);
     if (groupCount === undefined) return undefined;
-    if (groupCount !== columns.length) {
+    const groups = groupsOf(
+      regex.value,
+      columns.map(({ name }) => name.value),
+    );
+    if (groups === undefined) {
       const message = `the pattern has ${plural(groupCount, "group")}, but the stream has ${plural(columns.length, "column")}`;
       const hint = "each (...) is a column; (?:...) groups without making one";
       return diagnostics.error("bad-pattern", regex.span, message, hint);
@@ -49,7 +72,7 @@ export const REGEX: FormatDefinition<RegexFormat> = {
       const hint = "begin it with (?s) to take them all, or write [^\\n] for . if one line is what you want";
       diagnostics.warn("first-line-only", regex.span, message, hint);
     }
-    return { name: "regex", regex: pattern, ...textOptions(declaration), ...textFileOptions(declaration) };
+    return { name: "regex", regex: pattern, groups, ...textOptions(declaration), ...textFileOptions(declaration) };
   },
 
   reader(format, context) {
@@ -63,7 +86,8 @@ export const REGEX: FormatDefinition<RegexFormat> = {
         groups = row.define(["groups"], code`${pattern}.match(events)`);
         row.exitIf(binary(groups, "===", null));
       },
-      read: (index) => code`${textField(columns[index] as Column, format, context)}.parse(${groups}[${index + 1}])`,
+      read: (index) =>
+        code`${textField(columns[index] as Column, format, context)}.parse(${groups}[${format.groups[index] as number}])`,
     };
   },
 };

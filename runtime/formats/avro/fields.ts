@@ -1,4 +1,5 @@
 // For each type of column, the Avro types that it reads and how their decoded values are converted.
+import { isMillis, parseCount } from "../../calendar/epoch.js";
 import { MAX_PRECISE_DIGITS } from "../../limits.js";
 import { excerpt } from "../../printable.js";
 import { type Bytes, binaryToString } from "../../values/binary.js";
@@ -7,6 +8,7 @@ import { longToFloat } from "../../values/float.js";
 import type { Long } from "../../values/long.js";
 import { parsePrecise } from "../../values/precise.js";
 import { isValidMillis, NANOS_PER_MILLI, type Timestamp, timestampOf } from "../../values/timestamp.js";
+import { unescapeName } from "./names.js";
 import { type AvroType, type SchemaTypes, soleMember } from "./types.js";
 
 export type AvroConverter<T> = <F>(decoded: unknown, fault: Fault<F>) => T | F;
@@ -112,7 +114,8 @@ export const avroDouble: AvroKind<number> = scalar<number>((scale) => ({
 }));
 
 export const avroString: AvroKind<string> = scalar<string>(() => ({
-  "string enum bytes": (decoded, fault) => binaryToString(decoded as Bytes, fault),
+  "string bytes": (decoded, fault) => binaryToString(decoded as Bytes, fault),
+  enum: (decoded) => unescapeName(decoded as string),
   uuid: (decoded) => hexOf(decoded).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-"),
 }));
 
@@ -129,7 +132,9 @@ export function avroPrecise(digits: number): AvroKind<bigint> {
 }
 
 export const avroTimestamp: AvroKind<Timestamp> = scalar<Timestamp>(() => ({
-  "long timestamp-millis": (decoded, fault) => checkedTime(decoded as Long, 0, fault),
+  long: (decoded, fault) =>
+    isMillis(Number(decoded)) ? checkedTime(decoded as Long, 0, fault) : (parseCount(String(decoded)) as Timestamp),
+  "timestamp-millis": (decoded, fault) => checkedTime(decoded as Long, 0, fault),
   "timestamp-micros": fineTime(1000n),
   "timestamp-nanos": fineTime(1_000_000n),
   date: (decoded, fault) => checkedTime((decoded as number) * MILLIS_A_DAY, 0, fault),

@@ -19,7 +19,7 @@ export function findField(owner: AvroType, name: string): FoundField | undefined
   }
   if (owner.valuesType !== undefined) return { type: owner.valuesType, take: entryOf(name) };
 
-  const [first = "", ...rest] = name.split(".");
+  const [first = "", ...rest] = name.includes(".") && fieldNamed(owner, name) === undefined ? name.split(".") : [name];
   const field = fieldNamed(owner, first);
   if (field === undefined) return undefined;
   const key = field.name;
@@ -30,9 +30,22 @@ export function findField(owner: AvroType, name: string): FoundField | undefined
   return inner && { type: inner.type, take: (record) => record && inner.take((record as AvroRecord)[key]) };
 }
 
+/** Each record's fields by their names in lower case, since a search for each column would take quadratic time. */
+const indexes = new WeakMap<AvroType, Map<string, AvroField[]>>();
+
+function indexOf(record: AvroType): Map<string, AvroField[]> {
+  const index = new Map<string, AvroField[]>();
+  for (const field of record.fields ?? []) {
+    const key = nameOf(field).toLowerCase();
+    if (index.get(key)?.push(field) === undefined) index.set(key, [field]);
+  }
+  indexes.set(record, index);
+  return index;
+}
+
 /** Letter case counts only between fields that differ in nothing else. */
 export function fieldNamed(record: AvroType, name: string): AvroField | undefined {
-  const alike = record.fields?.filter((field) => nameOf(field).toLowerCase() === name.toLowerCase()) ?? [];
+  const alike = (indexes.get(record) ?? indexOf(record)).get(name.toLowerCase()) ?? [];
   return alike.length === 1 ? alike[0] : alike.find((field) => nameOf(field) === name);
 }
 

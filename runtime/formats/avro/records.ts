@@ -1,6 +1,7 @@
 import { causeOf } from "../../errors.js";
 import type { EventBatch } from "../../events/batch.js";
 import { SCHEMA_HEADER } from "../../events/flume-event.js";
+import { CONFLUENT_HEADER_BYTES, mayHaveConfluentHeader } from "../../events/trim.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../../limits.js";
 import { excerpt, shorten } from "../../printable.js";
 import { type Bytes, showBytes } from "../../values/binary.js";
@@ -14,11 +15,19 @@ import { type AvroRecord, nameOf, type SchemaTypes, soleMember } from "./types.j
 
 /** Senders and files may take turns, each with a schema of its own. */
 const SCHEMAS_KEPT = 64;
+const USE_REGISTRY = "If it is from Confluent's serializer, registry= on the kafka source finds its schema.";
+const NEEDS_SCHEMA = `Set the 'schema' property. ${USE_REGISTRY}`;
+const OTHER_VERSION = `${CHECK_SCHEMA} ${USE_REGISTRY}`;
+const AMBIGUOUS = "Set 'wire.format' to 'confluent' or 'bare'.";
 
 /** Reads events that are each one binary record, of the schema that comes with them or else of the declared one. */
 export class AvroRecords {
   private current: AvroSchema | undefined = undefined;
   private events: EventBatch | undefined = undefined;
+  private start = 0;
+  private problem = "";
+  /** Whether the last record of the declared schema had Confluent's header. Undefined before the first. */
+  private hadHeader: boolean | undefined;
   /** Undefined while the schema's FlatRecord has been enough. */
   private decoded: AvroRecord | undefined = undefined;
   private readonly declared: AvroSchema | undefined;
@@ -30,6 +39,8 @@ export class AvroRecords {
   constructor(
     declared: string | null,
     private readonly fault: Fault<null>,
+    /** Whether the records of the declared schema have Confluent's header, if the script says. */
+    private readonly confluent?: boolean,
   ) {
     this.declared = declared === null ? undefined : new AvroSchema(declared);
   }
@@ -44,14 +55,47 @@ export class AvroRecords {
     const text = events.attribute(SCHEMA_HEADER);
     const schema = text === null ? this.declared : this.schemaOf(text);
     if (schema === undefined) {
-      return this.reject(`the event has no ${SCHEMA_HEADER} header`, "Set the 'schema' property.");
+      return this.reject(`the event has no ${SCHEMA_HEADER} header`, NEEDS_SCHEMA);
     }
     if (typeof schema === "string") return this.reject(`its ${SCHEMA_HEADER} header ${schema}`, "Correct the sender.");
 
     this.current = schema;
     this.events = events;
+    // The records of a file have been cut out by the schema, and so are bare.
+    const mayHaveHeader = text === null && this.confluent !== false && events.layout.flumeEvents !== undefined;
+    return mayHaveHeader ? this.decodeDeclared(events) : this.decodeBare(events);
+  }
+
+  private decodeBare({ start }: EventBatch): boolean {
+    return this.fitsFrom(start) || this.rejectMisfit(CHECK_SCHEMA);
+  }
+
+  /** A bare record may begin with a zero byte too, so one that reads both ways follows the record before it. */
+  private decodeDeclared(events: EventBatch): boolean {
+    const { bytes, start, end } = events;
+    const afterHeader = start + CONFLUENT_HEADER_BYTES;
+    if (!mayHaveConfluentHeader(bytes, start, end)) {
+      if (this.confluent) return this.reject("the event lacks Confluent's header", "Check 'wire.format'.");
+      if (!this.decodeBare(events)) return false;
+      this.hadHeader = false;
+      return true;
+    }
+    if (this.confluent) return this.fitsFrom(afterHeader) || this.rejectMisfit(OTHER_VERSION);
+    if (this.hadHeader !== undefined && this.fitsFrom(this.hadHeader ? afterHeader : start)) return true;
+    const [withHeader, bare] = [this.fitsFrom(afterHeader), this.fitsFrom(start)];
+    if (withHeader && bare)
+      return this.reject("the event is a record both with and without Confluent's header", AMBIGUOUS);
+    if (!withHeader && !bare) return this.rejectMisfit(OTHER_VERSION);
+    this.hadHeader = withHeader;
+    return this.fitsFrom(withHeader ? afterHeader : start);
+  }
+
+  /** Whether the rest of the event is exactly one record, which is then the current one. */
+  private fitsFrom(start: number): boolean {
+    const { bytes, end } = this.events as EventBatch;
+    this.start = start;
     this.decoded = undefined;
-    return schema.flat?.pass(events.bytes, events.start, events.end) === events.end || this.decodeWhole();
+    return this.current?.flat?.pass(bytes, start, end) === end || this.decodeWhole();
   }
 
   /** The value of one of the record's own fields, or UNUSUAL. */
@@ -65,16 +109,20 @@ export class AvroRecords {
   }
 
   private decodeWhole(): boolean {
-    const { bytes, start, end } = this.events as EventBatch;
-    const input = new AvroInput(bytes.subarray(start, end), 0);
-    let problem = "bytes follow its end";
+    const { bytes, end } = this.events as EventBatch;
+    const input = new AvroInput(bytes.subarray(this.start, end), 0);
     try {
       this.decoded = (this.current as AvroSchema).decoder.read(input);
       if (input.pos === input.buf.length) return true;
+      this.problem = "bytes follow its end";
     } catch (error) {
-      problem = decodingProblem(error);
+      this.problem = decodingProblem(error);
     }
-    return this.reject(`the event is not a record of the schema: ${problem}`, CHECK_SCHEMA);
+    return false;
+  }
+
+  private rejectMisfit(cure: string): false {
+    return this.reject(`the event is not a record of the schema: ${this.problem}`, cure);
   }
 
   private reject(problem: string, cure: string): false {

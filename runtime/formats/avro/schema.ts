@@ -3,8 +3,12 @@ import { causeOf } from "../../errors.js";
 import { shorten } from "../../printable.js";
 import { type AvroDecoder, avroDecoder } from "./codec.js";
 import { FlatRecord } from "./flat-record.js";
+import { unescapeName, withSafeNames } from "./names.js";
 import type { AvroRecord, AvroType, LogicalType, SchemaTypes } from "./types.js";
 import { wireSchema } from "./wire-schema.js";
+
+/** Reading never needs these, and avsc is stricter about them than Java is. */
+const UNUSED_KEYS = ["default", "aliases", "order"];
 
 /** The schema of a record, as a script, a file or a sender gives it. */
 export class AvroSchema implements SchemaTypes {
@@ -20,7 +24,8 @@ export class AvroSchema implements SchemaTypes {
       this.root = this.parse(text);
       this.decoder = avroDecoder(wireSchema(this.root));
     } catch (error) {
-      const cause = error instanceof RangeError ? "it is nested too deeply" : shorten(causeOf(error), 200);
+      const cause =
+        error instanceof RangeError ? "it is nested too deeply" : shorten(unescapeName(causeOf(error)), 200);
       throw new Error(`is not an Avro schema: ${cause}`);
     }
     if (this.root.fields === undefined) throw new Error(`must be a record, not ${this.describe(this.root)}`);
@@ -28,11 +33,9 @@ export class AvroSchema implements SchemaTypes {
   }
 
   private parse(text: string): AvroType {
-    const schema = JSON.parse(text, (key, value) => {
-      // Reading never needs a default, and avsc is stricter about them than Java is.
-      if (key === "default") return undefined;
-      return key === "name" && typeof value === "string" ? safeName(value) : value;
-    });
+    const schema = JSON.parse(text, (key, value) =>
+      UNUSED_KEYS.includes(key) ? undefined : withSafeNames(key, value),
+    );
     return avsc.Type.forSchema(schema, {
       wrapUnions: true,
       typeHook: (part, options) => {
@@ -54,9 +57,4 @@ export class AvroSchema implements SchemaTypes {
     if (type.itemsType !== undefined) return `an array of ${this.describe(type.itemsType)}`;
     return `"${shorten(this.logicalType(type)?.name ?? type.typeName)}"`;
   }
-}
-
-/** avsc keeps fields in plain objects, where `__proto__` is no ordinary key. */
-function safeName(name: string): string {
-  return name.startsWith("__proto__") ? `${name}_` : name;
 }

@@ -1,4 +1,5 @@
 // A parsed schema. It names nothing of avsc's, whose codec has no declarations for generated code to be checked with.
+import { unescapeName } from "./names.js";
 
 export interface AvroField {
   readonly name: string;
@@ -32,7 +33,7 @@ export interface SchemaTypes {
 
 /** A field's name as the schema spells it. */
 export function nameOf({ name }: AvroField): string {
-  return name.startsWith("__proto__") ? name.slice(0, -1) : name;
+  return unescapeName(name);
 }
 
 /** What a union of one type, with or without "null", holds. */

@@ -12,6 +12,7 @@ import { misfitsIn } from "./misfits.js";
 import { plainEvents } from "./plain-rows.js";
 import { RecordLines } from "./records.js";
 import { type Sniffed, sniffTable } from "./sniff.js";
+import { SurplusWarning } from "./surplus.js";
 import { Table, textOf } from "./table.js";
 
 const NEW_ORDER =
@@ -19,17 +20,22 @@ const NEW_ORDER =
 
 export function delimitedFraming(declared: DeclaredTable): Framing {
   const said = new Set<string>();
+  const surplus = new SurplusWarning();
   const framing = textFraming({
     ...declared,
-    grouping: (origin, deliver) => new TableFile(declared, origin, deliver, said),
+    grouping: (origin, deliver) => new TableFile(declared, origin, deliver, said, surplus),
   });
   const decode = framing.adapt;
   let table: Table | undefined;
-  function adapt(given: EventBatch): EventBatch {
+  function adapt(given: EventBatch, notice: Origin["notice"]): EventBatch {
     table ??= new Table(declared, { delimiter: declared.delimiters[0] as string, header: null });
-    const events = splitRows(decode?.(given) ?? given, (event) => rowsOfEvent(event, table as Table));
-    const plain = table.hasQuotes(events.text) ? plainEvents(events, table) : events;
+    const events = splitRows(decode(given), (event) => rowsOfEvent(event, table as Table));
     const misfits = misfitsIn(events, table);
+    // A misfit has a message of its own for its further fields.
+    const listener = misfits.size === 0 ? notice : undefined;
+    const needsSplitter =
+      table.hasQuotes(events.text) || (surplus.isPending(table, listener) && table.hasWideRow(events));
+    const plain = needsSplitter ? plainEvents(events, table, surplus, listener) : events;
     return misfits.size === 0
       ? plain
       : plain.reshaped(plain.bytes, { flaws: new Map([...(plain.layout.flaws ?? []), ...misfits]) });
@@ -49,6 +55,7 @@ class TableFile implements LineStage {
     private readonly deliver: Deliver,
     /** What has been said of one file of a stream is not said again of the others. */
     private readonly said: Set<string>,
+    private readonly surplus: SurplusWarning,
   ) {}
 
   get held(): number {
@@ -81,8 +88,10 @@ class TableFile implements LineStage {
     if (found === undefined) return;
     const linesBefore = (place: number): number => text.slice(0, place).split("\n").length - 1;
     this.tell(found);
-    const { delimiter, header } = found;
-    this.rows = this.stageFor(this.learn({ delimiter, header }, origin.count + linesBefore(found.headerStart) + 1));
+    const { delimiter, header, spaced } = found;
+    this.rows = this.stageFor(
+      this.learn({ delimiter, header, ...(spaced && { spaced }) }, origin.count + linesBefore(found.headerStart) + 1),
+    );
 
     let start = 0;
     for (let left = linesBefore(found.rowsStart); left > 0; left--, origin.count++)
@@ -92,14 +101,14 @@ class TableFile implements LineStage {
   }
 
   private stageFor(table: Table): LineStage {
-    const { declared, origin, deliver } = this;
+    const { declared, origin, deliver, surplus } = this;
     if (declared.grouping !== undefined) {
       return declared.grouping(origin, (events) =>
-        deliver(events.layout.oversized ? events : plainEvents(events, table)),
+        deliver(events.layout.oversized ? events : plainEvents(events, table, surplus, origin.notice)),
       );
     }
     let current = table;
-    return new RecordLines(table, origin, deliver, (header, line) => {
+    return new RecordLines(table, origin, deliver, surplus, (header, line) => {
       const { order } = current;
       current = this.learn({ ...table.shape, header }, line);
       // Where every column is text, nothing tells a header from a row that holds those words.

@@ -1,10 +1,11 @@
 // Records of any shape are written again in the one that the generated loop reads: the columns in order, without
 // quotes. A kernel does that for the usual ones, and the splitter finds the fields of any other.
-import { type BatchLayout, type EventBatch, FieldMark, type Flaw } from "../../events/batch.js";
+import { type BatchLayout, type EventBatch, FieldMark, type Flaw, type Origin } from "../../events/batch.js";
 import { loadKernels } from "../../simd/kernels.js";
 import { type Bytes, encodeUtf8 } from "../../values/binary.js";
 import { type DeclaredTable, quoteOf } from "./declared.js";
 import { ABSENT } from "./header.js";
+import type { SurplusWarning } from "./surplus.js";
 import type { Table } from "./table.js";
 
 /** The kernel writes whole blocks of this size. */
@@ -38,8 +39,10 @@ export class PlainRows {
   }
 
   /** Adds the record between these places, if it is a usual one, which has no flaw and is not blank. */
-  addUsual({ pattern, order }: Table, start: number, end: number): boolean {
+  addUsual(table: Table, start: number, end: number, mustBeNarrow: boolean): boolean {
     const { kernels, length } = this;
+    const { order } = table;
+    const pattern = mustBeNarrow ? table.narrowPattern : table.pattern;
     if (kernels === undefined || pattern === undefined) return false;
     if (length + end - start + order.length + BLOCK_BYTES > kernels.rows.length) return false;
     if (!kernels.batch.hold(this.source) || !kernels.patterns.hold(pattern)) return false;
@@ -119,13 +122,19 @@ export class PlainRows {
 }
 
 /** Events that are already apart from each other, each as one record. */
-export function plainEvents(events: EventBatch, table: Table): EventBatch {
+export function plainEvents(
+  events: EventBatch,
+  table: Table,
+  surplus: SurplusWarning,
+  notice: Origin["notice"],
+): EventBatch {
   const { bounds = [], flaws } = events.layout;
   const rows = new PlainRows(table.declared, events);
   for (let index = 0; 2 * index < bounds.length; index++) {
     const [start, end, flaw] = [bounds[2 * index] as number, bounds[2 * index + 1] as number, flaws?.get(index)];
-    if (flaw === undefined && rows.addUsual(table, start, end)) continue;
+    if (flaw === undefined && rows.addUsual(table, start, end, surplus.isPending(table, notice))) continue;
     table.splitter.splitEvent(events.text, start, end);
+    if (flaw === undefined) surplus.check(table, notice, () => events.place(index));
     rows.add(table, flaw ?? table.flaw());
   }
   return rows.toBatch((bytes, own) => events.reshaped(bytes, { ...own, original: (at) => events.originalAt(at) }));

@@ -7,6 +7,7 @@ import { findLineEnds } from "../../simd/line-ends.js";
 import type { Bytes } from "../../values/binary.js";
 import { takesAnyLine } from "./declared.js";
 import { PlainRows } from "./plain-rows.js";
+import type { SurplusWarning } from "./surplus.js";
 import { NO_QUOTING, type Table } from "./table.js";
 
 /** How long a live source may take to close a quote. */
@@ -27,6 +28,7 @@ export class RecordLines implements LineStage {
     private table: Table,
     private readonly origin: Origin,
     private readonly deliver: Deliver,
+    private readonly surplus: SurplusWarning,
     /** Gives the table for the rows under a further header, which is on this line. */
     private readonly onHeader: (header: readonly string[], line: number) => Table,
   ) {}
@@ -41,7 +43,7 @@ export class RecordLines implements LineStage {
       await this.waited(Number.POSITIVE_INFINITY);
       return deliverLines(this.deliver, block, 1);
     }
-    if (open === "" && table.isPlain(block) && !this.mayHoldHeader(block)) {
+    if (open === "" && table.isPlain(block) && !this.mayHoldHeader(block) && !this.hasUntoldSurplus(block)) {
       if (table.delimiter.length === 1) block.filler = table.delimiter.charCodeAt(0);
       return this.deliver(block);
     }
@@ -54,6 +56,10 @@ export class RecordLines implements LineStage {
     if (this.open === "") return;
     this.waiting += millis;
     if (this.waiting >= OPEN_QUOTE_MILLIS) await this.cut(this.openLines(), true);
+  }
+
+  private hasUntoldSurplus(block: EventBatch): boolean {
+    return this.surplus.isPending(this.table, this.origin.notice) && this.table.hasWideRow(block);
   }
 
   private mayHoldHeader(block: EventBatch): boolean {
@@ -87,6 +93,7 @@ export class RecordLines implements LineStage {
   }
 
   private nextBatch(block: EventBatch, last: boolean): { events: EventBatch; used: number; lineCount: number } {
+    const { origin, surplus } = this;
     const rows = new PlainRows(this.table.declared, block, this.space);
     const lineEnds = findLineEnds(block);
     const spans: number[] = [];
@@ -100,7 +107,8 @@ export class RecordLines implements LineStage {
       const newline = lineEnds[lineCount] as number;
       const end = newline > start && block.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
       const seeksHeader = table.shape.header !== null || this.awaitsHeader(line);
-      if (!(seeksHeader && table.names.hasNameIn(block, start, end)) && rows.addUsual(table, start, end)) {
+      const mayBeHeader = seeksHeader && table.names.hasNameIn(block, start, end);
+      if (!mayBeHeader && rows.addUsual(table, start, end, surplus.isPending(table, origin.notice))) {
         spans.push(start, end);
         lines.push(++lineCount);
         start = newline + 1;
@@ -114,8 +122,9 @@ export class RecordLines implements LineStage {
       const header = seeksHeader ? table.headerAt(text, start) : undefined;
       if (header !== undefined) {
         if (header.join("\n") !== table.shape.header?.join("\n"))
-          this.table = this.onHeader(header, this.origin.count + line);
+          this.table = this.onHeader(header, origin.count + line);
       } else if (!isBlankRow(table, text)) {
+        surplus.check(table, origin.notice, () => `${origin.name}:${origin.count + line}`);
         rows.add(table, table.flaw() ?? crossed.flaw);
         spans.push(start, splitter.end);
         lines.push(line);
@@ -124,7 +133,7 @@ export class RecordLines implements LineStage {
       start = splitter.next;
     }
     const original = (index: number): Bytes => block.slice(spans[2 * index] as number, spans[2 * index + 1] as number);
-    const events = rows.toBatch((bytes, layout) => new EventBatch(this.origin, bytes, { ...layout, lines, original }));
+    const events = rows.toBatch((bytes, layout) => new EventBatch(origin, bytes, { ...layout, lines, original }));
     this.space = rows.bytes;
     return { events, used: start, lineCount };
   }

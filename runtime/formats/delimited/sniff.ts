@@ -10,7 +10,7 @@ import {
   takesAnyLine,
 } from "./declared.js";
 import { namesInHeader } from "./header.js";
-import { RecordSplitter, splitRecord } from "./split.js";
+import { areSpaced, type SplitRecord, splitRecord } from "./split.js";
 
 /** How many records that are not blank are looked at, and how many characters of them. */
 export const SAMPLE = { records: 30, length: 1 << 16 };
@@ -20,6 +20,8 @@ const SEPARATOR_LINE = /^"?sep=([^\r\n"])"?[,;\t]*\r?\n/i;
 export interface Sniffed {
   readonly delimiter: string;
   readonly header: readonly string[] | null;
+  /** There is no header, and a space follows every delimiter. */
+  readonly spaced?: boolean;
   /** Where the header begins, and where the rows do. */
   readonly headerStart: number;
   readonly rowsStart: number;
@@ -34,12 +36,10 @@ export interface Sniffed {
 }
 
 /** One record, as it reads with one of the delimiters. */
-interface Reading {
+interface Reading extends SplitRecord {
   readonly delimiter: string;
-  readonly fields: readonly string[];
   readonly fit: Fit;
   readonly start: number;
-  readonly next: number;
 }
 
 /** `text` is whole lines. Undefined if more are needed, unless these are the `last` that can be had. */
@@ -70,7 +70,8 @@ export function sniffTable(text: string, table: DeclaredTable, last: boolean): S
     if (!readings.some((reading) => isSurelyRow(reading, table))) continue;
     seekingHeader = false;
     const [usual, ...others] = readings as [Reading, ...Reading[]];
-    if (isSurelyRow(usual, table) && !others.some((other) => isRival(other, table))) break;
+    // One row is too few to show that a space follows every delimiter.
+    if (isSurelyRow(usual, table) && !usual.spaced && !others.some((other) => isRival(other, table))) break;
   }
 
   const choices = delimiters.map((_, choice) => records.map((each) => each[choice] as Reading));
@@ -87,6 +88,7 @@ export function sniffTable(text: string, table: DeclaredTable, last: boolean): S
     ...top,
     delimiter,
     header: null,
+    spaced: (table.columns.length > 1 && areSpaced(rows)) || undefined,
     rival,
     strangeHeader: table.header === undefined && hasStrangeHeader(rows),
   };
@@ -101,14 +103,8 @@ function readingsAt(
 ): Reading[] | undefined {
   const readings: Reading[] = [];
   for (const delimiter of delimiters) {
-    const dialect = { delimiter, quote: quoteOf(table), padded: true };
-    let record = splitRecord(text, start, dialect);
-    if (record === undefined && !complete) return undefined;
-    if (record === undefined) {
-      const splitter = new RecordSplitter(dialect);
-      splitter.splitLines(text, start);
-      record = { fields: splitter.fields(), next: splitter.next };
-    }
+    const record = splitRecord(text, start, { delimiter, quote: quoteOf(table), padded: true }, complete);
+    if (record === undefined) return undefined;
     readings.push({ delimiter, start, ...record, fit: fitOf(record.fields, table) });
   }
   return readings;

@@ -59,6 +59,16 @@ export class RecordSplitter {
     return Array.from({ length: this.count }, (_, index) => this.field(index));
   }
 
+  /** Whether there is a delimiter, and a space after each that does not end the record. */
+  isSpaced(): boolean {
+    const { text, starts, quoted, count } = this;
+    const isFollowed = (field: number): boolean =>
+      text.charCodeAt((starts[field] as number) - (quoted[field] ? 2 : 0)) === SPACE;
+    const last = count - Number(starts[count - 1] === this.end);
+    for (let field = 1; field < last; field++) if (!isFollowed(field)) return false;
+    return last > 1;
+  }
+
   private use(text: string): void {
     if (text !== this.text) this.found = -1;
     this.text = text;
@@ -159,14 +169,29 @@ export class RecordSplitter {
   }
 }
 
-/** The fields of the record that begins at `start`, and where the next begins. Undefined if the text ends in quotes. */
+export interface SplitRecord {
+  readonly fields: readonly string[];
+  /** Where the next record begins. */
+  readonly next: number;
+  readonly spaced: boolean;
+}
+
+/** The record that begins at `start`. If the text ends in its quotes, undefined, or with `isWhole` its first line. */
 export function splitRecord(
   text: string,
   start: number,
   dialect: Dialect,
-): { fields: string[]; next: number } | undefined {
+  isWhole: boolean = false,
+): SplitRecord | undefined {
   const splitter = new RecordSplitter(dialect);
-  if (!splitter.splitLines(text, start, Number.POSITIVE_INFINITY)) return undefined;
-  if (splitter.stray) splitter.splitLines(text, start);
-  return { fields: splitter.fields(), next: splitter.next };
+  const closed = splitter.splitLines(text, start, Number.POSITIVE_INFINITY);
+  if (!closed && !isWhole) return undefined;
+  if (!closed || splitter.stray) splitter.splitLines(text, start);
+  return { fields: splitter.fields(), next: splitter.next, spaced: splitter.isSpaced() };
+}
+
+/** Whether a table with no header has a space after every delimiter, as far as these first records show. */
+export function areSpaced(records: readonly Pick<SplitRecord, "fields" | "spaced">[]): boolean {
+  const delimited = records.filter(({ fields }) => fields.length > 1);
+  return delimited.length > 0 && delimited.every(({ spaced }) => spaced);
 }

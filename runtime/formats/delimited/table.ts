@@ -1,7 +1,8 @@
 // What a file's delimiter and header mean for each of its records.
-import type { EventBatch, Flaw } from "../../events/batch.js";
+import { type EventBatch, type Flaw, isBlank } from "../../events/batch.js";
 import type { TableShape } from "../../events/learnt.js";
 import { plural } from "../../printable.js";
+import { loadKernels } from "../../simd/kernels.js";
 import { type Bytes, encodeUtf8 } from "../../values/binary.js";
 import { type DeclaredTable, fitOf, fits, isTyped, quoteOf } from "./declared.js";
 import { FieldEnds } from "./field-ends.js";
@@ -14,6 +15,12 @@ const STRAY = { problem: "a quote opens a field and does not close it", cure: NO
 const STRAY_KEPT: Flaw = { ...STRAY, outcome: "read the quote as text" };
 const SPLIT_NUMBER = "A value that holds the delimiter, such as a number with a decimal comma, must be in quotes.";
 const FRACTIONS = ["FLOAT", "DOUBLE", "PRECISE"];
+
+const UNLIMITED = 2 ** 30;
+
+export interface RowPattern {
+  readonly bytes: Uint8Array;
+}
 
 export function textOf(bytes: Bytes): string {
   return Buffer.from(bytes, "latin1").toString();
@@ -28,7 +35,9 @@ export class Table {
   /** How many fields a record should have; with no header, at least. */
   readonly width: number;
   /** For the kernel that writes its usual records again, if that can read them. */
-  readonly pattern: { readonly bytes: Uint8Array } | undefined;
+  readonly pattern: RowPattern | undefined;
+  /** The same, for which a record is unusual if it has a value beyond the columns. */
+  readonly narrowPattern: RowPattern | undefined;
   private readonly quote: string;
   /** The generated loop looks for the fields where they are. */
   private readonly inPlace: boolean;
@@ -43,9 +52,10 @@ export class Table {
     const { columns } = declared;
     this.delimiter = encodeUtf8(shape.delimiter);
     this.quote = quoteOf(declared);
-    const trimmed = header !== null && header.length > 1 && header.slice(1).every((name) => name.startsWith(" "));
+    const trimmed =
+      header === null ? shape.spaced : header.length > 1 && header.slice(1).every((name) => name.startsWith(" "));
     // Our own delimited output has no header, and does not quote a value that begins with a space.
-    const padded = header !== null;
+    const padded = header !== null || trimmed;
     this.splitter = new RecordSplitter({ delimiter: this.delimiter, quote: this.quote, padded, trimmed });
     const { order, doubts } =
       header === null ? { order: [...columns.keys()], doubts: [] } : columnsUnder(header, declared);
@@ -54,7 +64,8 @@ export class Table {
     this.width = (header ?? columns).length;
     const inOrder = order.every((field, column) => field === column);
     this.inPlace = inOrder && !trimmed && shape.delimiter === declared.delimiters[0];
-    this.pattern = trimmed ? undefined : patternOf(this);
+    this.pattern = trimmed ? undefined : patternOf(this, UNLIMITED);
+    this.narrowPattern = trimmed ? undefined : patternOf(this, this.width);
   }
 
   get names(): NameSearch {
@@ -88,6 +99,27 @@ export class Table {
     return fits;
   }
 
+  /** For events with no quotes: whether one has more than delimiters and spaces beyond its last column. */
+  hasWideRow(events: EventBatch): boolean {
+    const { delimiter, width } = this;
+    const kernels = delimiter.length === 1 && events.layout.bounds === undefined ? loadKernels() : undefined;
+    const first = delimiter.charCodeAt(0);
+    if (kernels?.batch.hold(events) && !kernels.run.hasWideLine(events.bytes.length, first, width)) return false;
+    this.fieldEnds ??= new FieldEnds(delimiter, width);
+    // The batch's own cursor may be in use.
+    const rows = events.reshaped(events.bytes, { flaws: undefined });
+    while (rows.next()) {
+      const rest = (this.fieldEnds.of(rows)[width - 1] as number) + delimiter.length;
+      if (rest < rows.end && !isBlank(rows.slice(rest, rows.end), 0, rows.end - rest, first)) return true;
+    }
+    return false;
+  }
+
+  /** Whether the splitter's record has a value beyond the table's width. */
+  hasFilledSurplus(): boolean {
+    return this.splitter.fields().some((field, index) => index >= this.width && field.trim() !== "");
+  }
+
   hasQuotes(text: Bytes): boolean {
     return this.quote !== "" && text.includes(this.quote);
   }
@@ -111,8 +143,7 @@ export class Table {
     if (splitter.stray) return surplus <= 0 && splitter.count >= width ? STRAY_KEPT : STRAY;
     if (surplus <= 0) return undefined;
     const problem = `the row has ${plural(splitter.count, "field")}, but the header has ${width}`;
-    const further = splitter.fields().slice(width);
-    if (further.some((field) => field.trim() !== "")) {
+    if (this.hasFilledSurplus()) {
       return {
         problem,
         cure: `${SPLIT_NUMBER} Or save the file with another 'delimiter', and set 'decimal.separator'.`,
@@ -148,13 +179,13 @@ export class Table {
 }
 
 /** As kernels/plain-row.ts reads it. */
-function patternOf({ declared, shape, delimiter, order, width }: Table): { readonly bytes: Uint8Array } | undefined {
+function patternOf({ declared, shape, delimiter, order, width }: Table, mostFilled: number): RowPattern | undefined {
   const newDelimiter = encodeUtf8(declared.delimiters[0] as string);
   if (delimiter.length > 1 || newDelimiter.length > 1) return undefined;
   const quote = quoteOf(declared);
   const nullSequence = Buffer.from(declared.nullSequence);
   const headed = shape.header !== null;
   const marks = [delimiter.charCodeAt(0), newDelimiter.charCodeAt(0), quote === "" ? -1 : quote.charCodeAt(0)];
-  const sizes = [width, headed ? width : 2 ** 30, Number(headed), order.length, nullSequence.length];
+  const sizes = [width, headed ? width : UNLIMITED, mostFilled, Number(headed), order.length, nullSequence.length];
   return { bytes: new Uint8Array(Int32Array.from([...marks, ...sizes, ...order, ...nullSequence]).buffer) };
 }

@@ -8,8 +8,18 @@ import { closingQuote, fieldEnd, QUOTE, SPACE, unescaped } from "./quoting.js";
 
 const AFTER_REQUEST = /" (?:\d{3}|-) (?:\d+|-)(?![^ ])/y;
 const REQUEST = /^([A-Z][A-Z_-]*) +(?:(\S.*) (HTTP\/[\d.]+)|(\S+))$/s;
-/** The client may be a list of proxies, and Apache's vhost_combined puts `host:port` first. */
-const SENDER = /^(?:([^ :]+:\d+) (?=[^ -][^ ]* [^ ]+ [^ ]))?([^ ]+(?:(?<=,) [^ ]+)*) ([^ ]+) (.+)$/s;
+const ADDRESS = String.raw`(?:[\d.]+|[\da-fA-F]*:[\da-fA-F:.]*),?`;
+/**
+ * A user's name may hold spaces, so a further word does not show by itself that the first is a virtual host. It is one
+ * if it has a port, or if an address follows it, or a client and an empty ident.
+ */
+const VHOST = String.raw`(?:[^ :]+:\d+(?= [^ -][^ ]* [^ ]+ [^ \[])|[^ ]*[^ ,](?= (?:${ADDRESS} [^ ]+|[^ -][^ ]* -) [^ \[]))`;
+/** The groups are the virtual host, the client, which may be a list of proxies, and the ident. Flink uses it too. */
+export const BEFORE_USER: string = `^(?:(${VHOST}) )?([^ ]+(?:(?<=,) [^ ]+)*) ([^ ]+) `;
+const SENDER = new RegExp(`${BEFORE_USER}(.+)$`, "s");
+/** What comes before the path where a request names its host, as one that is meant for a proxy does. */
+export const URL_ORIGIN = "^[A-Za-z][A-Za-z0-9+.-]*://[^/?]*";
+const ORIGIN = new RegExp(URL_ORIGIN);
 
 /** Reads the common and the combined log format. Each part is cut out only when it is asked for. */
 export class AccessLog {
@@ -103,7 +113,10 @@ export class AccessLog {
   get path(): Bytes | undefined {
     const { url } = this;
     const mark = url?.indexOf("?") ?? -1;
-    return mark < 0 ? url : url?.slice(0, mark);
+    const target = mark < 0 ? url : url?.slice(0, mark);
+    if (target === undefined || target.startsWith("/")) return target;
+    // The target of CONNECT is a host and a port.
+    return this.method === "CONNECT" ? undefined : ORIGIN.test(target) ? target.replace(ORIGIN, "") || "/" : target;
   }
 
   get query(): Bytes | undefined {

@@ -4,6 +4,14 @@ import { type Bytes, decodeUtf8 } from "../../values/binary.js";
 export const SPACE = 32;
 export const QUOTE = 34;
 const BACKSLASH = 92;
+const COMMA = 44;
+const COLON = 58;
+/**
+ * What nginx puts between the values of a variable such as `$upstream_response_time`: `0.1, 0.2 : 0.3`. It begins at
+ * the space. A word with `=` or a quote is a field of its own, as in `rt=0.1, uct=0.2`.
+ */
+export const LIST_SEPARATOR: string = `(?:(?<=[^ "],) |(?<=[^ "]) : )(?=[^ "=]+(?![^ ]))`;
+const SEPARATOR_HERE = new RegExp(LIST_SEPARATOR, "y");
 const CONTROLS: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 
 /** The first quote after `from` that is not escaped, or -1. */
@@ -16,8 +24,20 @@ export function closingQuote(line: Bytes, from: number): number {
   return -1;
 }
 
-/** A field ends at a space outside quotes, as in `rt="0.1, 0.2"`. Negative if its quote is not closed. */
+/** A field is a word, or a list of words. Negative if its quote is not closed. */
 export function fieldEnd(line: Bytes, start: number): number {
+  let end = wordEnd(line, start);
+  while (end > 0 && end + 1 < line.length) {
+    if (line.charCodeAt(end - 1) !== COMMA && line.charCodeAt(end + 1) !== COLON) break;
+    SEPARATOR_HERE.lastIndex = end;
+    if (!SEPARATOR_HERE.test(line)) break;
+    end = wordEnd(line, SEPARATOR_HERE.lastIndex);
+  }
+  return end;
+}
+
+/** A word ends at a space outside quotes, as in `rt="0.1 0.2"`. */
+function wordEnd(line: Bytes, start: number): number {
   let at = start;
   for (; at < line.length && line.charCodeAt(at) !== SPACE; at++) {
     if (line.charCodeAt(at) !== QUOTE) continue;

@@ -2,22 +2,27 @@ import type { EventBatch } from "../../events/batch.js";
 import { excerpt } from "../../printable.js";
 import { type Bytes, encodeUtf8, showBytes } from "../../values/binary.js";
 import type { Fault } from "../../values/fault.js";
+import {
+  BARE_TAG,
+  CISCO,
+  CLOSE_TAG,
+  FACILITIES,
+  HOST,
+  LONG_TAG,
+  MNEMONIC,
+  MODERN,
+  PRIORITY,
+  priorityOf,
+  SELECTOR,
+  SEVERITIES,
+  STRUCTURED_DATA,
+  TAG,
+  TIME,
+} from "./syslog-headers.js";
 
-const FACILITIES = `kern user mail daemon auth syslog lpr news uucp cron authpriv ftp ntp audit alert clock
-  local0 local1 local2 local3 local4 local5 local6 local7`.split(/\s+/);
-const SEVERITIES = "emerg alert crit err warning notice info debug".split(" ");
-const PRIORITY = /^<(\d{1,3})>/;
-/** RFC 5424, up to the structured data. */
-const MODERN = /^([1-9]\d?) (-|\d{4}-\d\d-\d\dT[^ ]+) ([^ ]+) ([^ ]+) ([^ ]+) ([^ ]+) (?=-(?: |$)|\[)/;
-/** RFC 3164's time, with or without a year, or the ISO time that rsyslog and journalctl write in its place. */
-const TIME =
-  /^([A-Z][a-z]{2} [ \d]?\d (?:\d{4} )?\d\d:\d\d:\d\d(?:\.\d+)?|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-][\d:]+)?):?(?: +|$)/;
-/** A program's own message has no host, so a first word that looks like a tag is one. */
-const HOST = /^([^ []*[^ [:])(?: +|$)/;
-const TAG = /^(?:([^ :[]+)(?:\[([^ \]]*)\](?::|(?= ))|:(?= |$))|([^:[]{1,48})\[(\d+)\]:) ?/;
 const BYTE_ORDER_MARK = "\xef\xbb\xbf";
 
-/** Reads RFC 5424 and RFC 3164, with or without `<PRI>`. A part that the message lacks is undefined. */
+/** Reads RFC 5424, RFC 3164 and Cisco's layouts, with or without `<PRI>`. A part that the message lacks is undefined. */
 export class SyslogLine {
   version: Bytes | undefined;
   time: Bytes | undefined;
@@ -27,6 +32,8 @@ export class SyslogLine {
   msgid: Bytes | undefined;
   structuredData: Bytes | undefined;
   message: Bytes = "";
+  /** The program is more than a first word, which any line has. */
+  hasMarkedTag = false;
   private priority: number | undefined;
 
   constructor(private readonly fault: Fault<null>) {}
@@ -59,30 +66,62 @@ export class SyslogLine {
   private parseModern(text: Bytes): boolean {
     const head = MODERN.exec(text);
     if (head === null) return false;
-    const start = head[0].length;
-    const end = text[start] === "-" ? start + 1 : structuredDataEnd(text, start);
     [, this.version, this.time, this.host, this.program, this.pid, this.msgid] = head.map(unlessNil);
+    const rest = text.slice(head[0].length);
     // Data that is not closed cannot be told from the message, and so is left in it.
-    this.structuredData = end < 0 ? undefined : unlessNil(text.slice(start, end));
-    const message = text.slice(end < 0 ? start : end + Number(text[end] === " "));
+    const end = STRUCTURED_DATA.test(rest) ? structuredDataEnd(rest) : Number(rest === "-" || rest.startsWith("- "));
+    this.structuredData = end > 1 ? rest.slice(0, end) : undefined;
+    const message = rest.slice(end > 0 && rest[end] === " " ? end + 1 : end);
     this.message = message.startsWith(BYTE_ORDER_MARK) ? message.slice(BYTE_ORDER_MARK.length) : message;
+    this.hasMarkedTag = true;
     return true;
   }
 
+  /** Each part that is found is taken off the front of `message`. */
   private parseClassic(text: Bytes): boolean {
-    const time = TIME.exec(text);
-    if (time === null && this.priority === undefined) return false;
-    const afterTime = text.slice(time?.[0].length);
-    const host = time && HOST.exec(afterTime);
-    const content = afterTime.slice(host?.[0].length);
-    const tag = TAG.exec(content);
-    this.version = this.msgid = this.structuredData = undefined;
-    this.time = time?.[1];
-    this.host = host?.[1];
-    this.program = tag?.[1] ?? tag?.[3];
-    this.pid = tag?.[2] ?? tag?.[4];
-    this.message = content.slice(tag?.[0].length);
+    this.version = this.msgid = this.structuredData = this.time = this.host = undefined;
+    this.message = text;
+    if (!this.takeCiscoHeader()) this.takeHeader();
+    if (this.time === undefined && this.priority === undefined) return false;
+    const marked = this.take(TAG) ?? this.take(LONG_TAG);
+    const tag = marked ?? this.take(CLOSE_TAG) ?? (this.host === undefined ? null : this.take(BARE_TAG));
+    this.hasMarkedTag = marked !== null;
+    this.program = tag?.[1];
+    this.pid = tag?.[2];
     return true;
+  }
+
+  private takeHeader(): void {
+    const time = this.take(TIME);
+    if (time === null) return;
+    this.time = time[1];
+    const early = time[2] === undefined ? null : this.take(SELECTOR);
+    if (early === null) this.host = this.take(HOST)?.[1];
+    const selector = early ?? this.take(SELECTOR);
+    if (selector !== null) this.priority ??= priorityOf(selector);
+    this.takeCiscoHeader();
+  }
+
+  /** Where a relay has put its own header first, its time stands, since a device's clock may never have been set. */
+  private takeCiscoHeader(): boolean {
+    const head = CISCO.exec(this.message);
+    if (head === null) return false;
+    const { counter, host, time } = head.groups as Record<string, Bytes | undefined>;
+    const rest = this.message.slice(head[0].length);
+    const isCisco = MNEMONIC.test(rest)
+      ? host === undefined || (counter ?? time) !== undefined
+      : counter !== undefined && time !== undefined;
+    if (!isCisco) return false;
+    this.time ??= time;
+    this.host = host ?? this.host;
+    this.message = rest;
+    return true;
+  }
+
+  private take(part: RegExp): RegExpExecArray | null {
+    const match = part.exec(this.message);
+    if (match !== null) this.message = this.message.slice(match[0].length);
+    return match;
   }
 
   get pri(): Bytes | undefined {
@@ -110,14 +149,14 @@ function unlessNil(part: Bytes): Bytes | undefined {
   return part === "-" ? undefined : part;
 }
 
-/** After the last `]` of `[id key="value"]...`; negative if there is none. */
-function structuredDataEnd(text: Bytes, start: number): number {
+/** After the last `]` of `[id key="value"]...`; 0 if there is none. */
+function structuredDataEnd(text: Bytes): number {
   let quoted = false;
-  for (let at = start; at < text.length; at++) {
+  for (let at = 0; at < text.length; at++) {
     const mark = text[at];
     if (quoted && mark === "\\") at++;
     else if (mark === '"') quoted = !quoted;
     else if (!quoted && mark === "]" && text[at + 1] !== "[") return at + 1;
   }
-  return -1;
+  return 0;
 }

@@ -1,4 +1,5 @@
 // From batches of records to batches of events. The bodies stay where they are, and the rest is read on demand.
+import { CENTURY, isInCentury } from "../../calendar/epoch.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../events/batch.js";
 import { type Attribute, type FlumeEvent, findAttribute } from "../../events/flume-event.js";
 import { eventFromHeaders } from "../../flume/headers.js";
@@ -151,6 +152,11 @@ class LazyEvents implements FlumeEvents {
     }
     const event = eventFromHeaders(attributes, input.buf.toString("latin1", start, end), "localhost");
     const time = run.times[index] as number;
-    return event.timestamp === null && time >= 0 ? { ...event, timestamp: time } : event;
+    return isEventTime(event.timestamp) || time < 0 ? event : { ...event, timestamp: time };
   }
+}
+
+/** Flume and flows write milliseconds in the `timestamp` header. Other producers write anything under that name. */
+function isEventTime(header: FlumeEvent["timestamp"]): boolean {
+  return typeof header === "number" && header < 1000 * CENTURY.to && !isInCentury(header);
 }

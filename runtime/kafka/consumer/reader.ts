@@ -1,11 +1,14 @@
 import { setMaxListeners } from "node:events";
 import { causeOf } from "../../errors.js";
+import type { EventBatch } from "../../events/batch.js";
 import type { Intake } from "../../sources/source.js";
 import { Hopeless } from "../wire/errors.js";
 import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
 import { type FetchContext, Fetcher, type Lane } from "./fetcher.js";
 import { advance, type Offsets } from "./offsets.js";
 import { partitionName } from "./partition-states.js";
+import { withSchemas } from "./registered-events.js";
+import type { SchemaRegistry } from "./registry.js";
 
 /** A partition with so many events unread is no longer live, and loses nothing by waiting for a slower one. */
 const BACKLOG_EVENTS = 10_000;
@@ -21,6 +24,7 @@ export class PartitionReader {
   constructor(
     private readonly context: FetchContext,
     private readonly envelopes: Envelopes,
+    private readonly registry: SchemaRegistry | undefined,
   ) {}
 
   /** For what an earlier run or another copy has dealt with, and what the topic did not hold when it was first read. */
@@ -50,6 +54,7 @@ export class PartitionReader {
     await this.deliverAll(fetcher, intake, over.signal).catch(fail);
     stop.removeEventListener("abort", end);
     this.context.cluster.close();
+    this.registry?.close();
     if (failure !== undefined) throw failure.error;
   }
 
@@ -68,7 +73,11 @@ export class PartitionReader {
       const pieces = this.piecesOf(lane);
       lane.delivering = true;
       if (queue.length === 0) change.ring();
-      for (const piece of pieces) await this.deliver(partition, piece, intake);
+      for (const { events: given, next } of pieces) {
+        const events = await this.withSchemas(given, stop);
+        if (events === undefined) return;
+        await this.deliver(partition, { events, next }, intake);
+      }
       lane.delivering = false;
       if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) states.caughtUp(partition, lane.asOf, lane.expectsMore);
       // Sockets and timers get a turn.
@@ -111,6 +120,13 @@ export class PartitionReader {
     } catch (error) {
       throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
     }
+  }
+
+  /** Undefined if it is stopped while the registry is away. The records are then fetched again, since `next` has not moved. */
+  private async withSchemas(events: EventBatch, stop: AbortSignal): Promise<EventBatch | undefined> {
+    const { registry, context } = this;
+    if (registry === undefined) return events;
+    return withSchemas(events, (id) => context.persistence.retry(stop, () => registry.schemaOf(id)));
   }
 
   private async deliver(partition: number, { events, next }: Piece, intake: Intake): Promise<void> {

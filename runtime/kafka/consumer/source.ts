@@ -14,6 +14,7 @@ import { Group, REBALANCE_MILLIS, SESSION_MILLIS, SHARING } from "./group.js";
 import { advance, type Offsets, offsetsAt } from "./offsets.js";
 import { PartitionStates } from "./partition-states.js";
 import { PartitionReader } from "./reader.js";
+import { SchemaRegistry } from "./registry.js";
 import { Persistence } from "./waiting.js";
 
 type KafkaSpec = SourceSpecOf<"kafka">;
@@ -78,11 +79,11 @@ class KafkaSource implements Source {
       persistence: new Persistence(name, say),
       describe: async () => this.checked(await control.describe(topic)),
     };
+    const isAvro = definition.inputs[input]?.binary === true;
+    // JSON needs no schema.
+    const registry = isAvro && spec.registry ? new SchemaRegistry(spec.registry, spec, patienceMillis) : undefined;
     // An Avro record can be an envelope by chance, which text cannot.
-    this.reader = new PartitionReader(
-      this.context,
-      spec.envelope ?? (definition.inputs[input]?.binary ? false : "some"),
-    );
+    this.reader = new PartitionReader(this.context, spec.envelope ?? (isAvro ? false : "some"), registry);
     const isStateful = definition.steps.some(({ remembers }) => remembers);
     const protocol = isStateful ? `rtsqlc-alone-${randomUUID()}` : SHARING;
     // Each query of a shell or a server must see every event, and has a state to say where it is.

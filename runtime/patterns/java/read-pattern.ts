@@ -22,7 +22,7 @@ const LINE_BREAK: PatternNode = {
 /** `flags` are the letters that are on at the start. */
 export function readPattern(source: string, flags: string): ParsedPattern {
   const reader = new PatternReader(new PatternText(withoutQuoting(source)), new Set(flags));
-  return { root: reader.whole(), groupCount: reader.groupCount };
+  return { root: reader.whole(), groupCount: reader.groupCount, groupNumbers: reader.groupNumbers };
 }
 
 /** Spells out each `\Q...\E` with escapes. */
@@ -34,7 +34,7 @@ function withoutQuoting(source: string): string {
 
 class PatternReader {
   groupCount = 0;
-  private readonly groupNumbers = new Map<string, number>();
+  readonly groupNumbers = new Map<string, number>();
 
   constructor(
     private readonly text: PatternText,

@@ -29,6 +29,8 @@ export type NodeOf<Kind extends PatternNode["kind"]> = PatternNode & { readonly 
 export interface ParsedPattern {
   readonly root: PatternNode;
   readonly groupCount: number;
+  /** Of the groups that have names. */
+  readonly groupNumbers: ReadonlyMap<string, number>;
 }
 
 export class PatternError extends Error {

@@ -2,11 +2,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { causeOf } from "../../errors.js";
 import { MIB } from "../../limits.js";
+import { jsonOf } from "../../net/json-answer.js";
 import { type Answer, WebClient } from "../../net/web-client.js";
 import { shorten } from "../../printable.js";
-import { NAMENODE_HTTP, numberSetting, type Settings, STALL_TIME, textSetting } from "../../settings.js";
+import { NAMENODE_HTTP, numberSetting, STALL_TIME, textSetting } from "../../settings.js";
 import { isValidMillis } from "../../values/timestamp.js";
-import { CHUNK_BYTES, type Position, type Source } from "../source.js";
+import type { SourceOptions } from "../open.js";
+import { CHUNK_BYTES, type Source } from "../source.js";
 import type { SourceSpecOf } from "../spec.js";
 import { type Entry, expandGlob, isGlob } from "./glob.js";
 import type { Part } from "./part.js";
@@ -17,6 +19,11 @@ const WEB_PORTS = { http: [9870, 50070], https: [9871, 50470] };
 const LONGEST_LISTING = 64 * MIB;
 const READ_AHEAD_BYTES = { each: 8 * MIB, together: 64 * MIB };
 const RETRY_MILLIS = [200, 2000];
+const [FIRST_WAIT_MILLIS, LONGEST_WAIT_MILLIS] = [100, 5000];
+/** A NameNode takes minutes to start, so it is given this many times the stall time. */
+const STALLS_WAITED = 20;
+/** What a NameNode throws while it starts, fails over or is overloaded. */
+const TEMPORARY = ["RetriableException", "StandbyException", "SafeModeException", "ObserverRetryOnActiveException"];
 
 interface Status {
   readonly pathSuffix: string;
@@ -35,14 +42,13 @@ class Denial extends Error {
   }
 }
 
-export async function openHdfs(
-  spec: SourceSpecOf<"hdfs">,
-  settings: Settings,
-  saved: Position | undefined,
-): Promise<Source> {
+/** HDFS has answered that it cannot serve the request yet. */
+class Unavailable extends Error {}
+
+export async function openHdfs(spec: SourceSpecOf<"hdfs">, options: SourceOptions): Promise<Source> {
   const nameOf = (file: string): string => `${spec.scheme}://${spec.authority}${file}`;
   try {
-    const hdfs = await findNameNode(spec, settings);
+    const hdfs = await findNameNode(spec, options);
     const files = await findFiles(hdfs, spec.file);
     const ahead = Math.max(
       CHUNK_BYTES,
@@ -50,7 +56,7 @@ export async function openHdfs(
     );
     return partsSource(
       files.map(([file, status]) => partOf(hdfs, file, nameOf(file), status, ahead)),
-      saved,
+      options.resumption?.position,
     );
   } catch (error) {
     throw new Error(`cannot read ${nameOf(spec.file)}: ${causeOf(error)}`);
@@ -58,7 +64,8 @@ export async function openHdfs(
 }
 
 /** The port of an hdfs:// address is usually that of Hadoop's own RPC, so the usual web ports are tried after it. */
-async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, settings: Settings): Promise<WebHdfs> {
+async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, options: SourceOptions): Promise<WebHdfs> {
+  const { settings } = options;
   const protocol = scheme === "swebhdfs" ? "https" : "http";
   const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(authority) ?? [];
   const ports = port === undefined ? WEB_PORTS[protocol] : [port, ...(scheme === "hdfs" ? WEB_PORTS.http : [])];
@@ -66,13 +73,13 @@ async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, setting
   const client = new WebClient({ patienceMillis: numberSetting(settings, STALL_TIME) });
   const failures: string[] = [];
   for (const address of new Set(given === "auto" ? ports.map((each) => `${host}:${each}`) : [given])) {
-    const hdfs = new WebHdfs(client, `${protocol}://${address}`);
-    const failure = await hdfs.status("/").then(
-      () => undefined,
-      (error: unknown) => error,
-    );
-    if (failure === undefined || failure instanceof Denial) return hdfs;
-    failures.push(`${address} (${causeOf(failure)})`);
+    const hdfs = new WebHdfs(client, `${protocol}://${address}`, options);
+    try {
+      await hdfs.probe();
+      return hdfs;
+    } catch (error) {
+      failures.push(`${address} (${causeOf(error)})`);
+    }
   }
   const cure = scheme === "hdfs" ? `; give the NameNode's web address as ${NAMENODE_HTTP}, or use webhdfs://` : "";
   throw new Error(`found no WebHDFS at ${failures.join(", ")}${cure}`);
@@ -122,6 +129,7 @@ class WebHdfs {
   constructor(
     private readonly client: WebClient,
     private readonly origin: string,
+    private readonly options: SourceOptions,
   ) {}
 
   async status(path: string): Promise<Status> {
@@ -135,10 +143,10 @@ class WebHdfs {
   }
 
   /** The NameNode may choose another DataNode for the next try. */
-  async read(path: string, offset: number, length: number, signal: AbortSignal, tries: number = 0): Promise<Buffer> {
-    try {
-      const question = { mostBytes: Math.max(length + 1, CHUNK_BYTES), signal };
-      const url = this.urlOf(path, { op: "OPEN", offset: String(offset), length: String(length) });
+  read(path: string, offset: number, length: number, signal: AbortSignal): Promise<Buffer> {
+    const question = { mostBytes: Math.max(length + 1, CHUNK_BYTES), signal };
+    const url = this.urlOf(path, { op: "OPEN", offset: String(offset), length: String(length) });
+    return this.retry(signal, async () => {
       let answer = await this.client.request("GET", url, question);
       const { location } = answer.headers;
       if (answer.status >= 300 && location !== undefined)
@@ -147,17 +155,45 @@ class WebHdfs {
       if (answer.body.length !== length)
         throw new Error(`asked for ${length} bytes at ${offset}, and got ${answer.body.length}`);
       return answer.body;
+    });
+  }
+
+  /** Throws unless WebHDFS is at this address. A refusal shows that it is. */
+  async probe(): Promise<void> {
+    try {
+      checked((await this.ask<{ FileStatus?: Status }>("/", "GETFILESTATUS")).FileStatus);
     } catch (error) {
-      if (error instanceof Denial || tries === RETRY_MILLIS.length) throw error;
-      await sleep(RETRY_MILLIS[tries], null, { signal });
-      return this.read(path, offset, length, signal, tries + 1);
+      if (!(error instanceof Denial || error instanceof Unavailable)) throw error;
     }
   }
 
-  private async query<T>(path: string, op: string): Promise<Partial<T>> {
+  private query<T>(path: string, op: string): Promise<Partial<T>> {
+    return this.retry(this.options.stop, () => this.ask<T>(path, op));
+  }
+
+  private async ask<T>(path: string, op: string): Promise<Partial<T>> {
     const answer = await this.client.request("GET", this.urlOf(path, { op }), { mostBytes: LONGEST_LISTING });
     if (answer.status !== 200) throw refusal(answer);
     return jsonOf<T>(answer);
+  }
+
+  /** A fault of the network gets a few more tries. A cluster that asks for patience gets much longer. */
+  private async retry<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    const { settings, say } = this.options;
+    const deadline = performance.now() + STALLS_WAITED * numberSetting(settings, STALL_TIME);
+    for (let faults = 0, waits = 0; ; ) {
+      try {
+        return await work();
+      } catch (error) {
+        let millis = error instanceof Denial || error instanceof Unavailable ? undefined : RETRY_MILLIS[faults++];
+        if (error instanceof Unavailable && performance.now() < deadline) {
+          if (waits === 0) say(`warning: HDFS at ${this.origin} is not ready: ${error.message}. The flow tries again`);
+          millis = Math.min(FIRST_WAIT_MILLIS * 2 ** waits++, LONGEST_WAIT_MILLIS);
+        }
+        if (millis === undefined) throw error;
+        await sleep(millis, null, { signal });
+      }
+    }
   }
 
   private urlOf(path: string, parameters: Record<string, string>): URL {
@@ -167,22 +203,20 @@ class WebHdfs {
   }
 }
 
-function jsonOf<T>({ body }: Answer): Partial<T> {
-  try {
-    return JSON.parse(body.toString()) ?? {};
-  } catch {
-    return {};
-  }
-}
-
 function checked(status: Status | undefined): Status {
   if (typeof status?.type === "string" && Number.isSafeInteger(status.length)) return status;
   throw new Error("its answer is not WebHDFS's");
 }
 
 function refusal(answer: Answer): Error {
-  const said = jsonOf<{ RemoteException: { message?: unknown } }>(answer).RemoteException?.message;
-  if (said !== undefined) return new Denial(answer.status === 404, shorten(String(said).split("\n")[0] as string, 300));
+  const thrown = jsonOf<{ RemoteException: { exception?: unknown; message?: unknown } }>(answer).RemoteException;
+  if (thrown) {
+    const said = String(thrown.message ?? thrown.exception);
+    const problem = shorten(said.split("\n")[0] as string, 300);
+    // A DataNode wraps what the NameNode threw at it, and names that in its message.
+    const isTemporary = TEMPORARY.some((name) => thrown.exception === name || said.includes(`.${name}`));
+    return isTemporary ? new Unavailable(problem) : new Denial(answer.status === 404, problem);
+  }
   if (answer.status === 401)
     return new Denial(false, "it asks for a login; set HADOOP_USER_NAME, since Kerberos cannot be used");
   return new Error(`it answers ${answer.status}`);

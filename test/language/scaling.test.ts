@@ -1,0 +1,36 @@
+// The work of compiling grows as the script does. It is counted in pieces of code, which no machine's speed changes.
+import { expect, test, vi } from "vitest";
+import { translate } from "../../compiler/index.js";
+import { times } from "../support/random.js";
+
+const made = vi.hoisted(() => ({ count: 0 }));
+vi.mock("../../compiler/emit/code.js", async (load) => {
+  const real = await load();
+  function code(...args) {
+    made.count++;
+    return real.code(...args);
+  }
+  return { ...real, code };
+});
+
+const WINDOW = "RANGE INTERVAL 5 SECONDS PRECEDING";
+
+test.each([
+  ["sum(%)", `GROUP BY k OVER ${WINDOW}`],
+  ["max(k || CAST(% AS STRING))", `OVER ${WINDOW}`],
+  ["count(DISTINCT %)", `OVER ${WINDOW}`],
+  [`lag(%) OVER (PARTITION BY k ${WINDOW})`, ""],
+])("ten times as many of %s take at most ten times the work", (item, clauses) => {
+  function work(count) {
+    const names = times(count, (n) => `c${n}`);
+    const items = names.map((name) => item.replace("%", name));
+    made.count = 0;
+    translate(
+      `CREATE STREAM s (k STRING, ${names.join(" INT, ")} INT) FROM FILE 'f'; SELECT ${items} FROM s ${clauses}`,
+    );
+    return made.count;
+  }
+  const few = work(30);
+  expect(few).toBeGreaterThan(30);
+  expect(work(300)).toBeLessThanOrEqual(10 * few);
+});
