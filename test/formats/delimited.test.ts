@@ -16,7 +16,8 @@ test.each([
       " 12 ": "12",
       2147483647: "2147483647",
       2147483648: BAD,
-      "1.0": BAD,
+      "1.0": "1",
+      "1.5": BAD,
       "1e3": BAD,
       "0x10": BAD,
       "-": BAD,
@@ -77,7 +78,8 @@ test.each([
       "-5": "-5.000000",
       "1970-01-02": "86400000.000000",
       "1970-01-01T01:00:00.0000015+01:00": "0.001500",
-      "1700000000.5": BAD,
+      "1700000000.5": "1700000000500.000000",
+      "1000.5": BAD,
       "2023-02-29": BAD,
       "9000000000000000": BAD,
     },
@@ -106,12 +108,12 @@ test.each([
   [{ "null.sequence": "-" }, "-,-,-", "null\tnull\tnull"],
   [{ "null.sequence": "0" }, "0,\\N,0|1", "null\t\\N\t[null, 1]"],
   [{ "null.sequence": "" }, "1,,", "1\tnull\tnull"],
-  [{}, "1,a,x,further,fields", "1\ta\t[x]"],
-])("properties %j", async (properties, line, row) => {
+  [{}, "1,a,x,further,fields", "1\ta\t[x]", expect.stringContaining("further fields are ignored")],
+])("properties %j", async (properties, line, row, stderr = "") => {
   const flow = await query("a INT, b STRING, c LIST<STRING>", "SELECT * FROM s", line, {
     format: formatClause("delimited", properties),
   });
-  expect([flow.rows, flow.stderr]).toEqual([[row], ""]);
+  expect([flow.rows, flow.stderr]).toEqual([[row], stderr]);
 });
 
 test.each([",", "::"])(

@@ -199,7 +199,7 @@ test.each([
   ["<0>1 - - - - - -", [null, null, null, null, "", "kern", "emerg"]],
 ])("syslog: %s", async (line, values) => {
   const flow = await readAs(
-    "syslog",
+    formatClause("syslog", { "timestamp.year": "2024" }),
     strings("time host program pid message facility severity msgid sd"),
     line,
     AS_JSON,

@@ -5,7 +5,7 @@ import { webServer } from "./servers.js";
 export function framed(id, ...parts) {
   const header = Buffer.alloc(5);
   header.writeInt32BE(id, 1);
-  return join(header, parts);
+  return join(header, ...parts);
 }
 
 /** `schemas` has an answer for each path. `refuse` may give a status in place of it. */
