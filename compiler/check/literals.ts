@@ -1,5 +1,6 @@
 import { fitsLong, toLong } from "../../runtime/values/long.js";
 import { parsePrecise } from "../../runtime/values/precise.js";
+import { isMillis, parseCount } from "../../runtime/calendar/epoch.js";
 import { parseTimestampLiteral } from "../../runtime/values/timestamp.js";
 import { valueToText } from "../../runtime/values/to-text.js";
 import { isNumeric } from "../../runtime/values/type.js";
@@ -112,13 +113,15 @@ export function exactLiteral(text: string, span: Span, diagnostics: Diagnostics)
 }
 
 export function warnOfSmallTime(text: string, span: Span, diagnostics: Diagnostics): void {
-  if (!/^\d{4,10}$/.test(text.trim())) return;
+  if (!/^\d{4,10}$/.test(text.trim()) || !isMillis(Number(text))) return;
   const message = `${quoteString(text)} is taken as milliseconds, which is a moment early in 1970`;
   diagnostics.warn("small-timestamp", span, message, "write a date like '2024-03-01'");
 }
 
 function timeLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
-  const time = parseTimestampLiteral(text.trim());
+  // Release 0.1.0 took every count for milliseconds, and such a constant is part of a stored meaning.
+  const count = diagnostics.dialect.formerTypes ? undefined : parseCount(text.trim());
+  const time = count ?? parseTimestampLiteral(text.trim());
   warnOfSmallTime(text, span, diagnostics);
   if (time !== undefined) return constant(time, required("TIMESTAMP"));
   const hint = "write it like '2024-03-01 12:30:00' (UTC), '2024-03-01T12:30:00+01:00' or '1709296200000'";

@@ -202,6 +202,11 @@ test.each([
   expect(stderr).toMatch(new RegExp(`^f:2: .* set 'timestamp.format' = '${format}'.\n$`));
 });
 
+test("a time literal in seconds equals the same text in a column", async () => {
+  const select = "SELECT t = '1709294400' AS a, t = TIMESTAMP '1709294400' AS b FROM s";
+  expect((await readAs("delimited", "t TIMESTAMP", "1709294400\n", { select })).rows).toEqual(["true\ttrue"]);
+});
+
 test("a date that contradicts the format names the one that would fit", async () => {
   const { values, stderr } = await readTimes(["04/13/2024"], { "timestamp.format": "dd/MM/yyyy" });
   expect(values).toEqual([null]);
