@@ -1,6 +1,6 @@
+import { isMillis, parseCount } from "../../runtime/calendar/epoch.js";
 import { fitsLong, toLong } from "../../runtime/values/long.js";
 import { parsePrecise } from "../../runtime/values/precise.js";
-import { isMillis, parseCount } from "../../runtime/calendar/epoch.js";
 import { parseTimestampLiteral } from "../../runtime/values/timestamp.js";
 import { valueToText } from "../../runtime/values/to-text.js";
 import { isNumeric } from "../../runtime/values/type.js";

@@ -55,6 +55,8 @@ export class View implements Scope {
   private readonly from: Sql[];
   private readonly names: Names;
   private readonly named = new Map<string, Sql>();
+  /** The columns of the rows, and the values that have been named. */
+  private readonly ownNames: Set<string>;
   /** By the text of the value. */
   private readonly items = new Map<string, readonly [value: Sql, alias: Sql]>();
   private readonly columns = new Map<number, Sql>();
@@ -68,6 +70,7 @@ export class View implements Scope {
   ) {
     this.from = [...rows.from];
     this.names = new Names([...RESERVED, ...rows.names]);
+    this.ownNames = new Set(rows.names.map(({ text }) => text));
     for (const condition of rows.conditions) this.where.push(this.value(condition));
   }
 
@@ -76,6 +79,7 @@ export class View implements Scope {
     if (!this.canName || !value.reads || (value.text.length <= SHORT && value.hidden <= LIGHT.repeated)) return value;
     const known = this.named.get(value.text) ?? this.unnest(sql`ARRAY[${value}]`, wish);
     this.named.set(value.text, known);
+    this.ownNames.add(known.text);
     return known;
   };
 
@@ -103,8 +107,7 @@ export class View implements Scope {
 
   /** Selects a value, and gives the name by which the next SELECT knows it. */
   add(given: Sql, wish: string): Sql {
-    const isOwn = (value: Sql): boolean =>
-      isAmong(value, [...this.rows.names, ...this.named.values()]) && !isAmong(value, RESERVED);
+    const isOwn = (value: Sql): boolean => this.ownNames.has(value.text) && !isAmong(value, RESERVED);
     const value = given.hidden > LIGHT.selected && !isOwn(given) ? this.once(given, wish) : given;
     const hidden = this.canName ? value.text.length + value.hidden : 0;
     const item = this.items.get(value.text) ?? [value, isOwn(value) ? value : { ...this.names.fresh(wish), hidden }];

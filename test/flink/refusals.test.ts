@@ -72,15 +72,21 @@ test.each([
   [stream(`(«t» TIMESTAMP) ${TOPIC} EVENT FORMAT 'json' PROPERTIES ('timestamp.format' = 'MMM d')`), "year"],
   [stream(`(n INT) ${TOPIC} EVENT FORMAT «'avro'»`), "schema"],
   [
-    stream(`(n INT) FROM SOURCE 'kafka("k", "t", registry="http://r")' EVENT FORMAT «'avro'» PROPERTIES ('schema' = ${schema('"int"')})`),
+    stream(
+      `(n INT) FROM SOURCE 'kafka("k", "t", registry="http://r")' EVENT FORMAT «'avro'» PROPERTIES ('schema' = ${schema('"int"')})`,
+    ),
     "schema registry",
   ],
   [
-    stream(`(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = ${schema('"int"')}, 'wire.format' = «'confluent'»)`),
+    stream(
+      `(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = ${schema('"int"')}, 'wire.format' = «'confluent'»)`,
+    ),
     "Confluent's header",
   ],
   [
-    stream(`(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = «${schema('"int"}, {"name": "a-b", "type": "int"')}»)`),
+    stream(
+      `(n INT) ${TOPIC} EVENT FORMAT 'avro' PROPERTIES ('schema' = «${schema('"int"}, {"name": "a-b", "type": "int"')}»)`,
+    ),
     "the name a-b",
   ],
   [

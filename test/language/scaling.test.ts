@@ -1,6 +1,6 @@
 // The work of compiling grows as the script does. It is counted in pieces of code, which no machine's speed changes.
 import { expect, test, vi } from "vitest";
-import { translate } from "../../compiler/index.js";
+import { compileForFlink, translate } from "../../compiler/index.js";
 import { times } from "../support/random.js";
 
 const made = vi.hoisted(() => ({ count: 0 }));
@@ -33,4 +33,13 @@ test.each([
   const few = work(30);
   expect(few).toBeGreaterThan(30);
   expect(work(300)).toBeLessThanOrEqual(10 * few);
+});
+
+test("a job with ten times as many lags is at most ten times as long", () => {
+  function length(count) {
+    const items = times(count, (n) => `lag(n + ${n}, ${n + 1}) OVER (PARTITION BY k ${WINDOW})`);
+    return compileForFlink(`CREATE STREAM s (ts TIMESTAMP, k STRING, n INT) FROM FILE 'f'; SELECT ${items} FROM s`).sql
+      .length;
+  }
+  expect(length(200)).toBeLessThanOrEqual(10 * length(20));
 });

@@ -187,7 +187,7 @@ test("headers, keys and times are read and written as a flow does", async () => 
   expect(records.map(({ time }) => time).sort()).toEqual(["1002", "1700000000123", "5", "77"]);
 });
 
-test("a last line end, Confluent's header and another producer's timestamp are passed over, as by a flow", async () => {
+test("Confluent's header and another producer's timestamp are passed over, as by a flow", async () => {
   const headers = ["1709294400", "2024-03-01T12:00:00Z", "1709294400250000", "77"];
   const sent = [1, 123, 100_001, 0xc3a9].map((id, n) => ({
     value: framed(id, Buffer.from(`{"n":${n}}`)).toString("latin1"),
@@ -196,6 +196,9 @@ test("a last line end, Confluent's header and another producer's timestamp are p
   }));
   const json = (topic) => `CREATE STREAM s (n INT) ${kafka.from(topic)} EVENT FORMAT 'json'; SELECT n FROM s`;
   expect((await agreeOnTopics(json, sent, 4)).map(({ time }) => time)).toEqual(["5000", "5000", "5000", "77"]);
+});
+
+test("a value's last line end is no part of it, as in a flow", async () => {
   const text = (topic) => `CREATE STREAM s (m STRING) ${kafka.from(topic)}; SELECT m FROM s WHERE m = 'disk full'`;
   await agreeOnTopics(text, values("disk full\n\n", "disk full\n", "disk full\r\n"), 2);
 });
