@@ -17,6 +17,7 @@ declare module "avsc/lib/types.js" {
 
   export interface Options {
     wrapUnions?: boolean;
+    namespace?: string;
     registry?: Record<string, AvscType>;
     typeHook?(schema: unknown, options: Options): AvscType | undefined;
   }

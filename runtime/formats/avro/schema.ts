@@ -1,4 +1,4 @@
-import avsc from "avsc/lib/types.js";
+import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
 import { causeOf } from "../../errors.js";
 import { shorten } from "../../printable.js";
 import { type AvroDecoder, avroDecoder } from "./codec.js";
@@ -39,6 +39,7 @@ export class AvroSchema implements SchemaTypes {
     return avsc.Type.forSchema(schema, {
       wrapUnions: true,
       typeHook: (part, options) => {
+        if (typeof part === "string") return outsideNamespace(part, options);
         if (typeof part !== "object" || part === null || !("logicalType" in part)) return undefined;
         const { logicalType, scale, ...plain } = part as { logicalType: unknown; scale?: unknown };
         const type = avsc.Type.forSchema(plain, options);
@@ -57,4 +58,9 @@ export class AvroSchema implements SchemaTypes {
     if (type.itemsType !== undefined) return `an array of ${this.describe(type.itemsType)}`;
     return `"${shorten(this.logicalType(type)?.name ?? type.typeName)}"`;
   }
+}
+
+/** As in Java, a name that its namespace lacks may be that of a type with no namespace. */
+function outsideNamespace(name: string, { registry = {}, namespace }: Options): AvscType | undefined {
+  return Object.hasOwn(registry, name) && !Object.hasOwn(registry, `${namespace}.${name}`) ? registry[name] : undefined;
 }

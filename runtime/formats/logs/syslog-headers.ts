@@ -5,7 +5,12 @@ export const FACILITIES: readonly string[] =
   local0 local1 local2 local3 local4 local5 local6 local7`.split(/\s+/);
 export const SEVERITIES: readonly string[] = "emerg alert crit err warning notice info debug".split(" ");
 /** The other names in syslog.h, of which BusyBox writes `warn`. */
-const SYNONYMS: Readonly<Record<string, string>> = { security: "auth", panic: "emerg", error: "err", warn: "warning" };
+const FACILITY_NUMBERS = numbered(FACILITIES).set("security", 4);
+const SEVERITY_NUMBERS = numbered(SEVERITIES).set("panic", 0).set("error", 3).set("warn", 4);
+
+function numbered(names: readonly string[]): Map<string, number> {
+  return new Map(names.map((name, number) => [name, number]));
+}
 
 function pattern(...parts: readonly string[]): RegExp {
   return new RegExp(`^${parts.join("")}`);
@@ -31,15 +36,13 @@ export const TIME: RegExp = pattern(
 export const HOST: RegExp =
   /^([^ :[]+(?::\d+(?= [^ ]+: ))?|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:.]*(?:%\w+)?)(?<!:)(?: +|$)/;
 
-const anyOf = (names: readonly string[]): string => `(${[...names, ...Object.keys(SYNONYMS)].join("|")})`;
+const anyOf = (numbers: ReadonlyMap<string, number>): string => `(${[...numbers.keys()].join("|")})`;
 /** Such as `auth.info`, which BusyBox writes after the host. */
-export const SELECTOR: RegExp = pattern(anyOf(FACILITIES), String.raw`\.`, anyOf(SEVERITIES), " +");
+export const SELECTOR: RegExp = pattern(anyOf(FACILITY_NUMBERS), String.raw`\.`, anyOf(SEVERITY_NUMBERS), " +");
 
-/** Undefined unless the words are a facility and a severity. */
-export function priorityOf([, facility = "", severity = ""]: readonly string[]): number | undefined {
-  const high = FACILITIES.indexOf(SYNONYMS[facility] ?? facility);
-  const low = SEVERITIES.indexOf(SYNONYMS[severity] ?? severity);
-  return high < 0 || low < 0 ? undefined : 8 * high + low;
+/** Of a match of SELECTOR. */
+export function priorityOf([, facility = "", severity = ""]: readonly string[]): number {
+  return 8 * (FACILITY_NUMBERS.get(facility) as number) + (SEVERITY_NUMBERS.get(severity) as number);
 }
 
 /** `sshd[71]: ` or `su: `. In each kind of tag, the groups are the program and the pid. */

@@ -20,6 +20,8 @@ import {
   TIME,
 } from "./syslog-headers.js";
 
+/** The digits come just before it. */
+const COLON = 58;
 const BYTE_ORDER_MARK = "\xef\xbb\xbf";
 
 /** Reads RFC 5424, RFC 3164 and Cisco's layouts, with or without `<PRI>`. A part that the message lacks is undefined. */
@@ -104,10 +106,12 @@ export class SyslogLine {
 
   /** Where a relay has put its own header first, its time stands, since a device's clock may never have been set. */
   private takeCiscoHeader(): boolean {
-    const head = CISCO.exec(this.message);
+    const { message } = this;
+    // It needs a counter or a mnemonic, and most lines are ruled out faster so than by the pattern.
+    const head = message.charCodeAt(0) <= COLON || message.includes("%") ? CISCO.exec(message) : null;
     if (head === null) return false;
     const { counter, host, time } = head.groups as Record<string, Bytes | undefined>;
-    const rest = this.message.slice(head[0].length);
+    const rest = message.slice(head[0].length);
     const isCisco = MNEMONIC.test(rest)
       ? host === undefined || (counter ?? time) !== undefined
       : counter !== undefined && time !== undefined;
