@@ -101,6 +101,11 @@ export function doubtAbout(digits: string): string | undefined {
   return `is read as milliseconds, which is in the year ${year}. If that is wrong, set ${formatProperty(guess.format)}.`;
 }
 
+export function mixedUnits(column: string, seconds: number, millis: number): string {
+  const cure = `If the column has one unit, set ${formatProperty("epoch_s")} or 'epoch_ms'.`;
+  return `in ${column}, ${seconds} is read as seconds, but ${millis} as milliseconds. ${cure}`;
+}
+
 export function unclearClocks(local: number, zone: Zone, twice: boolean, choice: string): string {
   return twice
     ? `${showLocal(local)} happened twice in ${zone.name}, as the clocks went back; ${choice}. Only an offset in the text would be certain.`

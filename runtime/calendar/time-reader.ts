@@ -5,7 +5,7 @@ import type { Fault } from "../values/fault.js";
 import { type Timestamp, timestampOf } from "../values/timestamp.js";
 import { DAY } from "./civil.js";
 import { commonScanner } from "./common-forms.js";
-import { epochDigits, isInCentury, parseCount, parseEpoch } from "./epoch.js";
+import { CENTURY, epochDigits, isInCentury, parseCount, parseEpoch } from "./epoch.js";
 import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
 import {
   assumedYear,
@@ -13,6 +13,7 @@ import {
   doubtAbout,
   type Listener,
   misfit,
+  mixedUnits,
   Remarks,
   unclearClocks,
   whyImpossible,
@@ -57,6 +58,9 @@ export class TimeReader {
   private doubtsLeft: number;
   /** The last value was a count. The next is tried as one first, since ruling out every calendar form is slow. */
   private expectsCount = false;
+  /** The first count that was read as seconds, and the first that was milliseconds before this century. */
+  private firstSeconds: number | undefined;
+  private firstEarly: number | undefined;
 
   constructor(
     private readonly column: string,
@@ -77,8 +81,11 @@ export class TimeReader {
 
   /** For a value that is all digits, which is the commonest case. Undefined leaves it to `parse`. */
   fromCount(count: number): number | undefined {
-    const millis = count * (this.options.format === undefined && isInCentury(count) ? 1000 : this.countScale);
-    const isSure = millis >= USUAL_MILLIS.from || (this.doubtsLeft === 0 && millis > 0);
+    const guesses = this.options.format === undefined;
+    if (guesses && isInCentury(count)) return this.firstSeconds === undefined ? undefined : 1000 * count;
+    const millis = count * this.countScale;
+    const takesEarly = !guesses || (this.doubtsLeft === 0 && this.firstEarly !== undefined);
+    const isSure = millis >= USUAL_MILLIS.from || (takesEarly && millis > 0);
     return isSure && millis < USUAL_MILLIS.to ? millis : undefined;
   }
 
@@ -113,11 +120,21 @@ export class TimeReader {
     if (this.unitDigits !== undefined) return parseEpoch(text, this.unitDigits);
     const time = this.options.format === undefined ? parseCount(text) : undefined;
     this.expectsCount = time !== undefined;
+    if (time !== undefined) this.noteUnit(Number(text), events);
     if (time === undefined || this.doubtsLeft === 0) return time;
     const doubt = doubtAbout(text);
     this.doubtsLeft = doubt === undefined ? this.doubtsLeft - 1 : 0;
     if (doubt !== undefined) this.remarks.once("unit", events, () => `${excerpt(text)} ${doubt}`);
     return time;
+  }
+
+  /** Milliseconds that run through 1970 pass for seconds for a month. 0 and -1 mean no time, and so show nothing. */
+  private noteUnit(count: number, events: EventBatch): void {
+    if (isInCentury(count)) this.firstSeconds ??= count;
+    else if (Math.abs(count) > 1 && count < 1000 * CENTURY.from) this.firstEarly ??= count;
+    const { firstSeconds, firstEarly } = this;
+    if (firstSeconds === undefined || firstEarly === undefined) return;
+    this.remarks.once("units", events, () => mixedUnits(this.column, firstSeconds, firstEarly));
   }
 
   private logOf({ origin }: EventBatch): Log {

@@ -202,6 +202,14 @@ test.each([
   expect(stderr).toMatch(new RegExp(`^f:2: .* set 'timestamp.format' = '${format}'.\n$`));
 });
 
+test.each([
+  ["1709294400 1709294401 5000 1709294402", /^bytes:3: in s.t, 1709294400 is read as seconds, but 5000 as milli.*\n$/],
+  [`${"5000 ".repeat(200)}1709294400`, /^bytes:201: in s.t, 1709294400 is read as seconds.*'epoch_ms'.\n$/],
+  ["1709294400 0 -1 1709294400250", /^$/],
+])("a column that has seconds and early milliseconds is told of once (%#)", async (counts, message) => {
+  expect((await readAs("delimited", "t TIMESTAMP", counts.replaceAll(" ", "\n"))).stderr).toMatch(message);
+});
+
 test("a time literal in seconds equals the same text in a column", async () => {
   const select = "SELECT t = '1709294400' AS a, t = TIMESTAMP '1709294400' AS b FROM s";
   expect((await readAs("delimited", "t TIMESTAMP", "1709294400\n", { select })).rows).toEqual(["true\ttrue"]);

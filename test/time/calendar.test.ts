@@ -7,7 +7,8 @@ import { bytesSource, liveSource, simulate } from "../support/simulation.js";
 import { ALWAYS, site } from "../support/state.js";
 
 const DAY = 86_400_000;
-const STREAM = `CREATE STREAM s (ts TIMESTAMP, k INT, v INT) FROM FILE 's' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');`;
+// The unit is set, since milliseconds in January 1970 would pass for seconds.
+const STREAM = `CREATE STREAM s (ts TIMESTAMP, k INT, v INT) FROM FILE 's' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts', 'timestamp.format' = 'epoch_ms');`;
 const select = (window) =>
   `${STREAM} SELECT k, epoch_ms(window_start()), epoch_ms(window_end()), count(*), count(DISTINCT v), max(v) FROM s GROUP BY k OVER ${window}`;
 const csv = (rows) => rows.map((row) => `${row}\n`).join("");
