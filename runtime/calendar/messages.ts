@@ -93,12 +93,17 @@ export function cureForImpossible(text: string, fields: TimeFields, year: number
   return format === undefined ? "Correct the input, or set 'timestamp.format'." : cureForFormat(text, format);
 }
 
-/** For digits that are taken as milliseconds, but look like something else. */
+/** For digits that are taken as milliseconds, but look like a date such as 20240301. */
 export function doubtAbout(digits: string): string | undefined {
   const guess = guessTimeFormat([digits]);
   if (guess.kind !== "format") return undefined;
   const year = new Date(Number(digits)).getUTCFullYear();
   return `is read as milliseconds, which is in the year ${year}. If that is wrong, set ${formatProperty(guess.format)}.`;
+}
+
+export function mixedUnits(column: string, seconds: number, millis: number): string {
+  const cure = `If the column has one unit, set ${formatProperty("epoch_s")} or 'epoch_ms'.`;
+  return `in ${column}, ${seconds} is read as seconds, but ${millis} as milliseconds. ${cure}`;
 }
 
 export function unclearClocks(local: number, zone: Zone, twice: boolean, choice: string): string {

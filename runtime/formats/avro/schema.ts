@@ -1,10 +1,14 @@
-import avsc from "avsc/lib/types.js";
+import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
 import { causeOf } from "../../errors.js";
 import { shorten } from "../../printable.js";
 import { type AvroDecoder, avroDecoder } from "./codec.js";
 import { FlatRecord } from "./flat-record.js";
+import { unescapeName, withSafeNames } from "./names.js";
 import type { AvroRecord, AvroType, LogicalType, SchemaTypes } from "./types.js";
 import { wireSchema } from "./wire-schema.js";
+
+/** Reading never needs these, and avsc is stricter about them than Java is. */
+const UNUSED_KEYS = ["default", "aliases", "order"];
 
 /** The schema of a record, as a script, a file or a sender gives it. */
 export class AvroSchema implements SchemaTypes {
@@ -20,7 +24,8 @@ export class AvroSchema implements SchemaTypes {
       this.root = this.parse(text);
       this.decoder = avroDecoder(wireSchema(this.root));
     } catch (error) {
-      const cause = error instanceof RangeError ? "it is nested too deeply" : shorten(causeOf(error), 200);
+      const cause =
+        error instanceof RangeError ? "it is nested too deeply" : shorten(unescapeName(causeOf(error)), 200);
       throw new Error(`is not an Avro schema: ${cause}`);
     }
     if (this.root.fields === undefined) throw new Error(`must be a record, not ${this.describe(this.root)}`);
@@ -28,14 +33,13 @@ export class AvroSchema implements SchemaTypes {
   }
 
   private parse(text: string): AvroType {
-    const schema = JSON.parse(text, (key, value) => {
-      // Reading never needs a default, and avsc is stricter about them than Java is.
-      if (key === "default") return undefined;
-      return key === "name" && typeof value === "string" ? safeName(value) : value;
-    });
+    const schema = JSON.parse(text, (key, value) =>
+      UNUSED_KEYS.includes(key) ? undefined : withSafeNames(key, value),
+    );
     return avsc.Type.forSchema(schema, {
       wrapUnions: true,
       typeHook: (part, options) => {
+        if (typeof part === "string") return outsideNamespace(part, options);
         if (typeof part !== "object" || part === null || !("logicalType" in part)) return undefined;
         const { logicalType, scale, ...plain } = part as { logicalType: unknown; scale?: unknown };
         const type = avsc.Type.forSchema(plain, options);
@@ -56,7 +60,7 @@ export class AvroSchema implements SchemaTypes {
   }
 }
 
-/** avsc keeps fields in plain objects, where `__proto__` is no ordinary key. */
-function safeName(name: string): string {
-  return name.startsWith("__proto__") ? `${name}_` : name;
+/** As in Java, a name that its namespace lacks may be that of a type with no namespace. */
+function outsideNamespace(name: string, { registry = {}, namespace }: Options): AvscType | undefined {
+  return Object.hasOwn(registry, name) && !Object.hasOwn(registry, `${namespace}.${name}`) ? registry[name] : undefined;
 }
