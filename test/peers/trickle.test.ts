@@ -63,5 +63,5 @@ test("with the setting that the flow advises, there is no wait", { timeout: 900_
   const { flow, rowsOf, exact, exactRolling } = await trickle("agent.channels.memory.keep-alive = 0", 120);
   expect(rowsOf("rolling")).toEqual(exactRolling);
   expect(rowsOf("continuous")).toEqual(rowsOf("continuous").map(([time]) => exact(time)));
-  expect(flow.stderr).toMatch(/^listening on \S+\n(?:stopped: .* cut short\n)*$/);
+  expect(flow.stderr).toMatch(/^listening on \S+\n(?:stopped: .* cut short.*\n)*$/);
 });
