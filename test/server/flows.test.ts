@@ -139,7 +139,8 @@ describe.skipIf(!HAS_PROC)("one flow cannot take down another", () => {
       "--set=flumebase.save.time=50",
     ]);
     const shell = server.shell();
-    const port = await shell.listen(`${PORTED} SELECT n FROM s WHERE n = 0; SELECT n FROM s WHERE n % 10 = 0;`);
+    const port = await shell.listen(`CREATE STREAM s (n INT, pad STRING) FROM SOURCE 'collectorSource(0)';
+      SELECT n FROM s WHERE n = 0; SELECT n FROM s WHERE n % 10 = 0;`);
     process.kill(place.processes(1)[0], "SIGSTOP");
     const sender = await avroClient(port);
     for (const n of times(40, (index) => 40 - index - 1))

@@ -109,7 +109,7 @@ describe("the time of a named flow", () => {
   });
 
   test("may be far ahead of the clock", async () => {
-    const { stdout, stderr } = await machine().script(`${TAILED}
+    const { stdout, stderr } = await machine({ "data.txt": "1,a\n2,b\n3,c\n" }).script(`${TAILED}
       CREATE STREAM named AS SELECT count(*) AS n FROM data OVER SESSION INTERVAL 1 DAY; ${MINUTES}`);
     expect(rowsIn(stdout).sort()).toEqual(["flow 1\t3", "flow 2\t3"]);
     expect(linesOf(stderr)).toEqual([
