@@ -10,7 +10,7 @@ const TIME_RULE = "─".repeat(23);
 const NAMES = ["time (UTC)               name", `${TIME_RULE}  ─────`, "TIME  aaron", "TIME  bob", "TIME  cindy"];
 
 async function watchingNames(options) {
-  const place = machine();
+  const place = machine({ "data.txt": "1,aaron\n2,bob\n3,cindy\n" });
   const terminal = await openTerminal(place, options);
   await terminal.enter(TAILED, "CREATE STREAM", PROMPT);
   await terminal.enter("SELECT name FROM data;", "Started flow: flow[mId=1]", ...NAMES, PROMPT);

@@ -102,7 +102,7 @@ test.each([
 
 test("a reader that goes ends a fan-out quietly", async () => {
   const flow = await startFlow(
-    "CREATE STREAM s (a STRING) FROM SOURCE 'asciisynth'; SELECT a FROM s INTO SINK '[console, null]'",
+    "CREATE STREAM s (a STRING) FROM SOURCE 'asciisynth' EVENT FORMAT 'regex' PROPERTIES ('regex' = '(.*)'); SELECT a FROM s INTO SINK '[console, null]'",
   );
   await eventually(() => expect(flow.stdout).not.toBe(""));
   flow.child.stdout.destroy();
