@@ -8,7 +8,8 @@ import { exchange, recording } from "../support/senders.js";
 
 const SCRIPT = `CREATE STREAM s (id INT, name STRING) FROM NODE 'n' EVENT FORMAT 'regex' PROPERTIES ('regex' = '^(\\d),((?:[^,]+)+),');
   SELECT id, name FROM s WHERE id <= 2`;
-const SHELL_SCRIPT = "CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(1)'; SELECT 7 FROM s";
+const SHELL_SCRIPT =
+  "CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(1)' EVENT FORMAT 'regex' PROPERTIES ('regex' = '(.*)'); SELECT 7 FROM s";
 const LIBRARY_USER = `import { type Compilation, CompileError, compile } from "rtsqlc";
 const result: Compilation = await compile("DESCRIBE length");
 console.log(result.listing.trim(), await compile("SELECT").catch((error) => error instanceof CompileError));`;

@@ -63,7 +63,7 @@ test("whatever silences there are, the rows are exact unless an event is reporte
   let compared = 0;
   for (let seed = 0; seed < 500; seed++) compared += Math.sign(await agreesWithModel(seed, options));
   expect(compared).toBeGreaterThan(50);
-});
+}, 300_000);
 
 test("their TypeScript passes tsc --strict", async () => {
   expect(await typeErrors(times(80, (seed) => translate(randomScript(randomSource(seed), 0).sql).typescript))).toBe("");
