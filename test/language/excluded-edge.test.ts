@@ -25,7 +25,8 @@ const warningsOf = (select) => translate(script(select)).warnings.filter(({ code
 const TIMES = [0, 10_000, 60_000, 120_000, 180_000, ...[1, 2, 3].map((month) => Date.UTC(1970, month))];
 
 async function countOf(select) {
-  const s = () => bytesSource([Buffer.from(TIMES.map((time) => `${time},1\n`).join(""))], { twice: true });
+  const s = () =>
+    bytesSource([Buffer.from(TIMES.map((time) => `${new Date(time).toISOString()},1\n`).join(""))], { twice: true });
   const flow = simulate(script(select), { s });
   expect(await flow.ended).toBe(0);
   return flow.rows.length;

@@ -17,10 +17,11 @@ const TURN_MILLIS = 20;
 class FileStatus implements PartitionStatus {
   readonly isFile = true;
   hasMore = false;
+  /** By the wall clock, which goes on while a machine is suspended. */
   checkedAt = Number.NEGATIVE_INFINITY;
 
   get unread(): boolean {
-    return this.hasMore || performance.now() - this.checkedAt > UNCHECKED_MILLIS;
+    return this.hasMore || Date.now() - this.checkedAt > UNCHECKED_MILLIS;
   }
 }
 
@@ -69,15 +70,15 @@ export class Poller {
     );
     const slowest = Math.min(...times.filter((time) => time !== undefined));
     const busy: Follower[] = [];
-    let turnEnd = performance.now() + TURN_MILLIS;
+    let turnEnd = Date.now() + TURN_MILLIS;
     for (const [index, log] of logs.entries()) {
       const status = statusOf(log);
       status.hasMore = (times[index] ?? slowest) > slowest || (log.mayHaveWork() && (await log.step(intake)));
-      status.checkedAt = performance.now();
+      status.checkedAt = Date.now();
       if (status.hasMore) busy.push(log);
       if (status.checkedAt < turnEnd) continue;
       await setImmediate();
-      turnEnd = performance.now() + TURN_MILLIS;
+      turnEnd = Date.now() + TURN_MILLIS;
     }
     return busy;
   }
