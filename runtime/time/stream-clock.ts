@@ -16,6 +16,7 @@ const END = Number.POSITIVE_INFINITY;
 const PIPE_PAUSE_MILLIS = 500;
 /** The least slack behind a time that no event has confirmed. */
 const PACED_SLACK = 1000;
+const PARTITIONS_PER_TICK = 250;
 
 export interface SavedClock {
   readonly newest: number;
@@ -59,6 +60,7 @@ export class StreamClock {
   private learned: SavedClock["learned"];
   /** The flow's time awake, as of the last call. */
   private awake = 0;
+  private ticksSkipped = 0;
   private sawUntimed = false;
   private isBetweenBatches = false;
 
@@ -171,6 +173,9 @@ export class StreamClock {
   tick(now: number, uptime: Uptime, joinedToPresent: boolean): void {
     const { source, liveTime } = this;
     if (source === undefined || liveTime === undefined || this.newest === END || this.marked || this.suspended) return;
+    // A tick looks at every partition, so a stream with very many takes only some of its ticks.
+    if (++this.ticksSkipped < liveTime.partitions.all.size / PARTITIONS_PER_TICK) return;
+    this.ticksSkipped = 0;
     const millis = this.timeSince(uptime);
     liveTime.pass(now, millis);
     liveTime.tick(millis);
