@@ -68,7 +68,7 @@ export class LiveTime implements TimeContext {
   pass(now: number, millis: number): void {
     this.now = now;
     this.awake += millis;
-    if (!this.partitions.hasUnread) this.waited += millis;
+    if (this.survey.isSlowestRead || !this.partitions.hasUnread) this.waited += millis;
   }
 
   tick(millis: number): void {

@@ -24,6 +24,8 @@ export interface Survey {
   /** `reached`, with the silence of partitions that are known to hold nothing back. */
   readonly paced: number;
   readonly areAllIdle: boolean;
+  /** The slowest has been read to its end, so a source that keeps its partitions in step may be reading none. */
+  readonly isSlowestRead: boolean;
   /** Time must not pass this, where an idle partition whose clock is right would go on. */
   readonly present: number;
 }
@@ -115,6 +117,7 @@ export class Partitions {
   survey(but?: Partition): Survey {
     let [reached, greatest, paced, present] = [END, END, END, END];
     let longestIdle = this.idle;
+    let isSlowestRead = false;
     for (const partition of this.all) {
       const { time, silence } = partition;
       longestIdle = Math.max(longestIdle, silence.idleMillis);
@@ -124,7 +127,9 @@ export class Partitions {
       } else if (partition.isUnclaimed) {
         reached = greatest = paced = NEVER;
       } else {
-        const quiet = this.statuses.get(partition.name)?.unread ? 0 : this.quietOf(partition);
+        const isUnread = this.statuses.get(partition.name)?.unread === true;
+        const quiet = isUnread ? 0 : this.quietOf(partition);
+        if (time.newest < reached) isSlowestRead = !isUnread;
         reached = Math.min(reached, time.newest);
         greatest = Math.min(greatest, time.greatest);
         paced = Math.min(
@@ -142,6 +147,7 @@ export class Partitions {
       greatest: Math.min(greatest, present + CLOCK_SKEW_MILLIS),
       paced: Math.min(paced, present),
       areAllIdle,
+      isSlowestRead,
       present,
     };
   }

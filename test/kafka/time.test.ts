@@ -112,3 +112,17 @@ test("a partition that wakes behind the watermark is waited for longer from then
   expect(notices).toEqual([expect.stringMatching(/t \(partition 1\) was quiet .*flumebase.idle.time=3000/)]);
   expect([wait(2999), wait(1)]).toEqual([50, IDLE]);
 });
+
+test("looking ahead ends when the slowest partition has no more, though others have a backlog that waits for it", () => {
+  const { give, wait, states, time } = topic();
+  for (const [partition, at] of [10, 50, 70].entries()) for (const more of [0, 1, 2]) give(partition, at + more);
+  states.fellBehind(1);
+  states.fellBehind(2);
+  expect(time.limit).toBe(NEVER);
+  for (let ticks = 0; ticks < 25; ticks++) {
+    states.delivered(0);
+    wait(50, [0]);
+    time.partitions.expectAll();
+  }
+  expect(time.limit).toBe(Number.POSITIVE_INFINITY);
+});
