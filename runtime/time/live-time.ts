@@ -148,7 +148,7 @@ export class LiveTime implements TimeContext {
   restore(saved: SavedLiveTime | undefined, newest: number): void {
     const only = { name: "", host: "", newest, greatest: newest, idle: 0, promptGaps: 0, awaited: true };
     if (saved !== undefined) this.disorder.restore(saved.disorder);
-    this.partitions.restore(saved?.partitions ?? (Number.isFinite(newest) ? [only] : []));
+    this.partitions.restore(saved?.partitions ?? (Number.isFinite(newest) ? [only] : []), this.hasPort);
   }
 
   private turnTo(host: string, time: number): Partition {

@@ -156,11 +156,12 @@ export class Partitions {
     return [...this.all].map((partition) => partition.save(this.isAwaited(partition)));
   }
 
-  restore(saved: readonly SavedPartition[]): void {
+  /** A file or a topic's partition keeps its name, and so its time. A connection's name goes to whoever comes first. */
+  restore(saved: readonly SavedPartition[], areConnections: boolean): void {
     for (const each of saved) {
       const partition = this.turnTo(each.name, each.host);
       partition.restore(each);
-      partition.isUnclaimed = each.awaited;
+      partition.isUnclaimed = each.awaited && areConnections;
       if (!each.awaited) partition.heardAt -= partition.silence.idleMillis;
     }
   }

@@ -126,3 +126,12 @@ test("looking ahead ends when the slowest partition has no more, though others h
   }
   expect(time.limit).toBe(Number.POSITIVE_INFINITY);
 });
+
+test("after a restart, a partition that is ahead holds nothing up though it has not been read again", () => {
+  const earlier = topic();
+  for (const [partition, at] of [10, 50, 70].entries())
+    for (const more of [0, 1, 2]) earlier.give(partition, at + more);
+  const { give, time } = topic();
+  time.restore(earlier.time.save(), NEVER);
+  expect(give(0, 20)).toBe(20);
+});
