@@ -109,6 +109,8 @@ export class LiveTime implements TimeContext {
     if (time === undefined) return undefined;
 
     if (isBacklog) lookahead.hold(this.survey.reached, this.waited + this.backlogMillis(time.last));
+    // A file or a topic's partition keeps its name, and so its saved time. A connection's name goes to whoever comes first.
+    if (!this.hasBegun && !this.hasPort) for (const partition of partitions.all) partition.isUnclaimed = false;
     this.hasBegun = true;
     lookahead.count(count, bytes.length);
     lookahead.release(this.waited);
@@ -148,7 +150,7 @@ export class LiveTime implements TimeContext {
   restore(saved: SavedLiveTime | undefined, newest: number): void {
     const only = { name: "", host: "", newest, greatest: newest, idle: 0, promptGaps: 0, awaited: true };
     if (saved !== undefined) this.disorder.restore(saved.disorder);
-    this.partitions.restore(saved?.partitions ?? (Number.isFinite(newest) ? [only] : []), this.hasPort);
+    this.partitions.restore(saved?.partitions ?? (Number.isFinite(newest) ? [only] : []));
   }
 
   private turnTo(host: string, time: number): Partition {

@@ -156,12 +156,11 @@ export class Partitions {
     return [...this.all].map((partition) => partition.save(this.isAwaited(partition)));
   }
 
-  /** A file or a topic's partition keeps its name, and so its time. A connection's name goes to whoever comes first. */
-  restore(saved: readonly SavedPartition[], areConnections: boolean): void {
+  restore(saved: readonly SavedPartition[]): void {
     for (const each of saved) {
       const partition = this.turnTo(each.name, each.host);
       partition.restore(each);
-      partition.isUnclaimed = each.awaited && areConnections;
+      partition.isUnclaimed = each.awaited;
       if (!each.awaited) partition.heardAt -= partition.silence.idleMillis;
     }
   }
