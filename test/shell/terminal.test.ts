@@ -6,6 +6,8 @@ import { HAS_SCRIPT, KEYS, openTerminal } from "../support/terminal.js";
 
 const PROMPT = "rtsql>";
 const FURTHER = "    ->";
+/** Random text has commas in it, which would get a warning at any moment. */
+const WHOLE = "EVENT FORMAT 'regex' PROPERTIES ('regex' = '(.*)')";
 const TIME_RULE = "─".repeat(23);
 const NAMES = ["time (UTC)               name", `${TIME_RULE}  ─────`, "TIME  aaron", "TIME  bob", "TIME  cindy"];
 
@@ -107,14 +109,22 @@ describe.skipIf(!HAS_SCRIPT)("at a terminal", () => {
 
   test("quitting says which flow is cut short", async () => {
     const terminal = await openTerminal(machine(), { args: "--set flumebase.flow.autowatch=false" });
-    await terminal.enter(`CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(${2 ** 50})';`, "CREATE STREAM", PROMPT);
+    await terminal.enter(
+      `CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(${2 ** 50})' ${WHOLE};`,
+      "CREATE STREAM",
+      PROMPT,
+    );
     await terminal.enter(`SELECT x FROM s WHERE x = '' INTO SINK 'text("out")';`, "Started flow: flow[mId=1]", PROMPT);
     await terminal.enter("\\q", "flow 1: error: it was stopped before it had delivered all its rows", "Goodbye", "");
   });
 
   test("a flood leaves the user able to type, is counted, and ends with Ctrl-C", async () => {
     const terminal = await openTerminal(machine());
-    await terminal.enter("CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(0, 20)';", "CREATE STREAM", PROMPT);
+    await terminal.enter(
+      `CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(0, 20)' ${WHOLE};`,
+      "CREATE STREAM",
+      PROMPT,
+    );
     terminal.type("SELECT 1 AS one FROM s;\r");
     const has = (pattern) =>
       eventually(() => expect(terminal.lines.filter((line) => pattern.test(line))).not.toEqual([]));
