@@ -2,6 +2,7 @@ import { type Dirent, lstatSync, type Stats } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { realPathOf } from "../../confinement.js";
 import { type Folders, orNothing, startingWith, statOf } from "./folders.js";
+import { identityOf } from "./log-file.js";
 import {
   byAge,
   COMPRESSED,
@@ -98,8 +99,7 @@ function listed(paths: readonly string[]): Listed[] {
   for (const path of paths) {
     const stats = statOf(path);
     // Two folders may be one, through a link.
-    if (stats?.isFile())
-      byFile.set(`${stats.dev}:${stats.ino}`, { path, name: basename(path), modified: stats.mtimeMs, stats });
+    if (stats?.isFile()) byFile.set(identityOf(stats), { path, name: basename(path), modified: stats.mtimeMs, stats });
   }
   return [...byFile.values()];
 }

@@ -112,7 +112,7 @@ export class FolderLogs implements Logs {
       for (const entry of levels > 0 ? entries : [])
         if (entry.isDirectory()) visit(join(folder, entry.name), levels - 1);
     };
-    visit(dirname(join(this.tree.folder, "log")), this.tree.depth);
+    visit(this.listedAs(this.tree.folder), this.tree.depth);
     return listings;
   }
 
@@ -145,7 +145,7 @@ export class FolderLogs implements Logs {
 
     for (const [path, log] of logs) {
       if (this.listed.has(path)) continue;
-      if (COMPRESSED.test(path) && (isFirst || log === path) && (isFirst || this.listed.size > 0))
+      if (COMPRESSED.test(path) && (isFirst || (log === path && this.listed.size > 0)))
         options.notice(`warning: ${path} is compressed, and is not read`);
       else if (log !== path) byPath.get(log)?.review();
     }
