@@ -12,7 +12,7 @@ const TIME_RULE = "─".repeat(23);
 const NAMES = ["time (UTC)               name", `${TIME_RULE}  ─────`, "TIME  aaron", "TIME  bob", "TIME  cindy"];
 
 async function watchingNames(options) {
-  const place = machine({ "data.txt": "1,aaron\n2,bob\n3,cindy\n" });
+  const place = machine();
   const terminal = await openTerminal(place, options);
   await terminal.enter(TAILED, "CREATE STREAM", PROMPT);
   await terminal.enter("SELECT name FROM data;", "Started flow: flow[mId=1]", ...NAMES, PROMPT);
@@ -21,7 +21,7 @@ async function watchingNames(options) {
 
 describe.skipIf(!HAS_SCRIPT)("at a terminal", () => {
   test("the Quick Start of FlumeBase's guide", async () => {
-    const place = machine();
+    const place = machine({ "data.txt": "1,aaron,purple,42\n2,bob,blue,11\n3,cindy,green,312\n" });
     const terminal = await openTerminal(place, { columns: 200 });
     await terminal.enter("CREATE STREAM data(id int, name string, favcolor string,", FURTHER);
     await terminal.enter(

@@ -4,7 +4,8 @@ import { expect, onTestFinished } from "vitest";
 import { linesOf, scratch } from "./folders.js";
 import { eventually, execute, FLUMEBASE, launch } from "./programs.js";
 
-export const DATA = "1,aaron,purple,42\n2,bob,blue,11\n3,cindy,green,312\n";
+/** It fits the streams below, since a warning about further fields would arrive among the answers to commands. */
+export const DATA = "1,aaron\n2,bob\n3,cindy\n";
 export const TAILED = `CREATE STREAM data (id INT, name STRING) FROM SOURCE 'tail("data.txt")';`;
 export const FILED = "CREATE STREAM data (id INT, name STRING) FROM FILE 'data.txt';";
 export const PORTED = "CREATE STREAM s (n INT) FROM SOURCE 'collectorSource(0)';";
