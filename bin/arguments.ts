@@ -1,10 +1,10 @@
 import type { Options } from "yargs";
-import type { Routes } from "../compiler/flink/routes.js";
-import { PLAN_FORMATS, type PlanFormat } from "../compiler/plan/print.js";
-import { UsageError } from "../runtime/errors.js";
-import { OUTPUT_FORMATS, type OutputFormat } from "../runtime/output/formats.js";
-import { FLOW_OPTIONS, parseAssignment } from "../runtime/process/options.js";
-import { FLOW_SETTINGS, type Settings } from "../runtime/settings.js";
+import type { Routes } from "../compiler/backends/flink/routes.js";
+import { PLAN_FORMATS, type PlanFormat } from "../compiler/ir/print.js";
+import { UsageError } from "../runtime/core/errors.js";
+import { FLOW_SETTINGS, type Settings } from "../runtime/core/settings.js";
+import { OUTPUT_FORMATS, type OutputFormat } from "../runtime/formats/registry.js";
+import { FLOW_OPTIONS, parseAssignment } from "../runtime/node/options.js";
 import { parseOptions } from "./command-line.js";
 
 export type ScriptSource = { readonly text: string } | { readonly path: string };

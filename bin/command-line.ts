@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { Argv, Options } from "yargs";
-import { UsageError } from "../runtime/errors.js";
+import { UsageError } from "../runtime/core/errors.js";
 
 const load = createRequire(import.meta.url);
 /** Its CommonJS build is one file, and loads in half the time. */

@@ -1,7 +1,7 @@
 import type { Options } from "yargs";
-import { causeOf, UsageError } from "../runtime/errors.js";
-import { parseAssignment } from "../runtime/process/options.js";
-import type { Settings } from "../runtime/settings.js";
+import { causeOf, UsageError } from "../runtime/core/errors.js";
+import type { Settings } from "../runtime/core/settings.js";
+import { parseAssignment } from "../runtime/node/options.js";
 import * as keys from "../server/config/settings.js";
 import { flagFor } from "../server/environment/policy.js";
 import { parseOptions } from "./command-line.js";

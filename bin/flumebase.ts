@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { causeOf, UsageError } from "../runtime/errors.js";
-import { ReaderGone } from "../runtime/output/destination.js";
-import { printableLine } from "../runtime/printable.js";
-import { exitProcess } from "../runtime/process/exit.js";
-import type { Settings } from "../runtime/settings.js";
+import { ReaderGone } from "../runtime/connectors/file/destination.js";
+import { causeOf, UsageError } from "../runtime/core/errors.js";
+import { printableLine } from "../runtime/core/printable.js";
+import type { Settings } from "../runtime/core/settings.js";
+import { exitProcess } from "../runtime/node/exit.js";
 import { REMOTE_PORT, settingOf } from "../server/config/settings.js";
 import { parseSiteFile } from "../server/config/site-file.js";
 import { reportStart, startDaemon, stopDaemon } from "../server/daemon.js";

@@ -3,8 +3,8 @@ import type { Readable } from "node:stream";
 import { setTimeout } from "node:timers/promises";
 import { inputName, streamName } from "../compiler/infer/draft.js";
 import { infer } from "../compiler/infer/index.js";
-import { causeOf } from "../runtime/errors.js";
-import { printableLine } from "../runtime/printable.js";
+import { causeOf } from "../runtime/core/errors.js";
+import { printableLine } from "../runtime/core/printable.js";
 
 /** How long standard input is read after its first bytes, since it may be following a log and never end. */
 const PATIENCE_MILLIS = 2000;

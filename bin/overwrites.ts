@@ -1,8 +1,8 @@
 // The compiler writes over nothing that it, or the program that it makes, reads.
 import { createReadStream, existsSync } from "node:fs";
-import { realPathOf } from "../runtime/confinement.js";
-import { fileKey, isAmong, overwriteError } from "../runtime/process/overwrites.js";
-import { pathsOf, type SourceSpec } from "../runtime/sources/spec.js";
+import { realPathOf } from "../runtime/connectors/common/files/confinement.js";
+import { pathsOf, type SourceSpec } from "../runtime/connectors/source-spec.js";
+import { fileKey, isAmong, overwriteError } from "../runtime/engine/overwrites.js";
 
 const MAKER = "rtsqlc";
 
@@ -20,7 +20,7 @@ export async function refuseOverwrite(
 async function isMatched(out: string, program: string, sources: readonly SourceSpec[]): Promise<boolean> {
   const opening = program.slice(0, program.indexOf(MAKER) + MAKER.length);
   if (!existsSync(out) || fileKey(out) === undefined || (await beginsWith(out, opening))) return false;
-  const { covers } = await import("../runtime/sources/covers.js");
+  const { covers } = await import("../runtime/connectors/covers.js");
   for (const source of sources) if (await covers(source, process.cwd(), realPathOf(out))) return true;
   return false;
 }

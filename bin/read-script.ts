@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
-import { causeOf } from "../runtime/errors.js";
+import { causeOf } from "../runtime/core/errors.js";
 
 /** The most bytes that a script within the limit can take. */
 const MAX_BYTES = 4 * MAX_SCRIPT_LENGTH;

@@ -15,14 +15,14 @@ import {
   type Translation,
   translate,
 } from "../compiler/index.js";
-import { sourcesIn } from "../compiler/plan/graph.js";
+import { sourcesIn } from "../compiler/ir/graph.js";
 import { avroSchema } from "../compiler/schemas.js";
-import { attempt, causeOf, hasCode, UsageError } from "../runtime/errors.js";
-import { printableLine } from "../runtime/printable.js";
-import { prepareExit } from "../runtime/process/exit.js";
-import { protectFromFlow } from "../runtime/process/overwrites.js";
-import { hideAddresses } from "../runtime/secrets.js";
-import type { SourceSpec } from "../runtime/sources/spec.js";
+import type { SourceSpec } from "../runtime/connectors/source-spec.js";
+import { attempt, causeOf, hasCode, UsageError } from "../runtime/core/errors.js";
+import { printableLine } from "../runtime/core/printable.js";
+import { hideAddresses } from "../runtime/core/secrets.js";
+import { protectFromFlow } from "../runtime/engine/overwrites.js";
+import { prepareExit } from "../runtime/node/exit.js";
 import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
 import { refuseOverwrite } from "./overwrites.js";
 import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";

@@ -8,7 +8,7 @@ import {
   renderDiagnostic,
   type Translation,
 } from "../compiler/index.js";
-import { UsageError } from "../runtime/errors.js";
+import { UsageError } from "../runtime/core/errors.js";
 import type { ScriptSource } from "./arguments.js";
 import { readScript } from "./read-script.js";
 

@@ -1,27 +1,27 @@
 import { dirname } from "node:path";
-import type { SourceSpec } from "../runtime/sources/spec.js";
+import type { SourceSpec } from "../runtime/connectors/source-spec.js";
+import { flinkScript } from "./backends/flink/index.js";
+import { type FlumeTopic, type Routes, route } from "./backends/flink/routes.js";
+import { emit } from "./backends/js/index.js";
 import { bundle } from "./bundle/index.js";
 import { reportModuleErrors } from "./bundle/module-errors.js";
 import { type CheckedScript, check } from "./check/index.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
-import { emit } from "./emit/index.js";
-import { flinkScript } from "./flink/index.js";
-import { type FlumeTopic, type Routes, route } from "./flink/routes.js";
+import { sourcesIn } from "./ir/graph.js";
+import { usesKafka } from "./ir/kafka.js";
+import type { Plan } from "./ir/plan.js";
+import { holdsSecret } from "./ir/secrets.js";
 import { listingOf } from "./listing.js";
 import { readAsFormerly } from "./migration/former-reading.js";
 import { parse } from "./parse/index.js";
-import { sourcesIn } from "./plan/graph.js";
 import { makePlan } from "./plan/index.js";
-import { usesKafka } from "./plan/kafka.js";
-import type { Plan } from "./plan/plan.js";
-import { holdsSecret } from "./plan/secrets.js";
 
-export type { Type } from "../runtime/values/type.js";
+export type { Type } from "../runtime/core/values/type.js";
 export type { Diagnostic, Span } from "./diagnostics/diagnostic.js";
 export { renderDiagnostic } from "./diagnostics/render.js";
-export type { Column, Expr, Plan, PlanNode } from "./plan/plan.js";
-export { type PlanFormat, printPlan } from "./plan/print.js";
+export type { Column, Expr, Plan, PlanNode } from "./ir/plan.js";
+export { type PlanFormat, printPlan } from "./ir/print.js";
 export { CompileError };
 
 const DEFAULT_FILENAME = "query.sql";

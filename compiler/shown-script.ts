@@ -1,4 +1,4 @@
-import { shorten } from "../runtime/printable.js";
+import { shorten } from "../runtime/core/printable.js";
 import { MAX_SHOWN_SCRIPT } from "./limits.js";
 
 /** A comment may hold an address that is no longer in use, but still works. */

@@ -1,4 +1,4 @@
-// AssemblyScript, which the build turns into the WebAssembly of runtime/simd. It looks at 16 bytes at a time.
+// AssemblyScript, which the build turns into the WebAssembly of runtime/formats/simd. It looks at 16 bytes at a time.
 export { findFieldEnds, findLineEnds, hasWideLine } from "./delimiters";
 export { matchShape } from "./json-shape";
 export {

@@ -1,5 +1,5 @@
 // Steps over one JSON value. Each function gives the place after what it passed, which may be beyond `end`, or
-// REFUSED. What is refused need not be wrong: the reader in runtime/json then decides, and says why.
+// REFUSED. What is refused need not be wrong: the reader in runtime/formats/json then decides, and says why.
 import { blockAt, byteAt } from "./memory";
 
 export const REFUSED: usize = 0x7fff_ffff;

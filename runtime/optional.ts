@@ -2,20 +2,20 @@
 // flow.js has them all, packed as one piece that a plain run never opens (see templates/packed.ts). Kafka's client is
 // the exception: the build makes one pack with it and one without.
 const PARTS = {
-  avroWriter: () => import("./output/avro.js"),
-  couriers: () => import("./sinks/open.js"),
-  exec: () => import("./sources/exec.js"),
-  files: () => import("./sources/files/local.js"),
-  hdfs: () => import("./sources/files/hdfs.js"),
-  kafka: () => import("./kafka/index.js"),
-  keeper: () => import("./state/keeper.js"),
-  liveView: () => import("./monitor/serve.js"),
-  monitor: () => import("./monitor/monitor.js"),
-  nodeOutlet: () => import("./flume/master/node-outlet.js"),
-  ports: () => import("./sources/ports.js"),
-  synth: () => import("./sources/synth.js"),
-  tail: () => import("./sources/tail/index.js"),
-  tailDir: () => import("./sources/tail/folder.js"),
+  avroWriter: () => import("./formats/avro/writer.js"),
+  couriers: () => import("./connectors/open-sink.js"),
+  exec: () => import("./connectors/exec/source.js"),
+  files: () => import("./connectors/file/local.js"),
+  hdfs: () => import("./connectors/hdfs/source.js"),
+  kafka: () => import("./connectors/kafka/index.js"),
+  keeper: () => import("./checkpoint/coordinator.js"),
+  liveView: () => import("./node/live-view/serve.js"),
+  monitor: () => import("./engine/metrics/monitor.js"),
+  nodeOutlet: () => import("./connectors/flume/master/node-outlet.js"),
+  ports: () => import("./connectors/ports.js"),
+  synth: () => import("./connectors/synth/source.js"),
+  tail: () => import("./connectors/tail/index.js"),
+  tailDir: () => import("./connectors/tail/folder.js"),
 } as const;
 
 export type PartName = keyof typeof PARTS;

@@ -9,8 +9,8 @@ import { packParts } from "./pack-parts.mjs";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
-const page = "runtime/monitor/page.js";
-const kernels = "runtime/simd/binary.js";
+const page = "runtime/node/live-view/page.js";
+const kernels = "runtime/formats/simd/binary.js";
 const sharedModules = "templates/shared-modules.js";
 const prebuilt = "compiler/bundle/prebuilt.js";
 

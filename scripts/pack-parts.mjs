@@ -30,7 +30,7 @@ function without(isLeftOut) {
 const NO_KAFKA = {
   name: "no Kafka",
   setup: ({ onResolve }) =>
-    onResolve({ filter: /\/kafka\/index\.js$/ }, () => ({ path: resolve("runtime/kafka/absent.ts") })),
+    onResolve({ filter: /\/kafka\/index\.js$/ }, () => ({ path: resolve("runtime/connectors/kafka/absent.ts") })),
 };
 
 /** Gives the packed bundle, without Kafka's client and with it, and the text of templates/shared-modules.js. */

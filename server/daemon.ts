@@ -3,8 +3,8 @@ import { spawn } from "node:child_process";
 import { createReadStream, mkdirSync, openSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { attempt, UsageError } from "../runtime/errors.js";
-import { isRunning } from "../runtime/state/lock.js";
+import { isRunning } from "../runtime/checkpoint/lock.js";
+import { attempt, UsageError } from "../runtime/core/errors.js";
 import { runFiles, serverIn } from "./pid-file.js";
 
 const STOP_MILLIS = 120_000;

@@ -2,10 +2,10 @@
 import { lookup } from "node:dns/promises";
 import type { Socket } from "node:net";
 import type { TLSSocket, TlsOptions } from "node:tls";
-import { causeOf, UsageError } from "../runtime/errors.js";
-import { isLoopback } from "../runtime/net/address.js";
-import { type Credentials, readCredentials } from "../runtime/net/credentials.js";
-import type { Settings } from "../runtime/settings.js";
+import { isLoopback } from "../runtime/connectors/common/net/address.js";
+import { type Credentials, readCredentials } from "../runtime/connectors/common/net/credentials.js";
+import { causeOf, UsageError } from "../runtime/core/errors.js";
+import type { Settings } from "../runtime/core/settings.js";
 import { SERVER_TLS, TOKEN_VARIABLE, tlsFilesOf } from "./config/settings.js";
 import { isToken, readToken } from "./config/token.js";
 

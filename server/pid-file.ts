@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import { attempt } from "../runtime/errors.js";
-import { isRunning } from "../runtime/state/lock.js";
+import { isRunning } from "../runtime/checkpoint/lock.js";
+import { attempt } from "../runtime/core/errors.js";
 
 /** By default each port has its own, so that several servers can run. */
 export function runFiles(port: number): { pidFile: string; logFile: string } {

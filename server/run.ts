@@ -1,8 +1,8 @@
 import { once } from "node:events";
-import { printableLine } from "../runtime/printable.js";
-import { exitProcess } from "../runtime/process/exit.js";
-import { parseHttp } from "../runtime/process/options.js";
-import type { Settings } from "../runtime/settings.js";
+import { printableLine } from "../runtime/core/printable.js";
+import type { Settings } from "../runtime/core/settings.js";
+import { exitProcess } from "../runtime/node/exit.js";
+import { parseHttp } from "../runtime/node/options.js";
 import {
   COLLECTOR_TLS,
   REMOTE_PORT,

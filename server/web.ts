@@ -1,11 +1,18 @@
 // The list of flows, their live views, and their metrics.
 import type { IncomingMessage } from "node:http";
-import { type Family, FLOW_METRICS, HEALTH_METRIC, printMetrics } from "../runtime/monitor/metrics.js";
-import { healthReply, jsonReply, metricsReply, pageReply, type Reply, textReply } from "../runtime/monitor/replies.js";
-import type { FlowList, ListedFlow, Report, Summary } from "../runtime/monitor/report.js";
-import { flowReply } from "../runtime/monitor/serve.js";
-import { serveWeb, type WebServer } from "../runtime/monitor/web-server.js";
-import { printableLine } from "../runtime/printable.js";
+import { printableLine } from "../runtime/core/printable.js";
+import { type Family, FLOW_METRICS, HEALTH_METRIC, printMetrics } from "../runtime/engine/metrics/metrics.js";
+import type { FlowList, ListedFlow, Report, Summary } from "../runtime/engine/metrics/report.js";
+import {
+  healthReply,
+  jsonReply,
+  metricsReply,
+  pageReply,
+  type Reply,
+  textReply,
+} from "../runtime/node/live-view/replies.js";
+import { flowReply } from "../runtime/node/live-view/serve.js";
+import { serveWeb, type WebServer } from "../runtime/node/live-view/web-server.js";
 import type { FailedFlow } from "./environment/catalog-file.js";
 import type { Environment } from "./environment/environment.js";
 import { describeFailure } from "./flows/failures.js";

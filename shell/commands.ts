@@ -1,9 +1,9 @@
 // Each backslash command: its names, its help and what it does.
 import { nearest } from "../compiler/diagnostics/suggest.js";
 import { quoteName } from "../compiler/parse/words.js";
-import { displayWidth } from "../runtime/display-width.js";
-import { printableLine } from "../runtime/printable.js";
-import { splitAssignment } from "../runtime/settings.js";
+import { displayWidth } from "../runtime/core/display-width.js";
+import { printableLine } from "../runtime/core/printable.js";
+import { splitAssignment } from "../runtime/core/settings.js";
 import { ALL_SETTINGS, checkSetting } from "../server/config/settings.js";
 import { describeFailure } from "../server/flows/failures.js";
 import { saveFlow } from "./save.js";

@@ -1,7 +1,7 @@
-import type { RowWriter } from "../runtime/output/row-writer.js";
-import { tableWriter } from "../runtime/output/table.js";
-import { parseTimestampLiteral } from "../runtime/values/timestamp.js";
-import { isNumeric, type Type } from "../runtime/values/type.js";
+import { parseTimestampLiteral } from "../runtime/core/values/timestamp.js";
+import { isNumeric, type Type } from "../runtime/core/values/type.js";
+import { tableWriter } from "../runtime/formats/table/writer.js";
+import type { RowWriter } from "../runtime/formats/writing/row-writer.js";
 
 /** Lays out one flow's lines of the text format as the table that a flow.js prints on a terminal. */
 export class FlowTable {

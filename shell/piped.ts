@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
-import { standardOutput } from "../runtime/output/destination.js";
-import { printable } from "../runtime/printable.js";
-import type { Settings } from "../runtime/settings.js";
+import { standardOutput } from "../runtime/connectors/file/destination.js";
+import { printable } from "../runtime/core/printable.js";
+import type { Settings } from "../runtime/core/settings.js";
 import { type Entry, EntryReader } from "./entries.js";
 import type { Screen } from "./screen.js";
 import { Shell } from "./shell.js";

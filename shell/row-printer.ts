@@ -1,4 +1,4 @@
-import { plural } from "../runtime/printable.js";
+import { plural } from "../runtime/core/printable.js";
 import type { ConsoleItem } from "../server/environment/session.js";
 import { UNKNOWN_FLOW } from "./connections/console-port.js";
 import { FlowTable } from "./flow-table.js";

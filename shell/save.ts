@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { writeProgramFile } from "../compiler/bundle/program-file.js";
-import { attempt } from "../runtime/errors.js";
+import { attempt } from "../runtime/core/errors.js";
 
 /** Only an earlier flow is replaced, since a slip of the hand might name the data. */
 export function saveFlow(path: string, javascript: string): void {

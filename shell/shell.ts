@@ -1,7 +1,7 @@
 import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
-import { causeOf } from "../runtime/errors.js";
-import type { Settings } from "../runtime/settings.js";
-import { parsePort } from "../runtime/specs/syntax.js";
+import { parsePort } from "../runtime/api/specs/syntax.js";
+import { causeOf } from "../runtime/core/errors.js";
+import type { Settings } from "../runtime/core/settings.js";
 import { AUTOCONNECT, FIRST_LINE, REMOTE_PORT, settingOf } from "../server/config/settings.js";
 import { runCommand } from "./commands.js";
 import type { Connection } from "./connections/connection.js";

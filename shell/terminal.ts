@@ -1,6 +1,6 @@
 import { clearScreenDown, createInterface, cursorTo, type Interface, moveCursor } from "node:readline";
-import { printable } from "../runtime/printable.js";
-import type { Settings } from "../runtime/settings.js";
+import { printable } from "../runtime/core/printable.js";
+import type { Settings } from "../runtime/core/settings.js";
 import { complete } from "./completion.js";
 import { type Entry, EntryReader } from "./entries.js";
 import { HISTORY_SIZE, History } from "./history.js";

@@ -1,8 +1,9 @@
 // The entry point of every flow.js.
+
+import { processHost } from "../runtime/engine/host.js";
+import { runFlow } from "../runtime/engine/run.js";
 import type { FlowDefinition } from "../runtime/index.js";
-import { processHost } from "../runtime/process/host.js";
-import { runFlow } from "../runtime/process/run.js";
-import { tuneProcess } from "../runtime/process/tuning.js";
+import { tuneProcess } from "../runtime/node/tuning.js";
 
 export function start(definition: FlowDefinition): void {
   tuneProcess();

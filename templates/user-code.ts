@@ -1,8 +1,8 @@
 // Runs first in a flow that has functions of the user's, since their modules can do anything as they load.
 import { Console } from "node:console";
-import { causeOf } from "../runtime/errors.js";
-import { printableLine } from "../runtime/printable.js";
-import { exitProcess } from "../runtime/process/exit.js";
+import { causeOf } from "../runtime/core/errors.js";
+import { printableLine } from "../runtime/core/printable.js";
+import { exitProcess } from "../runtime/node/exit.js";
 
 // Standard output is for rows.
 globalThis.console = new Console(process.stderr);

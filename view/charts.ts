@@ -1,4 +1,4 @@
-import type { ColumnChart, OutputReport } from "../runtime/monitor/report.js";
+import type { ColumnChart, OutputReport } from "../runtime/engine/metrics/report.js";
 import { columnChart, legendEntry, linesOf, type Plotted } from "./column-chart.js";
 import { html, keyedChildren, type Part, setText } from "./dom.js";
 import { formatCount, formatDuration, formatMoment, plural } from "./format.js";

@@ -1,5 +1,5 @@
 import uPlot from "uplot";
-import type { ColumnChart, Points } from "../runtime/monitor/report.js";
+import type { ColumnChart, Points } from "../runtime/engine/metrics/report.js";
 import { axes, colour, timeRange } from "./axes.js";
 import { breakable, html, type Part, setText } from "./dom.js";
 import { formatMoment, formatValue, NOTHING } from "./format.js";

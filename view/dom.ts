@@ -1,6 +1,6 @@
 // Text enters the page only here, as text nodes with their controls escaped. So no data can become markup, nor reverse the
 // words around it.
-import { printable } from "../runtime/printable.js";
+import { printable } from "../runtime/core/printable.js";
 
 type Child = Node | string;
 type Attributes = Readonly<Record<string, string | number>>;

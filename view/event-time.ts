@@ -1,4 +1,4 @@
-import type { ClockReport, Report } from "../runtime/monitor/report.js";
+import type { ClockReport, Report } from "../runtime/engine/metrics/report.js";
 import { holdsSelection, html, type Part, panel, scroller } from "./dom.js";
 import { formatCount, formatDuration, formatTime, NOTHING } from "./format.js";
 

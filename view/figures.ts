@@ -1,7 +1,7 @@
-import type { Summary } from "../runtime/monitor/report.js";
+import type { Summary } from "../runtime/engine/metrics/report.js";
+import { MISHAP_KINDS, type MishapKind } from "./data-errors.js";
 import { html, type Part, setText } from "./dom.js";
 import { formatCount, formatDuration, NOTHING, plural, SECOND } from "./format.js";
-import { MISHAP_KINDS, type MishapKind } from "./mishaps.js";
 import { rate } from "./rate.js";
 
 /** A few rows are always on their way to a busy sink. */

@@ -1,4 +1,4 @@
-import type { FlowList, ListedFlow } from "../runtime/monitor/report.js";
+import type { FlowList, ListedFlow } from "../runtime/engine/metrics/report.js";
 import { html, keyedChildren, type Part, scroller, setText } from "./dom.js";
 import { formatCount, formatDuration, formatMoment, NOTHING, SECOND } from "./format.js";
 import { type Health, healthBadge } from "./health.js";

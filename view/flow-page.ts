@@ -1,9 +1,9 @@
-import type { Report } from "../runtime/monitor/report.js";
+import type { Report } from "../runtime/engine/metrics/report.js";
+import { MISHAP_KINDS, mishapPanel } from "./data-errors.js";
 import { html, type Part, panel, scroller } from "./dom.js";
 import { eventTimePanel } from "./event-time.js";
 import { figures } from "./figures.js";
 import { messagePanel } from "./messages.js";
-import { MISHAP_KINDS, mishapPanel } from "./mishaps.js";
 import { outputPanel } from "./outputs.js";
 import { planPanel } from "./plan.js";
 import { colouredSql } from "./sql.js";

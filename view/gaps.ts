@@ -1,5 +1,5 @@
 // Where a chart's line must break, so that it does not pass through a time that had no value.
-import type { Chart, Points } from "../runtime/monitor/report.js";
+import type { Chart, Points } from "../runtime/engine/metrics/report.js";
 
 /** Without a window, a silence is a gap if it is this many times the usual one. Random arrivals seldom are. */
 const UNUSUAL = 10;

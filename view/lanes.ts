@@ -1,6 +1,6 @@
 // Lays out a plan as a history of commits is laid out: a line for each step, and the edges in lanes beside them.
 // That stays readable with hundreds of steps and long titles, where boxes in layers would not.
-import type { StepReport } from "../runtime/monitor/report.js";
+import type { StepReport } from "../runtime/engine/metrics/report.js";
 
 export interface Edge {
   readonly from: number;

@@ -1,4 +1,4 @@
-import type { FlowList, Report } from "../runtime/monitor/report.js";
+import type { FlowList, Report } from "../runtime/engine/metrics/report.js";
 import { html, type Part } from "./dom.js";
 import { flowList } from "./flow-list.js";
 import { flowPage } from "./flow-page.js";

@@ -1,5 +1,5 @@
-import type { FlowList, Report } from "../runtime/monitor/report.js";
-import { printable } from "../runtime/printable.js";
+import { printable } from "../runtime/core/printable.js";
+import type { FlowList, Report } from "../runtime/engine/metrics/report.js";
 import { html, type Part, setText } from "./dom.js";
 import { formatClock, formatCount, formatDuration, plural } from "./format.js";
 import { type Health, healthBadge } from "./health.js";

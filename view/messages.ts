@@ -1,4 +1,4 @@
-import type { Message, Report } from "../runtime/monitor/report.js";
+import type { Message, Report } from "../runtime/engine/metrics/report.js";
 import { holdsSelection, html, type Part, panel, scroller } from "./dom.js";
 import { formatClock, formatCount, formatMoment } from "./format.js";
 

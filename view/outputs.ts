@@ -1,4 +1,4 @@
-import type { OutputReport, Report } from "../runtime/monitor/report.js";
+import type { OutputReport, Report } from "../runtime/engine/metrics/report.js";
 import { charts } from "./charts.js";
 import { breakable, html, type Part, panel, setText } from "./dom.js";
 import { plural } from "./format.js";

@@ -1,4 +1,4 @@
-import type { Report, StepReport } from "../runtime/monitor/report.js";
+import type { Report, StepReport } from "../runtime/engine/metrics/report.js";
 import { html, keyedChildren, type Part, panel, scroller, setText, svg } from "./dom.js";
 import { formatCount } from "./format.js";
 import { layOut } from "./lanes.js";

@@ -1,4 +1,4 @@
-import type { FlowList, Report } from "../runtime/monitor/report.js";
+import type { FlowList, Report } from "../runtime/engine/metrics/report.js";
 
 const PAUSE_MILLIS = 1000;
 const PATIENCE_MILLIS = 15_000;

@@ -1,4 +1,4 @@
-import type { Beat } from "../runtime/monitor/report.js";
+import type { Beat } from "../runtime/engine/metrics/report.js";
 import { html, type Part, setText, svg } from "./dom.js";
 import { formatRate, NOTHING } from "./format.js";
 

@@ -1,4 +1,4 @@
-import type { OutputReport } from "../runtime/monitor/report.js";
+import type { OutputReport } from "../runtime/engine/metrics/report.js";
 import { breakable, holdsSelection, html, keyedChildren, type Part, scroller, setText } from "./dom.js";
 import { formatCount, formatTime } from "./format.js";
 

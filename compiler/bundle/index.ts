@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { BuildOptions, Plugin } from "esbuild";
-import { RUNTIME_MODULE, runtimeNamesIn } from "../emit/index.js";
+import { RUNTIME_MODULE, runtimeNamesIn } from "../backends/js/index.js";
 import { HOMES, PACKED_PARTS, PACKED_PARTS_WITH_KAFKA } from "./prebuilt.js";
 import { SECRET_NOTICE } from "./program-file.js";
 

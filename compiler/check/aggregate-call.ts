@@ -1,7 +1,7 @@
+import { constantsOf } from "../ir/expr.js";
+import type { AggregateCall, Expr } from "../ir/plan.js";
 import type { AggregateDefinition } from "../library/aggregates.js";
 import type { ExpressionOf } from "../parse/ast.js";
-import { constantsOf } from "../plan/expr.js";
-import type { AggregateCall, Expr } from "../plan/plan.js";
 import { required } from "../types/type.js";
 import { checkArgumentCount, checkCall } from "./call.js";
 import { asDouble } from "./cast.js";

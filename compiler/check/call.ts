@@ -1,13 +1,13 @@
 // Types one use of a function or an operator, from its signature.
-import { plural, shorten } from "../../runtime/printable.js";
-import { isNumeric, type Type, typeName } from "../../runtime/values/type.js";
+import { plural, shorten } from "../../runtime/core/printable.js";
+import { isNumeric, type Type, typeName } from "../../runtime/core/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { constantsOf } from "../ir/expr.js";
+import type { Expr } from "../ir/plan.js";
 import type { Callable } from "../library/implementation.js";
 import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../limits.js";
 import { foldAsFormerly, narrowedFor } from "../migration/former-rules.js";
-import { constantsOf } from "../plan/expr.js";
-import type { Expr } from "../plan/plan.js";
-import { foldExpression } from "../plan/rewrites/fold-constants.js";
+import { foldExpression } from "../optimize/fold-constants.js";
 import { formatSignature, type Pattern } from "../types/signature.js";
 import { listDepth, sameShape, withNullability } from "../types/type.js";
 import { type Mismatch, parameterAt, unify } from "../types/unify.js";

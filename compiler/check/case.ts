@@ -1,6 +1,6 @@
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { Expr } from "../ir/plan.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
-import type { Expr } from "../plan/plan.js";
 import { variable } from "../types/signature.js";
 import { checkCall, warnOfTextChoice } from "./call.js";
 import type { ExpressionChecker } from "./expression.js";

@@ -1,9 +1,9 @@
-import { type Type, typeName } from "../../runtime/values/type.js";
+import { type Type, typeName } from "../../runtime/core/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { Expr } from "../ir/plan.js";
 import { conversion } from "../library/casts.js";
 import { narrowedFor } from "../migration/former-rules.js";
-import type { Expr } from "../plan/plan.js";
-import { foldExpression } from "../plan/rewrites/fold-constants.js";
+import { foldExpression } from "../optimize/fold-constants.js";
 import { promotes } from "../types/promotion.js";
 import { variable } from "../types/signature.js";
 import { nullable, withNullability } from "../types/type.js";

@@ -1,10 +1,10 @@
-import type { OutputRoute } from "../../runtime/process/definition.js";
-import type { Type } from "../../runtime/values/type.js";
+import type { Type } from "../../runtime/core/values/type.js";
+import type { OutputRoute } from "../../runtime/engine/definition.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
+import type { Column, Expr, Projection, UserFunction } from "../ir/plan.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import type { Column, Expr, Projection, UserFunction } from "../plan/plan.js";
 import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 
 /** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */

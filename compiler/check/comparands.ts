@@ -1,14 +1,14 @@
 // What is compared with a number is read as a number.
-import { floatToText, parseDouble, parseSingle } from "../../runtime/values/float-text.js";
-import { fitsLong } from "../../runtime/values/long.js";
-import { isNumeric, type Type } from "../../runtime/values/type.js";
+import { floatToText, parseDouble, parseSingle } from "../../runtime/core/values/float-text.js";
+import { fitsLong } from "../../runtime/core/values/long.js";
+import { isNumeric, type Type } from "../../runtime/core/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { constant } from "../ir/expr.js";
+import { placed } from "../ir/place.js";
+import type { Expr } from "../ir/plan.js";
 import type { Callable } from "../library/implementation.js";
 import { PORTABLE_SCALE } from "../limits.js";
 import { quoteString } from "../parse/words.js";
-import { constant } from "../plan/expr.js";
-import { placed } from "../plan/place.js";
-import type { Expr } from "../plan/plan.js";
 import { commonType, scaleOf } from "../types/promotion.js";
 import { holdsText, nullable, required, scalarOf, withScalar } from "../types/type.js";
 import { DECIMAL, exactLiteral, numberLiteral, numberText, type Operand, withoutParentheses } from "./literals.js";

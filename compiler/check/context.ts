@@ -1,9 +1,9 @@
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { columnRef } from "../ir/expr.js";
+import type { Expr } from "../ir/plan.js";
 import type { AggregateDefinition } from "../library/aggregates.js";
 import type { WindowFunction } from "../library/window-functions.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
-import { columnRef } from "../plan/expr.js";
-import type { Expr } from "../plan/plan.js";
 import type { Scope } from "./scope.js";
 
 /** What names mean in one part of a query. */

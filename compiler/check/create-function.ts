@@ -1,7 +1,7 @@
+import type { UserFunction } from "../ir/plan.js";
 import { MAX_COLUMNS } from "../limits.js";
 import type { CreateFunction } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import type { UserFunction } from "../plan/plan.js";
 import type { Catalog } from "./catalog.js";
 import { BUILT_IN } from "./function-call.js";
 

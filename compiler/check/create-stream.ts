@@ -1,6 +1,6 @@
-import { isGlob } from "../../runtime/sources/files/glob.js";
-import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/sources/spec.js";
-import { SpecError } from "../../runtime/specs/syntax.js";
+import { SpecError } from "../../runtime/api/specs/syntax.js";
+import { isGlob } from "../../runtime/connectors/common/files/glob.js";
+import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { FormatDefinition } from "../library/formats/definition.js";

@@ -1,8 +1,8 @@
 // What SHOW and DESCRIBE print.
 import { suggest } from "../diagnostics/suggest.js";
+import { declaration } from "../ir/describe-node.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
-import { declaration } from "../plan/describe-node.js";
 import { formatSignature, type Signature } from "../types/signature.js";
 import type { Catalog } from "./catalog.js";
 import { BUILT_IN } from "./function-call.js";

@@ -1,11 +1,11 @@
 // Where a stream's events get their times.
-import { formatType } from "../../runtime/values/type.js";
+import { formatType } from "../../runtime/core/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
+import type { Column, ScanNode } from "../ir/plan.js";
 import { EVENT_TIME, type Format } from "../library/formats/index.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
-import type { Column, ScanNode } from "../plan/plan.js";
 import { nullable } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 

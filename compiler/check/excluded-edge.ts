@@ -1,11 +1,12 @@
 // A range leaves out its far end. These are the warnings for a join or a `lag` that asks for the row there.
-import type { HopShape, WindowShape } from "../../runtime/operators/window-shape.js";
-import { formatDuration } from "../../runtime/time/duration.js";
+
+import { formatDuration } from "../../runtime/core/duration.js";
+import type { HopShape, WindowShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { conjunctsOf } from "../ir/expr.js";
+import { placeOf } from "../ir/place.js";
+import type { Expr } from "../ir/plan.js";
 import { UNIT_MILLIS } from "../library/intervals.js";
-import { conjunctsOf } from "../plan/expr.js";
-import { placeOf } from "../plan/place.js";
-import type { Expr } from "../plan/plan.js";
 import { type Joined, type Relation, windowBehind } from "./relation.js";
 import {
   LEFT_TIME,

@@ -1,13 +1,13 @@
-import { isNumeric, type Type } from "../../runtime/values/type.js";
+import { isNumeric, type Type } from "../../runtime/core/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { constant, logical } from "../ir/expr.js";
+import { placed } from "../ir/place.js";
+import type { Expr, ExprOf } from "../ir/plan.js";
 import type { Callable } from "../library/implementation.js";
 import { FUNCTIONS } from "../library/index.js";
 import { intervalOperator } from "../library/intervals.js";
 import { OPERATORS } from "../library/operators.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
-import { constant, logical } from "../plan/expr.js";
-import { placed } from "../plan/place.js";
-import type { Expr, ExprOf } from "../plan/plan.js";
 import { nullable, required, scalarOf, withNullability } from "../types/type.js";
 import { checkCall, describeOperand, promote } from "./call.js";
 import { checkCase } from "./case.js";

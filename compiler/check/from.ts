@@ -1,9 +1,10 @@
 // The FROM clause: its streams, and what is joined to them.
+
+import { columnRef } from "../ir/expr.js";
+import type { Column, Projection } from "../ir/plan.js";
 import { MAX_QUERY_DEPTH } from "../limits.js";
 import type { Select, StreamReference, Unnest } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import { columnRef } from "../plan/expr.js";
-import type { Column, Projection } from "../plan/plan.js";
 import { withNullability } from "../types/type.js";
 import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";

@@ -1,10 +1,10 @@
 // Finds what a called name means: a function of the library or the script, an aggregate, or a window's.
 import { nearest } from "../diagnostics/suggest.js";
+import type { Expr, UserFunction } from "../ir/plan.js";
 import { AGGREGATES } from "../library/aggregates.js";
 import { FUNCTIONS, implementationOf } from "../library/index.js";
 import { LOOK_BACKS, WINDOW_BOUNDS } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
-import type { Expr, UserFunction } from "../plan/plan.js";
 import type { Signature } from "../types/signature.js";
 import { withNullability } from "../types/type.js";
 import { checkArgumentCount, checkCall, warnOfTextChoice } from "./call.js";

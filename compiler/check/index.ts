@@ -1,8 +1,8 @@
-import type { Settings } from "../../runtime/settings.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { placed } from "../ir/place.js";
 import type { CreateFunction, CreateStream, Query, Statement, Text } from "../parse/ast.js";
 import { onOneLine } from "../parse/split.js";
-import { placed } from "../plan/place.js";
 import { Catalog } from "./catalog.js";
 import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";

@@ -1,8 +1,8 @@
+import { columnsIn, conjunctsOf, constant, logical, substitute } from "../ir/expr.js";
+import { placed } from "../ir/place.js";
+import type { Expr, Projection } from "../ir/plan.js";
 import { canFail, dependsOnEvent } from "../library/index.js";
 import type { Join } from "../parse/ast.js";
-import { columnsIn, conjunctsOf, constant, logical, substitute } from "../plan/expr.js";
-import { placed } from "../plan/place.js";
-import type { Expr, Projection } from "../plan/plan.js";
 import { withNullability } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";

@@ -1,8 +1,8 @@
+import { columnRef } from "../ir/expr.js";
+import type { Expr, Projection } from "../ir/plan.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
-import { columnRef } from "../plan/expr.js";
-import type { Expr, Projection } from "../plan/plan.js";
 import type { Catalog } from "./catalog.js";
 import { type ExpressionContext, plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";

@@ -1,13 +1,13 @@
 // A query in any of its forms: SELECT, UNION ALL and WITH.
-import { plural } from "../../runtime/printable.js";
-import { isNumeric, type Type, typeName } from "../../runtime/values/type.js";
+import { plural } from "../../runtime/core/printable.js";
+import { isNumeric, type Type, typeName } from "../../runtime/core/values/type.js";
 import type { Span } from "../diagnostics/diagnostic.js";
+import { columnRef } from "../ir/expr.js";
+import { placeOf } from "../ir/place.js";
+import type { Column, Expr } from "../ir/plan.js";
 import { MAX_QUERY_DEPTH } from "../limits.js";
 import type { QueryExpression, Union, With } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import { columnRef } from "../plan/expr.js";
-import { placeOf } from "../plan/place.js";
-import type { Column, Expr } from "../plan/plan.js";
 import { commonType } from "../types/promotion.js";
 import { promote } from "./call.js";
 import type { Catalog } from "./catalog.js";

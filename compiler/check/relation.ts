@@ -1,9 +1,8 @@
 // What the checker makes of streams and queries: every name resolved, and every expression typed.
-import type { JoinType } from "../../runtime/operators/window-join.js";
-import type { OutputRoute } from "../../runtime/process/definition.js";
-import type { SourceSpec } from "../../runtime/sources/spec.js";
-import type { Format } from "../library/formats/index.js";
-import type { CreateStream } from "../parse/ast.js";
+
+import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
+import type { OutputRoute } from "../../runtime/engine/definition.js";
+import type { JoinType } from "../../runtime/operators/joins/window-join.js";
 import type {
   AggregateNode,
   Column,
@@ -16,7 +15,9 @@ import type {
   Projection,
   RankNode,
   UnnestNode,
-} from "../plan/plan.js";
+} from "../ir/plan.js";
+import type { Format } from "../library/formats/index.js";
+import type { CreateStream } from "../parse/ast.js";
 import type { EventTime } from "./event-time.js";
 
 /** A stream over a source, or a lookup table. */

@@ -1,9 +1,10 @@
 // Which values are known to be a fixed distance from the time of a row, or of the two rows of a pair.
-import { longestMonths } from "../../runtime/operators/time-axis.js";
-import type { HopShape } from "../../runtime/operators/window-shape.js";
-import { isNumeric } from "../../runtime/values/type.js";
+
+import { isNumeric } from "../../runtime/core/values/type.js";
+import { longestMonths } from "../../runtime/operators/windows/time-axis.js";
+import type { HopShape } from "../../runtime/operators/windows/window-shape.js";
+import type { Expr, Projection } from "../ir/plan.js";
 import { intervalOperator, UNIT_MILLIS } from "../library/intervals.js";
-import type { Expr, Projection } from "../plan/plan.js";
 import { type Relation, windowBehind } from "./relation.js";
 
 /** In milliseconds: `left` times the left row's time, plus `right` times the right row's, plus `constant`. */

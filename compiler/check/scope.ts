@@ -1,8 +1,8 @@
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
+import type { Column } from "../ir/plan.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import type { Column } from "../plan/plan.js";
 
 export interface Binding {
   /** The stream's name or alias. */

@@ -4,7 +4,7 @@ import {
   type SettingDefinition,
   type Settings,
   SLACK_TIME,
-} from "../../runtime/settings.js";
+} from "../../runtime/core/settings.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
 import { MAX_BUCKETS } from "../limits.js";

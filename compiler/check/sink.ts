@@ -1,12 +1,12 @@
-import { OUTPUT_FORMATS } from "../../runtime/output/formats.js";
-import type { OutputRoute } from "../../runtime/process/definition.js";
-import { checkLeaf, keyColumnOf, leavesOf, sinkSpec } from "../../runtime/sinks/spec.js";
-import { SpecError } from "../../runtime/specs/syntax.js";
+import { SpecError } from "../../runtime/api/specs/syntax.js";
+import { checkLeaf, keyColumnOf, leavesOf, sinkSpec } from "../../runtime/connectors/sink-spec.js";
+import type { OutputRoute } from "../../runtime/engine/definition.js";
+import { OUTPUT_FORMATS } from "../../runtime/formats/registry.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
+import type { Column } from "../ir/plan.js";
 import type { IntoSink } from "../parse/ast.js";
 import { quoteString } from "../parse/words.js";
-import type { Column } from "../plan/plan.js";
 
 /** `columns` are undefined if the query has an error. */
 export function checkSink(

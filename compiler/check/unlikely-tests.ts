@@ -1,10 +1,10 @@
 // Warnings for comparisons that can hardly mean what they say.
-import { isNumeric } from "../../runtime/values/type.js";
+import { isNumeric } from "../../runtime/core/values/type.js";
+import { constant, partsOf, transform } from "../ir/expr.js";
+import { placeOf } from "../ir/place.js";
+import type { Expr } from "../ir/plan.js";
+import { foldExpression } from "../optimize/fold-constants.js";
 import type { Expression } from "../parse/ast.js";
-import { constant, partsOf, transform } from "../plan/expr.js";
-import { placeOf } from "../plan/place.js";
-import type { Expr } from "../plan/plan.js";
-import { foldExpression } from "../plan/rewrites/fold-constants.js";
 import { isInteger } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import { numberOf } from "./literals.js";

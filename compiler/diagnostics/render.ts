@@ -1,6 +1,6 @@
-import { displayWidth } from "../../runtime/display-width.js";
-import { printable, printableLine, shorten } from "../../runtime/printable.js";
-import { hideAddresses, maskAddresses } from "../../runtime/secrets.js";
+import { displayWidth } from "../../runtime/core/display-width.js";
+import { printable, printableLine, shorten } from "../../runtime/core/printable.js";
+import { hideAddresses, maskAddresses } from "../../runtime/core/secrets.js";
 import type { Diagnostic, Span } from "./diagnostic.js";
 
 /** How much of a long line is shown on each side of the place. */

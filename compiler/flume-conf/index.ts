@@ -1,5 +1,5 @@
 // The lines that make a Flume 1.x agent send a copy of its events to a flow, or to the topic of a job.
-import { printableLine } from "../../runtime/printable.js";
+import { printableLine } from "../../runtime/core/printable.js";
 import { propertyWord, readProperties } from "./properties.js";
 
 export interface Tap {

@@ -1,6 +1,6 @@
-import { COLLECTOR_HOST, numberSetting, PORT_MIN, textSetting } from "../../runtime/settings.js";
-import { describeSource } from "../../runtime/sources/spec.js";
-import type { Plan } from "../plan/plan.js";
+import { describeSource } from "../../runtime/connectors/source-spec.js";
+import { COLLECTOR_HOST, numberSetting, PORT_MIN, textSetting } from "../../runtime/core/settings.js";
+import type { Plan } from "../ir/plan.js";
 import type { Tap } from "./index.js";
 
 /** An Avro sink for each collector port of a flow. */

@@ -1,6 +1,6 @@
-import { describeSource } from "../../runtime/sources/spec.js";
-import { clientSettings, withProviders } from "../flink/kafka.js";
-import type { FlumeTopic } from "../flink/routes.js";
+import { describeSource } from "../../runtime/connectors/source-spec.js";
+import { clientSettings, withProviders } from "../backends/flink/kafka.js";
+import type { FlumeTopic } from "../backends/flink/routes.js";
 import type { Tap } from "./index.js";
 import { propertyValue } from "./properties.js";
 

@@ -1,5 +1,5 @@
 // From the values that a sample has in each column to the columns' types, and the properties that those need.
-import type { DecimalSeparator } from "../../runtime/formats/text-numbers.js";
+import type { DecimalSeparator } from "../../runtime/formats/fields/text-numbers.js";
 import { type DraftColumn, type DraftProperty, isUsableName } from "./draft.js";
 import { type Choice, decimalSeparatorOf, nearMiss, numberType } from "./numbers.js";
 import { planTimes } from "./times.js";

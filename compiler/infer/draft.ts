@@ -1,7 +1,7 @@
 // What a file was found to need, and the CREATE STREAM that says so. A file's text enters the SQL only here.
 import { basename } from "node:path";
-import { displayWidth } from "../../runtime/display-width.js";
-import { plural, printable, printableLine, shorten } from "../../runtime/printable.js";
+import { displayWidth } from "../../runtime/core/display-width.js";
+import { plural, printable, printableLine, shorten } from "../../runtime/core/printable.js";
 import { MAX_COLUMNS } from "../limits.js";
 import { quoteName, quoteString } from "../parse/words.js";
 

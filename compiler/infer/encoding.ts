@@ -1,6 +1,7 @@
 // Text that is not UTF-8 does not say what it is. Only Western text is guessed at, since a wrong guess reads quietly.
-import { isSpace } from "../../runtime/json/scan.js";
-import { type Bytes, decodeUtf8 } from "../../runtime/values/binary.js";
+
+import { type Bytes, decodeUtf8 } from "../../runtime/core/values/binary.js";
+import { isSpace } from "../../runtime/formats/json/scan.js";
 import type { DraftProperty } from "./draft.js";
 import { decoded, type Sample } from "./sample.js";
 

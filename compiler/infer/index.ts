@@ -1,6 +1,7 @@
 // `rtsqlc infer`: from the beginning of a file to a CREATE STREAM that reads it.
-import { lines as eachLine } from "../../runtime/events/text-framing.js";
-import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/limits.js";
+
+import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/core/limits.js";
+import { lines as eachLine } from "../../runtime/formats/framing/text-framing.js";
 import { draftAvro } from "./avro.js";
 import { type Draft, inputName, printDraft } from "./draft.js";
 import { asText } from "./encoding.js";

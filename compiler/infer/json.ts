@@ -1,8 +1,8 @@
-import { jsonFraming } from "../../runtime/json/framing.js";
-import { type Part, partsOf, textOf } from "../../runtime/json/parts.js";
-import { NULL, OPEN_ARRAY, OPEN_OBJECT, passDocument, passSpace, QUOTE } from "../../runtime/json/scan.js";
-import { plural } from "../../runtime/printable.js";
-import { showBytes } from "../../runtime/values/binary.js";
+import { plural } from "../../runtime/core/printable.js";
+import { showBytes } from "../../runtime/core/values/binary.js";
+import { jsonFraming } from "../../runtime/formats/json/framing.js";
+import { type Part, partsOf, textOf } from "../../runtime/formats/json/parts.js";
+import { NULL, OPEN_ARRAY, OPEN_OBJECT, passDocument, passSpace, QUOTE } from "../../runtime/formats/json/scan.js";
 import { MAX_KEY_DOTS } from "../library/formats/json.js";
 import { type ColumnSample, chooseColumns } from "./columns.js";
 import type { Draft } from "./draft.js";

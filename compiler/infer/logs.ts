@@ -1,12 +1,12 @@
 // Access logs and syslog, which are known by reading their lines as a flow would.
-import { guessTimeFormat } from "../../runtime/calendar/guess-format.js";
+import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
+import { plural } from "../../runtime/core/printable.js";
+import type { Bytes } from "../../runtime/core/values/binary.js";
+import { UNREPORTED } from "../../runtime/engine/data-errors.js";
+import { TextField } from "../../runtime/formats/fields/text-field.js";
+import { binaryText } from "../../runtime/formats/fields/text-parsers.js";
 import { AccessLog } from "../../runtime/formats/logs/access-log.js";
 import { SyslogLine } from "../../runtime/formats/logs/syslog.js";
-import { TextField } from "../../runtime/formats/text-field.js";
-import { binaryText } from "../../runtime/formats/text-parsers.js";
-import { plural } from "../../runtime/printable.js";
-import { UNREPORTED } from "../../runtime/process/bad-values.js";
-import type { Bytes } from "../../runtime/values/binary.js";
 import { EXTRA_FIELDS } from "../library/formats/combined.js";
 import type { Draft, DraftColumn } from "./draft.js";
 import { numberType } from "./numbers.js";

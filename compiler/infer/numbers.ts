@@ -1,8 +1,9 @@
 // Which type holds a column of numbers without loss, and which decimal separator a file's numbers have.
-import { type DecimalSeparator, withPlainPoint } from "../../runtime/formats/text-numbers.js";
-import { excerpt } from "../../runtime/printable.js";
-import { encodeUtf8 } from "../../runtime/values/binary.js";
-import { fitsLong } from "../../runtime/values/long.js";
+
+import { excerpt } from "../../runtime/core/printable.js";
+import { encodeUtf8 } from "../../runtime/core/values/binary.js";
+import { fitsLong } from "../../runtime/core/values/long.js";
+import { type DecimalSeparator, withPlainPoint } from "../../runtime/formats/fields/text-numbers.js";
 
 export interface Choice {
   readonly type: string;

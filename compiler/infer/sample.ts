@@ -1,12 +1,13 @@
 // The beginning of a file, unpacked and decoded by the same stages that a flow uses.
-import type { Origin } from "../../runtime/events/batch.js";
-import { decoding } from "../../runtime/events/encodings.js";
-import { DamagedFile, type Framer, type Framing } from "../../runtime/events/framer.js";
-import { orGzipped } from "../../runtime/events/gzip.js";
-import { anyLineEnds } from "../../runtime/events/line-ends.js";
-import { MAX_EVENT_BYTES } from "../../runtime/limits.js";
-import { plural } from "../../runtime/printable.js";
-import type { Bytes } from "../../runtime/values/binary.js";
+
+import { MAX_EVENT_BYTES } from "../../runtime/core/limits.js";
+import { plural } from "../../runtime/core/printable.js";
+import type { Bytes } from "../../runtime/core/values/binary.js";
+import { orGzipped } from "../../runtime/formats/compression/gunzip.js";
+import type { Origin } from "../../runtime/formats/events/batch.js";
+import { decoding } from "../../runtime/formats/framing/encodings.js";
+import { DamagedFile, type Framer, type Framing } from "../../runtime/formats/framing/framer.js";
+import { anyLineEnds } from "../../runtime/formats/framing/line-ends.js";
 
 /** There is room for the largest event, and for an Avro header. */
 const SAMPLE_BYTES = 2 * MAX_EVENT_BYTES;

@@ -1,5 +1,5 @@
 // Finds the delimiter and the header of a table whose columns nobody has declared.
-import { guessTimeFormat } from "../../runtime/calendar/guess-format.js";
+import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import { looksLikeNumber } from "../../runtime/formats/delimited/declared.js";
 import { SAMPLE } from "../../runtime/formats/delimited/sniff.js";
 import { areSpaced, type SplitRecord, splitRecord } from "../../runtime/formats/delimited/split.js";

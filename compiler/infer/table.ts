@@ -1,5 +1,5 @@
+import { plural } from "../../runtime/core/printable.js";
 import { nameKey } from "../../runtime/formats/delimited/header.js";
-import { plural } from "../../runtime/printable.js";
 import { MAX_COLUMNS } from "../limits.js";
 import { quoteName } from "../parse/words.js";
 import { chooseColumns } from "./columns.js";

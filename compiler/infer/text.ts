@@ -1,6 +1,6 @@
 // Any other text: a program's log, whose events begin with a time, or else bare lines.
-import { guessTimeFormat } from "../../runtime/calendar/guess-format.js";
-import type { Bytes } from "../../runtime/values/binary.js";
+import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
+import type { Bytes } from "../../runtime/core/values/binary.js";
 import type { Draft } from "./draft.js";
 import { LEVELS } from "./logs.js";
 import { extentOf, type Sample } from "./sample.js";

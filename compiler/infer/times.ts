@@ -1,6 +1,6 @@
 // Which columns are times. A stream has one 'timestamp.format', so its likeliest time column chooses it.
-import { describeOrder, type FormatGuess, guessTimeFormat } from "../../runtime/calendar/guess-format.js";
-import { excerpt } from "../../runtime/printable.js";
+import { describeOrder, type FormatGuess, guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
+import { excerpt } from "../../runtime/core/printable.js";
 import { quoteString } from "../parse/words.js";
 import type { DraftProperty } from "./draft.js";
 import type { Choice } from "./numbers.js";

@@ -1,7 +1,7 @@
-import type { Type } from "../../runtime/values/type.js";
-import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../emit/code.js";
-import { detached, fieldType, kept, keyOf } from "../emit/table.js";
-import { typeOf } from "../emit/types.js";
+import type { Type } from "../../runtime/core/values/type.js";
+import { detached, fieldType, kept, keyOf } from "../backends/js/table.js";
+import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../codegen/code.js";
+import { typeOf } from "../codegen/types.js";
 import { scaleOf } from "../types/promotion.js";
 import { isInteger, withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";

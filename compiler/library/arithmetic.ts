@@ -1,5 +1,5 @@
-import type { Type } from "../../runtime/values/type.js";
-import { binary, type Code, minus } from "../emit/code.js";
+import type { Type } from "../../runtime/core/values/type.js";
+import { binary, type Code, minus } from "../codegen/code.js";
 import { scaleOf } from "../types/promotion.js";
 import { fallible, type Implementation, viaRuntime } from "./implementation.js";
 

@@ -1,5 +1,5 @@
-import { isNumeric, type Type } from "../../runtime/values/type.js";
-import { type Code, call } from "../emit/code.js";
+import { isNumeric, type Type } from "../../runtime/core/values/type.js";
+import { type Code, call } from "../codegen/code.js";
 import { promotes, scaleOf } from "../types/promotion.js";
 import { withNullability } from "../types/type.js";
 import { fallible, type Implementation, viaRuntime } from "./implementation.js";

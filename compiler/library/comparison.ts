@@ -1,6 +1,6 @@
-import { sameValue } from "../../runtime/values/list.js";
-import type { Type, Value } from "../../runtime/values/type.js";
-import { binary, type Code, call, not, type RuntimeName } from "../emit/code.js";
+import { sameValue } from "../../runtime/core/values/list.js";
+import type { Type, Value } from "../../runtime/core/values/type.js";
+import { binary, type Code, call, not, type RuntimeName } from "../codegen/code.js";
 import { type Implementation, viaRuntime } from "./implementation.js";
 
 export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";

@@ -1,8 +1,8 @@
-import { Problem } from "../../runtime/functions/problem.js";
+import { Problem } from "../../runtime/core/functions/problem.js";
+import type { Fault } from "../../runtime/core/values/fault.js";
+import type { Type, Value } from "../../runtime/core/values/type.js";
 import * as runtime from "../../runtime/index.js";
-import type { Fault } from "../../runtime/values/fault.js";
-import type { Type, Value } from "../../runtime/values/type.js";
-import { type Code, call, type RuntimeName } from "../emit/code.js";
+import { type Code, call, type RuntimeName } from "../codegen/code.js";
 import type { Signature } from "../types/signature.js";
 
 /** What the code around a call offers to it. */

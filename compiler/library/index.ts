@@ -1,5 +1,5 @@
-import { constantsOf, partsOf } from "../plan/expr.js";
-import type { Expr, ExprOf } from "../plan/plan.js";
+import { constantsOf, partsOf } from "../ir/expr.js";
+import type { Expr, ExprOf } from "../ir/plan.js";
 import { TIME_FUNCTIONS } from "./calendar/functions.js";
 import { conversion } from "./casts.js";
 import { COALESCE } from "./coalesce.js";

@@ -1,9 +1,9 @@
 // IN and BETWEEN. They are not rewritten as comparisons, which would evaluate their operand several times.
-import { isAmong } from "../../runtime/values/list.js";
-import { and } from "../../runtime/values/logic.js";
-import type { Type, Value } from "../../runtime/values/type.js";
-import { binary, type Code, call, chain, code, conditional } from "../emit/code.js";
-import { typeOf } from "../emit/types.js";
+import { isAmong } from "../../runtime/core/values/list.js";
+import { and } from "../../runtime/core/values/logic.js";
+import type { Type, Value } from "../../runtime/core/values/type.js";
+import { binary, type Code, call, chain, code, conditional } from "../codegen/code.js";
+import { typeOf } from "../codegen/types.js";
 import { variable } from "../types/signature.js";
 import { nullable, withNullability } from "../types/type.js";
 import { comparison } from "./comparison.js";

@@ -1,5 +1,5 @@
-import type { Type } from "../../runtime/values/type.js";
-import { binary, type Code, not } from "../emit/code.js";
+import type { Type } from "../../runtime/core/values/type.js";
+import { binary, type Code, not } from "../codegen/code.js";
 import { type Pattern, type Signature, variable } from "../types/signature.js";
 import { nullable, required } from "../types/type.js";
 import { type Arithmetic, arithmetic } from "./arithmetic.js";

@@ -1,5 +1,5 @@
-import type { Type } from "../../runtime/values/type.js";
-import type { Code } from "../emit/code.js";
+import type { Type } from "../../runtime/core/values/type.js";
+import type { Code } from "../codegen/code.js";
 import { scaleOf } from "../types/promotion.js";
 import { sameShape } from "../types/type.js";
 import { fallible, IDENTITY, type Implementation, viaRuntime } from "./implementation.js";

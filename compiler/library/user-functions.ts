@@ -1,6 +1,6 @@
-import { type Code, code, data, identifier } from "../emit/code.js";
-import { typeOf } from "../emit/types.js";
-import type { UserFunction } from "../plan/plan.js";
+import { type Code, code, data, identifier } from "../codegen/code.js";
+import { typeOf } from "../codegen/types.js";
+import type { UserFunction } from "../ir/plan.js";
 import { withNullability } from "../types/type.js";
 import type { Implementation } from "./implementation.js";
 

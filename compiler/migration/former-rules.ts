@@ -1,10 +1,10 @@
 // The parts of the checker that only a dialect for stored state uses.
-import { type Timestamp, timestampToText } from "../../runtime/values/timestamp.js";
-import { isNumeric, type Type } from "../../runtime/values/type.js";
+import { type Timestamp, timestampToText } from "../../runtime/core/values/timestamp.js";
+import { isNumeric, type Type } from "../../runtime/core/values/type.js";
+import { constant, constantsOf, transform } from "../ir/expr.js";
+import type { Expr } from "../ir/plan.js";
 import { conversion } from "../library/casts.js";
-import { constant, constantsOf, transform } from "../plan/expr.js";
-import type { Expr } from "../plan/plan.js";
-import { foldExpression } from "../plan/rewrites/fold-constants.js";
+import { foldExpression } from "../optimize/fold-constants.js";
 import { promotes } from "../types/promotion.js";
 import type { Pattern } from "../types/signature.js";
 import { scalarOf, withNullability } from "../types/type.js";

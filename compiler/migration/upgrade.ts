@@ -1,11 +1,11 @@
 // Compares a plan with the one that release 0.1.0 made of the same script, to say how its saved state is restored.
-import type { ColumnUpgrade, PartUpgrade } from "../../runtime/state/upgrade.js";
-import type { Change, RowChange } from "../../runtime/values/change.js";
-import { formatType, isNumeric, type Type } from "../../runtime/values/type.js";
+import type { ColumnUpgrade, PartUpgrade } from "../../runtime/checkpoint/upgrade.js";
+import type { Change, RowChange } from "../../runtime/core/values/change.js";
+import { formatType, isNumeric, type Type } from "../../runtime/core/values/type.js";
+import { columnRef, partsOf } from "../ir/expr.js";
+import { placeOf } from "../ir/place.js";
+import type { AggregateCall, AggregateNode, Column, Expr, Plan, PlanNode, Projection } from "../ir/plan.js";
 import { AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
-import { columnRef, partsOf } from "../plan/expr.js";
-import { placeOf } from "../plan/place.js";
-import type { AggregateCall, AggregateNode, Column, Expr, Plan, PlanNode, Projection } from "../plan/plan.js";
 import { holdsText, isInteger, sameShape, scalarOf } from "../types/type.js";
 
 const STATEFUL: readonly string[] = ["aggregate", "join", "lookBack", "rank", "limit"];

@@ -1,5 +1,5 @@
-import type { JoinType } from "../../runtime/operators/window-join.js";
-import type { Type } from "../../runtime/values/type.js";
+import type { Type } from "../../runtime/core/values/type.js";
+import type { JoinType } from "../../runtime/operators/joins/window-join.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 
 /** A name, already folded, or the value of a string literal. */

@@ -1,4 +1,4 @@
-import { splitAssignment } from "../../runtime/settings.js";
+import { splitAssignment } from "../../runtime/core/settings.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { MAX_EXPRESSION_DEPTH, MAX_LIST_DEPTH, MAX_SCALE, MAX_SCRIPT_LENGTH } from "../limits.js";
 import type { Statement } from "./ast.js";

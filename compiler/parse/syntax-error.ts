@@ -1,5 +1,5 @@
 // Turns the parser's list of expectations into a sentence and a likely cure.
-import { shorten } from "../../runtime/printable.js";
+import { shorten } from "../../runtime/core/printable.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
 import type { ParseFailure } from "./grammar.js";

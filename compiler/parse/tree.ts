@@ -1,5 +1,5 @@
 // The parse tree as EXPLAIN prints it.
-import { formatType } from "../../runtime/values/type.js";
+import { formatType } from "../../runtime/core/values/type.js";
 import type {
   Expression,
   Interval,

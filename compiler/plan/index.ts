@@ -1,14 +1,14 @@
-import type { Settings } from "../../runtime/settings.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import type { PrintedQuery } from "../check/relation.js";
+import type { Plan } from "../ir/plan.js";
 import { withUpgrade } from "../migration/upgrade.js";
+import { carryEventProperties } from "../optimize/carry-event-properties.js";
+import { carryNewestEvents } from "../optimize/carry-newest-events.js";
+import { foldConstants } from "../optimize/fold-constants.js";
+import { pruneColumns } from "../optimize/prune-columns.js";
+import { pushFilters } from "../optimize/push-filters.js";
+import { rankWholeWindows } from "../optimize/rank-whole-windows.js";
 import { buildPlan, type Sources } from "./build.js";
-import type { Plan } from "./plan.js";
-import { carryEventProperties } from "./rewrites/carry-event-properties.js";
-import { carryNewestEvents } from "./rewrites/carry-newest-events.js";
-import { foldConstants } from "./rewrites/fold-constants.js";
-import { pruneColumns } from "./rewrites/prune-columns.js";
-import { pushFilters } from "./rewrites/push-filters.js";
-import { rankWholeWindows } from "./rewrites/rank-whole-windows.js";
 
 /** Only a flow of a server has `sources`. `former` is the same queries as release 0.1.0 read them, if it accepted them. */
 export function makePlan(

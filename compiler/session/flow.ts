@@ -1,25 +1,25 @@
 // From a query that has been checked to the program of its flow.
 
-import type { OutputRoute } from "../../runtime/process/definition.js";
-import type { Settings } from "../../runtime/settings.js";
+import type { Settings } from "../../runtime/core/settings.js";
+import type { OutputRoute } from "../../runtime/engine/definition.js";
+import { emit, userImport } from "../backends/js/index.js";
 import { bundle, bundleProgram } from "../bundle/index.js";
 import { reportModuleErrors } from "../bundle/module-errors.js";
 import type { Relation } from "../check/relation.js";
+import { Block } from "../codegen/block.js";
+import { code } from "../codegen/code.js";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
-import { Block } from "../emit/block.js";
-import { code } from "../emit/code.js";
-import { emit, userImport } from "../emit/index.js";
+import { partsOf } from "../ir/expr.js";
+import { mapExpressions, originsIn } from "../ir/graph.js";
+import { usesKafka } from "../ir/kafka.js";
+import type { Expr, Plan, UserFunction } from "../ir/plan.js";
+import { printExpr } from "../ir/print-expr.js";
+import { holdsSecret } from "../ir/secrets.js";
 import { implementationOf } from "../library/index.js";
 import { importedName } from "../library/user-functions.js";
 import type { CreateFunction } from "../parse/ast.js";
 import type { Sources } from "../plan/build.js";
-import { partsOf } from "../plan/expr.js";
-import { mapExpressions, originsIn } from "../plan/graph.js";
 import { makePlan } from "../plan/index.js";
-import { usesKafka } from "../plan/kafka.js";
-import type { Expr, Plan, UserFunction } from "../plan/plan.js";
-import { printExpr } from "../plan/print-expr.js";
-import { holdsSecret } from "../plan/secrets.js";
 import { StatementError, type StatementText } from "./statement.js";
 
 /** What a hosted flow's saved state knows its output by, since `\name` may change the name. */

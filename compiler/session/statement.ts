@@ -1,6 +1,7 @@
 // For the shell and the server, where statements come one at a time and what they define outlives them.
-import type { OutputRoute } from "../../runtime/process/definition.js";
-import type { Settings } from "../../runtime/settings.js";
+
+import type { Settings } from "../../runtime/core/settings.js";
+import type { OutputRoute } from "../../runtime/engine/definition.js";
 import { Catalog, type Flow } from "../check/catalog.js";
 import { checkStatement } from "../check/index.js";
 import type { Relation } from "../check/relation.js";
@@ -8,11 +9,11 @@ import { applySetting, flowSettings } from "../check/settings.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
 import { type Dialect, PRESENT } from "../dialect.js";
+import type { UserFunction } from "../ir/plan.js";
 import { listingOf } from "../listing.js";
 import { readAsFormerly } from "../migration/former-reading.js";
 import type { Statement } from "../parse/ast.js";
 import { parse } from "../parse/index.js";
-import type { UserFunction } from "../plan/plan.js";
 
 const FILENAME = "rtsql";
 

@@ -1,4 +1,4 @@
-import { isNumeric, type Type } from "../../runtime/values/type.js";
+import { isNumeric, type Type } from "../../runtime/core/values/type.js";
 import { type Dialect, PRESENT } from "../dialect.js";
 import { isInteger, sameShape, scalarOf, withNullability, withScalar } from "./type.js";
 

@@ -1,4 +1,4 @@
-import { formatType, isNumeric, type Type } from "../../runtime/values/type.js";
+import { formatType, isNumeric, type Type } from "../../runtime/core/values/type.js";
 
 /** FRACTIONAL is DOUBLE and PRECISE. It takes the other numbers too, as DOUBLE. */
 export type TypeClass = "NUMERIC" | "FRACTIONAL" | "COMPARABLE" | "ANY";

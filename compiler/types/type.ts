@@ -1,4 +1,4 @@
-import type { SimpleKind, Type } from "../../runtime/values/type.js";
+import type { SimpleKind, Type } from "../../runtime/core/values/type.js";
 
 export function nullable(kind: SimpleKind): Type {
   return { kind, nullable: true };

@@ -1,4 +1,4 @@
-import type { Type } from "../../runtime/values/type.js";
+import type { Type } from "../../runtime/core/values/type.js";
 import type { Dialect } from "../dialect.js";
 import { commonType, promotes } from "./promotion.js";
 import { inClass, type Pattern, type Signature, type Variable } from "./signature.js";

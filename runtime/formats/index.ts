@@ -1,4 +1,3 @@
-export * from "../json/index.js";
 export {
   avroBinary,
   avroBoolean,
@@ -13,11 +12,8 @@ export {
 } from "./avro/fields.js";
 export { avroFraming } from "./avro/framing.js";
 export { AvroColumn, AvroRecords } from "./avro/records.js";
-export * from "./delimited.js";
-export { AccessLog } from "./logs/access-log.js";
-export { SyslogLine } from "./logs/syslog.js";
-export { publishedRow, upgradedRow } from "./rows.js";
-export * from "./text-field.js";
+export * from "./delimited/reader.js";
+export * from "./fields/text-field.js";
 export {
   binaryText,
   booleanText,
@@ -28,4 +24,8 @@ export {
   preciseText,
   separatedText,
   stringText,
-} from "./text-parsers.js";
+} from "./fields/text-parsers.js";
+export * from "./json/index.js";
+export { AccessLog } from "./logs/access-log.js";
+export { SyslogLine } from "./logs/syslog.js";
+export { publishedRow, upgradedRow } from "./rows/reader.js";

@@ -1,9 +1,9 @@
-import type { DerivedRow, LateReport } from "../process/bad-values.js";
-import type { FlowContext } from "../process/definition.js";
-import type { Progress } from "../time/progress.js";
-import type { StreamClock } from "../time/stream-clock.js";
-import type { Copier } from "./saved.js";
+import type { DerivedRow, LateReport } from "../engine/data-errors.js";
+import type { FlowContext } from "../engine/definition.js";
+import type { Copier } from "./collections/saved.js";
 import type { StopReport } from "./stop-report.js";
+import type { StreamClock } from "./watermarks/generator.js";
+import type { Progress } from "./watermarks/progress.js";
 
 /** How far an operator's rows have come. */
 export interface SavedProgress {

@@ -1,5 +1,5 @@
-import type { OutputColumn } from "../output/row-writer.js";
-import type { Value } from "../values/type.js";
+import type { Value } from "../core/values/type.js";
+import type { OutputColumn } from "../formats/writing/row-writer.js";
 
 /** An event of an outer join, as far as the join has kept it. */
 export interface WaitingEvent {

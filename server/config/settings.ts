@@ -7,7 +7,7 @@ import {
   portSetting,
   type SettingDefinition,
   type Settings,
-} from "../../runtime/settings.js";
+} from "../../runtime/core/settings.js";
 
 export const AUTOCONNECT = "flumebase.autoconnect";
 export const AUTOWATCH = "flumebase.flow.autowatch";

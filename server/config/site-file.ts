@@ -1,8 +1,8 @@
 // Hadoop's format: <configuration> holds <property> elements, each with a <name> and a <value>.
 import { homedir, userInfo } from "node:os";
 import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
-import { causeOf } from "../../runtime/errors.js";
-import type { Settings } from "../../runtime/settings.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import { checkSetting } from "./settings.js";
 
 const MOST_EXPANSIONS = 20;

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { attempt } from "../../runtime/errors.js";
-import type { Settings } from "../../runtime/settings.js";
+import { attempt } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import { settingOf, TOKEN_FILE, TOKEN_VARIABLE } from "./settings.js";
 
 /** It is never a setting's value, since `\set` prints those. */

@@ -2,9 +2,9 @@
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
-import { attempt } from "../../runtime/errors.js";
-import type { Settings } from "../../runtime/settings.js";
-import { syncFolder } from "../../runtime/state/records.js";
+import { syncFolder } from "../../runtime/checkpoint/records.js";
+import { attempt } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
 
 const FORMAT = "flumebase catalog";
 const VERSION = 1;

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { attempt } from "../../runtime/errors.js";
-import { makeFolder } from "../../runtime/state/folder.js";
-import { isRunning, Lock, placeHere } from "../../runtime/state/lock.js";
+import { makeFolder } from "../../runtime/checkpoint/folder.js";
+import { isRunning, Lock, placeHere } from "../../runtime/checkpoint/lock.js";
+import { attempt } from "../../runtime/core/errors.js";
 import { EMPTY_CATALOG, readCatalog, type StoredCatalog, writeCatalog } from "./catalog-file.js";
 
 const CATALOG = "catalog.json";

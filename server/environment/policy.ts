@@ -2,14 +2,20 @@
 
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
-import { type FileUse, type Folders, isOpenTo, isWithin, realPathOf } from "../../runtime/confinement.js";
-import { UsageError } from "../../runtime/errors.js";
-import type { Settings } from "../../runtime/settings.js";
-import { isLocal, leavesOf, type SinkSpec, type SinkTls } from "../../runtime/sinks/spec.js";
-import { alternativesOf, isGlob } from "../../runtime/sources/files/glob.js";
-import { pathsOf, type SourceSpec, type SourceSpecOf } from "../../runtime/sources/spec.js";
-import { oldDirOf } from "../../runtime/sources/tail/archives.js";
-import { secretsOf } from "../../runtime/specs/kafka.js";
+import {
+  type FileUse,
+  type Folders,
+  isOpenTo,
+  isWithin,
+  realPathOf,
+} from "../../runtime/connectors/common/files/confinement.js";
+import { alternativesOf, isGlob } from "../../runtime/connectors/common/files/glob.js";
+import { secretsOf } from "../../runtime/connectors/kafka/parameters.js";
+import { isLocal, leavesOf, type SinkSpec, type SinkTls } from "../../runtime/connectors/sink-spec.js";
+import { pathsOf, type SourceSpec, type SourceSpecOf } from "../../runtime/connectors/source-spec.js";
+import { oldDirOf } from "../../runtime/connectors/tail/archives.js";
+import { UsageError } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import {
   ALLOW_ENV,
   ALLOW_EXEC,

@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { MIB } from "../../runtime/limits.js";
+import { MIB } from "../../runtime/core/limits.js";
 
 const MOST_QUEUED = 8 * MIB;
 /** Messages have room when rows have none. */

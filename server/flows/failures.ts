@@ -1,4 +1,4 @@
-import { plural } from "../../runtime/printable.js";
+import { plural } from "../../runtime/core/printable.js";
 import type { FailedFlow } from "../environment/catalog-file.js";
 
 const MOST_KEPT = 100;

@@ -1,9 +1,9 @@
 // Which files a flow writes and reads, so that no flow spoils another's.
 import { existsSync, statSync } from "node:fs";
-import { realPathOf } from "../../runtime/confinement.js";
-import { leavesOf } from "../../runtime/sinks/spec.js";
-import { covers } from "../../runtime/sources/covers.js";
-import { pathsOf, type SourceSpec } from "../../runtime/sources/spec.js";
+import { realPathOf } from "../../runtime/connectors/common/files/confinement.js";
+import { covers } from "../../runtime/connectors/covers.js";
+import { leavesOf } from "../../runtime/connectors/sink-spec.js";
+import { pathsOf, type SourceSpec } from "../../runtime/connectors/source-spec.js";
 import { type Recipe, routeOf } from "./program.js";
 
 export function filesWritten(recipe: Recipe): string[] {

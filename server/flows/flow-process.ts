@@ -1,10 +1,10 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
-import { causeOf } from "../../runtime/errors.js";
-import type { FromFlow, Launch, SpoolNews, StopMode, ToFlow } from "../../runtime/hosted/messages.js";
-import type { Report } from "../../runtime/monitor/report.js";
-import { PASSPHRASE } from "../../runtime/net/credentials.js";
+import { PASSPHRASE } from "../../runtime/connectors/common/net/credentials.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import type { Report } from "../../runtime/engine/metrics/report.js";
+import type { FromFlow, Launch, SpoolNews, StopMode, ToFlow } from "../../runtime/node/hosted/messages.js";
 import { TOKEN_VARIABLE } from "../config/settings.js";
 
 /** How long a way of stopping may get no further, before a harder one is tried. */

@@ -1,9 +1,9 @@
 import type { Relation } from "../../compiler/check/relation.js";
-import { causeOf } from "../../runtime/errors.js";
-import type { SpoolNews, StopMode } from "../../runtime/hosted/messages.js";
-import { withoutSecrets } from "../../runtime/monitor/messages.js";
-import type { Report } from "../../runtime/monitor/report.js";
-import { limitedNotice } from "../../runtime/process/rate-limit.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import { limitedNotice } from "../../runtime/core/rate-limit.js";
+import { withoutSecrets } from "../../runtime/engine/metrics/messages.js";
+import type { Report } from "../../runtime/engine/metrics/report.js";
+import type { SpoolNews, StopMode } from "../../runtime/node/hosted/messages.js";
 import type { StoredFlow } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import type { Spool, Subscriber } from "../spools/spool.js";

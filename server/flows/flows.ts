@@ -1,6 +1,6 @@
-import { causeOf } from "../../runtime/errors.js";
-import { withoutSecrets } from "../../runtime/monitor/messages.js";
-import { hasMaster, type Settings } from "../../runtime/settings.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import { hasMaster, type Settings } from "../../runtime/core/settings.js";
+import { withoutSecrets } from "../../runtime/engine/metrics/messages.js";
 import { MAX_FLOWS, settingOf } from "../config/settings.js";
 import type { StoredInput } from "../environment/catalog-file.js";
 import { type Definition, queryOf } from "../environment/definitions.js";

@@ -2,10 +2,10 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { attempt } from "../../runtime/errors.js";
-import type { Launch } from "../../runtime/hosted/messages.js";
-import type { Settings } from "../../runtime/settings.js";
-import { Lock } from "../../runtime/state/lock.js";
+import { Lock } from "../../runtime/checkpoint/lock.js";
+import { attempt } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
+import type { Launch } from "../../runtime/node/hosted/messages.js";
 import type { Definitions } from "../environment/definitions.js";
 import type { Home } from "../environment/home.js";
 import type { Policy } from "../environment/policy.js";

@@ -1,10 +1,10 @@
 // From what a flow is to the bundle that runs it.
 import type { Relation } from "../../compiler/check/relation.js";
 import { bundleFlow, type FlowSource, functionsIn, hostedPlan } from "../../compiler/session/flow.js";
-import type { OutputRoute } from "../../runtime/process/definition.js";
-import { FLOW_SETTINGS, type Settings, SLACK_TIME } from "../../runtime/settings.js";
-import { outputSpec } from "../../runtime/sinks/spec.js";
-import { describeSource, type SourceSpecOf } from "../../runtime/sources/spec.js";
+import { outputSpec } from "../../runtime/connectors/sink-spec.js";
+import { describeSource, type SourceSpecOf } from "../../runtime/connectors/source-spec.js";
+import { FLOW_SETTINGS, type Settings, SLACK_TIME } from "../../runtime/core/settings.js";
+import type { OutputRoute } from "../../runtime/engine/definition.js";
 import type { StoredFlow } from "../environment/catalog-file.js";
 import type { Definition, Definitions } from "../environment/definitions.js";
 import type { Policy } from "../environment/policy.js";

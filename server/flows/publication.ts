@@ -1,8 +1,8 @@
-import { batchesOf } from "../../runtime/events/batches.js";
-import { type FlumeEvent, INFO } from "../../runtime/events/flume-event.js";
-import type { PublishedRow } from "../../runtime/hosted/messages.js";
-import { TIME_MARKS } from "../../runtime/hosted/spool-files.js";
-import { encodeUtf8 } from "../../runtime/values/binary.js";
+import { encodeUtf8 } from "../../runtime/core/values/binary.js";
+import { batchesOf } from "../../runtime/formats/events/batches.js";
+import { type FlumeEvent, INFO } from "../../runtime/formats/events/flume-event.js";
+import type { PublishedRow } from "../../runtime/node/hosted/messages.js";
+import { TIME_MARKS } from "../../runtime/node/hosted/spool-files.js";
 import type { Spool } from "../spools/spool.js";
 
 const isMark = ([, time]: PublishedRow): boolean => time === null;

@@ -1,6 +1,6 @@
 import type { Relation } from "../../compiler/check/relation.js";
-import type { Watching } from "../../runtime/hosted/messages.js";
-import { textWriter } from "../../runtime/output/text.js";
+import { textWriter } from "../../runtime/formats/text/writer.js";
+import type { Watching } from "../../runtime/node/hosted/messages.js";
 import type { Session } from "../environment/session.js";
 
 /** The sessions that watch one flow. */

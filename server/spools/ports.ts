@@ -1,8 +1,8 @@
 import type { SourceStream } from "../../compiler/check/relation.js";
-import { causeOf } from "../../runtime/errors.js";
-import type { Settings } from "../../runtime/settings.js";
-import { isPortSpec, type PortSpec } from "../../runtime/sources/ports.js";
-import { describeSource } from "../../runtime/sources/spec.js";
+import { isPortSpec, type PortSpec } from "../../runtime/connectors/ports.js";
+import { describeSource } from "../../runtime/connectors/source-spec.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import type { StoredInput, StoredPort } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import { SharedPort } from "./shared-port.js";

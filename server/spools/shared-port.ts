@@ -1,11 +1,11 @@
 import { setMaxListeners } from "node:events";
-import { causeOf } from "../../runtime/errors.js";
-import { lines } from "../../runtime/events/text-framing.js";
-import { limitedNotice } from "../../runtime/process/rate-limit.js";
-import { hasMaster, type Settings } from "../../runtime/settings.js";
-import { openPort, type PortSpec } from "../../runtime/sources/ports.js";
-import type { Intake, Source } from "../../runtime/sources/source.js";
-import { describeSource } from "../../runtime/sources/spec.js";
+import type { Intake, Source } from "../../runtime/api/source.js";
+import { openPort, type PortSpec } from "../../runtime/connectors/ports.js";
+import { describeSource } from "../../runtime/connectors/source-spec.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import { limitedNotice } from "../../runtime/core/rate-limit.js";
+import { hasMaster, type Settings } from "../../runtime/core/settings.js";
+import { lines } from "../../runtime/formats/framing/text-framing.js";
 import { COLLECTOR_ALLOW, COLLECTOR_BIND, COLLECTOR_TLS, listOf, settingOf, tlsFilesOf } from "../config/settings.js";
 import type { Definition } from "../environment/definitions.js";
 import type { Spool } from "./spool.js";

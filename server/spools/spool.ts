@@ -1,12 +1,12 @@
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { EventBatch } from "../../runtime/events/batch.js";
-import type { SpoolNews } from "../../runtime/hosted/messages.js";
-import { SPOOL_ID, segmentPath, segmentsIn } from "../../runtime/hosted/spool-files.js";
-import { MIB } from "../../runtime/limits.js";
-import { decodeEntry, encodeEntry } from "../../runtime/state/journal-entry.js";
-import { LastCalls } from "../../runtime/state/last-calls.js";
-import { RecordReader, RecordWriter, withReader } from "../../runtime/state/records.js";
+import { LastCalls } from "../../runtime/api/last-calls.js";
+import { decodeEntry, encodeEntry } from "../../runtime/checkpoint/journal-entry.js";
+import { RecordReader, RecordWriter, withReader } from "../../runtime/checkpoint/records.js";
+import { MIB } from "../../runtime/core/limits.js";
+import type { EventBatch } from "../../runtime/formats/events/batch.js";
+import type { SpoolNews } from "../../runtime/node/hosted/messages.js";
+import { SPOOL_ID, segmentPath, segmentsIn } from "../../runtime/node/hosted/spool-files.js";
 
 const SEGMENT_BYTES = 8 * MIB;
 const ROOM_POLL_MILLIS = 50;

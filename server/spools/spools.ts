@@ -1,5 +1,5 @@
-import { MIB } from "../../runtime/limits.js";
-import { numberSetting, type Settings, STALL_TIME } from "../../runtime/settings.js";
+import { MIB } from "../../runtime/core/limits.js";
+import { numberSetting, type Settings, STALL_TIME } from "../../runtime/core/settings.js";
 import { SPOOL_SIZE, settingOf } from "../config/settings.js";
 import type { Home } from "../environment/home.js";
 import { Spool } from "./spool.js";

@@ -2,10 +2,10 @@
 import { once } from "node:events";
 import { connect, isIP, type Socket } from "node:net";
 import { connect as connectSecurely } from "node:tls";
-import { ONEWAY, string } from "../../runtime/flume/thrift/write.js";
-import { isLoopback, plainAddress } from "../../runtime/net/address.js";
-import type { Credentials } from "../../runtime/net/credentials.js";
-import { plural } from "../../runtime/printable.js";
+import { isLoopback, plainAddress } from "../../runtime/connectors/common/net/address.js";
+import type { Credentials } from "../../runtime/connectors/common/net/credentials.js";
+import { ONEWAY, string } from "../../runtime/connectors/flume/thrift/write.js";
+import { plural } from "../../runtime/core/printable.js";
 import type { ConsoleItem, Session } from "../environment/session.js";
 import { frameOf } from "./wire.js";
 

@@ -1,8 +1,18 @@
 // RemoteServer, as one connection sees it.
-import { causeOf } from "../../runtime/errors.js";
-import { type Struct, TYPES } from "../../runtime/flume/thrift/read.js";
-import { bool, type Fields, i64, list, map, string, struct, type Typed } from "../../runtime/flume/thrift/write.js";
-import type { Credentials } from "../../runtime/net/credentials.js";
+
+import type { Credentials } from "../../runtime/connectors/common/net/credentials.js";
+import { type Struct, TYPES } from "../../runtime/connectors/flume/thrift/read.js";
+import {
+  bool,
+  type Fields,
+  i64,
+  list,
+  map,
+  string,
+  struct,
+  type Typed,
+} from "../../runtime/connectors/flume/thrift/write.js";
+import { causeOf } from "../../runtime/core/errors.js";
 import { SUBMITTER_SESSION } from "../config/settings.js";
 import type { Environment } from "../environment/environment.js";
 import { Session } from "../environment/session.js";

@@ -1,9 +1,16 @@
 // The structs of etc/flumebase.thrift, for both ends.
 import type { Duplex } from "node:stream";
-import { ByteQueue } from "../../runtime/events/byte-queue.js";
-import { type Message, readFramed, type Struct } from "../../runtime/flume/thrift/read.js";
-import { type Fields, framed, i64, struct, type Typed, writeMessage } from "../../runtime/flume/thrift/write.js";
-import { decodeUtf8 } from "../../runtime/values/binary.js";
+import { type Message, readFramed, type Struct } from "../../runtime/connectors/flume/thrift/read.js";
+import {
+  type Fields,
+  framed,
+  i64,
+  struct,
+  type Typed,
+  writeMessage,
+} from "../../runtime/connectors/flume/thrift/write.js";
+import { decodeUtf8 } from "../../runtime/core/values/binary.js";
+import { ByteQueue } from "../../runtime/formats/framing/byte-queue.js";
 
 /** The kinds of TApplicationException. */
 export const UNKNOWN_METHOD = 1;

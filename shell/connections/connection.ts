@@ -1,4 +1,4 @@
-import type { Settings } from "../../runtime/settings.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import type { FailedFlow } from "../../server/environment/catalog-file.js";
 import type { FlowInfo, Vocabulary } from "../../server/environment/environment.js";
 import type { ConsoleItem } from "../../server/environment/session.js";

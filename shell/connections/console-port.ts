@@ -1,8 +1,8 @@
 // ClientConsole, for FlumeBase's own server, which has no other way to deliver rows.
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { causeOf, hasCode } from "../../runtime/errors.js";
-import { MAX_FRAME_BYTES } from "../../runtime/limits.js";
+import { causeOf, hasCode } from "../../runtime/core/errors.js";
+import { MAX_FRAME_BYTES } from "../../runtime/core/limits.js";
 import { Session } from "../../server/environment/session.js";
 import { messagesOf, textAt } from "../../server/thrift/wire.js";
 

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { connect, isIP, type Socket } from "node:net";
 import { connect as connectSecurely } from "node:tls";
-import { isLoopback } from "../../runtime/net/address.js";
-import { readCredentials } from "../../runtime/net/credentials.js";
-import type { Settings } from "../../runtime/settings.js";
+import { isLoopback } from "../../runtime/connectors/common/net/address.js";
+import { readCredentials } from "../../runtime/connectors/common/net/credentials.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import { CLIENT_TLS, flagOf, tlsFilesOf } from "../../server/config/settings.js";
 
 /** A token never crosses a network in the clear. The socket is destroyed if `patience` is aborted first. */

@@ -1,4 +1,4 @@
-import type { Settings } from "../../runtime/settings.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import { Environment } from "../../server/environment/environment.js";
 import { Session } from "../../server/environment/session.js";
 import type { Connection } from "./connection.js";

@@ -1,10 +1,10 @@
 import type { Socket } from "node:net";
 import { SETTINGS } from "../../compiler/check/settings.js";
-import { causeOf } from "../../runtime/errors.js";
-import type { Struct } from "../../runtime/flume/thrift/read.js";
-import { type Fields, i16, i64, string, stringMap, type Typed } from "../../runtime/flume/thrift/write.js";
-import { formatAddress, plainAddress } from "../../runtime/net/address.js";
-import type { Settings } from "../../runtime/settings.js";
+import { formatAddress, plainAddress } from "../../runtime/connectors/common/net/address.js";
+import type { Struct } from "../../runtime/connectors/flume/thrift/read.js";
+import { type Fields, i16, i64, string, stringMap, type Typed } from "../../runtime/connectors/flume/thrift/write.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import type { Settings } from "../../runtime/core/settings.js";
 import {
   CLIENT_TLS,
   CONSOLE_PORT,

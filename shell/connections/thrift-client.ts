@@ -1,8 +1,8 @@
 import type { Socket } from "node:net";
-import { causeOf } from "../../runtime/errors.js";
-import type { Message, Struct } from "../../runtime/flume/thrift/read.js";
-import { CALL, EXCEPTION, type Fields, ONEWAY } from "../../runtime/flume/thrift/write.js";
-import { MAX_FRAME_BYTES } from "../../runtime/limits.js";
+import type { Message, Struct } from "../../runtime/connectors/flume/thrift/read.js";
+import { CALL, EXCEPTION, type Fields, ONEWAY } from "../../runtime/connectors/flume/thrift/write.js";
+import { causeOf } from "../../runtime/core/errors.js";
+import { MAX_FRAME_BYTES } from "../../runtime/core/limits.js";
 import { frameOf, messagesOf, textAt, UNKNOWN_METHOD } from "../../server/thrift/wire.js";
 
 export class UnknownMethod extends Error {}

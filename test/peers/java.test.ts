@@ -1,7 +1,7 @@
 // What must mean the same as in Java is asked of Java.
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { floatToText, parseDouble, parseSingle } from "../../runtime/values/float-text.js";
+import { floatToText, parseDouble, parseSingle } from "../../runtime/core/values/float-text.js";
 import { Decimal } from "../model/values.js";
 import { linesOf, ROOT } from "../support/folders.js";
 import { acceptedPatterns, matchesOf, PATTERN_CASES, randomText } from "../support/patterns.js";

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { closeSync, openSync, readdirSync, writeSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { isRunning } from "../../runtime/state/lock.js";
+import { isRunning } from "../../runtime/checkpoint/lock.js";
 import { bodies, HAS_PROC, machine, rowsIn, TAILED, TIMED, timedRows } from "../support/flumebase.js";
 import { linesOf } from "../support/folders.js";
 import { modelMaster } from "../support/master.js";

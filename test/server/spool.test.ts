@@ -1,7 +1,7 @@
 import { appendFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { batchesOf } from "../../runtime/events/batches.js";
-import { segmentPath, segmentsIn } from "../../runtime/hosted/spool-files.js";
+import { batchesOf } from "../../runtime/formats/events/batches.js";
+import { segmentPath, segmentsIn } from "../../runtime/node/hosted/spool-files.js";
 import { publish } from "../../server/flows/publication.js";
 import { Spool } from "../../server/spools/spool.js";
 import { scratch } from "../support/folders.js";

@@ -1,8 +1,8 @@
-import { Backtracker } from "../../runtime/patterns/backtracker.js";
-import { parsePattern } from "../../runtime/patterns/java/index.js";
-import { PatternError } from "../../runtime/patterns/java/syntax.js";
-import { buildProgram } from "../../runtime/patterns/program.js";
-import { TextPattern } from "../../runtime/patterns/text-pattern.js";
+import { Backtracker } from "../../runtime/core/patterns/backtracker.js";
+import { parsePattern } from "../../runtime/core/patterns/java/index.js";
+import { PatternError } from "../../runtime/core/patterns/java/syntax.js";
+import { buildProgram } from "../../runtime/core/patterns/program.js";
+import { TextPattern } from "../../runtime/core/patterns/text-pattern.js";
 import { times } from "./random.js";
 
 /** The Backtracker alone: the groups of every match, or undefined if it gave up, and the steps that it took. */

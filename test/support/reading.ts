@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "vitest";
-import { openFramer } from "../../runtime/sources/source.js";
+import { openFramer } from "../../runtime/api/source.js";
 import { jsonLines, ROOT } from "./folders.js";
 import { simulate } from "./simulation.js";
 

@@ -38,7 +38,7 @@ export async function sendSecurely(port, bytes, { cert, key } = {}) {
 }
 
 export const turnsOf = (name) =>
-  JSON.parse(read(ROOT, "test/flume/wire", `${name}.json`)).map(({ from, hex }) => ({
+  JSON.parse(read(ROOT, "test/runtime/connectors/flume/wire", `${name}.json`)).map(({ from, hex }) => ({
     from,
     bytes: Buffer.from(hex, "hex"),
   }));

@@ -1,9 +1,9 @@
 // A compiled flow in this process, with its clock and its sources in the test's hands.
 import { transformSync } from "esbuild";
 import { translate } from "../../compiler/index.js";
-import { batchesOf } from "../../runtime/events/batches.js";
+import { runFlow } from "../../runtime/engine/run.js";
+import { batchesOf } from "../../runtime/formats/events/batches.js";
 import * as runtime from "../../runtime/index.js";
-import { runFlow } from "../../runtime/process/run.js";
 import { linesOf } from "./folders.js";
 
 export const START = 1_800_000_000_000;

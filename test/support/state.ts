@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } 
 import { join } from "node:path";
 import { expect } from "vitest";
 import { compile } from "../../compiler/index.js";
-import { readSnapshot } from "../../runtime/state/snapshot.js";
+import { readSnapshot } from "../../runtime/checkpoint/snapshot.js";
 import { linesOf, ROOT, scratch } from "./folders.js";
 import { eventually, launch } from "./programs.js";
 

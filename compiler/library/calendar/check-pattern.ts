@@ -1,12 +1,12 @@
 // Whether a time pattern can keep its meaning in Java, and whether that is likely the meaning intended.
-import { epochDigits, epochFormats } from "../../../runtime/calendar/epoch.js";
+import { epochDigits, epochFormats } from "../../../runtime/core/calendar/epoch.js";
 import {
   isNumber,
   type Letters,
   type PatternPart,
   parsePattern,
   TimePatternError,
-} from "../../../runtime/calendar/pattern.js";
+} from "../../../runtime/core/calendar/pattern.js";
 import { suggest } from "../../diagnostics/suggest.js";
 import { quoteString } from "../../parse/words.js";
 import type { Problem } from "./check-zone.js";

@@ -1,5 +1,5 @@
-import { ABBREVIATION, findZone } from "../../../runtime/calendar/zone.js";
-import { excerpt } from "../../../runtime/printable.js";
+import { ABBREVIATION, findZone } from "../../../runtime/core/calendar/zone.js";
+import { excerpt } from "../../../runtime/core/printable.js";
 import { nearest } from "../../diagnostics/suggest.js";
 
 export interface Problem {

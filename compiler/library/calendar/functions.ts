@@ -5,13 +5,13 @@ import {
   type TimePart,
   type TimeUnit,
   truncateTime,
-} from "../../../runtime/calendar/parts.js";
-import { TimeParser } from "../../../runtime/calendar/time-parser.js";
-import { timeFormatter } from "../../../runtime/calendar/write-pattern.js";
-import type { Timestamp } from "../../../runtime/values/timestamp.js";
-import type { Type } from "../../../runtime/values/type.js";
+} from "../../../runtime/core/calendar/parts.js";
+import { TimeParser } from "../../../runtime/core/calendar/time-parser.js";
+import { timeFormatter } from "../../../runtime/core/calendar/write-pattern.js";
+import type { Timestamp } from "../../../runtime/core/values/timestamp.js";
+import type { Type } from "../../../runtime/core/values/type.js";
+import { type Code, call, code } from "../../codegen/code.js";
 import { suggest } from "../../diagnostics/suggest.js";
-import { type Code, call, code } from "../../emit/code.js";
 import { quoteString } from "../../parse/words.js";
 import { nullable } from "../../types/type.js";
 import { type Constants, type FunctionDefinition, type Vetting, viaRuntime } from "../implementation.js";

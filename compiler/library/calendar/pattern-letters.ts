@@ -1,5 +1,5 @@
 // Java's pattern letters: what each gives, or why it cannot be used.
-import { isNumber, type Letters } from "../../../runtime/calendar/pattern.js";
+import { isNumber, type Letters } from "../../../runtime/core/calendar/pattern.js";
 import type { Problem } from "./check-zone.js";
 
 export type PatternUse = "read" | "write";

@@ -1,7 +1,7 @@
 // The properties that say how a text format writes its times.
-import { yearStart } from "../../../runtime/calendar/missing-year.js";
-import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
-import { isFixed, zoneNamed } from "../../../runtime/calendar/zone.js";
+import { yearStart } from "../../../runtime/core/calendar/missing-year.js";
+import { isFixed, zoneNamed } from "../../../runtime/core/calendar/zone.js";
+import type { TimeOptions } from "../../../runtime/formats/times/time-reader.js";
 import type { Text } from "../../parse/ast.js";
 import type { FormatDeclaration } from "../formats/definition.js";
 import { checkTimePattern, literalZ } from "./check-pattern.js";

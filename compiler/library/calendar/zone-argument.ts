@@ -1,8 +1,8 @@
 // The zone that the functions of times take as a third argument.
-import { findZone, type Zone } from "../../../runtime/calendar/zone.js";
-import type { Fault } from "../../../runtime/values/fault.js";
-import type { Type, Value } from "../../../runtime/values/type.js";
-import { type Code, call, code } from "../../emit/code.js";
+import { findZone, type Zone } from "../../../runtime/core/calendar/zone.js";
+import type { Fault } from "../../../runtime/core/values/fault.js";
+import type { Type, Value } from "../../../runtime/core/values/type.js";
+import { type Code, call, code } from "../../codegen/code.js";
 import type { Constants, Implementation, Site, Vetting } from "../implementation.js";
 import { zoneProblem } from "./check-zone.js";
 

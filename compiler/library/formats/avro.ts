@@ -1,19 +1,19 @@
-import { causeOf } from "../../../runtime/errors.js";
+import { causeOf } from "../../../runtime/core/errors.js";
+import { shorten } from "../../../runtime/core/printable.js";
+import { formatType, type Type } from "../../../runtime/core/values/type.js";
+import { UNREPORTED } from "../../../runtime/engine/data-errors.js";
 import type { AvroKind } from "../../../runtime/formats/avro/fields.js";
 import * as kinds from "../../../runtime/formats/avro/fields.js";
 import { findField } from "../../../runtime/formats/avro/find-field.js";
 import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
 import { nameOf } from "../../../runtime/formats/avro/types.js";
-import { shorten } from "../../../runtime/printable.js";
-import { UNREPORTED } from "../../../runtime/process/bad-values.js";
-import { formatType, type Type } from "../../../runtime/values/type.js";
+import { type Code, call, code, identifier, literal, not } from "../../codegen/code.js";
+import { faultFor } from "../../codegen/setup.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { suggest } from "../../diagnostics/suggest.js";
-import { type Code, call, code, identifier, literal, not } from "../../emit/code.js";
-import { faultFor } from "../../emit/setup.js";
+import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
-import type { Column } from "../../plan/plan.js";
 import type { FormatDefinition } from "./definition.js";
 
 export interface AvroFormat {

@@ -1,9 +1,9 @@
+import type { Code } from "../../codegen/code.js";
+import type { Row } from "../../codegen/row.js";
+import type { Setup } from "../../codegen/setup.js";
 import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
-import type { Code } from "../../emit/code.js";
-import type { Row } from "../../emit/row.js";
-import type { Setup } from "../../emit/setup.js";
+import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration, Text } from "../../parse/ast.js";
-import type { Column } from "../../plan/plan.js";
 
 export interface FormatDeclaration {
   readonly columns: readonly ColumnDeclaration[];

@@ -1,7 +1,7 @@
-import { encodeUtf8 } from "../../../runtime/values/binary.js";
-import { binary, type Code, call, code, data, type RuntimeName } from "../../emit/code.js";
-import type { Row } from "../../emit/row.js";
-import type { Column } from "../../plan/plan.js";
+import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
+import { binary, type Code, call, code, data, type RuntimeName } from "../../codegen/code.js";
+import type { Row } from "../../codegen/row.js";
+import type { Column } from "../../ir/plan.js";
 import type { FormatDeclaration, FormatDefinition, ReaderContext } from "./definition.js";
 import { fieldName, separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";

@@ -1,6 +1,6 @@
-import { type JsonPath, jsonValueAt } from "../../../runtime/json/json-value.js";
-import { excerpt } from "../../../runtime/printable.js";
-import { type Code, call, data } from "../../emit/code.js";
+import { excerpt } from "../../../runtime/core/printable.js";
+import { type JsonPath, jsonValueAt } from "../../../runtime/formats/json/json-value.js";
+import { type Code, call, data } from "../../codegen/code.js";
 import { nullable } from "../../types/type.js";
 import type { FunctionDefinition } from "../implementation.js";
 

@@ -1,7 +1,7 @@
-import type { Type } from "../../../runtime/values/type.js";
-import { type Code, call, code, data, not, type RuntimeName } from "../../emit/code.js";
-import { faultFor } from "../../emit/setup.js";
-import type { Column } from "../../plan/plan.js";
+import type { Type } from "../../../runtime/core/values/type.js";
+import { type Code, call, code, data, not, type RuntimeName } from "../../codegen/code.js";
+import { faultFor } from "../../codegen/setup.js";
+import type { Column } from "../../ir/plan.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDefinition } from "./definition.js";
 import { fieldName, separator, TEXT_PROPERTIES, type TextOptions, textOptions } from "./text-fields.js";

@@ -1,10 +1,10 @@
 // What the formats with a fixed layout have in common: a column's name says which part of the line it is.
-import { formatType, isNumeric, type Type } from "../../../runtime/values/type.js";
+import { formatType, isNumeric, type Type } from "../../../runtime/core/values/type.js";
+import { type Code, code, identifier, not, type RuntimeName } from "../../codegen/code.js";
 import { nearest } from "../../diagnostics/suggest.js";
-import { type Code, code, identifier, not, type RuntimeName } from "../../emit/code.js";
+import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
-import type { Column } from "../../plan/plan.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDeclaration, FormatDefinition } from "./definition.js";
 import { type TextOptions, textField, textOptions } from "./text-fields.js";

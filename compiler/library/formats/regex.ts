@@ -1,8 +1,8 @@
+import { parsePattern } from "../../../runtime/core/patterns/java/index.js";
+import { plural } from "../../../runtime/core/printable.js";
 import { ABSENT, matchNames } from "../../../runtime/formats/delimited/header.js";
-import { parsePattern } from "../../../runtime/patterns/java/index.js";
-import { plural } from "../../../runtime/printable.js";
-import { binary, type Code, code } from "../../emit/code.js";
-import type { Column } from "../../plan/plan.js";
+import { binary, type Code, code } from "../../codegen/code.js";
+import type { Column } from "../../ir/plan.js";
 import { checkPattern, endsAtFirstLine } from "../patterns/index.js";
 import type { FormatDefinition } from "./definition.js";
 import { TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";

@@ -1,8 +1,8 @@
-import { NEWEST_EVENT } from "../../../runtime/operators/window-shape.js";
-import type { RowChange } from "../../../runtime/values/change.js";
-import { call, cast, code, data } from "../../emit/code.js";
-import { typeOf } from "../../emit/types.js";
-import type { Column } from "../../plan/plan.js";
+import type { RowChange } from "../../../runtime/core/values/change.js";
+import { NEWEST_EVENT } from "../../../runtime/operators/windows/window-shape.js";
+import { call, cast, code, data } from "../../codegen/code.js";
+import { typeOf } from "../../codegen/types.js";
+import type { Column } from "../../ir/plan.js";
 import type { FormatDefinition } from "./definition.js";
 
 export interface RowsFormat {

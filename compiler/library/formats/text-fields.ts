@@ -1,11 +1,12 @@
 // What the formats that hold values as text have in common.
-import type { TimeOptions } from "../../../runtime/calendar/time-reader.js";
-import type { DecimalSeparator } from "../../../runtime/formats/text-numbers.js";
-import { encodeUtf8 } from "../../../runtime/values/binary.js";
-import { isNumeric, type Type } from "../../../runtime/values/type.js";
-import { type Code, call, code, data, identifier, type RuntimeName } from "../../emit/code.js";
-import { faultFor } from "../../emit/setup.js";
-import type { Column } from "../../plan/plan.js";
+
+import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
+import { isNumeric, type Type } from "../../../runtime/core/values/type.js";
+import type { DecimalSeparator } from "../../../runtime/formats/fields/text-numbers.js";
+import type { TimeOptions } from "../../../runtime/formats/times/time-reader.js";
+import { type Code, call, code, data, identifier, type RuntimeName } from "../../codegen/code.js";
+import { faultFor } from "../../codegen/setup.js";
+import type { Column } from "../../ir/plan.js";
 import { scalarOf } from "../../types/type.js";
 import { followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
 import type { FormatDeclaration, ReaderContext } from "./definition.js";

@@ -1,6 +1,6 @@
 // What the formats whose events are text have in common: how a file's bytes become events.
-import { type Code, call, code, data } from "../../emit/code.js";
-import type { Setup } from "../../emit/setup.js";
+import { type Code, call, code, data } from "../../codegen/code.js";
+import type { Setup } from "../../codegen/setup.js";
 import { quoteString } from "../../parse/words.js";
 import { checkPattern } from "../patterns/index.js";
 import type { FormatDeclaration } from "./definition.js";

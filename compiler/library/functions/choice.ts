@@ -1,7 +1,7 @@
-import { bestOf } from "../../../runtime/functions/choice.js";
-import { isNumeric, type Value } from "../../../runtime/values/type.js";
-import { type Code, code } from "../../emit/code.js";
-import { typeOf } from "../../emit/types.js";
+import { bestOf } from "../../../runtime/core/functions/choice.js";
+import { isNumeric, type Value } from "../../../runtime/core/values/type.js";
+import { type Code, code } from "../../codegen/code.js";
+import { typeOf } from "../../codegen/types.js";
 import { variable } from "../../types/signature.js";
 import { withNullability } from "../../types/type.js";
 import { comparison, ordering } from "../comparison.js";

@@ -1,6 +1,6 @@
-import { INFO, PRIORITIES } from "../../../runtime/events/flume-event.js";
-import type { SimpleKind } from "../../../runtime/values/type.js";
-import { code } from "../../emit/code.js";
+import type { SimpleKind } from "../../../runtime/core/values/type.js";
+import { INFO, PRIORITIES } from "../../../runtime/formats/events/flume-event.js";
+import { code } from "../../codegen/code.js";
 import { required } from "../../types/type.js";
 import type { FunctionDefinition, Implementation } from "../implementation.js";
 

@@ -1,5 +1,5 @@
-import { LikePatterns, readLike, type Stretch } from "../../../runtime/patterns/like.js";
-import { type Code, call, code, literal, type RuntimeName } from "../../emit/code.js";
+import { LikePatterns, readLike, type Stretch } from "../../../runtime/core/patterns/like.js";
+import { type Code, call, code, literal, type RuntimeName } from "../../codegen/code.js";
 import { nullable } from "../../types/type.js";
 import { comparison } from "../comparison.js";
 import { type Callable, type Constants, type Implementation, refuseIf, viaRuntime } from "../implementation.js";

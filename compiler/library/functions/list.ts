@@ -1,6 +1,6 @@
-import type { Type } from "../../../runtime/values/type.js";
-import { type Code, code } from "../../emit/code.js";
-import { typeOf } from "../../emit/types.js";
+import type { Type } from "../../../runtime/core/values/type.js";
+import { type Code, code } from "../../codegen/code.js";
+import { typeOf } from "../../codegen/types.js";
 import { listOf, variable } from "../../types/signature.js";
 import { nullable } from "../../types/type.js";
 import { type FunctionDefinition, viaRuntime } from "../implementation.js";

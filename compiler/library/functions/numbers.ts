@@ -1,5 +1,5 @@
-import type { Type } from "../../../runtime/values/type.js";
-import { type Code, literal } from "../../emit/code.js";
+import type { Type } from "../../../runtime/core/values/type.js";
+import { type Code, literal } from "../../codegen/code.js";
 import { MAX_SCALE } from "../../limits.js";
 import { scaleOf } from "../../types/promotion.js";
 import { variable } from "../../types/signature.js";

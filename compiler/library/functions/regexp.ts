@@ -1,7 +1,7 @@
-import { missingGroup, patternReader, readReplacement } from "../../../runtime/functions/regexp.js";
-import { plural } from "../../../runtime/printable.js";
-import type { Value } from "../../../runtime/values/type.js";
-import { type Code, call, code, literal, type RuntimeName } from "../../emit/code.js";
+import { missingGroup, patternReader, readReplacement } from "../../../runtime/core/functions/regexp.js";
+import { plural } from "../../../runtime/core/printable.js";
+import type { Value } from "../../../runtime/core/values/type.js";
+import { type Code, call, code, literal, type RuntimeName } from "../../codegen/code.js";
 import { quoteString } from "../../parse/words.js";
 import { nullable } from "../../types/type.js";
 import {

@@ -1,6 +1,6 @@
-import { isInSubnet, readSubnet } from "../../../runtime/functions/subnet.js";
-import { NEGATIVE_LENGTH, PART_ZERO } from "../../../runtime/functions/text.js";
-import { type Code, call, code, type RuntimeName } from "../../emit/code.js";
+import { isInSubnet, readSubnet } from "../../../runtime/core/functions/subnet.js";
+import { NEGATIVE_LENGTH, PART_ZERO } from "../../../runtime/core/functions/text.js";
+import { type Code, call, code, type RuntimeName } from "../../codegen/code.js";
 import { listOf, type Signature } from "../../types/signature.js";
 import { nullable, required } from "../../types/type.js";
 import { type FunctionDefinition, fallible, refuseIf, viaRuntime } from "../implementation.js";

@@ -1,7 +1,7 @@
-import { parsePattern } from "../../../runtime/patterns/java/index.js";
-import { PatternError } from "../../../runtime/patterns/java/syntax.js";
-import { some } from "../../../runtime/patterns/java/tree.js";
-import { isFreeText, stagesOf } from "../../../runtime/patterns/native.js";
+import { parsePattern } from "../../../runtime/core/patterns/java/index.js";
+import { PatternError } from "../../../runtime/core/patterns/java/syntax.js";
+import { some } from "../../../runtime/core/patterns/java/tree.js";
+import { isFreeText, stagesOf } from "../../../runtime/core/patterns/native.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Text } from "../../parse/ast.js";
 

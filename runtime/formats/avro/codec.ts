@@ -1,10 +1,10 @@
 // avsc, made safe for bytes from outside: it trusts every length, and rounds longs.
 import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
 import utils from "avsc/lib/utils.js";
-import { causeOf } from "../../errors.js";
-import { MAX_FRAME_ITEMS } from "../../limits.js";
-import type { Bytes } from "../../values/binary.js";
-import { type Long, toLong } from "../../values/long.js";
+import { causeOf } from "../../core/errors.js";
+import { MAX_FRAME_ITEMS } from "../../core/limits.js";
+import type { Bytes } from "../../core/values/binary.js";
+import { type Long, toLong } from "../../core/values/long.js";
 
 /** The bytes end before the value does. */
 export class Truncated extends Error {

@@ -1,11 +1,11 @@
 // The head of a container file, and the codecs that it can name.
-import { causeOf, hasCode } from "../../errors.js";
-import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, mebibytes } from "../../limits.js";
-import { excerpt } from "../../printable.js";
-import { type Bytes, showBytes } from "../../values/binary.js";
+import { causeOf, hasCode } from "../../core/errors.js";
+import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, mebibytes } from "../../core/limits.js";
+import { excerpt } from "../../core/printable.js";
+import { type Bytes, showBytes } from "../../core/values/binary.js";
+import { unsnappy } from "../compression/snappy.js";
 import { AvroInput, decodingProblem, Truncated } from "./codec.js";
 import { AvroSchema } from "./schema.js";
-import { unsnappy } from "./snappy.js";
 
 export const MAGIC: Bytes = "Obj\x01";
 export const MARKER_BYTES = 16;

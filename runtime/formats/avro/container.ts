@@ -1,10 +1,10 @@
-import { EventBatch, type Origin } from "../../events/batch.js";
-import { ByteQueue } from "../../events/byte-queue.js";
-import { SCHEMA_HEADER } from "../../events/flume-event.js";
-import type { Deliver, Framer } from "../../events/framer.js";
-import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../limits.js";
-import { plural } from "../../printable.js";
-import { CHUNK_BYTES } from "../../sources/source.js";
+import { CHUNK_BYTES } from "../../api/source.js";
+import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../core/limits.js";
+import { plural } from "../../core/printable.js";
+import { EventBatch, type Origin } from "../events/batch.js";
+import { SCHEMA_HEADER } from "../events/flume-event.js";
+import { ByteQueue } from "../framing/byte-queue.js";
+import type { Deliver, Framer } from "../framing/framer.js";
 import { AvroInput, decodingProblem, Truncated } from "./codec.js";
 import { type ContainerHeader, MAGIC, MARKER_BYTES, readHeader } from "./container-header.js";
 import { REFUSED } from "./flat-record.js";

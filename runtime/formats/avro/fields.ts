@@ -1,13 +1,13 @@
 // For each type of column, the Avro types that it reads and how their decoded values are converted.
-import { isMillis, parseCount } from "../../calendar/epoch.js";
-import { MAX_PRECISE_DIGITS } from "../../limits.js";
-import { excerpt } from "../../printable.js";
-import { type Bytes, binaryToString } from "../../values/binary.js";
-import type { Fault } from "../../values/fault.js";
-import { longToFloat } from "../../values/float.js";
-import type { Long } from "../../values/long.js";
-import { parsePrecise } from "../../values/precise.js";
-import { isValidMillis, NANOS_PER_MILLI, type Timestamp, timestampOf } from "../../values/timestamp.js";
+import { isMillis, parseCount } from "../../core/calendar/epoch.js";
+import { MAX_PRECISE_DIGITS } from "../../core/limits.js";
+import { excerpt } from "../../core/printable.js";
+import { type Bytes, binaryToString } from "../../core/values/binary.js";
+import type { Fault } from "../../core/values/fault.js";
+import { longToFloat } from "../../core/values/float.js";
+import type { Long } from "../../core/values/long.js";
+import { parsePrecise } from "../../core/values/precise.js";
+import { isValidMillis, NANOS_PER_MILLI, type Timestamp, timestampOf } from "../../core/values/timestamp.js";
 import { unescapeName } from "./names.js";
 import { type AvroType, type SchemaTypes, soleMember } from "./types.js";
 

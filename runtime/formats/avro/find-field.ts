@@ -1,4 +1,4 @@
-import { type Bytes, encodeUtf8 } from "../../values/binary.js";
+import { type Bytes, encodeUtf8 } from "../../core/values/binary.js";
 import { unwrap } from "./fields.js";
 import { type AvroField, type AvroRecord, type AvroType, nameOf, soleMember } from "./types.js";
 

@@ -1,6 +1,6 @@
 // Most records hold only scalars, and unions of them. Such a record is checked in one pass that builds nothing, and a
 // column then decodes its own field. avsc reads all others, and any that this refuses, and says what is wrong.
-import type { EventBatch } from "../../events/batch.js";
+import type { EventBatch } from "../events/batch.js";
 import type { AvroType } from "./types.js";
 
 export const REFUSED = -1;

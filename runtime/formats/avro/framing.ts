@@ -1,6 +1,6 @@
-import type { Origin } from "../../events/batch.js";
-import { afterHead, type Deliver, type Framer, type Framing } from "../../events/framer.js";
-import { orGzipped } from "../../events/gzip.js";
+import { orGzipped } from "../compression/gunzip.js";
+import type { Origin } from "../events/batch.js";
+import { afterHead, type Deliver, type Framer, type Framing } from "../framing/framer.js";
 import { ContainerFramer } from "./container.js";
 import { MAGIC } from "./container-header.js";
 import { RecordFramer } from "./record-framer.js";

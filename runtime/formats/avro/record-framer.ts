@@ -1,8 +1,8 @@
-import { EventBatch, type Origin } from "../../events/batch.js";
-import { ByteQueue } from "../../events/byte-queue.js";
-import type { Deliver, Framer } from "../../events/framer.js";
-import { NEWLINE } from "../../events/line-framer.js";
-import { MAX_EVENT_BYTES, mebibytes } from "../../limits.js";
+import { MAX_EVENT_BYTES, mebibytes } from "../../core/limits.js";
+import { EventBatch, type Origin } from "../events/batch.js";
+import { ByteQueue } from "../framing/byte-queue.js";
+import type { Deliver, Framer } from "../framing/framer.js";
+import { NEWLINE } from "../framing/line-framer.js";
 import { AvroInput, Truncated } from "./codec.js";
 
 /** Why no record could be taken: more bytes are needed, or these are none. */

@@ -1,6 +1,6 @@
 import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
-import { causeOf } from "../../errors.js";
-import { shorten } from "../../printable.js";
+import { causeOf } from "../../core/errors.js";
+import { shorten } from "../../core/printable.js";
 import { type AvroDecoder, avroDecoder } from "./codec.js";
 import { FlatRecord } from "./flat-record.js";
 import { unescapeName, withSafeNames } from "./names.js";

@@ -1,6 +1,7 @@
 // What a script says of a delimited stream, and how well a line's fields agree with it.
-import type { TextFile } from "../../events/text-framing.js";
-import type { Type } from "../../values/type.js";
+
+import type { Type } from "../../core/values/type.js";
+import type { TextFile } from "../framing/text-framing.js";
 
 export type DeclaredColumn = readonly [name: string, kind: Type["kind"]];
 

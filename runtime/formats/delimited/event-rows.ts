@@ -1,6 +1,7 @@
 // Finds the rows of an event that is a whole table.
-import { isBlank } from "../../events/batch.js";
-import type { Bytes } from "../../values/binary.js";
+
+import type { Bytes } from "../../core/values/binary.js";
+import { isBlank } from "../events/batch.js";
 import { fitOf, fits, takesAnyLine } from "./declared.js";
 import { columnsUnder } from "./header.js";
 import { type Table, textOf } from "./table.js";

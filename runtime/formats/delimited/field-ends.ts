@@ -1,6 +1,6 @@
-import type { EventBatch } from "../../events/batch.js";
-import { type Kernels, loadKernels } from "../../simd/kernels.js";
-import type { Bytes } from "../../values/binary.js";
+import type { Bytes } from "../../core/values/binary.js";
+import type { EventBatch } from "../events/batch.js";
+import { type Kernels, loadKernels } from "../simd/kernels.js";
 
 /** Finds where the first `count` fields of each event end. */
 export class FieldEnds {

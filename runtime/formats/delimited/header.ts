@@ -1,5 +1,5 @@
 // Matching a header's names to the columns.
-import { excerpt, plural, shorten } from "../../printable.js";
+import { excerpt, plural, shorten } from "../../core/printable.js";
 import { type DeclaredTable, isTyped, looksLikeNumber } from "./declared.js";
 
 export const ABSENT = -1;

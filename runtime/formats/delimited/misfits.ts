@@ -1,6 +1,6 @@
 // Events that come whole, and that were not meant as one delimited row.
-import type { EventBatch, Flaw } from "../../events/batch.js";
-import { findAttribute, SCHEMA_HEADER } from "../../events/flume-event.js";
+import type { EventBatch, Flaw } from "../events/batch.js";
+import { findAttribute, SCHEMA_HEADER } from "../events/flume-event.js";
 import type { Table } from "./table.js";
 
 const AVRO: Flaw = {

@@ -1,5 +1,5 @@
-import { type EventBatch, SPACE } from "../../events/batch.js";
-import { type Bytes, encodeUtf8 } from "../../values/binary.js";
+import { type Bytes, encodeUtf8 } from "../../core/values/binary.js";
+import { type EventBatch, SPACE } from "../events/batch.js";
 
 /** V8 limits a pattern's size, and the first names are enough to know a header by. */
 const NAMES_SOUGHT = { count: 200, length: 200 };

@@ -1,8 +1,9 @@
 // Records of any shape are written again in the one that the generated loop reads: the columns in order, without
 // quotes. A kernel does that for the usual ones, and the splitter finds the fields of any other.
-import { type BatchLayout, type EventBatch, FieldMark, type Flaw, type Origin } from "../../events/batch.js";
-import { loadKernels } from "../../simd/kernels.js";
-import { type Bytes, encodeUtf8 } from "../../values/binary.js";
+
+import { type Bytes, encodeUtf8 } from "../../core/values/binary.js";
+import { type BatchLayout, type EventBatch, FieldMark, type Flaw, type Origin } from "../events/batch.js";
+import { loadKernels } from "../simd/kernels.js";
 import { type DeclaredTable, quoteOf } from "./declared.js";
 import { ABSENT } from "./header.js";
 import type { SurplusWarning } from "./surplus.js";

@@ -1,10 +1,11 @@
 // Makes records of a file's lines, once its shape is known. Lines that need nothing done go straight on.
-import { CARRIAGE_RETURN, EventBatch, type Flaw, isBlank, NEWLINE, type Origin } from "../../events/batch.js";
-import type { Deliver } from "../../events/framer.js";
-import { deliverLines, type LineStage } from "../../events/line-framer.js";
-import { MAX_EVENT_BYTES } from "../../limits.js";
-import { findLineEnds } from "../../simd/line-ends.js";
-import type { Bytes } from "../../values/binary.js";
+
+import { MAX_EVENT_BYTES } from "../../core/limits.js";
+import type { Bytes } from "../../core/values/binary.js";
+import { CARRIAGE_RETURN, EventBatch, type Flaw, isBlank, NEWLINE, type Origin } from "../events/batch.js";
+import type { Deliver } from "../framing/framer.js";
+import { deliverLines, type LineStage } from "../framing/line-framer.js";
+import { findLineEnds } from "../simd/line-ends.js";
 import { takesAnyLine } from "./declared.js";
 import { PlainRows } from "./plain-rows.js";
 import type { SurplusWarning } from "./surplus.js";

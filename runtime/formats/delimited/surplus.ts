@@ -1,6 +1,7 @@
 // With no header, a row's further fields are ignored. They may come from a comma in a value, so the user is told.
-import type { Origin } from "../../events/batch.js";
-import { plural } from "../../printable.js";
+
+import { plural } from "../../core/printable.js";
+import type { Origin } from "../events/batch.js";
 import type { Table } from "./table.js";
 
 const CURE = "If a value holds the delimiter, it must be in quotes; if not, declare a column for each field.";

@@ -1,9 +1,10 @@
 // What a file's delimiter and header mean for each of its records.
-import { type EventBatch, type Flaw, isBlank } from "../../events/batch.js";
-import type { TableShape } from "../../events/learnt.js";
-import { plural } from "../../printable.js";
-import { loadKernels } from "../../simd/kernels.js";
-import { type Bytes, encodeUtf8 } from "../../values/binary.js";
+
+import { plural } from "../../core/printable.js";
+import { type Bytes, encodeUtf8 } from "../../core/values/binary.js";
+import { type EventBatch, type Flaw, isBlank } from "../events/batch.js";
+import type { TableShape } from "../events/detected-format.js";
+import { loadKernels } from "../simd/kernels.js";
 import { type DeclaredTable, fitOf, fits, isTyped, quoteOf } from "./declared.js";
 import { FieldEnds } from "./field-ends.js";
 import { ABSENT, columnsUnder, matchNames, nameKey, namesInHeader } from "./header.js";

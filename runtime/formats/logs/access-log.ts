@@ -1,9 +1,10 @@
 // client ident user [time] "request" status bytes "referer" "agent" and any further fields.
-import type { EventBatch } from "../../events/batch.js";
-import { excerpt } from "../../printable.js";
-import { type Bytes, showBytes } from "../../values/binary.js";
-import type { Fault } from "../../values/fault.js";
-import type { TextField } from "../text-field.js";
+
+import { excerpt } from "../../core/printable.js";
+import { type Bytes, showBytes } from "../../core/values/binary.js";
+import type { Fault } from "../../core/values/fault.js";
+import type { EventBatch } from "../events/batch.js";
+import type { TextField } from "../fields/text-field.js";
 import { closingQuote, fieldEnd, QUOTE, SPACE, unescaped } from "./quoting.js";
 
 const AFTER_REQUEST = /" (?:\d{3}|-) (?:\d+|-)(?![^ ])/y;

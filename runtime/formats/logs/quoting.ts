@@ -1,5 +1,5 @@
 // How Apache and nginx quote and escape the fields of a log line.
-import { type Bytes, decodeUtf8 } from "../../values/binary.js";
+import { type Bytes, decodeUtf8 } from "../../core/values/binary.js";
 
 export const SPACE = 32;
 export const QUOTE = 34;

@@ -1,7 +1,7 @@
-import type { EventBatch } from "../../events/batch.js";
-import { excerpt } from "../../printable.js";
-import { type Bytes, encodeUtf8, showBytes } from "../../values/binary.js";
-import type { Fault } from "../../values/fault.js";
+import { excerpt } from "../../core/printable.js";
+import { type Bytes, encodeUtf8, showBytes } from "../../core/values/binary.js";
+import type { Fault } from "../../core/values/fault.js";
+import type { EventBatch } from "../events/batch.js";
 import {
   BARE_TAG,
   CISCO,

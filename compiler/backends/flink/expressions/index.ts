@@ -1,0 +1,144 @@
+// An expression of the plan as Flink SQL that has the same value.
+import { type Timestamp, timestampToIso } from "../../../../runtime/core/values/timestamp.js";
+import type { Span } from "../../../diagnostics/diagnostic.js";
+import { caseParts, constantsOf, constantValue } from "../../../ir/expr.js";
+import { placeOf } from "../../../ir/place.js";
+import type { Expr, ExprOf } from "../../../ir/plan.js";
+import { implementationOf, isApplied } from "../../../library/index.js";
+import type { Job } from "../job.js";
+import { all, any, choice, literal, type Sql, sql, token } from "../sql/fragment.js";
+import { flinkType, nullOf, WHOLE_DIGITS } from "../sql/types.js";
+import { ARITHMETIC } from "./arithmetic.js";
+import type { Call, Site, Translations } from "./call.js";
+import { COMPARISONS, compared, comparedAcross } from "./comparison.js";
+import { converted } from "./conversions.js";
+import { LIST_FUNCTIONS } from "./lists.js";
+import { NUMBER_FUNCTIONS } from "./numbers.js";
+import { PATTERN_FUNCTIONS } from "./patterns.js";
+import { refuseLargeScale } from "./precise.js";
+import { TEXT_FUNCTIONS } from "./text.js";
+import { TIME_FUNCTIONS } from "./times.js";
+
+/** In characters. Only where a value cannot be named does an expression grow faster than the script. */
+const LONGEST_EXPRESSION = 100_000;
+/** Flink reads no number whose digits would not fit in a BIGINT. */
+const LITERAL_DIGITS = 18;
+/** A flow limits how large their results are. */
+const FAIL_ONLY_BY_SIZE = ["||", "concat", "replace", "regexp_like", "regexp_extract", "regexp_replace"];
+
+export const TRANSLATIONS: Translations = {
+  ...ARITHMETIC,
+  ...COMPARISONS,
+  ...LIST_FUNCTIONS,
+  ...NUMBER_FUNCTIONS,
+  ...PATTERN_FUNCTIONS,
+  ...TEXT_FUNCTIONS,
+  ...TIME_FUNCTIONS,
+};
+
+export interface Scope extends Pick<Site, "once"> {
+  readonly job: Job;
+  /** The value of a column, or of a property of the event; undefined for any other expression. */
+  given(expr: Expr): Sql | undefined;
+}
+
+export function siteAt(span: Span | undefined, { job, once }: Pick<Scope, "job" | "once">): Site {
+  return { ...job.at(span), once };
+}
+
+/** For where a value cannot be named, as in a table's columns or a SELECT that groups. */
+export function inlineSite(span: Span | undefined, job: Job): Site {
+  return siteAt(span, { job, once: (value) => value });
+}
+
+/** `outer` is the place of what the expression is a part of. */
+export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
+  const given = scope.given(expr);
+  if (given !== undefined) return given;
+  const span = placeOf(expr) ?? outer;
+  const site = siteAt(span, scope);
+  const refused = refuseLargeScale(expr.type, site);
+  if (refused !== undefined) return refused;
+  if (expr.kind === "constant") return constantSql(expr, site);
+  if (expr.kind === "user") {
+    const hint = "call it in a flow that reads the job's topic, or write it with the built-in functions";
+    return site.refuse(`Flink cannot run ${expr.definition.name}, which is JavaScript`, hint);
+  }
+  // Left to find this itself, Flink's planner may then fail on a condition that no row passes.
+  if (isApplied(expr) && !implementationOf(expr).takesNull && constantsOf(expr.args).includes(null))
+    return nullOf(expr.type);
+  const mixed = comparedAcross(expr, (side) => translateExpr(side, scope, span), site);
+  if (mixed !== undefined) return mixed;
+  const args = "args" in expr ? expr.args.map((arg) => translateExpr(arg, scope, span)) : [];
+  if (isApplied(expr) && implementationOf(expr).fails && !FAIL_ONLY_BY_SIZE.includes((expr as ExprOf<"call">).name)) {
+    site.warn("where a calculation such as this fails, the job gives NULL or drops the row, and reports nothing");
+  }
+  const result = combined(expr, args, site);
+  if (result.text.length <= LONGEST_EXPRESSION) return result;
+  const message = `in Flink SQL this would be over ${LONGEST_EXPRESSION} characters long`;
+  return site.refuse(message, "name its parts in nested SELECTs, or put a long list of values in a table");
+}
+
+function combined(expr: Expr, args: readonly Sql[], site: Site): Sql {
+  switch (expr.kind) {
+    case "and":
+      return all(args);
+    case "or":
+      return any(args);
+    case "case": {
+      const { subject, branches, otherwise } = caseParts(args);
+      const tested = subject && site.once(subject, "subject");
+      const type = (expr.args[0] as Expr).type;
+      const test = (value: Sql): Sql => (tested ? compared(tested, "=", value, type, site) : value);
+      return choice(
+        branches.map(([value, result]) => [test(value), result]),
+        otherwise,
+      );
+    }
+    case "promote":
+    case "cast":
+      return converted(args[0] as Sql, expr.args[0].type, expr.type, site);
+    case "call": {
+      const { name, type } = expr;
+      const call = {
+        ...site,
+        name,
+        args,
+        exprs: expr.args,
+        constants: constantsOf(expr.args),
+        type,
+      } as unknown as Call;
+      return TRANSLATIONS[name]?.(call) ?? site.refuse(`Flink has nothing that does what ${name} does`);
+    }
+    default:
+      throw new Error(`the rows have no ${expr.kind} for this expression`);
+  }
+}
+
+function constantSql(expr: ExprOf<"constant">, site: Site): Sql {
+  const { text, type } = expr;
+  if (text === null) return nullOf(type);
+  switch (type.kind) {
+    case "STRING":
+      return literal(text);
+    case "BINARY":
+      return sql`CAST(${token(`X'${Buffer.from(text, "latin1").toString("hex")}'`)} AS BYTES)`;
+    case "TIMESTAMP": {
+      const iso = timestampToIso(constantValue(expr) as Timestamp);
+      if (!/^(?!0000)\d{4}-/.test(iso)) return site.refuse("Flink's times are in the years 1 to 9999");
+      return token(`TIMESTAMP '${iso.slice(0, -1).replace("T", " ")}'`);
+    }
+    case "PRECISE":
+      if (text.replace(/-|\..*/g, "").length > WHOLE_DIGITS)
+        return site.refuse(`a job's PRECISE has at most ${WHOLE_DIGITS} digits before the point`);
+      if (text.replace(/\D/g, "").length > LITERAL_DIGITS) return sql`CAST(${text} AS ${flinkType(type)})`;
+      return type.scale === 0 ? sql`CAST(${token(text)} AS ${flinkType(type)})` : token(text);
+    case "FLOAT":
+      return sql`CAST(${text} AS FLOAT)`;
+    case "DOUBLE":
+      if (!/\d/.test(text)) return sql`CAST(${text} AS DOUBLE)`;
+      return token(text.includes("e") ? text.toUpperCase() : `${text}E0`);
+    default:
+      return token(text.toUpperCase());
+  }
+}

@@ -1,0 +1,116 @@
+// The second back end: a plan as a script of Flink SQL.
+import type { CheckedScript } from "../../check/index.js";
+import { type SourceStream, upstreamOf } from "../../check/relation.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { readersIn } from "../../ir/graph.js";
+import { usesKafka } from "../../ir/kafka.js";
+import { placeOf } from "../../ir/place.js";
+import type { Column, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
+import type { CreateStream } from "../../parse/ast.js";
+import { quoteName } from "../../parse/words.js";
+import { Job } from "./job.js";
+import { type Needs, needsIn } from "./needs.js";
+import { DEFAULT_BROKERS, type RoutedPlan } from "./routes.js";
+import { output } from "./sinks/index.js";
+import { headStartIn } from "./sources/clock.js";
+import { scan } from "./sources/index.js";
+import { aggregate } from "./steps/aggregate.js";
+import type { StepContext } from "./steps/context.js";
+import { join, lookup } from "./steps/join.js";
+import { lookBack } from "./steps/over-window.js";
+import { filter, project, union, unnest } from "./steps/plain.js";
+import { rank } from "./steps/rank.js";
+import type { Rows } from "./view.js";
+
+const NOUNS: Partial<Record<PlanNode["kind"], string>> = {
+  aggregate: "window",
+  project: "select",
+  lookBack: "look_back",
+};
+
+/** What cannot keep its meaning is reported, and the script then means nothing. Relative paths are taken from `folder`. */
+export function flinkScript(
+  { plan, flumeTopics }: RoutedPlan,
+  checked: CheckedScript,
+  folder: string,
+  diagnostics: Diagnostics,
+): string {
+  const job = new Job(diagnostics, folder, plan.settings);
+  const [needs, owners, declarations] = [needsIn(plan), ownersIn(plan), declarationsIn(checked)];
+  const declarationOf = ({ columns }: ScanNode): CreateStream =>
+    declarations.get((columns[0] as Column).id) as CreateStream;
+  const headStart = headStartIn(plan);
+  const rows = new Map<number, Rows>();
+  const rowsOf = (input: number): Rows => rows.get(input) as Rows;
+
+  function step(node: PlanNode, context: StepContext): Rows | undefined {
+    switch (node.kind) {
+      case "scan":
+        return scan(node, declarationOf(node), headStart, context);
+      case "filter":
+        return filter(node, context);
+      case "project":
+        return project(node, context);
+      case "unnest":
+        return unnest(node, context);
+      case "union":
+        return union(node, context);
+      case "aggregate":
+        return aggregate(node, context);
+      case "join":
+        return join(node, context);
+      case "lookup":
+        return lookup(node, context);
+      case "lookBack":
+        return lookBack(node, context);
+      case "rank":
+        return rank(node, context);
+      case "limit":
+        job
+          .at(placeOf(node))
+          .refuse("a job's tasks run side by side, so none of its rows are the first", "leave out the LIMIT");
+        return project({ ...node, kind: "project" }, context);
+      case "output":
+        output(node, context);
+        return undefined;
+    }
+  }
+
+  for (const node of plan.nodes) {
+    const label = `${owners.get(node.id)}_${NOUNS[node.kind] ?? node.kind}`;
+    const made = step(node, { job, needs: needs.get(node.id) as Needs, label, rowsOf });
+    if (made !== undefined) rows.set(node.id, made);
+    const assumed =
+      node.kind === "scan" && flumeTopics.find(({ stream, isAssumed }) => isAssumed && stream === node.stream);
+    if (node.kind === "scan" && assumed) {
+      const message = `the job reads ${quoteName(node.stream)} from the topic ${assumed.topic.topic} at ${DEFAULT_BROKERS}`;
+      const hint = `--input '${node.stream}=kafka("HOST:PORT", "TOPIC")' names another, and --emit-flume-conf makes Flume feed it`;
+      job.at(declarationOf(node).source.span).warn(message, hint);
+    }
+  }
+  const hasLiveWindow = plan.nodes.some(({ id, kind }) => kind === "aggregate" && rowsOf(id).clock.live);
+  return job.finish({
+    "table.local-time-zone": "UTC",
+    // The first of two phases keeps its rows until a watermark comes, and none does once its partitions are quiet.
+    "table.optimizer.agg-phase-strategy": hasLiveWindow ? "ONE_PHASE" : undefined,
+    // Flink commits offsets, and finishes files, only at a checkpoint.
+    "execution.checkpointing.interval": usesKafka(plan) ? "10 s" : undefined,
+  });
+}
+
+/** For each step, the name of the first output that its rows reach. */
+function ownersIn(plan: Plan): Map<number, string | undefined> {
+  const [readers, owners] = [readersIn(plan), new Map<number, string | undefined>()];
+  for (const node of plan.nodes.toReversed()) {
+    owners.set(node.id, node.kind === "output" ? node.name : owners.get(readers.get(node.id)?.[0]?.node.id ?? 0));
+  }
+  return owners;
+}
+
+/** By the id of each stream's first column. */
+function declarationsIn({ printed }: CheckedScript): Map<number, CreateStream> {
+  const streams = printed
+    .flatMap(({ query }) => upstreamOf(query))
+    .filter((relation): relation is SourceStream => relation.kind === "source");
+  return new Map(streams.map(({ columns, declaration }) => [(columns[0] as Column).id, declaration]));
+}

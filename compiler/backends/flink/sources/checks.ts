@@ -1,0 +1,52 @@
+// What Flink cannot read, and what it reads less freely than a flow.
+import { isGlob } from "../../../../runtime/connectors/common/files/glob.js";
+import { describeSource } from "../../../../runtime/connectors/source-spec.js";
+import type { ScanNode } from "../../../ir/plan.js";
+import { quoteName, quoteString } from "../../../parse/words.js";
+import type { Complaints } from "../job.js";
+import type { ReadableSource } from "./table.js";
+
+/** After an error, a topic stands in for the source, so that the rest can be checked. */
+export function readableSource({ stream, source, timeRule }: ScanNode, { refuse }: Complaints): ReadableSource {
+  if (source.kind === "kafka" && timeRule === "arrival")
+    refuse(
+      "on Flink, a topic cannot go by the time of arrival",
+      "remove 'event.time', to go by the records' timestamps",
+    );
+  if (source.kind === "file" || source.kind === "hdfs" || source.kind === "kafka") return source;
+  const hint = `have a flow or Flume write the events to a topic, and compile with --input '${stream}=kafka("HOST:PORT", "TOPIC")'`;
+  refuse(`Flink reads topics and finished files, and not ${describeSource(source)}`, hint);
+  return { kind: "kafka", brokers: "", topic: "", tls: false, fromEnd: false };
+}
+
+export function warnOfReading(node: ScanNode, hasWatermark: boolean, { warn }: Complaints): void {
+  const { stream, source, format } = node;
+  const expected = [
+    ...(source.kind === "kafka" ? expectedOfTopic(node, source.envelope) : expectedOfFiles(node)),
+    ...(["delimited", "regex", "json"].includes(format.name)
+      ? ["times in ISO 8601 or as counts since 1970, or in the 'timestamp.format'"]
+      : []),
+  ];
+  const lost = source.kind === "kafka" && hasWatermark ? "bad values and late events" : "bad values";
+  warn(
+    `the job does not report the ${lost} of ${quoteName(stream)}`,
+    `it also guesses nothing, and expects ${expected.join("; ")}`,
+  );
+}
+
+function expectedOfTopic({ format }: ScanNode, envelope: boolean | undefined): string[] {
+  if (format.name === "avro" || envelope)
+    return [`${envelope ? "an envelope" : "the schema, with no Confluent header,"} in every record, or it fails`];
+  return ["no envelope"];
+}
+
+function expectedOfFiles({ source, format }: ScanNode): string[] {
+  const path = source.kind === "hdfs" ? source.file : source.kind === "file" ? source.path : "";
+  const names = isGlob(path) ? ["no name that begins with _"] : [];
+  if (format.name === "avro") return ["container files", ...names];
+  const table =
+    format.name === "delimited"
+      ? [`the delimiter ${quoteString(format.delimiters[0])}`, "no space after it", "no title above a header"]
+      : [];
+  return ["one event on each line", "no UTF-16", "gzip only in a .gz file", ...table, ...names];
+}

@@ -1,0 +1,60 @@
+// The columns by which a table tells Flink its events' times.
+
+import { CLOCK_SKEW_MILLIS } from "../../../../runtime/operators/watermarks/partition-time.js";
+import { commonDivisor, scheduleOf } from "../../../../runtime/operators/windows/window-shape.js";
+import { sourcesIn } from "../../../ir/graph.js";
+import type { Plan } from "../../../ir/plan.js";
+import { UNIT_MILLIS } from "../../../library/intervals.js";
+import { ROWTIME_COLUMN } from "../extras.js";
+import { all, type Sql, sql } from "../sql/fragment.js";
+import { BEGINNING, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
+
+export const NOW: Sql = sql`LOCALTIMESTAMP`;
+
+export interface EventTimes {
+  /** From the event, and NULL where that has none. Undefined for a file with no `timestamp.col`. */
+  readonly stated: Sql | undefined;
+  /** What takes its place. Undefined if an event with no time is rejected. */
+  readonly arrival: Sql | undefined;
+  /** An event that takes its time of arrival does not move the stream's time on. */
+  readonly movesOnlyByStated: boolean;
+  readonly headStart: number;
+}
+
+/** `delay` is undefined for files, which may be in any order: their time moves on only when they have ended. */
+export function watermarkColumns(
+  { stated, arrival, movesOnlyByStated, headStart }: EventTimes,
+  delay: number | undefined,
+): Sql[] {
+  const time = stated && shifted(sql`COALESCE(CAST(${stated} AS TIMESTAMP(3)), ${arrival ?? BEGINNING})`, headStart);
+  const moves = [
+    sql`${ROWTIME_COLUMN} <= ${shifted(NOW, CLOCK_SKEW_MILLIS)}`,
+    ...(stated && arrival && movesOnlyByStated ? [sql`${stated} IS NOT NULL`] : []),
+  ];
+  const watermark =
+    delay === undefined ? BEGINNING : sql`CASE WHEN ${all(moves)} THEN ${shifted(ROWTIME_COLUMN, -delay)} END`;
+  return [
+    sql`${ROWTIME_COLUMN} AS ${time ?? sql`TIMESTAMP '1970-01-01 00:00:00.000'`}`,
+    sql`WATERMARK FOR ${ROWTIME_COLUMN} AS ${watermark}`,
+  ];
+}
+
+/**
+ * How far the `rowtime` of a job over files is ahead of its events. Flink's joins and ranges lose a row at the time 0,
+ * where made-up files often begin. A whole number of each window's strides leaves the windows where they were.
+ */
+export function headStartIn(plan: Plan): number {
+  const { nodes } = plan;
+  const strides = nodes.flatMap((node) => {
+    if (node.kind !== "aggregate" || node.window.kind === "session") return [];
+    const isMonthly = node.window.kind === "hop" && node.window.calendar?.unit === "month";
+    return isMonthly ? UNIT_MILLIS.DAY : scheduleOf(node.window).stride;
+  });
+  const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "lookBack");
+  if (!isNeeded || sourcesIn(plan).some(({ kind }) => kind === "kafka")) return 0;
+  const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;
+  return strides.reduce(
+    (before, stride) => (common(before, stride) > LONGEST_INTERVAL ? before : common(before, stride)),
+    UNIT_MILLIS.DAY,
+  );
+}

@@ -1,0 +1,102 @@
+// A stream: a table with its watermark, and a view that makes rows of its events.
+
+import { describeSource } from "../../../../runtime/connectors/source-spec.js";
+import type { Span } from "../../../diagnostics/diagnostic.js";
+import type { Expr, ScanNode } from "../../../ir/plan.js";
+import type { CreateStream } from "../../../parse/ast.js";
+import { quoteName } from "../../../parse/words.js";
+import type { Site } from "../expressions/call.js";
+import { inlineSite, siteAt } from "../expressions/index.js";
+import { refuseLargeScale } from "../expressions/precise.js";
+import { BOTH_TIMES, EVENT_TIME, ROWTIME, ROWTIME_COLUMN } from "../extras.js";
+import { readerOf } from "../formats/index.js";
+import { type Sql, sql } from "../sql/fragment.js";
+import { shifted } from "../sql/intervals.js";
+import type { StepContext } from "../steps/context.js";
+import { type Clock, notNull, type Rows, View } from "../view.js";
+import { readableSource, warnOfReading } from "./checks.js";
+import { NOW, watermarkColumns } from "./clock.js";
+import { eventProperty, headerTime } from "./headers.js";
+import { SourceTable } from "./table.js";
+
+export function scan(node: ScanNode, declaration: CreateStream, headStart: number, { job, needs }: StepContext): Rows {
+  const { stream, columns, timeRule } = node;
+  const inline = (span: Span): Site => inlineSite(span, job);
+  const columnSpan = (index: number): Span => (declaration.columns[index] ?? declaration).name.span;
+  const source = readableSource(node, job.at(declaration.source.span));
+  const table = new SourceTable(source, job);
+  const { attributes } = table;
+  const live = source.kind === "kafka";
+  // A record always has a timestamp, which comes before a column that only its name makes the time.
+  const timeColumn = live && timeRule === "implied" ? null : node.timeColumn;
+  const reader = readerOf(node, table, (property) => {
+    const given = declaration.properties.find(({ key }) => key.value === property);
+    return inline((given?.value ?? declaration.format ?? declaration.name).span);
+  });
+
+  const timeIndex = columns.findIndex(({ id }) => id === timeColumn);
+  const [hasWatermark, hasTime] = BOTH_TIMES.map((time) => needs.extras.has(time)) as [boolean, boolean];
+  const statedTime = (): Sql | undefined =>
+    timeIndex >= 0 ? reader.read(timeIndex, inline(columnSpan(timeIndex))) : attributes && headerTime(attributes);
+  const stated = hasWatermark || hasTime ? statedTime() : undefined;
+  const mayLackTime = (hasWatermark || hasTime) && (columns[timeIndex]?.type.nullable ?? true);
+  const arrival = mayLackTime ? (live ? table.recordTime() : NOW) : undefined;
+  const times = { stated, arrival, movesOnlyByStated: timeIndex >= 0, headStart };
+  const watermark = hasWatermark ? watermarkColumns(times, live ? needs.delay : undefined) : [];
+  const properties = [...needs.extras].flatMap(([extra, expr]) =>
+    expr === null || extra === EVENT_TIME ? [] : [[extra, eventProperty(expr, attributes)] as const],
+  );
+  warnOfReading(node, hasWatermark, job.at(declaration.name.span));
+  job.remark(`the stream ${quoteName(stream)}, from ${describeSource(source)}`);
+  const events = job.table(
+    `${stream}_events`,
+    [...table.columns, ...watermark],
+    table.options(hasWatermark, job.at(declaration.source.span)),
+  );
+
+  // Only `event_timestamp()` can tell the time from `rowtime`, which has no nanoseconds.
+  const byRowtime = hasWatermark && stated !== undefined && (timeIndex < 0 || needs.extras.get(EVENT_TIME) === null);
+  const clock: Clock = {
+    least: headStart,
+    most: headStart,
+    grain: 1,
+    fine: !byRowtime,
+    live,
+    lost: timeIndex < 0 && !live ? untimed(stream) : undefined,
+  };
+  const view = new View(job, {
+    from: [events],
+    names: table.names,
+    columns: new Map(),
+    extras: new Map(),
+    conditions: [],
+    clock,
+  });
+  view.where.push(...reader.conditions());
+  if (hasWatermark) view.addExtra(ROWTIME, ROWTIME_COLUMN);
+  if (hasTime) {
+    const own = byRowtime ? undefined : stated;
+    const otherwise =
+      hasWatermark && stated !== undefined
+        ? shifted(sql`CAST(${ROWTIME_COLUMN} AS TIMESTAMP(3))`, -headStart)
+        : arrival;
+    const time = own && otherwise ? sql`COALESCE(${own}, ${otherwise})` : ((own ?? otherwise) as Sql);
+    view.addExtra(EVENT_TIME, live ? view.once(time, "time") : time);
+  }
+  for (const [extra, value] of properties) view.addExtra(extra, value);
+  const conditions: Expr[] = [];
+  for (const [index, column] of columns.entries()) {
+    const { id, name, type } = column;
+    if (!needs.columns.has(id) && (id !== timeColumn || type.nullable)) continue;
+    // What has a name is calculated for every event, and a time only for those that pass the filters.
+    const site = type.kind === "TIMESTAMP" ? inline(columnSpan(index)) : siteAt(columnSpan(index), view);
+    view.addColumn(id, refuseLargeScale(type, site) ?? reader.read(index, site), name);
+    if (!type.nullable) conditions.push(notNull(column));
+  }
+  return { ...view.finish(stream), conditions };
+}
+
+function untimed(stream: string): Clock["lost"] {
+  const message = `${quoteName(stream)} is a file with no time of its own, and Flink cannot give all its events one moment`;
+  return [message, "name a TIMESTAMP column with PROPERTIES ('timestamp.col' = '...')"];
+}

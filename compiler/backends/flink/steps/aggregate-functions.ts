@@ -1,0 +1,134 @@
+// Each aggregate, in terms of Flink's.
+import type { Type } from "../../../../runtime/core/values/type.js";
+import { scaleOf } from "../../../types/promotion.js";
+import { narrowed, widened } from "../expressions/arithmetic.js";
+import type { Site } from "../expressions/call.js";
+import { asKey, isNotANumber } from "../expressions/comparison.js";
+import { fitted, preciseQuotient } from "../expressions/precise.js";
+import { all, choice, clauses, type Sql, sql, token } from "../sql/fragment.js";
+import { flinkType, isFloating } from "../sql/types.js";
+
+/** How many digits a row's number is written with. */
+const NUMBER_DIGITS = 19;
+
+export interface AggregateUse extends Site {
+  readonly name: string;
+  /** A column; `*` for `count(*)`. */
+  readonly value: Sql;
+  readonly type: Type;
+  readonly result: Type;
+  /** The argument's type before it was made a DOUBLE. */
+  readonly writtenType: Type;
+  readonly distinct: boolean;
+  readonly parameter: number;
+  readonly filters: readonly Sql[];
+  /** A column with the row's number among those of its group, in time order. */
+  readonly rowNumber: Sql;
+  /** Gives the value, over the whole window, of a call of the aggregate of Flink's that has this name. */
+  apply(name: string, call: Sql): Sql;
+}
+
+function applied(name: string, argument: Sql, { filters, apply }: AggregateUse, ...more: readonly Sql[]): Sql {
+  const [call, conditions] = [sql`${token(name)}(${argument})`, [...filters, ...more]];
+  return apply(name, conditions.length === 0 ? call : clauses([call, sql`FILTER (WHERE ${all(conditions)})`]));
+}
+
+function count(use: AggregateUse): Sql {
+  return applied("COUNT", use.value, use);
+}
+
+function total(use: AggregateUse): Sql {
+  const { value, type } = use;
+  if (!isFloating(type)) return applied("SUM", type.kind === "PRECISE" ? value : widened(value, type), use);
+  use.warn("Flink adds FLOAT and DOUBLE values with no care for rounding, so a total may differ in its last digits");
+  return applied("SUM", type.kind === "FLOAT" ? sql`CAST(${value} AS DOUBLE)` : value, use);
+}
+
+function asFloating(value: Sql, { kind }: Type): Sql {
+  return kind === "FLOAT" ? sql`CAST(${value} AS FLOAT)` : value;
+}
+
+/** A total beyond 2^53 would be rounded before it was divided, so its mean is worked out in decimal digits. */
+function integerMean(sum: Sql, number: Sql): Sql {
+  const whole = (value: Sql): Sql => sql`CAST(${value} AS DECIMAL(19, 0))`;
+  // Beside an integer, MOD would cut the sum to that type.
+  const rest = sql`MOD(${sum}, ${whole(number)})`;
+  const fraction = sql`CAST(${whole(rest)} / ${whole(number)} AS DECIMAL(19, 18))`;
+  const digits = sql`CAST(${whole(sql`(${sum} - ${rest}) / ${number}`)} + ${fraction} AS STRING)`;
+  return choice(
+    [[sql`ABS(${sum}) <= ${Number.MAX_SAFE_INTEGER}`, sql`CAST(${sum} AS DOUBLE) / ${number}`]],
+    sql`CAST(${digits} AS DOUBLE)`,
+  );
+}
+
+function extreme(use: AggregateUse): Sql {
+  const { value, type } = use;
+  const name = use.name.toUpperCase();
+  if (type.kind === "STRING") return sql`CAST(UNHEX(${applied(name, sql`HEX(${value})`, use)}) AS STRING)`;
+  if (!isFloating(type)) return applied(name, value, use);
+  const [odd, ordinary] = [isNotANumber(value), sql`NOT ${isNotANumber(value)}`].map((test) =>
+    applied(name, value, use, test),
+  );
+  return sql`COALESCE(${name === "MAX" ? [odd as Sql, ordinary as Sql] : [ordinary as Sql, odd as Sql]})`;
+}
+
+/** Flink's own go by the order of arrival, and cannot merge windows. */
+function endmost(use: AggregateUse): Sql {
+  const { value, type, rowNumber } = use;
+  if (type.kind === "LIST") return use.refuse(`Flink has no ${use.name} for a LIST`);
+  const text = type.kind === "BINARY" ? sql`HEX(${sql`CAST(${value} AS STRING)`})` : sql`CAST(${value} AS STRING)`;
+  const marked = sql`LPAD(CAST(${rowNumber} AS STRING), ${NUMBER_DIGITS}, '0') || ${text}`;
+  const found = sql`SUBSTRING(${applied(use.name === "first_value" ? "MIN" : "MAX", marked, use)}, ${NUMBER_DIGITS + 1})`;
+  return type.kind === "BINARY" ? sql`UNHEX(${found})` : sql`CAST(${found} AS ${flinkType(type)})`;
+}
+
+function countDistinct(use: AggregateUse): Sql {
+  return applied("COUNT", sql`DISTINCT ${asKey(use.value, use.type, use)}`, use);
+}
+
+export const IN_TIME_ORDER: readonly string[] = ["first_value", "last_value"];
+
+export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) => Sql>> = {
+  count: (use) => (use.distinct ? countDistinct(use) : count(use)),
+  min: extreme,
+  max: extreme,
+  first_value: endmost,
+  last_value: endmost,
+  sum(use) {
+    const { type } = use;
+    if (isFloating(type)) return asFloating(total(use), type);
+    if (type.kind === "PRECISE") return fitted(total(use), type.scale, use);
+    if (type.kind === "INT") return total(use);
+    use.warn("where a sum overflows, the job gives NULL or drops the row, and reports nothing");
+    return narrowed(total(use), type);
+  },
+  avg(use) {
+    const [{ type }, sum, number] = [use, total(use), count(use)];
+    if (type.kind === "PRECISE") return preciseQuotient(sum, number, 0, scaleOf(use.result), use);
+    return isFloating(type) ? asFloating(sql`${sum} / ${number}`, type) : integerMean(sum, number);
+  },
+  stddev(use) {
+    if (use.writtenType.kind !== "INT") {
+      const message =
+        "Flink's standard deviation loses its digits where the values are large and close, so a job has one only for INT";
+      return use.refuse(message, "CAST the value to INT, in a unit that is small enough");
+    }
+    const [whole, number] = [sql`CAST(${use.value} AS BIGINT)`, count(use)];
+    const [sum, squares] = [whole, sql`${whole} * ${whole}`].map((term) =>
+      applied("SUM", sql`CAST(${term} AS DECIMAL(19, 0))`, use),
+    );
+    const spread = sql`CAST(${number} * ${squares as Sql} - ${sum as Sql} * ${sum as Sql} AS DOUBLE)`;
+    return choice([[sql`${number} > 1`, sql`SQRT(${spread} / ${number} / (${number} - 1))`]]);
+  },
+  approx_count_distinct(use) {
+    use.warn("the job counts exactly, and so keeps each different value of a window");
+    return countDistinct(use);
+  },
+  approx_percentile(use) {
+    use.warn("the job finds a percentile by sorting, and so keeps each value of a window");
+    const sorted = sql`ARRAY_SORT(${applied("ARRAY_AGG", use.value, use, sql`${use.value} IS NOT NULL`)})`;
+    // The share is a decimal here, since 0.07 * 100 is a little over 7 as a DOUBLE.
+    const rank = sql`GREATEST(CAST(CEIL(${token(use.parameter.toFixed(15).replace(/\.?0+$/, "") || "0")} * ${count(use)}) AS INT), 1)`;
+    return sql`TRY_CAST(PRINTF('%.2e', ${sorted}[${rank}]) AS DOUBLE)`;
+  },
+};

@@ -1,0 +1,32 @@
+import type { Span } from "../../../diagnostics/diagnostic.js";
+import { EVENT_TIME, ROWTIME, ROWTIME_COLUMN, TIME_COLUMN } from "../extras.js";
+import type { Job } from "../job.js";
+import type { Needs } from "../needs.js";
+import { sql } from "../sql/fragment.js";
+import { type Clock, type Rows, View } from "../view.js";
+
+export interface StepContext {
+  readonly job: Job;
+  /** What the steps after this one need of its rows. */
+  readonly needs: Needs;
+  /** What its views are named after. */
+  readonly label: string;
+  rowsOf(input: number): Rows;
+}
+
+/** Begins the view that a window or a join reads. It has both times, in whole milliseconds. */
+export function timedView(input: number, place: Span | undefined, { job, rowsOf }: StepContext): View {
+  const { clock, ...rows } = rowsOf(input);
+  if (clock.lost !== undefined) job.at(place).refuse(...clock.lost);
+  const view = new View(job, { ...rows, clock: { ...clock, fine: false, lost: undefined } });
+  view.addExtra(ROWTIME, ROWTIME_COLUMN);
+  view.addExtra(EVENT_TIME, clock.fine ? sql`CAST(${TIME_COLUMN} AS TIMESTAMP(3))` : TIME_COLUMN);
+  return view;
+}
+
+/** For a step that takes its rows in the order of `rowtime`, which must then be that of their own times. */
+export function checkOrder({ least, most }: Clock, step: string, place: Span | undefined, job: Job): void {
+  if (least === most) return;
+  const message = `${step} needs rows in time order, and Flink cannot sort those of a join or a union of windows by their time`;
+  job.at(place).refuse(message, "write the rows to a topic, and read that with a second query");
+}

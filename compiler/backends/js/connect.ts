@@ -1,0 +1,114 @@
+// Emits every step of the plan, and the function that ties them together.
+
+import { Block } from "../../codegen/block.js";
+import { type Code, call, code, data } from "../../codegen/code.js";
+import { clocksIn, inputsOf, keepsTime, originsIn } from "../../ir/graph.js";
+import type { Plan, PlanNode, ScanNode } from "../../ir/plan.js";
+import { emitAggregate } from "./aggregate.js";
+import type { EmittedOperator, ProgramContext } from "./context.js";
+import { emitJoin } from "./join.js";
+import { emitEnding, emitLimit } from "./limit.js";
+import { emitLookup } from "./lookup.js";
+import { emitLookBack } from "./over-window.js";
+import { emitRank } from "./rank.js";
+import { emitMeasure, emitScan } from "./scan.js";
+import { emitUnion } from "./union.js";
+
+/** Undefined for a step that is only lines in the code of the one before it. */
+function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | undefined {
+  switch (node.kind) {
+    case "aggregate":
+      return emitAggregate(node, context);
+    case "join":
+      return emitJoin(node, context);
+    case "lookup":
+      return emitLookup(node, context);
+    case "union":
+      return emitUnion(node, context);
+    case "lookBack":
+      return emitLookBack(node, context);
+    case "rank":
+      return emitRank(node, context);
+    case "limit":
+      return emitLimit(node, context);
+    default:
+      return undefined;
+  }
+}
+
+/** How long a window is open before its one row, which says how long a wait for disorder it can afford. */
+function closedWidth(node: PlanNode): number[] {
+  if (node.kind !== "aggregate" || node.window.kind === "rolling") return [];
+  return [node.window.kind === "hop" ? node.window.every : node.window.gap];
+}
+
+/** Gives the definitions of the flow's inputs. */
+export function emitConnect(plan: Plan, context: ProgramContext): object[] {
+  const { operators, names } = context;
+  const body = new Block();
+  const timed = plan.nodes.filter(keepsTime);
+  const behind = clocksIn(plan);
+  const clocked = new Set(timed.flatMap(inputsOf).flatMap((input) => behind.get(input) ?? []));
+  const timeline = timed.length > 0 ? code`timeline` : undefined;
+  const kinds = new Set(plan.nodes.map(({ kind }) => kind));
+  const ending = kinds.has("limit") ? code`ending` : undefined;
+  const variableOf = ({ id }: PlanNode): Code => (operators.get(id) as EmittedOperator).variable;
+
+  // Rows are handed down, so a step is made after those that read it; time is asked for upward.
+  if (timeline) body.add(code`const timeline = new Timeline(flow);`);
+  if (ending) body.add(code`const ending = new Ending();`);
+  for (const node of plan.nodes.toReversed()) {
+    const operator = emitNode(node, context);
+    if (operator === undefined) continue;
+    operators.set(node.id, operator);
+    body.add(code`const ${operator.variable} = ${operator.creation};`);
+  }
+
+  const clocks = new Map<PlanNode, Code>();
+  const scans = plan.nodes
+    .filter((node) => node.kind === "scan")
+    .map((node, index) => {
+      if (clocked.has(node)) {
+        const clock = names.fresh(node.stream, "clock");
+        const measure = node.timeColumn === null ? [] : [emitMeasure(node, context)];
+        body.add(code`const ${clock} = timeline.clock(${[index, node.stream, ...measure]});`);
+        clocks.set(node, clock);
+      }
+      return { node, ...emitScan(node, clocks.get(node), kinds, context) };
+    });
+
+  for (const node of timed) {
+    const progress = inputsOf(node).map((input) => {
+      const parts = (behind.get(input) ?? []).map((origin) =>
+        origin.kind === "scan"
+          ? code`${clocks.get(origin) as Code}.withSlack(${["slack" in node ? node.slack : null, ...closedWidth(node)]})`
+          : code`${variableOf(origin)}.operator`,
+      );
+      return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);
+    });
+    body.add(code`timeline.add(${variableOf(node)}.operator, ${progress});`);
+  }
+  if (ending) emitEnding(plan, context, body);
+
+  const origins = originsIn(plan);
+  const indexesOf = (scan: ScanNode): Code[] =>
+    plan.nodes
+      .filter((node) => node.kind === "lookup" && origins.get(node.right.input) === scan)
+      .map((node) => code`${variableOf(node)}.index`);
+  const indexes = scans.some(({ node }) => node.table) ? scans.map(({ node }) => indexesOf(node)) : undefined;
+  const kept = plan.nodes.flatMap((node) => {
+    if (node.kind === "limit") return variableOf(node);
+    return keepsTime(node) ? code`${variableOf(node)}.operator` : [];
+  });
+  const stateful = kept.length > 0 ? kept : undefined;
+  const program = { scans: scans.map(({ creation }) => creation), indexes, timeline, ending, stateful };
+  body.add(code`return ${data(program)};`);
+  context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
+  return scans.map(({ node: { stream, source, table, format }, framing }) => ({
+    stream,
+    source,
+    table,
+    binary: format.name === "avro" || undefined,
+    framing,
+  }));
+}

@@ -1,0 +1,32 @@
+import type { Block } from "../../codegen/block.js";
+import type { Code } from "../../codegen/code.js";
+import type { Names } from "../../codegen/names.js";
+import type { Row } from "../../codegen/row.js";
+import type { Setup } from "../../codegen/setup.js";
+import type { Readers } from "../../ir/graph.js";
+import type { Meaning, Projection } from "../../ir/plan.js";
+
+/** A stateful step, as the steps before it see it. */
+export interface EmittedOperator {
+  /** What it is called wherever it is passed. */
+  readonly variable: Code;
+  readonly type: Code;
+  /** The call that makes it. */
+  readonly creation: Code;
+  /** Emits the handing over of a row, as the input with this index. */
+  feed(row: Row, port: number): void;
+}
+
+/** What all parts of one generated program share. */
+export interface ProgramContext {
+  readonly names: Names;
+  /** Types and constants. */
+  readonly shared: Setup;
+  readonly functions: Block;
+  readonly readers: Readers;
+  readonly meaning: Meaning;
+  /** Those of every project node, by the column's id. */
+  readonly projections: ReadonlyMap<number, Projection>;
+  /** By the node's id. Each is emitted before the nodes that it reads. */
+  readonly operators: Map<number, EmittedOperator>;
+}

@@ -1,0 +1,41 @@
+// How the parts of a group's key are hashed and compared, by their types.
+import type { Type } from "../../../runtime/core/values/type.js";
+import { binary, type Code, call, chain, code, literal, type RuntimeName } from "../../codegen/code.js";
+import type { Table } from "./table.js";
+
+/** Parsers recurse into calls. */
+const MOST_NESTED = 16;
+
+function hasherOf({ kind }: Type): RuntimeName {
+  if (kind === "STRING") return "hashText";
+  return kind === "INT" || kind === "BIGINT" || kind === "TIMESTAMP" ? "hashWhole" : "hashValue";
+}
+
+/** Here and below, a STRING among the values may be an InPlace. */
+export function hashOfKey(values: readonly Code[], types: readonly Type[]): Code {
+  const hashers = types.map(hasherOf);
+  if (values.length > MOST_NESTED) {
+    return call("joinHashes", code`[${values.map((value, index) => call(hashers[index] as RuntimeName, value))}]`);
+  }
+  let hash: Code | undefined;
+  for (const [index, value] of values.entries()) {
+    hash = call(hashers[index] as RuntimeName, value, ...(hash === undefined ? [] : [hash]));
+  }
+  return hash ?? literal(0);
+}
+
+export function isSameKey(
+  labels: Table,
+  group: Code,
+  step: Code,
+  values: readonly Code[],
+  types: readonly Type[],
+): Code {
+  const tests = labels.at(group, step).map(({ value: label }, index) => {
+    const [value, { kind }] = [values[index] as Code, types[index] as Type];
+    if (kind === "STRING") return code`${labels.column(index, step)}.holds(${group}, ${value})`;
+    const isPlain = kind !== "FLOAT" && kind !== "DOUBLE" && kind !== "LIST";
+    return isPlain ? binary(label, "===", value) : call("sameValue", label, value);
+  });
+  return chain("&&", tests);
+}

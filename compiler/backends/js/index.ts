@@ -1,0 +1,82 @@
+import * as runtime from "../../../runtime/index.js";
+import { Block } from "../../codegen/block.js";
+import { type Code, code, data, identifier } from "../../codegen/code.js";
+import { Names } from "../../codegen/names.js";
+import { Setup } from "../../codegen/setup.js";
+import { RUNTIME_TYPES } from "../../codegen/types.js";
+import { partsOf } from "../../ir/expr.js";
+import { expressionsOf, readersIn } from "../../ir/graph.js";
+import type { Plan, UserFunction } from "../../ir/plan.js";
+import { stepsOf } from "../../ir/steps.js";
+import { importedName } from "../../library/user-functions.js";
+import { shownScript } from "../../shown-script.js";
+import { emitConnect } from "./connect.js";
+import type { ProgramContext } from "./context.js";
+
+export const RUNTIME_MODULE = "rtsqlc/runtime";
+
+/** A TypeScript module whose default export is the flow's definition. */
+export function emit(plan: Plan, script: string): string {
+  const shared = new Setup(new Names());
+  const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
+  const context: ProgramContext = {
+    names: shared.names,
+    shared,
+    functions: new Block(),
+    readers: readersIn(plan),
+    meaning: plan.meaning,
+    projections: new Map(projections.map((projection) => [projection.column.id, projection])),
+    operators: new Map(),
+  };
+  const definition = data({
+    inputs: emitConnect(plan, context),
+    outputs: plan.nodes
+      .filter((node) => node.kind === "output")
+      .map(({ kind, id, input, name, columns, ...route }) => ({
+        name,
+        columns: columns.map(({ name, type }) => ({ name, type })),
+        ...route,
+      })),
+    settings: plan.settings,
+    script: shownScript(script).split(/\r?\n/),
+    steps: stepsOf(plan),
+    meaning: plan.meaning.lines,
+    upgrade: plan.upgrade,
+    connect: code`connect`,
+  });
+  context.functions.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);
+  const body = context.shared.block.render() + context.functions.render();
+  return `${importsOf(body).render()}${userImports(plan).render()}\n${body}`;
+}
+
+/** No generated name is one of the runtime's, so each that appears outside strings and comments is an import. */
+export function runtimeNamesIn(program: string, names: readonly string[] = Object.keys(runtime).sort()): string[] {
+  const words = new Set(program.match(/"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|\.?\w+/g));
+  return names.filter((name) => words.has(name));
+}
+
+function importsOf(body: string): Block {
+  const types = runtimeNamesIn(body, RUNTIME_TYPES).map((name) => code`type ${identifier(name)}`);
+  const specifiers = [...types, ...runtimeNamesIn(body).map(identifier)];
+  const imports = new Block();
+  imports
+    .nest(code`import {`, code`} from ${RUNTIME_MODULE};`)
+    .add(...specifiers.map((specifier) => code`${specifier},`));
+  return imports;
+}
+
+function userImports({ nodes }: Plan): Block {
+  const calls = nodes
+    .flatMap(expressionsOf)
+    .flatMap(partsOf)
+    .filter((part) => part.kind === "user");
+  const imports = new Block();
+  for (const definition of new Map(calls.map(({ definition }) => [definition.name, definition])).values()) {
+    imports.add(userImport(definition));
+  }
+  return imports;
+}
+
+export function userImport({ name, exported, module }: UserFunction): Code {
+  return code`import { ${exported} as ${importedName(name)} } from ${module};`;
+}

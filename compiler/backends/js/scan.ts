@@ -1,0 +1,159 @@
+// One function for each source stream: a single loop that decodes, filters, calculates, and writes or accumulates.
+
+import { Block } from "../../codegen/block.js";
+import { binary, type Code, call, chain, code, conditional } from "../../codegen/code.js";
+import { Row, type RowSource } from "../../codegen/row.js";
+import { FLOW_PARAMETER, Setup } from "../../codegen/setup.js";
+import type { Column, PlanNode, ScanNode } from "../../ir/plan.js";
+import type { Reader } from "../../library/formats/definition.js";
+import { formatOf } from "../../library/formats/index.js";
+import { dependsOnOrder } from "../../library/formats/text-fields.js";
+import { hasRequiredPart } from "../../types/type.js";
+import type { ProgramContext } from "./context.js";
+import { columnsFrom, emitCount, emitGuarded, emitReaders } from "./pipeline.js";
+
+export interface EmittedScan {
+  readonly creation: Code;
+  readonly framing: Code | undefined;
+}
+
+/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. `kinds`: those of the flow's steps. */
+export function emitScan(
+  node: ScanNode,
+  clock: Code | undefined,
+  kinds: ReadonlySet<PlanNode["kind"]>,
+  context: ProgramContext,
+): EmittedScan {
+  const limited = kinds.has("limit");
+  const pauses = [
+    ...(kinds.has("lookup") || kinds.has("unnest") ? [code`!flow.expansion.paused`] : []),
+    ...(limited ? [code`!ending.reached`] : []),
+    ...(clock === undefined ? [] : [code`!timeline.paused`]),
+  ];
+  const more = chain("&&", [...pauses, code`events.next()`]);
+  const { setup, framing } = emitLoop(node, more, true, context, (row, reader) => {
+    // Every event moves time on, even one that no query wants.
+    if (clock !== undefined) {
+      const host = reader.host === undefined ? [] : [reader.host()];
+      row.block.add(code`${clock}.observe(${[row.millis(), hasOwnTime(node, row), ...host]});`);
+    }
+    emitReaders(node, context, row);
+  });
+  const timing =
+    clock === undefined
+      ? []
+      : ([
+          [code`timeline`, code`Timeline`],
+          [clock, code`StreamClock`],
+        ] as const);
+  const ending = limited ? [[code`ending`, code`Ending`] as const] : [];
+  const name = context.names.fresh("scan", node.stream);
+  return {
+    creation: setup.finish(name, [FLOW_PARAMETER, ...ending, ...timing], code`Scan`, context.functions),
+    framing,
+  };
+}
+
+/** The function that makes the scan for a file's first reading, which decodes nothing but times. */
+export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
+  const { setup } = emitLoop(node, code`events.next()`, false, context, (row) =>
+    row.block.add(code`order.note(${row.millis()});`),
+  );
+  const name = context.names.fresh("measure", node.stream);
+  setup.finish(
+    name,
+    [
+      [code`flow`, code`Faults`],
+      [code`order`, code`FileOrder`],
+    ],
+    code`Scan`,
+    context.functions,
+  );
+  return code`(order) => ${name}(UNREPORTED, order)`;
+}
+
+function emitLoop(
+  node: ScanNode,
+  more: Code,
+  counted: boolean,
+  context: ProgramContext,
+  body: (row: Row, reader: Reader) => void,
+): { setup: Setup; framing: Code | undefined } {
+  const setup = new Setup(context.names);
+  const reader = formatOf(node.format).reader(node.format, {
+    stream: node.stream,
+    columns: node.columns,
+    lastRead: node.columns.findLastIndex(({ id }) => node.reads.includes(id)),
+    setup,
+    shared: context.shared,
+  });
+  const indexes = new Map(node.columns.map(({ id }, index) => [id, index]));
+
+  function field(id: number, row: Row): Code | undefined {
+    const index = indexes.get(id);
+    if (index === undefined) return undefined;
+    const { name, type } = node.columns[index] as Column;
+    if (hasRequiredPart(type)) setup.rejections++;
+    return row.define([name], reader.read(index, row), type);
+  }
+
+  function inPlace(id: number, row: Row): Code | undefined {
+    const index = indexes.get(id) ?? -1;
+    const column = node.columns[index];
+    if (column?.type.kind !== "STRING" || reader.readInPlace === undefined) return undefined;
+    if (hasRequiredPart(column.type)) setup.rejections++;
+    return row.define([column.name], reader.readInPlace(index, row));
+  }
+
+  const loop = new Block();
+  const clock = (): Code => code`events.arrival`;
+  const source = { ...columnsFrom({ column: field, inPlace }, context), ...eventTime(node, setup, counted), clock };
+  const row = new Row(setup, source, loop, code`continue`);
+  if (counted) emitCount(node, row);
+  reader.open?.(row);
+  emitGuarded(row, undefined, (guarded) => {
+    // A year or a repeated hour is found from the rows before, those that a filter drops included.
+    const { columns, reads, format } = node;
+    for (const column of "nullSequence" in format ? columns.filter((each) => dependsOnOrder(each, format)) : []) {
+      if (reads.includes(column.id)) guarded.column(column.id);
+    }
+    body(guarded, reader);
+  });
+  setup.block.nest(code`return (events) => {`, code`};`).nest(code`while (${more}) {`, code`}`, loop);
+  return { setup, framing: reader.framing };
+}
+
+function hasOwnTime({ timeColumn, timeRule }: ScanNode, row: Row): Code {
+  if (timeRule === "arrival") return code`false`;
+  const fromSender = call("hasSourceTime", code`events`);
+  if (timeColumn === null) return fromSender;
+  const fromColumn = binary(row.column(timeColumn), "!==", null);
+  return timeRule === "implied" ? chain("||", [fromColumn, fromSender]) : fromColumn;
+}
+
+/** A first reading has `warns` false, and says nothing of times that are ahead of the clock. */
+function eventTime(node: ScanNode, setup: Setup, warns: boolean): Pick<RowSource, "timestamp" | "millis"> {
+  const { stream, timeColumn, timeRule } = node;
+  if (timeRule === "arrival") return { timestamp: () => code`events.arrival`, millis: () => code`events.arrival` };
+  const ahead = (): Code[] =>
+    warns ? [setup.once("ahead", ["ahead"], () => call("aheadWarning", stream, code`flow`))] : [];
+  if (timeColumn !== null && timeRule !== "implied") {
+    return {
+      timestamp(row) {
+        const [column, millis] = [row.column(timeColumn), row.millis()];
+        return row.define(["timestamp"], conditional(binary(column, "===", null), millis, column));
+      },
+      millis: (row) => row.define(["time"], call("columnTime", code`events`, row.column(timeColumn), ...ahead())),
+    };
+  }
+  const unreadable = (): Code =>
+    setup.once("unreadable", ["bad time"], () => code`flow.orNull(${`time of ${stream}`}, "used the clock")`);
+  const time = (row: Row): Code =>
+    timeColumn === null
+      ? call("sourceTime", code`events`, unreadable(), ...ahead())
+      : call("impliedTime", code`events`, row.column(timeColumn), unreadable(), ...ahead());
+  return {
+    timestamp: (row) => row.define(["time"], time(row)),
+    millis: (row) => row.define(["millis"], call("millisOf", row.timestamp())),
+  };
+}

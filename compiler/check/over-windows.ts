@@ -1,0 +1,131 @@
+import { columnRef, constant, constantsOf, partsOf, transform } from "../ir/expr.js";
+import { placed } from "../ir/place.js";
+import type { Column, Expr, LookBackCall, LookBackNode, Projection } from "../ir/plan.js";
+import { printExpr } from "../ir/print-expr.js";
+import type { WindowFunction } from "../library/window-functions.js";
+import type { ExpressionOf } from "../parse/ast.js";
+import { checkArgumentCount, checkCall } from "./call.js";
+import type { Catalog } from "./catalog.js";
+import type { ExpressionContext } from "./context.js";
+import { warnOfShortLag } from "./excluded-edge.js";
+import { ExpressionChecker } from "./expression.js";
+import type { Grouping } from "./grouping.js";
+import { type Relation, type Step, windowBehind } from "./relation.js";
+import { slackSetting } from "./settings.js";
+import type { Windows } from "./windows.js";
+
+interface Frame {
+  readonly keys: readonly Expr[];
+  readonly preceding: number;
+  readonly calls: Map<string, LookBackCall>;
+}
+
+/** The calls of `lag` and `row_number` in one SELECT. Those with the same keys and range share a step. */
+export class LookBacks {
+  /** The grouping's, in which such calls may stand too. */
+  readonly context: ExpressionContext;
+  private readonly frames = new Map<string, Frame>();
+
+  constructor(
+    private readonly grouping: Grouping,
+    private readonly windows: Windows,
+    private readonly from: Relation | undefined,
+    private readonly catalog: Catalog,
+  ) {
+    this.context = {
+      grouped: grouping.grouped,
+      key: (node) => grouping.key(node),
+      column: (node) => grouping.column(node),
+      aggregate: (node, definition) => grouping.aggregate(node, definition),
+      bound: (span, index) => grouping.bound(span, index),
+      eventProperty: (span, expr) => grouping.eventProperty(span, expr),
+      lookBack: (node, definition) => this.add(node, definition),
+    };
+  }
+
+  /** The steps, and the projections in terms of the last step's columns. */
+  finish(projections: readonly Projection[]): { steps: Step<LookBackNode>[]; projections: readonly Projection[] } {
+    const { catalog } = this;
+    const frames = [...this.frames.values()];
+    const results = new Set(frames.flatMap(({ calls }) => [...calls.values()].map(({ column }) => column.id)));
+    /** For each column that is wanted after a step, what it is called by now. */
+    const current = new Map<number, Column>();
+    const renamed = (expr: Expr): Expr =>
+      transform(expr, (part) =>
+        part.kind === "column" && current.has(part.id) ? columnRef(current.get(part.id) as Column) : part,
+      );
+    const wanted =
+      frames.length === 0 ? [] : [...projections.map(({ expr }) => expr), ...frames.flatMap(expressionsOf)];
+    for (const part of wanted.flatMap(partsOf))
+      if (part.kind === "column" && !results.has(part.id)) current.set(part.id, part);
+
+    const steps = frames.map((frame): Step<LookBackNode> => {
+      const keys = frame.keys.map(renamed);
+      const calls = [...frame.calls.values()].map(({ lag, ...call }) => ({
+        ...call,
+        lag: lag && { ...lag, argument: renamed(lag.argument), otherwise: renamed(lag.otherwise) },
+      }));
+      const carried = [...current].map(([id, before]) => {
+        const column = catalog.newColumn(before.name, before.type);
+        current.set(id, column);
+        return { column, expr: columnRef(before) };
+      });
+      for (const { column } of calls) current.set(column.id, column);
+      return {
+        kind: "lookBack",
+        projections: carried,
+        keys,
+        calls,
+        preceding: frame.preceding,
+        slack: slackSetting(catalog),
+      };
+    });
+    return { steps, projections: projections.map(({ column, expr }) => ({ column, expr: renamed(expr) })) };
+  }
+
+  private add(node: ExpressionOf<"call">, callable: WindowFunction): Expr | undefined {
+    const { catalog } = this;
+    const { diagnostics } = catalog;
+    const { over, span } = node;
+    if (over === null) {
+      const hint = "add OVER (PARTITION BY key RANGE INTERVAL 1 HOUR PRECEDING) after it";
+      return diagnostics.error("missing-window", span, `${callable.name} needs a range to look back within`, hint);
+    }
+    const checker = new ExpressionChecker(this.grouping, catalog);
+    const site = { callable, label: callable.name, span, diagnostics };
+    const [operands, partition, range] = [
+      checker.operands(node.args),
+      checker.operands(over.partition),
+      this.windows.range(over.window, [this.from], "OVER (...)"),
+    ];
+    const call =
+      checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
+    if (range?.following)
+      return diagnostics.error(
+        "bad-window",
+        over.window.span,
+        `${callable.name} only looks back`,
+        "leave out FOLLOWING",
+      );
+    if (call === undefined || partition === undefined || range === undefined) return undefined;
+
+    const window = this.grouping.window ?? (this.from && windowBehind(this.from));
+    const offset = Number(constantsOf(call.args)[1] ?? 1);
+    if (call.args.length > 0) warnOfShortLag({ offset, ...range }, window, over.window.span, diagnostics);
+
+    const shape = { keys: partition.map(({ expr }) => expr), preceding: range.preceding };
+    const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, LookBackCall>() };
+    this.frames.set(JSON.stringify(shape), frame);
+    const [argument, , otherwise = constant(null, call.type)] = call.args;
+    const lag = argument === undefined ? null : { argument, offset, otherwise };
+    const made =
+      frame.calls.get(JSON.stringify(call)) ??
+      placed({ column: catalog.newColumn(printExpr(call, false), call.type), lag }, span);
+    frame.calls.set(JSON.stringify(call), made);
+    return columnRef(made.column);
+  }
+}
+
+function expressionsOf({ keys, calls }: Frame): Expr[] {
+  return [...keys, ...[...calls.values()].flatMap(({ lag }) => (lag === null ? [] : [lag.argument, lag.otherwise]))];
+}

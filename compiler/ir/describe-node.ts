@@ -1,0 +1,199 @@
+import { describeSink } from "../../runtime/connectors/sink-spec.js";
+import { describeSource } from "../../runtime/connectors/source-spec.js";
+import { formatDuration } from "../../runtime/core/duration.js";
+import { plural } from "../../runtime/core/printable.js";
+import { formatType } from "../../runtime/core/values/type.js";
+import type { JoinRange } from "../../runtime/operators/joins/window-join.js";
+import { lengthsOf, NEWEST_EVENT, type WindowShape } from "../../runtime/operators/windows/window-shape.js";
+import { quoteName } from "../parse/words.js";
+import type {
+  AggregateCall,
+  AggregateNode,
+  Column,
+  JoinInput,
+  JoinNode,
+  LookBackNode,
+  LookupNode,
+  OutputNode,
+  PlanNode,
+  Projection,
+  RankNode,
+  ScanNode,
+} from "./plan.js";
+import { printExpr } from "./print-expr.js";
+
+export function declaration({ name, type }: Column): string {
+  return `${quoteName(name)} ${formatType(type)}`;
+}
+
+function projection({ column, expr }: Projection): string {
+  const text = printExpr(expr);
+  return text === quoteName(column.name) || text === column.name ? text : `${text} AS ${quoteName(column.name)}`;
+}
+
+/** NEWEST_EVENT is no column of the script's, so only the join that goes by it mentions it. */
+function projectionList(projections: readonly Projection[]): string {
+  return list(projections.filter(({ column }) => column.name !== NEWEST_EVENT).map(projection));
+}
+
+function list(items: readonly string[]): string {
+  return items.join(", ") || "no column";
+}
+
+/** A title, then details. */
+export function describeNode(node: PlanNode): [string, ...string[]] {
+  switch (node.kind) {
+    case "scan": {
+      const reads = new Set(node.reads);
+      return [
+        `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
+        `reads ${list(node.columns.filter(({ id, name }) => reads.has(id) && name !== NEWEST_EVENT).map(declaration))}`,
+        node.table ? "before any stream, and again when the file changes" : `time from ${describeTime(node)}`,
+      ];
+    }
+    case "filter":
+      return [`filter ${printExpr(node.condition)}`];
+    case "project":
+      return [`project ${projectionList(node.projections)}`];
+    case "aggregate":
+      return describeAggregate(node);
+    case "join":
+      return describeJoin(node);
+    case "lookup":
+      return [`${node.type === "left" ? "left " : ""}lookup ${describePairing(node)}`, describeTable(node)];
+    case "unnest":
+      return [`unnest ${projection({ column: node.item, expr: node.list })}`];
+    case "union":
+      return ["union", ...node.arms.map(({ input, projections }) => `${input} gives ${projectionList(projections)}`)];
+    case "lookBack":
+      return describeLookBack(node);
+    case "rank":
+      return describeRank(node);
+    case "limit":
+      return [`limit to ${plural(node.count, "row")} in all`];
+    case "output":
+      return [`output ${quoteName(node.name)} (${list(node.columns.map(declaration))})`, ...describeRoute(node)];
+  }
+}
+
+function describeRoute({ sink, format, onRequest }: OutputNode): string[] {
+  if (sink !== undefined) return [`to ${describeSink(sink)}${format === undefined ? "" : ` as ${format}`}`];
+  return onRequest ? ["only if --output or a Flume master asks for it"] : [];
+}
+
+function describeRange({ preceding, following }: JoinRange): string {
+  return `over ${formatDuration(preceding)} preceding${following === 0 ? "" : ` and ${formatDuration(following)} following`}`;
+}
+
+function describeSlack(slack: number | null): string {
+  return `slack ${slack === null ? "as measured for a file, else as learned" : formatDuration(slack)}`;
+}
+
+function describeTime({ columns, timeColumn, timeRule }: ScanNode): string {
+  const column = columns.find(({ id }) => id === timeColumn);
+  if (column === undefined) return timeRule === "arrival" ? "the clock" : "Flume, or else the clock";
+  return `${timeRule === "implied" ? "Flume, or else " : ""}${quoteName(column.name)}`;
+}
+
+/** `explicit` shows each promotion. */
+export function printAggregate(call: Omit<AggregateCall, "column">, explicit: boolean = true): string {
+  const { name, argument, parameter, by, distinct, filter } = call;
+  const args = [
+    argument === null ? "*" : printExpr(argument, explicit),
+    parameter ?? [],
+    by ? printExpr(by, explicit) : [],
+  ]
+    .flat()
+    .join(", ");
+  return `${name}(${distinct ? "DISTINCT " : ""}${args})${filter ? ` FILTER (WHERE ${printExpr(filter, explicit)})` : ""}`;
+}
+
+/** The window, then the unit of its state and how long that is kept. */
+function describeWindow(window: WindowShape): [window: string, unit: string, lifetime: string] {
+  if (window.kind === "session") {
+    return [`over sessions with a gap of ${formatDuration(window.gap)}`, "session", "until it ends"];
+  }
+  if (window.kind === "rolling") {
+    const buckets = `in buckets of ${formatDuration(window.step)}${window.continuous ? ", continuous" : ""}`;
+    return [
+      `${describeRange(window)}, ${buckets}`,
+      "bucket",
+      `for ${formatDuration(window.preceding + window.following)} and the slack`,
+    ];
+  }
+  const unit = window.calendar?.unit;
+  const format = unit === "month" ? formatMonths : formatDuration;
+  const lengths = lengthsOf(window);
+  const [width, every, start] = [format(lengths.width), format(lengths.every), unit === "week" ? ", from Monday" : ""];
+  return width === every
+    ? [`over tumbling windows of ${width}${start}`, "window", "until it closes"]
+    : [`over windows of ${width}, one every ${every}${start}`, "bucket", `for ${width} and the slack`];
+}
+
+function formatMonths(count: number): string {
+  return count % 12 === 0 ? plural(count / 12, "calendar year") : plural(count, "calendar month");
+}
+
+function describeAggregate({ keys, aggregates, window, slack }: AggregateNode): [string, ...string[]] {
+  const by = keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`;
+  const [over, unit, lifetime] = describeWindow(window);
+  const calls = aggregates.flatMap((call) => (call.ownBucket ? [] : printAggregate(call)));
+  return [
+    `aggregate ${calls.join(", ") || "nothing"}${by}`,
+    over,
+    `keeps the totals of each ${by === "" ? "" : "group in each "}${unit} ${lifetime}`,
+    describeSlack(slack),
+  ];
+}
+
+function describePairing({ left, right, condition }: JoinNode | LookupNode): string {
+  const equalities = left.keys.map((key, index) => `${printExpr(key)} = ${printExpr(right.keys[index] ?? key)}`);
+  const further =
+    condition === null ? [] : [condition.kind === "or" ? `(${printExpr(condition)})` : printExpr(condition)];
+  return `on ${[...equalities, ...further].join(" AND ") || "true"}`;
+}
+
+function describeJoin(node: JoinNode): [string, ...string[]] {
+  const { left, right, type, range, slack } = node;
+  const keeps = (side: string, { projections }: JoinInput, millis: number): string =>
+    `keeps each ${side} event (${projectionList(projections)}) for ${formatDuration(millis)} and the slack`;
+  return [
+    `${type === "inner" ? "" : `${type} `}join ${describePairing(node)}`,
+    describeRange(range),
+    ...(left.newestEvent || right.newestEvent ? ["a rolling row happens at the newest event of its bucket"] : []),
+    keeps("left", left, range.following),
+    keeps("right", right, range.preceding),
+    describeSlack(slack),
+  ];
+}
+
+function describeTable({ right }: LookupNode): string {
+  const search = right.keys.length === 0 ? ", and tries every row for each event" : "";
+  return `keeps the whole table (${projectionList(right.projections)})${search}`;
+}
+
+function describeLookBack({ calls, keys, preceding, slack }: LookBackNode): [string, ...string[]] {
+  const by = keys.length === 0 ? "" : ` by ${list(keys.map((key) => printExpr(key)))}`;
+  const depth = Math.max(0, ...calls.map(({ lag }) => lag?.offset ?? 0));
+  const kept = [
+    ...(depth > 0 ? [`the last ${depth === 1 ? "row" : `${depth} rows`}${by === "" ? "" : " of each key"}`] : []),
+    ...(calls.some(({ lag }) => lag === null) ? ["the time of each row"] : []),
+  ];
+  return [
+    `look back for ${list(calls.map(({ column }) => column.name))}${by}`,
+    describeRange({ preceding, following: 0 }),
+    `keeps ${kept.join(", and ") || "nothing"} for ${formatDuration(preceding)}`,
+    describeSlack(slack),
+  ];
+}
+
+function describeRank({ order, count }: RankNode): [string, ...string[]] {
+  const keys = order.map(({ column, descending, nullsFirst }) => {
+    const nulls = nullsFirst === descending ? "" : ` NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+    return `${quoteName(column.name)}${descending ? " DESC" : ""}${nulls}`;
+  });
+  return [
+    `rank by ${list(keys)}`,
+    `gives ${count === null ? "all the rows" : `the first ${plural(count, "row")}`} of each window`,
+  ];
+}

@@ -1,0 +1,106 @@
+import { parseDouble, parseSingle } from "../../runtime/core/values/float-text.js";
+import { toLong } from "../../runtime/core/values/long.js";
+import { parsePrecise } from "../../runtime/core/values/precise.js";
+import { parseTimestampLiteral } from "../../runtime/core/values/timestamp.js";
+import { valueToText } from "../../runtime/core/values/to-text.js";
+import type { Type, Value } from "../../runtime/core/values/type.js";
+import type { Column, Expr, ExprOf } from "./plan.js";
+
+export function columnRef({ id, name, type }: Column): Expr {
+  return { kind: "column", id, name, type };
+}
+
+/** Holds its value as text, since JSON has no bigint, NaN or -0. Lists are never constants. */
+export function constant(value: Value, type: Type): Expr {
+  const text = value === null || typeof value === "string" ? value : valueToText(value, type);
+  return { kind: "constant", text, type };
+}
+
+export function constantValue({ text, type }: ExprOf<"constant">): Value {
+  if (text === null) return null;
+  switch (type.kind) {
+    case "BOOLEAN":
+      return text === "true";
+    case "INT":
+    case "BIGINT":
+      return toLong(BigInt(text));
+    case "FLOAT":
+      return parseSingle(text) as number;
+    case "DOUBLE":
+      return parseDouble(text) as number;
+    case "PRECISE":
+      return parsePrecise(text, type.scale, Number.POSITIVE_INFINITY) as bigint;
+    case "TIMESTAMP":
+      return parseTimestampLiteral(text) as Value;
+    default:
+      return text;
+  }
+}
+
+/** For each expression, its value if it is a constant. */
+export function constantsOf(exprs: readonly Expr[]): (Value | undefined)[] {
+  return exprs.map((expr) => (expr.kind === "constant" ? constantValue(expr) : undefined));
+}
+
+function argumentsOf(expr: Expr): readonly Expr[] {
+  return "args" in expr ? expr.args : [];
+}
+
+/** Rebuilds an expression from the leaves up. */
+export function transform(expr: Expr, change: (expr: Expr) => Expr): Expr {
+  return change("args" in expr ? ({ ...expr, args: expr.args.map((arg) => transform(arg, change)) } as Expr) : expr);
+}
+
+/** The expression with each column replaced, or undefined if one has no replacement. */
+export function substitute(expr: Expr, replacements: ReadonlyMap<number, Expr>): Expr | undefined {
+  if (!columnsIn(expr).every((id) => replacements.has(id))) return undefined;
+  return transform(expr, (part) => (part.kind === "column" ? (replacements.get(part.id) as Expr) : part));
+}
+
+/** The expression and all within it, from left to right. */
+export function partsOf(expr: Expr): Expr[] {
+  const parts: Expr[] = [];
+  const visit = (part: Expr): void => {
+    parts.push(part);
+    argumentsOf(part).forEach(visit);
+  };
+  visit(expr);
+  return parts;
+}
+
+export function columnsIn(expr: Expr): number[] {
+  return partsOf(expr).flatMap((part) => (part.kind === "column" ? [part.id] : []));
+}
+
+export interface CaseParts<Part> {
+  readonly subject: Part | undefined;
+  readonly branches: readonly (readonly [test: Part, result: Part])[];
+  readonly otherwise: Part;
+}
+
+export function caseParts<Part>(args: readonly Part[]): CaseParts<Part> {
+  const first = 1 - (args.length % 2);
+  return {
+    subject: first === 1 ? args[0] : undefined,
+    branches: Array.from({ length: (args.length - 1) >> 1 }, (_, i) => [
+      args[first + 2 * i] as Part,
+      args[first + 2 * i + 1] as Part,
+    ]),
+    otherwise: args.at(-1) as Part,
+  };
+}
+
+/** The conditions that must all be true for this one to be. */
+export function conjunctsOf(condition: Expr): readonly Expr[] {
+  return operandsOf("and", condition);
+}
+
+/** Those of a run of ANDs or of ORs, however it is bracketed. */
+export function operandsOf(kind: "and" | "or", expr: Expr): readonly Expr[] {
+  return expr.kind === kind ? argumentsOf(expr).flatMap((arg) => operandsOf(kind, arg)) : [expr];
+}
+
+export function logical(kind: "and" | "or", args: readonly Expr[]): Expr {
+  if (args.length === 1) return args[0] as Expr;
+  return { kind, args, type: { kind: "BOOLEAN", nullable: args.some(({ type }) => type.nullable) } };
+}

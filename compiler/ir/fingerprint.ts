@@ -1,0 +1,160 @@
+// What a script computes, without its layout, its aliases, its sources and sinks, or any rewrite. Saved state is
+// compared with these lines and named by these texts, so their wording is a stored format and must not change.
+import { createHash } from "node:crypto";
+import { shorten } from "../../runtime/core/printable.js";
+import { formatType, typeName } from "../../runtime/core/values/type.js";
+import { EVENT_TIME } from "../library/formats/index.js";
+import { quoteName, quoteString } from "../parse/words.js";
+import { operandsOf } from "./expr.js";
+import { inputsOf } from "./graph.js";
+import type { AggregateCall, Column, Expr, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
+import { printExpr } from "./print-expr.js";
+
+/** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
+const LONGEST_TEXT = 200;
+const PLAIN_CONSTANTS = ["INT", "STRING", "BOOLEAN"];
+/** The stored wording puts every compound operand of these in parentheses. */
+const PRECEDENCES = { NOT: 11, "IS NULL": 12, "IS NOT NULL": 12 };
+
+/** `nodes` are as the queries were written. */
+export function meaningOf(nodes: readonly PlanNode[]): Meaning {
+  const columns: Record<number, string> = {};
+  const lineOf = new Map<number, number>();
+  const lines: string[] = [];
+  const firstSteps = new Map<string, number>();
+  const textOf = (expr: Expr): string => printExpr(expr, true, spell, PRECEDENCES);
+  const listOf = (exprs: readonly Expr[]): string => exprs.map(textOf).join(", ");
+
+  /** Where plain rtsql would hide a type, or show a needless parenthesis. */
+  function spell(part: Expr): string | undefined {
+    const typed = (text: string): string => `${text}::${typeName(part.type)}`;
+    switch (part.kind) {
+      case "column":
+        return columns[part.id];
+      case "constant":
+        return part.text !== null && PLAIN_CONSTANTS.includes(part.type.kind) ? undefined : typed(printExpr(part));
+      case "user":
+        return typed(`${quoteName(part.definition.name)}(${listOf(part.args)})`);
+      case "and":
+      case "or":
+        return `(${operandsOf(part.kind, part).map(textOf).join(` ${part.kind.toUpperCase()} `)})`;
+      default:
+        return undefined;
+    }
+  }
+
+  function define({ id }: Column, text: string): string {
+    columns[id] = bounded(text);
+    return text;
+  }
+
+  /** The same words can stand for other values at another step, as `count(*)` does in a window over a window. */
+  function create(column: Column, text: string, step: number): string {
+    if (!firstSteps.has(text)) firstSteps.set(text, step);
+    return define(column, firstSteps.get(text) === step ? text : `${text}@${step}`);
+  }
+
+  function project({ input, projections }: Passage, prefix: string = ""): string[] {
+    return projections.map(({ column, expr }) => {
+      if (expr.kind === "column" || expr.kind === "constant") return define(column, prefix + textOf(expr));
+      return create(column, `${prefix}(${textOf(expr)})`, lineOf.get(input) as number);
+    });
+  }
+
+  function aggregate({ column, name, argument, parameter, by, distinct, filter }: AggregateCall): string {
+    const args = [argument === null ? "*" : textOf(argument), parameter ?? [], by ? textOf(by) : []].flat().join(", ");
+    const where = filter === undefined ? "" : ` FILTER (WHERE ${textOf(filter)})`;
+    return create(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`, lines.length + 1);
+  }
+
+  function describe(node: PlanNode): string | undefined {
+    const step = lines.length + 1;
+    if ("projections" in node) project(node);
+    switch (node.kind) {
+      case "scan":
+        for (const column of node.columns) define(column, `${quoteName(node.stream)}.${quoteName(column.name)}`);
+        return describeScan(node);
+      case "project":
+        return undefined;
+      case "filter":
+        return `where ${textOf(node.condition)}`;
+      case "aggregate": {
+        create(node.bounds[0], "window_start()", step);
+        create(node.bounds[1], "window_end()", step);
+        const calls = node.aggregates.map(aggregate).join(", ");
+        const keys = project({ input: node.input, projections: node.keys }).join(", ");
+        return `aggregate [${calls}] by [${keys}] over ${describeShape(node.window)}`;
+      }
+      case "join":
+      case "lookup": {
+        project(node.left, "left ");
+        project(node.right, "right ");
+        const on = `[${listOf(node.left.keys)}] = [${listOf(node.right.keys)}]`;
+        const further = node.condition === null ? "" : ` and ${textOf(node.condition)}`;
+        const range = node.kind === "join" ? ` over ${describeShape(node.range)}` : "";
+        return `${node.type} ${node.kind} on ${on}${further}${range}`;
+      }
+      case "unnest":
+        return create(node.item, `unnest(${textOf(node.list)})`, step);
+      case "union": {
+        const arms = node.arms.map(({ projections }) => `[${listOf(projections.map(({ expr }) => expr))}]`);
+        for (const [at, { column }] of node.arms[0]?.projections.entries() ?? []) define(column, `column ${at + 1}`);
+        return `union of ${arms.join(", ")}`;
+      }
+      case "lookBack": {
+        const over = `OVER ([${listOf(node.keys)}] ${node.preceding})`;
+        const calls = node.calls.map(({ column, lag }) => {
+          const call = lag && `lag(${textOf(lag.argument)}, ${lag.offset}, ${textOf(lag.otherwise)})`;
+          return create(column, `${call ?? "row_number()"} ${over}`, step);
+        });
+        return `look back for ${calls.join(", ")}`;
+      }
+      case "rank": {
+        const order = node.order.map(
+          ({ column, descending, nullsFirst }) =>
+            `${columns[column.id]} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+        );
+        return `rank by ${order.join(", ")} limit ${node.count ?? "all"}`;
+      }
+      case "limit":
+        return `limit ${node.count}`;
+      case "output":
+        return `output ${quoteName(node.name)} (${node.columns.map(({ id }) => columns[id]).join(", ")})`;
+    }
+  }
+
+  for (const node of nodes) {
+    const inputs = inputsOf(node).map((input) => lineOf.get(input) as number);
+    const line = describe(node);
+    const follows = inputs.length === 0 || inputs.join() === String(lines.length);
+    const origin = follows ? "" : `from ${inputs.join(" and ")}: `;
+    lineOf.set(node.id, line === undefined ? (inputs[0] as number) : lines.push(origin + line));
+  }
+  return { lines, columns };
+}
+
+function bounded(text: string): string {
+  if (text.length <= LONGEST_TEXT) return text;
+  return `${shorten(text)}#${createHash("sha256").update(text).digest("hex").slice(0, 16)}`;
+}
+
+function describeScan({ stream, table, columns, format, properties, timeRule }: ScanNode): string {
+  const declared = (timeRule === "undeclared" ? columns.slice(0, -1) : columns)
+    .map(({ name, type }) => `${quoteName(name)} ${formatType(type)}`)
+    .join(", ");
+  // A state stays valid when its script asks for the time of arrival that it was saved by.
+  const pairs = properties
+    .filter(([key]) => key !== EVENT_TIME)
+    .map(([key, value]) => {
+      // A schema is JSON, whose layout means nothing.
+      const text = key === "schema" ? JSON.stringify(JSON.parse(value)) : value;
+      return ` ${quoteString(key)} = ${quoteString(text)}`;
+    });
+  return `${table ? "table" : "stream"} ${quoteName(stream)} (${declared}) as ${format.name}${pairs.sort().join("")}`;
+}
+
+/** Lengths are in milliseconds, and a month is 30 days. A window's saved state says which calendar it followed. */
+function describeShape(shape: object): string {
+  const pairs = Object.entries(shape).flatMap(([key, value]) => (key === "calendar" ? [] : `${key}=${value}`));
+  return pairs.sort().join(" ");
+}

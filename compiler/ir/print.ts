@@ -1,0 +1,28 @@
+import { explain } from "../../runtime/api/steps.js";
+import { printable, printableLine } from "../../runtime/core/printable.js";
+import { describeNode } from "./describe-node.js";
+import { inputsOf } from "./graph.js";
+import type { Plan } from "./plan.js";
+import { withoutSecrets } from "./secrets.js";
+import { stepsOf } from "./steps.js";
+
+export const PLAN_FORMATS = ["text", "json", "mermaid"] as const;
+export type PlanFormat = (typeof PLAN_FORMATS)[number];
+
+export function printPlan(plan: Plan, format: PlanFormat = "text"): string {
+  if (format === "json") return printable(JSON.stringify(plan, withoutSecrets, 2));
+  return (format === "text" ? planLines(plan) : mermaidLines(plan)).join("\n");
+}
+
+export function planLines(plan: Plan): string[] {
+  return explain(stepsOf(plan));
+}
+
+function mermaidLines({ nodes }: Plan): string[] {
+  const asText = (line: string): string => line.replace(/[^\w ,.()=*+-]/gu, (mark) => `#${mark.codePointAt(0)};`);
+  return [
+    "flowchart TD",
+    ...nodes.map((node) => `  n${node.id}["${describeNode(node).map(printableLine).map(asText).join("<br/>")}"]`),
+    ...nodes.flatMap((node) => inputsOf(node).map((input) => `  n${input} --> n${node.id}`)),
+  ];
+}

@@ -1,0 +1,66 @@
+import type { Type, Value } from "../../runtime/core/values/type.js";
+import { columnRef, constant, transform } from "../ir/expr.js";
+import { mapCondition, mapExpressions, mapPassages, originsIn } from "../ir/graph.js";
+import type { Expr, JoinNode, Plan, PlanNode, Projection } from "../ir/plan.js";
+import { printExpr } from "../ir/print-expr.js";
+import { COALESCE } from "../library/coalesce.js";
+import { implementationOf } from "../library/index.js";
+import { withNullability } from "../types/type.js";
+
+/** The port of a column that every input of a step supplies. */
+const ALL = "all";
+
+/**
+ * After a step that makes rows there is no event to ask for its host, priority or attributes, so the step carries
+ * them as columns. A join's rows have those of their left event, or else the right's. A window's rows have none.
+ */
+export function carryEventProperties(plan: Plan): Plan {
+  const origins = originsIn(plan);
+  /** By the step's id and port, and then by the property. */
+  const carried = new Map<string, Map<string, Projection>>();
+  // These are the only columns that the checker does not make, so negative ids are free.
+  let lastId = 0;
+
+  function carry(step: PlanNode, port: number | typeof ALL, expr: Expr, type: Type = expr.type): Expr {
+    const name = printExpr(expr);
+    const own = carried.get(`${step.id} ${port}`) ?? new Map<string, Projection>();
+    const projection = own.get(name) ?? { column: { id: --lastId, name, type }, expr };
+    carried.set(`${step.id} ${port}`, own.set(name, projection));
+    return columnRef(projection.column);
+  }
+
+  function ofPair(join: JoinNode, expr: Expr, absent: Value): Expr {
+    if (!expr.type.nullable && (join.type === "inner" || join.type === "left")) return carry(join, 0, expr);
+    const sides = [0, 1].map((port) => carry(join, port, expr, withNullability(expr.type, true)));
+    const args = absent === null ? sides : [...sides, constant(absent, expr.type)];
+    return { kind: "call", name: COALESCE.name, args, type: expr.type };
+  }
+
+  function resolve(expr: Expr, origin: PlanNode): Expr {
+    const { withoutEvent, readsTime } =
+      expr.kind === "call" ? implementationOf(expr) : { withoutEvent: undefined, readsTime: false };
+    const absent = expr.kind === "attribute" ? null : withoutEvent;
+    if (origin.kind === "union" || origin.kind === "lookBack") {
+      // Their rows are still the events, whose times may have nanoseconds.
+      const isProperty = absent !== undefined || (readsTime && expr.kind === "call" && expr.args.length === 0);
+      return isProperty ? carry(origin, ALL, expr) : expr;
+    }
+    if (absent === undefined || origin.kind === "scan") return expr;
+    return origin.kind === "join" ? ofPair(origin, expr, absent) : constant(absent, expr.type);
+  }
+
+  function withCarried(node: PlanNode): PlanNode {
+    return mapPassages(node, (side, port) => {
+      const more = [port, ALL].flatMap((key) => [...(carried.get(`${node.id} ${key}`)?.values() ?? [])]);
+      return { ...side, projections: [...side.projections, ...more] };
+    });
+  }
+
+  const resolveAll = (expr: Expr, input: number): Expr =>
+    transform(expr, (part) => resolve(part, origins.get(input) as PlanNode));
+  // Last first, so that what a step must carry is known before its own inputs are asked for it.
+  const nodes = plan.nodes
+    .toReversed()
+    .map((node) => mapExpressions(withCarried(mapCondition(node, resolveAll)), resolveAll));
+  return { ...plan, nodes: nodes.reverse() };
+}

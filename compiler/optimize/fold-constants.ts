@@ -1,0 +1,52 @@
+import type { Fault } from "../../runtime/core/values/fault.js";
+import { sameValue } from "../../runtime/core/values/list.js";
+import type { Value } from "../../runtime/core/values/type.js";
+import { caseParts, constant, constantValue, logical, transform } from "../ir/expr.js";
+import { mapExpressions } from "../ir/graph.js";
+import type { Expr, ExprOf, Plan } from "../ir/plan.js";
+import { type Applied, implementationOf, isApplied } from "../library/index.js";
+
+/** A calculation that fails is left for run time, where the failure is counted and reported. */
+const GIVE_UP: Fault<undefined> = { raise: () => undefined, absent: () => undefined };
+
+export function foldConstants(plan: Plan): Plan {
+  return { ...plan, nodes: plan.nodes.map((node) => mapExpressions(node, foldExpression)) };
+}
+
+export function foldExpression(expr: Expr): Expr {
+  return transform(expr, (part) => {
+    if (part.kind === "and" || part.kind === "or") return foldLogic(part);
+    if (part.kind === "case") return foldCase(part);
+    return isApplied(part) ? foldCall(part) : part;
+  });
+}
+
+function isConstant(expr: Expr): expr is ExprOf<"constant"> {
+  return expr.kind === "constant";
+}
+
+function foldCall(expr: Applied): Expr {
+  const args: readonly Expr[] = expr.args;
+  if (expr.type.kind === "LIST" || !args.every(isConstant)) return expr;
+  const { evaluate, takesNull } = implementationOf(expr);
+  const values = args.map(constantValue);
+  const result: Value | undefined = !takesNull && values.includes(null) ? null : evaluate?.(values, GIVE_UP);
+  return result === undefined ? expr : constant(result, expr.type);
+}
+
+function foldCase(expr: ExprOf<"case">): Expr {
+  if (!expr.args.every(isConstant)) return expr;
+  const { subject = true, branches, otherwise } = caseParts(expr.args.map(constantValue));
+  const taken = branches.find(([test]) => test !== null && sameValue(test, subject));
+  return constant(taken === undefined ? otherwise : taken[1], expr.type);
+}
+
+function foldLogic(expr: ExprOf<"and" | "or">): Expr {
+  const [neutral, deciding] = expr.kind === "and" ? ["true", "false"] : ["false", "true"];
+  const open = expr.args.filter((arg) => !isConstant(arg) || arg.text !== neutral);
+  const decider = open.findIndex((arg) => isConstant(arg) && arg.text === deciding);
+  const evaluated = decider < 0 ? open : open.slice(0, decider + 1);
+  if (!evaluated.every(isConstant)) return logical(expr.kind, evaluated);
+  const last = evaluated.at(-1);
+  return { kind: "constant", text: last === undefined ? neutral : last.text, type: expr.type };
+}

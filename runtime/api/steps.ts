@@ -1,0 +1,35 @@
+// The plan as a flow carries it, for `--explain` and the live view.
+
+import { printableLine } from "../core/printable.js";
+import type { FlowProgram } from "../engine/definition.js";
+import { Operator } from "../operators/operator.js";
+
+export interface StepDefinition {
+  /** From 1, and after those of its inputs. */
+  readonly id: number;
+  readonly kind: string;
+  readonly inputs: readonly number[];
+  /** A title, then details. */
+  readonly lines: readonly string[];
+  /** Its rows depend on more than one event. */
+  readonly remembers?: true | undefined;
+  /** For an output whose rows are a window's groups: the places of the columns that tell the groups apart. */
+  readonly keys?: readonly number[] | undefined;
+  /** For an output of windows: rows of a group that are further apart in time have a window with no row between them. */
+  readonly period?: number | undefined;
+}
+
+/** Undefined for a step that keeps no time. */
+export function operatorAt(id: number, { stateful = [] }: FlowProgram): Operator | undefined {
+  return stateful.filter((each) => each instanceof Operator).find(({ name }) => name.startsWith(`step ${id} `));
+}
+
+export function explain(steps: readonly StepDefinition[]): string[] {
+  const width = String(steps.length).length;
+  const indent = " ".repeat(width + 4);
+  return steps.flatMap(({ id, inputs, lines: [title, ...details] }) => {
+    const origin = inputs.length === 0 || inputs.join() === String(id - 1) ? "" : `(from ${inputs.join(" and ")}) `;
+    const lines = [`${String(id).padStart(width)}. ${origin}${title}`, ...details.map((line) => indent + line)];
+    return lines.map(printableLine);
+  });
+}

@@ -1,0 +1,40 @@
+import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
+import { attempt } from "../core/errors.js";
+import type { StateFolder } from "./folder.js";
+import { syncFile } from "./records.js";
+
+/** The rows that sinks have refused, in a flow with no `--rejects`. It is only added to, and the user may remove it. */
+export class RefusalLog {
+  readonly path: string;
+  private unsynced = false;
+
+  constructor(folder: StateFolder) {
+    this.path = folder.pathOf("refused.jsonl");
+  }
+
+  async write(line: string): Promise<void> {
+    this.unsynced = true;
+    await this.withFile(async (fd) =>
+      attempt(`write ${this.path}`, () => writeFileSync(fd, endsInMidLine(fd) ? `\n${line}` : line)),
+    );
+  }
+
+  /** Before a save that no longer holds those rows. */
+  async sync(): Promise<void> {
+    if (!this.unsynced) return;
+    this.unsynced = false;
+    await this.withFile((fd) => syncFile(fd, this.path));
+  }
+
+  private async withFile(work: (fd: number) => Promise<void>): Promise<void> {
+    const fd = attempt(`write ${this.path}`, () => openSync(this.path, "a+", 0o600));
+    await work(fd).finally(() => closeSync(fd));
+  }
+}
+
+/** As it does after a write that a crash cut short. */
+function endsInMidLine(fd: number): boolean {
+  const last = Buffer.from("\n");
+  readSync(fd, last, 0, 1, Math.max(0, fstatSync(fd).size - 1));
+  return last.toString() !== "\n";
+}

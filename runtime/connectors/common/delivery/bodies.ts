@@ -1,0 +1,49 @@
+import type { Bytes } from "../../../core/values/binary.js";
+import { valueToText } from "../../../core/values/to-text.js";
+import type { Type } from "../../../core/values/type.js";
+import { avroWriter } from "../../../formats/avro/codec.js";
+import { recordMaker, recordSchema } from "../../../formats/avro/writer-schema.js";
+import { LINE_WRITERS, type OutputFormat } from "../../../formats/registry.js";
+import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
+import { writeRow } from "./local-writer.js";
+import type { Row } from "./sink-writer.js";
+
+/** A row as the body of an event: an Avro record, or a line with neither header nor newline. */
+export interface Bodies {
+  readonly format: OutputFormat;
+  /** The Avro schema, as JSON. */
+  readonly schema: string | undefined;
+  /** The line that a file of these would begin with. */
+  readonly header: Buffer;
+  encode(row: Row): Buffer;
+}
+
+export function bodiesOf(output: OutputDefinition, format: OutputFormat): Bodies {
+  if (format === "avro") {
+    const schema = recordSchema(output);
+    const write = avroWriter(schema);
+    const toRecord = recordMaker(output);
+    const encode = ({ values }: Row): Buffer => write(toRecord(values));
+    return { format, schema: JSON.stringify(schema), header: Buffer.alloc(0), encode };
+  }
+  const writer = LINE_WRITERS[format](output, false);
+  return {
+    format,
+    schema: undefined,
+    header: Buffer.from(writer.take(false)),
+    encode(row): Buffer {
+      writeRow(writer, row);
+      return Buffer.from(writer.take(false).subarray(0, -1));
+    },
+  };
+}
+
+/** A column's value as text, or as its own bytes. NULL is no key. */
+export function keysOf({ columns }: OutputDefinition, place: number): (row: Row) => Buffer | undefined {
+  const type = columns[place]?.type as Type;
+  return ({ values }) => {
+    const value = values[place] ?? null;
+    if (value === null) return undefined;
+    return type.kind === "BINARY" ? Buffer.from(value as Bytes, "latin1") : Buffer.from(valueToText(value, type));
+  };
+}

@@ -1,0 +1,212 @@
+import type { Outlet } from "../../../api/sink.js";
+import { MIB } from "../../../core/limits.js";
+import { plural } from "../../../core/printable.js";
+import { detach } from "../../../core/values/keys.js";
+import type { Value } from "../../../core/values/type.js";
+import { type Carrier, type Row, SinkDown } from "./sink-writer.js";
+
+// The flow pauses while more than this is waiting, or any row has waited longer.
+const MOST_BYTES = 4 * MIB;
+const LONGEST_WAIT_MILLIS = 250;
+const BYTES_A_VALUE = 32;
+/** How long a flow that has failed still tries to deliver the rows that it made before. */
+const GRACE_MILLIS = 5000;
+const EXPLAIN_STOP_MILLIS = 1000;
+
+/** The rows of one flush. */
+interface Parcel {
+  readonly rows: readonly Row[];
+  readonly last: number;
+  readonly bytes: number;
+  readonly since: number;
+}
+
+/** For rows that come from an outbox, whose numbers go on from run to run. */
+export interface Numbering {
+  idOf(number: number): string;
+  /** Hears of each sink that is no group, so that its progress can be saved. */
+  adopt(name: string, carrier: { done: number }): void;
+}
+
+export interface CourierContext {
+  readonly numbering?: Numbering;
+  readonly stop: AbortSignal;
+  /** Aborted, with the error, when the flow fails. A courier both heeds and causes that. */
+  readonly failure: AbortController;
+  say(line: string): void;
+}
+
+/**
+ * Queues rows, and sends them while the flow goes on. There is no timer: a row leaves at once if nothing is under
+ * way, and those made meanwhile are the next batch. They stay values until then, since each sink has its own format.
+ */
+export class Courier implements Outlet {
+  private rows: Row[] = [];
+  private values: Value[] = [];
+  private time = 0;
+  private written = 0;
+  private confirmed = 0;
+  private unflushedBytes = 0;
+  private parcels: Parcel[] = [];
+  private queuedBytes = 0;
+  private sending = false;
+  private next: Carrier | undefined;
+  private broken: { error: unknown } | undefined;
+  private sleepers: (() => void)[] = [];
+  private endPause = (): void => {};
+
+  constructor(
+    private readonly stream: string,
+    public carrier: Carrier,
+    private readonly context: CourierContext,
+  ) {
+    const { stop, failure, numbering } = context;
+    // An outbox keeps the rows that are not delivered, so none is waited for or given up.
+    if (numbering !== undefined) return;
+    stop.addEventListener("abort", () => setTimeout(() => this.explainStop(), EXPLAIN_STOP_MILLIS));
+    failure.signal.addEventListener("abort", () => setTimeout(() => this.giveUp(failure.signal.reason), GRACE_MILLIS));
+  }
+
+  get writer(): this {
+    return this;
+  }
+
+  /** The number of the last row that the sink has. */
+  get delivered(): number {
+    return Math.max(this.confirmed, this.carrier.done);
+  }
+
+  /** How many rows the sink has yet to take. */
+  get waiting(): number {
+    return this.written - this.delivered;
+  }
+
+  /** How long the oldest row in the queue has been there. */
+  get waited(): number {
+    return Math.max(0, performance.now() - (this.parcels[0]?.since ?? Number.POSITIVE_INFINITY));
+  }
+
+  /** Before the first row, which is to have the number after this one. */
+  continueFrom(delivered: number): void {
+    this.written = this.confirmed = delivered;
+  }
+
+  begin(time: number): void {
+    this.time = time;
+    this.values = [];
+  }
+
+  add(value: Value): void {
+    this.unflushedBytes += sizeOf(value);
+    this.values.push(detach(value));
+  }
+
+  end(): void {
+    this.rows.push({ number: ++this.written, time: this.time, values: this.values });
+  }
+
+  flush(): Promise<void> {
+    if (this.rows.length > 0) {
+      this.parcels.push({ rows: this.rows, last: this.written, bytes: this.unflushedBytes, since: performance.now() });
+      this.queuedBytes += this.unflushedBytes;
+      this.rows = [];
+      this.unflushedBytes = 0;
+      void this.sendAll();
+    }
+    return this.until(() => this.queuedBytes <= MOST_BYTES && this.waited <= LONGEST_WAIT_MILLIS);
+  }
+
+  settled(): Promise<void> {
+    const last = this.parcels.at(-1)?.last ?? 0;
+    return this.until(() => (this.parcels[0]?.last ?? Number.POSITIVE_INFINITY) > last);
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    await this.until(() => !this.sending);
+    await this.carrier.close();
+  }
+
+  /** Rows that have not yet arrived go to the new carrier. */
+  redirect(carrier: Carrier): void {
+    void this.next?.close().catch(() => {});
+    this.next = carrier;
+    this.endPause();
+    void this.sendAll();
+  }
+
+  private async sendAll(): Promise<void> {
+    if (this.sending) return;
+    this.sending = true;
+    try {
+      while (this.broken === undefined && (this.parcels.length > 0 || this.next !== undefined)) await this.tryOnce();
+    } catch (error) {
+      this.giveUp(error);
+      this.context.failure.abort(error);
+    }
+    this.sending = false;
+    this.wake();
+  }
+
+  private async tryOnce(): Promise<void> {
+    const { carrier, next } = this;
+    if (next !== undefined) {
+      this.carrier = next;
+      this.next = undefined;
+      return carrier.close();
+    }
+    const down = await carrier.send(this.parcels.flatMap(({ rows }) => rows)).catch((error: unknown) => {
+      if (error instanceof SinkDown) return error;
+      throw error;
+    });
+    this.forget(carrier.done);
+    if (down === undefined || this.next !== undefined) return;
+    await new Promise<void>((resolve) => {
+      this.endPause = resolve;
+      setTimeout(resolve, Math.max(1, down.retryAt - performance.now()));
+    });
+  }
+
+  private forget(done: number): void {
+    this.confirmed = this.delivered;
+    this.parcels = this.parcels
+      .filter(({ last }) => last > done)
+      .map((parcel, index) =>
+        index > 0 ? parcel : { ...parcel, rows: parcel.rows.filter(({ number }) => number > done) },
+      );
+    this.queuedBytes = this.parcels.reduce((sum, { bytes }) => sum + bytes, 0);
+    this.wake();
+  }
+
+  private async until(condition: () => boolean): Promise<void> {
+    while (this.broken === undefined && !condition()) await new Promise<void>((wake) => this.sleepers.push(wake));
+    if (this.broken !== undefined) throw this.broken.error;
+  }
+
+  private wake(): void {
+    for (const wake of this.sleepers.splice(0)) wake();
+  }
+
+  private undelivered(): string | undefined {
+    const rows = this.parcels.flatMap((parcel) => parcel.rows).filter(({ number }) => number > this.carrier.done);
+    return rows.length === 0 ? undefined : `${plural(rows.length, "row")} of ${this.stream}`;
+  }
+
+  private explainStop(): void {
+    const rows = this.undelivered();
+    if (rows !== undefined) this.context.say(`waiting for the sink to take ${rows}; a second signal gives them up`);
+  }
+
+  private giveUp(error: unknown): void {
+    if (this.broken !== undefined) return;
+    const rows = this.context.failure.signal.aborted && !this.context.numbering ? this.undelivered() : undefined;
+    if (rows !== undefined) this.context.say(`gave up ${rows} that the sink has not taken`);
+    this.broken = { error };
+    this.wake();
+  }
+}
+
+function sizeOf(value: Value): number {
+  if (typeof value === "string") return BYTES_A_VALUE + value.length;
+  return Array.isArray(value) ? value.reduce((sum, item) => sum + sizeOf(item), BYTES_A_VALUE) : BYTES_A_VALUE;
+}

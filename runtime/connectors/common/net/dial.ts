@@ -1,0 +1,137 @@
+import { once } from "node:events";
+import { connect, isIP, type Socket } from "node:net";
+import type { Duplex } from "node:stream";
+import { connect as connectSecurely } from "node:tls";
+import { roughSeconds } from "../../../core/duration.js";
+import { ByteQueue } from "../../../formats/framing/byte-queue.js";
+import { type Credentials, readCredentials, type TlsFiles } from "./credentials.js";
+import { deflated } from "./layers.js";
+
+const LONGEST_CONNECT_MILLIS = 10_000;
+
+export interface Dialling {
+  /** How long a peer may take to answer. */
+  readonly patienceMillis: number;
+  /** With these, the connection uses TLS. */
+  readonly credentials?: Credentials;
+  readonly deflate?: boolean;
+  /** For HTTP alone. */
+  readonly proxy?: URL | undefined;
+}
+
+type TlsWish = Partial<TlsFiles> & { readonly tls?: boolean };
+
+/** A spec that names a certificate or an authority asks for TLS by that. */
+export function asksForTls({ tls, ca, cert }: TlsWish): boolean {
+  return tls || ca !== undefined || cert !== undefined;
+}
+
+/** The files are read at once. */
+export function diallingFor(spec: TlsWish, patienceMillis: number): Dialling {
+  const { ca, cert, key } = spec;
+  return { patienceMillis, credentials: asksForTls(spec) ? readCredentials({ ca, cert, key }) : undefined };
+}
+
+export async function dial(
+  host: string,
+  port: number,
+  { patienceMillis, credentials, deflate }: Dialling,
+): Promise<Line> {
+  const socket = connect({ host, port, noDelay: true, keepAlive: true });
+  const millis = Math.min(patienceMillis, LONGEST_CONNECT_MILLIS);
+  const timer = setTimeout(
+    () => socket.destroy(new Error(`no connection was made in ${roughSeconds(millis)}`)),
+    millis,
+  );
+  try {
+    await once(socket, "connect");
+    // Where no one listens on a port of this machine, the system may by chance connect it to itself.
+    if (socket.localPort === port && socket.localAddress === socket.remoteAddress)
+      throw new Error("connection refused");
+    // Flume 1.10 and later compress outside TLS.
+    const lower = deflate ? deflated(socket) : socket;
+    if (credentials === undefined) return new Line(socket, lower, patienceMillis);
+    const secure = connectSecurely({ ...credentials, socket: lower, host, servername: isIP(host) ? undefined : host });
+    await once(secure, "secureConnect");
+    return new Line(socket, secure, patienceMillis);
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** A connection on which we ask and the peer answers. */
+export class Line {
+  private readonly queue = new ByteQueue();
+  private ended: Error | undefined;
+  private asking = false;
+  private wake = (): void => {};
+
+  constructor(
+    readonly socket: Socket,
+    private readonly stream: Duplex,
+    private readonly patienceMillis: number,
+  ) {
+    const closed = (): void => this.close(new Error("it closed the connection"));
+    socket.on("error", (error) => this.close(error));
+    stream
+      .on("error", (error) => this.close(error))
+      .on("end", closed)
+      .on("close", closed);
+    stream.on("data", (chunk: Buffer) => {
+      if (!this.asking) return this.close(new Error("it sends what it was not asked for"));
+      this.queue.append(chunk);
+      this.wake();
+    });
+  }
+
+  get open(): boolean {
+    return this.ended === undefined;
+  }
+
+  /** Sends the bytes, and gives `take` each of the `count` answers. `read` gives undefined until one is whole. */
+  async ask<T extends { readonly length: number }>(
+    bytes: Buffer,
+    read: (bytes: Buffer) => T | undefined,
+    take: (answer: T) => void,
+    count: number = 1,
+  ): Promise<void> {
+    const { patienceMillis, queue } = this;
+    const timer = setTimeout(
+      () => this.close(new Error(`no answer came in ${roughSeconds(patienceMillis)}`)),
+      patienceMillis,
+    );
+    this.asking = true;
+    try {
+      if (this.open) this.stream.write(bytes);
+      for (let left = count; left > 0; ) {
+        const answer = queue.length === 0 ? undefined : read(queue.view());
+        if (answer !== undefined) {
+          take(answer);
+          queue.drop(answer.length);
+          timer.refresh();
+          left--;
+        } else if (this.ended === undefined) {
+          await new Promise<void>((resolve) => (this.wake = resolve));
+        } else {
+          throw this.ended;
+        }
+      }
+    } catch (error) {
+      this.close();
+      throw error;
+    } finally {
+      this.asking = false;
+      clearTimeout(timer);
+    }
+  }
+
+  close(reason: Error = new Error("the connection was closed")): void {
+    this.ended ??= reason;
+    this.stream.destroy();
+    this.socket.destroy();
+    this.wake();
+  }
+}

@@ -1,0 +1,32 @@
+// What the clients of Flume's protocols have in common.
+import { SCHEMA_HEADER } from "../../formats/events/flume-event.js";
+import { idHeader, type Link, type OutgoingEvent, Refused } from "../common/delivery/remote-writer.js";
+import type { Line } from "../common/net/dial.js";
+
+/** With the schema in a header, Flume's HDFS sink can write container files. */
+export function headersOf(event: OutgoingEvent, schema: string | undefined): Record<string, string> {
+  return {
+    timestamp: String(event.time),
+    ...(schema !== undefined && { [SCHEMA_HEADER]: schema }),
+    ...idHeader(event),
+  };
+}
+
+/** Both of Flume 1.x's protocols have 0 for OK and 1 for FAILED. */
+export function checkStatus(status: number | undefined, count: number): void {
+  if (status === 0) return;
+  if (status !== 1) throw new Error("it answers neither OK nor FAILED");
+  throw new Refused(
+    `it answers FAILED, so its channel is full${count > 1 ? ", or takes smaller batches (see batch=)" : ""}`,
+  );
+}
+
+export function linkOver(line: Line, send: Link["send"]): Link {
+  return {
+    get open(): boolean {
+      return line.open;
+    },
+    send,
+    close: () => line.close(),
+  };
+}

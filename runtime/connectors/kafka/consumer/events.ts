@@ -1,0 +1,163 @@
+// From batches of records to batches of events. The bodies stay where they are, and the rest is read on demand.
+
+import { CHUNK_BYTES } from "../../../api/source.js";
+import { CENTURY, isInCentury } from "../../../core/calendar/epoch.js";
+import { MAX_EVENT_BYTES } from "../../../core/limits.js";
+import { AvroInput } from "../../../formats/avro/codec.js";
+import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
+import { type Attribute, type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";
+import { eventFromHeaders } from "../../flume/headers.js";
+import { type RecordBatch, recordsOf, timeIn } from "../wire/batches.js";
+import { bodyInEnvelope, passNullable, readHeaders, readNullable } from "../wire/records.js";
+
+export interface PartitionOrigin extends Origin {
+  readonly topic: string;
+  readonly partition: string;
+}
+
+/** Whether values are in Flume's envelope: all of them, none, or those that prove to be. */
+export type Envelopes = boolean | "some";
+
+export interface Piece {
+  readonly events: EventBatch;
+  /** The offset after it. */
+  readonly next: number;
+}
+
+/** Neighbouring records. Places are from `start`. */
+class Run {
+  readonly keys: number[] = [];
+  readonly bounds: number[] = [];
+  readonly offsets: number[] = [];
+  readonly times: number[] = [];
+  readonly flaws = new Map<number, typeof NO_ENVELOPE>();
+  end: number;
+
+  constructor(readonly start: number) {
+    this.end = start;
+  }
+}
+
+const NO_ENVELOPE = {
+  problem: "it is not in Flume's envelope of headers and a body",
+  cure: "Leave out envelope=true, or set parseAsFlumeEvent = true on the agent's Kafka channel.",
+};
+
+/**
+ * Takes batches from the front of the queue, at least one, and gives their events from offset `from` on.
+ * A batch that cannot be read is an error only once all before it have been taken.
+ */
+export function takePieces(queue: RecordBatch[], from: number, origin: PartitionOrigin, envelopes: Envelopes): Piece[] {
+  const sections: Buffer[] = [];
+  let size = 0;
+  for (const batch of queue) {
+    try {
+      size += (sections[sections.push(batch.count === 0 ? Buffer.alloc(0) : recordsOf(batch)) - 1] as Buffer).length;
+    } catch (error) {
+      if (sections.length === 0) throw error;
+      break;
+    }
+    if (size >= CHUNK_BYTES) break;
+  }
+  const batches = queue.splice(0, sections.length);
+  const input = new AvroInput(Buffer.concat(sections, size), 0);
+  const runs = [new Run(0)];
+  for (const [index, batch] of batches.entries()) {
+    const end = input.pos + (sections[index] as Buffer).length;
+    for (let left = batch.count; left > 0; left--) noteRecord(input, batch, from, envelopes, runs);
+    if (input.pos !== end) throw new Error(`the records at offset ${batch.firstOffset} are damaged`);
+  }
+  return runs.map((run, index) => ({
+    events: eventsOf(input.buf.subarray(run.start, run.end), run, origin),
+    next: runs[index + 1]?.offsets[0] ?? (batches.at(-1) as RecordBatch).nextOffset,
+  }));
+}
+
+function noteRecord(input: AvroInput, batch: RecordBatch, from: number, envelopes: Envelopes, runs: Run[]): void {
+  const start = input.passBytes();
+  const end = input.pos;
+  input.pos = start + 1;
+  const time = timeIn(batch, input.readLong());
+  const offset = batch.firstOffset + input.readLong();
+  const key = input.pos;
+  passNullable(input);
+  const length = passNullable(input);
+  const valueEnd = input.pos;
+  if (valueEnd > end) throw new Error(`the record at offset ${offset} is damaged`);
+  // A null value deletes its key from a compacted topic, and is no event.
+  if (offset >= from && length >= 0) {
+    let run = runs[runs.length - 1] as Run;
+    if (run.keys.length > 0 && end - run.start > CHUNK_BYTES) {
+      run = new Run(start);
+      runs.push(run);
+    }
+    input.pos = valueEnd - length;
+    const body = envelopes === false ? undefined : bodyInEnvelope(input, valueEnd);
+    if (body === undefined && envelopes === true) run.flaws.set(run.keys.length, NO_ENVELOPE);
+    run.keys.push(key - run.start);
+    run.bounds.push((body ?? valueEnd - length) - run.start, valueEnd - run.start);
+    run.offsets.push(offset);
+    run.times.push(time);
+    run.end = end;
+  }
+  input.pos = end;
+}
+
+function eventsOf(bytes: Buffer, run: Run, origin: PartitionOrigin): EventBatch {
+  const { bounds, offsets, flaws } = run;
+  // An event that is larger than a batch is always alone in one.
+  const oversized = (bounds[1] ?? 0) - (bounds[0] ?? 0) > MAX_EVENT_BYTES ? "whole" : undefined;
+  const flumeEvents = new LazyEvents(new AvroInput(bytes, 0), run, origin);
+  return new EventBatch(origin, bytes, {
+    bounds,
+    lines: offsets,
+    flumeEvents,
+    oversized,
+    ...(flaws.size > 0 && { flaws }),
+  });
+}
+
+class LazyEvents implements FlumeEvents {
+  private index = -1;
+  private event: FlumeEvent | undefined;
+
+  constructor(
+    private readonly input: AvroInput,
+    private readonly run: Run,
+    private readonly origin: PartitionOrigin,
+  ) {}
+
+  at(index: number): FlumeEvent | undefined {
+    if (index !== this.index) this.event = this.read(index);
+    this.index = index;
+    return this.event;
+  }
+
+  private read(index: number): FlumeEvent {
+    const { input, run, origin } = this;
+    const [start, end] = [run.bounds[2 * index] as number, run.bounds[2 * index + 1] as number];
+    const attributes: Attribute[] = [];
+    input.restart(run.keys[index] as number);
+    const key = readNullable(input);
+    input.readLong();
+    for (let pairs = input.pos < start ? input.readLong() : 0; pairs > 0; pairs = input.readLong()) {
+      for (const header of readHeaders(input, pairs)) attributes.push(header);
+    }
+    input.pos = end;
+    for (const header of readHeaders(input, input.readLong())) attributes.push(header);
+    // Flume's Kafka source adds the same.
+    const place = { key, topic: origin.topic, partition: origin.partition, offset: `${run.offsets[index]}` };
+    for (const name in place) {
+      const value = place[name as keyof typeof place];
+      if (value !== null && findAttribute(attributes, name) === null) attributes.push({ key: name, value });
+    }
+    const event = eventFromHeaders(attributes, input.buf.toString("latin1", start, end), "localhost");
+    const time = run.times[index] as number;
+    return isEventTime(event.timestamp) || time < 0 ? event : { ...event, timestamp: time };
+  }
+}
+
+/** Flume and flows write milliseconds in the `timestamp` header. Other producers write anything under that name. */
+function isEventTime(header: FlumeEvent["timestamp"]): boolean {
+  return typeof header === "number" && header < 1000 * CENTURY.to && !isInCentury(header);
+}

@@ -1,0 +1,194 @@
+import { causeOf } from "../../../core/errors.js";
+import { MIB } from "../../../core/limits.js";
+import { plural } from "../../../core/printable.js";
+import { addressOf, type Cluster, leaderOf, type Topic } from "../cluster.js";
+import type { Broker } from "../connection.js";
+import { FETCH, NOT_A_REPLICA, READ_COMMITTED } from "../wire/apis.js";
+import { batchesIn, type RecordBatch } from "../wire/batches.js";
+import { Code, checkCode, Hopeless } from "../wire/errors.js";
+import type { ValueOf } from "../wire/fields.js";
+import { type Offsets, offsetsAt } from "./offsets.js";
+import type { PartitionStates } from "./partition-states.js";
+import { Bell, type Persistence } from "./retrier.js";
+
+/** What all partitions together fetch at a time, though none asks for less than the least or more than the most. */
+const [ALL_BYTES, LEAST_BYTES, MOST_BYTES] = [32 * MIB, MIB / 16, MIB];
+/** How long a broker holds a request for which it has nothing. */
+const POLL_MILLIS = 500;
+const BUSY_POLL_MILLIS = 50;
+const REFRESH_MILLIS = 5000;
+
+type Fetched = ValueOf<typeof FETCH.response>["topics"][number]["partitions"][number];
+
+/** What has been fetched of one partition. */
+export interface Lane {
+  readonly partition: number;
+  readonly queue: RecordBatch[];
+  /** The offset after the queue; undefined until the partition's start is known. */
+  cursor: number | undefined;
+  /** What is before this has been deleted, though it may come in a batch with what has not. */
+  start: number;
+  /** Where the partition ended, and when that was asked. */
+  end: number;
+  asOf: number;
+  /** An open transaction held more. */
+  expectsMore: boolean;
+  /** When it last gave records. A broker sends a batch that is over the limit only for the first partition asked. */
+  served: number;
+  /** Records that have left the queue are still on their way. */
+  delivering: boolean;
+}
+
+export interface FetchContext {
+  readonly cluster: Cluster;
+  readonly topic: string;
+  readonly states: PartitionStates;
+  readonly persistence: Persistence;
+  /** Throws if the topic is no longer the one that was read. */
+  describe(): Promise<Topic>;
+}
+
+export interface Places {
+  readonly next: Offsets;
+  skipTo(offsets: Offsets): void;
+}
+
+/** Keeps a queue of records for each of some partitions, with one request at a time to each broker. */
+export class Fetcher {
+  readonly lanes: readonly Lane[];
+  /** Rings when a queue has been filled or emptied. */
+  readonly change: Bell = new Bell();
+  private readonly trouble = new Bell();
+  private readonly polling = new Set<string>();
+  private topic: Topic = { id: undefined, leaders: [] };
+
+  constructor(
+    private readonly context: FetchContext,
+    partitions: readonly number[],
+    private readonly places: Places,
+    private readonly stop: AbortSignal,
+    private readonly fail: (error: unknown) => void,
+  ) {
+    const lane = { start: 0, end: Number.POSITIVE_INFINITY, asOf: 0, expectsMore: false, served: 0, delivering: false };
+    this.lanes = partitions.map((partition) => ({ ...lane, partition, queue: [], cursor: places.next.get(partition) }));
+    for (const partition of partitions) context.states.lostTouch(partition);
+  }
+
+  /** Follows the partitions' leaders until the stop, or until the topic has more than `count` partitions. */
+  async run(count: number): Promise<void> {
+    const { context, stop } = this;
+    while (!stop.aborted) {
+      await context.persistence.retry(stop, async () => {
+        this.topic = await context.describe();
+        if (this.topic.leaders.length > count) return;
+        // A broker whose queues were all full may now lead an empty one.
+        this.change.ring();
+        for (const { partition } of this.lanes) this.pollLeader(partition);
+        for (const { partition } of this.lanes) leaderOf(this.topic, partition);
+      });
+      if (this.topic.leaders.length > count) return;
+      await this.trouble.wait(stop, REFRESH_MILLIS);
+    }
+  }
+
+  private pollLeader(partition: number): void {
+    const broker = this.topic.leaders[partition];
+    if (broker === undefined) this.context.states.lostTouch(partition);
+    else if (!this.polling.has(addressOf(broker))) this.poll(broker).catch(this.fail);
+  }
+
+  private lanesOf(broker: Broker): Lane[] {
+    return this.lanes.filter(({ partition }) => {
+      const leader = this.topic.leaders[partition];
+      return leader?.host === broker.host && leader.port === broker.port;
+    });
+  }
+
+  private async poll(broker: Broker): Promise<void> {
+    const { context, stop } = this;
+    this.polling.add(addressOf(broker));
+    while (!stop.aborted && this.lanesOf(broker).length > 0) {
+      await context.persistence.retry(stop, () =>
+        this.fetch(broker).catch((error) => {
+          if (stop.aborted) return;
+          for (const { partition } of this.lanesOf(broker)) context.states.lostTouch(partition);
+          this.trouble.ring();
+          throw error;
+        }),
+      );
+    }
+    this.polling.delete(addressOf(broker));
+  }
+
+  private async fetch(broker: Broker): Promise<void> {
+    const { context, stop, change } = this;
+    const { cluster, topic } = context;
+    const own = this.lanesOf(broker);
+    const hungry = own.filter(({ queue }) => queue.length === 0).sort((a, b) => a.served - b.served);
+    if (hungry.length === 0) return own.length === 0 ? undefined : change.wait(stop);
+    const fresh = hungry.filter(({ cursor }) => cursor === undefined).map(({ partition }) => partition);
+    const starts = await offsetsAt("start", cluster, topic, this.topic, fresh);
+    if (stop.aborted) return;
+    this.places.skipTo(starts);
+    for (const lane of hungry) lane.cursor ??= starts.get(lane.partition);
+
+    const mostBytes = Math.min(Math.max(Math.floor(ALL_BYTES / this.lanes.length), LEAST_BYTES), MOST_BYTES);
+    const partitions = hungry.map(({ partition, cursor = 0 }) => ({ partition, offset: cursor, mostBytes }));
+    const asked = new Map(hungry.map((lane) => [lane.partition, { lane, offset: lane.cursor }]));
+    // While the request waited for quiet partitions, a busy one would run dry.
+    const isBusy = own.some(({ queue, cursor = 0, end }) => queue.length > 0 && cursor < end);
+    const asOf = performance.now();
+    const { topics } = await cluster.ask(broker, FETCH, {
+      replica: NOT_A_REPLICA,
+      waitMillis: isBusy ? 0 : hungry.length < own.length ? BUSY_POLL_MILLIS : POLL_MILLIS,
+      leastBytes: 1,
+      mostBytes: ALL_BYTES,
+      isolation: READ_COMMITTED,
+      topics: [{ topic, partitions }],
+    });
+    if (stop.aborted) return;
+    const answers = topics.flatMap((each) => each.partitions);
+    const current = answers.flatMap((answer) => {
+      const { lane, offset } = asked.get(answer.partition) ?? {};
+      // Its new leader may have answered first.
+      return lane !== undefined && lane.cursor === offset ? [{ lane, answer }] : [];
+    });
+    for (const { lane, answer } of current) if (answer.error === 0) this.take(lane, answer, asOf);
+    change.ring();
+    for (const { lane, answer } of current) {
+      if (answer.error === Code.offsetOutOfRange) await this.findPlace(lane);
+      else checkCode(answer.error);
+    }
+    const isStillBusy = own.every((lane) => hungry.includes(lane) === (lane.queue.length === 0));
+    if (isBusy && isStillBusy) await change.wait(stop, BUSY_POLL_MILLIS);
+  }
+
+  private take(lane: Lane, { records, aborted, stableOffset, highWatermark }: Fetched, asOf: number): void {
+    const { partition, queue, cursor = 0 } = lane;
+    try {
+      for (const batch of batchesIn(records, aborted)) if (batch.nextOffset > cursor) queue.push(batch);
+    } catch (error) {
+      throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
+    }
+    Object.assign(lane, { cursor: queue.at(-1)?.nextOffset ?? cursor, end: stableOffset, asOf });
+    lane.expectsMore = highWatermark > stableOffset;
+    if (queue.length > 0) lane.served = asOf;
+    if (queue.length > 0 || cursor < stableOffset) this.context.states.fellBehind(partition);
+    else if (!lane.delivering) this.context.states.caughtUp(partition, asOf, lane.expectsMore);
+  }
+
+  private async findPlace(lane: Lane): Promise<void> {
+    const { cluster, topic, persistence } = this.context;
+    const { partition, cursor = 0 } = lane;
+    const start = (await offsetsAt("start", cluster, topic, this.topic, [partition])).get(partition) ?? 0;
+    if (start <= cursor) {
+      const cure = "To read it from its start, use a new group=, and a new --state folder if there is one";
+      throw new Hopeless(`partition ${partition} ends before offset ${cursor}, up to which it has been read. ${cure}`);
+    }
+    persistence.notice(
+      `warning: Kafka has deleted up to ${plural(start - cursor, "event")} of ${persistence.name} before they were read ` +
+        `(partition ${partition}, offsets ${cursor} to ${start - 1}); the flow goes on without them`,
+    );
+    if (lane.cursor === cursor) lane.cursor = lane.start = start;
+  }
+}

@@ -1,0 +1,147 @@
+import { setMaxListeners } from "node:events";
+import type { Intake } from "../../../api/source.js";
+import { causeOf } from "../../../core/errors.js";
+import type { EventBatch } from "../../../formats/events/batch.js";
+import { Hopeless } from "../wire/errors.js";
+import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
+import { type FetchContext, Fetcher, type Lane } from "./fetcher.js";
+import { advance, type Offsets } from "./offsets.js";
+import { partitionName } from "./partition-states.js";
+import { withSchemas } from "./registered-events.js";
+import type { SchemaRegistry } from "./registry.js";
+
+/** A partition with so many events unread is no longer live, and loses nothing by waiting for a slower one. */
+const BACKLOG_EVENTS = 10_000;
+
+/** Delivers the events of some partitions, taking next whichever is furthest behind in event time. */
+export class PartitionReader {
+  /** Where each partition goes on. It moves within the step that delivers. */
+  readonly next: Offsets = new Map();
+  /** Up to where the rows are with their sinks, or saved. Only these offsets may be committed. */
+  readonly safe: Offsets = new Map();
+  private readonly origins = new Map<number, PartitionOrigin>();
+
+  constructor(
+    private readonly context: FetchContext,
+    private readonly envelopes: Envelopes,
+    private readonly registry: SchemaRegistry | undefined,
+  ) {}
+
+  /** For what an earlier run or another copy has dealt with, and what the topic did not hold when it was first read. */
+  skipTo(offsets: Offsets): void {
+    advance(this.next, offsets);
+    advance(this.safe, offsets);
+  }
+
+  isSafe(partitions: readonly number[]): boolean {
+    return partitions.every((partition) => this.safe.get(partition) === this.next.get(partition));
+  }
+
+  /** Returns at `stop`, or when the topic has more than `count` partitions. */
+  async read(partitions: readonly number[], count: number, intake: Intake, stop: AbortSignal): Promise<void> {
+    const over = new AbortController();
+    setMaxListeners(0, over.signal);
+    const end = (): void => over.abort();
+    let failure: { error: unknown } | undefined;
+    const fail = (error: unknown): void => {
+      failure ??= { error };
+      end();
+    };
+    if (stop.aborted) return;
+    stop.addEventListener("abort", end);
+    const fetcher = new Fetcher(this.context, partitions, this, over.signal, fail);
+    fetcher.run(count).then(end, fail);
+    await this.deliverAll(fetcher, intake, over.signal).catch(fail);
+    stop.removeEventListener("abort", end);
+    this.context.cluster.close();
+    this.registry?.close();
+    if (failure !== undefined) throw failure.error;
+  }
+
+  private async deliverAll({ lanes, change }: Fetcher, intake: Intake, stop: AbortSignal): Promise<void> {
+    const { states } = this.context;
+    const turns = new Set(lanes);
+    while (!stop.aborted) {
+      const lane = this.choose(turns, intake);
+      if (lane === undefined) {
+        await change.wait(stop);
+        continue;
+      }
+      const { partition, queue } = lane;
+      turns.delete(lane);
+      turns.add(lane);
+      const pieces = this.piecesOf(lane);
+      lane.delivering = true;
+      if (queue.length === 0) change.ring();
+      for (const { events: given, next } of pieces) {
+        const events = await this.withSchemas(given, stop);
+        if (events === undefined) return;
+        await this.deliver(partition, { events, next }, intake);
+      }
+      lane.delivering = false;
+      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) states.caughtUp(partition, lane.asOf, lane.expectsMore);
+      // Sockets and timers get a turn.
+      await new Promise(setImmediate);
+    }
+  }
+
+  /** Of those that tie, the first. */
+  private choose(lanes: ReadonlySet<Lane>, intake: Intake): Lane | undefined {
+    const timeOf = ({ partition }: Lane): number => intake.timeOf?.(partitionName(partition)) ?? 0;
+    let best: Lane | undefined;
+    for (const lane of lanes)
+      if (lane.queue.length > 0 && (best === undefined || timeOf(lane) < timeOf(best))) best = lane;
+    if (best === undefined) return undefined;
+    // Windows would have to hold whatever was read ahead of the slowest partition.
+    const hasBacklog = best.end - (best.queue[0]?.firstOffset ?? 0) > BACKLOG_EVENTS;
+    for (const lane of lanes) {
+      const { partition } = lane;
+      const isAwaited =
+        this.context.states.hasUnread(partition) || (hasBacklog && intake.holdsBack?.(partitionName(partition)));
+      if (isAwaited && timeOf(lane) < timeOf(best)) return undefined;
+    }
+    return best;
+  }
+
+  private piecesOf({ partition, queue, start }: Lane): Piece[] {
+    const { topic } = this.context;
+    const name = `partition ${partition} of ${topic}`;
+    const origin = this.origins.get(partition) ?? {
+      name,
+      unit: "offset",
+      count: 0,
+      learnt: {},
+      topic,
+      partition: partitionName(partition),
+    };
+    this.origins.set(partition, origin);
+    try {
+      return takePieces(queue, Math.max(start, this.next.get(partition) ?? 0), origin, this.envelopes);
+    } catch (error) {
+      throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
+    }
+  }
+
+  /** Undefined if it is stopped while the registry is away. The records are then fetched again, since `next` has not moved. */
+  private async withSchemas(events: EventBatch, stop: AbortSignal): Promise<EventBatch | undefined> {
+    const { registry, context } = this;
+    if (registry === undefined) return events;
+    return withSchemas(events, (id) => context.persistence.retry(stop, () => registry.schemaOf(id)));
+  }
+
+  private async deliver(partition: number, { events, next }: Piece, intake: Intake): Promise<void> {
+    await intake.step(async () => {
+      this.context.states.delivered(partition);
+      // Each event has its offset as its place.
+      events.origin.count = 0;
+      await intake.deliver(events);
+      this.next.set(partition, next);
+    });
+    if (intake.resumes) return;
+    // If it fails, so has the flow.
+    intake.settled().then(
+      () => advance(this.safe, [[partition, next]]),
+      () => {},
+    );
+  }
+}

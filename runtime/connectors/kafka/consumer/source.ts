@@ -1,0 +1,174 @@
+import { createHash, randomUUID } from "node:crypto";
+import type { KafkaPosition, Source } from "../../../api/source.js";
+import { StateMisfit } from "../../../api/state-errors.js";
+import { causeOf } from "../../../core/errors.js";
+import { numberSetting, STALL_TIME } from "../../../core/settings.js";
+import type { SourceOptions } from "../../open-source.js";
+import { describeSink } from "../../sink-spec.js";
+import { describeSource, type SourceSpecOf } from "../../source-spec.js";
+import { Cluster, type Topic } from "../cluster.js";
+import { Hopeless } from "../wire/errors.js";
+import { SharingConsumer, SoleConsumer } from "./consumers.js";
+import type { FetchContext } from "./fetcher.js";
+import { Group, REBALANCE_MILLIS, SESSION_MILLIS, SHARING } from "./group.js";
+import { advance, type Offsets, offsetsAt } from "./offsets.js";
+import { PartitionStates } from "./partition-states.js";
+import { PartitionReader } from "./reader.js";
+import { SchemaRegistry } from "./registry.js";
+import { Persistence } from "./retrier.js";
+
+type KafkaSpec = SourceSpecOf<"kafka">;
+
+/** Longer than any request that a broker holds. */
+const LEAST_PATIENCE_MILLIS = 2000;
+
+export async function openKafka(spec: KafkaSpec, options: SourceOptions): Promise<Source> {
+  const source = new KafkaSource(spec, options);
+  await source.prepare().catch((error) => source.explain(error));
+  return source;
+}
+
+/**
+ * Copies of a flow have the same, and a flow that computes something else, or sends it elsewhere, has another.
+ * Kafka keeps the offsets under it, so it must be the same in every release.
+ */
+export function defaultGroup(
+  topic: string,
+  { definition, input }: Pick<SourceOptions, "definition" | "input">,
+): string {
+  const sinks = definition.outputs.map(({ sink }) => sink && describeSink(sink));
+  const meaning = definition.upgrade?.meaning ?? definition.meaning;
+  const hash = createHash("sha256").update(JSON.stringify([meaning, sinks, input, topic]));
+  const stream = definition.inputs[input]?.stream.replace(/[^\w.-]/g, "_").slice(0, 100);
+  return `rtsqlc-${stream}-${hash.digest("hex").slice(0, 12)}`;
+}
+
+function offsetsIn({ partitions }: KafkaPosition): Offsets {
+  return new Map(partitions.map(({ partition, offset }) => [partition, offset]));
+}
+
+class KafkaSource implements Source {
+  readonly live = true;
+  readonly timed = true;
+  private readonly states = new PartitionStates();
+  readonly partitions = this.states.byName;
+  readonly warnings: string[] = [];
+  readonly bookmark: Source["bookmark"];
+  private readonly context: FetchContext;
+  private readonly reader: PartitionReader;
+  private readonly group: Group | undefined;
+  private readonly consumer: SharingConsumer | SoleConsumer;
+  private topicId: string | undefined;
+  private hasPlace = false;
+  abandoned = false;
+
+  constructor(
+    private readonly spec: KafkaSpec,
+    private readonly options: SourceOptions,
+  ) {
+    const { settings, definition, input, say, hosted } = options;
+    const { topic } = spec;
+    const name = describeSource(spec);
+    const patienceMillis = Math.max(numberSetting(settings, STALL_TIME), LEAST_PATIENCE_MILLIS);
+    // Requests for records wait at the broker, and would hold up all others on their connection.
+    const control = new Cluster(spec, patienceMillis);
+    this.context = {
+      cluster: new Cluster(spec, patienceMillis),
+      topic,
+      states: this.states,
+      persistence: new Persistence(name, say),
+      describe: async () => this.checked(await control.describe(topic)),
+    };
+    const isAvro = definition.inputs[input]?.binary === true;
+    // JSON needs no schema.
+    const registry = isAvro && spec.registry ? new SchemaRegistry(spec.registry, spec, patienceMillis) : undefined;
+    // An Avro record can be an envelope by chance, which text cannot.
+    this.reader = new PartitionReader(this.context, spec.envelope ?? (isAvro ? false : "some"), registry);
+    const isStateful = definition.steps.some(({ remembers }) => remembers);
+    const protocol = isStateful ? `rtsqlc-alone-${randomUUID()}` : SHARING;
+    // Each query of a shell or a server must see every event, and has a state to say where it is.
+    this.group = hosted
+      ? undefined
+      : new Group(
+          new Cluster(spec, SESSION_MILLIS / 2),
+          new Cluster(spec, patienceMillis + REBALANCE_MILLIS),
+          spec.group ?? defaultGroup(topic, options),
+          topic,
+          protocol,
+        );
+    this.consumer = new (isStateful || hosted ? SoleConsumer : SharingConsumer)(this.context, this.reader, this.group);
+    this.bookmark = {
+      kind: "kafka",
+      position: () => this.position(),
+      saved: (position) => position.kind === "kafka" && advance(this.reader.safe, offsetsIn(position)),
+    };
+    if (isStateful && options.state === undefined) {
+      const place = spec.fromEnd ? "end" : "start";
+      this.warnings.push(`warning: without --state, each run of this flow begins at the ${place} of ${name}`);
+    }
+  }
+
+  /** Before any output is opened, so that a copy that is refused has changed nothing. */
+  async prepare(): Promise<void> {
+    const { consumer, context, options } = this;
+    const saved = options.resumption?.position;
+    if (saved?.kind === "kafka") this.restore(saved);
+    const { hosted, stop } = options;
+    const begin = (): Promise<unknown> => (this.spec.fromEnd && !this.hasPlace ? this.skipToEnd() : context.describe());
+    if (!hosted) await context.persistence.retry(stop, begin);
+    // Someone waits for the statement's answer.
+    else if (!this.hasPlace) await begin().catch((error) => Promise.reject(new Hopeless(causeOf(error))));
+    if (consumer instanceof SoleConsumer) await consumer.claim(stop);
+    this.abandoned = !hosted && stop.aborted;
+    this.hasPlace = true;
+  }
+
+  readonly run: Source["run"] = (intake) => this.consumer.run(intake).catch((error) => this.explain(error));
+
+  readonly problems = (): readonly string[] => this.context.persistence.problems;
+
+  readonly close = (): Promise<void> => this.consumer.close();
+
+  explain(error: unknown): never {
+    throw error instanceof Hopeless ? new Error(`cannot read ${describeSource(this.spec)}: ${causeOf(error)}`) : error;
+  }
+
+  /** A group's end is committed before it has members, so that a partition that is added later is read whole. */
+  private async skipToEnd(): Promise<void> {
+    const { cluster, topic: name, describe } = this.context;
+    const group = this.consumer instanceof SharingConsumer ? this.group : undefined;
+    const topic = await describe();
+    const all = [...topic.leaders.keys()];
+    if (group !== undefined && (await group.committedOffsets(all)).size > 0) return;
+    const ends = await offsetsAt("end", cluster, name, topic);
+    await group?.commit(ends, all);
+    this.reader.skipTo(ends);
+    this.options.say(`beginning at the end of ${describeSource(this.spec)}`);
+  }
+
+  private restore(saved: KafkaPosition): void {
+    const { topic } = this.spec;
+    if (saved.topic !== topic)
+      throw new StateMisfit(
+        `it was reading the topic ${saved.topic}, and not ${topic}`,
+        "Give it the source that it had",
+      );
+    this.topicId = saved.id;
+    this.reader.skipTo(offsetsIn(saved));
+    this.hasPlace = true;
+  }
+
+  private position(): KafkaPosition {
+    const partitions = [...this.reader.next].map(([partition, offset]) => ({ partition, offset }));
+    return { kind: "kafka", topic: this.spec.topic, id: this.topicId, partitions };
+  }
+
+  private checked(topic: Topic): Topic {
+    this.topicId ??= topic.id;
+    if (topic.id === undefined || topic.id === this.topicId) return topic;
+    const cure = this.options.state === undefined ? "Start the flow again" : "To read it, use a new --state folder";
+    throw new Hopeless(
+      `it is not the topic that was read before, but one of the same name, whose offsets differ. ${cure}`,
+    );
+  }
+}

@@ -1,0 +1,109 @@
+// Kafka's batches of records, in the format of version 0.11 and later.
+import { gunzipSync, gzipSync } from "node:zlib";
+import { causeOf, hasCode } from "../../../core/errors.js";
+import { MAX_FRAME_BYTES, mebibytes } from "../../../core/limits.js";
+import { int8, int16, int32, int64, Reader, struct, type ValueOf } from "./fields.js";
+import { crc32c } from "./hashes.js";
+import { snappyRecords, unsnappyRecords } from "./snappy.js";
+
+const CODECS = ["none", "gzip", "snappy", "lz4", "zstd"];
+const FORMAT = 2;
+const [CODEC_BITS, BROKERS_TIME, TRANSACTIONAL, CONTROL] = [7, 8, 16, 32];
+
+/** `length` counts from `epoch`, and the checksum covers all that follows it. */
+const PREFIX = struct({ firstOffset: int64, length: int32, epoch: int32, format: int8, checksum: int32 });
+const [LENGTH_END, PREFIX_BYTES, HEAD_BYTES] = [12, 21, 40];
+const HEAD = struct({
+  flags: int16,
+  lastDelta: int32,
+  firstTime: int64,
+  lastTime: int64,
+  producer: int64,
+  producerEpoch: int16,
+  sequence: int32,
+  count: int32,
+});
+
+export interface RecordBatch extends ValueOf<typeof HEAD> {
+  readonly firstOffset: number;
+  readonly nextOffset: number;
+  /** Its records, perhaps compressed. */
+  readonly payload: Buffer;
+}
+
+export interface AbortedTransaction {
+  readonly producer: number;
+  readonly firstOffset: number;
+}
+
+/** The whole batches of a fetch, whose last may be cut short. Those that hold no events have a count of 0. */
+export function batchesIn(records: Buffer, aborted: readonly AbortedTransaction[]): RecordBatch[] {
+  const coming = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
+  const aborting = new Set<number>();
+  const batches: RecordBatch[] = [];
+  for (const input = new Reader(records); input.at + PREFIX_BYTES <= records.length; ) {
+    const { firstOffset, length, format, checksum } = PREFIX.read(input);
+    const size = LENGTH_END + length - PREFIX_BYTES;
+    if (format !== FORMAT) throw new Error(`offset ${firstOffset} is in the format of Kafka 0.10 or earlier`);
+    if (input.at + size > records.length) break;
+    const checked = input.take(Math.max(0, size));
+    if (size < HEAD_BYTES || crc32c(checked) !== checksum >>> 0)
+      throw new Error(`the records at offset ${firstOffset} are damaged, since their checksum is wrong`);
+    const head = HEAD.read(new Reader(checked));
+    const nextOffset = firstOffset + head.lastDelta + 1;
+    while ((coming.at(-1)?.firstOffset ?? nextOffset) < nextOffset) aborting.add(coming.pop()?.producer as number);
+    // A producer has one transaction at a time, which its next control batch ends.
+    if (head.flags & CONTROL) aborting.delete(head.producer);
+    const isVoid = head.flags & CONTROL || (head.flags & TRANSACTIONAL && aborting.has(head.producer));
+    batches.push({
+      ...head,
+      count: isVoid ? 0 : head.count,
+      firstOffset,
+      nextOffset,
+      payload: checked.subarray(HEAD_BYTES),
+    });
+  }
+  return batches;
+}
+
+export function timeIn({ flags, firstTime, lastTime }: RecordBatch, delta: number): number {
+  return flags & BROKERS_TIME ? lastTime : firstTime + delta;
+}
+
+export function recordsOf({ flags, firstOffset, payload }: RecordBatch): Buffer {
+  const codec = CODECS[flags & CODEC_BITS] ?? `codec ${flags & CODEC_BITS}`;
+  if (codec === "none") return payload;
+  const these = `the records at offset ${firstOffset}`;
+  if (codec !== "gzip" && codec !== "snappy") {
+    const cure = "Set compression.type, of the producer or of the topic, to one of those";
+    throw new Error(`${these} are compressed with ${codec}, and a flow reads only gzip and snappy. ${cure}`);
+  }
+  try {
+    const records =
+      codec === "gzip"
+        ? gunzipSync(payload, { maxOutputLength: MAX_FRAME_BYTES })
+        : unsnappyRecords(payload, MAX_FRAME_BYTES);
+    if (records !== undefined) return records;
+  } catch (error) {
+    if (!hasCode(error, "ERR_BUFFER_TOO_LARGE")) throw new Error(`${these} are damaged ${codec}: ${causeOf(error)}`);
+  }
+  throw new Error(`${these} unpack to over ${mebibytes(MAX_FRAME_BYTES)}`);
+}
+
+/** `records` are `count` records that all have this time. */
+export function packBatch(records: Buffer, count: number, time: number, codec: "none" | "gzip" | "snappy"): Buffer {
+  const anonymous = { producer: -1, producerEpoch: -1, sequence: -1 };
+  const head = {
+    flags: CODECS.indexOf(codec),
+    lastDelta: count - 1,
+    firstTime: time,
+    lastTime: time,
+    count,
+    ...anonymous,
+  };
+  const payload = codec === "none" ? records : codec === "gzip" ? gzipSync(records) : snappyRecords(records);
+  const checked = Buffer.concat([HEAD.write(head, false), payload]);
+  const length = PREFIX_BYTES - LENGTH_END + checked.length;
+  const prefix = { firstOffset: 0, length, epoch: -1, format: FORMAT, checksum: crc32c(checked) | 0 };
+  return Buffer.concat([PREFIX.write(prefix, false), checked]);
+}

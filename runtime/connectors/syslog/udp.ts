@@ -1,0 +1,89 @@
+import { createSocket, type RemoteInfo, type Socket } from "node:dgram";
+import { lookup } from "node:dns/promises";
+import { once } from "node:events";
+import type { Intake, Source } from "../../api/source.js";
+import { causeOf, UsageError } from "../../core/errors.js";
+import { MIB } from "../../core/limits.js";
+import { plural } from "../../core/printable.js";
+import type { Origin } from "../../formats/events/batch.js";
+import { batchesOf } from "../../formats/events/batches.js";
+import type { FlumeEvent } from "../../formats/events/flume-event.js";
+import { type Access, exposure } from "../common/net/access.js";
+import { formatAddress, plainAddress } from "../common/net/address.js";
+import { listenFailure } from "../common/net/listener.js";
+import { syslogEvent } from "./message.js";
+
+const SYSTEM_BUFFER_BYTES = 8 * MIB;
+const MOST_QUEUED_BYTES = 32 * MIB;
+const BYTES_AN_EVENT = 400;
+const WAIT_AFTER_STOP_MILLIS = 50;
+
+/** UDP has no way to make a sender wait. What does not fit the queue is dropped, and that is said. */
+export async function openSyslogUdp(port: number, access: Access): Promise<Source> {
+  if (access.credentials !== undefined) throw new UsageError("syslogUdp cannot use TLS; use syslogTcp");
+  const socket = await bind(access.bind, port);
+  const bound = socket.address();
+  const address = formatAddress(bound.address, bound.port);
+  const origin: Origin = { name: `syslog on ${address}`, unit: "event", count: 0, hasManyHosts: true };
+  let queue: FlumeEvent[] = [];
+  let queuedBytes = 0;
+  let dropped = 0;
+  let notice = (_: string): void => {};
+  let wake = (): void => {};
+
+  socket.on("error", (error) => notice(`${origin.name}: ${causeOf(error)}`));
+  socket.on("message", (bytes: Buffer, peer: RemoteInfo) => {
+    const host = plainAddress(peer.address);
+    if (access.allows?.(host) === false)
+      return notice(`refused a datagram from ${host}: its address is not in --allow`);
+    const event = syslogEvent(bytes.toString("latin1"), host);
+    if (event === undefined) return;
+    if (queuedBytes > MOST_QUEUED_BYTES) {
+      if (dropped++ === 0) notice(`warning: ${origin.name} is dropping datagrams, since the flow is held up`);
+      return;
+    }
+    queue.push(event);
+    queuedBytes += BYTES_AN_EVENT + bytes.length;
+    wake();
+  });
+
+  async function run(intake: Intake): Promise<void> {
+    notice = intake.notice;
+    let open = true;
+    socket.on("close", () => {
+      open = false;
+      wake();
+    });
+    const closeSoon = (): void => void setTimeout(() => socket.close(), WAIT_AFTER_STOP_MILLIS);
+    if (intake.stop.aborted) closeSoon();
+    else intake.stop.addEventListener("abort", closeSoon);
+    while (open || queue.length > 0) {
+      if (queue.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      // The datagrams that are ready now make one batch.
+      await new Promise(setImmediate);
+      await intake.ready();
+      const events = queue;
+      if (dropped > 0)
+        notice(`warning: ${origin.name} dropped ${plural(dropped, "datagram")}; syslogTcp would lose none`);
+      [queue, queuedBytes, dropped] = [[], 0, 0];
+      for (const batch of batchesOf(origin, events)) await intake.deliver(batch);
+    }
+  }
+  return { live: true, address, warnings: exposure(access, bound.address, bound.port), run };
+}
+
+async function bind(host: string, port: number): Promise<Socket> {
+  try {
+    const { address, family } = await lookup(host);
+    const socket = createSocket(family === 6 ? "udp6" : "udp4");
+    await once(socket.bind(port, address), "listening");
+    try {
+      socket.setRecvBufferSize(SYSTEM_BUFFER_BYTES);
+    } catch {
+      // Some systems refuse a size that others would cut down.
+    }
+    return socket;
+  } catch (error) {
+    throw listenFailure(host, port, error);
+  }
+}

@@ -1,0 +1,146 @@
+import type { Source } from "../api/source.js";
+import { MAX_EVENT_BYTES, mebibytes } from "../core/limits.js";
+import type { Fault } from "../core/values/fault.js";
+import type { EventBatch } from "../formats/events/batch.js";
+import type { Expansion } from "../operators/expansion.js";
+import { CLOCK_SKEW_MILLIS } from "../operators/watermarks/partition-time.js";
+import { Uptime } from "../operators/watermarks/uptime.js";
+import type { BadValues } from "./data-errors.js";
+import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
+import type { Outputs } from "./outputs.js";
+
+/** Takes one batch at a time through the generated code, and writes its rows before it takes the next. */
+export class Engine {
+  /** The clock, as of this turn. It never goes back. */
+  now: number;
+  /** The time of the events of a file that have none of their own. */
+  started: number;
+  lastEventAt: number | undefined;
+  readonly uptime: Uptime;
+  private flushingSince: number | undefined;
+  private readonly oversized: Fault<null>;
+  /** Stays rejected after a failure, so that nothing later is processed or acknowledged. */
+  private lastTurn: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly inputs: readonly InputDefinition[],
+    private readonly program: FlowProgram,
+    private readonly outputs: Outputs,
+    private readonly badValues: BadValues,
+    private readonly expansion: Expansion,
+    private readonly clock: () => number,
+    private readonly failure: AbortController,
+  ) {
+    this.oversized = badValues.faults.orSkip("event size");
+    this.now = this.started = clock();
+    this.uptime = new Uptime(this.now);
+  }
+
+  /** How long the oldest row that is not yet with its sink has waited. */
+  get waited(): number {
+    const now = this.clock();
+    return Math.max(now - (this.flushingSince ?? now), ...this.outputs.queues.map(({ backlog }) => backlog.waited));
+  }
+
+  get delivered(): number {
+    return this.outputs.queues.reduce((sum, { courier }) => sum + courier.delivered, 0);
+  }
+
+  /** How many rows windows and joins have given. */
+  get rowsMade(): number {
+    return this.badValues.derived.count;
+  }
+
+  /** Runs a piece of work after all before it, and writes its rows. */
+  turn(work: () => Promise<void> | void): Promise<void> {
+    this.lastTurn = this.lastTurn.then(async () => {
+      this.now = Math.max(this.now, this.clock());
+      this.uptime.count(this.now, "reading");
+      try {
+        await work();
+        await this.drain();
+      } catch (error) {
+        this.failure.abort(error);
+        throw error;
+      } finally {
+        // The rows before a failure are good.
+        await this.flush();
+      }
+      this.expansion.resume();
+      this.program.timeline?.resume();
+    });
+    return this.lastTurn;
+  }
+
+  stamp(events: EventBatch, source: Source): void {
+    // One time for a whole file, so that its rows do not depend on how fast it is read.
+    events.arrival = source.preview === undefined ? this.now : this.started;
+    this.lastEventAt = this.now;
+    if (source.preview !== undefined || source.derived) return;
+    events.live = source.live;
+    if (source.live || this.program.timeline !== undefined) events.horizon = this.now + CLOCK_SKEW_MILLIS;
+  }
+
+  /** To be called in a turn. */
+  async scan(events: EventBatch, inputs: readonly number[]): Promise<void> {
+    for (const input of inputs) {
+      this.badValues.watch((this.inputs[input] as InputDefinition).stream, events);
+      events.rewind();
+      if (events.layout.oversized === undefined) {
+        // A scan returns early to let rows be written, and goes on from the batch's cursor.
+        do (this.program.scans[input] as Scan)(events);
+        while (await this.drain());
+      } else if (events.next()) {
+        const problem = `it is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`;
+        this.oversized.raise(problem, "Check that the input has one event a line, or send smaller events.");
+      }
+    }
+    events.origin.count += events.count;
+    this.uptime.count(this.clock(), "reading");
+  }
+
+  /** For what an earlier run has written to `--rejects` already. To be called in the turn that scanned it. */
+  dropRejects(): void {
+    this.badValues.takeRejects();
+  }
+
+  /** Writes what paused work has given, and lets a timeline finish, a piece at a time. Resolves to whether any was paused. */
+  private async drain(): Promise<boolean> {
+    const { expansion } = this;
+    const { timeline } = this.program;
+    if (!timeline?.paused && !expansion.paused) return false;
+    do {
+      await this.flush();
+      // Signals get a turn.
+      await new Promise(setImmediate);
+      expansion.resume();
+      timeline?.resume();
+    } while (timeline?.paused);
+    return true;
+  }
+
+  /** Resolves when the rows of every turn so far are with their sinks. */
+  async settled(): Promise<void> {
+    for (const outlet of this.outputs.outlets.values()) await outlet.settled();
+  }
+
+  /** After the last turn. */
+  async finish(): Promise<void> {
+    await this.flush();
+    for (const outlet of this.outputs.outlets.values()) await outlet.close();
+  }
+
+  private async flush(): Promise<void> {
+    const before = this.clock();
+    this.flushingSince = before;
+    this.uptime.count(before, "reading");
+    const rejected = this.badValues.takeRejects();
+    if (rejected !== "") await this.outputs.rejects.write(rejected);
+    // All are begun at once, so that a sink that is down keeps no rows from the others.
+    await Promise.all([...this.outputs.outlets.values()].map((outlet) => outlet.flush()));
+    const after = this.clock();
+    this.flushingSince = undefined;
+    this.uptime.count(after, "writing");
+    this.now = Math.max(this.now, after);
+  }
+}

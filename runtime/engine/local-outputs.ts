@@ -1,0 +1,108 @@
+import { relative } from "node:path";
+import { type LocalOutput, writingTo } from "../api/sink.js";
+import type { KeptFiles } from "../checkpoint/output-files.js";
+import { NOWHERE } from "../connectors/file/destination.js";
+import { type OutputFile, openOutputFile } from "../connectors/file/open-file.js";
+import { RegularFile } from "../connectors/file/regular-file.js";
+import type { LocalSink } from "../connectors/sink-spec.js";
+import { UsageError } from "../core/errors.js";
+import { limitedNotice } from "../core/rate-limit.js";
+import { isGzipPath } from "../formats/compression/gzip.js";
+import { formatOfPath, type OutputFormat } from "../formats/registry.js";
+import type { OutputDefinition, RowWriter } from "../formats/writing/row-writer.js";
+import type { Host } from "./host.js";
+import { fileKey } from "./overwrites.js";
+
+const REJECTS = "rejects";
+/** It holds whole events, with the fields that the query leaves out, from logs that few may read. */
+const REJECTS_MODE = 0o600;
+
+/** The console and the files that a flow writes. Several queries may share one. */
+export class LocalOutputs {
+  private readonly keys: ReadonlyMap<LocalSink, string>;
+  private readonly files = new Map<string, { readonly file: OutputFile; readonly writers: RowWriter[] }>();
+  /** How many files each query has. */
+  private readonly counts = new Map<string, number>();
+
+  /** No sink may be given as the same object twice. */
+  constructor(
+    sinks: readonly LocalSink[],
+    private readonly host: Host,
+    private readonly kept: KeptFiles | undefined,
+  ) {
+    this.keys = new Map(
+      sinks.map((sink) => [sink, sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind]),
+    );
+    for (const sink of sinks.filter((each) => formatOf(each) === "avro")) {
+      if (this.isShared(sink)) {
+        throw new UsageError("an Avro file holds the rows of one query; give each its own with --output STREAM=PATH");
+      }
+      if (sink.kind === "console" && host.stdout.terminal) {
+        throw new UsageError("Avro is not for a terminal; use --output, or redirect it");
+      }
+    }
+  }
+
+  private isShared(sink: LocalSink): boolean {
+    return sink.kind !== "null" && [...this.keys].some(([other, key]) => other !== sink && key === this.keys.get(sink));
+  }
+
+  async open(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput> {
+    const key = this.keys.get(sink) as string;
+    if (sink.kind === "console" && this.kept !== undefined) this.kept.hasStream = true;
+    if (sink.kind !== "file") {
+      return writingTo(sink.kind === "console" ? this.host.stdout : NOWHERE, output, sink.format, this.isShared(sink));
+    }
+    const { file, writers } = await this.openFile(key, sink.path);
+    const count = (this.counts.get(output.name) ?? 0) + 1;
+    this.counts.set(output.name, count);
+    const role = output.filesByPath ? `file ${relative(".", sink.path)}` : `${output.name} ${count}`;
+    const format = sink.format ?? this.formatByName(file, role);
+    const local = await writingTo(file, output, format, this.isShared(sink));
+    writers.push(local.writer);
+    this.kept?.adopt(file, { role, format: format ?? "text", writer: local.writer });
+    return local;
+  }
+
+  /** A file that an earlier run began as text goes on so, whatever its name. */
+  private formatByName(file: OutputFile, role: string): OutputFormat | undefined {
+    const named = formatOfPath(file.path);
+    if (named === undefined || this.kept?.formatBegun(file, role) !== "text") return named;
+    this.host.say(
+      `warning: ${file.path} was begun as text and goes on so; for ${named}, stop the flow and move it away`,
+    );
+    return "text";
+  }
+
+  async openRejects(path: string): Promise<OutputFile> {
+    const { file } = await this.openFile(REJECTS, path, REJECTS_MODE);
+    this.kept?.adopt(file, { role: REJECTS, format: "json" });
+    return file;
+  }
+
+  private async openFile(
+    key: string,
+    path: string,
+    mode?: number,
+  ): Promise<{ file: OutputFile; writers: RowWriter[] }> {
+    const options = { stop: this.host.stop, notice: limitedNotice(this.host), gzip: isGzipPath(path), mode };
+    const opened = this.files.get(key) ?? { file: await openOutputFile(path, options), writers: [] };
+    this.files.set(key, opened);
+    return opened;
+  }
+
+  /** Once everything has been opened, so that a failure to start costs nothing. With state, `KeptFiles` decides what stays. */
+  begin(isLive: boolean): void {
+    for (const { file, writers } of this.files.values()) {
+      if (!(file instanceof RegularFile)) continue;
+      this.host.onHangUp?.(() => file.reopen());
+      if (this.kept !== undefined) continue;
+      if (!isLive) file.cutTo(0);
+      else if (!file.continueWith(writers)) file.moveAside();
+    }
+  }
+}
+
+function formatOf(sink: LocalSink): OutputFormat | undefined {
+  return sink.format ?? (sink.kind === "file" ? formatOfPath(sink.path) : undefined);
+}

@@ -1,0 +1,41 @@
+import { splitCommand } from "../../connectors/exec/command-words.js";
+import type { SourceSpec } from "../../connectors/source-spec.js";
+import { shorten } from "../../core/printable.js";
+import type { Message } from "./report.js";
+
+const MESSAGES_KEPT = 20;
+const LONGEST_MESSAGE = 1000;
+const WEB_ADDRESS = /\b(https?:\/\/)(?:[^\s"'/]*@)?([^\s"'/?#]*)([/?#][^\s"']+)?/gi;
+/** A web service may repeat the request's path or token in its answer, as Express does in "Cannot POST /path". */
+const ANSWER = /(\banswers \d{3}) with '.*'/s;
+
+/** A message as those may see it who can reach the page, but not the flow's standard error. */
+export function withoutSecrets(message: string): string {
+  const shown = message
+    .replace(ANSWER, "$1")
+    .replace(WEB_ADDRESS, (_, scheme: string, host: string, rest?: string) => scheme + host + (rest ? "/…" : ""));
+  return shorten(shown, LONGEST_MESSAGE);
+}
+
+/** The latest lines of a flow's standard error. */
+export class MessageLog {
+  /** Newest first. */
+  readonly latest: Message[] = [];
+  /** What a command prints is passed on under its name, and may hold its arguments. */
+  private readonly commandPrefixes: readonly string[];
+
+  constructor(sources: readonly SourceSpec[]) {
+    this.commandPrefixes = sources.flatMap((spec) =>
+      spec.kind === "exec" ? `${splitCommand(spec.command)[0]}: ` : [],
+    );
+  }
+
+  add(at: number, line: string): void {
+    if (this.commandPrefixes.some((prefix) => line.startsWith(prefix))) return;
+    const text = withoutSecrets(line);
+    // One that comes again and again must not push out the others.
+    const earlier = this.latest.findIndex((message) => message.text === text);
+    const count = 1 + (earlier < 0 ? 0 : (this.latest.splice(earlier, 1)[0] as Message).count);
+    if (this.latest.unshift({ at, text, count }) > MESSAGES_KEPT) this.latest.pop();
+  }
+}

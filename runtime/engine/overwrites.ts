@@ -1,0 +1,58 @@
+import { fstatSync, type Stats, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { leavesOf, type SinkSpec } from "../connectors/sink-spec.js";
+import { pathsOf } from "../connectors/source-spec.js";
+import { UsageError } from "../core/errors.js";
+import type { OpenFeed } from "./source-runner.js";
+
+/** Under `rtsqlc run` the flow has its own copy of this module, so the two meet in a global. */
+const COMPILED_FROM = Symbol.for("rtsqlc.compiledFrom");
+
+/** Names the files that a flow about to start in this process was compiled from. */
+export function protectFromFlow(paths: readonly string[]): void {
+  Reflect.set(globalThis, COMPILED_FROM, paths);
+}
+
+/** The same for two names of one file. Devices such as /dev/null have none, since they may be shared. */
+export function fileKey(path: string): string | undefined {
+  try {
+    return statsKey(statSync(path));
+  } catch {
+    return resolve(path);
+  }
+}
+
+function statsKey(stats: Stats): string | undefined {
+  return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
+export function isAmong(path: string, keys: readonly (string | undefined)[]): boolean {
+  const key = fileKey(path);
+  return key !== undefined && keys.includes(key);
+}
+
+export function overwriteError(what: string, path: string): UsageError {
+  return new UsageError(`${what} ${path}: that file is an input, and would be overwritten`);
+}
+
+export function checkOverwrites(
+  feeds: readonly OpenFeed[],
+  sinks: readonly (SinkSpec | undefined)[],
+  rejects: string | undefined,
+): void {
+  const read = feeds.flatMap(({ spec }) =>
+    spec.kind === "stdin" ? statsKey(fstatSync(0)) : pathsOf(spec).map(fileKey),
+  );
+  const program: readonly string[] = Reflect.get(globalThis, COMPILED_FROM) ?? process.argv.slice(1, 2);
+  read.push(...program.map(fileKey));
+  const refuseInput = (what: string, path: string): void => {
+    if (isAmong(path, read) || feeds.some(({ source }) => source.reads?.(path))) throw overwriteError(what, path);
+  };
+  const outputs = sinks
+    .flatMap((sink) => (sink ? leavesOf(sink) : []))
+    .flatMap((sink) => (sink.kind === "file" ? sink.path : []));
+  for (const path of outputs) refuseInput("output", path);
+  if (rejects === undefined) return;
+  refuseInput("--rejects", rejects);
+  if (isAmong(rejects, outputs.map(fileKey))) throw new UsageError(`--rejects ${rejects}: that file is an output too`);
+}

@@ -1,0 +1,99 @@
+import { statSync } from "node:fs";
+import type { Intake, Source } from "../api/source.js";
+import { causeOf } from "../core/errors.js";
+import { MAX_TABLE_BYTES, MAX_TABLE_ROWS, mebibytes } from "../core/limits.js";
+import type { EventBatch } from "../formats/events/batch.js";
+import type { LookupIndex } from "../operators/joins/lookup-index.js";
+import type { Engine } from "./executor.js";
+import type { OpenFeed } from "./source-runner.js";
+
+export const TABLE_POLL_MILLIS = 250;
+const UNVERSIONED = "";
+
+export interface TableFeed extends OpenFeed {
+  readonly name: string;
+  /** The file as it was just before it was opened. */
+  readonly version: string | undefined;
+  reopen(): Promise<Source>;
+}
+
+/** Changes whenever the file does. Undefined for what is no local file. */
+export function versionOf({ spec }: Pick<OpenFeed, "spec">): string | undefined {
+  try {
+    const stats = spec.kind === "file" ? statSync(spec.path, { bigint: true }) : undefined;
+    return stats?.isFile() ? [stats.dev, stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join() : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads a lookup table's file, and again when it has changed and then stood still. */
+export class TableLoader {
+  private loaded: string | undefined;
+  private lastSeen: string | undefined;
+  private busy = false;
+
+  constructor(
+    readonly feed: TableFeed,
+    private readonly indexes: readonly LookupIndex[],
+    private readonly engine: Engine,
+    private readonly intake: Omit<Intake, "deliver">,
+    /** The version whose bad rows are in `--rejects`. */
+    public reported: string | undefined,
+  ) {
+    this.loaded = this.lastSeen = feed.version;
+  }
+
+  async load(): Promise<void> {
+    const version = this.feed.version ?? UNVERSIONED;
+    await this.read(this.feed.source, version === this.reported);
+    this.reported = version;
+    this.endReading(true);
+  }
+
+  /** A reading that fails leaves the rows as they were. */
+  async poll(): Promise<void> {
+    if (this.busy || this.feed.version === undefined) return;
+    const version = versionOf(this.feed);
+    const still = version === this.lastSeen;
+    this.lastSeen = version;
+    if (!still || version === this.loaded) return;
+    this.busy = true;
+    this.loaded = version;
+    const { notice, stop } = this.intake;
+    let whole = false;
+    try {
+      await this.read(await this.feed.reopen(), false);
+      this.reported = version;
+      whole = versionOf(this.feed) === version && !stop.aborted;
+      if (whole) notice(`table ${this.feed.name}: read again, since its file has changed`);
+    } catch (error) {
+      notice(`warning: table ${this.feed.name} keeps the rows that it had: ${causeOf(error)}`);
+    }
+    // In a turn, so that one batch sees one table. If that fails, the flow is stopping already.
+    await this.engine.turn(() => this.endReading(whole)).catch(() => {});
+    this.busy = false;
+  }
+
+  private endReading(whole: boolean): void {
+    for (const index of this.indexes) index.endReading(whole);
+  }
+
+  private async read(source: Source, isReported: boolean): Promise<void> {
+    const { engine, feed } = this;
+    let [rows, bytes] = [0, 0];
+    async function deliver(events: EventBatch): Promise<void> {
+      await engine.turn(async () => {
+        for (const share of feed.shares(events)) await engine.scan(share.events, share.inputs);
+        if (isReported) engine.dropRejects();
+      });
+      rows += events.count;
+      bytes += events.bytes.length;
+      if (rows <= MAX_TABLE_ROWS && bytes <= MAX_TABLE_BYTES) return;
+      throw new Error(
+        `${feed.name} is over a table's limit of ${MAX_TABLE_ROWS} lines or ${mebibytes(MAX_TABLE_BYTES)}`,
+      );
+    }
+    await source.run({ ...this.intake, deliver });
+  }
+}

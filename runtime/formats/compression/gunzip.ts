@@ -1,0 +1,142 @@
+// RFC 1952. zlib's own gunzip would drop the rows that it had inflated along with a later member's error,
+// and stop without a word at a zero between two members. So only the inflating is left to it.
+import type { InflateRaw } from "node:zlib";
+import { CHUNK_BYTES } from "../../api/source.js";
+import { causeOf } from "../../core/errors.js";
+import { MIB } from "../../core/limits.js";
+import type { Origin } from "../events/batch.js";
+import { ByteQueue } from "../framing/byte-queue.js";
+import { afterHead, DamagedFile, type Framer, type Framing } from "../framing/framer.js";
+
+const SIGNATURE = Buffer.of(0x1f, 0x8b, 0x08);
+const FIXED_HEADER_BYTES = 10;
+const TRAILER_BYTES = 8;
+const FLAGS = { headerSum: 2, extra: 4, name: 8, comment: 16 };
+
+/** The same framing, for a file that may be gzipped. */
+export function orGzipped(framing: Framing): Framing {
+  return (origin, deliver) => {
+    const inner = framing(origin, deliver);
+    const { learnt = {} } = origin;
+    return afterHead((head, last) => {
+      const undecided = mayBeMember(head) && head.length < SIGNATURE.length;
+      if (undecided && !last) return undefined;
+      learnt.gzipped ??= !undecided && mayBeMember(head);
+      return learnt.gzipped ? new Gunzip(origin, inner) : inner;
+    });
+  };
+}
+
+function mayBeMember(bytes: Buffer): boolean {
+  return bytes.subarray(0, SIGNATURE.length).equals(SIGNATURE.subarray(0, bytes.length));
+}
+
+/** Undefined if it is not all there. */
+function headerLength(bytes: Buffer): number | undefined {
+  let length = FIXED_HEADER_BYTES;
+  if (bytes.length < length + 2) return undefined;
+  const flags = bytes[SIGNATURE.length] as number;
+  if (flags & FLAGS.extra) length += 2 + bytes.readUInt16LE(length);
+  for (const text of [FLAGS.name, FLAGS.comment]) {
+    if (flags & text) length = bytes.indexOf(0, length) + 1;
+    if (length === 0) return undefined;
+  }
+  if (flags & FLAGS.headerSum) length += 2;
+  return length <= bytes.length ? length : undefined;
+}
+
+class Gunzip implements Framer {
+  private readonly zlib = process.getBuiltinModule("node:zlib");
+  private readonly queue = new ByteQueue();
+  private expected: "header" | InflateRaw | "trailer" = "header";
+  private sum = 0;
+  private size = 0;
+  private wake = (): void => {};
+
+  constructor(
+    private readonly origin: Origin,
+    private readonly inner: Framer,
+  ) {}
+
+  get held(): number {
+    return this.inner.held;
+  }
+
+  async push(chunk: Buffer): Promise<void> {
+    this.queue.append(chunk);
+    while (this.queue.length > 0) {
+      const { expected } = this;
+      const bytes = this.queue.view();
+      let used: number | undefined;
+      if (expected === "header") used = await this.readHeader(bytes);
+      else used = await (expected === "trailer" ? this.readTrailer(bytes) : this.inflate(expected, bytes));
+      if (used === undefined) return;
+      this.queue.drop(used);
+    }
+  }
+
+  async waited(millis: number): Promise<void> {
+    await this.inner.waited?.(millis);
+  }
+
+  async finish(): Promise<void> {
+    if (this.expected === "header" && this.queue.length === 0) return this.inner.finish();
+    await this.fail("it ends in the middle of its gzip data", "It may have been cut off, or still be being written");
+  }
+
+  private async readHeader(bytes: Buffer): Promise<number | undefined> {
+    // Tapes and some copying tools pad a file with zeros.
+    if (bytes[0] === 0) return Math.max(1, bytes.findIndex(Boolean));
+    const length = headerLength(bytes);
+    if (!mayBeMember(bytes) || (length === undefined && bytes.length > MIB)) {
+      await this.inner.finish();
+      return this.fail("what follows its gzip data is not gzip");
+    }
+    if (length === undefined) return undefined;
+    this.expected = this.zlib.createInflateRaw({ chunkSize: CHUNK_BYTES });
+    for (const event of ["readable", "end", "error"]) this.expected.on(event, () => this.wake());
+    this.sum = 0;
+    this.size = 0;
+    return length;
+  }
+
+  /** zlib makes no more until the last piece has been taken, so memory does not depend on the ratio. */
+  private async inflate(stream: InflateRaw, bytes: Buffer): Promise<number> {
+    const before = stream.bytesWritten;
+    let written = false;
+    stream.write(bytes, () => {
+      written = true;
+      this.wake();
+    });
+    for (;;) {
+      const piece = stream.read() as Buffer | null;
+      if (piece !== null) {
+        this.sum = this.zlib.crc32(piece, this.sum);
+        this.size += piece.length;
+        await this.inner.push(piece);
+      } else if (stream.errored) return this.fail(`its gzip data is damaged (${causeOf(stream.errored)})`);
+      else if (written || stream.readableEnded) break;
+      else await new Promise<void>((resolve) => (this.wake = resolve));
+    }
+    const used = stream.bytesWritten - before;
+    if (used < bytes.length) {
+      stream.destroy();
+      this.expected = "trailer";
+    }
+    return used;
+  }
+
+  private async readTrailer(bytes: Buffer): Promise<number | undefined> {
+    if (bytes.length < TRAILER_BYTES) return undefined;
+    if (bytes.readUInt32LE(0) !== this.sum || bytes.readUInt32LE(4) !== this.size % 2 ** 32) {
+      return this.fail("its gzip checksum is wrong, so some of the rows already given may be wrong too");
+    }
+    this.expected = "header";
+    return TRAILER_BYTES;
+  }
+
+  private async fail(problem: string, cure: string = "Get a fresh copy of it"): Promise<never> {
+    await this.inner.waited?.(Number.POSITIVE_INFINITY);
+    throw new DamagedFile(`cannot read all of ${this.origin.name}: ${problem}. ${cure}`);
+  }
+}

@@ -1,0 +1,239 @@
+import { isAscii } from "node:buffer";
+import type { Receipt } from "../../api/last-calls.js";
+import type { Bytes } from "../../core/values/binary.js";
+import { findLineEnds } from "../simd/line-ends.js";
+import type { Learnt, TimesSoFar } from "./detected-format.js";
+import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
+
+export const NEWLINE = 10;
+export const CARRIAGE_RETURN = 13;
+export const SPACE = 32;
+const TAB = 9;
+/** What DOS put at the end of a text file. */
+const END_MARK = 26;
+/** V8 asks the system for fresh memory for each string that is much longer. */
+const WINDOW_BYTES = 1 << 15;
+
+/** Where events come from, and how many have come. */
+export interface Origin {
+  readonly name: string;
+  readonly unit: "line" | "event" | "offset";
+  /** Those of each of its events, if they are not Flume's. */
+  readonly attributes?: readonly Attribute[];
+  /** When a file was last changed, which gives a year to times that have none. */
+  readonly modified?: number | undefined;
+  count: number;
+  /** Framers start from what this holds, and add to it. */
+  readonly learnt?: Learnt;
+  times?: TimesSoFar;
+  /** Tells the user how a file is being read. */
+  readonly notice?: (message: string) => void;
+  /** The flow's inputs for which its bytes were framed. Events that came whole have none. */
+  readonly inputs?: readonly number[];
+  /** Its name among the parts of its source that each have a time of their own. */
+  readonly partition?: string;
+  /** Each of its events may be from another sender. */
+  readonly hasManyHosts?: boolean;
+  /** How many events the sender put in its last call, if that was one call of Flume's. */
+  callSize?: number | undefined;
+  /** For the call that this batch is a part of, if its sender would repeat that. */
+  receipt?: Receipt | undefined;
+}
+
+/** What was found wrong with an event while it was being cut out. */
+export interface Flaw {
+  readonly problem: string;
+  readonly cure: string;
+  /** What was done with it, if it is not rejected. */
+  readonly outcome?: string;
+}
+
+/** What a field's text does not show: the row lacks it, the file lacks its column, or it is quoted and so not NULL. */
+export const FieldMark = { missing: 1, null: 2, text: 3 } as const;
+
+export interface FlumeEvents {
+  at(index: number): FlumeEvent | undefined;
+}
+
+export interface BatchLayout {
+  /** A start and an end for each event. Without them, events are lines, and the bytes end with a newline. */
+  readonly bounds?: readonly number[];
+  readonly flumeEvents?: FlumeEvents;
+  /** The batch is one event that is past the size limit, or its beginning. */
+  readonly oversized?: "whole" | "cut";
+  /** The line of the batch on which each event begins, from 1, if they are not one a line; or each one's offset. */
+  readonly lines?: readonly number[];
+  /** Each event as it came, if the batch holds it in another form. */
+  readonly original?: (index: number) => Bytes;
+  /** By the event's index. */
+  readonly flaws?: ReadonlyMap<number, Flaw>;
+  /** A FieldMark at the start of each field that has one. */
+  readonly marks?: Uint8Array;
+  /** The places of the delimiters that are inside values. */
+  readonly hidden?: readonly number[];
+}
+
+/** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */
+export class EventBatch {
+  /** For reading four bytes at a time. */
+  readonly words: DataView;
+  readonly ascii: boolean;
+  readonly hidden: readonly number[] | undefined;
+  start = 0;
+  end = 0;
+  /** How many events the cursor has reached, blank lines included. */
+  count = 0;
+  /** The clock when the batch came. */
+  arrival = 0;
+  /** Its events are happening now. */
+  live = false;
+  /** A later time is ahead of the clock. */
+  horizon = Number.POSITIVE_INFINITY;
+  /** A line with nothing but spaces and this byte is blank. */
+  filler = SPACE;
+  /** Hears of each flawed event, while it is the current one. */
+  onFlaw: ((flaw: Flaw) => void) | undefined = undefined;
+  private nextLine = 0;
+  private lineEnds: Int32Array | undefined = undefined;
+  /** The text of the bytes from `windowStart` on, as far as it has been made. */
+  private window: Bytes = "";
+  private windowStart = 0;
+  private readonly bounds: readonly number[] | undefined;
+
+  constructor(
+    readonly origin: Origin,
+    readonly bytes: Buffer,
+    readonly layout: BatchLayout = {},
+  ) {
+    this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.ascii = isAscii(bytes);
+    this.bounds = layout.bounds;
+    this.hidden = layout.hidden;
+  }
+
+  /** Made on first use, since many queries need no string. Like the bytes, it must be asked for before the next batch. */
+  get text(): Bytes {
+    if (this.window.length < this.bytes.length) this.moveWindow(0, this.bytes.length);
+    return this.window;
+  }
+
+  /** `text.slice`, which makes only the text nearby. */
+  slice(start: number, end: number): Bytes {
+    if (start < this.windowStart || end > this.windowStart + this.window.length) this.reach(start, end);
+    return this.window.slice(start - this.windowStart, end - this.windowStart);
+  }
+
+  private reach(start: number, end: number): void {
+    if (this.window.length === this.bytes.length) return;
+    // Fields are read in any order, so one of the current event brings all the others.
+    const isCurrent = start >= this.start && end <= this.end;
+    const from = isCurrent ? this.start : start;
+    this.moveWindow(from, Math.max(isCurrent ? this.end : end, from + WINDOW_BYTES));
+  }
+
+  private moveWindow(start: number, end: number): void {
+    this.window = this.bytes.toString("latin1", start, end);
+    this.windowStart = start;
+  }
+
+  next(): boolean {
+    if (this.bounds !== undefined) return this.nextBounded(this.bounds);
+    this.lineEnds ??= findLineEnds(this);
+    const { lineEnds } = this;
+    while (this.count < lineEnds.length) {
+      const start = this.nextLine;
+      const newline = lineEnds[this.count++] as number;
+      this.nextLine = newline + 1;
+      const end = newline > start && this.bytes[newline - 1] === CARRIAGE_RETURN ? newline - 1 : newline;
+      const first = this.bytes[start] as number;
+      if ((first > SPACE && first !== this.filler) || !isBlank(this.slice(start, end), 0, end - start, this.filler)) {
+        this.start = start;
+        this.end = end;
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private nextBounded(bounds: readonly number[]): boolean {
+    while (2 * this.count < bounds.length) {
+      this.start = bounds[2 * this.count] as number;
+      this.end = bounds[2 * this.count + 1] as number;
+      const flaw = this.layout.flaws?.get(this.count);
+      this.count++;
+      if (flaw === undefined) return true;
+      this.onFlaw?.(flaw);
+      if (flaw.outcome !== undefined) return true;
+    }
+    return false;
+  }
+
+  rewind(): void {
+    this.count = 0;
+    this.nextLine = 0;
+  }
+
+  /** An event's number in its origin, from 1; by default the current one's. */
+  position(index: number = this.count - 1): number {
+    return this.origin.count + (this.layout.lines?.[index] ?? index + 1);
+  }
+
+  /** The same, as a message gives it. */
+  place(index?: number): string {
+    const { name, unit } = this.origin;
+    return unit === "line" ? `${name}:${this.position(index)}` : `${name}, ${unit} ${this.position(index)}`;
+  }
+
+  body(): Bytes {
+    return this.slice(this.start, this.end);
+  }
+
+  /** The current event as it came. */
+  original(): Bytes {
+    return this.layout.original?.(this.count - 1) ?? this.body();
+  }
+
+  /** The same events in another form. */
+  reshaped(bytes: Buffer, layout: BatchLayout): EventBatch {
+    const events = new EventBatch(this.origin, bytes, { ...this.layout, ...layout });
+    events.arrival = this.arrival;
+    events.live = this.live;
+    events.horizon = this.horizon;
+    return events;
+  }
+
+  /** For a batch that has bounds. */
+  originalAt(index: number): Bytes {
+    return this.layout.original?.(index) ?? this.text.slice(this.bounds?.[2 * index], this.bounds?.[2 * index + 1]);
+  }
+
+  flumeEvent(): FlumeEvent | undefined {
+    return this.layout.flumeEvents?.at(this.count - 1);
+  }
+
+  host(): string {
+    return this.flumeEvent()?.host ?? "localhost";
+  }
+
+  priorityLevel(): number {
+    return this.flumeEvent()?.priority ?? INFO;
+  }
+
+  priority(): string {
+    return PRIORITIES[this.priorityLevel()] as string;
+  }
+
+  attribute(key: Bytes): Bytes | null {
+    const { attributes } = this.flumeEvent() ?? this.origin;
+    return attributes === undefined ? null : findAttribute(attributes, key);
+  }
+}
+
+export function isBlank(text: Bytes, start: number, end: number, filler: number = SPACE): boolean {
+  for (let at = start; at < end; at++) {
+    const byte = text.charCodeAt(at);
+    if (byte !== filler && byte !== SPACE && byte !== TAB && byte !== CARRIAGE_RETURN && byte !== END_MARK)
+      return false;
+  }
+  return true;
+}

@@ -1,0 +1,30 @@
+import type { YearsSoFar } from "../../core/calendar/missing-year.js";
+import type { HoursSoFar } from "../../core/calendar/repeated-hour.js";
+
+/** What the top of a file has shown about all of it. It is plain data: with it, a framer can begin at any event. */
+export interface Learnt {
+  gzipped?: boolean;
+  encoding?: string;
+  lineEnd?: "lf" | "cr";
+  table?: TableShape;
+  json?: "lines" | "values";
+  /** One for each framing, where streams of several formats share the file. */
+  shared?: Learnt[];
+}
+
+/** One is made for every piece of a file, where structuredClone cost a few percent of a flow's time. */
+export function copyOfLearnt(learnt: Learnt): Learnt {
+  return learnt.shared === undefined ? { ...learnt } : { ...learnt, shared: learnt.shared.map(copyOfLearnt) };
+}
+
+/** What the times so far say about the next, by the stream and the column. It is plain data too. */
+export type TimesSoFar = Record<string, HoursSoFar & YearsSoFar>;
+
+/** How a delimited file is laid out. */
+export interface TableShape {
+  readonly delimiter: string;
+  /** The fields of the header, or null if there is none. */
+  readonly header: readonly string[] | null;
+  /** With no header: its first rows have a space after every delimiter. */
+  readonly spaced?: boolean;
+}

@@ -1,0 +1,6 @@
+export { orGzipped } from "../compression/gunzip.js";
+export { linesFrom } from "../framing/multiline.js";
+export { textFraming } from "../framing/text-framing.js";
+export type { EventBatch } from "./batch.js";
+export { aheadWarning, columnTime, hasSourceTime, impliedTime, sourceTime } from "./event-time.js";
+export { type InPlace, textIn } from "./in-place.js";

@@ -1,0 +1,63 @@
+// Streams that read one source may each have a format of their own.
+import type { Scan } from "../../engine/definition.js";
+import type { EventBatch, Origin } from "../events/batch.js";
+import type { Framer, Framing } from "./framer.js";
+
+export interface SharedFraming {
+  readonly framing: Framing;
+  /** A batch in each form in which it is read. Each must be scanned before the next is asked for. */
+  readonly shares: (
+    events: EventBatch,
+    notice?: Origin["notice"],
+  ) => Iterable<{ events: EventBatch; inputs: readonly number[] }>;
+}
+
+/** `readers` has the framing of each input. */
+export function shareFramings(readers: ReadonlyMap<number, Framing>): SharedFraming {
+  const groups = [...new Set(readers.values())].map((framing) => ({
+    framing,
+    inputs: [...readers.keys()].filter((input) => readers.get(input) === framing),
+  }));
+  return {
+    framing(origin, deliver): Framer {
+      const [only] = groups;
+      // Not a copy, since the source follows its count.
+      if (only !== undefined && groups.length === 1)
+        return only.framing(Object.assign(origin, { inputs: only.inputs }), deliver);
+      const { learnt = {} } = origin;
+      learnt.shared ??= groups.map(() => ({}));
+      const { shared } = learnt;
+      return together(
+        groups.map(({ framing, inputs }, index) => framing({ ...origin, inputs, learnt: shared[index] }, deliver)),
+      );
+    },
+    *shares(events, notice) {
+      const { origin, layout } = events;
+      if (origin.inputs !== undefined) return yield { events, inputs: origin.inputs };
+      const { count } = origin;
+      for (const { framing, inputs } of groups) {
+        origin.count = count;
+        yield { events: (layout.oversized === undefined && framing.adapt?.(events, notice)) || events, inputs };
+      }
+    },
+  };
+}
+
+/** The scan for one input's first reading, if it has one, which passes over what was framed for the others. */
+export function onlyFor(input: number, scan: Scan | undefined): Scan[] {
+  return scan === undefined ? [] : [(events) => void (events.origin.inputs?.includes(input) === false || scan(events))];
+}
+
+function together(framers: readonly Framer[]): Framer {
+  async function each(step: (framer: Framer) => Promise<void> | undefined): Promise<void> {
+    for (const framer of framers) await step(framer);
+  }
+  return {
+    get held(): number {
+      return Math.max(...framers.map(({ held }) => held));
+    },
+    push: (chunk) => each((framer) => framer.push(chunk)),
+    waited: (millis) => each((framer) => framer.waited?.(millis)),
+    finish: () => each((framer) => framer.finish()),
+  };
+}

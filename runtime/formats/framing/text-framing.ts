@@ -1,0 +1,40 @@
+// bytes → gunzip → UTF-8 → LF line ends → whole lines → events. A stage with nothing to do passes its input on.
+
+import { orGzipped } from "../compression/gunzip.js";
+import type { EventBatch } from "../events/batch.js";
+import { withoutLineEnds } from "../events/trim.js";
+import { decoding, eventDecoder, UTF8 } from "./encodings.js";
+import type { Framing } from "./framer.js";
+import { anyLineEnds } from "./line-ends.js";
+import { eachLine, LineFramer } from "./line-framer.js";
+import type { Grouping } from "./multiline.js";
+import { eachLineOf, splitRows } from "./several-rows.js";
+
+export interface TextFile {
+  /** As TextDecoder names it. */
+  readonly encoding?: string;
+  /** How lines make events, if not one each. */
+  readonly grouping?: Grouping;
+  /** No row has a line end in it, so each line of an event that comes whole is a row. */
+  readonly oneLineRows?: boolean;
+}
+
+export interface TextFraming extends Framing {
+  readonly adapt: (events: EventBatch) => EventBatch;
+}
+
+export function textFraming({ encoding, grouping, oneLineRows }: TextFile): TextFraming {
+  const framing = orGzipped((origin, deliver) => {
+    const framer = new LineFramer(origin, grouping?.(origin, deliver) ?? eachLine(deliver));
+    return decoding(origin, encoding, anyLineEnds(origin, framer));
+  });
+  const decode = encoding === undefined || encoding === UTF8 ? undefined : eventDecoder(encoding);
+  function adapt(given: EventBatch): EventBatch {
+    const events = withoutLineEnds(decode?.(given) ?? given);
+    return oneLineRows && grouping === undefined ? splitRows(events, eachLineOf) : events;
+  }
+  return Object.assign(framing, { adapt });
+}
+
+/** Each line is an event. */
+export const lines: Framing = textFraming({});

@@ -1,0 +1,69 @@
+// A missing key is NULL, so a misspelt column would be NULL in every row with nothing said.
+
+import { excerpt, plural, shorten } from "../../core/printable.js";
+import { type Bytes, showBytes } from "../../core/values/binary.js";
+import type { EventBatch, Origin } from "../events/batch.js";
+import type { Listener } from "../times/messages.js";
+import type { Slot } from "./key-tree.js";
+import { partsOf } from "./parts.js";
+import { OPEN_OBJECT, passSpace } from "./scan.js";
+
+/** A source that has no end is judged by this many events. */
+const ENOUGH_EVENTS = 100;
+const LONGEST_LIST = 200;
+
+const watchers = new WeakMap<Origin, Set<UnseenKeys>>();
+
+/** For the framing to call when an input has ended, or has paused and may never end. */
+export function reviewKeys(origin: Origin, ended: boolean): void {
+  for (const watcher of watchers.get(origin) ?? []) watcher.review(origin, ended);
+}
+
+export class UnseenKeys {
+  private origin: Origin | undefined;
+  private count = 0;
+  private firstEvent: Buffer = Buffer.alloc(0);
+  private reviewed = false;
+
+  constructor(
+    private readonly stream: string,
+    private readonly slots: readonly Slot[],
+    private readonly listener: Listener,
+  ) {}
+
+  /** After each object. */
+  note(events: EventBatch): void {
+    const { origin } = events;
+    if (this.count++ === 0) this.firstEvent = Buffer.from(events.body(), "latin1");
+    if (origin !== this.origin) watchers.set(origin, (watchers.get(origin) ?? new Set()).add(this));
+    this.origin = origin;
+    if (this.count === ENOUGH_EVENTS && events.live) this.review(origin, false);
+  }
+
+  review(origin: Origin, ended: boolean): void {
+    if (this.reviewed || (!ended && this.count < ENOUGH_EVENTS)) return;
+    this.reviewed = true;
+    const unseen = this.slots.filter(({ seen }) => !seen);
+    if (unseen[0] === undefined) return;
+    const keys = shorten(unseen.map(({ name }) => excerpt(showBytes(name))).join(" or "), LONGEST_LIST);
+    const problem = `no event has had the key ${keys}, in ${plural(this.count, "event")} of ${this.stream}`;
+    const known = shorten(keysBeside(this.firstEvent, unseen[0].name).map(showBytes).join(", "), LONGEST_LIST);
+    const cure = known === "" ? "" : ` Check the spelling: the first event has ${known}.`;
+    this.listener.notice?.(`warning: ${origin.name}: ${problem}; gave NULL.${cure}`);
+  }
+}
+
+/** The keys of the innermost object that a column's name leads into, spelled as columns. */
+function keysBeside(event: Buffer, name: Bytes): Bytes[] {
+  let prefix = "";
+  let parts = partsOf(event, passSpace(event, 0, event.length), event.lastIndexOf("}") + 1);
+  for (;;) {
+    const owner = parts.find(
+      ({ key, start }) =>
+        event[start] === OPEN_OBJECT && name.toLowerCase().startsWith(`${prefix}${key}.`.toLowerCase()),
+    );
+    if (owner === undefined) return parts.slice(0, LONGEST_LIST).map(({ key = "" }) => prefix + key);
+    prefix += `${owner.key}.`;
+    parts = partsOf(event, owner.start, owner.end);
+  }
+}

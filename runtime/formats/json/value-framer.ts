@@ -1,0 +1,138 @@
+import { CHUNK_BYTES } from "../../api/source.js";
+import { MAX_EVENT_BYTES } from "../../core/limits.js";
+import { EventBatch, NEWLINE, type Origin } from "../events/batch.js";
+import { ByteQueue } from "../framing/byte-queue.js";
+import type { Deliver, Framer } from "../framing/framer.js";
+import { deliverLines } from "../framing/line-framer.js";
+import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./scan.js";
+
+/** How deep it remembers whether it is in an array. */
+const KNOWN_DEPTH = 64;
+const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+
+/**
+ * Cuts out objects that are not one a line: pretty-printed, side by side, or the items of an array. It follows only
+ * brackets and strings, and leaves the checking to the reader, for which all else is cut out too.
+ */
+export class ValueFramer implements Framer {
+  private readonly queue = new ByteQueue();
+  private readonly inArray = new Uint8Array(KNOWN_DEPTH);
+  private state: "between" | "value" | "string" | "escape" = "between";
+  private depth = 0;
+  private openArrays = 0;
+  /** The last byte outside strings that was not a space. */
+  private previous = 0;
+  /** The line ends that have been passed since the origin's count, and the line on which the held value begins. */
+  private lineCount = 0;
+  private line = 0;
+  private skipping = false;
+
+  constructor(
+    private readonly origin: Origin,
+    private readonly deliver: Deliver,
+  ) {}
+
+  get held(): number {
+    return this.queue.length;
+  }
+
+  async push(chunk: Buffer): Promise<void> {
+    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) await this.cut(chunk.subarray(at, at + CHUNK_BYTES), false);
+  }
+
+  async finish(): Promise<void> {
+    await this.cut(Buffer.alloc(0), true);
+    if (this.openArrays > 0) this.origin.notice?.(`warning: ${this.origin.name} ends before its array does`);
+  }
+
+  private async cut(chunk: Buffer, final: boolean): Promise<void> {
+    const from = this.queue.length;
+    this.queue.append(chunk);
+    const bytes = this.queue.view();
+    const bounds: number[] = this.state === "between" ? [] : [0];
+    const lines: number[] = this.state === "between" ? [] : [this.line];
+    this.scan(bytes, from, bounds, lines);
+    if (final && bounds.length % 2 === 1) bounds.push(bytes.length);
+
+    // Only a value that began before this chunk can be too long.
+    const firstEnd = bounds[1] ?? bytes.length;
+    if (!this.skipping && bounds[0] === 0 && firstEnd > MAX_EVENT_BYTES) await this.reject(bytes, bounds[1]);
+    if (this.skipping && bounds.length > 1) {
+      bounds.splice(0, 2);
+      lines.shift();
+      this.skipping = false;
+    }
+
+    const isOpen = bounds.length % 2 === 1;
+    const heldFrom = isOpen ? (bounds.pop() as number) : bytes.length;
+    const passed = isOpen ? (lines.pop() as number) - 1 : this.lineCount;
+    this.queue.drop(this.skipping ? bytes.length : heldFrom);
+    this.lineCount -= passed;
+    this.line = 1;
+    await deliverLines(
+      this.deliver,
+      new EventBatch(this.origin, bytes.subarray(0, heldFrom), { bounds, lines }),
+      passed,
+    );
+  }
+
+  private async reject(bytes: Buffer, end: number | undefined): Promise<void> {
+    const kept = bytes.subarray(0, end);
+    const oversized = end === undefined ? "cut" : "whole";
+    this.skipping = true;
+    await deliverLines(this.deliver, new EventBatch(this.origin, kept, { bounds: [0, kept.length], oversized }), 0);
+    if (this.origin.count > 0 || this.openArrays > 0) return;
+    const cure = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
+    this.origin.notice?.(`${this.origin.name} begins with one very large object. ${cure}`);
+  }
+
+  /** Adds the start and the line of each value that begins, and the end of each that ends. */
+  private scan(bytes: Buffer, from: number, bounds: number[], lines: number[]): void {
+    for (let at = from; at < bytes.length; at++) {
+      const byte = bytes[at] as number;
+      if (this.state === "string" || this.state === "escape") {
+        if (this.state === "escape") this.state = "string";
+        else if (byte === QUOTE) this.state = "value";
+        else if (byte === BACKSLASH) this.state = "escape";
+        if (byte !== NEWLINE) continue;
+        // No string holds a line end, so this one was cut short.
+        this.state = "value";
+      }
+      if (this.state === "value" && this.endsBefore(byte)) {
+        bounds.push(at);
+        this.state = "between";
+      }
+      if (byte === NEWLINE) this.lineCount++;
+      if (isSpace(byte) || (this.state === "between" && this.passesBetween(byte))) continue;
+      if (this.state === "between") {
+        bounds.push(at);
+        lines.push(this.lineCount + 1);
+        this.state = "value";
+        this.depth = 0;
+      }
+      this.previous = byte;
+      if (byte === QUOTE) this.state = "string";
+      else if (byte === OPEN_OBJECT || (byte === OPEN_ARRAY && this.depth > 0))
+        this.inArray[this.depth++] = Number(byte === OPEN_ARRAY);
+      else if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && this.depth > 0 && --this.depth === 0) {
+        bounds.push(at + 1);
+        this.state = "between";
+      }
+    }
+  }
+
+  /** An object that opens where none can stand is the next event, after one that was cut short. */
+  private endsBefore(byte: number): boolean {
+    if (this.depth === 0) return byte === NEWLINE || byte === COMMA || byte === OPEN_OBJECT || byte === CLOSE_ARRAY;
+    if (byte !== OPEN_OBJECT || this.depth > KNOWN_DEPTH) return false;
+    const { previous } = this;
+    return this.inArray[this.depth - 1] ? previous !== COMMA && previous !== OPEN_ARRAY : previous !== COLON;
+  }
+
+  private passesBetween(byte: number): boolean {
+    if (byte === OPEN_ARRAY) this.openArrays++;
+    else if (byte === CLOSE_ARRAY && this.openArrays > 0) this.openArrays--;
+    else return byte === COMMA || BYTE_ORDER_MARK.includes(byte);
+    return true;
+  }
+}

@@ -1,0 +1,56 @@
+import type { Timestamp } from "../../core/values/timestamp.js";
+import type { Type, Value } from "../../core/values/type.js";
+
+export interface OutputColumn {
+  readonly name: string;
+  readonly type: Type;
+}
+
+/** The rows of one query. */
+export interface OutputDefinition {
+  readonly name: string;
+  readonly columns: readonly OutputColumn[];
+  /** Saved state knows its files by their paths, since its name and its sinks can change while it runs. */
+  readonly filesByPath?: boolean;
+}
+
+/** A row is `begin`, then `add` for each column, then `end`. */
+export interface RowTaker {
+  /** `newestEvent` is for other flows that join these rows: see NEWEST_EVENT. */
+  begin(time: number, newestEvent?: Timestamp | null): void;
+  add(value: Value): void;
+  end(): void;
+}
+
+export interface RowWriter extends RowTaker {
+  /** What has been written since the last call. It is valid until the next row begins. */
+  take(last: boolean): Buffer;
+  /** What `take` gives before the first row. A file that replaces a rotated one needs it again. */
+  header(): Buffer;
+  /** What it needs to go on in the same file, as plain data. */
+  save(): SavedWriter;
+  restore(saved: SavedWriter): void;
+  /** The same, worked out from the two ends of a file. Undefined if its rows would not fit that file. */
+  recognise(head: Buffer, tail: Buffer): SavedWriter | undefined;
+}
+
+/** A format may add fields of its own. */
+export interface SavedWriter {
+  /** The file has its header. */
+  readonly begun: boolean;
+}
+
+/** `labelled`: other queries write to the same place, so each row must say whose it is. */
+export type WriterFactory = (output: OutputDefinition, labelled: boolean) => RowWriter;
+
+/** For formats in which two columns of one name would be one. */
+export function distinctNames(names: readonly string[]): string[] {
+  const wanted = new Set(names);
+  const repeats = new Map<string, number>();
+  return names.map((name) => {
+    let count = (repeats.get(name) ?? 0) + 1;
+    while (count > 1 && wanted.has(`${name}_${count}`)) count++;
+    repeats.set(name, count);
+    return count === 1 ? name : `${name}_${count}`;
+  });
+}

@@ -1,0 +1,81 @@
+import type { Outlet } from "../../api/sink.js";
+import { MIB } from "../../core/limits.js";
+import type { Value } from "../../core/values/type.js";
+import { textWriter } from "../../formats/text/writer.js";
+import type { OutputDefinition, RowWriter } from "../../formats/writing/row-writer.js";
+import type { Send, Watching } from "./messages.js";
+
+const MOST_UNTAKEN = 8 * MIB;
+
+/** Sends rows to those who watch the flow. When too many are on their way, further ones are only counted. */
+export class ConsoleOutlet implements Outlet {
+  private readonly text: RowWriter;
+  private untaken = 0;
+  private count = 0;
+  private lost = 0;
+  private writing = false;
+  private wake = (): void => {};
+
+  constructor(
+    output: OutputDefinition,
+    private watching: Watching,
+    private readonly send: Send,
+  ) {
+    this.text = textWriter(output, false);
+    // Each watcher gets the header when it comes.
+    this.text.take(false);
+  }
+
+  get writer(): this {
+    return this;
+  }
+
+  get isHeld(): boolean {
+    return this.watching === "patient" && this.untaken >= MOST_UNTAKEN;
+  }
+
+  watch(watching: Watching): void {
+    this.watching = watching;
+    this.wake();
+  }
+
+  taken(length: number): void {
+    this.untaken -= length;
+    if (this.count === 0) this.post();
+    this.wake();
+  }
+
+  begin(time: number): void {
+    this.writing = this.watching === "patient" || (this.watching === "lossy" && this.untaken < MOST_UNTAKEN);
+    if (this.writing) this.text.begin(time);
+    else if (this.watching === "lossy") this.lost++;
+  }
+
+  add(value: Value): void {
+    if (this.writing) this.text.add(value);
+  }
+
+  end(): void {
+    if (!this.writing) return;
+    this.text.end();
+    this.count++;
+  }
+
+  async flush(): Promise<void> {
+    if (this.count > 0) this.post();
+    while (this.isHeld) await new Promise<void>((wake) => (this.wake = wake));
+  }
+
+  async settled(): Promise<void> {}
+
+  async close(): Promise<void> {}
+
+  post(): void {
+    const { count, lost } = this;
+    if (count + lost === 0) return;
+    const text = this.text.take(false).toString();
+    this.untaken += text.length;
+    this.count = this.lost = 0;
+    this.send({ type: "rows", text, count, lost });
+  }
+}

@@ -1,0 +1,169 @@
+// A flow as a child process of the execution environment.
+import { once, setMaxListeners } from "node:events";
+import { Worker } from "node:worker_threads";
+import type { Outlet } from "../../api/sink.js";
+import type { Source } from "../../api/source.js";
+import { Courier } from "../../connectors/common/delivery/buffered-sink.js";
+import { confineTo } from "../../connectors/common/files/confinement.js";
+import { NOWHERE } from "../../connectors/file/destination.js";
+import { openSource } from "../../connectors/open-source.js";
+import type { FlowDefinition, FlowOutput, FlowProgram } from "../../engine/definition.js";
+import { type Host, repeat, type Supervisor } from "../../engine/host.js";
+import type { Monitor } from "../../engine/metrics/monitor.js";
+import type { Queue } from "../../engine/outputs.js";
+import { runFlow } from "../../engine/run.js";
+import { exitProcess } from "../exit.js";
+import { ConsoleOutlet } from "./console-outlet.js";
+import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
+import { Publisher } from "./publisher.js";
+import { SpoolReader } from "./spool-source.js";
+import { MarkingOutlet, progressOfOutput } from "./time-marks.js";
+
+/** How long a flow whose environment has gone may take to save and leave. */
+const ORPHAN_MILLIS = 5000;
+const PROGRESS_MILLIS = 1000;
+/** A thread of its own, since a function or a pattern that never returns would keep the flow from hearing anything. */
+const WATCHDOG = `const { workerData: parent } = require("node:worker_threads");
+setInterval(() => process.ppid === parent || setTimeout(() => process.kill(process.pid, "SIGKILL"), ${ORPHAN_MILLIS}), 500);`;
+
+function send(message: FromFlow, sent: () => void = () => {}): void {
+  process.send?.(message, undefined, {}, sent);
+}
+
+/** The cures in messages are a flow.js's options. */
+function inShellTerms(line: string): string {
+  return line
+    .replaceAll(" --set flumebase.", " \\set flumebase.")
+    .replace(/; or to start afresh, remove the folder .*/, "; or drop the flow")
+    .replace(/ \((?:see --help|--rejects FILE [^)]*)\)$/, "");
+}
+
+export async function runHosted(definition: FlowDefinition): Promise<void> {
+  // One listener from the start, since several messages can come in one turn.
+  let flow: HostedFlow | undefined;
+  process.on("message", (message: ToFlow) => {
+    if (message.type === "launch") flow = new HostedFlow(message);
+    else flow?.hear(message);
+  });
+  const leave = (): void => (flow === undefined ? exitProcess(0) : flow.stopping.abort());
+  process.on("SIGINT", leave).on("SIGTERM", leave);
+  process.on("disconnect", () => {
+    setTimeout(() => exitProcess(1), ORPHAN_MILLIS);
+    leave();
+  });
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  await once(process, "message");
+  await flow?.run(definition);
+}
+
+class HostedFlow implements Supervisor {
+  readonly stopping = new AbortController();
+  isLastRun = false;
+  private readonly finishing = new AbortController();
+  private readonly spools: ReadonlyMap<number, SpoolReader>;
+  private readonly publisher = new Publisher(send);
+  private console: ConsoleOutlet | undefined;
+  private marks: MarkingOutlet | undefined;
+  private watching: Watching;
+  private monitor: Monitor | undefined;
+
+  constructor(private readonly launch: Launch) {
+    this.spools = new Map(launch.spools.map((access) => [access.spool, new SpoolReader(access, send)]));
+    this.watching = launch.watching;
+  }
+
+  async run(definition: FlowDefinition): Promise<void> {
+    const { folders } = this.launch;
+    if (folders !== undefined) confineTo(folders);
+    new Worker(WATCHDOG, { eval: true, workerData: process.ppid, execArgv: [] }).on("error", () => {}).unref();
+    const outputs = definition.outputs.map((output) => ({ ...output, filesByPath: true }));
+    const code = await runFlow({ ...definition, outputs }, this.host());
+    this.console?.post();
+    send({ type: "done", stopped: this.stopping.signal.aborted }, () => exitProcess(code));
+  }
+
+  hear(message: Exclude<ToFlow, { type: "launch" }>): void {
+    switch (message.type) {
+      case "spool":
+        this.spools.get(message.spool)?.hear(message);
+        break;
+      case "watch":
+        this.watching = message.watching;
+        this.console?.watch(message.watching);
+        break;
+      case "taken":
+        this.console?.taken(message.length);
+        break;
+      case "published":
+        this.publisher.confirm();
+        break;
+      case "newReader":
+        this.marks?.repeat();
+        break;
+      case "report":
+        if (this.monitor !== undefined) send({ type: "report", report: this.monitor.report() });
+        break;
+      case "stop":
+        this.isLastRun = message.mode !== "suspend";
+        (message.mode === "finish" ? this.finishing : this.stopping).abort();
+        if (message.mode === "finish") this.tellProgress();
+        break;
+    }
+  }
+
+  async outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]> {
+    this.console = new ConsoleOutlet(output, this.watching, send);
+    if (!this.launch.publishes) return [this.console];
+    const published = await queue("0p", async (context) => new Courier(output.name, this.publisher, context));
+    this.marks = new MarkingOutlet(published);
+    return [this.console, this.marks];
+  }
+
+  started(monitor: Monitor, { steps }: FlowDefinition, program: FlowProgram): void {
+    if (this.marks !== undefined) this.marks.progress = progressOfOutput(steps, program);
+    this.monitor = monitor;
+    send({ type: "started" });
+  }
+
+  async ended(): Promise<void> {
+    await this.marks?.end();
+  }
+
+  private tellProgress(): void {
+    let last: number | undefined;
+    setInterval(() => {
+      const done = this.monitor?.workDone();
+      const isOwed = this.console?.isHeld || [...this.spools.values()].some(({ awaitsMore }) => awaitsMore);
+      if (isOwed || done !== last) send({ type: "progress" });
+      last = done;
+    }, PROGRESS_MILLIS);
+  }
+
+  private host(): Host {
+    const onCommand = (group: number, running: boolean): void => send({ type: "command", group, running });
+    return {
+      args: this.launch.args,
+      stdout: NOWHERE,
+      stop: this.stopping.signal,
+      supervisor: this,
+      openSource: async (spec, options) =>
+        spec.kind === "spool"
+          ? (this.spools.get(spec.spool) as SpoolReader).open(options.resumption?.position)
+          : this.finishable(await openSource(spec, { ...options, onCommand })),
+      clock: Date.now,
+      repeat,
+      say: (line) => send({ type: "say", line: inShellTerms(line) }),
+    };
+  }
+
+  /** A source that returns though the flow was not stopped has ended, and that closes its windows. */
+  private finishable(source: Source): Source {
+    if (source.preview !== undefined) return source;
+    const run: Source["run"] = (intake) => {
+      const stop = AbortSignal.any([intake.stop, this.finishing.signal]);
+      setMaxListeners(0, stop);
+      return source.run({ ...intake, stop });
+    };
+    return { ...source, run };
+  }
+}

@@ -1,0 +1,118 @@
+import type { Intake, Position, Source } from "../../api/source.js";
+import { StateDamage } from "../../api/state-errors.js";
+import { decodeEntry } from "../../checkpoint/journal-entry.js";
+import { RecordReader } from "../../checkpoint/records.js";
+import { plural } from "../../core/printable.js";
+import type { EventBatch } from "../../formats/events/batch.js";
+import { publishedRow } from "../../formats/rows/reader.js";
+import type { Watermarks } from "../../operators/watermarks/progress.js";
+import type { Send, SpoolAccess, SpoolNews } from "./messages.js";
+import { SPOOL_ID, segmentPath, segmentsIn, TIME_MARKS } from "./spool-files.js";
+
+/** Messages from the environment get a turn after this many batches. */
+const BATCHES_PER_TURN = 16;
+
+function markIn(events: EventBatch): Watermarks | undefined {
+  if (events.origin.name !== TIME_MARKS || !events.next()) return undefined;
+  const [firm, hoped] = publishedRow(events) as [number, number];
+  return { firm, hoped };
+}
+
+/** Reads, at its own pace, what a shared port or a named flow has given. */
+export class SpoolReader {
+  private news: SpoolNews;
+  private offset: number;
+  /** It has come to the mark of a named flow's end. It stays before that, so that a later run finds it too. */
+  private isOver = false;
+  private wake = (): void => {};
+
+  constructor(
+    private readonly access: SpoolAccess,
+    private readonly send: Send,
+  ) {
+    this.news = access;
+    this.offset = access.from;
+  }
+
+  get awaitsMore(): boolean {
+    return !this.news.ended && this.offset >= this.news.end;
+  }
+
+  hear(news: SpoolNews): void {
+    this.news = news;
+    this.wake();
+  }
+
+  open(saved: Position | undefined): Source {
+    const { spool, address, derived } = this.access;
+    if (saved?.kind === "spool") this.offset = saved.offset;
+    return {
+      live: true,
+      timed: true,
+      derived,
+      address,
+      bookmark: {
+        kind: "spool",
+        position: () => ({ kind: "spool", offset: this.offset }),
+        saved: (position) => position.kind === "spool" && this.send({ type: "saved", spool, offset: position.offset }),
+      },
+      run: (intake) => this.run(intake),
+    };
+  }
+
+  private async run(intake: Intake): Promise<void> {
+    intake.stop.addEventListener("abort", () => this.wake());
+    if (this.offset > this.news.end) throw new StateDamage(`${this.access.folder} ends before what the flow has read`);
+    while (!intake.stop.aborted && !this.isOver) {
+      if (this.offset < this.news.end) {
+        await this.readSome(intake);
+        continue;
+      }
+      if (this.news.ended && !this.access.derived) return;
+      // To return would close windows that lack rows.
+      if (this.news.ended) this.send({ type: "cutOff", spool: this.access.spool });
+      await new Promise<void>((wake) => (this.wake = wake));
+    }
+  }
+
+  private async readSome(intake: Intake): Promise<void> {
+    const { start, reader } = this.openSegment(intake);
+    try {
+      const end = Math.min(this.news.end, start + reader.size);
+      if (this.offset >= end && this.offset < this.news.end) throw reader.damage();
+      for (let left = BATCHES_PER_TURN; left > 0 && this.offset < end && !intake.stop.aborted && !this.isOver; left--) {
+        await intake.step(async () => {
+          const { events } = decodeEntry(reader.expect());
+          const mark = markIn(events);
+          this.isOver = mark?.firm === Number.POSITIVE_INFINITY;
+          if (this.isOver) return;
+          await (mark === undefined ? intake.deliver(events) : intake.mark?.(mark));
+          this.offset = start + reader.position;
+        });
+      }
+    } finally {
+      reader.close();
+    }
+    await new Promise(setImmediate);
+  }
+
+  private openSegment(intake: Intake): { start: number; reader: RecordReader } {
+    const { folder } = this.access;
+    const starts = segmentsIn(folder);
+    const start = starts.findLast((each) => each <= this.offset) ?? starts[0] ?? this.offset;
+    if (start > this.offset) {
+      const missed = plural(start - this.offset, "byte");
+      intake.notice(
+        `warning: the flow stood still for so long that ${missed} of its events are gone; it goes on without them`,
+      );
+      this.offset = start;
+    }
+    try {
+      return { start, reader: new RecordReader(segmentPath(folder, start), SPOOL_ID, this.offset - start) };
+    } catch (error) {
+      const isTrimmed = starts.includes(start) && !segmentsIn(folder).includes(start);
+      if (!isTrimmed) throw error;
+      return this.openSegment(intake);
+    }
+  }
+}

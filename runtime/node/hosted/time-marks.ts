@@ -1,0 +1,113 @@
+// A named flow tells its readers how far its time has come, so that they need neither a slack nor a guess at its silences.
+
+import type { Outlet } from "../../api/sink.js";
+import { operatorAt, type StepDefinition } from "../../api/steps.js";
+import type { Timestamp } from "../../core/values/timestamp.js";
+import type { FlowProgram } from "../../engine/definition.js";
+import type { Operator } from "../../operators/operator.js";
+import { slowestOf, type Watermarks } from "../../operators/watermarks/progress.js";
+
+const END = Number.POSITIVE_INFINITY;
+/** Each mark costs a save, unless it goes with rows. */
+const REST_MILLIS = 1000;
+
+export interface OutputProgress {
+  readonly marks: Watermarks;
+  isInterrupted(): boolean;
+}
+
+/** Undefined if some rows pass no window or join, and so are in the disorder of their source. */
+export function progressOfOutput(steps: readonly StepDefinition[], program: FlowProgram): OutputProgress | undefined {
+  const operators: Operator[] = [];
+  const ids = new Set(steps.filter(({ kind }) => kind === "output").map(({ id }) => id));
+  for (const id of ids) {
+    const { kind, inputs } = steps[id - 1] as StepDefinition;
+    const operator = operatorAt(id, program);
+    if (kind === "scan") return undefined;
+    if (operator !== undefined) operators.push(operator);
+    else for (const input of kind === "union" ? inputs : inputs.slice(0, 1)) ids.add(input);
+  }
+  return { marks: slowestOf(operators), isInterrupted: () => operators.some(({ isInterrupted }) => isInterrupted) };
+}
+
+/** Puts marks among the rows, as rows with no time. So they too arrive once, in order, and only when a save holds them. */
+export class MarkingOutlet implements Outlet {
+  readonly writer: Outlet["writer"];
+  progress: OutputProgress | undefined;
+  private last: Watermarks | undefined;
+  private lastAt = 0;
+  private hasRows = false;
+  /** How far the flow had come at its last flush, if no mark has said so. */
+  private unsent: Watermarks | undefined;
+  private newestEvent: Timestamp | null = null;
+
+  constructor(private readonly rows: Outlet) {
+    const { writer } = rows;
+    this.writer = {
+      begin: (time, newestEvent = null): void => {
+        this.newestEvent = newestEvent;
+        writer.begin(time);
+      },
+      add: (value) => writer.add(value),
+      end: (): void => {
+        this.hasRows = true;
+        if (this.newestEvent !== null) writer.add(this.newestEvent);
+        writer.end();
+      },
+    };
+  }
+
+  /** For a new reader, which has not seen the last. */
+  repeat(): void {
+    this.last = undefined;
+  }
+
+  /** The flow's input has ended, and all its rows have been written. */
+  end(): Promise<void> {
+    this.mark({ firm: END, hoped: END });
+    this.progress = undefined;
+    return this.rows.flush();
+  }
+
+  flush(): Promise<void> {
+    const { progress } = this;
+    if (progress === undefined) return this.rows.flush();
+    // After a stop, a later mark would tell readers that windows are complete which were cut short.
+    if (!progress.isInterrupted()) this.markIfDue(progress.marks);
+    else if (this.unsent !== undefined) this.mark(this.unsent);
+    return this.rows.flush();
+  }
+
+  settled(): Promise<void> {
+    return this.rows.settled();
+  }
+
+  close(): Promise<void> {
+    return this.rows.close();
+  }
+
+  private markIfDue({ firm, hoped }: Watermarks): void {
+    const marks = { firm, hoped };
+    if (this.isDue(marks)) this.mark(marks);
+    else if (firm !== END) this.unsent = marks;
+  }
+
+  private isDue({ firm, hoped }: Watermarks): boolean {
+    const { last } = this;
+    if (firm === END) return false;
+    if (last === undefined || this.hasRows || hoped < last.hoped) return true;
+    return (firm > last.firm || hoped > last.hoped) && performance.now() - this.lastAt >= REST_MILLIS;
+  }
+
+  private mark({ firm, hoped }: Watermarks): void {
+    const { writer } = this.rows;
+    writer.begin(Number.NaN);
+    writer.add(firm);
+    writer.add(hoped);
+    writer.end();
+    this.last = { firm, hoped };
+    this.lastAt = performance.now();
+    this.hasRows = false;
+    this.unsent = undefined;
+  }
+}

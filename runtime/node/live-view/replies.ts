@@ -1,0 +1,44 @@
+import { createHash } from "node:crypto";
+import { printable } from "../../core/printable.js";
+import { SCRIPT, STYLE } from "./page.js";
+
+export interface Reply {
+  readonly status: number;
+  readonly type: string;
+  readonly body: string;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export function textReply(status: number, text: string, headers?: Reply["headers"]): Reply {
+  return { status, type: "text/plain; charset=utf-8", body: `${printable(text)}\n`, headers };
+}
+
+export function jsonReply(value: unknown): Reply {
+  return { status: 200, type: "application/json", body: printable(JSON.stringify(value)) };
+}
+
+export function metricsReply(body: string): Reply {
+  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body };
+}
+
+export function healthReply(trouble: string | null, warnings: readonly string[] = []): Reply {
+  return trouble === null ? textReply(200, "ok") : textReply(503, [trouble, ...warnings].join("\n"));
+}
+
+/** The same for every flow and for a list of them. It holds no data, and asks for `report.json` beside it. */
+export function pageReply(): Reply {
+  const hash = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+  const policy = `default-src 'none'; script-src ${hash(SCRIPT)}; style-src ${hash(STYLE)}; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`;
+  const body = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>rtsql</title>
+<link rel="icon" href="data:,">
+<style>${STYLE}</style>
+<body>
+<noscript>This page needs JavaScript. Its figures are in report.json.</noscript>
+<script>${SCRIPT}</script>
+`;
+  return { status: 200, type: "text/html; charset=utf-8", body, headers: { "content-security-policy": policy } };
+}

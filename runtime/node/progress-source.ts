@@ -1,0 +1,31 @@
+import type { Intake, Source } from "../api/source.js";
+import type { Framer } from "../formats/framing/framer.js";
+import type { ProgressLine } from "./progress-line.js";
+
+/** The same source, showing how far it has come, if there is a terminal and its files have an end. */
+export function withProgress(source: Source, line: ProgressLine | undefined): Source {
+  const { extent, preview } = source;
+  if (line === undefined || extent === undefined) return source;
+
+  const watched =
+    (read: Source["run"], first: boolean) =>
+    async (intake: Intake): Promise<void> => {
+      const reading = line.begin({ ...extent, first });
+      const counted = (framer: Framer): Framer => ({
+        get held(): number {
+          return framer.held;
+        },
+        async push(chunk): Promise<void> {
+          await framer.push(chunk);
+          line.advance(reading, chunk.length);
+        },
+        finish: () => framer.finish(),
+      });
+      try {
+        await read({ ...intake, framing: (origin, deliver) => counted(intake.framing(origin, deliver)) });
+      } finally {
+        line.end(reading);
+      }
+    };
+  return { ...source, run: watched(source.run, false), preview: preview && watched(preview, true) };
+}

@@ -1,0 +1,50 @@
+import type { StreamClock } from "./generator.js";
+
+/** How far in event time an input has come. Both marks are infinite once it has ended. */
+export interface Watermarks {
+  /** The watermark: the events themselves say that none earlier than this will follow. It never goes back. */
+  readonly firm: number;
+  /**
+   * At least `firm`, and beyond it while a source is quiet; it goes back when events come again. Rows are given up
+   * to here, but an operator commits to it only as far as it must to give them, or to bound its memory.
+   */
+  readonly hoped: number;
+}
+
+export interface Progress extends Watermarks {
+  /** The streams behind it. */
+  readonly clocks: readonly StreamClock[];
+  /** The slack that an event of this time would have needed; undefined if more slack would not have helped. */
+  slackFor(time: number): number | undefined;
+}
+
+/** What a source knows of one of its partitions: a tailed file, a connection, or a partition of a topic. */
+export interface PartitionStatus {
+  /** It has, or may have, input that has not been read. */
+  readonly unread: boolean;
+  /** Once it has been read to its end, nothing of it is on its way. */
+  readonly isFile?: boolean;
+  /** For how many milliseconds a broker has confirmed that nothing came. */
+  readonly quiet?: number;
+}
+
+/** The progress of several inputs' rows taken together. */
+export function slowestOf(parts: readonly Progress[]): Progress {
+  const least = (mark: "firm" | "hoped"): number =>
+    parts.reduce((time, part) => Math.min(time, part[mark]), Number.POSITIVE_INFINITY);
+  return {
+    get firm(): number {
+      return least("firm");
+    },
+    get hoped(): number {
+      return least("hoped");
+    },
+    get clocks(): readonly StreamClock[] {
+      return parts.flatMap(({ clocks }) => clocks);
+    },
+    slackFor(time): number | undefined {
+      const slacks = parts.map((part) => part.slackFor(time) ?? 0).filter((slack) => slack > 0);
+      return slacks.length === 0 ? undefined : Math.max(...slacks);
+    },
+  };
+}

@@ -1,0 +1,97 @@
+import type { FlowContext, Scan } from "../../engine/definition.js";
+import { MemoryGuard } from "../../engine/memory-guard.js";
+import type { Operator } from "../operator.js";
+import type { FileOrder } from "./file-order.js";
+import { StreamClock } from "./generator.js";
+import type { Progress } from "./progress.js";
+import type { Uptime } from "./uptime.js";
+
+/** One event can close a great many windows, so work pauses for the output after about this many rows. */
+const ROWS_BETWEEN_WRITES = 4096;
+
+/** Carries time from the streams through the stateful operators. Only a flow that has some has a timeline. */
+export class Timeline {
+  /** The output must be written, and `resume` called, before another event is read. */
+  paused = false;
+  /** By the index of the input. */
+  readonly clocks = new Map<number, StreamClock>();
+  private readonly operators: Operator[] = [];
+  private readonly memory = new MemoryGuard(this.operators);
+  private rowsLeft = ROWS_BETWEEN_WRITES;
+  private next = 0;
+  /** The operators that have given rows and may have more, which wait until all after them are done. */
+  private readonly unfinished: number[] = [];
+
+  constructor(private readonly flow: FlowContext) {}
+
+  clock(input: number, stream: string, measure?: (order: FileOrder) => Scan): StreamClock {
+    const clock = new StreamClock(stream, this.flow, () => this.advance(), measure);
+    this.clocks.set(input, clock);
+    return clock;
+  }
+
+  /** An operator must be added after those that it reads. */
+  add(operator: Operator, ...inputs: readonly Progress[]): void {
+    operator.follow(inputs);
+    this.operators.push(operator);
+  }
+
+  /** Gives the rows that are due, until there are none or it is time to pause. */
+  advance(): void {
+    const { operators, unfinished } = this;
+    const { derived, expansion } = this.flow;
+    while (!this.paused) {
+      const operator = operators[this.next];
+      if (operator === undefined) {
+        const earlier = unfinished.pop();
+        this.next = earlier ?? 0;
+        if (earlier === undefined) break;
+        continue;
+      }
+      derived.operator = operator.name;
+      const work = operator.step();
+      if (work > 0) unfinished.push(this.next);
+      this.next++;
+      this.rowsLeft -= work;
+      this.paused = this.rowsLeft <= 0 || (work > 0 && expansion.paused);
+    }
+    derived.operator = undefined;
+  }
+
+  /** To be called once, before a stop ends the clocks. */
+  interrupt(): void {
+    for (const operator of this.operators) operator.interrupt();
+  }
+
+  /** The output has been written. */
+  resume(): void {
+    this.memory.check();
+    this.rowsLeft = ROWS_BETWEEN_WRITES;
+    if (!this.paused) return;
+    this.paused = false;
+    this.advance();
+  }
+
+  tick(now: number, uptime: Uptime): void {
+    const hasPresentPartner = (own: StreamClock): boolean =>
+      this.operators.some(
+        ({ clocks }) => clocks.includes(own) && clocks.some((clock) => clock !== own && clock.isAtPresent(now)),
+      );
+    for (const clock of this.clocks.values()) clock.tick(now, uptime, hasPresentPartner(clock));
+    this.advance();
+  }
+
+  /**
+   * Whether a source with these streams should let another catch up, because a join would only have to hold what
+   * it read. That merges files by event time. A file can wait for any source, and a log or a topic for one with a backlog.
+   */
+  isAhead(own: readonly StreamClock[]): boolean {
+    const position = Math.min(...own.map((clock) => clock.position));
+    return this.operators.some(({ clocks }) => {
+      const mine = clocks.find((clock) => own.includes(clock));
+      const canWaitFor = ({ live, hasBacklog }: StreamClock): boolean =>
+        !live || mine?.source?.preview !== undefined || (mine?.canWait === true && hasBacklog);
+      return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
+    });
+  }
+}
