@@ -141,10 +141,10 @@ function flinkRoutes(values: Record<string, unknown>): Routes | undefined {
   const isFlink = values.target === "flink";
   const misplaced = (isFlink ? ["with-kafka", "emit-ts"] : Object.keys(FLINK_OPTIONS)).find((name) => values[name]);
   if (misplaced !== undefined) {
-    const cure = isFlink
+    const hint = isFlink
       ? "is for a flow, and not for --target flink"
       : "is for --target flink; a flow takes it when it starts";
-    throw new UsageError(`--${misplaced} ${cure}`);
+    throw new UsageError(`--${misplaced} ${hint}`);
   }
   if (!isFlink) return undefined;
   return {

@@ -7,7 +7,7 @@ import { causeOf } from "../runtime/core/errors.js";
 import { printableLine } from "../runtime/core/printable.js";
 
 /** How long standard input is read after its first bytes, since it may be following a log and never end. */
-const PATIENCE_MILLIS = 2000;
+const TIMEOUT_MILLIS = 2000;
 
 async function* chunksOf(stream: Readable, path: string): AsyncGenerator<Buffer | undefined> {
   const chunks = stream[Symbol.asyncIterator]();
@@ -16,7 +16,7 @@ async function* chunksOf(stream: Readable, path: string): AsyncGenerator<Buffer 
     for (let first = true; ; first = false) {
       const next = await Promise.race([chunks.next(), pause]);
       if (next?.done) return;
-      if (first && path === "-") pause = setTimeout(PATIENCE_MILLIS, undefined, { ref: false });
+      if (first && path === "-") pause = setTimeout(TIMEOUT_MILLIS, undefined, { ref: false });
       yield next?.value;
     }
   } catch (error) {

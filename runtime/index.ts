@@ -24,6 +24,6 @@ export * from "./formats/index.js";
 export * from "./operators/aggregates/index.js";
 export * from "./operators/index.js";
 export type { FileOrder } from "./operators/watermarks/file-order.js";
-export type { StreamClock } from "./operators/watermarks/generator.js";
+export type { WatermarkGenerator } from "./operators/watermarks/generator.js";
 export { slowestOf } from "./operators/watermarks/progress.js";
-export { Timeline } from "./operators/watermarks/propagator.js";
+export { WatermarkPropagator } from "./operators/watermarks/propagator.js";

@@ -102,8 +102,8 @@ export class RowPrinter {
     clearTimeout(this.noticeTimer);
     this.noticeTimer = undefined;
     for (const [flow, count] of this.skipped) {
-      const cure = this.screen.terminal && this.watches.has(flow) ? "Ctrl-C stops watching" : "a sink gets them all";
-      this.note(flow, `${plural(count, "row")} not shown, since they came too fast; ${cure}`);
+      const hint = this.screen.terminal && this.watches.has(flow) ? "Ctrl-C stops watching" : "a sink gets them all";
+      this.note(flow, `${plural(count, "row")} not shown, since they came too fast; ${hint}`);
     }
     this.skipped.clear();
   }

@@ -8,7 +8,7 @@ import { exitProcess } from "../runtime/node/exit.js";
 globalThis.console = new Console(process.stderr);
 
 process.on("uncaughtException", (error) => {
-  const cure = "Check what the module of each CREATE FUNCTION does as it loads, and in timers and promises.";
-  console.error("%s", printableLine(`error: code outside any call threw ${causeOf(error)}. ${cure}`));
+  const hint = "Check what the module of each CREATE FUNCTION does as it loads, and in timers and promises.";
+  console.error("%s", printableLine(`error: code outside any call threw ${causeOf(error)}. ${hint}`));
   exitProcess(1);
 });

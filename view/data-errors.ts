@@ -2,15 +2,15 @@ import type { Example, Summary } from "../runtime/engine/metrics/report.js";
 import { holdsSelection, html, type Part, panel, scroller, setText } from "./dom.js";
 import { formatClock, formatCount, formatTime } from "./format.js";
 
-export const MISHAP_KINDS = [
+export const DATA_ERROR_KINDS = [
   { key: "late", title: "Late events", tone: "warn", none: "No event has come too late for its window." },
   { key: "rejected", title: "Rejected events", tone: "bad", none: "No event has been rejected." },
   { key: "badValues", title: "Bad values", tone: "warn", none: "No kept row has had a bad value." },
 ] as const;
 
-export type MishapKind = (typeof MISHAP_KINDS)[number];
+export type DataErrorKind = (typeof DATA_ERROR_KINDS)[number];
 
-function exampleItem({ at, place, reason, cure, event }: Example): HTMLElement {
+function exampleItem({ at, place, reason, hint, event }: Example): HTMLElement {
   const time = html("span", { title: `${formatTime(at)} UTC` }, formatClock(at));
   return html(
     "li",
@@ -18,11 +18,11 @@ function exampleItem({ at, place, reason, cure, event }: Example): HTMLElement {
     html("p", "where", html("span", "place", place), time),
     html("p", "reason", reason),
     ...(event ? [html("code", {}, event)] : []),
-    html("p", "cure", cure),
+    html("p", "hint", hint),
   );
 }
 
-export function mishapPanel({ key, title, none }: MishapKind): Part<Summary> {
+export function dataErrorPanel({ key, title, none }: DataErrorKind): Part<Summary> {
   const note = html("span", "note");
   const list = html("ol", "examples");
   const box = scroller(title, list);

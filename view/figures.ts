@@ -1,5 +1,5 @@
 import type { Summary } from "../runtime/engine/metrics/report.js";
-import { MISHAP_KINDS, type MishapKind } from "./data-errors.js";
+import { DATA_ERROR_KINDS, type DataErrorKind } from "./data-errors.js";
 import { html, type Part, setText } from "./dom.js";
 import { formatCount, formatDuration, NOTHING, plural, SECOND } from "./format.js";
 import { rate } from "./rate.js";
@@ -48,7 +48,7 @@ function undeliveredTile(): Part<Summary> {
   });
 }
 
-function mishapTile({ key, title, tone }: MishapKind): Part<Summary> {
+function dataErrorTile({ key, title, tone }: DataErrorKind): Part<Summary> {
   const link = html("a", { href: `#${key}` });
   return tile(key, title, link, (summary) => {
     const { count, examples } = summary[key];
@@ -65,7 +65,7 @@ export function figures(): Part<Summary> {
     rateTile("rows", "Rows per second", "row", "given"),
     lagTile(),
     undeliveredTile(),
-    ...MISHAP_KINDS.map(mishapTile),
+    ...DATA_ERROR_KINDS.map(dataErrorTile),
   ];
   return {
     element: html("dl", "figures", ...tiles.map(({ element }) => element)),

@@ -1,5 +1,5 @@
 import type { Report } from "../runtime/engine/metrics/report.js";
-import { MISHAP_KINDS, mishapPanel } from "./data-errors.js";
+import { DATA_ERROR_KINDS, dataErrorPanel } from "./data-errors.js";
 import { html, type Part, panel, scroller } from "./dom.js";
 import { eventTimePanel } from "./event-time.js";
 import { figures } from "./figures.js";
@@ -11,7 +11,7 @@ import { colouredSql } from "./sql.js";
 export function flowPage(first: Report): Part<Report> {
   const [headline, plan, outputs, time] = [figures(), planPanel(first), outputPanel(first), eventTimePanel()];
   const messages = messagePanel();
-  const mishaps = MISHAP_KINDS.map(mishapPanel);
+  const dataErrors = DATA_ERROR_KINDS.map(dataErrorPanel);
   const query = panel("query", "Query", [], scroller("Query", html("pre", {}, colouredSql(first.script))));
   return {
     element: html(
@@ -22,10 +22,10 @@ export function flowPage(first: Report): Part<Report> {
       outputs.element,
       time.element,
       messages.element,
-      html("div", "mishaps", ...mishaps.map(({ element }) => element)),
+      html("div", "data-errors", ...dataErrors.map(({ element }) => element)),
     ),
     update(report: Report): void {
-      for (const part of [headline, plan, outputs, time, messages, ...mishaps]) part.update(report);
+      for (const part of [headline, plan, outputs, time, messages, ...dataErrors]) part.update(report);
     },
   };
 }

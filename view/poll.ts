@@ -1,7 +1,7 @@
 import type { FlowList, Report } from "../runtime/engine/metrics/report.js";
 
 const PAUSE_MILLIS = 1000;
-const PATIENCE_MILLIS = 15_000;
+const TIMEOUT_MILLIS = 15_000;
 
 /** A reason is null if nothing answered. */
 export type Answer = { readonly data: Report | FlowList } | { readonly reason: string | null };
@@ -10,7 +10,7 @@ async function ask(): Promise<Answer> {
   // A plain relative address would inherit the page's user name and password, which fetch refuses.
   const address = new URL("report.json", location.origin + location.pathname);
   try {
-    const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MILLIS) });
+    const response = await fetch(address, { signal: AbortSignal.timeout(TIMEOUT_MILLIS) });
     if (response.ok) return { data: await response.json() };
     const isPlain = response.headers.get("content-type")?.startsWith("text/plain");
     return { reason: (isPlain && (await response.text()).trim()) || `HTTP status ${response.status}` };

@@ -15,7 +15,7 @@ import { comparands } from "./comparands.js";
 import { adaptLiterals, type Operand, withoutQuotes } from "./literals.js";
 
 export interface CallSite {
-  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "compares" | "vet">;
+  readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "compares" | "validate">;
   /** The function or operator, as messages name it. */
   readonly label: string;
   readonly span: Span;
@@ -88,11 +88,11 @@ export function checkCall(operands: readonly Operand[], site: CallSite): (Expr &
   };
   const promoted = args.map((arg, index) => promote(arg, instance.parameters[index] as Type));
   const result = withNullability(instance.result, nullable[callable.nullWhen ?? "declared"]);
-  if (callable.vet === undefined) return { kind: "call", name: callable.name, args: promoted, type: result };
+  if (callable.validate === undefined) return { kind: "call", name: callable.name, args: promoted, type: result };
 
   const folded = promoted.map(dialect.formerTypes ? foldAsFormerly : foldExpression);
   const spanOf = (argument: number): Span => operands[argument]?.node.span ?? span;
-  const type = callable.vet({
+  const type = callable.validate({
     types: folded.map((arg) => arg.type),
     unpromoted: args.map((arg) => arg.type),
     constants: constantsOf(folded),
@@ -131,10 +131,10 @@ function reportMismatch(mismatch: Mismatch, operand: Operand, { label, diagnosti
     "other" in mismatch
       ? `${label} needs values of one type, but ${found} and another is ${typeName(mismatch.other)}`
       : `${label} needs ${describePattern(mismatch.expected)}, but ${found}`;
-  return diagnostics.error("type-mismatch", operand.node.span, message, likelyCure(mismatch, operand));
+  return diagnostics.error("type-mismatch", operand.node.span, message, likelyHint(mismatch, operand));
 }
 
-function likelyCure(mismatch: Mismatch, { node, expr }: Operand): string | undefined {
+function likelyHint(mismatch: Mismatch, { node, expr }: Operand): string | undefined {
   if (expr.type.kind === "LIST") return "take one item with index(), or use contains() or size()";
   if (expr.type.kind === "BINARY") return "bin2str() makes text of it";
   if ("other" in mismatch) return undefined;

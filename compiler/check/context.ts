@@ -18,12 +18,12 @@ export interface ExpressionContext {
   aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined;
   /** 0 for `window_start()`, and 1 for `window_end()`. */
   bound(span: Span, index: number): Expr | undefined;
-  lookBack(node: ExpressionOf<"call">, definition: WindowFunction): Expr | undefined;
+  overWindow(node: ExpressionOf<"call">, definition: WindowFunction): Expr | undefined;
   /** An attribute, the host or the priority. */
   eventProperty(span: Span, expr: Expr): Expr | undefined;
 }
 
-export function misplacedLookBack(node: ExpressionOf<"call">, place: string, diagnostics: Diagnostics): undefined {
+export function misplacedOverWindow(node: ExpressionOf<"call">, place: string, diagnostics: Diagnostics): undefined {
   const hint = "select it with AS, and use that name in HAVING or in an outer query";
   return diagnostics.error("misplaced-look-back", node.span, `${node.name.value} cannot stand in ${place}`, hint);
 }
@@ -48,7 +48,7 @@ export function plainContext(scope: Scope, place: string, diagnostics: Diagnosti
         place === "GROUP BY" ? "leave it out: each window is grouped by itself" : hint,
       );
     },
-    lookBack: (node) => misplacedLookBack(node, place, diagnostics),
+    overWindow: (node) => misplacedOverWindow(node, place, diagnostics),
     eventProperty: (_, expr) => expr,
   };
 }

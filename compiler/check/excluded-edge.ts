@@ -31,7 +31,7 @@ function intervalBeyond(millis: number): string {
   return `INTERVAL ${Math.floor(millis / UNIT_MILLIS[unit]) + 1} ${unit}${millis < 1 ? "" : "S"}`;
 }
 
-function cure(distance: number): string {
+function hint(distance: number): string {
   return `a range leaves out its far end; to take that in, write ${intervalBeyond(distance)} PRECEDING`;
 }
 
@@ -51,7 +51,7 @@ export function warnOfShortLag(
   const isMonthly = !isRolling && window.calendar?.unit === "month";
   const which = offset > 1 ? `that is ${offset} before` : "before";
   const message = `this range does not ${isMonthly ? "always " : ""}reach the window ${which}`;
-  diagnostics.warn("short-range", span, message, cure(distance(Math.max(offset, 1))));
+  diagnostics.warn("short-range", span, message, hint(distance(Math.max(offset, 1))));
 }
 
 /** For each join in a FROM clause. `where` is the condition on the rows of the last. */
@@ -61,7 +61,7 @@ export function warnOfShortJoins(from: Relation | undefined, where: Expr | undef
   if (from.window === null) return;
   const { preceding } = from.window.range;
   const warn = (message: string, distance: number): void =>
-    diagnostics.warn("short-range", placeOf(from), message, cure(distance));
+    diagnostics.warn("short-range", placeOf(from), message, hint(distance));
   const gaps = gapsOf(from, where);
   const window = sharedWindow(from);
   const every = window === undefined ? 1 : longest(window, "every");

@@ -53,8 +53,8 @@ export function checkFunctionCall(
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
   }
   const aggregate = AGGREGATES.get(name);
-  const lookBack = LOOK_BACKS.find((definition) => definition.name === name);
-  if (node.over !== null && lookBack === undefined) {
+  const overWindow = LOOK_BACKS.find((definition) => definition.name === name);
+  if (node.over !== null && overWindow === undefined) {
     const hint = aggregate && "an aggregate's window is the query's: GROUP BY k OVER RANGE INTERVAL 1 MINUTE PRECEDING";
     return diagnostics.error("bad-call", span, `${name} does not take OVER (...); only lag and row_number do`, hint);
   }
@@ -63,7 +63,7 @@ export function checkFunctionCall(
   if (node.distinct || node.filter !== null) {
     return diagnostics.error("bad-call", span, `${name} is no aggregate, so it takes neither DISTINCT nor FILTER`);
   }
-  if (lookBack !== undefined) return context.lookBack(node, lookBack);
+  if (overWindow !== undefined) return context.overWindow(node, overWindow);
 
   const place = diagnostics.dialect.formerTypes ? undefined : FUNCTIONS.get(name)?.patternAt;
   const operands = checker.operands(node.args.map((arg, index) => (index === place ? patternArgument(arg) : arg)));

@@ -13,7 +13,7 @@ import { quoteName } from "../parse/words.js";
 import { required, withNullability } from "../types/type.js";
 import { checkAggregateCall } from "./aggregate-call.js";
 import type { Catalog } from "./catalog.js";
-import { type ExpressionContext, misplacedLookBack, plainContext } from "./context.js";
+import { type ExpressionContext, misplacedOverWindow, plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import type { Step } from "./relation.js";
 import type { Scope } from "./scope.js";
@@ -90,8 +90,8 @@ export class Grouping implements ExpressionContext {
     return this.select.over === null ? this.needWindow(span, column.name) : columnRef(column);
   }
 
-  lookBack(node: ExpressionOf<"call">): undefined {
-    return misplacedLookBack(node, "lag or its PARTITION BY", this.catalog.diagnostics);
+  overWindow(node: ExpressionOf<"call">): undefined {
+    return misplacedOverWindow(node, "lag or its PARTITION BY", this.catalog.diagnostics);
   }
 
   aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined {

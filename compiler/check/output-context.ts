@@ -52,8 +52,8 @@ export class OutputContext {
     const output = new Scope(this.bindings, catalog.diagnostics, {
       incomplete: input.incomplete,
       explain(name) {
-        const cure = place === "HAVING" ? `test ${quoteName(name)} in WHERE` : `select ${quoteName(name)} too`;
-        return input.has(name) ? `${place} sees only the selected columns and aggregates; ${cure}` : undefined;
+        const hint = place === "HAVING" ? `test ${quoteName(name)} in WHERE` : `select ${quoteName(name)} too`;
+        return input.has(name) ? `${place} sees only the selected columns and aggregates; ${hint}` : undefined;
       },
     });
     const plain = plainContext(output, place, catalog.diagnostics);
@@ -69,7 +69,7 @@ export class OutputContext {
       },
       aggregate: (node, definition) => expose(grouping.aggregate(node, definition)),
       bound: (span, index) => expose(grouping.bound(span, index)),
-      lookBack: plain.lookBack,
+      overWindow: plain.overWindow,
       eventProperty: (span, expr) => grouping.eventProperty(span, expr),
     };
     const warnOfShadow = ({ qualifier, name, span }: ExpressionOf<"column">): void => {

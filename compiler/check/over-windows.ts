@@ -1,6 +1,6 @@
 import { columnRef, constant, constantsOf, partsOf, transform } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
-import type { Column, Expr, LookBackCall, LookBackNode, Projection } from "../ir/plan.js";
+import type { Column, Expr, OverWindowCall, OverWindowNode, Projection } from "../ir/plan.js";
 import { printExpr } from "../ir/print-expr.js";
 import type { WindowFunction } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
@@ -17,11 +17,11 @@ import type { Windows } from "./windows.js";
 interface Frame {
   readonly keys: readonly Expr[];
   readonly preceding: number;
-  readonly calls: Map<string, LookBackCall>;
+  readonly calls: Map<string, OverWindowCall>;
 }
 
 /** The calls of `lag` and `row_number` in one SELECT. Those with the same keys and range share a step. */
-export class LookBacks {
+export class OverWindows {
   /** The grouping's, in which such calls may stand too. */
   readonly context: ExpressionContext;
   private readonly frames = new Map<string, Frame>();
@@ -39,12 +39,12 @@ export class LookBacks {
       aggregate: (node, definition) => grouping.aggregate(node, definition),
       bound: (span, index) => grouping.bound(span, index),
       eventProperty: (span, expr) => grouping.eventProperty(span, expr),
-      lookBack: (node, definition) => this.add(node, definition),
+      overWindow: (node, definition) => this.add(node, definition),
     };
   }
 
   /** The steps, and the projections in terms of the last step's columns. */
-  finish(projections: readonly Projection[]): { steps: Step<LookBackNode>[]; projections: readonly Projection[] } {
+  finish(projections: readonly Projection[]): { steps: Step<OverWindowNode>[]; projections: readonly Projection[] } {
     const { catalog } = this;
     const frames = [...this.frames.values()];
     const results = new Set(frames.flatMap(({ calls }) => [...calls.values()].map(({ column }) => column.id)));
@@ -59,7 +59,7 @@ export class LookBacks {
     for (const part of wanted.flatMap(partsOf))
       if (part.kind === "column" && !results.has(part.id)) current.set(part.id, part);
 
-    const steps = frames.map((frame): Step<LookBackNode> => {
+    const steps = frames.map((frame): Step<OverWindowNode> => {
       const keys = frame.keys.map(renamed);
       const calls = [...frame.calls.values()].map(({ lag, ...call }) => ({
         ...call,
@@ -72,7 +72,7 @@ export class LookBacks {
       });
       for (const { column } of calls) current.set(column.id, column);
       return {
-        kind: "lookBack",
+        kind: "overWindow",
         projections: carried,
         keys,
         calls,
@@ -114,7 +114,7 @@ export class LookBacks {
     if (call.args.length > 0) warnOfShortLag({ offset, ...range }, window, over.window.span, diagnostics);
 
     const shape = { keys: partition.map(({ expr }) => expr), preceding: range.preceding };
-    const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, LookBackCall>() };
+    const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, OverWindowCall>() };
     this.frames.set(JSON.stringify(shape), frame);
     const [argument, , otherwise = constant(null, call.type)] = call.args;
     const lag = argument === undefined ? null : { argument, offset, otherwise };

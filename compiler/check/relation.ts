@@ -10,8 +10,8 @@ import type {
   JoinInput,
   JoinNode,
   LimitNode,
-  LookBackNode,
-  Passage,
+  OverWindowNode,
+  ProjectedInput,
   Projection,
   RankNode,
   UnnestNode,
@@ -56,7 +56,7 @@ export interface Joined extends Derived {
 
 export interface United extends Derived {
   readonly kind: "union";
-  readonly arms: readonly (Step<Passage> & Reading)[];
+  readonly arms: readonly (Step<ProjectedInput> & Reading)[];
 }
 
 export interface Stepped extends Derived, Reading {
@@ -67,7 +67,7 @@ export interface Stepped extends Derived, Reading {
 export interface Query extends Derived, Reading {
   readonly kind: "query";
   readonly where: Expr | null;
-  readonly steps: readonly Step<AggregateNode | LookBackNode>[];
+  readonly steps: readonly Step<AggregateNode | OverWindowNode>[];
   /** The columns, and after them any that only HAVING or ORDER BY needs. */
   readonly projections: readonly Projection[];
   readonly having: Expr | null;

@@ -83,7 +83,7 @@ export function timeColumnsOf(relation: Relation, rowTime: TimeSum): TimeColumns
   let columns = timeColumnsOf(relation.from, rowTime);
   if (relation.kind === "step") return projected(relation.step.projections, columns, rowTime);
   for (const step of relation.steps) {
-    if (step.kind === "lookBack") {
+    if (step.kind === "overWindow") {
       columns = projected(step.projections, columns, rowTime);
       continue;
     }

@@ -12,7 +12,7 @@ import { Grouping } from "./grouping.js";
 import { checkItems } from "./items.js";
 import { checkSortKeys, ordered } from "./ordering.js";
 import { OutputContext } from "./output-context.js";
-import { LookBacks } from "./over-windows.js";
+import { OverWindows } from "./over-windows.js";
 import { depthOf, type Query, type Relation } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { Scope } from "./scope.js";
@@ -58,8 +58,8 @@ export function checkSelect(written: Select, catalog: Catalog, distinct: boolean
     (select.over && windows.resolve(select.over, [from])) ?? undefined,
     catalog,
   );
-  const lookBacks = new LookBacks(grouping, windows, from, catalog);
-  const items = checkItems(select, input, grouping, lookBacks.context, catalog);
+  const overWindows = new OverWindows(grouping, windows, from, catalog);
+  const items = checkItems(select, input, grouping, overWindows.context, catalog);
   if (items === undefined) return undefined;
   if (distinct) {
     const names = items.map(({ name, span }) => ({ value: quoteName(name), span }));
@@ -75,7 +75,7 @@ export function checkSelect(written: Select, catalog: Catalog, distinct: boolean
   if (from === undefined || shown.length < items.length) return undefined;
 
   // After an error in a clause the columns are still known, so readers can be checked. No plan will be made.
-  const { steps, projections } = lookBacks.finish([...shown, ...output.hidden]);
+  const { steps, projections } = overWindows.finish([...shown, ...output.hidden]);
   const query: Query = {
     kind: "query",
     columns: shown.map(({ column }) => column),

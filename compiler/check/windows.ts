@@ -123,7 +123,7 @@ export class Windows {
         column: notConstant,
         aggregate: notConstant,
         bound: notConstant,
-        lookBack: notConstant,
+        overWindow: notConstant,
         eventProperty: notConstant,
       },
       this.catalog,

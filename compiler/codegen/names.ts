@@ -6,7 +6,7 @@ const JAVASCRIPT = `arguments as async await break case catch class const contin
   private protected public return static super switch this throw true try typeof undefined using var void while with
   yield exports module require`.split(/\s+/);
 /** The names that the fixed parts of generated code use. */
-const FIXED = `flow events error definition connect timeline order operator shape labels totals left right into first
+const FIXED = `flow events error definition connect propagator order operator shape labels totals left right into first
   second rowTime rowGroup rowSlot rowStart rowEnd rowCount rows index addRow ending`.split(/\s+/);
 const RESERVED: ReadonlySet<string> = new Set([...JAVASCRIPT, ...FIXED, ...Object.keys(runtime)]);
 const LONGEST = 40;

@@ -16,7 +16,7 @@ const TYPE_NAMES = {
 
 /** The types that generated code may import. */
 export const RUNTIME_TYPES =
-  "Bytes DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram InPlace Long Scan StreamClock Timestamp".split(
+  "Bytes DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram InPlace Long Scan WatermarkGenerator Timestamp".split(
     " ",
   );
 

@@ -12,7 +12,7 @@ export interface Diagnostic {
   /** A stable name for the kind of problem, such as `unknown-column`. */
   readonly code: string;
   readonly message: string;
-  /** The likely cure. */
+  /** The likely hint. */
   readonly hint?: string;
   /** Absent if the problem is not in the script. */
   readonly span?: Span;

@@ -77,8 +77,8 @@ export async function draftJson(sample: Sample): Promise<Draft | undefined> {
     return end >= 0 && bytes[start] === OPEN_OBJECT ? [{ key: undefined, bytes, start, end }] : [];
   });
   if (events.length === 0 && /^\s*\{/.test(sample.bytes.toString("latin1", 0, 1000)) && sample.bytes.length > 1000) {
-    const cure = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
-    throw new Error(`${sample.name} begins with an object that is larger than an event may be. ${cure}`);
+    const hint = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
+    throw new Error(`${sample.name} begins with an object that is larger than an event may be. ${hint}`);
   }
   if (objects.length === 0 || 2 * objects.length < events.length) return undefined;
 

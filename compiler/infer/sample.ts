@@ -38,7 +38,7 @@ function collector(pieces: Buffer[], limit: number): Framer {
 }
 
 function originOf(name: string): Origin {
-  return { name, unit: "line", count: 0, learnt: {} };
+  return { name, unit: "line", count: 0, detected: {} };
 }
 
 /** A chunk of undefined says that the input has paused, and is not to be waited for. */

@@ -72,8 +72,8 @@ function choiceFor(
   }
   if (guess.kind === "ambiguous") {
     const choices = guess.formats.map((choice) => `${quoteString(choice)} (${describeOrder(choice)})`).join(" or ");
-    const cure = isFree ? "declare TIMESTAMP and set 'timestamp.format' =" : "read it with parse_timestamp and";
-    return { type: "STRING", note: `${excerpt(values[0] as string)} is ambiguous: ${cure} ${choices}` };
+    const hint = isFree ? "declare TIMESTAMP and set 'timestamp.format' =" : "read it with parse_timestamp and";
+    return { type: "STRING", note: `${excerpt(values[0] as string)} is ambiguous: ${hint} ${choices}` };
   }
   if (guess.kind === "none" || guess.digits) return undefined;
   const reading = guess.kind === "format" ? `parse_timestamp with ${quoteString(guess.format)}` : "CAST";

@@ -12,9 +12,9 @@ import type {
   Column,
   JoinInput,
   JoinNode,
-  LookBackNode,
   LookupNode,
   OutputNode,
+  OverWindowNode,
   PlanNode,
   Projection,
   RankNode,
@@ -65,8 +65,8 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       return [`unnest ${projection({ column: node.item, expr: node.list })}`];
     case "union":
       return ["union", ...node.arms.map(({ input, projections }) => `${input} gives ${projectionList(projections)}`)];
-    case "lookBack":
-      return describeLookBack(node);
+    case "overWindow":
+      return describeOverWindow(node);
     case "rank":
       return describeRank(node);
     case "limit":
@@ -172,7 +172,7 @@ function describeTable({ right }: LookupNode): string {
   return `keeps the whole table (${projectionList(right.projections)})${search}`;
 }
 
-function describeLookBack({ calls, keys, preceding, slack }: LookBackNode): [string, ...string[]] {
+function describeOverWindow({ calls, keys, preceding, slack }: OverWindowNode): [string, ...string[]] {
   const by = keys.length === 0 ? "" : ` by ${list(keys.map((key) => printExpr(key)))}`;
   const depth = Math.max(0, ...calls.map(({ lag }) => lag?.offset ?? 0));
   const kept = [

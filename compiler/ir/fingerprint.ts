@@ -7,7 +7,7 @@ import { EVENT_TIME } from "../library/formats/index.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { operandsOf } from "./expr.js";
 import { inputsOf } from "./graph.js";
-import type { AggregateCall, Column, Expr, Meaning, Passage, PlanNode, ScanNode } from "./plan.js";
+import type { AggregateCall, Column, Expr, PlanFingerprint, PlanNode, ProjectedInput, ScanNode } from "./plan.js";
 import { printExpr } from "./print-expr.js";
 
 /** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
@@ -17,7 +17,7 @@ const PLAIN_CONSTANTS = ["INT", "STRING", "BOOLEAN"];
 const PRECEDENCES = { NOT: 11, "IS NULL": 12, "IS NOT NULL": 12 };
 
 /** `nodes` are as the queries were written. */
-export function meaningOf(nodes: readonly PlanNode[]): Meaning {
+export function meaningOf(nodes: readonly PlanNode[]): PlanFingerprint {
   const columns: Record<number, string> = {};
   const lineOf = new Map<number, number>();
   const lines: string[] = [];
@@ -54,7 +54,7 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
     return define(column, firstSteps.get(text) === step ? text : `${text}@${step}`);
   }
 
-  function project({ input, projections }: Passage, prefix: string = ""): string[] {
+  function project({ input, projections }: ProjectedInput, prefix: string = ""): string[] {
     return projections.map(({ column, expr }) => {
       if (expr.kind === "column" || expr.kind === "constant") return define(column, prefix + textOf(expr));
       return create(column, `${prefix}(${textOf(expr)})`, lineOf.get(input) as number);
@@ -101,7 +101,7 @@ export function meaningOf(nodes: readonly PlanNode[]): Meaning {
         for (const [at, { column }] of node.arms[0]?.projections.entries() ?? []) define(column, `column ${at + 1}`);
         return `union of ${arms.join(", ")}`;
       }
-      case "lookBack": {
+      case "overWindow": {
         const over = `OVER ([${listOf(node.keys)}] ${node.preceding})`;
         const calls = node.calls.map(({ column, lag }) => {
           const call = lag && `lag(${textOf(lag.argument)}, ${lag.offset}, ${textOf(lag.otherwise)})`;

@@ -1,5 +1,5 @@
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
-import type { Expr, JoinInput, Passage, Plan, PlanNode, Projection } from "./plan.js";
+import type { Expr, JoinInput, Plan, PlanNode, ProjectedInput, Projection } from "./plan.js";
 
 /** A node that reads another, and which of its inputs that is. */
 export interface Reader {
@@ -25,7 +25,7 @@ export function readersIn({ nodes }: Plan): Readers {
 
 /** Whether it holds rows until time reaches them, and so is the clock of its own rows. */
 export function keepsTime({ kind }: PlanNode): boolean {
-  return kind === "aggregate" || kind === "join" || kind === "lookBack" || kind === "rank";
+  return kind === "aggregate" || kind === "join" || kind === "overWindow" || kind === "rank";
 }
 
 /** Whether a window, a join or a look-back comes after the node, and so relies on its watermark. */
@@ -56,9 +56,9 @@ export function clocksIn(plan: Plan): ReadonlyMap<number, readonly PlanNode[]> {
 }
 
 /** Changes each input that is a passage, and is told its port. */
-export function mapPassages(
+export function mapProjectedInputs(
   node: PlanNode,
-  change: <Side extends Passage>(side: Side, port: number) => Side,
+  change: <Side extends ProjectedInput>(side: Side, port: number) => Side,
 ): PlanNode {
   if (node.kind === "union") return { ...node, arms: node.arms.map(change) };
   if ("left" in node) return { ...node, left: change(node.left, 0), right: change(node.right, 1) };
@@ -77,9 +77,9 @@ export function mapExpressions(node: PlanNode, change: Change): PlanNode {
   const project = (projections: readonly Projection[], input: number): Projection[] =>
     projections.map(({ column, expr }) => ({ column, expr: change(expr, input) }));
   const side = (own: JoinInput): JoinInput => ({ ...own, keys: own.keys.map((key) => change(key, own.input)) });
-  const own = mapPassages(mapCondition(node, change), (passage) => ({
-    ...passage,
-    projections: project(passage.projections, passage.input),
+  const own = mapProjectedInputs(mapCondition(node, change), (projected) => ({
+    ...projected,
+    projections: project(projected.projections, projected.input),
   }));
   const onInput = (expr: Expr): Expr => change(expr, inputsOf(own)[0] as number);
   switch (own.kind) {
@@ -101,7 +101,7 @@ export function mapExpressions(node: PlanNode, change: Change): PlanNode {
       return { ...own, left: side(own.left), right: side(own.right) };
     case "unnest":
       return { ...own, list: onInput(own.list) };
-    case "lookBack": {
+    case "overWindow": {
       const calls = own.calls.map(({ lag, ...call }) => ({
         ...call,
         lag: lag && { ...lag, argument: onInput(lag.argument), otherwise: onInput(lag.otherwise) },
@@ -138,7 +138,7 @@ export function renumber(plan: Plan): Plan {
 
   function rewired(node: PlanNode): PlanNode {
     if ("input" in node) return { ...node, input: place(node.input) };
-    return mapPassages(node, (side) => ({ ...side, input: place(side.input) }));
+    return mapProjectedInputs(node, (side) => ({ ...side, input: place(side.input) }));
   }
 
   for (const node of plan.nodes) if (node.kind === "output") place(node.id);

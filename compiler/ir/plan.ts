@@ -114,7 +114,7 @@ export interface AggregateNode {
 }
 
 /** An input of a step that passes rows on. */
-export interface Passage {
+export interface ProjectedInput {
   readonly input: number;
   /** What the step takes of each row. Later steps see these columns, and not the input's own. */
   readonly projections: readonly Projection[];
@@ -127,7 +127,7 @@ export interface NewestEvent {
   readonly lead: number | null;
 }
 
-export interface JoinInput extends Passage {
+export interface JoinInput extends ProjectedInput {
   /** Each has the type of its twin on the other side. */
   readonly keys: readonly Expr[];
   /** The join takes a row to happen then. */
@@ -154,7 +154,7 @@ export interface LookupNode extends Pairing {
   readonly kind: "lookup";
 }
 
-export interface UnnestNode extends Passage {
+export interface UnnestNode extends ProjectedInput {
   readonly kind: "unnest";
   readonly id: number;
   readonly list: Expr;
@@ -165,21 +165,21 @@ export interface UnionNode {
   readonly kind: "union";
   readonly id: number;
   /** All project to the same columns. */
-  readonly arms: readonly Passage[];
+  readonly arms: readonly ProjectedInput[];
 }
 
 /** With no `lag`, it is `row_number()`. */
-export interface LookBackCall {
+export interface OverWindowCall {
   readonly column: Column;
   readonly lag: { readonly argument: Expr; readonly offset: number; readonly otherwise: Expr } | null;
 }
 
 /** Puts rows in time order, and adds what each sees of the earlier ones with its keys. */
-export interface LookBackNode extends Passage {
-  readonly kind: "lookBack";
+export interface OverWindowNode extends ProjectedInput {
+  readonly kind: "overWindow";
   readonly id: number;
   readonly keys: readonly Expr[];
-  readonly calls: readonly LookBackCall[];
+  readonly calls: readonly OverWindowCall[];
   readonly preceding: number;
   readonly slack: number | null;
 }
@@ -192,14 +192,14 @@ export interface SortColumn {
 }
 
 /** Sorts the rows of each window, and keeps the first `count`. */
-export interface RankNode extends Passage {
+export interface RankNode extends ProjectedInput {
   readonly kind: "rank";
   readonly id: number;
   readonly order: readonly SortColumn[];
   readonly count: number | null;
 }
 
-export interface LimitNode extends Passage {
+export interface LimitNode extends ProjectedInput {
   readonly kind: "limit";
   readonly id: number;
   readonly count: number;
@@ -224,13 +224,13 @@ export type PlanNode =
   | LookupNode
   | UnnestNode
   | UnionNode
-  | LookBackNode
+  | OverWindowNode
   | RankNode
   | LimitNode
   | OutputNode;
 
 /** What saved state belongs to. No rewrite changes it. */
-export interface Meaning {
+export interface PlanFingerprint {
   /** One for each step. */
   readonly lines: readonly string[];
   /** What each column holds, by its id. */
@@ -242,7 +242,7 @@ export interface Plan {
   readonly nodes: readonly PlanNode[];
   /** Those that the running flow reads. */
   readonly settings: Settings;
-  readonly meaning: Meaning;
+  readonly meaning: PlanFingerprint;
   /** Present if release 0.1.0 made another plan of the script. */
   readonly upgrade?: Upgrade;
 }

@@ -80,7 +80,7 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
     signature: { parameters: [NUMBER, DOUBLE], result: DOUBLE },
     nullWhen: "arguments",
     inDoubles: true,
-    vet({ constants: [, share], result, refuse }) {
+    validate({ constants: [, share], result, refuse }) {
       if (typeof share === "number" && share >= 0 && share <= 1) return result;
       return refuse(1, "the share must be a constant from 0 to 1", "the 99th percentile is 0.99");
     },

@@ -7,7 +7,7 @@ export const COALESCE: FunctionDefinition = {
   name: "coalesce",
   help: "The first argument that is not NULL. Those after it are not evaluated",
   signature: { parameters: [ANYTHING], rest: ANYTHING, result: ANYTHING },
-  vet: ({ types, result }) => ({ ...result, nullable: types.every((type) => type.nullable) }),
+  validate: ({ types, result }) => ({ ...result, nullable: types.every((type) => type.nullable) }),
   implement: () => ({
     takesNull: true,
     emit() {

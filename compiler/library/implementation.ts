@@ -40,7 +40,7 @@ export interface Implementation {
 export type Constants = readonly (Value | undefined)[];
 
 /** A call whose types fit, as a function sees it that asks more of its arguments. */
-export interface Vetting {
+export interface CallValidation {
   readonly types: readonly Type[];
   /** The arguments' types as they were written. */
   readonly unpromoted: readonly Type[];
@@ -51,8 +51,8 @@ export interface Vetting {
   warn(code: string, argument: number, message: string, hint?: string): void;
 }
 
-/** The end of a `vet` that has tried a constant as the flow would, and may have found a Problem. */
-export function refuseIf(found: unknown, { refuse, result }: Vetting): Type | undefined {
+/** The end of a `validate` that has tried a constant as the flow would, and may have found a Problem. */
+export function refuseIf(found: unknown, { refuse, result }: CallValidation): Type | undefined {
   return found instanceof Problem ? refuse(found.argument, found.message, found.hint) : result;
 }
 
@@ -64,7 +64,7 @@ export interface Callable {
   /** It compares its arguments, so text among numbers is read as a number. One that chooses gives an argument back. */
   readonly compares?: "to test" | "to choose";
   /** Gives the type of the call, or undefined once it has refused an argument. */
-  vet?(call: Vetting): Type | undefined;
+  validate?(call: CallValidation): Type | undefined;
   implement(args: readonly Type[], result: Type, constants: Constants): Implementation;
 }
 

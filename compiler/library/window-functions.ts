@@ -27,7 +27,7 @@ export const LOOK_BACKS: readonly WindowFunction[] = [
     name: "lag",
     help: "`lag(x [, n [, otherwise]])`: x of the row before this one, or n rows before; NULL or `otherwise` if that is not in the range",
     signature: { parameters: [ANYTHING], optional: [nullable("INT"), ANYTHING], result: ANYTHING },
-    vet({ constants, result, refuse }) {
+    validate({ constants, result, refuse }) {
       const offset = constants.length > 1 ? constants[1] : 1;
       if (typeof offset !== "number" || offset < 1 || offset > MAX_LAG) {
         return refuse(1, `the number of rows must be a constant from 1 to ${MAX_LAG}`);

@@ -8,7 +8,7 @@ import type { AggregateCall, AggregateNode, Column, Expr, Plan, PlanNode, Projec
 import { AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
 import { holdsText, isInteger, sameShape, scalarOf } from "../types/type.js";
 
-const STATEFUL: readonly string[] = ["aggregate", "join", "lookBack", "rank", "limit"];
+const STATEFUL: readonly string[] = ["aggregate", "join", "overWindow", "rank", "limit"];
 /** Under a symbol, a step's upgrade goes along with each copy that a rewrite makes. */
 const PARTS = Symbol("parts");
 
@@ -75,7 +75,7 @@ function originsIn(node: PlanNode): readonly Projection[] {
       return node.arms.flatMap(({ projections }) => projections);
     case "unnest":
       return [...own, { column: node.item, expr: node.list }];
-    case "lookBack":
+    case "overWindow":
       return [...own, ...node.calls.flatMap(({ column, lag }) => (lag ? { column, expr: lag.argument } : []))];
     default:
       return own;
@@ -106,7 +106,7 @@ class Comparison {
         ...this.keysAt([side, "keys"], was[side].keys, now[side].keys),
       ]);
     }
-    if (was?.kind !== "lookBack" || now.kind !== "lookBack") return [];
+    if (was?.kind !== "overWindow" || now.kind !== "overWindow") return [];
     const lags = now.calls.flatMap(({ column, lag }, index) => {
       const old = was.calls[index]?.column;
       if (old === undefined || lag === null) return [];

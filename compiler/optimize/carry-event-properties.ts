@@ -1,6 +1,6 @@
 import type { Type, Value } from "../../runtime/core/values/type.js";
 import { columnRef, constant, transform } from "../ir/expr.js";
-import { mapCondition, mapExpressions, mapPassages, originsIn } from "../ir/graph.js";
+import { mapCondition, mapExpressions, mapProjectedInputs, originsIn } from "../ir/graph.js";
 import type { Expr, JoinNode, Plan, PlanNode, Projection } from "../ir/plan.js";
 import { printExpr } from "../ir/print-expr.js";
 import { COALESCE } from "../library/coalesce.js";
@@ -40,7 +40,7 @@ export function carryEventProperties(plan: Plan): Plan {
     const { withoutEvent, readsTime } =
       expr.kind === "call" ? implementationOf(expr) : { withoutEvent: undefined, readsTime: false };
     const absent = expr.kind === "attribute" ? null : withoutEvent;
-    if (origin.kind === "union" || origin.kind === "lookBack") {
+    if (origin.kind === "union" || origin.kind === "overWindow") {
       // Their rows are still the events, whose times may have nanoseconds.
       const isProperty = absent !== undefined || (readsTime && expr.kind === "call" && expr.args.length === 0);
       return isProperty ? carry(origin, ALL, expr) : expr;
@@ -50,7 +50,7 @@ export function carryEventProperties(plan: Plan): Plan {
   }
 
   function withCarried(node: PlanNode): PlanNode {
-    return mapPassages(node, (side, port) => {
+    return mapProjectedInputs(node, (side, port) => {
       const more = [port, ALL].flatMap((key) => [...(carried.get(`${node.id} ${key}`)?.values() ?? [])]);
       return { ...side, projections: [...side.projections, ...more] };
     });

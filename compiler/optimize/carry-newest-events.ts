@@ -1,7 +1,7 @@
 import { NEWEST_EVENT } from "../../runtime/operators/windows/window-shape.js";
 import { columnRef, constant } from "../ir/expr.js";
-import { inputsOf, mapPassages } from "../ir/graph.js";
-import type { AggregateNode, Column, Expr, NewestEvent, Passage, Plan, PlanNode } from "../ir/plan.js";
+import { inputsOf, mapProjectedInputs } from "../ir/graph.js";
+import type { AggregateNode, Column, Expr, NewestEvent, Plan, PlanNode, ProjectedInput } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
 import { nullable, required } from "../types/type.js";
 
@@ -17,7 +17,7 @@ const ROW_TIME: Expr = { kind: "call", name: "event_timestamp", args: [], type: 
 export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
   const carried = new Map<number, NewestEvent>();
   // The only other columns that the checker does not make are those that passages carry.
-  let lastId = Math.min(0, ...plan.nodes.flatMap(passagesOf).flatMap(idsIn));
+  let lastId = Math.min(0, ...plan.nodes.flatMap(projectedInputsOf).flatMap(idsIn));
 
   function create({ id }: PlanNode, lead: number | null): Column {
     const column = { id: --lastId, name: NEWEST_EVENT, type: TYPE };
@@ -46,13 +46,13 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
     const leads = inputsOf(node).flatMap((input) => (carried.has(input) ? [carried.get(input)?.lead ?? null] : []));
     if (leads.length === 0) return node;
     const column = create(node, leads.includes(null) ? null : Math.max(...(leads as number[])));
-    function extended<Side extends Passage>(side: Side): Side {
+    function extended<Side extends ProjectedInput>(side: Side): Side {
       const before = carried.get(side.input);
       const expr = before === undefined ? constant(null, TYPE) : columnRef(before.column);
       return { ...side, projections: [...side.projections, { column, expr }] };
     }
     if (node.kind === "project") return extended(node);
-    return node.kind === "lookup" ? { ...node, left: extended(node.left) } : mapPassages(node, extended);
+    return node.kind === "lookup" ? { ...node, left: extended(node.left) } : mapProjectedInputs(node, extended);
   }
 
   function rewrite(node: PlanNode): PlanNode {
@@ -81,12 +81,12 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
   return { ...plan, nodes: plan.nodes.map(rewrite) };
 }
 
-function passagesOf(node: PlanNode): readonly Passage[] {
+function projectedInputsOf(node: PlanNode): readonly ProjectedInput[] {
   if (node.kind === "union") return node.arms;
   if ("left" in node) return [node.left, node.right];
   return "projections" in node ? [node] : [];
 }
 
-function idsIn({ projections }: Passage): number[] {
+function idsIn({ projections }: ProjectedInput): number[] {
   return projections.flatMap(({ column: { id } }) => (id < 0 ? id : []));
 }

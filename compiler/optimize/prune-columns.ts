@@ -1,5 +1,5 @@
 import { columnsIn } from "../ir/expr.js";
-import { expressionsOf, mapPassages } from "../ir/graph.js";
+import { expressionsOf, mapProjectedInputs } from "../ir/graph.js";
 import type { Column, Expr, Plan, PlanNode } from "../ir/plan.js";
 
 /** Drops every column that no output depends on, so that it is not decoded, checked or kept. */
@@ -18,13 +18,13 @@ export function pruneColumns(plan: Plan): Plan {
       if (newestEvent !== undefined) needed.add(newestEvent.column.id);
     if (node.kind === "rank") for (const { column } of node.order) needed.add(column.id);
     if ("left" in node && node.condition !== null) need(node.condition);
-    const own = mapPassages(node, (side) => ({ ...side, projections: used(side.projections) }));
+    const own = mapProjectedInputs(node, (side) => ({ ...side, projections: used(side.projections) }));
     switch (own.kind) {
       case "project":
         return { ...own, projections: used(own.projections) };
       case "aggregate":
         return { ...own, aggregates: used(own.aggregates) };
-      case "lookBack":
+      case "overWindow":
         return { ...own, calls: used(own.calls) };
       case "scan":
         return { ...own, reads: own.reads.filter((id) => needed.has(id) || id === own.timeColumn) };

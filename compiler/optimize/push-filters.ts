@@ -1,6 +1,6 @@
 import { conjunctsOf, logical, partsOf, substitute } from "../ir/expr.js";
 import { readersIn, renumber } from "../ir/graph.js";
-import type { Expr, FilterNode, JoinNode, LookupNode, Passage, Plan, PlanNode, Projection } from "../ir/plan.js";
+import type { Expr, FilterNode, JoinNode, LookupNode, Plan, PlanNode, ProjectedInput, Projection } from "../ir/plan.js";
 import { dependsOnEvent, implementationOf, isApplied } from "../library/index.js";
 
 /** Moves each filter toward its source: past projections that only rename what it tests, and into a join or an UNNEST. */
@@ -42,7 +42,7 @@ export function pushFilters(plan: Plan): Plan {
   }
 
   /** Takes out of `staying` the conditions that can be tested before the passage. */
-  function narrowed<Side extends Passage>(side: Side, staying: Set<Expr>): Side {
+  function narrowed<Side extends ProjectedInput>(side: Side, staying: Set<Expr>): Side {
     const columns = renamings(side.projections);
     const moved = [...staying].flatMap((condition) => {
       // One that can fail would do so on events that pair with nothing.

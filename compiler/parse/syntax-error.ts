@@ -1,4 +1,4 @@
-// Turns the parser's list of expectations into a sentence and a likely cure.
+// Turns the parser's list of expectations into a sentence and a likely hint.
 import { shorten } from "../../runtime/core/printable.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
@@ -50,7 +50,7 @@ export function reportSyntaxError(failure: ParseFailure, statement: Span, diagno
     "syntax",
     { start, end: start + found.length },
     `expected ${choices}, but found ${found === "" ? END : shorten(found)}`,
-    likelyCure(found, before, expected),
+    likelyHint(found, before, expected),
   );
 }
 
@@ -65,7 +65,7 @@ function describeExpected(expectations: NonNullable<ParseFailure["expected"]>): 
   return [...all];
 }
 
-function likelyCure(found: string, before: string, expected: readonly string[]): string | undefined {
+function likelyHint(found: string, before: string, expected: readonly string[]): string | undefined {
   const word = found.toLowerCase();
   const foreign = FOREIGN_FORMS.find(([form]) => form.test(before + found));
   if (foreign !== undefined) return foreign[1];

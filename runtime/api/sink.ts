@@ -1,10 +1,10 @@
 import type { Destination } from "../connectors/file/destination.js";
 import { loadWriter, type OutputFormat } from "../formats/registry.js";
-import type { OutputDefinition, RowTaker, RowWriter } from "../formats/writing/row-writer.js";
+import type { Collector, OutputDefinition, RowWriter } from "../formats/writing/row-writer.js";
 
 /** Where the rows of one query leave the flow. */
-export interface Outlet {
-  readonly writer: RowTaker;
+export interface Sink {
+  readonly writer: Collector;
   /** Sends on what has been written. It resolves when the flow may write more, which is how pressure flows back. */
   flush(): Promise<void>;
   /** Resolves when every row flushed so far is with its sink. */
@@ -31,7 +31,7 @@ export async function writingTo(
 }
 
 /** One file or the console: rows become bytes as they are made, and nothing is queued. */
-export function directOutlet({ writer, destination, release }: LocalOutput): Outlet {
+export function directSink({ writer, destination, release }: LocalOutput): Sink {
   async function write(last: boolean): Promise<void> {
     const data = writer.take(last);
     if (data.length > 0) await destination.write(data, writer);
@@ -39,7 +39,7 @@ export function directOutlet({ writer, destination, release }: LocalOutput): Out
   return { writer, flush: () => write(false), settled: async () => {}, close: () => write(true).then(release) };
 }
 
-export function bothOutlets(first: Outlet, second: Outlet): Outlet {
+export function bothSinks(first: Sink, second: Sink): Sink {
   const each = (step: "flush" | "settled" | "close") => (): Promise<void> => first[step]().then(() => second[step]());
   const [a, b] = [first.writer, second.writer];
   return {

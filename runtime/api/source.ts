@@ -29,13 +29,13 @@ export type Position =
   FilesPosition | TailPosition | SynthPosition | KafkaPosition | { readonly kind: "spool"; readonly offset: number };
 
 /** What a source is told when the flow has `--state`. */
-export interface Resumption {
+export interface RestoredState {
   readonly position: Position | undefined;
   readonly folder: string;
 }
 
 /** What a flow gives a source. */
-export interface Intake {
+export interface SourceContext {
   readonly deliver: Deliver;
   readonly framing: Framing;
   /** Once it is aborted, the source hands over what it has received and returns. */
@@ -45,7 +45,7 @@ export interface Intake {
   ready(): Promise<void>;
   /** Resolves when all that has been delivered is safe: its rows are with their sinks, or it is in the journal. */
   settled(): Promise<void>;
-  /** Files and sources with a bookmark deliver only within a step, and move their position in the same one. */
+  /** Files and sources with a offset tracker deliver only within a step, and move their position in the same one. */
   step<T>(work: () => Promise<T>): Promise<T>;
   /** For a source that is told how far its time has come. Like `deliver`, it belongs in a step. */
   mark?(marks: Watermarks): Promise<void>;
@@ -81,21 +81,21 @@ export interface Source {
   /** Whether it reads a file that its spec does not name outright. */
   readonly reads?: (path: string) => boolean;
   /** Reads the input once before `run` does. Only a regular file has this. */
-  readonly preview?: (intake: Intake) => Promise<void>;
+  readonly preview?: (context: SourceContext) => Promise<void>;
   /** It can be read again from a position. What any other source delivers must go into the journal. */
-  readonly bookmark?: Bookmark;
+  readonly offsets?: OffsetTracker;
   /** By the `partition` of their origins. */
   readonly partitions?: ReadonlyMap<string, PartitionStatus>;
   /** Why it cannot read all that it should just now, such as a log that is missing. Each is a sentence for the user. */
   readonly problems?: () => readonly string[];
   /** The flow was stopped while this waited to open, and must leave its outputs as they are. */
   readonly abandoned?: boolean;
-  run(intake: Intake): Promise<void>;
+  run(context: SourceContext): Promise<void>;
   /** Called last, however the flow ends: after its last rows and its last save. */
   readonly close?: () => Promise<void>;
 }
 
-export interface Bookmark {
+export interface OffsetTracker {
   readonly kind: Position["kind"];
   /** Asked between steps. Undefined until the source has found its place. */
   position(): Position | undefined;
@@ -106,16 +106,16 @@ export interface Bookmark {
 }
 
 /** The framer for one file, pipe or command. */
-export function openFramer(intake: Intake, file: Pick<Origin, "name" | "modified" | "learnt">): Framer {
-  return framerFor({ learnt: {}, ...file, unit: "line", count: 0 }, intake);
+export function openFramer(context: SourceContext, file: Pick<Origin, "name" | "modified" | "detected">): Framer {
+  return framerFor({ detected: {}, ...file, unit: "line", count: 0 }, context);
 }
 
-export function framerFor(origin: Origin, intake: Intake): Framer {
-  if (intake.earliest === undefined)
-    return intake.framing(Object.assign(origin, { notice: intake.notice }), intake.deliver);
+export function framerFor(origin: Origin, context: SourceContext): Framer {
+  if (context.earliest === undefined)
+    return context.framing(Object.assign(origin, { notice: context.notice }), context.deliver);
 
   // A first reading says nothing. The second will come to the same damage, after it has given the rows before it.
-  const framer = intake.framing(origin, intake.deliver);
+  const framer = context.framing(origin, context.deliver);
   let damaged = false;
   function note(error: unknown): void {
     if (!(error instanceof DamagedFile)) throw error;
@@ -129,16 +129,16 @@ export function framerFor(origin: Origin, intake: Intake): Framer {
 }
 
 /** Adds to the origin of all that is framed through it. */
-export function withOrigin(intake: Intake, more: Pick<Origin, "attributes" | "partition">): Intake {
-  return { ...intake, framing: (origin, deliver) => intake.framing(Object.assign(origin, more), deliver) };
+export function withOrigin(context: SourceContext, more: Pick<Origin, "attributes" | "partition">): SourceContext {
+  return { ...context, framing: (origin, deliver) => context.framing(Object.assign(origin, more), deliver) };
 }
 
 /** Says what a stop has left unread, unless the next run will read it. */
-export function noticeStop(intake: Intake, message: string): void {
-  if (!intake.resumes || !intake.stop.aborted) intake.notice(message);
+export function noticeStop(context: SourceContext, message: string): void {
+  if (!context.resumes || !context.stop.aborted) context.notice(message);
 }
 
-export function noticeUnfinished(intake: Intake, name: string, held: number): void {
+export function noticeUnfinished(context: SourceContext, name: string, held: number): void {
   if (held > 0)
-    noticeStop(intake, `${name}: stopped before the end of an event; its first ${held} bytes were not processed`);
+    noticeStop(context, `${name}: stopped before the end of an event; its first ${held} bytes were not processed`);
 }

@@ -1,6 +1,6 @@
 // Input that comes after a stream has ended must not belong to a row that has been given.
 
-import { StateMisfit } from "../api/state-errors.js";
+import { StateMismatch } from "../api/state-errors.js";
 import { timestampToIso } from "../core/values/timestamp.js";
 import type { FlowProgram } from "../engine/definition.js";
 import { Operator } from "../operators/operator.js";
@@ -18,8 +18,8 @@ export function continuedClock(saved: SavedClock, now: number): SavedClock {
 }
 
 /** An event of this input before this time would be late. To be asked before the clocks start. */
-export function lateBefore({ timeline, stateful = [] }: FlowProgram, input: number): number {
-  const clock = timeline?.clocks.get(input);
+export function lateBefore({ propagator, stateful = [] }: FlowProgram, input: number): number {
+  const clock = propagator?.clocks.get(input);
   if (clock === undefined) return NEVER;
   return Math.max(NEVER, ...stateful.map((step) => (step instanceof Operator ? step.lateBefore(clock) : NEVER)));
 }
@@ -39,8 +39,8 @@ export function checkContinued(
   if (earliest === undefined) return isRewound ? [] : [`${given}; any event before that time is late`];
   if (earliest >= limit) return [];
   const problem = `${given}, but it now has an event of ${timestampToIso(earliest)}`;
-  if (isRewound) throw new StateMisfit(problem, "Leave out the input that is older, or read all of it afresh");
-  throw new StateMisfit(problem, "Read the log with tail, which keeps its windows open", [
+  if (isRewound) throw new StateMismatch(problem, "Leave out the input that is older, or read all of it afresh");
+  throw new StateMismatch(problem, "Read the log with tail, which keeps its windows open", [
     "A later run can replace the last rows only if all rows go to files, and those are left as they are.",
   ]);
 }

@@ -1,27 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Resumption } from "../api/source.js";
+import type { RestoredState } from "../api/source.js";
 import { plural } from "../core/printable.js";
 import { numberSetting, SAVE_TIME, type Settings } from "../core/settings.js";
 import { LANGUAGE_VERSION } from "../core/values/change.js";
 import { timestampToIso } from "../core/values/timestamp.js";
 import type { FlowDefinition, FlowProgram } from "../engine/definition.js";
-import type { Engine } from "../engine/executor.js";
+import type { Executor } from "../engine/executor.js";
 import type { Host } from "../engine/host.js";
 import type { OpenFeed } from "../engine/source-runner.js";
 import { type Feed, sharingOf } from "../engine/wiring.js";
 import type { EventBatch } from "../formats/events/batch.js";
 import { checkContinued, goesByArrival, lateBefore } from "./continued-input.js";
 import { BlockCopier } from "./copier.js";
-import { checkMeaning } from "./fingerprint.js";
+import { checkFingerprint } from "./fingerprint.js";
 import { makeFolder, StateFolder } from "./folder.js";
 import { Journal } from "./journal.js";
 import { Lock } from "./lock.js";
 import { Outbox, type SavedOutbox } from "./outbox.js";
-import { KeptFiles } from "./output-files.js";
+import { OutputFiles } from "./output-files.js";
 import { RefusalLog } from "./refusal-log.js";
 import { continuedFeeds, isExhausted, takeUp } from "./restore.js";
 import { type BeforeEnd, type SavedFlow, type SavedSource, saveProgram } from "./saved-flow.js";
-import { Saver } from "./scheduler.js";
+import { CheckpointScheduler } from "./scheduler.js";
 import { readSnapshot, writeSnapshot } from "./snapshot.js";
 import { upgraded } from "./upgrade.js";
 
@@ -32,12 +32,12 @@ const GRACE_MILLIS = 2000;
 export interface Ending {
   readonly failure: AbortController;
   /** What must be done however the flow ends. */
-  readonly farewells: (() => Promise<void>)[];
+  readonly disposers: (() => Promise<void>)[];
 }
 
 /** The parts of a running flow that a save looks at. */
 export interface Running {
-  readonly engine: Engine;
+  readonly engine: Executor;
   readonly program: FlowProgram;
   /** Runs the work while no source is in the middle of a step. */
   betweenSteps(work: () => Promise<void>): Promise<void>;
@@ -57,9 +57,9 @@ function savedOutbox({ outboxes, now }: SavedFlow, key: string): SavedOutbox | u
 }
 
 /** All of `--state`: it takes up what an earlier run saved, and saves this one. */
-export class Keeper {
+export class CheckpointCoordinator {
   readonly journal: Journal;
-  readonly files: KeptFiles;
+  readonly files: OutputFiles;
   readonly refusals: RefusalLog;
   private readonly copier = new BlockCopier();
   private readonly outboxes = new Map<string, Outbox>();
@@ -70,7 +70,7 @@ export class Keeper {
   /** An earlier run has read all that there is. */
   private isOver = false;
   private firstCost = 0;
-  private saver: Saver | undefined;
+  private saver: CheckpointScheduler | undefined;
 
   private constructor(
     private readonly folder: StateFolder,
@@ -81,9 +81,9 @@ export class Keeper {
     earlier: SavedFlow | undefined,
   ) {
     this.earlier = earlier;
-    if (earlier !== undefined) checkMeaning(earlier.meaning, definition.meaning);
+    if (earlier !== undefined) checkFingerprint(earlier.meaning, definition.meaning);
     this.journal = new Journal(folder, earlier?.journal, earlier?.receipts);
-    this.files = new KeptFiles(earlier && { files: earlier.files, closed: earlier.closed }, host.say);
+    this.files = new OutputFiles(earlier && { files: earlier.files, closed: earlier.closed }, host.log);
     this.refusals = new RefusalLog(folder);
     for (const key of Object.keys(earlier?.outboxes ?? {})) this.outbox(key);
   }
@@ -95,16 +95,16 @@ export class Keeper {
     definition: FlowDefinition,
     host: Host,
     ending: Ending,
-  ): Promise<Keeper> {
+  ): Promise<CheckpointCoordinator> {
     await makeFolder(path);
     const lock = await Lock.take(path);
-    let keeper: Keeper | undefined;
-    ending.farewells.push(async () => {
-      await keeper?.saver?.stop();
+    let coordinator: CheckpointCoordinator | undefined;
+    ending.disposers.push(async () => {
+      await coordinator?.saver?.stop();
       lock.release();
     });
     const earlier = readSnapshot(path) as SavedFlow | undefined;
-    keeper = new Keeper(
+    coordinator = new CheckpointCoordinator(
       new StateFolder(path, lock, earlier?.id),
       definition,
       host,
@@ -112,14 +112,14 @@ export class Keeper {
       numberSetting(settings, SAVE_TIME),
       earlier && upgraded(earlier, definition),
     );
-    return keeper;
+    return coordinator;
   }
 
   savedSource({ inputs }: Feed): SavedSource {
     return this.earlier?.sources[inputs[0] as number] ?? {};
   }
 
-  resumptionOf(feed: Feed): Resumption {
+  restoredStateOf(feed: Feed): RestoredState {
     return { position: this.savedSource(feed).position, folder: this.folder.path };
   }
 
@@ -145,7 +145,7 @@ export class Keeper {
   async resume(running: Running, feeds: readonly OpenFeed[]): Promise<boolean> {
     const { earlier, journal, host } = this;
     // A hosted flow's end is final, since the flows that read it are told of it.
-    for (const clock of running.program.timeline?.clocks.values() ?? []) clock.mayContinue = !host.supervisor;
+    for (const clock of running.program.propagator?.clocks.values() ?? []) clock.mayContinue = !host.supervisor;
     const rewound = earlier && this.rewind(earlier, feeds);
     const remarks = earlier === undefined ? [] : await this.restore(rewound ?? earlier, running, feeds, !!rewound);
     // The stop may have cut a first reading short, and with it the check of new input.
@@ -155,7 +155,7 @@ export class Keeper {
     if (rewound !== undefined) await writeSnapshot(this.folder.path, rewound, async () => this.folder.lock.check());
     cutBack();
     journal.open();
-    for (const remark of remarks) host.say(remark);
+    for (const remark of remarks) host.log(remark);
     this.running = running;
     this.firstCost = await this.commit(this.capture(running, false));
     return true;
@@ -180,9 +180,9 @@ export class Keeper {
       isAwaited: () => outboxes.some(({ awaitsSave }) => awaitsSave),
       save: () => this.save(false),
     };
-    const saver = new Saver(this.intervalMillis, this.firstCost, saving, this.ending.failure);
+    const saver = new CheckpointScheduler(this.intervalMillis, this.firstCost, saving, this.ending.failure);
     const cancel = this.host.repeat(POKE_MILLIS, async () => saver.poke());
-    this.ending.farewells.push(async () => cancel());
+    this.ending.disposers.push(async () => cancel());
     this.saver = saver;
     saver.poke();
   }
@@ -199,7 +199,7 @@ export class Keeper {
   beforeLastEnd(): void {
     const { program } = this.running as Running;
     const canRewind = !this.files.hasStream && this.outboxes.size === 0 && this.host.supervisor === undefined;
-    if (!canRewind || this.isOver || program.timeline === undefined) return;
+    if (!canRewind || this.isOver || program.propagator === undefined) return;
     this.beforeEnd = { ...saveProgram(program, new BlockCopier()), files: this.files.save() };
   }
 
@@ -222,12 +222,12 @@ export class Keeper {
 
   /** A hosted flow's state goes when it ends, and with it the rows of a sink that was taken away. */
   private tellUndelivered(): void {
-    const { supervisor, stop, say } = this.host;
+    const { supervisor, stop, log } = this.host;
     const fate = supervisor?.isLastRun ? "what is left is given up" : "the next run will send what is left";
     for (const { waiting, stream, hasSink } of [...this.outboxes.values()].filter(({ waiting }) => waiting > 0)) {
       const rows = `${plural(waiting, "row")} of ${stream}`;
       if (!hasSink && supervisor !== undefined && !stop.aborted) throw new Error(`no sink has taken ${rows}`);
-      if (hasSink || supervisor?.isLastRun) say(`the sink has not taken ${rows}; ${fate}`);
+      if (hasSink || supervisor?.isLastRun) log(`the sink has not taken ${rows}; ${fate}`);
     }
   }
 
@@ -285,7 +285,7 @@ export class Keeper {
     const running = this.running as Running;
     let [saved, pause] = [undefined as SavedFlow | undefined, 0];
     const capture = async (): Promise<void> => {
-      // A courier that is writing a file finishes meanwhile.
+      // A buffered sink that is writing a file finishes meanwhile.
       await new Promise(setImmediate);
       const start = performance.now();
       saved = this.capture(running, closed, isLast);

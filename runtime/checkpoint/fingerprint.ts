@@ -1,4 +1,4 @@
-import { StateMisfit } from "../api/state-errors.js";
+import { StateMismatch } from "../api/state-errors.js";
 import { shorten } from "../core/printable.js";
 
 const MOST_LINES = 10;
@@ -6,7 +6,7 @@ const LONGEST_LINE = 300;
 /** How much of what two long lines share is shown before their difference. */
 const CONTEXT = 100;
 
-export function checkMeaning(was: readonly string[], now: readonly string[]): void {
+export function checkFingerprint(was: readonly string[], now: readonly string[]): void {
   let start = 0;
   while (start < was.length && was[start] === now[start]) start++;
   if (start === was.length && start === now.length) return;
@@ -15,7 +15,7 @@ export function checkMeaning(was: readonly string[], now: readonly string[]): vo
   const [before, after] = reordered ? [was.slice(start, start + 1), now.slice(start, start + 1)] : [gone, added];
   const show = (label: string, lines: readonly string[], others: readonly string[]): string[] =>
     lines.slice(0, MOST_LINES).map((line, index) => `${label} ${around(line, others[index] ?? "")}`);
-  throw new StateMisfit("it was saved by another query", "Run that query", [
+  throw new StateMismatch("it was saved by another query", "Run that query", [
     ...show("was:", before, after),
     ...show("now:", after, before),
   ]);

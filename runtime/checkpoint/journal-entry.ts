@@ -16,7 +16,7 @@ type Envelope = [FlumeEvent["timestamp"], number, number, string, ...Bytes[]];
 
 interface Description {
   readonly inputs: readonly number[];
-  readonly origin: Omit<Origin, "learnt" | "notice">;
+  readonly origin: Omit<Origin, "detected" | "notice">;
   readonly arrival: number;
   /** Only a live batch has this. */
   readonly horizon: number | undefined;
@@ -58,7 +58,7 @@ function eventOf([timestamp, nanos, priority, host, ...texts]: Envelope, body: B
 }
 
 export function encodeEntry({ inputs, events }: Entry): Buffer[] {
-  const { learnt, notice, ...origin } = events.origin;
+  const { detected, notice, ...origin } = events.origin;
   const { bounds, lines, oversized, flumeEvents, original, flaws, marks, hidden } = events.layout;
   const each = <T>(read: (index: number) => T): T[] =>
     Array.from({ length: (bounds?.length ?? 0) / 2 }, (_, at) => read(at));

@@ -1,5 +1,5 @@
-import type { Outlet } from "../api/sink.js";
-import type { Courier, Numbering } from "../connectors/common/delivery/buffered-sink.js";
+import type { Sink } from "../api/sink.js";
+import type { BufferedSink, Numbering } from "../connectors/common/delivery/buffered-sink.js";
 import { writeRow } from "../connectors/common/delivery/local-writer.js";
 import { MIB } from "../core/limits.js";
 import { changedRow, type RowChange } from "../core/values/change.js";
@@ -39,7 +39,7 @@ interface RowFile {
   length: number;
   readonly changes?: RowChange | undefined;
   writer?: RecordWriter | undefined;
-  /** How much of it a save holds, and how much has been handed to the courier. */
+  /** How much of it a save holds, and how much has been handed to the buffered sink. */
   released: number;
   sent: number;
   nextRow: number;
@@ -51,10 +51,10 @@ const EMPTY: SavedOutbox = { written: 0, delivered: 0, sinks: [], files: [] };
  * Keeps a query's rows on disk until its sink has them. A row leaves only once a save holds it, so that no later run
  * can make it again, or give its number to another: whatever is sent twice is sent with the same id.
  */
-export class Outbox implements Outlet {
+export class Outbox implements Sink {
   readonly numbering: Numbering;
-  private courier: Courier | undefined;
-  private readonly leaves: { readonly name: string; readonly carrier: { done: number } }[] = [];
+  private buffer: BufferedSink | undefined;
+  private readonly leaves: { readonly name: string; readonly sinkWriter: { done: number } }[] = [];
   private readonly ages: RowAges;
   private files: RowFile[];
   /** The file that takes new rows. */
@@ -88,21 +88,21 @@ export class Outbox implements Outlet {
     const stem = `${folder.id}:${encodeURIComponent(stream.toWellFormed())}:`;
     this.numbering = {
       idOf: (number) => stem + number,
-      adopt: (name, carrier) => void this.leaves.push({ name, carrier }),
+      adopt: (name, sinkWriter) => void this.leaves.push({ name, sinkWriter }),
     };
     for (const signal of [ending.stop, ending.failure.signal]) signal.addEventListener("abort", () => this.wake());
   }
 
-  attach(courier: Courier): this {
-    this.courier = courier;
+  attach(buffer: BufferedSink): this {
+    this.buffer = buffer;
     const unclaimed = [...this.saved.sinks];
-    for (const { name, carrier } of this.leaves) {
+    for (const { name, sinkWriter } of this.leaves) {
       const index = unclaimed.findIndex((earlier) => earlier.name === name);
-      if (index >= 0) carrier.done = unclaimed.splice(index, 1)[0]?.done ?? 0;
+      if (index >= 0) sinkWriter.done = unclaimed.splice(index, 1)[0]?.done ?? 0;
     }
     // Without a sink that was behind, the others may have come further.
-    this.skipped = Math.max(this.saved.delivered, courier.delivered);
-    courier.continueFrom(this.skipped);
+    this.skipped = Math.max(this.saved.delivered, buffer.delivered);
+    buffer.continueFrom(this.skipped);
     return this;
   }
 
@@ -111,7 +111,7 @@ export class Outbox implements Outlet {
   }
 
   get delivered(): number {
-    return this.courier?.delivered ?? this.saved.delivered;
+    return this.buffer?.delivered ?? this.saved.delivered;
   }
 
   get waiting(): number {
@@ -129,7 +129,7 @@ export class Outbox implements Outlet {
   }
 
   get hasSink(): boolean {
-    return this.courier !== undefined;
+    return this.buffer !== undefined;
   }
 
   /** Some rows cannot leave before the next save. */
@@ -169,13 +169,13 @@ export class Outbox implements Outlet {
   }
 
   async close(): Promise<void> {
-    await this.courier?.close();
+    await this.buffer?.close();
   }
 
   save(): SavedOutbox {
     const { written, delivered } = this;
     if (this.open !== undefined && this.open.last <= delivered) this.open = undefined;
-    const sinks = this.leaves.map(({ name, carrier }) => ({ name, done: carrier.done }));
+    const sinks = this.leaves.map(({ name, sinkWriter }) => ({ name, done: sinkWriter.done }));
     const files = this.files.filter(({ last }) => last > delivered);
     return {
       written,
@@ -203,7 +203,7 @@ export class Outbox implements Outlet {
     for (const number of this.folder.numbered(this.prefix)) {
       if (!this.files.some(({ first }) => first === number)) this.folder.remove(this.prefix + number);
     }
-    if (this.courier !== undefined && this.nextToSend() !== undefined) this.sending ??= this.send(this.courier);
+    if (this.buffer !== undefined && this.nextToSend() !== undefined) this.sending ??= this.send(this.buffer);
   }
 
   private write(): void {
@@ -226,17 +226,17 @@ export class Outbox implements Outlet {
     return this.files.find(({ sent, released }) => sent < released);
   }
 
-  private async send(courier: Courier): Promise<void> {
+  private async send(buffer: BufferedSink): Promise<void> {
     try {
       for (let file = this.nextToSend(); file !== undefined; file = this.nextToSend()) {
         for (const [time, ...stored] of this.takeRecord(file)) {
           const values = file.changes === undefined ? stored : changedRow(stored, file.changes);
           const number = file.nextRow++;
-          if (number > this.skipped) writeRow(courier, { number, time: time as number, values });
+          if (number > this.skipped) writeRow(buffer, { number, time: time as number, values });
         }
         this.wake();
-        await courier.flush();
-        if (this.nextToSend() === undefined) await courier.settled();
+        await buffer.flush();
+        if (this.nextToSend() === undefined) await buffer.settled();
       }
     } catch (error) {
       this.ending.failure.abort(error);

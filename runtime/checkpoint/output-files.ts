@@ -1,6 +1,6 @@
 // Output files get each row once, because a new run cuts them back to where they were at the last save.
 import { basename, dirname } from "node:path";
-import { StateMisfit } from "../api/state-errors.js";
+import { StateMismatch } from "../api/state-errors.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../connectors/common/files/sample.js";
 import type { OutputFile } from "../connectors/file/open-file.js";
 import { RegularFile } from "../connectors/file/regular-file.js";
@@ -28,7 +28,7 @@ export interface SavedFile {
   readonly idle?: true;
 }
 
-export class KeptFiles {
+export class OutputFiles {
   private readonly files = new Map<RegularFile, FileUse[]>();
   /** Some rows go to the console or a pipe, from which they cannot be taken back. */
   hasStream = false;
@@ -36,7 +36,7 @@ export class KeptFiles {
   /** `earlier` is undefined on the first run. It is `closed` if nothing was written after it. */
   constructor(
     private earlier: { readonly files: readonly SavedFile[]; readonly closed: boolean } | undefined,
-    private readonly say: (line: string) => void,
+    private readonly log: (line: string) => void,
   ) {}
 
   adopt(file: OutputFile, use: FileUse): void {
@@ -98,16 +98,16 @@ export class KeptFiles {
     if (earlier === undefined) return () => file.cutTo(0);
     const own = uses.map(({ role }) => this.savedAs(role)).find((saved) => saved !== undefined);
     if (size === 0) {
-      if (own?.length) this.say(`warning: ${path} was missing or empty, so it gets only the rows from here on`);
+      if (own?.length) this.log(`warning: ${path} was missing or empty, so it gets only the rows from here on`);
       return () => {};
     }
-    const cure = "Move that file away, and the flow goes on in a new one";
+    const hint = "Move that file away, and the flow goes on in a new one";
     if (own === undefined || (own.length === 0 && own.name !== basename(path)))
-      throw new StateMisfit(`${path} is not empty, and is not a file that it has written`, cure);
+      throw new StateMismatch(`${path} is not empty, and is not a file that it has written`, hint);
     const begun = own.length === 0 ? [] : uses.map((use) => ({ ...use, before: this.savedAs(use.role) }));
     for (const { format, before } of begun) {
       if (before !== undefined && before.format !== format && ![before.format, format].every(isCsv))
-        throw new StateMisfit(`${path} is in the format ${before.format}, and not ${format}`, cure);
+        throw new StateMismatch(`${path} is in the format ${before.format}, and not ${format}`, hint);
     }
     if (holds(file, own)) {
       return () => {
@@ -120,11 +120,11 @@ export class KeptFiles {
     // Nothing is cut off such a file, since no save says that the flow wrote it.
     if (!earlier.closed && own.name === basename(path) && file.fits(writers)) {
       return () => {
-        this.say(`warning: ${path} was rotated after the last save, so the rows since that save may repeat`);
+        this.log(`warning: ${path} was rotated after the last save, so the rows since that save may repeat`);
         file.continueWith(writers);
       };
     }
-    throw new StateMisfit(`${path} does not begin with the ${plural(own.length, "byte")} that it has written`, cure);
+    throw new StateMismatch(`${path} does not begin with the ${plural(own.length, "byte")} that it has written`, hint);
   }
 }
 

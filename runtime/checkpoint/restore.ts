@@ -1,10 +1,10 @@
 // Puts a new run where the last save left the flow.
 
-import { StateMisfit } from "../api/state-errors.js";
+import { StateMismatch } from "../api/state-errors.js";
 import { FINISHED } from "../connectors/common/files/part.js";
 import { describeSource } from "../connectors/source-spec.js";
 import type { FlowDefinition, FlowProgram } from "../engine/definition.js";
-import type { Engine } from "../engine/executor.js";
+import type { Executor } from "../engine/executor.js";
 import type { OpenFeed } from "../engine/source-runner.js";
 import { continuedClock } from "./continued-input.js";
 import { restoreProgram, type SavedFlow } from "./saved-flow.js";
@@ -17,7 +17,7 @@ export interface TakenUp {
 }
 
 export function isExhausted({ source }: OpenFeed): boolean {
-  return source.bookmark?.exhausted === true;
+  return source.offsets?.exhausted === true;
 }
 
 /** The sources that had ended at the save, and have more to give now. */
@@ -29,7 +29,7 @@ export function takeUp(
   earlier: SavedFlow,
   { inputs }: FlowDefinition,
   feeds: readonly OpenFeed[],
-  { program, engine }: { readonly program: FlowProgram; readonly engine: Engine },
+  { program, engine }: { readonly program: FlowProgram; readonly engine: Executor },
 ): TakenUp {
   const nameOf = (input: number): string => inputs[input]?.stream ?? "";
   const sources = { ...earlier.sources };
@@ -37,10 +37,10 @@ export function takeUp(
   for (const { spec, source, inputs: readers } of feeds) {
     const input = readers[0] as number;
     const position = sources[input]?.position;
-    if (position === undefined || position.kind === source.bookmark?.kind) continue;
+    if (position === undefined || position.kind === source.offsets?.kind) continue;
     const was = `${nameOf(input)} was being read from ${position.kind === "files" ? "a file" : position.kind}`;
     if (position.kind !== "files" || position.parts.some(({ time }) => time !== FINISHED)) {
-      throw new StateMisfit(`${was}, and not from ${describeSource(spec)}`, "Give it the source that it had");
+      throw new StateMismatch(`${was}, and not from ${describeSource(spec)}`, "Give it the source that it had");
     }
     warnings.push(`${was}; all that ${describeSource(spec)} gives is taken as new`);
     sources[input] = {};

@@ -1,12 +1,13 @@
 // What one save holds, and the part of it that is the generated program's.
 
 import type { Position } from "../api/source.js";
-import { StateMisfit } from "../api/state-errors.js";
+import { StateMismatch } from "../api/state-errors.js";
 import { causeOf } from "../core/errors.js";
 import type { FlowProgram } from "../engine/definition.js";
 import type { Copier } from "../operators/collections/saved.js";
-import { Operator, type SavedProgress } from "../operators/operator.js";
-import type { SavedClock, StreamClock } from "../operators/watermarks/generator.js";
+import { Operator } from "../operators/operator.js";
+import type { SavedClock, WatermarkGenerator } from "../operators/watermarks/generator.js";
+import type { SavedWatermarks } from "../operators/watermarks/progress.js";
 import type { SavedReceipts } from "./journal.js";
 import type { SavedOutbox } from "./outbox.js";
 import type { SavedFile } from "./output-files.js";
@@ -53,8 +54,8 @@ export interface SavedFlow extends SavedProgram {
   readonly beforeEnd?: BeforeEnd | undefined;
 }
 
-export function saveProgram({ timeline, stateful = [] }: FlowProgram, copier: Copier): SavedProgram {
-  const clocks = [...(timeline?.clocks ?? [])].map(([input, clock]) => [input, clock.save()]);
+export function saveProgram({ propagator, stateful = [] }: FlowProgram, copier: Copier): SavedProgram {
+  const clocks = [...(propagator?.clocks ?? [])].map(([input, clock]) => [input, clock.save()]);
   return { clocks: Object.fromEntries(clocks), steps: stateful.map((step) => step.save(copier)) };
 }
 
@@ -63,12 +64,12 @@ export function saveProgram({ timeline, stateful = [] }: FlowProgram, copier: Co
  * with it, but for a window of buckets, which still knows its last row. Gives the inputs of the steps that begin anew.
  */
 export function restoreProgram(
-  { timeline, stateful = [] }: FlowProgram,
+  { propagator, stateful = [] }: FlowProgram,
   { clocks, steps }: SavedProgram,
   hasMore: (input: number) => boolean,
 ): number[] {
-  const renewed = new Map<StreamClock, number>();
-  for (const [input, clock] of timeline?.clocks ?? []) {
+  const renewed = new Map<WatermarkGenerator, number>();
+  for (const [input, clock] of propagator?.clocks ?? []) {
     const saved = clocks[input] as SavedClock;
     if (saved.newest === Number.POSITIVE_INFINITY && hasMore(input)) renewed.set(clock, input);
     else clock.restore(saved);
@@ -76,14 +77,14 @@ export function restoreProgram(
   const forgotten = new Set<number>();
   try {
     for (const [index, step] of stateful.entries()) {
-      const saved = steps[index] as SavedProgress & { left: number };
+      const saved = steps[index] as SavedWatermarks & { left: number };
       const inputs = step instanceof Operator ? step.clocks.flatMap((clock) => renewed.get(clock) ?? []) : [];
       if (inputs.length === 0 || saved.firm !== Number.POSITIVE_INFINITY) step.restore(saved);
       else if ("buckets" in saved) step.restore({ ...saved, firm: NEVER, hoped: NEVER });
       else for (const input of inputs) forgotten.add(input);
     }
   } catch (error) {
-    throw new StateMisfit(causeOf(error), "Run the flow.js that saved it");
+    throw new StateMismatch(causeOf(error), "Run the flow.js that saved it");
   }
   return [...forgotten];
 }

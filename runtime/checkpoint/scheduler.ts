@@ -12,7 +12,7 @@ export interface Saving {
 }
 
 /** Decides when to save. One save is under way at a time, while the flow goes on. */
-export class Saver {
+export class CheckpointScheduler {
   private running: Promise<void> | undefined;
   private saved = -1;
   private began: number;

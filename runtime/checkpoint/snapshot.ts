@@ -1,7 +1,7 @@
 // The file that holds one save: a line with the version, a record of JSON, and then that JSON's arrays in pieces.
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { StateDamage, StateMisfit } from "../api/state-errors.js";
+import { StateDamage, StateMismatch } from "../api/state-errors.js";
 import { attempt } from "../core/errors.js";
 import { MIB } from "../core/limits.js";
 import { fromJson, toJson } from "../core/values/exact-json.js";
@@ -125,7 +125,7 @@ export function readSnapshot(folder: string): unknown {
     if (line === undefined) throw new StateDamage(`${path} does not begin as a snapshot does`);
     if (Number(version) > FORMAT_VERSION) {
       const problem = `it has version ${version} of the format, and this flow knows none after ${FORMAT_VERSION}`;
-      throw new StateMisfit(problem, "Compile the query with a newer rtsqlc");
+      throw new StateMismatch(problem, "Compile the query with a newer rtsqlc");
     }
     reader.position = line.length;
     const data = fill(fromJson(reader.expect().toString()), (length) => {

@@ -1,42 +1,46 @@
 import type { LocalOutput } from "../api/sink.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
 import { bodiesOf, keysOf } from "./common/delivery/bodies.js";
-import { Courier, type CourierContext } from "./common/delivery/buffered-sink.js";
-import { Discard, LocalCarrier } from "./common/delivery/local-writer.js";
+import { BufferedSink, type BufferedSinkContext } from "./common/delivery/buffered-sink.js";
+import { Discard, LocalWriter } from "./common/delivery/local-writer.js";
 import type { RefusedRows } from "./common/delivery/refused-rows.js";
-import { RemoteCarrier } from "./common/delivery/remote-writer.js";
-import { type Carrier, Failover, FanOut, SkipRefused } from "./common/delivery/sink-writer.js";
-import { routeTo } from "./routes.js";
+import { RemoteWriter } from "./common/delivery/remote-writer.js";
+import { Failover, FanOut, type SinkWriter, SkipRefused } from "./common/delivery/sink-writer.js";
+import { transportTo } from "./routes.js";
 import {
   defaultFormatOf,
   describeSink,
   isLocal,
   keyColumnOf,
-  type LeafSink,
-  type LocalSink,
+  type LeafSinkSpec,
+  type LocalSinkSpec,
   type SinkSpec,
 } from "./sink-spec.js";
 
-export interface SinkContext extends CourierContext {
+export interface SinkContext extends BufferedSinkContext {
   /** How long a sink may take to answer. */
-  readonly patienceMillis: number;
+  readonly timeoutMillis: number;
   readonly refused: RefusedRows;
   notice(message: string): void;
-  openLocal(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput>;
+  openLocal(sink: LocalSinkSpec, output: OutputDefinition): Promise<LocalOutput>;
 }
 
-export async function openCourier(sink: SinkSpec, output: OutputDefinition, context: SinkContext): Promise<Courier> {
-  return new Courier(output.name, await openCarrier(sink, output, context), context);
+export async function openBufferedSink(
+  sink: SinkSpec,
+  output: OutputDefinition,
+  context: SinkContext,
+): Promise<BufferedSink> {
+  return new BufferedSink(output.name, await openSinkWriter(sink, output, context), context);
 }
 
-export async function openCarrier(
+export async function openSinkWriter(
   sink: SinkSpec,
   output: OutputDefinition,
   context: SinkContext,
   hasBackup: boolean = false,
-): Promise<Carrier> {
-  const carrier = await openTree(sink, output, context, hasBackup);
-  return hasBackup ? carrier : new SkipRefused(carrier);
+): Promise<SinkWriter> {
+  const sinkWriter = await openTree(sink, output, context, hasBackup);
+  return hasBackup ? sinkWriter : new SkipRefused(sinkWriter);
 }
 
 async function openTree(
@@ -44,12 +48,12 @@ async function openTree(
   output: OutputDefinition,
   context: SinkContext,
   hasBackup: boolean,
-): Promise<Carrier> {
+): Promise<SinkWriter> {
   if ("parts" in sink) {
-    const parts: Carrier[] = [];
+    const parts: SinkWriter[] = [];
     for (const part of sink.parts) {
       const isBackedUp = hasBackup || (sink.kind === "failover" && parts.length < sink.parts.length - 1);
-      parts.push(await openCarrier(part, output, context, isBackedUp));
+      parts.push(await openSinkWriter(part, output, context, isBackedUp));
     }
     return sink.kind === "fanout" ? new FanOut(parts) : new Failover(parts);
   }
@@ -61,19 +65,19 @@ async function openTree(
 }
 
 async function openLeaf(
-  sink: LeafSink,
+  sink: LeafSinkSpec,
   output: OutputDefinition,
   context: SinkContext,
   hasBackup: boolean,
-): Promise<Carrier> {
+): Promise<SinkWriter> {
   if (sink.kind === "null") return new Discard();
-  if (isLocal(sink)) return new LocalCarrier(await context.openLocal(sink, output));
+  if (isLocal(sink)) return new LocalWriter(await context.openLocal(sink, output));
   const bodies = bodiesOf(output, sink.format ?? defaultFormatOf(sink));
   const keyColumn = keyColumnOf(sink, output.columns);
-  const route = await routeTo(sink, bodies, context.patienceMillis);
+  const transport = await transportTo(sink, bodies, context.timeoutMillis);
   const name = describeSink(sink);
   const idOf = context.numbering?.idOf;
-  return new RemoteCarrier(route, {
+  return new RemoteWriter(transport, {
     name,
     hasBackup,
     encode: bodies.encode,

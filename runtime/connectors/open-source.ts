@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { Resumption, Source } from "../api/source.js";
+import type { RestoredState, Source } from "../api/source.js";
 import type { FlowDefinition } from "../engine/definition.js";
 import type { FlowOptions } from "../node/options.js";
 import { loadPart } from "../optional.js";
@@ -9,10 +9,10 @@ import type { SourceSpec } from "./source-spec.js";
 
 export interface SourceOptions extends FlowOptions {
   /** For what must be told even when the flow has failed. */
-  say(line: string): void;
+  log(line: string): void;
   /** Hears when the process group of a command begins and ends. */
   readonly onCommand?: (group: number, running: boolean) => void;
-  readonly resumption?: Resumption | undefined;
+  readonly restored?: RestoredState | undefined;
   /** The flow, and the first of its inputs that read this source. */
   readonly definition: FlowDefinition;
   readonly input: number;
@@ -23,25 +23,25 @@ export interface SourceOptions extends FlowOptions {
 }
 
 export async function openSource(spec: SourceSpec, options: SourceOptions): Promise<Source> {
-  const { resumption } = options;
+  const { restored } = options;
   switch (spec.kind) {
     case "file":
-      if (!isGlob(spec.path) || existsSync(spec.path)) return openFile(spec.path, resumption);
-      return (await loadPart("files")).openGlob(spec.path, resumption?.position);
+      if (!isGlob(spec.path) || existsSync(spec.path)) return openFile(spec.path, restored);
+      return (await loadPart("files")).openGlob(spec.path, restored?.position);
     case "stdin":
-      return openStdin(spec.live, resumption);
+      return openStdin(spec.live, restored);
     case "hdfs":
       return (await loadPart("hdfs")).openHdfs(spec, options);
     case "tail":
-      return (await loadPart("tail")).openTails({ ...spec, paths: [spec.path] }, resumption);
+      return (await loadPart("tail")).openTails({ ...spec, paths: [spec.path] }, restored);
     case "multitail":
-      return (await loadPart("tail")).openTails({ ...spec, fromEnd: false }, resumption);
+      return (await loadPart("tail")).openTails({ ...spec, fromEnd: false }, restored);
     case "tailDir":
-      return (await loadPart("tailDir")).openTailDir(spec, resumption);
+      return (await loadPart("tailDir")).openTailDir(spec, restored);
     case "exec":
       return (await loadPart("exec")).openExec(spec, options.onCommand);
     case "asciisynth":
-      return (await loadPart("synth")).openSynth(spec, resumption?.position);
+      return (await loadPart("synth")).openSynth(spec, restored?.position);
     case "kafka":
       return (await loadPart("kafka")).openKafka(spec, options);
     case "spool":

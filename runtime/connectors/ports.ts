@@ -26,8 +26,8 @@ export function openPort(
     tls,
     port,
     settings,
-    say,
-  }: Pick<SourceOptions, "bind" | "allow" | "tls" | "port" | "settings" | "say">,
+    log,
+  }: Pick<SourceOptions, "bind" | "allow" | "tls" | "port" | "settings" | "log">,
 ): Promise<Source> {
   const access: Access = {
     bind,
@@ -40,7 +40,7 @@ export function openPort(
     const range = { first: numberSetting(settings, PORT_MIN), last: numberSetting(settings, PORT_MAX) };
     const ports = port === undefined ? range : { first: port, last: port };
     if (master === undefined) return openCollector(ports, access);
-    return openTap(spec.name, { master, ports, range, access, settings, say });
+    return openTap(spec.name, { master, ports, range, access, settings, log });
   }
   const ports = { first: spec.port, last: spec.port };
   if (spec.kind === "collector") return openCollector(ports, access, master && ((tag) => master.acknowledge(tag)));

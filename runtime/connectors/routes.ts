@@ -2,26 +2,26 @@
 
 import { loadPart } from "../optional.js";
 import type { Bodies } from "./common/delivery/bodies.js";
-import type { Route } from "./common/delivery/remote-writer.js";
+import type { Transport } from "./common/delivery/remote-writer.js";
 import { diallingFor } from "./common/net/dial.js";
-import { legacyAvroRoute, nettyRoute } from "./flume/avro/client.js";
-import { legacyThriftRoute, thriftRoute } from "./flume/thrift/client.js";
-import { httpRoute } from "./http/sink.js";
-import type { RemoteSink, SinkTls } from "./sink-spec.js";
+import { legacyAvroTransport, nettyTransport } from "./flume/avro/client.js";
+import { legacyThriftTransport, thriftTransport } from "./flume/thrift/client.js";
+import { httpTransport } from "./http/sink.js";
+import type { RemoteSinkSpec, SinkTls } from "./sink-spec.js";
 
-export async function routeTo(sink: RemoteSink, bodies: Bodies, patienceMillis: number): Promise<Route> {
-  if (sink.kind === "kafka") return (await loadPart("kafka")).kafkaRoute(sink, bodies.schema, patienceMillis);
-  const dialling = diallingFor(sink as SinkTls, patienceMillis);
+export async function transportTo(sink: RemoteSinkSpec, bodies: Bodies, timeoutMillis: number): Promise<Transport> {
+  if (sink.kind === "kafka") return (await loadPart("kafka")).kafkaTransport(sink, bodies.schema, timeoutMillis);
+  const dialling = diallingFor(sink as SinkTls, timeoutMillis);
   switch (sink.kind) {
     case "flumeAvro":
-      return nettyRoute(sink, bodies.schema, dialling);
+      return nettyTransport(sink, bodies.schema, dialling);
     case "flumeThrift":
-      return thriftRoute(sink, bodies.schema, dialling);
+      return thriftTransport(sink, bodies.schema, dialling);
     case "agentBESink":
-      return legacyThriftRoute(sink, dialling);
+      return legacyThriftTransport(sink, dialling);
     case "avroSink":
-      return legacyAvroRoute(sink, dialling);
+      return legacyAvroTransport(sink, dialling);
     default:
-      return httpRoute(sink, bodies, dialling);
+      return httpTransport(sink, bodies, dialling);
   }
 }

@@ -30,10 +30,10 @@ export interface Endpoint {
 type Formatted = { readonly format?: OutputFormat };
 type Modern = Endpoint & SinkTls & { readonly tls: boolean; readonly batch: number };
 
-export type LocalSink = Formatted &
+export type LocalSinkSpec = Formatted &
   ({ readonly kind: "console" | "null" } | { readonly kind: "file"; readonly path: string });
 
-export type RemoteSink = Formatted &
+export type RemoteSinkSpec = Formatted &
   (
     | ({ readonly kind: "agentBESink" | "avroSink" } & Endpoint)
     | ({ readonly kind: "flumeAvro"; readonly deflate: boolean } & Modern)
@@ -53,9 +53,9 @@ export type RemoteSink = Formatted &
       } & KafkaAccess)
   );
 
-export type RemoteSinkOf<Kind extends RemoteSink["kind"]> = RemoteSink & { readonly kind: Kind };
-export type LeafSink = LocalSink | RemoteSink;
-export type SinkSpec = LeafSink | { readonly kind: "fanout" | "failover"; readonly parts: readonly SinkSpec[] };
+export type RemoteSinkOf<Kind extends RemoteSinkSpec["kind"]> = RemoteSinkSpec & { readonly kind: Kind };
+export type LeafSinkSpec = LocalSinkSpec | RemoteSinkSpec;
+export type SinkSpec = LeafSinkSpec | { readonly kind: "fanout" | "failover"; readonly parts: readonly SinkSpec[] };
 
 const MAX_LEAVES = 64;
 const HOST: Parameter<string> = {
@@ -80,7 +80,7 @@ const MODERN = { host: HOST, port, format, batch, tls: named(FLAG, false), ...TL
 const WEB = { url: WEB_URL, format, batch, authEnv: named(TEXT, undefined), ...TLS };
 const LOCAL = { format: optional(oneOf(OUTPUT_FORMATS), undefined) };
 
-export const SINKS: readonly SpecDefinition<LeafSink>[] = [
+export const SINKS: readonly SpecDefinition<LeafSinkSpec>[] = [
   define(["console"], LOCAL, "Writes to standard output", (values) => ({ kind: "console", ...values })),
   define(["null"], {}, "Discards the rows", () => ({ kind: "null" })),
   define(["text"], { path: TEXT, ...LOCAL }, "Writes a [file](#files)", ({ path, ...rest }) => ({
@@ -154,7 +154,7 @@ function fromTree(tree: SpecTree): SinkSpec {
 }
 
 /** `format` is the one that it will write, if that is known. */
-export function checkLeaf(sink: LeafSink, format: OutputFormat | undefined): void {
+export function checkLeaf(sink: LeafSinkSpec, format: OutputFormat | undefined): void {
   if (isLocal(sink)) return;
   if (format === "table") throw new SpecError(`${sink.kind} sends events, which cannot be a table`);
   if (format === "avro" && sink.kind === "flumeHttp") throw new SpecError("flumeHttp sends text, which cannot be Avro");
@@ -165,12 +165,12 @@ export function checkLeaf(sink: LeafSink, format: OutputFormat | undefined): voi
 }
 
 /** Avro only where a Flume event can carry the schema. */
-export function defaultFormatOf(sink: RemoteSink): OutputFormat {
+export function defaultFormatOf(sink: RemoteSinkSpec): OutputFormat {
   return "url" in sink || (sink.kind === "kafka" && !sink.envelope) ? "json" : "avro";
 }
 
 /** The place of the column that is the key of the sink's records, if it has one. */
-export function keyColumnOf(sink: LeafSink, columns: readonly { readonly name: string }[]): number | undefined {
+export function keyColumnOf(sink: LeafSinkSpec, columns: readonly { readonly name: string }[]): number | undefined {
   if (sink.kind !== "kafka" || sink.keyColumn === undefined) return undefined;
   const { keyColumn } = sink;
   const names = columns.map(({ name }) => name);
@@ -179,7 +179,7 @@ export function keyColumnOf(sink: LeafSink, columns: readonly { readonly name: s
   return place;
 }
 
-function pathSink(path: string): LocalSink {
+function pathSink(path: string): LocalSinkSpec {
   return path === "-" || path === "/dev/stdout" ? { kind: "console" } : { kind: "file", path };
 }
 
@@ -204,11 +204,11 @@ export function outputSpec(text: string): SinkSpec {
   return pathSink(text);
 }
 
-export function leavesOf(spec: SinkSpec): LeafSink[] {
+export function leavesOf(spec: SinkSpec): LeafSinkSpec[] {
   return "parts" in spec ? spec.parts.flatMap(leavesOf) : [spec];
 }
 
-export function isLocal(spec: SinkSpec): spec is LocalSink {
+export function isLocal(spec: SinkSpec): spec is LocalSinkSpec {
   return spec.kind === "console" || spec.kind === "null" || spec.kind === "file";
 }
 

@@ -25,10 +25,10 @@ export class RateLimit {
   }
 }
 
-export function limitedNotice(host: Pick<Host, "say" | "clock">): (message: string) => void {
+export function limitedNotice(host: Pick<Host, "log" | "clock">): (message: string) => void {
   const limit = new RateLimit(NOTICES_AT_FIRST);
   return (message) => {
     const note = limit.admit(host.clock());
-    if (note !== undefined) host.say(message + note);
+    if (note !== undefined) host.log(message + note);
   };
 }

@@ -36,7 +36,7 @@ export interface Faults {
   orSkip(subject: string): Fault<null>;
 }
 
-function faultsTo(reporter: (subject: string, outcome: string) => (problem: string, cure: string) => null): Faults {
+function faultsTo(reporter: (subject: string, outcome: string) => (problem: string, hint: string) => null): Faults {
   const orNull = (subject: string, outcome: string = "gave NULL"): Fault<null> => ({
     raise: reporter(subject, outcome),
     absent: () => null,
@@ -46,8 +46,8 @@ function faultsTo(reporter: (subject: string, outcome: string) => (problem: stri
     orSkip: (subject) => orNull(subject, REJECTED),
     orReject(subject: string): Fault<never> {
       const report = reporter(subject, REJECTED);
-      const raise = (problem: string, cure: string): never => {
-        report(problem, cure);
+      const raise = (problem: string, hint: string): never => {
+        report(problem, hint);
         throw ROW_REJECTED;
       };
       return { raise, absent: () => raise("NULL where the type is NOT NULL", "Drop NOT NULL to keep such rows.") };
@@ -68,13 +68,13 @@ export interface DerivedRow {
 /** `slack` is what would have caught the event, or undefined if a quiet source's time moved on without it. */
 export type LateReport = (time: number, slack: number | undefined) => void;
 
-export type MishapKind = "late" | "rejected" | "bad";
+export type DataErrorKind = "late" | "rejected" | "bad";
 
-export interface Mishap {
-  readonly kind: MishapKind;
+export interface DataError {
+  readonly kind: DataErrorKind;
   readonly place: string;
   readonly reason: string;
-  readonly cure: string;
+  readonly hint: string;
   readonly event: Bytes | undefined;
 }
 
@@ -90,7 +90,7 @@ interface Site {
   slack: number;
 }
 
-function kindOf({ outcome }: Site): MishapKind {
+function kindOf({ outcome }: Site): DataErrorKind {
   if (outcome === LATE) return "late";
   return outcome === REJECTED ? "rejected" : "bad";
 }
@@ -120,13 +120,13 @@ export interface Rejections {
   unscanned: number;
 }
 
-export class BadValues {
+export class DataErrors {
   readonly derived: DerivedRow = { operator: undefined, time: 0, count: 0 };
   readonly faults: Faults = faultsTo((subject, outcome) => {
     const site = this.addSite(subject, outcome);
-    return (problem, cure) => this.report(site, problem, cure);
+    return (problem, hint) => this.report(site, problem, hint);
   });
-  onMishap: ((mishap: Mishap) => void) | undefined;
+  onDataError: ((dataError: DataError) => void) | undefined;
   private readonly sites: Site[] = [];
   private stream = "";
   private events: EventBatch | undefined;
@@ -136,7 +136,7 @@ export class BadValues {
   private readonly rejections = new Map<string, Rejections>();
   private badCount = 0;
   /** The bad values of the latest row, which do not count as such if it is then rejected. */
-  private readonly undecided = { row: 0, count: 0, mishaps: [] as Mishap[] };
+  private readonly undecided = { row: 0, count: 0, dataErrors: [] as DataError[] };
   private lastKept = 0;
   private rejectLines = "";
 
@@ -154,10 +154,10 @@ export class BadValues {
     events.onFlaw = this.reportFlaw;
   }
 
-  private readonly reportFlaw = ({ problem, cure, outcome = REJECTED }: Flaw): void => {
+  private readonly reportFlaw = ({ problem, hint, outcome = REJECTED }: Flaw): void => {
     const subject = `stream ${this.stream}`;
     const site = this.sites.find((each) => each.subject === subject && each.outcome === outcome);
-    this.report(site ?? this.addSite(subject, outcome), problem, cure, true);
+    this.report(site ?? this.addSite(subject, outcome), problem, hint, true);
   };
 
   late(operator: string): LateReport {
@@ -186,7 +186,7 @@ export class BadValues {
     return site;
   }
 
-  private report(site: Site, problem: string, cure: string, isFlaw: boolean = false): null {
+  private report(site: Site, problem: string, hint: string, isFlaw: boolean = false): null {
     const { derived, options } = this;
     const events = this.events as EventBatch;
     const row = derived.operator === undefined ? this.eventsBefore + events.count : -derived.count;
@@ -204,20 +204,20 @@ export class BadValues {
       this.lastKept = row;
       this.rejectLines += row < 0 ? derivedRejectLine(derived, reason) : rejectLine(this.stream, events, reason);
     }
-    if (options.strict) throw new StrictStop(`${this.place()}: ${reason}; stopped by --strict. ${cure}`);
+    if (options.strict) throw new StrictStop(`${this.place()}: ${reason}; stopped by --strict. ${hint}`);
     site.count++;
     const kind = kindOf(site);
-    const mishap = this.onMishap && {
+    const dataError = this.onDataError && {
       kind,
       place: this.place(),
       reason,
-      cure,
+      hint,
       event: row < 0 ? undefined : events.original(),
     };
-    if (kind === "bad") this.addBad(row, mishap);
-    else if (mishap !== undefined) this.onMishap?.(mishap);
+    if (kind === "bad") this.addBad(row, dataError);
+    else if (dataError !== undefined) this.onDataError?.(dataError);
     const note = site.limit.admit(this.host.clock());
-    if (note !== undefined) this.host.say(`warning: ${this.place()}: ${reason}; ${site.outcome}. ${cure}${note}`);
+    if (note !== undefined) this.host.log(`warning: ${this.place()}: ${reason}; ${site.outcome}. ${hint}${note}`);
     return null;
   }
 
@@ -229,22 +229,22 @@ export class BadValues {
     if (isUnscanned) rejections.unscanned++;
   }
 
-  private addBad(row: number, mishap: Mishap | undefined): void {
+  private addBad(row: number, dataError: DataError | undefined): void {
     if (this.rejected.isLast(row)) return;
     this.undecided.row = row;
     this.undecided.count++;
-    if (mishap !== undefined) this.undecided.mishaps.push(mishap);
+    if (dataError !== undefined) this.undecided.dataErrors.push(dataError);
   }
 
   /** The latest row is over, and was not rejected. */
   private decide(): void {
     this.badCount += this.undecided.count;
-    for (const mishap of this.undecided.mishaps) this.onMishap?.(mishap);
+    for (const dataError of this.undecided.dataErrors) this.onDataError?.(dataError);
     this.forgetUndecided();
   }
 
   private forgetUndecided(): void {
-    this.undecided.count = this.undecided.mishaps.length = 0;
+    this.undecided.count = this.undecided.dataErrors.length = 0;
   }
 
   private place(): string {
@@ -254,7 +254,7 @@ export class BadValues {
   }
 
   /** A rejected event counts only as that, whatever bad values it has. */
-  countOf(kind: MishapKind): number {
+  countOf(kind: DataErrorKind): number {
     return kind === "bad" ? this.badCount : (kind === "late" ? this.lateEvents : this.rejected).count;
   }
 
@@ -285,11 +285,11 @@ export class BadValues {
       ...(bad + rejected > 0 ? [plural(bad, "bad value"), `${plural(rejected, "event")} rejected`] : []),
       ...(late > 0 ? [plural(late, "late event")] : []),
     ];
-    this.host.say(`summary: ${counts.join(", ")}${rejected + late > 0 ? whereKept(this.options.rejects) : ""}`);
+    this.host.log(`summary: ${counts.join(", ")}${rejected + late > 0 ? whereKept(this.options.rejects) : ""}`);
     for (const { subject, count, outcome, slack } of sites) {
-      const cure = slack > 0 ? `; the latest needed --set ${SLACK_TIME}=${slack}` : "";
-      this.host.say(
-        `  ${subject}: ${outcome === LATE ? `${count} late${cure}` : `${outcome} ${plural(count, "time")}`}`,
+      const hint = slack > 0 ? `; the latest needed --set ${SLACK_TIME}=${slack}` : "";
+      this.host.log(
+        `  ${subject}: ${outcome === LATE ? `${count} late${hint}` : `${outcome} ${plural(count, "time")}`}`,
       );
     }
   }

@@ -9,13 +9,13 @@ import type { EventBatch } from "../formats/events/batch.js";
 import type { Framing } from "../formats/framing/framer.js";
 import type { OutputFormat } from "../formats/registry.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
-import type { TypedTaker } from "../formats/writing/typed-collector.js";
+import type { TypedCollector } from "../formats/writing/typed-collector.js";
 import type { Expansion } from "../operators/expansion.js";
 import type { LookupIndex } from "../operators/joins/lookup-index.js";
 import type { Ending, Limit } from "../operators/limit.js";
 import type { Operator } from "../operators/operator.js";
 import type { StopReport } from "../operators/stop-report.js";
-import type { Timeline } from "../operators/watermarks/propagator.js";
+import type { WatermarkPropagator } from "../operators/watermarks/propagator.js";
 import type { DerivedRow, Faults, LateReport } from "./data-errors.js";
 
 export interface InputDefinition {
@@ -51,8 +51,8 @@ export interface FlowContext extends Faults {
   readonly expansion: Expansion;
   /** By the id of a step: how many rows it has passed on. */
   readonly rowCounts: Float64Array;
-  output(name: string): TypedTaker;
-  outputIfWanted(name: string): TypedTaker | undefined;
+  output(name: string): TypedCollector;
+  outputIfWanted(name: string): TypedCollector | undefined;
   late(operator: string): LateReport;
   stopReport(operator: string): StopReport;
   notice(message: string): void;
@@ -65,7 +65,7 @@ export interface FlowProgram {
   readonly scans: readonly Scan[];
   /** For each input that is a table, those that its scan fills. */
   readonly indexes?: readonly (readonly LookupIndex[])[];
-  readonly timeline?: Timeline;
+  readonly propagator?: WatermarkPropagator;
   readonly ending?: Ending;
   /** The windows, joins and limits, in the order of the plan. */
   readonly stateful?: readonly (Operator | Limit)[];

@@ -5,12 +5,12 @@ import type { EventBatch } from "../formats/events/batch.js";
 import type { Expansion } from "../operators/expansion.js";
 import { CLOCK_SKEW_MILLIS } from "../operators/watermarks/partition-time.js";
 import { Uptime } from "../operators/watermarks/uptime.js";
-import type { BadValues } from "./data-errors.js";
+import type { DataErrors } from "./data-errors.js";
 import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
 import type { Outputs } from "./outputs.js";
 
 /** Takes one batch at a time through the generated code, and writes its rows before it takes the next. */
-export class Engine {
+export class Executor {
   /** The clock, as of this turn. It never goes back. */
   now: number;
   /** The time of the events of a file that have none of their own. */
@@ -26,12 +26,12 @@ export class Engine {
     private readonly inputs: readonly InputDefinition[],
     private readonly program: FlowProgram,
     private readonly outputs: Outputs,
-    private readonly badValues: BadValues,
+    private readonly dataErrors: DataErrors,
     private readonly expansion: Expansion,
     private readonly clock: () => number,
     private readonly failure: AbortController,
   ) {
-    this.oversized = badValues.faults.orSkip("event size");
+    this.oversized = dataErrors.faults.orSkip("event size");
     this.now = this.started = clock();
     this.uptime = new Uptime(this.now);
   }
@@ -43,12 +43,12 @@ export class Engine {
   }
 
   get delivered(): number {
-    return this.outputs.queues.reduce((sum, { courier }) => sum + courier.delivered, 0);
+    return this.outputs.queues.reduce((sum, { buffer }) => sum + buffer.delivered, 0);
   }
 
   /** How many rows windows and joins have given. */
   get rowsMade(): number {
-    return this.badValues.derived.count;
+    return this.dataErrors.derived.count;
   }
 
   /** Runs a piece of work after all before it, and writes its rows. */
@@ -67,7 +67,7 @@ export class Engine {
         await this.flush();
       }
       this.expansion.resume();
-      this.program.timeline?.resume();
+      this.program.propagator?.resume();
     });
     return this.lastTurn;
   }
@@ -78,13 +78,13 @@ export class Engine {
     this.lastEventAt = this.now;
     if (source.preview !== undefined || source.derived) return;
     events.live = source.live;
-    if (source.live || this.program.timeline !== undefined) events.horizon = this.now + CLOCK_SKEW_MILLIS;
+    if (source.live || this.program.propagator !== undefined) events.horizon = this.now + CLOCK_SKEW_MILLIS;
   }
 
   /** To be called in a turn. */
   async scan(events: EventBatch, inputs: readonly number[]): Promise<void> {
     for (const input of inputs) {
-      this.badValues.watch((this.inputs[input] as InputDefinition).stream, events);
+      this.dataErrors.watch((this.inputs[input] as InputDefinition).stream, events);
       events.rewind();
       if (events.layout.oversized === undefined) {
         // A scan returns early to let rows be written, and goes on from the batch's cursor.
@@ -101,43 +101,43 @@ export class Engine {
 
   /** For what an earlier run has written to `--rejects` already. To be called in the turn that scanned it. */
   dropRejects(): void {
-    this.badValues.takeRejects();
+    this.dataErrors.takeRejects();
   }
 
-  /** Writes what paused work has given, and lets a timeline finish, a piece at a time. Resolves to whether any was paused. */
+  /** Writes what paused work has given, and lets a watermark propagator finish, a piece at a time. Resolves to whether any was paused. */
   private async drain(): Promise<boolean> {
     const { expansion } = this;
-    const { timeline } = this.program;
-    if (!timeline?.paused && !expansion.paused) return false;
+    const { propagator } = this.program;
+    if (!propagator?.paused && !expansion.paused) return false;
     do {
       await this.flush();
       // Signals get a turn.
       await new Promise(setImmediate);
       expansion.resume();
-      timeline?.resume();
-    } while (timeline?.paused);
+      propagator?.resume();
+    } while (propagator?.paused);
     return true;
   }
 
   /** Resolves when the rows of every turn so far are with their sinks. */
   async settled(): Promise<void> {
-    for (const outlet of this.outputs.outlets.values()) await outlet.settled();
+    for (const sink of this.outputs.outlets.values()) await sink.settled();
   }
 
   /** After the last turn. */
   async finish(): Promise<void> {
     await this.flush();
-    for (const outlet of this.outputs.outlets.values()) await outlet.close();
+    for (const sink of this.outputs.outlets.values()) await sink.close();
   }
 
   private async flush(): Promise<void> {
     const before = this.clock();
     this.flushingSince = before;
     this.uptime.count(before, "reading");
-    const rejected = this.badValues.takeRejects();
+    const rejected = this.dataErrors.takeRejects();
     if (rejected !== "") await this.outputs.rejects.write(rejected);
     // All are begun at once, so that a sink that is down keeps no rows from the others.
-    await Promise.all([...this.outputs.outlets.values()].map((outlet) => outlet.flush()));
+    await Promise.all([...this.outputs.outlets.values()].map((sink) => sink.flush()));
     const after = this.clock();
     this.flushingSince = undefined;
     this.uptime.count(after, "writing");

@@ -1,5 +1,5 @@
 import { fstatSync } from "node:fs";
-import type { Outlet } from "../api/sink.js";
+import type { Sink } from "../api/sink.js";
 import { type Destination, standardOutput } from "../connectors/file/destination.js";
 import { openSource } from "../connectors/open-source.js";
 import { printableLine } from "../core/printable.js";
@@ -19,7 +19,7 @@ export interface Supervisor {
   /** The state will not be resumed. */
   readonly isLastRun: boolean;
   /** Where an output's rows go besides its sink. */
-  outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]>;
+  outlets(output: FlowOutput, queue: Queue): Promise<Sink[]>;
   /** All has been opened, and the first event is about to be read. */
   started(monitor: Monitor, definition: FlowDefinition, program: FlowProgram): void;
   /** The input has come to its end, and there will be no more rows. */
@@ -40,7 +40,7 @@ export interface Host {
   /** Calls the listener at each SIGHUP. */
   onHangUp?(listener: () => void): void;
   /** Writes one line to standard error. */
-  say(line: string): void;
+  log(line: string): void;
 }
 
 export function repeat(millis: number, task: () => Promise<void>): () => void {
@@ -60,14 +60,14 @@ export function processHost(): Host & { exit(code: number): void } {
   const progress =
     hasTerminal && process.env.TERM !== "dumb" ? new ProgressLine(errors(), () => performance.now()) : undefined;
 
-  function say(line: string): void {
+  function log(line: string): void {
     progress?.erase();
     errors().write(`${printableLine(line)}\n`);
   }
 
   function onSignal(): void {
     if (stopping.signal.aborted) {
-      say("error: stopped by a second signal before every row was written");
+      log("error: stopped by a second signal before every row was written");
       exitProcess(1);
     }
     stopping.abort();
@@ -97,7 +97,7 @@ export function processHost(): Host & { exit(code: number): void } {
     },
     clock: Date.now,
     repeat,
-    say,
+    log,
     exit(code) {
       progress?.erase();
       const wasBrief = inputBytes <= BRIEF_RUN_BYTES && Date.now() - began <= BRIEF_RUN_MILLIS;

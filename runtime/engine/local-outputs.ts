@@ -1,10 +1,10 @@
 import { relative } from "node:path";
 import { type LocalOutput, writingTo } from "../api/sink.js";
-import type { KeptFiles } from "../checkpoint/output-files.js";
+import type { OutputFiles } from "../checkpoint/output-files.js";
 import { NOWHERE } from "../connectors/file/destination.js";
 import { type OutputFile, openOutputFile } from "../connectors/file/open-file.js";
 import { RegularFile } from "../connectors/file/regular-file.js";
-import type { LocalSink } from "../connectors/sink-spec.js";
+import type { LocalSinkSpec } from "../connectors/sink-spec.js";
 import { UsageError } from "../core/errors.js";
 import { limitedNotice } from "../core/rate-limit.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
@@ -19,16 +19,16 @@ const REJECTS_MODE = 0o600;
 
 /** The console and the files that a flow writes. Several queries may share one. */
 export class LocalOutputs {
-  private readonly keys: ReadonlyMap<LocalSink, string>;
+  private readonly keys: ReadonlyMap<LocalSinkSpec, string>;
   private readonly files = new Map<string, { readonly file: OutputFile; readonly writers: RowWriter[] }>();
   /** How many files each query has. */
   private readonly counts = new Map<string, number>();
 
   /** No sink may be given as the same object twice. */
   constructor(
-    sinks: readonly LocalSink[],
+    sinks: readonly LocalSinkSpec[],
     private readonly host: Host,
-    private readonly kept: KeptFiles | undefined,
+    private readonly kept: OutputFiles | undefined,
   ) {
     this.keys = new Map(
       sinks.map((sink) => [sink, sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind]),
@@ -43,11 +43,11 @@ export class LocalOutputs {
     }
   }
 
-  private isShared(sink: LocalSink): boolean {
+  private isShared(sink: LocalSinkSpec): boolean {
     return sink.kind !== "null" && [...this.keys].some(([other, key]) => other !== sink && key === this.keys.get(sink));
   }
 
-  async open(sink: LocalSink, output: OutputDefinition): Promise<LocalOutput> {
+  async open(sink: LocalSinkSpec, output: OutputDefinition): Promise<LocalOutput> {
     const key = this.keys.get(sink) as string;
     if (sink.kind === "console" && this.kept !== undefined) this.kept.hasStream = true;
     if (sink.kind !== "file") {
@@ -68,7 +68,7 @@ export class LocalOutputs {
   private formatByName(file: OutputFile, role: string): OutputFormat | undefined {
     const named = formatOfPath(file.path);
     if (named === undefined || this.kept?.formatBegun(file, role) !== "text") return named;
-    this.host.say(
+    this.host.log(
       `warning: ${file.path} was begun as text and goes on so; for ${named}, stop the flow and move it away`,
     );
     return "text";
@@ -91,7 +91,7 @@ export class LocalOutputs {
     return opened;
   }
 
-  /** Once everything has been opened, so that a failure to start costs nothing. With state, `KeptFiles` decides what stays. */
+  /** Once everything has been opened, so that a failure to start costs nothing. With state, `OutputFiles` decides what stays. */
   begin(isLive: boolean): void {
     for (const { file, writers } of this.files.values()) {
       if (!(file instanceof RegularFile)) continue;
@@ -103,6 +103,6 @@ export class LocalOutputs {
   }
 }
 
-function formatOf(sink: LocalSink): OutputFormat | undefined {
+function formatOf(sink: LocalSinkSpec): OutputFormat | undefined {
   return sink.format ?? (sink.kind === "file" ? formatOfPath(sink.path) : undefined);
 }

@@ -25,8 +25,8 @@ export class MemoryGuard {
     // Sizes are counts, and say little of bytes, so the runners-up are named too.
     const largest = this.operators.toSorted((a, b) => b.size - a.size).slice(0, STEPS_NAMED);
     const accounts = largest.map((operator) => {
-      const { held, cure } = operator.explainSize();
-      return `${operator.name} holds ${held}: ${cure}. `;
+      const { held, hint } = operator.explainSize();
+      return `${operator.name} holds ${held}: ${hint}. `;
     });
     const limit = Math.round(this.limit / MIB);
     throw new Error(

@@ -1,6 +1,6 @@
-import { bothOutlets, directOutlet, type Outlet } from "../api/sink.js";
-import type { Ending, Keeper } from "../checkpoint/coordinator.js";
-import type { Courier } from "../connectors/common/delivery/buffered-sink.js";
+import { bothSinks, directSink, type Sink } from "../api/sink.js";
+import type { CheckpointCoordinator, Ending } from "../checkpoint/coordinator.js";
+import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
 import { RefusedRows } from "../connectors/common/delivery/refused-rows.js";
 import { type Destination, NOWHERE } from "../connectors/file/destination.js";
 import type { SinkContext } from "../connectors/open-sink.js";
@@ -16,7 +16,7 @@ import type { Monitor } from "./metrics/monitor.js";
 
 export interface Outputs {
   /** By the query's name. A stream that only other queries read has none. */
-  readonly outlets: ReadonlyMap<string, Outlet>;
+  readonly outlets: ReadonlyMap<string, Sink>;
   readonly rejects: Destination;
   readonly queues: readonly SinkQueue[];
 }
@@ -26,16 +26,16 @@ export interface SinkQueue {
   readonly output: string;
   /** The output's own sink; the one that a Flume master chooses; or the spool that other flows read. */
   readonly role: "sink" | "node" | "spool";
-  readonly courier: Courier;
-  /** With state it is the outbox, which hands the courier only a few rows at a time. */
+  readonly buffer: BufferedSink;
+  /** With state it is the outbox, which hands the buffered sink only a few rows at a time. */
   readonly backlog: { readonly waiting: number; readonly waited: number };
 }
 
-/** Opens a courier, whose rows go through the outbox of this key if the flow has state. */
-export type Queue = (key: string, open: (context: SinkContext) => Promise<Courier>) => Promise<Outlet>;
+/** Opens a buffered sink, whose rows go through the outbox of this key if the flow has state. */
+export type Queue = (key: string, open: (context: SinkContext) => Promise<BufferedSink>) => Promise<Sink>;
 
 export interface Keeping {
-  readonly keeper: Keeper | undefined;
+  readonly coordinator: CheckpointCoordinator | undefined;
   readonly monitor: Monitor | undefined;
   /** A source is live, so a new run could not make the last one's rows again. */
   readonly isLive: boolean;
@@ -47,63 +47,65 @@ export async function openOutputs(
   { settings, rejects }: FlowOptions,
   host: Host,
   ending: Ending,
-  { keeper, monitor, isLive }: Keeping,
+  { coordinator, monitor, isLive }: Keeping,
 ): Promise<Outputs> {
   const locals = new LocalOutputs(
-    sinks.flatMap((sink) => (sink ? leavesOf(sink) : [])).filter(isLocal),
+    sinks.flatMap((spec) => (spec ? leavesOf(spec) : [])).filter(isLocal),
     host,
-    keeper?.files,
+    coordinator?.files,
   );
-  const refused = new RefusedRows(host.say, limitedNotice(host));
-  ending.farewells.push(async () => refused.summarize());
+  const refused = new RefusedRows(host.log, limitedNotice(host));
+  ending.disposers.push(async () => refused.summarize());
   const context: SinkContext = {
     refused,
     stop: host.stop,
     failure: ending.failure,
-    say: host.say,
+    log: host.log,
     notice: limitedNotice(host),
-    patienceMillis: numberSetting(settings, STALL_TIME),
-    openLocal: (sink, output) => locals.open(sink, output),
+    timeoutMillis: numberSetting(settings, STALL_TIME),
+    openLocal: (spec, output) => locals.open(spec, output),
   };
 
   const queues: SinkQueue[] = [];
   function queueFor({ name }: FlowOutput, role: SinkQueue["role"]): Queue {
     return async (key, open) => {
-      const outbox = keeper?.outbox(key);
-      const courier = await open({ ...context, numbering: outbox?.numbering });
-      const backlog = outbox?.attach(courier) ?? courier;
-      queues.push({ output: name, role, courier, backlog });
+      const outbox = coordinator?.outbox(key);
+      const buffer = await open({ ...context, numbering: outbox?.numbering });
+      const backlog = outbox?.attach(buffer) ?? buffer;
+      queues.push({ output: name, role, buffer, backlog });
       return backlog;
     };
   }
 
-  async function outletTo(sink: SinkSpec, output: FlowOutput, key: string): Promise<Outlet> {
-    if (isLocal(sink) && !keeper?.hasRowsFor(key)) return directOutlet(await locals.open(sink, output));
-    return queueFor(output, "sink")(key, async (own) => (await loadPart("couriers")).openCourier(sink, output, own));
+  async function outletTo(spec: SinkSpec, output: FlowOutput, key: string): Promise<Sink> {
+    if (isLocal(spec) && !coordinator?.hasRowsFor(key)) return directSink(await locals.open(spec, output));
+    return queueFor(output, "sink")(key, async (own) =>
+      (await loadPart("couriers")).openBufferedSink(spec, output, own),
+    );
   }
 
-  async function nodeFor(output: FlowOutput, own: SinkContext): Promise<Courier> {
-    const { openNodeOutlet } = await loadPart("nodeOutlet");
-    const { outlet, leave } = await openNodeOutlet(output, settings, own, host.stdout);
-    ending.farewells.push(leave);
-    return outlet;
+  async function nodeFor(output: FlowOutput, own: SinkContext): Promise<BufferedSink> {
+    const { openNodeSink } = await loadPart("nodeSink");
+    const { sink, leave } = await openNodeSink(output, settings, own, host.stdout);
+    ending.disposers.push(leave);
+    return sink;
   }
 
-  const outlets = new Map<string, Outlet>();
+  const outlets = new Map<string, Sink>();
   for (const [index, output] of outputs.entries()) {
-    const sink = sinks[index];
-    const own = sink && (await outletTo(sink, output, String(index)));
+    const spec = sinks[index];
+    const own = spec && (await outletTo(spec, output, String(index)));
     const isNode = output.named && hasMaster(settings);
     const node = isNode ? await queueFor(output, "node")(`${index}n`, (each) => nodeFor(output, each)) : undefined;
     const hosted = (await host.supervisor?.outlets(output, queueFor(output, "spool"))) ?? [];
-    const all = [own, node, ...hosted].filter((outlet) => outlet !== undefined);
+    const all = [own, node, ...hosted].filter((sink) => sink !== undefined);
     if (all.length === 0) continue;
     if (monitor !== undefined) all.push(monitor.tap(output));
-    outlets.set(output.name, all.reduce(bothOutlets));
+    outlets.set(output.name, all.reduce(bothSinks));
   }
   const rejectsFile = rejects === undefined ? undefined : await locals.openRejects(rejects);
   // A hosted flow's state folder is removed when the flow ends, so its refused rows go to the server's log.
-  refused.file = rejectsFile ?? (host.supervisor === undefined ? keeper?.refusals : undefined);
+  refused.file = rejectsFile ?? (host.supervisor === undefined ? coordinator?.refusals : undefined);
   const opened = {
     outlets,
     rejects: rejectsFile ?? NOWHERE,

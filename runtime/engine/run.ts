@@ -7,14 +7,14 @@ import { causeOf, UsageError } from "../core/errors.js";
 import { limitedNotice } from "../core/rate-limit.js";
 import { hideAddresses } from "../core/secrets.js";
 import { numberSetting, STALL_TIME } from "../core/settings.js";
-import { type TypedTaker, typedTaker } from "../formats/writing/typed-collector.js";
+import { type TypedCollector, typedCollector } from "../formats/writing/typed-collector.js";
 import { flowHelp } from "../node/help.js";
 import { type FlowOptions, parseOptions } from "../node/options.js";
 import { Expansion } from "../operators/expansion.js";
 import { loadPart } from "../optional.js";
-import { BadValues } from "./data-errors.js";
+import { DataErrors } from "./data-errors.js";
 import type { FlowDefinition, InputDefinition } from "./definition.js";
-import { Engine } from "./executor.js";
+import { Executor } from "./executor.js";
 import type { Host } from "./host.js";
 import { openOutputs } from "./outputs.js";
 import { checkOverwrites } from "./overwrites.js";
@@ -26,21 +26,21 @@ import { sinksOf, sourcesOf, wire } from "./wiring.js";
 
 /** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
 export async function runFlow(definition: FlowDefinition, host: Host): Promise<number> {
-  const farewells: (() => Promise<void>)[] = [];
+  const disposers: (() => Promise<void>)[] = [];
   let options: FlowOptions | undefined;
   try {
     options = parseOptions(host.args, definition.settings);
     if (options.help) await host.stdout.write(`${flowHelp(definition).join("\n")}\n`);
     else if (options.explain) await host.stdout.write(`${explainWith(definition, options).join("\n")}\n`);
-    else await execute(definition, options, host, farewells);
+    else await execute(definition, options, host, disposers);
     return 0;
   } catch (error) {
     if (error instanceof ReaderGone) return 0;
     const plain = `error: ${error instanceof UsageError ? `${hideAddresses(error.message)} (see --help)` : causeOf(error)}`;
-    for (const line of explainRefusal(error, options?.state ?? "") ?? [plain]) host.say(line);
+    for (const line of explainRefusal(error, options?.state ?? "") ?? [plain]) host.log(line);
     return error instanceof UsageError ? 2 : 1;
   } finally {
-    await Promise.all(farewells.map((farewell) => farewell()));
+    await Promise.all(disposers.map((dispose) => dispose()));
   }
 }
 
@@ -53,36 +53,42 @@ async function execute(
   definition: FlowDefinition,
   options: FlowOptions,
   plainHost: Host,
-  farewells: (() => Promise<void>)[],
+  disposers: (() => Promise<void>)[],
 ): Promise<void> {
   const { feeds, sinks } = wire(definition, options);
   const monitor =
     (options.http ?? plainHost.supervisor) &&
     new (await loadPart("monitor")).Monitor(definition, { feeds, sinks }, plainHost);
-  const host = monitor === undefined ? plainHost : { ...plainHost, say: monitor.say };
+  const host = monitor === undefined ? plainHost : { ...plainHost, log: monitor.log };
   const failure = new AbortController();
   setMaxListeners(0, failure.signal, host.stop);
-  const ending = { failure, farewells };
-  const keeper =
+  const ending = { failure, disposers };
+  const coordinator =
     options.state === undefined
       ? undefined
-      : await (await loadPart("keeper")).Keeper.open(options.state, options.settings, definition, host, ending);
+      : await (await loadPart("coordinator")).CheckpointCoordinator.open(
+          options.state,
+          options.settings,
+          definition,
+          host,
+          ending,
+        );
   // A source may wait while it opens, and the view then says for what.
   const view =
     monitor && options.http && (await (await loadPart("liveView")).serveLiveView(options.http, options, monitor));
-  farewells.push(async () => view?.close());
+  disposers.push(async () => view?.close());
   // Sources first, so that a missing input does not cost the last run's output.
   const streams: OpenFeed[] = [];
   const tables: TableFeed[] = [];
   for (const feed of feeds) {
     const input = feed.inputs[0] as number;
     const { stream: name, table } = definition.inputs[input] as InputDefinition;
-    const resumption = table ? undefined : keeper?.resumptionOf(feed);
-    const flow = { definition, input, hosted: host.supervisor !== undefined, stop: host.stop, say: host.say };
-    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, ...flow, resumption });
+    const restored = table ? undefined : coordinator?.restoredStateOf(feed);
+    const flow = { definition, input, hosted: host.supervisor !== undefined, stop: host.stop, log: host.log };
+    const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, ...flow, restored });
     const version = table && versionOf(feed);
     const source = await open();
-    if (source.close !== undefined) farewells.push(source.close);
+    if (source.close !== undefined) disposers.push(source.close);
     if (source.abandoned) return;
     if (table) tables.push({ ...feed, name, version, source, reopen: open });
     else streams.push({ ...feed, source });
@@ -90,55 +96,63 @@ async function execute(
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
   const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
-  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { keeper, monitor, isLive });
+  const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { coordinator, monitor, isLive });
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();
   // The live view lists these apart from the other messages.
-  const badValues = new BadValues(plainHost, options, expansion);
-  const stopSummary = new StopSummary(options.rejects, (line) => badValues.addReject(line));
+  const dataErrors = new DataErrors(plainHost, options, expansion);
+  const stopSummary = new StopSummary(options.rejects, (line) => dataErrors.addReject(line));
   const notice = limitedNotice(host);
-  const takers = new Map([...outputs.outlets].map(([name, { writer }]) => [name, typedTaker(writer)]));
+  const collectors = new Map([...outputs.outlets].map(([name, { writer }]) => [name, typedCollector(writer)]));
   const program = definition.connect({
-    ...badValues.faults,
+    ...dataErrors.faults,
     settings: options.settings,
-    derived: badValues.derived,
+    derived: dataErrors.derived,
     expansion,
     rowCounts,
-    late: (operator) => badValues.late(operator),
+    late: (operator) => dataErrors.late(operator),
     stopReport: (operator) => stopSummary.reportFor(operator),
-    output: (name) => takers.get(name) as TypedTaker,
-    outputIfWanted: (name) => takers.get(name),
+    output: (name) => collectors.get(name) as TypedCollector,
+    outputIfWanted: (name) => collectors.get(name),
     now: () => engine.now,
     notice,
   });
-  const engine: Engine = new Engine(definition.inputs, program, outputs, badValues, expansion, host.clock, failure);
+  const engine: Executor = new Executor(
+    definition.inputs,
+    program,
+    outputs,
+    dataErrors,
+    expansion,
+    host.clock,
+    failure,
+  );
 
-  const pump = new Pump(engine, program, streams, tables, { host, failure, keeper, notice });
-  if ((await keeper?.resume(pump.running(), streams)) === false) return;
+  const pump = new Pump(engine, program, streams, tables, { host, failure, coordinator, notice });
+  if ((await coordinator?.resume(pump.running(), streams)) === false) return;
 
   const listeners = opened.filter(({ source }) => source.address !== undefined);
   for (const { source, inputs } of listeners) {
     const names = inputs.map((input) => definition.inputs[input]?.stream).join(", ");
-    host.say(`listening on ${source.address}${listeners.length > 1 ? ` for ${names}` : ""}`);
+    host.log(`listening on ${source.address}${listeners.length > 1 ? ` for ${names}` : ""}`);
   }
-  for (const warning of opened.flatMap(({ source }) => source.warnings ?? [])) host.say(warning);
+  for (const warning of opened.flatMap(({ source }) => source.warnings ?? [])) host.log(warning);
   if (monitor !== undefined) {
-    const patienceMillis = numberSetting(options.settings, STALL_TIME);
+    const timeoutMillis = numberSetting(options.settings, STALL_TIME);
     const sources = opened.map(({ source }) => source);
     const { queues } = outputs;
-    const cancel = monitor.watch({ engine, program, sources, queues, badValues, rowCounts, patienceMillis });
-    farewells.push(async () => cancel());
-    for (const line of view?.notices ?? []) plainHost.say(line);
+    const cancel = monitor.watch({ engine, program, sources, queues, dataErrors, rowCounts, timeoutMillis });
+    disposers.push(async () => cancel());
+    for (const line of view?.notices ?? []) plainHost.log(line);
     host.supervisor?.started(monitor, definition, program);
   }
   try {
     await pump.run();
     if (!host.stop.aborted) await host.supervisor?.ended();
-    await (keeper ?? engine).finish();
+    await (coordinator ?? engine).finish();
   } finally {
     // The rows before a failure are good.
     await engine.settled().catch(() => {});
-    for (const line of stopSummary.lines()) host.say(line);
-    badValues.summarize();
+    for (const line of stopSummary.lines()) host.log(line);
+    dataErrors.summarize();
   }
 }

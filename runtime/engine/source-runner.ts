@@ -1,17 +1,17 @@
 import { setMaxListeners } from "node:events";
-import type { Intake, Source } from "../api/source.js";
-import type { Keeper, Running } from "../checkpoint/coordinator.js";
+import type { Source, SourceContext } from "../api/source.js";
+import type { CheckpointCoordinator, Running } from "../checkpoint/coordinator.js";
 import type { SavedSource } from "../checkpoint/saved-flow.js";
 import type { EventBatch } from "../formats/events/batch.js";
 import { onlyFor } from "../formats/framing/shared-framing.js";
-import type { StreamClock } from "../operators/watermarks/generator.js";
+import type { WatermarkGenerator } from "../operators/watermarks/generator.js";
 import type { Partitions } from "../operators/watermarks/partitions.js";
-import type { Timeline } from "../operators/watermarks/propagator.js";
+import type { WatermarkPropagator } from "../operators/watermarks/propagator.js";
 import { StrictStop } from "./data-errors.js";
 import type { FlowProgram } from "./definition.js";
-import type { Engine } from "./executor.js";
+import type { Executor } from "./executor.js";
 import type { Host } from "./host.js";
-import { Rota, type Stepper } from "./source-scheduler.js";
+import { SourceScheduler, type Stepper } from "./source-scheduler.js";
 import { TABLE_POLL_MILLIS, type TableFeed, TableLoader } from "./tables.js";
 import type { Feed } from "./wiring.js";
 
@@ -26,7 +26,7 @@ export interface OpenFeed extends Feed {
 
 /** A stream's source while it runs. */
 interface Reader extends OpenFeed, Stepper {
-  readonly clocks: readonly StreamClock[];
+  readonly clocks: readonly WatermarkGenerator[];
   steps: number;
   inStep: boolean;
   /** Its source has returned; and its end has been passed on. */
@@ -38,7 +38,7 @@ interface Reader extends OpenFeed, Stepper {
 export interface PumpContext {
   readonly host: Host;
   readonly failure: AbortController;
-  readonly keeper: Keeper | undefined;
+  readonly coordinator: CheckpointCoordinator | undefined;
   notice(message: string): void;
 }
 
@@ -49,40 +49,40 @@ export class Pump {
   private sleepers: (() => void)[] = [];
   private tickQueued = false;
   private progress = 0;
-  private readonly timeline: Timeline | undefined;
+  private readonly propagator: WatermarkPropagator | undefined;
   private readonly readers: readonly Reader[];
   private readonly loaders: readonly TableLoader[];
-  private readonly rota: Rota;
+  private readonly rota: SourceScheduler;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly engine: Executor,
     private readonly program: FlowProgram,
     feeds: readonly OpenFeed[],
     tables: readonly TableFeed[],
     private readonly context: PumpContext,
   ) {
-    this.timeline = program.timeline;
+    this.propagator = program.propagator;
     setMaxListeners(0, this.stopping.signal);
     this.readers = feeds.map((feed) => this.readerOf(feed));
     this.loaders = tables.map((table) => this.loaderOf(table));
-    this.rota = new Rota(this.readers.filter(isFile));
+    this.rota = new SourceScheduler(this.readers.filter(isFile));
   }
 
   async run(): Promise<void> {
     const { engine, readers, loaders } = this;
-    const { host, failure, keeper } = this.context;
+    const { host, failure, coordinator } = this.context;
     for (const signal of [host.stop, failure.signal]) {
       if (signal.aborted) this.stop();
       signal.addEventListener("abort", () => this.stop());
     }
     for (const loader of loaders) await loader.load();
     // The journal must not meet half a table.
-    if (keeper !== undefined && host.stop.aborted) return;
+    if (coordinator !== undefined && host.stop.aborted) return;
     for (const reader of readers) await (reader.firstReading ?? this.prepare(reader, this.stopping.signal));
     await this.turn(() => {
-      for (const clock of this.timeline?.clocks.values() ?? []) clock.start(engine.uptime);
+      for (const clock of this.propagator?.clocks.values() ?? []) clock.start(engine.uptime);
     });
-    for (const { feed, events } of keeper?.unsaved() ?? []) {
+    for (const { feed, events } of coordinator?.unsaved() ?? []) {
       await this.turn(() => this.take(events, feed, events.arrival)).catch((error) => {
         throw error instanceof StrictStop ? new Error(`${error.message} ${PASS_REPLAYED}`) : error;
       });
@@ -94,7 +94,7 @@ export class Pump {
     const watched = readers.every(isFile) ? [] : loaders;
     const cancelPolls = watched.map((loader) => host.repeat(TABLE_POLL_MILLIS, () => loader.poll()));
     const reading = readers.map((reader) => this.read(reader));
-    keeper?.keepSaving();
+    coordinator?.keepSaving();
     await Promise.all(reading);
     if (!this.staysOpen()) await this.endInterrupted();
     for (const cancel of [cancelTicks, ...cancelPolls]) cancel?.();
@@ -105,7 +105,7 @@ export class Pump {
     const reader: Reader = {
       ...feed,
       clocks: this.clocksOf(feed),
-      steps: this.context.keeper?.savedSource(feed).steps ?? 0,
+      steps: this.context.coordinator?.savedSource(feed).steps ?? 0,
       inStep: false,
       ending: false,
       ended: false,
@@ -116,8 +116,8 @@ export class Pump {
 
   private loaderOf(table: TableFeed): TableLoader {
     const indexes = table.inputs.flatMap((input) => this.program.indexes?.[input] ?? []);
-    const reported = this.context.keeper?.savedSource(table).reported;
-    return new TableLoader(table, indexes, this.engine, this.intake(table), reported);
+    const reported = this.context.coordinator?.savedSource(table).reported;
+    return new TableLoader(table, indexes, this.engine, this.sourceContext(table), reported);
   }
 
   /** What a save looks at. */
@@ -127,8 +127,8 @@ export class Pump {
       Object.fromEntries([
         ...loaders.map(({ feed, reported }) => [feed.inputs[0], { reported }]),
         ...readers.flatMap((reader) => {
-          if (reader.source.bookmark === undefined) return [[reader.inputs[0], { ended: reader.ended }]];
-          const position = reader.source.bookmark.position();
+          if (reader.source.offsets === undefined) return [[reader.inputs[0], { ended: reader.ended }]];
+          const position = reader.source.offsets.position();
           return position
             ? [[reader.inputs[0], { position, steps: isFile(reader) ? reader.steps : 0, ended: reader.ended }]]
             : [];
@@ -146,7 +146,7 @@ export class Pump {
       saved(all): void {
         for (const { source, inputs } of readers) {
           const position = all[inputs[0] as number]?.position;
-          if (position !== undefined) source.bookmark?.saved?.(position);
+          if (position !== undefined) source.offsets?.saved?.(position);
         }
       },
       changes: () => this.progress + engine.rowsMade,
@@ -154,28 +154,28 @@ export class Pump {
     };
   }
 
-  private clocksOf({ inputs }: Pick<Feed, "inputs">): StreamClock[] {
-    return inputs.flatMap((input) => this.timeline?.clocks.get(input) ?? []);
+  private clocksOf({ inputs }: Pick<Feed, "inputs">): WatermarkGenerator[] {
+    return inputs.flatMap((input) => this.propagator?.clocks.get(input) ?? []);
   }
 
-  private intake({ framing }: Feed): Omit<Intake, "deliver"> {
-    const { failure, keeper, notice } = this.context;
+  private sourceContext({ framing }: Feed): Omit<SourceContext, "deliver"> {
+    const { failure, coordinator, notice } = this.context;
     return {
       framing,
       stop: this.stopping.signal,
       notice: (message) => void (failure.signal.aborted || this.program.ending?.reached || notice(message)),
       ready: () => this.turn(() => {}),
-      settled: () => keeper?.journal.sync().catch((error) => this.fail(error)) ?? this.engine.settled(),
+      settled: () => coordinator?.journal.sync().catch((error) => this.fail(error)) ?? this.engine.settled(),
       step: (work) => work(),
     };
   }
 
-  private ownIntake(reader: Reader): Intake {
+  private ownIntake(reader: Reader): SourceContext {
     const partitions = (): Partitions | undefined => reader.clocks[0]?.liveTime?.partitions;
     return {
-      ...this.intake(reader),
-      resumes: this.context.keeper !== undefined && reader.source.bookmark !== undefined,
-      lastCalls: this.context.keeper?.journal.lastCallsOf(reader.inputs),
+      ...this.sourceContext(reader),
+      resumes: this.context.coordinator !== undefined && reader.source.offsets !== undefined,
+      lastCalls: this.context.coordinator?.journal.lastCallsOf(reader.inputs),
       deliver: (events) => this.deliver(events, reader),
       step: (work) => this.step(reader, work),
       mark: (marks) => this.turn(() => this.moveClocks(reader, (clock) => clock.follow(marks))),
@@ -187,7 +187,7 @@ export class Pump {
   /** Reads a file a first time, if a window needs to know its disorder. Resolves to its earliest time. */
   private async prepare(reader: Reader, stop: AbortSignal): Promise<number | undefined> {
     const { source, clocks } = reader;
-    const measures = reader.inputs.flatMap((input) => onlyFor(input, this.timeline?.clocks.get(input)?.open(source)));
+    const measures = reader.inputs.flatMap((input) => onlyFor(input, this.propagator?.clocks.get(input)?.open(source)));
     if (measures.length === 0) return undefined;
     const measure = async (events: EventBatch): Promise<void> => {
       this.engine.stamp(events, source);
@@ -202,15 +202,15 @@ export class Pump {
       least = Math.min(least, time ?? least);
       return time;
     };
-    await source.preview?.({ ...this.intake(reader), stop, deliver: measure, earliest });
+    await source.preview?.({ ...this.sourceContext(reader), stop, deliver: measure, earliest });
     return least;
   }
 
   private async read(reader: Reader): Promise<void> {
-    const { host, failure, keeper } = this.context;
+    const { host, failure, coordinator } = this.context;
     try {
       await reader.source.run(this.ownIntake(reader));
-      const awaitsSignal = keeper !== undefined || (this.timeline !== undefined && !host.stop.aborted);
+      const awaitsSignal = coordinator !== undefined || (this.propagator !== undefined && !host.stop.aborted);
       if (awaitsSignal && !isFile(reader)) await new Promise((resolve) => setTimeout(resolve, SIGNAL_LAG_MILLIS));
       reader.ending = true;
       const isCutShort = (): boolean => host.stop.aborted || (host.supervisor?.isLastRun === true && !isFile(reader));
@@ -226,8 +226,8 @@ export class Pump {
 
   /** With state, a stop leaves the windows open. */
   private staysOpen(): boolean {
-    const { host, failure, keeper } = this.context;
-    return failure.signal.aborted || (keeper !== undefined && host.stop.aborted);
+    const { host, failure, coordinator } = this.context;
+    return failure.signal.aborted || (coordinator !== undefined && host.stop.aborted);
   }
 
   /** Ends the streams that a stop has cut short, once every source has handed over what it had received. */
@@ -235,20 +235,20 @@ export class Pump {
     const interrupted = this.readers.filter(({ ended }) => !ended);
     if (interrupted.length === 0) return;
     for (const reader of interrupted) await this.turn(() => this.moveClocks(reader, (clock) => clock.endBacklog()));
-    await this.turn(() => this.timeline?.interrupt());
+    await this.turn(() => this.propagator?.interrupt());
     for (const reader of interrupted) await this.turn(() => this.end(reader));
   }
 
   private end(reader: Reader): void {
     reader.ended = true;
-    if (this.readers.every(({ ended }) => ended)) this.context.keeper?.beforeLastEnd();
+    if (this.readers.every(({ ended }) => ended)) this.context.coordinator?.beforeLastEnd();
     this.moveClocks(reader, (clock) => clock.end());
   }
 
-  private moveClocks({ clocks }: Reader, move: (clock: StreamClock) => void): void {
+  private moveClocks({ clocks }: Reader, move: (clock: WatermarkGenerator) => void): void {
     for (const clock of clocks) move(clock);
     this.progress++;
-    this.timeline?.advance();
+    this.propagator?.advance();
   }
 
   private async step<T>(reader: Reader, work: () => Promise<T>): Promise<T> {
@@ -263,13 +263,13 @@ export class Pump {
           reader.inStep = false;
         });
     });
-    await this.context.keeper?.afterStep();
+    await this.context.coordinator?.afterStep();
     return result;
   }
 
   /** Whether it should let another source catch up. While it does, it is not quiet. */
   private isAhead({ clocks }: Reader): boolean {
-    const ahead = clocks.length > 0 && this.timeline?.isAhead(clocks) === true && !this.stopping.signal.aborted;
+    const ahead = clocks.length > 0 && this.propagator?.isAhead(clocks) === true && !this.stopping.signal.aborted;
     if (ahead) for (const clock of clocks) clock.waiting = true;
     return ahead;
   }
@@ -279,7 +279,7 @@ export class Pump {
     while (!reader.inStep && this.isAhead(reader)) await new Promise<void>((resolve) => this.sleepers.push(resolve));
     await this.turn(() => {
       this.engine.stamp(events, source);
-      if (source.bookmark === undefined) this.context.keeper?.journal.append({ inputs, events });
+      if (source.offsets === undefined) this.context.coordinator?.journal.append({ inputs, events });
       return this.take(events, reader, this.engine.now);
     });
   }
@@ -298,14 +298,14 @@ export class Pump {
     if (this.tickQueued) return;
     this.tickQueued = true;
     // A failure has been noted, and there is no caller to tell.
-    await this.turn(() => this.timeline?.tick(this.engine.now, this.engine.uptime)).catch(() => {});
+    await this.turn(() => this.propagator?.tick(this.engine.now, this.engine.uptime)).catch(() => {});
     this.tickQueued = false;
   }
 
   private async turn(work: () => Promise<void> | void): Promise<void> {
     await this.engine.turn(work).catch((error) => this.fail(error));
     if (this.program.ending?.reached) this.stop();
-    this.context.keeper?.poke();
+    this.context.coordinator?.poke();
     this.wake();
   }
 

@@ -14,7 +14,7 @@ interface Request {
  * Lets one step be taken at a time. A file's turn is decided only once every file has asked, and by what they have
  * read alone, so that rows from several files come in the same order however the reads are timed, or interrupted.
  */
-export class Rota {
+export class SourceScheduler {
   private readonly requests = new Set<Request>();
   private busy = false;
 

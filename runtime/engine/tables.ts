@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
-import type { Intake, Source } from "../api/source.js";
+import type { Source, SourceContext } from "../api/source.js";
 import { causeOf } from "../core/errors.js";
 import { MAX_TABLE_BYTES, MAX_TABLE_ROWS, mebibytes } from "../core/limits.js";
 import type { EventBatch } from "../formats/events/batch.js";
 import type { LookupIndex } from "../operators/joins/lookup-index.js";
-import type { Engine } from "./executor.js";
+import type { Executor } from "./executor.js";
 import type { OpenFeed } from "./source-runner.js";
 
 export const TABLE_POLL_MILLIS = 250;
@@ -36,8 +36,8 @@ export class TableLoader {
   constructor(
     readonly feed: TableFeed,
     private readonly indexes: readonly LookupIndex[],
-    private readonly engine: Engine,
-    private readonly intake: Omit<Intake, "deliver">,
+    private readonly engine: Executor,
+    private readonly context: Omit<SourceContext, "deliver">,
     /** The version whose bad rows are in `--rejects`. */
     public reported: string | undefined,
   ) {
@@ -60,7 +60,7 @@ export class TableLoader {
     if (!still || version === this.loaded) return;
     this.busy = true;
     this.loaded = version;
-    const { notice, stop } = this.intake;
+    const { notice, stop } = this.context;
     let whole = false;
     try {
       await this.read(await this.feed.reopen(), false);
@@ -94,6 +94,6 @@ export class TableLoader {
         `${feed.name} is over a table's limit of ${MAX_TABLE_ROWS} lines or ${mebibytes(MAX_TABLE_BYTES)}`,
       );
     }
-    await source.run({ ...this.intake, deliver });
+    await source.run({ ...this.context, deliver });
   }
 }

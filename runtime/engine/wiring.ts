@@ -5,7 +5,7 @@ import {
   checkLeaf,
   isLocal,
   keyColumnOf,
-  type LeafSink,
+  type LeafSinkSpec,
   leavesOf,
   outputSpec,
   type SinkSpec,
@@ -139,7 +139,7 @@ export function sinksOf(
 }
 
 /** A copy, in which each sink that names no format has the one chosen for it. */
-function withFormats(spec: SinkSpec, choose: (leaf: LeafSink) => OutputFormat | undefined): SinkSpec {
+function withFormats(spec: SinkSpec, choose: (leaf: LeafSinkSpec) => OutputFormat | undefined): SinkSpec {
   if ("parts" in spec) return { ...spec, parts: spec.parts.map((part) => withFormats(part, choose)) };
   const format = spec.format ?? choose(spec);
   asUsage("--output", () => checkLeaf(spec, format));

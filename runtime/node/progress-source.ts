@@ -1,4 +1,4 @@
-import type { Intake, Source } from "../api/source.js";
+import type { Source, SourceContext } from "../api/source.js";
 import type { Framer } from "../formats/framing/framer.js";
 import type { ProgressLine } from "./progress-line.js";
 
@@ -9,7 +9,7 @@ export function withProgress(source: Source, line: ProgressLine | undefined): So
 
   const watched =
     (read: Source["run"], first: boolean) =>
-    async (intake: Intake): Promise<void> => {
+    async (context: SourceContext): Promise<void> => {
       const reading = line.begin({ ...extent, first });
       const counted = (framer: Framer): Framer => ({
         get held(): number {
@@ -22,7 +22,7 @@ export function withProgress(source: Source, line: ProgressLine | undefined): So
         finish: () => framer.finish(),
       });
       try {
-        await read({ ...intake, framing: (origin, deliver) => counted(intake.framing(origin, deliver)) });
+        await read({ ...context, framing: (origin, deliver) => counted(context.framing(origin, deliver)) });
       } finally {
         line.end(reading);
       }

@@ -4,7 +4,7 @@ export { TextColumn } from "./collections/text-column.js";
 export { LookupIndex, NO_MATCH } from "./joins/lookup-index.js";
 export { WindowJoin } from "./joins/window-join.js";
 export { Ending, Limit } from "./limit.js";
-export { LookBack } from "./windows/over-window.js";
+export { OverWindow } from "./windows/over-window.js";
 export { Ranking } from "./windows/ranking.js";
 export { RollingWindow } from "./windows/rolling-window.js";
 export { SessionWindow } from "./windows/session-window.js";

@@ -2,20 +2,14 @@ import type { DerivedRow, LateReport } from "../engine/data-errors.js";
 import type { FlowContext } from "../engine/definition.js";
 import type { Copier } from "./collections/saved.js";
 import type { StopReport } from "./stop-report.js";
-import type { StreamClock } from "./watermarks/generator.js";
-import type { Progress } from "./watermarks/progress.js";
-
-/** How far an operator's rows have come. */
-export interface SavedProgress {
-  readonly firm: number;
-  readonly hoped: number;
-}
+import type { WatermarkGenerator } from "./watermarks/generator.js";
+import { type Progress, restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./watermarks/progress.js";
 
 /** A step that keeps state. It gives its rows in time order, and is itself the Progress of those rows. */
 export abstract class Operator implements Progress {
-  firm = Number.NEGATIVE_INFINITY;
-  hoped = Number.NEGATIVE_INFINITY;
-  clocks: readonly StreamClock[] = [];
+  watermark = Number.NEGATIVE_INFINITY;
+  idleWatermark = Number.NEGATIVE_INFINITY;
+  clocks: readonly WatermarkGenerator[] = [];
   /** Set by a stop, after which its watermarks no longer say that its rows are complete. */
   isInterrupted = false;
   protected inputs: readonly Progress[] = [];
@@ -44,31 +38,30 @@ export abstract class Operator implements Progress {
   }
 
   /** An event of this stream before this time would be late here. */
-  lateBefore(clock: StreamClock): number {
+  lateBefore(clock: WatermarkGenerator): number {
     const { closedUntil } = this;
-    const canBeLate = this.inputs.some((input) => input.clocks.includes(clock) && input.firm < closedUntil);
+    const canBeLate = this.inputs.some((input) => input.clocks.includes(clock) && input.watermark < closedUntil);
     return canBeLate ? closedUntil : Number.NEGATIVE_INFINITY;
   }
 
   /** The time before which a row of its input is late. */
   protected get closedUntil(): number {
-    return this.firm;
+    return this.watermark;
   }
 
-  save(_: Copier): SavedProgress {
-    return { firm: this.firm, hoped: this.hoped };
+  save(_: Copier): SavedWatermarks {
+    return saveWatermarks(this);
   }
 
   /** For one that has had no event. */
-  restore({ firm, hoped }: SavedProgress): void {
-    this.firm = firm;
-    this.hoped = hoped;
+  restore(saved: SavedWatermarks): void {
+    Object.assign(this, restoreWatermarks(saved));
   }
 
   /** A stop is about to end its inputs early. Until this returns, their watermarks say how far they really came. */
   interrupt(): void {
     this.isInterrupted = true;
-    this.reachedAtStop = this.inputs.map(({ hoped }) => hoped);
+    this.reachedAtStop = this.inputs.map(({ idleWatermark }) => idleWatermark);
   }
 
   /** Whether a stop ended the input while it could still have brought an event of this time. */
@@ -88,10 +81,10 @@ export abstract class Operator implements Progress {
   /** How many things it holds. */
   abstract readonly size: number;
 
-  abstract explainSize(): { held: string; cure: string };
+  abstract explainSize(): { held: string; hint: string };
 }
 
-export const WAITING_CURE =
+export const WAITING_HINT =
   "they wait for time to reach them, so look for an input that is stalled, out of order or has a stray time";
 
 /** About how many rows an operator gives before the others, and the output, get a turn. */

@@ -207,7 +207,7 @@ export class Flow implements Recipe, Subscriber {
     // With no user's function, it can only be Node's account of a crash.
     const print = (line: string): void => (hasUserCode ? this.say(line) : this.around.log(`flow ${this.id}: ${line}`));
     return {
-      printed: limitedNotice({ say: print, clock: Date.now }),
+      printed: limitedNotice({ log: print, clock: Date.now }),
       hear: (message) => {
         if (message.type === "say") {
           if (message.line.startsWith("error: ")) this.lastError = message.line.slice("error: ".length);

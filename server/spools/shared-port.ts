@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import type { Intake, Source } from "../../runtime/api/source.js";
+import type { Source, SourceContext } from "../../runtime/api/source.js";
 import { openPort, type PortSpec } from "../../runtime/connectors/ports.js";
 import { describeSource } from "../../runtime/connectors/source-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
@@ -45,7 +45,7 @@ export class SharedPort {
       return source;
     } catch (error) {
       if (this.opening === opening) this.opening = undefined;
-      // The cures that a flow.js gives are its own options.
+      // The hints that a flow.js gives are its own options.
       throw new Error(causeOf(error).replace(/; (?:choose|check) .*--\w+$/, ""));
     }
   }
@@ -66,7 +66,7 @@ export class SharedPort {
   }
 
   private serve(opening: Opening, source: Source): Promise<void> {
-    opening.running ??= source.run(this.intake(opening.stopping.signal)).finally(() => {
+    opening.running ??= source.run(this.context(opening.stopping.signal)).finally(() => {
       if (this.opening === opening) this.opening = undefined;
     });
     return opening.running;
@@ -86,13 +86,13 @@ export class SharedPort {
       tls: tls.cert === undefined ? undefined : tls,
       port: number,
       settings,
-      say,
+      log: say,
     });
   }
 
-  private intake(stop: AbortSignal): Intake {
+  private context(stop: AbortSignal): SourceContext {
     const { spool, spec } = this;
-    const notice = limitedNotice({ say: this.say, clock: Date.now });
+    const notice = limitedNotice({ log: this.say, clock: Date.now });
     const lose = (error: unknown): void => notice(`warning: events are being refused or lost: ${causeOf(error)}`);
     setMaxListeners(0, stop);
     return {

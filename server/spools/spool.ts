@@ -23,7 +23,7 @@ export interface SpoolOptions {
   readonly durable: boolean;
   readonly mostBytes: number;
   /** How long a reader may stand still at that limit before the others go on without it. */
-  readonly patienceMillis: number;
+  readonly timeoutMillis: number;
 }
 
 /** The events of one port or named flow, kept on disk until each of its readers has saved a place beyond them. */
@@ -179,7 +179,7 @@ export class Spool {
   }
 
   private oldestNeeded(evenIfStill: boolean): number {
-    const since = evenIfStill ? Number.NEGATIVE_INFINITY : performance.now() - this.options.patienceMillis;
+    const since = evenIfStill ? Number.NEGATIVE_INFINITY : performance.now() - this.options.timeoutMillis;
     return Math.min(
       this.written,
       ...[...this.readers.values()].flatMap(({ saved, movedAt }) => (movedAt > since ? saved : [])),

@@ -27,7 +27,7 @@ export class Spools {
       new Spool(id, home.make("spools", id), {
         durable: home.durable,
         mostBytes: Number(settingOf(settings, SPOOL_SIZE)) * MIB,
-        patienceMillis: numberSetting(settings, STALL_TIME),
+        timeoutMillis: numberSetting(settings, STALL_TIME),
       });
     this.open.set(id, spool);
     return spool;

@@ -30,7 +30,7 @@ export interface ClientPort {
 }
 
 export async function listenForClients(gate: Gate, port: number, log: (line: string) => void): Promise<ClientPort> {
-  const notice = limitedNotice({ say: log, clock: Date.now });
+  const notice = limitedNotice({ log, clock: Date.now });
   const sockets = new Set<Socket>();
   let serve = (_: Service): void => {};
   const service = new Promise<Service>((resolve) => (serve = resolve));

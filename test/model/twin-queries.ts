@@ -94,7 +94,7 @@ const STEPS = {
       ordered: true,
     };
   },
-  lookBack(random, pick) {
+  overWindow(random, pick) {
     const { name } = pick(({ ordered }) => ordered);
     const call = () => {
       const [preceding, offset] = [random.pick([1, 9, 40]), random.pick([1, 1, 3])];

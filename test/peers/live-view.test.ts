@@ -52,7 +52,7 @@ const inkOfCharts = (page) =>
     }),
   );
 
-test("a flow's page shows its query, counts, rows, mishaps and charts, and HTML in them stays text", async () => {
+test("a flow's page shows its query, counts, rows, data errors and charts, and HTML in them stays text", async () => {
   const { url, send } = await watchedFlow(SUMS);
   const view = await openPage(url, { timezoneId: "Asia/Kolkata" });
   const { page, texts, cells } = view;
@@ -83,7 +83,7 @@ test("a flow's page shows its query, counts, rows, mishaps and charts, and HTML 
   expect(await texts(".tile.lag .value")).toEqual([expect.stringMatching(/^[\d,]+ d$/)]);
   expect(await texts(".examples .place")).toEqual(["standard input:6", "standard input:7", "standard input:5"]);
   expect(await texts("#late code")).toEqual([`${NOON + 5000},${SCRIPT},100,\\N`]);
-  expect(await texts("#late .cure")).toEqual(["--set flumebase.slack.time=6000 would have caught it."]);
+  expect(await texts("#late .hint")).toEqual(["--set flumebase.slack.time=6000 would have caught it."]);
   expect(await texts("#rejected code")).toEqual([`${NOON + 12_000},a,${IMAGE},\\N`]);
   expect(await texts("#rejected .reason")).toEqual([`column s.n: '${IMAGE}' is not an INT`]);
   expect(await texts("#badValues .reason")).toEqual(["column s.d: '<u>' is not a DOUBLE"]);

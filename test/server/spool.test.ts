@@ -7,7 +7,7 @@ import { Spool } from "../../server/spools/spool.js";
 import { scratch } from "../support/folders.js";
 import { times } from "../support/random.js";
 
-const OPTIONS = { durable: true, mostBytes: 40_000, patienceMillis: 600_000 };
+const OPTIONS = { durable: true, mostBytes: 40_000, timeoutMillis: 600_000 };
 const NEVER = new AbortController().signal;
 
 function openSpool(folder) {

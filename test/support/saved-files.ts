@@ -14,8 +14,8 @@ export async function readFile(
   const clause = Object.keys(properties).length > 0 ? formatClause(format, properties) : `EVENT FORMAT '${format}'`;
   const sql = `CREATE STREAM s (${columns}) FROM FILE 'f' ${clause}; SELECT ${select} FROM s`;
   const { run, ...source } = bytesSource(Array.isArray(content) ? content : [Buffer.from(content)], { twice: true });
-  const withNotices = (intake) =>
-    run({ ...intake, framing: (origin, deliver) => intake.framing({ ...origin, notice: intake.notice }, deliver) });
+  const withNotices = (context) =>
+    run({ ...context, framing: (origin, deliver) => context.framing({ ...origin, notice: context.notice }, deliver) });
   const flow = simulate(sql, { f: { ...source, run: withNotices } }, ["--format", "json", ...args]);
   const code = await flow.ended;
   const objects = jsonLines(flow.stdout);
@@ -23,8 +23,8 @@ export async function readFile(
 }
 
 /** Gives a framer, and the events that it has cut out so far as `[line, text]`. */
-export function watchFraming(framing, learnt = {}) {
-  const origin = { name: "f", unit: "line", count: 0, learnt };
+export function watchFraming(framing, detected = {}) {
+  const origin = { name: "f", unit: "line", count: 0, detected };
   const events = [];
   const framer = framing(origin, async (batch) => {
     while (batch.next()) events.push([batch.position(), Buffer.from(batch.original(), "latin1").toString()]);

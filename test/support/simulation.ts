@@ -51,7 +51,7 @@ export function simulate(sql, sources, args = [], now = START) {
       ticks.add(task);
       return () => ticks.delete(task);
     },
-    say(line) {
+    log(line) {
       flow.stderr += `${line}\n`;
     },
     stdout: {
@@ -67,13 +67,13 @@ export function simulate(sql, sources, args = [], now = START) {
 
 /** Bytes in the given pieces: a regular file if it can be read twice, and otherwise a pipe. */
 export function bytesSource(pieces, { twice, pause = () => {} }) {
-  async function read(intake) {
-    const framer = intake.framing({ name: "bytes", unit: "line", count: 0 }, intake.deliver);
+  async function read(context) {
+    const framer = context.framing({ name: "bytes", unit: "line", count: 0 }, context.deliver);
     for (const piece of pieces) {
       await pause();
-      await intake.step(() => framer.push(piece));
+      await context.step(() => framer.push(piece));
     }
-    await intake.step(() => framer.finish());
+    await context.step(() => framer.finish());
   }
   return { live: false, run: read, preview: twice ? read : undefined };
 }
@@ -85,7 +85,7 @@ export function bytesSource(pieces, { twice, pause = () => {} }) {
 export function liveSource() {
   const partitions = new Map();
   let started = null;
-  const intake = new Promise((resolve) => {
+  const context = new Promise((resolve) => {
     started = resolve;
   });
   const sendFrom =
@@ -95,7 +95,7 @@ export function liveSource() {
         const [timestamp, body] = Array.isArray(item) ? item : [null, item];
         return { body, timestamp, nanos: 0, priority: 3, host: "h", attributes: [] };
       });
-      const { deliver } = await intake;
+      const { deliver } = await context;
       if (isFlume) origin.callSize = events.length;
       const status = partitions.get(origin.partition) ?? {};
       status.unread = true;

@@ -43,10 +43,10 @@ export function changesOf(zone) {
 /** A regular file, changed at `modified`, that comes in pieces if `random` is given. */
 export function fileOf(lines, { modified, random } = {}) {
   const bytes = Buffer.from(lines.map((line) => `${line}\n`).join(""));
-  async function read(intake) {
-    const framer = intake.framing(
+  async function read(context) {
+    const framer = context.framing(
       { name: "f", unit: "line", count: 0, modified: modified && Date.parse(modified) },
-      intake.deliver,
+      context.deliver,
     );
     for (const piece of random ? pieces(bytes, random, 200) : [bytes]) await framer.push(piece);
     await framer.finish();

@@ -17,7 +17,7 @@ import { scan } from "./sources/index.js";
 import { aggregate } from "./steps/aggregate.js";
 import type { StepContext } from "./steps/context.js";
 import { join, lookup } from "./steps/join.js";
-import { lookBack } from "./steps/over-window.js";
+import { overWindow } from "./steps/over-window.js";
 import { filter, project, union, unnest } from "./steps/plain.js";
 import { rank } from "./steps/rank.js";
 import type { Rows } from "./view.js";
@@ -25,7 +25,7 @@ import type { Rows } from "./view.js";
 const NOUNS: Partial<Record<PlanNode["kind"], string>> = {
   aggregate: "window",
   project: "select",
-  lookBack: "look_back",
+  overWindow: "look_back",
 };
 
 /** What cannot keep its meaning is reported, and the script then means nothing. Relative paths are taken from `folder`. */
@@ -61,8 +61,8 @@ export function flinkScript(
         return join(node, context);
       case "lookup":
         return lookup(node, context);
-      case "lookBack":
-        return lookBack(node, context);
+      case "overWindow":
+        return overWindow(node, context);
       case "rank":
         return rank(node, context);
       case "limit":

@@ -24,7 +24,7 @@ export interface Clock {
   readonly fine: boolean;
   /** Whether some of its events come from a topic, and so have no end. */
   readonly live: boolean;
-  /** Why no window or join can follow, and the cure. */
+  /** Why no window or join can follow, and the hint. */
   readonly lost?: readonly [message: string, hint: string];
 }
 

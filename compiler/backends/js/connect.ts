@@ -9,7 +9,7 @@ import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitJoin } from "./join.js";
 import { emitEnding, emitLimit } from "./limit.js";
 import { emitLookup } from "./lookup.js";
-import { emitLookBack } from "./over-window.js";
+import { emitOverWindow } from "./over-window.js";
 import { emitRank } from "./rank.js";
 import { emitMeasure, emitScan } from "./scan.js";
 import { emitUnion } from "./union.js";
@@ -25,8 +25,8 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
       return emitLookup(node, context);
     case "union":
       return emitUnion(node, context);
-    case "lookBack":
-      return emitLookBack(node, context);
+    case "overWindow":
+      return emitOverWindow(node, context);
     case "rank":
       return emitRank(node, context);
     case "limit":
@@ -49,13 +49,13 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const timed = plan.nodes.filter(keepsTime);
   const behind = clocksIn(plan);
   const clocked = new Set(timed.flatMap(inputsOf).flatMap((input) => behind.get(input) ?? []));
-  const timeline = timed.length > 0 ? code`timeline` : undefined;
+  const propagator = timed.length > 0 ? code`propagator` : undefined;
   const kinds = new Set(plan.nodes.map(({ kind }) => kind));
   const ending = kinds.has("limit") ? code`ending` : undefined;
   const variableOf = ({ id }: PlanNode): Code => (operators.get(id) as EmittedOperator).variable;
 
   // Rows are handed down, so a step is made after those that read it; time is asked for upward.
-  if (timeline) body.add(code`const timeline = new Timeline(flow);`);
+  if (propagator) body.add(code`const propagator = new WatermarkPropagator(flow);`);
   if (ending) body.add(code`const ending = new Ending();`);
   for (const node of plan.nodes.toReversed()) {
     const operator = emitNode(node, context);
@@ -71,7 +71,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
       if (clocked.has(node)) {
         const clock = names.fresh(node.stream, "clock");
         const measure = node.timeColumn === null ? [] : [emitMeasure(node, context)];
-        body.add(code`const ${clock} = timeline.clock(${[index, node.stream, ...measure]});`);
+        body.add(code`const ${clock} = propagator.clock(${[index, node.stream, ...measure]});`);
         clocks.set(node, clock);
       }
       return { node, ...emitScan(node, clocks.get(node), kinds, context) };
@@ -86,7 +86,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
       );
       return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);
     });
-    body.add(code`timeline.add(${variableOf(node)}.operator, ${progress});`);
+    body.add(code`propagator.add(${variableOf(node)}.operator, ${progress});`);
   }
   if (ending) emitEnding(plan, context, body);
 
@@ -101,7 +101,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     return keepsTime(node) ? code`${variableOf(node)}.operator` : [];
   });
   const stateful = kept.length > 0 ? kept : undefined;
-  const program = { scans: scans.map(({ creation }) => creation), indexes, timeline, ending, stateful };
+  const program = { scans: scans.map(({ creation }) => creation), indexes, propagator, ending, stateful };
   body.add(code`return ${data(program)};`);
   context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
   return scans.map(({ node: { stream, source, table, format }, framing }) => ({

@@ -4,7 +4,7 @@ import type { Names } from "../../codegen/names.js";
 import type { Row } from "../../codegen/row.js";
 import type { Setup } from "../../codegen/setup.js";
 import type { Readers } from "../../ir/graph.js";
-import type { Meaning, Projection } from "../../ir/plan.js";
+import type { PlanFingerprint, Projection } from "../../ir/plan.js";
 
 /** A stateful step, as the steps before it see it. */
 export interface EmittedOperator {
@@ -24,7 +24,7 @@ export interface ProgramContext {
   readonly shared: Setup;
   readonly functions: Block;
   readonly readers: Readers;
-  readonly meaning: Meaning;
+  readonly meaning: PlanFingerprint;
   /** Those of every project node, by the column's id. */
   readonly projections: ReadonlyMap<number, Projection>;
   /** By the node's id. Each is emitted before the nodes that it reads. */

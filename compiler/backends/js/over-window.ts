@@ -2,13 +2,13 @@ import type { Block } from "../../codegen/block.js";
 import { binary, type Code, code, conditional, data, type Part } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import { constantValue } from "../../ir/expr.js";
-import type { Column, Expr, LookBackNode } from "../../ir/plan.js";
+import type { Column, Expr, OverWindowNode } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
 import { fieldType, keyOf, savedName, Table, type TableField } from "./table.js";
 
-export function emitLookBack(node: LookBackNode, context: ProgramContext): EmittedOperator {
+export function emitOverWindow(node: OverWindowNode, context: ProgramContext): EmittedOperator {
   const lags = node.calls.flatMap(({ column, lag }) => (lag === null ? [] : [{ column, ...lag }]));
   const columns = node.projections.map(({ column }) => column);
   // Each row has its own columns, and what `lag` gives of it.
@@ -72,7 +72,7 @@ export function emitLookBack(node: LookBackNode, context: ProgramContext): Emitt
     node,
     {
       title: ["look back"],
-      runtimeClass: "LookBack",
+      runtimeClass: "OverWindow",
       members: [rows],
       shape,
       columns: { ...carried, column },

@@ -6,7 +6,7 @@ import { binary, type Code, code, comment, not } from "../../codegen/code.js";
 import type { OwnColumns, Row, RowSource } from "../../codegen/row.js";
 import { conjunctsOf } from "../../ir/expr.js";
 import type { Reader } from "../../ir/graph.js";
-import type { OutputNode, Passage, PlanNode, Projection, UnnestNode } from "../../ir/plan.js";
+import type { OutputNode, PlanNode, ProjectedInput, Projection, UnnestNode } from "../../ir/plan.js";
 import { printExpr } from "../../ir/print-expr.js";
 import type { ProgramContext } from "./context.js";
 import { canBeNull, emitCondition, emitInPlace, emitNamedValue, emitValue, isTextColumn } from "./expression.js";
@@ -35,7 +35,7 @@ function emitProjection({ column, expr }: Projection, row: Row): Code {
 }
 
 /** Calculates now what a step takes of the row, so that a loop after it does not do so again and again. */
-export function passOn({ projections }: Passage, row: Row): void {
+export function passOn({ projections }: ProjectedInput, row: Row): void {
   for (const projection of projections) {
     const { column, expr } = projection;
     if (isTextColumn(expr)) row.columnInPlace(column.id, () => emitInPlace(expr, row));

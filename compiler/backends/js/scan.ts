@@ -17,7 +17,7 @@ export interface EmittedScan {
   readonly framing: Code | undefined;
 }
 
-/** `clock` is the name of the stream's StreamClock, if a window or a join reads it. `kinds`: those of the flow's steps. */
+/** `clock` is the name of the stream's WatermarkGenerator, if a window or a join reads it. `kinds`: those of the flow's steps. */
 export function emitScan(
   node: ScanNode,
   clock: Code | undefined,
@@ -28,7 +28,7 @@ export function emitScan(
   const pauses = [
     ...(kinds.has("lookup") || kinds.has("unnest") ? [code`!flow.expansion.paused`] : []),
     ...(limited ? [code`!ending.reached`] : []),
-    ...(clock === undefined ? [] : [code`!timeline.paused`]),
+    ...(clock === undefined ? [] : [code`!propagator.paused`]),
   ];
   const more = chain("&&", [...pauses, code`events.next()`]);
   const { setup, framing } = emitLoop(node, more, true, context, (row, reader) => {
@@ -43,8 +43,8 @@ export function emitScan(
     clock === undefined
       ? []
       : ([
-          [code`timeline`, code`Timeline`],
-          [clock, code`StreamClock`],
+          [code`propagator`, code`WatermarkPropagator`],
+          [clock, code`WatermarkGenerator`],
         ] as const);
   const ending = limited ? [[code`ending`, code`Ending`] as const] : [];
   const name = context.names.fresh("scan", node.stream);

@@ -1,13 +1,13 @@
 import { type Code, code } from "../../codegen/code.js";
 import { typeOf } from "../../codegen/types.js";
-import type { Passage, UnionNode } from "../../ir/plan.js";
+import type { ProjectedInput, UnionNode } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitNamedValue } from "./expression.js";
 import { emitHandler, emitStep, madeRow } from "./operator.js";
 
 /** One function that every arm calls, so that what follows is written once. */
 export function emitUnion(node: UnionNode, context: ProgramContext): EmittedOperator {
-  const columns = (node.arms[0] as Passage).projections.map(({ column }) => column);
+  const columns = (node.arms[0] as ProjectedInput).projections.map(({ column }) => column);
   return emitStep(
     {
       title: ["union"],
@@ -25,7 +25,7 @@ export function emitUnion(node: UnionNode, context: ProgramContext): EmittedOper
       },
       feed(row, port, step) {
         const time = row.millis();
-        const values = (node.arms[port] as Passage).projections.map(({ expr }) => emitNamedValue(expr, row));
+        const values = (node.arms[port] as ProjectedInput).projections.map(({ expr }) => emitNamedValue(expr, row));
         row.block.add(code`${step}.addRow(${[time, ...values]});`);
       },
     },

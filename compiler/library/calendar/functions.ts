@@ -14,10 +14,10 @@ import { type Code, call, code } from "../../codegen/code.js";
 import { suggest } from "../../diagnostics/suggest.js";
 import { quoteString } from "../../parse/words.js";
 import { nullable } from "../../types/type.js";
-import { type Constants, type FunctionDefinition, type Vetting, viaRuntime } from "../implementation.js";
+import { type CallValidation, type Constants, type FunctionDefinition, viaRuntime } from "../implementation.js";
 import { checkTimePattern, literalZ } from "./check-pattern.js";
 import type { PatternUse } from "./pattern-letters.js";
-import { vetZone, zoned } from "./zone-argument.js";
+import { validateZone, zoned } from "./zone-argument.js";
 
 const STRING = nullable("STRING");
 const TIMESTAMP = nullable("TIMESTAMP");
@@ -30,7 +30,11 @@ export function namedChoice<Name extends string>([given]: Constants, names: read
   return names.find((name) => name === word || `${name}s` === word || name === PLURALS[word]);
 }
 
-function vetChoice<Name extends string>(call: Vetting, noun: string, names: readonly Name[]): Name | undefined {
+function validateChoice<Name extends string>(
+  call: CallValidation,
+  noun: string,
+  names: readonly Name[],
+): Name | undefined {
   const [given] = call.constants;
   if (typeof given !== "string")
     return call.refuse(0, `the ${noun} must be a constant`, "write it in quotes, such as 'hour'");
@@ -38,9 +42,9 @@ function vetChoice<Name extends string>(call: Vetting, noun: string, names: read
   return namedChoice(call.constants, names) ?? call.refuse(0, `a time has no ${noun} ${quoteString(given)}`, hint);
 }
 
-function vetPattern(call: Vetting, use: PatternUse): Type | undefined {
+function validatePattern(call: CallValidation, use: PatternUse): Type | undefined {
   const [, pattern, zone] = call.constants;
-  const result = vetZone(call);
+  const result = validateZone(call);
   if (typeof pattern !== "string")
     return call.refuse(1, "the pattern must be a constant", "write it in quotes, such as 'yyyy-MM-dd HH:mm:ss'");
   const { error, warning, yearless } = checkTimePattern(pattern, use);
@@ -60,7 +64,7 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "parse_timestamp",
     help: "The time that the text spells in a pattern; a bad value if it does not",
     signature: { parameters: [STRING, STRING], optional: [STRING], result: TIMESTAMP },
-    vet: (call) => vetPattern(call, "read"),
+    validate: (call) => validatePattern(call, "read"),
     implement(types, _, constants) {
       const pattern = constants[1] as string;
       return zoned(types, constants, {
@@ -86,7 +90,7 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "format_timestamp",
     help: "The time as text, in a pattern",
     signature: { parameters: [TIMESTAMP, STRING], optional: [STRING], result: STRING },
-    vet: (call) => vetPattern(call, "write"),
+    validate: (call) => validatePattern(call, "write"),
     implement(types, _, constants) {
       const pattern = constants[1] as string;
       return zoned(types, constants, {
@@ -102,8 +106,8 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "date_trunc",
     help: "The start of the hour, day or other unit that holds the time",
     signature: { parameters: [STRING, TIMESTAMP], optional: [STRING], result: TIMESTAMP },
-    vet(call) {
-      const [unit, result] = [vetChoice(call, "unit", TIME_UNITS), vetZone(call)];
+    validate(call) {
+      const [unit, result] = [validateChoice(call, "unit", TIME_UNITS), validateZone(call)];
       return unit && result;
     },
     implement(types, _, constants) {
@@ -119,8 +123,8 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "extract",
     help: "One field of the time, such as its hour",
     signature: { parameters: [STRING, TIMESTAMP], optional: [STRING], result: nullable("INT") },
-    vet(call) {
-      const [field, result] = [vetChoice(call, "field", TIME_FIELDS), vetZone(call)];
+    validate(call) {
+      const [field, result] = [validateChoice(call, "field", TIME_FIELDS), validateZone(call)];
       return field && result && (FRACTIONAL_FIELDS.includes(field) ? nullable("DOUBLE") : result);
     },
     implement(types, _, constants) {

@@ -3,7 +3,7 @@ import { findZone, type Zone } from "../../../runtime/core/calendar/zone.js";
 import type { Fault } from "../../../runtime/core/values/fault.js";
 import type { Type, Value } from "../../../runtime/core/values/type.js";
 import { type Code, call, code } from "../../codegen/code.js";
-import type { Constants, Implementation, Site, Vetting } from "../implementation.js";
+import type { CallValidation, Constants, Implementation, Site } from "../implementation.js";
 import { zoneProblem } from "./check-zone.js";
 
 const ZONE = 2;
@@ -15,7 +15,7 @@ interface ZonedImplementation {
   evaluate(args: readonly Value[], fault: Fault<undefined>, zone: Zone | undefined): Value | undefined;
 }
 
-export function vetZone({ constants, result, refuse }: Vetting): Type | undefined {
+export function validateZone({ constants, result, refuse }: CallValidation): Type | undefined {
   const name = constants[ZONE];
   const problem = typeof name === "string" ? zoneProblem(name) : undefined;
   return problem === undefined ? result : refuse(ZONE, problem.message, problem.hint);

@@ -37,7 +37,7 @@ export const JSON_VALUE: FunctionDefinition = {
   help: "The value at a constant path in JSON text, as text; NULL if there is none",
   signature: { parameters: [nullable("STRING"), nullable("STRING")], result: nullable("STRING") },
   nullWhen: "always",
-  vet({ constants: [, text], result, refuse }) {
+  validate({ constants: [, text], result, refuse }) {
     if (typeof text !== "string") return refuse(1, "the path of json_value must be a constant string", EXAMPLE);
     const path = parsePath(text);
     return typeof path === "string" ? refuse(1, path, EXAMPLE) : result;

@@ -83,9 +83,9 @@ function checkColumn(
   ) {
     return field.part;
   }
-  const cure = { text: "STRING", number: "a number, such as BIGINT", time: "TIMESTAMP" }[holds];
+  const hint = { text: "STRING", number: "a number, such as BIGINT", time: "TIMESTAMP" }[holds];
   const message = `${quoteName(name.value)} cannot be ${formatType(type)} in the ${format} format`;
-  return diagnostics.error("bad-column", name.span, message, `declare it as ${cure}`);
+  return diagnostics.error("bad-column", name.span, message, `declare it as ${hint}`);
 }
 
 export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {

@@ -16,7 +16,7 @@ function extreme(name: string, symbol: "<" | ">"): FunctionDefinition {
     help: `The ${name} of the arguments that are not NULL`,
     signature: { parameters: [COMPARABLE], rest: COMPARABLE, result: COMPARABLE },
     compares: "to choose",
-    vet({ unpromoted, result, warn }) {
+    validate({ unpromoted, result, warn }) {
       const number = result.kind === "STRING" ? unpromoted.findIndex(isNumeric) : -1;
       if (number >= 0) {
         const hint = "as text, '9' comes after '10'; give all the arguments the same type";

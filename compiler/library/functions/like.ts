@@ -56,7 +56,7 @@ function like(name: string, ignoresCase: boolean): Callable {
     name,
     signature: { parameters: [STRING, STRING], optional: [STRING], result: nullable("BOOLEAN") },
     nullWhen: "arguments",
-    vet(use) {
+    validate(use) {
       const { constants } = use;
       if (constants.length > 2 && constants[2] === undefined) return use.refuse(2, "the escape must be a constant");
       const pattern = typeof constants[1] === "string" ? constants[1] : "";

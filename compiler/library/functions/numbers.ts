@@ -38,7 +38,7 @@ function toWhole(name: "floor" | "ceil", help: string): FunctionDefinition {
     name,
     help,
     signature: { parameters: [NUMBER], result: NUMBER },
-    vet: ({ result }) => atScale(result, 0),
+    validate: ({ result }) => atScale(result, 0),
     implement([type], result) {
       if (isInteger(result)) return IDENTITY;
       return type?.kind === "PRECISE" ? viaRuntime(`${name}Precise`, type.scale) : viaRuntime(`${name}Double`);
@@ -68,7 +68,7 @@ export const NUMBER_FUNCTIONS: readonly FunctionDefinition[] = [
     help: "The nearest number with so many digits after the point, or with none; a half goes away from zero",
     signature: { parameters: [NUMBER], optional: [nullable("INT")], result: NUMBER },
     nullWhen: "arguments",
-    vet({ constants, result, refuse }) {
+    validate({ constants, result, refuse }) {
       const digits = constants.length > 1 ? constants[1] : 0;
       if (typeof digits !== "number" || result.kind !== "PRECISE") return result;
       if (digits > MAX_SCALE) return refuse(1, `PRECISE has at most ${MAX_SCALE} digits after the point`);

@@ -5,12 +5,12 @@ import { type Code, call, code, literal, type RuntimeName } from "../../codegen/
 import { quoteString } from "../../parse/words.js";
 import { nullable } from "../../types/type.js";
 import {
+  type CallValidation,
   type Constants,
   type FunctionDefinition,
   fallible,
   type Implementation,
   refuseIf,
-  type Vetting,
 } from "../implementation.js";
 import { countGroups } from "../patterns/index.js";
 
@@ -23,7 +23,7 @@ export function javaFlags(flags: Constants[number]): string {
   return [..."imsx"].filter((flag) => (flag === "i" ? ignoresCase : letters.replace("n", "m").includes(flag))).join("");
 }
 
-function checkFlags({ constants, refuse }: Vetting, place: number, allowed: string): boolean {
+function checkFlags({ constants, refuse }: CallValidation, place: number, allowed: string): boolean {
   const flags = place < constants.length ? constants[place] : "";
   const unknown = [...(typeof flags === "string" ? flags : "")].find((flag) => !allowed.includes(flag));
   if (flags === undefined)
@@ -34,12 +34,12 @@ function checkFlags({ constants, refuse }: Vetting, place: number, allowed: stri
 }
 
 /** The number of the pattern's groups: null if it is not a constant, and undefined once it has been refused. */
-function checkGroups({ constants: [, source], refuse }: Vetting, flags: string): number | null | undefined {
+function checkGroups({ constants: [, source], refuse }: CallValidation, flags: string): number | null | undefined {
   if (typeof source !== "string") return null;
   return countGroups(source, flags, (message, hint) => refuse(1, message, hint));
 }
 
-function checkReplacement({ constants: [, , replacement], warn }: Vetting, groupCount: number): void {
+function checkReplacement({ constants: [, , replacement], warn }: CallValidation, groupCount: number): void {
   if (typeof replacement !== "string") return;
   const dollar = /\$([1-9])/.exec(replacement)?.[1];
   if (Number(dollar) <= groupCount) {
@@ -83,7 +83,7 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
     patternAt: 1,
     help: "Whether the pattern is found in the text",
     signature: { parameters: [STRING, STRING], optional: [STRING], result: nullable("BOOLEAN") },
-    vet: (use) =>
+    validate: (use) =>
       checkFlags(use, 2, "icmnsx") && checkGroups(use, javaFlags(use.constants[2])) !== undefined
         ? use.result
         : undefined,
@@ -95,7 +95,7 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
     patternAt: 1,
     help: "The first match of the pattern, or the group of it with that number; NULL if there is none",
     signature: { parameters: [STRING, STRING], optional: [nullable("INT")], result: STRING },
-    vet(use) {
+    validate(use) {
       const [groupCount, group] = [checkGroups(use, ""), use.constants[2]];
       if (groupCount === undefined) return undefined;
       return groupCount !== null && typeof group === "number"
@@ -109,7 +109,7 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
     patternAt: 1,
     help: "The text with the first match replaced, or with the flag `g` every match; `\\1` stands for a group",
     signature: { parameters: [STRING, STRING, STRING], optional: [STRING], result: STRING },
-    vet(use) {
+    validate(use) {
       const groupCount = checkFlags(use, 3, "gicmnsx") ? checkGroups(use, javaFlags(use.constants[3])) : undefined;
       if (typeof groupCount === "number") checkReplacement(use, groupCount);
       return groupCount === undefined ? undefined : use.result;

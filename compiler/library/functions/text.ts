@@ -45,7 +45,7 @@ export const TEXT_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "substring",
     help: "The characters from a place, counted from 1: so many of them, or all the rest",
     signature: { parameters: [STRING, INT], optional: [INT], result: STRING },
-    vet: (use) => refuseIf(Number(use.constants[2]) < 0 && NEGATIVE_LENGTH, use),
+    validate: (use) => refuseIf(Number(use.constants[2]) < 0 && NEGATIVE_LENGTH, use),
     implement: (args) => (args.length === 2 ? viaRuntime("substringFrom") : fallible("substringFor")),
   },
   {
@@ -58,14 +58,14 @@ export const TEXT_FUNCTIONS: readonly FunctionDefinition[] = [
     name: "split_part",
     help: "One of the parts between delimiters, counted from 1, or from -1 at the end; empty if there are too few",
     signature: { parameters: [STRING, STRING, INT], result: STRING },
-    vet: (use) => refuseIf(use.constants[2] === 0 && PART_ZERO, use),
+    validate: (use) => refuseIf(use.constants[2] === 0 && PART_ZERO, use),
     implement: () => fallible("partOfText"),
   },
   {
     name: "in_subnet",
     help: "Whether an IPv4 or IPv6 address is in a subnet, such as `'10.0.0.0/8'`; a bad value if it is no address",
     signature: { parameters: [STRING, STRING], result: BOOLEAN },
-    vet(use) {
+    validate(use) {
       const cidr = use.constants[1];
       return refuseIf(typeof cidr === "string" && readSubnet(cidr), use);
     },

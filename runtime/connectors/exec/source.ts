@@ -2,7 +2,7 @@ import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { once } from "node:events";
 import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Intake, type Source, withOrigin } from "../../api/source.js";
+import { type Source, type SourceContext, withOrigin } from "../../api/source.js";
 import { causeOf } from "../../core/errors.js";
 import { MAX_EVENT_BYTES } from "../../core/limits.js";
 import { shorten } from "../../core/printable.js";
@@ -31,7 +31,7 @@ export function openExec(
   let problems: readonly string[] = [];
 
   /** Resolves to what went wrong, if anything. */
-  async function runOnce(intake: Intake): Promise<string | undefined> {
+  async function runOnce(context: SourceContext): Promise<string | undefined> {
     // In a group of its own, so that whatever it starts can be ended with it.
     const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"], detached: process.platform !== "win32" });
     await once(child, "spawn").catch((error) => Promise.reject(new Error(`cannot run ${program}: ${causeOf(error)}`)));
@@ -39,10 +39,10 @@ export function openExec(
     process.on("exit", kill);
     onCommand?.(child.pid as number, true);
     const exited = once(child, "exit") as Promise<[number | null, string | null]>;
-    const explained = relayErrors(child.stderr, (line) => intake.notice(`${program}: ${line}`));
+    const explained = relayErrors(child.stderr, (line) => context.notice(`${program}: ${line}`));
     try {
-      await readStream(child.stdout, `the output of ${program}`, intake);
-      const [code, killer] = (await unlessStopped(exited, intake.stop)) ?? [0];
+      await readStream(child.stdout, `the output of ${program}`, context);
+      const [code, killer] = (await unlessStopped(exited, context.stop)) ?? [0];
       await Promise.race([explained, sleep(100)]);
       return code === 0 ? undefined : `${program} ${killer ? `was ended by ${killer}` : `exited with ${code}`}`;
     } finally {
@@ -55,22 +55,22 @@ export function openExec(
     }
   }
 
-  async function run(given: Intake): Promise<void> {
+  async function run(given: SourceContext): Promise<void> {
     const attributes = [{ key: "execcmd", value: encodeUtf8(command) }];
     let hasEvents = false;
-    const deliver: Intake["deliver"] = (events) => {
+    const deliver: SourceContext["deliver"] = (events) => {
       [hasEvents, problems] = [true, []];
       return given.deliver(events);
     };
-    const intake = withOrigin({ ...given, deliver, framing: aggregate ? oneEvent : given.framing }, { attributes });
-    while (!intake.stop.aborted) {
+    const context = withOrigin({ ...given, deliver, framing: aggregate ? oneEvent : given.framing }, { attributes });
+    while (!context.stop.aborted) {
       hasEvents = false;
-      const problem = await runOnce(intake);
+      const problem = await runOnce(context);
       problems = problem === undefined || hasEvents ? [] : [`${problem} and gave no event`];
       if (!restart && problem !== undefined) throw new Error(problem);
       if (!restart) return;
-      if (problem !== undefined) intake.notice(`warning: ${problem}; it will be run again`);
-      await sleep(Math.max(period, SHORTEST_PERIOD_MILLIS), null, { signal: intake.stop }).catch(() => {});
+      if (problem !== undefined) context.notice(`warning: ${problem}; it will be run again`);
+      await sleep(Math.max(period, SHORTEST_PERIOD_MILLIS), null, { signal: context.stop }).catch(() => {});
     }
   }
   return { live: true, run, problems: () => problems };

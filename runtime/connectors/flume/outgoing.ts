@@ -1,6 +1,6 @@
 // What the clients of Flume's protocols have in common.
 import { SCHEMA_HEADER } from "../../formats/events/flume-event.js";
-import { idHeader, type Link, type OutgoingEvent, Refused } from "../common/delivery/remote-writer.js";
+import { idHeader, type OutgoingEvent, Refused, type SinkConnection } from "../common/delivery/remote-writer.js";
 import type { Line } from "../common/net/dial.js";
 
 /** With the schema in a header, Flume's HDFS sink can write container files. */
@@ -21,7 +21,7 @@ export function checkStatus(status: number | undefined, count: number): void {
   );
 }
 
-export function linkOver(line: Line, send: Link["send"]): Link {
+export function linkOver(line: Line, send: SinkConnection["send"]): SinkConnection {
   return {
     get open(): boolean {
       return line.open;

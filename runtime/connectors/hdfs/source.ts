@@ -56,7 +56,7 @@ export async function openHdfs(spec: SourceSpecOf<"hdfs">, options: SourceOption
     );
     return partsSource(
       files.map(([file, status]) => partOf(hdfs, file, nameOf(file), status, ahead)),
-      options.resumption?.position,
+      options.restored?.position,
     );
   } catch (error) {
     throw new Error(`cannot read ${nameOf(spec.file)}: ${causeOf(error)}`);
@@ -70,7 +70,7 @@ async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, options
   const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(authority) ?? [];
   const ports = port === undefined ? WEB_PORTS[protocol] : [port, ...(scheme === "hdfs" ? WEB_PORTS.http : [])];
   const given = scheme === "hdfs" ? textSetting(settings, NAMENODE_HTTP) : "auto";
-  const client = new WebClient({ patienceMillis: numberSetting(settings, STALL_TIME) });
+  const client = new WebClient({ timeoutMillis: numberSetting(settings, STALL_TIME) });
   const failures: string[] = [];
   for (const address of new Set(given === "auto" ? ports.map((each) => `${host}:${each}`) : [given])) {
     const hdfs = new WebHdfs(client, `${protocol}://${address}`, options);
@@ -81,8 +81,8 @@ async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, options
       failures.push(`${address} (${causeOf(error)})`);
     }
   }
-  const cure = scheme === "hdfs" ? `; give the NameNode's web address as ${NAMENODE_HTTP}, or use webhdfs://` : "";
-  throw new Error(`found no WebHDFS at ${failures.join(", ")}${cure}`);
+  const hint = scheme === "hdfs" ? `; give the NameNode's web address as ${NAMENODE_HTTP}, or use webhdfs://` : "";
+  throw new Error(`found no WebHDFS at ${failures.join(", ")}${hint}`);
 }
 
 async function findFiles(hdfs: WebHdfs, path: string): Promise<[string, Status][]> {
@@ -179,7 +179,7 @@ class WebHdfs {
 
   /** A fault of the network gets a few more tries. A cluster that asks for patience gets much longer. */
   private async retry<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-    const { settings, say } = this.options;
+    const { settings, log } = this.options;
     const deadline = performance.now() + STALLS_WAITED * numberSetting(settings, STALL_TIME);
     for (let faults = 0, waits = 0; ; ) {
       try {
@@ -187,7 +187,7 @@ class WebHdfs {
       } catch (error) {
         let millis = error instanceof Denial || error instanceof Unavailable ? undefined : RETRY_MILLIS[faults++];
         if (error instanceof Unavailable && performance.now() < deadline) {
-          if (waits === 0) say(`warning: HDFS at ${this.origin} is not ready: ${error.message}. The flow tries again`);
+          if (waits === 0) log(`warning: HDFS at ${this.origin} is not ready: ${error.message}. The flow tries again`);
           millis = Math.min(FIRST_WAIT_MILLIS * 2 ** waits++, LONGEST_WAIT_MILLIS);
         }
         if (millis === undefined) throw error;

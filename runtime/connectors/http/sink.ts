@@ -11,7 +11,7 @@ import {
   idHeader,
   type OutgoingEvent,
   Refused,
-  type Route,
+  type Transport,
 } from "../common/delivery/remote-writer.js";
 import type { Dialling } from "../common/net/dial.js";
 import { proxyFor } from "../common/net/proxy.js";
@@ -30,12 +30,12 @@ const BAD_REQUESTS: readonly number[] = [400, TOO_LARGE, 415, 422];
 type WebSink = RemoteSinkOf<"http" | "flumeHttp">;
 type Packing = readonly [type: string, pack: (events: readonly OutgoingEvent[]) => Buffer | string];
 
-export function httpRoute(sink: WebSink, bodies: Bodies, dialling: Dialling): Route {
+export function httpTransport(sink: WebSink, bodies: Bodies, dialling: Dialling): Transport {
   const [type, pack] = packingOf(sink, bodies);
   const headers = { "content-type": type, ...authorization(sink.authEnv) };
   const url = new URL(sink.url);
   const hide = withoutSecretsOf(url, headers.authorization);
-  return webRoute(url, { ...dialling, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
+  return webTransport(url, { ...dialling, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
     const answer = await postWithin(client, url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) });
     if (answer.status !== SEE_OTHER) checkStatus(answer, hide);
   });
@@ -63,12 +63,12 @@ function idsOf(events: readonly OutgoingEvent[]): Record<string, string> {
   return { [ID_HEADER]: first === last ? first : `${first}-${last.slice(last.lastIndexOf(":") + 1)}` };
 }
 
-export function webRoute(
+export function webTransport(
   url: URL,
   dialling: Dialling,
   batch: number,
   post: (client: WebClient, url: URL, events: readonly OutgoingEvent[]) => Promise<void>,
-): Route {
+): Transport {
   return {
     batch,
     overhead: 0,

@@ -5,4 +5,4 @@ function refuse(): never {
   throw new UsageError("this flow has no Kafka client, since its script names no topic; compile it with --with-kafka");
 }
 
-export { refuse as kafkaRoute, refuse as openKafka };
+export { refuse as kafkaTransport, refuse as openKafka };

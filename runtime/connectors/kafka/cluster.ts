@@ -5,7 +5,7 @@ import { type Broker, Connection } from "./connection.js";
 import type { KafkaAccess } from "./parameters.js";
 import { type Login, loginFor } from "./sasl.js";
 import { type Api, METADATA, METADATA_WITH_IDS, NO_TOPIC_ID } from "./wire/apis.js";
-import { BrokerError, Code, checkCode, Hopeless } from "./wire/errors.js";
+import { BrokerError, Code, checkCode, FatalError } from "./wire/errors.js";
 
 export interface Topic {
   /** Undefined before Kafka 2.8. */
@@ -20,12 +20,12 @@ export class Cluster {
   private readonly dialling: Dialling;
   private readonly login: Login | undefined;
   private readonly given: readonly Broker[];
-  private learnt: readonly Broker[] = [];
+  private detected: readonly Broker[] = [];
   private lastGood: Broker | undefined;
 
   /** It reads the certificates and the secrets at once, so that a missing one ends the flow before it begins. */
-  constructor(access: KafkaAccess, patienceMillis: number) {
-    this.dialling = diallingFor(access, patienceMillis);
+  constructor(access: KafkaAccess, timeoutMillis: number) {
+    this.dialling = diallingFor(access, timeoutMillis);
     this.login = loginFor(access);
     this.given = access.brokers.split(",").map((broker) => {
       const colon = broker.lastIndexOf(":");
@@ -43,7 +43,7 @@ export class Cluster {
 
   /** For what any broker can answer. If none does, the error is that of the first that was tried. */
   async withAny<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    const brokers = [this.lastGood ?? [], this.given, this.learnt].flat();
+    const brokers = [this.lastGood ?? [], this.given, this.detected].flat();
     let failure: unknown;
     for (const broker of new Map(brokers.map((each) => [addressOf(each), each])).values()) {
       try {
@@ -52,7 +52,7 @@ export class Cluster {
         this.lastGood = broker;
         return result;
       } catch (error) {
-        if (error instanceof Hopeless) throw error;
+        if (error instanceof FatalError) throw error;
         failure ??= error;
       }
     }
@@ -67,7 +67,7 @@ export class Cluster {
         ? connection.ask(METADATA_WITH_IDS, { ...common, topics: [{ id: NO_TOPIC_ID, topic: name }] })
         : connection.ask(METADATA, { ...common, topics: [name] }),
     );
-    this.learnt = brokers;
+    this.detected = brokers;
     const [topic] = topics;
     if (topic === undefined) throw new BrokerError(Code.unknownTopic);
     checkCode(topic.error || (topic.partitions.length === 0 ? Code.noLeader : 0));
@@ -105,14 +105,14 @@ export class Cluster {
       connection?.close();
       // Often the address that a broker gives for itself is one that only its neighbours can reach.
       const isGiven = this.given.some((each) => addressOf(each) === addressOf(broker));
-      if (error instanceof Hopeless || (isGiven && this.given.length === 1)) throw error;
+      if (error instanceof FatalError || (isGiven && this.given.length === 1)) throw error;
       throw new Error(`${addressOf(broker)}${isGiven ? "" : ", which the cluster names"}: ${causeOf(error)}`);
     }
   }
 
   /** A port that asks for a login closes at the first real request. */
   private explained(error: unknown): unknown {
-    const mayNeedLogin = this.lastGood === undefined && this.login === undefined && !(error instanceof Hopeless);
+    const mayNeedLogin = this.lastGood === undefined && this.login === undefined && !(error instanceof FatalError);
     return mayNeedLogin ? new Error(`${causeOf(error)}; if that port asks for a login, add sasl=`) : error;
   }
 }

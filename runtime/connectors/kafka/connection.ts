@@ -3,7 +3,7 @@ import { MAX_FRAME_BYTES, mebibytes } from "../../core/limits.js";
 import { type Dialling, dial, type Line } from "../common/net/dial.js";
 import { type Login, logIn } from "./sasl.js";
 import { API_VERSIONS, type Api } from "./wire/apis.js";
-import { checkCode, Hopeless } from "./wire/errors.js";
+import { checkCode, FatalError } from "./wire/errors.js";
 import { bytes, int16, int32, Reader, string, struct } from "./wire/fields.js";
 
 const HEADER = struct({ key: int16, version: int16, serial: int32, client: string });
@@ -75,7 +75,7 @@ export class Connection {
   private async exchange<Request, Response>(api: Api<Request, Response>, request: Request): Promise<Response> {
     const { name, key, version, flexible = false } = api;
     if (key !== API_VERSIONS.key && !this.knows(api))
-      throw new Hopeless(`it lacks version ${version} of ${name}, which a broker of Kafka 1.0 to 4 has`);
+      throw new FatalError(`it lacks version ${version} of ${name}, which a broker of Kafka 1.0 to 4 has`);
     this.serial = (this.serial + 1) | 0;
     const { serial } = this;
     const header = HEADER.write({ key, version, serial, client: "rtsqlc" }, false);
@@ -96,7 +96,7 @@ export class Connection {
 function wholeFrame(received: Buffer): Buffer | undefined {
   if (received.length < 4) return undefined;
   const size = received.readUInt32BE();
-  if (size >>> 16 === TLS_ALERT) throw new Hopeless("it expects TLS; add tls=true");
+  if (size >>> 16 === TLS_ALERT) throw new FatalError("it expects TLS; add tls=true");
   if (size > MAX_FRAME_BYTES) throw new Error(`it is not Kafka, or its answer is over ${mebibytes(MAX_FRAME_BYTES)}`);
   return received.length < 4 + size ? undefined : received.subarray(0, 4 + size);
 }

@@ -2,4 +2,4 @@
 // flow that also filtered them, kafkajs 2.2 took 5.5 CPU seconds against 2 to receive a million records, 6% of a core
 // against 0.6% when idle, and 76 KB against 18 KB when packed.
 export { openKafka } from "./consumer/source.js";
-export { kafkaRoute } from "./sink.js";
+export { kafkaTransport } from "./sink.js";

@@ -3,7 +3,7 @@ import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
 import type { Connection } from "./connection.js";
 import { type KafkaAccess, secretsOf } from "./parameters.js";
 import { SASL_AUTHENTICATE, SASL_AUTHENTICATE_WITH_SESSION, SASL_HANDSHAKE } from "./wire/apis.js";
-import { Code, Hopeless } from "./wire/errors.js";
+import { Code, FatalError } from "./wire/errors.js";
 
 const [LEAST_ITERATIONS, MOST_ITERATIONS] = [4096, 1_000_000];
 
@@ -27,8 +27,8 @@ export async function logIn(connection: Pick<Connection, "ask" | "knows">, login
   const { mechanism, user, password } = login;
   const { error, mechanisms } = await connection.ask(SASL_HANDSHAKE, { mechanism });
   if (error === Code.unsupportedMechanism)
-    throw new Hopeless(`it takes ${mechanisms.join(", ")}, and not ${mechanism}`);
-  if (error !== 0) throw new Hopeless("that port asks for no login; leave out sasl=");
+    throw new FatalError(`it takes ${mechanisms.join(", ")}, and not ${mechanism}`);
+  if (error !== 0) throw new FatalError("that port asks for no login; leave out sasl=");
 
   let sessionMillis = 0;
   async function exchange(text: string): Promise<string> {
@@ -37,7 +37,7 @@ export async function logIn(connection: Pick<Connection, "ask" | "knows">, login
       ? await connection.ask(SASL_AUTHENTICATE_WITH_SESSION, request)
       : { ...(await connection.ask(SASL_AUTHENTICATE, request)), sessionMillis: 0 };
     sessionMillis = answer.sessionMillis;
-    if (answer.error !== 0) throw new Hopeless(`it refuses the user's name or password (${mechanism})`);
+    if (answer.error !== 0) throw new FatalError(`it refuses the user's name or password (${mechanism})`);
     return answer.token.toString();
   }
   if (mechanism === "PLAIN") await exchange(`\0${user}\0${password}`);
@@ -56,7 +56,7 @@ export async function scram(
   const challenge = await exchange(`n,,${first}`);
   const [, nonces = "", salt = "", count = ""] = /^r=([^,]+),s=([^,]+),i=(\d+)/.exec(challenge) ?? [];
   if (!nonces.startsWith(nonce) || +count < LEAST_ITERATIONS || +count > MOST_ITERATIONS)
-    throw new Hopeless(`its ${mechanism} challenge is not a safe one`);
+    throw new FatalError(`its ${mechanism} challenge is not a safe one`);
 
   const salted = pbkdf2Sync(password, Buffer.from(salt, "base64"), +count, Number(mechanism.slice(-3)) / 8, hash);
   const last = `c=biws,r=${nonces}`;
@@ -66,5 +66,5 @@ export async function scram(
   const proof = Buffer.from(key.map((byte, at) => byte ^ (signature[at] as number)));
   const verdict = await exchange(`${last},p=${proof.toString("base64")}`);
   if (verdict.split(",")[0] !== `v=${hmac(hmac(salted, "Server Key"), transcript).toString("base64")}`)
-    throw new Hopeless("it cannot prove that it knows the password, and so may not be the broker");
+    throw new FatalError("it cannot prove that it knows the password, and so may not be the broker");
 }

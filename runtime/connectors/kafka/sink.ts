@@ -1,6 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { causeOf } from "../../core/errors.js";
-import { BadRequest, type Link, type OutgoingEvent, Refused, type Route } from "../common/delivery/remote-writer.js";
+import {
+  BadRequest,
+  type OutgoingEvent,
+  Refused,
+  type SinkConnection,
+  type Transport,
+} from "../common/delivery/remote-writer.js";
 import { headersOf } from "../flume/outgoing.js";
 import type { RemoteSinkOf } from "../sink-spec.js";
 import { byLeader, Cluster, type Topic } from "./cluster.js";
@@ -24,8 +30,8 @@ const [ROUTINE_TRIES, ROUTINE_PAUSE_MILLIS] = [10, 100];
 /** After these the broker may have the records all the same. */
 const DOUBTFUL: readonly number[] = [Code.notLeader, Code.timedOut, Code.tooFewReplicasAfterAppend];
 
-export function kafkaRoute(sink: KafkaSink, schema: string | undefined, patienceMillis: number): Route {
-  const producer = new Producer(sink, schema, patienceMillis);
+export function kafkaTransport(sink: KafkaSink, schema: string | undefined, timeoutMillis: number): Transport {
+  const producer = new Producer(sink, schema, timeoutMillis);
   const overhead = RECORD_OVERHEAD + (sink.envelope ? (schema?.length ?? 0) : 0);
   return { batch: sink.batch, batchBytes: MOST_BATCH_BYTES, overhead, connect: () => producer.connect() };
 }
@@ -39,7 +45,7 @@ function classify(error: unknown, records: readonly OutgoingRecord[]): unknown {
   return new BadRequest(new BrokerError(Code.invalidRecord).message, false);
 }
 
-class Producer implements Link {
+class Producer implements SinkConnection {
   /** The cluster makes its connections again by itself. */
   readonly open = true;
   private readonly cluster: Cluster;
@@ -53,12 +59,12 @@ class Producer implements Link {
   constructor(
     private readonly sink: KafkaSink,
     private readonly schema: string | undefined,
-    private readonly patienceMillis: number,
+    private readonly timeoutMillis: number,
   ) {
-    this.cluster = new Cluster(sink, patienceMillis);
+    this.cluster = new Cluster(sink, timeoutMillis);
   }
 
-  async connect(): Promise<Link> {
+  async connect(): Promise<SinkConnection> {
     for (let tries = 1; ; tries++) {
       try {
         this.topic = await this.cluster.describe(this.sink.topic, true);
@@ -134,7 +140,7 @@ class Producer implements Link {
       const answer = await this.cluster.ask(broker, PRODUCE, {
         transaction: NULL_STRING,
         acks: ALL_REPLICAS,
-        millis: Math.ceil(this.patienceMillis / 2),
+        millis: Math.ceil(this.timeoutMillis / 2),
         topics: [{ topic, partitions: batches }],
       });
       const outcomes = answer.topics.flatMap((each) => each.partitions);

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES, type Intake, type Position, type Source } from "../../api/source.js";
+import { CHUNK_BYTES, type Position, type Source, type SourceContext } from "../../api/source.js";
 import { EventBatch, type Origin } from "../../formats/events/batch.js";
 import type { SourceSpecOf } from "../source-spec.js";
 
@@ -32,7 +32,7 @@ export function openSynth({ count, size }: SourceSpecOf<"asciisynth">, saved: Po
     return new EventBatch(origin, bytes, { bounds });
   }
 
-  async function run({ deliver, step, stop }: Intake): Promise<void> {
+  async function run({ deliver, step, stop }: SourceContext): Promise<void> {
     while (reached.count < total && !stop.aborted) {
       await step(() => deliver(nextBatch()));
       await new Promise(setImmediate);
@@ -41,6 +41,6 @@ export function openSynth({ count, size }: SourceSpecOf<"asciisynth">, saved: Po
   return {
     live: true,
     run,
-    bookmark: { kind: "asciisynth", position: () => reached, exhausted: reached.count >= total },
+    offsets: { kind: "asciisynth", position: () => reached, exhausted: reached.count >= total },
   };
 }

@@ -1,7 +1,7 @@
 import { createSocket, type RemoteInfo, type Socket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
-import type { Intake, Source } from "../../api/source.js";
+import type { Source, SourceContext } from "../../api/source.js";
 import { causeOf, UsageError } from "../../core/errors.js";
 import { MIB } from "../../core/limits.js";
 import { plural } from "../../core/printable.js";
@@ -47,26 +47,26 @@ export async function openSyslogUdp(port: number, access: Access): Promise<Sourc
     wake();
   });
 
-  async function run(intake: Intake): Promise<void> {
-    notice = intake.notice;
+  async function run(context: SourceContext): Promise<void> {
+    notice = context.notice;
     let open = true;
     socket.on("close", () => {
       open = false;
       wake();
     });
     const closeSoon = (): void => void setTimeout(() => socket.close(), WAIT_AFTER_STOP_MILLIS);
-    if (intake.stop.aborted) closeSoon();
-    else intake.stop.addEventListener("abort", closeSoon);
+    if (context.stop.aborted) closeSoon();
+    else context.stop.addEventListener("abort", closeSoon);
     while (open || queue.length > 0) {
       if (queue.length === 0) await new Promise<void>((resolve) => (wake = resolve));
       // The datagrams that are ready now make one batch.
       await new Promise(setImmediate);
-      await intake.ready();
+      await context.ready();
       const events = queue;
       if (dropped > 0)
         notice(`warning: ${origin.name} dropped ${plural(dropped, "datagram")}; syslogTcp would lose none`);
       [queue, queuedBytes, dropped] = [[], 0, 0];
-      for (const batch of batchesOf(origin, events)) await intake.deliver(batch);
+      for (const batch of batchesOf(origin, events)) await context.deliver(batch);
     }
   }
   return { live: true, address, warnings: exposure(access, bound.address, bound.port), run };

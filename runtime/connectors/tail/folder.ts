@@ -1,13 +1,13 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { basename, dirname, relative, sep } from "node:path";
-import type { Resumption, Source } from "../../api/source.js";
+import type { RestoredState, Source } from "../../api/source.js";
 import { attempt } from "../../core/errors.js";
 import { namePattern, type SourceSpecOf } from "../source-spec.js";
 import { FolderLogs } from "./folder-logs.js";
 import { orNothing } from "./folders.js";
 import { tailSource } from "./index.js";
 
-export function openTailDir(spec: SourceSpecOf<"tailDir">, state: Resumption | undefined): Source {
+export function openTailDir(spec: SourceSpecOf<"tailDir">, state: RestoredState | undefined): Source {
   const { folder, depth, olddir } = spec;
   attempt(`tail ${folder}`, () => readdirSync(folder));
   const source = tailSource("tailDir", olddir, state, (options) => {

@@ -1,5 +1,5 @@
 import type { Stats } from "node:fs";
-import { CHUNK_BYTES, type Intake } from "../../api/source.js";
+import { CHUNK_BYTES, type SourceContext } from "../../api/source.js";
 import { causeOf } from "../../core/errors.js";
 import { unpack } from "../common/files/compressed.js";
 import { cursorAt, fingerprintOf } from "../common/files/cursor.js";
@@ -102,15 +102,15 @@ export class Follower {
   }
 
   /** Resolves to whether there may be more to read at once. */
-  async step(intake: Intake): Promise<boolean> {
+  async step(context: SourceContext): Promise<boolean> {
     for (const file of this.packed.splice(0)) {
-      const content = await unpack(file, this.options.scratch, intake.stop);
+      const content = await unpack(file, this.options.scratch, context.stop);
       if (content !== undefined) this.unpacked.set(fingerprintOf(cursorAt(file, file.size)), content);
       if (typeof content === "object") this.open.add(content);
     }
     const isDue = this.polls >= POLLS_PER_REVIEW;
     if (isDue) this.polls = 0;
-    return intake.step(() => this.advance(intake, isDue));
+    return context.step(() => this.advance(context, isDue));
   }
 
   /** Brings the history up to date with the files, unless they have to be waited for. `first` is for `begin`. */
@@ -147,10 +147,10 @@ export class Follower {
   }
 
   /** At a stop. The next run, if there is one, takes all that is held. */
-  async close(intake: Intake): Promise<void> {
+  async close(context: SourceContext): Promise<void> {
     for (const generation of this.history.generations) {
-      if (!intake.resumes) await intake.step(() => generation.release());
-      generation.close(intake);
+      if (!context.resumes) await context.step(() => generation.release());
+      generation.close(context);
     }
     this.discard();
   }
@@ -169,17 +169,17 @@ export class Follower {
     for (const file of this.open) if (!used.has(file) && this.open.delete(file)) file.close();
   }
 
-  private async advance(intake: Intake, isDue: boolean): Promise<boolean> {
+  private async advance(context: SourceContext, isDue: boolean): Promise<boolean> {
     const stats = statOf(this.path);
     const version = versionOf(stats);
-    if (this.needsSurvey(stats, isDue) && !this.survey()) return this.packed.length > 0 && !intake.stop.aborted;
+    if (this.needsSurvey(stats, isDue) && !this.survey()) return this.packed.length > 0 && !context.stop.aborted;
     this.version = undefined;
     const { generations, live } = this.history;
     // Nothing that waits may come between the survey and the reading of the log's own file.
     for (const generation of generations) {
-      if (isEnding(generation) && (await this.finish(generation, intake))) return true;
+      if (isEnding(generation) && (await this.finish(generation, context))) return true;
     }
-    const outcome = (await live?.read(intake)) ?? "end";
+    const outcome = (await live?.read(context)) ?? "end";
     this.mustSurvey ||= outcome === "moved";
     if (outcome === "end") this.version = version;
     return outcome !== "end";
@@ -195,19 +195,19 @@ export class Follower {
   }
 
   /** Reads on in a generation that is no longer the live one, and at last lets it go. Resolves to whether that took time. */
-  private async finish(generation: Generation, intake: Intake): Promise<boolean> {
+  private async finish(generation: Generation, context: SourceContext): Promise<boolean> {
     const { history } = this;
     const { file, whereabouts } = generation;
     file?.refresh();
     if (generation.hasUnread) {
-      if ((await generation.read(intake)) === "moved") this.mustSurvey = true;
+      if ((await generation.read(context)) === "moved") this.mustSurvey = true;
       return true;
     }
     // So that its last event comes before the first of the next generation.
     if (await generation.release()) return true;
     const hasHeir = history.generations.some(({ predecessor }) => predecessor === generation);
     const isOver = whereabouts === "lost" || (!hasHeir && isQuiet(generation));
-    if (generation.isHolding && isOver && !intake.stop.aborted) {
+    if (generation.isHolding && isOver && !context.stop.aborted) {
       await generation.flush();
       return true;
     }

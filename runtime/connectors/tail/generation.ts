@@ -1,5 +1,12 @@
 import { basename } from "node:path";
-import { CHUNK_BYTES, type Intake, noticeStop, noticeUnfinished, openFramer, withOrigin } from "../../api/source.js";
+import {
+  CHUNK_BYTES,
+  noticeStop,
+  noticeUnfinished,
+  openFramer,
+  type SourceContext,
+  withOrigin,
+} from "../../api/source.js";
 import { encodeUtf8 } from "../../core/values/binary.js";
 import { type Cursor, readOn } from "../common/files/cursor.js";
 import { type FileId, type LogFile, NO_FILE } from "../common/files/log-file.js";
@@ -104,17 +111,17 @@ export class Generation {
   }
 
   /** Reads one chunk, within a step. `moved`: its file no longer holds it. */
-  async read(intake: Intake): Promise<"more" | "end" | "moved"> {
+  async read(context: SourceContext): Promise<"more" | "end" | "moved"> {
     const { file, cursor } = this;
     if (file === undefined) return "end";
     const next = readOn(file, cursor);
     if (next === undefined) return "moved";
-    const framer = this.framer ?? (await this.openFramer(file, intake));
+    const framer = this.framer ?? (await this.openFramer(file, context));
     const { bytes } = next;
     Object.assign(this, { cursor: next.cursor, head: next.head, atEnd: bytes.length === 0 });
     if (bytes.length > 0) Object.assign(this, { quietSince: Date.now(), isReleased: false });
     if (bytes.length === 0) await framer.waited(Math.min(performance.now() - this.lastRead, LONGEST_WAIT_MILLIS));
-    else await framer.push(this.started ? bytes : await this.firstOf(bytes, cursor.position, framer, intake));
+    else await framer.push(this.started ? bytes : await this.firstOf(bytes, cursor.position, framer, context));
     this.lastRead = performance.now();
     return bytes.length === 0 ? "end" : "more";
   }
@@ -139,22 +146,22 @@ export class Generation {
     this.moveTo(undefined);
   }
 
-  close(intake: Intake): void {
+  close(context: SourceContext): void {
     const { file, framer, cursor } = this;
     const [unread, held] = [(file?.refresh().size ?? 0) - cursor.position, framer?.held ?? 0];
-    if (unread > 0) noticeStop(intake, `${file?.path}: stopped ${unread + held} bytes before the end of the file`);
-    else noticeUnfinished(intake, file?.path ?? this.log, held);
+    if (unread > 0) noticeStop(context, `${file?.path}: stopped ${unread + held} bytes before the end of the file`);
+    else noticeUnfinished(context, file?.path ?? this.log, held);
     this.moveTo(undefined);
   }
 
-  private async openFramer(file: LogFile, intake: Intake): Promise<MarkedFramer> {
+  private async openFramer(file: LogFile, context: SourceContext): Promise<MarkedFramer> {
     const { predecessor, log } = this;
     const attributes = [{ key: "tailSrcFile", value: encodeUtf8(basename(this.saved.source ?? log)) }];
     const mark = predecessor?.save()?.mark;
     const inherited = mark && { ...mark, behind: 0, releases: [] };
     const framer =
       predecessor?.framer ??
-      new MarkedFramer(withOrigin(intake, { attributes, partition: log }), inherited ?? this.saved.mark);
+      new MarkedFramer(withOrigin(context, { attributes, partition: log }), inherited ?? this.saved.mark);
     if (predecessor?.framer === undefined)
       await framer.catchUp(this.cursor.position, (at, size) => file.read(at, size));
     else framer.beginAgain();
@@ -176,17 +183,25 @@ export class Generation {
   }
 
   /** The part of its first bytes that the framer is to get. They were read at `position`. */
-  private async firstOf(bytes: Buffer, position: number, framer: MarkedFramer, intake: Intake): Promise<Buffer> {
+  private async firstOf(
+    bytes: Buffer,
+    position: number,
+    framer: MarkedFramer,
+    context: SourceContext,
+  ): Promise<Buffer> {
     const file = this.file as LogFile;
     if (file.read(Math.max(0, position - 2), Math.min(position, 2)).some((byte) => byte !== 0)) {
       // The encoding and the header hold for the rest of the file too.
-      const unheard = openFramer({ ...intake, deliver: async () => {} }, { name: this.name, learnt: framer.learnt });
+      const unheard = openFramer(
+        { ...context, deliver: async () => {} },
+        { name: this.name, detected: framer.detected },
+      );
       await unheard.push(file.read(0, Math.min(position + 1, CHUNK_BYTES)));
       await unheard.waited?.(Number.POSITIVE_INFINITY);
       framer.beginAgain();
       this.started = true;
       // The cursor began after the byte of a newline, which is only the first half of that character here.
-      return bytes.subarray(framer.learnt.encoding === "utf-16le" && position % 2 === 1 ? 1 : 0);
+      return bytes.subarray(framer.detected.encoding === "utf-16le" && position % 2 === 1 ? 1 : 0);
     }
     // A writer that does not append goes on at its old offset after a truncation, which leaves zeros before it.
     const first = bytes.findIndex((byte) => byte !== 0);

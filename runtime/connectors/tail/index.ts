@@ -1,6 +1,6 @@
 import { tmpdir } from "node:os";
 import { basename, resolve } from "node:path";
-import type { Intake, Resumption, Source } from "../../api/source.js";
+import type { RestoredState, Source, SourceContext } from "../../api/source.js";
 import { LogFile } from "../common/files/log-file.js";
 import { Folders, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
@@ -25,11 +25,11 @@ export interface Logs {
 export function tailSource(
   kind: TailPosition["kind"],
   olddir: string | undefined,
-  state: Resumption | undefined,
+  state: RestoredState | undefined,
   find: (options: FollowerOptions) => Logs,
 ): Source {
   const warnings: string[] = [];
-  let running: Intake | undefined;
+  let running: SourceContext | undefined;
   const notice = (message: string): void =>
     void (running === undefined ? warnings.push(message) : running.notice(message));
   const logs = find({ oldDir: olddir, folders: new Folders(), scratch: state?.folder ?? tmpdir(), notice });
@@ -39,15 +39,15 @@ export function tailSource(
     warnings,
     partitions: poller.statuses,
     problems: () => logs.problems(),
-    bookmark: { kind, position: () => logs.position() },
-    run(intake): Promise<void> {
-      running = intake;
-      return poller.run(() => logs.current(), intake);
+    offsets: { kind, position: () => logs.position() },
+    run(context): Promise<void> {
+      running = context;
+      return poller.run(() => logs.current(), context);
     },
   };
 }
 
-export function openTails({ paths, fromEnd, olddir }: TailSpec, state: Resumption | undefined): Source {
+export function openTails({ paths, fromEnd, olddir }: TailSpec, state: RestoredState | undefined): Source {
   const saved = state?.position?.kind === "tail" ? state.position.followers : [];
   const earlier = matchPaths(paths, saved);
   // At the start, a log that cannot be read is more likely a mistake than a moment of its rotation.

@@ -1,5 +1,5 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
-import type { Intake } from "../../api/source.js";
+import type { SourceContext } from "../../api/source.js";
 import type { PartitionStatus } from "../../operators/watermarks/progress.js";
 import type { Follower } from "./follower.js";
 
@@ -32,12 +32,12 @@ export class Poller {
   private registered: readonly Follower[] = [];
 
   /** `current` gives the same list for as long as the same logs are followed. */
-  async run(current: () => readonly Follower[], intake: Intake): Promise<void> {
-    const { stop } = intake;
+  async run(current: () => readonly Follower[], context: SourceContext): Promise<void> {
+    const { stop } = context;
     while (!stop.aborted) {
       const logs = this.register(current());
       const next = performance.now() + Math.max(POLL_MILLIS, POLL_MILLIS_PER_LOG * logs.length);
-      for (let busy = await this.stepEach(logs, intake); !stop.aborted; busy = await this.stepEach(busy, intake)) {
+      for (let busy = await this.stepEach(logs, context); !stop.aborted; busy = await this.stepEach(busy, context)) {
         if (busy.length > 0) await setImmediate();
         else await setTimeout(next - performance.now(), undefined, { signal: stop }).catch(() => {});
         if (busy.length === 0 || performance.now() >= next) break;
@@ -45,8 +45,8 @@ export class Poller {
     }
     const logs = this.register(current());
     for (const log of logs) log.review();
-    for (let steps = 0, busy = logs; steps < STEPS_AFTER_STOP; steps++) busy = await this.stepEach(busy, intake);
-    for (const log of logs) await log.close(intake);
+    for (let steps = 0, busy = logs; steps < STEPS_AFTER_STOP; steps++) busy = await this.stepEach(busy, context);
+    for (const log of logs) await log.close(context);
   }
 
   private register(logs: readonly Follower[]): readonly Follower[] {
@@ -63,17 +63,17 @@ export class Poller {
    * The logs take turns, and it gives those that have more. Among logs with a backlog, only the one that is furthest
    * behind in event time is read, since windows would have to hold whatever was read ahead of it.
    */
-  private async stepEach(logs: readonly Follower[], intake: Intake): Promise<readonly Follower[]> {
+  private async stepEach(logs: readonly Follower[], context: SourceContext): Promise<readonly Follower[]> {
     const statusOf = ({ path }: Follower): FileStatus => this.statuses.get(path) as FileStatus;
     const times = logs.map((log) =>
-      statusOf(log).hasMore && !intake.stop.aborted ? intake.timeOf?.(log.path) : undefined,
+      statusOf(log).hasMore && !context.stop.aborted ? context.timeOf?.(log.path) : undefined,
     );
     const slowest = Math.min(...times.filter((time) => time !== undefined));
     const busy: Follower[] = [];
     let turnEnd = Date.now() + TURN_MILLIS;
     for (const [index, log] of logs.entries()) {
       const status = statusOf(log);
-      status.hasMore = (times[index] ?? slowest) > slowest || (log.mayHaveWork() && (await log.step(intake)));
+      status.hasMore = (times[index] ?? slowest) > slowest || (log.mayHaveWork() && (await log.step(context)));
       status.checkedAt = Date.now();
       if (status.hasMore) busy.push(log);
       if (status.checkedAt < turnEnd) continue;

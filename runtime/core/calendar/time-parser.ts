@@ -31,8 +31,8 @@ export class TimeParser {
     if (!scan?.(text, 0, text.length, fields) || fields.year === ABSENT) return this.misfit(text, fault);
     const [local, instant] = [fields.localIn(fields.year), fields.instant(zone)];
     if (Number.isNaN(instant)) {
-      const cure = Number.isNaN(local) ? "Check the pattern." : "Give the place that is meant as the third argument.";
-      return fault.raise(whyImpossible(text, fields, fields.year), cure);
+      const hint = Number.isNaN(local) ? "Check the pattern." : "Give the place that is meant as the third argument.";
+      return fault.raise(whyImpossible(text, fields, fields.year), hint);
     }
     if (fields.statedOffset(local, zone) === undefined) this.remarkOnClocks(local, fields.zone ?? zone);
     return timestampOf(instant, fields.spareNanos());

@@ -6,7 +6,7 @@ import { type CharacterSet, hasMember } from "./java/character-set.js";
 const MOST_WORK = 60_000;
 
 /** Each state of each crowd has a cell, which holds a count of paths. */
-export interface Crowds {
+export interface DfaStates {
   /** The cells before the first character. */
   readonly initial: Float64Array;
   /** The cell after each crowd's last. */
@@ -35,7 +35,7 @@ function alphabetOf(first: readonly State[]): Set<State>[] {
   return [...kinds.values()];
 }
 
-export function listCrowds(first: readonly State[]): Crowds {
+export function listCrowds(first: readonly State[]): DfaStates {
   const alphabet = alphabetOf(first);
   const crowds = new Map<string, { readonly states: readonly State[]; readonly offset: number }>();
   const ends: number[] = [];
@@ -55,8 +55,8 @@ export function listCrowds(first: readonly State[]): Crowds {
   const opening = cellsOf(new Set(first));
   for (const { states, offset } of crowds.values()) {
     const seen = new Set<string>();
-    for (const takers of alphabet) {
-      const alive = states.filter((state) => takers.has(state));
+    for (const collectors of alphabet) {
+      const alive = states.filter((state) => collectors.has(state));
       const key = alive.map(({ id }) => id).join();
       if (flows.length + ++work > MOST_WORK) throw new Unbounded();
       if (alive.length === 0 || seen.has(key)) continue;

@@ -32,8 +32,8 @@ function trimmed(text: string): string {
   return text.slice(start, end);
 }
 
-function unreadable<F>(text: string, expected: string, fault: Fault<F>, cure: string = TEST_FIRST): F {
-  return fault.raise(`${excerpt(text)} is not ${expected}`, cure);
+function unreadable<F>(text: string, expected: string, fault: Fault<F>, hint: string = TEST_FIRST): F {
+  return fault.raise(`${excerpt(text)} is not ${expected}`, hint);
 }
 
 export function textToBoolean<F>(text: string, fault: Fault<F>): boolean | F {

@@ -3,7 +3,7 @@
  * `Fault<never>` reports and abandons the row.
  */
 export interface Fault<Outcome> {
-  raise(problem: string, cure: string): Outcome;
+  raise(problem: string, hint: string): Outcome;
   /** The input holds NULL, which is a fault only where the type is NOT NULL. */
   absent(): Outcome;
 }

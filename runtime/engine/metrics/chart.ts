@@ -25,7 +25,7 @@ export interface ChartShape {
 }
 
 /** Sums up the numeric columns of any number of rows in a few hundred spans of time. */
-export class ChartKeeper {
+export class ChartBuffer {
   private readonly places: readonly number[];
   private readonly scales: readonly number[];
   private spans = new Map<number, Float64Array>();

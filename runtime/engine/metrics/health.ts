@@ -12,25 +12,25 @@ import type { Watched } from "./watched.js";
 const MOST_PROBLEMS = 5;
 
 export function healthOf(
-  { engine, sources, queues, patienceMillis }: Watched,
+  { engine, sources, queues, timeoutMillis }: Watched,
   streaks: readonly RejectionStreak[],
   isStopping: boolean,
 ): Pick<Summary, "trouble" | "warnings"> {
   const { waited } = engine;
-  const behind = queues.filter(({ backlog }) => backlog.waited > patienceMillis);
-  const slowest = firstFew(behind.flatMap(({ courier }) => nameOf(courier.carrier) || []))
+  const behind = queues.filter(({ backlog }) => backlog.waited > timeoutMillis);
+  const slowest = firstFew(behind.flatMap(({ buffer }) => nameOf(buffer.sinkWriter) || []))
     .map((name) => `, ${name}`)
     .join("");
   const troubles = [
     ...(isStopping ? ["it is stopping"] : []),
-    ...(waited > patienceMillis ? [`rows have waited ${roughSeconds(waited)} for their sink${slowest}`] : []),
+    ...(waited > timeoutMillis ? [`rows have waited ${roughSeconds(waited)} for their sink${slowest}`] : []),
     ...firstFew(sources.flatMap(({ problems }) => problems?.() ?? [])),
-    ...streaks.flatMap((streak) => streak.trouble(patienceMillis) ?? []),
+    ...streaks.flatMap((streak) => streak.trouble(timeoutMillis) ?? []),
   ];
-  const outages = queues.flatMap(({ courier }) => outagesOf(courier.carrier));
-  const refusals = queues.flatMap(({ output, courier }) => {
-    const count = refusedBy(courier.carrier);
-    return count === 0 ? [] : `${nameOf(courier.carrier)} has refused ${plural(count, "row")} of ${output}`;
+  const outages = queues.flatMap(({ buffer }) => outagesOf(buffer.sinkWriter));
+  const refusals = queues.flatMap(({ output, buffer }) => {
+    const count = refusedBy(buffer.sinkWriter);
+    return count === 0 ? [] : `${nameOf(buffer.sinkWriter)} has refused ${plural(count, "row")} of ${output}`;
   });
   const warnings = firstFew([
     ...outages.map((outage) => describeOutage({ ...outage, cause: withoutSecrets(outage.cause) })),

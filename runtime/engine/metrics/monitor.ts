@@ -1,9 +1,9 @@
-import type { Outlet } from "../../api/sink.js";
+import type { Sink } from "../../api/sink.js";
 import { operatorAt, type StepDefinition } from "../../api/steps.js";
 import type { SourceSpec } from "../../connectors/source-spec.js";
 import { shorten } from "../../core/printable.js";
 import { showBytes } from "../../core/values/binary.js";
-import type { Mishap, MishapKind } from "../data-errors.js";
+import type { DataError, DataErrorKind } from "../data-errors.js";
 import type { FlowDefinition, FlowOutput } from "../definition.js";
 import type { Host } from "../host.js";
 import { stepsInUse } from "../steps-in-use.js";
@@ -11,7 +11,7 @@ import type { Wiring } from "../wiring.js";
 import { healthOf } from "./health.js";
 import { MessageLog } from "./messages.js";
 import { RejectionStreak } from "./rejection-streak.js";
-import type { Beat, Delivery, Mishaps, Report, StepReport, Summary } from "./report.js";
+import type { Beat, DataErrorReport, Delivery, Report, StepReport, Summary } from "./report.js";
 import { RowTap } from "./row-tap.js";
 import { nameOf, outagesOf, refusedBy } from "./sink-status.js";
 import type { Watched } from "./watched.js";
@@ -33,7 +33,11 @@ export class Monitor {
   private readonly streaks: readonly RejectionStreak[];
   private readonly taps: RowTap[] = [];
   private readonly beats: Beat[] = [];
-  private readonly examples: Record<MishapKind, (Mishap & { at: number })[]> = { late: [], rejected: [], bad: [] };
+  private readonly examples: Record<DataErrorKind, (DataError & { at: number })[]> = {
+    late: [],
+    rejected: [],
+    bad: [],
+  };
   private last: { time: number; events: number; rows: number };
   private rowLag: number | null = null;
   /** Some of its events are happening now. */
@@ -58,13 +62,13 @@ export class Monitor {
   }
 
   /** Writes a line to standard error, and keeps it for the page. */
-  readonly say = (line: string): void => {
+  readonly log = (line: string): void => {
     this.messages.add(this.host.clock(), line);
-    this.host.say(line);
+    this.host.log(line);
   };
 
   /** What must be given the rows of this output too. */
-  tap(output: FlowOutput): Outlet {
+  tap(output: FlowOutput): Sink {
     const { keys = [], period } = this.ends[this.definition.outputs.indexOf(output)] ?? {};
     const tap = new RowTap(output, { keys, period, isLive: () => this.live });
     this.taps.push(tap);
@@ -79,9 +83,9 @@ export class Monitor {
   watch(watched: Watched): () => void {
     this.watched = watched;
     this.live = watched.sources.some(({ preview, live }) => preview === undefined && live);
-    watched.badValues.onMishap = (mishap): void => {
-      const examples = this.examples[mishap.kind];
-      if (examples.push({ ...mishap, at: watched.engine.now }) > EXAMPLES_KEPT) examples.shift();
+    watched.dataErrors.onDataError = (dataError): void => {
+      const examples = this.examples[dataError.kind];
+      if (examples.push({ ...dataError, at: watched.engine.now }) > EXAMPLES_KEPT) examples.shift();
     };
     return this.host.repeat(BEAT_MILLIS, async () => this.beat());
   }
@@ -101,7 +105,7 @@ export class Monitor {
       script: this.definition.script.join("\n"),
       steps: this.steps.map((step) => this.stepReport(step)),
       outputs,
-      clocks: [...(this.parts.program.timeline?.clocks.values() ?? [])].flatMap((clock) => clock.report() ?? []),
+      clocks: [...(this.parts.program.propagator?.clocks.values() ?? [])].flatMap((clock) => clock.report() ?? []),
       messages: this.messages.latest,
     };
   }
@@ -128,9 +132,9 @@ export class Monitor {
       beats: this.beats,
       ...this.delays(),
       lastEventAt: engine.lastEventAt ?? null,
-      late: this.mishaps("late"),
-      rejected: this.mishaps("rejected"),
-      badValues: this.mishaps("bad"),
+      late: this.reportOf("late"),
+      rejected: this.reportOf("rejected"),
+      badValues: this.reportOf("bad"),
       memoryBytes: process.memoryUsage.rss(),
       cpuSeconds: (user + system) / 1e6,
     };
@@ -139,17 +143,17 @@ export class Monitor {
   /** A spool's queue is left out, since it holds marks of time among its rows. */
   private deliveryOf(output: string): Delivery {
     const queues = this.parts.queues.filter((queue) => queue.output === output && queue.role !== "spool");
-    const outages = queues.flatMap(({ courier }) => outagesOf(courier.carrier));
+    const outages = queues.flatMap(({ buffer }) => outagesOf(buffer.sinkWriter));
     return {
       undelivered: Math.max(0, ...queues.map(({ backlog }) => backlog.waiting)),
       sinksDown: outages.filter(({ atStart }) => !atStart).length,
-      refused: queues.reduce((sum, { courier }) => sum + refusedBy(courier.carrier), 0),
+      refused: queues.reduce((sum, { buffer }) => sum + refusedBy(buffer.sinkWriter), 0),
     };
   }
 
   private sampleStreaks(): void {
     for (const streak of this.streaks) {
-      const { count } = this.parts.badValues.rejectionsOf(streak.stream);
+      const { count } = this.parts.dataErrors.rejectionsOf(streak.stream);
       streak.sample(this.host.clock(), this.eventsOf(streak.stream), count);
     }
   }
@@ -160,7 +164,7 @@ export class Monitor {
 
   private eventsOf(stream: string): number {
     const scans = this.scans.filter((_, input) => this.definition.inputs[input]?.stream === stream);
-    return scans.reduce((sum, step) => sum + this.rowsOf(step), this.parts.badValues.rejectionsOf(stream).unscanned);
+    return scans.reduce((sum, step) => sum + this.rowsOf(step), this.parts.dataErrors.rejectionsOf(stream).unscanned);
   }
 
   private rows(): number {
@@ -184,7 +188,7 @@ export class Monitor {
     const { name } = this.definition.outputs[place] as FlowOutput;
     const node = this.parts.queues.find(({ output, role }) => output === name && role === "node");
     const others = [
-      ...(node ? [`to ${nameOf(node.courier.carrier)}, as the Flume master says`] : []),
+      ...(node ? [`to ${nameOf(node.buffer.sinkWriter)}, as the Flume master says`] : []),
       ...(this.host.supervisor ? ["to its watchers"] : []),
     ];
     // With no sink of its own, the step's one detail says that nobody gets its rows.
@@ -201,21 +205,21 @@ export class Monitor {
 
   /** That of the newest event when the flow took it. Without a window, only the events that give rows have their time read. */
   private eventAge(): number | null {
-    const clocks = [...(this.parts.program.timeline?.clocks.values() ?? [])].filter(({ live }) => live);
+    const clocks = [...(this.parts.program.propagator?.clocks.values() ?? [])].filter(({ live }) => live);
     const lags = clocks.flatMap(({ lag }) => lag ?? []);
     if (lags.length > 0) return Math.max(0, ...lags);
     return this.rowLag && Math.max(0, this.rowLag);
   }
 
-  private mishaps(kind: MishapKind): Mishaps {
-    const examples = this.examples[kind].toReversed().map(({ at, place, reason, cure, event }) => ({
+  private reportOf(kind: DataErrorKind): DataErrorReport {
+    const examples = this.examples[kind].toReversed().map(({ at, place, reason, hint, event }) => ({
       at,
       place,
       reason,
-      cure,
+      hint,
       event: event && shorten(showBytes(event.slice(0, 4 * LONGEST_EXAMPLE)), LONGEST_EXAMPLE),
     }));
-    return { count: this.parts.badValues.countOf(kind), examples };
+    return { count: this.parts.dataErrors.countOf(kind), examples };
   }
 
   private beat(): void {

@@ -22,12 +22,12 @@ export class RejectionStreak {
     [this.accepted, this.rejected] = [events - rejected, rejected];
   }
 
-  /** After good events, the bad ones must go on for `patienceMillis`, since one stack trace can be many lines. */
-  trouble(patienceMillis: number): string | undefined {
+  /** After good events, the bad ones must go on for `timeoutMillis`, since one stack trace can be many lines. */
+  trouble(timeoutMillis: number): string | undefined {
     const { streak, stream } = this;
     if (streak === undefined || streak.count < FEWEST_EVENTS) return undefined;
     if (this.accepted === 0) return `all ${plural(streak.count, "event")} of ${stream} have been rejected`;
-    if (streak.last - streak.first <= patienceMillis) return undefined;
+    if (streak.last - streak.first <= timeoutMillis) return undefined;
     return `the last ${plural(streak.count, "event")} of ${stream} have all been rejected`;
   }
 }

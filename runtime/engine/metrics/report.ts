@@ -3,7 +3,7 @@
 export interface StepReport {
   /** From 1, and after those of its inputs. */
   readonly id: number;
-  /** scan, filter, project, aggregate, join, lookup, unnest, union, lookBack, rank, limit or output. */
+  /** scan, filter, project, aggregate, join, lookup, unnest, union, overWindow, rank, limit or output. */
   readonly kind: string;
   readonly inputs: readonly number[];
   /** A title, then details. */
@@ -19,12 +19,12 @@ export interface Example {
   /** Such as `app.log:17`. */
   readonly place: string;
   readonly reason: string;
-  readonly cure: string;
+  readonly hint: string;
   /** Its beginning. A row that a window made has none. */
   readonly event?: string | undefined;
 }
 
-export interface Mishaps {
+export interface DataErrorReport {
   readonly count: number;
   /** Newest first. */
   readonly examples: readonly Example[];
@@ -97,10 +97,10 @@ export interface Summary {
   readonly undelivered: number;
   readonly waitMillis: number;
   readonly lastEventAt: number | null;
-  readonly late: Mishaps;
-  readonly rejected: Mishaps;
+  readonly late: DataErrorReport;
+  readonly rejected: DataErrorReport;
   /** Bad values that did not cost their row, as those that gave NULL. */
-  readonly badValues: Mishaps;
+  readonly badValues: DataErrorReport;
   readonly memoryBytes: number;
   readonly cpuSeconds: number;
 }

@@ -2,15 +2,15 @@ import { shorten } from "../../core/printable.js";
 import { valueToText } from "../../core/values/to-text.js";
 import { formatType, isNumeric, type Value } from "../../core/values/type.js";
 import { READABLE_STYLE } from "../../formats/table/writer.js";
-import type { OutputDefinition, RowTaker } from "../../formats/writing/row-writer.js";
-import { ChartKeeper, type ChartShape } from "./chart.js";
+import type { Collector, OutputDefinition } from "../../formats/writing/row-writer.js";
+import { ChartBuffer, type ChartShape } from "./chart.js";
 import type { Delivery, OutputReport } from "./report.js";
 
 const ROWS_KEPT = 50;
 const LONGEST_CELL = 200;
 
 /** Sees every row of one query, and keeps the latest and a chart. */
-export class RowTap implements RowTaker {
+export class RowTap implements Collector {
   count = 0;
   /** The time of the row being written, and the greatest since `takeNewest`. */
   private time = 0;
@@ -19,13 +19,13 @@ export class RowTap implements RowTaker {
   private readonly rows = Array.from({ length: ROWS_KEPT }, () => ({ time: 0, values: [] as Value[] }));
   private values: Value[] = [];
   private place = 0;
-  private readonly chart: ChartKeeper;
+  private readonly chart: ChartBuffer;
 
   constructor(
     private readonly output: OutputDefinition,
     shape: ChartShape,
   ) {
-    this.chart = new ChartKeeper(output.columns, shape);
+    this.chart = new ChartBuffer(output.columns, shape);
   }
 
   get name(): string {

@@ -1,5 +1,10 @@
 // Where an output's rows are going, and which of its sinks are down.
-import { type Carrier, Failover, type SinkFault, SkipRefused } from "../../connectors/common/delivery/sink-writer.js";
+import {
+  Failover,
+  type SinkFault,
+  type SinkWriter,
+  SkipRefused,
+} from "../../connectors/common/delivery/sink-writer.js";
 
 export interface Outage extends SinkFault {
   readonly sink: string;
@@ -7,17 +12,17 @@ export interface Outage extends SinkFault {
   readonly backup?: string | undefined;
 }
 
-export function nameOf(carrier: Carrier): string {
-  const names = carrier.parts?.map(nameOf) ?? [carrier.name];
-  if (carrier instanceof Failover) return `< ${names.join(" ? ")} >`;
+export function nameOf(sinkWriter: SinkWriter): string {
+  const names = sinkWriter.parts?.map(nameOf) ?? [sinkWriter.name];
+  if (sinkWriter instanceof Failover) return `< ${names.join(" ? ")} >`;
   return names.length > 1 ? `[${names.join(", ")}]` : (names[0] ?? "");
 }
 
-export function outagesOf(carrier: Carrier): Outage[] {
-  if (carrier.fault !== undefined) return [{ ...carrier.fault, sink: nameOf(carrier) }];
-  if (!(carrier instanceof Failover)) return carrier.parts?.flatMap(outagesOf) ?? [];
+export function outagesOf(sinkWriter: SinkWriter): Outage[] {
+  if (sinkWriter.fault !== undefined) return [{ ...sinkWriter.fault, sink: nameOf(sinkWriter) }];
+  if (!(sinkWriter instanceof Failover)) return sinkWriter.parts?.flatMap(outagesOf) ?? [];
   const passed: Outage[] = [];
-  for (const part of carrier.parts) {
+  for (const part of sinkWriter.parts) {
     const own = outagesOf(part);
     // The parts after the one in use are not tried, so what is known of them may be long out of date.
     if (own.every(({ backup, atStart }) => backup !== undefined || atStart))
@@ -27,9 +32,9 @@ export function outagesOf(carrier: Carrier): Outage[] {
   return passed;
 }
 
-export function refusedBy(carrier: Carrier): number {
-  const own = carrier instanceof SkipRefused ? carrier.count : 0;
-  return (carrier.parts ?? []).reduce((sum, part) => sum + refusedBy(part), own);
+export function refusedBy(sinkWriter: SinkWriter): number {
+  const own = sinkWriter instanceof SkipRefused ? sinkWriter.count : 0;
+  return (sinkWriter.parts ?? []).reduce((sum, part) => sum + refusedBy(part), own);
 }
 
 export function describeOutage({ sink, cause, backup, atStart }: Outage): string {

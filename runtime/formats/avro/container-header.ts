@@ -63,9 +63,9 @@ export function readHeader(name: string, bytes: Buffer, final: boolean): Contain
   const codec = metadata.get("avro.codec") ?? "null";
   const inflate = CODECS.get(codec);
   if (inflate === undefined) {
-    const cure = "convert it with avro-tools recodec --codec deflate";
+    const hint = "convert it with avro-tools recodec --codec deflate";
     const known = [...CODECS.keys()].join(", ");
-    throw new Error(`${name} is compressed with ${excerpt(showBytes(codec))}, and the codecs are ${known}; ${cure}`);
+    throw new Error(`${name} is compressed with ${excerpt(showBytes(codec))}, and the codecs are ${known}; ${hint}`);
   }
   const schemaText = metadata.get("avro.schema") ?? "";
   const length = input.pos + MARKER_BYTES;

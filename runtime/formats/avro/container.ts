@@ -63,7 +63,7 @@ export class ContainerFramer implements Framer {
     if (typeof block === "string") {
       const next = bytes.indexOf(header.marker);
       const kept = bytes.subarray(0, Math.min(next < 0 ? bytes.length : next, MAX_EVENT_BYTES));
-      const flaws = new Map([[0, { problem: `the block at byte ${this.offset}${block}`, cure: BLOCK_LOST }]]);
+      const flaws = new Map([[0, { problem: `the block at byte ${this.offset}${block}`, hint: BLOCK_LOST }]]);
       await this.deliver(new EventBatch(this.origin, kept, { bounds: [0, kept.length], flaws }));
       this.seekingMarker = true;
     } else {

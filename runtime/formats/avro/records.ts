@@ -121,12 +121,12 @@ export class AvroRecords {
     return false;
   }
 
-  private rejectMisfit(cure: string): false {
-    return this.reject(`the event is not a record of the schema: ${this.problem}`, cure);
+  private rejectMisfit(hint: string): false {
+    return this.reject(`the event is not a record of the schema: ${this.problem}`, hint);
   }
 
-  private reject(problem: string, cure: string): false {
-    this.fault.raise(problem, cure);
+  private reject(problem: string, hint: string): false {
+    this.fault.raise(problem, hint);
     return false;
   }
 
@@ -179,8 +179,8 @@ export class AvroColumn<T, F> {
     const { name, fault, records } = this;
     const field = findField(schema.root, name);
     if (field === undefined) {
-      const cure = `Its fields are ${shorten(schema.root.fields?.map(nameOf).join(", ") ?? "", 200)}.`;
-      return () => fault.raise(`the record's schema has no field ${excerpt(name)}`, cure);
+      const hint = `Its fields are ${shorten(schema.root.fields?.map(nameOf).join(", ") ?? "", 200)}.`;
+      return () => fault.raise(`the record's schema has no field ${excerpt(name)}`, hint);
     }
     const convert = this.kind(field.type, schema);
     if (convert === undefined) {

@@ -17,12 +17,12 @@ const FLAGS = { headerSum: 2, extra: 4, name: 8, comment: 16 };
 export function orGzipped(framing: Framing): Framing {
   return (origin, deliver) => {
     const inner = framing(origin, deliver);
-    const { learnt = {} } = origin;
+    const { detected = {} } = origin;
     return afterHead((head, last) => {
       const undecided = mayBeMember(head) && head.length < SIGNATURE.length;
       if (undecided && !last) return undefined;
-      learnt.gzipped ??= !undecided && mayBeMember(head);
-      return learnt.gzipped ? new Gunzip(origin, inner) : inner;
+      detected.gzipped ??= !undecided && mayBeMember(head);
+      return detected.gzipped ? new Gunzip(origin, inner) : inner;
     });
   };
 }
@@ -135,8 +135,8 @@ class Gunzip implements Framer {
     return TRAILER_BYTES;
   }
 
-  private async fail(problem: string, cure: string = "Get a fresh copy of it"): Promise<never> {
+  private async fail(problem: string, hint: string = "Get a fresh copy of it"): Promise<never> {
     await this.inner.waited?.(Number.POSITIVE_INFINITY);
-    throw new DamagedFile(`cannot read all of ${this.origin.name}: ${problem}. ${cure}`);
+    throw new DamagedFile(`cannot read all of ${this.origin.name}: ${problem}. ${hint}`);
   }
 }

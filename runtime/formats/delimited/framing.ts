@@ -63,7 +63,7 @@ class TableFile implements LineStage {
   }
 
   async take(block: EventBatch): Promise<void> {
-    const known = this.origin.learnt?.table;
+    const known = this.origin.detected?.table;
     if (known !== undefined) this.rows ??= this.stageFor(new Table(this.declared, known));
     if (this.rows !== undefined) return this.rows.take(block);
     const { oversized } = block.layout;
@@ -122,7 +122,7 @@ class TableFile implements LineStage {
   private learn(shape: TableShape, line: number): Table {
     const { origin } = this;
     const table = new Table(this.declared, shape);
-    if (origin.learnt !== undefined) origin.learnt.table = shape;
+    if (origin.detected !== undefined) origin.detected.table = shape;
     for (const doubt of table.doubts) origin.notice?.(`warning: ${origin.name}:${line}: ${doubt}`);
     return table;
   }
@@ -140,8 +140,8 @@ class TableFile implements LineStage {
       this.sayOnce("warning: ", `read with ${setting(delimiter)}, but ${setting(rival)} fits too. Set the right one.`);
     }
     if (strangeHeader) {
-      const cure = "Set 'header' = 'true' to skip it and take the fields in order.";
-      this.sayOnce("warning: ", `its first row looks like a header, but does not have the columns' names. ${cure}`);
+      const hint = "Set 'header' = 'true' to skip it and take the fields in order.";
+      this.sayOnce("warning: ", `its first row looks like a header, but does not have the columns' names. ${hint}`);
     }
   }
 

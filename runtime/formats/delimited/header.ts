@@ -75,10 +75,10 @@ export function columnsUnder(header: readonly string[], table: DeclaredTable): {
 
   const problem = `the header lacks ${plural(missing.length, "column")}, which will be NULL: ${list(missing)}`;
   const others = spare.length > 0 ? `; its other names are ${list(spare)}` : "";
-  let cure = "Name the columns as the header does.";
-  if (spare.some((name) => name.includes("\ufffd"))) cure = "It is not UTF-8: set 'encoding', such as 'windows-1252'.";
-  else if (inPlace && header.length >= names.length) cure += " Or set 'header' = 'true' to take them in order.";
-  return { order, doubts: [...doubts, `${problem}${others}. ${cure}`] };
+  let hint = "Name the columns as the header does.";
+  if (spare.some((name) => name.includes("\ufffd"))) hint = "It is not UTF-8: set 'encoding', such as 'windows-1252'.";
+  else if (inPlace && header.length >= names.length) hint += " Or set 'header' = 'true' to take them in order.";
+  return { order, doubts: [...doubts, `${problem}${others}. ${hint}`] };
 }
 
 function list(names: readonly string[]): string {

@@ -6,12 +6,12 @@ import type { Table } from "./table.js";
 const AVRO: Flaw = {
   problem: "its header says that it is an Avro record",
   outcome: "read it as text",
-  cure: "Declare the stream with EVENT FORMAT 'avro', or have the sender use --format delimited.",
+  hint: "Declare the stream with EVENT FORMAT 'avro', or have the sender use --format delimited.",
 };
 const SEVERAL_ROWS: Flaw = {
   problem: "it holds several lines, with more fields than one row",
   outcome: "left out the further fields",
-  cure: "Send one row an event; over HTTP, Content-Type: application/x-ndjson makes an event of each line.",
+  hint: "Send one row an event; over HTTP, Content-Type: application/x-ndjson makes an event of each line.",
 };
 
 /** By the event's index. */

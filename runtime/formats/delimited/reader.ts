@@ -57,6 +57,6 @@ export function readInPlace<F>(
 }
 
 function decoded<F>(bytes: Bytes, { fault }: TextField<string, F>): string | F {
-  const cure = "Set 'encoding', such as 'windows-1252', or declare the column as BINARY.";
-  return decodeUtf8(bytes) ?? fault.raise(`${excerpt(showBytes(bytes))} is not UTF-8`, cure);
+  const hint = "Set 'encoding', such as 'windows-1252', or declare the column as BINARY.";
+  return decodeUtf8(bytes) ?? fault.raise(`${excerpt(showBytes(bytes))} is not UTF-8`, hint);
 }

@@ -177,7 +177,7 @@ function joined(lineCount: number): Flaw {
   return {
     problem: `quotes join ${lineCount} lines that may be rows of their own`,
     outcome: "read them as one row",
-    cure: `${NO_QUOTING} If they are right, 'quote' = '"' ends this message.`,
+    hint: `${NO_QUOTING} If they are right, 'quote' = '"' ends this message.`,
   };
 }
 

@@ -4,7 +4,7 @@ import { plural } from "../../core/printable.js";
 import type { Origin } from "../events/batch.js";
 import type { Table } from "./table.js";
 
-const CURE = "If a value holds the delimiter, it must be in quotes; if not, declare a column for each field.";
+const HINT = "If a value holds the delimiter, it must be in quotes; if not, declare a column for each field.";
 
 /** Tells of the first such row in a stream. Until then, the fast paths leave wide rows to the splitter. */
 export class SurplusWarning {
@@ -20,6 +20,6 @@ export class SurplusWarning {
     if (splitter.count <= width || !this.isPending(table, notice) || !table.hasFilledSurplus()) return;
     this.given = true;
     const problem = `the row has ${splitter.count} fields, but the stream has ${plural(width, "column")}`;
-    notice?.(`warning: ${place()}: ${problem}; further fields are ignored, here and in later rows. ${CURE}`);
+    notice?.(`warning: ${place()}: ${problem}; further fields are ignored, here and in later rows. ${HINT}`);
   }
 }

@@ -12,7 +12,7 @@ import { NameSearch } from "./name-search.js";
 import { RecordSplitter } from "./split.js";
 
 export const NO_QUOTING = "If quotes mean nothing in this input, set 'quote' = ''.";
-const STRAY = { problem: "a quote opens a field and does not close it", cure: NO_QUOTING };
+const STRAY = { problem: "a quote opens a field and does not close it", hint: NO_QUOTING };
 const STRAY_KEPT: Flaw = { ...STRAY, outcome: "read the quote as text" };
 const SPLIT_NUMBER = "A value that holds the delimiter, such as a number with a decimal comma, must be in quotes.";
 const FRACTIONS = ["FLOAT", "DOUBLE", "PRECISE"];
@@ -147,11 +147,11 @@ export class Table {
     if (this.hasFilledSurplus()) {
       return {
         problem,
-        cure: `${SPLIT_NUMBER} Or save the file with another 'delimiter', and set 'decimal.separator'.`,
+        hint: `${SPLIT_NUMBER} Or save the file with another 'delimiter', and set 'decimal.separator'.`,
       };
     }
     return this.mayHoldSplitNumber()
-      ? { problem, outcome: "ignored the empty ones at its end", cure: SPLIT_NUMBER }
+      ? { problem, outcome: "ignored the empty ones at its end", hint: SPLIT_NUMBER }
       : undefined;
   }
 

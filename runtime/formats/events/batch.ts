@@ -2,7 +2,7 @@ import { isAscii } from "node:buffer";
 import type { Receipt } from "../../api/last-calls.js";
 import type { Bytes } from "../../core/values/binary.js";
 import { findLineEnds } from "../simd/line-ends.js";
-import type { Learnt, TimesSoFar } from "./detected-format.js";
+import type { DetectedFormat, TimesSoFar } from "./detected-format.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
 
 export const NEWLINE = 10;
@@ -24,7 +24,7 @@ export interface Origin {
   readonly modified?: number | undefined;
   count: number;
   /** Framers start from what this holds, and add to it. */
-  readonly learnt?: Learnt;
+  readonly detected?: DetectedFormat;
   times?: TimesSoFar;
   /** Tells the user how a file is being read. */
   readonly notice?: (message: string) => void;
@@ -43,7 +43,7 @@ export interface Origin {
 /** What was found wrong with an event while it was being cut out. */
 export interface Flaw {
   readonly problem: string;
-  readonly cure: string;
+  readonly hint: string;
   /** What was done with it, if it is not rejected. */
   readonly outcome?: string;
 }

@@ -2,19 +2,19 @@ import type { YearsSoFar } from "../../core/calendar/missing-year.js";
 import type { HoursSoFar } from "../../core/calendar/repeated-hour.js";
 
 /** What the top of a file has shown about all of it. It is plain data: with it, a framer can begin at any event. */
-export interface Learnt {
+export interface DetectedFormat {
   gzipped?: boolean;
   encoding?: string;
   lineEnd?: "lf" | "cr";
   table?: TableShape;
   json?: "lines" | "values";
   /** One for each framing, where streams of several formats share the file. */
-  shared?: Learnt[];
+  shared?: DetectedFormat[];
 }
 
 /** One is made for every piece of a file, where structuredClone cost a few percent of a flow's time. */
-export function copyOfLearnt(learnt: Learnt): Learnt {
-  return learnt.shared === undefined ? { ...learnt } : { ...learnt, shared: learnt.shared.map(copyOfLearnt) };
+export function copyOfDetected(detected: DetectedFormat): DetectedFormat {
+  return detected.shared === undefined ? { ...detected } : { ...detected, shared: detected.shared.map(copyOfDetected) };
 }
 
 /** What the times so far say about the next, by the stream and the column. It is plain data too. */

@@ -18,7 +18,7 @@ export function withPlainPoint(text: Bytes, separator: DecimalSeparator): Bytes 
 }
 
 /** Which `decimal.separator` would make a number of the text, if any. */
-export function separatorCure(text: Bytes, column: "integer" | "fraction"): string | undefined {
+export function separatorHint(text: Bytes, column: "integer" | "fraction"): string | undefined {
   const choices = ([",", "."] as const).flatMap((separator) => {
     const plain = withPlainPoint(text, separator) ?? "";
     if (plain === text || !/^[+-]?\d*\.?\d+(?:e[+-]?\d+)?$/i.test(plain)) return [];

@@ -10,7 +10,7 @@ import { parsePrecise } from "../../core/values/precise.js";
 import type { Timestamp } from "../../core/values/timestamp.js";
 import type { EventBatch } from "../events/batch.js";
 import type { TimeReader } from "../times/time-reader.js";
-import { type DecimalSeparator, separatorCure, withPlainPoint } from "./text-numbers.js";
+import { type DecimalSeparator, separatorHint, withPlainPoint } from "./text-numbers.js";
 
 /** `events` is given where the value is or holds a time. */
 export type TextParser<T> = <F>(bytes: Bytes, fault: Fault<F>, events?: EventBatch) => T | F;
@@ -33,12 +33,12 @@ function trimSpaces(bytes: Bytes): Bytes {
 function scalar<T>(
   expected: string,
   parse: (text: string) => T | undefined,
-  cure: (text: string) => string = () => CHECK_COLUMN,
+  hint: (text: string) => string = () => CHECK_COLUMN,
 ): TextParser<T> {
   return (bytes, fault) => {
     const text = trimSpaces(bytes);
     if (text === "") return fault.absent();
-    return parse(text) ?? fault.raise(`${excerpt(showBytes(text))} is not ${expected}`, cure(text));
+    return parse(text) ?? fault.raise(`${excerpt(showBytes(text))} is not ${expected}`, hint(text));
   };
 }
 
@@ -46,11 +46,11 @@ function widenTo(type: string): (text: string) => string {
   return (text) =>
     INTEGER.test(text)
       ? `It is out of range: declare the column as ${type}.`
-      : (separatorCure(text, "integer") ?? CHECK_COLUMN);
+      : (separatorHint(text, "integer") ?? CHECK_COLUMN);
 }
 
-function fractionCure(text: string): string {
-  return separatorCure(text, "fraction") ?? CHECK_COLUMN;
+function fractionHint(text: string): string {
+  return separatorHint(text, "fraction") ?? CHECK_COLUMN;
 }
 
 function parseBoolean(text: string): boolean | undefined {
@@ -91,8 +91,8 @@ function parseLong(text: string): Long | undefined {
 export const booleanText: TextParser<boolean> = scalar("true or false", parseBoolean);
 export const intText: TextParser<number> = scalar("an INT", parseInt32, widenTo("BIGINT"));
 export const longText: TextParser<Long> = scalar("a BIGINT", parseLong, widenTo("PRECISE(0)"));
-export const floatText: TextParser<number> = scalar("a FLOAT", parseSingle, fractionCure);
-export const doubleText: TextParser<number> = scalar("a DOUBLE", parseDouble, fractionCure);
+export const floatText: TextParser<number> = scalar("a FLOAT", parseSingle, fractionHint);
+export const doubleText: TextParser<number> = scalar("a DOUBLE", parseDouble, fractionHint);
 export const stringText: TextParser<string> = (bytes, fault) =>
   decodeUtf8(bytes) ??
   fault.raise(
@@ -105,7 +105,7 @@ export function preciseText(scale: number): TextParser<bigint> {
   return scalar(
     `a decimal number of up to ${MAX_PRECISE_DIGITS} digits`,
     (text) => parsePrecise(text, scale),
-    fractionCure,
+    fractionHint,
   );
 }
 

@@ -51,10 +51,10 @@ function encodingOf(origin: Origin, head: Buffer, declared: string | undefined, 
 
 /** A byte-order mark overrules the declared encoding. */
 export function decoding(origin: Origin, declared: string | undefined, inner: Framer): Framer {
-  const { learnt = {} } = origin;
+  const { detected = {} } = origin;
   const framer = afterHead((head, last) => {
-    learnt.encoding ??= encodingOf(origin, head, declared, last);
-    const { encoding } = learnt;
+    detected.encoding ??= encodingOf(origin, head, declared, last);
+    const { encoding } = detected;
     if (encoding === undefined || encoding === UTF8) return encoding === undefined ? undefined : inner;
     const decode = decoderFor(encoding);
     let warned = false;
@@ -77,7 +77,7 @@ function notIn(encoding: string): string {
 /** Does the same for events that come whole. */
 export function eventDecoder(encoding: string): (events: EventBatch) => EventBatch {
   const decoders = new Map<string, Decode>();
-  const flaw = { problem: notIn(encoding), outcome: "read them as U+FFFD", cure: CHECK_ENCODING };
+  const flaw = { problem: notIn(encoding), outcome: "read them as U+FFFD", hint: CHECK_ENCODING };
   return (events) => {
     const bounds: number[] = [];
     const flaws = new Map<number, typeof flaw>();

@@ -16,10 +16,10 @@ function lineEndOf(head: Buffer, last: boolean): "lf" | "cr" | undefined {
 }
 
 /** Gives `inner` lines that end with LF or CRLF. */
-export function anyLineEnds({ learnt = {} }: Origin, inner: Framer): Framer {
+export function anyLineEnds({ detected = {} }: Origin, inner: Framer): Framer {
   return afterHead((head, last) => {
-    learnt.lineEnd ??= lineEndOf(head, last);
-    if (learnt.lineEnd !== "cr") return learnt.lineEnd && inner;
+    detected.lineEnd ??= lineEndOf(head, last);
+    if (detected.lineEnd !== "cr") return detected.lineEnd && inner;
     let afterReturn = false;
     return converting(inner, (chunk = Buffer.alloc(0)) => {
       const text = chunk.toString("latin1", afterReturn && chunk[0] === NEWLINE ? 1 : 0);

@@ -6,13 +6,13 @@ import { deliverLines, type LineStage } from "./line-framer.js";
 
 const TOO_LONG: Flaw = {
   problem: `these lines are part of an event that is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`,
-  cure: "Check that 'multiline.start' matches the first line of every event.",
+  hint: "Check that 'multiline.start' matches the first line of every event.",
 };
 
 const UNDECIDED: Flaw = {
   problem: "'multiline.start' takes too many steps on this line",
   outcome: "began an event with it",
-  cure: "Start the pattern with ^, and let each part match in only one way.",
+  hint: "Start the pattern with ^, and let each part match in only one way.",
 };
 
 /** Says whether a line is the first of an event, unless it gives up. */

@@ -24,11 +24,11 @@ export function shareFramings(readers: ReadonlyMap<number, Framing>): SharedFram
       // Not a copy, since the source follows its count.
       if (only !== undefined && groups.length === 1)
         return only.framing(Object.assign(origin, { inputs: only.inputs }), deliver);
-      const { learnt = {} } = origin;
-      learnt.shared ??= groups.map(() => ({}));
-      const { shared } = learnt;
+      const { detected = {} } = origin;
+      detected.shared ??= groups.map(() => ({}));
+      const { shared } = detected;
       return together(
-        groups.map(({ framing, inputs }, index) => framing({ ...origin, inputs, learnt: shared[index] }, deliver)),
+        groups.map(({ framing, inputs }, index) => framing({ ...origin, inputs, detected: shared[index] }, deliver)),
       );
     },
     *shares(events, notice) {

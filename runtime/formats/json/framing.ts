@@ -43,11 +43,11 @@ function objectLinesOf(event: Bytes): number[] | undefined {
 export function jsonFraming(file: TextFile): Framing {
   const text = textFraming(file);
   const anyLayout = orGzipped((origin, deliver) => {
-    const { learnt = {} } = origin;
+    const { detected = {} } = origin;
     const choose = (head: Buffer, last: boolean): Framer | undefined => {
-      const isLines = learnt.json === undefined ? isJsonLines(head, last) : learnt.json === "lines";
+      const isLines = detected.json === undefined ? isJsonLines(head, last) : detected.json === "lines";
       if (isLines === undefined) return undefined;
-      learnt.json = isLines ? "lines" : "values";
+      detected.json = isLines ? "lines" : "values";
       return isLines ? new LineFramer(origin, eachLine(deliver)) : new ValueFramer(origin, deliver);
     };
     return decoding(origin, file.encoding, afterHead(choose));

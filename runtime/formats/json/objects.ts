@@ -144,10 +144,10 @@ export class JsonObjects {
     if (stop < 0) {
       this.fault.raise(`${excerpt(showBytes(body))} is JSON, but not an object`, "Each event must be one {...}.");
     } else {
-      const cure = events.text.startsWith("\\x", stop)
+      const hint = events.text.startsWith("\\x", stop)
         ? "If nginx wrote it, add escape=json to its log_format."
         : "Each event must be one whole JSON object.";
-      this.fault.raise(syntaxProblem(body, stop - events.start), cure);
+      this.fault.raise(syntaxProblem(body, stop - events.start), hint);
     }
     return false;
   }

@@ -48,8 +48,8 @@ export class UnseenKeys {
     const keys = shorten(unseen.map(({ name }) => excerpt(showBytes(name))).join(" or "), LONGEST_LIST);
     const problem = `no event has had the key ${keys}, in ${plural(this.count, "event")} of ${this.stream}`;
     const known = shorten(keysBeside(this.firstEvent, unseen[0].name).map(showBytes).join(", "), LONGEST_LIST);
-    const cure = known === "" ? "" : ` Check the spelling: the first event has ${known}.`;
-    this.listener.notice?.(`warning: ${origin.name}: ${problem}; gave NULL.${cure}`);
+    const hint = known === "" ? "" : ` Check the spelling: the first event has ${known}.`;
+    this.listener.notice?.(`warning: ${origin.name}: ${problem}; gave NULL.${hint}`);
   }
 }
 

@@ -82,8 +82,8 @@ export class ValueFramer implements Framer {
     this.skipping = true;
     await deliverLines(this.deliver, new EventBatch(this.origin, kept, { bounds: [0, kept.length], oversized }), 0);
     if (this.origin.count > 0 || this.openArrays > 0) return;
-    const cure = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
-    this.origin.notice?.(`${this.origin.name} begins with one very large object. ${cure}`);
+    const hint = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
+    this.origin.notice?.(`${this.origin.name} begins with one very large object. ${hint}`);
   }
 
   /** Adds the start and the line of each value that begins, and the end of each that ends. */

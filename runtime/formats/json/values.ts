@@ -69,8 +69,8 @@ export function jsonScalar<T, F>(
   if (isNull(events, place)) return field.fault.absent();
   const first = events.bytes[place.start];
   if (first === OPEN_OBJECT || first === OPEN_ARRAY) {
-    const cure = first === OPEN_ARRAY ? "Declare the column as a LIST." : 'Reach into it with a column such as "a.b".';
-    return field.fault.raise(`${shown(events, place)} is an ${first === OPEN_ARRAY ? "array" : "object"}`, cure);
+    const hint = first === OPEN_ARRAY ? "Declare the column as a LIST." : 'Reach into it with a column such as "a.b".';
+    return field.fault.raise(`${shown(events, place)} is an ${first === OPEN_ARRAY ? "array" : "object"}`, hint);
   }
   const value = events.slice(place.start, place.end);
   const content = textOf(value);

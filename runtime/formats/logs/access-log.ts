@@ -38,8 +38,8 @@ export class AccessLog {
   /** Reads the current event, or rejects it and gives false. */
   read(events: EventBatch): boolean {
     if (!this.parse(events.body())) {
-      const cure = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
-      this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, cure);
+      const hint = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
+      this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, hint);
       return false;
     }
     if (this.startOf(Number.POSITIVE_INFINITY) >= 0) return true;

@@ -50,9 +50,9 @@ export class SyslogLine {
       if (this.host === undefined && known !== undefined) this.host = encodeUtf8(events.host());
       return true;
     }
-    const cure =
+    const hint =
       "If it goes on from the line before, set 'multiline.start'. For another layout, use EVENT FORMAT 'regex'.";
-    this.fault.raise(`${excerpt(showBytes(body))} is not syslog, which begins with <PRI> or a time`, cure);
+    this.fault.raise(`${excerpt(showBytes(body))} is not syslog, which begins with <PRI> or a time`, hint);
     return false;
   }
 

@@ -12,7 +12,7 @@ export interface Notices {
 }
 /** The flow. In the first reading of a file it takes no notices, since the second will give them. */
 export type Listener = Faults & Notices;
-type Complaint = [problem: string, cure: string];
+type Complaint = [problem: string, hint: string];
 
 const MOST_REMARKS = 1000;
 const SET_YEAR = "Set 'timestamp.year' to the year of the first line.";
@@ -68,8 +68,8 @@ export function misfit(text: string, format: string | undefined): Complaint {
   const formats = formatsFor(text);
   if (formats !== undefined)
     return [`${shown} ${formats.count > 1 ? "is ambiguous" : "needs a format"}`, `Set ${formats.words}.`];
-  const cure = "If it is a time, give its pattern, such as 'timestamp.format' = 'dd/MM/yyyy HH:mm:ss'.";
-  return [`${shown} is not a TIMESTAMP`, cure];
+  const hint = "If it is a time, give its pattern, such as 'timestamp.format' = 'dd/MM/yyyy HH:mm:ss'.";
+  return [`${shown} is not a TIMESTAMP`, hint];
 }
 
 function isInSomeYear(fields: TimeFields): boolean {
@@ -103,8 +103,8 @@ export function doubtAbout(digits: string): string | undefined {
 }
 
 export function mixedUnits(column: string, seconds: number, millis: number): string {
-  const cure = `If the column has one unit, set ${formatProperty("epoch_s")} or 'epoch_ms'.`;
-  return `in ${column}, ${seconds} is read as seconds, but ${millis} as milliseconds. ${cure}`;
+  const hint = `If the column has one unit, set ${formatProperty("epoch_s")} or 'epoch_ms'.`;
+  return `in ${column}, ${seconds} is read as seconds, but ${millis} as milliseconds. ${hint}`;
 }
 
 export function unclearClocks(local: number, zone: Zone, twice: boolean, choice: string): string {

@@ -7,7 +7,7 @@ import { ByteSink, Marks } from "./byte-sink.js";
 import { IsoTimes } from "./iso-time.js";
 import type { RowWriter, SavedWriter } from "./row-writer.js";
 import { Snippet } from "./snippet.js";
-import type { TypedTaker } from "./typed-collector.js";
+import type { TypedCollector } from "./typed-collector.js";
 
 const QUOTE = 34;
 const POINT = 46;
@@ -37,7 +37,7 @@ export interface LineLayout {
 }
 
 /** Writes any format that has a line for each row. */
-export class LineWriter implements RowWriter, TypedTaker {
+export class LineWriter implements RowWriter, TypedCollector {
   private readonly sink = new ByteSink();
   private readonly opening: Snippet;
   private readonly prefixes: readonly Snippet[];

@@ -15,14 +15,14 @@ export interface OutputDefinition {
 }
 
 /** A row is `begin`, then `add` for each column, then `end`. */
-export interface RowTaker {
+export interface Collector {
   /** `newestEvent` is for other flows that join these rows: see NEWEST_EVENT. */
   begin(time: number, newestEvent?: Timestamp | null): void;
   add(value: Value): void;
   end(): void;
 }
 
-export interface RowWriter extends RowTaker {
+export interface RowWriter extends Collector {
   /** What has been written since the last call. It is valid until the next row begins. */
   take(last: boolean): Buffer;
   /** What `take` gives before the first row. A file that replaces a rotated one needs it again. */

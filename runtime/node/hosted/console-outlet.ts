@@ -1,4 +1,4 @@
-import type { Outlet } from "../../api/sink.js";
+import type { Sink } from "../../api/sink.js";
 import { MIB } from "../../core/limits.js";
 import type { Value } from "../../core/values/type.js";
 import { textWriter } from "../../formats/text/writer.js";
@@ -8,7 +8,7 @@ import type { Send, Watching } from "./messages.js";
 const MOST_UNTAKEN = 8 * MIB;
 
 /** Sends rows to those who watch the flow. When too many are on their way, further ones are only counted. */
-export class ConsoleOutlet implements Outlet {
+export class ConsoleSink implements Sink {
   private readonly text: RowWriter;
   private untaken = 0;
   private count = 0;

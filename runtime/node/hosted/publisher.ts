@@ -1,4 +1,4 @@
-import { type Carrier, pendingFor, type Row } from "../../connectors/common/delivery/sink-writer.js";
+import { pendingFor, type Row, type SinkWriter } from "../../connectors/common/delivery/sink-writer.js";
 import { LANGUAGE_VERSION } from "../../core/values/change.js";
 import { toJson } from "../../core/values/exact-json.js";
 import type { PublishedRow, Send } from "./messages.js";
@@ -8,7 +8,7 @@ function published({ number, time, values }: Row): PublishedRow {
 }
 
 /** Takes a named flow's rows to the spool that other flows read. The spool knows a repeated row by its number. */
-export class Publisher implements Carrier {
+export class Publisher implements SinkWriter {
   done = 0;
   /** Called when the spool has the rows. */
   confirm = (): void => {};

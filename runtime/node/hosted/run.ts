@@ -1,9 +1,9 @@
 // A flow as a child process of the execution environment.
 import { once, setMaxListeners } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { Outlet } from "../../api/sink.js";
+import type { Sink } from "../../api/sink.js";
 import type { Source } from "../../api/source.js";
-import { Courier } from "../../connectors/common/delivery/buffered-sink.js";
+import { BufferedSink } from "../../connectors/common/delivery/buffered-sink.js";
 import { confineTo } from "../../connectors/common/files/confinement.js";
 import { NOWHERE } from "../../connectors/file/destination.js";
 import { openSource } from "../../connectors/open-source.js";
@@ -13,11 +13,11 @@ import type { Monitor } from "../../engine/metrics/monitor.js";
 import type { Queue } from "../../engine/outputs.js";
 import { runFlow } from "../../engine/run.js";
 import { exitProcess } from "../exit.js";
-import { ConsoleOutlet } from "./console-outlet.js";
+import { ConsoleSink } from "./console-outlet.js";
 import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
 import { Publisher } from "./publisher.js";
 import { SpoolReader } from "./spool-source.js";
-import { MarkingOutlet, progressOfOutput } from "./time-marks.js";
+import { MarkingSink, progressOfOutput } from "./time-marks.js";
 
 /** How long a flow whose environment has gone may take to save and leave. */
 const ORPHAN_MILLIS = 5000;
@@ -30,7 +30,7 @@ function send(message: FromFlow, sent: () => void = () => {}): void {
   process.send?.(message, undefined, {}, sent);
 }
 
-/** The cures in messages are a flow.js's options. */
+/** The hints in messages are a flow.js's options. */
 function inShellTerms(line: string): string {
   return line
     .replaceAll(" --set flumebase.", " \\set flumebase.")
@@ -62,8 +62,8 @@ class HostedFlow implements Supervisor {
   private readonly finishing = new AbortController();
   private readonly spools: ReadonlyMap<number, SpoolReader>;
   private readonly publisher = new Publisher(send);
-  private console: ConsoleOutlet | undefined;
-  private marks: MarkingOutlet | undefined;
+  private console: ConsoleSink | undefined;
+  private marks: MarkingSink | undefined;
   private watching: Watching;
   private monitor: Monitor | undefined;
 
@@ -111,11 +111,11 @@ class HostedFlow implements Supervisor {
     }
   }
 
-  async outlets(output: FlowOutput, queue: Queue): Promise<Outlet[]> {
-    this.console = new ConsoleOutlet(output, this.watching, send);
+  async outlets(output: FlowOutput, queue: Queue): Promise<Sink[]> {
+    this.console = new ConsoleSink(output, this.watching, send);
     if (!this.launch.publishes) return [this.console];
-    const published = await queue("0p", async (context) => new Courier(output.name, this.publisher, context));
-    this.marks = new MarkingOutlet(published);
+    const published = await queue("0p", async (context) => new BufferedSink(output.name, this.publisher, context));
+    this.marks = new MarkingSink(published);
     return [this.console, this.marks];
   }
 
@@ -148,21 +148,21 @@ class HostedFlow implements Supervisor {
       supervisor: this,
       openSource: async (spec, options) =>
         spec.kind === "spool"
-          ? (this.spools.get(spec.spool) as SpoolReader).open(options.resumption?.position)
+          ? (this.spools.get(spec.spool) as SpoolReader).open(options.restored?.position)
           : this.finishable(await openSource(spec, { ...options, onCommand })),
       clock: Date.now,
       repeat,
-      say: (line) => send({ type: "say", line: inShellTerms(line) }),
+      log: (line) => send({ type: "say", line: inShellTerms(line) }),
     };
   }
 
   /** A source that returns though the flow was not stopped has ended, and that closes its windows. */
   private finishable(source: Source): Source {
     if (source.preview !== undefined) return source;
-    const run: Source["run"] = (intake) => {
-      const stop = AbortSignal.any([intake.stop, this.finishing.signal]);
+    const run: Source["run"] = (sourceContext) => {
+      const stop = AbortSignal.any([sourceContext.stop, this.finishing.signal]);
       setMaxListeners(0, stop);
-      return source.run({ ...intake, stop });
+      return source.run({ ...sourceContext, stop });
     };
     return { ...source, run };
   }

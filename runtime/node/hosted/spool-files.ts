@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { attempt } from "../../core/errors.js";
 
 export const SPOOL_ID = "spool";
-/** The name of the origin of a batch whose one event is not a row, but the `firm` and `hoped` of the flow that gives them. */
+/** The name of the origin of a batch whose one event is not a row, but the `watermark` and `idleWatermark` of the flow that gives them. */
 export const TIME_MARKS = "time";
 
 export function segmentPath(folder: string, start: number): string {

@@ -1,4 +1,4 @@
-import type { Intake, Position, Source } from "../../api/source.js";
+import type { Position, Source, SourceContext } from "../../api/source.js";
 import { StateDamage } from "../../api/state-errors.js";
 import { decodeEntry } from "../../checkpoint/journal-entry.js";
 import { RecordReader } from "../../checkpoint/records.js";
@@ -14,8 +14,8 @@ const BATCHES_PER_TURN = 16;
 
 function markIn(events: EventBatch): Watermarks | undefined {
   if (events.origin.name !== TIME_MARKS || !events.next()) return undefined;
-  const [firm, hoped] = publishedRow(events) as [number, number];
-  return { firm, hoped };
+  const [watermark, idleWatermark] = publishedRow(events) as [number, number];
+  return { watermark, idleWatermark };
 }
 
 /** Reads, at its own pace, what a shared port or a named flow has given. */
@@ -51,21 +51,21 @@ export class SpoolReader {
       timed: true,
       derived,
       address,
-      bookmark: {
+      offsets: {
         kind: "spool",
         position: () => ({ kind: "spool", offset: this.offset }),
         saved: (position) => position.kind === "spool" && this.send({ type: "saved", spool, offset: position.offset }),
       },
-      run: (intake) => this.run(intake),
+      run: (context) => this.run(context),
     };
   }
 
-  private async run(intake: Intake): Promise<void> {
-    intake.stop.addEventListener("abort", () => this.wake());
+  private async run(context: SourceContext): Promise<void> {
+    context.stop.addEventListener("abort", () => this.wake());
     if (this.offset > this.news.end) throw new StateDamage(`${this.access.folder} ends before what the flow has read`);
-    while (!intake.stop.aborted && !this.isOver) {
+    while (!context.stop.aborted && !this.isOver) {
       if (this.offset < this.news.end) {
-        await this.readSome(intake);
+        await this.readSome(context);
         continue;
       }
       if (this.news.ended && !this.access.derived) return;
@@ -75,18 +75,22 @@ export class SpoolReader {
     }
   }
 
-  private async readSome(intake: Intake): Promise<void> {
-    const { start, reader } = this.openSegment(intake);
+  private async readSome(context: SourceContext): Promise<void> {
+    const { start, reader } = this.openSegment(context);
     try {
       const end = Math.min(this.news.end, start + reader.size);
       if (this.offset >= end && this.offset < this.news.end) throw reader.damage();
-      for (let left = BATCHES_PER_TURN; left > 0 && this.offset < end && !intake.stop.aborted && !this.isOver; left--) {
-        await intake.step(async () => {
+      for (
+        let left = BATCHES_PER_TURN;
+        left > 0 && this.offset < end && !context.stop.aborted && !this.isOver;
+        left--
+      ) {
+        await context.step(async () => {
           const { events } = decodeEntry(reader.expect());
           const mark = markIn(events);
-          this.isOver = mark?.firm === Number.POSITIVE_INFINITY;
+          this.isOver = mark?.watermark === Number.POSITIVE_INFINITY;
           if (this.isOver) return;
-          await (mark === undefined ? intake.deliver(events) : intake.mark?.(mark));
+          await (mark === undefined ? context.deliver(events) : context.mark?.(mark));
           this.offset = start + reader.position;
         });
       }
@@ -96,13 +100,13 @@ export class SpoolReader {
     await new Promise(setImmediate);
   }
 
-  private openSegment(intake: Intake): { start: number; reader: RecordReader } {
+  private openSegment(context: SourceContext): { start: number; reader: RecordReader } {
     const { folder } = this.access;
     const starts = segmentsIn(folder);
     const start = starts.findLast((each) => each <= this.offset) ?? starts[0] ?? this.offset;
     if (start > this.offset) {
       const missed = plural(start - this.offset, "byte");
-      intake.notice(
+      context.notice(
         `warning: the flow stood still for so long that ${missed} of its events are gone; it goes on without them`,
       );
       this.offset = start;
@@ -112,7 +116,7 @@ export class SpoolReader {
     } catch (error) {
       const isTrimmed = starts.includes(start) && !segmentsIn(folder).includes(start);
       if (!isTrimmed) throw error;
-      return this.openSegment(intake);
+      return this.openSegment(context);
     }
   }
 }

@@ -1,6 +1,6 @@
 // A named flow tells its readers how far its time has come, so that they need neither a slack nor a guess at its silences.
 
-import type { Outlet } from "../../api/sink.js";
+import type { Sink } from "../../api/sink.js";
 import { operatorAt, type StepDefinition } from "../../api/steps.js";
 import type { Timestamp } from "../../core/values/timestamp.js";
 import type { FlowProgram } from "../../engine/definition.js";
@@ -31,8 +31,8 @@ export function progressOfOutput(steps: readonly StepDefinition[], program: Flow
 }
 
 /** Puts marks among the rows, as rows with no time. So they too arrive once, in order, and only when a save holds them. */
-export class MarkingOutlet implements Outlet {
-  readonly writer: Outlet["writer"];
+export class MarkingSink implements Sink {
+  readonly writer: Sink["writer"];
   progress: OutputProgress | undefined;
   private last: Watermarks | undefined;
   private lastAt = 0;
@@ -41,7 +41,7 @@ export class MarkingOutlet implements Outlet {
   private unsent: Watermarks | undefined;
   private newestEvent: Timestamp | null = null;
 
-  constructor(private readonly rows: Outlet) {
+  constructor(private readonly rows: Sink) {
     const { writer } = rows;
     this.writer = {
       begin: (time, newestEvent = null): void => {
@@ -64,7 +64,7 @@ export class MarkingOutlet implements Outlet {
 
   /** The flow's input has ended, and all its rows have been written. */
   end(): Promise<void> {
-    this.mark({ firm: END, hoped: END });
+    this.mark({ watermark: END, idleWatermark: END });
     this.progress = undefined;
     return this.rows.flush();
   }
@@ -86,26 +86,29 @@ export class MarkingOutlet implements Outlet {
     return this.rows.close();
   }
 
-  private markIfDue({ firm, hoped }: Watermarks): void {
-    const marks = { firm, hoped };
+  private markIfDue({ watermark, idleWatermark }: Watermarks): void {
+    const marks = { watermark, idleWatermark };
     if (this.isDue(marks)) this.mark(marks);
-    else if (firm !== END) this.unsent = marks;
+    else if (watermark !== END) this.unsent = marks;
   }
 
-  private isDue({ firm, hoped }: Watermarks): boolean {
+  private isDue({ watermark, idleWatermark }: Watermarks): boolean {
     const { last } = this;
-    if (firm === END) return false;
-    if (last === undefined || this.hasRows || hoped < last.hoped) return true;
-    return (firm > last.firm || hoped > last.hoped) && performance.now() - this.lastAt >= REST_MILLIS;
+    if (watermark === END) return false;
+    if (last === undefined || this.hasRows || idleWatermark < last.idleWatermark) return true;
+    return (
+      (watermark > last.watermark || idleWatermark > last.idleWatermark) &&
+      performance.now() - this.lastAt >= REST_MILLIS
+    );
   }
 
-  private mark({ firm, hoped }: Watermarks): void {
+  private mark({ watermark, idleWatermark }: Watermarks): void {
     const { writer } = this.rows;
     writer.begin(Number.NaN);
-    writer.add(firm);
-    writer.add(hoped);
+    writer.add(watermark);
+    writer.add(idleWatermark);
     writer.end();
-    this.last = { firm, hoped };
+    this.last = { watermark, idleWatermark };
     this.lastAt = performance.now();
     this.hasRows = false;
     this.unsent = undefined;

@@ -41,7 +41,7 @@ export interface SavedTotals {
   readonly tallies: Readonly<Record<string, SavedTally>>;
 }
 
-export interface SavedCells extends SavedTotals {
+export interface SavedPanes extends SavedTotals {
   readonly groups: Series<number>;
 }
 
@@ -83,16 +83,16 @@ export abstract class Aggregator extends Operator {
     };
   }
 
-  protected restoreTotals({ groups, totals, tallies }: Restored<SavedCells>, slotOf: (index: number) => number): void {
+  protected restoreTotals({ groups, totals, tallies }: Restored<SavedPanes>, slotOf: (index: number) => number): void {
     restoreColumns(this.aggregation.totals, withNewestEvent(totals, groups.length), slotOf);
     for (const tally of this.tallies) tally.restore(savedColumn(tallies, tally.name), slotOf);
   }
 
-  /** For `explainSize`. `cure` is for when the tallies are not the cause. */
-  protected account(unit: string, cure: string): { held: string; cure: string } {
+  /** For `explainSize`. `hint` is for when the tallies are not the cause. */
+  protected account(unit: string, hint: string): { held: string; hint: string } {
     const values = this.tallies.reduce((sum, tally) => sum + tally.size, 0);
     const held = `${plural(this.size, unit)} of ${plural(this.groups.size, "group")}`;
-    if (values <= 10 * this.size) return { held, cure };
-    return { held: `${plural(values, "value")} in ${held}`, cure: "shorten the window, or use approx_count_distinct" };
+    if (values <= 10 * this.size) return { held, hint };
+    return { held: `${plural(values, "value")} in ${held}`, hint: "shorten the window, or use approx_count_distinct" };
   }
 }

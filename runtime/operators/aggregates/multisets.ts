@@ -7,116 +7,120 @@ const MAX_DISTINCT = 16_000_000;
 const ENTRY = 2;
 const ENTRY_BYTES = 16;
 const LEAST_ENTRIES = 4;
-/** What is kept for a bag: where its entries begin, how many it has, and how many of those are in use. */
+/** What is kept for a multiset: where its entries begin, how many it has, and how many of those are in use. */
 const START = 0;
 const ROOM = 1;
 const SIZE = 2;
 const BAG = 3;
 
 /**
- * Bags of numbers, each number with a count. A bag is a small hash table in one shared array, so that it is near
+ * Bags of numbers, each number with a count. A multiset is a small hash table in one shared array, so that it is near
  * itself in memory and leaves no garbage. With a Map for each, the garbage collector took a third of the time.
  */
-export class Bags {
+export class Multisets {
   private readonly slots = new Slots();
-  private readonly bags: number[] = [];
+  private readonly multisets: number[] = [];
   private entries = new Float64Array(0);
   private used = 0;
-  /** By the logarithm of their room: the starts of tables that no bag has. */
+  /** By the logarithm of their room: the starts of tables that no multiset has. */
   private readonly spare: number[][] = [];
 
-  /** Gives an empty bag. */
+  /** Gives an empty multiset. */
   open(): number {
-    const bag = this.slots.take();
-    this.bags[BAG * bag + START] = this.takeTable(LEAST_ENTRIES);
-    this.bags[BAG * bag + ROOM] = LEAST_ENTRIES;
-    this.bags[BAG * bag + SIZE] = 0;
-    return bag;
+    const multiset = this.slots.take();
+    this.multisets[BAG * multiset + START] = this.takeTable(LEAST_ENTRIES);
+    this.multisets[BAG * multiset + ROOM] = LEAST_ENTRIES;
+    this.multisets[BAG * multiset + SIZE] = 0;
+    return multiset;
   }
 
-  discard(bag: number): void {
-    this.releaseTable(this.bags[BAG * bag + START] as number, this.bags[BAG * bag + ROOM] as number);
-    this.slots.release(bag);
+  discard(multiset: number): void {
+    this.releaseTable(
+      this.multisets[BAG * multiset + START] as number,
+      this.multisets[BAG * multiset + ROOM] as number,
+    );
+    this.slots.release(multiset);
   }
 
   /** How many different values it holds. */
-  sizeOf(bag: number): number {
-    return this.bags[BAG * bag + SIZE] as number;
+  sizeOf(multiset: number): number {
+    return this.multisets[BAG * multiset + SIZE] as number;
   }
 
-  /** `visit` may change any other bag. */
-  forEach(bag: number, visit: (value: number, count: number) => void): void {
-    const start = this.bags[BAG * bag + START] as number;
-    const end = start + ENTRY * (this.bags[BAG * bag + ROOM] as number);
+  /** `visit` may change any other multiset. */
+  forEach(multiset: number, visit: (value: number, count: number) => void): void {
+    const start = this.multisets[BAG * multiset + START] as number;
+    const end = start + ENTRY * (this.multisets[BAG * multiset + ROOM] as number);
     for (let at = start; at < end; at += ENTRY) {
       const count = this.entries[at + 1] as number;
       if (count !== 0) visit(this.entries[at] as number, count);
     }
   }
 
-  countOf(bag: number, value: number): number {
-    return this.entries[this.find(bag, value) + 1] as number;
+  countOf(multiset: number, value: number): number {
+    return this.entries[this.find(multiset, value) + 1] as number;
   }
 
-  /** Gives whether the value is new to the bag. One whose count comes to 0 leaves it. */
-  add(bag: number, value: number, count: number): boolean {
-    const { entries, bags } = this;
-    const at = this.find(bag, value);
+  /** Gives whether the value is new to the multiset. One whose count comes to 0 leaves it. */
+  add(multiset: number, value: number, count: number): boolean {
+    const { entries, multisets } = this;
+    const at = this.find(multiset, value);
     const before = entries[at + 1] as number;
     entries[at + 1] = before + count;
     if (before !== 0) {
-      if (before + count === 0) this.close(bag, at);
+      if (before + count === 0) this.close(multiset, at);
       return false;
     }
     entries[at] = value;
-    const size = ++(bags[BAG * bag + SIZE] as number);
+    const size = ++(multisets[BAG * multiset + SIZE] as number);
     if (size > MAX_DISTINCT) {
       throw new Error(`a window holds over ${MAX_DISTINCT} different values; count them with approx_count_distinct`);
     }
-    const room = bags[BAG * bag + ROOM] as number;
-    if (4 * size > 3 * room) this.resize(bag, 2 * room);
+    const room = multisets[BAG * multiset + ROOM] as number;
+    if (4 * size > 3 * room) this.resize(multiset, 2 * room);
     return true;
   }
 
   /** The value's entry, or the free one that it would have. */
-  private find(bag: number, value: number): number {
+  private find(multiset: number, value: number): number {
     const { entries } = this;
-    const start = this.bags[BAG * bag + START] as number;
-    const mask = (this.bags[BAG * bag + ROOM] as number) - 1;
-    for (let place = homeOf(bag, value); ; place++) {
+    const start = this.multisets[BAG * multiset + START] as number;
+    const mask = (this.multisets[BAG * multiset + ROOM] as number) - 1;
+    for (let place = homeOf(multiset, value); ; place++) {
       const at = start + ENTRY * (place & mask);
       if (entries[at] === value || entries[at + 1] === 0) return at;
     }
   }
 
   /** Fills an entry that has come free with any later one that a search would no longer reach. */
-  private close(bag: number, freed: number): void {
-    const { entries, bags } = this;
-    const start = bags[BAG * bag + START] as number;
-    const room = bags[BAG * bag + ROOM] as number;
+  private close(multiset: number, freed: number): void {
+    const { entries, multisets } = this;
+    const start = multisets[BAG * multiset + START] as number;
+    const room = multisets[BAG * multiset + ROOM] as number;
     const mask = room - 1;
     let gap = (freed - start) / ENTRY;
     for (let place = (gap + 1) & mask; entries[start + ENTRY * place + 1] !== 0; place = (place + 1) & mask) {
       const at = start + ENTRY * place;
-      if (((place - homeOf(bag, entries[at] as number)) & mask) < ((place - gap) & mask)) continue;
+      if (((place - homeOf(multiset, entries[at] as number)) & mask) < ((place - gap) & mask)) continue;
       entries[start + ENTRY * gap] = entries[at] as number;
       entries[start + ENTRY * gap + 1] = entries[at + 1] as number;
       entries[at + 1] = 0;
       gap = place;
     }
-    // Else walking a bag would cost what it once held.
-    if (8 * --(bags[BAG * bag + SIZE] as number) < room && room > LEAST_ENTRIES) this.resize(bag, room / 2);
+    // Else walking a multiset would cost what it once held.
+    if (8 * --(multisets[BAG * multiset + SIZE] as number) < room && room > LEAST_ENTRIES)
+      this.resize(multiset, room / 2);
   }
 
-  private resize(bag: number, room: number): void {
-    const { bags } = this;
-    const [start, oldRoom] = [bags[BAG * bag + START] as number, bags[BAG * bag + ROOM] as number];
-    bags[BAG * bag + START] = this.takeTable(room);
-    bags[BAG * bag + ROOM] = room;
+  private resize(multiset: number, room: number): void {
+    const { multisets } = this;
+    const [start, oldRoom] = [multisets[BAG * multiset + START] as number, multisets[BAG * multiset + ROOM] as number];
+    multisets[BAG * multiset + START] = this.takeTable(room);
+    multisets[BAG * multiset + ROOM] = room;
     const { entries } = this;
     for (let old = start; old < start + ENTRY * oldRoom; old += ENTRY) {
       if (entries[old + 1] === 0) continue;
-      const at = this.find(bag, entries[old] as number);
+      const at = this.find(multiset, entries[old] as number);
       entries[at] = entries[old] as number;
       entries[at + 1] = entries[old + 1] as number;
     }
@@ -148,7 +152,7 @@ export class Bags {
   }
 }
 
-/** It differs between bags, since pouring one table into another with the same order takes quadratic time. */
-function homeOf(bag: number, value: number): number {
-  return hashWhole(Math.floor(value), hashWhole(bag));
+/** It differs between multisets, since pouring one table into another with the same order takes quadratic time. */
+function homeOf(multiset: number, value: number): number {
+  return hashWhole(Math.floor(value), hashWhole(multiset));
 }

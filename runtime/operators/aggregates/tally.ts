@@ -2,7 +2,7 @@ import type { Key } from "../../core/values/keys.js";
 import type { Copier, Restored, Series } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import { SCRATCH } from "../windows/panes.js";
-import { Bags } from "./multisets.js";
+import { Multisets } from "./multisets.js";
 import { ValueNumbers } from "./value-numbers.js";
 
 /** A window's keys in order, which must be small whole numbers, and the count of each. */
@@ -24,13 +24,13 @@ export interface SavedTally {
  * it enters and taken out when it leaves, since merging them for every row would cost all the values each time.
  */
 export class Tally {
-  private readonly bags = new Bags();
+  private readonly multisets = new Multisets();
   /** Each is held once by each cell that has it. */
   private readonly numbers = new ValueNumbers();
-  /** By slot: its bag, or NIL while it has no value. */
+  /** By slot: its multiset, or NIL while it has no value. */
   private readonly cells: number[] = [];
   private readonly entered: boolean[] = [];
-  /** By group, the same. A window of one cell is that cell's own bag, and is not `copied`. */
+  /** By group, the same. A window of one cell is that cell's own multiset, and is not `copied`. */
   private readonly windows: number[] = [];
   private readonly copied: boolean[] = [];
   /** Several percentiles of one row share it. */
@@ -41,18 +41,18 @@ export class Tally {
 
   /** How many values its cells hold. */
   get size(): number {
-    return this.cells.reduce((sum, bag) => sum + this.sizeOf(bag), 0);
+    return this.cells.reduce((sum, multiset) => sum + this.sizeOf(multiset), 0);
   }
 
   add(group: number, slot: number, key: Key): void {
     if (slot === SCRATCH) return;
-    const { bags, cells } = this;
+    const { multisets, cells } = this;
     const value = this.numbers.of(key);
     if (this.entered[slot] === true) {
-      bags.add(this.ownWindow(group), value, 1);
+      multisets.add(this.ownWindow(group), value, 1);
       this.lastSorted = undefined;
     }
-    if (cells[slot] === NIL) cells[slot] = bags.open();
+    if (cells[slot] === NIL) cells[slot] = multisets.open();
     this.put(cells[slot] as number, value, 1);
   }
 
@@ -78,7 +78,7 @@ export class Tally {
 
   /** The cell's counts are gone afterwards. It may leave twice. */
   leave(group: number, slot: number): void {
-    const { bags } = this;
+    const { multisets } = this;
     const cell = this.cells[slot] as number;
     const window = this.windows[group] as number;
     this.clear(slot);
@@ -86,8 +86,8 @@ export class Tally {
     if (cell === NIL) return;
     if (window !== cell) this.pour(cell, window, -1);
     this.discard(cell);
-    if (window !== cell && bags.sizeOf(window) > 0) return;
-    if (window !== cell) bags.discard(window);
+    if (window !== cell && multisets.sizeOf(window) > 0) return;
+    if (window !== cell) multisets.discard(window);
     this.windows[group] = NIL;
     this.copied[group] = false;
   }
@@ -97,7 +97,7 @@ export class Tally {
     const [a, b] = [this.cells[from] as number, this.cells[into] as number];
     const [small, large] = this.sizeOf(a) < this.sizeOf(b) ? [a, b] : [b, a];
     if (small !== NIL) {
-      this.bags.forEach(small, (value, count) => this.put(large, value, count));
+      this.multisets.forEach(small, (value, count) => this.put(large, value, count));
       this.discard(small);
     }
     this.cells[into] = large;
@@ -110,7 +110,7 @@ export class Tally {
 
   sorted(group: number): SortedCounts {
     if (this.lastSorted?.group === group) return this.lastSorted;
-    const { bags } = this;
+    const { multisets } = this;
     const window = this.windows[group] ?? NIL;
     const keys = new Int32Array(this.sizeOf(window));
     let [total, index] = [0, 0];
@@ -118,7 +118,7 @@ export class Tally {
       keys[index++] = value;
       total += count;
     });
-    this.lastSorted = { group, keys: keys.sort(), countOf: (key) => bags.countOf(window, key), total };
+    this.lastSorted = { group, keys: keys.sort(), countOf: (key) => multisets.countOf(window, key), total };
     return this.lastSorted;
   }
 
@@ -144,40 +144,40 @@ export class Tally {
     let at = 0;
     sizes.forEach((size, index) => {
       if (size === 0) return;
-      const cell = this.bags.open();
+      const cell = this.multisets.open();
       for (const end = at + size; at < end; at++)
         this.put(cell, this.numbers.of(values[at] as Key), counts[at] as number);
       this.cells[slotOf(index)] = cell;
     });
   }
 
-  private sizeOf(bag: number): number {
-    return bag === NIL ? 0 : this.bags.sizeOf(bag);
+  private sizeOf(multiset: number): number {
+    return multiset === NIL ? 0 : this.multisets.sizeOf(multiset);
   }
 
-  private forEach(bag: number, visit: (value: number, count: number) => void): void {
-    if (bag !== NIL) this.bags.forEach(bag, visit);
+  private forEach(multiset: number, visit: (value: number, count: number) => void): void {
+    if (multiset !== NIL) this.multisets.forEach(multiset, visit);
   }
 
   private put(cell: number, value: number, count: number): void {
-    if (this.bags.add(cell, value, count)) this.numbers.hold(value);
+    if (this.multisets.add(cell, value, count)) this.numbers.hold(value);
   }
 
   private discard(cell: number): void {
-    if (!this.numbers.isEmpty) this.bags.forEach(cell, (value) => this.numbers.release(value));
-    this.bags.discard(cell);
+    if (!this.numbers.isEmpty) this.multisets.forEach(cell, (value) => this.numbers.release(value));
+    this.multisets.discard(cell);
   }
 
   /** Adds a cell to a window, or with a `sign` of -1, takes it out. */
   private pour(cell: number, window: number, sign: 1 | -1): void {
-    this.bags.forEach(cell, (value, count) => this.bags.add(window, value, sign * count));
+    this.multisets.forEach(cell, (value, count) => this.multisets.add(window, value, sign * count));
   }
 
-  /** The group's window, as a bag that is no cell's. */
+  /** The group's window, as a multiset that is no cell's. */
   private ownWindow(group: number): number {
     const shared = this.windows[group] as number;
     if (this.copied[group]) return shared;
-    const own = this.bags.open();
+    const own = this.multisets.open();
     if (shared !== NIL) this.pour(shared, own, 1);
     this.windows[group] = own;
     this.copied[group] = true;

@@ -4,8 +4,8 @@ import type { FlowContext } from "../../engine/definition.js";
 import type { OutputColumn } from "../../formats/writing/row-writer.js";
 import { type Columns, type Copier, type Restored, valuesAt } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
-import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "../operator.js";
-import type { Progress } from "../watermarks/progress.js";
+import { Operator, WAITING_HINT, WORK_PER_STEP } from "../operator.js";
+import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 import { JoinKeys, JoinSide, type SavedSide } from "./join-side.js";
 
 const END = Number.POSITIVE_INFINITY;
@@ -20,7 +20,7 @@ export interface JoinRange {
 
 export type JoinType = "inner" | "left" | "right" | "full";
 
-interface SavedJoin extends SavedProgress {
+interface SavedJoin extends SavedWatermarks {
   readonly expired: number;
   readonly left: SavedSide;
   readonly right: SavedSide;
@@ -80,11 +80,11 @@ export class WindowJoin extends Operator {
 
   private add(side: JoinSide, time: number, key: Key, input: Progress): number {
     // Lateness is judged by the event's own stream too, so that it does not depend on which input was read first.
-    if (time < this.firm || time < input.firm) this.late(time, input.slackFor(time));
+    if (time < this.watermark || time < input.watermark) this.late(time, input.slackFor(time));
     const event = side.add(time, key);
     // A late event's partners may be gone, so it is never called unmatched; those still here must not be either.
-    side.matched[event] = time < this.firm;
-    if (time >= this.firm || this.range.type !== "inner") side.waiting.push(event, time);
+    side.matched[event] = time < this.watermark;
+    if (time >= this.watermark || this.range.type !== "inner") side.waiting.push(event, time);
     else side.keep(event);
     return event;
   }
@@ -93,8 +93,8 @@ export class WindowJoin extends Operator {
     const { left, right } = this;
     const leftInput = this.inputs[0] as Progress;
     const rightInput = this.inputs[1] as Progress;
-    const reachable = Math.min(leftInput.hoped, rightInput.hoped);
-    const firm = Math.min(leftInput.firm, rightInput.firm);
+    const reachable = Math.min(leftInput.idleWatermark, rightInput.idleWatermark);
+    const watermark = Math.min(leftInput.watermark, rightInput.watermark);
     for (let work = 0; ; ) {
       const leftTime = left.waiting.earliest;
       const time = Math.min(leftTime, right.waiting.earliest);
@@ -102,11 +102,11 @@ export class WindowJoin extends Operator {
       const expiry = Math.min(leftExpiry, this.outerRight ? right.oldestTime + this.rightLife : END);
       // While one side is empty, going on would give no row, and only lose the pairs that the side may yet bring.
       const idle = (left.size === 0 ? !this.outerRight : right.size === 0 && !this.outerLeft) && this.size <= PATIENCE;
-      const limit = idle ? firm : reachable;
+      const limit = idle ? watermark : reachable;
       const next = Math.min(time, expiry);
       if (work >= WORK_PER_STEP || next === END || (expiry < time ? expiry >= limit : time > limit)) {
-        this.moveTo(Math.min(Math.max(firm, this.expired), next));
-        this.hoped = Math.max(this.firm, idle ? reachable : Math.min(reachable, next));
+        this.moveTo(Math.min(Math.max(watermark, this.expired), next));
+        this.idleWatermark = Math.max(this.watermark, idle ? reachable : Math.min(reachable, next));
         return work;
       }
       this.moveTo(next);
@@ -115,10 +115,10 @@ export class WindowJoin extends Operator {
     }
   }
 
-  explainSize(): { held: string; cure: string } {
+  explainSize(): { held: string; hint: string } {
     const waiting = this.left.waiting.length + this.right.waiting.length;
     const fewer = "shorten its range, or filter its inputs";
-    return { held: plural(this.size, "event"), cure: 2 * waiting > this.size ? WAITING_CURE : fewer };
+    return { held: plural(this.size, "event"), hint: 2 * waiting > this.size ? WAITING_HINT : fewer };
   }
 
   override save(copier: Copier): SavedJoin {
@@ -139,8 +139,8 @@ export class WindowJoin extends Operator {
   }
 
   private moveTo(time: number): void {
-    if (time <= this.firm) return;
-    this.firm = time;
+    if (time <= this.watermark) return;
+    this.watermark = time;
     this.left.dropBefore(time - this.range.following);
     this.right.dropBefore(time - this.rightLife);
   }
@@ -148,10 +148,10 @@ export class WindowJoin extends Operator {
   private expire(side: JoinSide): number {
     const event = side.dropOldest();
     if (side.matched[event]) return 1;
-    this.expired = this.firm + 1;
-    if (this.wasCutBefore(this.firm, side === this.left ? 1 : 0)) return this.withhold(side, event);
-    this.beginRow(this.firm);
-    this.generated.pair(this.firm, side === this.left ? event : NIL, side === this.left ? NIL : event);
+    this.expired = this.watermark + 1;
+    if (this.wasCutBefore(this.watermark, side === this.left ? 1 : 0)) return this.withhold(side, event);
+    this.beginRow(this.watermark);
+    this.generated.pair(this.watermark, side === this.left ? event : NIL, side === this.left ? NIL : event);
     return 1;
   }
 
@@ -182,9 +182,9 @@ export class WindowJoin extends Operator {
     // A late event may be kept for longer than its range.
     const gap = this.right.timeOf(right) - this.left.timeOf(left);
     if (gap <= -this.range.preceding || gap > this.range.following) return;
-    this.beginRow(this.firm);
-    if (this.generated.matches?.(this.firm, left, right) === false) return;
+    this.beginRow(this.watermark);
+    if (this.generated.matches?.(this.watermark, left, right) === false) return;
     this.left.matched[left] = this.right.matched[right] = true;
-    this.generated.pair(this.firm, left, right);
+    this.generated.pair(this.watermark, left, right);
   }
 }

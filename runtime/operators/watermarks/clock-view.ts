@@ -1,14 +1,14 @@
-import type { StreamClock } from "./generator.js";
+import type { WatermarkGenerator } from "./generator.js";
 import type { Progress } from "./progress.js";
 
 /** A stream's progress, as an operator with a certain slack sees it. */
 export class ClockView implements Progress {
-  firm = Number.NEGATIVE_INFINITY;
-  hoped = Number.NEGATIVE_INFINITY;
-  readonly clocks: readonly StreamClock[];
+  watermark = Number.NEGATIVE_INFINITY;
+  idleWatermark = Number.NEGATIVE_INFINITY;
+  readonly clocks: readonly WatermarkGenerator[];
 
   constructor(
-    private readonly clock: StreamClock,
+    private readonly clock: WatermarkGenerator,
     /** Null if the flow works it out. */
     public slack: number | null,
     /** That of a window whose rows come only at its end, and otherwise 0. */
@@ -17,12 +17,12 @@ export class ClockView implements Progress {
     this.clocks = [clock];
   }
 
-  moveTo(firm: number, hoped: number): void {
-    this.firm = firm;
-    this.hoped = Math.max(firm, hoped);
+  moveTo(watermark: number, idleWatermark: number): void {
+    this.watermark = watermark;
+    this.idleWatermark = Math.max(watermark, idleWatermark);
   }
 
   slackFor(time: number): number | undefined {
-    return time < this.firm ? this.clock.behind(time) : undefined;
+    return time < this.watermark ? this.clock.behind(time) : undefined;
   }
 }

@@ -8,6 +8,7 @@ import { FileOrder } from "./file-order.js";
 import { LiveTime, type SavedLiveTime } from "./live-time.js";
 import { CLOCK_SKEW_MILLIS } from "./partition-time.js";
 import type { Progress, Watermarks } from "./progress.js";
+import { restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./progress.js";
 import type { Uptime } from "./uptime.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -25,12 +26,12 @@ export interface SavedClock {
   readonly phase: number;
   readonly nudged: boolean;
   readonly sawUntimed: boolean;
-  readonly marked?: Watermarks | undefined;
+  readonly marked?: SavedWatermarks | undefined;
   readonly learned?: (SavedLiveTime & { readonly watermark: number }) | undefined;
 }
 
 /** Turns the times of one stream's events, and its silences, into Progress. */
-export class StreamClock {
+export class WatermarkGenerator {
   /** Set while the source has a batch that is waiting its turn, and so is not quiet. */
   waiting = false;
   /** It is not a file, nor a pipe that has flowed like one, so another stream should not wait for it. */
@@ -124,7 +125,7 @@ export class StreamClock {
     this.liveTime?.beginBatch(events);
     this.waiting = false;
     // Its silence is over.
-    if (this.marked !== undefined) this.follow({ firm: this.marked.firm, hoped: NEVER });
+    if (this.marked !== undefined) this.follow({ watermark: this.marked.watermark, idleWatermark: NEVER });
   }
 
   endBatch(uptime: Uptime): void {
@@ -206,20 +207,24 @@ export class StreamClock {
   end(): void {
     this.suspended = this.mayContinue && this.newest !== END;
     if (!this.suspended) this.newest = END;
-    for (const view of this.views) view.moveTo(this.suspended ? view.firm : END, END);
+    for (const view of this.views) view.moveTo(this.suspended ? view.watermark : END, END);
   }
 
   save(): SavedClock {
     const { newest, drifted, measured, nudged, sawUntimed, marked, liveTime } = this;
     const phase = this.order?.phase ?? this.phase;
-    const learned = liveTime && { ...liveTime.save(), watermark: Math.min(...this.views.map(({ firm }) => firm)) };
-    return { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned };
+    const learned = liveTime && {
+      ...liveTime.save(),
+      watermark: Math.min(...this.views.map(({ watermark }) => watermark)),
+    };
+    return { newest, drifted, measured, phase, nudged, sawUntimed, marked: marked && saveWatermarks(marked), learned };
   }
 
   /** Before `open`. The watermarks follow at `start`, by the slack of this run. */
   restore(saved: SavedClock): void {
     const { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned } = saved;
-    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned });
+    Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, learned });
+    this.marked = marked && restoreWatermarks(marked);
   }
 
   /** Undefined unless it is read live, and has had an event with a time of its own. */
@@ -227,7 +232,7 @@ export class StreamClock {
     const { liveTime, views } = this;
     if (liveTime === undefined || liveTime.partitions.all.size === 0) return undefined;
     const { partitions, disorder } = liveTime;
-    const watermark = Math.min(...views.map(({ hoped }) => hoped));
+    const watermark = Math.min(...views.map(({ idleWatermark }) => idleWatermark));
     return {
       stream: this.stream,
       slackMillis: Math.max(...views.map((view) => this.slackOf(view))),
@@ -242,7 +247,7 @@ export class StreamClock {
   /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
-    return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ hoped }) => hoped));
+    return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ idleWatermark }) => idleWatermark));
   }
 
   /** Whether its time goes on by itself, so that there may never be a last event. */
@@ -252,7 +257,7 @@ export class StreamClock {
 
   /** It is a log or a topic, which keeps its events while it is not read. */
   get canWait(): boolean {
-    return this.source?.bookmark !== undefined && this.source.partitions !== undefined;
+    return this.source?.offsets !== undefined && this.source.partitions !== undefined;
   }
 
   get hasBacklog(): boolean {
@@ -289,7 +294,7 @@ export class StreamClock {
   private publish(): void {
     const { liveTime, marked, views } = this;
     if (marked !== undefined) {
-      for (const view of views) view.moveTo(Math.max(view.firm, marked.firm), marked.hoped);
+      for (const view of views) view.moveTo(Math.max(view.watermark, marked.watermark), marked.idleWatermark);
       return;
     }
     this.publishFixed();
@@ -301,12 +306,12 @@ export class StreamClock {
       const slack = this.slackOf(view);
       if (view.slack === null) {
         const paced = survey.paced - Math.max(slack, PACED_SLACK);
-        const hoped = Math.min(Math.max(paced, this.driftedLess(slack)), limit - slack);
-        view.moveTo(Math.max(view.firm, Math.min(survey.reached, limit) - slack), hoped);
+        const idleWatermark = Math.min(Math.max(paced, this.driftedLess(slack)), limit - slack);
+        view.moveTo(Math.max(view.watermark, Math.min(survey.reached, limit) - slack), idleWatermark);
       }
       liveTime.slack = Math.min(liveTime.slack, slack);
-      liveTime.watermark = Math.max(liveTime.watermark, view.firm);
-      liveTime.idleWatermark = Math.max(liveTime.idleWatermark, view.hoped);
+      liveTime.watermark = Math.max(liveTime.watermark, view.watermark);
+      liveTime.idleWatermark = Math.max(liveTime.idleWatermark, view.idleWatermark);
     }
   }
 
@@ -329,6 +334,6 @@ export class StreamClock {
   private wake(): void {
     this.isBetweenBatches = false;
     this.drifted = NEVER;
-    if (this.marked === undefined) for (const view of this.views) view.moveTo(view.firm, NEVER);
+    if (this.marked === undefined) for (const view of this.views) view.moveTo(view.watermark, NEVER);
   }
 }

@@ -1,19 +1,33 @@
-import type { StreamClock } from "./generator.js";
+import type { WatermarkGenerator } from "./generator.js";
 
 /** How far in event time an input has come. Both marks are infinite once it has ended. */
 export interface Watermarks {
   /** The watermark: the events themselves say that none earlier than this will follow. It never goes back. */
-  readonly firm: number;
+  readonly watermark: number;
   /**
-   * At least `firm`, and beyond it while a source is quiet; it goes back when events come again. Rows are given up
+   * At least `watermark`, and beyond it while a source is quiet; it goes back when events come again. Rows are given up
    * to here, but an operator commits to it only as far as it must to give them, or to bound its memory.
    */
+  readonly idleWatermark: number;
+}
+
+/** Watermarks under the names that snapshots store. */
+export interface SavedWatermarks {
+  readonly firm: number;
   readonly hoped: number;
+}
+
+export function saveWatermarks({ watermark, idleWatermark }: Watermarks): SavedWatermarks {
+  return { firm: watermark, hoped: idleWatermark };
+}
+
+export function restoreWatermarks({ firm, hoped }: SavedWatermarks): Watermarks {
+  return { watermark: firm, idleWatermark: hoped };
 }
 
 export interface Progress extends Watermarks {
   /** The streams behind it. */
-  readonly clocks: readonly StreamClock[];
+  readonly clocks: readonly WatermarkGenerator[];
   /** The slack that an event of this time would have needed; undefined if more slack would not have helped. */
   slackFor(time: number): number | undefined;
 }
@@ -30,16 +44,16 @@ export interface PartitionStatus {
 
 /** The progress of several inputs' rows taken together. */
 export function slowestOf(parts: readonly Progress[]): Progress {
-  const least = (mark: "firm" | "hoped"): number =>
+  const least = (mark: keyof Watermarks): number =>
     parts.reduce((time, part) => Math.min(time, part[mark]), Number.POSITIVE_INFINITY);
   return {
-    get firm(): number {
-      return least("firm");
+    get watermark(): number {
+      return least("watermark");
     },
-    get hoped(): number {
-      return least("hoped");
+    get idleWatermark(): number {
+      return least("idleWatermark");
     },
-    get clocks(): readonly StreamClock[] {
+    get clocks(): readonly WatermarkGenerator[] {
       return parts.flatMap(({ clocks }) => clocks);
     },
     slackFor(time): number | undefined {

@@ -2,19 +2,19 @@ import type { FlowContext, Scan } from "../../engine/definition.js";
 import { MemoryGuard } from "../../engine/memory-guard.js";
 import type { Operator } from "../operator.js";
 import type { FileOrder } from "./file-order.js";
-import { StreamClock } from "./generator.js";
+import { WatermarkGenerator } from "./generator.js";
 import type { Progress } from "./progress.js";
 import type { Uptime } from "./uptime.js";
 
 /** One event can close a great many windows, so work pauses for the output after about this many rows. */
 const ROWS_BETWEEN_WRITES = 4096;
 
-/** Carries time from the streams through the stateful operators. Only a flow that has some has a timeline. */
-export class Timeline {
+/** Carries time from the streams through the stateful operators. Only a flow that has some has a watermark propagator. */
+export class WatermarkPropagator {
   /** The output must be written, and `resume` called, before another event is read. */
   paused = false;
   /** By the index of the input. */
-  readonly clocks = new Map<number, StreamClock>();
+  readonly clocks = new Map<number, WatermarkGenerator>();
   private readonly operators: Operator[] = [];
   private readonly memory = new MemoryGuard(this.operators);
   private rowsLeft = ROWS_BETWEEN_WRITES;
@@ -24,8 +24,8 @@ export class Timeline {
 
   constructor(private readonly flow: FlowContext) {}
 
-  clock(input: number, stream: string, measure?: (order: FileOrder) => Scan): StreamClock {
-    const clock = new StreamClock(stream, this.flow, () => this.advance(), measure);
+  clock(input: number, stream: string, measure?: (order: FileOrder) => Scan): WatermarkGenerator {
+    const clock = new WatermarkGenerator(stream, this.flow, () => this.advance(), measure);
     this.clocks.set(input, clock);
     return clock;
   }
@@ -73,7 +73,7 @@ export class Timeline {
   }
 
   tick(now: number, uptime: Uptime): void {
-    const hasPresentPartner = (own: StreamClock): boolean =>
+    const hasPresentPartner = (own: WatermarkGenerator): boolean =>
       this.operators.some(
         ({ clocks }) => clocks.includes(own) && clocks.some((clock) => clock !== own && clock.isAtPresent(now)),
       );
@@ -85,11 +85,11 @@ export class Timeline {
    * Whether a source with these streams should let another catch up, because a join would only have to hold what
    * it read. That merges files by event time. A file can wait for any source, and a log or a topic for one with a backlog.
    */
-  isAhead(own: readonly StreamClock[]): boolean {
+  isAhead(own: readonly WatermarkGenerator[]): boolean {
     const position = Math.min(...own.map((clock) => clock.position));
     return this.operators.some(({ clocks }) => {
       const mine = clocks.find((clock) => own.includes(clock));
-      const canWaitFor = ({ live, hasBacklog }: StreamClock): boolean =>
+      const canWaitFor = ({ live, hasBacklog }: WatermarkGenerator): boolean =>
         !live || mine?.source?.preview !== undefined || (mine?.canWait === true && hasBacklog);
       return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
     });

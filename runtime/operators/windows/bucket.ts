@@ -1,5 +1,5 @@
 import { NIL } from "../collections/slots.js";
-import type { Cells } from "./panes.js";
+import type { Panes } from "./panes.js";
 
 /** The cells of all groups in one step of time. */
 export class Bucket {
@@ -12,7 +12,7 @@ export class Bucket {
   constructor(readonly time: number) {}
 
   /** NIL if the group has no cell here. Events that come in order never ask, so the index is built on first use. */
-  find(group: number, all: Cells): number {
+  find(group: number, all: Panes): number {
     if (this.cells.length <= 8) return this.cells.find((cell) => all.groupOf(cell) === group) ?? NIL;
     this.byGroup ??= new Map(this.cells.map((cell) => [all.groupOf(cell), cell]));
     return this.byGroup.get(group) ?? NIL;

@@ -18,10 +18,10 @@ import {
 import { NIL, Slots } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import { TimedFifo } from "../collections/timed-fifo.js";
-import { Operator, type SavedProgress, WAITING_CURE, WORK_PER_STEP } from "../operator.js";
-import type { Progress } from "../watermarks/progress.js";
+import { Operator, WAITING_HINT, WORK_PER_STEP } from "../operator.js";
+import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 
-export interface LookBackShape {
+export interface OverWindowShape {
   readonly preceding: number;
   /** How many earlier rows of a key must be at hand. */
   readonly depth: number;
@@ -29,7 +29,7 @@ export interface LookBackShape {
   readonly counts: boolean;
 }
 
-export interface LookingBack {
+export interface OverWindowCode {
   readonly rows: Columns;
   row(time: number, slot: number, rowNumber: number): void;
 }
@@ -37,7 +37,7 @@ export interface LookingBack {
 type Numbers<Name extends string> = Readonly<Record<Name, Series<number>>>;
 
 /** Keys and rows are referred to by their ids, and NIL is no row. */
-interface SavedLookBack extends SavedProgress {
+interface SavedOverWindow extends SavedWatermarks {
   readonly keys: Numbers<"ids" | "latestRows" | "latestTimes"> & { readonly values: Series<Key> };
   readonly rows: Numbers<"ids" | "times" | "keys" | "earlier"> & { readonly columns: SavedColumns };
   readonly waiting: Numbers<"rows" | "turns">;
@@ -45,7 +45,7 @@ interface SavedLookBack extends SavedProgress {
 }
 
 /** Gives rows in time order, each with the rows of its key in (time − preceding, time] that came before it. */
-export class LookBack extends Operator {
+export class OverWindow extends Operator {
   private readonly keys = new KeyTable();
   private readonly slots = new Slots();
   // By row.
@@ -64,8 +64,8 @@ export class LookBack extends Operator {
   constructor(
     name: string,
     flow: FlowContext,
-    private readonly shape: LookBackShape,
-    private readonly generated: LookingBack,
+    private readonly shape: OverWindowShape,
+    private readonly generated: OverWindowCode,
   ) {
     super(name, flow);
   }
@@ -76,12 +76,12 @@ export class LookBack extends Operator {
 
   /** The slot in which the caller must now put the row. A late one is taken as if it had happened now. */
   add(time: number, value: Key): number {
-    if (time < this.firm) this.late(time, (this.inputs[0] as Progress).slackFor(time));
+    if (time < this.watermark) this.late(time, (this.inputs[0] as Progress).slackFor(time));
     const found = this.keys.find(value);
     const key = found === NIL ? this.addKey(value) : found;
     (this.waitingCounts[key] as number)++;
     const row = this.slots.take();
-    this.times[row] = Math.max(time, this.firm);
+    this.times[row] = Math.max(time, this.watermark);
     this.rowKeys[row] = key;
     this.earlier[row] = NIL;
     this.waiting.push(row, this.times[row]);
@@ -91,28 +91,29 @@ export class LookBack extends Operator {
   /** The slot of the row that is `offset` before the one being given; negative if the range holds none. */
   before(row: number, offset: number): number {
     const found = this.back(row, offset);
-    return found !== NIL && (this.times[found] as number) > this.firm - this.shape.preceding ? found : NIL;
+    return found !== NIL && (this.times[found] as number) > this.watermark - this.shape.preceding ? found : NIL;
   }
 
   step(): number {
-    const { firm, hoped } = this.inputs[0] as Progress;
+    const { watermark, idleWatermark } = this.inputs[0] as Progress;
     const { waiting } = this;
     let work = 0;
-    for (; work < WORK_PER_STEP && waiting.length > 0 && waiting.earliest <= hoped; work++) this.give(waiting.shift());
-    this.moveTo(Math.min(firm, waiting.earliest));
-    this.hoped = Math.max(this.firm, Math.min(hoped, waiting.earliest));
+    for (; work < WORK_PER_STEP && waiting.length > 0 && waiting.earliest <= idleWatermark; work++)
+      this.give(waiting.shift());
+    this.moveTo(Math.min(watermark, waiting.earliest));
+    this.idleWatermark = Math.max(this.watermark, Math.min(idleWatermark, waiting.earliest));
     return work;
   }
 
-  explainSize(): { held: string; cure: string } {
+  explainSize(): { held: string; hint: string } {
     const held = `${plural(this.size, "row")} of ${plural(this.keys.size, "key")}`;
     return {
       held,
-      cure: 2 * this.waiting.length > this.size ? WAITING_CURE : "shorten its range, or filter its input",
+      hint: 2 * this.waiting.length > this.size ? WAITING_HINT : "shorten its range, or filter its input",
     };
   }
 
-  override save(copier: Copier): SavedLookBack {
+  override save(copier: Copier): SavedOverWindow {
     const [keys, rows] = [this.keys.inUse(copier), this.slots.inUse(copier)];
     const { slots: items, turns } = queuedSlots(copier, this.waiting);
     return {
@@ -135,7 +136,7 @@ export class LookBack extends Operator {
     };
   }
 
-  override restore(saved: Restored<SavedLookBack>): void {
+  override restore(saved: Restored<SavedOverWindow>): void {
     super.restore(saved);
     const { keys, rows, waiting, marks } = saved;
     const [keyOf, placeOf] = [placesOf(keys.ids), placesOf(rows.ids)];
@@ -201,8 +202,8 @@ export class LookBack extends Operator {
   }
 
   private moveTo(time: number): void {
-    if (time <= this.firm) return;
-    this.firm = time;
+    if (time <= this.watermark) return;
+    this.watermark = time;
     const expired = time - this.shape.preceding;
     while (this.marks.length > 0 && this.marks.firstTime <= expired) {
       const key = this.marks.shift();

@@ -23,7 +23,7 @@ function runningSlot(cell: number): number {
  * each of the back the total from there to it. So a row costs a few merges however many buckets there are, and
  * nothing is subtracted, which would lose precision and cannot be done for min and max.
  */
-export class Cells {
+export class Panes {
   private readonly slots = new Slots();
   // By cell.
   private readonly groups: number[] = [];

@@ -10,13 +10,13 @@ import {
   withNewestEvent,
 } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
-import { Operator, type SavedProgress, WORK_PER_STEP } from "../operator.js";
-import type { Progress } from "../watermarks/progress.js";
+import { Operator, WORK_PER_STEP } from "../operator.js";
+import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 
 /** The rows that are held before the losers among them are dropped, beyond twice those wanted. */
 const SPARE_ROWS = 64;
 
-interface SavedRanking extends SavedProgress {
+interface SavedRanking extends SavedWatermarks {
   readonly time: number;
   readonly size: number;
   readonly rows: SavedColumns;
@@ -67,16 +67,16 @@ export class Ranking extends Operator {
   }
 
   step(): number {
-    const { firm, hoped } = this.inputs[0] as Progress;
-    const work = this.time < hoped ? this.give(WORK_PER_STEP) : 0;
+    const { watermark, idleWatermark } = this.inputs[0] as Progress;
+    const work = this.time < idleWatermark ? this.give(WORK_PER_STEP) : 0;
     const held = this.rows.length === 0 ? Number.POSITIVE_INFINITY : this.time;
-    this.firm = Math.min(firm, held);
-    this.hoped = Math.min(hoped, held);
+    this.watermark = Math.min(watermark, held);
+    this.idleWatermark = Math.min(idleWatermark, held);
     return work;
   }
 
-  explainSize(): { held: string; cure: string } {
-    return { held: plural(this.size, "row"), cure: "give ORDER BY a smaller LIMIT" };
+  explainSize(): { held: string; hint: string } {
+    return { held: plural(this.size, "row"), hint: "give ORDER BY a smaller LIMIT" };
   }
 
   override save(copier: Copier): SavedRanking {

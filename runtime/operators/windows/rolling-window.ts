@@ -1,14 +1,14 @@
 import { timestampToIso } from "../../core/values/timestamp.js";
 import type { FlowContext } from "../../engine/definition.js";
-import { type Aggregation, Aggregator, type SavedCells, type SavedGroups } from "../aggregates/aggregator.js";
+import { type Aggregation, Aggregator, type SavedGroups, type SavedPanes } from "../aggregates/aggregator.js";
 import { type Copier, joined, mapSlots, type Restored, type Series } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
-import { type SavedProgress, WAITING_CURE } from "../operator.js";
-import type { Progress } from "../watermarks/progress.js";
+import { WAITING_HINT } from "../operator.js";
+import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 import { Bucket } from "./bucket.js";
 import { FormerBuckets } from "./calendar-change.js";
-import { Cells, EMPTY, SCRATCH } from "./panes.js";
+import { EMPTY, Panes, SCRATCH } from "./panes.js";
 import { axisOf, type TimeAxis } from "./time-axis.js";
 import { type Calendar, type HopShape, type RollingShape, type Schedule, scheduleOf } from "./window-shape.js";
 
@@ -16,7 +16,7 @@ const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
 
 /** Its times are in milliseconds. */
-interface SavedWindow extends SavedProgress {
+interface SavedWindow extends SavedWatermarks {
   readonly calendar?: Calendar | undefined;
   readonly newest: number;
   readonly closed: number;
@@ -24,7 +24,7 @@ interface SavedWindow extends SavedProgress {
   readonly active: Series<number>;
   /** The first `entered` are the window, oldest first. Each has `sizes` of the cells. */
   readonly buckets: { readonly entered: number; readonly times: Series<number>; readonly sizes: Series<number> };
-  readonly cells: SavedCells;
+  readonly cells: SavedPanes;
 }
 
 /** Rolling, tumbling and hopping windows. Here a bucket is known by its position on the axis, and a row by its bucket. */
@@ -35,7 +35,7 @@ export class RollingWindow extends Aggregator {
   /** By group: its cell in the latest bucket, whether within the window or still to come, and that bucket's time. */
   private readonly latestCells: number[] = [];
   private readonly latestTimes: number[] = [];
-  private readonly cells: Cells;
+  private readonly cells: Panes;
   private readonly buckets = new Map<number, Bucket>();
   /** The buckets that no row has covered yet. */
   private readonly coming = new TimeQueue<Bucket>();
@@ -61,7 +61,7 @@ export class RollingWindow extends Aggregator {
     this.shape = scheduleOf(shape);
     this.hop = shape.kind === "hop" ? shape : undefined;
     this.axis = axisOf(this.hop?.calendar);
-    this.cells = new Cells(aggregation, this.shape.ahead !== 0 || this.shape.back !== 0);
+    this.cells = new Panes(aggregation, this.shape.ahead !== 0 || this.shape.back !== 0);
   }
 
   get size(): number {
@@ -104,25 +104,26 @@ export class RollingWindow extends Aggregator {
   }
 
   step(): number {
-    const { firm, hoped } = this.inputs[0] as Progress;
+    const { watermark, idleWatermark } = this.inputs[0] as Progress;
     const { stride, exhaustive } = this.shape;
     const next = this.nextRow();
-    const reachable = this.lastRowBefore(hoped);
+    const reachable = this.lastRowBefore(idleWatermark);
     // At the end of the input, rolling rows stop at the newest bucket. So beyond it, only an endless input is sure of them.
     if (
       next !== END &&
       next <= reachable &&
-      (exhaustive || next <= this.newest || (firm !== END && this.clocks.some(({ endless }) => endless)))
+      (exhaustive || next <= this.newest || (watermark !== END && this.clocks.some(({ endless }) => endless)))
     ) {
       const rows = this.giveRows(next);
       this.close(next);
-      this.hoped = this.firm;
+      this.idleWatermark = this.watermark;
       return 1 + rows;
     }
-    const settled = Math.min(this.lastRowBefore(firm), next - stride);
-    if (firm === END) this.firm = END;
+    const settled = Math.min(this.lastRowBefore(watermark), next - stride);
+    if (watermark === END) this.watermark = END;
     else if (settled > this.closed) this.close(settled);
-    this.hoped = hoped === END ? END : Math.max(this.firm, this.timeOfRow(Math.min(reachable + stride, next)));
+    this.idleWatermark =
+      idleWatermark === END ? END : Math.max(this.watermark, this.timeOfRow(Math.min(reachable + stride, next)));
     return 0;
   }
 
@@ -130,9 +131,9 @@ export class RollingWindow extends Aggregator {
     return this.axis.timeAt(this.closed + this.shape.ahead + this.shape.step);
   }
 
-  explainSize(): { held: string; cure: string } {
+  explainSize(): { held: string; hint: string } {
     const fewer = `group by fewer keys, shorten the window, or ${this.shape.exhaustive ? "lengthen its EVERY" : "lower flumebase.aggregation.buckets"}`;
-    return this.account("bucket", 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_CURE : fewer);
+    return this.account("bucket", 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_HINT : fewer);
   }
 
   override save(copier: Copier): SavedWindow {
@@ -228,7 +229,7 @@ export class RollingWindow extends Aggregator {
     }
     this.comingCells = this.size;
     // The saved watermark may be past the end of the first window. If nothing relies on it, the row has its own time.
-    if (!this.aggregation.isFollowed && this.firm !== END) this.firm = this.hoped = NEVER;
+    if (!this.aggregation.isFollowed && this.watermark !== END) this.watermark = this.idleWatermark = NEVER;
     if (saved.closed !== NEVER) this.close(this.lastRowBefore(former.endOf(saved.closed)));
     if (carried.length === 0) return;
     const latest = timestampToIso(this.axis.timeAt(this.newest));
@@ -268,7 +269,7 @@ export class RollingWindow extends Aggregator {
     const start = this.axis.timeAt(skipsOwnBucket ? time + step : time - back);
     const end = this.axis.timeAt(time + ahead + step);
     // The watermark is the later only after a change of calendar.
-    const rowTime = Math.max(this.timeOfRow(time), this.firm);
+    const rowTime = Math.max(this.timeOfRow(time), this.watermark);
     if (groups.length > 0 && this.wasCutBefore(end - 1)) this.stopReport.cutShort(start, end);
     this.giving = time;
     for (const group of groups) {
@@ -276,14 +277,14 @@ export class RollingWindow extends Aggregator {
       this.beginRow(rowTime);
       aggregation.row(rowTime, group, cells.total(group, skipsOwnBucket), start, end);
     }
-    this.firm = rowTime + 1;
+    this.watermark = rowTime + 1;
     return groups.length;
   }
 
   private close(time: number): void {
     const { stride } = this.shape;
     this.closed = time;
-    this.firm = Math.max(this.firm, this.timeOfRow(time + stride));
+    this.watermark = Math.max(this.watermark, this.timeOfRow(time + stride));
     this.admit(time);
     while (this.due !== undefined && this.due.time <= time) this.due = this.due.next;
     this.evict(time + stride);

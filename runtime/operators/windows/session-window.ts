@@ -3,12 +3,12 @@ import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from
 import { type Copier, mapSlots, queuedSlots, type Restored, type Series } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
-import { type SavedProgress, WORK_PER_STEP } from "../operator.js";
-import type { Progress } from "../watermarks/progress.js";
+import { WORK_PER_STEP } from "../operator.js";
+import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 import { FIRST_SLOT, SCRATCH } from "./panes.js";
 import type { SessionShape } from "./window-shape.js";
 
-interface SavedSessions extends SavedProgress {
+interface SavedSessions extends SavedWatermarks {
   readonly reached: number;
   readonly groups: SavedGroups;
   readonly cells: SavedTotals & Readonly<Record<"groups" | "firsts" | "lasts" | "dues" | "turns", Series<number>>>;
@@ -67,18 +67,19 @@ export class SessionWindow extends Aggregator {
   }
 
   step(): number {
-    const { firm, hoped } = this.inputs[0] as Progress;
+    const { watermark, idleWatermark } = this.inputs[0] as Progress;
     const { queue } = this;
     let work = 0;
-    for (; work < WORK_PER_STEP && queue.length > 0 && queue.earliest <= hoped; work++) this.settle(queue.shift());
+    for (; work < WORK_PER_STEP && queue.length > 0 && queue.earliest <= idleWatermark; work++)
+      this.settle(queue.shift());
     const nextRow = queue.earliest - 1;
-    this.reached = Math.max(this.reached, Math.min(firm, nextRow));
-    this.firm = Math.min(this.reached, nextRow);
-    this.hoped = Math.max(this.firm, Math.min(hoped, nextRow));
+    this.reached = Math.max(this.reached, Math.min(watermark, nextRow));
+    this.watermark = Math.min(this.reached, nextRow);
+    this.idleWatermark = Math.max(this.watermark, Math.min(idleWatermark, nextRow));
     return work;
   }
 
-  explainSize(): { held: string; cure: string } {
+  explainSize(): { held: string; hint: string } {
     return this.account("session", "group by fewer keys, or shorten the gap");
   }
 

@@ -14,18 +14,18 @@ function lineByLine(text, position, afterStep) {
   const lines = text.match(/.*\n/g) ?? [];
   const start = position?.line ?? 0;
   let line = start;
-  async function read(intake, advance) {
-    const framer = openFramer(intake, { name: "f", learnt: { table: { delimiter: ",", header: null } } });
+  async function read(context, advance) {
+    const framer = openFramer(context, { name: "f", detected: { table: { delimiter: ",", header: null } } });
     for (const each of lines.slice(start)) {
-      if (intake.stop.aborted) return;
-      await intake.step(async () => intake.stop.aborted || framer.push(Buffer.from(each)).then(advance));
+      if (context.stop.aborted) return;
+      await context.step(async () => context.stop.aborted || framer.push(Buffer.from(each)).then(advance));
     }
   }
   return {
     live: false,
-    preview: (intake) => read(intake, () => {}),
-    run: (intake) => read(intake, () => afterStep(line++)),
-    bookmark: { kind: "lines", position: () => ({ kind: "lines", line }), exhausted: start === lines.length },
+    preview: (context) => read(context, () => {}),
+    run: (context) => read(context, () => afterStep(line++)),
+    offsets: { kind: "lines", position: () => ({ kind: "lines", line }), exhausted: start === lines.length },
   };
 }
 
@@ -39,7 +39,7 @@ async function rowsOf({ sql, files }, args, stopsNow) {
     };
     const sources = Object.entries(files).map(([name, text]) => [
       name,
-      ({ resumption }) => lineByLine(text, resumption?.position, afterStep),
+      ({ restored }) => lineByLine(text, restored?.position, afterStep),
     ]);
     const flow = simulate(sql, Object.fromEntries(sources), args);
     expect(await flow.ended, sql + flow.stderr).toBe(0);

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { translate } from "../../../compiler/index.js";
 import { stepsOf } from "../../../compiler/ir/steps.js";
-import { ChartKeeper } from "../../../runtime/engine/metrics/chart.js";
+import { ChartBuffer } from "../../../runtime/engine/metrics/chart.js";
 import { withoutStrays } from "../../../runtime/engine/metrics/stray-times.js";
 import { runsOf } from "../../../view/gaps.js";
 import { times } from "../../support/random.js";
@@ -15,7 +15,7 @@ const periodOf = (select) =>
 
 /** How many points each unbroken piece of the line has. */
 function pieces(rowTimes, period) {
-  const keeper = new ChartKeeper([{ name: "n", type: { kind: "INT" } }], { keys: [], period, isLive: () => false });
+  const keeper = new ChartBuffer([{ name: "n", type: { kind: "INT" } }], { keys: [], period, isLive: () => false });
   for (const time of rowTimes) keeper.add(time, [1]);
   const chart = keeper.report(NOW);
   return runsOf(chart, chart.columns[0].mean).map(({ length }) => length);

@@ -209,17 +209,17 @@ test("streams of different shapes share standard input", async () => {
 
 test("with what one framer has learnt, another can begin in the middle of the file", async () => {
   const framing = delimitedFraming({ columns: [["a", "INT"]], delimiters: [",", ";"], nullSequence: "" });
-  const learnt = {};
-  const top = watchFraming(framing, learnt);
+  const detected = {};
+  const top = watchFraming(framing, detected);
   await top.framer.push(utf16("\ufeffb;a\rx;1\r"));
   await top.framer.finish();
-  expect(learnt).toEqual({
+  expect(detected).toEqual({
     gzipped: false,
     encoding: "utf-16le",
     lineEnd: "cr",
     table: { delimiter: ";", header: ["b", "a"] },
   });
-  const rest = watchFraming(framing, JSON.parse(JSON.stringify(learnt)));
+  const rest = watchFraming(framing, JSON.parse(JSON.stringify(detected)));
   await rest.framer.push(utf16("y;2\rz;3;4\r"));
   expect(rest.events).toEqual([[1, "y;2"]]);
 });

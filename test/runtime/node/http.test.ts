@@ -1,6 +1,6 @@
 import { get } from "node:http";
 import { expect, test } from "vitest";
-import { ChartKeeper } from "../../../runtime/engine/metrics/chart.js";
+import { ChartBuffer } from "../../../runtime/engine/metrics/chart.js";
 import { machine, PORTED } from "../../support/flumebase.js";
 import { viewAt, viewOf } from "../../support/live-view.js";
 import { eventually, runFlow, startFlow } from "../../support/programs.js";
@@ -103,7 +103,7 @@ test("a server has the metrics of every flow, and a view of each", async () => {
 test.each([3, 20])("a chart of %i groups has the figures of the rows in each span", (groups) => {
   const random = randomSource(groups);
   const type = (kind) => ({ kind, nullable: true });
-  const keeper = new ChartKeeper(
+  const keeper = new ChartBuffer(
     [
       { name: "code", type: type("INT") },
       { name: "ms", type: type("INT") },

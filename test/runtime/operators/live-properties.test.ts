@@ -88,14 +88,14 @@ test.each([
   ["disorder and several senders", {}],
   ["pauses of senders and of the flow", { pauses: true }],
   ["pauses and restarts", { pauses: true, restarts: true }],
-])("a live stream gives its file's rows despite %s", async (label, mishaps) => {
+])("a live stream gives its file's rows despite %s", async (label, disturbances) => {
   for (let round = 0; round < ROUNDS; round++) {
     const seed = label.length * 1000 + round;
     const random = randomSource(seed);
     const sql = STREAM + QUERIES[round % QUERIES.length];
     const senders = randomSenders(random);
     const expected = await rowsOfFile(sql, senders);
-    const { rows, stderr } = await rowsOfLiveStream(sql, senders, random, mishaps);
+    const { rows, stderr } = await rowsOfLiveStream(sql, senders, random, disturbances);
     expect(expected.length).toBeGreaterThan(3);
     expect(stderr, `seed ${seed}`).not.toContain("warning");
     // Rows that share a time may come in any order.

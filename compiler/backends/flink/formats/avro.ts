@@ -31,7 +31,7 @@ const FINER: Readonly<Record<string, number>> = { micros: 1000, nanos: 1_000_000
 /** A record may hold itself, or name another several times. */
 const MOST_TYPES = 2 * MAX_COLUMNS;
 const DEEPEST = 32;
-const CURE = "have a flow read the records and write them to a topic as JSON";
+const HINT = "have a flow read the records and write them to a topic as JSON";
 
 export interface AvroReader extends Reader {
   /** The table's columns. */
@@ -56,24 +56,24 @@ export function avroReader(
     );
     return { fields: [], conditions: () => [], read: () => nothing };
   }
-  if (format.confluent) at("wire.format").refuse("a job cannot skip Confluent's header before a record", CURE);
+  if (format.confluent) at("wire.format").refuse("a job cannot skip Confluent's header before a record", HINT);
   const schema = new AvroSchema(format.schema);
   let typeCount = 0;
 
   /** A container file has its own schema, to which Flink's is matched by name. A bare record is read by place. */
   function declared(type: AvroType, field: string, depth: number = 0): Sql {
     if (++typeCount > MOST_TYPES || depth > DEEPEST)
-      return refuse("Flink must have the records' type spelt out, and this one holds itself or is too large", CURE);
-    if (!/^[\p{L}_][\p{L}\d_]*$/u.test(field)) return refuse(`Flink takes no field with the name ${field}`, CURE);
+      return refuse("Flink must have the records' type spelt out, and this one holds itself or is too large", HINT);
+    if (!/^[\p{L}_][\p{L}\d_]*$/u.test(field)) return refuse(`Flink takes no field with the name ${field}`, HINT);
     const { types } = type;
     const member = types === undefined ? type : soleMember(type);
     if (!isFile && member !== undefined && types !== undefined && types[1] !== member)
       return refuse(
         `Flink reads a union in a bare record only if "null" comes first, as it does not in ${field}`,
-        CURE,
+        HINT,
       );
     const plain = member && shapeOf(member, (part, own = field) => declared(part, own, depth + 1));
-    if (!plain) return refuse(`Flink has no type for the field ${field}, which is ${schema.describe(type)}`, CURE);
+    if (!plain) return refuse(`Flink has no type for the field ${field}, which is ${schema.describe(type)}`, HINT);
     return clauses(types === undefined && !isFile ? [plain, token("NOT NULL")] : [plain]);
   }
 
@@ -102,7 +102,7 @@ export function avroReader(
       !schema.logicalType(item) &&
       !["TIMESTAMP", "PRECISE"].includes(type.element.kind);
     if (isPlainList || isPlain) return sql`CAST(${value} AS ${flinkType(type)})`;
-    return site.refuse(`Flink cannot read ${schema.describe(given)} as ${typeName(type)}`, CURE);
+    return site.refuse(`Flink cannot read ${schema.describe(given)} as ${typeName(type)}`, HINT);
   }
 
   const used = new Set(
@@ -114,7 +114,7 @@ export function avroReader(
     (field) => !isFile || used.has(field) || (used.size === 0 && field === schema.root.fields?.[0]),
   );
   if (fields.some((field) => nameOf(field) === ROWTIME))
-    refuse(`a job has a column ${ROWTIME} of its own, so no field can have that name`, CURE);
+    refuse(`a job has a column ${ROWTIME} of its own, so no field can have that name`, HINT);
   return {
     fields: fields.map((field) => [nameOf(field), declared(field.type, nameOf(field))]),
     conditions: () => [],
@@ -124,7 +124,7 @@ export function avroReader(
       for (const key of column.name.split(".")) {
         const field = fieldNamed(soleMember(type) ?? type, key);
         if (field === undefined)
-          return site.refuse("Flink cannot find a map's key in any letter case, as a flow does", CURE);
+          return site.refuse("Flink cannot find a map's key in any letter case, as a flow does", HINT);
         [value, type] = [value ? sql`${value}.${name(nameOf(field))}` : name(nameOf(field)), field.type];
       }
       return columnValue(value as Sql, type, column.type, site);

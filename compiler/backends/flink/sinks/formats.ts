@@ -1,7 +1,7 @@
 import {
   defaultFormatOf,
   isLocal,
-  type LeafSink,
+  type LeafSinkSpec,
   leavesOf,
   type SinkSpec,
 } from "../../../../runtime/connectors/sink-spec.js";
@@ -9,12 +9,12 @@ import { formatOfPath, type OutputFormat } from "../../../../runtime/formats/reg
 import type { OutputNode } from "../../../ir/plan.js";
 
 /** `table` stands for Flink's own way of printing rows. */
-export function formatOf(sink: LeafSink): OutputFormat {
+export function formatOf(sink: LeafSinkSpec): OutputFormat {
   if (sink.kind === "file") return sink.format ?? formatOfPath(sink.path) ?? "text";
   return sink.format ?? (isLocal(sink) ? "table" : defaultFormatOf(sink));
 }
 
 export function writesTime({ sink }: OutputNode): boolean {
-  const hasTime = (leaf: LeafSink): boolean => leaf.kind === "kafka" || ["text", "table"].includes(formatOf(leaf));
+  const hasTime = (leaf: LeafSinkSpec): boolean => leaf.kind === "kafka" || ["text", "table"].includes(formatOf(leaf));
   return leavesOf(sink as SinkSpec).some(hasTime);
 }

@@ -17,11 +17,11 @@ function hasFailover(spec: SinkSpec): boolean {
 export function output(node: OutputNode, { job, rowsOf }: StepContext): void {
   const spec = node.sink as SinkSpec;
   const { refuse } = job.at(placeOf(node));
-  const cure = `compile with --output '${node.name}=kafka("HOST:PORT", "TOPIC")', and let a flow pass on the topic's rows`;
-  if (hasFailover(spec)) refuse("Flink has no failover between sinks", cure);
+  const hint = `compile with --output '${node.name}=kafka("HOST:PORT", "TOPIC")', and let a flow pass on the topic's rows`;
+  if (hasFailover(spec)) refuse("Flink has no failover between sinks", hint);
   for (const sink of leavesOf(spec)) {
     if (!isLocal(sink) && sink.kind !== "kafka") {
-      refuse(`Flink writes to topics, files and its console, and not to ${describeSink(sink)}`, cure);
+      refuse(`Flink writes to topics, files and its console, and not to ${describeSink(sink)}`, hint);
       continue;
     }
     const view = new View(job, rowsOf(node.input));

@@ -1,6 +1,6 @@
 // The table of one sink: its columns, what goes into each, and its connector.
 import { resolve } from "node:path";
-import { keyColumnOf, type LeafSink, type RemoteSinkOf } from "../../../../runtime/connectors/sink-spec.js";
+import { keyColumnOf, type LeafSinkSpec, type RemoteSinkOf } from "../../../../runtime/connectors/sink-spec.js";
 import { distinctNames } from "../../../../runtime/formats/writing/row-writer.js";
 import type { OutputNode } from "../../../ir/plan.js";
 import type { Site } from "../expressions/call.js";
@@ -32,7 +32,13 @@ interface Row {
   readonly site: Site;
 }
 
-export function tableFor(node: OutputNode, sink: LeafSink, cells: readonly Cell[], folder: string, site: Site): Table {
+export function tableFor(
+  node: OutputNode,
+  sink: LeafSinkSpec,
+  cells: readonly Cell[],
+  folder: string,
+  site: Site,
+): Table {
   const format = formatOf(sink);
   const keys = distinctNames(node.columns.map((column) => column.name));
   const row = { cells, keys, names: new Names(format === "json" ? keys.map(name) : []), site };

@@ -50,7 +50,7 @@ export function headStartIn(plan: Plan): number {
     const isMonthly = node.window.kind === "hop" && node.window.calendar?.unit === "month";
     return isMonthly ? UNIT_MILLIS.DAY : scheduleOf(node.window).stride;
   });
-  const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "lookBack");
+  const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "overWindow");
   if (!isNeeded || sourcesIn(plan).some(({ kind }) => kind === "kafka")) return 0;
   const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;
   return strides.reduce(

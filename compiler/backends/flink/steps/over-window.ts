@@ -2,7 +2,7 @@
 
 import type { Span } from "../../../diagnostics/diagnostic.js";
 import { placeOf } from "../../../ir/place.js";
-import type { Expr, LookBackNode } from "../../../ir/plan.js";
+import type { Expr, OverWindowNode } from "../../../ir/plan.js";
 import { asKey } from "../expressions/comparison.js";
 import { ROWTIME_COLUMN, TIME_COLUMN } from "../extras.js";
 import type { Job } from "../job.js";
@@ -37,7 +37,7 @@ export function numbered(
   return [view.finish(`${label}_numbered`), number];
 }
 
-export function lookBack(node: LookBackNode, context: StepContext): Rows {
+export function overWindow(node: OverWindowNode, context: StepContext): Rows {
   const { job, label } = context;
   const before = timedView(node.input, placeOf(node.calls[0] ?? node), context).project(node.projections);
   const keys = node.keys.map((key) => before.add(asKey(before.checkedValue(key, "key"), key.type, before), "key"));
@@ -50,7 +50,7 @@ export function lookBack(node: LookBackNode, context: StepContext): Rows {
     return lag ? { call, offset: lag.offset, argument: input(lag.argument), otherwise: input(lag.otherwise) } : [];
   });
   let rows = before.finish(`${label}_input`);
-  const results = new Map<LookBackNode["calls"][number], Sql>();
+  const results = new Map<OverWindowNode["calls"][number], Sql>();
 
   // One view serves every call of a kind, since each view repeats all the columns.
   const counts = node.calls.filter(({ lag }) => lag === null);

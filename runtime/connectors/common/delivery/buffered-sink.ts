@@ -1,9 +1,9 @@
-import type { Outlet } from "../../../api/sink.js";
+import type { Sink } from "../../../api/sink.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
 import { detach } from "../../../core/values/keys.js";
 import type { Value } from "../../../core/values/type.js";
-import { type Carrier, type Row, SinkDown } from "./sink-writer.js";
+import { type Row, SinkDown, type SinkWriter } from "./sink-writer.js";
 
 // The flow pauses while more than this is waiting, or any row has waited longer.
 const MOST_BYTES = 4 * MIB;
@@ -14,7 +14,7 @@ const GRACE_MILLIS = 5000;
 const EXPLAIN_STOP_MILLIS = 1000;
 
 /** The rows of one flush. */
-interface Parcel {
+interface Batch {
   readonly rows: readonly Row[];
   readonly last: number;
   readonly bytes: number;
@@ -25,40 +25,40 @@ interface Parcel {
 export interface Numbering {
   idOf(number: number): string;
   /** Hears of each sink that is no group, so that its progress can be saved. */
-  adopt(name: string, carrier: { done: number }): void;
+  adopt(name: string, sinkWriter: { done: number }): void;
 }
 
-export interface CourierContext {
+export interface BufferedSinkContext {
   readonly numbering?: Numbering;
   readonly stop: AbortSignal;
-  /** Aborted, with the error, when the flow fails. A courier both heeds and causes that. */
+  /** Aborted, with the error, when the flow fails. A buffered sink both heeds and causes that. */
   readonly failure: AbortController;
-  say(line: string): void;
+  log(line: string): void;
 }
 
 /**
  * Queues rows, and sends them while the flow goes on. There is no timer: a row leaves at once if nothing is under
  * way, and those made meanwhile are the next batch. They stay values until then, since each sink has its own format.
  */
-export class Courier implements Outlet {
+export class BufferedSink implements Sink {
   private rows: Row[] = [];
   private values: Value[] = [];
   private time = 0;
   private written = 0;
   private confirmed = 0;
   private unflushedBytes = 0;
-  private parcels: Parcel[] = [];
+  private batches: Batch[] = [];
   private queuedBytes = 0;
   private sending = false;
-  private next: Carrier | undefined;
+  private next: SinkWriter | undefined;
   private broken: { error: unknown } | undefined;
   private sleepers: (() => void)[] = [];
   private endPause = (): void => {};
 
   constructor(
     private readonly stream: string,
-    public carrier: Carrier,
-    private readonly context: CourierContext,
+    public sinkWriter: SinkWriter,
+    private readonly context: BufferedSinkContext,
   ) {
     const { stop, failure, numbering } = context;
     // An outbox keeps the rows that are not delivered, so none is waited for or given up.
@@ -73,7 +73,7 @@ export class Courier implements Outlet {
 
   /** The number of the last row that the sink has. */
   get delivered(): number {
-    return Math.max(this.confirmed, this.carrier.done);
+    return Math.max(this.confirmed, this.sinkWriter.done);
   }
 
   /** How many rows the sink has yet to take. */
@@ -83,7 +83,7 @@ export class Courier implements Outlet {
 
   /** How long the oldest row in the queue has been there. */
   get waited(): number {
-    return Math.max(0, performance.now() - (this.parcels[0]?.since ?? Number.POSITIVE_INFINITY));
+    return Math.max(0, performance.now() - (this.batches[0]?.since ?? Number.POSITIVE_INFINITY));
   }
 
   /** Before the first row, which is to have the number after this one. */
@@ -107,7 +107,7 @@ export class Courier implements Outlet {
 
   flush(): Promise<void> {
     if (this.rows.length > 0) {
-      this.parcels.push({ rows: this.rows, last: this.written, bytes: this.unflushedBytes, since: performance.now() });
+      this.batches.push({ rows: this.rows, last: this.written, bytes: this.unflushedBytes, since: performance.now() });
       this.queuedBytes += this.unflushedBytes;
       this.rows = [];
       this.unflushedBytes = 0;
@@ -117,20 +117,20 @@ export class Courier implements Outlet {
   }
 
   settled(): Promise<void> {
-    const last = this.parcels.at(-1)?.last ?? 0;
-    return this.until(() => (this.parcels[0]?.last ?? Number.POSITIVE_INFINITY) > last);
+    const last = this.batches.at(-1)?.last ?? 0;
+    return this.until(() => (this.batches[0]?.last ?? Number.POSITIVE_INFINITY) > last);
   }
 
   async close(): Promise<void> {
     await this.flush();
     await this.until(() => !this.sending);
-    await this.carrier.close();
+    await this.sinkWriter.close();
   }
 
-  /** Rows that have not yet arrived go to the new carrier. */
-  redirect(carrier: Carrier): void {
+  /** Rows that have not yet arrived go to the new sink writer. */
+  redirect(sinkWriter: SinkWriter): void {
     void this.next?.close().catch(() => {});
-    this.next = carrier;
+    this.next = sinkWriter;
     this.endPause();
     void this.sendAll();
   }
@@ -139,7 +139,7 @@ export class Courier implements Outlet {
     if (this.sending) return;
     this.sending = true;
     try {
-      while (this.broken === undefined && (this.parcels.length > 0 || this.next !== undefined)) await this.tryOnce();
+      while (this.broken === undefined && (this.batches.length > 0 || this.next !== undefined)) await this.tryOnce();
     } catch (error) {
       this.giveUp(error);
       this.context.failure.abort(error);
@@ -149,17 +149,17 @@ export class Courier implements Outlet {
   }
 
   private async tryOnce(): Promise<void> {
-    const { carrier, next } = this;
+    const { sinkWriter, next } = this;
     if (next !== undefined) {
-      this.carrier = next;
+      this.sinkWriter = next;
       this.next = undefined;
-      return carrier.close();
+      return sinkWriter.close();
     }
-    const down = await carrier.send(this.parcels.flatMap(({ rows }) => rows)).catch((error: unknown) => {
+    const down = await sinkWriter.send(this.batches.flatMap(({ rows }) => rows)).catch((error: unknown) => {
       if (error instanceof SinkDown) return error;
       throw error;
     });
-    this.forget(carrier.done);
+    this.forget(sinkWriter.done);
     if (down === undefined || this.next !== undefined) return;
     await new Promise<void>((resolve) => {
       this.endPause = resolve;
@@ -169,12 +169,12 @@ export class Courier implements Outlet {
 
   private forget(done: number): void {
     this.confirmed = this.delivered;
-    this.parcels = this.parcels
+    this.batches = this.batches
       .filter(({ last }) => last > done)
-      .map((parcel, index) =>
-        index > 0 ? parcel : { ...parcel, rows: parcel.rows.filter(({ number }) => number > done) },
+      .map((batch, index) =>
+        index > 0 ? batch : { ...batch, rows: batch.rows.filter(({ number }) => number > done) },
       );
-    this.queuedBytes = this.parcels.reduce((sum, { bytes }) => sum + bytes, 0);
+    this.queuedBytes = this.batches.reduce((sum, { bytes }) => sum + bytes, 0);
     this.wake();
   }
 
@@ -188,19 +188,19 @@ export class Courier implements Outlet {
   }
 
   private undelivered(): string | undefined {
-    const rows = this.parcels.flatMap((parcel) => parcel.rows).filter(({ number }) => number > this.carrier.done);
+    const rows = this.batches.flatMap((batch) => batch.rows).filter(({ number }) => number > this.sinkWriter.done);
     return rows.length === 0 ? undefined : `${plural(rows.length, "row")} of ${this.stream}`;
   }
 
   private explainStop(): void {
     const rows = this.undelivered();
-    if (rows !== undefined) this.context.say(`waiting for the sink to take ${rows}; a second signal gives them up`);
+    if (rows !== undefined) this.context.log(`waiting for the sink to take ${rows}; a second signal gives them up`);
   }
 
   private giveUp(error: unknown): void {
     if (this.broken !== undefined) return;
     const rows = this.context.failure.signal.aborted && !this.context.numbering ? this.undelivered() : undefined;
-    if (rows !== undefined) this.context.say(`gave up ${rows} that the sink has not taken`);
+    if (rows !== undefined) this.context.log(`gave up ${rows} that the sink has not taken`);
     this.broken = { error };
     this.wake();
   }

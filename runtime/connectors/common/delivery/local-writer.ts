@@ -1,13 +1,13 @@
-import { directOutlet, type LocalOutput, type Outlet } from "../../../api/sink.js";
-import { type Carrier, pendingFor, type Row } from "./sink-writer.js";
+import { directSink, type LocalOutput, type Sink } from "../../../api/sink.js";
+import { pendingFor, type Row, type SinkWriter } from "./sink-writer.js";
 
-export function writeRow(writer: Outlet["writer"], { time, values }: Row): void {
+export function writeRow(writer: Sink["writer"], { time, values }: Row): void {
   writer.begin(time);
   for (const value of values) writer.add(value);
   writer.end();
 }
 
-export class Discard implements Carrier {
+export class Discard implements SinkWriter {
   done = 0;
 
   async send(rows: readonly Row[]): Promise<void> {
@@ -18,22 +18,22 @@ export class Discard implements Carrier {
 }
 
 /** A file or the console as one sink among several. It is never down: if it cannot be written, the flow ends. */
-export class LocalCarrier implements Carrier {
+export class LocalWriter implements SinkWriter {
   done = 0;
-  private readonly outlet: Outlet;
+  private readonly sink: Sink;
 
   constructor(output: LocalOutput) {
-    this.outlet = directOutlet(output);
+    this.sink = directSink(output);
   }
 
   async send(rows: readonly Row[]): Promise<void> {
     const pending = pendingFor(this, rows);
-    for (const row of pending) writeRow(this.outlet.writer, row);
-    await this.outlet.flush();
+    for (const row of pending) writeRow(this.sink.writer, row);
+    await this.sink.flush();
     this.done = pending.at(-1)?.number ?? this.done;
   }
 
   close(): Promise<void> {
-    return this.outlet.close();
+    return this.sink.close();
   }
 }

@@ -23,9 +23,9 @@ export class RefusedRows {
   file: RefusalFile | undefined;
   private count = 0;
 
-  /** `notice` may leave messages out, and `say` does not. */
+  /** `notice` may leave messages out, and `log` does not. */
   constructor(
-    private readonly say: (line: string) => void,
+    private readonly log: (line: string) => void,
     private readonly notice: (message: string) => void,
   ) {}
 
@@ -33,13 +33,13 @@ export class RefusedRows {
     const head = { stream: output.name, sink, id, time: timestampToIso(row.time), reason };
     const line = lineWithColumns(head, output.columns, row.values);
     this.count++;
-    if (this.file === undefined) return this.say(`warning: a sink refused this row: ${line.trimEnd()}`);
+    if (this.file === undefined) return this.log(`warning: a sink refused this row: ${line.trimEnd()}`);
     await this.file.write(line);
     this.notice(`warning: ${sink} refused a row of ${output.name}: ${reason}. The row is kept in ${this.file.path}`);
   }
 
   summarize(): void {
     const place = this.file === undefined ? "shown above" : `kept in ${this.file.path}`;
-    if (this.count > 0) this.say(`summary: ${plural(this.count, "row")} refused by a sink (${place})`);
+    if (this.count > 0) this.log(`summary: ${plural(this.count, "row")} refused by a sink (${place})`);
   }
 }

@@ -2,7 +2,7 @@ import { roughSeconds } from "../../../core/duration.js";
 import { causeOf } from "../../../core/errors.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
-import { type Carrier, pendingFor, type Row, RowRefused, SinkDown, type SinkFault } from "./sink-writer.js";
+import { pendingFor, type Row, RowRefused, SinkDown, type SinkFault, type SinkWriter } from "./sink-writer.js";
 
 const FIRST_PAUSE_MILLIS = 100;
 const LONGEST_PAUSE_MILLIS = 5000;
@@ -28,7 +28,7 @@ export function idHeader({ id }: OutgoingEvent): Record<string, string> {
 }
 
 /** One connection to a sink. */
-export interface Link {
+export interface SinkConnection {
   /** False once it has ended, as an idle one may. */
   readonly open: boolean;
   /** Resolves once the peer has confirmed them all. If it does so one by one, `confirm` is told how many so far. */
@@ -36,14 +36,14 @@ export interface Link {
   close(): void;
 }
 
-export interface Route {
+export interface Transport {
   /** The most events in one `send`. */
   readonly batch: number;
   /** What each event takes besides its body. */
   readonly overhead: number;
   /** A batch ends once it has this many bytes, if that is less than usual. */
   readonly batchBytes?: number;
-  connect(): Promise<Link>;
+  connect(): Promise<SinkConnection>;
 }
 
 /** The peer certainly has not taken the events. */
@@ -80,24 +80,24 @@ export interface RemoteOptions {
  * A sink across the network. It connects again, with back-off, for as long as it takes. A batch that the peer blames is
  * sent again in halves, until the rows at fault are alone.
  */
-export class RemoteCarrier implements Carrier {
+export class RemoteWriter implements SinkWriter {
   done = 0;
   fault: SinkFault | undefined;
   private batchBytes: number;
   /** The numbers of the rows at which batches must end while one is being halved, the nearest last. */
   private splits: number[] = [];
-  private link: Promise<Link> | undefined;
+  private connection: Promise<SinkConnection> | undefined;
   private outage: { readonly since: number; pause: number; retryAt: number; cause: string; told: number } | undefined;
 
   constructor(
-    private readonly route: Route,
+    private readonly transport: Transport,
     private readonly options: RemoteOptions,
   ) {
-    this.batchBytes = route.batchBytes ?? MOST_BATCH_BYTES;
+    this.batchBytes = transport.batchBytes ?? MOST_BATCH_BYTES;
     // A wrong address is better learned now than with the first alert.
-    this.link = route.connect();
-    this.link.catch((error) => {
-      this.link = undefined;
+    this.connection = transport.connect();
+    this.connection.catch((error) => {
+      this.connection = undefined;
       this.fault = { cause: causeOf(error), atStart: true };
       options.notice(`warning: cannot reach ${options.name} yet: ${causeOf(error)}`);
     });
@@ -138,19 +138,19 @@ export class RemoteCarrier implements Carrier {
     const confirm = (count: number): void => {
       this.done = first + count - 1;
     };
-    let link: Link | undefined;
+    let connection: SinkConnection | undefined;
     try {
-      link = await this.connected();
-      await link.send(events, confirm);
+      connection = await this.connected();
+      await connection.send(events, confirm);
     } catch (error) {
       if (error instanceof BadRequest) return error;
-      link?.close();
-      this.link = undefined;
+      connection?.close();
+      this.connection = undefined;
       const unconfirmed = first + events.length - Math.max(first, this.done + 1);
       throw this.down(
         error,
         performance.now() - started,
-        link === undefined || error instanceof Refused ? 0 : unconfirmed,
+        connection === undefined || error instanceof Refused ? 0 : unconfirmed,
       );
     }
     confirm(events.length);
@@ -158,13 +158,13 @@ export class RemoteCarrier implements Carrier {
   }
 
   async close(): Promise<void> {
-    this.link?.then((link) => link.close()).catch(() => {});
+    this.connection?.then((connection) => connection.close()).catch(() => {});
   }
 
   private batchFrom(rows: readonly Row[], first: number): OutgoingEvent[] {
     const { number } = rows[first] as Row;
     this.splits = this.splits.filter((last) => last >= number);
-    const most = Math.min(this.route.batch, (this.splits.at(-1) ?? Number.POSITIVE_INFINITY) + 1 - number);
+    const most = Math.min(this.transport.batch, (this.splits.at(-1) ?? Number.POSITIVE_INFINITY) + 1 - number);
     const { encode, idOf, keyOf } = this.options;
     const events: OutgoingEvent[] = [];
     let bytes = 0;
@@ -184,15 +184,15 @@ export class RemoteCarrier implements Carrier {
   }
 
   private sizeOf({ key, body }: OutgoingEvent): number {
-    return (key?.length ?? 0) + body.length + this.route.overhead;
+    return (key?.length ?? 0) + body.length + this.transport.overhead;
   }
 
-  private async connected(): Promise<Link> {
-    const link = await this.link;
-    if (link?.open) return link;
-    link?.close();
-    this.link = this.route.connect();
-    return this.link;
+  private async connected(): Promise<SinkConnection> {
+    const connection = await this.connection;
+    if (connection?.open) return connection;
+    connection?.close();
+    this.connection = this.transport.connect();
+    return this.connection;
   }
 
   private down(error: unknown, wasted: number, doubtful: number): SinkDown {

@@ -31,12 +31,12 @@ export interface SinkFault {
 }
 
 /** Takes rows to one sink, or to several. */
-export interface Carrier {
+export interface SinkWriter {
   /** For a single sink: what messages call it, and why its last try failed, if it did. */
   name?: string;
   readonly fault?: SinkFault | undefined;
   /** For any other: the carriers to which it hands its rows. */
-  readonly parts?: readonly Carrier[];
+  readonly parts?: readonly SinkWriter[];
   /** The number of the last row that it has delivered or set aside. */
   readonly done: number;
   /** One try at the rows after `done`. Any error but SinkDown and RowRefused ends the flow. */
@@ -45,14 +45,14 @@ export interface Carrier {
   close(): Promise<void>;
 }
 
-export function pendingFor({ done }: Carrier, rows: readonly Row[]): readonly Row[] {
+export function pendingFor({ done }: SinkWriter, rows: readonly Row[]): readonly Row[] {
   return rows.slice(Math.max(0, done + 1 - (rows[0]?.number ?? 0)));
 }
 
-abstract class Group implements Carrier {
+abstract class Group implements SinkWriter {
   abstract readonly done: number;
 
-  constructor(readonly parts: readonly Carrier[]) {}
+  constructor(readonly parts: readonly SinkWriter[]) {}
 
   abstract send(rows: readonly Row[]): Promise<void>;
 
@@ -62,8 +62,8 @@ abstract class Group implements Carrier {
 }
 
 /** Resolves to undefined if the rows have arrived. */
-function tryOne(carrier: Carrier, rows: readonly Row[]): Promise<Failure | undefined> {
-  return carrier.send(rows).then(
+function tryOne(sinkWriter: SinkWriter, rows: readonly Row[]): Promise<Failure | undefined> {
+  return sinkWriter.send(rows).then(
     () => undefined,
     (error) => (error instanceof SinkDown || error instanceof RowRefused ? error : Promise.reject(error)),
   );
@@ -115,23 +115,23 @@ export class Failover extends Group {
 }
 
 /** For a sink with no backup: sets aside each row that it refuses, and goes on. */
-export class SkipRefused implements Carrier {
+export class SkipRefused implements SinkWriter {
   /** How many rows it has set aside. */
   count = 0;
 
-  constructor(private readonly carrier: Carrier) {}
+  constructor(private readonly sinkWriter: SinkWriter) {}
 
-  get parts(): readonly Carrier[] {
-    return [this.carrier];
+  get parts(): readonly SinkWriter[] {
+    return [this.sinkWriter];
   }
 
   get done(): number {
-    return this.carrier.done;
+    return this.sinkWriter.done;
   }
 
   async send(rows: readonly Row[]): Promise<void> {
     for (;;) {
-      const failure = await tryOne(this.carrier, rows);
+      const failure = await tryOne(this.sinkWriter, rows);
       if (failure === undefined) return;
       if (failure instanceof SinkDown) throw failure;
       await failure.setAside();
@@ -140,6 +140,6 @@ export class SkipRefused implements Carrier {
   }
 
   close(): Promise<void> {
-    return this.carrier.close();
+    return this.sinkWriter.close();
   }
 }

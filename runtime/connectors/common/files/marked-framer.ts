@@ -1,11 +1,11 @@
 // A framer's own state, such as zlib's, cannot be saved. So a save holds the last place at which it held nothing,
 // and a new framer is given the bytes since then again, with its events thrown away.
 
-import { CHUNK_BYTES, framerFor, type Intake } from "../../../api/source.js";
+import { CHUNK_BYTES, framerFor, type SourceContext } from "../../../api/source.js";
 import { MAX_EVENT_BYTES } from "../../../core/limits.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { type EventBatch, NEWLINE, type Origin } from "../../../formats/events/batch.js";
-import { copyOfLearnt, type Learnt, type TimesSoFar } from "../../../formats/events/detected-format.js";
+import { copyOfDetected, type DetectedFormat, type TimesSoFar } from "../../../formats/events/detected-format.js";
 import type { Framer } from "../../../formats/framing/framer.js";
 
 const PLAIN_LINE_END = Uint8Array.of(NEWLINE);
@@ -17,7 +17,8 @@ const LINE_ENDS: Readonly<Record<string, Uint8Array>> = {
 /** A place at which a framer can begin. */
 interface Anchor {
   readonly count: number;
-  readonly learnt: Learnt;
+  /** Snapshots store it under this name. */
+  readonly learnt: DetectedFormat;
   /** The start of a line that is no longer in the file. */
   readonly carried: Bytes;
 }
@@ -38,12 +39,12 @@ export interface Mark {
   readonly times: TimesSoFar;
 }
 
-export function topOf(name: string, modified?: number, learnt: Learnt = {}): Mark {
-  return { name, modified, anchor: { count: 0, learnt, carried: "" }, behind: 0, releases: [], times: {} };
+export function topOf(name: string, modified?: number, detected: DetectedFormat = {}): Mark {
+  return { name, modified, anchor: { count: 0, learnt: detected, carried: "" }, behind: 0, releases: [], times: {} };
 }
 
 export class MarkedFramer implements Framer {
-  private readonly origin: Origin & { readonly learnt: Learnt };
+  private readonly origin: Origin & { readonly detected: DetectedFormat };
   private readonly framer: Framer;
   private anchor: Anchor;
   private behind = 0;
@@ -54,17 +55,17 @@ export class MarkedFramer implements Framer {
 
   /** Unless the mark is the top of a file, `catchUp` comes next. */
   constructor(
-    intake: Intake,
+    context: SourceContext,
     private readonly from: Mark,
   ) {
     const { name, modified, anchor, times } = from;
-    const { count, learnt } = structuredClone(anchor);
+    const { count, learnt: detected } = structuredClone(anchor);
     this.anchor = anchor;
-    this.origin = { name, modified, unit: "line", count, learnt, times: structuredClone(times) };
+    this.origin = { name, modified, unit: "line", count, detected, times: structuredClone(times) };
     this.framer = framerFor(this.origin, {
-      ...intake,
-      deliver: (events) => (this.muted ? passOver(events) : intake.deliver(events)),
-      notice: (message) => void (this.muted || intake.notice(message)),
+      ...context,
+      deliver: (events) => (this.muted ? passOver(events) : context.deliver(events)),
+      notice: (message) => void (this.muted || context.notice(message)),
     });
   }
 
@@ -72,8 +73,8 @@ export class MarkedFramer implements Framer {
     return this.framer.held;
   }
 
-  get learnt(): Learnt {
-    return this.origin.learnt;
+  get detected(): DetectedFormat {
+    return this.origin.detected;
   }
 
   /** `position` is where in the file the mark was made. */
@@ -143,7 +144,7 @@ export class MarkedFramer implements Framer {
   }
 
   private drop(carried: Bytes): void {
-    this.anchor = { count: this.origin.count, learnt: copyOfLearnt(this.learnt), carried };
+    this.anchor = { count: this.origin.count, learnt: copyOfDetected(this.detected), carried };
     this.behind = 0;
     this.releases = [];
   }
@@ -154,13 +155,13 @@ export class MarkedFramer implements Framer {
 
   /** Whether a new framer could begin after any line end. */
   private goesByLines(): boolean {
-    const { gzipped, lineEnd, json } = this.learnt;
+    const { gzipped, lineEnd, json } = this.detected;
     return gzipped === false && (lineEnd === "lf" || json === "lines");
   }
 
   /** The length of the whole lines at the start. */
   private linesIn(bytes: Buffer): number {
-    const lineEnd = LINE_ENDS[this.learnt.encoding ?? ""] ?? PLAIN_LINE_END;
+    const lineEnd = LINE_ENDS[this.detected.encoding ?? ""] ?? PLAIN_LINE_END;
     const last = this.goesByLines() ? bytes.lastIndexOf(lineEnd) : -1;
     return last < 0 ? 0 : last + lineEnd.length;
   }

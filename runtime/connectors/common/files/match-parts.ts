@@ -1,4 +1,4 @@
-import { StateMisfit } from "../../../api/state-errors.js";
+import { StateMismatch } from "../../../api/state-errors.js";
 import { plural } from "../../../core/printable.js";
 import { FINISHED, NO_STOP, type Part, type PartPosition } from "./part.js";
 import { beginsWith, SAMPLE_BYTES, sampleOf } from "./sample.js";
@@ -28,7 +28,7 @@ export async function matchParts(
       unmatched.delete(candidate);
       if (candidate.time !== FINISHED || part.size === candidate.position) return candidate;
       if (!(await continuesLine(part, candidate))) return candidate;
-      throw new StateMisfit(
+      throw new StateMismatch(
         `${part.name}:${candidate.mark.anchor.count} was half written when it was read, and has been taken for a whole line`,
         "Put a line end where that line was cut, to count it as two",
         ["A flow that reads the log with tail waits for the end of each line."],
@@ -48,7 +48,7 @@ export async function matchParts(
 
   const lost = [...unmatched].find(({ time }) => time !== FINISHED);
   if (lost !== undefined) {
-    throw new StateMisfit(
+    throw new StateMismatch(
       `it has read the first ${plural(lost.position, "byte")} of ${lost.name}, and no input begins with them now`,
       "Put that file back",
     );

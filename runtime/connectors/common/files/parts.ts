@@ -1,6 +1,13 @@
 // Several files as one source.
 
-import { CHUNK_BYTES, chunkBytesAt, type Intake, noticeStop, type Position, type Source } from "../../../api/source.js";
+import {
+  CHUNK_BYTES,
+  chunkBytesAt,
+  noticeStop,
+  type Position,
+  type Source,
+  type SourceContext,
+} from "../../../api/source.js";
 import { hasGrown, wholeLinesOf } from "./growing.js";
 import { MarkedFramer, topOf } from "./marked-framer.js";
 import { matchParts } from "./match-parts.js";
@@ -41,7 +48,7 @@ class Reading {
 
   /** Takes one piece, or ends the part. `timeOfPiece` is asked afterwards. */
   async advance(
-    intake: Intake,
+    context: SourceContext,
     bytesAt: (position: number) => number,
     timeOfPiece: () => number | undefined,
   ): Promise<void> {
@@ -50,14 +57,14 @@ class Reading {
     const { position = 0, mark = topOf(name, modified) } = reached ?? {};
     const read = (at: number, length: number): Promise<Buffer> =>
       part
-        .read(at, length, intake.stop)
-        .catch((error) => Promise.reject(intake.stop.aborted ? new Interrupted() : error));
-    const framer = this.framer ?? new MarkedFramer(intake, { ...mark, name });
+        .read(at, length, context.stop)
+        .catch((error) => Promise.reject(context.stop.aborted ? new Interrupted() : error));
+    const framer = this.framer ?? new MarkedFramer(context, { ...mark, name });
     if (this.framer === undefined) await framer.catchUp(position, read);
     this.framer = framer;
     // A stop lets every waiting step through, though it may not be this file's turn.
     const unlessStopped = (work: () => Promise<void>): Promise<void> =>
-      intake.step(async () => (intake.stop.aborted ? undefined : work()));
+      context.step(async () => (context.stop.aborted ? undefined : work()));
 
     if (reached !== undefined && position === size) {
       return unlessStopped(async () => {
@@ -118,7 +125,7 @@ export async function partsSource(
 
   /** Resolves to false if it was stopped. */
   async function read(
-    intake: Intake,
+    context: SourceContext,
     readings: readonly Reading[],
     choose: (step: number) => number,
     timeOf: (step: number) => number | undefined,
@@ -126,10 +133,10 @@ export async function partsSource(
     const bytesAt = steps !== undefined && parts.length > 1 ? mergedBytesAt : chunkBytesAt;
     for (let step = 0, left = readings.filter(({ time }) => time !== FINISHED).length; left > 0; step++) {
       if (step % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
-      if (intake.stop.aborted) return false;
+      if (context.stop.aborted) return false;
       const reading = readings[choose(step)] as Reading;
       await reading
-        .advance(intake, bytesAt, () => timeOf(step))
+        .advance(context, bytesAt, () => timeOf(step))
         .catch((error) => {
           if (!(error instanceof Interrupted)) throw error;
         });
@@ -138,30 +145,30 @@ export async function partsSource(
     return true;
   }
 
-  async function preview(intake: Intake): Promise<void> {
+  async function preview(context: SourceContext): Promise<void> {
     const readings = newReadings();
     const taken: NonNullable<typeof steps> = { parts: [], times: [] };
     steps = taken;
     const furthestBehind = (): number =>
       readings.reduce((best, { time }, index) => (time < (readings[best] as Reading).time ? index : best), 0);
     await read(
-      intake,
+      context,
       readings,
       (step) => (taken.parts[step] = furthestBehind()),
-      (step) => (taken.times[step] = intake.earliest?.()),
+      (step) => (taken.times[step] = context.earliest?.()),
     );
   }
 
-  async function run(intake: Intake): Promise<void> {
+  async function run(context: SourceContext): Promise<void> {
     let current = 0;
     function inOrder(): number {
       while (second[current]?.time === FINISHED) current++;
       return current;
     }
     const choose = (step: number): number => steps?.parts[step] ?? inOrder();
-    if (await read(intake, second, choose, (step) => steps?.times[step])) return;
+    if (await read(context, second, choose, (step) => steps?.times[step])) return;
     const one = parts.length === 1;
-    noticeStop(intake, `${one ? `${parts[0]?.name}: ` : ""}stopped before the end of the file${one ? "" : "s"}`);
+    noticeStop(context, `${one ? `${parts[0]?.name}: ` : ""}stopped before the end of the file${one ? "" : "s"}`);
   }
 
   const extent = {
@@ -174,8 +181,8 @@ export async function partsSource(
     growing,
   });
   const exhausted = second.every(({ time }) => time === FINISHED);
-  const bookmark = { kind: "files", position, exhausted } as const;
-  return { live: false, merged: parts.length > 1, extent, warnings, reads, preview, run, bookmark };
+  const offsets = { kind: "files", position, exhausted } as const;
+  return { live: false, merged: parts.length > 1, extent, warnings, reads, preview, run, offsets };
 }
 
 function bytesSpared(start: PartPosition | undefined): number {

@@ -4,7 +4,7 @@ type Job = () => Promise<void>;
  * Lets one sender at a time decode and deliver what it has sent, and only while the flow can take it. Whatever
  * waits here is still bytes, and can still be withdrawn.
  */
-export class Turnstile {
+export class AdmissionQueue {
   private readonly waiting = new Set<Job>();
   private turning = false;
 

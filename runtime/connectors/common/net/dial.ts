@@ -11,7 +11,7 @@ const LONGEST_CONNECT_MILLIS = 10_000;
 
 export interface Dialling {
   /** How long a peer may take to answer. */
-  readonly patienceMillis: number;
+  readonly timeoutMillis: number;
   /** With these, the connection uses TLS. */
   readonly credentials?: Credentials;
   readonly deflate?: boolean;
@@ -27,18 +27,18 @@ export function asksForTls({ tls, ca, cert }: TlsWish): boolean {
 }
 
 /** The files are read at once. */
-export function diallingFor(spec: TlsWish, patienceMillis: number): Dialling {
+export function diallingFor(spec: TlsWish, timeoutMillis: number): Dialling {
   const { ca, cert, key } = spec;
-  return { patienceMillis, credentials: asksForTls(spec) ? readCredentials({ ca, cert, key }) : undefined };
+  return { timeoutMillis, credentials: asksForTls(spec) ? readCredentials({ ca, cert, key }) : undefined };
 }
 
 export async function dial(
   host: string,
   port: number,
-  { patienceMillis, credentials, deflate }: Dialling,
+  { timeoutMillis, credentials, deflate }: Dialling,
 ): Promise<Line> {
   const socket = connect({ host, port, noDelay: true, keepAlive: true });
-  const millis = Math.min(patienceMillis, LONGEST_CONNECT_MILLIS);
+  const millis = Math.min(timeoutMillis, LONGEST_CONNECT_MILLIS);
   const timer = setTimeout(
     () => socket.destroy(new Error(`no connection was made in ${roughSeconds(millis)}`)),
     millis,
@@ -50,10 +50,10 @@ export async function dial(
       throw new Error("connection refused");
     // Flume 1.10 and later compress outside TLS.
     const lower = deflate ? deflated(socket) : socket;
-    if (credentials === undefined) return new Line(socket, lower, patienceMillis);
+    if (credentials === undefined) return new Line(socket, lower, timeoutMillis);
     const secure = connectSecurely({ ...credentials, socket: lower, host, servername: isIP(host) ? undefined : host });
     await once(secure, "secureConnect");
-    return new Line(socket, secure, patienceMillis);
+    return new Line(socket, secure, timeoutMillis);
   } catch (error) {
     socket.destroy();
     throw error;
@@ -72,7 +72,7 @@ export class Line {
   constructor(
     readonly socket: Socket,
     private readonly stream: Duplex,
-    private readonly patienceMillis: number,
+    private readonly timeoutMillis: number,
   ) {
     const closed = (): void => this.close(new Error("it closed the connection"));
     socket.on("error", (error) => this.close(error));
@@ -98,10 +98,10 @@ export class Line {
     take: (answer: T) => void,
     count: number = 1,
   ): Promise<void> {
-    const { patienceMillis, queue } = this;
+    const { timeoutMillis, queue } = this;
     const timer = setTimeout(
-      () => this.close(new Error(`no answer came in ${roughSeconds(patienceMillis)}`)),
-      patienceMillis,
+      () => this.close(new Error(`no answer came in ${roughSeconds(timeoutMillis)}`)),
+      timeoutMillis,
     );
     this.asking = true;
     try {

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
-import type { Intake, Source } from "../../../api/source.js";
+import type { Source, SourceContext } from "../../../api/source.js";
 import { causeOf, hasCode } from "../../../core/errors.js";
 import { MAX_CONNECTIONS, MAX_HELD_BYTES, mebibytes } from "../../../core/limits.js";
 import { type Access, exposure } from "./access.js";
 import { formatAddress } from "./address.js";
-import { Turnstile } from "./admission-queue.js";
+import { AdmissionQueue } from "./admission-queue.js";
 import { type Reception, Sender } from "./sender.js";
 
 const TICK_MILLIS = 50;
@@ -39,15 +39,15 @@ export async function openListener(
   let senders: Senders | undefined;
   const partitions = new Map<string, Sender>();
 
-  async function run(intake: Intake): Promise<void> {
-    const all = new Senders(intake, partitions, access, serve);
+  async function run(context: SourceContext): Promise<void> {
+    const all = new Senders(context, partitions, access, serve);
     senders = all;
     accept = (socket: Socket): void => all.accept(socket);
     early.splice(0).forEach(accept);
-    server.on("error", (error) => intake.notice(`cannot accept a connection: ${causeOf(error)}`));
+    server.on("error", (error) => context.notice(`cannot accept a connection: ${causeOf(error)}`));
     const ticks = setInterval(() => all.tick(), TICK_MILLIS);
 
-    if (!intake.stop.aborted) await once(intake.stop, "abort");
+    if (!context.stop.aborted) await once(context.stop, "abort");
     // Connections that the system has accepted already get one more turn to reach us.
     await new Promise((resolve) => setTimeout(resolve, 1));
     server.close();
@@ -78,26 +78,26 @@ async function listen(server: Server, host: string, { first, last }: PortRange):
 }
 
 export function listenFailure(host: string, port: number, error: unknown): Error {
-  const cure = hasCode(error, "EADDRINUSE", "EACCES") ? "choose another with --port" : "check --bind";
-  return new Error(`cannot listen on ${formatAddress(host, port)}: ${causeOf(error)}; ${cure}`);
+  const hint = hasCode(error, "EADDRINUSE", "EACCES") ? "choose another with --port" : "check --bind";
+  return new Error(`cannot listen on ${formatAddress(host, port)}: ${causeOf(error)}; ${hint}`);
 }
 
 /** A port's open connections, kept within the limits that they share. */
 class Senders implements Reception {
   /** Oldest first. */
   readonly open = new Map<Sender, Promise<void>>();
-  readonly turnstile: Turnstile;
+  readonly admission: AdmissionQueue;
   readonly stallMillis: number;
   private held = 0;
 
   constructor(
-    readonly intake: Intake,
+    readonly context: SourceContext,
     readonly partitions: Map<string, Sender>,
     private readonly access: Access,
     private readonly serve: (sender: Sender) => Promise<void>,
   ) {
     // If the flow has failed, the delivery that comes next says so.
-    this.turnstile = new Turnstile(() => intake.ready().catch(() => {}));
+    this.admission = new AdmissionQueue(() => context.ready().catch(() => {}));
     this.stallMillis = access.stallMillis;
   }
 
@@ -105,14 +105,14 @@ class Senders implements Reception {
     const sender = new Sender(socket, this);
     const refusal = this.access.allows?.(sender.host) === false ? "its address is not in --allow" : this.makeRoom();
     if (refusal !== undefined) {
-      this.intake.notice(`refused the connection from ${sender.origin.name}: ${refusal}`);
+      this.context.notice(`refused the connection from ${sender.origin.name}: ${refusal}`);
       sender.close();
       return;
     }
     this.partitions.set(sender.origin.partition, sender);
     const served = this.serve(sender).then(
       () => sender.close(),
-      (error) => sender.close(this.intake.stop.aborted ? undefined : causeOf(error)),
+      (error) => sender.close(this.context.stop.aborted ? undefined : causeOf(error)),
     );
     this.open.set(
       sender,

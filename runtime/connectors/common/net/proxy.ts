@@ -69,7 +69,7 @@ export function forwardedBy(proxy: URL, url: URL, headers: OutgoingHttpHeaders):
 export class TunnelAgent extends Agent {
   constructor(
     private readonly proxy: URL,
-    private readonly patienceMillis: number,
+    private readonly timeoutMillis: number,
     options: AgentOptions,
   ) {
     super(options);
@@ -83,11 +83,11 @@ export class TunnelAgent extends Agent {
   }
 
   private tunnelTo(address: string): Promise<Duplex> {
-    const { proxy, patienceMillis } = this;
+    const { proxy, timeoutMillis } = this;
     const request = proxy.protocol === "https:" ? secureRequest : plainRequest;
     const sent = request({ ...toProxy(proxy, address, address), method: "CONNECT", agent: false });
-    const giveUp = (): unknown => sent.destroy(new Error(`no answer came in ${roughSeconds(patienceMillis)}`));
-    const timer = setTimeout(giveUp, patienceMillis);
+    const giveUp = (): unknown => sent.destroy(new Error(`no answer came in ${roughSeconds(timeoutMillis)}`));
+    const timer = setTimeout(giveUp, timeoutMillis);
     return new Promise<Duplex>((resolve, reject) => {
       sent.on("error", reject).on("connect", ({ statusCode = 0 }, socket) => {
         if (statusCode >= 200 && statusCode < 300) return resolve(socket);

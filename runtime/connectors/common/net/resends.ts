@@ -1,7 +1,7 @@
 // Counts the events of a call once, when its sender repeats it for want of an answer.
 import { createHash, type Hash } from "node:crypto";
 import type { LastCalls, SavedReceipt } from "../../../api/last-calls.js";
-import type { Intake } from "../../../api/source.js";
+import type { SourceContext } from "../../../api/source.js";
 import { plural } from "../../../core/printable.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import { type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";
@@ -24,13 +24,13 @@ export async function deliverOnce(
   batches: readonly EventBatch[],
   { host, origin, connection, isFirst }: Caller,
   calls: LastCalls,
-  intake: Pick<Intake, "deliver" | "notice">,
+  context: Pick<SourceContext, "deliver" | "notice">,
 ): Promise<string> {
   const repeated = (isFirst ? calls.expectedFrom(host) : []).find((earlier) => repeats(batches, earlier, calls));
   const common = { ...calls.open(host, connection), replaces: repeated?.key };
   const known = repeated?.count ?? 0;
   if (known > 0)
-    intake.notice(`${origin.name}: sends ${plural(known, "event")} again that the flow has; they count once`);
+    context.notice(`${origin.name}: sends ${plural(known, "event")} again that the flow has; they count once`);
   const hash = createHash("sha256");
   let count = 0;
   for (const batch of batches) {
@@ -40,7 +40,7 @@ export async function deliverOnce(
     // A batch that has nothing new is delivered empty, so that its receipt replaces the earlier one on disk.
     if (count < known) continue;
     origin.receipt = { ...common, count, digest: digestOf(hash) };
-    await intake.deliver(skipped === 0 ? batch : withoutFirst(skipped, batch));
+    await context.deliver(skipped === 0 ? batch : withoutFirst(skipped, batch));
   }
   return common.key;
 }

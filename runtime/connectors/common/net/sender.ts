@@ -1,18 +1,18 @@
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import type { Intake } from "../../../api/source.js";
+import type { SourceContext } from "../../../api/source.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { plural } from "../../../core/printable.js";
 import type { EventBatch, Origin } from "../../../formats/events/batch.js";
 import { batchesOf } from "../../../formats/events/batches.js";
 import type { PartitionStatus } from "../../../operators/watermarks/progress.js";
 import { formatAddress, plainAddress } from "./address.js";
-import type { Turnstile } from "./admission-queue.js";
+import type { AdmissionQueue } from "./admission-queue.js";
 import type { Call } from "./protocol.js";
 import { deliverOnce } from "./resends.js";
 
 /** A sender that ends its side sooner than this has not given up; it has only nothing more to send. */
-const PATIENCE_MILLIS = 900;
+const TIMEOUT_MILLIS = 900;
 // A Flume 0.9 sender counts an event as delivered once it is in the socket. So at a stop, reading goes on until
 // the sender has kept us waiting for a moment, or has sent more than the sockets can have held.
 const WAIT_AFTER_STOP_MILLIS = 200;
@@ -24,8 +24,8 @@ type Answer = Pick<Call, "reply" | "confirm">;
 
 /** What a sender needs of its port. */
 export interface Reception {
-  readonly intake: Intake;
-  readonly turnstile: Turnstile;
+  readonly context: SourceContext;
+  readonly admission: AdmissionQueue;
   readonly stallMillis: number;
   /** The open connections, by the names of their partitions. */
   readonly partitions: Map<string, Sender>;
@@ -82,7 +82,7 @@ export class Sender implements PartitionStatus {
   }
 
   get stopping(): boolean {
-    return this.reception.intake.stop.aborted;
+    return this.reception.context.stop.aborted;
   }
 
   get unread(): boolean {
@@ -95,7 +95,7 @@ export class Sender implements PartitionStatus {
   }
 
   notice(message: string): void {
-    this.reception.intake.notice(`${this.origin.name}: ${message}`);
+    this.reception.context.notice(`${this.origin.name}: ${message}`);
   }
 
   /** Puts a layer, such as TLS, over the stream. `cover` may wait for the sender. */
@@ -171,13 +171,13 @@ export class Sender implements PartitionStatus {
 
   /** When the flow can take them, decodes some calls and delivers their events. Resolves once they may be answered. */
   async submit(resends: boolean, decode: () => readonly Call[]): Promise<readonly Answer[]> {
-    const { intake } = this.reception;
+    const { context } = this.reception;
     const busy = { millis: 0, resends };
     this.busy = busy;
     let count = 0;
     let receipts: readonly string[] = [];
     const expectAgain = (): void => {
-      for (const key of this.hasGivenUp() ? receipts : []) intake.lastCalls?.abandon(key);
+      for (const key of this.hasGivenUp() ? receipts : []) context.lastCalls?.abandon(key);
     };
     const delivered = await this.inTurn(async () => {
       const decoded = decode();
@@ -193,10 +193,10 @@ export class Sender implements PartitionStatus {
     if (answers.length > 0) {
       this.proven = true;
       this.stalled = 0;
-      if (resends || answers.some(({ reply, confirm }) => reply ?? confirm)) await intake.settled();
+      if (resends || answers.some(({ reply, confirm }) => reply ?? confirm)) await context.settled();
     }
     expectAgain();
-    if (count > 0 && this.hasGivenUp() && intake.lastCalls === undefined) {
+    if (count > 0 && this.hasGivenUp() && context.lastCalls === undefined) {
       this.notice(
         `left before it was answered; if it sends its last ${plural(count, "event")} again, they count twice`,
       );
@@ -208,18 +208,18 @@ export class Sender implements PartitionStatus {
   /** Resolves to the keys of the calls' receipts, if they have any. */
   private async deliver(calls: readonly Call[], resends: boolean): Promise<string[]> {
     const { host, origin } = this;
-    const { intake } = this.reception;
+    const { context } = this.reception;
     const keys: string[] = [];
     origin.receipt = undefined;
-    if (!resends || intake.lastCalls === undefined) {
-      for (const batch of this.batchesIn(calls)) await intake.deliver(batch);
+    if (!resends || context.lastCalls === undefined) {
+      for (const batch of this.batchesIn(calls)) await context.deliver(batch);
       return keys;
     }
     const isFirst = origin.count === 0;
     for (const [index, call] of calls.entries()) {
       const batches = [...this.batchesIn([call])];
       const caller = { host, origin, connection: `${origin.partition} ${index}`, isFirst };
-      if (batches.length > 0) keys.push(await deliverOnce(batches, caller, intake.lastCalls, intake));
+      if (batches.length > 0) keys.push(await deliverOnce(batches, caller, context.lastCalls, context));
     }
     return keys;
   }
@@ -233,22 +233,22 @@ export class Sender implements PartitionStatus {
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T | undefined> {
-    const { turnstile } = this.reception;
+    const { admission } = this.reception;
     return new Promise((resolve, reject) => {
       const job = (): Promise<void> => work().then(resolve, reject);
       this.withdraw = (): boolean => {
-        const withdrawn = turnstile.withdraw(job);
+        const withdrawn = admission.withdraw(job);
         if (withdrawn) resolve(undefined);
         return withdrawn;
       };
       if (this.closed) resolve(undefined);
-      else turnstile.add(job);
+      else admission.add(job);
     });
   }
 
   private hasGivenUp(): boolean {
     const { busy, stream } = this;
-    return busy?.resends === true && busy.millis >= PATIENCE_MILLIS && (stream.readableEnded || stream.destroyed);
+    return busy?.resends === true && busy.millis >= TIMEOUT_MILLIS && (stream.readableEnded || stream.destroyed);
   }
 
   /** Time is counted in ticks, so that a flow which was itself held up blames no sender. */
@@ -274,7 +274,8 @@ export class Sender implements PartitionStatus {
   close(reason?: string): void {
     if (this.closed) return;
     this.closed = true;
-    if (reason !== undefined) this.reception.intake.notice(`closed the connection from ${this.origin.name}: ${reason}`);
+    if (reason !== undefined)
+      this.reception.context.notice(`closed the connection from ${this.origin.name}: ${reason}`);
     this.withdraw?.();
     this.hold(0);
     this.stream.destroy();

@@ -31,10 +31,10 @@ export class WebClient {
 
   constructor(private readonly dialling: Dialling) {
     const options = { keepAlive: true, timeout: IDLE_MILLIS };
-    const { proxy, credentials, patienceMillis } = dialling;
+    const { proxy, credentials, timeoutMillis } = dialling;
     const secure = { ...options, ...credentials };
     this.plain = proxy?.protocol === "https:" ? new SecureAgent(options) : new Agent(options);
-    this.secure = proxy === undefined ? new SecureAgent(secure) : new TunnelAgent(proxy, patienceMillis, secure);
+    this.secure = proxy === undefined ? new SecureAgent(secure) : new TunnelAgent(proxy, timeoutMillis, secure);
   }
 
   request(
@@ -42,7 +42,7 @@ export class WebClient {
     url: URL,
     { headers, body, mostBytes = USUAL_BYTES, signal }: Question = {},
   ): Promise<Answer> {
-    const { patienceMillis, proxy } = this.dialling;
+    const { timeoutMillis, proxy } = this.dialling;
     const isSecure = url.protocol === "https:";
     const agent = isSecure ? this.secure : this.plain;
     const all = { "user-agent": "rtsqlc", ...headers };
@@ -73,8 +73,8 @@ export class WebClient {
         else socket.once("encrypted" in socket ? "secureConnect" : "connect", () => (this.reached = true));
       });
       timer = setTimeout(
-        () => sent.destroy(new Error(`no answer came in ${roughSeconds(patienceMillis)}`)),
-        patienceMillis,
+        () => sent.destroy(new Error(`no answer came in ${roughSeconds(timeoutMillis)}`)),
+        timeoutMillis,
       );
       const isAboutProxy = (): boolean => proxy !== undefined && !isSecure && !this.reached;
       sent.on("error", (error) => reject(isAboutProxy() ? proxyFailure(proxy as URL, error) : error)).end(body);

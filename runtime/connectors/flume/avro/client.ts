@@ -3,10 +3,10 @@ import { hostname } from "node:os";
 import { excerpt } from "../../../core/printable.js";
 import { showBytes } from "../../../core/values/binary.js";
 import { AvroInput, avroWriter } from "../../../formats/avro/codec.js";
-import { ID_HEADER, type OutgoingEvent, type Route } from "../../common/delivery/remote-writer.js";
+import { ID_HEADER, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
 import { formatAddress } from "../../common/net/address.js";
 import { type Dialling, dial } from "../../common/net/dial.js";
-import { checkStatus as checkWebStatus, webRoute } from "../../http/sink.js";
+import { checkStatus as checkWebStatus, webTransport } from "../../http/sink.js";
 import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
 import { AVRO_TYPE } from "../http/body.js";
 import { checkStatus, headersOf, linkOver } from "../outgoing.js";
@@ -32,7 +32,11 @@ function readAnswer(payload: Buffer, handshakeOf: AvroProtocol | undefined): Avr
   throw new Error(`it answers ${excerpt(showBytes(readBytes(input)))}`);
 }
 
-export function nettyRoute(sink: RemoteSinkOf<"flumeAvro">, schema: string | undefined, dialling: Dialling): Route {
+export function nettyTransport(
+  sink: RemoteSinkOf<"flumeAvro">,
+  schema: string | undefined,
+  dialling: Dialling,
+): Transport {
   return {
     batch: sink.batch,
     overhead: schema?.length ?? 0,
@@ -56,10 +60,10 @@ export function nettyRoute(sink: RemoteSinkOf<"flumeAvro">, schema: string | und
 }
 
 /** Flume 0.9 takes one event in each POST. */
-export function legacyAvroRoute({ host, port }: Endpoint, dialling: Dialling): Route {
+export function legacyAvroTransport({ host, port }: Endpoint, dialling: Dialling): Transport {
   const opening = Buffer.concat([openingHandshake(LEGACY), NO_METADATA, writeName("append")]);
   const common = { priority: "INFO", nanos: 0, host: hostname() };
-  return webRoute(new URL(`http://${formatAddress(host, port)}/`), dialling, 1, async (client, url, events) => {
+  return webTransport(new URL(`http://${formatAddress(host, port)}/`), dialling, 1, async (client, url, events) => {
     const { id, time, body } = events[0] as OutgoingEvent;
     const fields = id === undefined ? {} : { [ID_HEADER]: Buffer.from(id) };
     const call = writeHttpFrame([opening, writeLegacyEvent({ ...common, timestamp: time, body, fields })]);

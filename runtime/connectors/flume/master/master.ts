@@ -18,7 +18,7 @@ import { dial } from "../../common/net/dial.js";
 import { type Struct, TYPES, UnframedReader } from "../thrift/read.js";
 import { CALL, type Fields, i32, i64, list, resultOf, string, struct, writeMessage } from "../thrift/write.js";
 
-const PATIENCE_MILLIS = 10_000;
+const TIMEOUT_MILLIS = 10_000;
 const COMMAND_POLL_MILLIS = 50;
 const DEFAULT_FLOW = "default-flow";
 
@@ -69,7 +69,7 @@ export class Master {
     const is = (outcome: string): Promise<boolean | undefined> =>
       this.call(this.adminPort, outcome, id, (result) => result.bool(0));
     for (
-      const deadline = performance.now() + PATIENCE_MILLIS;
+      const deadline = performance.now() + TIMEOUT_MILLIS;
       performance.now() < deadline;
       await sleep(COMMAND_POLL_MILLIS)
     ) {
@@ -100,7 +100,7 @@ export class Master {
     const header = { name, type: CALL, sequence: 1 };
     const reader = new UnframedReader(MAX_FRAME_ITEMS);
     try {
-      const line = await dial(this.host, port, { patienceMillis: PATIENCE_MILLIS });
+      const line = await dial(this.host, port, { timeoutMillis: TIMEOUT_MILLIS });
       this.ends = { local: plainAddress(line.socket.localAddress), remote: plainAddress(line.socket.remoteAddress) };
       let value: T | undefined;
       await line.ask(

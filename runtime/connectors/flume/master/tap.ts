@@ -1,6 +1,6 @@
 // FROM NODE with a master: the node's sink gets a second branch, to this flow, for as long as the flow runs.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Intake, Source } from "../../../api/source.js";
+import type { Source, SourceContext } from "../../../api/source.js";
 import { causeOf, UsageError } from "../../../core/errors.js";
 import { COLLECTOR_HOST, type Settings, textSetting } from "../../../core/settings.js";
 import type { Access } from "../../common/net/access.js";
@@ -25,7 +25,7 @@ export interface TapOptions {
   readonly range: PortRange;
   readonly access: Access;
   readonly settings: Settings;
-  say(line: string): void;
+  log(line: string): void;
 }
 
 export async function openTap(node: string, options: TapOptions): Promise<Source> {
@@ -39,7 +39,7 @@ export async function openTap(node: string, options: TapOptions): Promise<Source
   const given = textSetting(settings, COLLECTOR_HOST);
   const host = given === "auto" ? await addressFor(node, listener.bound.address, master) : given;
   const tap = new Tap(node, { host, port: listener.bound.port }, listener, options);
-  return { ...listener, attached: tap.attached, run: (intake) => tap.run(intake) };
+  return { ...listener, attached: tap.attached, run: (context) => tap.run(context) };
 }
 
 async function configOf(node: string, master: Master): Promise<NodeConfig> {
@@ -60,18 +60,18 @@ class Tap {
     private readonly options: TapOptions,
   ) {}
 
-  async run(intake: Intake): Promise<void> {
+  async run(context: SourceContext): Promise<void> {
     const closing = new AbortController();
-    const listening = this.listener.run({ ...intake, stop: closing.signal });
+    const listening = this.listener.run({ ...context, stop: closing.signal });
     try {
-      if (intake.stop.aborted) return;
+      if (context.stop.aborted) return;
       await this.attach().catch(async (error) => {
         // The master may have done it, and only its answer been lost.
         await this.remove().catch(() => {});
         throw new Error(`cannot attach to the node ${this.node}: ${causeOf(error)}`);
       });
       this.onAttached();
-      await this.watch(intake);
+      await this.watch(context);
       await this.restore();
       // A node whose branch refuses it fails as a whole, so the port stays until the node has let go.
       for (const end = performance.now() + LEAVE_MILLIS; this.listener.connections() > 0 && performance.now() < end; )
@@ -84,7 +84,7 @@ class Tap {
 
   private async attach(): Promise<void> {
     const { node, own } = this;
-    const { master, say } = this.options;
+    const { master, log } = this.options;
     const config = await configOf(node, master);
     const stale: Endpoint[] = [];
     for (const tap of tapsIn(config.sink)) if (await this.isStale(tap)) stale.push(tap);
@@ -94,7 +94,7 @@ class Tap {
     if (!this.isInRange(own)) setMark(node, own, true);
     await master.configure(node, { ...config, sink: addTap(original, own) });
     for (const tap of stale) if (!this.isOurs(tap)) setMark(node, tap, false);
-    say(
+    log(
       `attached to the node ${node}, which now also sends to ${formatAddress(own.host, own.port)}${stale.length > 0 ? ", in place of a flow that has gone" : ""}`,
     );
   }
@@ -111,7 +111,7 @@ class Tap {
   }
 
   /** Until the flow stops. A flow that no longer gets the node's events must not seem to see a quiet node. */
-  private async watch({ stop, notice }: Intake): Promise<void> {
+  private async watch({ stop, notice }: SourceContext): Promise<void> {
     for (let attached = true; await sleep(CHECK_MILLIS, true, { signal: stop }).catch(() => false); ) {
       const was: boolean = attached;
       attached = await this.options.master.configOf(this.node).then(
@@ -125,9 +125,9 @@ class Tap {
 
   private async restore(): Promise<void> {
     const { node, own } = this;
-    const { say } = this.options;
+    const { log } = this.options;
     try {
-      say(
+      log(
         (await this.remove())
           ? `restored the sink of the node ${node}`
           : `left the sink of the node ${node} as it is, since someone changed it`,

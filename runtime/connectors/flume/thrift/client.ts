@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
 import { INFO } from "../../../formats/events/flume-event.js";
-import { idHeader, type OutgoingEvent, type Route } from "../../common/delivery/remote-writer.js";
+import { idHeader, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
 import { type Dialling, dial } from "../../common/net/dial.js";
 import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
 import { checkStatus, headersOf, linkOver } from "../outgoing.js";
@@ -10,7 +10,11 @@ import { CALL, framed, i32, i64, list, resultOf, string, stringMap, struct, writ
 const LEGACY_CALLS_AT_ONCE = 100;
 const MOST_ANSWER_VALUES = 100;
 
-export function thriftRoute(sink: RemoteSinkOf<"flumeThrift">, schema: string | undefined, dialling: Dialling): Route {
+export function thriftTransport(
+  sink: RemoteSinkOf<"flumeThrift">,
+  schema: string | undefined,
+  dialling: Dialling,
+): Transport {
   const { host, port, protocol, batch } = sink;
   const call = { name: "appendBatch", type: CALL, sequence: 1 };
   return {
@@ -31,7 +35,7 @@ export function thriftRoute(sink: RemoteSinkOf<"flumeThrift">, schema: string | 
 }
 
 /** Flume 0.9's own sinks call `append`, which has no answer, and so lose what is in the socket when a peer goes. */
-export function legacyThriftRoute({ host, port }: Endpoint, dialling: Dialling): Route {
+export function legacyThriftTransport({ host, port }: Endpoint, dialling: Dialling): Transport {
   const call = { name: "ackedAppend", type: CALL, sequence: 1 };
   const common = { 2: i32(INFO), 4: i64(0), 5: string(hostname()) };
   const write = (event: OutgoingEvent): Buffer =>

@@ -1,7 +1,7 @@
 // The two ways to read a topic: a share of it, beside other copies, and the whole of it, alone.
-import type { Intake } from "../../../api/source.js";
+import type { SourceContext } from "../../../api/source.js";
 import { roughSeconds } from "../../../core/duration.js";
-import { Hopeless } from "../wire/errors.js";
+import { FatalError } from "../wire/errors.js";
 import type { FetchContext } from "./fetcher.js";
 import { type Group, SESSION_MILLIS } from "./group.js";
 import type { PartitionReader } from "./reader.js";
@@ -33,7 +33,7 @@ export abstract class Consumer {
     protected readonly group: Group | undefined,
   ) {}
 
-  abstract run(intake: Intake): Promise<void>;
+  abstract run(sourceContext: SourceContext): Promise<void>;
 
   /** Whatever fails here costs only some repeats, and a wait for the next run. */
   async close(): Promise<void> {
@@ -44,50 +44,55 @@ export abstract class Consumer {
   }
 
   protected async partitionCount(stop: AbortSignal): Promise<number> {
-    const { persistence, describe } = this.context;
-    return (await persistence.retry(stop, describe))?.leaders.length ?? 0;
+    const { retrier, describe } = this.context;
+    return (await retrier.retry(stop, describe))?.leaders.length ?? 0;
   }
 
   /** Keeps its place in the group, and commits, until it must join again or `stop` is aborted. */
   protected async stay(group: Group, stop: AbortSignal): Promise<void> {
     const beat = (): Promise<boolean> => group.commit(this.reader.safe, this.partitions).then(() => group.beat());
-    while (await this.context.persistence.retry(stop, beat)) await pause(stop, BEAT_MILLIS);
+    while (await this.context.retrier.retry(stop, beat)) await pause(stop, BEAT_MILLIS);
   }
 }
 
 /** For a flow whose rows each come from one event. */
 export class SharingConsumer extends Consumer {
-  async run(intake: Intake): Promise<void> {
+  async run(sourceContext: SourceContext): Promise<void> {
     const { reader, closing } = this;
-    const { persistence } = this.context;
+    const { retrier } = this.context;
     const group = this.group as Group;
-    while (!intake.stop.aborted) {
-      const count = await this.partitionCount(intake.stop);
+    while (!sourceContext.stop.aborted) {
+      const count = await this.partitionCount(sourceContext.stop);
       const before = this.partitions;
       this.partitions = [];
-      const share = await persistence.retry(intake.stop, () => this.join(group));
+      const share = await retrier.retry(sourceContext.stop, () => this.join(group));
       if (share === undefined) return;
-      if (share.join() !== before.join() || before.length === 0) persistence.notice(this.describe(share, count));
+      if (share.join() !== before.join() || before.length === 0) retrier.notice(this.describe(share, count));
       this.partitions = share;
 
       const [reading, staying] = [new AbortController(), new AbortController()];
       const stayed = this.stay(group, AbortSignal.any([closing.signal, staying.signal])).finally(() => reading.abort());
       stayed.catch(() => {});
-      await reader.read(share, group.sharedOut ?? count, intake, AbortSignal.any([intake.stop, reading.signal]));
-      if (intake.stop.aborted) return;
+      await reader.read(
+        share,
+        group.sharedOut ?? count,
+        sourceContext,
+        AbortSignal.any([sourceContext.stop, reading.signal]),
+      );
+      if (sourceContext.stop.aborted) return;
       staying.abort();
       await stayed;
-      const patience = AbortSignal.any([intake.stop, AbortSignal.timeout(HAND_OVER_MILLIS)]);
+      const patience = AbortSignal.any([sourceContext.stop, AbortSignal.timeout(HAND_OVER_MILLIS)]);
       for (let left = HAND_OVER_MILLIS / LOOK_MILLIS; left > 0 && !reader.isSafe(share); left--)
         await pause(patience, LOOK_MILLIS);
-      await persistence.retry(intake.stop, () => group.commit(reader.safe, share));
+      await retrier.retry(sourceContext.stop, () => group.commit(reader.safe, share));
     }
   }
 
   private async join(group: Group): Promise<readonly number[]> {
     const share = await group.join();
     if (share === undefined)
-      throw new Hopeless(
+      throw new FatalError(
         `the group ${group.name} is in use by a flow with windows, or a consumer of another kind; give this flow a group= of its own`,
       );
     const committed = share.length === 0 ? new Map() : await group.committedOffsets(share);
@@ -95,16 +100,14 @@ export class SharingConsumer extends Consumer {
       (partition) => committed.get(partition) > (this.reader.next.get(partition) ?? Infinity),
     );
     if (passed.length > 0)
-      this.context.persistence.notice(
-        `another copy has read further in ${listOf(passed)}; going on from where it stopped`,
-      );
+      this.context.retrier.notice(`another copy has read further in ${listOf(passed)}; going on from where it stopped`);
     this.reader.skipTo(committed);
     return share;
   }
 
   private describe(share: readonly number[], count: number): string {
     const which = share.length === 0 ? "no partition" : share.length >= count ? "all" : listOf(share);
-    return `reading ${which} of ${this.context.persistence.name}, in the group ${this.group?.name}`;
+    return `reading ${which} of ${this.context.retrier.name}, in the group ${this.group?.name}`;
   }
 }
 
@@ -123,34 +126,32 @@ export class SoleConsumer extends Consumer {
     keep().catch((error) => lost.abort(error));
   }
 
-  async run(intake: Intake): Promise<void> {
-    const { persistence } = this.context;
-    const stop = AbortSignal.any([intake.stop, this.lost.signal]);
+  async run(sourceContext: SourceContext): Promise<void> {
+    const { retrier } = this.context;
+    const stop = AbortSignal.any([sourceContext.stop, this.lost.signal]);
     if (!stop.aborted)
-      persistence.notice(
-        `reading all of ${persistence.name}${this.group ? `, alone in the group ${this.group.name}` : ""}`,
-      );
+      retrier.notice(`reading all of ${retrier.name}${this.group ? `, alone in the group ${this.group.name}` : ""}`);
     while (!stop.aborted) {
       const count = await this.partitionCount(stop);
       if (count > 0) this.partitions = [...Array(count).keys()];
-      await this.reader.read(this.partitions, count, intake, stop);
+      await this.reader.read(this.partitions, count, sourceContext, stop);
     }
     this.lost.signal.throwIfAborted();
   }
 
   /** Gives false if it is stopped first. A run that was killed stays in the group until its session is over. */
   private async enter(group: Group, stop: AbortSignal): Promise<boolean> {
-    const { persistence } = this.context;
+    const { retrier } = this.context;
     for (let tries = 0; tries * CLAIM_PAUSE_MILLIS <= CLAIM_MILLIS; tries++) {
-      if ((await persistence.retry(stop, () => group.join())) !== undefined) return true;
+      if ((await retrier.retry(stop, () => group.join())) !== undefined) return true;
       if (stop.aborted) return false;
       if (tries === 0)
-        persistence.notice(
+        retrier.notice(
           `the group ${group.name} has a member; waiting up to ${roughSeconds(CLAIM_MILLIS)}, in case it is a run that has died`,
         );
       await pause(stop, CLAIM_PAUSE_MILLIS);
     }
-    throw new Hopeless(
+    throw new FatalError(
       `another copy of this flow, or some other consumer, is in the group ${group.name}. A flow with a window, a join or a ` +
         "LIMIT needs every partition, so copies cannot share its work; to spread it over machines, compile the query " +
         "for Flink, with --target flink. To run a separate flow, give it a group= of its own",

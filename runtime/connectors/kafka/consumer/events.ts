@@ -40,7 +40,7 @@ class Run {
 
 const NO_ENVELOPE = {
   problem: "it is not in Flume's envelope of headers and a body",
-  cure: "Leave out envelope=true, or set parseAsFlumeEvent = true on the agent's Kafka channel.",
+  hint: "Leave out envelope=true, or set parseAsFlumeEvent = true on the agent's Kafka channel.",
 };
 
 /**

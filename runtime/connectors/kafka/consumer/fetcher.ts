@@ -5,11 +5,11 @@ import { addressOf, type Cluster, leaderOf, type Topic } from "../cluster.js";
 import type { Broker } from "../connection.js";
 import { FETCH, NOT_A_REPLICA, READ_COMMITTED } from "../wire/apis.js";
 import { batchesIn, type RecordBatch } from "../wire/batches.js";
-import { Code, checkCode, Hopeless } from "../wire/errors.js";
+import { Code, checkCode, FatalError } from "../wire/errors.js";
 import type { ValueOf } from "../wire/fields.js";
 import { type Offsets, offsetsAt } from "./offsets.js";
 import type { PartitionStates } from "./partition-states.js";
-import { Bell, type Persistence } from "./retrier.js";
+import { Condition, type Retrier } from "./retrier.js";
 
 /** What all partitions together fetch at a time, though none asks for less than the least or more than the most. */
 const [ALL_BYTES, LEAST_BYTES, MOST_BYTES] = [32 * MIB, MIB / 16, MIB];
@@ -43,7 +43,7 @@ export interface FetchContext {
   readonly cluster: Cluster;
   readonly topic: string;
   readonly states: PartitionStates;
-  readonly persistence: Persistence;
+  readonly retrier: Retrier;
   /** Throws if the topic is no longer the one that was read. */
   describe(): Promise<Topic>;
 }
@@ -57,8 +57,8 @@ export interface Places {
 export class Fetcher {
   readonly lanes: readonly Lane[];
   /** Rings when a queue has been filled or emptied. */
-  readonly change: Bell = new Bell();
-  private readonly trouble = new Bell();
+  readonly change: Condition = new Condition();
+  private readonly trouble = new Condition();
   private readonly polling = new Set<string>();
   private topic: Topic = { id: undefined, leaders: [] };
 
@@ -78,7 +78,7 @@ export class Fetcher {
   async run(count: number): Promise<void> {
     const { context, stop } = this;
     while (!stop.aborted) {
-      await context.persistence.retry(stop, async () => {
+      await context.retrier.retry(stop, async () => {
         this.topic = await context.describe();
         if (this.topic.leaders.length > count) return;
         // A broker whose queues were all full may now lead an empty one.
@@ -108,7 +108,7 @@ export class Fetcher {
     const { context, stop } = this;
     this.polling.add(addressOf(broker));
     while (!stop.aborted && this.lanesOf(broker).length > 0) {
-      await context.persistence.retry(stop, () =>
+      await context.retrier.retry(stop, () =>
         this.fetch(broker).catch((error) => {
           if (stop.aborted) return;
           for (const { partition } of this.lanesOf(broker)) context.states.lostTouch(partition);
@@ -168,7 +168,7 @@ export class Fetcher {
     try {
       for (const batch of batchesIn(records, aborted)) if (batch.nextOffset > cursor) queue.push(batch);
     } catch (error) {
-      throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
+      throw new FatalError(`in partition ${partition}, ${causeOf(error)}`);
     }
     Object.assign(lane, { cursor: queue.at(-1)?.nextOffset ?? cursor, end: stableOffset, asOf });
     lane.expectsMore = highWatermark > stableOffset;
@@ -178,15 +178,17 @@ export class Fetcher {
   }
 
   private async findPlace(lane: Lane): Promise<void> {
-    const { cluster, topic, persistence } = this.context;
+    const { cluster, topic, retrier } = this.context;
     const { partition, cursor = 0 } = lane;
     const start = (await offsetsAt("start", cluster, topic, this.topic, [partition])).get(partition) ?? 0;
     if (start <= cursor) {
-      const cure = "To read it from its start, use a new group=, and a new --state folder if there is one";
-      throw new Hopeless(`partition ${partition} ends before offset ${cursor}, up to which it has been read. ${cure}`);
+      const hint = "To read it from its start, use a new group=, and a new --state folder if there is one";
+      throw new FatalError(
+        `partition ${partition} ends before offset ${cursor}, up to which it has been read. ${hint}`,
+      );
     }
-    persistence.notice(
-      `warning: Kafka has deleted up to ${plural(start - cursor, "event")} of ${persistence.name} before they were read ` +
+    retrier.notice(
+      `warning: Kafka has deleted up to ${plural(start - cursor, "event")} of ${retrier.name} before they were read ` +
         `(partition ${partition}, offsets ${cursor} to ${start - 1}); the flow goes on without them`,
     );
     if (lane.cursor === cursor) lane.cursor = lane.start = start;

@@ -1,8 +1,8 @@
 import { setMaxListeners } from "node:events";
-import type { Intake } from "../../../api/source.js";
+import type { SourceContext } from "../../../api/source.js";
 import { causeOf } from "../../../core/errors.js";
 import type { EventBatch } from "../../../formats/events/batch.js";
-import { Hopeless } from "../wire/errors.js";
+import { FatalError } from "../wire/errors.js";
 import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
 import { type FetchContext, Fetcher, type Lane } from "./fetcher.js";
 import { advance, type Offsets } from "./offsets.js";
@@ -38,7 +38,12 @@ export class PartitionReader {
   }
 
   /** Returns at `stop`, or when the topic has more than `count` partitions. */
-  async read(partitions: readonly number[], count: number, intake: Intake, stop: AbortSignal): Promise<void> {
+  async read(
+    partitions: readonly number[],
+    count: number,
+    sourceContext: SourceContext,
+    stop: AbortSignal,
+  ): Promise<void> {
     const over = new AbortController();
     setMaxListeners(0, over.signal);
     const end = (): void => over.abort();
@@ -51,18 +56,18 @@ export class PartitionReader {
     stop.addEventListener("abort", end);
     const fetcher = new Fetcher(this.context, partitions, this, over.signal, fail);
     fetcher.run(count).then(end, fail);
-    await this.deliverAll(fetcher, intake, over.signal).catch(fail);
+    await this.deliverAll(fetcher, sourceContext, over.signal).catch(fail);
     stop.removeEventListener("abort", end);
     this.context.cluster.close();
     this.registry?.close();
     if (failure !== undefined) throw failure.error;
   }
 
-  private async deliverAll({ lanes, change }: Fetcher, intake: Intake, stop: AbortSignal): Promise<void> {
+  private async deliverAll({ lanes, change }: Fetcher, sourceContext: SourceContext, stop: AbortSignal): Promise<void> {
     const { states } = this.context;
     const turns = new Set(lanes);
     while (!stop.aborted) {
-      const lane = this.choose(turns, intake);
+      const lane = this.choose(turns, sourceContext);
       if (lane === undefined) {
         await change.wait(stop);
         continue;
@@ -76,7 +81,7 @@ export class PartitionReader {
       for (const { events: given, next } of pieces) {
         const events = await this.withSchemas(given, stop);
         if (events === undefined) return;
-        await this.deliver(partition, { events, next }, intake);
+        await this.deliver(partition, { events, next }, sourceContext);
       }
       lane.delivering = false;
       if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) states.caughtUp(partition, lane.asOf, lane.expectsMore);
@@ -86,8 +91,8 @@ export class PartitionReader {
   }
 
   /** Of those that tie, the first. */
-  private choose(lanes: ReadonlySet<Lane>, intake: Intake): Lane | undefined {
-    const timeOf = ({ partition }: Lane): number => intake.timeOf?.(partitionName(partition)) ?? 0;
+  private choose(lanes: ReadonlySet<Lane>, sourceContext: SourceContext): Lane | undefined {
+    const timeOf = ({ partition }: Lane): number => sourceContext.timeOf?.(partitionName(partition)) ?? 0;
     let best: Lane | undefined;
     for (const lane of lanes)
       if (lane.queue.length > 0 && (best === undefined || timeOf(lane) < timeOf(best))) best = lane;
@@ -97,7 +102,7 @@ export class PartitionReader {
     for (const lane of lanes) {
       const { partition } = lane;
       const isAwaited =
-        this.context.states.hasUnread(partition) || (hasBacklog && intake.holdsBack?.(partitionName(partition)));
+        this.context.states.hasUnread(partition) || (hasBacklog && sourceContext.holdsBack?.(partitionName(partition)));
       if (isAwaited && timeOf(lane) < timeOf(best)) return undefined;
     }
     return best;
@@ -110,7 +115,7 @@ export class PartitionReader {
       name,
       unit: "offset",
       count: 0,
-      learnt: {},
+      detected: {},
       topic,
       partition: partitionName(partition),
     };
@@ -118,7 +123,7 @@ export class PartitionReader {
     try {
       return takePieces(queue, Math.max(start, this.next.get(partition) ?? 0), origin, this.envelopes);
     } catch (error) {
-      throw new Hopeless(`in partition ${partition}, ${causeOf(error)}`);
+      throw new FatalError(`in partition ${partition}, ${causeOf(error)}`);
     }
   }
 
@@ -126,20 +131,20 @@ export class PartitionReader {
   private async withSchemas(events: EventBatch, stop: AbortSignal): Promise<EventBatch | undefined> {
     const { registry, context } = this;
     if (registry === undefined) return events;
-    return withSchemas(events, (id) => context.persistence.retry(stop, () => registry.schemaOf(id)));
+    return withSchemas(events, (id) => context.retrier.retry(stop, () => registry.schemaOf(id)));
   }
 
-  private async deliver(partition: number, { events, next }: Piece, intake: Intake): Promise<void> {
-    await intake.step(async () => {
+  private async deliver(partition: number, { events, next }: Piece, sourceContext: SourceContext): Promise<void> {
+    await sourceContext.step(async () => {
       this.context.states.delivered(partition);
       // Each event has its offset as its place.
       events.origin.count = 0;
-      await intake.deliver(events);
+      await sourceContext.deliver(events);
       this.next.set(partition, next);
     });
-    if (intake.resumes) return;
+    if (sourceContext.resumes) return;
     // If it fails, so has the flow.
-    intake.settled().then(
+    sourceContext.settled().then(
       () => advance(this.safe, [[partition, next]]),
       () => {},
     );

@@ -10,14 +10,14 @@ import { diallingFor } from "../../common/net/dial.js";
 import { jsonOf } from "../../common/net/json-answer.js";
 import { WebClient } from "../../common/net/web-client.js";
 import type { SourceSpecOf } from "../../source-spec.js";
-import { Hopeless } from "../wire/errors.js";
+import { FatalError } from "../wire/errors.js";
 
 const SCHEMAS_KEPT = 1000;
 const MOST_REFERENCES = 100;
 /** The registry's own codes for a subject, a version and a schema that it lacks. Any other 404 is a wrong address. */
 const NOT_FOUND = [40401, 40402, 40403];
 const TRY_LATER = [408, 429];
-const CURE = "Check that registry= names the producer's registry.";
+const HINT = "Check that registry= names the producer's registry.";
 
 interface Registered {
   readonly schema: string;
@@ -36,9 +36,9 @@ export class SchemaRegistry {
   constructor(
     private readonly address: string,
     spec: SourceSpecOf<"kafka">,
-    patienceMillis: number,
+    timeoutMillis: number,
   ) {
-    this.client = new WebClient(diallingFor(spec, patienceMillis));
+    this.client = new WebClient(diallingFor(spec, timeoutMillis));
     const variable = spec.registryAuthEnv;
     if (variable === undefined) return;
     const value = process.env[variable]?.trim();
@@ -55,9 +55,9 @@ export class SchemaRegistry {
       this.known.set(id, schema);
       return schema;
     } catch (error) {
-      if (error instanceof NoSchema) return { problem: `its schema, ${id}, ${error.message}`, cure: CURE };
+      if (error instanceof NoSchema) return { problem: `its schema, ${id}, ${error.message}`, hint: HINT };
       const problem = `the schema registry ${this.address}: ${causeOf(error)}`;
-      throw error instanceof Hopeless ? new Hopeless(problem) : new Error(problem);
+      throw error instanceof FatalError ? new FatalError(problem) : new Error(problem);
     }
   }
 
@@ -93,11 +93,11 @@ export class SchemaRegistry {
     if (status >= 500 || TRY_LATER.includes(status)) throw new Error(`it answers ${status}`);
     if (status === 404 && NOT_FOUND.includes(said.error_code ?? 0)) throw new NoSchema("is not in the registry");
     if (status === 401 || status === 403)
-      throw new Hopeless(`it answers ${status}; check the login of registryAuthEnv=`);
-    if (status !== 200) throw new Hopeless(`it answers ${status}; check the address`);
+      throw new FatalError(`it answers ${status}; check the login of registryAuthEnv=`);
+    if (status !== 200) throw new FatalError(`it answers ${status}; check the address`);
     if (body.length >= MAX_EVENT_BYTES) throw new NoSchema(`is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`);
     const { schema, schemaType = "AVRO", references } = said;
-    if (typeof schema !== "string") throw new Hopeless("it does not answer as a registry does; check the address");
+    if (typeof schema !== "string") throw new FatalError("it does not answer as a registry does; check the address");
     if (schemaType !== "AVRO") throw new NoSchema(`is of the type ${excerpt(String(schemaType))}, and not Avro`);
     return { schema, references: Array.isArray(references) ? references : [] };
   }

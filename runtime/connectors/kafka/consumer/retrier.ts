@@ -1,6 +1,6 @@
 import { roughSeconds } from "../../../core/duration.js";
 import { causeOf } from "../../../core/errors.js";
-import { BrokerError, Code, Hopeless, isCode } from "../wire/errors.js";
+import { BrokerError, Code, FatalError, isCode } from "../wire/errors.js";
 
 const [FIRST_PAUSE_MILLIS, LONGEST_PAUSE_MILLIS] = [100, 2000];
 /** What happens in a healthy cluster is told only if it lasts this long. */
@@ -18,7 +18,7 @@ export function unlessStopped<T>(stop: AbortSignal, work: Promise<T>): Promise<T
 }
 
 /** Wakes whoever waits for something to change. */
-export class Bell {
+export class Condition {
   private readonly sleepers = new Set<() => void>();
 
   ring(): void {
@@ -42,11 +42,11 @@ export class Bell {
 }
 
 export function pause(stop: AbortSignal, millis: number): Promise<void> {
-  return new Bell().wait(stop, millis);
+  return new Condition().wait(stop, millis);
 }
 
 /** Tries again for as long as it takes. However many parts of a source are failing, the user hears of one outage. */
-export class Persistence {
+export class Retrier {
   private failing = 0;
   private told: { readonly since: number; at: number; causes: Set<string> } | undefined;
 
@@ -68,7 +68,7 @@ export class Persistence {
         try {
           return await unlessStopped(stop, work());
         } catch (error) {
-          if (error instanceof Hopeless) throw error;
+          if (error instanceof FatalError) throw error;
           if (since === undefined) this.failing++;
           since ??= performance.now();
           this.tell(error, since);

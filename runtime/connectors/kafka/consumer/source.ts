@@ -1,13 +1,13 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { KafkaPosition, Source } from "../../../api/source.js";
-import { StateMisfit } from "../../../api/state-errors.js";
+import { StateMismatch } from "../../../api/state-errors.js";
 import { causeOf } from "../../../core/errors.js";
 import { numberSetting, STALL_TIME } from "../../../core/settings.js";
 import type { SourceOptions } from "../../open-source.js";
 import { describeSink } from "../../sink-spec.js";
 import { describeSource, type SourceSpecOf } from "../../source-spec.js";
 import { Cluster, type Topic } from "../cluster.js";
-import { Hopeless } from "../wire/errors.js";
+import { FatalError } from "../wire/errors.js";
 import { SharingConsumer, SoleConsumer } from "./consumers.js";
 import type { FetchContext } from "./fetcher.js";
 import { Group, REBALANCE_MILLIS, SESSION_MILLIS, SHARING } from "./group.js";
@@ -15,12 +15,12 @@ import { advance, type Offsets, offsetsAt } from "./offsets.js";
 import { PartitionStates } from "./partition-states.js";
 import { PartitionReader } from "./reader.js";
 import { SchemaRegistry } from "./registry.js";
-import { Persistence } from "./retrier.js";
+import { Retrier } from "./retrier.js";
 
 type KafkaSpec = SourceSpecOf<"kafka">;
 
 /** Longer than any request that a broker holds. */
-const LEAST_PATIENCE_MILLIS = 2000;
+const LEAST_TIMEOUT_MILLIS = 2000;
 
 export async function openKafka(spec: KafkaSpec, options: SourceOptions): Promise<Source> {
   const source = new KafkaSource(spec, options);
@@ -53,7 +53,7 @@ class KafkaSource implements Source {
   private readonly states = new PartitionStates();
   readonly partitions = this.states.byName;
   readonly warnings: string[] = [];
-  readonly bookmark: Source["bookmark"];
+  readonly offsets: Source["offsets"];
   private readonly context: FetchContext;
   private readonly reader: PartitionReader;
   private readonly group: Group | undefined;
@@ -66,22 +66,22 @@ class KafkaSource implements Source {
     private readonly spec: KafkaSpec,
     private readonly options: SourceOptions,
   ) {
-    const { settings, definition, input, say, hosted } = options;
+    const { settings, definition, input, log, hosted } = options;
     const { topic } = spec;
     const name = describeSource(spec);
-    const patienceMillis = Math.max(numberSetting(settings, STALL_TIME), LEAST_PATIENCE_MILLIS);
+    const timeoutMillis = Math.max(numberSetting(settings, STALL_TIME), LEAST_TIMEOUT_MILLIS);
     // Requests for records wait at the broker, and would hold up all others on their connection.
-    const control = new Cluster(spec, patienceMillis);
+    const control = new Cluster(spec, timeoutMillis);
     this.context = {
-      cluster: new Cluster(spec, patienceMillis),
+      cluster: new Cluster(spec, timeoutMillis),
       topic,
       states: this.states,
-      persistence: new Persistence(name, say),
+      retrier: new Retrier(name, log),
       describe: async () => this.checked(await control.describe(topic)),
     };
     const isAvro = definition.inputs[input]?.binary === true;
     // JSON needs no schema.
-    const registry = isAvro && spec.registry ? new SchemaRegistry(spec.registry, spec, patienceMillis) : undefined;
+    const registry = isAvro && spec.registry ? new SchemaRegistry(spec.registry, spec, timeoutMillis) : undefined;
     // An Avro record can be an envelope by chance, which text cannot.
     this.reader = new PartitionReader(this.context, spec.envelope ?? (isAvro ? false : "some"), registry);
     const isStateful = definition.steps.some(({ remembers }) => remembers);
@@ -91,13 +91,13 @@ class KafkaSource implements Source {
       ? undefined
       : new Group(
           new Cluster(spec, SESSION_MILLIS / 2),
-          new Cluster(spec, patienceMillis + REBALANCE_MILLIS),
+          new Cluster(spec, timeoutMillis + REBALANCE_MILLIS),
           spec.group ?? defaultGroup(topic, options),
           topic,
           protocol,
         );
     this.consumer = new (isStateful || hosted ? SoleConsumer : SharingConsumer)(this.context, this.reader, this.group);
-    this.bookmark = {
+    this.offsets = {
       kind: "kafka",
       position: () => this.position(),
       saved: (position) => position.kind === "kafka" && advance(this.reader.safe, offsetsIn(position)),
@@ -111,26 +111,29 @@ class KafkaSource implements Source {
   /** Before any output is opened, so that a copy that is refused has changed nothing. */
   async prepare(): Promise<void> {
     const { consumer, context, options } = this;
-    const saved = options.resumption?.position;
+    const saved = options.restored?.position;
     if (saved?.kind === "kafka") this.restore(saved);
     const { hosted, stop } = options;
     const begin = (): Promise<unknown> => (this.spec.fromEnd && !this.hasPlace ? this.skipToEnd() : context.describe());
-    if (!hosted) await context.persistence.retry(stop, begin);
+    if (!hosted) await context.retrier.retry(stop, begin);
     // Someone waits for the statement's answer.
-    else if (!this.hasPlace) await begin().catch((error) => Promise.reject(new Hopeless(causeOf(error))));
+    else if (!this.hasPlace) await begin().catch((error) => Promise.reject(new FatalError(causeOf(error))));
     if (consumer instanceof SoleConsumer) await consumer.claim(stop);
     this.abandoned = !hosted && stop.aborted;
     this.hasPlace = true;
   }
 
-  readonly run: Source["run"] = (intake) => this.consumer.run(intake).catch((error) => this.explain(error));
+  readonly run: Source["run"] = (sourceContext) =>
+    this.consumer.run(sourceContext).catch((error) => this.explain(error));
 
-  readonly problems = (): readonly string[] => this.context.persistence.problems;
+  readonly problems = (): readonly string[] => this.context.retrier.problems;
 
   readonly close = (): Promise<void> => this.consumer.close();
 
   explain(error: unknown): never {
-    throw error instanceof Hopeless ? new Error(`cannot read ${describeSource(this.spec)}: ${causeOf(error)}`) : error;
+    throw error instanceof FatalError
+      ? new Error(`cannot read ${describeSource(this.spec)}: ${causeOf(error)}`)
+      : error;
   }
 
   /** A group's end is committed before it has members, so that a partition that is added later is read whole. */
@@ -143,13 +146,13 @@ class KafkaSource implements Source {
     const ends = await offsetsAt("end", cluster, name, topic);
     await group?.commit(ends, all);
     this.reader.skipTo(ends);
-    this.options.say(`beginning at the end of ${describeSource(this.spec)}`);
+    this.options.log(`beginning at the end of ${describeSource(this.spec)}`);
   }
 
   private restore(saved: KafkaPosition): void {
     const { topic } = this.spec;
     if (saved.topic !== topic)
-      throw new StateMisfit(
+      throw new StateMismatch(
         `it was reading the topic ${saved.topic}, and not ${topic}`,
         "Give it the source that it had",
       );
@@ -166,9 +169,9 @@ class KafkaSource implements Source {
   private checked(topic: Topic): Topic {
     this.topicId ??= topic.id;
     if (topic.id === undefined || topic.id === this.topicId) return topic;
-    const cure = this.options.state === undefined ? "Start the flow again" : "To read it, use a new --state folder";
-    throw new Hopeless(
-      `it is not the topic that was read before, but one of the same name, whose offsets differ. ${cure}`,
+    const hint = this.options.state === undefined ? "Start the flow again" : "To read it, use a new --state folder";
+    throw new FatalError(
+      `it is not the topic that was read before, but one of the same name, whose offsets differ. ${hint}`,
     );
   }
 }

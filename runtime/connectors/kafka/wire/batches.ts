@@ -75,8 +75,8 @@ export function recordsOf({ flags, firstOffset, payload }: RecordBatch): Buffer 
   if (codec === "none") return payload;
   const these = `the records at offset ${firstOffset}`;
   if (codec !== "gzip" && codec !== "snappy") {
-    const cure = "Set compression.type, of the producer or of the topic, to one of those";
-    throw new Error(`${these} are compressed with ${codec}, and a flow reads only gzip and snappy. ${cure}`);
+    const hint = "Set compression.type, of the producer or of the topic, to one of those";
+    throw new Error(`${these} are compressed with ${codec}, and a flow reads only gzip and snappy. ${hint}`);
   }
   try {
     const records =

@@ -1,5 +1,5 @@
 /** Trying again would not help. */
-export class Hopeless extends Error {}
+export class FatalError extends Error {}
 
 export const Code = {
   offsetOutOfRange: 1,
@@ -68,7 +68,7 @@ export class BrokerError extends Error {
 }
 
 export function checkCode(code: number): void {
-  if (code !== 0) throw code in LASTING ? new Hopeless(LASTING[code]) : new BrokerError(code);
+  if (code !== 0) throw code in LASTING ? new FatalError(LASTING[code]) : new BrokerError(code);
 }
 
 export function isCode(error: unknown, ...codes: number[]): boolean {

@@ -1,6 +1,6 @@
 // Trees of sinks that fail and refuse rows at random, against what fan-out and failover promise.
 import { expect, test } from "vitest";
-import { Courier } from "../../../../runtime/connectors/common/delivery/buffered-sink.js";
+import { BufferedSink } from "../../../../runtime/connectors/common/delivery/buffered-sink.js";
 import {
   Failover,
   FanOut,
@@ -53,7 +53,10 @@ test("every row arrives where it must, in order, and at no sink twice; and is se
   for (let seed = 0; seed < 150; seed++) {
     const random = randomSource(seed);
     const { carrier, has, leaves } = randomTree(random, 3);
-    const courier = new Courier("s", carrier, { stop: new AbortController().signal, failure: new AbortController() });
+    const courier = new BufferedSink("s", carrier, {
+      stop: new AbortController().signal,
+      failure: new AbortController(),
+    });
     const settlements = [];
     for (let written = 0; written < 60; ) {
       for (let left = random.below(12); left > 0; left--) {

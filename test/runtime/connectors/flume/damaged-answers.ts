@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { Master } from "../../../../runtime/connectors/flume/master/master.js";
-import { routeTo } from "../../../../runtime/connectors/routes.js";
+import { transportTo } from "../../../../runtime/connectors/routes.js";
 import { sinkSpec } from "../../../../runtime/connectors/sink-spec.js";
 import { damage, randomSource } from "../../../support/random.js";
 
@@ -15,7 +15,7 @@ const answerIn = (name, index = 0) =>
   );
 
 const sending = (spec, count) => async (port) => {
-  const route = await routeTo(sinkSpec(spec.replace("PORT", port)), {}, 200);
+  const route = await transportTo(sinkSpec(spec.replace("PORT", port)), {}, 200);
   const link = await route.connect();
   await link.send(Array(count).fill({ time: 0, body: Buffer.of(1) }), () => {}).finally(() => link.close());
 };

@@ -4,7 +4,7 @@ import { takePieces } from "../../../../runtime/connectors/kafka/consumer/events
 import { withSchemas } from "../../../../runtime/connectors/kafka/consumer/registered-events.js";
 import { SchemaRegistry } from "../../../../runtime/connectors/kafka/consumer/registry.js";
 import { batchesIn, packBatch } from "../../../../runtime/connectors/kafka/wire/batches.js";
-import { Hopeless } from "../../../../runtime/connectors/kafka/wire/errors.js";
+import { FatalError } from "../../../../runtime/connectors/kafka/wire/errors.js";
 import { writeRecords } from "../../../../runtime/connectors/kafka/wire/records.js";
 import { bytes, join, long } from "../../../support/avro.js";
 import { record } from "../../../support/avro-container.js";
@@ -28,7 +28,7 @@ async function consume(format, columns, values, registry) {
   const origin = { name: "p", unit: "offset", count: 0, topic: "t", partition: "0" };
   const [{ events }] = takePieces(batchesIn(packBatch(records, values.length, 9, "none"), []), 0, origin, false);
   const batch = registry ? await withSchemas(events, (id) => registry.schemaOf(id)) : events;
-  const source = { live: false, run: (intake) => intake.deliver(batch) };
+  const source = { live: false, run: (context) => context.deliver(batch) };
   const sql = `CREATE STREAM s (${columns}) FROM FILE 'f' ${format}; SELECT * FROM s`;
   const flow = simulate(sql, { f: source }, ["--format=json"]);
   await flow.ended;
@@ -130,7 +130,7 @@ test.each([
   const error = await clientOf(web.url)
     .schemaOf(1)
     .catch((thrown) => thrown);
-  expect([error.message, error instanceof Hopeless]).toEqual([expect.stringContaining(web.url), ends]);
+  expect([error.message, error instanceof FatalError]).toEqual([expect.stringContaining(web.url), ends]);
 });
 
 test("the login comes from the environment", async () => {

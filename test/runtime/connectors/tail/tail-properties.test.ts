@@ -93,7 +93,7 @@ async function play(open, way, seed) {
     }
   }
 
-  const intake = {
+  const context = {
     framing: lines,
     stop: new AbortController().signal,
     resumes: true,
@@ -117,12 +117,12 @@ async function play(open, way, seed) {
   async function poll(steps = Number.POSITIVE_INFINITY) {
     vi.advanceTimersByTime(300);
     for (const each of flow.current()) {
-      for (let left = steps; left > 0 && each.mayHaveWork() && (await each.step(intake)); left--)
+      for (let left = steps; left > 0 && each.mayHaveWork() && (await each.step(context)); left--)
         if (random.chance(0.1)) saved = save();
     }
   }
   async function kill() {
-    for (const each of flow.current()) await each.close(intake);
+    for (const each of flow.current()) await each.close(context);
     seen = seen.slice(0, saved.rows);
   }
 

@@ -74,7 +74,7 @@ function follow(files = { "app.log": "" }) {
   const notices = [];
   const stopping = new AbortController();
   const notice = (message) => notices.push(message);
-  const intake = {
+  const context = {
     framing: lines,
     stop: stopping.signal,
     step: (work) => work(),
@@ -87,7 +87,7 @@ function follow(files = { "app.log": "" }) {
   follower.begin(false);
   onTestFinished(() => follower.discard());
   async function look(count = 1) {
-    for (let left = count; left > 0; left--) while (follower.mayHaveWork() && (await follower.step(intake)));
+    for (let left = count; left > 0; left--) while (follower.mayHaveWork() && (await follower.step(context)));
     return seen;
   }
   const write = (text, suffix) => fs.appendFileSync(path(suffix), text);
@@ -100,7 +100,7 @@ function follow(files = { "app.log": "" }) {
     else fs.copyFileSync(path(), path(".1"));
     fs.writeFileSync(path(), "");
   }
-  return { path, write, rotate, look, notices, stopping, follower, intake };
+  return { path, write, rotate, look, notices, stopping, follower, context };
 }
 
 test("a half-written line is held, however long it takes", async () => {
@@ -204,14 +204,14 @@ test("old files stay old: touched, unpacked, shifted by copying, or written by s
 });
 
 test("a stop in the middle of a copy leaves no gap in the rows, and says so", async () => {
-  const { write, rotate, look, notices, stopping, follower, intake } = follow({ "app.log": "first\n" });
+  const { write, rotate, look, notices, stopping, follower, context } = follow({ "app.log": "first\n" });
   await look();
   write("second\n".repeat(100_000));
   rotate("copy");
   write("third\n");
   stopping.abort();
-  await follower.step(intake);
-  await follower.close(intake);
+  await follower.step(context);
+  await follower.close(context);
   expect(notices).toEqual([
     expect.stringMatching(/app\.log\.1: stopped 634466 bytes before the end/),
     expect.stringMatching(/app\.log: stopped 6 bytes before the end/),
@@ -229,7 +229,7 @@ test("an editor that keeps a backup repeats nothing", async () => {
 test("a large generation that has been read is known again when it is gzipped, without being unpacked", async () => {
   const random = randomSource(1);
   const text = times(60_000, () => `${random.below(1e9)}${random.below(1e9)}\n`).join("");
-  const { path, write, rotate, look, notices, follower, intake } = follow({ "app.log": text });
+  const { path, write, rotate, look, notices, follower, context } = follow({ "app.log": text });
   await look();
   rotate("rename");
   write(gzipSync(text), ".1.gz");
@@ -239,7 +239,7 @@ test("a large generation that has been read is known again when it is gzipped, w
   expect([(await look()).length, notices]).toEqual([60_001, []]);
   await eventually(async () => {
     follower.review();
-    await follower.step(intake);
+    await follower.step(context);
     expect(follower.history.generations).toHaveLength(1);
   });
   rotate("rename");

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { BlockCopier } from "../../../../runtime/checkpoint/copier.js";
 import { EventBatch } from "../../../../runtime/formats/events/batch.js";
 import { InPlace, textIn } from "../../../../runtime/formats/events/in-place.js";
-import { Bags } from "../../../../runtime/operators/aggregates/multisets.js";
+import { Multisets } from "../../../../runtime/operators/aggregates/multisets.js";
 import { HashTable } from "../../../../runtime/operators/collections/hash-table.js";
 import { hashText } from "../../../../runtime/operators/collections/hashes.js";
 import { TextColumn } from "../../../../runtime/operators/collections/text-column.js";
@@ -40,7 +40,7 @@ test("a column of text holds what was last put in each slot, and a save what was
 
 test("bags count as Maps do, while they grow, shrink and are used again", () => {
   const random = randomSource(2);
-  const bags = new Bags();
+  const bags = new Multisets();
   const models = new Map(times(4, () => [bags.open(), new Map()]));
   for (let round = 0; round < 40_000; round++) {
     const [bag, model] = random.pick([...models]);
