@@ -1,6 +1,6 @@
 import type { Options } from "yargs";
 import type { Routes } from "../compiler/backends/flink/routes.js";
-import { PLAN_FORMATS, type PlanFormat } from "../compiler/ir/print.js";
+import { PLAN_FORMATS, type PlanFormat } from "../compiler/explain/print-plan.js";
 import { UsageError } from "../runtime/core/errors.js";
 import { FLOW_SETTINGS, type Settings } from "../runtime/core/settings.js";
 import { OUTPUT_FORMATS, type OutputFormat } from "../runtime/formats/registry.js";

@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
 import { causeOf } from "../runtime/core/errors.js";
 
 /** The most bytes that a script within the limit can take. */

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { esbuild, warmBundler } from "../compiler/bundle/index.js";
 import { writeProgramFile } from "../compiler/bundle/program-file.js";
+import { avroSchema } from "../compiler/explain/avro-schema.js";
 import { flumeConf } from "../compiler/flume-conf/index.js";
 import { portTaps } from "../compiler/flume-conf/ports.js";
 import { topicTaps } from "../compiler/flume-conf/topics.js";
@@ -16,7 +17,6 @@ import {
   translate,
 } from "../compiler/index.js";
 import { sourcesIn } from "../compiler/ir/graph.js";
-import { avroSchema } from "../compiler/schemas.js";
 import type { SourceSpec } from "../runtime/connectors/source-spec.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/core/errors.js";
 import { printableLine } from "../runtime/core/printable.js";

@@ -12,16 +12,16 @@ import { sourcesIn } from "./ir/graph.js";
 import { usesKafka } from "./ir/kafka.js";
 import type { Plan } from "./ir/plan.js";
 import { holdsSecret } from "./ir/secrets.js";
-import { listingOf } from "./listing.js";
 import { readAsFormerly } from "./migration/former-reading.js";
 import { parse } from "./parse/index.js";
 import { makePlan } from "./plan/index.js";
+import { listingOf } from "./plan/listing.js";
 
 export type { Type } from "../runtime/core/values/type.js";
 export type { Diagnostic, Span } from "./diagnostics/diagnostic.js";
 export { renderDiagnostic } from "./diagnostics/render.js";
+export { type PlanFormat, printPlan } from "./explain/print-plan.js";
 export type { Column, Expr, Plan, PlanNode } from "./ir/plan.js";
-export { type PlanFormat, printPlan } from "./ir/print.js";
 export { CompileError };
 
 const DEFAULT_FILENAME = "query.sql";

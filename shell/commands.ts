@@ -6,15 +6,30 @@ import { printableLine } from "../runtime/core/printable.js";
 import { splitAssignment } from "../runtime/core/settings.js";
 import { ALL_SETTINGS, checkSetting } from "../server/config/settings.js";
 import { describeFailure } from "../server/flows/failures.js";
+import type { Connection } from "./connections/connection.js";
+import type { Link } from "./link.js";
 import { saveFlow } from "./save.js";
-import type { Shell } from "./shell.js";
+import type { Screen } from "./screen.js";
+
+/** The part of the shell on which commands act. */
+export interface CommandContext {
+  readonly settings: Record<string, string>;
+  readonly screen: Screen;
+  readonly connection: Connection;
+  readonly link: Link | undefined;
+  quitting: boolean;
+  say(text: string): Promise<void>;
+  open(place: string, port?: string): Promise<void>;
+  disconnect(how?: "close" | "shutdown"): Promise<void>;
+  awaitEnd(flow: number): Promise<void>;
+}
 
 export interface Command {
   readonly names: readonly string[];
   /** Those in brackets may be left out. The last takes the rest of the line. */
   readonly parameters: string;
   readonly help: string;
-  run(shell: Shell, ...args: string[]): Promise<unknown> | unknown;
+  run(shell: CommandContext, ...args: string[]): Promise<unknown> | unknown;
 }
 
 function command(names: string, parameters: string, help: string, run: Command["run"]): Command {
@@ -84,7 +99,7 @@ export const COMMANDS: readonly Command[] = [
   }),
 ];
 
-export async function runCommand(line: string, shell: Shell): Promise<void> {
+export async function runCommand(line: string, shell: CommandContext): Promise<void> {
   const [, name = "", rest = ""] = /^(\S+)\s*(.*)$/s.exec(line) ?? [];
   const found = COMMANDS.find(({ names }) => names.includes(name));
   if (found === undefined) {
@@ -115,7 +130,7 @@ function helpText(): string {
   ].join("\n");
 }
 
-async function listFlows(shell: Shell): Promise<void> {
+async function listFlows(shell: CommandContext): Promise<void> {
   const [flows, watched] = [await shell.connection.flows(), await shell.connection.watched()];
   const rows = [
     ["Watch?", "FlowId", "Stream", "Query"],
@@ -136,7 +151,7 @@ async function listFlows(shell: Shell): Promise<void> {
   }
 }
 
-async function nameFlow(shell: Shell, idText?: string, typed?: string): Promise<void> {
+async function nameFlow(shell: CommandContext, idText?: string, typed?: string): Promise<void> {
   const id = idOf(idText);
   if (typed === undefined) {
     const flow = (await shell.connection.flows()).find((each) => each.id === id);
@@ -150,7 +165,7 @@ async function nameFlow(shell: Shell, idText?: string, typed?: string): Promise<
   await shell.say(`Created stream '${name}' on flow ${id}`);
 }
 
-async function set(shell: Shell, typed: string = ""): Promise<void> {
+async function set(shell: CommandContext, typed: string = ""): Promise<void> {
   // As in a script, a semicolon or a comment may follow.
   const text = typed.replace(/(?:;|\s(?:--|\/\/)).*/s, "").trim();
   const assignment = splitAssignment(text);

@@ -1,4 +1,4 @@
-import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
 
 /** A whole statement without its semicolon, or a backslash command. */
 export interface Entry {

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
 import { standardOutput } from "../runtime/connectors/file/destination.js";
 import { printable } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";

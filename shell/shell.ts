@@ -1,8 +1,9 @@
-import { MAX_SCRIPT_LENGTH } from "../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
 import { parsePort } from "../runtime/api/specs/syntax.js";
 import { causeOf } from "../runtime/core/errors.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { AUTOCONNECT, FIRST_LINE, REMOTE_PORT, settingOf } from "../server/config/settings.js";
+import type { CommandContext } from "./commands.js";
 import { runCommand } from "./commands.js";
 import type { Connection } from "./connections/connection.js";
 import { openEmbedded } from "./connections/embedded.js";
@@ -15,7 +16,7 @@ import type { Screen } from "./screen.js";
 const WORDS: Readonly<Record<string, string>> = { help: "\\h", exit: "\\q", quit: "\\q" };
 
 /** Carries out statements and commands, whether they are typed or piped. */
-export class Shell {
+export class Shell implements CommandContext {
   readonly settings: Record<string, string>;
   link: Link | undefined;
   quitting = false;

@@ -1,15 +1,17 @@
 // Types one use of a function or an operator, from its signature.
+
 import { plural, shorten } from "../../runtime/core/printable.js";
 import { isNumeric, type Type, typeName } from "../../runtime/core/values/type.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { constantsOf } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
+import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../language/limits.js";
+import { foldExpression } from "../library/fold-constants.js";
 import type { Callable } from "../library/implementation.js";
-import { MAX_COLUMNS, MAX_LIST_DEPTH } from "../limits.js";
 import { foldAsFormerly, narrowedFor } from "../migration/former-rules.js";
-import { foldExpression } from "../optimize/fold-constants.js";
+import type { Expression } from "../parse/ast.js";
 import { formatSignature, type Pattern } from "../types/signature.js";
-import { listDepth, sameShape, withNullability } from "../types/type.js";
+import { listDepth, sameShape, scalarOf, withNullability } from "../types/type.js";
 import { type Mismatch, parameterAt, unify } from "../types/unify.js";
 import { comparands } from "./comparands.js";
 import { adaptLiterals, type Operand, withoutQuotes } from "./literals.js";
@@ -148,4 +150,27 @@ function likelyHint(mismatch: Mismatch, { node, expr }: Operand): string | undef
   return node.kind === "string"
     ? "a number is written without quotes"
     : "if it holds numbers, declare the column with a numeric type, or CAST it";
+}
+
+export function warnOfTextComparison(
+  node: Expression,
+  operands: readonly Operand[],
+  call: Expr | undefined,
+  orders: boolean,
+  diagnostics: Diagnostics,
+): void {
+  if (call?.kind !== "call" || !call.args.every(({ type }) => scalarOf(type).kind === "STRING")) return;
+  const kinds = new Map(operands.toReversed().map((operand) => [scalarOf(operand.expr.type).kind, operand]));
+  const converted = [...kinds.keys()].filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
+  // `ok = 'true'` means what it seems to. `ok > 'no'` and `ok = 1` do not.
+  const hasOneSpelling = converted.join() === "BOOLEAN";
+  if (converted.length === 0 || (hasOneSpelling && !orders)) return;
+  const types = operands
+    .filter((operand) => kinds.get(scalarOf(operand.expr.type).kind) === operand)
+    .map((operand) => describeOperand(operand, diagnostics))
+    .join(" and ");
+  const hint = converted.includes("TIMESTAMP")
+    ? "read the text as a time, with CAST(x AS TIMESTAMP) or parse_timestamp()"
+    : "give both sides the same type";
+  diagnostics.warn("compares-text", node.span, `this compares text, because ${types}`, hint);
 }

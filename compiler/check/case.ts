@@ -2,15 +2,15 @@ import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import type { Expr } from "../ir/plan.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 import { variable } from "../types/signature.js";
-import { checkCall, warnOfTextChoice } from "./call.js";
-import type { ExpressionChecker } from "./expression.js";
+import { checkCall, warnOfTextChoice, warnOfTextComparison } from "./call.js";
+import type { OperandChecker } from "./context.js";
 
 const ANYTHING = variable("a", "ANY");
 const ALIKE = { name: "CASE", signature: { parameters: [], rest: ANYTHING, result: ANYTHING } };
 
 export function checkCase(
   node: ExpressionOf<"case">,
-  checker: ExpressionChecker,
+  checker: OperandChecker,
   diagnostics: Diagnostics,
 ): Expr | undefined {
   /** The expressions, promoted to one type. */
@@ -18,7 +18,7 @@ export function checkCase(
     const operands = checker.operands(nodes);
     const callable = compared ? { ...ALIKE, compares: "to test" as const } : ALIKE;
     const call = operands && checkCall(operands, { callable, label: "CASE", span, diagnostics });
-    if (compared && operands !== undefined) checker.warnOfTextComparison(node, operands, call, false);
+    if (compared && operands !== undefined) warnOfTextComparison(node, operands, call, false, diagnostics);
     if (!compared && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
     return call;
   }

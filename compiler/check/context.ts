@@ -4,6 +4,7 @@ import type { Expr } from "../ir/plan.js";
 import type { AggregateDefinition } from "../library/aggregates.js";
 import type { WindowFunction } from "../library/window-functions.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
+import type { Operand } from "./literals.js";
 import type { Scope } from "./scope.js";
 
 /** What names mean in one part of a query. */
@@ -21,6 +22,12 @@ export interface ExpressionContext {
   overWindow(node: ExpressionOf<"call">, definition: WindowFunction): Expr | undefined;
   /** An attribute, the host or the priority. */
   eventProperty(span: Span, expr: Expr): Expr | undefined;
+}
+
+/** Checks the expressions inside a CASE or a call. Undefined means that an error has been reported. */
+export interface OperandChecker {
+  condition(node: Expression, user: string): Expr | undefined;
+  operands(nodes: readonly Expression[]): Operand[] | undefined;
 }
 
 export function misplacedOverWindow(node: ExpressionOf<"call">, place: string, diagnostics: Diagnostics): undefined {

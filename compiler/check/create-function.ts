@@ -1,5 +1,5 @@
 import type { UserFunction } from "../ir/plan.js";
-import { MAX_COLUMNS } from "../limits.js";
+import { MAX_COLUMNS } from "../language/limits.js";
 import type { CreateFunction } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";

@@ -1,6 +1,6 @@
 // What SHOW and DESCRIBE print.
 import { suggest } from "../diagnostics/suggest.js";
-import { declaration } from "../ir/describe-node.js";
+import { declaration } from "../explain/describe-node.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { formatSignature, type Signature } from "../types/signature.js";

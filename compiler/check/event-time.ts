@@ -1,20 +1,18 @@
 // Where a stream's events get their times.
+
 import { formatType } from "../../runtime/core/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
-import type { Column, ScanNode } from "../ir/plan.js";
-import { EVENT_TIME, type Format } from "../library/formats/index.js";
+import type { Format } from "../ir/format.js";
+import type { Column } from "../ir/plan.js";
+import { EVENT_TIME } from "../library/formats/index.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { nullable } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
+import type { EventTime } from "./relation.js";
 
 const TIME_NAME = /^[@_]?(?:(?:event|log)[_ -]?)?(?:ts|time|time[_ -]?stamp|date[_ -]?time)$/i;
-
-export interface EventTime extends Pick<ScanNode, "timeColumn" | "timeRule"> {
-  /** The column that holds a log line's time where the script declares none. No query can name it. */
-  readonly undeclared?: Column;
-}
 
 export function checkEventTime(
   properties: ReadonlyMap<string, Text>,

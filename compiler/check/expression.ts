@@ -8,18 +8,18 @@ import { FUNCTIONS } from "../library/index.js";
 import { intervalOperator } from "../library/intervals.js";
 import { OPERATORS } from "../library/operators.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
-import { nullable, required, scalarOf, withNullability } from "../types/type.js";
-import { checkCall, describeOperand, promote } from "./call.js";
+import { nullable, required, withNullability } from "../types/type.js";
+import { checkCall, describeOperand, promote, warnOfTextComparison } from "./call.js";
 import { checkCase } from "./case.js";
 import { asDouble, checkCast } from "./cast.js";
 import type { Catalog } from "./catalog.js";
-import type { ExpressionContext } from "./context.js";
+import type { ExpressionContext, OperandChecker } from "./context.js";
 import { checkFunctionCall } from "./function-call.js";
 import { numberLiteral, numberOf, numberText, type Operand, quotedNumber } from "./literals.js";
 import { warnOfWholeQuotient } from "./unlikely-tests.js";
 
 /** Each method gives undefined once it has reported an error, and reports nothing more about that part. */
-export class ExpressionChecker {
+export class ExpressionChecker implements OperandChecker {
   private readonly diagnostics: Diagnostics;
 
   constructor(
@@ -128,7 +128,7 @@ export class ExpressionChecker {
     const operands = this.operands([node.operand, ...node.args]);
     const test = this.operator(operator, node, operands);
     if (operands !== undefined && !operator.endsWith("LIKE"))
-      this.warnOfTextComparison(node, operands, test, operator !== "IN");
+      warnOfTextComparison(node, operands, test, operator !== "IN", this.diagnostics);
     return test && node.negated ? this.operator("NOT", node, [{ node, expr: test }]) : test;
   }
 
@@ -189,7 +189,7 @@ export class ExpressionChecker {
           : operator;
     const result = this.operator(name, node, operands, operator);
     if (compares && operands !== undefined)
-      this.warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator));
+      warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator), this.diagnostics);
     return result && (operator === "/" || operator === "%") ? this.quotient(result as ExprOf<"call">) : result;
   }
 
@@ -199,23 +199,6 @@ export class ExpressionChecker {
     return isNeverZero || this.diagnostics.dialect.formerTypes
       ? call
       : { ...call, type: withNullability(call.type, true) };
-  }
-
-  warnOfTextComparison(node: Expression, operands: readonly Operand[], call: Expr | undefined, orders: boolean): void {
-    if (call?.kind !== "call" || !call.args.every(({ type }) => scalarOf(type).kind === "STRING")) return;
-    const kinds = new Map(operands.toReversed().map((operand) => [scalarOf(operand.expr.type).kind, operand]));
-    const converted = [...kinds.keys()].filter((kind) => !["STRING", "BINARY", "NULL"].includes(kind));
-    // `ok = 'true'` means what it seems to. `ok > 'no'` and `ok = 1` do not.
-    const hasOneSpelling = converted.join() === "BOOLEAN";
-    if (converted.length === 0 || (hasOneSpelling && !orders)) return;
-    const types = operands
-      .filter((operand) => kinds.get(scalarOf(operand.expr.type).kind) === operand)
-      .map((operand) => describeOperand(operand, this.diagnostics))
-      .join(" and ");
-    const hint = converted.includes("TIMESTAMP")
-      ? "read the text as a time, with CAST(x AS TIMESTAMP) or parse_timestamp()"
-      : "give both sides the same type";
-    this.diagnostics.warn("compares-text", node.span, `this compares text, because ${types}`, hint);
   }
 }
 

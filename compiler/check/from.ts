@@ -1,37 +1,30 @@
 // The FROM clause: its streams, and what is joined to them.
 
-import { columnRef } from "../ir/expr.js";
-import type { Column, Projection } from "../ir/plan.js";
-import { MAX_QUERY_DEPTH } from "../limits.js";
-import type { Select, StreamReference, Unnest } from "../parse/ast.js";
+import { MAX_QUERY_DEPTH } from "../language/limits.js";
+import type { QueryExpression, Select, StreamReference, Unnest } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
-import { withNullability } from "../types/type.js";
 import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
+import type { From } from "./from-item.js";
+import { carried } from "./from-item.js";
 import { checkJoin } from "./join.js";
-import { checkQuery } from "./query.js";
 import { depthOf, isTable, type Relation } from "./relation.js";
-import { type Binding, Scope } from "./scope.js";
+import { Scope } from "./scope.js";
 import type { Windows } from "./windows.js";
 
-export interface From {
-  /** Undefined if it has errors. */
-  readonly relation: Relation | undefined;
-  readonly bindings: readonly Binding[];
-  /** Some of its columns are not known. */
-  readonly incomplete: boolean;
-}
+/** Checks a nested SELECT. */
+export type QueryChecker = (query: QueryExpression, catalog: Catalog) => Relation | undefined;
 
 const UNKNOWN: From = { relation: undefined, bindings: [], incomplete: true };
 
-export function checkFrom(select: Select, windows: Windows, catalog: Catalog): From {
+export function checkFrom(select: Select, windows: Windows, catalog: Catalog, checkQuery: QueryChecker): From {
   const { diagnostics } = catalog;
   const excess = select.joins[MAX_QUERY_DEPTH];
   if (excess !== undefined)
     return diagnostics.error("limit", excess.span, `a query has at most ${MAX_QUERY_DEPTH} joins`) ?? UNKNOWN;
-  const first = checkReference(select.from, catalog);
+  const first = checkReference(select.from, catalog, checkQuery);
   if (isTable(first.relation)) {
     const hint = "begin with a stream, and JOIN the table to it; to read a file's rows, define it with CREATE STREAM";
     return (
@@ -42,7 +35,7 @@ export function checkFrom(select: Select, windows: Windows, catalog: Catalog): F
   return select.joins.reduce((left, join) => {
     const [qualifier, span] =
       join.kind === "join" ? [qualifierOf(join.right), join.right.span] : [join.alias.value, join.alias.span];
-    const right = join.kind === "join" ? checkReference(join.right, catalog) : UNKNOWN;
+    const right = join.kind === "join" ? checkReference(join.right, catalog, checkQuery) : UNKNOWN;
     if (qualifier !== null && left.bindings.some((binding) => binding.qualifier === qualifier)) {
       return (
         diagnostics.error(
@@ -57,27 +50,11 @@ export function checkFrom(select: Select, windows: Windows, catalog: Catalog): F
   }, first);
 }
 
-/** New columns for a side's, since a stream may be on both sides. `optional`: rows may come without this side. */
-export function carried(
-  { bindings }: From,
-  optional: boolean,
-  catalog: Catalog,
-): { projections: Projection[]; bindings: Binding[] } {
-  const projections = bindings.map(({ column }) => {
-    const { name, type } = column as Column;
-    return catalog.project(name, columnRef(column as Column), withNullability(type, type.nullable || optional));
-  });
-  return {
-    projections,
-    bindings: bindings.map((binding, index) => ({ ...binding, column: projections[index]?.column })),
-  };
-}
-
 function qualifierOf(reference: StreamReference): string | null {
   return (reference.alias ?? (reference.kind === "stream" ? reference.name : null))?.value ?? null;
 }
 
-function checkReference(reference: StreamReference, catalog: Catalog): From {
+function checkReference(reference: StreamReference, catalog: Catalog, checkQuery: QueryChecker): From {
   if (reference.kind === "nested" && reference.alias === null) {
     catalog.diagnostics.error(
       "missing-alias",

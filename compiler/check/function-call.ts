@@ -1,4 +1,5 @@
 // Finds what a called name means: a function of the library or the script, an aggregate, or a window's.
+
 import { nearest } from "../diagnostics/suggest.js";
 import type { Expr, UserFunction } from "../ir/plan.js";
 import { AGGREGATES } from "../library/aggregates.js";
@@ -7,10 +8,9 @@ import { LOOK_BACKS, WINDOW_BOUNDS } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import type { Signature } from "../types/signature.js";
 import { withNullability } from "../types/type.js";
-import { checkArgumentCount, checkCall, warnOfTextChoice } from "./call.js";
+import { checkArgumentCount, checkCall, warnOfTextChoice, warnOfTextComparison } from "./call.js";
 import type { Catalog } from "./catalog.js";
-import type { ExpressionContext } from "./context.js";
-import type { ExpressionChecker } from "./expression.js";
+import type { ExpressionContext, OperandChecker } from "./context.js";
 import { patternArgument } from "./word-boundaries.js";
 
 export const BUILT_IN: ReadonlyMap<
@@ -38,7 +38,7 @@ const FOREIGN: ReadonlyMap<string, string> = new Map([
 
 export function checkFunctionCall(
   node: ExpressionOf<"call">,
-  checker: ExpressionChecker,
+  checker: OperandChecker,
   context: ExpressionContext,
   catalog: Catalog,
 ): Expr | undefined {
@@ -77,7 +77,7 @@ export function checkFunctionCall(
   if (definition !== undefined) return userCall(definition, call.args);
   const bound = WINDOW_BOUNDS.findIndex((candidate) => candidate.name === name);
   if (bound >= 0) return context.bound(span, bound);
-  if (name === "contains" && operands !== undefined) checker.warnOfTextComparison(node, operands, call, false);
+  if (name === "contains" && operands !== undefined) warnOfTextComparison(node, operands, call, false, diagnostics);
   if (name === "coalesce" && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
   return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(span, call);
 }

@@ -1,13 +1,13 @@
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Span } from "../diagnostics/diagnostic.js";
-import { printAggregate } from "../ir/describe-node.js";
+import { printAggregate } from "../explain/describe-node.js";
+import { printExpr } from "../explain/print-expr.js";
 import { columnRef } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { AggregateCall, AggregateNode, Column, Expr, Projection } from "../ir/plan.js";
-import { printExpr } from "../ir/print-expr.js";
+import { MAX_COLUMNS } from "../language/limits.js";
 import type { AggregateDefinition } from "../library/aggregates.js";
 import { WINDOW_BOUNDS } from "../library/window-functions.js";
-import { MAX_COLUMNS } from "../limits.js";
 import type { Expression, ExpressionOf, Select } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { required, withNullability } from "../types/type.js";

@@ -1,7 +1,7 @@
 // The list after SELECT: its stars spelt out, and each column named.
 import type { Span } from "../diagnostics/diagnostic.js";
 import type { Expr, Projection } from "../ir/plan.js";
-import { MAX_COLUMNS } from "../limits.js";
+import { MAX_COLUMNS } from "../language/limits.js";
 import type { Select, SelectItem } from "../parse/ast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";

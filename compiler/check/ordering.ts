@@ -1,10 +1,10 @@
 // ORDER BY, which ranks the rows of each window, and LIMIT.
 
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { printExpr } from "../explain/print-expr.js";
 import { columnRef } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { Column, Expr, Projection, SortColumn } from "../ir/plan.js";
-import { printExpr } from "../ir/print-expr.js";
 import type { Select, SortKey, Text } from "../parse/ast.js";
 import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";

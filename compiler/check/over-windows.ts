@@ -1,7 +1,7 @@
+import { printExpr } from "../explain/print-expr.js";
 import { columnRef, constant, constantsOf, partsOf, transform } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { Column, Expr, OverWindowCall, OverWindowNode, Projection } from "../ir/plan.js";
-import { printExpr } from "../ir/print-expr.js";
 import type { WindowFunction } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import { checkArgumentCount, checkCall } from "./call.js";

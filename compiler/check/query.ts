@@ -5,7 +5,7 @@ import type { Span } from "../diagnostics/diagnostic.js";
 import { columnRef } from "../ir/expr.js";
 import { placeOf } from "../ir/place.js";
 import type { Column, Expr } from "../ir/plan.js";
-import { MAX_QUERY_DEPTH } from "../limits.js";
+import { MAX_QUERY_DEPTH } from "../language/limits.js";
 import type { QueryExpression, Union, With } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { commonType } from "../types/promotion.js";
@@ -20,7 +20,7 @@ import { checkSelect } from "./select.js";
 export function checkQuery(query: QueryExpression, catalog: Catalog, distinct: boolean = false): Relation | undefined {
   if (query.kind === "with") return checkWith(query, catalog, distinct);
   const relation =
-    query.kind === "select" ? checkSelect(query, catalog, distinct) : checkUnion(query, catalog, distinct);
+    query.kind === "select" ? checkSelect(query, catalog, distinct, checkQuery) : checkUnion(query, catalog, distinct);
   if (relation === undefined || depthOf(relation) <= MAX_QUERY_DEPTH) return relation;
   const span = query.kind === "select" ? query.from.span : query.span;
   return catalog.diagnostics.error("limit", span, `queries are stacked over ${MAX_QUERY_DEPTH} deep`);

@@ -3,6 +3,7 @@
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
 import type { JoinType } from "../../runtime/operators/joins/window-join.js";
+import type { Format } from "../ir/format.js";
 import type {
   AggregateNode,
   Column,
@@ -14,11 +15,15 @@ import type {
   ProjectedInput,
   Projection,
   RankNode,
+  ScanNode,
   UnnestNode,
 } from "../ir/plan.js";
-import type { Format } from "../library/formats/index.js";
 import type { CreateStream } from "../parse/ast.js";
-import type { EventTime } from "./event-time.js";
+
+export interface EventTime extends Pick<ScanNode, "timeColumn" | "timeRule"> {
+  /** The column that holds a log line's time where the script declares none. No query can name it. */
+  readonly undeclared?: Column;
+}
 
 /** A stream over a source, or a lookup table. */
 export interface SourceStream {

@@ -6,6 +6,7 @@ import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";
 import { warnOfShortJoins } from "./excluded-edge.js";
 import { ExpressionChecker } from "./expression.js";
+import type { QueryChecker } from "./from.js";
 import { checkFrom } from "./from.js";
 import { BUILT_IN } from "./function-call.js";
 import { Grouping } from "./grouping.js";
@@ -31,11 +32,16 @@ function withOwnWindow(select: Select, catalog: Catalog): Select {
   return { ...select, over: last.over, joins: joins.with(-1, { ...last, over: null }) };
 }
 
-export function checkSelect(written: Select, catalog: Catalog, distinct: boolean): Relation | undefined {
+export function checkSelect(
+  written: Select,
+  catalog: Catalog,
+  distinct: boolean,
+  checkQuery: QueryChecker,
+): Relation | undefined {
   const { diagnostics } = catalog;
   const select = withOwnWindow(written, catalog);
   const windows = new Windows(select, catalog);
-  const { relation: from, bindings, incomplete } = checkFrom(select, windows, catalog);
+  const { relation: from, bindings, incomplete } = checkFrom(select, windows, catalog, checkQuery);
   const aliases = new Set(select.items.map((item) => item.kind === "expression" && item.alias?.value));
   const input = new Scope(bindings, diagnostics, {
     incomplete,

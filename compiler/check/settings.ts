@@ -7,7 +7,7 @@ import {
 } from "../../runtime/core/settings.js";
 import type { Span } from "../diagnostics/diagnostic.js";
 import { nearest } from "../diagnostics/suggest.js";
-import { MAX_BUCKETS } from "../limits.js";
+import { MAX_BUCKETS } from "../language/limits.js";
 import type { Catalog } from "./catalog.js";
 
 const BUCKETS = "flumebase.aggregation.buckets";

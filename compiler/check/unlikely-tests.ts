@@ -3,7 +3,7 @@ import { isNumeric } from "../../runtime/core/values/type.js";
 import { constant, partsOf, transform } from "../ir/expr.js";
 import { placeOf } from "../ir/place.js";
 import type { Expr } from "../ir/plan.js";
-import { foldExpression } from "../optimize/fold-constants.js";
+import { foldExpression } from "../library/fold-constants.js";
 import type { Expression } from "../parse/ast.js";
 import { isInteger } from "../types/type.js";
 import type { Catalog } from "./catalog.js";

@@ -1,5 +1,5 @@
-import { type Dialect, PRESENT } from "../dialect.js";
-import { MAX_ERRORS } from "../limits.js";
+import { type Dialect, PRESENT } from "../language/dialect.js";
+import { MAX_ERRORS } from "../language/limits.js";
 
 /** Offsets into the script. */
 export interface Span {

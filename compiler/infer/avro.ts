@@ -1,7 +1,7 @@
 import { type ContainerHeader, MAGIC, readHeader } from "../../runtime/formats/avro/container-header.js";
 import { meaningOf } from "../../runtime/formats/avro/fields.js";
 import { type AvroType, nameOf, type SchemaTypes, soleMember } from "../../runtime/formats/avro/types.js";
-import { MAX_COLUMNS, MAX_LIST_DEPTH, MAX_SCALE } from "../limits.js";
+import { MAX_COLUMNS, MAX_LIST_DEPTH, MAX_SCALE } from "../language/limits.js";
 import type { Draft, DraftColumn } from "./draft.js";
 import type { Sample } from "./sample.js";
 import { timeRank } from "./times.js";

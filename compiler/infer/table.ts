@@ -1,6 +1,6 @@
 import { plural } from "../../runtime/core/printable.js";
 import { nameKey } from "../../runtime/formats/delimited/header.js";
-import { MAX_COLUMNS } from "../limits.js";
+import { MAX_COLUMNS } from "../language/limits.js";
 import { quoteName } from "../parse/words.js";
 import { chooseColumns } from "./columns.js";
 import { type Draft, type DraftProperty, isUsableName } from "./draft.js";

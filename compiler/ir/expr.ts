@@ -104,3 +104,7 @@ export function logical(kind: "and" | "or", args: readonly Expr[]): Expr {
   if (args.length === 1) return args[0] as Expr;
   return { kind, args, type: { kind: "BOOLEAN", nullable: args.some(({ type }) => type.nullable) } };
 }
+
+export function canBeNull(expr: Expr): boolean {
+  return expr.kind === "constant" ? expr.text === null : expr.type.nullable;
+}

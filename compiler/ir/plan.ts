@@ -7,7 +7,7 @@ import type { Type } from "../../runtime/core/values/type.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
 import type { JoinRange, JoinType } from "../../runtime/operators/joins/window-join.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
-import type { Format } from "../library/formats/index.js";
+import type { Format } from "./format.js";
 
 export interface Column {
   /** Unique in the plan, so that a rewrite can move an expression without renaming anything. */

@@ -1,6 +1,6 @@
 import type { Type } from "../../runtime/core/values/type.js";
-import { detached, fieldType, kept, keyOf } from "../backends/js/table.js";
 import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../codegen/code.js";
+import { detached, fieldType, kept, keyOf } from "../codegen/stored-values.js";
 import { typeOf } from "../codegen/types.js";
 import { scaleOf } from "../types/promotion.js";
 import { isInteger, withNullability } from "../types/type.js";

@@ -1,8 +1,8 @@
 import type { Type } from "../../runtime/core/values/type.js";
-import { keyOf } from "../backends/js/table.js";
 import { type Code, call, code } from "../codegen/code.js";
+import { keyOf } from "../codegen/stored-values.js";
 import type { AggregateCall, Expr } from "../ir/plan.js";
-import { PORTABLE_SCALE } from "../limits.js";
+import { PORTABLE_SCALE } from "../language/limits.js";
 import { variable } from "../types/signature.js";
 import { isInteger, nullable, required } from "../types/type.js";
 import {

@@ -99,3 +99,11 @@ export function fallible(name: RuntimeName, ...extra: readonly number[]): Implem
     evaluate: (args, fault) => invoke(name, [...args, ...extra, fault]),
   };
 }
+
+/** Operators are typed from signatures, like functions. AND and OR are not here, since they short-circuit. */
+export interface OperatorDefinition extends Callable {
+  readonly precedence: number;
+  /** Its first operand needs no parentheses if that has the same precedence. */
+  readonly chains?: boolean;
+  spell(operands: readonly string[]): string;
+}

@@ -1,7 +1,7 @@
 import type { TimeUnit } from "../parse/ast.js";
 import { nullable } from "../types/type.js";
+import type { OperatorDefinition } from "./implementation.js";
 import { fallible } from "./implementation.js";
-import type { OperatorDefinition } from "./operators.js";
 
 const DAY = 86_400_000;
 

@@ -5,17 +5,10 @@ import { nullable, required } from "../types/type.js";
 import { type Arithmetic, arithmetic } from "./arithmetic.js";
 import { type Comparison, comparison } from "./comparison.js";
 import { ILIKE, LIKE } from "./functions/like.js";
+import type { OperatorDefinition } from "./implementation.js";
 import { type Callable, fallible } from "./implementation.js";
 import { INTERVAL_OPERATORS } from "./intervals.js";
 import { BETWEEN, IN } from "./membership.js";
-
-/** Operators are typed from signatures, like functions. AND and OR are not here, since they short-circuit. */
-export interface OperatorDefinition extends Callable {
-  readonly precedence: number;
-  /** Its first operand needs no parentheses if that has the same precedence. */
-  readonly chains?: boolean;
-  spell(operands: readonly string[]): string;
-}
 
 const NUMBER = variable("a", "NUMERIC");
 const ANYTHING = variable("a", "ANY");

@@ -1,5 +1,5 @@
 // The functions whose value a step of the plan supplies.
-import { MAX_LAG } from "../limits.js";
+import { MAX_LAG } from "../language/limits.js";
 import { variable } from "../types/signature.js";
 import { nullable, required } from "../types/type.js";
 import type { FunctionDefinition } from "./implementation.js";

@@ -1,6 +1,6 @@
 // Reads a script as release 0.1.0 did.
 import { Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
-import { FORMER_DIALECTS } from "../dialect.js";
+import { FORMER_DIALECTS } from "../language/dialect.js";
 
 /** What `read` makes of the script in the first former dialect that has no errors; undefined if each has some. */
 export function readAsFormerly<Result>(script: string, read: (diagnostics: Diagnostics) => Result): Result | undefined {

@@ -4,7 +4,7 @@ import { isNumeric, type Type } from "../../runtime/core/values/type.js";
 import { constant, constantsOf, transform } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
 import { conversion } from "../library/casts.js";
-import { foldExpression } from "../optimize/fold-constants.js";
+import { foldExpression } from "../library/fold-constants.js";
 import { promotes } from "../types/promotion.js";
 import type { Pattern } from "../types/signature.js";
 import { scalarOf, withNullability } from "../types/type.js";

@@ -1,8 +1,8 @@
 import type { Type, Value } from "../../runtime/core/values/type.js";
+import { printExpr } from "../explain/print-expr.js";
 import { columnRef, constant, transform } from "../ir/expr.js";
 import { mapCondition, mapExpressions, mapProjectedInputs, originsIn } from "../ir/graph.js";
 import type { Expr, JoinNode, Plan, PlanNode, Projection } from "../ir/plan.js";
-import { printExpr } from "../ir/print-expr.js";
 import { COALESCE } from "../library/coalesce.js";
 import { implementationOf } from "../library/index.js";
 import { withNullability } from "../types/type.js";

@@ -1,6 +1,6 @@
 import { splitAssignment } from "../../runtime/core/settings.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
-import { MAX_EXPRESSION_DEPTH, MAX_LIST_DEPTH, MAX_SCALE, MAX_SCRIPT_LENGTH } from "../limits.js";
+import { MAX_EXPRESSION_DEPTH, MAX_LIST_DEPTH, MAX_SCALE, MAX_SCRIPT_LENGTH } from "../language/limits.js";
 import type { Statement } from "./ast.js";
 import { type ParseFailure, parse as parseStatement } from "./grammar.js";
 import { splitScript } from "./split.js";

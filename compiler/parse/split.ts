@@ -1,6 +1,6 @@
 // Statements are found before they are parsed, so that a mistake in one does not hide those in the next.
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
-import { MAX_EXPRESSION_DEPTH } from "../limits.js";
+import { MAX_EXPRESSION_DEPTH } from "../language/limits.js";
 
 export interface Piece extends Span {
   /** A command is a line that begins with a backslash. A broken piece has been reported. */

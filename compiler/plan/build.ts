@@ -1,9 +1,9 @@
 import type { SourceSpecOf } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { PrintedQuery, Reading, Relation } from "../check/relation.js";
-import { meaningOf } from "../ir/fingerprint.js";
 import { placed, placeOf } from "../ir/place.js";
 import type { Expr, Plan, PlanNode } from "../ir/plan.js";
+import { meaningOf } from "./fingerprint.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
 

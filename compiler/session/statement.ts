@@ -8,12 +8,12 @@ import type { Relation } from "../check/relation.js";
 import { applySetting, flowSettings } from "../check/settings.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
-import { type Dialect, PRESENT } from "../dialect.js";
 import type { UserFunction } from "../ir/plan.js";
-import { listingOf } from "../listing.js";
+import { type Dialect, PRESENT } from "../language/dialect.js";
 import { readAsFormerly } from "../migration/former-reading.js";
 import type { Statement } from "../parse/ast.js";
 import { parse } from "../parse/index.js";
+import { listingOf } from "../plan/listing.js";
 
 const FILENAME = "rtsql";
 

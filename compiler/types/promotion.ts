@@ -1,5 +1,5 @@
 import { isNumeric, type Type } from "../../runtime/core/values/type.js";
-import { type Dialect, PRESENT } from "../dialect.js";
+import { type Dialect, PRESENT } from "../language/dialect.js";
 import { isInteger, sameShape, scalarOf, withNullability, withScalar } from "./type.js";
 
 const BINARY_NUMBERS: readonly string[] = ["INT", "BIGINT", "FLOAT", "DOUBLE"];

@@ -1,5 +1,5 @@
 import type { Type } from "../../runtime/core/values/type.js";
-import type { Dialect } from "../dialect.js";
+import type { Dialect } from "../language/dialect.js";
 import { commonType, promotes } from "./promotion.js";
 import { inClass, type Pattern, type Signature, type Variable } from "./signature.js";
 import { required } from "./type.js";

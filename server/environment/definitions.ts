@@ -1,13 +1,13 @@
 // The streams, tables, functions and queries that statements have defined.
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import { inputsOf, type Relation, type SourceStream } from "../../compiler/check/relation.js";
-import { CATALOG_DIALECTS, type Dialect } from "../../compiler/dialect.js";
+import { shownScript } from "../../compiler/explain/shown-script.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
+import { CATALOG_DIALECTS, type Dialect } from "../../compiler/language/dialect.js";
 import type { CreateFunction } from "../../compiler/parse/ast.js";
 import { onOneLine } from "../../compiler/parse/split.js";
 import type { Declaration } from "../../compiler/session/flow.js";
 import { type Checked, checkAlone, StatementText } from "../../compiler/session/statement.js";
-import { shownScript } from "../../compiler/shown-script.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { StoredCatalog, StoredStatement } from "./catalog-file.js";
 

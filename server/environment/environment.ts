@@ -17,6 +17,7 @@ import { type Definition, Definitions, queryOf } from "./definitions.js";
 import { Home } from "./home.js";
 import type { Policy } from "./policy.js";
 import type { Session } from "./session.js";
+import type { StatementExecutor } from "./submission.js";
 import { type Answer, Submission } from "./submission.js";
 
 export interface EnvironmentOptions {
@@ -42,7 +43,7 @@ export interface Vocabulary {
 }
 
 /** FlumeBase's execution environment: the streams and flows of all its users. */
-export class Environment {
+export class Environment implements StatementExecutor {
   readonly definitions = new Definitions();
   readonly flows: Flows;
   private readonly spools: Spools;

@@ -1,14 +1,17 @@
 // Carries out the statements of one submitted text.
+
 import { SETTINGS } from "../../compiler/check/settings.js";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
-import { MAX_SCRIPT_LENGTH } from "../../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
 import { splitScript } from "../../compiler/parse/split.js";
 import { type Checked, StatementError, StatementText } from "../../compiler/session/statement.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import { printable } from "../../runtime/core/printable.js";
 import { FLOW_SETTINGS, IDLE_TIME, type Settings, SLACK_TIME } from "../../runtime/core/settings.js";
 import { AUTOWATCH, FIRST_LINE, flagOf, settingOf } from "../config/settings.js";
-import type { Environment } from "./environment.js";
+import type { Flows } from "../flows/flows.js";
+import type { Definitions } from "./definitions.js";
+import type { Policy } from "./policy.js";
 import type { Session } from "./session.js";
 
 const MAX_STATEMENTS = 1000;
@@ -25,6 +28,18 @@ export interface Answer {
   readonly finite: boolean;
 }
 
+/** The part of the environment on which statements act. */
+export interface StatementExecutor {
+  readonly settings: Settings;
+  readonly policy: Policy | undefined;
+  readonly definitions: Definitions;
+  readonly flows: Flows;
+  check(source: StatementText, settings: Settings): Checked;
+  create(source: StatementText, settings: Settings, checked: Checked): Promise<void>;
+  dropStream(name: string): Promise<string[]>;
+  cancel(id: number): Promise<void>;
+}
+
 /** On a server, these say where it listens and whom it calls, and so are its owner's. */
 function isOwnersKey(key: string): boolean {
   return FLOW_SETTINGS.has(key) && key !== SLACK_TIME && key !== IDLE_TIME;
@@ -38,7 +53,7 @@ export class Submission {
   private readonly settings: Record<string, string> = {};
 
   constructor(
-    private readonly environment: Environment,
+    private readonly environment: StatementExecutor,
     private readonly options: Settings,
     private readonly session: Session | undefined,
   ) {

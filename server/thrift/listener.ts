@@ -1,7 +1,7 @@
 import { once, setMaxListeners } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { createServer as createSecureServer } from "node:tls";
-import { MAX_SCRIPT_LENGTH } from "../../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
 import { formatAddress, plainAddress } from "../../runtime/connectors/common/net/address.js";
 import type { Message } from "../../runtime/connectors/flume/thrift/read.js";
 import { EXCEPTION, i32, REPLY, string } from "../../runtime/connectors/flume/thrift/write.js";

@@ -4,7 +4,7 @@ import { compileForFlink, translate } from "../../compiler/index.js";
 import { times } from "../support/random.js";
 
 const made = vi.hoisted(() => ({ count: 0 }));
-vi.mock("../../compiler/emit/code.js", async (load) => {
+vi.mock("../../compiler/codegen/code.js", async (load) => {
   const real = await load();
   function code(...args) {
     made.count++;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
-import { MAX_SCRIPT_LENGTH } from "../../compiler/limits.js";
+import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
 import { splitScript } from "../../compiler/parse/split.js";
 import { complete, KEYWORDS } from "../../shell/completion.js";
 import { EntryReader } from "../../shell/entries.js";

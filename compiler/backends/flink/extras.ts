@@ -1,7 +1,7 @@
 // What rows can carry beside their columns: two times, and the properties of their event.
 
+import { printExpr } from "../../explain/print-expr.js";
 import type { Expr } from "../../ir/plan.js";
-import { printExpr } from "../../ir/print-expr.js";
 import { implementationOf } from "../../library/index.js";
 import { name, type Sql } from "./sql/fragment.js";
 

@@ -3,18 +3,19 @@ import type { Block } from "../../codegen/block.js";
 import { binary, type Code, cast, chain, code, conditional, data, literal, not } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import type { Setup } from "../../codegen/setup.js";
+import { kept } from "../../codegen/stored-values.js";
 import { typeOf } from "../../codegen/types.js";
-import { constant } from "../../ir/expr.js";
+import { canBeNull, constant } from "../../ir/expr.js";
 import { isFollowed } from "../../ir/graph.js";
 import type { AggregateCall, AggregateNode, Expr } from "../../ir/plan.js";
 import type { Accumulator, Sample } from "../../library/accumulators.js";
 import { AGGREGATES, type AggregateDefinition, type Tallied } from "../../library/aggregates.js";
 import { required, withNullability } from "../../types/type.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
-import { canBeNull, emitInPlace, emitNamedValue } from "./expression.js";
+import { emitInPlace, emitNamedValue } from "./expression.js";
 import { hashOfKey, isSameKey } from "./group-key.js";
 import { columnsAt, emitOperator, type Member } from "./operator.js";
-import { kept, type Place, savedName, Table } from "./table.js";
+import { type Place, savedName, Table } from "./table.js";
 
 /** An aggregate whose fields are among the totals, from `first` on. */
 interface Accumulated {

@@ -1,15 +1,23 @@
 // The expressions that evaluate only some of their parts: AND, OR, CASE and coalesce.
+
 import type { Type } from "../../../runtime/core/values/type.js";
 import { Block } from "../../codegen/block.js";
 import { binary, type Code, call, chain, code, conditional, not } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import { typeOf } from "../../codegen/types.js";
-import { caseParts } from "../../ir/expr.js";
+import { canBeNull, caseParts } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/plan.js";
 import { comparison } from "../../library/comparison.js";
 import { canFail } from "../../library/index.js";
 import { withNullability } from "../../types/type.js";
-import { canBeNull, condition, named, operand, siteOf, value } from "./expression.js";
+import { named, siteOf } from "./call-site.js";
+
+/** Emits the parts of a branching expression, which may be expressions of any kind. */
+export interface ExpressionEmitter {
+  value(expr: Expr, row: Row): Code;
+  condition(expr: Expr, row: Row): Code;
+  operand(expr: Expr, row: Row): Code;
+}
 
 /** A longer chain of `? :` is hard to read, and a far longer one overflows the stack of whatever parses it. */
 const LONGEST_CHAIN = 4;
@@ -20,7 +28,7 @@ function apart(row: Row, emit: (inner: Row) => Code): { block: Block; emitted: C
   return { block, emitted: emit(row.within(block)) };
 }
 
-export function shortCircuit(expr: ExprOf<"and" | "or">, row: Row): Code {
+export function shortCircuit(expr: ExprOf<"and" | "or">, row: Row, { operand }: ExpressionEmitter): Code {
   const first = operand(expr.args[0] as Expr, row);
   const rest = expr.args.slice(1).map((arg) => apart(row, (inner) => operand(arg, inner)));
   const all = [first, ...rest.map(({ emitted }) => emitted)];
@@ -38,7 +46,7 @@ export function shortCircuit(expr: ExprOf<"and" | "or">, row: Row): Code {
   return result;
 }
 
-export function emitCase(expr: ExprOf<"case">, row: Row): Code {
+export function emitCase(expr: ExprOf<"case">, row: Row, { value, condition }: ExpressionEmitter): Code {
   const { subject, branches, otherwise } = caseParts(expr.args);
   // As a bare literal, TypeScript would refuse to compare it with another.
   const tested =
@@ -66,7 +74,7 @@ export function emitCase(expr: ExprOf<"case">, row: Row): Code {
   );
 }
 
-export function emitCoalesce(expr: ExprOf<"call">, row: Row): Code {
+export function emitCoalesce(expr: ExprOf<"call">, row: Row, { value }: ExpressionEmitter): Code {
   const certain = expr.args.findIndex((arg) => !canBeNull(arg));
   const args = certain < 0 ? expr.args : expr.args.slice(0, certain + 1);
   const arms = args.slice(0, -1).map((arg) => {

@@ -4,12 +4,12 @@ import { type Code, code, data, identifier } from "../../codegen/code.js";
 import { Names } from "../../codegen/names.js";
 import { Setup } from "../../codegen/setup.js";
 import { RUNTIME_TYPES } from "../../codegen/types.js";
+import { shownScript } from "../../explain/shown-script.js";
+import { stepsOf } from "../../explain/steps.js";
 import { partsOf } from "../../ir/expr.js";
 import { expressionsOf, readersIn } from "../../ir/graph.js";
 import type { Plan, UserFunction } from "../../ir/plan.js";
-import { stepsOf } from "../../ir/steps.js";
 import { importedName } from "../../library/user-functions.js";
-import { shownScript } from "../../shown-script.js";
 import { emitConnect } from "./connect.js";
 import type { ProgramContext } from "./context.js";
 

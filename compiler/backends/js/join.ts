@@ -2,12 +2,14 @@ import type { Block } from "../../codegen/block.js";
 import { binary, type Code, call, chain, code, conditional, data } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import type { Setup } from "../../codegen/setup.js";
+import { keyOf } from "../../codegen/stored-values.js";
+import { canBeNull } from "../../ir/expr.js";
 import type { JoinInput, JoinNode } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
-import { canBeNull, emitCondition, emitNamedValue } from "./expression.js";
+import { emitCondition, emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, madeRow, valuesToKeep } from "./operator.js";
 import { emitGuarded } from "./pipeline.js";
-import { keyOf, Table } from "./table.js";
+import { Table } from "./table.js";
 
 /** A key that holds NULL matches nothing. It is `null` if such a row is `wanted`, and otherwise ends the row. */
 export function emitKey({ keys }: JoinInput, wanted: boolean, row: Row): Code {

@@ -1,15 +1,17 @@
 // What the code for all the steps that keep state has in common.
+
 import { shorten } from "../../../runtime/core/printable.js";
 import { Block } from "../../codegen/block.js";
 import { type Code, code, identifier, type RuntimeName } from "../../codegen/code.js";
 import { type OwnColumns, Row, type RowSource } from "../../codegen/row.js";
 import { FLOW_PARAMETER, Setup } from "../../codegen/setup.js";
-import { describeNode } from "../../ir/describe-node.js";
+import { kept } from "../../codegen/stored-values.js";
+import { describeNode } from "../../explain/describe-node.js";
 import type { Column, Expr, PlanNode } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitInPlace } from "./expression.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
-import { kept, type Place } from "./table.js";
+import type { Place } from "./table.js";
 
 /** A constant in the function that makes a step, which that function also returns. */
 export interface Member {

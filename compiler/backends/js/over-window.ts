@@ -1,12 +1,13 @@
 import type { Block } from "../../codegen/block.js";
 import { binary, type Code, code, conditional, data, type Part } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
+import { fieldType, keyOf } from "../../codegen/stored-values.js";
 import { constantValue } from "../../ir/expr.js";
 import type { Column, Expr, OverWindowNode } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitNamedValue } from "./expression.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
-import { fieldType, keyOf, savedName, Table, type TableField } from "./table.js";
+import { savedName, Table, type TableField } from "./table.js";
 
 export function emitOverWindow(node: OverWindowNode, context: ProgramContext): EmittedOperator {
   const lags = node.calls.flatMap(({ column, lag }) => (lag === null ? [] : [{ column, ...lag }]));

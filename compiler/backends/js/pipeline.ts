@@ -4,12 +4,12 @@
 import { Block } from "../../codegen/block.js";
 import { binary, type Code, code, comment, not } from "../../codegen/code.js";
 import type { OwnColumns, Row, RowSource } from "../../codegen/row.js";
-import { conjunctsOf } from "../../ir/expr.js";
+import { printExpr } from "../../explain/print-expr.js";
+import { canBeNull, conjunctsOf } from "../../ir/expr.js";
 import type { Reader } from "../../ir/graph.js";
 import type { OutputNode, PlanNode, ProjectedInput, Projection, UnnestNode } from "../../ir/plan.js";
-import { printExpr } from "../../ir/print-expr.js";
 import type { ProgramContext } from "./context.js";
-import { canBeNull, emitCondition, emitInPlace, emitNamedValue, emitValue, isTextColumn } from "./expression.js";
+import { emitCondition, emitInPlace, emitNamedValue, emitValue, isTextColumn } from "./expression.js";
 
 const ADDERS: Readonly<Record<string, Code>> = {
   INT: code`addInteger`,

@@ -1,10 +1,8 @@
-import type { Type } from "../../../runtime/core/values/type.js";
 import type { Block } from "../../codegen/block.js";
-import { binary, type Code, call, code, conditional, data, literal } from "../../codegen/code.js";
+import { binary, type Code, code, conditional, data } from "../../codegen/code.js";
 import { Names } from "../../codegen/names.js";
-import { typeOf } from "../../codegen/types.js";
+import { fieldType } from "../../codegen/stored-values.js";
 import type { Column } from "../../ir/plan.js";
-import { holdsText } from "../../types/type.js";
 import type { ProgramContext } from "./context.js";
 
 export interface TableField {
@@ -28,10 +26,6 @@ export interface Place {
 /** A column that a rewrite has added is named for the property of the event that it carries. */
 export function savedName({ id, name }: Column, { meaning }: ProgramContext): string {
   return meaning.columns[id] ?? name;
-}
-
-export function fieldType(type: Type): Pick<TableField, "type" | "isText"> {
-  return { type: typeOf(type), isText: type.kind === "STRING" };
 }
 
 /** What a stateful step keeps: an array for each field, indexed by slots that the runtime hands out. */
@@ -109,21 +103,4 @@ export class Table {
   store(slot: Code, values: readonly Code[], owner?: Code): Code[] {
     return values.map((value, index) => this.assign(index, slot, value, owner));
   }
-}
-
-/** One value is its own key, since each has one form; several are joined as text. */
-export function keyOf(values: readonly Code[], types: readonly Type[]): Code {
-  if (values.length === 0) return literal(0);
-  if (values.length === 1 && types[0]?.kind !== "LIST") return values[0] as Code;
-  return values.map((value) => call("keyPart", value)).reduce((key, part) => binary(key, "+", part));
-}
-
-/** A value that is about to be put in an array. */
-export function detached(value: Code, type: Type): Code {
-  return holdsText(type) ? call("detach", value) : value;
-}
-
-/** The same for a field of `fieldType`. A TextColumn makes its own copy. */
-export function kept(value: Code, type: Type): Code {
-  return type.kind === "STRING" ? value : detached(value, type);
 }

@@ -11,20 +11,11 @@ import { type Code, call, code, identifier, literal, not } from "../../codegen/c
 import { faultFor } from "../../codegen/setup.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { suggest } from "../../diagnostics/suggest.js";
+import type { AvroFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
 import type { FormatDefinition } from "./definition.js";
-
-export interface AvroFormat {
-  readonly name: "avro";
-  /** As the user wrote it; null if each file or event must bring its own. */
-  readonly schema: string | null;
-  /** Whether a newline follows each record in a file; null if the script does not say. */
-  readonly separated: boolean | null;
-  /** Whether Confluent's header stands before each record that comes whole, if the script says. */
-  readonly confluent?: boolean;
-}
 
 const KINDS = {
   NULL: "avroBoolean",

@@ -1,18 +1,11 @@
 import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
 import { binary, type Code, call, code, data, type RuntimeName } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
+import type { DelimitedFormat, TextOptions } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { FormatDeclaration, FormatDefinition, ReaderContext } from "./definition.js";
-import { fieldName, separator, TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
-import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";
-
-export interface DelimitedFormat extends TextOptions, TextFileOptions {
-  readonly name: "delimited";
-  /** The one that is set, or else those that a file may turn out to have. The generated loop knows only the first. */
-  readonly delimiters: readonly [string, ...string[]];
-  readonly quote: string | null;
-  readonly header: boolean | null;
-}
+import { fieldName, separator, TEXT_PROPERTIES, textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, textFile, textFileOptions } from "./text-files.js";
 
 function readerOf({ type: { kind } }: Column, { nullSequence }: DelimitedFormat): RuntimeName {
   if (kind === "STRING") return "readString";

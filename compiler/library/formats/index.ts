@@ -1,17 +1,12 @@
-import { AVRO, type AvroFormat } from "./avro.js";
+import type { Format } from "../../ir/format.js";
+import { AVRO } from "./avro.js";
 import { COMBINED } from "./combined.js";
 import type { FormatDefinition } from "./definition.js";
-import { DELIMITED, type DelimitedFormat } from "./delimited.js";
-import { JSON_FORMAT, type JsonFormat } from "./json.js";
-import type { LogFormat } from "./log-format.js";
-import { REGEX, type RegexFormat } from "./regex.js";
-import { ROWS, type RowsFormat } from "./rows.js";
+import { DELIMITED } from "./delimited.js";
+import { JSON_FORMAT } from "./json.js";
+import { REGEX } from "./regex.js";
+import { ROWS } from "./rows.js";
 import { SYSLOG } from "./syslog.js";
-
-export type Format = (DelimitedFormat | RegexFormat | AvroFormat | JsonFormat | LogFormat | RowsFormat) & {
-  /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
-  readonly timeIndex?: number;
-};
 
 export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
   [DELIMITED, REGEX, AVRO, JSON_FORMAT, COMBINED, SYSLOG].map((definition) => [definition.name, definition]),

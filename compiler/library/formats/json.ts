@@ -1,15 +1,12 @@
 import type { Type } from "../../../runtime/core/values/type.js";
 import { type Code, call, code, data, not, type RuntimeName } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
+import type { JsonFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDefinition } from "./definition.js";
-import { fieldName, separator, TEXT_PROPERTIES, type TextOptions, textOptions } from "./text-fields.js";
-import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFile, textFileOptions } from "./text-files.js";
-
-export interface JsonFormat extends TextOptions, TextFileOptions {
-  readonly name: "json";
-}
+import { fieldName, separator, TEXT_PROPERTIES, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, textFile, textFileOptions } from "./text-files.js";
 
 /** The reader follows a name by recursion, and knows each way of cutting it into keys. */
 export const MAX_KEY_DOTS = 32;

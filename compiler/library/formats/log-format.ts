@@ -1,14 +1,16 @@
 // What the formats with a fixed layout have in common: a column's name says which part of the line it is.
+
 import { formatType, isNumeric, type Type } from "../../../runtime/core/values/type.js";
 import { type Code, code, identifier, not, type RuntimeName } from "../../codegen/code.js";
 import { nearest } from "../../diagnostics/suggest.js";
+import type { LogFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDeclaration, FormatDefinition } from "./definition.js";
-import { type TextOptions, textField, textOptions } from "./text-fields.js";
-import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFileOptions, textFraming } from "./text-files.js";
+import { textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, textFileOptions, textFraming } from "./text-files.js";
 
 export interface LogField {
   /** Its own name, and then its synonyms. */
@@ -19,13 +21,6 @@ export interface LogField {
   readonly part: string | number;
   /** The property for a text column, if that is another. */
   readonly textPart?: string;
-}
-
-export interface LogFormat extends TextOptions, TextFileOptions {
-  readonly name: "combined" | "syslog";
-  /** One for each column, and then the time if no TIMESTAMP column holds it. */
-  readonly parts: readonly LogField["part"][];
-  readonly timeIndex: number;
 }
 
 interface LogLayout {

@@ -2,18 +2,12 @@ import { parsePattern } from "../../../runtime/core/patterns/java/index.js";
 import { plural } from "../../../runtime/core/printable.js";
 import { ABSENT, matchNames } from "../../../runtime/formats/delimited/header.js";
 import { binary, type Code, code } from "../../codegen/code.js";
+import type { RegexFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import { checkPattern, endsAtFirstLine } from "../patterns/index.js";
 import type { FormatDefinition } from "./definition.js";
-import { TEXT_PROPERTIES, type TextOptions, textField, textOptions } from "./text-fields.js";
-import { TEXT_FILE_PROPERTIES, type TextFileOptions, textFileOptions, textFraming } from "./text-files.js";
-
-export interface RegexFormat extends TextOptions, TextFileOptions {
-  readonly name: "regex";
-  readonly regex: string;
-  /** For each column, the number of its group. */
-  readonly groups: readonly number[];
-}
+import { TEXT_PROPERTIES, textField, textOptions } from "./text-fields.js";
+import { TEXT_FILE_PROPERTIES, textFileOptions, textFraming } from "./text-files.js";
 
 /**
  * A column takes the group of its name, as it would a header's field, and the others take the remaining groups in

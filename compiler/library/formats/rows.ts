@@ -1,15 +1,9 @@
-import type { RowChange } from "../../../runtime/core/values/change.js";
 import { NEWEST_EVENT } from "../../../runtime/operators/windows/window-shape.js";
 import { call, cast, code, data } from "../../codegen/code.js";
 import { typeOf } from "../../codegen/types.js";
+import type { RowsFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { FormatDefinition } from "./definition.js";
-
-export interface RowsFormat {
-  readonly name: "rows";
-  /** For rows that release 0.1.0 published. */
-  readonly changes?: RowChange;
-}
 
 /** How one flow of a server reads another's rows. No script can name it. */
 export const ROWS: FormatDefinition<RowsFormat> = {

@@ -1,5 +1,6 @@
+import type { LogFormat } from "../../ir/format.js";
 import type { FormatDefinition } from "./definition.js";
-import { type LogField, type LogFormat, logField, logFormat } from "./log-format.js";
+import { type LogField, logField, logFormat } from "./log-format.js";
 
 export const SYSLOG_FIELDS: readonly LogField[] = [
   logField("time ts timestamp date", "time"),

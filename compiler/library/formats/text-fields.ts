@@ -3,20 +3,13 @@
 import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
 import { isNumeric, type Type } from "../../../runtime/core/values/type.js";
 import type { DecimalSeparator } from "../../../runtime/formats/fields/text-numbers.js";
-import type { TimeOptions } from "../../../runtime/formats/times/time-reader.js";
 import { type Code, call, code, data, identifier, type RuntimeName } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
+import type { TextOptions } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import { scalarOf } from "../../types/type.js";
 import { followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
 import type { FormatDeclaration, ReaderContext } from "./definition.js";
-
-export interface TextOptions {
-  readonly nullSequence: string;
-  readonly listDelimiter: string;
-  readonly decimalSeparator?: DecimalSeparator;
-  readonly times?: TimeOptions;
-}
 
 export const TEXT_PROPERTIES = {
   "null.sequence": "The text that means NULL, for every type; `\\N` by default",

@@ -1,16 +1,11 @@
 // What the formats whose events are text have in common: how a file's bytes become events.
+
 import { type Code, call, code, data } from "../../codegen/code.js";
 import type { Setup } from "../../codegen/setup.js";
+import type { TextFileOptions } from "../../ir/format.js";
 import { quoteString } from "../../parse/words.js";
 import { checkPattern } from "../patterns/index.js";
 import type { FormatDeclaration } from "./definition.js";
-
-export interface TextFileOptions {
-  /** As TextDecoder names it. */
-  readonly encoding: string | null;
-  readonly multilineStart: string | null;
-  readonly oneLineRows?: true;
-}
 
 export const TEXT_FILE_PROPERTIES = {
   encoding: "The character set, such as `windows-1252` or `shift_jis`; UTF-8 or UTF-16 by default",

@@ -1,6 +1,6 @@
 import type { Type } from "../../../runtime/core/values/type.js";
 import { type Code, literal } from "../../codegen/code.js";
-import { MAX_SCALE } from "../../limits.js";
+import { MAX_SCALE } from "../../language/limits.js";
 import { scaleOf } from "../../types/promotion.js";
 import { variable } from "../../types/signature.js";
 import { isInteger, nullable } from "../../types/type.js";

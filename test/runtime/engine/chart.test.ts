@@ -1,7 +1,7 @@
 // Where a chart's lines break, and which times its axis leaves out.
 import { expect, test } from "vitest";
+import { stepsOf } from "../../../compiler/explain/steps.js";
 import { translate } from "../../../compiler/index.js";
-import { stepsOf } from "../../../compiler/ir/steps.js";
 import { ChartBuffer } from "../../../runtime/engine/metrics/chart.js";
 import { withoutStrays } from "../../../runtime/engine/metrics/stray-times.js";
 import { runsOf } from "../../../view/gaps.js";

@@ -2,7 +2,7 @@
 import { chmodSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { shownScript } from "../../../compiler/shown-script.js";
+import { shownScript } from "../../../compiler/explain/shown-script.js";
 import { machine, TAILED } from "../../support/flumebase.js";
 import { scratch } from "../../support/folders.js";
 import { compileError, eventually, query, rtsqlc, runFlow, startFlow } from "../../support/programs.js";

@@ -1,7 +1,7 @@
 import { BEFORE_USER, URL_ORIGIN } from "../../../../runtime/formats/logs/access-log.js";
 import { LIST_SEPARATOR } from "../../../../runtime/formats/logs/quoting.js";
+import type { LogFormat } from "../../../ir/format.js";
 import type { Column } from "../../../ir/plan.js";
-import type { LogFormat } from "../../../library/formats/log-format.js";
 import type { Site } from "../expressions/call.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import { captured, found } from "../sql/patterns.js";

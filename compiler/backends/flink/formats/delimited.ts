@@ -1,7 +1,7 @@
 // Flink's own CSV format drops a row that has a field too many, so the fields are found by a pattern.
+import type { DelimitedFormat } from "../../../ir/format.js";
 
 import type { Column } from "../../../ir/plan.js";
-import type { DelimitedFormat } from "../../../library/formats/delimited.js";
 import { all, choice, sql } from "../sql/fragment.js";
 import { captured, found, inClass, quotePattern } from "../sql/patterns.js";
 import { fromTrimmed, isTextual, parsed, textual, unlessNull } from "./fields.js";

@@ -2,7 +2,7 @@
 
 import { isNumeric, type Type, typeName } from "../../../../runtime/core/values/type.js";
 import { INTEGER_FORM } from "../../../../runtime/formats/fields/text-parsers.js";
-import type { TextOptions } from "../../../library/formats/text-fields.js";
+import type { TextOptions } from "../../../ir/format.js";
 import { isInteger } from "../../../types/type.js";
 import type { Site } from "../expressions/call.js";
 import { castIfOfForm, formOf, fromText } from "../expressions/from-text.js";

@@ -1,7 +1,7 @@
 // Flink's own JSON format would not find a key in another letter case, or one that holds a dot.
+import type { JsonFormat } from "../../../ir/format.js";
 
 import type { Column } from "../../../ir/plan.js";
-import type { JsonFormat } from "../../../library/formats/json.js";
 import { isInteger } from "../../../types/type.js";
 import { jsonText, pathText } from "../expressions/json.js";
 import { choice, concatenated, type Sql, STAND_IN, sql } from "../sql/fragment.js";

@@ -1,5 +1,5 @@
+import type { RegexFormat } from "../../../ir/format.js";
 import type { Column } from "../../../ir/plan.js";
-import type { RegexFormat } from "../../../library/formats/regex.js";
 import { captured, found, warnOfRecursion } from "../sql/patterns.js";
 import { fieldValue } from "./fields.js";
 import type { Events, Reader } from "./reader.js";

@@ -1,4 +1,4 @@
-import { describeNode } from "../../../ir/describe-node.js";
+import { describeNode } from "../../../explain/describe-node.js";
 import { placeOf } from "../../../ir/place.js";
 import type { AggregateCall, AggregateNode, Expr } from "../../../ir/plan.js";
 import { asKey } from "../expressions/comparison.js";

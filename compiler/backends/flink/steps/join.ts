@@ -1,7 +1,7 @@
 // Joins, as Flink's interval joins: `rowtime` says how long rows are kept, and `event_time` which of them pair.
 
 import type { JoinType } from "../../../../runtime/operators/joins/window-join.js";
-import { describeNode } from "../../../ir/describe-node.js";
+import { describeNode } from "../../../explain/describe-node.js";
 import { columnRef, conjunctsOf } from "../../../ir/expr.js";
 import { placeOf } from "../../../ir/place.js";
 import type { JoinInput, JoinNode, LookupNode } from "../../../ir/plan.js";

@@ -1,4 +1,4 @@
-import { describeNode } from "../../../ir/describe-node.js";
+import { describeNode } from "../../../explain/describe-node.js";
 import { placeOf } from "../../../ir/place.js";
 import type { Projection, RankNode, SortColumn } from "../../../ir/plan.js";
 import { isNotANumber } from "../expressions/comparison.js";

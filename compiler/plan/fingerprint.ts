@@ -3,12 +3,12 @@
 import { createHash } from "node:crypto";
 import { shorten } from "../../runtime/core/printable.js";
 import { formatType, typeName } from "../../runtime/core/values/type.js";
+import { printExpr } from "../explain/print-expr.js";
+import { operandsOf } from "../ir/expr.js";
+import { inputsOf } from "../ir/graph.js";
+import type { AggregateCall, Column, Expr, PlanFingerprint, PlanNode, ProjectedInput, ScanNode } from "../ir/plan.js";
 import { EVENT_TIME } from "../library/formats/index.js";
 import { quoteName, quoteString } from "../parse/words.js";
-import { operandsOf } from "./expr.js";
-import { inputsOf } from "./graph.js";
-import type { AggregateCall, Column, Expr, PlanFingerprint, PlanNode, ProjectedInput, ScanNode } from "./plan.js";
-import { printExpr } from "./print-expr.js";
 
 /** A column is spelt out wherever it is used, which without a bound could double with each SELECT. */
 const LONGEST_TEXT = 200;

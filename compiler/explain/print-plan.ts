@@ -1,9 +1,9 @@
 import { explain } from "../../runtime/api/steps.js";
 import { printable, printableLine } from "../../runtime/core/printable.js";
+import { inputsOf } from "../ir/graph.js";
+import type { Plan } from "../ir/plan.js";
+import { withoutSecrets } from "../ir/secrets.js";
 import { describeNode } from "./describe-node.js";
-import { inputsOf } from "./graph.js";
-import type { Plan } from "./plan.js";
-import { withoutSecrets } from "./secrets.js";
 import { stepsOf } from "./steps.js";
 
 export const PLAN_FORMATS = ["text", "json", "mermaid"] as const;

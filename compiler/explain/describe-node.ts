@@ -5,7 +5,6 @@ import { plural } from "../../runtime/core/printable.js";
 import { formatType } from "../../runtime/core/values/type.js";
 import type { JoinRange } from "../../runtime/operators/joins/window-join.js";
 import { lengthsOf, NEWEST_EVENT, type WindowShape } from "../../runtime/operators/windows/window-shape.js";
-import { quoteName } from "../parse/words.js";
 import type {
   AggregateCall,
   AggregateNode,
@@ -19,7 +18,8 @@ import type {
   Projection,
   RankNode,
   ScanNode,
-} from "./plan.js";
+} from "../ir/plan.js";
+import { quoteName } from "../parse/words.js";
 import { printExpr } from "./print-expr.js";
 
 export function declaration({ name, type }: Column): string {

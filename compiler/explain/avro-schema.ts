@@ -1,6 +1,6 @@
-import { printable } from "../runtime/core/printable.js";
-import { recordSchema } from "../runtime/formats/avro/writer-schema.js";
-import type { Plan } from "./ir/plan.js";
+import { printable } from "../../runtime/core/printable.js";
+import { recordSchema } from "../../runtime/formats/avro/writer-schema.js";
+import type { Plan } from "../ir/plan.js";
 
 /** The Avro schema of a query's rows. With no name, that of the one named stream, or else of the one query. */
 export function avroSchema({ nodes }: Plan, name?: string): string {

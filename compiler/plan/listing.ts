@@ -1,8 +1,8 @@
-import { printableLine } from "../runtime/core/printable.js";
-import type { CheckedScript } from "./check/index.js";
-import { planLines } from "./ir/print.js";
-import { printTree } from "./parse/tree.js";
-import { makePlan } from "./plan/index.js";
+import { printableLine } from "../../runtime/core/printable.js";
+import type { CheckedScript } from "../check/index.js";
+import { planLines } from "../explain/print-plan.js";
+import { printTree } from "../parse/tree.js";
+import { makePlan } from "./index.js";
 
 /** All that the script's SHOW, DESCRIBE and EXPLAIN statements print. */
 export function listingOf({ answers, settings }: Pick<CheckedScript, "answers" | "settings">): string {

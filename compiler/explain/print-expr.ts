@@ -1,10 +1,10 @@
 import { showBytes } from "../../runtime/core/values/binary.js";
 import { type Timestamp, timestampToIso } from "../../runtime/core/values/timestamp.js";
 import { formatType, typeName } from "../../runtime/core/values/type.js";
+import { caseParts, constantValue } from "../ir/expr.js";
+import type { Expr, ExprOf } from "../ir/plan.js";
 import { OPERATORS } from "../library/operators.js";
 import { quoteName, quoteString } from "../parse/words.js";
-import { caseParts, constantValue } from "./expr.js";
-import type { Expr, ExprOf } from "./plan.js";
 
 const OR = 1;
 const AND = 2;

@@ -1,8 +1,8 @@
 import type { StepDefinition } from "../../runtime/api/steps.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
+import { inputsOf, keepsTime } from "../ir/graph.js";
+import type { Plan, PlanNode, Projection } from "../ir/plan.js";
 import { describeNode } from "./describe-node.js";
-import { inputsOf, keepsTime } from "./graph.js";
-import type { Plan, PlanNode, Projection } from "./plan.js";
 
 export function stepsOf({ nodes }: Plan): StepDefinition[] {
   const [keys, periods] = [groupKeys(nodes), periodsOf(nodes)];

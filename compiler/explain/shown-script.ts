@@ -1,5 +1,5 @@
-import { shorten } from "../runtime/core/printable.js";
-import { MAX_SHOWN_SCRIPT } from "./limits.js";
+import { shorten } from "../../runtime/core/printable.js";
+import { MAX_SHOWN_SCRIPT } from "../language/limits.js";
 
 /** A comment may hold an address that is no longer in use, but still works. */
 const WEB_ADDRESS = /\b(https?:\/\/)(?:[^\s"'/]*@)?([^\s"'/?#]*)([^\s"']*)/gi;

@@ -2,16 +2,11 @@ import type { Fault } from "../../runtime/core/values/fault.js";
 import { sameValue } from "../../runtime/core/values/list.js";
 import type { Value } from "../../runtime/core/values/type.js";
 import { caseParts, constant, constantValue, logical, transform } from "../ir/expr.js";
-import { mapExpressions } from "../ir/graph.js";
-import type { Expr, ExprOf, Plan } from "../ir/plan.js";
-import { type Applied, implementationOf, isApplied } from "../library/index.js";
+import type { Expr, ExprOf } from "../ir/plan.js";
+import { type Applied, implementationOf, isApplied } from "./index.js";
 
 /** A calculation that fails is left for run time, where the failure is counted and reported. */
 const GIVE_UP: Fault<undefined> = { raise: () => undefined, absent: () => undefined };
-
-export function foldConstants(plan: Plan): Plan {
-  return { ...plan, nodes: plan.nodes.map((node) => mapExpressions(node, foldExpression)) };
-}
 
 export function foldExpression(expr: Expr): Expr {
   return transform(expr, (part) => {
