@@ -84,7 +84,8 @@ export class ExpressionChecker implements OperandChecker {
           ? logical(node.operator === "AND" ? "and" : "or", args)
           : undefined;
       }
-      default:
+      case "null":
+      case "number":
         return constant(null, nullable("NULL"));
     }
   }

@@ -72,7 +72,21 @@ export function printExpr(
 function printConstant(expr: ExprOf<"constant">): string {
   const { text, type } = expr;
   if (text === null) return "NULL";
-  if (type.kind === "TIMESTAMP") return quoteString(timestampToIso(constantValue(expr) as Timestamp));
-  if (type.kind === "BINARY") return `str2bin(${quoteString(showBytes(text))})`;
-  return type.kind === "STRING" ? quoteString(text) : text;
+  switch (type.kind) {
+    case "TIMESTAMP":
+      return quoteString(timestampToIso(constantValue(expr) as Timestamp));
+    case "BINARY":
+      return `str2bin(${quoteString(showBytes(text))})`;
+    case "STRING":
+      return quoteString(text);
+    case "BOOLEAN":
+    case "INT":
+    case "BIGINT":
+    case "FLOAT":
+    case "DOUBLE":
+    case "PRECISE":
+    case "LIST":
+    case "NULL":
+      return text;
+  }
 }

@@ -1,6 +1,6 @@
 import { explain } from "../../runtime/api/steps.js";
 import { printable, printableLine } from "../../runtime/core/printable.js";
-import { inputsOf } from "../ir/graph.js";
+import { inputsOf } from "../ir/node.js";
 import type { Plan } from "../ir/plan.js";
 import { withoutSecrets } from "../ir/secrets.js";
 import { describeNode } from "./describe-node.js";

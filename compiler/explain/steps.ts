@@ -1,7 +1,7 @@
 import type { StepDefinition } from "../../runtime/api/steps.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
-import { inputsOf, keepsTime } from "../ir/graph.js";
-import type { Plan, PlanNode, Projection } from "../ir/plan.js";
+import { inputsOf, keepsState, projectionsOf, streamInputsOf } from "../ir/node.js";
+import type { Plan, PlanNode } from "../ir/plan.js";
 import { describeNode } from "./describe-node.js";
 
 export function stepsOf({ nodes }: Plan): StepDefinition[] {
@@ -14,7 +14,7 @@ export function stepsOf({ nodes }: Plan): StepDefinition[] {
       kind,
       inputs: inputsOf(node),
       lines: describeNode(node),
-      remembers: keepsTime(node) || kind === "limit" || undefined,
+      remembers: keepsState(node) || undefined,
       keys: places.length > 0 ? places : undefined,
       period: kind === "output" ? periods.get(id) : undefined,
     };
@@ -27,9 +27,7 @@ const LONGEST_MONTH_MILLIS = 31 * 86_400_000;
 function periodsOf(nodes: readonly PlanNode[]): Map<number, number | undefined> {
   const periods = new Map<number, number | undefined>();
   for (const node of nodes) {
-    // A table has no time, so a lookup keeps the pace of its stream.
-    const inputs = inputsOf(node).slice(0, node.kind === "lookup" ? 1 : undefined);
-    const before = inputs.map((input) => periods.get(input));
+    const before = streamInputsOf(node).map((input) => periods.get(input));
     if (node.kind === "aggregate") periods.set(node.id, periodOf(node.window));
     else if (before.length > 0 && before.every((each) => each !== undefined)) periods.set(node.id, Math.max(...before));
   }
@@ -53,10 +51,4 @@ function groupKeys(nodes: readonly PlanNode[]): Set<number> {
     }
   }
   return keys;
-}
-
-function projectionsOf(node: PlanNode): readonly Projection[] {
-  if (node.kind === "union") return node.arms.flatMap(({ projections }) => projections);
-  if ("left" in node) return [...node.left.projections, ...node.right.projections];
-  return "projections" in node ? node.projections : [];
 }

@@ -32,7 +32,10 @@ export function constantValue({ text, type }: ExprOf<"constant">): Value {
       return parsePrecise(text, type.scale, Number.POSITIVE_INFINITY) as bigint;
     case "TIMESTAMP":
       return parseTimestampLiteral(text) as Value;
-    default:
+    case "STRING":
+    case "BINARY":
+    case "NULL":
+    case "LIST":
       return text;
   }
 }
@@ -42,13 +45,27 @@ export function constantsOf(exprs: readonly Expr[]): (Value | undefined)[] {
   return exprs.map((expr) => (expr.kind === "constant" ? constantValue(expr) : undefined));
 }
 
-function argumentsOf(expr: Expr): readonly Expr[] {
-  return "args" in expr ? expr.args : [];
+export function argumentsOf(expr: Expr): readonly Expr[] {
+  switch (expr.kind) {
+    case "constant":
+    case "column":
+    case "attribute":
+      return [];
+    case "call":
+    case "user":
+    case "promote":
+    case "cast":
+    case "case":
+    case "and":
+    case "or":
+      return expr.args;
+  }
 }
 
 /** Rebuilds an expression from the leaves up. */
 export function transform(expr: Expr, change: (expr: Expr) => Expr): Expr {
-  return change("args" in expr ? ({ ...expr, args: expr.args.map((arg) => transform(arg, change)) } as Expr) : expr);
+  const args = argumentsOf(expr).map((arg) => transform(arg, change));
+  return change(args.length === 0 ? expr : ({ ...expr, args } as Expr));
 }
 
 /** The expression with each column replaced, or undefined if one has no replacement. */

@@ -3,7 +3,7 @@ import { binary, type Code, call, cast, chain, code, conditional, not, type Part
 import { detached, fieldType, kept, keyOf } from "../codegen/stored-values.js";
 import { typeOf } from "../codegen/types.js";
 import { scaleOf } from "../types/promotion.js";
-import { isInteger, withNullability } from "../types/type.js";
+import { isFloating, isInteger, withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";
 
 /** A value that is not NULL, and the row that it is from. */
@@ -99,7 +99,7 @@ export function summing(type: Type, result: Type, mean: boolean): Accumulator {
     return type.kind === "FLOAT" ? code`Math.fround(${double})` : double;
   }
   return {
-    ...(type.kind === "FLOAT" || type.kind === "DOUBLE" ? COMPENSATED_SUM : exactSum(type)),
+    ...(isFloating(type) ? COMPENSATED_SUM : exactSum(type)),
     result: (fields, fault) =>
       result.nullable
         ? conditional(binary(fields[0] as Code, "===", 0), null, value(fields, fault))

@@ -1,7 +1,7 @@
-import { isNumeric, type Type } from "../../runtime/core/values/type.js";
+import type { Type } from "../../runtime/core/values/type.js";
 import { type Code, call } from "../codegen/code.js";
 import { promotes, scaleOf } from "../types/promotion.js";
-import { withNullability } from "../types/type.js";
+import { isInteger, withNullability } from "../types/type.js";
 import { fallible, type Implementation, viaRuntime } from "./implementation.js";
 import { forEachItem, promotion } from "./promotions.js";
 
@@ -23,21 +23,32 @@ const NOT_NULL: Implementation = {
 
 /** Bytes that spell a number or a time are ASCII, and so already its text. */
 function fromText(to: Type): Implementation | undefined {
-  if (to.kind === "PRECISE") return fallible("textToPrecise", to.scale);
-  const readers = {
-    BOOLEAN: "textToBoolean",
-    INT: "textToInt",
-    BIGINT: "textToLong",
-    FLOAT: "textToFloat",
-    DOUBLE: "textToDouble",
-    TIMESTAMP: "textToTimestamp",
-  } as const;
-  if (to.kind === "BINARY") return viaRuntime("encodeUtf8");
-  return to.kind in readers ? fallible(readers[to.kind as keyof typeof readers]) : undefined;
+  switch (to.kind) {
+    case "BOOLEAN":
+      return fallible("textToBoolean");
+    case "INT":
+      return fallible("textToInt");
+    case "BIGINT":
+      return fallible("textToLong");
+    case "FLOAT":
+      return fallible("textToFloat");
+    case "DOUBLE":
+      return fallible("textToDouble");
+    case "TIMESTAMP":
+      return fallible("textToTimestamp");
+    case "PRECISE":
+      return fallible("textToPrecise", to.scale);
+    case "BINARY":
+      return viaRuntime("encodeUtf8");
+    case "STRING":
+    case "LIST":
+    case "NULL":
+      return undefined;
+  }
 }
 
 function fromNumber(from: Type, to: Type): Implementation | undefined {
-  const integer = from.kind === "INT" || from.kind === "BIGINT";
+  const integer = isInteger(from);
   const precise = from.kind === "PRECISE";
   switch (to.kind) {
     case "BOOLEAN":
@@ -55,7 +66,10 @@ function fromNumber(from: Type, to: Type): Implementation | undefined {
     case "DOUBLE":
       if (!precise) return fallible("doubleToFloat");
       return then(viaRuntime("preciseToText", scaleOf(from)), fromText(to) as Implementation);
-    default:
+    case "STRING":
+    case "BINARY":
+    case "LIST":
+    case "NULL":
       return undefined;
   }
 }
@@ -63,14 +77,26 @@ function fromNumber(from: Type, to: Type): Implementation | undefined {
 /** How CAST makes one type of another; undefined if it cannot. From a type to itself with NOT NULL is one such step. */
 export function conversion(from: Type, to: Type): Implementation | undefined {
   if (promotes(withNullability(from, false), to)) return from.nullable && !to.nullable ? NOT_NULL : promotion(from, to);
-  if (from.kind === "LIST" && to.kind === "LIST") {
-    const item = conversion(from.element, to.element);
-    return item && forEachItem(item, from.element, to.element);
+  switch (from.kind) {
+    case "LIST": {
+      if (to.kind !== "LIST") return undefined;
+      const item = conversion(from.element, to.element);
+      return item && forEachItem(item, from.element, to.element);
+    }
+    case "STRING":
+    case "BINARY":
+      return fromText(to);
+    case "INT":
+    case "BIGINT":
+    case "FLOAT":
+    case "DOUBLE":
+    case "PRECISE":
+      return fromNumber(from, to);
+    case "TIMESTAMP":
+      return to.kind === "BIGINT" ? viaRuntime("millisOf") : undefined;
+    case "BOOLEAN":
+      return isInteger(to) ? viaRuntime("booleanToInt") : undefined;
+    case "NULL":
+      return undefined;
   }
-  if (from.kind === "STRING" || from.kind === "BINARY") return fromText(to);
-  if (isNumeric(from)) return fromNumber(from, to);
-  if (from.kind === "TIMESTAMP") return to.kind === "BIGINT" ? viaRuntime("millisOf") : undefined;
-  return from.kind === "BOOLEAN" && (to.kind === "INT" || to.kind === "BIGINT")
-    ? viaRuntime("booleanToInt")
-    : undefined;
 }

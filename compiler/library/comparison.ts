@@ -1,17 +1,23 @@
 import { sameValue } from "../../runtime/core/values/list.js";
-import type { Type, Value } from "../../runtime/core/values/type.js";
+import type { Type, TypeKind, Value } from "../../runtime/core/values/type.js";
 import { binary, type Code, call, not, type RuntimeName } from "../codegen/code.js";
 import { type Implementation, viaRuntime } from "./implementation.js";
 
 export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
 
 /** For the types that JavaScript's `<` would order wrongly, or TypeScript not let it. */
-const COMPARATORS: Readonly<Record<string, RuntimeName>> = {
+const COMPARATORS: Readonly<Record<TypeKind, RuntimeName | undefined>> = {
   BOOLEAN: "compareBooleans",
   FLOAT: "compareDoubles",
   DOUBLE: "compareDoubles",
   STRING: "compareStrings",
   TIMESTAMP: "compareTimestamps",
+  INT: undefined,
+  BIGINT: undefined,
+  PRECISE: undefined,
+  BINARY: undefined,
+  LIST: undefined,
+  NULL: undefined,
 };
 
 const HOLDS: Readonly<Record<Comparison, (a: number, b: number) => boolean>> = {

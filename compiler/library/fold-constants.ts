@@ -3,16 +3,29 @@ import { sameValue } from "../../runtime/core/values/list.js";
 import type { Value } from "../../runtime/core/values/type.js";
 import { caseParts, constant, constantValue, logical, transform } from "../ir/expr.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
-import { type Applied, implementationOf, isApplied } from "./index.js";
+import { type Applied, implementationOf } from "./index.js";
 
 /** A calculation that fails is left for run time, where the failure is counted and reported. */
 const GIVE_UP: Fault<undefined> = { raise: () => undefined, absent: () => undefined };
 
 export function foldExpression(expr: Expr): Expr {
   return transform(expr, (part) => {
-    if (part.kind === "and" || part.kind === "or") return foldLogic(part);
-    if (part.kind === "case") return foldCase(part);
-    return isApplied(part) ? foldCall(part) : part;
+    switch (part.kind) {
+      case "constant":
+      case "column":
+      case "attribute":
+        return part;
+      case "and":
+      case "or":
+        return foldLogic(part);
+      case "case":
+        return foldCase(part);
+      case "call":
+      case "user":
+      case "promote":
+      case "cast":
+        return foldCall(part);
+    }
   });
 }
 

@@ -1,3 +1,4 @@
+import type { Value } from "../../runtime/core/values/type.js";
 import { constantsOf, partsOf } from "../ir/expr.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
 import { TIME_FUNCTIONS } from "./calendar/functions.js";
@@ -19,8 +20,31 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
 /** An expression that has an Implementation. */
 export type Applied = ExprOf<"call" | "user" | "promote" | "cast">;
 
+const IS_APPLIED: Readonly<Record<Expr["kind"], boolean>> = {
+  constant: false,
+  column: false,
+  attribute: false,
+  call: true,
+  user: true,
+  promote: true,
+  cast: true,
+  case: false,
+  and: false,
+  or: false,
+};
+
 export function isApplied(expr: Expr): expr is Applied {
-  return expr.kind === "call" || expr.kind === "user" || expr.kind === "promote" || expr.kind === "cast";
+  return IS_APPLIED[expr.kind];
+}
+
+/** For an attribute, the host or the priority: its value in a row that a window made. Undefined for anything else. */
+export function valueWithoutEvent(expr: Expr): Value | undefined {
+  if (expr.kind === "attribute") return null;
+  return expr.kind === "call" ? implementationOf(expr).withoutEvent : undefined;
+}
+
+export function isEventProperty(expr: Expr): boolean {
+  return valueWithoutEvent(expr) !== undefined;
 }
 
 /** If not, it makes no difference whether the expression is evaluated. */
@@ -31,8 +55,8 @@ export function canFail(expr: Expr): boolean {
 /** Whether it asks for the row's time, the clock, or a property of its event. */
 export function dependsOnEvent(expr: Expr): boolean {
   return partsOf(expr).some((part) => {
-    const { readsTime, readsClock, withoutEvent } = part.kind === "call" ? implementationOf(part) : IDENTITY;
-    return part.kind === "attribute" || readsTime || readsClock || withoutEvent !== undefined;
+    const { readsTime, readsClock } = part.kind === "call" ? implementationOf(part) : IDENTITY;
+    return readsTime || readsClock || isEventProperty(part);
   });
 }
 

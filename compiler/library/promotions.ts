@@ -42,7 +42,12 @@ function toText(from: Type): Implementation {
       return viaRuntime("timestampToIso");
     case "BINARY":
       return fallible("binaryToString");
-    default:
+    case "BOOLEAN":
+    case "INT":
+    case "BIGINT":
+    case "STRING":
+    case "LIST":
+    case "NULL":
       return viaRuntime("plainText");
   }
 }

@@ -1,20 +1,20 @@
 // Compares a plan with the one that release 0.1.0 made of the same script, to say how its saved state is restored.
+
 import type { ColumnUpgrade, PartUpgrade } from "../../runtime/checkpoint/upgrade.js";
 import type { Change, RowChange } from "../../runtime/core/values/change.js";
 import { formatType, isNumeric, type Type } from "../../runtime/core/values/type.js";
 import { columnRef, partsOf } from "../ir/expr.js";
+import { keepsState, projectionsOf } from "../ir/node.js";
+import { kindOf } from "../ir/node-kinds.js";
 import { placeOf } from "../ir/place.js";
 import type { AggregateCall, AggregateNode, Column, Expr, Plan, PlanNode, Projection } from "../ir/plan.js";
 import { AGGREGATES, type AggregateDefinition } from "../library/aggregates.js";
 import { holdsText, isInteger, sameShape, scalarOf } from "../types/type.js";
 
-const STATEFUL: readonly string[] = ["aggregate", "join", "overWindow", "rank", "limit"];
 /** Under a symbol, a step's upgrade goes along with each copy that a rewrite makes. */
 const PARTS = Symbol("parts");
 
 type Marked = PlanNode & { readonly [PARTS]?: readonly PartUpgrade[] };
-
-const isStateful = ({ kind }: PlanNode): boolean => STATEFUL.includes(kind);
 
 /**
  * Gives the rewritten plan, with an upgrade if the two differ. Both plans are as the queries were written. `upstream` has
@@ -27,16 +27,16 @@ export function withUpgrade(
   rewrite: (plan: Plan) => Plan,
 ): Plan {
   const comparison = new Comparison(former, present, upstream);
-  const formerSteps = former.nodes.filter(isStateful);
+  const formerSteps = former.nodes.filter(keepsState);
   const formerScans = former.nodes.filter((node) => node.kind === "scan");
   const nodes = present.nodes.map((node): Marked => {
-    if (isStateful(node)) return { ...node, [PARTS]: comparison.of(formerSteps.shift(), node) };
+    if (keepsState(node)) return { ...node, [PARTS]: comparison.of(formerSteps.shift(), node) };
     if (node.kind !== "scan") return node;
     const changes = comparison.ofRow(formerScans.shift()?.columns ?? [], node.columns);
     return changes && node.format.name === "rows" ? { ...node, format: { ...node.format, changes } } : node;
   });
   const plan = rewrite({ ...present, nodes });
-  const steps = plan.nodes.filter(isStateful).map((node: Marked) => node[PARTS] ?? []);
+  const steps = plan.nodes.filter(keepsState).map((node: Marked) => node[PARTS] ?? []);
   const formerOutputs = outputColumns(former);
   const outputs = outputColumns(present).map((columns, index) => {
     const before = formerOutputs[index] ?? [];
@@ -59,29 +59,6 @@ function typesOf(columns: readonly Column[]): string {
   return columns.map(({ type }) => formatType(type)).join();
 }
 
-/** The columns that a step makes, each with an expression whose value it may take. */
-function originsIn(node: PlanNode): readonly Projection[] {
-  const own = "projections" in node ? node.projections : [];
-  switch (node.kind) {
-    case "aggregate":
-      return [
-        ...node.keys,
-        ...node.aggregates.flatMap(({ column, argument }) => (argument ? { column, expr: argument } : [])),
-      ];
-    case "join":
-    case "lookup":
-      return [...node.left.projections, ...node.right.projections];
-    case "union":
-      return node.arms.flatMap(({ projections }) => projections);
-    case "unnest":
-      return [...own, { column: node.item, expr: node.list }];
-    case "overWindow":
-      return [...own, ...node.calls.flatMap(({ column, lag }) => (lag ? { column, expr: lag.argument } : []))];
-    default:
-      return own;
-  }
-}
-
 class Comparison {
   /** The former plan's columns in which a time may have been made into text. */
   private readonly timeTexts = new Set<number>();
@@ -91,8 +68,10 @@ class Comparison {
     private readonly present: Plan,
     upstream: readonly PlanNode[],
   ) {
-    for (const { column, expr } of [...upstream, ...former.nodes].flatMap(originsIn))
-      if (this.hasTimeText(expr)) this.timeTexts.add(column.id);
+    for (const node of [...upstream, ...former.nodes]) {
+      for (const { column, expr } of [...projectionsOf(node), ...(kindOf(node).derivedColumns?.(node) ?? [])])
+        if (this.hasTimeText(expr)) this.timeTexts.add(column.id);
+    }
   }
 
   /** The paths are those of the saves of release 0.1.0. */

@@ -1,10 +1,12 @@
 import type { Type, Value } from "../../runtime/core/values/type.js";
 import { printExpr } from "../explain/print-expr.js";
 import { columnRef, constant, transform } from "../ir/expr.js";
-import { mapCondition, mapExpressions, mapProjectedInputs, originsIn } from "../ir/graph.js";
+import { originsIn } from "../ir/graph.js";
+import { mapCondition, mapExpressions, mapProjectedInputs } from "../ir/node.js";
+import { kindOf } from "../ir/node-kinds.js";
 import type { Expr, JoinNode, Plan, PlanNode, Projection } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
-import { implementationOf } from "../library/index.js";
+import { implementationOf, valueWithoutEvent } from "../library/index.js";
 import { withNullability } from "../types/type.js";
 
 /** The port of a column that every input of a step supplies. */
@@ -37,16 +39,21 @@ export function carryEventProperties(plan: Plan): Plan {
   }
 
   function resolve(expr: Expr, origin: PlanNode): Expr {
-    const { withoutEvent, readsTime } =
-      expr.kind === "call" ? implementationOf(expr) : { withoutEvent: undefined, readsTime: false };
-    const absent = expr.kind === "attribute" ? null : withoutEvent;
-    if (origin.kind === "union" || origin.kind === "overWindow") {
-      // Their rows are still the events, whose times may have nanoseconds.
-      const isProperty = absent !== undefined || (readsTime && expr.kind === "call" && expr.args.length === 0);
-      return isProperty ? carry(origin, ALL, expr) : expr;
+    const absent = valueWithoutEvent(expr);
+    switch (kindOf(origin).rows) {
+      case "read":
+      case "passed":
+        return expr;
+      case "replayed": {
+        // The rows are still the events, whose times may have nanoseconds.
+        const isTime = expr.kind === "call" && expr.args.length === 0 && implementationOf(expr).readsTime;
+        return absent !== undefined || isTime ? carry(origin, ALL, expr) : expr;
+      }
+      case "paired":
+        return absent === undefined ? expr : ofPair(origin as JoinNode, expr, absent);
+      case "summarised":
+        return absent === undefined ? expr : constant(absent, expr.type);
     }
-    if (absent === undefined || origin.kind === "scan") return expr;
-    return origin.kind === "join" ? ofPair(origin, expr, absent) : constant(absent, expr.type);
   }
 
   function withCarried(node: PlanNode): PlanNode {

@@ -1,6 +1,6 @@
 import { NEWEST_EVENT } from "../../runtime/operators/windows/window-shape.js";
 import { columnRef, constant } from "../ir/expr.js";
-import { inputsOf, mapProjectedInputs } from "../ir/graph.js";
+import { inputsOf, mapProjectedInputs, projectionsOf } from "../ir/node.js";
 import type { AggregateNode, Column, Expr, NewestEvent, Plan, PlanNode, ProjectedInput } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
 import { nullable, required } from "../types/type.js";
@@ -16,8 +16,8 @@ const ROW_TIME: Expr = { kind: "call", name: "event_timestamp", args: [], type: 
  */
 export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
   const carried = new Map<number, NewestEvent>();
-  // The only other columns that the checker does not make are those that passages carry.
-  let lastId = Math.min(0, ...plan.nodes.flatMap(projectedInputsOf).flatMap(idsIn));
+  // Negative ids are for the columns that rewrites add, and `carryEventProperties` has taken some.
+  let lastId = plan.nodes.flatMap(projectionsOf).reduce((least, { column }) => Math.min(least, column.id), 0);
 
   function create({ id }: PlanNode, lead: number | null): Column {
     const column = { id: --lastId, name: NEWEST_EVENT, type: TYPE };
@@ -73,20 +73,16 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
         return { ...node, left: taking(node.left), right: taking(node.right) };
       case "output":
         return isPublished ? taking(node) : node;
-      default:
+      case "project":
+      case "lookup":
+      case "unnest":
+      case "union":
+      case "overWindow":
+      case "rank":
+      case "limit":
         return passingOn(node);
     }
   }
 
   return { ...plan, nodes: plan.nodes.map(rewrite) };
-}
-
-function projectedInputsOf(node: PlanNode): readonly ProjectedInput[] {
-  if (node.kind === "union") return node.arms;
-  if ("left" in node) return [node.left, node.right];
-  return "projections" in node ? [node] : [];
-}
-
-function idsIn({ projections }: ProjectedInput): number[] {
-  return projections.flatMap(({ column: { id } }) => (id < 0 ? id : []));
 }

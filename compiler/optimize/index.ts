@@ -1,4 +1,4 @@
-import { mapExpressions } from "../ir/graph.js";
+import { mapExpressions } from "../ir/node.js";
 import type { Plan } from "../ir/plan.js";
 import { foldExpression } from "../library/fold-constants.js";
 import { carryEventProperties } from "./carry-event-properties.js";

@@ -1,11 +1,12 @@
 // What a script computes, without its layout, its aliases, its sources and sinks, or any rewrite. Saved state is
 // compared with these lines and named by these texts, so their wording is a stored format and must not change.
+
 import { createHash } from "node:crypto";
 import { shorten } from "../../runtime/core/printable.js";
 import { formatType, typeName } from "../../runtime/core/values/type.js";
 import { printExpr } from "../explain/print-expr.js";
 import { operandsOf } from "../ir/expr.js";
-import { inputsOf } from "../ir/graph.js";
+import { inputsOf } from "../ir/node.js";
 import type { AggregateCall, Column, Expr, PlanFingerprint, PlanNode, ProjectedInput, ScanNode } from "../ir/plan.js";
 import { EVENT_TIME } from "../library/formats/index.js";
 import { quoteName, quoteString } from "../parse/words.js";

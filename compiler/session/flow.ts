@@ -10,12 +10,12 @@ import { Block } from "../codegen/block.js";
 import { code } from "../codegen/code.js";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { printExpr } from "../explain/print-expr.js";
-import { partsOf } from "../ir/expr.js";
-import { mapExpressions, originsIn } from "../ir/graph.js";
+import { functionsIn, originsIn } from "../ir/graph.js";
 import { usesKafka } from "../ir/kafka.js";
-import type { Expr, Plan, UserFunction } from "../ir/plan.js";
+import { expressionPartsOf } from "../ir/node.js";
+import type { Plan, UserFunction } from "../ir/plan.js";
 import { holdsSecret } from "../ir/secrets.js";
-import { implementationOf } from "../library/index.js";
+import { isEventProperty } from "../library/index.js";
 import { importedName } from "../library/user-functions.js";
 import type { CreateFunction } from "../parse/ast.js";
 import type { Sources } from "../plan/build.js";
@@ -94,29 +94,13 @@ export async function checkModule(
   }
 }
 
-/** Each part of each expression, and the step over whose rows it is worked out. */
-function partsIn({ nodes }: Plan): { part: Expr; input: number }[] {
-  const found: { part: Expr; input: number }[] = [];
-  for (const node of nodes) {
-    mapExpressions(node, (expr, input) => {
-      for (const part of partsOf(expr)) found.push({ part, input });
-      return expr;
-    });
-  }
-  return found;
-}
-
-export function functionsIn(plan: Plan): UserFunction[] {
-  return [...new Set(partsIn(plan).flatMap(({ part }) => (part.kind === "user" ? part.definition : [])))];
-}
-
 /** Another flow's rows come with their time and their columns alone. */
 function checkProperties(plan: Plan): void {
   const origins = originsIn(plan);
-  for (const { part, input } of partsIn(plan)) {
+  for (const { part, input } of plan.nodes.flatMap(expressionPartsOf)) {
     const origin = origins.get(input);
     if (origin?.kind !== "scan" || origin.format.name !== "rows") continue;
-    if (part.kind === "attribute" || (part.kind === "call" && implementationOf(part).withoutEvent !== undefined)) {
+    if (isEventProperty(part)) {
       throw new Error(
         `the rows of ${origin.stream} do not carry ${printExpr(part)}; that flow must select it as a column`,
       );

@@ -1,4 +1,26 @@
-import type { SimpleKind, Type } from "../../runtime/core/values/type.js";
+import type { SimpleKind, Type, TypeKind } from "../../runtime/core/values/type.js";
+
+interface TypeTraits {
+  readonly family: "integer" | "floating" | "text" | "other";
+  /** Its values can be sorted. */
+  readonly isOrdered: boolean;
+  /** In a flow, `===` says whether two of its values are the same group key. */
+  readonly hasStrictEquality: boolean;
+}
+
+export const TYPE_TRAITS: Readonly<Record<TypeKind, TypeTraits>> = {
+  NULL: { family: "other", isOrdered: true, hasStrictEquality: true },
+  BOOLEAN: { family: "other", isOrdered: true, hasStrictEquality: true },
+  INT: { family: "integer", isOrdered: true, hasStrictEquality: true },
+  BIGINT: { family: "integer", isOrdered: true, hasStrictEquality: true },
+  FLOAT: { family: "floating", isOrdered: true, hasStrictEquality: false },
+  DOUBLE: { family: "floating", isOrdered: true, hasStrictEquality: false },
+  PRECISE: { family: "other", isOrdered: true, hasStrictEquality: true },
+  STRING: { family: "text", isOrdered: true, hasStrictEquality: true },
+  BINARY: { family: "text", isOrdered: false, hasStrictEquality: true },
+  TIMESTAMP: { family: "other", isOrdered: true, hasStrictEquality: true },
+  LIST: { family: "other", isOrdered: false, hasStrictEquality: false },
+};
 
 export function nullable(kind: SimpleKind): Type {
   return { kind, nullable: true };
@@ -13,7 +35,15 @@ export function withNullability(type: Type, canBeNull: boolean): Type {
 }
 
 export function isInteger({ kind }: Type): boolean {
-  return kind === "INT" || kind === "BIGINT";
+  return TYPE_TRAITS[kind].family === "integer";
+}
+
+export function isFloating({ kind }: Type): boolean {
+  return TYPE_TRAITS[kind].family === "floating";
+}
+
+export function isText({ kind }: Type): boolean {
+  return TYPE_TRAITS[kind].family === "text";
 }
 
 /** The type itself, or that of a list's innermost items. */
@@ -39,7 +69,7 @@ export function hasRequiredPart(type: Type): boolean {
 
 /** Whether a value may be, or hold, a slice of the batch that it was read from. */
 export function holdsText(type: Type): boolean {
-  return type.kind === "LIST" ? holdsText(type.element) : type.kind === "STRING" || type.kind === "BINARY";
+  return isText(scalarOf(type));
 }
 
 /** Whether two types differ in nothing but NOT NULL. */

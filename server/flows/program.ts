@@ -1,6 +1,8 @@
 // From what a flow is to the bundle that runs it.
+
 import type { Relation } from "../../compiler/check/relation.js";
-import { bundleFlow, type FlowSource, functionsIn, hostedPlan } from "../../compiler/session/flow.js";
+import { functionsIn } from "../../compiler/ir/graph.js";
+import { bundleFlow, type FlowSource, hostedPlan } from "../../compiler/session/flow.js";
 import { outputSpec } from "../../runtime/connectors/sink-spec.js";
 import { describeSource, type SourceSpecOf } from "../../runtime/connectors/source-spec.js";
 import { FLOW_SETTINGS, type Settings, SLACK_TIME } from "../../runtime/core/settings.js";

@@ -2,7 +2,7 @@
 
 import { printExpr } from "../../explain/print-expr.js";
 import type { Expr } from "../../ir/plan.js";
-import { implementationOf } from "../../library/index.js";
+import { isEventProperty } from "../../library/index.js";
 import { name, type Sql } from "./sql/fragment.js";
 
 /** Flink's time attribute, by which its windows and joins go. A view cannot calculate one. */
@@ -20,7 +20,5 @@ export const RESERVED: readonly Sql[] = [ROWTIME_COLUMN, TIME_COLUMN, ...WINDOW_
 /** Undefined unless the expression asks for something that a row carries. */
 export function extraFor(expr: Expr): string | undefined {
   if (expr.kind === "call" && expr.name === "event_timestamp") return EVENT_TIME;
-  const isProperty =
-    expr.kind === "attribute" || (expr.kind === "call" && implementationOf(expr).withoutEvent !== undefined);
-  return isProperty ? printExpr(expr) : undefined;
+  return isEventProperty(expr) ? printExpr(expr) : undefined;
 }

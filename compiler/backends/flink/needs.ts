@@ -1,8 +1,8 @@
 // What each step's rows must carry beside their columns, for the sake of the steps after it.
 
 import { DEFAULT_SLACK } from "../../../runtime/core/settings.js";
-import { partsOf } from "../../ir/expr.js";
-import { inputsOf, keepsTime, mapExpressions } from "../../ir/graph.js";
+import { expressionPartsOf, hasSlack, inputsOf, keepsTime } from "../../ir/node.js";
+import { kindOf } from "../../ir/node-kinds.js";
 import type { Expr, Plan, PlanNode } from "../../ir/plan.js";
 import { BOTH_TIMES, EVENT_TIME, extraFor, ROWTIME } from "./extras.js";
 import { writesTime } from "./sinks/formats.js";
@@ -18,7 +18,7 @@ export interface Needs {
 
 /** A watermark says that nothing at its own time is still to come. A session is 1 ms shorter in Flink. */
 function delayFor(node: PlanNode): number {
-  if (!("slack" in node)) return 0;
+  if (!hasSlack(node)) return 0;
   return (node.slack ?? DEFAULT_SLACK) + (node.kind === "aggregate" && node.window.kind === "session" ? 2 : 1);
 }
 
@@ -27,21 +27,17 @@ export function needsIn({ nodes }: Plan): ReadonlyMap<number, Needs> {
   const needs = new Map(nodes.map(({ id }) => [id, { extras: new Map<string, Expr | null>(), columns, delay: 0 }]));
   for (const node of nodes.toReversed()) {
     const own = needs.get(node.id) as Needs;
-    for (const { id } of node.kind === "output" ? node.columns : []) columns.add(id);
-    for (const { newestEvent } of node.kind === "join" ? [node.left, node.right] : [])
-      if (newestEvent !== undefined) columns.add(newestEvent.column.id);
-    mapExpressions(node, (expr, input) => {
-      for (const part of partsOf(expr)) {
-        const extra = extraFor(part);
-        if (part.kind === "column") columns.add(part.id);
-        if (extra !== undefined) needs.get(input)?.extras.set(extra, part);
-      }
-      return expr;
-    });
+    const { inputColumns, tablePort } = kindOf(node);
+    for (const { id } of inputColumns?.(node) ?? []) columns.add(id);
+    for (const { part, input } of expressionPartsOf(node)) {
+      const extra = extraFor(part);
+      if (part.kind === "column") columns.add(part.id);
+      if (extra !== undefined) needs.get(input)?.extras.set(extra, part);
+    }
     for (const [port, input] of inputsOf(node).entries()) {
       const theirs = needs.get(input) as Needs;
-      const passes = !keepsTime(node) && !(node.kind === "lookup" && port === 1);
-      const times = keepsTime(node) ? BOTH_TIMES : node.kind === "lookup" ? [ROWTIME] : [];
+      const passes = !keepsTime(node) && port !== tablePort;
+      const times = keepsTime(node) ? BOTH_TIMES : tablePort === undefined ? [] : [ROWTIME];
       const wanted = (node.kind === "output" && writesTime(node) ? [EVENT_TIME] : times).map(
         (time) => [time, null] as const,
       );

@@ -2,7 +2,8 @@
 
 import { Block } from "../../codegen/block.js";
 import { type Code, call, code, data } from "../../codegen/code.js";
-import { clocksIn, inputsOf, keepsTime, originsIn } from "../../ir/graph.js";
+import { clocksIn, originsIn } from "../../ir/graph.js";
+import { hasSlack, inputsOf, keepsTime } from "../../ir/node.js";
 import type { Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import { emitAggregate } from "./aggregate.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
@@ -14,7 +15,7 @@ import { emitRank } from "./rank.js";
 import { emitMeasure, emitScan } from "./scan.js";
 import { emitUnion } from "./union.js";
 
-/** Undefined for a step that is only lines in the code of the one before it. */
+/** Undefined for a step that pipeline.ts writes as lines in the code of the one before it. */
 function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | undefined {
   switch (node.kind) {
     case "aggregate":
@@ -31,7 +32,11 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
       return emitRank(node, context);
     case "limit":
       return emitLimit(node, context);
-    default:
+    case "scan":
+    case "filter":
+    case "project":
+    case "unnest":
+    case "output":
       return undefined;
   }
 }
@@ -81,7 +86,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     const progress = inputsOf(node).map((input) => {
       const parts = (behind.get(input) ?? []).map((origin) =>
         origin.kind === "scan"
-          ? code`${clocks.get(origin) as Code}.withSlack(${["slack" in node ? node.slack : null, ...closedWidth(node)]})`
+          ? code`${clocks.get(origin) as Code}.withSlack(${[hasSlack(node) ? node.slack : null, ...closedWidth(node)]})`
           : code`${variableOf(origin)}.operator`,
       );
       return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);

@@ -64,7 +64,10 @@ function value(expr: Expr, row: Row): Code {
       return shortCircuit(expr, row, EMITTER);
     case "case":
       return emitCase(expr, row, EMITTER);
-    default: {
+    case "call":
+    case "user":
+    case "promote":
+    case "cast": {
       if (expr.kind === "call" && expr.name === COALESCE.name) return emitCoalesce(expr, row, EMITTER);
       const { result, maybeNull } = apply(expr, row);
       return unlessNull(maybeNull, result);

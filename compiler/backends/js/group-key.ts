@@ -1,6 +1,8 @@
 // How the parts of a group's key are hashed and compared, by their types.
+
 import type { Type } from "../../../runtime/core/values/type.js";
 import { binary, type Code, call, chain, code, literal, type RuntimeName } from "../../codegen/code.js";
+import { TYPE_TRAITS } from "../../types/type.js";
 import type { Table } from "./table.js";
 
 /** Parsers recurse into calls. */
@@ -34,8 +36,7 @@ export function isSameKey(
   const tests = labels.at(group, step).map(({ value: label }, index) => {
     const [value, { kind }] = [values[index] as Code, types[index] as Type];
     if (kind === "STRING") return code`${labels.column(index, step)}.holds(${group}, ${value})`;
-    const isPlain = kind !== "FLOAT" && kind !== "DOUBLE" && kind !== "LIST";
-    return isPlain ? binary(label, "===", value) : call("sameValue", label, value);
+    return TYPE_TRAITS[kind].hasStrictEquality ? binary(label, "===", value) : call("sameValue", label, value);
   });
   return chain("&&", tests);
 }

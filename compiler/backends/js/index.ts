@@ -6,8 +6,7 @@ import { Setup } from "../../codegen/setup.js";
 import { RUNTIME_TYPES } from "../../codegen/types.js";
 import { shownScript } from "../../explain/shown-script.js";
 import { stepsOf } from "../../explain/steps.js";
-import { partsOf } from "../../ir/expr.js";
-import { expressionsOf, readersIn } from "../../ir/graph.js";
+import { functionsIn, readersIn } from "../../ir/graph.js";
 import type { Plan, UserFunction } from "../../ir/plan.js";
 import { importedName } from "../../library/user-functions.js";
 import { emitConnect } from "./connect.js";
@@ -46,7 +45,9 @@ export function emit(plan: Plan, script: string): string {
   });
   context.functions.add(code`const definition: FlowDefinition = ${definition};\n`, code`export default definition;`);
   const body = context.shared.block.render() + context.functions.render();
-  return `${importsOf(body).render()}${userImports(plan).render()}\n${body}`;
+  const imports = importsOf(body);
+  imports.add(...functionsIn(plan).map(userImport));
+  return `${imports.render()}\n${body}`;
 }
 
 /** No generated name is one of the runtime's, so each that appears outside strings and comments is an import. */
@@ -62,18 +63,6 @@ function importsOf(body: string): Block {
   imports
     .nest(code`import {`, code`} from ${RUNTIME_MODULE};`)
     .add(...specifiers.map((specifier) => code`${specifier},`));
-  return imports;
-}
-
-function userImports({ nodes }: Plan): Block {
-  const calls = nodes
-    .flatMap(expressionsOf)
-    .flatMap(partsOf)
-    .filter((part) => part.kind === "user");
-  const imports = new Block();
-  for (const definition of new Map(calls.map(({ definition }) => [definition.name, definition])).values()) {
-    imports.add(userImport(definition));
-  }
   return imports;
 }
 

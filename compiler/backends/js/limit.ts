@@ -1,6 +1,6 @@
 import { Block } from "../../codegen/block.js";
 import { type Code, chain, code } from "../../codegen/code.js";
-import { inputsOf } from "../../ir/graph.js";
+import { streamInputsOf } from "../../ir/node.js";
 import type { LimitNode, Plan } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitReaders, passOn } from "./pipeline.js";
@@ -28,7 +28,7 @@ export function emitEnding(plan: Plan, { operators, names }: ProgramContext, bod
   /** By the node's id: whether it has given its last row. Absent if only the end of a source can bring that. */
   const done = new Map<number, Code>();
   for (const node of plan.nodes) {
-    const inputs = inputsOf(node).slice(0, node.kind === "lookup" ? 1 : undefined);
+    const inputs = streamInputsOf(node);
     const before = inputs.flatMap((input) => done.get(input) ?? []);
     const ways = [
       ...(node.kind === "limit" ? [code`${(operators.get(node.id) as EmittedOperator).variable}.reached`] : []),

@@ -4,6 +4,7 @@ import type { Row } from "../../codegen/row.js";
 import type { Setup } from "../../codegen/setup.js";
 import type { RankNode, SortColumn } from "../../ir/plan.js";
 import { difference } from "../../library/comparison.js";
+import { isFloating } from "../../types/type.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
 import { type Place, Table } from "./table.js";
@@ -27,8 +28,7 @@ export function emitRank(node: RankNode, context: ProgramContext): EmittedOperat
     }
     const order = descending ? difference(b, a, column.type) : difference(a, b, column.type);
     // Two NaNs are not `===`, and yet tie.
-    if (column.type.kind === "FLOAT" || column.type.kind === "DOUBLE")
-      unequal.add(code`if (${order} !== 0) return ${order};`);
+    if (isFloating(column.type)) unequal.add(code`if (${order} !== 0) return ${order};`);
     else unequal.add(code`return ${order};`);
   }
 

@@ -4,6 +4,7 @@ import { Block } from "../../codegen/block.js";
 import { binary, type Code, call, chain, code, conditional } from "../../codegen/code.js";
 import { Row, type RowSource } from "../../codegen/row.js";
 import { FLOW_PARAMETER, Setup } from "../../codegen/setup.js";
+import { kindOf } from "../../ir/node-kinds.js";
 import type { Column, PlanNode, ScanNode } from "../../ir/plan.js";
 import type { Reader } from "../../library/formats/definition.js";
 import { formatOf } from "../../library/formats/index.js";
@@ -26,7 +27,7 @@ export function emitScan(
 ): EmittedScan {
   const limited = kinds.has("limit");
   const pauses = [
-    ...(kinds.has("lookup") || kinds.has("unnest") ? [code`!flow.expansion.paused`] : []),
+    ...([...kinds].some((kind) => kindOf({ kind }).expandsRows) ? [code`!flow.expansion.paused`] : []),
     ...(limited ? [code`!ending.reached`] : []),
     ...(clock === undefined ? [] : [code`!propagator.paused`]),
   ];

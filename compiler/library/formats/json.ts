@@ -1,4 +1,4 @@
-import type { Type } from "../../../runtime/core/values/type.js";
+import type { Type, TypeKind } from "../../../runtime/core/values/type.js";
 import { type Code, call, code, data, not, type RuntimeName } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
 import type { JsonFormat } from "../../ir/format.js";
@@ -11,12 +11,17 @@ import { TEXT_FILE_PROPERTIES, textFile, textFileOptions } from "./text-files.js
 /** The reader follows a name by recursion, and knows each way of cutting it into keys. */
 export const MAX_KEY_DOTS = 32;
 
-const READERS: Readonly<Record<string, RuntimeName>> = {
+const READERS: Readonly<Record<Exclude<TypeKind, "LIST">, RuntimeName>> = {
   INT: "jsonInt",
   BIGINT: "jsonLong",
   STRING: "jsonText",
   BINARY: "jsonText",
   TIMESTAMP: "jsonTime",
+  BOOLEAN: "jsonScalar",
+  FLOAT: "jsonScalar",
+  DOUBLE: "jsonScalar",
+  PRECISE: "jsonScalar",
+  NULL: "jsonScalar",
 };
 
 export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
@@ -50,8 +55,7 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
     }
 
     function value(column: Column, type: Type, place: Code, depth: number): Code {
-      if (type.kind !== "LIST")
-        return call(READERS[type.kind] ?? "jsonScalar", code`events`, place, fieldOf(column, type));
+      if (type.kind !== "LIST") return call(READERS[type.kind], code`events`, place, fieldOf(column, type));
       const subject = `${"an item of ".repeat(depth)}column ${stream}.${column.name}`;
       const fault = setup.once(subject, [column.name, "fault"], () => faultFor(subject, type));
       const item = setup.names.fresh("item");

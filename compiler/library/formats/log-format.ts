@@ -1,12 +1,13 @@
 // What the formats with a fixed layout have in common: a column's name says which part of the line it is.
 
-import { formatType, isNumeric, type Type } from "../../../runtime/core/values/type.js";
+import { formatType, isNumeric } from "../../../runtime/core/values/type.js";
 import { type Code, code, identifier, not, type RuntimeName } from "../../codegen/code.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import type { LogFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
+import { isText } from "../../types/type.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDeclaration, FormatDefinition } from "./definition.js";
 import { textField, textOptions } from "./text-fields.js";
@@ -43,10 +44,6 @@ export function logField(
 ): LogField {
   const all = names.split(" ");
   return { names: all, holds, part: part ?? (all[0] as string), textPart };
-}
-
-function isText({ kind }: Type): boolean {
-  return kind === "STRING" || kind === "BINARY";
 }
 
 function checkColumn(

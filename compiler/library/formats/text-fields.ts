@@ -1,6 +1,7 @@
 // What the formats that hold values as text have in common.
 
 import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
+import type { TypeKind } from "../../../runtime/core/values/type.js";
 import { isNumeric, type Type } from "../../../runtime/core/values/type.js";
 import type { DecimalSeparator } from "../../../runtime/formats/fields/text-numbers.js";
 import { type Code, call, code, data, identifier, type RuntimeName } from "../../codegen/code.js";
@@ -18,7 +19,7 @@ export const TEXT_PROPERTIES = {
   ...TIME_PROPERTIES,
 };
 
-const PARSERS: Readonly<Record<string, RuntimeName>> = {
+const PARSERS: Readonly<Record<Exclude<TypeKind, "PRECISE" | "TIMESTAMP" | "LIST" | "NULL">, RuntimeName>> = {
   BOOLEAN: "booleanText",
   INT: "intText",
   BIGINT: "longText",
@@ -83,7 +84,9 @@ export function fieldName(column: Column, options: TextOptions, { stream, setup 
       return call("listText", encodeUtf8(options.listDelimiter), field(type.element, `an item of ${subject}`));
     }
     const plain =
-      type.kind === "PRECISE" ? call("preciseText", type.scale) : identifier(PARSERS[type.kind] as RuntimeName);
+      type.kind === "PRECISE"
+        ? call("preciseText", type.scale)
+        : identifier(PARSERS[type.kind as keyof typeof PARSERS]);
     const { decimalSeparator } = options;
     return decimalSeparator !== undefined && isNumeric(type) ? call("separatedText", decimalSeparator, plain) : plain;
   }

@@ -27,7 +27,11 @@ export function valueToText(value: Value, type: Type, style: TextStyle = CONSOLE
       return style.binary(value as Bytes);
     case "LIST":
       return `[${(value as readonly Value[]).map((item) => valueToText(item, type.element, style)).join(", ")}]`;
-    default:
+    case "BOOLEAN":
+    case "INT":
+    case "BIGINT":
+    case "STRING":
+    case "NULL":
       return String(value);
   }
 }

@@ -6,11 +6,27 @@ export type Type =
   | { readonly kind: "PRECISE"; readonly scale: number; readonly nullable: boolean }
   | { readonly kind: "LIST"; readonly element: Type; readonly nullable: boolean };
 
+export type TypeKind = Type["kind"];
+
 /** Each value has exactly one form, so `===` and Map keys work on everything but lists. */
 export type Value = null | boolean | number | bigint | string | readonly Value[];
 
 export function isNumeric({ kind }: Type): boolean {
-  return kind === "INT" || kind === "BIGINT" || kind === "FLOAT" || kind === "DOUBLE" || kind === "PRECISE";
+  switch (kind) {
+    case "INT":
+    case "BIGINT":
+    case "FLOAT":
+    case "DOUBLE":
+    case "PRECISE":
+      return true;
+    case "BOOLEAN":
+    case "STRING":
+    case "BINARY":
+    case "TIMESTAMP":
+    case "LIST":
+    case "NULL":
+      return false;
+  }
 }
 
 /** The type without its own NOT NULL. */

@@ -20,7 +20,12 @@ function outward(value: Value, type: Type): unknown {
       return new Date(millisOf(value as number));
     case "LIST":
       return (value as readonly Value[]).map((item) => outward(item, type.element));
-    default:
+    case "BOOLEAN":
+    case "INT":
+    case "FLOAT":
+    case "DOUBLE":
+    case "STRING":
+    case "NULL":
       return value;
   }
 }
@@ -54,7 +59,7 @@ function inward(given: unknown, type: Type): Value | undefined {
       const items = Array.isArray(given) ? Array.from(given, (item) => inward(item, type.element)) : [undefined];
       return items.includes(undefined) ? undefined : (items as Value[]);
     }
-    default:
+    case "NULL":
       return undefined;
   }
 }

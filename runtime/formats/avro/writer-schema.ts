@@ -76,7 +76,13 @@ function requiredValue(value: Value, type: Type): unknown {
       return { milliseconds: millisOf(value as Timestamp), nanos: nanosOf(value as Timestamp) };
     case "LIST":
       return (value as readonly Value[]).map((item) => toAvro(item, type.element));
-    default:
+    case "BOOLEAN":
+    case "INT":
+    case "BIGINT":
+    case "FLOAT":
+    case "DOUBLE":
+    case "STRING":
+    case "NULL":
       return value;
   }
 }

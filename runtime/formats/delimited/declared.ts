@@ -25,7 +25,7 @@ const NUMBER = /^[+-]?(?:[.,]?\d[\d.,' \u00a0\u202f]*(?:e[+-]?\d+)?[fd]?|NaN|Inf
 const TIME =
   /^[[+-]?(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+){0,2}\d[^;|\t]*$/i;
 /** Loose, since they only tell rows from titles and one delimiter from another. Any text is a STRING or a LIST. */
-const LOOKS: Partial<Record<Type["kind"], RegExp>> = {
+const LOOKS: Record<Type["kind"], RegExp | undefined> = {
   BOOLEAN: /^(?:true|false)$/i,
   INT: NUMBER,
   BIGINT: NUMBER,
@@ -33,6 +33,10 @@ const LOOKS: Partial<Record<Type["kind"], RegExp>> = {
   DOUBLE: NUMBER,
   PRECISE: NUMBER,
   TIMESTAMP: TIME,
+  STRING: undefined,
+  BINARY: undefined,
+  LIST: undefined,
+  NULL: undefined,
 };
 
 export function looksLikeNumber(field: string): boolean {

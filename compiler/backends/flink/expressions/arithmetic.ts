@@ -1,7 +1,9 @@
 // Flink's integers wrap around, and its division by zero ends the job. Here both give NULL, as in a flow.
+
 import type { Type } from "../../../../runtime/core/values/type.js";
+import { isFloating } from "../../../types/type.js";
 import { choice, type Sql, sql, token } from "../sql/fragment.js";
-import { flinkType, isFloating, nullOf } from "../sql/types.js";
+import { flinkType, nullOf } from "../sql/types.js";
 import type { Call, Translations } from "./call.js";
 import { preciseArithmetic } from "./precise.js";
 

@@ -1,10 +1,11 @@
 // In rtsql NaN equals itself and is above every number, and text is ordered by code point. In Flink neither holds.
+
 import type { Type } from "../../../../runtime/core/values/type.js";
 import type { Expr } from "../../../ir/plan.js";
 import { canFail } from "../../../library/index.js";
-import { scalarOf } from "../../../types/type.js";
+import { isFloating, scalarOf } from "../../../types/type.js";
 import { any, choice, type Sql, sql, token } from "../sql/fragment.js";
-import { decimal, FRACTION_DIGITS, isFloating, typedList } from "../sql/types.js";
+import { decimal, FRACTION_DIGITS, typedList } from "../sql/types.js";
 import type { Call, Site, Translations } from "./call.js";
 
 const SYMBOLS = ["=", "!=", "<", "<=", ">", ">="];

@@ -3,9 +3,9 @@
 import { TRUTHS } from "../../../../runtime/core/values/casts.js";
 import { isNumeric, type Type, typeName } from "../../../../runtime/core/values/type.js";
 import { scaleOf } from "../../../types/promotion.js";
-import { isInteger, sameShape, scalarOf } from "../../../types/type.js";
+import { isFloating, isInteger, isText, listDepth, sameShape, scalarOf } from "../../../types/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
-import { flinkType, isFloating, nullOf } from "../sql/types.js";
+import { flinkType, nullOf } from "../sql/types.js";
 import { narrowed } from "./arithmetic.js";
 import type { Site } from "./call.js";
 import { fromText } from "./from-text.js";
@@ -24,7 +24,7 @@ export function converted(value: Sql, from: Type, to: Type, site: Site): Sql {
   if (from.kind === "LIST") return convertedList(value, from, to, site);
   if (to.kind === "STRING") return toText(value, from, site);
   if (from.kind === "STRING" && to.kind === "BINARY") return sql`CAST(${value} AS BYTES)`;
-  if (from.kind === "STRING" || from.kind === "BINARY") {
+  if (isText(from)) {
     const text = sql`TRIM(${toText(value, from, site)})`;
     if (to.kind === "TIMESTAMP")
       site.warn(
@@ -63,8 +63,7 @@ function convertedNumber(value: Sql, from: Type, to: Type, site: Site): Sql {
 
 function convertedList(list: Sql, from: Type, to: Type, site: Site): Sql {
   const [item, wanted] = [scalarOf(from), scalarOf(to)];
-  const depthOf = (type: Type): number => (type.kind === "LIST" ? 1 + depthOf(type.element) : 0);
-  if (depthOf(from) !== depthOf(to))
+  if (listDepth(from) !== listDepth(to))
     return site.refuse("Flink cannot make a list of lists of this list, whose items have no type");
   if (isNumeric(wanted) && !isNumeric(item) && item.kind !== "NULL") {
     const message = `Flink cannot read each ${typeName(item)} of a list as a number, as a flow does`;

@@ -17,9 +17,22 @@ export function formOf(type: Type): string | undefined {
 
 /** For a BOOLEAN, a number or a TIMESTAMP. The text has no spaces around it. */
 export function fromText(text: Sql, type: Type, site: Site, times: TimeOptions = {}): Sql {
-  if (type.kind === "TIMESTAMP") return textToTime(text, times, site);
-  if (type.kind === "PRECISE") return textToPrecise(text, type.scale, site);
-  return castIfOfForm(text, formOf(type), type);
+  switch (type.kind) {
+    case "TIMESTAMP":
+      return textToTime(text, times, site);
+    case "PRECISE":
+      return textToPrecise(text, type.scale, site);
+    case "BOOLEAN":
+    case "INT":
+    case "BIGINT":
+    case "FLOAT":
+    case "DOUBLE":
+    case "STRING":
+    case "BINARY":
+    case "LIST":
+    case "NULL":
+      return castIfOfForm(text, formOf(type), type);
+  }
 }
 
 /** With no form, any text is cast. */

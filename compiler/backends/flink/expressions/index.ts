@@ -1,7 +1,8 @@
 // An expression of the plan as Flink SQL that has the same value.
+
 import { type Timestamp, timestampToIso } from "../../../../runtime/core/values/timestamp.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";
-import { caseParts, constantsOf, constantValue } from "../../../ir/expr.js";
+import { argumentsOf, caseParts, constantsOf, constantValue } from "../../../ir/expr.js";
 import { placeOf } from "../../../ir/place.js";
 import type { Expr, ExprOf } from "../../../ir/plan.js";
 import { implementationOf, isApplied } from "../../../library/index.js";
@@ -69,7 +70,7 @@ export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
     return nullOf(expr.type);
   const mixed = comparedAcross(expr, (side) => translateExpr(side, scope, span), site);
   if (mixed !== undefined) return mixed;
-  const args = "args" in expr ? expr.args.map((arg) => translateExpr(arg, scope, span)) : [];
+  const args = argumentsOf(expr).map((arg) => translateExpr(arg, scope, span));
   if (isApplied(expr) && implementationOf(expr).fails && !FAIL_ONLY_BY_SIZE.includes((expr as ExprOf<"call">).name)) {
     site.warn("where a calculation such as this fails, the job gives NULL or drops the row, and reports nothing");
   }
@@ -110,7 +111,10 @@ function combined(expr: Expr, args: readonly Sql[], site: Site): Sql {
       } as unknown as Call;
       return TRANSLATIONS[name]?.(call) ?? site.refuse(`Flink has nothing that does what ${name} does`);
     }
-    default:
+    case "constant":
+    case "column":
+    case "attribute":
+    case "user":
       throw new Error(`the rows have no ${expr.kind} for this expression`);
   }
 }
@@ -138,7 +142,11 @@ function constantSql(expr: ExprOf<"constant">, site: Site): Sql {
     case "DOUBLE":
       if (!/\d/.test(text)) return sql`CAST(${text} AS DOUBLE)`;
       return token(text.includes("e") ? text.toUpperCase() : `${text}E0`);
-    default:
+    case "BOOLEAN":
+    case "INT":
+    case "BIGINT":
+    case "NULL":
+    case "LIST":
       return token(text.toUpperCase());
   }
 }

@@ -1,6 +1,7 @@
 import type { Type } from "../../../../runtime/core/values/type.js";
+import { isFloating } from "../../../types/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
-import { flinkType, isFloating, nullOf, typedList } from "../sql/types.js";
+import { flinkType, nullOf, typedList } from "../sql/types.js";
 import type { Translations } from "./call.js";
 import { isNotANumber } from "./comparison.js";
 

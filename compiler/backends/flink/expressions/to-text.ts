@@ -24,7 +24,11 @@ export function toText(value: Sql, type: Type, site: Site): Sql {
       return floatText(value, site);
     case "TIMESTAMP":
       return isoText(value, site);
-    default:
+    case "INT":
+    case "BIGINT":
+    case "BINARY":
+    case "LIST":
+    case "NULL":
       return sql`CAST(${value} AS STRING)`;
   }
 }

@@ -3,12 +3,12 @@
 import { isNumeric, type Type, typeName } from "../../../../runtime/core/values/type.js";
 import { INTEGER_FORM } from "../../../../runtime/formats/fields/text-parsers.js";
 import type { TextOptions } from "../../../ir/format.js";
-import { isInteger } from "../../../types/type.js";
+import { isFloating, isInteger } from "../../../types/type.js";
 import type { Site } from "../expressions/call.js";
 import { castIfOfForm, formOf, fromText } from "../expressions/from-text.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import { quotePattern } from "../sql/patterns.js";
-import { flinkType, isFloating } from "../sql/types.js";
+import { flinkType } from "../sql/types.js";
 
 export function unlessNull(text: Sql, { nullSequence }: TextOptions): Sql {
   return sql`NULLIF(${text}, ${nullSequence})`;

@@ -4,6 +4,7 @@ import { type Type, typeName } from "../../../../runtime/core/values/type.js";
 import { FORMULA_START, NO_FORMULA } from "../../../../runtime/formats/delimited/csv-writer.js";
 import { isCsv } from "../../../../runtime/formats/registry.js";
 import { quoteName } from "../../../parse/words.js";
+import { isFloating } from "../../../types/type.js";
 import type { Site } from "../expressions/call.js";
 import { isoText, millisOf, nanoDigitsOf } from "../expressions/time-text.js";
 import { hasPlainText, toText } from "../expressions/to-text.js";
@@ -11,7 +12,7 @@ import { TIME_COLUMN } from "../extras.js";
 import { isTextual } from "../formats/fields.js";
 import { choice, concatenated, type Sql, sql } from "../sql/fragment.js";
 import { found } from "../sql/patterns.js";
-import { flinkType, isFloating } from "../sql/types.js";
+import { flinkType } from "../sql/types.js";
 
 export type LineFormat = "text" | "delimited" | "csv" | "safe-csv" | "raw-csv";
 

@@ -3,6 +3,7 @@
 import { CLOCK_SKEW_MILLIS } from "../../../../runtime/operators/watermarks/partition-time.js";
 import { commonDivisor, scheduleOf } from "../../../../runtime/operators/windows/window-shape.js";
 import { sourcesIn } from "../../../ir/graph.js";
+import { hasSlack } from "../../../ir/node.js";
 import type { Plan } from "../../../ir/plan.js";
 import { UNIT_MILLIS } from "../../../library/intervals.js";
 import { ROWTIME_COLUMN } from "../extras.js";
@@ -50,7 +51,7 @@ export function headStartIn(plan: Plan): number {
     const isMonthly = node.window.kind === "hop" && node.window.calendar?.unit === "month";
     return isMonthly ? UNIT_MILLIS.DAY : scheduleOf(node.window).stride;
   });
-  const isNeeded = strides.includes(1) || nodes.some(({ kind }) => kind === "join" || kind === "overWindow");
+  const isNeeded = strides.includes(1) || nodes.some((node) => hasSlack(node) && node.kind !== "aggregate");
   if (!isNeeded || sourcesIn(plan).some(({ kind }) => kind === "kafka")) return 0;
   const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;
   return strides.reduce(

@@ -1,11 +1,21 @@
-import type { Type } from "../../../../runtime/core/values/type.js";
+import type { SimpleKind, Type } from "../../../../runtime/core/values/type.js";
 import { type Sql, sql, token } from "./fragment.js";
 
 /** Of a DECIMAL's 38 digits, this many stand before the point: enough for any BIGINT. */
 export const WHOLE_DIGITS = 20;
 export const FRACTION_DIGITS = 38 - WHOLE_DIGITS;
 
-const NAMES: Readonly<Record<string, string>> = { BINARY: "BYTES", TIMESTAMP: "TIMESTAMP(9)", NULL: "STRING" };
+const NAMES: Readonly<Record<SimpleKind, string>> = {
+  BOOLEAN: "BOOLEAN",
+  INT: "INT",
+  BIGINT: "BIGINT",
+  FLOAT: "FLOAT",
+  DOUBLE: "DOUBLE",
+  STRING: "STRING",
+  BINARY: "BYTES",
+  TIMESTAMP: "TIMESTAMP(9)",
+  NULL: "STRING",
+};
 
 export function decimal(scale: number): Sql {
   return token(`DECIMAL(${WHOLE_DIGITS + scale}, ${scale})`);
@@ -13,7 +23,7 @@ export function decimal(scale: number): Sql {
 
 export function flinkType(type: Type): Sql {
   if (type.kind === "LIST") return sql`ARRAY<${flinkType(type.element)}>`;
-  return type.kind === "PRECISE" ? decimal(type.scale) : token(NAMES[type.kind] ?? type.kind);
+  return type.kind === "PRECISE" ? decimal(type.scale) : token(NAMES[type.kind]);
 }
 
 export function nullOf(type: Type): Sql {
@@ -23,8 +33,4 @@ export function nullOf(type: Type): Sql {
 /** Where two lists differ in type, if only by NOT NULL, Flink casts one in a way that turns its NULL items into zeros. */
 export function typedList(list: Sql, type: Type): Sql {
   return sql`TRY_CAST(${list} AS ${flinkType(type)})`;
-}
-
-export function isFloating({ kind }: Type): boolean {
-  return kind === "FLOAT" || kind === "DOUBLE";
 }

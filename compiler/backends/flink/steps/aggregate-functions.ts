@@ -1,12 +1,14 @@
 // Each aggregate, in terms of Flink's.
+
 import type { Type } from "../../../../runtime/core/values/type.js";
 import { scaleOf } from "../../../types/promotion.js";
+import { isFloating } from "../../../types/type.js";
 import { narrowed, widened } from "../expressions/arithmetic.js";
 import type { Site } from "../expressions/call.js";
 import { asKey, isNotANumber } from "../expressions/comparison.js";
 import { fitted, preciseQuotient } from "../expressions/precise.js";
 import { all, choice, clauses, type Sql, sql, token } from "../sql/fragment.js";
-import { flinkType, isFloating } from "../sql/types.js";
+import { flinkType } from "../sql/types.js";
 
 /** How many digits a row's number is written with. */
 const NUMBER_DIGITS = 19;

@@ -1,12 +1,13 @@
 // The two ways in which a job gathers a window's rows.
+
 import { type RollingShape, scheduleOf } from "../../../../runtime/operators/windows/window-shape.js";
 import { placeOf } from "../../../ir/place.js";
 import type { AggregateCall, AggregateNode } from "../../../ir/plan.js";
+import { isFloating } from "../../../types/type.js";
 import { EVENT_TIME, ROWTIME, ROWTIME_COLUMN, TIME_COLUMN, WINDOW_COLUMNS } from "../extras.js";
 import { all, clauses, type Sql, sql, token } from "../sql/fragment.js";
 import { interval, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 import { distinct, frameOf, type SelectParts } from "../sql/select.js";
-import { isFloating } from "../sql/types.js";
 import { type Rows, View } from "../view.js";
 import type { AggregateUse } from "./aggregate-functions.js";
 import type { StepContext } from "./context.js";

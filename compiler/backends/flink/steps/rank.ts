@@ -1,10 +1,10 @@
 import { describeNode } from "../../../explain/describe-node.js";
 import { placeOf } from "../../../ir/place.js";
 import type { Projection, RankNode, SortColumn } from "../../../ir/plan.js";
+import { isFloating } from "../../../types/type.js";
 import { isNotANumber } from "../expressions/comparison.js";
 import { ROWTIME, WINDOW_COLUMNS } from "../extras.js";
 import { type Sql, sql, token } from "../sql/fragment.js";
-import { isFloating } from "../sql/types.js";
 import { type Rows, View } from "../view.js";
 import { type StepContext, timedView } from "./context.js";
 import { sealed } from "./sealed.js";

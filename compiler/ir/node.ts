@@ -1,0 +1,69 @@
+// The traversal of one node that all passes share.
+import { partsOf } from "./expr.js";
+import { type ExprMapper, type Input, type InputMapper, kindOf, mapProjections } from "./node-kinds.js";
+import type { Expr, PlanNode, ProjectedInput, Projection } from "./plan.js";
+
+export function keepsTime(node: PlanNode): boolean {
+  return kindOf(node).state === "timed";
+}
+
+export function keepsState(node: PlanNode): boolean {
+  return kindOf(node).state !== "none";
+}
+
+/** Whether the node waits for late events, and so relies on the watermarks of its inputs. */
+export function hasSlack(node: PlanNode): node is Extract<PlanNode, { readonly slack: number | null }> {
+  return "slack" in node;
+}
+
+export function mapProjectedInputs(node: PlanNode, change: InputMapper<ProjectedInput>): PlanNode {
+  const kind = kindOf(node);
+  return kind.projectsInputs ? kind.mapInputs(node, change as InputMapper) : node;
+}
+
+/** Maps what a join asks of its own pairs. */
+export function mapCondition(node: PlanNode, change: ExprMapper): PlanNode {
+  return kindOf(node).mapCondition?.(node, change) ?? node;
+}
+
+export function mapExpressions(node: PlanNode, change: ExprMapper): PlanNode {
+  const projected = mapProjectedInputs(mapCondition(node, change), (side) => ({
+    ...side,
+    projections: mapProjections(side.projections, side.input, change),
+  }));
+  return kindOf(node).mapExpressions(projected, change);
+}
+
+function sidesOf(node: PlanNode): Input[] {
+  const sides: Input[] = [];
+  kindOf(node).mapInputs(node, (side) => {
+    sides.push(side);
+    return side;
+  });
+  return sides;
+}
+
+export function inputsOf(node: PlanNode): number[] {
+  return sidesOf(node).map(({ input }) => input);
+}
+
+/** The inputs that are not lookup tables. */
+export function streamInputsOf(node: PlanNode): number[] {
+  return inputsOf(node).filter((_, port) => port !== kindOf(node).tablePort);
+}
+
+/** What the node takes of its inputs' rows, if it passes rows on or projects them. */
+export function projectionsOf(node: PlanNode): readonly Projection[] {
+  if (node.kind === "project") return node.projections;
+  return kindOf(node).projectsInputs ? sidesOf(node).flatMap((side) => (side as ProjectedInput).projections) : [];
+}
+
+/** Each part of each expression, and the node over whose rows it is evaluated. */
+export function expressionPartsOf(node: PlanNode): { readonly part: Expr; readonly input: number }[] {
+  const found: { part: Expr; input: number }[] = [];
+  mapExpressions(node, (expr, input) => {
+    for (const part of partsOf(expr)) found.push({ part, input });
+    return expr;
+  });
+  return found;
+}
