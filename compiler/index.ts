@@ -27,7 +27,7 @@ export { CompileError };
 const DEFAULT_FILENAME = "query.sql";
 
 export interface CompileOptions {
-  /** What messages call the script. The modules of its functions are looked for beside it. */
+  /** The script's name in messages. The modules of its functions are looked for beside that file. */
   readonly filename?: string;
   /** Settings as they stand before the script's first line. */
   readonly settings?: Readonly<Record<string, string>>;
@@ -39,7 +39,7 @@ export interface Translation {
   readonly plan: Plan;
   /** The generated program, which imports `rtsqlc/runtime`. */
   readonly typescript: string;
-  /** What the script's SHOW, DESCRIBE and EXPLAIN statements print. */
+  /** The output of the script's SHOW, DESCRIBE and EXPLAIN statements. */
   readonly listing: string;
   readonly warnings: readonly Diagnostic[];
 }
@@ -59,7 +59,7 @@ export interface FlinkOptions extends Omit<CompileOptions, "withKafka">, Routes 
 export interface FlinkCompilation extends Translation {
   /** The text of `job.sql`. */
   readonly sql: string;
-  /** What the job reads. `plan` has the sources as the script declares them. */
+  /** The sources that the job reads. `plan` has them as the script declares them. */
   readonly sources: readonly SourceSpec[];
   readonly flumeTopics: readonly FlumeTopic[];
 }

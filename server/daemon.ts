@@ -9,7 +9,7 @@ import { runFiles, serverIn } from "./pid-file.js";
 
 const STOP_MILLIS = 120_000;
 
-/** What a server that `start` has made tells it. */
+/** The report that a new server process sends to the `start` command. */
 export type StartReport = { readonly lines: readonly string[] } | { readonly error: string; readonly usage: boolean };
 
 export function reportStart(report: StartReport): Promise<void> {

@@ -3,6 +3,7 @@ import { printableLine } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { exitProcess } from "../runtime/node/exit.js";
 import { parseHttp } from "../runtime/node/options.js";
+import { AccessControl } from "./access-control.js";
 import {
   COLLECTOR_TLS,
   REMOTE_PORT,
@@ -17,7 +18,6 @@ import {
 import { Environment } from "./environment/environment.js";
 import { Policy } from "./environment/policy.js";
 import type { Session } from "./environment/session.js";
-import { Gate } from "./gate.js";
 import { PidFile, runFiles } from "./pid-file.js";
 import { listenForClients } from "./thrift/listener.js";
 import { serveFlows } from "./web.js";
@@ -47,10 +47,10 @@ export async function runServer(
   process.stderr.on("error", () => {});
 
   const bind = settingOf(settings, SERVER_BIND);
-  const gate = await Gate.at(bind, settings);
+  const access = await AccessControl.at(bind, settings);
   const http = settings[SERVER_HTTP] ? parseHttp(settings[SERVER_HTTP]) : undefined;
-  const webGate = http?.host === undefined ? gate : await Gate.at(http.host, settings);
-  const clients = await listenForClients(gate, Number(settingOf(settings, REMOTE_PORT)), log);
+  const webGate = http?.host === undefined ? access : await AccessControl.at(http.host, settings);
+  const clients = await listenForClients(access, Number(settingOf(settings, REMOTE_PORT)), log);
   const pidFile = PidFile.take(clients.port);
   let environment: Environment | undefined;
   const sessions = new Map<number, Session>();
@@ -65,11 +65,11 @@ export async function runServer(
     });
     const web = http && (await serveFlows(webGate, http.port, environment));
     const lines = [
-      `listening on ${clients.address}${gate.tls ? " with TLS" : ""}`,
+      `listening on ${clients.address}${access.tls ? " with TLS" : ""}`,
       ...(web ? [`live view at ${web.url}`] : []),
     ];
     await environment.resume();
-    clients.serve({ environment, sessions, credentials: gate.credentials, log, shutdown: stop });
+    clients.serve({ environment, sessions, credentials: access.credentials, log, shutdown: stop });
     for (const line of lines) log(line);
     onReady(lines);
     if (!stopping.signal.aborted) await once(stopping.signal, "abort");
@@ -84,7 +84,7 @@ export async function runServer(
   }
 }
 
-/** What no query may read or write, whichever folders are open to it. */
+/** The paths that no query may read or write, whichever folders are open to it. */
 function secretsOf(settings: Settings, siteFile: string | undefined, port: number): string[] {
   const keys = [SERVER_TLS, COLLECTOR_TLS].flatMap((prefix) => Object.values(tlsFilesOf(settings, prefix)));
   const { pidFile, logFile } = runFiles(port);

@@ -13,11 +13,11 @@ import {
 } from "../runtime/node/live-view/replies.js";
 import { flowReply } from "../runtime/node/live-view/serve.js";
 import { serveWeb, type WebServer } from "../runtime/node/live-view/web-server.js";
+import type { AccessControl } from "./access-control.js";
 import type { FailedFlow } from "./environment/catalog-file.js";
 import type { Environment } from "./environment/environment.js";
 import { describeFailure } from "./flows/failures.js";
 import type { Flow } from "./flows/flow.js";
-import type { Gate } from "./gate.js";
 
 export const SERVER_METRICS: readonly Family<Environment>[] = [
   { name: "flumebase_flows", help: "Flows that the server has", samples: ({ flows }) => [[flows.running.size]] },
@@ -62,12 +62,12 @@ function ofEachFlow(
   };
 }
 
-export function serveFlows(gate: Gate, port: number, environment: Environment): Promise<WebServer> {
-  return serveWeb({ bind: gate.bind, port, tls: gate.tls }, (path, request) => {
+export function serveFlows(access: AccessControl, port: number, environment: Environment): Promise<WebServer> {
+  return serveWeb({ bind: access.bind, port, tls: access.tls }, (path, request) => {
     // A load balancer has no token, and learns nothing.
     if (path === "/healthz") return healthReply(null);
-    if (gate.admits(request.socket, tokenOf(request))) return replyTo(path, environment);
-    return textReply(401, `this server demands ${gate.demands}`, { "www-authenticate": 'Basic realm="flumebase"' });
+    if (access.admits(request.socket, tokenOf(request))) return replyTo(path, environment);
+    return textReply(401, `this server demands ${access.demands}`, { "www-authenticate": 'Basic realm="flumebase"' });
   });
 }
 

@@ -6,8 +6,8 @@ import { printableLine } from "../runtime/core/printable.js";
 import { splitAssignment } from "../runtime/core/settings.js";
 import { ALL_SETTINGS, checkSetting } from "../server/config/settings.js";
 import { describeFailure } from "../server/flows/failures.js";
+import type { ClientSession } from "./client-session.js";
 import type { Connection } from "./connections/connection.js";
-import type { Link } from "./link.js";
 import { saveFlow } from "./save.js";
 import type { Screen } from "./screen.js";
 
@@ -16,9 +16,9 @@ export interface CommandContext {
   readonly settings: Record<string, string>;
   readonly screen: Screen;
   readonly connection: Connection;
-  readonly link: Link | undefined;
+  readonly session: ClientSession | undefined;
   quitting: boolean;
-  say(text: string): Promise<void>;
+  print(text: string): Promise<void>;
   open(place: string, port?: string): Promise<void>;
   disconnect(how?: "close" | "shutdown"): Promise<void>;
   awaitEnd(flow: number): Promise<void>;
@@ -26,7 +26,7 @@ export interface CommandContext {
 
 export interface Command {
   readonly names: readonly string[];
-  /** Those in brackets may be left out. The last takes the rest of the line. */
+  /** Parameters in brackets may be left out. The last takes the rest of the line. */
   readonly parameters: string;
   readonly help: string;
   run(shell: CommandContext, ...args: string[]): Promise<unknown> | unknown;
@@ -41,7 +41,7 @@ function idOf(text: string | undefined): number {
   return Number(text);
 }
 
-/** What is in 'single quotes' loses them. */
+/** Strips 'single quotes' from around a text. */
 function unquoted(text: string): string {
   return /^'(.*)'$/s.exec(text)?.[1]?.replaceAll("''", "'") ?? text;
 }
@@ -55,11 +55,11 @@ export const COMMANDS: readonly Command[] = [
   }),
   command("\\dname", "flowId", "Drop the stream name of a flow, which goes on", async (shell, id) => {
     await shell.connection.name(idOf(id), undefined);
-    await shell.say(`Removed stream name from flow ${idOf(id)}`);
+    await shell.print(`Removed stream name from flow ${idOf(id)}`);
   }),
   command("\\disconnect", "", "Leave the environment; an embedded one ends", (shell) => shell.disconnect()),
   command("\\f", "", "List the running flows, and those that have failed", listFlows),
-  command("\\h \\help \\?", "", "Print this help", (shell) => shell.say(helpText())),
+  command("\\h \\help \\?", "", "Print this help", (shell) => shell.print(helpText())),
   command("\\name", "flowId [name]", "Make a flow a stream of this name, or show its name", nameFlow),
   command(
     "\\open",
@@ -75,13 +75,13 @@ export const COMMANDS: readonly Command[] = [
     async (shell, id, file) => {
       const path = unquoted(file as string);
       saveFlow(path, await shell.connection.compile(idOf(id)));
-      await shell.say(`Saved flow ${idOf(id)} as ${path}`);
+      await shell.print(`Saved flow ${idOf(id)} as ${path}`);
     },
   ),
   command("\\set", "[key[=value]]", "Show the settings, those under a prefix., or one; or change one", set),
   command("\\shutdown!", "", "Shut down the environment, with all its flows", async (shell) => {
     await shell.disconnect("shutdown");
-    await shell.say("The environment has shut down");
+    await shell.print("The environment has shut down");
   }),
   command(
     "\\sink",
@@ -89,12 +89,12 @@ export const COMMANDS: readonly Command[] = [
     "Send a flow's rows to a sink spec or a path too, or show its sink",
     async (shell, id, spec) => {
       const sink = await shell.connection.sink(idOf(id), spec && unquoted(spec));
-      await shell.say(`Flow ${idOf(id)} goes to ${sink}`);
+      await shell.print(`Flow ${idOf(id)} goes to ${sink}`);
     },
   ),
   command("\\u \\unwatch", "flowId", "Stop watching a flow", (shell, id) => shell.connection.unwatch(idOf(id))),
   command("\\w \\watch", "flowId", "Watch the output of a flow", (shell, id) => {
-    shell.link?.expect(idOf(id));
+    shell.session?.expect(idOf(id));
     return shell.connection.watch(idOf(id));
   }),
 ];
@@ -143,11 +143,11 @@ async function listFlows(shell: CommandContext): Promise<void> {
     row
       .map((cell, place) => cell + " ".repeat(place < 3 ? 2 + (widths[place] as number) - displayWidth(cell) : 0))
       .join("");
-  await shell.say(rows.map((row) => (shell.screen.terminal ? aligned(row) : row.join("\t"))).join("\n"));
-  for (const { id, trouble } of flows) if (trouble) shell.screen.complain(`flow ${id} is not running: ${trouble}\n`);
+  await shell.print(rows.map((row) => (shell.screen.terminal ? aligned(row) : row.join("\t"))).join("\n"));
+  for (const { id, trouble } of flows) if (trouble) shell.screen.printError(`flow ${id} is not running: ${trouble}\n`);
   for (const flow of await shell.connection.failedFlows()) {
     const lines = [`flow ${flow.id} ${describeFailure(flow)}`, `  ${flow.query}`];
-    shell.screen.complain(`${lines.map(printableLine).join("\n")}\n`);
+    shell.screen.printError(`${lines.map(printableLine).join("\n")}\n`);
   }
 }
 
@@ -156,13 +156,13 @@ async function nameFlow(shell: CommandContext, idText?: string, typed?: string):
   if (typed === undefined) {
     const flow = (await shell.connection.flows()).find((each) => each.id === id);
     if (flow === undefined) throw new Error(`flow ${id} is not running`);
-    return shell.say(flow.name ?? "(none)");
+    return shell.print(flow.name ?? "(none)");
   }
   const quoted = /^"((?:[^"]|"")+)"$/.exec(typed)?.[1]?.replaceAll('""', '"');
   const name = quoted ?? typed.toLowerCase();
   if (quoted === undefined && quoteName(name) !== name) throw new Error(`the name ${typed} needs "double quotes"`);
   await shell.connection.name(id, name);
-  await shell.say(`Created stream '${name}' on flow ${id}`);
+  await shell.print(`Created stream '${name}' on flow ${id}`);
 }
 
 async function set(shell: CommandContext, typed: string = ""): Promise<void> {
@@ -173,7 +173,7 @@ async function set(shell: CommandContext, typed: string = ""): Promise<void> {
   if (assignment !== undefined) {
     const value = unquoted(assignment[1]);
     const warning = checkSetting(key, value);
-    if (warning !== undefined) shell.screen.complain(`warning: ${warning}\n`);
+    if (warning !== undefined) shell.screen.printError(`warning: ${warning}\n`);
     shell.settings[key] = value;
   }
   const all = new Map([
@@ -182,5 +182,5 @@ async function set(shell: CommandContext, typed: string = ""): Promise<void> {
   ]);
   const isPrefix = assignment === undefined && (key === "" || key.endsWith("."));
   const keys = [...all.keys()].filter((each) => (isPrefix ? each.startsWith(key) : each === key)).sort();
-  await shell.say(keys.map((each) => `${each} = '${all.get(each)}'`).join("\n") || `No such property: ${key}`);
+  await shell.print(keys.map((each) => `${each} = '${all.get(each)}'`).join("\n") || `No such property: ${key}`);
 }

@@ -6,7 +6,7 @@ export interface Entry {
   readonly text: string;
   /** Where it begins, from 1. */
   readonly line: number;
-  /** The same on one line, with no comment, for the history. */
+  /** The text on one line, with no comment, for the history. */
   readonly recall: string;
 }
 
@@ -18,7 +18,7 @@ export class EntryReader {
   private text = "";
   private recall = "";
   private endsInSpace = false;
-  /** What would end the string, name or comment that is open. */
+  /** The mark that would end the string, name or comment that is open. */
   private closer: string | undefined;
   private lines = 0;
   private firstLine = 0;

@@ -14,7 +14,7 @@ export async function runPiped(settings: Settings, stop: AbortSignal): Promise<b
   const screen: Screen = {
     terminal: stdout.terminal,
     print: (text) => stdout.write(text).catch((error) => broken.abort(error)),
-    complain: (text) => void process.stderr.write(printable(text)),
+    printError: (text) => void process.stderr.write(printable(text)),
   };
   const shell = new Shell(settings, screen, true);
   async function runAll(): Promise<void> {

@@ -62,7 +62,7 @@ export class RowPrinter {
   }
 
   private note(flow: number, text: string): void {
-    this.screen.complain(flow === UNKNOWN_FLOW ? `${text}\n` : `flow ${flow}: ${text}\n`);
+    this.screen.printError(flow === UNKNOWN_FLOW ? `${text}\n` : `flow ${flow}: ${text}\n`);
   }
 
   /** Where several flows print, each line says whose it is. */

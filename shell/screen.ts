@@ -5,5 +5,5 @@ export interface Screen {
   /** Resolves when more may be written. */
   print(text: string): Promise<void>;
   /** For warnings and errors. */
-  complain(text: string): void;
+  printError(text: string): void;
 }

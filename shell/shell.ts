@@ -3,13 +3,13 @@ import { parsePort } from "../runtime/api/specs/syntax.js";
 import { causeOf } from "../runtime/core/errors.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { AUTOCONNECT, FIRST_LINE, REMOTE_PORT, settingOf } from "../server/config/settings.js";
+import { ClientSession } from "./client-session.js";
 import type { CommandContext } from "./commands.js";
 import { runCommand } from "./commands.js";
 import type { Connection } from "./connections/connection.js";
 import { openEmbedded } from "./connections/embedded.js";
 import { openRemote } from "./connections/remote.js";
 import type { Entry } from "./entries.js";
-import { Link } from "./link.js";
 import { RowPrinter } from "./row-printer.js";
 import type { Screen } from "./screen.js";
 
@@ -18,7 +18,7 @@ const WORDS: Readonly<Record<string, string>> = { help: "\\h", exit: "\\q", quit
 /** Carries out statements and commands, whether they are typed or piped. */
 export class Shell implements CommandContext {
   readonly settings: Record<string, string>;
-  link: Link | undefined;
+  session: ClientSession | undefined;
   quitting = false;
   private mistaken = false;
   private readonly printer: RowPrinter;
@@ -26,7 +26,7 @@ export class Shell implements CommandContext {
   constructor(
     site: Settings,
     readonly screen: Screen,
-    /** Its input is a script, so each query over files is finished before the next statement. */
+    /** The input is a script, so each query over files is finished before the next statement. */
     private readonly scripted: boolean,
   ) {
     this.settings = { ...site };
@@ -38,19 +38,19 @@ export class Shell implements CommandContext {
   }
 
   get connection(): Connection {
-    return this.linked.connection;
+    return this.openSession.connection;
   }
 
-  private get linked(): Link {
-    if (this.link === undefined) throw new Error("not connected; use \\open local, or \\open HOST");
-    return this.link;
+  private get openSession(): ClientSession {
+    if (this.session === undefined) throw new Error("not connected; use \\open local, or \\open HOST");
+    return this.session;
   }
 
   begin(): Promise<void> {
     return this.reporting(() => this.open(settingOf(this.settings, AUTOCONNECT)));
   }
 
-  /** It never rejects. */
+  /** Never rejects. */
   async run({ kind, text, line }: Entry): Promise<void> {
     const command = kind === "command" ? text : Object.hasOwn(WORDS, text.toLowerCase()) && WORDS[text.toLowerCase()];
     await this.reporting(
@@ -60,10 +60,10 @@ export class Shell implements CommandContext {
       },
       this.scripted ? `rtsql:${line}: ` : "",
     );
-    if (!this.scripted) this.link?.learnWords();
+    if (!this.scripted) this.session?.loadVocabulary();
   }
 
-  say(text: string): Promise<void> {
+  print(text: string): Promise<void> {
     return this.screen.print(`${text}\n`);
   }
 
@@ -80,12 +80,12 @@ export class Shell implements CommandContext {
         ? await openEmbedded({ ...this.settings }, this.scripted && !this.screen.terminal)
         : await openRemote(bracketed ?? name ?? place, port, this.settings);
     await this.disconnect();
-    const link = new Link(connection, this.printer);
-    this.link = link;
-    link.learnWords();
-    void link.ended.then(() => {
-      if (this.link !== link) return;
-      this.link = undefined;
+    const session = new ClientSession(connection, this.printer);
+    this.session = session;
+    session.loadVocabulary();
+    void session.ended.then(() => {
+      if (this.session !== session) return;
+      this.session = undefined;
       this.fail(
         `error: the connection to ${place} is lost; \\open ${[place, givenPort ?? []].flat().join(" ")} makes a new one`,
       );
@@ -94,42 +94,42 @@ export class Shell implements CommandContext {
 
   /** `shutdown` stops a server too. */
   async disconnect(how: "close" | "shutdown" = "close"): Promise<void> {
-    const link = how === "shutdown" ? this.linked : this.link;
-    this.link = undefined;
-    await link?.connection[how]();
-    await link?.ended;
+    const session = how === "shutdown" ? this.openSession : this.session;
+    this.session = undefined;
+    await session?.connection[how]();
+    await session?.ended;
   }
 
   /** Resolves when the flow has ended, and if this shell `hears` it, when all that it gave has been printed. */
   async awaitEnd(flow: number, hears: boolean = this.printer.isWatching(flow)): Promise<void> {
-    const link = this.linked;
-    await link.connection.join(flow);
-    if (hears) await link.printed(flow);
+    const session = this.openSession;
+    await session.connection.join(flow);
+    if (hears) await session.printed(flow);
   }
 
   private async submit(text: string, line: number): Promise<void> {
-    const link = this.linked;
+    const session = this.openSession;
     const options = { ...this.settings, [FIRST_LINE]: String(this.scripted ? line : 1) };
-    const announced = link.connection.submit(text, options).then(async (answer) => {
+    const announced = session.connection.submit(text, options).then(async (answer) => {
       const { message, failed, notes, flow } = answer;
-      if (notes !== "") this.screen.complain(`${notes}\n`);
+      if (notes !== "") this.screen.printError(`${notes}\n`);
       if (failed && this.quitting) return answer;
       if (failed) this.fail(this.scripted && message.startsWith("error: ") ? `rtsql:${line}: ${message}` : message);
-      else if (message !== "") await this.say(message);
-      if (flow !== undefined) await this.say(`Started flow: flow[mId=${flow}]`);
+      else if (message !== "") await this.print(message);
+      if (flow !== undefined) await this.print(`Started flow: flow[mId=${flow}]`);
       return answer;
     });
-    const { flow, finite } = await link.holdingRows(announced);
+    const { flow, finite } = await session.holdingRows(announced);
     if (flow !== undefined && finite && this.scripted && !this.quitting) await this.awaitEnd(flow, true);
   }
 
   private async reporting(work: () => Promise<void>, place: string = ""): Promise<void> {
-    // What a signal has cut short is no mistake.
+    // Work that a signal has cut short is not reported as an error.
     await work().catch((error) => this.quitting || this.fail(`${place}error: ${causeOf(error)}`));
   }
 
   private fail(message: string): void {
     this.mistaken = true;
-    this.screen.complain(`${message}\n`);
+    this.screen.printError(`${message}\n`);
   }
 }

@@ -36,7 +36,7 @@ export class Terminal implements Screen {
       prompt: "",
       history: this.recalled,
       historySize: HISTORY_SIZE + 1,
-      completer: (line: string) => complete(line, this.reader.pending, this.shell.link?.vocabulary ?? NO_WORDS),
+      completer: (line: string) => complete(line, this.reader.pending, this.shell.session?.vocabulary ?? NO_WORDS),
     });
     this.editor.on("line", (line) => this.onLine(line)).on("SIGINT", () => this.interrupt());
     takePastesAsKeys(this.editor);
@@ -83,7 +83,7 @@ export class Terminal implements Screen {
     this.write(process.stdout, text);
   }
 
-  complain(text: string): void {
+  printError(text: string): void {
     this.write(process.stderr, text);
   }
 
@@ -148,7 +148,7 @@ export class Terminal implements Screen {
   }
 
   private async unwatchAll(): Promise<readonly number[]> {
-    const connection = this.shell.link?.connection;
+    const connection = this.shell.session?.connection;
     const flows = (await connection?.watched().catch(() => undefined)) ?? [];
     await Promise.allSettled(flows.map((flow) => connection?.unwatch(flow)));
     return flows;

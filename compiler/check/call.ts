@@ -122,7 +122,7 @@ function describePattern(pattern: Pattern): string {
   return pattern.kind === "LIST" ? "a LIST" : typeName(pattern);
 }
 
-/** Such as `code is INT`. */
+/** The operand and its type for a message, such as `code is INT`. */
 export function describeOperand({ node, expr }: Operand, diagnostics: Diagnostics): string {
   return `${shorten(diagnostics.textOf(node.span).replace(/\s+/g, " "))} is ${typeName(expr.type)}`;
 }

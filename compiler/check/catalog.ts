@@ -12,14 +12,14 @@ export interface Flow {
   readonly id: number;
   readonly name: string | null;
   readonly text: string;
-  /** Undefined if it has errors. */
+  /** Undefined if the query has errors. */
   readonly query: Relation | undefined;
   readonly route: OutputRoute;
   /** In a shell, a flow over files ends, and its name stays. */
   readonly ended?: boolean;
 }
 
-/** What the statements so far have defined. */
+/** The streams, functions, flows and settings that the statements so far have defined. */
 export class Catalog {
   /** A stream whose definition has errors is here as undefined, so that its uses are not reported too. */
   readonly streams = new Map<string, Relation | undefined>();
@@ -30,7 +30,7 @@ export class Catalog {
   readonly settings = new Map<string, string>();
   /** The streams that have been looked up. */
   readonly used = new Set<string>();
-  /** By a column's id: the expression that it names. Warnings look through names with it. */
+  /** The expression that each column stands for, by the column's id, so that warnings can see through aliases. */
   readonly definitions = new Map<number, Expr>();
   /** The ids of the counts that are at least 1 in every row. */
   readonly positiveCounts = new Set<number>();

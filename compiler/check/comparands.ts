@@ -1,4 +1,4 @@
-// What is compared with a number is read as a number.
+// Converts an operand that is compared with a number into a number.
 import { floatToText, parseDouble, parseSingle } from "../../runtime/core/values/float-text.js";
 import { fitsLong } from "../../runtime/core/values/long.js";
 import { isNumeric, type Type } from "../../runtime/core/values/type.js";

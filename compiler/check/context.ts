@@ -7,11 +7,11 @@ import type { Expression, ExpressionOf } from "../parse/ast.js";
 import type { Operand } from "./literals.js";
 import type { Scope } from "./scope.js";
 
-/** What names mean in one part of a query. */
+/** Resolves names and aggregates in one clause of a query. */
 export interface ExpressionContext {
-  /** Its rows are those of groups, so that an aggregate can stand in it. */
+  /** The clause sees groups and not single rows, so an aggregate can stand in it. */
   readonly grouped?: boolean;
-  /** It is a join's ON, whose equalities become keys. */
+  /** The clause is a join's ON, whose equalities become keys. */
   readonly findsKeys?: boolean;
   /** The key of GROUP BY that the expression spells, if it does. */
   key?(node: Expression): Expr | undefined;
@@ -35,7 +35,7 @@ export function misplacedOverWindow(node: ExpressionOf<"call">, place: string, d
   return diagnostics.error("misplaced-look-back", node.span, `${node.name.value} cannot stand in ${place}`, hint);
 }
 
-/** For a place that sees one row at a time. */
+/** The context of a clause that sees one row at a time. */
 export function plainContext(scope: Scope, place: string, diagnostics: Diagnostics): ExpressionContext {
   const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
   return {

@@ -1,4 +1,4 @@
-// What SHOW and DESCRIBE print.
+// The output of SHOW and DESCRIBE.
 import { suggest } from "../diagnostics/suggest.js";
 import { declaration } from "../explain/describe-node.js";
 import type { Text } from "../parse/ast.js";

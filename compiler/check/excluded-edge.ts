@@ -7,7 +7,7 @@ import { conjunctsOf } from "../ir/expr.js";
 import { placeOf } from "../ir/place.js";
 import type { Expr } from "../ir/plan.js";
 import { UNIT_MILLIS } from "../library/intervals.js";
-import { type Joined, type Relation, windowBehind } from "./relation.js";
+import { type JoinRelation, type Relation, windowBehind } from "./relation.js";
 import {
   LEFT_TIME,
   longest,
@@ -23,7 +23,7 @@ const UNITS = ["DAY", "HOUR", "MINUTE", "SECOND", "MILLISECOND"] as const;
 const COMPARISONS = ["=", "<", "<=", ">", ">="];
 
 /** The least and the most milliseconds by which a condition lets the right row be after the left. */
-type Gap = readonly [least: number, most: number];
+type TimeBounds = readonly [least: number, most: number];
 
 /** The next interval after this many milliseconds, in the unit that suits them. */
 function intervalBeyond(millis: number): string {
@@ -81,12 +81,12 @@ export function warnOfShortJoins(from: Relation | undefined, where: Expr | undef
 }
 
 /** The windows whose rows both sides are, if they have the same. */
-function sharedWindow({ left, right }: Joined): HopShape | undefined {
+function sharedWindow({ left, right }: JoinRelation): HopShape | undefined {
   const [first, second] = [windowBehind(left.from), windowBehind(right.from)];
   return first?.kind === "hop" && JSON.stringify(first) === JSON.stringify(second) ? first : undefined;
 }
 
-function gapsOf({ left, right, condition }: Joined, where: Expr | undefined): Gap[] {
+function gapsOf({ left, right, condition }: JoinRelation, where: Expr | undefined): TimeBounds[] {
   const [lefts, rights] = [timeColumnsOf(left.from, LEFT_TIME), timeColumnsOf(right.from, RIGHT_TIME)];
   const columns = new Map([...projected(left.projections, lefts), ...projected(right.projections, rights)]);
   const ofKeys = left.keys.flatMap((key, index) =>
@@ -103,7 +103,7 @@ function gapsOf({ left, right, condition }: Joined, where: Expr | undefined): Ga
 }
 
 /** Empty unless the comparison is of the distance between the two rows. */
-function gapOf(a: TimeSum | undefined, comparison: string, b: TimeSum | undefined): Gap[] {
+function gapOf(a: TimeSum | undefined, comparison: string, b: TimeSum | undefined): TimeBounds[] {
   if (a === undefined || b === undefined) return [];
   const { left, right, constant } = plus(a, b, -1);
   if (right === 0 || left !== -right) return [];

@@ -148,13 +148,13 @@ export class ExpressionChecker implements OperandChecker {
     const operands = this.operands([node.operand]);
     if (node.operator === "-") return this.operator("unary -", node, operands, "-");
     if (node.operator === "+") {
-      // It takes what minus takes, and does nothing to it.
+      // Unary plus accepts the same types as minus, and changes nothing.
       const negation = this.operator("unary -", node, operands, "+");
       return negation?.kind === "call" ? negation.args[0] : undefined;
     }
     const [operand] = operands ?? [];
     if (this.context.findsKeys && operand?.node.kind === "binary" && isEqualityOfTruths(operand.expr)) {
-      // The same test, in the form of an equality that a join can use as its key.
+      // NOT (a = b) becomes (NOT a) = b, which a join can use as its key.
       const [left, right] = operand.expr.args as [Expr, Expr];
       return { ...operand.expr, args: [this.operator("NOT", node, [{ node, expr: left }]) as Expr, right] };
     }

@@ -6,10 +6,10 @@ import type { Relation } from "./relation.js";
 import type { Binding } from "./scope.js";
 /** A stream in a FROM clause, or the join of several. */
 export interface From {
-  /** Undefined if it has errors. */
+  /** Undefined if the item has errors. */
   readonly relation: Relation | undefined;
   readonly bindings: readonly Binding[];
-  /** Some of its columns are not known. */
+  /** Errors have left some of the item's columns unknown. */
   readonly incomplete: boolean;
 }
 

@@ -4,7 +4,7 @@ import { nearest } from "../diagnostics/suggest.js";
 import type { Expr, UserFunction } from "../ir/plan.js";
 import { AGGREGATES } from "../library/aggregates.js";
 import { FUNCTIONS, implementationOf } from "../library/index.js";
-import { LOOK_BACKS, WINDOW_BOUNDS } from "../library/window-functions.js";
+import { OVER_FUNCTIONS, WINDOW_BOUNDS } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import type { Signature } from "../types/signature.js";
 import { withNullability } from "../types/type.js";
@@ -17,7 +17,7 @@ export const BUILT_IN: ReadonlyMap<
   string,
   { readonly name: string; readonly help: string; readonly signature: Signature }
 > = new Map(
-  [...FUNCTIONS.values(), ...AGGREGATES.values(), ...WINDOW_BOUNDS, ...LOOK_BACKS]
+  [...FUNCTIONS.values(), ...AGGREGATES.values(), ...WINDOW_BOUNDS, ...OVER_FUNCTIONS]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((definition) => [definition.name, definition]),
 );
@@ -46,14 +46,14 @@ export function checkFunctionCall(
   const { span } = node;
   const name = node.name.value.toLowerCase();
   if (!BUILT_IN.has(name) && !functions.has(name)) {
-    // Where it may be meant as an aggregate, its arguments would give errors that are none.
+    // The unknown name may be a misspelt aggregate, whose arguments would give false errors in a grouped clause.
     if (!context.grouped) checker.operands(node.args);
     const near = FOREIGN.get(name) ?? nearest(name, [...BUILT_IN.keys(), ...functions.keys()]);
     const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
   }
   const aggregate = AGGREGATES.get(name);
-  const overWindow = LOOK_BACKS.find((definition) => definition.name === name);
+  const overWindow = OVER_FUNCTIONS.find((definition) => definition.name === name);
   if (node.over !== null && overWindow === undefined) {
     const hint = aggregate && "an aggregate's window is the query's: GROUP BY k OVER RANGE INTERVAL 1 MINUTE PRECEDING";
     return diagnostics.error("bad-call", span, `${name} does not take OVER (...); only lag and row_number do`, hint);

@@ -15,19 +15,19 @@ import { checkAggregateCall } from "./aggregate-call.js";
 import type { Catalog } from "./catalog.js";
 import { type ExpressionContext, misplacedOverWindow, plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
+import { ExpressionIds } from "./expression-ids.js";
 import type { Step } from "./relation.js";
 import type { Scope } from "./scope.js";
 import { slackSetting } from "./settings.js";
-import { Spellings } from "./spellings.js";
 
 const EXAMPLE = "add one, such as OVER TUMBLE INTERVAL 1 MINUTE or OVER RANGE INTERVAL 10 SECONDS PRECEDING";
 
-/** What the selected expressions see: the input's columns, or with OVER, the keys and aggregates of a group. */
+/** The context of the select list: the input's columns, or with OVER, the keys and aggregates of a group. */
 export class Grouping implements ExpressionContext {
   /** By the id of the input's column, or for another expression, by its spelling. */
   private readonly columnKeys = new Map<number, Projection>();
   private readonly otherKeys = new Map<number, Projection>();
-  private readonly spellings: Spellings;
+  private readonly spellings: ExpressionIds;
   private readonly aggregates = new Map<string, AggregateCall>();
   private readonly bounds: AggregateNode["bounds"];
   private keysKnown = true;
@@ -39,7 +39,7 @@ export class Grouping implements ExpressionContext {
     readonly window: WindowShape | undefined,
     private readonly catalog: Catalog,
   ) {
-    this.spellings = new Spellings(({ qualifier, name }) => input.find(qualifier, name)?.id);
+    this.spellings = new ExpressionIds(({ qualifier, name }) => input.find(qualifier, name)?.id);
     const bound = (index: number): Column =>
       catalog.newColumn(`${WINDOW_BOUNDS[index]?.name}()`, required("TIMESTAMP"));
     this.bounds = [bound(0), bound(1)];

@@ -13,7 +13,7 @@ import { applySetting, flowSettings } from "./settings.js";
 import { checkSink } from "./sink.js";
 import { withPatterns } from "./word-boundaries.js";
 
-/** What one SHOW or DESCRIBE prints, or the statement that an EXPLAIN is about. */
+/** The output of one SHOW or DESCRIBE, or the statement that an EXPLAIN is about. */
 export type Answer =
   { readonly lines: readonly string[] } | { readonly explained: Statement; readonly printed: readonly PrintedQuery[] };
 

@@ -13,7 +13,7 @@ export interface Item {
   readonly name: string;
   /** For a plain column with no alias: what the input calls it. */
   readonly origin?: { readonly qualifier: string | null; readonly name: string };
-  /** Undefined if it has errors. */
+  /** Undefined if the item has errors. */
   readonly projection: Projection | undefined;
   readonly span: Span;
 }

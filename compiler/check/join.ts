@@ -9,7 +9,7 @@ import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import type { From } from "./from-item.js";
 import { carried } from "./from-item.js";
-import { depthOf, isTable, type Joined } from "./relation.js";
+import { depthOf, isTable, type JoinRelation } from "./relation.js";
 import { Scope } from "./scope.js";
 import { slackSetting } from "./settings.js";
 import type { Windows } from "./windows.js";
@@ -37,7 +37,7 @@ export function checkJoin(left: From, right: From, join: Join, windows: Windows,
   }
   if (left.relation === undefined || right.relation === undefined || window === undefined)
     return { relation: undefined, bindings, incomplete };
-  const relation: Joined = {
+  const relation: JoinRelation = {
     kind: "join",
     type,
     columns: sides.flatMap(({ projections }) => projections.map(({ column }) => column)),
@@ -56,7 +56,7 @@ function checkWindow(
   join: Join,
   windows: Windows,
   catalog: Catalog,
-): Joined["window"] | undefined {
+): JoinRelation["window"] | undefined {
   const { diagnostics } = catalog;
   const { over, type, span } = join;
   if (isTable(right.relation)) {

@@ -119,7 +119,7 @@ export function warnOfSmallTime(text: string, span: Span, diagnostics: Diagnosti
 }
 
 function timeLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {
-  // Release 0.1.0 took every count for milliseconds, and such a constant is part of a stored meaning.
+  // Release 0.1.0 took every count for milliseconds, and such a constant is part of a stored fingerprint.
   const count = diagnostics.dialect.formerTypes ? undefined : parseCount(text.trim());
   const time = count ?? parseTimestampLiteral(text.trim());
   warnOfSmallTime(text, span, diagnostics);

@@ -1,4 +1,4 @@
-// What the checker makes of streams and queries: every name resolved, and every expression typed.
+// The checker's result for streams and queries: every name resolved, and every expression typed.
 
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
@@ -36,7 +36,7 @@ export interface SourceStream {
   readonly declaration: CreateStream;
 }
 
-export interface Reading {
+export interface RelationInput {
   readonly from: Relation;
 }
 
@@ -48,28 +48,28 @@ interface Derived {
 /** A node of the plan that is not yet tied to its input. */
 export type Step<Node> = Node extends unknown ? Omit<Node, "id" | "input"> : never;
 
-export interface Joined extends Derived {
+export interface JoinRelation extends Derived {
   readonly kind: "join";
   readonly type: JoinType;
-  readonly left: Step<JoinInput> & Reading;
-  readonly right: Step<JoinInput> & Reading;
+  readonly left: Step<JoinInput> & RelationInput;
+  readonly right: Step<JoinInput> & RelationInput;
   /** Null if the right side is a table. */
   readonly window: Pick<JoinNode, "range" | "slack"> | null;
-  /** What ON holds besides the keys. */
+  /** The conditions of ON besides the equalities of the keys. */
   readonly condition: Expr | null;
 }
 
-export interface United extends Derived {
+export interface UnionRelation extends Derived {
   readonly kind: "union";
-  readonly arms: readonly (Step<ProjectedInput> & Reading)[];
+  readonly arms: readonly (Step<ProjectedInput> & RelationInput)[];
 }
 
-export interface Stepped extends Derived, Reading {
+export interface StepRelation extends Derived, RelationInput {
   readonly kind: "step";
   readonly step: Step<UnnestNode | RankNode | LimitNode>;
 }
 
-export interface Query extends Derived, Reading {
+export interface Query extends Derived, RelationInput {
   readonly kind: "query";
   readonly where: Expr | null;
   readonly steps: readonly Step<AggregateNode | OverWindowNode>[];
@@ -78,7 +78,7 @@ export interface Query extends Derived, Reading {
   readonly having: Expr | null;
 }
 
-export type Relation = SourceStream | Joined | United | Stepped | Query;
+export type Relation = SourceStream | JoinRelation | UnionRelation | StepRelation | Query;
 
 export interface PrintedQuery {
   readonly name: string;

@@ -22,7 +22,7 @@ const ONE: TimeSum = { ...ZERO, constant: 1 };
 export const LEFT_TIME: TimeSum = { ...ZERO, left: 1 };
 export const RIGHT_TIME: TimeSum = { ...ZERO, right: 1 };
 
-/** For each operator that adds, what it multiplies its second operand by. */
+/** The factor by which each adding operator multiplies its second operand. */
 const FACTORS: ReadonlyMap<string, number> = new Map([
   ["+", 1],
   ["-", -1],
@@ -45,7 +45,7 @@ export function longest(window: HopShape, length: "width" | "every", count: numb
   return window.calendar?.unit === "month" ? longestMonths(count * window.calendar[length]) : count * window[length];
 }
 
-/** Undefined if it is no such sum. `rowTime` is what `event_timestamp()` gives. */
+/** Undefined unless the expression is a TimeSum. `rowTime` is the value of `event_timestamp()`. */
 export function timeSumOf(expr: Expr, columns: TimeColumns, rowTime?: TimeSum): TimeSum | undefined {
   if (expr.kind === "column") return columns.get(expr.id);
   if (expr.kind === "constant")

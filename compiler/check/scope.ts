@@ -8,7 +8,7 @@ export interface Binding {
   /** The stream's name or alias. */
   readonly qualifier: string | null;
   readonly name: string;
-  /** Undefined if it has an error of its own. */
+  /** Undefined if the column's definition has an error. */
   readonly column: Column | undefined;
 }
 

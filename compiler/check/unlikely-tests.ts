@@ -13,7 +13,7 @@ const COMPARISONS = ["=", "!=", "<", "<=", ">", ">=", "IN", "BETWEEN"];
 /** Each gives one of its arguments, or that with another sign. */
 const PASSING_ON = ["abs", "unary -", "coalesce", "nullif", "round"];
 
-/** What the value is, behind its promotions and the names that queries have given it. */
+/** The expression behind a value's promotions and aliases. */
 function origin(expr: Expr, catalog: Catalog): Expr {
   let found = expr;
   for (;;) {

@@ -19,7 +19,7 @@ const UNIT_MONTHS: Partial<Record<TimeUnit, number>> = { MONTH: 1, YEAR: 12 };
 
 type Length = readonly [written: Interval, millis: number];
 
-/** Undefined unless it is written in months or years, and is a whole number of months. */
+/** Undefined unless the length is written in months or years, and is a whole number of months. */
 function monthsIn([{ unit }, millis]: Length): number | undefined {
   const months = (millis * (UNIT_MONTHS[unit] ?? Number.NaN)) / UNIT_MILLIS[unit];
   return Number.isInteger(months) ? months : undefined;

@@ -44,7 +44,7 @@ class Fragment {
     readonly negate?: () => Fragment,
   ) {}
 
-  /** In parentheses, if it binds less tightly than its place needs. */
+  /** The text, in parentheses if its precedence is below `least`. */
   within(least: number): string {
     return this.precedence < least ? `(${this.text})` : this.text;
   }

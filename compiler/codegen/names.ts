@@ -18,7 +18,7 @@ export class Names {
 
   constructor(private readonly outer?: Names) {}
 
-  /** For one function. What it uses from outside must have been named before. */
+  /** The names of a nested function. Any outer name that the function uses must have been handed out before. */
   inner(): Names {
     return new Names(this);
   }

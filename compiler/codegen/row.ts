@@ -7,7 +7,7 @@ import { typeOf } from "./types.js";
 /** Some of a row's columns. Each method gives undefined for any other. */
 export interface OwnColumns {
   column(id: number, row: Row): Code | undefined;
-  /** For a STRING that may still be bytes: it, or an InPlace. */
+  /** A STRING column as a string or an InPlace, so that it need not be decoded. */
   inPlace?(id: number, row: Row): Code | undefined;
 }
 
@@ -16,7 +16,7 @@ export interface RowSource extends Required<OwnColumns> {
   column(id: number, row: Row): Code;
   /** A Timestamp. */
   timestamp(row: Row): Code;
-  /** The same in whole milliseconds. */
+  /** The row's time in whole milliseconds. */
   millis(row: Row): Code;
   clock(): Code;
 }
@@ -39,7 +39,7 @@ export class Row {
     return new Row(this.setup, this.source, block, exit, this);
   }
 
-  /** The same place, where there are more columns. */
+  /** A row in the same block that has more columns. */
   adding(more: OwnColumns): Row {
     const { source } = this;
     const column = (id: number, row: Row): Code => more.column(id, row) ?? source.column(id, row);

@@ -7,7 +7,7 @@ type Parameter = readonly [name: Code, type: Code];
 
 export const FLOW_PARAMETER: Parameter = [code`flow`, code`FlowContext`];
 
-/** What a generated function makes once, before its loop. */
+/** The constants that a generated function makes once, before its loop. */
 export class Setup {
   readonly block = new Block();
   /** For what is declared inside the function. */

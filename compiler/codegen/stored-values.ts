@@ -10,7 +10,7 @@ export function fieldType(type: Type): { readonly type: Code; readonly isText: b
   return { type: typeOf(type), isText: type.kind === "STRING" };
 }
 
-/** One value is its own key, since each has one form; several are joined as text. */
+/** A single value is its own key, since each value has one representation. Several are joined as text. */
 export function keyOf(values: readonly Code[], types: readonly Type[]): Code {
   if (values.length === 0) return literal(0);
   if (values.length === 1 && types[0]?.kind !== "LIST") return values[0] as Code;
@@ -22,7 +22,7 @@ export function detached(value: Code, type: Type): Code {
   return holdsText(type) ? call("detach", value) : value;
 }
 
-/** The same for a field of `fieldType`. A TextColumn makes its own copy. */
+/** `detached` for a field of `fieldType`, where a STRING needs no copy because its TextColumn makes one. */
 export function kept(value: Code, type: Type): Code {
   return type.kind === "STRING" ? value : detached(value, type);
 }

@@ -16,7 +16,7 @@ export interface Diagnostic {
   readonly hint?: string;
   /** Absent if the problem is not in the script. */
   readonly span?: Span;
-  /** Both count from 1; the column counts code points. */
+  /** Line and column count from 1; the column counts code points. */
   readonly line?: number;
   readonly column?: number;
 }

@@ -5,10 +5,10 @@ import { propertyWord, readProperties } from "./properties.js";
 export interface Tap {
   /** Undefined for a `collectorSource`. */
   readonly node: string | undefined;
-  /** Of its channel and its sink. */
+  /** The name of the tap's channel and of its sink. */
   readonly name: string;
   readonly title: string;
-  /** What the sink sends to. */
+  /** The name of the receiver to which the sink sends. */
   readonly receiver: string;
   /** The sink's properties, with their values as they are to be written. */
   readonly sink: Readonly<Record<string, string | number> & { type: string }>;

@@ -7,7 +7,7 @@ import type { Sample } from "./sample.js";
 import { timeRank } from "./times.js";
 
 const DEEPEST_RECORD = 8;
-/** By what `meaningOf` gives. */
+/** The SQL type for each result of `meaningOf`. */
 const TYPES: Readonly<Record<string, string>> = {
   boolean: "BOOLEAN",
   int: "INT",

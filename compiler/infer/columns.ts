@@ -8,7 +8,7 @@ export interface ColumnSample {
   readonly name: string;
   /** The name is ours, and says nothing about the values. */
   readonly unnamed?: boolean;
-  /** Those that are not NULL. */
+  /** The column's values that are not NULL. */
   readonly values: readonly string[];
   /** How many lists each value is inside. */
   readonly depth?: number;
@@ -22,7 +22,7 @@ export interface Columns {
 }
 
 const NULL_MARKS = ["NULL", "null", "Null", "NA", "N/A", "n/a", "#N/A", "None", "nil", "nan", "-", "?"];
-/** Such digits are no quantity, and may have leading zeros further on. */
+/** Digits in a column with such a name are a code, and may have leading zeros later in the file. */
 const CODE_NAME = /(?:\b|_)(?:zip|zipcode|plz|postal|postcode|phone|telephone|mobile|fax|isbn|ssn|iban)(?:\b|_)/i;
 
 function hasType(values: readonly string[]): boolean {

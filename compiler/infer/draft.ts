@@ -1,4 +1,4 @@
-// What a file was found to need, and the CREATE STREAM that says so. A file's text enters the SQL only here.
+// The inferred columns and properties, and their CREATE STREAM. A file's text enters the SQL only here.
 import { basename } from "node:path";
 import { displayWidth } from "../../runtime/core/display-width.js";
 import { plural, printable, printableLine, shorten } from "../../runtime/core/printable.js";
@@ -18,7 +18,7 @@ export interface DraftProperty {
 }
 
 export interface Draft {
-  /** What the file is, and how much of it was looked at. */
+  /** The kind of file, and how much of it was sampled. */
   readonly summary: string;
   readonly format: string;
   readonly columns: readonly DraftColumn[];

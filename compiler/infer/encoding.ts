@@ -12,7 +12,7 @@ const WESTERN_RUN = /^(?:[\xc0-\xff]{1,2}|.)$/s;
 
 export interface DecodedSample {
   readonly text: Sample;
-  /** What a flow needs to come to the same text. */
+  /** The properties with which a flow decodes the file to the same text. */
   readonly properties: readonly DraftProperty[];
   readonly doubt?: string;
 }

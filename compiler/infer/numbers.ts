@@ -27,7 +27,7 @@ function areNumbers(values: readonly string[], separator: DecimalSeparator | und
   return values.every((value) => plainly([value], separator).every(isNumber));
 }
 
-/** Undefined unless some column needs one, and none speaks for the other. */
+/** Undefined unless some column needs a separator, and no column suggests the other separator. */
 export function decimalSeparatorOf(columns: readonly (readonly string[])[]): DecimalSeparator | undefined {
   const only = (one: DecimalSeparator, other: DecimalSeparator): boolean =>
     columns.some((values) => areNumbers(values, one) && !areNumbers(values, other));
@@ -55,7 +55,7 @@ function separatorNote(values: readonly string[]): string | undefined {
   return `if ${excerpt(example)} is a number, declare DOUBLE and set 'decimal.separator' = ${choices}`;
 }
 
-/** Undefined if they are not all numbers. */
+/** Undefined unless all the values are numbers. */
 export function numberType(values: readonly string[], separator: DecimalSeparator | undefined): Choice | undefined {
   if (!areNumbers(values, separator)) return undefined;
   const numbers = plainly(values, separator);
@@ -67,7 +67,7 @@ export function numberType(values: readonly string[], separator: DecimalSeparato
     if (numbers.some((value) => /^\+\d{7}/.test(value))) return { type: "STRING" };
     return { type: numbers.every((value) => fitsLong(BigInt(value))) ? "BIGINT" : "PRECISE(0)" };
   }
-  // Such as the hash 12e345.
+  // A hash such as 12e345 looks like a number, but overflows.
   if (!numbers.every((value) => NOT_FINITE.test(value) || Number.isFinite(Number(value)))) return undefined;
   const scale = numbers.reduce((most, value) => Math.max(most, NUMBER.exec(value)?.[2]?.length ?? 0), 0);
   if (numbers.every((value) => !/[eN]/i.test(value)) && !numbers.every(fitsDouble)) {

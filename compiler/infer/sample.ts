@@ -18,11 +18,11 @@ const MOST_LINES = 20_000;
 export interface Sample {
   readonly name: string;
   readonly bytes: Buffer;
-  /** It is all of the file. */
+  /** The sample is the whole file. */
   readonly whole: boolean;
 }
 
-class Enough extends Error {}
+class SampleComplete extends Error {}
 
 function collector(pieces: Buffer[], limit: number): Framer {
   let size = 0;
@@ -31,7 +31,7 @@ function collector(pieces: Buffer[], limit: number): Framer {
     async push(chunk): Promise<void> {
       pieces.push(Buffer.from(chunk));
       size += chunk.length;
-      if (size > limit) throw new Enough();
+      if (size > limit) throw new SampleComplete();
     },
     finish: async () => {},
   };
@@ -48,14 +48,14 @@ export async function takeSample(name: string, chunks: AsyncIterable<Buffer | un
   let read = 0;
   try {
     for await (const chunk of chunks) {
-      if (chunk === undefined || read > MOST_READ) throw new Enough();
+      if (chunk === undefined || read > MOST_READ) throw new SampleComplete();
       read += chunk.length;
       await framer.push(chunk);
     }
     await framer.finish();
     return { name, bytes: Buffer.concat(pieces), whole: true };
   } catch (error) {
-    if (!(error instanceof Enough || (error instanceof DamagedFile && pieces.length > 0))) throw error;
+    if (!(error instanceof SampleComplete || (error instanceof DamagedFile && pieces.length > 0))) throw error;
     return { name, bytes: Buffer.concat(pieces).subarray(0, SAMPLE_BYTES), whole: false };
   }
 }
@@ -92,7 +92,7 @@ export async function eventsOf({ name, bytes, whole }: Sample, framing: Framing)
   return bodies;
 }
 
-/** Such as "its first 120 lines". */
+/** The sample's extent for a message, such as "its first 120 lines". */
 export function extentOf({ whole }: Sample, count: number, noun: string): string {
   return `${whole ? "its" : "its first"} ${plural(count, noun)}`;
 }

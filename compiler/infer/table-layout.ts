@@ -25,7 +25,7 @@ function filled(fields: Fields): number {
   return fields.filter((field) => field.trim() !== "").length;
 }
 
-/** Those that are not blank. */
+/** The records that are not blank. */
 function recordsOf(text: string, delimiter: string, whole: boolean, most: number, trimmed = false): SplitRecord[] {
   const dialect = { delimiter, quote: '"', padded: true, trimmed };
   const records: SplitRecord[] = [];

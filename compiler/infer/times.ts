@@ -1,4 +1,4 @@
-// Which columns are times. A stream has one 'timestamp.format', so its likeliest time column chooses it.
+// Finds the columns that are times. A stream has one 'timestamp.format', which its likeliest time column chooses.
 import { describeOrder, type FormatGuess, guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import { excerpt } from "../../runtime/core/printable.js";
 import { quoteString } from "../parse/words.js";
@@ -14,7 +14,7 @@ export interface TimeCandidate {
 }
 
 export interface TimePlan {
-  /** One for each candidate; undefined if it is no time. */
+  /** A choice for each candidate; undefined for a candidate that is no time. */
   readonly choices: readonly (Choice | undefined)[];
   readonly eventTime: number | undefined;
   readonly properties: readonly DraftProperty[];
@@ -53,7 +53,7 @@ function formatsOf(guess: FormatGuess): readonly (string | undefined)[] {
   return guess.kind === "none" ? [] : [guess.kind === "format" ? guess.format : undefined];
 }
 
-/** What a time leaves to be assumed. */
+/** A note on the parts that the times leave out, and that a flow will assume. */
 export function timeNote(values: readonly string[], yearless: boolean): string | undefined {
   const zoneless = values.some((value) => /\d:\d\d/.test(value) && !HAS_ZONE.test(value));
   if (yearless) return "has no year or zone: 'timestamp.year' and 'timestamp.zone' settle them";

@@ -112,7 +112,7 @@ export function conjunctsOf(condition: Expr): readonly Expr[] {
   return operandsOf("and", condition);
 }
 
-/** Those of a run of ANDs or of ORs, however it is bracketed. */
+/** The operands of a run of ANDs or of ORs, however it is bracketed. */
 export function operandsOf(kind: "and" | "or", expr: Expr): readonly Expr[] {
   return expr.kind === kind ? argumentsOf(expr).flatMap((arg) => operandsOf(kind, arg)) : [expr];
 }

@@ -12,7 +12,7 @@ export interface TextOptions {
 }
 
 export interface TextFileOptions {
-  /** As TextDecoder names it. */
+  /** The encoding's name in TextDecoder. */
   readonly encoding: string | null;
   readonly multilineStart: string | null;
   readonly oneLineRows?: true;
@@ -35,7 +35,7 @@ export interface RegexFormat extends TextOptions, TextFileOptions {
 
 export interface AvroFormat {
   readonly name: "avro";
-  /** As the user wrote it; null if each file or event must bring its own. */
+  /** The schema as the user wrote it; null if each file or event must bring its own. */
   readonly schema: string | null;
   /** Whether a newline follows each record in a file; null if the script does not say. */
   readonly separated: boolean | null;

@@ -16,7 +16,7 @@ export interface Column {
   readonly type: Type;
 }
 
-/** What CREATE FUNCTION defines. */
+/** A function that CREATE FUNCTION defines. */
 export interface UserFunction {
   readonly name: string;
   readonly module: string;
@@ -53,7 +53,7 @@ export interface ScanNode {
   readonly stream: string;
   readonly source: SourceSpec;
   readonly format: Format;
-  /** As the script gives them. */
+  /** The stream's properties, as the script gives them. */
   readonly properties: readonly (readonly [key: string, value: string])[];
   /** Every declared column, in order. */
   readonly columns: readonly Column[];
@@ -65,7 +65,7 @@ export interface ScanNode {
    * line's time, which follows the declared columns. `arrival`: only the clock counts.
    */
   readonly timeRule?: "implied" | "undeclared" | "arrival";
-  /** It is a lookup table. */
+  /** The scan reads a lookup table. */
   readonly table?: true;
 }
 
@@ -94,7 +94,7 @@ export interface AggregateCall {
   readonly by?: Expr;
   readonly distinct?: true;
   readonly filter?: Expr;
-  /** It takes only the events in a rolling row's own bucket. */
+  /** The call takes only the events in a rolling row's own bucket. */
   readonly ownBucket?: true;
 }
 
@@ -104,7 +104,7 @@ export interface AggregateNode {
   readonly input: number;
   readonly keys: readonly Projection[];
   readonly aggregates: readonly AggregateCall[];
-  /** What `window_start()` and `window_end()` are. */
+  /** The columns for `window_start()` and `window_end()`. */
   readonly bounds: readonly [start: Column, end: Column];
   readonly window: WindowShape;
   /** ORDER BY and LIMIT choose among all the groups in its window, and not only those with an event in the step. */
@@ -116,7 +116,7 @@ export interface AggregateNode {
 /** An input of a step that passes rows on. */
 export interface ProjectedInput {
   readonly input: number;
-  /** What the step takes of each row. Later steps see these columns, and not the input's own. */
+  /** The values that the step takes of each row. Later steps see these columns, and not the input's own. */
   readonly projections: readonly Projection[];
 }
 
@@ -128,7 +128,7 @@ export interface NewestEvent {
 }
 
 export interface JoinInput extends ProjectedInput {
-  /** Each has the type of its twin on the other side. */
+  /** Each key has the type of the matching key on the other side. */
   readonly keys: readonly Expr[];
   /** The join takes a row to happen then. */
   readonly newestEvent?: NewestEvent;
@@ -139,7 +139,7 @@ interface Pairing {
   readonly left: JoinInput;
   readonly right: JoinInput;
   readonly type: JoinType;
-  /** What else a pair must meet, over the join's own columns. An inner join has a filter after it instead. */
+  /** The rest of ON, over the join's own columns. An inner join has a filter after it instead. */
   readonly condition: Expr | null;
 }
 
@@ -168,7 +168,7 @@ export interface UnionNode {
   readonly arms: readonly ProjectedInput[];
 }
 
-/** With no `lag`, it is `row_number()`. */
+/** A call of `lag`, or with no `lag`, of `row_number()`. */
 export interface OverWindowCall {
   readonly column: Column;
   readonly lag: { readonly argument: Expr; readonly offset: number; readonly otherwise: Expr } | null;
@@ -229,18 +229,18 @@ export type PlanNode =
   | LimitNode
   | OutputNode;
 
-/** What saved state belongs to. No rewrite changes it. */
+/** Identifies the computation that saved state belongs to. No rewrite changes the fingerprint. */
 export interface PlanFingerprint {
   /** One for each step. */
   readonly lines: readonly string[];
-  /** What each column holds, by its id. */
+  /** The definition of each column, by its id. */
   readonly columns: Readonly<Record<number, string>>;
 }
 
 export interface Plan {
   /** A node comes after its inputs. Several nodes may read one. */
   readonly nodes: readonly PlanNode[];
-  /** Those that the running flow reads. */
+  /** The settings that the running flow reads. */
   readonly settings: Settings;
   readonly meaning: PlanFingerprint;
   /** Present if release 0.1.0 made another plan of the script. */

@@ -18,11 +18,11 @@ export interface Sample {
   assign(field: number, value: Code): Code;
 }
 
-interface Keeping {
+interface AccumulatorBase {
   readonly fields: readonly {
     readonly role: string;
     readonly type: Code;
-    /** It and the sample's value may then be an InPlace, except in `result`. It must be the first, and the result. */
+    /** The field and the sample's value may be an InPlace, except in `result`. Only the first field, the result, can be text. */
     readonly isText?: boolean;
     readonly initial: Part;
     readonly copy?: Code;
@@ -32,25 +32,25 @@ interface Keeping {
   result(fields: readonly Code[], fault: () => Code): Code;
 }
 
-/** Here and below, the events of `a` came before those of `b`. */
-interface Merging extends Keeping {
+/** In `merge` and `takesSecond`, the events of `a` came before those of `b`. */
+interface MergingAccumulator extends AccumulatorBase {
   merge(a: readonly Code[], b: readonly Code[]): Code[];
 }
 
 /** Keeps the fields of one side. */
-interface Choosing extends Keeping {
+interface SelectingAccumulator extends AccumulatorBase {
   takesSecond(a: readonly Code[], b: readonly Code[]): Code;
 }
 
 /** The fields that an aggregate keeps for one group in one bucket. The methods get them in this order. */
-export type Accumulator = Merging | Choosing;
+export type Accumulator = MergingAccumulator | SelectingAccumulator;
 
 type Pair = readonly [Code, Code];
 type Triple = readonly [Code, Code, Code];
 
 const COUNTER = { role: "count", type: code`number`, initial: 0 };
 
-export const COUNT: Merging = {
+export const COUNT: MergingAccumulator = {
   fields: [{ ...COUNTER, role: "" }],
   add: ([count]) => [code`${count as Code}++;`],
   merge: ([a], [b]) => [binary(a as Code, "+", b as Code)],
@@ -58,7 +58,7 @@ export const COUNT: Merging = {
 };
 
 /** A count, then a total that has no bound. */
-function exactSum(type: Type): Omit<Merging, "result"> {
+function exactSum(type: Type): Omit<MergingAccumulator, "result"> {
   const precise = type.kind === "PRECISE";
   const plus = (a: Code, b: Code): Code => (precise ? binary(a, "+", b) : call("addExactly", a, b));
   return {
@@ -75,7 +75,7 @@ function exactSum(type: Type): Omit<Merging, "result"> {
 }
 
 /** A count, a total, and what rounding has taken from the total. */
-const COMPENSATED_SUM: Omit<Merging, "result"> = {
+const COMPENSATED_SUM: Omit<MergingAccumulator, "result"> = {
   fields: [COUNTER, { ...COUNTER, role: "" }, { ...COUNTER, role: "error" }],
   add(fields, { value }) {
     const [count, total, error] = fields as Triple;
@@ -107,8 +107,8 @@ export function summing(type: Type, result: Type, mean: boolean): Accumulator {
   };
 }
 
-/** It is NULL only until there has been a value. */
-function firstField(type: Type): Keeping["result"] {
+/** The result is the first field, which is NULL only until there has been a value. */
+function firstField(type: Type): AccumulatorBase["result"] {
   return ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type)));
 }
 
@@ -129,7 +129,7 @@ export function extreme(type: Type, beats: "<" | ">"): Accumulator {
   };
 }
 
-/** Of events with one time, the first is the one that came first. */
+/** Events with equal times are taken in the order of their arrival. */
 export function endmost(type: Type, end: "first" | "last"): Accumulator {
   const replaces = (time: Code, [best, bestTime]: Pair): Code =>
     chain("||", [

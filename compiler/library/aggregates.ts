@@ -19,7 +19,7 @@ import {
 import type { Callable } from "./implementation.js";
 
 /** An aggregate that is read off a Tally of its values. Those with one key share the tally. */
-export interface Tallied {
+export interface MultisetAggregate {
   readonly role: string;
   key(sample: Sample): Code;
   result(tally: Code, group: Code): Code;
@@ -27,14 +27,14 @@ export interface Tallied {
 
 export interface AggregateDefinition extends Omit<Callable, "implement"> {
   readonly help: string;
-  /** Its argument is converted to DOUBLE. */
+  /** The argument is converted to DOUBLE. */
   readonly inDoubles?: boolean;
-  /** Its result's type, where that is wider than the argument's, which the signature gives. */
+  /** The result's type, where that is wider than the signature says. */
   widened?(argument: Type): Type;
-  /** Its second argument is a value of each event, and not a constant. */
+  /** The second argument is a value of each event, and not a constant. */
   readonly ranks?: boolean;
   /** `result` is the type of the call. */
-  method(result: Type, call: AggregateCall): Accumulator | Tallied;
+  method(result: Type, call: AggregateCall): Accumulator | MultisetAggregate;
 }
 
 const NUMBER = variable("a", "NUMERIC");
@@ -42,7 +42,7 @@ const ORDERED = variable("a", "COMPARABLE");
 const ANYTHING = variable("a", "ANY");
 const DOUBLE = nullable("DOUBLE");
 
-const DISTINCT_COUNT: Tallied = {
+const DISTINCT_COUNT: MultisetAggregate = {
   role: "values",
   key: ({ value, type }) => keyOf([value], [type]),
   result: (tally, group) => code`${tally}.distinct(${group})`,
@@ -84,7 +84,7 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
       if (typeof share === "number" && share >= 0 && share <= 1) return result;
       return refuse(1, "the share must be a constant from 0 to 1", "the 99th percentile is 0.99");
     },
-    method: (_, { parameter = 0 }): Tallied => ({
+    method: (_, { parameter = 0 }): MultisetAggregate => ({
       role: "histogram",
       key: ({ value }) => call("histogramBin", value),
       result: (tally, group) => call("percentileOf", tally, group, parameter),

@@ -74,7 +74,7 @@ function fromNumber(from: Type, to: Type): Implementation | undefined {
   }
 }
 
-/** How CAST makes one type of another; undefined if it cannot. From a type to itself with NOT NULL is one such step. */
+/** The conversion that CAST uses; undefined if there is none. Adding NOT NULL to a type is a conversion too. */
 export function conversion(from: Type, to: Type): Implementation | undefined {
   if (promotes(withNullability(from, false), to)) return from.nullable && !to.nullable ? NOT_NULL : promotion(from, to);
   switch (from.kind) {

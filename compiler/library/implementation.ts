@@ -5,7 +5,7 @@ import * as runtime from "../../runtime/index.js";
 import { type Code, call, type RuntimeName } from "../codegen/code.js";
 import type { Signature } from "../types/signature.js";
 
-/** What the code around a call offers to it. */
+/** The services of the generated code around a call. */
 export interface Site {
   /** Only for an implementation that `fails`. */
   fault(): Code;
@@ -61,7 +61,7 @@ export interface Callable {
   readonly signature: Signature;
   /** Overrides the signature: the result can be NULL exactly when an argument can, or whatever the arguments are. */
   readonly nullWhen?: "arguments" | "always";
-  /** It compares its arguments, so text among numbers is read as a number. One that chooses gives an argument back. */
+  /** The function compares its arguments, so text among numbers is read as a number. "to choose" returns an argument. */
   readonly compares?: "to test" | "to choose";
   /** Gives the type of the call, or undefined once it has refused an argument. */
   validate?(call: CallValidation): Type | undefined;
@@ -91,7 +91,7 @@ export function viaRuntime(name: RuntimeName, ...extra: readonly number[]): Impl
   return { emit: (args) => call(name, ...args, ...extra), evaluate: (args) => invoke(name, [...args, ...extra]) };
 }
 
-/** The same, for a function whose last parameter is a Fault. */
+/** `viaRuntime` for a function whose last parameter is a Fault. */
 export function fallible(name: RuntimeName, ...extra: readonly number[]): Implementation {
   return {
     fails: true,
@@ -103,7 +103,7 @@ export function fallible(name: RuntimeName, ...extra: readonly number[]): Implem
 /** Operators are typed from signatures, like functions. AND and OR are not here, since they short-circuit. */
 export interface OperatorDefinition extends Callable {
   readonly precedence: number;
-  /** Its first operand needs no parentheses if that has the same precedence. */
+  /** The operator is left-associative, so a first operand of the same precedence needs no parentheses. */
   readonly chains?: boolean;
   spell(operands: readonly string[]): string;
 }

@@ -47,12 +47,12 @@ export function isEventProperty(expr: Expr): boolean {
   return valueWithoutEvent(expr) !== undefined;
 }
 
-/** If not, it makes no difference whether the expression is evaluated. */
+/** An expression that cannot fail may be evaluated or skipped with no visible effect. */
 export function canFail(expr: Expr): boolean {
   return partsOf(expr).some((part) => isApplied(part) && implementationOf(part).fails);
 }
 
-/** Whether it asks for the row's time, the clock, or a property of its event. */
+/** Whether the expression asks for the row's time, the clock, or a property of its event. */
 export function dependsOnEvent(expr: Expr): boolean {
   return partsOf(expr).some((part) => {
     const { readsTime, readsClock } = part.kind === "call" ? implementationOf(part) : IDENTITY;

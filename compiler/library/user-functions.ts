@@ -4,7 +4,7 @@ import type { UserFunction } from "../ir/plan.js";
 import { withNullability } from "../types/type.js";
 import type { Implementation } from "./implementation.js";
 
-/** What the generated module imports the function as. No other name has an underscore after a letter. */
+/** The name under which the generated module imports the function. No other name has an underscore after a letter. */
 export function importedName(name: string): Code {
   return identifier(`user_${name.replace(/\W/g, (mark) => `U${mark.charCodeAt(0)}U`)}`);
 }

@@ -22,7 +22,7 @@ export const WINDOW_BOUNDS: readonly WindowFunction[] = [
   },
 ];
 
-export const LOOK_BACKS: readonly WindowFunction[] = [
+export const OVER_FUNCTIONS: readonly WindowFunction[] = [
   {
     name: "lag",
     help: "`lag(x [, n [, otherwise]])`: x of the row before this one, or n rows before; NULL or `otherwise` if that is not in the range",

@@ -2,7 +2,7 @@
 import { Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
 import { FORMER_DIALECTS } from "../language/dialect.js";
 
-/** What `read` makes of the script in the first former dialect that has no errors; undefined if each has some. */
+/** The result of `read` in the first former dialect that gives no errors; undefined if each gives some. */
 export function readAsFormerly<Result>(script: string, read: (diagnostics: Diagnostics) => Result): Result | undefined {
   for (const dialect of FORMER_DIALECTS) {
     const diagnostics = new Diagnostics(script, dialect);

@@ -9,7 +9,7 @@ import { promotes } from "../types/promotion.js";
 import type { Pattern } from "../types/signature.js";
 import { scalarOf, withNullability } from "../types/type.js";
 
-/** Release 0.1.0 made a time into its milliseconds as text, and such a constant is part of a stored meaning. */
+/** Release 0.1.0 made a time into its milliseconds as text, and such a constant is part of a stored fingerprint. */
 export function foldAsFormerly(expr: Expr): Expr {
   return transform(expr, (part) => {
     const isTimeText = part.kind === "promote" && part.args[0].type.kind === "TIMESTAMP";

@@ -20,7 +20,7 @@ export function carryEventProperties(plan: Plan): Plan {
   const origins = originsIn(plan);
   /** By the step's id and port, and then by the property. */
   const carried = new Map<string, Map<string, Projection>>();
-  // These are the only columns that the checker does not make, so negative ids are free.
+  // The checker's columns have positive ids, so negative ids are free.
   let lastId = 0;
 
   function carry(step: PlanNode, port: number | typeof ALL, expr: Expr, type: Type = expr.type): Expr {

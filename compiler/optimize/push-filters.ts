@@ -41,7 +41,7 @@ export function pushFilters(plan: Plan): Plan {
     }
   }
 
-  /** Takes out of `staying` the conditions that can be tested before the passage. */
+  /** Moves the conditions that can be tested on this input out of `staying`, into a filter before the input. */
   function narrowed<Side extends ProjectedInput>(side: Side, staying: Set<Expr>): Side {
     const columns = renamings(side.projections);
     const moved = [...staying].flatMap((condition) => {
@@ -69,7 +69,7 @@ export function pushFilters(plan: Plan): Plan {
     };
   }
 
-  /** What an outer join's ON asks of the side that gives no unmatched rows, it can ask before the join. */
+  /** An outer join can test ON's conditions on its side that gives no unmatched rows before it joins. */
   function withConditionMoved(join: JoinNode | LookupNode): PlanNode {
     if (join.condition === null) return join;
     const staying = new Set(conjunctsOf(join.condition));

@@ -153,7 +153,7 @@ export interface Property {
 export interface CreateStream {
   readonly kind: "createStream";
   readonly name: Text;
-  /** It is CREATE TABLE. */
+  /** The statement is CREATE TABLE. */
   readonly table: boolean;
   readonly columns: readonly ColumnDeclaration[];
   readonly local: boolean;

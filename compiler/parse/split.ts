@@ -28,7 +28,7 @@ function skipSpace(script: string, offset: number): number {
   return at;
 }
 
-/** With one space for each run of spaces and comments, since on one line a comment would swallow all after it. */
+/** Replaces each run of spaces and comments by one space, since on one line a comment would swallow the rest. */
 export function onOneLine(text: string): string {
   let line = "";
   for (let at = skipSpace(text, 0); at < text.length; ) {

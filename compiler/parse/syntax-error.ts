@@ -59,7 +59,7 @@ function describeExpected(expectations: NonNullable<ParseFailure["expected"]>): 
     expectations.map(({ type, text, description }) => (type === "end" ? END : (description ?? `"${text}"`))),
   );
   if (all.has("an expression")) for (const part of PARTS_OF_AN_EXPRESSION) all.delete(part);
-  // What could merely lengthen a finished name or expression is noise beside what must come next.
+  // Tokens that would only lengthen a finished name or expression distract from the token that must come next.
   if (all.has("AS") && !all.has('"("')) all.delete("a name");
   if (all.has("an operator")) for (const part of ["an operator", "a name", '"("', '"."']) all.delete(part);
   return [...all];

@@ -1,9 +1,9 @@
 import type { SourceSpecOf } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
-import type { PrintedQuery, Reading, Relation } from "../check/relation.js";
+import type { PrintedQuery, Relation, RelationInput } from "../check/relation.js";
 import { placed, placeOf } from "../ir/place.js";
 import type { Expr, Plan, PlanNode } from "../ir/plan.js";
-import { meaningOf } from "./fingerprint.js";
+import { fingerprintOf } from "./fingerprint.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
 
@@ -29,7 +29,7 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
     return id;
   }
 
-  function wired<Part extends Reading>({ from, ...rest }: Part): Omit<Part, "from"> & { input: number } {
+  function wired<Part extends RelationInput>({ from, ...rest }: Part): Omit<Part, "from"> & { input: number } {
     return { input: nodeOf(from), ...rest };
   }
 
@@ -80,5 +80,5 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
   for (const { name, query, route } of printed) {
     add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...route });
   }
-  return { nodes, settings, meaning: meaningOf(nodes) };
+  return { nodes, settings, meaning: fingerprintOf(nodes) };
 }

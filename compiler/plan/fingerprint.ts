@@ -1,4 +1,4 @@
-// What a script computes, without its layout, its aliases, its sources and sinks, or any rewrite. Saved state is
+// The computation of a script, without its layout, aliases, sources, sinks or any rewrite. Saved state is
 // compared with these lines and named by these texts, so their wording is a stored format and must not change.
 
 import { createHash } from "node:crypto";
@@ -18,7 +18,7 @@ const PLAIN_CONSTANTS = ["INT", "STRING", "BOOLEAN"];
 const PRECEDENCES = { NOT: 11, "IS NULL": 12, "IS NOT NULL": 12 };
 
 /** `nodes` are as the queries were written. */
-export function meaningOf(nodes: readonly PlanNode[]): PlanFingerprint {
+export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
   const columns: Record<number, string> = {};
   const lineOf = new Map<number, number>();
   const lines: string[] = [];

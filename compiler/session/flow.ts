@@ -22,7 +22,7 @@ import type { Sources } from "../plan/build.js";
 import { makePlan } from "../plan/index.js";
 import { StatementError, type StatementText } from "./statement.js";
 
-/** What a hosted flow's saved state knows its output by, since `\name` may change the name. */
+/** The name of a hosted flow's output in its saved state, since `\name` may change the flow's name. */
 const HOSTED_OUTPUT = "flow";
 
 export interface Declaration {
@@ -32,7 +32,7 @@ export interface Declaration {
 
 export interface FlowSource {
   readonly query: Relation;
-  /** The same as release 0.1.0 read it. */
+  /** The query as release 0.1.0 read it. */
   readonly former: Relation | undefined;
   readonly name: string;
   readonly route: OutputRoute;

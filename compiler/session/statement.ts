@@ -17,10 +17,10 @@ import { listingOf } from "../plan/listing.js";
 
 const FILENAME = "rtsql";
 
-/** What the statements before it have defined. */
-export interface Known {
+/** The definitions that earlier statements have made. */
+export interface SessionCatalog {
   readonly streams: ReadonlyMap<string, Relation>;
-  /** The same, as release 0.1.0 read them. */
+  /** The streams as release 0.1.0 read them. */
   readonly formerStreams: ReadonlyMap<string, Relation>;
   readonly functions: ReadonlyMap<string, UserFunction>;
   readonly flows: readonly Flow[];
@@ -41,20 +41,20 @@ export class StatementText {
   }
 }
 
-/** Its message has been laid out for the user, with the place marked. */
+/** An error whose message is already laid out for the user, with the place marked. */
 export class StatementError extends Error {}
 
-export interface Checked {
+export interface CheckedStatement {
   readonly statement: Statement;
   /** The streams that it names. */
   readonly uses: readonly string[];
   /** The stream or the query that it defines. */
   readonly relation: Relation | undefined;
-  /** The same as release 0.1.0 read it, if it accepted it. */
+  /** The relation as release 0.1.0 read it, if that release accepted the statement. */
   readonly former?: Relation | undefined;
   readonly route: OutputRoute;
   readonly function: UserFunction | undefined;
-  /** Those that its flow reads. */
+  /** The settings that the statement's flow reads. */
   readonly settings: Settings;
   readonly listing: string;
   readonly warnings: string;
@@ -64,10 +64,10 @@ export interface Checked {
 /** Changes nothing that is known. DROP FLOW and `\set` are left to the caller. The first dialect that fits is used. */
 export function checkAlone(
   source: StatementText,
-  known: Known,
+  known: SessionCatalog,
   settings: Settings,
   dialects: readonly Dialect[] = [PRESENT],
-): Checked {
+): CheckedStatement {
   const readings = dialects.map((dialect) => new Diagnostics(source.text, dialect));
   for (const diagnostics of readings) {
     try {
@@ -84,7 +84,11 @@ export function checkAlone(
   throw new StatementError(source.render(readings[0]?.all() ?? []));
 }
 
-function checkIn(diagnostics: Diagnostics, known: Known, settings: Settings): Omit<Checked, "warnings"> | undefined {
+function checkIn(
+  diagnostics: Diagnostics,
+  known: SessionCatalog,
+  settings: Settings,
+): Omit<CheckedStatement, "warnings"> | undefined {
   const catalog = new Catalog(diagnostics, known.lastColumn);
   for (const [name, stream] of known.streams) catalog.streams.set(name, stream);
   for (const [name, definition] of known.functions) catalog.functions.set(name, definition);

@@ -18,7 +18,7 @@ export type Pattern =
 
 export interface Signature {
   readonly parameters: readonly Pattern[];
-  /** Those that a call may leave out, from the last. */
+  /** The parameters that a call may leave out, from the last. */
   readonly optional?: readonly Pattern[];
   /** The type of any further arguments. */
   readonly rest?: Pattern;

@@ -2,9 +2,9 @@ import type { SimpleKind, Type, TypeKind } from "../../runtime/core/values/type.
 
 interface TypeTraits {
   readonly family: "integer" | "floating" | "text" | "other";
-  /** Its values can be sorted. */
+  /** Values of the type can be sorted. */
   readonly isOrdered: boolean;
-  /** In a flow, `===` says whether two of its values are the same group key. */
+  /** In a flow, `===` says whether two values of the type are the same group key. */
   readonly hasStrictEquality: boolean;
 }
 

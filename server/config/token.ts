@@ -4,7 +4,7 @@ import { attempt } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import { settingOf, TOKEN_FILE, TOKEN_VARIABLE } from "./settings.js";
 
-/** It is never a setting's value, since `\set` prints those. */
+/** The token is never a setting's value, since `\set` prints the settings. */
 export function readToken(settings: Settings): string | undefined {
   const path = settingOf(settings, TOKEN_FILE);
   if (path === "") return process.env[TOKEN_VARIABLE]?.trim() || undefined;

@@ -1,4 +1,4 @@
-// What a state folder knows besides its flows' own state. docs/state-format.md describes it.
+// The catalog: all that a state folder holds besides its flows' own state. docs/state-format.md describes it.
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
@@ -30,9 +30,9 @@ export interface StoredInput {
 export interface StoredFlow {
   readonly id: number;
   readonly statement: number;
-  /** Its relative paths begin here. */
+  /** The folder at which the flow's relative paths begin. */
   readonly folder: string;
-  /** What `\sink` has put in place of the query's own. */
+  /** The sink that `\sink` has put in place of the query's own. */
   readonly sink?: string | undefined;
   /** The spool into which it publishes its rows. */
   readonly spool?: number | undefined;

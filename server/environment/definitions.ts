@@ -7,19 +7,19 @@ import { CATALOG_DIALECTS, type Dialect } from "../../compiler/language/dialect.
 import type { CreateFunction } from "../../compiler/parse/ast.js";
 import { onOneLine } from "../../compiler/parse/split.js";
 import type { Declaration } from "../../compiler/session/flow.js";
-import { type Checked, checkAlone, StatementText } from "../../compiler/session/statement.js";
+import { type CheckedStatement, checkAlone, StatementText } from "../../compiler/session/statement.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { StoredCatalog, StoredStatement } from "./catalog-file.js";
 
 const MAX_NAMES = 10_000;
 
-/** It never changes, and what was built on it keeps it when its name is dropped or given to another. */
+/** A definition never changes. Queries built on it keep it when its name is dropped or given to another. */
 export interface Definition extends Omit<StoredStatement, "uses"> {
   readonly uses: ReadonlyMap<string, Definition>;
-  readonly checked: Checked;
+  readonly checked: CheckedStatement;
   /** The sources and named flows at which a flow of it begins. */
   readonly inputs: readonly Input[];
-  /** Its input has an end, and can be read again. */
+  /** The query's input has an end, and can be read again. */
   readonly finite: boolean;
   /**
    * Its rows depend on what it has seen since it began, so later queries must be given them. Any other query is
@@ -63,12 +63,12 @@ export class Definitions {
   private lastId = 0;
   private lastColumn = 0;
 
-  check(source: StatementText, settings: Settings, flows: readonly CatalogFlow[]): Checked {
+  check(source: StatementText, settings: Settings, flows: readonly CatalogFlow[]): CheckedStatement {
     return this.checkAmong(this.names, source, settings, flows);
   }
 
   /** For a statement that has just been checked. It gets no name here. */
-  define(text: string, settings: Settings, checked: Checked, flow?: number): Definition {
+  define(text: string, settings: Settings, checked: CheckedStatement, flow?: number): Definition {
     const uses = new Map(checked.uses.map((name) => [name, this.names.get(name) as Definition]));
     return this.add({ id: this.lastId + 1, text, settings, flow }, uses, checked);
   }
@@ -134,7 +134,7 @@ export class Definitions {
     settings: Settings,
     flows: readonly CatalogFlow[],
     dialects?: readonly Dialect[],
-  ): Checked {
+  ): CheckedStatement {
     const streams = new Map([...names].map(([name, { checked }]) => [name, checked.relation as Relation]));
     const functions = new Map(
       [...this.functions].map(([name, { checked }]) => [name, checked.function as UserFunction]),
@@ -148,7 +148,7 @@ export class Definitions {
     return checked;
   }
 
-  private add(stored: Omit<StoredStatement, "uses">, uses: Definition["uses"], checked: Checked): Definition {
+  private add(stored: Omit<StoredStatement, "uses">, uses: Definition["uses"], checked: CheckedStatement): Definition {
     const inputs: Input[] = [];
     const parts = new Set(stored.flow === undefined ? [] : [checked.relation as Relation]);
     for (const part of parts) {

@@ -4,7 +4,7 @@ import type { Relation } from "../../compiler/check/relation.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { quoteName } from "../../compiler/parse/words.js";
 import { checkModule, standaloneFlow } from "../../compiler/session/flow.js";
-import type { Checked, StatementText } from "../../compiler/session/statement.js";
+import type { CheckedStatement, StatementText } from "../../compiler/session/statement.js";
 import { describeSink } from "../../runtime/connectors/sink-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
@@ -88,7 +88,7 @@ export class Environment implements StatementExecutor {
     return new Submission(this, options, session).run(script);
   }
 
-  check(source: StatementText, settings: Settings): Checked {
+  check(source: StatementText, settings: Settings): CheckedStatement {
     this.checkOpen();
     const { definitions, flows } = this;
     const names = new Map([...definitions.names].map(([name, definition]) => [definition, name]));
@@ -104,7 +104,7 @@ export class Environment implements StatementExecutor {
   }
 
   /** A stream over a source, a table or a function. */
-  async create(source: StatementText, settings: Settings, checked: Checked): Promise<void> {
+  async create(source: StatementText, settings: Settings, checked: CheckedStatement): Promise<void> {
     const { definitions, policy } = this;
     const { relation, statement } = checked;
     if (relation?.kind === "source") {

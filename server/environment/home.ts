@@ -76,7 +76,7 @@ export class Home {
   }
 }
 
-/** What cannot be removed now is tried again at the next start. */
+/** A file that cannot be removed now is tried again at the next start. */
 function removeFolder(path: string): void {
   try {
     rmSync(path, { recursive: true, force: true, maxRetries: 3 });

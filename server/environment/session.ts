@@ -22,7 +22,7 @@ export interface ConsoleItem {
 export class Session {
   readonly id = randomInt(1, 2 ** 48);
   closed = false;
-  /** Its client asks for its rows, as our shell does. */
+  /** The client polls for its rows, as our shell does. */
   polled = false;
   private queue: ConsoleItem[] = [];
   private length = 0;

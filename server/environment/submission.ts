@@ -4,7 +4,7 @@ import { SETTINGS } from "../../compiler/check/settings.js";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
 import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
 import { splitScript } from "../../compiler/parse/split.js";
-import { type Checked, StatementError, StatementText } from "../../compiler/session/statement.js";
+import { type CheckedStatement, StatementError, StatementText } from "../../compiler/session/statement.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import { printable } from "../../runtime/core/printable.js";
 import { FLOW_SETTINGS, IDLE_TIME, type Settings, SLACK_TIME } from "../../runtime/core/settings.js";
@@ -17,7 +17,7 @@ import type { Session } from "./session.js";
 const MAX_STATEMENTS = 1000;
 
 export interface Answer {
-  /** What the statements print, and last the error, if one `failed`. */
+  /** The statements' output, and last the error, if one `failed`. */
   readonly message: string;
   readonly failed: boolean;
   /** Warnings, and what a new flow has said. */
@@ -34,8 +34,8 @@ export interface StatementExecutor {
   readonly policy: Policy | undefined;
   readonly definitions: Definitions;
   readonly flows: Flows;
-  check(source: StatementText, settings: Settings): Checked;
-  create(source: StatementText, settings: Settings, checked: Checked): Promise<void>;
+  check(source: StatementText, settings: Settings): CheckedStatement;
+  create(source: StatementText, settings: Settings, checked: CheckedStatement): Promise<void>;
   dropStream(name: string): Promise<string[]>;
   cancel(id: number): Promise<void>;
 }
@@ -63,7 +63,7 @@ export class Submission {
     for (const [key, value] of Object.entries(options)) this.set(key, value);
   }
 
-  /** It stops at the first statement that fails. */
+  /** Stops at the first statement that fails. */
   async run(script: string): Promise<Answer> {
     let failed = false;
     try {
@@ -117,17 +117,17 @@ export class Submission {
     if (text !== "") this.lines.push(text);
   }
 
-  private async startFlow({ text }: StatementText, checked: Checked, name: string | undefined): Promise<void> {
+  private async startFlow({ text }: StatementText, checked: CheckedStatement, name: string | undefined): Promise<void> {
     const { definitions, flows, settings, policy } = this.environment;
     const flow = flows.last + 1;
     const definition = definitions.define(text, { ...this.settings }, checked, flow);
     const watches = flagOf({ ...settings, ...this.options }, AUTOWATCH);
     for (const key of this.ignored) this.notes.push(`warning: ${key} is for the server's owner to set, and is ignored`);
     const forPorts = policy === undefined ? { ...settings, ...this.options, ...this.settings } : settings;
-    const said = await flows.start(definition, name, forPorts, { session: this.session, watches });
+    const messages = await flows.start(definition, name, forPorts, { session: this.session, watches });
     const published = new Set(definition.inputs.flatMap((input) => input.definition.flow ?? []));
-    for (const source of published) said.push(`it gets the rows that flow ${source} gives from now on`);
-    this.notes.push(...said.map((line) => printable(`flow ${flow}: ${line}`)));
+    for (const source of published) messages.push(`it gets the rows that flow ${source} gives from now on`);
+    this.notes.push(...messages.map((line) => printable(`flow ${flow}: ${line}`)));
     this.started = { flow, finite: definition.finite };
   }
 }

@@ -20,7 +20,7 @@ export interface Exit {
 
 export interface ProcessListener {
   hear(message: Exclude<FromFlow, { type: "started" | "report" | "progress" | "command" | "done" }>): void;
-  /** What Node or a user's function printed. */
+  /** A line that Node or a user's function printed. */
   printed(line: string): void;
 }
 
@@ -134,6 +134,6 @@ function killGroup(group: number): void {
   try {
     process.kill(-group, "SIGKILL");
   } catch {
-    // It has ended by itself.
+    // The process has ended by itself.
   }
 }

@@ -9,8 +9,8 @@ import type { Definition } from "../environment/definitions.js";
 import type { Spool, Subscriber } from "../spools/spool.js";
 import type { Spools } from "../spools/spools.js";
 import { type Exit, FlowProcess, type ProcessListener } from "./flow-process.js";
-import { prepareLaunch, type Workshop } from "./launch.js";
-import type { Recipe } from "./program.js";
+import { type LaunchContext, prepareLaunch } from "./launch.js";
+import type { FlowSpec } from "./program.js";
 import { publish } from "./publication.js";
 import { Watchers } from "./watchers.js";
 
@@ -20,29 +20,29 @@ const LONGEST_PAUSE_MILLIS = 60_000;
 const MOST_CRASHES = 3;
 const EXPLAIN_STOP_MILLIS = 2000;
 
-export interface Surroundings extends Workshop {
+export interface FlowEnvironment extends LaunchContext {
   readonly spools: Spools;
   log(line: string): void;
-  /** It has come to its end, or with a reason, failed for good. */
+  /** The flow has come to its end, or with a reason, failed for good. */
   ended(flow: Flow, reason: string | undefined): void;
-  /** It has read all the rows of the flow `source`, which did not come to its end. */
+  /** The flow has read all the rows of the flow `source`, which did not come to its end. */
   cutOff(flow: Flow, source: number): void;
 }
 
 /** A query that runs: one process after another, each going on from the state of the last. */
-export class Flow implements Recipe, Subscriber {
+export class Flow implements FlowSpec, Subscriber {
   readonly id: number;
   readonly folder: string;
   readonly inputs: StoredFlow["inputs"];
   readonly watchers: Watchers;
   sink: string | undefined;
   output: Spool | undefined;
-  /** Why it has no process that runs. */
+  /** Why the flow has no running process. */
   trouble: string | null = "it is starting";
   restarts = 0;
   private process: FlowProcess | undefined;
-  /** What it has said, while it is starting. */
-  private opening: string[] | undefined;
+  /** The lines that the flow has logged while it is starting. */
+  private startupLog: string[] | undefined;
   private lastError = "";
   private failures = 0;
   private retry: NodeJS.Timeout | undefined;
@@ -52,13 +52,13 @@ export class Flow implements Recipe, Subscriber {
   constructor(
     stored: Omit<StoredFlow, "statement">,
     readonly definition: Definition,
-    private readonly around: Surroundings,
+    private readonly environment: FlowEnvironment,
   ) {
     ({ id: this.id, folder: this.folder, inputs: this.inputs, sink: this.sink } = stored);
-    this.output = stored.spool === undefined ? undefined : around.spools.get(stored.spool);
+    this.output = stored.spool === undefined ? undefined : environment.spools.get(stored.spool);
     const query = definition.checked.relation as Relation;
     this.watchers = new Watchers(this.id, query, (watching) => this.process?.send({ type: "watch", watching }));
-    for (const { spool, from } of this.inputs) around.spools.get(spool).subscribe(this, from);
+    for (const { spool, from } of this.inputs) environment.spools.get(spool).subscribe(this, from);
   }
 
   save(): StoredFlow {
@@ -72,7 +72,7 @@ export class Flow implements Recipe, Subscriber {
   }
 
   spoolsRead(): Spool[] {
-    return [...new Set(this.inputs.map(({ spool }) => this.around.spools.get(spool)))];
+    return [...new Set(this.inputs.map(({ spool }) => this.environment.spools.get(spool)))];
   }
 
   async report(): Promise<Report | string> {
@@ -88,11 +88,11 @@ export class Flow implements Recipe, Subscriber {
   }
 
   tell(line: string): void {
-    if (this.opening === undefined) this.watchers.tell(line);
-    else this.opening.push(line);
+    if (this.startupLog === undefined) this.watchers.tell(line);
+    else this.startupLog.push(line);
   }
 
-  /** The first run. Gives what it has said so far, and rejects if it cannot run. */
+  /** The first run. Gives the lines that the flow has logged so far, and rejects if it cannot run. */
   start(): Promise<string[]> {
     return this.inTurn(() => this.launch());
   }
@@ -119,7 +119,7 @@ export class Flow implements Recipe, Subscriber {
   /** For good. Its turn is not waited for, since that may be a start that hangs. Resolves to whether it had finished. */
   async stop(mode: StopMode): Promise<boolean> {
     this.stopping.abort();
-    const waiting = setTimeout(() => this.say("waiting for it to deliver its last rows"), EXPLAIN_STOP_MILLIS);
+    const waiting = setTimeout(() => this.log("waiting for it to deliver its last rows"), EXPLAIN_STOP_MILLIS);
     if (mode !== "finish") clearTimeout(waiting);
     const exit = await this.halt(mode);
     clearTimeout(waiting);
@@ -167,33 +167,33 @@ export class Flow implements Recipe, Subscriber {
   }
 
   private async launch(): Promise<string[]> {
-    const said: string[] = [];
-    this.opening = said;
+    const messages: string[] = [];
+    this.startupLog = messages;
     this.trouble = "it is starting";
     try {
       const process = await this.spawn();
-      if (!(await process.started)) throw new Error(failureOf(said) ?? (await process.exited).cause);
-      for (const port of this.around.ports.feeding(this.inputs)) await port.run();
+      if (!(await process.started)) throw new Error(failureOf(messages) ?? (await process.exited).cause);
+      for (const port of this.environment.ports.feeding(this.inputs)) await port.run();
       const since = performance.now();
       this.trouble = null;
       this.watchers.begin();
       void process.exited.then((exit) => this.onExit(process, exit, performance.now() - since));
-      return said;
+      return messages;
     } catch (error) {
       await this.halt("suspend");
       throw error;
     } finally {
-      this.opening = undefined;
+      this.startupLog = undefined;
     }
   }
 
   private async spawn(): Promise<FlowProcess> {
     const { signal } = this.stopping;
-    const { bundle, addresses, hasUserCode, launch } = await prepareLaunch(this, this.around, signal);
+    const { bundle, addresses, hasUserCode, launch } = await prepareLaunch(this, this.environment, signal);
     if (signal.aborted) throw new Error(`flow ${this.id} has been stopped`);
     // In the turn in which the process is made, so that it misses no news.
     const spools = this.inputs.map(({ spool, from }) => {
-      const { news, folder } = this.around.spools.get(spool);
+      const { news, folder } = this.environment.spools.get(spool);
       return { ...news, folder, from, address: addresses.get(spool), derived: this.sourceOf(spool) !== undefined };
     });
     const present = { spools, publishes: this.output !== undefined, watching: this.watchers.watching };
@@ -205,19 +205,20 @@ export class Flow implements Recipe, Subscriber {
 
   private listener(process: () => FlowProcess, hasUserCode: boolean): ProcessListener {
     // With no user's function, it can only be Node's account of a crash.
-    const print = (line: string): void => (hasUserCode ? this.say(line) : this.around.log(`flow ${this.id}: ${line}`));
+    const print = (line: string): void =>
+      hasUserCode ? this.log(line) : this.environment.log(`flow ${this.id}: ${line}`);
     return {
       printed: limitedNotice({ log: print, clock: Date.now }),
       hear: (message) => {
         if (message.type === "say") {
           if (message.line.startsWith("error: ")) this.lastError = message.line.slice("error: ".length);
-          this.say(message.line);
+          this.log(message.line);
         } else if (message.type === "saved") {
           this.spoolsRead()
             .find(({ id }) => id === message.spool)
             ?.saved(this, message.offset);
         } else if (message.type === "cutOff") {
-          this.around.cutOff(this, this.sourceOf(message.spool) as number);
+          this.environment.cutOff(this, this.sourceOf(message.spool) as number);
         } else if (message.type === "rows") {
           const { text, count, lost } = message;
           void this.watchers.give(text, count, lost).then(() => process().send({ type: "taken", length: text.length }));
@@ -225,7 +226,7 @@ export class Flow implements Recipe, Subscriber {
           publish(message.rows, this.id, this.output as Spool, this.stopping.signal).then(
             () => process().send({ type: "published" }),
             (error) => {
-              this.say(`error: ${causeOf(error)}`);
+              this.log(`error: ${causeOf(error)}`);
               return process().stop("suspend");
             },
           );
@@ -234,8 +235,8 @@ export class Flow implements Recipe, Subscriber {
     };
   }
 
-  say(line: string): void {
-    this.around.log(`flow ${this.id}: ${line}`);
+  log(line: string): void {
+    this.environment.log(`flow ${this.id}: ${line}`);
     this.tell(line);
   }
 
@@ -248,8 +249,8 @@ export class Flow implements Recipe, Subscriber {
     if (how !== "finished" && mayTryAgain) {
       this.tryLater(reason);
     } else {
-      if (how === "stopped" || how === "crashed") this.say(`error: ${cause}`);
-      this.around.ended(this, how === "finished" ? undefined : reason);
+      if (how === "stopped" || how === "crashed") this.log(`error: ${cause}`);
+      this.environment.ended(this, how === "finished" ? undefined : reason);
     }
   }
 
@@ -257,14 +258,14 @@ export class Flow implements Recipe, Subscriber {
   private get isKept(): boolean {
     const { inputs, finite } = this.definition;
     const runsCommand = inputs.some(({ relation }) => relation.kind === "source" && relation.source.kind === "exec");
-    return this.around.home.durable && !finite && !runsCommand;
+    return this.environment.home.durable && !finite && !runsCommand;
   }
 
   private tryLater(problem: string): void {
     if (this.stopping.signal.aborted) return;
     const pause = Math.min(FIRST_PAUSE_MILLIS * 2 ** this.failures++, LONGEST_PAUSE_MILLIS);
     this.trouble = withoutSecrets(problem);
-    this.say(`warning: the flow is down: ${problem}; it is started again in ${pause / 1000} s`);
+    this.log(`warning: the flow is down: ${problem}; it is started again in ${pause / 1000} s`);
     this.retry = setTimeout(() => {
       this.restarts++;
       void this.resume();
@@ -273,7 +274,7 @@ export class Flow implements Recipe, Subscriber {
 }
 
 /** The error among what a process said, with the lines that explain it. */
-function failureOf(said: readonly string[]): string | undefined {
-  const first = said.findIndex((line) => line.startsWith("error: "));
-  return first < 0 ? undefined : said.slice(first).join(". ").slice("error: ".length);
+function failureOf(messages: readonly string[]): string | undefined {
+  const first = messages.findIndex((line) => line.startsWith("error: "));
+  return first < 0 ? undefined : messages.slice(first).join(". ").slice("error: ".length);
 }

@@ -8,15 +8,15 @@ import type { Session } from "../environment/session.js";
 import { portSpecOf } from "../spools/ports.js";
 import { Failures } from "./failures.js";
 import { filesWritten, hasContent, pipesRead, readsFile, sharedFile } from "./files.js";
-import { Flow, type Surroundings } from "./flow.js";
-import { checkRecipe, type Recipe, routeOf } from "./program.js";
+import { Flow, type FlowEnvironment } from "./flow.js";
+import { checkRecipe, type FlowSpec, routeOf } from "./program.js";
 
 /** `\save` and `\name` still work on this many that have ended. */
 const ENDED_FLOWS_KEPT = 100;
 
-type Fate = "ended" | "failed" | "dropped" | "refused";
+type FlowOutcome = "ended" | "failed" | "dropped" | "refused";
 
-export interface FlowsContext extends Omit<Surroundings, "ended" | "cutOff"> {
+export interface FlowsContext extends Omit<FlowEnvironment, "ended" | "cutOff"> {
   /** Writes the catalog. */
   save(): Promise<void>;
 }
@@ -27,9 +27,12 @@ export class Flows {
   readonly failed: Failures;
   last: number;
   /** `gone` resolves when the process has left, and all that the flow held is free. */
-  private readonly ended = new Map<number, { readonly flow: Flow; readonly how: Fate; readonly gone: Promise<void> }>();
+  private readonly ended = new Map<
+    number,
+    { readonly flow: Flow; readonly how: FlowOutcome; readonly gone: Promise<void> }
+  >();
   private readonly joiners = new Map<number, Set<() => void>>();
-  private readonly around: Surroundings;
+  private readonly around: FlowEnvironment;
 
   constructor(private readonly context: FlowsContext) {
     this.last = context.home.catalog.lastFlow;
@@ -75,10 +78,10 @@ export class Flows {
       await this.checkFiles(flow);
       await this.checkReplaced(flow);
       await this.context.save();
-      const said = await flow.start();
-      // Its ports have their numbers now.
+      const messages = await flow.start();
+      // The flow's ports have their numbers now.
       await this.context.save();
-      return said;
+      return messages;
     } catch (error) {
       await this.retire(flow, "refused");
       if (this.ended.delete(flow.id) && this.last === flow.id) this.last--;
@@ -94,7 +97,7 @@ export class Flows {
   }
 
   /** Resolves when it has ended, or to false if `patience` is aborted first. */
-  async join(id: number, patience: AbortSignal): Promise<boolean> {
+  async join(id: number, timeout: AbortSignal): Promise<boolean> {
     if (id < 1 || id > this.last) this.find(id);
     if (!this.running.has(id) && !this.joiners.has(id)) return true;
     const joiners = this.joiners.get(id) ?? new Set();
@@ -102,11 +105,11 @@ export class Flows {
     return new Promise((resolve) => {
       const giveUp = (): void => resolve(!joiners.delete(wake));
       const wake = (): void => {
-        patience.removeEventListener("abort", giveUp);
+        timeout.removeEventListener("abort", giveUp);
         resolve(true);
       };
       joiners.add(wake);
-      patience.addEventListener("abort", giveUp, { once: true });
+      timeout.addEventListener("abort", giveUp, { once: true });
     });
   }
 
@@ -149,7 +152,7 @@ export class Flows {
         this.checkRivals(next);
         for (const path of isSaved ? [] : filesWritten(flow).filter((each) => !filesWritten(next).includes(each)))
           if (hasContent(path))
-            flow.say(`warning: the flow was down, so the last rows in ${path} may go to the new sink too`);
+            flow.log(`warning: the flow was down, so the last rows in ${path} may go to the new sink too`);
         return set(sink);
       },
       () => set(before),
@@ -163,7 +166,7 @@ export class Flows {
   async stopAll(): Promise<boolean> {
     const stop = async (flow: Flow): Promise<boolean> => {
       const isWhole = this.context.home.durable ? await flow.stop("suspend").then(() => true) : await finish(flow);
-      if (!isWhole) flow.say("error: it was stopped before it had delivered all its rows");
+      if (!isWhole) flow.log("error: it was stopped before it had delivered all its rows");
       flow.watchers.end("", !isWhole);
       return isWhole;
     };
@@ -194,12 +197,12 @@ export class Flows {
     return flow;
   }
 
-  /** Its open windows lack what the flow that it reads never gave, so it shares that one's fate. */
+  /** A reader's open windows lack the rows that its source flow never gave, so it ends the way that flow did. */
   private cutOff(flow: Flow, source: number): void {
     const isDropped = this.ended.get(source)?.how === "dropped";
     const fate = isDropped ? "was dropped" : "stopped before its input ended";
     const reason = `flow ${source}, which it reads, ${fate}`;
-    flow.say(`${isDropped ? "warning" : "error"}: ${reason}; its open windows give no rows`);
+    flow.log(`${isDropped ? "warning" : "error"}: ${reason}; its open windows give no rows`);
     if (isDropped) void this.retire(flow, "dropped");
     else this.fail(flow, reason);
   }
@@ -220,14 +223,14 @@ export class Flows {
   }
 
   /** Two flows would each cut the other's rows out of a file. */
-  private checkRivals(recipe: Recipe): void {
+  private checkRivals(recipe: FlowSpec): void {
     for (const other of this.running.values()) {
       const path = sharedFile(recipe, other);
       if (path !== undefined) throw new Error(`flow ${other.id} is writing ${path}`);
     }
   }
 
-  private checkPipes(recipe: Recipe): void {
+  private checkPipes(recipe: FlowSpec): void {
     for (const path of pipesRead(recipe)) {
       const other = [...this.running.values()].find((each) => each.id !== recipe.id && pipesRead(each).includes(path));
       if (other !== undefined)
@@ -237,13 +240,13 @@ export class Flows {
     }
   }
 
-  private async checkFiles(recipe: Recipe): Promise<void> {
+  private async checkFiles(recipe: FlowSpec): Promise<void> {
     this.checkRivals(recipe);
     for (const { flow, gone } of [...this.ended.values()]) if (sharedFile(recipe, flow)) await gone;
   }
 
   /** A new flow empties its files, as a flow.js does; but not of what another flow has given or is reading. */
-  private async checkReplaced(recipe: Recipe): Promise<void> {
+  private async checkReplaced(recipe: FlowSpec): Promise<void> {
     for (const path of filesWritten(recipe).filter(hasContent)) {
       const refusal = (role: string, { id }: Flow): Error =>
         new Error(`${path} ${role} flow ${id}, and would be overwritten`);
@@ -254,7 +257,7 @@ export class Flows {
     }
   }
 
-  private retire(flow: Flow, how: Fate): Promise<void> {
+  private retire(flow: Flow, how: FlowOutcome): Promise<void> {
     const { definitions, log } = this.context;
     const { id, definition } = flow;
     // The name of a query that its readers work out for themselves is still of use when its files have been read.
@@ -269,7 +272,7 @@ export class Flows {
     return this.ended.get(id)?.gone ?? Promise.resolve();
   }
 
-  private async clearAway(flow: Flow, how: Fate): Promise<void> {
+  private async clearAway(flow: Flow, how: FlowOutcome): Promise<void> {
     const { definitions, spools, ports, home, save } = this.context;
     try {
       await flow.stop("cancel");

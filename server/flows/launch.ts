@@ -10,12 +10,12 @@ import type { Definitions } from "../environment/definitions.js";
 import type { Home } from "../environment/home.js";
 import type { Policy } from "../environment/policy.js";
 import type { Ports } from "../spools/ports.js";
-import { checkRecipe, hostedProgram, type Recipe, sourceOf } from "./program.js";
+import { checkRecipe, type FlowSpec, hostedProgram, sourceOf } from "./program.js";
 
 /** A little more than the process of a server that was killed may take to leave. */
 const PREDECESSOR_MILLIS = 7000;
 
-export interface Workshop {
+export interface LaunchContext {
   readonly home: Home;
   readonly definitions: Definitions;
   readonly ports: Ports;
@@ -23,7 +23,7 @@ export interface Workshop {
   readonly policy: Policy | undefined;
 }
 
-export interface Prepared {
+export interface PreparedFlow {
   readonly bundle: string;
   readonly hasUserCode: boolean;
   /** Of its ports, by their spools. */
@@ -32,10 +32,10 @@ export interface Prepared {
 }
 
 export async function prepareLaunch(
-  flow: Recipe & { say(line: string): void },
-  { home, definitions, ports, settings, policy }: Workshop,
+  flow: FlowSpec & { log(line: string): void },
+  { home, definitions, ports, settings, policy }: LaunchContext,
   stop: AbortSignal,
-): Promise<Prepared> {
+): Promise<PreparedFlow> {
   checkRecipe(flow, policy);
   const { javascript, hasUserCode } = await hostedProgram(flow, sourceOf(flow, definitions, settings), policy);
   const addresses = new Map<number, string | undefined>();
@@ -43,7 +43,7 @@ export async function prepareLaunch(
     await ports.vacated(port);
     const { address, warnings = [] } = await port.bind();
     addresses.set(port.spool.id, address);
-    for (const warning of warnings) flow.say(warning);
+    for (const warning of warnings) flow.log(warning);
   }
   const folder = home.make("flows", flow.id);
   const [bundle, state] = [join(folder, "flow.cjs"), join(folder, "state")];

@@ -11,17 +11,17 @@ import type { StoredFlow } from "../environment/catalog-file.js";
 import type { Definition, Definitions } from "../environment/definitions.js";
 import type { Policy } from "../environment/policy.js";
 
-export interface Recipe extends Pick<StoredFlow, "id" | "folder" | "sink" | "inputs"> {
+export interface FlowSpec extends Pick<StoredFlow, "id" | "folder" | "sink" | "inputs"> {
   readonly definition: Definition;
 }
 
-export function routeOf({ definition, sink }: Pick<Recipe, "definition" | "sink">): OutputRoute {
+export function routeOf({ definition, sink }: Pick<FlowSpec, "definition" | "sink">): OutputRoute {
   const { route } = definition.checked;
   return sink === undefined ? route : { ...route, sink: outputSpec(sink) };
 }
 
 /** `settings` are the environment's as they are now. */
-export function sourceOf(recipe: Recipe, definitions: Definitions, settings: Settings): FlowSource {
+export function sourceOf(recipe: FlowSpec, definitions: Definitions, settings: Settings): FlowSource {
   const { id, definition, folder } = recipe;
   const name = definitions.nameOf(definition);
   const general = Object.entries(settings).filter(([key]) => FLOW_SETTINGS.has(key) && key !== SLACK_TIME);
@@ -37,7 +37,7 @@ export function sourceOf(recipe: Recipe, definitions: Definitions, settings: Set
   };
 }
 
-export function checkRecipe(recipe: Omit<Recipe, "id" | "inputs">, policy: Policy | undefined): void {
+export function checkRecipe(recipe: Omit<FlowSpec, "id" | "inputs">, policy: Policy | undefined): void {
   const { sink } = routeOf(recipe);
   if (sink !== undefined) policy?.checkSink(sink, recipe.folder);
   for (const { relation } of recipe.definition.inputs) {
@@ -46,7 +46,7 @@ export function checkRecipe(recipe: Omit<Recipe, "id" | "inputs">, policy: Polic
 }
 
 export async function hostedProgram(
-  { definition, inputs }: Recipe,
+  { definition, inputs }: FlowSpec,
   source: FlowSource,
   policy: Policy | undefined,
 ): Promise<{ javascript: string; hasUserCode: boolean }> {

@@ -10,7 +10,7 @@ import { COLLECTOR_ALLOW, COLLECTOR_BIND, COLLECTOR_TLS, listOf, settingOf, tlsF
 import type { Definition } from "../environment/definitions.js";
 import type { Spool } from "./spool.js";
 
-interface Opening {
+interface OpenSource {
   readonly source: Promise<Source>;
   readonly stopping: AbortController;
   running?: Promise<void>;
@@ -18,7 +18,7 @@ interface Opening {
 
 /** A collector or syslog port, or the tap of a Flume node, whose events go into a spool for any number of flows. */
 export class SharedPort {
-  private opening: Opening | undefined;
+  private opening: OpenSource | undefined;
 
   constructor(
     /** The stream for which it was opened. */
@@ -53,7 +53,7 @@ export class SharedPort {
   /** Resolves once events can come. */
   async run(): Promise<void> {
     const source = await this.bind();
-    const opening = this.opening as Opening;
+    const opening = this.opening as OpenSource;
     await Promise.race([this.serve(opening, source), source.attached]);
   }
 
@@ -65,20 +65,20 @@ export class SharedPort {
     if (opening !== undefined && source !== undefined) await this.serve(opening, source);
   }
 
-  private serve(opening: Opening, source: Source): Promise<void> {
+  private serve(opening: OpenSource, source: Source): Promise<void> {
     opening.running ??= source.run(this.context(opening.stopping.signal)).finally(() => {
       if (this.opening === opening) this.opening = undefined;
     });
     return opening.running;
   }
 
-  private readonly say = (line: string): void => {
+  private readonly logToReaders = (line: string): void => {
     this.log(`${describeSource(this.spec)}: ${line}`);
     this.spool.tell(line);
   };
 
   private async open(): Promise<Source> {
-    const { spec, settings, number, say } = this;
+    const { spec, settings, number, logToReaders } = this;
     const tls = tlsFilesOf(settings, COLLECTOR_TLS);
     return openPort(spec.kind === "node" ? spec : { ...spec, port: number ?? spec.port }, {
       bind: settingOf(settings, COLLECTOR_BIND),
@@ -86,13 +86,13 @@ export class SharedPort {
       tls: tls.cert === undefined ? undefined : tls,
       port: number,
       settings,
-      log: say,
+      log: logToReaders,
     });
   }
 
   private context(stop: AbortSignal): SourceContext {
     const { spool, spec } = this;
-    const notice = limitedNotice({ log: this.say, clock: Date.now });
+    const notice = limitedNotice({ log: this.logToReaders, clock: Date.now });
     const lose = (error: unknown): void => notice(`warning: events are being refused or lost: ${causeOf(error)}`);
     setMaxListeners(0, stop);
     return {

@@ -8,14 +8,14 @@ import { EXCEPTION, i32, REPLY, string } from "../../runtime/connectors/flume/th
 import { causeOf } from "../../runtime/core/errors.js";
 import { excerpt } from "../../runtime/core/printable.js";
 import { limitedNotice } from "../../runtime/core/rate-limit.js";
-import type { Gate } from "../gate.js";
+import type { AccessControl } from "../access-control.js";
 import { type Method, methodsFor, type Service } from "./methods.js";
 import { frameOf, INTERNAL_ERROR, messagesOf, textAt, UNKNOWN_METHOD } from "./wire.js";
 
 const MAX_CLIENTS = 256;
 const MOST_CALLS_AT_ONCE = 64;
 const MOST_BYTES = 4 * MAX_SCRIPT_LENGTH;
-/** What a client that has not yet shown who it is may take. */
+/** The limits for a client that has not yet authenticated. */
 const STRANGER = { bytes: 1 << 16, millis: 10_000 };
 const FAREWELL_MILLIS = 1000;
 
@@ -29,7 +29,11 @@ export interface ClientPort {
   close(): Promise<void>;
 }
 
-export async function listenForClients(gate: Gate, port: number, log: (line: string) => void): Promise<ClientPort> {
+export async function listenForClients(
+  access: AccessControl,
+  port: number,
+  log: (line: string) => void,
+): Promise<ClientPort> {
   const notice = limitedNotice({ log, clock: Date.now });
   const sockets = new Set<Socket>();
   let serve = (_: Service): void => {};
@@ -37,9 +41,9 @@ export async function listenForClients(gate: Gate, port: number, log: (line: str
   function accept(socket: Socket): void {
     sockets.add(socket.setNoDelay().setKeepAlive(true, 60_000));
     socket.on("error", () => {}).on("close", () => sockets.delete(socket));
-    void service.then((ready) => new Client(socket, gate, ready, notice).serve());
+    void service.then((ready) => new Client(socket, access, ready, notice).serve());
   }
-  const { tls } = gate;
+  const { tls } = access;
   const server = tls ? createSecureServer({ ...tls, handshakeTimeout: STRANGER.millis }, accept) : createServer(accept);
   server.maxConnections = MAX_CLIENTS;
   server.on("tlsClientError", (error, socket: Socket) => {
@@ -47,9 +51,9 @@ export async function listenForClients(gate: Gate, port: number, log: (line: str
     socket.destroy();
   });
   try {
-    await once(server.listen(port, gate.bind), "listening");
+    await once(server.listen(port, access.bind), "listening");
   } catch (error) {
-    throw new Error(`cannot listen on ${formatAddress(gate.bind, port)}: ${causeOf(error)}`);
+    throw new Error(`cannot listen on ${formatAddress(access.bind, port)}: ${causeOf(error)}`);
   }
   server.on("error", (error) => notice(`cannot accept a client: ${causeOf(error)}`));
   const bound = server.address() as AddressInfo;
@@ -75,14 +79,14 @@ class Client {
 
   constructor(
     private readonly socket: Socket,
-    private readonly gate: Gate,
+    private readonly access: AccessControl,
     service: Service,
     private readonly notice: (line: string) => void,
   ) {
     this.address = plainAddress(socket.remoteAddress);
     setMaxListeners(0, this.gone.signal);
     this.methods = methodsFor(service, this.address, this.gone.signal);
-    this.admitted = gate.admits(socket, undefined);
+    this.admitted = access.admits(socket, undefined);
   }
 
   async serve(): Promise<void> {
@@ -116,9 +120,9 @@ class Client {
 
   private async authenticate(message: Message): Promise<void> {
     const token = message.name === "authenticate" ? textAt(message.body, 1) : undefined;
-    this.admitted ||= this.gate.admits(this.socket, token);
+    this.admitted ||= this.access.admits(this.socket, token);
     if (this.admitted) return this.send(frameOf({ ...message, type: REPLY }, {}));
-    const problem = token === undefined ? `this server demands ${this.gate.demands}` : "the token is wrong";
+    const problem = token === undefined ? `this server demands ${this.access.demands}` : "the token is wrong";
     await this.refuse(message, problem);
     throw new Error(token === undefined ? "it has not authenticated" : "its token is wrong");
   }

@@ -22,7 +22,7 @@ import { decoded, idOf, idStruct, required, textAt } from "./wire.js";
 const MAX_SESSIONS = 256;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
-/** What all connections share. */
+/** The state that all connections share. */
 export interface Service {
   readonly environment: Environment;
   readonly sessions: Map<number, Session>;
@@ -97,12 +97,12 @@ export function methodsFor(service: Service, caller: string, gone: AbortSignal):
 
   async function joinFlow(args: Struct): Promise<Fields> {
     const millis = Math.min(Number(args.i64(2) ?? 0), LONGEST_TIMEOUT);
-    const patience = new AbortController();
-    const giveUp = (): void => patience.abort();
+    const timeout = new AbortController();
+    const giveUp = (): void => timeout.abort();
     const timer = millis > 0 ? setTimeout(giveUp, millis) : undefined;
     gone.addEventListener("abort", giveUp);
     try {
-      return { 0: bool(await flows.join(idOf(args.struct(1)), patience.signal)) };
+      return { 0: bool(await flows.join(idOf(args.struct(1)), timeout.signal)) };
     } finally {
       clearTimeout(timer);
       gone.removeEventListener("abort", giveUp);

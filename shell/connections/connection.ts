@@ -7,7 +7,7 @@ import type { Answer } from "../../server/environment/submission.js";
 /** A shell's session with an execution environment, embedded or remote. */
 export interface Connection {
   submit(text: string, options: Settings): Promise<Answer>;
-  /** What watched flows have given. It waits for some, and gives undefined when the session has ended. */
+  /** The next items from watched flows. Waits for some, and gives undefined when the session has ended. */
   take(): Promise<readonly ConsoleItem[] | undefined>;
   flows(): Promise<readonly FlowInfo[]>;
   failedFlows(): Promise<readonly FailedFlow[]>;

@@ -7,7 +7,7 @@ import { Session } from "../../server/environment/session.js";
 import { messagesOf, textAt } from "../../server/thrift/wire.js";
 
 const PORTS_TRIED = 100;
-/** Its lines do not say whose they are. */
+/** The console's lines do not name their flow. */
 export const UNKNOWN_FLOW = 0;
 
 export interface ConsolePort {

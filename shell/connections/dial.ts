@@ -11,11 +11,11 @@ export async function dialServer(
   host: string,
   port: number,
   settings: Settings,
-  { hasToken, patience }: { hasToken: boolean; patience: AbortSignal },
+  { hasToken, timeout }: { hasToken: boolean; timeout: AbortSignal },
 ): Promise<Socket> {
   const files = tlsFilesOf(settings, CLIENT_TLS);
   const plain = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 });
-  patience.addEventListener("abort", () => plain.destroy(patience.reason));
+  timeout.addEventListener("abort", () => plain.destroy(timeout.reason));
   await once(plain, "connect");
   plain.on("error", () => {});
   const isAsked = flagOf(settings, CLIENT_TLS) || (files.ca ?? files.cert) !== undefined;
@@ -27,7 +27,7 @@ export async function dialServer(
       host,
       servername: isIP(host) ? undefined : host,
     });
-    await once(secure, "secureConnect", { signal: patience });
+    await once(secure, "secureConnect", { signal: timeout });
     return secure.on("error", () => {});
   } catch (error) {
     plain.destroy();

@@ -27,23 +27,23 @@ import { ConnectionLost, ThriftClient, UnknownMethod } from "./thrift-client.js"
 const CONNECT_MILLIS = 10_000;
 
 export async function openRemote(host: string, port: number, settings: Settings): Promise<Connection> {
-  const patience = new AbortController();
-  const timer = setTimeout(() => patience.abort(new Error("it does not answer")), CONNECT_MILLIS);
+  const timeout = new AbortController();
+  const timer = setTimeout(() => timeout.abort(new Error("it does not answer")), CONNECT_MILLIS);
   let socket: Socket | undefined;
   try {
     const token = readToken(settings);
-    socket = await dialServer(host, port, settings, { hasToken: token !== undefined, patience: patience.signal });
+    socket = await dialServer(host, port, settings, { hasToken: token !== undefined, timeout: timeout.signal });
     return await greet(socket, token, settings);
   } catch (error) {
     socket?.destroy();
-    const cause = causeOf(patience.signal.reason ?? error);
-    throw new Error(`cannot connect to ${formatAddress(host, port)}: ${cause}${cureFor(error, cause, socket)}`);
+    const cause = causeOf(timeout.signal.reason ?? error);
+    throw new Error(`cannot connect to ${formatAddress(host, port)}: ${cause}${hintFor(error, cause, socket)}`);
   } finally {
     clearTimeout(timer);
   }
 }
 
-function cureFor(error: unknown, cause: string, socket: Socket | undefined): string {
+function hintFor(error: unknown, cause: string, socket: Socket | undefined): string {
   if (/demands a token/.test(cause)) return `; give it in ${TOKEN_VARIABLE}, or name its file in ${TOKEN_FILE}`;
   const mayNeedTls = error instanceof ConnectionLost && socket !== undefined && !("encrypted" in socket);
   if (mayNeedTls) return `; if it takes only TLS, set ${CLIENT_TLS}.ca, or ${CLIENT_TLS}=true`;
@@ -64,10 +64,10 @@ async function greet(socket: Socket, token: string | undefined, settings: Settin
     throw new Error(
       `it cannot call back to ${formatAddress(host, callback?.port ?? 0)}, and has no other way to send rows`,
     );
-  return new Remote(client, idOf(reply.struct(0)), callback);
+  return new RemoteConnection(client, idOf(reply.struct(0)), callback);
 }
 
-class Remote implements Connection {
+class RemoteConnection implements Connection {
   private readonly session: Typed;
 
   constructor(

@@ -1,4 +1,4 @@
-// What rows can carry beside their columns: two times, and the properties of their event.
+// The extra columns that rows can carry: two times, and the properties of their event.
 
 import { printExpr } from "../../explain/print-expr.js";
 import type { Expr } from "../../ir/plan.js";
@@ -13,7 +13,7 @@ export const BOTH_TIMES: readonly string[] = [ROWTIME, EVENT_TIME];
 
 export const ROWTIME_COLUMN: Sql = name(ROWTIME);
 export const TIME_COLUMN: Sql = name(EVENT_TIME);
-/** What Flink's window functions add to a table. */
+/** The columns that Flink's window functions add to a table. */
 export const WINDOW_COLUMNS: readonly [Sql, Sql, Sql] = [name("window_start"), name("window_end"), name("window_time")];
 export const RESERVED: readonly Sql[] = [ROWTIME_COLUMN, TIME_COLUMN, ...WINDOW_COLUMNS];
 

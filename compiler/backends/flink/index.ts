@@ -9,7 +9,7 @@ import type { Column, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import type { CreateStream } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
 import { Job } from "./job.js";
-import { type Needs, needsIn } from "./needs.js";
+import { type Requirements, requirementsIn } from "./requirements.js";
 import { DEFAULT_BROKERS, type RoutedPlan } from "./routes.js";
 import { output } from "./sinks/index.js";
 import { headStartIn } from "./sources/clock.js";
@@ -28,7 +28,7 @@ const NOUNS: Partial<Record<PlanNode["kind"], string>> = {
   overWindow: "look_back",
 };
 
-/** What cannot keep its meaning is reported, and the script then means nothing. Relative paths are taken from `folder`. */
+/** Reports each part that Flink cannot run with the same results; the script is then void. Relative paths start at `folder`. */
 export function flinkScript(
   { plan, flumeTopics }: RoutedPlan,
   checked: CheckedScript,
@@ -36,7 +36,7 @@ export function flinkScript(
   diagnostics: Diagnostics,
 ): string {
   const job = new Job(diagnostics, folder, plan.settings);
-  const [needs, owners, declarations] = [needsIn(plan), ownersIn(plan), declarationsIn(checked)];
+  const [needs, owners, declarations] = [requirementsIn(plan), ownersIn(plan), declarationsIn(checked)];
   const declarationOf = ({ columns }: ScanNode): CreateStream =>
     declarations.get((columns[0] as Column).id) as CreateStream;
   const headStart = headStartIn(plan);
@@ -78,7 +78,7 @@ export function flinkScript(
 
   for (const node of plan.nodes) {
     const label = `${owners.get(node.id)}_${NOUNS[node.kind] ?? node.kind}`;
-    const made = step(node, { job, needs: needs.get(node.id) as Needs, label, rowsOf });
+    const made = step(node, { job, needs: needs.get(node.id) as Requirements, label, rowsOf });
     if (made !== undefined) rows.set(node.id, made);
     const assumed =
       node.kind === "scan" && flumeTopics.find(({ stream, isAssumed }) => isAssumed && stream === node.stream);

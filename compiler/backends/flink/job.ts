@@ -8,8 +8,8 @@ import { itemLines } from "./sql/select.js";
 /** A connector's options. Those that are undefined are left out. */
 export type Options = Readonly<Record<string, string | undefined>>;
 
-/** How a translation says that it cannot keep the meaning, or keeps it but for bad values. */
-export interface Complaints {
+/** Reports that a part cannot be translated, or that its translation differs on bad values. */
+export interface ProblemReporter {
   /** Gives a stand-in, so that the translation can go on to find the other errors. */
   refuse(message: string, hint?: string): Sql;
   /** Each message is given once in a script. */
@@ -32,7 +32,7 @@ export class Job {
     readonly settings: Settings,
   ) {}
 
-  at(span: Span | undefined): Complaints {
+  at(span: Span | undefined): ProblemReporter {
     const isNew = (key: string): boolean => this.said.size < this.said.add(key).size;
     return {
       refuse: (message, hint) => {

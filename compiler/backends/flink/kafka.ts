@@ -10,7 +10,7 @@ export const ENVELOPE = [
   ["headers", token("MAP<STRING NOT NULL, STRING NOT NULL> NOT NULL")],
   ["body", token("BYTES NOT NULL")],
 ] as const;
-/** Where Flink's connector keeps its copy of the client. */
+/** The package prefix of the Kafka client that Flink's connector shades. */
 const SHADED = "org.apache.flink.kafka.shaded.";
 
 /** Secrets stay outside: `${env:NAME}` and `${dir:FOLDER:FILE}` are read where the client runs. */

@@ -11,7 +11,7 @@ import { aliased, type SelectParts, selectText } from "./sql/select.js";
 
 /** A value that is no longer than this is written out each time. */
 const SHORT = 48;
-/** The same for what its columns stand for: where the value is used several times, and where it is selected. */
+/** Limits on the size of a value with its columns inlined: where it is used several times, and where it is selected. */
 const LIGHT = { repeated: 600, selected: 3000 };
 
 export interface Clock {
@@ -22,7 +22,7 @@ export interface Clock {
   readonly grain: number;
   /** Whether `event_time` can have nanoseconds. */
   readonly fine: boolean;
-  /** Whether some of its events come from a topic, and so have no end. */
+  /** Whether some of the events come from a topic, and so have no end. */
   readonly live: boolean;
   /** Why no window or join can follow, and the hint. */
   readonly lost?: readonly [message: string, hint: string];

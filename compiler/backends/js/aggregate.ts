@@ -9,7 +9,7 @@ import { canBeNull, constant } from "../../ir/expr.js";
 import { isFollowed } from "../../ir/graph.js";
 import type { AggregateCall, AggregateNode, Expr } from "../../ir/plan.js";
 import type { Accumulator, Sample } from "../../library/accumulators.js";
-import { AGGREGATES, type AggregateDefinition, type Tallied } from "../../library/aggregates.js";
+import { AGGREGATES, type AggregateDefinition, type MultisetAggregate } from "../../library/aggregates.js";
 import { required, withNullability } from "../../types/type.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitInPlace, emitNamedValue } from "./expression.js";
@@ -18,15 +18,15 @@ import { columnsAt, emitOperator, type Member } from "./operator.js";
 import { type Place, savedName, Table } from "./table.js";
 
 /** An aggregate whose fields are among the totals, from `first` on. */
-interface Accumulated {
+interface AccumulatedPart {
   readonly accumulator: Accumulator;
   readonly first: number;
 }
 
-/** One aggregate: its fields among those of all, or else its tally. */
+/** One aggregate call, with its accumulator's fields or else its tally. */
 type Part = { readonly call: AggregateCall; readonly input: Expr; readonly by: Expr | undefined } & (
-  | Accumulated
-  | { readonly tallied: Tallied; readonly tally: Code }
+  | AccumulatedPart
+  | { readonly tallied: MultisetAggregate; readonly tally: Code }
 );
 
 /** Every aggregate skips NULL, so FILTER is a CASE around each argument. */
@@ -91,9 +91,9 @@ export function emitAggregate(node: AggregateNode, context: ProgramContext): Emi
   );
 
   const partOfColumn = new Map(parts.map((part) => [part.call.column.id, part]));
-  const placesOf = ({ accumulator, first }: Accumulated, slot: Code, owner?: Code): Place[] =>
+  const placesOf = ({ accumulator, first }: AccumulatedPart, slot: Code, owner?: Code): Place[] =>
     accumulator.fields.map((_, index) => totals.fieldAt(first + index, slot, owner));
-  const fieldsOf = (part: Accumulated, slot: Code, owner?: Code): Code[] =>
+  const fieldsOf = (part: AccumulatedPart, slot: Code, owner?: Code): Code[] =>
     placesOf(part, slot, owner).map(({ value, inPlace }) => inPlace ?? value);
 
   function column(id: number, row: Row): Code | undefined {

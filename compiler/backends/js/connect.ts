@@ -41,7 +41,7 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
   }
 }
 
-/** How long a window is open before its one row, which says how long a wait for disorder it can afford. */
+/** How long a window stays open before its one row. The wait for out-of-order events is bounded by that. */
 function closedWidth(node: PlanNode): number[] {
   if (node.kind !== "aggregate" || node.window.kind === "rolling") return [];
   return [node.window.kind === "hop" ? node.window.every : node.window.gap];

@@ -8,7 +8,7 @@ import type { PlanFingerprint, Projection } from "../../ir/plan.js";
 
 /** A stateful step, as the steps before it see it. */
 export interface EmittedOperator {
-  /** What it is called wherever it is passed. */
+  /** The name of the variable that holds the step. */
   readonly variable: Code;
   readonly type: Code;
   /** The call that makes it. */
@@ -17,7 +17,7 @@ export interface EmittedOperator {
   feed(row: Row, port: number): void;
 }
 
-/** What all parts of one generated program share. */
+/** The state that all emitters of one program share. */
 export interface ProgramContext {
   readonly names: Names;
   /** Types and constants. */
@@ -25,7 +25,7 @@ export interface ProgramContext {
   readonly functions: Block;
   readonly readers: Readers;
   readonly meaning: PlanFingerprint;
-  /** Those of every project node, by the column's id. */
+  /** The projections of every project node, by the column's id. */
   readonly projections: ReadonlyMap<number, Projection>;
   /** By the node's id. Each is emitted before the nodes that it reads. */
   readonly operators: Map<number, EmittedOperator>;

@@ -19,7 +19,7 @@ export function emitValue(expr: Expr, row: Row): Code {
   return value(expr, row);
 }
 
-/** The same as a name or a literal, which can be tested for NULL and used again. */
+/** `emitValue` as a name or a literal, which can be tested for NULL and used again. */
 export function emitNamedValue(expr: Expr, row: Row): Code {
   return named(expr, emitValue(expr, row), row);
 }

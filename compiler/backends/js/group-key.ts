@@ -13,7 +13,7 @@ function hasherOf({ kind }: Type): RuntimeName {
   return kind === "INT" || kind === "BIGINT" || kind === "TIMESTAMP" ? "hashWhole" : "hashValue";
 }
 
-/** Here and below, a STRING among the values may be an InPlace. */
+/** A STRING among the values may be an InPlace, as in `isSameKey`. */
 export function hashOfKey(values: readonly Code[], types: readonly Type[]): Code {
   const hashers = types.map(hasherOf);
   if (values.length > MOST_NESTED) {

@@ -25,7 +25,7 @@ export function emitLimit(node: LimitNode, context: ProgramContext): EmittedOper
 /** The flow ends when every row for every output would have to pass a limit that has been reached. */
 export function emitEnding(plan: Plan, { operators, names }: ProgramContext, body: Block): void {
   const test = new Block();
-  /** By the node's id: whether it has given its last row. Absent if only the end of a source can bring that. */
+  /** By the node's id: the test that the node has given its last row. Absent if it ends only with a source. */
   const done = new Map<number, Code>();
   for (const node of plan.nodes) {
     const inputs = streamInputsOf(node);

@@ -1,4 +1,4 @@
-// What the code for all the steps that keep state has in common.
+// The code generation that all stateful steps share.
 
 import { shorten } from "../../../runtime/core/printable.js";
 import { Block } from "../../codegen/block.js";

@@ -8,7 +8,7 @@ import type { ProgramContext } from "./context.js";
 export interface TableField {
   readonly words: readonly string[];
   readonly type: Code;
-  /** It is a STRING, and is kept in a TextColumn rather than an array. */
+  /** The field is a STRING, and is kept in a TextColumn rather than an array. */
   readonly isText?: boolean;
   /** The name by which it is saved. */
   readonly saved: string;
@@ -28,12 +28,12 @@ export function savedName({ id, name }: Column, { meaning }: ProgramContext): st
   return meaning.columns[id] ?? name;
 }
 
-/** What a stateful step keeps: an array for each field, indexed by slots that the runtime hands out. */
+/** The state of a step: an array for each field, indexed by slots that the runtime hands out. */
 export class Table {
   private readonly properties: readonly Code[];
 
   constructor(
-    /** Its name, in the function that makes the step and in what that returns. */
+    /** The table's name, both in the function that makes the step and in that function's result. */
     readonly name: Code,
     private readonly fields: readonly TableField[],
   ) {
@@ -66,7 +66,7 @@ export class Table {
     }
   }
 
-  /** Here and below: outside the step, the table is reached through its `owner`. */
+  /** In every method, `owner` is the step through which code outside the step reaches the table. */
   column(index: number, owner?: Code): Code {
     const table = owner === undefined ? this.name : code`${owner}.${this.name}`;
     return code`${table}.${this.properties[index] as Code}`;
@@ -85,7 +85,7 @@ export class Table {
     return this.fields.map((_, index) => this.fieldAt(index, slot, owner));
   }
 
-  /** The same, for a slot that is negative if there is no row. */
+  /** `at`, for a slot that is negative if there is no row. */
   atOrNull(slot: Code, owner?: Code): Place[] {
     const orNull = (value: Code): Code => conditional(binary(slot, "<", 0), null, value);
     return this.at(slot, owner).map(({ value, inPlace }) => ({

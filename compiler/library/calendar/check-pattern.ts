@@ -1,4 +1,4 @@
-// Whether a time pattern can keep its meaning in Java, and whether that is likely the meaning intended.
+// Checks that a time pattern means here what it does in Java, and warns where that is unlikely to be intended.
 import { epochDigits, epochFormats } from "../../../runtime/core/calendar/epoch.js";
 import {
   isNumber,
@@ -18,7 +18,7 @@ export const MAX_TIME_PATTERN_LENGTH = 200;
 export interface PatternVerdict {
   readonly error?: Problem | undefined;
   readonly warning?: Problem | undefined;
-  /** It reads no year. */
+  /** The pattern reads no year. */
   readonly yearless?: boolean;
 }
 

@@ -78,7 +78,7 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
           return code`${parser}.parse(${[text as Code, site.fault(), ...zone]})`;
         },
         evaluate([text], fault, zone) {
-          // What needs a remark is left for the flow, which can make it.
+          // A time that needs a warning is not folded, since only the running flow can give the warning.
           let isPlain = true;
           const time = new TimeParser(pattern, { notice: () => (isPlain = false) }).parse(text as string, fault, zone);
           return isPlain ? time : undefined;

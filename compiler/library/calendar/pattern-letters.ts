@@ -4,7 +4,7 @@ import type { Problem } from "./check-zone.js";
 
 export type PatternUse = "read" | "write";
 
-/** What each letter gives, and how many of it may stand together. */
+/** The field that each letter stands for, and how many times the letter may be repeated. */
 const LETTERS: Readonly<Record<string, readonly [field: string, counts: string]>> = {
   y: ["year", "1234"],
   u: ["year", "1234"],

@@ -30,7 +30,7 @@ const KINDS = {
 } as const;
 const SCALARS: Readonly<Record<(typeof KINDS)[keyof typeof KINDS], AvroKind<unknown>>> = kinds;
 
-/** What `kindCode` gives in a flow, so that the compiler checks by the same rules. */
+/** The reader that `kindCode` makes in a flow, so that the compiler checks by the same rules. */
 function kindOf(type: Type): AvroKind<unknown> {
   if (type.kind === "LIST") return kinds.avroList(kindOf(type.element), UNREPORTED.orNull("item"));
   return type.kind === "PRECISE" ? kinds.avroPrecise(type.scale) : SCALARS[KINDS[type.kind]];

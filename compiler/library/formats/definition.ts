@@ -27,12 +27,12 @@ export interface ReaderContext {
 export interface Reader {
   /** How a file is cut into events, if not into lines. A text format has it from `textFraming`, and any other is `orGzipped`. */
   readonly framing?: Code;
-  /** What is done for every event, before any column is read. */
+  /** Emits the code that runs for every event, before any column is read. */
   open?(row: Row): void;
   read(index: number, row: Row): Code;
   /** The host that wrote the event, in a format whose lines may come from many. */
   readonly host?: () => Code;
-  /** The same for a STRING, which may stay in the batch as an InPlace. */
+  /** `read` for a STRING, which may stay in the batch as an InPlace. */
   readInPlace?(index: number, row: Row): Code;
 }
 

@@ -9,7 +9,7 @@ const MAX_STEPS = 32;
 const STEP = /\.([^\s.[\]"'*?()]+)|\.("(?:[^"\\]|\\.)*")|\[ *(?:(-?\d{1,9})|("(?:[^"\\]|\\.)*")|'([^']*)') *\]/sy;
 const EXAMPLE = `a path is $ and then .key, ."any key" or [index], such as '$.peers[0].name'`;
 
-/** Gives what is wrong with the text, if it is no path. */
+/** The path's steps, or an error message if the text is no path. */
 export function parsePath(text: string): JsonPath | string {
   if (!text.startsWith("$")) return "a JSON path begins with $";
   const steps: (string | number)[] = [];

@@ -1,4 +1,4 @@
-// What the formats with a fixed layout have in common: a column's name says which part of the line it is.
+// The shared definition of the formats with a fixed layout, where a column's name selects a part of the line.
 
 import { formatType, isNumeric } from "../../../runtime/core/values/type.js";
 import { type Code, code, identifier, not, type RuntimeName } from "../../codegen/code.js";
@@ -14,7 +14,7 @@ import { textField, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, textFileOptions, textFraming } from "./text-files.js";
 
 export interface LogField {
-  /** Its own name, and then its synonyms. */
+  /** The field's own name, and then its synonyms. */
   readonly names: readonly string[];
   /** Any field can be read as text too. */
   readonly holds: "text" | "number" | "time" | "anything";
@@ -29,9 +29,9 @@ interface LogLayout {
   readonly reader: RuntimeName;
   readonly nullSequence: string;
   readonly fields: readonly LogField[];
-  /** Its writers give the time of their own machine, with no zone. */
+  /** The format's writers give their machine's local time, with no zone. */
   readonly hasLocalTimes?: true;
-  /** Its writers escape any line end within a row. */
+  /** The format's writers escape any line end within a row. */
   readonly oneLineRows?: true;
 }
 

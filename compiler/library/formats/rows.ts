@@ -5,7 +5,7 @@ import type { RowsFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { FormatDefinition } from "./definition.js";
 
-/** How one flow of a server reads another's rows. No script can name it. */
+/** The format in which one flow of a server reads another's rows. No script can name it. */
 export const ROWS: FormatDefinition<RowsFormat> = {
   name: "rows",
   properties: {},

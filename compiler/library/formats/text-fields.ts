@@ -1,4 +1,4 @@
-// What the formats that hold values as text have in common.
+// Field parsing that the text formats share.
 
 import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
 import type { TypeKind } from "../../../runtime/core/values/type.js";
@@ -59,7 +59,7 @@ export function textOptions(declaration: FormatDeclaration): TextOptions {
   };
 }
 
-/** Whether a value's meaning can hang on those before it, so that it must be read even in rows that a query drops. */
+/** Whether a value's parsing depends on earlier rows, so that it must be read even in rows that a query drops. */
 export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "times">): boolean {
   return scalarOf(type).kind === "TIMESTAMP" && times !== undefined && followsOrder(times);
 }
@@ -70,7 +70,7 @@ export function textField(column: Column, options: TextOptions, context: ReaderC
   return scalarOf(column.type).kind === "TIMESTAMP" ? code`${name}.at(events)` : name;
 }
 
-/** The same, for a reader that tells it the batch where needed. That of a TIMESTAMP is a TimeField. */
+/** `textField` for a reader that passes the batch itself. A TIMESTAMP column has a TimeField. */
 export function fieldName(column: Column, options: TextOptions, { stream, setup }: ReaderContext): Code {
   const nullSequence = encodeUtf8(options.nullSequence);
   function field(type: Type, subject: string): Code {

@@ -1,4 +1,4 @@
-// What the formats whose events are text have in common: how a file's bytes become events.
+// The decoding and framing of files that the text formats share.
 
 import { type Code, call, code, data } from "../../codegen/code.js";
 import type { Setup } from "../../codegen/setup.js";

@@ -18,7 +18,7 @@ export function countGroups(source: string, flags: string, refuse: Refuse): numb
   }
 }
 
-/** The same for a property. A flow can give a pattern that passes to `new TextPattern(value)`. */
+/** `countGroups` for a stream's property. A pattern that passes is valid for `new TextPattern(value)`. */
 export function checkPattern({ value, span }: Text, diagnostics: Diagnostics): number | undefined {
   return countGroups(value, "", (message, hint) => diagnostics.error("bad-pattern", span, message, hint));
 }

@@ -1,11 +1,11 @@
 import type { Type } from "../../../../runtime/core/values/type.js";
 import type { Expr } from "../../../ir/plan.js";
 import type { Constants } from "../../../library/implementation.js";
-import type { Complaints } from "../job.js";
+import type { ProblemReporter } from "../job.js";
 import type { Sql } from "../sql/fragment.js";
 
-/** What the SELECT around an expression offers to it. */
-export interface Site extends Complaints {
+/** The SELECT in which an expression is translated: it reports problems, and can name a value. */
+export interface Site extends ProblemReporter {
   /** For a value that will be written several times: it gives a name for it, unless it is short. */
   once(value: Sql, wish?: string): Sql;
 }

@@ -5,7 +5,7 @@ import { flinkType } from "../sql/types.js";
 import type { Site } from "./call.js";
 import { isoText } from "./time-text.js";
 
-/** Whether Flink's own cast spells it as a flow does. */
+/** Whether Flink's own cast to STRING spells the type as a flow does. */
 export function hasPlainText({ kind }: Type): boolean {
   return kind === "INT" || kind === "BIGINT" || kind === "PRECISE" || kind === "STRING" || kind === "NULL";
 }

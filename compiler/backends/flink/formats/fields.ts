@@ -1,4 +1,4 @@
-// What the formats that hold values as text have in common.
+// Field parsing that the text formats share.
 
 import { isNumeric, type Type, typeName } from "../../../../runtime/core/values/type.js";
 import { INTEGER_FORM } from "../../../../runtime/formats/fields/text-parsers.js";

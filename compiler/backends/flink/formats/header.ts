@@ -2,7 +2,7 @@
 
 import type { Column } from "../../../ir/plan.js";
 import { quoteString } from "../../../parse/words.js";
-import type { Complaints } from "../job.js";
+import type { ProblemReporter } from "../job.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import { found, inClass, quotePattern } from "../sql/patterns.js";
 
@@ -10,7 +10,7 @@ const UNFOLLOWED =
   "a job skips a header only if it has the columns in their order; if this is a row, set 'header' = 'false': ";
 
 /** Any other header ends the job, by a cast that fails, since its rows would be read wrongly. */
-export function isNoHeader(line: Sql, columns: readonly Column[], delimiter: string, { warn }: Complaints): Sql {
+export function isNoHeader(line: Sql, columns: readonly Column[], delimiter: string, { warn }: ProblemReporter): Sql {
   const names = columns.map(({ name }) => (name.match(/[\p{L}\p{N}]+/gu) ?? []).join("[ _.-]?"));
   const [first, ...later] = columns as [Column, ...Column[]];
   const [d, marks] = [quotePattern(delimiter), String.raw`[^\p{L}\p{N}${inClass(delimiter)}]*`];

@@ -1,5 +1,5 @@
 import type { ScanNode } from "../../../ir/plan.js";
-import type { Complaints } from "../job.js";
+import type { ProblemReporter } from "../job.js";
 import type { SourceTable } from "../sources/table.js";
 import { sql, token } from "../sql/fragment.js";
 import { avroReader } from "./avro.js";
@@ -26,7 +26,7 @@ const LAST_LINE_END = String.raw`\r?\n\z`;
 /** Two or three of its bytes may have been decoded as one character. */
 const CONFLUENT_HEADER = String.raw`\A\x00(?s:.{2,4})(?=\s*\{)`;
 
-function charsetOf(encoding: string | null, isFile: boolean, { refuse }: Complaints): string | null {
+function charsetOf(encoding: string | null, isFile: boolean, { refuse }: ProblemReporter): string | null {
   if (encoding === null) return null;
   if (isFile && /^utf-16|^iso-2022/.test(encoding))
     refuse(`Flink cannot cut a file in ${encoding} into lines`, "convert it to UTF-8");

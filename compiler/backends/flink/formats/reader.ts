@@ -6,7 +6,7 @@ export interface Events {
   readonly columns: readonly Column[];
   /** The text of an event. */
   readonly line: Sql;
-  /** The same, with the byte-order mark that the first line of a file may have. */
+  /** The line with the byte-order mark that the first line of a file may have. */
   readonly raw: Sql;
   readonly isFile: boolean;
   /** Where a property is set, or else where the format is named. */

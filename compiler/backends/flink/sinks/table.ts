@@ -27,7 +27,7 @@ interface Row {
   readonly cells: readonly Cell[];
   /** The names of the cells, made distinct. */
   readonly keys: readonly string[];
-  /** Those that the table's columns have taken. */
+  /** The names that the table's columns have taken. */
   readonly names: Names;
   readonly site: Site;
 }

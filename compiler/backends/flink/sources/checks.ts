@@ -1,13 +1,13 @@
-// What Flink cannot read, and what it reads less freely than a flow.
+// Refuses the sources that Flink cannot read, and warns of those that it reads more strictly than a flow.
 import { isGlob } from "../../../../runtime/connectors/common/files/glob.js";
 import { describeSource } from "../../../../runtime/connectors/source-spec.js";
 import type { ScanNode } from "../../../ir/plan.js";
 import { quoteName, quoteString } from "../../../parse/words.js";
-import type { Complaints } from "../job.js";
+import type { ProblemReporter } from "../job.js";
 import type { ReadableSource } from "./table.js";
 
 /** After an error, a topic stands in for the source, so that the rest can be checked. */
-export function readableSource({ stream, source, timeRule }: ScanNode, { refuse }: Complaints): ReadableSource {
+export function readableSource({ stream, source, timeRule }: ScanNode, { refuse }: ProblemReporter): ReadableSource {
   if (source.kind === "kafka" && timeRule === "arrival")
     refuse(
       "on Flink, a topic cannot go by the time of arrival",
@@ -19,7 +19,7 @@ export function readableSource({ stream, source, timeRule }: ScanNode, { refuse 
   return { kind: "kafka", brokers: "", topic: "", tls: false, fromEnd: false };
 }
 
-export function warnOfReading(node: ScanNode, hasWatermark: boolean, { warn }: Complaints): void {
+export function warnOfReading(node: ScanNode, hasWatermark: boolean, { warn }: ProblemReporter): void {
   const { stream, source, format } = node;
   const expected = [
     ...(source.kind === "kafka" ? expectedOfTopic(node, source.envelope) : expectedOfFiles(node)),

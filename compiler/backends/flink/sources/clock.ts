@@ -15,7 +15,7 @@ export const NOW: Sql = sql`LOCALTIMESTAMP`;
 export interface EventTimes {
   /** From the event, and NULL where that has none. Undefined for a file with no `timestamp.col`. */
   readonly stated: Sql | undefined;
-  /** What takes its place. Undefined if an event with no time is rejected. */
+  /** The fallback for an event with no stated time. Undefined if such an event is rejected. */
   readonly arrival: Sql | undefined;
   /** An event that takes its time of arrival does not move the stream's time on. */
   readonly movesOnlyByStated: boolean;

@@ -2,12 +2,16 @@ import { basename, resolve } from "node:path";
 import { alternativesOf, isGlob } from "../../../../runtime/connectors/common/files/glob.js";
 import type { SourceSpecOf } from "../../../../runtime/connectors/source-spec.js";
 import { quoteString } from "../../../parse/words.js";
-import type { Complaints, Options } from "../job.js";
+import type { Options, ProblemReporter } from "../job.js";
 import { quotePattern } from "../sql/patterns.js";
 
 const GLOB_PIECE = /\*\*\/|\*+|\?|\[[!^]?.[^\]]*\]|./gsu;
 
-export function fileOptions(source: SourceSpecOf<"file" | "hdfs">, folder: string, { refuse }: Complaints): Options {
+export function fileOptions(
+  source: SourceSpecOf<"file" | "hdfs">,
+  folder: string,
+  { refuse }: ProblemReporter,
+): Options {
   const [system, base] = source.kind === "file" ? ["file://", folder] : [`${source.scheme}://${source.authority}`, "/"];
   const given = source.kind === "file" ? source.path : source.file;
   const visible = (path: string, below: readonly string[]): string => {

@@ -88,7 +88,7 @@ export function scan(node: ScanNode, declaration: CreateStream, headStart: numbe
   for (const [index, column] of columns.entries()) {
     const { id, name, type } = column;
     if (!needs.columns.has(id) && (id !== timeColumn || type.nullable)) continue;
-    // What has a name is calculated for every event, and a time only for those that pass the filters.
+    // A named value is calculated for every event, so a time stays inline, where only rows that pass the filters parse it.
     const site = type.kind === "TIMESTAMP" ? inline(columnSpan(index)) : siteAt(columnSpan(index), view);
     view.addColumn(id, refuseLargeScale(type, site) ?? reader.read(index, site), name);
     if (!type.nullable) conditions.push(notNull(column));

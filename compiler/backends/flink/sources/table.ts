@@ -3,7 +3,7 @@
 import type { SourceSpecOf } from "../../../../runtime/connectors/source-spec.js";
 import { IDLE_TIME, numberSetting } from "../../../../runtime/core/settings.js";
 import { RESERVED } from "../extras.js";
-import type { Complaints, Job, Options } from "../job.js";
+import type { Job, Options, ProblemReporter } from "../job.js";
 import { connectorOptions, ENVELOPE, keyOptions } from "../kafka.js";
 import { clauses, name, type Sql, sql, token } from "../sql/fragment.js";
 import { Names } from "../sql/names.js";
@@ -59,7 +59,7 @@ export class SourceTable {
   }
 
   /** A flow with no window goes on from its group's offsets, and so does its job. */
-  options(hasWatermark: boolean, complaints: Complaints): Options {
+  options(hasWatermark: boolean, complaints: ProblemReporter): Options {
     const { source, format, job } = this;
     if (source.kind !== "kafka") return { ...fileOptions(source, job.folder, complaints), ...format };
     const start = source.fromEnd ? "latest" : "earliest";

@@ -12,18 +12,18 @@ export const STAND_IN = "\ufdd0";
 
 export interface Sql {
   readonly text: string;
-  /** How tightly it holds together. */
+  /** The precedence of the fragment's outermost operator. */
   readonly precedence: number;
-  /** Whether it names a column. */
+  /** Whether the fragment names a column. */
   readonly reads: boolean;
-  /** How many characters longer it becomes where Flink writes out the columns of views that it names. */
+  /** The characters that the fragment gains when Flink inlines the view columns that it names. */
   readonly hidden: number;
 }
 
 /** A string is a literal, and an array is a list with commas. */
 export type Part = Sql | string | number | readonly Part[];
 
-/** What a part needs in order to stand bare after some words, and before some. */
+/** The precedence that a part needs to go without parentheses after some keywords, and before some. */
 const AFTER: readonly (readonly [RegExp, number])[] = [
   [/(?:[([,]|\b(?:WHEN|THEN|ELSE|WHERE|BY|ON|VALUE))\s*$/, OR],
   [/ (?:AND|OR) $/, AND],
@@ -35,7 +35,7 @@ const BEFORE: readonly (readonly [RegExp, number])[] = [
   [/^ (?:[<>=]+|BETWEEN) /, OPERATOR],
 ];
 
-/** It puts parentheses around a part wherever the words beside it could take it apart. */
+/** A template tag that adds parentheses wherever an operator beside a part binds more tightly than the part. */
 export function sql(words: TemplateStringsArray, ...parts: readonly Part[]): Sql {
   const fragments = parts.map(fragmentOf);
   const needed = (rules: typeof AFTER, text: string): number => rules.find(([rule]) => rule.test(text))?.[1] ?? ATOM;

@@ -1,5 +1,5 @@
 // Java's patterns. Flink compiles one anew for each row in REGEXP_EXTRACT, and only once in the functions used here.
-import type { Complaints } from "../job.js";
+import type { ProblemReporter } from "../job.js";
 import { type Part, type Sql, sql } from "./fragment.js";
 
 export function quotePattern(text: string): string {
@@ -11,7 +11,7 @@ export function inClass(marks: string): string {
   return marks.replace(/[\\[\]^&-]/g, "\\$&");
 }
 
-export function warnOfRecursion(pattern: unknown, { warn }: Complaints): void {
+export function warnOfRecursion(pattern: unknown, { warn }: ProblemReporter): void {
   if (typeof pattern !== "string" || !/\)[*+{]/.test(pattern.replace(/\\./gs, "x"))) return;
   const hint = String.raw`a class needs none: [\w\s]* in place of (\w|\s)*`;
   warn("Java may need stack for each repeat of a group, so a text of thousands of characters can end the job", hint);

@@ -21,7 +21,7 @@ export function distinct(values: readonly Sql[]): Sql[] {
   return [...new Map(values.map((value) => [value.text, value])).values()];
 }
 
-/** What stands inside OVER (...). */
+/** The window specification inside OVER (...). */
 export function frameOf(keys: readonly Sql[], order: Sql, extent: Sql): Sql {
   return clauses([...(keys.length === 0 ? [] : [sql`PARTITION BY ${distinct(keys)}`]), sql`ORDER BY ${order}`, extent]);
 }

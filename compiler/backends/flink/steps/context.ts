@@ -1,15 +1,15 @@
 import type { Span } from "../../../diagnostics/diagnostic.js";
 import { EVENT_TIME, ROWTIME, ROWTIME_COLUMN, TIME_COLUMN } from "../extras.js";
 import type { Job } from "../job.js";
-import type { Needs } from "../needs.js";
+import type { Requirements } from "../requirements.js";
 import { sql } from "../sql/fragment.js";
 import { type Clock, type Rows, View } from "../view.js";
 
 export interface StepContext {
   readonly job: Job;
-  /** What the steps after this one need of its rows. */
-  readonly needs: Needs;
-  /** What its views are named after. */
+  /** The requirements that later steps have of this step's rows. */
+  readonly needs: Requirements;
+  /** The prefix of the names of the step's views. */
   readonly label: string;
   rowsOf(input: number): Rows;
 }
@@ -24,7 +24,7 @@ export function timedView(input: number, place: Span | undefined, { job, rowsOf 
   return view;
 }
 
-/** For a step that takes its rows in the order of `rowtime`, which must then be that of their own times. */
+/** Refuses a step that sorts by `rowtime` unless that order is also the order of the rows' event times. */
 export function checkOrder({ least, most }: Clock, step: string, place: Span | undefined, job: Job): void {
   if (least === most) return;
   const message = `${step} needs rows in time order, and Flink cannot sort those of a join or a union of windows by their time`;

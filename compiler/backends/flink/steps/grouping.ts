@@ -36,7 +36,7 @@ export function groupingOf(node: AggregateNode, rows: Rows, keys: readonly Sql[]
   return grouped(flinkWindow(shape, rows, distinct(keys), context.job.at(placeOf(node))), rows, keys, context);
 }
 
-/** Whether it is made of its buckets' totals, and one of those can be taken out again with no error. */
+/** Whether the aggregate is a sum of bucket totals, from which a bucket can be subtracted exactly. */
 function canBeTakenBack({ name, distinct, column }: AggregateCall): boolean {
   return !distinct && !name.startsWith("approx_") && !((name === "sum" || name === "avg") && isFloating(column.type));
 }

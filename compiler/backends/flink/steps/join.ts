@@ -32,7 +32,7 @@ export function atAnyTime(): Sql {
   return sql`${right} BETWEEN ${left} - ${ages} AND ${left} + ${ages}`;
 }
 
-/** They have the extras and the clock of the left. */
+/** The joined rows have the extra columns and the clock of the left side. */
 export function joinedRows(left: Rows, type: JoinType, right: Rows, on: readonly Sql[]): Rows {
   const kind = token(type === "inner" ? "JOIN" : `${type.toUpperCase()} JOIN`);
   const of = <Key>(port: Port, values: ReadonlyMap<Key, Sql>): [Key, Sql][] =>

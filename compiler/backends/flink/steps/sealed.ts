@@ -7,7 +7,7 @@ import type { Rows } from "../view.js";
 import type { StepContext } from "./context.js";
 
 /**
- * The same rows, through an UNNEST. Flink's planner would move a later condition into a session or a ranking, no longer
+ * Passes rows unchanged through an UNNEST. Flink's planner would move a later condition into a session or a ranking, no longer
  * know it for one, and give rows that it takes back.
  */
 export function sealed(rows: Rows, given: readonly Column[], { job, needs, label }: StepContext): Rows {

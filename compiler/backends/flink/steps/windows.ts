@@ -12,7 +12,7 @@ import {
 } from "../../../../runtime/operators/windows/window-shape.js";
 import { millisOf } from "../expressions/time-text.js";
 import { ROWTIME_COLUMN, TIME_COLUMN, WINDOW_COLUMNS } from "../extras.js";
-import type { Complaints } from "../job.js";
+import type { ProblemReporter } from "../job.js";
 import { type Sql, sql } from "../sql/fragment.js";
 import { interval, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 import type { Rows } from "../view.js";
@@ -26,13 +26,13 @@ const [WINDOW_START, WINDOW_END] = WINDOW_COLUMNS;
 
 export interface FlinkWindow {
   readonly table: Sql;
-  /** Which of the rows in Flink's window are in the plan's. */
+  /** The conditions for a row of Flink's window to be in the plan's. */
   readonly where: readonly Sql[];
-  /** Which of those the aggregates take. */
+  /** The conditions for a row of the plan's window to count in the aggregates. */
   readonly counted: readonly Sql[];
-  /** Which are in the row's own bucket. */
+  /** The conditions for an event to be in the row's own bucket. */
   readonly own: readonly Sql[];
-  /** Which groups get a row. */
+  /** The conditions for a group to get a row. */
   readonly having: readonly Sql[];
   readonly time: Sql;
   readonly bounds: readonly [start: Sql, end: Sql];
@@ -44,7 +44,12 @@ export function tumble({ from: [view] }: Rows, width: number): Sql {
   return sql`TUMBLE(TABLE ${view}, DESCRIPTOR(${ROWTIME_COLUMN}), ${interval(width)})`;
 }
 
-export function flinkWindow(shape: WindowShape, rows: Rows, keys: readonly Sql[], complaints: Complaints): FlinkWindow {
+export function flinkWindow(
+  shape: WindowShape,
+  rows: Rows,
+  keys: readonly Sql[],
+  complaints: ProblemReporter,
+): FlinkWindow {
   if (shape.kind === "hop" && shape.calendar?.unit === "month") return monthlyWindow(shape.calendar, rows, complaints);
   if (shape.kind !== "session") return steppedWindow(shape, rows, complaints);
   // Flink joins two sessions that only touch.
@@ -66,7 +71,7 @@ export function flinkWindow(shape: WindowShape, rows: Rows, keys: readonly Sql[]
 }
 
 /** A HOP of Flink's whose windows end `lead` after the plan's. Only some of them are wanted if it slides by less. */
-interface Cover {
+interface HopWindow {
   readonly slide: number;
   readonly size: number;
   readonly lead: number;
@@ -77,7 +82,7 @@ interface Cover {
  * multiple of their slide, and that is chosen to keep the rows waiting least. `latest` and `earliest` are how far the
  * `rowtime` of a window's rows can be past its end and its start.
  */
-function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: number, latest: number): Cover {
+function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: number, latest: number): HopWindow {
   const slides = SLIDES_IN_A_STRIDE.filter((parts) => stride % parts === 0).map((parts) => stride / parts);
   const covers = [...slides, ...(stride % DAY === 0 ? [DAY] : [])].map((slide) => {
     const lead = latest + modulo(-(phase + ahead + step + latest), slide);
@@ -89,7 +94,11 @@ function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: numbe
 }
 
 /** Flink's windows all have one width. So one as long as the longest ends on each day, and most are left empty. */
-function monthlyWindow(months: Pick<HopShape, "width" | "every">, rows: Rows, complaints: Complaints): FlinkWindow {
+function monthlyWindow(
+  months: Pick<HopShape, "width" | "every">,
+  rows: Rows,
+  complaints: ProblemReporter,
+): FlinkWindow {
   const daily = steppedWindow({ kind: "hop", width: longestMonths(months.width), every: DAY }, rows, complaints);
   const [, end] = daily.bounds;
   const start = sql`TIMESTAMPADD(MONTH, ${-months.width}, ${end})`;
@@ -102,7 +111,7 @@ function monthlyWindow(months: Pick<HopShape, "width" | "every">, rows: Rows, co
   return { ...daily, where: [...daily.where, ...where], bounds: [start, end] };
 }
 
-function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: Complaints): FlinkWindow {
+function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: ProblemReporter): FlinkWindow {
   const { least, most, grain } = rows.clock;
   const origin = shape.kind === "hop" && shape.calendar?.unit === "week" ? FIRST_MONDAY : 0;
   const fromOrigin = scheduleOf(shape);

@@ -11,7 +11,7 @@ import { isToken, readToken } from "./config/token.js";
 
 const SHORTEST_TOKEN = 16;
 
-export class Gate {
+export class AccessControl {
   private constructor(
     /** An address, not a name. */
     readonly bind: string,
@@ -20,7 +20,7 @@ export class Gate {
   ) {}
 
   /** Refuses a host beyond loopback, unless clients there would be both private and known. */
-  static async at(host: string, settings: Settings): Promise<Gate> {
+  static async at(host: string, settings: Settings): Promise<AccessControl> {
     const files = tlsFilesOf(settings, SERVER_TLS);
     if (files.cert === undefined && (files.key ?? files.ca) !== undefined)
       throw new UsageError("--tls-key and --tls-ca need --tls-cert");
@@ -37,7 +37,7 @@ export class Gate {
       if (token !== undefined && token.length < SHORTEST_TOKEN)
         throw new UsageError(`beyond loopback, the token must have at least ${SHORTEST_TOKEN} characters`);
     }
-    return new Gate(address, files.cert === undefined ? undefined : readCredentials(files), token);
+    return new AccessControl(address, files.cert === undefined ? undefined : readCredentials(files), token);
   }
 
   /** A client without a certificate gets through the handshake, so that it can be told, or give a token. */

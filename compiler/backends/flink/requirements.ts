@@ -1,4 +1,4 @@
-// What each step's rows must carry beside their columns, for the sake of the steps after it.
+// The columns, times and watermark delay that later steps require of each step's rows.
 
 import { DEFAULT_SLACK } from "../../../runtime/core/settings.js";
 import { expressionPartsOf, hasSlack, inputsOf, keepsTime } from "../../ir/node.js";
@@ -7,12 +7,12 @@ import type { Expr, Plan, PlanNode } from "../../ir/plan.js";
 import { BOTH_TIMES, EVENT_TIME, extraFor, ROWTIME } from "./extras.js";
 import { writesTime } from "./sinks/formats.js";
 
-export interface Needs {
+export interface Requirements {
   /** The two times, and the properties of the event, each with the expression that asks for it, if any does. */
   readonly extras: Map<string, Expr | null>;
   /** The ids of the columns that the steps after it use. */
   readonly columns: Set<number>;
-  /** How far its watermark must stay behind its events, in milliseconds. */
+  /** How far the step's watermark must stay behind its events, in milliseconds. */
   delay: number;
 }
 
@@ -22,11 +22,11 @@ function delayFor(node: PlanNode): number {
   return (node.slack ?? DEFAULT_SLACK) + (node.kind === "aggregate" && node.window.kind === "session" ? 2 : 1);
 }
 
-export function needsIn({ nodes }: Plan): ReadonlyMap<number, Needs> {
+export function requirementsIn({ nodes }: Plan): ReadonlyMap<number, Requirements> {
   const columns = new Set<number>();
   const needs = new Map(nodes.map(({ id }) => [id, { extras: new Map<string, Expr | null>(), columns, delay: 0 }]));
   for (const node of nodes.toReversed()) {
-    const own = needs.get(node.id) as Needs;
+    const own = needs.get(node.id) as Requirements;
     const { inputColumns, tablePort } = kindOf(node);
     for (const { id } of inputColumns?.(node) ?? []) columns.add(id);
     for (const { part, input } of expressionPartsOf(node)) {
@@ -35,7 +35,7 @@ export function needsIn({ nodes }: Plan): ReadonlyMap<number, Needs> {
       if (extra !== undefined) needs.get(input)?.extras.set(extra, part);
     }
     for (const [port, input] of inputsOf(node).entries()) {
-      const theirs = needs.get(input) as Needs;
+      const theirs = needs.get(input) as Requirements;
       const passes = !keepsTime(node) && port !== tablePort;
       const times = keepsTime(node) ? BOTH_TIMES : tablePort === undefined ? [] : [ROWTIME];
       const wanted = (node.kind === "output" && writesTime(node) ? [EVENT_TIME] : times).map(

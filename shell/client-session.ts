@@ -3,7 +3,7 @@ import type { Connection } from "./connections/connection.js";
 import type { RowPrinter } from "./row-printer.js";
 
 /** One connection, from its opening to its end, and the printing of the rows that come over it. */
-export class Link {
+export class ClientSession {
   vocabulary: Vocabulary = { streams: [], functions: [] };
   /** Resolves when the last row has been printed. */
   readonly ended: Promise<void>;
@@ -34,8 +34,8 @@ export class Link {
     this.unwatched.delete(flow);
   }
 
-  /** It only helps, so nothing waits for it, and a server without it is no fault. */
-  learnWords(): void {
+  /** Completion is optional, so nothing waits for the vocabulary, and a server may lack it. */
+  loadVocabulary(): void {
     this.connection.vocabulary().then(
       (vocabulary) => (this.vocabulary = vocabulary),
       () => {},

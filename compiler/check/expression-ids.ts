@@ -1,7 +1,7 @@
 import type { Expression, ExpressionOf } from "../parse/ast.js";
 
 /** Numbers expressions so that two have one number if they differ only in layout, parentheses and qualifiers. */
-export class Spellings {
+export class ExpressionIds {
   private readonly numbers = new Map<string, number>();
   private readonly known = new Map<object, number>();
 
