@@ -91,7 +91,7 @@ test("a flow's page shows its query, counts, rows, data errors and charts, and H
   expect(await texts("figcaption b")).toEqual([COLUMN, "top"]);
   expect(await texts(".legend .entry")).toEqual([IMAGE, SCRIPT]);
   const first = page.locator("figure").first();
-  await first.locator(".u-over").hover({ position: { x: 5, y: 50 } });
+  await first.locator(".plot-area").hover({ position: { x: 5, y: 50 } });
   await shows(
     () => first.locator(".tip p").allTextContents(),
     ["2024-03-01 12:00:09.999 UTC", `${IMAGE}3`, `${SCRIPT}40`],
@@ -117,7 +117,7 @@ test("the plan has an edge for each input, and each output has its own rows and 
   expect(await texts(".legend .entry")).toEqual(["mean", "min to max"]);
   // Both rows have one time, so n is a lone point.
   await shows(async () => (await inkOfCharts(page)).map((pixels) => pixels > 0), [true, false]);
-  await page.locator(".u-over").first().hover();
+  await page.locator(".plot-area").first().hover();
   await shows(() => texts(".tip p"), ["2024-03-01 12:00:00 UTC", "max5", "mean4", "min3"]);
   expect(problems).toEqual([]);
 });
@@ -132,7 +132,7 @@ test("an update keeps the selection, the scroll position and the chart's readout
 
   const scroller = page.getByRole("group", { name: "Latest rows" });
   await scroller.evaluate((box) => box.scrollTo(0, 100));
-  await page.locator(".u-over").hover();
+  await page.locator(".plot-area").hover();
   await page.getByText("row55").evaluate((cell) => getSelection().selectAllChildren(cell));
   send(...rows(60));
   await shows(() => texts(".step .count"), ["120", "120", "120"]);
@@ -166,10 +166,10 @@ test("2000 columns of extreme values fit a phone", async () => {
 /** Which of ten strips of the first chart, from left to right, have any colour. The grid and the labels are grey. */
 const inkedStrips = (page) =>
   page
-    .locator(".uplot")
+    .locator(".frame")
     .first()
     .evaluate((plot) => {
-      const [canvas, area] = [plot.querySelector("canvas"), plot.querySelector(".u-over")];
+      const [canvas, area] = [plot.querySelector("canvas"), plot.querySelector(".plot-area")];
       const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d", { willReadFrequently: true });
       copy.drawImage(canvas, 0, 0);
       const width = Math.floor(area.offsetWidth / 10);
