@@ -1,10 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-// thrift requires an ES module, which before Node 20.19 works only once it is bundled, as it is in every flow.
-const include = ["binary", "compact"].map((codec) => `thrift/lib/nodejs/lib/thrift/${codec}_protocol.js`);
-const deps = { optimizer: { ssr: { enabled: true, include } } };
-
 // Syslog's times are in the machine's zone, which must not decide a test.
 process.env.TZ = "UTC";
 
@@ -17,7 +13,6 @@ export default defineConfig({
           include: ["test/**/*.test.ts"],
           exclude: ["test/peers/**"],
           testTimeout: 60_000,
-          deps,
           // These tests spend much of their time waiting for a flow, so no core is left spare.
           maxWorkers: availableParallelism(),
         },

@@ -65,8 +65,6 @@ async function main(given: readonly string[]): Promise<boolean> {
   return errors.length === 0;
 }
 
-// thrift calls `new Buffer`, which is nothing that a user can act on.
-process.noDeprecation = true;
 const code = await main(process.argv.slice(2)).then(
   (succeeded) => Number(!succeeded),
   async (error) => {

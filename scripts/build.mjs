@@ -38,8 +38,8 @@ const packs = `export const PACKED_PARTS = "${packed}";\nexport const PACKED_PAR
 writeFileSync(prebuilt, `${packs}export const HOMES = ${homes};\n`);
 copyFileSync(prebuilt, `dist/${prebuilt}`);
 
-// As hundreds of modules, a program took half a second to load. And thrift requires an ES module, which before Node
-// 20.19 works only in a bundle. These are as deep in dist/ as compiler/bundle/, which finds the templates by that depth.
+// As hundreds of modules, a program took half a second to load. These are as deep in dist/ as compiler/bundle/,
+// which finds the templates by that depth.
 for (const program of ["flumebase", "rtsqlc"]) {
   buildSync({
     entryPoints: [`dist/bin/${program}.js`],

@@ -3,8 +3,6 @@ const DELAY_MILLIS = 100;
 
 /** For the process of a flow. */
 export function tuneProcess(): void {
-  // thrift calls `new Buffer`, which is nothing that a user can act on.
-  process.noDeprecation = true;
   setTimeout(tuneHeap, DELAY_MILLIS).unref();
 }
 

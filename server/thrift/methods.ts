@@ -1,7 +1,8 @@
 // RemoteServer, as one connection sees it.
 
 import type { Credentials } from "../../runtime/connectors/common/net/credentials.js";
-import { type Struct, TYPES } from "../../runtime/connectors/flume/thrift/read.js";
+import { TYPES } from "../../runtime/connectors/flume/thrift/codec.js";
+import type { Struct } from "../../runtime/connectors/flume/thrift/read.js";
 import {
   bool,
   type Fields,

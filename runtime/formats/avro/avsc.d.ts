@@ -3,14 +3,10 @@ declare module "avsc/lib/types.js" {
   export interface Tap {
     buf: Buffer;
     pos: number;
-    readLong(): number;
-    skipLong(): void;
-    unpackLongBytes(): Buffer;
   }
 
   export interface AvscType {
     readonly typeName: string;
-    toBuffer(value: unknown): Buffer;
     _read(tap: Tap): unknown;
     _skip(tap: Tap): void;
   }
@@ -27,13 +23,8 @@ declare module "avsc/lib/types.js" {
     builtins: {
       ArrayType: new (schema: unknown, options: Options) => AvscType & { itemsType: AvscType };
       BytesType: new () => AvscType;
-      LongType: { __with(methods: object): AvscType };
+      LongType: new () => AvscType;
     };
   };
   export default codec;
-}
-
-declare module "avsc/lib/utils.js" {
-  const utils: { Tap: new (buffer: Buffer, position: number) => import("avsc/lib/types.js").Tap };
-  export default utils;
 }

@@ -1,126 +1,93 @@
 // avsc, made safe for bytes from outside: it trusts every length, and rounds longs.
 import avsc, { type AvscType, type Options } from "avsc/lib/types.js";
-import utils from "avsc/lib/utils.js";
 import { causeOf } from "../../core/errors.js";
-import { MAX_FRAME_ITEMS } from "../../core/limits.js";
 import type { Bytes } from "../../core/values/binary.js";
-import { type Long, toLong } from "../../core/values/long.js";
+import type { Long } from "../../core/values/long.js";
+import { AvroInput } from "./input.js";
 
-/** The bytes end before the value does. */
-export class Truncated extends Error {
-  constructor() {
-    super("it is cut short");
-  }
-}
-
-/** A position in a buffer, and what remains of its allowance of array items. */
-export class AvroInput extends utils.Tap {
-  itemsLeft = MAX_FRAME_ITEMS;
-
-  override readLong(): number {
-    if (this.pos >= this.buf.length) throw new Truncated();
-    const start = this.pos;
-    const value = super.readLong();
-    this.checkWidth(start);
-    return value;
+/** An input with the methods that avsc's types call on their Tap. */
+export class AvscInput extends AvroInput {
+  readInt(): number {
+    return this.readLong();
   }
 
-  override unpackLongBytes(): Buffer {
-    const start = this.pos;
-    const bytes = super.unpackLongBytes();
-    this.checkWidth(start);
-    return bytes;
+  skipInt(): void {
+    this.readLong();
   }
 
-  restart(position: number): void {
-    this.pos = position;
-    this.itemsLeft = MAX_FRAME_ITEMS;
+  skipLong(): void {
+    this.readLong();
   }
 
-  /** How many items the next block of an array or a map has; 0 at its end. */
-  readCount(): number {
-    const count = this.readLong();
-    if (count < 0) this.skipLong();
-    this.itemsLeft -= Math.abs(count);
-    if (this.itemsLeft < 0) throw new Error(`it holds over ${MAX_FRAME_ITEMS} items`);
-    return Math.abs(count);
+  readBoolean(): boolean {
+    return this.buf[this.pass(1)] !== 0;
   }
 
-  /** Steps over a string or bytes, and gives where its content starts. */
-  passBytes(): number {
-    const length = this.readLong();
-    if (length < 0) throw new Error("it holds a negative length");
-    if (length > this.buf.length - this.pos) throw new Truncated();
-    this.pos += length;
-    return this.pos - length;
+  skipBoolean(): void {
+    this.pass(1);
   }
 
-  private checkWidth(start: number): void {
-    const tenthByte = this.pos - start >= 10 ? (this.buf[start + 9] ?? 0) : 0;
-    if (tenthByte > 1) throw new Error("it holds a number of over 64 bits");
+  readFloat(): number {
+    return this.buf.readFloatLE(this.pass(4));
+  }
+
+  skipFloat(): void {
+    this.pass(4);
+  }
+
+  readDouble(): number {
+    return this.buf.readDoubleLE(this.pass(8));
+  }
+
+  skipDouble(): void {
+    this.pass(8);
+  }
+
+  skipFixed(length: number): void {
+    this.pass(length);
   }
 }
 
 class BoundedArray extends avsc.builtins.ArrayType {
-  override _read(input: AvroInput): unknown[] {
+  override _read(input: AvscInput): unknown[] {
     const items: unknown[] = [];
     for (let left = input.readCount(); left > 0; left = left - 1 || input.readCount()) {
       items.push(this.itemsType._read(input));
-      if (input.pos > input.buf.length) throw new Truncated();
     }
     return items;
   }
 
-  override _skip(input: AvroInput): void {
+  override _skip(input: AvscInput): void {
     for (let left = input.readCount(); left > 0; left = left - 1 || input.readCount()) {
       this.itemsType._skip(input);
-      if (input.pos > input.buf.length) throw new Truncated();
     }
   }
 }
 
 /** Reads `bytes` as Bytes, with no Buffer for each value. */
 class ByteString extends avsc.builtins.BytesType {
-  override _read(input: AvroInput): Bytes {
-    return input.buf.toString("latin1", input.passBytes(), input.pos);
+  override _read(input: AvscInput): Bytes {
+    return input.readByteString();
   }
 
-  override _skip(input: AvroInput): void {
+  override _skip(input: AvscInput): void {
     input.passBytes();
   }
 }
 
-const exactLong = avsc.builtins.LongType.__with({
-  fromBuffer: (bytes: Buffer): Long => toLong(bytes.readBigInt64LE()),
-  toBuffer: (value: Long): Buffer => {
-    const bytes = Buffer.alloc(8);
-    bytes.writeBigInt64LE(BigInt(value));
-    return bytes;
-  },
-  fromJSON: Number,
-  toJSON: Number,
-  isValid: (value: unknown): boolean => typeof value === "bigint" || Number.isSafeInteger(value),
-  compare: (a: Long, b: Long): number => Number(a > b) - Number(a < b),
-});
-
-/** Seven bytes hold 49 bits, which need no detour through a Buffer and a bigint. */
-const quickLong: AvscType = Object.assign(Object.create(exactLong), {
-  _read(input: AvroInput): unknown {
-    const start = input.pos;
-    const value = input.readLong();
-    if (input.pos - start <= 7) return value;
-    input.pos = start;
-    return exactLong._read(input);
-  },
-});
+class ExactLong extends avsc.builtins.LongType {
+  override _read(input: AvscInput): Long {
+    return input.readExactLong();
+  }
+}
 
 function boundArrays(schema: unknown, options: Options): AvscType | undefined {
   return (schema as { type?: unknown }).type === "array" ? new BoundedArray(schema, options) : undefined;
 }
 
 export interface AvroDecoder<T> {
-  read(input: AvroInput): T;
-  skip(input: AvroInput): void;
+  read(input: AvscInput): T;
+  skip(input: AvscInput): void;
 }
 
 /**
@@ -129,23 +96,9 @@ export interface AvroDecoder<T> {
  * Union values come wrapped, as `{ branch: value }`.
  */
 export function avroDecoder<T>(schema: unknown): AvroDecoder<T> {
-  const registry = { long: quickLong, bytes: new ByteString() };
+  const registry = { long: new ExactLong(), bytes: new ByteString() };
   const type = avsc.Type.forSchema(schema, { wrapUnions: true, registry, typeHook: boundArrays });
-  return {
-    read(input) {
-      const value = type._read(input) as T;
-      if (input.pos > input.buf.length) throw new Truncated();
-      return value;
-    },
-    skip(input) {
-      type._skip(input);
-      if (input.pos > input.buf.length) throw new Truncated();
-    },
-  };
-}
-
-export function avroReader<T>(schema: unknown): (input: AvroInput) => T {
-  return avroDecoder<T>(schema).read;
+  return { read: (input) => type._read(input) as T, skip: (input) => type._skip(input) };
 }
 
 /** Why some bytes could not be decoded. */
@@ -153,10 +106,4 @@ export function decodingProblem(error: unknown): string {
   if (error instanceof RangeError) return "it is nested too deeply";
   // avsc does not check a union's index when it skips.
   return error instanceof TypeError ? "it holds an invalid union index" : causeOf(error);
-}
-
-/** Union values must come wrapped, as `{ branch: value }`. */
-export function avroWriter(schema: unknown): (value: unknown) => Buffer {
-  const type = avsc.Type.forSchema(schema, { wrapUnions: true, registry: { long: exactLong } });
-  return (value) => type.toBuffer(value);
 }

@@ -4,7 +4,8 @@ import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, mebibytes } from "../../core/limits.j
 import { excerpt } from "../../core/printable.js";
 import { type Bytes, showBytes } from "../../core/values/binary.js";
 import { unsnappy } from "../compression/snappy.js";
-import { AvroInput, decodingProblem, Truncated } from "./codec.js";
+import { decodingProblem } from "./codec.js";
+import { AvroInput, Truncated } from "./input.js";
 import { AvroSchema } from "./schema.js";
 
 export const MAGIC: Bytes = "Obj\x01";
@@ -48,10 +49,9 @@ function inflateSnappy(block: Buffer): Buffer | undefined {
 /** `bytes` begin with MAGIC. Gives undefined if they end within the header and more may come. */
 export function readHeader(name: string, bytes: Buffer, final: boolean): ContainerHeader | undefined {
   const input = new AvroInput(bytes.subarray(0, MAX_EVENT_BYTES), MAGIC.length);
-  const text = (): Bytes => bytes.toString("latin1", input.passBytes(), input.pos);
   const metadata = new Map<Bytes, Bytes>();
   try {
-    for (let left = input.readCount(); left > 0; left = left - 1 || input.readCount()) metadata.set(text(), text());
+    for (const { key, value } of input.readPairs()) metadata.set(key, value);
     if (input.pos + MARKER_BYTES > input.buf.length) throw new Truncated();
   } catch (error) {
     const tooLong = error instanceof Truncated && bytes.length >= MAX_EVENT_BYTES;

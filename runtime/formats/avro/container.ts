@@ -5,9 +5,10 @@ import { EventBatch, type Origin } from "../events/batch.js";
 import { SCHEMA_HEADER } from "../events/flume-event.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import type { Deliver, Framer } from "../framing/framer.js";
-import { AvroInput, decodingProblem, Truncated } from "./codec.js";
+import { AvscInput, decodingProblem } from "./codec.js";
 import { type ContainerHeader, MAGIC, MARKER_BYTES, readHeader } from "./container-header.js";
 import { REFUSED } from "./flat-record.js";
+import { Truncated } from "./input.js";
 
 const OVER_LIMIT = `over the limit of ${mebibytes(MAX_FRAME_BYTES)}`;
 const BLOCK_LOST = "The whole block counts as one event, and reading goes on after it.";
@@ -115,11 +116,10 @@ export class ContainerFramer implements Framer {
 
 /** Gives undefined if more bytes are needed, and for a block that cannot be read, the rest of a sentence about it. */
 function readBlock(bytes: Buffer, header: ContainerHeader, final: boolean): Block | string | undefined {
-  const input = new AvroInput(bytes, 0);
+  const input = new AvscInput(bytes, 0);
   let block = "";
   try {
     const [count, size] = [input.readLong(), input.readLong()];
-    if (input.pos > bytes.length) throw new Truncated();
     if (count < 0 || size < 0) throw new Error("it holds a negative length");
     block = `, of ${plural(count, "record")},`;
     if (size > MAX_FRAME_BYTES) return `${block} is ${OVER_LIMIT}`;
@@ -140,7 +140,7 @@ function readBlock(bytes: Buffer, header: ContainerHeader, final: boolean): Bloc
 /** All are found before any is delivered, since damage often shows only at the end. */
 function endsOf(data: Buffer, count: number, { schema }: ContainerHeader): Uint32Array {
   if (count > Math.max(data.length, MAX_FRAME_ITEMS)) throw new Truncated();
-  const input = new AvroInput(data, 0);
+  const input = new AvscInput(data, 0);
   const ends = new Uint32Array(count);
   for (let index = 0; index < count; index++) {
     const end = schema.flat?.pass(data, input.pos, data.length) ?? REFUSED;

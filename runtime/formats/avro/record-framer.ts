@@ -3,7 +3,8 @@ import { EventBatch, type Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import type { Deliver, Framer } from "../framing/framer.js";
 import { NEWLINE } from "../framing/line-framer.js";
-import { AvroInput, Truncated } from "./codec.js";
+import { AvscInput } from "./codec.js";
+import { Truncated } from "./input.js";
 
 /** Why no record could be taken: more bytes are needed, or these are none. */
 type Obstacle = "more" | "damage";
@@ -16,7 +17,7 @@ export class RecordFramer implements Framer {
   private readonly queue = new ByteQueue();
 
   constructor(
-    private readonly read: (input: AvroInput) => unknown,
+    private readonly read: (input: AvscInput) => unknown,
     private separated: boolean | null,
     private readonly origin: Origin,
     private readonly deliver: Deliver,
@@ -83,7 +84,7 @@ export class RecordFramer implements Framer {
   private recordEnd(bytes: Buffer, start: number, separated: boolean, final: boolean): number | Obstacle {
     const window = bytes.subarray(start, start + MAX_EVENT_BYTES + 1);
     const mayGrow = !final && window.length <= MAX_EVENT_BYTES;
-    const input = new AvroInput(window, 0);
+    const input = new AvscInput(window, 0);
     try {
       this.read(input);
     } catch (error) {

@@ -6,7 +6,7 @@ import type { Fault } from "../../core/values/fault.js";
 import type { EventBatch } from "../events/batch.js";
 import { SCHEMA_HEADER } from "../events/flume-event.js";
 import { CONFLUENT_HEADER_BYTES, mayHaveConfluentHeader } from "../events/trim.js";
-import { AvroInput, decodingProblem } from "./codec.js";
+import { AvscInput, decodingProblem } from "./codec.js";
 import { type AvroKind, CHECK_SCHEMA } from "./fields.js";
 import { findField } from "./find-field.js";
 import { UNUSUAL } from "./flat-record.js";
@@ -110,7 +110,7 @@ export class AvroRecords {
 
   private decodeWhole(): boolean {
     const { bytes, end } = this.events as EventBatch;
-    const input = new AvroInput(bytes.subarray(this.start, end), 0);
+    const input = new AvscInput(bytes.subarray(this.start, end), 0);
     try {
       this.decoded = (this.current as AvroSchema).decoder.read(input);
       if (input.pos === input.buf.length) return true;

@@ -1,7 +1,7 @@
 import type { AvroType } from "./types.js";
 
 /** A map as `avroDecoder` wants it. */
-export function mapAsArray(entryName: string, values: unknown): object {
+function mapAsArray(entryName: string, values: unknown): object {
   const fields = [
     { name: "key", type: "bytes" },
     { name: "value", type: values },

@@ -1,8 +1,10 @@
 // Rows as Avro records, in the shapes that FlumeBase wrote.
+import type { Long } from "../../core/values/long.js";
 import { preciseToText } from "../../core/values/precise.js";
 import { millisOf, nanosOf, type Timestamp } from "../../core/values/timestamp.js";
 import type { Type, Value } from "../../core/values/type.js";
 import { distinctNames, type OutputDefinition } from "../writing/row-writer.js";
+import { AvroOutput } from "./output.js";
 
 const TIMESTAMP_RECORD = "com.odiago.flumebase.lang.TimestampBase";
 const BRANCHES = {
@@ -51,38 +53,39 @@ export function recordSchema({ name, columns }: OutputDefinition): RecordSchema 
   };
 }
 
-/** Makes a row into what the writer of `recordSchema` takes. */
-export function recordMaker(output: OutputDefinition): (values: readonly Value[]) => unknown {
-  const names = recordSchema(output).fields.map(({ name }) => name);
+/** Encodes rows as records of `recordSchema`. */
+export function recordEncoder({ columns }: OutputDefinition): (values: readonly Value[]) => Buffer {
+  const output = new AvroOutput();
   return (values) => {
-    const record: Record<string, unknown> = {};
-    for (const [i, { type }] of output.columns.entries()) record[names[i] as string] = toAvro(values[i] as Value, type);
-    return record;
+    for (const [i, { type }] of columns.entries()) writeValue(output, values[i] as Value, type);
+    return output.take();
   };
 }
 
-function toAvro(value: Value, type: Type): unknown {
-  if (value === null) return null;
-  return type.nullable ? { [BRANCHES[type.kind]]: requiredValue(value, type) } : requiredValue(value, type);
-}
-
-function requiredValue(value: Value, type: Type): unknown {
+function writeValue(output: AvroOutput, value: Value, type: Type): AvroOutput {
+  if (type.kind === "NULL") return output;
+  // "null" is the second member of each union.
+  if (type.nullable) output.long(value === null ? 1 : 0);
+  if (value === null) return output;
   switch (type.kind) {
-    case "PRECISE":
-      return preciseToText(value as bigint, type.scale);
-    case "BINARY":
-      return Buffer.from(value as string, "latin1");
-    case "TIMESTAMP":
-      return { milliseconds: millisOf(value as Timestamp), nanos: nanosOf(value as Timestamp) };
-    case "LIST":
-      return (value as readonly Value[]).map((item) => toAvro(item, type.element));
     case "BOOLEAN":
+      return output.boolean(value as boolean);
     case "INT":
     case "BIGINT":
+      return output.long(value as Long);
     case "FLOAT":
+      return output.float(value as number);
     case "DOUBLE":
+      return output.double(value as number);
+    case "PRECISE":
+      return output.string(preciseToText(value as bigint, type.scale));
     case "STRING":
-    case "NULL":
-      return value;
+      return output.string(value as string);
+    case "BINARY":
+      return output.string(value as string, "latin1");
+    case "TIMESTAMP":
+      return output.long(millisOf(value as Timestamp)).long(nanosOf(value as Timestamp));
+    case "LIST":
+      return output.array(value as readonly Value[], (item) => writeValue(output, item, type.element));
   }
 }

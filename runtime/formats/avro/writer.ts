@@ -1,23 +1,21 @@
 import { randomBytes } from "node:crypto";
 import type { Value } from "../../core/values/type.js";
 import type { OutputDefinition, RowWriter, WriterFactory } from "../writing/row-writer.js";
-import { avroWriter } from "./codec.js";
-import { recordMaker, recordSchema } from "./writer-schema.js";
+import { AvroOutput } from "./output.js";
+import { recordEncoder, recordSchema } from "./writer-schema.js";
 
 const MAGIC = Buffer.from("Obj\x01");
 const MARKER_BYTES = 16;
-const writeMetadata = avroWriter({ type: "map", values: "string" });
-const writeLong = avroWriter("long");
 
 export const avroContainerWriter: WriterFactory = (output) => new ContainerWriter(output);
 
 function headerOf(schema: string, marker: Buffer): Buffer[] {
-  return [MAGIC, writeMetadata({ "avro.schema": schema, "avro.codec": "null" }), marker];
+  return [MAGIC, new AvroOutput().stringMap({ "avro.schema": schema, "avro.codec": "null" }).take(), marker];
 }
 
 function blockOf(records: readonly Buffer[], marker: Buffer): Buffer[] {
   const data = Buffer.concat(records);
-  return records.length === 0 ? [] : [writeLong(records.length), writeLong(data.length), data, marker];
+  return records.length === 0 ? [] : [new AvroOutput().long(records.length).long(data.length).take(), data, marker];
 }
 
 /** A whole container file. */
@@ -33,8 +31,7 @@ interface SavedContainer {
 
 /** A container file with a block for each batch, so that it is whole after every write. */
 class ContainerWriter implements RowWriter {
-  private readonly encode: (record: unknown) => Buffer;
-  private readonly toRecord: (values: readonly Value[]) => unknown;
+  private readonly encode: (values: readonly Value[]) => Buffer;
   private marker = randomBytes(MARKER_BYTES);
   private readonly schema: string;
   private begun = false;
@@ -42,10 +39,8 @@ class ContainerWriter implements RowWriter {
   private values: Value[] = [];
 
   constructor(output: OutputDefinition) {
-    const schema = recordSchema(output);
-    this.encode = avroWriter(schema);
-    this.toRecord = recordMaker(output);
-    this.schema = JSON.stringify(schema);
+    this.encode = recordEncoder(output);
+    this.schema = JSON.stringify(recordSchema(output));
   }
 
   begin(): void {
@@ -57,7 +52,7 @@ class ContainerWriter implements RowWriter {
   }
 
   end(): void {
-    this.records.push(this.encode(this.toRecord(this.values)));
+    this.records.push(this.encode(this.values));
   }
 
   take(): Buffer {

@@ -1,8 +1,7 @@
 import type { Bytes } from "../../../core/values/binary.js";
 import { valueToText } from "../../../core/values/to-text.js";
 import type { Type } from "../../../core/values/type.js";
-import { avroWriter } from "../../../formats/avro/codec.js";
-import { recordMaker, recordSchema } from "../../../formats/avro/writer-schema.js";
+import { recordEncoder, recordSchema } from "../../../formats/avro/writer-schema.js";
 import { LINE_WRITERS, type OutputFormat } from "../../../formats/registry.js";
 import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
 import { writeRow } from "./local-writer.js";
@@ -21,9 +20,8 @@ export interface Bodies {
 export function bodiesOf(output: OutputDefinition, format: OutputFormat): Bodies {
   if (format === "avro") {
     const schema = recordSchema(output);
-    const write = avroWriter(schema);
-    const toRecord = recordMaker(output);
-    const encode = ({ values }: Row): Buffer => write(toRecord(values));
+    const write = recordEncoder(output);
+    const encode = ({ values }: Row): Buffer => write(values);
     return { format, schema: JSON.stringify(schema), header: Buffer.alloc(0), encode };
   }
   const writer = LINE_WRITERS[format](output, false);

@@ -2,8 +2,10 @@
 import { hostname } from "node:os";
 import { excerpt } from "../../../core/printable.js";
 import { showBytes } from "../../../core/values/binary.js";
-import { AvroInput, avroWriter } from "../../../formats/avro/codec.js";
-import { ID_HEADER, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
+import { AvroInput } from "../../../formats/avro/input.js";
+import { AvroOutput } from "../../../formats/avro/output.js";
+import { INFO } from "../../../formats/events/flume-event.js";
+import { idHeader, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
 import { formatAddress } from "../../common/net/address.js";
 import { type Dialling, dial } from "../../common/net/dial.js";
 import { checkStatus as checkWebStatus, webTransport } from "../../http/sink.js";
@@ -11,14 +13,15 @@ import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
 import { AVRO_TYPE } from "../http/body.js";
 import { checkStatus, headersOf, linkOver } from "../outgoing.js";
 import { type NettyFrame, NettyFrames, readHttpFrame, writeHttpFrame, writeNettyFrame } from "./frames.js";
-import { checkHandshakeAnswer, openingHandshake } from "./handshake.js";
+import { checkHandshakeAnswer, writeOpeningHandshake } from "./handshake.js";
 import { type AvroProtocol, LEGACY, MODERN } from "./protocols.js";
-import { readBytes, readMetadata } from "./rpc.js";
 
-const NO_METADATA = Buffer.of(0);
-const writeName = avroWriter("string");
-const writeEvents = avroWriter({ type: "array", items: MODERN.event });
-const writeLegacyEvent = avroWriter(LEGACY.event);
+/** A call with no metadata, up to its arguments. */
+function beginCall(name: string, handshakeOf: AvroProtocol | undefined): AvroOutput {
+  const call = new AvroOutput();
+  if (handshakeOf !== undefined) writeOpeningHandshake(call, handshakeOf);
+  return call.stringMap({}).string(name);
+}
 
 /** Leaves the input at the call's result. */
 function readAnswer(payload: Buffer, handshakeOf: AvroProtocol | undefined): AvroInput {
@@ -26,10 +29,11 @@ function readAnswer(payload: Buffer, handshakeOf: AvroProtocol | undefined): Avr
   if (handshakeOf !== undefined) checkHandshakeAnswer(input, handshakeOf);
   // The answer to a one-way call may be the handshake alone.
   if (handshakeOf === LEGACY && input.pos === payload.length) return input;
-  readMetadata(input);
+  // The answer's metadata.
+  input.readPairs();
   if (input.readLong() === 0) return input;
   input.readLong();
-  throw new Error(`it answers ${excerpt(showBytes(readBytes(input)))}`);
+  throw new Error(`it answers ${excerpt(showBytes(input.readByteString()))}`);
 }
 
 export function nettyTransport(
@@ -47,13 +51,13 @@ export function nettyTransport(
       return linkOver(line, async (events) => {
         const first = calls === 0;
         const serial = ++calls | 0;
-        const batch = writeEvents(events.map((event) => ({ headers: headersOf(event, schema), body: event.body })));
-        const buffers = [...(first ? [openingHandshake(MODERN)] : []), NO_METADATA, writeName("appendBatch"), batch];
+        const call = beginCall("appendBatch", first ? MODERN : undefined);
+        call.array(events, (event) => call.stringMap(headersOf(event, schema)).bytes(event.body));
         const check = (frame: NettyFrame): void => {
           if (frame.serial !== serial) throw new Error("it answers another call");
           checkStatus(readAnswer(frame.payload, first ? MODERN : undefined).readLong(), events.length);
         };
-        await line.ask(writeNettyFrame(serial, [Buffer.concat(buffers)]), (bytes) => frames.read(bytes), check);
+        await line.ask(writeNettyFrame(serial, [call.take()]), (bytes) => frames.read(bytes), check);
       });
     },
   };
@@ -61,13 +65,13 @@ export function nettyTransport(
 
 /** Flume 0.9 takes one event in each POST. */
 export function legacyAvroTransport({ host, port }: Endpoint, dialling: Dialling): Transport {
-  const opening = Buffer.concat([openingHandshake(LEGACY), NO_METADATA, writeName("append")]);
-  const common = { priority: "INFO", nanos: 0, host: hostname() };
+  const ownHost = hostname();
   return webTransport(new URL(`http://${formatAddress(host, port)}/`), dialling, 1, async (client, url, events) => {
-    const { id, time, body } = events[0] as OutgoingEvent;
-    const fields = id === undefined ? {} : { [ID_HEADER]: Buffer.from(id) };
-    const call = writeHttpFrame([opening, writeLegacyEvent({ ...common, timestamp: time, body, fields })]);
-    const answer = await client.request("POST", url, { headers: { "content-type": AVRO_TYPE }, body: call });
+    const event = events[0] as OutgoingEvent;
+    const call = beginCall("append", LEGACY);
+    call.long(event.time).long(INFO).bytes(event.body).long(0).string(ownHost).stringMap(idHeader(event));
+    const body = writeHttpFrame([call.take()]);
+    const answer = await client.request("POST", url, { headers: { "content-type": AVRO_TYPE }, body });
     checkWebStatus(answer);
     readAnswer(readHttpFrame(answer.body), LEGACY);
   });

@@ -3,7 +3,7 @@
 import { CHUNK_BYTES } from "../../../api/source.js";
 import { MAX_EVENT_BYTES } from "../../../core/limits.js";
 import type { Bytes } from "../../../core/values/binary.js";
-import { AvroInput } from "../../../formats/avro/codec.js";
+import { AvroInput } from "../../../formats/avro/input.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import type { PackedEvents } from "../../../formats/events/batches.js";
 import type { Attribute, FlumeEvent } from "../../../formats/events/flume-event.js";

@@ -1,44 +1,21 @@
+// The HandshakeRequest and HandshakeResponse records of Avro's specification.
 import type { Bytes } from "../../../core/values/binary.js";
-import { type AvroInput, avroReader, avroWriter } from "../../../formats/avro/codec.js";
-import { mapAsArray } from "../../../formats/avro/wire-schema.js";
+import type { AvroInput } from "../../../formats/avro/input.js";
+import { AvroOutput } from "../../../formats/avro/output.js";
 import { type AvroProtocol, LEGACY, MODERN, protocolOf } from "./protocols.js";
 
 /** Flume's are under a thousand bytes. */
 const LONGEST_PROTOCOL = 1 << 16;
-const MD5 = { type: "fixed", name: "MD5", size: 16 };
-const META = { name: "meta", type: ["null", mapAsArray("Meta", "bytes")] };
+const MD5_BYTES = 16;
+/** The symbols of the enum HandshakeMatch. */
+const MATCH = { BOTH: 0, CLIENT: 1, NONE: 2 };
+/** The members of a union of "null" and one other type. */
+const [ABSENT, PRESENT] = [0, 1];
 
-const REQUEST = {
-  type: "record",
-  name: "HandshakeRequest",
-  fields: [
-    { name: "clientHash", type: MD5 },
-    { name: "clientProtocol", type: ["null", "bytes"] },
-    { name: "serverHash", type: "MD5" },
-    META,
-  ],
-};
+const isPresent = (input: AvroInput): boolean => input.readIndex(2) === PRESENT;
 
-const RESPONSE = {
-  type: "record",
-  name: "HandshakeResponse",
-  fields: [
-    { name: "match", type: { type: "enum", name: "HandshakeMatch", symbols: ["BOTH", "CLIENT", "NONE"] } },
-    { name: "serverProtocol", type: ["null", "bytes"] },
-    { name: "serverHash", type: ["null", MD5] },
-    META,
-  ],
-};
-
-type Text = { readonly bytes: Bytes } | null;
-
-const readRequest = avroReader<{ clientHash: Buffer; clientProtocol: Text; serverHash: Buffer }>(REQUEST);
-const writeRequest = avroWriter(REQUEST);
-const readResponse = avroReader<{ match: string; serverProtocol: Text }>(RESPONSE);
-const writeResponse = avroWriter(RESPONSE);
-
-function identify({ bytes }: NonNullable<Text>): AvroProtocol | undefined {
-  return bytes.length <= LONGEST_PROTOCOL ? protocolOf(bytes) : undefined;
+function identify(text: Bytes): AvroProtocol | undefined {
+  return text.length <= LONGEST_PROTOCOL ? protocolOf(text) : undefined;
 }
 
 /**
@@ -49,30 +26,42 @@ export function answerHandshake(
   input: AvroInput,
   likely: AvroProtocol,
 ): { protocol: AvroProtocol | undefined; response: Buffer } {
-  const { clientHash, clientProtocol, serverHash } = readRequest(input);
+  const clientHash = input.readFixed(MD5_BYTES).toString("hex");
+  const clientProtocol = isPresent(input) ? input.readByteString() : null;
+  const serverHash = input.readFixed(MD5_BYTES).toString("hex");
+  if (isPresent(input)) input.readPairs();
   const protocol =
     clientProtocol === null
-      ? [MODERN, LEGACY].find(({ knownHashes }) => knownHashes.includes(clientHash.toString("hex")))
+      ? [MODERN, LEGACY].find(({ knownHashes }) => knownHashes.includes(clientHash))
       : identify(clientProtocol);
   if (clientProtocol !== null && protocol === undefined) throw new Error("its Avro protocol is not one of Flume's");
 
-  const { text, hash } = protocol ?? likely;
-  const offer = { serverProtocol: { bytes: Buffer.from(text) }, serverHash: { MD5: hash } };
-  const response = protocol?.knownHashes.includes(serverHash.toString("hex"))
-    ? { match: "BOTH", serverProtocol: null, serverHash: null }
-    : { match: protocol === undefined ? "NONE" : "CLIENT", ...offer };
-  // As each generation's own server has it.
-  return { protocol, response: writeResponse({ ...response, meta: protocol === LEGACY ? { array: [] } : null }) };
+  const response = new AvroOutput();
+  if (protocol?.knownHashes.includes(serverHash)) {
+    response.long(MATCH.BOTH).long(ABSENT).long(ABSENT);
+  } else {
+    const { text, hash } = protocol ?? likely;
+    response.long(protocol === undefined ? MATCH.NONE : MATCH.CLIENT);
+    response.long(PRESENT).string(text).long(PRESENT).fixed(hash);
+  }
+  // The metadata, as each generation's own server has it.
+  if (protocol === LEGACY) response.long(PRESENT).stringMap({});
+  else response.long(ABSENT);
+  return { protocol, response: response.take() };
 }
 
 /** It holds the protocol's text, so that no second try is needed. */
-export function openingHandshake({ text, hash }: AvroProtocol): Buffer {
-  return writeRequest({ clientHash: hash, clientProtocol: { bytes: Buffer.from(text) }, serverHash: hash, meta: null });
+export function writeOpeningHandshake(output: AvroOutput, { text, hash }: AvroProtocol): void {
+  output.fixed(hash).long(PRESENT).string(text).fixed(hash).long(ABSENT);
 }
 
 export function checkHandshakeAnswer(input: AvroInput, protocol: AvroProtocol): void {
-  const { match, serverProtocol } = readResponse(input);
-  if (match === "NONE" || (serverProtocol !== null && identify(serverProtocol) !== protocol)) {
+  const match = input.readIndex(Object.keys(MATCH).length);
+  const serverProtocol = isPresent(input) ? input.readByteString() : null;
+  // The server's hash, and the metadata.
+  if (isPresent(input)) input.readFixed(MD5_BYTES);
+  if (isPresent(input)) input.readPairs();
+  if (match === MATCH.NONE || (serverProtocol !== null && identify(serverProtocol) !== protocol)) {
     throw new Error("it speaks another Avro protocol");
   }
 }

@@ -1,9 +1,7 @@
 // The server's side of Avro RPC. avsc's own server is not used: it stops answering at serial number 65,536.
 import { causeOf } from "../../../core/errors.js";
 import { excerpt } from "../../../core/printable.js";
-import type { Bytes } from "../../../core/values/binary.js";
-import { AvroInput, avroReader } from "../../../formats/avro/codec.js";
-import { mapAsArray } from "../../../formats/avro/wire-schema.js";
+import { AvroInput } from "../../../formats/avro/input.js";
 import type { Call, Protocol } from "../../common/net/protocol.js";
 import { type LegacyFields, legacyEvent } from "../legacy/event.js";
 import { Unwrapper } from "../legacy/wrappers.js";
@@ -13,27 +11,20 @@ import { NettyFrames, readHttpFrame, writeHttpFrame, writeNettyFrame } from "./f
 import { answerHandshake } from "./handshake.js";
 import { type AvroProtocol, LEGACY, MODERN } from "./protocols.js";
 
-const PAIRS = mapAsArray("Pair", "bytes");
-const LEGACY_FIELDS = {
-  timestamp: "long",
-  priority: "int",
-  body: "bytes",
-  nanos: "long",
-  host: "bytes",
-  attributes: PAIRS,
-};
-
-export const readMetadata = avroReader<unknown>(PAIRS);
-export const readBytes = avroReader<Bytes>("bytes");
-const readLegacyEvent = avroReader<LegacyFields>({
-  type: "record",
-  name: "Event",
-  fields: Object.entries(LEGACY_FIELDS).map(([name, type]) => ({ name, type })),
-});
-
 const NO_METADATA = Buffer.of(0);
 const NO_ERROR = Buffer.of(0);
 const STATUS_OK = Buffer.of(0);
+
+function readLegacyEvent(input: AvroInput): LegacyFields {
+  return {
+    timestamp: input.readExactLong(),
+    priority: input.readLong(),
+    body: input.readByteString(),
+    nanos: input.readExactLong(),
+    host: input.readByteString(),
+    attributes: input.readPairs(),
+  };
+}
 
 type Answer = Pick<Call, "events" | "packed" | "confirm"> & { readonly buffers: readonly Buffer[] };
 
@@ -61,8 +52,9 @@ class Session {
     const buffers = [...(handshake === undefined ? [] : [handshake.response]), NO_METADATA, NO_ERROR];
     if (this.protocol === undefined) return { events: [], buffers };
 
-    readMetadata(input);
-    const name = readBytes(input);
+    // The call's metadata.
+    input.readPairs();
+    const name = input.readByteString();
     // A call with no name only carries a handshake.
     if (name === "") return { events: [], buffers };
     if (name !== "append" && (name !== "appendBatch" || this.protocol === LEGACY)) {

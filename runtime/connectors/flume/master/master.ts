@@ -15,7 +15,8 @@ import {
 import { type Bytes, encodeUtf8, showBytes } from "../../../core/values/binary.js";
 import { formatAddress, plainAddress } from "../../common/net/address.js";
 import { dial } from "../../common/net/dial.js";
-import { type Struct, TYPES, UnframedReader } from "../thrift/read.js";
+import { TYPES } from "../thrift/codec.js";
+import { type Struct, UnframedReader } from "../thrift/read.js";
 import { CALL, type Fields, i32, i64, list, resultOf, string, struct, writeMessage } from "../thrift/write.js";
 
 const TIMEOUT_MILLIS = 10_000;

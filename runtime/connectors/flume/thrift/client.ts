@@ -4,7 +4,8 @@ import { idHeader, type OutgoingEvent, type Transport } from "../../common/deliv
 import { type Dialling, dial } from "../../common/net/dial.js";
 import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
 import { checkStatus, headersOf, linkOver } from "../outgoing.js";
-import { type Message, readFramed, TYPES, UnframedReader } from "./read.js";
+import { TYPES } from "./codec.js";
+import { type Message, readFramed, UnframedReader } from "./read.js";
 import { CALL, framed, i32, i64, list, resultOf, string, stringMap, struct, writeMessage } from "./write.js";
 
 const LEGACY_CALLS_AT_ONCE = 100;

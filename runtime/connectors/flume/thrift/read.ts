@@ -1,16 +1,18 @@
 // Thrift messages as plain values. Flume's few structs are not worth generated code.
-import BinaryProtocol from "thrift/lib/nodejs/lib/thrift/binary_protocol.js";
-import CompactProtocol from "thrift/lib/nodejs/lib/thrift/compact_protocol.js";
 import { MAX_FRAME_ITEMS } from "../../../core/limits.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import type { Attribute } from "../../../formats/events/flume-event.js";
 import { checkFrameSize } from "../../common/net/protocol.js";
+import { binaryReader } from "./binary.js";
+import { type MessageHeader, TYPES } from "./codec.js";
+import { compactReader } from "./compact.js";
 import { BoundedTransport, Underrun } from "./transport.js";
 
-export const TYPES = { STOP: 0, BOOL: 2, I16: 6, I32: 8, I64: 10, STRING: 11, STRUCT: 12, MAP: 13, SET: 14, LIST: 15 };
-export const CODECS = { binary: BinaryProtocol, compact: CompactProtocol };
-export type Codec = keyof typeof CODECS;
+const READERS = { binary: binaryReader, compact: compactReader };
+export type Codec = keyof typeof READERS;
 
+/** The sizes of the types that Flume never uses, which are the same in both codecs. */
+const UNUSED_SIZES: Readonly<Record<number, number>> = { [TYPES.BYTE]: 1, [TYPES.DOUBLE]: 8, [TYPES.UUID]: 16 };
 const MAX_DEPTH = 16;
 /** No struct of Flume's has a higher one. */
 const LAST_FIELD = 6;
@@ -88,18 +90,15 @@ export class Struct {
   }
 }
 
-export interface Message {
+export interface Message extends MessageHeader {
   /** How many bytes it took, with its frame. */
   readonly length: number;
-  readonly name: string;
-  readonly type: number;
-  readonly sequence: number;
   /** The arguments of a call. In a reply, field 0 is the result. */
   readonly body: Struct;
 }
 
 function readMessage(transport: BoundedTransport, codec: Codec, mostValues: number): Message {
-  const thrift = new CODECS[codec](transport);
+  const thrift = READERS[codec](transport);
   let valuesLeft = mostValues;
 
   function sized(size: number): number {
@@ -110,12 +109,10 @@ function readMessage(transport: BoundedTransport, codec: Codec, mostValues: numb
 
   function readStruct(depth: number): Struct {
     const fields: Value[] = [];
-    thrift.readStructBegin();
-    for (let field = thrift.readFieldBegin(); field.ftype !== TYPES.STOP; field = thrift.readFieldBegin()) {
-      const value = read(field.ftype, depth);
-      if (field.fid >= 0 && field.fid <= LAST_FIELD) fields[field.fid] = value;
+    for (let field = thrift.field(0); field !== undefined; field = thrift.field(field.id)) {
+      const value = read(field.type, depth);
+      if (field.id >= 0 && field.id <= LAST_FIELD) fields[field.id] = value;
     }
-    thrift.readStructEnd();
     return new Struct(fields);
   }
 
@@ -124,37 +121,38 @@ function readMessage(transport: BoundedTransport, codec: Codec, mostValues: numb
     if (depth > MAX_DEPTH) throw new Error(`a Thrift message is nested over ${MAX_DEPTH} deep`);
     switch (type) {
       case TYPES.STRING:
-        return thrift.readString();
+        return thrift.string();
       case TYPES.BOOL:
-        return thrift.readBool();
+        return thrift.bool();
       case TYPES.I16:
-        return thrift.readI16();
+        return thrift.i16();
       case TYPES.I32:
-        return thrift.readI32();
-      case TYPES.I64: {
-        const { buffer, offset } = thrift.readI64();
-        return buffer.readBigInt64BE(offset);
-      }
+        return thrift.i32();
+      case TYPES.I64:
+        return thrift.i64();
       case TYPES.STRUCT:
         return readStruct(depth + 1);
       case TYPES.MAP: {
-        const { ktype, vtype, size } = thrift.readMapBegin();
-        return new Entries(repeat(sized(size), () => ({ key: read(ktype, depth + 1), value: read(vtype, depth + 1) })));
+        const { keys, values, size } = thrift.map();
+        return new Entries(repeat(sized(size), () => ({ key: read(keys, depth + 1), value: read(values, depth + 1) })));
       }
       case TYPES.SET:
       case TYPES.LIST: {
-        const { etype, size } = thrift.readListBegin();
-        return repeat(sized(size), () => read(etype, depth + 1));
+        const { items, size } = thrift.list();
+        return repeat(sized(size), () => read(items, depth + 1));
       }
-      default:
-        thrift.skip(type);
+      default: {
+        const size = UNUSED_SIZES[type];
+        if (size === undefined) throw new Error("a Thrift value has an unknown type");
+        transport.read(size);
         return null;
+      }
     }
   }
 
-  const { fname, mtype: type, rseqid: sequence } = thrift.readMessageBegin();
+  const { name, type, sequence } = thrift.header();
   const body = readStruct(0);
-  return { length: transport.position, name: String(fname), type, sequence, body };
+  return { length: transport.position, name, type, sequence, body };
 }
 
 function repeat<T>(count: number, make: () => T): T[] {

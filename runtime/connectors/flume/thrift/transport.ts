@@ -6,7 +6,7 @@ export class Underrun {
   constructor(readonly needed: number) {}
 }
 
-/** What thrift's protocols read from. Its own transports have no limit of size. */
+/** The bytes of a message, which may be no longer than a frame. */
 export class BoundedTransport {
   position = 0;
 
@@ -35,18 +35,11 @@ export class BoundedTransport {
   }
 
   readByte(): number {
-    return this.bytes.readInt8(this.advance(1));
+    return this.bytes[this.advance(1)] as number;
   }
 
-  readI16(): number {
-    return this.bytes.readInt16BE(this.advance(2));
-  }
-
-  readI32(): number {
-    return this.bytes.readInt32BE(this.advance(4));
-  }
-
-  readDouble(): number {
-    return this.bytes.readDoubleBE(this.advance(8));
+  /** Signed, with the high byte first. */
+  readInteger(width: number): number {
+    return this.bytes.readIntBE(this.advance(width), width);
   }
 }

@@ -1,7 +1,12 @@
-import type BinaryProtocol from "thrift/lib/nodejs/lib/thrift/binary_protocol.js";
 import { excerpt } from "../../../core/printable.js";
 import { showBytes } from "../../../core/values/binary.js";
-import { CODECS, type Codec, type Message, type Struct, TYPES } from "./read.js";
+import { BINARY_WRITER } from "./binary.js";
+import { type MessageHeader, type ThriftWriter, TYPES } from "./codec.js";
+import { COMPACT_WRITER } from "./compact.js";
+import type { Codec, Message, Struct } from "./read.js";
+
+const WRITERS: Readonly<Record<Codec, ThriftWriter>> = { binary: BINARY_WRITER, compact: COMPACT_WRITER };
+const END_OF_STRUCT = Buffer.of(TYPES.STOP);
 
 export const CALL = 1;
 export const REPLY = 2;
@@ -11,54 +16,50 @@ export const ONEWAY = 4;
 /** A value to send. */
 export interface Typed {
   readonly type: number;
-  write(thrift: BinaryProtocol): void;
+  write(thrift: ThriftWriter): Buffer[];
 }
 
 /** By id. One that is undefined is left out. */
 export type Fields = Readonly<Record<number, Typed | undefined>>;
 
 export function bool(value: boolean): Typed {
-  return { type: TYPES.BOOL, write: (thrift) => thrift.writeBool(value) };
+  return { type: TYPES.BOOL, write: (thrift) => thrift.bool(value) };
 }
 
 export function i16(value: number): Typed {
-  return { type: TYPES.I16, write: (thrift) => thrift.writeI16(value) };
+  return { type: TYPES.I16, write: (thrift) => thrift.i16(value) };
 }
 
 export function i32(value: number): Typed {
-  return { type: TYPES.I32, write: (thrift) => thrift.writeI32(value) };
+  return { type: TYPES.I32, write: (thrift) => thrift.i32(value) };
 }
 
-/** For the binary codec only. */
 export function i64(value: number | bigint): Typed {
-  const buffer = Buffer.allocUnsafe(8);
-  buffer.writeBigInt64BE(BigInt(value));
-  return { type: TYPES.I64, write: (thrift) => thrift.writeI64({ buffer }) };
+  return { type: TYPES.I64, write: (thrift) => thrift.i64(BigInt(value)) };
 }
 
 /** Text goes as UTF-8. */
 export function string(value: string | Buffer): Typed {
-  return { type: TYPES.STRING, write: (thrift) => thrift.writeString(value) };
+  return {
+    type: TYPES.STRING,
+    write: (thrift) => thrift.string(typeof value === "string" ? Buffer.from(value) : value),
+  };
+}
+
+function writeAll(thrift: ThriftWriter, head: Buffer[], items: readonly Typed[]): Buffer[] {
+  for (const item of items) for (const part of item.write(thrift)) head.push(part);
+  return head;
 }
 
 export function list(type: number, items: readonly Typed[]): Typed {
-  return {
-    type: TYPES.LIST,
-    write(thrift): void {
-      thrift.writeListBegin(type, items.length);
-      for (const item of items) item.write(thrift);
-    },
-  };
+  return { type: TYPES.LIST, write: (thrift) => writeAll(thrift, thrift.list(type, items.length), items) };
 }
 
 /** Keys and values are of one type. */
 export function map(type: number, entries: readonly (readonly [Typed, Typed])[]): Typed {
   return {
     type: TYPES.MAP,
-    write(thrift): void {
-      thrift.writeMapBegin(type, type, entries.length);
-      for (const part of entries.flat()) part.write(thrift);
-    },
+    write: (thrift) => writeAll(thrift, thrift.map(type, type, entries.length), entries.flat()),
   };
 }
 
@@ -72,25 +73,23 @@ export function stringMap(texts: Readonly<Record<string, string>>): Typed {
 export function struct(fields: Fields): Typed {
   return {
     type: TYPES.STRUCT,
-    write(thrift): void {
-      thrift.writeStructBegin();
+    write(thrift): Buffer[] {
+      const parts: Buffer[] = [];
+      let previous = 0;
       for (const [id, field] of Object.entries(fields)) {
         if (field === undefined) continue;
-        thrift.writeFieldBegin("", field.type, Number(id));
-        field.write(thrift);
+        for (const part of thrift.field(field.type, Number(id), previous, field.write(thrift))) parts.push(part);
+        previous = Number(id);
       }
-      thrift.writeFieldStop();
-      thrift.writeStructEnd();
+      parts.push(END_OF_STRUCT);
+      return parts;
     },
   };
 }
 
-export function writeMessage(codec: Codec, header: Pick<Message, "name" | "type" | "sequence">, body: Fields): Buffer {
-  const written: Buffer[] = [];
-  const thrift = new CODECS[codec]({ write: (bytes: Buffer) => written.push(bytes), setCurrSeqId(): void {} });
-  thrift.writeMessageBegin(header.name, header.type, header.sequence);
-  struct(body).write(thrift);
-  return Buffer.concat(written);
+export function writeMessage(codec: Codec, header: MessageHeader, body: Fields): Buffer {
+  const thrift = WRITERS[codec];
+  return Buffer.concat(writeAll(thrift, thrift.header(header), [struct(body)]));
 }
 
 export function framed(message: Buffer): Buffer {

@@ -3,7 +3,7 @@
 import { CHUNK_BYTES } from "../../../api/source.js";
 import { CENTURY, isInCentury } from "../../../core/calendar/epoch.js";
 import { MAX_EVENT_BYTES } from "../../../core/limits.js";
-import { AvroInput } from "../../../formats/avro/codec.js";
+import { AvroInput } from "../../../formats/avro/input.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import { type Attribute, type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";
 import { eventFromHeaders } from "../../flume/headers.js";

@@ -1,7 +1,7 @@
 // One record of a batch, and Flume's envelope within it. Both have Avro's varints, and -1 as the length of null.
 
 import type { Bytes } from "../../../core/values/binary.js";
-import { type AvroInput, Truncated } from "../../../formats/avro/codec.js";
+import { type AvroInput, Truncated } from "../../../formats/avro/input.js";
 import type { Attribute } from "../../../formats/events/flume-event.js";
 
 export type Headers = Readonly<Record<string, string>>;

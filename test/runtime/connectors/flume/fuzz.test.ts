@@ -89,7 +89,7 @@ test("syslog over UDP", async () => {
 
 test("the answers of sinks and of a master", async () => {
   const { outputFiles } = buildSync({
-    entryPoints: [`${ROOT}/test/flume/damaged-answers.ts`],
+    entryPoints: [`${ROOT}/test/runtime/connectors/flume/damaged-answers.ts`],
     bundle: true,
     platform: "node",
     write: false,

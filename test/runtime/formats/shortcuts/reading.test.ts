@@ -2,7 +2,7 @@
 import avsc from "avsc";
 import { expect, test } from "vitest";
 import { MAX_EVENT_BYTES } from "../../../../runtime/core/limits.js";
-import { AvroInput } from "../../../../runtime/formats/avro/codec.js";
+import { AvscInput } from "../../../../runtime/formats/avro/codec.js";
 import { REFUSED, UNUSUAL } from "../../../../runtime/formats/avro/flat-record.js";
 import { AvroSchema } from "../../../../runtime/formats/avro/schema.js";
 import { FieldEnds } from "../../../../runtime/formats/delimited/field-ends.js";
@@ -160,7 +160,7 @@ test("a flat Avro record is taken only where avsc takes it, and with the same va
     const end = flat.pass(bytes, 0, bytes.length);
     if (bytes === whole) expect(end).toBe(whole.length);
     if (end === REFUSED) continue;
-    const input = new AvroInput(bytes, 0);
+    const input = new AvscInput(bytes, 0);
     const record = decoder.read(input);
     expect(input.pos).toBe(end);
     for (const [index, [name, [type]]] of entries.entries()) {
