@@ -7,14 +7,14 @@ const PARTS = {
   exec: () => import("./connectors/exec/source.js"),
   files: () => import("./connectors/file/local.js"),
   hdfs: () => import("./connectors/hdfs/source.js"),
-  kafka: () => import("./connectors/kafka/index.js"),
+  kafka: () => import("./connectors/kafka/client.js"),
   coordinator: () => import("./checkpoint/coordinator.js"),
   liveView: () => import("./node/live-view/serve.js"),
   monitor: () => import("./engine/metrics/monitor.js"),
-  nodeSink: () => import("./connectors/flume/master/node-outlet.js"),
-  ports: () => import("./connectors/ports.js"),
+  nodeSink: () => import("./engine/logical-node-sink.js"),
+  ports: () => import("./connectors/flume/source.js"),
   synth: () => import("./connectors/synth/source.js"),
-  tail: () => import("./connectors/tail/index.js"),
+  tail: () => import("./connectors/tail/source.js"),
   tailDir: () => import("./connectors/tail/folder.js"),
 } as const;
 

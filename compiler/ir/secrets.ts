@@ -1,6 +1,6 @@
 // What a plan may hold that others should not see.
 
-import { shownCommand } from "../../runtime/connectors/exec/command-words.js";
+import { shownCommand } from "../../runtime/connectors/exec/spec.js";
 import { leavesOf, shownUrl } from "../../runtime/connectors/sink-spec.js";
 import type { Plan } from "./plan.js";
 

@@ -9,11 +9,11 @@ import {
   type SpecDefinition,
   TEXT,
   whole,
-} from "../api/specs/definition.js";
+} from "../api/specs/calls.js";
 import { looksLikeSpec, parseSpec, printCall, SpecError, type SpecTree } from "../api/specs/syntax.js";
 import { hideAddresses } from "../core/secrets.js";
 import { OUTPUT_FORMATS, type OutputFormat } from "../formats/registry.js";
-import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess } from "./kafka/parameters.js";
+import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess } from "./kafka/spec.js";
 
 /** Each is a path. */
 export interface SinkTls {

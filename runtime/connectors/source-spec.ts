@@ -8,11 +8,11 @@ import {
   type SpecDefinition,
   TEXT,
   whole,
-} from "../api/specs/definition.js";
+} from "../api/specs/calls.js";
 import { looksLikeSpec, parseSpec, printCall, type SpecCall, SpecError } from "../api/specs/syntax.js";
 import { MAX_EVENT_BYTES } from "../core/limits.js";
-import { shownCommand, splitCommand } from "./exec/command-words.js";
-import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess, REGISTRY } from "./kafka/parameters.js";
+import { shownCommand, splitCommand } from "./exec/spec.js";
+import { checkedAccess, KAFKA_SECURITY, KAFKA_TOPIC, type KafkaAccess, REGISTRY } from "./kafka/spec.js";
 
 export type SourceSpec =
   /** The path may be a glob. */

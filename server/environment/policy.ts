@@ -10,7 +10,7 @@ import {
   realPathOf,
 } from "../../runtime/connectors/common/files/confinement.js";
 import { alternativesOf, isGlob } from "../../runtime/connectors/common/files/glob.js";
-import { secretsOf } from "../../runtime/connectors/kafka/parameters.js";
+import { secretsOf } from "../../runtime/connectors/kafka/spec.js";
 import { isLocal, leavesOf, type SinkSpec, type SinkTls } from "../../runtime/connectors/sink-spec.js";
 import { pathsOf, type SourceSpec, type SourceSpecOf } from "../../runtime/connectors/source-spec.js";
 import { oldDirOf } from "../../runtime/connectors/tail/archives.js";

@@ -1,5 +1,5 @@
 import type { SourceStream } from "../../compiler/check/relation.js";
-import { isPortSpec, type PortSpec } from "../../runtime/connectors/ports.js";
+import { isPortSpec, type PortSpec } from "../../runtime/connectors/flume/source.js";
 import { describeSource } from "../../runtime/connectors/source-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { Source, SourceContext } from "../../runtime/api/source.js";
-import { openPort, type PortSpec } from "../../runtime/connectors/ports.js";
+import { openPort, type PortSpec } from "../../runtime/connectors/flume/source.js";
 import { describeSource } from "../../runtime/connectors/source-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import { limitedNotice } from "../../runtime/core/rate-limit.js";

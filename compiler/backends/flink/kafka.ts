@@ -1,7 +1,7 @@
 // The settings of Kafka's Java client, which Flink and Flume both use.
 import { basename, dirname, resolve } from "node:path";
 import { asksForTls } from "../../../runtime/connectors/common/net/dial.js";
-import { type KafkaAccess, secretsOf } from "../../../runtime/connectors/kafka/parameters.js";
+import { type KafkaAccess, secretsOf } from "../../../runtime/connectors/kafka/spec.js";
 import type { Options } from "./job.js";
 import { type Sql, token } from "./sql/fragment.js";
 

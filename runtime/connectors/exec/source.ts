@@ -13,7 +13,7 @@ import type { Framing } from "../../formats/framing/framer.js";
 import { readStream } from "../file/source.js";
 import type { SourceOptions } from "../open-source.js";
 import type { SourceSpecOf } from "../source-spec.js";
-import { splitCommand } from "./command-words.js";
+import { splitCommand } from "./spec.js";
 
 /** So that a command which fails at once does not take a whole core. */
 const SHORTEST_PERIOD_MILLIS = 10;

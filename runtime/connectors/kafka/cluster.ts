@@ -2,8 +2,8 @@ import { causeOf } from "../../core/errors.js";
 import { formatAddress } from "../common/net/address.js";
 import { type Dialling, diallingFor } from "../common/net/dial.js";
 import { type Broker, Connection } from "./connection.js";
-import type { KafkaAccess } from "./parameters.js";
 import { type Login, loginFor } from "./sasl.js";
+import type { KafkaAccess } from "./spec.js";
 import { type Api, METADATA, METADATA_WITH_IDS, NO_TOPIC_ID } from "./wire/apis.js";
 import { BrokerError, Code, checkCode, FatalError } from "./wire/errors.js";
 

@@ -1,7 +1,7 @@
 // Logging in: PLAIN (RFC 4616) and SCRAM (RFC 5802). Like Kafka, it takes names and passwords as they are.
 import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
 import type { Connection } from "./connection.js";
-import { type KafkaAccess, secretsOf } from "./parameters.js";
+import { type KafkaAccess, secretsOf } from "./spec.js";
 import { SASL_AUTHENTICATE, SASL_AUTHENTICATE_WITH_SESSION, SASL_HANDSHAKE } from "./wire/apis.js";
 import { Code, FatalError } from "./wire/errors.js";
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { causeOf } from "../../core/errors.js";
+import { headersOf } from "../common/delivery/flume-events.js";
 import {
   BadRequest,
   type OutgoingEvent,
@@ -7,7 +8,6 @@ import {
   type SinkConnection,
   type Transport,
 } from "../common/delivery/remote-writer.js";
-import { headersOf } from "../flume/outgoing.js";
 import type { RemoteSinkOf } from "../sink-spec.js";
 import { byLeader, Cluster, type Topic } from "./cluster.js";
 import { NULL_STRING, PRODUCE } from "./wire/apis.js";

@@ -1,6 +1,6 @@
 import type { Bytes } from "../../core/values/binary.js";
 import type { Attribute, FlumeEvent } from "../../formats/events/flume-event.js";
-import { eventFromHeaders } from "../flume/headers.js";
+import { eventFromHeaders } from "../../formats/events/flume-headers.js";
 
 const HIGHEST_PRIORITY = 191;
 

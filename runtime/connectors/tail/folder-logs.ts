@@ -7,9 +7,9 @@ import { oldDirOf } from "./archives.js";
 import { statOf, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
 import type { Generation } from "./generation.js";
-import type { Logs } from "./index.js";
 import { COMPRESSED, isNamedAfter, originalNames } from "./rotated-names.js";
 import type { FolderPosition, SavedGeneration } from "./saved.js";
+import type { Logs } from "./source.js";
 
 const MAX_LOGS = 1000;
 const SCAN_MILLIS = 250;

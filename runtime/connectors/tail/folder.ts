@@ -5,7 +5,7 @@ import { attempt } from "../../core/errors.js";
 import { namePattern, type SourceSpecOf } from "../source-spec.js";
 import { FolderLogs } from "./folder-logs.js";
 import { orNothing } from "./folders.js";
-import { tailSource } from "./index.js";
+import { tailSource } from "./source.js";
 
 export function openTailDir(spec: SourceSpecOf<"tailDir">, state: RestoredState | undefined): Source {
   const { folder, depth, olddir } = spec;

@@ -1,4 +1,4 @@
-import { splitCommand } from "../../connectors/exec/command-words.js";
+import { splitCommand } from "../../connectors/exec/spec.js";
 import type { SourceSpec } from "../../connectors/source-spec.js";
 import { shorten } from "../../core/printable.js";
 import type { Message } from "./report.js";

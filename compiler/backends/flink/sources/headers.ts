@@ -1,14 +1,14 @@
 // An event's attributes, time, host and priority, from the headers of its record and of Flume's envelope.
 
+import { CENTURY } from "../../../../runtime/core/calendar/epoch.js";
+import { INFO, PRIORITIES } from "../../../../runtime/formats/events/flume-event.js";
 import {
   LOG4J_ADDRESS,
   LOG4J_LEVEL,
   LOG4J_LEVELS,
   LOG4J_TIMESTAMP,
   SYSLOG_PRIORITIES,
-} from "../../../../runtime/connectors/flume/headers.js";
-import { CENTURY } from "../../../../runtime/core/calendar/epoch.js";
-import { INFO, PRIORITIES } from "../../../../runtime/formats/events/flume-event.js";
+} from "../../../../runtime/formats/events/flume-headers.js";
 import type { Expr } from "../../../ir/plan.js";
 import { fromMillis } from "../expressions/time-text.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";

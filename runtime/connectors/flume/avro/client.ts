@@ -11,7 +11,6 @@ import { type Dialling, dial } from "../../common/net/dial.js";
 import { checkStatus as checkWebStatus, webTransport } from "../../http/sink.js";
 import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
 import { AVRO_TYPE } from "../http/body.js";
-import { checkStatus, headersOf, linkOver } from "../outgoing.js";
 import { type NettyFrame, NettyFrames, readHttpFrame, writeHttpFrame, writeNettyFrame } from "./frames.js";
 import { checkHandshakeAnswer, writeOpeningHandshake } from "./handshake.js";
 import { type AvroProtocol, LEGACY, MODERN } from "./protocols.js";

@@ -7,7 +7,7 @@ import { AvroInput } from "../../../formats/avro/input.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import type { PackedEvents } from "../../../formats/events/batches.js";
 import type { Attribute, FlumeEvent } from "../../../formats/events/flume-event.js";
-import { eventFromHeaders } from "../headers.js";
+import { eventFromHeaders } from "../../../formats/events/flume-headers.js";
 
 /** Neighbouring events. Each one's headers come just before its body. */
 interface Run {

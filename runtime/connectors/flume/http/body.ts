@@ -6,9 +6,9 @@ import { MAX_FRAME_ITEMS } from "../../../core/limits.js";
 import { excerpt } from "../../../core/printable.js";
 import { type Bytes, encodeUtf8 } from "../../../core/values/binary.js";
 import type { Attribute, FlumeEvent } from "../../../formats/events/flume-event.js";
+import { eventFromHeaders } from "../../../formats/events/flume-headers.js";
 import type { Call } from "../../common/net/protocol.js";
 import { answerHttpRpc } from "../avro/rpc.js";
-import { eventFromHeaders } from "../headers.js";
 import { Unwrapper } from "../legacy/wrappers.js";
 import type { Peer } from "../peer.js";
 

@@ -1,5 +1,6 @@
 import { hostname } from "node:os";
 import { INFO } from "../../../formats/events/flume-event.js";
+import { checkStatus, headersOf, linkOver } from "../../common/delivery/flume-events.js";
 import { idHeader, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
 import { type Dialling, dial } from "../../common/net/dial.js";
 import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";

@@ -2,8 +2,8 @@
 
 import { excerpt } from "../../../core/printable.js";
 import type { FlumeEvent } from "../../../formats/events/flume-event.js";
+import { eventFromHeaders } from "../../../formats/events/flume-headers.js";
 import type { Call, Protocol } from "../../common/net/protocol.js";
-import { eventFromHeaders } from "../headers.js";
 import { legacyEvent } from "../legacy/event.js";
 import { Unwrapper } from "../legacy/wrappers.js";
 import type { Peer } from "../peer.js";

@@ -6,7 +6,7 @@ import { MAX_EVENT_BYTES } from "../../../core/limits.js";
 import { AvroInput } from "../../../formats/avro/input.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import { type Attribute, type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";
-import { eventFromHeaders } from "../../flume/headers.js";
+import { eventFromHeaders } from "../../../formats/events/flume-headers.js";
 import { type RecordBatch, recordsOf, timeIn } from "../wire/batches.js";
 import { bodyInEnvelope, passNullable, readHeaders, readNullable } from "../wire/records.js";
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { splitCommand } from "../../../../runtime/connectors/exec/command-words.js";
+import { splitCommand } from "../../../../runtime/connectors/exec/spec.js";
 import { read } from "../../../support/folders.js";
 import { eventually, runFlow, sqlString, startFlow } from "../../../support/programs.js";
 

@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
-import { type LocalOutput, writingTo } from "../../../api/sink.js";
-import type { Settings } from "../../../core/settings.js";
-import { isGzipPath } from "../../../formats/compression/gzip.js";
-import { formatOfPath } from "../../../formats/registry.js";
-import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
-import type { BufferedSink } from "../../common/delivery/buffered-sink.js";
-import type { Destination } from "../../file/destination.js";
-import { openOutputFile } from "../../file/open-file.js";
-import { freeName } from "../../file/regular-file.js";
-import { openBufferedSink, openSinkWriter, type SinkContext } from "../../open-sink.js";
-import { describeSink, type LocalSinkSpec, leavesOf, type SinkSpec, sinkSpec } from "../../sink-spec.js";
-import { LogicalNode } from "./logical-node.js";
-import { type Master, masterOf } from "./master.js";
+import { type LocalOutput, writingTo } from "../api/sink.js";
+import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
+import type { Destination } from "../connectors/file/destination.js";
+import { openOutputFile } from "../connectors/file/open-file.js";
+import { freeName } from "../connectors/file/regular-file.js";
+import { LogicalNode } from "../connectors/flume/master/logical-node.js";
+import { type Master, masterOf } from "../connectors/flume/master/master.js";
+import { openBufferedSink, openSinkWriter, type SinkContext } from "../connectors/open-sink.js";
+import { describeSink, type LocalSinkSpec, leavesOf, type SinkSpec, sinkSpec } from "../connectors/sink-spec.js";
+import type { Settings } from "../core/settings.js";
+import { isGzipPath } from "../formats/compression/gzip.js";
+import { formatOfPath } from "../formats/registry.js";
+import type { OutputDefinition } from "../formats/writing/row-writer.js";
 
 /** Sends a named stream wherever the master says. */
 export async function openNodeSink(

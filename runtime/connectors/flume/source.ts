@@ -1,16 +1,16 @@
 // The sources that listen.
 
-import type { Source } from "../api/source.js";
-import { numberSetting, PORT_MAX, PORT_MIN, STALL_TIME } from "../core/settings.js";
-import { type Access, allowList } from "./common/net/access.js";
-import { readCredentials } from "./common/net/credentials.js";
-import { openCollector } from "./flume/collector.js";
-import { masterOf } from "./flume/master/master.js";
-import { openTap } from "./flume/master/tap.js";
-import type { SourceOptions } from "./open-source.js";
-import type { SourceSpec, SourceSpecOf } from "./source-spec.js";
-import { openSyslogTcp } from "./syslog/tcp.js";
-import { openSyslogUdp } from "./syslog/udp.js";
+import type { Source } from "../../api/source.js";
+import { numberSetting, PORT_MAX, PORT_MIN, STALL_TIME } from "../../core/settings.js";
+import { type Access, allowList } from "../common/net/access.js";
+import { readCredentials } from "../common/net/credentials.js";
+import type { SourceOptions } from "../open-source.js";
+import type { SourceSpec, SourceSpecOf } from "../source-spec.js";
+import { openSyslogTcp } from "../syslog/tcp.js";
+import { openSyslogUdp } from "../syslog/udp.js";
+import { openCollector } from "./collector.js";
+import { masterOf } from "./master/master.js";
+import { openTap } from "./master/tap.js";
 
 export type PortSpec = SourceSpecOf<"collector" | "node" | "syslogTcp" | "syslogUdp">;
 

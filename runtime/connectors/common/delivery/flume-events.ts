@@ -1,7 +1,7 @@
 // What the clients of Flume's protocols have in common.
-import { SCHEMA_HEADER } from "../../formats/events/flume-event.js";
-import { idHeader, type OutgoingEvent, Refused, type SinkConnection } from "../common/delivery/remote-writer.js";
-import type { Line } from "../common/net/dial.js";
+import { SCHEMA_HEADER } from "../../../formats/events/flume-event.js";
+import type { Line } from "../net/dial.js";
+import { idHeader, type OutgoingEvent, Refused, type SinkConnection } from "./remote-writer.js";
 
 /** With the schema in a header, Flume's HDFS sink can write container files. */
 export function headersOf(event: OutgoingEvent, schema: string | undefined): Record<string, string> {

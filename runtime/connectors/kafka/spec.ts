@@ -1,5 +1,5 @@
 // What the kafka source and sink have in common. Every flow can read these specs, though few carry the client.
-import { FLAG, named, oneOf, type Parameter, TEXT } from "../../api/specs/definition.js";
+import { FLAG, named, oneOf, type Parameter, TEXT } from "../../api/specs/calls.js";
 import { SpecError } from "../../api/specs/syntax.js";
 
 export const SASL_MECHANISMS = ["plain", "scram-sha-256", "scram-sha-512"] as const;

@@ -2,7 +2,7 @@
 
 import { type Bytes, showBytes } from "../../core/values/binary.js";
 import { isValidMillis } from "../../core/values/timestamp.js";
-import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "../../formats/events/flume-event.js";
+import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
 
 const LOG4J = "flume.client.log4j.";
 export const LOG4J_TIMESTAMP: string = `${LOG4J}timestamp`;
