@@ -8,8 +8,8 @@ import { reportModuleErrors } from "./bundle/module-errors.js";
 import { type CheckedScript, check } from "./check/index.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
+import { usesConnector } from "./ir/connectors.js";
 import { sourcesIn } from "./ir/graph.js";
-import { usesKafka } from "./ir/kafka.js";
 import type { Plan } from "./ir/plan.js";
 import { holdsSecret } from "./ir/secrets.js";
 import { readAsFormerly } from "./migration/former-reading.js";
@@ -73,7 +73,7 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
     const { text, files } = await bundle(translation.typescript, dirname(filename), {
       entry: "main",
       userCode: checked.functions.length > 0,
-      kafka: withKafka || usesKafka(translation.plan),
+      kafka: withKafka || usesConnector(translation.plan, "kafka"),
       secret: holdsSecret(translation.plan),
     });
     return { ...translation, javascript: text, modules: files };

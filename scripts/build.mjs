@@ -26,7 +26,7 @@ const minified = (entry) =>
     .outputFiles[0].text;
 const [script, style] = ["view/main.ts", "view/style.css"].map((entry) => JSON.stringify(minified(entry)));
 writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${style};\n`);
-const { packed, packedWithKafka, shared } = await packParts();
+const { packed, packedWithKafka, parts, shared } = await packParts();
 writeFileSync(sharedModules, shared);
 
 rmSync("dist", { recursive: true, force: true });
@@ -35,7 +35,7 @@ if (status !== 0) process.exit(1);
 for (const generated of [parser, kernels, page, sharedModules]) copyFileSync(generated, `dist/${generated}`);
 const homes = JSON.stringify(await findHomes());
 const packs = `export const PACKED_PARTS = "${packed}";\nexport const PACKED_PARTS_WITH_KAFKA = "${packedWithKafka}";\n`;
-writeFileSync(prebuilt, `${packs}export const HOMES = ${homes};\n`);
+writeFileSync(prebuilt, `${packs}export const PARTS = ${JSON.stringify(parts)};\nexport const HOMES = ${homes};\n`);
 copyFileSync(prebuilt, `dist/${prebuilt}`);
 
 // As hundreds of modules, a program took half a second to load. These are as deep in dist/ as compiler/bundle/,

@@ -1,23 +1,25 @@
-// Takes the place of runtime/optional.ts in a flow.js. Reading that code at every start cost more than all the rest.
-import type * as optional from "../runtime/optional.js";
+// Loads the modules that a flow.js holds compressed. Reading their code at every start cost more than all the rest.
 import { SHARED } from "./shared-modules.js";
 
 /** The compiler puts it before the runtime. */
 declare const PACKED_PARTS: string;
 
-let parts: typeof optional | undefined;
+type Parts = Readonly<Record<string, () => object>>;
 
-function unpack(): typeof optional {
+let parts: Parts | undefined;
+
+function unpack(): Parts {
   const { brotliDecompressSync } = process.getBuiltinModule("node:zlib");
   const { compileFunction } = process.getBuiltinModule("node:vm");
   const source = brotliDecompressSync(Buffer.from(PACKED_PARTS, "base64")).toString();
   const module = { exports: {} };
   const require = (name: string): unknown => SHARED[name] ?? process.getBuiltinModule(name);
   compileFunction(source, ["module", "require"], { filename: "flow-parts.js" })(module, require);
-  return module.exports as typeof optional;
+  return module.exports;
 }
 
-export const loadPart: typeof optional.loadPart = (name) => {
+/** Takes the place of an `import()` of that module. */
+export function loadPart(path: string): object | undefined {
   parts ??= unpack();
-  return parts.loadPart(name);
-};
+  return parts[path]?.();
+}

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join, resolve } from "node:path";
+import { basename, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { BuildOptions, Plugin } from "esbuild";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../backends/js/index.js";
-import { HOMES, PACKED_PARTS, PACKED_PARTS_WITH_KAFKA } from "./prebuilt.js";
+import { HOMES, PACKED_PARTS, PACKED_PARTS_WITH_KAFKA, PARTS } from "./prebuilt.js";
 import { SECRET_NOTICE } from "./program-file.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -104,8 +104,15 @@ async function bundleRuntime(names: readonly string[], { entry, userCode }: Cont
 const UNPACKING: Plugin = {
   name: "packed parts",
   setup(build): void {
-    const path = ["js", "ts"].map((ending) => join(ROOT, `templates/packed.${ending}`)).find(existsSync);
-    build.onResolve({ filter: /^\.[./]*\/optional\.js$/ }, () => ({ path }));
+    const filter = new RegExp(`/(?:${PARTS.map((part) => basename(part)).join("|")})$`);
+    build.onResolve({ filter }, ({ resolveDir, path, kind }) => {
+      const part = relative(ROOT, resolve(resolveDir, path)).replaceAll("\\", "/");
+      return kind === "dynamic-import" && PARTS.includes(part) ? { path: part, namespace: "packed" } : undefined;
+    });
+    build.onLoad({ filter: /./, namespace: "packed" }, ({ path }) => ({
+      contents: `module.exports = require("./templates/packed.js").loadPart("${path}");`,
+      resolveDir: ROOT,
+    }));
   },
 };
 

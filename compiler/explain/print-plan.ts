@@ -10,7 +10,7 @@ export const PLAN_FORMATS = ["text", "json", "mermaid"] as const;
 export type PlanFormat = (typeof PLAN_FORMATS)[number];
 
 export function printPlan(plan: Plan, format: PlanFormat = "text"): string {
-  if (format === "json") return printable(JSON.stringify(plan, withoutSecrets, 2));
+  if (format === "json") return printable(JSON.stringify(withoutSecrets(plan), null, 2));
   return (format === "text" ? planLines(plan) : mermaidLines(plan)).join("\n");
 }
 

@@ -1,17 +1,26 @@
 // What a plan may hold that others should not see.
-
-import { shownCommand } from "../../runtime/connectors/exec/spec.js";
-import { leavesOf, shownUrl } from "../../runtime/connectors/sink-spec.js";
+import { sinkDescriptor, sourceDescriptor } from "../../runtime/connectors/registry.js";
+import type { SinkSpec } from "../../runtime/connectors/sink-spec.js";
+import { isGroup, isLocal, leavesOf, remoteDescriptor } from "../../runtime/connectors/sink-spec.js";
 import type { Plan } from "./plan.js";
 
-/** Whether a sink's web address has a part that messages hide. */
+/** Whether a sink's spec has a part that messages hide. */
 export function holdsSecret({ nodes }: Plan): boolean {
   const sinks = nodes.flatMap((node) => (node.kind === "output" && node.sink ? leavesOf(node.sink) : []));
-  return sinks.some((sink) => "url" in sink && new URL(sink.url).href !== `${shownUrl(sink.url)}/`);
+  return sinks.some((sink) => !isLocal(sink) && remoteDescriptor(sink).holdsSecret?.(sink));
 }
 
-/** A replacer for JSON.stringify, which shows web addresses and commands as messages do. */
-export function withoutSecrets(key: string, value: unknown): unknown {
-  if (typeof value !== "string") return value;
-  return key === "url" ? shownUrl(value) : key === "command" ? shownCommand(value) : value;
+function redactSink(spec: SinkSpec): SinkSpec {
+  return isGroup(spec) ? { ...spec, parts: spec.parts.map(redactSink) } : (sinkDescriptor(spec).redact?.(spec) ?? spec);
+}
+
+/** The plan with its sources and sinks as messages show them. */
+export function withoutSecrets(plan: Plan): Plan {
+  const nodes = plan.nodes.map((node) => {
+    if (node.kind === "output" && node.sink) return { ...node, sink: redactSink(node.sink) };
+    return node.kind === "scan"
+      ? { ...node, source: sourceDescriptor(node.source).redact?.(node.source) ?? node.source }
+      : node;
+  });
+  return { ...plan, nodes };
 }

@@ -10,8 +10,8 @@ import { Block } from "../codegen/block.js";
 import { code } from "../codegen/code.js";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { printExpr } from "../explain/print-expr.js";
+import { usesConnector } from "../ir/connectors.js";
 import { functionsIn, originsIn } from "../ir/graph.js";
-import { usesKafka } from "../ir/kafka.js";
 import { expressionPartsOf } from "../ir/node.js";
 import type { Plan, UserFunction } from "../ir/plan.js";
 import { holdsSecret } from "../ir/secrets.js";
@@ -65,7 +65,7 @@ export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "
     const { text } = await bundle(emit(plan, flow.script), flow.folder, {
       entry,
       userCode: functions.length > 0,
-      kafka: usesKafka(plan),
+      kafka: usesConnector(plan, "kafka"),
       secret: holdsSecret(plan),
     });
     return text;

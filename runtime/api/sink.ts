@@ -1,4 +1,5 @@
 import type { Destination } from "../connectors/file/destination.js";
+import type { Value } from "../core/values/type.js";
 import { loadWriter, type OutputFormat } from "../formats/registry.js";
 import type { Collector, OutputDefinition, RowWriter } from "../formats/writing/row-writer.js";
 
@@ -61,4 +62,11 @@ export function bothSinks(first: Sink, second: Sink): Sink {
     settled: each("settled"),
     close: each("close"),
   };
+}
+
+export interface Row {
+  /** From 1, in the order that the query gave them. */
+  readonly number: number;
+  readonly time: number;
+  readonly values: readonly Value[];
 }

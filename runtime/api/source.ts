@@ -1,32 +1,17 @@
-import type { FilesPosition } from "../connectors/common/files/part.js";
-import type { SynthPosition } from "../connectors/synth/source.js";
-import type { TailPosition } from "../connectors/tail/saved.js";
 import type { Origin } from "../formats/events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../formats/framing/framer.js";
-import type { PartitionStatus, Watermarks } from "../operators/watermarks/progress.js";
+import type { SourceTraits, Watermarks } from "../operators/watermarks/progress.js";
 import type { LastCalls } from "./last-calls.js";
 
-/** How much a source reads at a time. */
-export const CHUNK_BYTES = 1 << 16;
-export const LARGE_CHUNK_BYTES = 1 << 18;
-const LARGE_FILE_BYTES = 1 << 21;
-
-/** For a file that is read alone. Once it has proved large, the cost of a turn is spread over more events. */
-export function chunkBytesAt(position: number): number {
-  return position < LARGE_FILE_BYTES ? CHUNK_BYTES : LARGE_CHUNK_BYTES;
+/** How far a source has come, as plain data. Only the source's own connector knows the other fields. */
+export interface Position {
+  readonly kind: string;
 }
 
-export interface KafkaPosition {
-  readonly kind: "kafka";
-  readonly topic: string;
-  readonly id: string | undefined;
-  /** Where each goes on. */
-  readonly partitions: readonly { readonly partition: number; readonly offset: number }[];
+/** The position, if a source of this kind saved it. */
+export function positionAs<Own extends Position>(kind: Own["kind"], position: Position | undefined): Own | undefined {
+  return position?.kind === kind ? (position as Own) : undefined;
 }
-
-/** How far a source has come, as plain data. */
-export type Position =
-  FilesPosition | TailPosition | SynthPosition | KafkaPosition | { readonly kind: "spool"; readonly offset: number };
 
 /** What a source is told when the flow has `--state`. */
 export interface RestoredState {
@@ -62,41 +47,41 @@ export interface SourceContext {
 }
 
 /** A source that is open: its file has been found, or its port bound. */
-export interface Source {
-  /** Its events are happening now, so their times can be held against the clock. */
-  readonly live: boolean;
-  /** `HOST:PORT`, if it listens. */
-  readonly address?: string;
-  /** Though it has no port, its events come with times of their own. */
-  readonly timed?: boolean;
-  /** They are another flow's rows, whose time may be the end of a window, far ahead of the clock. */
+export type Source = StreamSource | FileSource;
+
+export interface StreamSource extends OpenSource {
+  readonly mode: "live" | "pipe";
+}
+
+export interface FileSource extends OpenSource {
+  readonly mode: "file";
+  /** A name for the progress line, and the size of all the files. */
+  readonly extent: { readonly name: string; readonly bytes: number };
+  /** Reads the input once before `run` does, so that its disorder can be measured. */
+  preview(context: SourceContext): Promise<void>;
+}
+
+interface OpenSource extends SourceTraits {
+  /** The events are another flow's rows, whose time may be the end of a window, far ahead of the clock. */
   readonly derived?: boolean;
-  /** For one that must first ask for its events: resolves when it has. */
+  /** For a source that must first ask for its events: resolves when it has. */
   readonly attached?: Promise<void>;
   readonly warnings?: readonly string[];
-  /** What to call it and how many bytes it has, if it is files that have an end. */
-  readonly extent?: { readonly name: string; readonly bytes: number };
-  /** It is several files. */
-  readonly merged?: boolean;
-  /** Whether it reads a file that its spec does not name outright. */
+  /** Whether the source reads a file that its spec does not name outright. */
   readonly reads?: (path: string) => boolean;
-  /** Reads the input once before `run` does. Only a regular file has this. */
-  readonly preview?: (context: SourceContext) => Promise<void>;
-  /** It can be read again from a position. What any other source delivers must go into the journal. */
+  /** Absent if the source cannot be read again from a position. What it delivers then goes into the journal. */
   readonly offsets?: OffsetTracker;
-  /** By the `partition` of their origins. */
-  readonly partitions?: ReadonlyMap<string, PartitionStatus>;
-  /** Why it cannot read all that it should just now, such as a log that is missing. Each is a sentence for the user. */
+  /** Why the source cannot read all that it should just now, such as a missing log. Each is a sentence for the user. */
   readonly problems?: () => readonly string[];
-  /** The flow was stopped while this waited to open, and must leave its outputs as they are. */
+  /** The flow was stopped while the source waited to open, and must leave its outputs as they are. */
   readonly abandoned?: boolean;
   run(context: SourceContext): Promise<void>;
-  /** Called last, however the flow ends: after its last rows and its last save. */
+  /** Called last, however the flow ends: after its last rows and its last checkpoint. */
   readonly close?: () => Promise<void>;
 }
 
 export interface OffsetTracker {
-  readonly kind: Position["kind"];
+  readonly kind: string;
   /** Asked between steps. Undefined until the source has found its place. */
   position(): Position | undefined;
   /** A save that holds this position is on disk. */

@@ -1,6 +1,7 @@
 // Puts a new run where the last save left the flow.
-
+import { positionAs } from "../api/source.js";
 import { StateMismatch } from "../api/state-errors.js";
+import type { FilesPosition } from "../connectors/common/files/part.js";
 import { FINISHED } from "../connectors/common/files/part.js";
 import { describeSource } from "../connectors/source-spec.js";
 import type { FlowDefinition, FlowProgram } from "../engine/definition.js";
@@ -39,7 +40,7 @@ export function takeUp(
     const position = sources[input]?.position;
     if (position === undefined || position.kind === source.offsets?.kind) continue;
     const was = `${nameOf(input)} was being read from ${position.kind === "files" ? "a file" : position.kind}`;
-    if (position.kind !== "files" || position.parts.some(({ time }) => time !== FINISHED)) {
+    if (!positionAs<FilesPosition>("files", position)?.parts.every(({ time }) => time === FINISHED)) {
       throw new StateMismatch(`${was}, and not from ${describeSource(spec)}`, "Give it the source that it had");
     }
     warnings.push(`${was}; all that ${describeSource(spec)} gives is taken as new`);

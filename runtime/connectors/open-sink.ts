@@ -6,14 +6,15 @@ import { Discard, LocalWriter } from "./common/delivery/local-writer.js";
 import type { RefusedRows } from "./common/delivery/refused-rows.js";
 import { RemoteWriter } from "./common/delivery/remote-writer.js";
 import { Failover, FanOut, type SinkWriter, SkipRefused } from "./common/delivery/sink-writer.js";
-import { transportTo } from "./routes.js";
 import {
   defaultFormatOf,
   describeSink,
+  isGroup,
   isLocal,
   keyColumnOf,
   type LeafSinkSpec,
   type LocalSinkSpec,
+  remoteDescriptor,
   type SinkSpec,
 } from "./sink-spec.js";
 
@@ -49,7 +50,7 @@ async function openTree(
   context: SinkContext,
   hasBackup: boolean,
 ): Promise<SinkWriter> {
-  if ("parts" in sink) {
+  if (isGroup(sink)) {
     const parts: SinkWriter[] = [];
     for (const part of sink.parts) {
       const isBackedUp = hasBackup || (sink.kind === "failover" && parts.length < sink.parts.length - 1);
@@ -74,7 +75,7 @@ async function openLeaf(
   if (isLocal(sink)) return new LocalWriter(await context.openLocal(sink, output));
   const bodies = bodiesOf(output, sink.format ?? defaultFormatOf(sink));
   const keyColumn = keyColumnOf(sink, output.columns);
-  const transport = await transportTo(sink, bodies, context.timeoutMillis);
+  const transport = await remoteDescriptor(sink).open(sink, bodies, context.timeoutMillis);
   const name = describeSink(sink);
   const idOf = context.numbering?.idOf;
   return new RemoteWriter(transport, {

@@ -17,3 +17,15 @@ export const MAX_PRECISE_DIGITS = 10_000;
 export function mebibytes(bytes: number): string {
   return `${bytes / MIB} MiB`;
 }
+
+/** How much a source reads at a time. */
+export const CHUNK_BYTES = 1 << 16;
+
+export const LARGE_CHUNK_BYTES = 1 << 18;
+
+const LARGE_FILE_BYTES = 1 << 21;
+
+/** For a file that is read alone. Once it has proved large, the cost of a turn is spread over more events. */
+export function chunkBytesAt(position: number): number {
+  return position < LARGE_FILE_BYTES ? CHUNK_BYTES : LARGE_CHUNK_BYTES;
+}

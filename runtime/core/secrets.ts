@@ -46,3 +46,9 @@ export function withoutSecretsOf(url: URL, authorization: string = ""): (text: s
     .sort((a, b) => b.length - a.length);
   return (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
 }
+
+/** A webhook's secret is often in its path. */
+export function shownUrl(url: string): string {
+  const { origin, pathname, search } = new URL(url);
+  return `${origin}${pathname + search === "/" ? "" : "/…"}`;
+}

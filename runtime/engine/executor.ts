@@ -74,11 +74,11 @@ export class Executor {
 
   stamp(events: EventBatch, source: Source): void {
     // One time for a whole file, so that its rows do not depend on how fast it is read.
-    events.arrival = source.preview === undefined ? this.now : this.started;
+    events.arrival = source.mode === "file" ? this.started : this.now;
     this.lastEventAt = this.now;
-    if (source.preview !== undefined || source.derived) return;
-    events.live = source.live;
-    if (source.live || this.program.propagator !== undefined) events.horizon = this.now + CLOCK_SKEW_MILLIS;
+    if (source.mode === "file" || source.derived) return;
+    events.live = source.mode === "live";
+    if (events.live || this.program.propagator !== undefined) events.horizon = this.now + CLOCK_SKEW_MILLIS;
   }
 
   /** To be called in a turn. */

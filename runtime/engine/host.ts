@@ -1,7 +1,7 @@
 import { fstatSync } from "node:fs";
 import type { Sink } from "../api/sink.js";
 import { type Destination, standardOutput } from "../connectors/file/destination.js";
-import { openSource } from "../connectors/open-source.js";
+import { openSource } from "../connectors/source-spec.js";
 import { printableLine } from "../core/printable.js";
 import { exitProcess } from "../node/exit.js";
 import { ProgressLine } from "../node/progress-line.js";
@@ -92,7 +92,7 @@ export function processHost(): Host & { exit(code: number): void } {
     stop: stopping.signal,
     async openSource(spec, options) {
       const source = await openSource(spec, options);
-      inputBytes += source.extent?.bytes ?? Number.POSITIVE_INFINITY;
+      inputBytes += source.mode === "file" ? source.extent.bytes : Number.POSITIVE_INFINITY;
       return withProgress(source, progress);
     },
     clock: Date.now,

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Permission } from "../api/connector.js";
 import { type LocalOutput, writingTo } from "../api/sink.js";
 import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
 import type { Destination } from "../connectors/file/destination.js";
@@ -7,7 +8,14 @@ import { freeName } from "../connectors/file/regular-file.js";
 import { LogicalNode } from "../connectors/flume/master/logical-node.js";
 import { type Master, masterOf } from "../connectors/flume/master/master.js";
 import { openBufferedSink, openSinkWriter, type SinkContext } from "../connectors/open-sink.js";
-import { describeSink, type LocalSinkSpec, leavesOf, type SinkSpec, sinkSpec } from "../connectors/sink-spec.js";
+import {
+  describeSink,
+  type LocalSinkSpec,
+  leavesOf,
+  type SinkSpec,
+  sinkPermissions,
+  sinkSpec,
+} from "../connectors/sink-spec.js";
 import type { Settings } from "../core/settings.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
 import { formatOfPath } from "../formats/registry.js";
@@ -45,7 +53,7 @@ export async function openNodeSink(
     async follow(text) {
       const spec = sinkSpec(text);
       if (isDeepStrictEqual(spec, current)) return;
-      if (leavesOf(spec).some((leaf) => "authEnv" in leaf || "cert" in leaf)) {
+      if (leavesOf(spec).flatMap(sinkPermissions).some(isSecret)) {
         throw new Error("a master may not use this flow's secrets");
       }
       sink.redirect(await openSinkWriter(spec, output, { ...context, openLocal }));
@@ -55,4 +63,8 @@ export async function openNodeSink(
   });
   await node.register();
   return { sink, leave: () => node.leave() };
+}
+
+function isSecret(permission: Permission): boolean {
+  return permission.kind === "variable" || (permission.kind === "read" && permission.secret === true);
 }

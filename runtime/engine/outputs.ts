@@ -8,7 +8,6 @@ import { isLocal, leavesOf, type SinkSpec } from "../connectors/sink-spec.js";
 import { limitedNotice } from "../core/rate-limit.js";
 import { hasMaster, numberSetting, STALL_TIME } from "../core/settings.js";
 import type { FlowOptions } from "../node/options.js";
-import { loadPart } from "../optional.js";
 import type { FlowOutput } from "./definition.js";
 import type { Host } from "./host.js";
 import { LocalOutputs } from "./local-outputs.js";
@@ -80,12 +79,12 @@ export async function openOutputs(
   async function outletTo(spec: SinkSpec, output: FlowOutput, key: string): Promise<Sink> {
     if (isLocal(spec) && !coordinator?.hasRowsFor(key)) return directSink(await locals.open(spec, output));
     return queueFor(output, "sink")(key, async (own) =>
-      (await loadPart("couriers")).openBufferedSink(spec, output, own),
+      (await import("../connectors/open-sink.js")).openBufferedSink(spec, output, own),
     );
   }
 
   async function nodeFor(output: FlowOutput, own: SinkContext): Promise<BufferedSink> {
-    const { openNodeSink } = await loadPart("nodeSink");
+    const { openNodeSink } = await import("./logical-node-sink.js");
     const { sink, leave } = await openNodeSink(output, settings, own, host.stdout);
     ending.disposers.push(leave);
     return sink;

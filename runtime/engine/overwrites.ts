@@ -1,6 +1,7 @@
 import { fstatSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { leavesOf, type SinkSpec } from "../connectors/sink-spec.js";
+import type { SinkSpec } from "../connectors/sink-spec.js";
+import { pathsWritten } from "../connectors/sink-spec.js";
 import { pathsOf } from "../connectors/source-spec.js";
 import { UsageError } from "../core/errors.js";
 import type { OpenFeed } from "./source-runner.js";
@@ -48,9 +49,7 @@ export function checkOverwrites(
   const refuseInput = (what: string, path: string): void => {
     if (isAmong(path, read) || feeds.some(({ source }) => source.reads?.(path))) throw overwriteError(what, path);
   };
-  const outputs = sinks
-    .flatMap((sink) => (sink ? leavesOf(sink) : []))
-    .flatMap((sink) => (sink.kind === "file" ? sink.path : []));
+  const outputs = sinks.flatMap((sink) => (sink ? pathsWritten(sink) : []));
   for (const path of outputs) refuseInput("output", path);
   if (rejects === undefined) return;
   refuseInput("--rejects", rejects);

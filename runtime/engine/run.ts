@@ -11,7 +11,6 @@ import { type TypedCollector, typedCollector } from "../formats/writing/typed-co
 import { flowHelp } from "../node/help.js";
 import { type FlowOptions, parseOptions } from "../node/options.js";
 import { Expansion } from "../operators/expansion.js";
-import { loadPart } from "../optional.js";
 import { DataErrors } from "./data-errors.js";
 import type { FlowDefinition, InputDefinition } from "./definition.js";
 import { Executor } from "./executor.js";
@@ -22,7 +21,7 @@ import { type OpenFeed, Pump } from "./source-runner.js";
 import { stepsInUse } from "./steps-in-use.js";
 import { StopSummary } from "./stop-summary.js";
 import { type TableFeed, versionOf } from "./tables.js";
-import { sinksOf, sourcesOf, wire } from "./wiring.js";
+import { sinksOf, sourcesOf, streamInfo, wire } from "./wiring.js";
 
 /** Runs a flow until its sources end or it is stopped, and resolves to the exit code. */
 export async function runFlow(definition: FlowDefinition, host: Host): Promise<number> {
@@ -58,7 +57,7 @@ async function execute(
   const { feeds, sinks } = wire(definition, options);
   const monitor =
     (options.http ?? plainHost.supervisor) &&
-    new (await loadPart("monitor")).Monitor(definition, { feeds, sinks }, plainHost);
+    new (await import("./metrics/monitor.js")).Monitor(definition, { feeds, sinks }, plainHost);
   const host = monitor === undefined ? plainHost : { ...plainHost, log: monitor.log };
   const failure = new AbortController();
   setMaxListeners(0, failure.signal, host.stop);
@@ -66,7 +65,7 @@ async function execute(
   const coordinator =
     options.state === undefined
       ? undefined
-      : await (await loadPart("coordinator")).CheckpointCoordinator.open(
+      : await (await import("../checkpoint/coordinator.js")).CheckpointCoordinator.open(
           options.state,
           options.settings,
           definition,
@@ -75,7 +74,9 @@ async function execute(
         );
   // A source may wait while it opens, and the view then says for what.
   const view =
-    monitor && options.http && (await (await loadPart("liveView")).serveLiveView(options.http, options, monitor));
+    monitor &&
+    options.http &&
+    (await (await import("../node/live-view/serve.js")).serveLiveView(options.http, options, monitor));
   disposers.push(async () => view?.close());
   // Sources first, so that a missing input does not cost the last run's output.
   const streams: OpenFeed[] = [];
@@ -84,7 +85,12 @@ async function execute(
     const input = feed.inputs[0] as number;
     const { stream: name, table } = definition.inputs[input] as InputDefinition;
     const restored = table ? undefined : coordinator?.restoredStateOf(feed);
-    const flow = { definition, input, hosted: host.supervisor !== undefined, stop: host.stop, log: host.log };
+    const flow = {
+      stream: streamInfo(definition, input),
+      hosted: host.supervisor !== undefined,
+      stop: host.stop,
+      log: host.log,
+    };
     const open = (): Promise<Source> => host.openSource(feed.spec, { ...options, ...flow, restored });
     const version = table && versionOf(feed);
     const source = await open();
@@ -95,7 +101,7 @@ async function execute(
   }
   const opened = [...tables, ...streams];
   checkOverwrites(opened, sinks, options.rejects);
-  const isLive = streams.some(({ source }) => source.preview === undefined && source.live);
+  const isLive = streams.some(({ source }) => source.mode === "live");
   const outputs = await openOutputs(definition.outputs, sinks, options, host, ending, { coordinator, monitor, isLive });
   const rowCounts = new Float64Array(definition.steps.length + 1);
   const expansion = new Expansion();

@@ -202,7 +202,8 @@ export class Pump {
       least = Math.min(least, time ?? least);
       return time;
     };
-    await source.preview?.({ ...this.sourceContext(reader), stop, deliver: measure, earliest });
+    if (source.mode === "file")
+      await source.preview({ ...this.sourceContext(reader), stop, deliver: measure, earliest });
     return least;
   }
 
@@ -328,5 +329,5 @@ export class Pump {
 }
 
 function isFile({ source }: OpenFeed): boolean {
-  return source.preview !== undefined;
+  return source.mode === "file";
 }

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import type { Source, SourceContext } from "../api/source.js";
+import { pathsOf } from "../connectors/source-spec.js";
 import { causeOf } from "../core/errors.js";
 import { MAX_TABLE_BYTES, MAX_TABLE_ROWS, mebibytes } from "../core/limits.js";
 import type { EventBatch } from "../formats/events/batch.js";
@@ -20,7 +21,8 @@ export interface TableFeed extends OpenFeed {
 /** Changes whenever the file does. Undefined for what is no local file. */
 export function versionOf({ spec }: Pick<OpenFeed, "spec">): string | undefined {
   try {
-    const stats = spec.kind === "file" ? statSync(spec.path, { bigint: true }) : undefined;
+    const [path] = pathsOf(spec);
+    const stats = path === undefined ? undefined : statSync(path, { bigint: true });
     return stats?.isFile() ? [stats.dev, stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join() : undefined;
   } catch {
     return undefined;

@@ -1,8 +1,12 @@
 // Where each stream comes from and goes to, once the command line has had its say.
 
+import type { StreamInfo } from "../api/connector.js";
 import { looksLikeSpec, SpecError } from "../api/specs/syntax.js";
+import { SOURCE_DESCRIPTORS } from "../connectors/registry.js";
 import {
   checkLeaf,
+  describeSink,
+  isGroup,
   isLocal,
   keyColumnOf,
   type LeafSinkSpec,
@@ -10,7 +14,16 @@ import {
   outputSpec,
   type SinkSpec,
 } from "../connectors/sink-spec.js";
-import { describeSource, inputSpec, type SourceSpec } from "../connectors/source-spec.js";
+import type { ListenerSpec } from "../connectors/source-spec.js";
+import {
+  capabilitiesOf,
+  commandsOf,
+  describeSource,
+  inputSpec,
+  isListener,
+  type SourceSpec,
+  sharingKey,
+} from "../connectors/source-spec.js";
 import { UsageError } from "../core/errors.js";
 import { type SharedFraming, shareFramings } from "../formats/framing/shared-framing.js";
 import { lines } from "../formats/framing/text-framing.js";
@@ -34,7 +47,8 @@ export interface Wiring {
 export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions): Wiring {
   const feeds = feedsOf(inputs, options.inputs);
   checkPermissions(feeds, options);
-  checkGroups(feeds);
+  for (const [kind, { checkTogether }] of SOURCE_DESCRIPTORS)
+    checkTogether?.(feeds.flatMap(({ spec }) => (spec.kind === kind ? spec : [])));
   return { feeds: withPort(feeds, options.port), sinks: sinksOf(outputs, options) };
 }
 
@@ -51,7 +65,7 @@ export function sourcesOf(
   }
   return inputs.map(({ stream, source, table }) => {
     const spec = sources.get(stream) ?? (table ? undefined : sources.get(undefined)) ?? source;
-    if (!table || spec.kind === "file" || spec.kind === "hdfs") return spec;
+    if (!table || capabilitiesOf(spec).table) return spec;
     throw new UsageError(`${stream} is a table, which is read whole from a file, and not from ${describeSource(spec)}`);
   });
 }
@@ -72,48 +86,36 @@ export function sharingOf(all: readonly InputDefinition[], inputs: readonly numb
   return { inputs, ...shareFramings(new Map(inputs.map((input) => [input, all[input]?.framing ?? lines]))) };
 }
 
-/** Standard input and a port can be opened only once. */
-function sharingKey(spec: SourceSpec): string | undefined {
-  if (spec.kind === "stdin") return spec.kind;
-  if (spec.kind === "spool") return `spool ${spec.spool}`;
-  return spec.kind === "node" || ("port" in spec && spec.port !== 0) ? describeSource(spec) : undefined;
-}
-
-function listens({ spec }: Feed): boolean {
-  return spec.kind === "node" || "port" in spec;
-}
-
 function checkPermissions(feeds: readonly Feed[], { allowExec, allow, tls, http }: FlowOptions): void {
-  const exec = feeds.map(({ spec }) => spec).find((spec) => spec.kind === "exec");
+  const exec = feeds.flatMap(({ spec }) => commandsOf(spec))[0];
   if (exec !== undefined && !allowExec) {
     throw new UsageError(`this flow would run the command ${JSON.stringify(exec.command)}; --allow-exec lets it`);
   }
-  if ((allow.length > 0 || tls !== undefined) && http === undefined && !feeds.some(listens)) {
+  if ((allow.length > 0 || tls !== undefined) && http === undefined && !feeds.some(({ spec }) => isListener(spec))) {
     throw new UsageError(
       `${tls ? "--tls-cert" : "--allow"} is for the ports that a flow listens on, and this one has none`,
     );
   }
 }
 
-/** Two streams in one consumer group would each get a part of the topic. */
-function checkGroups(feeds: readonly Feed[]): void {
-  const groups = feeds.flatMap(({ spec }) => (spec.kind === "kafka" && spec.group) || []);
-  const repeated = groups.find((group, index) => groups.indexOf(group) < index);
-  if (repeated !== undefined) throw new UsageError(`two streams have the group ${repeated}; give each its own`);
-}
-
-/** `--port` is for the collector port, or in a flow that has none, for syslog's. */
+/** `--port` is for the collector port, whose senders are acknowledged, or in a flow that has none, for syslog's. */
 function withPort(feeds: readonly Feed[], port: number | undefined): readonly Feed[] {
   if (port === undefined) return feeds;
-  const collectors = feeds.filter(({ spec }) => spec.kind === "node" || spec.kind === "collector");
-  const meant = collectors.length > 0 ? collectors : feeds.filter(listens);
+  const listeners = feeds.filter(({ spec }) => isListener(spec));
+  const collectors = listeners.filter(({ spec }) => capabilitiesOf(spec).acknowledges);
+  const meant = collectors.length > 0 ? collectors : listeners;
   if (meant.length === 0 || (meant.length > 1 && port !== 0)) {
     const problem = meant.length === 0 ? "opens no collector port" : `opens ${meant.length} collector ports`;
     throw new UsageError(`--port ${port}: this flow ${problem}; use --input 'STREAM=collectorSource(${port})'`);
   }
-  return feeds.map((feed) =>
-    meant.includes(feed) && "port" in feed.spec ? { ...feed, spec: { ...feed.spec, port } } : feed,
-  );
+  return feeds.map((feed) => (meant.includes(feed) ? { ...feed, spec: { ...feed.spec, port } as ListenerSpec } : feed));
+}
+
+/** Kafka's default group is made from the identity, which must therefore be the same in every release. */
+export function streamInfo({ inputs, outputs, steps, meaning, upgrade }: FlowDefinition, input: number): StreamInfo {
+  const { stream, binary = false } = inputs[input] as InputDefinition;
+  const identity = [upgrade?.meaning ?? meaning, outputs.map(({ sink }) => sink && describeSink(sink)), input];
+  return { name: stream, binary, stateful: steps.some(({ remembers }) => remembers), identity };
 }
 
 export function sinksOf(
@@ -140,7 +142,7 @@ export function sinksOf(
 
 /** A copy, in which each sink that names no format has the one chosen for it. */
 function withFormats(spec: SinkSpec, choose: (leaf: LeafSinkSpec) => OutputFormat | undefined): SinkSpec {
-  if ("parts" in spec) return { ...spec, parts: spec.parts.map((part) => withFormats(part, choose)) };
+  if (isGroup(spec)) return { ...spec, parts: spec.parts.map((part) => withFormats(part, choose)) };
   const format = spec.format ?? choose(spec);
   asUsage("--output", () => checkLeaf(spec, format));
   return { ...spec, format };

@@ -1,4 +1,3 @@
-import { loadPart } from "../optional.js";
 import { csvWriter, rawCsvWriter } from "./delimited/csv-writer.js";
 import { delimitedWriter } from "./delimited/writer.js";
 import { jsonWriter } from "./json/writer.js";
@@ -38,5 +37,5 @@ export function formatOfPath(path: string): OutputFormat | undefined {
 }
 
 export async function loadWriter(format: OutputFormat): Promise<WriterFactory> {
-  return format === "avro" ? (await loadPart("avroWriter")).avroContainerWriter : LINE_WRITERS[format];
+  return format === "avro" ? (await import("./avro/writer.js")).avroContainerWriter : LINE_WRITERS[format];
 }

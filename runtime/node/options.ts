@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
+import type { TlsFiles } from "../api/connector.js";
 import { parsePort } from "../api/specs/syntax.js";
-import type { TlsFiles } from "../connectors/common/net/credentials.js";
 import { UsageError } from "../core/errors.js";
 import { FLOW_SETTINGS, type Settings, splitAssignment } from "../core/settings.js";
 import { OUTPUT_FORMATS, type OutputFormat } from "../formats/registry.js";

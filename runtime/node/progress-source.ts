@@ -4,13 +4,12 @@ import type { ProgressLine } from "./progress-line.js";
 
 /** The same source, showing how far it has come, if there is a terminal and its files have an end. */
 export function withProgress(source: Source, line: ProgressLine | undefined): Source {
-  const { extent, preview } = source;
-  if (line === undefined || extent === undefined) return source;
+  if (line === undefined || source.mode !== "file") return source;
 
   const watched =
     (read: Source["run"], first: boolean) =>
     async (context: SourceContext): Promise<void> => {
-      const reading = line.begin({ ...extent, first });
+      const reading = line.begin({ ...source.extent, first });
       const counted = (framer: Framer): Framer => ({
         get held(): number {
           return framer.held;
@@ -27,5 +26,5 @@ export function withProgress(source: Source, line: ProgressLine | undefined): So
         line.end(reading);
       }
     };
-  return { ...source, run: watched(source.run, false), preview: preview && watched(preview, true) };
+  return { ...source, run: watched(source.run, false), preview: watched(source.preview, true) };
 }

@@ -1,4 +1,5 @@
 // The streams, tables, functions and queries that statements have defined.
+
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import { inputsOf, type Relation, type SourceStream } from "../../compiler/check/relation.js";
 import { shownScript } from "../../compiler/explain/shown-script.js";
@@ -8,6 +9,7 @@ import type { CreateFunction } from "../../compiler/parse/ast.js";
 import { onOneLine } from "../../compiler/parse/split.js";
 import type { Declaration } from "../../compiler/session/flow.js";
 import { type CheckedStatement, checkAlone, StatementText } from "../../compiler/session/statement.js";
+import { capabilitiesOf } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { StoredCatalog, StoredStatement } from "./catalog-file.js";
 
@@ -46,7 +48,7 @@ function keepsState(relation: Relation): boolean {
 
 function hasAnEnd({ relation }: Input): boolean {
   const { source } = relation as Partial<SourceStream>;
-  return source?.kind === "file" || source?.kind === "hdfs" || (source?.kind === "asciisynth" && source.count > 0);
+  return source !== undefined && capabilitiesOf(source).bounded;
 }
 
 /** Each after those that it uses. */

@@ -1,7 +1,7 @@
 // What the owner of a server lets its users' queries do.
 
 import { statSync } from "node:fs";
-import { dirname } from "node:path";
+import type { Permission } from "../../runtime/api/connector.js";
 import {
   type FileUse,
   type Folders,
@@ -10,10 +10,9 @@ import {
   realPathOf,
 } from "../../runtime/connectors/common/files/confinement.js";
 import { alternativesOf, isGlob } from "../../runtime/connectors/common/files/glob.js";
-import { secretsOf } from "../../runtime/connectors/kafka/spec.js";
-import { isLocal, leavesOf, type SinkSpec, type SinkTls } from "../../runtime/connectors/sink-spec.js";
-import { pathsOf, type SourceSpec, type SourceSpecOf } from "../../runtime/connectors/source-spec.js";
-import { oldDirOf } from "../../runtime/connectors/tail/archives.js";
+import { describeSink, leavesOf, type SinkSpec, sinkPermissions } from "../../runtime/connectors/sink-spec.js";
+import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
+import { describeSource, sourcePermissions } from "../../runtime/connectors/source-spec.js";
 import { UsageError } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import {
@@ -61,55 +60,57 @@ export class Policy {
 
   /** Relative paths are in `folder`. The flow checks each file again when it opens it. */
   checkSource(spec: SourceSpec, folder: string): void {
-    if (spec.kind === "exec" && !flagOf(this.settings, ALLOW_EXEC))
-      throw refusal("a query may not run commands", ALLOW_EXEC);
-    if (spec.kind === "hdfs") this.checkHdfs(spec);
-    if (spec.kind === "kafka") this.checkKafka(spec, folder);
-    const paths = spec.kind === "tailDir" ? [spec.folder] : pathsOf(spec);
-    if ("olddir" in spec && spec.olddir !== undefined) {
-      for (const path of paths)
-        this.checkPath(oldDirOf(spec.kind === "tailDir" ? path : dirname(path), spec.olddir), "read", folder);
-    }
-    for (const path of paths.flatMap((each) => (spec.kind === "file" && isGlob(each) ? rootsOf(each) : each))) {
-      this.checkPath(path, "read", folder);
-    }
+    this.checkAll(describeSource(spec), sourcePermissions(spec), folder);
   }
 
   checkSink(spec: SinkSpec, folder: string): void {
-    for (const leaf of leavesOf(spec)) {
-      if (leaf.kind === "file") this.checkPath(leaf.path, "write", folder);
-      if (isLocal(leaf)) continue;
-      if (!flagOf(this.settings, ALLOW_NETWORK_SINKS))
-        throw refusal("a query may not send rows over the network", ALLOW_NETWORK_SINKS);
-      const variables =
-        leaf.kind === "kafka" ? secretsOf(leaf) : "authEnv" in leaf && leaf.authEnv ? [leaf.authEnv] : [];
-      this.checkSecrets(variables, leaf as SinkTls, folder);
-    }
+    for (const leaf of leavesOf(spec)) this.checkAll(describeSink(leaf), sinkPermissions(leaf), folder);
   }
 
   checkFunctions(): void {
-    if (!flagOf(this.settings, ALLOW_FUNCTIONS))
-      throw refusal("a query may not bring its own functions", ALLOW_FUNCTIONS);
+    this.checkFlag(ALLOW_FUNCTIONS, "bring its own functions");
   }
 
-  private checkSecrets(variables: readonly string[], { ca, cert, key }: SinkTls, folder: string): void {
-    for (const variable of variables) {
-      if (!listOf(this.settings, ALLOW_ENV).includes(variable))
-        throw refusal(`a query may not use the variable ${variable}`, ALLOW_ENV);
-    }
-    for (const path of [ca, cert, key]) if (path !== undefined) this.checkPath(path, "read", folder);
+  private checkAll(name: string, permissions: readonly Permission[], folder: string): void {
+    if (permissions.length === 0) throw new Error(`${name} declares no permissions, so a server cannot run it`);
+    for (const permission of permissions) this.check(permission, folder);
   }
 
-  private checkKafka(spec: SourceSpecOf<"kafka">, folder: string): void {
-    const open = listOf(this.settings, ALLOW_READ).map((url) => url.replace(/\/+$/, ""));
-    for (const broker of spec.brokers.split(",")) {
-      const url = `kafka://${broker}/${spec.topic}`;
-      if (!open.includes(url) && !open.includes(`kafka://${broker}`))
-        throw refusal(`a query may not read ${url}`, ALLOW_READ);
+  private check(permission: Permission, folder: string): void {
+    switch (permission.kind) {
+      case "read":
+      case "write":
+        this.checkPath(permission.path, permission.kind, folder);
+        break;
+      case "readGlob":
+        for (const root of rootsOf(permission.glob)) this.checkPath(root, "read", folder);
+        break;
+      case "readRemote": {
+        const open = listOf(this.settings, ALLOW_READ).filter(isUrl);
+        if (open.some((url) => permission.grantedBy.includes(url.replace(/\/+$/, "")))) break;
+        throw refusal(`a query may not read ${permission.url}`, ALLOW_READ);
+      }
+      case "variable":
+        if (listOf(this.settings, ALLOW_ENV).includes(permission.name)) break;
+        throw refusal(`a query may not use the variable ${permission.name}`, ALLOW_ENV);
+      case "command":
+        this.checkFlag(ALLOW_EXEC, "run commands");
+        break;
+      case "send":
+        this.checkFlag(ALLOW_NETWORK_SINKS, "send rows over the network");
+        break;
+      // The server's own settings say where ports listen, and its flows have no standard input.
+      case "listen":
+      case "stdin":
+      case "none":
+        break;
+      default:
+        throw new Error(`a server cannot grant ${JSON.stringify(permission satisfies never)}`);
     }
-    if (spec.registry !== undefined && !open.includes(spec.registry))
-      throw refusal(`a query may not read ${spec.registry}`, ALLOW_READ);
-    this.checkSecrets(secretsOf(spec).concat(spec.registryAuthEnv ?? []), spec, folder);
+  }
+
+  private checkFlag(key: string, action: string): void {
+    if (!flagOf(this.settings, key)) throw refusal(`a query may not ${action}`, key);
   }
 
   private checkPath(path: string, use: FileUse, folder: string): void {
@@ -120,14 +121,6 @@ export class Policy {
       throw new Error(`${path} is the server's own, and no query may ${use} it`);
     const problem = open.length === 0 ? `a query may not ${use} files` : `a query may ${use} only ${open.join(", ")}`;
     throw refusal(`${problem}, and so cannot ${use} ${path}`, KEYS[use]);
-  }
-
-  private checkHdfs({ scheme, authority, file }: SourceSpecOf<"hdfs">): void {
-    const url = `${scheme}://${authority}${file}`;
-    const climbs = alternativesOf(file).some((path) => path.split("/").includes(".."));
-    const folders = listOf(this.settings, ALLOW_READ).filter(isUrl);
-    if (climbs || !folders.some((folder) => `${url}/`.startsWith(`${folder.replace(/\/+$/, "")}/`)))
-      throw refusal(`a query may not read ${url}`, ALLOW_READ);
   }
 }
 

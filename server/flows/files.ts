@@ -1,16 +1,15 @@
 // Which files a flow writes and reads, so that no flow spoils another's.
+
 import { existsSync, statSync } from "node:fs";
 import { realPathOf } from "../../runtime/connectors/common/files/confinement.js";
 import { covers } from "../../runtime/connectors/covers.js";
-import { leavesOf } from "../../runtime/connectors/sink-spec.js";
+import { pathsWritten } from "../../runtime/connectors/sink-spec.js";
 import { pathsOf, type SourceSpec } from "../../runtime/connectors/source-spec.js";
 import { type FlowSpec, routeOf } from "./program.js";
 
 export function filesWritten(recipe: FlowSpec): string[] {
   const { sink } = routeOf(recipe);
-  return (sink ? leavesOf(sink) : []).flatMap((leaf) =>
-    leaf.kind === "file" ? realPathOf(leaf.path, recipe.folder) : [],
-  );
+  return (sink ? pathsWritten(sink) : []).map((path) => realPathOf(path, recipe.folder));
 }
 
 function sourcesOf({ definition }: FlowSpec): SourceSpec[] {

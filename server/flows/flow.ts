@@ -1,4 +1,5 @@
 import type { Relation } from "../../compiler/check/relation.js";
+import { commandsOf } from "../../runtime/connectors/source-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import { limitedNotice } from "../../runtime/core/rate-limit.js";
 import { withoutSecrets } from "../../runtime/engine/metrics/messages.js";
@@ -257,7 +258,9 @@ export class Flow implements FlowSpec, Subscriber {
   /** Whether it is started again after any fault. A command might do harm if it were run again and again. */
   private get isKept(): boolean {
     const { inputs, finite } = this.definition;
-    const runsCommand = inputs.some(({ relation }) => relation.kind === "source" && relation.source.kind === "exec");
+    const runsCommand = inputs.some(
+      ({ relation }) => relation.kind === "source" && commandsOf(relation.source).length > 0,
+    );
     return this.environment.home.durable && !finite && !runsCommand;
   }
 

@@ -1,6 +1,6 @@
 import type { SourceStream } from "../../compiler/check/relation.js";
-import { isPortSpec, type PortSpec } from "../../runtime/connectors/flume/source.js";
-import { describeSource } from "../../runtime/connectors/source-spec.js";
+import type { ListenerSpec } from "../../runtime/connectors/source-spec.js";
+import { isListener, sharingKey } from "../../runtime/connectors/source-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { StoredInput, StoredPort } from "../environment/catalog-file.js";
@@ -8,15 +8,15 @@ import type { Definition } from "../environment/definitions.js";
 import { SharedPort } from "./shared-port.js";
 import type { Spools } from "./spools.js";
 
-export function portSpecOf({ checked }: Definition): PortSpec | undefined {
+export function portSpecOf({ checked }: Definition): ListenerSpec | undefined {
   const { source } = (checked.relation ?? {}) as Partial<SourceStream>;
-  return source !== undefined && isPortSpec(source) ? source : undefined;
+  return source !== undefined && isListener(source) ? source : undefined;
 }
 
 /** Streams with one key share a port. Undefined for a stream that has no port. */
 function keyOf(stream: Definition): string | undefined {
   const spec = portSpecOf(stream);
-  return spec && (spec.kind === "node" || spec.port !== 0 ? describeSource(spec) : `stream ${stream.id}`);
+  return spec && (sharingKey(spec) ?? `stream ${stream.id}`);
 }
 
 /** The ports of an environment. */
@@ -35,7 +35,7 @@ export class Ports {
     let port = this.open.get(key);
     if (port === undefined) {
       const spool = stored === undefined ? this.spools.create() : this.spools.get(stored.spool);
-      port = new SharedPort(stream, portSpecOf(stream) as PortSpec, spool, settings, this.log, stored?.port);
+      port = new SharedPort(stream, portSpecOf(stream) as ListenerSpec, spool, settings, this.log, stored?.port);
       this.open.set(key, port);
     }
     return port;
@@ -62,7 +62,7 @@ export class Ports {
     const keys = new Set([...named].map(keyOf));
     const unwanted = [...this.open].filter(([key, { spec, spool, isTap, number }]) => {
       if (isTap && dropped !== undefined && key === keyOf(dropped) && !keys.has(key)) return true;
-      const isChosen = (spec.kind === "node" || spec.port === 0) && number !== undefined;
+      const isChosen = !spec.port && number !== undefined;
       return !spool.isRead && !(isChosen && keys.has(key));
     });
     const problems = await Promise.all(unwanted.map(([key, port]) => this.retire(key, port)));

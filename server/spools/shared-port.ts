@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { Source, SourceContext } from "../../runtime/api/source.js";
-import { openPort, type PortSpec } from "../../runtime/connectors/flume/source.js";
-import { describeSource } from "../../runtime/connectors/source-spec.js";
+import type { ListenerSpec } from "../../runtime/connectors/source-spec.js";
+import { capabilitiesOf, describeSource, openSource } from "../../runtime/connectors/source-spec.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import { limitedNotice } from "../../runtime/core/rate-limit.js";
 import { hasMaster, type Settings } from "../../runtime/core/settings.js";
@@ -23,7 +23,7 @@ export class SharedPort {
   constructor(
     /** The stream for which it was opened. */
     readonly stream: Definition,
-    readonly spec: PortSpec,
+    readonly spec: ListenerSpec,
     readonly spool: Spool,
     private readonly settings: Settings,
     private readonly log: (line: string) => void,
@@ -37,7 +37,8 @@ export class SharedPort {
 
   /** Senders can connect from now on, and are read after `run`. */
   async bind(): Promise<Source> {
-    this.opening ??= { source: this.open(), stopping: new AbortController() };
+    const stopping = new AbortController();
+    this.opening ??= { source: this.open(stopping.signal), stopping };
     const { opening } = this;
     try {
       const source = await opening.source;
@@ -77,14 +78,16 @@ export class SharedPort {
     this.spool.tell(line);
   };
 
-  private async open(): Promise<Source> {
+  private async open(stop: AbortSignal): Promise<Source> {
     const { spec, settings, number, logToReaders } = this;
     const tls = tlsFilesOf(settings, COLLECTOR_TLS);
-    return openPort(spec.kind === "node" ? spec : { ...spec, port: number ?? spec.port }, {
+    return openSource(number === undefined ? spec : ({ ...spec, port: number } as ListenerSpec), {
       bind: settingOf(settings, COLLECTOR_BIND),
       allow: listOf(settings, COLLECTOR_ALLOW),
       tls: tls.cert === undefined ? undefined : tls,
-      port: number,
+      stream: { name: describeSource(spec), binary: false, stateful: false, identity: [] },
+      hosted: true,
+      stop,
       settings,
       log: logToReaders,
     });
@@ -111,7 +114,7 @@ export class SharedPort {
           spool.append(events);
         } catch (error) {
           lose(error);
-          if (spec.kind !== "syslogUdp") throw error;
+          if (capabilitiesOf(spec).backPressure) throw error;
         }
         spool.settle().catch(lose);
       },

@@ -23,7 +23,7 @@ function fileOf(pieces) {
     for (const piece of pieces) await framer.push(piece);
     await framer.finish();
   }
-  return { live: false, run: read, preview: read };
+  return { mode: "file", run: read, preview: read };
 }
 
 /** Runs a script whose stream reads the file 'f'. `data` may be a list of pieces. */

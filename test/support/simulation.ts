@@ -75,7 +75,7 @@ export function bytesSource(pieces, { twice, pause = () => {} }) {
     }
     await context.step(() => framer.finish());
   }
-  return { live: false, run: read, preview: twice ? read : undefined };
+  return twice ? { mode: "file", run: read, preview: read } : { mode: "pipe", run: read };
 }
 
 /**
@@ -103,7 +103,7 @@ export function liveSource() {
       status.unread = false;
     };
   return {
-    live: true,
+    mode: "live",
     address: "127.0.0.1:1",
     partitions,
     run(given) {

@@ -51,7 +51,7 @@ export function fileOf(lines, { modified, random } = {}) {
     for (const piece of random ? pieces(bytes, random, 200) : [bytes]) await framer.push(piece);
     await framer.finish();
   }
-  return { live: false, run: read, preview: read };
+  return { mode: "file", run: read, preview: read };
 }
 
 export async function runJson(sql, source) {

@@ -1,9 +1,10 @@
 // The second back end: a plan as a script of Flink SQL.
+
 import type { CheckedScript } from "../../check/index.js";
 import { type SourceStream, upstreamOf } from "../../check/relation.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { usesConnector } from "../../ir/connectors.js";
 import { readersIn } from "../../ir/graph.js";
-import { usesKafka } from "../../ir/kafka.js";
 import { placeOf } from "../../ir/place.js";
 import type { Column, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import type { CreateStream } from "../../parse/ast.js";
@@ -94,7 +95,7 @@ export function flinkScript(
     // The first of two phases keeps its rows until a watermark comes, and none does once its partitions are quiet.
     "table.optimizer.agg-phase-strategy": hasLiveWindow ? "ONE_PHASE" : undefined,
     // Flink commits offsets, and finishes files, only at a checkpoint.
-    "execution.checkpointing.interval": usesKafka(plan) ? "10 s" : undefined,
+    "execution.checkpointing.interval": usesConnector(plan, "kafka") ? "10 s" : undefined,
   });
 }
 

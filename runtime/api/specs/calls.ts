@@ -1,4 +1,5 @@
 // A source or a sink is defined by its parameters. Its checks, its usage line and its reference row follow from them.
+import { OUTPUT_FORMATS } from "../../formats/registry.js";
 import { parsePort, type SpecArgument, type SpecCall, SpecError } from "./syntax.js";
 
 export interface Parameter<T> {
@@ -47,6 +48,10 @@ export function optional<T, Initial>(parameter: Parameter<T>, initial: Initial):
 export function named<T, Initial>(parameter: Parameter<T>, initial: Initial): Parameter<T | Initial> {
   return { ...parameter, optional: { initial, named: true } };
 }
+
+export const NAMED_TEXT = named(TEXT, undefined);
+export const FROM_END = { ...optional(FLAG, false), alias: "startFromEnd" };
+export const FORMAT = oneOf(OUTPUT_FORMATS);
 
 type Parameters = Readonly<Record<string, Parameter<unknown>>>;
 type Values<P extends Parameters> = { [Key in keyof P]: P[Key] extends Parameter<infer T> ? T : never };

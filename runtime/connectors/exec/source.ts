@@ -2,6 +2,7 @@ import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { once } from "node:events";
 import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { SourceOptions } from "../../api/connector.js";
 import { type Source, type SourceContext, withOrigin } from "../../api/source.js";
 import { causeOf } from "../../core/errors.js";
 import { MAX_EVENT_BYTES } from "../../core/limits.js";
@@ -10,9 +11,8 @@ import { encodeUtf8 } from "../../core/values/binary.js";
 import { EventBatch, type Origin } from "../../formats/events/batch.js";
 import { ByteQueue } from "../../formats/framing/byte-queue.js";
 import type { Framing } from "../../formats/framing/framer.js";
-import { readStream } from "../file/source.js";
-import type { SourceOptions } from "../open-source.js";
-import type { SourceSpecOf } from "../source-spec.js";
+import { readStream } from "../common/files/read-stream.js";
+import type { ExecSpec } from "./spec.js";
 import { splitCommand } from "./spec.js";
 
 /** So that a command which fails at once does not take a whole core. */
@@ -23,7 +23,7 @@ const LONGEST_MESSAGE = 1000;
 type Child = ChildProcessByStdio<null, Readable, Readable>;
 
 export function openExec(
-  { command, aggregate, restart, period }: SourceSpecOf<"exec">,
+  { command, aggregate, restart, period }: ExecSpec,
   onCommand?: SourceOptions["onCommand"],
 ): Source {
   const [program, ...args] = splitCommand(command);
@@ -73,7 +73,7 @@ export function openExec(
       await sleep(Math.max(period, SHORTEST_PERIOD_MILLIS), null, { signal: context.stop }).catch(() => {});
     }
   }
-  return { live: true, run, problems: () => problems };
+  return { mode: "live", run, problems: () => problems };
 }
 
 function signal(child: Child, name: NodeJS.Signals): void {

@@ -1,5 +1,13 @@
 import { SpecError } from "../../api/specs/syntax.js";
 
+export interface ExecSpec {
+  readonly kind: "exec";
+  readonly command: string;
+  readonly aggregate: boolean;
+  readonly restart: boolean;
+  readonly period: number;
+}
+
 const WORD = /(?:[^\s'"]|'[^']*'|"[^"]*")+/g;
 const SHELL_OPERATOR = /^(?:\|\|?|&&?|<|\d?>.*)$/;
 

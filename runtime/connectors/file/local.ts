@@ -1,22 +1,30 @@
 import { closeSync, constants, fstatSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
-import { LARGE_CHUNK_BYTES, type Position, type Source } from "../../api/source.js";
+import type { Position, Source } from "../../api/source.js";
+import { positionAs } from "../../api/source.js";
 import { attempt, causeOf, hasCode } from "../../core/errors.js";
-import { checkQueryFolder, openQueryFile } from "../common/files/confinement.js";
+import { LARGE_CHUNK_BYTES } from "../../core/limits.js";
+import { checkQueryFolder, openQueryFile, realPathOf } from "../common/files/confinement.js";
 import { type Entry, expandGlob } from "../common/files/glob.js";
 import { withoutGzippedCopies } from "../common/files/gzipped-copies.js";
 import { identityOf } from "../common/files/log-file.js";
-import type { Part } from "../common/files/part.js";
+import type { FilesPosition, Part } from "../common/files/part.js";
 import { partsSource } from "../common/files/parts.js";
 
 const CHANGED = "it was replaced or cut short while it was being read";
 
 /** A relative glob begins in `from`, which is empty or ends with a slash, and so do its matches. */
-export async function matchesOf(glob: string, from: string = ""): Promise<string[]> {
+async function matchesOf(glob: string, from: string = ""): Promise<string[]> {
   const tree = { list: async (folder: string) => list(folder.startsWith("/") ? folder : from + folder) };
   const matches = await expandGlob(glob, tree).catch((error) =>
     Promise.reject(new Error(`cannot read ${glob}: ${causeOf(error)}`)),
   );
   return matches.map(([path]) => path);
+}
+
+export async function globMatches(glob: string, folder: string, realPath: string): Promise<boolean> {
+  // A glob that cannot be searched is its own flow's trouble.
+  const matches = await matchesOf(glob, `${folder}/`).catch(() => []);
+  return matches.some((path) => realPathOf(path, folder) === realPath);
 }
 
 export async function openGlob(glob: string, saved: Position | undefined): Promise<Source> {
@@ -29,7 +37,10 @@ export async function openGlob(glob: string, saved: Position | undefined): Promi
     const stats = withFile(path, (fd) => fstatSync(fd));
     if (!parts.has(identityOf(stats))) parts.set(identityOf(stats), partOf(path, stats, chunk));
   }
-  const distinct = await withoutGzippedCopies([...parts.values()], saved?.kind === "files" ? saved.parts : []);
+  const distinct = await withoutGzippedCopies(
+    [...parts.values()],
+    positionAs<FilesPosition>("files", saved)?.parts ?? [],
+  );
   return partsSource(distinct, saved, (path) => {
     const stats = statSync(path, { throwIfNoEntry: false });
     return stats !== undefined && parts.has(identityOf(stats));

@@ -1,40 +1,33 @@
-import { closeSync, constants, fstatSync, readSync, type Stats } from "node:fs";
-import type { Readable } from "node:stream";
-import {
-  CHUNK_BYTES,
-  chunkBytesAt,
-  LARGE_CHUNK_BYTES,
-  noticeUnfinished,
-  openFramer,
-  type RestoredState,
-  type Source,
-  type SourceContext,
-} from "../../api/source.js";
-import { attempt, causeOf } from "../../core/errors.js";
-import { loadPart } from "../../optional.js";
+import { closeSync, constants, existsSync, fstatSync, readSync, type Stats } from "node:fs";
+import type { StreamSource } from "../../api/source.js";
+import { openFramer, type RestoredState, type Source, type SourceContext } from "../../api/source.js";
+import { attempt } from "../../core/errors.js";
+import { chunkBytesAt, LARGE_CHUNK_BYTES } from "../../core/limits.js";
 import { openQueryFile } from "../common/files/confinement.js";
+import { isGlob } from "../common/files/glob.js";
+import { readStream } from "../common/files/read-stream.js";
 
 const STDIN = "standard input";
 /** Signals and other sources get a turn after this many chunks. */
 const CHUNKS_PER_TURN = 4;
-/** How often a framer that holds something hears that no more has come. */
-const WAIT_STEP_MILLIS = 100;
 
 export async function openFile(path: string, state: RestoredState | undefined): Promise<Source> {
+  if (isGlob(path) && !existsSync(path)) return (await import("./local.js")).openGlob(path, state?.position);
   // Without O_NONBLOCK, opening a named pipe would wait for its writer and shut out signals.
   const fd = attempt(`read ${path}`, () => openQueryFile(path, constants.O_RDONLY | constants.O_NONBLOCK, "read"));
   const stats = fstatSync(fd);
   if (stats.isDirectory()) throw new Error(`cannot read ${path}: it is a directory`);
-  if (!stats.isFIFO()) return hasPlaces(fd, stats, state) ? resumable(fd, path, state) : diskSource(fd, path, false);
+  if (!stats.isFIFO()) return hasPlaces(fd, stats, state) ? resumable(fd, path, state) : diskSource(fd, path, "pipe");
   const { Socket } = process.getBuiltinModule("node:net");
-  return { live: false, run: (context) => readStream(new Socket({ fd, writable: false }), path, context) };
+  return { mode: "pipe", run: (context) => readStream(new Socket({ fd, writable: false }), path, context) };
 }
 
 export async function openStdin(live: boolean, state: RestoredState | undefined): Promise<Source> {
+  const mode = live ? "live" : "pipe";
   const stats = fstatSync(0);
   if (hasPlaces(0, stats, state)) return resumable(0, STDIN, state);
-  if (stats.isFile() || stats.isDirectory()) return diskSource(0, STDIN, live);
-  return { live, run: (context) => readStream(process.stdin, STDIN, context) };
+  if (stats.isFile() || stats.isDirectory()) return diskSource(0, STDIN, mode);
+  return { mode, run: (context) => readStream(process.stdin, STDIN, context) };
 }
 
 /** A file such as those of /proc has bytes but no size. */
@@ -44,10 +37,10 @@ function hasPlaces(fd: number, stats: Stats, state: RestoredState | undefined): 
 }
 
 async function resumable(fd: number, name: string, { position }: RestoredState): Promise<Source> {
-  return (await loadPart("files")).openOneFile(fd, name, position);
+  return (await import("./local.js")).openOneFile(fd, name, position);
 }
 
-function diskSource(fd: number, name: string, live: boolean): Source {
+function diskSource(fd: number, name: string, modeOfDevice: StreamSource["mode"]): Source {
   /** The part that a first reading covered. The second stops there, even if the file has grown. */
   let previewed: { start: number; length: number } | undefined;
   const modified = fstatSync(fd).mtimeMs;
@@ -79,36 +72,7 @@ function diskSource(fd: number, name: string, live: boolean): Source {
     if (fd !== 0) closeSync(fd);
   }
   const stats = fstatSync(fd);
-  return stats.isFile() ? { live, run, preview, extent: { name, bytes: stats.size } } : { live, run };
-}
-
-export async function readStream(stream: Readable, name: string, context: SourceContext): Promise<void> {
-  const framer = openFramer(context, { name });
-  let wake = (): void => {};
-  for (const event of ["readable", "end", "error"]) stream.on(event, () => wake());
-  const onStop = (): void => wake();
-  context.stop.addEventListener("abort", onStop);
-  stream.on("close", () => context.stop.removeEventListener("abort", onStop));
-
-  for (;;) {
-    // Checked first, so that what the stream holds at a stop is still read.
-    const stopping = context.stop.aborted;
-    const chunk = stream.read() as Buffer | null;
-    for (let at = 0; chunk !== null && at < chunk.length; at += CHUNK_BYTES) {
-      await framer.push(chunk.subarray(at, at + CHUNK_BYTES));
-    }
-    if (stream.errored) throw new Error(`cannot read ${name}: ${causeOf(stream.errored)}`);
-    if (stream.readableEnded) return framer.finish();
-    if (stopping) {
-      await framer.waited?.(Number.POSITIVE_INFINITY);
-      return noticeUnfinished(context, name, framer.held);
-    }
-    if (chunk !== null) continue;
-    const since = performance.now();
-    const timer = framer.held > 0 ? setTimeout(() => wake(), WAIT_STEP_MILLIS) : undefined;
-    await new Promise<void>((resolve) => (wake = resolve));
-    clearTimeout(timer);
-    // A timer that is late shows that the flow was busy, not that the writer was quiet.
-    if (timer !== undefined) await framer.waited?.(Math.min(performance.now() - since, WAIT_STEP_MILLIS));
-  }
+  return stats.isFile()
+    ? { mode: "file", run, preview, extent: { name, bytes: stats.size } }
+    : { mode: modeOfDevice, run };
 }

@@ -1,8 +1,10 @@
 // HDFS through WebHDFS, its REST interface.
+
 import { setTimeout as sleep } from "node:timers/promises";
-import { CHUNK_BYTES, type Source } from "../../api/source.js";
+import type { SourceOptions } from "../../api/connector.js";
+import type { Source } from "../../api/source.js";
 import { causeOf } from "../../core/errors.js";
-import { MIB } from "../../core/limits.js";
+import { CHUNK_BYTES, MIB } from "../../core/limits.js";
 import { shorten } from "../../core/printable.js";
 import { NAMENODE_HTTP, numberSetting, STALL_TIME, textSetting } from "../../core/settings.js";
 import { isValidMillis } from "../../core/values/timestamp.js";
@@ -11,8 +13,7 @@ import type { Part } from "../common/files/part.js";
 import { partsSource } from "../common/files/parts.js";
 import { jsonOf } from "../common/net/json-answer.js";
 import { type Answer, WebClient } from "../common/net/web-client.js";
-import type { SourceOptions } from "../open-source.js";
-import type { SourceSpecOf } from "../source-spec.js";
+import type { HdfsSpec } from "./spec.js";
 
 /** Hadoop 3's, then Hadoop 2's. */
 const WEB_PORTS = { http: [9870, 50070], https: [9871, 50470] };
@@ -45,7 +46,7 @@ class Denial extends Error {
 /** HDFS has answered that it cannot serve the request yet. */
 class Unavailable extends Error {}
 
-export async function openHdfs(spec: SourceSpecOf<"hdfs">, options: SourceOptions): Promise<Source> {
+export async function openHdfs(spec: HdfsSpec, options: SourceOptions): Promise<Source> {
   const nameOf = (file: string): string => `${spec.scheme}://${spec.authority}${file}`;
   try {
     const hdfs = await findNameNode(spec, options);
@@ -64,7 +65,7 @@ export async function openHdfs(spec: SourceSpecOf<"hdfs">, options: SourceOption
 }
 
 /** The port of an hdfs:// address is usually that of Hadoop's own RPC, so the usual web ports are tried after it. */
-async function findNameNode({ scheme, authority }: SourceSpecOf<"hdfs">, options: SourceOptions): Promise<WebHdfs> {
+async function findNameNode({ scheme, authority }: HdfsSpec, options: SourceOptions): Promise<WebHdfs> {
   const { settings } = options;
   const protocol = scheme === "swebhdfs" ? "https" : "http";
   const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(authority) ?? [];

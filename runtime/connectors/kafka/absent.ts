@@ -1,4 +1,4 @@
-// Takes the place of index.ts in a flow that was compiled without Kafka.
+// Takes the place of client.ts in a flow that was compiled without Kafka.
 import { UsageError } from "../../core/errors.js";
 
 function refuse(): never {

@@ -1,22 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { BadRequest, type OutgoingEvent, Refused, type SinkConnection, type Transport } from "../../api/transport.js";
 import { causeOf } from "../../core/errors.js";
 import { headersOf } from "../common/delivery/flume-events.js";
-import {
-  BadRequest,
-  type OutgoingEvent,
-  Refused,
-  type SinkConnection,
-  type Transport,
-} from "../common/delivery/remote-writer.js";
-import type { RemoteSinkOf } from "../sink-spec.js";
 import { byLeader, Cluster, type Topic } from "./cluster.js";
+import type { KafkaSinkSpec } from "./spec.js";
 import { NULL_STRING, PRODUCE } from "./wire/apis.js";
 import { packBatch } from "./wire/batches.js";
 import { BrokerError, Code, checkCode, isCode } from "./wire/errors.js";
 import { partitionOf } from "./wire/hashes.js";
 import { envelopeOf, type OutgoingRecord, writeRecords } from "./wire/records.js";
 
-type KafkaSink = RemoteSinkOf<"kafka">;
 type NumberedRecord = OutgoingRecord & { readonly number: number };
 
 /** Half of what a broker takes by default. */
@@ -30,7 +23,7 @@ const [ROUTINE_TRIES, ROUTINE_PAUSE_MILLIS] = [10, 100];
 /** After these the broker may have the records all the same. */
 const DOUBTFUL: readonly number[] = [Code.notLeader, Code.timedOut, Code.tooFewReplicasAfterAppend];
 
-export function kafkaTransport(sink: KafkaSink, schema: string | undefined, timeoutMillis: number): Transport {
+export function kafkaTransport(sink: KafkaSinkSpec, schema: string | undefined, timeoutMillis: number): Transport {
   const producer = new Producer(sink, schema, timeoutMillis);
   const overhead = RECORD_OVERHEAD + (sink.envelope ? (schema?.length ?? 0) : 0);
   return { batch: sink.batch, batchBytes: MOST_BATCH_BYTES, overhead, connect: () => producer.connect() };
@@ -57,7 +50,7 @@ class Producer implements SinkConnection {
   private turn = process.pid;
 
   constructor(
-    private readonly sink: KafkaSink,
+    private readonly sink: KafkaSinkSpec,
     private readonly schema: string | undefined,
     private readonly timeoutMillis: number,
   ) {

@@ -1,22 +1,27 @@
-import { CHUNK_BYTES, type Position, type Source, type SourceContext } from "../../api/source.js";
+import type { Position, Source, SourceContext } from "../../api/source.js";
+import { positionAs } from "../../api/source.js";
+import { CHUNK_BYTES } from "../../core/limits.js";
 import { EventBatch, type Origin } from "../../formats/events/batch.js";
-import type { SourceSpecOf } from "../source-spec.js";
 
 const MOST_IN_A_BATCH = 4096;
 
-export interface SynthPosition {
+interface SynthPosition {
   readonly kind: "asciisynth";
   readonly count: number;
   readonly state: number;
 }
 
 /** The same events on every run. */
-export function openSynth({ count, size }: SourceSpecOf<"asciisynth">, saved: Position | undefined): Source {
+export function openSynth(count: number, size: number, saved: Position | undefined): Source {
   // Printable ASCII without the double quote, which would open a field that nothing closes.
   const characters = Array.from({ length: 95 }, (_, index) => 32 + index).filter((code) => code !== 34);
   const total = count || Number.POSITIVE_INFINITY;
   const atOnce = Math.min(Math.ceil(CHUNK_BYTES / (size + 1)), MOST_IN_A_BATCH);
-  let reached: SynthPosition = saved?.kind === "asciisynth" ? saved : { kind: "asciisynth", count: 0, state: 1 };
+  let reached: SynthPosition = positionAs<SynthPosition>("asciisynth", saved) ?? {
+    kind: "asciisynth",
+    count: 0,
+    state: 1,
+  };
   const origin: Origin = { name: "asciisynth", unit: "event", count: reached.count };
 
   function nextBatch(): EventBatch {
@@ -39,7 +44,7 @@ export function openSynth({ count, size }: SourceSpecOf<"asciisynth">, saved: Po
     }
   }
   return {
-    live: true,
+    mode: "live",
     run,
     offsets: { kind: "asciisynth", position: () => reached, exhausted: reached.count >= total },
   };

@@ -1,6 +1,7 @@
-import type { Access } from "../common/net/access.js";
+import type { SourceOptions } from "../../api/connector.js";
+import { accessOf } from "../common/net/access.js";
 import { serveCalls } from "../common/net/calls.js";
-import { type Listener, openListener, type PortRange } from "../common/net/listener.js";
+import { type Listener, openListener } from "../common/net/listener.js";
 import { type Call, checkFrameSize, type Protocol } from "../common/net/protocol.js";
 import { unwrap } from "../common/net/unwrap.js";
 import { syslogEvent } from "./message.js";
@@ -45,8 +46,9 @@ export class SyslogStream implements Protocol {
   }
 }
 
-export function openSyslogTcp(ports: PortRange, access: Access): Promise<Listener> {
-  return openListener(ports, access, async (sender) => {
+export function openSyslogTcp(port: number, options: SourceOptions): Promise<Listener> {
+  const access = accessOf(options);
+  return openListener({ first: port, last: port }, access, async (sender) => {
     if ((await unwrap(sender, access.credentials, { headLength: 2, mayDeflate: false })) === undefined) return;
     await serveCalls(sender, new SyslogStream(sender.host));
   });

@@ -1,6 +1,7 @@
 import { createSocket, type RemoteInfo, type Socket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
+import type { SourceOptions } from "../../api/connector.js";
 import type { Source, SourceContext } from "../../api/source.js";
 import { causeOf, UsageError } from "../../core/errors.js";
 import { MIB } from "../../core/limits.js";
@@ -8,7 +9,7 @@ import { plural } from "../../core/printable.js";
 import type { Origin } from "../../formats/events/batch.js";
 import { batchesOf } from "../../formats/events/batches.js";
 import type { FlumeEvent } from "../../formats/events/flume-event.js";
-import { type Access, exposure } from "../common/net/access.js";
+import { accessOf, exposure } from "../common/net/access.js";
 import { formatAddress, plainAddress } from "../common/net/address.js";
 import { listenFailure } from "../common/net/listener.js";
 import { syslogEvent } from "./message.js";
@@ -19,7 +20,8 @@ const BYTES_AN_EVENT = 400;
 const WAIT_AFTER_STOP_MILLIS = 50;
 
 /** UDP has no way to make a sender wait. What does not fit the queue is dropped, and that is said. */
-export async function openSyslogUdp(port: number, access: Access): Promise<Source> {
+export async function openSyslogUdp(port: number, options: SourceOptions): Promise<Source> {
+  const access = accessOf(options);
   if (access.credentials !== undefined) throw new UsageError("syslogUdp cannot use TLS; use syslogTcp");
   const socket = await bind(access.bind, port);
   const bound = socket.address();
@@ -69,7 +71,7 @@ export async function openSyslogUdp(port: number, access: Access): Promise<Sourc
       for (const batch of batchesOf(origin, events)) await context.deliver(batch);
     }
   }
-  return { live: true, address, warnings: exposure(access, bound.address, bound.port), run };
+  return { mode: "live", address, warnings: exposure(access, bound.address, bound.port), run };
 }
 
 async function bind(host: string, port: number): Promise<Socket> {

@@ -1,5 +1,5 @@
 import { type Dirent, lstatSync, type Stats } from "node:fs";
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { realPathOf } from "../common/files/confinement.js";
 import { identityOf } from "../common/files/log-file.js";
 import { type Folders, orNothing, startingWith, statOf } from "./folders.js";
@@ -13,6 +13,7 @@ import {
   stemOf,
   TEMPORARY,
 } from "./rotated-names.js";
+import { oldDirOf } from "./spec.js";
 
 export interface Listed extends NamedFile {
   readonly path: string;
@@ -26,11 +27,6 @@ interface Place {
   /** The last listing, and the rotated names in it. */
   entries?: readonly Dirent[];
   rotated?: readonly string[];
-}
-
-/** Where logrotate's `olddir` puts the generations of a log in this folder. */
-export function oldDirOf(folder: string, oldDir: string): string {
-  return isAbsolute(oldDir) ? oldDir : join(folder, oldDir);
 }
 
 /** Finds the files that rotation may have made of one log: beside it, beside what it links to, and in its `olddir`. */

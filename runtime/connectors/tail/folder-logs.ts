@@ -3,13 +3,13 @@ import { basename, dirname, join, relative } from "node:path";
 import { holds } from "../common/files/cursor.js";
 import { identityOf, isSameFile, type LogFile } from "../common/files/log-file.js";
 import { SAMPLE_BYTES } from "../common/files/sample.js";
-import { oldDirOf } from "./archives.js";
 import { statOf, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
 import type { Generation } from "./generation.js";
 import { COMPRESSED, isNamedAfter, originalNames } from "./rotated-names.js";
 import type { FolderPosition, SavedGeneration } from "./saved.js";
 import type { Logs } from "./source.js";
+import { oldDirOf } from "./spec.js";
 
 const MAX_LOGS = 1000;
 const SCAN_MILLIS = 250;

@@ -1,6 +1,7 @@
 import type { Stats } from "node:fs";
-import { CHUNK_BYTES, type SourceContext } from "../../api/source.js";
+import type { SourceContext } from "../../api/source.js";
 import { causeOf } from "../../core/errors.js";
+import { CHUNK_BYTES } from "../../core/limits.js";
 import { unpack } from "../common/files/compressed.js";
 import { cursorAt, fingerprintOf } from "../common/files/cursor.js";
 import { identityOf, LogFile } from "../common/files/log-file.js";

@@ -1,12 +1,6 @@
 import { basename } from "node:path";
-import {
-  CHUNK_BYTES,
-  noticeStop,
-  noticeUnfinished,
-  openFramer,
-  type SourceContext,
-  withOrigin,
-} from "../../api/source.js";
+import { noticeStop, noticeUnfinished, openFramer, type SourceContext, withOrigin } from "../../api/source.js";
+import { CHUNK_BYTES } from "../../core/limits.js";
 import { encodeUtf8 } from "../../core/values/binary.js";
 import { type Cursor, readOn } from "../common/files/cursor.js";
 import { type FileId, type LogFile, NO_FILE } from "../common/files/log-file.js";

@@ -1,17 +1,13 @@
 import { tmpdir } from "node:os";
 import { basename, resolve } from "node:path";
 import type { RestoredState, Source, SourceContext } from "../../api/source.js";
+import { positionAs } from "../../api/source.js";
 import { LogFile } from "../common/files/log-file.js";
 import { Folders, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
 import { Poller } from "./poll.js";
 import type { SavedFollower, TailPosition } from "./saved.js";
-
-export interface TailSpec {
-  readonly paths: readonly string[];
-  readonly fromEnd: boolean;
-  readonly olddir?: string | undefined;
-}
+import type { TailOptions } from "./spec.js";
 
 /** The logs of one source. */
 export interface Logs {
@@ -35,7 +31,8 @@ export function tailSource(
   const logs = find({ oldDir: olddir, folders: new Folders(), scratch: state?.folder ?? tmpdir(), notice });
   const poller = new Poller();
   return {
-    live: true,
+    mode: "live",
+    retainsEvents: true,
     warnings,
     partitions: poller.statuses,
     problems: () => logs.problems(),
@@ -47,8 +44,12 @@ export function tailSource(
   };
 }
 
-export function openTails({ paths, fromEnd, olddir }: TailSpec, state: RestoredState | undefined): Source {
-  const saved = state?.position?.kind === "tail" ? state.position.followers : [];
+export function openTails(
+  paths: readonly string[],
+  { fromEnd = false, olddir }: TailOptions,
+  state: RestoredState | undefined,
+): Source {
+  const saved = positionAs<TailPosition & { kind: "tail" }>("tail", state?.position)?.followers ?? [];
   const earlier = matchPaths(paths, saved);
   // At the start, a log that cannot be read is more likely a mistake than a moment of its rotation.
   for (const path of paths) LogFile.open(path)?.close();

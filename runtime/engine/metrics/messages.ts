@@ -1,5 +1,5 @@
-import { splitCommand } from "../../connectors/exec/spec.js";
 import type { SourceSpec } from "../../connectors/source-spec.js";
+import { commandsOf } from "../../connectors/source-spec.js";
 import { shorten } from "../../core/printable.js";
 import type { Message } from "./report.js";
 
@@ -25,9 +25,7 @@ export class MessageLog {
   private readonly commandPrefixes: readonly string[];
 
   constructor(sources: readonly SourceSpec[]) {
-    this.commandPrefixes = sources.flatMap((spec) =>
-      spec.kind === "exec" ? `${splitCommand(spec.command)[0]}: ` : [],
-    );
+    this.commandPrefixes = sources.flatMap(commandsOf).map(({ program }) => `${program}: `);
   }
 
   add(at: number, line: string): void {

@@ -82,7 +82,7 @@ export class Monitor {
   /** Gives the function that ends the watch. */
   watch(watched: Watched): () => void {
     this.watched = watched;
-    this.live = watched.sources.some(({ preview, live }) => preview === undefined && live);
+    this.live = watched.sources.some(({ mode }) => mode === "live");
     watched.dataErrors.onDataError = (dataError): void => {
       const examples = this.examples[dataError.kind];
       if (examples.push({ ...dataError, at: watched.engine.now }) > EXAMPLES_KEPT) examples.shift();

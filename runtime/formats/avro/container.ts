@@ -1,5 +1,4 @@
-import { CHUNK_BYTES } from "../../api/source.js";
-import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../core/limits.js";
 import { plural } from "../../core/printable.js";
 import { EventBatch, type Origin } from "../events/batch.js";
 import { SCHEMA_HEADER } from "../events/flume-event.js";

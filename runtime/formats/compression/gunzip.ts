@@ -1,9 +1,8 @@
 // RFC 1952. zlib's own gunzip would drop the rows that it had inflated along with a later member's error,
 // and stop without a word at a zero between two members. So only the inflating is left to it.
 import type { InflateRaw } from "node:zlib";
-import { CHUNK_BYTES } from "../../api/source.js";
 import { causeOf } from "../../core/errors.js";
-import { MIB } from "../../core/limits.js";
+import { CHUNK_BYTES, MIB } from "../../core/limits.js";
 import type { Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import { afterHead, DamagedFile, type Framer, type Framing } from "../framing/framer.js";

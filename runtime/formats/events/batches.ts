@@ -1,5 +1,4 @@
-import { CHUNK_BYTES } from "../../api/source.js";
-import { MAX_EVENT_BYTES } from "../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../core/limits.js";
 import { EventBatch, type Origin } from "./batch.js";
 import type { FlumeEvent } from "./flume-event.js";
 

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES } from "../../api/source.js";
+import { CHUNK_BYTES } from "../../core/limits.js";
 import type { Bytes } from "../../core/values/binary.js";
 import { orGzipped } from "../compression/gunzip.js";
 import { type EventBatch, NEWLINE } from "../events/batch.js";

@@ -1,5 +1,4 @@
-import { CHUNK_BYTES } from "../../api/source.js";
-import { MAX_EVENT_BYTES } from "../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../core/limits.js";
 import { EventBatch, NEWLINE, type Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import type { Deliver, Framer } from "../framing/framer.js";

@@ -1,4 +1,5 @@
-import { pendingFor, type Row, type SinkWriter } from "../../connectors/common/delivery/sink-writer.js";
+import type { Row } from "../../api/sink.js";
+import { pendingFor, type SinkWriter } from "../../connectors/common/delivery/sink-writer.js";
 import { LANGUAGE_VERSION } from "../../core/values/change.js";
 import { toJson } from "../../core/values/exact-json.js";
 import type { PublishedRow, Send } from "./messages.js";

@@ -1,4 +1,5 @@
 // A flow as a child process of the execution environment.
+
 import { once, setMaxListeners } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Sink } from "../../api/sink.js";
@@ -6,7 +7,7 @@ import type { Source } from "../../api/source.js";
 import { BufferedSink } from "../../connectors/common/delivery/buffered-sink.js";
 import { confineTo } from "../../connectors/common/files/confinement.js";
 import { NOWHERE } from "../../connectors/file/destination.js";
-import { openSource } from "../../connectors/open-source.js";
+import { openSource } from "../../connectors/source-spec.js";
 import type { FlowDefinition, FlowOutput, FlowProgram } from "../../engine/definition.js";
 import { type Host, repeat, type Supervisor } from "../../engine/host.js";
 import type { Monitor } from "../../engine/metrics/monitor.js";
@@ -158,7 +159,7 @@ class HostedFlow implements Supervisor {
 
   /** A source that returns though the flow was not stopped has ended, and that closes its windows. */
   private finishable(source: Source): Source {
-    if (source.preview !== undefined) return source;
+    if (source.mode === "file") return source;
     const run: Source["run"] = (sourceContext) => {
       const stop = AbortSignal.any([sourceContext.stop, this.finishing.signal]);
       setMaxListeners(0, stop);

@@ -1,4 +1,5 @@
 import type { Position, Source, SourceContext } from "../../api/source.js";
+import { positionAs } from "../../api/source.js";
 import { StateDamage } from "../../api/state-errors.js";
 import { decodeEntry } from "../../checkpoint/journal-entry.js";
 import { RecordReader } from "../../checkpoint/records.js";
@@ -11,6 +12,11 @@ import { SPOOL_ID, segmentPath, segmentsIn, TIME_MARKS } from "./spool-files.js"
 
 /** Messages from the environment get a turn after this many batches. */
 const BATCHES_PER_TURN = 16;
+
+interface SpoolPosition {
+  readonly kind: "spool";
+  readonly offset: number;
+}
 
 function markIn(events: EventBatch): Watermarks | undefined {
   if (events.origin.name !== TIME_MARKS || !events.next()) return undefined;
@@ -45,16 +51,16 @@ export class SpoolReader {
 
   open(saved: Position | undefined): Source {
     const { spool, address, derived } = this.access;
-    if (saved?.kind === "spool") this.offset = saved.offset;
+    this.offset = positionAs<SpoolPosition>("spool", saved)?.offset ?? this.offset;
     return {
-      live: true,
+      mode: "live",
       timed: true,
       derived,
       address,
       offsets: {
         kind: "spool",
-        position: () => ({ kind: "spool", offset: this.offset }),
-        saved: (position) => position.kind === "spool" && this.send({ type: "saved", spool, offset: position.offset }),
+        position: (): SpoolPosition => ({ kind: "spool", offset: this.offset }),
+        saved: ({ offset }: SpoolPosition) => this.send({ type: "saved", spool, offset }),
       },
       run: (context) => this.run(context),
     };

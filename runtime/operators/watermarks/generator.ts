@@ -1,4 +1,3 @@
-import type { Source } from "../../api/source.js";
 import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../../core/settings.js";
 import type { FlowContext, Scan } from "../../engine/definition.js";
 import type { ClockReport } from "../../engine/metrics/report.js";
@@ -7,7 +6,7 @@ import { ClockView } from "./clock-view.js";
 import { FileOrder } from "./file-order.js";
 import { LiveTime, type SavedLiveTime } from "./live-time.js";
 import { CLOCK_SKEW_MILLIS } from "./partition-time.js";
-import type { Progress, Watermarks } from "./progress.js";
+import type { Progress, SourceTraits, Watermarks } from "./progress.js";
 import { restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./progress.js";
 import type { Uptime } from "./uptime.js";
 
@@ -41,7 +40,7 @@ export class WatermarkGenerator {
   /** A later run may have more of its input. Its end then gives every row, but leaves the operators their state. */
   mayContinue = false;
   private suspended = false;
-  source: Source | undefined;
+  source: SourceTraits | undefined;
   /** Undefined for a regular file. */
   liveTime: LiveTime | undefined;
   /** How old its newest event was, as of the last batch that had a time. */
@@ -82,21 +81,21 @@ export class WatermarkGenerator {
   }
 
   /** Gives the scan for a first reading, if the source needs one. */
-  open(source: Source): Scan | undefined {
+  open(source: SourceTraits): Scan | undefined {
     const { views } = this;
     this.source = source;
-    this.live = source.live && source.preview === undefined;
+    this.live = source.mode === "live";
     // Several files are read a piece at a time, which makes a disorder that no slack of the user's allows for.
     if (source.merged) for (const view of views) view.slack = null;
     this.hasSetSlack = views.some(({ slack }) => slack !== null);
     const isAutomatic = views.some(({ slack }) => slack === null);
-    if (source.preview === undefined) this.liveTime = this.openLive(source, isAutomatic);
-    if (source.preview === undefined || !isAutomatic) return undefined;
+    if (source.mode !== "file") this.liveTime = this.openLive(source, isAutomatic);
+    if (source.mode !== "file" || !isAutomatic) return undefined;
     this.order = this.measure && new FileOrder(this.phase);
     return this.order && this.measure?.(this.order);
   }
 
-  private openLive(source: Source, isAutomatic: boolean): LiveTime {
+  private openLive(source: SourceTraits, isAutomatic: boolean): LiveTime {
     const { stream, flow } = this;
     const idle = numberSetting(flow.settings, IDLE_TIME);
     const time = new LiveTime({ stream, idle, notice: (message) => flow.notice(message) });
@@ -252,16 +251,11 @@ export class WatermarkGenerator {
 
   /** Whether its time goes on by itself, so that there may never be a last event. */
   get endless(): boolean {
-    return !this.suspended && ((this.source?.live === true && this.live) || this.drifted !== NEVER);
-  }
-
-  /** It is a log or a topic, which keeps its events while it is not read. */
-  get canWait(): boolean {
-    return this.source?.offsets !== undefined && this.source.partitions !== undefined;
+    return !this.suspended && ((this.source?.mode === "live" && this.live) || this.drifted !== NEVER);
   }
 
   get hasBacklog(): boolean {
-    return this.canWait && this.liveTime?.partitions.hasUnread === true;
+    return this.source?.retainsEvents === true && this.liveTime?.partitions.hasUnread === true;
   }
 
   isAtPresent(now: number): boolean {

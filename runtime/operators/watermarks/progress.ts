@@ -42,6 +42,25 @@ export interface PartitionStatus {
   readonly quiet?: number;
 }
 
+/** What watermarks depend on in a source. */
+export interface SourceTraits {
+  /**
+   * `file`: regular files, which end and can be read twice. `pipe`: stored events that can be read only once.
+   * `live`: events that are happening now, so that their times can be held against the clock.
+   */
+  readonly mode: "file" | "pipe" | "live";
+  /** `HOST:PORT`, if the source listens. */
+  readonly address?: string | undefined;
+  /** The events come with times of their own, though the source has no port. */
+  readonly timed?: boolean;
+  /** The source is several files. */
+  readonly merged?: boolean;
+  /** The source is a log or a topic, which keeps its events while it is not read. */
+  readonly retainsEvents?: boolean;
+  /** By the `partition` of their origins. */
+  readonly partitions?: ReadonlyMap<string, PartitionStatus>;
+}
+
 /** The progress of several inputs' rows taken together. */
 export function slowestOf(parts: readonly Progress[]): Progress {
   const least = (mark: keyof Watermarks): number =>

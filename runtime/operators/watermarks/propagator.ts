@@ -90,7 +90,7 @@ export class WatermarkPropagator {
     return this.operators.some(({ clocks }) => {
       const mine = clocks.find((clock) => own.includes(clock));
       const canWaitFor = ({ live, hasBacklog }: WatermarkGenerator): boolean =>
-        !live || mine?.source?.preview !== undefined || (mine?.canWait === true && hasBacklog);
+        !live || mine?.source?.mode === "file" || (mine?.source?.retainsEvents === true && hasBacklog);
       return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
     });
   }

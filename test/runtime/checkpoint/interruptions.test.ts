@@ -22,7 +22,7 @@ function lineByLine(text, position, afterStep) {
     }
   }
   return {
-    live: false,
+    mode: "file",
     preview: (context) => read(context, () => {}),
     run: (context) => read(context, () => afterStep(line++)),
     offsets: { kind: "lines", position: () => ({ kind: "lines", line }), exhausted: start === lines.length },

@@ -1,3 +1,5 @@
+import type { Row } from "../../../api/sink.js";
+import type { Bodies } from "../../../api/transport.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { valueToText } from "../../../core/values/to-text.js";
 import type { Type } from "../../../core/values/type.js";
@@ -5,17 +7,6 @@ import { recordEncoder, recordSchema } from "../../../formats/avro/writer-schema
 import { LINE_WRITERS, type OutputFormat } from "../../../formats/registry.js";
 import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
 import { writeRow } from "./local-writer.js";
-import type { Row } from "./sink-writer.js";
-
-/** A row as the body of an event: an Avro record, or a line with neither header nor newline. */
-export interface Bodies {
-  readonly format: OutputFormat;
-  /** The Avro schema, as JSON. */
-  readonly schema: string | undefined;
-  /** The line that a file of these would begin with. */
-  readonly header: Buffer;
-  encode(row: Row): Buffer;
-}
 
 export function bodiesOf(output: OutputDefinition, format: OutputFormat): Bodies {
   if (format === "avro") {

@@ -1,9 +1,9 @@
-import type { Sink } from "../../../api/sink.js";
+import type { Row, Sink } from "../../../api/sink.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
 import { detach } from "../../../core/values/keys.js";
 import type { Value } from "../../../core/values/type.js";
-import { type Row, SinkDown, type SinkWriter } from "./sink-writer.js";
+import { SinkDown, type SinkWriter } from "./sink-writer.js";
 
 // The flow pauses while more than this is waiting, or any row has waited longer.
 const MOST_BYTES = 4 * MIB;

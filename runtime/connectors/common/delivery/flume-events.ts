@@ -1,7 +1,8 @@
 // What the clients of Flume's protocols have in common.
+
+import { idHeader, type OutgoingEvent, Refused, type SinkConnection } from "../../../api/transport.js";
 import { SCHEMA_HEADER } from "../../../formats/events/flume-event.js";
 import type { Line } from "../net/dial.js";
-import { idHeader, type OutgoingEvent, Refused, type SinkConnection } from "./remote-writer.js";
 
 /** With the schema in a header, Flume's HDFS sink can write container files. */
 export function headersOf(event: OutgoingEvent, schema: string | undefined): Record<string, string> {
@@ -13,7 +14,7 @@ export function headersOf(event: OutgoingEvent, schema: string | undefined): Rec
 }
 
 /** Both of Flume 1.x's protocols have 0 for OK and 1 for FAILED. */
-export function checkStatus(status: number | undefined, count: number): void {
+export function checkFlumeStatus(status: number | undefined, count: number): void {
   if (status === 0) return;
   if (status !== 1) throw new Error("it answers neither OK nor FAILED");
   throw new Refused(
@@ -21,7 +22,7 @@ export function checkStatus(status: number | undefined, count: number): void {
   );
 }
 
-export function linkOver(line: Line, send: SinkConnection["send"]): SinkConnection {
+export function connectionOver(line: Line, send: SinkConnection["send"]): SinkConnection {
   return {
     get open(): boolean {
       return line.open;

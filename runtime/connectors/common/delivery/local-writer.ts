@@ -1,5 +1,6 @@
+import type { Row } from "../../../api/sink.js";
 import { directSink, type LocalOutput, type Sink } from "../../../api/sink.js";
-import { pendingFor, type Row, type SinkWriter } from "./sink-writer.js";
+import { pendingFor, type SinkWriter } from "./sink-writer.js";
 
 export function writeRow(writer: Sink["writer"], { time, values }: Row): void {
   writer.begin(time);

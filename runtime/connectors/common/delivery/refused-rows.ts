@@ -1,8 +1,8 @@
+import type { Row } from "../../../api/sink.js";
 import { plural } from "../../../core/printable.js";
 import { timestampToIso } from "../../../core/values/timestamp.js";
 import { lineWithColumns } from "../../../engine/rejects.js";
 import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
-import type { Row } from "./sink-writer.js";
 
 export interface Refusal {
   readonly output: OutputDefinition;

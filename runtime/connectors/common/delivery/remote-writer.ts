@@ -1,8 +1,11 @@
+import type { Row } from "../../../api/sink.js";
+import type { OutgoingEvent, SinkConnection, Transport } from "../../../api/transport.js";
+import { BadRequest, Refused } from "../../../api/transport.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { causeOf } from "../../../core/errors.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
-import { pendingFor, type Row, RowRefused, SinkDown, type SinkFault, type SinkWriter } from "./sink-writer.js";
+import { pendingFor, RowRefused, SinkDown, type SinkFault, type SinkWriter } from "./sink-writer.js";
 
 const FIRST_PAUSE_MILLIS = 100;
 const LONGEST_PAUSE_MILLIS = 5000;
@@ -10,61 +13,6 @@ const REMINDER_MILLIS = 60_000;
 const MOST_BATCH_BYTES = 4 * MIB;
 /** With a backup waiting, a sink that is slow to fail may cost a tenth of the time. */
 const PAUSE_FOR_EACH_WASTED_MILLI = 9;
-
-/** The header, or attribute, that holds a row's id. */
-export const ID_HEADER = "rtsql-id";
-
-export interface OutgoingEvent {
-  /** With `--state`: the same each time that the row is sent. It ends with a colon and the row's number. */
-  readonly id?: string | undefined;
-  readonly number: number;
-  readonly time: number;
-  readonly key?: Buffer | undefined;
-  readonly body: Buffer;
-}
-
-export function idHeader({ id }: OutgoingEvent): Record<string, string> {
-  return id === undefined ? {} : { [ID_HEADER]: id };
-}
-
-/** One connection to a sink. */
-export interface SinkConnection {
-  /** False once it has ended, as an idle one may. */
-  readonly open: boolean;
-  /** Resolves once the peer has confirmed them all. If it does so one by one, `confirm` is told how many so far. */
-  send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void>;
-  close(): void;
-}
-
-export interface Transport {
-  /** The most events in one `send`. */
-  readonly batch: number;
-  /** What each event takes besides its body. */
-  readonly overhead: number;
-  /** A batch ends once it has this many bytes, if that is less than usual. */
-  readonly batchBytes?: number;
-  connect(): Promise<SinkConnection>;
-}
-
-/** The peer certainly has not taken the events. */
-export class Refused extends Error {
-  constructor(
-    message: string,
-    readonly pauseMillis: number = 0,
-  ) {
-    super(message);
-  }
-}
-
-/** The peer blames the events themselves, so it would refuse the same request again. */
-export class BadRequest extends Error {
-  constructor(
-    message: string,
-    readonly isTooLarge: boolean,
-  ) {
-    super(message);
-  }
-}
 
 export interface RemoteOptions {
   readonly name: string;

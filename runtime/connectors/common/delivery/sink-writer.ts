@@ -1,11 +1,4 @@
-import type { Value } from "../../../core/values/type.js";
-
-export interface Row {
-  /** From 1, in the order that the query gave them. */
-  readonly number: number;
-  readonly time: number;
-  readonly values: readonly Value[];
-}
+import type { Row } from "../../../api/sink.js";
 
 /** A sink cannot take rows now, but may later. */
 export class SinkDown {

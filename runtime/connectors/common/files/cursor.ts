@@ -1,7 +1,6 @@
 // A place in some content, with samples by which the content is known again in whichever file now holds it.
 
-import { CHUNK_BYTES } from "../../../api/source.js";
-import { MAX_EVENT_BYTES } from "../../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../../core/limits.js";
 import { NEWLINE } from "../../../formats/events/batch.js";
 import type { LogFile } from "./log-file.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "./sample.js";

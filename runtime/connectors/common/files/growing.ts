@@ -1,7 +1,6 @@
 // A file that has grown between runs is being written, so a last line without its end may be half of one.
 
-import { CHUNK_BYTES } from "../../../api/source.js";
-import { MAX_EVENT_BYTES } from "../../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../../core/limits.js";
 import { NEWLINE } from "../../../formats/events/batch.js";
 import { FINISHED, NO_STOP, type Part, type PartPosition } from "./part.js";
 

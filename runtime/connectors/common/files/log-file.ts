@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, readSync, type Stats } from "node:fs";
-import { CHUNK_BYTES } from "../../../api/source.js";
 import { attempt, hasCode } from "../../../core/errors.js";
+import { CHUNK_BYTES } from "../../../core/limits.js";
 import { openQueryFile } from "./confinement.js";
 import { SAMPLE_BYTES } from "./sample.js";
 

@@ -1,8 +1,8 @@
 // A framer's own state, such as zlib's, cannot be saved. So a save holds the last place at which it held nothing,
 // and a new framer is given the bytes since then again, with its events thrown away.
 
-import { CHUNK_BYTES, framerFor, type SourceContext } from "../../../api/source.js";
-import { MAX_EVENT_BYTES } from "../../../core/limits.js";
+import { framerFor, type SourceContext } from "../../../api/source.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../../core/limits.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { type EventBatch, NEWLINE, type Origin } from "../../../formats/events/batch.js";
 import { copyOfDetected, type DetectedFormat, type TimesSoFar } from "../../../formats/events/detected-format.js";

@@ -1,13 +1,6 @@
 // Several files as one source.
-
-import {
-  CHUNK_BYTES,
-  chunkBytesAt,
-  noticeStop,
-  type Position,
-  type Source,
-  type SourceContext,
-} from "../../../api/source.js";
+import { noticeStop, type Position, positionAs, type Source, type SourceContext } from "../../../api/source.js";
+import { CHUNK_BYTES, chunkBytesAt } from "../../../core/limits.js";
 import { hasGrown, wholeLinesOf } from "./growing.js";
 import { MarkedFramer, topOf } from "./marked-framer.js";
 import { matchParts } from "./match-parts.js";
@@ -117,7 +110,7 @@ export async function partsSource(
   saved: Position | undefined,
   reads?: Source["reads"],
 ): Promise<Source> {
-  const { parts, starts, growing, warnings } = await findStarts(all, saved?.kind === "files" ? saved : undefined);
+  const { parts, starts, growing, warnings } = await findStarts(all, positionAs<FilesPosition>("files", saved));
   const newReadings = (): Reading[] => parts.map((part, index) => new Reading(part, starts[index]));
   const second = newReadings();
   /** What the first reading found at each step: the part that it took, and the time of the piece. */
@@ -182,7 +175,7 @@ export async function partsSource(
   });
   const exhausted = second.every(({ time }) => time === FINISHED);
   const offsets = { kind: "files", position, exhausted } as const;
-  return { live: false, merged: parts.length > 1, extent, warnings, reads, preview, run, offsets };
+  return { mode: "file", merged: parts.length > 1, extent, warnings, reads, preview, run, offsets };
 }
 
 function bytesSpared(start: PartPosition | undefined): number {

@@ -1,8 +1,12 @@
 // Who may send to a flow's ports.
+
 import { BlockList, isIP } from "node:net";
+import type { SourceOptions } from "../../../api/connector.js";
 import { UsageError } from "../../../core/errors.js";
+import { numberSetting, STALL_TIME } from "../../../core/settings.js";
 import { formatAddress, isLoopback } from "./address.js";
 import type { Credentials } from "./credentials.js";
+import { readCredentials } from "./credentials.js";
 
 export interface Access {
   readonly bind: string;
@@ -41,4 +45,13 @@ export function exposure({ allows, credentials }: Access, address: string, port:
       ? `warning: ${place} is open beyond loopback with neither TLS nor an allow-list, so anyone who can reach it can send events; see --allow and --tls-cert`
       : `warning: ${place} asks for no client certificate, so anyone who can reach it can send events; see --allow and --tls-ca`,
   ];
+}
+
+export function accessOf({ bind, allow, tls, settings }: SourceOptions): Access {
+  return {
+    bind,
+    allows: allowList(allow),
+    credentials: tls && readCredentials(tls),
+    stallMillis: numberSetting(settings, STALL_TIME),
+  };
 }

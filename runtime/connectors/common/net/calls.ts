@@ -1,4 +1,4 @@
-import { CHUNK_BYTES } from "../../../api/source.js";
+import { CHUNK_BYTES } from "../../../core/limits.js";
 import { ByteQueue } from "../../../formats/framing/byte-queue.js";
 import type { Call, Protocol } from "./protocol.js";
 import type { Sender } from "./sender.js";

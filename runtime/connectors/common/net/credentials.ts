@@ -1,16 +1,11 @@
 import { X509Certificate } from "node:crypto";
 import { closeSync, constants, readFileSync } from "node:fs";
 import { createSecureContext, type SecureContextOptions } from "node:tls";
+import type { TlsFiles } from "../../../api/connector.js";
 import { attempt } from "../../../core/errors.js";
 import { openQueryFile } from "../files/confinement.js";
 
 export const PASSPHRASE = "RTSQLC_TLS_PASSPHRASE";
-
-export interface TlsFiles {
-  readonly cert: string | undefined;
-  readonly key: string | undefined;
-  readonly ca: string | undefined;
-}
 
 /** The flow's own certificate, if it has one, and whom it trusts, if not the usual authorities. */
 export type Credentials = Pick<SecureContextOptions, "cert" | "key" | "pfx" | "passphrase" | "ca">;

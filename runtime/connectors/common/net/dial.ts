@@ -2,9 +2,10 @@ import { once } from "node:events";
 import { connect, isIP, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
+import type { TlsFiles } from "../../../api/connector.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { ByteQueue } from "../../../formats/framing/byte-queue.js";
-import { type Credentials, readCredentials, type TlsFiles } from "./credentials.js";
+import { type Credentials, readCredentials } from "./credentials.js";
 import { deflated } from "./layers.js";
 
 const LONGEST_CONNECT_MILLIS = 10_000;

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
-import type { Source, SourceContext } from "../../../api/source.js";
+import type { SourceContext, StreamSource } from "../../../api/source.js";
 import { causeOf, hasCode } from "../../../core/errors.js";
 import { MAX_CONNECTIONS, MAX_HELD_BYTES, mebibytes } from "../../../core/limits.js";
 import { type Access, exposure } from "./access.js";
@@ -15,7 +15,7 @@ export interface PortRange {
   readonly last: number;
 }
 
-export interface Listener extends Source {
+export interface Listener extends StreamSource {
   readonly bound: AddressInfo;
   /** How many senders are connected. */
   connections(): number;
@@ -55,7 +55,7 @@ export async function openListener(
     clearInterval(ticks);
   }
   return {
-    live: true,
+    mode: "live",
     address: formatAddress(bound.address, bound.port),
     warnings: exposure(access, bound.address, bound.port),
     bound,

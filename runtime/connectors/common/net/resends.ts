@@ -2,10 +2,10 @@
 import { createHash, type Hash } from "node:crypto";
 import type { LastCalls, SavedReceipt } from "../../../api/last-calls.js";
 import type { SourceContext } from "../../../api/source.js";
+import { ID_HEADER } from "../../../api/transport.js";
 import { plural } from "../../../core/printable.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import { type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";
-import { ID_HEADER } from "../delivery/remote-writer.js";
 
 /** A time of day, or a count of seconds or less since 1970. */
 const TIME_IN_TEXT = /\d\d:\d\d:\d\d|\b1\d{9}(?:\d{3}){0,3}\b/;

@@ -1,16 +1,20 @@
 // The client's side of Avro RPC.
+
 import { hostname } from "node:os";
+import type { OutgoingEvent, Transport } from "../../../api/transport.js";
+import { idHeader } from "../../../api/transport.js";
 import { excerpt } from "../../../core/printable.js";
 import { showBytes } from "../../../core/values/binary.js";
 import { AvroInput } from "../../../formats/avro/input.js";
 import { AvroOutput } from "../../../formats/avro/output.js";
 import { INFO } from "../../../formats/events/flume-event.js";
-import { idHeader, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
+import { checkFlumeStatus, connectionOver, headersOf } from "../../common/delivery/flume-events.js";
+import { checkStatus, webTransport } from "../../common/delivery/web-transport.js";
 import { formatAddress } from "../../common/net/address.js";
-import { type Dialling, dial } from "../../common/net/dial.js";
-import { checkStatus as checkWebStatus, webTransport } from "../../http/sink.js";
-import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
+import { type Dialling, dial, diallingFor } from "../../common/net/dial.js";
+import type { Endpoint } from "../../common/net/parameters.js";
 import { AVRO_TYPE } from "../http/body.js";
+import type { AvroSinkSpec } from "../spec.js";
 import { type NettyFrame, NettyFrames, readHttpFrame, writeHttpFrame, writeNettyFrame } from "./frames.js";
 import { checkHandshakeAnswer, writeOpeningHandshake } from "./handshake.js";
 import { type AvroProtocol, LEGACY, MODERN } from "./protocols.js";
@@ -35,11 +39,8 @@ function readAnswer(payload: Buffer, handshakeOf: AvroProtocol | undefined): Avr
   throw new Error(`it answers ${excerpt(showBytes(input.readByteString()))}`);
 }
 
-export function nettyTransport(
-  sink: RemoteSinkOf<"flumeAvro">,
-  schema: string | undefined,
-  dialling: Dialling,
-): Transport {
+export function nettyTransport(sink: AvroSinkSpec, schema: string | undefined, timeoutMillis: number): Transport {
+  const dialling = diallingFor(sink, timeoutMillis);
   return {
     batch: sink.batch,
     overhead: schema?.length ?? 0,
@@ -47,14 +48,14 @@ export function nettyTransport(
       const line = await dial(sink.host, sink.port, { ...dialling, deflate: sink.deflate });
       const frames = new NettyFrames();
       let calls = 0;
-      return linkOver(line, async (events) => {
+      return connectionOver(line, async (events) => {
         const first = calls === 0;
         const serial = ++calls | 0;
         const call = beginCall("appendBatch", first ? MODERN : undefined);
         call.array(events, (event) => call.stringMap(headersOf(event, schema)).bytes(event.body));
         const check = (frame: NettyFrame): void => {
           if (frame.serial !== serial) throw new Error("it answers another call");
-          checkStatus(readAnswer(frame.payload, first ? MODERN : undefined).readLong(), events.length);
+          checkFlumeStatus(readAnswer(frame.payload, first ? MODERN : undefined).readLong(), events.length);
         };
         await line.ask(writeNettyFrame(serial, [call.take()]), (bytes) => frames.read(bytes), check);
       });
@@ -71,7 +72,7 @@ export function legacyAvroTransport({ host, port }: Endpoint, dialling: Dialling
     call.long(event.time).long(INFO).bytes(event.body).long(0).string(ownHost).stringMap(idHeader(event));
     const body = writeHttpFrame([call.take()]);
     const answer = await client.request("POST", url, { headers: { "content-type": AVRO_TYPE }, body });
-    checkWebStatus(answer);
+    checkStatus(answer);
     readAnswer(readHttpFrame(answer.body), LEGACY);
   });
 }

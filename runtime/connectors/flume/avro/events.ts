@@ -1,7 +1,6 @@
 // Flume 1.x's events, left in the bytes of their call. An object for each, as avsc gives, made a flow half as fast.
 
-import { CHUNK_BYTES } from "../../../api/source.js";
-import { MAX_EVENT_BYTES } from "../../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../../core/limits.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { AvroInput } from "../../../formats/avro/input.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";

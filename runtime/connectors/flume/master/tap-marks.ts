@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import type { Endpoint } from "../../sink-spec.js";
+import type { Endpoint } from "../../common/net/parameters.js";
 
 function pathOf(node: string, { host, port }: Endpoint): string {
   const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");

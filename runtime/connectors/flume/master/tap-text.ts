@@ -1,7 +1,7 @@
 // A node's sink is edited as text, since it may hold anything that Flume or a plug-in knows, and must come back the same.
 
 import { printCall } from "../../../api/specs/syntax.js";
-import type { Endpoint } from "../../sink-spec.js";
+import type { Endpoint } from "../../common/net/parameters.js";
 
 const TOKEN = /agentBESink\(\s*"([^"\\]*)"\s*,\s*(\d+)\s*\)|"(?:[^"\\]|\\.)*"|\w+|\S/gs;
 const OPENINGS = /^[[({<]$/;

@@ -6,7 +6,7 @@ import { COLLECTOR_HOST, type Settings, textSetting } from "../../../core/settin
 import type { Access } from "../../common/net/access.js";
 import { formatAddress } from "../../common/net/address.js";
 import type { Listener, PortRange } from "../../common/net/listener.js";
-import type { Endpoint } from "../../sink-spec.js";
+import type { Endpoint } from "../../common/net/parameters.js";
 import { openCollector } from "../collector.js";
 import type { Master, NodeConfig } from "./master.js";
 import { addressFor, isUnused } from "./tap-address.js";

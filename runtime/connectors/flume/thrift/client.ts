@@ -1,10 +1,10 @@
 import { hostname } from "node:os";
+import { idHeader, type OutgoingEvent, type Transport } from "../../../api/transport.js";
 import { INFO } from "../../../formats/events/flume-event.js";
-import { checkStatus, headersOf, linkOver } from "../../common/delivery/flume-events.js";
-import { idHeader, type OutgoingEvent, type Transport } from "../../common/delivery/remote-writer.js";
-import { type Dialling, dial } from "../../common/net/dial.js";
-import type { Endpoint, RemoteSinkOf } from "../../sink-spec.js";
-import { checkStatus, headersOf, linkOver } from "../outgoing.js";
+import { checkFlumeStatus, connectionOver, headersOf } from "../../common/delivery/flume-events.js";
+import { type Dialling, dial, diallingFor } from "../../common/net/dial.js";
+import type { Endpoint } from "../../common/net/parameters.js";
+import type { ThriftSinkSpec } from "../spec.js";
 import { TYPES } from "./codec.js";
 import { type Message, readFramed, UnframedReader } from "./read.js";
 import { CALL, framed, i32, i64, list, resultOf, string, stringMap, struct, writeMessage } from "./write.js";
@@ -12,11 +12,8 @@ import { CALL, framed, i32, i64, list, resultOf, string, stringMap, struct, writ
 const LEGACY_CALLS_AT_ONCE = 100;
 const MOST_ANSWER_VALUES = 100;
 
-export function thriftTransport(
-  sink: RemoteSinkOf<"flumeThrift">,
-  schema: string | undefined,
-  dialling: Dialling,
-): Transport {
+export function thriftTransport(sink: ThriftSinkSpec, schema: string | undefined, timeoutMillis: number): Transport {
+  const dialling = diallingFor(sink, timeoutMillis);
   const { host, port, protocol, batch } = sink;
   const call = { name: "appendBatch", type: CALL, sequence: 1 };
   return {
@@ -24,12 +21,12 @@ export function thriftTransport(
     overhead: schema?.length ?? 0,
     async connect() {
       const line = await dial(host, port, dialling);
-      return linkOver(line, async (events) => {
+      return connectionOver(line, async (events) => {
         const items = events.map((event) => struct({ 1: stringMap(headersOf(event, schema)), 2: string(event.body) }));
         await line.ask(
           framed(writeMessage(protocol, call, { 1: list(TYPES.STRUCT, items) })),
           (bytes) => readFramed(bytes, protocol),
-          (answer) => checkStatus(resultOf(answer, call).i32(0), events.length),
+          (answer) => checkFlumeStatus(resultOf(answer, call).i32(0), events.length),
         );
       });
     },
@@ -50,7 +47,7 @@ export function legacyThriftTransport({ host, port }: Endpoint, dialling: Dialli
     async connect() {
       const line = await dial(host, port, dialling);
       const reader = new UnframedReader(MOST_ANSWER_VALUES);
-      return linkOver(line, async (events, confirm) => {
+      return connectionOver(line, async (events, confirm) => {
         let confirmed = 0;
         const count = (answer: Message): void => {
           if (resultOf(answer, call).i32(0) !== 0) throw new Error("it answers ERR");

@@ -1,8 +1,7 @@
 // From batches of records to batches of events. The bodies stay where they are, and the rest is read on demand.
 
-import { CHUNK_BYTES } from "../../../api/source.js";
 import { CENTURY, isInCentury } from "../../../core/calendar/epoch.js";
-import { MAX_EVENT_BYTES } from "../../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../../core/limits.js";
 import { AvroInput } from "../../../formats/avro/input.js";
 import { EventBatch, type FlumeEvents, type Origin } from "../../../formats/events/batch.js";
 import { type Attribute, type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";

@@ -32,3 +32,11 @@ export async function offsetsAt(
 export function advance(offsets: Offsets, further: Iterable<readonly [partition: number, offset: number]>): void {
   for (const [partition, offset] of further) offsets.set(partition, Math.max(offset, offsets.get(partition) ?? 0));
 }
+
+export interface KafkaPosition {
+  readonly kind: "kafka";
+  readonly topic: string;
+  readonly id: string | undefined;
+  /** Where each goes on. */
+  readonly partitions: readonly { readonly partition: number; readonly offset: number }[];
+}

@@ -1,4 +1,5 @@
 // The client of Confluent's Schema Registry, and of those that have its REST interface.
+
 import { validateHeaderValue } from "node:http";
 import { attempt, causeOf } from "../../../core/errors.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../../../core/limits.js";
@@ -9,7 +10,7 @@ import type { Flaw } from "../../../formats/events/batch.js";
 import { diallingFor } from "../../common/net/dial.js";
 import { jsonOf } from "../../common/net/json-answer.js";
 import { WebClient } from "../../common/net/web-client.js";
-import type { SourceSpecOf } from "../../source-spec.js";
+import type { KafkaSourceSpec } from "../spec.js";
 import { FatalError } from "../wire/errors.js";
 
 const SCHEMAS_KEPT = 1000;
@@ -35,7 +36,7 @@ export class SchemaRegistry {
 
   constructor(
     private readonly address: string,
-    spec: SourceSpecOf<"kafka">,
+    spec: KafkaSourceSpec,
     timeoutMillis: number,
   ) {
     this.client = new WebClient(diallingFor(spec, timeoutMillis));

@@ -1,28 +1,28 @@
 import { createHash, randomUUID } from "node:crypto";
-import type { KafkaPosition, Source } from "../../../api/source.js";
+import type { SourceOptions, StreamInfo } from "../../../api/connector.js";
+import type { Source, StreamSource } from "../../../api/source.js";
+import { positionAs } from "../../../api/source.js";
 import { StateMismatch } from "../../../api/state-errors.js";
 import { causeOf } from "../../../core/errors.js";
 import { numberSetting, STALL_TIME } from "../../../core/settings.js";
-import type { SourceOptions } from "../../open-source.js";
-import { describeSink } from "../../sink-spec.js";
-import { describeSource, type SourceSpecOf } from "../../source-spec.js";
 import { Cluster, type Topic } from "../cluster.js";
+import type { KafkaSourceSpec } from "../spec.js";
+import { describeTopic } from "../spec.js";
 import { FatalError } from "../wire/errors.js";
 import { SharingConsumer, SoleConsumer } from "./consumers.js";
 import type { FetchContext } from "./fetcher.js";
 import { Group, REBALANCE_MILLIS, SESSION_MILLIS, SHARING } from "./group.js";
+import type { KafkaPosition } from "./offsets.js";
 import { advance, type Offsets, offsetsAt } from "./offsets.js";
 import { PartitionStates } from "./partition-states.js";
 import { PartitionReader } from "./reader.js";
 import { SchemaRegistry } from "./registry.js";
 import { Retrier } from "./retrier.js";
 
-type KafkaSpec = SourceSpecOf<"kafka">;
-
 /** Longer than any request that a broker holds. */
 const LEAST_TIMEOUT_MILLIS = 2000;
 
-export async function openKafka(spec: KafkaSpec, options: SourceOptions): Promise<Source> {
+export async function openKafka(spec: KafkaSourceSpec, options: SourceOptions): Promise<Source> {
   const source = new KafkaSource(spec, options);
   await source.prepare().catch((error) => source.explain(error));
   return source;
@@ -32,24 +32,19 @@ export async function openKafka(spec: KafkaSpec, options: SourceOptions): Promis
  * Copies of a flow have the same, and a flow that computes something else, or sends it elsewhere, has another.
  * Kafka keeps the offsets under it, so it must be the same in every release.
  */
-export function defaultGroup(
-  topic: string,
-  { definition, input }: Pick<SourceOptions, "definition" | "input">,
-): string {
-  const sinks = definition.outputs.map(({ sink }) => sink && describeSink(sink));
-  const meaning = definition.upgrade?.meaning ?? definition.meaning;
-  const hash = createHash("sha256").update(JSON.stringify([meaning, sinks, input, topic]));
-  const stream = definition.inputs[input]?.stream.replace(/[^\w.-]/g, "_").slice(0, 100);
-  return `rtsqlc-${stream}-${hash.digest("hex").slice(0, 12)}`;
+export function defaultGroup(topic: string, { name, identity }: StreamInfo): string {
+  const hash = createHash("sha256").update(JSON.stringify([...identity, topic]));
+  return `rtsqlc-${name.replace(/[^\w.-]/g, "_").slice(0, 100)}-${hash.digest("hex").slice(0, 12)}`;
 }
 
 function offsetsIn({ partitions }: KafkaPosition): Offsets {
   return new Map(partitions.map(({ partition, offset }) => [partition, offset]));
 }
 
-class KafkaSource implements Source {
-  readonly live = true;
+class KafkaSource implements StreamSource {
+  readonly mode = "live";
   readonly timed = true;
+  readonly retainsEvents = true;
   private readonly states = new PartitionStates();
   readonly partitions = this.states.byName;
   readonly warnings: string[] = [];
@@ -63,12 +58,12 @@ class KafkaSource implements Source {
   abandoned = false;
 
   constructor(
-    private readonly spec: KafkaSpec,
+    private readonly spec: KafkaSourceSpec,
     private readonly options: SourceOptions,
   ) {
-    const { settings, definition, input, log, hosted } = options;
+    const { settings, stream, log, hosted } = options;
     const { topic } = spec;
-    const name = describeSource(spec);
+    const name = describeTopic(spec);
     const timeoutMillis = Math.max(numberSetting(settings, STALL_TIME), LEAST_TIMEOUT_MILLIS);
     // Requests for records wait at the broker, and would hold up all others on their connection.
     const control = new Cluster(spec, timeoutMillis);
@@ -79,12 +74,12 @@ class KafkaSource implements Source {
       retrier: new Retrier(name, log),
       describe: async () => this.checked(await control.describe(topic)),
     };
-    const isAvro = definition.inputs[input]?.binary === true;
+    const isAvro = stream.binary;
     // JSON needs no schema.
     const registry = isAvro && spec.registry ? new SchemaRegistry(spec.registry, spec, timeoutMillis) : undefined;
     // An Avro record can be an envelope by chance, which text cannot.
     this.reader = new PartitionReader(this.context, spec.envelope ?? (isAvro ? false : "some"), registry);
-    const isStateful = definition.steps.some(({ remembers }) => remembers);
+    const isStateful = stream.stateful;
     const protocol = isStateful ? `rtsqlc-alone-${randomUUID()}` : SHARING;
     // Each query of a shell or a server must see every event, and has a state to say where it is.
     this.group = hosted
@@ -92,7 +87,7 @@ class KafkaSource implements Source {
       : new Group(
           new Cluster(spec, SESSION_MILLIS / 2),
           new Cluster(spec, timeoutMillis + REBALANCE_MILLIS),
-          spec.group ?? defaultGroup(topic, options),
+          spec.group ?? defaultGroup(topic, stream),
           topic,
           protocol,
         );
@@ -100,9 +95,9 @@ class KafkaSource implements Source {
     this.offsets = {
       kind: "kafka",
       position: () => this.position(),
-      saved: (position) => position.kind === "kafka" && advance(this.reader.safe, offsetsIn(position)),
+      saved: (position: KafkaPosition) => advance(this.reader.safe, offsetsIn(position)),
     };
-    if (isStateful && options.state === undefined) {
+    if (isStateful && options.restored === undefined) {
       const place = spec.fromEnd ? "end" : "start";
       this.warnings.push(`warning: without --state, each run of this flow begins at the ${place} of ${name}`);
     }
@@ -111,8 +106,8 @@ class KafkaSource implements Source {
   /** Before any output is opened, so that a copy that is refused has changed nothing. */
   async prepare(): Promise<void> {
     const { consumer, context, options } = this;
-    const saved = options.restored?.position;
-    if (saved?.kind === "kafka") this.restore(saved);
+    const saved = positionAs<KafkaPosition>("kafka", options.restored?.position);
+    if (saved !== undefined) this.restore(saved);
     const { hosted, stop } = options;
     const begin = (): Promise<unknown> => (this.spec.fromEnd && !this.hasPlace ? this.skipToEnd() : context.describe());
     if (!hosted) await context.retrier.retry(stop, begin);
@@ -131,9 +126,7 @@ class KafkaSource implements Source {
   readonly close = (): Promise<void> => this.consumer.close();
 
   explain(error: unknown): never {
-    throw error instanceof FatalError
-      ? new Error(`cannot read ${describeSource(this.spec)}: ${causeOf(error)}`)
-      : error;
+    throw error instanceof FatalError ? new Error(`cannot read ${describeTopic(this.spec)}: ${causeOf(error)}`) : error;
   }
 
   /** A group's end is committed before it has members, so that a partition that is added later is read whole. */
@@ -146,7 +139,7 @@ class KafkaSource implements Source {
     const ends = await offsetsAt("end", cluster, name, topic);
     await group?.commit(ends, all);
     this.reader.skipTo(ends);
-    this.options.log(`beginning at the end of ${describeSource(this.spec)}`);
+    this.options.log(`beginning at the end of ${describeTopic(this.spec)}`);
   }
 
   private restore(saved: KafkaPosition): void {
@@ -169,7 +162,7 @@ class KafkaSource implements Source {
   private checked(topic: Topic): Topic {
     this.topicId ??= topic.id;
     if (topic.id === undefined || topic.id === this.topicId) return topic;
-    const hint = this.options.state === undefined ? "Start the flow again" : "To read it, use a new --state folder";
+    const hint = this.options.restored === undefined ? "Start the flow again" : "To read it, use a new --state folder";
     throw new FatalError(
       `it is not the topic that was read before, but one of the same name, whose offsets differ. ${hint}`,
     );

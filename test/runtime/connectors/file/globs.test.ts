@@ -1,8 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { LARGE_CHUNK_BYTES } from "../../../../runtime/api/source.js";
 import { expandGlob } from "../../../../runtime/connectors/common/files/glob.js";
+import { LARGE_CHUNK_BYTES } from "../../../../runtime/core/limits.js";
 import { linesOf, read, scratch } from "../../../support/folders.js";
 import { formatClause, runFlow } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";

@@ -2,8 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { Master } from "../../../../runtime/connectors/flume/master/master.js";
-import { transportTo } from "../../../../runtime/connectors/routes.js";
-import { sinkSpec } from "../../../../runtime/connectors/sink-spec.js";
+import { remoteDescriptor, sinkSpec } from "../../../../runtime/connectors/sink-spec.js";
 import { damage, randomSource } from "../../../support/random.js";
 
 const answerIn = (name, index = 0) =>
@@ -15,8 +14,9 @@ const answerIn = (name, index = 0) =>
   );
 
 const sending = (spec, count) => async (port) => {
-  const route = await transportTo(sinkSpec(spec.replace("PORT", port)), {}, 200);
-  const link = await route.connect();
+  const sink = sinkSpec(spec.replace("PORT", port));
+  const transport = await remoteDescriptor(sink).open(sink, {}, 200);
+  const link = await transport.connect();
   await link.send(Array(count).fill({ time: 0, body: Buffer.of(1) }), () => {}).finally(() => link.close());
 };
 

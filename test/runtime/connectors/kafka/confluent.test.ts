@@ -28,7 +28,7 @@ async function consume(format, columns, values, registry) {
   const origin = { name: "p", unit: "offset", count: 0, topic: "t", partition: "0" };
   const [{ events }] = takePieces(batchesIn(packBatch(records, values.length, 9, "none"), []), 0, origin, false);
   const batch = registry ? await withSchemas(events, (id) => registry.schemaOf(id)) : events;
-  const source = { live: false, run: (context) => context.deliver(batch) };
+  const source = { mode: "pipe", run: (context) => context.deliver(batch) };
   const sql = `CREATE STREAM s (${columns}) FROM FILE 'f' ${format}; SELECT * FROM s`;
   const flow = simulate(sql, { f: source }, ["--format=json"]);
   await flow.ended;

@@ -4,6 +4,7 @@ import { brotliDecompressSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { compile, translate } from "../../../../compiler/index.js";
 import { defaultGroup } from "../../../../runtime/connectors/kafka/consumer/source.js";
+import { streamInfo } from "../../../../runtime/engine/wiring.js";
 import { machine } from "../../../support/flumebase.js";
 import { read, scratch } from "../../../support/folders.js";
 import { compileError, eventually, rtsqlc, runFlow, sqlString, startFlow } from "../../../support/programs.js";
@@ -81,7 +82,7 @@ test("a flow's own group follows its topic, its meaning and its sink, and never 
   function groupOf(script) {
     const { nodes, meaning, upgrade } = translate(script).plan;
     const definition = { meaning: meaning.lines, upgrade, inputs: [{ stream: "s" }], outputs: [nodes.at(-1)] };
-    return defaultGroup(nodes[0].source.topic, { definition, input: 0 });
+    return defaultGroup(nodes[0].source.topic, streamInfo({ ...definition, steps: [] }, 0));
   }
   const script = reading('kafka("k", "t")');
   const sent = `${script} INTO SINK 'kafka("k", "out")'`;

@@ -2,8 +2,7 @@ import { appendFileSync, copyFileSync, mkdirSync, renameSync, truncateSync, writ
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { openSource } from "../../../../runtime/connectors/open-source.js";
-import { inputSpec } from "../../../../runtime/connectors/source-spec.js";
+import { inputSpec, openSource } from "../../../../runtime/connectors/source-spec.js";
 import { lines } from "../../../../runtime/formats/framing/text-framing.js";
 import { scratch } from "../../../support/folders.js";
 import { eventually, runFlow, sqlString, startFlow } from "../../../support/programs.js";

@@ -1,0 +1,69 @@
+// What a connector gives the engine to send rows across the network. Retries and batching are the same for all.
+
+import type { OutputFormat } from "../formats/registry.js";
+import type { Row } from "./sink.js";
+
+/** The header, or attribute, that holds a row's id. */
+export const ID_HEADER = "rtsql-id";
+
+export interface OutgoingEvent {
+  /** With `--state`: the same each time that the row is sent. It ends with a colon and the row's number. */
+  readonly id?: string | undefined;
+  readonly number: number;
+  readonly time: number;
+  readonly key?: Buffer | undefined;
+  readonly body: Buffer;
+}
+
+export function idHeader({ id }: OutgoingEvent): Record<string, string> {
+  return id === undefined ? {} : { [ID_HEADER]: id };
+}
+
+/** One connection to a sink. */
+export interface SinkConnection {
+  /** False once it has ended, as an idle one may. */
+  readonly open: boolean;
+  /** Resolves once the peer has confirmed them all. If it does so one by one, `confirm` is told how many so far. */
+  send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void>;
+  close(): void;
+}
+
+export interface Transport {
+  /** The most events in one `send`. */
+  readonly batch: number;
+  /** What each event takes besides its body. */
+  readonly overhead: number;
+  /** A batch ends once it has this many bytes, if that is less than usual. */
+  readonly batchBytes?: number;
+  connect(): Promise<SinkConnection>;
+}
+
+/** The peer certainly has not taken the events. */
+export class Refused extends Error {
+  constructor(
+    message: string,
+    readonly pauseMillis: number = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** The peer blames the events themselves, so it would refuse the same request again. */
+export class BadRequest extends Error {
+  constructor(
+    message: string,
+    readonly isTooLarge: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** A row as the body of an event: an Avro record, or a line with neither header nor newline. */
+export interface Bodies {
+  readonly format: OutputFormat;
+  /** The Avro schema, as JSON. */
+  readonly schema: string | undefined;
+  /** The line that a file of these would begin with. */
+  readonly header: Buffer;
+  encode(row: Row): Buffer;
+}

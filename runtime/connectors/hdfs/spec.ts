@@ -1,0 +1,7 @@
+export interface HdfsSpec {
+  readonly kind: "hdfs";
+  readonly scheme: string;
+  readonly authority: string;
+  /** From the root. It may be a glob. */
+  readonly file: string;
+}
