@@ -71,7 +71,7 @@ function withMillis({ node, expr }: Operand, diagnostics: Diagnostics): Expr {
   return placed({ kind: "cast", args: [expr], type: withScalar(expr.type, required("BIGINT")) }, node.span);
 }
 
-/** As in PostgreSQL, a literal beside a FLOAT is one. Beside an integer it keeps its fraction. */
+/** As in PostgreSQL, a literal beside a FLOAT is read as a FLOAT. Beside an integer it keeps its fraction. */
 function numberIn(written: string, beside: Type, span: Span, diagnostics: Diagnostics): Expr | undefined {
   const text = written.trim().replace(/^\+(?=[\d.])/, "");
   const value = beside.kind === "FLOAT" ? parseSingle(text) : parseDouble(text);
@@ -83,7 +83,7 @@ function numberIn(written: string, beside: Type, span: Span, diagnostics: Diagno
   if (beside.kind === "DOUBLE" || !DECIMAL.test(text) || !Number.isFinite(value))
     return constant(value, required("DOUBLE"));
   if (/^-?\d+$/.test(text) && fitsLong(BigInt(text))) return numberLiteral(text, span, diagnostics);
-  // A DOUBLE holds every INT, but would take two BIGINTs for one.
+  // A DOUBLE holds every INT, but can round two different BIGINTs to the same value.
   const needsDigits = beside.kind === "PRECISE" || (beside.kind === "BIGINT" && Math.abs(value) >= 2 ** 52);
   return needsDigits ? exactLiteral(text, span, diagnostics) : constant(value, required("DOUBLE"));
 }

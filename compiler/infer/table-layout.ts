@@ -10,7 +10,7 @@ export interface TableLayout {
   readonly delimiter: string;
   readonly width: number;
   readonly header: Fields | undefined;
-  /** Nothing but its place shows that the header is one. */
+  /** The header is taken for a header only because it is the first row. */
   readonly doubtful: boolean;
   readonly rows: readonly Fields[];
 }

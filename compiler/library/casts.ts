@@ -1,4 +1,4 @@
-import type { Type } from "../../runtime/core/values/type.js";
+import type { Type, TypeKind } from "../../runtime/core/values/type.js";
 import { type Code, call } from "../codegen/code.js";
 import { promotes, scaleOf } from "../types/promotion.js";
 import { isInteger, withNullability } from "../types/type.js";
@@ -21,30 +21,22 @@ const NOT_NULL: Implementation = {
   evaluate: ([value]) => value ?? undefined,
 };
 
+const FROM_TEXT: Readonly<Record<Exclude<TypeKind, "PRECISE">, Implementation | undefined>> = {
+  BOOLEAN: fallible("textToBoolean"),
+  INT: fallible("textToInt"),
+  BIGINT: fallible("textToLong"),
+  FLOAT: fallible("textToFloat"),
+  DOUBLE: fallible("textToDouble"),
+  TIMESTAMP: fallible("textToTimestamp"),
+  BINARY: viaRuntime("encodeUtf8"),
+  STRING: undefined,
+  LIST: undefined,
+  NULL: undefined,
+};
+
 /** Bytes that spell a number or a time are ASCII, and so already its text. */
 function fromText(to: Type): Implementation | undefined {
-  switch (to.kind) {
-    case "BOOLEAN":
-      return fallible("textToBoolean");
-    case "INT":
-      return fallible("textToInt");
-    case "BIGINT":
-      return fallible("textToLong");
-    case "FLOAT":
-      return fallible("textToFloat");
-    case "DOUBLE":
-      return fallible("textToDouble");
-    case "TIMESTAMP":
-      return fallible("textToTimestamp");
-    case "PRECISE":
-      return fallible("textToPrecise", to.scale);
-    case "BINARY":
-      return viaRuntime("encodeUtf8");
-    case "STRING":
-    case "LIST":
-    case "NULL":
-      return undefined;
-  }
+  return to.kind === "PRECISE" ? fallible("textToPrecise", to.scale) : FROM_TEXT[to.kind];
 }
 
 function fromNumber(from: Type, to: Type): Implementation | undefined {

@@ -11,7 +11,7 @@ export function scaleOf(type: Type): number {
   return type.kind === "DOUBLE" ? 53 : 0;
 }
 
-/** The type in which two meet, if there is one. FLOAT cannot hold every integer, so those two meet in DOUBLE. */
+/** The common type of two types, if there is one. FLOAT cannot hold every integer, so those two meet in DOUBLE. */
 export function commonType(a: Type, b: Type, { formerTypes }: Dialect = PRESENT): Type | undefined {
   const [x, y] = [scalarOf(a), scalarOf(b)];
   const needsDouble = !formerTypes && [x, y].some(isInteger) && [x, y].some(({ kind }) => kind === "FLOAT");

@@ -36,7 +36,7 @@ export interface Rows {
   readonly names: readonly Sql[];
   readonly columns: ReadonlyMap<number, Sql>;
   readonly extras: ReadonlyMap<string, Sql>;
-  /** The next SELECT applies them. */
+  /** The filters that the next SELECT must apply. */
   readonly conditions: readonly Expr[];
   readonly clock: Clock;
 }
@@ -131,7 +131,7 @@ export class View implements Scope {
     this.extras.set(extra, isTime ? name(extra) : this.add(value, extra));
   }
 
-  /** Passes on those of the extras that the rows have. */
+  /** Passes on each of these extra columns that the rows have. */
   carry(extras: Iterable<string>): this {
     for (const extra of extras) {
       const value = this.rows.extras.get(extra);
@@ -140,7 +140,7 @@ export class View implements Scope {
     return this;
   }
 
-  /** Passes on all that the rows have. */
+  /** Passes on all the columns that the rows have. */
   carryAll(): this {
     for (const column of this.rows.names) if (!isAmong(column, RESERVED)) this.add(column, "");
     for (const [id, column] of this.rows.columns) this.addColumn(id, column, "");

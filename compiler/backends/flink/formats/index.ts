@@ -9,7 +9,7 @@ import { jsonReader } from "./json.js";
 import type { Events, Reader } from "./reader.js";
 import { regexReader } from "./regex.js";
 
-/** Where Java has another name for what a web browser means by one. */
+/** Java's names for the encodings that TextDecoder names differently. */
 const CHARSETS: Readonly<Record<string, string | null>> = {
   "utf-8": null,
   big5: "Big5-HKSCS",
