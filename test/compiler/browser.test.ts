@@ -84,3 +84,14 @@ test.each(STAND_INS)("stand-in %# gives what Node does", (script, expected) => {
 test("relative paths begin at the root", () => {
   expect(inBrowser.compileForFlink(`${STREAM} SELECT n FROM s`).sql).toContain("'file:///s.csv'");
 });
+
+test.each([
+  [{ inputs: ["s=logs/*.csv"], outputs: ["rows.json"] }, "file:///jobs/rows.json"],
+  [{ inputs: ['s=kafka("k", "in", tls=true, ca="ca.pem")'], outputs: ['kafka("k", "out")'] }, "/jobs/ca.pem"],
+])("a job is routed by %j as it is in Node", (routes, expected) => {
+  const [sql, inNodeSql] = [inBrowser, inNode].map(
+    ({ compileForFlink }) => compileForFlink(`${STREAM} SELECT n FROM s`, { ...routes, folder: "/jobs" }).sql,
+  );
+  expect(sql).toBe(inNodeSql);
+  expect(sql).toContain(expected);
+});
