@@ -1,15 +1,16 @@
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { ENGINES } from "../bench/engines/index.mjs";
 import { sameRows } from "../bench/rows/compare.mjs";
 import { TASKS } from "../bench/tasks.mjs";
 import { outputOf, smallInputs } from "./support/bench.js";
+import { oneIn, sampled } from "./support/long-run.js";
 
 const folder = smallInputs();
 /** Between them these read every column that a query uses, and the queries are the same for CSV. */
 const AS_JSON = ["q3", "q13", "q20"];
 const tasks = TASKS.filter(({ query, format }) => format !== "json" || AS_JSON.includes(query));
 
-test.each(tasks)("$name gives the same rows in a flow and in its peers", async (task) => {
+sampled(tasks, oneIn(6))("$name gives the same rows in a flow and in its peers", async (task) => {
   // DuckDB cannot read the Avro file, so the flow over the same bids as CSV stands in.
   const others =
     task.format === "avro"

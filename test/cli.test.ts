@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { linesOf, read, scratch } from "./support/folders.js";
+import { oneIn, sampled } from "./support/long-run.js";
 import { CLI, eventually, execute, launch, rtsqlc } from "./support/programs.js";
 
 const SCRIPT = "-- doubles\nCREATE STREAM s (a INT) FROM FILE 'in.txt'; SELECT a * 2 AS b FROM s";
@@ -71,27 +72,30 @@ test.each([
   expect([code, stdout, stderr]).toEqual([0, expect.stringMatching(output), ""]);
 });
 
-test.each([
-  [[], 2, "give a script"],
-  [["infer"], 2, "takes one file"],
-  [["infer", "missing.csv"], 1, "cannot read missing.csv: no such file or directory"],
-  [["run", "q.sql", "in.sql", "--rejects", "q.sql"], 2, "would be overwritten"],
-  [["q.sql"], 2, "-o flow.js"],
-  [["q.sql", "--nope"], 2, "nope"],
-  [["q.sql", "-o"], 2, "following: o"],
-  [["q.sql", "-o", "a", "-o", "b"], 2, "given twice"],
-  [["q.sql", "--emit-plan=xml"], 2, "mermaid"],
-  [["q.sql", "--emit-plan", "--emit-ts"], 2, "only one"],
-  [["q.sql", "--check", "--set", "x"], 2, "KEY=VALUE"],
-  [["q.sql", "-o", "./q.sql"], 2, "would be overwritten"],
-  [["q.sql", "-o", "in.txt"], 2, "would be overwritten"],
-  [["run", "q.sql", "--output", "q.sql"], 2, "would be overwritten"],
-  [["run", "q.sql", "in.sql", "--output", '[null, text("q.sql")]'], 2, "would be overwritten"],
-  [["run", "q.sql", "in.sql", "-e", `SELECT a FROM s INTO SINK 'text("q.sql")'`], 2, "would be overwritten"],
-  [["missing.sql", "--check"], 1, "cannot read missing.sql: no such file or directory"],
-  [["latin.sql", "--check"], 1, "line 2 is not UTF-8"],
-  [["q.sql", "-o", "no/flow.js"], 1, "cannot write no/flow.js"],
-])("%j exits %i with one line", async (args, exit, message) => {
+sampled(
+  [
+    [[], 2, "give a script"],
+    [["infer"], 2, "takes one file"],
+    [["infer", "missing.csv"], 1, "cannot read missing.csv: no such file or directory"],
+    [["run", "q.sql", "in.sql", "--rejects", "q.sql"], 2, "would be overwritten"],
+    [["q.sql"], 2, "-o flow.js"],
+    [["q.sql", "--nope"], 2, "nope"],
+    [["q.sql", "-o"], 2, "following: o"],
+    [["q.sql", "-o", "a", "-o", "b"], 2, "given twice"],
+    [["q.sql", "--emit-plan=xml"], 2, "mermaid"],
+    [["q.sql", "--emit-plan", "--emit-ts"], 2, "only one"],
+    [["q.sql", "--check", "--set", "x"], 2, "KEY=VALUE"],
+    [["q.sql", "-o", "./q.sql"], 2, "would be overwritten"],
+    [["q.sql", "-o", "in.txt"], 2, "would be overwritten"],
+    [["run", "q.sql", "--output", "q.sql"], 2, "would be overwritten"],
+    [["run", "q.sql", "in.sql", "--output", '[null, text("q.sql")]'], 2, "would be overwritten"],
+    [["run", "q.sql", "in.sql", "-e", `SELECT a FROM s INTO SINK 'text("q.sql")'`], 2, "would be overwritten"],
+    [["missing.sql", "--check"], 1, "cannot read missing.sql: no such file or directory"],
+    [["latin.sql", "--check"], 1, "line 2 is not UTF-8"],
+    [["q.sql", "-o", "no/flow.js"], 1, "cannot write no/flow.js"],
+  ],
+  oneIn(3),
+)("%j exits %i with one line", async (args, exit, message) => {
   const { code, stdout, stderr } = await inFolder(args, {
     files: { "in.sql": "", "latin.sql": Buffer.from("\n-- caf\xe9", "latin1") },
   });
@@ -108,24 +112,30 @@ const KEPT = {
   "agent.conf": "a.sources = r\na.channels = c\na.sources.r.channels = c\n",
 };
 
-test.each([
-  ["a glob", [...reading("FILE '*.log'"), "-o"], "hits.log"],
-  ["tailDir", [...reading(`SOURCE 'tailDir(".")'`), "-o"], "hits.log"],
-  ["a job's glob", [...JOB, "--input", "s=h*.log", "-o"], "hits.log"],
-  ["a job's spec", [...JOB, "--input", 'text("hits.log")', "-o"], "hits.log"],
-  ["CREATE FUNCTION", [...CALLING, "-o"], "same.js"],
-  ["a function's module", [...CALLING, "-o"], "inner.js"],
-  ["a function of a running flow", ["run", ...CALLING, "--output"], "same.js"],
-  ["--agent-conf", [...reading("NODE 'n'"), "--emit-flume-conf", "--agent-conf", "agent.conf", "-o"], "agent.conf"],
-])("what %s reads is not overwritten", async (_, args, name) => {
+sampled(
+  [
+    ["a glob", [...reading("FILE '*.log'"), "-o"], "hits.log"],
+    ["tailDir", [...reading(`SOURCE 'tailDir(".")'`), "-o"], "hits.log"],
+    ["a job's glob", [...JOB, "--input", "s=h*.log", "-o"], "hits.log"],
+    ["a job's spec", [...JOB, "--input", 'text("hits.log")', "-o"], "hits.log"],
+    ["CREATE FUNCTION", [...CALLING, "-o"], "same.js"],
+    ["a function's module", [...CALLING, "-o"], "inner.js"],
+    ["a function of a running flow", ["run", ...CALLING, "--output"], "same.js"],
+    ["--agent-conf", [...reading("NODE 'n'"), "--emit-flume-conf", "--agent-conf", "agent.conf", "-o"], "agent.conf"],
+  ],
+  oneIn(3),
+)("what %s reads is not overwritten", async (_, args, name) => {
   const { code, stderr, cwd } = await inFolder([...args, name], { files: KEPT });
   expect([code, stderr, read(cwd, name)]).toEqual([2, expect.stringContaining("would be overwritten"), KEPT[name]]);
 });
 
-test.each([
-  ["flow.js", reading(`SOURCE 'tailDir(".")'`)],
-  ["job.sql", [...reading("FILE '*'"), "--target", "flink"]],
-])("%s is written again where its own source takes it in", async (out, args) => {
+sampled(
+  [
+    ["flow.js", reading(`SOURCE 'tailDir(".")'`)],
+    ["job.sql", [...reading("FILE '*'"), "--target", "flink"]],
+  ],
+  oneIn(2),
+)("%s is written again where its own source takes it in", async (out, args) => {
   const cwd = scratch({});
   const compiled = async () => (await rtsqlc([...args, "-o", out], { cwd })).code;
   expect([await compiled(), await compiled()]).toEqual([0, 0]);
@@ -139,7 +149,7 @@ test("an error writes no flow, and a warning does", async () => {
   expect(warned.stderr).toContain("warning: this compares text");
 });
 
-test.each([undefined, "{}", '{"type":"module"}', '{"type":"commonjs"}'])(
+sampled([undefined, "{}", '{"type":"module"}', '{"type":"commonjs"}'], oneIn(4, 2))(
   "flow.js runs beside the package.json %s",
   async (manifest) => {
     const { cwd } = await inFolder(["q.sql", "-o", "flow.js"], { files: manifest && { "package.json": manifest } });

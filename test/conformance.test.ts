@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { translate } from "../compiler/index.js";
 import { linesOf, ROOT, read } from "./support/folders.js";
-import { rtsqlc, runFlow, typeErrors } from "./support/programs.js";
+import { oneIn, sampled } from "./support/long-run.js";
+import { compileError, rtsqlc, runFlow, typeErrors } from "./support/programs.js";
 
 const FOLDER = join(ROOT, "test/conformance");
 const QUERIES = ["select", "window", "join"];
@@ -27,18 +28,26 @@ test.each(QUERIES.flatMap(cases))("%s", async (name) => {
   expect(flow.code).toBe(0);
 });
 
-test.each(cases("errors"))("%s", async (name) => {
+function expectOneError(name, messages) {
   const { line, column, mentions } = JSON.parse(read(FOLDER, `${name}.json`));
+  expect(messages).toContain(`${name}.sql:${line}:${column}: error`);
+  expect(messages.match(/: error: /g)).toHaveLength(1);
+  // The quoted line of the script would mention many of the words by itself.
+  for (const word of mentions) expect(messages.replace(/^ +\d* \|.*$/gm, "")).toContain(word);
+}
+
+test.each(cases("errors"))("%s", (name) => {
+  expectOneError(name, compileError(read(FOLDER, `${name}.sql`), { filename: `${name}.sql` }).message);
+});
+
+sampled(cases("errors"), oneIn(20))("%s with --check", async (name) => {
   const { code, stderr } = await rtsqlc([`${name}.sql`, "--check"], { cwd: FOLDER });
   expect(code).toBe(1);
-  expect(stderr).toContain(`${name}.sql:${line}:${column}: error`);
-  expect(stderr.match(/: error: /g)).toHaveLength(1);
-  // The quoted line of the script would mention many of the words by itself.
-  for (const word of mentions) expect(stderr.replace(/^ +\d* \|.*$/gm, "")).toContain(word);
+  expectOneError(name, stderr);
 });
 
 test("the generated TypeScript passes tsc --strict", async () => {
   const programs = QUERIES.flatMap(cases).map((name) => translate(read(FOLDER, `${name}.sql`)).typescript);
-  expect(await typeErrors(programs)).toBe("");
+  expect(await typeErrors(programs, { checksDeclarations: true })).toBe("");
   expect(await typeErrors([programs[0].replace("events.next()", "events.nest()")])).toContain("'nest' does not exist");
 });

@@ -1,8 +1,9 @@
 // Random CASE, CAST, IN, BETWEEN, LIKE, coalesce, || and intervals. The same text runs on DuckDB.
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { translate } from "../../compiler/index.js";
 import { duckdb } from "../support/duckdb.js";
 import { linesOf } from "../support/folders.js";
+import { oneIn, sampled } from "../support/long-run.js";
 import { typeErrors } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { bytesSource, simulate } from "../support/simulation.js";
@@ -73,7 +74,7 @@ function generator(random) {
 
 const spell = (value) => (value instanceof Date ? `${value.getTime()}.000000` : String(value));
 
-test.each([0, 1, 2, 3])("they agree with DuckDB, seed %i", async (seed) => {
+sampled([0, 1, 2, 3], oneIn(4))("they agree with DuckDB, seed %i", async (seed) => {
   const random = randomSource(seed);
   const of = generator(random);
   const rows = times(40, (id) => [

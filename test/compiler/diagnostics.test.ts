@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { CompileError, translate } from "../../compiler/index.js";
+import { rounds, SCALED } from "../support/long-run.js";
 import { compileError } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 
@@ -311,7 +312,7 @@ test.each([
   }
 });
 
-test("a damaged script gives a compile error or compiles, and nothing else", () => {
+test("a damaged script gives a compile error or compiles, and nothing else", SCALED, () => {
   const random = randomSource(1);
   const tokens =
     `${STREAM} CREATE STREAM t AS SELECT n * 2.5 AS m, to_list(name, #a) l FROM s WHERE NOT ok OR ts > '2020-01-01';
@@ -319,7 +320,7 @@ test("a damaged script gives a compile error or compiles, and nothing else", () 
     EXPLAIN SELECT q.*, index(l, 0) FROM (SELECT * FROM t HAVING m IS NOT NULL) q; SELECT a.n, avg(b.m) FROM s a JOIN t b ON a.n = m OVER w GROUP BY a.n ${OVER} HAVING count(*) > 1 WINDOW w AS (${OVER.slice(5)}); SHOW FLOWS; DESCRIBE t; DROP FLOW 2; -- end`.match(
       /\s*(?:\w+|.)/g,
     );
-  const outcomes = times(3000, () => {
+  const outcomes = times(rounds(200, 3000), () => {
     const damaged = [...tokens];
     for (let left = random.below(3); left >= 0; left--) {
       damaged.splice(

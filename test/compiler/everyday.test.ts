@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { printPlan, translate } from "../../compiler/index.js";
+import { LONG } from "../support/long-run.js";
 import { compileError, eventually, formatClause, query, runFlow, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 
@@ -183,7 +184,7 @@ test("every step appears in the plan, with conditions tested as early as they ca
   ]);
 });
 
-test("deep and long forms are refused or compiled, and never take long", () => {
+test("deep and long forms are refused or compiled, and never take long", LONG, () => {
   const over = (expression) =>
     `CREATE STREAM s (n INT, "case" INT, "interval" INT) FROM FILE 'f'; SELECT ${expression} FROM s`;
   const nested = (depth, open, close) => over(`${open.repeat(depth)}n${close.repeat(depth)}`);

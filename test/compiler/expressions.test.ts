@@ -1,9 +1,10 @@
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { translate } from "../../compiler/index.js";
 import { expressionsFrom } from "../model/expressions.js";
 import { DECLARATION, randomRow } from "../model/rows.js";
 import { REJECTED, text } from "../model/values.js";
 import { linesOf } from "../support/folders.js";
+import { oneIn, sampled } from "../support/long-run.js";
 import { runFlow, typeErrors } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 
@@ -19,7 +20,10 @@ function expectedRows({ value, condition }, rows) {
   });
 }
 
-test.each(times(12, (seed) => seed))("random expressions agree with the naive evaluator, seed %i", async (seed) => {
+sampled(
+  times(12, (seed) => seed),
+  oneIn(12),
+)("random expressions agree with the naive evaluator, seed %i", async (seed) => {
   const random = randomSource(seed);
   const { anything, truth } = expressionsFrom(random);
   const rows = times(60, () => randomRow(random));

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { translate } from "../../compiler/index.js";
+import { oneIn, sampled } from "../support/long-run.js";
 import { formatClause, runFlow, sqlName, sqlString, typeErrors } from "../support/programs.js";
 
 const FRAGMENTS = [
@@ -46,7 +47,7 @@ const odd = fc.oneof(
   fc.string({ unit: "binary", minLength: 1 }),
 );
 
-test.each([1, 2, 3, 4])("odd names and strings stay text, seed %i", async (seed) => {
+sampled([1, 2, 3, 4], oneIn(4))("odd names and strings stay text, seed %i", async (seed) => {
   const names = [...new Set([...WORDS, ...fc.sample(odd, { seed, numRuns: 60 })])];
   const [stream, alias, attribute, nullSequence] = fc.sample(odd, { seed: seed + 100, numRuns: 4 });
   const columns = names.map(sqlName);

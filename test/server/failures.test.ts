@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { onOneLine } from "../../compiler/parse/split.js";
 import { HAS_PROC, machine, TAILED } from "../support/flumebase.js";
 import { viewAt, viewOf } from "../support/live-view.js";
+import { LONG } from "../support/long-run.js";
 import { eventually, rtsqlc } from "../support/programs.js";
 
 const UNWATCHED = "\\set flumebase.flow.autowatch=false\n";
@@ -49,6 +50,7 @@ test("a flow that has failed stays in the list, the metrics and \\f until it is 
 
 test.skipIf(!HAS_PROC)(
   "one that is given up has its restarts, and the flow that read it says whose fault it was",
+  LONG,
   async () => {
     const place = machine();
     const server = await place.server(["--http=0", "--allow-read=."]);
@@ -68,23 +70,27 @@ test.skipIf(!HAS_PROC)(
   },
 );
 
-test("neither a flow that is down nor one that reads it is healthy, and each plan says where its rows go", async () => {
-  const place = machine({ "logs/a": "1\n" });
-  const args = ["--http=0", "--allow-read=.", "--state=state"];
-  const first = await place.server(args);
-  await first.script(`${UNWATCHED}CREATE STREAM d (id INT) FROM SOURCE 'tailDir("logs")';
+test(
+  "neither a flow that is down nor one that reads it is healthy, and each plan says where its rows go",
+  LONG,
+  async () => {
+    const place = machine({ "logs/a": "1\n" });
+    const args = ["--http=0", "--allow-read=.", "--state=state"];
+    const first = await place.server(args);
+    await first.script(`${UNWATCHED}CREATE STREAM d (id INT) FROM SOURCE 'tailDir("logs")';
     CREATE STREAM few AS SELECT id FROM d LIMIT 99; SELECT id FROM few;`);
-  await first.stop();
-  renameSync(place.path("state/flows/1/state/snapshot"), place.path("snapshot"));
-  place.append("state/flows/1/state/snapshot", "damaged");
-  const view = await viewOf(await place.server(args));
-  const reader = viewAt(`${view.url}flows/2/`);
-  await eventually(async () => expect(await reader.health()).toBe("503 flow 1, which it reads, is not running"));
-  expect(await view.samples()).toMatchObject({ 'rtsql_healthy{flow="1"}': 0, 'rtsql_healthy{flow="2"}': 0 });
-  expect((await reader.report()).steps.at(-1).lines.slice(1)).toEqual(["to its watchers"]);
-  renameSync(place.path("snapshot"), place.path("state/flows/1/state/snapshot"));
-  await eventually(async () => expect(await reader.health()).toBe("200 ok"));
-});
+    await first.stop();
+    renameSync(place.path("state/flows/1/state/snapshot"), place.path("snapshot"));
+    place.append("state/flows/1/state/snapshot", "damaged");
+    const view = await viewOf(await place.server(args));
+    const reader = viewAt(`${view.url}flows/2/`);
+    await eventually(async () => expect(await reader.health()).toBe("503 flow 1, which it reads, is not running"));
+    expect(await view.samples()).toMatchObject({ 'rtsql_healthy{flow="1"}': 0, 'rtsql_healthy{flow="2"}': 0 });
+    expect((await reader.report()).steps.at(-1).lines.slice(1)).toEqual(["to its watchers"]);
+    renameSync(place.path("snapshot"), place.path("state/flows/1/state/snapshot"));
+    await eventually(async () => expect(await reader.health()).toBe("200 ok"));
+  },
+);
 
 test("no comment swallows the rest of a query in the list, \\f, SHOW FLOWS or DESCRIBE", async () => {
   const select = "SELECT id -- don't\n FROM data // 'x\n WHERE name != '--  a'";

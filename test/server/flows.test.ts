@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { isRunning } from "../../runtime/checkpoint/lock.js";
 import { bodies, HAS_PROC, machine, rowsIn, TAILED, TIMED, timedRows } from "../support/flumebase.js";
 import { linesOf } from "../support/folders.js";
+import { LONG } from "../support/long-run.js";
 import { modelMaster } from "../support/master.js";
 import { eventually } from "../support/programs.js";
 import { times } from "../support/random.js";
@@ -83,7 +84,7 @@ test("with a master, a node is tapped once, and DROP STREAM and shutdown restore
   expect(master.nodes.web2.sink).toBe(original.sink);
 });
 
-test("a slow watcher is told just how many rows it lost, and the flow's sink gets them all", async () => {
+test("a slow watcher is told just how many rows it lost, and the flow's sink gets them all", LONG, async () => {
   const ROWS = 400_000;
   const place = machine({});
   const server = await place.server(["--allow-write=."]);
@@ -131,7 +132,7 @@ describe.skipIf(!HAS_PROC)("one flow cannot take down another", () => {
     await shell.quit();
   });
 
-  test("one that stands still is left behind at the spool's limit, and says what it has missed", async () => {
+  test("one that stands still is left behind at the spool's limit, and says what it has missed", LONG, async () => {
     const place = machine();
     const server = await place.server([
       "--set=flumebase.spool.size=1",
@@ -154,7 +155,7 @@ describe.skipIf(!HAS_PROC)("one flow cannot take down another", () => {
     expect(shell.stderr).not.toContain("flow 2: warning");
   });
 
-  test("one whose function never returns does not outlive a killed server", async () => {
+  test("one whose function never returns does not outlive a killed server", LONG, async () => {
     const module = 'export function spin(n: number) { console.log("spinning"); for (;;) n++; }';
     const place = machine({ "data.txt": "1\n", "spin.ts": module });
     const server = await place.server(["--allow-read=.", "--allow-functions"]);

@@ -1,7 +1,8 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { bodies, machine, PORTED, rowsIn, TAILED, TIMED, timedRows } from "../support/flumebase.js";
 import { linesOf } from "../support/folders.js";
+import { viewAt } from "../support/live-view.js";
+import { LONG } from "../support/long-run.js";
 import { eventually, rtsqlc } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { sendBatch } from "../support/senders.js";
@@ -22,7 +23,7 @@ describe("a named flow", () => {
     expect(await shell.say("\\f")).toBe("Watch?\tFlowId\tStream\tQuery\n");
   });
 
-  test("with a window cannot be asked for an event's properties; one with none can", async () => {
+  test("with a window cannot be asked for an event's properties; one with none can", LONG, async () => {
     const shell = (await machine().server()).shell();
     const port = await shell.listen(`${PORTED} \\set flumebase.flow.autowatch=false
       CREATE STREAM few AS SELECT n FROM s LIMIT 2; CREATE STREAM big AS SELECT n FROM s WHERE n > 1;
@@ -41,7 +42,7 @@ describe("a named flow", () => {
   });
 });
 
-test("a named flow's row may be larger than an event", async () => {
+test("a named flow's row may be larger than an event", LONG, async () => {
   const shell = machine().shell(["--set=flumebase.flow.autowatch=false"]);
   const port = await shell.listen(`CREATE STREAM s (x STRING) FROM SOURCE 'collectorSource(0)';
     CREATE STREAM named AS SELECT x + x AS twice FROM s LIMIT 5; SELECT length(twice) FROM named;\n\\w 2`);
@@ -55,11 +56,13 @@ describe("the time of a named flow", () => {
 
   /** Only the query that follows is watched. */
   async function naming(select, settings = "") {
-    const shell = (await machine().server()).shell();
+    const server = await machine().server(["--http=0"]);
+    const shell = server.shell();
     const port = await shell.listen(`${TIMED} ${settings}\n\\set flumebase.flow.autowatch=false
       CREATE STREAM named AS ${select};\n\\set flumebase.flow.autowatch=true`);
     const gives = (...rows) => eventually(() => expect(timedRows(shell), shell.stderr).toEqual(rows));
-    return { shell, gives, send: (...events) => sendBatch(port, bodies(...events)) };
+    const viewOfFlow = async (id) => viewAt(`${await server.url()}flows/${id}/`);
+    return { shell, gives, viewOfFlow, send: (...events) => sendBatch(port, bodies(...events)) };
   }
 
   test("closes a reader's window without a further row", async () => {
@@ -72,15 +75,20 @@ describe("the time of a named flow", () => {
   });
 
   test("holds a reader back, however long it gives no row", async () => {
-    const { shell, gives, send } = await naming("SELECT sum(n) AS n FROM t OVER TUMBLE INTERVAL 100 MILLISECONDS");
+    const { shell, gives, send, viewOfFlow } = await naming(
+      "SELECT sum(n) AS n FROM t OVER TUMBLE INTERVAL 100 MILLISECONDS",
+    );
     await shell.say(`\\set flumebase.idle.time=1\nSELECT sum(n) FROM named OVER TUMBLE INTERVAL 500 MILLISECONDS;`);
     await send("0,a,1", "300,a,2");
-    await sleep(1500);
+    // A reader that went by the clock would close its window half a second after its first row.
+    const reader = await viewOfFlow(2);
+    await reader.hasRead(1);
+    await reader.secondPasses();
     await send("400,a,4", "9000,a,8");
     await gives("499\t7");
   });
 
-  test("is that of the slowest part of a union", async () => {
+  test("is that of the slowest part of a union", LONG, async () => {
     const { shell, gives, send } = await naming(
       `${TENS} UNION ALL SELECT 100 * sum(n) FROM t OVER SESSION INTERVAL 1 SECOND`,
     );
@@ -90,7 +98,7 @@ describe("the time of a named flow", () => {
     expect(shell.stderr).not.toContain("warning");
   });
 
-  test("moves on for its readers when its source is quiet", async () => {
+  test("moves on for its readers when its source is quiet", LONG, async () => {
     const { shell, gives, send } = await naming(TENS, "\\set flumebase.idle.time=3000");
     await shell.say(`\\set flumebase.idle.time=600000\n${MINUTES}`);
     await send("49000,a,1", "59500,a,2");
@@ -98,9 +106,12 @@ describe("the time of a named flow", () => {
   });
 
   test("is told to a reader that begins while it stands still", async () => {
-    const { shell, gives, send } = await naming("SELECT k FROM t GROUP BY k OVER TUMBLE INTERVAL 1 HOUR");
+    const { shell, gives, send, viewOfFlow } = await naming("SELECT k FROM t GROUP BY k OVER TUMBLE INTERVAL 1 HOUR");
     await send("1000,a,1");
-    await sleep(1500);
+    // Within a second the flow has told its time, to no reader.
+    const named = await viewOfFlow(1);
+    await named.hasRead(1);
+    await named.secondPasses();
     await shell.say(
       "SELECT t.n, named.k FROM t LEFT JOIN named ON t.k = named.k OVER RANGE INTERVAL 1 SECOND PRECEDING;",
     );
@@ -119,7 +130,7 @@ describe("the time of a named flow", () => {
     ]);
   });
 
-  test("does not end for its readers if it fails, so they give no short answer", async () => {
+  test("does not end for its readers if it fails, so they give no short answer", LONG, async () => {
     const place = machine({
       "f.ts": "export const risky = (n: number) => (n === 4 ? process.exit(3) : n);",
     });
@@ -137,7 +148,7 @@ describe("the time of a named flow", () => {
   });
 });
 
-test("queries stacked on named flows give the rows that they give as one script", async () => {
+test("queries stacked on named flows give the rows that they give as one script", LONG, async () => {
   const random = randomSource(1);
   let time = 0;
   const events = times(600, () => {
@@ -161,9 +172,14 @@ test("queries stacked on named flows give the rows that they give as one script"
     named + readers.map((select, index) => `${select} INTO SINK 'text("${prefix}${index}")';`).join("\n");
   const place = machine({ events: events.join("\n") });
   const shell = place.shell(["--set=flumebase.flow.autowatch=false"]);
-  const port = await shell.listen(TIMED + script("flows"));
-  for (const left = [...events]; left.length > 0; await sleep(random.pick([0, 0, 100])))
+  const echo = `CREATE STREAM echo AS SELECT n FROM t LIMIT 9999; SELECT n FROM echo INTO SINK 'text("echo", "delimited")';`;
+  const port = await shell.listen(TIMED + script("flows") + echo);
+  for (const left = [...events]; left.length > 0; ) {
     await sendBatch(port, bodies(...left.splice(0, 1 + random.below(30))));
+    // Some batches come in a rush, and others only when those before have passed through a named flow to its reader.
+    if (random.chance(1 / 3))
+      await eventually(() => expect(linesOf(place.read("echo"))).toHaveLength(events.length - left.length));
+  }
   await shell.quit();
   await rtsqlc(["run", "-e", TIMED + script("script"), "--input=events"], {
     cwd: place.cwd,

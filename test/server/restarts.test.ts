@@ -4,6 +4,7 @@ import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { bodies, DATA, HAS_PROC, machine, PORTED, TAILED } from "../support/flumebase.js";
 import { linesOf, ROOT } from "../support/folders.js";
+import { LONG, rounds, SCALED } from "../support/long-run.js";
 import { modelMaster } from "../support/master.js";
 import { eventually } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
@@ -46,9 +47,9 @@ test("one client starts a flow and quits, and another watches it, through a kill
 
 test.skipIf(!HAS_PROC)(
   "through kills of the server and of flows, a port, a window and its reader give each row once",
+  SCALED,
   async () => {
     const [random, place] = [randomSource(1), machine({})];
-    const ROUNDS = Number(process.env.SERVER_KILLS ?? 8);
     let server = await place.server(KEPT);
     const port = await server.shell().listen(`${UNWATCHED}\\set flumebase.idle.time=600000
     CREATE STREAM t (ts TIMESTAMP, n INT) FROM SOURCE 'collectorSource(0)' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
@@ -62,9 +63,10 @@ test.skipIf(!HAS_PROC)(
       ).toBe("OK");
       sent += count;
     };
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < rounds(1, 8, "SERVER_KILLS"); round++) {
       for (let batches = 1 + random.below(6); batches > 0; batches--) {
         await send(1 + random.below(40));
+        // Nothing is waited for here: the pause makes each kill fall at another point between two saves.
         await new Promise((resolve) => setTimeout(resolve, random.pick([0, 5, 50, 600])));
       }
       const victims = place.processes().filter(() => random.chance(0.6));
@@ -86,7 +88,6 @@ test.skipIf(!HAS_PROC)(
     await server.stop();
     expect(place.processes()).toEqual([]);
   },
-  900_000,
 );
 
 test("after a crash a node has one tap, and is restored even if no flow reads it", async () => {
@@ -103,7 +104,7 @@ test("after a crash a node has one tap, and is restored even if no flow reads it
   expect(master.nodes.web1.sink).toBe("null");
 });
 
-test("a flow that cannot resume is kept, says why, and goes on when it can", async () => {
+test("a flow that cannot resume is kept, says why, and goes on when it can", LONG, async () => {
   const place = machine({ "logs/data.txt": DATA });
   const first = await place.server(KEPT);
   await first.script(
@@ -123,36 +124,40 @@ test("a flow that cannot resume is kept, says why, and goes on when it can", asy
   await eventually(() => expect(place.read("out")).toBe("1\n2\n3\n4\n"));
 });
 
-test("a folder that is in use, damaged, of a later release or without its catalog is refused, and left as it is", async () => {
-  const place = machine();
-  const server = await place.server(KEPT);
-  const port = await server.shell().listen(`${PORTED} SELECT n FROM s;`);
-  for (const n of [1, 2]) await sendBatch(port, bodies(n));
-  const refusal = async () => {
-    const { code, stderr } = await place.run(["server", "--port=0", ...KEPT]);
-    return code === 1 && stderr;
-  };
-  expect(await refusal()).toMatch(/is in use by process \d+. Stop that server/);
-  await server.stop();
+test(
+  "a folder that is in use, damaged, of a later release or without its catalog is refused, and left as it is",
+  LONG,
+  async () => {
+    const place = machine();
+    const server = await place.server(KEPT);
+    const port = await server.shell().listen(`${PORTED} SELECT n FROM s;`);
+    for (const n of [1, 2]) await sendBatch(port, bodies(n));
+    const refusal = async () => {
+      const { code, stderr } = await place.run(["server", "--port=0", ...KEPT]);
+      return code === 1 && stderr;
+    };
+    expect(await refusal()).toMatch(/is in use by process \d+. Stop that server/);
+    await server.stop();
 
-  const files = ["state/catalog.json", "state/spools/1/events-0"].map(place.path);
-  const [catalog, spool] = files.map((path) => readFileSync(path, "latin1"));
-  const cases = [
-    [0, catalog.replace("SELECT n", "SELECT 1"), "its checksum is wrong"],
-    [0, catalog.slice(0, 100), "it is not JSON"],
-    [0, catalog.replace('"version": 1', '"version": 2'), "has format version 2"],
-    [1, spool.replace("origin", "orijin"), "events-0 has a bad record at byte 0"],
-  ];
-  for (const [index, content, problem] of cases) {
-    writeFileSync(files[index], content, "latin1");
-    expect(await refusal()).toContain(problem);
-    expect(readFileSync(files[index], "latin1")).toBe(content);
-    writeFileSync(files[index], [catalog, spool][index], "latin1");
-  }
-  rmSync(files[0]);
-  expect(await refusal()).toContain("holds flows, but no catalog.json");
-  expect(readdirSync(place.path("state/flows"))).toEqual(["1"]);
-});
+    const files = ["state/catalog.json", "state/spools/1/events-0"].map(place.path);
+    const [catalog, spool] = files.map((path) => readFileSync(path, "latin1"));
+    const cases = [
+      [0, catalog.replace("SELECT n", "SELECT 1"), "its checksum is wrong"],
+      [0, catalog.slice(0, 100), "it is not JSON"],
+      [0, catalog.replace('"version": 1', '"version": 2'), "has format version 2"],
+      [1, spool.replace("origin", "orijin"), "events-0 has a bad record at byte 0"],
+    ];
+    for (const [index, content, problem] of cases) {
+      writeFileSync(files[index], content, "latin1");
+      expect(await refusal()).toContain(problem);
+      expect(readFileSync(files[index], "latin1")).toBe(content);
+      writeFileSync(files[index], [catalog, spool][index], "latin1");
+    }
+    rmSync(files[0]);
+    expect(await refusal()).toContain("holds flows, but no catalog.json");
+    expect(readdirSync(place.path("state/flows"))).toEqual(["1"]);
+  },
+);
 
 // Each folder was left by a server of that version of the catalog, killed at work. None may ever be changed.
 async function copyOf(fixture) {
@@ -173,18 +178,22 @@ async function copyOf(fixture) {
 const LATER = ["130000", "131000", "132000"];
 
 // Release 0.1.0 left that folder. Its flow 1 had given the first minute's means, and flow 2 had not yet read them.
-test("a catalog of release 0.1.0 goes on with the present types, even where a statement would now need a CAST", async () => {
-  const place = await copyOf(join(ROOT, "test/server/upgrade"));
-  const shell = (await place.server(KEPT)).shell();
-  const first = "1,1.00000000,at 1970-01-01T00:00:01.000Z,abcdefgh\n";
-  await eventually(() => expect(place.read("means")).toBe(first));
-  const port = await shell.listen("SELECT n FROM t WHERE n < 0;");
-  await sendBatch(port, bodies("63000,3,2.00,false", "64000,5,2.00,true", "121000,9,0,true", ...LATER));
-  await eventually(() =>
-    expect(place.read("means")).toBe(`${first}3.75,2.00250000,at 1970-01-01T00:01:01.000Z,defgh\n`),
-  );
-  await eventually(() => expect(linesOf(place.read("tests"))).toEqual(["1", "3", "4", "3", "5", "9"]));
-});
+test(
+  "a catalog of release 0.1.0 goes on with the present types, even where a statement would now need a CAST",
+  LONG,
+  async () => {
+    const place = await copyOf(join(ROOT, "test/server/upgrade"));
+    const shell = (await place.server(KEPT)).shell();
+    const first = "1,1.00000000,at 1970-01-01T00:00:01.000Z,abcdefgh\n";
+    await eventually(() => expect(place.read("means")).toBe(first));
+    const port = await shell.listen("SELECT n FROM t WHERE n < 0;");
+    await sendBatch(port, bodies("63000,3,2.00,false", "64000,5,2.00,true", "121000,9,0,true", ...LATER));
+    await eventually(() =>
+      expect(place.read("means")).toBe(`${first}3.75,2.00250000,at 1970-01-01T00:01:01.000Z,defgh\n`),
+    );
+    await eventually(() => expect(linesOf(place.read("tests"))).toEqual(["1", "3", "4", "3", "5", "9"]));
+  },
+);
 
 describe.each(readdirSync(FORMATS))("version %s of the catalog", (version) => {
   test("its streams, names, sinks, windows and spools go on", async () => {

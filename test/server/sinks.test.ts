@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { bodies, DATA, FILED, HAS_PROC, machine, PORTED, TAILED } from "../support/flumebase.js";
+import { LONG, oneIn, sampled } from "../support/long-run.js";
 import { eventually } from "../support/programs.js";
 import { sendBatch } from "../support/senders.js";
 import { webServer } from "../support/servers.js";
@@ -27,7 +28,7 @@ test("a query does not replace what another is reading, but may write what anoth
   await shell.sees("1", "2", "3");
 });
 
-test.each([`FILE 'logs/*.log'`, `SOURCE 'tailDir("logs", ".*log")'`])(
+sampled([`FILE 'logs/*.log'`, `SOURCE 'tailDir("logs", ".*log")'`], oneIn(2))(
   "nor a file that another finds through %s",
   async (source) => {
     const place = machine({ "data.txt": DATA, "logs/a.log": "7\n", "logs/b.txt": "8\n" });
@@ -49,7 +50,7 @@ test("\\sink keeps the query's EVENT FORMAT", async () => {
   await eventually(() => expect(place.read("b")).toBe('{"n":1}\n'));
 });
 
-test("rows that a sink had not taken when it was removed are not given up in silence", async () => {
+test("rows that a sink had not taken when it was removed are not given up in silence", LONG, async () => {
   const web = await webServer(() => 503);
   const shell = machine().shell();
   await shell.say(`${TAILED} SELECT id FROM data INTO SINK 'http("${web.url}")';`);

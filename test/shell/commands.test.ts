@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { COMMANDS } from "../../shell/commands.js";
 import { DATA, FILED, machine, rowsIn, TAILED } from "../support/flumebase.js";
 import { jsonLines, linesOf } from "../support/folders.js";
-import { eventually, execute } from "../support/programs.js";
+import { LONG } from "../support/long-run.js";
+import { eventually, execute, isFull } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { freePort, webServer } from "../support/servers.js";
 
@@ -12,12 +13,15 @@ const UNWATCHED = "\\set flumebase.flow.autowatch=false";
 const OPEN = ["--allow-read=.", "--allow-write=.", "--allow-network-sinks"];
 
 describe.each(["embedded", "remote"])("in an environment that is %s", (kind) => {
+  // The commands work alike in both, so `npm test` tries each in one of them.
+  const [QUICK_IF_EMBEDDED, QUICK_IF_REMOTE] = kind === "embedded" ? [{}, LONG] : [LONG, {}];
+
   async function open(files) {
     const place = machine(files);
     return { place, shell: kind === "embedded" ? place.shell() : (await place.server(OPEN)).shell() };
   }
 
-  test("\\f, \\w, \\u, \\d, \\D and DROP FLOW", async () => {
+  test("\\f, \\w, \\u, \\d, \\D and DROP FLOW", QUICK_IF_REMOTE, async () => {
     const { place, shell } = await open({ "data.txt": "" });
     await shell.say(`${TAILED} ${UNWATCHED}\nSELECT id\n  FROM data; CREATE STREAM named AS SELECT name FROM data;`);
     const listed = (first, second) =>
@@ -44,7 +48,7 @@ describe.each(["embedded", "remote"])("in an environment that is %s", (kind) => 
     await eventually(() => expect(place.processes()).toEqual([]));
   });
 
-  test("\\name, \\dname and DROP STREAM leave the flow running", async () => {
+  test("\\name, \\dname and DROP STREAM leave the flow running", QUICK_IF_EMBEDDED, async () => {
     const { shell } = await open();
     await shell.say(`${TAILED} ${UNWATCHED}\nCREATE STREAM foo AS SELECT id FROM data;`);
     expect(await shell.say("\\name 1\n\\dname 1\n\\name 1\n\\name 1 Baz\n\\name 1")).toBe(
@@ -58,51 +62,61 @@ describe.each(["embedded", "remote"])("in an environment that is %s", (kind) => 
     expect(await shell.say("SELECT id, id FROM data;\n\\name 2 twins")).toContain("flow 2 has two columns called id");
   });
 
-  test("\\sink moves a flow's rows and keeps its window; a sink that cannot open changes nothing", async () => {
-    const { place, shell } = await open({ "data.txt": "1000,1\n", "full.txt": "mine" });
-    const web = await webServer();
-    await shell.say(`\\set flumebase.idle.time=600000
+  test(
+    "\\sink moves a flow's rows and keeps its window; a sink that cannot open changes nothing",
+    QUICK_IF_EMBEDDED,
+    async () => {
+      const { place, shell } = await open({ "data.txt": "1000,1\n", "full.txt": "mine" });
+      const web = await webServer();
+      await shell.say(`\\set flumebase.idle.time=600000
       \\set flumebase.slack.time=200
       CREATE STREAM s (ts TIMESTAMP, n INT) FROM SOURCE 'tail("data.txt")' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
       SELECT sum(n) AS total FROM s OVER TUMBLE INTERVAL 1 MINUTE;`);
-    expect(await shell.say(`\\sink 1\n\\sink 1 text("out.json", "json")`)).toContain(
-      'Flow 1 goes to console\nFlow 1 goes to text("out.json")\n',
-    );
-    place.append("data.txt", "2000,2\n61000,10\n");
-    await eventually(() => expect(place.read("out.json")).toBe('{"total":3}\n'));
-    expect(await shell.say("\\sink 1 full.txt")).toMatch(/error: .*full.txt is not empty/);
-    expect(await shell.say("\\sink 1 nowhere/out.txt")).toContain("error: cannot write nowhere/out.txt: no such file");
-    expect(await shell.say("\\sink 1 txet('x')")).toMatch(/^error: /m);
-    expect(await shell.say(`SELECT n FROM s INTO SINK 'text("./out.json")';`)).toMatch(
-      /error: flow 1 is writing .*out.json/,
-    );
-    expect(await shell.say(`\\sink 1 [text("also.txt"), text("./out.json", "json")]`)).toMatch(/^Flow 1 goes to \[/m);
-    place.append("data.txt", "121000,100\n");
-    await eventually(() => expect(jsonLines(place.read("out.json"))).toEqual([{ total: 3 }, { total: 10 }]));
-    expect(await shell.say(`\\sink 1 ${web.url}/secret`)).toContain(`Flow 1 goes to http("${web.url}/…")`);
-    place.append("data.txt", "181000,1\n");
-    await eventually(() => expect(web.taken.map(({ body }) => String(body)).join()).toContain('{"total":100}'));
-    expect(place.read("full.txt")).toBe("mine");
-    expect(linesOf(shell.stdout).filter((line) => /^\d+\t/.test(line))).toEqual([
-      "59999\t3",
-      "119999\t10",
-      "179999\t100",
-    ]);
-  });
+      expect(await shell.say(`\\sink 1\n\\sink 1 text("out.json", "json")`)).toContain(
+        'Flow 1 goes to console\nFlow 1 goes to text("out.json")\n',
+      );
+      place.append("data.txt", "2000,2\n61000,10\n");
+      await eventually(() => expect(place.read("out.json")).toBe('{"total":3}\n'));
+      expect(await shell.say("\\sink 1 full.txt")).toMatch(/error: .*full.txt is not empty/);
+      expect(await shell.say("\\sink 1 nowhere/out.txt")).toContain(
+        "error: cannot write nowhere/out.txt: no such file",
+      );
+      expect(await shell.say("\\sink 1 txet('x')")).toMatch(/^error: /m);
+      expect(await shell.say(`SELECT n FROM s INTO SINK 'text("./out.json")';`)).toMatch(
+        /error: flow 1 is writing .*out.json/,
+      );
+      expect(await shell.say(`\\sink 1 [text("also.txt"), text("./out.json", "json")]`)).toMatch(/^Flow 1 goes to \[/m);
+      place.append("data.txt", "121000,100\n");
+      await eventually(() => expect(jsonLines(place.read("out.json"))).toEqual([{ total: 3 }, { total: 10 }]));
+      expect(await shell.say(`\\sink 1 ${web.url}/secret`)).toContain(`Flow 1 goes to http("${web.url}/…")`);
+      place.append("data.txt", "181000,1\n");
+      await eventually(() => expect(web.taken.map(({ body }) => String(body)).join()).toContain('{"total":100}'));
+      expect(place.read("full.txt")).toBe("mine");
+      expect(linesOf(shell.stdout).filter((line) => /^\d+\t/.test(line))).toEqual([
+        "59999\t3",
+        "119999\t10",
+        "179999\t100",
+      ]);
+    },
+  );
 
-  test("\\save writes a program with the definitions that the flow had, and replaces only a flow", async () => {
-    const { place, shell } = await open();
-    await shell.say(`${FILED} CREATE STREAM low AS SELECT * FROM data WHERE id < 3; SELECT upper(name) AS name FROM low;
+  test(
+    "\\save writes a program with the definitions that the flow had, and replaces only a flow",
+    QUICK_IF_EMBEDDED,
+    async () => {
+      const { place, shell } = await open();
+      await shell.say(`${FILED} CREATE STREAM low AS SELECT * FROM data WHERE id < 3; SELECT upper(name) AS name FROM low;
       DROP STREAM data; CREATE STREAM data (other INT) FROM FILE 'none';`);
-    expect(await shell.say("\\save 1 flow.js\n\\save 2 flow.js\n\\save 2 data.txt\n\\save 3 x.js")).toBe(
-      "error: cannot write data.txt: it exists, and is not a flow\nerror: there is no flow 3\n" +
-        "Saved flow 1 as flow.js\nSaved flow 2 as flow.js\n",
-    );
-    const { stdout } = await execute(process.execPath, ["flow.js", "--format=csv"], { cwd: place.cwd });
-    expect([stdout, place.read("data.txt")]).toEqual(["name\nAARON\nBOB\n", DATA]);
-  });
+      expect(await shell.say("\\save 1 flow.js\n\\save 2 flow.js\n\\save 2 data.txt\n\\save 3 x.js")).toBe(
+        "error: cannot write data.txt: it exists, and is not a flow\nerror: there is no flow 3\n" +
+          "Saved flow 1 as flow.js\nSaved flow 2 as flow.js\n",
+      );
+      const { stdout } = await execute(process.execPath, ["flow.js", "--format=csv"], { cwd: place.cwd });
+      expect([stdout, place.read("data.txt")]).toEqual(["name\nAARON\nBOB\n", DATA]);
+    },
+  );
 
-  test("a flow that cannot start takes no id, and one that fails says so", async () => {
+  test("a flow that cannot start takes no id, and one that fails says so", QUICK_IF_EMBEDDED, async () => {
     const { shell } = await open({ "data.txt": DATA, "bad.gz": Buffer.from("1f8b08000000000000030102", "hex") });
     await shell.say(
       `${FILED} CREATE STREAM none (x INT) FROM FILE 'none'; CREATE STREAM bad (x INT) FROM FILE 'bad.gz';`,
@@ -202,12 +216,14 @@ describe("a script", () => {
     );
   });
 
-  test("loses no row of a file to a slow reader, and is quiet when its reader goes", async () => {
+  test("loses no row of a file to a slow reader, and is quiet when its reader goes", LONG, async () => {
     const lines = times(300_000, (n) => `${n},${"x".repeat(100)}`);
     const place = machine({ "data.txt": lines.join("\n") });
     const shell = place.shell();
     shell.child.stdout.pause();
     shell.child.stdin.end(`${FILED} SELECT * FROM data;`);
+    await eventually(() => expect(isFull(shell.child.stdout)).toBe(true));
+    // The reader's slowness is the subject, and it counts from when rows have begun to wait.
     setTimeout(() => shell.child.stdout.resume(), 3000);
     await shell.ended;
     expect([shell.code, shell.stderr, rowsIn(shell.stdout).join() === lines.join().replaceAll(",x", "\tx")]).toEqual([
@@ -228,7 +244,7 @@ describe("a script", () => {
     expect([rowsIn(stdout).sort(), code]).toEqual([["flow 1\t3", "flow 2\t30"], 0]);
   });
 
-  test("at its end, a slow sink gets every row, and a reader waits for a flow whose sink is down", async () => {
+  test("at its end, a slow sink gets every row, and a reader waits for a flow whose sink is down", LONG, async () => {
     const web = await webServer(() => new Promise((resolve) => setTimeout(resolve, 1500, 200)));
     const place = machine({ "data.txt": times(10, (id) => `${id},x\n`).join("") });
     const { stderr, code } = await place.script(`${TAILED} ${UNWATCHED}

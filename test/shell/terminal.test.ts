@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { machine, TAILED } from "../support/flumebase.js";
+import { LONG } from "../support/long-run.js";
 import { eventually } from "../support/programs.js";
 import { HAS_SCRIPT, KEYS, openTerminal } from "../support/terminal.js";
 
@@ -107,7 +108,7 @@ describe.skipIf(!HAS_SCRIPT)("at a terminal", () => {
     await eventually(() => expect(terminal.lines).toEqual(expect.arrayContaining(wanted)));
   });
 
-  test("quitting says which flow is cut short", async () => {
+  test("quitting says which flow is cut short", LONG, async () => {
     const terminal = await openTerminal(machine(), { args: "--set flumebase.flow.autowatch=false" });
     await terminal.enter(
       `CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(${2 ** 50})' ${WHOLE};`,
@@ -118,7 +119,7 @@ describe.skipIf(!HAS_SCRIPT)("at a terminal", () => {
     await terminal.enter("\\q", "flow 1: error: it was stopped before it had delivered all its rows", "Goodbye", "");
   });
 
-  test("a flood leaves the user able to type, is counted, and ends with Ctrl-C", async () => {
+  test("a flood leaves the user able to type, is counted, and ends with Ctrl-C", LONG, async () => {
     const terminal = await openTerminal(machine());
     await terminal.enter(
       `CREATE STREAM s (x STRING) FROM SOURCE 'asciisynth(0, 20)' ${WHOLE};`,

@@ -1,8 +1,10 @@
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { linesOf, scratch } from "./folders.js";
+import { linesOf, ROOT, scratch } from "./folders.js";
 import { eventually, execute, FLUMEBASE, launch } from "./programs.js";
+
+const PROGRAM = ["--require", join(ROOT, "test/support/bundle-cache.cjs"), FLUMEBASE];
 
 /** It fits the streams below, since a warning about further fields would arrive among the answers to commands. */
 export const DATA = "1,aaron\n2,bob\n3,cindy\n";
@@ -56,12 +58,12 @@ export function machine(files = { "data.txt": DATA }) {
       processesIn(cwd)
         .filter(({ command }) => command.includes(`${flow === undefined ? "" : `/flows/${flow}`}/flow.cjs`))
         .map(({ pid }) => pid),
-    run: (args, more) => execute(process.execPath, [FLUMEBASE, ...args], options(more)),
+    run: (args, more) => execute(process.execPath, [...PROGRAM, ...args], options(more)),
     script: (stdin, args = [], more = {}) => place.run(["shell", ...args], { stdin, ...more }),
 
     /** A shell whose pipe stays open. `say` resolves to what the lines printed, once they have been carried out. */
     shell(args = [], more = {}) {
-      const shell = launch(process.execPath, [FLUMEBASE, "shell", ...args], options(more));
+      const shell = launch(process.execPath, [...PROGRAM, "shell", ...args], options(more));
       let marks = 0;
       return Object.assign(shell, {
         async say(lines) {
@@ -91,7 +93,7 @@ export function machine(files = { "data.txt": DATA }) {
     async server(args = [], { chosenPort = false, ...more } = {}) {
       const server = launch(
         process.execPath,
-        [FLUMEBASE, "server", ...(chosenPort ? [] : ["--port=0"]), ...args],
+        [...PROGRAM, "server", ...(chosenPort ? [] : ["--port=0"]), ...args],
         options(more),
       );
       await eventually(() => expect(server.stderr).toMatch(/Z listening on/));

@@ -17,6 +17,28 @@ export function viewAt(url) {
       const lines = (await text("metrics")).split("\n").filter((line) => /^\w/.test(line));
       return Object.fromEntries(lines.map((line) => [line.replace(/ \S+$/, ""), Number(line.split(" ").at(-1))]));
     },
+    /** Waits until the flow has read this many events. */
+    async hasRead(count) {
+      await eventually(async () => expect((await this.report()).events).toBe(count));
+    },
+    /**
+     * Waits until the flow has read events and reads no more, and gives their number. Each answer takes a turn of the
+     * flow's event loop, in which it would have gone on if it could, so a flow that is only slow is not taken for this.
+     */
+    async standstill() {
+      const counts = [];
+      await eventually(async () => {
+        counts.push((await this.report()).events);
+        expect(counts.at(-1)).toBeGreaterThan(0);
+        expect(counts.at(-20)).toBe(counts.at(-1));
+      });
+      return counts.at(-1);
+    },
+    /** Waits until the flow's own timers have run for a second or more: they note its rates once in each. */
+    async secondPasses() {
+      const before = (await this.report()).beats.length;
+      await eventually(async () => expect((await this.report()).beats.length).toBeGreaterThan(before + 1));
+    },
   };
 }
 

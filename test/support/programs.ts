@@ -7,7 +7,14 @@ import { jsonLines, linesOf, ROOT, scratch } from "./folders.js";
 export const CLI = join(ROOT, "dist/bin/bundled/rtsqlc.js");
 export const FLUMEBASE = join(ROOT, "bin/flumebase");
 
-export const eventually = (check, timeout = 30_000) => vi.waitFor(check, { timeout, interval: 10 });
+/** Each failed check costs a stack trace, so more frequent ones take time from the program that is waited for. */
+export const eventually = (check, timeout = 30_000) => vi.waitFor(check, { timeout, interval: 25 });
+
+/** Whether a paused stream has taken all that it will from its writer. */
+export const isFull = (stream) => stream.readableLength >= stream.readableHighWaterMark;
+
+/** What the promise has given so far. */
+export const outcomeNow = (promise) => Promise.race([promise, "waiting"]);
 
 /** Starts a program that is killed when the test ends. */
 export function launch(command, args, options = {}) {
@@ -97,11 +104,15 @@ export function compileError(sql, options) {
   throw new Error(`this compiles: ${sql}`);
 }
 
-/** What `tsc --strict` says of generated programs. Inside the checkout, `rtsqlc/runtime` is the built package. */
-export async function typeErrors(programs) {
+/**
+ * What `tsc --strict` says of generated programs. Inside the checkout, `rtsqlc/runtime` is the built package. Its
+ * declarations are the same for every program and take longer to check, so one test alone asks for that.
+ */
+export async function typeErrors(programs, { checksDeclarations = false } = {}) {
   const files = Object.fromEntries(programs.map((program, index) => [`program${index}.ts`, program]));
   const cwd = scratch(files, join(ROOT, ".cache"));
   const args = ["--ignoreConfig", "--strict", "--noEmit", "--module", "nodenext", ...Object.keys(files)];
+  if (!checksDeclarations) args.push("--skipLibCheck");
   const { code, stdout, stderr } = await execute(join(ROOT, "node_modules/.bin/tsc"), args, { cwd });
   return code === 0 ? "" : `${stdout}${stderr}exit ${code}`;
 }

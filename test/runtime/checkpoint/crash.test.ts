@@ -1,7 +1,8 @@
-// KILLS=1000 makes a long round.
+// KILLS=1000 with `npm run test:long` kills ten times as often.
 import { createHash } from "node:crypto";
 import { rmSync } from "node:fs";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect } from "vitest";
+import { oneIn, sampled } from "../../support/long-run.js";
 import { randomSource } from "../../support/random.js";
 import { ALWAYS, site } from "../../support/state.js";
 import { CRASH_CASES } from "./crash-cases.js";
@@ -12,7 +13,7 @@ const OUTPUTS = ["out", "copy", "rejects"];
 const places = new Map();
 const originOf = (line) => /^select\d|^\{"stream":"\w+"/.exec(line)?.[0] ?? "";
 
-test.each(CASES)(
+sampled(CASES, oneIn(5))(
   "killed at random, a flow writes the bytes of an undisturbed one: %s",
   async (name, { sql, files, args = ["--output=out"] }) => {
     const random = randomSource(name.length + sql.length);
@@ -47,7 +48,6 @@ test.each(CASES)(
     }
     expect([(await flow.run()).code, written()]).toEqual([0, expected]);
   },
-  60_000 + 5000 * KILLS_EACH,
 );
 
 afterAll(() => void (process.env.KILLS && console.log("kills:", Object.fromEntries(places))));

@@ -2,6 +2,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { linesOf } from "../../support/folders.js";
+import { rounds, SCALED, sampled } from "../../support/long-run.js";
 import { times } from "../../support/random.js";
 import { site, withoutResuming } from "../../support/state.js";
 
@@ -31,22 +32,26 @@ describe.each([
     `\n\\set flumebase.aggregation.continuous.output=true
     SELECT max(c) AS c FROM (SELECT count(*) AS c FROM s OVER RANGE INTERVAL 1 MINUTE PRECEDING) r OVER TUMBLE INTERVAL 1 MINUTE`,
   ],
-])("%s writes to a file the rows of one run over the whole log", (_, query) => {
-  test.each(["grows", "gains files"])("when the input %s", async (how) => {
-    const flow = await site(`${S} ${query}`.replaceAll("'in'", "'in*'"), {}, ["--format=csv"]);
-    for (const [index, end] of CUTS.slice(1).entries()) {
-      flow.append(how === "grows" ? "in" : `in${index}`, LOG.slice(CUTS[index], end).join(""));
-      for (const _ of times(index === 1 ? 2 : 1, String)) {
-        const { code, stderr } = await flow.run(["--output=out"]);
-        expect([code, withoutResuming(stderr)]).toEqual([0, ""]);
+])("%s writes to a file the rows of one run over the whole log", (name, query) => {
+  sampled(["grows", "gains files"], (how) => name === (how === "grows" ? "a tumbling window" : "an outer join"))(
+    "when the input %s",
+    async (how) => {
+      const flow = await site(`${S} ${query}`.replaceAll("'in'", "'in*'"), {}, ["--format=csv"]);
+      for (const [index, end] of CUTS.slice(1).entries()) {
+        flow.append(how === "grows" ? "in" : `in${index}`, LOG.slice(CUTS[index], end).join(""));
+        for (const _ of times(index === 1 ? 2 : 1, String)) {
+          const { code, stderr } = await flow.run(["--output=out"]);
+          expect([code, withoutResuming(stderr)]).toEqual([0, ""]);
+        }
       }
-    }
-    expect(flow.lines("out").sort()).toEqual(linesOf((await flow.run([], { state: [] })).stdout).sort());
-  });
+      expect(flow.lines("out").sort()).toEqual(linesOf((await flow.run([], { state: [] })).stdout).sort());
+    },
+  );
 });
 
-test("a kill at any write of a run that replaces the last rows leaves one row for each window", async () => {
-  for (let [fault, code] = [1, undefined]; code !== 0; fault++) {
+test("a kill at any write of a run that replaces the last rows leaves one row for each window", SCALED, async () => {
+  const writesSkipped = rounds(14, 0);
+  for (let [fault, code] = [1, undefined]; code !== 0; fault += 1 + writesSkipped) {
     const flow = await site(COUNT, { in: at(1, 61) }, TO_FILE);
     await flow.run();
     flow.append("in", at(62, 121));
@@ -54,7 +59,7 @@ test("a kill at any write of a run that replaces the last rows leaves one row fo
     expect((await flow.run()).code).toBe(0);
     expect(flow.lines("out")).toEqual(["n", "1", "2", "1"]);
   }
-}, 240_000);
+});
 
 test("printed rows go on if the new events are in later windows, and are otherwise refused with nothing changed", async () => {
   const flow = await site(COUNT, { in: at(1, 2) }, ["--format=csv"]);

@@ -4,10 +4,9 @@ import { expect, test } from "vitest";
 import { openFramer } from "../../../runtime/api/source.js";
 import { RANDOM_SCRIPTS } from "../../model/random-scripts.js";
 import { scratch } from "../../support/folders.js";
+import { rounds, SCALED } from "../../support/long-run.js";
 import { randomSource } from "../../support/random.js";
 import { simulate } from "../../support/simulation.js";
-
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 60);
 
 /** A file of which each step reads one line. */
 function lineByLine(text, position, afterStep) {
@@ -51,9 +50,11 @@ async function rowsOf({ sql, files }, args, stopsNow) {
 
 test.each(RANDOM_SCRIPTS)(
   "stopped and resumed at random, a flow gives the same rows: %s",
+  SCALED,
   async (_, scriptOf) => {
+    const count = rounds(5, 60, "FUZZ_ROUNDS");
     let total = 0;
-    for (let seed = 0; seed < ROUNDS; seed++) {
+    for (let seed = 0; seed < count; seed++) {
       const random = randomSource(seed);
       const { sql, files } = scriptOf(random, 60);
       // Without enough slack, events are late.
@@ -63,7 +64,6 @@ test.each(RANDOM_SCRIPTS)(
       expect(await rowsOf(script, args, () => random.chance(0.08)), `seed ${seed}\n${script.sql}`).toEqual(expected);
       total += expected.length;
     }
-    expect(total).toBeGreaterThan(5 * ROUNDS);
+    expect(total).toBeGreaterThan(5 * count);
   },
-  3000 * ROUNDS,
 );

@@ -2,6 +2,7 @@ import { readFileSync, rmSync, utimesSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { readSnapshot, writeSnapshot } from "../../../runtime/checkpoint/snapshot.js";
 import { scratch } from "../../support/folders.js";
+import { LONG } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { damage, randomSource, times } from "../../support/random.js";
 import { freePort } from "../../support/servers.js";
@@ -137,7 +138,7 @@ test("a second process is refused, even while the first is frozen, and the first
   expect([(await first.ended).code, flow.lines("out"), flow.stateFiles("lock")]).toEqual([0, ["id", "1"], []]);
 });
 
-test("a flow on another machine holds the folder for as long as it touches its lock", async () => {
+test("a flow on another machine holds the folder for as long as it touches its lock", LONG, async () => {
   const flow = await site(WAITING, { "state/lock-1-1-0": "" });
   const touch = (time) => utimesSync(flow.path("state/lock-1-1-0"), time, time);
   const beats = setInterval(() => touch(new Date()), 100);

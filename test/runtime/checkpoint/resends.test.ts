@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { machine } from "../../support/flumebase.js";
 import { linesOf } from "../../support/folders.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { eventually, runFlow } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { avroClient, sendBatch } from "../../support/senders.js";
@@ -64,15 +65,18 @@ test("the call is still known after runs to which it did not come, and after oth
   expect(flow.lines("out")).toEqual(["a", "b", "c", "a"]);
 });
 
-test.each([
-  ["have a time", [dated("a", "b")], dated("a", "b", "c"), 3],
-  ["have a time in their text", [plain("12:00:01 up")], plain("12:00:01 up"), 1],
-  ["have none", [plain("a", "b")], plain("a", "b"), 4],
-  ["are all alike", [dated("a", "a")], dated("a", "a"), 4],
-  ["came twice before", [dated("a", "b"), dated("a", "b")], dated("a", "b"), 6],
-  ["differ in a header", [dated("a")], [{ headers: { timestamp: "1700000000001" }, body: "a" }], 2],
-  ["are only some of them", [dated("a", "b")], dated("a"), 3],
-])("if the OK may have arrived, events that %s", async (_, before, after, count) => {
+sampled(
+  [
+    ["have a time", [dated("a", "b")], dated("a", "b", "c"), 3],
+    ["have a time in their text", [plain("12:00:01 up")], plain("12:00:01 up"), 1],
+    ["have none", [plain("a", "b")], plain("a", "b"), 4],
+    ["are all alike", [dated("a", "a")], dated("a", "a"), 4],
+    ["came twice before", [dated("a", "b"), dated("a", "b")], dated("a", "b"), 6],
+    ["differ in a header", [dated("a")], [{ headers: { timestamp: "1700000000001" }, body: "a" }], 2],
+    ["are only some of them", [dated("a", "b")], dated("a"), 3],
+  ],
+  oneIn(2),
+)("if the OK may have arrived, events that %s", async (_, before, after, count) => {
   for (const args of [[RARELY], [ALWAYS]]) {
     const flow = await site(ECHO, {}, ON_PORT);
     const run = flow.start(args);
@@ -90,7 +94,7 @@ test("after a clean stop, every call is new", async () => {
   expect(flow.lines("out")).toEqual(["a", "b", "a", "b"]);
 });
 
-test("a sender that gave up waiting for its answer repeats nothing", async () => {
+test("a sender that gave up waiting for its answer repeats nothing", LONG, async () => {
   const flow = await site(ECHO, {}, ON_PORT);
   const run = flow.start([RARELY], { env: { TRACE: "trace", SYNC_MILLIS: "2500" } });
   const client = await avroClient(await run.port());
@@ -101,33 +105,39 @@ test("a sender that gave up waiting for its answer repeats nothing", async () =>
   expect([await sendBatch(await run.port(), plain("a", "b")), flow.lines("out")]).toEqual(["OK", ["a", "b"]]);
 });
 
-test.each([RARELY, ALWAYS])("through kills at any write, with %s, a channel's events count once", async (saving) => {
-  const random = randomSource(2);
-  // Some calls are several of the flow's batches.
-  const events = dated(...times(2000, (n) => `${n}`.padEnd(300, "-")));
-  const flow = await site(ECHO, {}, [...ON_PORT, saving]);
-  let [taken, size, kills] = [0, 0, 0];
-  while (taken < events.length) {
-    const run = flow.start([], { fault: { at: 2 + random.below(9), only: "(write|sync) journal" } });
-    const port = await Promise.race([run.port().catch(() => {}), run.ended.then(() => {})]);
-    const client = port && (await avroClient(port).catch(() => {}));
-    while (client && taken < events.length) {
-      size += random.below(300) + 1;
-      if ((await client.appendBatch(events.slice(taken, taken + size))) !== "OK") break;
-      [taken, size] = [taken + size, 0];
+sampled([RARELY, ALWAYS], (saving) => saving === ALWAYS)(
+  "through kills at any write, with %s, a channel's events count once",
+  async (saving) => {
+    const random = randomSource(2);
+    // Some calls are several of the flow's batches.
+    const events = dated(...times(2000, (n) => `${n}`.padEnd(300, "-")));
+    const flow = await site(ECHO, {}, [...ON_PORT, saving]);
+    let [taken, size, kills] = [0, 0, 0];
+    while (taken < events.length) {
+      const run = flow.start([], { fault: { at: 2 + random.below(9), only: "(write|sync) journal" } });
+      const port = await Promise.race([run.port().catch(() => {}), run.ended.then(() => {})]);
+      const client = port && (await avroClient(port).catch(() => {}));
+      while (client && taken < events.length) {
+        size += random.below(300) + 1;
+        if ((await client.appendBatch(events.slice(taken, taken + size))) !== "OK") break;
+        [taken, size] = [taken + size, 0];
+      }
+      await run.stop("SIGKILL");
+      kills++;
     }
-    await run.stop("SIGKILL");
-    kills++;
-  }
-  await runWith(flow, [[]], { signal: "SIGTERM" });
-  expect(flow.lines("out").map((line) => Number.parseInt(line, 10))).toEqual(times(events.length, (n) => n));
-  expect(kills).toBeGreaterThan(3);
-});
+    await runWith(flow, [[]], { signal: "SIGTERM" });
+    expect(flow.lines("out").map((line) => Number.parseInt(line, 10))).toEqual(times(events.length, (n) => n));
+    expect(kills).toBeGreaterThan(3);
+  },
+);
 
-test.each([
-  ["SIGKILL", ["a", "b", "c"]],
-  ["SIGTERM", ["a", "b", "a", "b", "c"]],
-])("a server's port knows the last call again only after a crash (%s)", async (signal, rows) => {
+sampled(
+  [
+    ["SIGKILL", ["a", "b", "c"]],
+    ["SIGTERM", ["a", "b", "a", "b", "c"]],
+  ],
+  ([signal]) => signal === "SIGKILL",
+)("a server's port knows the last call again only after a crash (%s)", async (signal, rows) => {
   const [place, port] = [machine({}), await freePort()];
   const args = ["--state=state", "--allow-write=."];
   const first = await place.server(args);

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { LONG, sampled } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { collector, sendBatch } from "../../support/senders.js";
@@ -8,7 +9,7 @@ import { ALWAYS, site } from "../../support/state.js";
 const numbers = (count) => times(count, (id) => `${id},${"-".repeat(100)}\n`).join("");
 const FROM_FILE = "CREATE STREAM s (id INT, pad STRING) FROM LOCAL FILE 'in';";
 
-test("through kills, each row arrives, and an id always stands for one row", async () => {
+test("through kills, each row arrives, and an id always stands for one row", LONG, async () => {
   const random = randomSource(1);
   let [run, batches, kills] = [null, 0, 0];
   // Some batches are taken, and the flow dies before it hears so.
@@ -52,27 +53,30 @@ test("a POST names the range of its rows", async () => {
   expect(server.taken.map(({ headers }) => headers["rtsql-id"])).toEqual([`${stem}:1-2`, `${stem}:3`]);
 });
 
-test.each(["SIGTERM", "SIGKILL"])("rows for a sink that is down outlast %s", async (signal) => {
-  const port = await freePort();
-  const sql = `CREATE STREAM s (id INT) FROM NODE 'n'; SELECT * FROM s INTO SINK 'flumeAvro("127.0.0.1", ${port})'`;
-  const flow = await site(sql, {}, ["--port=0"]);
-  const run = flow.start();
-  for (const body of ["1", "2"]) expect(await sendBatch(await run.port(), [{ body }])).toBe("OK");
-  await run.stop(signal);
-  if (signal === "SIGTERM")
-    expect([run.code, run.stderr]).toEqual([0, expect.stringContaining("has not taken 2 rows of select1")]);
+sampled(["SIGTERM", "SIGKILL"], (signal) => signal === "SIGKILL")(
+  "rows for a sink that is down outlast %s",
+  async (signal) => {
+    const port = await freePort();
+    const sql = `CREATE STREAM s (id INT) FROM NODE 'n'; SELECT * FROM s INTO SINK 'flumeAvro("127.0.0.1", ${port})'`;
+    const flow = await site(sql, {}, ["--port=0"]);
+    const run = flow.start();
+    for (const body of ["1", "2"]) expect(await sendBatch(await run.port(), [{ body }])).toBe("OK");
+    await run.stop(signal);
+    if (signal === "SIGTERM")
+      expect([run.code, run.stderr]).toEqual([0, expect.stringContaining("has not taken 2 rows of select1")]);
 
-  const sink = await avroSource(undefined, port);
-  const again = flow.start();
-  await eventually(() => expect(sink.records()).toEqual([{ id: 1 }, { id: 2 }]));
-  await again.stop();
-  const third = flow.start();
-  await sendBatch(await third.port(), [{ body: "3" }]);
-  await third.stop();
-  expect(sink.batches.flat().map(({ headers }) => headers["rtsql-id"].split(":")[2])).toEqual(["1", "2", "3"]);
-});
+    const sink = await avroSource(undefined, port);
+    const again = flow.start();
+    await eventually(() => expect(sink.records()).toEqual([{ id: 1 }, { id: 2 }]));
+    await again.stop();
+    const third = flow.start();
+    await sendBatch(await third.port(), [{ body: "3" }]);
+    await third.stop();
+    expect(sink.batches.flat().map(({ headers }) => headers["rtsql-id"].split(":")[2])).toEqual(["1", "2", "3"]);
+  },
+);
 
-test("rows that wait for a dead sink can be sent to a file instead", async () => {
+test("rows that wait for a dead sink can be sent to a file instead", LONG, async () => {
   const flow = await site(`${FROM_FILE} SELECT id FROM s`, { in: numbers(2) });
   const run = flow.start([`--output=http://127.0.0.1:${await freePort()}/`]);
   await eventually(() => expect(run.stderr).toContain("is down"));
@@ -81,7 +85,7 @@ test("rows that wait for a dead sink can be sent to a file instead", async () =>
   expect(flow.lines("out")).toEqual(["id", "0", "1"]);
 });
 
-test("a fan-out's file gets nothing twice when its dead neighbour is taken away", async () => {
+test("a fan-out's file gets nothing twice when its dead neighbour is taken away", LONG, async () => {
   const flow = await site(`${FROM_FILE} SELECT id FROM s`, { in: numbers(2) }, ["--format=csv"]);
   const run = flow.start([`--output=[http("http://127.0.0.1:${await freePort()}/"), text("out")]`]);
   await flow.until("out", ["id", "0", "1"]);

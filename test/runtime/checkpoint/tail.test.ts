@@ -1,6 +1,7 @@
 import * as fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { LONG, sampled } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { ALWAYS, site, withoutResuming } from "../../support/state.js";
@@ -49,7 +50,10 @@ async function readUpTo(flow, count, signal = "SIGTERM", args = []) {
 }
 
 describe.each(['tail("logs/app.log")', 'tailDir("logs", ".*log(\\\\.\\\\d+)?")'])("%s", (spec) => {
-  test.each(Object.entries(WAYS))("goes on after rotations by %s while the flow was down", async (_, way) => {
+  sampled(
+    Object.entries(WAYS),
+    ([, way]) => way === (spec.startsWith("tailDir") ? WAYS.renaming : WAYS["copying and compressing"]),
+  )("goes on after rotations by %s while the flow was down", async (_, way) => {
     const flow = await site(
       script(spec.replaceAll("\\", "\\\\")),
       { "logs/app.log": `id,pad\n${rows(0, 100)}` },
@@ -75,7 +79,7 @@ describe.each(['tail("logs/app.log")', 'tailDir("logs", ".*log(\\\\.\\\\d+)?")']
   });
 });
 
-test.each(Object.entries(WAYS))(
+sampled(Object.entries(WAYS), ([, way]) => way === WAYS["renaming and compressing"])(
   "killed at random among rotations by %s, it gives each line once",
   async (name, way) => {
     const random = randomSource(name.length);
@@ -99,7 +103,6 @@ test.each(Object.entries(WAYS))(
     flow.append("logs/app.log", rows(count, count + 1));
     await readUpTo(flow, count + 1);
   },
-  600_000,
 );
 
 test.each([
@@ -163,7 +166,7 @@ test("a folder's new files are read, and its old ones are not read again after t
   await readUpTo(copy, 7);
 });
 
-test("a stop does not cut an event of several lines in two", async () => {
+test("a stop does not cut an event of several lines in two", LONG, async () => {
   const sql = `CREATE STREAM s (text STRING) FROM SOURCE 'tail("app.log")' EVENT FORMAT 'regex'
     PROPERTIES ('regex' = '(?s)(.*)', 'multiline.start' = '^\\d'); SELECT length(text) FROM s`;
   const flow = await site(sql, { "app.log": `1${"\n at".repeat(24)}\n`.repeat(60_000) }, TO_FILE);

@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { RowAges } from "../../../runtime/checkpoint/row-ages.js";
 import { writeSnapshot } from "../../../runtime/checkpoint/snapshot.js";
 import { Failover, FanOut } from "../../../runtime/connectors/common/delivery/sink-writer.js";
-import { Persistence } from "../../../runtime/connectors/kafka/consumer/retrier.js";
+import { Retrier } from "../../../runtime/connectors/kafka/consumer/retrier.js";
 import { withoutSecrets } from "../../../runtime/engine/metrics/messages.js";
 import { outagesOf } from "../../../runtime/engine/metrics/sink-status.js";
 import { scratch } from "../../support/folders.js";
@@ -133,7 +133,7 @@ describe("a source", () => {
   });
 
   test("that tries its broker again has a problem until that works", async () => {
-    const retrier = new Persistence("the topic", () => {});
+    const retrier = new Retrier("the topic", () => {});
     let isDown = true;
     const read = retrier.retry(
       new AbortController().signal,

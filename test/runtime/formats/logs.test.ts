@@ -2,6 +2,7 @@ import { createSocket } from "node:dgram";
 import { readFileSync } from "node:fs";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, test } from "vitest";
+import { sampled } from "../../support/long-run.js";
 import { compileError, eventually, formatClause, startFlow } from "../../support/programs.js";
 import { REAL, readAs, testReal } from "../../support/reading.js";
 
@@ -260,14 +261,17 @@ test("syslog from a port has its priority, and its sender for a missing host", a
 });
 
 // Each line is near the size limit, where anything slower than linear would not end.
-test.each([
+sampled(
   [
-    "combined",
-    "client user method url query agent extra extra9",
-    ["h - - ", `h - - ${WHEN} "`, `h - - ${WHEN} "GET `, `h - - ${WHEN} "-" 200 1 `, ""],
+    [
+      "combined",
+      "client user method url query agent extra extra9",
+      ["h - - ", `h - - ${WHEN} "`, `h - - ${WHEN} "GET `, `h - - ${WHEN} "-" 200 1 `, ""],
+    ],
+    ["syslog", "time host program message sd", ["<1>", "<1>1 - h a p m [", "Jun  4 15:16:01 ", "Jun  4 15:16:01 h "]],
   ],
-  ["syslog", "time host program message sd", ["<1>", "<1>1 - h a p m [", "Jun  4 15:16:01 ", "Jun  4 15:16:01 h "]],
-])("%s gets through long and repetitive lines", async (format, names, heads) => {
+  ([format]) => format !== "combined",
+)("%s gets through long and repetitive lines", async (format, names, heads) => {
   const units = [" ", "a", '"', "\\", '\\"', "[", "a, ", '" 200', " HTTP/1", "a:1", "1", "a : ", "a/"];
   const tails = format === "combined" ? [` ${WHEN} "-" 200 1`, 'x y" 200 1'] : ["!"];
   const lines = heads.flatMap((head) =>

@@ -3,6 +3,7 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, test } from "vitest";
 import { delimitedFraming } from "../../../runtime/index.js";
 import { jsonLines, read, scratch } from "../../support/folders.js";
+import { LONG } from "../../support/long-run.js";
 import { eventually, formatClause, runFlow, startFlow } from "../../support/programs.js";
 import { pieces, randomSource, times } from "../../support/random.js";
 import { readFile, watchFraming } from "../../support/saved-files.js";
@@ -195,7 +196,7 @@ test("an open quote holds the lines after it for 1 MiB, or for two seconds of a 
   expect(live.events.length).toBe(22);
 });
 
-test("a stray quote does not stall a pipe", async () => {
+test("a stray quote does not stall a pipe", LONG, async () => {
   const flow = await startFlow(`CREATE STREAM s (${COLUMNS}) FROM SOURCE 'stdin'; SELECT id FROM s`);
   flow.child.stdin.write('1,"x,y\n2,p,q\n');
   await eventually(() => expect(flow.rows).toEqual(["1", "2"]));

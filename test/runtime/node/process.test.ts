@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compile } from "../../../compiler/index.js";
 import { linesOf, read, scratch } from "../../support/folders.js";
-import { eventually, execute, query, runFlow, startFlow } from "../../support/programs.js";
+import { viewOf } from "../../support/live-view.js";
+import { eventually, execute, isFull, outcomeNow, query, runFlow, startFlow } from "../../support/programs.js";
 import { sendBatch } from "../../support/senders.js";
 
 const FROM_STDIN = "CREATE STREAM s (a STRING) FROM FILE '-'; SELECT a FROM s";
@@ -109,13 +110,16 @@ test("a closed pipe is quiet", async () => {
 
 /** A flow whose output nobody reads, and which has therefore stopped taking its input. */
 async function stalledFlow(count) {
-  const flow = await startFlow(FROM_STDIN);
+  const flow = await startFlow(FROM_STDIN, { args: ["--http=0"] });
+  const view = await viewOf(flow);
   await eventually(() => expect(flow.stdout).toContain("timestamp"));
   flow.child.stdout.pause();
   const taken = new Promise((resolve) =>
     flow.child.stdin.end(`${"x".repeat(999)}\n`.repeat(count), () => resolve("taken")),
   );
-  expect(await Promise.race([taken, new Promise((resolve) => setTimeout(resolve, 700, "waiting"))])).toBe("waiting");
+  await eventually(() => expect(isFull(flow.child.stdout)).toBe(true));
+  expect(await view.standstill()).toBeLessThan(count);
+  expect(await outcomeNow(taken)).toBe("waiting");
   return flow;
 }
 
@@ -134,15 +138,19 @@ test("a second signal ends a flow whose output is stuck, and says that rows are 
   expect((await flow.ended).code).toBe(1);
 });
 
+/** A flow says nothing while a pipe has no reader. */
+const TELLING_OF_FAILED_OPENS = `data:text/javascript,import fs from "node:fs"; const { openSync } = fs;
+  fs.openSync = (...args) => { try { return openSync(...args); } catch (error) { console.error(error.code); throw error; } };`;
+
 test("a named pipe takes the output, and a flow that waits for its reader can be stopped", async () => {
   const pipe = join(scratch(), "pipe");
   execFileSync("mkfifo", [pipe]);
   const options = { files: { big: "row\n".repeat(100_000) }, args: ["--input=big", "--format=csv", "--output", pipe] };
   await startFlow(FROM_STDIN, options);
   expect(await readFile(pipe, "utf8")).toBe(`a\n${options.files.big}`);
-  const waiting = await startFlow(FROM_STDIN, options);
-  await new Promise((resolve) => setTimeout(resolve, 500));
-  expect([0, "SIGTERM"]).toContain((await waiting.stop()).code);
+  const waiting = await startFlow(FROM_STDIN, { ...options, nodeArgs: ["--import", TELLING_OF_FAILED_OPENS] });
+  await eventually(() => expect(waiting.stderr).toContain("ENXIO"));
+  expect((await waiting.stop()).code).toBe(0);
 });
 
 const hasScript = spawnSync("script", ["--version"]).stdout?.includes("util-linux");

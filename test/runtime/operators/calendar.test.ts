@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { printPlan, translate } from "../../../compiler/index.js";
 import { duckdb } from "../../support/duckdb.js";
+import { oneIn, sampled } from "../../support/long-run.js";
 import { pieces, randomSource, times } from "../../support/random.js";
 import { bytesSource, liveSource, simulate } from "../../support/simulation.js";
 import { ALWAYS, site } from "../../support/state.js";
@@ -50,7 +51,7 @@ const WINDOWS = [
   ].map(([width, every]) => [`HOP INTERVAL ${width} EVERY INTERVAL ${every}`, width, every]),
 ];
 
-test.each(WINDOWS)("%s has the windows of time_bucket", async (window, width, every) => {
+sampled(WINDOWS, oneIn(4, 3))("%s has the windows of time_bucket", async (window, width, every) => {
   // Across 1900, which is no leap year; across 1970; and across 2000, from which windows are counted.
   for (const year of [1898, 1968, 1998]) {
     const rows = events(year, year);
@@ -64,7 +65,7 @@ test.each(WINDOWS)("%s has the windows of time_bucket", async (window, width, ev
   }
 });
 
-test.each([WINDOWS[0], WINDOWS[3], WINDOWS[8], WINDOWS[11]])(
+sampled([WINDOWS[0], WINDOWS[3], WINDOWS[8], WINDOWS[11]], oneIn(4, 2))(
   "%s resumes after a kill",
   async (window, width, every) => {
     const rows = events(1, 2019).flatMap((row) => times(20, () => row));

@@ -3,6 +3,7 @@ import { emit } from "../../../compiler/backends/js/index.js";
 import { printPlan, translate } from "../../../compiler/index.js";
 import { twinQueries } from "../../model/twin-queries.js";
 import { duckdb } from "../../support/duckdb.js";
+import { rounds, SCALED } from "../../support/long-run.js";
 import { typeErrors } from "../../support/programs.js";
 import { pieces, randomSource, times } from "../../support/random.js";
 import { bytesSource, simulate } from "../../support/simulation.js";
@@ -46,19 +47,16 @@ test.each([
       silences: [0, 0, 0, 0, 0, 0, 50, 150],
     },
   ],
-])(
-  "random windows, ranks, look-backs, joins and unions agree with DuckDB: %s",
-  async (label, options) => {
-    let compared = 0;
-    for (let round = 0; round < 100; round++)
-      compared += await agreesWithDuckDb(label.length * 10_000 + round, options);
-    expect(compared).toBeGreaterThan(options.silences ? 15 : 50);
-  },
-  180_000,
-);
+])("random windows, ranks, look-backs, joins and unions agree with DuckDB: %s", SCALED, async (label, options) => {
+  const count = rounds(8, 100);
+  let compared = 0;
+  for (let round = 0; round < count; round++)
+    compared += await agreesWithDuckDb(label.length * 10_000 + round, options);
+  expect(compared).toBeGreaterThan((count * (options.silences ? 15 : 50)) / 100);
+});
 
-test("with late events, rows still come in time order and the flow ends well", async () => {
-  for (let seed = 0; seed < 200; seed++) {
+test("with late events, rows still come in time order and the flow ends well", SCALED, async () => {
+  for (let seed = 0; seed < rounds(15, 200); seed++) {
     const { sql, files, timed } = twinQueries(randomSource(seed), 60);
     const sources = Object.entries(files).map(([name, text]) => [
       name,
@@ -72,8 +70,8 @@ test("with late events, rows still come in time order and the flow ends well", a
   }
 });
 
-test("their plans are plain data, and their TypeScript passes tsc --strict", async () => {
-  const translations = times(120, (seed) => twinQueries(randomSource(seed), 0).sql).map((sql) => ({
+test("their plans are plain data, and their TypeScript passes tsc --strict", SCALED, async () => {
+  const translations = times(rounds(15, 120), (seed) => twinQueries(randomSource(seed), 0).sql).map((sql) => ({
     sql,
     ...translate(sql),
   }));

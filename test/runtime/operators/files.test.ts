@@ -2,6 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { jsonLines, linesOf, read, scratch } from "../../support/folders.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { eventually, formatClause, query, runFlow, startFlow } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { bytesSource, simulate } from "../../support/simulation.js";
@@ -70,7 +71,7 @@ test("an event that is late for two queries is one late event, and a leap in tim
   expect(flow.stderr).toContain("unless the event of 1970-01-02T00:00:00.000Z has a wrong time");
 });
 
-test("a table of a whole large bucket fits beside the state", async () => {
+test("a table of a whole large bucket fits beside the state", LONG, async () => {
   const data = times(35_000, (index) => `0,${String(index).padEnd(300, "k")}\n`).join("");
   const select = COUNT.replace("SELECT", "SELECT k,").replace("OVER", "GROUP BY k OVER");
   const flow = await query("ts TIMESTAMP, k STRING", select, data, {
@@ -133,7 +134,7 @@ test("NaN is one key, and so are the two zeros", async () => {
   expect(flow.rows).toEqual(["NaN\t2", "0\t2", "null\t1"]);
 });
 
-test("state is dropped: a million keys and two long files pass through a small heap", async () => {
+test("state is dropped: a million keys and two long files pass through a small heap", LONG, async () => {
   const files = {
     a: times(1_000_000, (index) => `${index},${index}\n`).join(""),
     b: times(100_000, (index) => `${index * 10},${index * 10}\n`).join(""),
@@ -145,23 +146,26 @@ test("state is dropped: a million keys and two long files pass through a small h
   expect([flow.stderr, linesOf(flow.stdout).slice(2).sort()]).toEqual(["", ["select1,999999", "select2,999990"]]);
 });
 
-test("a key that is kept does not keep its batch", async () => {
+test("a key that is kept does not keep its batch", LONG, async () => {
   const data = times(1500, (index) => `0,a key that is long enough ${index},${"x".repeat(65_000)}\n`).join("");
   const select = "SELECT k, min(k) FROM s GROUP BY k OVER RANGE INTERVAL 1 SECONDS PRECEDING";
   const flow = await query("ts TIMESTAMP, k STRING, padding STRING", select, data, { format, nodeArgs: SMALL_HEAP });
   expect([flow.stderr, flow.rows.length]).toEqual(["", 1500]);
 });
 
-test.each([
+sampled(
   [
-    "SELECT k, count(*) FROM s GROUP BY k OVER RANGE INTERVAL 1 DAYS PRECEDING",
-    /step 2 \(aggregate count\(\*\) by k\) holds \d+ buckets of \d+ groups.*fewer keys/,
+    [
+      "SELECT k, count(*) FROM s GROUP BY k OVER RANGE INTERVAL 1 DAYS PRECEDING",
+      /step 2 \(aggregate count\(\*\) by k\) holds \d+ buckets of \d+ groups.*fewer keys/,
+    ],
+    [
+      "SELECT x.k FROM s x JOIN s y ON x.k = y.k OVER RANGE INTERVAL 1 DAYS PRECEDING WHERE x.k != y.k",
+      /step 2 \(join on k = k\) holds \d+ events.*shorten its range/,
+    ],
   ],
-  [
-    "SELECT x.k FROM s x JOIN s y ON x.k = y.k OVER RANGE INTERVAL 1 DAYS PRECEDING WHERE x.k != y.k",
-    /step 2 \(join on k = k\) holds \d+ events.*shorten its range/,
-  ],
-])("before the heap is full, the flow names the operator and the cure (%#)", async (select, message) => {
+  oneIn(2),
+)("before the heap is full, the flow names the operator and the cure: %s", async (select, message) => {
   const flow = await run(select, times(2_000_000, (index) => `${index},${index}\n`).join(""), {
     nodeArgs: SMALL_HEAP,
     args: ["--output=null"],

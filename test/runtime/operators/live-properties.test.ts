@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { linesOf, read, scratch } from "../../support/folders.js";
+import { rounds, SCALED } from "../../support/long-run.js";
 import { randomSource, times } from "../../support/random.js";
 import { bytesSource, liveSource, START, simulate } from "../../support/simulation.js";
 
@@ -13,7 +14,6 @@ const QUERIES = [
 ];
 const RUN_MILLIS = 40_000;
 const STEP_MILLIS = 100;
-const ROUNDS = 18;
 
 /** Each sender's events, in the order in which it has them ready, at 200 a second in all. */
 function randomSenders(random) {
@@ -88,8 +88,8 @@ test.each([
   ["disorder and several senders", {}],
   ["pauses of senders and of the flow", { pauses: true }],
   ["pauses and restarts", { pauses: true, restarts: true }],
-])("a live stream gives its file's rows despite %s", async (label, disturbances) => {
-  for (let round = 0; round < ROUNDS; round++) {
+])("a live stream gives its file's rows despite %s", SCALED, async (label, disturbances) => {
+  for (let round = 0; round < rounds(3, 18); round++) {
     const seed = label.length * 1000 + round;
     const random = randomSource(seed);
     const sql = STREAM + QUERIES[round % QUERIES.length];

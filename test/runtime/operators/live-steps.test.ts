@@ -1,5 +1,6 @@
 // Sessions, ranks, look-backs and outer joins on live sources, with the clock in the test's hands.
 import { expect, test } from "vitest";
+import { LONG } from "../../support/long-run.js";
 import { eventually, runFlow } from "../../support/programs.js";
 import { times } from "../../support/random.js";
 import { bytesSource, liveSource, START, simulate } from "../../support/simulation.js";
@@ -88,7 +89,7 @@ test("a union gives each row at once, though its other stream is silent", async 
   await flow.stop();
 });
 
-test("state is let go: 400,000 keys pass through every step in a 32 MB heap", async () => {
+test("state is let go: 400,000 keys pass through every step in a 32 MB heap", LONG, async () => {
   const range = "RANGE INTERVAL 50 MILLISECONDS PRECEDING";
   const selects = [
     "SELECT count(DISTINCT k) AS n FROM s GROUP BY k OVER SESSION INTERVAL 5 MILLISECONDS",

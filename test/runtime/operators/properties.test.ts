@@ -3,6 +3,7 @@ import { translate } from "../../../compiler/index.js";
 import { text } from "../../model/values.js";
 import { randomScript } from "../../model/windowed-queries.js";
 import { linesOf } from "../../support/folders.js";
+import { rounds, SCALED } from "../../support/long-run.js";
 import { typeErrors } from "../../support/programs.js";
 import { pieces, randomSource, times } from "../../support/random.js";
 import { bytesSource, simulate } from "../../support/simulation.js";
@@ -46,74 +47,83 @@ test.each([
   ["out of order by as much as the slack", { disorder: 60, twice: false, prefix: "\\set flumebase.slack.time=60\n" }],
   ["out of order by as much as the default slack", { disorder: 200, twice: false, prefix: "" }],
   ["from files in any order", { disorder: 1e12, twice: true, prefix: "" }],
-])("random windows and joins agree with the naive model: %s", async (label, options) => {
+])("random windows and joins agree with the naive model: %s", SCALED, async (label, options) => {
   let withRows = 0;
-  for (let round = 0; round < 150; round++)
+  for (let round = 0; round < rounds(10, 150); round++)
     withRows += Math.sign(await agreesWithModel(label.length * 10_000 + round, options));
-  expect(withRows).toBeGreaterThan(75);
+  expect(withRows).toBeGreaterThan(rounds(3, 75));
 });
 
-test("whatever silences there are, the rows are exact unless an event is reported late", async () => {
+test("whatever silences there are, the rows are exact unless an event is reported late", SCALED, async () => {
   const options = {
     disorder: 20,
     twice: false,
     prefix: "\\set flumebase.slack.time=20\n\\set flumebase.idle.time=100\n",
     silences: [0, 0, 0, 50, 150, 400],
   };
+  const count = rounds(20, 500);
   let compared = 0;
-  for (let seed = 0; seed < 500; seed++) compared += Math.sign(await agreesWithModel(seed, options));
-  expect(compared).toBeGreaterThan(50);
-}, 300_000);
-
-test("their TypeScript passes tsc --strict", async () => {
-  expect(await typeErrors(times(80, (seed) => translate(randomScript(randomSource(seed), 0).sql).typescript))).toBe("");
+  for (let seed = 0; seed < count; seed++) compared += Math.sign(await agreesWithModel(seed, options));
+  expect(compared).toBeGreaterThan(count / 10);
 });
 
-test("late events are missing from the rows already given, count in the rest, and are all reported", async () => {
-  for (let seed = 0; seed < 300; seed++) {
-    const random = randomSource(seed);
-    const [step, count, ahead, slack] = [10, 1 + random.below(12), random.pick([0, 0, 2]), random.pick([0, 25])];
-    const continuous = random.chance(0.5);
-    let clock = 1000;
-    const events = times(80, () => {
-      clock += random.below(12);
-      return {
-        time: clock - (random.chance(0.25) ? random.below(150) : 0),
-        key: random.below(3),
-        value: random.below(100),
-      };
-    });
+test("their TypeScript passes tsc --strict", SCALED, async () => {
+  expect(
+    await typeErrors(times(rounds(10, 80), (seed) => translate(randomScript(randomSource(seed), 0).sql).typescript)),
+  ).toBe("");
+});
 
-    // Each row is calculated from the events that had come when the watermark passed the end of its last bucket.
-    const bucketOf = ({ time }) => Math.floor(time / step) * step;
-    const watermarks = events.map(
-      (_, index) => Math.max(...events.slice(0, index + 1).map(({ time }) => time)) - slack,
-    );
-    const inTime = (bucket) => events.filter((_, index) => watermarks[index] < bucket + (ahead + 1) * step);
-    const expected = times(250, (index) => 700 + index * step).flatMap((bucket) =>
-      [0, 1, 2].flatMap((key) => {
-        const covered = inTime(bucket).filter(
-          (event) =>
-            event.key === key && bucketOf(event) > bucket - count * step && bucketOf(event) <= bucket + ahead * step,
-        );
-        const given =
-          bucket <= Math.max(...events.map(bucketOf)) &&
-          covered.some((event) => continuous || bucketOf(event) === bucket);
-        return given ? [[bucket, key, covered.length, Math.max(...covered.map(({ value }) => value))].join("\t")] : [];
-      }),
-    );
-    const late = events.filter((event, index) => watermarks[index] >= bucketOf(event) + step);
+test(
+  "late events are missing from the rows already given, count in the rest, and are all reported",
+  SCALED,
+  async () => {
+    for (let seed = 0; seed < rounds(20, 300); seed++) {
+      const random = randomSource(seed);
+      const [step, count, ahead, slack] = [10, 1 + random.below(12), random.pick([0, 0, 2]), random.pick([0, 25])];
+      const continuous = random.chance(0.5);
+      let clock = 1000;
+      const events = times(80, () => {
+        clock += random.below(12);
+        return {
+          time: clock - (random.chance(0.25) ? random.below(150) : 0),
+          key: random.below(3),
+          value: random.below(100),
+        };
+      });
 
-    const sql = `CREATE STREAM s (ts TIMESTAMP, k INT, v INT) FROM FILE 's' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
+      // Each row is calculated from the events that had come when the watermark passed the end of its last bucket.
+      const bucketOf = ({ time }) => Math.floor(time / step) * step;
+      const watermarks = events.map(
+        (_, index) => Math.max(...events.slice(0, index + 1).map(({ time }) => time)) - slack,
+      );
+      const inTime = (bucket) => events.filter((_, index) => watermarks[index] < bucket + (ahead + 1) * step);
+      const expected = times(250, (index) => 700 + index * step).flatMap((bucket) =>
+        [0, 1, 2].flatMap((key) => {
+          const covered = inTime(bucket).filter(
+            (event) =>
+              event.key === key && bucketOf(event) > bucket - count * step && bucketOf(event) <= bucket + ahead * step,
+          );
+          const given =
+            bucket <= Math.max(...events.map(bucketOf)) &&
+            covered.some((event) => continuous || bucketOf(event) === bucket);
+          return given
+            ? [[bucket, key, covered.length, Math.max(...covered.map(({ value }) => value))].join("\t")]
+            : [];
+        }),
+      );
+      const late = events.filter((event, index) => watermarks[index] >= bucketOf(event) + step);
+
+      const sql = `CREATE STREAM s (ts TIMESTAMP, k INT, v INT) FROM FILE 's' EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');
       \\set flumebase.slack.time=${slack}
       \\set flumebase.aggregation.buckets=${count + ahead}
       \\set flumebase.aggregation.continuous.output=${continuous}
       SELECT k, count(*), max(v) FROM s GROUP BY k
       OVER RANGE BETWEEN INTERVAL ${count * step} MILLISECONDS PRECEDING AND INTERVAL ${ahead * step} MILLISECONDS FOLLOWING`;
-    const data = Buffer.from(events.map((event) => `${Object.values(event)}\n`).join(""));
-    const flow = simulate(sql, { s: bytesSource(pieces(data, random, 200), { twice: true }) });
-    await flow.ended;
-    expect(flow.rows.toSorted(), `seed ${seed}`).toEqual(expected.toSorted());
-    expect(Number(/summary: (\d+) late/.exec(flow.stderr)?.[1] ?? 0), `seed ${seed}`).toBe(late.length);
-  }
-});
+      const data = Buffer.from(events.map((event) => `${Object.values(event)}\n`).join(""));
+      const flow = simulate(sql, { s: bytesSource(pieces(data, random, 200), { twice: true }) });
+      await flow.ended;
+      expect(flow.rows.toSorted(), `seed ${seed}`).toEqual(expected.toSorted());
+      expect(Number(/summary: (\d+) late/.exec(flow.stderr)?.[1] ?? 0), `seed ${seed}`).toBe(late.length);
+    }
+  },
+);

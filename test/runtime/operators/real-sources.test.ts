@@ -3,6 +3,8 @@ import { createSocket } from "node:dgram";
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { viewOf } from "../../support/live-view.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { compileError, eventually, runFlow, startFlow } from "../../support/programs.js";
 import { times } from "../../support/random.js";
 import { dial } from "../../support/senders.js";
@@ -10,11 +12,10 @@ import { site } from "../../support/state.js";
 
 const OLD = 1_700_000_000_000;
 const COUNT = "SELECT count(*) FROM s OVER TUMBLE INTERVAL 10 SECONDS";
-const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 const total = (rows) => rows.reduce((sum, row) => sum + Number(row.split("\t").at(-1)), 0);
 const lines = (count, timeOf) => times(count, (index) => `${timeOf(index)}\n`).join("");
 
-test.each([[[]], [["--set=flumebase.slack.time=0"]]])(
+sampled([[[]], [["--set=flumebase.slack.time=0"]]], oneIn(2, 1))(
   "two ordered logs lose nothing across a restart, with %j",
   async (args) => {
     // The dense log needs many more reads for the same stretch of time.
@@ -36,20 +37,29 @@ test.each([[[]], [["--set=flumebase.slack.time=0"]]])(
   },
 );
 
-test("a flow that is paused for longer than the idle time reads what waits before it closes a window", async () => {
-  const sql = `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'tail("log")'; SELECT count(*) FROM s OVER TUMBLE INTERVAL 500 MILLISECONDS`;
-  const flow = await startFlow(sql, { files: { log: "" }, args: ["--set=flumebase.idle.time=1500"] });
-  let written = 0;
-  const writer = setInterval(() => appendFileSync(join(flow.cwd, "log"), `${Date.now()}\n`, void written++), 10);
-  onTestFinished(() => clearInterval(writer));
-  await eventually(() => expect(flow.rows).not.toEqual([]));
-  flow.child.kill("SIGSTOP");
-  await sleep(4000);
-  flow.child.kill("SIGCONT");
-  await sleep(500);
-  clearInterval(writer);
-  await eventually(() => expect(total(flow.rows)).toBe(written));
-});
+test(
+  "a flow that is paused for longer than the idle time reads what waits before it closes a window",
+  LONG,
+  async () => {
+    const sql = `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'tail("log")'; SELECT count(*) FROM s OVER TUMBLE INTERVAL 500 MILLISECONDS`;
+    const flow = await startFlow(sql, { files: { log: "" }, args: ["--set=flumebase.idle.time=1500"] });
+    let written = 0;
+    const writer = setInterval(() => appendFileSync(join(flow.cwd, "log"), `${Date.now()}\n`, void written++), 10);
+    onTestFinished(() => clearInterval(writer));
+    await eventually(() => expect(flow.rows).not.toEqual([]));
+    const writes = (more) => {
+      const goal = written + more;
+      return eventually(() => expect(written).toBeGreaterThanOrEqual(goal));
+    };
+    flow.child.kill("SIGSTOP");
+    // These take four seconds or more.
+    await writes(400);
+    flow.child.kill("SIGCONT");
+    await writes(50);
+    clearInterval(writer);
+    await eventually(() => expect(total(flow.rows)).toBe(written));
+  },
+);
 
 const syslog = (host, time) => `<14>1 ${new Date(time).toISOString()} ${host} app - - - ${time}\n`;
 
@@ -72,8 +82,9 @@ test("connections to a port have times of their own, which /metrics shows", asyn
 
 test("hosts that send syslog over UDP have times of their own", async () => {
   const sql = `CREATE STREAM s (time TIMESTAMP) FROM SOURCE 'syslogUdp(0)' EVENT FORMAT 'syslog'; ${COUNT}`;
-  const flow = await startFlow(sql, { args: ["--set=flumebase.slack.time=0"] });
-  const [port, socket] = [await flow.port(), createSocket("udp4")];
+  const flow = await startFlow(sql, { args: ["--set=flumebase.slack.time=0", "--http=0"] });
+  const [port, view, socket] = [await flow.port(), await viewOf(flow), createSocket("udp4")];
+  let sent = 0;
   onTestFinished(() => void socket.close());
   for (const [host, offset] of [
     ["slow", 0],
@@ -82,7 +93,7 @@ test("hosts that send syslog over UDP have times of their own", async () => {
     ["slow", 10_000],
   ]) {
     socket.send(syslog(host, OLD + offset), port, "127.0.0.1");
-    await sleep(20);
+    await view.hasRead(++sent);
   }
   await eventually(() => expect(flow.rows).toEqual(["2"]));
 });

@@ -2,6 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { bodies, machine, TIMED, timedRows } from "../../support/flumebase.js";
 import { linesOf, read, scratch } from "../../support/folders.js";
+import { rounds, SCALED } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { sendBatch } from "../../support/senders.js";
@@ -23,36 +24,40 @@ async function stopped(select, events, args = []) {
 }
 
 describe("an outer join", () => {
-  test("gives an event as unmatched only if the other stream had passed its range, and counts the rest", async () => {
-    for (let seed = 0; seed < 90; seed++) {
-      const random = randomSource(seed);
-      const type = ["LEFT", "RIGHT", "FULL"][seed % 3];
-      const [a, b] = times(2, () => {
-        let time = 0;
-        return times(1 + random.below(25), () => {
-          time += random.pick([0, 1, 499, 500, 1000]);
-          return [time, `k${random.below(9)}`];
+  test(
+    "gives an event as unmatched only if the other stream had passed its range, and counts the rest",
+    SCALED,
+    async () => {
+      for (let seed = 0; seed < rounds(15, 90); seed++) {
+        const random = randomSource(seed);
+        const type = ["LEFT", "RIGHT", "FULL"][seed % 3];
+        const [a, b] = times(2, () => {
+          let time = 0;
+          return times(1 + random.below(25), () => {
+            time += random.pick([0, 1, 499, 500, 1000]);
+            return [time, `k${random.below(9)}`];
+          });
         });
-      });
-      const pairs = ([l, left], [r, right]) => left === right && l - 2000 < r && r <= l + 5000;
-      const alone = [
-        ...(type === "RIGHT" ? [] : a)
-          .filter((l) => !b.some((r) => pairs(l, r)))
-          .map(([l, k]) => ({ row: `${l + 5000}\t${k}\tnull`, isSure: l + 5000 < b.at(-1)[0] })),
-        ...(type === "LEFT" ? [] : b)
-          .filter((r) => !a.some((l) => pairs(l, r)))
-          .map(([r, k]) => ({ row: `${r + 1999}\tnull\t${k}`, isSure: r + 1999 < a.at(-1)[0] })),
-      ];
-      const matched = a.flatMap((l) =>
-        b.filter((r) => pairs(l, r)).map((r) => `${Math.max(l[0], r[0])}\t${l[1]}\t${r[1]}`),
-      );
-      const sure = alone.filter(({ isSure }) => isSure).map(({ row }) => row);
-      const flow = await stopped(joined(type), { a: a.map(String), b: b.map(String) });
-      expect(flow.rows.toSorted(), `seed ${seed}`).toEqual([...matched, ...sure].sort());
-      const counted = Number(/(\d+) events? not given as unmatched/.exec(flow.stderr)?.[1] ?? 0);
-      expect(counted, `seed ${seed}`).toBe(alone.length - sure.length);
-    }
-  });
+        const pairs = ([l, left], [r, right]) => left === right && l - 2000 < r && r <= l + 5000;
+        const alone = [
+          ...(type === "RIGHT" ? [] : a)
+            .filter((l) => !b.some((r) => pairs(l, r)))
+            .map(([l, k]) => ({ row: `${l + 5000}\t${k}\tnull`, isSure: l + 5000 < b.at(-1)[0] })),
+          ...(type === "LEFT" ? [] : b)
+            .filter((r) => !a.some((l) => pairs(l, r)))
+            .map(([r, k]) => ({ row: `${r + 1999}\tnull\t${k}`, isSure: r + 1999 < a.at(-1)[0] })),
+        ];
+        const matched = a.flatMap((l) =>
+          b.filter((r) => pairs(l, r)).map((r) => `${Math.max(l[0], r[0])}\t${l[1]}\t${r[1]}`),
+        );
+        const sure = alone.filter(({ isSure }) => isSure).map(({ row }) => row);
+        const flow = await stopped(joined(type), { a: a.map(String), b: b.map(String) });
+        expect(flow.rows.toSorted(), `seed ${seed}`).toEqual([...matched, ...sure].sort());
+        const counted = Number(/(\d+) events? not given as unmatched/.exec(flow.stderr)?.[1] ?? 0);
+        expect(counted, `seed ${seed}`).toBe(alone.length - sure.length);
+      }
+    },
+  );
 
   test("leaves those that it has not given in --rejects", async () => {
     const rejects = `${scratch()}/rejects`;

@@ -4,7 +4,9 @@ import { describe, expect, test } from "vitest";
 import { bytes as avroBytes, join } from "../../../support/avro.js";
 import { TLS_FILES } from "../../../support/certificates.js";
 import { linesOf, read } from "../../../support/folders.js";
-import { eventually, formatClause, query, rtsqlc, runFlow, startFlow } from "../../../support/programs.js";
+import { viewOf } from "../../../support/live-view.js";
+import { LONG, oneIn, sampled } from "../../../support/long-run.js";
+import { eventually, formatClause, outcomeNow, query, rtsqlc, runFlow, startFlow } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import { avroClient, collector, httpPayload, int32, recording, turnsOf } from "../../../support/senders.js";
 import { avroSource, freePort, serve, webServer } from "../../../support/servers.js";
@@ -14,7 +16,7 @@ const lines = (numbers) => numbers.map((n) => `${n}\n`).join("");
 const to = (port, more = "") => `flumeAvro("127.0.0.1", ${port}${more})`;
 const numbersAt = (source) => source.records().map(({ n }) => n);
 const posted = (web) => web.taken.flatMap(({ body }) => JSON.parse(body).map(({ n }) => n));
-const outcomeSoon = (promise) => Promise.race([promise, new Promise((resolve) => setTimeout(resolve, 700, "waiting"))]);
+const WATCHED = { args: ["--http=0"] };
 
 test("a lone row leaves at once, and many leave in batches", async () => {
   const source = await avroSource();
@@ -31,14 +33,17 @@ test("a lone row leaves at once, and many leave in batches", async () => {
 
 test("while its sink is down a flow stops reading, and then every row arrives once", async () => {
   const port = await freePort();
-  const flow = await startFlow(`${NUMBERS} INTO SINK 'http("http://127.0.0.1:${port}", batch=5000)'`);
+  const flow = await startFlow(`${NUMBERS} INTO SINK 'http("http://127.0.0.1:${port}", batch=5000)'`, WATCHED);
   const all = times(400_000, (n) => n);
   const written = new Promise((resolve) => flow.child.stdin.end(lines(all), resolve));
   await eventually(() => expect(flow.stderr).toContain("is down: connection refused. The flow waits"));
-  expect(await outcomeSoon(written)).toBe("waiting");
+  expect(await (await viewOf(flow)).standstill()).toBeLessThan(all.length);
+  expect(await outcomeNow(written)).toBe("waiting");
   const web = await webServer(undefined, port);
   expect([(await flow.ended).code, String(posted(web)) === String(all)]).toEqual([0, true]);
-  expect(linesOf(flow.stderr)).toEqual([expect.stringContaining("is down"), expect.stringContaining("is back after")]);
+  expect(linesOf(flow.stderr)).toEqual(
+    ["live view at", "is down", "is back after"].map((words) => expect.stringContaining(words)),
+  );
 });
 
 test("a refusal is tried again after longer and longer pauses", async () => {
@@ -65,14 +70,16 @@ test("a batch that gets no answer is sent again, and the flow says that it may c
 test("a batch from upstream is answered once its own rows are with the sink", async () => {
   let release = null;
   const source = await avroSource(() => new Promise((resolve) => (release = resolve)));
-  const { port } = await collector(
+  const { flow, port } = await collector(
     `CREATE STREAM s (n INT NOT NULL) FROM NODE 'web'; SELECT n FROM s WHERE n > 0 INTO SINK '${to(source.port)}'`,
+    WATCHED,
   );
   const client = await avroClient(port);
   expect(await client.append({ body: "0" })).toBe("OK");
   const answer = client.append({ body: "1" });
   await eventually(() => expect(release).not.toBe(null));
-  expect(await outcomeSoon(answer)).toBe("waiting");
+  expect(await (await viewOf(flow)).standstill()).toBe(2);
+  expect(await outcomeNow(answer)).toBe("waiting");
   release("OK");
   expect([await answer, numbersAt(source)]).toEqual(["OK", [1]]);
 });
@@ -95,7 +102,7 @@ describe("a stop while the sink is down", () => {
     expect([(await patient.flow.ended).code, numbersAt(source), (await hasty.flow.stop()).code]).toEqual([0, [1], 1]);
   });
 
-  test("does not wait for ever if it is a failure", async () => {
+  test("does not wait for ever if it is a failure", LONG, async () => {
     const flow = await runFlow(`${NUMBERS} INTO SINK '${to(await freePort())}'`, {
       args: ["--strict"],
       stdin: "1\nx\n",
@@ -118,10 +125,12 @@ test("a fan-out gives each sink every row once, though another is down", async (
 
 test("a failover uses its backup while it must, and goes back", async () => {
   const [first, backup] = [await avroSource(), await webServer()];
-  const flow = await startFlow(`${NUMBERS} INTO SINK '< ${to(first.port)} ? http("${backup.url}") >'`);
+  const flow = await startFlow(`${NUMBERS} INTO SINK '< ${to(first.port)} ? http("${backup.url}") >'`, WATCHED);
   flow.child.stdin.write("0\n");
   await eventually(() => expect(numbersAt(first)).toEqual([0]));
-  await new Promise((resolve) => setTimeout(resolve, 100));
+  // A row whose answer was cut off would be sent again.
+  const view = await viewOf(flow);
+  await eventually(async () => expect((await view.report()).undelivered).toBe(0));
   first.stop();
   flow.child.stdin.write("1\n");
   await eventually(() => expect(posted(backup)).toEqual([1]));
@@ -145,18 +154,22 @@ describe("one flow feeds another", () => {
   ];
   const timed = { format: "EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 't')", files: TLS_FILES };
   const NAMED = "CREATE STREAM sales AS SELECT * FROM s";
+  let schema = null;
 
-  test.each([
-    ['flumeAvro("127.0.0.1", PORT)', []],
-    ['flumeAvro("127.0.0.1", PORT, deflate=true)', []],
-    ['flumeAvro("127.0.0.1", PORT, deflate=true, ca="ca.pem", cert="client.pem")', ["--tls-ca=ca.pem"]],
-    ['flumeThrift("127.0.0.1", PORT)', []],
-    ['flumeThrift("127.0.0.1", PORT, protocol="binary", ca="ca.pem")', []],
-    ['{ lazyOpen => batch(5) rpcSink("127.0.0.1", PORT) }', []],
-    ['avroSink("127.0.0.1", PORT)', []],
-    ['flumeHttp("https://127.0.0.1:PORT", ca="ca.pem", format="delimited")', []],
-  ])("through %s", async (spec, args) => {
-    const schema = await rtsqlc(["--emit-schema", "-e", `CREATE STREAM s (${COLUMNS}) FROM FILE 'f'; ${NAMED}`]);
+  sampled(
+    [
+      ['flumeAvro("127.0.0.1", PORT)', []],
+      ['flumeAvro("127.0.0.1", PORT, deflate=true)', []],
+      ['flumeAvro("127.0.0.1", PORT, deflate=true, ca="ca.pem", cert="client.pem")', ["--tls-ca=ca.pem"]],
+      ['flumeThrift("127.0.0.1", PORT)', []],
+      ['flumeThrift("127.0.0.1", PORT, protocol="binary", ca="ca.pem")', []],
+      ['{ lazyOpen => batch(5) rpcSink("127.0.0.1", PORT) }', []],
+      ['avroSink("127.0.0.1", PORT)', []],
+      ['flumeHttp("https://127.0.0.1:PORT", ca="ca.pem", format="delimited")', []],
+    ],
+    oneIn(2),
+  )("through %s", async (spec, args) => {
+    schema ??= await rtsqlc(["--emit-schema", "-e", `CREATE STREAM s (${COLUMNS}) FROM FILE 'f'; ${NAMED}`]);
     const format = spec.includes("delimited") ? "" : formatClause("avro", { schema: schema.stdout });
     const { flow, port } = await collector(`CREATE STREAM s (${COLUMNS}) FROM NODE 'up' ${format}; SELECT * FROM s`, {
       args: spec.includes("ca=") ? ["--tls-cert=server.pem", "--tls-key=server.key", ...args] : args,

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { machine, TAILED } from "../../../support/flumebase.js";
 import { jsonLines, linesOf, read } from "../../../support/folders.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { eventually, runFlow, startFlow } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import { freePort, webServer } from "../../../support/servers.js";
@@ -59,7 +60,7 @@ test("after a 413 for a batch, later batches are smaller from the start", async 
   expect([flow.stderr, posted(web), refusals]).toEqual(["", all, 2]);
 });
 
-test.each([401, 403, 404, 408, 429, 500])("%i blames no row, so the flow waits", async (status) => {
+sampled([401, 403, 404, 408, 429, 500], oneIn(3))("%i blames no row, so the flow waits", async (status) => {
   const answers = [status, status, 200];
   const web = await webServer(() => answers.shift());
   const flow = await runFlow(into(`http("${web.url}")`), { stdin: "1\n2\n" });
@@ -86,18 +87,21 @@ test("with state they are kept in its folder, and hold up no later run", async (
   );
 });
 
-test.each(["rejects", "state/refused.jsonl"])("through kills, each row arrives or is in %s", async (path) => {
-  const [all, isBad] = [times(200, (n) => n), (n) => n % 7 === 3];
-  const web = await refusing(isBad);
-  const args = path === "rejects" ? [ALWAYS, "--rejects=rejects"] : [ALWAYS];
-  const flow = await site(into(web.spec, "in"), { in: lines(all) }, args);
-  let kills = 0;
-  while ((await flow.run([], { fault: { at: 8 + 5 * kills } })).code === "SIGKILL") kills++;
-  const refused = kept(flow.read(path));
-  expect([...new Set(posted(web))]).toEqual(all.filter((n) => !isBad(n)));
-  expect(path === "rejects" ? refused : [...new Set(refused)]).toEqual(all.filter(isBad));
-  expect(kills).toBeGreaterThan(1);
-});
+sampled(["rejects", "state/refused.jsonl"], oneIn(2, 1))(
+  "through kills, each row arrives or is in %s",
+  async (path) => {
+    const [all, isBad] = [times(200, (n) => n), (n) => n % 7 === 3];
+    const web = await refusing(isBad);
+    const args = path === "rejects" ? [ALWAYS, "--rejects=rejects"] : [ALWAYS];
+    const flow = await site(into(web.spec, "in"), { in: lines(all) }, args);
+    let kills = 0;
+    while ((await flow.run([], { fault: { at: 8 + 5 * kills } })).code === "SIGKILL") kills++;
+    const refused = kept(flow.read(path));
+    expect([...new Set(posted(web))]).toEqual(all.filter((n) => !isBad(n)));
+    expect(path === "rejects" ? refused : [...new Set(refused)]).toEqual(all.filter(isBad));
+    expect(kills).toBeGreaterThan(1);
+  },
+);
 
 test("in a fan-out, each sink goes without only the rows that it refuses", async () => {
   const [one, other] = [await refusing((n) => n === 2), await refusing((n) => n === 3)];

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { isRunning } from "../../../../runtime/checkpoint/lock.js";
 import { splitCommand } from "../../../../runtime/connectors/exec/spec.js";
 import { read } from "../../../support/folders.js";
 import { eventually, runFlow, sqlString, startFlow } from "../../../support/programs.js";
@@ -43,13 +44,14 @@ test("execPeriodic makes an event of each run, and outlasts failures", async () 
 
 test("a stop ends the command and what it started, though they ignore SIGTERM", async () => {
   const files = {
-    "run.sh": "trap '' TERM; (while :; do echo >> beats; sleep 0.05; done) & sleep 0.1; echo started; wait",
+    "run.sh": "trap '' TERM; (while :; do echo >> beats; sleep 0.05; done) & echo $! > pid; echo started; wait",
   };
   const flow = await startFlow(script('execStream("sh run.sh")'), { args, files });
   await eventually(() => expect(flow.rows).toEqual(["started"]));
+  await eventually(() => expect(read(flow.cwd, "beats")).not.toBe(""));
   expect((await flow.stop()).code).toBe(0);
   const beats = read(flow.cwd, "beats");
-  await new Promise((resolve) => setTimeout(resolve, 300));
+  await eventually(() => expect(isRunning(Number(read(flow.cwd, "pid")))).toBe(false));
   expect(read(flow.cwd, "beats")).toBe(beats);
 });
 

@@ -5,6 +5,7 @@ import avsc from "avsc";
 import { describe, expect, test } from "vitest";
 import { bodies, machine, PORTED } from "../../../support/flumebase.js";
 import { linesOf } from "../../../support/folders.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { eventually, execute, launch } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import { sendBatch } from "../../../support/senders.js";
@@ -67,20 +68,23 @@ describe.each([
   ["without", STATELESS],
   ["with", {}],
 ])("%s state", (_, options) => {
-  test.each(NAMES)("%s begins anew when it is renamed, removed or truncated", async (name) => {
-    const flow = await site(LIVE, {}, [`--output=${name}`]);
-    const run = flow.start([], options);
-    const path = flow.path(name);
-    const changes = [() => {}, () => renameSync(path, `${path}.1`), () => rmSync(path), () => truncateSync(path)];
-    for (const [n, change] of changes.entries()) {
-      change();
-      run.child.stdin.write(`${n}\n`);
-      await holds(flow, name, [n]);
-    }
-    expect([(await run.stop()).code, await numbersIn(flow, `${name}.1`)]).toEqual([0, [0]]);
-    await flow.run([], { ...options, stdin: "4\n" });
-    expect(await numbersIn(flow, name)).toEqual([3, 4]);
-  });
+  sampled(NAMES, oneIn(2, options === STATELESS ? 0 : 1))(
+    "%s begins anew when it is renamed, removed or truncated",
+    async (name) => {
+      const flow = await site(LIVE, {}, [`--output=${name}`]);
+      const run = flow.start([], options);
+      const path = flow.path(name);
+      const changes = [() => {}, () => renameSync(path, `${path}.1`), () => rmSync(path), () => truncateSync(path)];
+      for (const [n, change] of changes.entries()) {
+        change();
+        run.child.stdin.write(`${n}\n`);
+        await holds(flow, name, [n]);
+      }
+      expect([(await run.stop()).code, await numbersIn(flow, `${name}.1`)]).toEqual([0, [0]]);
+      await flow.run([], { ...options, stdin: "4\n" });
+      expect(await numbersIn(flow, name)).toEqual([3, 4]);
+    },
+  );
 
   test("SIGHUP opens the output and the rejects again, and the flow goes on", async () => {
     const flow = await site(LIVE, {}, ["--output=out.csv", "--rejects=rejects"]);

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { expandGlob } from "../../../../runtime/connectors/common/files/glob.js";
 import { LARGE_CHUNK_BYTES } from "../../../../runtime/core/limits.js";
 import { linesOf, read, scratch } from "../../../support/folders.js";
+import { LONG, oneIn, sampled } from "../../../support/long-run.js";
 import { formatClause, runFlow } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
 import { webServer } from "../../../support/servers.js";
@@ -49,7 +50,7 @@ test("each file is read by itself, once, and named in messages", async () => {
 const windowed = (path, select) =>
   `CREATE STREAM s (t TIMESTAMP, k INT, pad STRING) FROM FILE '${path}' ${formatClause("delimited", { "timestamp.col": "t" })}; ${select}`;
 
-test.each([[[]], [["--set=flumebase.slack.time=0"]]])(
+sampled([[[]], [["--set=flumebase.slack.time=0"]]], oneIn(2))(
   "files that overlap in time give the answer of one sorted file (%j)",
   async (args) => {
     const random = randomSource(1);
@@ -68,7 +69,7 @@ test.each([[[]], [["--set=flumebase.slack.time=0"]]])(
   },
 );
 
-test("a join over such files holds only its window", async () => {
+test("a join over such files holds only its window", LONG, async () => {
   const file = (first) =>
     times(250_000, (index) => `${2 * index + first},${2 * index + first},${"x".repeat(60)}\n`).join("");
   const select =
@@ -80,7 +81,7 @@ test("a join over such files holds only its window", async () => {
   expect([flow.code, flow.rows.length, flow.stderr]).toEqual([0, 1, ""]);
 });
 
-test("a WebHDFS read that is cut short is tried again, and is never taken for the end", async () => {
+test("a WebHDFS read that is cut short is tried again, and is never taken for the end", LONG, async () => {
   const content = Buffer.from(times(30_000, (n) => `${n}\n`).join(""));
   let failures = 1;
   const web = await webServer(({ request }) => {
@@ -128,12 +129,15 @@ async function nameNode(exception, refusals) {
   return { asked, sql: reading(`webhdfs://127.0.0.1:${web.port}/logs/*`) };
 }
 
-test.each(["RetriableException", "StandbyException"])("WebHDFS is asked again after a %s", async (exception) => {
-  const flow = await runFlow((await nameNode(exception, 3)).sql);
-  expect(flow).toMatchObject({ code: 0, rows: ["7"], stderr: expect.stringContaining("is not ready: not now") });
-});
+sampled(["RetriableException", "StandbyException"], oneIn(2))(
+  "WebHDFS is asked again after a %s",
+  async (exception) => {
+    const flow = await runFlow((await nameNode(exception, 3)).sql);
+    expect(flow).toMatchObject({ code: 0, rows: ["7"], stderr: expect.stringContaining("is not ready: not now") });
+  },
+);
 
-test("WebHDFS is not asked for ever, nor again after a denial", async () => {
+test("WebHDFS is not asked for ever, nor again after a denial", LONG, async () => {
   const busy = await nameNode("RetriableException", Number.POSITIVE_INFINITY);
   const flow = await runFlow(busy.sql, { args: ["--set=flumebase.stall.time=100"] });
   expect(flow).toMatchObject({ code: 1, stderr: expect.stringMatching(/cannot read webhdfs:.*not now/) });

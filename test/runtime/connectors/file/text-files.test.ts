@@ -1,7 +1,8 @@
 // What every text format shares: gzip, encodings and events of several lines.
 import { appendFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { crc32, deflateRawSync, gzipSync } from "node:zlib";
+import { promisify } from "node:util";
+import { crc32, deflateRawSync, gunzip, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { lines } from "../../../../runtime/formats/framing/text-framing.js";
 import { linesFrom, textFraming } from "../../../../runtime/index.js";
@@ -84,10 +85,12 @@ test("a cut-off file that is read twice gives the windows before the cut, and no
 });
 
 test("however well a file compresses, it is inflated no faster than it is used", async () => {
-  const file = Buffer.concat(Array(4).fill(gzipSync(`${"x".repeat(1023)}\n`.repeat(32_768))));
+  const part = gzipSync(`${"x".repeat(1023)}\n`.repeat(32_768));
+  const file = Buffer.concat(Array(4).fill(part));
   let [total, largest] = [0, 0];
   const framer = lines({ name: "f", unit: "line", count: 0 }, async ({ bytes }) => {
-    if (total === 0) await new Promise((resolve) => setTimeout(resolve, 100));
+    // The first batch is held for as long as this machine needs to inflate a quarter of the file.
+    if (total === 0) await promisify(gunzip)(part);
     total += bytes.length;
     largest = Math.max(largest, bytes.length);
   });

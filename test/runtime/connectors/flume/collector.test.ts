@@ -3,7 +3,8 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { array, bytes, join, long, map } from "../../../support/avro.js";
 import { jsonLines, linesOf, read } from "../../../support/folders.js";
-import { eventually, runFlow, startFlow } from "../../../support/programs.js";
+import { viewOf } from "../../../support/live-view.js";
+import { eventually, isFull, outcomeNow, runFlow, startFlow } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import {
   avroClient,
@@ -181,14 +182,16 @@ test("each malformed or oversized frame closes its own connection, with a messag
 });
 
 test("while the output is not read, OK is withheld and nothing is lost", async () => {
-  const { flow, port } = await collector();
+  const { flow, port } = await collector(undefined, { args: ["--http=0"] });
   flow.child.stdout.pause();
   const bodies = times(2000, (index) => `${index}`.padEnd(4000, "."));
   const answer = sendBatch(
     port,
     bodies.map((body) => ({ body })),
   );
-  expect(await Promise.race([answer, new Promise((resolve) => setTimeout(resolve, 500, "waiting"))])).toBe("waiting");
+  await eventually(() => expect(isFull(flow.child.stdout)).toBe(true));
+  await (await viewOf(flow)).standstill();
+  expect(await outcomeNow(answer)).toBe("waiting");
   flow.child.stdout.resume();
   expect(await answer).toBe("OK");
   expect((await flow.stop()).rows).toEqual(bodies);

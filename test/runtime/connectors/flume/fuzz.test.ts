@@ -5,11 +5,12 @@ import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { join } from "../../../support/avro.js";
 import { ROOT } from "../../../support/folders.js";
+import { rounds, SCALED } from "../../../support/long-run.js";
 import { eventually, execute, startFlow } from "../../../support/programs.js";
 import { damage, randomSource, times } from "../../../support/random.js";
 import { exchange, int32, recording, thriftCall, thriftEvent } from "../../../support/senders.js";
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 300);
+const fuzzRounds = () => rounds(30, 300, "FUZZ_ROUNDS");
 const SLIP = /undefined|out of range|outside buffer|call stack|is not a function|Invalid (?:array|string) length/;
 const SQL = `CREATE STREAM s (line STRING) FROM NODE 'web'; SELECT line, host(), priority(), #zone FROM s`;
 
@@ -48,7 +49,7 @@ async function survives(args, attack, sound) {
   const port = await flow.port();
   const random = randomSource(3);
   try {
-    for (let round = 0; round < ROUNDS; round++) await attack(port, (bytes) => damage(bytes, random));
+    for (let round = 0; round < fuzzRounds(); round++) await attack(port, (bytes) => damage(bytes, random));
   } catch (cause) {
     const { code, stderr } = await flow.stop();
     throw new Error(`the flow ended with ${code}: ${stderr.slice(-3000)}`, { cause });
@@ -59,25 +60,25 @@ async function survives(args, attack, sound) {
   return flow;
 }
 
-test("a collector port", async () => {
+test("a collector port", SCALED, async () => {
   const flow = await survives(
     [],
     (port, harm) => Promise.all(SENDERS.map((make) => exchange(port, make(harm)))),
     (port) => exchange(port, posted("text/plain", Buffer.from("still here"))),
   );
-  expect(flow.stderr.match(/closed the connection|answered 4/g).length).toBeGreaterThan(ROUNDS);
-  expect(flow.rows.length).toBeGreaterThan(ROUNDS);
-}, 600_000);
+  expect(flow.stderr.match(/closed the connection|answered 4/g).length).toBeGreaterThan(fuzzRounds());
+  expect(flow.rows.length).toBeGreaterThan(fuzzRounds());
+});
 
-test("syslog over TCP", async () => {
+test("syslog over TCP", SCALED, async () => {
   await survives(
     ["--input=syslogTcp"],
     (port, harm) => Promise.all(times(5, () => exchange(port, harm(SYSLOG)))),
     (port) => exchange(port, "still here"),
   );
-}, 600_000);
+});
 
-test("syslog over UDP", async () => {
+test("syslog over UDP", SCALED, async () => {
   const socket = createSocket("udp4").unref();
   const send = (port, bytes) => new Promise((resolve) => socket.send(bytes, port, "127.0.0.1", resolve));
   await survives(
@@ -85,9 +86,9 @@ test("syslog over UDP", async () => {
     (port, harm) => send(port, harm(SYSLOG)),
     (port) => send(port, "still here"),
   );
-}, 600_000);
+});
 
-test("the answers of sinks and of a master", async () => {
+test("the answers of sinks and of a master", SCALED, async () => {
   const { outputFiles } = buildSync({
     entryPoints: [`${ROOT}/test/runtime/connectors/flume/damaged-answers.ts`],
     bundle: true,
@@ -96,7 +97,7 @@ test("the answers of sinks and of a master", async () => {
   });
   const outcome = await execute(
     process.execPath,
-    ["--max-old-space-size=64", "--no-deprecation", "-", String(ROUNDS)],
+    ["--max-old-space-size=64", "--no-deprecation", "-", String(fuzzRounds())],
     { stdin: outputFiles[0].text, cwd: ROOT },
   );
   expect([outcome.code, outcome.stderr, outcome.json.filter(({ problem }) => SLIP.test(problem ?? ""))]).toEqual([
@@ -106,10 +107,10 @@ test("the answers of sinks and of a master", async () => {
   ]);
   for (const client of new Set(outcome.json.map((line) => line.client))) {
     const own = outcome.json.filter((line) => line.client === client);
-    expect([client, own[0].problem, own.filter(({ problem }) => problem).length > ROUNDS / 10]).toEqual([
+    expect([client, own[0].problem, own.filter(({ problem }) => problem).length > fuzzRounds() / 10]).toEqual([
       client,
       undefined,
       true,
     ]);
   }
-}, 600_000);
+});

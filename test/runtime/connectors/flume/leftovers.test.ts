@@ -4,6 +4,7 @@ import { createServer } from "node:net";
 import { deflateSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { TLS_FILES } from "../../../support/certificates.js";
+import { LONG } from "../../../support/long-run.js";
 import { eventually, startFlow } from "../../../support/programs.js";
 import { collector, exchange, recording, sendSecurely } from "../../../support/senders.js";
 
@@ -34,7 +35,7 @@ test("senders, whole or cut off", async () => {
   });
 });
 
-test("senders with TLS, and handshakes that fail", async () => {
+test("senders with TLS, and handshakes that fail", LONG, async () => {
   // An unfinished handshake is closed only once it has stalled.
   const args = ["--tls-cert=server.pem", "--tls-key=server.key", "--set=flumebase.stall.time=150"];
   const { flow, port } = await collector(undefined, { nodeArgs, args, files: TLS_FILES });

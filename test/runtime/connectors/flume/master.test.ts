@@ -4,6 +4,8 @@ import { describe, expect, test } from "vitest";
 import { Master } from "../../../../runtime/connectors/flume/master/master.js";
 import { addTap, removeTaps } from "../../../../runtime/connectors/flume/master/tap-text.js";
 import { linesOf, read, scratch } from "../../../support/folders.js";
+import { viewOf } from "../../../support/live-view.js";
+import { LONG } from "../../../support/long-run.js";
 import { methodOf, modelMaster, replayMaster } from "../../../support/master.js";
 import { eventually, runFlow, startFlow } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
@@ -113,7 +115,7 @@ describe("a tap", () => {
     expect(master.nodes.web1.sink).toBe(original);
   });
 
-  test("does not undo someone else's change", async () => {
+  test("does not undo someone else's change", LONG, async () => {
     const master = await modelMaster(web1());
     const flow = await attach(master);
     master.nodes.web1.sink = "console";
@@ -123,11 +125,12 @@ describe("a tap", () => {
 
   test("keeps its port until the node has let go", async () => {
     const master = await modelMaster(web1());
-    const flow = await attach(master);
+    const flow = await attach(master, { args: ["--port=0", "--http=0"] });
     const { socket } = await dial(flow.at);
     flow.child.kill();
     await eventually(() => expect(flow.stderr).toContain("restored"));
-    await new Promise((resolve) => setTimeout(resolve, 600));
+    // Without a tap, an idle connection would be closed in a fifth of a second.
+    await (await viewOf(flow)).secondPasses();
     socket.end(thriftCall("append", 1, thriftEvent("1,late")));
     expect((await flow.ended).rows).toEqual(["1\tlate"]);
   });
@@ -197,7 +200,7 @@ describe("a tap", () => {
 });
 
 describe("a logical node", () => {
-  test("follows each sink that it can, takes waiting rows along, and replaces no file", async () => {
+  test("follows each sink that it can, takes waiting rows along, and replaces no file", LONG, async () => {
     const master = await modelMaster({});
     const web = await webServer();
     const flow = await startFlow(NAMED, { args: master.args, files: { "kept.txt": "kept" } });

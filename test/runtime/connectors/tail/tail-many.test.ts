@@ -10,7 +10,6 @@ import { randomSource, times } from "../../../support/random.js";
 
 const script = (spec) =>
   `CREATE STREAM s (line STRING) FROM SOURCE ${sqlString(spec)}; SELECT line, bin2str(#"tailSrcFile") FROM s`;
-const pause = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
 async function follow(spec, files) {
   const flow = await startFlow(script(spec), { files });
@@ -75,7 +74,7 @@ test("tailDir reads no file twice for being renamed, and skips what is compresse
   renameSync(at("logs/a.log"), at("logs/a.log.1"));
   writeFileSync(at("logs/a.log"), "next\n");
   writeFileSync(at("logs/a-2024-03-01.log"), "dated\n");
-  await pause(600);
+  await sees("now", "before", "upload", "next", "dated");
   appendFileSync(at("logs/up.csv"), "more\n");
   await sees("now", "before", "upload", "next", "dated", "more");
   await flow.stop();
@@ -103,10 +102,17 @@ test.each([".*", ".*\\.log"])(
         (log === "a" ? renameSync : copyFileSync)(path(0), path(1));
         if (log === "b") truncateSync(path(0));
       }
-      await pause(random.pick([5, 20, 150]));
+      // The flow may find any number of steps done when it next looks.
+      if (random.chance(1 / 3)) await sees(...written);
+      else await new Promise(setImmediate);
     }
     await sees(...written);
-    await pause(600);
+    // A line of a new log shows that the folder has been listed again, and the next that every log has had its turn since.
+    for (const line of ["listed", "polled"]) {
+      appendFileSync(at("logs/last.log"), `${line}\n`);
+      written.push(line);
+      await sees(...written);
+    }
     await flow.stop();
     expect(lines()).toEqual(written.sort());
   },

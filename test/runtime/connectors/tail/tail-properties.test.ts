@@ -1,12 +1,13 @@
-// SEEDS=300 makes a long round.
+// SEEDS=300 with `npm run test:long` explores further.
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, vi } from "vitest";
 import { FolderLogs } from "../../../../runtime/connectors/tail/folder-logs.js";
 import { Folders } from "../../../../runtime/connectors/tail/folders.js";
 import { Follower } from "../../../../runtime/connectors/tail/follower.js";
 import { lines } from "../../../../runtime/formats/framing/text-framing.js";
 import { scratch } from "../../../support/folders.js";
+import { sampled } from "../../../support/long-run.js";
 import { randomSource } from "../../../support/random.js";
 import { rotatedLog } from "../../../support/rotation.js";
 
@@ -157,12 +158,11 @@ describe.each([
   ["tail of a link", oneLog("links/web.log")],
   ["tailDir of all names", folderOf(/./)],
   ["tailDir of *.log", folderOf(/\.log$/)],
-])("%s", (_, open) => {
-  test.each(WAYS)(
+])("%s", (name, open) => {
+  sampled(WAYS, (_, index) => name === "tail" || index % 5 === name.length % 5)(
     "gives each line once and in order, through pauses, kills and rotation by %j",
     async (way) => {
       for (let seed = 0; seed < SEEDS; seed++) await play(open, way, seed);
     },
-    600_000,
   );
 });

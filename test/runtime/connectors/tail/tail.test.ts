@@ -12,7 +12,7 @@ import { scratch } from "../../../support/folders.js";
 import { eventually, runFlow, startFlow } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
 
-vi.mock("../../runtime/sources/tail/compressed.js", { spy: true });
+vi.mock("../../../../runtime/connectors/common/files/compressed.js", { spy: true });
 
 /** The file that answers as one does on NFS when another machine has deleted it. */
 const stale = vi.hoisted(() => ({ ino: undefined, count: 0 }));

@@ -4,6 +4,7 @@ import { CompileError, translate } from "../../../../compiler/index.js";
 import { text } from "../../../model/values.js";
 import { duckdb } from "../../../support/duckdb.js";
 import { linesOf } from "../../../support/folders.js";
+import { rounds } from "../../../support/long-run.js";
 import { sqlString, typeErrors } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
 import { bytesSource, simulate } from "../../../support/simulation.js";
@@ -63,7 +64,7 @@ function isRefused(script) {
 }
 
 async function prepare({ call, types, result, make, expected, constant = types }, stream, random) {
-  const rows = times(150, () => make(random).map((value) => (random.chance(0.04) ? null : value)));
+  const rows = times(rounds(25, 150), () => make(random).map((value) => (random.chance(0.04) ? null : value)));
   const answers = await expected(rows, types);
   const written = rows.map((row) => row.map((value, i) => spell(value, types[i])));
   const columns = types.map((type, i) => `a${i} ${type}, n${i} ${type} NOT NULL`);
@@ -75,7 +76,7 @@ async function prepare({ call, types, result, make, expected, constant = types }
     result: typeNamed(result),
   });
   const whole = all.filter((id) => !rows[id].includes(null));
-  const withConstants = all.slice(0, 24).map((id) =>
+  const withConstants = all.slice(0, rounds(3, 24)).map((id) =>
     query([id], `id = ${id}`, (i) => {
       const fixed = i < constant.length && (id % 3 === 0 || random.chance(0.6));
       return fixed ? constantOf(written[id][i], types[i]) : rows[id][i] === null || id % 2 ? `a${i}` : `n${i}`;
@@ -100,6 +101,7 @@ async function prepare({ call, types, result, make, expected, constant = types }
 /**
  * Each use has a `call` that writes it, the names of its `types` and `result`, a `make` of random arguments, and the
  * `expected` answers for rows of those. `constant` are the first types, if only those may be constants.
+ * The test must be SCALED.
  */
 export async function checkCalls(seed, uses) {
   const random = randomSource(seed);

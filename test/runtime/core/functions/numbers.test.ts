@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { lnPrecise, powerPrecise } from "../../../../runtime/core/functions/powers.js";
 import { compare, Decimal, text } from "../../../model/values.js";
 import { duckdb } from "../../../support/duckdb.js";
+import { SCALED } from "../../../support/long-run.js";
 import { times } from "../../../support/random.js";
 import { asDuckDb, asModel, BAD, checkCalls, named, typeNamed, valuesOf } from "./calls.js";
 
@@ -66,7 +67,7 @@ const rounded = (value, digits = 0n) => {
 const atScale = (type, scale) => type.replace(/\d+/, scale);
 const each = (make) => Object.entries(MAKERS).flatMap(([type, maker]) => make(type, maker));
 
-test("abs, floor and ceil agree with decimal.js", () =>
+test("abs, floor and ceil agree with decimal.js", SCALED, () =>
   checkCalls(
     1,
     each((type, maker) =>
@@ -78,9 +79,10 @@ test("abs, floor and ceil agree with decimal.js", () =>
         expected: exactly(type, (value) => value[name]()),
       })),
     ),
-  ));
+  ),
+);
 
-test("round agrees with decimal.js", () =>
+test("round agrees with decimal.js", SCALED, () =>
   checkCalls(
     2,
     each((type, maker) => {
@@ -105,9 +107,10 @@ test("round agrees with decimal.js", () =>
         },
       ];
     }),
-  ));
+  ),
+);
 
-test("sqrt, ln and power of PRECISE are correctly rounded", () => {
+test("sqrt, ln and power of PRECISE are correctly rounded", SCALED, () => {
   const Wide = Decimal.clone({ precision: 200 });
   const finite = (value) => (value.isFinite() ? value : BAD);
   return checkCalls(
@@ -161,7 +164,7 @@ test("PRECISE powers of any size end, and are right or refused", () => {
   expect(powerPrecise(-1n, 10n ** 9999n + 1n, 0, fault)).toBe(-1n);
 });
 
-test("sqrt of any other number is that of its DOUBLE", () =>
+test("sqrt of any other number is that of its DOUBLE", SCALED, () =>
   checkCalls(
     4,
     ["INT", "BIGINT", "FLOAT", "DOUBLE"].map((type) => ({
@@ -172,7 +175,8 @@ test("sqrt of any other number is that of its DOUBLE", () =>
       expected: async (rows, types) =>
         (await asDuckDb("sqrt(abs(a0::DOUBLE))")(rows, types)).map((root, index) => (rows[index][0] < 0 ? BAD : root)),
     })),
-  ));
+  ),
+);
 
 test("ln and power of DOUBLE agree with DuckDB to the last digit but one", async () => {
   const numbers = [0, 1, -1, 2, -2, 10, 0.5, -0.5, 3, -5, 1e-300, 308, 309, 7.25, Number.NaN, 1 / 0, -1 / 0];
@@ -202,7 +206,7 @@ test("ln and power of DOUBLE agree with DuckDB to the last digit but one", async
   ]);
 });
 
-test("greatest, least and nullif agree with DuckDB, and for PRECISE and TIMESTAMP with a model", () => {
+test("greatest, least and nullif agree with DuckDB, and for PRECISE and TIMESTAMP with a model", SCALED, () => {
   const few = (maker) => (random) => {
     const values = times(3, () => maker(random));
     return times(3, () => random.pick(values));

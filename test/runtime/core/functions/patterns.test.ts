@@ -5,15 +5,16 @@ import { stepBudget } from "../../../../runtime/core/patterns/limits.js";
 import { NativePattern, stagesOf } from "../../../../runtime/core/patterns/native.js";
 import { StepBound } from "../../../../runtime/core/patterns/step-bound.js";
 import { TextPattern } from "../../../../runtime/core/patterns/text-pattern.js";
+import { oneIn, rounds, SCALED, sampled } from "../../../support/long-run.js";
 import { acceptedPatterns, backtrack, groupsOf, matchesOf, randomText } from "../../../support/patterns.js";
 import { randomSource, times } from "../../../support/random.js";
 
 const boundOf = (pattern) => new StepBound(parsePattern(pattern).root, true, 1);
 
-test("V8, V8 in stages and the Backtracker agree on random patterns", () => {
+test("V8, V8 in stages and the Backtracker agree on random patterns", SCALED, () => {
   const random = randomSource(1);
   let matched = 0;
-  for (const pattern of acceptedPatterns(random, 700)) {
+  for (const pattern of acceptedPatterns(random, rounds(50, 700))) {
     const staged = new NativePattern(stagesOf(parsePattern(pattern).root));
     for (const text of times(4, () => randomText(random, 12))) {
       const [first = null] = matchesOf(pattern, text);
@@ -22,12 +23,12 @@ test("V8, V8 in stages and the Backtracker agree on random patterns", () => {
       if (first !== null) matched++;
     }
   }
-  expect(matched).toBeGreaterThan(400);
+  expect(matched).toBeGreaterThan(rounds(15, 400));
 });
 
-test("random patterns end on long, repetitive texts", () => {
+test("random patterns end on long, repetitive texts", SCALED, () => {
   const random = randomSource(2);
-  const answers = acceptedPatterns(random, 150).flatMap((source) => {
+  const answers = acceptedPatterns(random, rounds(15, 150)).flatMap((source) => {
     const pattern = new TextPattern(`(?:${source})!`);
     return [30, 300, 3000].map((length) => pattern.test((randomText(random, 2) || "a").repeat(length)));
   });
@@ -35,22 +36,25 @@ test("random patterns end on long, repetitive texts", () => {
   expect(answers.filter((answer) => answer === undefined).length).toBeLessThan(10);
 });
 
-test.each([
-  ["(?:a+)+(?=b)", "a"],
-  ["(?m)^(?:a|aa)+$b", "a"],
-  ["(?:a|aa)+b{2000}", "a"],
-  ["^(?:\\w+ ?){1,16}(?<!a)x", "a"],
-  ["(.*) (.*) (.*) (.*) (\\d)", "a "],
-  ["(.*?),(.*?),(.*?),(.*?);", "😀,"],
-  ["(?:a*b*)*c", "ab"],
-  ["a(?:.*b)?", "a"],
-])("%s takes steps in proportion to a run of %j", (pattern, unit) => {
+sampled(
+  [
+    ["(?:a+)+(?=b)", "a"],
+    ["(?m)^(?:a|aa)+$b", "a"],
+    ["(?:a|aa)+b{2000}", "a"],
+    ["^(?:\\w+ ?){1,16}(?<!a)x", "a"],
+    ["(.*) (.*) (.*) (.*) (\\d)", "a "],
+    ["(.*?),(.*?),(.*?),(.*?);", "😀,"],
+    ["(?:a*b*)*c", "ab"],
+    ["a(?:.*b)?", "a"],
+  ],
+  oneIn(3),
+)("%s takes steps in proportion to a run of %j", (pattern, unit) => {
   const [short, long] = [5000, 50_000].map((count) => backtrack(pattern, unit.repeat(count)));
   expect(long.matches).toBeDefined();
   expect(long.steps).toBeLessThan(11 * short.steps);
 });
 
-test.each(["(a)(?:a+)+b\\1", "(?=(?:a+)+b)", "(?<=(?:a|aa){1,60}b)", "(?=.*b)", "a{0,9000}a{0,9000}b"])(
+sampled(["(a)(?:a+)+b\\1", "(?=(?:a+)+b)", "(?<=(?:a|aa){1,60}b)", "(?=.*b)", "a{0,9000}a{0,9000}b"], oneIn(5))(
   "%s gives up at the budget",
   (pattern) => {
     const text = "a".repeat(20_000);

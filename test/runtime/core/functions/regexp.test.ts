@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { translate } from "../../../../compiler/index.js";
+import { SCALED } from "../../../support/long-run.js";
 import { compileError } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import { asDuckDb, checkCalls, named, valuesOf } from "./calls.js";
@@ -13,7 +14,7 @@ function patternOf({ pick }) {
   return `${pick(["", "", "^"])}(${term()}${set()})${term()}(${term()})${pick(["", "", "$"])}`;
 }
 
-test("the regexp functions agree with DuckDB", () => {
+test("the regexp functions agree with DuckDB", SCALED, () => {
   const search = (random) => [textOf(random), patternOf(random)];
   const replace = (random) => [...search(random), random.pick(["", "x", "<\\2\\1>", "\\\\1", "$&"])];
   const strings = (count) => times(count, () => "STRING");

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { toLowerCase, toUpperCase } from "../../../../runtime/core/functions/letter-case.js";
 import { findText } from "../../../../runtime/core/functions/search.js";
 import { duckdb } from "../../../support/duckdb.js";
+import { SCALED } from "../../../support/long-run.js";
 import { randomSource, times } from "../../../support/random.js";
 import { asDuckDb, asModel, BAD, checkCalls, named, valuesOf } from "./calls.js";
 
@@ -29,7 +30,7 @@ const fromPlace = (text, start, length) =>
   [...text].filter((_, i) => i + 1 >= start && i + 1 < start + length).join("");
 const partsOf = (text, delimiter) => (text === "" ? [] : delimiter === "" ? [text] : text.split(delimiter));
 
-test("text functions agree with DuckDB", () =>
+test("text functions agree with DuckDB", SCALED, () =>
   checkCalls(1, [
     ...["lower", "upper"].map((name) => use(name, "STRING", (random) => [textOf(random, 6, "aZ éÉİıΣσςǅᾳ𐐀𐐨1")])),
     ...["trim", "ltrim", "rtrim"].flatMap((name) => [texts(6), texts(8, 4)].map((make) => use(name, "STRING", make))),
@@ -38,9 +39,10 @@ test("text functions agree with DuckDB", () =>
     use("strpos", "INT", texts(12, 2)),
     use("starts_with", "BOOLEAN", texts(4, 2)),
     use("replace", "STRING", (random) => [...texts(12, 2)(random), textOf(random, 3, "a$&😀")]),
-  ]));
+  ]),
+);
 
-test("where DuckDB departs from PostgreSQL, they agree with a model of PostgreSQL", () =>
+test("where DuckDB departs from PostgreSQL, they agree with a model of PostgreSQL", SCALED, () =>
   checkCalls(2, [
     use(
       "substring",
@@ -64,9 +66,10 @@ test("where DuckDB departs from PostgreSQL, they agree with a model of PostgreSQ
         return n === 0 ? BAD : ((n > 0 ? parts[n - 1] : parts[parts.length + n]) ?? "");
       }),
     ),
-  ]));
+  ]),
+);
 
-test("LIKE and ILIKE agree with DuckDB", () => {
+test("LIKE and ILIKE agree with DuckDB", SCALED, () => {
   const patternOf = ({ below, pick }, mark) =>
     times(below(5), () =>
       pick(["%", "%", "%", "_", "a", "a", "B", "😀", "É", `${mark}%`, `${mark}_`, mark + mark]),
@@ -88,7 +91,7 @@ test("LIKE and ILIKE agree with DuckDB", () => {
   );
 });
 
-test("in_subnet agrees with Node's BlockList", () => {
+test("in_subnet agrees with Node's BlockList", SCALED, () => {
   const v4 = ({ pick }) => times(4, () => pick([10, 10, 10, 10, 11, 0, 138, 255])).join(".");
   const v6 = (random) =>
     random.pick([

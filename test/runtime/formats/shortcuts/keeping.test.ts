@@ -7,6 +7,7 @@ import { Multisets } from "../../../../runtime/operators/aggregates/multisets.js
 import { HashTable } from "../../../../runtime/operators/collections/hash-table.js";
 import { hashText } from "../../../../runtime/operators/collections/hashes.js";
 import { TextColumn } from "../../../../runtime/operators/collections/text-column.js";
+import { LONG, oneIn, sampled } from "../../../support/long-run.js";
 import { runFlow } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
 import { readAs } from "../../../support/reading.js";
@@ -103,7 +104,7 @@ test("a group is one however its key came: plain, quoted, or beside text that is
   expect(json.length).toBe(7);
 });
 
-test("a key may have very many parts", async () => {
+test("a key may have very many parts", LONG, async () => {
   const names = times(1000, (at) => `c${at}`);
   const row = (last) => `${names.map((_, at) => (at === 999 ? last : at)).join(",")}\n`;
   const { rows } = await runFlow(
@@ -151,13 +152,16 @@ test("what max_by ranks by is not calculated for an event that FILTER leaves out
   expect([rows, stderr]).toEqual([["3\t6"], ""]);
 });
 
-test.each([
-  ["nothing", 24, "count(*) FROM s", 100, 0],
-  ["distinct values that fit", 64, "count(DISTINCT n) FROM s", 500_000, 0],
-  ["distinct values that do not", 32, "count(DISTINCT n) FROM s", 2_000_000, 1],
-  ["text that fits", 64, "count(*) FROM s GROUP BY k", 100_000, 0],
-  ["text that does not", 32, "count(*) FROM s GROUP BY k", 30_000, 1],
-])("the memory guard counts what is in use outside the heap: %s", async (name, heap, select, count, code) => {
+sampled(
+  [
+    ["nothing", 24, "count(*) FROM s", 100, 0],
+    ["distinct values that fit", 64, "count(DISTINCT n) FROM s", 500_000, 0],
+    ["distinct values that do not", 32, "count(DISTINCT n) FROM s", 2_000_000, 1],
+    ["text that fits", 64, "count(*) FROM s GROUP BY k", 100_000, 0],
+    ["text that does not", 32, "count(*) FROM s GROUP BY k", 30_000, 1],
+  ],
+  oneIn(4),
+)("the memory guard counts what is in use outside the heap: %s", async (name, heap, select, count, code) => {
   const padding = name.startsWith("text") ? "x".repeat(code === 0 ? 124 : 1500) : "";
   const flow = await runFlow(
     `CREATE STREAM s (n INT, k STRING) FROM FILE 'f'; SELECT ${select} OVER TUMBLE INTERVAL 1 DAY`,
