@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+
 import { readFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { esbuild, warmBundler } from "../compiler/bundle/index.js";
@@ -21,8 +22,8 @@ import type { SourceSpec } from "../runtime/connectors/source-spec.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/core/errors.js";
 import { printableLine } from "../runtime/core/printable.js";
 import { hideAddresses } from "../runtime/core/secrets.js";
-import { protectFromFlow } from "../runtime/engine/overwrites.js";
 import { prepareExit } from "../runtime/node/exit.js";
+import { protectFromFlow } from "../runtime/node/program-files.js";
 import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
 import { refuseOverwrite } from "./overwrites.js";
 import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";

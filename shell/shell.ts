@@ -1,7 +1,7 @@
 import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
-import { parsePort } from "../runtime/api/specs/syntax.js";
 import { causeOf } from "../runtime/core/errors.js";
 import type { Settings } from "../runtime/core/settings.js";
+import { parsePort } from "../runtime/core/settings.js";
 import { AUTOCONNECT, FIRST_LINE, REMOTE_PORT, settingOf } from "../server/config/settings.js";
 import { ClientSession } from "./client-session.js";
 import type { CommandContext } from "./commands.js";

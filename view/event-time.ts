@@ -1,4 +1,5 @@
-import type { ClockReport, Report } from "../runtime/engine/metrics/report.js";
+import type { Report } from "../runtime/engine/metrics/report.js";
+import type { ClockReport } from "../runtime/operators/watermarks/report.js";
 import { holdsSelection, html, type Part, panel, scroller } from "./dom.js";
 import { formatCount, formatDuration, formatTime, NOTHING } from "./format.js";
 

@@ -2,7 +2,7 @@
 import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import { plural } from "../../runtime/core/printable.js";
 import type { Bytes } from "../../runtime/core/values/binary.js";
-import { UNREPORTED } from "../../runtime/engine/data-errors.js";
+import { UNREPORTED } from "../../runtime/core/values/faults.js";
 import { TextField } from "../../runtime/formats/fields/text-field.js";
 import { binaryText } from "../../runtime/formats/fields/text-parsers.js";
 import { AccessLog } from "../../runtime/formats/logs/access-log.js";

@@ -1,6 +1,6 @@
 // The plan is plain data: it survives JSON, rewrites are functions from plan to plan, and back ends only read it.
 
-import type { Upgrade } from "../../runtime/checkpoint/upgrade.js";
+import type { Upgrade } from "../../runtime/checkpoint/upgrade-plan.js";
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { Type } from "../../runtime/core/values/type.js";
@@ -45,6 +45,11 @@ export type ExprOf<Kind extends Expr["kind"]> = Expr & { readonly kind: Kind };
 export interface Projection {
   readonly column: Column;
   readonly expr: Expr;
+}
+
+export interface StatefulNode {
+  /** The name of its state in a checkpoint, given before any rewrite. */
+  readonly stateId?: string;
 }
 
 export interface ScanNode {
@@ -98,7 +103,7 @@ export interface AggregateCall {
   readonly ownBucket?: true;
 }
 
-export interface AggregateNode {
+export interface AggregateNode extends StatefulNode {
   readonly kind: "aggregate";
   readonly id: number;
   readonly input: number;
@@ -143,7 +148,7 @@ interface Pairing {
   readonly condition: Expr | null;
 }
 
-export interface JoinNode extends Pairing {
+export interface JoinNode extends Pairing, StatefulNode {
   readonly kind: "join";
   readonly range: JoinRange;
   readonly slack: number | null;
@@ -175,7 +180,7 @@ export interface OverWindowCall {
 }
 
 /** Puts rows in time order, and adds what each sees of the earlier ones with its keys. */
-export interface OverWindowNode extends ProjectedInput {
+export interface OverWindowNode extends ProjectedInput, StatefulNode {
   readonly kind: "overWindow";
   readonly id: number;
   readonly keys: readonly Expr[];
@@ -192,14 +197,14 @@ export interface SortColumn {
 }
 
 /** Sorts the rows of each window, and keeps the first `count`. */
-export interface RankNode extends ProjectedInput {
+export interface RankNode extends ProjectedInput, StatefulNode {
   readonly kind: "rank";
   readonly id: number;
   readonly order: readonly SortColumn[];
   readonly count: number | null;
 }
 
-export interface LimitNode extends ProjectedInput {
+export interface LimitNode extends ProjectedInput, StatefulNode {
   readonly kind: "limit";
   readonly id: number;
   readonly count: number;

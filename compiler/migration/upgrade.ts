@@ -1,6 +1,6 @@
 // Compares a plan with the one that release 0.1.0 made of the same script, to say how its saved state is restored.
 
-import type { ColumnUpgrade, PartUpgrade } from "../../runtime/checkpoint/upgrade.js";
+import type { ColumnUpgrade, PartUpgrade } from "../../runtime/checkpoint/upgrade-plan.js";
 import type { Change, RowChange } from "../../runtime/core/values/change.js";
 import { formatType, isNumeric, type Type } from "../../runtime/core/values/type.js";
 import { columnRef, partsOf } from "../ir/expr.js";

@@ -1,5 +1,6 @@
 import type { Settings } from "../../runtime/core/settings.js";
 import type { PrintedQuery } from "../check/relation.js";
+import { keepsState } from "../ir/node.js";
 import type { Plan } from "../ir/plan.js";
 import { withUpgrade } from "../migration/upgrade.js";
 import { optimize } from "../optimize/index.js";
@@ -12,9 +13,18 @@ export function makePlan(
   sources?: Sources,
   former?: readonly PrintedQuery[],
 ): Plan {
-  const plan = buildPlan(printed, settings, sources);
+  const plan = withStateIds(buildPlan(printed, settings, sources));
   const rewrite = (given: Plan): Plan => optimize(given, sources !== undefined);
   if (former === undefined) return rewrite(plan);
   const upstream = sources === undefined ? [] : buildPlan(former, settings).nodes;
   return withUpgrade(plan, buildPlan(former, settings, sources), upstream, rewrite);
+}
+
+/** The ids follow the plan as it is written, which the fingerprint holds equal, so a better optimiser orphans no state. */
+function withStateIds(plan: Plan): Plan {
+  let count = 0;
+  return {
+    ...plan,
+    nodes: plan.nodes.map((node) => (keepsState(node) ? { ...node, stateId: `state-${++count}` } : node)),
+  };
 }

@@ -1,26 +1,12 @@
 // A sender that gets no OK sends its call again. A receipt says how much of a call is on disk, to know it by.
+
 import { randomBytes } from "node:crypto";
-import { bootId } from "../checkpoint/lock.js";
+import type { Receipt } from "../formats/events/receipt.js";
+import { bootId } from "./boot-id.js";
 
 const MOST_RECEIPTS = 1024;
 /** A sender that has not come back this long after a start is not expected to. */
 const EXPECTED_MILLIS = 600_000;
-
-/** It goes to disk in the same record as the events that it is for. */
-export interface Receipt {
-  /** The run and the connection. A later receipt with this key takes its place. */
-  readonly key: string;
-  readonly run: string;
-  readonly boot: string;
-  readonly host: string;
-  /** Of the events of the call so far. */
-  readonly count: number;
-  readonly digest: string;
-  /** The digest of the call before it. */
-  readonly previous?: string | undefined;
-  /** The key of the receipt whose call this one repeats. */
-  readonly replaces?: string | undefined;
-}
 
 export interface SavedReceipt extends Receipt {
   /** Its OK may have been sent. */

@@ -1,4 +1,3 @@
-import type { Destination } from "../connectors/file/destination.js";
 import type { Value } from "../core/values/type.js";
 import { loadWriter, type OutputFormat } from "../formats/registry.js";
 import type { Collector, OutputDefinition, RowWriter } from "../formats/writing/row-writer.js";
@@ -69,4 +68,10 @@ export interface Row {
   readonly number: number;
   readonly time: number;
   readonly values: readonly Value[];
+}
+
+export interface Destination {
+  readonly terminal: boolean;
+  /** Resolves once the system has taken the data. A file asks the `writer` for its header after a rotation. */
+  write(data: string | Buffer, writer?: RowWriter): Promise<void>;
 }

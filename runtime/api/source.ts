@@ -84,8 +84,8 @@ export interface OffsetTracker {
   readonly kind: string;
   /** Asked between steps. Undefined until the source has found its place. */
   position(): Position | undefined;
-  /** A save that holds this position is on disk. */
-  saved?(position: Position): void;
+  /** A checkpoint that holds this position is on disk. */
+  commit?(position: Position): void;
   /** An earlier run has read all that there is. */
   readonly exhausted?: boolean;
 }

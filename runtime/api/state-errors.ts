@@ -12,14 +12,3 @@ export class StateMismatch extends Error {
 
 /** A file of the state is not as it was written. */
 export class StateDamage extends Error {}
-
-/** The lines that say why a folder is refused. Undefined for any other error. */
-export function explainRefusal(error: unknown, folder: string): string[] | undefined {
-  const afresh = `to start afresh, remove the folder ${folder} or give --state another. Nothing has been changed.`;
-  if (error instanceof StateMismatch) {
-    const details = error.details.map((line) => `  ${line}`);
-    return [`error: the state in ${folder} does not fit: ${error.message}`, ...details, `${error.hint}; or ${afresh}`];
-  }
-  if (!(error instanceof StateDamage)) return undefined;
-  return [`error: the state in ${folder} is damaged: ${error.message}`, `Restore it from a copy; or ${afresh}`];
-}

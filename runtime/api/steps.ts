@@ -1,8 +1,6 @@
 // The plan as a flow carries it, for `--explain` and the live view.
 
 import { printableLine } from "../core/printable.js";
-import type { FlowProgram } from "../engine/definition.js";
-import { Operator } from "../operators/operator.js";
 
 export interface StepDefinition {
   /** From 1, and after those of its inputs. */
@@ -17,11 +15,6 @@ export interface StepDefinition {
   readonly keys?: readonly number[] | undefined;
   /** For an output of windows: rows of a group that are further apart in time have a window with no row between them. */
   readonly period?: number | undefined;
-}
-
-/** Undefined for a step that keeps no time. */
-export function operatorAt(id: number, { stateful = [] }: FlowProgram): Operator | undefined {
-  return stateful.filter((each) => each instanceof Operator).find(({ name }) => name.startsWith(`step ${id} `));
 }
 
 export function explain(steps: readonly StepDefinition[]): string[] {

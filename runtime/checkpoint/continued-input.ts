@@ -2,8 +2,8 @@
 
 import { StateMismatch } from "../api/state-errors.js";
 import { timestampToIso } from "../core/values/timestamp.js";
-import type { FlowProgram } from "../engine/definition.js";
 import { Operator } from "../operators/operator.js";
+import type { FlowProgram } from "../operators/program.js";
 import type { SavedClock } from "../operators/watermarks/generator.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -21,7 +21,7 @@ export function continuedClock(saved: SavedClock, now: number): SavedClock {
 export function lateBefore({ propagator, stateful = [] }: FlowProgram, input: number): number {
   const clock = propagator?.clocks.get(input);
   if (clock === undefined) return NEVER;
-  return Math.max(NEVER, ...stateful.map((step) => (step instanceof Operator ? step.lateBefore(clock) : NEVER)));
+  return Math.max(NEVER, ...stateful.map(({ state }) => (state instanceof Operator ? state.lateBefore(clock) : NEVER)));
 }
 
 /**

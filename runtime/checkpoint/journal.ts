@@ -79,10 +79,10 @@ export class Journal {
   }
 
   /** For a save, since that may hold a call that has not been answered. */
-  saveReceipts(isCleanStop: boolean): { receipts?: SavedReceipts } {
+  saveReceipts(isCleanStop: boolean): SavedReceipts | undefined {
     const all = [...this.ports].map(([input, calls]) => [input, calls.save(isCleanStop)] as const);
     const kept = all.filter(([, receipts]) => receipts.length > 0);
-    return kept.length === 0 ? {} : { receipts: Object.fromEntries(kept) };
+    return kept.length === 0 ? undefined : Object.fromEntries(kept);
   }
 
   /** Resolves once all that has been appended is on disk. Those who wait together share one sync. */

@@ -1,4 +1,5 @@
 // Node cannot ask the system for a lock. So each flow makes an empty file that names it, and then looks for others.
+
 import {
   existsSync,
   readdirSync,
@@ -13,7 +14,8 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { crc32 } from "node:zlib";
-import { attempt, hasCode } from "../core/errors.js";
+import { bootId } from "../api/boot-id.js";
+import { attempt, hasCode, orNothing } from "../core/errors.js";
 
 const NAME = /^lock-(\d+)-(\d+)-([\da-f]+)$/;
 /** A flow touches its file this often, for those that cannot see its process. */
@@ -21,22 +23,9 @@ const BEAT_MILLIS = 1000;
 const DEAD_AFTER_MILLIS = 10_000;
 const UNKNOWN_START = "0";
 
-function orEmpty(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return "";
-  }
-}
-
-/** Another each time that the machine starts. Empty where the system has none. */
-export function bootId(): string {
-  return orEmpty(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8"));
-}
-
 /** The same for processes that can see each other's numbers. */
 export function placeHere(): string {
-  return crc32(`${hostname()} ${bootId()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`).toString(16);
+  return crc32(`${hostname()} ${bootId()} ${orNothing(() => readlinkSync("/proc/self/ns/pid")) ?? ""}`).toString(16);
 }
 
 /** Tells a process from a later one with its number. Undefined if it has ended. */
@@ -46,7 +35,7 @@ function startOf(pid: number): string | undefined {
   } catch (error) {
     if (hasCode(error, "ESRCH")) return undefined;
   }
-  const status = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
+  const status = orNothing(() => readFileSync(`/proc/${pid}/stat`, "latin1")) ?? "";
   const fields = status.slice(status.lastIndexOf(")") + 2).split(" ");
   return fields[0] === "Z" ? undefined : (fields[19] ?? UNKNOWN_START);
 }
@@ -70,10 +59,7 @@ export class Lock {
 
   private constructor(private readonly path: string) {
     attempt(`write ${path}`, () => writeFileSync(path, "", { mode: 0o600 }));
-    this.beats = setInterval(
-      () => orEmpty(() => String(utimesSync(path, new Date(), new Date()))),
-      BEAT_MILLIS,
-    ).unref();
+    this.beats = setInterval(() => orNothing(() => utimesSync(path, new Date(), new Date())), BEAT_MILLIS).unref();
   }
 
   /** Of two that start at the same moment, both may be refused; never neither. */

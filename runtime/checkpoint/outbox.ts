@@ -1,3 +1,4 @@
+import type { Checkpointed } from "../api/checkpointed.js";
 import type { Sink } from "../api/sink.js";
 import type { BufferedSink, Numbering } from "../connectors/common/delivery/buffered-sink.js";
 import { writeRow } from "../connectors/common/delivery/local-writer.js";
@@ -51,7 +52,7 @@ const EMPTY: SavedOutbox = { written: 0, delivered: 0, sinks: [], files: [] };
  * Keeps a query's rows on disk until its sink has them. A row leaves only once a save holds it, so that no later run
  * can make it again, or give its number to another: whatever is sent twice is sent with the same id.
  */
-export class Outbox implements Sink {
+export class Outbox implements Sink, Checkpointed<SavedOutbox> {
   readonly numbering: Numbering;
   private buffer: BufferedSink | undefined;
   private readonly leaves: { readonly name: string; readonly sinkWriter: { done: number } }[] = [];
@@ -100,7 +101,7 @@ export class Outbox implements Sink {
       const index = unclaimed.findIndex((earlier) => earlier.name === name);
       if (index >= 0) sinkWriter.done = unclaimed.splice(index, 1)[0]?.done ?? 0;
     }
-    // Without a sink that was behind, the others may have come further.
+    // If the slowest sink was removed, resume from the remaining sinks' offset.
     this.skipped = Math.max(this.saved.delivered, buffer.delivered);
     buffer.continueFrom(this.skipped);
     return this;
@@ -172,7 +173,7 @@ export class Outbox implements Sink {
     await this.buffer?.close();
   }
 
-  save(): SavedOutbox {
+  prepare(): SavedOutbox {
     const { written, delivered } = this;
     if (this.open !== undefined && this.open.last <= delivered) this.open = undefined;
     const sinks = this.leaves.map(({ name, sinkWriter }) => ({ name, done: sinkWriter.done }));
@@ -190,8 +191,8 @@ export class Outbox implements Sink {
     for (const { writer } of this.files) await writer?.sync();
   }
 
-  /** That save is on disk, so its rows may leave, and the files that it does not name may go. */
-  release({ written, delivered, files }: SavedOutbox): void {
+  /** The rows that the checkpoint holds may now leave, and the files that it does not name may go. */
+  commit({ written, delivered, files }: SavedOutbox): void {
     this.released = written;
     for (const file of this.files) {
       file.released = files.find(({ first }) => first === file.first)?.length ?? file.released;

@@ -1,5 +1,7 @@
 // Output files get each row once, because a new run cuts them back to where they were at the last save.
+
 import { basename, dirname } from "node:path";
+import type { Checkpointed } from "../api/checkpointed.js";
 import { StateMismatch } from "../api/state-errors.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../connectors/common/files/sample.js";
 import type { OutputFile } from "../connectors/file/open-file.js";
@@ -28,7 +30,7 @@ export interface SavedFile {
   readonly idle?: true;
 }
 
-export class OutputFiles {
+export class OutputFiles implements Checkpointed<SavedFile[]> {
   private readonly files = new Map<RegularFile, FileUse[]>();
   /** Some rows go to the console or a pipe, from which they cannot be taken back. */
   hasStream = false;
@@ -73,7 +75,7 @@ export class OutputFiles {
     };
   }
 
-  save(): SavedFile[] {
+  prepare(): SavedFile[] {
     const used = [...this.files].flatMap(([file, uses]) => {
       const [name, length] = [basename(file.path), file.size];
       const recent = sampleOf(file.bytesBefore(length, SAMPLE_BYTES));

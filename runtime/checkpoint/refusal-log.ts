@@ -1,10 +1,11 @@
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
+import type { Checkpointed } from "../api/checkpointed.js";
 import { attempt } from "../core/errors.js";
 import type { StateFolder } from "./folder.js";
 import { syncFile } from "./records.js";
 
 /** The rows that sinks have refused, in a flow with no `--rejects`. It is only added to, and the user may remove it. */
-export class RefusalLog {
+export class RefusalLog implements Checkpointed<never> {
   readonly path: string;
   private unsynced = false;
 
@@ -19,7 +20,11 @@ export class RefusalLog {
     );
   }
 
-  /** Before a save that no longer holds those rows. */
+  prepare(): undefined {
+    return undefined;
+  }
+
+  /** The lines must be durable before a checkpoint whose outboxes no longer hold those rows. */
   async sync(): Promise<void> {
     if (!this.unsynced) return;
     this.unsynced = false;

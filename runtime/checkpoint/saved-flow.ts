@@ -1,18 +1,10 @@
-// What one save holds, and the part of it that is the generated program's.
+// What one snapshot holds. docs/state-format.md describes it.
 
 import type { Position } from "../api/source.js";
-import { StateMismatch } from "../api/state-errors.js";
-import { causeOf } from "../core/errors.js";
-import type { FlowProgram } from "../engine/definition.js";
-import type { Copier } from "../operators/collections/saved.js";
-import { Operator } from "../operators/operator.js";
-import type { SavedClock, WatermarkGenerator } from "../operators/watermarks/generator.js";
-import type { SavedWatermarks } from "../operators/watermarks/progress.js";
+import type { SavedClock } from "../operators/watermarks/generator.js";
 import type { SavedReceipts } from "./journal.js";
 import type { SavedOutbox } from "./outbox.js";
 import type { SavedFile } from "./output-files.js";
-
-const NEVER = Number.NEGATIVE_INFINITY;
 
 export interface SavedSource {
   readonly position?: Position | undefined;
@@ -26,7 +18,8 @@ export interface SavedSource {
 export interface SavedProgram {
   /** By the input's number. */
   readonly clocks: Readonly<Record<number, SavedClock>>;
-  readonly steps: readonly unknown[];
+  /** Release 0.1.0 saved no ids, and had these in the order of the plan. */
+  readonly steps: readonly { readonly id?: string }[];
 }
 
 /** The flow as it was before the end of its last input closed the windows. */
@@ -52,39 +45,4 @@ export interface SavedFlow extends SavedProgram {
   readonly outboxes: Readonly<Record<string, SavedOutbox>>;
   /** Only if all rows since then have gone to files. */
   readonly beforeEnd?: BeforeEnd | undefined;
-}
-
-export function saveProgram({ propagator, stateful = [] }: FlowProgram, copier: Copier): SavedProgram {
-  const clocks = [...(propagator?.clocks ?? [])].map(([input, clock]) => [input, clock.save()]);
-  return { clocks: Object.fromEntries(clocks), steps: stateful.map((step) => step.save(copier)) };
-}
-
-/**
- * An input whose watermark was saved as infinite, and that `hasMore` now, begins anew. So does each step that had ended
- * with it, but for a window of buckets, which still knows its last row. Gives the inputs of the steps that begin anew.
- */
-export function restoreProgram(
-  { propagator, stateful = [] }: FlowProgram,
-  { clocks, steps }: SavedProgram,
-  hasMore: (input: number) => boolean,
-): number[] {
-  const renewed = new Map<WatermarkGenerator, number>();
-  for (const [input, clock] of propagator?.clocks ?? []) {
-    const saved = clocks[input] as SavedClock;
-    if (saved.newest === Number.POSITIVE_INFINITY && hasMore(input)) renewed.set(clock, input);
-    else clock.restore(saved);
-  }
-  const forgotten = new Set<number>();
-  try {
-    for (const [index, step] of stateful.entries()) {
-      const saved = steps[index] as SavedWatermarks & { left: number };
-      const inputs = step instanceof Operator ? step.clocks.flatMap((clock) => renewed.get(clock) ?? []) : [];
-      if (inputs.length === 0 || saved.firm !== Number.POSITIVE_INFINITY) step.restore(saved);
-      else if ("buckets" in saved) step.restore({ ...saved, firm: NEVER, hoped: NEVER });
-      else for (const input of inputs) forgotten.add(input);
-    }
-  } catch (error) {
-    throw new StateMismatch(causeOf(error), "Run the flow.js that saved it");
-  }
-  return [...forgotten];
 }

@@ -3,7 +3,7 @@ const TIME_SHARE = 5;
 /** Between saves that are only for rows which wait to leave. */
 const SHORTEST_REST_MILLIS = 25;
 
-export interface Saving {
+export interface CheckpointTarget {
   /** Grows with whatever is worth saving. */
   changes(): number;
   isAwaited(): boolean;
@@ -20,27 +20,26 @@ export class CheckpointScheduler {
 
   constructor(
     private readonly intervalMillis: number,
-    /** That of the last save. */
+    /** How many milliseconds the last checkpoint took. */
     private cost: number,
-    private readonly subject: Saving,
+    private readonly target: CheckpointTarget,
     private readonly failure: AbortController,
   ) {
     // What has been replayed is saved at once, unless the state is large.
     this.began = cost * TIME_SHARE > intervalMillis ? performance.now() : Number.NEGATIVE_INFINITY;
   }
 
-  /** Begins a save if one is due. */
-  poke(): void {
-    const { subject, intervalMillis } = this;
-    if (this.stopped || this.running !== undefined || subject.changes() === this.saved) return;
-    const wanted = subject.isAwaited() ? Math.min(intervalMillis, SHORTEST_REST_MILLIS) : intervalMillis;
+  takeIfDue(): void {
+    const { target, intervalMillis } = this;
+    if (this.stopped || this.running !== undefined || target.changes() === this.saved) return;
+    const wanted = target.isAwaited() ? Math.min(intervalMillis, SHORTEST_REST_MILLIS) : intervalMillis;
     if (intervalMillis > 0 && performance.now() - this.began < Math.max(wanted, TIME_SHARE * this.cost)) return;
     this.running = this.save();
   }
 
   /** With no interval, a source waits for a save after each of its steps. */
   async afterStep(): Promise<void> {
-    this.poke();
+    this.takeIfDue();
     if (this.intervalMillis === 0) await this.running;
   }
 
@@ -51,9 +50,9 @@ export class CheckpointScheduler {
 
   private async save(): Promise<void> {
     this.began = performance.now();
-    this.saved = this.subject.changes();
+    this.saved = this.target.changes();
     try {
-      this.cost = await this.subject.save();
+      this.cost = await this.target.save();
       this.running = undefined;
     } catch (error) {
       this.failure.abort(error);

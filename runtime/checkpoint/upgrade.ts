@@ -1,39 +1,18 @@
 // Restores what release 0.1.0 saved, where the same script now has other types. compiler/migration/ lists the changes.
 
-import { type Change, changed, type RowChange } from "../core/values/change.js";
-import { type Key, keyPart } from "../core/values/keys.js";
+import type { RowChange } from "../core/values/change.js";
+import { changed } from "../core/values/change.js";
+import type { Key } from "../core/values/keys.js";
+import { keyPart } from "../core/values/keys.js";
 import type { Value } from "../core/values/type.js";
-import type { FlowDefinition } from "../engine/definition.js";
+import type { FlowSchema } from "./running-flow.js";
 import type { SavedFlow } from "./saved-flow.js";
-
-export interface ColumnUpgrade {
-  /** The names under which it was saved, and is now. */
-  readonly was: string;
-  readonly now: string;
-  readonly change?: Change;
-  /** It is new, and is filled with zeros. `was` is then another column of the same length. */
-  readonly zeros?: true;
-}
-
-/** One collection within a step's save, at `path`: its columns by name, or its keys, with a change for each part. */
-export type PartUpgrade = { readonly path: readonly [string] | readonly [string, string] } & (
-  | { readonly columns: readonly ColumnUpgrade[] }
-  | { readonly keys: RowChange; readonly joined: boolean }
-);
-
-export interface Upgrade {
-  /** The script's meaning, as release 0.1.0 worded it. */
-  readonly meaning: readonly string[];
-  /** For each step that keeps state. */
-  readonly steps: readonly (readonly PartUpgrade[])[];
-  /** For each output. It is `retyped` if a column has another type now, even one that holds the same values. */
-  readonly outputs: readonly { readonly retyped: boolean; readonly changes?: RowChange }[];
-}
+import type { ColumnUpgrade, PartUpgrade } from "./upgrade-plan.js";
 
 type Saved = Readonly<Record<string, unknown>>;
 
 /** A save of this release, or of another script, is given back as it is. */
-export function upgraded(saved: SavedFlow, { upgrade, meaning, outputs }: FlowDefinition): SavedFlow {
+export function upgraded(saved: SavedFlow, { upgrade, meaning, outputs }: FlowSchema): SavedFlow {
   if (saved.language !== undefined || upgrade === undefined) return saved;
   if (JSON.stringify(saved.meaning) !== JSON.stringify(upgrade.meaning)) return saved;
   const isRetyped = (role: string): boolean =>
@@ -49,7 +28,7 @@ export function upgraded(saved: SavedFlow, { upgrade, meaning, outputs }: FlowDe
     ...saved,
     outboxes: Object.fromEntries(outboxes),
     meaning,
-    steps: saved.steps.map((step, index) => (upgrade.steps[index] ?? []).reduce(withPart, step as Saved)),
+    steps: saved.steps.map((step, index) => (upgrade.steps[index] ?? []).reduce<Saved>(withPart, step)),
     // An Avro file's header gives the types of all its rows, so the file cannot go on.
     files: saved.files.map((file) =>
       file.format === "avro" && isRetyped(file.role)

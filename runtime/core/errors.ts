@@ -26,3 +26,13 @@ export function attempt<T>(action: string, operation: () => T): T {
     throw new Error(`cannot ${action}: ${causeOf(error)}`, { cause: error });
   }
 }
+
+/** A folder or a file beside a log may be missing or closed to us, which is no reason to stop following the log. */
+/** Gives undefined if the operation throws. */
+export function orNothing<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,5 +1,3 @@
-import type { Host } from "../engine/host.js";
-
 const QUIET_MILLIS = 10_000;
 const NOTICES_AT_FIRST = 50;
 
@@ -25,10 +23,10 @@ export class RateLimit {
   }
 }
 
-export function limitedNotice(host: Pick<Host, "log" | "clock">): (message: string) => void {
+export function limitedNotice({ log, clock }: { log(line: string): void; clock(): number }): (message: string) => void {
   const limit = new RateLimit(NOTICES_AT_FIRST);
   return (message) => {
-    const note = limit.admit(host.clock());
-    if (note !== undefined) host.log(message + note);
+    const note = limit.admit(clock());
+    if (note !== undefined) log(message + note);
   };
 }

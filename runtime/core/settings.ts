@@ -1,10 +1,12 @@
-import { parsePort } from "../api/specs/syntax.js";
-
 export interface SettingDefinition {
   readonly initial: string;
   readonly expected: string;
   readonly help: string;
   accepts(value: string): boolean;
+}
+
+export function parsePort(value: string | number | boolean): number | undefined {
+  return /^\d{1,5}$/.test(String(value)) && Number(value) <= 65535 ? Number(value) : undefined;
 }
 
 export function portSetting(initial: string, help: string): SettingDefinition {

@@ -1,13 +1,14 @@
 import type { Source } from "../api/source.js";
 import { MAX_EVENT_BYTES, mebibytes } from "../core/limits.js";
 import type { Fault } from "../core/values/fault.js";
-import type { EventBatch } from "../formats/events/batch.js";
+import type { EventBatch, Scan } from "../formats/events/batch.js";
 import type { Expansion } from "../operators/expansion.js";
+import type { FlowProgram } from "../operators/program.js";
 import { CLOCK_SKEW_MILLIS } from "../operators/watermarks/partition-time.js";
 import { Uptime } from "../operators/watermarks/uptime.js";
-import type { DataErrors } from "./data-errors.js";
-import type { FlowProgram, InputDefinition, Scan } from "./definition.js";
-import type { Outputs } from "./outputs.js";
+import type { DataErrorReporter } from "./data-errors/reporter.js";
+import type { InputDefinition } from "./definition.js";
+import type { Outputs } from "./sink-queue.js";
 
 /** Takes one batch at a time through the generated code, and writes its rows before it takes the next. */
 export class Executor {
@@ -26,7 +27,7 @@ export class Executor {
     private readonly inputs: readonly InputDefinition[],
     private readonly program: FlowProgram,
     private readonly outputs: Outputs,
-    private readonly dataErrors: DataErrors,
+    private readonly dataErrors: DataErrorReporter,
     private readonly expansion: Expansion,
     private readonly clock: () => number,
     private readonly failure: AbortController,
@@ -121,13 +122,13 @@ export class Executor {
 
   /** Resolves when the rows of every turn so far are with their sinks. */
   async settled(): Promise<void> {
-    for (const sink of this.outputs.outlets.values()) await sink.settled();
+    for (const sink of this.outputs.sinks.values()) await sink.settled();
   }
 
   /** After the last turn. */
   async finish(): Promise<void> {
     await this.flush();
-    for (const sink of this.outputs.outlets.values()) await sink.close();
+    for (const sink of this.outputs.sinks.values()) await sink.close();
   }
 
   private async flush(): Promise<void> {
@@ -137,7 +138,7 @@ export class Executor {
     const rejected = this.dataErrors.takeRejects();
     if (rejected !== "") await this.outputs.rejects.write(rejected);
     // All are begun at once, so that a sink that is down keeps no rows from the others.
-    await Promise.all([...this.outputs.outlets.values()].map((sink) => sink.flush()));
+    await Promise.all([...this.outputs.sinks.values()].map((sink) => sink.flush()));
     const after = this.clock();
     this.flushingSince = undefined;
     this.uptime.count(after, "writing");

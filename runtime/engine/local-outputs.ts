@@ -1,4 +1,5 @@
 import { relative } from "node:path";
+import type { RunContext } from "../api/run-context.js";
 import { type LocalOutput, writingTo } from "../api/sink.js";
 import type { OutputFiles } from "../checkpoint/output-files.js";
 import { NOWHERE } from "../connectors/file/destination.js";
@@ -27,7 +28,7 @@ export class LocalOutputs {
   /** No sink may be given as the same object twice. */
   constructor(
     sinks: readonly LocalSinkSpec[],
-    private readonly host: Host,
+    private readonly host: RunContext & Pick<Host, "stdout" | "onReopen">,
     private readonly kept: OutputFiles | undefined,
   ) {
     this.keys = new Map(
@@ -95,7 +96,7 @@ export class LocalOutputs {
   begin(isLive: boolean): void {
     for (const { file, writers } of this.files.values()) {
       if (!(file instanceof RegularFile)) continue;
-      this.host.onHangUp?.(() => file.reopen());
+      this.host.onReopen?.(() => file.reopen());
       if (this.kept !== undefined) continue;
       if (!isLive) file.cutTo(0);
       else if (!file.continueWith(writers)) file.moveAside();

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Permission } from "../api/connector.js";
+import type { Destination } from "../api/sink.js";
 import { type LocalOutput, writingTo } from "../api/sink.js";
 import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
-import type { Destination } from "../connectors/file/destination.js";
 import { openOutputFile } from "../connectors/file/open-file.js";
 import { freeName } from "../connectors/file/regular-file.js";
 import { LogicalNode } from "../connectors/flume/master/logical-node.js";

@@ -4,15 +4,7 @@ import type { SinkSpec } from "../connectors/sink-spec.js";
 import { pathsWritten } from "../connectors/sink-spec.js";
 import { pathsOf } from "../connectors/source-spec.js";
 import { UsageError } from "../core/errors.js";
-import type { OpenFeed } from "./source-runner.js";
-
-/** Under `rtsqlc run` the flow has its own copy of this module, so the two meet in a global. */
-const COMPILED_FROM = Symbol.for("rtsqlc.compiledFrom");
-
-/** Names the files that a flow about to start in this process was compiled from. */
-export function protectFromFlow(paths: readonly string[]): void {
-  Reflect.set(globalThis, COMPILED_FROM, paths);
-}
+import type { OpenFeed } from "./wiring.js";
 
 /** The same for two names of one file. Devices such as /dev/null have none, since they may be shared. */
 export function fileKey(path: string): string | undefined {
@@ -40,12 +32,12 @@ export function checkOverwrites(
   feeds: readonly OpenFeed[],
   sinks: readonly (SinkSpec | undefined)[],
   rejects: string | undefined,
+  protectedFiles: readonly string[],
 ): void {
   const read = feeds.flatMap(({ spec }) =>
     spec.kind === "stdin" ? statsKey(fstatSync(0)) : pathsOf(spec).map(fileKey),
   );
-  const program: readonly string[] = Reflect.get(globalThis, COMPILED_FROM) ?? process.argv.slice(1, 2);
-  read.push(...program.map(fileKey));
+  read.push(...protectedFiles.map(fileKey));
   const refuseInput = (what: string, path: string): void => {
     if (isAmong(path, read) || feeds.some(({ source }) => source.reads?.(path))) throw overwriteError(what, path);
   };

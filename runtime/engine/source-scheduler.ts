@@ -1,12 +1,12 @@
-/** A source, or whatever else must not overlap with one. */
-export interface Stepper {
+/** A source, or a checkpoint, which must not overlap with a source's step. */
+export interface Schedulable {
   /** How many steps it has taken. */
   readonly steps: number;
   mustWait(): boolean;
 }
 
 interface Request {
-  readonly stepper: Stepper;
+  readonly source: Schedulable;
   begin(): void;
 }
 
@@ -19,11 +19,11 @@ export class SourceScheduler {
   private busy = false;
 
   /** The files, in the order in which ties are broken. */
-  constructor(private files: readonly Stepper[]) {}
+  constructor(private files: readonly Schedulable[]) {}
 
-  async step<T>(stepper: Stepper, work: () => Promise<T>): Promise<T> {
+  async step<T>(source: Schedulable, work: () => Promise<T>): Promise<T> {
     await new Promise<void>((begin) => {
-      this.requests.add({ stepper, begin });
+      this.requests.add({ source, begin });
       this.review();
     });
     try {
@@ -34,9 +34,9 @@ export class SourceScheduler {
     }
   }
 
-  /** It will ask for no more. */
-  leave(stepper: Stepper): void {
-    this.files = this.files.filter((file) => file !== stepper);
+  /** For a source that will take no more steps. */
+  remove(source: Schedulable): void {
+    this.files = this.files.filter((file) => file !== source);
     this.review();
   }
 
@@ -51,9 +51,9 @@ export class SourceScheduler {
 
   private choose(): Request | undefined {
     const requests = [...this.requests];
-    const other = requests.find(({ stepper }) => !this.files.includes(stepper) && !stepper.mustWait());
-    const ofFiles = this.files.flatMap((file) => requests.filter(({ stepper }) => stepper === file));
+    const other = requests.find(({ source }) => !this.files.includes(source) && !source.mustWait());
+    const ofFiles = this.files.flatMap((file) => requests.filter(({ source }) => source === file));
     if (other !== undefined || ofFiles.length < this.files.length) return other;
-    return ofFiles.filter(({ stepper }) => !stepper.mustWait()).sort((a, b) => a.stepper.steps - b.stepper.steps)[0];
+    return ofFiles.filter(({ source }) => !source.mustWait()).sort((a, b) => a.source.steps - b.source.steps)[0];
   }
 }

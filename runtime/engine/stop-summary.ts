@@ -3,7 +3,7 @@
 import { plural } from "../core/printable.js";
 import { timestampToIso } from "../core/values/timestamp.js";
 import type { StopReport } from "../operators/stop-report.js";
-import { waitingRejectLine, whereKept } from "./rejects.js";
+import { waitingRejectLine, whereKept } from "./data-errors/rejects.js";
 
 type Window = readonly [start: number, end: number];
 

@@ -1,12 +1,14 @@
 import { statSync } from "node:fs";
 import type { Source, SourceContext } from "../api/source.js";
+import type { RunningTable } from "../checkpoint/running-flow.js";
+import type { SavedSource } from "../checkpoint/saved-flow.js";
 import { pathsOf } from "../connectors/source-spec.js";
 import { causeOf } from "../core/errors.js";
 import { MAX_TABLE_BYTES, MAX_TABLE_ROWS, mebibytes } from "../core/limits.js";
 import type { EventBatch } from "../formats/events/batch.js";
 import type { LookupIndex } from "../operators/joins/lookup-index.js";
 import type { Executor } from "./executor.js";
-import type { OpenFeed } from "./source-runner.js";
+import type { OpenFeed } from "./wiring.js";
 
 export const TABLE_POLL_MILLIS = 250;
 const UNVERSIONED = "";
@@ -30,20 +32,26 @@ export function versionOf({ spec }: Pick<OpenFeed, "spec">): string | undefined 
 }
 
 /** Reads a lookup table's file, and again when it has changed and then stood still. */
-export class TableLoader {
+export class TableLoader implements RunningTable {
+  readonly inputs: readonly number[];
   private loaded: string | undefined;
   private lastSeen: string | undefined;
   private busy = false;
 
   constructor(
-    readonly feed: TableFeed,
+    private readonly feed: TableFeed,
     private readonly indexes: readonly LookupIndex[],
-    private readonly engine: Executor,
+    private readonly executor: Executor,
     private readonly context: Omit<SourceContext, "deliver">,
     /** The version whose bad rows are in `--rejects`. */
-    public reported: string | undefined,
+    private reported: string | undefined,
   ) {
     this.loaded = this.lastSeen = feed.version;
+    this.inputs = feed.inputs;
+  }
+
+  prepare(): SavedSource {
+    return { reported: this.reported };
   }
 
   async load(): Promise<void> {
@@ -73,7 +81,7 @@ export class TableLoader {
       notice(`warning: table ${this.feed.name} keeps the rows that it had: ${causeOf(error)}`);
     }
     // In a turn, so that one batch sees one table. If that fails, the flow is stopping already.
-    await this.engine.turn(() => this.endReading(whole)).catch(() => {});
+    await this.executor.turn(() => this.endReading(whole)).catch(() => {});
     this.busy = false;
   }
 
@@ -82,12 +90,12 @@ export class TableLoader {
   }
 
   private async read(source: Source, isReported: boolean): Promise<void> {
-    const { engine, feed } = this;
+    const { executor, feed } = this;
     let [rows, bytes] = [0, 0];
     async function deliver(events: EventBatch): Promise<void> {
-      await engine.turn(async () => {
-        for (const share of feed.shares(events)) await engine.scan(share.events, share.inputs);
-        if (isReported) engine.dropRejects();
+      await executor.turn(async () => {
+        for (const share of feed.shares(events)) await executor.scan(share.events, share.inputs);
+        if (isReported) executor.dropRejects();
       });
       rows += events.count;
       bytes += events.bytes.length;

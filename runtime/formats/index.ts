@@ -28,4 +28,7 @@ export {
 export * from "./json/index.js";
 export { AccessLog } from "./logs/access-log.js";
 export { SyslogLine } from "./logs/syslog.js";
+export { EventPattern } from "./regex/event-pattern.js";
 export { publishedRow, upgradedRow } from "./rows/reader.js";
+export { inZoneNamed, TimeParser } from "./times/time-parser.js";
+export { TimeReader } from "./times/time-reader.js";

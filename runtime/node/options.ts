@@ -1,9 +1,11 @@
 import { parseArgs } from "node:util";
-import type { TlsFiles } from "../api/connector.js";
-import { parsePort } from "../api/specs/syntax.js";
 import { UsageError } from "../core/errors.js";
-import { FLOW_SETTINGS, type Settings, splitAssignment } from "../core/settings.js";
-import { OUTPUT_FORMATS, type OutputFormat } from "../formats/registry.js";
+import { FLOW_SETTINGS, parsePort, splitAssignment } from "../core/settings.js";
+import type { FlowDefinition } from "../engine/definition.js";
+import type { FlowOptions } from "../engine/options.js";
+import { DEFAULT_OPTIONS } from "../engine/options.js";
+import { OUTPUT_FORMATS } from "../formats/registry.js";
+import { parseInputs, parseOutputs } from "./assignments.js";
 
 /** In the form that `util.parseArgs` takes; yargs would add 140 ms to every start. */
 export const FLOW_OPTIONS = {
@@ -51,25 +53,13 @@ export interface HttpAddress {
   readonly port: number;
 }
 
-export interface FlowOptions {
-  readonly inputs: readonly string[];
-  readonly outputs: readonly string[];
-  readonly format: OutputFormat | undefined;
-  readonly port: number | undefined;
-  readonly bind: string;
-  readonly allow: readonly string[];
-  readonly tls: TlsFiles | undefined;
-  readonly allowExec: boolean;
-  readonly rejects: string | undefined;
-  readonly state: string | undefined;
+export interface CommandLine {
+  readonly action: "run" | "help" | "explain";
+  readonly options: FlowOptions;
   readonly http: HttpAddress | undefined;
-  readonly strict: boolean;
-  readonly settings: Settings;
-  readonly explain: boolean;
-  readonly help: boolean;
 }
 
-export function parseOptions(args: readonly string[], compiledSettings: Settings): FlowOptions {
+export function parseCommandLine(args: readonly string[], { inputs, outputs }: FlowDefinition): CommandLine {
   checkSpelling(args);
   const { values } = parseArgs({ args: [...args], options: FLOW_OPTIONS });
   const format = OUTPUT_FORMATS.find((known) => known === values.format);
@@ -84,23 +74,22 @@ export function parseOptions(args: readonly string[], compiledSettings: Settings
   if (tls.cert === undefined && (tls.key ?? tls.ca) !== undefined)
     throw new UsageError("--tls-key and --tls-ca need --tls-cert");
   if (values.rejects === "-") throw new UsageError("--rejects needs a file, since standard output is for rows");
-  return {
-    inputs: values.input ?? [],
-    outputs: values.output ?? [],
+  const options = {
+    inputs: parseInputs(values.help ? [] : (values.input ?? []), inputs),
+    outputs: parseOutputs(values.help ? [] : (values.output ?? []), outputs),
     format,
     port,
-    bind: values.bind ?? "127.0.0.1",
+    bind: values.bind ?? DEFAULT_OPTIONS.bind,
     allow: (values.allow ?? []).flatMap((rules) => rules.split(",")).map((rule) => rule.trim()),
     tls: tls.cert === undefined ? undefined : tls,
     allowExec: values["allow-exec"] ?? false,
     rejects: values.rejects,
     state: values.state,
-    http: values.http === undefined ? undefined : parseHttp(values.http),
     strict: values.strict ?? false,
-    settings: { ...compiledSettings, ...Object.fromEntries((values.set ?? []).map(parseSetting)) },
-    explain: values.explain ?? false,
-    help: values.help ?? false,
+    settings: Object.fromEntries((values.set ?? []).map(parseSetting)),
   };
+  const action = values.help ? "help" : values.explain ? "explain" : "run";
+  return { action, options, http: values.http === undefined ? undefined : parseHttp(values.http) };
 }
 
 export function parseHttp(text: string): HttpAddress {

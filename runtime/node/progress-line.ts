@@ -1,5 +1,5 @@
 import type { Stats } from "node:fs";
-import type { Destination } from "../connectors/file/destination.js";
+import type { Destination } from "../api/sink.js";
 import { displayWidth } from "../core/display-width.js";
 import { MIB } from "../core/limits.js";
 import { printableLine } from "../core/printable.js";

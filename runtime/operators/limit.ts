@@ -27,7 +27,7 @@ export class Limit {
     if (--this.left === 0) this.ending.check();
   }
 
-  save(): { left: number } {
+  prepare(): { left: number } {
     return { left: this.left };
   }
 

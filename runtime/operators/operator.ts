@@ -1,6 +1,5 @@
-import type { DerivedRow, LateReport } from "../engine/data-errors.js";
-import type { FlowContext } from "../engine/definition.js";
 import type { Copier } from "./collections/saved.js";
+import type { DerivedRow, FlowContext, LateReport } from "./context.js";
 import type { StopReport } from "./stop-report.js";
 import type { WatermarkGenerator } from "./watermarks/generator.js";
 import { type Progress, restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./watermarks/progress.js";
@@ -49,7 +48,7 @@ export abstract class Operator implements Progress {
     return this.watermark;
   }
 
-  save(_: Copier): SavedWatermarks {
+  prepare(_: Copier): SavedWatermarks {
     return saveWatermarks(this);
   }
 

@@ -1,9 +1,10 @@
 // A compiled flow in this process, with its clock and its sources in the test's hands.
 import { transformSync } from "esbuild";
 import { translate } from "../../compiler/index.js";
-import { runFlow } from "../../runtime/engine/run.js";
 import { batchesOf } from "../../runtime/formats/events/batches.js";
 import * as runtime from "../../runtime/index.js";
+import { runCommand } from "../../runtime/node/command.js";
+import { V8_HEAP } from "../../runtime/node/resources.js";
 import { linesOf } from "./folders.js";
 
 export const START = 1_800_000_000_000;
@@ -39,8 +40,8 @@ export function simulate(sql, sources, args = [], now = START) {
       return this.ended;
     },
   };
-  flow.ended = runFlow(load(sql), {
-    args,
+  flow.ended = runCommand(load(sql), args, {
+    heap: V8_HEAP,
     stop: stopping.signal,
     async openSource(spec, options) {
       const source = sources[spec.path ?? spec.name];

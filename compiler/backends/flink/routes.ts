@@ -1,8 +1,10 @@
 // A job has no command line, so what a flow is told when it starts is settled when the job is compiled.
+
 import { createHash } from "node:crypto";
 import type { SourceSpec, SourceSpecOf } from "../../../runtime/connectors/source-spec.js";
 import { sinksOf, sourcesOf } from "../../../runtime/engine/wiring.js";
 import type { OutputFormat } from "../../../runtime/formats/registry.js";
+import { parseInputs, parseOutputs } from "../../../runtime/node/assignments.js";
 import { renumber } from "../../ir/graph.js";
 import type { OutputNode, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import { pruneColumns } from "../../optimize/prune-columns.js";
@@ -34,7 +36,8 @@ export interface RoutedPlan {
 export function route(plan: Plan, { inputs = [], outputs = [], format }: Routes): RoutedPlan {
   const scans = plan.nodes.filter((node) => node.kind === "scan");
   const ends = plan.nodes.filter((node) => node.kind === "output");
-  const [sources, sinks] = [sourcesOf(scans, inputs), sinksOf(ends, { outputs, format })];
+  const sources = sourcesOf(scans, parseInputs(inputs, scans));
+  const sinks = sinksOf(ends, { outputs: parseOutputs(outputs, ends), format });
   const topics = scans.map((scan, index) => flumeTopicOf(scan, sources[index] as SourceSpec));
 
   function routed(node: PlanNode): PlanNode[] {

@@ -63,7 +63,7 @@ function tallyMember(name: Code, saved: string): Member {
     name,
     declare(members, setup) {
       members.add(code`${name}: Tally;`);
-      setup.add(code`const ${name} = new Tally(${saved});`);
+      setup.add(code`const ${name} = new Tally(${saved}, flow.memory);`);
     },
   };
 }

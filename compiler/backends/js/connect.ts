@@ -3,8 +3,8 @@
 import { Block } from "../../codegen/block.js";
 import { type Code, call, code, data } from "../../codegen/code.js";
 import { clocksIn, originsIn } from "../../ir/graph.js";
-import { hasSlack, inputsOf, keepsTime } from "../../ir/node.js";
-import type { Plan, PlanNode, ScanNode } from "../../ir/plan.js";
+import { hasSlack, inputsOf, keepsState, keepsTime } from "../../ir/node.js";
+import type { Plan, PlanNode, ScanNode, StatefulNode } from "../../ir/plan.js";
 import { emitAggregate } from "./aggregate.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitJoin } from "./join.js";
@@ -101,9 +101,9 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
       .filter((node) => node.kind === "lookup" && origins.get(node.right.input) === scan)
       .map((node) => code`${variableOf(node)}.index`);
   const indexes = scans.some(({ node }) => node.table) ? scans.map(({ node }) => indexesOf(node)) : undefined;
-  const kept = plan.nodes.flatMap((node) => {
-    if (node.kind === "limit") return variableOf(node);
-    return keepsTime(node) ? code`${variableOf(node)}.operator` : [];
+  const kept = plan.nodes.filter(keepsState).map((node) => {
+    const state = keepsTime(node) ? code`${variableOf(node)}.operator` : variableOf(node);
+    return { id: (node as StatefulNode).stateId, step: node.id, state };
   });
   const stateful = kept.length > 0 ? kept : undefined;
   const program = { scans: scans.map(({ creation }) => creation), indexes, propagator, ending, stateful };

@@ -62,7 +62,9 @@ export class Table {
     for (const [index, { type, isText }] of this.fields.entries()) {
       const whole = isText ? code`TextColumn<${type}>` : code`Array<${type}>`;
       types.add(code`${this.properties[index] as Code}: ${whole};`);
-      values.add(code`${this.properties[index] as Code}: ${isText ? code`new ${whole}()` : code`[] as ${whole}`},`);
+      values.add(
+        code`${this.properties[index] as Code}: ${isText ? code`new ${whole}(flow.memory)` : code`[] as ${whole}`},`,
+      );
     }
   }
 

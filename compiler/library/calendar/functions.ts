@@ -6,10 +6,10 @@ import {
   type TimeUnit,
   truncateTime,
 } from "../../../runtime/core/calendar/parts.js";
-import { TimeParser } from "../../../runtime/core/calendar/time-parser.js";
 import { timeFormatter } from "../../../runtime/core/calendar/write-pattern.js";
 import type { Timestamp } from "../../../runtime/core/values/timestamp.js";
 import type { Type } from "../../../runtime/core/values/type.js";
+import { TimeParser } from "../../../runtime/formats/times/time-parser.js";
 import { type Code, call, code } from "../../codegen/code.js";
 import { suggest } from "../../diagnostics/suggest.js";
 import { quoteString } from "../../parse/words.js";

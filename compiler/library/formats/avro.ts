@@ -1,7 +1,7 @@
 import { causeOf } from "../../../runtime/core/errors.js";
 import { shorten } from "../../../runtime/core/printable.js";
+import { UNREPORTED } from "../../../runtime/core/values/faults.js";
 import { formatType, type Type } from "../../../runtime/core/values/type.js";
-import { UNREPORTED } from "../../../runtime/engine/data-errors.js";
 import type { AvroKind } from "../../../runtime/formats/avro/fields.js";
 import * as kinds from "../../../runtime/formats/avro/fields.js";
 import { findField } from "../../../runtime/formats/avro/find-field.js";

@@ -1,6 +1,8 @@
 // A source or a sink is defined by its parameters. Its checks, its usage line and its reference row follow from them.
+
+import { parsePort } from "../../core/settings.js";
 import { OUTPUT_FORMATS } from "../../formats/registry.js";
-import { parsePort, type SpecArgument, type SpecCall, SpecError } from "./syntax.js";
+import { type SpecArgument, type SpecCall, SpecError } from "./syntax.js";
 
 export interface Parameter<T> {
   readonly expected: string;

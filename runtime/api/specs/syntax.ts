@@ -115,7 +115,3 @@ export function looksLikeSpec(text: string, bareNames: readonly string[]): boole
     /^(?:[A-Za-z]\w*\s*\((?:.*\)|\s*".*)|\[.*\]|\[\s*\w+\s*[,(].*|<.*|\{.*=>.*\}|\w+ .*"\))\s*$/s.test(text)
   );
 }
-
-export function parsePort(value: SpecArgument): number | undefined {
-  return /^\d{1,5}$/.test(String(value)) && Number(value) <= 65535 ? Number(value) : undefined;
-}

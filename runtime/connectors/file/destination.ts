@@ -1,13 +1,7 @@
 import { fstatSync, writeSync } from "node:fs";
+import type { Destination } from "../../api/sink.js";
 import { causeOf, hasCode } from "../../core/errors.js";
 import { printable } from "../../core/printable.js";
-import type { RowWriter } from "../../formats/writing/row-writer.js";
-
-export interface Destination {
-  readonly terminal: boolean;
-  /** Resolves once the system has taken the data. A file asks the `writer` for its header after a rotation. */
-  write(data: string | Buffer, writer?: RowWriter): Promise<void>;
-}
 
 /** Whoever read the output has gone, as `head` does. The flow ends quietly. */
 export class ReaderGone extends Error {}

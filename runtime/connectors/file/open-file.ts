@@ -1,8 +1,9 @@
 import { closeSync, constants, fstatSync, statSync } from "node:fs";
+import type { Destination } from "../../api/sink.js";
 import { hasCode } from "../../core/errors.js";
 import { gzipMembers } from "../../formats/compression/gzip.js";
 import { openQueryFile } from "../common/files/confinement.js";
-import { type Destination, descriptor, pause, ReaderGone, writeFailure } from "./destination.js";
+import { descriptor, pause, ReaderGone, writeFailure } from "./destination.js";
 import { type FileOptions, RegularFile } from "./regular-file.js";
 
 export interface OutputFile extends Destination {

@@ -11,11 +11,11 @@ import {
   writeSync,
 } from "node:fs";
 import { promisify } from "node:util";
+import type { Destination } from "../../api/sink.js";
 import { attempt, causeOf, hasCode } from "../../core/errors.js";
 import { gzipMembers, isGzip, LONGEST_MEMBER, unpackedHead, unpackedTail } from "../../formats/compression/gzip.js";
 import type { RowWriter, SavedWriter } from "../../formats/writing/row-writer.js";
 import { openQueryFile } from "../common/files/confinement.js";
-import type { Destination } from "./destination.js";
 
 /** Enough for any header. */
 const HEAD_BYTES = 1 << 17;

@@ -1,8 +1,9 @@
 import { type Dirent, lstatSync, type Stats } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { orNothing } from "../../core/errors.js";
 import { realPathOf } from "../common/files/confinement.js";
 import { identityOf } from "../common/files/log-file.js";
-import { type Folders, orNothing, startingWith, statOf } from "./folders.js";
+import { type Folders, startingWith, statOf } from "./folders.js";
 import {
   byAge,
   COMPRESSED,

@@ -1,4 +1,5 @@
 import { type Dirent, readdirSync, type Stats, statSync } from "node:fs";
+import { orNothing } from "../../core/errors.js";
 import { checkQueryFolder } from "../common/files/confinement.js";
 import { identityOf } from "../common/files/log-file.js";
 
@@ -7,15 +8,6 @@ export const TIME_SLOP_MILLIS = 50;
 /** The same, on a file system that keeps whole seconds. */
 const COARSE_SLOP_MILLIS = 2000;
 const NO_ENTRIES: readonly Dirent[] = [];
-
-/** A folder or a file beside a log may be missing or closed to us, which is no reason to stop following the log. */
-export function orNothing<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
-}
 
 export function statOf(path: string): Stats | undefined {
   return orNothing(() => statSync(path, { throwIfNoEntry: false }));

@@ -1,10 +1,10 @@
 // One look at a log's files, which rotation may be renaming and truncating at that very moment.
-import { causeOf } from "../../core/errors.js";
+import { causeOf, orNothing } from "../../core/errors.js";
 import { cursorAt, holds, TOP } from "../common/files/cursor.js";
 import { type FileId, identityOf, LogFile } from "../common/files/log-file.js";
 import type { Archives, Listed } from "./archives.js";
 import { Assignment, type Situation } from "./assignment.js";
-import { orNothing, statOf, versionOf } from "./folders.js";
+import { statOf, versionOf } from "./folders.js";
 
 export interface Survey {
   /** Undefined if the files changed during the look. */

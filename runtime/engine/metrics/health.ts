@@ -12,11 +12,11 @@ import type { Watched } from "./watched.js";
 const MOST_PROBLEMS = 5;
 
 export function healthOf(
-  { engine, sources, queues, timeoutMillis }: Watched,
+  { executor, sources, queues, timeoutMillis }: Watched,
   streaks: readonly RejectionStreak[],
   isStopping: boolean,
 ): Pick<Summary, "trouble" | "warnings"> {
-  const { waited } = engine;
+  const { waited } = executor;
   const behind = queues.filter(({ backlog }) => backlog.waited > timeoutMillis);
   const slowest = firstFew(behind.flatMap(({ buffer }) => nameOf(buffer.sinkWriter) || []))
     .map((name) => `, ${name}`)

@@ -1,5 +1,7 @@
 // Prometheus's text format.
-import type { ClockReport, OutputReport, Report } from "./report.js";
+
+import type { ClockReport } from "../../operators/watermarks/report.js";
+import type { OutputReport, Report } from "./report.js";
 
 type Labels = Readonly<Record<string, string | number>>;
 type Sample = readonly [value: number | null | undefined, labels?: Labels];

@@ -1,17 +1,18 @@
+import type { Services } from "../../api/run-context.js";
 import type { Sink } from "../../api/sink.js";
-import { operatorAt, type StepDefinition } from "../../api/steps.js";
+import type { StepDefinition } from "../../api/steps.js";
 import type { SourceSpec } from "../../connectors/source-spec.js";
 import { shorten } from "../../core/printable.js";
 import { showBytes } from "../../core/values/binary.js";
-import type { DataError, DataErrorKind } from "../data-errors.js";
+import { operatorAt } from "../../operators/program.js";
+import type { DataError, DataErrorKind } from "../data-errors/counts.js";
 import type { FlowDefinition, FlowOutput } from "../definition.js";
-import type { Host } from "../host.js";
 import { stepsInUse } from "../steps-in-use.js";
 import type { Wiring } from "../wiring.js";
 import { healthOf } from "./health.js";
 import { MessageLog } from "./messages.js";
 import { RejectionStreak } from "./rejection-streak.js";
-import type { Beat, DataErrorReport, Delivery, Report, StepReport, Summary } from "./report.js";
+import type { Beat, DataErrorReport, Delivery, Report, StepReport, Summary, Usage } from "./report.js";
 import { RowTap } from "./row-tap.js";
 import { nameOf, outagesOf, refusedBy } from "./sink-status.js";
 import type { Watched } from "./watched.js";
@@ -47,7 +48,8 @@ export class Monitor {
   constructor(
     private readonly definition: FlowDefinition,
     private readonly wiring: Wiring,
-    private readonly host: Host,
+    private readonly host: Services & { readonly stop: AbortSignal; readonly supervisor?: object },
+    private readonly usage: () => Usage,
   ) {
     const sources: SourceSpec[] = [];
     for (const { spec, inputs } of wiring.feeds) for (const input of inputs) sources[input] = spec;
@@ -67,8 +69,8 @@ export class Monitor {
     this.host.log(line);
   };
 
-  /** What must be given the rows of this output too. */
-  tap(output: FlowOutput): Sink {
+  /** Gives the sink through which the monitor sees this output's rows. */
+  readonly tap = (output: FlowOutput): Sink => {
     const { keys = [], period } = this.ends[this.definition.outputs.indexOf(output)] ?? {};
     const tap = new RowTap(output, { keys, period, isLive: () => this.live });
     this.taps.push(tap);
@@ -77,15 +79,15 @@ export class Monitor {
       if (newest !== undefined) this.rowLag = this.host.clock() - newest;
     };
     return { writer: tap, flush, settled: async () => {}, close: async () => {} };
-  }
+  };
 
   /** Gives the function that ends the watch. */
   watch(watched: Watched): () => void {
     this.watched = watched;
     this.live = watched.sources.some(({ mode }) => mode === "live");
-    watched.dataErrors.onDataError = (dataError): void => {
+    watched.dataErrors.counts.listener = (dataError): void => {
       const examples = this.examples[dataError.kind];
-      if (examples.push({ ...dataError, at: watched.engine.now }) > EXAMPLES_KEPT) examples.shift();
+      if (examples.push({ ...dataError, at: watched.executor.now }) > EXAMPLES_KEPT) examples.shift();
     };
     return this.host.repeat(BEAT_MILLIS, async () => this.beat());
   }
@@ -112,7 +114,7 @@ export class Monitor {
 
   /** It grows whenever an event is read, or a row is made or delivered. */
   workDone(): number {
-    return this.events() + this.rows() + this.parts.engine.delivered;
+    return this.events() + this.rows() + this.parts.executor.delivered;
   }
 
   private get parts(): Watched {
@@ -120,8 +122,7 @@ export class Monitor {
   }
 
   private summary(): Omit<Summary, "undelivered"> {
-    const { engine } = this.parts;
-    const { user, system } = process.cpuUsage();
+    const { executor } = this.parts;
     this.sampleStreaks();
     return {
       now: this.host.clock(),
@@ -131,12 +132,11 @@ export class Monitor {
       rows: this.rows(),
       beats: this.beats,
       ...this.delays(),
-      lastEventAt: engine.lastEventAt ?? null,
+      lastEventAt: executor.lastEventAt ?? null,
       late: this.reportOf("late"),
       rejected: this.reportOf("rejected"),
       badValues: this.reportOf("bad"),
-      memoryBytes: process.memoryUsage.rss(),
-      cpuSeconds: (user + system) / 1e6,
+      ...this.usage(),
     };
   }
 
@@ -153,7 +153,7 @@ export class Monitor {
 
   private sampleStreaks(): void {
     for (const streak of this.streaks) {
-      const { count } = this.parts.dataErrors.rejectionsOf(streak.stream);
+      const { count } = this.parts.dataErrors.counts.rejectionsOf(streak.stream);
       streak.sample(this.host.clock(), this.eventsOf(streak.stream), count);
     }
   }
@@ -164,7 +164,10 @@ export class Monitor {
 
   private eventsOf(stream: string): number {
     const scans = this.scans.filter((_, input) => this.definition.inputs[input]?.stream === stream);
-    return scans.reduce((sum, step) => sum + this.rowsOf(step), this.parts.dataErrors.rejectionsOf(stream).unscanned);
+    return scans.reduce(
+      (sum, step) => sum + this.rowsOf(step),
+      this.parts.dataErrors.counts.rejectionsOf(stream).unscanned,
+    );
   }
 
   private rows(): number {
@@ -197,7 +200,7 @@ export class Monitor {
   }
 
   private delays(): Pick<Summary, "lagMillis" | "waitMillis"> {
-    const waitMillis = this.parts.engine.waited;
+    const waitMillis = this.parts.executor.waited;
     const age = this.eventAge();
     const isKnown = this.live && (age !== null || waitMillis > 0);
     return { lagMillis: isKnown ? (age ?? 0) + waitMillis : null, waitMillis };
@@ -219,7 +222,7 @@ export class Monitor {
       hint,
       event: event && shorten(showBytes(event.slice(0, 4 * LONGEST_EXAMPLE)), LONGEST_EXAMPLE),
     }));
-    return { count: this.parts.dataErrors.countOf(kind), examples };
+    return { count: this.parts.dataErrors.counts.of(kind), examples };
   }
 
   private beat(): void {

@@ -1,4 +1,5 @@
 // What the live view is told, as JSON. Times are milliseconds since 1970.
+import type { ClockReport } from "../../operators/watermarks/report.js";
 
 export interface StepReport {
   /** From 1, and after those of its inputs. */
@@ -105,19 +106,6 @@ export interface Summary {
   readonly cpuSeconds: number;
 }
 
-/** What a live stream has learned of its events' times. */
-export interface ClockReport {
-  readonly stream: string;
-  /** The greatest among the steps that read the stream. */
-  readonly slackMillis: number;
-  readonly disorderMillis: number;
-  /** The longest among its partitions. */
-  readonly idleMillis: number;
-  readonly watermark: number | null;
-  readonly partitions: number;
-  readonly idlePartitions: number;
-}
-
 /** A line of standard error. */
 export interface Message {
   /** When it was last said, and how often. */
@@ -156,3 +144,5 @@ export interface FlowList {
   readonly now: number;
   readonly flows: readonly ListedFlow[];
 }
+
+export type Usage = Pick<Summary, "memoryBytes" | "cpuSeconds">;

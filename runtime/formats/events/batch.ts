@@ -1,9 +1,9 @@
 import { isAscii } from "node:buffer";
-import type { Receipt } from "../../api/last-calls.js";
 import type { Bytes } from "../../core/values/binary.js";
 import { findLineEnds } from "../simd/line-ends.js";
 import type { DetectedFormat, TimesSoFar } from "./detected-format.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
+import type { Receipt } from "./receipt.js";
 
 export const NEWLINE = 10;
 export const CARRIAGE_RETURN = 13;
@@ -237,3 +237,6 @@ export function isBlank(text: Bytes, start: number, end: number, filler: number 
   }
   return true;
 }
+
+/** Takes every event of a batch through the query. */
+export type Scan = (events: EventBatch) => void;

@@ -1,6 +1,5 @@
 // Streams that read one source may each have a format of their own.
-import type { Scan } from "../../engine/definition.js";
-import type { EventBatch, Origin } from "../events/batch.js";
+import type { EventBatch, Origin, Scan } from "../events/batch.js";
 import type { Framer, Framing } from "./framer.js";
 
 export interface SharedFraming {

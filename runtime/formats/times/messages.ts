@@ -4,7 +4,7 @@ import { ABSENT, type TimeFields } from "../../core/calendar/fields.js";
 import { describeOrder, type FormatGuess, formatProperty, guessTimeFormat } from "../../core/calendar/guess-format.js";
 import type { Zone } from "../../core/calendar/zone.js";
 import { excerpt } from "../../core/printable.js";
-import type { Faults } from "../../engine/data-errors.js";
+import type { Faults } from "../../core/values/faults.js";
 import type { EventBatch, Origin } from "../events/batch.js";
 
 export interface Notices {

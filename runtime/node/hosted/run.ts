@@ -8,12 +8,16 @@ import { BufferedSink } from "../../connectors/common/delivery/buffered-sink.js"
 import { confineTo } from "../../connectors/common/files/confinement.js";
 import { NOWHERE } from "../../connectors/file/destination.js";
 import { openSource } from "../../connectors/source-spec.js";
-import type { FlowDefinition, FlowOutput, FlowProgram } from "../../engine/definition.js";
-import { type Host, repeat, type Supervisor } from "../../engine/host.js";
+import type { FlowDefinition, FlowOutput } from "../../engine/definition.js";
+import type { Host, Supervisor } from "../../engine/host.js";
 import type { Monitor } from "../../engine/metrics/monitor.js";
-import type { Queue } from "../../engine/outputs.js";
-import { runFlow } from "../../engine/run.js";
+import type { Queue } from "../../engine/sink-queue.js";
+import type { FlowProgram } from "../../operators/program.js";
+import { runCommand } from "../command.js";
 import { exitProcess } from "../exit.js";
+import { repeat } from "../process-host.js";
+import { programFiles } from "../program-files.js";
+import { processUsage, V8_HEAP } from "../resources.js";
 import { ConsoleSink } from "./console-outlet.js";
 import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
 import { Publisher } from "./publisher.js";
@@ -43,7 +47,7 @@ export async function runHosted(definition: FlowDefinition): Promise<void> {
   // One listener from the start, since several messages can come in one turn.
   let flow: HostedFlow | undefined;
   process.on("message", (message: ToFlow) => {
-    if (message.type === "launch") flow = new HostedFlow(message);
+    if (message.type === "launch") flow = new HostedFlow(definition, message);
     else flow?.hear(message);
   });
   const leave = (): void => (flow === undefined ? exitProcess(0) : flow.stopping.abort());
@@ -54,7 +58,7 @@ export async function runHosted(definition: FlowDefinition): Promise<void> {
   });
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   await once(process, "message");
-  await flow?.run(definition);
+  await flow?.run();
 }
 
 class HostedFlow implements Supervisor {
@@ -67,18 +71,23 @@ class HostedFlow implements Supervisor {
   private marks: MarkingSink | undefined;
   private watching: Watching;
   private monitor: Monitor | undefined;
+  private hasStarted = false;
 
-  constructor(private readonly launch: Launch) {
+  constructor(
+    private readonly definition: FlowDefinition,
+    private readonly launch: Launch,
+  ) {
     this.spools = new Map(launch.spools.map((access) => [access.spool, new SpoolReader(access, send)]));
     this.watching = launch.watching;
   }
 
-  async run(definition: FlowDefinition): Promise<void> {
+  async run(): Promise<void> {
+    const { definition } = this;
     const { folders } = this.launch;
     if (folders !== undefined) confineTo(folders);
     new Worker(WATCHDOG, { eval: true, workerData: process.ppid, execArgv: [] }).on("error", () => {}).unref();
     const outputs = definition.outputs.map((output) => ({ ...output, filesByPath: true }));
-    const code = await runFlow({ ...definition, outputs }, this.host());
+    const code = await runCommand({ ...definition, outputs }, this.launch.args, this.host());
     this.console?.post();
     send({ type: "done", stopped: this.stopping.signal.aborted }, () => exitProcess(code));
   }
@@ -102,7 +111,7 @@ class HostedFlow implements Supervisor {
         this.marks?.repeat();
         break;
       case "report":
-        if (this.monitor !== undefined) send({ type: "report", report: this.monitor.report() });
+        if (this.hasStarted && this.monitor) send({ type: "report", report: this.monitor.report() });
         break;
       case "stop":
         this.isLastRun = message.mode !== "suspend";
@@ -112,7 +121,7 @@ class HostedFlow implements Supervisor {
     }
   }
 
-  async outlets(output: FlowOutput, queue: Queue): Promise<Sink[]> {
+  private async sinks(output: FlowOutput, queue: Queue): Promise<Sink[]> {
     this.console = new ConsoleSink(output, this.watching, send);
     if (!this.launch.publishes) return [this.console];
     const published = await queue("0p", async (context) => new BufferedSink(output.name, this.publisher, context));
@@ -120,9 +129,9 @@ class HostedFlow implements Supervisor {
     return [this.console, this.marks];
   }
 
-  started(monitor: Monitor, { steps }: FlowDefinition, program: FlowProgram): void {
-    if (this.marks !== undefined) this.marks.progress = progressOfOutput(steps, program);
-    this.monitor = monitor;
+  started(program: FlowProgram): void {
+    if (this.marks !== undefined) this.marks.progress = progressOfOutput(this.definition.steps, program);
+    this.hasStarted = true;
     send({ type: "started" });
   }
 
@@ -130,10 +139,16 @@ class HostedFlow implements Supervisor {
     await this.marks?.end();
   }
 
+  /** The environment asks for reports, so there is nothing to tell the user. */
+  private watchWith(monitor: Monitor): string[] {
+    this.monitor = monitor;
+    return [];
+  }
+
   private tellProgress(): void {
     let last: number | undefined;
     setInterval(() => {
-      const done = this.monitor?.workDone();
+      const done = this.hasStarted ? this.monitor?.workDone() : undefined;
       const isOwed = this.console?.isHeld || [...this.spools.values()].some(({ awaitsMore }) => awaitsMore);
       if (isOwed || done !== last) send({ type: "progress" });
       last = done;
@@ -143,7 +158,10 @@ class HostedFlow implements Supervisor {
   private host(): Host {
     const onCommand = (group: number, running: boolean): void => send({ type: "command", group, running });
     return {
-      args: this.launch.args,
+      heap: V8_HEAP,
+      protectedFiles: programFiles(),
+      dashboard: { usage: processUsage, open: async (monitor) => this.watchWith(monitor) },
+      sinks: (output, queue) => this.sinks(output, queue),
       stdout: NOWHERE,
       stop: this.stopping.signal,
       supervisor: this,

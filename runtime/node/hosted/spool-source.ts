@@ -60,7 +60,7 @@ export class SpoolReader {
       offsets: {
         kind: "spool",
         position: (): SpoolPosition => ({ kind: "spool", offset: this.offset }),
-        saved: ({ offset }: SpoolPosition) => this.send({ type: "saved", spool, offset }),
+        commit: ({ offset }: SpoolPosition) => this.send({ type: "saved", spool, offset }),
       },
       run: (context) => this.run(context),
     };

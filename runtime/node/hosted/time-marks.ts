@@ -1,10 +1,11 @@
 // A named flow tells its readers how far its time has come, so that they need neither a slack nor a guess at its silences.
 
 import type { Sink } from "../../api/sink.js";
-import { operatorAt, type StepDefinition } from "../../api/steps.js";
+import type { StepDefinition } from "../../api/steps.js";
 import type { Timestamp } from "../../core/values/timestamp.js";
-import type { FlowProgram } from "../../engine/definition.js";
 import type { Operator } from "../../operators/operator.js";
+import type { FlowProgram } from "../../operators/program.js";
+import { operatorAt } from "../../operators/program.js";
 import { slowestOf, type Watermarks } from "../../operators/watermarks/progress.js";
 
 const END = Number.POSITIVE_INFINITY;

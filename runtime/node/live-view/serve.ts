@@ -1,10 +1,13 @@
 // A flow's --http.
+
 import { allowList } from "../../connectors/common/net/access.js";
 import { readCredentials } from "../../connectors/common/net/credentials.js";
 import { FLOW_METRICS, printMetrics } from "../../engine/metrics/metrics.js";
 import type { Report } from "../../engine/metrics/report.js";
-import type { FlowOptions, HttpAddress } from "../options.js";
-import { healthReply, jsonReply, metricsReply, pageReply, type Reply, textReply } from "./replies.js";
+import type { FlowOptions } from "../../engine/options.js";
+import type { HttpAddress } from "../options.js";
+import type { Reply } from "./replies.js";
+import { healthReply, jsonReply, metricsReply, pageReply, textReply } from "./replies.js";
 import { serveWeb } from "./web-server.js";
 
 export interface LiveView {

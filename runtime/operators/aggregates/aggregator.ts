@@ -1,5 +1,4 @@
 import { plural } from "../../core/printable.js";
-import type { FlowContext } from "../../engine/definition.js";
 import { HashTable } from "../collections/hash-table.js";
 import {
   type Columns,
@@ -13,6 +12,7 @@ import {
   savedColumn,
   withNewestEvent,
 } from "../collections/saved.js";
+import type { FlowContext } from "../context.js";
 import { Operator } from "../operator.js";
 import type { Totals } from "../windows/panes.js";
 import type { SavedTally, Tally } from "./tally.js";

@@ -1,6 +1,6 @@
 import { hashWhole } from "../collections/hashes.js";
-import { outsideHeap } from "../collections/outside-heap.js";
 import { Slots } from "../collections/slots.js";
+import type { Memory } from "../memory.js";
 
 const MAX_DISTINCT = 16_000_000;
 /** An entry is a value and its count, which is 0 if the entry is free. */
@@ -24,6 +24,8 @@ export class Multisets {
   private used = 0;
   /** By the logarithm of their room: the starts of tables that no multiset has. */
   private readonly spare: number[][] = [];
+
+  constructor(private readonly memory: Memory) {}
 
   /** Gives an empty multiset. */
   open(): number {
@@ -128,7 +130,7 @@ export class Multisets {
   }
 
   private takeTable(room: number): number {
-    outsideHeap.bytes += ENTRY_BYTES * room;
+    this.memory.outsideHeap += ENTRY_BYTES * room;
     const spare = this.spare[31 - Math.clz32(room)]?.pop();
     if (spare !== undefined) {
       for (let at = spare + 1; at < spare + ENTRY * room; at += ENTRY) this.entries[at] = 0;
@@ -145,7 +147,7 @@ export class Multisets {
   }
 
   private releaseTable(start: number, room: number): void {
-    outsideHeap.bytes -= ENTRY_BYTES * room;
+    this.memory.outsideHeap -= ENTRY_BYTES * room;
     const power = 31 - Math.clz32(room);
     this.spare[power] ??= [];
     this.spare[power].push(start);

@@ -1,6 +1,7 @@
 import type { Key } from "../../core/values/keys.js";
 import type { Copier, Restored, Series } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
+import type { Memory } from "../memory.js";
 import { SCRATCH } from "../windows/panes.js";
 import { Multisets } from "./multisets.js";
 import { ValueNumbers } from "./value-numbers.js";
@@ -24,7 +25,7 @@ export interface SavedTally {
  * it enters and taken out when it leaves, since merging them for every row would cost all the values each time.
  */
 export class Tally {
-  private readonly multisets = new Multisets();
+  private readonly multisets: Multisets;
   /** Each is held once by each cell that has it. */
   private readonly numbers = new ValueNumbers();
   /** By slot: its multiset, or NIL while it has no value. */
@@ -37,7 +38,12 @@ export class Tally {
   private lastSorted: (SortedCounts & { readonly group: number }) | undefined = undefined;
 
   /** It is saved by its `name`. */
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    memory: Memory,
+  ) {
+    this.multisets = new Multisets(memory);
+  }
 
   /** How many values its cells hold. */
   get size(): number {

@@ -1,6 +1,6 @@
 import { MIB } from "../../core/limits.js";
 import type { TextBytes } from "../../formats/events/in-place.js";
-import { outsideHeap } from "./outside-heap.js";
+import type { Memory } from "../memory.js";
 import { NIL } from "./slots.js";
 
 /** The sizes of blocks. Each is at most half as large again as what it holds. */
@@ -41,6 +41,8 @@ export class TextBlocks {
   /** By grade: a free block, which begins with the place of the next. */
   private readonly free = new Int32Array(SIZES.length).fill(NIL);
 
+  constructor(private readonly memory: Memory) {}
+
   /** Gives where it starts, or NIL if there is no more room. */
   take(room: number): number {
     const { free, used } = this;
@@ -48,7 +50,7 @@ export class TextBlocks {
     const start = free[grade] as number;
     const end = used + room;
     if (start === NIL && end > MOST_BYTES) return NIL;
-    outsideHeap.bytes += room;
+    this.memory.outsideHeap += room;
     if (start !== NIL) {
       free[grade] = this.space.words.getInt32(start, true);
       return start;
@@ -60,7 +62,7 @@ export class TextBlocks {
 
   release(start: number, room: number): void {
     const grade = gradeOf(room);
-    outsideHeap.bytes -= room;
+    this.memory.outsideHeap -= room;
     this.space.words.setInt32(start, this.free[grade] as number, true);
     this.free[grade] = start;
   }

@@ -1,5 +1,6 @@
 import { detach } from "../../core/values/keys.js";
 import { InPlace } from "../../formats/events/in-place.js";
+import type { Memory } from "../memory.js";
 import type { Copier, Series } from "./saved.js";
 import { doubled, NIL } from "./slots.js";
 import { LONGEST_BLOCK, roomFor, TextBlocks } from "./text-blocks.js";
@@ -20,8 +21,13 @@ export class TextColumn<T extends string | null> {
   /** Undefined for a value that is only bytes. */
   private readonly strings: (T | undefined)[] = [];
   private spans = new Int32Array(16 * SPAN);
-  private readonly blocks = new TextBlocks();
-  private readonly place = new InPlace(this.blocks.space);
+  private readonly blocks: TextBlocks;
+  private readonly place: InPlace;
+
+  constructor(memory: Memory) {
+    this.blocks = new TextBlocks(memory);
+    this.place = new InPlace(this.blocks.space);
+  }
 
   get(slot: number): T {
     const text = this.strings[slot];

@@ -1,9 +1,9 @@
 import { plural } from "../../core/printable.js";
 import type { Key } from "../../core/values/keys.js";
-import type { FlowContext } from "../../engine/definition.js";
 import type { OutputColumn } from "../../formats/writing/row-writer.js";
 import { type Columns, type Copier, type Restored, valuesAt } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
+import type { FlowContext } from "../context.js";
 import { Operator, WAITING_HINT, WORK_PER_STEP } from "../operator.js";
 import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 import { JoinKeys, JoinSide, type SavedSide } from "./join-side.js";
@@ -121,10 +121,10 @@ export class WindowJoin extends Operator {
     return { held: plural(this.size, "event"), hint: 2 * waiting > this.size ? WAITING_HINT : fewer };
   }
 
-  override save(copier: Copier): SavedJoin {
+  override prepare(copier: Copier): SavedJoin {
     const { left, right } = this.generated;
     return {
-      ...super.save(copier),
+      ...super.prepare(copier),
       expired: this.expired,
       left: this.left.save(copier, left),
       right: this.right.save(copier, right),

@@ -1,13 +1,13 @@
 import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../../core/settings.js";
-import type { FlowContext, Scan } from "../../engine/definition.js";
-import type { ClockReport } from "../../engine/metrics/report.js";
-import type { EventBatch } from "../../formats/events/batch.js";
+import type { EventBatch, Scan } from "../../formats/events/batch.js";
+import type { FlowContext } from "../context.js";
 import { ClockView } from "./clock-view.js";
 import { FileOrder } from "./file-order.js";
 import { LiveTime, type SavedLiveTime } from "./live-time.js";
 import { CLOCK_SKEW_MILLIS } from "./partition-time.js";
 import type { Progress, SourceTraits, Watermarks } from "./progress.js";
 import { restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./progress.js";
+import type { ClockReport } from "./report.js";
 import type { Uptime } from "./uptime.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -98,7 +98,12 @@ export class WatermarkGenerator {
   private openLive(source: SourceTraits, isAutomatic: boolean): LiveTime {
     const { stream, flow } = this;
     const idle = numberSetting(flow.settings, IDLE_TIME);
-    const time = new LiveTime({ stream, idle, notice: (message) => flow.notice(message) });
+    const time = new LiveTime({
+      stream,
+      idle,
+      heapLimit: flow.memory.heap.limit(),
+      notice: (message) => flow.notice(message),
+    });
     time.isAdaptive = isAutomatic && flow.settings[IDLE_TIME] === undefined;
     time.hasPort = source.address !== undefined;
     if (source.partitions !== undefined) time.partitions.statuses = source.partitions;
@@ -209,7 +214,7 @@ export class WatermarkGenerator {
     for (const view of this.views) view.moveTo(this.suspended ? view.watermark : END, END);
   }
 
-  save(): SavedClock {
+  prepare(): SavedClock {
     const { newest, drifted, measured, nudged, sawUntimed, marked, liveTime } = this;
     const phase = this.order?.phase ?? this.phase;
     const learned = liveTime && {

@@ -25,6 +25,7 @@ export interface SavedLiveTime {
 export interface LiveTimeOptions {
   readonly stream: string;
   readonly idle: number;
+  readonly heapLimit: number;
   notice(message: string): void;
 }
 
@@ -43,7 +44,7 @@ export class LiveTime implements TimeContext {
   hasPort = false;
   hasWholeSeconds = false;
   survey: Survey;
-  private readonly lookahead = new Lookahead();
+  private readonly lookahead: Lookahead;
   /** For how long the flow has been ready to read it, and has had nothing to read. */
   private waited = 0;
   private hasBegun = false;
@@ -55,6 +56,7 @@ export class LiveTime implements TimeContext {
   private others = NEVER;
 
   constructor(private readonly options: LiveTimeOptions) {
+    this.lookahead = new Lookahead(options.heapLimit);
     this.partitions = new Partitions(this, options.idle, this.lookahead.mostEvents);
     this.survey = this.partitions.survey();
   }

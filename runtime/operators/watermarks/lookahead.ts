@@ -1,5 +1,4 @@
 import { MIB } from "../../core/limits.js";
-import { heapLimit } from "../../engine/memory-guard.js";
 
 const MOST_EVENTS = 250_000;
 const MOST_BYTES = 64 * MIB;
@@ -22,12 +21,17 @@ interface Step {
  * windows at once, and it is the watermark that is delayed, until enough more has been read or the source has paused.
  */
 export class Lookahead {
-  /** A small heap has less to spare. */
-  readonly mostEvents = Math.min(MOST_EVENTS, Math.floor(heapLimit() / 1024));
-  private readonly mostBytes = Math.min(MOST_BYTES, heapLimit() / 8);
+  readonly mostEvents: number;
+  private readonly mostBytes: number;
   private steps: Step[] = [];
   private events = 0;
   private bytes = 0;
+
+  /** A small heap has less to spare. */
+  constructor(heapLimit: number) {
+    this.mostEvents = Math.min(MOST_EVENTS, Math.floor(heapLimit / 1024));
+    this.mostBytes = Math.min(MOST_BYTES, heapLimit / 8);
+  }
 
   /** The watermark must stay before this. */
   get limit(): number {

@@ -1,5 +1,6 @@
-import type { FlowContext, Scan } from "../../engine/definition.js";
-import { MemoryGuard } from "../../engine/memory-guard.js";
+import type { Scan } from "../../formats/events/batch.js";
+import type { FlowContext } from "../context.js";
+import { MemoryGuard } from "../memory-guard.js";
 import type { Operator } from "../operator.js";
 import type { FileOrder } from "./file-order.js";
 import { WatermarkGenerator } from "./generator.js";
@@ -16,13 +17,15 @@ export class WatermarkPropagator {
   /** By the index of the input. */
   readonly clocks = new Map<number, WatermarkGenerator>();
   private readonly operators: Operator[] = [];
-  private readonly memory = new MemoryGuard(this.operators);
+  private readonly memory: MemoryGuard;
   private rowsLeft = ROWS_BETWEEN_WRITES;
   private next = 0;
   /** The operators that have given rows and may have more, which wait until all after them are done. */
   private readonly unfinished: number[] = [];
 
-  constructor(private readonly flow: FlowContext) {}
+  constructor(private readonly flow: FlowContext) {
+    this.memory = new MemoryGuard(this.operators, flow.memory);
+  }
 
   clock(input: number, stream: string, measure?: (order: FileOrder) => Scan): WatermarkGenerator {
     const clock = new WatermarkGenerator(stream, this.flow, () => this.advance(), measure);

@@ -1,6 +1,5 @@
 import { plural } from "../../core/printable.js";
 import type { Key } from "../../core/values/keys.js";
-import type { FlowContext } from "../../engine/definition.js";
 import { KeyTable } from "../collections/key-table.js";
 import {
   type Columns,
@@ -18,6 +17,7 @@ import {
 import { NIL, Slots } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import { TimedFifo } from "../collections/timed-fifo.js";
+import type { FlowContext } from "../context.js";
 import { Operator, WAITING_HINT, WORK_PER_STEP } from "../operator.js";
 import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 
@@ -113,11 +113,11 @@ export class OverWindow extends Operator {
     };
   }
 
-  override save(copier: Copier): SavedOverWindow {
+  override prepare(copier: Copier): SavedOverWindow {
     const [keys, rows] = [this.keys.inUse(copier), this.slots.inUse(copier)];
     const { slots: items, turns } = queuedSlots(copier, this.waiting);
     return {
-      ...super.save(copier),
+      ...super.prepare(copier),
       keys: {
         ids: keys,
         values: this.keys.keysOf(copier, keys),

@@ -1,5 +1,4 @@
 import { plural } from "../../core/printable.js";
-import type { FlowContext } from "../../engine/definition.js";
 import {
   type Columns,
   type Copier,
@@ -10,6 +9,7 @@ import {
   withNewestEvent,
 } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
+import type { FlowContext } from "../context.js";
 import { Operator, WORK_PER_STEP } from "../operator.js";
 import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 
@@ -79,9 +79,9 @@ export class Ranking extends Operator {
     return { held: plural(this.size, "row"), hint: "give ORDER BY a smaller LIMIT" };
   }
 
-  override save(copier: Copier): SavedRanking {
+  override prepare(copier: Copier): SavedRanking {
     const rows = saveColumns(copier, this.generated.rows, this.rows);
-    return { ...super.save(copier), time: this.time, size: this.size, rows };
+    return { ...super.prepare(copier), time: this.time, size: this.size, rows };
   }
 
   override restore(saved: Restored<SavedRanking>): void {

@@ -1,9 +1,9 @@
 import { timestampToIso } from "../../core/values/timestamp.js";
-import type { FlowContext } from "../../engine/definition.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedPanes } from "../aggregates/aggregator.js";
 import { type Copier, joined, mapSlots, type Restored, type Series } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
+import type { FlowContext } from "../context.js";
 import { WAITING_HINT } from "../operator.js";
 import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 import { Bucket } from "./bucket.js";
@@ -136,7 +136,7 @@ export class RollingWindow extends Aggregator {
     return this.account("bucket", 2 * this.comingCells > this.size && this.coming.length > 100 ? WAITING_HINT : fewer);
   }
 
-  override save(copier: Copier): SavedWindow {
+  override prepare(copier: Copier): SavedWindow {
     const buckets: Bucket[] = [];
     for (let bucket = this.oldest; bucket !== undefined; bucket = bucket.next) buckets.push(bucket);
     const entered = buckets.length;
@@ -154,7 +154,7 @@ export class RollingWindow extends Aggregator {
     const ends = this.cells.frontEndsOf(copier, groups);
     const frontEnds = { length: ends.length, at: (index: number): number => axis.timeAt(ends.at(index) as number) };
     return {
-      ...super.save(copier),
+      ...super.prepare(copier),
       calendar: this.hop?.calendar,
       newest: axis.timeAt(this.newest),
       closed: axis.timeAt(this.closed),
@@ -202,7 +202,7 @@ export class RollingWindow extends Aggregator {
 
   /** For `restore`: how far its streams had come. Those that go by arrival are at the present. */
   private newestEvent(): number {
-    const newest = Math.max(...this.clocks.map((clock) => clock.save().newest));
+    const newest = Math.max(...this.clocks.map((clock) => clock.prepare().newest));
     return newest === NEVER ? this.flow.now() : newest;
   }
 

@@ -1,8 +1,8 @@
-import type { FlowContext } from "../../engine/definition.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "../aggregates/aggregator.js";
 import { type Copier, mapSlots, queuedSlots, type Restored, type Series } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
+import type { FlowContext } from "../context.js";
 import { WORK_PER_STEP } from "../operator.js";
 import type { Progress, SavedWatermarks } from "../watermarks/progress.js";
 import { FIRST_SLOT, SCRATCH } from "./panes.js";
@@ -83,10 +83,10 @@ export class SessionWindow extends Aggregator {
     return this.account("session", "group by fewer keys, or shorten the gap");
   }
 
-  override save(copier: Copier): SavedSessions {
+  override prepare(copier: Copier): SavedSessions {
     const { slots: items, turns } = queuedSlots(copier, this.queue);
     return {
-      ...super.save(copier),
+      ...super.prepare(copier),
       reached: this.reached,
       groups: this.saveGroups(copier, this.groups.inUse(copier)),
       cells: {

@@ -1,7 +1,7 @@
 import type { Row } from "../../../api/sink.js";
 import { plural } from "../../../core/printable.js";
 import { timestampToIso } from "../../../core/values/timestamp.js";
-import { lineWithColumns } from "../../../engine/rejects.js";
+import { lineWithColumns } from "../../../formats/json/row-line.js";
 import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
 
 export interface Refusal {

@@ -2,9 +2,8 @@
 import { closeSync, openSync, unlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { attempt, causeOf } from "../../../core/errors.js";
+import { attempt, causeOf, orNothing } from "../../../core/errors.js";
 import { CHUNK_BYTES } from "../../../core/limits.js";
-import { orNothing } from "../../tail/folders.js";
 import type { Cursor } from "./cursor.js";
 import { LogFile } from "./log-file.js";
 import { beginsWith } from "./sample.js";

@@ -1,11 +1,12 @@
 // The two ways to read a topic: a share of it, beside other copies, and the whole of it, alone.
 import type { SourceContext } from "../../../api/source.js";
+import { unlessStopped } from "../../../core/condition.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { FatalError } from "../wire/errors.js";
 import type { FetchContext } from "./fetcher.js";
 import { type Group, SESSION_MILLIS } from "./group.js";
 import type { PartitionReader } from "./reader.js";
-import { pause, unlessStopped } from "./retrier.js";
+import { pause } from "./retrier.js";
 
 /** Each beat also commits. */
 const BEAT_MILLIS = 1000;

@@ -1,3 +1,4 @@
+import { Condition } from "../../../core/condition.js";
 import { causeOf } from "../../../core/errors.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
@@ -9,7 +10,7 @@ import { Code, checkCode, FatalError } from "../wire/errors.js";
 import type { ValueOf } from "../wire/fields.js";
 import { type Offsets, offsetsAt } from "./offsets.js";
 import type { PartitionStates } from "./partition-states.js";
-import { Condition, type Retrier } from "./retrier.js";
+import type { Retrier } from "./retrier.js";
 
 /** What all partitions together fetch at a time, though none asks for less than the least or more than the most. */
 const [ALL_BYTES, LEAST_BYTES, MOST_BYTES] = [32 * MIB, MIB / 16, MIB];
@@ -82,7 +83,7 @@ export class Fetcher {
         this.topic = await context.describe();
         if (this.topic.leaders.length > count) return;
         // A broker whose queues were all full may now lead an empty one.
-        this.change.ring();
+        this.change.notify();
         for (const { partition } of this.lanes) this.pollLeader(partition);
         for (const { partition } of this.lanes) leaderOf(this.topic, partition);
       });
@@ -112,7 +113,7 @@ export class Fetcher {
         this.fetch(broker).catch((error) => {
           if (stop.aborted) return;
           for (const { partition } of this.lanesOf(broker)) context.states.lostTouch(partition);
-          this.trouble.ring();
+          this.trouble.notify();
           throw error;
         }),
       );
@@ -154,7 +155,7 @@ export class Fetcher {
       return lane !== undefined && lane.cursor === offset ? [{ lane, answer }] : [];
     });
     for (const { lane, answer } of current) if (answer.error === 0) this.take(lane, answer, asOf);
-    change.ring();
+    change.notify();
     for (const { lane, answer } of current) {
       if (answer.error === Code.offsetOutOfRange) await this.findPlace(lane);
       else checkCode(answer.error);

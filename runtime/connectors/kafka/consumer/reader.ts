@@ -77,7 +77,7 @@ export class PartitionReader {
       turns.add(lane);
       const pieces = this.piecesOf(lane);
       lane.delivering = true;
-      if (queue.length === 0) change.ring();
+      if (queue.length === 0) change.notify();
       for (const { events: given, next } of pieces) {
         const events = await this.withSchemas(given, stop);
         if (events === undefined) return;

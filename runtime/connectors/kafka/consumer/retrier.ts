@@ -1,3 +1,4 @@
+import { Condition, unlessStopped } from "../../../core/condition.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { causeOf } from "../../../core/errors.js";
 import { BrokerError, Code, FatalError, isCode } from "../wire/errors.js";
@@ -6,40 +7,6 @@ const [FIRST_PAUSE_MILLIS, LONGEST_PAUSE_MILLIS] = [100, 2000];
 /** What happens in a healthy cluster is told only if it lasts this long. */
 const ROUTINE_MILLIS = 10_000;
 const REMINDER_MILLIS = 60_000;
-
-/** Gives undefined at once when `stop` is aborted, and leaves the work to end by itself. */
-export function unlessStopped<T>(stop: AbortSignal, work: Promise<T>): Promise<T | undefined> {
-  return new Promise((resolve, reject) => {
-    const give = (): void => resolve(undefined);
-    if (stop.aborted) give();
-    stop.addEventListener("abort", give);
-    work.then(resolve, reject).finally(() => stop.removeEventListener("abort", give));
-  });
-}
-
-/** Wakes whoever waits for something to change. */
-export class Condition {
-  private readonly sleepers = new Set<() => void>();
-
-  ring(): void {
-    for (const wake of this.sleepers) wake();
-  }
-
-  wait(stop: AbortSignal, mostMillis?: number): Promise<void> {
-    return new Promise((resolve) => {
-      const wake = (): void => {
-        clearTimeout(timer);
-        this.sleepers.delete(wake);
-        stop.removeEventListener("abort", wake);
-        resolve();
-      };
-      const timer = mostMillis === undefined ? undefined : setTimeout(wake, mostMillis);
-      this.sleepers.add(wake);
-      stop.addEventListener("abort", wake);
-      if (stop.aborted) wake();
-    });
-  }
-}
 
 export function pause(stop: AbortSignal, millis: number): Promise<void> {
   return new Condition().wait(stop, millis);

@@ -95,7 +95,7 @@ class KafkaSource implements StreamSource {
     this.offsets = {
       kind: "kafka",
       position: () => this.position(),
-      saved: (position: KafkaPosition) => advance(this.reader.safe, offsetsIn(position)),
+      commit: (position: KafkaPosition) => advance(this.reader.safe, offsetsIn(position)),
     };
     if (isStateful && options.restored === undefined) {
       const place = spec.fromEnd ? "end" : "start";

@@ -4,7 +4,7 @@ import { brotliDecompressSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { compile, translate } from "../../../../compiler/index.js";
 import { defaultGroup } from "../../../../runtime/connectors/kafka/consumer/source.js";
-import { streamInfo } from "../../../../runtime/engine/wiring.js";
+import { streamInfo } from "../../../../runtime/engine/inputs.js";
 import { machine } from "../../../support/flumebase.js";
 import { read, scratch } from "../../../support/folders.js";
 import { compileError, eventually, rtsqlc, runFlow, sqlString, startFlow } from "../../../support/programs.js";

@@ -23,7 +23,7 @@ test("a column of text holds what was last put in each slot, and a save what was
     times(random.pick([1, 2, 3, 4, 7, 8, 9, 16, 17, 100, 2048, 2049]), () => random.pick("ab")).join("");
   const eitherForm = (value) =>
     value && value !== "é" && random.chance(0.7) ? inPlace(value, random.below(4)) : value;
-  const [column, model] = [new TextColumn(), []];
+  const [column, model] = [new TextColumn({ outsideHeap: 0 }), []];
   let [saved, expected] = [];
   for (let round = 0; round < 4000; round++) {
     const [slot, other] = [random.below(Math.min(model.length + 1, 40)), random.below(model.length)];
@@ -41,7 +41,7 @@ test("a column of text holds what was last put in each slot, and a save what was
 
 test("bags count as Maps do, while they grow, shrink and are used again", () => {
   const random = randomSource(2);
-  const bags = new Multisets();
+  const bags = new Multisets({ outsideHeap: 0 });
   const models = new Map(times(4, () => [bags.open(), new Map()]));
   for (let round = 0; round < 40_000; round++) {
     const [bag, model] = random.pick([...models]);

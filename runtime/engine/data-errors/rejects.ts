@@ -1,12 +1,10 @@
-import { decodeUtf8, showBytes } from "../core/values/binary.js";
-import { timestampToIso } from "../core/values/timestamp.js";
-import type { Value } from "../core/values/type.js";
-import type { EventBatch } from "../formats/events/batch.js";
-import { PRIORITIES } from "../formats/events/flume-event.js";
-import { toJson } from "../formats/json/writer.js";
-import { distinctNames, type OutputColumn } from "../formats/writing/row-writer.js";
-import type { WaitingEvent } from "../operators/stop-report.js";
-import type { DerivedRow } from "./data-errors.js";
+import { decodeUtf8, showBytes } from "../../core/values/binary.js";
+import { timestampToIso } from "../../core/values/timestamp.js";
+import type { EventBatch } from "../../formats/events/batch.js";
+import { PRIORITIES } from "../../formats/events/flume-event.js";
+import { lineWithColumns } from "../../formats/json/row-line.js";
+import type { DerivedRow } from "../../operators/context.js";
+import type { WaitingEvent } from "../../operators/stop-report.js";
 
 /** The end of a message about events that `--rejects` keeps. */
 export function whereKept(file: string | undefined): string {
@@ -17,12 +15,6 @@ export function whereKept(file: string | undefined): string {
 export function waitingRejectLine(operator: string, { side, time, columns, values }: WaitingEvent): string {
   const reason = "the flow was stopped while a partner could still have come";
   return lineWithColumns({ source: operator, time: timestampToIso(time), reason, side }, columns, values);
-}
-
-export function lineWithColumns(head: object, columns: readonly OutputColumn[], values: readonly Value[]): string {
-  const names = distinctNames(columns.map(({ name }) => name));
-  const fields = columns.map(({ type }, at) => `${JSON.stringify(names[at])}:${toJson(values[at] ?? null, type)}`);
-  return `${JSON.stringify(head).slice(0, -1)},"columns":{${fields.join(",")}}}\n`;
 }
 
 /** A row that a window or a join made is no event, so only its origin and time can be kept. */
@@ -52,4 +44,26 @@ export function rejectLine(stream: string, events: EventBatch, reason: string): 
     },
   };
   return `${JSON.stringify(record)}\n`;
+}
+
+/** The lines for `--rejects` that have not been written yet. */
+export class RejectBuffer {
+  private lines = "";
+  private lastRow = 0;
+
+  add(line: string): void {
+    this.lines += line;
+  }
+
+  /** A row that is rejected for several reasons is kept once. */
+  addOnce(row: number, line: () => string): void {
+    if (row !== this.lastRow) this.add(line());
+    this.lastRow = row;
+  }
+
+  take(): string {
+    const { lines } = this;
+    this.lines = "";
+    return lines;
+  }
 }

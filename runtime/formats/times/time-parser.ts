@@ -1,12 +1,12 @@
-import { type Notices, Remarks, unclearClocks, whyImpossible } from "../../formats/times/messages.js";
-import { excerpt } from "../printable.js";
-import type { Fault } from "../values/fault.js";
-import { type Timestamp, timestampOf } from "../values/timestamp.js";
-import { DAY } from "./civil.js";
-import { epochDigits, parseEpoch } from "./epoch.js";
-import { ABSENT, TimeFields, type TimeScanner } from "./fields.js";
-import { patternScanner } from "./scan-pattern.js";
-import { findZone, instantsAt, UTC, type Zone } from "./zone.js";
+import { DAY } from "../../core/calendar/civil.js";
+import { epochDigits, parseEpoch } from "../../core/calendar/epoch.js";
+import { ABSENT, TimeFields, type TimeScanner } from "../../core/calendar/fields.js";
+import { patternScanner } from "../../core/calendar/scan-pattern.js";
+import { findZone, instantsAt, UTC, type Zone } from "../../core/calendar/zone.js";
+import { excerpt } from "../../core/printable.js";
+import type { Fault } from "../../core/values/fault.js";
+import { type Timestamp, timestampOf } from "../../core/values/timestamp.js";
+import { type Notices, Remarks, unclearClocks, whyImpossible } from "./messages.js";
 
 /** `parse_timestamp` with one pattern. Unlike a column's reader, it goes by the text alone. */
 export class TimeParser {

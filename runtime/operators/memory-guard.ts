@@ -1,8 +1,6 @@
-import { getHeapStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { MIB } from "../core/limits.js";
-import { outsideHeap } from "../operators/collections/outside-heap.js";
-import type { Operator } from "../operators/operator.js";
+import type { Memory } from "./memory.js";
+import type { Operator } from "./operator.js";
 
 /** Shares of the heap's limit: at the first, garbage is collected; if the second is still in use, the flow stops. */
 const SUSPECT = 0.75;
@@ -11,15 +9,23 @@ const STEPS_NAMED = 3;
 
 /** Stops the flow with a message while there is still memory to do so. */
 export class MemoryGuard {
-  private readonly limit = heapLimit();
+  private readonly limit: number;
 
-  constructor(private readonly operators: readonly Operator[]) {}
+  constructor(
+    private readonly operators: readonly Operator[],
+    private readonly memory: Memory,
+  ) {
+    this.limit = memory.heap.limit();
+  }
+
+  private get used(): number {
+    return this.memory.heap.used() + this.memory.outsideHeap;
+  }
 
   check(): void {
-    if (memoryInUse() < SUSPECT * this.limit) return;
-    setFlagsFromString("--expose-gc");
-    runInNewContext("gc")();
-    const used = memoryInUse();
+    if (this.used < SUSPECT * this.limit) return;
+    this.memory.heap.collectGarbage();
+    const { used } = this;
     if (used < FULL * this.limit) return;
 
     // Sizes are counts, and say little of bytes, so the runners-up are named too.
@@ -34,15 +40,4 @@ export class MemoryGuard {
         `Or give Node more: node --max-old-space-size=${4 * limit} flow.js`,
     );
   }
-}
-
-function memoryInUse(): number {
-  return getHeapStatistics().used_heap_size + outsideHeap.bytes;
-}
-
-/** V8 reports a limit that includes the young generation, which state cannot use. */
-export function heapLimit(): number {
-  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
-  const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
-  return Number(given) * MIB || 0.9 * getHeapStatistics().heap_size_limit;
 }

@@ -1,0 +1,57 @@
+import { limitedNotice } from "../core/rate-limit.js";
+import type { TypedCollector } from "../formats/writing/typed-collector.js";
+import { typedCollector } from "../formats/writing/typed-collector.js";
+import { Expansion } from "../operators/expansion.js";
+import type { FlowProgram } from "../operators/program.js";
+import { DataErrorReporter } from "./data-errors/reporter.js";
+import type { FlowDefinition } from "./definition.js";
+import { Executor } from "./executor.js";
+import type { Job } from "./job.js";
+import type { Outputs } from "./sink-queue.js";
+import { StopSummary } from "./stop-summary.js";
+/** The generated program, connected to its sinks, with the executor that drives it. */
+export interface Dataflow {
+  readonly definition: FlowDefinition;
+  readonly program: FlowProgram;
+  readonly executor: Executor;
+  readonly dataErrors: DataErrorReporter;
+  readonly stopSummary: StopSummary;
+  /** By the id of a step: how many rows it has passed on. */
+  readonly rowCounts: Float64Array;
+  /** Prints a message, unless there have been too many. */
+  notice(message: string): void;
+}
+
+export function connect({ definition, options, host, run }: Job, outputs: Outputs): Dataflow {
+  const rowCounts = new Float64Array(definition.steps.length + 1);
+  const expansion = new Expansion();
+  // The host's own log is used, since the live view lists data errors apart from the other messages.
+  const dataErrors = new DataErrorReporter(host, options, expansion);
+  const stopSummary = new StopSummary(options.rejects, (line) => dataErrors.rejects.add(line));
+  const notice = limitedNotice(run);
+  const collectors = new Map([...outputs.sinks].map(([name, { writer }]) => [name, typedCollector(writer)]));
+  const program = definition.connect({
+    ...dataErrors.faults,
+    settings: options.settings,
+    memory: { heap: host.heap, outsideHeap: 0 },
+    derived: dataErrors.derived,
+    expansion,
+    rowCounts,
+    late: (operator) => dataErrors.late(operator),
+    stopReport: (operator) => stopSummary.reportFor(operator),
+    output: (name) => collectors.get(name) as TypedCollector,
+    outputIfWanted: (name) => collectors.get(name),
+    now: () => executor.now,
+    notice,
+  });
+  const executor: Executor = new Executor(
+    definition.inputs,
+    program,
+    outputs,
+    dataErrors,
+    expansion,
+    run.clock,
+    run.failure,
+  );
+  return { definition, program, executor, dataErrors, stopSummary, rowCounts, notice };
+}

@@ -1,0 +1,38 @@
+import type { Scan } from "../formats/events/batch.js";
+import type { LookupIndex } from "./joins/lookup-index.js";
+import type { Ending, Limit } from "./limit.js";
+import { Operator } from "./operator.js";
+import type { WatermarkGenerator } from "./watermarks/generator.js";
+import type { WatermarkPropagator } from "./watermarks/propagator.js";
+
+/** A window, a join, a ranking or a limit. */
+export interface StatefulStep {
+  /** The name of its state in a checkpoint. The optimiser does not change it. */
+  readonly id: string;
+  /** Its number in the plan as printed. */
+  readonly step: number;
+  readonly state: Operator | Limit;
+}
+
+/** What a generated program's `connect` gives. */
+export interface FlowProgram {
+  /** One for each input. */
+  readonly scans: readonly Scan[];
+  /** For each input that is a table, those that its scan fills. */
+  readonly indexes?: readonly (readonly LookupIndex[])[];
+  readonly propagator?: WatermarkPropagator;
+  readonly ending?: Ending;
+  /** In the order of the plan. */
+  readonly stateful?: readonly StatefulStep[];
+}
+
+/** Undefined for a step that keeps no time. */
+export function operatorAt(step: number, { stateful = [] }: FlowProgram): Operator | undefined {
+  const state = stateful.find((each) => each.step === step)?.state;
+  return state instanceof Operator ? state : undefined;
+}
+
+/** The watermark generators of those of the inputs that have one. */
+export function generatorsOf({ propagator }: FlowProgram, inputs: readonly number[]): WatermarkGenerator[] {
+  return inputs.flatMap((input) => propagator?.clocks.get(input) ?? []);
+}
