@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
+import { addOnsOf } from "./bundle/add-ons.js";
 import { bundle } from "./bundle/index.js";
 import { reportModuleErrors } from "./bundle/module-errors.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { Diagnostics } from "./diagnostics/diagnostic.js";
-import { usesConnector } from "./ir/connectors.js";
 import { holdsSecret } from "./ir/secrets.js";
 import type { CompileOptions, Translation } from "./translate.js";
 import { analyse, DEFAULT_FILENAME } from "./translate.js";
@@ -26,7 +26,7 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
     const { text, files } = await bundle(translation.typescript, dirname(filename), {
       entry: "main",
       userCode: checked.functions.length > 0,
-      kafka: withKafka || usesConnector(translation.plan, "kafka"),
+      addOns: addOnsOf(translation.plan, withKafka),
       secret: holdsSecret(translation.plan),
     });
     return { ...translation, javascript: text, modules: files };

@@ -7,7 +7,11 @@ const PAGES = 221;
 const OPTIONS = `-O3 --noAssert --runtime stub --enable simd --initialMemory ${PAGES} --maximumMemory ${PAGES}`;
 
 export async function buildKernels(target) {
-  const sources = ["package-lock.json", ...readdirSync("kernels").map((name) => `kernels/${name}`)];
+  const sources = [
+    "package-lock.json",
+    "scripts/build-kernels.mjs",
+    ...readdirSync("kernels").map((name) => `kernels/${name}`),
+  ];
   const hash = sources.reduce((sum, path) => sum.update(readFileSync(path)), createHash("sha256").update(OPTIONS));
   const stamp = `// Built from sources whose hash is ${hash.digest("hex")}.\n`;
   // The compiler takes longer than the rest of the build.
@@ -22,5 +26,6 @@ export async function buildKernels(target) {
     },
   });
   if (error) throw error;
-  writeFileSync(target, `${stamp}export const BINARY = "${binary.toString("base64")}";\n`);
+  // A flow is compressed, and hexadecimal compresses better than base 64.
+  writeFileSync(target, `${stamp}export const BINARY = "${binary.toString("hex")}";\n`);
 }

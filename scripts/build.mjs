@@ -1,17 +1,15 @@
-// Generates the parser, the kernels, the live view's page and the packed parts, then compiles the package into dist/.
+// Generates the parser, the kernels and the live view's page, compiles the package into dist/, and packs the runtime.
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import peggy from "peggy";
 import { buildKernels } from "./build-kernels.mjs";
-import { findHomes } from "./find-homes.mjs";
-import { packParts } from "./pack-parts.mjs";
+import { minify } from "./pack/minify.mjs";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
 const page = "runtime/node/live-view/page.js";
 const kernels = "runtime/formats/simd/binary.js";
-const sharedModules = "templates/shared-modules.js";
 const prebuilt = "compiler/bundle/prebuilt.js";
 
 writeFileSync(
@@ -24,18 +22,23 @@ await buildKernels(kernels);
 const minified = (entry) =>
   buildSync({ entryPoints: [entry], bundle: true, minify: true, legalComments: "none", target: "es2022", write: false })
     .outputFiles[0].text;
-const [script, style] = ["view/main.ts", "view/style.css"].map((entry) => JSON.stringify(minified(entry)));
+const [script, style] = [minify(minified("view/main.ts")), minified("view/style.css")].map((text) =>
+  JSON.stringify(text),
+);
 writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${style};\n`);
-const { packed, packedWithKafka, parts, shared } = await packParts();
-writeFileSync(sharedModules, shared);
 
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-for (const generated of [parser, kernels, page, sharedModules]) copyFileSync(generated, `dist/${generated}`);
-const homes = JSON.stringify(await findHomes());
-const packs = `export const PACKED_PARTS = "${packed}";\nexport const PACKED_PARTS_WITH_KAFKA = "${packedWithKafka}";\n`;
-writeFileSync(prebuilt, `${packs}export const PARTS = ${JSON.stringify(parts)};\nexport const HOMES = ${homes};\n`);
+for (const generated of [parser, kernels, page]) copyFileSync(generated, `dist/${generated}`);
+
+// The packer imports from dist/, so it cannot be loaded sooner.
+const { packRuntime } = await import("./pack/index.mjs");
+const constants = Object.entries(await packRuntime());
+writeFileSync(
+  prebuilt,
+  constants.map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};\n`).join(""),
+);
 copyFileSync(prebuilt, `dist/${prebuilt}`);
 
 // As hundreds of modules, a program took half a second to load. These are as deep in dist/ as compiler/bundle/,

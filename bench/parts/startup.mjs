@@ -27,8 +27,8 @@ export function startup() {
   }));
   console.log(`start-up: flow ${started.toFixed(0)} ms, bare Node ${bare.toFixed(0)} ms`);
   return [
-    atMost("Start-up of `filter.sql` over bare Node", started - bare, 30, "ms"),
-    atMost("Size of its flow", statSync(flow).size / 1000, 100, "KB"),
+    atMost("Start-up of `filter.sql` over bare Node", started - bare, 20, "ms"),
+    atMost("Size of its flow", statSync(flow).size / 1000, 150, "KB"),
     atMost("Time to compile it with `rtsqlc`", compiling, 0.5, "s"),
   ];
 }

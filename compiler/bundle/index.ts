@@ -1,11 +1,16 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, relative, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { brotliCompressSync, constants } from "node:zlib";
 import type { BuildOptions, Plugin } from "esbuild";
+import { toBase91 } from "../../templates/base91.js";
+import { CORE_CHUNK, packText, QUERY_CHUNK } from "../../templates/loader.js";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../backends/js/index.js";
-import { HOMES, PACKED_PARTS, PACKED_PARTS_WITH_KAFKA, PARTS } from "./prebuilt.js";
+import type { AddOn } from "./add-ons.js";
+import { ADD_ON_PACKS, BASE_PACK, CORE_LENGTH, HOMES, LOADER, SHARED_EXPORTS } from "./prebuilt.js";
 import { SECRET_NOTICE } from "./program-file.js";
+import { SHARED_AT, sharedExportsPlugin } from "./shared-exports.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -13,7 +18,7 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const OPENING = `#!/usr/bin/env node
 // A flow compiled by rtsqlc. It needs nothing but Node 20.16+ or 22.3+; see --help and --explain.
 // It holds parts of rtsqlc (MIT) and, if the query reads Avro, of avsc (MIT).
-// First come the runtime's optional parts, compressed, and the rest of it, minified. The query's own code is last.
+// The runtime comes first, compressed. The query's own code is last.
 (function (require) {
 "use strict";
 if (require === undefined) {
@@ -21,6 +26,8 @@ if (require === undefined) {
   process.exit(1);
 }
 `;
+/** Above this quality, Brotli takes six times as long to save a twentieth. */
+const QUALITY = { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } };
 const CLOSING = "})(process.getBuiltinModule);\n";
 
 export interface Bundle {
@@ -32,8 +39,8 @@ export interface Bundle {
 export interface Contents {
   readonly entry: "main" | "hosted";
   readonly userCode: boolean;
-  /** Kafka's client. A hosted flow has it in any case. */
-  readonly kafka: boolean;
+  /** A hosted flow has them all in any case. */
+  readonly addOns: readonly AddOn[];
   readonly secret: boolean;
 }
 
@@ -47,10 +54,8 @@ export async function bundle(typescript: string, folder: string, contents: Conte
     bundleRuntime(names, contents),
     bundleProgram(typescript, names, folder),
   ]);
-  const pack = contents.kafka ? PACKED_PARTS_WITH_KAFKA : PACKED_PARTS;
-  const packed = contents.entry === "main" ? `const PACKED_PARTS = "${pack}";\n` : "";
   const notice = contents.secret ? SECRET_NOTICE : "";
-  return { ...program, text: `${OPENING}${packed}${runtime}\n${program.text}${CLOSING}${notice}` };
+  return { ...program, text: `${OPENING}${runtime}\n${program.text}${CLOSING}${notice}` };
 }
 
 /** Starts esbuild's process, which the first bundle would otherwise wait for. */
@@ -84,37 +89,33 @@ async function bundled(contents: string, options: BuildOptions): Promise<Bundle>
 }
 
 /** Declares `rtsqlc`, which has `start` and these names. */
-async function bundleRuntime(names: readonly string[], { entry, userCode }: Contents): Promise<string> {
+async function bundleRuntime(names: readonly string[], { entry, userCode, addOns }: Contents): Promise<string> {
+  // With `export`, esbuild would add its helpers and a getter for each name.
   const contents = [
     ...(userCode ? ['import "./templates/user-code.js";'] : []),
-    `export { start } from "./templates/${entry}.js";`,
-    ...names.map((name) => `export { ${name} } from "./${HOMES[name]}";`),
+    `import { start } from "./templates/${entry}.js";`,
+    ...names.map((name) => `import { ${name} } from "./${HOMES[name]}";`),
+    `Object.assign(rtsqlc, { ${["start", ...names].join(", ")} });`,
   ];
   const { text } = await bundled(contents.join("\n"), {
     format: "cjs",
     minify: true,
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
-    // A hosted flow has some of the optional parts among its own, and must not have them twice.
-    plugins: entry === "main" ? [UNPACKING] : [],
+    plugins: entry === "main" ? [sharedExportsPlugin(ROOT, SHARED_EXPORTS)] : [],
   });
+  if (entry === "main") return packedRuntime(text, addOns);
   // V8 compiles a `function` in parentheses at once, and would read an arrow function twice.
-  return `const rtsqlc = (function (module) {\n${text}return module.exports;\n})({});\n`;
+  return `const rtsqlc = {};\n(function () {\n${text}})();\n`;
 }
 
-const UNPACKING: Plugin = {
-  name: "packed parts",
-  setup(build): void {
-    const filter = new RegExp(`/(?:${PARTS.map((part) => basename(part)).join("|")})$`);
-    build.onResolve({ filter }, ({ resolveDir, path, kind }) => {
-      const part = relative(ROOT, resolve(resolveDir, path)).replaceAll("\\", "/");
-      return kind === "dynamic-import" && PARTS.includes(part) ? { path: part, namespace: "packed" } : undefined;
-    });
-    build.onLoad({ filter: /./, namespace: "packed" }, ({ path }) => ({
-      contents: `module.exports = require("./templates/packed.js").loadPart("${path}");`,
-      resolveDir: ROOT,
-    }));
-  },
-};
+/** `code` is what the query uses of the runtime beyond the core. */
+function packedRuntime(code: string, addOns: readonly AddOn[]): string {
+  const chunk = `"use strict";const rtsqlc=exports,${SHARED_AT}=at=>require("${CORE_CHUNK}").shared[at];${code}`;
+  const query = toBase91(brotliCompressSync(packText([[QUERY_CHUNK, chunk]]), QUALITY));
+  const packs = [BASE_PACK, query, ...addOns.map((name) => ADD_ON_PACKS[name])];
+  const loader = `(function (exports) {\n${LOADER}\nreturn exports;\n})({})`;
+  return `const rtsqlc = ${loader}.loadRuntime(${CORE_LENGTH},\n${packs.map((pack) => `"${pack}"`).join(",\n")});\n`;
+}
 
 /** The query's own code, and the modules of its functions. It takes the `names` from `rtsqlc`. */
 export function bundleProgram(typescript: string, names: readonly string[], folder: string): Promise<Bundle> {

@@ -1,9 +1,13 @@
-// The build makes this module, so that each compilation has less to do.
+// The build makes this module, since minifying and compressing as well as it does would take each compilation seconds.
+import type { AddOn } from "./add-ons.js";
+import type { SharedExports } from "./shared-exports.js";
 
-/** The modules that a flow.js holds packed. */
-export const PARTS: readonly string[];
-/** Their bundle, compressed with Brotli, in base 64. */
-export const PACKED_PARTS: string;
-export const PACKED_PARTS_WITH_KAFKA: string;
+/** Minified code that sets `exports.loadRuntime` to the function of templates/loader.ts. */
+export const LOADER: string;
+/** The pack that every flow has, and how much of it is the core. */
+export const BASE_PACK: string;
+export const CORE_LENGTH: number;
+export const ADD_ON_PACKS: Readonly<Record<AddOn, string>>;
+export const SHARED_EXPORTS: SharedExports;
 /** For each name that the runtime exports, a module that has it. The index would have esbuild read them all. */
 export const HOMES: Readonly<Record<string, string>>;

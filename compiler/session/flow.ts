@@ -3,6 +3,7 @@
 import type { Settings } from "../../runtime/core/settings.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
 import { emit, userImport } from "../backends/js/index.js";
+import { addOnsOf } from "../bundle/add-ons.js";
 import { bundle, bundleProgram } from "../bundle/index.js";
 import { reportModuleErrors } from "../bundle/module-errors.js";
 import type { Relation } from "../check/relation.js";
@@ -10,7 +11,6 @@ import { Block } from "../codegen/block.js";
 import { code } from "../codegen/code.js";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { printExpr } from "../explain/print-expr.js";
-import { usesConnector } from "../ir/connectors.js";
 import { functionsIn, originsIn } from "../ir/graph.js";
 import { expressionPartsOf } from "../ir/node.js";
 import type { Plan, UserFunction } from "../ir/plan.js";
@@ -65,7 +65,7 @@ export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "
     const { text } = await bundle(emit(plan, flow.script), flow.folder, {
       entry,
       userCode: functions.length > 0,
-      kafka: usesConnector(plan, "kafka"),
+      addOns: addOnsOf(plan, false),
       secret: holdsSecret(plan),
     });
     return text;

@@ -1,4 +1,4 @@
 // The build makes this module from kernels/.
 
-/** WebAssembly, in base 64. */
+/** WebAssembly, in hexadecimal. */
 export const BINARY: string;

@@ -80,7 +80,7 @@ let loaded: { readonly kernels?: Kernels } | undefined;
 export function loadKernels(): Kernels | undefined {
   try {
     loaded ??= {
-      kernels: new Kernels(new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(BINARY, "base64"))).exports),
+      kernels: new Kernels(new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(BINARY, "hex"))).exports),
     };
   } catch {
     loaded = {};

@@ -1,12 +1,12 @@
 // What needs no broker. The rest is in test/peers/.
 import { createServer } from "node:net";
-import { brotliDecompressSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { compile, translate } from "../../../../compiler/index.js";
 import { defaultGroup } from "../../../../runtime/connectors/kafka/consumer/source.js";
 import { streamInfo } from "../../../../runtime/engine/inputs.js";
 import { machine } from "../../../support/flumebase.js";
 import { read, scratch } from "../../../support/folders.js";
+import { carries } from "../../../support/packs.js";
 import { compileError, eventually, rtsqlc, runFlow, sqlString, startFlow } from "../../../support/programs.js";
 import { freePort, serve } from "../../../support/servers.js";
 
@@ -16,10 +16,7 @@ const reading = (spec) => `${stream(spec)} SELECT n FROM s`;
 const writing = (spec) => `${PIPED} INTO SINK ${sqlString(spec)}`;
 const nowhere = async (more = "") => `kafka("127.0.0.1:${await freePort()}", "t"${more})`;
 
-function hasClient(javascript) {
-  const packed = Buffer.from(/PACKED_PARTS = "(.*)"/.exec(javascript)[1], "base64");
-  return (javascript + brotliDecompressSync(packed)).includes("JoinGroup");
-}
+const hasClient = (javascript) => carries(javascript, "JoinGroup");
 
 test("only a flow that names a topic, or is asked to, carries the client", async () => {
   const scripts = [PIPED, reading('kafka("k", "t")'), writing('< null ? [console, kafka("k", "t")] >')];

@@ -1,0 +1,53 @@
+// Splits the built runtime into chunks at its `import()` calls. esbuild would instead wrap each lazy module in a
+// function, which makes a flow 5 KB larger.
+import { resolve } from "node:path";
+import { rollup } from "rollup";
+import { CORE_CHUNK } from "../../dist/templates/loader.js";
+import { minify } from "./minify.mjs";
+
+const OUTPUT = {
+  format: "cjs",
+  generatedCode: { preset: "es2015", symbols: false },
+  dynamicImportInCjs: false,
+  esModule: false,
+  externalLiveBindings: false,
+  freeze: false,
+  hoistTransitiveImports: false,
+  minifyInternalExports: true,
+};
+
+/**
+ * `entry` is the text of the core's entry module, and `others` are files in dist/ that get a chunk though nothing loads
+ * them. Gives each chunk's id, its code, the ids that it loads, and the file for whose `import()` it stands, if any.
+ */
+export async function splitIntoChunks(entry, others = []) {
+  const input = resolve("dist/entry.js");
+  const entries = {
+    resolveId: (id) => (id === input ? id : null),
+    load: (id) => (id === input ? entry : null),
+    buildStart() {
+      for (const file of others) {
+        this.emitFile({ type: "chunk", id: resolve("dist", file), implicitlyLoadedAfterOneOf: [input] });
+      }
+    },
+  };
+  const bundle = await rollup({
+    input,
+    external: /^node:/,
+    preserveEntrySignatures: "allow-extension",
+    treeshake: { moduleSideEffects: false },
+    plugins: [entries],
+    onwarn({ message }) {
+      throw new Error(message);
+    },
+  });
+  let count = 0;
+  const names = { entryFileNames: CORE_CHUNK.slice("./".length), chunkFileNames: () => String(++count) };
+  const { output } = await bundle.generate({ ...OUTPUT, ...names });
+  return output.map(({ fileName, code, imports, dynamicImports, facadeModuleId }) => ({
+    id: `./${fileName}`,
+    code: minify(code),
+    loads: [...imports, ...dynamicImports].map((name) => `./${name}`),
+    file: facadeModuleId,
+  }));
+}

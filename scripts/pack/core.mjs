@@ -1,0 +1,59 @@
+// Chooses the core of a flow: the chunk that every run loads, and that the rest of a query's runtime links to.
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
+import { SHARED_AT, sharedExportsPlugin } from "../../dist/compiler/bundle/shared-exports.js";
+
+/** The runtime loads this with `import()`, but nearly every run needs it. */
+const FILE_SOURCE = "runtime/connectors/file/source.js";
+/** What most queries use: the default format, and times. In the core, it takes 8 KB less than bundled for the query. */
+const COMMON_NAMES = ["delimitedFraming", "FieldEnds", "TextField", "TimeField", "TimeReader", "columnTime", "intText"];
+/** The core uses little of these, and no state or class of theirs. So a query that needs more has its own copy. */
+const UNSHARED = /^runtime\/(?:core\/values\/(?:long|precise)|operators\/watermarks\/partition-time)\.js$/;
+
+const DIST = resolve("dist");
+const STATIC_ONLY = {
+  name: "static imports only",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\./ }, ({ kind }) => (kind === "dynamic-import" ? { external: true } : undefined)),
+};
+
+function bundle(lines, plugin) {
+  const stdin = { contents: lines.join("\n"), resolveDir: DIST };
+  const options = { bundle: true, format: "esm", platform: "node", packages: "external", write: false, metafile: true };
+  return build({ ...options, absWorkingDir: DIST, stdin, plugins: [plugin] });
+}
+
+async function exportsOf(file) {
+  if (/^export let /m.test(readFileSync(resolve(DIST, file), "utf8"))) {
+    throw new Error(`${file} exports a variable, and the query's chunk would see only its first value`);
+  }
+  return [file.replace(/\.js$/, ""), Object.keys(await import(pathToFileURL(resolve(DIST, file))))];
+}
+
+/** Gives the exports of the core's modules, and the text of its entry module, whose imports are relative to dist/. */
+export async function chooseCore(homes) {
+  const start = 'export { start } from "./templates/main.js";';
+  const fileSource = `export * as fileSource from "./${FILE_SOURCE}";`;
+  const exportOf = (name) => `export { ${name} } from "./${homes[name]}";`;
+  const common = COMMON_NAMES.map(exportOf);
+  const [{ inputs }] = Object.values((await bundle([start, fileSource, ...common], STATIC_ONLY)).metafile.outputs);
+  const files = Object.keys(inputs).filter((file) => file.endsWith(".js") && inputs[file].bytesInOutput > 0);
+  const sharedExports = Object.fromEntries(
+    await Promise.all(files.filter((file) => !UNSHARED.test(file)).map(exportsOf)),
+  );
+
+  // The core need keep only the exports that the largest possible query would ask for.
+  const everything = [start, ...Object.keys(homes).map(exportOf), 'import "./templates/user-code.js";'];
+  const [{ text }] = (await bundle(everything, sharedExportsPlugin(DIST, sharedExports))).outputFiles;
+  const asked = new Set(Array.from(text.matchAll(new RegExp(`${SHARED_AT}\\((\\d+)\\)`, "g")), ([, at]) => Number(at)));
+  const modules = Object.entries(sharedExports);
+  const all = modules.flatMap(([, names], index) => names.map((name) => `module${index}.${name}`));
+  const entry = [
+    ...modules.map(([module], index) => `import * as module${index} from "./${module}.js";`),
+    `export const shared = [${all.map((value, at) => (asked.has(at) ? value : ""))}];`,
+    fileSource,
+  ];
+  return { sharedExports, entry: entry.join("\n") };
+}
