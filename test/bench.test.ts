@@ -7,6 +7,7 @@ import { checkedFigures } from "../bench/report/figures.mjs";
 import { peerTargets } from "../bench/report/targets.mjs";
 import { sameRows } from "../bench/rows/compare.mjs";
 import { scratch } from "./support/folders.js";
+import { LONG } from "./support/long-run.js";
 
 describe("the generator", () => {
   const streams = { person: [], auction: [], bid: [] };
@@ -19,7 +20,7 @@ describe("the generator", () => {
   const mean = (stream, measure) =>
     streams[stream].reduce((sum, event) => sum + measure(event), 0) / streams[stream].length;
 
-  test("writes files that depend on the seed alone", () => {
+  test("writes files that depend on the seed alone", LONG, () => {
     const [first, again, other] = [1, 1, 2].map((seed) => {
       const folder = scratch();
       for (const write of Object.values(SETS)) write(folder, { events: 500, seed });

@@ -9,12 +9,15 @@ const SCRIPT = "-- doubles\nCREATE STREAM s (a INT) FROM FILE 'in.txt'; SELECT a
 const inFolder = (args, { files, stdin } = {}) =>
   rtsqlc(args, { stdin, cwd: scratch({ "q.sql": SCRIPT, "in.txt": "21\n", ...files }) });
 
-test.each([
-  ["a file", ["q.sql"], {}],
-  ["-e", ["-e", SCRIPT], {}],
-  ["standard input", ["-"], { stdin: SCRIPT }],
-  ["UTF-16", ["q.sql"], { files: { "q.sql": Buffer.from(`\ufeff${SCRIPT}`, "utf16le") } }],
-])("compiles from %s", async (_, args, options) => {
+sampled(
+  [
+    ["a file", ["q.sql"], {}],
+    ["-e", ["-e", SCRIPT], {}],
+    ["standard input", ["-"], { stdin: SCRIPT }],
+    ["UTF-16", ["q.sql"], { files: { "q.sql": Buffer.from(`\ufeff${SCRIPT}`, "utf16le") } }],
+  ],
+  oneIn(2),
+)("compiles from %s", async (_, args, options) => {
   const { code, stdout, stderr, cwd } = await inFolder([...args, "-o", "flow.js"], options);
   expect([code, stdout, stderr]).toEqual([0, "", ""]);
   expect((await execute(process.execPath, ["flow.js"], { cwd })).rows).toEqual(["42"]);

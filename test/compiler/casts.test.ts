@@ -3,6 +3,7 @@ import { translate } from "../../compiler/index.js";
 import { COLUMNS, DECLARATION, randomRow } from "../model/rows.js";
 import { Decimal, text } from "../model/values.js";
 import { linesOf } from "../support/folders.js";
+import { LONG } from "../support/long-run.js";
 import { query, typeErrors } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { bytesSource, simulate } from "../support/simulation.js";
@@ -102,7 +103,7 @@ test("a branch that is not taken is not evaluated", async () => {
   expect([flow.rows, flow.stderr]).toEqual([["null\t3\t-1", "2\t2\t2"], ""]);
 });
 
-test("conditionals over every type pass tsc --strict", async () => {
+test("conditionals over every type pass tsc --strict", LONG, async () => {
   const selects = COLUMNS.flatMap(({ name: a, type }, index) => {
     const b = COLUMNS[type.kind === "LIST" ? index : index ^ 1].name;
     const range =

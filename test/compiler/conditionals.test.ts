@@ -1,9 +1,9 @@
 // Random CASE, CAST, IN, BETWEEN, LIKE, coalesce, || and intervals. The same text runs on DuckDB.
-import { expect } from "vitest";
+import { expect, test } from "vitest";
 import { translate } from "../../compiler/index.js";
 import { duckdb } from "../support/duckdb.js";
 import { linesOf } from "../support/folders.js";
-import { oneIn, sampled } from "../support/long-run.js";
+import { rounds, SCALED } from "../support/long-run.js";
 import { typeErrors } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 import { bytesSource, simulate } from "../support/simulation.js";
@@ -74,7 +74,7 @@ function generator(random) {
 
 const spell = (value) => (value instanceof Date ? `${value.getTime()}.000000` : String(value));
 
-sampled([0, 1, 2, 3], oneIn(4))("they agree with DuckDB, seed %i", async (seed) => {
+async function agreesWithDuckDb(seed, count) {
   const random = randomSource(seed);
   const of = generator(random);
   const rows = times(40, (id) => [
@@ -82,7 +82,7 @@ sampled([0, 1, 2, 3], oneIn(4))("they agree with DuckDB, seed %i", async (seed) 
     ...TYPES.flatMap((type) => [random.chance(0.3) ? null : random.pick(VALUES[type]), random.pick(VALUES[type])]),
   ]);
   const queries = times(
-    80,
+    count,
     (index) =>
       `SELECT id, ${of(random.pick(TYPES), 3)} AS v FROM s${index % 3 === 0 ? ` WHERE ${of("BOOLEAN", 3)}` : ""}`,
   );
@@ -105,4 +105,8 @@ sampled([0, 1, 2, 3], oneIn(4))("they agree with DuckDB, seed %i", async (seed) 
     ).toEqual(answers[index].map((row) => row.map(spell)));
   });
   expect(await typeErrors([translate(script).typescript])).toBe("");
+}
+
+test("they agree with DuckDB", SCALED, async () => {
+  for (let seed = 0; seed < rounds(1, 4); seed++) await agreesWithDuckDb(seed, rounds(20, 80));
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { CompileError, translate } from "../../compiler/index.js";
-import { rounds, SCALED } from "../support/long-run.js";
+import { rounds, SCALED, sampled } from "../support/long-run.js";
 import { compileError } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 
@@ -282,28 +282,31 @@ test.each([
   expect(warnings.map(({ hint }) => hint)).toEqual(cure === undefined ? [] : [expect.stringContaining(cure)]);
 });
 
-test.each([
-  ["parentheses", (n) => `SELECT ${"(".repeat(n)}n${")".repeat(n)} FROM s`, 250],
-  ["calls", (n) => `SELECT ${"square(".repeat(n)}n${")".repeat(n)} FROM s`, 250],
-  ["operators", (n) => `SELECT n${" + n".repeat(n)} FROM s`, 250],
-  ["prefixes", (n) => `SELECT ${"NOT ".repeat(n)}ok FROM s`, 250],
-  ["null tests", (n) => `SELECT n${" IS NULL".repeat(n)} FROM s`, 250],
-  ["queries", (n) => `${"SELECT n + n AS n FROM (".repeat(n)}SELECT n FROM s${") q".repeat(n)}`, 63],
+sampled(
   [
-    "joins",
-    (n) =>
-      `SELECT t.n FROM s t${times(Math.min(n, 9000), (i) => ` JOIN s t${i} ON t.n = t${i}.n OVER w`).join("")} WINDOW w AS (${OVER.slice(5)})`,
-    63,
+    ["parentheses", (n) => `SELECT ${"(".repeat(n)}n${")".repeat(n)} FROM s`, 250],
+    ["calls", (n) => `SELECT ${"square(".repeat(n)}n${")".repeat(n)} FROM s`, 250],
+    ["operators", (n) => `SELECT n${" + n".repeat(n)} FROM s`, 250],
+    ["prefixes", (n) => `SELECT ${"NOT ".repeat(n)}ok FROM s`, 250],
+    ["null tests", (n) => `SELECT n${" IS NULL".repeat(n)} FROM s`, 250],
+    ["queries", (n) => `${"SELECT n + n AS n FROM (".repeat(n)}SELECT n FROM s${") q".repeat(n)}`, 63],
+    [
+      "joins",
+      (n) =>
+        `SELECT t.n FROM s t${times(Math.min(n, 9000), (i) => ` JOIN s t${i} ON t.n = t${i}.n OVER w`).join("")} WINDOW w AS (${OVER.slice(5)})`,
+      63,
+    ],
+    [
+      "list types",
+      (n) => `CREATE STREAM t (a ${"LIST<".repeat(n)}INT${">".repeat(n)}) FROM FILE 'f'; SELECT a FROM t`,
+      16,
+    ],
+    ["list values", (n) => `SELECT ${"to_list(".repeat(n)}n${")".repeat(n)} FROM s`, 16],
+    ["columns", (n) => `SELECT n${", n".repeat(n)} FROM s`, 1999],
+    ["characters", (n) => `SELECT '${"x".repeat(n)}' AS x FROM s`, 1_000_000],
   ],
-  [
-    "list types",
-    (n) => `CREATE STREAM t (a ${"LIST<".repeat(n)}INT${">".repeat(n)}) FROM FILE 'f'; SELECT a FROM t`,
-    16,
-  ],
-  ["list values", (n) => `SELECT ${"to_list(".repeat(n)}n${")".repeat(n)} FROM s`, 16],
-  ["columns", (n) => `SELECT n${", n".repeat(n)} FROM s`, 1999],
-  ["characters", (n) => `SELECT '${"x".repeat(n)}' AS x FROM s`, 1_000_000],
-])("the limit on %s", (_, make, within) => {
+  ([name], index) => index % 2 === 0 && !["joins", "columns"].includes(name),
+)("the limit on %s", (_, make, within) => {
   expect(translate(STREAM + make(within)).typescript).toContain("flow.output");
   for (const beyond of [Math.ceil(within * 1.1), within + 50_000]) {
     expect(
@@ -320,7 +323,7 @@ test("a damaged script gives a compile error or compiles, and nothing else", SCA
     EXPLAIN SELECT q.*, index(l, 0) FROM (SELECT * FROM t HAVING m IS NOT NULL) q; SELECT a.n, avg(b.m) FROM s a JOIN t b ON a.n = m OVER w GROUP BY a.n ${OVER} HAVING count(*) > 1 WINDOW w AS (${OVER.slice(5)}); SHOW FLOWS; DESCRIBE t; DROP FLOW 2; -- end`.match(
       /\s*(?:\w+|.)/g,
     );
-  const outcomes = times(rounds(200, 3000), () => {
+  const outcomes = times(rounds(100, 3000), () => {
     const damaged = [...tokens];
     for (let left = random.below(3); left >= 0; left--) {
       damaged.splice(

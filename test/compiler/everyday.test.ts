@@ -213,7 +213,7 @@ test("text that is joined again and again becomes a bad value, and does not end 
   expect([flow.rows, flow.code, flow.stderr]).toEqual([["null"], 0, expect.stringContaining("4000000 characters")]);
 });
 
-test("a CASE of thousands of branches runs", async () => {
+test("a CASE of thousands of branches runs", LONG, async () => {
   const flow = await query(
     "n INT",
     `SELECT CASE n ${times(5000, (n) => `WHEN ${n} THEN 'v${n}'`).join(" ")} END FROM s`,

@@ -1,10 +1,10 @@
-import { expect } from "vitest";
+import { expect, test } from "vitest";
 import { translate } from "../../compiler/index.js";
 import { expressionsFrom } from "../model/expressions.js";
 import { DECLARATION, randomRow } from "../model/rows.js";
 import { REJECTED, text } from "../model/values.js";
 import { linesOf } from "../support/folders.js";
-import { oneIn, sampled } from "../support/long-run.js";
+import { rounds, SCALED } from "../support/long-run.js";
 import { runFlow, typeErrors } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
 
@@ -20,14 +20,11 @@ function expectedRows({ value, condition }, rows) {
   });
 }
 
-sampled(
-  times(12, (seed) => seed),
-  oneIn(12),
-)("random expressions agree with the naive evaluator, seed %i", async (seed) => {
+async function agreesWithModel(seed, count) {
   const random = randomSource(seed);
   const { anything, truth } = expressionsFrom(random);
   const rows = times(60, () => randomRow(random));
-  const queries = times(150, (index) => {
+  const queries = times(count, (index) => {
     const value = anything(1 + random.below(4));
     const condition = index % 3 === 0 ? truth(1 + random.below(4)) : undefined;
     return {
@@ -49,4 +46,8 @@ sampled(
     ).toEqual(expectedRows(query, rows));
   });
   expect(await typeErrors([translate(script).typescript])).toBe("");
+}
+
+test("random expressions agree with the naive evaluator", SCALED, async () => {
+  for (let seed = 0; seed < rounds(1, 12); seed++) await agreesWithModel(seed, rounds(50, 150));
 });

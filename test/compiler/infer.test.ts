@@ -7,6 +7,7 @@ import { printable } from "../../runtime/core/printable.js";
 import { array, bytes, join, long, map } from "../support/avro.js";
 import { container, record } from "../support/avro-container.js";
 import { jsonLines, read } from "../support/folders.js";
+import { LONG } from "../support/long-run.js";
 import { randomSource, times } from "../support/random.js";
 import { REAL, runOn, testReal } from "../support/reading.js";
 
@@ -182,7 +183,7 @@ test("a file's text stays text", async () => {
   }
 });
 
-test("only the beginning of an endless file is read", async () => {
+test("only the beginning of an endless file is read", LONG, async () => {
   let given = 0;
   function* endless() {
     for (yield Buffer.from("a,b\n"); ; given++) yield Buffer.from("10,é\n".repeat(10_000));

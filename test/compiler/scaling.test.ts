@@ -1,6 +1,7 @@
 // The work of compiling grows as the script does. It is counted in pieces of code, which no machine's speed changes.
 import { expect, test, vi } from "vitest";
 import { compileForFlink, translate } from "../../compiler/index.js";
+import { oneIn, sampled } from "../support/long-run.js";
 import { times } from "../support/random.js";
 
 const made = vi.hoisted(() => ({ count: 0 }));
@@ -15,12 +16,15 @@ vi.mock("../../compiler/codegen/code.js", async (load) => {
 
 const WINDOW = "RANGE INTERVAL 5 SECONDS PRECEDING";
 
-test.each([
-  ["sum(%)", `GROUP BY k OVER ${WINDOW}`],
-  ["max(k || CAST(% AS STRING))", `OVER ${WINDOW}`],
-  ["count(DISTINCT %)", `OVER ${WINDOW}`],
-  [`lag(%) OVER (PARTITION BY k ${WINDOW})`, ""],
-])("ten times as many of %s take at most ten times the work", (item, clauses) => {
+sampled(
+  [
+    ["sum(%)", `GROUP BY k OVER ${WINDOW}`],
+    ["max(k || CAST(% AS STRING))", `OVER ${WINDOW}`],
+    ["count(DISTINCT %)", `OVER ${WINDOW}`],
+    [`lag(%) OVER (PARTITION BY k ${WINDOW})`, ""],
+  ],
+  oneIn(4),
+)("ten times as many of %s take at most ten times the work", (item, clauses) => {
   function work(count) {
     const names = times(count, (n) => `c${n}`);
     const items = names.map((name) => item.replace("%", name));

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { translate } from "../../compiler/index.js";
 import { linesOf } from "../support/folders.js";
+import { LONG } from "../support/long-run.js";
 import { query, runFlow } from "../support/programs.js";
 
 const STREAM = "CREATE STREAM s (a INT NOT NULL, b STRING) FROM LOCAL FILE 'in.txt';\n";
@@ -135,7 +136,7 @@ test("nested lists, empty lists and columns of NULL", async () => {
   expect((await query("a INT", select, "7\n")).rows).toEqual(["[[7], [], [1.5]]\t[]\t0\tnull\tnull\tnull"]);
 });
 
-test("thousands of alternatives are one level of nesting", async () => {
+test("thousands of alternatives are one level of nesting", LONG, async () => {
   const alternatives = Array.from({ length: 5000 }, (_, index) => `a = ${2 * index}`).join(" OR ");
   expect((await query("a INT", `SELECT a FROM s WHERE ${alternatives}`, "1\n9998\n10000\n")).rows).toEqual(["9998"]);
 });

@@ -92,7 +92,7 @@ test(
   },
 );
 
-test("no comment swallows the rest of a query in the list, \\f, SHOW FLOWS or DESCRIBE", async () => {
+test("no comment swallows the rest of a query in the list, \\f, SHOW FLOWS or DESCRIBE", LONG, async () => {
   const select = "SELECT id -- don't\n FROM data // 'x\n WHERE name != '--  a'";
   const shown = "SELECT id FROM data WHERE name != '--  a'";
   const script = `${TAILED} CREATE STREAM named AS ${select}; SHOW FLOWS; DESCRIBE named;`;

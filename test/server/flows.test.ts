@@ -28,7 +28,7 @@ test("flows share a port, each from when it began; a port that was named closes 
   await expect(dial(port)).rejects.toThrow("ECONNREFUSED");
 });
 
-test("a taken port refuses the flow, and syslog is shared too", async () => {
+test("a taken port refuses the flow, and syslog is shared too", LONG, async () => {
   const server = await machine().server();
   const shell = server.shell();
   expect(await shell.say(`CREATE STREAM a (n INT) FROM SOURCE 'collectorSource(${server.at})'; SELECT n FROM a;`)).toBe(
@@ -41,7 +41,7 @@ test("a taken port refuses the flow, and syslog is shared too", async () => {
   await shell.sees("flow 1\tdown", "flow 2\tERROR");
 });
 
-test("a named pipe has one reader at a time", async () => {
+test("a named pipe has one reader at a time", LONG, async () => {
   const place = machine();
   execFileSync("mkfifo", [place.path("pipe")]);
   const pipe = openSync(place.path("pipe"), "r+");

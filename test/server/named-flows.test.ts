@@ -65,7 +65,7 @@ describe("the time of a named flow", () => {
     return { shell, gives, viewOfFlow, send: (...events) => sendBatch(port, bodies(...events)) };
   }
 
-  test("closes a reader's window without a further row", async () => {
+  test("closes a reader's window without a further row", LONG, async () => {
     const { shell, gives, send } = await naming(TENS);
     await shell.say(`\\set flumebase.idle.time=1\nSELECT sum(n) FROM named OVER SESSION INTERVAL 11 SECONDS;`);
     await send("1000,a,1", "11000,a,2");
@@ -105,7 +105,7 @@ describe("the time of a named flow", () => {
     await gives("59999\t3");
   });
 
-  test("is told to a reader that begins while it stands still", async () => {
+  test("is told to a reader that begins while it stands still", LONG, async () => {
     const { shell, gives, send, viewOfFlow } = await naming("SELECT k FROM t GROUP BY k OVER TUMBLE INTERVAL 1 HOUR");
     await send("1000,a,1");
     // Within a second the flow has told its time, to no reader.

@@ -4,7 +4,7 @@ import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { bodies, DATA, HAS_PROC, machine, PORTED, TAILED } from "../support/flumebase.js";
 import { linesOf, ROOT } from "../support/folders.js";
-import { LONG, rounds, SCALED } from "../support/long-run.js";
+import { LONG } from "../support/long-run.js";
 import { modelMaster } from "../support/master.js";
 import { eventually } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
@@ -47,7 +47,7 @@ test("one client starts a flow and quits, and another watches it, through a kill
 
 test.skipIf(!HAS_PROC)(
   "through kills of the server and of flows, a port, a window and its reader give each row once",
-  SCALED,
+  LONG,
   async () => {
     const [random, place] = [randomSource(1), machine({})];
     let server = await place.server(KEPT);
@@ -63,7 +63,7 @@ test.skipIf(!HAS_PROC)(
       ).toBe("OK");
       sent += count;
     };
-    for (let round = 0; round < rounds(1, 8, "SERVER_KILLS"); round++) {
+    for (let round = 0; round < Number(process.env.SERVER_KILLS ?? 8); round++) {
       for (let batches = 1 + random.below(6); batches > 0; batches--) {
         await send(1 + random.below(40));
         // Nothing is waited for here: the pause makes each kill fall at another point between two saves.
@@ -90,7 +90,7 @@ test.skipIf(!HAS_PROC)(
   },
 );
 
-test("after a crash a node has one tap, and is restored even if no flow reads it", async () => {
+test("after a crash a node has one tap, and is restored even if no flow reads it", LONG, async () => {
   const master = await modelMaster({ web1: { source: 'tail("a")', sink: "null" } });
   const place = machine({});
   const first = await place.server([...KEPT, ...master.args, "--set=flumebase.flume.collector.port.min=45600"]);

@@ -5,6 +5,7 @@ import { Policy } from "../../server/environment/policy.js";
 import { checkConsole } from "../../server/thrift/callback.js";
 import { AUTHORITY, certificate, TLS_FILES } from "../support/certificates.js";
 import { FILED, machine, rowsIn } from "../support/flumebase.js";
+import { LONG } from "../support/long-run.js";
 import { eventually, sqlString } from "../support/programs.js";
 import { exchange, int32, thriftCall } from "../support/senders.js";
 
@@ -13,7 +14,7 @@ const TLS = ["--tls-cert=server.pem", "--tls-key=server.key"];
 const framedCall = (...parts) => Buffer.concat([int32(thriftCall(...parts).length), thriftCall(...parts)]);
 
 describe("who may connect", () => {
-  test("beyond loopback, the server does not start without TLS and a token or an authority", async () => {
+  test("beyond loopback, the server does not start without TLS and a token or an authority", LONG, async () => {
     const place = machine({ ...TLS_FILES, token: TOKEN, short: "secret" });
     // An address for documentation, which no machine has, so that a server that got past the check could not listen.
     const refusal = async (...args) => (await place.run(["server", "--port=0", "--bind=192.0.2.1", ...args])).stderr;

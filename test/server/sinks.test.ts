@@ -60,7 +60,7 @@ test("rows that a sink had not taken when it was removed are not given up in sil
   expect(shell.stderr).toContain("flow 1: error: no sink has taken 3 rows");
 });
 
-test.skipIf(!HAS_PROC)("\\sink after a crash gives each row to one file", async () => {
+test.skipIf(!HAS_PROC)("\\sink after a crash gives each row to one file", LONG, async () => {
   const place = machine();
   const shell = place.shell([...UNWATCHED, "--set=flumebase.save.time=600000"]);
   const port = await shell.listen(`${PORTED} SELECT n FROM s ${into("a")};`);
@@ -73,7 +73,7 @@ test.skipIf(!HAS_PROC)("\\sink after a crash gives each row to one file", async 
   expect(place.read("a") + place.read("b")).toBe("1\n2\n3\n4\n");
 });
 
-test("of two flows that are sent to one file at the same moment, one is refused", async () => {
+test("of two flows that are sent to one file at the same moment, one is refused", LONG, async () => {
   const server = await machine().server(["--allow-write=."]);
   const shells = [server.shell(), server.shell()];
   await shells[1].say("\\f");

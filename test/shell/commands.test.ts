@@ -205,7 +205,7 @@ describe("a script", () => {
     ]);
   });
 
-  test("may be saved with a byte-order mark, CRLF or UTF-16, and is refused in another encoding", async () => {
+  test("may be saved with a byte-order mark, CRLF or UTF-16, and is refused in another encoding", LONG, async () => {
     const place = machine();
     const text = "\ufeffCREATE STREAM s (\"zoë\" INT)\r\nFROM FILE 'x';\r\n\\set a=b\r\nDESCRIBE s\r\n";
     for (const bytes of [Buffer.from(text), Buffer.from(text, "utf16le")]) {

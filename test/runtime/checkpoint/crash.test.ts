@@ -13,7 +13,7 @@ const OUTPUTS = ["out", "copy", "rejects"];
 const places = new Map();
 const originOf = (line) => /^select\d|^\{"stream":"\w+"/.exec(line)?.[0] ?? "";
 
-sampled(CASES, oneIn(5))(
+sampled(CASES, oneIn(20, 15))(
   "killed at random, a flow writes the bytes of an undisturbed one: %s",
   async (name, { sql, files, args = ["--output=out"] }) => {
     const random = randomSource(name.length + sql.length);

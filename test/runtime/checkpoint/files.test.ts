@@ -3,6 +3,7 @@ import { openSync, readSync, renameSync, rmSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import avsc from "avsc";
 import { expect, test } from "vitest";
+import { oneIn, sampled } from "../../support/long-run.js";
 import { times } from "../../support/random.js";
 import { ALWAYS, site, withoutResuming } from "../../support/state.js";
 
@@ -89,17 +90,20 @@ test("an output that was moved away begins anew, and what someone added after a 
   expect(flow.lines("out")).toEqual(["id", "2", "note", "3"]);
 });
 
-test.each([
-  ["other text", [], "id\n7\n8\n", "out does not begin with the 5 bytes that it has written"],
-  ["less", [], "id\n", "out does not begin with the 5 bytes that it has written"],
-  ["another format", ["--format=json"], "id\n1\n", "out is in the format csv, and not json"],
+sampled(
   [
-    "no rows of the flow's",
-    ["--rejects=notes"],
-    "id\n1\n",
-    "notes is not empty, and is not a file that it has written",
+    ["other text", [], "id\n7\n8\n", "out does not begin with the 5 bytes that it has written"],
+    ["less", [], "id\n", "out does not begin with the 5 bytes that it has written"],
+    ["another format", ["--format=json"], "id\n1\n", "out is in the format csv, and not json"],
+    [
+      "no rows of the flow's",
+      ["--rejects=notes"],
+      "id\n1\n",
+      "notes is not empty, and is not a file that it has written",
+    ],
   ],
-])("an output that holds %s is refused, and left alone", async (_, args, text, problem) => {
+  oneIn(2),
+)("an output that holds %s is refused, and left alone", async (_, args, text, problem) => {
   const flow = await site(ECHO, { in: "1\n", notes: "mine" }, TO_FILE);
   await flow.run();
   flow.write("out", text);

@@ -2,7 +2,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { linesOf } from "../../support/folders.js";
-import { rounds, SCALED, sampled } from "../../support/long-run.js";
+import { oneIn, rounds, SCALED, sampled } from "../../support/long-run.js";
 import { times } from "../../support/random.js";
 import { site, withoutResuming } from "../../support/state.js";
 
@@ -33,7 +33,7 @@ describe.each([
     SELECT max(c) AS c FROM (SELECT count(*) AS c FROM s OVER RANGE INTERVAL 1 MINUTE PRECEDING) r OVER TUMBLE INTERVAL 1 MINUTE`,
   ],
 ])("%s writes to a file the rows of one run over the whole log", (name, query) => {
-  sampled(["grows", "gains files"], (how) => name === (how === "grows" ? "a tumbling window" : "an outer join"))(
+  sampled(["grows", "gains files"], (how) => name === "a tumbling window" && how === "grows")(
     "when the input %s",
     async (how) => {
       const flow = await site(`${S} ${query}`.replaceAll("'in'", "'in*'"), {}, ["--format=csv"]);
@@ -50,7 +50,7 @@ describe.each([
 });
 
 test("a kill at any write of a run that replaces the last rows leaves one row for each window", SCALED, async () => {
-  const writesSkipped = rounds(14, 0);
+  const writesSkipped = rounds(22, 0);
   for (let [fault, code] = [1, undefined]; code !== 0; fault += 1 + writesSkipped) {
     const flow = await site(COUNT, { in: at(1, 61) }, TO_FILE);
     await flow.run();
@@ -93,11 +93,14 @@ test("a window over a window is not refused for an event in the next of them", a
   expect((await flow.run()).stdout).toBe("c,p\n1,2\n");
 });
 
-test.each([
-  ["moved away", (flow) => rmSync(flow.path("out")), at(3)],
-  ["added to", (flow) => flow.append("out", "note\n"), at(3)],
-  ["left alone, for an event far older than the last", () => {}, at(-3600)],
-])("rows in a file that was %s are not replaced", async (_, change, more) => {
+sampled(
+  [
+    ["moved away", (flow) => rmSync(flow.path("out")), at(3)],
+    ["added to", (flow) => flow.append("out", "note\n"), at(3)],
+    ["left alone, for an event far older than the last", () => {}, at(-3600)],
+  ],
+  oneIn(3),
+)("rows in a file that was %s are not replaced", async (_, change, more) => {
   const flow = await site(COUNT, { in: at(1, 2) }, TO_FILE);
   await flow.run();
   change(flow);

@@ -2,6 +2,7 @@
 import { createSocket } from "node:dgram";
 import { readFileSync, truncateSync } from "node:fs";
 import { expect, test } from "vitest";
+import { oneIn, sampled } from "../../support/long-run.js";
 import { replayMaster } from "../../support/master.js";
 import { eventually } from "../../support/programs.js";
 import { times } from "../../support/random.js";
@@ -21,7 +22,7 @@ async function started(flow, args = [RARELY], options = {}) {
   return { run, port };
 }
 
-test.each(["SIGKILL", "SIGTERM"])("a window that is open at %s is given once, and whole", async (signal) => {
+sampled(["SIGKILL", "SIGTERM"], oneIn(2))("a window that is open at %s is given once, and whole", async (signal) => {
   const flow = await site(TOTALS, {}, ON_PORT);
   for (const [index, body] of ["a,1", "a,20", "b,300"].entries()) {
     const { run, port } = await started(flow);

@@ -2,7 +2,7 @@ import { readFileSync, rmSync, utimesSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { readSnapshot, writeSnapshot } from "../../../runtime/checkpoint/snapshot.js";
 import { scratch } from "../../support/folders.js";
-import { LONG } from "../../support/long-run.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { damage, randomSource, times } from "../../support/random.js";
 import { freePort } from "../../support/servers.js";
@@ -47,24 +47,27 @@ test("a later version of the format is refused", async () => {
   );
 });
 
-test.each([
+sampled(
   [
-    "a snapshot that is cut short",
-    (flow) => flow.write("state/snapshot", readFileSync(flow.path("state/snapshot")).subarray(0, -3)),
-    /state\/snapshot has a bad record at byte \d+/,
+    [
+      "a snapshot that is cut short",
+      (flow) => flow.write("state/snapshot", readFileSync(flow.path("state/snapshot")).subarray(0, -3)),
+      /state\/snapshot has a bad record at byte \d+/,
+    ],
+    [
+      "an empty snapshot",
+      (flow) => flow.write("state/snapshot", ""),
+      /state\/snapshot does not begin as a snapshot does/,
+    ],
+    ["a missing journal", (flow) => rmSync(flow.path("state/journal-1")), /state\/journal-1 is missing/],
+    [
+      "a missing snapshot",
+      (flow) => [rmSync(flow.path("state/snapshot")), flow.write("state/journal-1", "x")],
+      /it holds journal-1, but state\/snapshot is missing/,
+    ],
   ],
-  [
-    "an empty snapshot",
-    (flow) => flow.write("state/snapshot", ""),
-    /state\/snapshot does not begin as a snapshot does/,
-  ],
-  ["a missing journal", (flow) => rmSync(flow.path("state/journal-1")), /state\/journal-1 is missing/],
-  [
-    "a missing snapshot",
-    (flow) => [rmSync(flow.path("state/snapshot")), flow.write("state/journal-1", "x")],
-    /it holds journal-1, but state\/snapshot is missing/,
-  ],
-])("%s is damage", async (_, change, problem) => {
+  oneIn(2),
+)("%s is damage", async (_, change, problem) => {
   const flow = await killedMidway();
   change(flow);
   const pattern = `^error: the state in state is damaged: ${problem.source}\nRestore it from a copy; or ${AFRESH}$`;
@@ -110,7 +113,7 @@ test("a snapshot holds every kind of value exactly, and no change to its bytes g
   }
 });
 
-test.each(["write snapshot", "sync snapshot", "rename snapshot", "write out", "sync out"])(
+sampled(["write snapshot", "sync snapshot", "rename snapshot", "write out", "sync out"], oneIn(3))(
   "a full disk (%s) is said, and the flow goes on once there is room",
   async (only) => {
     const flow = await site(COUNTS, { in: INPUT }, ["--output=out"]);

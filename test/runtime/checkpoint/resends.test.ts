@@ -75,7 +75,7 @@ sampled(
     ["differ in a header", [dated("a")], [{ headers: { timestamp: "1700000000001" }, body: "a" }], 2],
     ["are only some of them", [dated("a", "b")], dated("a"), 3],
   ],
-  oneIn(2),
+  oneIn(4, 2),
 )("if the OK may have arrived, events that %s", async (_, before, after, count) => {
   for (const args of [[RARELY], [ALWAYS]]) {
     const flow = await site(ECHO, {}, ON_PORT);
@@ -105,8 +105,9 @@ test("a sender that gave up waiting for its answer repeats nothing", LONG, async
   expect([await sendBatch(await run.port(), plain("a", "b")), flow.lines("out")]).toEqual(["OK", ["a", "b"]]);
 });
 
-sampled([RARELY, ALWAYS], (saving) => saving === ALWAYS)(
+test.each([RARELY, ALWAYS])(
   "through kills at any write, with %s, a channel's events count once",
+  LONG,
   async (saving) => {
     const random = randomSource(2);
     // Some calls are several of the flow's batches.

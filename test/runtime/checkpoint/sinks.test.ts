@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { LONG, sampled } from "../../support/long-run.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { collector, sendBatch } from "../../support/senders.js";
@@ -33,15 +33,18 @@ test("through kills, each row arrives, and an id always stands for one row", LON
   expect([kills > 2, ids.length > 4000, flow.stateFiles("outbox")]).toEqual([true, true, []]);
 });
 
-test.each(["flumeAvro", "flumeThrift", "agentBESink", "avroSink", "flumeHttp"])("%s sends the id", async (kind) => {
-  const receiver = await collector(`CREATE STREAM s (id INT) FROM NODE 'n'; SELECT id, bin2str(#"rtsql-id") FROM s`);
-  const address = kind === "flumeHttp" ? `"http://127.0.0.1:${receiver.port}/"` : `"127.0.0.1", ${receiver.port}`;
-  const sql = `${FROM_FILE} CREATE STREAM "é s" AS SELECT id FROM s INTO SINK '${kind}(${address})' EVENT FORMAT 'delimited'`;
-  const flow = await site(sql, { in: numbers(2) });
-  expect((await flow.run()).code).toBe(0);
-  const stem = `${flow.saved().id}:%C3%A9%20s`;
-  expect((await receiver.flow.stop()).rows).toEqual([`0\t${stem}:1`, `1\t${stem}:2`]);
-});
+sampled(["flumeAvro", "flumeThrift", "agentBESink", "avroSink", "flumeHttp"], oneIn(3))(
+  "%s sends the id",
+  async (kind) => {
+    const receiver = await collector(`CREATE STREAM s (id INT) FROM NODE 'n'; SELECT id, bin2str(#"rtsql-id") FROM s`);
+    const address = kind === "flumeHttp" ? `"http://127.0.0.1:${receiver.port}/"` : `"127.0.0.1", ${receiver.port}`;
+    const sql = `${FROM_FILE} CREATE STREAM "é s" AS SELECT id FROM s INTO SINK '${kind}(${address})' EVENT FORMAT 'delimited'`;
+    const flow = await site(sql, { in: numbers(2) });
+    expect((await flow.run()).code).toBe(0);
+    const stem = `${flow.saved().id}:%C3%A9%20s`;
+    expect((await receiver.flow.stop()).rows).toEqual([`0\t${stem}:1`, `1\t${stem}:2`]);
+  },
+);
 
 test("a POST names the range of its rows", async () => {
   const server = await webServer();

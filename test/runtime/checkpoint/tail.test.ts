@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { LONG, sampled } from "../../support/long-run.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { ALWAYS, site, withoutResuming } from "../../support/state.js";
@@ -105,10 +105,13 @@ sampled(Object.entries(WAYS), ([, way]) => way === WAYS["renaming and compressin
   },
 );
 
-test.each([
-  ["a stop", () => {}],
-  ["a copy and a truncation", (flow) => rotate(flow, { copy: true })],
-])("a line that is half written at %s is joined with its rest", async (_, between) => {
+sampled(
+  [
+    ["a stop", () => {}],
+    ["a copy and a truncation", (flow) => rotate(flow, { copy: true })],
+  ],
+  oneIn(2, 1),
+)("a line that is half written at %s is joined with its rest", async (_, between) => {
   const flow = await site(script('tail("logs/app.log")'), { "logs/app.log": `${rows(0, 100)}1` }, TO_FILE);
   expect(await readUpTo(flow, 100)).toBe("");
   flow.append("logs/app.log", "0");
@@ -192,7 +195,7 @@ describe("tailDir", () => {
   const sorted = (flow, count) =>
     eventually(() => expect(flow.lines("out").sort((a, b) => a - b)).toEqual(ids(0, count)));
 
-  test("finishes a rotated file that is gzipped while the flow is down, and reads it no more", async () => {
+  test("finishes a rotated file that is gzipped while the flow is down, and reads it no more", LONG, async () => {
     const files = { "logs/app.log.1": rows(0, 20_000), "logs/app.log": rows(20_000, 20_003) };
     const flow = await site(script('tailDir("logs", "app.log[.0-9]*")'), files, TO_FILE);
     expect((await flow.run([ALWAYS], { fault: { at: 5, only: "rename snapshot" } })).code).toBe("SIGKILL");

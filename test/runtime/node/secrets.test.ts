@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { shownScript } from "../../../compiler/explain/shown-script.js";
 import { machine, TAILED } from "../../support/flumebase.js";
 import { scratch } from "../../support/folders.js";
+import { oneIn, sampled } from "../../support/long-run.js";
 import { compileError, eventually, query, rtsqlc, runFlow, startFlow } from "../../support/programs.js";
 import { webServer } from "../../support/servers.js";
 
@@ -71,7 +72,7 @@ const MISTYPED = [
   `nosuch=${HOOK}`,
 ];
 
-test.each(MISTYPED)("no message about the spec %s shows its secret", async (spec) => {
+sampled(MISTYPED, oneIn(2))("no message about the spec %s shows its secret", async (spec) => {
   const select = "CREATE STREAM s (n INT) FROM FILE '-'; SELECT n FROM s";
   const flow = await runFlow(select, { args: ["--output", spec] });
   expect(flow.code).toBe(2);

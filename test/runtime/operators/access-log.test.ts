@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { duckdb } from "../../support/duckdb.js";
 import { ROOT } from "../../support/folders.js";
+import { LONG } from "../../support/long-run.js";
 import { eventually, runFlow, sqlString, startFlow } from "../../support/programs.js";
 
 const LOG = join(ROOT, "../shared/real/access-log/access.log");
@@ -17,29 +18,33 @@ test.for([
   ["TUMBLE INTERVAL 1 HOUR", 3_600_000, 3_600_000],
   ["TUMBLE INTERVAL 10 SECONDS", 10_000, 10_000],
   ["HOP INTERVAL 6 HOURS EVERY INTERVAL 2 HOURS", 21_600_000, 7_200_000],
-])("a real access log, with no tuning, gives DuckDB's answers over %s", async ([window, width, every], { skip }) => {
-  skip(!existsSync(LOG), "../shared/real is absent");
-  const flow = await runFlow(
-    `CREATE STREAM hits (client STRING, time TIMESTAMP, path STRING, status INT, bytes BIGINT) FROM FILE ${sqlString(LOG)} EVENT FORMAT 'combined';
+])(
+  "a real access log, with no tuning, gives DuckDB's answers over %s",
+  LONG,
+  async ([window, width, every], { skip }) => {
+    skip(!existsSync(LOG), "../shared/real is absent");
+    const flow = await runFlow(
+      `CREATE STREAM hits (client STRING, time TIMESTAMP, path STRING, status INT, bytes BIGINT) FROM FILE ${sqlString(LOG)} EVENT FORMAT 'combined';
     SELECT epoch_ms(window_start()) AS w, status, count(*), sum(bytes) FROM hits GROUP BY status OVER ${window};
     SELECT epoch_ms(window_start()) AS w, count(DISTINCT client) FROM hits OVER ${window};
     SELECT epoch_ms(window_start()) AS w, path, count(*) AS n FROM hits GROUP BY path OVER ${window} ORDER BY n DESC LIMIT 5`,
-    { args: ["--format=json"] },
-  );
-  const windowed = `(SELECT *, (t // ${every} - back) * ${every} AS w FROM hits, range(${width / every}) r(back))`;
-  const answers = await duckdb([
-    `${HITS} SELECT w, status, count(*), sum(bytes) FROM ${windowed} GROUP BY ALL`,
-    `${HITS} SELECT w, count(DISTINCT client) FROM ${windowed} GROUP BY ALL`,
-    `${HITS} SELECT w, path, count(*) AS n FROM ${windowed} GROUP BY w, path QUALIFY row_number() OVER (PARTITION BY w ORDER BY n DESC, path) <= 5`,
-  ]);
-  for (const [index, expected] of answers.entries()) {
-    const own = flow.json
-      .filter(({ _stream }) => _stream === `select${index + 1}`)
-      .map((row) => Object.values(row).slice(1).join());
-    expect(own.length).toBeGreaterThan(40);
-    expect(own.toSorted()).toEqual(expected.map((row) => row.join()).toSorted());
-  }
-});
+      { args: ["--format=json"] },
+    );
+    const windowed = `(SELECT *, (t // ${every} - back) * ${every} AS w FROM hits, range(${width / every}) r(back))`;
+    const answers = await duckdb([
+      `${HITS} SELECT w, status, count(*), sum(bytes) FROM ${windowed} GROUP BY ALL`,
+      `${HITS} SELECT w, count(DISTINCT client) FROM ${windowed} GROUP BY ALL`,
+      `${HITS} SELECT w, path, count(*) AS n FROM ${windowed} GROUP BY w, path QUALIFY row_number() OVER (PARTITION BY w ORDER BY n DESC, path) <= 5`,
+    ]);
+    for (const [index, expected] of answers.entries()) {
+      const own = flow.json
+        .filter(({ _stream }) => _stream === `select${index + 1}`)
+        .map((row) => Object.values(row).slice(1).join());
+      expect(own.length).toBeGreaterThan(40);
+      expect(own.toSorted()).toEqual(expected.map((row) => row.join()).toSorted());
+    }
+  },
+);
 
 test("a real access log gives the same rows from its file, through a pipe, and tailed", async ({ skip }) => {
   skip(!existsSync(LOG), "../shared/real is absent");

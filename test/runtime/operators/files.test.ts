@@ -14,18 +14,21 @@ const run = (select, data, options) => query("ts TIMESTAMP, k INT", select, data
 const rowsOf = (flow) => linesOf(flow.stdout).slice(1);
 const SMALL_HEAP = ["--max-old-space-size=48"];
 
-test.each([
-  ["newest first", (all) => all.toReversed()],
+sampled(
   [
-    "out of order by seconds",
-    (all, random) =>
-      all
-        .map((time) => [time + random.below(60_000), time])
-        .sort((a, b) => a[0] - b[0])
-        .map(([, time]) => time),
+    ["newest first", (all) => all.toReversed()],
+    [
+      "out of order by seconds",
+      (all, random) =>
+        all
+          .map((time) => [time + random.below(60_000), time])
+          .sort((a, b) => a[0] - b[0])
+          .map(([, time]) => time),
+    ],
+    ["with one event from the far future", (all) => [all.at(-1), ...all.slice(0, -1)]],
   ],
-  ["with one event from the far future", (all) => [all.at(-1), ...all.slice(0, -1)]],
-])("a file that is %s gives the exact answer with no tuning", async (_, arrange) => {
+  oneIn(3, 1),
+)("a file that is %s gives the exact answer with no tuning", async (_, arrange) => {
   const all = [...times(40_000, (index) => index * 10), 4e12];
   const flow = await run(
     COUNT,

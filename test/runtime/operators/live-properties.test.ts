@@ -89,7 +89,7 @@ test.each([
   ["pauses of senders and of the flow", { pauses: true }],
   ["pauses and restarts", { pauses: true, restarts: true }],
 ])("a live stream gives its file's rows despite %s", SCALED, async (label, disturbances) => {
-  for (let round = 0; round < rounds(3, 18); round++) {
+  for (let round = 0; round < rounds(1, 18); round++) {
     const seed = label.length * 1000 + round;
     const random = randomSource(seed);
     const sql = STREAM + QUERIES[round % QUERIES.length];

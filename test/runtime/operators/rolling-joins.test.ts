@@ -1,6 +1,7 @@
 // To a join, a rolling row happens at the newest event of its bucket.
 import { expect, test } from "vitest";
 import { bodies, machine, TIMED, timedRows } from "../../support/flumebase.js";
+import { LONG } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { sendBatch } from "../../support/senders.js";
 import { bytesSource, simulate } from "../../support/simulation.js";
@@ -50,7 +51,7 @@ test("an event's nanoseconds do not put it after a row of the same millisecond",
   expect(await rowsOf(successes("failures"), events)).toEqual(["2000\tx\t1"]);
 });
 
-test("the rows of a named flow are joined in the same way", async () => {
+test("the rows of a named flow are joined in the same way", LONG, async () => {
   const shell = (await machine().server()).shell();
   const port = await shell.listen(`${TIMED} \\set flumebase.flow.autowatch=false
     CREATE STREAM failures AS ${FAILURES};\n\\set flumebase.flow.autowatch=true

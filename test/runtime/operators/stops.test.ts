@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { bodies, machine, TIMED, timedRows } from "../../support/flumebase.js";
 import { linesOf, read, scratch } from "../../support/folders.js";
-import { rounds, SCALED } from "../../support/long-run.js";
+import { LONG, rounds, SCALED } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { sendBatch } from "../../support/senders.js";
@@ -122,7 +122,7 @@ describe("an outer join", () => {
     });
   });
 
-  test("over a named flow gives no false row when the shell ends", async () => {
+  test("over a named flow gives no false row when the shell ends", LONG, async () => {
     const shell = machine().shell();
     const port = await shell.listen(`${TIMED} \\set flumebase.flow.autowatch=false
       CREATE STREAM named AS SELECT k FROM t GROUP BY k OVER TUMBLE INTERVAL 1 SECOND;

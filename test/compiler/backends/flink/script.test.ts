@@ -8,6 +8,7 @@ import { readProperties } from "../../../../compiler/flume-conf/properties.js";
 import { compileForFlink, translate } from "../../../../compiler/index.js";
 import { COLUMNS, EXPRESSIONS } from "../../../support/flink-expressions.js";
 import { read, scratch } from "../../../support/folders.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { rtsqlc } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 
@@ -119,16 +120,19 @@ test("--emit-flume-conf has a Kafka sink for each topic that the job reads in pl
   expect([code, statSync(join(cwd, "job.sql")).mode & 0o111]).toEqual([0, 0]);
 });
 
-test.each([
-  [["--target", "flink"], 2, "-o job.sql"],
-  [["--target", "spark", "--check"], 2, "flink"],
-  [["--input", "f", "-o", "flow.js"], 2, "--input is for --target flink"],
-  [["--target", "flink", "--emit-ts"], 2, "--emit-ts is for a flow"],
-  [["--target", "flink", "--output", "nobody=x", "--check"], 2, "no such stream"],
-  [["--target", "flink", "--input", "-", "--check"], 1, "not standard input"],
-  [["--target", "flink", "--input", "s=data.txt", "-o", "data.txt"], 2, "would be overwritten"],
-  [["--target", "flink", "--check"], 0, "warning"],
-])("rtsqlc %j exits %i", async (args, code, words) => {
+sampled(
+  [
+    [["--target", "flink"], 2, "-o job.sql"],
+    [["--target", "spark", "--check"], 2, "flink"],
+    [["--input", "f", "-o", "flow.js"], 2, "--input is for --target flink"],
+    [["--target", "flink", "--emit-ts"], 2, "--emit-ts is for a flow"],
+    [["--target", "flink", "--output", "nobody=x", "--check"], 2, "no such stream"],
+    [["--target", "flink", "--input", "-", "--check"], 1, "not standard input"],
+    [["--target", "flink", "--input", "s=data.txt", "-o", "data.txt"], 2, "would be overwritten"],
+    [["--target", "flink", "--check"], 0, "warning"],
+  ],
+  oneIn(3),
+)("rtsqlc %j exits %i", async (args, code, words) => {
   const cwd = scratch({ "data.txt": "1\n" });
   const ended = await rtsqlc(["-e", `${STREAM} SELECT id FROM s`, ...args], { cwd });
   expect(ended).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(words) });

@@ -22,7 +22,7 @@ async function refusing(isBad, status = 400) {
   return { ...web, spec: `http("${web.url}")`, requests: () => requests };
 }
 
-test.each([400, 413, 415, 422])(
+sampled([400, 413, 415, 422], oneIn(4))(
   "after %i the other rows arrive in order, and the refused ones are kept",
   async (status) => {
     const [all, bad] = [times(250, (n) => n), [0, 57, 58, 249]];

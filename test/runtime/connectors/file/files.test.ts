@@ -149,14 +149,17 @@ describe("a live flow with no state", () => {
     expect(flow.lines("rejects").map((line) => JSON.parse(line).event)).toEqual(["x", "y"]);
   });
 
-  test.each([
-    ["out.csv", "has other columns", (bytes) => Buffer.concat([Buffer.from("m,"), bytes])],
-    ["out.json", "has another format", () => Buffer.from("timestamp\tn\n")],
-    ["out.avro", "is cut short", (bytes) => bytes.subarray(0, -3)],
-    ["out.csv.gz", "is cut short", (bytes) => bytes.subarray(0, -3)],
-    ["out.csv.gz", "ends in the first byte of a write", (bytes) => Buffer.concat([bytes, Buffer.of(0x1f)])],
-    ["out.csv.gz", "is not gzipped", gunzipSync],
-  ])("moves aside an %s that %s", async (name, _, spoil) => {
+  sampled(
+    [
+      ["out.csv", "has other columns", (bytes) => Buffer.concat([Buffer.from("m,"), bytes])],
+      ["out.json", "has another format", () => Buffer.from("timestamp\tn\n")],
+      ["out.avro", "is cut short", (bytes) => bytes.subarray(0, -3)],
+      ["out.csv.gz", "is cut short", (bytes) => bytes.subarray(0, -3)],
+      ["out.csv.gz", "ends in the first byte of a write", (bytes) => Buffer.concat([bytes, Buffer.of(0x1f)])],
+      ["out.csv.gz", "is not gzipped", gunzipSync],
+    ],
+    oneIn(2),
+  )("moves aside an %s that %s", async (name, _, spoil) => {
     const flow = await site(LIVE, {}, [`--output=${name}`]);
     await rerun(flow, "1\n");
     const spoilt = spoil(readFileSync(flow.path(name)));

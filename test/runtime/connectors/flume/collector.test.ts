@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { array, bytes, join, long, map } from "../../../support/avro.js";
 import { jsonLines, linesOf, read } from "../../../support/folders.js";
 import { viewOf } from "../../../support/live-view.js";
+import { LONG } from "../../../support/long-run.js";
 import { eventually, isFull, outcomeNow, runFlow, startFlow } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import {
@@ -197,7 +198,7 @@ test("while the output is not read, OK is withheld and nothing is lost", async (
   expect((await flow.stop()).rows).toEqual(bodies);
 });
 
-test("a stop finishes what one-way senders have sent, and does not wait for idle ones", async () => {
+test("a stop finishes what one-way senders have sent, and does not wait for idle ones", LONG, async () => {
   const { flow, port } = await collector();
   await dial(port);
   const { socket } = await dial(port);

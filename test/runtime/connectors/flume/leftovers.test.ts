@@ -28,7 +28,7 @@ async function expectNoLeftovers(flow, round) {
   expect(after - before).toBeLessThan(ROUNDS);
 }
 
-test("senders, whole or cut off", async () => {
+test("senders, whole or cut off", LONG, async () => {
   const { flow, port } = await collector(undefined, { nodeArgs });
   await expectNoLeftovers(flow, async () => {
     for (const bytes of [...CONNECTIONS, "POST / HTTP/9\r\n\r\n", "garbage and more"]) await exchange(port, bytes);

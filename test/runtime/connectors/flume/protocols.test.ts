@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { Receipts } from "../../../../runtime/connectors/flume/legacy/receipts.js";
 import { ENOUGH_TO_TELL, recognise } from "../../../../runtime/connectors/flume/recognise.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { damage, pieces, randomSource, times } from "../../../support/random.js";
 import { recording } from "../../../support/senders.js";
 
@@ -77,17 +78,20 @@ function payloads(bytes) {
   return frames;
 }
 
-test.each([...THRIFT_RECORDINGS, "avro-netty"])("damage to %s gives a message, never a slip of our own", (name) => {
-  const random = randomSource(2);
-  const sound = recording(name);
-  const outcomes = times(3000, () => {
-    try {
-      decode([damage(sound, random)]);
-      return "read";
-    } catch (error) {
-      expect(error.message).not.toMatch(/undefined|out of range|outside buffer|call stack|^$/);
-      return "refused";
-    }
-  });
-  expect(new Set(outcomes)).toEqual(new Set(["read", "refused"]));
-});
+sampled([...THRIFT_RECORDINGS, "avro-netty"], oneIn(5))(
+  "damage to %s gives a message, never a slip of our own",
+  (name) => {
+    const random = randomSource(2);
+    const sound = recording(name);
+    const outcomes = times(3000, () => {
+      try {
+        decode([damage(sound, random)]);
+        return "read";
+      } catch (error) {
+        expect(error.message).not.toMatch(/undefined|out of range|outside buffer|call stack|^$/);
+        return "refused";
+      }
+    });
+    expect(new Set(outcomes)).toEqual(new Set(["read", "refused"]));
+  },
+);

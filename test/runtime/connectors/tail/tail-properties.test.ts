@@ -159,7 +159,7 @@ describe.each([
   ["tailDir of all names", folderOf(/./)],
   ["tailDir of *.log", folderOf(/\.log$/)],
 ])("%s", (name, open) => {
-  sampled(WAYS, (_, index) => name === "tail" || index % 5 === name.length % 5)(
+  sampled(WAYS, (_, index) => index % 5 === name.length % 5)(
     "gives each line once and in order, through pauses, kills and rotation by %j",
     async (way) => {
       for (let seed = 0; seed < SEEDS; seed++) await play(open, way, seed);

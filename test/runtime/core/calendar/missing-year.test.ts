@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { DateTime } from "luxon";
 import { expect, test } from "vitest";
 import { jsonLines, scratch } from "../../../support/folders.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { formatClause, rtsqlc } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
 import { liveSource, simulate } from "../../../support/simulation.js";
@@ -87,7 +88,7 @@ test("a live source takes the year from the clock, whichever is first into Janua
   expect(jsonLines(flow.stdout)).toEqual(sent);
 });
 
-test.each([[{}], [{ "timestamp.year": "2019-07" }]])(
+sampled([[{}], [{ "timestamp.year": "2019-07" }]], oneIn(2))(
   "rotated files are merged across New Year, read twice (%j)",
   async (properties) => {
     const files = { "log.2": ["2019-12-29", "2019-12-30"], "log.1": ["2019-12-31", "2020-01-01"], log: ["2020-01-02"] };

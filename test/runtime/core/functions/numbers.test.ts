@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { lnPrecise, powerPrecise } from "../../../../runtime/core/functions/powers.js";
 import { compare, Decimal, text } from "../../../model/values.js";
 import { duckdb } from "../../../support/duckdb.js";
-import { SCALED } from "../../../support/long-run.js";
+import { rounds, SCALED } from "../../../support/long-run.js";
 import { times } from "../../../support/random.js";
 import { asDuckDb, asModel, BAD, checkCalls, named, typeNamed, valuesOf } from "./calls.js";
 
@@ -65,7 +65,9 @@ const rounded = (value, digits = 0n) => {
   return value.toNearest(`1e${-places}`, Decimal.ROUND_HALF_UP);
 };
 const atScale = (type, scale) => type.replace(/\d+/, scale);
-const each = (make) => Object.entries(MAKERS).flatMap(([type, maker]) => make(type, maker));
+/** Every third type under `npm test`, counted back from the last. */
+const typesToTry = (types) => types.filter((_, index) => (types.length - 1 - index) % rounds(3, 1) === 0);
+const each = (make) => typesToTry(Object.keys(MAKERS)).flatMap((type) => make(type, MAKERS[type]));
 
 test("abs, floor and ceil agree with decimal.js", SCALED, () =>
   checkCalls(
@@ -115,7 +117,7 @@ test("sqrt, ln and power of PRECISE are correctly rounded", SCALED, () => {
   const finite = (value) => (value.isFinite() ? value : BAD);
   return checkCalls(
     3,
-    [0, 2, 30].flatMap((scale) => {
+    typesToTry([0, 2, 30]).flatMap((scale) => {
       const type = `PRECISE(${scale})`;
       const exponent = (random) =>
         new Decimal(random.pick([random.below(13) - 5, decimalOf(random, 1, scale + 1), "0.5", "1.5"])).toDecimalPlaces(
@@ -167,7 +169,7 @@ test("PRECISE powers of any size end, and are right or refused", () => {
 test("sqrt of any other number is that of its DOUBLE", SCALED, () =>
   checkCalls(
     4,
-    ["INT", "BIGINT", "FLOAT", "DOUBLE"].map((type) => ({
+    typesToTry(["INT", "BIGINT", "FLOAT", "DOUBLE"]).map((type) => ({
       call: named("sqrt"),
       types: [type],
       result: "DOUBLE",
@@ -226,7 +228,7 @@ test("greatest, least and nullif agree with DuckDB, and for PRECISE and TIMESTAM
   };
   return checkCalls(
     5,
-    ["INT", "BIGINT", "DOUBLE", "PRECISE(3)", "STRING", "BOOLEAN", "TIMESTAMP"].flatMap((type) =>
+    typesToTry(["INT", "BIGINT", "DOUBLE", "PRECISE(3)", "STRING", "BOOLEAN", "TIMESTAMP"]).flatMap((type) =>
       Object.entries(models).map(([name, model]) => {
         const types = times(name === "nullif" ? 2 : 3, () => type);
         const expected = /PRECISE|TIMESTAMP/.test(type)

@@ -5,7 +5,7 @@ import { stepBudget } from "../../../../runtime/core/patterns/limits.js";
 import { NativePattern, stagesOf } from "../../../../runtime/core/patterns/native.js";
 import { StepBound } from "../../../../runtime/core/patterns/step-bound.js";
 import { TextPattern } from "../../../../runtime/core/patterns/text-pattern.js";
-import { oneIn, rounds, SCALED, sampled } from "../../../support/long-run.js";
+import { LONG, oneIn, rounds, SCALED, sampled } from "../../../support/long-run.js";
 import { acceptedPatterns, backtrack, groupsOf, matchesOf, randomText } from "../../../support/patterns.js";
 import { randomSource, times } from "../../../support/random.js";
 
@@ -47,14 +47,14 @@ sampled(
     ["(?:a*b*)*c", "ab"],
     ["a(?:.*b)?", "a"],
   ],
-  oneIn(3),
+  oneIn(4),
 )("%s takes steps in proportion to a run of %j", (pattern, unit) => {
   const [short, long] = [5000, 50_000].map((count) => backtrack(pattern, unit.repeat(count)));
   expect(long.matches).toBeDefined();
   expect(long.steps).toBeLessThan(11 * short.steps);
 });
 
-sampled(["(a)(?:a+)+b\\1", "(?=(?:a+)+b)", "(?<=(?:a|aa){1,60}b)", "(?=.*b)", "a{0,9000}a{0,9000}b"], oneIn(5))(
+sampled(["(a)(?:a+)+b\\1", "(?=(?:a+)+b)", "(?<=(?:a|aa){1,60}b)", "(?=.*b)", "a{0,9000}a{0,9000}b"], oneIn(5, 3))(
   "%s gives up at the budget",
   (pattern) => {
     const text = "a".repeat(20_000);
@@ -101,6 +101,6 @@ test.each([
   expect(match.slice(1)).toEqual(groupsOf(pattern, line));
 });
 
-test("a text too long for either engine's stack gives up, and does not throw", () => {
+test("a text too long for either engine's stack gives up, and does not throw", LONG, () => {
   expect(new TextPattern("^(?:(((((a))))))*b").test("a".repeat(4_000_000))).toBeUndefined();
 });

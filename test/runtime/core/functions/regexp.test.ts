@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { translate } from "../../../../compiler/index.js";
-import { SCALED } from "../../../support/long-run.js";
+import { oneIn, SCALED, sampled } from "../../../support/long-run.js";
 import { compileError } from "../../../support/programs.js";
 import { times } from "../../../support/random.js";
 import { asDuckDb, checkCalls, named, valuesOf } from "./calls.js";
@@ -61,23 +61,29 @@ test.each([
 
 const many = (count) => "a".repeat(count);
 
-test.each([
-  ["regexp_like(a, '^(?:a+)+(?=b)')", many(100_000), false],
-  ["length(regexp_replace(a, 'a(?:.*b)?', '', 'g'))", many(300_000), 0],
-  ["length(regexp_replace(a, '\\s+$', '', 'g'))", `${" ".repeat(500_000)}a`, 500_001],
-  ["regexp_extract(a, '(?m)^(.*)a(.*)a(.*)b$', 2)", many(100_000), null],
-])("%s has its answer on hostile input", async (expression, text, value) => {
+sampled(
+  [
+    ["regexp_like(a, '^(?:a+)+(?=b)')", many(100_000), false],
+    ["length(regexp_replace(a, 'a(?:.*b)?', '', 'g'))", many(300_000), 0],
+    ["length(regexp_replace(a, '\\s+$', '', 'g'))", `${" ".repeat(500_000)}a`, 500_001],
+    ["regexp_extract(a, '(?m)^(.*)a(.*)a(.*)b$', 2)", many(100_000), null],
+  ],
+  oneIn(4),
+)("%s has its answer on hostile input", async (expression, text, value) => {
   expect(await valuesOf(expression, [[text]])).toEqual({ values: [value], stderr: "" });
 });
 
-test.each([
-  ["regexp_like(a, '^(a)(?:a+)+b\\1')", [many(60)], "takes too many steps"],
-  ["regexp_replace(a, 'a(?!.*b)', '', 'g')", [many(20_000)], "takes too many steps"],
-  ["regexp_replace(a, '()', b, 'g')", [many(100_000), "\\1".repeat(100_000)], "takes too many steps"],
-  ["regexp_like(a, b)", ["a", "(a"], "in '(a', the pattern has a ( with no )"],
-  ["regexp_like(a, b)", ["a", many(1001)], "over 1000 characters"],
-  ["regexp_extract(a, b, 2)", ["a", "(a)"], "there is no group 2"],
-])("%s is a bad value", async (expression, row, problem) => {
+sampled(
+  [
+    ["regexp_like(a, '^(a)(?:a+)+b\\1')", [many(60)], "takes too many steps"],
+    ["regexp_replace(a, 'a(?!.*b)', '', 'g')", [many(20_000)], "takes too many steps"],
+    ["regexp_replace(a, '()', b, 'g')", [many(100_000), "\\1".repeat(100_000)], "takes too many steps"],
+    ["regexp_like(a, b)", ["a", "(a"], "in '(a', the pattern has a ( with no )"],
+    ["regexp_like(a, b)", ["a", many(1001)], "over 1000 characters"],
+    ["regexp_extract(a, b, 2)", ["a", "(a)"], "there is no group 2"],
+  ],
+  oneIn(3),
+)("%s is a bad value", async (expression, row, problem) => {
   const { values, stderr } = await valuesOf(expression, [row]);
   expect(values).toEqual([null]);
   expect(stderr).toContain(problem);

@@ -4,6 +4,7 @@ import { NameSearch } from "../../../../runtime/formats/delimited/name-search.js
 import { PlainRows } from "../../../../runtime/formats/delimited/plain-rows.js";
 import { Table } from "../../../../runtime/formats/delimited/table.js";
 import { EventBatch } from "../../../../runtime/formats/events/batch.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { randomSource, times } from "../../../support/random.js";
 import { readAs } from "../../../support/reading.js";
 
@@ -20,14 +21,17 @@ function written(table, text, add) {
   return { text: events.next() && events.body(), hidden, marks: marks && [...marks], flaws };
 }
 
-test.each([
-  [",", null, {}],
-  [",", ["c", "x", "a", "b"], {}],
-  [";", ["b", "a"], {}],
-  [";", null, { quote: "" }],
-  [" ", ["a", "b", "c"], { delimiters: [" "], nullSequence: "" }],
-  [",", null, { quote: "'", nullSequence: "x" }],
-])("the kernel writes what the splitter would, with '%s', the header %j and %j", (delimiter, header, properties) => {
+sampled(
+  [
+    [",", null, {}],
+    [",", ["c", "x", "a", "b"], {}],
+    [";", ["b", "a"], {}],
+    [";", null, { quote: "" }],
+    [" ", ["a", "b", "c"], { delimiters: [" "], nullSequence: "" }],
+    [",", null, { quote: "'", nullSequence: "x" }],
+  ],
+  oneIn(3),
+)("the kernel writes what the splitter would, with '%s', the header %j and %j", (delimiter, header, properties) => {
   const random = randomSource(1);
   const table = new Table(
     { columns: COLUMNS, delimiters: [",", ";"], nullSequence: "\\N", ...properties },

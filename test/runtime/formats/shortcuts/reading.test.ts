@@ -11,6 +11,7 @@ import { digitsAt, NOT_DIGITS } from "../../../../runtime/formats/fields/digits.
 import { Slot } from "../../../../runtime/formats/json/key-tree.js";
 import { Shapes } from "../../../../runtime/formats/json/shapes.js";
 import { loadKernels } from "../../../../runtime/formats/simd/kernels.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { damage, randomSource, times } from "../../../support/random.js";
 import { readAs } from "../../../support/reading.js";
 
@@ -59,16 +60,19 @@ test("the kernels take the largest batch that a file can give", () => {
   expect(lineEnds[events.bytes.length - 1]).toBe(events.bytes.length - 1);
 });
 
-test.each([
-  "2024-01-15 18:57:00.000",
-  "2024-01-15T18:59:58Z",
-  "2024-02-29T23:59:59.999+05:30",
-  "2024-01-15 24:00:00",
-  "2024-01-15 06:57:00 PM",
-  "2024-01-15 06:57:00 EST",
-  "2024-01-15 18:57:00.000123",
-  "1705345020000",
-])("a time just after %s is read as it would be alone", async (usual) => {
+sampled(
+  [
+    "2024-01-15 18:57:00.000",
+    "2024-01-15T18:59:58Z",
+    "2024-02-29T23:59:59.999+05:30",
+    "2024-01-15 24:00:00",
+    "2024-01-15 06:57:00 PM",
+    "2024-01-15 06:57:00 EST",
+    "2024-01-15 18:57:00.000123",
+    "1705345020000",
+  ],
+  oneIn(3),
+)("a time just after %s is read as it would be alone", async (usual) => {
   const random = randomSource(3);
   const texts = times(1500, (at) => (at % 2 === 0 ? usual : mistyped(usual, random, "0012345699:.Z +-T/")));
   const select = "SELECT time, CAST(text AS TIMESTAMP) FROM s";

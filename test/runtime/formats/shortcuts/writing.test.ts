@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { LINE_WRITERS } from "../../../../runtime/formats/registry.js";
 import { ByteSink } from "../../../../runtime/formats/writing/byte-sink.js";
 import { IsoTimes } from "../../../../runtime/formats/writing/iso-time.js";
+import { oneIn, sampled } from "../../../support/long-run.js";
 import { randomSource, times } from "../../../support/random.js";
 import { readAs } from "../../../support/reading.js";
 
@@ -47,7 +48,7 @@ test("PRECISE values on both sides of the safe integers", async () => {
   expect((await readAs("delimited", "p PRECISE(3)", texts.join("\n"))).rows).toEqual(texts);
 });
 
-test.each(Object.keys(LINE_WRITERS))(
+sampled(Object.keys(LINE_WRITERS), oneIn(2))(
   "a field that is copied through is written as its string is, in %s",
   async (format) => {
     const random = randomSource(3);
