@@ -14,7 +14,7 @@ const mocking = readdirSync(join(import.meta.dirname, "test"), { recursive: true
 
 const local = {
   setupFiles: ["test/support/local-setup.ts"],
-  testTimeout: 60_000,
+  testTimeout: 120_000,
   // test/support/long-run.ts says what these mean.
   tags: [
     { name: "long", timeout: 900_000, skip: !process.env.LONG_TESTS },

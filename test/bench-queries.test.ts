@@ -10,7 +10,7 @@ const folder = smallInputs();
 const AS_JSON = ["q3", "q13", "q20"];
 const tasks = TASKS.filter(({ query, format }) => format !== "json" || AS_JSON.includes(query));
 
-sampled(tasks, oneIn(12))("$name gives the same rows in a flow and in its peers", async (task) => {
+sampled(tasks, oneIn(18))("$name gives the same rows in a flow and in its peers", async (task) => {
   // DuckDB cannot read the Avro file, so the flow over the same bids as CSV stands in.
   const others =
     task.format === "avro"

@@ -1,10 +1,11 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { translate } from "../compiler/index.js";
 import { linesOf, ROOT, read } from "./support/folders.js";
 import { oneIn, sampled } from "./support/long-run.js";
 import { compileError, rtsqlc, runFlow, typeErrors } from "./support/programs.js";
+import { bytesSource, simulate } from "./support/simulation.js";
 
 const FOLDER = join(ROOT, "test/conformance");
 const QUERIES = ["select", "window", "join"];
@@ -20,12 +21,23 @@ function settled(text) {
   return { header, times: rows.map((row) => row.split("\t")[0]), rows: rows.toSorted() };
 }
 
-test.each(QUERIES.flatMap(cases))("%s", async (name) => {
-  const flow = await runFlow(read(FOLDER, `${name}.sql`), { cwd: FOLDER });
+function expectRows(name, flow) {
   const expected = read(FOLDER, `${name}.tsv`);
   if (name.startsWith("select/")) expect(flow.stdout).toBe(expected);
   else expect([settled(flow.stdout), flow.stderr]).toEqual([settled(expected), ""]);
   expect(flow.code).toBe(0);
+}
+
+/** The cases name their files relative to their folder, which is not this process's. */
+const FILES = new Proxy({}, { get: (_, path) => bytesSource([readFileSync(join(FOLDER, path))], { twice: true }) });
+
+test.each(QUERIES.flatMap(cases))("%s", async (name) => {
+  const flow = simulate(read(FOLDER, `${name}.sql`), FILES);
+  expectRows(name, Object.assign(flow, { code: await flow.ended }));
+});
+
+sampled(QUERIES.flatMap(cases), oneIn(12))("%s as a program", async (name) => {
+  expectRows(name, await runFlow(read(FOLDER, `${name}.sql`), { cwd: FOLDER }));
 });
 
 function expectOneError(name, messages) {

@@ -52,7 +52,7 @@ test.each([
   ["SELECT n FROM s INTO SINK »'flumeAvro(\"h\", 1)' EVENT FORMAT 'table'", "cannot be a table"],
   ["SELECT n FROM s INTO SINK 'console' EVENT FORMAT »'jsno'", "there is no output format 'jsno'"],
   ["SELECT n FROM s INTO SINK »console", "expected a 'single-quoted' string, but found console"],
-  [create("SOURCE »'tial(\"f\")'"), "the sources are tail, multitail"],
+  [create("SOURCE »'tial(\"f\")'"), "the sources are text, stdin, console, tail, multitail"],
   [create("SOURCE »'tail(f)'"), "double-quoted"],
   [create("SOURCE »'collectorSource(70000)'"), "collectorSource[(port)]"],
   [create("FILE 'f' EVENT FORMAT »'regexp'"), "did you mean 'regex'?"],

@@ -3,11 +3,12 @@ import { printPlan, translate } from "../../compiler/index.js";
 import { LONG } from "../support/long-run.js";
 import { compileError, eventually, formatClause, query, runFlow, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
+import { readAs } from "../support/reading.js";
 
 const TIMED = { format: formatClause("delimited", { "timestamp.col": "ts" }) };
 const MINUTE = "OVER TUMBLE INTERVAL 1 MINUTE";
 const HITS = ["0,/a,200", "1000,/A,404", "2000,/b,201", "3000,/c,500", "61000,/a,200"].join("\n");
-const overHits = (select) => query("ts TIMESTAMP, path STRING, code INT", select, HITS, TIMED);
+const overHits = (select) => readAs(TIMED.format, "ts TIMESTAMP, path STRING, code INT", HITS, { select });
 
 test.each([
   [`SELECT code / 100 AS class, count(*) FROM s GROUP BY class ${MINUTE}`, ["2\t2", "4\t1", "5\t1", "2\t1"]],

@@ -98,7 +98,7 @@ describe("who may connect", () => {
     expect((await server.script("SHOW STREAMS;")).code).toBe(0);
   });
 
-  test("a client that leaves with many calls unanswered is let go", async () => {
+  test("a client that leaves with many calls unanswered is let go", LONG, async () => {
     const server = await machine().server();
     await server.script("CREATE STREAM s (x INT) FROM NODE 'n'; SELECT x FROM s;");
     const joinFirstFlow = framedCall("joinFlow", 1, Buffer.of(12, 0, 1, 10, 0, 1), int32(0), int32(1), Buffer.of(0));

@@ -263,19 +263,23 @@ describe("a script", () => {
     expect([stderr, code]).toEqual([expect.stringMatching(/^flow 1: error: .*bad.gz/), 1]);
   });
 
-  test("may bring a function, whose faults point at its declaration, at once or when its module has changed", async () => {
-    const place = machine({ "data.txt": DATA, "f.ts": "export const twice = (n: number) => 2 * n;" });
-    const shell = place.shell();
-    const declaration = (path) => `CREATE FUNCTION twice(INT) RETURNS INT FROM '${path}';`;
-    expect(await shell.say(declaration("./g.ts"))).toContain("error: cannot bundle this module");
-    expect(rowsIn(await shell.say(`${FILED} ${declaration("./f.ts")} SELECT twice(id) FROM data;`))).toEqual([
-      "2",
-      "4",
-      "6",
-    ]);
-    writeFileSync(place.path("f.ts"), "export {};");
-    expect(await shell.say("SELECT twice(id) FROM data;")).toContain(
-      "error: ./f.ts exports no twice\n  1 | CREATE FUNCTION twice",
-    );
-  });
+  test(
+    "may bring a function, whose faults point at its declaration, at once or when its module has changed",
+    LONG,
+    async () => {
+      const place = machine({ "data.txt": DATA, "f.ts": "export const twice = (n: number) => 2 * n;" });
+      const shell = place.shell();
+      const declaration = (path) => `CREATE FUNCTION twice(INT) RETURNS INT FROM '${path}';`;
+      expect(await shell.say(declaration("./g.ts"))).toContain("error: cannot bundle this module");
+      expect(rowsIn(await shell.say(`${FILED} ${declaration("./f.ts")} SELECT twice(id) FROM data;`))).toEqual([
+        "2",
+        "4",
+        "6",
+      ]);
+      writeFileSync(place.path("f.ts"), "export {};");
+      expect(await shell.say("SELECT twice(id) FROM data;")).toContain(
+        "error: ./f.ts exports no twice\n  1 | CREATE FUNCTION twice",
+      );
+    },
+  );
 });

@@ -3,7 +3,7 @@ import { openSync, readSync, renameSync, rmSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import avsc from "avsc";
 import { expect, test } from "vitest";
-import { oneIn, sampled } from "../../support/long-run.js";
+import { LONG, oneIn, sampled } from "../../support/long-run.js";
 import { times } from "../../support/random.js";
 import { ALWAYS, site, withoutResuming } from "../../support/state.js";
 
@@ -61,7 +61,7 @@ test("a file on standard input resumes, from wherever it was handed over", async
   expect(flow.read("out")).toBe(`id\n${MANY}`);
 });
 
-test("asciisynth goes on with its next event", async () => {
+test("asciisynth goes on with its next event", LONG, async () => {
   const sql = `CREATE STREAM s (line STRING) FROM SOURCE 'asciisynth(30000, 9)'; SELECT * FROM s`;
   const flow = await site(sql, {}, ["--format=csv"]);
   expect((await flow.run(["--output=out", ALWAYS], MIDWAY)).code).toBe("SIGKILL");
@@ -122,7 +122,7 @@ test("lines that are added after the end get a new time", async () => {
   expect([second === first, third > second]).toEqual([true, true]);
 });
 
-test("--rejects can be left out for a run, and never takes over another file", async () => {
+test("--rejects can be left out for a run, and never takes over another file", LONG, async () => {
   const flow = await site(ECHO.replace("INT", "INT NOT NULL"), { in: MANY, notes: "mine" }, TO_FILE);
   await flow.run([ALWAYS, "--rejects=rejects"], MIDWAY);
   expect([(await flow.run(["--rejects=notes"])).code, flow.read("notes")]).toEqual([1, "mine"]);

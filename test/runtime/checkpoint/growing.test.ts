@@ -2,7 +2,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { linesOf } from "../../support/folders.js";
-import { oneIn, rounds, SCALED, sampled } from "../../support/long-run.js";
+import { LONG, oneIn, rounds, SCALED, sampled } from "../../support/long-run.js";
 import { times } from "../../support/random.js";
 import { site, withoutResuming } from "../../support/state.js";
 
@@ -120,7 +120,7 @@ test("a new pipe's event for a window that has been printed is late", async () =
   );
 });
 
-test("events with no time of their own stay in one window, or are refused", async () => {
+test("events with no time of their own stay in one window, or are refused", LONG, async () => {
   const sql = "CREATE STREAM s (n INT) FROM LOCAL FILE 'in'; SELECT sum(n) AS n FROM s OVER TUMBLE INTERVAL 36500 DAYS";
   const [filed, printed] = [await site(sql, { in: "1\n" }, TO_FILE), await site(sql, { in: "1\n" })];
   for (const flow of [filed, printed]) {

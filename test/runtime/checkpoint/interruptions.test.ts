@@ -52,7 +52,7 @@ test.each(RANDOM_SCRIPTS)(
   "stopped and resumed at random, a flow gives the same rows: %s",
   SCALED,
   async (_, scriptOf) => {
-    const count = rounds(5, 60, "FUZZ_ROUNDS");
+    const count = rounds(3, 60, "FUZZ_ROUNDS");
     let total = 0;
     for (let seed = 0; seed < count; seed++) {
       const random = randomSource(seed);

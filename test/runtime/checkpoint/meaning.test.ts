@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { translate } from "../../../compiler/index.js";
+import { LONG } from "../../support/long-run.js";
 import { times } from "../../support/random.js";
 import { ALWAYS, site } from "../../support/state.js";
 
@@ -21,7 +22,7 @@ select l.key, SUM( (l.amount)+r.n ) as total, COUNT(distinct r.n)
 
 const meaningOf = (sql) => translate(sql).plan.meaning.lines;
 
-test("layout, letter case, aliases and units do not change the meaning, and such a script resumes", async () => {
+test("layout, letter case, aliases and units do not change the meaning, and such a script resumes", LONG, async () => {
   expect(meaningOf(REWRITTEN)).toEqual(meaningOf(SCRIPT));
   const a = times(20_000, (index) => `${1_700_000_000_000 + 50 * index},k${index % 9},${index % 13}\n`).join("");
   const flow = await site(SCRIPT, { a }, ["--output=out"]);

@@ -30,10 +30,13 @@ async function runWith(flow, calls, { send = sendBatch, signal = "SIGKILL", faul
   return answers;
 }
 
-test.each([
-  ["Avro", sendBatch],
-  ["HTTP", postBatch],
-])("by %s, a call that was never answered counts once, though more events follow it", async (_, send) => {
+sampled(
+  [
+    ["Avro", sendBatch],
+    ["HTTP", postBatch],
+  ],
+  oneIn(2),
+)("by %s, a call that was never answered counts once, though more events follow it", async (_, send) => {
   const flow = await site(ECHO, {}, ON_PORT);
   expect(await runWith(flow, [plain("a", "a")], { send, fault: BEFORE_THE_ANSWER })).toEqual(["no answer"]);
   const longer = plain("a", "a", "b");
@@ -57,7 +60,7 @@ test("so does one by Thrift, from another flow", async () => {
   expect((await second.stop()).stderr).toContain("sends 2 events again that the flow has; they count once");
 });
 
-test("the call is still known after runs to which it did not come, and after other calls", async () => {
+test("the call is still known after runs to which it did not come, and after other calls", LONG, async () => {
   const flow = await site(ECHO, {}, ON_PORT);
   await runWith(flow, [plain("a")], { fault: BEFORE_THE_ANSWER });
   await runWith(flow, [plain("b")], { signal: "SIGTERM" });

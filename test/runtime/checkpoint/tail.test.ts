@@ -79,8 +79,9 @@ describe.each(['tail("logs/app.log")', 'tailDir("logs", ".*log(\\\\.\\\\d+)?")']
   });
 });
 
-sampled(Object.entries(WAYS), ([, way]) => way === WAYS["renaming and compressing"])(
+test.each(Object.entries(WAYS))(
   "killed at random among rotations by %s, it gives each line once",
+  LONG,
   async (name, way) => {
     const random = randomSource(name.length);
     const flow = await site(script('tail("logs/app.log")'), { "logs/app.log": rows(0, 10) }, TO_FILE);

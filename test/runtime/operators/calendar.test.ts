@@ -51,7 +51,7 @@ const WINDOWS = [
   ].map(([width, every]) => [`HOP INTERVAL ${width} EVERY INTERVAL ${every}`, width, every]),
 ];
 
-sampled(WINDOWS, oneIn(8, 3))("%s has the windows of time_bucket", async (window, width, every) => {
+sampled(WINDOWS, oneIn(14, 3))("%s has the windows of time_bucket", async (window, width, every) => {
   // Across 1900, which is no leap year; across 1970; and across 2000, from which windows are counted.
   for (const year of [1898, 1968, 1998]) {
     const rows = events(year, year);

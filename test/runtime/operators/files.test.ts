@@ -156,19 +156,16 @@ test("a key that is kept does not keep its batch", LONG, async () => {
   expect([flow.stderr, flow.rows.length]).toEqual(["", 1500]);
 });
 
-sampled(
+test.each([
   [
-    [
-      "SELECT k, count(*) FROM s GROUP BY k OVER RANGE INTERVAL 1 DAYS PRECEDING",
-      /step 2 \(aggregate count\(\*\) by k\) holds \d+ buckets of \d+ groups.*fewer keys/,
-    ],
-    [
-      "SELECT x.k FROM s x JOIN s y ON x.k = y.k OVER RANGE INTERVAL 1 DAYS PRECEDING WHERE x.k != y.k",
-      /step 2 \(join on k = k\) holds \d+ events.*shorten its range/,
-    ],
+    "SELECT k, count(*) FROM s GROUP BY k OVER RANGE INTERVAL 1 DAYS PRECEDING",
+    /step 2 \(aggregate count\(\*\) by k\) holds \d+ buckets of \d+ groups.*fewer keys/,
   ],
-  oneIn(2),
-)("before the heap is full, the flow names the operator and the cure: %s", async (select, message) => {
+  [
+    "SELECT x.k FROM s x JOIN s y ON x.k = y.k OVER RANGE INTERVAL 1 DAYS PRECEDING WHERE x.k != y.k",
+    /step 2 \(join on k = k\) holds \d+ events.*shorten its range/,
+  ],
+])("before the heap is full, the flow names the operator and the cure: %s", LONG, async (select, message) => {
   const flow = await run(select, times(2_000_000, (index) => `${index},${index}\n`).join(""), {
     nodeArgs: SMALL_HEAP,
     args: ["--output=null"],

@@ -167,7 +167,7 @@ describe("one flow feeds another", () => {
       ['avroSink("127.0.0.1", PORT)', []],
       ['flumeHttp("https://127.0.0.1:PORT", ca="ca.pem", format="delimited")', []],
     ],
-    oneIn(2),
+    oneIn(4, 3),
   )("through %s", async (spec, args) => {
     schema ??= await rtsqlc(["--emit-schema", "-e", `CREATE STREAM s (${COLUMNS}) FROM FILE 'f'; ${NAMED}`]);
     const format = spec.includes("delimited") ? "" : formatClause("avro", { schema: schema.stdout });
