@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { printableLine } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { exitProcess } from "../runtime/node/exit.js";
@@ -78,7 +79,7 @@ export async function runServer(
     return await environment.shutdown();
   } finally {
     await environment?.shutdown();
-    await new Promise((resolve) => setTimeout(resolve, sessions.size > 0 ? LAST_ROWS_MILLIS : 0));
+    await sleep(sessions.size > 0 ? LAST_ROWS_MILLIS : 0);
     pidFile.release();
     await clients.close();
   }

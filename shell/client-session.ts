@@ -1,3 +1,4 @@
+import { Condition } from "../runtime/core/condition.js";
 import type { Vocabulary } from "../server/environment/environment.js";
 import type { Connection } from "./connections/connection.js";
 import type { RowPrinter } from "./row-printer.js";
@@ -9,7 +10,7 @@ export class ClientSession {
   readonly ended: Promise<void>;
   private over = false;
   private held: Promise<unknown> = Promise.resolve();
-  private sleepers: (() => void)[] = [];
+  private readonly changed = new Condition();
   private readonly unwatched = new Set<number>();
 
   constructor(
@@ -27,7 +28,7 @@ export class ClientSession {
 
   /** For a flow whose watch is ending: resolves when all of it has been printed. */
   async printed(flow: number): Promise<void> {
-    while (!this.unwatched.has(flow) && !this.over) await new Promise<void>((wake) => this.sleepers.push(wake));
+    while (!this.unwatched.has(flow) && !this.over) await this.changed.wait();
   }
 
   expect(flow: number): void {
@@ -49,16 +50,12 @@ export class ClientSession {
         await this.printer.show(item);
         if (item.kind === "end") this.unwatched.add(item.flow);
       }
-      this.wake();
+      this.changed.notify();
       // Keys get a turn.
       await new Promise(setImmediate);
     }
     this.printer.reset();
     this.over = true;
-    this.wake();
-  }
-
-  private wake(): void {
-    for (const wake of this.sleepers.splice(0)) wake();
+    this.changed.notify();
   }
 }

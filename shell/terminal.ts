@@ -1,4 +1,5 @@
 import { clearScreenDown, createInterface, cursorTo, type Interface, moveCursor } from "node:readline";
+import { Condition, unlessStopped } from "../runtime/core/condition.js";
 import { printable } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { complete } from "./completion.js";
@@ -25,8 +26,9 @@ export class Terminal implements Screen {
   private readonly waiting: Entry[] = [];
   private busy = true;
   private closed = false;
-  private wake = (): void => {};
-  private abandon = (): void => {};
+  private readonly typed = new Condition();
+  /** Aborted to give up the present wait, for an entry to be typed or carried out. */
+  private currentWait = new AbortController();
 
   constructor(settings: Settings) {
     this.shell = new Shell(settings, this, false);
@@ -46,7 +48,7 @@ export class Terminal implements Screen {
     process.stdin.on("error", () => {});
     this.editor.on("close", () => {
       this.closed = true;
-      this.wake();
+      this.typed.notify();
     });
   }
 
@@ -55,8 +57,7 @@ export class Terminal implements Screen {
     const { shell, waiting } = this;
     stop.addEventListener("abort", () => {
       shell.quitting = true;
-      this.abandon();
-      this.wake();
+      this.currentWait.abort();
     });
     await this.print(banner);
     await shell.begin();
@@ -64,11 +65,9 @@ export class Terminal implements Screen {
       const entry = waiting.shift();
       this.busy = entry !== undefined;
       this.prompt();
-      await new Promise<void>((resolve) => {
-        if (entry === undefined) this.wake = resolve;
-        else void shell.run(entry).then(resolve);
-        this.abandon = resolve;
-      });
+      this.currentWait = new AbortController();
+      const { signal } = this.currentWait;
+      await (entry === undefined ? this.typed.wait(signal) : unlessStopped(signal, shell.run(entry)));
     }
     this.busy = true;
     this.prompt();
@@ -123,7 +122,7 @@ export class Terminal implements Screen {
     this.recalled.splice(0, this.recalled.length, ...this.history.entries);
     if (this.waiting.push(...entries) > 0) this.busy = true;
     this.prompt();
-    if (entries.length > 0) this.wake();
+    if (entries.length > 0) this.typed.notify();
   }
 
   /** Ctrl-C gives up the first of these that there is: a wait, what has been typed, the watching of flows. */
@@ -137,7 +136,7 @@ export class Terminal implements Screen {
     editor.write(null, { ctrl: true, name: "u" });
     if (!this.busy) editor.setPrompt(PROMPTS.first);
     this.write(process.stdout, shown);
-    if (this.busy) this.abandon();
+    if (this.busy) this.currentWait.abort();
     else if (!hasText) {
       void this.unwatchAll().then((flows) =>
         this.print(

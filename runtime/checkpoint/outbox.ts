@@ -2,6 +2,7 @@ import type { Checkpointed } from "../api/checkpointed.js";
 import type { Sink } from "../api/sink.js";
 import type { BufferedSink, Numbering } from "../connectors/common/delivery/buffered-sink.js";
 import { writeRow } from "../connectors/common/delivery/local-writer.js";
+import { Condition } from "../core/condition.js";
 import { MIB } from "../core/limits.js";
 import { changedRow, type RowChange } from "../core/values/change.js";
 import { fromJson, toJson } from "../core/values/exact-json.js";
@@ -67,7 +68,7 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
   private row: Value[] = [];
   private unwritten = "";
   private sending: Promise<void> | undefined;
-  private wake = (): void => {};
+  private readonly changed = new Condition();
 
   /** Checks what an earlier run left, and changes nothing. */
   constructor(
@@ -91,7 +92,8 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
       idOf: (number) => stem + number,
       adopt: (name, sinkWriter) => void this.leaves.push({ name, sinkWriter }),
     };
-    for (const signal of [ending.stop, ending.failure.signal]) signal.addEventListener("abort", () => this.wake());
+    for (const signal of [ending.stop, ending.failure.signal])
+      signal.addEventListener("abort", () => this.changed.notify());
   }
 
   attach(buffer: BufferedSink): this {
@@ -156,9 +158,7 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
     this.write();
     const { stop, failure } = this.ending;
     const backlog = (): number => this.files.reduce((sum, { released, sent }) => sum + released - sent, 0);
-    while (backlog() > MOST_WAITING_BYTES && !stop.aborted && !failure.signal.aborted) {
-      await new Promise<void>((wake) => (this.wake = wake));
-    }
+    while (backlog() > MOST_WAITING_BYTES && !stop.aborted && !failure.signal.aborted) await this.changed.wait();
   }
 
   /** The rows are as safe as the events that they came from. */
@@ -235,7 +235,7 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
           const number = file.nextRow++;
           if (number > this.skipped) writeRow(buffer, { number, time: time as number, values });
         }
-        this.wake();
+        this.changed.notify();
         await buffer.flush();
         if (this.nextToSend() === undefined) await buffer.settled();
       }

@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { Condition } from "../../runtime/core/condition.js";
 import { MIB } from "../../runtime/core/limits.js";
 
 const MOST_QUEUED = 8 * MIB;
@@ -27,7 +28,7 @@ export class Session {
   private queue: ConsoleItem[] = [];
   private length = 0;
   private readonly lost = new Map<number, number>();
-  private sleepers: (() => void)[] = [];
+  private readonly changed = new Condition();
 
   /** A `patient` one loses no row, and so slows its flows. Only an embedded environment has such. */
   constructor(readonly patient: boolean = false) {}
@@ -43,8 +44,8 @@ export class Session {
     if (fits && count > 0) this.push({ kind: "rows", flow, text });
     const missed = lost + (fits ? 0 : count);
     if (missed > 0) this.lost.set(flow, (this.lost.get(flow) ?? 0) + missed);
-    this.wake();
-    while (this.patient && this.length >= MOST_QUEUED && !this.closed) await this.change();
+    this.changed.notify();
+    while (this.patient && this.length >= MOST_QUEUED && !this.closed) await this.changed.wait();
   }
 
   /** Drops the rows of a flow that is no longer watched. */
@@ -54,23 +55,23 @@ export class Session {
     this.queue = [];
     this.length = 0;
     for (const item of kept) this.push(item);
-    this.wake();
+    this.changed.notify();
   }
 
   /** Waits until there is something. Undefined once it is closed and empty. */
   async take(): Promise<ConsoleItem[] | undefined> {
-    while (this.queue.length + this.lost.size === 0 && !this.closed) await this.change();
+    while (this.queue.length + this.lost.size === 0 && !this.closed) await this.changed.wait();
     this.admitLosses();
     let [count, length] = [0, 0];
     while (count < this.queue.length && length < MOST_TAKEN) length += lengthOf(this.queue[count++] as ConsoleItem);
     this.length -= length;
-    this.wake();
+    this.changed.notify();
     return count === 0 && this.closed ? undefined : this.queue.splice(0, count);
   }
 
   close(): void {
     this.closed = true;
-    this.wake();
+    this.changed.notify();
   }
 
   private admitLosses(): void {
@@ -81,15 +82,7 @@ export class Session {
   private push(item: ConsoleItem): void {
     this.queue.push(item);
     this.length += lengthOf(item);
-    this.wake();
-  }
-
-  private change(): Promise<void> {
-    return new Promise((resolve) => this.sleepers.push(resolve));
-  }
-
-  private wake(): void {
-    for (const wake of this.sleepers.splice(0)) wake();
+    this.changed.notify();
   }
 }
 

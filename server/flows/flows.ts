@@ -1,3 +1,4 @@
+import { Condition } from "../../runtime/core/condition.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import { hasMaster, type Settings } from "../../runtime/core/settings.js";
 import { withoutSecrets } from "../../runtime/engine/metrics/messages.js";
@@ -31,7 +32,9 @@ export class Flows {
     number,
     { readonly flow: Flow; readonly how: FlowOutcome; readonly gone: Promise<void> }
   >();
-  private readonly joiners = new Map<number, Set<() => void>>();
+  /** The flows that have stopped running and are still being cleared away. */
+  private readonly clearing = new Set<number>();
+  private readonly cleared = new Condition();
   private readonly around: FlowEnvironment;
 
   constructor(private readonly context: FlowsContext) {
@@ -96,21 +99,12 @@ export class Flows {
     await this.context.save();
   }
 
-  /** Resolves when it has ended, or to false if `patience` is aborted first. */
+  /** Resolves when it has ended, or to false if `timeout` is aborted first. */
   async join(id: number, timeout: AbortSignal): Promise<boolean> {
     if (id < 1 || id > this.last) this.find(id);
-    if (!this.running.has(id) && !this.joiners.has(id)) return true;
-    const joiners = this.joiners.get(id) ?? new Set();
-    this.joiners.set(id, joiners);
-    return new Promise((resolve) => {
-      const giveUp = (): void => resolve(!joiners.delete(wake));
-      const wake = (): void => {
-        timeout.removeEventListener("abort", giveUp);
-        resolve(true);
-      };
-      joiners.add(wake);
-      timeout.addEventListener("abort", giveUp, { once: true });
-    });
+    const hasEnded = (): boolean => !this.running.has(id) && !this.clearing.has(id);
+    while (!hasEnded() && !timeout.aborted) await this.cleared.wait(timeout);
+    return hasEnded();
   }
 
   /** Undefined takes the name away. */
@@ -264,7 +258,7 @@ export class Flows {
     if (how !== "ended" || definition.published) definitions.unname(definition);
     if (this.running.delete(id)) {
       log(`flow ${id}: ${how}`);
-      this.joiners.set(id, this.joiners.get(id) ?? new Set());
+      this.clearing.add(id);
       const gone = this.clearAway(flow, how).catch((error) => log(`error: ${causeOf(error)}`));
       this.ended.set(id, { flow, how, gone });
       for (const old of [...this.ended.keys()].slice(0, -ENDED_FLOWS_KEPT)) this.ended.delete(old);
@@ -287,8 +281,8 @@ export class Flows {
     } finally {
       const isNews = how === "dropped" || (how === "ended" && !flow.definition.finite);
       flow.watchers.end(isNews ? how : "", how === "failed");
-      for (const wake of this.joiners.get(flow.id) ?? []) wake();
-      this.joiners.delete(flow.id);
+      this.clearing.delete(flow.id);
+      this.cleared.notify();
     }
   }
 }

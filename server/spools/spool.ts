@@ -1,5 +1,6 @@
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { LastCalls } from "../../runtime/api/last-calls.js";
 import { decodeEntry, encodeEntry } from "../../runtime/checkpoint/journal-entry.js";
 import { RecordReader, RecordWriter, withReader } from "../../runtime/checkpoint/records.js";
@@ -87,7 +88,7 @@ export class Spool {
   /** Resolves when no reader that is still moving is too far behind. */
   async room(stop: AbortSignal): Promise<void> {
     while (!stop.aborted && this.written - this.oldestNeeded(false) > this.options.mostBytes) {
-      await new Promise((resolve) => setTimeout(resolve, ROOM_POLL_MILLIS));
+      await sleep(ROOM_POLL_MILLIS);
     }
   }
 

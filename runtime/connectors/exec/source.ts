@@ -4,6 +4,7 @@ import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SourceOptions } from "../../api/connector.js";
 import { type Source, type SourceContext, withOrigin } from "../../api/source.js";
+import { unlessStopped } from "../../core/condition.js";
 import { causeOf } from "../../core/errors.js";
 import { MAX_EVENT_BYTES } from "../../core/limits.js";
 import { shorten } from "../../core/printable.js";
@@ -42,7 +43,7 @@ export function openExec(
     const explained = relayErrors(child.stderr, (line) => context.notice(`${program}: ${line}`));
     try {
       await readStream(child.stdout, `the output of ${program}`, context);
-      const [code, killer] = (await unlessStopped(exited, context.stop)) ?? [0];
+      const [code, killer] = (await unlessStopped(context.stop, exited)) ?? [0];
       await Promise.race([explained, sleep(100)]);
       return code === 0 ? undefined : `${program} ${killer ? `was ended by ${killer}` : `exited with ${code}`}`;
     } finally {
@@ -82,15 +83,6 @@ function signal(child: Child, name: NodeJS.Signals): void {
   } catch {
     child.kill(name);
   }
-}
-
-function unlessStopped<T>(event: Promise<T>, stop: AbortSignal): Promise<T | undefined> {
-  return new Promise((resolve) => {
-    const onStop = (): void => resolve(undefined);
-    if (stop.aborted) return onStop();
-    stop.addEventListener("abort", onStop);
-    void event.then(resolve).finally(() => stop.removeEventListener("abort", onStop));
-  });
 }
 
 function relayErrors(stream: Readable, tell: (line: string) => void): Promise<void> {

@@ -3,6 +3,7 @@ import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import type { SourceOptions } from "../../api/connector.js";
 import type { Source, SourceContext } from "../../api/source.js";
+import { Condition } from "../../core/condition.js";
 import { causeOf, UsageError } from "../../core/errors.js";
 import { MIB } from "../../core/limits.js";
 import { plural } from "../../core/printable.js";
@@ -31,7 +32,7 @@ export async function openSyslogUdp(port: number, options: SourceOptions): Promi
   let queuedBytes = 0;
   let dropped = 0;
   let notice = (_: string): void => {};
-  let wake = (): void => {};
+  const changed = new Condition();
 
   socket.on("error", (error) => notice(`${origin.name}: ${causeOf(error)}`));
   socket.on("message", (bytes: Buffer, peer: RemoteInfo) => {
@@ -46,7 +47,7 @@ export async function openSyslogUdp(port: number, options: SourceOptions): Promi
     }
     queue.push(event);
     queuedBytes += BYTES_AN_EVENT + bytes.length;
-    wake();
+    changed.notify();
   });
 
   async function run(context: SourceContext): Promise<void> {
@@ -54,13 +55,13 @@ export async function openSyslogUdp(port: number, options: SourceOptions): Promi
     let open = true;
     socket.on("close", () => {
       open = false;
-      wake();
+      changed.notify();
     });
     const closeSoon = (): void => void setTimeout(() => socket.close(), WAIT_AFTER_STOP_MILLIS);
     if (context.stop.aborted) closeSoon();
     else context.stop.addEventListener("abort", closeSoon);
     while (open || queue.length > 0) {
-      if (queue.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      if (queue.length === 0) await changed.wait();
       // The datagrams that are ready now make one batch.
       await new Promise(setImmediate);
       await context.ready();

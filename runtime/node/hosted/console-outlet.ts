@@ -1,4 +1,5 @@
 import type { Sink } from "../../api/sink.js";
+import { Condition } from "../../core/condition.js";
 import { MIB } from "../../core/limits.js";
 import type { Value } from "../../core/values/type.js";
 import { textWriter } from "../../formats/text/writer.js";
@@ -14,7 +15,7 @@ export class ConsoleSink implements Sink {
   private count = 0;
   private lost = 0;
   private writing = false;
-  private wake = (): void => {};
+  private readonly changed = new Condition();
 
   constructor(
     output: OutputDefinition,
@@ -36,13 +37,13 @@ export class ConsoleSink implements Sink {
 
   watch(watching: Watching): void {
     this.watching = watching;
-    this.wake();
+    this.changed.notify();
   }
 
   taken(length: number): void {
     this.untaken -= length;
     if (this.count === 0) this.post();
-    this.wake();
+    this.changed.notify();
   }
 
   begin(time: number): void {
@@ -63,7 +64,7 @@ export class ConsoleSink implements Sink {
 
   async flush(): Promise<void> {
     if (this.count > 0) this.post();
-    while (this.isHeld) await new Promise<void>((wake) => (this.wake = wake));
+    while (this.isHeld) await this.changed.wait();
   }
 
   async settled(): Promise<void> {}

@@ -3,6 +3,7 @@ import { positionAs } from "../../api/source.js";
 import { StateDamage } from "../../api/state-errors.js";
 import { decodeEntry } from "../../checkpoint/journal-entry.js";
 import { RecordReader } from "../../checkpoint/records.js";
+import { Condition } from "../../core/condition.js";
 import { plural } from "../../core/printable.js";
 import type { EventBatch } from "../../formats/events/batch.js";
 import { publishedRow } from "../../formats/rows/reader.js";
@@ -30,7 +31,7 @@ export class SpoolReader {
   private offset: number;
   /** It has come to the mark of a named flow's end. It stays before that, so that a later run finds it too. */
   private isOver = false;
-  private wake = (): void => {};
+  private readonly changed = new Condition();
 
   constructor(
     private readonly access: SpoolAccess,
@@ -46,7 +47,7 @@ export class SpoolReader {
 
   hear(news: SpoolNews): void {
     this.news = news;
-    this.wake();
+    this.changed.notify();
   }
 
   open(saved: Position | undefined): Source {
@@ -67,7 +68,6 @@ export class SpoolReader {
   }
 
   private async run(context: SourceContext): Promise<void> {
-    context.stop.addEventListener("abort", () => this.wake());
     if (this.offset > this.news.end) throw new StateDamage(`${this.access.folder} ends before what the flow has read`);
     while (!context.stop.aborted && !this.isOver) {
       if (this.offset < this.news.end) {
@@ -77,7 +77,7 @@ export class SpoolReader {
       if (this.news.ended && !this.access.derived) return;
       // To return would close windows that lack rows.
       if (this.news.ended) this.send({ type: "cutOff", spool: this.access.spool });
-      await new Promise<void>((wake) => (this.wake = wake));
+      await this.changed.wait(context.stop);
     }
   }
 

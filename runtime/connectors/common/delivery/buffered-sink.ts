@@ -1,4 +1,5 @@
 import type { Row, Sink } from "../../../api/sink.js";
+import { Condition } from "../../../core/condition.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
 import { detach } from "../../../core/values/keys.js";
@@ -52,8 +53,8 @@ export class BufferedSink implements Sink {
   private sending = false;
   private next: SinkWriter | undefined;
   private broken: { error: unknown } | undefined;
-  private sleepers: (() => void)[] = [];
-  private endPause = (): void => {};
+  private readonly changed = new Condition();
+  private readonly redirected = new Condition();
 
   constructor(
     private readonly stream: string,
@@ -131,7 +132,7 @@ export class BufferedSink implements Sink {
   redirect(sinkWriter: SinkWriter): void {
     void this.next?.close().catch(() => {});
     this.next = sinkWriter;
-    this.endPause();
+    this.redirected.notify();
     void this.sendAll();
   }
 
@@ -145,7 +146,7 @@ export class BufferedSink implements Sink {
       this.context.failure.abort(error);
     }
     this.sending = false;
-    this.wake();
+    this.changed.notify();
   }
 
   private async tryOnce(): Promise<void> {
@@ -161,10 +162,7 @@ export class BufferedSink implements Sink {
     });
     this.forget(sinkWriter.done);
     if (down === undefined || this.next !== undefined) return;
-    await new Promise<void>((resolve) => {
-      this.endPause = resolve;
-      setTimeout(resolve, Math.max(1, down.retryAt - performance.now()));
-    });
+    await this.redirected.wait(undefined, Math.max(1, down.retryAt - performance.now()));
   }
 
   private forget(done: number): void {
@@ -175,16 +173,12 @@ export class BufferedSink implements Sink {
         index > 0 ? batch : { ...batch, rows: batch.rows.filter(({ number }) => number > done) },
       );
     this.queuedBytes = this.batches.reduce((sum, { bytes }) => sum + bytes, 0);
-    this.wake();
+    this.changed.notify();
   }
 
   private async until(condition: () => boolean): Promise<void> {
-    while (this.broken === undefined && !condition()) await new Promise<void>((wake) => this.sleepers.push(wake));
+    while (this.broken === undefined && !condition()) await this.changed.wait();
     if (this.broken !== undefined) throw this.broken.error;
-  }
-
-  private wake(): void {
-    for (const wake of this.sleepers.splice(0)) wake();
   }
 
   private undelivered(): string | undefined {
@@ -202,7 +196,7 @@ export class BufferedSink implements Sink {
     const rows = this.context.failure.signal.aborted && !this.context.numbering ? this.undelivered() : undefined;
     if (rows !== undefined) this.context.log(`gave up ${rows} that the sink has not taken`);
     this.broken = { error };
-    this.wake();
+    this.changed.notify();
   }
 }
 

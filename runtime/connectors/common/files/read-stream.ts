@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import type { SourceContext } from "../../../api/source.js";
 import { noticeUnfinished, openFramer } from "../../../api/source.js";
+import { Condition } from "../../../core/condition.js";
 import { causeOf } from "../../../core/errors.js";
 import { CHUNK_BYTES } from "../../../core/limits.js";
 
@@ -9,11 +10,8 @@ const WAIT_STEP_MILLIS = 100;
 
 export async function readStream(stream: Readable, name: string, context: SourceContext): Promise<void> {
   const framer = openFramer(context, { name });
-  let wake = (): void => {};
-  for (const event of ["readable", "end", "error"]) stream.on(event, () => wake());
-  const onStop = (): void => wake();
-  context.stop.addEventListener("abort", onStop);
-  stream.on("close", () => context.stop.removeEventListener("abort", onStop));
+  const changed = new Condition();
+  for (const event of ["readable", "end", "error"]) stream.on(event, () => changed.notify());
 
   for (;;) {
     // Checked first, so that what the stream holds at a stop is still read.
@@ -30,10 +28,9 @@ export async function readStream(stream: Readable, name: string, context: Source
     }
     if (chunk !== null) continue;
     const since = performance.now();
-    const timer = framer.held > 0 ? setTimeout(() => wake(), WAIT_STEP_MILLIS) : undefined;
-    await new Promise<void>((resolve) => (wake = resolve));
-    clearTimeout(timer);
+    const isHolding = framer.held > 0;
+    await changed.wait(context.stop, isHolding ? WAIT_STEP_MILLIS : undefined);
     // A timer that is late shows that the flow was busy, not that the writer was quiet.
-    if (timer !== undefined) await framer.waited?.(Math.min(performance.now() - since, WAIT_STEP_MILLIS));
+    if (isHolding) await framer.waited?.(Math.min(performance.now() - since, WAIT_STEP_MILLIS));
   }
 }

@@ -3,6 +3,7 @@ import { connect, isIP, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
 import type { TlsFiles } from "../../../api/connector.js";
+import { Condition } from "../../../core/condition.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { ByteQueue } from "../../../formats/framing/byte-queue.js";
 import { type Credentials, readCredentials } from "./credentials.js";
@@ -68,7 +69,7 @@ export class Line {
   private readonly queue = new ByteQueue();
   private ended: Error | undefined;
   private asking = false;
-  private wake = (): void => {};
+  private readonly changed = new Condition();
 
   constructor(
     readonly socket: Socket,
@@ -84,7 +85,7 @@ export class Line {
     stream.on("data", (chunk: Buffer) => {
       if (!this.asking) return this.close(new Error("it sends what it was not asked for"));
       this.queue.append(chunk);
-      this.wake();
+      this.changed.notify();
     });
   }
 
@@ -115,7 +116,7 @@ export class Line {
           timer.refresh();
           left--;
         } else if (this.ended === undefined) {
-          await new Promise<void>((resolve) => (this.wake = resolve));
+          await this.changed.wait();
         } else {
           throw this.ended;
         }
@@ -133,6 +134,6 @@ export class Line {
     this.ended ??= reason;
     this.stream.destroy();
     this.socket.destroy();
-    this.wake();
+    this.changed.notify();
   }
 }

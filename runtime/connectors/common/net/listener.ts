@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { SourceContext, StreamSource } from "../../../api/source.js";
 import { causeOf, hasCode } from "../../../core/errors.js";
 import { MAX_CONNECTIONS, MAX_HELD_BYTES, mebibytes } from "../../../core/limits.js";
@@ -49,7 +50,7 @@ export async function openListener(
 
     if (!context.stop.aborted) await once(context.stop, "abort");
     // Connections that the system has accepted already get one more turn to reach us.
-    await new Promise((resolve) => setTimeout(resolve, 1));
+    await sleep(1);
     server.close();
     await Promise.all(all.open.values());
     clearInterval(ticks);

@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import type { SourceContext } from "../../../api/source.js";
+import { Condition } from "../../../core/condition.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { plural } from "../../../core/printable.js";
 import type { EventBatch, Origin } from "../../../formats/events/batch.js";
@@ -48,8 +49,8 @@ export class Sender implements PartitionStatus {
   private busy: { millis: number; resends: boolean } | undefined;
   private withdraw: (() => boolean) | undefined;
   private closed = false;
-  private wake = (): void => {};
-  private readonly onStreamEvent = (): void => this.wake();
+  private readonly changed = new Condition();
+  private readonly onStreamEvent = (): void => this.changed.notify();
   private waitAfterStop = WAIT_AFTER_STOP_MILLIS;
   private bytesAfterStop = BYTES_AFTER_STOP;
   private bytesThisTick = 0;
@@ -122,8 +123,7 @@ export class Sender implements PartitionStatus {
       const { errored } = stream;
       if (errored !== null && (this.held > 0 || !("syscall" in errored))) throw errored;
       if (stream.readableEnded || stream.destroyed) break;
-      const more = new Promise<void>((resolve) => (this.wake = resolve));
-      await this.owing(this.held > 0 ? "the rest of a frame" : undefined, more);
+      await this.owing(this.held > 0 ? "the rest of a frame" : undefined, this.changed.wait());
     }
     return undefined;
   }
@@ -147,13 +147,15 @@ export class Sender implements PartitionStatus {
     return undefined;
   }
 
-  write(bytes: Buffer): Promise<void> {
-    const written = new Promise<void>((resolve) => {
-      // A layer whose socket has gone may never call back.
-      this.wake = () => void ((this.closed || this.stream.destroyed) && resolve());
-      this.stream.write(bytes, () => resolve());
+  async write(bytes: Buffer): Promise<void> {
+    let written = false;
+    this.stream.write(bytes, () => {
+      written = true;
+      this.changed.notify();
     });
-    return this.owing("it to read its answers", written);
+    // A layer whose socket has gone may never call back.
+    while (!written && !this.closed && !this.stream.destroyed)
+      await this.owing("it to read its answers", this.changed.wait());
   }
 
   private async owing<T>(what: string | undefined, event: Promise<T>): Promise<T> {
@@ -280,6 +282,6 @@ export class Sender implements PartitionStatus {
     this.hold(0);
     this.stream.destroy();
     this.socket.destroy();
-    this.wake();
+    this.changed.notify();
   }
 }
