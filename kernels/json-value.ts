@@ -2,7 +2,7 @@
 // REFUSED. What is refused need not be wrong: the reader in runtime/formats/json then decides, and says why.
 import { blockAt, byteAt } from "./memory";
 
-export const REFUSED: usize = 0x7fff_ffff;
+const REFUSED: usize = 0x7fff_ffff;
 const QUOTE: u32 = 34;
 const PLUS: u32 = 43;
 const COMMA: u32 = 44;

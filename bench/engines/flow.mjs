@@ -4,7 +4,7 @@ import { compile } from "../../dist/compiler/index.js";
 import { WORK } from "../support/folders.mjs";
 import { textOf } from "../support/scripts.mjs";
 
-export async function compileTo(path, task) {
+async function compileTo(path, task) {
   writeFileSync(path, (await compile(textOf("rtsql", task))).javascript);
   return path;
 }

@@ -29,7 +29,7 @@ function binsOf(output) {
 }
 
 /** The same for the same rows in any order. */
-export function digest(output) {
+function digest(output) {
   const { bins, rows } = binsOf(output);
   if (rows === 0) throw new Error(`${output.name} gave no rows`);
   return { rows, hash: createHash("sha256").update(bins).update(String(rows)).digest("hex") };

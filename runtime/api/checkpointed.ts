@@ -1,4 +1,4 @@
-import type { Copier } from "../operators/collections/saved.js";
+import type { Copier } from "../operators/collections/copier.js";
 /**
  * A source, an operator or a sink that takes part in checkpoints. Each is registered under an id that is the same in
  * every run of the query, and the next run finds its state by that id. A checkpoint has three phases.

@@ -1,6 +1,7 @@
 import type { Origin } from "../formats/events/batch.js";
 import { DamagedFile, type Deliver, type Framer, type Framing } from "../formats/framing/framer.js";
-import type { SourceTraits, Watermarks } from "../operators/watermarks/progress.js";
+import type { Watermarks } from "../operators/watermarks/progress.js";
+import type { SourceTraits } from "../operators/watermarks/source-traits.js";
 import type { LastCalls } from "./last-calls.js";
 
 /** How far a source has come, as plain data. Only the source's own connector knows the other fields. */

@@ -4,24 +4,27 @@ import { StateMismatch } from "../api/state-errors.js";
 import { timestampToIso } from "../core/values/timestamp.js";
 import { Operator } from "../operators/operator.js";
 import type { FlowProgram } from "../operators/program.js";
-import type { SavedClock } from "../operators/watermarks/generator.js";
+import type { SavedGenerator } from "../operators/watermarks/generator.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 
-export function goesByArrival({ sawUntimed, newest }: SavedClock): boolean {
+export function goesByArrival({ sawUntimed, newest }: SavedGenerator): boolean {
   return sawUntimed && newest === NEVER;
 }
 
 /** The watermark that was measured in the old input says nothing about the new, which arrives at `now`. */
-export function continuedClock(saved: SavedClock, now: number): SavedClock {
+export function continuedGenerator(saved: SavedGenerator, now: number): SavedGenerator {
   return { ...saved, measured: NEVER, phase: 0, drifted: goesByArrival(saved) ? now : NEVER };
 }
 
 /** An event of this input before this time would be late. To be asked before the clocks start. */
 export function lateBefore({ propagator, stateful = [] }: FlowProgram, input: number): number {
-  const clock = propagator?.clocks.get(input);
-  if (clock === undefined) return NEVER;
-  return Math.max(NEVER, ...stateful.map(({ state }) => (state instanceof Operator ? state.lateBefore(clock) : NEVER)));
+  const generator = propagator?.generators.get(input);
+  if (generator === undefined) return NEVER;
+  return Math.max(
+    NEVER,
+    ...stateful.map(({ state }) => (state instanceof Operator ? state.lateBefore(generator) : NEVER)),
+  );
 }
 
 /**

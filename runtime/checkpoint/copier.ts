@@ -1,6 +1,6 @@
 // A save stops the flow only to copy its values. The copies go into blocks that are used again, since taking fresh
 // memory from the system made the pause several times as long.
-import type { Copier, GrowingSeries, Series } from "../operators/collections/saved.js";
+import type { Copier, GrowingSeries, Series } from "../operators/collections/copier.js";
 
 const BLOCK_BITS = 12;
 const BLOCK = 1 << BLOCK_BITS;

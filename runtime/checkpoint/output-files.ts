@@ -7,7 +7,7 @@ import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../connectors/c
 import type { OutputFile } from "../connectors/file/open-file.js";
 import { RegularFile } from "../connectors/file/regular-file.js";
 import { plural } from "../core/printable.js";
-import { isCsv } from "../formats/registry.js";
+import { familyOf } from "../formats/registry.js";
 import type { RowWriter, SavedWriter } from "../formats/writing/row-writer.js";
 import { syncFolder } from "./records.js";
 
@@ -108,7 +108,7 @@ export class OutputFiles implements Checkpointed<SavedFile[]> {
       throw new StateMismatch(`${path} is not empty, and is not a file that it has written`, hint);
     const begun = own.length === 0 ? [] : uses.map((use) => ({ ...use, before: this.savedAs(use.role) }));
     for (const { format, before } of begun) {
-      if (before !== undefined && before.format !== format && ![before.format, format].every(isCsv))
+      if (before !== undefined && familyOf(before.format) !== familyOf(format))
         throw new StateMismatch(`${path} is in the format ${before.format}, and not ${format}`, hint);
     }
     if (holds(file, own)) {

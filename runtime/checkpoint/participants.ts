@@ -1,7 +1,7 @@
 // The ids under which the parts of a flow are checkpointed, and where a snapshot keeps the state of each.
 
 import type { Checkpointed } from "../api/checkpointed.js";
-import type { Copier } from "../operators/collections/saved.js";
+import type { Copier } from "../operators/collections/copier.js";
 import type { FlowProgram } from "../operators/program.js";
 import type { SavedProgram } from "./saved-flow.js";
 
@@ -19,7 +19,7 @@ export type States = ReadonlyMap<StateId, unknown>;
 
 export function participantsOf({ propagator, stateful = [] }: FlowProgram): Participant[] {
   return [
-    ...[...(propagator?.clocks ?? [])].map(([input, generator]): Participant => [`clocks/${input}`, generator]),
+    ...[...(propagator?.generators ?? [])].map(([input, generator]): Participant => [`clocks/${input}`, generator]),
     ...stateful.map(({ id, state }): Participant => [`steps/${id}`, state]),
   ];
 }

@@ -2,8 +2,8 @@ import { StateMismatch } from "../api/state-errors.js";
 import { causeOf } from "../core/errors.js";
 import { Operator } from "../operators/operator.js";
 import type { FlowProgram } from "../operators/program.js";
-import type { SavedClock, WatermarkGenerator } from "../operators/watermarks/generator.js";
-import type { SavedWatermarks } from "../operators/watermarks/progress.js";
+import type { SavedGenerator } from "../operators/watermarks/generator.js";
+import type { SavedWatermarks, StreamTime } from "../operators/watermarks/progress.js";
 import type { SavedProgram } from "./saved-flow.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -17,11 +17,11 @@ export function restoreProgram(
   { clocks, steps }: SavedProgram,
   hasMore: (input: number) => boolean,
 ): number[] {
-  const renewed = new Map<WatermarkGenerator, number>();
-  for (const [input, clock] of propagator?.clocks ?? []) {
-    const saved = clocks[input] as SavedClock;
-    if (saved.newest === Number.POSITIVE_INFINITY && hasMore(input)) renewed.set(clock, input);
-    else clock.restore(saved);
+  const renewed = new Map<StreamTime, number>();
+  for (const [input, generator] of propagator?.generators ?? []) {
+    const saved = clocks[input] as SavedGenerator;
+    if (saved.newest === Number.POSITIVE_INFINITY && hasMore(input)) renewed.set(generator, input);
+    else generator.restore(saved);
   }
   const forgotten = new Set<number>();
   try {
@@ -29,7 +29,7 @@ export function restoreProgram(
       const saved = steps.find((each, at) =>
         each.id === undefined ? at === index : each.id === id,
       ) as SavedWatermarks & { left: number };
-      const inputs = step instanceof Operator ? step.clocks.flatMap((clock) => renewed.get(clock) ?? []) : [];
+      const inputs = step instanceof Operator ? step.streams.flatMap((generator) => renewed.get(generator) ?? []) : [];
       if (inputs.length === 0 || saved.firm !== Number.POSITIVE_INFINITY) step.restore(saved);
       else if ("buckets" in saved) step.restore({ ...saved, firm: NEVER, hoped: NEVER });
       else for (const input of inputs) forgotten.add(input);

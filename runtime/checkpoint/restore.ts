@@ -5,7 +5,7 @@ import { StateMismatch } from "../api/state-errors.js";
 import type { FilesPosition } from "../connectors/common/files/part.js";
 import { FINISHED } from "../connectors/common/files/part.js";
 import { describeSource } from "../connectors/source-spec.js";
-import { continuedClock } from "./continued-input.js";
+import { continuedGenerator } from "./continued-input.js";
 import { restoreProgram } from "./restore-program.js";
 import type { FlowSchema, RunningFlow, RunningSource } from "./running-flow.js";
 import type { SavedFlow } from "./saved-flow.js";
@@ -53,7 +53,7 @@ export function restore(
 
   const clocks = { ...earlier.clocks };
   for (const input of continuedSources(earlier, running).flatMap((each) => each.inputs)) {
-    if (clocks[input] !== undefined) clocks[input] = continuedClock(clocks[input], time.started);
+    if (clocks[input] !== undefined) clocks[input] = continuedGenerator(clocks[input], time.started);
   }
   const hasMore = (input: number): boolean => !running.some((each) => each.inputs.includes(input) && isExhausted(each));
   const forgotten = restoreProgram(program, { clocks, steps: earlier.steps }, hasMore);

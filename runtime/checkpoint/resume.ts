@@ -23,7 +23,7 @@ export async function resume(
 ): Promise<CheckpointCoordinator | undefined> {
   const { earlier, folder } = store;
   // A hosted flow's end is final, since the flows that read it are told of it.
-  for (const generator of flow.program.propagator?.clocks.values() ?? []) generator.mayContinue = !run.hosted;
+  for (const generator of flow.program.propagator?.generators.values() ?? []) generator.mayContinue = !run.hosted;
   const rewind = new Rewind(store, flow, run.hosted !== undefined);
   const rewound = earlier && rewind.undoEnd(earlier);
   const messages: string[] = [];

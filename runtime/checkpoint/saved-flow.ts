@@ -1,7 +1,7 @@
 // What one snapshot holds. docs/state-format.md describes it.
 
 import type { Position } from "../api/source.js";
-import type { SavedClock } from "../operators/watermarks/generator.js";
+import type { SavedGenerator } from "../operators/watermarks/generator.js";
 import type { SavedReceipts } from "./journal.js";
 import type { SavedOutbox } from "./outbox.js";
 import type { SavedFile } from "./output-files.js";
@@ -17,7 +17,7 @@ export interface SavedSource {
 
 export interface SavedProgram {
   /** By the input's number. */
-  readonly clocks: Readonly<Record<number, SavedClock>>;
+  readonly clocks: Readonly<Record<number, SavedGenerator>>;
   /** Release 0.1.0 saved no ids, and had these in the order of the plan. */
   readonly steps: readonly { readonly id?: string }[];
 }

@@ -5,7 +5,7 @@ import { StateDamage, StateMismatch } from "../api/state-errors.js";
 import { attempt } from "../core/errors.js";
 import { MIB } from "../core/limits.js";
 import { fromJson, toJson } from "../core/values/exact-json.js";
-import type { Series } from "../operators/collections/saved.js";
+import type { Series } from "../operators/collections/copier.js";
 import { RecordReader, RecordWriter, syncFolder, withReader } from "./records.js";
 
 export const FORMAT_VERSION = 1;

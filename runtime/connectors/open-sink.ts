@@ -1,7 +1,7 @@
-import type { LocalOutput } from "../api/sink.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
 import { bodiesOf, keysOf } from "./common/delivery/bodies.js";
 import { BufferedSink, type BufferedSinkContext } from "./common/delivery/buffered-sink.js";
+import type { LocalOutput } from "./common/delivery/direct-sink.js";
 import { Discard, LocalWriter } from "./common/delivery/local-writer.js";
 import type { RefusedRows } from "./common/delivery/refused-rows.js";
 import { RemoteWriter } from "./common/delivery/remote-writer.js";
@@ -73,7 +73,7 @@ async function openLeaf(
 ): Promise<SinkWriter> {
   if (sink.kind === "null") return new Discard();
   if (isLocal(sink)) return new LocalWriter(await context.openLocal(sink, output));
-  const bodies = bodiesOf(output, sink.format ?? defaultFormatOf(sink));
+  const bodies = await bodiesOf(output, sink.format ?? defaultFormatOf(sink));
   const keyColumn = keyColumnOf(sink, output.columns);
   const transport = await remoteDescriptor(sink).open(sink, bodies, context.timeoutMillis);
   const name = describeSink(sink);

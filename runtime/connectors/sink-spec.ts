@@ -7,6 +7,7 @@ import type { SpecTree } from "../api/specs/syntax.js";
 import { looksLikeSpec, parseSpec, printCall, SpecError } from "../api/specs/syntax.js";
 import { hideAddresses } from "../core/secrets.js";
 import type { OutputFormat } from "../formats/registry.js";
+import { formatDescriptor } from "../formats/registry.js";
 import type { LocalSinkSpec } from "./file/spec.js";
 import { type LeafSinkSpec, SINK_DESCRIPTORS, sinkDescriptor } from "./registry.js";
 
@@ -109,7 +110,8 @@ export function pathsWritten(spec: SinkSpec): string[] {
 /** `format` is the one that the sink will write, if that is known. */
 export function checkLeaf(sink: LeafSinkSpec, format: OutputFormat | undefined): void {
   if (isLocal(sink)) return;
-  if (format === "table") throw new SpecError(`${sink.kind} sends events, which cannot be a table`);
+  if (format && formatDescriptor(format).localOnly)
+    throw new SpecError(`${sink.kind} sends events, which cannot be a ${format}`);
   remoteDescriptor(sink).check?.(sink, format);
 }
 

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import type { RunContext } from "../api/run-context.js";
-import { type LocalOutput, writingTo } from "../api/sink.js";
 import type { OutputFiles } from "../checkpoint/output-files.js";
+import { type LocalOutput, writingTo } from "../connectors/common/delivery/direct-sink.js";
 import { NOWHERE } from "../connectors/file/destination.js";
 import { type OutputFile, openOutputFile } from "../connectors/file/open-file.js";
 import { RegularFile } from "../connectors/file/regular-file.js";
@@ -9,7 +9,7 @@ import type { LocalSinkSpec } from "../connectors/sink-spec.js";
 import { UsageError } from "../core/errors.js";
 import { limitedNotice } from "../core/rate-limit.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
-import { formatOfPath, type OutputFormat } from "../formats/registry.js";
+import { formatOfPath, isBinary, type OutputFormat } from "../formats/registry.js";
 import type { OutputDefinition, RowWriter } from "../formats/writing/row-writer.js";
 import type { Host } from "./host.js";
 import { fileKey } from "./overwrites.js";
@@ -34,7 +34,7 @@ export class LocalOutputs {
     this.keys = new Map(
       sinks.map((sink) => [sink, sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind]),
     );
-    for (const sink of sinks.filter((each) => formatOf(each) === "avro")) {
+    for (const sink of sinks.filter((each) => isBinary(formatOf(each)))) {
       if (this.isShared(sink)) {
         throw new UsageError("an Avro file holds the rows of one query; give each its own with --output STREAM=PATH");
       }

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Permission } from "../api/connector.js";
 import type { Destination } from "../api/sink.js";
-import { type LocalOutput, writingTo } from "../api/sink.js";
 import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
+import { type LocalOutput, writingTo } from "../connectors/common/delivery/direct-sink.js";
 import { openOutputFile } from "../connectors/file/open-file.js";
 import { freeName } from "../connectors/file/regular-file.js";
 import { LogicalNode } from "../connectors/flume/master/logical-node.js";
@@ -18,7 +18,7 @@ import {
 } from "../connectors/sink-spec.js";
 import type { Settings } from "../core/settings.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
-import { formatOfPath } from "../formats/registry.js";
+import { formatOfPath, isBinary } from "../formats/registry.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
 
 /** Sends a named stream wherever the master says. */
@@ -30,7 +30,7 @@ export async function openNodeSink(
 ): Promise<{ sink: BufferedSink; leave(): Promise<void> }> {
   async function openLocal(spec: LocalSinkSpec): Promise<LocalOutput> {
     if (spec.kind !== "file") {
-      if (spec.format === "avro") throw new Error("Avro cannot share the console");
+      if (isBinary(spec.format)) throw new Error("Avro cannot share the console");
       return writingTo(stdout, output, spec.format, true);
     }
     // Whoever can reach the master can name any file, so none is ever replaced.

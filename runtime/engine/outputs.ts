@@ -1,7 +1,7 @@
 import type { Sink } from "../api/sink.js";
-import { bothSinks, directSink } from "../api/sink.js";
 import type { StateStore } from "../checkpoint/store.js";
 import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
+import { bothSinks, directSink } from "../connectors/common/delivery/direct-sink.js";
 import { RefusedRows } from "../connectors/common/delivery/refused-rows.js";
 import { NOWHERE } from "../connectors/file/destination.js";
 import type { SinkContext } from "../connectors/open-sink.js";

@@ -122,7 +122,7 @@ export class SourceRunner implements RunningSource, Schedulable {
   private async measure(stop: AbortSignal): Promise<number | undefined> {
     const { source, generators, task } = this;
     const scans = this.inputs.flatMap((input) =>
-      onlyFor(input, task.program.propagator?.clocks.get(input)?.open(source)),
+      onlyFor(input, task.program.propagator?.generators.get(input)?.open(source)),
     );
     if (scans.length === 0 || source.mode !== "file") return undefined;
     const deliver = async (events: EventBatch): Promise<void> => {

@@ -76,7 +76,7 @@ export class StreamTask implements Task, RunningFlow {
     if (coordinator !== undefined && stop.aborted) return;
     for (const source of sources) await source.earliest(this.stopping);
     await this.turn(() => {
-      for (const generator of this.program.propagator?.clocks.values() ?? []) generator.start(this.executor.uptime);
+      for (const generator of this.program.propagator?.generators.values() ?? []) generator.start(this.executor.uptime);
     });
     await this.replayJournal();
 

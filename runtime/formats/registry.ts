@@ -1,41 +1,42 @@
-import { csvWriter, rawCsvWriter } from "./delimited/csv-writer.js";
-import { delimitedWriter } from "./delimited/writer.js";
-import { jsonWriter } from "./json/writer.js";
-import { tableWriter } from "./table/writer.js";
-import { textWriter } from "./text/writer.js";
-import type { WriterFactory } from "./writing/row-writer.js";
+// Every output format. compiler/library/formats/index.ts lists the formats that a stream can read.
 
-export const OUTPUT_FORMATS = ["table", "text", "json", "csv", "safe-csv", "raw-csv", "delimited", "avro"] as const;
-export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+import { AVRO } from "./avro/format.js";
+import { CSV, DELIMITED, RAW_CSV } from "./delimited/format.js";
+import { JSON_LINES } from "./json/format.js";
+import { TABLE } from "./table/format.js";
+import { TEXT_LINES } from "./text/format.js";
+import type { FormatDescriptor } from "./writing/descriptor.js";
 
-export const LINE_WRITERS: Readonly<Record<Exclude<OutputFormat, "avro">, WriterFactory>> = {
-  table: tableWriter,
-  text: textWriter,
-  json: jsonWriter,
-  csv: csvWriter,
-  "safe-csv": csvWriter,
-  "raw-csv": rawCsvWriter,
-  delimited: delimitedWriter,
+const DESCRIPTORS = {
+  table: TABLE,
+  text: TEXT_LINES,
+  json: JSON_LINES,
+  csv: CSV,
+  "safe-csv": CSV,
+  "raw-csv": RAW_CSV,
+  delimited: DELIMITED,
+  avro: AVRO,
 };
 
-/** The CSV formats differ only in guarding formulas, so a file that was begun in one can go on in another. */
-export function isCsv(format: string): boolean {
-  return format.endsWith("csv");
+export type OutputFormat = keyof typeof DESCRIPTORS;
+
+export const OUTPUT_FORMATS = Object.keys(DESCRIPTORS) as readonly OutputFormat[];
+
+export function formatDescriptor(format: OutputFormat): FormatDescriptor {
+  return DESCRIPTORS[format];
 }
 
-const BY_EXTENSION: ReadonlyMap<string, OutputFormat> = new Map([
-  ["json", "json"],
-  ["jsonl", "json"],
-  ["ndjson", "json"],
-  ["csv", "csv"],
-  ["avro", "avro"],
-]);
+export function isBinary(format: OutputFormat | undefined): boolean {
+  return format !== undefined && DESCRIPTORS[format].binary === true;
+}
+
+/** Takes any name, since a snapshot may hold one that is no format of this release. */
+export function familyOf(name: string): string {
+  return DESCRIPTORS[name as OutputFormat]?.family ?? name;
+}
 
 /** For a file whose format is not given. */
 export function formatOfPath(path: string): OutputFormat | undefined {
-  return BY_EXTENSION.get(/\.(\w+)$/.exec(path.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "");
-}
-
-export async function loadWriter(format: OutputFormat): Promise<WriterFactory> {
-  return format === "avro" ? (await import("./avro/writer.js")).avroContainerWriter : LINE_WRITERS[format];
+  const extension = /\.(\w+)$/.exec(path.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "";
+  return OUTPUT_FORMATS.find((format) => DESCRIPTORS[format].extensions.includes(extension));
 }

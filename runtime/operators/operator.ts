@@ -1,14 +1,14 @@
-import type { Copier } from "./collections/saved.js";
+import type { Copier } from "./collections/copier.js";
 import type { DerivedRow, FlowContext, LateReport } from "./context.js";
 import type { StopReport } from "./stop-report.js";
-import type { WatermarkGenerator } from "./watermarks/generator.js";
+import type { StreamTime } from "./watermarks/progress.js";
 import { type Progress, restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./watermarks/progress.js";
 
 /** A step that keeps state. It gives its rows in time order, and is itself the Progress of those rows. */
 export abstract class Operator implements Progress {
   watermark = Number.NEGATIVE_INFINITY;
   idleWatermark = Number.NEGATIVE_INFINITY;
-  clocks: readonly WatermarkGenerator[] = [];
+  streams: readonly StreamTime[] = [];
   /** Set by a stop, after which its watermarks no longer say that its rows are complete. */
   isInterrupted = false;
   protected inputs: readonly Progress[] = [];
@@ -29,7 +29,7 @@ export abstract class Operator implements Progress {
 
   follow(inputs: readonly Progress[]): void {
     this.inputs = inputs;
-    this.clocks = [...new Set(inputs.flatMap(({ clocks }) => clocks))];
+    this.streams = [...new Set(inputs.flatMap(({ streams }) => streams))];
   }
 
   slackFor(): undefined {
@@ -37,9 +37,9 @@ export abstract class Operator implements Progress {
   }
 
   /** An event of this stream before this time would be late here. */
-  lateBefore(clock: WatermarkGenerator): number {
+  lateBefore(stream: StreamTime): number {
     const { closedUntil } = this;
-    const canBeLate = this.inputs.some((input) => input.clocks.includes(clock) && input.watermark < closedUntil);
+    const canBeLate = this.inputs.some((input) => input.streams.includes(stream) && input.watermark < closedUntil);
     return canBeLate ? closedUntil : Number.NEGATIVE_INFINITY;
   }
 

@@ -34,5 +34,5 @@ export function operatorAt(step: number, { stateful = [] }: FlowProgram): Operat
 
 /** The watermark generators of those of the inputs that have one. */
 export function generatorsOf({ propagator }: FlowProgram, inputs: readonly number[]): WatermarkGenerator[] {
-  return inputs.flatMap((input) => propagator?.clocks.get(input) ?? []);
+  return inputs.flatMap((input) => propagator?.generators.get(input) ?? []);
 }

@@ -49,7 +49,7 @@ function countSetting(initial: number, help: string): SettingDefinition {
   return { initial: String(initial), help, expected: "a whole number from 1 to 9999999", accepts };
 }
 
-export const ENVIRONMENT_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
+const ENVIRONMENT_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
   [AUTOCONNECT, anyText("Where the shell connects at its start: `local`, `none`, `HOST` or `HOST:PORT`", "local")],
   [AUTOWATCH, flagSetting(true, "Whether the shell watches each flow that it starts")],
   [REMOTE_PORT, portSetting("9292", "The server's port")],

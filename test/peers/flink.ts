@@ -19,7 +19,7 @@ const JVM = [
 ];
 const HEADED = ["text", "csv", "safe-csv", "raw-csv"];
 
-export function partFileLines(folder) {
+function partFileLines(folder) {
   return existsSync(folder) ? readdirSync(folder).flatMap((part) => linesOf(read(folder, part))) : [];
 }
 

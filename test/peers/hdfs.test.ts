@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
+import { asText, checkSource, FIRST } from "../support/compliance.js";
 import { scratch } from "../support/folders.js";
 import { eventually, runFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
@@ -14,6 +15,7 @@ test("files are read from a real HDFS", async () => {
     "logs/day 2/a.txt": "2,two\n4,four\n",
     "logs/day 2/empty.txt": "",
     "logs/day 2/_SUCCESS": "",
+    "logs/lines.txt": asText(FIRST),
     "logs/private.txt": "1,secret\n",
   });
   const cluster = startJava("hdfs", "MiniHdfs.java", [], { cwd });
@@ -36,6 +38,8 @@ test("files are read from a real HDFS", async () => {
   const merged = await run("/logs/day*/*.txt", { settings, select });
   expect([merged.stderr, merged.stdout]).toEqual(["", "timestamp\tcount(*)\n1\t1\n2\t2\n3\t3\n4\t4\n"]);
   expect((await run(`hdfs://127.0.0.1:${web}/logs/day 2/a.txt`, words)).rows).toEqual(["two", "four"]);
+
+  await checkSource("hdfs", { from: `FROM FILE 'webhdfs://127.0.0.1:${web}/logs/lines.txt'` });
 
   const failure = async (path) => {
     const env = { ...process.env, HADOOP_USER_NAME: "guest" };

@@ -1,13 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { TLS_FILES } from "../support/certificates.js";
+import { checkSink, checkSource } from "../support/compliance.js";
 import { jsonLines, read } from "../support/folders.js";
 import { eventually, query, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { avroSource } from "../support/servers.js";
 import { site } from "../support/state.js";
 import { classPath, components, startAgent } from "./java.js";
-import { latin1, PLAIN_LOGIN, useKafka } from "./kafka.js";
+import { latin1, PLAIN_LOGIN, useKafka, values } from "./kafka.js";
 
 const SESSION_MILLIS = 3000;
 const kafka = useKafka(1, { "connections.max.reauth.ms": SESSION_MILLIS });
@@ -15,6 +16,14 @@ beforeAll(() => void classPath("flume"));
 
 const TIMED = "EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts')";
 const lines = (rows) => rows.map((row) => `${row}\n`).join("");
+
+test("the source and the sink do what they declare", async () => {
+  const [read, written] = [await kafka.topic(), await kafka.topic()];
+  const received = async () =>
+    (await kafka.consume(written)).map(({ value }) => Buffer.from(value, "latin1").toString());
+  await checkSink("kafka", { text: kafka.spec(written), received });
+  await checkSource("kafka", { from: kafka.from(read), store: (lines) => kafka.produce(read, values(lines)) });
+});
 
 test.each(["none", "gzip", "snappy"])("Java reads rows that are compressed with %s", async (codec) => {
   const topic = await kafka.topic();

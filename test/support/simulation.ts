@@ -9,7 +9,7 @@ import { linesOf } from "./folders.js";
 
 export const START = 1_800_000_000_000;
 
-function load(sql) {
+export function load(sql) {
   const module = { exports: {} };
   const { code } = transformSync(translate(sql).typescript, { loader: "ts", format: "cjs" });
   new Function("module", "require", code)(module, () => runtime);

@@ -41,7 +41,7 @@ export function changesOf(zone) {
 }
 
 /** A regular file, changed at `modified`, that comes in pieces if `random` is given. */
-export function fileOf(lines, { modified, random } = {}) {
+function fileOf(lines, { modified, random } = {}) {
   const bytes = Buffer.from(lines.map((line) => `${line}\n`).join(""));
   async function read(context) {
     const framer = context.framing(
@@ -54,7 +54,7 @@ export function fileOf(lines, { modified, random } = {}) {
   return { mode: "file", run: read, preview: read };
 }
 
-export async function runJson(sql, source) {
+async function runJson(sql, source) {
   const flow = simulate(sql, { f: source }, ["--format=json"]);
   await flow.ended;
   return { rows: jsonLines(flow.stdout), stderr: flow.stderr };

@@ -5,6 +5,7 @@ import { type Code, call, code, data } from "../../codegen/code.js";
 import { clocksIn, originsIn } from "../../ir/graph.js";
 import { hasSlack, inputsOf, keepsState, keepsTime } from "../../ir/node.js";
 import type { Plan, PlanNode, ScanNode, StatefulNode } from "../../ir/plan.js";
+import { formatOf } from "../../library/formats/index.js";
 import { emitAggregate } from "./aggregate.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitJoin } from "./join.js";
@@ -74,9 +75,9 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     .filter((node) => node.kind === "scan")
     .map((node, index) => {
       if (clocked.has(node)) {
-        const clock = names.fresh(node.stream, "clock");
+        const clock = names.fresh(node.stream, "watermarks");
         const measure = node.timeColumn === null ? [] : [emitMeasure(node, context)];
-        body.add(code`const ${clock} = propagator.clock(${[index, node.stream, ...measure]});`);
+        body.add(code`const ${clock} = propagator.generator(${[index, node.stream, ...measure]});`);
         clocks.set(node, clock);
       }
       return { node, ...emitScan(node, clocks.get(node), kinds, context) };
@@ -113,7 +114,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     stream,
     source,
     table,
-    binary: format.name === "avro" || undefined,
+    binary: formatOf(format).binary,
     framing,
   }));
 }

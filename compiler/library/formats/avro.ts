@@ -58,6 +58,7 @@ function checkColumn({ name, type }: ColumnDeclaration, schema: AvroSchema, diag
 
 export const AVRO: FormatDefinition<AvroFormat> = {
   name: "avro",
+  binary: true,
   properties: {
     schema: "The JSON schema of the records that do not come with their own",
     "record.separator": "What follows each record in a file: `newline` or `none`; found from the file by default",

@@ -39,6 +39,8 @@ export interface Reader {
 /** An event format. `Options` is plain data, and is what the plan holds. */
 export interface FormatDefinition<Options extends { readonly name: string }> {
   readonly name: Options["name"];
+  /** Its events are not text. */
+  readonly binary?: true;
   /** A line of help for each property. */
   readonly properties: Readonly<Record<string, string>>;
   check(declaration: FormatDeclaration): Options | undefined;

@@ -8,8 +8,19 @@ import { REGEX } from "./regex.js";
 import { ROWS } from "./rows.js";
 import { SYSLOG } from "./syslog.js";
 
+const DEFINITIONS: Readonly<Record<Format["name"], FormatDefinition<Format>>> = {
+  delimited: DELIMITED,
+  regex: REGEX,
+  avro: AVRO,
+  json: JSON_FORMAT,
+  combined: COMBINED,
+  syslog: SYSLOG,
+  rows: ROWS,
+};
+
+/** The formats that a script can name. `rows` is only for the rows of another flow. */
 export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
-  [DELIMITED, REGEX, AVRO, JSON_FORMAT, COMBINED, SYSLOG].map((definition) => [definition.name, definition]),
+  Object.entries(DEFINITIONS).filter(([name]) => name !== ROWS.name),
 );
 
 /** The properties that every format takes. */
@@ -20,5 +31,5 @@ export const COMMON_PROPERTIES = {
 };
 
 export function formatOf(format: Format): FormatDefinition<Format> {
-  return (FORMATS.get(format.name) ?? ROWS) as FormatDefinition<Format>;
+  return DEFINITIONS[format.name];
 }

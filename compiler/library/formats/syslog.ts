@@ -2,7 +2,7 @@ import type { LogFormat } from "../../ir/format.js";
 import type { FormatDefinition } from "./definition.js";
 import { type LogField, logField, logFormat } from "./log-format.js";
 
-export const SYSLOG_FIELDS: readonly LogField[] = [
+const SYSLOG_FIELDS: readonly LogField[] = [
   logField("time ts timestamp date", "time"),
   logField("host hostname", "text"),
   logField("program app app_name appname programname tag process", "text"),

@@ -6,6 +6,7 @@ import { define, FORMAT, NAMED_TEXT, named } from "../../api/specs/calls.js";
 import { printCall, SpecError } from "../../api/specs/syntax.js";
 import { shownUrl } from "../../core/secrets.js";
 import type { OutputFormat } from "../../formats/registry.js";
+import { isBinary } from "../../formats/registry.js";
 import { batchSize, checkTlsPaths, TLS_PATHS, tlsPermissions, variablePermissions } from "../common/net/parameters.js";
 import type { HttpSinkSpec } from "./spec.js";
 
@@ -25,7 +26,7 @@ const PARAMETERS = {
 
 function check(spec: HttpSinkSpec, format: OutputFormat | undefined): void {
   const { kind, url, ca, cert } = spec;
-  if (format === "avro" && kind === "flumeHttp") throw new SpecError("flumeHttp sends text, which cannot be Avro");
+  if (isBinary(format) && kind === "flumeHttp") throw new SpecError("flumeHttp sends text, which cannot be Avro");
   checkTlsPaths(kind, spec);
   if (/^http:/i.test(url) && (ca ?? cert) !== undefined) {
     throw new SpecError(`${kind} has a certificate, but its address is not https://`);

@@ -4,7 +4,7 @@ import { ID_HEADER, idHeader, type OutgoingEvent, Refused, type Transport } from
 import { attempt } from "../../core/errors.js";
 import { withoutSecretsOf } from "../../core/secrets.js";
 import { avroContainer } from "../../formats/avro/writer.js";
-import { isCsv } from "../../formats/registry.js";
+import { formatDescriptor } from "../../formats/registry.js";
 import { checkStatus, webTransport } from "../common/delivery/web-transport.js";
 import { diallingFor } from "../common/net/dial.js";
 import { proxyFor } from "../common/net/proxy.js";
@@ -62,12 +62,13 @@ function packingOf({ kind, batch }: HttpSinkSpec, { format, schema, header }: Bo
     });
     return ["application/json; charset=utf-8", (events) => JSON.stringify(events.map(envelope))];
   }
-  if (schema !== undefined) return ["application/avro", (events) => avroContainer(schema, bodiesOf(events))];
+  const { mediaType } = formatDescriptor(format);
+  if (schema !== undefined) return [mediaType, (events) => avroContainer(schema, bodiesOf(events))];
   if (format === "json") {
-    return ["application/json", (events) => (batch === 1 ? bodiesOf(events).join() : `[${bodiesOf(events).join()}]`)];
+    return [mediaType, (events) => (batch === 1 ? bodiesOf(events).join() : `[${bodiesOf(events).join()}]`)];
   }
   return [
-    `text/${isCsv(format) ? "csv" : "plain"}; charset=utf-8`,
+    `${mediaType}; charset=utf-8`,
     (events) => Buffer.concat([header, ...events.flatMap(({ body }) => [body, NEWLINE])]),
   ];
 }

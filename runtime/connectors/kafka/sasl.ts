@@ -1,7 +1,8 @@
 // Logging in: PLAIN (RFC 4616) and SCRAM (RFC 5802). Like Kafka, it takes names and passwords as they are.
+
 import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
-import type { Connection } from "./connection.js";
 import { type KafkaAccess, secretsOf } from "./spec.js";
+import type { Api } from "./wire/apis.js";
 import { SASL_AUTHENTICATE, SASL_AUTHENTICATE_WITH_SESSION, SASL_HANDSHAKE } from "./wire/apis.js";
 import { Code, FatalError } from "./wire/errors.js";
 
@@ -22,8 +23,14 @@ export function loginFor(access: KafkaAccess): Login | undefined {
   return access.sasl && { mechanism: access.sasl.toUpperCase(), user, password };
 }
 
+/** A connection to a broker. */
+interface Requester {
+  ask<Request, Response>(api: Api<Request, Response>, request: NoInfer<Request>): Promise<Response>;
+  knows(api: Pick<Api<unknown, unknown>, "key" | "version">): boolean;
+}
+
 /** Resolves to how long the session lasts, in milliseconds. */
-export async function logIn(connection: Pick<Connection, "ask" | "knows">, login: Login): Promise<number> {
+export async function logIn(connection: Requester, login: Login): Promise<number> {
   const { mechanism, user, password } = login;
   const { error, mechanisms } = await connection.ask(SASL_HANDSHAKE, { mechanism });
   if (error === Code.unsupportedMechanism)

@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { SourceContext } from "../../api/source.js";
-import type { PartitionStatus } from "../../operators/watermarks/progress.js";
+import type { PartitionStatus } from "../../operators/watermarks/source-traits.js";
 import type { Follower } from "./follower.js";
 
 /** Polling works on every file system, network ones too, which change notification does not. */

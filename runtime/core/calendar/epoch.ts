@@ -36,7 +36,7 @@ export function isInCentury(seconds: number): boolean {
 }
 
 /** The digits of the unit that puts the count in this century, if one does. */
-export function centuryDigits(count: number): number | undefined {
+function centuryDigits(count: number): number | undefined {
   for (let digits = 9, perSecond = 1; digits >= 0; digits -= 3, perSecond *= 1000) {
     if (isInCentury(count / perSecond)) return digits;
   }

@@ -4,7 +4,7 @@ import { concatLists } from "../values/list.js";
 
 /** In UTF-16 units. */
 export const MAX_COMPUTED_LENGTH = 4_000_000;
-export const MAX_COMPUTED_ITEMS = 4_000_000;
+const MAX_COMPUTED_ITEMS = 4_000_000;
 
 export function textTooLong<F>(fault: Fault<F>): F {
   return fault.raise(`the result is over ${MAX_COMPUTED_LENGTH} characters long`, "Shorten the text with substring().");

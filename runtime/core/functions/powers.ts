@@ -6,7 +6,7 @@ import { bitLength, exponential, integerRoot, logarithm } from "./fixed-point.js
 import { absPrecise } from "./rounding.js";
 
 /** Before the point. */
-export const MAX_POWER_DIGITS = 1000;
+const MAX_POWER_DIGITS = 1000;
 /** A whole power is multiplied out if it has no more bits than this. */
 const MOST_EXACT_BITS = 20_000n;
 const BITS_PER_DIGIT = Math.log2(10);

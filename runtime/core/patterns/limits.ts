@@ -7,7 +7,7 @@ export const MAX_PATTERN_PARTS = 50_000;
 /** The ranges of characters in a pattern's classes. A class such as \p{L} has hundreds. */
 export const MAX_PATTERN_RANGES = 50_000;
 
-export const STEPS_FOR_ANY_TEXT = 5_000_000;
+const STEPS_FOR_ANY_TEXT = 5_000_000;
 export const STEPS_PER_CHARACTER = 100;
 
 /** What one use of a pattern may spend on a text of this length. */

@@ -17,10 +17,10 @@ export const SAVE = 5;
 /** Fails unless the place has moved since `slot` was noted, so that an empty turn is not repeated for ever. */
 export const PROGRESS = 6;
 /** Fails unless `anchor` holds here. */
-export const ANCHOR = 7;
+const ANCHOR = 7;
 /** Fails if whether `other` matches here, or ends here within `max` characters, is `negated`. */
 export const LOOK_AHEAD = 8;
-export const LOOK_BEHIND = 9;
+const LOOK_BEHIND = 9;
 /** The text between `slot` and the slot after it. */
 export const REFERENCE = 10;
 

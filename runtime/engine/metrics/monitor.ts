@@ -107,7 +107,7 @@ export class Monitor {
       script: this.definition.script.join("\n"),
       steps: this.steps.map((step) => this.stepReport(step)),
       outputs,
-      clocks: [...(this.parts.program.propagator?.clocks.values() ?? [])].flatMap((clock) => clock.report() ?? []),
+      clocks: [...(this.parts.program.propagator?.generators.values() ?? [])].flatMap((clock) => clock.report() ?? []),
       messages: this.messages.latest,
     };
   }
@@ -208,7 +208,7 @@ export class Monitor {
 
   /** That of the newest event when the flow took it. Without a window, only the events that give rows have their time read. */
   private eventAge(): number | null {
-    const clocks = [...(this.parts.program.propagator?.clocks.values() ?? [])].filter(({ live }) => live);
+    const clocks = [...(this.parts.program.propagator?.generators.values() ?? [])].filter(({ live }) => live);
     const lags = clocks.flatMap(({ lag }) => lag ?? []);
     if (lags.length > 0) return Math.max(0, ...lags);
     return this.rowLag && Math.max(0, this.rowLag);

@@ -31,7 +31,7 @@ export class Remarks {
   }
 }
 
-export function showLocal(local: number): string {
+function showLocal(local: number): string {
   return new Date(local).toISOString().slice(0, -5).replace("T", " ");
 }
 

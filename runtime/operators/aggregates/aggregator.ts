@@ -1,13 +1,11 @@
 import { plural } from "../../core/printable.js";
+import type { Copier, Restored, Series } from "../collections/copier.js";
 import { HashTable } from "../collections/hash-table.js";
 import {
   type Columns,
-  type Copier,
   placesOf,
-  type Restored,
   restoreColumns,
   type SavedColumns,
-  type Series,
   saveColumns,
   savedColumn,
   withNewestEvent,

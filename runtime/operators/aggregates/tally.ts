@@ -1,5 +1,5 @@
 import type { Key } from "../../core/values/keys.js";
-import type { Copier, Restored, Series } from "../collections/saved.js";
+import type { Copier, Restored, Series } from "../collections/copier.js";
 import { NIL } from "../collections/slots.js";
 import type { Memory } from "../memory.js";
 import { SCRATCH } from "../windows/panes.js";

@@ -1,6 +1,6 @@
 import type { Key } from "../../core/values/keys.js";
+import type { Copier, Series } from "../collections/copier.js";
 import { KeyTable } from "../collections/key-table.js";
-import type { Copier, Series } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 
 const HALF = 0.5;

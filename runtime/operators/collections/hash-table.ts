@@ -1,4 +1,4 @@
-import type { Copier } from "./saved.js";
+import type { Copier } from "./copier.js";
 import { doubled, NIL, Slots } from "./slots.js";
 
 /**

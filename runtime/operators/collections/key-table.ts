@@ -1,7 +1,7 @@
 import { detach, isSame, type Key } from "../../core/values/keys.js";
+import type { Copier, Series } from "./copier.js";
 import { HashTable } from "./hash-table.js";
 import { hashValue } from "./hashes.js";
-import type { Copier, Series } from "./saved.js";
 import { NIL } from "./slots.js";
 
 /** Gives each key a slot, and keeps the keys itself. */

@@ -1,41 +1,13 @@
-// What the steps that keep state have in common, to save it and take it up again.
+// What the steps that keep state have in common, to save and restore it.
+
 import type { Value } from "../../core/values/type.js";
 import { NEWEST_EVENT } from "../windows/window-shape.js";
+import type { Copier, Restored, Series } from "./copier.js";
 import type { TextColumn } from "./text-column.js";
 import type { TimeQueue } from "./time-queue.js";
 import type { TimedFifo } from "./timed-fifo.js";
 
 const RESTORED_AT_ONCE = 4096;
-
-/** Values that no later event changes. */
-export interface Series<T> {
-  readonly length: number;
-  at(index: number): T | undefined;
-}
-
-export interface GrowingSeries<T> extends Series<T> {
-  push(value: T): void;
-}
-
-/** Makes the copies that a save holds. */
-export interface Copier {
-  pick<T>(values: readonly T[], slots: ArrayLike<number>): Series<T>;
-  /** The same, but faster, since the array is copied in one call. */
-  pickNumbers(values: readonly number[], slots: Int32Array): Series<number>;
-  series<T>(): GrowingSeries<T>;
-  /** Lists to fill, which last as long as the copies. */
-  slots(length: number): Int32Array;
-  numbers(length: number): Float64Array;
-}
-
-/** What was saved, as it is read back. */
-export type Restored<Saved> = Saved extends string | number | boolean | null | undefined
-  ? Saved
-  : Saved extends Series<infer Item>
-    ? readonly Restored<Item>[]
-    : Saved extends object
-      ? { readonly [Key in keyof Saved]: Restored<Saved[Key]> }
-      : Saved;
 
 /** The generated arrays of a step, by the names under which they are saved. Values that change in place have `copy`. */
 export type Columns = readonly (readonly [

@@ -1,4 +1,4 @@
-import type { Copier } from "./saved.js";
+import type { Copier } from "./copier.js";
 
 /** No slot. */
 export const NIL = -1;

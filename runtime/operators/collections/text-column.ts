@@ -1,7 +1,7 @@
 import { detach } from "../../core/values/keys.js";
 import { InPlace } from "../../formats/events/in-place.js";
 import type { Memory } from "../memory.js";
-import type { Copier, Series } from "./saved.js";
+import type { Copier, Series } from "./copier.js";
 import { doubled, NIL } from "./slots.js";
 import { LONGEST_BLOCK, roomFor, TextBlocks } from "./text-blocks.js";
 

@@ -1,14 +1,12 @@
 import type { Key } from "../../core/values/keys.js";
+import type { Copier, Restored, Series } from "../collections/copier.js";
 import { KeyTable } from "../collections/key-table.js";
 import {
   type Columns,
-  type Copier,
   mapSlots,
   queuedSlots,
-  type Restored,
   restoreColumns,
   type SavedColumns,
-  type Series,
   saveColumns,
 } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";

@@ -1,7 +1,8 @@
 import { plural } from "../../core/printable.js";
 import type { Key } from "../../core/values/keys.js";
 import type { OutputColumn } from "../../formats/writing/row-writer.js";
-import { type Columns, type Copier, type Restored, valuesAt } from "../collections/saved.js";
+import type { Copier, Restored } from "../collections/copier.js";
+import { type Columns, valuesAt } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import type { FlowContext } from "../context.js";
 import { Operator, WAITING_HINT, WORK_PER_STEP } from "../operator.js";

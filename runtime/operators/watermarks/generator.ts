@@ -1,13 +1,14 @@
 import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../../core/settings.js";
 import type { EventBatch, Scan } from "../../formats/events/batch.js";
 import type { FlowContext } from "../context.js";
-import { ClockView } from "./clock-view.js";
 import { FileOrder } from "./file-order.js";
 import { LiveTime, type SavedLiveTime } from "./live-time.js";
 import { CLOCK_SKEW_MILLIS } from "./partition-time.js";
-import type { Progress, SourceTraits, Watermarks } from "./progress.js";
+import type { Progress, StreamTime, Watermarks } from "./progress.js";
 import { restoreWatermarks, type SavedWatermarks, saveWatermarks } from "./progress.js";
 import type { ClockReport } from "./report.js";
+import { SlackView } from "./slack-view.js";
+import type { SourceTraits } from "./source-traits.js";
 import type { Uptime } from "./uptime.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -18,7 +19,7 @@ const PIPE_PAUSE_MILLIS = 500;
 const PACED_SLACK = 1000;
 const PARTITIONS_PER_TICK = 250;
 
-export interface SavedClock {
+export interface SavedGenerator {
   readonly newest: number;
   readonly drifted: number;
   readonly measured: number;
@@ -30,12 +31,10 @@ export interface SavedClock {
 }
 
 /** Turns the times of one stream's events, and its silences, into Progress. */
-export class WatermarkGenerator {
+export class WatermarkGenerator implements StreamTime {
   /** Set while the source has a batch that is waiting its turn, and so is not quiet. */
   waiting = false;
-  /** It is not a file, nor a pipe that has flowed like one, so another stream should not wait for it. */
   live = false;
-  /** Set by an operator for which rows have fallen due though time has not moved. */
   nudged = false;
   /** A later run may have more of its input. Its end then gives every row, but leaves the operators their state. */
   mayContinue = false;
@@ -45,19 +44,18 @@ export class WatermarkGenerator {
   liveTime: LiveTime | undefined;
   /** How old its newest event was, as of the last batch that had a time. */
   lag: number | undefined;
-  private readonly views: ClockView[] = [];
+  private readonly views: SlackView[] = [];
   private hasSetSlack = false;
   private order: FileOrder | undefined;
   /** The last watermark that the order gave, and where in the order this run begins. */
   private measured = NEVER;
   private phase = 0;
-  /** The time that a set slack is counted from. */
-  private newest = NEVER;
+  newest = NEVER;
   /** Where silence has moved the stream's time. */
   private drifted = NEVER;
   /** What the flow that makes these rows has last said of its time. That then decides alone. */
   private marked: Watermarks | undefined;
-  private learned: SavedClock["learned"];
+  private learned: SavedGenerator["learned"];
   /** The flow's time awake, as of the last call. */
   private awake = 0;
   private ticksSkipped = 0;
@@ -75,7 +73,7 @@ export class WatermarkGenerator {
   /** `slack` is null if the script did not set it. `width` is that of a window whose rows come only at its end. */
   withSlack(slack: number | null, width: number = 0): Progress {
     const given = this.flow.settings[SLACK_TIME];
-    const view = new ClockView(this, given === undefined ? slack : Number(given), width);
+    const view = new SlackView(this, given === undefined ? slack : Number(given), width);
     this.views.push(view);
     return view;
   }
@@ -214,7 +212,7 @@ export class WatermarkGenerator {
     for (const view of this.views) view.moveTo(this.suspended ? view.watermark : END, END);
   }
 
-  prepare(): SavedClock {
+  prepare(): SavedGenerator {
     const { newest, drifted, measured, nudged, sawUntimed, marked, liveTime } = this;
     const phase = this.order?.phase ?? this.phase;
     const learned = liveTime && {
@@ -225,7 +223,7 @@ export class WatermarkGenerator {
   }
 
   /** Before `open`. The watermarks follow at `start`, by the slack of this run. */
-  restore(saved: SavedClock): void {
+  restore(saved: SavedGenerator): void {
     const { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned } = saved;
     Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, learned });
     this.marked = marked && restoreWatermarks(marked);
@@ -248,13 +246,12 @@ export class WatermarkGenerator {
     };
   }
 
-  /** The least of its watermarks. A stream that has had no event may yet begin anywhere. */
+  /** A stream that has had no event may yet begin anywhere. */
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
     return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ idleWatermark }) => idleWatermark));
   }
 
-  /** Whether its time goes on by itself, so that there may never be a last event. */
   get endless(): boolean {
     return !this.suspended && ((this.source?.mode === "live" && this.live) || this.drifted !== NEVER);
   }
@@ -268,7 +265,6 @@ export class WatermarkGenerator {
     return this.live && Math.abs(now - this.newest) <= CLOCK_SKEW_MILLIS + idle;
   }
 
-  /** How far a time is behind the stream's. */
   behind(time: number): number | undefined {
     return time < this.newest && this.newest !== END ? this.newest - time : undefined;
   }
@@ -284,7 +280,7 @@ export class WatermarkGenerator {
     for (const view of this.views) if (view.slack === null) view.moveTo(Math.max(this.measured, time), NEVER);
   }
 
-  private slackOf({ slack, width }: ClockView): number {
+  private slackOf({ slack, width }: SlackView): number {
     const { liveTime } = this;
     if (slack !== null || liveTime === undefined) return slack ?? DEFAULT_SLACK;
     return Math.max(liveTime.disorder.slackFor(width), liveTime.hasWholeSeconds ? 1000 : 0);

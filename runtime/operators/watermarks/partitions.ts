@@ -1,6 +1,6 @@
 import { Partition, type SavedPartition } from "./partition.js";
 import { CLOCK_SKEW_MILLIS, LONGEST_DOUBT_MILLIS, type TimeContext } from "./partition-time.js";
-import type { PartitionStatus } from "./progress.js";
+import type { PartitionStatus } from "./source-traits.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;

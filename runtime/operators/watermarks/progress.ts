@@ -1,5 +1,4 @@
-import type { WatermarkGenerator } from "./generator.js";
-
+import type { SourceTraits } from "./source-traits.js";
 /** How far in event time an input has come. Both marks are infinite once it has ended. */
 export interface Watermarks {
   /** The watermark: the events themselves say that none earlier than this will follow. It never goes back. */
@@ -25,40 +24,31 @@ export function restoreWatermarks({ firm, hoped }: SavedWatermarks): Watermarks 
   return { watermark: firm, idleWatermark: hoped };
 }
 
+/** A stream's watermark generator, as the operators downstream see it. */
+export interface StreamTime {
+  readonly source: SourceTraits | undefined;
+  /** The stream is neither a file nor a pipe that has flowed like one, so another stream should not wait for it. */
+  readonly live: boolean;
+  /** Its time goes on by itself, so there may never be a last event. */
+  readonly endless: boolean;
+  readonly hasBacklog: boolean;
+  /** The greatest event time that counts towards the watermark. */
+  readonly newest: number;
+  /** The least of the stream's watermarks. */
+  readonly position: number;
+  /** An operator sets this when rows have fallen due though time has not moved. */
+  nudged: boolean;
+  isAtPresent(now: number): boolean;
+  /** How far a time is behind the newest; undefined if it is not. */
+  behind(time: number): number | undefined;
+}
+
+/** The watermarks of an operator's input. */
 export interface Progress extends Watermarks {
-  /** The streams behind it. */
-  readonly clocks: readonly WatermarkGenerator[];
+  /** The source streams from which the input comes. */
+  readonly streams: readonly StreamTime[];
   /** The slack that an event of this time would have needed; undefined if more slack would not have helped. */
   slackFor(time: number): number | undefined;
-}
-
-/** What a source knows of one of its partitions: a tailed file, a connection, or a partition of a topic. */
-export interface PartitionStatus {
-  /** It has, or may have, input that has not been read. */
-  readonly unread: boolean;
-  /** Once it has been read to its end, nothing of it is on its way. */
-  readonly isFile?: boolean;
-  /** For how many milliseconds a broker has confirmed that nothing came. */
-  readonly quiet?: number;
-}
-
-/** What watermarks depend on in a source. */
-export interface SourceTraits {
-  /**
-   * `file`: regular files, which end and can be read twice. `pipe`: stored events that can be read only once.
-   * `live`: events that are happening now, so that their times can be held against the clock.
-   */
-  readonly mode: "file" | "pipe" | "live";
-  /** `HOST:PORT`, if the source listens. */
-  readonly address?: string | undefined;
-  /** The events come with times of their own, though the source has no port. */
-  readonly timed?: boolean;
-  /** The source is several files. */
-  readonly merged?: boolean;
-  /** The source is a log or a topic, which keeps its events while it is not read. */
-  readonly retainsEvents?: boolean;
-  /** By the `partition` of their origins. */
-  readonly partitions?: ReadonlyMap<string, PartitionStatus>;
 }
 
 /** The progress of several inputs' rows taken together. */
@@ -72,8 +62,8 @@ export function slowestOf(parts: readonly Progress[]): Progress {
     get idleWatermark(): number {
       return least("idleWatermark");
     },
-    get clocks(): readonly WatermarkGenerator[] {
-      return parts.flatMap(({ clocks }) => clocks);
+    get streams(): readonly StreamTime[] {
+      return parts.flatMap(({ streams }) => streams);
     },
     slackFor(time): number | undefined {
       const slacks = parts.map((part) => part.slackFor(time) ?? 0).filter((slack) => slack > 0);

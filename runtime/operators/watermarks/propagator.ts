@@ -4,7 +4,7 @@ import { MemoryGuard } from "../memory-guard.js";
 import type { Operator } from "../operator.js";
 import type { FileOrder } from "./file-order.js";
 import { WatermarkGenerator } from "./generator.js";
-import type { Progress } from "./progress.js";
+import type { Progress, StreamTime } from "./progress.js";
 import type { Uptime } from "./uptime.js";
 
 /** One event can close a great many windows, so work pauses for the output after about this many rows. */
@@ -15,7 +15,7 @@ export class WatermarkPropagator {
   /** The output must be written, and `resume` called, before another event is read. */
   paused = false;
   /** By the index of the input. */
-  readonly clocks = new Map<number, WatermarkGenerator>();
+  readonly generators = new Map<number, WatermarkGenerator>();
   private readonly operators: Operator[] = [];
   private readonly memory: MemoryGuard;
   private rowsLeft = ROWS_BETWEEN_WRITES;
@@ -27,10 +27,10 @@ export class WatermarkPropagator {
     this.memory = new MemoryGuard(this.operators, flow.memory);
   }
 
-  clock(input: number, stream: string, measure?: (order: FileOrder) => Scan): WatermarkGenerator {
-    const clock = new WatermarkGenerator(stream, this.flow, () => this.advance(), measure);
-    this.clocks.set(input, clock);
-    return clock;
+  generator(input: number, stream: string, measure?: (order: FileOrder) => Scan): WatermarkGenerator {
+    const generator = new WatermarkGenerator(stream, this.flow, () => this.advance(), measure);
+    this.generators.set(input, generator);
+    return generator;
   }
 
   /** An operator must be added after those that it reads. */
@@ -76,11 +76,12 @@ export class WatermarkPropagator {
   }
 
   tick(now: number, uptime: Uptime): void {
-    const hasPresentPartner = (own: WatermarkGenerator): boolean =>
+    const hasPresentPartner = (own: StreamTime): boolean =>
       this.operators.some(
-        ({ clocks }) => clocks.includes(own) && clocks.some((clock) => clock !== own && clock.isAtPresent(now)),
+        ({ streams }) =>
+          streams.includes(own) && streams.some((generator) => generator !== own && generator.isAtPresent(now)),
       );
-    for (const clock of this.clocks.values()) clock.tick(now, uptime, hasPresentPartner(clock));
+    for (const generator of this.generators.values()) generator.tick(now, uptime, hasPresentPartner(generator));
     this.advance();
   }
 
@@ -88,13 +89,13 @@ export class WatermarkPropagator {
    * Whether a source with these streams should let another catch up, because a join would only have to hold what
    * it read. That merges files by event time. A file can wait for any source, and a log or a topic for one with a backlog.
    */
-  isAhead(own: readonly WatermarkGenerator[]): boolean {
-    const position = Math.min(...own.map((clock) => clock.position));
-    return this.operators.some(({ clocks }) => {
-      const mine = clocks.find((clock) => own.includes(clock));
-      const canWaitFor = ({ live, hasBacklog }: WatermarkGenerator): boolean =>
+  isAhead(own: readonly StreamTime[]): boolean {
+    const position = Math.min(...own.map((generator) => generator.position));
+    return this.operators.some(({ streams }) => {
+      const mine = streams.find((generator) => own.includes(generator));
+      const canWaitFor = ({ live, hasBacklog }: StreamTime): boolean =>
         !live || mine?.source?.mode === "file" || (mine?.source?.retainsEvents === true && hasBacklog);
-      return mine !== undefined && clocks.some((other) => other.position < position && canWaitFor(other));
+      return mine !== undefined && streams.some((other) => other.position < position && canWaitFor(other));
     });
   }
 }

@@ -1,15 +1,13 @@
 import { plural } from "../../core/printable.js";
 import type { Key } from "../../core/values/keys.js";
+import type { Copier, Restored, Series } from "../collections/copier.js";
 import { KeyTable } from "../collections/key-table.js";
 import {
   type Columns,
-  type Copier,
   placesOf,
   queuedSlots,
-  type Restored,
   restoreColumns,
   type SavedColumns,
-  type Series,
   saveColumns,
   saveFifo,
   withNewestEvent,

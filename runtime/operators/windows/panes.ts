@@ -1,4 +1,4 @@
-import type { Copier, Series } from "../collections/saved.js";
+import type { Copier, Series } from "../collections/copier.js";
 import { NIL, Slots } from "../collections/slots.js";
 
 /** The generated code that works on an aggregation's totals, which are parallel arrays. */

@@ -1,13 +1,6 @@
 import { plural } from "../../core/printable.js";
-import {
-  type Columns,
-  type Copier,
-  type Restored,
-  restoreColumns,
-  type SavedColumns,
-  saveColumns,
-  withNewestEvent,
-} from "../collections/saved.js";
+import type { Copier, Restored } from "../collections/copier.js";
+import { type Columns, restoreColumns, type SavedColumns, saveColumns, withNewestEvent } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
 import type { FlowContext } from "../context.js";
 import { Operator, WORK_PER_STEP } from "../operator.js";

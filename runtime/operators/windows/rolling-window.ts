@@ -1,6 +1,7 @@
 import { timestampToIso } from "../../core/values/timestamp.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedPanes } from "../aggregates/aggregator.js";
-import { type Copier, joined, mapSlots, type Restored, type Series } from "../collections/saved.js";
+import type { Copier, Restored, Series } from "../collections/copier.js";
+import { joined, mapSlots } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import type { FlowContext } from "../context.js";
@@ -112,7 +113,7 @@ export class RollingWindow extends Aggregator {
     if (
       next !== END &&
       next <= reachable &&
-      (exhaustive || next <= this.newest || (watermark !== END && this.clocks.some(({ endless }) => endless)))
+      (exhaustive || next <= this.newest || (watermark !== END && this.streams.some(({ endless }) => endless)))
     ) {
       const rows = this.giveRows(next);
       this.close(next);
@@ -202,7 +203,7 @@ export class RollingWindow extends Aggregator {
 
   /** For `restore`: how far its streams had come. Those that go by arrival are at the present. */
   private newestEvent(): number {
-    const newest = Math.max(...this.clocks.map((clock) => clock.prepare().newest));
+    const newest = Math.max(...this.streams.map((stream) => stream.newest));
     return newest === NEVER ? this.flow.now() : newest;
   }
 
@@ -344,7 +345,7 @@ export class RollingWindow extends Aggregator {
   private addBucket(time: number): Bucket {
     const bucket = new Bucket(time);
     this.buckets.set(time, bucket);
-    if (time > this.newest && this.shape.continuous) for (const clock of this.clocks) clock.nudged = true;
+    if (time > this.newest && this.shape.continuous) for (const stream of this.streams) stream.nudged = true;
     this.newest = Math.max(this.newest, time);
     return bucket;
   }

@@ -1,5 +1,6 @@
 import { type Aggregation, Aggregator, type SavedGroups, type SavedTotals } from "../aggregates/aggregator.js";
-import { type Copier, mapSlots, queuedSlots, type Restored, type Series } from "../collections/saved.js";
+import type { Copier, Restored, Series } from "../collections/copier.js";
+import { mapSlots, queuedSlots } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import type { FlowContext } from "../context.js";

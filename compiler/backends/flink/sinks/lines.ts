@@ -2,7 +2,7 @@
 
 import { type Type, typeName } from "../../../../runtime/core/values/type.js";
 import { FORMULA_START, NO_FORMULA } from "../../../../runtime/formats/delimited/csv-writer.js";
-import { isCsv } from "../../../../runtime/formats/registry.js";
+import { familyOf } from "../../../../runtime/formats/registry.js";
 import { quoteName } from "../../../parse/words.js";
 import { isFloating } from "../../../types/type.js";
 import type { Site } from "../expressions/call.js";
@@ -27,7 +27,7 @@ export function spelt(cell: Cell, format: LineFormat, site: Site): Sql {
   const { value, type } = cell;
   if (type.kind === "LIST") return listText(cell, type.element, format, site);
   if (type.kind === "BINARY" && format === "text") return concatenated(["B[", toText(value, type, site), "]"]);
-  if (type.kind !== "TIMESTAMP" || isCsv(format)) return toText(value, type, site);
+  if (type.kind !== "TIMESTAMP" || familyOf(format) === "csv") return toText(value, type, site);
   if (format === "text") {
     const time = site.once(value, "time");
     return concatenated([sql`CAST(${millisOf(time, site)} AS STRING)`, ".", nanoDigitsOf(time)]);

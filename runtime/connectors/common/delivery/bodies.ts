@@ -3,19 +3,18 @@ import type { Bodies } from "../../../api/transport.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { valueToText } from "../../../core/values/to-text.js";
 import type { Type } from "../../../core/values/type.js";
-import { recordEncoder, recordSchema } from "../../../formats/avro/writer-schema.js";
-import { LINE_WRITERS, type OutputFormat } from "../../../formats/registry.js";
+import type { OutputFormat } from "../../../formats/registry.js";
+import { formatDescriptor } from "../../../formats/registry.js";
 import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
 import { writeRow } from "./local-writer.js";
 
-export function bodiesOf(output: OutputDefinition, format: OutputFormat): Bodies {
-  if (format === "avro") {
-    const schema = recordSchema(output);
-    const write = recordEncoder(output);
-    const encode = ({ values }: Row): Buffer => write(values);
-    return { format, schema: JSON.stringify(schema), header: Buffer.alloc(0), encode };
+export async function bodiesOf(output: OutputDefinition, format: OutputFormat): Promise<Bodies> {
+  const descriptor = formatDescriptor(format);
+  const records = await descriptor.loadEncoder?.(output);
+  if (records !== undefined) {
+    return { format, schema: records.schema, header: Buffer.alloc(0), encode: ({ values }) => records.encode(values) };
   }
-  const writer = LINE_WRITERS[format](output, false);
+  const writer = (await descriptor.loadWriter())(output, false);
   return {
     format,
     schema: undefined,

@@ -1,5 +1,5 @@
-import type { Row } from "../../../api/sink.js";
-import { directSink, type LocalOutput, type Sink } from "../../../api/sink.js";
+import type { Row, Sink } from "../../../api/sink.js";
+import { directSink, type LocalOutput } from "./direct-sink.js";
 import { pendingFor, type SinkWriter } from "./sink-writer.js";
 
 export function writeRow(writer: Sink["writer"], { time, values }: Row): void {

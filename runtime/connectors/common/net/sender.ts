@@ -6,7 +6,7 @@ import { roughSeconds } from "../../../core/duration.js";
 import { plural } from "../../../core/printable.js";
 import type { EventBatch, Origin } from "../../../formats/events/batch.js";
 import { batchesOf } from "../../../formats/events/batches.js";
-import type { PartitionStatus } from "../../../operators/watermarks/progress.js";
+import type { PartitionStatus } from "../../../operators/watermarks/source-traits.js";
 import { formatAddress, plainAddress } from "./address.js";
 import type { AdmissionQueue } from "./admission-queue.js";
 import type { Call } from "./protocol.js";

@@ -6,7 +6,11 @@ import { excerpt, plural } from "../../../core/printable.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { type FlumeEvent, findAttribute } from "../../../formats/events/flume-event.js";
 import type { Call } from "../../common/net/protocol.js";
-import type { Peer } from "../peer.js";
+
+/** The sender to which a message belongs. */
+interface Notified {
+  notice(message: string): void;
+}
 
 const GROUPS_REMEMBERED = 10_000;
 const LONGEST_TAG = 1024;
@@ -29,7 +33,7 @@ export class Receipts {
   constructor(private readonly acknowledger: Acknowledger | undefined) {}
 
   /** Takes out the marks, and the events of a group that has come whole before. */
-  sift(all: readonly FlumeEvent[], peer: Peer): Pick<Call, "events" | "confirm"> {
+  sift(all: readonly FlumeEvent[], peer: Notified): Pick<Call, "events" | "confirm"> {
     const finished = new Set<Bytes>();
     const events = all.filter((event) => {
       const mark = findAttribute(event.attributes, "AckType");
@@ -43,7 +47,7 @@ export class Receipts {
     return { events, confirm: finished.size === 0 ? undefined : () => this.acknowledge(finished, peer) };
   }
 
-  private begin(tag: Bytes, checksum: bigint, peer: Peer): void {
+  private begin(tag: Bytes, checksum: bigint, peer: Notified): void {
     const { groups } = this;
     const earlier = groups.get(tag);
     if (earlier?.whole && earlier.count > 0) {
@@ -68,7 +72,7 @@ export class Receipts {
     return true;
   }
 
-  private end(tag: Bytes, checksum: bigint, peer: Peer): boolean {
+  private end(tag: Bytes, checksum: bigint, peer: Notified): boolean {
     const group = this.groups.get(tag);
     if (group?.checksum === checksum) group.whole = true;
     else
@@ -78,7 +82,7 @@ export class Receipts {
     return group?.checksum === checksum;
   }
 
-  private async acknowledge(tags: Iterable<Bytes>, peer: Peer): Promise<void> {
+  private async acknowledge(tags: Iterable<Bytes>, peer: Notified): Promise<void> {
     const { acknowledger } = this;
     if (acknowledger === undefined && !this.warned) {
       this.warned = true;

@@ -22,7 +22,7 @@ function listOf(partitions: readonly number[]): string {
   return `partition${partitions.length === 1 ? "" : "s"} ${partitions.join(", ")}`;
 }
 
-export abstract class Consumer {
+abstract class Consumer {
   /** The partitions that it reads now. */
   protected partitions: readonly number[] = [];
   /** It stays in its group after the source has stopped, until the last rows are safe. */

@@ -1,4 +1,4 @@
-import type { PartitionStatus } from "../../../operators/watermarks/progress.js";
+import type { PartitionStatus } from "../../../operators/watermarks/source-traits.js";
 
 interface State extends PartitionStatus {
   unread: boolean;

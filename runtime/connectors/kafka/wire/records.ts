@@ -98,7 +98,7 @@ class Output {
 }
 
 /** At least what a record takes. */
-export function roomFor({ key, value, headers }: OutgoingRecord): number {
+function roomFor({ key, value, headers }: OutgoingRecord): number {
   let room = (key?.length ?? 0) + value.length + 7 * MOST_VARINT_BYTES;
   for (const name in headers) room += 2 * MOST_VARINT_BYTES + name.length + Buffer.byteLength(headers[name] as string);
   return room;

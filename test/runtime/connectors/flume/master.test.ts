@@ -217,6 +217,8 @@ describe("a logical node", () => {
     await redirect('collectorSink("dir", "prefix")', "keeps its sink, since it cannot go to collectorSink");
     await eventually(() => expect(master.states.at(-1)).toBe(4));
     await redirect(`http("${web.url}", authEnv="HOME")`, "may not use this flow's secrets");
+    await redirect(`kafka("127.0.0.1:1", "t", sasl="plain")`, "cannot go to kafka");
+    expect(flow.stderr.match(/may not use this flow's secrets/g)).toHaveLength(2);
     flow.child.stdin.write("2,b\n");
     await eventually(() =>
       expect(web.taken.map(({ body }) => String(body))).toEqual(['[{"id":1,"name":"a"}]', '[{"id":2,"name":"b"}]']),

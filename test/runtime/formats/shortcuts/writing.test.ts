@@ -1,6 +1,6 @@
 // The quick ways of writing give what JavaScript's own conversions do.
 import { expect, test } from "vitest";
-import { LINE_WRITERS } from "../../../../runtime/formats/registry.js";
+import { isBinary, OUTPUT_FORMATS } from "../../../../runtime/formats/registry.js";
 import { ByteSink } from "../../../../runtime/formats/writing/byte-sink.js";
 import { IsoTimes } from "../../../../runtime/formats/writing/iso-time.js";
 import { oneIn, sampled } from "../../../support/long-run.js";
@@ -48,29 +48,28 @@ test("PRECISE values on both sides of the safe integers", async () => {
   expect((await readAs("delimited", "p PRECISE(3)", texts.join("\n"))).rows).toEqual(texts);
 });
 
-sampled(Object.keys(LINE_WRITERS), oneIn(2))(
-  "a field that is copied through is written as its string is, in %s",
-  async (format) => {
-    const random = randomSource(3);
-    const text = () =>
-      times(random.below(30), () => (random.chance(0.93) ? "a" : random.pick(' ,"\\=;\t\x01\x7fé'))).join("");
-    const texts = [...times(1500, text), "\\N", " ", "=1"];
-    // Each batch of its own, so that some are all ASCII and some have no quotes.
-    const inputs = {
-      "EVENT FORMAT 'delimited' PROPERTIES ('delimiter' = '|', 'quote' = '')": texts.map((each) => `1|${each}\n`),
-      json: texts.map((each) => `${JSON.stringify({ n: 1, s: each })}\n`),
-    };
-    for (const [clause, lines] of Object.entries(inputs)) {
-      const pieces = lines.map((line) => Buffer.from(line));
-      const run = (select, as = format) =>
-        readAs(clause, "n INT, s STRING", pieces, { select, args: ["--format", as] });
-      const [copied, made] = await Promise.all([run("SELECT n, s FROM s"), run("SELECT n, s || '' AS s FROM s")]);
-      expect(copied.stdout).toBe(made.stdout);
-      if (format === "json") {
-        expect(copied.json.map(({ s }) => s)).toEqual(
-          texts.map((each) => (each === "\\N" && clause !== "json" ? null : each)),
-        );
-      }
+sampled(
+  OUTPUT_FORMATS.filter((format) => !isBinary(format)),
+  oneIn(2),
+)("a field that is copied through is written as its string is, in %s", async (format) => {
+  const random = randomSource(3);
+  const text = () =>
+    times(random.below(30), () => (random.chance(0.93) ? "a" : random.pick(' ,"\\=;\t\x01\x7fé'))).join("");
+  const texts = [...times(1500, text), "\\N", " ", "=1"];
+  // Each batch of its own, so that some are all ASCII and some have no quotes.
+  const inputs = {
+    "EVENT FORMAT 'delimited' PROPERTIES ('delimiter' = '|', 'quote' = '')": texts.map((each) => `1|${each}\n`),
+    json: texts.map((each) => `${JSON.stringify({ n: 1, s: each })}\n`),
+  };
+  for (const [clause, lines] of Object.entries(inputs)) {
+    const pieces = lines.map((line) => Buffer.from(line));
+    const run = (select, as = format) => readAs(clause, "n INT, s STRING", pieces, { select, args: ["--format", as] });
+    const [copied, made] = await Promise.all([run("SELECT n, s FROM s"), run("SELECT n, s || '' AS s FROM s")]);
+    expect(copied.stdout).toBe(made.stdout);
+    if (format === "json") {
+      expect(copied.json.map(({ s }) => s)).toEqual(
+        texts.map((each) => (each === "\\N" && clause !== "json" ? null : each)),
+      );
     }
-  },
-);
+  }
+});

@@ -1,20 +1,19 @@
-import type { WatermarkGenerator } from "./generator.js";
-import type { Progress } from "./progress.js";
+import type { Progress, StreamTime } from "./progress.js";
 
 /** A stream's progress, as an operator with a certain slack sees it. */
-export class ClockView implements Progress {
+export class SlackView implements Progress {
   watermark = Number.NEGATIVE_INFINITY;
   idleWatermark = Number.NEGATIVE_INFINITY;
-  readonly clocks: readonly WatermarkGenerator[];
+  readonly streams: readonly StreamTime[];
 
   constructor(
-    private readonly clock: WatermarkGenerator,
+    private readonly stream: StreamTime,
     /** Null if the flow works it out. */
     public slack: number | null,
     /** That of a window whose rows come only at its end, and otherwise 0. */
     readonly width: number,
   ) {
-    this.clocks = [clock];
+    this.streams = [stream];
   }
 
   moveTo(watermark: number, idleWatermark: number): void {
@@ -23,6 +22,6 @@ export class ClockView implements Progress {
   }
 
   slackFor(time: number): number | undefined {
-    return time < this.watermark ? this.clock.behind(time) : undefined;
+    return time < this.watermark ? this.stream.behind(time) : undefined;
   }
 }

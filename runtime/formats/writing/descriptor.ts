@@ -1,0 +1,24 @@
+import type { Value } from "../../core/values/type.js";
+import type { OutputDefinition, WriterFactory } from "./row-writer.js";
+/** Makes the body of an event from one row. */
+export interface RecordEncoder {
+  /** As JSON. */
+  readonly schema: string;
+  encode(values: readonly Value[]): Buffer;
+}
+
+/** An output format. */
+export interface FormatDescriptor {
+  /** The endings of the file names that choose it. */
+  readonly extensions: readonly string[];
+  readonly mediaType: string;
+  /** A file that was begun in one format of a family can go on in another. */
+  readonly family?: string;
+  /** A file holds the rows of one query, and is not for a terminal. */
+  readonly binary?: true;
+  /** Its lines are laid out together, so a row cannot be sent alone. */
+  readonly localOnly?: true;
+  loadWriter(): Promise<WriterFactory>;
+  /** Absent if the body of an event is a line of the writer's. */
+  loadEncoder?(output: OutputDefinition): Promise<RecordEncoder>;
+}
