@@ -49,8 +49,8 @@ async function isBeating(path: string): Promise<boolean> {
   const first = touched();
   if (first === undefined) return false;
   // Another machine's clock may be behind ours, so even an old file is watched for a few beats.
-  const patience = Math.min(Math.max(first + DEAD_AFTER_MILLIS - Date.now(), 2 * BEAT_MILLIS), DEAD_AFTER_MILLIS);
-  for (const end = performance.now() + patience; performance.now() < end && touched() === first; ) await sleep(100);
+  const timeout = Math.min(Math.max(first + DEAD_AFTER_MILLIS - Date.now(), 2 * BEAT_MILLIS), DEAD_AFTER_MILLIS);
+  for (const end = performance.now() + timeout; performance.now() < end && touched() === first; ) await sleep(100);
   return touched() !== first && touched() !== undefined;
 }
 

@@ -6,7 +6,7 @@ import { readCredentials } from "../../runtime/connectors/common/net/credentials
 import type { Settings } from "../../runtime/core/settings.js";
 import { CLIENT_TLS, flagOf, tlsFilesOf } from "../../server/config/settings.js";
 
-/** A token never crosses a network in the clear. The socket is destroyed if `patience` is aborted first. */
+/** A token never crosses a network in the clear. The socket is destroyed if `deadline` is aborted first. */
 export async function dialServer(
   host: string,
   port: number,

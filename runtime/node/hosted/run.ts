@@ -18,7 +18,7 @@ import { exitProcess } from "../exit.js";
 import { repeat } from "../process-host.js";
 import { programFiles } from "../program-files.js";
 import { processUsage, V8_HEAP } from "../resources.js";
-import { ConsoleSink } from "./console-outlet.js";
+import { ConsoleSink } from "./console-sink.js";
 import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
 import { Publisher } from "./publisher.js";
 import { SpoolReader } from "./spool-source.js";

@@ -83,9 +83,9 @@ export class SharingConsumer extends Consumer {
       if (sourceContext.stop.aborted) return;
       staying.abort();
       await stayed;
-      const patience = AbortSignal.any([sourceContext.stop, AbortSignal.timeout(HAND_OVER_MILLIS)]);
+      const deadline = AbortSignal.any([sourceContext.stop, AbortSignal.timeout(HAND_OVER_MILLIS)]);
       for (let left = HAND_OVER_MILLIS / LOOK_MILLIS; left > 0 && !reader.isSafe(share); left--)
-        await pause(patience, LOOK_MILLIS);
+        await pause(deadline, LOOK_MILLIS);
       await retrier.retry(sourceContext.stop, () => group.commit(reader.safe, share));
     }
   }
