@@ -1,4 +1,5 @@
-// Globs, over any file system that can list a folder.
+// Globs, over any file system that can list a folder. picomatch would add 7 KB to every flow, and its patterns backtrack:
+// version 4.0.7 takes 30 s to refuse a name of 50 letters a for `*a*a*a*a*a*a*a*a*a*b`. The tests compare ours with it.
 const MAX_MATCHES = 10_000;
 const MAX_ALTERNATIVES = 1000;
 const PIECE = /\*+|\?|\[[!^]?.[^\]]*\]|./gsu;

@@ -1,5 +1,6 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
+import picomatch from "picomatch";
 import { expect, test } from "vitest";
 import { expandGlob } from "../../../../runtime/connectors/common/files/glob.js";
 import { LARGE_CHUNK_BYTES } from "../../../../runtime/core/limits.js";
@@ -30,6 +31,32 @@ test.each([
   ["*1*0*g", "a10.log"],
 ])("%s matches %s", async (glob, paths) => {
   expect((await expandGlob(glob, { list })).map(([path]) => path).join(" ")).toBe(paths);
+});
+
+const matching = async (glob, names) =>
+  (await expandGlob(glob, { list: async () => names.map((name) => ({ name, kind: "file" })) })).map(([name]) => name);
+
+test("a glob matches the names that picomatch matches", async () => {
+  const random = randomSource(1);
+  const word = (marks) => times(1 + random.below(5), () => random.pick(marks)).join("");
+  const names = [...new Set(times(300, () => word([..."aab1é.-"])))].filter((name) => !/^\.\.?$/.test(name));
+  const marks = [..."ab1é.-**?", "[ab]", "[!a]", "[^b1]", "[0-9]", "[a-]", "{a,b1}", "{-,*b}"];
+  let matches = 0;
+  for (let round = 0; round < 1000; round++) {
+    const glob = word(marks);
+    // Unlike a shell, picomatch lets a bracket, or a star in braces, match the dot that begins a name.
+    const visible = /^[[{]/.test(glob) ? names.filter((name) => !name.startsWith(".")) : names;
+    const isMatch = picomatch(glob, { posix: true, fastpaths: false });
+    const expected = visible.filter((name) => isMatch(name));
+    expect([glob, (await matching(glob, names)).sort()]).toEqual([glob, expected.sort()]);
+    matches += expected.length;
+  }
+  expect(matches).toBeGreaterThan(5000);
+});
+
+test("a glob of many stars is matched against a long name without backtracking", async () => {
+  const name = "a".repeat(254);
+  expect(await matching(`${"*a".repeat(30)}*b`, [name, `${name}b`])).toEqual([`${name}b`]);
 });
 
 const reading = (path) => `CREATE STREAM s (n INT) FROM LOCAL FILE '${path}'; SELECT n FROM s`;
