@@ -1,20 +1,17 @@
 import type { SourceSpec } from "../../connectors/source-spec.js";
 import { commandsOf } from "../../connectors/source-spec.js";
 import { shorten } from "../../core/printable.js";
+import { hideAddresses } from "../../core/secrets.js";
 import type { Message } from "./report.js";
 
 const MESSAGES_KEPT = 20;
 const LONGEST_MESSAGE = 1000;
-const WEB_ADDRESS = /\b(https?:\/\/)(?:[^\s"'/]*@)?([^\s"'/?#]*)([/?#][^\s"']+)?/gi;
 /** A web service may repeat the request's path or token in its answer, as Express does in "Cannot POST /path". */
 const ANSWER = /(\banswers \d{3}) with '.*'/s;
 
 /** A message as those may see it who can reach the page, but not the flow's standard error. */
 export function withoutSecrets(message: string): string {
-  const shown = message
-    .replace(ANSWER, "$1")
-    .replace(WEB_ADDRESS, (_, scheme: string, host: string, rest?: string) => scheme + host + (rest ? "/…" : ""));
-  return shorten(shown, LONGEST_MESSAGE);
+  return shorten(hideAddresses(message.replace(ANSWER, "$1")), LONGEST_MESSAGE);
 }
 
 /** The latest lines of a flow's standard error. */

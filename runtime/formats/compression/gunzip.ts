@@ -1,13 +1,15 @@
-// RFC 1952. zlib's own gunzip would drop the rows that it had inflated along with a later member's error,
-// and stop without a word at a zero between two members. So only the inflating is left to it.
+// RFC 1952. zlib inflates each member, but its Gunzip cannot be left to read the headers and trailers. At a wrong
+// checksum, a damaged later member or trailing text, Gunzip drops up to 64 KiB of good rows along with the error, which
+// is all of a small file. At a zero between two members it ends with no error. Node 20, 22 and 24 all do so.
 import type { InflateRaw } from "node:zlib";
+import { Condition } from "../../core/condition.js";
 import { causeOf } from "../../core/errors.js";
 import { CHUNK_BYTES, MIB } from "../../core/limits.js";
 import type { Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import { afterHead, DamagedFile, type Framer, type Framing } from "../framing/framer.js";
+import { isGzip, MEMBER_START } from "./gzip.js";
 
-const SIGNATURE = Buffer.of(0x1f, 0x8b, 0x08);
 const FIXED_HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
 const FLAGS = { headerSum: 2, extra: 4, name: 8, comment: 16 };
@@ -18,23 +20,22 @@ export function orGzipped(framing: Framing): Framing {
     const inner = framing(origin, deliver);
     const { detected = {} } = origin;
     return afterHead((head, last) => {
-      const undecided = mayBeMember(head) && head.length < SIGNATURE.length;
-      if (undecided && !last) return undefined;
-      detected.gzipped ??= !undecided && mayBeMember(head);
+      if (!last && mayBeMember(head) && !isGzip(head)) return undefined;
+      detected.gzipped ??= isGzip(head);
       return detected.gzipped ? new Gunzip(origin, inner) : inner;
     });
   };
 }
 
 function mayBeMember(bytes: Buffer): boolean {
-  return bytes.subarray(0, SIGNATURE.length).equals(SIGNATURE.subarray(0, bytes.length));
+  return bytes.subarray(0, MEMBER_START.length).equals(MEMBER_START.subarray(0, bytes.length));
 }
 
 /** Undefined if it is not all there. */
 function headerLength(bytes: Buffer): number | undefined {
   let length = FIXED_HEADER_BYTES;
   if (bytes.length < length + 2) return undefined;
-  const flags = bytes[SIGNATURE.length] as number;
+  const flags = bytes[MEMBER_START.length] as number;
   if (flags & FLAGS.extra) length += 2 + bytes.readUInt16LE(length);
   for (const text of [FLAGS.name, FLAGS.comment]) {
     if (flags & text) length = bytes.indexOf(0, length) + 1;
@@ -50,7 +51,7 @@ class Gunzip implements Framer {
   private expected: "header" | InflateRaw | "trailer" = "header";
   private sum = 0;
   private size = 0;
-  private wake = (): void => {};
+  private readonly changed = new Condition();
 
   constructor(
     private readonly origin: Origin,
@@ -93,7 +94,7 @@ class Gunzip implements Framer {
     }
     if (length === undefined) return undefined;
     this.expected = this.zlib.createInflateRaw({ chunkSize: CHUNK_BYTES });
-    for (const event of ["readable", "end", "error"]) this.expected.on(event, () => this.wake());
+    for (const event of ["readable", "end", "error"]) this.expected.on(event, () => this.changed.notify());
     this.sum = 0;
     this.size = 0;
     return length;
@@ -105,7 +106,7 @@ class Gunzip implements Framer {
     let written = false;
     stream.write(bytes, () => {
       written = true;
-      this.wake();
+      this.changed.notify();
     });
     for (;;) {
       const piece = stream.read() as Buffer | null;
@@ -115,7 +116,7 @@ class Gunzip implements Framer {
         await this.inner.push(piece);
       } else if (stream.errored) return this.fail(`its gzip data is damaged (${causeOf(stream.errored)})`);
       else if (written || stream.readableEnded) break;
-      else await new Promise<void>((resolve) => (this.wake = resolve));
+      else await this.changed.wait();
     }
     const used = stream.bytesWritten - before;
     if (used < bytes.length) {

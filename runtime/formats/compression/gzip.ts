@@ -5,7 +5,7 @@ const MEMBER_BYTES = MIB;
 /** A member of bytes that do not compress is a little longer than they are. */
 export const LONGEST_MEMBER: number = 2 * MEMBER_BYTES;
 /** The magic number, and the code for deflate. */
-const MEMBER_START = Buffer.of(0x1f, 0x8b, 8);
+export const MEMBER_START: Buffer = Buffer.of(0x1f, 0x8b, 8);
 const MOST_UNPACKED_BYTES = 256 * MIB;
 
 const zlib = (): typeof import("node:zlib") => process.getBuiltinModule("node:zlib");

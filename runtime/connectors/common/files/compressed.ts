@@ -2,8 +2,9 @@
 import { closeSync, openSync, unlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { attempt, causeOf, orNothing } from "../../../core/errors.js";
+import { attempt, causeOf } from "../../../core/errors.js";
 import { CHUNK_BYTES } from "../../../core/limits.js";
+import { unpackedHead } from "../../../formats/compression/gzip.js";
 import type { Cursor } from "./cursor.js";
 import { LogFile } from "./log-file.js";
 import { beginsWith } from "./sample.js";
@@ -30,10 +31,7 @@ export function mayUnpackTo(file: LogFile, { position, head }: Cursor): boolean 
 
 /** Nothing, if it is damaged. */
 export function startOfGzip(file: LogFile): Buffer {
-  const { gunzipSync, constants } = process.getBuiltinModule("node:zlib");
-  return (
-    orNothing(() => gunzipSync(file.read(0, HEAD_BYTES), { finishFlush: constants.Z_SYNC_FLUSH })) ?? Buffer.alloc(0)
-  );
+  return unpackedHead(file.read(0, HEAD_BYTES)) ?? Buffer.alloc(0);
 }
 
 function* chunksOf(file: LogFile): Generator<Buffer> {
