@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
 import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
 import { causeOf } from "../runtime/core/errors.js";
+import { markedEncoding, UTF8 } from "../runtime/formats/framing/encodings.js";
 
 /** The most bytes that a script within the limit can take. */
 const MAX_BYTES = 4 * MAX_SCRIPT_LENGTH;
@@ -22,7 +23,7 @@ export async function readScript(path: string): Promise<string> {
 }
 
 function decode(bytes: Buffer): string {
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
+  const encoding = markedEncoding(bytes) ?? UTF8;
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {

@@ -3,6 +3,7 @@ import { MAX_SCRIPT_LENGTH } from "../compiler/language/limits.js";
 import { standardOutput } from "../runtime/connectors/file/destination.js";
 import { printable } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
+import { markedEncoding, UTF8 } from "../runtime/formats/framing/encodings.js";
 import { type Entry, EntryReader } from "./entries.js";
 import type { Screen } from "./screen.js";
 import { Shell } from "./shell.js";
@@ -45,7 +46,7 @@ async function* entriesOf(input: AsyncIterable<Buffer>): AsyncGenerator<Entry> {
     yield* reader.read(line.replace(/\r$/, ""));
   }
   for await (const chunk of input) {
-    decoder ??= new TextDecoder({ fffe: "utf-16le", feff: "utf-16be" }[chunk.toString("hex", 0, 2)] ?? "utf-8");
+    decoder ??= new TextDecoder(markedEncoding(chunk) ?? UTF8);
     const lines = (rest + decoder.decode(chunk, { stream: true })).split("\n");
     rest = lines.pop() as string;
     for (const line of lines) yield* read(line);

@@ -61,7 +61,7 @@ export async function takeSample(name: string, chunks: AsyncIterable<Buffer | un
 }
 
 /** In UTF-8, with LF or CRLF line ends. */
-export async function decoded(sample: Sample, encoding: string | undefined): Promise<Sample> {
+export async function decoded(sample: Sample, encoding: string): Promise<Sample> {
   const pieces: Buffer[] = [];
   const origin = originOf(sample.name);
   const framer = decoding(origin, encoding, anyLineEnds(origin, collector(pieces, Number.POSITIVE_INFINITY)));

@@ -197,6 +197,10 @@ test("only the beginning of an endless file is read", LONG, async () => {
 test.each([
   ["", "f is empty"],
   [Buffer.from(times(999, (index) => (index * 7) % 256)), "neither text nor an Avro container"],
+  [
+    Buffer.from("да\nнет\n", "utf16le"),
+    "UTF-16 with no byte-order mark, write its statement by hand and set 'encoding'",
+  ],
   ["PK\x03\x04", "a zip archive or a workbook"],
   ["{}", "found no column in f"],
   [`{"all":[${"1,".repeat(2e6)}1]}`, "larger than an event may be"],

@@ -8,7 +8,7 @@ import { checkPattern } from "../patterns/index.js";
 import type { FormatDeclaration } from "./definition.js";
 
 export const TEXT_FILE_PROPERTIES = {
-  encoding: "The character set, such as `windows-1252` or `shift_jis`; UTF-8 or UTF-16 by default",
+  encoding: "The character set, such as `windows-1252`, `shift_jis` or `utf-16le`; UTF-8 by default",
   "multiline.start": "A Java-style pattern for the first line of an event; the lines up to the next such line join it",
 };
 

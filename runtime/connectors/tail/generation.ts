@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { noticeStop, noticeUnfinished, openFramer, type SourceContext, withOrigin } from "../../api/source.js";
 import { CHUNK_BYTES } from "../../core/limits.js";
 import { encodeUtf8 } from "../../core/values/binary.js";
+import { withoutHole } from "../../formats/framing/holes.js";
 import { type Cursor, readOn } from "../common/files/cursor.js";
 import { type FileId, type LogFile, NO_FILE } from "../common/files/log-file.js";
 import { MarkedFramer, topOf } from "../common/files/marked-framer.js";
@@ -197,10 +198,9 @@ export class Generation {
       // The cursor began after the byte of a newline, which is only the first half of that character here.
       return bytes.subarray(framer.detected.encoding === "utf-16le" && position % 2 === 1 ? 1 : 0);
     }
-    // A writer that does not append goes on at its old offset after a truncation, which leaves zeros before it.
-    const first = bytes.findIndex((byte) => byte !== 0);
-    this.started = first >= 0;
-    // One zero is half of a character of UTF-16.
-    return bytes.subarray(first < 0 ? bytes.length : first === 1 ? 0 : first);
+    // A framer that was taken over from the generation before is past its top, and would not skip the hole.
+    const text = withoutHole(bytes, position > 0);
+    this.started = text.length > 0;
+    return text;
   }
 }

@@ -6,37 +6,23 @@ import { afterHole } from "./holes.js";
 export const UTF8 = "utf-8";
 const HEAD_BYTES = 1024;
 const MARKS: Readonly<Record<string, string>> = { efbbbf: UTF8, fffe: "utf-16le", feff: "utf-16be" };
-/** The bytes 80 to 9F, which some versions of Node's TextDecoder take for Latin-1's controls. */
-const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+const ZERO_IN_FIRST_LINE = /^[^\n]*(?:\0|\n\0(?!\0))/;
+/** What a line end of UTF-16 becomes in the other byte order. Unicode has no such character. */
+const SWAPPED_NEWLINE = "\u0a00";
 const REPLACEMENT = "\ufffd";
 const CHECK_ENCODING = "Check the 'encoding' property.";
 
-/** `more` keeps the start of a character for the next call. */
-type Decode = (bytes: Buffer | undefined, more: boolean) => string;
+/** Without it, some versions of Node, such as 22.13, decode windows-1252 as Latin-1. */
+const STREAM = { stream: true };
 
-function decoderFor(encoding: string): Decode {
-  if (encoding === "windows-1252") {
-    const character = (byte: string): string => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80);
-    return (bytes) => bytes?.toString("latin1").replace(/[\x80-\x9f]/g, character) ?? "";
-  }
-  const decoder = new TextDecoder(encoding);
-  return (bytes, stream) => decoder.decode(bytes, { stream });
-}
-
-function markedEncoding(bytes: Buffer): string | undefined {
+/** The encoding that a byte-order mark names. */
+export function markedEncoding(bytes: Buffer): string | undefined {
   return MARKS[bytes.toString("hex", 0, 3)] ?? MARKS[bytes.toString("hex", 0, 2)];
 }
 
-/** With no mark, UTF-16 shows in the zeros that make up its spaces, digits and line ends. */
-function unmarkedUtf16(head: Buffer, newline: number): string | undefined {
-  const line = head.subarray(0, newline < 0 ? HEAD_BYTES : newline);
-  const zerosAt = (parity: number): number => line.filter((byte, at) => byte === 0 && at % 2 === parity).length;
-  if (newline < 0) {
-    if (zerosAt(0) > 0 && zerosAt(1) > 0) return undefined;
-    return zerosAt(1) > line.length / 4 ? "utf-16le" : zerosAt(0) > line.length / 4 ? "utf-16be" : undefined;
-  }
-  if (newline % 2 === 0) return head[newline + 1] === 0 && zerosAt(1) > 0 ? "utf-16le" : undefined;
-  return head[newline - 1] === 0 && (zerosAt(0) > 1 || newline === 1) ? "utf-16be" : undefined;
+/** UTF-16 has a zero byte in every space, digit and line end, so text with one may be misread as UTF-8. */
+export function hasZeroInFirstLine(head: Buffer): boolean {
+  return ZERO_IN_FIRST_LINE.test(head.toString("latin1", 0, HEAD_BYTES));
 }
 
 /** Undefined until enough of the file has come. */
@@ -45,8 +31,16 @@ function encodingOf(origin: Origin, head: Buffer, declared: string | undefined, 
   const enough = head.length > HEAD_BYTES || (newline >= 0 && (newline + 1 < head.length || !head.includes(0)));
   if (!enough && !last) return undefined;
   refuseForeignFile(origin, head);
-  const guessed = declared === undefined || declared.startsWith("utf-16") ? unmarkedUtf16(head, newline) : undefined;
-  return markedEncoding(head) ?? guessed ?? declared ?? UTF8;
+  const marked = markedEncoding(head);
+  if (marked !== undefined) return marked;
+  const hint = "Set 'encoding' to 'utf-16le' or 'utf-16be'";
+  if (declared === undefined && hasZeroInFirstLine(head)) {
+    throw new Error(`${origin.name} has a zero byte in its first line. ${hint}, or to 'utf-8' if the zeros are data`);
+  }
+  if (declared?.startsWith("utf-16") && new TextDecoder(declared).decode(head).includes(SWAPPED_NEWLINE)) {
+    throw new Error(`${origin.name} has the other byte order than ${declared}. ${hint}`);
+  }
+  return declared ?? UTF8;
 }
 
 /** A byte-order mark overrules the declared encoding. */
@@ -56,10 +50,10 @@ export function decoding(origin: Origin, declared: string | undefined, inner: Fr
     detected.encoding ??= encodingOf(origin, head, declared, last);
     const { encoding } = detected;
     if (encoding === undefined || encoding === UTF8) return encoding === undefined ? undefined : inner;
-    const decode = decoderFor(encoding);
+    const decoder = new TextDecoder(encoding);
     let warned = false;
     return converting(inner, (chunk) => {
-      const text = decode(chunk, chunk !== undefined);
+      const text = chunk === undefined ? decoder.decode() : decoder.decode(chunk, STREAM);
       if (!warned && text.includes(REPLACEMENT)) {
         warned = true;
         origin.notice?.(`warning: ${origin.name}: ${notIn(encoding)}; read them as U+FFFD. ${CHECK_ENCODING}`);
@@ -76,7 +70,7 @@ function notIn(encoding: string): string {
 
 /** Does the same for events that come whole. */
 export function eventDecoder(encoding: string): (events: EventBatch) => EventBatch {
-  const decoders = new Map<string, Decode>();
+  const decoders = new Map<string, InstanceType<typeof TextDecoder>>();
   const flaw = { problem: notIn(encoding), outcome: "read them as U+FFFD", hint: CHECK_ENCODING };
   return (events) => {
     const bounds: number[] = [];
@@ -85,9 +79,9 @@ export function eventDecoder(encoding: string): (events: EventBatch) => EventBat
     for (events.rewind(); events.next(); ) {
       const bytes = events.bytes.subarray(events.start, events.end);
       const own = markedEncoding(bytes) ?? encoding;
-      const decode = decoders.get(own) ?? decoderFor(own);
-      decoders.set(own, decode);
-      const text = decode(bytes, false);
+      const decoder = decoders.get(own) ?? new TextDecoder(own);
+      decoders.set(own, decoder);
+      const text = decoder.decode(bytes, STREAM) + decoder.decode();
       if (text.includes(REPLACEMENT)) flaws.set(texts.length, flaw);
       const start = bounds.at(-1) ?? 0;
       bounds.push(start, start + Buffer.byteLength(text));

@@ -85,7 +85,8 @@ export function converting(inner: Framer, convert: (chunk?: Buffer) => Buffer): 
 
 const SIGNATURES: readonly (readonly [start: RegExp, description: string])[] = [
   [/^4f626a01/, "is an Avro container file. Read it with EVENT FORMAT 'avro'"],
-  [/^(?:fffe0000|0000feff)/, "is UTF-32. Convert it to UTF-8, for example with iconv"],
+  // The two zeros that begin a big-endian mark have been skipped as a hole.
+  [/^(?:fffe0000|(?:0000)?feff0000)/, "is UTF-32. Convert it to UTF-8, for example with iconv"],
   [/^504b0304/, "is a zip archive or a workbook. Unpack it, or save the sheet as CSV"],
   [/^d0cf11e0a1b1/, "is an Excel workbook or another Office file. Save the sheet as CSV"],
   [/^425a683.314159/, "is compressed with bzip2. Pipe it in through bzcat"],

@@ -1,9 +1,13 @@
+// A writer that does not append goes on at its old offset after its log is truncated, which leaves zeros at the top.
 import type { Framer } from "./framer.js";
 
-/** Fewer zeros may be part of the first character, in UTF-16 or UTF-32. */
-const SHORTEST_HOLE = 4;
+/** `isInHole`: the bytes before these were zeros. Otherwise one zero stays, since it may be half of a UTF-16 character. */
+export function withoutHole(bytes: Buffer, isInHole: boolean): Buffer {
+  const first = bytes.findIndex((byte) => byte !== 0);
+  const zeros = first < 0 ? bytes.length : first;
+  return isInHole || zeros > 1 ? bytes.subarray(zeros) : bytes;
+}
 
-/** Skips the zeros at the top of a log that was truncated under a writer which then went on at its old offset. */
 export function afterHole(inner: Framer): Framer {
   let state: "top" | "hole" | "text" = "top";
   return {
@@ -12,11 +16,9 @@ export function afterHole(inner: Framer): Framer {
     },
     async push(chunk): Promise<void> {
       if (state === "text" || chunk.length === 0) return inner.push(chunk);
-      const first = chunk.findIndex((byte) => byte !== 0);
-      const zeros = first < 0 ? chunk.length : first;
-      const isHole = state === "hole" || zeros >= SHORTEST_HOLE;
-      state = isHole && first < 0 ? "hole" : "text";
-      if (state === "text") await inner.push(isHole ? chunk.subarray(zeros) : chunk);
+      const text = withoutHole(chunk, state === "hole");
+      state = text.length === 0 ? "hole" : "text";
+      if (state === "text") await inner.push(text);
     },
     waited: async (millis) => inner.waited?.(millis),
     finish: () => inner.finish(),

@@ -33,8 +33,6 @@ test.each([
   ["a byte-order mark", `\ufeff${save(quoted(TABLE))}`],
   ["UTF-16", utf16(`\ufeff${save(TABLE, ",", "\r\n")}`)],
   ["UTF-16, big end first", utf16be(`\ufeff${save(TABLE)}`)],
-  ["UTF-16 and no mark", utf16(save(TABLE))],
-  ["UTF-16, big end first, and no mark", utf16be(`\n${save(ROWS)}`)],
   ["CRLF", save(TABLE, ",", "\r\n")],
   ["lone CRs", save(TABLE, ",", "\r")],
   ["the end mark of DOS", `${save(TABLE, ",", "\r\n")}\x1a`],
@@ -73,6 +71,23 @@ test.each([
     expect([rows, stderr]).toEqual([ROWS, said]);
   }
 });
+
+test.each([
+  ["utf-16le", utf16(save(TABLE))],
+  ["utf-16be", utf16be(`\n${save(ROWS)}`)],
+])(
+  "a table saved as %s with no mark gives the same rows with 'encoding', and none without",
+  async (encoding, content) => {
+    for (const longest of [10_000, 1, 9]) {
+      const cut = pieces(content, randomSource(1), longest);
+      expect(await readFile(COLUMNS, cut, { encoding })).toMatchObject({ rows: ROWS, stderr: "" });
+      const stderr = expect.stringMatching(
+        /^error: bytes has a zero byte .* Set 'encoding' to 'utf-16le' or 'utf-16be'/,
+      );
+      expect(await readFile(COLUMNS, cut)).toMatchObject({ code: 1, rows: [], stderr });
+    }
+  },
+);
 
 const SPECTRUM = join(ROOT, "../shared/real/csv-spectrum");
 

@@ -11,8 +11,8 @@ import { eventually, formatClause, query, runFlow, startFlow } from "../../../su
 import { damage, pieces, randomSource, times } from "../../../support/random.js";
 import { readFile, utf16, utf16be, watchFraming } from "../../../support/saved-files.js";
 
-async function linesIn(chunks) {
-  const { framer, events } = watchFraming(lines);
+async function linesIn(chunks, encoding, detected) {
+  const { framer, events } = watchFraming(textFraming({ encoding }), detected);
   const error = await (async () => {
     for (const chunk of chunks) await framer.push(chunk);
     await framer.finish();
@@ -126,12 +126,35 @@ test.each([
 });
 
 test.each([
-  [utf16("да,нет\r\nx"), ["да,нет", "x"]],
-  [utf16be("one line"), ["one line"]],
-  [utf16("a\rb\r"), ["a", "b"]],
-  ["1\0a\0b\n2\0c\0d\n", ["1\0a\0b", "2\0c\0d"]],
-  ["abcd\0\nef\0\n", ["abcd\0", "ef\0"]],
+  [utf16("да,нет\r\nx"), "utf-16le", ["да,нет", "x"]],
+  [utf16("да\nнет"), "utf-16le", ["да", "нет"]],
+  [utf16be("да\nнет"), "utf-16be", ["да", "нет"]],
+  [utf16be("one line"), "utf-16be", ["one line"]],
+  [utf16("a\rb\r"), "utf-16le", ["a", "b"]],
+  ["1\0a\0b\n2\0c\0d\n", "utf-8", ["1\0a\0b", "2\0c\0d"]],
+  ["abcd\0\nef\0\n", "utf-8", ["abcd\0", "ef\0"]],
+])("%j is read as %s only if the property or a saved position says so", async (content, encoding, texts) => {
+  const bytes = Buffer.from(content);
+  for (const longest of [1, 100]) {
+    const cut = pieces(bytes, randomSource(1), longest);
+    expect(await linesIn(cut, encoding)).toEqual({ texts });
+    expect(await linesIn(cut, undefined, { encoding })).toEqual({ texts });
+  }
+  expect(await linesIn([bytes])).toEqual({ texts: [], error: expect.stringMatching(/^f has a zero byte.*'encoding'/) });
+});
+
+test.each([
+  ["utf-16le", utf16be("a\nb\n")],
+  ["utf-16be", utf16("a\nb\n")],
+])("with 'encoding' = '%s', a file in the other byte order is refused", async (encoding, bytes) => {
+  const error = expect.stringMatching(/^f has the other byte order.*'encoding'/);
+  expect(await linesIn([bytes], encoding)).toEqual({ texts: [], error });
+});
+
+test.each([
   ["10%\r20%\ndone\n", ["10%\r20%", "done"]],
+  ["a\nb\0c\n", ["a", "b\0c"]],
+  ["a\n\0\0\0b\n", ["a", "\0\0\0b"]],
 ])("the lines of %j", async (content, texts) => {
   for (const longest of [1, 100])
     expect((await linesIn(pieces(Buffer.from(content), randomSource(1), longest))).texts).toEqual(texts);
@@ -140,6 +163,7 @@ test.each([
 test.each([
   ["PK\x03\x04\x14\0", "workbook"],
   ["\xff\xfe\0\0a\0\0\0", "UTF-32"],
+  ["\0\0\xfe\xff\0\0\0a", "UTF-32"],
   ["BZh91AY&SY", "bzcat"],
   ["Obj\x01\x04", "EVENT FORMAT 'avro'"],
 ])("a file that begins %j is refused", async (start, words) => {
@@ -261,7 +285,7 @@ test.each([
   ["json", '{"name":"ash","n":1}\n{"name":"birch","n":2}\n'],
 ])("the zeros that a truncation leaves at the top of a %s log are no part of its first line", async (format, text) => {
   const sql = `CREATE STREAM s (name STRING, n INT) FROM FILE 'log' EVENT FORMAT '${format}'; SELECT * FROM s`;
-  for (const zeros of [4, 3_000_000]) {
+  for (const zeros of [2, 4, 3_000_000]) {
     const { rows, stderr } = await runFlow(sql, { files: { log: "\0".repeat(zeros) + text } });
     expect([rows, stderr]).toEqual([["ash\t1", "birch\t2"], ""]);
   }
