@@ -37,13 +37,13 @@ export interface SourceCapabilities {
   readonly bounded: boolean;
   /** With `--state`, it is read again from a saved position. Any other source's events go into the journal. */
   readonly replayable: boolean;
-  /** It tells its senders when their events are safe. */
+  /** The source tells its senders when their events are safe. */
   readonly acknowledges: boolean;
-  /** It binds the `port` of its spec, or a free one if that is 0 or absent. */
+  /** The source binds the `port` of its spec, or a free port if that is 0 or absent. */
   readonly listens: boolean;
-  /** It can be made to wait without losing events. */
+  /** The source can be made to wait without losing events. */
   readonly backPressure: boolean;
-  /** It reads whole files, and so can fill a lookup table. */
+  /** The source reads whole files, and so can fill a lookup table. */
   readonly table: boolean;
 }
 
@@ -67,7 +67,7 @@ export interface ListenOptions {
 /** The stream that reads a source. */
 export interface StreamInfo {
   readonly name: string;
-  /** Its events are not text. */
+  /** The stream's events are not text. */
   readonly binary: boolean;
   /** The flow's rows depend on more than one event, so copies of it cannot share the work. */
   readonly stateful: boolean;

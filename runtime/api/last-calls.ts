@@ -9,9 +9,9 @@ const MOST_RECEIPTS = 1024;
 const EXPECTED_MILLIS = 600_000;
 
 export interface SavedReceipt extends Receipt {
-  /** Its OK may have been sent. */
+  /** The call's OK may have been sent. */
   readonly answered?: true;
-  /** Its sender left before that. */
+  /** The sender left before the OK was sent. */
   readonly abandoned?: true;
 }
 
@@ -21,26 +21,26 @@ export class LastCalls {
   private readonly began = performance.now();
   /** By key, oldest first. */
   private readonly receipts = new Map<string, SavedReceipt>();
-  /** The run that wrote the last of them. */
+  /** The run that wrote the newest receipt. */
   private lastRun: string | undefined;
 
   constructor(saved: readonly SavedReceipt[] = []) {
     for (const receipt of saved) this.put(receipt);
   }
 
-  /** What the receipts of a connection's next call have in common. */
+  /** Gives the fields that all the receipts of a connection's next call share. */
   open(host: string, connection: string): Omit<Receipt, "count" | "digest"> {
     const key = `${this.own.run} ${connection}`;
     return { ...this.own, key, host, previous: this.receipts.get(key)?.digest };
   }
 
-  /** Its events have been written, or read back. */
+  /** Called when the receipt's events have been written to disk, or read back. */
   add(receipt: SavedReceipt): void {
     if (receipt.replaces !== undefined) this.receipts.delete(receipt.replaces);
     this.put(receipt);
   }
 
-  /** All that has been added is on disk, and is about to be answered. */
+  /** Called when every call that has been added is on disk, and is about to be answered. */
   markAnswered(): void {
     for (const [key, receipt] of this.receipts) {
       if (receipt.run !== this.lastRun || receipt.answered || receipt.abandoned) continue;

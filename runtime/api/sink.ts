@@ -8,12 +8,12 @@ export interface Sink {
   flush(): Promise<void>;
   /** Resolves when every row flushed so far is with its sink. */
   settled(): Promise<void>;
-  /** After the last row. */
+  /** Called after the last row. */
   close(): Promise<void>;
 }
 
 export interface Row {
-  /** From 1, in the order that the query gave them. */
+  /** Rows are numbered from 1, in the order that the query gave them. */
   readonly number: number;
   readonly time: number;
   readonly values: readonly Value[];

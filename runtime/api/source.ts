@@ -14,17 +14,17 @@ export function positionAs<Own extends Position>(kind: Own["kind"], position: Po
   return position?.kind === kind ? (position as Own) : undefined;
 }
 
-/** What a source is told when the flow has `--state`. */
+/** A source's saved position, and the folder of `--state`. */
 export interface RestoredState {
   readonly position: Position | undefined;
   readonly folder: string;
 }
 
-/** What a flow gives a source. */
+/** The engine, as a running source sees it. */
 export interface SourceContext {
   readonly deliver: Deliver;
   readonly framing: Framing;
-  /** Once it is aborted, the source hands over what it has received and returns. */
+  /** When this is aborted, the source delivers what it has received and returns. */
   readonly stop: AbortSignal;
   notice(message: string): void;
   /** Resolves when the flow could take a batch. */
@@ -33,7 +33,7 @@ export interface SourceContext {
   settled(): Promise<void>;
   /** Files and sources with a offset tracker deliver only within a step, and move their position in the same one. */
   step<T>(work: () => Promise<T>): Promise<T>;
-  /** For a source that is told how far its time has come. Like `deliver`, it belongs in a step. */
+  /** Sets the watermarks of a source that is sent them with its events. Like `deliver`, it belongs in a step. */
   mark?(marks: Watermarks): Promise<void>;
   /** How far in event time a partition has come, if a window or a join reads the stream. */
   timeOf?(partition: string): number | undefined;
@@ -114,7 +114,7 @@ export function framerFor(origin: Origin, context: SourceContext): Framer {
   };
 }
 
-/** Adds to the origin of all that is framed through it. */
+/** Gives a context that adds these fields to the origin of every batch. */
 export function withOrigin(context: SourceContext, more: Pick<Origin, "attributes" | "partition">): SourceContext {
   return { ...context, framing: (origin, deliver) => context.framing(Object.assign(origin, more), deliver) };
 }

@@ -1,8 +1,8 @@
-/** Sound state that this run cannot take up. */
+/** The saved state is undamaged, but this run cannot restore it. */
 export class StateMismatch extends Error {
   constructor(
     problem: string,
-    /** What would make it fit. */
+    /** Tells the user how to make the state fit. */
     readonly hint: string,
     readonly details: readonly string[] = [],
   ) {

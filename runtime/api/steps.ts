@@ -3,13 +3,13 @@
 import { printableLine } from "../core/printable.js";
 
 export interface StepDefinition {
-  /** From 1, and after those of its inputs. */
+  /** Steps are numbered from 1, each after its inputs. */
   readonly id: number;
   readonly kind: string;
   readonly inputs: readonly number[];
   /** A title, then details. */
   readonly lines: readonly string[];
-  /** Its rows depend on more than one event. */
+  /** The step's rows depend on more than one event. */
   readonly remembers?: true | undefined;
   /** For an output whose rows are a window's groups: the places of the columns that tell the groups apart. */
   readonly keys?: readonly number[] | undefined;

@@ -21,7 +21,7 @@ export function idHeader({ id }: OutgoingEvent): Record<string, string> {
 
 /** One connection to a sink. */
 export interface SinkConnection {
-  /** False once it has ended, as an idle one may. */
+  /** False once the connection has ended, as an idle one may. */
   readonly open: boolean;
   /** Resolves once the peer has confirmed them all. If it does so one by one, `confirm` is told how many so far. */
   send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void>;
@@ -31,7 +31,7 @@ export interface SinkConnection {
 export interface Transport {
   /** The most events in one `send`. */
   readonly batch: number;
-  /** What each event takes besides its body. */
+  /** The bytes that each event takes besides its body. */
   readonly overhead: number;
   /** A batch ends once it has this many bytes, if that is less than usual. */
   readonly batchBytes?: number;

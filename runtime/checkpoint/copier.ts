@@ -24,7 +24,7 @@ class Pool<Block> {
   }
 }
 
-/** Each save asks for its lists in the same order. */
+/** Lists are reused by their order, since each checkpoint asks for them in the same order. */
 class Lists<List extends Int32Array | Float64Array> {
   private readonly lists: List[] = [];
   private taken = 0;
@@ -76,7 +76,7 @@ export class BlockCopier implements Copier {
     return copy;
   }
 
-  /** The copies have been written. */
+  /** Called when the copies have been written, so that their memory can be used again. */
   reset(): void {
     this.slotLists.reset();
     this.numberLists.reset();

@@ -16,7 +16,7 @@ export async function makeFolder(path: string): Promise<void> {
 
 /** The folder of `--state`, which this process holds. */
 export class StateFolder {
-  /** It is made with the folder's first save, and is part of each row's id. */
+  /** The id is made at the folder's first checkpoint, and is part of each row's id. */
   readonly id: string;
 
   constructor(

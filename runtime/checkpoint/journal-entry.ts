@@ -6,7 +6,7 @@ import { EventBatch, type Flaw, type Origin } from "../formats/events/batch.js";
 import type { Attribute, FlumeEvent } from "../formats/events/flume-event.js";
 
 export interface Entry {
-  /** The inputs that read it. */
+  /** The inputs that read the batch. */
   readonly inputs: readonly number[];
   readonly events: EventBatch;
 }
@@ -18,7 +18,7 @@ interface Description {
   readonly inputs: readonly number[];
   readonly origin: Omit<Origin, "detected" | "notice">;
   readonly arrival: number;
-  /** Only a live batch has this. */
+  /** Only a live batch has a horizon. */
   readonly horizon: number | undefined;
   readonly filler: number;
   readonly bounds: readonly number[] | undefined;

@@ -52,7 +52,7 @@ export class Journal {
     this.files = files.map(({ number, length }) => this.writerOf(number, length));
   }
 
-  /** What an earlier run took after its last save. */
+  /** Gives the batches that the last run took after its last checkpoint. */
   *entries(): Generator<Entry> {
     for (const { number, length } of this.found) {
       const reader = this.readerOf(number);
@@ -71,14 +71,14 @@ export class Journal {
     this.appended++;
   }
 
-  /** Those of the source that these inputs read. */
+  /** Gives the receipts of the source that these inputs read. */
   lastCallsOf([input = 0]: readonly number[]): LastCalls {
     const calls = this.ports.get(input) ?? new LastCalls();
     this.ports.set(input, calls);
     return calls;
   }
 
-  /** For a save, since that may hold a call that has not been answered. */
+  /** A checkpoint needs the receipts, since it may hold a call that has not been answered. */
   saveReceipts(isCleanStop: boolean): SavedReceipts | undefined {
     const all = [...this.ports].map(([input, calls]) => [input, calls.save(isCleanStop)] as const);
     const kept = all.filter(([, receipts]) => receipts.length > 0);
@@ -93,14 +93,14 @@ export class Journal {
     }
   }
 
-  /** For a save. Gives the number of the first file whose batches that save does not hold. */
+  /** Begins a new file for a checkpoint. Gives the number of the first file whose batches the checkpoint does not hold. */
   cut(): number {
     if (!this.replayed) return this.first ?? this.last;
     if (this.current.length > 0) this.files.push(this.writerOf(++this.last, 0));
     return this.last;
   }
 
-  /** Once that save is on disk. */
+  /** Removes the files before `first`, once the checkpoint that holds their batches is on disk. */
   async trim(first: number): Promise<void> {
     const old = this.files.splice(0, this.files.length - (this.last - first + 1));
     await this.syncing;

@@ -23,7 +23,7 @@ const BEAT_MILLIS = 1000;
 const DEAD_AFTER_MILLIS = 10_000;
 const UNKNOWN_START = "0";
 
-/** The same for processes that can see each other's numbers. */
+/** Names this machine, boot and process namespace. Processes with the same name can see each other's ids. */
 export function placeHere(): string {
   return crc32(`${hostname()} ${bootId()} ${orNothing(() => readlinkSync("/proc/self/ns/pid")) ?? ""}`).toString(16);
 }
@@ -62,7 +62,7 @@ export class Lock {
     this.beats = setInterval(() => orNothing(() => utimesSync(path, new Date(), new Date())), BEAT_MILLIS).unref();
   }
 
-  /** Of two that start at the same moment, both may be refused; never neither. */
+  /** Two processes that start at the same moment may both be refused, but never both get the lock. */
   static async take(folder: string, holder: string = "flow"): Promise<Lock> {
     const here = placeHere();
     const own = `lock-${process.pid}-${startOf(process.pid)}-${here}`;
@@ -83,7 +83,7 @@ export class Lock {
     return lock;
   }
 
-  /** Before each promise that something is on disk. */
+  /** Throws if the lock has been lost. It is called before each promise that something is on disk. */
   check(): void {
     if (!existsSync(this.path))
       throw new Error(`${this.path} has gone, so the folder has been removed or another flow has taken it`);

@@ -161,7 +161,7 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
     while (backlog() > MOST_WAITING_BYTES && !stop.aborted && !failure.signal.aborted) await this.changed.wait();
   }
 
-  /** The rows are as safe as the events that they came from. */
+  /** There is nothing to wait for, since the rows can be made again from the journal or the source. */
   async settled(): Promise<void> {}
 
   /** Resolves when the sink has every row that may leave, or the flow has failed. */

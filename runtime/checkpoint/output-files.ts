@@ -23,7 +23,7 @@ export interface SavedFile {
   readonly format: string;
   readonly name: string;
   readonly length: number;
-  /** The bytes before that length. */
+  /** A sample of the file's last bytes before `length`. */
   readonly recent: Sample;
   readonly writer?: SavedWriter | undefined;
   /** A later run went without it, and has made again whatever follows that length. */
@@ -67,7 +67,7 @@ export class OutputFiles implements Checkpointed<SavedFile[]> {
     this.earlier = { files: before, closed: false };
   }
 
-  /** Checks them all, and gives the function that cuts them back. */
+  /** Checks every file against the snapshot, and gives the function that truncates them to their saved lengths. */
   check(): () => void {
     const steps = [...this.files].map(([file, uses]) => this.planFor(file, uses));
     return () => {
@@ -113,7 +113,7 @@ export class OutputFiles implements Checkpointed<SavedFile[]> {
     }
     if (holds(file, own)) {
       return () => {
-        // After a clean stop, whatever follows is someone else's.
+        // After a clean stop, any bytes past the saved length were written by another program, and stay.
         if (!earlier.closed && !own.idle) file.cutTo(own.length);
         for (const { writer, before } of begun) file.resume(writer, before?.writer);
       };

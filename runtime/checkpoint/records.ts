@@ -28,14 +28,14 @@ export async function syncFile(fd: number, path: string): Promise<void> {
   await promisify(fdatasync)(fd).catch((error) => Promise.reject(new Error(`cannot write ${path}: ${causeOf(error)}`)));
 }
 
-/** Makes the names in a folder last. */
+/** Makes the folder's entries durable. */
 export async function syncFolder(path: string): Promise<void> {
   let fd: number | undefined;
   try {
     fd = openSync(path, "r");
     await promisify(fsync)(fd);
   } catch (error) {
-    // Windows and some network file systems have no such thing.
+    // Windows and some network file systems cannot sync a folder.
     if (!hasCode(error, "EPERM", "EACCES", "EISDIR", "EINVAL", "ENOTSUP"))
       throw new Error(`cannot write ${path}: ${causeOf(error)}`);
   } finally {
@@ -48,7 +48,7 @@ export class RecordWriter {
   private readonly seed: number;
   private synced = -1;
   private broken: unknown;
-  /** It is used again, since a buffer for each record has V8 collect all its garbage several times in a save. */
+  /** The buffer is reused, since a new one for each record has V8 collect all its garbage several times in a save. */
   private record = Buffer.alloc(0);
 
   /** Whatever the file holds beyond `length` is dropped. */
@@ -56,7 +56,7 @@ export class RecordWriter {
     readonly path: string,
     id: string,
     public length: number = 0,
-    /** The name that it will have. */
+    /** The name that the file will have once it is renamed. */
     finalPath: string = path,
   ) {
     this.seed = seedOf(finalPath, id);
@@ -143,7 +143,7 @@ export class RecordReader {
     return payload;
   }
 
-  /** For a place where one must be. */
+  /** Reads a record that must be there, and throws if it is not. */
   expect(): Buffer {
     const payload = this.next();
     if (payload === undefined) throw this.damage();

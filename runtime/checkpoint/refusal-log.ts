@@ -37,7 +37,7 @@ export class RefusalLog implements Checkpointed<never> {
   }
 }
 
-/** As it does after a write that a crash cut short. */
+/** A file ends in the middle of a line if a crash cut a write short. */
 function endsInMidLine(fd: number): boolean {
   const last = Buffer.from("\n");
   readSync(fd, last, 0, 1, Math.max(0, fstatSync(fd).size - 1));

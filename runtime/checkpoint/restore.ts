@@ -11,7 +11,7 @@ import type { FlowSchema, RunningFlow, RunningSource } from "./running-flow.js";
 import type { SavedFlow } from "./saved-flow.js";
 
 export interface Restored {
-  /** Without the positions that no source of this run can use. */
+  /** The saved sources, without the positions that no source of this run can use. */
   readonly sources: SavedFlow["sources"];
   readonly isOver: boolean;
   readonly warnings: readonly string[];

@@ -1,6 +1,6 @@
 /** Rows that are written this close together share one time. */
 const FINEST_MILLIS = 10;
-/** So do those within this share of the oldest row's age, which keeps the marks of a day's outage to some hundreds. */
+/** Rows within this share of the oldest row's age also share a time, so a day's outage needs only some hundred marks. */
 const SHARE_OF_AGE = 0.02;
 
 /** The rows after the mark before, and up to `last`, were written at `time` or shortly after. */

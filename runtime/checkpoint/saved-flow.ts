@@ -34,7 +34,7 @@ export interface SavedFlow extends SavedProgram {
   /** The clock when the first run began, and at this save. */
   readonly started: number;
   readonly now: number;
-  /** The flow wrote nothing after it. */
+  /** The flow wrote no rows after this snapshot. */
   readonly closed: boolean;
   readonly journal: number;
   /** By the number of a port's first input. */
@@ -43,6 +43,6 @@ export interface SavedFlow extends SavedProgram {
   readonly sources: Readonly<Record<number, SavedSource>>;
   readonly files: readonly SavedFile[];
   readonly outboxes: Readonly<Record<string, SavedOutbox>>;
-  /** Only if all rows since then have gone to files. */
+  /** Present only if all rows since the input ended have gone to files. */
   readonly beforeEnd?: BeforeEnd | undefined;
 }

@@ -1,10 +1,10 @@
 /** A large state is saved less often, so that saves take at most about one part in this many of the time. */
 const TIME_SHARE = 5;
-/** Between saves that are only for rows which wait to leave. */
+/** The least time between checkpoints that are taken early, because rows wait for one before they can leave. */
 const SHORTEST_REST_MILLIS = 25;
 
 export interface CheckpointTarget {
-  /** Grows with whatever is worth saving. */
+  /** A count that grows whenever there is something new to save. */
   changes(): number;
   isAwaited(): boolean;
   /** Resolves to how long it kept the processor, in milliseconds. */
@@ -25,7 +25,7 @@ export class CheckpointScheduler {
     private readonly target: CheckpointTarget,
     private readonly failure: AbortController,
   ) {
-    // What has been replayed is saved at once, unless the state is large.
+    // The replayed journal is checkpointed at once, unless the state is large.
     this.began = cost * TIME_SHARE > intervalMillis ? performance.now() : Number.NEGATIVE_INFINITY;
   }
 

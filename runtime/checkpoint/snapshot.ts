@@ -12,7 +12,7 @@ export const FORMAT_VERSION = 1;
 const NAME = "snapshot";
 const MOST_VALUES = 4096;
 const MOST_BYTES = MIB;
-/** Events get a turn after about this long. */
+/** Writing a snapshot yields to the flow after about this long. */
 const BUSY_MILLIS = 10;
 /** How a piece holds its values: as 32-bit integers, as doubles, or as JSON. */
 const [INTEGERS, DOUBLES, JSON_TEXT] = ["i", "d", "j"] as const;
@@ -45,7 +45,7 @@ function weightOf(value: unknown): number {
   return typeof value === "string" || value instanceof Uint8Array ? value.length : 8;
 }
 
-/** Each piece is valid until the next. */
+/** Each piece is overwritten by the next. */
 function* piecesOf(series: Series<unknown>, scratch: Buffer): Generator<readonly [kind: string, Buffer | string]> {
   const view = new DataView(scratch.buffer, scratch.byteOffset);
   for (let at = 0; at < series.length; ) {
@@ -116,7 +116,7 @@ export async function writeSnapshot(
   return busy;
 }
 
-/** Undefined if the folder has none. */
+/** Gives undefined if the folder has no snapshot. */
 export function readSnapshot(folder: string): unknown {
   const path = join(folder, NAME);
   if (!existsSync(path)) return undefined;

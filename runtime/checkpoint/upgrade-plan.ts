@@ -2,11 +2,11 @@
 import type { Change, RowChange } from "../core/values/change.js";
 
 export interface ColumnUpgrade {
-  /** The names under which it was saved, and is now. */
+  /** The column's name in the snapshot, and its name now. */
   readonly was: string;
   readonly now: string;
   readonly change?: Change;
-  /** It is new, and is filled with zeros. `was` is then another column of the same length. */
+  /** The column is new, and is filled with zeros. `was` then names another column of the same length. */
   readonly zeros?: true;
 }
 
@@ -17,7 +17,7 @@ export type PartUpgrade = { readonly path: readonly [string] | readonly [string,
 );
 
 export interface Upgrade {
-  /** The script's meaning, as release 0.1.0 worded it. */
+  /** The plan's fingerprint, as release 0.1.0 worded it. */
   readonly meaning: readonly string[];
   /** For each step that keeps state. */
   readonly steps: readonly (readonly PartUpgrade[])[];

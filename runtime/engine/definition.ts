@@ -16,9 +16,9 @@ export interface InputDefinition {
   readonly source: SourceSpec;
   /** How a file is cut into events, if not into lines. */
   readonly framing?: Framing;
-  /** Its events are not text. */
+  /** The stream's events are not text. */
   readonly binary?: true;
-  /** It is a lookup table. */
+  /** The input is a lookup table. */
   readonly table?: true;
 }
 
@@ -26,7 +26,7 @@ export interface InputDefinition {
 export interface OutputRoute {
   readonly sink?: SinkSpec;
   readonly format?: OutputFormat;
-  /** It is a named stream, and so can be a logical node. */
+  /** The output is a named stream, and so can be a Flume logical node. */
   readonly named?: true;
   /** Other queries read it, so its rows leave the flow only if someone asks. */
   readonly onRequest?: true;
@@ -38,7 +38,7 @@ export interface FlowDefinition extends FlowSchema {
   readonly inputs: readonly InputDefinition[];
   readonly outputs: readonly FlowOutput[];
   readonly settings: Settings;
-  /** Its lines, as the live view shows them. */
+  /** The lines of the script, as the live view shows them. */
   readonly script: readonly string[];
   readonly steps: readonly StepDefinition[];
   connect(flow: FlowContext): FlowProgram;

@@ -100,7 +100,7 @@ export class Executor {
     this.uptime.count(this.clock(), "reading");
   }
 
-  /** For what an earlier run has written to `--rejects` already. To be called in the turn that scanned it. */
+  /** Drops rejects that an earlier run has written already. It must be called in the turn that scanned their events. */
   dropRejects(): void {
     this.dataErrors.takeRejects();
   }
@@ -112,7 +112,7 @@ export class Executor {
     if (!propagator?.paused && !expansion.paused) return false;
     do {
       await this.flush();
-      // Signals get a turn.
+      // This lets the event loop deliver signals.
       await new Promise(setImmediate);
       expansion.resume();
       propagator?.resume();
@@ -125,7 +125,7 @@ export class Executor {
     for (const sink of this.outputs.sinks.values()) await sink.settled();
   }
 
-  /** After the last turn. */
+  /** Writes the last rows and closes the sinks. */
   async finish(): Promise<void> {
     await this.flush();
     for (const sink of this.outputs.sinks.values()) await sink.close();
@@ -137,7 +137,7 @@ export class Executor {
     this.uptime.count(before, "reading");
     const rejected = this.dataErrors.takeRejects();
     if (rejected !== "") await this.outputs.rejects.write(rejected);
-    // All are begun at once, so that a sink that is down keeps no rows from the others.
+    // Every sink is flushed at once, so that one that is down keeps no rows from the others.
     await Promise.all([...this.outputs.sinks.values()].map((sink) => sink.flush()));
     const after = this.clock();
     this.flushingSince = undefined;

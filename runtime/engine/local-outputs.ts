@@ -15,7 +15,7 @@ import type { Host } from "./host.js";
 import { fileKey } from "./overwrites.js";
 
 const REJECTS = "rejects";
-/** It holds whole events, with the fields that the query leaves out, from logs that few may read. */
+/** The rejects file is private, since it holds whole events, with the fields that the query leaves out. */
 const REJECTS_MODE = 0o600;
 
 /** The console and the files that a flow writes. Several queries may share one. */
@@ -92,7 +92,7 @@ export class LocalOutputs {
     return opened;
   }
 
-  /** Once everything has been opened, so that a failure to start costs nothing. With state, `OutputFiles` decides what stays. */
+  /** Empties or continues the files. It comes after all has been opened, so that a failed start costs no output. */
   begin(isLive: boolean): void {
     for (const { file, writers } of this.files.values()) {
       if (!(file instanceof RegularFile)) continue;

@@ -6,7 +6,7 @@ import { pathsOf } from "../connectors/source-spec.js";
 import { UsageError } from "../core/errors.js";
 import type { OpenFeed } from "./wiring.js";
 
-/** The same for two names of one file. Devices such as /dev/null have none, since they may be shared. */
+/** Gives one key for all the names of a file. Devices such as /dev/null have none, since they may be shared. */
 export function fileKey(path: string): string | undefined {
   try {
     return statsKey(statSync(path));

@@ -33,11 +33,9 @@ export async function runFlow(definition: FlowDefinition, given: Partial<FlowOpt
     defer: (dispose) => void disposers.push(dispose),
   };
   setMaxListeners(0, run.failure.signal, run.stop);
-  try {
-    await openAndRun({ definition, options, wiring, host, run }, monitor);
-  } finally {
-    await Promise.all(disposers.map((dispose) => dispose()));
-  }
+  const ran = await Promise.allSettled([openAndRun({ definition, options, wiring, host, run }, monitor)]);
+  const disposed = await Promise.allSettled(disposers.map(async (dispose) => dispose()));
+  for (const outcome of [...ran, ...disposed]) if (outcome.status === "rejected") throw outcome.reason;
 }
 
 async function openAndRun(job: Job, monitor: Monitor | undefined): Promise<void> {

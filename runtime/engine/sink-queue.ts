@@ -15,7 +15,7 @@ export interface SinkQueue {
   /** The output's own sink; the one that a Flume master chooses; or the spool that other flows read. */
   readonly role: "sink" | "node" | "spool";
   readonly buffer: BufferedSink;
-  /** With state it is the outbox, which hands the buffered sink only a few rows at a time. */
+  /** The rows that wait. With state they are in the outbox, which hands the buffered sink only a few at a time. */
   readonly backlog: { readonly waiting: number; readonly waited: number };
 }
 

@@ -31,7 +31,7 @@ export interface Task {
   turn(work: () => Promise<void> | void): Promise<void>;
   /** Runs the work when the scheduler says that it is this source's turn. */
   schedule<T>(runner: SourceRunner, work: () => Promise<T>): Promise<T>;
-  /** These three belong in a turn. */
+  /** `process`, `moveWatermarks` and `endInput` must be called in a turn. */
   process(events: EventBatch, feed: SharedFeed, now: number): Promise<void>;
   moveWatermarks(runner: SourceRunner, move: (generator: WatermarkGenerator) => void): void;
   endInput(runner: SourceRunner): void;
@@ -43,7 +43,7 @@ export class SourceRunner implements RunningSource, Schedulable {
   readonly spec: SourceSpec;
   readonly source: Source;
   readonly isFile: boolean;
-  /** Those of its streams that a window or a join reads. */
+  /** The watermark generators of the source's streams. Only a stream that a window or a join reads has one. */
   readonly generators: readonly WatermarkGenerator[];
   steps: number;
   /** The operators have been told of the source's end. */

@@ -1,4 +1,4 @@
-// The plan once the command line has had its say.
+// The plan, with the sources and sinks that the options have chosen.
 
 import type { StepDefinition } from "../api/steps.js";
 import { describeSink, leavesOf, type SinkSpec } from "../connectors/sink-spec.js";

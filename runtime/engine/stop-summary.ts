@@ -11,7 +11,7 @@ interface Step {
   readonly name: string;
   withheld: number;
   windows: number;
-  /** Those that end first and last. */
+  /** The windows that end first and last. */
   first?: Window;
   last?: Window;
 }

@@ -48,7 +48,7 @@ export const FLOW_OPTIONS = {
 } as const;
 
 export interface HttpAddress {
-  /** Undefined for that of `--bind`. */
+  /** If this is undefined, the host of `--bind` is used. */
   readonly host: string | undefined;
   readonly port: number;
 }

@@ -49,7 +49,7 @@ export function processHost(): Host & { exit(code: number): void } {
     if (terminals.every((fd) => process.getBuiltinModule("node:tty").isatty(fd))) {
       for (const listener of hangUpListeners) listener();
     } else {
-      // Its terminal has been closed, and then the signal ends a flow as it does any program.
+      // The flow's terminal has been closed, so the signal ends it as it would any program.
       process.off("SIGHUP", onHangUp).kill(process.pid, "SIGHUP");
     }
   }

@@ -17,7 +17,7 @@ export interface Terminal {
 export interface Reading {
   readonly name: string;
   readonly bytes: number;
-  /** It gives no rows, and only measures the disorder. */
+  /** A first reading gives no rows, and only measures the disorder. */
   readonly first: boolean;
   readonly since: number;
   done: number;
@@ -61,7 +61,7 @@ export class ProgressLine {
     this.shown = false;
   }
 
-  /** The same output, written only while the line is not there. */
+  /** Wraps an output so that the progress line is erased before each write. */
   beside(output: Destination, stats: Pick<Stats, "isFIFO" | "isSocket">): Destination {
     const piped = stats.isFIFO() || stats.isSocket();
     if (!output.terminal && !piped) return output;

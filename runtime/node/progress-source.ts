@@ -2,7 +2,7 @@ import type { Source, SourceContext } from "../api/source.js";
 import type { Framer } from "../formats/framing/framer.js";
 import type { ProgressLine } from "./progress-line.js";
 
-/** The same source, showing how far it has come, if there is a terminal and its files have an end. */
+/** Wraps a file source so that it shows how far it has come, if there is a terminal. */
 export function withProgress(source: Source, line: ProgressLine | undefined): Source {
   if (line === undefined || source.mode !== "file") return source;
 

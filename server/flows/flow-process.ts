@@ -4,7 +4,7 @@ import type { Readable } from "node:stream";
 import { PASSPHRASE } from "../../runtime/connectors/common/net/credentials.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import type { Report } from "../../runtime/engine/metrics/report.js";
-import type { FromFlow, Launch, SpoolNews, StopMode, ToFlow } from "../../runtime/node/hosted/messages.js";
+import type { FromFlow, Launch, SpoolExtent, StopMode, ToFlow } from "../../runtime/node/hosted/messages.js";
 import { TOKEN_VARIABLE } from "../config/settings.js";
 
 /** How long a way of stopping may get no further, before a harder one is tried. */
@@ -19,7 +19,7 @@ export interface Exit {
 }
 
 export interface ProcessListener {
-  hear(message: Exclude<FromFlow, { type: "started" | "report" | "progress" | "command" | "done" }>): void;
+  receive(message: Exclude<FromFlow, { type: "started" | "report" | "progress" | "command" | "done" }>): void;
   /** A line that Node or a user's function printed. */
   printed(line: string): void;
 }
@@ -38,7 +38,7 @@ export class FlowProcess {
     | { report: Promise<Report | string | undefined>; give(report: Report | string | undefined): void }
     | undefined;
   /** While a message about spools is on its way, only the latest news of each waits. */
-  private news: Map<number, SpoolNews> | undefined;
+  private news: Map<number, SpoolExtent> | undefined;
 
   constructor(bundle: string, cwd: string, launch: Launch, listener: ProcessListener) {
     const { [TOKEN_VARIABLE]: _, ...shared } = process.env;
@@ -74,7 +74,7 @@ export class FlowProcess {
       else if (message.type === "progress") this.deadline?.refresh();
       else if (message.type === "command") this.commands[message.running ? "add" : "delete"](message.group);
       else if (message.type === "done") this.stopped = message.stopped;
-      else listener.hear(message);
+      else listener.receive(message);
     });
     this.send({ type: "launch", ...launch });
   }
@@ -83,9 +83,9 @@ export class FlowProcess {
     if (this.child.connected) this.child.send(message, sent);
   }
 
-  announce(news: SpoolNews): void {
+  announce(news: SpoolExtent): void {
     if (this.news !== undefined) return void this.news.set(news.spool, news);
-    const waiting = new Map<number, SpoolNews>();
+    const waiting = new Map<number, SpoolExtent>();
     this.news = waiting;
     this.send({ type: "spool", ...news }, () => {
       this.news = undefined;

@@ -4,7 +4,7 @@ import { causeOf } from "../../runtime/core/errors.js";
 import { limitedNotice } from "../../runtime/core/rate-limit.js";
 import { withoutSecrets } from "../../runtime/engine/metrics/messages.js";
 import type { Report } from "../../runtime/engine/metrics/report.js";
-import type { SpoolNews, StopMode } from "../../runtime/node/hosted/messages.js";
+import type { SpoolExtent, StopMode } from "../../runtime/node/hosted/messages.js";
 import type { StoredFlow } from "../environment/catalog-file.js";
 import type { Definition } from "../environment/definitions.js";
 import type { Spool, Subscriber } from "../spools/spool.js";
@@ -80,7 +80,7 @@ export class Flow implements FlowSpec, Subscriber {
     return this.trouble ?? (await this.process?.report()) ?? "its process does not answer";
   }
 
-  hear(news: SpoolNews): void {
+  receive(news: SpoolExtent): void {
     this.process?.announce(news);
   }
 
@@ -210,8 +210,8 @@ export class Flow implements FlowSpec, Subscriber {
       hasUserCode ? this.log(line) : this.environment.log(`flow ${this.id}: ${line}`);
     return {
       printed: limitedNotice({ log: print, clock: Date.now }),
-      hear: (message) => {
-        if (message.type === "say") {
+      receive: (message) => {
+        if (message.type === "log") {
           if (message.line.startsWith("error: ")) this.lastError = message.line.slice("error: ".length);
           this.log(message.line);
         } else if (message.type === "saved") {

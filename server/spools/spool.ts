@@ -6,7 +6,7 @@ import { decodeEntry, encodeEntry } from "../../runtime/checkpoint/journal-entry
 import { RecordReader, RecordWriter, withReader } from "../../runtime/checkpoint/records.js";
 import { MIB } from "../../runtime/core/limits.js";
 import type { EventBatch } from "../../runtime/formats/events/batch.js";
-import type { SpoolNews } from "../../runtime/node/hosted/messages.js";
+import type { SpoolExtent } from "../../runtime/node/hosted/messages.js";
 import { SPOOL_ID, segmentPath, segmentsIn } from "../../runtime/node/hosted/spool-files.js";
 
 const SEGMENT_BYTES = 8 * MIB;
@@ -16,7 +16,7 @@ const ANSWERED = "answered";
 
 /** A flow, as a spool sees it. */
 export interface Subscriber {
-  hear(news: SpoolNews): void;
+  receive(news: SpoolExtent): void;
   tell(line: string): void;
 }
 
@@ -54,7 +54,7 @@ export class Spool {
     this.readable = this.written;
   }
 
-  get news(): SpoolNews {
+  get news(): SpoolExtent {
     return { spool: this.id, end: this.readable, ended: this.ended };
   }
 
@@ -131,7 +131,7 @@ export class Spool {
   }
 
   private announce(): void {
-    for (const reader of this.readers.keys()) reader.hear(this.news);
+    for (const reader of this.readers.keys()) reader.receive(this.news);
   }
 
   /** A write that a crash cut short was never acknowledged, and is written over. */

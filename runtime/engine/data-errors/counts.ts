@@ -12,7 +12,7 @@ export interface DataError {
 /** The rejected events of one stream. */
 export interface Rejections {
   count: number;
-  /** Those among them that were too large or ill-formed to reach the stream's scan, which so did not count them. */
+  /** The rejected events that were too large or ill-formed to reach the stream's scan, and so are not in its count. */
   unscanned: number;
 }
 
@@ -21,7 +21,7 @@ class RowCount {
   count = 0;
   private last = 0;
 
-  /** Whether it is a new one. */
+  /** Gives false if the row has been counted already. */
   add(row: number): boolean {
     if (this.isLast(row)) return false;
     this.count++;

@@ -19,7 +19,7 @@ const [COUNT, SUM, MIN, MAX, FIGURES] = [0, 1, 2, 3, 4];
 export interface ChartShape {
   /** The places of the columns that tell groups apart. */
   readonly keys: readonly number[];
-  /** That of the output's step. */
+  /** The `period` of the output's step. */
   readonly period?: number | undefined;
   isLive(): boolean;
 }

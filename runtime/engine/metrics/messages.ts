@@ -18,7 +18,7 @@ export function withoutSecrets(message: string): string {
 export class MessageLog {
   /** Newest first. */
   readonly latest: Message[] = [];
-  /** What a command prints is passed on under its name, and may hold its arguments. */
+  /** A command's own messages are printed under its name. They are not kept, since they may hold its arguments. */
   private readonly commandPrefixes: readonly string[];
 
   constructor(sources: readonly SourceSpec[]) {
@@ -28,7 +28,7 @@ export class MessageLog {
   add(at: number, line: string): void {
     if (this.commandPrefixes.some((prefix) => line.startsWith(prefix))) return;
     const text = withoutSecrets(line);
-    // One that comes again and again must not push out the others.
+    // A message that repeats must not push out the others.
     const earlier = this.latest.findIndex((message) => message.text === text);
     const count = 1 + (earlier < 0 ? 0 : (this.latest.splice(earlier, 1)[0] as Message).count);
     if (this.latest.unshift({ at, text, count }) > MESSAGES_KEPT) this.latest.pop();

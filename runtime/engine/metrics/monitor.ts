@@ -30,7 +30,7 @@ export class Monitor {
   private readonly scans: readonly StepDefinition[];
   private readonly ends: readonly StepDefinition[];
   private readonly messages: MessageLog;
-  /** One for each stream. A table's rows are no events. */
+  /** Each stream has one. Tables have none, since their rows are not events. */
   private readonly streaks: readonly RejectionStreak[];
   private readonly taps: RowTap[] = [];
   private readonly beats: Beat[] = [];
@@ -41,7 +41,7 @@ export class Monitor {
   };
   private last: { time: number; events: number; rows: number };
   private rowLag: number | null = null;
-  /** Some of its events are happening now. */
+  /** The flow has a live source. */
   private live = false;
   private watched: Watched | undefined;
 
@@ -112,7 +112,7 @@ export class Monitor {
     };
   }
 
-  /** It grows whenever an event is read, or a row is made or delivered. */
+  /** A count that grows whenever an event is read, or a row is made or delivered. */
   workDone(): number {
     return this.events() + this.rows() + this.parts.executor.delivered;
   }
@@ -206,7 +206,7 @@ export class Monitor {
     return { lagMillis: isKnown ? (age ?? 0) + waitMillis : null, waitMillis };
   }
 
-  /** That of the newest event when the flow took it. Without a window, only the events that give rows have their time read. */
+  /** The age of the newest event when the flow took it. Without a window, only events that give rows have their time read. */
   private eventAge(): number | null {
     const clocks = [...(this.parts.program.propagator?.generators.values() ?? [])].filter(({ live }) => live);
     const lags = clocks.flatMap(({ lag }) => lag ?? []);

@@ -2,7 +2,7 @@
 import type { ClockReport } from "../../operators/watermarks/report.js";
 
 export interface StepReport {
-  /** From 1, and after those of its inputs. */
+  /** Steps are numbered from 1, each after its inputs. */
   readonly id: number;
   /** scan, filter, project, aggregate, join, lookup, unnest, union, overWindow, rank, limit or output. */
   readonly kind: string;
@@ -21,7 +21,7 @@ export interface Example {
   readonly place: string;
   readonly reason: string;
   readonly hint: string;
-  /** Its beginning. A row that a window made has none. */
+  /** The beginning of the event. A row that a window made has none. */
   readonly event?: string | undefined;
 }
 
@@ -46,9 +46,9 @@ export interface ColumnChart {
 
 /** Rows are gathered in spans by their own time. Spans without a row are left out. */
 export interface Chart {
-  /** The start of each, in order. */
+  /** The start of each span, in order. */
   readonly times: readonly number[];
-  /** Those of the spans that are left out, because they are so far off that they would flatten the rest. */
+  /** The starts of the spans that are left out, because they are so far off that they would flatten the rest. */
   readonly strayTimes: readonly number[];
   readonly spanMillis: number;
   /** Rows of a group that are further apart have a window with no row between them. Null without such windows. */
@@ -73,7 +73,7 @@ export interface OutputReport extends Delivery {
   readonly chart: Chart;
 }
 
-/** What one second saw. */
+/** The rates over one second. */
 export interface Beat {
   readonly time: number;
   readonly eventsPerSecond: number;
@@ -108,7 +108,7 @@ export interface Summary {
 
 /** A line of standard error. */
 export interface Message {
-  /** When it was last said, and how often. */
+  /** When the line was last printed, and how often. */
   readonly at: number;
   readonly count: number;
   readonly text: string;

@@ -8,7 +8,7 @@ import {
 
 export interface Outage extends SinkFault {
   readonly sink: string;
-  /** Where its rows go meanwhile. Without one, they wait. */
+  /** The backup sink that takes the rows meanwhile. Without one, they wait. */
   readonly backup?: string | undefined;
 }
 

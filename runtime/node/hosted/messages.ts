@@ -3,13 +3,13 @@ import type { Folders } from "../../connectors/common/files/confinement.js";
 import type { Report } from "../../engine/metrics/report.js";
 
 /** How much of a spool may be read. */
-export interface SpoolNews {
+export interface SpoolExtent {
   readonly spool: number;
   readonly end: number;
   readonly ended: boolean;
 }
 
-export interface SpoolAccess extends SpoolNews {
+export interface SpoolAccess extends SpoolExtent {
   readonly folder: string;
   /** Where the flow begins, unless its state says. */
   readonly from: number;
@@ -36,7 +36,7 @@ export interface Launch {
 
 export type ToFlow =
   | ({ readonly type: "launch" } & Launch)
-  | ({ readonly type: "spool" } & SpoolNews)
+  | ({ readonly type: "spool" } & SpoolExtent)
   | { readonly type: "watch"; readonly watching: Watching }
   | { readonly type: "taken"; readonly length: number }
   | { readonly type: "published" }
@@ -49,7 +49,7 @@ export type PublishedRow = readonly [number: number, time: number | null, json: 
 
 export type FromFlow =
   | { readonly type: "started" }
-  | { readonly type: "say"; readonly line: string }
+  | { readonly type: "log"; readonly line: string }
   /** Lines of the text format, after `lost` rows that there was no room for. */
   | { readonly type: "rows"; readonly text: string; readonly count: number; readonly lost: number }
   | { readonly type: "saved"; readonly spool: number; readonly offset: number }

@@ -48,7 +48,7 @@ export async function runHosted(definition: FlowDefinition): Promise<void> {
   let flow: HostedFlow | undefined;
   process.on("message", (message: ToFlow) => {
     if (message.type === "launch") flow = new HostedFlow(definition, message);
-    else flow?.hear(message);
+    else flow?.receive(message);
   });
   const leave = (): void => (flow === undefined ? exitProcess(0) : flow.stopping.abort());
   process.on("SIGINT", leave).on("SIGTERM", leave);
@@ -92,10 +92,10 @@ class HostedFlow implements Supervisor {
     send({ type: "done", stopped: this.stopping.signal.aborted }, () => exitProcess(code));
   }
 
-  hear(message: Exclude<ToFlow, { type: "launch" }>): void {
+  receive(message: Exclude<ToFlow, { type: "launch" }>): void {
     switch (message.type) {
       case "spool":
-        this.spools.get(message.spool)?.hear(message);
+        this.spools.get(message.spool)?.receive(message);
         break;
       case "watch":
         this.watching = message.watching;
@@ -171,7 +171,7 @@ class HostedFlow implements Supervisor {
           : this.finishable(await openSource(spec, { ...options, onCommand })),
       clock: Date.now,
       repeat,
-      log: (line) => send({ type: "say", line: inShellTerms(line) }),
+      log: (line) => send({ type: "log", line: inShellTerms(line) }),
     };
   }
 

@@ -11,7 +11,7 @@ export function segmentPath(folder: string, start: number): string {
   return join(folder, `events-${start}`);
 }
 
-/** Their starts, in order. */
+/** Gives the offsets at which the spool's files start, in order. */
 export function segmentsIn(folder: string): number[] {
   return attempt(`read ${folder}`, () => readdirSync(folder))
     .flatMap((name) => /^events-(\d+)$/.exec(name)?.[1] ?? [])

@@ -8,7 +8,7 @@ import { plural } from "../../core/printable.js";
 import type { EventBatch } from "../../formats/events/batch.js";
 import { publishedRow } from "../../formats/rows/reader.js";
 import type { Watermarks } from "../../operators/watermarks/progress.js";
-import type { Send, SpoolAccess, SpoolNews } from "./messages.js";
+import type { Send, SpoolAccess, SpoolExtent } from "./messages.js";
 import { SPOOL_ID, segmentPath, segmentsIn, TIME_MARKS } from "./spool-files.js";
 
 /** Messages from the environment get a turn after this many batches. */
@@ -27,9 +27,9 @@ function markIn(events: EventBatch): Watermarks | undefined {
 
 /** Reads, at its own pace, what a shared port or a named flow has given. */
 export class SpoolReader {
-  private news: SpoolNews;
+  private news: SpoolExtent;
   private offset: number;
-  /** It has come to the mark of a named flow's end. It stays before that, so that a later run finds it too. */
+  /** The reader has met the mark of a named flow's end. Its offset stays before the mark, so a later run finds it too. */
   private isOver = false;
   private readonly changed = new Condition();
 
@@ -45,7 +45,7 @@ export class SpoolReader {
     return !this.news.ended && this.offset >= this.news.end;
   }
 
-  hear(news: SpoolNews): void {
+  receive(news: SpoolExtent): void {
     this.news = news;
     this.changed.notify();
   }

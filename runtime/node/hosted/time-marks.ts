@@ -58,7 +58,7 @@ export class MarkingSink implements Sink {
     };
   }
 
-  /** For a new reader, which has not seen the last. */
+  /** Sends the watermarks again at the next flush, for a new reader. */
   repeat(): void {
     this.last = undefined;
   }

@@ -25,7 +25,7 @@ export function healthReply(trouble: string | null, warnings: readonly string[] 
   return trouble === null ? textReply(200, "ok") : textReply(503, [trouble, ...warnings].join("\n"));
 }
 
-/** The same for every flow and for a list of them. It holds no data, and asks for `report.json` beside it. */
+/** The page is the same for every flow and for a list of flows. It holds no data, and fetches `report.json`. */
 export function pageReply(): Reply {
   const hash = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
   const policy = `default-src 'none'; script-src ${hash(SCRIPT)}; style-src ${hash(STYLE)}; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`;

@@ -158,7 +158,7 @@ export class LiveTime implements TimeContext {
   private turnTo(host: string, time: number): Partition {
     const { origin } = this.batch as EventBatch;
     const partition = this.partitions.turnTo(origin.partition ?? "", host);
-    if (partition.events === 0) this.hear(partition, time, origin.name);
+    if (partition.events === 0) this.receive(partition, time, origin.name);
     this.others = this.current === undefined ? this.partitions.survey(partition).greatest : NEVER;
     this.host = host;
     this.current = partition;
@@ -166,7 +166,7 @@ export class LiveTime implements TimeContext {
   }
 
   /** A partition's first event in this batch. */
-  private hear(partition: Partition, first: number, connection: string): void {
+  private receive(partition: Partition, first: number, connection: string): void {
     const { time, silence } = partition;
     const isNew = time.last === NEVER;
     const quiet = isNew ? this.awake : partition.quiet;
