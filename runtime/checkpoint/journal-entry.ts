@@ -2,7 +2,7 @@
 
 import type { Bytes } from "../core/values/binary.js";
 import { fromJson, toJson } from "../core/values/exact-json.js";
-import { EventBatch, type Flaw, type Origin } from "../formats/events/batch.js";
+import { EventBatch, type FramingError, type Origin } from "../formats/events/batch.js";
 import type { Attribute, FlumeEvent } from "../formats/events/flume-event.js";
 
 export interface Entry {
@@ -26,7 +26,7 @@ interface Description {
   readonly oversized: "whole" | "cut" | undefined;
   readonly envelopes: Envelope[] | undefined;
   readonly originals: Bytes[] | undefined;
-  readonly flaws: [number, Flaw][] | undefined;
+  readonly flaws: [number, FramingError][] | undefined;
   /** Pairs of a place in the bytes and its FieldMark. */
   readonly marks: number[] | undefined;
   /** Pairs of the place of a delimiter that is part of a value, and a byte that is no delimiter. */

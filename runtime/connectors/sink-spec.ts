@@ -27,7 +27,7 @@ export const SINKS: readonly SpecDefinition<LeafSinkSpec>[] = [...SINK_DESCRIPTO
   ({ calls }) => calls,
 );
 
-/** These say how Flume 0.9 should open, retry and pack. Every sink here does that by itself. */
+/** Decorators tell Flume 0.9 how to open, retry and pack. Every sink here does that by itself, so they are ignored. */
 const DECORATORS: readonly string[] = [
   "lazyOpen",
   "insistentOpen",
@@ -67,7 +67,7 @@ export function outputSpec(text: string): SinkSpec {
     );
   }
   if (looksLikeSpec(text, ["console", "null"])) return sinkSpec(text);
-  // As a path it would be named, secret and all, in the message that its folder is missing.
+  // Taken for a path, the address would be printed, secret and all, in the message that its folder is missing.
   if (hideAddresses(text) !== text && !/^\.?\//.test(text)) {
     throw new SpecError(`write a web address as https://HOST, or as '${printCall("http", "https://HOST")}'`);
   }

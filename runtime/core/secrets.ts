@@ -28,7 +28,7 @@ export function hideAddresses(text: string): string {
   );
 }
 
-/** The same, but every character keeps its place. */
+/** Like `hideAddresses`, but every character keeps its place. */
 export function maskAddresses(text: string): string {
   const stars = (secret: string): string => "*".repeat(secret.length);
   return replaceSecrets(text, stars, (rest) => rest.charAt(0) + stars(rest.slice(1)));

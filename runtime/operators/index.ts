@@ -3,7 +3,7 @@ export { hashText, hashValue, hashWhole, joinHashes } from "./collections/hashes
 export { TextColumn } from "./collections/text-column.js";
 export { LookupIndex, NO_MATCH } from "./joins/lookup-index.js";
 export { WindowJoin } from "./joins/window-join.js";
-export { Ending, Limit } from "./limit.js";
+export { Limit, LimitTracker } from "./limit.js";
 export { OverWindow } from "./windows/over-window.js";
 export { Ranking } from "./windows/ranking.js";
 export { RollingWindow } from "./windows/rolling-window.js";

@@ -1,5 +1,5 @@
 /** Knows when LIMIT has left the flow nothing more to give. */
-export class Ending {
+export class LimitTracker {
   reached = false;
   private test: () => boolean = () => false;
 
@@ -16,7 +16,7 @@ export class Ending {
 export class Limit {
   constructor(
     private left: number,
-    private readonly ending: Ending,
+    private readonly ending: LimitTracker,
   ) {}
 
   get reached(): boolean {

@@ -52,7 +52,7 @@ export abstract class Operator implements Progress {
     return saveWatermarks(this);
   }
 
-  /** For one that has had no event. */
+  /** The operator must not have had an event yet. */
   restore(saved: SavedWatermarks): void {
     Object.assign(this, restoreWatermarks(saved));
   }

@@ -1,6 +1,6 @@
 import type { Scan } from "../formats/events/batch.js";
 import type { LookupIndex } from "./joins/lookup-index.js";
-import type { Ending, Limit } from "./limit.js";
+import type { Limit, LimitTracker } from "./limit.js";
 import { Operator } from "./operator.js";
 import type { WatermarkGenerator } from "./watermarks/generator.js";
 import type { WatermarkPropagator } from "./watermarks/propagator.js";
@@ -9,19 +9,19 @@ import type { WatermarkPropagator } from "./watermarks/propagator.js";
 export interface StatefulStep {
   /** The name of its state in a checkpoint. The optimiser does not change it. */
   readonly id: string;
-  /** Its number in the plan as printed. */
+  /** The step's number in the plan as printed. */
   readonly step: number;
   readonly state: Operator | Limit;
 }
 
 /** What a generated program's `connect` gives. */
 export interface FlowProgram {
-  /** One for each input. */
+  /** Each input has a scan. */
   readonly scans: readonly Scan[];
   /** For each input that is a table, those that its scan fills. */
   readonly indexes?: readonly (readonly LookupIndex[])[];
   readonly propagator?: WatermarkPropagator;
-  readonly ending?: Ending;
+  readonly ending?: LimitTracker;
   /** In the order of the plan. */
   readonly stateful?: readonly StatefulStep[];
 }

@@ -62,7 +62,7 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
 
   // Rows are handed down, so a step is made after those that read it; time is asked for upward.
   if (propagator) body.add(code`const propagator = new WatermarkPropagator(flow);`);
-  if (ending) body.add(code`const ending = new Ending();`);
+  if (ending) body.add(code`const ending = new LimitTracker();`);
   for (const node of plan.nodes.toReversed()) {
     const operator = emitNode(node, context);
     if (operator === undefined) continue;

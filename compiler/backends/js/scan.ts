@@ -47,7 +47,7 @@ export function emitScan(
           [code`propagator`, code`WatermarkPropagator`],
           [clock, code`WatermarkGenerator`],
         ] as const);
-  const ending = limited ? [[code`ending`, code`Ending`] as const] : [];
+  const ending = limited ? [[code`ending`, code`LimitTracker`] as const] : [];
   const name = context.names.fresh("scan", node.stream);
   return {
     creation: setup.finish(name, [FLOW_PARAMETER, ...ending, ...timing], code`Scan`, context.functions),

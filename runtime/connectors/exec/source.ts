@@ -16,7 +16,7 @@ import { readStream } from "../common/files/read-stream.js";
 import type { ExecSpec } from "./spec.js";
 import { splitCommand } from "./spec.js";
 
-/** So that a command which fails at once does not take a whole core. */
+/** The pause keeps a command that fails at once from taking a whole core. */
 const SHORTEST_PERIOD_MILLIS = 10;
 const KILL_AFTER_MILLIS = 1000;
 const LONGEST_MESSAGE = 1000;

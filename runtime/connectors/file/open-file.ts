@@ -11,7 +11,7 @@ export interface OutputFile extends Destination {
   close(): void;
 }
 
-/** It changes nothing in a file that exists. A named pipe never blocks, since a blocked flow could not be stopped. */
+/** Opening changes nothing in a file that exists. A named pipe never blocks, since a blocked flow could not be stopped. */
 export async function openOutputFile(
   path: string,
   options: FileOptions & { readonly stop: AbortSignal },

@@ -40,7 +40,7 @@ export class RegularFile implements Destination {
   readonly terminal = false;
   private fd: number;
   private gzip: boolean;
-  /** Those that have given their header. */
+  /** The writers that have written their header. */
   private readonly begun = new Set<RowWriter>();
   /** Rotated files that a save has yet to sync. Undefined in a flow that does not save. */
   private rotated: number[] | undefined;

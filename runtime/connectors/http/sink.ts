@@ -6,7 +6,7 @@ import { withoutSecretsOf } from "../../core/secrets.js";
 import { avroContainer } from "../../formats/avro/writer.js";
 import { formatDescriptor } from "../../formats/registry.js";
 import { checkStatus, webTransport } from "../common/delivery/web-transport.js";
-import { diallingFor } from "../common/net/dial.js";
+import { dialOptionsFor } from "../common/net/dial.js";
 import { proxyFor } from "../common/net/proxy.js";
 import type { Answer, Question, WebClient } from "../common/net/web-client.js";
 import type { HttpSinkSpec } from "./spec.js";
@@ -20,12 +20,12 @@ const REDIRECTS: readonly number[] = [307, 308];
 type Packing = readonly [type: string, pack: (events: readonly OutgoingEvent[]) => Buffer | string];
 
 export function httpTransport(sink: HttpSinkSpec, bodies: Bodies, timeoutMillis: number): Transport {
-  const dialling = diallingFor(sink, timeoutMillis);
+  const dialOptions = dialOptionsFor(sink, timeoutMillis);
   const [type, pack] = packingOf(sink, bodies);
   const headers = { "content-type": type, ...authorization(sink.authEnv) };
   const url = new URL(sink.url);
   const hide = withoutSecretsOf(url, headers.authorization);
-  return webTransport(url, { ...dialling, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
+  return webTransport(url, { ...dialOptions, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
     const answer = await postWithin(client, url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) });
     if (answer.status !== SEE_OTHER) checkStatus(answer, hide);
   });

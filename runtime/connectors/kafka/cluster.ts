@@ -1,6 +1,6 @@
 import { causeOf } from "../../core/errors.js";
 import { formatAddress } from "../common/net/address.js";
-import { type Dialling, diallingFor } from "../common/net/dial.js";
+import { type DialOptions, dialOptionsFor } from "../common/net/dial.js";
 import { type Broker, Connection } from "./connection.js";
 import { type Login, loginFor } from "./sasl.js";
 import type { KafkaAccess } from "./spec.js";
@@ -17,15 +17,15 @@ export interface Topic {
 /** Connections to the brokers, each made when it is first needed. What may wait long must have a cluster of its own. */
 export class Cluster {
   private readonly connections = new Map<string, Promise<Connection>>();
-  private readonly dialling: Dialling;
+  private readonly dialOptions: DialOptions;
   private readonly login: Login | undefined;
   private readonly given: readonly Broker[];
-  private detected: readonly Broker[] = [];
+  private discovered: readonly Broker[] = [];
   private lastGood: Broker | undefined;
 
-  /** It reads the certificates and the secrets at once, so that a missing one ends the flow before it begins. */
+  /** Certificates and secrets are read at once, so that a missing one ends the flow before it begins. */
   constructor(access: KafkaAccess, timeoutMillis: number) {
-    this.dialling = diallingFor(access, timeoutMillis);
+    this.dialOptions = dialOptionsFor(access, timeoutMillis);
     this.login = loginFor(access);
     this.given = access.brokers.split(",").map((broker) => {
       const colon = broker.lastIndexOf(":");
@@ -41,9 +41,9 @@ export class Cluster {
     return (await this.connectionTo(broker)).ask(api, request);
   }
 
-  /** For what any broker can answer. If none does, the error is that of the first that was tried. */
+  /** Sends a request that any broker can answer. If none does, the error is that of the first that was tried. */
   async withAny<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    const brokers = [this.lastGood ?? [], this.given, this.detected].flat();
+    const brokers = [this.lastGood ?? [], this.given, this.discovered].flat();
     let failure: unknown;
     for (const broker of new Map(brokers.map((each) => [addressOf(each), each])).values()) {
       try {
@@ -67,7 +67,7 @@ export class Cluster {
         ? connection.ask(METADATA_WITH_IDS, { ...common, topics: [{ id: NO_TOPIC_ID, topic: name }] })
         : connection.ask(METADATA, { ...common, topics: [name] }),
     );
-    this.detected = brokers;
+    this.discovered = brokers;
     const [topic] = topics;
     if (topic === undefined) throw new BrokerError(Code.unknownTopic);
     checkCode(topic.error || (topic.partitions.length === 0 ? Code.noLeader : 0));
@@ -98,7 +98,7 @@ export class Cluster {
   private async connect(broker: Broker): Promise<Connection> {
     let connection: Connection | undefined;
     try {
-      connection = await Connection.to(broker, this.dialling);
+      connection = await Connection.to(broker, this.dialOptions);
       if (this.login !== undefined) await connection.logIn(this.login);
       return connection;
     } catch (error) {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MAX_FRAME_BYTES, mebibytes } from "../../core/limits.js";
-import { type Dialling, dial, type Line } from "../common/net/dial.js";
+import { type ClientSocket, type DialOptions, dial } from "../common/net/dial.js";
 import { type Login, logIn } from "./sasl.js";
 import { API_VERSIONS, type Api } from "./wire/apis.js";
 import { checkCode, FatalError } from "./wire/errors.js";
@@ -26,10 +26,10 @@ export class Connection {
   private session: { readonly login: Login; readonly renewAt: number } | undefined;
   private readonly closing = new AbortController();
 
-  private constructor(private readonly line: Line) {}
+  private constructor(private readonly line: ClientSocket) {}
 
-  static async to({ host, port }: Broker, dialling: Dialling): Promise<Connection> {
-    const connection = new Connection(await dial(host, port, dialling));
+  static async to({ host, port }: Broker, dialOptions: DialOptions): Promise<Connection> {
+    const connection = new Connection(await dial(host, port, dialOptions));
     const { error, apis } = await connection.ask(API_VERSIONS, {});
     checkCode(error);
     connection.versions = apis;

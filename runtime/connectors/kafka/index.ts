@@ -28,7 +28,7 @@ const TOPIC: Parameter<string> = {
   quoted: true,
   read: (value) => (typeof value === "string" && /^(?!\.\.?$)[\w.-]{1,249}$/.test(value) ? value : undefined),
 };
-/** It can hold no secret, so messages may show it. */
+/** The address can hold no secret, so messages may show it. */
 const REGISTRY: Parameter<string> = {
   expected: 'an address such as "http://registry:8081", with no login or query; a login goes in registryAuthEnv=',
   quoted: true,

@@ -11,7 +11,7 @@ interface SynthPosition {
   readonly state: number;
 }
 
-/** The same events on every run. */
+/** The generator is seeded, so every run has the same events. */
 export function openSynth(count: number, size: number, saved: Position | undefined): Source {
   // Printable ASCII without the double quote, which would open a field that nothing closes.
   const characters = Array.from({ length: 95 }, (_, index) => 32 + index).filter((code) => code !== 34);

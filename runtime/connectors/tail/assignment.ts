@@ -6,22 +6,22 @@ import { type FileId, isSameFile, type LogFile } from "../common/files/log-file.
 import { beginsWith, SAMPLE_BYTES } from "../common/files/sample.js";
 import type { Generation } from "./generation.js";
 import { COMPRESSED } from "./rotated-names.js";
-import type { Memo } from "./saved.js";
+import type { KnownContent } from "./saved.js";
 
 /** An open file with a rotated name. */
 export interface Archive {
   readonly file: LogFile;
-  /** It is to be read unless its content is known: it is newer than the flow, or the user has asked for it. */
+  /** The file is to be read unless its content is known, since it is newer than the flow or the user has asked for it. */
   readonly isWanted: boolean;
 }
 
-export interface Situation {
+export interface AssignmentInput {
   /** Both are oldest first. */
   readonly generations: readonly Generation[];
   readonly archives: readonly Archive[];
   readonly live: LogFile | undefined;
   /** By fingerprint. */
-  readonly memos: ReadonlyMap<string, Memo>;
+  readonly memos: ReadonlyMap<string, KnownContent>;
   /** By the fingerprint of a gzipped file: its content, or why that cannot be had. */
   readonly unpacked: ReadonlyMap<string, LogFile | string>;
   /** Opens the files under other names that could hold a generation: the one it was written to, and the log's namesakes. */
@@ -30,25 +30,25 @@ export interface Situation {
 
 /** A file, or the content of a compressed one. */
 interface Candidate extends Archive {
-  /** Its place in the order of age. */
+  /** The file's place in the order of age. */
   readonly rank: number;
   readonly fingerprint: string;
   readonly isPacked: boolean;
   /** The file on disk, with its fingerprint. */
-  readonly memo: Memo;
+  readonly memo: KnownContent;
 }
 
 export class Assignment {
   /** The file in which each generation goes on. */
   readonly holders = new Map<Generation, LogFile>();
-  /** Those of which a file with a rotated name has all or part, though it may be of no use as a holder. */
+  /** The generations of which a rotated file holds all or part, even if that file cannot be read in their place. */
   readonly rotated = new Set<Generation>();
   /** Generations that have never been seen, oldest first. */
   readonly missed: LogFile[] = [];
   /** The compressed file that holds a generation, or of which a missed one is the content. */
-  readonly packedAs = new Map<Generation | LogFile, Memo>();
+  readonly packedAs = new Map<Generation | LogFile, KnownContent>();
   /** The content, known or new, that is there and is not to be read. */
-  readonly memos = new Map<string, Memo>();
+  readonly memos = new Map<string, KnownContent>();
   /** If there are any, they must be unpacked before anything can be decided. */
   readonly packed: LogFile[] = [];
   readonly unreadable: (readonly [path: string, reason: string])[] = [];
@@ -58,7 +58,7 @@ export class Assignment {
   private isPastKnown = false;
   private readonly ranks = new Map<Generation, number>();
 
-  constructor(private readonly situation: Situation) {
+  constructor(private readonly situation: AssignmentInput) {
     this.unknown = situation.archives.map((archive, rank) => candidateOf(archive, rank));
     // The more that has been read of a generation, the less likely it is to be mistaken.
     const generations = situation.generations.toReversed().sort((a, b) => b.cursor.position - a.cursor.position);
@@ -155,7 +155,7 @@ export class Assignment {
     return memo !== undefined;
   }
 
-  /** Whether it has just the bytes of an open file that has lost its name. */
+  /** Whether the candidate has just the bytes of an open file that has lost its name. */
   private isTwin(candidate: Candidate): boolean {
     const { file, isPacked } = candidate;
     const [generation] =

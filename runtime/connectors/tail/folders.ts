@@ -5,7 +5,7 @@ import { identityOf } from "../common/files/log-file.js";
 
 /** File times come from a coarser clock than ours. */
 export const TIME_SLOP_MILLIS = 50;
-/** The same, on a file system that keeps whole seconds. */
+/** The margin for a file system whose times are whole seconds. */
 const COARSE_SLOP_MILLIS = 2000;
 const NO_ENTRIES: readonly Dirent[] = [];
 
@@ -21,7 +21,7 @@ export function versionOf(stats: Stats | undefined): string | undefined {
   return isRecent ? undefined : `${identityOf(stats)} ${size} ${mtimeMs} ${ctimeMs}`;
 }
 
-/** Those entries of a listing whose names begin so. */
+/** The entries of a sorted listing whose names begin with the prefix. */
 export function startingWith(entries: readonly Dirent[], prefix: string): Dirent[] {
   let [low, high] = [0, entries.length];
   while (low < high) {

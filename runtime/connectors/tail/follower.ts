@@ -28,7 +28,7 @@ export interface FollowerOptions {
   /** Where a gzipped generation can be unpacked. */
   readonly scratch: string;
   notice(message: string): void;
-  /** It is no problem if the log is missing. */
+  /** The log may be missing without that counting as a problem. */
   readonly isOptional?: boolean;
   /** Whether the user has asked for this file, though it has a rotated name. */
   isListed?(path: string): boolean;
@@ -40,7 +40,7 @@ export interface FollowerOptions {
 export class Follower {
   readonly history: History;
   private readonly archives: Archives;
-  /** Those of the log's file and of the rotated files, as of the last look. */
+  /** The versions of the log's file and of the rotated files, as of the last look. */
   private version: string | undefined;
   private archivesVersion: string | undefined;
   private mustSurvey = true;
@@ -66,7 +66,7 @@ export class Follower {
     return this.trouble?.isTold ? this.trouble.message.replace(/^warning: /, "") : undefined;
   }
 
-  /** It has no file open, and nothing left to give. */
+  /** Whether the follower has no file open, and nothing left to give. */
   get isEmpty(): boolean {
     return this.history.generations.every(({ file, isHolding }) => file === undefined && !isHolding);
   }
@@ -81,7 +81,7 @@ export class Follower {
     this.polls = POLLS_PER_REVIEW;
   }
 
-  /** Its history has been changed from outside. */
+  /** To be called when the follower's history has been changed from outside. */
   lookAgain(): void {
     this.mustSurvey = true;
   }
@@ -204,7 +204,7 @@ export class Follower {
       if ((await generation.read(context)) === "moved") this.mustSurvey = true;
       return true;
     }
-    // So that its last event comes before the first of the next generation.
+    // The generation's last event must come before the first of the next generation.
     if (await generation.release()) return true;
     const hasHeir = history.generations.some(({ predecessor }) => predecessor === generation);
     const isOver = whereabouts === "lost" || (!hasHeir && isQuiet(generation));
@@ -246,7 +246,7 @@ export class Follower {
   }
 }
 
-/** It has left the log's file, and has not yet been suspended or retired. */
+/** Whether the generation has left the log's file, and has not yet been suspended or retired. */
 function isEnding({ whereabouts, file }: Generation): boolean {
   return whereabouts !== "live" && (whereabouts !== "rotated" || file !== undefined);
 }

@@ -6,7 +6,7 @@ import { withoutHole } from "../../formats/framing/holes.js";
 import { type Cursor, readOn } from "../common/files/cursor.js";
 import { type FileId, type LogFile, NO_FILE } from "../common/files/log-file.js";
 import { MarkedFramer, topOf } from "../common/files/marked-framer.js";
-import type { Memo, SavedGeneration } from "./saved.js";
+import type { KnownContent, SavedGeneration } from "./saved.js";
 
 /** A longer time between two reads shows that the flow was busy, not that the writer was quiet. */
 const LONGEST_WAIT_MILLIS = 250;
@@ -22,17 +22,17 @@ export class Generation {
   cursor: Cursor;
   /** The file that its writer wrote to. */
   origin: FileId;
-  /** It has one while there may be something to read. The follower closes those that no generation has. */
+  /** The file is kept while there may be something to read. The follower closes the files that no generation has. */
   file: LogFile | undefined;
   whereabouts: Whereabouts = "rotated";
   /** When it last grew or moved. */
   quietSince = Date.now();
-  /** Its first bytes, if this run has read them. */
+  /** The generation's first bytes, if this run has read them. */
   head: Buffer | undefined;
   /** The generation that was copied out of the same file, and whose header and half-written line this one takes over. */
   predecessor: Generation | undefined;
   /** A compressed file that holds all of it. */
-  packedAs: Memo | undefined;
+  packedAs: KnownContent | undefined;
   private saved: SavedGeneration;
   private framer: MarkedFramer | undefined;
   private started: boolean;
@@ -70,7 +70,7 @@ export class Generation {
     return this.whereabouts === "live";
   }
 
-  /** As of its file's last `refresh`. */
+  /** Whether there were bytes to read at the file's last `refresh`. */
   get hasUnread(): boolean {
     return this.file !== undefined && (!this.atEnd || this.file.size !== this.cursor.position);
   }
@@ -80,17 +80,17 @@ export class Generation {
     return this.atEnd && !this.isHolding;
   }
 
-  /** Its framer waits for the rest of an event. */
+  /** Whether the framer waits for the rest of an event. */
   get isHolding(): boolean {
     return (this.framer?.held ?? 0) > 0;
   }
 
-  /** It cannot go on without reading some of its bytes again. */
+  /** Whether the generation cannot go on without reading some of its bytes again. */
   get needsFile(): boolean {
     return this.framer === undefined && !this.atEnd;
   }
 
-  /** Undefined while it is only a file that a later run would find again. */
+  /** Gives undefined while the generation is only a file that a later run would find again. */
   save(): SavedGeneration | undefined {
     if (this.isUntouched) return undefined;
     const { cursor, origin, started } = this;
@@ -167,7 +167,7 @@ export class Generation {
     return framer;
   }
 
-  /** Its writer has gone on in the next generation, so this one has ended, half-written line and all. */
+  /** Ends the generation, half-written line and all, since the log's writer has gone on in the next one. */
   private handOver(): void {
     const { identity, born } = this.file ?? NO_FILE;
     this.framer = undefined;

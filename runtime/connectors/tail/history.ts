@@ -2,9 +2,9 @@ import { afterLastLine, fingerprintOf, TOP } from "../common/files/cursor.js";
 import { isSameFile, type LogFile, NO_FILE } from "../common/files/log-file.js";
 import type { Assignment } from "./assignment.js";
 import { Generation, type Whereabouts } from "./generation.js";
-import type { Memo, SavedFollower, SavedGeneration } from "./saved.js";
+import type { KnownContent, SavedFollower, SavedGeneration } from "./saved.js";
 
-/** Such content may come back, as when someone unpacks an archive. */
+/** Content that has gone may come back, as when someone unpacks an archive. */
 const GONE_MEMOS_KEPT = 32;
 
 export interface Arrivals {
@@ -14,10 +14,10 @@ export interface Arrivals {
   isListed(path: string): boolean;
 }
 
-/** What is known of one log: the generations that are read, oldest first, and the content that is not to be read. */
+/** One log's generations that are being read, oldest first, and the content that is not to be read. */
 export class History {
   generations: Generation[] = [];
-  memos = new Map<string, Memo>();
+  memos = new Map<string, KnownContent>();
 
   constructor(
     private readonly path: string,
@@ -87,7 +87,7 @@ export class History {
     return notices;
   }
 
-  /** It has been read to its end, and no file is left in which it could grow. */
+  /** Forgets a generation that has been read to its end, and has no file left in which it could grow. */
   retire(generation: Generation): void {
     const { origin, cursor, packedAs } = generation;
     const content = fingerprintOf(cursor);
@@ -123,12 +123,12 @@ export class History {
     ];
   }
 
-  private remember(found: ReadonlyMap<string, Memo>): void {
+  private remember(found: ReadonlyMap<string, KnownContent>): void {
     const gone = [...this.memos.values()].filter(
       ({ content }) => (found.get(content)?.gone ?? !found.has(content)) === true,
     );
     const present = [...found.values()].filter((memo) => !memo.gone);
-    const kept = gone.slice(-GONE_MEMOS_KEPT).map((memo): Memo => ({ ...memo, gone: true }));
+    const kept = gone.slice(-GONE_MEMOS_KEPT).map((memo): KnownContent => ({ ...memo, gone: true }));
     this.memos = new Map([...kept, ...present].map((memo) => [memo.content, memo]));
   }
 }

@@ -17,8 +17,8 @@ export interface SavedGeneration extends FileId {
 }
 
 /** Content that is not to be read: it has been, or was there before the flow. */
-export interface Memo extends FileId {
-  /** Its fingerprint. */
+export interface KnownContent extends FileId {
+  /** The fingerprint of the content. */
   readonly content: string;
   /** No file had it at the last look. */
   readonly gone?: true | undefined;
@@ -30,7 +30,7 @@ export interface SavedFollower {
   readonly current?: SavedGeneration | undefined;
   readonly renamed: readonly SavedGeneration[];
   /** A file that was last changed before `started` is older than the flow. */
-  readonly archives: { readonly started: number; readonly memos: readonly Memo[] };
+  readonly archives: { readonly started: number; readonly memos: readonly KnownContent[] };
 }
 
 export interface FolderPosition {

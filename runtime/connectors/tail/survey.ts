@@ -3,7 +3,7 @@ import { causeOf, orNothing } from "../../core/errors.js";
 import { cursorAt, holds, TOP } from "../common/files/cursor.js";
 import { type FileId, identityOf, LogFile } from "../common/files/log-file.js";
 import type { Archives, Listed } from "./archives.js";
-import { Assignment, type Situation } from "./assignment.js";
+import { Assignment, type AssignmentInput } from "./assignment.js";
 import { statOf, versionOf } from "./folders.js";
 
 export interface Survey {
@@ -32,7 +32,7 @@ function layoutOf(listed: readonly Listed[]): string {
 export function survey(
   path: string,
   archives: Archives,
-  known: Omit<Situation, "archives" | "elsewhere">,
+  known: Omit<AssignmentInput, "archives" | "elsewhere">,
   isWanted: (listed: Listed) => boolean,
 ): Survey {
   const { live } = known;

@@ -38,7 +38,7 @@ function commonPatterns(): string[] {
   ];
 }
 
-/** It takes each form bare or in square brackets. */
+/** The scanner takes each form bare or in square brackets. */
 export function commonScanner(): TimeScanner {
   let others: TimeScanner[] | undefined;
   let recent = 0;

@@ -19,7 +19,7 @@ export function epochDigits(format: string): number | undefined {
   return Object.hasOwn(UNIT_DIGITS, format) ? UNIT_DIGITS[format] : undefined;
 }
 
-/** What is finer than a nanosecond is dropped. */
+/** Digits finer than a nanosecond are dropped. */
 export function parseEpoch(text: string, unitDigits: number): Timestamp | undefined {
   const match = text.length <= LONGEST_COUNT ? COUNT.exec(text) : null;
   if (match === null) return undefined;

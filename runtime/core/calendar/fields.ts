@@ -32,7 +32,7 @@ export class TimeFields {
     this.offset = this.abbreviation = this.zone = undefined;
   }
 
-  /** Those that the milliseconds of `localIn` leave over. */
+  /** The nanoseconds below one millisecond. */
   spareNanos(): number {
     return this.nanos % NANOS_PER_MILLI;
   }

@@ -8,10 +8,10 @@ import { patternScanner } from "./scan-pattern.js";
 import { UTC } from "./zone.js";
 
 export type FormatGuess =
-  /** They are read with no property. `digits` are counts since 1970, but could as well be a column of numbers. */
+  /** The times are read with no property. With `digits` they are counts since 1970, but could as well be plain numbers. */
   | { readonly kind: "plain"; readonly digits: boolean; readonly yearless: boolean }
   | { readonly kind: "format"; readonly format: string; readonly digits: boolean }
-  /** Each of these reads them all, differently. */
+  /** Each of these formats reads all the times, and gives other results. */
   | { readonly kind: "ambiguous"; readonly formats: readonly string[] }
   | { readonly kind: "none" };
 

@@ -75,5 +75,5 @@ export const ZONE_ABBREVIATIONS: Readonly<Record<string, readonly number[]>> = {
   AKDT: [-8],
   HST: [-10],
 };
-/** These have no meaning that is usual enough to assume. */
+/** These abbreviations each name several zones, none of them usual enough to assume. */
 export const DISPUTED_ABBREVIATIONS: readonly string[] = ["AST", "CST", "IST"];

@@ -5,7 +5,7 @@ import { dividePrecise, multiplyPrecise, preciseToText, scaleUp } from "../value
 import { bitLength, exponential, integerRoot, logarithm } from "./fixed-point.js";
 import { absPrecise } from "./rounding.js";
 
-/** Before the point. */
+/** The most digits that a power may have before its point. */
 const MAX_POWER_DIGITS = 1000;
 /** A whole power is multiplied out if it has no more bits than this. */
 const MOST_EXACT_BITS = 20_000n;

@@ -22,12 +22,12 @@ function take({ table, set }: op.Instruction, text: string, at: number): number 
 export class Backtracker {
   /** After a match, where each group starts and ends, or -1. */
   readonly slots: Int32Array;
-  /** Those taken since `open`. */
+  /** The steps taken since `open`. */
   steps = 0;
   private budget = 0;
   private text = "";
   private readonly visits: Visits;
-  /** What is left to try: an instruction's id, a place, and a bound or a count. */
+  /** The alternatives left to try, each an instruction's id, a place, and a bound or a count. */
   private stack = new Int32Array(SMALL_STACK);
   private top = 0;
 

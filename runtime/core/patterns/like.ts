@@ -104,7 +104,7 @@ function costOf(stretches: readonly Stretch[]): number {
   return Math.max(1, ...searched.map((stretch) => stretch.join("_").length));
 }
 
-/** The same where the pattern is not a constant. */
+/** LIKE with a pattern that is not a constant. */
 export class LikePatterns {
   private readonly patterns: Recent<{ stretches: Stretch[]; cost: number } | Problem>;
 

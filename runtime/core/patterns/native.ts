@@ -42,7 +42,7 @@ export class NativePattern {
     this.bounds = stages.map((stage, index) => new StepBound(stage, index === 0, stages.length));
   }
 
-  /** Undefined if it has no answer. */
+  /** Gives null if there is no match, and undefined if V8 cannot be trusted to finish on this text. */
   exec(text: string, from: number): RegExpExecArray | null | undefined {
     if (text.length > this.provenLength) {
       for (const bound of this.bounds) if (!bound.holdsFor(text.length)) return undefined;

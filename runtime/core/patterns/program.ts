@@ -37,7 +37,7 @@ export class Instruction {
   slot = 0;
   negated = false;
   anchor: RegExp | undefined;
-  /** Its row in the table of visits, or -1 if what follows it depends on more than the place. */
+  /** The instruction's row in the table of visits, or -1 if the rest of the match depends on more than the place. */
   row = -1;
   next: Instruction;
 

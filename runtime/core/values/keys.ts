@@ -23,7 +23,7 @@ export function compareExactly<T extends number | bigint | string>(a: T, b: T): 
 /** V8 copies anything shorter than this rather than point into the original. */
 const SHORTEST_SLICE = 13;
 
-/** The same value, fit to be kept: a string that is a slice would keep its whole batch alive. */
+/** Copies a value that is to be kept, since a string that is a slice would keep its whole batch alive. */
 export function detach<T extends Value>(value: T): T {
   if (typeof value === "string") return (value.length < SHORTEST_SLICE ? value : ` ${value}`.slice(1)) as T;
   return Array.isArray(value) ? (value.map(detach) as unknown as T) : value;

@@ -30,7 +30,7 @@ function outward(value: Value, type: Type): unknown {
   }
 }
 
-/** Undefined if it is no value of the type. */
+/** Converts a function's result. Gives undefined if it is not a value of the type. */
 function inward(given: unknown, type: Type): Value | undefined {
   if (given === null || given === undefined) return type.nullable ? null : undefined;
   const whole = typeof given === "bigint" || Number.isSafeInteger(given) ? BigInt(given as number) : undefined;

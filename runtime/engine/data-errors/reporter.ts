@@ -3,7 +3,7 @@ import { RateLimit } from "../../core/rate-limit.js";
 import type { Faults } from "../../core/values/faults.js";
 import { faultsTo, REJECTED } from "../../core/values/faults.js";
 import { timestampToIso } from "../../core/values/timestamp.js";
-import type { EventBatch, Flaw } from "../../formats/events/batch.js";
+import type { EventBatch, FramingError } from "../../formats/events/batch.js";
 import type { DerivedRow, LateReport } from "../../operators/context.js";
 import type { Expansion } from "../../operators/expansion.js";
 import type { FlowOptions } from "../options.js";
@@ -50,7 +50,7 @@ export class DataErrorReporter {
     this.eventsBefore += this.events?.count ?? 0;
     this.stream = stream;
     this.events = events;
-    events.onFlaw = this.reportFlaw;
+    events.onFramingError = this.reportFramingError;
   }
 
   late(operator: string): LateReport {
@@ -74,7 +74,7 @@ export class DataErrorReporter {
     for (const line of summaryOf(sites, this.counts, this.options.rejects)) this.services.log(line);
   }
 
-  private readonly reportFlaw = ({ problem, hint, outcome = REJECTED }: Flaw): void => {
+  private readonly reportFramingError = ({ problem, hint, outcome = REJECTED }: FramingError): void => {
     const subject = `stream ${this.stream}`;
     const site = this.sites.find((each) => each.subject === subject && each.outcome === outcome);
     this.report(site ?? this.addSite(subject, outcome), problem, hint, true);
@@ -88,7 +88,7 @@ export class DataErrorReporter {
     return site;
   }
 
-  private report(site: Site, problem: string, hint: string, isFlaw: boolean = false): null {
+  private report(site: Site, problem: string, hint: string, isFramingError: boolean = false): null {
     const { derived, options, counts, stream } = this;
     const { kind } = site;
     const events = this.events as EventBatch;
@@ -100,7 +100,7 @@ export class DataErrorReporter {
 
     const reason = `${site.subject}: ${problem}`;
     counts.beginRow(row);
-    if (kind === "rejected") counts.addRejected(row, stream, isFlaw || events.layout.oversized !== undefined);
+    if (kind === "rejected") counts.addRejected(row, stream, isFramingError || events.layout.oversized !== undefined);
     if (kind === "late") counts.addLate(row);
     if (options.rejects !== undefined && (kind !== "bad" || options.strict)) {
       this.rejects.addOnce(row, () =>

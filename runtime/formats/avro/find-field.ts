@@ -4,7 +4,7 @@ import { type AvroField, type AvroRecord, type AvroType, nameOf, soleMember } fr
 
 export interface FoundField {
   readonly type: AvroType;
-  /** Its place in the record, if it is directly in that. */
+  /** The field's place in the record, unless it is in a nested record. */
   readonly index?: number;
   /** Gives undefined if a record on the way is null, or a map lacks the key. */
   take(decoded: unknown): unknown;

@@ -97,7 +97,7 @@ export class FlatRecord {
     return at;
   }
 
-  /** As avsc would give it, but with no union around it. */
+  /** Gives a field's value as avsc would, but with no union around it. */
   valueAt(field: number, events: EventBatch): unknown {
     const declared = this.parts[field] as Part;
     const part = declared.wire === UNION ? (declared.members[this.branches[field] as number] as Part) : declared;
@@ -133,7 +133,7 @@ function passNumber(bytes: Buffer, start: number, end: number): number {
   return width < MOST_BYTES || (width === MOST_BYTES && (bytes[at] as number) <= 1) ? at + 1 : end + 1;
 }
 
-/** Of up to four bytes. The lowest bit is the sign. */
+/** Decodes a number of up to four bytes. The lowest bit is the sign. */
 function smallNumberAt(bytes: Buffer, start: number, end: number): number {
   let bits = 0;
   for (let at = end - 1; at >= start; at--) bits = (bits << 7) | ((bytes[at] as number) & ~MORE);

@@ -45,7 +45,7 @@ export class AvroRecords {
     this.declared = declared === null ? undefined : new AvroSchema(declared);
   }
 
-  /** That of the current event. Its type is narrow, since generated code must be checked without avsc's. */
+  /** The current event's schema. Its type is narrow, since generated code must be checked without avsc's types. */
   get schema(): SchemaTypes | undefined {
     return this.current;
   }

@@ -14,7 +14,7 @@ const FIXED_HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
 const FLAGS = { headerSum: 2, extra: 4, name: 8, comment: 16 };
 
-/** The same framing, for a file that may be gzipped. */
+/** Wraps a framing so that it also reads a gzipped file. */
 export function orGzipped(framing: Framing): Framing {
   return (origin, deliver) => {
     const inner = framing(origin, deliver);
@@ -31,7 +31,7 @@ function mayBeMember(bytes: Buffer): boolean {
   return bytes.subarray(0, MEMBER_START.length).equals(MEMBER_START.subarray(0, bytes.length));
 }
 
-/** Undefined if it is not all there. */
+/** Gives undefined if the header is incomplete. */
 function headerLength(bytes: Buffer): number | undefined {
   let length = FIXED_HEADER_BYTES;
   if (bytes.length < length + 2) return undefined;

@@ -7,11 +7,11 @@ export type DeclaredColumn = readonly [name: string, kind: Type["kind"]];
 
 export interface DeclaredTable extends TextFile {
   readonly columns: readonly DeclaredColumn[];
-  /** Those that it may have, the likeliest first. */
+  /** The delimiters that the file may have, the likeliest first. */
   readonly delimiters: readonly string[];
-  /** If it is not set, a double quote. */
+  /** The default is a double quote. */
   readonly quote?: string;
-  /** If it is not set, the file shows whether it has one. */
+  /** If this is not set, the file shows whether it has a header. */
   readonly header?: boolean;
   readonly nullSequence: string;
   readonly decimalComma?: boolean;

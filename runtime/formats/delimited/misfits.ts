@@ -1,23 +1,23 @@
 // Events that come whole, and that were not meant as one delimited row.
-import type { EventBatch, Flaw } from "../events/batch.js";
+import type { EventBatch, FramingError } from "../events/batch.js";
 import { findAttribute, SCHEMA_HEADER } from "../events/flume-event.js";
 import type { Table } from "./table.js";
 
-const AVRO: Flaw = {
+const AVRO: FramingError = {
   problem: "its header says that it is an Avro record",
   outcome: "read it as text",
   hint: "Declare the stream with EVENT FORMAT 'avro', or have the sender use --format delimited.",
 };
-const SEVERAL_ROWS: Flaw = {
+const SEVERAL_ROWS: FramingError = {
   problem: "it holds several lines, with more fields than one row",
   outcome: "left out the further fields",
   hint: "Send one row an event; over HTTP, Content-Type: application/x-ndjson makes an event of each line.",
 };
 
 /** By the event's index. */
-export function misfitsIn({ text, layout }: EventBatch, table: Table): Map<number, Flaw> {
+export function misfitsIn({ text, layout }: EventBatch, table: Table): Map<number, FramingError> {
   const { bounds = [], flumeEvents } = layout;
-  const flaws = new Map<number, Flaw>();
+  const flaws = new Map<number, FramingError>();
   const isAvro = (index: number): boolean =>
     findAttribute(flumeEvents?.at(index)?.attributes ?? [], SCHEMA_HEADER) !== null;
   // Asking every event for its headers would slow the usual case.

@@ -33,7 +33,7 @@ export class NameSearch {
     return this.pattern.test(text);
   }
 
-  /** The same for a line that is still bytes, which for most lines needs no text. */
+  /** Searches a line that is still bytes. Most lines are ruled out without being made into text. */
   hasNameIn(lines: EventBatch, start: number, end: number): boolean {
     const { bytes } = lines;
     let second = start;

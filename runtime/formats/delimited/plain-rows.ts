@@ -2,7 +2,7 @@
 // quotes. A kernel does that for the usual ones, and the splitter finds the fields of any other.
 
 import { type Bytes, encodeUtf8 } from "../../core/values/binary.js";
-import { type BatchLayout, type EventBatch, FieldMark, type Flaw, type Origin } from "../events/batch.js";
+import { type BatchLayout, type EventBatch, FieldMark, type FramingError, type Origin } from "../events/batch.js";
 import { loadKernels } from "../simd/kernels.js";
 import { type DeclaredTable, quoteOf } from "./declared.js";
 import { ABSENT } from "./header.js";
@@ -21,7 +21,7 @@ export class PlainRows {
   /** The rows after this place are still in the kernels' memory. */
   private collected = 0;
   private readonly kernels = loadKernels();
-  private readonly flaws = new Map<number, Flaw>();
+  private readonly flaws = new Map<number, FramingError>();
   private readonly hidden: number[] = [];
   private readonly marks: number[] = [];
   private readonly delimiter: Bytes;
@@ -61,7 +61,7 @@ export class PlainRows {
   }
 
   /** Adds the record that the table's splitter has found in the source's text. */
-  add({ splitter, order }: Table, flaw: Flaw | undefined): void {
+  add({ splitter, order }: Table, flaw: FramingError | undefined): void {
     const { delimiter } = this;
     const { count, starts, ends, quoted } = splitter;
     if (flaw !== undefined) this.flaws.set(this.bounds.length / 2, flaw);
@@ -75,7 +75,7 @@ export class PlainRows {
       else this.copy(starts[field] as number, ends[field] as number, quoted[field] as boolean);
     }
     this.bounds.push(this.length);
-    // So that no two fields start at the same place.
+    // A spare byte keeps two fields from starting at the same place.
     this.bytes[this.length++] = 0;
     this.collected = this.length;
   }

@@ -2,7 +2,7 @@
 
 import { MAX_EVENT_BYTES } from "../../core/limits.js";
 import type { Bytes } from "../../core/values/binary.js";
-import { CARRIAGE_RETURN, EventBatch, type Flaw, isBlank, NEWLINE, type Origin } from "../events/batch.js";
+import { CARRIAGE_RETURN, EventBatch, type FramingError, isBlank, NEWLINE, type Origin } from "../events/batch.js";
 import type { Deliver } from "../framing/framer.js";
 import { deliverLines, type LineStage } from "../framing/line-framer.js";
 import { findLineEnds } from "../simd/line-ends.js";
@@ -168,12 +168,12 @@ export class RecordLines implements LineStage {
 
 interface Crossing {
   readonly lineCount: number;
-  readonly flaw?: Flaw;
+  readonly flaw?: FramingError;
 }
 
 const ONE_LINE: Crossing = { lineCount: 1 };
 
-function joined(lineCount: number): Flaw {
+function joined(lineCount: number): FramingError {
   return {
     problem: `quotes join ${lineCount} lines that may be rows of their own`,
     outcome: "read them as one row",

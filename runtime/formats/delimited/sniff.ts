@@ -125,7 +125,7 @@ function widestFirst(a: Reading, b: Reading): number {
   return b.fields.length - a.fields.length;
 }
 
-/** It cannot be a title, even one that a spreadsheet has padded with empty cells. */
+/** Whether a line cannot be a title, even one that a spreadsheet has padded with empty cells. */
 function isSurelyRow({ fit }: Reading, { columns }: DeclaredTable): boolean {
   return fits(fit) && fit.right > 0 && fit.filled >= Math.min(2, columns.length);
 }

@@ -2,7 +2,7 @@
 
 import { plural } from "../../core/printable.js";
 import { type Bytes, encodeUtf8 } from "../../core/values/binary.js";
-import { type EventBatch, type Flaw, isBlank } from "../events/batch.js";
+import { type EventBatch, type FramingError, isBlank } from "../events/batch.js";
 import type { TableShape } from "../events/detected-format.js";
 import { loadKernels } from "../simd/kernels.js";
 import { type DeclaredTable, fitOf, fits, isTyped, quoteOf } from "./declared.js";
@@ -13,7 +13,7 @@ import { RecordSplitter } from "./split.js";
 
 export const NO_QUOTING = "If quotes mean nothing in this input, set 'quote' = ''.";
 const STRAY = { problem: "a quote opens a field and does not close it", hint: NO_QUOTING };
-const STRAY_KEPT: Flaw = { ...STRAY, outcome: "read the quote as text" };
+const STRAY_KEPT: FramingError = { ...STRAY, outcome: "read the quote as text" };
 const SPLIT_NUMBER = "A value that holds the delimiter, such as a number with a decimal comma, must be in quotes.";
 const FRACTIONS = ["FLOAT", "DOUBLE", "PRECISE"];
 
@@ -37,7 +37,7 @@ export class Table {
   readonly width: number;
   /** For the kernel that writes its usual records again, if that can read them. */
   readonly pattern: RowPattern | undefined;
-  /** The same, for which a record is unusual if it has a value beyond the columns. */
+  /** A pattern that also refuses a record with a value beyond the columns. */
   readonly narrowPattern: RowPattern | undefined;
   private readonly quote: string;
   /** The generated loop looks for the fields where they are. */
@@ -138,7 +138,7 @@ export class Table {
   }
 
   /** What is wrong with the splitter's record, if anything. */
-  flaw(): Flaw | undefined {
+  flaw(): FramingError | undefined {
     const { splitter, width } = this;
     const surplus = this.shape.header === null ? 0 : splitter.count - width;
     if (splitter.stray) return surplus <= 0 && splitter.count >= width ? STRAY_KEPT : STRAY;
@@ -179,7 +179,7 @@ export class Table {
   }
 }
 
-/** As kernels/plain-row.ts reads it. */
+/** Describes the table's rows for kernels/plain-row.ts. */
 function patternOf({ declared, shape, delimiter, order, width }: Table, mostFilled: number): RowPattern | undefined {
   const newDelimiter = encodeUtf8(declared.delimiters[0] as string);
   if (delimiter.length > 1 || newDelimiter.length > 1) return undefined;

@@ -18,7 +18,7 @@ const WINDOW_BYTES = 1 << 15;
 export interface Origin {
   readonly name: string;
   readonly unit: "line" | "event" | "offset";
-  /** Those of each of its events, if they are not Flume's. */
+  /** The attributes of each of the origin's events, if they are not Flume events. */
   readonly attributes?: readonly Attribute[];
   /** When a file was last changed, which gives a year to times that have none. */
   readonly modified?: number | undefined;
@@ -30,9 +30,9 @@ export interface Origin {
   readonly notice?: (message: string) => void;
   /** The flow's inputs for which its bytes were framed. Events that came whole have none. */
   readonly inputs?: readonly number[];
-  /** Its name among the parts of its source that each have a time of their own. */
+  /** The origin's name among the parts of its source that each have a watermark of their own. */
   readonly partition?: string;
-  /** Each of its events may be from another sender. */
+  /** Each of the origin's events may be from another sender. */
   readonly hasManyHosts?: boolean;
   /** How many events the sender put in its last call, if that was one call of Flume's. */
   callSize?: number | undefined;
@@ -41,7 +41,7 @@ export interface Origin {
 }
 
 /** What was found wrong with an event while it was being cut out. */
-export interface Flaw {
+export interface FramingError {
   readonly problem: string;
   readonly hint: string;
   /** What was done with it, if it is not rejected. */
@@ -66,7 +66,7 @@ export interface BatchLayout {
   /** Each event as it came, if the batch holds it in another form. */
   readonly original?: (index: number) => Bytes;
   /** By the event's index. */
-  readonly flaws?: ReadonlyMap<number, Flaw>;
+  readonly flaws?: ReadonlyMap<number, FramingError>;
   /** A FieldMark at the start of each field that has one. */
   readonly marks?: Uint8Array;
   /** The places of the delimiters that are inside values. */
@@ -85,14 +85,14 @@ export class EventBatch {
   count = 0;
   /** The clock when the batch came. */
   arrival = 0;
-  /** Its events are happening now. */
+  /** The batch's events are happening now. */
   live = false;
   /** A later time is ahead of the clock. */
   horizon = Number.POSITIVE_INFINITY;
   /** A line with nothing but spaces and this byte is blank. */
   filler = SPACE;
   /** Hears of each flawed event, while it is the current one. */
-  onFlaw: ((flaw: Flaw) => void) | undefined = undefined;
+  onFramingError: ((flaw: FramingError) => void) | undefined = undefined;
   private nextLine = 0;
   private lineEnds: Int32Array | undefined = undefined;
   /** The text of the bytes from `windowStart` on, as far as it has been made. */
@@ -162,7 +162,7 @@ export class EventBatch {
       const flaw = this.layout.flaws?.get(this.count);
       this.count++;
       if (flaw === undefined) return true;
-      this.onFlaw?.(flaw);
+      this.onFramingError?.(flaw);
       if (flaw.outcome !== undefined) return true;
     }
     return false;
@@ -178,7 +178,7 @@ export class EventBatch {
     return this.origin.count + (this.layout.lines?.[index] ?? index + 1);
   }
 
-  /** The same, as a message gives it. */
+  /** An event's position, worded for a message. */
   place(index?: number): string {
     const { name, unit } = this.origin;
     return unit === "line" ? `${name}:${this.position(index)}` : `${name}, ${unit} ${this.position(index)}`;
@@ -193,7 +193,7 @@ export class EventBatch {
     return this.layout.original?.(this.count - 1) ?? this.body();
   }
 
-  /** The same events in another form. */
+  /** Makes a batch of the same events with other bytes. */
   reshaped(bytes: Buffer, layout: BatchLayout): EventBatch {
     const events = new EventBatch(this.origin, bytes, { ...this.layout, ...layout });
     events.arrival = this.arrival;

@@ -8,7 +8,7 @@ export interface DetectedFormat {
   lineEnd?: "lf" | "cr";
   table?: TableShape;
   json?: "lines" | "values";
-  /** One for each framing, where streams of several formats share the file. */
+  /** Where streams of several formats share the file, this has an entry for each framing. */
   shared?: DetectedFormat[];
 }
 

@@ -5,7 +5,7 @@ export interface Receipt {
   readonly run: string;
   readonly boot: string;
   readonly host: string;
-  /** Of the events of the call so far. */
+  /** How many of the call's events are on disk. */
   readonly count: number;
   readonly digest: string;
   /** The digest of the call before it. */

@@ -7,11 +7,11 @@ const ZEROS = 0x30303030;
 /** Added to a byte, this sets its high bit if it is over 9. */
 const OVER_NINE = 0x76767676;
 const HIGH_BITS = 0x80808080;
-/** So many digits fit in 31 bits, and so many are a safe integer. */
+/** Nine digits fit in 31 bits, and fifteen are a safe integer. */
 const INT_DIGITS = 9;
 const MOST = 15;
 
-/** Of the digits in a word, from which ZEROS have been taken. The first is in the lowest byte. */
+/** The value of the digits in a word, from which ZEROS has been subtracted. The first digit is in the lowest byte. */
 function numberOf(digits: number): number {
   const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
   return (Math.imul(pairs & 0xff, 100) + (pairs >>> 16)) | 0;
@@ -23,7 +23,7 @@ export function digitsIn(word: number, count: number): number {
   return ((digits | (digits + OVER_NINE)) & HIGH_BITS) === 0 ? numberOf(digits) : NOT_DIGITS;
 }
 
-/** For one to eight digits, with at least eight bytes before their end. */
+/** Reads one to eight digits. There must be at least eight bytes before their end. */
 function fewDigitsBefore(words: DataView, end: number, count: number): number {
   if (count <= 4) return digitsIn(words.getInt32(end - 4, true), count);
   const high = digitsIn(words.getInt32(end - 8, true), count - 4);
@@ -38,7 +38,7 @@ export function digitsAt(text: TextBytes, start: number, end: number): number {
     : anyDigitsAt(text.bytes, start, end);
 }
 
-/** The same, for an INT. */
+/** Like `digitsAt`, for an INT. */
 export function intAt(text: TextBytes, start: number, end: number): number {
   return end - start <= INT_DIGITS ? digitsAt(text, start, end) | 0 : NOT_DIGITS;
 }

@@ -12,7 +12,7 @@ const PATIENCE_INSIDE_A_LINE = 10;
 /** Makes events of whole lines. Those that it holds are not yet in the origin's count. */
 export interface LineStage {
   readonly take: Deliver;
-  /** As for a Framer. At the end of the input, it is for ever. */
+  /** Like a Framer's `waited`. At the end of the input, `millis` is infinite. */
   waited(millis: number): Promise<void>;
   readonly held: number;
 }

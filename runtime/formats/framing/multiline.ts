@@ -1,15 +1,15 @@
 import { MAX_EVENT_BYTES, mebibytes } from "../../core/limits.js";
 import { type Bytes, decodeUtf8 } from "../../core/values/binary.js";
-import { CARRIAGE_RETURN, EventBatch, type Flaw, isBlank, type Origin } from "../events/batch.js";
+import { CARRIAGE_RETURN, EventBatch, type FramingError, isBlank, type Origin } from "../events/batch.js";
 import { type Deliver, QUIET_MILLIS } from "./framer.js";
 import { deliverLines, type LineStage } from "./line-framer.js";
 
-const TOO_LONG: Flaw = {
+const TOO_LONG: FramingError = {
   problem: `these lines are part of an event that is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`,
   hint: "Check that 'multiline.start' matches the first line of every event.",
 };
 
-const UNDECIDED: Flaw = {
+const UNDECIDED: FramingError = {
   problem: "'multiline.start' takes too many steps on this line",
   outcome: "began an event with it",
   hint: "Start the pattern with ^, and let each part match in only one way.",
@@ -32,11 +32,11 @@ class LineGroups implements LineStage {
   private open: Bytes = "";
   private openLength = 0;
   private openLine = 0;
-  private flaw: Flaw | undefined;
+  private flaw: FramingError | undefined;
   /** The lines that have been taken since the origin's count. */
   private lineCount = 0;
   private quiet = 0;
-  private closed: { text: Bytes; bounds: number[]; lines: number[]; flaws: Map<number, Flaw> } = noEvents();
+  private closed: { text: Bytes; bounds: number[]; lines: number[]; flaws: Map<number, FramingError> } = noEvents();
 
   constructor(
     private readonly start: StartPattern,
@@ -73,7 +73,7 @@ class LineGroups implements LineStage {
 
   private add(line: Bytes, matches: boolean | undefined): void {
     const first = matches !== false;
-    // What is too long is rejected in pieces, so that --rejects still has all of it.
+    // An event that is too long is rejected in pieces, so that --rejects still has all of it.
     const full = !first && this.open !== "" && this.open.length + line.length >= MAX_EVENT_BYTES;
     if (full) this.flaw = TOO_LONG;
     if (first || full) this.close();

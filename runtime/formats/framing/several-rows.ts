@@ -1,7 +1,7 @@
 // An event that comes whole may hold many rows, as when a file is posted. Each then becomes an event of its own.
 
 import type { Bytes } from "../../core/values/binary.js";
-import { CARRIAGE_RETURN, type EventBatch, type Flaw, isBlank, NEWLINE } from "../events/batch.js";
+import { CARRIAGE_RETURN, type EventBatch, type FramingError, isBlank, NEWLINE } from "../events/batch.js";
 
 /** For an event with several lines: a start and an end for each of its rows, or undefined if it is one row. */
 export type RowFinder = (event: Bytes) => readonly number[] | undefined;
@@ -11,7 +11,7 @@ export function splitRows(events: EventBatch, findRows: RowFinder): EventBatch {
   const found = rowsByEvent(events, findRows);
   if (found.size === 0) return events;
   const { bounds: whole = [], flumeEvents, lines, flaws: wholeFlaws } = events.layout;
-  const [bounds, owners, flaws] = [[] as number[], [] as number[], new Map<number, Flaw>()];
+  const [bounds, owners, flaws] = [[] as number[], [] as number[], new Map<number, FramingError>()];
   for (let index = 0; 2 * index < whole.length; index++) {
     const [start, end] = [whole[2 * index] as number, whole[2 * index + 1] as number];
     const [rows, flaw] = [found.get(index) ?? [0, end - start], wholeFlaws?.get(index)];

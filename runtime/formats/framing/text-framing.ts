@@ -11,7 +11,7 @@ import type { Grouping } from "./multiline.js";
 import { eachLineOf, splitRows } from "./several-rows.js";
 
 export interface TextFile {
-  /** As TextDecoder names it. */
+  /** The encoding's name in TextDecoder. */
   readonly encoding?: string;
   /** How lines make events, if not one each. */
   readonly grouping?: Grouping;

@@ -31,7 +31,7 @@ function foldCase(key: Bytes): Bytes {
   return text === undefined ? key : encodeUtf8(text.toLowerCase());
 }
 
-/** The same for both cases of an ASCII letter. */
+/** The hash is the same for both cases of an ASCII letter. */
 export function nextHash(hash: number, byte: number): number {
   return (Math.imul(hash, 31) + (byte | 32)) | 0;
 }
@@ -48,7 +48,7 @@ export class KeyNode {
   readonly slots: Slot[] = [];
   /** The columns whose names go on from here. */
   readonly inner: Slot[] = [];
-  /** Its last member, for noticing a repeated key. */
+  /** The last member that had this key, by which a repeated key is noticed. */
   readonly last = { event: 0, path: "", start: 0, end: 0 };
   private readonly edges = new Map<Bytes, KeyNode>();
   /** By hash. */

@@ -57,7 +57,7 @@ export class JsonObjects {
   private readWhole(events: EventBatch): boolean {
     const { bytes, end } = events;
     this.root ??= KeyNode.of(this.slots);
-    this.values = this.shapes?.wantsLesson(this.count) ? [] : undefined;
+    this.values = this.shapes?.mayLearn(this.count) ? [] : undefined;
     for (const slot of this.slots) slot.start = -1;
     const start = passSpace(bytes, events.start, end);
     const after = start < end && bytes[start] === OPEN_OBJECT ? this.passObject(events, start, this.root, "") : -1;

@@ -94,7 +94,7 @@ export function passValue(bytes: Buffer, start: number, end: number): number {
     : passNumberOrWord(bytes, start, end);
 }
 
-/** It does not recurse, so any depth will do. */
+/** Skips an array or an object without recursion, so any depth will do. */
 function passNest(bytes: Buffer, start: number, end: number): number {
   let depth = 0;
   let at = start;

@@ -6,8 +6,8 @@ import type { Slot } from "./key-tree.js";
 
 const SHAPES_KEPT = 8;
 /** Learning costs more than reading, so a stream of many shapes learns only one for so many events. */
-const EVENTS_A_LESSON = 256;
-const LESSONS_AT_FIRST = 4 * SHAPES_KEPT;
+const EVENTS_A_SHAPE = 256;
+const SHAPES_AT_FIRST = 4 * SHAPES_KEPT;
 const PLACES_A_VALUE = 3;
 
 interface Shape {
@@ -22,7 +22,7 @@ export class Shapes {
   private patterns = { bytes: Buffer.alloc(0) };
   private readonly room: number;
   private recent = 0;
-  private lessons = 0;
+  private learned = 0;
 
   constructor(
     private readonly kernels: Kernels,
@@ -58,14 +58,14 @@ export class Shapes {
     }
   }
 
-  /** Whether it is time for `learn`, after so many events. */
-  wantsLesson(count: number): boolean {
-    return this.lessons < LESSONS_AT_FIRST + count / EVENTS_A_LESSON;
+  /** Whether another shape may be learned, now that there have been `count` events. */
+  mayLearn(count: number): boolean {
+    return this.learned < SHAPES_AT_FIRST + count / EVENTS_A_SHAPE;
   }
 
   /** From the current event, which has filled the slots. `values` is the start and end of each that was passed whole. */
   learn({ bytes, start, end }: EventBatch, values: readonly number[]): void {
-    const index = this.lessons++ % SHAPES_KEPT;
+    const index = this.learned++ % SHAPES_KEPT;
     const starts = new Map(values.flatMap((at, place) => (place % 2 === 0 ? [[at, place / 2]] : [])));
     const edges = [start, ...values, end];
     const size = edges.reduce((sum, at, place) => (place % 2 === 0 ? sum - at + 2 : sum + at), 2);

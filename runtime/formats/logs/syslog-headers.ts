@@ -40,7 +40,7 @@ const anyOf = (numbers: ReadonlyMap<string, number>): string => `(${[...numbers.
 /** Such as `auth.info`, which BusyBox writes after the host. */
 export const SELECTOR: RegExp = pattern(anyOf(FACILITY_NUMBERS), String.raw`\.`, anyOf(SEVERITY_NUMBERS), " +");
 
-/** Of a match of SELECTOR. */
+/** The priority that a match of SELECTOR names. */
 export function priorityOf([, facility = "", severity = ""]: readonly string[]): number {
   return 8 * (FACILITY_NUMBERS.get(facility) as number) + (SEVERITY_NUMBERS.get(severity) as number);
 }
@@ -50,7 +50,7 @@ export const TAG: RegExp = /^([^ :[]+)(?:\[([^ \]]*)\](?::|(?= ))|:(?= |$)) ?/;
 /** Before a pid, macOS has names with spaces, and Docker names such as `nginx:1.25/web`. */
 export const LONG_TAG: RegExp = /^([^:[]{1,48}|[^ []{1,255})\[(\d+)\]: ?/;
 const NAME = String.raw`([A-Za-z_/][\w./@-]{0,47})`;
-/** As in `tag:text`, but not `http://`. */
+/** Matches `tag:text`, but not `http://`. */
 export const CLOSE_TAG: RegExp = pattern(NAME, ":(?!//)");
 /** After a host, RFC 3164 makes the first word the tag. syslogd's note of repeats has none. */
 export const BARE_TAG: RegExp = pattern("(?!last message repeated )", NAME, " (?=[^ ])");

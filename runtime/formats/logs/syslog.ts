@@ -107,7 +107,7 @@ export class SyslogLine {
   /** Where a relay has put its own header first, its time stands, since a device's clock may never have been set. */
   private takeCiscoHeader(): boolean {
     const { message } = this;
-    // It needs a counter or a mnemonic, and most lines are ruled out faster so than by the pattern.
+    // A Cisco line has a counter or a mnemonic, and testing for those rules most lines out faster than the pattern.
     const head = message.charCodeAt(0) <= COLON || message.includes("%") ? CISCO.exec(message) : null;
     if (head === null) return false;
     const { counter, host, time } = head.groups as Record<string, Bytes | undefined>;
@@ -153,7 +153,7 @@ function unlessNil(part: Bytes): Bytes | undefined {
   return part === "-" ? undefined : part;
 }
 
-/** After the last `]` of `[id key="value"]...`; 0 if there is none. */
+/** Gives the place after the last `]` of `[id key="value"]...`, or 0 if there is none. */
 function structuredDataEnd(text: Bytes): number {
   let quoted = false;
   for (let at = 0; at < text.length; at++) {

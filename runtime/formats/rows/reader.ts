@@ -8,7 +8,7 @@ export function publishedRow({ bytes, start, end }: EventBatch): readonly unknow
   return fromJson(bytes.toString("utf8", start, end));
 }
 
-/** The same, for a flow whose columns had other types in release 0.1.0. Later rows end with the language's version. */
+/** Reads a row of a flow whose columns had other types in release 0.1.0. Later rows end with the language's version. */
 export function upgradedRow(events: EventBatch, changes: RowChange): readonly unknown[] {
   const values = publishedRow(events);
   return values.length > changes.length ? values : changedRow(values as Value[], changes);

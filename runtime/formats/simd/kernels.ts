@@ -39,7 +39,7 @@ export class Region {
     return this.memory.length;
   }
 
-  /** False if they are too many. An owner's bytes must not change. */
+  /** Puts the owner's bytes in the kernels' memory, or gives false if they do not fit. The bytes must not change. */
   hold(owner: { readonly bytes: Uint8Array }): boolean {
     return this.owner === owner || this.copy(owner);
   }

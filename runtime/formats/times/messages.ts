@@ -18,7 +18,7 @@ const MOST_REMARKS = 1000;
 const SET_YEAR = "Set 'timestamp.year' to the year of the first line.";
 
 /** Says each thing once. */
-export class Remarks {
+export class OnceNotices {
   private readonly made = new Set<string>();
 
   constructor(private readonly listener: Notices) {}
@@ -54,7 +54,7 @@ function formatsFor(text: string): { count: number; words: string } | undefined 
   return { count: choices.length, words: choices.join(" or ") };
 }
 
-function cureForFormat(text: string, format: string): string {
+function hintForFormat(text: string, format: string): string {
   const others = formatsFor(text);
   if (others !== undefined) return `It would fit ${others.words}.`;
   if (guessFor(text).kind === "plain") return "It would be read without 'timestamp.format'.";
@@ -64,7 +64,7 @@ function cureForFormat(text: string, format: string): string {
 /** For text that does not have the form in use. */
 export function misfit(text: string, format: string | undefined): Complaint {
   const shown = excerpt(text);
-  if (format !== undefined) return [`${shown} does not fit the format ${excerpt(format)}`, cureForFormat(text, format)];
+  if (format !== undefined) return [`${shown} does not fit the format ${excerpt(format)}`, hintForFormat(text, format)];
   const formats = formatsFor(text);
   if (formats !== undefined)
     return [`${shown} ${formats.count > 1 ? "is ambiguous" : "needs a format"}`, `Set ${formats.words}.`];
@@ -86,12 +86,12 @@ export function whyImpossible(text: string, fields: TimeFields, year: number): s
   return `${shown} is not a date and time that exists`;
 }
 
-export function cureForImpossible(text: string, fields: TimeFields, year: number, format: string | undefined): string {
+export function hintForImpossible(text: string, fields: TimeFields, year: number, format: string | undefined): string {
   if (!Number.isNaN(fields.localIn(year))) {
     return "Set 'timestamp.zone' to the place that is meant, such as 'America/Chicago' or 'Asia/Kolkata'.";
   }
   if (fields.year === ABSENT && isInSomeYear(fields)) return SET_YEAR;
-  return format === undefined ? "Correct the input, or set 'timestamp.format'." : cureForFormat(text, format);
+  return format === undefined ? "Correct the input, or set 'timestamp.format'." : hintForFormat(text, format);
 }
 
 /** For digits that are taken as milliseconds, but look like a date such as 20240301. */

@@ -6,14 +6,14 @@ import { findZone, instantsAt, UTC, type Zone } from "../../core/calendar/zone.j
 import { excerpt } from "../../core/printable.js";
 import type { Fault } from "../../core/values/fault.js";
 import { type Timestamp, timestampOf } from "../../core/values/timestamp.js";
-import { type Notices, Remarks, unclearClocks, whyImpossible } from "./messages.js";
+import { type Notices, OnceNotices, unclearClocks, whyImpossible } from "./messages.js";
 
 /** `parse_timestamp` with one pattern. Unlike a column's reader, it goes by the text alone. */
 export class TimeParser {
   private readonly fields = new TimeFields();
   private readonly unitDigits: number | undefined;
   private readonly scan: TimeScanner | undefined;
-  private readonly remarks: Remarks;
+  private readonly remarks: OnceNotices;
 
   constructor(
     private readonly pattern: string,
@@ -21,7 +21,7 @@ export class TimeParser {
   ) {
     this.unitDigits = epochDigits(pattern);
     this.scan = this.unitDigits === undefined ? patternScanner(pattern) : undefined;
-    this.remarks = new Remarks(listener);
+    this.remarks = new OnceNotices(listener);
   }
 
   parse<F>(given: string, fault: Fault<F>, zone: Zone = UTC): Timestamp | F {

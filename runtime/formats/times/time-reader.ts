@@ -13,12 +13,12 @@ import { type Timestamp, timestampOf } from "../../core/values/timestamp.js";
 import type { EventBatch, Origin } from "../events/batch.js";
 import {
   assumedYear,
-  cureForImpossible,
   doubtAbout,
+  hintForImpossible,
   type Listener,
   misfit,
   mixedUnits,
-  Remarks,
+  OnceNotices,
   unclearClocks,
   whyImpossible,
   yearInDoubt,
@@ -52,7 +52,7 @@ export class TimeReader {
   private readonly scan: TimeScanner | undefined;
   /** What a count of few digits is multiplied by to give milliseconds; 0 if it must take the long way. */
   private readonly countScale: number;
-  private readonly remarks: Remarks;
+  private readonly remarks: OnceNotices;
   private readonly yearStart: number | undefined;
   private log: Log | undefined;
   private doubtsLeft: number;
@@ -76,7 +76,7 @@ export class TimeReader {
     this.countScale = format === "epoch_s" ? 1000 : Number(format === undefined || format === "epoch_ms");
     this.doubtsLeft = format === undefined ? MOST_DOUBTS : 0;
     this.yearStart = yearStart(options.year ?? "");
-    this.remarks = new Remarks(listener);
+    this.remarks = new OnceNotices(listener);
   }
 
   /** For a value that is all digits, which is the commonest case. Undefined leaves it to `parse`. */
@@ -113,7 +113,7 @@ export class TimeReader {
     const shown = showBytes(text);
     if (!this.scan?.(text, 0, text.length, fields)) return fault.raise(...misfit(shown, options.format));
     const year = fields.year === ABSENT ? this.yearOf(events) : fields.year;
-    return fault.raise(whyImpossible(shown, fields, year), cureForImpossible(shown, fields, year, options.format));
+    return fault.raise(whyImpossible(shown, fields, year), hintForImpossible(shown, fields, year, options.format));
   }
 
   private count(text: Bytes, events: EventBatch): Timestamp | undefined {

@@ -105,7 +105,7 @@ export class ByteSink {
     return true;
   }
 
-  /** The same, four bytes at a time. */
+  /** Copies a field that is still bytes, four at a time. Gives false if it holds one of the marks. */
   plainBytes(text: InPlace, marks: Marks): boolean {
     const { start, end } = text;
     if (end - start < 4) return this.plainText(text.toString(), marks);
@@ -165,7 +165,7 @@ export class ByteSink {
   }
 }
 
-/** As one word, with the first in its lowest byte. The multiplications divide by 100, and then both halves by 10. */
+/** Four digits as one word, the first in its lowest byte. The multiplications divide by 100, and then both halves by 10. */
 function fourDigits(value: number): number {
   const hundreds = Math.imul(value, 5243) >>> 19;
   const pairs = hundreds | ((value - Math.imul(hundreds, 100)) << 16);

@@ -2,7 +2,7 @@ import type { Value } from "../../core/values/type.js";
 import type { OutputDefinition, WriterFactory } from "./row-writer.js";
 /** Makes the body of an event from one row. */
 export interface RecordEncoder {
-  /** As JSON. */
+  /** The records' schema, as JSON. */
   readonly schema: string;
   encode(values: readonly Value[]): Buffer;
 }
@@ -16,7 +16,7 @@ export interface FormatDescriptor {
   readonly family?: string;
   /** A file holds the rows of one query, and is not for a terminal. */
   readonly binary?: true;
-  /** Its lines are laid out together, so a row cannot be sent alone. */
+  /** The format lays its lines out together, so a row cannot be sent alone. */
   readonly localOnly?: true;
   loadWriter(): Promise<WriterFactory>;
   /** Absent if the body of an event is a line of the writer's. */

@@ -27,11 +27,11 @@ export interface LineLayout {
   spell(value: Value, type: Type): string;
   /** A string of printable ASCII that has none of these stands as it is. Undefined if any might not. */
   readonly marks: string | undefined;
-  /** It must not begin with one of these either. */
+  /** A plain string must not begin with one of these characters either. */
   readonly firstMarks?: string;
   /** A time of whole milliseconds. */
   readonly times: "iso" | "millis" | "millis and nanos";
-  /** Such strings and times are in double quotes. */
+  /** Plain strings and times are written in double quotes. */
   readonly quotes?: true;
   readonly closing: string;
 }

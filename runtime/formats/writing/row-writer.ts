@@ -27,10 +27,10 @@ export interface RowWriter extends Collector {
   take(last: boolean): Buffer;
   /** What `take` gives before the first row. A file that replaces a rotated one needs it again. */
   header(): Buffer;
-  /** What it needs to go on in the same file, as plain data. */
+  /** The writer's state, with which it can go on in the same file. */
   save(): SavedWriter;
   restore(saved: SavedWriter): void;
-  /** The same, worked out from the two ends of a file. Undefined if its rows would not fit that file. */
+  /** Works that state out from the two ends of a file. Gives undefined if the writer's rows would not fit the file. */
   recognise(head: Buffer, tail: Buffer): SavedWriter | undefined;
 }
 

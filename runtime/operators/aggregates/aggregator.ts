@@ -23,7 +23,7 @@ export interface Aggregation extends Totals {
   readonly tallies?: readonly Tally[];
   /** A later window, join or look-back relies on the step's watermark. */
   readonly isFollowed?: true;
-  /** That of a group's labels. */
+  /** The hash of a group's labels. */
   hash(group: number): number;
   /** The window is [start, end). */
   row(time: number, group: number, slot: number, start: number, end: number): void;

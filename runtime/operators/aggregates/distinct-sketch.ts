@@ -16,7 +16,7 @@ function scramble(value: number): number {
   return (second ^ (second >>> 16)) >>> 0;
 }
 
-/** It has no seed, so that an input always gives the same estimate. Saved state holds these hashes. */
+/** The hash has no seed, so that an input always gives the same estimate. Saved state holds these hashes. */
 function hashOf(key: Key): number {
   const text = String(key);
   let [high, low] = [0x243f6a88, 0x13198a2e];

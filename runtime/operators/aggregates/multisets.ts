@@ -7,14 +7,14 @@ const MAX_DISTINCT = 16_000_000;
 const ENTRY = 2;
 const ENTRY_BYTES = 16;
 const LEAST_ENTRIES = 4;
-/** What is kept for a multiset: where its entries begin, how many it has, and how many of those are in use. */
+/** The fields of a multiset: where its entries begin, how many it has, and how many of those are in use. */
 const START = 0;
 const ROOM = 1;
 const SIZE = 2;
-const BAG = 3;
+const FIELDS = 3;
 
 /**
- * Bags of numbers, each number with a count. A multiset is a small hash table in one shared array, so that it is near
+ * Multisets of numbers, each number with a count. A multiset is a small hash table in one shared array, so that it is near
  * itself in memory and leaves no garbage. With a Map for each, the garbage collector took a third of the time.
  */
 export class Multisets {
@@ -30,29 +30,29 @@ export class Multisets {
   /** Gives an empty multiset. */
   open(): number {
     const multiset = this.slots.take();
-    this.multisets[BAG * multiset + START] = this.takeTable(LEAST_ENTRIES);
-    this.multisets[BAG * multiset + ROOM] = LEAST_ENTRIES;
-    this.multisets[BAG * multiset + SIZE] = 0;
+    this.multisets[FIELDS * multiset + START] = this.takeTable(LEAST_ENTRIES);
+    this.multisets[FIELDS * multiset + ROOM] = LEAST_ENTRIES;
+    this.multisets[FIELDS * multiset + SIZE] = 0;
     return multiset;
   }
 
   discard(multiset: number): void {
     this.releaseTable(
-      this.multisets[BAG * multiset + START] as number,
-      this.multisets[BAG * multiset + ROOM] as number,
+      this.multisets[FIELDS * multiset + START] as number,
+      this.multisets[FIELDS * multiset + ROOM] as number,
     );
     this.slots.release(multiset);
   }
 
   /** How many different values it holds. */
   sizeOf(multiset: number): number {
-    return this.multisets[BAG * multiset + SIZE] as number;
+    return this.multisets[FIELDS * multiset + SIZE] as number;
   }
 
   /** `visit` may change any other multiset. */
   forEach(multiset: number, visit: (value: number, count: number) => void): void {
-    const start = this.multisets[BAG * multiset + START] as number;
-    const end = start + ENTRY * (this.multisets[BAG * multiset + ROOM] as number);
+    const start = this.multisets[FIELDS * multiset + START] as number;
+    const end = start + ENTRY * (this.multisets[FIELDS * multiset + ROOM] as number);
     for (let at = start; at < end; at += ENTRY) {
       const count = this.entries[at + 1] as number;
       if (count !== 0) visit(this.entries[at] as number, count);
@@ -74,11 +74,11 @@ export class Multisets {
       return false;
     }
     entries[at] = value;
-    const size = ++(multisets[BAG * multiset + SIZE] as number);
+    const size = ++(multisets[FIELDS * multiset + SIZE] as number);
     if (size > MAX_DISTINCT) {
       throw new Error(`a window holds over ${MAX_DISTINCT} different values; count them with approx_count_distinct`);
     }
-    const room = multisets[BAG * multiset + ROOM] as number;
+    const room = multisets[FIELDS * multiset + ROOM] as number;
     if (4 * size > 3 * room) this.resize(multiset, 2 * room);
     return true;
   }
@@ -86,8 +86,8 @@ export class Multisets {
   /** The value's entry, or the free one that it would have. */
   private find(multiset: number, value: number): number {
     const { entries } = this;
-    const start = this.multisets[BAG * multiset + START] as number;
-    const mask = (this.multisets[BAG * multiset + ROOM] as number) - 1;
+    const start = this.multisets[FIELDS * multiset + START] as number;
+    const mask = (this.multisets[FIELDS * multiset + ROOM] as number) - 1;
     for (let place = homeOf(multiset, value); ; place++) {
       const at = start + ENTRY * (place & mask);
       if (entries[at] === value || entries[at + 1] === 0) return at;
@@ -97,8 +97,8 @@ export class Multisets {
   /** Fills an entry that has come free with any later one that a search would no longer reach. */
   private close(multiset: number, freed: number): void {
     const { entries, multisets } = this;
-    const start = multisets[BAG * multiset + START] as number;
-    const room = multisets[BAG * multiset + ROOM] as number;
+    const start = multisets[FIELDS * multiset + START] as number;
+    const room = multisets[FIELDS * multiset + ROOM] as number;
     const mask = room - 1;
     let gap = (freed - start) / ENTRY;
     for (let place = (gap + 1) & mask; entries[start + ENTRY * place + 1] !== 0; place = (place + 1) & mask) {
@@ -109,16 +109,19 @@ export class Multisets {
       entries[at + 1] = 0;
       gap = place;
     }
-    // Else walking a multiset would cost what it once held.
-    if (8 * --(multisets[BAG * multiset + SIZE] as number) < room && room > LEAST_ENTRIES)
+    // A table shrinks, or walking a multiset would cost as much as it once held.
+    if (8 * --(multisets[FIELDS * multiset + SIZE] as number) < room && room > LEAST_ENTRIES)
       this.resize(multiset, room / 2);
   }
 
   private resize(multiset: number, room: number): void {
     const { multisets } = this;
-    const [start, oldRoom] = [multisets[BAG * multiset + START] as number, multisets[BAG * multiset + ROOM] as number];
-    multisets[BAG * multiset + START] = this.takeTable(room);
-    multisets[BAG * multiset + ROOM] = room;
+    const [start, oldRoom] = [
+      multisets[FIELDS * multiset + START] as number,
+      multisets[FIELDS * multiset + ROOM] as number,
+    ];
+    multisets[FIELDS * multiset + START] = this.takeTable(room);
+    multisets[FIELDS * multiset + ROOM] = room;
     const { entries } = this;
     for (let old = start; old < start + ENTRY * oldRoom; old += ENTRY) {
       if (entries[old + 1] === 0) continue;
@@ -154,7 +157,7 @@ export class Multisets {
   }
 }
 
-/** It differs between multisets, since pouring one table into another with the same order takes quadratic time. */
+/** The home slot differs between multisets, since copying a table into one with the same order takes quadratic time. */
 function homeOf(multiset: number, value: number): number {
   return hashWhole(Math.floor(value), hashWhole(multiset));
 }

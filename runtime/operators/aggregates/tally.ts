@@ -26,7 +26,7 @@ export interface SavedTally {
  */
 export class Tally {
   private readonly multisets: Multisets;
-  /** Each is held once by each cell that has it. */
+  /** Each value's number is held once by each cell that has the value. */
   private readonly numbers = new ValueNumbers();
   /** By slot: its multiset, or NIL while it has no value. */
   private readonly cells: number[] = [];
@@ -37,7 +37,7 @@ export class Tally {
   /** Several percentiles of one row share it. */
   private lastSorted: (SortedCounts & { readonly group: number }) | undefined = undefined;
 
-  /** It is saved by its `name`. */
+  /** The tally is saved under its `name`. */
   constructor(
     readonly name: string,
     memory: Memory,

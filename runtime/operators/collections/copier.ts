@@ -13,7 +13,7 @@ export interface GrowingSeries<T> extends Series<T> {
 /** Makes the copies that a save holds. */
 export interface Copier {
   pick<T>(values: readonly T[], slots: ArrayLike<number>): Series<T>;
-  /** The same, but faster, since the array is copied in one call. */
+  /** Like `pick`, but faster, since the array is copied in one call. */
   pickNumbers(values: readonly number[], slots: Int32Array): Series<number>;
   series<T>(): GrowingSeries<T>;
   /** Lists to fill, which last as long as the copies. */

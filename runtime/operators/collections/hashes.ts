@@ -5,7 +5,7 @@ import type { Long } from "../../core/values/long.js";
 import type { Value } from "../../core/values/type.js";
 import type { InPlace } from "../../formats/events/in-place.js";
 
-/** So that no input can be made to collide. Nothing that a flow prints depends on it. */
+/** The seed is random, so that no input can be made to collide. Nothing that a flow prints depends on it. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 const NULL = 0x6e756c6c;
 

@@ -44,7 +44,7 @@ export class Slots {
   private pastLast(): number {
     const { count, taken } = this;
     if (count - this.used > LEAST_FREE * count) return taken.indexOf(0);
-    // One more always stays free, to end a search.
+    // One slot always stays free, to end a search.
     if (count + 1 === taken.length) {
       this.taken = new Uint8Array(2 * taken.length);
       this.taken.set(taken);
@@ -53,7 +53,7 @@ export class Slots {
   }
 }
 
-/** For what is kept by slot in a typed array, once that is full. */
+/** Grows a typed array that holds a value for each slot. */
 export function doubled(values: Int32Array): Int32Array<ArrayBuffer> {
   const larger = new Int32Array(2 * values.length);
   larger.set(values);

@@ -5,7 +5,7 @@ import type { Copier, Series } from "./copier.js";
 import { doubled, NIL } from "./slots.js";
 import { LONGEST_BLOCK, roomFor, TextBlocks } from "./text-blocks.js";
 
-/** What is kept for a slot: where its block is, the length of its text if that is in the block, and the block's size. */
+/** The fields of a slot: where its block is, the length of its text if that is in the block, and the block's size. */
 const START = 0;
 const LENGTH = 1;
 const ROOM = 2;
@@ -95,7 +95,7 @@ export class TextColumn<T extends string | null> {
     return { length: slots.length, at };
   }
 
-  /** False if it is too long for a block, or there is none. */
+  /** Gives false if the text is too long for a block, or no block is left. */
   private setBytes(slot: number, { start, end, bytes, words }: InPlace): boolean {
     const { spans, blocks } = this;
     const length = end - start;

@@ -7,7 +7,7 @@ export const NO_MATCH = NIL;
 const DONE = NO_MATCH - 1;
 
 /** One reading of a table. */
-class Edition {
+class TableVersion {
   readonly keys = new KeyTable();
   // By key.
   readonly firsts: number[] = [];
@@ -18,8 +18,8 @@ class Edition {
 export class LookupIndex {
   private readonly slots = new Slots();
   private readonly following: number[] = [];
-  private current = new Edition();
-  private coming = new Edition();
+  private current = new TableVersion();
+  private coming = new TableVersion();
 
   /** The slot in which the caller must now put a row of the reading that is under way. */
   add(value: Key): number {
@@ -42,7 +42,7 @@ export class LookupIndex {
       for (let row = first; row !== NO_MATCH; row = this.next(row)) this.slots.release(row);
     }
     if (whole) this.current = this.coming;
-    this.coming = new Edition();
+    this.coming = new TableVersion();
   }
 
   /** Nothing is found for NULL, since no row is added with it. */

@@ -126,7 +126,7 @@ export class WatermarkGenerator implements StreamTime {
     this.liveTime?.pass(now, this.timeSince(uptime));
     this.liveTime?.beginBatch(events);
     this.waiting = false;
-    // Its silence is over.
+    // The stream is no longer idle.
     if (this.marked !== undefined) this.follow({ watermark: this.marked.watermark, idleWatermark: NEVER });
   }
 
@@ -200,7 +200,7 @@ export class WatermarkGenerator implements StreamTime {
     this.publish();
   }
 
-  /** Before a stop cuts its windows short: those that the events have passed are whole. */
+  /** Ends the look-ahead before a stop, so that the windows which the events have passed count as whole. */
   endBacklog(): void {
     this.liveTime?.endBacklog();
     if (this.newest !== END) this.publish();
@@ -222,14 +222,14 @@ export class WatermarkGenerator implements StreamTime {
     return { newest, drifted, measured, phase, nudged, sawUntimed, marked: marked && saveWatermarks(marked), learned };
   }
 
-  /** Before `open`. The watermarks follow at `start`, by the slack of this run. */
+  /** Must come before `open`. The watermarks follow at `start`, by the slack of this run. */
   restore(saved: SavedGenerator): void {
     const { newest, drifted, measured, phase, nudged, sawUntimed, marked, learned } = saved;
     Object.assign(this, { newest, drifted, measured, phase, nudged, sawUntimed, learned });
     this.marked = marked && restoreWatermarks(marked);
   }
 
-  /** Undefined unless it is read live, and has had an event with a time of its own. */
+  /** Gives undefined unless the stream is read live, and has had an event with a time of its own. */
   report(): ClockReport | undefined {
     const { liveTime, views } = this;
     if (liveTime === undefined || liveTime.partitions.all.size === 0) return undefined;

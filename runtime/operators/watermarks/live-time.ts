@@ -39,7 +39,7 @@ export class LiveTime implements TimeContext {
   watermark = NEVER;
   /** The greatest time up to which rows had been given before this batch. */
   idleWatermark = NEVER;
-  /** Whether it learns from silences that are shorter than the idle time. */
+  /** Whether the idle time is learned from silences that are shorter than it. */
   isAdaptive = true;
   hasPort = false;
   hasWholeSeconds = false;
@@ -66,7 +66,7 @@ export class LiveTime implements TimeContext {
     return this.lookahead.limit;
   }
 
-  /** So much time has passed between batches, in which it could have been read. */
+  /** Notes that the stream could have been read for `millis` since the last batch. */
   pass(now: number, millis: number): void {
     this.now = now;
     this.awake += millis;
@@ -170,7 +170,7 @@ export class LiveTime implements TimeContext {
     const { time, silence } = partition;
     const isNew = time.last === NEVER;
     const quiet = isNew ? this.awake : partition.quiet;
-    // It is negative if the partition's time has gained on the clock.
+    // The delay is negative if the partition's time has gained on the clock.
     const delay = isNew ? Number.NaN : quiet - (first - time.last);
     const resolution = time.hasWholeSeconds ? 1000 : 0;
     // A source may call a partition unread as soon as this batch has come, which does not undo the silence before it.
@@ -201,7 +201,7 @@ export class LiveTime implements TimeContext {
     if (this.survey.areAllIdle && this.now - first > STALE_MILLIS) this.partitions.expectAll();
   }
 
-  /** After a partition's last event in this batch. Gives whether it is reading a backlog. */
+  /** Called after a partition's last event in this batch. Gives whether the partition is reading a backlog. */
   private finish(partition: Partition, callSize: number | undefined): boolean {
     const { time, silence, events, first, gap } = partition;
     const { stream, notice } = this.options;

@@ -12,7 +12,7 @@ interface Step {
   /** The totals at its start. */
   readonly events: number;
   readonly bytes: number;
-  /** It ends when the flow has waited for input for this long in all. */
+  /** The step ends when the flow has waited for input for this long in all. */
   readonly until: number;
 }
 

@@ -5,8 +5,8 @@ const NEVER = Number.NEGATIVE_INFINITY;
 export const CLOCK_SKEW_MILLIS = 60_000;
 /** No two time zones are further apart. */
 export const MOST_ZONE_MILLIS = 26 * 3_600_000;
-/** So many events in a row must agree before the time leaps to them, ahead or back. */
-const WITNESSES = 3;
+/** This many events in a row must agree before the partition's time leaps to them, ahead or back. */
+const EVENTS_TO_AGREE = 3;
 /** A partition that has kept the clock's pace for this long is live, and has no good reason to leap. */
 const LIVE_AFTER_MILLIS = 3000;
 /** Then a leap must last as long as it is far, up to this long, or for this many events. */
@@ -58,7 +58,7 @@ export class PartitionTime {
     return this.pacedAt - this.backlogAt >= LIVE_AFTER_MILLIS;
   }
 
-  /** Its events have lately come at about their own times. */
+  /** Whether the partition's events have lately arrived at about their own times. */
   get isAtPresent(): boolean {
     return Math.abs(this.lead) <= CLOCK_SKEW_MILLIS;
   }
@@ -76,7 +76,7 @@ export class PartitionTime {
     return Math.max(newest, ...leaps.filter((time) => time <= context.now + (isAhead ? MOST_ZONE_MILLIS : 0)));
   }
 
-  /** Before the first event of each batch. */
+  /** Called before the first event of each batch. */
   begin(): void {
     const { now, slack } = this.context;
     this.limit = Math.max(this.newest, now + this.lead) + slack;
@@ -94,7 +94,7 @@ export class PartitionTime {
     else this.lag(time);
   }
 
-  /** After the last event of each batch, whose first had this time. Gives whether the batch was part of a backlog. */
+  /** Called after each batch, with the time of its first event. Gives whether the batch was part of a backlog. */
   end(first: number): boolean {
     const { now, awake, slack } = this.context;
     const { newest } = this;
@@ -151,8 +151,8 @@ export class PartitionTime {
     const behind = this.newest - time;
     this.laggards = behind > disorder.outlierMillis ? this.laggards + 1 : 0;
     disorder.note(behind, this.laggards === 1);
-    // It was the newest that strayed, and no window has been closed on its word yet.
-    if (this.laggards >= WITNESSES && time >= watermark) this.goBack(time);
+    // The newest time was the stray one, and has closed no window yet, so the partition's time can go back.
+    if (this.laggards >= EVENTS_TO_AGREE && time >= watermark) this.goBack(time);
   }
 
   private goBack(time: number): void {
@@ -174,8 +174,8 @@ export class PartitionTime {
       return;
     }
     if (this.leapCount++ === 0) this.leapsSince = context.awake;
-    if (leaps.push(time) > WITNESSES) leaps.shift();
-    if (leaps.length < (isFirst ? 2 : WITNESSES)) return;
+    if (leaps.push(time) > EVENTS_TO_AGREE) leaps.shift();
+    if (leaps.length < (isFirst ? 2 : EVENTS_TO_AGREE)) return;
     const least = Math.min(...leaps);
     if (this.isLive && !this.hasLasted(least)) return;
     this.backlogAt = context.awake;

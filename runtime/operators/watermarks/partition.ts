@@ -29,7 +29,7 @@ export class Partition {
   events = 0;
   first = 0;
   gap = 0;
-  /** Its clock is so far behind the others that the stream does not wait for it. */
+  /** The partition's clock is so far behind the others that the stream does not wait for it. */
   isIgnored = false;
 
   constructor(

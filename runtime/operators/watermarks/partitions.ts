@@ -103,7 +103,7 @@ export class Partitions {
     for (const partition of this.all) partition.heardAt = awake;
   }
 
-  /** So much time has passed. It is no silence of a partition that has input to read. */
+  /** Adds `millis` to the silence of each partition, except those that have input to read. */
   pass(millis: number): void {
     const isFull = this.all.size >= MOST_PARTITIONS;
     for (const partition of this.all) {

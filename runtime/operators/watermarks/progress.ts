@@ -29,7 +29,7 @@ export interface StreamTime {
   readonly source: SourceTraits | undefined;
   /** The stream is neither a file nor a pipe that has flowed like one, so another stream should not wait for it. */
   readonly live: boolean;
-  /** Its time goes on by itself, so there may never be a last event. */
+  /** The stream's time goes on by itself, so there may never be a last event. */
   readonly endless: boolean;
   readonly hasBacklog: boolean;
   /** The greatest event time that counts towards the watermark. */

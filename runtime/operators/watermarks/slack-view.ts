@@ -10,7 +10,7 @@ export class SlackView implements Progress {
     private readonly stream: StreamTime,
     /** Null if the flow works it out. */
     public slack: number | null,
-    /** That of a window whose rows come only at its end, and otherwise 0. */
+    /** The width of a window whose rows come only at its end, and otherwise 0. */
     readonly width: number,
   ) {
     this.streams = [stream];

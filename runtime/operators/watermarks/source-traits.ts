@@ -19,9 +19,9 @@ export interface SourceTraits {
 
 /** What a source knows of one of its partitions: a tailed file, a connection, or a partition of a topic. */
 export interface PartitionStatus {
-  /** It has, or may have, input that has not been read. */
+  /** The partition has, or may have, input that has not been read. */
   readonly unread: boolean;
-  /** Once it has been read to its end, nothing of it is on its way. */
+  /** The partition is a file, so once it has been read to its end, no event of it is on its way. */
   readonly isFile?: boolean;
   /** For how many milliseconds a broker has confirmed that nothing came. */
   readonly quiet?: number;

@@ -4,7 +4,7 @@ import type { Panes } from "./panes.js";
 /** The cells of all groups in one step of time. */
 export class Bucket {
   readonly cells: number[] = [];
-  /** Its neighbours in the window. */
+  /** The bucket's neighbours in the window. */
   previous: Bucket | undefined = undefined;
   next: Bucket | undefined = undefined;
   private byGroup: Map<number, number> | undefined = undefined;

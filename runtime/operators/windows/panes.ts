@@ -53,7 +53,7 @@ export class Panes {
     return this.slots.used;
   }
 
-  /** That of its own totals. */
+  /** The slot that holds a cell's own totals. */
   slotOf(cell: number): number {
     return FIRST_SLOT + (this.sums ? 2 * cell : cell);
   }
@@ -173,7 +173,7 @@ export class Panes {
     return copier.pickNumbers(this.frontEnds, groups);
   }
 
-  /** Once the group's cells have entered. Its running totals are made again when they are next needed. */
+  /** Called once the group's cells have entered the window. Its running totals are made again when next needed. */
   restoreFront(group: number, end: number): void {
     let last = this.tails[group] as number;
     while (last !== NIL && (this.times[last] as number) > end) last = this.previous[last] as number;

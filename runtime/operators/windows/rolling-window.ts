@@ -16,7 +16,7 @@ import { type Calendar, type HopShape, type RollingShape, type Schedule, schedul
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
 
-/** Its times are in milliseconds. */
+/** The times in a saved window are in milliseconds. */
 interface SavedWindow extends SavedWatermarks {
   readonly calendar?: Calendar | undefined;
   readonly newest: number;

@@ -167,7 +167,7 @@ test("in any bytes, each line that is not blank is in one event or one message, 
     for (const longest of [1000, 4]) {
       const seen = [];
       const framer = framing({ name: "f", unit: "line", count: 0 }, async (events) => {
-        events.onFlaw = ({ outcome }) => outcome ?? seen.push(events.original());
+        events.onFramingError = ({ outcome }) => outcome ?? seen.push(events.original());
         while (events.next()) seen.push(events.original());
         events.origin.count += events.count;
       });

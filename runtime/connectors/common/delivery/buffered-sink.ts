@@ -87,7 +87,7 @@ export class BufferedSink implements Sink {
     return Math.max(0, performance.now() - (this.batches[0]?.since ?? Number.POSITIVE_INFINITY));
   }
 
-  /** Before the first row, which is to have the number after this one. */
+  /** Numbers the rows from `delivered + 1` on. It must come before the first row. */
   continueFrom(delivered: number): void {
     this.written = this.confirmed = delivered;
   }

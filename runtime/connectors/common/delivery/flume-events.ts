@@ -2,7 +2,7 @@
 
 import { idHeader, type OutgoingEvent, Refused, type SinkConnection } from "../../../api/transport.js";
 import { SCHEMA_HEADER } from "../../../formats/events/flume-event.js";
-import type { Line } from "../net/dial.js";
+import type { ClientSocket } from "../net/dial.js";
 
 /** With the schema in a header, Flume's HDFS sink can write container files. */
 export function headersOf(event: OutgoingEvent, schema: string | undefined): Record<string, string> {
@@ -22,7 +22,7 @@ export function checkFlumeStatus(status: number | undefined, count: number): voi
   );
 }
 
-export function connectionOver(line: Line, send: SinkConnection["send"]): SinkConnection {
+export function connectionOver(line: ClientSocket, send: SinkConnection["send"]): SinkConnection {
   return {
     get open(): boolean {
       return line.open;

@@ -19,7 +19,7 @@ export interface RefusalFile {
 
 /** Keeps and reports the rows that a sink will never take. */
 export class RefusedRows {
-  /** Without one, each row is kept on standard error. */
+  /** Without a file, each refused row is printed to standard error. */
   file: RefusalFile | undefined;
   private count = 0;
 

@@ -28,13 +28,13 @@ export interface SinkWriter {
   /** For a single sink: what messages call it, and why its last try failed, if it did. */
   name?: string;
   readonly fault?: SinkFault | undefined;
-  /** For any other: the carriers to which it hands its rows. */
+  /** For a writer that is no sink itself: the writers to which it hands its rows. */
   readonly parts?: readonly SinkWriter[];
   /** The number of the last row that it has delivered or set aside. */
   readonly done: number;
   /** One try at the rows after `done`. Any error but SinkDown and RowRefused ends the flow. */
   send(rows: readonly Row[]): Promise<void>;
-  /** After the last row. */
+  /** Called after the last row. */
   close(): Promise<void>;
 }
 

@@ -4,18 +4,18 @@ import type { OutgoingEvent, Transport } from "../../../api/transport.js";
 import { BadRequest, Refused } from "../../../api/transport.js";
 import { causeOf } from "../../../core/errors.js";
 import { excerpt } from "../../../core/printable.js";
-import type { Dialling } from "../net/dial.js";
+import type { DialOptions } from "../net/dial.js";
 import type { Answer } from "../net/web-client.js";
 import { WebClient } from "../net/web-client.js";
 
 const TOO_LARGE = 413;
 const LONGEST_RETRY_AFTER_MILLIS = 300_000;
-/** These blame the body. Any other status, such as 401 or 404, would be the same for every row. */
+/** These statuses blame the body. Any other, such as 401 or 404, would be the same for every row. */
 const BAD_REQUESTS: readonly number[] = [400, TOO_LARGE, 415, 422];
 
 export function webTransport(
   url: URL,
-  dialling: Dialling,
+  dialOptions: DialOptions,
   batch: number,
   post: (client: WebClient, url: URL, events: readonly OutgoingEvent[]) => Promise<void>,
 ): Transport {
@@ -23,7 +23,7 @@ export function webTransport(
     batch,
     overhead: 0,
     async connect() {
-      const client = new WebClient(dialling);
+      const client = new WebClient(dialOptions);
       return {
         open: true,
         send: (events) =>

@@ -20,7 +20,7 @@ export function isGzip({ path }: LogFile): boolean {
   return path.endsWith(".gz");
 }
 
-/** Whether it is taken, by its two ends, to hold just what lies before the cursor. Of other formats they tell nothing. */
+/** Whether a gzipped file seems, by its two ends, to hold just the bytes before the cursor. Other formats always may. */
 export function mayUnpackTo(file: LogFile, { position, head }: Cursor): boolean {
   if (!isGzip(file)) return true;
   const trailer = file.read(Math.max(0, file.size - 4), 4);

@@ -9,7 +9,7 @@ export type Folders = Readonly<Record<FileUse | "closed", readonly string[]>>;
 
 const MOST_LINKS = 40;
 
-/** It holds for the whole process, as its user's rights do. */
+/** The confinement holds for the whole process, as a user's rights do, so that no connector can forget it. */
 let confinement: Folders | undefined;
 
 export function confineTo(folders: Folders): void {

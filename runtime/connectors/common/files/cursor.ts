@@ -26,7 +26,7 @@ export function afterLastLine(file: LogFile): Cursor {
   return cursorAt(file, from + file.read(from, file.size - from).lastIndexOf(NEWLINE) + 1);
 }
 
-/** The same for any two files with the same content. It is part of the saved state. */
+/** Two files with the same content have the same fingerprint. It is part of the saved state. */
 export function fingerprintOf({ position, head, recent }: Cursor): string {
   return `${position} ${head.sum} ${recent.sum}`;
 }

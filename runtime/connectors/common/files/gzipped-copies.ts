@@ -45,7 +45,7 @@ function withOpen(path: string, test: (file: LogFile) => boolean): boolean {
   return result;
 }
 
-/** Its content stays open until the process ends. */
+/** The unpacked content stays open until the process ends. */
 function unpackedPart({ name, modified }: Part, packed: LogFile, content: LogFile): Part {
   const read = async (position: number, length: number): Promise<Buffer> => content.read(position, length);
   return { name, modified, size: content.size, read, packed: cursorAt(packed, packed.size) };

@@ -16,7 +16,7 @@ export const NO_FILE: FileId = { identity: "", born: 0 };
 export class LogFile implements FileId {
   readonly identity: string;
   readonly born: number;
-  /** As of the last `refresh`. */
+  /** The file's status at the last `refresh`. */
   stats: Stats;
   /** Another machine has deleted it from a network file system, and it now reads as empty. */
   isStale = false;

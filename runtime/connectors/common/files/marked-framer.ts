@@ -23,7 +23,7 @@ interface Anchor {
   readonly carried: Bytes;
 }
 
-/** So many bytes after the anchor, a silence or the end of the file made the framer give what it held. */
+/** A point, `at` bytes after the anchor, where a silence or the end of the file made the framer give what it held. */
 interface Release {
   readonly at: number;
   readonly ended: boolean;

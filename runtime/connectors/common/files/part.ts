@@ -7,7 +7,7 @@ export interface Part {
   /** When it was found. What is added later is not read. */
   readonly size: number;
   readonly modified?: number | undefined;
-  /** If it is the content of a gzipped file: the end of that, by which a later run knows it without unpacking it. */
+  /** For the content of a gzipped file: that file's end, by which a later run knows it without unpacking it. */
   readonly packed?: Pick<PartPosition, "position" | "head" | "recent">;
   /** Just so many bytes. They are valid until the next read of any part. */
   read(position: number, length: number, stop: AbortSignal): Promise<Buffer>;
@@ -18,7 +18,7 @@ export interface PartPosition {
   readonly name: string;
   readonly modified?: number | undefined;
   readonly position: number;
-  /** Its first bytes, and those before the position. */
+  /** Samples of the file's first bytes, and of those before the position. */
   readonly head: Sample;
   readonly recent: Sample;
   /** The earliest time in its last piece; infinite once its last event has been given. */
@@ -28,7 +28,7 @@ export interface PartPosition {
 
 export interface FilesPosition {
   readonly kind: "files";
-  /** Those that have been begun. */
+  /** The files that have been begun. */
   readonly parts: readonly PartPosition[];
   /** The names of those that have grown between runs. */
   readonly growing?: readonly string[];

@@ -24,7 +24,7 @@ class Reading {
 
   constructor(
     readonly part: Part,
-    /** Its mark is out of date while there is a framer. */
+    /** The mark in this position is out of date while there is a framer. */
     private reached: PartPosition | undefined,
   ) {}
 

@@ -11,7 +11,7 @@ import { deflated } from "./layers.js";
 
 const LONGEST_CONNECT_MILLIS = 10_000;
 
-export interface Dialling {
+export interface DialOptions {
   /** How long a peer may take to answer. */
   readonly timeoutMillis: number;
   /** With these, the connection uses TLS. */
@@ -29,7 +29,7 @@ export function asksForTls({ tls, ca, cert }: TlsWish): boolean {
 }
 
 /** The files are read at once. */
-export function diallingFor(spec: TlsWish, timeoutMillis: number): Dialling {
+export function dialOptionsFor(spec: TlsWish, timeoutMillis: number): DialOptions {
   const { ca, cert, key } = spec;
   return { timeoutMillis, credentials: asksForTls(spec) ? readCredentials({ ca, cert, key }) : undefined };
 }
@@ -37,8 +37,8 @@ export function diallingFor(spec: TlsWish, timeoutMillis: number): Dialling {
 export async function dial(
   host: string,
   port: number,
-  { timeoutMillis, credentials, deflate }: Dialling,
-): Promise<Line> {
+  { timeoutMillis, credentials, deflate }: DialOptions,
+): Promise<ClientSocket> {
   const socket = connect({ host, port, noDelay: true, keepAlive: true });
   const millis = Math.min(timeoutMillis, LONGEST_CONNECT_MILLIS);
   const timer = setTimeout(
@@ -52,10 +52,10 @@ export async function dial(
       throw new Error("connection refused");
     // Flume 1.10 and later compress outside TLS.
     const lower = deflate ? deflated(socket) : socket;
-    if (credentials === undefined) return new Line(socket, lower, timeoutMillis);
+    if (credentials === undefined) return new ClientSocket(socket, lower, timeoutMillis);
     const secure = connectSecurely({ ...credentials, socket: lower, host, servername: isIP(host) ? undefined : host });
     await once(secure, "secureConnect");
-    return new Line(socket, secure, timeoutMillis);
+    return new ClientSocket(socket, secure, timeoutMillis);
   } catch (error) {
     socket.destroy();
     throw error;
@@ -65,7 +65,7 @@ export async function dial(
 }
 
 /** A connection on which we ask and the peer answers. */
-export class Line {
+export class ClientSocket {
   private readonly queue = new ByteQueue();
   private ended: Error | undefined;
   private asking = false;

@@ -7,7 +7,7 @@ import { MAX_CONNECTIONS, MAX_HELD_BYTES, mebibytes } from "../../../core/limits
 import { type Access, exposure } from "./access.js";
 import { formatAddress } from "./address.js";
 import { AdmissionQueue } from "./admission-queue.js";
-import { type Reception, Sender } from "./sender.js";
+import { Sender, type SenderContext } from "./sender.js";
 
 const TICK_MILLIS = 50;
 
@@ -84,7 +84,7 @@ export function listenFailure(host: string, port: number, error: unknown): Error
 }
 
 /** A port's open connections, kept within the limits that they share. */
-class Senders implements Reception {
+class Senders implements SenderContext {
   /** Oldest first. */
   readonly open = new Map<Sender, Promise<void>>();
   readonly admission: AdmissionQueue;

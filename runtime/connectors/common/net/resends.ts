@@ -13,7 +13,7 @@ const TIME_IN_TEXT = /\d\d:\d\d:\d\d|\b1\d{9}(?:\d{3}){0,3}\b/;
 export interface Caller {
   readonly host: string;
   readonly origin: Origin;
-  /** Its name among those that are open. */
+  /** The connection's name among those that are open. */
   readonly connection: string;
   /** A sender repeats a call only as the first on a new connection. */
   readonly isFirst: boolean;

@@ -24,7 +24,7 @@ const BACKLOG_BYTES = 1 << 15;
 type Answer = Pick<Call, "reply" | "confirm">;
 
 /** What a sender needs of its port. */
-export interface Reception {
+export interface SenderContext {
   readonly context: SourceContext;
   readonly admission: AdmissionQueue;
   readonly stallMillis: number;
@@ -42,7 +42,7 @@ export class Sender implements PartitionStatus {
   stream: Duplex;
   /** Bytes that have come and are not yet delivered. */
   held = 0;
-  /** How long it has kept us waiting since its last whole call. */
+  /** How long the sender has kept the port waiting since its last whole call. */
   stalled = 0;
   private proven = false;
   private owed: string | undefined;
@@ -57,7 +57,7 @@ export class Sender implements PartitionStatus {
 
   constructor(
     private readonly socket: Socket,
-    private readonly reception: Reception,
+    private readonly reception: SenderContext,
   ) {
     this.host = plainAddress(socket.remoteAddress);
     const name = formatAddress(this.host, socket.remotePort ?? 0);
@@ -90,7 +90,7 @@ export class Sender implements PartitionStatus {
     return this.busy !== undefined;
   }
 
-  /** It has never made a whole call. */
+  /** Whether the sender has never made a whole call. */
   get silent(): boolean {
     return !this.proven && this.busy === undefined;
   }
@@ -261,7 +261,7 @@ export class Sender implements PartitionStatus {
       this.busy.millis += millis;
       // A stream shows that it has ended only when it is read.
       this.stream.read(0);
-      // What it sent will come again, so to deliver it would repeat it.
+      // The sender will send this call again, so delivering it now would repeat it.
       if (this.hasGivenUp() && this.withdraw?.()) this.close();
     } else if (this.stopping) {
       if (!hasBacklog) this.waitAfterStop -= millis;

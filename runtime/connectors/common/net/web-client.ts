@@ -1,7 +1,7 @@
 import { Agent, type IncomingHttpHeaders, type OutgoingHttpHeaders, request } from "node:http";
 import { Agent as SecureAgent } from "node:https";
 import { roughSeconds } from "../../../core/duration.js";
-import type { Dialling } from "./dial.js";
+import type { DialOptions } from "./dial.js";
 import { forwardedBy, proxyFailure, TunnelAgent } from "./proxy.js";
 
 const USUAL_BYTES = 1 << 16;
@@ -29,9 +29,9 @@ export class WebClient {
   private readonly plain: Agent;
   private readonly secure: Agent;
 
-  constructor(private readonly dialling: Dialling) {
+  constructor(private readonly dialOptions: DialOptions) {
     const options = { keepAlive: true, timeout: IDLE_MILLIS };
-    const { proxy, credentials, timeoutMillis } = dialling;
+    const { proxy, credentials, timeoutMillis } = dialOptions;
     const secure = { ...options, ...credentials };
     this.plain = proxy?.protocol === "https:" ? new SecureAgent(options) : new Agent(options);
     this.secure = proxy === undefined ? new SecureAgent(secure) : new TunnelAgent(proxy, timeoutMillis, secure);
@@ -42,7 +42,7 @@ export class WebClient {
     url: URL,
     { headers, body, mostBytes = USUAL_BYTES, signal }: Question = {},
   ): Promise<Answer> {
-    const { timeoutMillis, proxy } = this.dialling;
+    const { timeoutMillis, proxy } = this.dialOptions;
     const isSecure = url.protocol === "https:";
     const agent = isSecure ? this.secure : this.plain;
     const all = { "user-agent": "rtsqlc", ...headers };

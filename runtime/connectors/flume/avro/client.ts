@@ -11,7 +11,7 @@ import { INFO } from "../../../formats/events/flume-event.js";
 import { checkFlumeStatus, connectionOver, headersOf } from "../../common/delivery/flume-events.js";
 import { checkStatus, webTransport } from "../../common/delivery/web-transport.js";
 import { formatAddress } from "../../common/net/address.js";
-import { type Dialling, dial, diallingFor } from "../../common/net/dial.js";
+import { type DialOptions, dial, dialOptionsFor } from "../../common/net/dial.js";
 import type { Endpoint } from "../../common/net/parameters.js";
 import { AVRO_TYPE } from "../http/body.js";
 import type { AvroSinkSpec } from "../spec.js";
@@ -40,12 +40,12 @@ function readAnswer(payload: Buffer, handshakeOf: AvroProtocol | undefined): Avr
 }
 
 export function nettyTransport(sink: AvroSinkSpec, schema: string | undefined, timeoutMillis: number): Transport {
-  const dialling = diallingFor(sink, timeoutMillis);
+  const dialOptions = dialOptionsFor(sink, timeoutMillis);
   return {
     batch: sink.batch,
     overhead: schema?.length ?? 0,
     async connect() {
-      const line = await dial(sink.host, sink.port, { ...dialling, deflate: sink.deflate });
+      const line = await dial(sink.host, sink.port, { ...dialOptions, deflate: sink.deflate });
       const frames = new NettyFrames();
       let calls = 0;
       return connectionOver(line, async (events) => {
@@ -64,9 +64,9 @@ export function nettyTransport(sink: AvroSinkSpec, schema: string | undefined, t
 }
 
 /** Flume 0.9 takes one event in each POST. */
-export function legacyAvroTransport({ host, port }: Endpoint, dialling: Dialling): Transport {
+export function legacyAvroTransport({ host, port }: Endpoint, dialOptions: DialOptions): Transport {
   const ownHost = hostname();
-  return webTransport(new URL(`http://${formatAddress(host, port)}/`), dialling, 1, async (client, url, events) => {
+  return webTransport(new URL(`http://${formatAddress(host, port)}/`), dialOptions, 1, async (client, url, events) => {
     const event = events[0] as OutgoingEvent;
     const call = beginCall("append", LEGACY);
     call.long(event.time).long(INFO).bytes(event.body).long(0).string(ownHost).stringMap(idHeader(event));

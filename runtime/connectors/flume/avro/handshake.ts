@@ -50,7 +50,7 @@ export function answerHandshake(
   return { protocol, response: response.take() };
 }
 
-/** It holds the protocol's text, so that no second try is needed. */
+/** The handshake holds the protocol's text, so that no second try is needed. */
 export function writeOpeningHandshake(output: AvroOutput, { text, hash }: AvroProtocol): void {
   output.fixed(hash).long(PRESENT).string(text).fixed(hash).long(ABSENT);
 }

@@ -58,7 +58,7 @@ export class Posts {
       response.end(`${printableLine(reason)}\n`);
     };
     if (request.method !== "POST") return refuse(405, "events are sent by POST");
-    // Else any page in a browser on this machine could send events.
+    // Without this check, any page in a browser on this machine could send events.
     if (request.headers.origin !== undefined) return refuse(403, "it comes from a web page");
 
     let problem: string | undefined;

@@ -99,7 +99,7 @@ class Tap {
     );
   }
 
-  /** It was a flow's, on this machine, and that flow has gone. */
+  /** Whether the tap belonged to a flow on this machine that has gone. */
   private async isStale(tap: Endpoint): Promise<boolean> {
     if (this.isOurs(tap)) return true;
     const wasFlow = tap.host === this.own.host && (this.isInRange(tap) || isMarked(this.node, tap));

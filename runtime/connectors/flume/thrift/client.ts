@@ -2,7 +2,7 @@ import { hostname } from "node:os";
 import { idHeader, type OutgoingEvent, type Transport } from "../../../api/transport.js";
 import { INFO } from "../../../formats/events/flume-event.js";
 import { checkFlumeStatus, connectionOver, headersOf } from "../../common/delivery/flume-events.js";
-import { type Dialling, dial, diallingFor } from "../../common/net/dial.js";
+import { type DialOptions, dial, dialOptionsFor } from "../../common/net/dial.js";
 import type { Endpoint } from "../../common/net/parameters.js";
 import type { ThriftSinkSpec } from "../spec.js";
 import { TYPES } from "./codec.js";
@@ -13,14 +13,14 @@ const LEGACY_CALLS_AT_ONCE = 100;
 const MOST_ANSWER_VALUES = 100;
 
 export function thriftTransport(sink: ThriftSinkSpec, schema: string | undefined, timeoutMillis: number): Transport {
-  const dialling = diallingFor(sink, timeoutMillis);
+  const dialOptions = dialOptionsFor(sink, timeoutMillis);
   const { host, port, protocol, batch } = sink;
   const call = { name: "appendBatch", type: CALL, sequence: 1 };
   return {
     batch,
     overhead: schema?.length ?? 0,
     async connect() {
-      const line = await dial(host, port, dialling);
+      const line = await dial(host, port, dialOptions);
       return connectionOver(line, async (events) => {
         const items = events.map((event) => struct({ 1: stringMap(headersOf(event, schema)), 2: string(event.body) }));
         await line.ask(
@@ -34,7 +34,7 @@ export function thriftTransport(sink: ThriftSinkSpec, schema: string | undefined
 }
 
 /** Flume 0.9's own sinks call `append`, which has no answer, and so lose what is in the socket when a peer goes. */
-export function legacyThriftTransport({ host, port }: Endpoint, dialling: Dialling): Transport {
+export function legacyThriftTransport({ host, port }: Endpoint, dialOptions: DialOptions): Transport {
   const call = { name: "ackedAppend", type: CALL, sequence: 1 };
   const common = { 2: i32(INFO), 4: i64(0), 5: string(hostname()) };
   const write = (event: OutgoingEvent): Buffer =>
@@ -45,7 +45,7 @@ export function legacyThriftTransport({ host, port }: Endpoint, dialling: Dialli
     batch: LEGACY_CALLS_AT_ONCE,
     overhead: 0,
     async connect() {
-      const line = await dial(host, port, dialling);
+      const line = await dial(host, port, dialOptions);
       const reader = new UnframedReader(MOST_ANSWER_VALUES);
       return connectionOver(line, async (events, confirm) => {
         let confirmed = 0;

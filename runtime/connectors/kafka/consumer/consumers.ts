@@ -25,7 +25,7 @@ function listOf(partitions: readonly number[]): string {
 abstract class Consumer {
   /** The partitions that it reads now. */
   protected partitions: readonly number[] = [];
-  /** It stays in its group after the source has stopped, until the last rows are safe. */
+  /** A consumer stays in its group after the source has stopped, until the last rows are safe. */
   protected readonly closing: AbortController = new AbortController();
 
   constructor(

@@ -22,12 +22,12 @@ const REFRESH_MILLIS = 5000;
 type Fetched = ValueOf<typeof FETCH.response>["topics"][number]["partitions"][number];
 
 /** What has been fetched of one partition. */
-export interface Lane {
+export interface PartitionBuffer {
   readonly partition: number;
   readonly queue: RecordBatch[];
   /** The offset after the queue; undefined until the partition's start is known. */
   cursor: number | undefined;
-  /** What is before this has been deleted, though it may come in a batch with what has not. */
+  /** Records before this offset have been deleted, though they may come in one batch with later ones. */
   start: number;
   /** Where the partition ended, and when that was asked. */
   end: number;
@@ -56,7 +56,7 @@ export interface Places {
 
 /** Keeps a queue of records for each of some partitions, with one request at a time to each broker. */
 export class Fetcher {
-  readonly lanes: readonly Lane[];
+  readonly buffers: readonly PartitionBuffer[];
   /** Rings when a queue has been filled or emptied. */
   readonly change: Condition = new Condition();
   private readonly trouble = new Condition();
@@ -70,8 +70,20 @@ export class Fetcher {
     private readonly stop: AbortSignal,
     private readonly fail: (error: unknown) => void,
   ) {
-    const lane = { start: 0, end: Number.POSITIVE_INFINITY, asOf: 0, expectsMore: false, served: 0, delivering: false };
-    this.lanes = partitions.map((partition) => ({ ...lane, partition, queue: [], cursor: places.next.get(partition) }));
+    const buffer = {
+      start: 0,
+      end: Number.POSITIVE_INFINITY,
+      asOf: 0,
+      expectsMore: false,
+      served: 0,
+      delivering: false,
+    };
+    this.buffers = partitions.map((partition) => ({
+      ...buffer,
+      partition,
+      queue: [],
+      cursor: places.next.get(partition),
+    }));
     for (const partition of partitions) context.states.lostTouch(partition);
   }
 
@@ -84,8 +96,8 @@ export class Fetcher {
         if (this.topic.leaders.length > count) return;
         // A broker whose queues were all full may now lead an empty one.
         this.change.notify();
-        for (const { partition } of this.lanes) this.pollLeader(partition);
-        for (const { partition } of this.lanes) leaderOf(this.topic, partition);
+        for (const { partition } of this.buffers) this.pollLeader(partition);
+        for (const { partition } of this.buffers) leaderOf(this.topic, partition);
       });
       if (this.topic.leaders.length > count) return;
       await this.trouble.wait(stop, REFRESH_MILLIS);
@@ -98,8 +110,8 @@ export class Fetcher {
     else if (!this.polling.has(addressOf(broker))) this.poll(broker).catch(this.fail);
   }
 
-  private lanesOf(broker: Broker): Lane[] {
-    return this.lanes.filter(({ partition }) => {
+  private lanesOf(broker: Broker): PartitionBuffer[] {
+    return this.buffers.filter(({ partition }) => {
       const leader = this.topic.leaders[partition];
       return leader?.host === broker.host && leader.port === broker.port;
     });
@@ -131,11 +143,11 @@ export class Fetcher {
     const starts = await offsetsAt("start", cluster, topic, this.topic, fresh);
     if (stop.aborted) return;
     this.places.skipTo(starts);
-    for (const lane of hungry) lane.cursor ??= starts.get(lane.partition);
+    for (const buffer of hungry) buffer.cursor ??= starts.get(buffer.partition);
 
-    const mostBytes = Math.min(Math.max(Math.floor(ALL_BYTES / this.lanes.length), LEAST_BYTES), MOST_BYTES);
+    const mostBytes = Math.min(Math.max(Math.floor(ALL_BYTES / this.buffers.length), LEAST_BYTES), MOST_BYTES);
     const partitions = hungry.map(({ partition, cursor = 0 }) => ({ partition, offset: cursor, mostBytes }));
-    const asked = new Map(hungry.map((lane) => [lane.partition, { lane, offset: lane.cursor }]));
+    const asked = new Map(hungry.map((buffer) => [buffer.partition, { buffer, offset: buffer.cursor }]));
     // While the request waited for quiet partitions, a busy one would run dry.
     const isBusy = own.some(({ queue, cursor = 0, end }) => queue.length > 0 && cursor < end);
     const asOf = performance.now();
@@ -150,37 +162,41 @@ export class Fetcher {
     if (stop.aborted) return;
     const answers = topics.flatMap((each) => each.partitions);
     const current = answers.flatMap((answer) => {
-      const { lane, offset } = asked.get(answer.partition) ?? {};
-      // Its new leader may have answered first.
-      return lane !== undefined && lane.cursor === offset ? [{ lane, answer }] : [];
+      const { buffer, offset } = asked.get(answer.partition) ?? {};
+      // The partition's new leader may have answered first.
+      return buffer !== undefined && buffer.cursor === offset ? [{ buffer, answer }] : [];
     });
-    for (const { lane, answer } of current) if (answer.error === 0) this.take(lane, answer, asOf);
+    for (const { buffer, answer } of current) if (answer.error === 0) this.take(buffer, answer, asOf);
     change.notify();
-    for (const { lane, answer } of current) {
-      if (answer.error === Code.offsetOutOfRange) await this.findPlace(lane);
+    for (const { buffer, answer } of current) {
+      if (answer.error === Code.offsetOutOfRange) await this.findPlace(buffer);
       else checkCode(answer.error);
     }
-    const isStillBusy = own.every((lane) => hungry.includes(lane) === (lane.queue.length === 0));
+    const isStillBusy = own.every((buffer) => hungry.includes(buffer) === (buffer.queue.length === 0));
     if (isBusy && isStillBusy) await change.wait(stop, BUSY_POLL_MILLIS);
   }
 
-  private take(lane: Lane, { records, aborted, stableOffset, highWatermark }: Fetched, asOf: number): void {
-    const { partition, queue, cursor = 0 } = lane;
+  private take(
+    buffer: PartitionBuffer,
+    { records, aborted, stableOffset, highWatermark }: Fetched,
+    asOf: number,
+  ): void {
+    const { partition, queue, cursor = 0 } = buffer;
     try {
       for (const batch of batchesIn(records, aborted)) if (batch.nextOffset > cursor) queue.push(batch);
     } catch (error) {
       throw new FatalError(`in partition ${partition}, ${causeOf(error)}`);
     }
-    Object.assign(lane, { cursor: queue.at(-1)?.nextOffset ?? cursor, end: stableOffset, asOf });
-    lane.expectsMore = highWatermark > stableOffset;
-    if (queue.length > 0) lane.served = asOf;
+    Object.assign(buffer, { cursor: queue.at(-1)?.nextOffset ?? cursor, end: stableOffset, asOf });
+    buffer.expectsMore = highWatermark > stableOffset;
+    if (queue.length > 0) buffer.served = asOf;
     if (queue.length > 0 || cursor < stableOffset) this.context.states.fellBehind(partition);
-    else if (!lane.delivering) this.context.states.caughtUp(partition, asOf, lane.expectsMore);
+    else if (!buffer.delivering) this.context.states.caughtUp(partition, asOf, buffer.expectsMore);
   }
 
-  private async findPlace(lane: Lane): Promise<void> {
+  private async findPlace(buffer: PartitionBuffer): Promise<void> {
     const { cluster, topic, retrier } = this.context;
-    const { partition, cursor = 0 } = lane;
+    const { partition, cursor = 0 } = buffer;
     const start = (await offsetsAt("start", cluster, topic, this.topic, [partition])).get(partition) ?? 0;
     if (start <= cursor) {
       const hint = "To read it from its start, use a new group=, and a new --state folder if there is one";
@@ -192,6 +208,6 @@ export class Fetcher {
       `warning: Kafka has deleted up to ${plural(start - cursor, "event")} of ${retrier.name} before they were read ` +
         `(partition ${partition}, offsets ${cursor} to ${start - 1}); the flow goes on without them`,
     );
-    if (lane.cursor === cursor) lane.cursor = lane.start = start;
+    if (buffer.cursor === cursor) buffer.cursor = buffer.start = start;
   }
 }

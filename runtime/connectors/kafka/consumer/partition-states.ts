@@ -3,7 +3,7 @@ import type { PartitionStatus } from "../../../operators/watermarks/source-trait
 interface State extends PartitionStatus {
   unread: boolean;
   quiet: number;
-  /** It has had an event since it was last at its end. */
+  /** The partition has had an event since it was last at its end. */
   heard: boolean;
   quietSince: number | undefined;
 }

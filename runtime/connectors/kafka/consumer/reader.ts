@@ -4,7 +4,7 @@ import { causeOf } from "../../../core/errors.js";
 import type { EventBatch } from "../../../formats/events/batch.js";
 import { FatalError } from "../wire/errors.js";
 import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
-import { type FetchContext, Fetcher, type Lane } from "./fetcher.js";
+import { type FetchContext, Fetcher, type PartitionBuffer } from "./fetcher.js";
 import { advance, type Offsets } from "./offsets.js";
 import { partitionName } from "./partition-states.js";
 import { withSchemas } from "./registered-events.js";
@@ -27,7 +27,7 @@ export class PartitionReader {
     private readonly registry: SchemaRegistry | undefined,
   ) {}
 
-  /** For what an earlier run or another copy has dealt with, and what the topic did not hold when it was first read. */
+  /** Skips records that an earlier run or another copy has dealt with, or that were gone when the topic was first read. */
   skipTo(offsets: Offsets): void {
     advance(this.next, offsets);
     advance(this.safe, offsets);
@@ -63,52 +63,57 @@ export class PartitionReader {
     if (failure !== undefined) throw failure.error;
   }
 
-  private async deliverAll({ lanes, change }: Fetcher, sourceContext: SourceContext, stop: AbortSignal): Promise<void> {
+  private async deliverAll(
+    { buffers, change }: Fetcher,
+    sourceContext: SourceContext,
+    stop: AbortSignal,
+  ): Promise<void> {
     const { states } = this.context;
-    const turns = new Set(lanes);
+    const turns = new Set(buffers);
     while (!stop.aborted) {
-      const lane = this.choose(turns, sourceContext);
-      if (lane === undefined) {
+      const buffer = this.choose(turns, sourceContext);
+      if (buffer === undefined) {
         await change.wait(stop);
         continue;
       }
-      const { partition, queue } = lane;
-      turns.delete(lane);
-      turns.add(lane);
-      const pieces = this.piecesOf(lane);
-      lane.delivering = true;
+      const { partition, queue } = buffer;
+      turns.delete(buffer);
+      turns.add(buffer);
+      const pieces = this.piecesOf(buffer);
+      buffer.delivering = true;
       if (queue.length === 0) change.notify();
       for (const { events: given, next } of pieces) {
         const events = await this.withSchemas(given, stop);
         if (events === undefined) return;
         await this.deliver(partition, { events, next }, sourceContext);
       }
-      lane.delivering = false;
-      if (queue.length === 0 && (lane.cursor ?? 0) >= lane.end) states.caughtUp(partition, lane.asOf, lane.expectsMore);
+      buffer.delivering = false;
+      if (queue.length === 0 && (buffer.cursor ?? 0) >= buffer.end)
+        states.caughtUp(partition, buffer.asOf, buffer.expectsMore);
       // Sockets and timers get a turn.
       await new Promise(setImmediate);
     }
   }
 
-  /** Of those that tie, the first. */
-  private choose(lanes: ReadonlySet<Lane>, sourceContext: SourceContext): Lane | undefined {
-    const timeOf = ({ partition }: Lane): number => sourceContext.timeOf?.(partitionName(partition)) ?? 0;
-    let best: Lane | undefined;
-    for (const lane of lanes)
-      if (lane.queue.length > 0 && (best === undefined || timeOf(lane) < timeOf(best))) best = lane;
+  /** Chooses the partition to read next. Of those that tie, it takes the first. */
+  private choose(buffers: ReadonlySet<PartitionBuffer>, sourceContext: SourceContext): PartitionBuffer | undefined {
+    const timeOf = ({ partition }: PartitionBuffer): number => sourceContext.timeOf?.(partitionName(partition)) ?? 0;
+    let best: PartitionBuffer | undefined;
+    for (const buffer of buffers)
+      if (buffer.queue.length > 0 && (best === undefined || timeOf(buffer) < timeOf(best))) best = buffer;
     if (best === undefined) return undefined;
     // Windows would have to hold whatever was read ahead of the slowest partition.
     const hasBacklog = best.end - (best.queue[0]?.firstOffset ?? 0) > BACKLOG_EVENTS;
-    for (const lane of lanes) {
-      const { partition } = lane;
+    for (const buffer of buffers) {
+      const { partition } = buffer;
       const isAwaited =
         this.context.states.hasUnread(partition) || (hasBacklog && sourceContext.holdsBack?.(partitionName(partition)));
-      if (isAwaited && timeOf(lane) < timeOf(best)) return undefined;
+      if (isAwaited && timeOf(buffer) < timeOf(best)) return undefined;
     }
     return best;
   }
 
-  private piecesOf({ partition, queue, start }: Lane): Piece[] {
+  private piecesOf({ partition, queue, start }: PartitionBuffer): Piece[] {
     const { topic } = this.context;
     const name = `partition ${partition} of ${topic}`;
     const origin = this.origins.get(partition) ?? {
@@ -127,7 +132,7 @@ export class PartitionReader {
     }
   }
 
-  /** Undefined if it is stopped while the registry is away. The records are then fetched again, since `next` has not moved. */
+  /** Gives undefined if the flow stops while the registry is down. `next` has not moved, so the records are fetched again. */
   private async withSchemas(events: EventBatch, stop: AbortSignal): Promise<EventBatch | undefined> {
     const { registry, context } = this;
     if (registry === undefined) return events;
@@ -143,7 +148,7 @@ export class PartitionReader {
       this.next.set(partition, next);
     });
     if (sourceContext.resumes) return;
-    // If it fails, so has the flow.
+    // A failure here has already failed the flow.
     sourceContext.settled().then(
       () => advance(this.safe, [[partition, next]]),
       () => {},

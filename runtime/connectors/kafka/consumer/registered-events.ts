@@ -1,10 +1,10 @@
 import type { Bytes } from "../../../core/values/binary.js";
-import type { EventBatch, Flaw } from "../../../formats/events/batch.js";
+import type { EventBatch, FramingError } from "../../../formats/events/batch.js";
 import { type FlumeEvent, SCHEMA_HEADER } from "../../../formats/events/flume-event.js";
 import { CONFLUENT_HEADER_BYTES, mayHaveConfluentHeader } from "../../../formats/events/trim.js";
 
 /** Gives undefined if the flow is stopped first. */
-export type SchemaLookup = (id: number) => Promise<Bytes | Flaw | undefined>;
+export type SchemaLookup = (id: number) => Promise<Bytes | FramingError | undefined>;
 
 /**
  * Each record that has Confluent's header loses it, and gets its schema as the attribute that Flume's records have.
@@ -14,7 +14,7 @@ export async function withSchemas(events: EventBatch, lookUp: SchemaLookup): Pro
   const { bytes, layout } = events;
   const bounds = [...(layout.bounds ?? [])];
   const flaws = new Map(layout.flaws);
-  const byId = new Map<number, Bytes | Flaw>();
+  const byId = new Map<number, Bytes | FramingError>();
   const schemas: (Bytes | undefined)[] = [];
   for (let index = 0; 2 * index < bounds.length; index++) {
     const start = bounds[2 * index] as number;

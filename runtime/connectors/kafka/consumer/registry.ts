@@ -6,8 +6,8 @@ import { MAX_EVENT_BYTES, mebibytes } from "../../../core/limits.js";
 import { excerpt, shorten } from "../../../core/printable.js";
 import { type Bytes, encodeUtf8 } from "../../../core/values/binary.js";
 import { withDefinitions } from "../../../formats/avro/references.js";
-import type { Flaw } from "../../../formats/events/batch.js";
-import { diallingFor } from "../../common/net/dial.js";
+import type { FramingError } from "../../../formats/events/batch.js";
+import { dialOptionsFor } from "../../common/net/dial.js";
 import { jsonOf } from "../../common/net/json-answer.js";
 import { WebClient } from "../../common/net/web-client.js";
 import type { KafkaSourceSpec } from "../spec.js";
@@ -39,7 +39,7 @@ export class SchemaRegistry {
     spec: KafkaSourceSpec,
     timeoutMillis: number,
   ) {
-    this.client = new WebClient(diallingFor(spec, timeoutMillis));
+    this.client = new WebClient(dialOptionsFor(spec, timeoutMillis));
     const variable = spec.registryAuthEnv;
     if (variable === undefined) return;
     const value = process.env[variable]?.trim();
@@ -49,7 +49,7 @@ export class SchemaRegistry {
   }
 
   /** The schema's text, or why its records are rejected. It throws Hopeless unless another try may succeed. */
-  async schemaOf(id: number): Promise<Bytes | Flaw> {
+  async schemaOf(id: number): Promise<Bytes | FramingError> {
     try {
       const schema = this.known.get(id) ?? encodeUtf8(await this.fetchWhole(id));
       if (this.known.size > SCHEMAS_KEPT) this.known.clear();

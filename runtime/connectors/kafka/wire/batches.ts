@@ -27,7 +27,7 @@ const HEAD = struct({
 export interface RecordBatch extends ValueOf<typeof HEAD> {
   readonly firstOffset: number;
   readonly nextOffset: number;
-  /** Its records, perhaps compressed. */
+  /** The batch's records, perhaps compressed. */
   readonly payload: Buffer;
 }
 

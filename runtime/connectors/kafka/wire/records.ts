@@ -25,7 +25,7 @@ export function readNullable(input: AvroInput): Bytes | null {
   return length < 0 ? null : input.buf.toString("latin1", input.pos - length, input.pos);
 }
 
-/** Those whose value is null are left out. */
+/** Headers whose value is null are left out. */
 export function readHeaders(input: AvroInput, count: number): Attribute[] {
   const headers: Attribute[] = [];
   for (let left = count; left > 0; left--) {

@@ -29,7 +29,7 @@ export type NodeOf<Kind extends PatternNode["kind"]> = PatternNode & { readonly 
 export interface ParsedPattern {
   readonly root: PatternNode;
   readonly groupCount: number;
-  /** Of the groups that have names. */
+  /** The number of each named group. */
   readonly groupNumbers: ReadonlyMap<string, number>;
 }
 
