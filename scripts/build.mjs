@@ -1,13 +1,15 @@
-// Generates the parser, the kernels and the live view's page, compiles the package into dist/, and packs the runtime.
+// Generates the parsers, the kernels and the live view's page, compiles the package into dist/, and packs the runtime.
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import peggy from "peggy";
 import { buildKernels } from "./build-kernels.mjs";
+import { buildSpecParser } from "./build-spec-parser.mjs";
 import { minify } from "./pack/minify.mjs";
 
 const grammar = "compiler/parse/grammar.peggy";
 const parser = "compiler/parse/grammar.js";
+const specParser = "runtime/api/specs/grammar.js";
 const page = "runtime/node/live-view/page.js";
 const kernels = "runtime/formats/simd/binary.js";
 const prebuilt = "compiler/bundle/prebuilt.js";
@@ -17,6 +19,7 @@ writeFileSync(
   peggy.generate(readFileSync(grammar, "utf8"), { grammarSource: grammar, output: "source", format: "es" }),
 );
 
+buildSpecParser(specParser);
 await buildKernels(kernels);
 
 const minified = (entry) =>
@@ -30,7 +33,7 @@ writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${st
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-for (const generated of [parser, kernels, page]) copyFileSync(generated, `dist/${generated}`);
+for (const generated of [parser, specParser, kernels, page]) copyFileSync(generated, `dist/${generated}`);
 
 // The packer imports from dist/, so it cannot be loaded sooner.
 const { packRuntime } = await import("./pack/index.mjs");

@@ -3,8 +3,9 @@
 import type { Permission, RemoteSinkDescriptor } from "../api/connector.js";
 import type { SpecDefinition } from "../api/specs/calls.js";
 import { buildSpec } from "../api/specs/calls.js";
+import { parseSpec } from "../api/specs/parse.js";
 import type { SpecTree } from "../api/specs/syntax.js";
-import { looksLikeSpec, parseSpec, printCall, SpecError } from "../api/specs/syntax.js";
+import { looksLikeSpec, printCall, SpecError } from "../api/specs/syntax.js";
 import { hideAddresses } from "../core/secrets.js";
 import type { OutputFormat } from "../formats/registry.js";
 import { formatDescriptor } from "../formats/registry.js";

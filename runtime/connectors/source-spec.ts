@@ -4,7 +4,8 @@ import type { Permission, SourceCapabilities, SourceOptions } from "../api/conne
 import type { Source } from "../api/source.js";
 import type { SpecDefinition } from "../api/specs/calls.js";
 import { buildSpec, define, TEXT } from "../api/specs/calls.js";
-import { looksLikeSpec, parseSpec, SpecError } from "../api/specs/syntax.js";
+import { parseSpec } from "../api/specs/parse.js";
+import { looksLikeSpec, SpecError } from "../api/specs/syntax.js";
 import type { SourceSpec } from "./registry.js";
 import { SOURCE_DESCRIPTORS, sourceDescriptor } from "./registry.js";
 
