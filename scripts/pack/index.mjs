@@ -1,10 +1,9 @@
 // Packs the runtime in dist/ for templates/loader.ts.
 import { resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
-import { constants, createBrotliCompress } from "node:zlib";
+import { brotliCompressSync } from "node:zlib";
 import { ADD_ON_MODULES } from "../../dist/compiler/bundle/add-ons.js";
 import { toBase91 } from "../../dist/templates/base91.js";
-import { CORE_CHUNK, packText } from "../../dist/templates/loader.js";
+import { CORE_CHUNK, packText, unpack } from "../../dist/templates/loader.js";
 import { splitIntoChunks } from "./chunks.mjs";
 import { chooseCore } from "./core.mjs";
 import { findHomes } from "./find-homes.mjs";
@@ -12,16 +11,13 @@ import { findHomes } from "./find-homes.mjs";
 /** Takes the place of Kafka's client, since `--input` and `--output` can name a topic in any flow. */
 const NO_KAFKA = "runtime/connectors/kafka/absent.js";
 
-/** Gives the pack, and how many of its characters are enough to unpack the first chunk. */
-async function pack(chunks) {
-  const [first, ...rest] = chunks.map(({ id, code }) => [id, code]);
-  const brotli = createBrotliCompress({ readableHighWaterMark: 1 << 20 });
-  brotli.write(packText([first]));
-  await new Promise((flushed) => brotli.flush(constants.BROTLI_OPERATION_FLUSH, flushed));
-  const head = brotli.read();
-  const text = toBase91(Buffer.concat([head, await buffer(brotli.end(packText(rest)))]));
-  // Digits come in pairs.
-  return { text, firstLength: 2 * Math.ceil(toBase91(head).length / 2) };
+const pack = (chunks) => toBase91(brotliCompressSync(packText(chunks.map(({ id, code }) => [id, code]))));
+
+/** How many characters of a pack are enough to unpack its first chunk. */
+function lengthOfFirst(text) {
+  let length = 0;
+  while (unpack(text.slice(0, length)).length === 0) length += 1000;
+  return length;
 }
 
 /** The chunk with this id and all that it can load, without going into those that are `excluded`. */
@@ -45,16 +41,14 @@ export async function packRuntime() {
   }
   const base = reachable(chunks, CORE_CHUNK, [...Object.values(ADD_ON_MODULES), NO_KAFKA].map(chunkOf));
   const noKafka = { ...chunkOf(NO_KAFKA), id: chunkOf(ADD_ON_MODULES.kafka).id };
-  const packAddOn = async ([name, module]) => [name, (await pack(reachable(chunks, chunkOf(module).id, base))).text];
-  const [{ text, firstLength }, ...addOns] = await Promise.all([
-    pack([...base, noKafka]),
-    ...Object.entries(ADD_ON_MODULES).map(packAddOn),
-  ]);
+  const basePack = pack([...base, noKafka]);
+  const packOf = (module) => pack(reachable(chunks, chunkOf(module).id, base));
+  const addOns = Object.entries(ADD_ON_MODULES).map(([name, module]) => [name, packOf(module)]);
   const [loader] = await splitIntoChunks('export { loadRuntime } from "./templates/loader.js";');
   return {
     LOADER: loader.code,
-    BASE_PACK: text,
-    CORE_LENGTH: firstLength,
+    BASE_PACK: basePack,
+    CORE_LENGTH: lengthOfFirst(basePack),
     ADD_ON_PACKS: Object.fromEntries(addOns),
     SHARED_EXPORTS: sharedExports,
     HOMES: homes,
