@@ -20,11 +20,11 @@ export function toBase91(bytes: Uint8Array): string {
 }
 
 export function fromBase91(text: string): Uint8Array {
-  // The digit that is added completes an odd one. A typed array ignores what is written past its end.
-  const digits = Buffer.from(`${text.replaceAll("~", "\\")}#`, "latin1");
+  const digits = Buffer.from(text.replaceAll("~", "\\"), "latin1");
+  // A typed array ignores what is written past its end.
   const bytes = new Uint8Array((PAIR_BITS * text.length) >> 4);
   for (let at = 0, to = 0, bits = 0, count = 0, end = text.length; at < end; ) {
-    bits |= ((digits[at++] as number) + BASE * (digits[at++] as number) - ZERO * (BASE + 1)) << count;
+    bits |= ((digits[at++] as number) + BASE * (digits[at++] ?? ZERO) - ZERO * (BASE + 1)) << count;
     for (count += PAIR_BITS; count >= 8; count -= 8, bits >>= 8) bytes[to++] = bits;
   }
   return bytes;

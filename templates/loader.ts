@@ -25,7 +25,8 @@ export function unpack(pack: string): [id: string, code: string][] {
  * a run over a plain file needs. A chunk of an add-on replaces one of `base` that has its id.
  */
 export function loadRuntime(coreLength: number, base: string, query: string, ...addOns: string[]): unknown {
-  let code = new Map([base.slice(0, coreLength), query].flatMap(unpack));
+  // The long pack comes last, since a call after it would have V8 optimize `fromBase91` a second time.
+  let code = new Map([query, base.slice(0, coreLength)].flatMap(unpack));
   const modules = new Map<string, { exports: unknown }>();
 
   function require(id: string): unknown {
@@ -37,7 +38,7 @@ export function loadRuntime(coreLength: number, base: string, query: string, ...
       modules.set(id, module);
       const { compileFunction } = process.getBuiltinModule("node:vm");
       const run = compileFunction(code.get(id) as string, ["module", "exports", "require"], {
-        filename: `rtsqlc/${id}`,
+        filename: `rtsqlc${id.slice(1)}`,
       });
       run(module, module.exports, require);
     }
