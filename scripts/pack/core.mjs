@@ -11,6 +11,8 @@ const FILE_SOURCE = "runtime/connectors/file/source.js";
 const COMMON_NAMES = ["delimitedFraming", "FieldEnds", "TextField", "TimeField", "TimeReader", "columnTime", "intText"];
 /** The core uses little of these, and no state or class of theirs. So a query that needs more has its own copy. */
 const UNSHARED = /^runtime\/(?:core\/values\/(?:long|precise)|operators\/watermarks\/partition-time)\.js$/;
+/** A second copy of such a declaration would fail `instanceof` or `===`, or have a state of its own. */
+const HAS_IDENTITY = /^(?:export )?(?:class |let |const \w+ = (?:new |Symbol\(|\{))/m;
 
 const DIST = resolve("dist");
 const STATIC_ONLY = {
@@ -19,14 +21,22 @@ const STATIC_ONLY = {
     onResolve({ filter: /^\./ }, ({ kind }) => (kind === "dynamic-import" ? { external: true } : undefined)),
 };
 
-function bundle(lines, plugin) {
+function bundle(lines, plugins) {
   const stdin = { contents: lines.join("\n"), resolveDir: DIST };
   const options = { bundle: true, format: "esm", platform: "node", packages: "external", write: false, metafile: true };
-  return build({ ...options, absWorkingDir: DIST, stdin, plugins: [plugin] });
+  return build({ ...options, absWorkingDir: DIST, stdin, plugins });
 }
 
+/** The modules that give code to the bundle of these lines. */
+async function filesOf(lines, ...plugins) {
+  const [{ inputs }] = Object.values((await bundle(lines, plugins)).metafile.outputs);
+  return Object.keys(inputs).filter((file) => file.endsWith(".js") && inputs[file].bytesInOutput > 0);
+}
+
+const sourceOf = (file) => readFileSync(resolve(DIST, file), "utf8");
+
 async function exportsOf(file) {
-  if (/^export let /m.test(readFileSync(resolve(DIST, file), "utf8"))) {
+  if (/^export let /m.test(sourceOf(file))) {
     throw new Error(`${file} exports a variable, and the query's chunk would see only its first value`);
   }
   return [file.replace(/\.js$/, ""), Object.keys(await import(pathToFileURL(resolve(DIST, file))))];
@@ -37,16 +47,19 @@ export async function chooseCore(homes) {
   const start = 'export { start } from "./templates/main.js";';
   const fileSource = `export * as fileSource from "./${FILE_SOURCE}";`;
   const exportOf = (name) => `export { ${name} } from "./${homes[name]}";`;
-  const common = COMMON_NAMES.map(exportOf);
-  const [{ inputs }] = Object.values((await bundle([start, fileSource, ...common], STATIC_ONLY)).metafile.outputs);
-  const files = Object.keys(inputs).filter((file) => file.endsWith(".js") && inputs[file].bytesInOutput > 0);
-  const sharedExports = Object.fromEntries(
-    await Promise.all(files.filter((file) => !UNSHARED.test(file)).map(exportsOf)),
-  );
+  const largestQuery = [...Object.keys(homes).map(exportOf), 'import "./templates/user-code.js";'];
+  const [needed, packed, queried] = await Promise.all([
+    filesOf([start, fileSource, ...COMMON_NAMES.map(exportOf)], STATIC_ONLY),
+    filesOf([start]),
+    filesOf(largestQuery),
+  ]);
+  // A module that another chunk and the query both use would otherwise be in the flow twice.
+  const single = packed.filter((file) => queried.includes(file) && HAS_IDENTITY.test(sourceOf(file)));
+  const files = [...new Set([...needed, ...single])].filter((file) => !UNSHARED.test(file));
+  const sharedExports = Object.fromEntries(await Promise.all(files.map(exportsOf)));
 
-  // The core need keep only the exports that the largest possible query would ask for.
-  const everything = [start, ...Object.keys(homes).map(exportOf), 'import "./templates/user-code.js";'];
-  const [{ text }] = (await bundle(everything, sharedExportsPlugin(DIST, sharedExports))).outputFiles;
+  // The core need keep only the exports that some query can ask for.
+  const [{ text }] = (await bundle([start, ...largestQuery], [sharedExportsPlugin(DIST, sharedExports)])).outputFiles;
   const asked = new Set(Array.from(text.matchAll(new RegExp(`${SHARED_AT}\\((\\d+)\\)`, "g")), ([, at]) => Number(at)));
   const modules = Object.entries(sharedExports);
   const all = modules.flatMap(([, names], index) => names.map((name) => `module${index}.${name}`));
