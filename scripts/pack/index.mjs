@@ -15,8 +15,12 @@ const pack = (chunks) => toBase91(brotliCompressSync(packText(chunks.map(({ id, 
 
 /** How many characters of a pack are enough to unpack its first chunk. */
 function lengthOfFirst(text) {
-  let length = 0;
-  while (unpack(text.slice(0, length)).length === 0) length += 1000;
+  let length = text.length;
+  // Digits come in pairs, so each step is even.
+  for (let step = 1 << 18; step >= 2; step /= 2) {
+    const shorter = length - (length % 2) - step;
+    if (shorter > 0 && unpack(text.slice(0, shorter)).length > 0) length = shorter;
+  }
   return length;
 }
 
