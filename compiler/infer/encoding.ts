@@ -1,7 +1,7 @@
 // Text that is not UTF-8 does not say what it is. Only Western text is guessed at, since a wrong guess reads quietly.
 
 import { type Bytes, decodeUtf8 } from "../../runtime/core/values/binary.js";
-import { hasZeroInFirstLine, UTF8 } from "../../runtime/formats/framing/encodings.js";
+import { mayBeUtf16, UTF8 } from "../../runtime/formats/framing/encodings.js";
 import { isSpace } from "../../runtime/formats/json/scan.js";
 import type { DraftProperty } from "./draft.js";
 import { decoded, type Sample } from "./sample.js";
@@ -30,7 +30,7 @@ export async function asText(sample: Sample): Promise<DecodedSample> {
   const text = await decoded(sample, UTF8);
   const latin = text.bytes.toString("latin1");
   const controls = text.bytes.filter((byte) => byte < 32 && !isSpace(byte)).length;
-  if (hasZeroInFirstLine(text.bytes) || (controls > 4 + latin.length / 20 && latin.includes("\0"))) {
+  if (mayBeUtf16(text.bytes) || (controls > 4 + latin.length / 20 && latin.includes("\0"))) {
     const hint = "If it is UTF-16 with no byte-order mark, write its statement by hand and set 'encoding'";
     throw new Error(`${sample.name} is neither text nor an Avro container file. ${hint}`);
   }

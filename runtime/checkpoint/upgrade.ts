@@ -5,6 +5,7 @@ import { changed } from "../core/values/change.js";
 import type { Key } from "../core/values/keys.js";
 import { keyPart } from "../core/values/keys.js";
 import type { Value } from "../core/values/type.js";
+import { isSameFingerprint } from "./fingerprint.js";
 import type { FlowSchema } from "./running-flow.js";
 import type { SavedFlow } from "./saved-flow.js";
 import type { ColumnUpgrade, PartUpgrade } from "./upgrade-plan.js";
@@ -14,7 +15,7 @@ type Saved = Readonly<Record<string, unknown>>;
 /** A save of this release, or of another script, is given back as it is. */
 export function upgraded(saved: SavedFlow, { upgrade, meaning, outputs }: FlowSchema): SavedFlow {
   if (saved.language !== undefined || upgrade === undefined) return saved;
-  if (JSON.stringify(saved.meaning) !== JSON.stringify(upgrade.meaning)) return saved;
+  if (!isSameFingerprint(saved.meaning, upgrade.meaning)) return saved;
   const isRetyped = (role: string): boolean =>
     outputs.some(
       ({ name, filesByPath }, index) =>

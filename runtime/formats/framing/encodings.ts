@@ -6,7 +6,8 @@ import { afterHole } from "./holes.js";
 export const UTF8 = "utf-8";
 const HEAD_BYTES = 1024;
 const MARKS: Readonly<Record<string, string>> = { efbbbf: UTF8, fffe: "utf-16le", feff: "utf-16be" };
-const ZERO_IN_FIRST_LINE = /^[^\n]*(?:\0|\n\0(?!\0))/;
+/** A first line that ends as UTF-16 does in either byte order, or one with no end that has a zero in every other byte. */
+const LIKE_UTF16 = /^\0\n|^[^\n]*(?:\n\0(?!\0)|[^\t-\xff][^\n]*\0\n|\0[^\0\n]\0[^\n]*$)/;
 /** What a line end of UTF-16 becomes in the other byte order. Unicode has no such character. */
 const SWAPPED_NEWLINE = "\u0a00";
 const REPLACEMENT = "\ufffd";
@@ -20,9 +21,9 @@ export function markedEncoding(bytes: Buffer): string | undefined {
   return MARKS[bytes.toString("hex", 0, 3)] ?? MARKS[bytes.toString("hex", 0, 2)];
 }
 
-/** UTF-16 has a zero byte in every space, digit and line end, so text with one may be misread as UTF-8. */
-export function hasZeroInFirstLine(head: Buffer): boolean {
-  return ZERO_IN_FIRST_LINE.test(head.toString("latin1", 0, HEAD_BYTES));
+/** Such text would be misread as UTF-8. A stray zero byte, as a crash leaves in a log, is not enough. */
+export function mayBeUtf16(head: Buffer): boolean {
+  return LIKE_UTF16.test(head.toString("latin1", 0, HEAD_BYTES));
 }
 
 /** Undefined until enough of the file has come. */
@@ -34,8 +35,8 @@ function encodingOf(origin: Origin, head: Buffer, declared: string | undefined, 
   const marked = markedEncoding(head);
   if (marked !== undefined) return marked;
   const hint = "Set 'encoding' to 'utf-16le' or 'utf-16be'";
-  if (declared === undefined && hasZeroInFirstLine(head)) {
-    throw new Error(`${origin.name} has a zero byte in its first line. ${hint}, or to 'utf-8' if the zeros are data`);
+  if (declared === undefined && mayBeUtf16(head)) {
+    throw new Error(`${origin.name} has zero bytes, as UTF-16 does. ${hint}, or to 'utf-8' if the zeros are data`);
   }
   if (declared?.startsWith("utf-16") && new TextDecoder(declared).decode(head).includes(SWAPPED_NEWLINE)) {
     throw new Error(`${origin.name} has the other byte order than ${declared}. ${hint}`);

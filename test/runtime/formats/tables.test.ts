@@ -81,9 +81,7 @@ test.each([
     for (const longest of [10_000, 1, 9]) {
       const cut = pieces(content, randomSource(1), longest);
       expect(await readFile(COLUMNS, cut, { encoding })).toMatchObject({ rows: ROWS, stderr: "" });
-      const stderr = expect.stringMatching(
-        /^error: bytes has a zero byte .* Set 'encoding' to 'utf-16le' or 'utf-16be'/,
-      );
+      const stderr = expect.stringMatching(/^error: bytes has zero bytes.* Set 'encoding' to 'utf-16le' or 'utf-16be'/);
       expect(await readFile(COLUMNS, cut)).toMatchObject({ code: 1, rows: [], stderr });
     }
   },

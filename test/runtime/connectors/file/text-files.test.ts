@@ -131,8 +131,7 @@ test.each([
   [utf16be("да\nнет"), "utf-16be", ["да", "нет"]],
   [utf16be("one line"), "utf-16be", ["one line"]],
   [utf16("a\rb\r"), "utf-16le", ["a", "b"]],
-  ["1\0a\0b\n2\0c\0d\n", "utf-8", ["1\0a\0b", "2\0c\0d"]],
-  ["abcd\0\nef\0\n", "utf-8", ["abcd\0", "ef\0"]],
+  ["a\0b\0\nc\0\n", "utf-8", ["a\0b\0", "c\0"]],
 ])("%j is read as %s only if the property or a saved position says so", async (content, encoding, texts) => {
   const bytes = Buffer.from(content);
   for (const longest of [1, 100]) {
@@ -140,7 +139,7 @@ test.each([
     expect(await linesIn(cut, encoding)).toEqual({ texts });
     expect(await linesIn(cut, undefined, { encoding })).toEqual({ texts });
   }
-  expect(await linesIn([bytes])).toEqual({ texts: [], error: expect.stringMatching(/^f has a zero byte.*'encoding'/) });
+  expect(await linesIn([bytes])).toEqual({ texts: [], error: expect.stringMatching(/^f has zero bytes.*'encoding'/) });
 });
 
 test.each([
@@ -153,6 +152,9 @@ test.each([
 
 test.each([
   ["10%\r20%\ndone\n", ["10%\r20%", "done"]],
+  ["1\0a\0b\n2\0c\0d\n", ["1\0a\0b", "2\0c\0d"]],
+  ["abcd\0\nef\0\n", ["abcd\0", "ef\0"]],
+  ["cut\0\0\0short\nb\n", ["cut\0\0\0short", "b"]],
   ["a\nb\0c\n", ["a", "b\0c"]],
   ["a\n\0\0\0b\n", ["a", "\0\0\0b"]],
 ])("the lines of %j", async (content, texts) => {

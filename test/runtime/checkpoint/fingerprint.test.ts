@@ -77,3 +77,18 @@ test("columns that are built on each other do not double its length, and still c
   expect(one.join().length).toBeLessThan(1000);
   expect(one).not.toEqual(other);
 });
+
+test("state fits a script that has since had to name UTF-16, and no other change of encoding", async () => {
+  const script = (properties) =>
+    `CREATE STREAM s (n INT) FROM FILE '*.txt' EVENT FORMAT 'delimited' ${properties}; SELECT n FROM s`;
+  const flow = await site(script(""), { "1.txt": Buffer.from("\ufeff1\n", "utf16le") }, [
+    "--output=out",
+    "--format=delimited",
+  ]);
+  await flow.run();
+  flow.write("2.txt", Buffer.from("2\n", "utf16le"));
+  await flow.compile(script("PROPERTIES ('encoding' = 'shift_jis')"));
+  expect((await flow.run()).stderr).toContain("it was saved by another query");
+  await flow.compile(script("PROPERTIES ('encoding' = 'utf-16le')"));
+  expect([(await flow.run()).code, flow.lines("out")]).toEqual([0, ["1", "2"]]);
+});
