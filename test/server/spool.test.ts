@@ -12,7 +12,7 @@ const NEVER = new AbortController().signal;
 
 function openSpool(folder) {
   const spool = new Spool(1, folder, OPTIONS);
-  const reader = { hear() {}, tell() {} };
+  const reader = { receive() {}, tell() {} };
   spool.subscribe(reader, 0);
   return { spool, reader };
 }

@@ -14,7 +14,7 @@ const NOW = 1_800_000_000_000;
 function topic() {
   const notices = [];
   const states = new PartitionStates();
-  const time = new LiveTime({ stream: "t", idle: 1000, notice: (notice) => notices.push(notice) });
+  const time = new LiveTime({ stream: "t", idle: 1000, heapLimit: 2 ** 30, notice: (notice) => notices.push(notice) });
   time.partitions.statuses = states.byName;
   time.pass(NOW, 0);
   const atEnd = (partitions) => {
