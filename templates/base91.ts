@@ -1,5 +1,5 @@
 // Bytes as printable ASCII that a string literal holds without escapes. Two characters carry 13 bits, lowest first.
-// Base 64 would make each flow 11 KB larger.
+// Base 64 would make each flow 12 KB larger.
 
 const BASE = 91;
 /** The digits are `#` to `}`, with `~` in place of the backslash. */

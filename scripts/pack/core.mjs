@@ -7,7 +7,7 @@ import { SHARED_AT, sharedExportsPlugin } from "../../dist/compiler/bundle/share
 
 /** The runtime loads this with `import()`, but nearly every run needs it. */
 const FILE_SOURCE = "runtime/connectors/file/source.js";
-/** What most queries use: the default format, and times. In the core, it takes 8 KB less than bundled for the query. */
+/** What most queries use: the default format, and times. In the core, it takes 6 KB less than bundled for the query. */
 const COMMON_NAMES = ["delimitedFraming", "FieldEnds", "TextField", "TimeField", "TimeReader", "columnTime", "intText"];
 /** The core uses little of these, and no state or class of theirs. So a query that needs more has its own copy. */
 const UNSHARED = /^runtime\/(?:core\/values\/(?:long|precise)|operators\/watermarks\/partition-time)\.js$/;
