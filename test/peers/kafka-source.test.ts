@@ -223,7 +223,14 @@ describe("offsets are not committed", () => {
     await says(flow, "reading all");
     await kafka.produce(topic, values(1, 2));
     await sees(flow, [1, 2]);
-    await new Promise((resolve) => setTimeout(resolve, 2500));
+    // A flow that began later has the time to join its group and commit twice.
+    const other = await kafka.topic();
+    const witness = await startFlow(numbers(other));
+    await says(witness, "reading all");
+    for (const count of [1, 2]) {
+      await kafka.produce(other, values(count));
+      await commits(witness, { 0: count });
+    }
     expect(await kafka.committed(groupOf(flow))).toEqual({ 0: 0 });
     await flow.stop();
     expect(await kafka.committed(groupOf(flow))).toEqual({ 0: 2 });
