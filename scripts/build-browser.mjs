@@ -22,15 +22,17 @@ const withoutNode = {
   },
 };
 
-await build({
-  absWorkingDir: ROOT,
-  entryPoints: ["compiler/browser.ts"],
-  outfile: "dist/browser/rtsqlc.js",
-  bundle: true,
-  minify: true,
-  platform: "browser",
-  format: "esm",
-  target: "es2023",
-  inject: [STAND_INS],
-  plugins: [withoutNode],
-});
+export async function buildForBrowsers() {
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: ["compiler/browser.ts"],
+    outfile: "dist/browser/rtsqlc.js",
+    bundle: true,
+    minify: true,
+    platform: "browser",
+    format: "esm",
+    target: "es2023",
+    inject: [STAND_INS],
+    plugins: [withoutNode],
+  });
+}

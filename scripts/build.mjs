@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import peggy from "peggy";
+import { buildForBrowsers } from "./build-browser.mjs";
 import { buildKernels } from "./build-kernels.mjs";
 import { buildSpecParser } from "./build-spec-parser.mjs";
 import { minify } from "./pack/minify.mjs";
@@ -59,3 +60,5 @@ for (const program of ["flumebase", "rtsqlc"]) {
   });
 }
 chmodSync("dist/bin/bundled/rtsqlc.js", 0o755);
+
+await buildForBrowsers();

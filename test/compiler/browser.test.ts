@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { createContext, runInContext } from "node:vm";
@@ -36,9 +35,8 @@ const STAND_INS = [
   [avro("whole"), "undefined type name: whole"],
 ];
 
-execFileSync(process.execPath, ["scripts/build-browser.mjs"], { cwd: ROOT });
 const { outputFiles } = buildSync({
-  stdin: { contents: 'export * from "rtsqlc/browser";', resolveDir: ROOT },
+  stdin: { contents: 'export * from "rtsqlc";', resolveDir: ROOT },
   bundle: true,
   platform: "browser",
   globalName: "rtsqlc",
