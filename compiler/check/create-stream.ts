@@ -1,6 +1,6 @@
 import { SpecError } from "../../runtime/api/specs/syntax.js";
 import { isGlob } from "../../runtime/connectors/common/files/glob.js";
-import { fileSpec, type SourceSpec, sourceSpec } from "../../runtime/connectors/source-spec.js";
+import { capabilitiesOf, fileSpec, type SourceSpec, sourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Format } from "../ir/format.js";
@@ -70,7 +70,7 @@ function checkTableSource(
   source: SourceSpec,
   diagnostics: Diagnostics,
 ): void {
-  if (sourceKind !== "FILE" || source.kind === "stdin") {
+  if (sourceKind !== "FILE" || !capabilitiesOf(source).table) {
     diagnostics.error(
       "bad-source",
       span,

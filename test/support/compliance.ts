@@ -26,7 +26,8 @@ export async function checkSource(kind, { from, args = [], store, send, select =
   expect(sourcePermissions(spec).some((each) => each.kind === "listen")).toBe(listens);
   expect(sourcePermissions(spec)).not.toEqual([]);
   const asTable = `CREATE TABLE t (line STRING) ${from}`;
-  expect(table ? translate(asTable).warnings : compileError(asTable).diagnostics).toHaveLength(table ? 0 : 1);
+  if (table) expect(() => translate(asTable)).not.toThrow();
+  else expect(compileError(asTable).message).toContain("a table is read whole");
 
   const place = await site(sql, {}, [...args, "--output=out", "--format=delimited", RARELY]);
   expect((await place.run(["--explain"])).stdout).toContain(describeSource(spec));
