@@ -19,7 +19,9 @@ describe("a named flow", () => {
       expect(timedRows(shell)).toEqual(["59999\tzoë\t9007199254740993\t[2000.000000]\t18014398509481984"]),
     );
     await shell.say("\\D 1");
-    await eventually(() => expect(shell.stderr).toMatch(/flow 1, which it reads, was dropped.*\nflow 2: dropped/));
+    // The mark that ends `say` may come between the two lines.
+    const flowLines = () => shell.stderr.replace(/^rtsql:.*\\mark.*\n/gm, "");
+    await eventually(() => expect(flowLines()).toMatch(/flow 1, which it reads, was dropped.*\nflow 2: dropped/));
     expect(await shell.say("\\f")).toBe("Watch?\tFlowId\tStream\tQuery\n");
   });
 
