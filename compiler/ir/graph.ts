@@ -1,3 +1,5 @@
+import type { LeafSinkSpec } from "../../runtime/connectors/registry.js";
+import { leavesOf } from "../../runtime/connectors/sink-spec.js";
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import { expressionPartsOf, hasSlack, inputsOf, keepsTime } from "./node.js";
 import { kindOf } from "./node-kinds.js";
@@ -73,4 +75,9 @@ export function sourcesIn({ nodes }: Plan): SourceSpec[] {
 export function functionsIn({ nodes }: Plan): UserFunction[] {
   const called = nodes.flatMap(expressionPartsOf).flatMap(({ part }) => (part.kind === "user" ? part.definition : []));
   return [...new Map(called.map((definition) => [definition.name, definition])).values()];
+}
+
+/** The sinks that the script names, with fan-outs and failovers taken apart. */
+export function sinksIn({ nodes }: Plan): LeafSinkSpec[] {
+  return nodes.flatMap((node) => (node.kind === "output" && node.sink ? leavesOf(node.sink) : []));
 }

@@ -1,13 +1,14 @@
 // What a plan may hold that others should not see.
+
 import { sinkDescriptor, sourceDescriptor } from "../../runtime/connectors/registry.js";
 import type { SinkSpec } from "../../runtime/connectors/sink-spec.js";
-import { isGroup, isLocal, leavesOf, remoteDescriptor } from "../../runtime/connectors/sink-spec.js";
+import { isGroup, isLocal, remoteDescriptor } from "../../runtime/connectors/sink-spec.js";
+import { sinksIn } from "./graph.js";
 import type { Plan } from "./plan.js";
 
 /** Whether a sink's spec has a part that messages hide. */
-export function holdsSecret({ nodes }: Plan): boolean {
-  const sinks = nodes.flatMap((node) => (node.kind === "output" && node.sink ? leavesOf(node.sink) : []));
-  return sinks.some((sink) => !isLocal(sink) && remoteDescriptor(sink).holdsSecret?.(sink));
+export function holdsSecret(plan: Plan): boolean {
+  return sinksIn(plan).some((sink) => !isLocal(sink) && remoteDescriptor(sink).holdsSecret?.(sink));
 }
 
 function redactSink(spec: SinkSpec): SinkSpec {

@@ -5,10 +5,7 @@ import { PLAIN_STREAM } from "../../api/connector.js";
 import { SpecError } from "../../api/specs/syntax.js";
 import { alternativesOf } from "../common/files/glob.js";
 import type { HdfsSpec } from "./spec.js";
-
-function urlOf({ scheme, authority, file }: HdfsSpec): string {
-  return `${scheme}://${authority}${file}`;
-}
+import { urlOf } from "./spec.js";
 
 function parse(scheme: string, authority: string, path: string): HdfsSpec {
   if (!/^[\w.:[\]-]+$/.test(authority) || !URL.canParse(`http://${authority}`)) {

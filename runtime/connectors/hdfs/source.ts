@@ -14,6 +14,7 @@ import { partsSource } from "../common/files/parts.js";
 import { jsonOf } from "../common/net/json-answer.js";
 import { type Answer, WebClient } from "../common/net/web-client.js";
 import type { HdfsSpec } from "./spec.js";
+import { urlOf } from "./spec.js";
 
 /** Hadoop 3's, then Hadoop 2's. */
 const WEB_PORTS = { http: [9870, 50070], https: [9871, 50470] };
@@ -47,7 +48,6 @@ class Denial extends Error {
 class Unavailable extends Error {}
 
 export async function openHdfs(spec: HdfsSpec, options: SourceOptions): Promise<Source> {
-  const nameOf = (file: string): string => `${spec.scheme}://${spec.authority}${file}`;
   try {
     const hdfs = await findNameNode(spec, options);
     const files = await findFiles(hdfs, spec.file);
@@ -56,11 +56,11 @@ export async function openHdfs(spec: HdfsSpec, options: SourceOptions): Promise<
       Math.min(READ_AHEAD_BYTES.each, Math.floor(READ_AHEAD_BYTES.together / files.length)),
     );
     return partsSource(
-      files.map(([file, status]) => partOf(hdfs, file, nameOf(file), status, ahead)),
+      files.map(([file, status]) => partOf(hdfs, file, urlOf({ ...spec, file }), status, ahead)),
       options.restored?.position,
     );
   } catch (error) {
-    throw new Error(`cannot read ${nameOf(spec.file)}: ${causeOf(error)}`);
+    throw new Error(`cannot read ${urlOf(spec)}: ${causeOf(error)}`);
   }
 }
 

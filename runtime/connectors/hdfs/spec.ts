@@ -5,3 +5,7 @@ export interface HdfsSpec {
   /** From the root. It may be a glob. */
   readonly file: string;
 }
+
+export function urlOf({ scheme, authority, file }: HdfsSpec): string {
+  return `${scheme}://${authority}${file}`;
+}
