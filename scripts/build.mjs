@@ -8,17 +8,18 @@ import { buildKernels } from "./build-kernels.mjs";
 import { buildSpecParser } from "./build-spec-parser.mjs";
 import { minify } from "./pack/minify.mjs";
 
-const grammar = "compiler/parse/grammar.peggy";
+// The first file has the start rule, and what the others' actions share.
+const grammar = ["statements", "queries", "from", "windows", "expressions", "calls", "types", "tokens"].map((name) => {
+  const source = `compiler/parse/grammar/${name}.peggy`;
+  return { source, text: readFileSync(source, "utf8") };
+});
 const parser = "compiler/parse/grammar.js";
 const specParser = "runtime/api/specs/grammar.js";
 const page = "runtime/node/live-view/page.js";
 const kernels = "runtime/formats/simd/binary.js";
 const prebuilt = "compiler/bundle/prebuilt.js";
 
-writeFileSync(
-  parser,
-  peggy.generate(readFileSync(grammar, "utf8"), { grammarSource: grammar, output: "source", format: "es" }),
-);
+writeFileSync(parser, peggy.generate(grammar, { output: "source", format: "es" }));
 
 buildSpecParser(specParser);
 await buildKernels(kernels);

@@ -20,6 +20,8 @@ export interface ExpressionContext {
   /** 0 for `window_start()`, and 1 for `window_end()`. */
   bound(span: Span, index: number): Expr | undefined;
   overWindow(node: ExpressionOf<"call">, definition: WindowFunction): Expr | undefined;
+  /** `operand` is what a quantified comparison compares. Absent where no subquery may stand. */
+  subquery?(node: ExpressionOf<"subquery" | "quantified">, operand: Operand | undefined): Expr | undefined;
   /** An attribute, the host or the priority. */
   eventProperty(span: Span, expr: Expr): Expr | undefined;
 }

@@ -72,6 +72,9 @@ export class ExpressionChecker implements OperandChecker {
         return this.check(node.operand);
       case "call":
         return checkFunctionCall(node, this, this.context, this.catalog);
+      case "subquery":
+      case "quantified":
+        return this.subquery(node);
       case "isNull":
         return this.operator(node.negated ? "IS NOT NULL" : "IS NULL", node, this.operands([node.operand]));
       case "unary":
@@ -117,6 +120,13 @@ export class ExpressionChecker implements OperandChecker {
   ): Expr | undefined {
     const callable = (OPERATORS.get(name) ?? FUNCTIONS.get(name)) as Callable;
     return operands && checkCall(operands, { callable, label, span, diagnostics: this.diagnostics });
+  }
+
+  private subquery(node: ExpressionOf<"subquery" | "quantified">): Expr | undefined {
+    const operands = this.operands(node.kind === "quantified" ? [node.operand] : []);
+    if (this.context.subquery !== undefined) return operands && this.context.subquery(node, operands[0]);
+    const hint = "select it with AS in a nested SELECT, and use that name here";
+    return this.diagnostics.error("misplaced-subquery", node.span, "a subquery cannot stand here", hint);
   }
 
   private cast(operand: Expression, type: Type, { span }: Expression): Expr | undefined {

@@ -1,5 +1,6 @@
 // The FROM clause: its streams, and what is joined to them.
 
+import type { Span } from "../diagnostics/diagnostic.js";
 import { MAX_QUERY_DEPTH } from "../language/limits.js";
 import type { QueryExpression, Select, StreamReference, Unnest } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
@@ -7,6 +8,7 @@ import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
+import { checkFileReference } from "./file-reference.js";
 import type { From } from "./from-item.js";
 import { carried } from "./from-item.js";
 import { checkJoin } from "./join.js";
@@ -33,8 +35,9 @@ export function checkFrom(select: Select, windows: Windows, catalog: Catalog, ch
     );
   }
   return select.joins.reduce((left, join) => {
+    if (join.kind === "timestampBy") return refuse(join.span, catalog);
     const [qualifier, span] =
-      join.kind === "join" ? [qualifierOf(join.right), join.right.span] : [join.alias.value, join.alias.span];
+      join.kind === "join" ? [qualifierOf(join.right), join.right.span] : [join.alias?.value ?? null, join.alias?.span];
     const right = join.kind === "join" ? checkReference(join.right, catalog, checkQuery) : UNKNOWN;
     if (qualifier !== null && left.bindings.some((binding) => binding.qualifier === qualifier)) {
       return (
@@ -50,7 +53,12 @@ export function checkFrom(select: Select, windows: Windows, catalog: Catalog, ch
   }, first);
 }
 
+function refuse(span: Span, catalog: Catalog): From {
+  return catalog.diagnostics.error("syntax", span, "this form of FROM is not supported") ?? UNKNOWN;
+}
+
 function qualifierOf(reference: StreamReference): string | null {
+  if (!("alias" in reference)) return null;
   return (reference.alias ?? (reference.kind === "stream" ? reference.name : null))?.value ?? null;
 }
 
@@ -63,14 +71,22 @@ function checkReference(reference: StreamReference, catalog: Catalog, checkQuery
       "add one after it: (SELECT ...) AS name",
     );
   }
+  if (reference.kind === "oneRow" || reference.kind === "joined" || reference.kind === "windowTable")
+    return refuse(reference.span, catalog);
   const relation =
-    reference.kind === "stream" ? catalog.findStream(reference.name) : checkQuery(reference.query, catalog);
+    reference.kind === "stream"
+      ? catalog.findStream(reference.name)
+      : "query" in reference
+        ? checkQuery(reference.query, catalog)
+        : checkFileReference(reference, catalog);
   const qualifier = qualifierOf(reference);
   const bindings = relation?.columns.map((column) => ({ qualifier, name: column.name, column })) ?? [];
   return { relation, bindings, incomplete: relation === undefined };
 }
 
-function checkUnnest(left: From, { list: node, alias, column: name }: Unnest, catalog: Catalog): From {
+function checkUnnest(left: From, { list: node, alias, columns: names, span }: Unnest, catalog: Catalog): From {
+  if (alias === null) return refuse(span, catalog);
+  const name = names[0] ?? alias;
   const { diagnostics } = catalog;
   const { relation: from, incomplete } = left;
   const context = plainContext(new Scope(left.bindings, diagnostics, { incomplete }), "UNNEST", diagnostics);

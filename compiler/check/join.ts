@@ -17,6 +17,7 @@ import type { Windows } from "./windows.js";
 export function checkJoin(left: From, right: From, join: Join, windows: Windows, catalog: Catalog): From {
   const { diagnostics } = catalog;
   const { type } = join;
+  if (join.on === null) return diagnostics.error("bad-join", join.span, "a join needs ON") ?? left;
   const sides = [
     carried(left, type === "right" || type === "full", catalog),
     carried(right, type === "left" || type === "full", catalog),

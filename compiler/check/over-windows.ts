@@ -13,6 +13,7 @@ import type { Grouping } from "./grouping.js";
 import { type Relation, type Step, windowBehind } from "./relation.js";
 import { slackSetting } from "./settings.js";
 import type { Windows } from "./windows.js";
+import { rangeOf } from "./windows.js";
 
 interface Frame {
   readonly keys: readonly Expr[];
@@ -91,27 +92,26 @@ export class OverWindows {
       const hint = "add OVER (PARTITION BY key RANGE INTERVAL 1 HOUR PRECEDING) after it";
       return diagnostics.error("missing-window", span, `${callable.name} needs a range to look back within`, hint);
     }
+    const written =
+      over.base === null ? rangeOf(over) : ({ kind: "named", name: over.base, span: over.base.span } as const);
+    if (written === undefined)
+      return diagnostics.error("bad-window", over.span, `${callable.name} needs a range to look back within`);
     const checker = new ExpressionChecker(this.grouping, catalog);
     const site = { callable, label: callable.name, span, diagnostics };
     const [operands, partition, range] = [
       checker.operands(node.args),
       checker.operands(over.partition),
-      this.windows.range(over.window, [this.from], "OVER (...)"),
+      this.windows.range(written, [this.from], "OVER (...)"),
     ];
     const call =
       checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
     if (range?.following)
-      return diagnostics.error(
-        "bad-window",
-        over.window.span,
-        `${callable.name} only looks back`,
-        "leave out FOLLOWING",
-      );
+      return diagnostics.error("bad-window", written.span, `${callable.name} only looks back`, "leave out FOLLOWING");
     if (call === undefined || partition === undefined || range === undefined) return undefined;
 
     const window = this.grouping.window ?? (this.from && windowBehind(this.from));
     const offset = Number(constantsOf(call.args)[1] ?? 1);
-    if (call.args.length > 0) warnOfShortLag({ offset, ...range }, window, over.window.span, diagnostics);
+    if (call.args.length > 0) warnOfShortLag({ offset, ...range }, window, written.span, diagnostics);
 
     const shape = { keys: partition.map(({ expr }) => expr), preceding: range.preceding };
     const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, OverWindowCall>() };

@@ -1,4 +1,5 @@
 // A query in any of its forms: SELECT, UNION ALL and WITH.
+
 import { plural } from "../../runtime/core/printable.js";
 import { isNumeric, type Type, typeName } from "../../runtime/core/values/type.js";
 import type { Span } from "../diagnostics/diagnostic.js";
@@ -6,7 +7,7 @@ import { columnRef } from "../ir/expr.js";
 import { placeOf } from "../ir/place.js";
 import type { Column, Expr } from "../ir/plan.js";
 import { MAX_QUERY_DEPTH } from "../language/limits.js";
-import type { QueryExpression, Union, With } from "../parse/ast.js";
+import type { QueryExpression, SetOperation, With } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import { commonType } from "../types/promotion.js";
 import { promote } from "./call.js";
@@ -19,6 +20,7 @@ import { checkSelect } from "./select.js";
 /** `distinct`: the columns will be a named stream's, so that no two may share a name. */
 export function checkQuery(query: QueryExpression, catalog: Catalog, distinct: boolean = false): Relation | undefined {
   if (query.kind === "with") return checkWith(query, catalog, distinct);
+  if (query.kind === "values") return catalog.diagnostics.error("syntax", query.span, "VALUES is not supported");
   const relation =
     query.kind === "select" ? checkSelect(query, catalog, distinct, checkQuery) : checkUnion(query, catalog, distinct);
   if (relation === undefined || depthOf(relation) <= MAX_QUERY_DEPTH) return relation;
@@ -61,7 +63,7 @@ function valuesOf(arms: readonly Relation[], { definitions, diagnostics }: Catal
 }
 
 /** The columns have the first arm's names, and the types to which those of all arms promote. */
-function checkUnion({ arms }: Union, catalog: Catalog, distinct: boolean): Relation | undefined {
+function checkUnion({ arms }: SetOperation, catalog: Catalog, distinct: boolean): Relation | undefined {
   const { diagnostics } = catalog;
   const relations = arms.map((arm, index) => checkQuery(arm, catalog, distinct && index === 0));
   if (!relations.every((relation) => relation !== undefined)) return undefined;

@@ -1,29 +1,18 @@
 import { formatDuration } from "../../runtime/core/duration.js";
-import { isNumeric, typeName } from "../../runtime/core/values/type.js";
 import type { JoinRange } from "../../runtime/operators/joins/window-join.js";
 import type { Calendar, WindowShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
-import { MAX_BUCKETS, MAX_INTERVAL_YEARS } from "../language/limits.js";
-import { foldExpression } from "../library/fold-constants.js";
-import { UNIT_MILLIS } from "../library/intervals.js";
-import type { Interval, Select, TimeUnit, Window, WindowShape as Written } from "../parse/ast.js";
+import { MAX_BUCKETS } from "../language/limits.js";
+import { UNIT_MILLIS, UNIT_MONTHS } from "../library/intervals.js";
+import type { Select, Window, WindowSpec, WindowShape as Written } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";
-import { ExpressionChecker } from "./expression.js";
+import type { Length } from "./interval-length.js";
+import { millisIn, monthsIn } from "./interval-length.js";
 import { isTable, type Relation, upstreamOf } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { bucketsSetting, isContinuous } from "./settings.js";
-
-const UNIT_MONTHS: Partial<Record<TimeUnit, number>> = { MONTH: 1, YEAR: 12 };
-
-type Length = readonly [written: Interval, millis: number];
-
-/** Undefined unless the length is written in months or years, and is a whole number of months. */
-function monthsIn([{ unit }, millis]: Length): number | undefined {
-  const months = (millis * (UNIT_MONTHS[unit] ?? Number.NaN)) / UNIT_MILLIS[unit];
-  return Number.isInteger(months) ? months : undefined;
-}
 
 /** The windows of one SELECT, in milliseconds. */
 export class Windows {
@@ -40,7 +29,12 @@ export class Windows {
       "window",
       this.diagnostics,
     );
-    this.named = new Map(windows.map(({ name, shape }) => [name.value, this.shape(shape)]));
+    this.named = new Map(
+      windows.map(({ name, shape }) => [
+        name.value,
+        this.shape(shape.kind === "spec" ? (rangeOf(shape) as Written) : shape),
+      ]),
+    );
   }
 
   /** `inputs` are what the window is over. */
@@ -66,12 +60,13 @@ export class Windows {
   private shape(written: Written): WindowShape | undefined {
     const { span } = written;
     if (written.kind === "session") {
-      const gap = this.wide(this.millis(written.gap), span);
+      const gap = this.wide(millisIn(written.gap, this.catalog), span);
       return gap === undefined ? undefined : { kind: "session", gap };
     }
     if (written.kind === "hop") {
-      const width = this.wide(this.millis(written.width), span);
-      const every = written.every === null ? width : this.wide(this.millis(written.every), written.every.span);
+      const width = this.wide(millisIn(written.width, this.catalog), span);
+      const every =
+        written.every === null ? width : this.wide(millisIn(written.every, this.catalog), written.every.span);
       if (width === undefined || every === undefined) return undefined;
       if (width / every <= MAX_BUCKETS) {
         const calendar = this.calendar([written.width, width], [written.every ?? written.width, every]);
@@ -84,8 +79,8 @@ export class Windows {
         "lengthen the interval after EVERY",
       );
     }
-    const preceding = this.millis(written.preceding);
-    const following = written.following === null ? 0 : this.millis(written.following);
+    const preceding = millisIn(written.preceding, this.catalog);
+    const following = written.following === null ? 0 : millisIn(written.following, this.catalog);
     if (preceding === undefined || following === undefined || !this.wide(preceding + following, span)) return undefined;
     const step = Math.max(1, Math.floor((preceding + following) / bucketsSetting(this.catalog)));
     return { kind: "rolling", preceding, following, step, continuous: isContinuous(this.catalog) };
@@ -114,34 +109,6 @@ export class Windows {
     );
   }
 
-  private millis({ amount, unit }: Interval): number | undefined {
-    const fail = (message: string, hint?: string): undefined =>
-      this.diagnostics.error("bad-window", amount.span, message, hint);
-    const notConstant = (): undefined => fail("an interval must be a constant, such as 10 or 2 * 30");
-    const checked = new ExpressionChecker(
-      {
-        column: notConstant,
-        aggregate: notConstant,
-        bound: notConstant,
-        overWindow: notConstant,
-        eventProperty: notConstant,
-      },
-      this.catalog,
-    ).check(amount);
-    if (checked === undefined) return undefined;
-    if (!isNumeric(checked.type))
-      return fail(`an interval needs a number, not ${typeName(checked.type)}`, "write it without quotes");
-    const folded = foldExpression(checked);
-    if (folded.kind !== "constant" || folded.text === null) return notConstant();
-    const millis = Number(folded.text) * UNIT_MILLIS[unit];
-    if (!(millis >= 0)) return fail("an interval cannot be negative");
-    if (millis > MAX_INTERVAL_YEARS * UNIT_MILLIS.YEAR)
-      return fail(`an interval is at most ${MAX_INTERVAL_YEARS} years`);
-    return Math.abs(millis - Math.round(millis)) <= millis * 1e-15
-      ? Math.round(millis)
-      : fail("an interval must be whole milliseconds");
-  }
-
   private warnOfUntimedFile(window: Window, inputs: readonly (Relation | undefined)[]): void {
     const relations = inputs.flatMap((input) => (input === undefined ? [] : [input, ...upstreamOf(input)]));
     const file = relations.find(
@@ -160,4 +127,15 @@ export class Windows {
       "name a TIMESTAMP column with PROPERTIES ('timestamp.col' = '...')",
     );
   }
+}
+
+/** FlumeBase's range that a call's window spells, if it spells one. */
+export function rangeOf({ order, frame }: WindowSpec): Written | undefined {
+  if (order.length > 0 || frame?.units !== "RANGE") return undefined;
+  const { start, end, span } = frame;
+  if (start.kind !== "duration" || start.following) return undefined;
+  if (end.kind === "current") return { kind: "range", preceding: start.length, following: null, span };
+  return end.kind === "duration" && end.following
+    ? { kind: "range", preceding: start.length, following: end.length, span }
+    : undefined;
 }

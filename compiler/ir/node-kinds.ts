@@ -1,6 +1,6 @@
 // What the passes know about each kind of plan node. A new kind needs an entry here, and `tsc` then points at the
 // switches that print it and emit it.
-import type { Column, Expr, JoinInput, JoinNode, LookupNode, PlanNode, Projection } from "./plan.js";
+import type { AggregateCall, Column, Expr, JoinInput, JoinNode, LookupNode, PlanNode, Projection } from "./plan.js";
 
 export interface Input {
   readonly input: number;
@@ -42,6 +42,17 @@ export interface NodeKind<Node> {
 
 export function mapProjections(projections: readonly Projection[], input: number, change: ExprMapper): Projection[] {
   return projections.map(({ column, expr }) => ({ column, expr: change(expr, input) }));
+}
+
+export function mapArguments(call: AggregateCall, change: (expr: Expr) => Expr): AggregateCall {
+  return {
+    ...call,
+    argument: call.argument && change(call.argument),
+    ...(call.by && { by: change(call.by) }),
+    ...(call.rest && { rest: call.rest.map(change) }),
+    ...(call.order && { order: call.order.map((key) => ({ ...key, expr: change(key.expr) })) }),
+    ...(call.filter && { filter: change(call.filter) }),
+  };
 }
 
 const unchanged = <Node>(node: Node): Node => node;
@@ -91,12 +102,7 @@ const NODE_KINDS: { readonly [Node in PlanNode as Node["kind"]]: NodeKind<Node> 
     projectsInputs: false,
     mapInputs: oneInput,
     mapExpressions(node, change) {
-      const aggregates = node.aggregates.map((call) => ({
-        ...call,
-        argument: call.argument && change(call.argument, node.input),
-        ...(call.by && { by: change(call.by, node.input) }),
-        ...(call.filter && { filter: change(call.filter, node.input) }),
-      }));
+      const aggregates = node.aggregates.map((call) => mapArguments(call, (expr) => change(expr, node.input)));
       return { ...node, keys: mapProjections(node.keys, node.input, change), aggregates };
     },
     derivedColumns: ({ keys, aggregates }) => [

@@ -88,6 +88,15 @@ export interface ProjectNode {
   readonly projections: readonly Projection[];
 }
 
+export interface SortDirection {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export interface SortExpr extends SortDirection {
+  readonly expr: Expr;
+}
+
 export interface AggregateCall {
   readonly column: Column;
   readonly name: string;
@@ -97,6 +106,10 @@ export interface AggregateCall {
   readonly parameter?: number;
   /** For `max_by` and `min_by`: what decides whose argument is given. */
   readonly by?: Expr;
+  /** Any further arguments, such as the separator of `string_agg`. */
+  readonly rest?: readonly Expr[];
+  /** The order in which the call takes its values. */
+  readonly order?: readonly SortExpr[];
   readonly distinct?: true;
   readonly filter?: Expr;
   /** The call takes only the events in a rolling row's own bucket. */
@@ -189,11 +202,9 @@ export interface OverWindowNode extends ProjectedInput, StatefulNode {
   readonly slack: number | null;
 }
 
-export interface SortColumn {
+export interface SortColumn extends SortDirection {
   /** One of the step's own. */
   readonly column: Column;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
 }
 
 /** Sorts the rows of each window, and keeps the first `count`. */

@@ -27,8 +27,22 @@ export type Expression = { readonly span: Span } & (
       readonly args: readonly Expression[];
       readonly star: boolean;
       readonly distinct: boolean;
+      /** The ORDER BY after the arguments. */
+      readonly order: readonly SortKey[];
+      /** The ORDER BY of WITHIN GROUP. */
+      readonly within: readonly SortKey[];
+      readonly ignoreNulls: boolean;
       readonly filter: Expression | null;
-      readonly over: { readonly partition: readonly Expression[]; readonly window: Window } | null;
+      readonly over: WindowSpec | null;
+    }
+  | { readonly kind: "subquery"; readonly exists: boolean; readonly query: QueryExpression }
+  /** A comparison with ANY or ALL of a query's rows. `IN (SELECT ...)` is `= ANY`. */
+  | {
+      readonly kind: "quantified";
+      readonly operand: Expression;
+      readonly operator: BinaryOperator;
+      readonly all: boolean;
+      readonly query: QueryExpression;
     }
   | { readonly kind: "cast"; readonly operand: Expression; readonly type: Type }
   | {
@@ -59,16 +73,51 @@ export type Expression = { readonly span: Span } & (
 export type ExpressionOf<Kind extends Expression["kind"]> = Extract<Expression, { kind: Kind }>;
 
 export type SelectItem = { readonly span: Span } & (
-  | { readonly kind: "star"; readonly qualifier: Text | null }
+  | {
+      readonly kind: "star";
+      readonly qualifier: Text | null;
+      readonly exclude: readonly ExpressionOf<"column">[];
+      readonly replace: readonly { readonly expression: Expression; readonly name: Text }[];
+    }
   | { readonly kind: "expression"; readonly expression: Expression; readonly alias: Text | null }
 );
 
-export type StreamReference = { readonly span: Span; readonly alias: Text | null } & (
-  | { readonly kind: "stream"; readonly name: Text }
-  | { readonly kind: "nested"; readonly query: QueryExpression }
-  /** The rows of a union, or of a query in parentheses, that ORDER BY or LIMIT follows. */
-  | { readonly kind: "result"; readonly query: QueryExpression }
+/** `AS alias (columns)`. */
+export interface Names {
+  readonly alias: Text | null;
+  readonly columns: readonly Text[];
+}
+
+export type StreamReference = { readonly span: Span } & (
+  | (Names &
+      (
+        | { readonly kind: "stream"; readonly name: Text }
+        | { readonly kind: "file"; readonly path: Text }
+        | {
+            readonly kind: "function";
+            readonly name: Text;
+            readonly args: readonly { readonly name: Text | null; readonly value: Expression }[];
+          }
+        /** Flink's `TABLE(TUMBLE(...))` and its like. */
+        | {
+            readonly kind: "windowTable";
+            readonly name: Text;
+            readonly data: StreamReference;
+            readonly partition: readonly ExpressionOf<"column">[];
+            readonly time: ExpressionOf<"column">;
+            readonly lengths: readonly { readonly name: Text | null; readonly length: Interval }[];
+          }
+        | { readonly kind: "nested"; readonly query: QueryExpression }
+        /** The rows of a union, or of a query in parentheses, that ORDER BY or LIMIT follows. */
+        | { readonly kind: "result"; readonly query: QueryExpression }
+      ))
+  /** Joins in parentheses, or after a comma. */
+  | ({ readonly kind: "joined" } & FromClause)
+  /** What a SELECT with no FROM reads. */
+  | { readonly kind: "oneRow" }
 );
+
+export type ReferenceOf<Kind extends StreamReference["kind"]> = Extract<StreamReference, { kind: Kind }>;
 
 export type TimeUnit = "MILLISECOND" | "SECOND" | "MINUTE" | "HOUR" | "DAY" | "WEEK" | "MONTH" | "YEAR";
 
@@ -87,21 +136,63 @@ export type WindowShape = { readonly span: Span } & (
 
 export type Window = WindowShape | { readonly kind: "named"; readonly name: Text; readonly span: Span };
 
+export type FrameBound = { readonly span: Span } & (
+  | { readonly kind: "current" }
+  | { readonly kind: "unbounded"; readonly following: boolean }
+  | { readonly kind: "duration"; readonly length: Interval; readonly following: boolean }
+  | { readonly kind: "distance"; readonly amount: Expression; readonly following: boolean }
+);
+
+export interface Frame {
+  readonly kind: "frame";
+  readonly units: "ROWS" | "RANGE" | "GROUPS";
+  readonly start: FrameBound;
+  readonly end: FrameBound;
+  readonly span: Span;
+}
+
+/** What follows the OVER of a call. */
+export interface WindowSpec {
+  readonly kind: "spec";
+  /** The named window that it adds to. */
+  readonly base: Text | null;
+  readonly partition: readonly Expression[];
+  readonly order: readonly SortKey[];
+  readonly frame: Frame | null;
+  readonly span: Span;
+}
+
+/** A cross join has neither `on` nor `using`. */
 export interface Join {
   readonly kind: "join";
   readonly type: JoinType;
+  readonly asof: boolean;
   readonly right: StreamReference;
-  readonly on: Expression;
+  readonly on: Expression | null;
+  /** Empty for a natural join. */
+  readonly using: readonly Text[] | null;
   readonly over: Window | null;
   readonly span: Span;
 }
 
-export interface Unnest {
+export interface Unnest extends Names {
   readonly kind: "unnest";
   readonly list: Expression;
-  readonly alias: Text;
-  readonly column: Text;
+  readonly ordinality: boolean;
+  /** LEFT JOIN: a row whose list is empty or NULL is kept. */
+  readonly outer: boolean;
   readonly span: Span;
+}
+
+export interface TimestampBy {
+  readonly kind: "timestampBy";
+  readonly time: Expression;
+  readonly span: Span;
+}
+
+export interface FromClause {
+  readonly from: StreamReference;
+  readonly joins: readonly (Join | Unnest | TimestampBy)[];
 }
 
 export interface SortKey {
@@ -110,35 +201,49 @@ export interface SortKey {
   readonly nullsFirst: boolean;
 }
 
-export interface Select {
+export interface Select extends FromClause {
   readonly kind: "select";
+  readonly distinct: boolean;
+  readonly distinctOn: readonly Expression[];
   readonly items: readonly SelectItem[];
-  readonly from: StreamReference;
-  readonly joins: readonly (Join | Unnest)[];
   readonly where: Expression | null;
   readonly groupBy: readonly Expression[];
   readonly over: Window | null;
   readonly having: Expression | null;
-  readonly windows: readonly { readonly name: Text; readonly shape: WindowShape }[];
+  readonly qualify: Expression | null;
+  readonly windows: readonly { readonly name: Text; readonly shape: WindowShape | WindowSpec }[];
   readonly orderBy: readonly SortKey[];
   readonly limit: Text | null;
+  readonly offset: Text | null;
   readonly span: Span;
 }
 
-export interface Union {
-  readonly kind: "union";
+export interface SetOperation {
+  readonly kind: "setOperation";
+  readonly operator: "UNION" | "INTERSECT" | "EXCEPT";
+  readonly all: boolean;
   readonly arms: readonly QueryExpression[];
+  readonly span: Span;
+}
+
+export interface Values {
+  readonly kind: "values";
+  readonly rows: readonly (readonly Expression[])[];
   readonly span: Span;
 }
 
 export interface With {
   readonly kind: "with";
-  readonly definitions: readonly { readonly name: Text; readonly query: QueryExpression }[];
+  readonly definitions: readonly {
+    readonly name: Text;
+    readonly columns: readonly Text[];
+    readonly query: QueryExpression;
+  }[];
   readonly body: QueryExpression;
   readonly span: Span;
 }
 
-export type QueryExpression = Select | Union | With;
+export type QueryExpression = Select | SetOperation | Values | With;
 
 export interface ColumnDeclaration {
   readonly name: Text;

@@ -1,4 +1,4 @@
-// grammar.js is generated from grammar.peggy by `npm run build`.
+// grammar.js is generated from the files in grammar/ by `npm run build`.
 import type { Statement } from "./ast.js";
 
 export interface ParserOptions {

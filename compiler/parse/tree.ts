@@ -1,17 +1,22 @@
 // The parse tree as EXPLAIN prints it.
+
 import { formatType } from "../../runtime/core/values/type.js";
 import type {
   Expression,
+  FrameBound,
+  FromClause,
   Interval,
-  Join,
+  Names,
   Query,
   QueryExpression,
   Select,
+  SelectItem,
+  SortKey,
   Statement,
   StreamReference,
   Text,
-  Unnest,
   Window,
+  WindowSpec,
 } from "./ast.js";
 import { quoteName, quoteString } from "./words.js";
 
@@ -82,52 +87,142 @@ function queryTree({ select, into }: Query): Tree {
   return [...bodyTree(select), [`INTO SINK ${quoteString(into.spec.value)}${format}`]];
 }
 
-function bodyTree(query: QueryExpression): Tree {
-  if (query.kind === "select") return selectTree(query);
-  if (query.kind === "union") return ["UNION ALL", ...query.arms.map(bodyTree)];
-  const definitions = query.definitions.map((definition) => aliased(definition.name, bodyTree(definition.query)));
-  return ["WITH", ...definitions, bodyTree(query.body)];
+function renamed({ alias, columns }: Names, tree: Tree): Tree {
+  return alias === null || columns.length === 0
+    ? aliased(alias, tree)
+    : [`AS ${name(alias)} (${columns.map(name).join(", ")})`, tree];
 }
 
-function selectTree({ items, from, joins, where, groupBy, over, having, windows, orderBy, limit }: Select): Tree {
+function bodyTree(query: QueryExpression): Tree {
+  switch (query.kind) {
+    case "select":
+      return selectTree(query);
+    case "setOperation":
+      return [query.all ? `${query.operator} ALL` : query.operator, ...query.arms.map(bodyTree)];
+    case "values":
+      return ["VALUES", ...query.rows.map((row): Tree => ["ROW", ...row.map(expressionTree)])];
+    case "with": {
+      const definitions = query.definitions.map(({ name: alias, columns, query }) =>
+        renamed({ alias, columns }, bodyTree(query)),
+      );
+      return ["WITH", ...definitions, bodyTree(query.body)];
+    }
+  }
+}
+
+function selectTree(select: Select): Tree {
+  const { items, from, joins, where, groupBy, over, having, windows, orderBy, limit, offset } = select;
   return [
-    "SELECT",
-    ...items.map((item): Tree => {
-      if (item.kind === "expression") return aliased(item.alias, expressionTree(item.expression));
-      return [item.qualifier === null ? "*" : `${name(item.qualifier)}.*`];
-    }),
-    ["FROM", referenceTree(from)],
+    select.distinct ? "SELECT DISTINCT" : "SELECT",
+    ...clause("DISTINCT ON", select.distinctOn.map(expressionTree)),
+    ...items.map(itemTree),
+    ...clause("FROM", from.kind === "oneRow" ? [] : [referenceTree(from)]),
     ...joins.map(joinTree),
     ...optional("WHERE", where),
     ...clause("GROUP BY", groupBy.map(expressionTree)),
     ...clause("OVER", over === null ? [] : [windowTree(over)]),
     ...optional("HAVING", having),
-    ...windows.map((window): Tree => [`WINDOW ${name(window.name)}`, windowTree(window.shape)]),
-    ...clause(
-      "ORDER BY",
-      orderBy.map(
-        ({ expression, descending, nullsFirst }): Tree => [
-          `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-          expressionTree(expression),
-        ],
-      ),
+    ...windows.map(
+      ({ name: own, shape }): Tree => [
+        `WINDOW ${name(own)}`,
+        ...(shape.kind === "spec" ? specTrees(shape) : [windowTree(shape)]),
+      ],
     ),
+    ...optional("QUALIFY", select.qualify),
+    ...orderTrees("ORDER BY", orderBy),
     ...clause("LIMIT", limit === null ? [] : [[limit.value]]),
+    ...clause("OFFSET", offset === null ? [] : [[offset.value]]),
   ];
 }
 
-function joinTree(join: Join | Unnest): Tree {
-  if (join.kind === "unnest") return ["CROSS JOIN UNNEST", aliased(join.column, expressionTree(join.list))];
+function itemTree(item: SelectItem): Tree {
+  if (item.kind === "expression") return aliased(item.alias, expressionTree(item.expression));
   return [
-    join.type === "inner" ? "JOIN" : `${join.type.toUpperCase()} JOIN`,
+    item.qualifier === null ? "*" : `${name(item.qualifier)}.*`,
+    ...clause("EXCLUDE", item.exclude.map(expressionTree)),
+    ...clause(
+      "REPLACE",
+      item.replace.map((each) => aliased(each.name, expressionTree(each.expression))),
+    ),
+  ];
+}
+
+function orderTrees(label: string, keys: readonly SortKey[]): Tree[] {
+  return clause(
+    label,
+    keys.map(
+      ({ expression, descending, nullsFirst }): Tree => [
+        `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+        expressionTree(expression),
+      ],
+    ),
+  );
+}
+
+function joinTree(join: FromClause["joins"][number]): Tree {
+  if (join.kind === "timestampBy") return ["TIMESTAMP BY", expressionTree(join.time)];
+  if (join.kind === "unnest") {
+    const label = `${join.outer ? "LEFT" : "CROSS"} JOIN UNNEST${join.ordinality ? " WITH ORDINALITY" : ""}`;
+    return [label, renamed(join, expressionTree(join.list))];
+  }
+  const { type, asof, on, using, over } = join;
+  const manner = asof ? "ASOF " : using?.length === 0 ? "NATURAL " : on === null && using === null ? "CROSS " : "";
+  return [
+    manner + (type === "inner" ? "JOIN" : `${type.toUpperCase()} JOIN`),
     referenceTree(join.right),
-    ["ON", expressionTree(join.on)],
-    ...clause("OVER", join.over === null ? [] : [windowTree(join.over)]),
+    ...optional("ON", on),
+    ...clause("USING", using?.map((column): Tree => [name(column)]) ?? []),
+    ...clause("OVER", over === null ? [] : [windowTree(over)]),
   ];
 }
 
 function referenceTree(reference: StreamReference): Tree {
-  return aliased(reference.alias, reference.kind === "stream" ? [name(reference.name)] : bodyTree(reference.query));
+  switch (reference.kind) {
+    case "oneRow":
+      return ["one row"];
+    case "joined":
+      return ["(...)", referenceTree(reference.from), ...reference.joins.map(joinTree)];
+    case "stream":
+      return renamed(reference, [name(reference.name)]);
+    case "file":
+      return renamed(reference, [quoteString(reference.path.value)]);
+    case "function":
+      return renamed(reference, [
+        `${name(reference.name)}()`,
+        ...reference.args.map((arg) => aliased(arg.name, expressionTree(arg.value))),
+      ]);
+    case "windowTable":
+      return renamed(reference, [
+        reference.name.value.toUpperCase(),
+        referenceTree(reference.data),
+        ...clause("PARTITION BY", reference.partition.map(expressionTree)),
+        ["DESCRIPTOR", expressionTree(reference.time)],
+        ...reference.lengths.map((each) =>
+          aliased(each.name, [`${each.length.unit}S`, expressionTree(each.length.amount)]),
+        ),
+      ]);
+    case "nested":
+    case "result":
+      return renamed(reference, bodyTree(reference.query));
+  }
+}
+
+function specTrees({ base, partition, order, frame }: WindowSpec): Tree[] {
+  return [
+    ...clause("PARTITION BY", partition.map(expressionTree)),
+    ...(base === null ? [] : [[name(base)] as const]),
+    ...orderTrees("ORDER BY", order),
+    ...(frame === null ? [] : clause(frame.units, [frame.start, frame.end].map(boundTree))),
+  ];
+}
+
+function boundTree(bound: FrameBound): Tree {
+  if (bound.kind === "current") return ["CURRENT ROW"];
+  const direction = bound.following ? "FOLLOWING" : "PRECEDING";
+  if (bound.kind === "unbounded") return [`UNBOUNDED ${direction}`];
+  return bound.kind === "distance"
+    ? [direction, expressionTree(bound.amount)]
+    : [`${bound.length.unit}S ${direction}`, expressionTree(bound.length.amount)];
 }
 
 function windowTree(window: Window): Tree {
@@ -168,13 +263,21 @@ function expressionTree(expression: Expression): Tree {
       return [
         `${name(expression.name)}(${star ? "*" : distinct ? "DISTINCT" : ""})`,
         ...args.map(expressionTree),
+        ...orderTrees("ORDER BY", expression.order),
+        ...orderTrees("WITHIN GROUP", expression.within),
         ...optional("FILTER", filter),
-        ...clause(
-          "OVER",
-          over === null ? [] : [...clause("PARTITION BY", over.partition.map(expressionTree)), windowTree(over.window)],
-        ),
+        ...(expression.ignoreNulls ? [["IGNORE NULLS"] as const] : []),
+        ...(over === null ? [] : [["OVER", ...specTrees(over)] as const]),
       ];
     }
+    case "subquery":
+      return expression.exists ? ["EXISTS", bodyTree(expression.query)] : bodyTree(expression.query);
+    case "quantified":
+      return [
+        `${expression.operator} ${expression.all ? "ALL" : "ANY"}`,
+        expressionTree(expression.operand),
+        bodyTree(expression.query),
+      ];
     case "time":
       return [`TIMESTAMP ${quoteString(expression.value)}`];
     case "interval":

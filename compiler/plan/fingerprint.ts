@@ -7,7 +7,16 @@ import { formatType, typeName } from "../../runtime/core/values/type.js";
 import { printExpr } from "../explain/print-expr.js";
 import { operandsOf } from "../ir/expr.js";
 import { inputsOf } from "../ir/node.js";
-import type { AggregateCall, Column, Expr, PlanFingerprint, PlanNode, ProjectedInput, ScanNode } from "../ir/plan.js";
+import type {
+  AggregateCall,
+  Column,
+  Expr,
+  PlanFingerprint,
+  PlanNode,
+  ProjectedInput,
+  ScanNode,
+  SortDirection,
+} from "../ir/plan.js";
 import { EVENT_TIME } from "../library/formats/index.js";
 import { quoteName, quoteString } from "../parse/words.js";
 
@@ -62,8 +71,25 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
     });
   }
 
-  function aggregate({ column, name, argument, parameter, by, distinct, filter }: AggregateCall): string {
-    const args = [argument === null ? "*" : textOf(argument), parameter ?? [], by ? textOf(by) : []].flat().join(", ");
+  function aggregate({
+    column,
+    name,
+    argument,
+    parameter,
+    by,
+    rest = [],
+    order,
+    distinct,
+    filter,
+  }: AggregateCall): string {
+    const listed = [
+      argument === null ? "*" : textOf(argument),
+      parameter ?? [],
+      by ? textOf(by) : [],
+      rest.map(textOf),
+    ];
+    const sorted = order?.map((key) => `${textOf(key.expr)} ${directionOf(key)}`).join(", ");
+    const args = listed.flat().join(", ") + (sorted === undefined ? "" : ` ORDER BY ${sorted}`);
     const where = filter === undefined ? "" : ` FILTER (WHERE ${textOf(filter)})`;
     return create(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`, lines.length + 1);
   }
@@ -111,10 +137,7 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         return `look back for ${calls.join(", ")}`;
       }
       case "rank": {
-        const order = node.order.map(
-          ({ column, descending, nullsFirst }) =>
-            `${columns[column.id]} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-        );
+        const order = node.order.map((key) => `${columns[key.column.id]} ${directionOf(key)}`);
         return `rank by ${order.join(", ")} limit ${node.count ?? "all"}`;
       }
       case "limit":
@@ -132,6 +155,10 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
     lineOf.set(node.id, line === undefined ? (inputs[0] as number) : lines.push(origin + line));
   }
   return { lines, columns };
+}
+
+function directionOf({ descending, nullsFirst }: SortDirection): string {
+  return `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
 }
 
 function bounded(text: string): string {

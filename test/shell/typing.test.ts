@@ -1,3 +1,5 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
 import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
@@ -86,7 +88,9 @@ test.each([
 });
 
 test("every keyword that is offered is the grammar's", () => {
-  const grammar = read(ROOT, "compiler/parse/grammar.peggy");
+  const grammar = readdirSync(join(ROOT, "compiler/parse/grammar"))
+    .map((file) => read(ROOT, `compiler/parse/grammar/${file}`))
+    .join();
   expect(KEYWORDS.filter((word) => !new RegExp(`"${word.toLowerCase().replace(/s$/, "s?")}"i`).test(grammar))).toEqual(
     [],
   );

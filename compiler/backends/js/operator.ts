@@ -74,6 +74,14 @@ export function columnsAt(columns: readonly Column[], places: readonly Place[]):
   };
 }
 
+/** The columns of both. */
+export function either(first: Required<OwnColumns>, second: Required<OwnColumns>): Required<OwnColumns> {
+  return {
+    column: (id, row) => first.column(id, row) ?? second.column(id, row),
+    inPlace: (id, row) => first.inPlace(id, row) ?? second.inPlace(id, row),
+  };
+}
+
 /** All are calculated before a slot is taken, so that a rejection never leaves half a row in the state. */
 export function valuesToKeep(exprs: readonly Expr[], row: Row): Code[] {
   return exprs.map((expr) => kept(emitInPlace(expr, row), expr.type));

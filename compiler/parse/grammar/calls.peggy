@@ -1,0 +1,46 @@
+// Calls of functions and aggregates.
+
+{
+  function call(name, args, { star = false, distinct = false, order = [], within = [], ignoreNulls = false, filter, over }) {
+    const sorted = [...order, ...within, ...(over?.order ?? [])].map(({ expression }) => expression);
+    const children = [...args, ...sorted, filter, ...(over?.partition ?? [])];
+    return branch("call", { name, args, star, distinct, order, within, ignoreNulls, filter, over }, children);
+  }
+}
+
+Call
+  = name:Name _ "(" _
+    inside:(
+        "*" { return { args: [], star: true }; }
+      / &{ return name.value === "extract"; } &(Word _ FROM) field:Word _ FROM _ time:Expression {
+          return { args: [{ kind: "string", ...field }, time] };
+        }
+      / &{ return name.value === "trim"; } @Trim
+      / &{ return name.value !== "trim"; } distinct:Distinct? args:Expression|.., Comma|
+        order:(_ &ORDER @OrderBy)? ignoreNulls:NullTreatment?
+        range:(&{ return name.value === "substring" && args.length === 1; } @(_ FROM _ @Expression)? @(_ FOR _ @Expression)?)? {
+          const [from, length] = range ?? [null, null];
+          const more = length === null ? [from] : [from ?? node("number", { text: "1" }), length];
+          const modifiers = { distinct: distinct !== null, order: order ?? [], ignoreNulls: ignoreNulls ?? false };
+          return { args: [...args, ...more.filter((arg) => arg !== null)], ...modifiers };
+        }
+    ) _ ")"
+    within:(_ &(WITHIN _ GROUP _ "(") WITHIN _ GROUP _ "(" _ @OrderBy _ ")")?
+    filter:(_ &(FILTER _ "(") FILTER _ "(" _ WHERE _ @Expression _ ")")?
+    ignoreNulls:NullTreatment?
+    over:(_ &(OVER _ "(") OVER _ "(" _ @WindowSpec _ ")" / &{ return takesBareOver(name.value); } _ &OVER OVER _ @BareWindowSpec)? {
+      const after = { within: within ?? [], ignoreNulls: ignoreNulls ?? inside.ignoreNulls, filter, over };
+      return call({ ...name, value: inside.name ?? name.value }, inside.args, { ...inside, ...after });
+    }
+
+NullTreatment = _ &((IGNORE / RESPECT) _ NULLS) @(IGNORE { return true; } / RESPECT { return false; }) _ NULLS
+
+Distinct = &(DISTINCT _ (Name / Literal / Prefix / [(#])) DISTINCT _
+
+Trim
+  = side:(&(TrimSide _ (FROM / Name / Literal)) @$TrimSide _)? args:Expression|.., Comma| from:(&{ return args.length < 2; } _ &FROM FROM _ @Expression)? {
+      const name = { leading: "ltrim", trailing: "rtrim" }[side?.toLowerCase()];
+      return { name, args: from === null ? args : [from, ...args] };
+    }
+
+TrimSide = ("leading"i / "trailing"i / "both"i) !WordPart
