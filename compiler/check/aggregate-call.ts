@@ -6,21 +6,18 @@ import { required } from "../types/type.js";
 import { checkArgumentCount, checkCall } from "./call.js";
 import { asDouble } from "./cast.js";
 import type { Catalog } from "./catalog.js";
-import { plainContext } from "./context.js";
-import { ExpressionChecker } from "./expression.js";
-import type { Scope } from "./scope.js";
+import type { OperandChecker } from "./context.js";
 
-/** The type is that of the call over a window that holds at least one event. */
+/** The type is that of the call over a window that holds at least one event. Any OVER is the caller's to check. */
 export function checkAggregateCall(
   node: ExpressionOf<"call">,
   callable: AggregateDefinition,
-  input: Scope,
+  checker: OperandChecker,
   catalog: Catalog,
 ): (Omit<AggregateCall, "column"> & Pick<Expr, "type">) | undefined {
   const { diagnostics } = catalog;
   const { name } = callable;
   const { span } = node;
-  const checker = new ExpressionChecker(plainContext(input, "another aggregate", diagnostics), catalog);
   const filter = node.filter && checker.condition(node.filter, "FILTER");
   const filtered = filter ? { filter } : {};
   if (node.star && name === "count") return { name, argument: null, ...filtered, type: required("BIGINT") };

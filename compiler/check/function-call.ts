@@ -52,23 +52,24 @@ export function checkFunctionCall(
     const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
   }
-  const aggregate = AGGREGATES.get(name);
-  const overWindow = OVER_FUNCTIONS.find((definition) => definition.name === name);
-  if (node.over !== null && overWindow === undefined) {
-    const hint = aggregate && "an aggregate's window is the query's: GROUP BY k OVER RANGE INTERVAL 1 MINUTE PRECEDING";
-    return diagnostics.error("bad-call", span, `${name} does not take OVER (...); only lag and row_number do`, hint);
-  }
-  if (aggregate !== undefined) return context.aggregate(node, aggregate);
+  const definition = functions.get(name);
+  const isOwn = functions.has(name);
+  const aggregate = isOwn ? undefined : AGGREGATES.get(name);
+  const overWindow = isOwn ? undefined : OVER_FUNCTIONS.find((candidate) => candidate.name === name);
+  if (aggregate !== undefined && node.over === null) return context.aggregate(node, aggregate);
+  const windowed = overWindow ?? aggregate;
+  if (windowed !== undefined) return context.overWindow(node, windowed);
   if (node.star) return diagnostics.error("argument-count", span, `${name} does not take *`);
   if (node.distinct || node.filter !== null) {
     return diagnostics.error("bad-call", span, `${name} is no aggregate, so it takes neither DISTINCT nor FILTER`);
   }
-  if (overWindow !== undefined) return context.overWindow(node, overWindow);
+  const clause = clauseOf(node);
+  if (clause !== undefined)
+    return diagnostics.error("bad-call", span, `${name} is no aggregate or window function, so it takes no ${clause}`);
 
-  const place = diagnostics.dialect.formerTypes ? undefined : FUNCTIONS.get(name)?.patternAt;
+  const place = diagnostics.dialect.formerTypes || isOwn ? undefined : FUNCTIONS.get(name)?.patternAt;
   const operands = checker.operands(node.args.map((arg, index) => (index === place ? patternArgument(arg) : arg)));
-  const definition = functions.get(name);
-  const callable = definition === undefined ? BUILT_IN.get(name) : callableOf(definition);
+  const callable = isOwn ? definition && callableOf(definition) : BUILT_IN.get(name);
   if (callable === undefined) return undefined;
   const site = { callable, label: name, span, diagnostics };
   const call =
@@ -80,6 +81,14 @@ export function checkFunctionCall(
   if (name === "contains" && operands !== undefined) warnOfTextComparison(node, operands, call, false, diagnostics);
   if (name === "coalesce" && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
   return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(span, call);
+}
+
+/** A clause of the call that only an aggregate or a window function takes. */
+function clauseOf({ over, order, within, ignoreNulls }: ExpressionOf<"call">): string | undefined {
+  if (over !== null) return "OVER (...)";
+  if (order.length > 0) return "ORDER BY";
+  if (within.length > 0) return "WITHIN GROUP";
+  return ignoreNulls ? "IGNORE NULLS" : undefined;
 }
 
 function callableOf({ name, parameters, result }: UserFunction): { name: string; signature: Signature } {

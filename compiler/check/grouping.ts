@@ -95,7 +95,8 @@ export class Grouping implements ExpressionContext {
   }
 
   aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined {
-    const checked = checkAggregateCall(node, definition, this.input, this.catalog);
+    const inner = plainContext(this.input, "another aggregate", this.catalog.diagnostics);
+    const checked = checkAggregateCall(node, definition, new ExpressionChecker(inner, this.catalog), this.catalog);
     if (this.select.over === null) return this.needWindow(node.span, definition.name);
     if (checked === undefined) return undefined;
     const { type, ...call } = checked;
