@@ -17,6 +17,9 @@ import {
   type Translation,
   translate,
 } from "../compiler/index.js";
+import { InferenceError } from "../compiler/infer/errors.js";
+import type { Inference, InferOptions } from "../compiler/infer/index.js";
+import { inferFiles } from "../compiler/infer/script.js";
 import { sourcesIn } from "../compiler/ir/graph.js";
 import type { SourceSpec } from "../runtime/connectors/source-spec.js";
 import { attempt, causeOf, hasCode, UsageError } from "../runtime/core/errors.js";
@@ -26,7 +29,22 @@ import { prepareExit } from "../runtime/node/exit.js";
 import { protectFromFlow } from "../runtime/node/program-files.js";
 import { type Invocation, parseArguments, parseInferArguments } from "./arguments.js";
 import { refuseOverwrite } from "./overwrites.js";
-import { compileScripts, readScripts, type Script, ScriptErrors } from "./scripts.js";
+import { savedInference, saveInference } from "./saved-inference.js";
+import { compileScripts, joined, readScripts, type Script, ScriptErrors } from "./scripts.js";
+import type { StandardInput } from "./standard-input.js";
+
+let standardInput: StandardInput | undefined;
+
+async function sampleInput(scriptPaths: readonly string[], options: InferOptions): Promise<Inference> {
+  if (scriptPaths.includes("-")) {
+    throw new InferenceError(
+      "standard input holds the script, and so no data",
+      "give the script as a file, or with -e",
+    );
+  }
+  standardInput ??= new (await import("./standard-input.js")).StandardInput();
+  return standardInput.infer(options);
+}
 
 async function main(invocation: Invocation): Promise<void> {
   const { settings, run, out, flink, check, withKafka, agentConf } = invocation;
@@ -36,9 +54,14 @@ async function main(invocation: Invocation): Promise<void> {
   // Only bundling finds what is wrong with the module of a function.
   const bundles = flink === undefined && (check || out !== undefined || run !== undefined);
   if (bundles) warmBundler();
-  const compiled = bundles ? await compileScripts(scripts, { settings, withKafka }, compile) : undefined;
-  const job = flink && (await compileScripts(scripts, { settings, ...flink }, compileForFlink));
-  const translation = compiled ?? job ?? (await compileScripts(scripts, { settings }, translate));
+  const state = run?.find((argument) => argument.startsWith("--state="))?.slice("--state=".length);
+  const files = await inferFiles(joined(scripts), {
+    known: state === undefined ? undefined : savedInference(state),
+    stdin: (options) => sampleInput(paths, options),
+  });
+  const compiled = bundles ? await compileScripts(scripts, { settings, files, withKafka }, compile) : undefined;
+  const job = flink && (await compileScripts(scripts, { settings, files, ...flink }, compileForFlink));
+  const translation = compiled ?? job ?? (await compileScripts(scripts, { settings, files }, translate));
   const { plan, listing } = translation;
 
   const hasFlow = plan.nodes.length > 0;
@@ -62,6 +85,8 @@ async function main(invocation: Invocation): Promise<void> {
   }
   if (compiled === undefined || run === undefined || !hasFlow) return;
   protectFromFlow(inputs);
+  if (state) await saveInference(state, files);
+  standardInput?.handOver();
   await start(compiled.javascript, paths.at(-1) ?? filename, run);
 }
 
@@ -119,4 +144,5 @@ try {
 } catch (error) {
   report(error);
 }
+standardInput?.close();
 prepareExit();

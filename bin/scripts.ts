@@ -36,6 +36,10 @@ export async function readScripts(sources: readonly ScriptSource[]): Promise<Scr
   return scripts;
 }
 
+export function joined(scripts: readonly Script[]): string {
+  return scripts.map(({ text }) => text).join(BETWEEN);
+}
+
 function render(diagnostic: Diagnostic, scripts: readonly Script[]): string {
   const { span, line = 1 } = diagnostic;
   let [offset, linesBefore] = [0, 0];
@@ -67,7 +71,7 @@ export async function compileScripts<Options extends CompileOptions, Result exte
   step: (script: string, options: Options) => Result | Promise<Result>,
 ): Promise<Result> {
   try {
-    const translation = await step(scripts.map(({ text }) => text).join(BETWEEN), {
+    const translation = await step(joined(scripts), {
       ...options,
       filename: homeOf(scripts),
     });

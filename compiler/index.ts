@@ -4,6 +4,7 @@ import { bundle } from "./bundle/index.js";
 import { reportModuleErrors } from "./bundle/module-errors.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { Diagnostics } from "./diagnostics/diagnostic.js";
+import { inferFiles } from "./infer/script.js";
 import { holdsSecret } from "./ir/secrets.js";
 import type { CompileOptions, Translation } from "./translate.js";
 import { analyse, DEFAULT_FILENAME } from "./translate.js";
@@ -21,15 +22,16 @@ export interface Compilation extends Translation {
 export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
   const { filename = DEFAULT_FILENAME, withKafka = false } = options;
   const diagnostics = new Diagnostics(script);
-  const { translation, checked } = analyse(diagnostics, options);
+  const files = await inferFiles(script, { known: options.files, folder: options.folder });
+  const { translation, checked } = analyse(diagnostics, { ...options, files });
   try {
-    const { text, files } = await bundle(translation.typescript, dirname(filename), {
+    const { text, files: modules } = await bundle(translation.typescript, dirname(filename), {
       entry: "main",
       userCode: checked.functions.length > 0,
       addOns: addOnsOf(translation.plan, withKafka),
       secret: holdsSecret(translation.plan),
     });
-    return { ...translation, javascript: text, modules: files };
+    return { ...translation, javascript: text, modules };
   } catch (error) {
     if (!reportModuleErrors(error, checked.functions, diagnostics)) throw error;
     throw new CompileError(diagnostics.all(), script, filename);

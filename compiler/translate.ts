@@ -3,6 +3,7 @@ import { flinkScript } from "./backends/flink/index.js";
 import { type FlumeTopic, type Routes, route } from "./backends/flink/routes.js";
 import { emit } from "./backends/js/index.js";
 import { type CheckedScript, check } from "./check/index.js";
+import type { InferredFiles } from "./check/inferred-files.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
 import { sourcesIn } from "./ir/graph.js";
@@ -21,6 +22,10 @@ export interface CompileOptions {
   readonly settings?: Readonly<Record<string, string>>;
   /** Gives the flow Kafka's client though the script names no topic, so that `--input` and `--output` can. */
   readonly withKafka?: boolean;
+  /** Where relative paths begin when the script is compiled; by default the working directory, or `/` in a browser. */
+  readonly folder?: string;
+  /** The columns of the files that FROM names by their paths. `compile` infers those that are not here. */
+  readonly files?: InferredFiles;
 }
 
 export interface Translation {
@@ -32,10 +37,7 @@ export interface Translation {
   readonly warnings: readonly Diagnostic[];
 }
 
-export interface FlinkOptions extends Omit<CompileOptions, "withKafka">, Routes {
-  /** Where relative paths begin; by default the working directory, or `/` in a browser. */
-  readonly folder?: string;
-}
+export interface FlinkOptions extends Omit<CompileOptions, "withKafka">, Routes {}
 
 export interface FlinkCompilation extends Translation {
   /** The text of `job.sql`. */
@@ -79,10 +81,10 @@ function orThrow<Result>(diagnostics: Diagnostics, filename: string, stage: () =
 
 export function analyse(
   diagnostics: Diagnostics,
-  { filename = DEFAULT_FILENAME, settings = {} }: CompileOptions,
+  { filename = DEFAULT_FILENAME, settings = {}, files }: CompileOptions,
 ): { translation: Translation; checked: CheckedScript } {
   const { script } = diagnostics;
-  const checked = orThrow(diagnostics, filename, () => check(parse(diagnostics), settings, diagnostics));
+  const checked = orThrow(diagnostics, filename, () => check(parse(diagnostics), settings, diagnostics, files));
   const former = readAsFormerly(script, (own) => check(parse(own), settings, own).printed);
   const plan = makePlan(checked.printed, checked.settings, undefined, former);
   return {

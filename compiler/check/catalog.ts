@@ -5,6 +5,7 @@ import { suggest } from "../diagnostics/suggest.js";
 import type { Column, Expr, Projection, UserFunction } from "../ir/plan.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
+import { FileStreams } from "./inferred-files.js";
 import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 
 /** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */
@@ -39,6 +40,7 @@ export class Catalog {
   constructor(
     readonly diagnostics: Diagnostics,
     public lastColumn: number = 0,
+    readonly files: FileStreams = new FileStreams(),
   ) {}
 
   newColumn(name: string, type: Type): Column {

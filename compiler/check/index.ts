@@ -7,6 +7,7 @@ import { Catalog } from "./catalog.js";
 import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
+import { FileStreams, type InferredFiles } from "./inferred-files.js";
 import { checkQuery } from "./query.js";
 import { type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 import { applySetting, flowSettings } from "./settings.js";
@@ -25,8 +26,13 @@ export interface CheckedScript {
 }
 
 /** The result means something only if no error was reported. */
-export function check(statements: readonly Statement[], settings: Settings, diagnostics: Diagnostics): CheckedScript {
-  const catalog = new Catalog(diagnostics);
+export function check(
+  statements: readonly Statement[],
+  settings: Settings,
+  diagnostics: Diagnostics,
+  files?: InferredFiles,
+): CheckedScript {
+  const catalog = new Catalog(diagnostics, 0, new FileStreams(files, statements));
   for (const [key, value] of Object.entries(settings)) applySetting(key, value, undefined, catalog);
   const answers = statements.flatMap((statement) => checkStatement(statement, catalog) ?? []);
   const functions = statements.filter((statement) => statement.kind === "createFunction");

@@ -3,6 +3,7 @@ import { meaningOf } from "../../runtime/formats/avro/fields.js";
 import { type AvroType, nameOf, type SchemaTypes, soleMember } from "../../runtime/formats/avro/types.js";
 import { MAX_COLUMNS, MAX_LIST_DEPTH, MAX_SCALE } from "../language/limits.js";
 import type { Draft, DraftColumn } from "./draft.js";
+import { mismatch } from "./errors.js";
 import type { Sample } from "./sample.js";
 import { timeRank } from "./times.js";
 
@@ -40,8 +41,32 @@ function columnType(field: AvroType, schema: SchemaTypes, depth: number = 0): st
   return Number.isInteger(scale) && scale >= 0 && scale <= MAX_SCALE ? `PRECISE(${scale})` : "DOUBLE";
 }
 
-export function draftAvro({ name, bytes }: Sample): Draft | undefined {
-  if (bytes.toString("latin1", 0, MAGIC.length) !== MAGIC) return undefined;
+export function isAvro({ bytes }: Sample): boolean {
+  return bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
+}
+
+/** From the narrowest. A column of each reads the fields of those before it. */
+const NUMBERS = ["INT", "BIGINT", "FLOAT", "DOUBLE"];
+
+/** The columns of all the files. The flow reports a field that a file lacks. */
+export function draftAvro(samples: readonly Sample[]): Draft {
+  const drafts = samples.map(draftContainer);
+  const found = new Map<string, { column: DraftColumn; file: string }>();
+  for (const [index, { name: file }] of samples.entries()) {
+    for (const column of drafts[index]?.columns ?? []) {
+      const earlier = found.get(column.name) ?? { column, file };
+      const [was, now] = [NUMBERS.indexOf(earlier.column.type), NUMBERS.indexOf(column.type)];
+      if (earlier.column.type !== column.type && Math.min(was, now) < 0) {
+        throw mismatch(`${column.name} is ${earlier.column.type} in ${earlier.file}, but ${column.type} in ${file}`);
+      }
+      found.set(column.name, now > was ? { column, file } : earlier);
+    }
+  }
+  const notes = [...new Set(drafts.flatMap((draft) => draft.notes))];
+  return { ...(drafts[0] as Draft), columns: [...found.values()].map(({ column }) => column), notes };
+}
+
+function draftContainer({ name, bytes }: Sample): Draft {
   const { schema } = readHeader(name, bytes, true) as ContainerHeader;
   const columns: (DraftColumn & { readonly optional: boolean })[] = [];
   const notes: string[] = [];

@@ -1,5 +1,6 @@
 // From the values that a sample has in each column to the columns' types, and the properties that those need.
 import type { DecimalSeparator } from "../../runtime/formats/fields/text-numbers.js";
+import type { ReadOptions } from "../check/read-options.js";
 import { type DraftColumn, type DraftProperty, isUsableName } from "./draft.js";
 import { type Choice, decimalSeparatorOf, nearMiss, numberType } from "./numbers.js";
 import { planTimes } from "./times.js";
@@ -53,9 +54,15 @@ function choose(name: string, values: readonly string[], separator: DecimalSepar
 }
 
 /** In JSON a number's form is fixed, and in a table it is the writer's own. */
-export function chooseColumns(samples: readonly ColumnSample[], rowCount: number, layout: "table" | "json"): Columns {
+export function chooseColumns(
+  samples: readonly ColumnSample[],
+  rowCount: number,
+  layout: "table" | "json",
+  given: ReadOptions = {},
+): Columns {
   const distinct = samples.map(({ values, choice }) => (choice === undefined ? [...new Set(values)] : []));
-  const nullMark = nullMarkOf(distinct.map((values) => values.filter((value) => value.trim() !== "")));
+  const nullMark =
+    given.nullString ?? nullMarkOf(distinct.map((values) => values.filter((value) => value.trim() !== "")));
   const isValue = (value: string): boolean => value !== nullMark && value.trim() !== "";
   const present = distinct.map((values) => values.filter(isValue).map((value) => value.replace(/^ +|(?<! ) +$/g, "")));
 
@@ -67,7 +74,8 @@ export function chooseColumns(samples: readonly ColumnSample[], rowCount: number
     })),
   );
   const separator =
-    layout === "table" ? decimalSeparatorOf(present.filter((_, index) => !times.choices[index])) : undefined;
+    given.decimalSeparator ??
+    (layout === "table" ? decimalSeparatorOf(present.filter((_, index) => !times.choices[index])) : undefined);
   const columns = samples.map(({ name, depth = 0, choice }, index) => {
     const { type, note } = choice ?? times.choices[index] ?? choose(name, present[index] as string[], separator);
     const applies = layout === "table" || !note?.includes("decimal.separator");

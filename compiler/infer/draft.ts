@@ -24,6 +24,8 @@ export interface Draft {
   readonly columns: readonly DraftColumn[];
   readonly properties: readonly DraftProperty[];
   readonly notes: readonly string[];
+  /** The sample is a header alone, which shows no types. */
+  readonly hasNoRows?: boolean;
 }
 
 const LONGEST_NAME = 200;
@@ -78,9 +80,13 @@ function listLines(items: readonly (readonly [text: string, note: string | undef
   });
 }
 
-function leftOut(all: readonly DraftColumn[], kept: readonly DraftColumn[]): string[] {
+function usable(columns: readonly DraftColumn[]): DraftColumn[] {
+  return columns.filter(({ name }) => isUsableName(name)).slice(0, MAX_COLUMNS);
+}
+
+export function leftOut(all: readonly DraftColumn[]): string[] {
   const unusable = all.filter(({ name }) => !isUsableName(name)).map(({ name }) => `"${shorten(name, 30)}"`);
-  const excess = all.length - unusable.length - kept.length;
+  const excess = all.length - unusable.length - usable(all).length;
   return [
     ...(unusable.length > 0 ? [`Left out, since no column can have such a name: ${unusable.join(", ")}`] : []),
     ...(excess > 0 ? [`Left out: ${plural(excess, "column")} past the limit of ${MAX_COLUMNS}.`] : []),
@@ -88,15 +94,19 @@ function leftOut(all: readonly DraftColumn[], kept: readonly DraftColumn[]): str
 }
 
 /** `path` is `-` for standard input. */
-export function printDraft({ summary, format, columns, properties, notes }: Draft, path: string): string {
-  const kept = columns.filter(({ name }) => isUsableName(name)).slice(0, MAX_COLUMNS);
+export function printDraft(
+  { summary, format, columns, properties, notes }: Draft,
+  path: string,
+  name: string = streamName(path),
+): string {
+  const kept = usable(columns);
   if (kept.length === 0) throw new Error(`found no column in ${inputName(path)}`);
   const names = spellings(kept.map(({ name }) => name));
   const source = `) FROM LOCAL FILE ${sqlString(path)} EVENT FORMAT '${format}'`;
   const pairs = properties.map(({ key, value, note }) => [`'${key}' = ${sqlString(value)}`, note] as const);
   return [
-    ...[summary, ...notes, ...leftOut(columns, kept)].map(comment),
-    `CREATE STREAM ${streamName(path)} (`,
+    ...[summary, ...notes, ...leftOut(columns)].map(comment),
+    `CREATE STREAM ${name} (`,
     ...listLines(kept.map(({ type, note }, index) => [`${names[index]} ${type}`, note])),
     ...(pairs.length === 0 ? [`${source};`] : [`${source} PROPERTIES (`, ...listLines(pairs), ");"]),
     "",

@@ -26,7 +26,9 @@ async function readings(sample: Sample, word: Bytes, encodings: readonly string[
   return all.filter((reading) => !reading.includes("\ufffd")).join(", ");
 }
 
-export async function asText(sample: Sample): Promise<DecodedSample> {
+export async function asText(sample: Sample, encoding?: string): Promise<DecodedSample> {
+  if (encoding !== undefined)
+    return { text: await decoded(sample, encoding), properties: [{ key: "encoding", value: encoding }] };
   const text = await decoded(sample, UTF8);
   const latin = text.bytes.toString("latin1");
   const controls = text.bytes.filter((byte) => byte < 32 && !isSpace(byte)).length;

@@ -68,8 +68,14 @@ function sampleOf(name: string, values: readonly Value[], depth: number = 0): Co
   return { name, values: texts, depth, choice: isLabel ? { type: "STRING" } : undefined };
 }
 
+export interface JsonSample {
+  readonly objects: readonly Value[];
+  /** How many events are not objects. */
+  readonly others: number;
+}
+
 /** Undefined unless at least half of the events are objects. */
-export async function draftJson(sample: Sample): Promise<Draft | undefined> {
+export async function jsonIn(sample: Sample): Promise<JsonSample | undefined> {
   const events = await eventsOf(sample, jsonFraming({}));
   const objects = events.flatMap((body) => {
     const bytes = Buffer.from(body, "latin1");
@@ -81,13 +87,17 @@ export async function draftJson(sample: Sample): Promise<Draft | undefined> {
     throw new Error(`${sample.name} begins with an object that is larger than an event may be. ${hint}`);
   }
   if (objects.length === 0 || 2 * objects.length < events.length) return undefined;
+  return { objects, others: events.length - objects.length };
+}
 
+export function draftJson(files: readonly Sample[], contents: readonly JsonSample[]): Draft {
+  const objects = contents.flatMap((each) => each.objects);
   const found = new Map<string, Value[]>();
   gather(objects, [], found);
   const samples = [...found].map(([name, values]) => sampleOf(name, values));
-  const others = events.length - objects.length;
+  const others = contents.reduce((sum, each) => sum + each.others, 0);
   return {
-    summary: `JSON, judged by ${extentOf(sample, objects.length, "object")}.`,
+    summary: `JSON, judged by ${extentOf(files, objects.length, "object")}.`,
     format: "json",
     ...chooseColumns(samples, objects.length, "json"),
     notes: others === 0 ? [] : [`${plural(others, "event")} in the sample will be rejected, as no JSON object.`],

@@ -34,7 +34,7 @@ function timeColumn(values: readonly string[]): DraftColumn {
   return { name: "time", type: "TIMESTAMP", note: timeNote(values, yearless) ?? "the event's time" };
 }
 
-export function draftAccessLog(sample: Sample, lines: readonly Bytes[]): Draft | undefined {
+export function draftAccessLog(samples: readonly Sample[], lines: readonly Bytes[]): Draft | undefined {
   const log = new AccessLog(UNREPORTED.orSkip("line"));
   const read = lines.flatMap((line) => {
     if (!log.parse(line)) return [];
@@ -51,7 +51,7 @@ export function draftAccessLog(sample: Sample, lines: readonly Bytes[]): Draft |
   const isCommon = read.every(({ common, trailing }) => common && trailing[0] === null);
   const others = lines.length - read.length;
   return {
-    summary: `An access log, judged by ${extentOf(sample, lines.length, "line")}.`,
+    summary: `An access log, judged by ${extentOf(samples, lines.length, "line")}.`,
     format: "combined",
     columns: [
       timeColumn(read.map(({ time }) => time)),
@@ -65,7 +65,7 @@ export function draftAccessLog(sample: Sample, lines: readonly Bytes[]): Draft |
   };
 }
 
-export function draftSyslog(sample: Sample, lines: readonly Bytes[]): Draft | undefined {
+export function draftSyslog(samples: readonly Sample[], lines: readonly Bytes[]): Draft | undefined {
   const log = new SyslogLine(UNREPORTED.orSkip("line"));
   const read = lines.flatMap((line) => (log.parse(line) ? [{ ...log, pri: log.pri }] : []));
   // Many programs' own logs begin with a time too.
@@ -83,7 +83,7 @@ export function draftSyslog(sample: Sample, lines: readonly Bytes[]): Draft | un
   const numbered = read.every(({ pid }) => pid === undefined || /^\d{1,18}$/.test(pid));
   const note = "some lines go on from the one before";
   return {
-    summary: `Syslog, judged by ${extentOf(sample, lines.length, "line")}.`,
+    summary: `Syslog, judged by ${extentOf(samples, lines.length, "line")}.`,
     format: "syslog",
     columns: [
       timeColumn(read.flatMap(({ time }) => time ?? [])),

@@ -10,7 +10,7 @@ import { DamagedFile, type Framer, type Framing } from "../../runtime/formats/fr
 import { anyLineEnds } from "../../runtime/formats/framing/line-ends.js";
 
 /** There is room for the largest event, and for an Avro header. */
-const SAMPLE_BYTES = 2 * MAX_EVENT_BYTES;
+export const SAMPLE_BYTES = 2 * MAX_EVENT_BYTES;
 /** gzip can go on for ever and give nothing. */
 const MOST_READ = 4 * SAMPLE_BYTES;
 const MOST_LINES = 20_000;
@@ -42,9 +42,13 @@ function originOf(name: string): Origin {
 }
 
 /** A chunk of undefined says that the input has paused, and is not to be waited for. */
-export async function takeSample(name: string, chunks: AsyncIterable<Buffer | undefined>): Promise<Sample> {
+export async function takeSample(
+  name: string,
+  chunks: AsyncIterable<Buffer | undefined>,
+  limit: number = SAMPLE_BYTES,
+): Promise<Sample> {
   const pieces: Buffer[] = [];
-  const framer = orGzipped(() => collector(pieces, SAMPLE_BYTES))(originOf(name), async () => {});
+  const framer = orGzipped(() => collector(pieces, limit))(originOf(name), async () => {});
   let read = 0;
   try {
     for await (const chunk of chunks) {
@@ -56,7 +60,7 @@ export async function takeSample(name: string, chunks: AsyncIterable<Buffer | un
     return { name, bytes: Buffer.concat(pieces), whole: true };
   } catch (error) {
     if (!(error instanceof SampleComplete || (error instanceof DamagedFile && pieces.length > 0))) throw error;
-    return { name, bytes: Buffer.concat(pieces).subarray(0, SAMPLE_BYTES), whole: false };
+    return { name, bytes: Buffer.concat(pieces).subarray(0, limit), whole: false };
   }
 }
 
@@ -72,9 +76,9 @@ export async function decoded(sample: Sample, encoding: string): Promise<Sample>
 }
 
 /** Short lines cost more than their bytes. */
-export function firstLines(text: Sample): Sample {
+export function firstLines(text: Sample, fileCount: number): Sample {
   let end = 0;
-  for (let count = 0; count < MOST_LINES; count++) {
+  for (let count = 0; count < MOST_LINES / fileCount; count++) {
     end = text.bytes.indexOf("\n", end) + 1;
     if (end === 0 || end === text.bytes.length) return text;
   }
@@ -93,6 +97,7 @@ export async function eventsOf({ name, bytes, whole }: Sample, framing: Framing)
 }
 
 /** The sample's extent for a message, such as "its first 120 lines". */
-export function extentOf({ whole }: Sample, count: number, noun: string): string {
-  return `${whole ? "its" : "its first"} ${plural(count, noun)}`;
+export function extentOf(samples: readonly Sample[], count: number, noun: string): string {
+  if (samples.length > 1) return `${plural(count, noun)} of ${samples.length} files`;
+  return `${samples[0]?.whole ? "its" : "its first"} ${plural(count, noun)}`;
 }

@@ -3,6 +3,7 @@ import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import { looksLikeNumber } from "../../runtime/formats/delimited/declared.js";
 import { SAMPLE } from "../../runtime/formats/delimited/sniff.js";
 import { areSpaced, type SplitRecord, splitRecord } from "../../runtime/formats/delimited/split.js";
+import type { ReadOptions } from "../check/read-options.js";
 
 type Fields = readonly string[];
 
@@ -13,6 +14,12 @@ export interface TableLayout {
   /** The header is taken for a header only because it is the first row. */
   readonly doubtful: boolean;
   readonly rows: readonly Fields[];
+}
+
+interface TableText {
+  readonly text: string;
+  readonly whole: boolean;
+  readonly quote: string;
 }
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -26,8 +33,8 @@ function filled(fields: Fields): number {
 }
 
 /** The records that are not blank. */
-function recordsOf(text: string, delimiter: string, whole: boolean, most: number, trimmed = false): SplitRecord[] {
-  const dialect = { delimiter, quote: '"', padded: true, trimmed };
+function recordsOf({ text, whole, quote }: TableText, delimiter: string, most: number, trimmed = false): SplitRecord[] {
+  const dialect = { delimiter, quote, padded: true, trimmed };
   const records: SplitRecord[] = [];
   for (let at = 0; at < text.length && records.length < most; ) {
     const record = splitRecord(text, at, dialect, whole);
@@ -51,15 +58,15 @@ function widthOf(records: readonly Fields[]): { width: number; share: number } {
   return { width, share: count / (records.length - Math.min(above, MOST_TITLES)) - above / JUDGED };
 }
 
-function delimiterOf(text: string, whole: boolean): string | undefined {
+function delimiterOf(table: TableText): string | undefined {
   const fitting = DELIMITERS.map((delimiter) => ({
     delimiter,
-    ...widthOf(fieldsOf(recordsOf(text, delimiter, whole, JUDGED))),
+    ...widthOf(fieldsOf(recordsOf(table, delimiter, JUDGED))),
   }))
     .filter(({ width, share }) => width > 1 && share >= LEAST_SHARE)
     .sort((a, b) => b.share - a.share || b.width - a.width);
   const [best, next] = fitting;
-  const areDecimal = best?.delimiter === "," && next?.share === best.share && !/\D,|,\D/.test(text);
+  const areDecimal = best?.delimiter === "," && next?.share === best.share && !/\D,|,\D/.test(table.text);
   return (areDecimal ? next : best)?.delimiter;
 }
 
@@ -80,17 +87,18 @@ function mayBeHeader(fields: Fields): boolean {
   return values.length === 0 || (values.length > 1 && values.length < fields.length && areYears);
 }
 
-/** `text` is whole lines. Undefined if it is no table. */
-export function layoutOf(text: string, whole: boolean): TableLayout | undefined {
+/** `text` is whole lines. Undefined if it is no table, unless `given` says that it is. */
+export function layoutOf(text: string, whole: boolean, given: ReadOptions): TableLayout | undefined {
   const [separatorLine = "", stated] = /^"?sep=([^\r\n"])"?[,;\t]*\r?\n/i.exec(text) ?? [];
-  const body = text.slice(separatorLine.length);
-  const delimiter = stated ?? delimiterOf(body, whole);
-  const spaced = areSpaced(recordsOf(body, delimiter ?? ",", whole, SAMPLE.records));
-  const records = fieldsOf(recordsOf(body, delimiter ?? ",", whole, Number.POSITIVE_INFINITY, spaced));
+  const body = { text: text.slice(separatorLine.length), whole, quote: given.quote ?? '"' };
+  const delimiter = given.delimiter ?? stated ?? delimiterOf(body);
+  const spaced = areSpaced(recordsOf(body, delimiter ?? ",", SAMPLE.records));
+  const records = fieldsOf(recordsOf(body, delimiter ?? ",", Number.POSITIVE_INFINITY, spaced));
   const judged = records.slice(0, JUDGED);
   const { width } = widthOf(judged);
   if (
     delimiter === undefined &&
+    given.format !== "csv" &&
     !(judged.length > 1 && judged.slice(1).every((row) => row.length === 1 && hasValues(row)))
   ) {
     return undefined;
@@ -107,8 +115,10 @@ export function layoutOf(text: string, whole: boolean): TableLayout | undefined 
     (row) => row.some((field, index) => field !== "" && field === first[index]) && row.join() !== first.join(),
   );
   const sure = rest.some(hasValues);
-  const isHeader = place >= 0 && !judged.slice(0, place).some(isRow) && (sure || !recurs);
-  const header = isHeader ? first : undefined;
-  const rows = isHeader ? records.slice(place + 1).filter((row) => row.join() !== first.join()) : records;
-  return { delimiter: delimiter ?? ",", width: header?.length ?? width, header, doubtful: isHeader && !sure, rows };
+  const isFound = place >= 0 && !judged.slice(0, place).some(isRow) && (sure || !recurs);
+  const top = isFound ? place : 0;
+  const header = (given.header ?? isFound) ? records[top] : undefined;
+  const rows = header ? records.slice(top + 1).filter((row) => row.join() !== header.join()) : records;
+  const doubtful = isFound && !sure && given.header === undefined;
+  return { delimiter: delimiter ?? ",", width: header?.length ?? width, header, doubtful, rows };
 }

@@ -29,7 +29,7 @@ function simplest(times: readonly string[], general: string): string {
   return layouts.size === 1 && !/[+-]\d\d:?\d\d$|M$/.test(times[0] as string) ? [...layouts].join() : general;
 }
 
-function draftWith(sample: Sample, lines: readonly Bytes[], general: string): Draft | undefined {
+function draftWith(samples: readonly Sample[], lines: readonly Bytes[], general: string): Draft | undefined {
   const pattern = new RegExp(String.raw`^\[?(${general})${AFTER_TIME}(.{0,20})`);
   const starts = lines.map((line) => pattern.exec(line)).filter((match) => match !== null);
   // The other lines may be long stack traces, and a banner may come first.
@@ -43,7 +43,7 @@ function draftWith(sample: Sample, lines: readonly Bytes[], general: string): Dr
   const regex = String.raw`(?s)^\[?(${shape})${AFTER_TIME}${hasLevels ? LEVEL : ""}(.*)`;
   const start = String.raw`^\[?${shape}${AFTER_TIME}`;
   return {
-    summary: `A log whose events begin with a time, judged by ${extentOf(sample, lines.length, "line")}.`,
+    summary: `A log whose events begin with a time, judged by ${extentOf(samples, lines.length, "line")}.`,
     format: "regex",
     columns: [
       { name: "time", type: "STRING", ...choices[0] },
@@ -60,13 +60,13 @@ function draftWith(sample: Sample, lines: readonly Bytes[], general: string): Dr
   };
 }
 
-export function draftTimedLog(sample: Sample, lines: readonly Bytes[]): Draft | undefined {
-  return TIME_SHAPES.map((shape) => draftWith(sample, lines, shape)).find((draft) => draft !== undefined);
+export function draftTimedLog(samples: readonly Sample[], lines: readonly Bytes[]): Draft | undefined {
+  return TIME_SHAPES.map((shape) => draftWith(samples, lines, shape)).find((draft) => draft !== undefined);
 }
 
-export function draftLines(sample: Sample, lines: readonly Bytes[]): Draft {
+export function draftLines(samples: readonly Sample[], lines: readonly Bytes[]): Draft {
   return {
-    summary: `Text with no layout that is known, judged by ${extentOf(sample, lines.length, "line")}.`,
+    summary: `Text with no layout that is known, judged by ${extentOf(samples, lines.length, "line")}.`,
     format: "regex",
     columns: [{ name: "line", type: "STRING" }],
     properties: [{ key: "regex", value: "(?s)(.*)", note: "for more columns, give each a (group) here" }],

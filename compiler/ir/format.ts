@@ -63,4 +63,12 @@ export interface RowsFormat {
 export type Format = (DelimitedFormat | RegexFormat | AvroFormat | JsonFormat | LogFormat | RowsFormat) & {
   /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
   readonly timeIndex?: number;
+  readonly inferred?: InferredFrom;
 };
+
+/** For a stream whose columns were inferred from a sample. */
+export interface InferredFrom {
+  readonly path: string;
+  /** A `*` stands for its columns, so a key or a field that has no column would be missed. */
+  readonly starred: boolean;
+}

@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
 import { CompileError, compile, translate } from "../../compiler/index.js";
@@ -70,7 +71,8 @@ export function execute(command, args, { stdin = "", ...options } = {}) {
 export const rtsqlc = (args, options) => execute(process.execPath, [CLI, ...args], options);
 
 export async function startFlow(sql, { files = {}, args = [], nodeArgs = [], ...options } = {}) {
-  const folder = scratch({ ...files, "flow.js": (await compile(sql)).javascript });
+  const folder = scratch(files);
+  writeFileSync(join(folder, "flow.js"), (await compile(sql, { folder })).javascript);
   return launch(process.execPath, [...nodeArgs, join(folder, "flow.js"), ...args], { cwd: folder, ...options });
 }
 

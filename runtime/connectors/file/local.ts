@@ -64,7 +64,7 @@ function readExactly(fd: number, chunk: Buffer, position: number, length: number
   return chunk.subarray(0, length);
 }
 
-function list(folder: string): Entry[] {
+export function list(folder: string): Entry[] {
   try {
     checkQueryFolder(folder || ".");
     return readdirSync(folder || ".", { withFileTypes: true }).flatMap((entry): Entry[] => {

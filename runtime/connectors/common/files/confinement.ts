@@ -16,6 +16,17 @@ export function confineTo(folders: Folders): void {
   confinement = folders;
 }
 
+/** For a server's own reading on behalf of a query. The operation must be synchronous, so that nothing else is confined. */
+export function whileConfinedTo<T>(folders: Folders | undefined, operation: () => T): T {
+  const before = confinement;
+  confinement = folders ?? before;
+  try {
+    return operation();
+  } finally {
+    confinement = before;
+  }
+}
+
 /** Where the system would come to, even if the last steps do not exist yet. `resolve` would drop `link/..` unread. */
 export function realPathOf(path: string, from: string = process.cwd(), links: number = 0): string {
   const whole = isAbsolute(path) ? path : `${from}${sep}${path}`;
