@@ -98,7 +98,7 @@ async function replyTo(path: string, environment: Environment): Promise<Reply | 
 /** Only the server knows that a flow gets no rows because the one that it reads is down. */
 async function reportOf(flow: Flow, { flows }: Environment): Promise<Report | string> {
   const report = await flow.report();
-  const read = flow.definition.inputs.flatMap(({ definition }) => flows.running.get(definition.flow ?? 0) ?? []);
+  const read = flow.definition.inputs.flatMap(({ definition }) => flows.running.get(definition?.flow ?? 0) ?? []);
   const down = read.find(({ trouble }) => trouble !== null);
   if (typeof report === "string" || down === undefined) return report;
   return { ...report, trouble: report.trouble ?? `flow ${down.id}, which it reads, is not running` };

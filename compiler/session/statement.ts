@@ -4,6 +4,7 @@ import type { Settings } from "../../runtime/core/settings.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
 import { Catalog, type Flow } from "../check/catalog.js";
 import { checkStatement } from "../check/index.js";
+import { FileStreams, type InferredFiles, statementsOf } from "../check/inferred-files.js";
 import type { Relation } from "../check/relation.js";
 import { applySetting, flowSettings } from "../check/settings.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
@@ -26,6 +27,8 @@ export interface SessionCatalog {
   readonly flows: readonly Flow[];
   /** No two columns may have one id, whichever statements made them. */
   readonly lastColumn: number;
+  /** What has been inferred of the files that the statement names. */
+  readonly files?: InferredFiles | undefined;
 }
 
 /** One statement, and the line of the user's script on which it begins. */
@@ -48,6 +51,8 @@ export interface CheckedStatement {
   readonly statement: Statement;
   /** The streams that it names. */
   readonly uses: readonly string[];
+  /** Undefined unless it names files by their paths. */
+  readonly files: InferredFiles | undefined;
   /** The stream or the query that it defines. */
   readonly relation: Relation | undefined;
   /** The relation as release 0.1.0 read it, if that release accepted the statement. */
@@ -73,7 +78,7 @@ export function checkAlone(
     try {
       const checked = checkIn(diagnostics, known, settings);
       if (checked === undefined) continue;
-      const formerly = { ...known, streams: known.formerStreams, lastColumn: checked.lastColumn };
+      const formerly = { ...known, streams: known.formerStreams, files: undefined, lastColumn: checked.lastColumn };
       const former = checked.relation && readAsFormerly(source.text, (own) => checkIn(own, formerly, settings));
       const { lastColumn } = former ?? checked;
       return { ...checked, former: former?.relation, lastColumn, warnings: source.render(diagnostics.all()) };
@@ -89,11 +94,12 @@ function checkIn(
   known: SessionCatalog,
   settings: Settings,
 ): Omit<CheckedStatement, "warnings"> | undefined {
-  const catalog = new Catalog(diagnostics, known.lastColumn);
+  const statements = parse(diagnostics);
+  const catalog = new Catalog(diagnostics, known.lastColumn, new FileStreams(known.files, statements));
   for (const [name, stream] of known.streams) catalog.streams.set(name, stream);
   for (const [name, definition] of known.functions) catalog.functions.set(name, definition);
   for (const [key, value] of Object.entries(settings)) applySetting(key, value, undefined, catalog);
-  const [statement] = parse(diagnostics);
+  const [statement] = statements;
   if (statement === undefined) return undefined;
   if (statement.kind === "show" || statement.kind === "describe") {
     for (const flow of known.flows) catalog.flows.set(flow.id, flow);
@@ -106,6 +112,7 @@ function checkIn(
   return {
     statement,
     uses: [...catalog.used],
+    files: catalog.files.streams.size > 0 ? statementsOf(known.files ?? {}) : undefined,
     relation: statement.kind === "createStream" ? catalog.streams.get(statement.name.value) : flow?.query,
     route: flow?.route ?? {},
     function:

@@ -1,7 +1,9 @@
 // The catalog: all that a state folder holds besides its flows' own state. docs/state-format.md describes it.
+
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
+import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import { syncFolder } from "../../runtime/checkpoint/records.js";
 import { attempt } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
@@ -18,6 +20,8 @@ export interface StoredStatement {
   readonly uses: readonly (readonly [name: string, statement: number])[];
   /** For a query: the flow that it started. */
   readonly flow?: number | undefined;
+  /** The CREATE STREAM that was inferred for each path that it names. */
+  readonly files?: InferredFiles | undefined;
 }
 
 export interface StoredInput {

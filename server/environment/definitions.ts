@@ -1,13 +1,15 @@
 // The streams, tables, functions and queries that statements have defined.
 
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
-import { inputsOf, type Relation, type SourceStream } from "../../compiler/check/relation.js";
+import type { InferredFiles } from "../../compiler/check/inferred-files.js";
+import { inputsOf, type Relation, type SourceStream, upstreamOf } from "../../compiler/check/relation.js";
 import { shownScript } from "../../compiler/explain/shown-script.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { CATALOG_DIALECTS, type Dialect } from "../../compiler/language/dialect.js";
 import type { CreateFunction } from "../../compiler/parse/ast.js";
 import { onOneLine } from "../../compiler/parse/split.js";
 import type { Declaration } from "../../compiler/session/flow.js";
+import type { SessionCatalog } from "../../compiler/session/statement.js";
 import { type CheckedStatement, checkAlone, StatementText } from "../../compiler/session/statement.js";
 import { capabilitiesOf } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
@@ -32,7 +34,8 @@ export interface Definition extends Omit<StoredStatement, "uses"> {
 
 export interface Input {
   readonly relation: Relation;
-  readonly definition: Definition;
+  /** Undefined for a file that the query names by its path. */
+  readonly definition: Definition | undefined;
 }
 
 /** The statement, or a part of it, as a list shows it. */
@@ -65,14 +68,27 @@ export class Definitions {
   private lastId = 0;
   private lastColumn = 0;
 
-  check(source: StatementText, settings: Settings, flows: readonly CatalogFlow[]): CheckedStatement {
-    return this.checkAmong(this.names, source, settings, flows);
+  check(
+    source: StatementText,
+    settings: Settings,
+    flows: readonly CatalogFlow[],
+    files?: InferredFiles,
+  ): CheckedStatement {
+    return this.checkAmong(this.names, source, settings, { flows, files });
+  }
+
+  /** The names of the streams over sources, which a query may come to read beside a file. */
+  *sourceNames(): Generator<string> {
+    for (const { checked } of this.names.values()) {
+      const relation = checked.relation as Relation;
+      for (const each of [relation, ...upstreamOf(relation)]) if (each.kind === "source") yield each.name;
+    }
   }
 
   /** For a statement that has just been checked. It gets no name here. */
   define(text: string, settings: Settings, checked: CheckedStatement, flow?: number): Definition {
     const uses = new Map(checked.uses.map((name) => [name, this.names.get(name) as Definition]));
-    return this.add({ id: this.lastId + 1, text, settings, flow }, uses, checked);
+    return this.add({ id: this.lastId + 1, text, settings, flow, files: checked.files }, uses, checked);
   }
 
   bind(name: string, definition: Definition): void {
@@ -111,7 +127,14 @@ export class Definitions {
       [...named].map(([name, { id }]) => [name, id]);
     const all = withUses([...this.names.values(), ...this.functions.values(), ...queries]);
     return {
-      statements: all.map(({ id, text, settings, flow, uses }) => ({ id, text, settings, flow, uses: ids(uses) })),
+      statements: all.map(({ id, text, settings, flow, files, uses }) => ({
+        id,
+        text,
+        settings,
+        flow,
+        files,
+        uses: ids(uses),
+      })),
       names: ids(this.names),
     };
   }
@@ -123,7 +146,13 @@ export class Definitions {
       new Map(ids.map(([name, id]) => [name, byId.get(id) as Definition]));
     for (const stored of statements) {
       const uses = resolve(stored.uses);
-      const checked = this.checkAmong(uses, new StatementText(stored.text), stored.settings, [], CATALOG_DIALECTS);
+      const checked = this.checkAmong(
+        uses,
+        new StatementText(stored.text),
+        stored.settings,
+        { flows: [], files: stored.files },
+        CATALOG_DIALECTS,
+      );
       byId.set(stored.id, this.add(stored, uses, checked));
     }
     for (const [name, definition] of resolve(names)) this.names.set(name, definition);
@@ -134,7 +163,7 @@ export class Definitions {
     names: ReadonlyMap<string, Definition>,
     source: StatementText,
     settings: Settings,
-    flows: readonly CatalogFlow[],
+    around: Pick<SessionCatalog, "flows" | "files">,
     dialects?: readonly Dialect[],
   ): CheckedStatement {
     const streams = new Map([...names].map(([name, { checked }]) => [name, checked.relation as Relation]));
@@ -144,7 +173,7 @@ export class Definitions {
     const formerStreams = new Map(
       [...names].flatMap(([name, { checked }]) => (checked.former ? [[name, checked.former]] : [])),
     );
-    const known = { streams, formerStreams, functions, flows, lastColumn: this.lastColumn };
+    const known = { streams, formerStreams, functions, ...around, lastColumn: this.lastColumn };
     const checked = checkAlone(source, known, settings, dialects);
     this.lastColumn = checked.lastColumn;
     return checked;
@@ -155,7 +184,7 @@ export class Definitions {
     const parts = new Set(stored.flow === undefined ? [] : [checked.relation as Relation]);
     for (const part of parts) {
       const definition = this.byRelation.get(part);
-      if (definition !== undefined && (definition.published || part.kind === "source")) {
+      if (definition?.published || part.kind === "source") {
         inputs.push({ relation: part, definition });
       } else {
         for (const input of inputsOf(part)) parts.add(input);

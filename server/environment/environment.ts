@@ -1,5 +1,6 @@
 import { warmBundler } from "../../compiler/bundle/index.js";
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
+import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import type { Relation } from "../../compiler/check/relation.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { quoteName } from "../../compiler/parse/words.js";
@@ -88,7 +89,7 @@ export class Environment implements StatementExecutor {
     return new Submission(this, options, session).run(script);
   }
 
-  check(source: StatementText, settings: Settings): CheckedStatement {
+  check(source: StatementText, settings: Settings, files?: InferredFiles): CheckedStatement {
     this.checkOpen();
     const { definitions, flows } = this;
     const names = new Map([...definitions.names].map(([name, definition]) => [definition, name]));
@@ -100,7 +101,7 @@ export class Environment implements StatementExecutor {
       const text = queryOf(definition, "select" in checked.statement ? checked.statement.select.span : undefined);
       return { id, name, text, query: checked.relation, route: {}, ended: !flows.running.has(id) };
     });
-    return definitions.check(source, settings, known);
+    return definitions.check(source, settings, known, files);
   }
 
   /** A stream over a source, a table or a function. */

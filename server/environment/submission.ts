@@ -1,7 +1,9 @@
 // Carries out the statements of one submitted text.
 
+import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import { SETTINGS } from "../../compiler/check/settings.js";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
+import { inferFiles } from "../../compiler/infer/script.js";
 import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
 import { splitScript } from "../../compiler/parse/split.js";
 import { type CheckedStatement, StatementError, StatementText } from "../../compiler/session/statement.js";
@@ -34,7 +36,7 @@ export interface StatementExecutor {
   readonly policy: Policy | undefined;
   readonly definitions: Definitions;
   readonly flows: Flows;
-  check(source: StatementText, settings: Settings): CheckedStatement;
+  check(source: StatementText, settings: Settings, files: InferredFiles): CheckedStatement;
   create(source: StatementText, settings: Settings, checked: CheckedStatement): Promise<void>;
   dropStream(name: string): Promise<string[]>;
   cancel(id: number): Promise<void>;
@@ -87,7 +89,12 @@ export class Submission {
 
   private async carryOut(source: StatementText): Promise<void> {
     const { environment } = this;
-    const checked = environment.check(source, this.settings);
+    const files = await inferFiles(source.text, {
+      policy: environment.policy,
+      taken: environment.definitions.sourceNames(),
+      stdin: () => Promise.reject(new Error("a flow of the shell or the server has no standard input")),
+    });
+    const checked = environment.check(source, this.settings, files);
     const { statement, warnings, listing } = checked;
     if (warnings !== "") this.notes.push(warnings);
     switch (statement.kind) {
@@ -125,7 +132,7 @@ export class Submission {
     for (const key of this.ignored) this.notes.push(`warning: ${key} is for the server's owner to set, and is ignored`);
     const forPorts = policy === undefined ? { ...settings, ...this.options, ...this.settings } : settings;
     const messages = await flows.start(definition, name, forPorts, { session: this.session, watches });
-    const published = new Set(definition.inputs.flatMap((input) => input.definition.flow ?? []));
+    const published = new Set(definition.inputs.flatMap((input) => input.definition?.flow ?? []));
     for (const source of published) messages.push(`it gets the rows that flow ${source} gives from now on`);
     this.notes.push(...messages.map((line) => printable(`flow ${flow}: ${line}`)));
     this.started = { flow, finite: definition.finite };

@@ -146,7 +146,7 @@ export class Flow implements FlowSpec, Subscriber {
   /** The named flow that fills this spool, if one does. */
   private sourceOf(spool: number): number | undefined {
     const statement = this.inputs.find((input) => input.spool === spool)?.statement;
-    return this.definition.inputs.find(({ definition }) => definition.id === statement)?.definition.flow;
+    return this.definition.inputs.find(({ definition }) => definition?.id === statement)?.definition?.flow;
   }
 
   private async halt(mode: StopMode): Promise<Exit | undefined> {

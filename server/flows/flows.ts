@@ -175,7 +175,7 @@ export class Flows {
     if (this.running.size >= most) throw new Error(`${most} flows are running, which is the limit of ${MAX_FLOWS}`);
     const folder = process.cwd();
     checkRecipe({ definition, folder }, policy);
-    const read = definition.inputs.map((input) => input.definition);
+    const read = definition.inputs.flatMap((input) => input.definition ?? []);
     const gone = read.find(({ flow }) => flow !== undefined && !this.running.has(flow));
     if (gone !== undefined) throw new Error(`this query needs the rows of flow ${gone.flow}, which has ended`);
     if (name !== undefined) definitions.bind(name, definition);

@@ -52,6 +52,7 @@ export async function hostedProgram(
 ): Promise<{ javascript: string; hasUserCode: boolean }> {
   const spools = new Map<Relation, SourceSpecOf<"spool">>();
   for (const { relation, definition: read } of definition.inputs) {
+    if (read === undefined) continue;
     const spool = inputs.find(({ statement }) => statement === read.id)?.spool;
     const label = relation.kind === "source" ? describeSource(relation.source) : `flow ${read.flow}`;
     if (spool === undefined) continue;

@@ -1,0 +1,46 @@
+// What a reader adds for a stream that was inferred from a sample: reports of the data that the sample did not show.
+
+import { code } from "../../codegen/code.js";
+import type { Format, InferredFrom } from "../../ir/format.js";
+import type { FormatDefinition, Reader, ReaderContext } from "./definition.js";
+
+function adviceFor({ path }: InferredFrom): string {
+  const word = /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  return `The stream was inferred from a sample; rtsqlc infer ${word} prints its CREATE STREAM, which can be corrected.`;
+}
+
+function watching(
+  reader: Reader,
+  format: Format,
+  advice: string,
+  { stream, columns, setup, shared }: ReaderContext,
+): Reader {
+  const names = columns.map(({ name }) => name);
+  if (format.name === "json") {
+    return {
+      ...reader,
+      open(row) {
+        reader.open?.(row);
+        const keys = setup.once("new keys", ["new keys"], () => code`new NewKeys(${stream}, [${names}], flow)`);
+        row.block.add(code`${keys}.check(events);`);
+      },
+    };
+  }
+  // With 'header' = 'true', the names of the header do not matter.
+  if (format.name !== "delimited" || format.header !== null || reader.framing === undefined) return reader;
+  const framing = code`withNewFieldWarning(${reader.framing}, [${names}], ${advice})`;
+  return { ...reader, framing: shared.once(framing.text, [stream, "watched framing"], () => framing) };
+}
+
+export function inferredFormat(definition: FormatDefinition<Format>, { inferred }: Format): FormatDefinition<Format> {
+  if (inferred === undefined) return definition;
+  return {
+    ...definition,
+    reader(format, context) {
+      const advice = adviceFor(inferred);
+      context.setup.block.add(code`flow = withAdvice(flow, ${context.stream}, ${advice});`);
+      const reader = definition.reader(format, context);
+      return inferred.starred ? watching(reader, format, advice, context) : reader;
+    },
+  };
+}
