@@ -87,6 +87,7 @@ Several scripts are read as one. In place of query.sql, - reads a script from st
 
 const RUN_USAGE = `Compiles a script and runs it.
 
+  rtsqlc run -e "SELECT * FROM 'hits.csv'" [flow options]
   rtsqlc run query.sql [flow options]
   rtsqlc run streams.sql -e 'SELECT ...' [flow options]`;
 
@@ -95,7 +96,7 @@ const INFER_USAGE = `Prints a CREATE STREAM for a CSV, JSON, Avro, access-log, s
   rtsqlc infer hits.csv > hits.sql
   rtsqlc run hits.sql -e 'SELECT * FROM hits LIMIT 10'
 
-In place of a file, - reads standard input.`;
+In place of a file, - reads standard input, and a glob in quotes reads several files.`;
 
 /** The file that `rtsqlc infer` is to read, given the arguments after that word. */
 export function parseInferArguments(given: readonly string[]): string {

@@ -52,7 +52,7 @@ export function avroReader(
   if (format.schema === null) {
     const nothing = refuse(
       "Flink must know the records' schema when the job is written",
-      "give it as the property 'schema'",
+      "give it as the property 'schema' of a CREATE STREAM",
     );
     return { fields: [], conditions: () => [], read: () => nothing };
   }
