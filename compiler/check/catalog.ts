@@ -4,7 +4,7 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Column, Expr, Projection, UserFunction } from "../ir/plan.js";
 import type { Text } from "../parse/ast.js";
-import { quoteName } from "../parse/words.js";
+import { quoteName, quoteString } from "../parse/words.js";
 import { FileStreams } from "./inferred-files.js";
 import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 
@@ -75,13 +75,10 @@ export class Catalog {
     const owner = this.ownerOf(value);
     if (owner === this.streams) this.used.add(value);
     if (owner !== undefined) return owner.get(value);
-    const hint =
-      suggest(
-        value,
-        this.scopes.flatMap((scope) => [...scope.keys()]),
-        "streams",
-        quoteName,
-      ) ?? "define it first, with CREATE STREAM";
+    const known = this.scopes.flatMap((scope) => [...scope.keys()]);
+    const hint = /\/|\.\w+$/.test(value)
+      ? `a file's path takes single quotes: ${quoteString(value)}`
+      : (suggest(value, known, "streams", quoteName) ?? "define it first, with CREATE STREAM");
     return this.diagnostics.error("unknown-stream", span, `there is no stream ${quoteName(value)}`, hint);
   }
 

@@ -7,7 +7,7 @@ import { lines as eachLine } from "../../runtime/formats/framing/text-framing.js
 import type { ReadOptions } from "../check/read-options.js";
 import { draftAvro, isAvro } from "./avro.js";
 import { type Draft, inputName, leftOut, printDraft } from "./draft.js";
-import { asText } from "./encoding.js";
+import { asText, type DecodedSample } from "./encoding.js";
 import { InferenceError, mismatch } from "./errors.js";
 import { draftJson, type JsonSample, jsonIn } from "./json.js";
 import { draftAccessLog, draftSyslog } from "./logs.js";
@@ -90,7 +90,7 @@ async function fromText(samples: readonly Sample[], options: InferOptions): Prom
   }
   const [first] = contents;
   if (first === undefined) {
-    const { name, bytes } = decoded[0]?.text as Sample;
+    const { name, bytes } = (decoded[0] as DecodedSample).text;
     const isEmpty = bytes.toString("latin1").trim() === "";
     throw new NoWholeLine(
       `${name} ${isEmpty ? "is empty" : `has no whole line of up to ${mebibytes(MAX_EVENT_BYTES)}`}`,
@@ -101,8 +101,7 @@ async function fromText(samples: readonly Sample[], options: InferOptions): Prom
     throw mismatch(`${first.text.name} is ${first.kind}, but ${other.text.name} is ${other.kind}`);
   const draft = draftOf(contents, options);
   const encoded = decoded.find(({ properties }) => properties.length > 0);
-  const isUnicode = ({ text, properties }: (typeof decoded)[number]): boolean =>
-    properties.length === 0 && !isAscii(text.bytes);
+  const isUnicode = ({ text, properties }: DecodedSample): boolean => properties.length === 0 && !isAscii(text.bytes);
   const unicode = encoded && decoded.find(isUnicode);
   if (encoded && unicode) throw mismatch(`${unicode.text.name} is UTF-8, but ${encoded.text.name} is not`);
   const doubts = decoded.flatMap(({ doubt }) => doubt ?? []).slice(0, 1);

@@ -89,6 +89,7 @@ describe("a path in FROM", () => {
     ["read_csv('logs/a.csv', header = 'yes')", "header takes true or false"],
     ["read_csv('logs/a.csv', sep = ',', delim = ';')", "delim is given twice"],
     ["read_json('logs/a.csv')", "does not hold JSON objects"],
+    ['"logs/a.csv"', "a file's path takes single quotes: 'logs/a.csv'"],
     ["'constructor'", "no such file"],
   ])("%s is refused", async (from, message) => {
     const zstd = Buffer.from("28b52ffd00000000", "hex");
