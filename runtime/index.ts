@@ -6,14 +6,43 @@ export * from "./core/functions/index.js";
 export * from "./core/patterns/index.js";
 export { type Bytes, binaryToString, encodeUtf8 } from "./core/values/binary.js";
 export * from "./core/values/casts.js";
+export {
+  dateToText,
+  dateToTimestamp,
+  daysBetween,
+  lastDayOfMonth,
+  makeDate,
+  shiftDate,
+  textToDate,
+  timestampToDate,
+} from "./core/values/date.js";
 export { type Faults, skipRejected, UNREPORTED } from "./core/values/faults.js";
 export * from "./core/values/float.js";
 export { doubleToText, floatToText } from "./core/values/float-text.js";
 export * from "./core/values/int.js";
+export {
+  addIntervals,
+  addIntervalTotals,
+  compareIntervals,
+  divideInterval,
+  type Interval,
+  intervalKey,
+  intervalMean,
+  intervalTotal,
+  makeInterval,
+  multiplyInterval,
+  negateInterval,
+  shiftByInterval,
+  subtractIntervals,
+  subtractTimestamps,
+} from "./core/values/interval.js";
+export { intervalToText, textToInterval } from "./core/values/interval-text.js";
 export * from "./core/values/list.js";
 export * from "./core/values/logic.js";
 export * from "./core/values/long.js";
+export * from "./core/values/nested.js";
 export * from "./core/values/precise.js";
+export { QUIET_FAULT } from "./core/values/quiet-fault.js";
 export * from "./core/values/string.js";
 export * from "./core/values/sums.js";
 export { compareTimestamps, millisOf, type Timestamp, timestampToIso } from "./core/values/timestamp.js";

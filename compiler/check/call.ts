@@ -10,11 +10,12 @@ import { foldExpression } from "../library/fold-constants.js";
 import type { Callable } from "../library/implementation.js";
 import { foldAsFormerly, narrowedFor } from "../migration/former-rules.js";
 import type { Expression } from "../parse/ast.js";
+import { promotes } from "../types/promotion.js";
 import { formatSignature, type Pattern } from "../types/signature.js";
-import { listDepth, sameShape, scalarOf, withNullability } from "../types/type.js";
+import { isText, listDepth, sameShape, scalarOf, withNullability } from "../types/type.js";
 import { type Mismatch, parameterAt, unify } from "../types/unify.js";
 import { comparands } from "./comparands.js";
-import { adaptLiterals, type Operand, withoutQuotes } from "./literals.js";
+import { adaptLiterals, type Operand, spells, withoutParentheses, withoutQuotes } from "./literals.js";
 
 export interface CallSite {
   readonly callable: Pick<Callable, "name" | "signature" | "nullWhen" | "compares" | "validate">;
@@ -67,6 +68,17 @@ function adaptedArguments(written: readonly Operand[], { callable, diagnostics }
     return { node, expr: diagnostics.dialect.addsCasts ? narrowedFor(parameterAt(signature, index), expr) : expr };
   });
   return comparands(args, compares, diagnostics);
+}
+
+/** How many of the operands the callable takes as they are. A string literal may spell a time, a date or an interval. */
+export function countFitting({ signature }: CallSite["callable"], operands: readonly Operand[]): number {
+  const { parameters, optional = [] } = signature;
+  if (operands.length < parameters.length || operands.length > parameters.length + optional.length) return -1;
+  return operands.filter(({ node, expr }, index) => {
+    const [wanted, literal] = [parameterAt(signature, index) as Type, withoutParentheses(node)];
+    if (wanted.kind === "STRING") return isText(expr.type) || expr.type.kind === "NULL";
+    return literal.kind === "string" ? spells(literal.value, wanted.kind) : promotes(expr.type, wanted);
+  }).length;
 }
 
 export function checkCall(operands: readonly Operand[], site: CallSite): (Expr & { kind: "call" }) | undefined {
@@ -138,10 +150,13 @@ function reportMismatch(mismatch: Mismatch, operand: Operand, { label, diagnosti
 
 function likelyHint(mismatch: Mismatch, { node, expr }: Operand): string | undefined {
   if (expr.type.kind === "LIST") return "take one item with index(), or use contains() or size()";
+  if (expr.type.kind === "INTERVAL" || ("other" in mismatch && mismatch.other.kind === "INTERVAL"))
+    return "an interval is written like INTERVAL '5 seconds', and extract(epoch FROM x) gives the seconds of one";
   if (expr.type.kind === "BINARY") return "bin2str() makes text of it";
   if ("other" in mismatch) return undefined;
   if (mismatch.expected.kind === "BINARY") return "str2bin() makes bytes of text";
   if (mismatch.expected.kind === "LIST") return "to_list() makes a list, and + joins strings";
+  if (mismatch.expected.kind === "INTERVAL") return "an interval is written like INTERVAL '5 seconds'";
   if (mismatch.expected.kind === "TIMESTAMP")
     return "CAST(x AS TIMESTAMP) takes milliseconds or ISO 8601, and parse_timestamp() other text";
   const { kind } = mismatch.expected;

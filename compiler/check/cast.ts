@@ -1,17 +1,20 @@
 import { type Type, typeName } from "../../runtime/core/values/type.js";
-import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { canBeNull } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
 import { conversion } from "../library/casts.js";
 import { foldExpression } from "../library/fold-constants.js";
+import { implementationOf, isApplied } from "../library/index.js";
 import { narrowedFor } from "../migration/former-rules.js";
+import type { ExpressionOf } from "../parse/ast.js";
 import { promotes } from "../types/promotion.js";
 import { variable } from "../types/signature.js";
-import { nullable, withNullability } from "../types/type.js";
+import { isNested, needsWriter, nullable, withNullability } from "../types/type.js";
 import { describeOperand, promote } from "./call.js";
 import { adaptLiterals, type Operand, warnOfSmallTime } from "./literals.js";
 
 /** A conversion that can fail gives NULL when it does. One that cannot keeps its operand's NOT NULL. */
-function converted(expr: Expr, to: Type): Expr | undefined {
+export function converted(expr: Expr, to: Type): Expr | undefined {
   const target = withNullability(to, true);
   if (promotes(expr.type, target)) return promote(expr, target);
   // Only a comparison converts the items of a list.
@@ -26,24 +29,40 @@ export function asDouble(expr: Expr): Expr {
   return { ...(converted(expr, nullable("DOUBLE")) as Expr), type: { kind: "DOUBLE", nullable: expr.type.nullable } };
 }
 
-export function checkCast(operand: Operand, to: Type, span: Span, diagnostics: Diagnostics): Expr | undefined {
+/** TRY_CAST, which reports no value that does not convert. */
+function quietly(expr: Expr, operand: Expr): Expr {
+  if (expr === operand || !isApplied(expr) || !implementationOf(expr).fails) return expr;
+  return { kind: "cast", args: [operand], type: withNullability(expr.type, true), quiet: true };
+}
+
+function hintFor(from: Type, to: Type): string | undefined {
+  const kinds = [from.kind, to.kind];
+  if (kinds.includes("LIST"))
+    return "split() makes a list of text; take its items with index() or UNNEST, and cast those";
+  if (from.kind === "INTERVAL") return "extract(epoch FROM x) gives its seconds";
+  if (to.kind === "INTERVAL") return "multiply by a unit, as in x * INTERVAL '1 second'";
+  if (kinds.includes("DATE"))
+    return "a DATE is cast to and from TIMESTAMP and STRING, and x - DATE '1970-01-01' counts its days";
+  return kinds.includes("TIMESTAMP") ? "a TIMESTAMP is cast to and from BIGINT, as milliseconds since 1970" : undefined;
+}
+
+export function checkCast(
+  operand: Operand,
+  { type: to, span, quiet }: Pick<ExpressionOf<"cast">, "type" | "span" | "quiet">,
+  diagnostics: Diagnostics,
+): Expr | undefined {
   const { node } = operand;
   if (node.kind === "string" && to.kind === "TIMESTAMP") warnOfSmallTime(node.value, node.span, diagnostics);
   const exact = to.kind === "PRECISE" ? besidePrecise(operand, to, diagnostics) : operand.expr;
   if (exact === undefined) return undefined;
   const needsInteger = diagnostics.dialect.addsCasts && (to.kind === "TIMESTAMP" || to.kind === "BOOLEAN");
-  const result = converted(needsInteger ? narrowedFor(nullable("BIGINT"), exact) : exact, to);
-  if (result === undefined) {
+  const strict = converted(needsInteger ? narrowedFor(nullable("BIGINT"), exact) : exact, to);
+  if (strict === undefined) {
     const message = `${describeOperand(operand, diagnostics)}, which cannot be cast to ${typeName(to)}`;
-    const kinds = [operand.expr.type.kind, to.kind];
-    const hint = kinds.includes("LIST")
-      ? "split() makes a list of text; take its items with index() or UNNEST, and cast those"
-      : kinds.includes("TIMESTAMP")
-        ? "a TIMESTAMP is cast to and from BIGINT, as milliseconds since 1970"
-        : undefined;
-    return diagnostics.error("type-mismatch", span, message, hint);
+    return diagnostics.error("type-mismatch", span, message, hintFor(operand.expr.type, to));
   }
-  const folded = exact.kind === "constant" && to.kind !== "LIST" ? foldExpression(result) : undefined;
+  const result = quiet ? quietly(strict, exact) : strict;
+  const folded = exact.kind === "constant" && !isNested(to) ? foldExpression(result) : undefined;
   if (folded !== undefined && folded.kind !== "constant") {
     return diagnostics.error(
       "bad-literal",
@@ -51,6 +70,9 @@ export function checkCast(operand: Operand, to: Type, span: Span, diagnostics: D
       `${diagnostics.textOf(operand.node.span)} has no ${typeName(to)} value`,
     );
   }
+  // Such a cast is the only way to write a constant of these types.
+  if (folded !== undefined && needsWriter(to) && !canBeNull(folded))
+    return { ...folded, type: withNullability(to, false) };
   return to.nullable || !result.type.nullable
     ? result
     : { kind: "cast", args: [result], type: withNullability(result.type, false) };

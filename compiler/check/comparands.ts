@@ -1,4 +1,5 @@
-// Converts an operand that is compared with a number into a number.
+// Converts an operand that is compared with a number into a number, and text beside a DATE or an INTERVAL into one.
+
 import { floatToText, parseDouble, parseSingle } from "../../runtime/core/values/float-text.js";
 import { fitsLong } from "../../runtime/core/values/long.js";
 import { isNumeric, type Type } from "../../runtime/core/values/type.js";
@@ -10,7 +11,7 @@ import { PORTABLE_SCALE } from "../language/limits.js";
 import type { Callable } from "../library/implementation.js";
 import { quoteString } from "../parse/words.js";
 import { commonType, scaleOf } from "../types/promotion.js";
-import { holdsText, nullable, required, scalarOf, withScalar } from "../types/type.js";
+import { isText, nullable, required, scalarOf, withScalar } from "../types/type.js";
 import { DECIMAL, exactLiteral, numberLiteral, numberText, type Operand, withoutParentheses } from "./literals.js";
 
 /** The operands' expressions, of which any that has been refused is undefined. */
@@ -21,6 +22,9 @@ export function comparands(
 ): (Expr | undefined)[] {
   const written = operands.map(({ expr }) => expr);
   const { formerTypes, addsCasts } = diagnostics.dialect;
+  const calendar = written.map(({ type }) => scalarOf(type)).find(({ kind }) => kind === "DATE" || kind === "INTERVAL");
+  if (purpose !== undefined && calendar !== undefined)
+    return written.map((expr) => (scalarOf(expr.type).kind === "STRING" ? readAs(expr, calendar) : expr));
   const hasTruth = written.some(({ type }) => scalarOf(type).kind === "BOOLEAN");
   if (purpose === undefined || formerTypes || hasTruth || numberAmong(written) === undefined) return written;
   const literals = operands.map(literalText);
@@ -35,7 +39,7 @@ export function comparands(
     return text === undefined ? timeless[index] : numberIn(text, beside, node.span, diagnostics);
   });
   const type = readingType(numberAmong(known) as Type, purpose);
-  return known.map((expr) => (expr !== undefined && holdsText(expr.type) ? readAs(expr, type) : expr));
+  return known.map((expr) => (expr !== undefined && isText(scalarOf(expr.type)) ? readAs(expr, type) : expr));
 }
 
 /** `f = 0.1` is true of the FLOAT that is written 0.1. A literal with more digits than a FLOAT has stays a DOUBLE. */

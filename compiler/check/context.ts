@@ -16,6 +16,8 @@ export interface ExpressionContext {
   /** The key of GROUP BY that the expression spells, if it does. */
   key?(node: Expression): Expr | undefined;
   column(node: ExpressionOf<"column">): Expr | undefined;
+  hasQualifier?(name: string): boolean;
+  hasColumn?(name: string): boolean;
   aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined;
   /** 0 for `window_start()`, and 1 for `window_end()`. */
   bound(span: Span, index: number): Expr | undefined;
@@ -42,6 +44,8 @@ export function plainContext(scope: Scope, place: string, diagnostics: Diagnosti
   const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
   return {
     findsKeys: place === "ON",
+    hasColumn: (name) => scope.has(name),
+    hasQualifier: (name) => scope.bindings.some(({ qualifier }) => qualifier === name),
     column({ qualifier, name, span }) {
       const column = scope.resolve(qualifier, name, span);
       return column && columnRef(column);

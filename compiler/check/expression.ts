@@ -3,20 +3,34 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { constant, logical } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
+import { NEGATE_INTERVAL, unitOperator } from "../library/calendar/operators.js";
 import type { Callable } from "../library/implementation.js";
 import { FUNCTIONS } from "../library/index.js";
 import { intervalOperator } from "../library/intervals.js";
+import { quantifiedOperator } from "../library/membership.js";
 import { OPERATORS } from "../library/operators.js";
-import type { Expression, ExpressionOf } from "../parse/ast.js";
+import type { Expression, ExpressionOf, TruthTest } from "../parse/ast.js";
 import { nullable, required, withNullability } from "../types/type.js";
+import { checkAtTimeZone } from "./at-time-zone.js";
+import { checkCalendarArithmetic, isCalendarArithmetic, spellsInterval, withDouble } from "./calendar-arithmetic.js";
 import { checkCall, describeOperand, promote, warnOfTextComparison } from "./call.js";
 import { checkCase } from "./case.js";
-import { asDouble, checkCast } from "./cast.js";
+import { checkCast } from "./cast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, OperandChecker } from "./context.js";
+import { NOW, TODAY } from "./forms/calendar.js";
+import { checkForm, formOf, isPlainCall } from "./forms/index.js";
 import { checkFunctionCall } from "./function-call.js";
 import { numberLiteral, numberOf, numberText, type Operand, quotedNumber } from "./literals.js";
+import { rewritten, truthTest } from "./rewritten.js";
 import { warnOfWholeQuotient } from "./unlikely-tests.js";
+
+/** These need no parentheses, where no column has the name. */
+const CLOCK_WORDS: ReadonlyMap<string, Expr> = new Map([
+  ["current_timestamp", NOW],
+  ["localtimestamp", NOW],
+  ["current_date", TODAY],
+]);
 
 /** Each method gives undefined once it has reported an error, and reports nothing more about that part. */
 export class ExpressionChecker implements OperandChecker {
@@ -42,26 +56,21 @@ export class ExpressionChecker implements OperandChecker {
     if (key !== undefined) return key;
     switch (node.kind) {
       case "time":
-        return this.cast({ ...node, kind: "string" }, required("TIMESTAMP"), node);
+        return this.cast({ ...node, kind: "string" }, { type: required("TIMESTAMP"), span: node.span });
       case "cast":
-        return this.cast(node.operand, node.type, node);
+        return this.cast(node.operand, node);
       case "case":
         return checkCase(node, this, this.diagnostics);
       case "predicate":
         return this.predicate(node);
       case "interval":
-        return this.diagnostics.error(
-          "type-mismatch",
-          node.span,
-          "an INTERVAL can only be added to a TIMESTAMP, or taken from one",
-          "to compare a span of time, write later > earlier + INTERVAL 5 SECONDS",
-        );
+        return this.interval(node, this.operands([node.amount])?.[0]);
       case "string":
         return constant(node.value, required("STRING"));
       case "boolean":
         return constant(node.value, required("BOOLEAN"));
       case "column":
-        return this.context.column(node);
+        return this.column(node);
       case "attribute":
         return this.context.eventProperty(node.span, {
           kind: "attribute",
@@ -70,8 +79,12 @@ export class ExpressionChecker implements OperandChecker {
         });
       case "parentheses":
         return this.check(node.operand);
-      case "call":
-        return checkFunctionCall(node, this, this.context, this.catalog);
+      case "call": {
+        const form = formOf(node, this.catalog);
+        return form
+          ? checkForm(form, node, this, this.catalog)
+          : checkFunctionCall(node, this, this.context, this.catalog);
+      }
       case "subquery":
       case "quantified":
         return this.subquery(node);
@@ -129,9 +142,20 @@ export class ExpressionChecker implements OperandChecker {
     return this.diagnostics.error("misplaced-subquery", node.span, "a subquery cannot stand here", hint);
   }
 
-  private cast(operand: Expression, type: Type, { span }: Expression): Expr | undefined {
+  private column(node: ExpressionOf<"column">): Expr | undefined {
+    const clock = node.qualifier === null ? CLOCK_WORDS.get(node.name.value) : undefined;
+    return clock !== undefined && this.context.hasColumn?.(node.name.value) === false
+      ? clock
+      : this.context.column(node);
+  }
+
+  private cast(operand: Expression, target: Parameters<typeof checkCast>[1]): Expr | undefined {
     const expr = this.check(operand);
-    return expr && checkCast({ node: operand, expr }, type, span, this.diagnostics);
+    return expr && checkCast({ node: operand, expr }, target, this.diagnostics);
+  }
+
+  private interval(node: ExpressionOf<"interval">, amount: Operand | undefined): Expr | undefined {
+    return this.operator(unitOperator(node.unit), node, amount && [withDouble(amount)], "INTERVAL");
   }
 
   private predicate(node: ExpressionOf<"predicate">): Expr | undefined {
@@ -143,23 +167,39 @@ export class ExpressionChecker implements OperandChecker {
     return test && node.negated ? this.operator("NOT", node, [{ node, expr: test }]) : test;
   }
 
-  private shift(
-    node: ExpressionOf<"binary">,
-    time: Expression,
-    { amount, unit }: ExpressionOf<"interval">,
-  ): Expr | undefined {
-    const [moment, count] = this.operands([time, amount]) ?? [];
+  private shift(node: ExpressionOf<"binary">, time: Expression, length: ExpressionOf<"interval">): Expr | undefined {
+    const { operator, span } = node;
+    const [moment, count] = this.operands([time, length.amount]) ?? [];
     if (moment === undefined || count === undefined) return undefined;
-    const operands = [moment, isNumeric(count.expr.type) ? { ...count, expr: asDouble(count.expr) } : count];
-    return this.operator(intervalOperator(node.operator, unit), node, operands, `${node.operator} INTERVAL`);
+    if (moment.expr.type.kind !== "INTERVAL" && !spellsInterval(time))
+      return this.operator(
+        intervalOperator(operator, length.unit),
+        node,
+        [moment, withDouble(count)],
+        `${operator} INTERVAL`,
+      );
+    const expr = this.interval(length, count);
+    return (
+      expr &&
+      checkCalendarArithmetic([moment, { node: length, expr }], {
+        label: operator,
+        span,
+        diagnostics: this.diagnostics,
+      })
+    );
   }
 
   private unary(node: ExpressionOf<"unary">): Expr | undefined {
+    if (node.operator.startsWith("IS")) {
+      const truth = this.condition(node.operand, node.operator);
+      return truth && truthTest(node.operator as TruthTest, truth);
+    }
     const operands = this.operands([node.operand]);
-    if (node.operator === "-") return this.operator("unary -", node, operands, "-");
+    const minus = operands?.[0]?.expr.type.kind === "INTERVAL" ? NEGATE_INTERVAL.name : "unary -";
+    if (node.operator === "-") return this.operator(minus, node, operands, "-");
     if (node.operator === "+") {
       // Unary plus accepts the same types as minus, and changes nothing.
-      const negation = this.operator("unary -", node, operands, "+");
+      const negation = this.operator(minus, node, operands, "+");
       return negation?.kind === "call" ? negation.args[0] : undefined;
     }
     const [operand] = operands ?? [];
@@ -182,13 +222,23 @@ export class ExpressionChecker implements OperandChecker {
     const { operator, left, right } = node;
     if (right.kind === "interval" && (operator === "+" || operator === "-")) return this.shift(node, left, right);
     if (left.kind === "interval" && operator === "+") return this.shift(node, right, left);
-    const compares = /[<>=]/.test(operator);
+    const call = rewritten(node);
+    if (call !== undefined) return this.check(call);
+    const compares = /^[<>=!]+$/.test(operator);
+    if (compares && isQuantifier(right, this.catalog)) return this.quantified(node, right);
     const operands = this.operands([left, right]);
     const kinds = operands?.map(({ expr }) => expr.type.kind) ?? [];
-    if (operator === "-" && kinds.join() === "TIMESTAMP,TIMESTAMP") {
-      const hint = "epoch_ms(later) - epoch_ms(earlier) gives the milliseconds between them";
-      return this.diagnostics.error("type-mismatch", node.span, "- needs numbers, but these are TIMESTAMP", hint);
-    }
+    const site = { label: operator, span: node.span, diagnostics: this.diagnostics };
+    if (operator === "AT TIME ZONE") return operands && checkAtTimeZone(operands, site, this.catalog);
+    if (operands !== undefined && isCalendarArithmetic(operator, operands))
+      return checkCalendarArithmetic(operands, site);
+    if (operator === "+" && kinds.includes("TIMESTAMP") && [left, right].some(spellsInterval))
+      this.diagnostics.warn(
+        "joins-text",
+        node.span,
+        "this + joins text",
+        "to move the time, write INTERVAL before the string",
+      );
     const isNumber = (operand: Operand): boolean =>
       isNumeric(operand.expr.type) || quotedNumber(operand.node) !== undefined;
     const adds = !this.diagnostics.dialect.formerTypes && kinds.join() !== "STRING,STRING" && operands?.every(isNumber);
@@ -199,9 +249,15 @@ export class ExpressionChecker implements OperandChecker {
           ? "concat"
           : operator;
     const result = this.operator(name, node, operands, operator);
-    if (compares && operands !== undefined)
+    if ((compares || operator.endsWith("DISTINCT FROM")) && operands !== undefined)
       warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator), this.diagnostics);
     return result && (operator === "/" || operator === "%") ? this.quotient(result as ExprOf<"call">) : result;
+  }
+
+  /** `x = ANY(list)` and its like. */
+  private quantified(node: ExpressionOf<"binary">, { name, args }: ExpressionOf<"call">): Expr | undefined {
+    const operator = quantifiedOperator(node.operator, name.value === "all");
+    return this.operator(operator, node, this.operands([node.left, args[0] as Expression]));
   }
 
   /** A division by zero gives NULL, so that it does not cost the row its other values. */
@@ -211,6 +267,11 @@ export class ExpressionChecker implements OperandChecker {
       ? call
       : { ...call, type: withNullability(call.type, true) };
   }
+}
+
+function isQuantifier(node: Expression, { functions }: Catalog): node is ExpressionOf<"call"> {
+  if (node.kind !== "call" || node.args.length !== 1 || !isPlainCall(node)) return false;
+  return ["any", "some", "all"].includes(node.name.value) && !functions.has(node.name.value);
 }
 
 function isEqualityOfTruths(expr: Expr): expr is ExprOf<"call"> {

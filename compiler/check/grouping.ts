@@ -53,6 +53,14 @@ export class Grouping implements ExpressionContext {
     return this.select.over !== null;
   }
 
+  hasColumn(name: string): boolean {
+    return this.input.has(name);
+  }
+
+  hasQualifier(name: string): boolean {
+    return this.input.bindings.some(({ qualifier }) => qualifier === name);
+  }
+
   key(node: Expression): Expr | undefined {
     const key = this.otherKeys.size === 0 ? undefined : this.otherKeys.get(this.spellings.of(node));
     return key && columnRef(key.column);

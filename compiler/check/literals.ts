@@ -1,4 +1,6 @@
 import { isMillis, parseCount } from "../../runtime/core/calendar/epoch.js";
+import { parseDate } from "../../runtime/core/values/date.js";
+import { parseInterval } from "../../runtime/core/values/interval-text.js";
 import { fitsLong, toLong } from "../../runtime/core/values/long.js";
 import { parsePrecise } from "../../runtime/core/values/precise.js";
 import { parseTimestampLiteral } from "../../runtime/core/values/timestamp.js";
@@ -9,7 +11,7 @@ import { constant, constantValue } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
 import { MAX_SCALE } from "../language/limits.js";
 import { foldExpression } from "../library/fold-constants.js";
-import type { Expression } from "../parse/ast.js";
+import type { Expression, Text } from "../parse/ast.js";
 import { quoteString } from "../parse/words.js";
 import type { Signature } from "../types/signature.js";
 import { required } from "../types/type.js";
@@ -79,7 +81,8 @@ export function withoutQuotes(signature: Signature, operands: readonly Operand[]
   });
 }
 
-/** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP or in place of one. */
+/** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP or in place of one.
+ * It is a DATE or an INTERVAL in the same way. */
 export function adaptLiterals(
   signature: Signature,
   operands: readonly Operand[],
@@ -96,12 +99,35 @@ export function adaptLiterals(
     const isTime =
       parameter.kind === "variable" ? neighbours.has(`${parameter.name} TIMESTAMP`) : parameter.kind === "TIMESTAMP";
     if (literal.kind === "string" && isTime) return timeLiteral(literal.value, node.span, diagnostics);
+    const kind = SPELT_KINDS.find((each) =>
+      parameter.kind === "variable" ? neighbours.has(`${parameter.name} ${each}`) : parameter.kind === each,
+    );
+    if (literal.kind === "string" && kind !== undefined) return speltLiteral(literal, kind, diagnostics);
     if (parameter.kind !== "variable") return expr;
     const decimal = expr.type.kind === "DOUBLE" ? numberText(literal) : undefined;
     return decimal !== undefined && neighbours.has(`${parameter.name} PRECISE`)
       ? exactLiteral(decimal, node.span, diagnostics)
       : expr;
   });
+}
+
+const SPELLINGS = {
+  DATE: { parse: parseDate, hint: "write it like '2024-03-01'" },
+  INTERVAL: { parse: parseInterval, hint: "write it like '1 hour 30 minutes' or '01:30:00'" },
+} as const;
+const SPELT_KINDS = Object.keys(SPELLINGS) as readonly (keyof typeof SPELLINGS)[];
+
+function speltLiteral({ value, span }: Text, kind: keyof typeof SPELLINGS, diagnostics: Diagnostics): Expr | undefined {
+  const parsed = SPELLINGS[kind].parse(value.trim());
+  if (parsed !== undefined) return constant(parsed, required(kind));
+  return diagnostics.error("bad-literal", span, `${quoteString(value)} has no ${kind} value`, SPELLINGS[kind].hint);
+}
+
+/** Whether a string literal plainly spells a value of the kind. A bare number spells none of them. */
+export function spells(text: string, kind: string): boolean {
+  if (DECIMAL.test(text.trim())) return false;
+  if (kind === "TIMESTAMP") return parseTimestampLiteral(text.trim()) !== undefined;
+  return SPELT_KINDS.some((each) => each === kind && SPELLINGS[each].parse(text.trim()) !== undefined);
 }
 
 export function exactLiteral(text: string, span: Span, diagnostics: Diagnostics): Expr | undefined {

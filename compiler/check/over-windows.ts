@@ -39,6 +39,8 @@ export class OverWindows {
       column: (node) => grouping.column(node),
       aggregate: (node, definition) => grouping.aggregate(node, definition),
       bound: (span, index) => grouping.bound(span, index),
+      hasColumn: (name) => grouping.hasColumn(name),
+      hasQualifier: (name) => grouping.hasQualifier(name),
       eventProperty: (span, expr) => grouping.eventProperty(span, expr),
       overWindow: (node, definition) => this.add(node, definition),
     };

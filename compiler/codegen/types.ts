@@ -1,4 +1,5 @@
 import type { Type } from "../../runtime/core/values/type.js";
+import { innerTypes } from "../types/type.js";
 import { type Code, code, identifier } from "./code.js";
 
 const TYPE_NAMES = {
@@ -12,17 +13,27 @@ const TYPE_NAMES = {
   STRING: "string",
   BINARY: "Bytes",
   TIMESTAMP: "Timestamp",
+  DATE: "number",
+  INTERVAL: "Interval",
+  JSON: "string",
 } as const;
 
 /** The types that generated code may import. */
 export const RUNTIME_TYPES =
-  "Bytes DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram InPlace Long Scan WatermarkGenerator Timestamp".split(
+  "Bytes DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram InPlace Interval Long Scan WatermarkGenerator Timestamp".split(
     " ",
   );
 
 /** The TypeScript type of a value. */
 export function typeOf(type: Type): Code {
-  const name = type.kind === "LIST" ? code`ReadonlyArray<${typeOf(type.element)}>` : identifier(TYPE_NAMES[type.kind]);
+  const name = nameOf(type);
   if (!type.nullable) return name;
   return type.kind === "NULL" ? code`null` : code`${name} | null`;
+}
+
+function nameOf(type: Type): Code {
+  if (type.kind === "LIST") return code`ReadonlyArray<${typeOf(type.element)}>`;
+  if (type.kind !== "STRUCT" && type.kind !== "MAP") return identifier(TYPE_NAMES[type.kind]);
+  const tuple = code`Readonly<[${innerTypes(type).map(typeOf)}]>`;
+  return type.kind === "MAP" ? code`ReadonlyArray<${tuple}>` : tuple;
 }

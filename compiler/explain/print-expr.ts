@@ -5,6 +5,7 @@ import { caseParts, constantValue } from "../ir/expr.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
 import { OPERATORS } from "../library/operators.js";
 import { quoteName, quoteString } from "../parse/words.js";
+import { needsWriter } from "../types/type.js";
 
 const OR = 1;
 const AND = 2;
@@ -29,7 +30,10 @@ export function printExpr(
   function spell(part: Expr): readonly [text: string, precedence: number] {
     switch (part.kind) {
       case "constant":
-        return [printConstant(part), part.text?.startsWith("-") && part.type.kind !== "STRING" ? ATOM - 3 : ATOM];
+        return [
+          printConstant(part),
+          part.text?.startsWith("-") && part.type.kind !== "STRING" && !needsWriter(part.type) ? ATOM - 3 : ATOM,
+        ];
       case "column":
         return [quoteName(part.name), ATOM];
       case "attribute":
@@ -38,7 +42,10 @@ export function printExpr(
         return explicit ? [`CAST(${print(part.args[0], 0)} AS ${typeName(part.type)})`, ATOM] : spell(part.args[0]);
       case "cast": {
         const required = part.args[0].type.nullable && !part.type.nullable;
-        return [`CAST(${print(part.args[0], 0)} AS ${(required ? formatType : typeName)(part.type)})`, ATOM];
+        return [
+          `${part.quiet ? "TRY_" : ""}CAST(${print(part.args[0], 0)} AS ${(required ? formatType : typeName)(part.type)})`,
+          ATOM,
+        ];
       }
       case "case": {
         const { subject, branches, otherwise } = caseParts(part.args.map((arg) => print(arg, 0)));
@@ -79,6 +86,12 @@ function printConstant(expr: ExprOf<"constant">): string {
       return `str2bin(${quoteString(showBytes(text))})`;
     case "STRING":
       return quoteString(text);
+    case "DATE":
+    case "INTERVAL":
+    case "JSON":
+      return `${type.kind} ${quoteString(text)}`;
+    case "STRUCT":
+    case "MAP":
     case "BOOLEAN":
     case "INT":
     case "BIGINT":

@@ -1,18 +1,24 @@
+import { parseDate } from "../../runtime/core/values/date.js";
 import { parseDouble, parseSingle } from "../../runtime/core/values/float-text.js";
+import type { Interval } from "../../runtime/core/values/interval.js";
+import { parseInterval } from "../../runtime/core/values/interval-text.js";
 import { toLong } from "../../runtime/core/values/long.js";
 import { parsePrecise } from "../../runtime/core/values/precise.js";
 import { parseTimestampLiteral } from "../../runtime/core/values/timestamp.js";
+import { scalarText } from "../../runtime/core/values/to-json.js";
 import { valueToText } from "../../runtime/core/values/to-text.js";
 import type { Type, Value } from "../../runtime/core/values/type.js";
+import { needsWriter } from "../types/type.js";
 import type { Column, Expr, ExprOf } from "./plan.js";
 
 export function columnRef({ id, name, type }: Column): Expr {
   return { kind: "column", id, name, type };
 }
 
-/** Holds its value as text, since JSON has no bigint, NaN or -0. Lists are never constants. */
+/** Holds its value as text, since JSON has no bigint, NaN or -0. Lists, structs and maps are never constants. */
 export function constant(value: Value, type: Type): Expr {
-  const text = value === null || typeof value === "string" ? value : valueToText(value, type);
+  const spell = needsWriter(type) ? scalarText : valueToText;
+  const text = value === null || typeof value === "string" ? value : spell(value, type);
   return { kind: "constant", text, type };
 }
 
@@ -32,6 +38,13 @@ export function constantValue({ text, type }: ExprOf<"constant">): Value {
       return parsePrecise(text, type.scale, Number.POSITIVE_INFINITY) as bigint;
     case "TIMESTAMP":
       return parseTimestampLiteral(text) as Value;
+    case "DATE":
+      return parseDate(text) as number;
+    case "INTERVAL":
+      return parseInterval(text) as Interval;
+    case "JSON":
+    case "STRUCT":
+    case "MAP":
     case "STRING":
     case "BINARY":
     case "NULL":

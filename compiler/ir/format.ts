@@ -9,6 +9,7 @@ export interface TextOptions {
   readonly listDelimiter: string;
   readonly decimalSeparator?: DecimalSeparator;
   readonly times?: TimeOptions;
+  readonly dateFormat?: string;
 }
 
 export interface TextFileOptions {

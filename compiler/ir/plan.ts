@@ -32,8 +32,14 @@ export type Expr = { readonly type: Type } & (
   /** A function or an operator of the library. Its arguments have been promoted to its parameters' types. */
   | { readonly kind: "call"; readonly name: string; readonly args: readonly Expr[] }
   | { readonly kind: "user"; readonly definition: UserFunction; readonly args: readonly Expr[] }
-  /** A cast is a conversion that is no promotion. An `implied` one reads a STRING that is compared with a number. */
-  | { readonly kind: "promote" | "cast"; readonly args: readonly [Expr]; readonly implied?: true }
+  /** A cast is a conversion that is no promotion. An `implied` one reads a STRING that is compared with a number.
+   * A `quiet` one is TRY_CAST. */
+  | {
+      readonly kind: "promote" | "cast";
+      readonly args: readonly [Expr];
+      readonly implied?: true;
+      readonly quiet?: true;
+    }
   /** The subject if there is one, a test and a result for each branch, and the result if none is taken. */
   | { readonly kind: "case"; readonly args: readonly Expr[] }
   /** Evaluated left to right, until the result is known. */

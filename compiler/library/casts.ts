@@ -29,6 +29,11 @@ const FROM_TEXT: Readonly<Record<Exclude<TypeKind, "PRECISE">, Implementation | 
   DOUBLE: fallible("textToDouble"),
   TIMESTAMP: fallible("textToTimestamp"),
   BINARY: viaRuntime("encodeUtf8"),
+  DATE: fallible("textToDate"),
+  INTERVAL: fallible("textToInterval"),
+  JSON: undefined,
+  STRUCT: undefined,
+  MAP: undefined,
   STRING: undefined,
   LIST: undefined,
   NULL: undefined,
@@ -58,10 +63,7 @@ function fromNumber(from: Type, to: Type): Implementation | undefined {
     case "DOUBLE":
       if (!precise) return fallible("doubleToFloat");
       return then(viaRuntime("preciseToText", scaleOf(from)), fromText(to) as Implementation);
-    case "STRING":
-    case "BINARY":
-    case "LIST":
-    case "NULL":
+    default:
       return undefined;
   }
 }
@@ -85,9 +87,15 @@ export function conversion(from: Type, to: Type): Implementation | undefined {
     case "PRECISE":
       return fromNumber(from, to);
     case "TIMESTAMP":
+      if (to.kind === "DATE") return viaRuntime("timestampToDate");
       return to.kind === "BIGINT" ? viaRuntime("millisOf") : undefined;
     case "BOOLEAN":
       return isInteger(to) ? viaRuntime("booleanToInt") : undefined;
+    case "DATE":
+    case "INTERVAL":
+    case "JSON":
+    case "STRUCT":
+    case "MAP":
     case "NULL":
       return undefined;
   }

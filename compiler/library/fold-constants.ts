@@ -1,8 +1,10 @@
 import type { Fault } from "../../runtime/core/values/fault.js";
-import { sameValue } from "../../runtime/core/values/list.js";
+import { QUIET_FAULT } from "../../runtime/core/values/quiet-fault.js";
 import type { Value } from "../../runtime/core/values/type.js";
 import { caseParts, constant, constantValue, logical, transform } from "../ir/expr.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
+import { isNested } from "../types/type.js";
+import { sameness } from "./comparison.js";
 import { type Applied, implementationOf } from "./index.js";
 
 /** A calculation that fails is left for run time, where the failure is counted and reported. */
@@ -35,17 +37,19 @@ function isConstant(expr: Expr): expr is ExprOf<"constant"> {
 
 function foldCall(expr: Applied): Expr {
   const args: readonly Expr[] = expr.args;
-  if (expr.type.kind === "LIST" || !args.every(isConstant)) return expr;
+  if (isNested(expr.type) || !args.every(isConstant)) return expr;
   const { evaluate, takesNull } = implementationOf(expr);
   const values = args.map(constantValue);
-  const result: Value | undefined = !takesNull && values.includes(null) ? null : evaluate?.(values, GIVE_UP);
+  const fault = expr.kind === "cast" && expr.quiet ? (QUIET_FAULT as Fault<never>) : GIVE_UP;
+  const result: Value | undefined = !takesNull && values.includes(null) ? null : evaluate?.(values, fault);
   return result === undefined ? expr : constant(result, expr.type);
 }
 
 function foldCase(expr: ExprOf<"case">): Expr {
   if (!expr.args.every(isConstant)) return expr;
   const { subject = true, branches, otherwise } = caseParts(expr.args.map(constantValue));
-  const taken = branches.find(([test]) => test !== null && sameValue(test, subject));
+  const isSame = sameness((expr.args[0] as Expr).type).evaluate;
+  const taken = branches.find(([test]) => test !== null && isSame([test, subject], GIVE_UP));
   return constant(taken === undefined ? otherwise : taken[1], expr.type);
 }
 

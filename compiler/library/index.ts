@@ -2,6 +2,7 @@ import type { Value } from "../../runtime/core/values/type.js";
 import { constantsOf, partsOf } from "../ir/expr.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
 import { TIME_FUNCTIONS } from "./calendar/functions.js";
+import { CALENDAR_PRIMITIVES } from "./calendar/primitives.js";
 import { conversion } from "./casts.js";
 import { COALESCE } from "./coalesce.js";
 import { JSON_VALUE } from "./formats/json-value.js";
@@ -15,6 +16,11 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
   [COALESCE, ...PLAIN_FUNCTIONS, ...TIME_FUNCTIONS, JSON_VALUE]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((definition) => [definition.name, definition]),
+);
+
+/** What the calls of check/forms/ become. A script does not call these by their names. */
+const PRIMITIVES: ReadonlyMap<string, Callable> = new Map(
+  CALENDAR_PRIMITIVES.map((callable) => [callable.name, callable]),
 );
 
 /** An expression that has an Implementation. */
@@ -66,7 +72,7 @@ export function implementationOf(expr: Applied): Implementation {
     const from = expr.args[0].type;
     return expr.kind === "promote" ? promotion(from, expr.type) : (conversion(from, expr.type) as Implementation);
   }
-  const callable = (OPERATORS.get(expr.name) ?? FUNCTIONS.get(expr.name)) as Callable;
+  const callable = (OPERATORS.get(expr.name) ?? PRIMITIVES.get(expr.name) ?? FUNCTIONS.get(expr.name)) as Callable;
   return callable.implement(
     expr.args.map(({ type }) => type),
     expr.type,

@@ -23,7 +23,7 @@ export function intervalOperator(sign: string, unit: string): string {
   return `${sign} ${unit}S`;
 }
 
-/** TIMESTAMP ± INTERVAL. There is no type for intervals, so each unit has its operators. */
+/** TIMESTAMP ± INTERVAL. Each unit has its operators, which take the amount, so that a plan shows how far a time moves. */
 export const INTERVAL_OPERATORS: readonly Omit<OperatorDefinition, "precedence">[] = Object.entries(
   UNIT_MILLIS,
 ).flatMap(([unit, millis]) =>

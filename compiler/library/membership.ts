@@ -1,11 +1,15 @@
 // IN and BETWEEN. They are not rewritten as comparisons, which would evaluate their operand several times.
+
 import { isAmong } from "../../runtime/core/values/list.js";
 import { and } from "../../runtime/core/values/logic.js";
+import { withIntervalKeys } from "../../runtime/core/values/nested.js";
 import type { Type, Value } from "../../runtime/core/values/type.js";
 import { binary, type Code, call, chain, code, conditional } from "../codegen/code.js";
+import { equalityForm } from "../codegen/stored-values.js";
 import { typeOf } from "../codegen/types.js";
-import { variable } from "../types/signature.js";
-import { nullable, withNullability } from "../types/type.js";
+import { listOf, variable } from "../types/signature.js";
+import { isNested, nullable, withNullability } from "../types/type.js";
+import type { Comparison } from "./comparison.js";
 import { comparison } from "./comparison.js";
 import type { Callable } from "./implementation.js";
 
@@ -18,9 +22,17 @@ export const IN: Callable = {
   signature: { parameters: [ANYTHING], rest: ANYTHING, result: nullable("BOOLEAN") },
   nullWhen: "arguments",
   implement(types, result, constants) {
-    const evaluate = ([value = null, ...items]: readonly Value[]): Value => isAmong(value, items);
-    const item = typeOf(withNullability(types[0] as Type, false));
-    if (types[0]?.kind !== "LIST" && constants.slice(1).every((value) => value !== undefined && value !== null)) {
+    const type = types[0] as Type;
+    function evaluate(args: readonly Value[]): Value {
+      const [value = null, ...items] = args.map((arg) => withIntervalKeys(arg, type));
+      return isAmong(value, items);
+    }
+    const item = typeOf(withNullability(type, false));
+    if (
+      !isNested(type) &&
+      type.kind !== "INTERVAL" &&
+      constants.slice(1).every((value) => value !== undefined && value !== null)
+    ) {
       return {
         evaluate,
         emit([value, ...items], site) {
@@ -32,7 +44,8 @@ export const IN: Callable = {
     return {
       evaluate,
       takesNull: true,
-      emit([value, ...items]) {
+      emit(args) {
+        const [value, ...items] = args.map((arg) => equalityForm(arg, type));
         const found = call("isAmong", value as Code, code`[${items}]`);
         return result.nullable ? found : call("isTrue", found);
       },
@@ -73,3 +86,25 @@ export const BETWEEN: Callable = {
     };
   },
 };
+
+export function quantifiedOperator(symbol: string, all: boolean): string {
+  return `${symbol} ${all ? "ALL" : "ANY"}`;
+}
+
+/** `x = ANY(list)` and its like. The result is NULL where no item decides it, and a comparison is NULL. */
+export function quantified(symbol: Comparison, all: boolean): Callable {
+  const item = symbol === "=" || symbol === "!=" ? ANYTHING : ORDERED;
+  return {
+    name: quantifiedOperator(symbol, all),
+    compares: "to test",
+    signature: { parameters: [item, listOf(item)], result: nullable("BOOLEAN") },
+    implement: ([type]) => ({
+      takesNull: true,
+      emit(args, site) {
+        const declared = typeOf(withNullability(type as Type, false));
+        const test = comparison(symbol, type as Type).emit([code`left`, code`right`], site);
+        return code`testItems<${declared}>(${args}, ${all}, (left, right) => ${test})`;
+      },
+    }),
+  };
+}

@@ -1,14 +1,15 @@
 import type { Type } from "../../runtime/core/values/type.js";
 import { binary, type Code, not } from "../codegen/code.js";
 import { type Pattern, type Signature, variable } from "../types/signature.js";
-import { nullable, required } from "../types/type.js";
+import { isNested, nullable, required } from "../types/type.js";
 import { type Arithmetic, arithmetic } from "./arithmetic.js";
-import { type Comparison, comparison } from "./comparison.js";
+import { CALENDAR_OPERATORS } from "./calendar/operators.js";
+import { type Comparison, comparison, sameness } from "./comparison.js";
 import { ILIKE, LIKE } from "./functions/like.js";
 import type { OperatorDefinition } from "./implementation.js";
 import { type Callable, fallible } from "./implementation.js";
 import { INTERVAL_OPERATORS } from "./intervals.js";
-import { BETWEEN, IN } from "./membership.js";
+import { BETWEEN, IN, quantified } from "./membership.js";
 
 const NUMBER = variable("a", "NUMERIC");
 const ANYTHING = variable("a", "ANY");
@@ -50,16 +51,42 @@ function nullTest(symbol: string, wanted: boolean): OperatorDefinition {
     implement: ([type]) => ({
       takesNull: true,
       // TypeScript refuses to compare an array literal.
-      namesArguments: type?.kind === "LIST",
+      namesArguments: isNested(type as Type),
       emit: ([value]) => binary(value as Code, wanted ? "===" : "!==", null),
       evaluate: ([value]) => (value === null) === wanted,
     }),
   };
 }
 
+function distinctTest(symbol: string, wanted: boolean): OperatorDefinition {
+  return {
+    ...infix(symbol, 4),
+    signature: twoOf(ANYTHING, required("BOOLEAN")),
+    compares: "to test",
+    implement([type]) {
+      const same = sameness(type as Type);
+      return {
+        takesNull: true,
+        emit: (args, site) => (wanted ? not(same.emit(args, site)) : same.emit(args, site)),
+        evaluate: (args, fault) => same.evaluate(args, fault) !== wanted,
+      };
+    },
+  };
+}
+
 const DEFINITIONS: readonly OperatorDefinition[] = [
   nullTest("IS NULL", true),
   nullTest("IS NOT NULL", false),
+  distinctTest("IS DISTINCT FROM", true),
+  distinctTest("IS NOT DISTINCT FROM", false),
+  ...CALENDAR_OPERATORS,
+  ...(["=", "!=", "<", "<=", ">", ">="] as const)
+    .flatMap((symbol) => [quantified(symbol, false), quantified(symbol, true)])
+    .map((test) => ({
+      ...test,
+      precedence: 5,
+      spell: ([value, list]: readonly string[]) => `${value} ${test.name} (${list})`,
+    })),
   {
     name: "unary -",
     precedence: 11,

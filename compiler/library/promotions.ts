@@ -18,6 +18,8 @@ export function promotion(from: Type, to: Type): Implementation {
       if (from.kind === "FLOAT") return fallible("floatToPrecise", to.scale);
       if (from.kind === "DOUBLE") return fallible("doubleToPrecise", to.scale);
       return viaRuntime("scaleUp", to.scale - scaleOf(from));
+    case "TIMESTAMP":
+      return viaRuntime("dateToTimestamp");
     case "FLOAT":
       return viaRuntime("longToFloat");
     default:
@@ -42,6 +44,14 @@ function toText(from: Type): Implementation {
       return viaRuntime("timestampToIso");
     case "BINARY":
       return fallible("binaryToString");
+    case "DATE":
+      return viaRuntime("dateToText");
+    case "INTERVAL":
+      return viaRuntime("intervalToText");
+    case "JSON":
+      return IDENTITY;
+    case "STRUCT":
+    case "MAP":
     case "BOOLEAN":
     case "INT":
     case "BIGINT":

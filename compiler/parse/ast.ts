@@ -10,7 +10,25 @@ export interface Text {
   readonly backspaces?: readonly number[];
 }
 
-export type BinaryOperator = "*" | "/" | "%" | "+" | "-" | "||" | "<" | "<=" | ">" | ">=" | "=" | "!=";
+export type BinaryOperator =
+  | "*"
+  | "/"
+  | "%"
+  | "+"
+  | "-"
+  | "||"
+  | "<"
+  | "<="
+  | ">"
+  | ">="
+  | "="
+  | "!="
+  | "^"
+  | MatchOperator
+  | `IS ${"" | "NOT "}DISTINCT FROM`
+  | "AT TIME ZONE";
+export type MatchOperator = "~" | "~*" | "!~" | "!~*";
+export type TruthTest = `IS ${"" | "NOT "}${"TRUE" | "FALSE" | "UNKNOWN"}`;
 
 export type Expression = { readonly span: Span } & (
   | { readonly kind: "number"; readonly text: string }
@@ -44,7 +62,15 @@ export type Expression = { readonly span: Span } & (
       readonly all: boolean;
       readonly query: QueryExpression;
     }
-  | { readonly kind: "cast"; readonly operand: Expression; readonly type: Type }
+  | {
+      readonly kind: "cast";
+      readonly operand: Expression;
+      readonly type: Type;
+      /** It is TRY_CAST. */
+      readonly quiet?: true;
+      /** The type was written as a TIMESTAMP WITH TIME ZONE. */
+      readonly zoned?: true;
+    }
   | {
       readonly kind: "case";
       readonly subject: Expression | null;
@@ -60,7 +86,7 @@ export type Expression = { readonly span: Span } & (
     }
   | { readonly kind: "parentheses"; readonly operand: Expression }
   | { readonly kind: "isNull"; readonly negated: boolean; readonly operand: Expression }
-  | { readonly kind: "unary"; readonly operator: "+" | "-" | "NOT"; readonly operand: Expression }
+  | { readonly kind: "unary"; readonly operator: "+" | "-" | "NOT" | TruthTest; readonly operand: Expression }
   | {
       readonly kind: "binary";
       readonly operator: BinaryOperator;

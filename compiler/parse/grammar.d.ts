@@ -1,10 +1,17 @@
 // grammar.js is generated from the files in grammar/ by `npm run build`.
 import type { Statement } from "./ast.js";
+import type { lengthIn } from "./interval-text.js";
 
 export interface ParserOptions {
   /** Where the statement starts in the script. */
   readonly base: number;
-  readonly limits: { readonly depth: number; readonly listDepth: number; readonly scale: number };
+  readonly limits: {
+    readonly depth: number;
+    readonly listDepth: number;
+    readonly scale: number;
+    readonly plainScale: number;
+  };
+  readonly lengthIn: typeof lengthIn;
   readonly reserved: ReadonlySet<string>;
   readonly formerBinding?: boolean;
 }

@@ -1,13 +1,20 @@
 import { splitAssignment } from "../../runtime/core/settings.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
-import { MAX_EXPRESSION_DEPTH, MAX_LIST_DEPTH, MAX_SCALE, MAX_SCRIPT_LENGTH } from "../language/limits.js";
+import {
+  MAX_EXPRESSION_DEPTH,
+  MAX_LIST_DEPTH,
+  MAX_SCALE,
+  MAX_SCRIPT_LENGTH,
+  PORTABLE_SCALE,
+} from "../language/limits.js";
 import type { Statement } from "./ast.js";
 import { type ParseFailure, parse as parseStatement } from "./grammar.js";
+import { lengthIn } from "./interval-text.js";
 import { splitScript } from "./split.js";
 import { reportSyntaxError } from "./syntax-error.js";
 import { RESERVED } from "./words.js";
 
-const LIMITS = { depth: MAX_EXPRESSION_DEPTH, listDepth: MAX_LIST_DEPTH, scale: MAX_SCALE };
+const LIMITS = { depth: MAX_EXPRESSION_DEPTH, listDepth: MAX_LIST_DEPTH, scale: MAX_SCALE, plainScale: PORTABLE_SCALE };
 
 export function parse(diagnostics: Diagnostics): Statement[] {
   if (diagnostics.script.length > MAX_SCRIPT_LENGTH) {
@@ -30,6 +37,7 @@ function statement(span: Span, diagnostics: Diagnostics): Statement | undefined 
       limits: LIMITS,
       reserved: RESERVED,
       formerBinding,
+      lengthIn,
     });
   } catch (error) {
     if (!(error instanceof SyntaxError && "location" in error)) throw error;

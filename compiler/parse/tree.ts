@@ -283,7 +283,10 @@ function expressionTree(expression: Expression): Tree {
     case "interval":
       return [`INTERVAL ${expression.unit}S`, expressionTree(expression.amount)];
     case "cast":
-      return [`CAST AS ${formatType(expression.type)}`, expressionTree(expression.operand)];
+      return [
+        `${expression.quiet ? "TRY_" : ""}CAST AS ${formatType(expression.type)}`,
+        expressionTree(expression.operand),
+      ];
     case "case":
       return [
         "CASE",

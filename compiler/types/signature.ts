@@ -1,5 +1,5 @@
 import { formatType, isNumeric, type Type } from "../../runtime/core/values/type.js";
-import { TYPE_TRAITS } from "./type.js";
+import { hasOrder } from "./type.js";
 
 /** FRACTIONAL is DOUBLE and PRECISE. It takes the other numbers too, as DOUBLE. */
 export type TypeClass = "NUMERIC" | "FRACTIONAL" | "COMPARABLE" | "ANY";
@@ -36,7 +36,7 @@ export function listOf(element: Pattern, nullable: boolean = true): Pattern {
 export function inClass(type: Type, { typeClass, nullable }: Variable): boolean {
   if (type.nullable && !nullable) return false;
   if (typeClass === "ANY" || type.kind === "NULL" || isNumeric(type)) return true;
-  return typeClass === "COMPARABLE" && TYPE_TRAITS[type.kind].isOrdered;
+  return typeClass === "COMPARABLE" && hasOrder(type);
 }
 
 function formatPattern(pattern: Pattern): string {

@@ -1,3 +1,4 @@
+export { avroDate, avroInterval } from "./avro/calendar-fields.js";
 export {
   avroBinary,
   avroBoolean,
@@ -13,6 +14,7 @@ export {
 export { avroFraming } from "./avro/framing.js";
 export { AvroColumn, AvroRecords } from "./avro/records.js";
 export * from "./delimited/reader.js";
+export { dateText, intervalText } from "./fields/calendar-parsers.js";
 export * from "./fields/text-field.js";
 export {
   binaryText,
@@ -32,3 +34,4 @@ export { EventPattern } from "./regex/event-pattern.js";
 export { publishedRow, upgradedRow } from "./rows/reader.js";
 export { inZoneNamed, TimeParser } from "./times/time-parser.js";
 export { TimeReader } from "./times/time-reader.js";
+export { withWriters } from "./writing/type-writers.js";

@@ -41,6 +41,7 @@ export function siteOf(expr: Expr, type: Type, row: Row): Site {
         ? cast(operand, typeOf(withNullability(declared, false)))
         : operand,
     fault(): Code {
+      if (expr.kind === "cast" && expr.quiet) return code`QUIET_FAULT`;
       const words = [nameFor(expr).replace("operand", "arithmetic"), "fault"];
       return setup.fault(`fault ${type.nullable} ${printExpr(expr)}`, words, shorten(printExpr(expr, false)), type);
     },

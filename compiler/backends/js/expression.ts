@@ -1,5 +1,5 @@
 import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
-import { binary, type Code, cast, chain, code, literal, type Part } from "../../codegen/code.js";
+import { binary, type Code, cast, chain, code, data, literal, type Part } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import { typeOf } from "../../codegen/types.js";
 import { canBeNull, constantValue, partsOf } from "../../ir/expr.js";
@@ -50,7 +50,10 @@ function readInputs(expr: Expr, row: Row): void {
 function value(expr: Expr, row: Row): Code {
   switch (expr.kind) {
     case "constant": {
-      const constant = constantValue(expr) as Part;
+      const known = constantValue(expr);
+      if (Array.isArray(known))
+        return row.setup.once(`interval ${expr.text}`, ["interval"], () => cast(data(known), code`Interval`));
+      const constant = known as Part;
       // Left as a bare literal, TypeScript would refuse to compare it with a number.
       const wide = typeof constant === "bigint" && expr.type.kind !== "PRECISE";
       return wide ? cast(literal(constant), typeOf(withNullability(expr.type, false))) : literal(constant);

@@ -2,6 +2,7 @@
 
 import type { Type } from "../../../runtime/core/values/type.js";
 import { binary, type Code, call, chain, code, literal, type RuntimeName } from "../../codegen/code.js";
+import { equalityForm } from "../../codegen/stored-values.js";
 import { TYPE_TRAITS } from "../../types/type.js";
 import type { Table } from "./table.js";
 
@@ -10,11 +11,12 @@ const MOST_NESTED = 16;
 
 function hasherOf({ kind }: Type): RuntimeName {
   if (kind === "STRING") return "hashText";
-  return kind === "INT" || kind === "BIGINT" || kind === "TIMESTAMP" ? "hashWhole" : "hashValue";
+  return kind === "INT" || kind === "BIGINT" || kind === "TIMESTAMP" || kind === "DATE" ? "hashWhole" : "hashValue";
 }
 
 /** A STRING among the values may be an InPlace, as in `isSameKey`. */
-export function hashOfKey(values: readonly Code[], types: readonly Type[]): Code {
+export function hashOfKey(parts: readonly Code[], types: readonly Type[]): Code {
+  const values = parts.map((part, index) => equalityForm(part, types[index] as Type));
   const hashers = types.map(hasherOf);
   if (values.length > MOST_NESTED) {
     return call("joinHashes", code`[${values.map((value, index) => call(hashers[index] as RuntimeName, value))}]`);
@@ -34,9 +36,11 @@ export function isSameKey(
   types: readonly Type[],
 ): Code {
   const tests = labels.at(group, step).map(({ value: label }, index) => {
-    const [value, { kind }] = [values[index] as Code, types[index] as Type];
-    if (kind === "STRING") return code`${labels.column(index, step)}.holds(${group}, ${value})`;
-    return TYPE_TRAITS[kind].hasStrictEquality ? binary(label, "===", value) : call("sameValue", label, value);
+    const [value, type] = [values[index] as Code, types[index] as Type];
+    if (type.kind === "STRING") return code`${labels.column(index, step)}.holds(${group}, ${value})`;
+    return TYPE_TRAITS[type.kind].hasStrictEquality
+      ? binary(label, "===", value)
+      : call("sameValue", equalityForm(label, type), equalityForm(value, type));
   });
   return chain("&&", tests);
 }

@@ -1,14 +1,15 @@
 import * as runtime from "../../../runtime/index.js";
 import { Block } from "../../codegen/block.js";
-import { type Code, code, data, identifier } from "../../codegen/code.js";
+import { type Code, call, code, data, identifier } from "../../codegen/code.js";
 import { Names } from "../../codegen/names.js";
 import { Setup } from "../../codegen/setup.js";
 import { RUNTIME_TYPES } from "../../codegen/types.js";
 import { shownScript } from "../../explain/shown-script.js";
 import { stepsOf } from "../../explain/steps.js";
 import { functionsIn, readersIn } from "../../ir/graph.js";
-import type { Plan, UserFunction } from "../../ir/plan.js";
+import type { Column, Plan, UserFunction } from "../../ir/plan.js";
 import { importedName } from "../../library/user-functions.js";
+import { needsWriter } from "../../types/type.js";
 import { emitConnect } from "./connect.js";
 import type { ProgramContext } from "./context.js";
 
@@ -33,7 +34,7 @@ export function emit(plan: Plan, script: string): string {
       .filter((node) => node.kind === "output")
       .map(({ kind, id, input, name, columns, ...route }) => ({
         name,
-        columns: columns.map(({ name, type }) => ({ name, type })),
+        columns: outputColumns(columns),
         ...route,
       })),
     settings: plan.settings,
@@ -48,6 +49,11 @@ export function emit(plan: Plan, script: string): string {
   const imports = importsOf(body);
   imports.add(...functionsIn(plan).map(userImport));
   return `${imports.render()}\n${body}`;
+}
+
+function outputColumns(columns: readonly Column[]): object {
+  const plain = columns.map(({ name, type }) => ({ name, type }));
+  return columns.some(({ type }) => needsWriter(type)) ? call("withWriters", data(plain)) : plain;
 }
 
 /** No generated name is one of the runtime's, so each that appears outside strings and comments is an import. */

@@ -21,25 +21,42 @@ import { validateZone, zoned } from "./zone-argument.js";
 
 const STRING = nullable("STRING");
 const TIMESTAMP = nullable("TIMESTAMP");
-const FRACTIONAL_FIELDS: readonly TimePart[] = ["second", "millisecond", "epoch", "julian"];
-const PLURALS: Readonly<Record<string, string>> = { centuries: "century", millennia: "millennium" };
+export const FRACTIONAL_FIELDS: readonly TimePart[] = ["second", "millisecond", "epoch", "julian"];
+const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    millennium: "millennia",
+    century: "centuries",
+    year: "y yr yrs",
+    month: "mon mons",
+    week: "w weekofyear",
+    day: "d dayofmonth",
+    hour: "h hr hrs",
+    minute: "m min mins",
+    second: "s sec secs",
+    millisecond: "ms msec msecs",
+    microsecond: "us usec usecs",
+    dow: "dayofweek weekday",
+    doy: "dayofyear",
+  }).flatMap(([name, others]) => others.split(" ").map((other) => [other, name])),
+);
 
 /** The unit or field that the first argument names, in any letter case, singular or plural. */
 export function namedChoice<Name extends string>([given]: Constants, names: readonly Name[]): Name | undefined {
   const word = String(given).toLowerCase();
-  return names.find((name) => name === word || `${name}s` === word || name === PLURALS[word]);
+  return names.find((name) => name === word || `${name}s` === word || name === OTHER_NAMES.get(word));
 }
 
-function validateChoice<Name extends string>(
+export function validateChoice<Name extends string>(
   call: CallValidation,
   noun: string,
   names: readonly Name[],
+  owner: string = "a time",
 ): Name | undefined {
   const [given] = call.constants;
   if (typeof given !== "string")
     return call.refuse(0, `the ${noun} must be a constant`, "write it in quotes, such as 'hour'");
   const hint = suggest(given, names, `${noun}s`, quoteString);
-  return namedChoice(call.constants, names) ?? call.refuse(0, `a time has no ${noun} ${quoteString(given)}`, hint);
+  return namedChoice(call.constants, names) ?? call.refuse(0, `${owner} has no ${noun} ${quoteString(given)}`, hint);
 }
 
 function validatePattern(call: CallValidation, use: PatternUse): Type | undefined {

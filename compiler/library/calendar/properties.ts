@@ -1,7 +1,9 @@
 // The properties that say how a text format writes its times.
+import { epochDigits } from "../../../runtime/core/calendar/epoch.js";
 import { yearStart } from "../../../runtime/core/calendar/missing-year.js";
 import { isFixed, zoneNamed } from "../../../runtime/core/calendar/zone.js";
 import type { TimeOptions } from "../../../runtime/formats/times/time-reader.js";
+import type { TextOptions } from "../../ir/format.js";
 import type { Text } from "../../parse/ast.js";
 import type { FormatDeclaration } from "../formats/definition.js";
 import { checkTimePattern, literalZ } from "./check-pattern.js";
@@ -11,7 +13,18 @@ export const TIME_PROPERTIES = {
   "timestamp.format": "The pattern of every TIMESTAMP column, or `epoch_s`, `epoch_ms`, `epoch_us` or `epoch_ns`",
   "timestamp.zone": "The zone of times that name none; UTC by default, and for `syslog` the machine's",
   "timestamp.year": "For times without a year: that of each file's first line, such as `2024`",
+  "date.format": "The pattern of every DATE column",
 };
+
+export function dateOptions({ properties, diagnostics }: FormatDeclaration): Pick<TextOptions, "dateFormat"> {
+  const format = properties.get("date.format");
+  if (format === undefined) return {};
+  const { error, yearless } = checkTimePattern(format.value, "read");
+  if (error !== undefined) diagnostics.error("bad-property", format.span, error.message, error.hint);
+  else if (yearless || epochDigits(format.value) !== undefined)
+    diagnostics.error("bad-property", format.span, "this pattern reads no year", "write it like 'dd/MM/yyyy'");
+  return { dateFormat: format.value };
+}
 
 /** Undefined if none of the properties is set. */
 export function timeOptions({ properties, diagnostics }: FormatDeclaration): TimeOptions | undefined {

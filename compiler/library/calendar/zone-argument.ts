@@ -1,4 +1,4 @@
-// The zone that the functions of times take as a third argument.
+// The zone that the functions of times take as an argument, which is the third unless they say otherwise.
 import { findZone, type Zone } from "../../../runtime/core/calendar/zone.js";
 import type { Fault } from "../../../runtime/core/values/fault.js";
 import type { Type, Value } from "../../../runtime/core/values/type.js";
@@ -15,21 +15,26 @@ interface ZonedImplementation {
   evaluate(args: readonly Value[], fault: Fault<undefined>, zone: Zone | undefined): Value | undefined;
 }
 
-export function validateZone({ constants, result, refuse }: CallValidation): Type | undefined {
-  const name = constants[ZONE];
+export function validateZone({ constants, result, refuse }: CallValidation, place: number = ZONE): Type | undefined {
+  const name = constants[place];
   const problem = typeof name === "string" ? zoneProblem(name) : undefined;
-  return problem === undefined ? result : refuse(ZONE, problem.message, problem.hint);
+  return problem === undefined ? result : refuse(place, problem.message, problem.hint);
 }
 
-export function zoned(types: readonly Type[], constants: Constants, inner: ZonedImplementation): Implementation {
-  const name = constants[ZONE];
-  if (types.length > ZONE && typeof name !== "string") {
+export function zoned(
+  types: readonly Type[],
+  constants: Constants,
+  inner: ZonedImplementation,
+  place: number = ZONE,
+): Implementation {
+  const name = constants[place];
+  if (types.length > place && typeof name !== "string") {
     return {
       fails: true,
       namesArguments: true,
       emit(args, site) {
         const calculation = inner.emit(args, site, [code`$zone`]);
-        return call("inZoneNamed", args[ZONE] as Code, site.fault(), code`($zone) => ${calculation}`);
+        return call("inZoneNamed", args[place] as Code, site.fault(), code`($zone) => ${calculation}`);
       },
     };
   }

@@ -3,10 +3,10 @@ import { shorten } from "../../../runtime/core/printable.js";
 import { UNREPORTED } from "../../../runtime/core/values/faults.js";
 import { formatType, type Type } from "../../../runtime/core/values/type.js";
 import type { AvroKind } from "../../../runtime/formats/avro/fields.js";
-import * as kinds from "../../../runtime/formats/avro/fields.js";
 import { findField } from "../../../runtime/formats/avro/find-field.js";
 import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
 import { nameOf } from "../../../runtime/formats/avro/types.js";
+import * as kinds from "../../../runtime/formats/index.js";
 import { type Code, call, code, identifier, literal, not } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
@@ -27,6 +27,11 @@ const KINDS = {
   STRING: "avroString",
   BINARY: "avroBinary",
   TIMESTAMP: "avroTimestamp",
+  DATE: "avroDate",
+  INTERVAL: "avroInterval",
+  JSON: "avroString",
+  STRUCT: "avroString",
+  MAP: "avroString",
 } as const;
 const SCALARS: Readonly<Record<(typeof KINDS)[keyof typeof KINDS], AvroKind<unknown>>> = kinds;
 

@@ -3,6 +3,7 @@ import { AVRO } from "./avro.js";
 import { COMBINED } from "./combined.js";
 import type { FormatDefinition } from "./definition.js";
 import { DELIMITED } from "./delimited.js";
+import { inferredFormat } from "./inferred.js";
 import { JSON_FORMAT } from "./json.js";
 import { REGEX } from "./regex.js";
 import { ROWS } from "./rows.js";
@@ -31,5 +32,5 @@ export const COMMON_PROPERTIES = {
 };
 
 export function formatOf(format: Format): FormatDefinition<Format> {
-  return DEFINITIONS[format.name];
+  return inferredFormat(DEFINITIONS[format.name], format);
 }

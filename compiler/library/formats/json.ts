@@ -21,6 +21,11 @@ const READERS: Readonly<Record<Exclude<TypeKind, "LIST">, RuntimeName>> = {
   FLOAT: "jsonScalar",
   DOUBLE: "jsonScalar",
   PRECISE: "jsonScalar",
+  DATE: "jsonScalar",
+  INTERVAL: "jsonScalar",
+  JSON: "jsonScalar",
+  STRUCT: "jsonScalar",
+  MAP: "jsonScalar",
   NULL: "jsonScalar",
 };
 

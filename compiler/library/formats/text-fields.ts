@@ -9,7 +9,7 @@ import { faultFor } from "../../codegen/setup.js";
 import type { TextOptions } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import { scalarOf } from "../../types/type.js";
-import { followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
+import { dateOptions, followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
 import type { FormatDeclaration, ReaderContext } from "./definition.js";
 
 export const TEXT_PROPERTIES = {
@@ -19,7 +19,7 @@ export const TEXT_PROPERTIES = {
   ...TIME_PROPERTIES,
 };
 
-const PARSERS: Readonly<Record<Exclude<TypeKind, "PRECISE" | "TIMESTAMP" | "LIST" | "NULL">, RuntimeName>> = {
+const PARSERS: Readonly<Partial<Record<TypeKind, RuntimeName>>> = {
   BOOLEAN: "booleanText",
   INT: "intText",
   BIGINT: "longText",
@@ -56,6 +56,7 @@ export function textOptions(declaration: FormatDeclaration): TextOptions {
     listDelimiter,
     ...(decimal && { decimalSeparator: decimal }),
     ...(times && { times }),
+    ...dateOptions(declaration),
   };
 }
 
@@ -83,10 +84,11 @@ export function fieldName(column: Column, options: TextOptions, { stream, setup 
     if (type.kind === "LIST") {
       return call("listText", encodeUtf8(options.listDelimiter), field(type.element, `an item of ${subject}`));
     }
+    if (type.kind === "DATE")
+      return call("dateText", ...(options.dateFormat === undefined ? [] : [options.dateFormat]));
+    if (type.kind === "INTERVAL") return call("intervalText");
     const plain =
-      type.kind === "PRECISE"
-        ? call("preciseText", type.scale)
-        : identifier(PARSERS[type.kind as keyof typeof PARSERS]);
+      type.kind === "PRECISE" ? call("preciseText", type.scale) : identifier(PARSERS[type.kind] as RuntimeName);
     const { decimalSeparator } = options;
     return decimalSeparator !== undefined && isNumeric(type) ? call("separatedText", decimalSeparator, plain) : plain;
   }

@@ -3,7 +3,7 @@
 {
   let openCases = 0;
   let openNots = 0;
-  // The IS NULL test that was read last. It is the first operand of any operator that follows it.
+  // The test with IS that was read last. It is the first operand of any operator that follows it.
   let lastTest = null;
 
   function leftToRight(head, tail) {
@@ -24,6 +24,26 @@
     return branch("isNull", { negated, operand }, [operand], { start: operand.span.start, end });
   }
 
+  function tested(operand, test) {
+    const at = { start: operand.span.start, end: test.end };
+    if (test.operator === undefined) return nullTest(operand, test);
+    const { operator, right } = test;
+    return right === undefined ? branch("unary", { operator, operand }, [operand], at) : branch("binary", { operator, left: operand, right }, [operand, right], at);
+  }
+
+  // Each suffix has the fields of its node but for the operand, the expressions among them, and its end.
+  function suffixed(head, suffixes) {
+    return suffixes.reduce((operand, { kind, fields, children = [], end }) => {
+      const own = kind === "binary" ? { left: operand } : { operand };
+      return branch(kind, { ...own, ...fields }, [operand, ...children], { start: operand.span.start, end });
+    }, head);
+  }
+
+  function typedText(string, target) {
+    const operand = { kind: "string", ...string };
+    return branch("cast", { operand, ...target }, [operand]);
+  }
+
   function logical(operator, args) {
     return args.length === 1 ? args[0] : branch("logical", { operator, args }, args);
   }
@@ -36,19 +56,30 @@ Conjunction = args:NullTest|1.., _ AndOperator _| { return logical("AND", args);
 NullTest
   = whole:(first:Equality { return { expression: first }; })
     (
-      test:IsNull &{ return lastTest = nullTest(whole.expression, test); } longer:Equality { whole.expression = longer; }
+      test:(IsNull / IsOther) &{ return lastTest = tested(whole.expression, test); } longer:Equality { whole.expression = longer; }
     )* {
       return whole.expression;
     }
 
 IsNull = _ IsOperator _ not:(NOT _)? NULL { return { negated: not !== null, end: span().end }; }
 
+IsOther
+  = _ IsOperator _ not:(NOT _)? test:(
+        &(TRUE / FALSE) truth:$(TRUE / FALSE) { return { word: truth.toUpperCase() }; }
+      / &UNKNOWN UNKNOWN { return { word: "UNKNOWN" }; }
+      / &DISTINCT DISTINCT _ FROM _ right:DistinctOperand { return { word: "DISTINCT FROM", right }; }
+    ) {
+      return { operator: `IS ${not === null ? "" : "NOT "}${test.word}`, right: test.right, end: span().end };
+    }
+
+DistinctOperand = &{ return ++openNots <= limits.depth || tooDeep(); } @Equality &{ return openNots--; }
+
 Equality = head:Comparison tail:(_ @EqualityOperator _ @(&QuantifierStart @Quantifier / !QuantifierStart @Comparison))* { return leftToRight(head, tail); }
 Comparison = head:Predicate tail:(_ @ComparisonOperator _ @(&QuantifierStart @Quantifier / !QuantifierStart @Predicate))* { return leftToRight(head, tail); }
 
 Predicate
-  = operand:Concatenation test:(_ &PredicateWord @(NOT _)? @Test)? {
-      if (test === null) return operand;
+  = operand:Concatenation test:(_ &PredicateWord @(NOT _)? @Test)? match:(&{ return test === null; } _ @MatchOperator _ @Concatenation)? {
+      if (test === null) return match === null ? operand : leftToRight(operand, [match]);
       const [not, [operator, args]] = test;
       const at = { start: operand.span.start, end: span().end };
       if (!Array.isArray(args)) return membership(operand, args, not !== null, at);
@@ -67,7 +98,9 @@ Test
 
 Concatenation = head:Sum tail:(_ @ConcatenationOperator _ @Sum)* { return leftToRight(head, tail); }
 Sum = head:Product tail:(_ @SumOperator _ @Product)* { return leftToRight(head, tail); }
-Product = head:Unary tail:(_ @ProductOperator _ @Unary)* { return leftToRight(head, tail); }
+Product = head:Power tail:(_ @ProductOperator _ @Power)* { return leftToRight(head, tail); }
+Power = head:Zoned tail:(_ @PowerOperator _ @Zoned)* { return leftToRight(head, tail); }
+Zoned = head:Unary tail:(_ @ZoneOperator _ @Unary)* { return leftToRight(head, tail); }
 
 OrOperator "an operator" = OR
 AndOperator "an operator" = AND
@@ -76,17 +109,21 @@ ComparisonOperator "an operator" = "<=" / ">=" / @"<" !">" / ">"
 ConcatenationOperator "an operator" = "||"
 SumOperator "an operator" = [+-]
 ProductOperator "an operator" = [*/%]
+PowerOperator "an operator" = "^"
+MatchOperator "an operator" = $("!"? "~" "*"?)
+ZoneOperator "an operator" = AT _ TIME _ ZONE { return "AT TIME ZONE"; }
+CastOperator "an operator" = "::"
 IsOperator "an operator" = IS
 
 // NOT may stand wherever a value may, and takes all that follows it up to AND or OR.
 Unary
   = &{ return lastTest?.span.end === base + offset(); } { return lastTest; }
-  / &{ return formerBinding; } prefixes:(@Prefix _)* atom:Atom tests:IsNull* { return prefixed(prefixes, tests.reduce(nullTest, atom)); }
+  / &{ return formerBinding; } prefixes:(@Prefix _)* atom:Suffixed tests:IsNull* { return prefixed(prefixes, tests.reduce(nullTest, atom)); }
   / prefixes:Negations &{ return ++openNots <= limits.depth || tooDeep(); } inner:NullTest {
       openNots--;
       return prefixed(prefixes, inner);
     }
-  / signs:(@Prefix _)* atom:Atom { return prefixed(signs, atom); }
+  / signs:(@Prefix _)* atom:Suffixed { return prefixed(signs, atom); }
 
 Negations = runs:(signs:(&Sign @Prefix _)* &NOT not:Prefix _ { return [...signs, not]; })+ { return runs.flat(); }
 
@@ -94,24 +131,42 @@ Prefix "an expression" = (Sign / NOT) { return { operator: text().toUpperCase(),
 
 Sign = [+-]
 
+Suffixed = head:Atom suffixes:(_ @Suffix)* { return suffixed(head, suffixes); }
+
+Suffix = CastOperator _ fields:CastTarget { return { kind: "cast", fields, end: span().end }; }
+
+// `zoned` tells an instant from a local time, for AT TIME ZONE.
+CastTarget = type:Type { return { type, ...(type.kind === "TIMESTAMP" && /tz|with\s/i.test(text()) && { zoned: true }) }; }
+
 Atom
   = Literal
   / &SubqueryStart @Subquery
   / !SubqueryStart "(" _ operand:Expression _ ")" { return branch("parentheses", { operand }, [operand]); }
   / "#" name:AnyName { return node("attribute", { name }); }
   / &CaseStart @Case
-  / &IntervalStart INTERVAL _ length:(QuotedLength / @Product _ @TimeUnit) {
+  / &IntervalStart INTERVAL _ length:(QuotedLength / IntervalText / !IntervalText @Product _ @(TimeUnit / OtherUnit)) {
+      if (!Array.isArray(length)) return typedText(length, { type: INTERVAL_TYPE });
       const [amount, unit] = length;
-      return branch("interval", { amount, unit }, [amount]);
+      if (typeof unit === "string") return branch("interval", { amount, unit }, [amount]);
+      const one = typedText(unit, { type: INTERVAL_TYPE });
+      return branch("binary", { operator: "*", left: one, right: amount }, [one, amount]);
     }
   / &(TIMESTAMP _ "'") TIMESTAMP _ string:String { return node("time", { value: string.value }); }
-  / &(CAST _ "(") CAST _ "(" _ operand:Expression _ AS _ type:Type _ ")" { return branch("cast", { operand, type }, [operand]); }
-  / !(CaseStart / IntervalStart / SubqueryStart / CAST _ "(") @(Call / !(Name _ "(") @Column)
+  / &TypedTextStart target:CastTarget _ string:String { return typedText(string, target); }
+  / &CastStart word:$(CAST / TRY_CAST) _ "(" _ operand:Expression _ AS _ target:CastTarget _ ")" {
+      return branch("cast", { operand, ...target, ...(word.length > "cast".length && { quiet: true }) }, [operand]);
+    }
+  / !(CaseStart / IntervalStart / SubqueryStart / CastStart) @(Call / !(Name _ "(") @Column)
+
+TypedTextStart = &(Word _ ("'" / WITH / WITHOUT)) ScalarType _ "'"
+
+// A script may have a function of its own that is called try_cast.
+CastStart = CAST _ "(" / TRY_CAST _ "(" (_ !AS (String / AnyName / Balanced / [^()]))* _ AS
 
 // CASE and INTERVAL may be names too. What follows them decides, so that nothing is read twice.
 CaseStart = CASE _ (&WHEN / !AfterName) (Name / Literal / [(#] / Prefix _ (Literal / Column) _ WHEN)
 IntervalStart
-  = INTERVAL _ ([0-9('] / "." [0-9] / [+-]? _ (Literal / Column) _ TimeUnit / !AfterName Column _ [(*/%])
+  = INTERVAL _ ([0-9('] / "." [0-9] / [+-]? _ (Literal / Column) _ TimeUnit / !AfterName Column _ [(*/%:.[])
 AfterName = ClauseStart / PredicateWord / WHEN / THEN / ELSE / END / ASC / DESC / FOR
 
 Case
@@ -129,3 +184,7 @@ Literal "an expression"
   / string:String { return { kind: "string", ...string }; }
   / (TRUE / FALSE) { return node("boolean", { value: text().toLowerCase() === "true" }); }
   / NULL { return node("null", {}); }
+
+AT "AT" = "at"i !WordPart
+TRY_CAST "TRY_CAST" = "try_cast"i !WordPart
+UNKNOWN "UNKNOWN" = "unknown"i !WordPart

@@ -68,7 +68,7 @@ export function textToTimestamp<F>(text: string, fault: Fault<F>): Timestamp | F
   return time ?? unreadable(text, "a TIMESTAMP", fault, "Read it with parse_timestamp().");
 }
 
-function roundHalfEven(value: number): number {
+export function roundHalfEven(value: number): number {
   const up = Math.round(value);
   return (up - value === 0.5 && up % 2 !== 0 ? up - 1 : up) + 0;
 }

@@ -33,3 +33,19 @@ export function concatLists<T>(lists: readonly (readonly T[])[]): readonly T[] {
 export function mapList<T, U>(list: readonly T[], convert: (item: T) => U): readonly U[] {
   return list.map(convert);
 }
+
+/** SQL's ANY, or ALL. */
+export function testItems<T>(
+  value: T | null,
+  items: readonly (T | null)[] | null,
+  all: boolean,
+  test: (a: T, b: T) => boolean,
+): boolean | null {
+  if (items === null) return null;
+  let isUnknown = false;
+  for (const item of items) {
+    if (value === null || item === null) isUnknown = true;
+    else if (test(value, item) !== all) return !all;
+  }
+  return isUnknown ? null : all;
+}

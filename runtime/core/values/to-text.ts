@@ -14,6 +14,7 @@ export const CONSOLE_STYLE: TextStyle = { timestamp: timestampToText, binary: (b
 
 export function valueToText(value: Value, type: Type, style: TextStyle = CONSOLE_STYLE): string {
   if (value === null) return "null";
+  if (type.writer) return type.writer.text(value);
   switch (type.kind) {
     case "FLOAT":
       return floatToText(value as number);
@@ -27,11 +28,7 @@ export function valueToText(value: Value, type: Type, style: TextStyle = CONSOLE
       return style.binary(value as Bytes);
     case "LIST":
       return `[${(value as readonly Value[]).map((item) => valueToText(item, type.element, style)).join(", ")}]`;
-    case "BOOLEAN":
-    case "INT":
-    case "BIGINT":
-    case "STRING":
-    case "NULL":
+    default:
       return String(value);
   }
 }

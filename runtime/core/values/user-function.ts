@@ -1,10 +1,16 @@
 // Between a flow's values and those that a user's function sees, which have one JavaScript type for each SQL type.
+
+import { DAY } from "../calendar/civil.js";
 import { causeOf } from "../errors.js";
 import { shorten } from "../printable.js";
+import { timestampToDate } from "./date.js";
 import type { Fault } from "./fault.js";
+import type { Interval } from "./interval.js";
+import { intervalOf, intervalParts, isValidInterval } from "./interval.js";
 import { fitsLong, toLong } from "./long.js";
+import type { Entries } from "./nested.js";
 import { parsePrecise, preciseToText } from "./precise.js";
-import { isValidMillis, millisOf } from "./timestamp.js";
+import { isValidMillis, millisOf, NANOS_PER_MILLI } from "./timestamp.js";
 import { formatType, type Type, type Value } from "./type.js";
 
 function outward(value: Value, type: Type): unknown {
@@ -18,6 +24,23 @@ function outward(value: Value, type: Type): unknown {
       return Buffer.from(value as string, "latin1");
     case "TIMESTAMP":
       return new Date(millisOf(value as number));
+    case "DATE":
+      return new Date((value as number) * DAY);
+    case "INTERVAL": {
+      const [months, days, millis, nanos] = intervalParts(value as Interval);
+      return { months, days, milliseconds: millis + nanos / NANOS_PER_MILLI };
+    }
+    case "JSON":
+      return JSON.parse(value as string);
+    case "STRUCT":
+      return Object.fromEntries(
+        type.fields.map((field, index) => [
+          field.name,
+          outward((value as readonly Value[])[index] as Value, field.type),
+        ]),
+      );
+    case "MAP":
+      return new Map((value as Entries).map(([key, item]) => [outward(key, type.key), outward(item, type.value)]));
     case "LIST":
       return (value as readonly Value[]).map((item) => outward(item, type.element));
     case "BOOLEAN":
@@ -55,12 +78,57 @@ function inward(given: unknown, type: Type): Value | undefined {
       const millis = given instanceof Date ? given.getTime() : Number(whole);
       return isValidMillis(millis) ? millis : undefined;
     }
-    case "LIST": {
-      const items = Array.isArray(given) ? Array.from(given, (item) => inward(item, type.element)) : [undefined];
-      return items.includes(undefined) ? undefined : (items as Value[]);
+    case "DATE":
+      return given instanceof Date && isValidMillis(given.getTime()) ? timestampToDate(given.getTime()) : undefined;
+    case "INTERVAL":
+      return isRecord(given) ? intervalFrom(given) : undefined;
+    case "JSON":
+      return jsonFrom(given);
+    case "LIST":
+      return Array.isArray(given) ? allOf(Array.from(given, (item) => inward(item, type.element))) : undefined;
+    case "STRUCT": {
+      if (!isRecord(given)) return undefined;
+      return allOf(
+        type.fields.map((field) => inward(Object.hasOwn(given, field.name) ? given[field.name] : null, field.type)),
+      );
+    }
+    case "MAP": {
+      const pairs = given instanceof Map ? [...given] : isRecord(given) ? Object.entries(given) : undefined;
+      const entries =
+        pairs && allOf(pairs.map(([key, item]) => allOf([inward(key, type.key), inward(item, type.value)])));
+      const keys = new Set((entries as Entries | undefined)?.map(([key]) => key));
+      return keys.size === entries?.length ? entries : undefined;
     }
     case "NULL":
       return undefined;
+  }
+}
+
+function allOf(parts: readonly (Value | undefined)[]): readonly Value[] | undefined {
+  return parts.includes(undefined) ? undefined : (parts as Value[]);
+}
+
+function isRecord(given: unknown): given is Readonly<Record<string, unknown>> {
+  return Object.prototype.toString.call(given) === "[object Object]";
+}
+
+function intervalFrom({
+  months = 0,
+  days = 0,
+  milliseconds = 0,
+  ...others
+}: Readonly<Record<string, unknown>>): Interval | undefined {
+  if (!Number.isInteger(months) || !Number.isInteger(days) || typeof milliseconds !== "number") return undefined;
+  const nanos = Math.round((milliseconds % 1) * NANOS_PER_MILLI);
+  const interval = intervalOf(months as number, days as number, Math.trunc(milliseconds), nanos);
+  return isValidInterval(interval) && Object.keys(others).length === 0 ? interval : undefined;
+}
+
+function jsonFrom(given: unknown): string | undefined {
+  try {
+    return JSON.stringify(given);
+  } catch {
+    return undefined;
   }
 }
 

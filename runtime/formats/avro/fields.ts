@@ -18,6 +18,7 @@ export type AvroKind<T> = (field: AvroType, schema: SchemaTypes) => AvroConverte
 export const CHECK_SCHEMA = "Check that the schema is the one that the record was written with.";
 const MILLIS_A_DAY = 86_400_000;
 const UUID_BYTES = 16;
+const DURATION_BYTES = 12;
 /** A byte holds more than two digits. */
 const MAX_DECIMAL_BYTES = MAX_PRECISE_DIGITS / 2;
 
@@ -28,13 +29,14 @@ export function meaningOf(field: AvroType, schema: SchemaTypes): string {
   if (typeName === "long" && /^time(?:stamp-(?:millis|micros|nanos)|-micros)$/.test(logical)) return logical;
   if (typeName === "int" && logical === "date") return logical;
   if ((typeName === "bytes" || typeName === "fixed") && logical === "decimal") return logical;
+  if (size === DURATION_BYTES && logical === "duration") return logical;
   if (size === UUID_BYTES && logical === "uuid") return logical;
   const hasLong = (name: string): boolean => fields?.find((part) => part.name === name)?.type.typeName === "long";
   return hasLong("milliseconds") && hasLong("nanos") ? "TimestampBase" : typeName;
 }
 
 /** Lets a kind read a union of its type with "null" too. */
-function orUnion<T>(kind: AvroKind<T>): AvroKind<T> {
+export function orUnion<T>(kind: AvroKind<T>): AvroKind<T> {
   return (field, schema) => {
     if (field.typeName === "null") return (_, fault) => fault.absent();
     const member = soleMember(field);
@@ -49,7 +51,7 @@ export function unwrap(union: unknown): unknown {
 }
 
 /** The keys are what `meaningOf` gives, with a space between those that are converted alike. */
-function scalar<T>(converters: (scale: number) => Readonly<Record<string, AvroConverter<T>>>): AvroKind<T> {
+export function scalar<T>(converters: (scale: number) => Readonly<Record<string, AvroConverter<T>>>): AvroKind<T> {
   return orUnion((field, schema) => {
     const meaning = meaningOf(field, schema);
     const choices = Object.entries(converters(schema.logicalType(field)?.scale ?? 0));
@@ -119,7 +121,7 @@ export const avroString: AvroKind<string> = scalar<string>(() => ({
   uuid: (decoded) => hexOf(decoded).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-"),
 }));
 
-export const avroBinary: AvroKind<Bytes> = scalar(() => ({ "bytes fixed string decimal uuid": bytesOf }));
+export const avroBinary: AvroKind<Bytes> = scalar(() => ({ "bytes fixed string decimal uuid duration": bytesOf }));
 
 export function avroPrecise(digits: number): AvroKind<bigint> {
   return scalar<bigint>((scale) => ({

@@ -1,13 +1,15 @@
 // Rows as Avro records, in the shapes that FlumeBase wrote.
+
 import type { Long } from "../../core/values/long.js";
 import { preciseToText } from "../../core/values/precise.js";
 import { millisOf, nanosOf, type Timestamp } from "../../core/values/timestamp.js";
-import type { Type, Value } from "../../core/values/type.js";
+import type { Type, TypeKind, TypeWriter, Value } from "../../core/values/type.js";
 import { distinctNames, type OutputDefinition } from "../writing/row-writer.js";
 import { AvroOutput } from "./output.js";
+import { avroName } from "./plain-names.js";
 
 const TIMESTAMP_RECORD = "com.odiago.flumebase.lang.TimestampBase";
-const BRANCHES = {
+const BRANCHES: Readonly<Partial<Record<TypeKind, string>>> = {
   NULL: "null",
   BOOLEAN: "boolean",
   INT: "int",
@@ -18,8 +20,7 @@ const BRANCHES = {
   STRING: "string",
   BINARY: "bytes",
   TIMESTAMP: TIMESTAMP_RECORD,
-  LIST: "array",
-} as const;
+};
 const TYPE_NAMES = /^(?:null|boolean|int|long|float|double|bytes|string)$/;
 
 export interface RecordSchema {
@@ -28,14 +29,10 @@ export interface RecordSchema {
   readonly fields: readonly { readonly name: string; readonly type: unknown }[];
 }
 
-/** Avro's names are narrower than SQL's. */
-function avroName(name: string): string {
-  return name.replace(/\W/g, "_").replace(/^(?=\d|__proto__$)/, "_");
-}
-
 export function recordSchema({ name, columns }: OutputDefinition): RecordSchema {
   let timestampDefined = false;
   function requiredSchema(type: Type): unknown {
+    if (type.writer) return type.writer.avroSchema(schemaOf);
     if (type.kind === "LIST") return { type: "array", items: schemaOf(type.element) };
     if (type.kind !== "TIMESTAMP" || timestampDefined) return BRANCHES[type.kind];
     timestampDefined = true;
@@ -87,5 +84,8 @@ function writeValue(output: AvroOutput, value: Value, type: Type): AvroOutput {
       return output.long(millisOf(value as Timestamp)).long(nanosOf(value as Timestamp));
     case "LIST":
       return output.array(value as readonly Value[], (item) => writeValue(output, item, type.element));
+    default:
+      for (const part of (type.writer as TypeWriter).avroParts(value)) writeValue(output, ...part);
+      return output;
   }
 }

@@ -24,8 +24,8 @@ export function quoteOf({ quote = '"' }: DeclaredTable): string {
 const NUMBER = /^[+-]?(?:[.,]?\d[\d.,' \u00a0\u202f]*(?:e[+-]?\d+)?[fd]?|NaN|Infinity)$/i;
 const TIME =
   /^[[+-]?(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+){0,2}\d[^;|\t]*$/i;
-/** Loose, since they only tell rows from titles and one delimiter from another. Any text is a STRING or a LIST. */
-const LOOKS: Record<Type["kind"], RegExp | undefined> = {
+/** Loose, since they only tell rows from titles and one delimiter from another. Any text may be of the other types. */
+const LOOKS: Partial<Record<Type["kind"], RegExp>> = {
   BOOLEAN: /^(?:true|false)$/i,
   INT: NUMBER,
   BIGINT: NUMBER,
@@ -33,10 +33,7 @@ const LOOKS: Record<Type["kind"], RegExp | undefined> = {
   DOUBLE: NUMBER,
   PRECISE: NUMBER,
   TIMESTAMP: TIME,
-  STRING: undefined,
-  BINARY: undefined,
-  LIST: undefined,
-  NULL: undefined,
+  DATE: TIME,
 };
 
 export function looksLikeNumber(field: string): boolean {

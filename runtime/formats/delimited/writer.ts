@@ -13,7 +13,7 @@ const STYLE: TextStyle = {
 
 function textOf(value: Value, type: Type): string {
   if (value === null) return NULL;
-  if (type.kind !== "LIST") return valueToText(value, type, STYLE);
+  if (type.writer || type.kind !== "LIST") return valueToText(value, type, STYLE);
   return (value as readonly Value[]).map((item) => textOf(item, type.element)).join("|");
 }
 

@@ -30,7 +30,7 @@ function trimSpaces(bytes: Bytes): Bytes {
 }
 
 /** A parser for a type that has no empty value, so that an empty field is NULL. */
-function scalar<T>(
+export function scalar<T>(
   expected: string,
   parse: (text: string) => T | undefined,
   hint: (text: string) => string = () => CHECK_COLUMN,

@@ -10,7 +10,10 @@ export function toJson(value: Value, type: Type): string {
     return `[${(value as readonly Value[]).map((item) => toJson(item, type.element)).join(",")}]`;
   const text = valueToText(value, type, EXCHANGE_STYLE);
   // JSON has no NaN or Infinity, so they are strings.
-  const bare = type.kind === "BOOLEAN" || (isNumeric(type) && (typeof value !== "number" || Number.isFinite(value)));
+  const bare =
+    type.writer?.isJson ||
+    type.kind === "BOOLEAN" ||
+    (isNumeric(type) && (typeof value !== "number" || Number.isFinite(value)));
   return bare ? text : JSON.stringify(text);
 }
 

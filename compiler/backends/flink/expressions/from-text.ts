@@ -22,15 +22,7 @@ export function fromText(text: Sql, type: Type, site: Site, times: TimeOptions =
       return textToTime(text, times, site);
     case "PRECISE":
       return textToPrecise(text, type.scale, site);
-    case "BOOLEAN":
-    case "INT":
-    case "BIGINT":
-    case "FLOAT":
-    case "DOUBLE":
-    case "STRING":
-    case "BINARY":
-    case "LIST":
-    case "NULL":
+    default:
       return castIfOfForm(text, formOf(type), type);
   }
 }

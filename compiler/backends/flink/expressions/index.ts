@@ -15,6 +15,7 @@ import { COMPARISONS, compared, comparedAcross } from "./comparison.js";
 import { converted } from "./conversions.js";
 import { LIST_FUNCTIONS } from "./lists.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
+import { OTHER_OPERATORS } from "./other-operators.js";
 import { PATTERN_FUNCTIONS } from "./patterns.js";
 import { refuseLargeScale } from "./precise.js";
 import { TEXT_FUNCTIONS } from "./text.js";
@@ -32,6 +33,7 @@ export const TRANSLATIONS: Translations = {
   ...COMPARISONS,
   ...LIST_FUNCTIONS,
   ...NUMBER_FUNCTIONS,
+  ...OTHER_OPERATORS,
   ...PATTERN_FUNCTIONS,
   ...TEXT_FUNCTIONS,
   ...TIME_FUNCTIONS,
@@ -142,11 +144,7 @@ function constantSql(expr: ExprOf<"constant">, site: Site): Sql {
     case "DOUBLE":
       if (!/\d/.test(text)) return sql`CAST(${text} AS DOUBLE)`;
       return token(text.includes("e") ? text.toUpperCase() : `${text}E0`);
-    case "BOOLEAN":
-    case "INT":
-    case "BIGINT":
-    case "NULL":
-    case "LIST":
+    default:
       return token(text.toUpperCase());
   }
 }

@@ -24,11 +24,7 @@ export function toText(value: Sql, type: Type, site: Site): Sql {
       return floatText(value, site);
     case "TIMESTAMP":
       return isoText(value, site);
-    case "INT":
-    case "BIGINT":
-    case "BINARY":
-    case "LIST":
-    case "NULL":
+    default:
       return sql`CAST(${value} AS STRING)`;
   }
 }

@@ -1,11 +1,11 @@
-import type { SimpleKind, Type } from "../../../../runtime/core/values/type.js";
+import type { Type, TypeKind } from "../../../../runtime/core/values/type.js";
 import { type Sql, sql, token } from "./fragment.js";
 
 /** Of a DECIMAL's 38 digits, this many stand before the point: enough for any BIGINT. */
 export const WHOLE_DIGITS = 20;
 export const FRACTION_DIGITS = 38 - WHOLE_DIGITS;
 
-const NAMES: Readonly<Record<SimpleKind, string>> = {
+const NAMES: Readonly<Record<Exclude<TypeKind, "LIST" | "PRECISE">, string>> = {
   BOOLEAN: "BOOLEAN",
   INT: "INT",
   BIGINT: "BIGINT",
@@ -15,6 +15,12 @@ const NAMES: Readonly<Record<SimpleKind, string>> = {
   BINARY: "BYTES",
   TIMESTAMP: "TIMESTAMP(9)",
   NULL: "STRING",
+  // A script with one of these is refused.
+  DATE: "STRING",
+  INTERVAL: "STRING",
+  JSON: "STRING",
+  STRUCT: "STRING",
+  MAP: "STRING",
 };
 
 export function decimal(scale: number): Sql {

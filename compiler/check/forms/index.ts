@@ -1,0 +1,39 @@
+import type { Expr } from "../../ir/plan.js";
+import type { ExpressionOf } from "../../parse/ast.js";
+import { checkArgumentCount } from "../call.js";
+import type { Catalog } from "../catalog.js";
+import type { OperandChecker } from "../context.js";
+import { CALENDAR_FORMS } from "./calendar.js";
+import type { Form } from "./form.js";
+
+export const FORMS: ReadonlyMap<string, Form> = new Map(CALENDAR_FORMS.map((form) => [form.name, form]));
+
+/** Undefined if the script has a function of that name, or the call has a clause that only an aggregate takes. */
+export function formOf(node: ExpressionOf<"call">, { functions }: Catalog): Form | undefined {
+  const name = node.name.value.toLowerCase();
+  return isPlainCall(node) && !functions.has(name) ? FORMS.get(name) : undefined;
+}
+
+export function isPlainCall({
+  star,
+  distinct,
+  order,
+  within,
+  ignoreNulls,
+  filter,
+  over,
+}: ExpressionOf<"call">): boolean {
+  return !star && !distinct && !ignoreNulls && order.length + within.length === 0 && (filter ?? over) === null;
+}
+
+export function checkForm(
+  form: Form,
+  { args, span }: ExpressionOf<"call">,
+  checker: OperandChecker,
+  catalog: Catalog,
+): Expr | undefined {
+  const { name } = form;
+  const fits = checkArgumentCount(args.length, { callable: form, label: name, span, diagnostics: catalog.diagnostics });
+  const operands = fits ? checker.operands(form.prepare?.(args) ?? args) : undefined;
+  return operands && form.check({ name, span, operands, catalog });
+}
