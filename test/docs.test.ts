@@ -77,7 +77,7 @@ test("the reference pages say what the definitions do", () => {
   const specRow = ({ names, parameters, help }) => row(names.map((name) => quoted(name + parameters)).join(", "), help);
   const properties = Object.assign({}, COMMON_PROPERTIES, ...[...FORMATS.values()].map((format) => format.properties));
   const rows = [
-    ...[...BUILT_IN.values()].map(({ name, help }) => row(quoted(name), help)),
+    ...[...BUILT_IN.values()].map(({ name, help, aliasOf }) => (aliasOf ? quoted(name) : row(quoted(name), help))),
     ...[...SOURCES, ...SINKS].map(specRow),
     ...Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
     ...[...ALL_SETTINGS].map(([key, { initial, help }]) => row(quoted(key), initial && quoted(initial), help)),

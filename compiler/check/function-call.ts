@@ -1,37 +1,63 @@
 // Finds what a called name means: a function of the library or the script, an aggregate, or a window's.
 
 import { nearest } from "../diagnostics/suggest.js";
-import type { Expr, UserFunction } from "../ir/plan.js";
+import { constantsOf } from "../ir/expr.js";
+import type { Expr, ExprOf, UserFunction } from "../ir/plan.js";
 import { AGGREGATES } from "../library/aggregates.js";
+import { foldExpression } from "../library/fold-constants.js";
+import { FUNCTION_ALIASES } from "../library/functions/aliases.js";
 import { FUNCTIONS, implementationOf } from "../library/index.js";
 import { OVER_FUNCTIONS, WINDOW_BOUNDS } from "../library/window-functions.js";
 import type { ExpressionOf } from "../parse/ast.js";
-import type { Signature } from "../types/signature.js";
+import type { Pattern, Signature } from "../types/signature.js";
 import { withNullability } from "../types/type.js";
+import { parameterAt } from "../types/unify.js";
+import type { CallSite } from "./call.js";
 import { checkArgumentCount, checkCall, warnOfTextChoice, warnOfTextComparison } from "./call.js";
+import { CALL_REWRITES, withMeantArguments } from "./call-rewrites.js";
+import { asDouble } from "./cast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, OperandChecker } from "./context.js";
+import type { Operand } from "./literals.js";
 import { patternArgument } from "./word-boundaries.js";
 
-export const BUILT_IN: ReadonlyMap<
-  string,
-  { readonly name: string; readonly help: string; readonly signature: Signature }
-> = new Map(
-  [...FUNCTIONS.values(), ...AGGREGATES.values(), ...WINDOW_BOUNDS, ...OVER_FUNCTIONS]
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .map((definition) => [definition.name, definition]),
+interface Listed {
+  readonly name: string;
+  readonly help: string;
+  readonly signature: Signature;
+  /** The entry is another name for this function. */
+  readonly aliasOf?: string;
+}
+
+const DEFINED: ReadonlyMap<string, Listed> = new Map(
+  [...FUNCTIONS.values(), ...CALL_REWRITES, ...AGGREGATES.values(), ...WINDOW_BOUNDS, ...OVER_FUNCTIONS].map(
+    (definition) => [definition.name, definition],
+  ),
+);
+
+const ALIASES: readonly Listed[] = [
+  ...FUNCTION_ALIASES,
+  ...[...AGGREGATES].map(([alias, { name }]) => [alias, name] as const),
+]
+  .filter(([alias]) => !DEFINED.has(alias))
+  .map(([name, aliasOf]) => ({ ...(DEFINED.get(aliasOf) as Listed), name, aliasOf }));
+
+export const BUILT_IN: ReadonlyMap<string, Listed> = new Map(
+  [...DEFINED.values(), ...ALIASES].sort((a, b) => (a.name < b.name ? -1 : 1)).map((entry) => [entry.name, entry]),
 );
 
 /** Other dialects' names for what is here. */
 const FOREIGN: ReadonlyMap<string, string> = new Map([
   ["now", "current_timestamp()"],
-  ["ifnull", "coalesce(x, y)"],
-  ["nvl", "coalesce(x, y)"],
-  ["if", "CASE WHEN ... THEN ... ELSE ... END"],
   ["median", "approx_percentile(x, 0.5)"],
   ["stddev_samp", "stddev(x)"],
   ["percentile", "approx_percentile(x, 0.99)"],
   ["to_timestamp", "parse_timestamp(s, pattern)"],
+  ["locate", "strpos(s, wanted)"],
+  ["charindex", "strpos(s, wanted)"],
+  ["sha2", "sha256(s)"],
+  ["digest", "sha256(s)"],
+  ["to_number", "CAST(s AS DOUBLE)"],
   ["unnest", "FROM stream CROSS JOIN UNNEST(list) AS x"],
   ["rank", "ORDER BY ... LIMIT n"],
 ]);
@@ -52,7 +78,6 @@ export function checkFunctionCall(
     const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
   }
-  const definition = functions.get(name);
   const isOwn = functions.has(name);
   const aggregate = isOwn ? undefined : AGGREGATES.get(name);
   const overWindow = isOwn ? undefined : OVER_FUNCTIONS.find((candidate) => candidate.name === name);
@@ -67,20 +92,63 @@ export function checkFunctionCall(
   if (clause !== undefined)
     return diagnostics.error("bad-call", span, `${name} is no aggregate or window function, so it takes no ${clause}`);
 
-  const place = diagnostics.dialect.formerTypes || isOwn ? undefined : FUNCTIONS.get(name)?.patternAt;
-  const operands = checker.operands(node.args.map((arg, index) => (index === place ? patternArgument(arg) : arg)));
-  const callable = isOwn ? definition && callableOf(definition) : BUILT_IN.get(name);
-  if (callable === undefined) return undefined;
-  const site = { callable, label: name, span, diagnostics };
+  if (!isOwn) return checkBuiltIn(node, name, checker, context, catalog);
+  const operands = checker.operands(node.args);
+  const definition = functions.get(name);
   const call =
-    checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
-  if (call === undefined) return undefined;
-  if (definition !== undefined) return userCall(definition, call.args);
+    definition && checkArguments(node, operands, { callable: callableOf(definition), label: name, span, diagnostics });
+  return definition && call && userCall(definition, call.args);
+}
+
+function checkArguments(
+  node: ExpressionOf<"call">,
+  operands: readonly Operand[] | undefined,
+  site: CallSite,
+): ExprOf<"call"> | undefined {
+  return checkArgumentCount(node.args.length, site) && operands !== undefined ? checkCall(operands, site) : undefined;
+}
+
+/** `label` is the name as it was written. */
+function checkBuiltIn(
+  written: ExpressionOf<"call">,
+  label: string,
+  checker: OperandChecker,
+  context: ExpressionContext,
+  { diagnostics, functions }: Catalog,
+): Expr | undefined {
+  const name = BUILT_IN.get(label)?.aliasOf ?? label;
+  const node = withMeantArguments(written, name, (inner) => !functions.has(inner));
+  const site = { callable: DEFINED.get(name) as Listed, label, span: node.span, diagnostics };
+  const rewritten = CALL_REWRITES.find((candidate) => candidate.name === name);
+  if (rewritten !== undefined)
+    return checkArgumentCount(node.args.length, site)
+      ? checker.operands([rewritten.rewrite(node)])?.[0]?.expr
+      : undefined;
+
+  const definition = FUNCTIONS.get(name);
+  const place = diagnostics.dialect.formerTypes ? undefined : definition?.patternAt;
+  const given = checker.operands(node.args.map((arg, index) => (index === place ? patternArgument(arg) : arg)));
+  if (given === undefined && definition?.overloadFor !== undefined) return undefined;
+  const operands = definition?.inDoubles
+    ? given?.map((operand, index) => inDouble(operand, parameterAt(definition.signature, index)))
+    : given;
+  const exprs = operands?.map(({ expr }) => expr) ?? [];
+  const overload = definition?.overloadFor?.(
+    exprs.map(({ type }) => type),
+    constantsOf(exprs.slice(0, 1).map(foldExpression)),
+  );
+  const call = checkArguments(node, operands, { ...site, callable: overload ?? site.callable });
+  if (call === undefined || operands === undefined) return undefined;
   const bound = WINDOW_BOUNDS.findIndex((candidate) => candidate.name === name);
-  if (bound >= 0) return context.bound(span, bound);
-  if (name === "contains" && operands !== undefined) warnOfTextComparison(node, operands, call, false, diagnostics);
-  if (name === "coalesce" && operands !== undefined) warnOfTextChoice(operands, call, diagnostics);
-  return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(span, call);
+  if (bound >= 0) return context.bound(node.span, bound);
+  if (name === "contains" && overload === undefined) warnOfTextComparison(node, operands, call, false, diagnostics);
+  if (name === "coalesce") warnOfTextChoice(operands, call, diagnostics);
+  return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(node.span, call);
+}
+
+function inDouble(operand: Operand, parameter: Pattern | undefined): Operand {
+  const converts = parameter?.kind === "DOUBLE" && operand.expr.type.kind === "PRECISE";
+  return converts ? { ...operand, expr: asDouble(operand.expr) } : operand;
 }
 
 /** A clause of the call that only an aggregate or a window function takes. */

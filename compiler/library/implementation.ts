@@ -72,6 +72,10 @@ export interface FunctionDefinition extends Callable {
   readonly help: string;
   /** The index of the argument that is a regular expression. */
   readonly patternAt?: number;
+  /** A parameter that is DOUBLE takes a PRECISE too. */
+  readonly inDoubles?: boolean;
+  /** For a function with several signatures: the one for these arguments, if that is not its first. Only the first constant is given. */
+  overloadFor?(types: readonly Type[], constants: Constants): Omit<Callable, "implement"> | undefined;
 }
 
 export const IDENTITY: Implementation = {
@@ -80,6 +84,8 @@ export const IDENTITY: Implementation = {
   evaluate: ([value]) => value,
 };
 
+type Literal = string | number | boolean | null;
+
 const RUNTIME: Readonly<Record<RuntimeName, unknown>> = runtime;
 
 function invoke(name: RuntimeName, args: readonly unknown[]): Value | undefined {
@@ -87,12 +93,12 @@ function invoke(name: RuntimeName, args: readonly unknown[]): Value | undefined 
 }
 
 /** A call of the runtime, with `extra` after the arguments. The flow and constant folding run the same code. */
-export function viaRuntime(name: RuntimeName, ...extra: readonly number[]): Implementation {
+export function viaRuntime(name: RuntimeName, ...extra: readonly Literal[]): Implementation {
   return { emit: (args) => call(name, ...args, ...extra), evaluate: (args) => invoke(name, [...args, ...extra]) };
 }
 
 /** `viaRuntime` for a function whose last parameter is a Fault. */
-export function fallible(name: RuntimeName, ...extra: readonly number[]): Implementation {
+export function fallible(name: RuntimeName, ...extra: readonly Literal[]): Implementation {
   return {
     fails: true,
     emit: (args, site) => call(name, ...args, ...extra, site.fault()),

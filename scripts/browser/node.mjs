@@ -1,11 +1,11 @@
 // Node's globals and modules for the browser's bundle, as far as compiling needs them.
-import { md5 } from "@noble/hashes/legacy.js";
-import { sha256 } from "@noble/hashes/sha2.js";
+import { md5, sha1 } from "@noble/hashes/legacy.js";
+import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { Buffer } from "buffer/index.js";
 import path from "path-browserify";
 
-const HASHES = { md5, sha256 };
+const HASHES = { md5, sha1, sha256, sha512 };
 
 function createHash(algorithm) {
   const state = HASHES[algorithm].create();

@@ -68,6 +68,15 @@ const POOLS = {
   "numbers LIST<INT>": ["", "1", "1|2|3", "7||\\N| -2 |1.5|x"],
   "ip STRING": ["10.1.2.3", "11.0.0.1", "10.255.255.255", "::ffff:10.0.0.1", "::1", "010.0.0.1", "10.1", "host"],
   "json STRING": ['{"a":{"b":[1,"two",null]},"c":true}', '{"a":"é\\n","c":1.50}', "[]", "junk"].map(quoted),
+  "url STRING": [
+    "/a%20b/c+d?q=x+y%21&flag&e=&q=2#top",
+    "https://u:p@h.example:8080/%zz?qq=1&q=%C3%A9",
+    "//x.php",
+    "http://[::1]/?",
+    "mailto:a@b",
+    "*",
+    "file:///é",
+  ],
   "day STRING": ["04/03/2024 09:30", "31/12/1969 23:59", "junk"],
 };
 
@@ -103,6 +112,12 @@ export const EXPRESSIONS = {
       `square(${v})`,
     ]),
     ...["sqrt(x)", "round(ln(x), 9)", "round(power(x, k), 3)", "sqrt(k)", "x * 1e-3", "x + 0.1"],
+    ...each(
+      "exp log log10 log2 sin cos tan asin acos atan sinh cosh tanh cot degrees radians",
+      (name) => `round(${name}(k / 2.0), 9)`,
+    ),
+    ...["exp(x) IS NULL", "log10(x) IS NULL", "asin(x) IS NULL"].map((test) => `CAST(${test} AS INT)`),
+    ...["round(atan2(k, 2), 9)", "pi() * k", "trunc(x)", "trunc(f)"],
   ].map((expression) => `CAST(${expression} AS DOUBLE)`),
   precise: [
     ...pairs("+ - * / %", "pq pk rr pr rp"),
@@ -213,6 +228,39 @@ export const EXPRESSIONS = {
       "json_value(json, '$.a.b[-3]')",
       "json_value(json, '$.c')",
     ],
+  ],
+  cuttings: [
+    ...each("left right lpad rpad repeat", (name) => [`${name}(s, k)`, `${name}(s, 2)`]),
+    ...["left(s, m)", "right(s, m)", "lpad(s, k + 4, u)", "rpad(s, 7, u)", "reverse(s)", "translate(s, 'aX😀a', u)"],
+    ...[
+      "overlay(s, u, k)",
+      "overlay(s PLACING '-' FROM 2 FOR k)",
+      "ends_with(s, u)",
+      "contains(s, u)",
+      "position(u IN s)",
+    ],
+    ...[
+      "concat(s, i, u, b)",
+      "concat_ws(s, u, k, NULL)",
+      "if(b, s, u)",
+      "mod(i, k)",
+      "div(m, k)",
+      "sign(x)",
+      "sign(p)",
+    ],
+    ...["array_to_string(words, s)", "array_to_string(numbers, '-', u)", "length(words)", "array_length(words)"],
+    ...["array_length(words, 1)", "list_reverse(numbers)", "list_distinct(concat(words, words))", "list_sort(numbers)"],
+    ...["list_sort(numbers, 'DESC')", "regexp_substr(s, 'X.')", "regexp_extract_all(s, '(a)|[bX]', 1)"],
+    ...["regexp_extract_all(s, '[a-z]+')", "regexp_count(s, 'X')", "substring(s FROM 'X(.)')", "trunc(p)", "trunc(m)"],
+    ...each("isnan isinf isfinite", (name) => `${name}(x)`),
+  ],
+  encodings: [
+    ...each("sha1 sha256 sha512 octet_length hex to_hex to_base64 encode url_encode", (name) => `${name}(s)`),
+    ...["hex(i)", "to_hex(i)", "to_hex(m)", "encode(s, 'hex')", "encode(s, 'base64')", "url_encode(url || '~')"],
+    ...["convert_from(convert_to(s, 'UTF8'), 'UTF8')", "url_decode(url)", "parse_url(url, 'QUERY', 'q')"],
+    ...each("PROTOCOL AUTHORITY USERINFO HOST PORT FILE PATH QUERY REF", (part) => `parse_url(url, '${part}')`),
+    ...each("protocol host port path query fragment", (part) => `url_extract_${part}(url)`),
+    ...each("q flag e", (key) => `url_extract_parameter(url, '${key}')`),
   ],
   patterns: [
     ...each("a a% %c %X% _ a_b% %a%b% %\\\\%\\\\_ % _x", (pattern) => `s LIKE '${pattern}'`),

@@ -1,12 +1,48 @@
+import { seriesLength } from "../../../runtime/core/functions/lists.js";
+import type { Long } from "../../../runtime/core/values/long.js";
 import type { Type } from "../../../runtime/core/values/type.js";
-import { type Code, code } from "../../codegen/code.js";
+import { type Code, call, code } from "../../codegen/code.js";
 import { typeOf } from "../../codegen/types.js";
 import { listOf, variable } from "../../types/signature.js";
-import { nullable } from "../../types/type.js";
-import { type FunctionDefinition, viaRuntime } from "../implementation.js";
+import { nullable, required } from "../../types/type.js";
+import { type FunctionDefinition, fallible, refuseIf, viaRuntime } from "../implementation.js";
+import { comparator } from "../sort-order.js";
+import { firstIs, overloaded, rearranged, total } from "./definitions.js";
+import { CONCAT_TEXT } from "./joining.js";
 
 const ITEM = variable("a", "ANY");
 const LIST = listOf(ITEM);
+
+const ORDERED = variable("a", "COMPARABLE");
+const STRING = nullable("STRING");
+const INT = nullable("INT");
+const BIGINT = nullable("BIGINT");
+
+export const SIZE: FunctionDefinition = {
+  name: "size",
+  help: "The number of items",
+  signature: { parameters: [LIST], result: INT },
+  implement: () => viaRuntime("listSize"),
+};
+
+/** The start, the stop and the step. */
+function withDefaults<T>(args: readonly T[]): (T | number)[] {
+  return [...(args.length === 1 ? [0] : []), ...args, ...(args.length < 3 ? [1] : [])];
+}
+
+function series(name: string, inclusive: boolean, help: string): FunctionDefinition {
+  return {
+    name,
+    help,
+    signature: { parameters: [BIGINT], optional: [BIGINT, BIGINT], result: listOf(required("BIGINT")) },
+    validate(use) {
+      if (use.constants.some((value) => value === undefined || value === null)) return use.result;
+      const [start, stop, step] = withDefaults(use.constants) as [Long, Long, Long];
+      return refuseIf(seriesLength(start, stop, step, inclusive), use);
+    },
+    implement: () => rearranged(fallible("seriesOf", inclusive), withDefaults),
+  };
+}
 
 export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
   {
@@ -15,27 +51,39 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
     signature: { parameters: [], rest: ITEM, result: listOf(ITEM, false) },
     implement: () => ({ takesNull: true, emit: (items) => code`[${items}]` }),
   },
-  {
-    name: "concat",
-    help: "The lists, one after another",
-    signature: { parameters: [], rest: LIST, result: LIST },
-    implement: (_, result) => ({
-      fails: true,
-      emit(lists, site) {
-        const [item, outcome] = [(result as { element: Type }).element, { ...result, kind: "NULL" } as const].map(
-          typeOf,
-        );
-        return code`joinLists<${item as Code}, ${outcome as Code}>([${lists}], ${site.fault()})`;
-      },
-    }),
-  },
-  {
-    name: "contains",
-    help: "Whether the list holds the value",
-    compares: "to test",
-    signature: { parameters: [LIST, ITEM], result: nullable("BOOLEAN") },
-    implement: () => viaRuntime("listContains"),
-  },
+  overloaded(
+    {
+      name: "concat",
+      help: "The values that are not NULL as one text; or lists, one after another",
+      signature: { parameters: [], rest: LIST, result: LIST },
+      implement: (_, result) => ({
+        fails: true,
+        emit(lists, site) {
+          const [item, outcome] = [(result as { element: Type }).element, { ...result, kind: "NULL" } as const].map(
+            typeOf,
+          );
+          return code`joinLists<${item as Code}, ${outcome as Code}>([${lists}], ${site.fault()})`;
+        },
+      }),
+    },
+    (types) => types.every(({ kind }) => kind !== "LIST") && types.some(({ kind }) => kind !== "NULL"),
+    CONCAT_TEXT,
+  ),
+  overloaded(
+    {
+      name: "contains",
+      help: "Whether the list holds the value, or the first text the second",
+      compares: "to test",
+      signature: { parameters: [LIST, ITEM], result: nullable("BOOLEAN") },
+      implement: () => viaRuntime("listContains"),
+    },
+    firstIs("STRING"),
+    {
+      signature: { parameters: [STRING, STRING], result: nullable("BOOLEAN") },
+      nullWhen: "arguments",
+      implement: () => viaRuntime("textIncludes"),
+    },
+  ),
   {
     name: "index",
     help: "The item at a place, counted from 0; NULL outside the list",
@@ -43,10 +91,50 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
     nullWhen: "always",
     implement: () => viaRuntime("listItem"),
   },
+  SIZE,
   {
-    name: "size",
-    help: "The number of items",
-    signature: { parameters: [LIST], result: nullable("INT") },
-    implement: () => viaRuntime("listSize"),
+    name: "array_length",
+    help: "The number of items. With the dimension 1, it is NULL for an empty list",
+    signature: { parameters: [LIST], optional: [INT], result: INT },
+    validate: ({ constants, result, refuse }) =>
+      constants.length > 1 && constants[1] !== 1 ? refuse(1, "the dimension must be 1") : result,
+    implement: ({ length }) =>
+      length > 1 ? rearranged(viaRuntime("sizeUnlessEmpty"), (args) => args.slice(0, 1)) : viaRuntime("listSize"),
   },
+  {
+    name: "array_position",
+    help: "Where the value first is in the list, counted from 1; NULL if it is not there",
+    compares: "to test",
+    signature: { parameters: [LIST, ITEM], result: INT },
+    implement: () => ({ ...viaRuntime("placeInList"), takesNull: true }),
+  },
+  total(
+    "list_distinct",
+    "distinctItems",
+    { parameters: [LIST], result: LIST },
+    "Each different item that is not NULL, in the order of their first places",
+  ),
+  total("list_reverse", "reversedItems", { parameters: [LIST], result: LIST }, "The items, from the last to the first"),
+  {
+    name: "list_sort",
+    help: "The items in rising order, or with `'DESC'` in falling order, and then any NULLs",
+    signature: { parameters: [listOf(ORDERED)], optional: [STRING], result: listOf(ORDERED) },
+    nullWhen: "arguments",
+    validate: ({ constants, result, refuse }) =>
+      constants.length < 2 || /^(?:a|de)sc$/i.test(String(constants[1]))
+        ? result
+        : refuse(1, "the order must be 'ASC' or 'DESC'"),
+    implement: (_, result, [, order]) => ({
+      emit([list], site) {
+        const compare = comparator((result as { element: Type }).element, /desc/i.test(String(order)));
+        return call(
+          "sortedItems",
+          list as Code,
+          site.once(compare.text, ["compare"], () => compare),
+        );
+      },
+    }),
+  },
+  series("range", false, "The integers from `start`, or from 0, up to `stop` but without it"),
+  series("generate_series", true, "As `range`, but with `stop`"),
 ];

@@ -1,10 +1,11 @@
 import type { Type } from "../../../runtime/core/values/type.js";
-import { type Code, literal } from "../../codegen/code.js";
 import { MAX_SCALE } from "../../language/limits.js";
 import { scaleOf } from "../../types/promotion.js";
 import { variable } from "../../types/signature.js";
 import { isInteger, nullable } from "../../types/type.js";
+import { arithmetic } from "../arithmetic.js";
 import { type FunctionDefinition, fallible, IDENTITY, type Implementation, viaRuntime } from "../implementation.js";
+import { rearranged, total } from "./definitions.js";
 
 const NUMBER = variable("a", "NUMERIC");
 const FRACTION = variable("a", "FRACTIONAL");
@@ -25,11 +26,31 @@ function rounding(type: Type, result: Type): Implementation {
   return fallible(type.kind === "FLOAT" ? "roundFloat" : "roundDouble");
 }
 
-function toNoDigits({ fails, emit, evaluate }: Implementation): Implementation {
+function truncation(type: Type, result: Type): Implementation {
+  if (type.kind === "PRECISE") return viaRuntime("truncatePrecise", type.scale, scaleOf(result));
+  return viaRuntime(isInteger(type) ? "truncateLong" : type.kind === "FLOAT" ? "truncateFloat" : "truncateDouble");
+}
+
+function toDigits(
+  name: string,
+  method: (type: Type, result: Type) => Implementation,
+  help: string,
+): FunctionDefinition {
   return {
-    fails,
-    emit: ([value], site) => emit([value as Code, literal(0)], site),
-    evaluate: (args, fault) => evaluate?.([...args, 0], fault),
+    name,
+    help,
+    signature: { parameters: [NUMBER], optional: [nullable("INT")], result: NUMBER },
+    nullWhen: "arguments",
+    validate({ constants, result, refuse }) {
+      const digits = constants.length > 1 ? constants[1] : 0;
+      if (typeof digits !== "number" || result.kind !== "PRECISE") return result;
+      if (digits > MAX_SCALE) return refuse(1, `PRECISE has at most ${MAX_SCALE} digits after the point`);
+      return atScale(result, Math.max(digits, 0));
+    },
+    implement([type, digits], result) {
+      if (digits !== undefined) return method(type as Type, result);
+      return isInteger(result) ? IDENTITY : rearranged(method(type as Type, result), (args) => [...args, 0]);
+    },
   };
 }
 
@@ -63,20 +84,26 @@ export const NUMBER_FUNCTIONS: readonly FunctionDefinition[] = [
     signature: { parameters: [NUMBER], result: NUMBER },
     implement: (_, result) => absolute(result),
   },
+  toDigits(
+    "round",
+    rounding,
+    "The nearest number with so many digits after the point, or with none; a half goes away from zero",
+  ),
+  toDigits(
+    "trunc",
+    truncation,
+    "The number without the digits beyond so many after the point, or without its fraction",
+  ),
+  total("sign", "signOf", { parameters: [NUMBER], result: nullable("INT") }, "-1, 0 or 1"),
   {
-    name: "round",
-    help: "The nearest number with so many digits after the point, or with none; a half goes away from zero",
-    signature: { parameters: [NUMBER], optional: [nullable("INT")], result: NUMBER },
-    nullWhen: "arguments",
-    validate({ constants, result, refuse }) {
-      const digits = constants.length > 1 ? constants[1] : 0;
-      if (typeof digits !== "number" || result.kind !== "PRECISE") return result;
-      if (digits > MAX_SCALE) return refuse(1, `PRECISE has at most ${MAX_SCALE} digits after the point`);
-      return atScale(result, Math.max(digits, 0));
-    },
-    implement([type, digits], result) {
-      if (digits !== undefined) return rounding(type as Type, result);
-      return isInteger(result) ? IDENTITY : toNoDigits(rounding(type as Type, result));
+    name: "div",
+    help: "The quotient without its fraction",
+    signature: { parameters: [NUMBER, NUMBER], result: NUMBER },
+    nullWhen: "always",
+    validate: ({ result }) => (result.kind === "FLOAT" ? nullable("DOUBLE") : atScale(result, 0)),
+    implement(_, result) {
+      if (isInteger(result)) return arithmetic("/", result);
+      return fallible(result.kind === "PRECISE" ? "wholeQuotientPrecise" : "wholeQuotient");
     },
   },
   toWhole("floor", "The greatest whole number that is not above it"),

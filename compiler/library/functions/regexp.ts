@@ -3,7 +3,10 @@ import { plural } from "../../../runtime/core/printable.js";
 import type { Value } from "../../../runtime/core/values/type.js";
 import { type Code, call, code, literal, type RuntimeName } from "../../codegen/code.js";
 import { quoteString } from "../../parse/words.js";
-import { nullable } from "../../types/type.js";
+import type { Pattern } from "../../types/signature.js";
+import { listOf } from "../../types/signature.js";
+import { nullable, required } from "../../types/type.js";
+import type { Callable } from "../implementation.js";
 import {
   type CallValidation,
   type Constants,
@@ -77,24 +80,28 @@ function searching(
   };
 }
 
-export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
-  {
-    name: "regexp_like",
+/** A function of a text, a pattern and flags. */
+function matching(name: string, runtimeName: RuntimeName, result: Pattern, help: string): FunctionDefinition {
+  return {
+    name,
     patternAt: 1,
-    help: "Whether the pattern is found in the text",
-    signature: { parameters: [STRING, STRING], optional: [STRING], result: nullable("BOOLEAN") },
+    help,
+    signature: { parameters: [STRING, STRING], optional: [STRING], result },
     validate: (use) =>
       checkFlags(use, 2, "icmnsx") && checkGroups(use, javaFlags(use.constants[2])) !== undefined
         ? use.result
         : undefined,
-    implement: (_types, _result, constants) =>
-      searching("matchesPattern", constants, javaFlags(constants[2]), () => []),
-  },
-  {
-    name: "regexp_extract",
+    implement: (_types, _result, constants) => searching(runtimeName, constants, javaFlags(constants[2]), () => []),
+  };
+}
+
+/** A function of a text, a pattern and the number of a group. */
+function extracting(name: string, runtimeName: RuntimeName, result: Pattern, help: string): FunctionDefinition {
+  return {
+    name,
     patternAt: 1,
-    help: "The first match of the pattern, or the group of it with that number; NULL if there is none",
-    signature: { parameters: [STRING, STRING], optional: [nullable("INT")], result: STRING },
+    help,
+    signature: { parameters: [STRING, STRING], optional: [nullable("INT")], result },
     validate(use) {
       const [groupCount, group] = [checkGroups(use, ""), use.constants[2]];
       if (groupCount === undefined) return undefined;
@@ -102,8 +109,43 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
         ? refuseIf(missingGroup(group, groupCount), use)
         : use.result;
     },
-    implement: (_types, _result, constants) => searching("extractGroup", constants, "", ([group]) => [group ?? 0]),
-  },
+    implement: (_types, _result, constants) => searching(runtimeName, constants, "", ([group]) => [group ?? 0]),
+  };
+}
+
+/** A function whose third argument means something else in PostgreSQL. */
+function ofTwoArguments(definition: FunctionDefinition): FunctionDefinition {
+  return { ...definition, signature: { ...definition.signature, optional: [] } };
+}
+
+export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
+  matching("regexp_like", "matchesPattern", nullable("BOOLEAN"), "Whether the pattern is found in the text"),
+  matching(
+    "regexp_match",
+    "groupsOfMatch",
+    listOf(STRING),
+    "A list of the first match's groups, or of the whole match if the pattern has none; NULL if there is no match",
+  ),
+  matching(
+    "regexp_split_to_array",
+    "splitAtMatches",
+    listOf(required("STRING")),
+    "A list of the parts between matches",
+  ),
+  ofTwoArguments(matching("regexp_count", "countMatches", nullable("INT"), "The number of matches")),
+  extracting(
+    "regexp_extract",
+    "extractGroup",
+    STRING,
+    "The first match of the pattern, or the group of it with that number; NULL if there is none",
+  ),
+  ofTwoArguments(extracting("regexp_substr", "extractGroup", STRING, "The first match; NULL if there is none")),
+  extracting(
+    "regexp_extract_all",
+    "extractGroups",
+    listOf(STRING),
+    "A list of every match, or of the group of each with that number",
+  ),
   {
     name: "regexp_replace",
     patternAt: 1,
@@ -121,3 +163,10 @@ export const REGEXP_FUNCTIONS: readonly FunctionDefinition[] = [
     },
   },
 ];
+
+/** The overload of `substring` whose second argument is a pattern. It gives the first group, or else the whole match. */
+export const SUBSTRING_BY_PATTERN: Omit<Callable, "name"> = {
+  signature: { parameters: [STRING, STRING], result: STRING },
+  validate: (use) => (checkGroups(use, "") === undefined ? undefined : use.result),
+  implement: (_types, _result, constants) => searching("firstGroupOfMatch", constants, "", () => []),
+};

@@ -2,16 +2,22 @@ import { variable } from "../../types/signature.js";
 import { nullable } from "../../types/type.js";
 import { arithmetic } from "../arithmetic.js";
 import { type FunctionDefinition, fallible, viaRuntime } from "../implementation.js";
+import { firstIs, overloaded } from "./definitions.js";
+import { SIZE } from "./list.js";
 
 const NUMBER = variable("a", "NUMERIC");
 
 export const SCALAR_FUNCTIONS: readonly FunctionDefinition[] = [
-  {
-    name: "length",
-    help: "The number of code points",
-    signature: { parameters: [nullable("STRING")], result: nullable("INT") },
-    implement: () => viaRuntime("codePointCount"),
-  },
+  overloaded(
+    {
+      name: "length",
+      help: "The number of code points, or of a list's items",
+      signature: { parameters: [nullable("STRING")], result: nullable("INT") },
+      implement: () => viaRuntime("codePointCount"),
+    },
+    firstIs("LIST"),
+    SIZE,
+  ),
   {
     name: "square",
     help: "The number times itself",

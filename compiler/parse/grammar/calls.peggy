@@ -17,12 +17,13 @@ Call
         }
       / &{ return name.value === "trim"; } @Trim
       / &{ return name.value !== "trim"; } distinct:Distinct? args:Expression|.., Comma|
+        worded:(&{ return args.length === 1; } @(&{ return name.value === "position"; } @Haystack / &{ return name.value === "overlay"; } @Placing))?
         order:(_ &ORDER @OrderBy)? ignoreNulls:NullTreatment?
         range:(&{ return name.value === "substring" && args.length === 1; } @(_ FROM _ @Expression)? @(_ FOR _ @Expression)?)? {
           const [from, length] = range ?? [null, null];
           const more = length === null ? [from] : [from ?? node("number", { text: "1" }), length];
           const modifiers = { distinct: distinct !== null, order: order ?? [], ignoreNulls: ignoreNulls ?? false };
-          return { args: [...args, ...more.filter((arg) => arg !== null)], ...modifiers };
+          return { args: [...args, ...(worded ?? []), ...more.filter((arg) => arg !== null)], ...modifiers };
         }
     ) _ ")"
     within:(_ &(WITHIN _ GROUP _ "(") WITHIN _ GROUP _ "(" _ @OrderBy _ ")")?
@@ -32,6 +33,15 @@ Call
       const after = { within: within ?? [], ignoreNulls: ignoreNulls ?? inside.ignoreNulls, filter, over };
       return call({ ...name, value: inside.name ?? name.value }, inside.args, { ...inside, ...after });
     }
+
+Haystack = _ &IN IN _ text:Expression { return [text]; }
+
+Placing
+  = _ &PLACING PLACING _ text:Expression _ FROM _ start:Expression length:(_ &FOR FOR _ @Expression)? {
+      return length === null ? [text, start] : [text, start, length];
+    }
+
+PLACING "PLACING" = "placing"i !WordPart
 
 NullTreatment = _ &((IGNORE / RESPECT) _ NULLS) @(IGNORE { return true; } / RESPECT { return false; }) _ NULLS
 

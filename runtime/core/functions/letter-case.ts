@@ -20,3 +20,11 @@ export function toUpperCase(text: string): string {
   const capitals = text.toUpperCase();
   return capitals.length === text.length ? capitals : Array.from(text, capitalOf).join("");
 }
+
+/** A word is a run of letters and digits. */
+export function capitalizeWords(text: string): string {
+  return text.replace(
+    /([\p{L}\p{Nd}])([\p{L}\p{Nd}\p{M}]*)/gu,
+    (_, first, rest) => toUpperCase(first) + toLowerCase(rest),
+  );
+}

@@ -12,7 +12,7 @@ const MOST_EXACT_BITS = 20_000n;
 const BITS_PER_DIGIT = Math.log2(10);
 const GUARD_BITS = 96;
 
-function undefinedAt<F>(call: string, fault: Fault<F>): F {
+export function undefinedAt<F>(call: string, fault: Fault<F>): F {
   return fault.raise(`${call} is not a real number`, "Leave out such rows with WHERE.");
 }
 

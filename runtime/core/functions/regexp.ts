@@ -1,5 +1,6 @@
 import { PatternError } from "../patterns/java/syntax.js";
 import { MAX_COLUMN_PATTERN_LENGTH, stepBudget } from "../patterns/limits.js";
+import type { Groups } from "../patterns/text-pattern.js";
 import { TextPattern, tooManySteps } from "../patterns/text-pattern.js";
 import { excerpt, plural } from "../printable.js";
 import type { Fault } from "../values/fault.js";
@@ -77,4 +78,68 @@ export function replaceMatches<F>(
   });
   if (!ended || stepsLeft < 0) return tooManySteps(text, fault);
   return result.length + text.length - copied > MAX_COMPUTED_LENGTH ? textTooLong(fault) : result + text.slice(copied);
+}
+
+/** The groups of the first match, or the whole match if the pattern has none. */
+export function groupsOfMatch<F>(
+  text: string,
+  pattern: Pattern,
+  fault: Fault<F>,
+): readonly (string | null)[] | null | F {
+  if (pattern instanceof Problem) return pattern.raise(fault);
+  const groups = pattern.exec(text);
+  if (groups === undefined) return tooManySteps(text, fault);
+  return groups && Array.from(groups.slice(pattern.groupCount === 0 ? 0 : 1), (group) => group ?? null);
+}
+
+export function firstGroupOfMatch<F>(text: string, pattern: Pattern, fault: Fault<F>): string | null | F {
+  return extractGroup(text, pattern, pattern instanceof Problem ? 0 : Math.min(pattern.groupCount, 1), fault);
+}
+
+export function extractGroups<F>(
+  text: string,
+  pattern: Pattern,
+  group: number,
+  fault: Fault<F>,
+): readonly (string | null)[] | F {
+  if (pattern instanceof Problem) return pattern.raise(fault);
+  const problem = missingGroup(group, pattern.groupCount);
+  if (problem !== undefined) return problem.raise(fault);
+  const found: (string | null)[] = [];
+  const ended = eachMatch(text, pattern, (groups) => found.push(groups[group] ?? null));
+  return ended ? found : tooManySteps(text, fault);
+}
+
+export function countMatches<F>(text: string, pattern: Pattern, fault: Fault<F>): number | F {
+  if (pattern instanceof Problem) return pattern.raise(fault);
+  let count = 0;
+  return eachMatch(text, pattern, () => count++) ? count : tooManySteps(text, fault);
+}
+
+/** An empty match does not split at either end of the text, or straight after another match. */
+export function splitAtMatches<F>(text: string, pattern: Pattern, fault: Fault<F>): readonly string[] | F {
+  if (pattern instanceof Problem) return pattern.raise(fault);
+  const parts: string[] = [];
+  let copied = 0;
+  const ended = eachMatch(text, pattern, (_, start, end) => {
+    if (start === text.length || end === copied) return;
+    parts.push(text.slice(copied, start));
+    copied = end;
+  });
+  return ended ? [...parts, text.slice(copied)] : tooManySteps(text, fault);
+}
+
+/** False if the matches took too many steps. */
+function eachMatch(
+  text: string,
+  pattern: TextPattern,
+  visit: (groups: Groups, start: number, end: number) => unknown,
+): boolean {
+  let stepsLeft = stepBudget(text.length);
+  const ended = pattern.each(text, (groups, start, end) => {
+    visit(groups, start, end);
+    stepsLeft -= groups.length;
+    return stepsLeft >= 0;
+  });
+  return ended && stepsLeft >= 0;
 }

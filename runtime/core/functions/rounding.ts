@@ -96,3 +96,32 @@ export function roundFloat<F>(value: number, digits: number, fault: Fault<F>): n
   const rounded = (parseSingle(roundText(text, digits)) as number) + 0;
   return Number.isFinite(rounded) ? rounded : overflow(`round(${text}, ${digits})`, "FLOAT", fault);
 }
+
+export function truncatePrecise(value: bigint, digits: number, scale: number, resultScale: number): bigint {
+  const kept = Math.min(digits, scale);
+  // The count may come from an event, and be far too large to raise ten to.
+  if (scale - kept > String(value).length) return 0n;
+  return scaleUp(value / scaleUp(1, scale - kept), resultScale - kept);
+}
+
+export function truncateLong<T extends Long>(value: T, digits: number): T {
+  return digits >= 0 ? value : (toLong(truncatePrecise(BigInt(value), digits, 0, 0)) as T);
+}
+
+/** Cuts a number as it is printed, so that 0.29 keeps its 9, although the nearest DOUBLE is a little less. */
+function truncateText(text: string, digits: number): string {
+  const [mantissa = "", exponent = "0"] = text.split("e");
+  const [whole, fraction = ""] = mantissa.split(".");
+  const excess = fraction.length - Number(exponent) - digits;
+  return excess > 0 ? `${truncatePrecise(BigInt(whole + fraction), 0, excess, 0)}e${-digits}` : text;
+}
+
+export function truncateDouble(value: number, digits: number): number {
+  if (digits === 0 || !Number.isFinite(value)) return Math.trunc(value) + 0;
+  return Number(truncateText(doubleToText(value), digits)) + 0;
+}
+
+export function truncateFloat(value: number, digits: number): number {
+  if (digits === 0 || !Number.isFinite(value)) return Math.trunc(value) + 0;
+  return (parseSingle(truncateText(floatToText(value), digits)) as number) + 0;
+}

@@ -22,3 +22,8 @@ export interface Call extends Site {
 
 /** By the name of the operator or function. No translation may throw in Flink, since that would end the job. */
 export type Translations = Readonly<Record<string, (call: Call) => Sql>>;
+
+/** For arguments with which a function that is otherwise translated is not. */
+export function refuseUse({ name, refuse }: Call, use: string): Sql {
+  return refuse(`Flink has nothing that does what ${name} does ${use}`);
+}

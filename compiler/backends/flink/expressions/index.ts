@@ -13,6 +13,7 @@ import { ARITHMETIC } from "./arithmetic.js";
 import type { Call, Site, Translations } from "./call.js";
 import { COMPARISONS, compared, comparedAcross } from "./comparison.js";
 import { converted } from "./conversions.js";
+import { ENCODING_FUNCTIONS } from "./encodings.js";
 import { LIST_FUNCTIONS } from "./lists.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
 import { OTHER_OPERATORS } from "./other-operators.js";
@@ -26,11 +27,14 @@ const LONGEST_EXPRESSION = 100_000;
 /** Flink reads no number whose digits would not fit in a BIGINT. */
 const LITERAL_DIGITS = 18;
 /** A flow limits how large their results are. */
-const FAIL_ONLY_BY_SIZE = ["||", "concat", "replace", "regexp_like", "regexp_extract", "regexp_replace"];
+const FAIL_ONLY_BY_SIZE =
+  `|| concat concat_ws array_to_string replace repeat lpad rpad hex to_hex to_base64 encode url_encode
+  regexp_like regexp_extract regexp_substr regexp_extract_all regexp_count regexp_replace`.split(/\s+/);
 
 export const TRANSLATIONS: Translations = {
   ...ARITHMETIC,
   ...COMPARISONS,
+  ...ENCODING_FUNCTIONS,
   ...LIST_FUNCTIONS,
   ...NUMBER_FUNCTIONS,
   ...OTHER_OPERATORS,

@@ -1,8 +1,10 @@
 // LIKE and the regexp functions. Their patterns are Java's already.
+
 import { readReplacement } from "../../../../runtime/core/functions/regexp.js";
 import { readLike, type Stretch } from "../../../../runtime/core/patterns/like.js";
 import { escapeOf, shapeOf } from "../../../library/functions/like.js";
 import { javaFlags } from "../../../library/functions/regexp.js";
+import { countGroups } from "../../../library/patterns/index.js";
 import { concatenated, type Sql, sql } from "../sql/fragment.js";
 import { captured, found, quotePattern, warnOfRecursion } from "../sql/patterns.js";
 import { nullOf } from "../sql/types.js";
@@ -59,6 +61,13 @@ function replace(call: Call): Sql {
   return sql`REGEXP_REPLACE(${args[0]}, ${pattern}, ${pieces.join("")})`;
 }
 
+/** For `substring(s FROM pattern)`. */
+export function firstGroup(call: Call): Sql {
+  const source = call.constants[1];
+  if (typeof source !== "string") return call.refuse("in a job, the pattern must be a constant");
+  return captured(call.args[0], flagged(call), Math.min(countGroups(source, "", () => undefined) ?? 0, 1));
+}
+
 export const PATTERN_FUNCTIONS: Translations = {
   LIKE: like,
   ILIKE: like,
@@ -70,5 +79,8 @@ export const PATTERN_FUNCTIONS: Translations = {
       : sql`REGEXP_INSTR(${call.args[0]}, ${pattern}) > 0`;
   },
   regexp_extract: (call) => captured(call.args[0], flagged(call), call.args[2] ?? 0),
+  regexp_substr: (call) => captured(call.args[0], flagged(call), 0),
+  regexp_extract_all: (call) => sql`REGEXP_EXTRACT_ALL(${call.args[0]}, ${flagged(call)}, ${call.args[2] ?? 0})`,
+  regexp_count: (call) => sql`REGEXP_COUNT(${call.args[0]}, ${flagged(call)})`,
   regexp_replace: replace,
 };

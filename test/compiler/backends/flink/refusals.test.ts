@@ -140,13 +140,17 @@ test("the manual lists the conformance queries and examples that are refused, ea
   expect(refused).toEqual([...REFUSED]);
 });
 
-test("every function and operator is translated, and is among those that are tried on Flink", () => {
-  const ofEvents = ["event_timestamp", "host", "priority", "priority_level"];
-  expect([...FUNCTIONS.keys(), ...OPERATORS.keys()].filter((name) => !(name in TRANSLATIONS)).sort()).toEqual(ofEvents);
+/** Flink's functions of these names, where it has them, count bytes, throw, or give other values. */
+const UNTRANSLATED =
+  `array_position ascii cbrt chr decode format from_base64 generate_series initcap levenshtein printf random
+  range regexp_match regexp_split_to_array string_split unhex width_bucket`.split(/\s+/);
+
+test("every other function and operator is translated, and is among those that are tried on Flink", () => {
+  const absent = ["event_timestamp", "host", "priority", "priority_level", ...UNTRANSLATED].sort();
+  expect([...FUNCTIONS.keys(), ...OPERATORS.keys()].filter((name) => !(name in TRANSLATIONS)).sort()).toEqual(absent);
   const tried = Object.values(EXPRESSIONS).flat().join(" ");
-  expect([...FUNCTIONS.keys()].filter((name) => !tried.includes(`${name}(`))).toEqual([
-    "current_timestamp",
-    ...ofEvents,
-  ]);
+  expect([...FUNCTIONS.keys()].filter((name) => !tried.includes(`${name}(`))).toEqual(
+    ["current_timestamp", ...absent].sort(),
+  );
   expect([...AGGREGATES.keys()].filter((name) => !(name in AGGREGATE_FUNCTIONS))).toEqual(["max_by", "min_by"]);
 });
