@@ -48,11 +48,9 @@ export const BUILT_IN: ReadonlyMap<string, Listed> = new Map(
 
 /** Other dialects' names for what is here. */
 const FOREIGN: ReadonlyMap<string, string> = new Map([
-  ["now", "current_timestamp()"],
   ["median", "approx_percentile(x, 0.5)"],
   ["stddev_samp", "stddev(x)"],
   ["percentile", "approx_percentile(x, 0.99)"],
-  ["to_timestamp", "parse_timestamp(s, pattern)"],
   ["locate", "strpos(s, wanted)"],
   ["charindex", "strpos(s, wanted)"],
   ["sha2", "sha256(s)"],

@@ -19,6 +19,9 @@ const avro = (type) =>
 /** Each uses a part of Node for which the bundle has a stand-in, and has a text that its result must hold. */
 const STAND_INS = [
   [`${STREAM} SELECT md5('é') FROM s`, "66ddcd97cfdeabb2f6fb8a999b4bc76f"],
+  [`${STREAM} SELECT sha1('abc'), sha512(unhex('ff')) FROM s`, "a9993e364706816aba3e25717850c26c9cd0d89d"],
+  [`${STREAM} SELECT encode(sha256('abc'), 'base64') FROM s`, "ungWv48Bz+pBQUDeXa4iI7ADYaOWF3qctBD/YfIAFa0="],
+  [`${STREAM} SELECT decode(from_base64('w6k_')), url_extract_path('/%C3%A9%FF') FROM s`, "'é?'"],
   [`${STREAM} SELECT t || '${"é".repeat(300)}' AS long FROM s`, "#"],
   [`${STREAM} SELECT str2bin('é'), CAST(str2bin('é') AS STRING) FROM s`, "X'c3a9'"],
   [`${STREAM} SELECT json_value('{"é": ["ü"]}', '$.é[0]') FROM s`, "'ü'"],

@@ -1,10 +1,11 @@
 import { bestOf } from "../../../runtime/core/functions/choice.js";
 import { isNumeric, type Value } from "../../../runtime/core/values/type.js";
-import { type Code, code } from "../../codegen/code.js";
+import { type Code, code, conditional } from "../../codegen/code.js";
 import { typeOf } from "../../codegen/types.js";
 import { variable } from "../../types/signature.js";
-import { withNullability } from "../../types/type.js";
-import { comparison, ordering } from "../comparison.js";
+import { holdsKind, withNullability } from "../../types/type.js";
+import { comparison, ordering, sameness } from "../comparison.js";
+import type { Implementation } from "../implementation.js";
 import { type FunctionDefinition, viaRuntime } from "../implementation.js";
 
 const ANYTHING = variable("a", "ANY");
@@ -49,7 +50,12 @@ export const CHOICE_FUNCTIONS: readonly FunctionDefinition[] = [
     signature: { parameters: [ANYTHING, ANYTHING], result: ANYTHING },
     compares: "to choose",
     nullWhen: "always",
-    implement: () => ({ ...viaRuntime("nullIfSame"), takesNull: true }),
+    implement(_, result) {
+      if (!holdsKind(result, "INTERVAL")) return { ...viaRuntime("nullIfSame"), takesNull: true };
+      const emit: Implementation["emit"] = (args, site) =>
+        conditional(sameness(result).emit(args, site), null, args[0] as Code);
+      return { takesNull: true, namesArguments: true, emit };
+    },
   },
   extreme("greatest", ">"),
   extreme("least", "<"),

@@ -1,10 +1,13 @@
 import { seriesLength } from "../../../runtime/core/functions/lists.js";
 import type { Long } from "../../../runtime/core/values/long.js";
 import type { Type } from "../../../runtime/core/values/type.js";
+import type { RuntimeName } from "../../codegen/code.js";
 import { type Code, call, code } from "../../codegen/code.js";
+import { equalityForm } from "../../codegen/stored-values.js";
 import { typeOf } from "../../codegen/types.js";
 import { listOf, variable } from "../../types/signature.js";
 import { nullable, required } from "../../types/type.js";
+import type { Implementation } from "../implementation.js";
 import { type FunctionDefinition, fallible, refuseIf, viaRuntime } from "../implementation.js";
 import { comparator } from "../sort-order.js";
 import { firstIs, overloaded, rearranged, total } from "./definitions.js";
@@ -24,6 +27,11 @@ export const SIZE: FunctionDefinition = {
   signature: { parameters: [LIST], result: INT },
   implement: () => viaRuntime("listSize"),
 };
+
+function searching(name: RuntimeName, types: readonly Type[]): Implementation {
+  const { evaluate } = viaRuntime(name);
+  return { evaluate, emit: (args) => call(name, ...args.map((arg, index) => equalityForm(arg, types[index] as Type))) };
+}
 
 /** The start, the stop and the step. */
 function withDefaults<T>(args: readonly T[]): (T | number)[] {
@@ -75,7 +83,7 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
       help: "Whether the list holds the value, or the first text the second",
       compares: "to test",
       signature: { parameters: [LIST, ITEM], result: nullable("BOOLEAN") },
-      implement: () => viaRuntime("listContains"),
+      implement: (types) => searching("listContains", types),
     },
     firstIs("STRING"),
     {
@@ -106,14 +114,17 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
     help: "Where the value first is in the list, counted from 1; NULL if it is not there",
     compares: "to test",
     signature: { parameters: [LIST, ITEM], result: INT },
-    implement: () => ({ ...viaRuntime("placeInList"), takesNull: true }),
+    implement: (types) => ({ ...searching("placeInList", types), takesNull: true }),
   },
-  total(
-    "list_distinct",
-    "distinctItems",
-    { parameters: [LIST], result: LIST },
-    "Each different item that is not NULL, in the order of their first places",
-  ),
+  {
+    name: "list_distinct",
+    help: "Each different item that is not NULL, in the order of their first places",
+    signature: { parameters: [LIST], result: LIST },
+    implement: (_, result) => ({
+      namesArguments: true,
+      emit: ([list]) => call("distinctItems", list as Code, equalityForm(list as Code, result)),
+    }),
+  },
   total("list_reverse", "reversedItems", { parameters: [LIST], result: LIST }, "The items, from the last to the first"),
   {
     name: "list_sort",

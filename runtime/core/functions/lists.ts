@@ -36,11 +36,12 @@ export function placeInList(list: readonly Value[] | null, wanted: Value): numbe
   return (list?.findIndex((item) => sameValue(item, wanted)) ?? -1) + 1 || null;
 }
 
-/** Each item that is not NULL, where it first stands. */
-export function distinctItems<T extends Value>(list: readonly T[]): readonly T[] {
+/** Each item that is not NULL, where it first stands. `forms` are the items in a form in which equal ones are the same. */
+export function distinctItems<T extends Value>(list: readonly T[], forms: readonly Value[]): readonly T[] {
   const seen = new Set<Value>([null]);
-  return list.filter((item) => {
-    const key = Array.isArray(item) ? keyPart(item) : item;
+  return list.filter((_, index) => {
+    const form = forms[index] as Value;
+    const key = Array.isArray(form) ? keyPart(form) : form;
     return !seen.has(key) && seen.add(key);
   });
 }

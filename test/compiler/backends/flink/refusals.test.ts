@@ -149,7 +149,7 @@ test("every other function and operator is translated, and is among those that a
   const absent = ["event_timestamp", "host", "priority", "priority_level", ...UNTRANSLATED].sort();
   expect([...FUNCTIONS.keys(), ...OPERATORS.keys()].filter((name) => !(name in TRANSLATIONS)).sort()).toEqual(absent);
   const tried = Object.values(EXPRESSIONS).flat().join(" ");
-  expect([...FUNCTIONS.keys()].filter((name) => !tried.includes(`${name}(`))).toEqual(
+  expect([...FUNCTIONS.keys()].filter((name) => !new RegExp(`\\b${name}\\(`).test(tried))).toEqual(
     ["current_timestamp", ...absent].sort(),
   );
   expect([...AGGREGATES.keys()].filter((name) => !(name in AGGREGATE_FUNCTIONS))).toEqual(["max_by", "min_by"]);
