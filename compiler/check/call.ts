@@ -10,9 +10,9 @@ import { foldExpression } from "../library/fold-constants.js";
 import type { Callable } from "../library/implementation.js";
 import { foldAsFormerly, narrowedFor } from "../migration/former-rules.js";
 import type { Expression } from "../parse/ast.js";
-import { promotes } from "../types/promotion.js";
+import { fieldPlaces, promotes } from "../types/promotion.js";
 import { formatSignature, type Pattern } from "../types/signature.js";
-import { isText, listDepth, sameShape, scalarOf, withNullability } from "../types/type.js";
+import { isText, listDepth, nullable, sameShape, scalarOf, withNullability } from "../types/type.js";
 import { type Mismatch, parameterAt, unify } from "../types/unify.js";
 import { comparands } from "./comparands.js";
 import { adaptLiterals, type Operand, spells, withoutParentheses, withoutQuotes } from "./literals.js";
@@ -38,9 +38,20 @@ export function promote(expr: Expr, to: Type): Expr {
 
 /** Promotion changes what a value is, not whether it can be NULL. */
 function promotedType(from: Type, to: Type): Type {
-  const shape =
-    from.kind === "LIST" && to.kind === "LIST" ? { ...to, element: promotedType(from.element, to.element) } : to;
-  return withNullability(shape, from.nullable);
+  return withNullability(withPromotedParts(from, to), from.nullable);
+}
+
+function withPromotedParts(from: Type, to: Type): Type {
+  if (from.kind === "LIST" && to.kind === "LIST") return { ...to, element: promotedType(from.element, to.element) };
+  if (from.kind === "MAP" && to.kind === "MAP")
+    return { ...to, key: promotedType(from.key, to.key), value: promotedType(from.value, to.value) };
+  if (from.kind !== "STRUCT" || to.kind !== "STRUCT") return to;
+  const places = fieldPlaces(from, to);
+  const fields = to.fields.map(({ name, type }, index) => ({
+    name,
+    type: promotedType(from.fields[places[index] as number]?.type ?? nullable("NULL"), type),
+  }));
+  return { ...to, fields };
 }
 
 export function checkArgumentCount(count: number, { callable, label, span, diagnostics }: CallSite): boolean {
@@ -152,6 +163,10 @@ function likelyHint(mismatch: Mismatch, { node, expr }: Operand): string | undef
   if (expr.type.kind === "LIST") return "take one item with index(), or use contains() or size()";
   if (expr.type.kind === "INTERVAL" || ("other" in mismatch && mismatch.other.kind === "INTERVAL"))
     return "an interval is written like INTERVAL '5 seconds', and extract(epoch FROM x) gives the seconds of one";
+  if (expr.type.kind === "STRUCT") return "take one field, as in s.name, or make text of it with CAST(s AS STRING)";
+  if (expr.type.kind === "MAP") return "take one value, as in m['key'], or use map_keys() or cardinality()";
+  if (expr.type.kind === "JSON")
+    return "->> gives text where -> gives JSON, and either can be cast, as in (j->>'n')::INT";
   if (expr.type.kind === "BINARY") return "bin2str() makes text of it";
   if ("other" in mismatch) return undefined;
   if (mismatch.expected.kind === "BINARY") return "str2bin() makes bytes of text";

@@ -1,4 +1,5 @@
 import { type Type, typeName } from "../../runtime/core/values/type.js";
+import { jsonToValue } from "../../runtime/formats/json/typed.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { canBeNull } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
@@ -9,7 +10,7 @@ import { narrowedFor } from "../migration/former-rules.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import { promotes } from "../types/promotion.js";
 import { variable } from "../types/signature.js";
-import { isNested, needsWriter, nullable, withNullability } from "../types/type.js";
+import { isNested, needsWriter, nullable, withNullability, withNullableParts } from "../types/type.js";
 import { describeOperand, promote } from "./call.js";
 import { adaptLiterals, type Operand, warnOfSmallTime } from "./literals.js";
 
@@ -17,10 +18,11 @@ import { adaptLiterals, type Operand, warnOfSmallTime } from "./literals.js";
 export function converted(expr: Expr, to: Type): Expr | undefined {
   const target = withNullability(to, true);
   if (promotes(expr.type, target)) return promote(expr, target);
-  // Only a comparison converts the items of a list.
-  const method = to.kind === "LIST" ? undefined : conversion(expr.type, target);
+  // A part that does not convert is NULL.
+  const loose = withNullableParts(target);
+  const method = conversion(expr.type, loose);
   return (
-    method && { kind: "cast", args: [expr], type: withNullability(to, expr.type.nullable || method.fails === true) }
+    method && { kind: "cast", args: [expr], type: withNullability(loose, expr.type.nullable || method.fails === true) }
   );
 }
 
@@ -35,10 +37,22 @@ function quietly(expr: Expr, operand: Expr): Expr {
   return { kind: "cast", args: [operand], type: withNullability(expr.type, true), quiet: true };
 }
 
+function isBadNestedText(expr: Expr, to: Type): boolean {
+  if (expr.kind !== "constant" || expr.text === null || !isNested(to)) return false;
+  return (
+    jsonToValue(expr.text, withNullability(withNullableParts(to), true), {
+      raise: () => undefined,
+      absent: () => null,
+    }) === undefined
+  );
+}
+
 function hintFor(from: Type, to: Type): string | undefined {
   const kinds = [from.kind, to.kind];
+  if (from.kind === "STRUCT" && to.kind === "STRUCT")
+    return "fields are matched by their names, and those of ROW(...) by their places";
   if (kinds.includes("LIST"))
-    return "split() makes a list of text; take its items with index() or UNNEST, and cast those";
+    return "a list's items are cast one by one, as in CAST(l AS INT[]), and l[1] is its first";
   if (from.kind === "INTERVAL") return "extract(epoch FROM x) gives its seconds";
   if (to.kind === "INTERVAL") return "multiply by a unit, as in x * INTERVAL '1 second'";
   if (kinds.includes("DATE"))
@@ -63,7 +77,7 @@ export function checkCast(
   }
   const result = quiet ? quietly(strict, exact) : strict;
   const folded = exact.kind === "constant" && !isNested(to) ? foldExpression(result) : undefined;
-  if (folded !== undefined && folded.kind !== "constant") {
+  if ((folded !== undefined && folded.kind !== "constant") || (!quiet && isBadNestedText(exact, to))) {
     return diagnostics.error(
       "bad-literal",
       span,

@@ -39,7 +39,9 @@ export function comparands(
     return text === undefined ? timeless[index] : numberIn(text, beside, node.span, diagnostics);
   });
   const type = readingType(numberAmong(known) as Type, purpose);
-  return known.map((expr) => (expr !== undefined && isText(scalarOf(expr.type)) ? readAs(expr, type) : expr));
+  return known.map((expr) =>
+    expr !== undefined && (isText(scalarOf(expr.type)) || expr.type.kind === "JSON") ? readAs(expr, type) : expr,
+  );
 }
 
 /** `f = 0.1` is true of the FLOAT that is written 0.1. A literal with more digits than a FLOAT has stays a DOUBLE. */

@@ -10,13 +10,15 @@ export class ExpressionIds {
 
   of(node: Expression): number {
     if (node.kind === "parentheses") return this.of(node.operand);
-    const number =
-      this.known.get(node) ?? this.number(node.kind === "column" ? `column ${this.identify(node)}` : this.spell(node));
+    const number = this.known.get(node) ?? this.number(this.spell(node));
     this.known.set(node, number);
     return number;
   }
 
+  /** A name that is no column's, such as that of a struct's field, goes by its words. */
   private spell(node: Expression): string {
+    const column = node.kind === "column" ? this.identify(node) : undefined;
+    if (column !== undefined) return `column ${column}`;
     return JSON.stringify(node, (key, value) => {
       if (key === "span") return undefined;
       return value !== node && value?.kind !== undefined && "span" in value ? this.of(value) : value;

@@ -9,7 +9,7 @@ import { FUNCTIONS } from "../library/index.js";
 import { intervalOperator } from "../library/intervals.js";
 import { quantifiedOperator } from "../library/membership.js";
 import { OPERATORS } from "../library/operators.js";
-import type { Expression, ExpressionOf, TruthTest } from "../parse/ast.js";
+import type { ArrowOperator, Expression, ExpressionOf, TruthTest } from "../parse/ast.js";
 import { nullable, required, withNullability } from "../types/type.js";
 import { checkAtTimeZone } from "./at-time-zone.js";
 import { checkCalendarArithmetic, isCalendarArithmetic, spellsInterval, withDouble } from "./calendar-arithmetic.js";
@@ -19,10 +19,13 @@ import { checkCast } from "./cast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, OperandChecker } from "./context.js";
 import { NOW, TODAY } from "./forms/calendar.js";
-import { checkForm, formOf, isPlainCall } from "./forms/index.js";
+import { checkForm, formOf } from "./forms/index.js";
 import { checkFunctionCall } from "./function-call.js";
-import { numberLiteral, numberOf, numberText, type Operand, quotedNumber } from "./literals.js";
-import { rewritten, truthTest } from "./rewritten.js";
+import { checkArrow } from "./json.js";
+import { numberLiteral, numberOf, numberText, type Operand, quotedNumber, withoutParentheses } from "./literals.js";
+import { checkNested, withinLimits } from "./nested.js";
+import { isQuantifier, rewritten, spreadOver, truthTest, withoutDots, writtenList } from "./rewritten.js";
+import { checkComparison } from "./rows.js";
 import { warnOfWholeQuotient } from "./unlikely-tests.js";
 
 /** These need no parentheses, where no column has the name. */
@@ -46,7 +49,8 @@ export class ExpressionChecker implements OperandChecker {
   check(node: Expression): Expr | undefined {
     const expr = this.typed(node);
     if (expr !== undefined) warnOfWholeQuotient(node, expr, this.catalog);
-    return expr && placed(expr, node.span);
+    const bounded = expr && withinLimits(expr, node.span, this.diagnostics);
+    return bounded && placed(bounded, node.span);
   }
 
   private typed(node: Expression): Expr | undefined {
@@ -54,6 +58,8 @@ export class ExpressionChecker implements OperandChecker {
     if (number !== undefined) return numberLiteral(number, node.span, this.diagnostics);
     const key = this.context.key?.(node);
     if (key !== undefined) return key;
+    const simpler = this.simplified(node);
+    if (simpler !== undefined) return this.typed(simpler);
     switch (node.kind) {
       case "time":
         return this.cast({ ...node, kind: "string" }, { type: required("TIMESTAMP"), span: node.span });
@@ -77,6 +83,13 @@ export class ExpressionChecker implements OperandChecker {
           name: node.name.value,
           type: nullable("BINARY"),
         });
+      case "list":
+      case "struct":
+      case "map":
+      case "field":
+      case "subscript":
+      case "slice":
+        return checkNested(node, this, this.diagnostics);
       case "parentheses":
         return this.check(node.operand);
       case "call": {
@@ -106,6 +119,26 @@ export class ExpressionChecker implements OperandChecker {
     }
   }
 
+  /** Undefined unless the expression is another spelling of one. */
+  private simplified(node: Expression): Expression | undefined {
+    switch (node.kind) {
+      case "column":
+      case "field":
+        return withoutDots(node, this.context, this.diagnostics);
+      case "binary":
+        return spreadOver(node, this.catalog) ?? rewritten(node);
+      case "predicate":
+        return spreadOver(node, this.catalog);
+      case "cast": {
+        const list =
+          node.type.kind === "LIST" && node.operand.kind === "string" ? writtenList(node.operand) : undefined;
+        return list && { ...node, operand: list };
+      }
+      default:
+        return undefined;
+    }
+  }
+
   /** An expression that must be BOOLEAN. `user` is the word that needs it to be. */
   condition(node: Expression, user: string): Expr | undefined {
     const expr = this.check(node);
@@ -132,7 +165,15 @@ export class ExpressionChecker implements OperandChecker {
     label: string = name,
   ): Expr | undefined {
     const callable = (OPERATORS.get(name) ?? FUNCTIONS.get(name)) as Callable;
-    return operands && checkCall(operands, { callable, label, span, diagnostics: this.diagnostics });
+    return (
+      operands &&
+      (callable.compares ? checkComparison : checkCall)(operands, {
+        callable,
+        label,
+        span,
+        diagnostics: this.diagnostics,
+      })
+    );
   }
 
   private subquery(node: ExpressionOf<"subquery" | "quantified">): Expr | undefined {
@@ -222,13 +263,16 @@ export class ExpressionChecker implements OperandChecker {
     const { operator, left, right } = node;
     if (right.kind === "interval" && (operator === "+" || operator === "-")) return this.shift(node, left, right);
     if (left.kind === "interval" && operator === "+") return this.shift(node, right, left);
-    const call = rewritten(node);
-    if (call !== undefined) return this.check(call);
     const compares = /^[<>=!]+$/.test(operator);
     if (compares && isQuantifier(right, this.catalog)) return this.quantified(node, right);
     const operands = this.operands([left, right]);
     const kinds = operands?.map(({ expr }) => expr.type.kind) ?? [];
     const site = { label: operator, span: node.span, diagnostics: this.diagnostics };
+    if (/^[-#]>/.test(operator)) return operands && checkArrow(operator as ArrowOperator, operands, site);
+    if (operator === "+" && operands?.some(({ expr }) => isNumeric(expr.type)) && [left, right].some(isJsonText)) {
+      const hint = "cast it, as in (j->>'n')::INT + 1, or join text with ||";
+      return this.diagnostics.error("type-mismatch", node.span, "+ needs numbers here, but ->> gives text", hint);
+    }
     if (operator === "AT TIME ZONE") return operands && checkAtTimeZone(operands, site, this.catalog);
     if (operands !== undefined && isCalendarArithmetic(operator, operands))
       return checkCalendarArithmetic(operands, site);
@@ -256,8 +300,9 @@ export class ExpressionChecker implements OperandChecker {
 
   /** `x = ANY(list)` and its like. */
   private quantified(node: ExpressionOf<"binary">, { name, args }: ExpressionOf<"call">): Expr | undefined {
+    const list = args[0] as Expression;
     const operator = quantifiedOperator(node.operator, name.value === "all");
-    return this.operator(operator, node, this.operands([node.left, args[0] as Expression]));
+    return this.operator(operator, node, this.operands([node.left, writtenList(list) ?? list]));
   }
 
   /** A division by zero gives NULL, so that it does not cost the row its other values. */
@@ -269,9 +314,9 @@ export class ExpressionChecker implements OperandChecker {
   }
 }
 
-function isQuantifier(node: Expression, { functions }: Catalog): node is ExpressionOf<"call"> {
-  if (node.kind !== "call" || node.args.length !== 1 || !isPlainCall(node)) return false;
-  return ["any", "some", "all"].includes(node.name.value) && !functions.has(node.name.value);
+function isJsonText(written: Expression): boolean {
+  const node = withoutParentheses(written);
+  return node.kind === "binary" && node.operator.endsWith(">>");
 }
 
 function isEqualityOfTruths(expr: Expr): expr is ExprOf<"call"> {

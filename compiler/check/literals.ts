@@ -3,9 +3,11 @@ import { parseDate } from "../../runtime/core/values/date.js";
 import { parseInterval } from "../../runtime/core/values/interval-text.js";
 import { fitsLong, toLong } from "../../runtime/core/values/long.js";
 import { parsePrecise } from "../../runtime/core/values/precise.js";
+import { QUIET_FAULT } from "../../runtime/core/values/quiet-fault.js";
 import { parseTimestampLiteral } from "../../runtime/core/values/timestamp.js";
 import { valueToText } from "../../runtime/core/values/to-text.js";
 import { isNumeric } from "../../runtime/core/values/type.js";
+import { textToJson } from "../../runtime/formats/json/documents.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { constant, constantValue } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
@@ -82,7 +84,7 @@ export function withoutQuotes(signature: Signature, operands: readonly Operand[]
 }
 
 /** A decimal literal is exact beside a PRECISE value, and a string literal is a time beside a TIMESTAMP or in place of one.
- * It is a DATE or an INTERVAL in the same way. */
+ * It is a DATE, an INTERVAL or JSON in the same way. */
 export function adaptLiterals(
   signature: Signature,
   operands: readonly Operand[],
@@ -114,6 +116,10 @@ export function adaptLiterals(
 const SPELLINGS = {
   DATE: { parse: parseDate, hint: "write it like '2024-03-01'" },
   INTERVAL: { parse: parseInterval, hint: "write it like '1 hour 30 minutes' or '01:30:00'" },
+  JSON: {
+    parse: (text: string) => textToJson(text, QUIET_FAULT) ?? undefined,
+    hint: "a string of JSON has double quotes of its own; ->> gives text where -> gives JSON",
+  },
 } as const;
 const SPELT_KINDS = Object.keys(SPELLINGS) as readonly (keyof typeof SPELLINGS)[];
 

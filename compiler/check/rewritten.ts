@@ -1,12 +1,17 @@
-// The operators that are other spellings of a call.
+// The expressions that are other spellings of simpler ones.
 
-import type { Span } from "../diagnostics/diagnostic.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { constant } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
-import type { Expression, ExpressionOf, TruthTest } from "../parse/ast.js";
+import { arrayItems } from "../parse/array-text.js";
+import type { Expression, ExpressionOf, Text, TruthTest } from "../parse/ast.js";
+import { nodesIn } from "../parse/walk.js";
 import { required } from "../types/type.js";
+import type { Catalog } from "./catalog.js";
+import type { ExpressionContext } from "./context.js";
+import { isPlainCall } from "./forms/index.js";
 
-export function callNode(name: string, args: readonly Expression[], span: Span): ExpressionOf<"call"> {
+function callNode(name: string, args: readonly Expression[], span: Span): ExpressionOf<"call"> {
   const plain = { star: false, distinct: false, order: [], within: [], ignoreNulls: false, filter: null, over: null };
   return { kind: "call", name: { value: name, span }, args, ...plain, span };
 }
@@ -18,6 +23,73 @@ export function rewritten({ operator, left, right, span }: ExpressionOf<"binary"
   const flags = operator.endsWith("*") ? [{ kind: "string", value: "i", span } as const] : [];
   const match = callNode("regexp_like", [left, right, ...flags], span);
   return operator.startsWith("!") ? { kind: "unary", operator: "NOT", operand: match, span } : match;
+}
+
+/** The list that is written out, or spelt by a string such as '{a,b}'. */
+export function writtenList(node: Expression): ExpressionOf<"list"> | undefined {
+  if (node.kind !== "string") return node.kind === "list" ? node : undefined;
+  const { span } = node;
+  const items = arrayItems(node.value)?.map(
+    (value): Expression => (value === null ? { kind: "null", span } : { kind: "string", value, span }),
+  );
+  return items && { kind: "list", items, span };
+}
+
+/** `ANY(list)` or `ALL(list)`, unless the script has a function of that name. */
+export function isQuantifier(node: Expression | undefined, { functions }: Catalog): node is ExpressionOf<"call"> {
+  if (node?.kind !== "call" || node.args.length !== 1 || !isPlainCall(node)) return false;
+  return ["any", "some", "all"].includes(node.name.value) && !functions.has(node.name.value);
+}
+
+/** A test against ANY or ALL of a list that is written out, as IN or as a test of each item. Undefined for any other. */
+export function spreadOver(node: ExpressionOf<"binary" | "predicate">, catalog: Catalog): Expression | undefined {
+  const [operand, quantifier] = node.kind === "binary" ? [node.left, node.right] : [node.operand, node.args[0]];
+  if (!isQuantifier(quantifier, catalog)) return undefined;
+  const items = writtenList(quantifier.args[0] as Expression)?.items ?? [];
+  const [all, { span }] = [quantifier.name.value === "all", node];
+  if (items.length === 0) return undefined;
+  if (node.operator === (all ? "!=" : "="))
+    return { kind: "predicate", operator: "IN", negated: all, operand, args: items, span };
+  // The operand is repeated for each item, so one that holds such a test itself could grow without bound.
+  if (!/LIKE|~/.test(node.operator) || nodesIn(operand).some((part) => isQuantifier(part, catalog))) return undefined;
+  const args = items.map(
+    (item): Expression =>
+      node.kind === "binary" ? { ...node, right: item } : { ...node, args: node.args.with(0, item) },
+  );
+  return { kind: "logical", operator: all ? "AND" : "OR", args, span };
+}
+
+/** The column or the field that names with dots between them mean, where that is not the column of a stream. */
+export function withoutDots(
+  node: ExpressionOf<"column" | "field">,
+  context: ExpressionContext,
+  diagnostics: Diagnostics,
+): Expression | undefined {
+  const names = namesIn(node);
+  const [first] = names ?? [];
+  if (names === undefined || first === undefined || names.length === 1 || context.hasColumn === undefined)
+    return undefined;
+  const isStream = context.hasQualifier?.(first.value) === true;
+  if (node.kind === "column" && context.hasColumn(first.value) && !(isStream && context.hasColumn(node.name.value))) {
+    const operand: Expression = { kind: "column", qualifier: null, name: first, span: first.span };
+    const typed = diagnostics.textOf(node.name.span);
+    const name = typed.startsWith('"') ? node.name : { ...node.name, value: typed };
+    return { kind: "field", operand: { kind: "parentheses", operand, span: first.span }, name, span: node.span };
+  }
+  // A stream of JSON or Avro may declare such a column as "a.b".
+  const path = names.slice(isStream ? 1 : 0);
+  const name = { value: path.map(({ value }) => value).join("."), span: node.span };
+  const found =
+    path.length > 1 ? [name.value, name.value.toLowerCase()].find((each) => context.hasColumn?.(each)) : undefined;
+  return found === undefined
+    ? undefined
+    : { kind: "column", qualifier: isStream ? first : null, name: { ...name, value: found }, span: node.span };
+}
+
+function namesIn(node: Expression): Text[] | undefined {
+  if (node.kind === "column") return node.qualifier === null ? [node.name] : [node.qualifier, node.name];
+  const before = node.kind === "field" ? namesIn(node.operand) : undefined;
+  return before && [...before, (node as ExpressionOf<"field">).name];
 }
 
 /** `x IS TRUE` and its like. The operand is BOOLEAN. */

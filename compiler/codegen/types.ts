@@ -1,6 +1,6 @@
 import type { Type } from "../../runtime/core/values/type.js";
 import { innerTypes } from "../types/type.js";
-import { type Code, code, identifier } from "./code.js";
+import { type Code, cast, code, data, identifier } from "./code.js";
 
 const TYPE_NAMES = {
   NULL: "never",
@@ -36,4 +36,9 @@ function nameOf(type: Type): Code {
   if (type.kind !== "STRUCT" && type.kind !== "MAP") return identifier(TYPE_NAMES[type.kind]);
   const tuple = code`Readonly<[${innerTypes(type).map(typeOf)}]>`;
   return type.kind === "MAP" ? code`ReadonlyArray<${tuple}>` : tuple;
+}
+
+/** A type as the runtime describes one. */
+export function typeData(type: Type): Code {
+  return cast(data(type), code`const`);
 }

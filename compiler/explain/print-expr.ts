@@ -3,6 +3,7 @@ import { type Timestamp, timestampToIso } from "../../runtime/core/values/timest
 import { formatType, typeName } from "../../runtime/core/values/type.js";
 import { caseParts, constantValue } from "../ir/expr.js";
 import type { Expr, ExprOf } from "../ir/plan.js";
+import { PRIMITIVES } from "../library/index.js";
 import { OPERATORS } from "../library/operators.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { needsWriter } from "../types/type.js";
@@ -63,7 +64,15 @@ export function printExpr(
         return [part.args.map((arg) => print(arg, precedence + 1)).join(` ${part.kind.toUpperCase()} `), precedence];
       }
       case "call": {
-        const operator = OPERATORS.get(part.name);
+        const [operator, primitive] = [OPERATORS.get(part.name), PRIMITIVES.get(part.name)];
+        if (primitive?.spell)
+          return [
+            primitive.spell(
+              part.args.map((arg) => print(arg, ATOM)),
+              part,
+            ),
+            ATOM,
+          ];
         if (operator === undefined) return [`${part.name}(${part.args.map((arg) => print(arg, 0)).join(", ")})`, ATOM];
         const precedence = precedences[part.name] ?? operator.precedence;
         const operands = part.args.map((arg, i) =>

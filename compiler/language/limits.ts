@@ -16,3 +16,7 @@ export const MAX_SHOWN_SCRIPT = 20_000;
 export const MAX_ERRORS = 100;
 /** The most digits after the point that the compiler gives a PRECISE of its own accord. A Flink job holds no more. */
 export const PORTABLE_SCALE = 17;
+/** The kinds of type that a MAP's keys cannot have. */
+export const NOT_KEYS: readonly string[] = ["LIST", "STRUCT", "MAP", "JSON", "INTERVAL"];
+/** The fields, items and values at every depth of one computed value's type. */
+export const MAX_TYPE_PARTS = 10_000;

@@ -1,9 +1,13 @@
-import type { Type, TypeKind } from "../../runtime/core/values/type.js";
-import { type Code, call } from "../codegen/code.js";
-import { promotes, scaleOf } from "../types/promotion.js";
-import { isInteger, withNullability } from "../types/type.js";
+import type { Type, TypeKind, Value } from "../../runtime/core/values/type.js";
+import { anyToJson } from "../../runtime/formats/json/documents.js";
+import { jsonToValue } from "../../runtime/formats/json/typed.js";
+import { type Code, call, cast } from "../codegen/code.js";
+import { typeData, typeOf } from "../codegen/types.js";
+import { fieldPlaces, promotes, scaleOf } from "../types/promotion.js";
+import { entryType, isInteger, isNested, withNullability } from "../types/type.js";
+import type { Site } from "./implementation.js";
 import { fallible, type Implementation, viaRuntime } from "./implementation.js";
-import { forEachItem, promotion } from "./promotions.js";
+import { forEachField, forEachItem, promotion } from "./promotions.js";
 
 /** Two conversions in a row. The first must not fail. */
 function then(first: Implementation, second: Implementation): Implementation {
@@ -31,7 +35,7 @@ const FROM_TEXT: Readonly<Record<Exclude<TypeKind, "PRECISE">, Implementation | 
   BINARY: viaRuntime("encodeUtf8"),
   DATE: fallible("textToDate"),
   INTERVAL: fallible("textToInterval"),
-  JSON: undefined,
+  JSON: fallible("textToJson"),
   STRUCT: undefined,
   MAP: undefined,
   STRING: undefined,
@@ -68,10 +72,48 @@ function fromNumber(from: Type, to: Type): Implementation | undefined {
   }
 }
 
+function typeAt(type: Type, site: Site): Code {
+  const described = typeData(type);
+  return site.once(described.text, [type.kind.toLowerCase(), "type"], () => described);
+}
+
+function fromJson(to: Type): Implementation {
+  const type = withNullability(to, true);
+  return {
+    fails: true,
+    emit: ([text], site) => cast(call("jsonToValue", text as Code, typeAt(type, site), site.fault()), typeOf(to)),
+    evaluate: ([text], fault) => jsonToValue(text as string, type, fault),
+  };
+}
+
+export function toJson(from: Type): Implementation {
+  return {
+    fails: true,
+    emit: ([value], site) => call("anyToJson", value as Code, typeAt(from, site), site.fault()),
+    evaluate: ([value], fault) => anyToJson(value as Value, from, fault),
+  };
+}
+
 /** The conversion that CAST uses; undefined if there is none. Adding NOT NULL to a type is a conversion too. */
 export function conversion(from: Type, to: Type): Implementation | undefined {
   if (promotes(withNullability(from, false), to)) return from.nullable && !to.nullable ? NOT_NULL : promotion(from, to);
+  if (from.kind === "JSON" || (from.kind === "STRING" && isNested(to))) return fromJson(to);
+  if (to.kind === "JSON" ? from.kind !== "STRING" : to.kind === "STRING") return toJson(from);
   switch (from.kind) {
+    case "STRUCT": {
+      if (to.kind !== "STRUCT") return undefined;
+      const byPlace = from.positional || to.positional;
+      const fits = byPlace
+        ? from.fields.length === to.fields.length
+        : fieldPlaces(from, to).some((place) => place >= 0);
+      return fits ? forEachField(conversion, from, to) : undefined;
+    }
+    case "MAP": {
+      if (to.kind !== "MAP") return undefined;
+      const [before, after] = [entryType(from), entryType({ ...to, key: withNullability(to.key, true) })];
+      const entry = conversion(before, after);
+      return entry && then(forEachItem(entry, before, after), fallible("entriesToMap"));
+    }
     case "LIST": {
       if (to.kind !== "LIST") return undefined;
       const item = conversion(from.element, to.element);
@@ -93,9 +135,6 @@ export function conversion(from: Type, to: Type): Implementation | undefined {
       return isInteger(to) ? viaRuntime("booleanToInt") : undefined;
     case "DATE":
     case "INTERVAL":
-    case "JSON":
-    case "STRUCT":
-    case "MAP":
     case "NULL":
       return undefined;
   }

@@ -49,7 +49,7 @@ export function difference(a: Code, b: Code, type: Type): Code {
   return call("compareFields", a, b, code`[${innerTypes(type).map(comparatorOf)}]`);
 }
 
-function comparatorOf(type: Type): Code {
+export function comparatorOf(type: Type): Code {
   if (type.kind !== "STRUCT") return identifier(COMPARATORS[type.kind] ?? "compareExactly");
   return code`(left, right) => ${difference(code`left`, code`right`, type)}`;
 }

@@ -3,6 +3,7 @@ import type { Fault } from "../../runtime/core/values/fault.js";
 import type { Type, Value } from "../../runtime/core/values/type.js";
 import * as runtime from "../../runtime/index.js";
 import { type Code, call, type RuntimeName } from "../codegen/code.js";
+import type { ExprOf } from "../ir/plan.js";
 import type { Signature } from "../types/signature.js";
 
 /** The services of the generated code around a call. */
@@ -16,6 +17,8 @@ export interface Site {
   once(key: string, words: readonly string[], make: () => Code): Code;
   /** An operand of `===`, with its declared type again if an earlier test may have narrowed it. */
   widened(operand: Code, type: Type): Code;
+  /** A field of a struct, converted. It is mentioned more than once. */
+  convertPart(part: Code, conversion: Implementation, from: Type, to: Type): Code;
   /** A list with each item converted. */
   eachItem(list: Code, conversion: Implementation, from: Type, to: Type): Code;
 }
@@ -104,6 +107,12 @@ export function fallible(name: RuntimeName, ...extra: readonly Literal[]): Imple
     emit: (args, site) => call(name, ...args, ...extra, site.fault()),
     evaluate: (args, fault) => invoke(name, [...args, ...extra, fault]),
   };
+}
+
+/** What a call of check/forms/ becomes. The checker has given it its type, and a script does not call it by this name. */
+export interface Primitive extends Pick<Callable, "name" | "implement"> {
+  /** For one that is not printed as a call. The operands are in parentheses where a subscript would need them. */
+  spell?(operands: readonly string[], call: ExprOf<"call">): string;
 }
 
 /** Operators are typed from signatures, like functions. AND and OR are not here, since they short-circuit. */

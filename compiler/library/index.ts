@@ -7,9 +7,12 @@ import { conversion } from "./casts.js";
 import { COALESCE } from "./coalesce.js";
 import { JSON_VALUE } from "./formats/json-value.js";
 import { PLAIN_FUNCTIONS } from "./functions/index.js";
+import type { Primitive } from "./implementation.js";
 import { type Callable, type FunctionDefinition, IDENTITY, type Implementation } from "./implementation.js";
+import { NESTED_PRIMITIVES } from "./nested.js";
 import { OPERATORS } from "./operators.js";
 import { promotion } from "./promotions.js";
+import { ROW_TESTS } from "./row-tests.js";
 import { userCall } from "./user-functions.js";
 
 export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
@@ -18,9 +21,8 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
     .map((definition) => [definition.name, definition]),
 );
 
-/** What the calls of check/forms/ become. A script does not call these by their names. */
-const PRIMITIVES: ReadonlyMap<string, Callable> = new Map(
-  CALENDAR_PRIMITIVES.map((callable) => [callable.name, callable]),
+export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
+  [...CALENDAR_PRIMITIVES, ...NESTED_PRIMITIVES, ...ROW_TESTS.values()].map((primitive) => [primitive.name, primitive]),
 );
 
 /** An expression that has an Implementation. */

@@ -1,7 +1,9 @@
-import type { Type } from "../../runtime/core/values/type.js";
+import type { Field, Type, TypeOf } from "../../runtime/core/values/type.js";
 import type { Code } from "../codegen/code.js";
-import { scaleOf } from "../types/promotion.js";
-import { sameShape } from "../types/type.js";
+import { cast, code } from "../codegen/code.js";
+import { typeOf } from "../codegen/types.js";
+import { fieldPlaces, scaleOf } from "../types/promotion.js";
+import { entryType, sameShape, withNullability } from "../types/type.js";
 import { fallible, IDENTITY, type Implementation, viaRuntime } from "./implementation.js";
 
 /** How a value of one type becomes a value of a type that it promotes to. */
@@ -10,6 +12,11 @@ export function promotion(from: Type, to: Type): Implementation {
   if (from.kind === "LIST" && to.kind === "LIST") {
     const item = promotion(from.element, to.element);
     return item === IDENTITY ? IDENTITY : forEachItem(item, from.element, to.element);
+  }
+  if (from.kind === "STRUCT" && to.kind === "STRUCT") return forEachField(promotion, from, to) as Implementation;
+  if (from.kind === "MAP" && to.kind === "MAP") {
+    const [before, after] = [entryType(from), entryType(to)];
+    return forEachItem(promotion(before, after), before, after);
   }
   switch (to.kind) {
     case "STRING":
@@ -30,6 +37,31 @@ export function promotion(from: Type, to: Type): Implementation {
 /** Converts a list whose items are of the type `from`. */
 export function forEachItem(item: Implementation, from: Type, to: Type): Implementation {
   return { fails: item.fails, emit: ([list], site) => site.eachItem(list as Code, item, from, to) };
+}
+
+/** Converts a struct. Undefined if one of its fields cannot be converted. */
+export function forEachField(
+  convert: (from: Type, to: Type) => Implementation | undefined,
+  from: TypeOf<"STRUCT">,
+  to: TypeOf<"STRUCT">,
+): Implementation | undefined {
+  const parts = fieldPlaces(from, to).map((place, index) => {
+    const [before, after] = [from.fields[place]?.type, (to.fields[index] as Field).type];
+    return { place, before, after, method: before === undefined ? IDENTITY : convert(before, after) };
+  });
+  if (parts.some(({ method }) => method === undefined)) return undefined;
+  return {
+    fails: parts.some(({ method }) => method?.fails),
+    namesArguments: true,
+    emit([struct], site) {
+      const fields = parts.map(({ place, before, after, method }) =>
+        before === undefined
+          ? null
+          : site.convertPart(code`${struct as Code}[${place}]`, method as Implementation, before, after),
+      );
+      return cast(code`[${fields}]`, typeOf(withNullability(to, false)));
+    },
+  };
 }
 
 function toText(from: Type): Implementation {

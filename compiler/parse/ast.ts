@@ -26,7 +26,9 @@ export type BinaryOperator =
   | "^"
   | MatchOperator
   | `IS ${"" | "NOT "}DISTINCT FROM`
-  | "AT TIME ZONE";
+  | "AT TIME ZONE"
+  | ArrowOperator;
+export type ArrowOperator = "->" | "->>" | "#>" | "#>>";
 export type MatchOperator = "~" | "~*" | "!~" | "!~*";
 export type TruthTest = `IS ${"" | "NOT "}${"TRUE" | "FALSE" | "UNKNOWN"}`;
 
@@ -83,6 +85,19 @@ export type Expression = { readonly span: Span } & (
       readonly negated: boolean;
       readonly operand: Expression;
       readonly args: readonly Expression[];
+    }
+  | { readonly kind: "list"; readonly items: readonly Expression[] }
+  /** `(a, b)` has no names. */
+  | { readonly kind: "struct"; readonly names: readonly Text[] | null; readonly values: readonly Expression[] }
+  | { readonly kind: "map"; readonly keys: readonly Expression[]; readonly values: readonly Expression[] }
+  /** The first two names of `a.b.c` are a column with a qualifier, which the checker may find to be a field too. */
+  | { readonly kind: "field"; readonly operand: Expression; readonly name: Text }
+  | { readonly kind: "subscript"; readonly operand: Expression; readonly index: Expression }
+  | {
+      readonly kind: "slice";
+      readonly operand: Expression;
+      readonly from: Expression | null;
+      readonly to: Expression | null;
     }
   | { readonly kind: "parentheses"; readonly operand: Expression }
   | { readonly kind: "isNull"; readonly negated: boolean; readonly operand: Expression }

@@ -11,6 +11,7 @@ export interface ParserOptions {
     readonly scale: number;
     readonly plainScale: number;
   };
+  readonly notKeys: readonly string[];
   readonly lengthIn: typeof lengthIn;
   readonly reserved: ReadonlySet<string>;
   readonly formerBinding?: boolean;

@@ -5,6 +5,7 @@ import {
   MAX_LIST_DEPTH,
   MAX_SCALE,
   MAX_SCRIPT_LENGTH,
+  NOT_KEYS,
   PORTABLE_SCALE,
 } from "../language/limits.js";
 import type { Statement } from "./ast.js";
@@ -38,6 +39,7 @@ function statement(span: Span, diagnostics: Diagnostics): Statement | undefined 
       reserved: RESERVED,
       formerBinding,
       lengthIn,
+      notKeys: NOT_KEYS,
     });
   } catch (error) {
     if (!(error instanceof SyntaxError && "location" in error)) throw error;

@@ -69,8 +69,8 @@ function statementAt(start: number, diagnostics: Diagnostics): Piece {
     }
     end = at + token.length;
     if (token.includes("\n")) firstMultiline ??= at;
-    if (token === ")") depth--;
-    if (token === "(" && ++depth > MAX_EXPRESSION_DEPTH && kind !== "broken") {
+    if (")]}".includes(token)) depth--;
+    if ("([{".includes(token) && ++depth > MAX_EXPRESSION_DEPTH && kind !== "broken") {
       diagnostics.error("limit", { start: at, end }, `parentheses are nested over ${MAX_EXPRESSION_DEPTH} deep`);
       kind = "broken";
     }

@@ -299,6 +299,29 @@ function expressionTree(expression: Expression): Tree {
         `${expression.negated ? "NOT " : ""}${expression.operator}`,
         ...[expression.operand, ...expression.args].map(expressionTree),
       ];
+    case "list":
+      return ["LIST", ...expression.items.map(expressionTree)];
+    case "struct":
+      return [
+        "STRUCT",
+        ...expression.values.map((value, at) => aliased(expression.names?.[at] ?? null, expressionTree(value))),
+      ];
+    case "map":
+      return [
+        "MAP",
+        ...expression.keys.flatMap((key, at) => [key, expression.values[at] as Expression].map(expressionTree)),
+      ];
+    case "field":
+      return [`.${name(expression.name)}`, expressionTree(expression.operand)];
+    case "subscript":
+      return ["[]", expressionTree(expression.operand), expressionTree(expression.index)];
+    case "slice":
+      return [
+        "[:]",
+        expressionTree(expression.operand),
+        ...optional("FROM", expression.from),
+        ...optional("TO", expression.to),
+      ];
     case "parentheses":
       return expressionTree(expression.operand);
     case "isNull":

@@ -1,4 +1,4 @@
-import type { Field, SimpleKind, Type, TypeKind } from "../../runtime/core/values/type.js";
+import type { Field, SimpleKind, Type, TypeKind, TypeOf } from "../../runtime/core/values/type.js";
 
 interface TypeTraits {
   readonly family: "integer" | "floating" | "text" | "nested" | "other";
@@ -114,4 +114,36 @@ export function sameShape(a: Type, b: Type): boolean {
     return a.fields.length === b.fields.length && a.fields.every(isSame);
   }
   return a.kind === "PRECISE" && b.kind === "PRECISE" ? a.scale === b.scale : a.kind === b.kind;
+}
+
+/** How many types it is made of, itself among them. */
+export function sizeOf(type: Type): number {
+  return innerTypes(type).reduce((size, inner) => size + sizeOf(inner), 1);
+}
+
+/** The type with NOT NULL on nothing inside it, but for a MAP's keys. */
+export function withNullableParts(type: Type): Type {
+  const loose = (part: Type): Type => withNullability(withNullableParts(part), true);
+  if (type.kind === "LIST") return { ...type, element: loose(type.element) };
+  if (type.kind === "MAP") return { ...type, value: loose(type.value) };
+  return type.kind === "STRUCT"
+    ? { ...type, fields: type.fields.map(({ name, type }) => ({ name, type: loose(type) })) }
+    : type;
+}
+
+/** A MAP has the form of a list of these. */
+export function entryType({ key, value }: Pick<TypeOf<"MAP">, "key" | "value">): TypeOf<"STRUCT"> {
+  return {
+    kind: "STRUCT",
+    fields: [
+      { name: "key", type: key },
+      { name: "value", type: value },
+    ],
+    nullable: false,
+  };
+}
+
+/** Whether formats of text hold a value of the type as JSON. */
+export function isHeldAsJson(type: Type): boolean {
+  return holdsKind(type, "JSON", "STRUCT", "MAP");
 }

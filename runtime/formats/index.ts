@@ -12,6 +12,7 @@ export {
   avroTimestamp,
 } from "./avro/fields.js";
 export { avroFraming } from "./avro/framing.js";
+export { avroJson, avroMap, avroStruct } from "./avro/nested-fields.js";
 export { AvroColumn, AvroRecords } from "./avro/records.js";
 export * from "./delimited/reader.js";
 export { dateText, intervalText } from "./fields/calendar-parsers.js";

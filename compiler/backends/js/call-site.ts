@@ -10,6 +10,7 @@ import { printExpr } from "../../explain/print-expr.js";
 import { canBeNull } from "../../ir/expr.js";
 import type { Expr } from "../../ir/plan.js";
 import type { Implementation, Site } from "../../library/implementation.js";
+import { IDENTITY } from "../../library/implementation.js";
 import { withNullability } from "../../types/type.js";
 
 export function named(expr: Expr, emitted: Code, row: Row): Code {
@@ -32,6 +33,10 @@ function nameFor(expr: Expr): string {
 /** `type` is that of the value being made: the expression's own, or that of an item within it. */
 export function siteOf(expr: Expr, type: Type, row: Row): Site {
   const { setup } = row;
+  function convertPart(part: Code, inner: Implementation, from: Type, to: Type): Code {
+    const site = siteOf(expr, expr.kind === "cast" ? to : withNullability(to, from.nullable), row);
+    return unlessNull(from.nullable && inner !== IDENTITY ? [part] : [], inner.emit([part], site));
+  }
   return {
     timestamp: () => row.timestamp(),
     clock: () => row.source.clock(),
@@ -45,17 +50,10 @@ export function siteOf(expr: Expr, type: Type, row: Row): Site {
       const words = [nameFor(expr).replace("operand", "arithmetic"), "fault"];
       return setup.fault(`fault ${type.nullable} ${printExpr(expr)}`, words, shorten(printExpr(expr, false)), type);
     },
+    convertPart,
     eachItem(list: Code, inner: Implementation, from: Type, to: Type): Code {
       const item = setup.names.fresh("item");
-      const converted = inner.emit(
-        [item],
-        siteOf(expr, expr.kind === "cast" ? to : withNullability(to, from.nullable), row),
-      );
-      return call(
-        "mapList",
-        list,
-        code`(${item}: ${typeOf(from)}) => ${unlessNull(from.nullable ? [item] : [], converted)}`,
-      );
+      return call("mapList", list, code`(${item}: ${typeOf(from)}) => ${convertPart(item, inner, from, to)}`);
     },
   };
 }

@@ -5,8 +5,11 @@ import type { Catalog } from "../catalog.js";
 import type { OperandChecker } from "../context.js";
 import { CALENDAR_FORMS } from "./calendar.js";
 import type { Form } from "./form.js";
+import { NESTED_FORMS } from "./nested.js";
 
-export const FORMS: ReadonlyMap<string, Form> = new Map(CALENDAR_FORMS.map((form) => [form.name, form]));
+export const FORMS: ReadonlyMap<string, Form> = new Map(
+  [...CALENDAR_FORMS, ...NESTED_FORMS].map((form) => [form.name, form]),
+);
 
 /** Undefined if the script has a function of that name, or the call has a clause that only an aggregate takes. */
 export function formOf(node: ExpressionOf<"call">, { functions }: Catalog): Form | undefined {

@@ -1,21 +1,25 @@
 import { causeOf } from "../../../runtime/core/errors.js";
 import { shorten } from "../../../runtime/core/printable.js";
-import { UNREPORTED } from "../../../runtime/core/values/faults.js";
+import { QUIET_FAULT } from "../../../runtime/core/values/quiet-fault.js";
 import { formatType, type Type } from "../../../runtime/core/values/type.js";
 import type { AvroKind } from "../../../runtime/formats/avro/fields.js";
 import { findField } from "../../../runtime/formats/avro/find-field.js";
 import { AvroSchema } from "../../../runtime/formats/avro/schema.js";
-import { nameOf } from "../../../runtime/formats/avro/types.js";
+import type { AvroType } from "../../../runtime/formats/avro/types.js";
+import { nameOf, soleMember } from "../../../runtime/formats/avro/types.js";
 import * as kinds from "../../../runtime/formats/index.js";
 import { type Code, call, code, identifier, literal, not } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
+import { typeOf } from "../../codegen/types.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { suggest } from "../../diagnostics/suggest.js";
 import type { AvroFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import type { ColumnDeclaration } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
+import { withNullability } from "../../types/type.js";
 import type { FormatDefinition } from "./definition.js";
+import { mapKeysCode } from "./text-fields.js";
 
 const KINDS = {
   NULL: "avroBoolean",
@@ -29,30 +33,53 @@ const KINDS = {
   TIMESTAMP: "avroTimestamp",
   DATE: "avroDate",
   INTERVAL: "avroInterval",
-  JSON: "avroString",
-  STRUCT: "avroString",
-  MAP: "avroString",
+  JSON: "avroJson",
 } as const;
 const SCALARS: Readonly<Record<(typeof KINDS)[keyof typeof KINDS], AvroKind<unknown>>> = kinds;
 
 /** The reader that `kindCode` makes in a flow, so that the compiler checks by the same rules. */
 function kindOf(type: Type): AvroKind<unknown> {
-  if (type.kind === "LIST") return kinds.avroList(kindOf(type.element), UNREPORTED.orNull("item"));
+  const fault = QUIET_FAULT;
+  if (type.kind === "LIST") return kinds.avroList(kindOf(type.element), fault);
+  if (type.kind === "MAP") return kinds.avroMap({ type: type.key, fault }, kindOf(type.value), fault);
+  if (type.kind === "STRUCT")
+    return kinds.avroStruct(type.fields.map((field) => [field.name, kindOf(field.type), fault]));
   return type.kind === "PRECISE" ? kinds.avroPrecise(type.scale) : SCALARS[KINDS[type.kind]];
 }
 
 function kindCode(type: Type, subject: string): Code {
   if (type.kind === "PRECISE") return call("avroPrecise", type.scale);
+  if (type.kind === "STRUCT") {
+    const parts = type.fields.map((field) => {
+      const own = `${subject}.${field.name}`;
+      return code`[${field.name}, ${kindCode(field.type, own)}, ${faultFor(own, field.type)}]`;
+    });
+    return code`avroStruct<${typeOf(withNullability(type, false))}>([${parts}])`;
+  }
+  if (type.kind === "MAP") {
+    const value = `a value of ${subject}`;
+    const types = [type.key, withNullability(type.value, false), { ...type.value, kind: "NULL" } as const].map(typeOf);
+    return code`avroMap<${types}>(${mapKeysCode(type, subject)}, ${kindCode(type.value, value)}, ${faultFor(value, type.value)})`;
+  }
   if (type.kind !== "LIST") return identifier(KINDS[type.kind]);
   const item = `an item of ${subject}`;
   return call("avroList", kindCode(type.element, item), faultFor(item, type.element));
 }
 
-function checkColumn({ name, type }: ColumnDeclaration, schema: AvroSchema, diagnostics: Diagnostics): void {
-  const field = findField(schema.root, name.value);
+function checkColumn(
+  { name, type }: ColumnDeclaration,
+  owner: AvroType,
+  schema: AvroSchema,
+  diagnostics: Diagnostics,
+): void {
+  const field = findField(owner, name.value);
+  const record = field && (soleMember(field.type) ?? field.type);
   if (field === undefined) {
-    const hint = suggest(name.value, schema.root.fields?.map(nameOf) ?? [], "fields", quoteName);
+    const hint = suggest(name.value, owner.fields?.map(nameOf) ?? [], "fields", quoteName);
     diagnostics.error("bad-schema", name.span, `the schema has no field ${quoteName(name.value)}`, hint);
+  } else if (type.kind === "STRUCT" && record?.fields !== undefined) {
+    for (const part of type.fields)
+      checkColumn({ name: { ...name, value: part.name }, type: part.type }, record, schema, diagnostics);
   } else if (kindOf(type)(field.type, schema) === undefined) {
     const held = shorten(schema.describe(field.type));
     const message = `${quoteName(name.value)} is ${formatType(type)}, but the schema's field is ${held}`;
@@ -90,7 +117,7 @@ export const AVRO: FormatDefinition<AvroFormat> = {
     } catch (error) {
       return diagnostics.error("bad-schema", text.span, `this ${causeOf(error)}`);
     }
-    for (const column of columns) checkColumn(column, schema, diagnostics);
+    for (const column of columns) checkColumn(column, schema.root, schema, diagnostics);
     return { name: "avro", schema: text.value, ...framing };
   },
 

@@ -3,6 +3,7 @@ import { binary, type Code, call, code, data, type RuntimeName } from "../../cod
 import type { Row } from "../../codegen/row.js";
 import type { DelimitedFormat, TextOptions } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
+import { isHeldAsJson } from "../../types/type.js";
 import type { FormatDeclaration, FormatDefinition, ReaderContext } from "./definition.js";
 import { fieldName, separator, TEXT_PROPERTIES, textField, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, textFile, textFileOptions } from "./text-files.js";
@@ -20,7 +21,7 @@ function readerOf({ type: { kind } }: Column, { nullSequence }: DelimitedFormat)
 function checkDelimiters(declaration: FormatDeclaration, options: TextOptions): DelimitedFormat["delimiters"] {
   const { columns, properties, diagnostics } = declaration;
   const delimiter = separator(declaration, "delimiter", ",");
-  const list = columns.find(({ type }) => type.kind === "LIST");
+  const list = columns.find(({ type }) => type.kind === "LIST" && !isHeldAsJson(type));
   const isFree = (candidate: string): boolean => list === undefined || !options.listDelimiter.includes(candidate);
   if (list !== undefined && !isFree(delimiter)) {
     const message = "the fields and this list's items have the same delimiter";

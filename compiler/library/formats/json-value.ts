@@ -5,9 +5,9 @@ import { nullable } from "../../types/type.js";
 import type { FunctionDefinition } from "../implementation.js";
 
 /** Each step may pass over the whole text again. */
-const MAX_STEPS = 32;
+export const MAX_JSON_STEPS = 32;
 const STEP = /\.([^\s.[\]"'*?()]+)|\.("(?:[^"\\]|\\.)*")|\[ *(?:(-?\d{1,9})|("(?:[^"\\]|\\.)*")|'([^']*)') *\]/sy;
-const EXAMPLE = `a path is $ and then .key, ."any key" or [index], such as '$.peers[0].name'`;
+export const PATH_EXAMPLE = `a path is $ and then .key, ."any key" or [index], such as '$.peers[0].name'`;
 
 /** The path's steps, or an error message if the text is no path. */
 export function parsePath(text: string): JsonPath | string {
@@ -18,7 +18,7 @@ export function parsePath(text: string): JsonPath | string {
     const [, word, afterDot, index, inBrackets = afterDot, single] = STEP.exec(text) ?? [];
     const step = word ?? single ?? (index === undefined ? quotedKey(inBrackets) : Number(index) + 0);
     if (step === undefined) return `this JSON path cannot be read from ${excerpt(text.slice(at))} on`;
-    if (steps.push(step) > MAX_STEPS) return `a JSON path has at most ${MAX_STEPS} steps`;
+    if (steps.push(step) > MAX_JSON_STEPS) return `a JSON path has at most ${MAX_JSON_STEPS} steps`;
   }
   return steps;
 }
@@ -38,9 +38,9 @@ export const JSON_VALUE: FunctionDefinition = {
   signature: { parameters: [nullable("STRING"), nullable("STRING")], result: nullable("STRING") },
   nullWhen: "always",
   validate({ constants: [, text], result, refuse }) {
-    if (typeof text !== "string") return refuse(1, "the path of json_value must be a constant string", EXAMPLE);
+    if (typeof text !== "string") return refuse(1, "the path of json_value must be a constant string", PATH_EXAMPLE);
     const path = parsePath(text);
-    return typeof path === "string" ? refuse(1, path, EXAMPLE) : result;
+    return typeof path === "string" ? refuse(1, path, PATH_EXAMPLE) : result;
   },
   implement(_, __, [, text]) {
     const path = parsePath(text as string) as JsonPath;

@@ -1,17 +1,18 @@
 import type { Type, TypeKind } from "../../../runtime/core/values/type.js";
-import { type Code, call, code, data, not, type RuntimeName } from "../../codegen/code.js";
+import { type Code, call, cast, code, data, not, type RuntimeName } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
+import { typeOf } from "../../codegen/types.js";
 import type { JsonFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
 import type { FormatDefinition } from "./definition.js";
-import { fieldName, separator, TEXT_PROPERTIES, textOptions } from "./text-fields.js";
+import { fieldName, mapKeysCode, separator, TEXT_PROPERTIES, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, textFile, textFileOptions } from "./text-files.js";
 
 /** The reader follows a name by recursion, and knows each way of cutting it into keys. */
 export const MAX_KEY_DOTS = 32;
 
-const READERS: Readonly<Record<Exclude<TypeKind, "LIST">, RuntimeName>> = {
+const READERS: Readonly<Record<Exclude<TypeKind, "LIST" | "STRUCT" | "MAP" | "JSON">, RuntimeName>> = {
   INT: "jsonInt",
   BIGINT: "jsonLong",
   STRING: "jsonText",
@@ -23,9 +24,6 @@ const READERS: Readonly<Record<Exclude<TypeKind, "LIST">, RuntimeName>> = {
   PRECISE: "jsonScalar",
   DATE: "jsonScalar",
   INTERVAL: "jsonScalar",
-  JSON: "jsonScalar",
-  STRUCT: "jsonScalar",
-  MAP: "jsonScalar",
   NULL: "jsonScalar",
 };
 
@@ -46,7 +44,7 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
     const { stream, columns, setup, shared } = context;
     const objects = (): Code => setup.once(format, ["objects"], () => code`new JsonObjects(${stream}, flow)`);
     const framing = call("jsonFraming", data(textFile(format)));
-    const items = new Map<Column, Column>();
+    const leaves = new Map<string, Column>();
 
     function keyOf({ id, name }: Column): Code {
       const rivals = columns.filter((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
@@ -54,18 +52,44 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
       return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.key(${names})`);
     }
 
-    function fieldOf(column: Column, type: Type): Code {
-      if (!items.has(column)) items.set(column, { ...column, type });
-      return fieldName(items.get(column) as Column, format, context);
+    /** `column` is a column, or stands for a field within one. `trail` tells it from any other of that name. */
+    function fieldOf(column: Column, type: Type, trail: string = String(column.id)): Code {
+      if (!leaves.has(trail)) leaves.set(trail, { ...column, type });
+      return fieldName(leaves.get(trail) as Column, format, context);
     }
 
-    function value(column: Column, type: Type, place: Code, depth: number): Code {
-      if (type.kind !== "LIST") return call(READERS[type.kind], code`events`, place, fieldOf(column, type));
-      const subject = `${"an item of ".repeat(depth)}column ${stream}.${column.name}`;
-      const fault = setup.once(subject, [column.name, "fault"], () => faultFor(subject, type));
-      const item = setup.names.fresh("item");
-      const readItem = code`(${item}) => ${value(column, type.element, item, depth + 1)}`;
-      return call("jsonList", code`events`, place, fault, readItem);
+    /** `trail` is the column's id and the place of each field on the way. `within` names the items and values on the way. */
+    function value(column: Column, type: Type, place: Code, trail: string, within: string): Code {
+      const subject = `${within}column ${stream}.${column.name}`;
+      const fault = (): Code =>
+        setup.once(`${trail} ${subject}`, [column.name, "fault"], () => faultFor(subject, type));
+      switch (type.kind) {
+        case "JSON":
+          return call("jsonWhole", code`events`, place, fault());
+        case "LIST": {
+          const [own, item] = [fault(), setup.names.fresh("item")];
+          const read = value(column, type.element, item, trail, `an item of ${within}`);
+          return call("jsonList", code`events`, place, own, code`(${item}) => ${read}`);
+        }
+        case "MAP": {
+          const keys = setup.once(`keys ${trail} ${subject}`, [column.name, "keys"], () => mapKeysCode(type, subject));
+          const member = setup.names.fresh("member");
+          const read = value(column, type.value, member, trail, `a value of ${within}`);
+          return cast(call("jsonMap", code`events`, place, fault(), keys, code`(${member}) => ${read}`), typeOf(type));
+        }
+        case "STRUCT": {
+          const names = type.fields.map(({ name }) => name);
+          const keys = setup.once(`fields ${trail}`, [column.name, "keys"], () => code`new FieldKeys([${names}])`);
+          const places = setup.names.fresh("members");
+          const fields = type.fields.map((field, index) => {
+            const part = { ...column, name: `${column.name}.${field.name}` };
+            return value(part, field.type, code`${places}[${index}]`, `${trail}.${index}`, within);
+          });
+          return call("jsonStruct", code`events`, place, fault(), keys, code`(${places}) => [${fields}] as const`);
+        }
+        default:
+          return call(READERS[type.kind], code`events`, place, fieldOf(column, type, trail));
+      }
     }
 
     return {
@@ -73,7 +97,7 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
       open: (row) => row.exitIf(not(code`${objects()}.read(events)`)),
       read(index) {
         const column = columns[index] as Column;
-        return value(column, column.type, keyOf(column), 0);
+        return value(column, column.type, keyOf(column), String(column.id), "");
       },
       readInPlace(index) {
         const column = columns[index] as Column;

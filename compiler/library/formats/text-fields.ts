@@ -1,14 +1,15 @@
 // Field parsing that the text formats share.
 
 import { encodeUtf8 } from "../../../runtime/core/values/binary.js";
-import type { TypeKind } from "../../../runtime/core/values/type.js";
+import type { TypeKind, TypeOf } from "../../../runtime/core/values/type.js";
 import { isNumeric, type Type } from "../../../runtime/core/values/type.js";
 import type { DecimalSeparator } from "../../../runtime/formats/fields/text-numbers.js";
 import { type Code, call, code, data, identifier, type RuntimeName } from "../../codegen/code.js";
 import { faultFor } from "../../codegen/setup.js";
+import { typeData, typeOf } from "../../codegen/types.js";
 import type { TextOptions } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
-import { scalarOf } from "../../types/type.js";
+import { holdsKind, isHeldAsJson, scalarOf, withNullability } from "../../types/type.js";
 import { dateOptions, followsOrder, TIME_PROPERTIES, timeOptions } from "../calendar/properties.js";
 import type { FormatDeclaration, ReaderContext } from "./definition.js";
 
@@ -62,7 +63,7 @@ export function textOptions(declaration: FormatDeclaration): TextOptions {
 
 /** Whether a value's parsing depends on earlier rows, so that it must be read even in rows that a query drops. */
 export function dependsOnOrder({ type }: Column, { times }: Pick<TextOptions, "times">): boolean {
-  return scalarOf(type).kind === "TIMESTAMP" && times !== undefined && followsOrder(times);
+  return holdsKind(type, "TIMESTAMP") && times !== undefined && followsOrder(times);
 }
 
 /** The column's TextField, for use inside the loop over `events`. Its `parse` takes the text of a value. */
@@ -81,6 +82,7 @@ export function fieldName(column: Column, options: TextOptions, { stream, setup 
     return code`new TimeField(${reader}, ${nullSequence}, ${fault})`;
   }
   function parser(type: Type, subject: string): Code {
+    if (isHeldAsJson(type)) return code`jsonColumnText<${typeOf(withNullability(type, false))}>(${data(type)})`;
     if (type.kind === "LIST") {
       return call("listText", encodeUtf8(options.listDelimiter), field(type.element, `an item of ${subject}`));
     }
@@ -93,4 +95,9 @@ export function fieldName(column: Column, options: TextOptions, { stream, setup 
     return decimalSeparator !== undefined && isNumeric(type) ? call("separatedText", decimalSeparator, plain) : plain;
   }
   return setup.once(column, [column.name, "field"], () => field(column.type, `column ${stream}.${column.name}`));
+}
+
+/** How the keys of a MAP are read, which JSON and Avro hold as text. */
+export function mapKeysCode({ key }: TypeOf<"MAP">, subject: string): Code {
+  return data({ type: typeData(key), fault: code`flow.orNull(${`a key of ${subject}`}, "left the entry out")` });
 }

@@ -90,6 +90,7 @@ PredicateWord = (NOT _)? (IN / BETWEEN / LIKE / ILIKE)
 
 Test
   = IN _ &QueryInParentheses query:NestedQuery { return ["IN", query]; }
+  / IN _ &("[" _ [^\]]) items:Items { return ["IN", items]; }
   / IN _ !QueryInParentheses "(" _ items:Expression|1.., Comma| _ ")" { return ["IN", items]; }
   / BETWEEN _ low:Concatenation _ AND _ high:Concatenation { return ["BETWEEN", [low, high]]; }
   / operator:$(LIKE / ILIKE) _ pattern:Concatenation escape:(_ &ESCAPE ESCAPE _ @Literal)? {
@@ -133,7 +134,7 @@ Sign = [+-]
 
 Suffixed = head:Atom suffixes:(_ @Suffix)* { return suffixed(head, suffixes); }
 
-Suffix = CastOperator _ fields:CastTarget { return { kind: "cast", fields, end: span().end }; }
+Suffix = CastOperator _ fields:CastTarget { return { kind: "cast", fields, end: span().end }; } / NestedSuffix
 
 // `zoned` tells an instant from a local time, for AT TIME ZONE.
 CastTarget = type:Type { return { type, ...(type.kind === "TIMESTAMP" && /tz|with\s/i.test(text()) && { zoned: true }) }; }
@@ -141,7 +142,11 @@ CastTarget = type:Type { return { type, ...(type.kind === "TIMESTAMP" && /tz|wit
 Atom
   = Literal
   / &SubqueryStart @Subquery
-  / !SubqueryStart "(" _ operand:Expression _ ")" { return branch("parentheses", { operand }, [operand]); }
+  / !SubqueryStart "(" _ operand:Expression others:(_ &"," "," _ @Expression)* _ ")" {
+      const values = [operand, ...others];
+      return others.length === 0 ? branch("parentheses", { operand }, values) : branch("struct", { names: null, values }, values);
+    }
+  / &NestedStart @Nested
   / "#" name:AnyName { return node("attribute", { name }); }
   / &CaseStart @Case
   / &IntervalStart INTERVAL _ length:(QuotedLength / IntervalText / !IntervalText @Product _ @(TimeUnit / OtherUnit)) {
@@ -156,7 +161,7 @@ Atom
   / &CastStart word:$(CAST / TRY_CAST) _ "(" _ operand:Expression _ AS _ target:CastTarget _ ")" {
       return branch("cast", { operand, ...target, ...(word.length > "cast".length && { quiet: true }) }, [operand]);
     }
-  / !(CaseStart / IntervalStart / SubqueryStart / CastStart) @(Call / !(Name _ "(") @Column)
+  / !(CaseStart / IntervalStart / SubqueryStart / CastStart / NestedStart) @(Call / !(Name _ "(") @Column)
 
 TypedTextStart = &(Word _ ("'" / WITH / WITHOUT)) ScalarType _ "'"
 

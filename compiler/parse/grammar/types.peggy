@@ -14,6 +14,7 @@
       TIMESTAMP: "timestamptz timestamp_ltz datetime",
       DATE: "date",
       INTERVAL: "interval",
+      JSON: "json jsonb",
       PRECISE: "decimal numeric dec hugeint",
     }).flatMap(([kind, names]) => names.split(" ").map((name) => [name, kind])),
   );
@@ -46,6 +47,8 @@ InnerType = &{ return ++openTypes <= limits.listDepth || typeTooDeep(); } @type:
 
 NestedType
   = (LIST / &ARRAY ARRAY) _ "<" _ element:InnerType _ ">" nullable:Nullable { return holding({ kind: "LIST", element, nullable }, [element]); }
+  / &(STRUCT / ROW) @StructType
+  / &MAP @MapType
 
 ScalarType
   = kind:$(BOOLEAN / INT / BIGINT / FLOAT / STRING / BINARY) { return { kind: kind.toUpperCase() }; }

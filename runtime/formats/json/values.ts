@@ -13,7 +13,7 @@ import { halfCharacter, partsOf, textOf } from "./parts.js";
 import { NULL, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./scan.js";
 
 /** In the batch. `start` is negative for a key that the event lacks. */
-interface Place {
+export interface Place {
   readonly start: number;
   readonly end: number;
   /** The value is known to have no escapes. */
@@ -22,11 +22,11 @@ interface Place {
 
 const LONGEST_INTEGER = 40;
 
-function isNull({ bytes }: EventBatch, { start }: Place): boolean {
+export function isNull({ bytes }: EventBatch, { start }: Place): boolean {
   return start < 0 || bytes[start] === NULL;
 }
 
-function shown(events: EventBatch, { start, end }: Place): string {
+export function shown(events: EventBatch, { start, end }: Place): string {
   return excerpt(showBytes(events.slice(start, end)));
 }
 
@@ -69,7 +69,10 @@ export function jsonScalar<T, F>(
   if (isNull(events, place)) return field.fault.absent();
   const first = events.bytes[place.start];
   if (first === OPEN_OBJECT || first === OPEN_ARRAY) {
-    const hint = first === OPEN_ARRAY ? "Declare the column as a LIST." : 'Reach into it with a column such as "a.b".';
+    const hint =
+      first === OPEN_ARRAY
+        ? "Declare the column as a LIST."
+        : 'Reach into it with a column such as "a.b", or declare it as a STRUCT.';
     return field.fault.raise(`${shown(events, place)} is an ${first === OPEN_ARRAY ? "array" : "object"}`, hint);
   }
   const value = events.slice(place.start, place.end);
@@ -83,7 +86,7 @@ function isBare({ start }: Place, { nullSequence }: { readonly nullSequence: Byt
 }
 
 /** JSON has one kind of number, so `3.0` and `1e3` are integers. Any other text is left as it is. */
-function asInteger(number: Bytes): Bytes {
+export function asInteger(number: Bytes): Bytes {
   const [, sign, whole = "", fraction = "", exponent = 0] =
     /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(number) ?? [];
   const length = whole.length + Number(exponent);

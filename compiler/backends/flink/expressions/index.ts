@@ -6,6 +6,7 @@ import { argumentsOf, caseParts, constantsOf, constantValue } from "../../../ir/
 import { placeOf } from "../../../ir/place.js";
 import type { Expr, ExprOf } from "../../../ir/plan.js";
 import { implementationOf, isApplied } from "../../../library/index.js";
+import { isNested, sameShape } from "../../../types/type.js";
 import type { Job } from "../job.js";
 import { all, any, choice, literal, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType, nullOf, WHOLE_DIGITS } from "../sql/types.js";
@@ -104,6 +105,13 @@ function combined(expr: Expr, args: readonly Sql[], site: Site): Sql {
     }
     case "promote":
     case "cast":
+      if (
+        expr.kind === "cast" &&
+        !expr.implied &&
+        [expr, ...expr.args].some(({ type }) => isNested(type)) &&
+        !sameShape(expr.type, expr.args[0].type)
+      )
+        return site.refuse("a job cannot CAST a list as a flow does", "UNNEST the list, and cast its items");
       return converted(args[0] as Sql, expr.args[0].type, expr.type, site);
     case "call": {
       const { name, type } = expr;
