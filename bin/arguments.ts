@@ -76,6 +76,10 @@ const RUN_OPTIONS: Record<string, Options> = Object.fromEntries(
     ]),
 );
 
+const INFER_OPTIONS: Record<string, Options> = {
+  nested: { type: "boolean", describe: "give objects and records as STRUCT and MAP columns, as FROM 'FILE' does" },
+};
+
 const COMPILE_USAGE = `Compiles streaming SQL into one standalone JavaScript program.
 
   rtsqlc query.sql -o flow.js && node flow.js
@@ -99,10 +103,11 @@ const INFER_USAGE = `Prints a CREATE STREAM for a CSV, JSON, Avro, access-log, s
 In place of a file, - reads standard input, and a glob in quotes reads several files.`;
 
 /** The file that `rtsqlc infer` is to read, given the arguments after that word. */
-export function parseInferArguments(given: readonly string[]): string {
-  const [path, ...others] = parseOptions(given, INFER_USAGE, {})._ as string[];
+export function parseInferArguments(given: readonly string[]): { path: string; nested: boolean } {
+  const values = parseOptions(given, INFER_USAGE, INFER_OPTIONS);
+  const [path, ...others] = values._ as string[];
   if (path === undefined || others.length > 0) throw new UsageError("infer takes one file, or - for standard input");
-  return path;
+  return { path, nested: values.nested === true };
 }
 
 export function parseArguments(given: readonly string[]): Invocation {

@@ -1,9 +1,11 @@
 // The options of `read_csv` and `read_json`, which have DuckDB's names and meanings.
 
 import { orNothing } from "../../runtime/core/errors.js";
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { formatType } from "../../runtime/core/values/type.js";
+import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
-import type { Expression, ReferenceOf } from "../parse/ast.js";
+import type { Expression, ReferenceOf, Text } from "../parse/ast.js";
+import { parse } from "../parse/index.js";
 
 export interface ReadOptions {
   /** Absent for a bare path, whose format is found from the file. */
@@ -44,6 +46,33 @@ function encodingOf(value: Expression): string | undefined {
   return orNothing(() => new TextDecoder(textOf(value)?.replace(/^latin-/i, "latin") ?? "").encoding);
 }
 
+/** Undefined unless it is a list, and each of its items is of the kind. */
+function listOf<Item>(value: Expression, of: (item: Expression) => Item | undefined): Item[] | undefined {
+  const items = value.kind === "list" ? value.items.map(of) : [];
+  return items.length > 0 && items.every((item) => item !== undefined) ? items : undefined;
+}
+
+/** A type in a string, spelt as a CREATE STREAM has it. */
+function typeOf(value: Expression): string | undefined {
+  const [statement, ...others] =
+    orNothing(() => parse(new Diagnostics(`CREATE STREAM s (c ${textOf(value)}) FROM FILE ''`))) ?? [];
+  const [column, ...rest] = statement?.kind === "createStream" ? statement.columns : [];
+  return column && others.length + rest.length === 0 ? formatType(column.type) : undefined;
+}
+
+function namedTypesOf(value: Expression): ReadOptions["columns"] {
+  if (value.kind !== "struct" || value.names === null) return undefined;
+  const { names, values, span } = value;
+  return listOf({ kind: "list", items: values, span }, typeOf)?.map((type, index) => [
+    (names[index] as Text).value,
+    type,
+  ]);
+}
+
+function typesOf(value: Expression): ReadOptions["types"] {
+  return namedTypesOf(value) ?? listOf(value, typeOf)?.map((type, index) => [index, type]);
+}
+
 function option<Value>(takes: string, of: (value: Expression) => Value | undefined, key?: keyof ReadOptions): Option {
   return {
     takes,
@@ -66,8 +95,14 @@ function text(takes: string, form: RegExp, key?: keyof ReadOptions): Option {
 const ALWAYS = option("only true", (value) => flagOf(value) || undefined);
 const DELIMITER = text("a string of 1 to 4 characters", /^[^\0\r\n]{1,4}$/u, "delimiter");
 
+const NAMED_TYPES = "names and their types, as in {'id': 'BIGINT', 'name': 'VARCHAR'}";
+const TYPES = option(`a list of types, or ${NAMED_TYPES}`, typesOf, "types");
+const NAMES = option("a list of strings", (value) => listOf(value, textOf), "names");
+
 const COMMON: Readonly<Record<string, Option>> = {
-  auto_detect: ALWAYS,
+  columns: option(NAMED_TYPES, namedTypesOf, "columns"),
+  // Whatever the options leave open is found from the file.
+  auto_detect: option("true or false", flagOf),
   union_by_name: ALWAYS,
   ignore_errors: ALWAYS,
   compression: text("'auto', 'gzip' or 'none'", /^(?:auto|auto_detect|gzip|none|uncompressed)$/i),
@@ -84,6 +119,11 @@ const OPTIONS: Readonly<Record<"csv" | "json", Readonly<Record<string, Option>>>
     nullstr: text("one string", /^[^\0]*$/, "nullString"),
     decimal_separator: text("',' or '.'", /^[,.]$/, "decimalSeparator"),
     encoding: option("the name of an encoding, such as 'utf-8', 'utf-16' or 'latin-1'", encodingOf, "encoding"),
+    names: NAMES,
+    column_names: NAMES,
+    types: TYPES,
+    dtypes: TYPES,
+    column_types: TYPES,
     all_varchar: flag("allText"),
     ...COMMON,
   },

@@ -2,7 +2,7 @@ import { type ContainerHeader, MAGIC, readHeader } from "../../runtime/formats/a
 import { meaningOf } from "../../runtime/formats/avro/fields.js";
 import { type AvroType, nameOf, type SchemaTypes, soleMember } from "../../runtime/formats/avro/types.js";
 import { MAX_COLUMNS, MAX_LIST_DEPTH, MAX_SCALE } from "../language/limits.js";
-import type { Draft, DraftColumn } from "./draft.js";
+import { type Draft, type DraftColumn, isUsableName, structType } from "./draft.js";
 import { mismatch } from "./errors.js";
 import type { Sample } from "./sample.js";
 import { timeRank } from "./times.js";
@@ -49,8 +49,8 @@ export function isAvro({ bytes }: Sample): boolean {
 const NUMBERS = ["INT", "BIGINT", "FLOAT", "DOUBLE"];
 
 /** The columns of all the files. The flow reports a field that a file lacks. */
-export function draftAvro(samples: readonly Sample[]): Draft {
-  const drafts = samples.map(draftContainer);
+export function draftAvro(samples: readonly Sample[], nested: boolean): Draft {
+  const drafts = samples.map((sample) => draftContainer(sample, nested));
   const found = new Map<string, { column: DraftColumn; file: string }>();
   for (const [index, { name: file }] of samples.entries()) {
     for (const column of drafts[index]?.columns ?? []) {
@@ -66,21 +66,57 @@ export function draftAvro(samples: readonly Sample[]): Draft {
   return { ...(drafts[0] as Draft), columns: [...found.values()].map(({ column }) => column), notes };
 }
 
-function draftContainer({ name, bytes }: Sample): Draft {
+function draftContainer({ name, bytes }: Sample, nested: boolean): Draft {
   const { schema } = readHeader(name, bytes, true) as ContainerHeader;
   const columns: (DraftColumn & { readonly optional: boolean })[] = [];
   const notes: string[] = [];
 
+  let fieldCount = 0;
+
+  /** `owners` are the types around it. A record leaves out the fields that no type holds. */
+  function nestedType(field: AvroType, path: string, owners: readonly AvroType[]): string | undefined {
+    const type = soleMember(field) ?? field;
+    const inner = type.itemsType ?? type.valuesType;
+    const isRecord = type.fields !== undefined && columnType(type, schema) === undefined;
+    if (inner === undefined && !isRecord) return columnType(type, schema);
+    if (owners.includes(type) || owners.length > MAX_LIST_DEPTH) return undefined;
+    const within = [...owners, type];
+    if (inner !== undefined) {
+      const item = nestedType(inner, path, within);
+      return item && (type.itemsType === undefined ? `MAP<STRING, ${item}>` : `LIST<${item}>`);
+    }
+    // A record that is used many times over could make the type grow without bound.
+    fieldCount += type.fields?.length ?? 0;
+    if (fieldCount > MAX_COLUMNS) return undefined;
+    const kept = (type.fields ?? []).flatMap((part) => {
+      const name = nameOf(part);
+      const spelt = isUsableName(name) ? nestedType(part.type, `${path}.${name}`, within) : undefined;
+      if (spelt === undefined) notes.push(`Left out: ${path}.${name}, which is ${schema.describe(part.type)}.`);
+      return spelt === undefined ? [] : { name, spelt };
+    });
+    return kept.length === 0
+      ? undefined
+      : structType(
+          kept.map(({ name }) => name),
+          kept.map(({ spelt }) => spelt),
+        );
+  }
+
   function gather(owners: readonly AvroType[], prefix: string, inUnion: boolean): void {
     for (const field of owners.at(-1)?.fields ?? []) {
       if (columns.length + notes.length >= MAX_COLUMNS) return;
-      const [name, type] = [prefix + nameOf(field), columnType(field.type, schema)];
+      const [name, type] = [
+        prefix + nameOf(field),
+        nested ? nestedType(field.type, nameOf(field), [schema.root]) : columnType(field.type, schema),
+      ];
       const inner = soleMember(field.type) ?? field.type;
       const optional = inUnion || inner !== field.type;
       if (type !== undefined) {
         const mayBeTime = type === "BIGINT" && meaningOf(inner, schema) === "long" && timeRank(name) === 2;
         const note = `if it is milliseconds since 1970, declare TIMESTAMP and set 'timestamp.col' = '${name}'`;
         columns.push({ name, type, optional, note: mayBeTime ? note : undefined });
+      } else if (nested) {
+        notes.push(`Left out: ${name}, which is ${schema.describe(field.type)}.`);
       } else if (inner.fields?.length && !owners.includes(inner) && owners.length < DEEPEST_RECORD) {
         gather([...owners, inner], `${name}.`, optional);
       } else if (inner.valuesType !== undefined) {

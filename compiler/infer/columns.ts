@@ -1,4 +1,5 @@
 // From the values that a sample has in each column to the columns' types, and the properties that those need.
+import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import type { DecimalSeparator } from "../../runtime/formats/fields/text-numbers.js";
 import type { ReadOptions } from "../check/read-options.js";
 import { type DraftColumn, type DraftProperty, isUsableName } from "./draft.js";
@@ -13,6 +14,10 @@ export interface ColumnSample {
   readonly values: readonly string[];
   /** How many lists each value is inside. */
   readonly depth?: number;
+  /** The values are in a STRUCT, a MAP or a LIST, whose type the caller spells. */
+  readonly isPart?: boolean;
+  /** JSON has some of the values as strings. */
+  readonly isQuoted?: boolean;
   /** Settled by other means than the values. */
   readonly choice?: Choice;
 }
@@ -32,6 +37,17 @@ function hasType(values: readonly string[]): boolean {
     values.length > 0 &&
     (isTime || areBooleans(values) || values.every((value) => /^[+-]?\.?\d[\d.,e+-]*$/i.test(value)))
   );
+}
+
+function isIsoDate(value: string): boolean {
+  return /^\d{4}-\d\d-\d\d$/.test(value) && guessTimeFormat([value]).kind === "plain";
+}
+
+/** Where DuckDB's functions choose otherwise. Elsewhere a day is a TIMESTAMP, which can be the event's time. */
+function plainChoice({ isQuoted }: ColumnSample, values: readonly string[]): Choice | undefined {
+  if (values.length === 0) return undefined;
+  if (values.every(isIsoDate)) return { type: "DATE" };
+  return isQuoted && (areBooleans(values) || numberType(values, undefined)) ? { type: "STRING" } : undefined;
 }
 
 function areBooleans(values: readonly string[]): boolean {
@@ -62,22 +78,29 @@ export function chooseColumns(
 ): Columns {
   const distinct = samples.map(({ values, choice }) => (choice === undefined ? [...new Set(values)] : []));
   const nullMark =
-    given.nullString ?? nullMarkOf(distinct.map((values) => values.filter((value) => value.trim() !== "")));
+    given.format === undefined
+      ? nullMarkOf(distinct.map((values) => values.filter((value) => value.trim() !== "")))
+      : given.nullString;
   const isValue = (value: string): boolean => value !== nullMark && value.trim() !== "";
   const present = distinct.map((values) => values.filter(isValue).map((value) => value.replace(/^ +|(?<! ) +$/g, "")));
+  const plain = samples.map((sample, index) => given.format && plainChoice(sample, present[index] as string[]));
+  // DuckDB's functions take no number for a time.
+  const mayBeTime = (index: number): boolean =>
+    !plain[index] && !(given.format && present[index]?.every((value) => Number.isFinite(Number(value))));
 
   const times = planTimes(
-    samples.map(({ name, unnamed, values, depth = 0 }, index) => ({
+    samples.map(({ name, unnamed, values, isPart, depth = 0 }, index) => ({
       name: unnamed ? "" : name,
-      values: isUsableName(name) ? (present[index] as string[]) : [],
-      complete: depth === 0 && values.length >= rowCount && values.every(isValue),
+      values: isUsableName(name) && mayBeTime(index) ? (present[index] as string[]) : [],
+      complete: depth === 0 && !isPart && values.length >= rowCount && values.every(isValue),
     })),
   );
   const separator =
     given.decimalSeparator ??
     (layout === "table" ? decimalSeparatorOf(present.filter((_, index) => !times.choices[index])) : undefined);
   const columns = samples.map(({ name, depth = 0, choice }, index) => {
-    const { type, note } = choice ?? times.choices[index] ?? choose(name, present[index] as string[], separator);
+    const { type, note } =
+      choice ?? plain[index] ?? times.choices[index] ?? choose(name, present[index] as string[], separator);
     const applies = layout === "table" || !note?.includes("decimal.separator");
     return { name, type: `${"LIST<".repeat(depth)}${type}${">".repeat(depth)}`, note: applies ? note : undefined };
   });

@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { displayWidth } from "../../runtime/core/display-width.js";
 import { plural, printable, printableLine, shorten } from "../../runtime/core/printable.js";
+import type { ReadOptions } from "../check/read-options.js";
 import { MAX_COLUMNS } from "../language/limits.js";
 import { quoteName, quoteString } from "../parse/words.js";
 
@@ -26,6 +27,11 @@ export interface Draft {
   readonly notes: readonly string[];
   /** The sample is a header alone, which shows no types. */
   readonly hasNoRows?: boolean;
+}
+
+export interface DraftOptions extends ReadOptions {
+  /** Objects and records are STRUCT and MAP columns, and not a column such as `"a.b"` for each value in them. */
+  readonly nested?: boolean;
 }
 
 const LONGEST_NAME = 200;
@@ -68,6 +74,11 @@ function spellings(names: readonly string[]): string[] {
     const folded = name.toLowerCase();
     return counts.get(folded) === 1 && quoteName(folded) === folded ? name : quoteName(name);
   });
+}
+
+/** The names must be usable. */
+export function structType(names: readonly string[], types: readonly string[]): string {
+  return `STRUCT<${names.map((name, index) => `${quoteName(name)} ${types[index]}`).join(", ")}>`;
 }
 
 /** With commas between the items, and their notes in one column. */

@@ -4,11 +4,11 @@ import { isAscii } from "node:buffer";
 import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/core/limits.js";
 import type { Bytes } from "../../runtime/core/values/binary.js";
 import { lines as eachLine } from "../../runtime/formats/framing/text-framing.js";
-import type { ReadOptions } from "../check/read-options.js";
 import { draftAvro, isAvro } from "./avro.js";
-import { type Draft, inputName, leftOut, printDraft } from "./draft.js";
+import { type Draft, type DraftOptions, inputName, leftOut, printDraft } from "./draft.js";
 import { asText, type DecodedSample } from "./encoding.js";
 import { InferenceError, mismatch } from "./errors.js";
+import { withGivenColumns } from "./given-columns.js";
 import { draftJson, type JsonSample, jsonIn } from "./json.js";
 import { draftAccessLog, draftSyslog } from "./logs.js";
 import { eventsOf, firstLines, type Sample, takeSample } from "./sample.js";
@@ -16,7 +16,7 @@ import { draftTable, tableIn } from "./table.js";
 import type { TableFile } from "./table-union.js";
 import { draftLines, draftTimedLog } from "./text.js";
 
-export interface InferOptions extends ReadOptions {
+export interface InferOptions extends DraftOptions {
   /** The stream's name, if not the file's. */
   readonly name?: string;
 }
@@ -62,7 +62,8 @@ export async function inferFromSamples(
   samples: readonly Sample[],
   options: InferOptions,
 ): Promise<Inference> {
-  const { doubts, ...draft } = samples.some(isAvro) ? fromAvro(samples, options) : await fromText(samples, options);
+  const { doubts, ...found } = samples.some(isAvro) ? fromAvro(samples, options) : await fromText(samples, options);
+  const draft = withGivenColumns(found, options);
   const statement = printDraft({ ...draft, notes: [...doubts, ...draft.notes] }, path, options.name);
   const omitted = draft.format === "avro" ? draft.notes : [];
   return { statement, warnings: [...doubts, ...omitted, ...leftOut(draft.columns)], hasNoRows: draft.hasNoRows };
@@ -70,11 +71,11 @@ export async function inferFromSamples(
 
 type DoubtedDraft = Draft & { readonly doubts: readonly string[] };
 
-function fromAvro(samples: readonly Sample[], { format }: InferOptions): DoubtedDraft {
+function fromAvro(samples: readonly Sample[], { format, nested = false }: InferOptions): DoubtedDraft {
   const [container, other] = [samples.find(isAvro) as Sample, samples.find((sample) => !isAvro(sample))];
   if (format !== undefined) throw wrongFormat(container, "is an Avro container file");
   if (other !== undefined) throw mismatch(`${container.name} is an Avro container file, but ${other.name} is not`);
-  return { ...draftAvro(samples), doubts: [] };
+  return { ...draftAvro(samples, nested), doubts: [] };
 }
 
 function wrongFormat({ name }: Sample, problem: string): InferenceError {
@@ -145,6 +146,7 @@ function draftOf(contents: readonly Content[], options: InferOptions): Draft {
     return draftJson(
       texts,
       contents.flatMap((each) => ("json" in each ? each.json : [])),
+      options,
     );
   if ("table" in first)
     return draftTable(

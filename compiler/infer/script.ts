@@ -43,7 +43,8 @@ export async function inferFiles(
       // Most scripts name no file, and need not load the readers.
       files.set(
         key,
-        earlier ?? (await (await import("./files.js")).inferPath(path.value, { ...options, name }, access)),
+        earlier ??
+          (await (await import("./files.js")).inferPath(path.value, { ...options, name, nested: true }, access)),
       );
     } catch (error) {
       files.set(key, error instanceof InferenceError ? error.parts : { problem: causeOf(error) });

@@ -6,11 +6,12 @@ import { runFlow, typeErrors } from "../support/programs.js";
 const ADVICE = "The stream was inferred from a sample; rtsqlc infer a prints its CREATE STREAM";
 const CSV = { a: `n,name\n${"1,ash\n".repeat(20_000)}1.5,elm\n2,oak,tall\n` };
 const JSON_FILES = {
-  a: '{"n": 1, "user": {"name": "ash"}, "any": [{"x": 1}, 2]}\n',
+  a: '{"n": 1, "user": {"name": "ash"}, "any": [{"x": 1}, 2], "items": [{"sku": "a"}]}\n',
   b: [
     '{"N": 2, "user": {"n\\u0061me": "elm"}, "any": {"y": 1}, "unset": null}',
     '{"n": 3, "user": {"name": "oak", "age": 7}}',
     '{"n": 4, "caf\\u00e9": {}}',
+    '{"n": 5, "items": [{"sku": "b"}, {"qty": 1}]}',
   ].join("\n"),
 };
 
@@ -28,8 +29,9 @@ test("a key that * would leave out is reported", async () => {
   expect(stderr.match(/b:\d: keys of a: .*?;/g)).toEqual([
     "b:2: keys of a: no column holds the key 'user.age';",
     "b:3: keys of a: no column holds the key 'café';",
+    "b:4: keys of a: no column holds the key 'items.qty';",
   ]);
-  expect([stderr.includes(ADVICE), rows.length]).toEqual([true, 3]);
+  expect([stderr.includes("rtsqlc infer --nested a prints"), rows.length]).toEqual([true, 4]);
   expect((await run("*", "--strict")).code).toBe(1);
   expect((await run("n")).stderr).toBe("");
 });

@@ -28,8 +28,8 @@ async function container(fields, records) {
 /** The values of each row, here and in DuckDB. `@` in the query stands for the folder of the files. */
 async function expectAsDuckDb(query, files) {
   const sql = query.replaceAll("@", scratch(files));
-  const plain = (value) => (typeof value === "bigint" ? Number(value) : value);
-  const expected = (await duckdb(sql)).map((row) => row.map(plain));
+  const plain = (_, value) => (typeof value === "bigint" ? Number(value) : value);
+  const expected = JSON.parse(JSON.stringify(await duckdb(sql), plain));
   const flow = await rowsOf(sql);
   expect(expected).not.toEqual([]);
   expect(flow.json.map(Object.values), flow.stderr).toEqual(expected);
@@ -40,7 +40,7 @@ describe("a path in FROM", () => {
     "%s is the stream that infer prints",
     async (name) => {
       const cwd = scratch({ [name]: read(ROOT, "examples", name) });
-      const { stdout: statement } = await rtsqlc(["infer", name], { cwd });
+      const { stdout: statement } = await rtsqlc(["infer", "--nested", name], { cwd });
       const declared = translate(`${statement} SELECT * FROM ${name.split(".")[0]}`);
       const inferred = await compile(`SELECT * FROM '${name}'`, { folder: cwd });
       expect(printPlan(inferred.plan, "text")).toBe(printPlan(declared.plan, "text"));
@@ -88,6 +88,10 @@ describe("a path in FROM", () => {
     ["read_csv('logs/a.csv', skip = 1)", "has no option skip"],
     ["read_csv('logs/a.csv', header = 'yes')", "header takes true or false"],
     ["read_csv('logs/a.csv', sep = ',', delim = ';')", "delim is given twice"],
+    ["read_csv('logs/a.csv', types = {'c': 'INT'})", "types names c, which is no column"],
+    ["read_csv('logs/a.csv', types = {'a': 'INT, c INT'})", "types takes a list of types"],
+    ["read_csv('logs/a.csv', columns = {'a': 'INT'})", "columns has 1 item, but the file has 2 columns"],
+    ["read_csv(['a', 'b'])", "a glob names several files"],
     ["read_json('logs/a.csv')", "does not hold JSON objects"],
     ['"logs/a.csv"', "a file's path takes single quotes: 'logs/a.csv'"],
     ["'constructor'", "no such file"],
@@ -131,14 +135,73 @@ describe("read_csv and read_json", () => {
     ["read_csv('@/a', all_varchar = true)", "n,at\n1,2024-03-01 12:00:00\n"],
     ["read_csv('@/a', delim = ';', decimal_separator = ',')", "n;price\n1;1,250\n"],
     ["read_csv('@/a', encoding = 'latin-1')", Buffer.from("n,name\n1,caf\xe9\n", "latin1")],
+    ["read_csv('@/a', types = {'Zip': 'INTEGER', 'n': 'VARCHAR'})", "n,Zip\n1,01234\n"],
+    ["read_csv('@/a', types = ['VARCHAR'], names = ['x'])", "n,m\n1,2\n"],
+    ["read_csv('@/a', columns = {'at': 'VARCHAR', 'x': 'DOUBLE'})", "ts,n\n2024-03-01 12:00:00,2\n"],
+    ["read_csv('@/a', columns = {'x': 'INT', 'y': 'TEXT'}, header = false, auto_detect = false)", "1,2\n"],
+    ["read_json('@/a', columns = {m: 'VARCHAR', absent: 'INT'})", '{"n": 1, "m": 2}\n'],
     ["read_json('@/a', format = 'array')", '[{"n": 1}, {"n": 2}]'],
     ["read_json_auto('@/a')", '{"n": 1}\n{"m": "x"}\n'],
+    ["read_json('@/a')", '{"n": "1", "ok": "true", "ts": 1709294402000, "size": "-"}\n{"size": "2"}\n'],
+    ["read_csv('@/a')", "ts,n\n1709294402,NA\n1709294403,1\n"],
     ["read_ndjson('@/a')", '{"n": 1}\n'],
   ])("%s gives DuckDB's rows", (from, a) => expectAsDuckDb(`SELECT * FROM ${from}`, { a }));
+
+  test("a day is a DATE", () =>
+    expectAsDuckDb("SELECT b - a, CAST(a AS VARCHAR) FROM read_csv('@/a')", { a: "a,b\n2024-02-28,2024-03-01\n" }));
 
   test("the columns of a file with no header have DuckDB's names", async () => {
     await expectAsDuckDb("SELECT column1 FROM read_csv('@/a')", { a: "1,2\n3,4\n" });
     await expectAsDuckDb("SELECT column01 FROM read_csv('@/a')", { a: `${times(11, (n) => n)}\n` });
+  });
+});
+
+describe("nested data", () => {
+  const lines = (...objects) => objects.map((object) => `${JSON.stringify(object)}\n`).join("");
+  const events = lines(
+    { id: 1, user: { firstName: "Ann", "a b": { n: 1 } }, items: [{ sku: "a", qty: 2 }, { sku: "b" }] },
+    { id: 2, user: null, items: [] },
+    { id: 3, user: { firstName: "Bob" }, items: [{ sku: "c", qty: 2.5, tags: ["x"] }] },
+  );
+
+  test.each([
+    "SELECT * FROM '@/a.json'",
+    `SELECT e.user.firstName, e.user."a b".n, items[1].sku FROM '@/a.json' AS e`,
+    "SELECT i.sku, i.qty FROM '@/a.json' CROSS JOIN UNNEST(items) AS t(i) WHERE i.sku = 'b'",
+  ])("%s gives DuckDB's rows", (sql) => expectAsDuckDb(sql, { "a.json": events }));
+
+  test("keys that are data make a MAP, and values of no one shape stay JSON", async () => {
+    const objects = times(150, (n) => ({
+      counts: { [`k${n}`]: n },
+      any: [n, { n }, [n]][n % 3],
+      none: {},
+      twins: { a: 1, A: 2 },
+    }));
+    const files = { a: lines(...objects) };
+    expect((await rowsOf("SELECT * FROM 'a'", files)).json).toEqual(objects);
+    expect((await rowsOf("SELECT counts['k7'] + 1 AS n FROM 'a' WHERE counts['k7'] > 0", files)).json).toEqual([
+      { n: 8 },
+    ]);
+  });
+
+  test("objects and arrays may nest deeper than a type can", async () => {
+    const deep = times(40, (n) => n).reduce((inner, n) => (n % 3 ? { a: inner } : [inner]), 1);
+    expect((await rowsOf("SELECT * FROM 'a'", { a: lines({ deep }) })).json).toEqual([{ deep }]);
+  });
+
+  test("Avro's records, maps and arrays are read whole, and what no type holds is named", async () => {
+    const item = { type: "record", name: "Item", fields: [{ name: "sku", type: "string" }] };
+    const fields = [
+      { name: "first", type: ["null", item] },
+      { name: "items", type: { type: "array", items: "Item" } },
+      { name: "counts", type: { type: "map", values: "long" } },
+      { name: "next", type: ["null", "r"] },
+    ];
+    const row = { first: { sku: "a" }, items: [{ sku: "b" }], counts: { k: 1 } };
+    const files = { a: await container(fields, [{ ...row, next: null }]) };
+    expect((await rowsOf("SELECT * FROM 'a'", files)).json).toEqual([row]);
+    const { warnings } = await compile("SELECT * FROM 'a'", { folder: scratch(files) });
+    expect(warnings).toMatchObject([{ message: expect.stringContaining("Left out: next") }]);
   });
 });
 

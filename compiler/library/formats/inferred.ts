@@ -1,12 +1,21 @@
 // What a reader adds for a stream that was inferred from a sample: reports of the data that the sample did not show.
 
+import { formatType } from "../../../runtime/core/values/type.js";
 import { code } from "../../codegen/code.js";
 import type { Format, InferredFrom } from "../../ir/format.js";
+import type { Column } from "../../ir/plan.js";
 import type { FormatDefinition, Reader, ReaderContext } from "./definition.js";
 
-function adviceFor({ path }: InferredFrom): string {
+function adviceFor({ path }: InferredFrom, columns: readonly Column[]): string {
   const word = /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
-  return `The stream was inferred from a sample; rtsqlc infer ${word} prints its CREATE STREAM, which can be corrected.`;
+  const isNested = columns.some(({ type }) => /STRUCT|MAP|JSON/.test(formatType(type)));
+  return `The stream was inferred from a sample; rtsqlc infer ${isNested ? "--nested " : ""}${word} prints its CREATE STREAM, which can be corrected.`;
+}
+
+/** The keys that lead to each value that the column holds. */
+function pathsOf({ name, type }: Pick<Column, "name" | "type">): string[] {
+  if (type.kind === "LIST") return pathsOf({ name, type: type.element });
+  return type.kind === "STRUCT" ? type.fields.flatMap(pathsOf).map((path) => `${name}.${path}`) : [name];
 }
 
 function watching(
@@ -21,7 +30,11 @@ function watching(
       ...reader,
       open(row) {
         reader.open?.(row);
-        const keys = setup.once("new keys", ["new keys"], () => code`new NewKeys(${stream}, [${names}], flow)`);
+        const keys = setup.once(
+          "new keys",
+          ["new keys"],
+          () => code`new NewKeys(${stream}, [${columns.flatMap(pathsOf)}], flow)`,
+        );
         row.block.add(code`${keys}.check(events);`);
       },
     };
@@ -37,7 +50,7 @@ export function inferredFormat(definition: FormatDefinition<Format>, { inferred 
   return {
     ...definition,
     reader(format, context) {
-      const advice = adviceFor(inferred);
+      const advice = adviceFor(inferred, context.columns);
       context.setup.block.add(code`flow = withAdvice(flow, ${context.stream}, ${advice});`);
       const reader = definition.reader(format, context);
       return inferred.starred ? watching(reader, format, advice, context) : reader;
