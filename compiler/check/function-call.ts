@@ -48,9 +48,9 @@ export const BUILT_IN: ReadonlyMap<string, Listed> = new Map(
 
 /** Other dialects' names for what is here. */
 const FOREIGN: ReadonlyMap<string, string> = new Map([
-  ["median", "approx_percentile(x, 0.5)"],
-  ["stddev_samp", "stddev(x)"],
-  ["percentile", "approx_percentile(x, 0.99)"],
+  ["collect_list", "array_agg(x)"],
+  ["collect_set", "array_agg(DISTINCT x)"],
+  ["uniq", "count(DISTINCT x)"],
   ["locate", "strpos(s, wanted)"],
   ["charindex", "strpos(s, wanted)"],
   ["sha2", "sha256(s)"],

@@ -97,15 +97,21 @@ function describeTime({ columns, timeColumn, timeRule }: ScanNode): string {
 
 /** `explicit` shows each promotion. */
 export function printAggregate(call: Omit<AggregateCall, "column">, explicit: boolean = true): string {
-  const { name, argument, parameter, by, distinct, filter } = call;
+  const { name, argument, parameter, by, rest = [], order, distinct, filter } = call;
   const args = [
     argument === null ? "*" : printExpr(argument, explicit),
     parameter ?? [],
     by ? printExpr(by, explicit) : [],
+    rest.map((expr) => printExpr(expr, explicit)),
   ]
     .flat()
     .join(", ");
-  return `${name}(${distinct ? "DISTINCT " : ""}${args})${filter ? ` FILTER (WHERE ${printExpr(filter, explicit)})` : ""}`;
+  const keys = order?.map(({ expr, descending, nullsFirst }) => {
+    const nulls = nullsFirst === descending ? "" : ` NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+    return `${printExpr(expr, explicit)}${descending ? " DESC" : ""}${nulls}`;
+  });
+  const sorted = keys === undefined ? "" : ` ORDER BY ${list(keys)}`;
+  return `${name}(${distinct ? "DISTINCT " : ""}${args}${sorted})${filter ? ` FILTER (WHERE ${printExpr(filter, explicit)})` : ""}`;
 }
 
 /** The window, then the unit of its state and how long that is kept. */

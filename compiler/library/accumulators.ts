@@ -1,21 +1,30 @@
 import type { Type } from "../../runtime/core/values/type.js";
 import { binary, type Code, call, cast, chain, code, conditional, not, type Part } from "../codegen/code.js";
+import type { Row } from "../codegen/row.js";
 import { detached, fieldType, kept, keyOf } from "../codegen/stored-values.js";
 import { typeOf } from "../codegen/types.js";
 import { scaleOf } from "../types/promotion.js";
 import { isFloating, isInteger, withNullability } from "../types/type.js";
 import { ordering } from "./comparison.js";
+import type { Site } from "./implementation.js";
 
-/** A value that is not NULL, and the row that it is from. */
+/** A value, which is not NULL unless the aggregate `keepsNull`, and the row that it is from. */
 export interface Sample {
   readonly value: Code;
   readonly type: Type;
   /** Only for an accumulator that `readsTime`. */
   readonly timestamp: Code;
-  /** For `max_by` and `min_by`: their second argument, which is not NULL either. */
+  /** The second argument of an aggregate that `takesPairs`, which is not NULL either. */
   readonly by: Code;
+  /** The values of the call's ORDER BY. */
+  readonly keys: readonly Code[];
   /** The statement that sets the accumulator's field of this index. One that `isText` needs it. */
   assign(field: number, value: Code): Code;
+}
+
+/** Where a result is read. It may put statements in the row's block. */
+export interface ResultSite extends Site {
+  readonly row: Row;
 }
 
 interface AccumulatorBase {
@@ -29,7 +38,7 @@ interface AccumulatorBase {
   }[];
   readonly readsTime?: boolean;
   add(fields: readonly Code[], sample: Sample): Code[];
-  result(fields: readonly Code[], fault: () => Code): Code;
+  result(fields: readonly Code[], site: ResultSite): Code;
 }
 
 /** In `merge` and `takesSecond`, the events of `a` came before those of `b`. */
@@ -48,7 +57,7 @@ export type Accumulator = MergingAccumulator | SelectingAccumulator;
 type Pair = readonly [Code, Code];
 type Triple = readonly [Code, Code, Code];
 
-const COUNTER = { role: "count", type: code`number`, initial: 0 };
+export const COUNTER = { role: "count", type: code`number`, initial: 0 };
 
 export const COUNT: MergingAccumulator = {
   fields: [{ ...COUNTER, role: "" }],
@@ -60,12 +69,11 @@ export const COUNT: MergingAccumulator = {
 /** A count, then a total that has no bound. */
 function exactSum(type: Type): Omit<MergingAccumulator, "result"> {
   const precise = type.kind === "PRECISE";
-  const plus = (a: Code, b: Code): Code => (precise ? binary(a, "+", b) : call("addExactly", a, b));
+  const plus = (a: Code, b: Code): Code =>
+    precise ? binary(a, "+", b) : call(type.kind === "INTERVAL" ? "addIntervalTotals" : "addExactly", a, b);
+  const total = type.kind === "INTERVAL" ? code`Interval` : code`Long`;
   return {
-    fields: [
-      COUNTER,
-      precise ? { role: "", type: code`bigint`, initial: 0n } : { role: "", type: code`Long`, initial: 0 },
-    ],
+    fields: [COUNTER, precise ? { role: "", type: code`bigint`, initial: 0n } : { role: "", type: total, initial: 0 }],
     add(fields, { value }) {
       const [count, total] = fields as Pair;
       return [code`${count}++;`, code`${total} = ${plus(total, value)};`];
@@ -93,6 +101,8 @@ export function summing(type: Type, result: Type, mean: boolean): Accumulator {
   function value(fields: readonly Code[], fault: () => Code): Code {
     const [count, total, error] = fields as Triple;
     if (type.kind === "PRECISE") return mean ? call("preciseMean", total, count, scaleOf(result) - type.scale) : total;
+    if (type.kind === "INTERVAL")
+      return mean ? call("intervalMean", total, count, fault()) : call("intervalTotal", total, fault());
     if (isInteger(type)) return mean ? call("integerMean", total, count) : call("longTotal", total, fault());
     const sum = binary(total, "+", error);
     const double = mean ? binary(sum, "/", count) : sum;
@@ -100,7 +110,7 @@ export function summing(type: Type, result: Type, mean: boolean): Accumulator {
   }
   return {
     ...(isFloating(type) ? COMPENSATED_SUM : exactSum(type)),
-    result: (fields, fault) =>
+    result: (fields, { fault }) =>
       result.nullable
         ? conditional(binary(fields[0] as Code, "===", 0), null, value(fields, fault))
         : value(fields, fault),
@@ -108,7 +118,7 @@ export function summing(type: Type, result: Type, mean: boolean): Accumulator {
 }
 
 /** The result is the first field, which is NULL only until there has been a value. */
-function firstField(type: Type): AccumulatorBase["result"] {
+export function firstField(type: Type): AccumulatorBase["result"] {
   return ([best]) => (type.nullable ? (best as Code) : cast(best as Code, typeOf(type)));
 }
 
@@ -181,26 +191,6 @@ export function extremeBy(type: Type, rankType: Type, beats: "<" | ">"): Accumul
   };
 }
 
-/** A count, a mean, and the sum of the squared distances from it: sums of squares would cancel. */
-export const DEVIATION: Accumulator = {
-  fields: [COUNTER, { ...COUNTER, role: "mean" }, { ...COUNTER, role: "squares" }],
-  add(fields, { value }) {
-    const [count, mean, squares] = fields as Triple;
-    return [
-      code`${squares} += ${call("squaresBetween", count, mean, 1, value)};`,
-      code`${mean} = ${call("jointMean", count, mean, 1, value)};`,
-      code`${count}++;`,
-    ];
-  },
-  merge(a, b) {
-    const [[countA, meanA, squaresA], [countB, meanB, squaresB]] = [a as Triple, b as Triple];
-    const both = [countA, meanA, countB, meanB];
-    const squares = binary(binary(squaresA, "+", squaresB), "+", call("squaresBetween", ...both));
-    return [...COUNT.merge(a, b), call("jointMean", ...both), squares];
-  },
-  result: ([count, , squares]) => call("sampleDeviation", count as Code, squares as Code),
-};
-
 export const DISTINCT_SKETCH: Accumulator = {
   fields: [{ role: "", type: code`DistinctSketch | null`, initial: null, copy: code`copySketch` }],
   add: ([sketch], { value, type }) => [
@@ -209,3 +199,19 @@ export const DISTINCT_SKETCH: Accumulator = {
   merge: ([a], [b]) => [call("mergeSketches", a as Code, b as Code)],
   result: ([sketch]) => call("estimateDistinct", sketch as Code),
 };
+
+export const COUNT_OF_TRUE: Accumulator = {
+  ...COUNT,
+  add: ([count], { value }) => [code`if (${value}) ${count as Code}++;`],
+};
+
+export function bitwise(type: Type, operator: "&" | "|" | "^"): Accumulator {
+  const combined = (a: Code, b: Code): Code =>
+    code`combineBits<${typeOf(withNullability(type, false))}>(${a}, ${operator}, ${b})`;
+  return {
+    fields: [{ role: "", type: typeOf(withNullability(type, true)), initial: null }],
+    add: ([bits], { value }) => [code`${bits as Code} = ${combined(bits as Code, value)};`],
+    merge: ([a], [b]) => [combined(a as Code, b as Code)],
+    result: firstField(type),
+  };
+}

@@ -6,13 +6,13 @@ import type { Code } from "../../codegen/code.js";
 import { binary, cast, chain, code, conditional, literal } from "../../codegen/code.js";
 import type { OwnColumns, Row } from "../../codegen/row.js";
 import type { Setup } from "../../codegen/setup.js";
-import { typeOf } from "../../codegen/types.js";
 import { canBeNull, constant } from "../../ir/expr.js";
 import type { AggregateCall, Expr } from "../../ir/plan.js";
 import type { Accumulator, Sample } from "../../library/accumulators.js";
 import type { AggregateDefinition, MultisetAggregate } from "../../library/aggregates.js";
 import { AGGREGATES } from "../../library/aggregates.js";
 import { required, withNullability } from "../../types/type.js";
+import { siteOf } from "./call-site.js";
 import type { ProgramContext } from "./context.js";
 import { emitInPlace, emitNamedValue } from "./expression.js";
 import type { Member } from "./operator.js";
@@ -25,13 +25,22 @@ interface AccumulatedPart {
   readonly first: number;
 }
 
-/** One aggregate call, with its accumulator's fields or else its tally. */
-type Part = { readonly call: AggregateCall; readonly input: Expr; readonly by: Expr | undefined } & (
-  | AccumulatedPart
-  | { readonly tallied: MultisetAggregate; readonly tally: Code }
-);
+/** What one aggregate call takes of each row. */
+interface Inputs {
+  readonly call: AggregateCall;
+  readonly input: Expr;
+  readonly by: Expr | undefined;
+  readonly keys: readonly Expr[];
+  /** A row counts if its input is not NULL, or for an aggregate that keeps NULL, if this is not. */
+  readonly presence: Expr;
+}
 
-/** Every aggregate skips NULL, so FILTER is a CASE around each argument. */
+/** One aggregate call, with its accumulator's fields or else its tally. */
+type Part = Inputs & (AccumulatedPart | { readonly tallied: MultisetAggregate; readonly tally: Code });
+
+const TRUE = constant(true, required("BOOLEAN"));
+
+/** FILTER is a CASE around each argument, so that none is calculated for a row that it leaves out. */
 function filtered(value: Expr, { filter }: AggregateCall): Expr {
   const type = withNullability(value.type, true);
   return filter === undefined ? value : { kind: "case", args: [filter, value, constant(null, type)], type };
@@ -41,18 +50,20 @@ function partsOf(aggregates: readonly AggregateCall[], { names }: ProgramContext
   const tallies = new Map<string, Code>();
   let count = 0;
   return aggregates.map((call): Part => {
-    const method = (AGGREGATES.get(call.name) as AggregateDefinition).method(call.column.type, call);
-    const input = filtered(call.argument ?? constant(true, required("BOOLEAN")), call);
-    const by = call.by && filtered(call.by, call);
+    const definition = AGGREGATES.get(call.name) as AggregateDefinition;
+    const method = definition.method(call.column.type, call);
+    const input = filtered(("role" in method && method.input) || call.argument || TRUE, call);
+    const presence = definition.keepsNull ? filtered(TRUE, call) : input;
+    const inputs = { call, input, by: call.by && filtered(call.by, call), presence };
     if ("role" in method) {
-      const identity = JSON.stringify([method.role, input]);
+      const identity = JSON.stringify([method.role, input, presence]);
       const tally = tallies.get(identity) ?? names.fresh("name" in input ? input.name : "", method.role);
       tallies.set(identity, tally);
-      return { call, input, by, tallied: method, tally };
+      return { ...inputs, keys: [], tallied: method, tally };
     }
     const first = count;
     count += method.fields.length;
-    return { call, input, by, accumulator: method, first };
+    return { ...inputs, keys: call.order?.map(({ expr }) => filtered(expr, call)) ?? [], accumulator: method, first };
   });
 }
 
@@ -60,12 +71,13 @@ function holdsInPlace(part: Part): boolean {
   return "accumulator" in part && part.accumulator.fields[0]?.isText === true;
 }
 
-function tallyMember(name: Code, saved: string): Member {
+function tallyMember(name: Code, saved: string, isRanked: boolean): Member {
+  const type = isRanked ? code`RankedTally` : code`Tally`;
   return {
     name,
     declare(members, setup) {
-      members.add(code`${name}: Tally;`);
-      setup.add(code`const ${name} = new Tally(${saved}, flow.memory);`);
+      members.add(code`${name}: ${type};`);
+      setup.add(code`const ${name} = new ${type}(${saved}, flow.memory);`);
     },
   };
 }
@@ -74,6 +86,8 @@ function tallyMember(name: Code, saved: string): Member {
 export interface Arguments {
   readonly values: readonly Code[];
   readonly ranks: readonly (Code | undefined)[];
+  readonly keys: readonly (readonly Code[])[];
+  readonly presences: readonly Code[];
   readonly timestamp: Code;
 }
 
@@ -92,7 +106,10 @@ export class Totals {
     const firstUsers = new Map<Code, AggregateCall>();
     for (const part of this.parts)
       if ("tally" in part && !firstUsers.has(part.tally)) firstUsers.set(part.tally, part.call);
-    this.tallies = [...firstUsers].map(([tally, { column }]) => tallyMember(tally, savedName(column, context)));
+    const ranked = new Set(this.parts.flatMap((part) => ("tally" in part && part.tallied.isRanked ? part.tally : [])));
+    this.tallies = [...firstUsers].map(([tally, { column }]) =>
+      tallyMember(tally, savedName(column, context), ranked.has(tally)),
+    );
     const fields = this.accumulated.flatMap(({ call, accumulator }) =>
       accumulator.fields.map((field) => ({
         ...field,
@@ -141,13 +158,13 @@ export class Totals {
       if (part === undefined) return undefined;
       const { name, type } = part.call.column;
       const fault = (): Code => row.setup.fault(part, [name, "fault"], shorten(name), type);
+      const site = { ...siteOf(part.input, type, row), fault, row };
       if ("accumulator" in part) {
         const slot = part.call.ownBucket ? row.define(["own slot"], code`operator.ownSlot(rowGroup)`) : code`rowSlot`;
         const values = this.placesOf(part, slot).map(({ value }) => value);
-        return row.define([name], part.accumulator.result(values, fault), type);
+        return row.define([name], part.accumulator.result(values, site), type);
       }
-      const result = part.tallied.result(part.tally, code`rowGroup`);
-      return row.define([name], type.nullable || type.kind === "BIGINT" ? result : cast(result, typeOf(type)), type);
+      return row.define([name], part.tallied.result(part.tally, code`rowGroup`, site), type);
     };
     const inPlace = (id: number, row: Row): Code | undefined => {
       const part = this.partOfColumn.get(id);
@@ -168,11 +185,25 @@ export class Totals {
     const timestamp = this.readsTime ? row.timestamp() : literal(0);
     const once = (expr: Expr): Code => row.once(JSON.stringify(expr), () => emitNamedValue(expr, row));
     const values = this.parts.map((part) => (holdsInPlace(part) ? emitInPlace(part.input, row) : once(part.input)));
-    return { values, ranks: this.parts.map(({ by }) => by && once(by)), timestamp };
+    return {
+      values,
+      ranks: this.parts.map(({ by }) => by && once(by)),
+      keys: this.parts.map(({ keys }) => keys.map(once)),
+      presences: this.parts.map(({ input, presence }, index) =>
+        presence === input ? (values[index] as Code) : once(presence),
+      ),
+      timestamp,
+    };
   }
 
   /** `step` is the variable through which the code reaches the step, if it is outside it. */
-  emitAdd({ values, ranks, timestamp }: Arguments, group: Code, slot: Code, row: Row, step?: Code): void {
+  emitAdd(
+    { values, ranks, keys, presences, timestamp }: Arguments,
+    group: Code,
+    slot: Code,
+    row: Row,
+    step?: Code,
+  ): void {
     const guards = new Map<string, Block>();
     const unfed = new Set(this.tallies.map(({ name }) => name));
     for (const [index, part] of this.parts.entries()) {
@@ -180,9 +211,19 @@ export class Totals {
       const value = values[index] as Code;
       const first = "first" in part ? part.first : 0;
       const assign = (field: number, to: Code): Code => this.table.assign(first + field, slot, to, step);
-      const sample: Sample = { value, type: part.input.type, timestamp, by: ranks[index] ?? value, assign };
+      const sample: Sample = {
+        value,
+        type: part.input.type,
+        timestamp,
+        by: ranks[index] ?? value,
+        keys: keys[index] ?? [],
+        assign,
+      };
       const { by } = part;
-      const unsure = [...(canBeNull(part.input) ? [value] : []), ...(by && canBeNull(by) ? [sample.by] : [])];
+      const unsure = [
+        ...(canBeNull(part.presence) ? [presences[index] as Code] : []),
+        ...(by && canBeNull(by) ? [sample.by] : []),
+      ];
       const test = chain(
         "&&",
         unsure.map((each) => binary(each, "!==", null)),

@@ -45,7 +45,7 @@ PLACING "PLACING" = "placing"i !WordPart
 
 NullTreatment = _ &((IGNORE / RESPECT) _ NULLS) @(IGNORE { return true; } / RESPECT { return false; }) _ NULLS
 
-Distinct = &(DISTINCT _ (Name / Literal / Prefix / [(#])) DISTINCT _
+Distinct = &(DISTINCT _ (Name / Literal / Prefix / [(#{[])) DISTINCT _
 
 Trim
   = side:(&(TrimSide _ (FROM / Name / Literal)) @$TrimSide _)? args:Expression|.., Comma| from:(&{ return args.length < 2; } _ &FROM FROM _ @Expression)? {

@@ -3,7 +3,15 @@ export { editDistance } from "./edit-distance.js";
 export * from "./encodings.js";
 export { joinItems, joinLists, joinTexts } from "./growth.js";
 export { capitalizeWords, toLowerCase, toUpperCase } from "./letter-case.js";
-export { distinctItems, placeInList, reversedItems, seriesOf, sizeUnlessEmpty, sortedItems } from "./lists.js";
+export {
+  distinctItems,
+  orderOfNulls,
+  placeInList,
+  reversedItems,
+  seriesOf,
+  sizeUnlessEmpty,
+  sortedItems,
+} from "./lists.js";
 export { lnDouble, lnPrecise, powerDouble, powerPrecise, sqrtDouble, sqrtPrecise } from "./powers.js";
 export * from "./reals.js";
 export {

@@ -52,9 +52,7 @@ export function sortedItems<T>(
   compare: (a: NonNullable<T>, b: NonNullable<T>) => number,
 ): readonly T[] {
   return list.toSorted((a, b) =>
-    a === null || b === null
-      ? Number(a === null) - Number(b === null)
-      : compare(a as NonNullable<T>, b as NonNullable<T>),
+    a === null || b === null ? orderOfNulls(a, b, false) : compare(a as NonNullable<T>, b as NonNullable<T>),
   );
 }
 
@@ -64,4 +62,9 @@ export function reversedItems<T>(list: readonly T[]): readonly T[] {
 
 export function sizeUnlessEmpty(list: readonly Value[]): number | null {
   return list.length || null;
+}
+
+/** The order of two values of which at least one is NULL. */
+export function orderOfNulls(a: unknown, b: unknown, nullsFirst: boolean): number {
+  return (Number(a === null) - Number(b === null)) * (nullsFirst ? -1 : 1);
 }

@@ -1,4 +1,10 @@
+export { combineBits } from "./bits.js";
 export * from "./deviation.js";
 export * from "./distinct-sketch.js";
+export * from "./joined-text.js";
+export * from "./packed-values.js";
 export * from "./percentile.js";
+export * from "./quantiles.js";
+export { RankedTally } from "./ranked-tally.js";
+export * from "./rope.js";
 export { Tally } from "./tally.js";

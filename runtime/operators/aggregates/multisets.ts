@@ -12,6 +12,9 @@ const START = 0;
 const ROOM = 1;
 const SIZE = 2;
 const FIELDS = 3;
+/** For the bits of a number. */
+const DOUBLE = /* @__PURE__ */ new Float64Array(1);
+const HALVES = /* @__PURE__ */ new Int32Array(DOUBLE.buffer);
 
 /**
  * Multisets of numbers, each number with a count. A multiset is a small hash table in one shared array, so that it is near
@@ -76,7 +79,9 @@ export class Multisets {
     entries[at] = value;
     const size = ++(multisets[FIELDS * multiset + SIZE] as number);
     if (size > MAX_DISTINCT) {
-      throw new Error(`a window holds over ${MAX_DISTINCT} different values; count them with approx_count_distinct`);
+      throw new Error(
+        `a window holds over ${MAX_DISTINCT} different values; use approx_count_distinct or approx_percentile`,
+      );
     }
     const room = multisets[FIELDS * multiset + ROOM] as number;
     if (4 * size > 3 * room) this.resize(multiset, 2 * room);
@@ -159,5 +164,7 @@ export class Multisets {
 
 /** The home slot differs between multisets, since copying a table into one with the same order takes quadratic time. */
 function homeOf(multiset: number, value: number): number {
-  return hashWhole(Math.floor(value), hashWhole(multiset));
+  if (Number.isSafeInteger(2 * value)) return hashWhole(2 * value, hashWhole(multiset));
+  DOUBLE[0] = value;
+  return hashWhole(HALVES[0] as number, hashWhole(HALVES[1] as number, hashWhole(multiset)));
 }

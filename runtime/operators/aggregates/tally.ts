@@ -114,6 +114,13 @@ export class Tally {
     return this.sizeOf(this.windows[group] ?? NIL);
   }
 
+  /** The different values in the group's window, in no order. */
+  keys<T extends Key>(group: number): T[] {
+    const keys: T[] = [];
+    this.forEach(this.windows[group] ?? NIL, (value) => keys.push(this.numbers.keyOf(value) as T));
+    return keys;
+  }
+
   sorted(group: number): SortedCounts {
     if (this.lastSorted?.group === group) return this.lastSorted;
     const { multisets } = this;
@@ -155,6 +162,19 @@ export class Tally {
         this.put(cell, this.numbers.of(values[at] as Key), counts[at] as number);
       this.cells[slotOf(index)] = cell;
     });
+  }
+
+  protected hasEntered(slot: number): boolean {
+    return this.entered[slot] === true;
+  }
+
+  /** The key must be in the group's window. */
+  protected countOf(group: number, key: Key): number {
+    return this.multisets.countOf(this.windows[group] as number, this.numbers.of(key));
+  }
+
+  protected forEachOfCell(slot: number, visit: (key: Key, count: number) => void): void {
+    this.forEach(this.cells[slot] as number, (value, count) => visit(this.numbers.keyOf(value), count));
   }
 
   private sizeOf(multiset: number): number {

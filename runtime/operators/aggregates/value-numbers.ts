@@ -5,7 +5,11 @@ import { NIL } from "../collections/slots.js";
 
 const HALF = 0.5;
 
-/** A number for each value. A safe integer is its own; any other has one that ends in a half, while it is held. */
+function endsInHalf(number: number): boolean {
+  return number - Math.floor(number) === HALF;
+}
+
+/** A number for each value. Most finite numbers are their own; any other value has one that ends in a half, while it is held. */
 export class ValueNumbers {
   private readonly table = new KeyTable();
   /** By the table's slot. */
@@ -17,15 +21,21 @@ export class ValueNumbers {
 
   /** A new value must then be held. */
   of(value: Key): number {
-    return Number.isSafeInteger(value) ? (value as number) : this.slotOf(value) + HALF;
+    return typeof value === "number" && Number.isFinite(value) && !endsInHalf(value)
+      ? value
+      : this.slotOf(value) + HALF;
+  }
+
+  keyOf(number: number): Key {
+    return endsInHalf(number) ? this.table.keyOf(number - HALF) : number;
   }
 
   hold(number: number): void {
-    if (!Number.isInteger(number)) (this.holders[number - HALF] as number)++;
+    if (endsInHalf(number)) (this.holders[number - HALF] as number)++;
   }
 
   release(number: number): void {
-    if (!Number.isInteger(number) && --(this.holders[number - HALF] as number) === 0) this.table.remove(number - HALF);
+    if (endsInHalf(number) && --(this.holders[number - HALF] as number) === 0) this.table.remove(number - HALF);
   }
 
   /** The values that these numbers stand for now. */
@@ -36,7 +46,7 @@ export class ValueNumbers {
     const values = this.table.keysOf(copier, slots);
     function at(index: number): Key | undefined {
       const number = numbers[index] as number;
-      return Number.isInteger(number) ? number : values.at(number - HALF);
+      return endsInHalf(number) ? values.at(number - HALF) : number;
     }
     return { length: numbers.length, at };
   }

@@ -4,7 +4,6 @@ import { readReplacement } from "../../../../runtime/core/functions/regexp.js";
 import { readLike, type Stretch } from "../../../../runtime/core/patterns/like.js";
 import { escapeOf, shapeOf } from "../../../library/functions/like.js";
 import { javaFlags } from "../../../library/functions/regexp.js";
-import { countGroups } from "../../../library/patterns/index.js";
 import { concatenated, type Sql, sql } from "../sql/fragment.js";
 import { captured, found, quotePattern, warnOfRecursion } from "../sql/patterns.js";
 import { nullOf } from "../sql/types.js";
@@ -59,13 +58,6 @@ function replace(call: Call): Sql {
   if (pieces.some((piece) => typeof piece === "number"))
     return refuse("where Flink replaces every match, it cannot put in a group", "leave out the flag g, or the group");
   return sql`REGEXP_REPLACE(${args[0]}, ${pattern}, ${pieces.join("")})`;
-}
-
-/** For `substring(s FROM pattern)`. */
-export function firstGroup(call: Call): Sql {
-  const source = call.constants[1];
-  if (typeof source !== "string") return call.refuse("in a job, the pattern must be a constant");
-  return captured(call.args[0], flagged(call), Math.min(countGroups(source, "", () => undefined) ?? 0, 1));
 }
 
 export const PATTERN_FUNCTIONS: Translations = {

@@ -1,11 +1,11 @@
 import { MAX_COMPUTED_LENGTH } from "../../../../runtime/core/functions/growth.js";
 import type { JsonPath } from "../../../../runtime/formats/json/json-value.js";
 import { parsePath } from "../../../library/formats/json-value.js";
+import { countGroups } from "../../../library/patterns/index.js";
 import { choice, concatenated, literal, type Sql, STAND_IN, sql, token } from "../sql/fragment.js";
-import { captured } from "../sql/patterns.js";
+import { captured, warnOfRecursion } from "../sql/patterns.js";
 import type { Call, Translations } from "./call.js";
 import { jsonText, pathText } from "./json.js";
-import { firstGroup } from "./patterns.js";
 
 const LONGEST_TEXT = 2 ** 29;
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
@@ -69,6 +69,14 @@ function padded({ name, args, once }: Call): Sql {
   const padding = firstCharacters(repeated(fill, sql`${missing} / GREATEST(CHAR_LENGTH(${fill}), 1) + 1`), missing);
   const kept = firstCharacters(text, length);
   return concatenated(name === "lpad" ? [padding, kept] : [kept, padding]);
+}
+
+/** For `substring(s FROM pattern)`. */
+function firstGroup(call: Call): Sql {
+  const source = call.constants[1];
+  if (typeof source !== "string") return call.refuse("in a job, the pattern must be a constant");
+  warnOfRecursion(source, call);
+  return captured(call.args[0], source, Math.min(countGroups(source, "", () => undefined) ?? 0, 1));
 }
 
 export const TEXT_FUNCTIONS: Translations = {

@@ -1,6 +1,8 @@
 // Each aggregate, in terms of Flink's.
 
 import type { Type } from "../../../../runtime/core/values/type.js";
+import { isNumeric } from "../../../../runtime/core/values/type.js";
+import type { AggregateCall } from "../../../ir/plan.js";
 import { scaleOf } from "../../../types/promotion.js";
 import { isFloating } from "../../../types/type.js";
 import { narrowed, widened } from "../expressions/arithmetic.js";
@@ -23,6 +25,7 @@ export interface AggregateUse extends Site {
   readonly writtenType: Type;
   readonly distinct: boolean;
   readonly parameter: number;
+  readonly call: AggregateCall;
   readonly filters: readonly Sql[];
   /** A column with the row's number among those of its group, in time order. */
   readonly rowNumber: Sql;
@@ -36,12 +39,18 @@ function applied(name: string, argument: Sql, { filters, apply }: AggregateUse, 
 }
 
 function count(use: AggregateUse): Sql {
-  return applied("COUNT", use.value, use);
+  return use.distinct ? countDistinct(use) : applied("COUNT", use.value, use);
+}
+
+function refuseUse({ name, refuse }: AggregateUse, use: string): Sql {
+  return refuse(`Flink has nothing that does what ${name} does ${use}`);
 }
 
 function total(use: AggregateUse): Sql {
   const { value, type } = use;
-  if (!isFloating(type)) return applied("SUM", type.kind === "PRECISE" ? value : widened(value, type), use);
+  const exact = type.kind === "PRECISE" ? value : widened(value, type);
+  if (!isFloating(type)) return applied("SUM", use.distinct ? sql`DISTINCT ${exact}` : exact, use);
+  if (use.distinct) return refuseUse(use, `with DISTINCT values of ${type.kind}`);
   use.warn("Flink adds FLOAT and DOUBLE values with no care for rounding, so a total may differ in its last digits");
   return applied("SUM", type.kind === "FLOAT" ? sql`CAST(${value} AS DOUBLE)` : value, use);
 }
@@ -78,6 +87,7 @@ function extreme(use: AggregateUse): Sql {
 function endmost(use: AggregateUse): Sql {
   const { value, type, rowNumber } = use;
   if (type.kind === "LIST") return use.refuse(`Flink has no ${use.name} for a LIST`);
+  if (use.call.order !== undefined) return refuseUse(use, "with ORDER BY");
   const text = type.kind === "BINARY" ? sql`HEX(${sql`CAST(${value} AS STRING)`})` : sql`CAST(${value} AS STRING)`;
   const marked = sql`LPAD(CAST(${rowNumber} AS STRING), ${NUMBER_DIGITS}, '0') || ${text}`;
   const found = sql`SUBSTRING(${applied(use.name === "first_value" ? "MIN" : "MAX", marked, use)}, ${NUMBER_DIGITS + 1})`;
@@ -88,10 +98,57 @@ function countDistinct(use: AggregateUse): Sql {
   return applied("COUNT", sql`DISTINCT ${asKey(use.value, use.type, use)}`, use);
 }
 
+/** Of a population if `lost` is 0, and of a sample if it is 1. */
+function variance(use: AggregateUse, lost: number): Sql {
+  if (use.distinct) return refuseUse(use, "with DISTINCT");
+  if (use.writtenType.kind !== "INT") {
+    const message =
+      "Flink's standard deviation loses its digits where the values are large and close, so a job has one only for INT";
+    return use.refuse(message, "CAST the value to INT, in a unit that is small enough");
+  }
+  const [whole, number] = [sql`CAST(${use.value} AS BIGINT)`, count(use)];
+  const [sum, squares] = [whole, sql`${whole} * ${whole}`].map((term) =>
+    applied("SUM", sql`CAST(${term} AS DECIMAL(19, 0))`, use),
+  );
+  const spread = sql`CAST(${number} * ${squares as Sql} - ${sum as Sql} * ${sum as Sql} AS DOUBLE)`;
+  return choice([[sql`${number} > ${lost}`, sql`${spread} / ${number} / (${number} - ${lost})`]]);
+}
+
+/** An ARRAY of the window's values, in the order of the call. */
+function sortedValues(use: AggregateUse): Sql {
+  if (use.distinct) return refuseUse(use, "with DISTINCT");
+  if (use.call.rest !== undefined) return refuseUse(use, "with a list of shares");
+  use.warn("the job finds a percentile by sorting, and so keeps each value of a window");
+  const values = applied("ARRAY_AGG", use.value, use, sql`${use.value} IS NOT NULL`);
+  return use.call.order === undefined ? sql`ARRAY_SORT(${values})` : sql`ARRAY_SORT(${values}, FALSE)`;
+}
+
+function discrete(use: AggregateUse): Sql {
+  // The share is a decimal here, since 0.07 * 100 is a little over 7 as a DOUBLE.
+  const share = token(use.parameter.toFixed(15).replace(/\.?0+$/, "") || "0");
+  return sql`${sortedValues(use)}[GREATEST(CAST(CEIL(${share} * ${count(use)}) AS INT), 1)]`;
+}
+
+function continuous(use: AggregateUse, share: number): Sql {
+  if (use.type.kind !== "DOUBLE") return refuseUse(use, `with ${use.type.kind}`);
+  const [sorted, place] = [
+    sortedValues(use),
+    sql`(${token(share.toExponential().toUpperCase())} * GREATEST(${count(use)} - 1, 0))`,
+  ];
+  const [from, to] = ["FLOOR", "CEIL"].map((name) => sql`${sorted}[CAST(${token(name)}(${place}) AS INT) + 1]`) as [
+    Sql,
+    Sql,
+  ];
+  return choice([[sql`${from} = ${to}`, from]], sql`${from} + (${to} - ${from}) * (${place} - FLOOR(${place}))`);
+}
+
 export const IN_TIME_ORDER: readonly string[] = ["first_value", "last_value"];
 
 export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) => Sql>> = {
-  count: (use) => (use.distinct ? countDistinct(use) : count(use)),
+  count,
+  count_if: (use) => applied("COUNT", token("*"), use, use.value),
+  bool_or: (use) => applied("MAX", use.value, use),
+  bool_and: (use) => applied("MIN", use.value, use),
   min: extreme,
   max: extreme,
   first_value: endmost,
@@ -109,28 +166,16 @@ export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) =>
     if (type.kind === "PRECISE") return preciseQuotient(sum, number, 0, scaleOf(use.result), use);
     return isFloating(type) ? asFloating(sql`${sum} / ${number}`, type) : integerMean(sum, number);
   },
-  stddev(use) {
-    if (use.writtenType.kind !== "INT") {
-      const message =
-        "Flink's standard deviation loses its digits where the values are large and close, so a job has one only for INT";
-      return use.refuse(message, "CAST the value to INT, in a unit that is small enough");
-    }
-    const [whole, number] = [sql`CAST(${use.value} AS BIGINT)`, count(use)];
-    const [sum, squares] = [whole, sql`${whole} * ${whole}`].map((term) =>
-      applied("SUM", sql`CAST(${term} AS DECIMAL(19, 0))`, use),
-    );
-    const spread = sql`CAST(${number} * ${squares as Sql} - ${sum as Sql} * ${sum as Sql} AS DOUBLE)`;
-    return choice([[sql`${number} > 1`, sql`SQRT(${spread} / ${number} / (${number} - 1))`]]);
-  },
+  stddev: (use) => sql`SQRT(${variance(use, 1)})`,
+  stddev_pop: (use) => sql`SQRT(${variance(use, 0)})`,
+  variance: (use) => variance(use, 1),
+  var_pop: (use) => variance(use, 0),
   approx_count_distinct(use) {
     use.warn("the job counts exactly, and so keeps each different value of a window");
     return countDistinct(use);
   },
-  approx_percentile(use) {
-    use.warn("the job finds a percentile by sorting, and so keeps each value of a window");
-    const sorted = sql`ARRAY_SORT(${applied("ARRAY_AGG", use.value, use, sql`${use.value} IS NOT NULL`)})`;
-    // The share is a decimal here, since 0.07 * 100 is a little over 7 as a DOUBLE.
-    const rank = sql`GREATEST(CAST(CEIL(${token(use.parameter.toFixed(15).replace(/\.?0+$/, "") || "0")} * ${count(use)}) AS INT), 1)`;
-    return sql`TRY_CAST(PRINTF('%.2e', ${sorted}[${rank}]) AS DOUBLE)`;
-  },
+  approx_percentile: (use) => sql`TRY_CAST(PRINTF('%.2e', ${discrete(use)}) AS DOUBLE)`,
+  percentile_disc: (use) => (isNumeric(use.type) ? discrete(use) : refuseUse(use, `with ${use.type.kind}`)),
+  percentile_cont: (use) => continuous(use, use.parameter),
+  median: (use) => continuous(use, 0.5),
 };

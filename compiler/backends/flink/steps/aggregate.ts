@@ -94,6 +94,11 @@ function aggregateSql(
       writtenType,
       distinct,
       parameter,
-    }) ?? site.refuse(`Flink has nothing that does what ${name} does`, "rank the rows with ORDER BY and LIMIT 1")
+      call,
+    }) ??
+    site.refuse(
+      `Flink has nothing that does what ${name} does`,
+      call.by && /m(?:ax|in)/.test(name) ? "rank the rows with ORDER BY and LIMIT 1" : undefined,
+    )
   );
 }

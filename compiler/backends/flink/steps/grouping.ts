@@ -38,7 +38,11 @@ export function groupingOf(node: AggregateNode, rows: Rows, keys: readonly Sql[]
 
 /** Whether the aggregate is a sum of bucket totals, from which a bucket can be subtracted exactly. */
 function canBeTakenBack({ name, distinct, column }: AggregateCall): boolean {
-  return !distinct && !name.startsWith("approx_") && !((name === "sum" || name === "avg") && isFloating(column.type));
+  return (
+    !distinct &&
+    !/^(?:approx_|percentile_|median)/.test(name) &&
+    !((name === "sum" || name === "avg") && isFloating(column.type))
+  );
 }
 
 function grouped(window: FlinkWindow, rows: Rows, keys: readonly Sql[], { job }: StepContext): Grouping {

@@ -145,6 +145,11 @@ const UNTRANSLATED =
   `array_position ascii cbrt chr decode format from_base64 generate_series initcap levenshtein printf random
   range regexp_match regexp_split_to_array string_split unhex width_bucket`.split(/\s+/);
 
+/** Flink's go by an order of arrival that a job does not fix, or lose digits, or are missing. */
+const UNTRANSLATED_AGGREGATES =
+  `any_value arg_max arg_min array_agg bit_and bit_or bit_xor corr covar_pop covar_samp first json_agg last
+  max_by min_by mode regr_intercept regr_r2 regr_slope string_agg`.split(/\s+/);
+
 test("every other function and operator is translated, and is among those that are tried on Flink", () => {
   const absent = ["event_timestamp", "host", "priority", "priority_level", ...UNTRANSLATED].sort();
   expect([...FUNCTIONS.keys(), ...OPERATORS.keys()].filter((name) => !(name in TRANSLATIONS)).sort()).toEqual(absent);
@@ -152,5 +157,6 @@ test("every other function and operator is translated, and is among those that a
   expect([...FUNCTIONS.keys()].filter((name) => !new RegExp(`\\b${name}\\(`).test(tried))).toEqual(
     ["current_timestamp", ...absent].sort(),
   );
-  expect([...AGGREGATES.keys()].filter((name) => !(name in AGGREGATE_FUNCTIONS))).toEqual(["max_by", "min_by"]);
+  const aggregates = new Set([...AGGREGATES.values()].map(({ name }) => name));
+  expect([...aggregates].filter((name) => !(name in AGGREGATE_FUNCTIONS)).sort()).toEqual(UNTRANSLATED_AGGREGATES);
 });
