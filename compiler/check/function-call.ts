@@ -18,6 +18,7 @@ import { CALL_REWRITES, withMeantArguments } from "./call-rewrites.js";
 import { asDouble } from "./cast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, OperandChecker } from "./context.js";
+import { FORMS } from "./forms/index.js";
 import type { Operand } from "./literals.js";
 import { patternArgument } from "./word-boundaries.js";
 
@@ -30,9 +31,14 @@ interface Listed {
 }
 
 const DEFINED: ReadonlyMap<string, Listed> = new Map(
-  [...FUNCTIONS.values(), ...CALL_REWRITES, ...AGGREGATES.values(), ...WINDOW_BOUNDS, ...OVER_FUNCTIONS].map(
-    (definition) => [definition.name, definition],
-  ),
+  [
+    ...FORMS.values(),
+    ...FUNCTIONS.values(),
+    ...CALL_REWRITES,
+    ...AGGREGATES.values(),
+    ...WINDOW_BOUNDS,
+    ...OVER_FUNCTIONS,
+  ].map((definition) => [definition.name, definition]),
 );
 
 const ALIASES: readonly Listed[] = [

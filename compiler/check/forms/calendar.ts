@@ -11,7 +11,6 @@ import {
   BUCKET_WITH_OFFSET,
   DATE_DIFF,
   DATE_SUB,
-  FROM_SECONDS,
   INTERVAL_PART,
   LAST_DAY,
   MAKE_DATE,
@@ -19,14 +18,22 @@ import {
   TIME_BUCKET,
 } from "../../library/calendar/primitives.js";
 import type { Callable } from "../../library/implementation.js";
-import { FUNCTIONS } from "../../library/index.js";
 import type { Expression } from "../../parse/ast.js";
 import { nullable, required } from "../../types/type.js";
 import { checkAtTimeZone } from "../at-time-zone.js";
 import { checkCalendarArithmetic, withDouble } from "../calendar-arithmetic.js";
 import { checkCast, converted } from "../cast.js";
 import type { Operand } from "../literals.js";
-import { callBest, type Form, type FormCall, impliedOperand, impliedText, namedForms, siteOf } from "./form.js";
+import {
+  builtIn,
+  callBest,
+  type Form,
+  type FormCall,
+  impliedOperand,
+  impliedText,
+  namedForms,
+  siteOf,
+} from "./form.js";
 
 const STRING = nullable("STRING");
 const TIMESTAMP = nullable("TIMESTAMP");
@@ -37,10 +44,6 @@ const DOUBLE = nullable("DOUBLE");
 
 export const NOW: Expr = { kind: "call", name: "current_timestamp", args: [], type: required("TIMESTAMP") };
 export const TODAY: Expr = { kind: "cast", args: [NOW], type: required("DATE") };
-
-function builtIn(name: string): Callable {
-  return FUNCTIONS.get(name) as Callable;
-}
 
 function direct(names: string, help: string, callable: Callable): Form[] {
   return namedForms(names, { help, signature: callable.signature, check: (call) => callBest(call, [callable]) });
@@ -57,6 +60,7 @@ function fieldForms(name: string): Form[] {
   return namedForms(name, {
     help: isCut ? `The whole ${name}s since the minute began` : `\`extract('${name}', t)\``,
     signature: { parameters: [TIMESTAMP], result: name === "epoch" ? DOUBLE : INT },
+    aliasOf: isCut ? undefined : "extract",
     check(call) {
       const field = extract(call, [impliedText(isCut ? "microsecond" : name, call), ...call.operands]);
       if (field === undefined || !isCut) return field;
@@ -168,10 +172,5 @@ export const CALENDAR_FORMS: readonly Form[] = [
         [MAKE_TIMESTAMP],
         call.operands.map((each, index) => (index < 5 ? each : withDouble(each))),
       ),
-  }),
-  ...namedForms("to_timestamp", {
-    help: "The time that is so many seconds after 1970 began",
-    signature: FROM_SECONDS.signature,
-    check: (call) => callBest(call, [FROM_SECONDS], call.operands.map(withDouble)),
   }),
 ];

@@ -1,6 +1,8 @@
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { constant } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/plan.js";
+import type { Callable } from "../../library/implementation.js";
+import { FUNCTIONS } from "../../library/index.js";
 import type { Expression } from "../../parse/ast.js";
 import type { Signature } from "../../types/signature.js";
 import { required } from "../../types/type.js";
@@ -20,6 +22,7 @@ export interface FormCall {
 export interface Form {
   readonly name: string;
   readonly help: string;
+  readonly aliasOf?: string;
   /** It is shown, and says how many arguments there may be. */
   readonly signature: Signature;
   /** Changes the arguments before they are checked. */
@@ -29,11 +32,7 @@ export interface Form {
 
 /** The same form under each of its names. */
 export function namedForms(names: string, form: Omit<Form, "name">): Form[] {
-  return names.split(" ").map((name, index, [first]) => ({
-    ...form,
-    name,
-    help: index === 0 ? form.help : `Another name for \`${first}\``,
-  }));
+  return names.split(" ").map((name, index, [first]) => ({ ...form, name, ...(index > 0 && { aliasOf: first }) }));
 }
 
 export function siteOf({ name, span, catalog }: FormCall): Omit<CallSite, "callable"> {
@@ -59,4 +58,8 @@ export function impliedOperand(expr: Expr, { span }: FormCall): Operand {
 
 export function impliedText(text: string, call: FormCall): Operand {
   return impliedOperand(constant(text, required("STRING")), call);
+}
+
+export function builtIn(name: string): Callable {
+  return FUNCTIONS.get(name) as Callable;
 }

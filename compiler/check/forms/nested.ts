@@ -1,8 +1,7 @@
 import type { Type, TypeOf } from "../../../runtime/core/values/type.js";
 import { constantsOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/plan.js";
-import type { Callable, Primitive } from "../../library/implementation.js";
-import { FUNCTIONS } from "../../library/index.js";
+import type { Primitive } from "../../library/implementation.js";
 import {
   FROM_ENTRIES,
   fieldsOf,
@@ -27,7 +26,7 @@ import { asJson, checkArrow, documentIn, extraction } from "../json.js";
 import type { Operand } from "../literals.js";
 import { mismatch } from "../mismatch.js";
 import { checkMap, checkSubscript, mapType } from "../nested.js";
-import { type Form, type FormCall, impliedOperand, namedForms, siteOf } from "./form.js";
+import { builtIn, type Form, type FormCall, impliedOperand, namedForms, siteOf } from "./form.js";
 
 const ANYTHING = variable("a", "ANY");
 const [KEY, VALUE] = [variable("k", "ANY"), variable("v", "ANY")];
@@ -60,7 +59,7 @@ function hasKey(map: Expr, type: TypeOf<"MAP">, call: FormCall): Expr | undefine
   const keys = impliedOperand(listFrom(MAP_KEYS, map, type.key), call);
   return checkCall([keys, call.operands[1] as Operand], {
     ...siteOf(call),
-    callable: FUNCTIONS.get("contains") as Callable,
+    callable: builtIn("contains"),
   });
 }
 

@@ -13,7 +13,7 @@ import type { Problem } from "./check-zone.js";
 import { foreignPattern } from "./foreign-patterns.js";
 import { fieldOf, type PatternUse, spell, unusable } from "./pattern-letters.js";
 
-const MAX_TIME_PATTERN_LENGTH = 200;
+export const MAX_TIME_PATTERN_LENGTH = 200;
 
 export interface PatternVerdict {
   readonly error?: Problem | undefined;
