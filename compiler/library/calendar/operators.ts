@@ -1,7 +1,7 @@
 // The operators of dates, times and intervals. check/calendar-arithmetic.ts chooses among them by the operands' types.
 
 import { DAY } from "../../../runtime/core/calendar/civil.js";
-import { fromLocalTime, toLocalTime } from "../../../runtime/core/calendar/local-time.js";
+import { fromLocalTime } from "../../../runtime/core/calendar/local-time.js";
 import type { Timestamp } from "../../../runtime/core/values/timestamp.js";
 import type { SimpleKind } from "../../../runtime/core/values/type.js";
 import type { Code } from "../../codegen/code.js";
@@ -87,7 +87,6 @@ function zoneShift(
   runtime: "toLocalTime" | "fromLocalTime",
   spell: OperatorDefinition["spell"],
 ): OperatorDefinition {
-  const shift = runtime === "toLocalTime" ? toLocalTime : fromLocalTime;
   return {
     name,
     precedence: 10.5,
@@ -101,7 +100,9 @@ function zoneShift(
         {
           fails: true,
           emit: ([time], site, zone) => call(runtime, time as Code, site.fault(), ...zone),
-          evaluate: ([time], fault, zone) => zone && shift(time as Timestamp, fault, zone),
+          // As a constant, a local time could no longer be told from an instant.
+          evaluate: ([time], fault, zone) =>
+            zone && runtime === "fromLocalTime" ? fromLocalTime(time as Timestamp, fault, zone) : undefined,
         },
         1,
       ),

@@ -28,7 +28,7 @@ const UNITS: ReadonlyMap<string, Unit> = /* @__PURE__ */ unitsByName();
 const LONGEST_TEXT = 200;
 /** A sign, and then a time of day, years and months, or a number with or without its unit. */
 const TERM =
-  /([+-]?) ?(?:(\d+):([0-5]?\d)(?::([0-5]?\d)(?:\.(\d+))?)?|(\d+)-(1[01]|0?\d)(?= |$)|(\d+(?:\.\d*)?|\.\d+) ?([a-zµμ]*))(?![:.]),? ?/y;
+  /([+-]?) ?(?:(\d+):([0-5]?\d)(?::(60|[0-5]?\d)(?:\.(\d+))?)?(?!\d)|(\d+)-(1[01]|0?\d)(?= |$)|(\d+(?:\.\d*)?|\.\d+)(?!\d) ?([a-zµμ]*))(?![:.]),? ?/y;
 const ISO_8601 = /^(-?)p(?=.)((?:-?[\d.,]+[ymwd])*)(?:t((?:-?[\d.,]+[hms])+))?$/;
 
 function unitsByName(): Map<string, Unit> {
