@@ -114,32 +114,45 @@ function variance(use: AggregateUse, lost: number): Sql {
   return choice([[sql`${number} > ${lost}`, sql`${spread} / ${number} / (${number} - ${lost})`]]);
 }
 
-/** An ARRAY of the window's values, in the order of the call. */
-function sortedValues(use: AggregateUse): Sql {
+/** The window's value of this rank, counted from 1 in the order of the call. */
+function valueOfRank(use: AggregateUse, rank: Sql): Sql {
+  const { value, type, call } = use;
   if (use.distinct) return refuseUse(use, "with DISTINCT");
-  if (use.call.rest !== undefined) return refuseUse(use, "with a list of shares");
+  if (call.rest !== undefined) return refuseUse(use, "with a list of shares");
   use.warn("the job finds a percentile by sorting, and so keeps each value of a window");
-  const values = applied("ARRAY_AGG", use.value, use, sql`${use.value} IS NOT NULL`);
-  return use.call.order === undefined ? sql`ARRAY_SORT(${values})` : sql`ARRAY_SORT(${values}, FALSE)`;
+  // ARRAY_SORT leaves NaN anywhere, so it is left out, and stands for any rank beyond the others.
+  const mayBeNaN = isFloating(use.writtenType);
+  const values = applied(
+    "ARRAY_AGG",
+    value,
+    use,
+    mayBeNaN ? sql`NOT ${isNotANumber(value)}` : sql`${value} IS NOT NULL`,
+  );
+  const place = call.order === undefined ? rank : sql`GREATEST(CAST(${count(use)} AS INT) + 1 - (${rank}), 1)`;
+  const found = sql`ARRAY_SORT(${values})[${place}]`;
+  if (!mayBeNaN) return found;
+  return sql`COALESCE(${found}, ${choice([[sql`${count(use)} > 0`, sql`CAST('NaN' AS ${flinkType(type)})`]])})`;
 }
 
 function discrete(use: AggregateUse): Sql {
   // The share is a decimal here, since 0.07 * 100 is a little over 7 as a DOUBLE.
   const share = token(use.parameter.toFixed(15).replace(/\.?0+$/, "") || "0");
-  return sql`${sortedValues(use)}[GREATEST(CAST(CEIL(${share} * ${count(use)}) AS INT), 1)]`;
+  return valueOfRank(use, sql`GREATEST(CAST(CEIL(${share} * ${count(use)}) AS INT), 1)`);
 }
 
 function continuous(use: AggregateUse, share: number): Sql {
   if (use.type.kind !== "DOUBLE") return refuseUse(use, `with ${use.type.kind}`);
-  const [sorted, place] = [
-    sortedValues(use),
-    sql`(${token(share.toExponential().toUpperCase())} * GREATEST(${count(use)} - 1, 0))`,
-  ];
-  const [from, to] = ["FLOOR", "CEIL"].map((name) => sql`${sorted}[CAST(${token(name)}(${place}) AS INT) + 1]`) as [
-    Sql,
-    Sql,
-  ];
-  return choice([[sql`${from} = ${to}`, from]], sql`${from} + (${to} - ${from}) * (${place} - FLOOR(${place}))`);
+  const place = sql`(${token(share.toExponential().toUpperCase())} * GREATEST(${count(use)} - 1, 0))`;
+  const neighbour = (rounding: string): Sql => valueOfRank(use, sql`CAST(${token(rounding)}(${place}) AS INT) + 1`);
+  const [from, to, part] = [neighbour("FLOOR"), neighbour("CEIL"), sql`(${place} - FLOOR(${place}))`];
+  const isInfinite = sql`CAST(${from} AS STRING) LIKE '%Infinity'`;
+  return choice(
+    [
+      [sql`${part} = 0`, from],
+      [isInfinite, sql`${from} + ${to}`],
+    ],
+    sql`${from} + (${to} - ${from}) * ${part}`,
+  );
 }
 
 export const IN_TIME_ORDER: readonly string[] = ["first_value", "last_value"];
