@@ -41,6 +41,13 @@ export function checkAggregateCall(
     const hint = "SELECT DISTINCT or GROUP BY the values in a nested SELECT, and aggregate its rows";
     return diagnostics.error("bad-call", span, `${label} does not take DISTINCT`, hint);
   }
+  if (name === "count" && node.distinct && node.args.length > 1)
+    return diagnostics.error(
+      "argument-count",
+      span,
+      "count takes 1 argument",
+      "count rows of several with count(DISTINCT (a, b))",
+    );
   const written = writtenParts(node, definition, diagnostics);
   if (written === undefined) return undefined;
 

@@ -6,8 +6,10 @@ import type { Expr, ExprOf, UserFunction } from "../ir/plan.js";
 import { AGGREGATES } from "../library/aggregates.js";
 import { foldExpression } from "../library/fold-constants.js";
 import { FUNCTION_ALIASES } from "../library/functions/aliases.js";
+import type { FunctionDefinition } from "../library/implementation.js";
 import { FUNCTIONS, implementationOf } from "../library/index.js";
 import { OVER_FUNCTIONS, WINDOW_BOUNDS } from "../library/window-functions.js";
+import { narrowedFor } from "../migration/former-rules.js";
 import type { ExpressionOf } from "../parse/ast.js";
 import type { Pattern, Signature } from "../types/signature.js";
 import { withNullability } from "../types/type.js";
@@ -57,6 +59,7 @@ const FOREIGN: ReadonlyMap<string, string> = new Map([
   ["collect_list", "array_agg(x)"],
   ["collect_set", "array_agg(DISTINCT x)"],
   ["uniq", "count(DISTINCT x)"],
+  ["regexp_full_match", "regexp_like(s, '^(?:pattern)$')"],
   ["locate", "strpos(s, wanted)"],
   ["charindex", "strpos(s, wanted)"],
   ["sha2", "sha256(s)"],
@@ -133,9 +136,7 @@ function checkBuiltIn(
   const place = diagnostics.dialect.formerTypes ? undefined : definition?.patternAt;
   const given = checker.operands(node.args.map((arg, index) => (index === place ? patternArgument(arg) : arg)));
   if (given === undefined && definition?.overloadFor !== undefined) return undefined;
-  const operands = definition?.inDoubles
-    ? given?.map((operand, index) => inDouble(operand, parameterAt(definition.signature, index)))
-    : given;
+  const operands = definition ? given?.map((operand, index) => convertedFor(definition, operand, index)) : given;
   const exprs = operands?.map(({ expr }) => expr) ?? [];
   const overload = definition?.overloadFor?.(
     exprs.map(({ type }) => type),
@@ -150,9 +151,14 @@ function checkBuiltIn(
   return implementationOf(call).withoutEvent === undefined ? call : context.eventProperty(node.span, call);
 }
 
-function inDouble(operand: Operand, parameter: Pattern | undefined): Operand {
-  const converts = parameter?.kind === "DOUBLE" && operand.expr.type.kind === "PRECISE";
-  return converts ? { ...operand, expr: asDouble(operand.expr) } : operand;
+/** A count or a place may be a BIGINT, as every inferred integer is. One that no INT holds is a bad value. */
+function convertedFor({ signature, inDoubles }: FunctionDefinition, operand: Operand, index: number): Operand {
+  const parameter: Pattern | undefined = parameterAt(signature, index);
+  const { expr } = operand;
+  if (parameter?.kind === "INT" && expr.type.kind === "BIGINT")
+    return { ...operand, expr: narrowedFor(parameter, expr) };
+  const isReal = inDoubles && parameter?.kind === "DOUBLE" && expr.type.kind === "PRECISE";
+  return isReal ? { ...operand, expr: asDouble(expr) } : operand;
 }
 
 /** A clause of the call that only an aggregate or a window function takes. */

@@ -83,7 +83,7 @@ const AGGREGATES = [
   "approx_percentile(n, 0.5), approx_percentile(p, 0.07), approx_percentile(id, 1), approx_percentile(id, 0)",
   "count(*) FILTER (WHERE n > 1), sum(id * 2) FILTER (WHERE k = 'a'), first_value(id) FILTER (WHERE n = 7)",
   "count_if(n > 1), bool_or(n > 2), bool_and(n > 0), round(var_pop(n % 1000), 6), round(stddev_pop(n % 1000), 6)",
-  "sum(DISTINCT n), avg(DISTINCT p), median(n), median(x), quantile_cont(id, 0.9), quantile_disc(p, 0.5), quantile_disc(x, 0.3)",
+  "median(n), median(x), quantile_cont(id, 0.9), quantile_disc(p, 0.5), quantile_disc(x, 0.3)",
   "percentile_cont(0.3) WITHIN GROUP (ORDER BY n DESC), percentile_disc(0.3) WITHIN GROUP (ORDER BY n DESC)",
 ].join(", ");
 
@@ -99,7 +99,7 @@ test.each([range(50), range(0, 20), STEPPED[0], SESSION])("every aggregate over 
 
 test("the aggregates that slide, with keys and without", () => {
   const exact = AGGREGATES.replace(
-    /(?:sum|avg)\(x\)|\w+\(DISTINCT \w\)|(?:approx_|quantile_|media)\w+\(.*?\)|percentile_.*?DESC\)/g,
+    /(?:sum|avg)\(x\)|count\(DISTINCT \w\)|(?:approx_|quantile_|media)\w+\(.*?\)|percentile_.*?DESC\)/g,
     "0",
   );
   return agreeOnAggregates(

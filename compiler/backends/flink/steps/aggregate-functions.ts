@@ -39,7 +39,7 @@ function applied(name: string, argument: Sql, { filters, apply }: AggregateUse, 
 }
 
 function count(use: AggregateUse): Sql {
-  return use.distinct ? countDistinct(use) : applied("COUNT", use.value, use);
+  return applied("COUNT", use.value, use);
 }
 
 function refuseUse({ name, refuse }: AggregateUse, use: string): Sql {
@@ -48,9 +48,9 @@ function refuseUse({ name, refuse }: AggregateUse, use: string): Sql {
 
 function total(use: AggregateUse): Sql {
   const { value, type } = use;
-  const exact = type.kind === "PRECISE" ? value : widened(value, type);
-  if (!isFloating(type)) return applied("SUM", use.distinct ? sql`DISTINCT ${exact}` : exact, use);
-  if (use.distinct) return refuseUse(use, `with DISTINCT values of ${type.kind}`);
+  // In windows that overlap, Flink's SUM(DISTINCT x) stops the job.
+  if (use.distinct) return refuseUse(use, "with DISTINCT");
+  if (!isFloating(type)) return applied("SUM", type.kind === "PRECISE" ? value : widened(value, type), use);
   use.warn("Flink adds FLOAT and DOUBLE values with no care for rounding, so a total may differ in its last digits");
   return applied("SUM", type.kind === "FLOAT" ? sql`CAST(${value} AS DOUBLE)` : value, use);
 }
@@ -158,7 +158,7 @@ function continuous(use: AggregateUse, share: number): Sql {
 export const IN_TIME_ORDER: readonly string[] = ["first_value", "last_value"];
 
 export const AGGREGATE_FUNCTIONS: Readonly<Record<string, (use: AggregateUse) => Sql>> = {
-  count,
+  count: (use) => (use.distinct ? countDistinct(use) : count(use)),
   count_if: (use) => applied("COUNT", token("*"), use, use.value),
   bool_or: (use) => applied("MAX", use.value, use),
   bool_and: (use) => applied("MIN", use.value, use),

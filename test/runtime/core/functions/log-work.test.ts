@@ -37,6 +37,7 @@ test("text functions agree with DuckDB", SCALED, () =>
       use(`${name}(a0, a1, a2 || 'x')`, "STRING INT STRING", "STRING"),
       use(`${name}(a0, a1)`, "STRING INT", "STRING", `${name}(a0, a1, ' ')`),
     ]),
+    use("substr(a0, abs(a1) + 1, abs(a1))", "STRING BIGINT", "STRING"),
     use("reverse(a0)", "STRING", "STRING"),
     use("translate(a0, a1, a2)", "STRING STRING STRING", "STRING"),
     use("position(a0 IN a1) + position('a' IN (a1)) + ascii(a0) + len(a1)", "STRING STRING", "INT"),
