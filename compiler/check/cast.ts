@@ -18,6 +18,8 @@ import { adaptLiterals, type Operand, warnOfSmallTime } from "./literals.js";
 export function converted(expr: Expr, to: Type): Expr | undefined {
   const target = withNullability(to, true);
   if (promotes(expr.type, target)) return promote(expr, target);
+  if (expr.type.kind === "BINARY" && (isNested(to) || to.kind === "JSON"))
+    return converted(promote(expr, nullable("STRING")), to);
   // A part that does not convert is NULL.
   const loose = withNullableParts(target);
   const method = conversion(expr.type, loose);
@@ -34,7 +36,7 @@ export function asDouble(expr: Expr): Expr {
 /** TRY_CAST, which reports no value that does not convert. */
 function quietly(expr: Expr, operand: Expr): Expr {
   if (expr === operand || !isApplied(expr) || !implementationOf(expr).fails) return expr;
-  return { kind: "cast", args: [operand], type: withNullability(expr.type, true), quiet: true };
+  return { kind: "cast", args: [expr.args[0] as Expr], type: withNullability(expr.type, true), quiet: true };
 }
 
 function isBadNestedText(expr: Expr, to: Type): boolean {

@@ -56,6 +56,16 @@ export const BUILT_IN: ReadonlyMap<string, Listed> = new Map(
 
 /** Other dialects' names for what is here. */
 const FOREIGN: ReadonlyMap<string, string> = new Map([
+  ...["any", "some", "all"].map(
+    (word) => [word, `x = ${word.toUpperCase()}(list), or s LIKE ${word.toUpperCase()}(ARRAY['a%', 'b%'])`] as const,
+  ),
+  ...["json_each", "json_array_elements", "jsonb_array_elements"].map(
+    (name) =>
+      [name, `UNNEST(${name === "json_each" ? "map_entries(j::MAP(TEXT, JSON))" : "j::JSON[]"}) in FROM`] as const,
+  ),
+  ["element_at", "m['key'] or l[1]"],
+  ["map_extract", "m['key']"],
+  ["make_interval", "n * INTERVAL '1 day'"],
   ["collect_list", "array_agg(x)"],
   ["collect_set", "array_agg(DISTINCT x)"],
   ["uniq", "count(DISTINCT x)"],

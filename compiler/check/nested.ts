@@ -12,6 +12,7 @@ import { FUNCTIONS } from "../library/index.js";
 import {
   fieldOf,
   fieldsOf,
+  GET_CHARACTER,
   GET_CHARACTERS,
   GET_ITEM,
   GET_ITEMS,
@@ -152,9 +153,12 @@ export function checkSubscript(whole: Operand, index: Operand, site: Site): Expr
     }
     case "JSON":
       return checkArrow("->", [whole, index], site);
-    case "STRING":
-      if (index.expr.type.kind !== "STRING") return checkSlice(whole, [index, index], site);
-      return mismatch(whole, "a STRUCT or a MAP", site, "if it holds JSON, write x->>'key'");
+    case "STRING": {
+      if (index.expr.type.kind === "STRING")
+        return mismatch(whole, "a STRUCT or a MAP", site, "if it holds JSON, write x->>'key'");
+      const at = place(index, site);
+      return at && primitiveCall(GET_CHARACTER, [whole.expr, at], nullWith(type, whole.expr, at));
+    }
     default:
       return mismatch(whole, "a LIST, a MAP or a STRUCT", site);
   }

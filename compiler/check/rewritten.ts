@@ -3,6 +3,7 @@
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { constant } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
+import { MAX_LIST_DEPTH } from "../language/limits.js";
 import { arrayItems } from "../parse/array-text.js";
 import type { Expression, ExpressionOf, Text, TruthTest } from "../parse/ast.js";
 import { nodesIn } from "../parse/walk.js";
@@ -10,6 +11,8 @@ import { required } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import { isPlainCall } from "./forms/index.js";
+
+const MOST_SPREAD = 100_000;
 
 function callNode(name: string, args: readonly Expression[], span: Span): ExpressionOf<"call"> {
   const plain = { star: false, distinct: false, order: [], within: [], ignoreNulls: false, filter: null, over: null };
@@ -51,7 +54,13 @@ export function spreadOver(node: ExpressionOf<"binary" | "predicate">, catalog: 
   if (node.operator === (all ? "!=" : "="))
     return { kind: "predicate", operator: "IN", negated: all, operand, args: items, span };
   // The operand is repeated for each item, so one that holds such a test itself could grow without bound.
-  if (!/LIKE|~/.test(node.operator) || nodesIn(operand).some((part) => isQuantifier(part, catalog))) return undefined;
+  const parts = /LIKE|~/.test(node.operator) ? nodesIn(operand) : [];
+  if (
+    parts.length === 0 ||
+    parts.length * items.length > MOST_SPREAD ||
+    parts.some((part) => isQuantifier(part, catalog))
+  )
+    return undefined;
   const args = items.map(
     (item): Expression =>
       node.kind === "binary" ? { ...node, right: item } : { ...node, args: node.args.with(0, item) },
@@ -67,6 +76,8 @@ export function withoutDots(
 ): Expression | undefined {
   const names = namesIn(node);
   const [first] = names ?? [];
+  const spelt = node.kind === "column" ? pathIn(node, context) : undefined;
+  if (spelt !== undefined) return spelt;
   if (names === undefined || first === undefined || names.length === 1 || context.hasColumn === undefined)
     return undefined;
   const isStream = context.hasQualifier?.(first.value) === true;
@@ -84,6 +95,22 @@ export function withoutDots(
   return found === undefined
     ? undefined
     : { kind: "column", qualifier: isStream ? first : null, name: { ...name, value: found }, span: node.span };
+}
+
+/** Where no column is called "a.b", that name is the field `b` of the column `a`. */
+function pathIn(node: ExpressionOf<"column">, context: ExpressionContext): Expression | undefined {
+  const { name, qualifier, span } = node;
+  const [first = "", ...others] = name.value.split(".", MAX_LIST_DEPTH + 2);
+  if (others.length === 0 || context.hasColumn?.(name.value) !== false || !context.hasColumn(first)) return undefined;
+  return others.reduce<Expression>(
+    (operand, value) => ({
+      kind: "field",
+      operand: { kind: "parentheses", operand, span },
+      name: { value, span },
+      span,
+    }),
+    { kind: "column", qualifier, name: { value: first, span }, span },
+  );
 }
 
 function namesIn(node: Expression): Text[] | undefined {

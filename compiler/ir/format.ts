@@ -46,6 +46,8 @@ export interface AvroFormat {
 
 export interface JsonFormat extends TextOptions, TextFileOptions {
   readonly name: "json";
+  /** The columns from this one on are fields of the stream's structs, each named by its path. */
+  readonly firstField?: number;
 }
 
 export interface LogFormat extends TextOptions, TextFileOptions {

@@ -40,6 +40,7 @@ const subscript: Primitive["spell"] = ([whole, ...places]) => `${whole}[${places
 
 export const GET_ITEM = plain("a list's subscript", viaRuntime("itemAt"), subscript);
 export const GET_ITEMS = plain("a list's slice", viaRuntime("itemsBetween"), subscript);
+export const GET_CHARACTER = plain("a string's subscript", viaRuntime("characterAt"), subscript);
 export const GET_CHARACTERS = plain("a string's slice", viaRuntime("textBetween"), subscript);
 export const GET_VALUE = plain("a map's subscript", viaRuntime("valueAtKey"), subscript);
 export const MAKE_MAP = plain("map", fallible("listsToMap"));
@@ -88,6 +89,7 @@ export const NESTED_PRIMITIVES: readonly Primitive[] = [
   GET_FIELD,
   GET_ITEM,
   GET_ITEMS,
+  GET_CHARACTER,
   GET_CHARACTERS,
   GET_VALUE,
   MAKE_MAP,

@@ -168,6 +168,30 @@ describe("a stream of JSON", () => {
     expect(flow.stderr).toContain("in.txt:3: column s.u.id: NULL where the type is NOT NULL; rejected the row");
   });
 
+  test("gives the same fields whether or not a query makes it build their struct", async () => {
+    const events = [
+      { u: { a: 1, g: { x: 2 }, "g.x": 9 }, "u.a": 9 },
+      { "u.a": 9, "u.g": { x: 9 } },
+      { U: { A: 1, G: { X: 2 } } },
+      { u: { a: "x", g: null } },
+      { u: { g: [] } },
+      { u: 7 },
+      { u: 7 },
+    ];
+    const fields = 'SELECT u.a AS a, "u.g.x" AS x FROM s';
+    const [split, built] = await Promise.all(
+      [fields, `${fields} WHERE u IS NULL OR u IS NOT NULL`].map((select) =>
+        query("u STRUCT(a INT, g STRUCT(x INT))", select, lines(events), JSON_LINES),
+      ),
+    );
+    expect(split.json.map(Object.values).join(" ")).toBe("1,2 , 1,2 , , , ,");
+    expect([split.json, split.stderr.split("\n").sort()]).toEqual([built.json, built.stderr.split("\n").sort()]);
+    const { typescript } = translate(
+      `CREATE STREAM s (u STRUCT(a INT, g STRUCT(x INT))) FROM FILE 'f' EVENT FORMAT 'json'; ${fields}`,
+    );
+    expect(typescript).not.toContain("jsonStruct");
+  });
+
   test("keeps any value in a JSON column, with every digit, on one line", async () => {
     const data =
       '{"j": {\n "a b" : [ 12345678901234567890.10, NaN, "x \\" y" ],\r\n "__proto__": {}}}\n{"j": "é"}\n{"j": null}';

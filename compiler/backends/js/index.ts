@@ -12,11 +12,13 @@ import { importedName } from "../../library/user-functions.js";
 import { needsWriter } from "../../types/type.js";
 import { emitConnect } from "./connect.js";
 import type { ProgramContext } from "./context.js";
+import { splitStructs } from "./split-structs.js";
 
 export const RUNTIME_MODULE = "rtsqlc/runtime";
 
 /** A TypeScript module whose default export is the flow's definition. */
-export function emit(plan: Plan, script: string): string {
+export function emit(planned: Plan, script: string): string {
+  const plan = splitStructs(planned);
   const shared = new Setup(new Names());
   const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
   const context: ProgramContext = {
@@ -39,7 +41,7 @@ export function emit(plan: Plan, script: string): string {
       })),
     settings: plan.settings,
     script: shownScript(script).split(/\r?\n/),
-    steps: stepsOf(plan),
+    steps: stepsOf(planned),
     meaning: plan.meaning.lines,
     upgrade: plan.upgrade,
     connect: code`connect`,

@@ -46,8 +46,12 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
     const framing = call("jsonFraming", data(textFile(format)));
     const leaves = new Map<string, Column>();
 
-    function keyOf({ id, name }: Column): Code {
-      const rivals = columns.filter((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
+    function keyOf(column: Column): Code {
+      const { id, name } = column;
+      const declared = columns.slice(0, format.firstField);
+      if (!declared.includes(column))
+        return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.field(${name})`);
+      const rivals = declared.filter((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
       const names = [name, ...rivals.map((other) => other.name)];
       return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.key(${names})`);
     }

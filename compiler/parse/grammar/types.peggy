@@ -41,7 +41,7 @@ Type
     lists:(_ &"[" "[" _ [0-9]* _ "]" @Nullable)* {
       return lists.reduce((element, nullable) => holding({ kind: "LIST", element, nullable }, [element]), type);
     }
-  / &(TIME !(_ ScalarType)) TIME { error("there is no TIME type; keep a time of day as STRING, or as the INTERVAL since midnight"); }
+  / &(TIME !(_ (ScalarType / (LIST / ARRAY / STRUCT / ROW / MAP) _ [<(]))) TIME { error("there is no TIME type; keep a time of day as STRING, or as the INTERVAL since midnight"); }
 
 InnerType = &{ return ++openTypes <= limits.listDepth || typeTooDeep(); } @type:Type? &{ openTypes--; return type !== null; }
 

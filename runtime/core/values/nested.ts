@@ -115,3 +115,7 @@ export function isAmongRows(row: Value, others: readonly Value[]): boolean | nul
   }
   return found;
 }
+
+export function characterAt(text: string, place: Long): string {
+  return textBetween(text, place, place);
+}

@@ -12,6 +12,8 @@ export class Slot {
   exact = false;
   /** Some event has had the key. */
   seen = false;
+  /** It is a field of a STRUCT, so each dot of its name stands for an object, and is never part of a key. */
+  isField = false;
 
   constructor(
     readonly name: Bytes,

@@ -7,7 +7,7 @@ import type { Type } from "../../core/values/type.js";
 import type { EventBatch } from "../events/batch.js";
 import { compactJson } from "./documents.js";
 import type { FieldKeys } from "./field-keys.js";
-import { partsOf } from "./parts.js";
+import { notObject, partsOf } from "./parts.js";
 import { OPEN_OBJECT } from "./scan.js";
 import { withKeys } from "./typed.js";
 import { isNull, type Place, shown } from "./values.js";
@@ -15,7 +15,7 @@ import { isNull, type Place, shown } from "./values.js";
 function withObject<T, F>(events: EventBatch, place: Place, fault: Fault<F>, read: () => T): T | F {
   if (isNull(events, place)) return fault.absent();
   if (events.bytes[place.start] === OPEN_OBJECT) return read();
-  return fault.raise(`${shown(events, place)} is not an object`, "Declare it as JSON to keep any value.");
+  return notObject(shown(events, place), fault);
 }
 
 export function jsonStruct<T, F>(

@@ -59,3 +59,7 @@ export function syntaxProblem(text: Bytes, position: number): string {
   const reason = position >= text.length ? ": it ends too soon" : position > 0 ? ` from ${rest} on` : "";
   return `${excerpt(showBytes(text))} is not JSON${reason}`;
 }
+
+export function notObject<F>(shown: string, fault: Fault<F>): F {
+  return fault.raise(`${shown} is not an object`, "Declare it as JSON to keep any value.");
+}
