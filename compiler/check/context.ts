@@ -3,9 +3,11 @@ import { columnRef } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
 import type { AggregateDefinition } from "../library/aggregates.js";
 import type { WindowFunction } from "../library/window-functions.js";
-import type { Expression, ExpressionOf } from "../parse/ast.js";
+import type { Expression, ExpressionOf, QueryExpression } from "../parse/ast.js";
+import type { Catalog } from "./catalog.js";
 import type { Operand } from "./literals.js";
-import type { Scope } from "./scope.js";
+import type { Relation } from "./relation.js";
+import type { OuterScope, Scope } from "./scope.js";
 
 /** Resolves names and aggregates in one clause of a query. */
 export interface ExpressionContext {
@@ -35,17 +37,16 @@ export interface OperandChecker {
 }
 
 export function misplacedOverWindow(node: ExpressionOf<"call">, place: string, diagnostics: Diagnostics): undefined {
-  const hint = "select it with AS, and use that name in HAVING or in an outer query";
+  const hint = "test it in QUALIFY, or select it with AS and use that name in an outer query";
   return diagnostics.error("misplaced-look-back", node.span, `${node.name.value} cannot stand in ${place}`, hint);
 }
 
 /** The context of a clause that sees one row at a time. */
 export function plainContext(scope: Scope, place: string, diagnostics: Diagnostics): ExpressionContext {
-  const hint = place === "WHERE" ? "test it in HAVING, after OVER" : "aggregate in a nested SELECT first";
+  const hint = place === "WHERE" ? "test it in HAVING" : "aggregate in a nested SELECT first";
   return {
     findsKeys: place === "ON",
-    hasColumn: (name) => scope.has(name),
-    hasQualifier: (name) => scope.bindings.some(({ qualifier }) => qualifier === name),
+    ...scope.names,
     column({ qualifier, name, span }) {
       const column = scope.resolve(qualifier, name, span);
       return column && columnRef(column);
@@ -64,4 +65,18 @@ export function plainContext(scope: Scope, place: string, diagnostics: Diagnosti
     overWindow: (node) => misplacedOverWindow(node, place, diagnostics),
     eventProperty: (_, expr) => expr,
   };
+}
+
+/** Checks a query that is inside another. `outer`: it is, or is within, a subquery of an expression. */
+export type QueryChecker = (
+  query: QueryExpression,
+  catalog: Catalog,
+  outer: OuterScope | undefined,
+) => Relation | undefined;
+
+/** What checking the clauses of one SELECT needs. */
+export interface QueryContext {
+  readonly catalog: Catalog;
+  readonly outer: OuterScope | undefined;
+  readonly checkQuery: QueryChecker;
 }

@@ -12,11 +12,11 @@ import {
   LEFT_TIME,
   longest,
   plus,
-  projected,
   RIGHT_TIME,
   type TimeSum,
   timeColumnsOf,
   timeSumOf,
+  timesThrough,
 } from "./row-times.js";
 
 const UNITS = ["DAY", "HOUR", "MINUTE", "SECOND", "MILLISECOND"] as const;
@@ -58,8 +58,8 @@ export function warnOfShortLag(
 export function warnOfShortJoins(from: Relation | undefined, where: Expr | undefined, diagnostics: Diagnostics): void {
   if (from?.kind !== "join") return;
   warnOfShortJoins(from.left.from, undefined, diagnostics);
-  if (from.window === null) return;
-  const { preceding } = from.window.range;
+  if (from.method.kind !== "join" || from.isImplied) return;
+  const { preceding } = from.method.range;
   const warn = (message: string, distance: number): void =>
     diagnostics.warn("short-range", placeOf(from), message, hint(distance));
   const gaps = gapsOf(from, where);
@@ -88,7 +88,7 @@ function sharedWindow({ left, right }: JoinRelation): HopShape | undefined {
 
 function gapsOf({ left, right, condition }: JoinRelation, where: Expr | undefined): TimeBounds[] {
   const [lefts, rights] = [timeColumnsOf(left.from, LEFT_TIME), timeColumnsOf(right.from, RIGHT_TIME)];
-  const columns = new Map([...projected(left.projections, lefts), ...projected(right.projections, rights)]);
+  const columns = new Map([...timesThrough(left.projections, lefts), ...timesThrough(right.projections, rights)]);
   const ofKeys = left.keys.flatMap((key, index) =>
     gapOf(timeSumOf(key, lefts), "=", timeSumOf(right.keys[index] as Expr, rights)),
   );

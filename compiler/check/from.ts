@@ -1,113 +1,123 @@
 // The FROM clause: its streams, and what is joined to them.
 
-import type { Span } from "../diagnostics/diagnostic.js";
 import { MAX_QUERY_DEPTH } from "../language/limits.js";
-import type { QueryExpression, Select, StreamReference, Unnest } from "../parse/ast.js";
+import type { FromClause, Names, StreamReference, TimestampBy } from "../parse/ast.js";
+import { nodesIn } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
-import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";
+import type { QueryContext } from "./context.js";
 import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import { checkFileReference } from "./file-reference.js";
-import type { From } from "./from-item.js";
-import { carried } from "./from-item.js";
+import type { From, Offer } from "./from-item.js";
+import { fromRelation, UNKNOWN } from "./from-item.js";
 import { checkJoin } from "./join.js";
-import { depthOf, isTable, type Relation } from "./relation.js";
+import { counted } from "./lowering/steps.js";
+import type { Relation } from "./relation.js";
+import { checkColumnCount } from "./repeats.js";
+import type { Binding } from "./scope.js";
 import { Scope } from "./scope.js";
+import { checkUnnest } from "./unnest.js";
+import { checkSeries, isSeries, seriesAsUnnest } from "./values.js";
+import { checkWindowTable, goingBy } from "./window-tables.js";
 import type { Windows } from "./windows.js";
 
-/** Checks a nested SELECT. */
-export type QueryChecker = (query: QueryExpression, catalog: Catalog) => Relation | undefined;
-
-const UNKNOWN: From = { relation: undefined, bindings: [], incomplete: true };
-
-export function checkFrom(select: Select, windows: Windows, catalog: Catalog, checkQuery: QueryChecker): From {
-  const { diagnostics } = catalog;
-  const excess = select.joins[MAX_QUERY_DEPTH];
+export function checkFrom({ from, joins }: FromClause, windows: Windows, query: QueryContext): From {
+  const { diagnostics } = query.catalog;
+  const excess = joins[MAX_QUERY_DEPTH];
   if (excess !== undefined)
     return diagnostics.error("limit", excess.span, `a query has at most ${MAX_QUERY_DEPTH} joins`) ?? UNKNOWN;
-  const first = checkReference(select.from, catalog, checkQuery);
-  if (isTable(first.relation)) {
-    const hint = "begin with a stream, and JOIN the table to it; to read a file's rows, define it with CREATE STREAM";
-    return (
-      diagnostics.error("misplaced-table", select.from.span, "a table has no events, so it cannot follow FROM", hint) ??
-      UNKNOWN
-    );
-  }
-  return select.joins.reduce((left, join) => {
-    if (join.kind === "timestampBy") return refuse(join.span, catalog);
-    const [qualifier, span] =
-      join.kind === "join" ? [qualifierOf(join.right), join.right.span] : [join.alias?.value ?? null, join.alias?.span];
-    const right = join.kind === "join" ? checkReference(join.right, catalog, checkQuery) : UNKNOWN;
-    if (qualifier !== null && left.bindings.some((binding) => binding.qualifier === qualifier)) {
-      return (
-        diagnostics.error(
-          "duplicate-name",
-          span,
-          `two streams here are called ${quoteName(qualifier)}`,
-          "give each an alias",
-        ) ?? UNKNOWN
-      );
-    }
-    return join.kind === "join" ? checkJoin(left, right, join, windows, catalog) : checkUnnest(left, join, catalog);
-  }, first);
-}
-
-function refuse(span: Span, catalog: Catalog): From {
-  return catalog.diagnostics.error("syntax", span, "this form of FROM is not supported") ?? UNKNOWN;
-}
-
-function qualifierOf(reference: StreamReference): string | null {
-  if (!("alias" in reference)) return null;
-  return (reference.alias ?? (reference.kind === "stream" ? reference.name : null))?.value ?? null;
-}
-
-function checkReference(reference: StreamReference, catalog: Catalog, checkQuery: QueryChecker): From {
-  if (reference.kind === "nested" && reference.alias === null) {
-    catalog.diagnostics.error(
-      "missing-alias",
-      reference.span,
-      "a nested SELECT needs an alias",
-      "add one after it: (SELECT ...) AS name",
-    );
-  }
-  if (reference.kind === "oneRow" || reference.kind === "joined" || reference.kind === "windowTable")
-    return refuse(reference.span, catalog);
-  const relation =
-    reference.kind === "stream"
-      ? catalog.findStream(reference.name)
-      : "query" in reference
-        ? checkQuery(reference.query, catalog)
-        : checkFileReference(reference, catalog);
-  const qualifier = qualifierOf(reference);
-  const bindings = relation?.columns.map((column) => ({ qualifier, name: column.name, column })) ?? [];
-  return { relation, bindings, incomplete: relation === undefined };
-}
-
-function checkUnnest(left: From, { list: node, alias, columns: names, span }: Unnest, catalog: Catalog): From {
-  if (alias === null) return refuse(span, catalog);
-  const name = names[0] ?? alias;
-  const { diagnostics } = catalog;
-  const { relation: from, incomplete } = left;
-  const context = plainContext(new Scope(left.bindings, diagnostics, { incomplete }), "UNNEST", diagnostics);
-  const list = new ExpressionChecker(context, catalog).check(node);
-  if (list !== undefined && list.type.kind !== "LIST") {
-    const message = `UNNEST needs a LIST, but ${describeOperand({ node, expr: list }, diagnostics)}`;
-    diagnostics.error("type-mismatch", node.span, message, "split(text, ',') makes one of text");
-  }
-  if (list?.type.kind !== "LIST" || from === undefined) return { ...UNKNOWN, bindings: left.bindings };
-  const item = catalog.newColumn(name.value, list.type.element);
-  const { projections, bindings } = carried(left, false, catalog);
-  const columns = [...projections.map(({ column }) => column), item];
-  return {
-    relation: {
-      kind: "step",
-      from,
-      columns,
-      step: { kind: "unnest", projections, list, item },
-      depth: 1 + depthOf(from),
+  return joins.map(withSeriesUnnested).reduce(
+    (left, join) => {
+      if (join.kind === "timestampBy") return checkTimestampBy(left, join, query);
+      const right = join.kind === "join" ? checkReference(join.right, windows, query) : undefined;
+      const qualifiers = join.kind === "join" ? right?.bindings.map(({ qualifier }) => qualifier) : [join.alias?.value];
+      const taken = new Set(left.bindings.map(({ qualifier }) => qualifier));
+      const repeated = qualifiers?.find((qualifier) => qualifier && taken.has(qualifier));
+      if (repeated) {
+        const span = join.kind === "join" ? join.right.span : join.alias?.span;
+        return (
+          diagnostics.error(
+            "duplicate-name",
+            span,
+            `two streams here are called ${quoteName(repeated)}`,
+            "give each an alias",
+          ) ?? UNKNOWN
+        );
+      }
+      return join.kind === "join"
+        ? checkJoin(left, right as From, join, windows, query)
+        : checkUnnest(left, join, query);
     },
-    bindings: [...bindings, { qualifier: alias.value, name: name.value, column: item }],
-    incomplete,
-  };
+    checkReference(from, windows, query),
+  );
+}
+
+/** A series whose bounds are columns of the row before it is a list to unnest. */
+function withSeriesUnnested(join: FromClause["joins"][number]): FromClause["joins"][number] {
+  if (join.kind !== "join" || join.on !== null || join.using !== null) return join;
+  const { right } = join;
+  const isLateral =
+    right.kind === "function" &&
+    isSeries(right) &&
+    right.args.flatMap(({ value }) => nodesIn(value)).some(({ kind }) => kind === "column");
+  return isLateral ? seriesAsUnnest(right) : join;
+}
+
+function checkReference(reference: StreamReference, windows: Windows, query: QueryContext): From {
+  const { catalog, outer, checkQuery } = query;
+  const named = (relation: Relation | undefined, names: Names, qualifier: string | undefined): From =>
+    renamed(fromRelation(relation, bindingsOf(relation, qualifier ?? null)), names, catalog);
+  switch (reference.kind) {
+    case "oneRow":
+      return fromRelation(counted(1, catalog), []);
+    case "joined":
+      return checkFrom(reference, windows, query);
+    case "stream":
+      return named(catalog.findStream(reference.name), reference, reference.name.value);
+    case "nested":
+    case "result":
+      return named(checkQuery(reference.query, catalog, outer), reference, undefined);
+    case "windowTable":
+      return renamed(
+        checkWindowTable(reference, checkReference(reference.data, windows, query), catalog),
+        reference,
+        catalog,
+      );
+    case "file":
+    case "function": {
+      if (reference.kind === "function" && isSeries(reference)) return checkSeries(reference, query);
+      const stream = checkFileReference(reference, catalog);
+      return named(stream, reference, stream?.declaration.name.value);
+    }
+  }
+}
+
+function bindingsOf(relation: Relation | undefined, qualifier: string | null): Binding[] {
+  const inferred = relation?.kind === "source" &&
+    relation.format?.inferred !== undefined && { isInferred: true as const };
+  return relation?.columns.map((column) => ({ qualifier, name: column.name, column, ...inferred })) ?? [];
+}
+
+function renamed(from: From, { alias, columns }: Names, { diagnostics }: Catalog): From {
+  if (alias === null || from.incomplete) return from;
+  if (!checkColumnCount(columns, from.bindings.length, diagnostics)) return UNKNOWN;
+  const bindings = from.bindings.map((binding, index) => ({
+    ...binding,
+    qualifier: alias.value,
+    name: columns[index]?.value ?? binding.name,
+  }));
+  return { ...from, bindings };
+}
+
+function checkTimestampBy(left: From, { time: node }: TimestampBy, { catalog }: QueryContext): From {
+  const { diagnostics } = catalog;
+  const { bindings, incomplete } = left;
+  const context = plainContext(new Scope(bindings, diagnostics, { incomplete }), "TIMESTAMP BY", diagnostics);
+  const time = new ExpressionChecker(context, catalog).check(node);
+  function build(offer: Offer): Relation | undefined {
+    const from = left.build(offer);
+    return from && time && goingBy(from, { node, expr: time }, catalog);
+  }
+  return { bindings, incomplete, build };
 }

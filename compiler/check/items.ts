@@ -1,18 +1,20 @@
-// The list after SELECT: its stars spelt out, and each column named.
+// Checks the list after SELECT, and names each column.
+
 import type { Span } from "../diagnostics/diagnostic.js";
 import type { Expr, Projection } from "../ir/plan.js";
-import { MAX_COLUMNS } from "../language/limits.js";
-import type { Select, SelectItem } from "../parse/ast.js";
+import type { Expression } from "../parse/ast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import type { Grouping } from "./grouping.js";
 import type { Scope } from "./scope.js";
+import type { Listed } from "./stars.js";
 
 export interface Item {
   readonly name: string;
   /** For a plain column with no alias: what the input calls it. */
   readonly origin?: { readonly qualifier: string | null; readonly name: string };
+  readonly expression?: Expression;
   /** Undefined if the item has errors. */
   readonly projection: Projection | undefined;
   readonly span: Span;
@@ -21,46 +23,38 @@ export interface Item {
 type Draft = Omit<Item, "projection"> & { readonly expr: Expr | undefined };
 
 export function checkItems(
-  select: Select,
+  listed: readonly Listed[],
   input: Scope,
   grouping: Grouping,
   context: ExpressionContext,
   catalog: Catalog,
-): Item[] | undefined {
+): Item[] {
   const { diagnostics } = catalog;
   const checker = new ExpressionChecker(context, catalog);
+  /** One complaint is enough for a star. */
+  const faulted = new Set<Span>();
 
-  function expand(item: SelectItem): Draft[] {
-    const { span } = item;
-    if (item.kind === "star") {
-      const bindings = input.under(item.qualifier);
-      if (bindings === undefined) return [{ name: "*", expr: undefined, span }];
-      // One complaint is enough for a star.
-      const errors = diagnostics.errorCount;
-      return bindings.map(({ name, qualifier, column }) => {
-        const expr = column && diagnostics.errorCount === errors ? grouping.selected(column, span) : undefined;
-        return { name, origin: { qualifier, name }, expr, span };
-      });
+  function draft({ expression, alias, binding, span }: Listed): Draft {
+    if (expression === undefined) {
+      if (binding === undefined) return { name: "*", expr: undefined, span };
+      const { name, qualifier, column } = binding;
+      const expr = column && !faulted.has(span) ? grouping.selected(column, span) : undefined;
+      if (expr === undefined) faulted.add(span);
+      return { name, origin: { qualifier, name }, expr, span };
     }
-    const { expression, alias } = item;
-    const expr = checker.check(expression);
-    if (alias !== null) return [{ name: alias.value, expr, span }];
-    if (expression.kind !== "column") return [{ name: diagnostics.textOf(expression.span), expr, span }];
+    const own = { expression, expr: checker.check(expression), span };
+    if (alias !== undefined) return { name: alias, ...own };
+    if (expression.kind !== "column") return { name: diagnostics.textOf(expression.span), ...own };
     const name = expression.name.value;
-    return [{ name, origin: { qualifier: expression.qualifier?.value ?? input.qualifierOf(name), name }, expr, span }];
+    return { name, origin: { qualifier: expression.qualifier?.value ?? input.qualifierOf(name), name }, ...own };
   }
 
-  const drafts: Draft[] = [];
-  for (const item of select.items) {
-    for (const draft of expand(item)) drafts.push(draft);
-    if (drafts.length > MAX_COLUMNS)
-      return diagnostics.error("limit", item.span, `a query has at most ${MAX_COLUMNS} columns`);
-  }
+  const drafts = listed.map(draft);
   const clashing = clashingNames(drafts);
-  return drafts.map(({ expr, ...draft }) => {
-    const qualifier = clashing.has(draft.name) ? draft.origin?.qualifier : undefined;
-    const name = qualifier ? `${qualifier}.${draft.name}` : draft.name;
-    return { ...draft, name, projection: expr && catalog.project(name, expr) };
+  return drafts.map(({ expr, ...rest }) => {
+    const qualifier = clashing.has(rest.name) ? rest.origin?.qualifier : undefined;
+    const name = qualifier ? `${qualifier}.${rest.name}` : rest.name;
+    return { ...rest, name, projection: expr && catalog.project(name, expr) };
   });
 }
 

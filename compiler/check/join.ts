@@ -1,115 +1,191 @@
-import { columnsIn, conjunctsOf, constant, logical, substitute } from "../ir/expr.js";
-import { placed } from "../ir/place.js";
+import type { Span } from "../diagnostics/diagnostic.js";
+import { argumentsOf, columnRef, conjunctsOf } from "../ir/expr.js";
 import type { Expr, Projection } from "../ir/plan.js";
-import { canFail, dependsOnEvent } from "../library/index.js";
-import type { Join } from "../parse/ast.js";
-import { withNullability } from "../types/type.js";
+import { dependsOnEvent } from "../library/index.js";
+import type { Join, Text, Window } from "../parse/ast.js";
 import type { Catalog } from "./catalog.js";
+import type { QueryContext } from "./context.js";
 import { plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
-import type { From } from "./from-item.js";
-import { carried } from "./from-item.js";
-import { depthOf, isTable, type JoinRelation } from "./relation.js";
+import type { From, Offer } from "./from-item.js";
+import { carried, NO_OFFER, offerBelow, takeJoining } from "./from-item.js";
+import type { Operand } from "./literals.js";
+import { asofJoined } from "./lowering/asof-join.js";
+import { applied, checkedCall } from "./lowering/expressions.js";
+import { joinedByConditions } from "./lowering/interval-join.js";
+import type { JoinDraft } from "./lowering/pairing.js";
+import { paired, splitConditions, wholeSide } from "./lowering/pairing.js";
+import { columnsOf, extended, projected } from "./lowering/steps.js";
+import type { Relation } from "./relation.js";
+import { isTable } from "./relation.js";
+import { reportRepeats } from "./repeats.js";
+import type { Binding } from "./scope.js";
 import { Scope } from "./scope.js";
 import { slackSetting } from "./settings.js";
+import { Subqueries } from "./subqueries.js";
 import type { Windows } from "./windows.js";
 
-export function checkJoin(left: From, right: From, join: Join, windows: Windows, catalog: Catalog): From {
+export function checkJoin(left: From, right: From, join: Join, windows: Windows, query: QueryContext): From {
+  const { catalog, outer } = query;
   const { diagnostics } = catalog;
-  const { type } = join;
-  if (join.on === null) return diagnostics.error("bad-join", join.span, "a join needs ON") ?? left;
+  const { type, span } = join;
+  if (join.on === null && join.using === null) return product(left, right, span, catalog);
   const sides = [
     carried(left, type === "right" || type === "full", catalog),
     carried(right, type === "left" || type === "full", catalog),
   ] as const;
-  const bindings = sides.flatMap((side) => side.bindings);
   const incomplete = left.incomplete || right.incomplete;
-  const context = plainContext(new Scope(bindings, diagnostics, { incomplete }), "ON", diagnostics);
-  const on = new ExpressionChecker(context, catalog).condition(join.on, "ON");
-  const window = checkWindow(left, right, join, windows, catalog);
-  if (on === undefined) return { relation: undefined, bindings, incomplete };
+  const both = sides.flatMap((side) => side.bindings);
+  const subqueries = new Subqueries(query);
+  const context = plainContext(new Scope(both, diagnostics, { incomplete, outer }), "ON", diagnostics);
+  const merged =
+    join.using && (incomplete ? undefined : checkUsing(sides[0].bindings, sides[1].bindings, join, catalog));
+  const isInner = type === "inner" && !join.asof;
+  const on =
+    join.on &&
+    (isInner
+      ? subqueries.condition(join.on, context, "ON")
+      : new ExpressionChecker(context, catalog).condition(join.on, "ON"));
+  const written = merged?.conditions ?? (on ? conjunctsOf(on) : undefined);
 
-  const { keys, others } = splitCondition(on, sides[0].projections, sides[1].projections);
-  if (keys.length === 0 && !isTable(right.relation)) {
-    const hint = dependsOnEvent(on)
-      ? "to join on an attribute or a property, first name it in a nested SELECT"
-      : "write it like a.id = b.id; further conditions can follow AND";
-    diagnostics.error("bad-join", join.on.span, "ON needs an equality between the two streams", hint);
+  function build(offer: Offer): Relation | undefined {
+    const [first, second] = [left, right].map((from, port) => {
+      const { projections } = sides[port as 0 | 1];
+      const isPreserved = !join.asof && (type === "inner" || type === (port === 0 ? "left" : "right"));
+      const relation = from.build(isPreserved ? offerBelow(offer, projections) : NO_OFFER);
+      return relation && { from: relation, projections };
+    });
+    if (first === undefined || second === undefined || written === undefined) return undefined;
+    const [conditions, later] = [
+      written.filter((each) => !subqueries.isIn(each)),
+      written.filter((each) => subqueries.isIn(each)),
+    ];
+    const draft = { left: first, right: second, type, conditions, span };
+    const isFlumeBase = join.over !== null || isTable(second.from);
+    const taken =
+      isInner && !isFlumeBase ? takeJoining(offer, columnsOf(first.projections), columnsOf(second.projections)) : [];
+    let joined: Relation | undefined;
+    if (join.over !== null) joined = joinedOver(draft, join, join.over, windows, catalog);
+    else if (join.asof) joined = asofJoined(draft, catalog);
+    else joined = joinedByConditions({ ...draft, conditions: [...conditions, ...taken] }, catalog);
+    const rows = joined && subqueries.filter(joined, later);
+    return rows && merged?.projections.length ? extended(rows, merged.projections) : rows;
   }
-  if (left.relation === undefined || right.relation === undefined || window === undefined)
-    return { relation: undefined, bindings, incomplete };
-  const relation: JoinRelation = {
-    kind: "join",
-    type,
-    columns: sides.flatMap(({ projections }) => projections.map(({ column }) => column)),
-    left: { from: left.relation, keys: keys.map(([key]) => key), projections: sides[0].projections },
-    right: { from: right.relation, keys: keys.map(([, key]) => key), projections: sides[1].projections },
-    window,
-    condition: others.length === 0 ? null : logical("and", others),
-    depth: 1 + Math.max(depthOf(left.relation), depthOf(right.relation)),
-  };
-  return { relation: placed(relation, join.span), bindings, incomplete };
+  return { bindings: merged?.bindings ?? both, incomplete: incomplete || merged === undefined, build };
 }
 
-function checkWindow(
-  left: From,
-  right: From,
+/** A join with FlumeBase's OVER. */
+function joinedOver(
+  draft: JoinDraft,
   join: Join,
+  over: Window,
   windows: Windows,
   catalog: Catalog,
-): JoinRelation["window"] | undefined {
+): Relation | undefined {
   const { diagnostics } = catalog;
-  const { over, type, span } = join;
-  if (isTable(right.relation)) {
-    if (over !== null)
-      return diagnostics.error("bad-join", over.span, "a table has no time, so it is joined without OVER");
-    if (type === "inner" || type === "left") return null;
-    const message = `a table's unmatched rows have no time to come at, so it has no ${type.toUpperCase()} JOIN`;
-    return diagnostics.error("bad-join", span, message, "use JOIN or LEFT JOIN");
-  }
-  if (over === null && right.relation !== undefined) {
-    const hint =
-      "a join needs a window, such as OVER RANGE INTERVAL 10 SECONDS PRECEDING, unless it is with a CREATE TABLE";
-    diagnostics.error(
-      "missing-window",
-      { start: span.end, end: span.end },
-      "expected OVER, since two streams have no end",
-      hint,
+  const { left, right, conditions } = draft;
+  if (join.asof)
+    return diagnostics.error("bad-join", over.span, "ASOF JOIN takes no OVER", "test the distance in WHERE");
+  if (isTable(right.from))
+    return diagnostics.error("bad-join", over.span, "a table has no time, so it is joined without OVER");
+  const range = windows.range(over, [left.from, right.from], "a join");
+  const joined = range && paired(draft, { kind: "join", range, slack: slackSetting(catalog) });
+  if (splitConditions(conditions, left.projections, right.projections).keys.length > 0) return joined;
+  const hint = conditions.some(dependsOnEvent)
+    ? "to join on an attribute or a property, first name it in a nested SELECT"
+    : "write it like a.id = b.id; further conditions can follow AND";
+  diagnostics.error("bad-join", join.on?.span ?? join.span, "ON needs an equality between the two streams", hint);
+  return joined;
+}
+
+interface Merged {
+  readonly conditions: readonly Expr[];
+  readonly bindings: readonly Binding[];
+  /** The columns that take either side's value. */
+  readonly projections: readonly Projection[];
+}
+
+/** USING and NATURAL. As in SQL, each pair of columns becomes one, and those come first. */
+function checkUsing(
+  lefts: readonly Binding[],
+  rights: readonly Binding[],
+  join: Join,
+  catalog: Catalog,
+): Merged | undefined {
+  const { diagnostics } = catalog;
+  const { type, span } = join;
+  const scopes = [new Scope(lefts, diagnostics), new Scope(rights, diagnostics)] as const;
+  const shared = (): Text[] =>
+    (scopes[0].under(null) ?? []).flatMap(({ name }) => (scopes[1].has(name) ? { value: name, span } : []));
+  const names = join.using?.length ? join.using : shared();
+  reportRepeats(names, "column", diagnostics);
+  const [conditions, merged, projections, replacedIds] = [
+    [] as Expr[],
+    [] as Binding[],
+    [] as Projection[],
+    new Set<number>(),
+  ];
+  for (const [index, name] of names.entries()) {
+    const [a, b] = scopes.map((scope) => scope.resolve(null, name, name.span));
+    if (a === undefined || b === undefined) return undefined;
+    const operands = [a, b].map(
+      (column): Operand => ({
+        node: { kind: "column", qualifier: null, name, span: name.span },
+        expr: columnRef(column),
+      }),
     );
+    const test = checkedCall(join.asof && index === names.length - 1 ? ">=" : "=", operands, name.span, diagnostics);
+    if (test === undefined) return undefined;
+    conditions.push(test);
+    if (type === "full") projections.push(catalog.project(name.value, applied("coalesce", ...argumentsOf(test))));
+    merged.push({
+      qualifier: null,
+      name: name.value,
+      column: projections.at(-1)?.column ?? (type === "right" ? b : a),
+    });
+    replacedIds.add(a.id).add(b.id);
   }
-  const range = over && windows.range(over, [left.relation, right.relation], "a join");
-  return range ? { range, slack: slackSetting(catalog) } : undefined;
+  const others = [...lefts, ...rights].map(
+    (binding): Binding => (replacedIds.has(binding.column?.id ?? 0) ? { ...binding, hidden: "qualified" } : binding),
+  );
+  return { conditions, bindings: [...merged, ...others], projections };
 }
 
-/** Keys are the equalities with one operand from each side, put in terms of that side's own columns. */
-function splitCondition(on: Expr, ...sides: (readonly Projection[])[]): { keys: [Expr, Expr][]; others: Expr[] } {
-  const own = sides.map((side) => new Map(side.map(({ column, expr }) => [column.id, expr])));
-  const keys: [Expr, Expr][] = [];
-  const others: Expr[] = [];
-  const guards: [Expr[], Expr[]] = [[], []];
-  for (const condition of conjunctsOf(on)) {
-    const operands = condition.kind === "call" && condition.name === "=" ? condition.args.filter(isOfColumnsAlone) : [];
-    const [leftKey, rightKey] = own.map((side) => operands.flatMap((operand) => substitute(operand, side) ?? [])[0]);
-    if (leftKey !== undefined && rightKey !== undefined) {
-      keys.push([guarded(leftKey, guards[0]), guarded(rightKey, guards[1])]);
-      continue;
+/** Items after commas, or CROSS JOIN. Each is joined when WHERE ties it to those before it, whatever their order. */
+function product(left: From, right: From, span: Span, catalog: Catalog): From {
+  function apart(from: From): From {
+    const { projections, bindings } = carried(from, false, catalog);
+    function build(offer: Offer): Relation | undefined {
+      const relation = from.build(offerBelow(offer, projections));
+      return relation && projected(relation, projections);
     }
-    others.push(condition);
-    for (const [port, side] of own.entries()) {
-      const guard = isOfColumnsAlone(condition) ? substitute(condition, side) : undefined;
-      if (guard !== undefined) guards[port]?.push(guard);
-    }
+    return { bindings, incomplete: from.incomplete, build };
   }
-  return { keys, others };
-}
+  const factors = [...(left.factors ?? [apart(left)]), apart(right)];
 
-/** A key is calculated before the rest of ON, so one that can fail must repeat the tests that were written before it. */
-function guarded(key: Expr, guards: readonly Expr[]): Expr {
-  if (guards.length === 0 || !canFail(key)) return key;
-  const type = withNullability(key.type, true);
-  return { kind: "case", args: [logical("and", [...guards]), key, constant(null, type)], type };
-}
-
-function isOfColumnsAlone(expr: Expr): boolean {
-  return columnsIn(expr).length > 0 && !dependsOnEvent(expr);
+  function build(offer: Offer): Relation | undefined {
+    const relations = factors.map((factor) => factor.build(offer));
+    if (!relations.every((relation) => relation !== undefined)) return undefined;
+    let joined: Relation | undefined = relations.shift();
+    while (joined !== undefined && relations.length > 0) {
+      const { columns } = joined;
+      const isTied = (other: Relation): boolean =>
+        takeJoining({ ...offer, pending: new Set(offer.pending) }, columns, other.columns).some(
+          (each) => each.kind === "call" && each.name === "=",
+        );
+      const [next] = relations.splice(Math.max(0, relations.findIndex(isTied)), 1) as [Relation];
+      const conditions = takeJoining(offer, columns, next.columns);
+      joined = joinedByConditions(
+        { left: wholeSide(joined), right: wholeSide(next), type: "inner", conditions, span },
+        catalog,
+      );
+    }
+    return joined;
+  }
+  return {
+    bindings: factors.flatMap(({ bindings }) => bindings),
+    incomplete: left.incomplete || right.incomplete,
+    factors,
+    build,
+  };
 }

@@ -1,3 +1,4 @@
+import { printExpr } from "../explain/print-expr.js";
 import { columnRef } from "../ir/expr.js";
 import type { Expr, Projection } from "../ir/plan.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
@@ -9,8 +10,12 @@ import { ExpressionChecker } from "./expression.js";
 import type { Grouping } from "./grouping.js";
 import type { Item } from "./items.js";
 import { type Binding, Scope } from "./scope.js";
+import type { Subqueries } from "./subqueries.js";
+import type { WindowFunctions } from "./window-functions.js";
 
-/** HAVING and ORDER BY see the output's columns. A key or an aggregate that they use becomes one more. */
+type Place = "HAVING" | "QUALIFY" | "ORDER BY";
+
+/** HAVING, QUALIFY and ORDER BY see the output's columns. A key or an aggregate that they use becomes one more. */
 export class OutputContext {
   readonly hidden: Projection[] = [];
   private readonly bindings: readonly Binding[];
@@ -21,6 +26,7 @@ export class OutputContext {
     private readonly items: readonly Item[],
     private readonly input: Scope,
     private readonly grouping: Grouping,
+    private readonly windowFunctions: WindowFunctions,
     private readonly catalog: Catalog,
   ) {
     this.bindings = items.flatMap(({ name, origin, projection }): Binding[] => {
@@ -34,23 +40,27 @@ export class OutputContext {
   }
 
   /** As in PostgreSQL, a name is first that of a column in GROUP BY. Any other is the output's. */
-  condition(node: Expression): Expr | undefined {
-    const inputFirst = this.grouping.grouped && !this.catalog.diagnostics.dialect.formerTypes;
-    return this.checker("HAVING", inputFirst).condition(node, "HAVING");
+  condition(node: Expression, place: "HAVING" | "QUALIFY", subqueries: Subqueries): Expr | undefined {
+    const inputFirst = place === "QUALIFY" || (this.grouping.grouped && !this.catalog.diagnostics.dialect.formerTypes);
+    return subqueries.condition(node, this.context(place, inputFirst), place);
   }
 
   /** As in PostgreSQL, a name alone is first the output's, and one inside an expression is first the input's. */
-  sortKeyChecker(): (node: Expression) => Expr | undefined {
-    const [alone, inside] = [this.checker("ORDER BY", false), this.checker("ORDER BY", true)];
+  sortKeyChecker(subqueries: Subqueries): (node: Expression) => Expr | undefined {
+    const [alone, inside] = [false, true].map(
+      (inputFirst) => new ExpressionChecker(subqueries.within(this.context("ORDER BY", inputFirst)), this.catalog),
+    );
     const check = (node: Expression): Expr | undefined =>
-      node.kind === "parentheses" ? check(node.operand) : (node.kind === "column" ? alone : inside).check(node);
+      node.kind === "parentheses" ? check(node.operand) : (node.kind === "column" ? alone : inside)?.check(node);
     return check;
   }
 
-  private checker(place: "HAVING" | "ORDER BY", inputFirst: boolean): ExpressionChecker {
+  private context(place: Place, inputFirst: boolean): ExpressionContext {
     const { input, grouping, catalog } = this;
+    const group = grouping.context;
     const output = new Scope(this.bindings, catalog.diagnostics, {
       incomplete: input.incomplete,
+      outer: input.outer,
       explain(name) {
         const hint = place === "HAVING" ? `test ${quoteName(name)} in WHERE` : `select ${quoteName(name)} too`;
         return input.has(name) ? `${place} sees only the selected columns and aggregates; ${hint}` : undefined;
@@ -58,19 +68,29 @@ export class OutputContext {
     });
     const plain = plainContext(output, place, catalog.diagnostics);
     const context: ExpressionContext = {
+      hasColumn: (name) => output.has(name) || input.names.hasColumn(name),
+      hasQualifier: input.names.hasQualifier,
       grouped: grouping.grouped,
-      key: (node) => expose(inputFirst ? grouping.key(node) : this.unshadowedKey(node)),
+      key: (node) => expose(inputFirst ? group.key?.(node) : this.unshadowedKey(node)),
       column(node) {
         const { qualifier, name } = node;
-        const offered = (place === "ORDER BY" || grouping.grouped) && grouping.offers(input.find(qualifier, name));
+        const offered = (place !== "HAVING" || grouping.grouped) && grouping.offers(input.find(qualifier, name));
         const isInput = offered && (inputFirst || output.find(qualifier, name) === undefined);
         if (isInput && place === "HAVING") warnOfShadow(node);
-        return isInput ? expose(grouping.column(node)) : plain.column(node);
+        // A column of the input that the clause cannot see must not be taken for the outer query's.
+        const isUnseen =
+          input.outer !== undefined &&
+          input.find(qualifier, name) !== undefined &&
+          output.find(qualifier, name) === undefined;
+        return isInput || isUnseen ? expose(group.column(node)) : plain.column(node);
       },
-      aggregate: (node, definition) => expose(grouping.aggregate(node, definition)),
-      bound: (span, index) => expose(grouping.bound(span, index)),
-      overWindow: plain.overWindow,
-      eventProperty: (span, expr) => grouping.eventProperty(span, expr),
+      aggregate: (node, definition) => expose(group.aggregate(node, definition)),
+      bound: (span, index) => expose(group.bound(span, index)),
+      overWindow:
+        place === "HAVING"
+          ? plain.overWindow
+          : (node, definition) => expose(this.windowFunctions.add(node, definition)),
+      eventProperty: (span, expr) => group.eventProperty(span, expr),
     };
     const warnOfShadow = ({ qualifier, name, span }: ExpressionOf<"column">): void => {
       if (qualifier !== null || !this.shadowed.has(name.value)) return;
@@ -78,12 +98,12 @@ export class OutputContext {
       catalog.diagnostics.warn("shadowed-name", span, message, "give the selected column a name of its own");
     };
     const expose = (expr: Expr | undefined): Expr | undefined => this.exposed(expr);
-    return new ExpressionChecker(context, catalog);
+    return context;
   }
 
   /** Where the output's names come first, an expression that uses one is not the key that it spells. */
   private unshadowedKey(node: Expression): Expr | undefined {
-    const key = this.grouping.key(node);
+    const key = this.grouping.context.key?.(node);
     const isShadowed = (key === undefined ? [] : nodesIn(node)).some(
       (part) => part.kind === "column" && part.qualifier === null && this.shadowed.has(part.name.value),
     );
@@ -92,11 +112,11 @@ export class OutputContext {
 
   /** The output's column that is this one of the group's, made if there is none. */
   private exposed(expr: Expr | undefined): Expr | undefined {
-    if (expr?.kind !== "column") return undefined;
+    if (expr === undefined) return undefined;
     const isSame = (projection: Projection | undefined): boolean =>
-      projection?.expr.kind === "column" && projection.expr.id === expr.id;
+      projection?.expr.kind === "column" && expr.kind === "column" && projection.expr.id === expr.id;
     const known = this.items.find(({ projection }) => isSame(projection))?.projection ?? this.hidden.find(isSame);
-    const projection = known ?? this.catalog.project(expr.name, expr);
+    const projection = known ?? this.catalog.project(expr.kind === "column" ? expr.name : printExpr(expr, false), expr);
     if (known === undefined) this.hidden.push(projection);
     return columnRef(projection.column);
   }

@@ -2,8 +2,9 @@ import { printExpr } from "../explain/print-expr.js";
 import { columnRef, constant, constantsOf, partsOf, transform } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { Column, Expr, OverWindowCall, OverWindowNode, Projection } from "../ir/plan.js";
+import { MAX_LAG } from "../language/limits.js";
 import type { WindowFunction } from "../library/window-functions.js";
-import type { ExpressionOf } from "../parse/ast.js";
+import type { ExpressionOf, Window, WindowSpec } from "../parse/ast.js";
 import { checkArgumentCount, checkCall } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext } from "./context.js";
@@ -13,7 +14,6 @@ import type { Grouping } from "./grouping.js";
 import { type Relation, type Step, windowBehind } from "./relation.js";
 import { slackSetting } from "./settings.js";
 import type { Windows } from "./windows.js";
-import { rangeOf } from "./windows.js";
 
 interface Frame {
   readonly keys: readonly Expr[];
@@ -21,29 +21,20 @@ interface Frame {
   readonly calls: Map<string, OverWindowCall>;
 }
 
-/** The calls of `lag` and `row_number` in one SELECT. Those with the same keys and range share a step. */
+/** The calls of `lag` and `row_number` in one SELECT that have FlumeBase's range and no ORDER BY. Those with the same keys and range share a step. */
 export class OverWindows {
-  /** The grouping's, in which such calls may stand too. */
-  readonly context: ExpressionContext;
   private readonly frames = new Map<string, Frame>();
 
   constructor(
     private readonly grouping: Grouping,
+    private readonly inner: ExpressionContext,
     private readonly windows: Windows,
     private readonly from: Relation | undefined,
     private readonly catalog: Catalog,
-  ) {
-    this.context = {
-      grouped: grouping.grouped,
-      key: (node) => grouping.key(node),
-      column: (node) => grouping.column(node),
-      aggregate: (node, definition) => grouping.aggregate(node, definition),
-      bound: (span, index) => grouping.bound(span, index),
-      hasColumn: (name) => grouping.hasColumn(name),
-      hasQualifier: (name) => grouping.hasQualifier(name),
-      eventProperty: (span, expr) => grouping.eventProperty(span, expr),
-      overWindow: (node, definition) => this.add(node, definition),
-    };
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.frames.size === 0;
   }
 
   /** The steps, and the projections in terms of the last step's columns. */
@@ -86,19 +77,11 @@ export class OverWindows {
     return { steps, projections: projections.map(({ column, expr }) => ({ column, expr: renamed(expr) })) };
   }
 
-  private add(node: ExpressionOf<"call">, callable: WindowFunction): Expr | undefined {
+  add(node: ExpressionOf<"call">, callable: WindowFunction, over: WindowSpec, written: Window): Expr | undefined {
     const { catalog } = this;
     const { diagnostics } = catalog;
-    const { over, span } = node;
-    if (over === null) {
-      const hint = "add OVER (PARTITION BY key RANGE INTERVAL 1 HOUR PRECEDING) after it";
-      return diagnostics.error("missing-window", span, `${callable.name} needs a range to look back within`, hint);
-    }
-    const written =
-      over.base === null ? rangeOf(over) : ({ kind: "named", name: over.base, span: over.base.span } as const);
-    if (written === undefined)
-      return diagnostics.error("bad-window", over.span, `${callable.name} needs a range to look back within`);
-    const checker = new ExpressionChecker(this.grouping, catalog);
+    const { span } = node;
+    const checker = new ExpressionChecker(this.inner, catalog);
     const site = { callable, label: callable.name, span, diagnostics };
     const [operands, partition, range] = [
       checker.operands(node.args),
@@ -113,7 +96,14 @@ export class OverWindows {
 
     const window = this.grouping.window ?? (this.from && windowBehind(this.from));
     const offset = Number(constantsOf(call.args)[1] ?? 1);
-    if (call.args.length > 0) warnOfShortLag({ offset, ...range }, window, written.span, diagnostics);
+    if (offset < 1)
+      return diagnostics.error(
+        "bad-argument",
+        node.args[1]?.span,
+        `the number of rows must be a constant from 1 to ${MAX_LAG}`,
+      );
+    if (call.args.length > 0)
+      warnOfShortLag({ offset, ...range }, window, (node.over?.base ?? written).span, diagnostics);
 
     const shape = { keys: partition.map(({ expr }) => expr), preceding: range.preceding };
     const frame = this.frames.get(JSON.stringify(shape)) ?? { ...shape, calls: new Map<string, OverWindowCall>() };

@@ -2,21 +2,23 @@
 
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
-import type { JoinType } from "../../runtime/operators/joins/window-join.js";
+import type { HopShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Format } from "../ir/format.js";
+import { reachOf } from "../ir/node.js";
+import { kindOf } from "../ir/node-kinds.js";
 import type {
   AggregateNode,
   Column,
   Expr,
+  HashJoinNode,
   JoinInput,
   JoinNode,
-  LimitNode,
-  OverWindowNode,
+  LookupNode,
+  OutputNode,
+  PlanNode,
   ProjectedInput,
-  Projection,
-  RankNode,
   ScanNode,
-  UnnestNode,
+  ValuesNode,
 } from "../ir/plan.js";
 import type { CreateStream } from "../parse/ast.js";
 
@@ -43,18 +45,25 @@ export interface RelationInput {
 interface Derived {
   readonly columns: readonly Column[];
   readonly depth: number;
+  /** This stands in for a relation that may have a name, and so counts as a reader of it. */
+  readonly copyOf?: Relation;
 }
 
 /** A node of the plan that is not yet tied to its input. */
 export type Step<Node> = Node extends unknown ? Omit<Node, "id" | "input"> : never;
 
-export interface JoinRelation extends Derived {
+export type JoinMethod =
+  | Pick<LookupNode, "kind">
+  | Pick<JoinNode, "kind" | "range" | "slack">
+  | Pick<HashJoinNode, "kind" | "first" | "isEndless">;
+
+export interface JoinRelation extends Derived, Pick<HashJoinNode, "type" | "mark"> {
   readonly kind: "join";
-  readonly type: JoinType;
   readonly left: Step<JoinInput> & RelationInput;
   readonly right: Step<JoinInput> & RelationInput;
-  /** Null if the right side is a table. */
-  readonly window: Pick<JoinNode, "range" | "slack"> | null;
+  readonly method: JoinMethod;
+  /** The range was not written, and follows from the conditions. */
+  readonly isImplied?: true;
   /** The conditions of ON besides the equalities of the keys. */
   readonly condition: Expr | null;
 }
@@ -64,21 +73,34 @@ export interface UnionRelation extends Derived {
   readonly arms: readonly (Step<ProjectedInput> & RelationInput)[];
 }
 
+/** The least and the most milliseconds by which a value is after the time of its row. */
+export interface TimeRole {
+  readonly least: number;
+  readonly most: number;
+  /** A later row has a greater value, so rows with one value have one time. */
+  readonly isInstant: boolean;
+  /** The value comes of a window, and is not an event's own. */
+  readonly isWindowed: boolean;
+  /** Rows with one value are in one of these windows. */
+  readonly window?: HopShape | undefined;
+}
+
+/** By a column's id, or by the JSON of another expression. */
+export type TimeRoles = ReadonlyMap<number | string, TimeRole>;
+
 export interface StepRelation extends Derived, RelationInput {
   readonly kind: "step";
-  readonly step: Step<UnnestNode | RankNode | LimitNode>;
+  readonly step: Step<Exclude<Extract<PlanNode, { readonly input: number }>, OutputNode>>;
+  /** Those that do not follow from the step. */
+  readonly roles?: TimeRoles;
 }
 
-export interface Query extends Derived, RelationInput {
-  readonly kind: "query";
-  readonly where: Expr | null;
-  readonly steps: readonly Step<AggregateNode | OverWindowNode>[];
-  /** The columns, and after them any that only HAVING or ORDER BY needs. */
-  readonly projections: readonly Projection[];
-  readonly having: Expr | null;
+export interface ValuesRelation extends Derived {
+  readonly kind: "values";
+  readonly node: Omit<ValuesNode, "id">;
 }
 
-export type Relation = SourceStream | JoinRelation | UnionRelation | StepRelation | Query;
+export type Relation = SourceStream | ValuesRelation | JoinRelation | UnionRelation | StepRelation;
 
 export interface PrintedQuery {
   readonly name: string;
@@ -96,7 +118,7 @@ export function depthOf(relation: Relation): number {
 }
 
 export function inputsOf(relation: Relation): Relation[] {
-  if (relation.kind === "source") return [];
+  if (relation.kind === "source" || relation.kind === "values") return [];
   if (relation.kind === "union") return relation.arms.map(({ from }) => from);
   return relation.kind === "join" ? [relation.left.from, relation.right.from] : [relation.from];
 }
@@ -104,16 +126,33 @@ export function inputsOf(relation: Relation): Relation[] {
 /** All that a relation reads, directly or not. */
 export function upstreamOf(relation: Relation): Relation[] {
   const found = new Set(inputsOf(relation));
-  for (const upstream of found) for (const input of inputsOf(upstream)) found.add(input);
+  for (const upstream of found) {
+    for (const input of inputsOf(upstream)) found.add(input);
+    if (upstream.kind !== "source" && upstream.copyOf !== undefined) found.add(upstream.copyOf);
+  }
   return [...found];
 }
 
-/** The aggregation whose rows these still are, if they are one window's. */
+/** Whether the relation's own step has rows that depend on more than one of its input's. */
+export function remembers(relation: Relation): boolean {
+  if (relation.kind === "join") return relation.method.kind !== "lookup";
+  return relation.kind === "step" && kindOf(relation.step).state !== "none";
+}
+
+/** The aggregation whose rows these still are, if they are one window's and still come together. */
 export function aggregationBehind(relation: Relation): Step<AggregateNode> | undefined {
-  if (relation.kind === "source" || relation.kind === "union") return undefined;
-  if (relation.kind === "join") return relation.window === null ? aggregationBehind(relation.left.from) : undefined;
-  const [first] = relation.kind === "query" ? relation.steps : [];
-  return first?.kind === "aggregate" ? first : aggregationBehind(relation.from);
+  if (relation.kind === "join") {
+    const { method, type, left } = relation;
+    const keepsOrder =
+      method.kind === "lookup" ||
+      (method.kind === "hashJoin" && method.first === 1 && type !== "right" && type !== "full");
+    return keepsOrder ? aggregationBehind(left.from) : undefined;
+  }
+  if (relation.kind !== "step") return undefined;
+  const { step, from } = relation;
+  if (step.kind === "aggregate") return step;
+  const reorders = step.kind === "analytic" && (step.mode === "whole" || reachOf(step).ahead > 0);
+  return reorders || step.kind === "group" || step.kind === "retime" ? undefined : aggregationBehind(from);
 }
 
 export function windowBehind(relation: Relation): AggregateNode["window"] | undefined {

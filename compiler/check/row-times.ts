@@ -59,7 +59,7 @@ export function timeSumOf(expr: Expr, columns: TimeColumns, rowTime?: TimeSum): 
   return first && second && factor !== undefined ? plus(first, second, factor) : undefined;
 }
 
-export function projected(projections: readonly Projection[], columns: TimeColumns, rowTime?: TimeSum): TimeColumns {
+export function timesThrough(projections: readonly Projection[], columns: TimeColumns, rowTime?: TimeSum): TimeColumns {
   return new Map(
     projections.flatMap(({ column, expr }) => {
       const sum = timeSumOf(expr, columns, rowTime);
@@ -71,25 +71,23 @@ export function projected(projections: readonly Projection[], columns: TimeColum
 /** `rowTime` stands for the time at which a join takes the relation's rows. */
 export function timeColumnsOf(relation: Relation, rowTime: TimeSum): TimeColumns {
   // A join does not go by a rolling row's stamp.
-  if (relation.kind === "union" || windowBehind(relation)?.kind === "rolling") return new Map();
+  if (relation.kind === "union" || relation.kind === "values" || windowBehind(relation)?.kind === "rolling")
+    return new Map();
   if (relation.kind === "source") {
     const { timeColumn } = relation.time;
     return new Map(timeColumn === null ? [] : [[timeColumn, rowTime]]);
   }
   if (relation.kind === "join") {
-    const { left, window } = relation;
-    return window === null ? projected(left.projections, timeColumnsOf(left.from, rowTime)) : new Map();
+    const { left, method } = relation;
+    return method.kind === "lookup" ? timesThrough(left.projections, timeColumnsOf(left.from, rowTime)) : new Map();
   }
-  let columns = timeColumnsOf(relation.from, rowTime);
-  if (relation.kind === "step") return projected(relation.step.projections, columns, rowTime);
-  for (const step of relation.steps) {
-    if (step.kind === "overWindow") {
-      columns = projected(step.projections, columns, rowTime);
-      continue;
-    }
-    const [{ window, bounds }, end] = [step, plus(rowTime, ONE, 1)];
-    const own = new Map([[bounds[1].id, end]]);
-    columns = window.kind === "hop" ? own.set(bounds[0].id, plus(end, ONE, -longest(window, "width"))) : own;
-  }
-  return projected(relation.projections, columns, rowTime);
+  const { step, from } = relation;
+  if (step.kind === "filter") return timeColumnsOf(from, rowTime);
+  if (step.kind === "group" || step.kind === "retime") return new Map();
+  if (step.kind !== "aggregate") return timesThrough(step.projections, timeColumnsOf(from, rowTime), rowTime);
+  const [{ window, bounds }, end] = [step, plus(rowTime, ONE, 1)];
+  const own = new Map([[bounds[1].id, end]]);
+  return window.kind === "hop" && !window.cumulative
+    ? own.set(bounds[0].id, plus(end, ONE, -longest(window, "width")))
+    : own;
 }

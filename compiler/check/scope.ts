@@ -1,7 +1,8 @@
+import { nameKey } from "../../runtime/formats/delimited/header.js";
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Column } from "../ir/plan.js";
-import type { Text } from "../parse/ast.js";
+import type { ExpressionOf, Text } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 
 export interface Binding {
@@ -10,6 +11,18 @@ export interface Binding {
   readonly name: string;
   /** Undefined if the column's definition has an error. */
   readonly column: Column | undefined;
+  /** `*` leaves it out. `qualified`: so does a name with no qualifier, as for the two columns that USING has merged. */
+  readonly hidden?: "starred" | "qualified" | undefined;
+  /** The name was made from a file's, which may be written too. */
+  readonly isInferred?: true;
+}
+
+/** The columns of the queries around a subquery. Each that it reads gets a placeholder. */
+export interface OuterScope {
+  hasColumn(name: string): boolean;
+  hasQualifier(name: string): boolean;
+  resolve(node: ExpressionOf<"column">): Column | undefined;
+  isPlaceholder(id: number): boolean;
 }
 
 /** The columns that an expression can name. */
@@ -24,6 +37,7 @@ export class Scope {
       readonly incomplete?: boolean;
       /** Why a name that is valid elsewhere in the query is not valid here. */
       explain?(name: string): string | undefined;
+      readonly outer?: OuterScope | undefined;
     } = {},
   ) {
     for (const binding of bindings) {
@@ -37,6 +51,18 @@ export class Scope {
     return this.options.incomplete ?? false;
   }
 
+  get outer(): OuterScope | undefined {
+    return this.options.outer;
+  }
+
+  /** What the names of this query and those around it can mean. */
+  get names(): Required<Pick<OuterScope, "hasColumn" | "hasQualifier">> {
+    return {
+      hasColumn: (name) => this.has(name) || this.outer?.hasColumn(name) === true,
+      hasQualifier: (name) => this.hasQualifier(name) || (!this.has(name) && this.outer?.hasQualifier(name) === true),
+    };
+  }
+
   has(name: string): boolean {
     return this.byName.has(name);
   }
@@ -47,8 +73,10 @@ export class Scope {
 
   /** The columns of one stream, or of all. */
   under(qualifier: Text | null): readonly Binding[] | undefined {
-    if (qualifier === null) return this.bindings;
-    const bindings = this.bindings.filter((binding) => binding.qualifier === qualifier.value);
+    if (qualifier === null) return this.bindings.filter(({ hidden }) => hidden === undefined);
+    const bindings = this.bindings.filter(
+      (binding) => binding.qualifier === qualifier.value && binding.hidden !== "starred",
+    );
     if (bindings.length > 0) return bindings;
     if (this.incomplete) return undefined;
     const known = new Set(this.bindings.flatMap((binding) => binding.qualifier ?? []));
@@ -61,9 +89,17 @@ export class Scope {
     );
   }
 
-  private matching(qualifier: Text | null, name: Text): Binding[] {
-    return (this.byName.get(name.value) ?? []).filter(
-      (binding) => qualifier === null || binding.qualifier === qualifier.value,
+  private hasQualifier(name: string): boolean {
+    return this.bindings.some(({ qualifier }) => qualifier === name);
+  }
+
+  private matching(qualifier: Text | null, { value }: Text): Binding[] {
+    const isMeant = (binding: Binding): boolean =>
+      qualifier === null ? binding.hidden !== "qualified" : binding.qualifier === qualifier.value;
+    const exact = (this.byName.get(value) ?? []).filter(isMeant);
+    if (exact.length > 0 || quoteName(value) === value) return exact;
+    return this.bindings.filter(
+      (binding) => binding.isInferred && isMeant(binding) && nameKey(binding.name) === nameKey(value),
     );
   }
 
@@ -76,6 +112,13 @@ export class Scope {
   resolve(qualifier: Text | null, name: Text, span: Span): Column | undefined {
     const matches = this.matching(qualifier, name);
     if (matches.length === 1) return matches[0]?.column;
+    const { outer } = this;
+    const isOuter =
+      qualifier === null
+        ? outer?.hasColumn(name.value)
+        : !this.hasQualifier(qualifier.value) && outer?.hasQualifier(qualifier.value);
+    if (matches.length === 0 && isOuter && !this.incomplete)
+      return outer?.resolve({ kind: "column", qualifier, name, span });
     const shown = quoteName(name.value);
     if (matches.length > 1) {
       const choices = new Set(

@@ -5,18 +5,21 @@ import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import { MAX_BUCKETS } from "../language/limits.js";
 import { UNIT_MILLIS, UNIT_MONTHS } from "../library/intervals.js";
-import type { Select, Window, WindowSpec, WindowShape as Written } from "../parse/ast.js";
+import type { Select, Text, Window, WindowSpec, WindowShape as Written } from "../parse/ast.js";
 import { quoteName } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";
 import type { Length } from "./interval-length.js";
 import { millisIn, monthsIn } from "./interval-length.js";
+import { ends, timingOf, UNORDERED_HINT } from "./lowering/extent.js";
 import { isTable, type Relation, upstreamOf } from "./relation.js";
 import { reportRepeats } from "./repeats.js";
 import { bucketsSetting, isContinuous } from "./settings.js";
 
 /** The windows of one SELECT, in milliseconds. */
 export class Windows {
-  private readonly named: ReadonlyMap<string, WindowShape | undefined>;
+  private readonly named = new Map<string, WindowShape | undefined>();
+  /** Those that are only for calls. */
+  private readonly specs = new Map<string, WindowSpec>();
   private readonly diagnostics: Diagnostics;
 
   constructor(
@@ -29,24 +32,69 @@ export class Windows {
       "window",
       this.diagnostics,
     );
-    this.named = new Map(
-      windows.map(({ name, shape }) => [
-        name.value,
-        this.shape(shape.kind === "spec" ? (rangeOf(shape) as Written) : shape),
-      ]),
-    );
+    for (const { name, shape } of windows) {
+      const fixed =
+        shape.kind !== "spec"
+          ? shape
+          : shape.partition.length === 0 && shape.base === null
+            ? rangeOf(shape)
+            : undefined;
+      if (fixed !== undefined) this.named.set(name.value, this.shape(fixed));
+      const spec = shape.kind === "spec" ? this.merged(shape) : undefined;
+      if (spec !== undefined) this.specs.set(name.value, spec);
+    }
+  }
+
+  /** A call's window, with what it takes from the one that it names. */
+  merged(spec: WindowSpec): WindowSpec | undefined {
+    const { base } = spec;
+    if (base === null) return spec;
+    const named = this.specs.get(base.value);
+    if (named === undefined && !this.named.has(base.value)) return this.unknown(base);
+    const fail = (message: string, hint?: string): undefined =>
+      this.diagnostics.error("bad-window", base.span, message, hint);
+    if (named === undefined)
+      return fail(
+        "a call needs a range around each event, or a frame",
+        "write it like ORDER BY ts RANGE INTERVAL 10 SECONDS PRECEDING",
+      );
+    const repeated = (["partition", "order"] as const).find((part) => spec[part].length > 0 && named[part].length > 0);
+    if (repeated !== undefined || (spec.frame && named.frame))
+      return fail(
+        `${quoteName(base.value)} has ${repeated ? `its own ${repeated.toUpperCase()} BY` : "a frame of its own"}`,
+      );
+    return {
+      ...spec,
+      base: null,
+      partition: [...named.partition, ...spec.partition],
+      order: [...named.order, ...spec.order],
+      frame: spec.frame ?? named.frame,
+    };
   }
 
   /** `inputs` are what the window is over. */
   resolve(window: Window, inputs: readonly (Relation | undefined)[]): WindowShape | undefined {
+    const untimed = inputs.find((input) => input !== undefined && timingOf(input) !== "ordered");
+    if (untimed !== undefined) {
+      const hint = ends(untimed) ? "give them one, with TIMESTAMP BY after them in FROM" : UNORDERED_HINT;
+      return this.diagnostics.error(
+        "bad-window",
+        window.span,
+        "a window needs rows that come in the order of a time, and these do not",
+        hint,
+      );
+    }
     this.warnOfUntimedFile(window, inputs);
     if (window.kind !== "named") return this.shape(window);
     const { value, span } = window.name;
     if (this.named.has(value)) return this.named.get(value);
-    const hint =
-      suggest(value, this.named.keys(), "windows", quoteName) ??
-      "write OVER RANGE INTERVAL 10 SECONDS PRECEDING, or define it with WINDOW";
-    return this.diagnostics.error("unknown-window", span, `there is no window ${quoteName(value)}`, hint);
+    if (!this.specs.has(value)) return this.unknown(window.name);
+    return this.diagnostics.error(
+      "bad-window",
+      span,
+      `${quoteName(value)} is a window for calls`,
+      `write it after one, like sum(x) OVER ${quoteName(value)}`,
+    );
   }
 
   /** For a `user` that takes no other kind of window. */
@@ -55,6 +103,13 @@ export class Windows {
     if (shape?.kind === "rolling") return { preceding: shape.preceding, following: shape.following };
     const hint = "write it like RANGE INTERVAL 10 SECONDS PRECEDING";
     return shape && this.diagnostics.error("bad-window", window.span, `${user} needs a range around each event`, hint);
+  }
+
+  private unknown({ value, span }: Text): undefined {
+    const hint =
+      suggest(value, [...this.named.keys(), ...this.specs.keys()], "windows", quoteName) ??
+      "write OVER RANGE INTERVAL 10 SECONDS PRECEDING, or define it with WINDOW";
+    return this.diagnostics.error("unknown-window", span, `there is no window ${quoteName(value)}`, hint);
   }
 
   private shape(written: Written): WindowShape | undefined {
@@ -111,6 +166,7 @@ export class Windows {
 
   private warnOfUntimedFile(window: Window, inputs: readonly (Relation | undefined)[]): void {
     const relations = inputs.flatMap((input) => (input === undefined ? [] : [input, ...upstreamOf(input)]));
+    if (relations.some((relation) => relation.kind === "step" && relation.step.kind === "retime")) return;
     const file = relations.find(
       (relation) =>
         relation.kind === "source" &&

@@ -47,6 +47,13 @@ export class Row {
     return new Row(this.setup, { ...source, column, inPlace }, this.block, this.exit, this);
   }
 
+  /** A row in the same block that has another time. */
+  retimed(timestamp: Code, millis: Code): Row {
+    const row = this.within(this.block);
+    row.known.set("timestamp", timestamp).set("millis", millis);
+    return row;
+  }
+
   recall(key: unknown): Code | undefined {
     return this.known.get(key) ?? this.parent?.recall(key);
   }

@@ -2,22 +2,29 @@ import { describeSink } from "../../runtime/connectors/sink-spec.js";
 import { describeSource } from "../../runtime/connectors/source-spec.js";
 import { formatDuration } from "../../runtime/core/duration.js";
 import { plural } from "../../runtime/core/printable.js";
+import { timestampToIso } from "../../runtime/core/values/timestamp.js";
 import { formatType } from "../../runtime/core/values/type.js";
 import type { JoinRange } from "../../runtime/operators/joins/window-join.js";
 import { lengthsOf, NEWEST_EVENT, type WindowShape } from "../../runtime/operators/windows/window-shape.js";
 import type {
   AggregateCall,
   AggregateNode,
+  AnalyticNode,
   Column,
+  GroupNode,
+  HashJoinNode,
   JoinInput,
   JoinNode,
+  LimitNode,
   LookupNode,
   OutputNode,
   OverWindowNode,
+  PairingNode,
   PlanNode,
   Projection,
   RankNode,
   ScanNode,
+  SortColumn,
 } from "../ir/plan.js";
 import { quoteName } from "../parse/words.js";
 import { printExpr } from "./print-expr.js";
@@ -57,12 +64,28 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       return [`project ${projectionList(node.projections)}`];
     case "aggregate":
       return describeAggregate(node);
+    case "values":
+      return [
+        `values, ${plural(node.count, "row")}${node.lists.length === 0 ? "" : ` of ${list(node.lists.map(({ column }) => declaration(column)))}`}`,
+      ];
+    case "retime":
+      return [`timestamp by ${printExpr(node.time)}`];
+    case "group":
+      return [
+        describeGrouping(node),
+        "over the whole input",
+        `keeps ${node.keys.length === 0 ? "its totals" : "the totals of each group"} until that ends`,
+      ];
+    case "analytic":
+      return describeAnalytic(node);
     case "join":
       return describeJoin(node);
+    case "hashJoin":
+      return describeHashJoin(node);
     case "lookup":
-      return [`${node.type === "left" ? "left " : ""}lookup ${describePairing(node)}`, describeTable(node)];
+      return [`${node.type === "inner" ? "" : `${node.type} `}lookup ${describePairing(node)}`, describeTable(node)];
     case "unnest":
-      return [`unnest ${projection({ column: node.item, expr: node.list })}`];
+      return [`${node.outer ? "outer " : ""}unnest ${projection({ column: node.item, expr: node.list })}`];
     case "union":
       return ["union", ...node.arms.map(({ input, projections }) => `${input} gives ${projectionList(projections)}`)];
     case "overWindow":
@@ -70,7 +93,7 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
     case "rank":
       return describeRank(node);
     case "limit":
-      return [`limit to ${plural(node.count, "row")} in all`];
+      return [describeLimit(node)];
     case "output":
       return [`output ${quoteName(node.name)} (${list(node.columns.map(declaration))})`, ...describeRoute(node)];
   }
@@ -127,10 +150,22 @@ function describeWindow(window: WindowShape): [window: string, unit: string, lif
       `for ${formatDuration(window.preceding + window.following)} and the slack`,
     ];
   }
-  const unit = window.calendar?.unit;
-  const format = unit === "month" ? formatMonths : formatDuration;
+  const { calendar } = window;
+  if (calendar?.unit === "local") {
+    const length = (calendar.inMonths ? formatMonths : formatDuration)(calendar.length);
+    return [`over tumbling windows of ${length} in ${calendar.zone}`, "window", "until it closes"];
+  }
+  const format = calendar?.unit === "month" ? formatMonths : formatDuration;
   const lengths = lengthsOf(window);
-  const [width, every, start] = [format(lengths.width), format(lengths.every), unit === "week" ? ", from Monday" : ""];
+  const [width, every] = [format(lengths.width), format(lengths.every)];
+  const start =
+    calendar?.unit === "week"
+      ? ", from Monday"
+      : calendar?.unit === "offset"
+        ? `, from ${timestampToIso(calendar.origin)}`
+        : "";
+  if (window.cumulative)
+    return [`over windows that grow by ${every} up to ${width}${start}`, "bucket", `for up to ${width} and the slack`];
   return width === every
     ? [`over tumbling windows of ${width}${start}`, "window", "until it closes"]
     : [`over windows of ${width}, one every ${every}${start}`, "bucket", `for ${width} and the slack`];
@@ -140,19 +175,23 @@ function formatMonths(count: number): string {
   return count % 12 === 0 ? plural(count / 12, "calendar year") : plural(count, "calendar month");
 }
 
-function describeAggregate({ keys, aggregates, window, slack }: AggregateNode): [string, ...string[]] {
-  const by = keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`;
-  const [over, unit, lifetime] = describeWindow(window);
+function describeGrouping({ keys, aggregates }: AggregateNode | GroupNode): string {
   const calls = aggregates.flatMap((call) => (call.ownBucket ? [] : printAggregate(call)));
+  return `aggregate ${calls.join(", ") || "nothing"}${keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`}`;
+}
+
+function describeAggregate(node: AggregateNode): [string, ...string[]] {
+  const { keys, window, slack } = node;
+  const [over, unit, lifetime] = describeWindow(window);
   return [
-    `aggregate ${calls.join(", ") || "nothing"}${by}`,
+    describeGrouping(node),
     over,
-    `keeps the totals of each ${by === "" ? "" : "group in each "}${unit} ${lifetime}`,
+    `keeps the totals of each ${keys.length === 0 ? "" : "group in each "}${unit} ${lifetime}`,
     describeSlack(slack),
   ];
 }
 
-function describePairing({ left, right, condition }: JoinNode | LookupNode): string {
+function describePairing({ left, right, condition }: PairingNode): string {
   const equalities = left.keys.map((key, index) => `${printExpr(key)} = ${printExpr(right.keys[index] ?? key)}`);
   const further =
     condition === null ? [] : [condition.kind === "or" ? `(${printExpr(condition)})` : printExpr(condition)];
@@ -193,13 +232,54 @@ function describeOverWindow({ calls, keys, preceding, slack }: OverWindowNode): 
   ];
 }
 
+function describeOrder(order: readonly SortColumn[]): string {
+  return list(
+    order.map(({ column, descending, nullsFirst }) => {
+      const nulls = nullsFirst === descending ? "" : ` NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+      return `${quoteName(column.name)}${descending ? " DESC" : ""}${nulls}`;
+    }),
+  );
+}
+
 function describeRank({ order, count }: RankNode): [string, ...string[]] {
-  const keys = order.map(({ column, descending, nullsFirst }) => {
-    const nulls = nullsFirst === descending ? "" : ` NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
-    return `${quoteName(column.name)}${descending ? " DESC" : ""}${nulls}`;
-  });
   return [
-    `rank by ${list(keys)}`,
+    `rank by ${describeOrder(order)}`,
     `gives ${count === null ? "all the rows" : `the first ${plural(count, "row")}`} of each window`,
+  ];
+}
+
+function describeLimit({ count, offset }: LimitNode): string {
+  if (count === null) return `skip ${plural(offset ?? 0, "row")}`;
+  return `limit to ${plural(count, "row")} in all${offset ? `, after ${offset}` : ""}`;
+}
+
+function describeHashJoin(node: HashJoinNode): [string, ...string[]] {
+  const { type, first, left, right } = node;
+  const kept = (side: string, { projections }: JoinInput): string =>
+    `the ${side} rows (${projectionList(projections)})`;
+  return [
+    `${type === "inner" ? "" : `${type} `}join ${describePairing(node)}`,
+    first === null
+      ? `keeps ${kept("left", left)} or ${kept("right", right)}, whichever end first`
+      : `first reads and keeps ${first === 0 ? kept("left", left) : kept("right", right)}`,
+  ];
+}
+
+function describeAnalytic({ calls, aggregates, keys, order, mode, top, slack }: AnalyticNode): [string, ...string[]] {
+  const names = [...calls, ...aggregates].map(({ column }) => column.name);
+  const by = keys.length === 0 ? "" : ` for each ${list(keys.map((key) => printExpr(key)))}`;
+  const sorted = order.length === 0 ? "" : ` by ${describeOrder(order)}`;
+  const rows =
+    top === undefined
+      ? "every row"
+      : `the first ${plural(top.count, top.by === "row_number" ? "row" : "rank")}${by && " of each key"}`;
+  const kept = {
+    whole: [`keeps ${rows} until the input ends`],
+    instant: [`keeps ${rows} until its time has passed`, describeSlack(slack)],
+    stream: ["keeps only the rows that are still to be read", describeSlack(slack)],
+  };
+  return [
+    names.length === 0 ? `sort${sorted}${by}` : `calculate ${list(names)}${by}${sorted && `, in order${sorted}`}`,
+    ...kept[mode],
   ];
 }

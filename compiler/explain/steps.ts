@@ -1,6 +1,6 @@
 import type { StepDefinition } from "../../runtime/api/steps.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
-import { inputsOf, keepsState, projectionsOf, streamInputsOf } from "../ir/node.js";
+import { inputsOf, keepsState, projectionsOf, streamInputsOf, waitsForEnd } from "../ir/node.js";
 import type { Plan, PlanNode } from "../ir/plan.js";
 import { describeNode } from "./describe-node.js";
 
@@ -28,6 +28,7 @@ function periodsOf(nodes: readonly PlanNode[]): Map<number, number | undefined> 
   const periods = new Map<number, number | undefined>();
   for (const node of nodes) {
     const before = streamInputsOf(node).map((input) => periods.get(input));
+    if (waitsForEnd(node) || node.kind === "retime") continue;
     if (node.kind === "aggregate") periods.set(node.id, periodOf(node.window));
     else if (before.length > 0 && before.every((each) => each !== undefined)) periods.set(node.id, Math.max(...before));
   }
@@ -45,7 +46,10 @@ function periodOf(window: WindowShape): number | undefined {
 function groupKeys(nodes: readonly PlanNode[]): Set<number> {
   const keys = new Set<number>();
   for (const node of nodes) {
-    for (const { column } of node.kind === "aggregate" ? node.keys : []) keys.add(column.id);
+    for (const { column, expr } of node.kind === "aggregate" ? node.keys : []) {
+      // A key that implies the window differs in every window, and so tells no series from another.
+      if (node.kind !== "aggregate" || node.spelling !== "key" || !/^(?:TIMESTAMP|DATE)$/.test(expr.type.kind)) keys.add(column.id);
+    }
     for (const { column, expr } of projectionsOf(node)) {
       if (expr.kind === "column" && keys.has(expr.id)) keys.add(column.id);
     }

@@ -1,7 +1,7 @@
 import type { LeafSinkSpec } from "../../runtime/connectors/registry.js";
 import { leavesOf } from "../../runtime/connectors/sink-spec.js";
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
-import { expressionPartsOf, hasSlack, inputsOf, keepsTime } from "./node.js";
+import { expressionPartsOf, hasSlack, inputsOf, keepsTime, streamInputsOf } from "./node.js";
 import { kindOf } from "./node-kinds.js";
 import type { Plan, PlanNode, UserFunction } from "./plan.js";
 
@@ -38,15 +38,39 @@ export function originsIn({ nodes }: Plan): ReadonlyMap<number, PlanNode> {
   return origins;
 }
 
-/** For each node, the scans and the steps that keep time, which together say how far its rows have come. */
-export function clocksIn(plan: Plan): ReadonlyMap<number, readonly PlanNode[]> {
-  const clocks = new Map<number, readonly PlanNode[]>();
-  for (const [id, origin] of originsIn(plan)) {
-    const isClock = origin.kind === "scan" || keepsTime(origin);
-    const behind = isClock ? [origin] : inputsOf(origin).flatMap((input) => clocks.get(input) ?? []);
-    clocks.set(id, [...new Set(behind)]);
+/** A scan, a step that keeps time, or one that gives a scan's rows their time. The rows are at least `shift` after it. */
+export interface Clock {
+  readonly origin: PlanNode;
+  readonly shift: number;
+}
+
+/** For each node, the clocks that together say how far its rows have come. */
+export function clocksIn({ nodes }: Plan): ReadonlyMap<number, readonly Clock[]> {
+  const clocks = new Map<number, readonly Clock[]>();
+
+  function behind(node: PlanNode): Clock[] {
+    const own = { origin: node, shift: 0 };
+    const before = streamInputsOf(node).map((input) => clocks.get(input) ?? []);
+    if (node.kind === "hashJoin") return [...(before[0] ?? []), own];
+    if (node.kind !== "retime") return node.kind === "scan" || keepsTime(node) ? [own] : before.flat();
+    const more = node.clock === "end" ? Number.NEGATIVE_INFINITY : node.clock;
+    return more === "own" ? [own] : before.flat().map(({ origin, shift }) => ({ origin, shift: shift + more }));
+  }
+
+  for (const node of nodes) {
+    const earliest = new Map<PlanNode, Clock>();
+    for (const clock of behind(node))
+      if (!(clock.shift >= (earliest.get(clock.origin)?.shift as number))) earliest.set(clock.origin, clock);
+    clocks.set(node.id, [...earliest.values()]);
   }
   return clocks;
+}
+
+/** The node and all that it reads, directly or not. */
+export function nodesBehind(id: number, { nodes }: Pick<Plan, "nodes">): Set<PlanNode> {
+  const found = new Set([nodes[id - 1] as PlanNode]);
+  for (const node of found) for (const input of inputsOf(node)) found.add(nodes[input - 1] as PlanNode);
+  return found;
 }
 
 /** Puts each node after its inputs, and numbers them from 1. */

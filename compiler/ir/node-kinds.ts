@@ -1,6 +1,16 @@
 // What the passes know about each kind of plan node. A new kind needs an entry here, and `tsc` then points at the
 // switches that print it and emit it.
-import type { AggregateCall, Column, Expr, JoinInput, JoinNode, LookupNode, PlanNode, Projection } from "./plan.js";
+import type {
+  AggregateCall,
+  AggregateNode,
+  Column,
+  Expr,
+  GroupNode,
+  JoinInput,
+  PairingNode,
+  PlanNode,
+  Projection,
+} from "./plan.js";
 
 export interface Input {
   readonly input: number;
@@ -17,7 +27,7 @@ export interface NodeKind<Node> {
    * source, are its input's events `replayed`, are `paired` from two events, or are `summarised` from many.
    */
   readonly rows: "passed" | "read" | "replayed" | "paired" | "summarised";
-  /** `timed`: the node holds rows until the watermark reaches them, and so is the clock of its own rows. */
+  /** `timed`: the node holds rows until the watermark reaches them, or its input ends, and so is the clock of its own rows. */
   readonly state: "none" | "untimed" | "timed";
   /** Each input is a ProjectedInput. */
   readonly projectsInputs: boolean;
@@ -60,17 +70,35 @@ const oneInput = <Node extends Input>(node: Node, change: InputMapper): Node => 
 
 const PAIRING = {
   projectsInputs: true,
-  mapInputs<Node extends JoinNode | LookupNode>(node: Node, change: InputMapper): Node {
+  mapInputs<Node extends PairingNode>(node: Node, change: InputMapper): Node {
     return { ...node, left: change(node.left, 0), right: change(node.right, 1) };
   },
-  mapCondition<Node extends JoinNode | LookupNode>(node: Node, change: ExprMapper): Node {
+  mapCondition<Node extends PairingNode>(node: Node, change: ExprMapper): Node {
     return { ...node, condition: node.condition && change(node.condition, node.id) };
   },
-  mapExpressions<Node extends JoinNode | LookupNode>(node: Node, change: ExprMapper): Node {
+  mapExpressions<Node extends PairingNode>(node: Node, change: ExprMapper): Node {
     const side = (own: JoinInput): JoinInput => ({ ...own, keys: own.keys.map((key) => change(key, own.input)) });
     return { ...node, left: side(node.left), right: side(node.right) };
   },
 };
+
+const GROUPING = {
+  rows: "summarised",
+  state: "timed",
+  projectsInputs: false,
+  mapInputs: oneInput,
+  mapExpressions<Node extends AggregateNode | GroupNode>(node: Node, change: ExprMapper): Node {
+    const aggregates = node.aggregates.map((call) => mapArguments(call, (expr) => change(expr, node.input)));
+    return { ...node, keys: mapProjections(node.keys, node.input, change), aggregates };
+  },
+  derivedColumns: ({ keys, aggregates }: AggregateNode | GroupNode): Projection[] => [
+    ...keys,
+    ...aggregates.flatMap(({ column, argument }) => (argument ? { column, expr: argument } : [])),
+  ],
+  prune<Node extends AggregateNode | GroupNode>(node: Node, isUsed: (id: number) => boolean): Node {
+    return { ...node, aggregates: node.aggregates.filter(({ column }) => isUsed(column.id)) };
+  },
+} as const;
 
 const NODE_KINDS: { readonly [Node in PlanNode as Node["kind"]]: NodeKind<Node> } = {
   scan: {
@@ -96,18 +124,48 @@ const NODE_KINDS: { readonly [Node in PlanNode as Node["kind"]]: NodeKind<Node> 
     mapExpressions: (node, change) => ({ ...node, projections: mapProjections(node.projections, node.input, change) }),
     prune: (node, isUsed) => ({ ...node, projections: node.projections.filter(({ column }) => isUsed(column.id)) }),
   },
-  aggregate: {
+  values: {
     rows: "summarised",
     state: "timed",
     projectsInputs: false,
+    mapInputs: unchanged,
+    mapExpressions: (node, change) => ({
+      ...node,
+      lists: node.lists.map(({ column, values }) => ({
+        column,
+        values: values.map((value) => change(value, node.id)),
+      })),
+    }),
+    prune: (node, isUsed) => ({ ...node, lists: node.lists.filter(({ column }) => isUsed(column.id)) }),
+  },
+  retime: {
+    rows: "passed",
+    state: "none",
+    projectsInputs: true,
     mapInputs: oneInput,
-    mapExpressions(node, change) {
-      const aggregates = node.aggregates.map((call) => mapArguments(call, (expr) => change(expr, node.input)));
-      return { ...node, keys: mapProjections(node.keys, node.input, change), aggregates };
+    mapExpressions: (node, change) => ({ ...node, time: change(node.time, node.input) }),
+  },
+  aggregate: GROUPING,
+  group: GROUPING,
+  hashJoin: { ...PAIRING, rows: "paired", state: "timed", expandsRows: true },
+  analytic: {
+    rows: "replayed",
+    state: "timed",
+    projectsInputs: true,
+    mapInputs: oneInput,
+    mapCondition(node, change) {
+      const onOwn = (expr: Expr): Expr => change(expr, node.id);
+      return {
+        ...node,
+        calls: node.calls.map((call) => (call.name === "lead" ? { ...call, otherwise: onOwn(call.otherwise) } : call)),
+        aggregates: node.aggregates.map((call) => mapArguments(call, onOwn)),
+      };
     },
-    derivedColumns: ({ keys, aggregates }) => [
-      ...keys,
-      ...aggregates.flatMap(({ column, argument }) => (argument ? { column, expr: argument } : [])),
+    mapExpressions: (node, change) => ({ ...node, keys: node.keys.map((key) => change(key, node.input)) }),
+    ownColumns: ({ order, calls, frame }) => [
+      ...order.map(({ column }) => column),
+      ...calls.flatMap((call) => ("argument" in call ? call.argument : [])),
+      ...[frame?.startBound, frame?.endBound].flatMap((bound) => (bound ? [bound.key, bound.limit] : [])),
     ],
     prune: (node, isUsed) => ({ ...node, aggregates: node.aggregates.filter(({ column }) => isUsed(column.id)) }),
   },

@@ -1,7 +1,8 @@
 // The traversal of one node that all passes share.
+
 import { partsOf } from "./expr.js";
 import { type ExprMapper, type Input, type InputMapper, kindOf, mapProjections } from "./node-kinds.js";
-import type { Expr, PlanNode, ProjectedInput, Projection } from "./plan.js";
+import type { AnalyticNode, Expr, PairingNode, PlanNode, ProjectedInput, Projection } from "./plan.js";
 
 export function keepsTime(node: PlanNode): boolean {
   return kindOf(node).state === "timed";
@@ -13,7 +14,30 @@ export function keepsState(node: PlanNode): boolean {
 
 /** Whether the node waits for late events, and so relies on the watermarks of its inputs. */
 export function hasSlack(node: PlanNode): node is Extract<PlanNode, { readonly slack: number | null }> {
-  return "slack" in node;
+  return "slack" in node && !waitsForEnd(node);
+}
+
+/** Whether the node gives no row until its input has ended. */
+export function waitsForEnd(node: PlanNode): boolean {
+  return node.kind === "group" || (node.kind === "analytic" && node.mode === "whole");
+}
+
+/** How many rows before and after the current one an analytic step reads. */
+export function reachOf({ calls, frame }: Pick<AnalyticNode, "calls" | "frame">): { behind: number; ahead: number } {
+  const offsets = calls.flatMap((call) => (call.name === "lead" ? call.offset : []));
+  return {
+    behind: Math.max(0, ...offsets.map((offset) => -offset)),
+    ahead: Math.max(0, ...offsets, frame?.units === "rows" ? (frame.end ?? 0) : 0),
+  };
+}
+
+export function isPairing(node: PlanNode): node is PairingNode {
+  return node.kind === "join" || node.kind === "lookup" || node.kind === "hashJoin";
+}
+
+/** Whether the projection passes a column on as itself. */
+export function isUnchanged({ column, expr }: Projection): boolean {
+  return expr.kind === "column" && expr.id === column.id;
 }
 
 export function mapProjectedInputs(node: PlanNode, change: InputMapper<ProjectedInput>): PlanNode {

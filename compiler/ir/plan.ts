@@ -5,6 +5,8 @@ import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { Type } from "../../runtime/core/values/type.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
+import type { FrameShape, Top } from "../../runtime/operators/analytic/shape.js";
+import type { SubqueryJoinType } from "../../runtime/operators/joins/hash-join.js";
 import type { JoinRange, JoinType } from "../../runtime/operators/joins/window-join.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Format } from "./format.js";
@@ -133,14 +135,38 @@ export interface AggregateNode extends StatefulNode {
   readonly window: WindowShape;
   /** ORDER BY and LIMIT choose among all the groups in its window, and not only those with an event in the step. */
   readonly isRanked?: true;
+  /** Absent for FlumeBase's OVER. `key`: a key of GROUP BY implies the window. `table`: a table function gives it. */
+  readonly spelling?: "key" | "table";
+  /** The keys alone tell the groups apart, and the input ends. So the window serves only to give rows sooner. */
+  readonly isOptional?: true;
   /** In milliseconds, for an input that comes straight from a source. Null if the script did not set it. */
   readonly slack: number | null;
+}
+
+/** GROUP BY over all of an input that ends. With no keys it gives one row, even of no rows. */
+export interface GroupNode extends StatefulNode {
+  readonly kind: "group";
+  readonly id: number;
+  readonly input: number;
+  readonly keys: readonly Projection[];
+  readonly aggregates: readonly AggregateCall[];
+}
+
+/** Rows that the script itself gives. */
+export interface ValuesNode extends StatefulNode {
+  readonly kind: "values";
+  readonly id: number;
+  readonly count: number;
+  /** The row's number, from 0. */
+  readonly index: Column;
+  /** Each has a value for each row. */
+  readonly lists: readonly { readonly column: Column; readonly values: readonly Expr[] }[];
 }
 
 /** An input of a step that passes rows on. */
 export interface ProjectedInput {
   readonly input: number;
-  /** The values that the step takes of each row. Later steps see these columns, and not the input's own. */
+  /** The values that the step takes of each row. Later steps see only these columns. One may be the input's own, unchanged. */
   readonly projections: readonly Projection[];
 }
 
@@ -158,11 +184,13 @@ export interface JoinInput extends ProjectedInput {
   readonly newestEvent?: NewestEvent;
 }
 
-interface Pairing {
+interface Pairing<Kind = JoinType> {
   readonly id: number;
   readonly left: JoinInput;
   readonly right: JoinInput;
-  readonly type: JoinType;
+  readonly type: Kind;
+  /** For a `mark` join: whether the left row has a partner. */
+  readonly mark?: Column;
   /** The rest of ON, over the join's own columns. An inner join has a filter after it instead. */
   readonly condition: Expr | null;
 }
@@ -174,15 +202,43 @@ export interface JoinNode extends Pairing, StatefulNode {
 }
 
 /** Joins each left row, as it comes, with the table that is on the right. */
-export interface LookupNode extends Pairing {
+export interface LookupNode extends Pairing<JoinType | SubqueryJoinType> {
   readonly kind: "lookup";
 }
+
+/** A join with no range, whose right input ends. Unless it gives unmatched right rows, a row has the left one's time. */
+export interface HashJoinNode extends Pairing<JoinType | SubqueryJoinType>, StatefulNode {
+  readonly kind: "hashJoin";
+  /** The port to read first, and to keep. If null, both are read together, and the one that ends first is kept. */
+  readonly first: 0 | 1 | null;
+  /** The left input never ends. */
+  readonly isEndless: boolean;
+}
+
+/** Gives each row a new time. One for which that is NULL has its old one, or its arrival. */
+export interface RetimeNode extends ProjectedInput {
+  readonly kind: "retime";
+  readonly id: number;
+  readonly time: Expr;
+  /**
+   * `own`: the rows come straight from a scan, so a watermark is made of their new times. `end`: nothing is known of
+   * those until the input ends. A number: each new time is at least so many milliseconds after the old one.
+   */
+  readonly clock: "own" | "end" | number;
+}
+
+export type PairingNode = JoinNode | LookupNode | HashJoinNode;
 
 export interface UnnestNode extends ProjectedInput {
   readonly kind: "unnest";
   readonly id: number;
+  /** A LIST, or a BIGINT that stands for the numbers from 0 up to it. */
   readonly list: Expr;
   readonly item: Column;
+  /** The item's place, from 1. */
+  readonly ordinality?: Column;
+  /** A row with no items is given once, with NULL. */
+  readonly outer?: true;
 }
 
 export interface UnionNode {
@@ -213,6 +269,49 @@ export interface SortColumn extends SortDirection {
   readonly column: Column;
 }
 
+/** A window function that is no aggregate. */
+export type AnalyticCall = { readonly column: Column } & (
+  | { readonly name: "row_number" | "rank" | "dense_rank" | "percent_rank" | "cume_dist" }
+  | { readonly name: "ntile"; readonly parts: number }
+  /** `offset` is negative for `lag`. */
+  | { readonly name: "lead"; readonly argument: Column; readonly offset: number; readonly otherwise: Expr }
+  | { readonly name: "nth_value"; readonly argument: Column; readonly place: number }
+);
+
+/** For a RANGE with a distance: a row is outside on this side if its `key` is beyond the current row's `limit`. */
+export interface RangeBound {
+  readonly key: Column;
+  readonly limit: Column;
+}
+
+export interface AnalyticFrame extends FrameShape {
+  readonly startBound?: RangeBound | undefined;
+  readonly endBound?: RangeBound | undefined;
+}
+
+/**
+ * Sorts the rows of each partition, and adds window functions to them. With no calls it is ORDER BY.
+ * The calls and the order are over the step's own columns.
+ */
+export interface AnalyticNode extends ProjectedInput, StatefulNode {
+  readonly kind: "analytic";
+  readonly id: number;
+  readonly keys: readonly Expr[];
+  readonly order: readonly SortColumn[];
+  readonly calls: readonly AnalyticCall[];
+  readonly aggregates: readonly AggregateCall[];
+  readonly frame: AnalyticFrame | null;
+  /**
+   * When a partition is in order. `whole`: once the input has ended. `instant`: its rows have one time, and that has
+   * passed. `stream`: the order begins with the rows' time, so it is up to the watermark.
+   */
+  readonly mode: "whole" | "instant" | "stream";
+  readonly slack: number | null;
+  /** For a stream's RANGE: the most milliseconds that it reaches. `preceding` is null if it has no start. */
+  readonly timeRange?: { readonly preceding: number | null; readonly following: number };
+  readonly top?: Top;
+}
+
 /** Sorts the rows of each window, and keeps the first `count`. */
 export interface RankNode extends ProjectedInput, StatefulNode {
   readonly kind: "rank";
@@ -224,7 +323,9 @@ export interface RankNode extends ProjectedInput, StatefulNode {
 export interface LimitNode extends ProjectedInput, StatefulNode {
   readonly kind: "limit";
   readonly id: number;
-  readonly count: number;
+  /** Null for OFFSET alone. */
+  readonly count: number | null;
+  readonly offset?: number;
 }
 
 export interface OutputNode extends OutputRoute {
@@ -233,6 +334,8 @@ export interface OutputNode extends OutputRoute {
   readonly input: number;
   readonly name: string;
   readonly columns: readonly Column[];
+  /** The rows are an answer about a whole input, and so have no time of their own. */
+  readonly timeless?: true;
   /** For the joins of other flows, which may read these rows. */
   readonly newestEvent?: NewestEvent;
 }
@@ -241,7 +344,12 @@ export type PlanNode =
   | ScanNode
   | FilterNode
   | ProjectNode
+  | ValuesNode
+  | RetimeNode
   | AggregateNode
+  | GroupNode
+  | HashJoinNode
+  | AnalyticNode
   | JoinNode
   | LookupNode
   | UnnestNode

@@ -2,9 +2,9 @@ import type { Type, Value } from "../../runtime/core/values/type.js";
 import { printExpr } from "../explain/print-expr.js";
 import { columnRef, constant, transform } from "../ir/expr.js";
 import { originsIn } from "../ir/graph.js";
-import { mapCondition, mapExpressions, mapProjectedInputs } from "../ir/node.js";
+import { inputsOf, mapCondition, mapExpressions, mapProjectedInputs } from "../ir/node.js";
 import { kindOf } from "../ir/node-kinds.js";
-import type { Expr, JoinNode, Plan, PlanNode, Projection } from "../ir/plan.js";
+import type { Expr, PairingNode, Plan, PlanNode, Projection } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
 import { implementationOf, valueWithoutEvent } from "../library/index.js";
 import { withNullability } from "../types/type.js";
@@ -18,6 +18,12 @@ const ALL = "all";
  */
 export function carryEventProperties(plan: Plan): Plan {
   const origins = originsIn(plan);
+  /** The nodes whose rows have been given a new time since their origin. */
+  const retimed = new Set<number>();
+  for (const node of plan.nodes) {
+    const isPassed = kindOf(node).rows === "passed" && retimed.has(inputsOf(node)[0] as number);
+    if (isPassed || node.kind === "retime") retimed.add(node.id);
+  }
   /** By the step's id and port, and then by the property. */
   const carried = new Map<string, Map<string, Projection>>();
   // The checker's columns have positive ids, so negative ids are free.
@@ -31,26 +37,28 @@ export function carryEventProperties(plan: Plan): Plan {
     return columnRef(projection.column);
   }
 
-  function ofPair(join: JoinNode, expr: Expr, absent: Value): Expr {
-    if (!expr.type.nullable && (join.type === "inner" || join.type === "left")) return carry(join, 0, expr);
+  function ofPair(join: PairingNode, expr: Expr, absent: Value): Expr {
+    const hasLeft = join.type !== "right" && join.type !== "full";
+    if (hasLeft && (!expr.type.nullable || join.kind === "hashJoin")) return carry(join, 0, expr);
     const sides = [0, 1].map((port) => carry(join, port, expr, withNullability(expr.type, true)));
     const args = absent === null ? sides : [...sides, constant(absent, expr.type)];
     return { kind: "call", name: COALESCE.name, args, type: expr.type };
   }
 
-  function resolve(expr: Expr, origin: PlanNode): Expr {
+  function resolve(expr: Expr, input: number): Expr {
+    const origin = origins.get(input) as PlanNode;
     const absent = valueWithoutEvent(expr);
+    // Rows that are still the events have their times, which may have nanoseconds.
+    const isTime =
+      expr.kind === "call" && expr.args.length === 0 && implementationOf(expr).readsTime && !retimed.has(input);
     switch (kindOf(origin).rows) {
       case "read":
       case "passed":
         return expr;
-      case "replayed": {
-        // The rows are still the events, whose times may have nanoseconds.
-        const isTime = expr.kind === "call" && expr.args.length === 0 && implementationOf(expr).readsTime;
+      case "replayed":
         return absent !== undefined || isTime ? carry(origin, ALL, expr) : expr;
-      }
       case "paired":
-        return absent === undefined ? expr : ofPair(origin as JoinNode, expr, absent);
+        return absent === undefined ? expr : ofPair(origin as PairingNode, expr, absent);
       case "summarised":
         return absent === undefined ? expr : constant(absent, expr.type);
     }
@@ -63,8 +71,7 @@ export function carryEventProperties(plan: Plan): Plan {
     });
   }
 
-  const resolveAll = (expr: Expr, input: number): Expr =>
-    transform(expr, (part) => resolve(part, origins.get(input) as PlanNode));
+  const resolveAll = (expr: Expr, input: number): Expr => transform(expr, (part) => resolve(part, input));
   // Last first, so that what a step must carry is known before its own inputs are asked for it.
   const nodes = plan.nodes
     .toReversed()

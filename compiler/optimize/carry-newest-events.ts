@@ -1,6 +1,6 @@
 import { NEWEST_EVENT } from "../../runtime/operators/windows/window-shape.js";
 import { columnRef, constant } from "../ir/expr.js";
-import { inputsOf, mapProjectedInputs, projectionsOf } from "../ir/node.js";
+import { inputsOf, isPairing, mapProjectedInputs, projectionsOf, waitsForEnd } from "../ir/node.js";
 import type { AggregateNode, Column, Expr, NewestEvent, Plan, PlanNode, ProjectedInput } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
 import { nullable, required } from "../types/type.js";
@@ -43,7 +43,8 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
   }
 
   function passingOn(node: PlanNode): PlanNode {
-    const leads = inputsOf(node).flatMap((input) => (carried.has(input) ? [carried.get(input)?.lead ?? null] : []));
+    const inputs = isPairing(node) ? [node.left.input] : inputsOf(node);
+    const leads = inputs.flatMap((input) => (carried.has(input) ? [carried.get(input)?.lead ?? null] : []));
     if (leads.length === 0) return node;
     const column = create(node, leads.includes(null) ? null : Math.max(...(leads as number[])));
     function extended<Side extends ProjectedInput>(side: Side): Side {
@@ -52,7 +53,7 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
       return { ...side, projections: [...side.projections, { column, expr }] };
     }
     if (node.kind === "project") return extended(node);
-    return node.kind === "lookup" ? { ...node, left: extended(node.left) } : mapProjectedInputs(node, extended);
+    return isPairing(node) ? { ...node, left: extended(node.left) } : mapProjectedInputs(node, extended);
   }
 
   function rewrite(node: PlanNode): PlanNode {
@@ -73,6 +74,13 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
         return { ...node, left: taking(node.left), right: taking(node.right) };
       case "output":
         return isPublished ? taking(node) : node;
+      case "values":
+      case "retime":
+      case "group":
+        return node;
+      case "analytic":
+        return waitsForEnd(node) ? node : passingOn(node);
+      case "hashJoin":
       case "project":
       case "lookup":
       case "unnest":

@@ -1,6 +1,7 @@
 import { conjunctsOf, logical, partsOf, substitute } from "../ir/expr.js";
 import { readersIn, renumber } from "../ir/graph.js";
-import type { Expr, FilterNode, JoinNode, LookupNode, Plan, PlanNode, ProjectedInput, Projection } from "../ir/plan.js";
+import { isPairing } from "../ir/node.js";
+import type { Expr, FilterNode, PairingNode, Plan, PlanNode, ProjectedInput, Projection } from "../ir/plan.js";
 import { dependsOnEvent, implementationOf, isApplied } from "../library/index.js";
 
 /** Moves each filter toward its source: past projections that only rename what it tests, and into a join or an UNNEST. */
@@ -22,7 +23,7 @@ export function pushFilters(plan: Plan): Plan {
     } else if (input.kind === "project" && moved !== undefined) {
       place({ ...filter, id: input.id, input: input.input, condition: moved });
       nodes.set(filter.id, { ...input, id: filter.id, input: input.id });
-    } else if (input.kind === "join" || input.kind === "lookup" || input.kind === "unnest") {
+    } else if (isPairing(input) || input.kind === "unnest") {
       const staying = new Set(conjunctsOf(filter.condition));
       const narrower =
         input.kind === "unnest"
@@ -30,7 +31,7 @@ export function pushFilters(plan: Plan): Plan {
           : narrowedJoin(
               input,
               staying,
-              input.type === "inner" || input.type === "left",
+              input.type !== "right" && input.type !== "full",
               input.type === "inner" || input.type === "right",
             );
       nodes.set(input.id, narrower);
@@ -56,12 +57,7 @@ export function pushFilters(plan: Plan): Plan {
     return { ...side, input: id };
   }
 
-  function narrowedJoin(
-    join: JoinNode | LookupNode,
-    staying: Set<Expr>,
-    left: boolean,
-    right: boolean,
-  ): JoinNode | LookupNode {
+  function narrowedJoin(join: PairingNode, staying: Set<Expr>, left: boolean, right: boolean): PairingNode {
     return {
       ...join,
       left: left ? narrowed(join.left, staying) : join.left,
@@ -70,16 +66,16 @@ export function pushFilters(plan: Plan): Plan {
   }
 
   /** An outer join can test ON's conditions on its side that gives no unmatched rows before it joins. */
-  function withConditionMoved(join: JoinNode | LookupNode): PlanNode {
+  function withConditionMoved(join: PairingNode): PlanNode {
     if (join.condition === null) return join;
     const staying = new Set(conjunctsOf(join.condition));
-    const narrower = narrowedJoin(join, staying, join.type === "right", join.type === "left");
+    const narrower = narrowedJoin(join, staying, join.type === "right", join.type !== "right" && join.type !== "full");
     return { ...narrower, condition: staying.size === 0 ? null : logical("and", [...staying]) };
   }
 
   for (const node of plan.nodes) {
     if (node.kind === "filter") place(node);
-    else nodes.set(node.id, node.kind === "join" || node.kind === "lookup" ? withConditionMoved(node) : node);
+    else nodes.set(node.id, isPairing(node) ? withConditionMoved(node) : node);
   }
   // This also drops the nodes that nothing reads any more.
   return renumber({ ...plan, nodes: [...nodes.values()] });

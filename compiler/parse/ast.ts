@@ -222,6 +222,8 @@ export interface Unnest extends Names {
   readonly ordinality: boolean;
   /** LEFT JOIN: a row whose list is empty or NULL is kept. */
   readonly outer: boolean;
+  /** It was written in the list after SELECT, so a star does not see its column. */
+  readonly isSelected?: true;
   readonly span: Span;
 }
 

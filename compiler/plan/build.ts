@@ -1,9 +1,12 @@
 import type { SourceSpecOf } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
+import { TRUE } from "../check/lowering/expressions.js";
+import { timingOf } from "../check/lowering/extent.js";
 import type { PrintedQuery, Relation, RelationInput } from "../check/relation.js";
 import { placed, placeOf } from "../ir/place.js";
-import type { Expr, Plan, PlanNode } from "../ir/plan.js";
+import type { Expr, PairingNode, Plan, PlanNode } from "../ir/plan.js";
 import { fingerprintOf } from "./fingerprint.js";
+import { separateScans } from "./separate-scans.js";
 
 type Unnumbered<Node> = Node extends PlanNode ? Omit<Node, "id"> : never;
 
@@ -13,7 +16,7 @@ export type Sources = ReadonlyMap<Relation, SourceSpecOf<"spool">>;
 /** The plan as the queries were written. A stream that several of them read is one node. */
 export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, sources?: Sources): Plan {
   const nodes: PlanNode[] = [];
-  const built = new Map<Relation, number>();
+  const [built, tables] = [new Map<Relation, number>(), new Map<Relation, number>()];
 
   function add(node: Unnumbered<PlanNode>): number {
     return nodes.push({ id: nodes.length + 1, ...node });
@@ -23,17 +26,22 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
     return condition === null ? input : add({ kind: "filter", input, condition });
   }
 
-  function nodeOf(relation: Relation): number {
-    const id = built.get(relation) ?? build(relation);
-    built.set(relation, id);
+  /** `asTable`: the rows fill a lookup's index. A table that is read in any other way is a stream. */
+  function nodeOf(relation: Relation, asTable: boolean = false): number {
+    const known = asTable ? tables : built;
+    const id = known.get(relation) ?? build(relation, asTable);
+    known.set(relation, id);
     return id;
   }
 
-  function wired<Part extends RelationInput>({ from, ...rest }: Part): Omit<Part, "from"> & { input: number } {
-    return { input: nodeOf(from), ...rest };
+  function wired<Part extends RelationInput>(
+    { from, ...rest }: Part,
+    asTable: boolean = false,
+  ): Omit<Part, "from"> & { input: number } {
+    return { input: nodeOf(from, asTable), ...rest };
   }
 
-  function build(relation: Relation): number {
+  function build(relation: Relation, asTable: boolean): number {
     const spool = sources?.get(relation);
     if (spool !== undefined && relation.kind !== "source") {
       const { columns } = relation;
@@ -43,42 +51,40 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
     switch (relation.kind) {
       case "source": {
         const { name: stream, format, declaration } = relation;
-        const { undeclared, ...time } = declaration.table ? { timeColumn: null, undeclared: undefined } : relation.time;
+        const { undeclared, ...time } = asTable ? { timeColumn: null, undeclared: undefined } : relation.time;
         const columns = undeclared === undefined ? relation.columns : [...relation.columns, undeclared];
         const source = spool ?? relation.source;
         const properties = declaration.properties.map(({ key, value }) => [key.value, value.value] as const);
         const reads = columns.map(({ id }) => id);
         const scan = { kind: "scan", stream, source, format, properties, columns, reads, ...time } as const;
-        return add(declaration.table ? { ...scan, table: true } : scan);
+        return add(asTable ? { ...scan, table: true } : scan);
       }
+      case "values":
+        return add(relation.node);
       case "join": {
-        const { type, window, condition } = relation;
+        const { type, method, condition, mark } = relation;
         const inner = type === "inner";
         const pairing = {
           left: wired(relation.left),
-          right: wired(relation.right),
+          right: wired(relation.right, method.kind === "lookup"),
           type,
           condition: inner ? null : condition,
+          ...(mark && { mark }),
         };
-        const step: Unnumbered<PlanNode> =
-          window === null ? { kind: "lookup", ...pairing } : { kind: "join", ...pairing, ...window };
-        const id = add(placed(step, placeOf(relation)));
+        const id = add(placed({ ...method, ...pairing } as Unnumbered<PairingNode>, placeOf(relation)));
         return filtered(id, inner ? condition : null);
       }
       case "union":
-        return add({ kind: "union", arms: relation.arms.map(wired) });
+        return add({ kind: "union", arms: relation.arms.map((arm) => wired(arm)) });
       case "step":
-        return add({ ...relation.step, input: nodeOf(relation.from) });
-      case "query": {
-        const rows = filtered(nodeOf(relation.from), relation.where);
-        const input = relation.steps.reduce((before, step) => add({ ...step, input: before }), rows);
-        return filtered(add({ kind: "project", input, projections: relation.projections }), relation.having);
-      }
+        return add({ ...relation.step, input: nodeOf(relation.from, asTable) });
     }
   }
 
   for (const { name, query, route } of printed) {
-    add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...route });
+    const timeless = timingOf(query) === "none" && { timeless: true as const };
+    add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...timeless, ...route });
   }
-  return { nodes, settings, meaning: fingerprintOf(nodes) };
+  const plan = separateScans({ nodes, settings, meaning: { lines: [], columns: {} } });
+  return { ...plan, meaning: fingerprintOf(plan.nodes) };
 }

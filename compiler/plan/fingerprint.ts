@@ -6,9 +6,10 @@ import { shorten } from "../../runtime/core/printable.js";
 import { formatType, typeName } from "../../runtime/core/values/type.js";
 import { printExpr } from "../explain/print-expr.js";
 import { operandsOf } from "../ir/expr.js";
-import { inputsOf } from "../ir/node.js";
+import { inputsOf, isUnchanged } from "../ir/node.js";
 import type {
   AggregateCall,
+  AnalyticNode,
   Column,
   Expr,
   PlanFingerprint,
@@ -66,6 +67,9 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
 
   function project({ input, projections }: ProjectedInput, prefix: string = ""): string[] {
     return projections.map(({ column, expr }) => {
+      // Two inputs may give their columns one text, so a column of the right one gets another even if it is unchanged.
+      if (isUnchanged({ column, expr }))
+        return prefix === "right " ? define(column, `${textOf(expr)}@${lines.length + 1}`) : textOf(expr);
       if (expr.kind === "column" || expr.kind === "constant") return define(column, prefix + textOf(expr));
       return create(column, `${prefix}(${textOf(expr)})`, lineOf.get(input) as number);
     });
@@ -94,6 +98,17 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
     return create(column, `${name}(${distinct ? "DISTINCT " : ""}${args})${where}`, lines.length + 1);
   }
 
+  function describeAnalytic({ keys, order, calls, aggregates, frame, mode, top }: AnalyticNode, step: number): string {
+    const spelt = (part: unknown): string =>
+      JSON.stringify(part, (_, value) =>
+        value?.type === undefined ? value : "kind" in value ? textOf(value) : columns[value.id],
+      );
+    const own = calls.map(({ column, ...call }) => create(column, spelt(call), step));
+    const sorted = order.map((key) => `${columns[key.column.id]} ${directionOf(key)}`).join(", ");
+    const over = `by [${listOf(keys)}] order [${sorted}] frame ${spelt(frame)} top ${spelt(top ?? null)}`;
+    return `${mode} analytic [${[...own, ...aggregates.map(aggregate)].join(", ")}] ${over}`;
+  }
+
   function describe(node: PlanNode): string | undefined {
     const step = lines.length + 1;
     if ("projections" in node) project(node);
@@ -112,8 +127,23 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         const keys = project({ input: node.input, projections: node.keys }).join(", ");
         return `aggregate [${calls}] by [${keys}] over ${describeShape(node.window)}`;
       }
+      case "values": {
+        create(node.index, "row of values", step);
+        const lists = node.lists.map(({ column, values }) => create(column, `values (${listOf(values)})`, step));
+        return `${node.count} rows of [${lists.map(bounded).join(", ")}]`;
+      }
+      case "retime":
+        return `timestamp by ${textOf(node.time)}`;
+      case "group": {
+        const calls = node.aggregates.map(aggregate).join(", ");
+        return `group [${calls}] by [${project({ input: node.input, projections: node.keys }).join(", ")}]`;
+      }
+      case "analytic":
+        return describeAnalytic(node, step);
       case "join":
+      case "hashJoin":
       case "lookup": {
+        if (node.mark) create(node.mark, "mark", step);
         project(node.left, "left ");
         project(node.right, "right ");
         const on = `[${listOf(node.left.keys)}] = [${listOf(node.right.keys)}]`;
@@ -122,7 +152,8 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         return `${node.type} ${node.kind} on ${on}${further}${range}`;
       }
       case "unnest":
-        return create(node.item, `unnest(${textOf(node.list)})`, step);
+        if (node.ordinality) create(node.ordinality, "ordinality", step);
+        return create(node.item, `${node.outer ? "outer " : ""}unnest(${textOf(node.list)})`, step);
       case "union": {
         const arms = node.arms.map(({ projections }) => `[${listOf(projections.map(({ expr }) => expr))}]`);
         for (const [at, { column }] of node.arms[0]?.projections.entries() ?? []) define(column, `column ${at + 1}`);
@@ -141,7 +172,7 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         return `rank by ${order.join(", ")} limit ${node.count ?? "all"}`;
       }
       case "limit":
-        return `limit ${node.count}`;
+        return `limit ${node.count ?? "all"}${node.offset ? ` offset ${node.offset}` : ""}`;
       case "output":
         return `output ${quoteName(node.name)} (${node.columns.map(({ id }) => columns[id]).join(", ")})`;
     }

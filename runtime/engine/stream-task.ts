@@ -75,9 +75,7 @@ export class StreamTask implements Task, RunningFlow {
     // The journal must not meet half a table.
     if (coordinator !== undefined && stop.aborted) return;
     for (const source of sources) await source.earliest(this.stopping);
-    await this.turn(() => {
-      for (const generator of this.program.propagator?.generators.values() ?? []) generator.start(this.executor.uptime);
-    });
+    await this.turn(() => this.program.propagator?.start(this.executor.uptime, this.stopping));
     await this.replayJournal();
 
     const streams = sources.filter(({ isFile }) => !isFile);

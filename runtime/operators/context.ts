@@ -2,8 +2,9 @@
 
 import type { Settings } from "../core/settings.js";
 import type { Faults } from "../core/values/faults.js";
+import { UNREPORTED } from "../core/values/faults.js";
 import type { TypedCollector } from "../formats/writing/typed-collector.js";
-import type { Expansion } from "./expansion.js";
+import { Expansion } from "./expansion.js";
 import type { Memory } from "./memory.js";
 import type { StopReport } from "./stop-report.js";
 
@@ -32,4 +33,9 @@ export interface FlowContext extends Faults {
   notice(message: string): void;
   /** The clock, as of this batch. */
   now(): number;
+}
+
+/** For a first reading of a file, which must neither report nor count anything. */
+export function unreported(flow: FlowContext): FlowContext {
+  return { ...flow, ...UNREPORTED, expansion: new Expansion(), rowCounts: new Float64Array(flow.rowCounts.length) };
 }

@@ -1,9 +1,16 @@
 export { compareExactly, detach, keyPart } from "../core/values/keys.js";
+export { SortingAnalytic } from "./analytic/sorting-analytic.js";
+export { StreamingAnalytic } from "./analytic/streaming-analytic.js";
+export { unreported } from "./context.js";
 export { hashText, hashValue, hashWhole, joinHashes } from "./collections/hashes.js";
 export { TextColumn } from "./collections/text-column.js";
-export { LookupIndex, NO_MATCH } from "./joins/lookup-index.js";
+export { HashJoin } from "./joins/hash-join.js";
+export { LookupIndex, NO_MATCH, refuseSeveral } from "./joins/lookup-index.js";
 export { WindowJoin } from "./joins/window-join.js";
 export { Limit, LimitTracker } from "./limit.js";
+export { Values } from "./values.js";
+export { shifted } from "./watermarks/progress.js";
+export { HashAggregate } from "./windows/hash-aggregate.js";
 export { OverWindow } from "./windows/over-window.js";
 export { Ranking } from "./windows/ranking.js";
 export { RollingWindow } from "./windows/rolling-window.js";

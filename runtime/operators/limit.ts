@@ -13,11 +13,24 @@ export class LimitTracker {
   }
 }
 
+interface SavedLimit {
+  readonly left: number;
+  readonly skipping?: number;
+}
+
 export class Limit {
   constructor(
     private left: number,
     private readonly ending: LimitTracker,
+    private skipping: number = 0,
   ) {}
+
+  /** Whether OFFSET takes this row. */
+  skips(): boolean {
+    if (this.skipping === 0) return false;
+    this.skipping--;
+    return true;
+  }
 
   get reached(): boolean {
     return this.left === 0;
@@ -27,12 +40,13 @@ export class Limit {
     if (--this.left === 0) this.ending.check();
   }
 
-  prepare(): { left: number } {
-    return { left: this.left };
+  prepare(): SavedLimit {
+    return { left: this.left, ...(this.skipping > 0 && { skipping: this.skipping }) };
   }
 
-  restore({ left }: { left: number }): void {
+  restore({ left, skipping = 0 }: SavedLimit): void {
     this.left = left;
+    this.skipping = skipping;
     this.ending.check();
   }
 }

@@ -2,7 +2,7 @@
 
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import type { InferredFiles } from "../../compiler/check/inferred-files.js";
-import { inputsOf, type Relation, type SourceStream, upstreamOf } from "../../compiler/check/relation.js";
+import { inputsOf, type Relation, remembers, type SourceStream, upstreamOf } from "../../compiler/check/relation.js";
 import { shownScript } from "../../compiler/explain/shown-script.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { CATALOG_DIALECTS, type Dialect } from "../../compiler/language/dialect.js";
@@ -41,12 +41,6 @@ export interface Input {
 /** The statement, or a part of it, as a list shows it. */
 export function queryOf({ text }: Definition, part?: { start: number; end: number }): string {
   return shownScript(onOneLine(text.slice(part?.start, part?.end)));
-}
-
-function keepsState(relation: Relation): boolean {
-  if (relation.kind === "join") return relation.window !== null;
-  if (relation.kind === "step") return relation.step.kind !== "unnest";
-  return relation.kind === "query" && relation.steps.length > 0;
 }
 
 function hasAnEnd({ relation }: Input): boolean {
@@ -192,7 +186,7 @@ export class Definitions {
     }
     const finite = inputs.every(hasAnEnd);
     const isOwn = (part: Relation): boolean => !inputs.some(({ relation }) => relation === part);
-    const published = !finite && [...parts].some((part) => keepsState(part) && isOwn(part));
+    const published = !finite && [...parts].some((part) => remembers(part) && isOwn(part));
     const definition = { ...stored, uses, checked, inputs, finite, published };
     if (checked.relation !== undefined) this.byRelation.set(checked.relation, definition);
     if (checked.function !== undefined) this.functions.set(checked.function.name, definition);

@@ -71,6 +71,13 @@ export function flinkScript(
           .at(placeOf(node))
           .refuse("a job's tasks run side by side, so none of its rows are the first", "leave out the LIMIT");
         return project({ ...node, kind: "project" }, context);
+      case "values":
+      case "retime":
+      case "group":
+      case "hashJoin":
+      case "analytic":
+        job.at(placeOf(node)).refuse("a job has no step of this kind", "run the query as a flow");
+        return undefined;
       case "output":
         output(node, context);
         return undefined;

@@ -1,24 +1,35 @@
 // Emits every step of the plan, and the function that ties them together.
 
 import { Block } from "../../codegen/block.js";
-import { type Code, call, code, data } from "../../codegen/code.js";
-import { clocksIn, originsIn } from "../../ir/graph.js";
-import { hasSlack, inputsOf, keepsState, keepsTime } from "../../ir/node.js";
+import { type Code, code, data } from "../../codegen/code.js";
+import { originsIn } from "../../ir/graph.js";
+import { keepsState, keepsTime } from "../../ir/node.js";
 import type { Plan, PlanNode, ScanNode, StatefulNode } from "../../ir/plan.js";
 import { formatOf } from "../../library/formats/index.js";
 import { emitAggregate } from "./aggregate.js";
+import { emitAnalytic } from "./analytic.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
+import { emitHashJoin } from "./hash-join.js";
 import { emitJoin } from "./join.js";
 import { emitEnding, emitLimit } from "./limit.js";
 import { emitLookup } from "./lookup.js";
 import { emitOverWindow } from "./over-window.js";
 import { emitRank } from "./rank.js";
-import { emitMeasure, emitScan } from "./scan.js";
+import { emitScan } from "./scan.js";
 import { emitUnion } from "./union.js";
+import { emitValues } from "./values.js";
+import { Watermarks } from "./watermarks.js";
 
 /** Undefined for a step that pipeline.ts writes as lines in the code of the one before it. */
 function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | undefined {
   switch (node.kind) {
+    case "values":
+      return emitValues(node, context);
+    case "hashJoin":
+      return emitHashJoin(node, context);
+    case "analytic":
+      return emitAnalytic(node, context);
+    case "group":
     case "aggregate":
       return emitAggregate(node, context);
     case "join":
@@ -37,25 +48,17 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
     case "filter":
     case "project":
     case "unnest":
+    case "retime":
     case "output":
       return undefined;
   }
-}
-
-/** How long a window stays open before its one row. The wait for out-of-order events is bounded by that. */
-function closedWidth(node: PlanNode): number[] {
-  if (node.kind !== "aggregate" || node.window.kind === "rolling") return [];
-  return [node.window.kind === "hop" ? node.window.every : node.window.gap];
 }
 
 /** Gives the definitions of the flow's inputs. */
 export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const { operators, names } = context;
   const body = new Block();
-  const timed = plan.nodes.filter(keepsTime);
-  const behind = clocksIn(plan);
-  const clocked = new Set(timed.flatMap(inputsOf).flatMap((input) => behind.get(input) ?? []));
-  const propagator = timed.length > 0 ? code`propagator` : undefined;
+  const propagator = plan.nodes.some(keepsTime) ? code`propagator` : undefined;
   const kinds = new Set(plan.nodes.map(({ kind }) => kind));
   const ending = kinds.has("limit") ? code`ending` : undefined;
   const variableOf = ({ id }: PlanNode): Code => (operators.get(id) as EmittedOperator).variable;
@@ -70,30 +73,13 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     body.add(code`const ${operator.variable} = ${operator.creation};`);
   }
 
-  const clocks = new Map<PlanNode, Code>();
+  const watermarks = new Watermarks(plan, context, body);
   const scans = plan.nodes
     .filter((node) => node.kind === "scan")
-    .map((node, index) => {
-      if (clocked.has(node)) {
-        const clock = names.fresh(node.stream, "watermarks");
-        const measure = node.timeColumn === null ? [] : [emitMeasure(node, context)];
-        body.add(code`const ${clock} = propagator.generator(${[index, node.stream, ...measure]});`);
-        clocks.set(node, clock);
-      }
-      return { node, ...emitScan(node, clocks.get(node), kinds, context) };
-    });
-
-  for (const node of timed) {
-    const progress = inputsOf(node).map((input) => {
-      const parts = (behind.get(input) ?? []).map((origin) =>
-        origin.kind === "scan"
-          ? code`${clocks.get(origin) as Code}.withSlack(${[hasSlack(node) ? node.slack : null, ...closedWidth(node)]})`
-          : code`${variableOf(origin)}.operator`,
-      );
-      return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);
-    });
-    body.add(code`propagator.add(${variableOf(node)}.operator, ${progress});`);
-  }
+    .map((node, index) => ({ node, ...emitScan(node, watermarks.addScan(node, index), kinds, context) }));
+  watermarks.connect();
+  for (const node of ending ? plan.nodes.filter(({ kind }) => kind === "values") : [])
+    body.add(code`${variableOf(node)}.operator.isWanted = () => !ending.reached;`);
   if (ending) emitEnding(plan, context, body);
 
   const origins = originsIn(plan);

@@ -29,4 +29,6 @@ export interface ProgramContext {
   readonly projections: ReadonlyMap<number, Projection>;
   /** By the node's id. Each is emitted before the nodes that it reads. */
   readonly operators: Map<number, EmittedOperator>;
+  /** By the id of the scan, or of the later step, that tells a WatermarkGenerator each row's time. */
+  readonly generators: Map<number, Code>;
 }

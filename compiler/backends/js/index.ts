@@ -7,6 +7,7 @@ import { RUNTIME_TYPES } from "../../codegen/types.js";
 import { shownScript } from "../../explain/shown-script.js";
 import { stepsOf } from "../../explain/steps.js";
 import { functionsIn, readersIn } from "../../ir/graph.js";
+import { isUnchanged } from "../../ir/node.js";
 import type { Column, Plan, UserFunction } from "../../ir/plan.js";
 import { importedName } from "../../library/user-functions.js";
 import { needsWriter } from "../../types/type.js";
@@ -20,7 +21,9 @@ export const RUNTIME_MODULE = "rtsqlc/runtime";
 export function emit(planned: Plan, script: string): string {
   const plan = splitStructs(planned);
   const shared = new Setup(new Names());
-  const projections = plan.nodes.flatMap((node) => (node.kind === "project" ? node.projections : []));
+  const projections = plan.nodes
+    .flatMap((node) => (node.kind === "project" ? node.projections : []))
+    .filter((each) => !isUnchanged(each));
   const context: ProgramContext = {
     names: shared.names,
     shared,
@@ -29,6 +32,7 @@ export function emit(planned: Plan, script: string): string {
     meaning: plan.meaning,
     projections: new Map(projections.map((projection) => [projection.column.id, projection])),
     operators: new Map(),
+    generators: new Map(),
   };
   const definition = data({
     inputs: emitConnect(plan, context),

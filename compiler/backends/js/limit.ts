@@ -10,12 +10,13 @@ export function emitLimit(node: LimitNode, context: ProgramContext): EmittedOper
   return {
     variable,
     type: code`Limit`,
-    creation: code`new Limit(${node.count}, ending)`,
+    creation: code`new Limit(${[node.count ?? Number.POSITIVE_INFINITY, code`ending`, ...(node.offset ? [node.offset] : [])]})`,
     feed(row) {
       row.exitIf(code`${variable}.reached`);
       // Every value comes first, so that a rejected row is not counted.
       row.millis();
       passOn(node, row);
+      if (node.offset) row.exitIf(code`${variable}.skips()`);
       row.block.add(code`${variable}.count();`);
       emitReaders(node, context, row);
     },

@@ -7,7 +7,8 @@ import { type OwnColumns, Row, type RowSource } from "../../codegen/row.js";
 import { FLOW_PARAMETER, Setup } from "../../codegen/setup.js";
 import { kept } from "../../codegen/stored-values.js";
 import { describeNode } from "../../explain/describe-node.js";
-import type { Column, Expr, PlanNode } from "../../ir/plan.js";
+import { projectionsOf } from "../../ir/node.js";
+import type { Column, Expr, PlanNode, Projection } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitInPlace } from "./expression.js";
 import { columnsFrom, emitGuarded, emitReaders } from "./pipeline.js";
@@ -41,16 +42,28 @@ export function emitStep(parts: StepParts, { names, shared, functions }: Program
   return { variable, type, creation, feed: (row, port) => parts.feed(row, port, variable) };
 }
 
-/** A row that a step makes, in a function that has its time as `rowTime`. */
-export function madeRow(own: OwnColumns, setup: Setup, context: ProgramContext, exit: Code = code`return`): Row {
-  const time = (): Code => code`rowTime`;
+/** The functions whose code has asked for the time of a row that their step makes. */
+const timeReaders = new WeakSet<Setup>();
+
+/** Whether a step must keep its rows' times. It is known once the code that takes its rows on has been emitted. */
+export function readsRowTime(setup: Setup): boolean {
+  return timeReaders.has(setup);
+}
+
+/** A row that a step makes, in a function that has its time as `rowTime`. `carried` are its projections. */
+export function madeRow(own: OwnColumns, carried: readonly Projection[], setup: Setup, context: ProgramContext): Row {
+  function time(): Code {
+    timeReaders.add(setup);
+    return code`rowTime`;
+  }
+  const ids = new Set(carried.map(({ column }) => column.id));
   const source: RowSource = {
-    ...columnsFrom(own, context),
+    ...columnsFrom({ ...own, has: (id) => ids.has(id) }, context),
     timestamp: time,
     millis: time,
     clock: () => code`flow.now()`,
   };
-  return new Row(setup, source, new Block(), exit);
+  return new Row(setup, source, new Block(), code`return`);
 }
 
 /** The body of the function that takes such a row on. */
@@ -103,7 +116,20 @@ export function emitOperator(node: PlanNode, parts: OperatorParts, context: Prog
   const name = `step ${node.id} (${shorten(describeNode(node)[0])})`;
   function build(setup: Setup, members: Block): Code[] {
     const methods = new Block();
-    parts.methods(methods, emitHandler(node, madeRow(parts.columns, setup, context), context), setup);
+    parts.methods(
+      methods,
+      emitHandler(
+        node,
+        madeRow(
+          parts.columns,
+          "aggregates" in node && node.kind !== "analytic" ? node.keys : projectionsOf(node),
+          setup,
+          context,
+        ),
+        context,
+      ),
+      setup,
+    );
     members.add(code`operator: ${runtimeClass};`);
     setup.block.add(code`const shape = ${parts.shape} as const;`);
     setup.block.nest(

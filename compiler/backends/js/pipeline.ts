@@ -4,12 +4,14 @@
 import { Block } from "../../codegen/block.js";
 import { binary, type Code, code, comment, not } from "../../codegen/code.js";
 import type { OwnColumns, Row, RowSource } from "../../codegen/row.js";
+import { typeOf } from "../../codegen/types.js";
 import { printExpr } from "../../explain/print-expr.js";
 import { canBeNull, conjunctsOf } from "../../ir/expr.js";
 import type { Reader } from "../../ir/graph.js";
 import type { OutputNode, PlanNode, ProjectedInput, Projection, UnnestNode } from "../../ir/plan.js";
 import type { ProgramContext } from "./context.js";
 import { emitCondition, emitInPlace, emitNamedValue, emitValue, isTextColumn } from "./expression.js";
+import { emitRetime } from "./retime.js";
 
 const ADDERS: Readonly<Record<string, Code>> = {
   INT: code`addInteger`,
@@ -18,12 +20,15 @@ const ADDERS: Readonly<Record<string, Code>> = {
   TIMESTAMP: code`addTime`,
 };
 
-/** Finds a column among those that the row's origin makes, or else calculates it. */
-export function columnsFrom(own: OwnColumns, { projections }: ProgramContext): Pick<RowSource, "column" | "inPlace"> {
+/** Finds a column among those that the row's origin makes, or else calculates it. `has`: the origin carries that one. */
+export function columnsFrom(
+  own: OwnColumns & { has?(id: number): boolean },
+  { projections }: ProgramContext,
+): Pick<RowSource, "column" | "inPlace"> {
   return {
     column: (id, row) => own.column(id, row) ?? emitProjection(projections.get(id) as Projection, row),
     inPlace(id, row) {
-      const { expr } = projections.get(id) ?? {};
+      const { expr } = (own.has?.(id) ? undefined : projections.get(id)) ?? {};
       return expr !== undefined && isTextColumn(expr) ? emitInPlace(expr, row) : own.inPlace?.(id, row);
     },
   };
@@ -82,7 +87,7 @@ export function emitGuarded(row: Row, label: Code | undefined, emit: (inner: Row
 
 function destinationOf({ node, port }: Reader, context: ProgramContext): string {
   if (node.kind === "output") return node.name;
-  if (node.kind === "join") return port === 0 ? "left" : "right";
+  if (node.kind === "join" || node.kind === "hashJoin") return port === 0 ? "left" : "right";
   if (node.kind === "filter" || node.kind === "project")
     return destinationOf(context.readers.get(node.id)?.[0] as Reader, context);
   return node.kind === "aggregate" ? "window" : node.kind;
@@ -104,7 +109,7 @@ function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): vo
   }
   if (node.kind === "output") emitOutput(node, row);
   if (node.kind === "unnest") emitUnnest(node, context, row);
-  else emitReaders(node, context, row);
+  else emitReaders(node, context, node.kind === "retime" ? emitRetime(node, context, row) : row);
 }
 
 /** A loop in which the row becomes many. */
@@ -116,13 +121,30 @@ export function innerLoop(opening: Code, row: Row): Row {
 }
 
 function emitUnnest(node: UnnestNode, context: ProgramContext, row: Row): void {
-  const { list, item } = node;
+  const { list, item, ordinality, outer } = node;
+  const { names } = row.setup;
   row.block.add(comment(`UNNEST ${printExpr(list, false)}`));
   const items = emitNamedValue(list, row);
-  if (canBeNull(list)) row.exitIf(binary(items, "===", null));
+  if (canBeNull(list) && !outer) row.exitIf(binary(items, "===", null));
   passOn(node, row);
-  const name = row.setup.names.fresh(item.name);
-  const loop = innerLoop(code`for (const ${name} of ${items}) {`, row);
+  const name = names.fresh(item.name);
+  let loop: Row;
+  if (list.type.kind !== "LIST") {
+    loop = innerLoop(code`for (let ${name} = 0; ${name} < ${items}; ${name}++) {`, row);
+  } else if (ordinality === undefined && !outer) {
+    loop = innerLoop(code`for (const ${name} of ${items}) {`, row);
+  } else {
+    const [place, count] = [names.fresh("place"), row.define(["count"], code`${items}?.length ?? 0`)];
+    loop = innerLoop(
+      code`for (let ${place} = 1; ${place} <= ${outer ? code`(${count} || 1)` : count}; ${place}++) {`,
+      row,
+    );
+    loop.block.add(code`const ${name} = (${items}?.[${place} - 1] ?? null) as ${typeOf(item.type)};`);
+    if (ordinality)
+      loop.once(ordinality.id, () =>
+        outer ? loop.define(["ordinality"], code`${count} === 0 ? null : ${place}`) : place,
+      );
+  }
   loop.once(item.id, () => name);
   emitGuarded(loop, undefined, (inner) => emitReaders(node, context, inner));
 }

@@ -6,11 +6,13 @@ import { Row, type RowSource } from "../../codegen/row.js";
 import { FLOW_PARAMETER, Setup } from "../../codegen/setup.js";
 import { kindOf } from "../../ir/node-kinds.js";
 import type { Column, PlanNode, ScanNode } from "../../ir/plan.js";
+import type { ScanPath } from "../../ir/reading-order.js";
 import type { Reader } from "../../library/formats/definition.js";
 import { formatOf } from "../../library/formats/index.js";
 import { dependsOnOrder } from "../../library/formats/text-fields.js";
 import { hasRequiredPart } from "../../types/type.js";
-import type { ProgramContext } from "./context.js";
+import type { EmittedOperator, ProgramContext } from "./context.js";
+import { withSearch } from "./lookup.js";
 import { columnsFrom, emitCount, emitGuarded, emitReaders } from "./pipeline.js";
 
 export interface EmittedScan {
@@ -18,18 +20,19 @@ export interface EmittedScan {
   readonly framing: Code | undefined;
 }
 
-/** `clock` is the name of the stream's WatermarkGenerator, if a window or a join reads it. `kinds`: those of the flow's steps. */
+/** `isTimed`: a window or a join goes by the times of its rows. `kinds`: those of the flow's steps. */
 export function emitScan(
   node: ScanNode,
-  clock: Code | undefined,
+  isTimed: boolean,
   kinds: ReadonlySet<PlanNode["kind"]>,
   context: ProgramContext,
 ): EmittedScan {
+  const clock = context.generators.get(node.id);
   const limited = kinds.has("limit");
   const pauses = [
     ...([...kinds].some((kind) => kindOf({ kind }).expandsRows) ? [code`!flow.expansion.paused`] : []),
     ...(limited ? [code`!ending.reached`] : []),
-    ...(clock === undefined ? [] : [code`!propagator.paused`]),
+    ...(isTimed ? [code`!propagator.paused`] : []),
   ];
   const more = chain("&&", [...pauses, code`events.next()`]);
   const { setup, framing } = emitLoop(node, more, true, context, (row, reader) => {
@@ -40,13 +43,10 @@ export function emitScan(
     }
     emitReaders(node, context, row);
   });
-  const timing =
-    clock === undefined
-      ? []
-      : ([
-          [code`propagator`, code`WatermarkPropagator`],
-          [clock, code`WatermarkGenerator`],
-        ] as const);
+  const timing = [
+    ...(isTimed ? [[code`propagator`, code`WatermarkPropagator`] as const] : []),
+    ...(clock === undefined ? [] : [[clock, code`WatermarkGenerator`] as const]),
+  ];
   const ending = limited ? [[code`ending`, code`LimitTracker`] as const] : [];
   const name = context.names.fresh("scan", node.stream);
   return {
@@ -71,6 +71,34 @@ export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
     context.functions,
   );
   return code`(order) => ${name}(UNREPORTED, order)`;
+}
+
+/** `emitMeasure`, for rows that get their time from the last step of the chain. */
+export function emitChainMeasure([node, ...steps]: ScanPath["chain"], context: ProgramContext): Code {
+  const note: EmittedOperator = {
+    variable: code`order`,
+    type: code`FileOrder`,
+    creation: code`order`,
+    feed: (row) => void row.block.add(code`order.note(${row.millis()});`),
+  };
+  const last = { ...(steps.at(-1) as PlanNode), id: 0 };
+  const readers = new Map([node, ...steps].map(({ id }, index) => [id, [{ node: steps[index] ?? last, port: 0 }]]));
+  const own = {
+    ...context,
+    readers,
+    generators: new Map(),
+    operators: new Map([...context.operators, [last.id, note]]),
+  };
+  // The code of a lookup has been tied to the flow's own readers, so it is emitted again.
+  for (const step of steps) if (step.kind === "lookup") own.operators.set(step.id, withSearch(step, own));
+  const { setup } = emitLoop(node, code`events.next()`, false, own, (row) => emitReaders(node, own, row));
+  const creation = setup.finish(
+    context.names.fresh("measure", node.stream),
+    [FLOW_PARAMETER],
+    code`Scan`,
+    context.functions,
+  );
+  return code`(order) => ((flow: FlowContext) => ${creation})(unreported(flow))`;
 }
 
 function emitLoop(

@@ -60,9 +60,6 @@ export abstract class Aggregator extends Operator {
 
   abstract addGroup(hash: number): number;
 
-  /** The slot of the totals to which the caller must now add an event. */
-  abstract slotAt(group: number, time: number): number;
-
   protected saveGroups(copier: Copier, ids: Int32Array): SavedGroups {
     return { ids, labels: saveColumns(copier, this.aggregation.labels, ids) };
   }

@@ -1,3 +1,4 @@
+import type { Fault } from "../../core/values/fault.js";
 import type { Key } from "../../core/values/keys.js";
 import { KeyTable } from "../collections/key-table.js";
 import { NIL, Slots } from "../collections/slots.js";
@@ -54,4 +55,12 @@ export class LookupIndex {
   next(row: number): number {
     return row === NO_MATCH ? DONE : (this.following[row] as number);
   }
+}
+
+export const ONE_ROW_HINT = "Add an aggregate to it, or ORDER BY and LIMIT 1.";
+
+/** For a subquery that stands for a value, and has given several rows. It is then NULL. */
+export function refuseSeveral(fault: Fault<unknown>): number {
+  fault.raise("it gave more than one row", ONE_ROW_HINT);
+  return NO_MATCH;
 }

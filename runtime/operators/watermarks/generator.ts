@@ -1,3 +1,4 @@
+import { UsageError } from "../../core/errors.js";
 import { DEFAULT_SLACK, IDLE_TIME, numberSetting, SLACK_TIME } from "../../core/settings.js";
 import type { EventBatch, Scan } from "../../formats/events/batch.js";
 import type { FlowContext } from "../context.js";
@@ -38,7 +39,10 @@ export class WatermarkGenerator implements StreamTime {
   nudged = false;
   /** A later run may have more of its input. Its end then gives every row, but leaves the operators their state. */
   mayContinue = false;
+  /** The streams that must end before this one is read. */
+  after: readonly WatermarkGenerator[] = [];
   private suspended = false;
+  private mustEnd = false;
   source: SourceTraits | undefined;
   /** Undefined for a regular file. */
   liveTime: LiveTime | undefined;
@@ -78,9 +82,30 @@ export class WatermarkGenerator implements StreamTime {
     return view;
   }
 
+  /** For a step that needs no time, and gives its rows when the stream has ended. `isNeeded`: it gives none before. */
+  untilEnd(isNeeded: boolean = true): Progress {
+    const mark = (): number => (this.hasEnded ? END : NEVER);
+    this.mustEnd ||= isNeeded;
+    return {
+      get watermark(): number {
+        return mark();
+      },
+      get idleWatermark(): number {
+        return mark();
+      },
+      streams: [],
+      slackFor: () => undefined,
+    };
+  }
+
   /** Gives the scan for a first reading, if the source needs one. */
   open(source: SourceTraits): Scan | undefined {
     const { views } = this;
+    if (this.mustEnd && source.mode === "live") {
+      const hint =
+        "To run it on that source, name the source in the script; the compiler then says which window to add";
+      throw new UsageError(`this flow answers when ${this.stream} ends, and a live source never does. ${hint}`);
+    }
     this.source = source;
     this.live = source.mode === "live";
     // Several files are read a piece at a time, which makes a disorder that no slack of the user's allows for.
@@ -250,6 +275,14 @@ export class WatermarkGenerator implements StreamTime {
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
     return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ idleWatermark }) => idleWatermark));
+  }
+
+  get hasEnded(): boolean {
+    return this.suspended || this.newest === END;
+  }
+
+  get isHeld(): boolean {
+    return this.after.some(({ hasEnded }) => !hasEnded);
   }
 
   get endless(): boolean {

@@ -32,6 +32,8 @@ export interface StreamTime {
   /** The stream's time goes on by itself, so there may never be a last event. */
   readonly endless: boolean;
   readonly hasBacklog: boolean;
+  /** The stream is not to be read until others have ended, since a join would only have to hold its rows. */
+  readonly isHeld: boolean;
   /** The greatest event time that counts towards the watermark. */
   readonly newest: number;
   /** The least of the stream's watermarks. */
@@ -69,5 +71,22 @@ export function slowestOf(parts: readonly Progress[]): Progress {
       const slacks = parts.map((part) => part.slackFor(time) ?? 0).filter((slack) => slack > 0);
       return slacks.length === 0 ? undefined : Math.max(...slacks);
     },
+  };
+}
+
+/** The progress of rows that are given a new time, which is at least `millis` after their old one. An end stays one. */
+export function shifted(progress: Progress, millis: number): Progress {
+  const moved = (time: number): number => (time === Number.POSITIVE_INFINITY ? time : time + millis);
+  return {
+    get watermark(): number {
+      return moved(progress.watermark);
+    },
+    get idleWatermark(): number {
+      return moved(progress.idleWatermark);
+    },
+    get streams(): readonly StreamTime[] {
+      return Number.isFinite(millis) ? progress.streams : [];
+    },
+    slackFor: (time) => progress.slackFor(time - millis),
   };
 }

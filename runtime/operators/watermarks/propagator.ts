@@ -2,6 +2,7 @@ import type { Scan } from "../../formats/events/batch.js";
 import type { FlowContext } from "../context.js";
 import { MemoryGuard } from "../memory-guard.js";
 import type { Operator } from "../operator.js";
+import type { Values } from "../values.js";
 import type { FileOrder } from "./file-order.js";
 import { WatermarkGenerator } from "./generator.js";
 import type { Progress, StreamTime } from "./progress.js";
@@ -17,6 +18,7 @@ export class WatermarkPropagator {
   /** By the index of the input. */
   readonly generators = new Map<number, WatermarkGenerator>();
   private readonly operators: Operator[] = [];
+  private readonly values: Values[] = [];
   private readonly memory: MemoryGuard;
   private rowsLeft = ROWS_BETWEEN_WRITES;
   private next = 0;
@@ -37,6 +39,18 @@ export class WatermarkPropagator {
   add(operator: Operator, ...inputs: readonly Progress[]): void {
     operator.follow(inputs);
     this.operators.push(operator);
+  }
+
+  /** The step reads no source, so it must be told when to give its rows. */
+  addValues(values: Values): void {
+    this.add(values);
+    this.values.push(values);
+  }
+
+  start(uptime: Uptime, stopping: AbortSignal): void {
+    for (const generator of this.generators.values()) generator.start(uptime);
+    for (const values of this.values) values.start(stopping);
+    if (this.values.length > 0) this.advance();
   }
 
   /** Gives the rows that are due, until there are none or it is time to pause. */
@@ -90,11 +104,13 @@ export class WatermarkPropagator {
    * it read. That merges files by event time. A file can wait for any source, and a log or a topic for one with a backlog.
    */
   isAhead(own: readonly StreamTime[]): boolean {
+    // A source that several streams share never waits for an end, since that might be its own.
+    if (own.length === 1 && own[0]?.isHeld) return true;
     const position = Math.min(...own.map((generator) => generator.position));
     return this.operators.some(({ streams }) => {
       const mine = streams.find((generator) => own.includes(generator));
-      const canWaitFor = ({ live, hasBacklog }: StreamTime): boolean =>
-        !live || mine?.source?.mode === "file" || (mine?.source?.retainsEvents === true && hasBacklog);
+      const canWaitFor = ({ live, hasBacklog, isHeld }: StreamTime): boolean =>
+        !isHeld && (!live || mine?.source?.mode === "file" || (mine?.source?.retainsEvents === true && hasBacklog));
       return mine !== undefined && streams.some((other) => other.position < position && canWaitFor(other));
     });
   }

@@ -77,6 +77,7 @@ export class RollingWindow extends Aggregator {
     return group;
   }
 
+  /** The slot of the totals to which the caller must now add an event. */
   slotAt(group: number, time: number): number {
     let bucket = this.recent;
     if (bucket === undefined || time < this.recentStart || time >= this.recentEnd) {
@@ -250,6 +251,11 @@ export class RollingWindow extends Aggregator {
     return Math.floor((this.axis.positionOf(time) - step - ahead - phase) / stride) * stride + phase;
   }
 
+  private firstBucketOf(row: number): number {
+    const { hop } = this;
+    return hop?.cumulative ? Math.floor(row / hop.width) * hop.width : row - this.shape.back;
+  }
+
   private timeOfRow(bucket: number): number {
     return this.axis.timeAt(bucket + this.shape.stamp + 1) - 1;
   }
@@ -263,11 +269,11 @@ export class RollingWindow extends Aggregator {
 
   private giveRows(time: number): number {
     const { aggregation, cells, tallies } = this;
-    const { step, ahead, back, continuous, skipsOwnBucket } = this.shape;
+    const { step, ahead, continuous, skipsOwnBucket } = this.shape;
     this.admit(time);
     this.evict(time);
     const groups = continuous ? [...this.active] : (this.due as Bucket).cells.map((cell) => cells.groupOf(cell));
-    const start = this.axis.timeAt(skipsOwnBucket ? time + step : time - back);
+    const start = this.axis.timeAt(skipsOwnBucket ? time + step : this.firstBucketOf(time));
     const end = this.axis.timeAt(time + ahead + step);
     // The watermark is the later only after a change of calendar.
     const rowTime = Math.max(this.timeOfRow(time), this.watermark);
@@ -309,7 +315,8 @@ export class RollingWindow extends Aggregator {
   /** Drops what neither the row of this time nor a later one needs. */
   private evict(time: number): void {
     const { cells, tallies } = this;
-    for (let bucket = this.oldest; bucket !== undefined && bucket.time < time - this.shape.back; bucket = this.oldest) {
+    const first = this.firstBucketOf(time);
+    for (let bucket = this.oldest; bucket !== undefined && bucket.time < first; bucket = this.oldest) {
       for (const cell of bucket.cells) {
         const group = cells.groupOf(cell);
         for (const tally of tallies) tally.leave(group, cells.slotOf(cell));
@@ -378,7 +385,7 @@ export class RollingWindow extends Aggregator {
   /** A late event is missing from the rows that have been given, and counts in those still to come. */
   private lateSlot(group: number, time: number, start: number): number {
     this.late(time, (this.inputs[0] as Progress).slackFor(time));
-    if (start < this.closed + this.shape.stride - this.shape.back) {
+    if (start < this.firstBucketOf(this.closed + this.shape.stride)) {
       if (this.latestCells[group] === NIL) this.groups.remove(group);
       this.aggregation.clear(SCRATCH);
       return SCRATCH;

@@ -53,6 +53,7 @@ export class SessionWindow extends Aggregator {
     return group;
   }
 
+  /** The slot of the totals to which the caller must now add an event. */
   slotAt(group: number, time: number): number {
     if (time < this.reached) this.late(time, (this.inputs[0] as Progress).slackFor(time));
     let cell = this.find(group, time);

@@ -16,9 +16,22 @@ export interface RollingShape {
  */
 export const NEWEST_EVENT = "newest_event()";
 
-/** Windows that begin on Mondays, or that are whole months. The latter have their lengths in months. */
+/** The buckets of `date_trunc` or `time_bucket`, on the clocks of a zone. One begins at the local time `origin`. */
+export interface LocalCalendar {
+  readonly unit: "local";
+  readonly zone: string;
+  readonly origin: number;
+  /** In milliseconds, or if `inMonths`, in months. */
+  readonly length: number;
+  readonly inMonths: boolean;
+}
+
+/** Windows that begin on Mondays, that count from another time than 1970, or that are whole months and have their lengths in those. */
 export type Calendar =
-  { readonly unit: "week" } | { readonly unit: "month"; readonly width: number; readonly every: number };
+  | { readonly unit: "week" }
+  | { readonly unit: "offset"; readonly origin: number }
+  | { readonly unit: "month"; readonly width: number; readonly every: number }
+  | LocalCalendar;
 
 /** A window begins at each multiple of `every`. It tumbles if that is its width. */
 export interface HopShape {
@@ -27,6 +40,8 @@ export interface HopShape {
   readonly every: number;
   /** With months here, `width` and `every` are only nominal: 30 days for a month, and 365 for a year. */
   readonly calendar?: Calendar | undefined;
+  /** A window ends at each multiple of `every`, and begins at the multiple of `width` before that. */
+  readonly cumulative?: true;
 }
 
 export interface SessionShape {
@@ -60,6 +75,7 @@ export function commonDivisor(a: number, b: number): number {
 
 /** On its TimeAxis. */
 export function lengthsOf(shape: HopShape): Pick<HopShape, "width" | "every"> {
+  if (shape.calendar?.unit === "local") return { width: 1, every: 1 };
   return shape.calendar?.unit === "month" ? shape.calendar : shape;
 }
 

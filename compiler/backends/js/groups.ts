@@ -1,0 +1,47 @@
+import type { Type } from "../../../runtime/core/values/type.js";
+import type { Code } from "../../codegen/code.js";
+import { binary, chain, code, not } from "../../codegen/code.js";
+import type { Row } from "../../codegen/row.js";
+import { kept } from "../../codegen/stored-values.js";
+import { hashOfKey, isSameKey } from "./group-key.js";
+import type { Table } from "./table.js";
+
+/** The search for a row's group, as far as it has been emitted. */
+export interface FoundGroup {
+  /** Negative if there is none yet. */
+  readonly group: Code;
+  /** Emits the making of the group if there is none. */
+  orAdd(): Code;
+}
+
+/** The groups of an Aggregator, which finds them by a hash, and their keys, which generated code keeps and compares. */
+export class Groups {
+  constructor(
+    readonly labels: Table,
+    private readonly types: readonly Type[],
+  ) {}
+
+  hashMethod(): Code {
+    const values = this.labels.at(code`rowGroup`).map(({ value }) => value);
+    return code`hash: (rowGroup) => ${hashOfKey(values, this.types)},`;
+  }
+
+  find(values: readonly Code[], row: Row, step: Code): FoundGroup {
+    const { labels, types } = this;
+    const hash = row.named(["hash"], hashOfKey(values, types));
+    const group = row.setup.names.fresh("group");
+    row.block.add(code`let ${group} = ${step}.operator.groups.first(${hash});`);
+    if (types.length > 0) {
+      const isOther = chain("&&", [binary(group, ">=", 0), not(isSameKey(labels, group, step, values, types))]);
+      row.block.add(code`while (${isOther}) ${group} = ${step}.operator.groups.next(${group});`);
+    }
+    function orAdd(): Code {
+      const newLabels = types.map((type, index) => kept(values[index] as Code, type));
+      row.block
+        .nest(code`if (${group} < 0) {`)
+        .add(code`${group} = ${step}.operator.addGroup(${hash});`, ...labels.store(group, newLabels, step));
+      return group;
+    }
+    return { group, orAdd };
+  }
+}

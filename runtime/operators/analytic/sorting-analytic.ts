@@ -1,0 +1,135 @@
+import { plural } from "../../core/printable.js";
+import type { Copier, Restored } from "../collections/copier.js";
+import { NIL } from "../collections/slots.js";
+import { TimeQueue } from "../collections/time-queue.js";
+import type { FlowContext } from "../context.js";
+import { hasEnded, inputAfterEnd, noteIfInterrupted } from "../end-of-input.js";
+import { WORK_PER_STEP } from "../operator.js";
+import type { Progress } from "../watermarks/progress.js";
+import type { SavedAnalytic } from "./analytic.js";
+import { Analytic } from "./analytic.js";
+import type { Partition } from "./partition.js";
+import type { AnalyticCode, AnalyticShape, Top } from "./shape.js";
+
+const END = Number.POSITIVE_INFINITY;
+
+export interface SortingShape extends AnalyticShape {
+  /** A partition's rows all have one time, and it is whole once that has passed. Otherwise it is when the input ends. */
+  readonly isTimed: boolean;
+  readonly top?: Top | undefined;
+}
+
+/** Holds each partition until it is whole, and then sorts it. Peers stay in the order in which they came. */
+export class SortingAnalytic extends Analytic {
+  private readonly queue = new TimeQueue<Partition>();
+  private giving: Partition | undefined;
+  private isFinished = false;
+  private hasBegun = false;
+
+  constructor(
+    name: string,
+    flow: FlowContext,
+    private readonly shape: SortingShape,
+    generated: AnalyticCode,
+  ) {
+    super(name, flow, shape, generated);
+  }
+
+  /** Whether the spare row is not among the first few of its partition. Only its sort keys need be there. */
+  loses(group: number): boolean {
+    const { cutoff } = this.partitionOf(group);
+    if (cutoff === NIL) return false;
+    const order = this.generated.compare(this.spare, cutoff);
+    return order > 0 || (order === 0 && this.shape.top?.by === "row_number");
+  }
+
+  commit(group: number, time: number): void {
+    const { isTimed, top } = this.shape;
+    if (this.isFinished) throw inputAfterEnd(this);
+    const partition = this.partitionOf(group);
+    if (isTimed && time < this.watermark) {
+      // The partition has been given, and a second one would number its rows from 1 again.
+      this.late(time, (this.inputs[0] as Progress).slackFor(time));
+      if (partition.count === 0) this.remove(partition);
+      return;
+    }
+    if (partition.count === 0) {
+      partition.time = isTimed ? time : 0;
+      this.queue.push(partition, partition.time);
+    }
+    partition.rows.push(this.takeSpare(group, time));
+    if (top !== undefined && partition.count > Math.max(top.count, partition.trimAt)) this.trim(partition, top);
+  }
+
+  step(): number {
+    const { queue } = this;
+    const { isTimed } = this.shape;
+    const input = this.inputs[0] as Progress;
+    if (!isTimed && !hasEnded(input)) return 0;
+    if (!isTimed && !this.hasBegun) noteIfInterrupted(this, this.flow);
+    this.hasBegun = true;
+    let work = 0;
+    for (; work < WORK_PER_STEP && (this.giving !== undefined || queue.earliest < input.idleWatermark); work++) {
+      this.giving ??= this.sorted(queue.shift());
+      const { giving } = this;
+      this.give(giving, isTimed ? giving.time : this.flow.now());
+      if (giving.given < giving.count) continue;
+      this.remove(giving);
+      this.giving = undefined;
+      if (isTimed && queue.earliest > giving.time) this.watermark = Math.max(this.watermark, giving.time + 1);
+    }
+    const held = this.giving?.time ?? queue.earliest;
+    if (isTimed) {
+      this.watermark = Math.max(this.watermark, Math.min(input.watermark, held));
+      this.idleWatermark = Math.max(this.watermark, Math.min(input.idleWatermark, held));
+    } else if (held === END) {
+      this.isFinished = true;
+      this.watermark = this.idleWatermark = END;
+    }
+    return work;
+  }
+
+  explainSize(): { held: string; hint: string } {
+    const hint =
+      this.shape.top === undefined ? "add a LIMIT, select fewer columns, or filter its input" : "ask for fewer rows";
+    return { held: `${plural(this.size, "row")} of ${plural(this.groups.size, "key")}`, hint };
+  }
+
+  override prepare(copier: Copier): SavedAnalytic {
+    const partitions: Partition[] = [];
+    this.queue.forEach((partition) => void partitions.push(partition));
+    return this.save(copier, partitions, []);
+  }
+
+  override restore(saved: Restored<SavedAnalytic>): void {
+    super.restore(saved);
+    this.load(saved);
+    for (const partition of this.partitions as Partition[]) this.queue.push(partition, partition.time);
+    this.isFinished = !this.shape.isTimed && hasEnded(this);
+  }
+
+  private sorted(partition: Partition): Partition {
+    const { top } = this.shape;
+    if (top === undefined) partition.rows.sort(this.generated.compare);
+    else this.trim(partition, top);
+    return partition;
+  }
+
+  /** Sorts the partition, and drops the rows after those that are wanted. */
+  private trim(partition: Partition, { by, count }: Top): void {
+    const { rows } = partition;
+    const { compare } = this.generated;
+    rows.sort(compare);
+    let [wanted, rank] = [1, 1];
+    for (; wanted < rows.length; wanted++) {
+      const isPeer = by !== "row_number" && compare(rows[wanted - 1] as number, rows[wanted] as number) === 0;
+      const next = isPeer ? rank : by === "dense_rank" ? rank + 1 : wanted + 1;
+      if (next > count) break;
+      rank = next;
+    }
+    if (wanted < rows.length) partition.cutoff = rows[wanted - 1] as number;
+    while (rows.length > wanted) this.slots.release(rows.pop() as number);
+    // Sorting again only after a share more has come keeps the cost of each row small.
+    partition.trimAt = wanted + (wanted >> 2);
+  }
+}
