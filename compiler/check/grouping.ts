@@ -218,6 +218,8 @@ export class Grouping {
     };
     if (item !== undefined) this.addKey(item);
     else if (name === "all") for (const each of listed.filter((own) => this.isPlain(own))) this.addKey(each);
+    else if (written.kind === "struct" && written.names === null)
+      for (const value of written.values) this.addKeys(value);
     else if (written.kind === "number") fail(`no selected expression has the place ${written.text}`, "write the name");
     else if (written.kind === "string")
       fail("this is a string, so it groups nothing", 'a name takes "double quotes", or none');

@@ -44,6 +44,8 @@ export function checkItems(
     }
     const own = { expression, expr: checker.check(expression), span };
     if (alias !== undefined) return { name: alias, ...own };
+    const isField = expression.kind === "column" && expression.qualifier !== null && own.expr?.kind !== "column";
+    if (expression.kind === "field" || isField) return { name: expression.name.value, ...own };
     if (expression.kind !== "column") return { name: diagnostics.textOf(expression.span), ...own };
     const name = expression.name.value;
     return { name, origin: { qualifier: expression.qualifier?.value ?? input.qualifierOf(name), name }, ...own };

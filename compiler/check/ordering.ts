@@ -6,7 +6,6 @@ import { columnRef, columnsIn } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { Column, Expr, Projection, SortColumn, SortExpr } from "../ir/plan.js";
 import type { Expression, Select, Text } from "../parse/ast.js";
-import { isNested } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import { ExpressionIds } from "./expression-ids.js";
 import type { Item } from "./items.js";
@@ -21,7 +20,7 @@ import type { Relation } from "./relation.js";
 import { aggregationBehind, depthOf, inputsOf, upstreamOf, windowBehind } from "./relation.js";
 import type { Scope } from "./scope.js";
 import { isContinuitySet } from "./settings.js";
-import { checkOrder } from "./window-functions.js";
+import { canBeSorted, checkOrder } from "./window-functions.js";
 
 export interface Ordering {
   readonly distinctOn: readonly Expr[];
@@ -187,7 +186,7 @@ function ranked(
   const order: SortColumn[] = keys.map(({ expr, ...direction }) => ({ column: columnFor(expr), ...direction }));
   // Ties go by the other columns, so that the rows do not depend on the order in which events came.
   const sorted = new Set(order.map(({ column }) => column));
-  const ties = columns.filter((column) => !sorted.has(column) && !isNested(column.type));
+  const ties = columns.filter((column) => !sorted.has(column) && canBeSorted(column.type));
   order.push(...ties.map((column) => ({ column, descending: false, nullsFirst: false })));
   const from = count === null ? rows : withAllGroups(rows, span, catalog);
   const made = stepped(
@@ -218,7 +217,9 @@ function withAllGroups(rows: Relation, span: Span, catalog: Catalog): Relation {
     if (relation.kind !== "step" || relation.depth < depthOf(rows) - 1) return undefined;
     if (relation.step === aggregation) return { ...relation, step: { ...aggregation, isRanked: true } };
     const from =
-      relation.depth === depthOf(rows) && /^(?:project|filter)$/.test(relation.step.kind) ? rewritten(relation.from) : undefined;
+      relation.depth === depthOf(rows) && /^(?:project|filter)$/.test(relation.step.kind)
+        ? rewritten(relation.from)
+        : undefined;
     return from && { ...relation, from };
   }
   const own = rewritten(rows);

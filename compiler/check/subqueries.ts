@@ -1,5 +1,5 @@
 import type { Type } from "../../runtime/core/values/type.js";
-import { columnRef, columnsIn, conjunctsOf } from "../ir/expr.js";
+import { argumentsOf, canBeNull, columnRef, columnsIn, conjunctsOf } from "../ir/expr.js";
 import type { Column, Expr, Projection } from "../ir/plan.js";
 import { MAX_QUERY_DEPTH } from "../language/limits.js";
 import type { Expression, ExpressionOf } from "../parse/ast.js";
@@ -9,11 +9,11 @@ import type { ExpressionContext, QueryContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import type { Operand } from "./literals.js";
 import { CannotDecorrelate } from "./lowering/decorrelate.js";
-import { applied, checkedCall } from "./lowering/expressions.js";
+import { applied, checkedCall, TRUE } from "./lowering/expressions.js";
 import { ends, reportEndless } from "./lowering/extent.js";
 import { extended, filtered } from "./lowering/steps.js";
 import type { Subquery } from "./lowering/subquery-joins.js";
-import { SubqueryJoins } from "./lowering/subquery-joins.js";
+import { orUnknown, SubqueryJoins } from "./lowering/subquery-joins.js";
 import type { Relation } from "./relation.js";
 import { depthOf } from "./relation.js";
 import type { OuterScope } from "./scope.js";
@@ -99,6 +99,42 @@ export class Subqueries {
     }
     const [first, second] = relation.columns as [Column, Column?];
     const exists = node.kind === "subquery" && node.exists;
+    const pend = (
+      use: Subquery["use"],
+      type: Type,
+      rows: Relation = relation,
+      more: readonly Projection[] = [],
+    ): Expr => {
+      const column = catalog.newColumn("subquery", type);
+      this.pending.push({
+        subquery: { relation: rows, placeholders: [...placeholders.values(), ...more], use, span },
+        column,
+      });
+      return columnRef(column);
+    };
+    const isRow = operand?.node.kind === "struct" && operand.node.values.length === relation.columns.length;
+    if (second !== undefined && isRow && node.kind === "quantified" && node.operator === "=" && !node.all) {
+      const values = argumentsOf(operand.expr).map((expr) => ({
+        column: catalog.newColumn("operand", expr.type),
+        expr,
+      }));
+      const tests = values.map(({ column }, index) =>
+        checkedCall(
+          "=",
+          [column, relation.columns[index] as Column].map((each) => ({ node: operand.node, expr: columnRef(each) })),
+          span,
+          diagnostics,
+        ),
+      );
+      if (!tests.every((test) => test !== undefined)) return undefined;
+      const hasRow = (own: readonly Expr[]): Expr =>
+        pend({ kind: "exists" }, required("BOOLEAN"), filtered(relation, own), values);
+      if (this.filters.has(node) || !tests.some(canBeNull)) return hasRow(tests);
+      return orUnknown(
+        hasRow(tests),
+        hasRow(tests.map((test) => (canBeNull(test) ? applied("coalesce", test, TRUE) : test))),
+      );
+    }
     if (second !== undefined && !exists)
       return diagnostics.error(
         "bad-subquery",
@@ -107,15 +143,10 @@ export class Subqueries {
         "to compare several, use EXISTS",
       );
 
-    const add = (use: Subquery["use"], type: Type): Expr => {
-      const column = catalog.newColumn("subquery", type);
-      this.pending.push({ subquery: { relation, placeholders: [...placeholders.values()], use, span }, column });
-      return columnRef(column);
-    };
     if (node.kind === "subquery")
       return exists
-        ? add({ kind: "exists" }, required("BOOLEAN"))
-        : add({ kind: "value" }, withNullability(first.type, true));
+        ? pend({ kind: "exists" }, required("BOOLEAN"))
+        : pend({ kind: "value" }, withNullability(first.type, true));
     // All rows pass a test if none passes its opposite.
     const operator = node.all ? (OPPOSITES[node.operator] as string) : node.operator;
     const test = checkedCall(
@@ -125,7 +156,7 @@ export class Subqueries {
       diagnostics,
     );
     if (test?.kind !== "call") return undefined;
-    const any = add({ kind: "any", test, isFilter: !node.all && this.filters.has(node) }, nullable("BOOLEAN"));
+    const any = pend({ kind: "any", test, isFilter: !node.all && this.filters.has(node) }, nullable("BOOLEAN"));
     return node.all ? applied("NOT", any) : any;
   }
 }

@@ -76,7 +76,7 @@ function ofOneType(operands: readonly Operand[], diagnostics: Diagnostics): Expr
   }
   const values = operands.map((operand) =>
     operand.node.kind === "string" && common.kind !== "STRING"
-      ? checkCast(operand, common, operand.node.span, diagnostics)
+      ? checkCast(operand, { type: common, span: operand.node.span }, diagnostics)
       : promote(operand.expr, common),
   );
   return values.every((value) => value !== undefined) ? values : undefined;

@@ -9,7 +9,7 @@ import type { AggregateDefinition } from "../library/aggregates.js";
 import { AGGREGATES } from "../library/aggregates.js";
 import type { WindowFunction } from "../library/window-functions.js";
 import type { Expression, ExpressionOf, SortKey } from "../parse/ast.js";
-import { isNested, required, withNullability } from "../types/type.js";
+import { hasOrder, required, withNullability } from "../types/type.js";
 import { checkAggregateCall } from "./aggregate-call.js";
 import { checkArgumentCount, checkCall, describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";
@@ -37,6 +37,10 @@ interface Group extends AnalyticDraft {
   readonly name: string;
 }
 
+export function canBeSorted(type: Type): boolean {
+  return hasOrder(type) || type.kind === "BINARY";
+}
+
 /** Checks the keys of an ORDER BY. */
 export function checkOrder(
   keys: readonly SortKey[],
@@ -45,7 +49,7 @@ export function checkOrder(
 ): SortExpr[] | undefined {
   const order = keys.map(({ expression: node, ...direction }) => {
     const expr = check(node);
-    if (expr === undefined || !isNested(expr.type)) return expr && { expr, ...direction };
+    if (expr === undefined || canBeSorted(expr.type)) return expr && { expr, ...direction };
     return diagnostics.error(
       "type-mismatch",
       node.span,

@@ -23,7 +23,7 @@ import { slackSetting } from "../settings.js";
 import { applied, whole } from "./expressions.js";
 import { ends, extentOf } from "./extent.js";
 import { alignedTo, findBestTime, findTime } from "./retime.js";
-import { columnsOf, filtered, stepped, unchanged } from "./steps.js";
+import { columnsOf, deeper, filtered, stepped, unchanged } from "./steps.js";
 
 type WithArgument<Call> = Call extends { readonly argument: Column }
   ? Omit<Call, "argument"> & { readonly argument: Expr }

@@ -32,9 +32,13 @@ export interface Joined {
 }
 
 const FALSE: Expr = constant(false, required("BOOLEAN"));
-const UNKNOWN: Expr = constant(null, nullable("BOOLEAN"));
 /** For `x > ANY (...)` and its like, the aggregate whose value alone decides. */
 const DECIDING: Readonly<Record<string, string>> = { ">": "min", ">=": "min", "<": "max", "<=": "max" };
+
+/** The three values of IN: true if a row is `found`, NULL if there is `doubt`, and otherwise false. */
+export function orUnknown(found: Expr, doubt: Expr): Expr {
+  return when(found, TRUE, when(doubt, constant(null, nullable("BOOLEAN")), FALSE));
+}
 
 export class SubqueryJoins {
   private readonly decorrelator: Decorrelator;
@@ -163,7 +167,7 @@ export class SubqueryJoins {
       ...(canBeNull(inner) ? [this.mark(decorrelator.restricted(pulled, [applied("IS NULL", inner)]))] : []),
       ...(canBeNull(outer) ? [logical("and", [applied("IS NULL", outer), this.mark(pulled)])] : []),
     ];
-    return doubts.length === 0 ? found : when(found, TRUE, when(logical("or", doubts), UNKNOWN, FALSE));
+    return doubts.length === 0 ? found : orUnknown(found, logical("or", doubts));
   }
 
   private mark(pulled: Pulled, more?: ReadonlyMap<number, Expr>): Expr {

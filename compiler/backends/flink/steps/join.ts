@@ -77,8 +77,10 @@ function pairs(
   clock: Clock,
   { job, needs, label }: StepContext,
 ): Rows {
+  const type = node.type === "mark" || node.type === "single" ? "left" : node.type;
+  if (type !== node.type) job.at(placeOf(node)).refuse("a job has no subqueries", "write it as a JOIN");
   const joined = (on: readonly Sql[]): Rows => {
-    const rows = joinedRows(left.rows, node.type, right.rows, on);
+    const rows = joinedRows(left.rows, type, right.rows, on);
     return { ...rows, extras: new Map([...rows.extras, ...extras]) };
   };
   const scope = new View(job, joined([]), false);
