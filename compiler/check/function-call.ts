@@ -76,7 +76,6 @@ const FOREIGN: ReadonlyMap<string, string> = new Map([
   ["digest", "sha256(s)"],
   ["to_number", "CAST(s AS DOUBLE)"],
   ["unnest", "FROM stream CROSS JOIN UNNEST(list) AS x"],
-  ["rank", "ORDER BY ... LIMIT n"],
 ]);
 
 export function checkFunctionCall(

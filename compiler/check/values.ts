@@ -10,6 +10,7 @@ import { foldExpression } from "../library/fold-constants.js";
 import type { Expression, ReferenceOf, Unnest, Values } from "../parse/ast.js";
 import { commonType, promotes } from "../types/promotion.js";
 import { isInteger, nullable, withNullability } from "../types/type.js";
+import { checkCalendarArithmetic } from "./calendar-arithmetic.js";
 import { describeOperand, promote } from "./call.js";
 import { checkCast } from "./cast.js";
 import type { Catalog } from "./catalog.js";
@@ -122,7 +123,11 @@ export function checkSeries(reference: ReferenceOf<"function">, { catalog }: Que
     return diagnostics.error("bad-call", span, message, `write it like ${name.value}(1, 10)`) ?? UNKNOWN;
   }
   const start = promote(first, nullable(isOfTimes ? "TIMESTAMP" : "BIGINT"));
-  const valueAt = (index: Expr): Expr => applied("+", start, applied("*", step, index));
+  function calculated(label: string, ...args: readonly Expr[]): Expr {
+    const own = args.map((expr) => ({ ...(operands?.[0] as Operand), expr }));
+    return isOfTimes ? (checkCalendarArithmetic(own, { label, span, diagnostics }) as Expr) : applied(label, ...args);
+  }
+  const valueAt = (index: Expr): Expr => calculated("+", start, calculated("*", step, index));
   const holds = (comparison: string): boolean =>
     constantsOf([foldExpression(applied(comparison, valueAt(whole(1)), start))])[0] === true;
   if (holds("=")) return diagnostics.error("bad-call", span, "the step of a series cannot be zero") ?? UNKNOWN;

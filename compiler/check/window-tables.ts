@@ -88,11 +88,10 @@ function checkShape(
         `${label} takes no months or years`,
         "GROUP BY date_trunc('month', ...) does",
       );
-    const isNegative = key === "offset" && length.amount.kind === "number" && length.amount.text.startsWith("-");
+    const { amount } = length;
+    const isNegative = key === "offset" && amount.kind === "number" && amount.text.startsWith("-");
     const size = millisIn(
-      isNegative
-        ? { ...length, amount: { kind: "unary", operator: "-", operand: length.amount, span: length.span } }
-        : length,
+      isNegative ? { ...length, amount: { ...amount, text: amount.text.slice(1) } } : length,
       catalog,
     );
     if (size === undefined) return undefined;
@@ -289,12 +288,12 @@ export function groupedByWindow(
     [end.id, after],
     [time.id, justBefore(after)],
   ]);
-  const valueOf = ({ expr }: Projection): Expr | undefined =>
+  const boundOf = ({ expr }: Projection): Expr | undefined =>
     expr.kind === "column" ? values.get(expr.id) : undefined;
-  const keys = grouped.keys.filter((key) => valueOf(key) === undefined);
+  const keys = grouped.keys.filter((key) => boundOf(key) === undefined);
   const made = windowed(from, { ...grouped, keys, bounds }, { window, spelling: "table" }, catalog);
   return extended(
     made,
-    grouped.keys.flatMap((key) => (keys.includes(key) ? [] : { column: key.column, expr: valueOf(key) as Expr })),
+    grouped.keys.flatMap((key) => (keys.includes(key) ? [] : { column: key.column, expr: boundOf(key) as Expr })),
   );
 }

@@ -8,31 +8,53 @@ import { RESERVED } from "./words.js";
 const END = "the end of the statement";
 const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW", "ORDER", "LIMIT"];
 const CLAUSE_ORDER =
-  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, ORDER BY, LIMIT, INTO SINK";
+  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, QUALIFY, ORDER BY, LIMIT, OFFSET, INTO SINK";
 const PARTS_OF_AN_EXPRESSION = ["a name", '"("', '"#"', '"*"'];
-const FOREIGN_TYPES: ReadonlyMap<string, string> = new Map([
-  ["long", "BIGINT"],
-  ["bool", "BOOLEAN"],
-  ["real", "FLOAT"],
-  ["date", "TIMESTAMP"],
-  ["datetime", "TIMESTAMP"],
-]);
 
 /** Other dialects' forms, by the text up to the word at which the parser stops. */
 const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
-  [/\busing\s*\(?$/i, "write the equality after ON, like a.id = b.id"],
   [
-    /\bjoin\s+unnest\s*\($|\bfrom\s+\w+(?:\s+\w+){0,2}\s*,$/i,
-    "join a stream with JOIN ... ON, and a list with CROSS JOIN UNNEST(list) AS x",
+    /\bgrouping\s+sets$/i,
+    "there is no GROUPING SETS; write a SELECT for each set of keys, and join them with UNION ALL",
   ],
-  [/\bis\s+(?:not\s+)?distinct$/i, "compare with = or !=, and test for NULL with IS NULL or coalesce()"],
-  [/\bis\s+(?:not\s+)?(?:true|false)$/i, "write coalesce(x, false) for x IS TRUE"],
-  [/\btry_cast\s*\(.*\bas$/is, "CAST itself gives NULL for a value that does not convert"],
-  [/\b(?:decimal|numeric)\s*[,)]$/i, "give its digits, like DECIMAL(18, 2)"],
-  [/\bqualify(?:\s+\w+)?$/i, "select the value with AS, and test that name in HAVING"],
-  [/\bwith\s+\w+\s*\($/i, "name the columns inside the query, with AS"],
-  [/\bas\s*\(\s*partition$/i, "PARTITION BY stands in the call: lag(x) OVER (PARTITION BY k name)"],
-  [/\bcast\s*\(.*\bas\s+date$/is, "date_trunc('day', t) gives a day's start, and format_timestamp() its text"],
+  [
+    /\bwith\s+recursive\s+\w+$/i,
+    "there is no WITH RECURSIVE; generate_series(1, n) counts, and a join goes one level deep",
+  ],
+  [
+    /\blateral(?:\s*\()?$/i,
+    "there is no LATERAL, but for UNNEST; a subquery in the list or in WHERE can read the outer query's columns",
+  ],
+  [/\b(?:semi|anti)$/i, "there is no SEMI or ANTI JOIN; write WHERE EXISTS (...) or WHERE NOT EXISTS (...)"],
+  [
+    /\bpositional$/i,
+    "there is no POSITIONAL JOIN; number each side's rows with row_number() OVER (), and join on that",
+  ],
+  [
+    /\bfor(?:\s+system_time)?$/i,
+    "there is no FOR SYSTEM_TIME; JOIN a table as it is now, or ASOF JOIN a stream of its versions",
+  ],
+  [
+    /\bunion\s+(?:all\s+)?by$/i,
+    "there is no UNION BY NAME; list the columns in one order, with NULL for any that is missing",
+  ],
+  [/\bwith\s+ties$|\brows?\s+with$/i, "there is no WITH TIES; write QUALIFY rank() OVER (ORDER BY ...) <= n"],
+  [
+    /\b(?:row|preceding|following)\s+exclude$/i,
+    "a frame takes no EXCLUDE; end it at 1 PRECEDING, or take the row's own value off the total",
+  ],
+  [
+    /^create\s+(?:or\b|(?:temp\w*\s+|materialized\s+)?view$)|^create\s+table\s+\S+\s+as$/i,
+    "name a query with CREATE STREAM name AS SELECT ...",
+  ],
+  [/^(?:insert|copy)$/i, "a query's rows go elsewhere with SELECT ... INTO SINK '...'"],
+  [/\b(?:un)?pivot\s*\(?$/i, "there is no PIVOT; write count(*) FILTER (WHERE ...) for each column"],
+  [/\b(?:tablesample(?:\s+\w+)?|using\s+sample)$/i, "there is no sampling clause; write WHERE random() < 0.01"],
+  [/\bselect\s+top\s+\d+$/i, "write LIMIT at the end of the query"],
+  [
+    /\bover\s*\(\s*(?:tumble|hop|session)$/i,
+    "a call needs a range around each event, or a frame; this window follows GROUP BY",
+  ],
 ];
 
 export function reportSyntaxError(failure: ParseFailure, statement: Span, diagnostics: Diagnostics): void {
@@ -70,16 +92,7 @@ function likelyHint(found: string, before: string, expected: readonly string[]):
   const foreign = FOREIGN_FORMS.find(([form]) => form.test(before + found));
   if (foreign !== undefined) return foreign[1];
   if (found === "=" && before.endsWith("=")) return "compare with = and !=";
-  if (found === ":") return "convert a value with CAST(x AS type)";
-  if (expected.join() === "ALL")
-    return "a stream has only UNION ALL; GROUP BY with OVER removes repeats within a window";
-  if (expected.join() === "UNNEST") return "two streams are joined with JOIN ... ON; CROSS JOIN is for UNNEST(list)";
-  if (expected.includes("RANGE") && (word === "order" || word === ")")) {
-    return "rows are always in time order; say how far back to look, like RANGE INTERVAL 1 HOUR PRECEDING";
-  }
   if (expected.includes("a unit such as SECONDS") && /'\s*$/.test(before)) return "write it like INTERVAL 5 MINUTES";
-  if (word === "select" && /\bin\s*\(\s*$/i.test(before))
-    return "IN takes a list of values; to test against a table, JOIN it";
   if (
     CLAUSES.includes(found.toUpperCase()) &&
     !expected.includes("OVER") &&
@@ -92,7 +105,6 @@ function likelyHint(found: string, before: string, expected: readonly string[]):
     return "end the statement before it with ;";
   }
   if (/,\s*$/.test(before) && (word === "from" || word === ")")) return "remove the comma before it";
-  if (expected.includes("BIGINT") && FOREIGN_TYPES.has(word)) return `did you mean ${FOREIGN_TYPES.get(word)}?`;
   if (expected.includes("a name") && RESERVED.has(word)) return `${found} is reserved; as a name it is "${word}"`;
 
   const keywords = expected.filter((item) => /^[A-Z]+$/.test(item));

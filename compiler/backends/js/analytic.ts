@@ -49,7 +49,7 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
   const totals = new Totals(node.aggregates, context);
   const calls = new Map(node.calls.map((call) => [call.column.id, call]));
 
-  function valueOf(call: AnalyticCall, row: Row): Code {
+  function resultOf(call: AnalyticCall, row: Row): Code {
     const own = code`operator.current`;
     switch (call.name) {
       case "row_number":
@@ -79,7 +79,7 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
   const calculated: Required<OwnColumns> = {
     column(id, row) {
       const call = calls.get(id);
-      return call && row.define([call.column.name], valueOf(call, row), call.column.type);
+      return call && row.define([call.column.name], resultOf(call, row), call.column.type);
     },
     inPlace: () => undefined,
   };

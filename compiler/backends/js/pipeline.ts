@@ -2,7 +2,7 @@
 // nothing until one of its columns is needed.
 
 import { Block } from "../../codegen/block.js";
-import { binary, type Code, code, comment, not } from "../../codegen/code.js";
+import { binary, type Code, cast, code, comment, not } from "../../codegen/code.js";
 import type { OwnColumns, Row, RowSource } from "../../codegen/row.js";
 import { typeOf } from "../../codegen/types.js";
 import { printExpr } from "../../explain/print-expr.js";
@@ -35,7 +35,9 @@ export function columnsFrom(
 }
 
 function emitProjection({ column, expr }: Projection, row: Row): Code {
-  const value = emitValue(expr, row);
+  const emitted = emitValue(expr, row);
+  // The checker may know more than the expression's type says, as it does of a window's bounds.
+  const value = expr.type.nullable && !column.type.nullable ? cast(emitted, typeOf(column.type)) : emitted;
   return expr.kind === "column" ? value : row.define([column.name], value, column.type);
 }
 

@@ -123,5 +123,7 @@ export function findBestTime(
 export function timeNameOf(relation: Relation): string {
   const roles = presumedRolesOf(relation);
   const column = relation.columns.find(({ id }) => isRowTime(roles.get(id)));
-  return column === undefined ? "event_timestamp()" : quoteName(column.name);
+  if (column !== undefined) return quoteName(column.name);
+  const isOwnList = relation.kind === "step" && relation.step.kind === "project" && relation.from.kind === "source";
+  return isOwnList ? timeNameOf(relation.from) : "event_timestamp()";
 }

@@ -91,7 +91,7 @@ WindowTable
   = name:Name _ "(" _ ArgumentName? (&(TABLE _ (Name / ['(])) TABLE _)? data:StreamReference
     partition:(_ &PARTITION PARTITION _ BY _ @("(" _ @ColumnName|1.., Comma| _ ")" / (!(DESCRIPTOR _ "(" / ArgumentName) @ColumnName)|1.., Comma|))?
     Comma ArgumentName? time:(DESCRIPTOR _ "(" _ @ColumnName _ ")" / ColumnName)
-    lengths:(Comma key:ArgumentName? length:Interval { return { name: key, length }; })+ {
+    lengths:(Comma key:ArgumentName? length:Interval { return { name: key, length }; })+ _ ")" {
       return { name, data, partition: partition ?? [], time, lengths };
     }
 

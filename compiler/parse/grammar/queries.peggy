@@ -43,7 +43,7 @@
 }
 
 Query
-  = WITH _ !(RECURSIVE _ !AS Name) definitions:QueryDefinition|1.., Comma| _ body:QueryBody { return node("with", { definitions, body }); }
+  = WITH _ definitions:QueryDefinition|1.., Comma| _ body:QueryBody { return node("with", { definitions, body }); }
   / QueryBody
 
 QueryDefinition
@@ -143,7 +143,7 @@ Alias = _ AS _ @Name / _ !ClauseStart @Name
 ClauseStart
   = JOIN / ON / GROUP / OVER / HAVING / WINDOW
   / (LEFT / RIGHT / FULL / INNER / OUTER / CROSS / NATURAL / ASOF / SEMI / ANTI / POSITIONAL) _ (JOIN / OUTER / (LEFT / RIGHT / FULL / INNER / SEMI / ANTI) _ (JOIN / OUTER))
-  / (ORDER / TIMESTAMP) _ BY
+  / (ORDER / TIMESTAMP / PARTITION) _ BY
   / (LIMIT / UNION / INTO) _ ([0-9(-] / SELECT / VALUES / ALL / DISTINCT / SINK / BY)
   / (INTERSECT / EXCEPT) _ ("(" / SELECT / VALUES / ALL / DISTINCT)
   / OFFSET _ [0-9] / FETCH _ (FIRST / NEXT) / USING _ "(" / WITH _ ORDINALITY / FOR _ SYSTEM_TIME

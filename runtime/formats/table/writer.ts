@@ -26,6 +26,7 @@ export const tableWriter: WriterFactory = (output, labelled) => new TableWriter(
 /** Aligned columns. They fit the first rows, and widen when later ones need it. */
 class TableWriter implements RowWriter {
   private readonly columns: readonly OutputColumn[];
+  private readonly timeless: true | undefined;
   private readonly label: string;
   private readonly sink = new ByteSink();
   private readonly widths: number[] = [];
@@ -34,15 +35,16 @@ class TableWriter implements RowWriter {
   private readonly rows: string[][] = [];
   private row: string[] = [];
 
-  constructor({ name, columns }: OutputDefinition, labelled: boolean) {
-    this.columns = [{ name: "time (UTC)", type: { kind: "TIMESTAMP", nullable: false } }, ...columns];
+  constructor({ name, columns, timeless }: OutputDefinition, labelled: boolean) {
+    this.timeless = timeless;
+    this.columns = timeless ? columns : [{ name: "time (UTC)", type: { kind: "TIMESTAMP", nullable: false } }, ...columns];
     this.label = labelled ? `${printableLine(name)}  ` : "";
     this.titles = this.columns.map((column) => printableLine(column.name));
   }
 
   begin(time: number): void {
     this.row = [];
-    this.add(time);
+    if (!this.timeless) this.add(time);
   }
 
   add(value: Value): void {

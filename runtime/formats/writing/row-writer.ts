@@ -12,6 +12,8 @@ export interface OutputDefinition {
   readonly columns: readonly OutputColumn[];
   /** Saved state knows its files by their paths, since its name and its sinks can change while it runs. */
   readonly filesByPath?: boolean;
+  /** The rows are an answer about a whole input, so their time says only when it was given. */
+  readonly timeless?: true;
 }
 
 /** A row is `begin`, then `add` for each column, then `end`. */
