@@ -42,7 +42,7 @@ function plusMillis(time: Expr, millis: Expr): Expr {
 }
 
 /** The last moment of a window. */
-export function justBefore(end: Expr): Expr {
+function justBefore(end: Expr): Expr {
   return plusMillis(end, whole(-1));
 }
 

@@ -48,7 +48,8 @@ function groupKeys(nodes: readonly PlanNode[]): Set<number> {
   for (const node of nodes) {
     for (const { column, expr } of node.kind === "aggregate" ? node.keys : []) {
       // A key that implies the window differs in every window, and so tells no series from another.
-      if (node.kind !== "aggregate" || node.spelling !== "key" || !/^(?:TIMESTAMP|DATE)$/.test(expr.type.kind)) keys.add(column.id);
+      if (node.kind !== "aggregate" || node.spelling !== "key" || !/^(?:TIMESTAMP|DATE)$/.test(expr.type.kind))
+        keys.add(column.id);
     }
     for (const { column, expr } of projectionsOf(node)) {
       if (expr.kind === "column" && keys.has(expr.id)) keys.add(column.id);

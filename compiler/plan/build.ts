@@ -1,6 +1,5 @@
 import type { SourceSpecOf } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
-import { TRUE } from "../check/lowering/expressions.js";
 import { timingOf } from "../check/lowering/extent.js";
 import type { PrintedQuery, Relation, RelationInput } from "../check/relation.js";
 import { placed, placeOf } from "../ir/place.js";

@@ -1,9 +1,9 @@
 export { compareExactly, detach, keyPart } from "../core/values/keys.js";
 export { SortingAnalytic } from "./analytic/sorting-analytic.js";
 export { StreamingAnalytic } from "./analytic/streaming-analytic.js";
-export { unreported } from "./context.js";
 export { hashText, hashValue, hashWhole, joinHashes } from "./collections/hashes.js";
 export { TextColumn } from "./collections/text-column.js";
+export { unreported } from "./context.js";
 export { HashJoin } from "./joins/hash-join.js";
 export { LookupIndex, NO_MATCH, refuseSeveral } from "./joins/lookup-index.js";
 export { WindowJoin } from "./joins/window-join.js";

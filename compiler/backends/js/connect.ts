@@ -56,7 +56,7 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
 
 /** Gives the definitions of the flow's inputs. */
 export function emitConnect(plan: Plan, context: ProgramContext): object[] {
-  const { operators, names } = context;
+  const { operators } = context;
   const body = new Block();
   const propagator = plan.nodes.some(keepsTime) ? code`propagator` : undefined;
   const kinds = new Set(plan.nodes.map(({ kind }) => kind));

@@ -92,7 +92,7 @@ function withLikelyTime(side: Side, times: readonly Expr[]): Side {
 }
 
 /** The conditions stay as they are, and so the range need only hold every pair that they allow. */
-export function asIntervalJoin(draft: JoinDraft, catalog: Catalog): JoinRelation | undefined {
+function asIntervalJoin(draft: JoinDraft, catalog: Catalog): JoinRelation | undefined {
   const inequalities = draft.conditions.flatMap(inequalitiesOf);
   const [left, right] = [draft.left, draft.right].map((side) => withLikelyTime(side, inequalities.flat())) as [
     Side,

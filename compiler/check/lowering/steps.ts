@@ -6,7 +6,6 @@ import { required, withNullability } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { Relation, StepRelation, ValuesRelation } from "../relation.js";
 import { depthOf } from "../relation.js";
-import { TRUE } from "./expressions.js";
 
 export function stepped(
   from: Relation,

@@ -52,9 +52,7 @@ const POSTGRESQL: ReadonlyMap<string, Token | undefined> = new Map(
 );
 
 function quoted(text: string): string {
-  return /^[^A-Za-z'[\]{}#%]*$/.test(text)
-    ? text
-    : `'${text.replaceAll("'", "''")}'`;
+  return /^[^A-Za-z'[\]{}#%]*$/.test(text) ? text : `'${text.replaceAll("'", "''")}'`;
 }
 
 /** Joins the plain pieces that follow each other, unless their letters or quotes would run together. */

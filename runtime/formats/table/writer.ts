@@ -37,7 +37,9 @@ class TableWriter implements RowWriter {
 
   constructor({ name, columns, timeless }: OutputDefinition, labelled: boolean) {
     this.timeless = timeless;
-    this.columns = timeless ? columns : [{ name: "time (UTC)", type: { kind: "TIMESTAMP", nullable: false } }, ...columns];
+    this.columns = timeless
+      ? columns
+      : [{ name: "time (UTC)", type: { kind: "TIMESTAMP", nullable: false } }, ...columns];
     this.label = labelled ? `${printableLine(name)}  ` : "";
     this.titles = this.columns.map((column) => printableLine(column.name));
   }
