@@ -102,6 +102,7 @@ const DEFINITIONS: readonly AggregateDefinition[] = [
     validate: CHECK_SHARE,
     method: (type, { parameter = 0, rest }): MultisetAggregate => ({
       role: "histogram",
+      isRanked: true,
       key: ({ value }) => call("histogramBin", value),
       result(tally, group) {
         const at = (share: unknown): Code => call("percentileOf", tally, group, share as number);

@@ -1,5 +1,6 @@
 // A value is tallied as its first three significant digits, which gives 900 bins to each power of ten.
-import type { Tally } from "./tally.js";
+import { discreteQuantile } from "./quantiles.js";
+import type { RankedTally } from "./ranked-tally.js";
 
 /** Added to an exponent, so that the bin of every positive number is positive. */
 const BIAS = 400;
@@ -30,8 +31,14 @@ function valueOfBin(bin: number): number {
   return Math.sign(bin) * Math.min(Number(`${size % 1000}e${Math.floor(size / 1000) - BIAS}`), Number.MAX_VALUE);
 }
 
+function compareBins(a: number, b: number): number {
+  return a - b;
+}
+
 /** Null only if the group's window holds no value. */
-export function percentileOf(tally: Tally, group: number, share: number): number | null {
+export function percentileOf(tally: RankedTally, group: number, share: number): number | null {
+  const tree = tally.treeOf(group, compareBins);
+  if (tree !== undefined) return valueOfBin(discreteQuantile(tree, share, false) as number);
   const { countOf, keys, total } = tally.sorted(group);
   // 0.07 * 100 is a little over 7.
   let left = share * total * (1 - 4 * Number.EPSILON);

@@ -2,28 +2,30 @@ import { detach, type Key } from "../../core/values/keys.js";
 import { type Compare, type Ranking, SortedRanking, TreeRanking } from "./ranking.js";
 import { Tally } from "./tally.js";
 
+/** A window gets a tree if it has this many times as many values as changes between two readings, and loses it at a quarter of that. */
+const VALUES_PER_CHANGE = 32;
+const UNREAD = 2 ** 29;
+
 /**
- * A tally whose windows can be read in order. A window that is read once is sorted. One that is read again after a
- * change, as where windows overlap, is from then on also kept in a tree.
+ * A tally whose windows can be read in order. A window is sorted for each reading, unless it is large and changes
+ * little between them, as a window function's frame does. Then it is also kept in a tree.
  */
 export class RankedTally extends Tally {
   /** By group. */
   private readonly trees: (TreeRanking<Key> | undefined)[] = [];
-  private readonly wasRead: boolean[] = [];
+  private readonly changes: number[] = [];
   /** Several results of one row share it. */
   private last: { readonly group: number; readonly ranking: Ranking<Key> } | undefined = undefined;
 
   override add(group: number, slot: number, key: Key): void {
     super.add(group, slot, key);
-    if (!this.hasEntered(slot)) return;
-    this.last = undefined;
-    this.trees[group]?.add(detach(key), 1);
+    if (this.hasEntered(slot)) this.change(group, 1)?.add(detach(key), 1);
   }
 
   override enter(group: number, slot: number): void {
     while (this.trees.length <= group) {
       this.trees.push(undefined);
-      this.wasRead.push(false);
+      this.changes.push(UNREAD);
     }
     super.enter(group, slot);
     this.follow(group, slot, 1);
@@ -32,15 +34,27 @@ export class RankedTally extends Tally {
   override leave(group: number, slot: number): void {
     this.follow(group, slot, -1);
     super.leave(group, slot);
-    if (this.distinct(group) > 0) return;
-    this.trees[group] = undefined;
-    this.wasRead[group] = false;
   }
 
-  /** Every call must give the same order. */
+  /** Begins a reading, and gives the window's tree if it is worth one. Every call must give the same order. */
+  treeOf<T extends Key>(group: number, compare: Compare<T>): Ranking<T> | undefined {
+    const changes = this.changes[group] ?? 0;
+    if (changes > 0) this.changes[group] = 0;
+    if (changes > 0 && this.trees[group] === undefined && VALUES_PER_CHANGE * changes < this.distinct(group)) {
+      const tree = new TreeRanking(compare as Compare<Key>);
+      for (const key of this.keys(group)) tree.add(key, this.countOf(group, key));
+      this.trees[group] = tree;
+    }
+    return this.trees[group] as Ranking<T> | undefined;
+  }
+
   ranking<T extends Key>(group: number, compare: Compare<T>): Ranking<T> {
-    if (this.last?.group !== group)
-      this.last = { group, ranking: this.trees[group] ?? this.newRanking(group, compare as Compare<Key>) };
+    if (this.last?.group !== group) {
+      const ranking =
+        this.treeOf(group, compare) ??
+        new SortedRanking(this.keys<T>(group), (key) => this.countOf(group, key), compare);
+      this.last = { group, ranking };
+    }
     return this.last.ranking as Ranking<T>;
   }
 
@@ -49,21 +63,18 @@ export class RankedTally extends Tally {
     return new SortedRanking(this.keys<T>(group), () => 1, compare);
   }
 
-  private newRanking(group: number, compare: Compare<Key>): Ranking<Key> {
-    const keys = this.keys(group);
-    if (!this.wasRead[group]) {
-      if (keys.length > 0) this.wasRead[group] = true;
-      return new SortedRanking(keys, (key) => this.countOf(group, key), compare);
-    }
-    const tree = new TreeRanking(compare);
-    for (const key of keys) tree.add(key, this.countOf(group, key));
-    this.trees[group] = tree;
-    return tree;
+  private follow(group: number, slot: number, sign: 1 | -1): void {
+    const tree = this.change(group, Math.max(this.sizeOfCell(slot), 1));
+    if (tree !== undefined) this.forEachOfCell(slot, (key, count) => tree.add(key, sign * count));
   }
 
-  private follow(group: number, slot: number, sign: 1 | -1): void {
-    const tree = this.trees[group];
+  /** Notes changes of the window, and gives its tree if that is to follow them. */
+  private change(group: number, count: number): TreeRanking<Key> | undefined {
+    const changes = Math.min((this.changes[group] as number) + count, UNREAD);
+    this.changes[group] = changes;
     this.last = undefined;
-    if (tree !== undefined) this.forEachOfCell(slot, (key, count) => tree.add(key, sign * count));
+    if (this.trees[group] !== undefined && (VALUES_PER_CHANGE / 4) * changes > this.distinct(group))
+      this.trees[group] = undefined;
+    return this.trees[group];
   }
 }

@@ -173,6 +173,10 @@ export class Tally {
     return this.multisets.countOf(this.windows[group] as number, this.numbers.of(key));
   }
 
+  protected sizeOfCell(slot: number): number {
+    return this.sizeOf(this.cells[slot] as number);
+  }
+
   protected forEachOfCell(slot: number, visit: (key: Key, count: number) => void): void {
     this.forEach(this.cells[slot] as number, (value, count) => visit(this.numbers.keyOf(value), count));
   }
