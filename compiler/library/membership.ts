@@ -8,7 +8,7 @@ import { binary, type Code, call, chain, code, conditional } from "../codegen/co
 import { equalityForm } from "../codegen/stored-values.js";
 import { typeOf } from "../codegen/types.js";
 import { listOf, variable } from "../types/signature.js";
-import { isNested, nullable, withNullability } from "../types/type.js";
+import { isNested, nullable, withNullability, withNullableParts } from "../types/type.js";
 import type { Comparison } from "./comparison.js";
 import { comparison } from "./comparison.js";
 import type { Callable } from "./implementation.js";
@@ -101,7 +101,7 @@ export function quantified(symbol: Comparison, all: boolean): Callable {
     implement: ([type]) => ({
       takesNull: true,
       emit(args, site) {
-        const declared = typeOf(withNullability(type as Type, false));
+        const declared = typeOf(withNullability(withNullableParts(type as Type), false));
         const test = comparison(symbol, type as Type).emit([code`left`, code`right`], site);
         return code`testItems<${declared}>(${args}, ${all}, (left, right) => ${test})`;
       },

@@ -36,6 +36,15 @@ export const GET_FIELD: Primitive = plain(
   ([struct, place], { args }) => `${struct}.${quoteName((fieldsIn(args[0] as Expr)[Number(place)] as Field).name)}`,
 );
 
+/** The result has a declared type, since keys that are all NULL would give TypeScript none. */
+function mapMaker(name: string, runtime: RuntimeName): Primitive {
+  const { emit } = fallible(runtime);
+  return {
+    name,
+    implement: (_, result) => ({ fails: true, emit: (args, site) => cast(emit(args, site), typeOf(result)) }),
+  };
+}
+
 const subscript: Primitive["spell"] = ([whole, ...places]) => `${whole}[${places.join(":")}]`;
 
 export const GET_ITEM = plain("a list's subscript", viaRuntime("itemAt"), subscript);
@@ -43,8 +52,8 @@ export const GET_ITEMS = plain("a list's slice", viaRuntime("itemsBetween"), sub
 export const GET_CHARACTER = plain("a string's subscript", viaRuntime("characterAt"), subscript);
 export const GET_CHARACTERS = plain("a string's slice", viaRuntime("textBetween"), subscript);
 export const GET_VALUE = plain("a map's subscript", viaRuntime("valueAtKey"), subscript);
-export const MAKE_MAP = plain("map", fallible("listsToMap"));
-export const FROM_ENTRIES = plain("map_from_entries", fallible("entriesToMap"));
+export const MAKE_MAP = mapMaker("map", "listsToMap");
+export const FROM_ENTRIES = mapMaker("map_from_entries", "entriesToMap");
 export const MAP_KEYS = plain("map_keys", viaRuntime("mapKeys"));
 export const MAP_VALUES = plain("map_values", viaRuntime("mapValues"));
 export const MAP_ENTRIES = plain("map_entries", IDENTITY);

@@ -1,4 +1,5 @@
 import { excerpt } from "../../core/printable.js";
+import { showBytes } from "../../core/values/binary.js";
 import { dateParser, parseDate } from "../../core/values/date.js";
 import type { Interval } from "../../core/values/interval.js";
 import { parseInterval } from "../../core/values/interval-text.js";
@@ -12,5 +13,9 @@ export function dateText(pattern?: string): TextParser<number> {
 }
 
 export function intervalText(): TextParser<Interval> {
-  return scalar("an INTERVAL", parseInterval, () => "An interval is written like '1 hour 30 minutes' or '01:30:00'.");
+  return scalar(
+    "an INTERVAL",
+    (bytes) => parseInterval(showBytes(bytes)),
+    () => "An interval is written like '1 hour 30 minutes' or '01:30:00'.",
+  );
 }
