@@ -1,4 +1,4 @@
-import { isNumeric, type Type } from "../../runtime/core/values/type.js";
+import type { Type } from "../../runtime/core/values/type.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { constant, logical } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
@@ -22,8 +22,9 @@ import { NOW, TODAY } from "./forms/calendar.js";
 import { checkForm, formOf } from "./forms/index.js";
 import { checkFunctionCall } from "./function-call.js";
 import { checkArrow } from "./json.js";
-import { numberLiteral, numberOf, numberText, type Operand, quotedNumber, withoutParentheses } from "./literals.js";
+import { numberLiteral, numberOf, numberText, type Operand } from "./literals.js";
 import { checkNested, withinLimits } from "./nested.js";
+import { meaningOfPlus } from "./plus.js";
 import { isQuantifier, rewritten, spreadOver, truthTest, withoutDots, writtenList } from "./rewritten.js";
 import { checkComparison } from "./rows.js";
 import { warnOfWholeQuotient } from "./unlikely-tests.js";
@@ -266,34 +267,16 @@ export class ExpressionChecker implements OperandChecker {
     const compares = /^[<>=!]+$/.test(operator);
     if (compares && isQuantifier(right, this.catalog)) return this.quantified(node, right);
     const operands = this.operands([left, right]);
-    const kinds = operands?.map(({ expr }) => expr.type.kind) ?? [];
+    if (operands === undefined) return undefined;
     const site = { label: operator, span: node.span, diagnostics: this.diagnostics };
-    if (/^[-#]>/.test(operator)) return operands && checkArrow(operator as ArrowOperator, operands, site);
-    if (operator === "+" && operands?.some(({ expr }) => isNumeric(expr.type)) && [left, right].some(isJsonText)) {
-      const hint = "cast it, as in (j->>'n')::INT + 1, or join text with ||";
-      return this.diagnostics.error("type-mismatch", node.span, "+ needs numbers here, but ->> gives text", hint);
-    }
-    if (operator === "AT TIME ZONE") return operands && checkAtTimeZone(operands, site, this.catalog);
-    if (operands !== undefined && isCalendarArithmetic(operator, operands))
-      return checkCalendarArithmetic(operands, site);
-    if (operator === "+" && kinds.includes("TIMESTAMP") && [left, right].some(spellsInterval))
-      this.diagnostics.warn(
-        "joins-text",
-        node.span,
-        "this + joins text",
-        "to move the time, write INTERVAL before the string",
-      );
-    const isNumber = (operand: Operand): boolean =>
-      isNumeric(operand.expr.type) || quotedNumber(operand.node) !== undefined;
-    const adds = !this.diagnostics.dialect.formerTypes && kinds.join() !== "STRING,STRING" && operands?.every(isNumber);
-    const name =
-      operator === "+" && kinds.includes("STRING") && !adds
-        ? "||"
-        : operator === "||" && kinds.includes("LIST")
-          ? "concat"
-          : operator;
+    if (/^[-#]>/.test(operator)) return checkArrow(operator as ArrowOperator, operands, site);
+    if (operator === "AT TIME ZONE") return checkAtTimeZone(operands, site, this.catalog);
+    if (isCalendarArithmetic(operator, operands)) return checkCalendarArithmetic(operands, site);
+    const joinsLists = operator === "||" && operands.some(({ expr }) => expr.type.kind === "LIST");
+    const name = operator === "+" ? meaningOfPlus(operands, site) : joinsLists ? "concat" : operator;
+    if (name === undefined) return undefined;
     const result = this.operator(name, node, operands, operator);
-    if ((compares || operator.endsWith("DISTINCT FROM")) && operands !== undefined)
+    if (compares || operator.endsWith("DISTINCT FROM"))
       warnOfTextComparison(node, operands, result, /[<>]/.test(node.operator), this.diagnostics);
     return result && (operator === "/" || operator === "%") ? this.quotient(result as ExprOf<"call">) : result;
   }
@@ -312,11 +295,6 @@ export class ExpressionChecker implements OperandChecker {
       ? call
       : { ...call, type: withNullability(call.type, true) };
   }
-}
-
-function isJsonText(written: Expression): boolean {
-  const node = withoutParentheses(written);
-  return node.kind === "binary" && node.operator.endsWith(">>");
 }
 
 function isEqualityOfTruths(expr: Expr): expr is ExprOf<"call"> {

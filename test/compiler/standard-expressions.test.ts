@@ -184,3 +184,8 @@ test.each(
   const [{ message, hint }] = compileError(`${STREAM} SELECT ${expression} FROM s`).diagnostics;
   expect(`${message}; ${hint}`).toContain(said);
 });
+
+test("+ still joins a time and a string, and warns where the string spells an interval", () => {
+  const warningsOf = (text) => translate(`${STREAM} SELECT ts + '${text}' FROM s`).warnings.map(({ code }) => code);
+  expect([" UTC", "1 hour"].map(warningsOf)).toEqual([[], ["joins-text"]]);
+});

@@ -35,7 +35,7 @@ const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
     second: "s sec secs",
     millisecond: "ms msec msecs",
     microsecond: "us usec usecs",
-    dow: "dayofweek weekday",
+    dow: "dayofweek",
     doy: "dayofyear",
   }).flatMap(([name, others]) => others.split(" ").map((other) => [other, name])),
 );

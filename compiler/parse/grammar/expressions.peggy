@@ -158,15 +158,20 @@ Atom
     }
   / &(TIMESTAMP _ "'") TIMESTAMP _ string:String { return node("time", { value: string.value }); }
   / &TypedTextStart target:CastTarget _ string:String { return typedText(string, target); }
-  / &CastStart word:$(CAST / TRY_CAST) _ "(" _ operand:Expression _ AS _ target:CastTarget _ ")" {
-      return branch("cast", { operand, ...target, ...(word.length > "cast".length && { quiet: true }) }, [operand]);
-    }
+  / &(CAST _ "(") CAST _ "(" _ operand:Expression _ AS _ target:CastTarget _ ")" { return branch("cast", { operand, ...target }, [operand]); }
+  / &(TRY_CAST _ "(") @TryCast
   / !(CaseStart / IntervalStart / SubqueryStart / CastStart / NestedStart) @(Call / !(Name _ "(") @Column)
 
 TypedTextStart = &(Word _ ("'" / WITH / WITHOUT)) ScalarType _ "'"
 
-// A script may have a function of its own that is called try_cast.
-CastStart = CAST _ "(" / TRY_CAST _ "(" (_ !AS (String / AnyName / Balanced / [^()]))* _ AS
+CastStart = (CAST / TRY_CAST) _ "("
+
+// With no AS, it is a call of the script's own function of that name.
+TryCast
+  = name:Name _ "(" _ args:Expression|.., Comma| target:(&{ return args.length === 1; } _ AS _ @CastTarget)? _ ")" {
+      if (target === null) return call(name, args, { filter: null, over: null });
+      return branch("cast", { operand: args[0], ...target, quiet: true }, args);
+    }
 
 // CASE and INTERVAL may be names too. What follows them decides, so that nothing is read twice.
 CaseStart = CASE _ (&WHEN / !AfterName) (Name / Literal / [(#] / Prefix _ (Literal / Column) _ WHEN)
