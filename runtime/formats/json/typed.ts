@@ -28,7 +28,7 @@ import { NULL, OPEN_ARRAY, OPEN_OBJECT } from "./scan.js";
 import { asInteger } from "./values.js";
 
 /** NULL if the text has no value of the type, which holds no others. */
-export function scalarFrom(bytes: Bytes, type: Type): Value {
+function scalarFrom(bytes: Bytes, type: Type): Value {
   switch (type.kind) {
     case "BOOLEAN":
       return booleanText(bytes, QUIET_FAULT);
