@@ -72,11 +72,11 @@ export function roundLong<F>(value: Long, digits: number, fault: Fault<F>): Long
 }
 
 /** Rounds a number as it is printed, so that 1.005 is a half, although the nearest DOUBLE is a little less. */
-function roundText(text: string, digits: number): string {
+function roundText(text: string, digits: number, drop: typeof dropDigits = dropDigits): string {
   const [mantissa = "", exponent = "0"] = text.split("e");
   const [whole, fraction = ""] = mantissa.split(".");
   const excess = fraction.length - Number(exponent) - digits;
-  return excess > 0 ? `${dropDigits(BigInt(whole + fraction), excess)}e${-digits}` : text;
+  return excess > 0 ? `${drop(BigInt(whole + fraction), excess)}e${-digits}` : text;
 }
 
 export function roundDouble<F>(value: number, digits: number, fault: Fault<F>): number | F {
@@ -97,31 +97,27 @@ export function roundFloat<F>(value: number, digits: number, fault: Fault<F>): n
   return Number.isFinite(rounded) ? rounded : overflow(`round(${text}, ${digits})`, "FLOAT", fault);
 }
 
+/** As `dropDigits`, toward zero. */
+function cutDigits(value: bigint, count: number): bigint {
+  return count > 40 && count > String(value).length ? 0n : value / scaleUp(1, count);
+}
+
 export function truncatePrecise(value: bigint, digits: number, scale: number, resultScale: number): bigint {
   const kept = Math.min(digits, scale);
-  // The count may come from an event, and be far too large to raise ten to.
-  if (scale - kept > String(value).length) return 0n;
-  return scaleUp(value / scaleUp(1, scale - kept), resultScale - kept);
+  const cut = cutDigits(value, scale - kept);
+  return cut === 0n ? 0n : scaleUp(cut, resultScale - kept);
 }
 
 export function truncateLong<T extends Long>(value: T, digits: number): T {
   return digits >= 0 ? value : (toLong(truncatePrecise(BigInt(value), digits, 0, 0)) as T);
 }
 
-/** Cuts a number as it is printed, so that 0.29 keeps its 9, although the nearest DOUBLE is a little less. */
-function truncateText(text: string, digits: number): string {
-  const [mantissa = "", exponent = "0"] = text.split("e");
-  const [whole, fraction = ""] = mantissa.split(".");
-  const excess = fraction.length - Number(exponent) - digits;
-  return excess > 0 ? `${truncatePrecise(BigInt(whole + fraction), 0, excess, 0)}e${-digits}` : text;
-}
-
 export function truncateDouble(value: number, digits: number): number {
   if (digits === 0 || !Number.isFinite(value)) return Math.trunc(value) + 0;
-  return Number(truncateText(doubleToText(value), digits)) + 0;
+  return Number(roundText(doubleToText(value), digits, cutDigits)) + 0;
 }
 
 export function truncateFloat(value: number, digits: number): number {
   if (digits === 0 || !Number.isFinite(value)) return Math.trunc(value) + 0;
-  return (parseSingle(truncateText(floatToText(value), digits)) as number) + 0;
+  return (parseSingle(roundText(floatToText(value), digits, cutDigits)) as number) + 0;
 }

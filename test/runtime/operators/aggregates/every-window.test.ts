@@ -1,4 +1,4 @@
-// Each aggregate in each kind of window, against DuckDB's answer for the events between the row's own bounds.
+// Each aggregate in each kind of window and frame, against DuckDB's answer for the events within the row's own bounds.
 import { expect, test } from "vitest";
 import { translate } from "../../../../compiler/index.js";
 import { SortedRanking, TreeRanking } from "../../../../runtime/operators/aggregates/ranking.js";
@@ -107,6 +107,9 @@ const WINDOWS = [
   `SESSION ${ms(12)}`,
 ];
 const ITEMS = CALLS.map(([call], index) => `${call} AS c${index}`).join(", ");
+const THEIRS = CALLS.map(([ours, theirs = ours]) => theirs).join(", ");
+const filesOf = (events) => ({ files: { "in.json": linesOf(events) }, args: ["--format=json"] });
+const tableOf = (events) => ({ columns: `ts BIGINT, ${COLUMNS}`, rows: events.map(Object.values) });
 const scriptOf = (window) =>
   `${STREAM} SELECT k, epoch_ms(window_start()) AS since, epoch_ms(window_end()) AS until, ${ITEMS} FROM t GROUP BY k OVER ${window}`;
 
@@ -118,29 +121,76 @@ function isClose(ours, theirs) {
   return Object.keys({ ...ours, ...theirs }).every((key) => isClose(ours[key], theirs[key]));
 }
 
+function differences(rows, answers, calls = CALLS) {
+  expect(rows.length).toBe(answers.length);
+  return calls.flatMap(([call], index) => {
+    const place = rows.findIndex((row, at) => !isClose(row[`c${index}`], answers[at][index]));
+    return place < 0 ? [] : { call, ours: rows[place][`c${index}`], theirs: answers[place][index] };
+  });
+}
+
 test.each(WINDOWS)("every aggregate over %s agrees with DuckDB", async (window) => {
   const events = eventsOf(21, 300);
-  const { json, stderr } = await runFlow(scriptOf(window), {
-    files: { "in.json": linesOf(events) },
-    args: ["--format=json"],
-  });
+  const { json, stderr } = await runFlow(scriptOf(window), filesOf(events));
   expect(stderr).toBe("");
   expect(json.length).toBeGreaterThan(20);
   const answers = await duckdb(
-    `SELECT ${CALLS.map(([ours, theirs = ours]) => theirs)} FROM w JOIN t ON k = key AND ts >= since AND ts < until GROUP BY place ORDER BY place`,
+    `SELECT ${THEIRS} FROM w JOIN t ON k = key AND ts >= since AND ts < until GROUP BY place ORDER BY place`,
     {
-      t: { columns: `ts BIGINT, ${COLUMNS}`, rows: events.map(Object.values) },
+      t: tableOf(events),
       w: {
         columns: "place INT, key INT, since BIGINT, until BIGINT",
         rows: json.map(({ k, since, until }, place) => [place, k, since, until]),
       },
     },
   );
-  const wrong = CALLS.flatMap(([call], index) => {
-    const place = json.findIndex((row, at) => !isClose(row[`c${index}`], answers[at][index]));
-    return place < 0 ? [] : { call, ours: json[place][`c${index}`], theirs: answers[place][index] };
-  });
-  expect(wrong).toEqual([]);
+  expect(differences(json, answers)).toEqual([]);
+});
+
+test("every aggregate of a whole input agrees with DuckDB", async () => {
+  const events = eventsOf(24, 200);
+  const { json } = await runFlow(
+    `${STREAM} SELECT id % 40 AS part, ${ITEMS} FROM t GROUP BY 1 ORDER BY 1`,
+    filesOf(events),
+  );
+  const answers = await duckdb(`SELECT ${THEIRS} FROM t GROUP BY id % 40 ORDER BY id % 40`, { t: tableOf(events) });
+  expect(differences(json, answers)).toEqual([]);
+});
+
+test("every aggregate of no rows agrees with DuckDB", async () => {
+  const { json } = await runFlow(`${STREAM} SELECT ${ITEMS} FROM t WHERE id < 0`, filesOf(eventsOf(25, 3)));
+  expect(differences(json, await duckdb(`SELECT ${THEIRS} FROM t`, { t: tableOf([]) }))).toEqual([]);
+});
+
+test.each([
+  ["6 PRECEDING", "CURRENT ROW", -6, 0],
+  ["UNBOUNDED PRECEDING", "CURRENT ROW", -1000, 0],
+  ["3 PRECEDING", "1 PRECEDING", -3, -1],
+  ["2 PRECEDING", "UNBOUNDED FOLLOWING", -2, 1000],
+])("every aggregate over the rows from %s to %s agrees with DuckDB", async (start, end, from, to) => {
+  const events = eventsOf(26, 90);
+  const over = `OVER (PARTITION BY id % 2 ORDER BY id ROWS BETWEEN ${start} AND ${end})`;
+  // With OVER, last_value is the window function of that name, and only such a function takes IGNORE NULLS.
+  const calls = CALLS.filter(([call]) => !/^last_value|IGNORE NULLS/.test(call));
+  const windowed = (call) => call.replace(/^(?:len|epoch|epoch_ms)\((.*)(?=\)$)|.*/, `$& ${over}`);
+  const items = calls.map(([call], index) => `${windowed(call)} AS c${index}`);
+  const { json } = await runFlow(`${STREAM} SELECT id, ${items} FROM t ORDER BY id`, filesOf(events));
+  const answers = await duckdb(
+    events
+      .map(({ id }) => {
+        const frame = `id % 2 = ${id % 2} AND id BETWEEN ${id + 2 * from} AND ${id + 2 * to}`;
+        return `SELECT ${calls.map(([ours, theirs = ours]) => theirs)} FROM t WHERE ${frame}`;
+      })
+      .filter((_, id) => id < 4 || id % 9 === 0),
+    { t: tableOf(events) },
+  );
+  expect(
+    differences(
+      json.filter(({ id }) => id < 4 || id % 9 === 0),
+      answers.flat(),
+      calls,
+    ),
+  ).toEqual([]);
 });
 
 test.each(WINDOWS)("a flow over %s that resumes gives the rows of one that never stopped", async (window) => {
@@ -151,7 +201,7 @@ test.each(WINDOWS)("a flow over %s that resumes gives the rows of one that never
     place.append("in.json", linesOf(part));
     expect((await place.run()).code).toBe(0);
   }
-  const whole = await runFlow(scriptOf(window), { files: { "in.json": linesOf(events) }, args: ["--format=json"] });
+  const whole = await runFlow(scriptOf(window), filesOf(events));
   expect(whole.json.length).toBeGreaterThan(10);
   expect(jsonLines(place.read("out.json"))).toEqual(whole.json);
 });
@@ -202,4 +252,20 @@ test.each([
   ["bit_or(x)", "bit_or needs an integer"],
 ])("%s is refused", (call, message) => {
   expect(compileError(`${STREAM} SELECT ${call} FROM t OVER ${WINDOWS[0]}`).message).toContain(message);
+});
+
+test("a large window that changes little gives the percentiles of a sorted list, as it grows and shrinks", async () => {
+  const { below } = randomSource(27);
+  const events = times(3000, (id) => ({ ts: START + id + 5000 * Math.floor(id / 1400), id, n: below(700) }));
+  const select = `SELECT epoch_ms(window_start()) AS since, epoch_ms(window_end()) AS until,
+    [quantile_disc(n, 0.25), approx_percentile(n, 0.25), mode(n)] AS answers FROM t OVER HOP ${ms(900)} EVERY ${ms(3)}`;
+  const { json } = await runFlow(`${STREAM} ${select}`, filesOf(events));
+  const expected = json.map(({ since, until }) => {
+    const sorted = events.flatMap(({ ts, n }) => (ts >= since && ts < until ? n : [])).sort((a, b) => a - b);
+    const counts = sorted.map((n, at) => sorted.lastIndexOf(n, at + 20) - at);
+    const quartile = sorted[Math.ceil(sorted.length / 4) - 1];
+    return [quartile, quartile, sorted[counts.indexOf(Math.max(...counts))]];
+  });
+  expect(json.length).toBeGreaterThan(1000);
+  expect(json.map(({ answers }) => answers)).toEqual(expected);
 });
