@@ -6,7 +6,7 @@ export class ExpressionIds {
   private readonly known = new Map<object, number>();
 
   /** `identify` gives the same for two names of one column. */
-  constructor(private readonly identify: (node: ExpressionOf<"column">) => unknown) {}
+  constructor(private readonly identify: (node: ExpressionOf<"column">) => number | undefined) {}
 
   of(node: Expression): number {
     if (node.kind === "parentheses") return this.of(node.operand);
@@ -15,10 +15,15 @@ export class ExpressionIds {
     return number;
   }
 
-  /** A name that is no column's, such as that of a struct's field, goes by its words. */
+  /** `a.b` that is no column is a field, as `t.a.b` is. */
   private spell(node: Expression): string {
     const column = node.kind === "column" ? this.identify(node) : undefined;
     if (column !== undefined) return `column ${column}`;
+    if (node.kind === "field") return `field ${this.of(node.operand)} ${node.name.value}`;
+    if (node.kind === "column" && node.qualifier !== null) {
+      const operand = { kind: "column", qualifier: null, name: node.qualifier, span: node.span } as const;
+      return this.spell({ kind: "field", operand, name: node.asField ?? node.name, span: node.span });
+    }
     return JSON.stringify(node, (key, value) => {
       if (key === "span") return undefined;
       return value !== node && value?.kind !== undefined && "span" in value ? this.of(value) : value;

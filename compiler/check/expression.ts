@@ -125,7 +125,7 @@ export class ExpressionChecker implements OperandChecker {
     switch (node.kind) {
       case "column":
       case "field":
-        return withoutDots(node, this.context, this.diagnostics);
+        return withoutDots(node, this.context);
       case "binary":
         return spreadOver(node, this.catalog) ?? rewritten(node);
       case "predicate":

@@ -85,9 +85,7 @@ export class Grouping {
     const { diagnostics } = catalog;
     this.first = firstAggregate(select, catalog);
     this.grouped = select.over !== null || select.groupBy.length > 0 || this.first !== undefined;
-    this.spellings = new ExpressionIds(
-      ({ qualifier, name }) => input.find(qualifier, name)?.id ?? `${qualifier?.value}.${name.value}`,
-    );
+    this.spellings = new ExpressionIds(({ qualifier, name }) => input.find(qualifier, name)?.id);
     this.bounds = newBounds(catalog);
     const excess = select.groupBy[MAX_COLUMNS];
     if (excess !== undefined) diagnostics.error("limit", excess.span, `GROUP BY has at most ${MAX_COLUMNS} keys`);

@@ -34,7 +34,7 @@ export function checkOrdering(
   check: (node: Expression) => Expr | undefined,
   diagnostics: Diagnostics,
 ): Ordering | undefined {
-  const spellings = new ExpressionIds(({ qualifier, name }) => input.find(qualifier, name)?.id ?? name.value);
+  const spellings = new ExpressionIds(({ qualifier, name }) => input.find(qualifier, name)?.id);
   const shown = new Set(items.map(({ projection }) => projection?.column.id));
   function checkKey(node: Expression): Expr | undefined {
     const isSame = ({ expression }: Item): boolean =>

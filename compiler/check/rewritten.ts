@@ -1,6 +1,6 @@
 // The expressions that are other spellings of simpler ones.
 
-import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import type { Span } from "../diagnostics/diagnostic.js";
 import { constant } from "../ir/expr.js";
 import type { Expr } from "../ir/plan.js";
 import { MAX_LIST_DEPTH } from "../language/limits.js";
@@ -72,7 +72,6 @@ export function spreadOver(node: ExpressionOf<"binary" | "predicate">, catalog: 
 export function withoutDots(
   node: ExpressionOf<"column" | "field">,
   context: ExpressionContext,
-  diagnostics: Diagnostics,
 ): Expression | undefined {
   const names = namesIn(node);
   const [first] = names ?? [];
@@ -83,8 +82,7 @@ export function withoutDots(
   const isStream = context.hasQualifier?.(first.value) === true;
   if (node.kind === "column" && context.hasColumn(first.value) && !(isStream && context.hasColumn(node.name.value))) {
     const operand: Expression = { kind: "column", qualifier: null, name: first, span: first.span };
-    const typed = diagnostics.textOf(node.name.span);
-    const name = typed.startsWith('"') ? node.name : { ...node.name, value: typed };
+    const name = node.asField ?? node.name;
     return { kind: "field", operand: { kind: "parentheses", operand, span: first.span }, name, span: node.span };
   }
   // A stream of JSON or Avro may declare such a column as "a.b".

@@ -39,7 +39,13 @@ export type Expression = { readonly span: Span } & (
   | { readonly kind: "interval"; readonly amount: Expression; readonly unit: TimeUnit }
   | { readonly kind: "boolean"; readonly value: boolean }
   | { readonly kind: "null" }
-  | { readonly kind: "column"; readonly qualifier: Text | null; readonly name: Text }
+  | {
+      readonly kind: "column";
+      readonly qualifier: Text | null;
+      readonly name: Text;
+      /** The name in the letter case in which it was typed, should the qualifier be a struct. */
+      readonly asField?: Text;
+    }
   | { readonly kind: "attribute"; readonly name: Text }
   | {
       readonly kind: "call";

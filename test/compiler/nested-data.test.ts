@@ -311,6 +311,26 @@ describe("Avro", () => {
   });
 });
 
+test("a field is a key of GROUP BY however it is qualified, and no other field is", async () => {
+  const select = (item) => `SELECT ${item} AS k, count(*) AS n FROM s GROUP BY m.K`;
+  const flow = await query(
+    "m MAP(TEXT, INT)",
+    select("s.m.K"),
+    lines([{ m: { K: 1, k: 2 } }, { m: { K: 1 } }]),
+    JSON_LINES,
+  );
+  expect(flow.json).toEqual([{ k: 1, n: 2 }]);
+  expect(compileError(`CREATE STREAM s (m MAP(TEXT, INT)) FROM FILE 'f'; ${select("m.k")}`).message).toContain(
+    "GROUP BY",
+  );
+});
+
+test("ORDER BY tells the fields of two structs apart", async () => {
+  const data = lines([1, 2].map((x) => ({ a: { x }, b: { x: -x } })));
+  const flow = await query("a STRUCT(x INT), b STRUCT(x INT)", "SELECT a.x AS v FROM s ORDER BY b.x", data, JSON_LINES);
+  expect(flow.json).toEqual([{ v: 2 }, { v: 1 }]);
+});
+
 test("a webhook gets nested JSON", async () => {
   const sink = await webServer();
   const flow = await runFlow(

@@ -187,7 +187,9 @@ Case
       return branch("case", { subject, branches, otherwise }, [subject, otherwise, ...branches.flatMap(Object.values)]);
     }
 
-Column = qualifier:(@Name _ "." _)? name:(Name / &{ return qualifier !== null; } @AnyName) { return node("column", { qualifier, name }); }
+Column = qualifier:(@Name _ "." _)? name:(Name / &{ return qualifier !== null; } @AnyName) {
+  return node("column", { qualifier, name, ...(qualifier !== null && { asField: asTyped(name) }) });
+}
 
 Literal "an expression"
   = ([0-9]+ ("." [0-9]*)? / "." [0-9]+) ("e"i [+-]? [0-9]+)? !WordPart { return node("number", { text: text() }); }
