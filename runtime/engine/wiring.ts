@@ -1,5 +1,6 @@
 // Where each stream comes from and goes to, with the options applied to the script.
 
+import { existsSync, statSync } from "node:fs";
 import type { Source } from "../api/source.js";
 import { SpecError } from "../api/specs/syntax.js";
 import type { LeafSinkSpec, SourceSpec } from "../connectors/registry.js";
@@ -65,12 +66,17 @@ export function sourcesOf(
 function feedsOf(inputs: readonly InputDefinition[], given: ByStream<SourceSpec>): Feed[] {
   const feeds = new Map<string, { spec: SourceSpec; readers: number[] }>();
   sourcesOf(inputs, given).forEach((spec, index) => {
-    const key = sharingKey(spec) ?? String(index);
+    const key = sharingKey(spec) ?? (inputs[index]?.table ? undefined : namedPipeOf(spec)) ?? String(index);
     const feed = feeds.get(key) ?? { spec, readers: [] };
     feed.readers.push(index);
     feeds.set(key, feed);
   });
   return [...feeds.values()].map(({ spec, readers }) => ({ spec, ...sharingOf(inputs, readers) }));
+}
+
+/** Two readers of a named pipe would each get a part of its data. */
+function namedPipeOf(spec: SourceSpec): string | undefined {
+  return spec.kind === "file" && existsSync(spec.path) && !statSync(spec.path).isFile() ? spec.path : undefined;
 }
 
 /** How the inputs with these numbers read one source. */

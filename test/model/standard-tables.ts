@@ -8,8 +8,8 @@ import { scratch } from "../support/folders.js";
 import { runFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 
-export const START = Date.UTC(2024, 2, 30, 23, 50);
-export const timeText = (millis) => new Date(millis).toISOString().replace("T", " ").slice(0, -1);
+const START = Date.UTC(2024, 2, 30, 23, 50);
+const timeText = (millis) => new Date(millis).toISOString().replace("T", " ").slice(0, -1);
 
 /** `hits` and `logins` are streams with a time, `users` is a table, `tags` has no time, and `nothing` has no rows. */
 export function standardTables(random, { count = 120, isOrdered = false } = {}) {
@@ -82,7 +82,7 @@ function plain(value) {
 }
 
 /** The rows of a CSV file that has a header, and no comma in a value. */
-export const rowsIn = (text) =>
+const rowsIn = (text) =>
   text
     .split("\n")
     .slice(1, -1)
@@ -93,7 +93,7 @@ const spellings = (query) => (Array.isArray(query) ? query : [query, query]);
 const SETTINGS = ["SET integer_division = true", "SET default_null_order = 'nulls_last_on_asc_first_on_desc'"];
 
 /** In the order given only if the query ends with an ORDER BY, which must then leave no ties. */
-export function comparable(query, rows) {
+function comparable(query, rows) {
   const [own] = spellings(query);
   const tail = own.slice(own.lastIndexOf("ORDER BY"));
   const isOrdered =
@@ -123,7 +123,7 @@ export const writtenRows = (queries, folder) =>
   queries.map((query, index) => comparable(query, rowsIn(readFileSync(join(folder, `${index}.csv`), "utf8"))));
 
 /** Runs the queries as one flow. */
-export async function expectAsDuckdb(queries, tables, { sources, ...options } = {}) {
+export async function expectAsDuckdb(queries, tables, { sources, isUnordered = false, ...options } = {}) {
   const folder = scratch();
   const { code, stderr } = await runFlow(declarations(tables, sources) + scriptOf(queries, folder), {
     files: filesOf(tables),
@@ -131,5 +131,6 @@ export async function expectAsDuckdb(queries, tables, { sources, ...options } = 
   });
   expect({ code, stderr }, queries.join(";\n")).toEqual({ code: 0, stderr: "" });
   const [given, wanted] = [writtenRows(queries, folder), await duckdbRows(queries, tables)];
-  for (const [index, rows] of given.entries()) expect(rows).toEqual(wanted[index]);
+  const compared = ({ rows }) => (isUnordered ? rows.toSorted() : rows);
+  for (const [index, answer] of given.entries()) expect.soft(compared(answer), answer.query).toEqual(compared(wanted[index]));
 }
