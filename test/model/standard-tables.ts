@@ -132,5 +132,6 @@ export async function expectAsDuckdb(queries, tables, { sources, isUnordered = f
   expect({ code, stderr }, queries.join(";\n")).toEqual({ code: 0, stderr: "" });
   const [given, wanted] = [writtenRows(queries, folder), await duckdbRows(queries, tables)];
   const compared = ({ rows }) => (isUnordered ? rows.toSorted() : rows);
-  for (const [index, answer] of given.entries()) expect.soft(compared(answer), answer.query).toEqual(compared(wanted[index]));
+  for (const [index, answer] of given.entries())
+    expect.soft(compared(answer), answer.query).toEqual(compared(wanted[index]));
 }

@@ -124,7 +124,7 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
     store(projections.filter(({ column }) => early.has(column.id)));
     if (node.top !== undefined) row.exitIf(code`${found.group} >= 0 && ${step}.operator.loses(${found.group})`);
     store(projections.filter(({ column }) => !early.has(column.id)));
-    row.block.add(code`${step}.operator.commit(${found.orAdd()}, ${time});`);
+    row.block.add(code`${step}.operator.accept(${found.orAdd()}, ${time});`);
   }
 
   return emitOperator(

@@ -20,7 +20,7 @@ export interface SavedAnalytic extends SavedWatermarks {
 
 /**
  * Calculates window functions over partitions whose rows are in order. Subclasses say when they are.
- * Generated code puts a row in the `spare` slot, and then calls `commit`.
+ * Generated code puts a row in the `spare` slot, and then calls `accept`.
  */
 export abstract class Analytic extends Aggregator {
   spare: number;
@@ -58,7 +58,7 @@ export abstract class Analytic extends Aggregator {
     return group;
   }
 
-  abstract commit(group: number, time: number): void;
+  abstract accept(group: number, time: number): void;
 
   /** The slot of the row that is so many after the current one, or NIL. */
   rowAt(offset: number): number {

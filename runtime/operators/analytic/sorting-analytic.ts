@@ -43,7 +43,7 @@ export class SortingAnalytic extends Analytic {
     return order > 0 || (order === 0 && this.shape.top?.by === "row_number");
   }
 
-  commit(group: number, time: number): void {
+  accept(group: number, time: number): void {
     const { isTimed, top } = this.shape;
     if (this.isFinished) throw inputAfterEnd(this);
     const partition = this.partitionOf(group);

@@ -51,7 +51,7 @@ export class StreamingAnalytic extends Analytic {
   }
 
   /** A late row is taken as if it had happened now. */
-  commit(group: number, time: number): void {
+  accept(group: number, time: number): void {
     if (time < this.closed) this.late(time, (this.inputs[0] as Progress).slackFor(time));
     const turn = Math.max(time, this.closed);
     this.partitionOf(group).waiting++;

@@ -42,15 +42,22 @@ test.each([
 });
 
 test("a window function gives each row once its time has passed, and lead once the next has come", async () => {
-  const both = await Promise.all(["lag", "lead"].map((name) => start(`SELECT k, ${name}(k) OVER (ORDER BY ts) FROM a`)));
+  const both = await Promise.all(
+    ["lag", "lead"].map((name) => start(`SELECT k, ${name}(k) OVER (ORDER BY ts) FROM a`)),
+  );
   for (const { send } of both) await send("a", [1, 1], [2, 2], [3, 3]);
-  expect([await both[0].rowsAt(20), await both[1].rowsAt(20)]).toEqual([["1,", "2,1", "3,2"], ["1,2", "2,3"]]);
+  expect([await both[0].rowsAt(20), await both[1].rowsAt(20)]).toEqual([
+    ["1,", "2,1", "3,2"],
+    ["1,2", "2,3"],
+  ]);
   await both[1].flow.stop();
   expect(await both[1].rowsAt(20)).toEqual(["1,2", "2,3", "3,"]);
 });
 
 test("an interval join gives an unmatched row once its partner can no longer come", async () => {
-  const { send, rowsAt } = await start("SELECT a.k, b.k AS other FROM a LEFT JOIN b ON a.k = b.k AND b.ts BETWEEN a.ts AND a.ts + INTERVAL '30 seconds'");
+  const { send, rowsAt } = await start(
+    "SELECT a.k, b.k AS other FROM a LEFT JOIN b ON a.k = b.k AND b.ts BETWEEN a.ts AND a.ts + INTERVAL '30 seconds'",
+  );
   await send("a", [1, 1], [2, 2]);
   await send("b", [5, 2]);
   expect(await rowsAt(30)).toEqual(["2,2"]);

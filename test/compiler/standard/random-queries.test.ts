@@ -11,12 +11,21 @@ test("random queries give DuckDB's rows", { ...SCALED, timeout: 1_800_000 }, asy
   for (let seed = 0; seed < rounds(4, 25, "QUERIES"); seed++) {
     const random = randomSource(seed);
     const tables = standardTables(random, { count: 40 });
-    await expectAsDuckdb(times(12, () => randomQuery(random)), tables, { isUnordered: true });
+    await expectAsDuckdb(
+      times(12, () => randomQuery(random)),
+      tables,
+      { isUnordered: true },
+    );
   }
 });
 
 test("their programs are strict TypeScript", async () => {
   const random = randomSource(99);
-  const script = declarations(standardTables(random)) + scriptOf(times(60, () => randomQuery(random)), "out");
+  const script =
+    declarations(standardTables(random)) +
+    scriptOf(
+      times(60, () => randomQuery(random)),
+      "out",
+    );
   expect(await typeErrors([translate(script).typescript])).toBe("");
 });

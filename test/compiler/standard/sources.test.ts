@@ -25,7 +25,10 @@ test.each([
     const local = moments.map((moment) => DateTime.fromMillis(moment, { zone }).toFormat(pattern));
     const select = `SELECT date_trunc('${unit}', ts AT TIME ZONE '${zone}') AS t, count(*) AS n FROM s GROUP BY 1`;
     const sql = `CREATE STREAM s (ts TIMESTAMP) FROM SOURCE 'stdin()'; ${select}`;
-    const run = await runFlow(sql, { ...JSON_ROWS, stdin: moments.map((moment) => `${new Date(moment).toISOString()}\n`).join("") });
+    const run = await runFlow(sql, {
+      ...JSON_ROWS,
+      stdin: moments.map((moment) => `${new Date(moment).toISOString()}\n`).join(""),
+    });
     const counts = [...new Set(local)].map((key) => [key, local.filter((each) => each === key).length]);
     const given = valuesIn(run).map(([time, count]) => [time.slice(0, local[0].length), count]);
     expect([given.sort(), run.stderr]).toEqual([counts.sort(), ""]);
@@ -40,7 +43,10 @@ test("a file that a subquery also reads is read twice, and not held", () => {
 test("a named pipe, which cannot be read twice, gives the same answer", async () => {
   const path = join(scratch(), "pipe");
   execFileSync("mkfifo", [path]);
-  const flow = await startFlow(`CREATE STREAM s (n INT) FROM LOCAL FILE '${path}'; SELECT count(*) FROM s WHERE n > (SELECT avg(n) FROM s)`, JSON_ROWS);
+  const flow = await startFlow(
+    `CREATE STREAM s (n INT) FROM LOCAL FILE '${path}'; SELECT count(*) FROM s WHERE n > (SELECT avg(n) FROM s)`,
+    JSON_ROWS,
+  );
   await writeFile(path, times(100_001, (index) => `${index}\n`).join(""));
   expect(valuesIn(await flow.ended)).toEqual([[50_000]]);
 });
@@ -48,7 +54,10 @@ test("a named pipe, which cannot be read twice, gives the same answer", async ()
 test.each([
   ["SELECT n FROM s ORDER BY n LIMIT 3 OFFSET 2", { by: "row_number", count: 5 }],
   ["SELECT n FROM s QUALIFY rank() OVER (PARTITION BY n % 2 ORDER BY n) < 4", { by: "rank", count: 3 }],
-  ["SELECT * FROM (SELECT n, row_number() OVER (ORDER BY n) AS place FROM s) WHERE 2 >= place AND n > 0", { by: "row_number", count: 2 }],
+  [
+    "SELECT * FROM (SELECT n, row_number() OVER (ORDER BY n) AS place FROM s) WHERE 2 >= place AND n > 0",
+    { by: "row_number", count: 2 },
+  ],
   ["SELECT DISTINCT ON (n) ts FROM s ORDER BY n, ts DESC", { by: "row_number", count: 1 }],
 ])("only the first rows are kept for %s", (select, top) => {
   expect(planOf(select).find(({ kind }) => kind === "analytic").top).toEqual(top);
@@ -56,19 +65,43 @@ test.each([
 
 test("a row with no time is in a group of its own, and sorts last", async () => {
   const data = "2024-01-01 00:00:10\n\\N\n2024-01-01 00:00:20\n\\N\n";
-  const counts = await query("ts TIMESTAMP", "SELECT date_trunc('minute', ts) AS t, count(*) AS n FROM s GROUP BY 1", data, JSON_ROWS);
-  expect(valuesIn(counts)).toEqual([["2024-01-01T00:00:00.000Z", 2], [null, 2]]);
-  const ranks = await query("ts TIMESTAMP", "SELECT ts IS NULL AS absent, rank() OVER (ORDER BY ts) AS r FROM s", data, JSON_ROWS);
-  expect(valuesIn(ranks)).toEqual([[false, 1], [false, 2], [true, 3], [true, 3]]);
+  const counts = await query(
+    "ts TIMESTAMP",
+    "SELECT date_trunc('minute', ts) AS t, count(*) AS n FROM s GROUP BY 1",
+    data,
+    JSON_ROWS,
+  );
+  expect(valuesIn(counts)).toEqual([
+    ["2024-01-01T00:00:00.000Z", 2],
+    [null, 2],
+  ]);
+  const ranks = await query(
+    "ts TIMESTAMP",
+    "SELECT ts IS NULL AS absent, rank() OVER (ORDER BY ts) AS r FROM s",
+    data,
+    JSON_ROWS,
+  );
+  expect(valuesIn(ranks)).toEqual([
+    [false, 1],
+    [false, 2],
+    [true, 3],
+    [true, 3],
+  ]);
 });
 
 test("a stop gives the answer so far, and says so", async () => {
-  const flow = await startFlow("CREATE STREAM s (n INT) FROM LOCAL FILE '-'; SELECT n FROM s; SELECT sum(n) AS total FROM s", JSON_ROWS);
+  const flow = await startFlow(
+    "CREATE STREAM s (n INT) FROM LOCAL FILE '-'; SELECT n FROM s; SELECT sum(n) AS total FROM s",
+    JSON_ROWS,
+  );
   flow.child.stdin.write("1\n2\n");
   await eventually(() => expect(linesOf(flow.stdout)).toHaveLength(2));
   flow.child.kill("SIGTERM");
   const { stdout, stderr } = await flow.ended;
-  expect([stdout, stderr]).toEqual([expect.stringContaining('"total":3'), expect.stringContaining("the input that had been read by then")]);
+  expect([stdout, stderr]).toEqual([
+    expect.stringContaining('"total":3'),
+    expect.stringContaining("the input that had been read by then"),
+  ]);
 });
 
 test("LIMIT ends a series of any length", async () => {

@@ -1,7 +1,15 @@
 import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { STREAMING, WHOLE } from "../../model/standard-queries.js";
-import { declarations, duckdbRows, filesOf, linesOf, scriptOf, standardTables, writtenRows } from "../../model/standard-tables.js";
+import {
+  declarations,
+  duckdbRows,
+  filesOf,
+  linesOf,
+  scriptOf,
+  standardTables,
+  writtenRows,
+} from "../../model/standard-tables.js";
 import { oneIn, sampled } from "../../support/long-run.js";
 import { eventually } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
@@ -13,43 +21,55 @@ function inPieces(tables) {
   for (const name of ["hits", "logins", "tags"]) {
     const { rows } = tables[name];
     const size = Math.ceil(rows.length / 7);
-    for (let piece = 0; piece < 7; piece++) files[`${name}-${piece}.txt`] = linesOf(rows.slice(piece * size, (piece + 1) * size));
+    for (let piece = 0; piece < 7; piece++)
+      files[`${name}-${piece}.txt`] = linesOf(rows.slice(piece * size, (piece + 1) * size));
     sources[name] = `LOCAL FILE '${name}-*.txt'`;
   }
   return { files, sources };
 }
 
-sampled(Object.entries({ ...STREAMING, ...WHOLE }), oneIn(3))("killed again and again, %s give DuckDB's rows", async (_, queries) => {
-  const random = randomSource(queries.length);
-  const tables = standardTables(random, { isOrdered: true });
-  const { files, sources } = inPieces(tables);
-  const flow = await site(declarations(tables, sources) + scriptOf(queries, "."), files);
-  let kills = -1;
-  for (let code = null; code !== 0; kills++) {
-    const run = await flow.run([ALWAYS], { fault: { at: 3 + random.below(4) + (kills >> 2), only: "rename snapshot" } });
-    ({ code } = run);
-    expect([0, "SIGKILL"], run.stderr).toContain(code);
-  }
-  expect(kills).toBeGreaterThan(1);
-  expect(writtenRows(queries, flow.cwd)).toEqual(await duckdbRows(queries, tables));
-});
+sampled(Object.entries({ ...STREAMING, ...WHOLE }), oneIn(3))(
+  "killed again and again, %s give DuckDB's rows",
+  async (_, queries) => {
+    const random = randomSource(queries.length);
+    const tables = standardTables(random, { isOrdered: true });
+    const { files, sources } = inPieces(tables);
+    const flow = await site(declarations(tables, sources) + scriptOf(queries, "."), files);
+    let kills = -1;
+    for (let code = null; code !== 0; kills++) {
+      const run = await flow.run([ALWAYS], {
+        fault: { at: 3 + random.below(4) + (kills >> 2), only: "rename snapshot" },
+      });
+      ({ code } = run);
+      expect([0, "SIGKILL"], run.stderr).toContain(code);
+    }
+    expect(kills).toBeGreaterThan(1);
+    expect(writtenRows(queries, flow.cwd)).toEqual(await duckdbRows(queries, tables));
+  },
+);
 
-sampled(Object.entries(STREAMING), oneIn(3, 2))("stopped in the middle of a live source, %s go on where they were", async (_, queries) => {
-  const tables = standardTables(randomSource(5), { isOrdered: true });
-  const counter = `SELECT id FROM hits INTO SINK 'text("seen", "csv")';`;
-  const flow = await site(declarations(tables, { hits: "SOURCE 'stdin()'" }) + scriptOf(queries, ".") + counter, filesOf(tables));
-  const { rows } = tables.hits;
-  for (const end of [40, 80]) {
-    const running = flow.start();
-    running.child.stdin.write(linesOf(rows.slice(end - 40, end)));
-    await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + end));
-    running.child.kill("SIGTERM");
-    await running.ended;
-  }
-  const { code, stderr } = await flow.run([], { stdin: linesOf(rows.slice(80)) });
-  expect([code, withoutResuming(stderr)]).toEqual([0, ""]);
-  expect(writtenRows(queries, flow.cwd)).toEqual(await duckdbRows(queries, tables));
-});
+sampled(Object.entries(STREAMING), oneIn(3, 2))(
+  "stopped in the middle of a live source, %s go on where they were",
+  async (_, queries) => {
+    const tables = standardTables(randomSource(5), { isOrdered: true });
+    const counter = `SELECT id FROM hits INTO SINK 'text("seen", "csv")';`;
+    const flow = await site(
+      declarations(tables, { hits: "SOURCE 'stdin()'" }) + scriptOf(queries, ".") + counter,
+      filesOf(tables),
+    );
+    const { rows } = tables.hits;
+    for (const end of [40, 80]) {
+      const running = flow.start();
+      running.child.stdin.write(linesOf(rows.slice(end - 40, end)));
+      await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + end));
+      running.child.kill("SIGTERM");
+      await running.ended;
+    }
+    const { code, stderr } = await flow.run([], { stdin: linesOf(rows.slice(80)) });
+    expect([code, withoutResuming(stderr)]).toEqual([0, ""]);
+    expect(writtenRows(queries, flow.cwd)).toEqual(await duckdbRows(queries, tables));
+  },
+);
 
 const COUNTS = "CREATE STREAM s (k INT) FROM LOCAL FILE 'in.txt'; SELECT k, count(*) AS n FROM s GROUP BY k ORDER BY k";
 
