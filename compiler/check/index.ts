@@ -1,5 +1,6 @@
 import type { Settings } from "../../runtime/core/settings.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { declaration } from "../explain/describe-node.js";
 import { placed } from "../ir/place.js";
 import type { CreateFunction, CreateStream, Query, Statement, Text } from "../parse/ast.js";
 import { onOneLine } from "../parse/split.js";
@@ -45,6 +46,8 @@ export function checkStatement(statement: Statement, catalog: Catalog): Answer |
       return { lines: show(statement.what, catalog) };
     case "describe":
       return { lines: describe(statement.name, catalog) };
+    case "describeQuery":
+      return { lines: checkQuery(statement.select, catalog)?.columns.map(declaration) ?? [] };
     case "explain":
       return { explained: statement.statement, printed: rehearse(statement.statement, catalog) };
     case "query":

@@ -2,6 +2,7 @@
 
 import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
 import { MAX_COLUMNS } from "../language/limits.js";
+import { fieldsOf } from "../library/nested.js";
 import type { Expression, Select, SelectItem, Text } from "../parse/ast.js";
 import type { Binding } from "./scope.js";
 import { Scope } from "./scope.js";
@@ -14,8 +15,29 @@ export interface Listed {
   readonly span: Span;
 }
 
-function expandStar(star: Extract<SelectItem, { kind: "star" }>, input: Scope, diagnostics: Diagnostics): Listed[] {
+type Star = Extract<SelectItem, { kind: "star" }>;
+
+/** `name.*` where the name is no stream's, and is that of a STRUCT. */
+function fieldsUnder({ qualifier, exclude, replace, span }: Star, input: Scope): Listed[] | undefined {
+  const column =
+    qualifier === null || input.names.hasQualifier(qualifier.value) ? undefined : input.find(null, qualifier);
+  if (qualifier === null || column?.type.kind !== "STRUCT") return undefined;
+  const operand: Expression = {
+    kind: "parentheses",
+    operand: { kind: "column", qualifier: null, name: qualifier, span },
+    span,
+  };
+  return fieldsOf(column.type).flatMap(({ name: alias }): Listed | [] => {
+    const isMeant = ({ name }: { name: Text }): boolean => name.value.toLowerCase() === alias.toLowerCase();
+    const own: Expression = { kind: "field", operand, name: { value: alias, span }, span };
+    return exclude.some(isMeant) ? [] : { expression: replace.find(isMeant)?.expression ?? own, alias, span };
+  });
+}
+
+function expandStar(star: Star, input: Scope, diagnostics: Diagnostics): Listed[] {
   const { span } = star;
+  const fields = fieldsUnder(star, input);
+  if (fields !== undefined) return fields;
   const bindings = input.under(star.qualifier);
   if (bindings === undefined) return [{ span }];
   const own = new Scope(bindings, diagnostics, { incomplete: input.incomplete });

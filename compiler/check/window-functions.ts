@@ -108,7 +108,7 @@ export class WindowFunctions {
         span,
         `${name} is no aggregate, so it takes no *, DISTINCT, FILTER or ORDER BY`,
       );
-    if (node.ignoreNulls && !/^(?:lag|lead|first_value|last_value)$/.test(name))
+    if (node.ignoreNulls && !isAggregate && name !== "lag" && name !== "lead")
       return diagnostics.error(
         "bad-call",
         span,
@@ -204,7 +204,7 @@ export class WindowFunctions {
     window: Partitioning,
     frame: FrameDraft,
   ): Expr | undefined {
-    const checked = checkAggregateCall({ ...node, ignoreNulls: false }, definition, this.checker, this.catalog);
+    const checked = checkAggregateCall(node, definition, this.checker, this.catalog);
     if (checked === undefined) return undefined;
     const { type, ...call } = checked;
     const { argument } = call;

@@ -58,3 +58,22 @@ export function readingOrder(plan: Plan): ReadonlyMap<PlanNode, ReadonlySet<Plan
   }
   return awaited;
 }
+
+/** The joins that may keep either input, each with the scans of those two, which are to be read in step. */
+export function racesIn(plan: Plan): Map<PlanNode, PlanNode[]> {
+  // A scan that waits for two things could come to wait for itself.
+  const taken = new Set([...readingOrder(plan)].flatMap(([scan, awaited]) => (awaited.size > 0 ? scan : [])));
+  const races = new Map<PlanNode, PlanNode[]>();
+  for (const join of plan.nodes) {
+    if (join.kind !== "hashJoin" || join.first !== null) continue;
+    const sides = inputsOf(join).map((input) =>
+      [...nodesBehind(input, plan)].filter((node) => node.kind === "scan" && !node.table),
+    );
+    const scans = sides.flat();
+    if (sides.some(({ length }) => length !== 1) || scans[0] === scans[1] || scans.some((scan) => taken.has(scan)))
+      continue;
+    races.set(join, scans);
+    for (const scan of scans) taken.add(scan);
+  }
+  return races;
+}

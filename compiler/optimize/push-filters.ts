@@ -43,11 +43,14 @@ export function pushFilters(plan: Plan): Plan {
   }
 
   /** Moves the conditions that can be tested on this input out of `staying`, into a filter before the input. */
-  function narrowed<Side extends ProjectedInput>(side: Side, staying: Set<Expr>): Side {
+  function narrowed<Side extends ProjectedInput>(side: Side, staying: Set<Expr>, mayFail: boolean = false): Side {
     const columns = renamings(side.projections);
     const moved = [...staying].flatMap((condition) => {
       // One that can fail would do so on events that pair with nothing.
-      const own = failsAsWritten(condition) || dependsOnEvent(condition) ? undefined : substitute(condition, columns);
+      const own =
+        (!mayFail && failsAsWritten(condition)) || dependsOnEvent(condition)
+          ? undefined
+          : substitute(condition, columns);
       if (own !== undefined) staying.delete(condition);
       return own ?? [];
     });
@@ -58,10 +61,12 @@ export function pushFilters(plan: Plan): Plan {
   }
 
   function narrowedJoin(join: PairingNode, staying: Set<Expr>, left: boolean, right: boolean): PairingNode {
+    // A join with no range would otherwise hold a whole input, which is worse than the report of a row that had no partner.
+    const mayFail = join.kind === "hashJoin";
     return {
       ...join,
-      left: left ? narrowed(join.left, staying) : join.left,
-      right: right ? narrowed(join.right, staying) : join.right,
+      left: left ? narrowed(join.left, staying, mayFail) : join.left,
+      right: right ? narrowed(join.right, staying, mayFail) : join.right,
     };
   }
 

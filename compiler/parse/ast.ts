@@ -348,6 +348,7 @@ export type Statement =
       | { readonly kind: "dropFlow"; readonly id: Text }
       | { readonly kind: "show"; readonly what: "STREAMS" | "FUNCTIONS" | "FLOWS" }
       | { readonly kind: "describe"; readonly name: Text }
+      | { readonly kind: "describeQuery"; readonly select: QueryExpression }
       | { readonly kind: "explain"; readonly statement: Statement }
       | { readonly kind: "set"; readonly key: string; readonly value: string }
       /** A CREATE that did not parse. Uses of its name are not errors of their own. */

@@ -74,6 +74,8 @@ function statementTree(statement: Statement): Tree {
       return [`DROP FLOW ${statement.id.value}`];
     case "show":
       return [`SHOW ${statement.what}`];
+    case "describeQuery":
+      return ["DESCRIBE", bodyTree(statement.select)];
     case "describe":
       return [`DESCRIBE ${name(statement.name)}`];
     default:

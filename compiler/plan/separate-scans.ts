@@ -26,9 +26,10 @@ export function separateScans(written: Plan): Plan {
 
   for (const { id } of written.nodes) {
     const join = nodeAt(id);
-    if (join.kind !== "hashJoin" || join.first === null) continue;
-    const firsts = nodesBehind(inputsOf(join)[join.first] as number, plan);
-    for (const path of pathsInto(join, 1 - join.first, plan)) {
+    if (join.kind !== "hashJoin") continue;
+    const first = join.first ?? 1;
+    const firsts = nodesBehind(inputsOf(join)[first] as number, plan);
+    for (const path of pathsInto(join, 1 - first, plan)) {
       const [scan] = path.chain;
       if (firsts.has(scan) && !firsts.has(path.reader) && capabilitiesOf(scan.source).bounded) separate(path);
     }

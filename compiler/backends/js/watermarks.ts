@@ -2,13 +2,13 @@
 
 import type { Block } from "../../codegen/block.js";
 import type { Code } from "../../codegen/code.js";
-import { call, code } from "../../codegen/code.js";
+import { call, chain, code } from "../../codegen/code.js";
 import type { Clock } from "../../ir/graph.js";
 import { clocksIn } from "../../ir/graph.js";
 import { hasSlack, inputsOf, keepsTime, waitsForEnd } from "../../ir/node.js";
 import type { Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import type { ScanPath } from "../../ir/reading-order.js";
-import { chainTo, readingOrder } from "../../ir/reading-order.js";
+import { chainTo, racesIn, readingOrder } from "../../ir/reading-order.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitChainMeasure, emitMeasure } from "./scan.js";
 
@@ -74,8 +74,12 @@ export class Watermarks {
       );
     }
     for (const [scan, awaited] of readingOrder(plan)) {
-      const others = [...awaited].map((other) => generators.get(other) as Code);
-      if (others.length > 0) body.add(code`${generators.get(scan) as Code}.after = [${others}];`);
+      const tests = [...awaited].map((other) => code`!${generators.get(other) as Code}.hasEnded`);
+      if (tests.length > 0) body.add(code`${generators.get(scan) as Code}.mustWait = () => ${chain("||", tests)};`);
+    }
+    for (const [join, scans] of racesIn(plan)) {
+      for (const [port, scan] of scans.entries())
+        body.add(code`${generators.get(scan) as Code}.mustWait = () => ${this.operatorOf(join)}.holdsMoreOf(${port});`);
     }
   }
 

@@ -38,6 +38,10 @@ PlainStatement
   / DROP _ (STREAM / TABLE) _ name:Name { return node("dropStream", { name }); }
   / DROP _ FLOW _ id:FlowId { return node("dropFlow", { id }); }
   / SHOW _ what:$(STREAMS / FUNCTIONS / FLOWS) { return node("show", { what: what.toUpperCase() }); }
+  / DESCRIBE _ &(QueryWord / QueryInParentheses) select:Query { return node("describeQuery", { select }); }
+  / DESCRIBE _ &((Name _ "(" _)? "'") from:StreamReference {
+      return node("describeQuery", { select: node("select", { ...NO_CLAUSES, items: everything(), from }) });
+    }
   / DESCRIBE _ name:Name { return node("describe", { name }); }
 
 IntoSink = _ INTO _ SINK _ spec:String format:(_ EVENT _ FORMAT _ @String)? { return { spec, format }; }

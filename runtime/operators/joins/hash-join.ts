@@ -36,7 +36,7 @@ interface SavedHashJoin extends SavedWatermarks {
 type Port = 0 | 1;
 
 /**
- * A join with no range. It holds the rows of both inputs until one has ended. That one is kept, and the other's rows
+ * A join with no range. It holds as many rows of each input until one has ended. That one is kept, and the other's rows
  * then pass by it. So it holds about twice the smaller input, with no need to know their sizes.
  *
  * Its watermark says only whether it holds rows back. The steps after it go by the left input's time too.
@@ -71,6 +71,11 @@ export class HashJoin extends Operator {
 
   get size(): number {
     return this.left.size + this.right.size;
+  }
+
+  /** Whether the other input should be read first, since it may yet turn out to be the smaller. */
+  holdsMoreOf(port: Port): boolean {
+    return this.kept === null && 2 * this.side(port).size > this.size;
   }
 
   /** The slot in which the caller must now put the row, and then call `pass`; NIL if the row is not needed. */

@@ -39,8 +39,8 @@ export class WatermarkGenerator implements StreamTime {
   nudged = false;
   /** A later run may have more of its input. Its end then gives every row, but leaves the operators their state. */
   mayContinue = false;
-  /** The streams that must end before this one is read. */
-  after: readonly WatermarkGenerator[] = [];
+  /** While this holds, the stream is not read. */
+  mustWait: (() => boolean) | undefined;
   private suspended = false;
   private mustEnd = false;
   source: SourceTraits | undefined;
@@ -282,7 +282,7 @@ export class WatermarkGenerator implements StreamTime {
   }
 
   get isHeld(): boolean {
-    return this.after.some(({ hasEnded }) => !hasEnded);
+    return this.mustWait?.() === true;
   }
 
   get endless(): boolean {

@@ -32,7 +32,7 @@ export interface StreamTime {
   /** The stream's time goes on by itself, so there may never be a last event. */
   readonly endless: boolean;
   readonly hasBacklog: boolean;
-  /** The stream is not to be read until others have ended, since a join would only have to hold its rows. */
+  /** The stream is not to be read now, since a join with no range would only have to hold its rows. */
   readonly isHeld: boolean;
   /** The greatest event time that counts towards the watermark. */
   readonly newest: number;

@@ -104,7 +104,7 @@ export class WatermarkPropagator {
    * it read. That merges files by event time. A file can wait for any source, and a log or a topic for one with a backlog.
    */
   isAhead(own: readonly StreamTime[]): boolean {
-    // A source that several streams share never waits for an end, since that might be its own.
+    // A source that several streams share is never held, since it might wait for itself.
     if (own.length === 1 && own[0]?.isHeld) return true;
     const position = Math.min(...own.map((generator) => generator.position));
     return this.operators.some(({ streams }) => {

@@ -111,3 +111,20 @@ test("LIMIT ends a series of any length", async () => {
 test("a table of an answer has no column for the time", async () => {
   expect((await runFlow("SELECT 1 AS one", { args: ["--format=table"] })).stdout).toBe("one\n───\n  1\n");
 });
+
+test("a join holds about twice the smaller of its inputs, on whichever side that is", async () => {
+  const streams = "CREATE STREAM s (n INT, text STRING) FROM LOCAL FILE 'in.txt';";
+  const files = { "in.txt": times(400_000, (index) => `${index},${"x".repeat(60)}\n`).join("") };
+  for (const few of ["a", "b"]) {
+    const select = `SELECT count(*), max(a.text || b.text) > '' FROM s a JOIN s b USING (n) WHERE ${few}.n % 100000 = 0`;
+    const run = await runFlow(streams + select, { ...JSON_ROWS, files, nodeArgs: ["--max-old-space-size=32"] });
+    expect([valuesIn(run), run.stderr]).toEqual([[[4, true]], ""]);
+  }
+});
+
+test("a star spreads a struct, and DESCRIBE gives a query's columns", async () => {
+  const files = { "e.json": '{"id": 1, "user": {"name": "ash", "age": 30, "Team": "red"}}\n' };
+  const run = await runFlow("SELECT id, user.* EXCLUDE (age) FROM 'e.json'", { ...JSON_ROWS, files });
+  expect(run.stdout).toBe('{"id":1,"name":"ash","Team":"red"}\n');
+  expect(translate("DESCRIBE SELECT 1 AS n, 'a' || NULL AS text").listing).toBe("n INT NOT NULL\ntext STRING\n");
+});
