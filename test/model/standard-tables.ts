@@ -82,7 +82,7 @@ function plain(value) {
 }
 
 /** The rows of a CSV file that has a header, and no comma in a value. */
-const rowsIn = (text) =>
+export const rowsIn = (text) =>
   text
     .split("\n")
     .slice(1, -1)

@@ -93,6 +93,7 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
       }));
   const streams = { a: events(), b: events() };
   const back = `OVER (PARTITION BY k RANGE ${ms(12)} PRECEDING)`;
+  const inWindows = (name, ...lengths) => `TABLE(${name}(TABLE a, DESCRIPTOR(ts), ${lengths.map(ms)}))`;
   const queries = [
     counted(`(${joined("INNER", range(12, 5))}) j`, range(20)),
     counted(`${firstIds(range(23, 31))} w`, SESSION),
@@ -103,6 +104,15 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
     counted("b", SESSION),
     counted(`${firstIds(range(23, 31))} w`, STEPPED[0]),
     counted(`${firstIds(range(20))} w`, STEPPED[1]),
+    `SELECT window_start, window_end, count(*) FROM ${inWindows("CUMULATE", 10, 30)} GROUP BY 1, 2`,
+    `SELECT window_start, window_end, count(*) FROM ${inWindows("CUMULATE", 10, 30, 7)} GROUP BY 1, 2`,
+    `SELECT window_start, k, count(*) FROM ${inWindows("TUMBLE", 25, 3)} GROUP BY 1, 2`,
+    `SELECT id FROM ${inWindows("TUMBLE", 20)} WHERE k < 'd' QUALIFY row_number() OVER (PARTITION BY window_end, k ORDER BY id DESC) = 1`,
+    `SELECT id, lag(id) OVER w, sum(id) OVER w FROM a WINDOW w AS (PARTITION BY k ORDER BY ts ROWS 2 PRECEDING)`,
+    `SELECT time_bucket(${ms(20)}, a.ts), count(*) FROM a JOIN b ON b.ts BETWEEN a.ts AND a.ts + ${ms(5)} GROUP BY 1`,
+    `SELECT time_bucket(${ms(20)}, t), count(*) FROM (SELECT ts + ${ms(7)} AS t FROM a WHERE k < 'd'
+       UNION ALL SELECT ts FROM b) GROUP BY 1`,
+    `SELECT count(*), min(id) FROM b TIMESTAMP BY ts + INTERVAL (id % 1 + 3) MILLISECONDS OVER TUMBLE ${ms(20)}`,
     CONTINUOUS + counted("a", range(40, 10)),
   ];
   const declared = Object.keys(streams).map(
@@ -142,6 +152,12 @@ test("stacked windows and joins lose no row while their watermarks move, with ev
     const own = linesOf(flow.stdout).flatMap(
       (line) => new RegExp(`^select${index + 1}\t(\\d.*)`).exec(line)?.[1] ?? [],
     );
+    if (queries[index].includes("QUALIFY")) {
+      // Over files, a flow gives these rows at the end, with no time of their own.
+      const untimed = (rows) => rows.map((row) => row.split("\t")[1]).sort();
+      await eventually(async () => expect(untimed(await valuesIn(topic))).toEqual(untimed(own)), PATIENCE);
+      continue;
+    }
     const rows = own.filter((row) => Number.parseInt(row, 10) < START + 2 * SPAN);
     expect(rows.length).toBeGreaterThan(30);
     await holds(topic, rows);

@@ -24,6 +24,8 @@ export class Job {
   private readonly said = new Set<string>();
   private readonly warnings: [span: Span | undefined, message: string, hint: string | undefined][] = [];
   private remarks: readonly string[] = [];
+  /** The place of the step in hand, which stands for any part of it that has none. */
+  place: Span | undefined;
 
   /** Relative paths are taken from `folder`. */
   constructor(
@@ -32,7 +34,8 @@ export class Job {
     readonly settings: Settings,
   ) {}
 
-  at(span: Span | undefined): ProblemReporter {
+  at(own: Span | undefined): ProblemReporter {
+    const span = own ?? this.place;
     const isNew = (key: string): boolean => this.said.size < this.said.add(key).size;
     return {
       refuse: (message, hint) => {

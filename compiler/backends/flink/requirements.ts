@@ -27,8 +27,12 @@ export function requirementsIn({ nodes }: Plan): ReadonlyMap<number, Requirement
   const needs = new Map(nodes.map(({ id }) => [id, { extras: new Map<string, Expr | null>(), columns, delay: 0 }]));
   for (const node of nodes.toReversed()) {
     const own = needs.get(node.id) as Requirements;
-    const { inputColumns, tablePort } = kindOf(node);
-    for (const { id } of inputColumns?.(node) ?? []) columns.add(id);
+    const { inputColumns, ownColumns } = kindOf(node);
+    for (const { id } of [
+      ...(inputColumns?.(node) ?? []),
+      ...(node.kind === "analytic" ? (ownColumns?.(node) ?? []) : []),
+    ])
+      columns.add(id);
     for (const { part, input } of expressionPartsOf(node)) {
       const extra = extraFor(part);
       if (part.kind === "column") columns.add(part.id);
@@ -36,8 +40,10 @@ export function requirementsIn({ nodes }: Plan): ReadonlyMap<number, Requirement
     }
     for (const [port, input] of inputsOf(node).entries()) {
       const theirs = needs.get(input) as Requirements;
-      const passes = !keepsTime(node) && port !== tablePort;
-      const times = keepsTime(node) ? BOTH_TIMES : tablePort === undefined ? [] : [ROWTIME];
+      // A join with no range passes on what its left rows carry, as a lookup does.
+      const isUnranged = node.kind === "lookup" || node.kind === "hashJoin";
+      const passes = isUnranged ? port === 0 : !keepsTime(node);
+      const times = isUnranged ? [ROWTIME] : keepsTime(node) ? BOTH_TIMES : [];
       const wanted = (node.kind === "output" && writesTime(node) ? [EVENT_TIME] : times).map(
         (time) => [time, null] as const,
       );

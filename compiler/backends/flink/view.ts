@@ -89,6 +89,13 @@ export class View implements Scope {
     return item;
   }
 
+  /** As `unnest`, with the item's place from 1. */
+  unnestNumbered(list: Sql, wish: string): [item: Sql, place: Sql] {
+    const [table, item, place] = [name(`part ${this.from.length}`), this.names.fresh(wish), this.names.fresh("place")];
+    this.from.push(sql`CROSS JOIN UNNEST(${list}) WITH ORDINALITY AS ${table}(${item}, ${place})`);
+    return [item, place];
+  }
+
   given(expr: Expr): Sql | undefined {
     return expr.kind === "column" ? this.rows.columns.get(expr.id) : this.rows.extras.get(extraFor(expr) ?? "");
   }

@@ -10,10 +10,10 @@ import { functionsIn, readersIn } from "../../ir/graph.js";
 import { isUnchanged } from "../../ir/node.js";
 import type { Column, Plan, UserFunction } from "../../ir/plan.js";
 import { importedName } from "../../library/user-functions.js";
+import { splitStructs } from "../../optimize/split-structs.js";
 import { needsWriter } from "../../types/type.js";
 import { emitConnect } from "./connect.js";
 import type { ProgramContext } from "./context.js";
-import { splitStructs } from "./split-structs.js";
 
 export const RUNTIME_MODULE = "rtsqlc/runtime";
 

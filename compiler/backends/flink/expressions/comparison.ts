@@ -5,7 +5,7 @@ import type { Expr } from "../../../ir/plan.js";
 import { canFail } from "../../../library/index.js";
 import { isFloating, scalarOf } from "../../../types/type.js";
 import { any, choice, type Sql, sql, token } from "../sql/fragment.js";
-import { decimal, FRACTION_DIGITS, typedList } from "../sql/types.js";
+import { decimal, FRACTION_DIGITS, isBuilt, typedList } from "../sql/types.js";
 import type { Call, Site, Translations } from "./call.js";
 
 const SYMBOLS = ["=", "!=", "<", "<=", ">", ">="];
@@ -28,7 +28,7 @@ export function asKey(value: Sql, type: Type, { once }: Pick<Site, "once">): Sql
 
 /** As `asKey`, where the value itself is not needed again. Flink's `=` finds no list equal that has NULL or NaN. */
 export function forEquality(value: Sql, type: Type, site: Pick<Site, "once">): Sql {
-  if (type.kind !== "LIST") return asKey(value, type, site);
+  if (type.kind !== "LIST" || isBuilt(type)) return asKey(value, type, site);
   const [list, item] = [typedList(value, type), scalarOf(type)];
   if (item.kind === "STRING" || item.kind === "BINARY") return sql`JSON_STRING(${list})`;
   const text = sql`CAST(${list} AS STRING)`;

@@ -10,7 +10,7 @@ import { narrowed } from "./arithmetic.js";
 import type { Site } from "./call.js";
 import { fromText } from "./from-text.js";
 import { roundedToEven, textToPrecise } from "./precise.js";
-import { fromMillis, millisOf } from "./time-text.js";
+import { dateText, fromMillis, millisOf } from "./time-text.js";
 import { hasPlainText, toText } from "./to-text.js";
 
 function wordsFor(truth: boolean): string[] {
@@ -38,6 +38,8 @@ export function converted(value: Sql, from: Type, to: Type, site: Site): Sql {
       [sql`${word} IN (${wordsFor(false)})`, sql`FALSE`],
     ]);
   }
+  if (from.kind === "DATE") return value;
+  if (to.kind === "DATE") return sql`TRY_CAST(${dateText(value)} AS TIMESTAMP(9))`;
   if (from.kind === "TIMESTAMP") return millisOf(value, site);
   if (to.kind === "TIMESTAMP") return fromMillis(value);
   if (to.kind === "BOOLEAN") return sql`${value} <> 0`;

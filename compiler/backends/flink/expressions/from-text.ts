@@ -7,7 +7,7 @@ import { type Sql, sql } from "../sql/fragment.js";
 import { flinkType } from "../sql/types.js";
 import type { Site } from "./call.js";
 import { textToPrecise } from "./precise.js";
-import { textToTime } from "./time-text.js";
+import { textToDate, textToTime } from "./time-text.js";
 
 /** Flink's casts read more than these: `1.5` as an integer, and `y` as true. */
 export function formOf(type: Type): string | undefined {
@@ -15,11 +15,14 @@ export function formOf(type: Type): string | undefined {
   return isInteger(type) ? String.raw`[+-]?\d+` : undefined;
 }
 
-/** For a BOOLEAN, a number or a TIMESTAMP. The text has no spaces around it. */
+/** For a BOOLEAN, a number, a DATE or a TIMESTAMP. The text has no spaces around it. */
 export function fromText(text: Sql, type: Type, site: Site, times: TimeOptions = {}): Sql {
   switch (type.kind) {
     case "TIMESTAMP":
       return textToTime(text, times, site);
+    case "DATE":
+      site.warn("the job reads a DATE only as ISO 8601, such as 2024-03-01");
+      return textToDate(text);
     case "PRECISE":
       return textToPrecise(text, type.scale, site);
     default:

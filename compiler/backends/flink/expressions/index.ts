@@ -1,21 +1,26 @@
 // An expression of the plan as Flink SQL that has the same value.
 
 import { type Timestamp, timestampToIso } from "../../../../runtime/core/values/timestamp.js";
+import { promote } from "../../../check/call.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";
 import { argumentsOf, caseParts, constantsOf, constantValue } from "../../../ir/expr.js";
 import { placeOf } from "../../../ir/place.js";
 import type { Expr, ExprOf } from "../../../ir/plan.js";
+import { foldExpression } from "../../../library/fold-constants.js";
 import { implementationOf, isApplied } from "../../../library/index.js";
-import { isNested, sameShape } from "../../../types/type.js";
+import { isNested, nullable, sameShape } from "../../../types/type.js";
 import type { Job } from "../job.js";
 import { all, any, choice, literal, type Sql, sql, token } from "../sql/fragment.js";
 import { flinkType, nullOf, WHOLE_DIGITS } from "../sql/types.js";
+import { refuseAbsentType, refuseUseOf } from "./absent-types.js";
 import { ARITHMETIC } from "./arithmetic.js";
+import { CALENDAR_TRANSLATIONS, withInterval } from "./calendar.js";
 import type { Call, Site, Translations } from "./call.js";
 import { COMPARISONS, compared, comparedAcross } from "./comparison.js";
 import { converted } from "./conversions.js";
 import { ENCODING_FUNCTIONS } from "./encodings.js";
 import { LIST_FUNCTIONS } from "./lists.js";
+import { NESTED_TRANSLATIONS, nestedValue } from "./nested.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
 import { OTHER_OPERATORS } from "./other-operators.js";
 import { PATTERN_FUNCTIONS } from "./patterns.js";
@@ -39,6 +44,8 @@ export const TRANSLATIONS: Translations = {
   ...LIST_FUNCTIONS,
   ...NUMBER_FUNCTIONS,
   ...OTHER_OPERATORS,
+  ...CALENDAR_TRANSLATIONS,
+  ...NESTED_TRANSLATIONS,
   ...PATTERN_FUNCTIONS,
   ...TEXT_FUNCTIONS,
   ...TIME_FUNCTIONS,
@@ -65,7 +72,7 @@ export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
   if (given !== undefined) return given;
   const span = placeOf(expr) ?? outer;
   const site = siteAt(span, scope);
-  const refused = refuseLargeScale(expr.type, site);
+  const refused = refuseLargeScale(expr.type, site) ?? refuseAbsentType(expr.type, site);
   if (refused !== undefined) return refused;
   if (expr.kind === "constant") return constantSql(expr, site);
   if (expr.kind === "user") {
@@ -75,13 +82,24 @@ export function translateExpr(expr: Expr, scope: Scope, outer?: Span): Sql {
   // Left to find this itself, Flink's planner may then fail on a condition that no row passes.
   if (isApplied(expr) && !implementationOf(expr).takesNull && constantsOf(expr.args).includes(null))
     return nullOf(expr.type);
-  const mixed = comparedAcross(expr, (side) => translateExpr(side, scope, span), site);
-  if (mixed !== undefined) return mixed;
-  const args = argumentsOf(expr).map((arg) => translateExpr(arg, scope, span));
+  const translate = (part: Expr): Sql => translateExpr(part, scope, span);
+  const whole =
+    comparedAcross(expr, translate, site) ?? withInterval(expr, translate, site) ?? nestedValue(expr, translate, site);
+  if (whole !== undefined) return bounded(whole, site);
+  // CASE only chooses among its results, and compares nothing but its subject.
+  const used = expr.kind === "case" ? [caseParts(expr.args).subject ?? []].flat() : [...argumentsOf(expr), expr];
+  for (const part of used) {
+    const absent = refuseUseOf(part.type, part === expr ? "use this form to make" : "calculate with", site);
+    if (absent !== undefined) return absent;
+  }
+  const args = argumentsOf(expr).map(translate);
   if (isApplied(expr) && implementationOf(expr).fails && !FAIL_ONLY_BY_SIZE.includes((expr as ExprOf<"call">).name)) {
     site.warn("where a calculation such as this fails, the job gives NULL or drops the row, and reports nothing");
   }
-  const result = combined(expr, args, site);
+  return bounded(combined(expr, args, site), site);
+}
+
+function bounded(result: Sql, site: Site): Sql {
   if (result.text.length <= LONGEST_EXPRESSION) return result;
   const message = `in Flink SQL this would be over ${LONGEST_EXPRESSION} characters long`;
   return site.refuse(message, "name its parts in nested SELECTs, or put a long list of values in a table");
@@ -137,12 +155,23 @@ function constantSql(expr: ExprOf<"constant">, site: Site): Sql {
   const { text, type } = expr;
   if (text === null) return nullOf(type);
   switch (type.kind) {
+    case "JSON":
+      return literal(constantValue(expr) as string);
+    case "STRUCT":
+    case "MAP":
+    case "LIST":
+      return (
+        refuseUseOf(type, "hold a constant that is", site) ??
+        site.refuse("a job has no constant LIST of this form", "write it as [a, b]")
+      );
     case "STRING":
       return literal(text);
     case "BINARY":
       return sql`CAST(${token(`X'${Buffer.from(text, "latin1").toString("hex")}'`)} AS BYTES)`;
+    case "DATE":
     case "TIMESTAMP": {
-      const iso = timestampToIso(constantValue(expr) as Timestamp);
+      const [time] = constantsOf([foldExpression(promote(expr, nullable("TIMESTAMP")))]);
+      const iso = timestampToIso(time as Timestamp);
       if (!/^(?!0000)\d{4}-/.test(iso)) return site.refuse("Flink's times are in the years 1 to 9999");
       return token(`TIMESTAMP '${iso.slice(0, -1).replace("T", " ")}'`);
     }

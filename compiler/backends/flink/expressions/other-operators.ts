@@ -1,6 +1,6 @@
 // IS DISTINCT FROM, and the operators that a job lacks.
 
-import { CALENDAR_OPERATORS, FROM_LOCAL_TIME, TO_LOCAL_TIME } from "../../../library/calendar/operators.js";
+import { CALENDAR_OPERATORS } from "../../../library/calendar/operators.js";
 import { OPERATORS } from "../../../library/operators.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import type { Call, Translations } from "./call.js";
@@ -27,13 +27,8 @@ export const OTHER_OPERATORS: Translations = {
   "IS DISTINCT FROM": (call) => sql`NOT ${isSame(call)}`,
   ...refused(
     CALENDAR_OPERATORS.map(({ name }) => name),
-    "a job has no DATE or INTERVAL values",
+    "a job has no INTERVAL values",
     "add a constant INTERVAL to a TIMESTAMP, or calculate with epoch_ms()",
-  ),
-  ...refused(
-    [TO_LOCAL_TIME.name, FROM_LOCAL_TIME.name],
-    "a job has no AT TIME ZONE",
-    "give the zone to date_trunc(), extract() or format_timestamp()",
   ),
   ...refused(
     [...OPERATORS.keys()].filter((name) => / (?:ANY|ALL)$/.test(name)),

@@ -3,7 +3,7 @@
 import { type Type, typeName } from "../../../../runtime/core/values/type.js";
 import type { Expr } from "../../../ir/plan.js";
 import { scaleOf } from "../../../types/promotion.js";
-import { needsWriter, scalarOf } from "../../../types/type.js";
+import { scalarOf } from "../../../types/type.js";
 import { choice, type Sql, sql, token } from "../sql/fragment.js";
 import { decimal, FRACTION_DIGITS, WHOLE_DIGITS } from "../sql/types.js";
 import type { Call, Site } from "./call.js";
@@ -17,11 +17,6 @@ const INTEGER = token("DECIMAL(38, 0)");
 /** Undefined if a job can hold the type. */
 export function refuseLargeScale(type: Type, { refuse }: Site): Sql | undefined {
   const scalar = scalarOf(type);
-  if (needsWriter(scalar))
-    return refuse(
-      `a job has no ${scalar.kind} values`,
-      "run the query as a flow, or keep the value as TIMESTAMP or STRING",
-    );
   if (scalar.kind !== "PRECISE" || scalar.scale <= LARGEST_SCALE) return undefined;
   const message = `this is ${typeName(scalar)}, and a job holds at most ${LARGEST_SCALE} digits after the point`;
   return refuse(message, "use DOUBLE, or a PRECISE with fewer digits; beside a PRECISE, CAST a FLOAT or DOUBLE to one");

@@ -1,6 +1,6 @@
 // A TIMESTAMP is a TIMESTAMP(9) in UTC. These turn one into text or milliseconds, and back.
 
-import { DAY } from "../../../../runtime/core/calendar/civil.js";
+import { DAY, modulo } from "../../../../runtime/core/calendar/civil.js";
 import { CENTURY, epochDigits } from "../../../../runtime/core/calendar/epoch.js";
 import { type PatternPart, parsePattern } from "../../../../runtime/core/calendar/pattern.js";
 import { FIRST_SHORT_YEAR } from "../../../../runtime/core/calendar/scan-pattern.js";
@@ -25,6 +25,22 @@ export function millisOf(value: Sql, { once }: Pick<Site, "once">): Sql {
 
 export function fromMillis(millis: Sql): Sql {
   return sql`CAST(TO_TIMESTAMP_LTZ(${millis}, 3) AS TIMESTAMP(9))`;
+}
+
+/** The start of the bucket that holds the time, where one begins at `origin`. All are in milliseconds. */
+export function bucketStart(time: Sql, width: number, origin: number, site: Pick<Site, "once">): Sql {
+  const millis = site.once(millisOf(time, site), "millis");
+  const length = sql`CAST(${width} AS BIGINT)`;
+  return fromMillis(sql`${millis} - MOD(MOD(${millis}, ${length}) + ${width + modulo(-origin, width)}, ${length})`);
+}
+
+/** A DATE is held as its midnight. */
+export function textToDate(text: Sql): Sql {
+  return sql`CAST(TRY_CAST(REGEXP_SUBSTR(${text}, ${String.raw`^\d{4}-\d\d-\d\d(?=$|[T ]\d\d:)`}) AS DATE) AS TIMESTAMP(9))`;
+}
+
+export function dateText(time: Sql): Sql {
+  return sql`DATE_FORMAT(${time}, 'yyyy-MM-dd')`;
 }
 
 /** The six digits of the nanoseconds within the millisecond. */

@@ -43,7 +43,7 @@ const AGES: Readonly<Record<string, readonly [length: number, first: number]>> =
   millennium: [1000, 1],
 };
 
-function field(time: Sql, unit: string): Sql | undefined {
+export function field(time: Sql, unit: string): Sql | undefined {
   const [letters, ofDate, age] = [LETTERS[unit], OF_DATES[unit], AGES[unit]];
   if (letters !== undefined) return sql`TRY_CAST(DATE_FORMAT(${time}, ${letters}) AS INT)`;
   if (ofDate !== undefined)
@@ -52,7 +52,7 @@ function field(time: Sql, unit: string): Sql | undefined {
   return unit === "dow" ? sql`MOD(${field(time, "isodow") as Sql}, 7)` : undefined;
 }
 
-function start(time: Sql, unit: string): Sql {
+export function start(time: Sql, unit: string): Sql {
   const [pattern, age] = [STARTS[unit], AGES[unit]];
   const number = (name: string): Sql => field(time, name) as Sql;
   if (pattern !== undefined) return sql`TRY_CAST(DATE_FORMAT(${time}, ${pattern}) AS TIMESTAMP(9))`;
@@ -70,7 +70,7 @@ function inZone(call: Call, use: (zone: string) => Sql): Sql {
   return use(zone as string);
 }
 
-function localTime(value: Sql, zone: string, { once }: Call): Sql {
+export function localTime(value: Sql, zone: string, { once }: Call): Sql {
   const offset = fixedOffset(zone);
   if (offset !== undefined) return shifted(value, offset);
   const [time, { timeZone }] = [

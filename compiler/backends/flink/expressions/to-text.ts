@@ -1,9 +1,10 @@
 // Values as the text that a flow makes of them.
+
 import type { Type } from "../../../../runtime/core/values/type.js";
 import { choice, type Sql, sql } from "../sql/fragment.js";
 import { flinkType } from "../sql/types.js";
 import type { Site } from "./call.js";
-import { isoText } from "./time-text.js";
+import { dateText, isoText } from "./time-text.js";
 
 /** Whether Flink's own cast to STRING spells the type as a flow does. */
 export function hasPlainText({ kind }: Type): boolean {
@@ -24,6 +25,8 @@ export function toText(value: Sql, type: Type, site: Site): Sql {
       return floatText(value, site);
     case "TIMESTAMP":
       return isoText(value, site);
+    case "DATE":
+      return dateText(value);
     default:
       return sql`CAST(${value} AS STRING)`;
   }

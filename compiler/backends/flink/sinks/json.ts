@@ -9,7 +9,7 @@ export function jsonCell(cell: Cell, site: Site): Cell {
   const { name, value, type } = cell;
   const { kind } = scalarOf(type);
   if (kind === "PRECISE") return { ...cell, value: sql`CAST(${value} AS ${flinkType(type)})` };
-  if (kind !== "TIMESTAMP" && kind !== "BINARY") return cell;
+  if (kind !== "TIMESTAMP" && kind !== "DATE" && kind !== "BINARY") return cell;
   if (type.kind !== "LIST") return { name, value: spelt(cell, "csv", site), type: nullable("STRING") };
   return { name, value: refuseList(cell, "json", site), type };
 }

@@ -1,16 +1,19 @@
 // The table of one sink: its columns, what goes into each, and its connector.
+
 import { resolve } from "node:path";
 import { keyColumnOf, type LeafSinkSpec, type RemoteSinkOf } from "../../../../runtime/connectors/sink-spec.js";
 import { distinctNames } from "../../../../runtime/formats/writing/row-writer.js";
 import type { OutputNode } from "../../../ir/plan.js";
+import { nullable } from "../../../types/type.js";
 import type { Site } from "../expressions/call.js";
-import { millisOf } from "../expressions/time-text.js";
+import { jsonOf, objectOf } from "../expressions/nested.js";
+import { dateText, millisOf } from "../expressions/time-text.js";
 import { TIME_COLUMN } from "../extras.js";
 import type { Options } from "../job.js";
 import { connectorOptions, ENVELOPE, keyOptions } from "../kafka.js";
 import { isPlainText, name, type Sql, sql, token } from "../sql/fragment.js";
 import { Names } from "../sql/names.js";
-import { flinkType } from "../sql/types.js";
+import { flinkType, isBuilt } from "../sql/types.js";
 import { formatOf } from "./formats.js";
 import { jsonCell } from "./json.js";
 import { type Cell, type LineFormat, lineOf, spelt } from "./lines.js";
@@ -69,7 +72,7 @@ function topicTable(
   const key: Field | undefined = keyCell && [
     names.fresh("record_key"),
     token("STRING"),
-    spelt(keyCell, keyCell.type.kind === "BINARY" ? "csv" : "text", site),
+    spelt(asText(keyCell), keyCell.type.kind === "BINARY" ? "csv" : "text", site),
   ];
   return {
     fields: [...body.fields, ...(key ? [key] : []), ...(sink.envelope ? [] : [timeHeader(row)])],
@@ -84,16 +87,18 @@ function topicTable(
 
 function typedFields({ cells, keys, names }: Row, withTime: boolean): Field[] {
   const time: Field[] = withTime ? [[names.fresh("time"), token("TIMESTAMP(3)"), TIME_COLUMN]] : [];
-  const own = cells.map(
-    ({ value, type }, index): Field => [names.fresh(keys[index] as string), flinkType(type), value],
-  );
+  const own = cells.map(({ value, type }, index): Field => {
+    const column = names.fresh(keys[index] as string);
+    return type.kind === "DATE" ? [column, token("STRING"), dateText(value)] : [column, flinkType(type), value];
+  });
   return [...time, ...own];
 }
 
 /** Flink's own JSON format serves wherever each key can be a column's name. */
 function bare(row: Row, format: LineFormat | "json"): Table {
   const { cells, keys, site } = row;
-  if (format !== "json" || !keys.every(isPlainText)) return asLine(row, format);
+  if (format !== "json" || !keys.every(isPlainText) || cells.some(({ type }) => isBuilt(type)))
+    return asLine(row, format);
   const fields = cells
     .map((cell) => jsonCell(cell, site))
     .map(({ value, type }, index): Field => [name(keys[index] as string), flinkType(type), value]);
@@ -118,11 +123,17 @@ function timeHeader(row: Row): Field {
 }
 
 function textOf({ cells, keys, site }: Row, format: LineFormat | "json"): Sql {
-  if (format !== "json") return lineOf(cells, format, site);
+  if (format !== "json") return lineOf(cells.map(asText), format, site);
+  if (cells.some(({ type }) => isBuilt(type)))
+    return objectOf(cells.map(({ value, type }, index) => [keys[index] as string, jsonOf(value, type, site)]));
   const pairs = cells.map((cell, index) => sql`${keys[index] as string} VALUE ${jsonCell(cell, site).value}`);
   return sql`JSON_OBJECT(${pairs})`;
 }
 
 function millisText({ site }: Row): Sql {
   return sql`CAST(${millisOf(TIME_COLUMN, site)} AS STRING)`;
+}
+
+function asText(cell: Cell): Cell {
+  return isBuilt(cell.type) ? { ...cell, type: nullable("STRING") } : cell;
 }

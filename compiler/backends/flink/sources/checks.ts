@@ -1,9 +1,12 @@
 // Refuses the sources that Flink cannot read, and warns of those that it reads more strictly than a flow.
+
 import { isGlob } from "../../../../runtime/connectors/common/files/glob.js";
 import { describeSource } from "../../../../runtime/connectors/source-spec.js";
+import type { Type } from "../../../../runtime/core/values/type.js";
 import type { ScanNode } from "../../../ir/plan.js";
 import { quoteName, quoteString } from "../../../parse/words.js";
 import type { ProblemReporter } from "../job.js";
+import type { Sql } from "../sql/fragment.js";
 import type { ReadableSource } from "./table.js";
 
 /** After an error, a topic stands in for the source, so that the rest can be checked. */
@@ -49,4 +52,17 @@ function expectedOfFiles({ source, format }: ScanNode): string[] {
       ? [`the delimiter ${quoteString(format.delimiters[0])}`, "no space after it", "no title above a header"]
       : [];
   return ["one event on each line", "no UTF-16", "gzip only in a .gz file", ...table, ...names];
+}
+
+/** Undefined unless the column is a DATE that the job cannot read. */
+export function refuseDate(
+  { kind }: Type,
+  { format, properties }: ScanNode,
+  { refuse }: ProblemReporter,
+): Sql | undefined {
+  if (kind !== "DATE") return undefined;
+  if (properties.some(([key]) => key === "date.format"))
+    return refuse("a job has no 'date.format'", "declare the column as STRING, and read it with parse_timestamp");
+  if (["delimited", "regex", "json"].includes(format.name)) return undefined;
+  return refuse(`a job reads no DATE in the ${format.name} format`, "declare the column as TIMESTAMP, and cast it");
 }

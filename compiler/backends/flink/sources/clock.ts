@@ -1,7 +1,7 @@
 // The columns by which a table tells Flink its events' times.
 
 import { CLOCK_SKEW_MILLIS } from "../../../../runtime/operators/watermarks/partition-time.js";
-import { commonDivisor, scheduleOf } from "../../../../runtime/operators/windows/window-shape.js";
+import { commonDivisor } from "../../../../runtime/operators/windows/window-shape.js";
 import { sourcesIn } from "../../../ir/graph.js";
 import { hasSlack } from "../../../ir/node.js";
 import type { Plan } from "../../../ir/plan.js";
@@ -9,6 +9,7 @@ import { UNIT_MILLIS } from "../../../library/intervals.js";
 import { ROWTIME_COLUMN } from "../extras.js";
 import { all, type Sql, sql } from "../sql/fragment.js";
 import { BEGINNING, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
+import { monthsOf } from "../steps/calendars.js";
 
 export const NOW: Sql = sql`LOCALTIMESTAMP`;
 
@@ -47,11 +48,15 @@ export function watermarkColumns(
 export function headStartIn(plan: Plan): number {
   const { nodes } = plan;
   const strides = nodes.flatMap((node) => {
-    if (node.kind !== "aggregate" || node.window.kind === "session") return [];
-    const isMonthly = node.window.kind === "hop" && node.window.calendar?.unit === "month";
-    return isMonthly ? UNIT_MILLIS.DAY : scheduleOf(node.window).stride;
+    if (node.kind !== "aggregate") return [];
+    const { window } = node;
+    if (window.kind === "session") return [];
+    if (window.kind === "rolling") return window.step;
+    return monthsOf(window) ? UNIT_MILLIS.DAY : window.cumulative ? window.width : window.every;
   });
-  const isNeeded = strides.includes(1) || nodes.some((node) => hasSlack(node) && node.kind !== "aggregate");
+  const isNeeded =
+    strides.includes(1) ||
+    nodes.some((node) => (hasSlack(node) || node.kind === "hashJoin") && node.kind !== "aggregate");
   if (!isNeeded || sourcesIn(plan).some(({ kind }) => kind === "kafka")) return 0;
   const common = (multiple: number, stride: number): number => (multiple / commonDivisor(multiple, stride)) * stride;
   return strides.reduce(

@@ -1,4 +1,5 @@
 import type { Type, TypeKind } from "../../../../runtime/core/values/type.js";
+import { scalarOf } from "../../../types/type.js";
 import { type Sql, sql, token } from "./fragment.js";
 
 /** Of a DECIMAL's 38 digits, this many stand before the point: enough for any BIGINT. */
@@ -14,10 +15,12 @@ const NAMES: Readonly<Record<Exclude<TypeKind, "LIST" | "PRECISE">, string>> = {
   STRING: "STRING",
   BINARY: "BYTES",
   TIMESTAMP: "TIMESTAMP(9)",
+  // Its midnight.
+  DATE: "TIMESTAMP(9)",
   NULL: "STRING",
-  // A script with one of these is refused.
-  DATE: "STRING",
+  // A script with one is refused.
   INTERVAL: "STRING",
+  // Their JSON text.
   JSON: "STRING",
   STRUCT: "STRING",
   MAP: "STRING",
@@ -27,7 +30,13 @@ export function decimal(scale: number): Sql {
   return token(`DECIMAL(${WHOLE_DIGITS + scale}, ${scale})`);
 }
 
+/** Whether a job holds a value of the type as its JSON text. */
+export function isBuilt(type: Type): boolean {
+  return ["STRUCT", "MAP", "JSON"].includes(scalarOf(type).kind);
+}
+
 export function flinkType(type: Type): Sql {
+  if (isBuilt(type)) return token("STRING");
   if (type.kind === "LIST") return sql`ARRAY<${flinkType(type.element)}>`;
   return type.kind === "PRECISE" ? decimal(type.scale) : token(NAMES[type.kind]);
 }

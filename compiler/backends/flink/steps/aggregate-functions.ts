@@ -29,12 +29,21 @@ export interface AggregateUse extends Site {
   readonly filters: readonly Sql[];
   /** A column with the row's number among those of its group, in time order. */
   readonly rowNumber: Sql;
+  /** The call will have OVER after it, and so cannot have FILTER. */
+  readonly isFramed?: true;
   /** Gives the value, over the whole window, of a call of the aggregate of Flink's that has this name. */
   apply(name: string, call: Sql): Sql;
 }
 
-function applied(name: string, argument: Sql, { filters, apply }: AggregateUse, ...more: readonly Sql[]): Sql {
+function applied(
+  name: string,
+  argument: Sql,
+  { filters, apply, isFramed }: AggregateUse,
+  ...more: readonly Sql[]
+): Sql {
   const [call, conditions] = [sql`${token(name)}(${argument})`, [...filters, ...more]];
+  if (isFramed && conditions.length > 0)
+    return apply(name, sql`${token(name)}(${choice([[all(conditions), argument.text === "*" ? 1 : argument]])})`);
   return apply(name, conditions.length === 0 ? call : clauses([call, sql`FILTER (WHERE ${all(conditions)})`]));
 }
 

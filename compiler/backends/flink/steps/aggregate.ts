@@ -1,6 +1,7 @@
 import { describeNode } from "../../../explain/describe-node.js";
 import { placeOf } from "../../../ir/place.js";
 import type { AggregateCall, AggregateNode, Expr } from "../../../ir/plan.js";
+import { refuseUseOf } from "../expressions/absent-types.js";
 import { asKey } from "../expressions/comparison.js";
 import { inlineSite } from "../expressions/index.js";
 import { EVENT_TIME, ROWTIME } from "../extras.js";
@@ -75,9 +76,9 @@ function unpacked(rows: Rows, { keys }: AggregateNode): Rows {
   return { ...rows, columns: new Map([...rows.columns, ...fields]) };
 }
 
-function aggregateSql(
+export function aggregateSql(
   call: AggregateCall,
-  input: Pick<AggregateUse, "value" | "filters" | "rowNumber" | "apply">,
+  input: Pick<AggregateUse, "value" | "filters" | "rowNumber" | "apply" | "isFramed">,
   job: Job,
 ): Sql {
   const { name, column, argument, distinct = false, parameter = 0 } = call;
@@ -85,6 +86,7 @@ function aggregateSql(
   const { type } = argument ?? column;
   const writtenType = argument?.kind === "promote" ? argument.args[0].type : type;
   return (
+    (name === "count" || argument === null ? undefined : refuseUseOf(type, `take the ${name} of`, site)) ??
     AGGREGATE_FUNCTIONS[name]?.({
       ...site,
       ...input,

@@ -27,6 +27,6 @@ export function timedView(input: number, place: Span | undefined, { job, rowsOf 
 /** Refuses a step that sorts by `rowtime` unless that order is also the order of the rows' event times. */
 export function checkOrder({ least, most }: Clock, step: string, place: Span | undefined, job: Job): void {
   if (least === most) return;
-  const message = `${step} needs rows in time order, and Flink cannot sort those of a join or a union of windows by their time`;
+  const message = `${step} needs rows in time order, and Flink cannot sort those of a join, of a union of windows or of a time that is rounded`;
   job.at(place).refuse(message, "write the rows to a topic, and read that with a second query");
 }

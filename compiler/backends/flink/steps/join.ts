@@ -4,7 +4,7 @@ import type { JoinType } from "../../../../runtime/operators/joins/window-join.j
 import { describeNode } from "../../../explain/describe-node.js";
 import { columnRef, conjunctsOf } from "../../../ir/expr.js";
 import { placeOf } from "../../../ir/place.js";
-import type { JoinInput, JoinNode, LookupNode } from "../../../ir/plan.js";
+import type { HashJoinNode, JoinInput, JoinNode, LookupNode, PairingNode } from "../../../ir/plan.js";
 import { forEquality } from "../expressions/comparison.js";
 import { EVENT_TIME, ROWTIME, ROWTIME_COLUMN, TIME_COLUMN } from "../extras.js";
 import { all, choice, type Sql, sql, token } from "../sql/fragment.js";
@@ -70,15 +70,14 @@ function joinTimes(view: View, { newestEvent }: JoinInput): View {
 
 /** `extras` replace those of the left side. */
 function pairs(
-  node: JoinNode | LookupNode,
+  node: PairingNode,
   [left, right]: readonly [Side, Side],
   times: readonly Sql[],
   extras: readonly (readonly [string, Sql])[],
   clock: Clock,
   { job, needs, label }: StepContext,
 ): Rows {
-  const type = node.type === "mark" || node.type === "single" ? "left" : node.type;
-  if (type !== node.type) job.at(placeOf(node)).refuse("a job has no subqueries", "write it as a JOIN");
+  const type = node.type as JoinType;
   const joined = (on: readonly Sql[]): Rows => {
     const rows = joinedRows(left.rows, type, right.rows, on);
     return { ...rows, extras: new Map([...rows.extras, ...extras]) };
@@ -133,20 +132,24 @@ export function join(node: JoinNode, context: StepContext): Rows {
   return pairs(node, sides, times, extras, { ...candidates[port], grain: 1, fine: false, live, lost }, context);
 }
 
-export function lookup(node: LookupNode, context: StepContext): Rows {
+/** A join with no range, of inputs that end. */
+export function lookup(node: LookupNode | HashJoinNode, context: StepContext): Rows {
   const { job, label, rowsOf } = context;
   const side = (input: JoinInput, word: string): Side => {
     const rows = rowsOf(input.input);
     return sideOf(new View(job, rows).carry(rows.extras.keys()), input, `${label}_${word}`);
   };
-  const { clock } = rowsOf(node.left.input);
-  if (clock.live) {
-    const message = "Flink cannot join a topic with a file that is read again when it changes";
+  const [{ clock }, right] = [rowsOf(node.left.input), rowsOf(node.right.input)];
+  if (clock.live || right.clock.live) {
+    const message =
+      node.kind === "lookup"
+        ? "Flink cannot join a topic with a file that is read again when it changes"
+        : "Flink would keep a topic's rows for ever in a JOIN that does not bound the time between its rows";
     job
       .at(placeOf(node))
       .refuse(message, "look the rows up in a flow, whose copies can share a topic, before the job or after it");
-  } else if (clock.lost === AFTER_OUTER_JOIN) {
-    job.at(placeOf(node)).refuse(...clock.lost);
+  } else if ([clock.lost, right.clock.lost].includes(AFTER_OUTER_JOIN)) {
+    job.at(placeOf(node)).refuse(...AFTER_OUTER_JOIN);
   }
   return pairs(node, [side(node.left, "left"), side(node.right, "right")], [atAnyTime()], [], clock, context);
 }

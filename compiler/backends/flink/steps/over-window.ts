@@ -12,11 +12,11 @@ import { frameOf } from "../sql/select.js";
 import { type Rows, View } from "../view.js";
 import { checkOrder, type StepContext, timedView } from "./context.js";
 
-function over(call: Sql, keys: readonly Sql[], frame: Sql): Sql {
+export function over(call: Sql, keys: readonly Sql[], frame: Sql): Sql {
   return sql`${call} OVER (${frameOf(keys, ROWTIME_COLUMN, frame)})`;
 }
 
-function checkFrame({ clock }: Rows, user: string, place: Span | undefined, job: Job): void {
+export function checkFrame({ clock }: Rows, user: string, place: Span | undefined, job: Job): void {
   checkOrder(clock, user, place, job);
   if (!clock.live) return;
   const hint = "to bound that, SET 'table.exec.state.ttl' in the job to more than the longest window";

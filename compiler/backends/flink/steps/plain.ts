@@ -2,12 +2,16 @@
 
 import { commonDivisor } from "../../../../runtime/operators/windows/window-shape.js";
 import { conjunctsOf } from "../../../ir/expr.js";
+import { placeOf } from "../../../ir/place.js";
 import type { FilterNode, ProjectNode, UnionNode, UnnestNode } from "../../../ir/plan.js";
+import { nullable } from "../../../types/type.js";
+import { refuseUseOf } from "../expressions/absent-types.js";
 import { BOTH_TIMES, RESERVED, ROWTIME, ROWTIME_COLUMN } from "../extras.js";
 import { choice, name, type Sql, sql } from "../sql/fragment.js";
 import { BEGINNING } from "../sql/intervals.js";
 import { Names } from "../sql/names.js";
 import { aliased } from "../sql/select.js";
+import { nullOf, typedList } from "../sql/types.js";
 import { type Rows, View } from "../view.js";
 import type { StepContext } from "./context.js";
 
@@ -31,11 +35,28 @@ export function project({ input, projections }: ProjectNode, { job, needs, label
 export function unnest(node: UnnestNode, { job, needs, label, rowsOf }: StepContext): Rows {
   const rows = rowsOf(node.input);
   const view = new View(job, rows).carry(needs.extras.keys()).project(node.projections);
-  const list = view.value(node.list);
+  const { item, ordinality, outer } = node;
+  refuseUseOf(node.list.type, "UNNEST", job.at(placeOf(node)));
+  const isCount = node.list.type.kind !== "LIST";
+  const given = isCount || outer ? view.once(view.value(node.list), "list") : view.value(node.list);
+  const hasItems = isCount ? sql`${given} > 0` : sql`CARDINALITY(${given}) > 0`;
+  const items = isCount ? sql`SPLIT(REPEAT('x', CAST(${given} AS INT)), '')` : given;
+  // Flink's planner would move a later condition into a LEFT JOIN UNNEST, and give the rows that fail it with NULL.
+  const stopgap = outer ? sql`ARRAY[${nullOf(isCount ? nullable("STRING") : item.type)}]` : undefined;
+  const own = outer && !isCount ? typedList(items, node.list.type) : items;
+  const list = isCount || outer ? choice([[hasItems, own]], stopgap) : own;
   // Flink takes a list that names no column for a table, and a join with one loses `rowtime`.
   const always = sql`${ROWTIME_COLUMN} >= ${BEGINNING}`;
   const tied = list.reads || !needs.extras.has(ROWTIME) ? list : choice([[always, list]]);
-  view.addColumn(node.item.id, view.unnest(tied, node.item.name), node.item.name);
+  if (!isCount && ordinality === undefined) {
+    view.addColumn(item.id, view.unnest(tied, item.name), item.name);
+    return view.finish(label);
+  }
+  const [value, number] = view.unnestNumbered(tied, item.name);
+  const counted = sql`CAST(${number} AS BIGINT)`;
+  const place = outer ? choice([[hasItems, counted]]) : counted;
+  view.addColumn(item.id, isCount ? sql`${place} - 1` : value, item.name);
+  if (ordinality !== undefined) view.addColumn(ordinality.id, place, ordinality.name);
   return view.finish(label);
 }
 

@@ -1,7 +1,7 @@
 // A window of the plan as one of Flink's, which goes by `rowtime` and may have to be wider.
 
 import { DAY, modulo } from "../../../../runtime/core/calendar/civil.js";
-import { FIRST_MONDAY, FIRST_YEAR, longestMonths } from "../../../../runtime/operators/windows/time-axis.js";
+import { FIRST_YEAR, longestMonths } from "../../../../runtime/operators/windows/time-axis.js";
 import {
   commonDivisor,
   type HopShape,
@@ -10,12 +10,14 @@ import {
   scheduleOf,
   type WindowShape,
 } from "../../../../runtime/operators/windows/window-shape.js";
-import { millisOf } from "../expressions/time-text.js";
+import { bucketStart, fixedOffset, millisOf } from "../expressions/time-text.js";
 import { ROWTIME_COLUMN, TIME_COLUMN, WINDOW_COLUMNS } from "../extras.js";
 import type { ProblemReporter } from "../job.js";
 import { type Sql, sql } from "../sql/fragment.js";
 import { interval, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 import type { Rows } from "../view.js";
+import type { Months } from "./calendars.js";
+import { monthsOf, originOf } from "./calendars.js";
 
 /** Where a window must be wider, Flink makes a copy of each row for each window that holds it. */
 const MOST_COPIES = 10_000;
@@ -50,8 +52,8 @@ export function flinkWindow(
   keys: readonly Sql[],
   complaints: ProblemReporter,
 ): FlinkWindow {
-  if (shape.kind === "hop" && shape.calendar?.unit === "month") return monthlyWindow(shape.calendar, rows, complaints);
-  if (shape.kind !== "session") return steppedWindow(shape, rows, complaints);
+  if (shape.kind === "hop") return hoppingWindow(shape, rows, complaints);
+  if (shape.kind === "rolling") return steppedWindow(shape, 0, rows, complaints);
   // Flink joins two sessions that only touch.
   const gap = shape.gap - 1;
   if (gap === 0 || gap > LONGEST_INTERVAL)
@@ -70,6 +72,38 @@ export function flinkWindow(
   };
 }
 
+function hoppingWindow(shape: HopShape, rows: Rows, complaints: ProblemReporter): FlinkWindow {
+  const { calendar, width, every } = shape;
+  if (calendar?.unit === "local" && fixedOffset(calendar.zone) === undefined) {
+    const message = `Flink's windows can follow a fixed offset, but not the clocks of ${calendar.zone}`;
+    complaints.refuse(message, "name a fixed offset, such as '+01:00', or make windows of an hour");
+  }
+  const months = monthsOf(shape);
+  if (months !== undefined) return monthlyWindow(months, rows, complaints);
+  if (shape.cumulative) return cumulativeWindow(shape, rows, complaints);
+  return steppedWindow({ kind: "hop", width, every }, originOf(shape), rows, complaints);
+}
+
+/** Where Flink's CUMULATE would not begin when the plan's does, a HOP stands in, and leaves out the earlier rows. */
+function cumulativeWindow(shape: HopShape, rows: Rows, complaints: ProblemReporter): FlinkWindow {
+  const [{ width, every }, { least, most }, origin] = [shape, rows.clock, originOf(shape)];
+  const hop = steppedWindow({ kind: "hop", width, every }, origin, rows, complaints);
+  const [, end] = hop.bounds;
+  if (least === most && (most + origin) % width === 0) {
+    return {
+      ...hop,
+      table: sql`CUMULATE(TABLE ${rows.from[0]}, DESCRIPTOR(${ROWTIME_COLUMN}), ${interval(every)}, ${interval(width)})`,
+      where: [],
+      having: [],
+      time: shifted(WINDOW_END, -most - 1),
+      bounds: [shifted(WINDOW_START, -most), shifted(WINDOW_END, -most)],
+      skew: most,
+    };
+  }
+  const start = bucketStart(shifted(end, -every), width, origin, { once: (value) => value });
+  return { ...hop, where: [...hop.where, sql`${TIME_COLUMN} >= ${start}`], bounds: [start, end] };
+}
+
 /** A HOP of Flink's whose windows end `lead` after the plan's. Only some of them are wanted if it slides by less. */
 interface HopWindow {
   readonly slide: number;
@@ -84,7 +118,8 @@ interface HopWindow {
  */
 function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: number, latest: number): HopWindow {
   const slides = SLIDES_IN_A_STRIDE.filter((parts) => stride % parts === 0).map((parts) => stride / parts);
-  const covers = [...slides, ...(stride % DAY === 0 ? [DAY] : [])].map((slide) => {
+  const exact = commonDivisor(stride, modulo(phase + ahead + step, stride));
+  const covers = [...slides, ...(stride % DAY === 0 ? [DAY] : []), exact].map((slide) => {
     const lead = latest + modulo(-(phase + ahead + step + latest), slide);
     return { slide, lead, size: Math.ceil((back + step + ahead + lead - earliest) / slide) * slide };
   });
@@ -94,28 +129,36 @@ function coverOf({ step, stride, phase, ahead, back }: Schedule, earliest: numbe
 }
 
 /** Flink's windows all have one width. So one as long as the longest ends on each day, and most are left empty. */
-function monthlyWindow(
-  months: Pick<HopShape, "width" | "every">,
-  rows: Rows,
-  complaints: ProblemReporter,
-): FlinkWindow {
-  const daily = steppedWindow({ kind: "hop", width: longestMonths(months.width), every: DAY }, rows, complaints);
-  const [, end] = daily.bounds;
+function monthlyWindow(months: Months, rows: Rows, complaints: ProblemReporter): FlinkWindow {
+  const { first, offset } = months;
+  const daily = steppedWindow(
+    { kind: "hop", width: longestMonths(months.width), every: DAY },
+    -offset,
+    rows,
+    complaints,
+  );
+  const end = shifted(daily.bounds[1], offset);
   const start = sql`TIMESTAMPADD(MONTH, ${-months.width}, ${end})`;
-  const month = sql`(EXTRACT(YEAR FROM ${start}) - ${FIRST_YEAR}) * 12 + EXTRACT(MONTH FROM ${start}) - 1`;
+  const month = sql`(EXTRACT(YEAR FROM ${start}) - ${FIRST_YEAR}) * 12 + EXTRACT(MONTH FROM ${start}) - ${1 + modulo(first, months.every)}`;
   const where = [
     sql`EXTRACT(DAY FROM ${end}) = 1`,
     ...(months.every > 1 ? [sql`MOD(${month}, ${months.every}) = 0`] : []),
-    sql`${TIME_COLUMN} >= ${start}`,
+    sql`${TIME_COLUMN} >= ${shifted(start, -offset)}`,
   ];
-  return { ...daily, where: [...daily.where, ...where], bounds: [start, end] };
+  return { ...daily, where: [...daily.where, ...where], bounds: [shifted(start, -offset), daily.bounds[1]] };
 }
 
-function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: ProblemReporter): FlinkWindow {
+/** One of the windows begins at `begins`. */
+function steppedWindow(
+  shape: RollingShape | HopShape,
+  begins: number,
+  rows: Rows,
+  { refuse }: ProblemReporter,
+): FlinkWindow {
   const { least, most, grain } = rows.clock;
-  const origin = shape.kind === "hop" && shape.calendar?.unit === "week" ? FIRST_MONDAY : 0;
   const fromOrigin = scheduleOf(shape);
-  const schedule = { ...fromOrigin, phase: fromOrigin.phase + (origin % fromOrigin.stride) };
+  const origin = modulo(begins, fromOrigin.stride);
+  const schedule = { ...fromOrigin, phase: fromOrigin.phase + origin };
   const { step, stride, phase, ahead, back, stamp, continuous, skipsOwnBucket } = schedule;
   const latest = most + 1 - commonDivisor(grain, commonDivisor(step, origin));
   const { slide, size, lead } = coverOf(schedule, least, latest);
@@ -132,7 +175,11 @@ function steppedWindow(shape: RollingShape | HopShape, rows: Rows, { refuse }: P
   if (size > LONGEST_INTERVAL) refuse("in a job, a window is at most 999 days wide");
   else if (where.length > 0 && size / slide > MOST_COPIES) {
     const message = `Flink knows the times of these rows only within ${most - least} ms, and would copy each into over ${MOST_COPIES} windows`;
-    refuse(message, "give this window fewer buckets, or the join before it a shorter range");
+    const hint =
+      shape.kind === "hop" && step === 1
+        ? "GROUP BY both window_start and window_end, and use neither in WHERE or in an aggregate"
+        : "give this window fewer buckets, or the join before it a shorter range";
+    refuse(message, hint);
   }
   const isWanted = sql`MOD(${millisOf(moment(-phase), { once: (value) => value })}, ${stride}) = 0`;
   const hasOwnEvent =

@@ -1,13 +1,13 @@
 // A struct of JSON that a query only takes fields of is never built. Each such field is read as a column of its own.
 
-import type { Field } from "../../../runtime/core/values/type.js";
-import { argumentsOf, columnRef, constantsOf } from "../../ir/expr.js";
-import type { JsonFormat } from "../../ir/format.js";
-import { mapExpressions } from "../../ir/node.js";
-import { kindOf } from "../../ir/node-kinds.js";
-import type { Column, Expr, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
-import { fieldsOf, GET_FIELD } from "../../library/nested.js";
-import { hasRequiredPart } from "../../types/type.js";
+import type { Field } from "../../runtime/core/values/type.js";
+import { argumentsOf, columnRef, constantsOf } from "../ir/expr.js";
+import type { JsonFormat } from "../ir/format.js";
+import { mapExpressions } from "../ir/node.js";
+import { kindOf } from "../ir/node-kinds.js";
+import type { Column, Expr, Plan, PlanNode, ScanNode } from "../ir/plan.js";
+import { fieldsOf, GET_FIELD } from "../library/nested.js";
+import { hasRequiredPart } from "../types/type.js";
 
 /** Above the id of any column of a script. */
 const FIRST_ID = 2 ** 30;
