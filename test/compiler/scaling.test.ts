@@ -47,3 +47,13 @@ test("a job with ten times as many lags is at most ten times as long", () => {
   }
   expect(length(200)).toBeLessThanOrEqual(10 * length(20));
 });
+
+test("ten times as many joins take at most twenty times the work", () => {
+  function work(count) {
+    const joins = times(count, (n) => `JOIN s t${n} ON t${n}.k = s.k`);
+    made.count = 0;
+    translate(`CREATE STREAM s (k INT) FROM FILE 'f'; SELECT count(*) FROM s ${joins.join(" ")}`);
+    return made.count;
+  }
+  expect(work(60)).toBeLessThanOrEqual(20 * work(6));
+});

@@ -205,6 +205,7 @@ export const WHOLE = {
     "SELECT id, n FROM hits JOIN (SELECT who, count(*) AS n FROM hits GROUP BY who) c USING (who)",
     "SELECT id, n FROM (SELECT who, count(*) AS n FROM hits GROUP BY who) c LEFT JOIN hits h ON h.who = c.who AND code = 500",
     "SELECT id, tag, team FROM tags t LEFT JOIN (hits h JOIN users u ON h.who = u.who) ON h.path = t.path",
+    "SELECT a.id, f.id AS other FROM logins a JOIN logins b USING (id) JOIN tags c ON weight = a.score LEFT JOIN hits d USING (id) JOIN logins e USING (id) LEFT JOIN hits f ON f.id = e.score",
     "SELECT n.id, l.id AS other FROM nothing n FULL JOIN logins l ON n.who = l.who",
     "SELECT h.id, l.ts FROM hits h ASOF JOIN logins l ON h.who = l.who AND h.ts <= l.ts",
     "SELECT h.id, l.id AS other FROM hits h ASOF LEFT JOIN logins l ON h.bytes > l.id * 40",

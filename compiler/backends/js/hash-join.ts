@@ -10,6 +10,9 @@ import { emitKey, Pairs } from "./join.js";
 import { emitOperator, readsRowTime, valuesToKeep } from "./operator.js";
 import { emitSearch } from "./search.js";
 
+/** All that follows a search is emitted once more for it, so only this many are nested in one function. */
+const SEARCH_LEVELS: readonly symbol[] = Array.from({ length: 3 }, () => Symbol("search"));
+
 /** Once the right input is whole, the left's loop searches it as it would a table. Until then, rows go to the operator. */
 export function emitHashJoin(node: HashJoinNode, context: ProgramContext): EmittedOperator {
   const { type, first, isEndless } = node;
@@ -38,7 +41,8 @@ export function emitHashJoin(node: HashJoinNode, context: ProgramContext): Emitt
   }
 
   function feed(row: Row, port: number, step: Code): void {
-    if (port === 1 || sides[1].outer) {
+    const level = SEARCH_LEVELS.find((each) => row.recall(each) === undefined);
+    if (port === 1 || sides[1].outer || level === undefined) {
       keep(row, port, step);
       return;
     }
@@ -48,7 +52,9 @@ export function emitHashJoin(node: HashJoinNode, context: ProgramContext): Emitt
       rows: sides[1].table,
       refuseSeveral: () => code`${step}.operator.refuseSeveral()`,
     };
-    emitSearch(node, index, row.within(row.block.nest(code`if (${step}.operator.isBuilt) {`)), context);
+    const inner = row.within(row.block.nest(code`if (${step}.operator.isBuilt) {`));
+    inner.once(level, () => step);
+    emitSearch(node, index, inner, context);
     keep(row.within(row.block.nest(code`else {`)), port, step);
   }
 

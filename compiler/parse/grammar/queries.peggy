@@ -142,7 +142,8 @@ Alias = _ AS _ @Name / _ !ClauseStart @Name
 // These words may be names, but are not taken as an alias without AS. `a LEFT JOIN b` must not become an inner join.
 ClauseStart
   = JOIN / ON / GROUP / OVER / HAVING / WINDOW
-  / (LEFT / RIGHT / FULL / INNER / OUTER / CROSS / NATURAL / ASOF / SEMI / ANTI / POSITIONAL) _ (JOIN / OUTER / (LEFT / RIGHT / FULL / INNER / SEMI / ANTI) _ (JOIN / OUTER))
+  / (LEFT / RIGHT / FULL / INNER / OUTER / CROSS / NATURAL / ASOF / SEMI / ANTI / POSITIONAL) _ (JOIN / OUTER)
+  / (NATURAL / ASOF) _ (LEFT / RIGHT / FULL / INNER) _ (JOIN / OUTER) / (LEFT / RIGHT) _ (SEMI / ANTI) _ JOIN
   / (ORDER / TIMESTAMP / PARTITION) _ BY
   / (LIMIT / UNION / INTO) _ ([0-9(-] / SELECT / VALUES / ALL / DISTINCT / SINK / BY)
   / (INTERSECT / EXCEPT) _ ("(" / SELECT / VALUES / ALL / DISTINCT)
@@ -150,7 +151,7 @@ ClauseStart
   / QUALIFY _ ([0-9('] / NOT / !ClauseWord Name)
   / (LIKE / ILIKE / IN / BETWEEN) _ [0-9'(]
 
-ClauseWord = JOIN / ON / GROUP / OVER / HAVING / WINDOW / ORDER / LIMIT / UNION / INTO / LEFT / RIGHT / FULL / INNER / CROSS
+ClauseWord = WHEN / JOIN / ON / GROUP / OVER / HAVING / WINDOW / ORDER / LIMIT / UNION / INTO / LEFT / RIGHT / FULL / INNER / CROSS
 
 // Subqueries
 
