@@ -87,17 +87,35 @@ export const TRANSLATED = {
   "joins and lists": [
     "SELECT h.id, l.id AS other FROM hits h LEFT JOIN logins l ON l.ts BETWEEN h.ts AND h.ts + INTERVAL '5 seconds'",
     "SELECT h.id, l.id AS other, tag FROM hits h LEFT JOIN logins l ON h.id = l.score LEFT JOIN tags ON weight = l.score",
+    `SELECT a.id, b.ts FROM logins a JOIN logins b ON b.ts BETWEEN a.ts AND a.ts + INTERVAL '150 seconds'
+     JOIN tags ON a.score % 4 = weight AND (weight IS NOT NULL AND b.score < 3 OR a.who > 'x') WHERE coalesce(a.who, 'x') <= 'ash' OR b.id >= 1`,
     "SELECT * FROM users NATURAL JOIN logins",
     "SELECT id, part, n FROM hits, unnest([who, path]) WITH ORDINALITY AS u(part, n)",
     "SELECT id, x, n FROM hits LEFT JOIN unnest(CASE WHEN id % 3 = 0 THEN [code, id] END) WITH ORDINALITY AS u(x, n) ON true WHERE x IS NULL OR x > 100",
     `SELECT ${minute}, who FROM hits EXCEPT ALL SELECT ${minute}, who FROM logins`,
   ],
   "window functions": [
+    "SELECT id, rank() OVER (PARTITION BY ts ORDER BY ts) FROM hits",
+    "SELECT ts, row_number() OVER (PARTITION BY ts RANGE INTERVAL 1 SECOND PRECEDING) FROM hits",
+    `SELECT id FROM ${table("TUMBLE", 35)} QUALIFY row_number() OVER (PARTITION BY window_time, who ORDER BY id DESC) <= 2`,
     `SELECT id, rank() OVER (${WHO}), sum(bytes) OVER (${WHO}), count(*) FILTER (WHERE code = 200) OVER (${WHO}) FROM hits`,
     `SELECT id, lag(code, 3, id) OVER w, lag(path) OVER w, avg(bytes) OVER w, max(load) OVER w, first_value(code IGNORE NULLS) OVER w
      FROM hits WINDOW w AS (${WHO}, id DESC ROWS 2 PRECEDING)`,
     `SELECT ${minute} AS m, path, count(*), sum(count(*)) OVER (PARTITION BY m) FROM hits GROUP BY 1, 2`,
     `SELECT ${minute} AS m, path, count(*) AS n FROM hits GROUP BY 1, 2 QUALIFY row_number() OVER (PARTITION BY m ORDER BY n DESC, path) = 2`,
+  ],
+  "whole files": [
+    "SELECT path, count(*) FROM hits GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 3",
+    "SELECT count(*), count(DISTINCT who), sum(bytes), avg(load), min(ts), max(who) FROM hits",
+    "SELECT who, median(bytes), quantile_disc(load, 0.3), bool_or(code > 400), max(load), max(ts::date) FROM hits GROUP BY who",
+    "SELECT count(*), sum(id), max(who), count(DISTINCT who) FROM nothing",
+    "SELECT 1 FROM nothing HAVING count(*) = 0",
+    "SELECT code / 100, load, count(*) FILTER (WHERE bytes > 300) FROM hits GROUP BY ALL HAVING count(*) > 2",
+    "SELECT id, bytes FROM hits ORDER BY bytes DESC NULLS LAST, id LIMIT 7 OFFSET 3",
+    "SELECT * FROM (SELECT id, who FROM hits ORDER BY who DESC, load NULLS FIRST, id LIMIT 30) WHERE id > 40",
+    "SELECT who FROM hits INTERSECT ALL SELECT who FROM logins UNION ALL SELECT DISTINCT team FROM users",
+    "SELECT id, n FROM hits LEFT JOIN (SELECT who, count(*) AS n FROM logins GROUP BY who) c USING (who)",
+    "SELECT team, tag, count(*) FROM users CROSS JOIN tags GROUP BY ALL",
   ],
   expressions: [
     `SELECT id, ts::date, ts::date - id, ts::date - DATE '1960-02-29', TRY_CAST(who AS DATE), (ts::date + 1)::text::date, ts::date < ts,

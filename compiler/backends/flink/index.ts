@@ -6,12 +6,13 @@ import { type SourceStream, upstreamOf } from "../../check/relation.js";
 import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
 import { usesConnector } from "../../ir/connectors.js";
 import { readersIn } from "../../ir/graph.js";
-import { inputsOf } from "../../ir/node.js";
+import { inputsOf, isPairing } from "../../ir/node.js";
 import { placeOf } from "../../ir/place.js";
-import type { Column, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
+import type { Column, LimitNode, Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import { splitStructs } from "../../optimize/split-structs.js";
 import type { CreateStream } from "../../parse/ast.js";
 import { quoteName } from "../../parse/words.js";
+import { isBatch, isSort } from "./batch.js";
 import { Job } from "./job.js";
 import { withBareRetimes, withOwnTimes } from "./own-times.js";
 import { isTop, refuseSteps } from "./refusals.js";
@@ -29,6 +30,7 @@ import { filter, project, union, unnest } from "./steps/plain.js";
 import { rank } from "./steps/rank.js";
 import { retime } from "./steps/retime.js";
 import { top } from "./steps/top.js";
+import { firstRows, group } from "./steps/whole.js";
 import { knownRolesIn } from "./time-roles.js";
 import type { Rows } from "./view.js";
 
@@ -38,6 +40,7 @@ const NOUNS: Partial<Record<PlanNode["kind"], string>> = {
   overWindow: "look_back",
   analytic: "over",
   hashJoin: "join",
+  group: "groups",
 };
 
 /** Reports each part that Flink cannot run with the same results; the script is then void. Relative paths start at `folder`. */
@@ -50,11 +53,11 @@ export function flinkScript(
   const { plan, times } = withOwnTimes(splitStructs(withBareRetimes(routed)));
   const relations = [...new Set(checked.printed.flatMap(({ query }) => [query, ...upstreamOf(query)]))];
   const roles = knownRolesIn(relations);
-  const job = new Job(diagnostics, folder, plan.settings);
+  const job = new Job(diagnostics, folder, plan.settings, plan.nodes.some(isPairing));
   const [needs, owners, declarations] = [requirementsIn(plan), ownersIn(plan), declarationsIn(relations)];
   const declarationOf = ({ columns }: ScanNode): CreateStream =>
     declarations.get((columns[0] as Column).id) as CreateStream;
-  const headStart = headStartIn(plan);
+  const headStart = headStartIn(plan, roles);
   const rows = new Map<number, Rows>();
   const rowsOf = (input: number): Rows => rows.get(input) as Rows;
 
@@ -84,11 +87,13 @@ export function flinkScript(
       case "retime":
         return retime(node, roles.ofNewTime(node) as TimeRole, context);
       case "analytic":
+        if (isSort(node)) return firstRows(node, readersIn(plan).get(node.id)?.[0]?.node as LimitNode, context);
         return isTop(node) ? top(node, roles.ofKey(node), context) : analytic(node, context);
       case "limit":
         return project({ ...node, kind: "project" }, context);
-      case "values":
       case "group":
+        return group(node, context);
+      case "values":
         return undefined;
       case "output":
         output(node, context);
@@ -114,11 +119,12 @@ export function flinkScript(
   }
   const hasLiveWindow = plan.nodes.some(({ id, kind }) => kind === "aggregate" && rows.get(id)?.clock.live);
   return job.finish({
+    "execution.runtime-mode": isBatch(plan) ? "batch" : undefined,
     "table.local-time-zone": "UTC",
     // The first of two phases keeps its rows until a watermark comes, and none does once its partitions are quiet.
     "table.optimizer.agg-phase-strategy": hasLiveWindow ? "ONE_PHASE" : undefined,
     // Flink commits offsets, and finishes files, only at a checkpoint.
-    "execution.checkpointing.interval": usesConnector(plan, "kafka") ? "10 s" : undefined,
+    "execution.checkpointing.interval": usesConnector(plan, "kafka") && !isBatch(plan) ? "10 s" : undefined,
   });
 }
 

@@ -32,6 +32,7 @@ export class Job {
     private readonly diagnostics: Diagnostics,
     readonly folder: string,
     readonly settings: Settings,
+    readonly hasJoin: boolean,
   ) {}
 
   at(own: Span | undefined): ProblemReporter {

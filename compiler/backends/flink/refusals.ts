@@ -1,19 +1,23 @@
 // The steps that a job lacks, each by the name of the SQL that it comes from.
 
 import type { Span } from "../../diagnostics/diagnostic.js";
+import { readersIn } from "../../ir/graph.js";
 import { inputsOf } from "../../ir/node.js";
 import { placeOf } from "../../ir/place.js";
 import type { AnalyticCall, AnalyticNode, Plan, PlanNode } from "../../ir/plan.js";
+import { isBatch, isSort } from "./batch.js";
 import type { Job } from "./job.js";
+import { EVERY_ROW } from "./steps/rank.js";
 import type { KnownRoles } from "./time-roles.js";
 
 type Refusal = readonly [message: string, hint: string];
 
 const ONCE_ENDED = "needs all of its input, and a job gives rows as they come";
+const ONLY_BATCH = "only if it reads nothing but files, and has no window, window function or join in time";
 const BY_WINDOW = "date_trunc('minute', ...) of the rows' time";
 const IN_ORDER: Refusal = [
-  "a job writes its rows from several tasks, in no order, so it has no ORDER BY of all its rows",
-  "leave it out, or rank each window with QUALIFY row_number() OVER (...) <= n",
+  `a job writes its rows in no order, so it has ORDER BY only with a LIMIT, and ${ONLY_BATCH}`,
+  "add a LIMIT, leave out the ORDER BY, or rank each window with QUALIFY row_number() OVER (...) <= n",
 ];
 
 /** The function that a message about the step names. */
@@ -79,9 +83,9 @@ function refusalOf(node: PlanNode, text: string, roles: KnownRoles): Refusal | u
         .exec(text)?.[1]
         ?.toUpperCase();
       if (word !== undefined || node.aggregates.length === 0)
-        return [`${word ?? "DISTINCT or GROUP BY"} with no window ${ONCE_ENDED}`, `select ${BY_WINDOW} too`];
+        return [`a job has ${word ?? "DISTINCT or GROUP BY"} with no window ${ONLY_BATCH}`, `select ${BY_WINDOW} too`];
       return [
-        `${node.keys.length === 0 ? "an aggregate" : "GROUP BY"} with no window ${ONCE_ENDED}`,
+        `a job has ${node.keys.length === 0 ? "an aggregate" : "GROUP BY"} with no window ${ONLY_BATCH}`,
         `add ${BY_WINDOW} to GROUP BY`,
       ];
     }
@@ -121,13 +125,25 @@ export function refuseSteps(
   job: Job,
 ): Set<number> {
   const [refused, explained] = [new Set<number>(), new Set<number>()];
+  const [batch, readers] = [isBatch(plan), readersIn(plan)];
+  /** Whether the step is an ORDER BY whose first rows a job can choose. */
+  function isLimited(node: PlanNode | undefined): boolean {
+    const [reader, other] = readers.get(node?.id ?? 0) ?? [];
+    const limit = other === undefined && reader?.node.kind === "limit" ? reader.node : undefined;
+    return (
+      isSort(node) && limit !== undefined && limit.count !== null && limit.count + (limit.offset ?? 0) <= EVERY_ROW
+    );
+  }
   for (const node of plan.nodes.toReversed()) {
-    const own = placeOf(node);
-    const refusal = refusalOf(node, own === undefined ? "" : script.slice(own.start, own.end), roles);
-    if (refusal !== undefined) refused.add(node.id);
     const before = node.kind === "limit" ? plan.nodes[node.input - 1] : undefined;
-    const isOfSort = before?.kind === "analytic" && before.frame === null && before.calls.length === 0;
-    if (refusal !== undefined && !explained.has(node.id) && !isOfSort) job.at(places.get(node.id)).refuse(...refusal);
+    // The ORDER BY speaks for its LIMIT.
+    const isSettled = isSort(before) || (batch && (node.kind === "group" || isLimited(node)));
+    const own = placeOf(node);
+    const refusal = isSettled
+      ? undefined
+      : refusalOf(node, own === undefined ? "" : script.slice(own.start, own.end), roles);
+    if (refusal !== undefined) refused.add(node.id);
+    if (refusal !== undefined && !explained.has(node.id)) job.at(places.get(node.id)).refuse(...refusal);
     for (const input of inputsOf(node)) {
       if (explained.has(node.id) || (refusal !== undefined && node.kind !== "limit")) explained.add(input);
     }

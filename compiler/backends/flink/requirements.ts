@@ -1,9 +1,10 @@
 // The columns, times and watermark delay that later steps require of each step's rows.
 
 import { DEFAULT_SLACK } from "../../../runtime/core/settings.js";
-import { expressionPartsOf, hasSlack, inputsOf, keepsTime } from "../../ir/node.js";
+import { expressionPartsOf, inputsOf, keepsTime } from "../../ir/node.js";
 import { kindOf } from "../../ir/node-kinds.js";
 import type { Expr, Plan, PlanNode } from "../../ir/plan.js";
+import { isSort } from "./batch.js";
 import { BOTH_TIMES, EVENT_TIME, extraFor, ROWTIME } from "./extras.js";
 import { writesTime } from "./sinks/formats.js";
 
@@ -18,7 +19,8 @@ export interface Requirements {
 
 /** A watermark says that nothing at its own time is still to come. A session is 1 ms shorter in Flink. */
 function delayFor(node: PlanNode): number {
-  if (!hasSlack(node)) return 0;
+  // A query that was written for files may be given a topic.
+  if (!("slack" in node)) return 0;
   return (node.slack ?? DEFAULT_SLACK) + (node.kind === "aggregate" && node.window.kind === "session" ? 2 : 1);
 }
 
@@ -43,7 +45,11 @@ export function requirementsIn({ nodes }: Plan): ReadonlyMap<number, Requirement
       // A join with no range passes on what its left rows carry, as a lookup does.
       const isUnranged = node.kind === "lookup" || node.kind === "hashJoin";
       const passes = isUnranged ? port === 0 : !keepsTime(node);
-      const times = isUnranged ? [ROWTIME] : keepsTime(node) ? BOTH_TIMES : [];
+      const times = isUnranged
+        ? [ROWTIME]
+        : keepsTime(node) && node.kind !== "group" && !isSort(node)
+          ? BOTH_TIMES
+          : [];
       const wanted = (node.kind === "output" && writesTime(node) ? [EVENT_TIME] : times).map(
         (time) => [time, null] as const,
       );

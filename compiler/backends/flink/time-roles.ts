@@ -10,12 +10,12 @@ import { foldExpression } from "../../library/fold-constants.js";
 export interface KnownRoles {
   /** Of the new time, beside the old one. */
   ofNewTime(node: RetimeNode): TimeRole | undefined;
-  /** For a step that waits for the end of its input: the place and the role of a key that bounds the rows' time. */
-  ofKey(node: AnalyticNode): readonly [index: number, role: TimeRole] | undefined;
+  /** For a step that waits for the end of its input: the role of a key that bounds the rows' time. */
+  ofKey(node: AnalyticNode): TimeRole | undefined;
 }
 
 export function knownRolesIn(relations: readonly Relation[]): KnownRoles {
-  const [times, keys] = [new Map<string, TimeRole>(), new Map<number, readonly [number, TimeRole]>()];
+  const [times, keys] = [new Map<string, TimeRole>(), new Map<number, TimeRole>()];
   const identityOf = ({ time, clock }: Step<RetimeNode>): string => `${clock} ${printExpr(foldExpression(time), true)}`;
   for (const relation of relations) {
     if (relation.kind !== "step") continue;
@@ -31,8 +31,8 @@ export function knownRolesIn(relations: readonly Relation[]): KnownRoles {
     } else if (step.kind === "analytic" && step.mode === "whole") {
       // Rows with a NULL key would be one partition, whatever their times.
       const roles = step.keys.map((key) => (canBeNull(key) ? undefined : roleOf(key, rolesOf(from))));
-      const index = roles.findIndex((role) => role?.isWindowed);
-      for (const { column } of index < 0 ? [] : step.calls) keys.set(column.id, [index, roles[index] as TimeRole]);
+      const role = roles.find((each) => each?.isWindowed);
+      if (role) for (const { column } of step.calls) keys.set(column.id, role);
     }
   }
   return {

@@ -1,4 +1,4 @@
-import { columnRef } from "../../ir/expr.js";
+import { columnRef, columnsIn } from "../../ir/expr.js";
 import type { Column, Expr, Projection } from "../../ir/plan.js";
 import { canFail } from "../../library/index.js";
 import { required } from "../../types/type.js";
@@ -39,6 +39,8 @@ export interface Rows {
   /** The filters that the next SELECT must apply. */
   readonly conditions: readonly Expr[];
   readonly clock: Clock;
+  /** Rows with one `event_time` are all in one of Flink's tumbling windows of this width. */
+  readonly gatheredBy?: number | undefined;
 }
 
 function isAmong(value: Sql, columns: readonly Sql[]): boolean {
@@ -71,7 +73,13 @@ export class View implements Scope {
     this.from = [...rows.from];
     this.names = new Names([...RESERVED, ...rows.names]);
     this.ownNames = new Set(rows.names.map(({ text }) => text));
-    for (const condition of rows.conditions) this.where.push(this.value(condition));
+    for (const condition of rows.conditions) this.where.push(this.condition(condition));
+  }
+
+  /** From an OR that it can move into a join, Flink's planner may derive further conditions without end. */
+  private condition(expr: Expr): Sql {
+    const isHidden = this.job.hasJoin && expr.kind === "or" && new Set(columnsIn(expr)).size > 1;
+    return isHidden ? sql`COALESCE(${this.value(expr)}, FALSE)` : this.value(expr);
   }
 
   /** Flink would put a view's expression back into each place that uses it, but not what UNNEST gives. */

@@ -8,8 +8,9 @@ import type { Plan } from "../../../ir/plan.js";
 import { UNIT_MILLIS } from "../../../library/intervals.js";
 import { ROWTIME_COLUMN } from "../extras.js";
 import { all, type Sql, sql } from "../sql/fragment.js";
-import { BEGINNING, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
+import { BEGINNING, EPOCH, LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 import { monthsOf } from "../steps/calendars.js";
+import type { KnownRoles } from "../time-roles.js";
 
 export const NOW: Sql = sql`LOCALTIMESTAMP`;
 
@@ -35,19 +36,18 @@ export function watermarkColumns(
   ];
   const watermark =
     delay === undefined ? BEGINNING : sql`CASE WHEN ${all(moves)} THEN ${shifted(ROWTIME_COLUMN, -delay)} END`;
-  return [
-    sql`${ROWTIME_COLUMN} AS ${time ?? sql`TIMESTAMP '1970-01-01 00:00:00.000'`}`,
-    sql`WATERMARK FOR ${ROWTIME_COLUMN} AS ${watermark}`,
-  ];
+  return [sql`${ROWTIME_COLUMN} AS ${time ?? EPOCH}`, sql`WATERMARK FOR ${ROWTIME_COLUMN} AS ${watermark}`];
 }
 
 /**
  * How far the `rowtime` of a job over files is ahead of its events. Flink's joins and ranges lose a row at the time 0,
  * where made-up files often begin. A whole number of each window's strides leaves the windows where they were.
  */
-export function headStartIn(plan: Plan): number {
+export function headStartIn(plan: Plan, roles: KnownRoles): number {
   const { nodes } = plan;
   const strides = nodes.flatMap((node) => {
+    if (node.kind === "retime") return roles.ofNewTime(node)?.window?.width ?? [];
+    if (node.kind === "analytic") return roles.ofKey(node)?.window?.width ?? [];
     if (node.kind !== "aggregate") return [];
     const { window } = node;
     if (window.kind === "session") return [];

@@ -7,6 +7,8 @@ export const LONGEST_INTERVAL = 999 * UNIT_MILLIS.DAY;
 /** The first of Flink's times. */
 export const BEGINNING: Sql = sql`TIMESTAMP '0001-01-01 00:00:00.000'`;
 
+export const EPOCH: Sql = sql`TIMESTAMP '1970-01-01 00:00:00.000'`;
+
 export function milliseconds(count: Part): Sql {
   return sql`${count} * INTERVAL '0.001' SECOND`;
 }

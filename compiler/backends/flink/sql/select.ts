@@ -11,6 +11,8 @@ export interface SelectParts {
   readonly groupBy?: readonly Sql[];
   readonly having?: readonly Sql[];
   readonly window?: Sql;
+  /** With its LIMIT. */
+  readonly orderBy?: Sql;
 }
 
 export function aliased(value: Sql, alias: Sql): Sql {
@@ -26,7 +28,15 @@ export function frameOf(keys: readonly Sql[], order: Sql, extent: Sql): Sql {
   return clauses([...(keys.length === 0 ? [] : [sql`PARTITION BY ${distinct(keys)}`]), sql`ORDER BY ${order}`, extent]);
 }
 
-export function selectText({ items, from, where = [], groupBy = [], having = [], window }: SelectParts): string {
+export function selectText({
+  items,
+  from,
+  where = [],
+  groupBy = [],
+  having = [],
+  window,
+  orderBy,
+}: SelectParts): string {
   const list = sql`${items}`.text;
   const clause = (word: string, { text }: Sql): string => `${word} ${layOut(text, 2)}`;
   return [
@@ -36,6 +46,7 @@ export function selectText({ items, from, where = [], groupBy = [], having = [],
     ...(groupBy.length > 0 ? [clause("GROUP BY", sql`${groupBy}`)] : []),
     ...(having.length > 0 ? [clause("HAVING", all(having))] : []),
     ...(window === undefined ? [] : [clause("WINDOW", window)]),
+    ...(orderBy === undefined ? [] : [clause("ORDER BY", orderBy)]),
   ].join("\n");
 }
 

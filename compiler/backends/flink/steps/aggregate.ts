@@ -7,7 +7,7 @@ import { inlineSite } from "../expressions/index.js";
 import { EVENT_TIME, ROWTIME } from "../extras.js";
 import type { Job } from "../job.js";
 import { name, type Sql, sql, token } from "../sql/fragment.js";
-import { notNull, type Rows } from "../view.js";
+import { notNull, type Rows, type View } from "../view.js";
 import { AGGREGATE_FUNCTIONS, type AggregateUse, IN_TIME_ORDER } from "./aggregate-functions.js";
 import { checkOrder, type StepContext, timedView } from "./context.js";
 import { groupingOf } from "./grouping.js";
@@ -19,7 +19,6 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   const { job, needs, label } = context;
   const { window, aggregates } = node;
   const before = timedView(node.input, placeOf(node), context);
-  const prepare = (expr: Expr, wish: string): Sql => before.add(before.checkedValue(expr, wish), wish);
   const isSession = window.kind === "session";
   const values = node.keys.map(({ expr, column }) => asKey(before.checkedValue(expr, column.name), expr.type, before));
   // In a view, Flink cannot read a session's PARTITION BY of several columns.
@@ -27,10 +26,7 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   const keys = isPacked
     ? [before.add(sql`ROW(${values})`, "keys")]
     : node.keys.map(({ column }, index) => before.add(values[index] as Sql, column.name));
-  const inputs = aggregates.map(({ argument, filter }) => ({
-    value: argument === null ? token("*") : prepare(argument, "argument"),
-    filters: filter === undefined ? [] : [prepare(filter, "counts")],
-  }));
+  const inputs = aggregateInputs(aggregates, before);
   const events = before.finish(`${label}_input`);
   const ordered = aggregates.find(({ name }) => IN_TIME_ORDER.includes(name));
   const [rows, rowNumber] = ordered
@@ -41,7 +37,7 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   job.remark(...describeNode(node).slice(0, 2));
   const grouping = groupingOf(node, rows, keys, context);
   const results = aggregates.map((call, index) => {
-    const { value, filters } = inputs[index] as (typeof inputs)[number];
+    const { value, filters } = inputs[index] as AggregateInput;
     if (call.ownBucket) return grouping.ownGreatest(value);
     return aggregateSql(
       call,
@@ -61,11 +57,28 @@ export function aggregate(node: AggregateNode, context: StepContext): Rows {
   for (const [index, { column }] of aggregates.entries()) view.addColumn(column.id, results[index] as Sql, column.name);
   const grain = window.kind === "rolling" ? window.step : 1;
   const given = view.finish(label, { ...rows.clock, least: skew, most: skew, grain }, parts);
-  const mayOverflow = aggregates.filter(({ name, column }) => name === "sum" && !column.type.nullable);
-  const conditions = mayOverflow.map(({ column }) => notNull(column));
+  const conditions = withoutOverflow(aggregates);
   if (!isSession) return { ...(isCut ? upToNewest(given, events, context) : given), conditions };
   const columns = [...node.keys.map(({ column }) => column), ...node.bounds, ...aggregates.map(({ column }) => column)];
   return { ...sealed(isPacked ? unpacked(given, node) : given, columns, context), conditions };
+}
+
+export type AggregateInput = Pick<AggregateUse, "value" | "filters">;
+
+/** Adds the argument and the filter of each call to the view that the calls read. */
+export function aggregateInputs(calls: readonly AggregateCall[], view: View): AggregateInput[] {
+  const prepare = (expr: Expr, wish: string): Sql => view.add(view.checkedValue(expr, wish), wish);
+  return calls.map(({ argument, filter }) => ({
+    value: argument === null ? token("*") : prepare(argument, "argument"),
+    filters: filter === undefined ? [] : [prepare(filter, "counts")],
+  }));
+}
+
+/** The conditions that drop a row in which a NOT NULL sum has overflowed. */
+export function withoutOverflow(calls: readonly AggregateCall[]): Expr[] {
+  return calls
+    .filter(({ name, column }) => name === "sum" && !column.type.nullable)
+    .map(({ column }) => notNull(column));
 }
 
 /** Each key is a field of the one ROW that the rows were grouped by. */

@@ -13,12 +13,13 @@ import type { Sql } from "../sql/fragment.js";
 import { choice, sql, token } from "../sql/fragment.js";
 import { interval, LONGEST_INTERVAL } from "../sql/intervals.js";
 import type { Rows } from "../view.js";
-import { notNull, View } from "../view.js";
-import { aggregateSql } from "./aggregate.js";
+import { View } from "../view.js";
+import type { AggregateInput } from "./aggregate.js";
+import { aggregateInputs, aggregateSql, withoutOverflow } from "./aggregate.js";
 import { IN_TIME_ORDER } from "./aggregate-functions.js";
 import type { StepContext } from "./context.js";
 import { timedView } from "./context.js";
-import { checkFrame, over } from "./over-window.js";
+import { checkFrame, over, overView } from "./over-window.js";
 import { EVERY_ROW, ranking, sortKeys } from "./rank.js";
 
 const ALL_BEFORE = sql`ROWS UNBOUNDED PRECEDING`;
@@ -80,7 +81,7 @@ export function analytic(node: AnalyticNode, context: StepContext): Rows {
 
   /** Flink gives a view only one frame. */
   function stage<Made>(wish: string, make: (view: View) => Made): Made {
-    const view = new View(job, rows).carryAll();
+    const view = overView(rows, job);
     const made = make(view);
     rows = view.finish(`${label}_${wish}`);
     return made;
@@ -110,19 +111,15 @@ export function analytic(node: AnalyticNode, context: StepContext): Rows {
 
   if (aggregates.length > 0) {
     const extent = extentOf(node, job.at(span));
-    const inputs = stage("arguments", (view) => {
-      const prepare = (expr: Expr, wish: string): Sql => view.add(view.checkedValue(expr, wish), wish);
-      return aggregates.map(({ argument, filter }) => ({
-        value: argument === null ? token("*") : prepare(argument, "argument"),
-        filters: filter === undefined ? [] : [prepare(filter, "counts")],
-      }));
-    });
+    const prepared = new View(job, rows).carryAll();
+    const inputs = aggregateInputs(aggregates, prepared);
+    rows = prepared.finish(`${label}_arguments`);
     stage("frames", (view) => {
       const apply = (name: string, call: Sql): Sql => view.add(over(call, keys, extent), name.toLowerCase());
       for (const [index, call] of aggregates.entries()) {
         const obstacle = obstacleTo(call, node.mode === "instant" || frame?.start !== null);
         const use = {
-          ...(inputs[index] as (typeof inputs)[number]),
+          ...(inputs[index] as AggregateInput),
           rowNumber: number,
           apply,
           isFramed: true,
@@ -137,6 +134,5 @@ export function analytic(node: AnalyticNode, context: StepContext): Rows {
   for (const { column } of node.projections) view.addColumn(column.id, rows.columns.get(column.id) as Sql, column.name);
   for (const { column } of [...calls, ...aggregates])
     view.addColumn(column.id, results.get(column.id)?.(view) as Sql, column.name);
-  const mayOverflow = aggregates.filter(({ name, column }) => name === "sum" && !column.type.nullable);
-  return { ...view.finish(label), conditions: mayOverflow.map(({ column }) => notNull(column)) };
+  return { ...view.finish(label), conditions: withoutOverflow(aggregates) };
 }

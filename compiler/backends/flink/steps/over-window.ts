@@ -16,6 +16,11 @@ export function over(call: Sql, keys: readonly Sql[], frame: Sql): Sql {
   return sql`${call} OVER (${frameOf(keys, ROWTIME_COLUMN, frame)})`;
 }
 
+/** Begins a view of calls with OVER, which must not be given names inside an UNNEST. */
+export function overView(rows: Rows, job: Job): View {
+  return new View(job, rows, false).carryAll();
+}
+
 export function checkFrame({ clock }: Rows, user: string, place: Span | undefined, job: Job): void {
   checkOrder(clock, user, place, job);
   if (!clock.live) return;
@@ -32,7 +37,7 @@ export function numbered(
   { job, label }: StepContext,
 ): [rows: Rows, number: Sql] {
   checkFrame(rows, user, place, job);
-  const view = new View(job, rows).carryAll();
+  const view = overView(rows, job);
   const number = view.add(over(sql`COUNT(*)`, keys, sql`ROWS UNBOUNDED PRECEDING`), "place");
   return [view.finish(`${label}_numbered`), number];
 }
@@ -58,7 +63,7 @@ export function overWindow(node: OverWindowNode, context: StepContext): Rows {
     const place = placeOf(counts[0]);
     if (node.preceding > LONGEST_INTERVAL) job.at(place).refuse("in a job, a range is at most 999 days long");
     const [all, number] = numbered(rows, keys, "row_number", place, context);
-    const view = new View(job, all).carryAll();
+    const view = overView(all, job);
     const first = view.add(
       over(sql`MIN(${number})`, keys, sql`RANGE ${interval(node.preceding - 1)} PRECEDING`),
       "first",
@@ -68,7 +73,7 @@ export function overWindow(node: OverWindowNode, context: StepContext): Rows {
   }
   if (lags[0] !== undefined) {
     checkFrame(rows, "lag", placeOf(lags[0].call), job);
-    const view = new View(job, rows).carryAll();
+    const view = overView(rows, job);
     const frame = sql`ROWS ${Math.max(...lags.map(({ offset }) => offset))} PRECEDING`;
     const latest = (value: Sql, wish: string): Sql => view.add(over(sql`ARRAY_AGG(${value})`, keys, frame), wish);
     for (const { call, offset, argument, otherwise } of lags) {

@@ -1,10 +1,9 @@
-import { commonDivisor } from "../../../../runtime/operators/windows/window-shape.js";
 import type { TimeRole } from "../../../check/relation.js";
 import { canBeNull } from "../../../ir/expr.js";
 import type { RetimeNode } from "../../../ir/plan.js";
 import { EVENT_TIME, TIME_COLUMN } from "../extras.js";
 import { sql } from "../sql/fragment.js";
-import { shifted } from "../sql/intervals.js";
+import { LONGEST_INTERVAL, shifted } from "../sql/intervals.js";
 import type { Clock, Rows } from "../view.js";
 import { View } from "../view.js";
 import type { StepContext } from "./context.js";
@@ -19,15 +18,14 @@ export function retime(node: RetimeNode, role: TimeRole, { job, needs, label, ro
     const time = view.value(node.time);
     view.addExtra(EVENT_TIME, mayBeNull ? sql`COALESCE(${time}, ${shifted(TIME_COLUMN, fallback)})` : time);
   }
-  return view.finish(
-    label,
-    movedClock(rows.clock, mayBeNull ? { ...role, most: Math.max(role.most, fallback) } : role),
-  );
+  const { least, most } = rows.clock;
+  const latest = mayBeNull ? Math.max(role.most, fallback) : role.most;
+  const clock = { ...rows.clock, least: least - latest, most: most - role.least, grain: 1, fine: true };
+  return { ...view.finish(label, clock), gatheredBy: gatheringWidth(rows.clock, role) };
 }
 
-export function movedClock(clock: Clock, { least, most, window }: TimeRole): Clock {
-  // The value is then `most` after the start of a window, and those begin at multiples of their width.
-  const isRegular = window !== undefined && window.calendar === undefined && most - least === window.width - 1;
-  const grain = isRegular ? commonDivisor(window.width, Math.abs(most)) : 1;
-  return { ...clock, least: clock.least - most, most: clock.most - least, grain, fine: true };
+/** The width of the tumbling windows of `rowtime` that keep together the rows that share such a value, if any do. */
+export function gatheringWidth({ least, most }: Clock, { window }: TimeRole): number | undefined {
+  if (window === undefined || window.calendar !== undefined || window.width > LONGEST_INTERVAL) return undefined;
+  return least === most && most % window.width === 0 ? window.width : undefined;
 }

@@ -51,13 +51,17 @@ test("the queries that are tried on Flink are translated", () => {
 });
 
 const MINUTE = "date_trunc('minute', ts)";
+const WINDOWED = `SELECT count(*) FROM hits GROUP BY ${MINUTE};`;
 
 test.each([
   ["«SELECT 1»", "SELECT with no FROM"],
-  ["SELECT «count(*)» FROM hits", "an aggregate with no window"],
-  ["SELECT count(*) FROM hits GROUP BY «who»", "GROUP BY with no window"],
-  ["«SELECT who FROM hits EXCEPT SELECT who FROM logins»", "EXCEPT with no window"],
-  [`SELECT ${MINUTE}, count(*) FROM hits GROUP BY 1 ORDER BY «2» LIMIT 3`, "no ORDER BY"],
+  [`${WINDOWED} SELECT «count(*)» FROM hits`, "an aggregate with no window"],
+  [`${WINDOWED} SELECT count(*) FROM hits GROUP BY «who»`, "GROUP BY with no window"],
+  [`${WINDOWED} «SELECT who FROM hits EXCEPT SELECT who FROM logins»`, "EXCEPT with no window"],
+  [`${WINDOWED} SELECT who FROM hits ORDER BY «1» LIMIT 3`, "ORDER BY only with a LIMIT"],
+  [`SELECT ${MINUTE}, count(*) FROM hits GROUP BY 1 ORDER BY «2»`, "ORDER BY only with a LIMIT"],
+  ["SELECT «median(id)», count(DISTINCT who) FROM hits", "beside a count of distinct values"],
+  ["SELECT «first_value(who)» FROM hits", "only in a window"],
   ["SELECT id FROM hits WHERE «who IN (SELECT DISTINCT who FROM logins)»", "no subquery"],
   ["SELECT 1 FROM hits «FULL JOIN tags USING (path)»", "FULL JOIN with no bound"],
   ["SELECT 1 FROM hits «ASOF JOIN logins USING (who, ts)»", "no ASOF JOIN"],
@@ -88,3 +92,20 @@ test("random queries are translated, or refused at their place", () => {
   const random = randomSource(5);
   for (const query of times(150, () => randomQuery(random))) expectTranslatedOrRefused(FILES, query);
 }, 60_000);
+
+test("a query about whole files is refused once it is given a topic", () => {
+  const errors = errorsOf(`${FILES}SELECT count(*) FROM hits`, { inputs: ['hits=kafka("k", "t")'] });
+  expect(errors.map(({ message }) => message)).toEqual([expect.stringContaining("reads nothing but files")]);
+});
+
+test.each(["d", "r", "r.a", "m", "m['k']"])("%s, of Avro, is refused", (item) => {
+  const fields = [
+    { name: "d", type: { type: "int", logicalType: "date" } },
+    { name: "r", type: { type: "record", name: "Inner", fields: [{ name: "a", type: "int" }] } },
+    { name: "m", type: { type: "map", values: "int" } },
+  ];
+  const errors =
+    errorsOf(`CREATE STREAM s (d DATE, r STRUCT(a INT), m MAP(STRING, INT)) FROM FILE 'f' EVENT FORMAT 'avro'
+    PROPERTIES ('schema' = '${JSON.stringify({ type: "record", name: "Outer", fields })}'); SELECT ${item} FROM s`);
+  expect(errors[0]).toMatchObject({ code: "not-in-flink", message: expect.stringMatching(/DATE|STRUCT|MAP/) });
+});
