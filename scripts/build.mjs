@@ -9,12 +9,21 @@ import { buildSpecParser } from "./build-spec-parser.mjs";
 import { minify } from "./pack/minify.mjs";
 
 // The first file has the start rule, and what the others' actions share.
-const grammar = ["statements", "queries", "from", "windows", "expressions", "nested", "calls", "types", "tokens"].map(
-  (name) => {
-    const source = `compiler/parse/grammar/${name}.peggy`;
-    return { source, text: readFileSync(source, "utf8") };
-  },
-);
+const grammar = [
+  "statements",
+  "queries",
+  "from",
+  "windows",
+  "match",
+  "expressions",
+  "nested",
+  "calls",
+  "types",
+  "tokens",
+].map((name) => {
+  const source = `compiler/parse/grammar/${name}.peggy`;
+  return { source, text: readFileSync(source, "utf8") };
+});
 const parser = "compiler/parse/grammar.js";
 const specParser = "runtime/api/specs/grammar.js";
 const page = "runtime/node/live-view/page.js";

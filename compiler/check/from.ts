@@ -13,6 +13,7 @@ import type { From, Offer } from "./from-item.js";
 import { fromRelation, UNKNOWN } from "./from-item.js";
 import { checkJoin } from "./join.js";
 import { counted } from "./lowering/steps.js";
+import { checkMatch } from "./match/index.js";
 import type { Relation } from "./relation.js";
 import { checkColumnCount } from "./repeats.js";
 import type { Binding } from "./scope.js";
@@ -81,6 +82,12 @@ function checkReference(reference: StreamReference, windows: Windows, query: Que
     case "windowTable":
       return renamed(
         checkWindowTable(reference, checkReference(reference.data, windows, query), catalog),
+        reference,
+        catalog,
+      );
+    case "match":
+      return renamed(
+        checkMatch(reference.clause, checkReference(reference.data, windows, query), catalog),
         reference,
         catalog,
       );

@@ -152,7 +152,9 @@ export function aggregationBehind(relation: Relation): Step<AggregateNode> | und
   const { step, from } = relation;
   if (step.kind === "aggregate") return step;
   const reorders = step.kind === "analytic" && (step.mode === "whole" || reachOf(step).ahead > 0);
-  return reorders || step.kind === "group" || step.kind === "retime" ? undefined : aggregationBehind(from);
+  return reorders || step.kind === "group" || step.kind === "match" || step.kind === "retime"
+    ? undefined
+    : aggregationBehind(from);
 }
 
 export function windowBehind(relation: Relation): AggregateNode["window"] | undefined {

@@ -6,6 +6,7 @@ import { timestampToIso } from "../../runtime/core/values/timestamp.js";
 import { formatType } from "../../runtime/core/values/type.js";
 import type { JoinRange } from "../../runtime/operators/joins/window-join.js";
 import { lengthsOf, NEWEST_EVENT, type WindowShape } from "../../runtime/operators/windows/window-shape.js";
+import { logical } from "../ir/expr.js";
 import type {
   AggregateCall,
   AggregateNode,
@@ -17,6 +18,7 @@ import type {
   JoinNode,
   LimitNode,
   LookupNode,
+  MatchNode,
   OutputNode,
   OverWindowNode,
   PairingNode,
@@ -78,6 +80,8 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       ];
     case "analytic":
       return describeAnalytic(node);
+    case "match":
+      return describeMatch(node);
     case "join":
       return describeJoin(node);
     case "hashJoin":
@@ -281,5 +285,18 @@ function describeAnalytic({ calls, aggregates, keys, order, mode, top, slack }: 
   return [
     names.length === 0 ? `sort${sorted}${by}` : `calculate ${list(names)}${by}${sorted && `, in order${sorted}`}`,
     ...kept[mode],
+  ];
+}
+
+function describeMatch({ pattern, keys, order, variables, within, slack }: MatchNode): [string, ...string[]] {
+  const by = keys.length === 0 ? "" : ` for each ${projectionList(keys)}`;
+  return [
+    `match (${pattern})${by}, in order by ${describeOrder(order)}`,
+    ...variables.flatMap(({ name, filter, condition }) => {
+      const tests = [filter, condition].filter((test) => test !== null);
+      return tests.length === 0 ? [] : `${name} is ${printExpr(logical("and", tests))}`;
+    }),
+    `keeps the rows of each partial match${within === null ? "" : `, for up to ${formatDuration(within)}`}`,
+    describeSlack(slack),
   ];
 }

@@ -1,5 +1,6 @@
 // What the passes know about each kind of plan node. A new kind needs an entry here, and `tsc` then points at the
 // switches that print it and emit it.
+import { columnRef } from "./expr.js";
 import type {
   AggregateCall,
   AggregateNode,
@@ -7,6 +8,7 @@ import type {
   Expr,
   GroupNode,
   JoinInput,
+  MatchReads,
   PairingNode,
   PlanNode,
   Projection,
@@ -168,6 +170,36 @@ const NODE_KINDS: { readonly [Node in PlanNode as Node["kind"]]: NodeKind<Node> 
       ...[frame?.startBound, frame?.endBound].flatMap((bound) => (bound ? [bound.key, bound.limit] : [])),
     ],
     prune: (node, isUsed) => ({ ...node, aggregates: node.aggregates.filter(({ column }) => isUsed(column.id)) }),
+  },
+  match: {
+    rows: "summarised",
+    state: "timed",
+    projectsInputs: true,
+    mapInputs: oneInput,
+    mapCondition(node, change) {
+      const onOwn = (expr: Expr): Expr => change(expr, node.id);
+      const aggregatesOf = ({ aggregates }: MatchReads): MatchReads["aggregates"] =>
+        aggregates.map((call) => ({ ...call, ...mapArguments(call, onOwn) }));
+      const variables = node.variables.map((own) => ({
+        ...own,
+        condition: own.condition && onOwn(own.condition),
+        aggregates: aggregatesOf(own),
+      }));
+      return { ...node, variables, aggregates: aggregatesOf(node) };
+    },
+    mapExpressions: (node, change) => ({
+      ...node,
+      keys: mapProjections(node.keys, node.input, change),
+      variables: node.variables.map((own) => ({ ...own, filter: own.filter && change(own.filter, node.input) })),
+    }),
+    ownColumns: (node) => [
+      ...node.order.map(({ column }) => column),
+      ...[node, ...node.variables].flatMap(({ navigations }) => navigations.map(({ argument }) => argument)),
+    ],
+    derivedColumns: ({ keys, navigations }) => [
+      ...keys,
+      ...navigations.map(({ column, argument }) => ({ column, expr: columnRef(argument) })),
+    ],
   },
   join: {
     ...PAIRING,

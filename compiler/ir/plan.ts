@@ -8,6 +8,7 @@ import type { OutputRoute } from "../../runtime/engine/definition.js";
 import type { FrameShape, Top } from "../../runtime/operators/analytic/shape.js";
 import type { SubqueryJoinType } from "../../runtime/operators/joins/hash-join.js";
 import type { JoinRange, JoinType } from "../../runtime/operators/joins/window-join.js";
+import type { Automaton, Skip } from "../../runtime/operators/match/shape.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Format } from "./format.js";
 
@@ -312,6 +313,54 @@ export interface AnalyticNode extends ProjectedInput, StatefulNode {
   readonly top?: Top;
 }
 
+/** In a `match` step, a set of the pattern's variables is a number with a bit for each. */
+export type VariableSet = number;
+
+/** A value of one row of a match: `back` rows before the one that is `offset` from an end of those of `variables`. */
+export interface Navigation {
+  readonly column: Column;
+  /** One of the step's own, or its `classifier`. */
+  readonly argument: Column;
+  readonly variables: VariableSet;
+  readonly end: "first" | "last";
+  readonly offset: number;
+  readonly back: number;
+}
+
+/** What DEFINE or MEASURES reads of a match. The aggregates' arguments are over the step's own columns. */
+export interface MatchReads {
+  readonly navigations: readonly Navigation[];
+  readonly aggregates: readonly (AggregateCall & { readonly variables: VariableSet })[];
+}
+
+export interface PatternVariable extends MatchReads {
+  readonly name: string;
+  /** The part of its condition that is over the input's row alone, and cannot fail. */
+  readonly filter: Expr | null;
+  /** The rest, which is over the columns of what it reads. */
+  readonly condition: Expr | null;
+}
+
+/** MATCH_RECOGNIZE. Its row has the keys and what the measures read, and the time of the match's last row. */
+export interface MatchNode extends ProjectedInput, MatchReads, StatefulNode {
+  readonly kind: "match";
+  readonly id: number;
+  readonly keys: readonly Projection[];
+  readonly order: readonly SortColumn[];
+  /** As text, and compiled. */
+  readonly pattern: string;
+  readonly automaton: Automaton;
+  readonly variables: readonly PatternVariable[];
+  readonly skip: Skip;
+  /** In milliseconds. */
+  readonly within: number | null;
+  /** The name of a row's variable. */
+  readonly classifier: Column;
+  /** Present if MATCH_NUMBER() is read. */
+  readonly number?: Column;
+  readonly slack: number | null;
+}
+
 /** Sorts the rows of each window, and keeps the first `count`. */
 export interface RankNode extends ProjectedInput, StatefulNode {
   readonly kind: "rank";
@@ -350,6 +399,7 @@ export type PlanNode =
   | GroupNode
   | HashJoinNode
   | AnalyticNode
+  | MatchNode
   | JoinNode
   | LookupNode
   | UnnestNode

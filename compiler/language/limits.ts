@@ -9,6 +9,11 @@ export const MAX_INTERVAL_YEARS = 1000;
 export const MAX_BUCKETS = 1_000_000;
 /** How many rows back `lag` can reach. */
 export const MAX_LAG = 1000;
+/** A set of a row pattern's variables is the bits of one integer. */
+export const MAX_PATTERN_VARIABLES = 30;
+/** The variables in a row pattern with its counted repetitions written out, and the ways from one to the next. */
+export const MAX_PATTERN_STATES = 2000;
+export const MAX_PATTERN_TRANSITIONS = 100_000;
 export const MAX_SCALE = 1000;
 /** How much of a script the live view shows. */
 export const MAX_SHOWN_SCRIPT = 20_000;

@@ -77,6 +77,7 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
       case "values":
       case "retime":
       case "group":
+      case "match":
         return node;
       case "analytic":
         return waitsForEnd(node) ? node : passingOn(node);

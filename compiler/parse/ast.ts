@@ -154,6 +154,7 @@ export type StreamReference = { readonly span: Span } & (
             readonly time: ExpressionOf<"column">;
             readonly lengths: readonly { readonly name: Text | null; readonly length: Interval }[];
           }
+        | { readonly kind: "match"; readonly data: StreamReference; readonly clause: MatchClause }
         | { readonly kind: "nested"; readonly query: QueryExpression }
         /** The rows of a union, or of a query in parentheses, that ORDER BY or LIMIT follows. */
         | { readonly kind: "result"; readonly query: QueryExpression }
@@ -165,6 +166,32 @@ export type StreamReference = { readonly span: Span } & (
 );
 
 export type ReferenceOf<Kind extends StreamReference["kind"]> = Extract<StreamReference, { kind: Kind }>;
+
+export type RowPattern = { readonly span: Span } & (
+  | { readonly kind: "variable"; readonly name: Text }
+  | { readonly kind: "sequence" | "alternation"; readonly parts: readonly RowPattern[] }
+  | {
+      readonly kind: "repetition";
+      readonly part: RowPattern;
+      readonly least: number;
+      readonly most: number | null;
+      readonly isGreedy: boolean;
+    }
+);
+
+/** MATCH_RECOGNIZE. */
+export interface MatchClause {
+  readonly partition: readonly Expression[];
+  readonly order: readonly SortKey[];
+  readonly measures: readonly { readonly expression: Expression; readonly name: Text }[];
+  /** Null for PAST LAST ROW. */
+  readonly skip: { readonly to: "next" | "first" | "last"; readonly variable: Text | null } | null;
+  readonly pattern: RowPattern;
+  readonly within: Interval | null;
+  readonly subsets: readonly { readonly name: Text; readonly members: readonly Text[] }[];
+  readonly definitions: readonly { readonly name: Text; readonly condition: Expression }[];
+  readonly span: Span;
+}
 
 export type TimeUnit = "MILLISECOND" | "SECOND" | "MINUTE" | "HOUR" | "DAY" | "WEEK" | "MONTH" | "YEAR";
 

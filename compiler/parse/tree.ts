@@ -6,6 +6,7 @@ import type {
   FrameBound,
   FromClause,
   Interval,
+  MatchClause,
   Names,
   Query,
   QueryExpression,
@@ -18,6 +19,7 @@ import type {
   Window,
   WindowSpec,
 } from "./ast.js";
+import { patternText } from "./pattern-text.js";
 import { quoteName, quoteString } from "./words.js";
 
 type Tree = readonly [label: string, ...children: Tree[]];
@@ -203,10 +205,29 @@ function referenceTree(reference: StreamReference): Tree {
           aliased(each.name, [`${each.length.unit}S`, expressionTree(each.length.amount)]),
         ),
       ]);
+    case "match":
+      return renamed(reference, ["MATCH_RECOGNIZE", referenceTree(reference.data), ...matchTrees(reference.clause)]);
     case "nested":
     case "result":
       return renamed(reference, bodyTree(reference.query));
   }
+}
+
+function matchTrees({ partition, order, measures, skip, pattern, within, subsets, definitions }: MatchClause): Tree[] {
+  const target = skip && `TO ${skip.to.toUpperCase()} ${skip.variable ? name(skip.variable) : "ROW"}`;
+  return [
+    ...clause("PARTITION BY", partition.map(expressionTree)),
+    ...orderTrees("ORDER BY", order),
+    ...clause(
+      "MEASURES",
+      measures.map((each) => aliased(each.name, expressionTree(each.expression))),
+    ),
+    [`AFTER MATCH SKIP ${target ?? "PAST LAST ROW"}`],
+    [`PATTERN (${patternText(pattern)})`],
+    ...(within === null ? [] : optional(`WITHIN ${within.unit}S`, within.amount)),
+    ...subsets.map((each): Tree => [`SUBSET ${name(each.name)} = (${each.members.map(name).join(", ")})`]),
+    ...definitions.flatMap((each) => optional(`DEFINE ${name(each.name)}`, each.condition)),
+  ];
 }
 
 function specTrees({ base, partition, order, frame }: WindowSpec): Tree[] {

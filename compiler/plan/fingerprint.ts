@@ -12,6 +12,8 @@ import type {
   AnalyticNode,
   Column,
   Expr,
+  MatchNode,
+  MatchReads,
   PlanFingerprint,
   PlanNode,
   ProjectedInput,
@@ -109,6 +111,24 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
     return `${mode} analytic [${[...own, ...aggregates.map(aggregate)].join(", ")}] ${over}`;
   }
 
+  function describeMatch(node: MatchNode, step: number): string {
+    const { keys, input, order, automaton, variables, skip, within, classifier, number } = node;
+    function reads({ navigations, aggregates }: MatchReads): string {
+      const values = navigations.map(({ column, argument, variables: set, end, offset, back }) =>
+        create(column, `${end}(${columns[argument.id]}, ${set}, ${offset}, ${back})`, step),
+      );
+      const totals = aggregates.map((call) => create(call.column, `${aggregate(call)} of ${call.variables}`, step));
+      return `[${[...values, ...totals].join(", ")}]`;
+    }
+    create(classifier, "classifier()", step);
+    if (number) create(number, "match_number()", step);
+    const tests = variables.map((own) => `${reads(own)} ${listOf([own.filter ?? [], own.condition ?? []].flat())}`);
+    const sorted = order.map((key) => `${columns[key.column.id]} ${directionOf(key)}`).join(", ");
+    const over = `by [${project({ input, projections: keys }).join(", ")}] order [${sorted}] within ${within}`;
+    const pattern = bounded(JSON.stringify([automaton.first, automaton.variables, automaton.follows]));
+    return `match ${pattern} ${over} skip ${skip.to} ${skip.variables} define [${tests.join("; ")}] measures ${reads(node)}`;
+  }
+
   function describe(node: PlanNode): string | undefined {
     const step = lines.length + 1;
     if ("projections" in node) project(node);
@@ -140,6 +160,8 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
       }
       case "analytic":
         return describeAnalytic(node, step);
+      case "match":
+        return describeMatch(node, step);
       case "join":
       case "hashJoin":
       case "lookup": {

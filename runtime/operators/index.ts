@@ -8,6 +8,8 @@ export { HashJoin } from "./joins/hash-join.js";
 export { LookupIndex, NO_MATCH, refuseSeveral } from "./joins/lookup-index.js";
 export { WindowJoin } from "./joins/window-join.js";
 export { Limit, LimitTracker } from "./limit.js";
+export { PatternMatch } from "./match/pattern-match.js";
+export { type SeenValues, withValue } from "./match/seen-values.js";
 export { Values } from "./values.js";
 export { shifted } from "./watermarks/progress.js";
 export { HashAggregate } from "./windows/hash-aggregate.js";

@@ -94,6 +94,7 @@ export function flinkScript(
       case "group":
         return group(node, context);
       case "values":
+      case "match":
         return undefined;
       case "output":
         output(node, context);

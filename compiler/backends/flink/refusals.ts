@@ -106,6 +106,11 @@ function refusalOf(node: PlanNode, text: string, roles: KnownRoles): Refusal | u
       ];
     case "analytic":
       return ofAnalytic(node, text, roles);
+    case "match":
+      return [
+        "MATCH_RECOGNIZE is not translated, since Flink's lacks groups and alternation, and may choose another match",
+        "run this query as a flow, or write the rows to a topic and match them there in Flink's own SQL",
+      ];
     case "limit":
       return [
         "a job's tasks run side by side, so none of its rows are the first",

@@ -13,6 +13,7 @@ import { emitHashJoin } from "./hash-join.js";
 import { emitJoin } from "./join.js";
 import { emitEnding, emitLimit } from "./limit.js";
 import { emitLookup } from "./lookup.js";
+import { emitMatch } from "./match.js";
 import { emitOverWindow } from "./over-window.js";
 import { emitRank } from "./rank.js";
 import { emitScan } from "./scan.js";
@@ -29,6 +30,8 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
       return emitHashJoin(node, context);
     case "analytic":
       return emitAnalytic(node, context);
+    case "match":
+      return emitMatch(node, context);
     case "group":
     case "aggregate":
       return emitAggregate(node, context);

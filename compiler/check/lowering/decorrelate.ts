@@ -206,6 +206,11 @@ export class Decorrelator {
       case "analytic":
       case "limit":
         return this.ofOrdered(own);
+      case "match":
+        throw new CannotDecorrelate(
+          "the input of MATCH_RECOGNIZE cannot read the outer query's columns",
+          "PARTITION BY the column, and compare it after the clause",
+        );
       case "overWindow":
       case "rank":
         throw new CannotDecorrelate(

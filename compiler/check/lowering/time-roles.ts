@@ -150,7 +150,7 @@ function ofUnion({ arms, columns }: UnionRelation, rolesOf: (relation: Relation)
 function ofStep({ step, from }: StepRelation, before: TimeRoles): Iterable<[number | string, TimeRole]> {
   if (step.kind === "filter") return before;
   if (step.kind === "aggregate") return ofBounds(step);
-  if (step.kind === "group") return [];
+  if (step.kind === "group" || step.kind === "match") return [];
   if (step.kind !== "retime") return through(step.projections, before);
   const role = timingOf(from) === "ordered" ? roleOf(step.time, before) : undefined;
   const own = { ...EXACT, isWindowed: role?.isWindowed ?? false };

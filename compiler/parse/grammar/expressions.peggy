@@ -141,6 +141,7 @@ CastTarget = type:Type { return { type, ...(type.kind === "TIMESTAMP" && /tz|wit
 
 Atom
   = Literal
+  / MatchAtom
   / &SubqueryStart @Subquery
   / !SubqueryStart "(" _ operand:Expression others:(_ &"," "," _ @Expression)* _ ")" {
       const values = [operand, ...others];

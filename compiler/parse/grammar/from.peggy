@@ -35,6 +35,11 @@ Joins = (_ @(Join / TimestampBy))*
 TimestampBy = &(TIMESTAMP _ BY) TIMESTAMP _ BY _ time:BeforeOver { return node("timestampBy", { time }); }
 
 StreamReference
+  = data:PlainReference match:(_ &MatchStart @MatchRecognize @Names)? {
+      return match === null ? data : node("match", { data, clause: match[0], ...match[1] });
+    }
+
+PlainReference
   = &WindowTableStart table:(TABLE _ "(" _ @WindowTable _ ")" / WindowTable) names:Names { return node("windowTable", { ...table, ...names }); }
   / &(Name _ "(") !WindowTableStart !((LATERAL / TABLE) _ "(") name:Name _ "(" _ args:TableArgument|.., Comma| _ ")" names:Names {
       return node("function", { name, args, ...names });
