@@ -99,7 +99,10 @@ export class MatchRegisters {
       if (end === "last") {
         if (count > 1) own.add(code`newRegisters.copyWithin(${at + 1}, ${at}, ${at + count - 1});`);
         own.add(code`newRegisters[${at}] = rowPlace;`);
-      } else own.add(code`if (newRegisters[${at + count - 1}] < 0) newRegisters[newRegisters.indexOf(${NIL}, ${at})] = rowPlace;`);
+      } else
+        own.add(
+          code`if (newRegisters[${at + count - 1}] < 0) newRegisters[newRegisters.indexOf(${NIL}, ${at})] = rowPlace;`,
+        );
     }
     for (const own of this.running.values()) this.emitAdd(own, row.within(ifAmong(own.call.variables)));
     block.add(code`return newRegisters;`);
