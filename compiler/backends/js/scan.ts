@@ -167,12 +167,17 @@ function eventTime(node: ScanNode, setup: Setup, warns: boolean): Pick<RowSource
   const ahead = (): Code[] =>
     warns ? [setup.once("ahead", ["ahead"], () => call("aheadWarning", stream, code`flow`))] : [];
   if (timeColumn !== null && timeRule !== "implied") {
+    const isDay = node.columns.some(({ id, type }) => id === timeColumn && type.kind === "DATE");
     return {
       timestamp(row) {
         const [column, millis] = [row.column(timeColumn), row.millis()];
-        return row.define(["timestamp"], conditional(binary(column, "===", null), millis, column));
+        return isDay ? millis : row.define(["timestamp"], conditional(binary(column, "===", null), millis, column));
       },
-      millis: (row) => row.define(["time"], call("columnTime", code`events`, row.column(timeColumn), ...ahead())),
+      millis(row) {
+        const column = row.column(timeColumn);
+        const time = isDay ? conditional(binary(column, "===", null), null, call("dateToTimestamp", column)) : column;
+        return row.define(["time"], call("columnTime", code`events`, time, ...ahead()));
+      },
     };
   }
   const unreadable = (): Code =>
