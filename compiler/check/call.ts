@@ -169,6 +169,10 @@ function likelyHint(mismatch: Mismatch, { node, expr }: Operand): string | undef
     return "->> gives text where -> gives JSON, and either can be cast, as in (j->>'n')::INT";
   if (expr.type.kind === "BINARY") return "bin2str() makes text of it";
   if ("other" in mismatch) return undefined;
+  if (expr.type.kind === "BOOLEAN" && describePattern(mismatch.expected) === CLASS_WORDS.NUMERIC)
+    return "x::INT is 1 or 0, and count_if(x) counts the rows where it is true";
+  if (expr.type.kind === "TIMESTAMP" && describePattern(mismatch.expected) === CLASS_WORDS.NUMERIC)
+    return "epoch(t) gives its seconds since 1970, and to_timestamp() makes a time of those";
   if (mismatch.expected.kind === "BINARY") return "str2bin() makes bytes of text";
   if (mismatch.expected.kind === "LIST") return "to_list() makes a list, and + joins strings";
   if (mismatch.expected.kind === "INTERVAL") return "an interval is written like INTERVAL '5 seconds'";

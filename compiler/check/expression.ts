@@ -20,6 +20,7 @@ import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, OperandChecker } from "./context.js";
 import { NOW, TODAY } from "./forms/calendar.js";
 import { checkForm, formOf } from "./forms/index.js";
+import { checkListTest } from "./forms/lists.js";
 import { checkFunctionCall } from "./function-call.js";
 import { checkArrow } from "./json.js";
 import { numberLiteral, numberOf, numberText, type Operand } from "./literals.js";
@@ -27,6 +28,7 @@ import { checkNested, withinLimits } from "./nested.js";
 import { meaningOfPlus } from "./plus.js";
 import { isQuantifier, rewritten, spreadOver, truthTest, withoutDots, writtenList } from "./rewritten.js";
 import { checkComparison } from "./rows.js";
+import { similarAsMatch } from "./similar.js";
 import { warnOfWholeQuotient } from "./unlikely-tests.js";
 
 /** These need no parentheses, where no column has the name. */
@@ -264,12 +266,17 @@ export class ExpressionChecker implements OperandChecker {
     const { operator, left, right } = node;
     if (right.kind === "interval" && (operator === "+" || operator === "-")) return this.shift(node, left, right);
     if (left.kind === "interval" && operator === "+") return this.shift(node, right, left);
+    if (operator === "SIMILAR TO") {
+      const match = similarAsMatch(node, this.diagnostics);
+      return match && this.check(match);
+    }
     const compares = /^[<>=!]+$/.test(operator);
     if (compares && isQuantifier(right, this.catalog)) return this.quantified(node, right);
     const operands = this.operands([left, right]);
     if (operands === undefined) return undefined;
     const site = { label: operator, span: node.span, diagnostics: this.diagnostics };
     if (/^[-#]>/.test(operator)) return checkArrow(operator as ArrowOperator, operands, site);
+    if (operator === "@>" || operator === "<@" || operator === "&&") return checkListTest(operator, operands, site);
     if (operator === "AT TIME ZONE") return checkAtTimeZone(operands, site, this.catalog);
     if (isCalendarArithmetic(operator, operands)) return checkCalendarArithmetic(operands, site);
     const joinsLists = operator === "||" && operands.some(({ expr }) => expr.type.kind === "LIST");

@@ -20,6 +20,7 @@ import { CALL_REWRITES, withMeantArguments } from "./call-rewrites.js";
 import { asDouble } from "./cast.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, OperandChecker } from "./context.js";
+import { FOREIGN_FUNCTIONS } from "./foreign-functions.js";
 import { FORMS } from "./forms/index.js";
 import type { Operand } from "./literals.js";
 import { patternArgument } from "./word-boundaries.js";
@@ -54,30 +55,6 @@ export const BUILT_IN: ReadonlyMap<string, Listed> = new Map(
   [...DEFINED.values(), ...ALIASES].sort((a, b) => (a.name < b.name ? -1 : 1)).map((entry) => [entry.name, entry]),
 );
 
-/** Other dialects' names for what is here. */
-const FOREIGN: ReadonlyMap<string, string> = new Map([
-  ...["any", "some", "all"].map(
-    (word) => [word, `x = ${word.toUpperCase()}(list), or s LIKE ${word.toUpperCase()}(ARRAY['a%', 'b%'])`] as const,
-  ),
-  ...["json_each", "json_array_elements", "jsonb_array_elements"].map(
-    (name) =>
-      [name, `UNNEST(${name === "json_each" ? "map_entries(j::MAP(TEXT, JSON))" : "j::JSON[]"}) in FROM`] as const,
-  ),
-  ["element_at", "m['key'] or l[1]"],
-  ["map_extract", "m['key']"],
-  ["make_interval", "n * INTERVAL '1 day'"],
-  ["collect_list", "array_agg(x)"],
-  ["collect_set", "array_agg(DISTINCT x)"],
-  ["uniq", "count(DISTINCT x)"],
-  ["regexp_full_match", "regexp_like(s, '^(?:pattern)$')"],
-  ["locate", "strpos(s, wanted)"],
-  ["charindex", "strpos(s, wanted)"],
-  ["sha2", "sha256(s)"],
-  ["digest", "sha256(s)"],
-  ["to_number", "CAST(s AS DOUBLE)"],
-  ["unnest", "FROM stream CROSS JOIN UNNEST(list) AS x"],
-]);
-
 export function checkFunctionCall(
   node: ExpressionOf<"call">,
   checker: OperandChecker,
@@ -89,8 +66,9 @@ export function checkFunctionCall(
   const name = node.name.value.toLowerCase();
   if (!BUILT_IN.has(name) && !functions.has(name)) {
     // The unknown name may be a misspelt aggregate, whose arguments would give false errors in a grouped clause.
-    if (!context.grouped) checker.operands(node.args);
-    const near = FOREIGN.get(name) ?? nearest(name, [...BUILT_IN.keys(), ...functions.keys()]);
+    // Another dialect's function may take a lambda, whose parameter is no column.
+    if (!context.grouped && !FOREIGN_FUNCTIONS.has(name)) checker.operands(node.args);
+    const near = FOREIGN_FUNCTIONS.get(name) ?? nearest(name, [...BUILT_IN.keys(), ...functions.keys()]);
     const hint = near === undefined ? "SHOW FUNCTIONS lists them all" : `did you mean ${near}?`;
     return diagnostics.error("unknown-function", node.name.span, `there is no function ${name}`, hint);
   }

@@ -1,7 +1,8 @@
 // From the values that a sample has in each column to the columns' types, and the properties that those need.
+
 import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import type { DecimalSeparator } from "../../runtime/formats/fields/text-numbers.js";
-import type { ReadOptions } from "../check/read-options.js";
+import type { DraftOptions } from "./draft.js";
 import { type DraftColumn, type DraftProperty, isUsableName } from "./draft.js";
 import { type Choice, decimalSeparatorOf, nearMiss, numberType } from "./numbers.js";
 import { planTimes } from "./times.js";
@@ -14,7 +15,7 @@ export interface ColumnSample {
   readonly values: readonly string[];
   /** How many lists each value is inside. */
   readonly depth?: number;
-  /** The values are in a STRUCT, a MAP or a LIST, whose type the caller spells. */
+  /** The values are in a nested column, where no path of fields leads to one for each event. */
   readonly isPart?: boolean;
   /** JSON has some of the values as strings. */
   readonly isQuoted?: boolean;
@@ -27,7 +28,7 @@ export interface Columns {
   readonly properties: readonly DraftProperty[];
 }
 
-const NULL_MARKS = ["NULL", "null", "Null", "NA", "N/A", "n/a", "#N/A", "None", "nil", "nan", "-", "?"];
+export const NULL_MARKS = ["NULL", "null", "Null", "NA", "N/A", "n/a", "#N/A", "None", "nil", "nan", "-", "?"];
 /** Digits in a column with such a name are a code, and may have leading zeros later in the file. */
 const CODE_NAME = /(?:\b|_)(?:zip|zipcode|plz|postal|postcode|phone|telephone|mobile|fax|isbn|ssn|iban)(?:\b|_)/i;
 
@@ -43,11 +44,15 @@ function isIsoDate(value: string): boolean {
   return /^\d{4}-\d\d-\d\d$/.test(value) && guessTimeFormat([value]).kind === "plain";
 }
 
-/** Where DuckDB's functions choose otherwise. Elsewhere a day is a TIMESTAMP, which can be the event's time. */
-function plainChoice({ isQuoted }: ColumnSample, values: readonly string[]): Choice | undefined {
+/** Where FROM, or one of DuckDB's functions in it, chooses otherwise than a declaration for `rtsqlc infer` does. */
+function plainChoice(
+  { isQuoted }: ColumnSample,
+  values: readonly string[],
+  { format, nested }: DraftOptions,
+): Choice | undefined {
   if (values.length === 0) return undefined;
-  if (values.every(isIsoDate)) return { type: "DATE" };
-  return isQuoted && (areBooleans(values) || numberType(values, undefined)) ? { type: "STRING" } : undefined;
+  if ((nested || format) && values.every(isIsoDate)) return { type: "DATE" };
+  return format && isQuoted && (areBooleans(values) || numberType(values, undefined)) ? { type: "STRING" } : undefined;
 }
 
 function areBooleans(values: readonly string[]): boolean {
@@ -74,7 +79,7 @@ export function chooseColumns(
   samples: readonly ColumnSample[],
   rowCount: number,
   layout: "table" | "json",
-  given: ReadOptions = {},
+  given: DraftOptions = {},
 ): Columns {
   const distinct = samples.map(({ values, choice }) => (choice === undefined ? [...new Set(values)] : []));
   const nullMark =
@@ -83,18 +88,17 @@ export function chooseColumns(
       : given.nullString;
   const isValue = (value: string): boolean => value !== nullMark && value.trim() !== "";
   const present = distinct.map((values) => values.filter(isValue).map((value) => value.replace(/^ +|(?<! ) +$/g, "")));
-  const plain = samples.map((sample, index) => given.format && plainChoice(sample, present[index] as string[]));
+  const plain = samples.map((sample, index) => plainChoice(sample, present[index] as string[], given));
   // DuckDB's functions take no number for a time.
   const mayBeTime = (index: number): boolean =>
     !plain[index] && !(given.format && present[index]?.every((value) => Number.isFinite(Number(value))));
 
-  const times = planTimes(
-    samples.map(({ name, unnamed, values, isPart, depth = 0 }, index) => ({
-      name: unnamed ? "" : name,
-      values: isUsableName(name) && mayBeTime(index) ? (present[index] as string[]) : [],
-      complete: depth === 0 && !isPart && values.length >= rowCount && values.every(isValue),
-    })),
-  );
+  const candidates = samples.map(({ name, unnamed, values, isPart, depth = 0 }, index) => ({
+    name: unnamed ? "" : name,
+    values: isUsableName(name) && mayBeTime(index) ? (present[index] as string[]) : [],
+    complete: depth === 0 && !isPart && values.length >= rowCount && values.every(isValue),
+  }));
+  const times = planTimes(candidates, (index) => plain[index]?.type === "DATE");
   const separator =
     given.decimalSeparator ??
     (layout === "table" ? decimalSeparatorOf(present.filter((_, index) => !times.choices[index])) : undefined);

@@ -40,12 +40,18 @@ export function withGivenColumns(draft: Draft, options: ReadOptions): Draft {
   const columns = columnsOf(draft, options);
   const properties = draft.properties.flatMap((property) => {
     if (property.key !== "timestamp.col") return property;
+    // A time within a struct stays, unless an option has changed that column.
+    const holder = draft.columns.find(
+      ({ name, type }) => type.startsWith("STRUCT<") && property.value.startsWith(`${name}.`),
+    );
+    if (holder !== undefined && columns.some(({ name, type }) => name === holder.name && type === holder.type))
+      return property;
     // A table's columns keep their places, and JSON's keep their names.
     const time =
       draft.format === "delimited"
         ? columns[namesIn(draft.columns).indexOf(property.value)]
         : columns.find(({ name }) => name.toLowerCase() === property.value.toLowerCase());
-    return time?.type === "TIMESTAMP" ? { ...property, value: time.name } : [];
+    return time?.type === "TIMESTAMP" || time?.type === "DATE" ? { ...property, value: time.name } : [];
   });
   return { ...draft, columns, properties };
 }

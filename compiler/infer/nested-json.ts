@@ -12,11 +12,19 @@ type Shape = (scalars: readonly DraftColumn[]) => string;
 
 const ANY_JSON: Shape = () => "JSON";
 
-/** Adds a sample to `scalars` for each scalar in the values. */
-function shapeOf(name: string, values: readonly Value[], depth: number, scalars: ColumnSample[]): Shape {
+const LONGEST_PATH = 100;
+
+/** Adds a sample to `scalars` for each scalar in the values. `isPath`: the name leads to them, and to nothing else. */
+function shapeOf(
+  name: string,
+  values: readonly Value[],
+  depth: number,
+  scalars: ColumnSample[],
+  isPath: boolean = false,
+): Shape {
   const [arrays, objects] = [values.filter(begins(OPEN_ARRAY)), values.filter(begins(OPEN_OBJECT))];
   if (arrays.length + objects.length === 0) {
-    const index = scalars.push({ ...scalarSample(name, values), isPart: depth > 0 }) - 1;
+    const index = scalars.push({ ...scalarSample(name, values), isPart: depth > 0 && !isPath }) - 1;
     return (chosen) => (chosen[index] as DraftColumn).type;
   }
   const isMixed = arrays.length < values.length && objects.length < values.length;
@@ -32,7 +40,11 @@ function shapeOf(name: string, values: readonly Value[], depth: number, scalars:
     return (chosen) => `MAP<STRING, ${value(chosen)}>`;
   }
   if (keys.length === 0 || !keys.every(isUsableName)) return ANY_JSON;
-  const fields = [...members].map(([key, inner]) => shapeOf(`${name}.${key}`.slice(-100), inner, depth + 1, scalars));
+  const fields = [...members].map(([key, inner]) => {
+    const path = `${name}.${key}`;
+    const isWhole = isPath && path.length <= LONGEST_PATH && !key.includes(".");
+    return shapeOf(path.slice(-LONGEST_PATH), inner, depth + 1, scalars, isWhole);
+  });
   return (chosen) =>
     structType(
       keys,
@@ -42,9 +54,15 @@ function shapeOf(name: string, values: readonly Value[], depth: number, scalars:
 
 export function nestedColumns(objects: readonly Value[], options: DraftOptions): Columns {
   const scalars: ColumnSample[] = [];
-  const shapes = [...membersOf(objects)]
+  const members = [...membersOf(objects)];
+  const hasPaths = members.every(([name]) => isUsableName(name) && !name.includes("."));
+  const shapes = members
     .filter(([name]) => name.split(".").length <= MAX_KEY_DOTS + 1)
-    .map(([name, values]) => ({ name, first: scalars.length, shape: shapeOf(name, values, 0, scalars) }));
+    .map(([name, values]) => ({
+      name,
+      first: scalars.length,
+      shape: shapeOf(name, values, 0, scalars, hasPaths && members.length <= MAX_COLUMNS),
+    }));
   const { columns: chosen, properties } = chooseColumns(scalars, objects.length, "json", options);
   const columns = shapes.map(({ name, first, shape }) => {
     const type = shape(chosen);

@@ -1,9 +1,11 @@
 // Finds the delimiter and the header of a table whose columns nobody has declared.
+
 import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import { looksLikeNumber } from "../../runtime/formats/delimited/declared.js";
 import { SAMPLE } from "../../runtime/formats/delimited/sniff.js";
 import { areSpaced, type SplitRecord, splitRecord } from "../../runtime/formats/delimited/split.js";
 import type { ReadOptions } from "../check/read-options.js";
+import { NULL_MARKS } from "./columns.js";
 
 type Fields = readonly string[];
 
@@ -27,6 +29,7 @@ const DELIMITERS = [",", ";", "\t", "|"];
 const JUDGED = 200;
 const LEAST_SHARE = 0.6;
 const MOST_TITLES = 20;
+const YEAR = /^(?:19|20)\d\d$/;
 
 function filled(fields: Fields): number {
   return fields.filter((field) => field.trim() !== "").length;
@@ -82,9 +85,20 @@ function hasValues(fields: Fields): boolean {
 function mayBeHeader(fields: Fields): boolean {
   const values = fields.filter(isValue);
   const areYears = values.every(
-    (year, index) => /^(?:19|20)\d\d$/.test(year) && (index === 0 || year > (values[index - 1] as string)),
+    (year, index) => YEAR.test(year) && (index === 0 || year > (values[index - 1] as string)),
   );
   return values.length === 0 || (values.length > 1 && values.length < fields.length && areYears);
+}
+
+/** Whether a row with a value in it is a header all the same: it has text above a column that has only values. */
+function headsValues(first: Fields, rest: readonly Fields[]): boolean {
+  const areLabels = first.every((field) => field.trim() !== "" && (!isValue(field) || YEAR.test(field)));
+  const isHeaded = (field: string, index: number): boolean =>
+    !isValue(field) &&
+    !NULL_MARKS.includes(field.trim()) &&
+    field !== "\\N" &&
+    rest.every((row) => isValue(row[index] ?? ""));
+  return areLabels && rest.length > 1 && first.some(isHeaded);
 }
 
 /** `text` is whole lines. Undefined if it is no table, unless `given` says that it is. */
@@ -108,7 +122,11 @@ export function layoutOf(text: string, whole: boolean, given: ReadOptions): Tabl
   const fullest = Math.max(...judged.map(filled));
   const place = judged
     .slice(0, MOST_TITLES + 1)
-    .findIndex((fields) => 2 * filled(fields) > Math.min(fullest, width) && mayBeHeader(fields));
+    .findIndex(
+      (fields, index) =>
+        2 * filled(fields) > Math.min(fullest, width) &&
+        (mayBeHeader(fields) || headsValues(fields, judged.slice(index + 1))),
+    );
   const isRow = (fields: Fields): boolean => fields.length >= width && 2 * filled(fields) > width;
   const [first = [], ...rest] = judged.slice(Math.max(0, place));
   const recurs = rest.some(

@@ -4,6 +4,7 @@ import type { ReadOptions } from "../check/read-options.js";
 import { MAX_COLUMNS } from "../language/limits.js";
 import { quoteName } from "../parse/words.js";
 import { chooseColumns } from "./columns.js";
+import type { DraftOptions } from "./draft.js";
 import { type Draft, type DraftProperty, isUsableName } from "./draft.js";
 import { extentOf, type Sample } from "./sample.js";
 import { layoutOf } from "./table-layout.js";
@@ -51,7 +52,7 @@ function numberedNames(width: number): ColumnName[] {
   return Array.from({ length: width }, (_, index) => ({ name: nameAt(index), unnamed: true }));
 }
 
-export function draftTable(files: readonly Sample[], tables: readonly TableFile[], given: ReadOptions): Draft {
+export function draftTable(files: readonly Sample[], tables: readonly TableFile[], given: DraftOptions): Draft {
   const { delimiter, header, doubtful, rows, ...layout } = unionOf(tables);
   // As in DuckDB, an empty field is NULL for `read_csv`.
   const nullString = given.format === "csv" ? (given.nullString ?? "") : undefined;

@@ -88,7 +88,8 @@ function withSibling(format: string | undefined, all: readonly (string | undefin
   return sibling ? [format, sibling].sort() : [format];
 }
 
-export function planTimes(candidates: readonly TimeCandidate[]): TimePlan {
+/** `isDay` tells the candidates that are DATE columns, which need no format but may be the event's time. */
+export function planTimes(candidates: readonly TimeCandidate[], isDay = (_index: number): boolean => false): TimePlan {
   const guesses = candidates.map(guessFor);
   const scores = candidates.map(({ name, complete }) => 3 * Number(complete) + timeRank(name));
   const ranked = [...scores.entries()].sort(([, a], [, b]) => b - a).map(([index]) => index);
@@ -99,7 +100,9 @@ export function planTimes(candidates: readonly TimeCandidate[]): TimePlan {
   const format = long === undefined ? short : `${short}[${long.slice(short?.length)}]`;
   return {
     choices,
-    eventTime: ranked.find((index) => choices[index]?.type === "TIMESTAMP" && candidates[index]?.complete),
+    eventTime: ranked.find(
+      (index) => (choices[index]?.type === "TIMESTAMP" || isDay(index)) && candidates[index]?.complete,
+    ),
     properties: format === undefined ? [] : [{ key: "timestamp.format", value: format }],
   };
 }

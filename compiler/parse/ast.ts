@@ -24,6 +24,10 @@ export type BinaryOperator =
   | "="
   | "!="
   | "^"
+  | "SIMILAR TO"
+  | "@>"
+  | "<@"
+  | "&&"
   | MatchOperator
   | `IS ${"" | "NOT "}DISTINCT FROM`
   | "AT TIME ZONE"

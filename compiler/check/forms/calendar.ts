@@ -19,9 +19,10 @@ import {
 } from "../../library/calendar/primitives.js";
 import type { Callable } from "../../library/implementation.js";
 import type { Expression } from "../../parse/ast.js";
-import { nullable, required } from "../../types/type.js";
+import { isInteger, nullable, required } from "../../types/type.js";
 import { checkAtTimeZone } from "../at-time-zone.js";
 import { checkCalendarArithmetic, withDouble } from "../calendar-arithmetic.js";
+import { checkCall } from "../call.js";
 import { checkCast, converted } from "../cast.js";
 import type { Operand } from "../literals.js";
 import {
@@ -89,6 +90,11 @@ function timeBucket(call: FormCall): Expr | undefined {
     : bucket;
 }
 
+function lengthOf(unit: string, amount: Operand, call: FormCall): Expr | undefined {
+  const one = impliedOperand(constant(parseInterval(`1 ${unit}`) as Value, required("INTERVAL")), call);
+  return checkCalendarArithmetic([one, amount], { ...siteOf(call), label: "*" });
+}
+
 function addUnits(call: FormCall): Expr | undefined {
   const [unit, amount, time] = call.operands as [Operand, Operand, Operand];
   const name = namedChoice(constantsOf([unit.expr]), TIME_UNITS);
@@ -96,9 +102,24 @@ function addUnits(call: FormCall): Expr | undefined {
     const message = `${call.name} needs a unit first, such as MINUTE`;
     return call.catalog.diagnostics.error("bad-argument", unit.node.span, message);
   }
-  const one = impliedOperand(constant(parseInterval(`1 ${name}`) as Value, required("INTERVAL")), call);
-  const length = checkCalendarArithmetic([one, amount], { ...siteOf(call), label: "*" });
+  const length = lengthOf(name, amount, call);
   return length && checkCalendarArithmetic([time, impliedOperand(length, call)], { ...siteOf(call), label: "+" });
+}
+
+/** With a whole number, DuckDB's `epoch_ms` goes the other way. */
+function epochMillis(call: FormCall): Expr | undefined {
+  const value = call.operands[0] as Operand;
+  return isInteger(value.expr.type)
+    ? checkCast(value, { type: TIMESTAMP, span: call.span }, call.catalog.diagnostics)
+    : checkCall(call.operands, { ...siteOf(call), callable: builtIn("epoch_ms") });
+}
+
+function lengthForms(unit: string): Form[] {
+  return namedForms(`to_${unit}s`, {
+    help: `\`n * INTERVAL '1 ${unit}'\``,
+    signature: { parameters: [DOUBLE], result: INTERVAL },
+    check: (call) => lengthOf(unit, call.operands[0] as Operand, call),
+  });
 }
 
 const FIELD_NAMES =
@@ -111,6 +132,12 @@ export const CALENDAR_FORMS: readonly Form[] = [
     check: (call) => extract(call),
   }),
   ...FIELD_NAMES.split(" ").flatMap(fieldForms),
+  ...["day", "hour", "minute", "second", "millisecond"].flatMap(lengthForms),
+  ...namedForms("epoch_ms", {
+    help: "The whole milliseconds since 1970; or of such a count, its time",
+    signature: builtIn("epoch_ms").signature,
+    check: epochMillis,
+  }),
   ...namedForms("now", {
     help: "Another name for `current_timestamp`",
     signature: { parameters: [], result: NOW.type },

@@ -5,11 +5,12 @@ import type { Catalog } from "../catalog.js";
 import type { OperandChecker } from "../context.js";
 import { CALENDAR_FORMS } from "./calendar.js";
 import type { Form } from "./form.js";
+import { LIST_FORMS } from "./lists.js";
 import { NESTED_FORMS } from "./nested.js";
 import { TIME_TEXT_FORMS } from "./time-text.js";
 
 export const FORMS: ReadonlyMap<string, Form> = new Map(
-  [...CALENDAR_FORMS, ...TIME_TEXT_FORMS, ...NESTED_FORMS].map((form) => [form.name, form]),
+  [...CALENDAR_FORMS, ...TIME_TEXT_FORMS, ...NESTED_FORMS, ...LIST_FORMS].map((form) => [form.name, form]),
 );
 
 /** Undefined if the script has a function of that name, or the call has a clause that only an aggregate takes. */

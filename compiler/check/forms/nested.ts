@@ -81,11 +81,16 @@ function cardinality(call: FormCall): Expr | undefined {
 }
 
 function ofDocument(names: string, help: string, primitive: Primitive, result: Type): Form[] {
+  const takesPath = primitive === JSON_LENGTH || primitive === JSON_KEYS;
   return namedForms(names, {
     help,
-    signature: { parameters: [JSON_TYPE], result },
+    signature: { parameters: [JSON_TYPE], optional: takesPath ? [STRING] : [], result },
     check(call) {
-      const document = documentIn(call.operands[0] as Operand, siteOf(call));
+      const { operands } = call;
+      const document =
+        operands.length > 1
+          ? checkArrow("->", operands, siteOf(call))
+          : documentIn(operands[0] as Operand, siteOf(call));
       return document && primitiveCall(primitive, [document], result);
     },
   });

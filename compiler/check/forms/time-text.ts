@@ -62,6 +62,10 @@ function textOf(piece: Piece, time: Expr): Expr {
 }
 
 function write(call: FormCall, [written, pattern]: readonly Operand[], notation: Notation): Expr | undefined {
+  if (call.name === "to_char" && isNumeric((written as Operand).expr.type)) {
+    const hint = "write a number with printf('%.2f', x)";
+    return call.catalog.diagnostics.error("type-mismatch", call.span, "to_char takes a time, and no number", hint);
+  }
   const time = callBest(call, [AS_TIME], [written as Operand])?.args[0];
   const pieces = piecesOf(pattern as Operand, notation, call);
   if (time === undefined || pieces === undefined) return undefined;

@@ -27,7 +27,8 @@ export const FORMATS: ReadonlyMap<string, FormatDefinition<Format>> = new Map(
 /** The properties that every format takes. */
 export const EVENT_TIME = "event.time";
 export const COMMON_PROPERTIES = {
-  "timestamp.col": "The TIMESTAMP column that holds each event's time",
+  "timestamp.col":
+    "The TIMESTAMP or DATE column that holds each event's time; in `json`, also a struct's TIMESTAMP field, as `meta.ts`",
   [EVENT_TIME]: "`arrival` makes each event's time the clock when it is read",
 };
 

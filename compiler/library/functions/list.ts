@@ -33,6 +33,16 @@ function searching(name: RuntimeName, types: readonly Type[]): Implementation {
   return { evaluate, emit: (args) => call(name, ...args.map((arg, index) => equalityForm(arg, types[index] as Type))) };
 }
 
+function overlapping(name: string, runtimeName: RuntimeName, help: string): FunctionDefinition {
+  return {
+    name,
+    help,
+    signature: { parameters: [LIST, LIST], result: nullable("BOOLEAN") },
+    nullWhen: "arguments",
+    implement: (types) => ({ emit: searching(runtimeName, types).emit }),
+  };
+}
+
 /** The start, the stop and the step. */
 function withDefaults<T>(args: readonly T[]): (T | number)[] {
   return [...(args.length === 1 ? [0] : []), ...args, ...(args.length < 3 ? [1] : [])];
@@ -125,6 +135,12 @@ export const LIST_FUNCTIONS: readonly FunctionDefinition[] = [
       emit: ([list]) => call("distinctItems", list as Code, equalityForm(list as Code, result)),
     }),
   },
+  overlapping(
+    "list_has_all",
+    "hasAllItems",
+    "Whether the first list holds each item of the second that is not NULL; also `a @> b` and `b <@ a`",
+  ),
+  overlapping("list_has_any", "hasAnyItem", "Whether the lists share an item that is not NULL; also `a && b`"),
   total("list_reverse", "reversedItems", { parameters: [LIST], result: LIST }, "The items, from the last to the first"),
   {
     name: "list_sort",

@@ -56,12 +56,15 @@ Conjunction = args:NullTest|1.., _ AndOperator _| { return logical("AND", args);
 NullTest
   = whole:(first:Equality { return { expression: first }; })
     (
-      test:(IsNull / IsOther) &{ return lastTest = tested(whole.expression, test); } longer:Equality { whole.expression = longer; }
+      test:(IsNull / IsOther / NullWord) &{ return lastTest = tested(whole.expression, test); } longer:Equality { whole.expression = longer; }
     )* {
       return whole.expression;
     }
 
 IsNull = _ IsOperator _ not:(NOT _)? NULL { return { negated: not !== null, end: span().end }; }
+
+// At the end of an item of SELECT, these words are its alias.
+NullWord = _ &((ISNULL / NOTNULL) !(_ ("," / FROM))) negated:(ISNULL { return false; } / NOTNULL { return true; }) { return { negated, end: span().end }; }
 
 IsOther
   = _ IsOperator _ not:(NOT _)? test:(
@@ -82,16 +85,21 @@ Predicate
       if (test === null) return match === null ? operand : leftToRight(operand, [match]);
       const [not, [operator, args]] = test;
       const at = { start: operand.span.start, end: span().end };
+      if (operator === "SIMILAR TO") {
+        const similar = branch("binary", { operator, left: operand, right: args[0] }, [operand, ...args], at);
+        return not === null ? similar : branch("unary", { operator: "NOT", operand: similar }, [similar], at);
+      }
       if (!Array.isArray(args)) return membership(operand, args, not !== null, at);
       return branch("predicate", { operator, negated: not !== null, operand, args }, [operand, ...args], at);
     }
 
-PredicateWord = (NOT _)? (IN / BETWEEN / LIKE / ILIKE)
+PredicateWord = (NOT _)? (IN / BETWEEN / LIKE / ILIKE / SIMILAR _ TO)
 
 Test
   = IN _ &QueryInParentheses query:NestedQuery { return ["IN", query]; }
   / IN _ &("[" _ [^\]]) items:Items { return ["IN", items]; }
   / IN _ !QueryInParentheses "(" _ items:Expression|1.., Comma| _ ")" { return ["IN", items]; }
+  / &SIMILAR SIMILAR _ TO _ pattern:Concatenation { return ["SIMILAR TO", [pattern]]; }
   / BETWEEN _ low:Concatenation _ AND _ high:Concatenation { return ["BETWEEN", [low, high]]; }
   / operator:$(LIKE / ILIKE) _ pattern:Concatenation escape:(_ &ESCAPE ESCAPE _ @Literal)? {
       return [operator.toUpperCase(), escape === null ? [pattern] : [pattern, escape]];
@@ -106,12 +114,13 @@ Zoned = head:Unary tail:(_ @ZoneOperator _ @Unary)* { return leftToRight(head, t
 OrOperator "an operator" = OR
 AndOperator "an operator" = AND
 EqualityOperator "an operator" = "=" / ("!=" / "<>") { return "!="; }
-ComparisonOperator "an operator" = "<=" / ">=" / @"<" !">" / ">"
+ComparisonOperator "an operator" = "<=" / ">=" / @"<" ![>@] / ">"
 ConcatenationOperator "an operator" = "||"
 SumOperator "an operator" = [+-]
-ProductOperator "an operator" = [*/%]
-PowerOperator "an operator" = "^"
-MatchOperator "an operator" = $("!"? "~" "*"?)
+ProductOperator "an operator" = @[*/%] !"*"
+PowerOperator "an operator" = ("^" / "**") { return "^"; }
+MatchOperator "an operator" = $("!"? "~" "*"?) / "@>" / "<@" / "&&"
+  / "?" [|&]? { error(`there is no ${text()} operator; test for a key with j->'key' IS NOT NULL`); }
 ZoneOperator "an operator" = AT _ TIME _ ZONE { return "AT TIME ZONE"; }
 CastOperator "an operator" = "::"
 IsOperator "an operator" = IS
@@ -148,6 +157,7 @@ Atom
       return others.length === 0 ? branch("parentheses", { operand }, values) : branch("struct", { names: null, values }, values);
     }
   / &NestedStart @Nested
+  / &(ARRAY _ "(" _ SELECT) ARRAY { error("there is no ARRAY(SELECT ...); write (SELECT array_agg(x ORDER BY ...) FROM ...)"); }
   / "#" name:AnyName { return node("attribute", { name }); }
   / &CaseStart @Case
   / &IntervalStart INTERVAL _ length:(QuotedLength / IntervalText / !IntervalText @Product _ @(TimeUnit / OtherUnit)) {
@@ -189,15 +199,23 @@ Case
     }
 
 Column = qualifier:(@Name _ "." _)? name:(Name / &{ return qualifier !== null; } @AnyName) {
+  if (qualifier !== null && input[span().end - base] === "(") error(`a function is not called after a dot; write ${name.value}(...), with any value as its first argument`);
   return node("column", { qualifier, name, ...(qualifier !== null && { asField: asTyped(name) }) });
 }
 
 Literal "an expression"
-  = ([0-9]+ ("." [0-9]*)? / "." [0-9]+) ("e"i [+-]? [0-9]+)? !WordPart { return node("number", { text: text() }); }
+  = ([0-9]+ ("_" [0-9]+)* ("." [0-9]*)? / "." [0-9]+) ("e"i [+-]? [0-9]+)? !WordPart { return node("number", { text: text().replaceAll("_", "") }); }
+  / "e"i string:String {
+      if (/\\[^tnfrbu'"\\]/.test(text().replaceAll("\\\\", ""))) error("an E'...' string takes only the escapes \\t \\n \\f \\r \\b \\uXXXX \\' and \\\\");
+      return { kind: "string", ...string, span: span() };
+    }
   / string:String { return { kind: "string", ...string }; }
   / (TRUE / FALSE) { return node("boolean", { value: text().toLowerCase() === "true" }); }
   / NULL { return node("null", {}); }
 
 AT "AT" = "at"i !WordPart
+ISNULL "ISNULL" = "isnull"i !WordPart
+NOTNULL "NOTNULL" = "notnull"i !WordPart
+SIMILAR "SIMILAR" = "similar"i !WordPart
 TRY_CAST "TRY_CAST" = "try_cast"i !WordPart
 UNKNOWN "UNKNOWN" = "unknown"i !WordPart

@@ -42,6 +42,7 @@ Type
       return lists.reduce((element, nullable) => holding({ kind: "LIST", element, nullable }, [element]), type);
     }
   / &(TIME !(_ (ScalarType / (LIST / ARRAY / STRUCT / ROW / MAP) _ [<(]))) TIME { error("there is no TIME type; keep a time of day as STRING, or as the INTERVAL since midnight"); }
+  / &(("inet"i / "cidr"i) !WordPart) Word { error("there is no type for addresses; keep one as STRING, and test it with in_subnet(ip, '10.0.0.0/8')"); }
 
 InnerType = &{ return ++openTypes <= limits.listDepth || typeTooDeep(); } @type:Type? &{ openTypes--; return type !== null; }
 

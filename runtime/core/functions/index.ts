@@ -5,6 +5,8 @@ export { joinItems, joinLists, joinTexts } from "./growth.js";
 export { capitalizeWords, toLowerCase, toUpperCase } from "./letter-case.js";
 export {
   distinctItems,
+  hasAllItems,
+  hasAnyItem,
   orderOfNulls,
   placeInList,
   reversedItems,

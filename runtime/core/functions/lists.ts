@@ -36,12 +36,25 @@ export function placeInList(list: readonly Value[] | null, wanted: Value): numbe
   return (list?.findIndex((item) => sameValue(item, wanted)) ?? -1) + 1 || null;
 }
 
+function keyOfItem(item: Value): Value {
+  return Array.isArray(item) ? keyPart(item) : item;
+}
+
+export function hasAllItems(list: readonly Value[], wanted: readonly Value[]): boolean {
+  const keys = new Set(list.map(keyOfItem));
+  return wanted.every((item) => item === null || keys.has(keyOfItem(item)));
+}
+
+export function hasAnyItem(list: readonly Value[], wanted: readonly Value[]): boolean {
+  const keys = new Set(list.map(keyOfItem));
+  return wanted.some((item) => item !== null && keys.has(keyOfItem(item)));
+}
+
 /** Each item that is not NULL, where it first stands. `forms` are the items in a form in which equal ones are the same. */
 export function distinctItems<T extends Value>(list: readonly T[], forms: readonly Value[]): readonly T[] {
   const seen = new Set<Value>([null]);
   return list.filter((_, index) => {
-    const form = forms[index] as Value;
-    const key = Array.isArray(form) ? keyPart(form) : form;
+    const key = keyOfItem(forms[index] as Value);
     return !seen.has(key) && seen.add(key);
   });
 }

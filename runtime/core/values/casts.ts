@@ -107,7 +107,7 @@ export function millisToTimestamp<F>(millis: Long, fault: Fault<F>): Timestamp |
   return fault.raise(`${millis} ms from 1970 is beyond every TIMESTAMP`, "Check that the number is in milliseconds.");
 }
 
-export function notNull<T, F>(value: T | null, fault: Fault<F>): T | F {
+export function notNull<T, F>(value: T, fault: Fault<F>): NonNullable<T> | F {
   return value ?? fault.absent();
 }
 
