@@ -10,7 +10,7 @@ export interface Entry {
   readonly recall: string;
 }
 
-const CLOSERS: Readonly<Record<string, string>> = { "'": "'", '"': '"', "/*": "*/" };
+const CLOSERS: Readonly<Record<string, string>> = { "'": "'", '"': '"', "`": "`", "/*": "*/" };
 const BARE_WORD = /^\s*(?:help|exit|quit)\s*$/i;
 
 /** Gathers lines into entries. It looks at each character once, however long a statement goes on. */
@@ -94,7 +94,7 @@ export class EntryReader {
     if (this.text === "") this.firstLine = this.lines;
     if (this.text.length > MAX_SCRIPT_LENGTH) return;
     this.text += text;
-    const isQuoted = this.closer === "'" || this.closer === '"';
+    const isQuoted = this.closer === "'" || this.closer === '"' || this.closer === "`";
     if (recall !== " " || isQuoted || !this.endsInSpace) this.recall += recall;
     if (recall !== "") this.endsInSpace = recall === " ";
   }

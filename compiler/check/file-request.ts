@@ -54,11 +54,21 @@ function refuseParquet(span: Span, diagnostics: Diagnostics): undefined {
   return diagnostics.error("unsupported", span, "Parquet files cannot be read", EXPORT_FIRST);
 }
 
+/** PostgreSQL's functions that give rows, and how to have those here. */
+const UNNESTED: readonly (readonly [name: RegExp, hint: string])[] = [
+  [/^jsonb?_array_elements/, "write UNNEST(j::JSON[]), or UNNEST(j::TEXT[]) for text"],
+  [/^jsonb?_each/, "write UNNEST(map_entries(j::MAP(TEXT, JSON)))"],
+  [/^jsonb?_object_keys$/, "write UNNEST(json_keys(j))"],
+  [/^regexp_split_to_table$/, "write UNNEST(regexp_split_to_array(s, pattern))"],
+  [/^string_to_table$/, "write UNNEST(string_to_array(s, separator))"],
+];
+
 function refuseFunction({ value, span }: Text, diagnostics: Diagnostics): undefined {
   if (value.includes("parquet")) return refuseParquet(span, diagnostics);
   const hint = /^read_(?:text|blob|avro|xlsx)$/.test(value)
     ? ANY_FILE
-    : suggest(value, [...READERS.keys(), "generate_series", "range"], "table functions");
+    : (UNNESTED.find(([name]) => name.test(value))?.[1] ??
+      suggest(value, [...READERS.keys(), "generate_series", "range"], "table functions"));
   return diagnostics.error(
     "unknown-function",
     span,

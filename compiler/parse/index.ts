@@ -56,7 +56,10 @@ function command(span: Span, diagnostics: Diagnostics): Statement | undefined {
 }
 
 function brokenDefinition(span: Span, diagnostics: Diagnostics): Statement | undefined {
-  const [, quoted, word] = /^create\s+\w+\s+(?:"([^"]+)"|([\p{L}\p{N}_]+))/iu.exec(diagnostics.textOf(span)) ?? [];
+  const [, quoted, word] =
+    /^create\s+(?:or\s+replace\s+)?(?:temp\w*\s+)?\w+\s+(?:["`]([^"`]+)["`]|([\p{L}\p{N}_]+))/iu.exec(
+      diagnostics.textOf(span),
+    ) ?? [];
   const name = quoted ?? word?.toLowerCase();
   const kind = /^create\s+function/i.test(diagnostics.textOf(span)) ? "brokenFunction" : "brokenStream";
   return name === undefined ? undefined : { kind, name, span };

@@ -8,12 +8,15 @@ export interface Piece extends Span {
 }
 
 const SPACE = /\s+|(?:--|\/\/)[^\r\n]*|\/\*.*?\*\//sy;
-const TOKEN = /'[^'\\]*(?:\\.[^'\\]*)*'|"[^"]*"|\/\*|\w+|./sy;
+const TOKEN = /'[^'\\]*(?:\\.[^'\\]*)*'|"[^"]*"|`[^`]*`|\/\*|\w+|./sy;
 const COMMAND = /\\.*?(?=;|\s(?:--|\/\/)|$)/my;
+/** A comment that reads as DuckDB's division of whole numbers, and the rest of an item after it. */
+const DIVISION = / ?\/\/ ?(?:\d+ *(?:[,)*;]|(?:as|from)\b|$)|[\w.]+(?:\([^()\n]{0,80}\))? +as +\w+,? *$)/imy;
 
 const UNCLOSED: ReadonlyMap<string, readonly [message: string, hint?: string]> = new Map([
   ["'", ["this string has no closing quote", "inside a string, a quote is '' and a backslash is \\\\"]],
   ['"', ["this name has no closing quote"]],
+  ["`", ["this name has no closing quote"]],
   ["/*", ["this comment has no closing */"]],
 ]);
 
@@ -52,6 +55,14 @@ export function* splitScript(diagnostics: Diagnostics): Generator<Piece> {
   }
 }
 
+function warnOfDivision(offset: number, diagnostics: Diagnostics): void {
+  const place = matchAt(DIVISION, diagnostics.script, offset).indexOf("//");
+  if (place < 0) return;
+  const span = { start: offset + place, end: offset + place + 2 };
+  const hint = "/ of two whole numbers is a whole number; if this is a comment, begin it with --";
+  diagnostics.warn("comment-or-division", span, "// begins a comment, and does not divide", hint);
+}
+
 function statementAt(start: number, diagnostics: Diagnostics): Piece {
   const { script } = diagnostics;
   let kind: Piece["kind"] = "statement";
@@ -68,6 +79,7 @@ function statementAt(start: number, diagnostics: Diagnostics): Piece {
       return { kind: "broken", start, end: script.length };
     }
     end = at + token.length;
+    if (/[\w)]$/.test(token)) warnOfDivision(end, diagnostics);
     if (token.includes("\n")) firstMultiline ??= at;
     if (")]}".includes(token)) depth--;
     if ("([{".includes(token) && ++depth > MAX_EXPRESSION_DEPTH && kind !== "broken") {

@@ -30,8 +30,9 @@ const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
     /\bpositional$/i,
     "there is no POSITIONAL JOIN; number each side's rows with row_number() OVER (), and join on that",
   ],
+  [/\[[^\]]*\bfor$/i, "there is no list comprehension; UNNEST the list in FROM, and array_agg its items"],
   [
-    /\bfor(?:\s+system_time)?$/i,
+    /(?<!watermark\s+)\bfor(?:\s+system_time)?$/i,
     "there is no FOR SYSTEM_TIME; JOIN a table as it is now, or ASOF JOIN a stream of its versions",
   ],
   [
@@ -44,9 +45,40 @@ const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
     "a frame takes no EXCLUDE; end it at 1 PRECEDING, or take the row's own value off the total",
   ],
   [
-    /^create\s+(?:or\b|(?:temp\w*\s+|materialized\s+)?view$)|^create\s+table\s+\S+\s+as$/i,
+    /^create\s+(?:temp\w*|materialized)$|^create\s+table\s+\S+\s+as$/i,
     "name a query with CREATE STREAM name AS SELECT ...",
   ],
+  [/^create\s+or$/i, "there is no OR REPLACE; leave it out, and DROP STREAM any stream that has the name"],
+  [/^(?:create|drop)\s+\w+\s+if\s+(?:not|exists)$/i, "there is no IF EXISTS or IF NOT EXISTS; leave it out"],
+  [
+    /\bwatermark\s+for$|\w\s*\)\s*with$/i,
+    "a stream is declared as CREATE STREAM s (...) FROM SOURCE '...' EVENT FORMAT '...' PROPERTIES ('timestamp.col' = 'ts')",
+  ],
+  [/^show\s+tables$/i, "SHOW STREAMS lists tables too"],
+  [
+    /^summarize$/i,
+    "there is no SUMMARIZE; DESCRIBE gives the columns, and min, max and count(DISTINCT x) their values",
+  ],
+  [/^set$/i, "a setting is changed with \\set key=value, and a zone is given with AT TIME ZONE"],
+  [
+    /\b(?:from|join)\s+[\w-]*[./]$/i,
+    "a stream's name has no schema, and a file's path takes single quotes, as in FROM 'orders.csv'",
+  ],
+  [/\bemit(?:\s+(?:changes|final))?$/i, "there is no EMIT; add a window, such as date_trunc('minute', ts) in GROUP BY"],
+  [
+    /\bmatch_recognize\s*\(?(?:\s*\w+\s+by)?$/i,
+    "there is no MATCH_RECOGNIZE; compare a row with its neighbours by lag and lead",
+  ],
+  [/\bcollate(?:\s+\S+)?$/i, "there is no COLLATE; text is ordered by code point, and lower(s) ignores letter case"],
+  [/\*\s+rename$/i, "there is no RENAME; write * EXCLUDE (old), old AS new"],
+  [/\blimit\s+\d+\s*,$/i, "write LIMIT count OFFSET skipped"],
+  [
+    /\b(?:limit|offset)\s+(?:\d+\s*[-+*/]|\()$/i,
+    "LIMIT and OFFSET take a plain number; for any other, write QUALIFY row_number() OVER (ORDER BY ...) <= n",
+  ],
+  [/(?:\bselect|,)\s+\w+\s*:$/i, "an alias follows its value, as in count(*) AS n"],
+  [/\$$/, "there is no dollar quoting and there are no parameters; strings take 'single quotes'"],
+  [/\bin\s+(?!select$)[a-z_]\w*$/i, "IN takes values in parentheses; for a list, write x = ANY(list)"],
   [/^(?:insert|copy)$/i, "a query's rows go elsewhere with SELECT ... INTO SINK '...'"],
   [/\b(?:un)?pivot\s*\(?$/i, "there is no PIVOT; write count(*) FILTER (WHERE ...) for each column"],
   [/\b(?:tablesample(?:\s+\w+)?|using\s+sample)$/i, "there is no sampling clause; write WHERE random() < 0.01"],

@@ -102,6 +102,44 @@ test("a file's days, or a time within its objects, are the times of its events",
   ]);
 });
 
+test("a view, and names in backquotes", async () => {
+  const view = "CREATE TEMPORARY VIEW `a;b` AS SELECT `n` AS `it's ``n```, {`K`: n} AS `select` FROM 'days.csv'";
+  expect(await rowsOf(`${view}; SELECT "it's \`n\`", \`select\` FROM "a;b" LIMIT 1`)).toEqual([[1, { K: 1 }]]);
+});
+
+test.each([
+  ["7 // 2\n", 1],
+  ["(7)//2 AS half,\n n", 1],
+  ["7 // count(*) AS mean\n", 1],
+  ["7 // 7 days, or a week\n", 0],
+  ["7, // 2\n 1", 0],
+])("SELECT %j has %i warnings of a comment that looks like a division", (items, count) => {
+  expect(translate(`SELECT ${items}`).warnings).toHaveLength(count);
+});
+
+test.each([
+  ["SELECT * FROM orders.csv", "single quotes"],
+  ['SELECT * FROM s ORDER BY a COLLATE "C"', "no COLLATE"],
+  ["SELECT * RENAME (a AS b) FROM s", "no RENAME"],
+  ["SELECT n: count(*) FROM s", "an alias follows"],
+  ["SELECT * FROM s LIMIT 2, 3", "OFFSET skipped"],
+  ["SELECT * FROM s LIMIT 2 + 1", "a plain number"],
+  ["SELECT $$a$$", "dollar quoting"],
+  ["SELECT [t FOR t IN tags] FROM s", "list comprehension"],
+  ["SELECT 'a' IN tags FROM s", "ANY(list)"],
+  ["SELECT * FROM s MATCH_RECOGNIZE (PARTITION BY a)", "no MATCH_RECOGNIZE"],
+  ["SELECT * FROM generate_series(1, 2), jsonb_array_elements_text('[]') e", "UNNEST("],
+  ["SUMMARIZE s", "no SUMMARIZE"],
+  ["SHOW TABLES", "SHOW STREAMS"],
+  ["SET TIME ZONE 'UTC'", "AT TIME ZONE"],
+  ["DROP TABLE IF EXISTS s", "no IF EXISTS"],
+  ["CREATE OR REPLACE VIEW v AS SELECT 1", "no OR REPLACE"],
+  ["CREATE TABLE t (ts TIMESTAMP(3), WATERMARK FOR ts AS ts)", "timestamp.col"],
+  ["CREATE TABLE t (n INT) WITH ('connector' = 'kafka')", "FROM SOURCE"],
+])("%s has a hint", (sql, words) => {
+  expect(compileError(sql).message).toContain(words);
+});
+
 test("a cast of NULL to a type that is NOT NULL passes TypeScript's check", async () => {
   const sql =
     "CREATE STREAM s (n INT) FROM FILE '-'; SELECT CAST(NULL AS INT NOT NULL) + n, CAST(n AS INT NOT NULL) FROM s";

@@ -75,7 +75,7 @@ test.each([
   ["", "SHOW FLOWS; de", ["describe"]],
   ["SELECT *\n", "FROM ", ["hits", "people"]],
   ["", "CREATE STREAM s (x INT) FROM L", ["LOCAL"]],
-  ["", "SELECT pa", ["pad_id", "parse_timestamp", "partition", "passport", "path"]],
+  ["", "SELECT pa", ["pad_id", "parse_timestamp", "parse_url", "partition", "passport", "path"]],
   ["SELECT 1 FROM hits\n", "WHERE pat", ["path"]],
   ["SELECT 1 FROM hits\n", "WHERE pas", []],
   ["", "SELECT people.", ["passport"]],

@@ -103,4 +103,4 @@ WindowTable
 ArgumentName = &(ArgumentWord _ "=>") @ArgumentWord _ "=>" _
 
 // Flink's own names for some arguments are reserved there, and so are written in backquotes.
-ArgumentWord = Name / "`" @Word "`"
+ArgumentWord = "`" @Word "`" / Name

@@ -4,7 +4,7 @@
   // Unlike a column's name, a field's keeps the letter case in which it was typed, since it may become a key of JSON.
   function asTyped(name) {
     const typed = input.slice(name.span.start - base, name.span.end - base);
-    return typed.startsWith('"') ? name : { ...name, value: typed };
+    return /^["`]/.test(typed) ? name : { ...name, value: typed };
   }
 
   function distinctFields(fields) {

@@ -32,10 +32,10 @@ Explain = EXPLAIN _ (EXPLAIN _)* statement:PlainStatement { return node("explain
 
 PlainStatement
   = select:Query into:IntoSink? { return node("query", { select, into }); }
-  / CREATE _ STREAM _ name:Name _ AS _ select:Query into:IntoSink? { return node("createStreamAs", { name, select, into }); }
+  / CREATE _ (STREAM / &ViewWords ViewWords) _ name:Name _ AS _ select:Query into:IntoSink? { return node("createStreamAs", { name, select, into }); }
   / CreateStream
   / CreateFunction
-  / DROP _ (STREAM / TABLE) _ name:Name { return node("dropStream", { name }); }
+  / DROP _ (STREAM / TABLE / &VIEW VIEW) _ name:Name { return node("dropStream", { name }); }
   / DROP _ FLOW _ id:FlowId { return node("dropFlow", { id }); }
   / SHOW _ what:$(STREAMS / FUNCTIONS / FLOWS) { return node("show", { what: what.toUpperCase() }); }
   / DESCRIBE _ &(QueryWord / QueryInParentheses) select:Query { return node("describeQuery", { select }); }
@@ -43,6 +43,8 @@ PlainStatement
       return node("describeQuery", { select: node("select", { ...NO_CLAUSES, items: everything(), from }) });
     }
   / DESCRIBE _ name:Name { return node("describe", { name }); }
+
+ViewWords = (TEMPORARY _)? VIEW
 
 IntoSink = _ INTO _ SINK _ spec:String format:(_ EVENT _ FORMAT _ @String)? { return { spec, format }; }
 

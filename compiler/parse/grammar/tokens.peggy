@@ -30,7 +30,10 @@ Escape
 
 Name "a name" = !(word:Word &{ return reserved.has(word.value); }) @AnyName
 
-AnyName "a name" = Word / '"' parts:($[^"]+ / '""' { return '"'; })+ '"' { return wellFormed(parts.join("")); }
+AnyName "a name"
+  = Word
+  / "`" parts:($[^`]+ / "``" { return "`"; })+ "`" { return wellFormed(parts.join("")); }
+  / '"' parts:($[^"]+ / '""' { return '"'; })+ '"' { return wellFormed(parts.join("")); }
 
 Word = first:Character &{ return WORD_START.test(first); } WordPart* { return { value: text().toLowerCase(), span: span() }; }
 
@@ -152,6 +155,7 @@ STREAMS "STREAMS" = "streams"i !WordPart
 STRING "STRING" = "string"i !WordPart
 SYSTEM_TIME "SYSTEM_TIME" = "system_time"i !WordPart
 TABLE "TABLE" = "table"i !WordPart
+TEMPORARY "TEMPORARY" = ("temporary"i / "temp"i) !WordPart
 THEN "THEN" = "then"i !WordPart
 TIMESTAMP "TIMESTAMP" = "timestamp"i !WordPart
 TRUE "TRUE" = "true"i !WordPart
@@ -161,6 +165,7 @@ UNION "UNION" = "union"i !WordPart
 UNNEST "UNNEST" = "unnest"i !WordPart
 USING "USING" = "using"i !WordPart
 VALUES "VALUES" = "values"i !WordPart
+VIEW "VIEW" = "view"i !WordPart
 WHEN "WHEN" = "when"i !WordPart
 WHERE "WHERE" = "where"i !WordPart
 WINDOW "WINDOW" = "window"i !WordPart
