@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
+import { translate } from "../../compiler/index.js";
 import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";
 import { splitScript } from "../../compiler/parse/split.js";
 import { complete, KEYWORDS } from "../../shell/completion.js";
@@ -91,7 +92,8 @@ test("every keyword that is offered is the grammar's", () => {
   const grammar = readdirSync(join(ROOT, "compiler/parse/grammar"))
     .map((file) => read(ROOT, `compiler/parse/grammar/${file}`))
     .join();
-  expect(KEYWORDS.filter((word) => !new RegExp(`"${word.toLowerCase().replace(/s$/, "s?")}"i`).test(grammar))).toEqual(
-    [],
-  );
+  const others = KEYWORDS.filter((word) => !new RegExp(`"${word.toLowerCase().replace(/s$/, "s?")}"i`).test(grammar));
+  // The grammar has the other names of types in a table.
+  expect(others).toEqual(["DATE", "DECIMAL", "INTEGER", "JSON", "TEXT", "VARCHAR"]);
+  for (const type of others) expect(translate(`SELECT NULL::${type}`).warnings).toEqual([]);
 });

@@ -17,7 +17,8 @@ import {
   MAKE_TIMESTAMP,
   TIME_BUCKET,
 } from "../../library/calendar/primitives.js";
-import type { Callable } from "../../library/implementation.js";
+import type { Callable, FunctionDefinition } from "../../library/implementation.js";
+import { FUNCTIONS } from "../../library/index.js";
 import type { Expression } from "../../parse/ast.js";
 import { isInteger, nullable, required } from "../../types/type.js";
 import { checkAtTimeZone } from "../at-time-zone.js";
@@ -134,7 +135,7 @@ export const CALENDAR_FORMS: readonly Form[] = [
   ...FIELD_NAMES.split(" ").flatMap(fieldForms),
   ...["day", "hour", "minute", "second", "millisecond"].flatMap(lengthForms),
   ...namedForms("epoch_ms", {
-    help: "The whole milliseconds since 1970; or of such a count, its time",
+    help: (FUNCTIONS.get("epoch_ms") as FunctionDefinition).help,
     signature: builtIn("epoch_ms").signature,
     check: epochMillis,
   }),

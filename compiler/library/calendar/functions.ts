@@ -154,7 +154,7 @@ export const TIME_FUNCTIONS: readonly FunctionDefinition[] = [
   },
   {
     name: "epoch_ms",
-    help: "The whole milliseconds since 1970",
+    help: "The whole milliseconds since 1970; or of such a count, its time",
     signature: { parameters: [TIMESTAMP], result: nullable("BIGINT") },
     implement: () => viaRuntime("millisOf"),
   },
