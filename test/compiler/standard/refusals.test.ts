@@ -77,7 +77,7 @@ test.each([
   ["SELECT 1 FROM s JOIN t »FOR SYSTEM_TIME AS OF ts ON k = n", "ASOF JOIN"],
   ["SELECT n FROM s UNION ALL »BY NAME SELECT n FROM s", "there is no UNION BY NAME"],
   ["SELECT n FROM s ORDER BY n FETCH FIRST 2 ROWS »WITH TIES", "QUALIFY rank()"],
-  ["CREATE »VIEW v AS SELECT 1", "CREATE STREAM name AS"],
+  ["CREATE »MATERIALIZED VIEW v AS SELECT 1", "CREATE STREAM name AS"],
 ])("%s", (marked, words) => {
   const { diagnostics } = compileError(STREAMS + marked.replace("»", ""));
   const errors = diagnostics.filter(({ severity }) => severity === "error");
