@@ -65,10 +65,6 @@ const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
     "a stream's name has no schema, and a file's path takes single quotes, as in FROM 'orders.csv'",
   ],
   [/\bemit(?:\s+(?:changes|final))?$/i, "there is no EMIT; add a window, such as date_trunc('minute', ts) in GROUP BY"],
-  [
-    /\bmatch_recognize\s*\(?(?:\s*\w+\s+by)?$/i,
-    "there is no MATCH_RECOGNIZE; compare a row with its neighbours by lag and lead",
-  ],
   [/\bcollate(?:\s+\S+)?$/i, "there is no COLLATE; text is ordered by code point, and lower(s) ignores letter case"],
   [/\*\s+rename$/i, "there is no RENAME; write * EXCLUDE (old), old AS new"],
   [/\blimit\s+\d+\s*,$/i, "write LIMIT count OFFSET skipped"],

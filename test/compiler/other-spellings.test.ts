@@ -127,7 +127,6 @@ test.each([
   ["SELECT $$a$$", "dollar quoting"],
   ["SELECT [t FOR t IN tags] FROM s", "list comprehension"],
   ["SELECT 'a' IN tags FROM s", "ANY(list)"],
-  ["SELECT * FROM s MATCH_RECOGNIZE (PARTITION BY a)", "no MATCH_RECOGNIZE"],
   ["SELECT * FROM generate_series(1, 2), jsonb_array_elements_text('[]') e", "UNNEST("],
   ["SUMMARIZE s", "no SUMMARIZE"],
   ["SHOW TABLES", "SHOW STREAMS"],

@@ -143,7 +143,7 @@ test("the manual lists the conformance queries and examples that are refused, ea
 /** Flink's functions of these names, where it has them, count bytes, throw, or give other values. */
 const UNTRANSLATED =
   `array_position ascii cbrt chr decode format from_base64 generate_series initcap levenshtein printf random
-  range regexp_match regexp_split_to_array string_split unhex width_bucket`.split(/\s+/);
+  list_has_all list_has_any range regexp_match regexp_split_to_array string_split unhex width_bucket`.split(/\s+/);
 
 /** Flink's go by an order of arrival that a job does not fix, or lose digits, or are missing. */
 const UNTRANSLATED_AGGREGATES =
