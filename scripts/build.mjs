@@ -15,6 +15,7 @@ const grammar = [
   "from",
   "windows",
   "match",
+  "changes",
   "expressions",
   "nested",
   "calls",

@@ -363,9 +363,20 @@ export interface IntoSink {
   readonly format: Text | null;
 }
 
+/** EMIT CHANGES, or what follows the query of CREATE ALERT. */
+export interface Changes {
+  readonly kind: "changes" | "alert";
+  readonly every: Interval | null;
+  /** An alert's FOR. */
+  readonly wait: Interval | null;
+  readonly keep: Interval | null;
+  readonly span: Span;
+}
+
 /** A SELECT that starts a flow. */
 export interface Query {
   readonly select: QueryExpression;
+  readonly changes: Changes | null;
   readonly into: IntoSink | null;
 }
 

@@ -63,7 +63,10 @@ function statementTree(statement: Statement): Tree {
         ],
       ];
     case "createStreamAs":
-      return [`CREATE STREAM ${name(statement.name)} AS`, queryTree(statement)];
+      return [
+        `CREATE ${statement.changes?.kind === "alert" ? "ALERT" : "STREAM"} ${name(statement.name)} AS`,
+        queryTree(statement),
+      ];
     case "createFunction":
       return [
         `CREATE FUNCTION ${name(statement.name)}(${statement.parameters.map(formatType).join(", ")})`,
@@ -85,10 +88,18 @@ function statementTree(statement: Statement): Tree {
   }
 }
 
-function queryTree({ select, into }: Query): Tree {
-  if (into === null) return bodyTree(select);
-  const format = into.format === null ? "" : ` EVENT FORMAT ${quoteString(into.format.value)}`;
-  return [...bodyTree(select), [`INTO SINK ${quoteString(into.spec.value)}${format}`]];
+function queryTree({ select, changes, into }: Query): Tree {
+  const length = (label: string, interval: Interval | null | undefined): Tree[] =>
+    interval ? [[`${label} ${interval.unit}S`, expressionTree(interval.amount)]] : [];
+  const format = into?.format ? ` EVENT FORMAT ${quoteString(into.format.value)}` : "";
+  return [
+    ...bodyTree(select),
+    ...(changes?.kind === "changes"
+      ? [["EMIT CHANGES", ...length("EVERY", changes.every)] as const]
+      : length("FOR", changes?.wait)),
+    ...length("KEEP", changes?.keep),
+    ...(into === null ? [] : [[`INTO SINK ${quoteString(into.spec.value)}${format}`] as const]),
+  ];
 }
 
 function renamed({ alias, columns }: Names, tree: Tree): Tree {

@@ -1,6 +1,15 @@
 export { compareExactly, detach, keyPart } from "../core/values/keys.js";
 export { SortingAnalytic } from "./analytic/sorting-analytic.js";
 export { StreamingAnalytic } from "./analytic/streaming-analytic.js";
+export { Alerts } from "./changes/alerts.js";
+export { Changelog } from "./changes/changelog.js";
+export { RetainedRows } from "./changes/retained-rows.js";
+export { SlidingAggregate } from "./changes/sliding-aggregate.js";
+export { TableClock } from "./changes/table-clock.js";
+export { TimeGate } from "./changes/time-gate.js";
+export { UpdatingAggregate } from "./changes/updating-aggregate.js";
+export { UpdatingAnalytic } from "./changes/updating-analytic.js";
+export { UpdatingSessions } from "./changes/updating-sessions.js";
 export { hashText, hashValue, hashWhole, joinHashes } from "./collections/hashes.js";
 export { TextColumn } from "./collections/text-column.js";
 export { unreported } from "./context.js";

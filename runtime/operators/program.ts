@@ -1,4 +1,5 @@
 import type { Scan } from "../formats/events/batch.js";
+import type { CurrentTable } from "../formats/writing/changes.js";
 import type { LookupIndex } from "./joins/lookup-index.js";
 import type { Limit, LimitTracker } from "./limit.js";
 import { Operator } from "./operator.js";
@@ -21,6 +22,8 @@ export interface FlowProgram {
   /** For each input that is a table, those that its scan fills. */
   readonly indexes?: readonly (readonly LookupIndex[])[];
   readonly propagator?: WatermarkPropagator;
+  /** By the name of an output that has `changes`. One that only ever inserts keeps no table. */
+  readonly tables?: ReadonlyMap<string, CurrentTable>;
   readonly ending?: LimitTracker;
   /** In the order of the plan. */
   readonly stateful?: readonly StatefulStep[];

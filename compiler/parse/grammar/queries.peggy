@@ -109,7 +109,7 @@ SelectClauses
     }
 
 // What may follow the list of a SELECT that has no FROM.
-NoFromEnd = !. / ")" / WHERE / GROUP / HAVING / ORDER / LIMIT / OFFSET / UNION / INTERSECT / EXCEPT / INTO
+NoFromEnd = !. / ")" / WHERE / GROUP / HAVING / ORDER / LIMIT / OFFSET / UNION / INTERSECT / EXCEPT / INTO / ChangesStart
 
 Qualify = _ &QUALIFY QUALIFY _ @Expression
 
@@ -141,7 +141,7 @@ Alias = _ AS _ @Name / _ !ClauseStart @Name
 
 // These words may be names, but are not taken as an alias without AS. `a LEFT JOIN b` must not become an inner join.
 ClauseStart
-  = JOIN / ON / GROUP / OVER / HAVING / WINDOW
+  = JOIN / ON / GROUP / OVER / HAVING / WINDOW / ChangesStart
   / (LEFT / RIGHT / FULL / INNER / OUTER / CROSS / NATURAL / ASOF / SEMI / ANTI / POSITIONAL) _ (JOIN / OUTER)
   / (NATURAL / ASOF) _ (LEFT / RIGHT / FULL / INNER) _ (JOIN / OUTER) / (LEFT / RIGHT) _ (SEMI / ANTI) _ JOIN
   / (ORDER / TIMESTAMP / PARTITION) _ BY / MatchStart

@@ -31,8 +31,9 @@ Statement = _ @(Explain / PlainStatement) _
 Explain = EXPLAIN _ (EXPLAIN _)* statement:PlainStatement { return node("explain", { statement }); }
 
 PlainStatement
-  = select:Query into:IntoSink? { return node("query", { select, into }); }
-  / CREATE _ (STREAM / &ViewWords ViewWords) _ name:Name _ AS _ select:Query into:IntoSink? { return node("createStreamAs", { name, select, into }); }
+  = select:Query changes:EmitChanges? into:IntoSink? { return node("query", { select, changes, into }); }
+  / CREATE _ (STREAM / &ViewWords ViewWords) _ name:Name _ AS _ select:Query changes:EmitChanges? into:IntoSink? { return node("createStreamAs", { name, select, changes, into }); }
+  / CREATE _ ALERT _ name:Name _ AS _ select:Query changes:AlertClauses into:IntoSink? { return node("createStreamAs", { name, select, changes, into }); }
   / CreateStream
   / CreateFunction
   / DROP _ (STREAM / TABLE / &VIEW VIEW) _ name:Name { return node("dropStream", { name }); }

@@ -1,5 +1,6 @@
 import type { Timestamp } from "../../core/values/timestamp.js";
 import type { Type, Value } from "../../core/values/type.js";
+import type { ChangeSchema } from "./changes.js";
 
 export interface OutputColumn {
   readonly name: string;
@@ -14,6 +15,7 @@ export interface OutputDefinition {
   readonly filesByPath?: boolean;
   /** The rows are an answer about a whole input, so their time says only when it was given. */
   readonly timeless?: true;
+  readonly changes?: ChangeSchema;
 }
 
 /** A row is `begin`, then `add` for each column, then `end`. */

@@ -98,6 +98,20 @@ export class Tally {
     this.copied[group] = false;
   }
 
+  /** Undoes the `enter` of a window's only cell, which keeps its counts. */
+  exit(group: number, slot: number): void {
+    this.entered[slot] = false;
+    this.windows[group] = NIL;
+    this.lastSorted = undefined;
+  }
+
+  /** Discards the counts of a cell that is in no window. */
+  drop(slot: number): void {
+    const cell = this.cells[slot] as number;
+    if (cell !== NIL) this.discard(cell);
+    this.clear(slot);
+  }
+
   /** Moves one cell's counts into another. Neither has entered a window. */
   move(from: number, into: number): void {
     const [a, b] = [this.cells[from] as number, this.cells[into] as number];

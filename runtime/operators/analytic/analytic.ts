@@ -26,6 +26,8 @@ export abstract class Analytic extends Aggregator {
   spare: number;
   /** The partition of the row that is being given, whose place is `given`. */
   current = new Partition(NIL);
+  /** A partition is given again and again. */
+  protected keepsRows = false;
   protected readonly slots = new Slots();
   /** By group. */
   protected readonly partitions: (Partition | undefined)[] = [];
@@ -103,13 +105,22 @@ export abstract class Analytic extends Aggregator {
     const totals = frame === undefined ? EMPTY : this.moveFrame(partition, frame, row);
     this.generated.row(time, partition.group, totals, row, row);
     partition.given++;
+    if (this.keepsRows) return;
     const framed = frame === undefined ? partition.given : this.slides ? partition.low : partition.high;
     partition.releaseBefore(Math.min(partition.given - behind, framed), this.slots);
   }
 
+  protected dropTotals(partition: Partition): void {
+    const { group } = partition;
+    if (this.reach.frame === undefined) return;
+    while (this.cells.hasWindow(group)) this.dropOldest(group);
+    this.cells.addGroup(group);
+    partition.cell = NIL;
+  }
+
   protected remove(partition: Partition): void {
     const { group } = partition;
-    if (this.reach.frame !== undefined) while (this.cells.hasWindow(group)) this.dropOldest(group);
+    this.dropTotals(partition);
     partition.releaseBefore(partition.count, this.slots);
     this.partitions[group] = undefined;
     this.groups.remove(group);

@@ -1,15 +1,14 @@
 import { plural } from "../../core/printable.js";
 import type { Copier, Restored } from "../collections/copier.js";
-import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import type { FlowContext } from "../context.js";
 import { hasEnded, inputAfterEnd, noteIfInterrupted } from "../end-of-input.js";
 import { WORK_PER_STEP } from "../operator.js";
 import type { Progress } from "../watermarks/progress.js";
 import type { SavedAnalytic } from "./analytic.js";
-import { Analytic } from "./analytic.js";
 import type { Partition } from "./partition.js";
 import type { AnalyticCode, AnalyticShape, Top } from "./shape.js";
+import { TopAnalytic } from "./top-analytic.js";
 
 const END = Number.POSITIVE_INFINITY;
 
@@ -20,7 +19,7 @@ export interface SortingShape extends AnalyticShape {
 }
 
 /** Holds each partition until it is whole, and then sorts it. Peers stay in the order in which they came. */
-export class SortingAnalytic extends Analytic {
+export class SortingAnalytic extends TopAnalytic {
   private readonly queue = new TimeQueue<Partition>();
   private giving: Partition | undefined;
   private isFinished = false;
@@ -35,16 +34,8 @@ export class SortingAnalytic extends Analytic {
     super(name, flow, shape, generated);
   }
 
-  /** Whether the spare row is not among the first few of its partition. Only its sort keys need be there. */
-  loses(group: number): boolean {
-    const { cutoff } = this.partitionOf(group);
-    if (cutoff === NIL) return false;
-    const order = this.generated.compare(this.spare, cutoff);
-    return order > 0 || (order === 0 && this.shape.top?.by === "row_number");
-  }
-
   accept(group: number, time: number): void {
-    const { isTimed, top } = this.shape;
+    const { isTimed } = this.shape;
     if (this.isFinished) throw inputAfterEnd(this);
     const partition = this.partitionOf(group);
     if (isTimed && time < this.watermark) {
@@ -57,8 +48,7 @@ export class SortingAnalytic extends Analytic {
       partition.time = isTimed ? time : 0;
       this.queue.push(partition, partition.time);
     }
-    partition.rows.push(this.takeSpare(group, time));
-    if (top !== undefined && partition.count > Math.max(top.count, partition.trimAt)) this.trim(partition, top);
+    this.append(partition, time);
   }
 
   step(): number {
@@ -89,6 +79,10 @@ export class SortingAnalytic extends Analytic {
     return work;
   }
 
+  restart(): void {
+    this.isFinished = false;
+  }
+
   explainSize(): { held: string; hint: string } {
     const hint =
       this.shape.top === undefined ? "add a LIMIT, select fewer columns, or filter its input" : "ask for fewer rows";
@@ -106,30 +100,5 @@ export class SortingAnalytic extends Analytic {
     this.load(saved);
     for (const partition of this.partitions as Partition[]) this.queue.push(partition, partition.time);
     this.isFinished = !this.shape.isTimed && hasEnded(this);
-  }
-
-  private sorted(partition: Partition): Partition {
-    const { top } = this.shape;
-    if (top === undefined) partition.rows.sort(this.generated.compare);
-    else this.trim(partition, top);
-    return partition;
-  }
-
-  /** Sorts the partition, and drops the rows after those that are wanted. */
-  private trim(partition: Partition, { by, count }: Top): void {
-    const { rows } = partition;
-    const { compare } = this.generated;
-    rows.sort(compare);
-    let [wanted, rank] = [1, 1];
-    for (; wanted < rows.length; wanted++) {
-      const isPeer = by !== "row_number" && compare(rows[wanted - 1] as number, rows[wanted] as number) === 0;
-      const next = isPeer ? rank : by === "dense_rank" ? rank + 1 : wanted + 1;
-      if (next > count) break;
-      rank = next;
-    }
-    if (wanted < rows.length) partition.cutoff = rows[wanted - 1] as number;
-    while (rows.length > wanted) this.slots.release(rows.pop() as number);
-    // Sorting again only after a share more has come keeps the cost of each row small.
-    partition.trimAt = wanted + (wanted >> 2);
   }
 }

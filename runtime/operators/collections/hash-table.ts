@@ -6,7 +6,7 @@ import { doubled, NIL, Slots } from "./slots.js";
  * come and go all the time, and it rebuilds itself as they do.
  */
 export class HashTable {
-  private readonly slots = new Slots();
+  private slots = new Slots();
   /** For each slot, its hash and the next slot in its chain. */
   private links = new Int32Array(16);
   private heads = new Int32Array(16).fill(NIL);
@@ -42,6 +42,11 @@ export class HashTable {
     this.links[2 * slot] = hash;
     this.link(slot);
     return slot;
+  }
+
+  clear(): void {
+    this.slots = new Slots();
+    this.heads.fill(NIL);
   }
 
   remove(slot: number): void {

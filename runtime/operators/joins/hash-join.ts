@@ -22,6 +22,8 @@ export interface HashJoinShape {
   readonly type: JoinType | SubqueryJoinType;
   /** The left input never ends. */
   readonly isEndless: boolean;
+  /** Neither input ends, so both are kept for ever, and each row is paired as it comes. The join is an inner one. */
+  readonly isSymmetric: boolean;
   /** The left input may be the one that is kept, if it ends first. */
   readonly mayKeepLeft: boolean;
 }
@@ -94,8 +96,9 @@ export class HashJoin extends Operator {
   }
 
   pass(port: Port): void {
-    if (!this.isPassing || port === this.kept) return;
-    this.probe(port, 0, this.passingKey);
+    const own = this.side(port);
+    if (this.shape.isSymmetric) this.probe(port, own.size - 1, own.keyOf(own.size - 1));
+    else if (this.isPassing && port !== this.kept) this.probe(port, 0, this.passingKey);
     this.flow.expansion.endLoop();
   }
 
@@ -106,7 +109,9 @@ export class HashJoin extends Operator {
   }
 
   step(): number {
-    if (this.isFinished) return 0;
+    if (this.shape.isSymmetric)
+      this.watermark = this.idleWatermark = Number.POSITIVE_INFINITY * (this.hasEnded(0) && this.hasEnded(1) ? 1 : -1);
+    if (this.isFinished || this.shape.isSymmetric) return 0;
     if (this.kept === null) {
       if (this.hasEnded(1)) this.kept = 1;
       else if (this.shape.mayKeepLeft && this.hasEnded(0)) this.kept = 0;
@@ -120,6 +125,12 @@ export class HashJoin extends Operator {
       return work;
     }
     return this.hasEnded(passing) ? this.giveUnmatched(this.kept) : 0;
+  }
+
+  restart(): void {
+    this.left.clear();
+    this.right.clear();
+    Object.assign(this, { kept: null, cursor: 0, isBuilt: false, isPassing: false, isFinished: false });
   }
 
   explainSize(): { held: string; hint: string } {

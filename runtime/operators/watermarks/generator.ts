@@ -42,6 +42,7 @@ export class WatermarkGenerator implements StreamTime {
   /** While this holds, the stream is not read. */
   mustWait: (() => boolean) | undefined;
   private suspended = false;
+  private beforeEnd = NEVER;
   private mustEnd = false;
   source: SourceTraits | undefined;
   /** Undefined for a regular file. */
@@ -233,6 +234,7 @@ export class WatermarkGenerator implements StreamTime {
 
   end(): void {
     this.suspended = this.mayContinue && this.newest !== END;
+    this.beforeEnd = this.lastEvent;
     if (!this.suspended) this.newest = END;
     for (const view of this.views) view.moveTo(this.suspended ? view.watermark : END, END);
   }
@@ -275,6 +277,10 @@ export class WatermarkGenerator implements StreamTime {
   get position(): number {
     const unknown = this.newest === NEVER && this.measure !== undefined && this.order === undefined;
     return unknown && !this.suspended ? NEVER : Math.min(...this.views.map(({ idleWatermark }) => idleWatermark));
+  }
+
+  get lastEvent(): number {
+    return this.newest === END ? this.beforeEnd : this.newest;
   }
 
   get hasEnded(): boolean {

@@ -36,6 +36,8 @@ export interface StreamTime {
   readonly isHeld: boolean;
   /** The greatest event time that counts towards the watermark. */
   readonly newest: number;
+  /** The same, but finite even after the end. */
+  readonly lastEvent: number;
   /** The least of the stream's watermarks. */
   readonly position: number;
   /** An operator sets this when rows have fallen due though time has not moved. */

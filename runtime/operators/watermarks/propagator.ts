@@ -96,6 +96,7 @@ export class WatermarkPropagator {
           streams.includes(own) && streams.some((generator) => generator !== own && generator.isAtPresent(now)),
       );
     for (const generator of this.generators.values()) generator.tick(now, uptime, hasPresentPartner(generator));
+    for (const operator of this.operators) operator.tick?.();
     this.advance();
   }
 

@@ -64,6 +64,12 @@ export class HashAggregate extends Aggregator {
     return this.given - given;
   }
 
+  restart(): void {
+    this.groups.clear();
+    this.given = 0;
+    this.isFinished = false;
+  }
+
   explainSize(): { held: string; hint: string } {
     const values = this.tallies.reduce((sum, tally) => sum + tally.size, 0);
     const groups = plural(this.size, "group");

@@ -1,0 +1,60 @@
+import { NIL } from "../collections/slots.js";
+import type { FlowContext } from "../context.js";
+import { Analytic } from "./analytic.js";
+import type { Partition } from "./partition.js";
+import type { AnalyticCode, AnalyticShape, Top } from "./shape.js";
+
+/** Partitions whose rows come in any order, and of which perhaps only the first few are wanted. */
+export abstract class TopAnalytic extends Analytic {
+  protected readonly top: Top | undefined;
+
+  constructor(
+    name: string,
+    flow: FlowContext,
+    shape: AnalyticShape & { readonly top?: Top | undefined },
+    generated: AnalyticCode,
+  ) {
+    super(name, flow, shape, generated);
+    this.top = shape.top;
+  }
+
+  /** Whether the spare row is not among the first few of its partition. Only its sort keys need be there. */
+  loses(group: number): boolean {
+    const { cutoff } = this.partitionOf(group);
+    if (cutoff === NIL) return false;
+    const order = this.generated.compare(this.spare, cutoff);
+    return order > 0 || (order === 0 && this.top?.by === "row_number");
+  }
+
+  /** Puts the spare row in the partition. */
+  protected append(partition: Partition, time: number): void {
+    const { top } = this;
+    partition.rows.push(this.takeSpare(partition.group, time));
+    if (top !== undefined && partition.count > Math.max(top.count, partition.trimAt)) this.trim(partition, top);
+  }
+
+  protected sorted(partition: Partition): Partition {
+    const { top } = this;
+    if (top === undefined) partition.rows.sort(this.generated.compare);
+    else this.trim(partition, top);
+    return partition;
+  }
+
+  /** Sorts the partition, and drops the rows after those that are wanted. */
+  private trim(partition: Partition, { by, count }: Top): void {
+    const { rows } = partition;
+    const { compare } = this.generated;
+    rows.sort(compare);
+    let [wanted, rank] = [1, 1];
+    for (; wanted < rows.length; wanted++) {
+      const isPeer = by !== "row_number" && compare(rows[wanted - 1] as number, rows[wanted] as number) === 0;
+      const next = isPeer ? rank : by === "dense_rank" ? rank + 1 : wanted + 1;
+      if (next > count) break;
+      rank = next;
+    }
+    if (wanted < rows.length) partition.cutoff = rows[wanted - 1] as number;
+    while (rows.length > wanted) this.slots.release(rows.pop() as number);
+    // Sorting again only after a share more has come keeps the cost of each row small.
+    partition.trimAt = wanted + (wanted >> 2);
+  }
+}

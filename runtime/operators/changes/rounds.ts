@@ -1,0 +1,217 @@
+import { NIL } from "../collections/slots.js";
+import type { FlowContext } from "../context.js";
+import { type Operator, WORK_PER_STEP } from "../operator.js";
+import type { TableClock } from "./table-clock.js";
+import type { TimeGate } from "./time-gate.js";
+import type { UpdatingTable } from "./updating-table.js";
+
+const NEVER = Number.NEGATIVE_INFINITY;
+const END = Number.POSITIVE_INFINITY;
+/** After a round that calculates everything, the next waits a millisecond for so many rows. That keeps them to a small share of the time. */
+const ROWS_PER_MILLI = 500;
+
+export interface RoundShape {
+  /** The least milliseconds between two rounds. */
+  readonly every: number;
+  /** Rounds come at the multiples of `every` in the streams' time, and none is left out. Otherwise they go by the clock. */
+  readonly isInStreamTime: boolean;
+}
+
+/** A step over whole inputs, which is run again in each round. */
+export interface Recalculated extends Operator {
+  restart(): void;
+}
+
+/** The steps of a query whose result changes. */
+export interface Region {
+  readonly clock: TableClock;
+  readonly gates: readonly TimeGate[];
+  readonly tables: readonly UpdatingTable[];
+  /** Each after those that it reads. With none, and one table, a round calculates only the rows that have changed. */
+  readonly steps: readonly Recalculated[];
+  /** The progress of the streams that come into it: of all, of those whose time it goes by, and of those that must end first. */
+  readonly inputs: readonly Operator[];
+  readonly timed: readonly Operator[];
+  readonly awaited: readonly Operator[];
+}
+
+/** Takes the rows of a round, and says how they differ from the last. */
+export interface Differ {
+  /** The first time at which it has something to say though no row changes. */
+  readonly nextTime: number;
+  /** The rows that now come are all that the id has; with NIL, all that there are. */
+  replace(id: number): void;
+  retire(id: number): void;
+  /** Gives some of the changes, and how many they were; 0 once there are no more. */
+  giveChanges(time: number): number;
+}
+
+/** Decides when a changing table is calculated, and takes its steps through that. */
+export class Rounds {
+  /** Its inputs have ended, and the last round is over. */
+  isOver = false;
+  /** No event has come yet, and so far time has gone by the clock. */
+  private isProvisional = true;
+  private notBefore = NEVER;
+  private hasTicked = false;
+  private round: Iterator<number> | undefined;
+  private isLast = false;
+  private readonly isIncremental: boolean;
+
+  constructor(
+    private readonly shape: RoundShape,
+    private readonly region: Region,
+    private readonly differ: Differ,
+    private readonly flow: FlowContext,
+  ) {
+    this.isIncremental = region.steps.length === 0 && region.tables.length === 1;
+  }
+
+  tick(): void {
+    this.hasTicked = true;
+  }
+
+  /** Does a piece of a round if one is due, and gives about how many rows that was. */
+  step(): number {
+    for (;;) {
+      const time = this.round === undefined ? this.dueTime() : undefined;
+      if (time !== undefined) this.round = this.run(time);
+      const next = this.round?.next();
+      if (next === undefined) return 0;
+      if (!next.done) return next.value;
+      this.round = undefined;
+      // A file may hold a great many rounds, between which the output must get its turn.
+      if (this.shape.isInStreamTime) return 1;
+    }
+  }
+
+  /** The time of the round that is to begin now, if one is. */
+  private dueTime(): number | undefined {
+    const { region, shape, hasTicked } = this;
+    this.hasTicked = false;
+    if (this.isOver || !region.awaited.every(hasInputEnded)) return undefined;
+    const hasEnded = region.inputs.every(hasInputEnded);
+    const reached = this.reached();
+    if (shape.isInStreamTime && region.timed.length > 0) return this.dueInStreamTime(reached, hasEnded);
+
+    const time = Math.max(region.clock.now, region.timed.length === 0 ? this.flow.now() : reached - 1);
+    // Between the rounds of a file, what has left a range must still be let go.
+    if (time > region.clock.now && region.timed.length > 0) this.moveTo(time);
+    this.isLast = hasEnded;
+    const isDue = hasTicked && this.flow.now() >= this.notBefore && this.nextChange() <= time;
+    return hasEnded || isDue || (hasTicked && this.isIdleDue()) ? time : undefined;
+  }
+
+  private isIdleDue(): boolean {
+    const now = this.flow.now();
+    return (
+      now >= this.notBefore &&
+      this.region.timed.length > 0 &&
+      this.region.tables.some(({ idleTime }) => idleTime <= now)
+    );
+  }
+
+  private dueInStreamTime(reached: number, hasEnded: boolean): number | undefined {
+    const { clock, gates } = this.region;
+    const { every } = this.shape;
+    const first = Math.min(...gates.map(({ nextTime }) => nextTime));
+    if (this.isProvisional && this.newestEvent() !== NEVER) {
+      this.isProvisional = false;
+      if (this.newestEvent() < clock.now) clock.now = clock.wake = this.notBefore = NEVER;
+    }
+    const start = Math.min(first, hasEnded ? reached - every : reached);
+    const next = clock.now === NEVER ? start : Math.max(this.notBefore, Math.min(first, this.nextChange()));
+    const time = Math.ceil(next / every) * every;
+    if (Number.isFinite(time) && time < reached) return time;
+    this.isOver = hasEnded;
+    return undefined;
+  }
+
+  private newestEvent(): number {
+    const { gates, timed } = this.region;
+    return Math.max(
+      ...gates.map(({ latest }) => latest),
+      ...timed.flatMap(({ streams }) => streams.map(({ lastEvent }) => lastEvent)),
+    );
+  }
+
+  /** All events before this time have come. At the end of the input, time stops just after the newest. */
+  private reached(): number {
+    const { timed } = this.region;
+    const { every, isInStreamTime } = this.shape;
+    const least = Math.min(...timed.map((input) => input.inputReached));
+    if (least !== END || timed.length === 0) return least;
+    // After a stop, the rows of windows that were cut short must not count.
+    const newest = timed.some(({ isInterrupted }) => isInterrupted)
+      ? Math.max(...timed.flatMap(({ streams }) => streams.map(({ lastEvent }) => lastEvent)))
+      : this.newestEvent();
+    return (isInStreamTime ? Math.ceil(newest / every) * every : newest) + 1;
+  }
+
+  private nextChange(): number {
+    const { clock, tables } = this.region;
+    const idle =
+      this.shape.isInStreamTime || this.region.timed.length === 0 ? tables.map(({ idleTime }) => idleTime) : [];
+    return Math.min(
+      clock.wake,
+      this.differ.nextTime,
+      ...idle,
+      ...tables.map((table) => (table.changed.isEmpty ? table.nextTime : NEVER)),
+    );
+  }
+
+  private moveTo(time: number): void {
+    this.region.clock.now = time;
+    for (const table of this.region.tables) table.moveTo(time);
+  }
+
+  private *run(time: number): Generator<number, void> {
+    const { region, differ, flow, shape } = this;
+    const { clock, tables, steps } = region;
+    const isWhole = !this.isIncremental || clock.wake <= time;
+    const rowTime = shape.isInStreamTime ? time : flow.now();
+    this.moveTo(time);
+    for (const gate of region.gates) {
+      flow.derived.operator = gate.name;
+      gate.open(time);
+    }
+    this.moveTo(time);
+    // After a restart, the first round must find out which rows each id has before any can be retired.
+    const retire = this.isIncremental ? (id: number): void => differ.retire(id) : undefined;
+    if (retire === undefined || clock.wake !== NEVER) for (const table of tables) table.forgetIdle(rowTime, retire);
+    if (isWhole) {
+      clock.wake = END;
+      differ.replace(NIL);
+    }
+    let [work, total] = [0, 0];
+    for (const table of tables) {
+      const changed = table.changed.take();
+      for (const id of isWhole ? table.ids() : changed) {
+        if (this.isIncremental) differ.replace(id);
+        flow.derived.operator = table.name;
+        work += table.giveRows(id, rowTime);
+        if (work < WORK_PER_STEP) continue;
+        total += work;
+        yield work;
+        work = 0;
+      }
+      table.watermark = table.idleWatermark = END;
+    }
+    for (const step of steps) {
+      flow.derived.operator = step.name;
+      for (let rows = step.step(); rows > 0; rows = step.step()) {
+        yield rows;
+        flow.derived.operator = step.name;
+      }
+    }
+    for (const step of [...tables, ...steps]) step.watermark = step.idleWatermark = NEVER;
+    for (const step of steps) step.restart();
+    for (let rows = differ.giveChanges(rowTime); rows > 0; rows = differ.giveChanges(rowTime)) yield rows;
+    this.notBefore = rowTime + Math.max(shape.every, isWhole ? total / ROWS_PER_MILLI : 0);
+    this.isOver = this.isLast;
+  }
+}
+
+function hasInputEnded({ inputReached }: Operator): boolean {
+  return inputReached === END;
+}
