@@ -54,6 +54,7 @@ export * from "./formats/index.js";
 export { withAdvice } from "./formats/inferred/hints.js";
 export { withNewFieldWarning } from "./formats/inferred/new-fields.js";
 export { NewKeys } from "./formats/inferred/new-keys.js";
+export type { CurrentTable } from "./formats/writing/changes.js";
 export * from "./operators/aggregates/index.js";
 export type { FlowContext } from "./operators/context.js";
 export * from "./operators/index.js";

@@ -3,7 +3,7 @@ import type { OutputRoute } from "../../runtime/engine/definition.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Column, Expr, Projection, UserFunction } from "../ir/plan.js";
-import type { Text } from "../parse/ast.js";
+import type { Changes, Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { FileStreams } from "./inferred-files.js";
 import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
@@ -35,6 +35,8 @@ export class Catalog {
   readonly definitions = new Map<number, Expr>();
   /** The ids of the counts that are at least 1 in every row. */
   readonly positiveCounts = new Set<number>();
+  /** Set while a query whose result changes is being checked. Its steps may then need all the rows of an endless stream. */
+  changes: Changes["kind"] | undefined;
   private flowCount = 0;
 
   constructor(

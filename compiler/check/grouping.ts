@@ -19,9 +19,10 @@ import type { ExpressionContext } from "./context.js";
 import { misplacedOverWindow, plainContext } from "./context.js";
 import { ExpressionChecker } from "./expression.js";
 import { ExpressionIds } from "./expression-ids.js";
-import type { Grouped } from "./lowering/aggregation.js";
-import { groupedByKeys, newBounds, windowed } from "./lowering/aggregation.js";
+import { groupedByKeys, windowed } from "./lowering/aggregation.js";
 import { ends, reportEndless } from "./lowering/extent.js";
+import type { Grouped } from "./lowering/groups.js";
+import { newBounds } from "./lowering/groups.js";
 import type { Relation } from "./relation.js";
 import type { Scope } from "./scope.js";
 import type { Listed } from "./stars.js";
@@ -137,6 +138,7 @@ export class Grouping {
     if (!this.keysKnown) return undefined;
     const isJoins =
       !ends(from) &&
+      !catalog.changes &&
       select.groupBy.length === 0 &&
       select.joins.some((join) => join.kind === "join" && join.over !== null);
     const user = select.groupBy.length > 0 ? "GROUP BY" : (this.first?.name.value as string);

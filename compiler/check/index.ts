@@ -5,6 +5,7 @@ import { placed } from "../ir/place.js";
 import type { CreateFunction, CreateStream, Query, Statement, Text } from "../parse/ast.js";
 import { onOneLine } from "../parse/split.js";
 import { Catalog } from "./catalog.js";
+import { checkFlowQuery } from "./changes.js";
 import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
@@ -90,8 +91,9 @@ function checkStream(statement: CreateStream, catalog: Catalog): Relation | unde
   return checkCreateStream(catalog.diagnostics.dialect.formerTypes ? statement : withPatterns(statement), catalog);
 }
 
-function addFlow({ select, into }: Query, name: Text | null, catalog: Catalog): void {
-  const query = checkQuery(select, catalog, name !== null);
+function addFlow(statement: Query, name: Text | null, catalog: Catalog): void {
+  const { select, into } = statement;
+  const query = checkFlowQuery(statement, catalog, name !== null);
   const text = onOneLine(catalog.diagnostics.textOf(select.span));
   catalog.addFlow({
     name: name?.value ?? null,
@@ -132,7 +134,7 @@ function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
   if (statement.kind === "dropStream") catalog.findStream(statement.name);
   if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];
   const named = statement.kind === "createStreamAs";
-  const query = checkQuery(statement.select, catalog, named);
+  const query = checkFlowQuery(statement, catalog, named);
   const route = checkSink(statement.into, query?.columns, catalog.diagnostics);
   return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query, route }];
 }

@@ -11,8 +11,10 @@ import { ExpressionIds } from "./expression-ids.js";
 import type { Item } from "./items.js";
 import { deduplicated } from "./lowering/aggregation.js";
 import { analysed, firstOfEach } from "./lowering/analytic.js";
+import { mayChange } from "./lowering/changes/may-change.js";
+import { isOfOpenWindows } from "./lowering/changes/open-windows.js";
 import { ROW_TIME } from "./lowering/expressions.js";
-import { ends, reportEndless } from "./lowering/extent.js";
+import { ends, OR_EMIT_CHANGES, reportEndless } from "./lowering/extent.js";
 import { timeNameOf } from "./lowering/retime.js";
 import { columnsOf, copied, extended, stepped } from "./lowering/steps.js";
 import { EXACT } from "./lowering/time-roles.js";
@@ -104,13 +106,31 @@ export function ordered(
   // FlumeBase's windows are ranked one by one, and so are any that never end.
   const behind = aggregationBehind(from);
   const isByWindow =
-    behind !== undefined && behind.window.kind !== "session" && (behind.spelling === undefined || !ends(from));
+    behind !== undefined &&
+    behind.window.kind !== "session" &&
+    !mayChange(from, catalog) &&
+    (behind.spelling === undefined || !ends(from) || catalog.changes === "alert");
+  if (isOfOpenWindows(from) && (count !== null || offset > 0)) {
+    const first = firstOfEach(
+      from,
+      { keys: [ROW_TIME], order: withTies(order, shown), span },
+      { count, offset },
+      catalog,
+    );
+    return first && { ...first, columns: shown };
+  }
   if (isByWindow) return ranked(from, shown, order, count, offset, span, catalog);
   const top = count === null ? undefined : ({ by: "row_number", count: Math.max(1, count + offset) } as const);
   const sorted = analysed(from, { keys: [], order, top, span }, catalog);
   return sorted === undefined
     ? reportNoOrder(from, span, catalog)
     : limited(sorted, shown, count, offset, span, catalog);
+}
+
+/** As in `ranked`, ties go by the other columns. */
+function withTies(order: readonly SortExpr[], shown: readonly Column[]): SortExpr[] {
+  const ties = shown.filter(({ type }) => canBeSorted(type));
+  return [...order, ...ties.map((column) => ({ expr: columnRef(column), descending: false, nullsFirst: false }))];
 }
 
 /** DISTINCT ON. */
@@ -123,7 +143,7 @@ function firstOfKeys(
   const texts = new Set(keys.map((key) => JSON.stringify(key)));
   const within = order.filter(({ expr }) => !texts.has(JSON.stringify(expr)));
   const time = timeNameOf(rows);
-  const hint = `add date_trunc('minute', ${time}) to its keys, or ORDER BY ${time} to take the first row of each`;
+  const hint = `add date_trunc('minute', ${time}) to its keys, or ORDER BY ${time} to take the first row of each${OR_EMIT_CHANGES}`;
   const first = firstOfEach(rows, { keys, order: within, span }, { count: 1 }, catalog);
   return first ?? reportEndless(rows, "DISTINCT ON needs a window", hint, span, catalog.diagnostics);
 }
@@ -144,7 +164,7 @@ function reportNoOrder(from: Relation, span: Span, { diagnostics }: Catalog): un
   const hint = isUnion
     ? "a union mixes windows; rank each part inside its parentheses, or group the union's rows with OVER"
     : `to rank the rows of each minute, add GROUP BY date_trunc('minute', ${timeNameOf(from)}), or a window such as OVER TUMBLE INTERVAL 1 MINUTE`;
-  return reportEndless(from, "ORDER BY needs a window", hint, span, diagnostics);
+  return reportEndless(from, "ORDER BY needs a window", hint + OR_EMIT_CHANGES, span, diagnostics);
 }
 
 function limited(

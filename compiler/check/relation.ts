@@ -2,6 +2,7 @@
 
 import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
+import type { ChangeSchema } from "../../runtime/formats/writing/changes.js";
 import type { HopShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Format } from "../ir/format.js";
 import { reachOf } from "../ir/node.js";
@@ -10,6 +11,7 @@ import type {
   AggregateNode,
   Column,
   Expr,
+  GroupNode,
   HashJoinNode,
   JoinInput,
   JoinNode,
@@ -18,6 +20,7 @@ import type {
   PlanNode,
   ProjectedInput,
   ScanNode,
+  UpdatingGroupNode,
   ValuesNode,
 } from "../ir/plan.js";
 import type { CreateStream } from "../parse/ast.js";
@@ -55,7 +58,7 @@ export type Step<Node> = Node extends unknown ? Omit<Node, "id" | "input"> : nev
 export type JoinMethod =
   | Pick<LookupNode, "kind">
   | Pick<JoinNode, "kind" | "range" | "slack">
-  | Pick<HashJoinNode, "kind" | "first" | "isEndless">;
+  | Pick<HashJoinNode, "kind" | "first" | "isEndless" | "mode">;
 
 export interface JoinRelation extends Derived, Pick<HashJoinNode, "type" | "mark"> {
   readonly kind: "join";
@@ -93,6 +96,10 @@ export interface StepRelation extends Derived, RelationInput {
   readonly step: Step<Exclude<Extract<PlanNode, { readonly input: number }>, OutputNode>>;
   /** Those that do not follow from the step. */
   readonly roles?: TimeRoles;
+  /** The rows are the changes of a table. */
+  readonly changes?: ChangeSchema;
+  /** The step gives the open windows of FlumeBase's OVER their times, by which ORDER BY and DISTINCT tell them apart. */
+  readonly timesWindows?: true;
 }
 
 export interface ValuesRelation extends Derived {
@@ -139,20 +146,25 @@ export function remembers(relation: Relation): boolean {
   return relation.kind === "step" && kindOf(relation.step).state !== "none";
 }
 
+/** Whether the step groups rows with no window that closes. */
+export function isGrouping(step: StepRelation["step"]): step is Step<GroupNode | UpdatingGroupNode> {
+  return step.kind === "group" || step.kind === "updatingGroup";
+}
+
 /** The aggregation whose rows these still are, if they are one window's and still come together. */
 export function aggregationBehind(relation: Relation): Step<AggregateNode> | undefined {
   if (relation.kind === "join") {
     const { method, type, left } = relation;
     const keepsOrder =
       method.kind === "lookup" ||
-      (method.kind === "hashJoin" && method.first === 1 && type !== "right" && type !== "full");
+      (method.kind === "hashJoin" && method.first === 1 && !method.mode && type !== "right" && type !== "full");
     return keepsOrder ? aggregationBehind(left.from) : undefined;
   }
   if (relation.kind !== "step") return undefined;
   const { step, from } = relation;
   if (step.kind === "aggregate") return step;
   const reorders = step.kind === "analytic" && (step.mode === "whole" || reachOf(step).ahead > 0);
-  return reorders || step.kind === "group" || step.kind === "match" || step.kind === "retime"
+  return reorders || isGrouping(step) || step.kind === "match" || step.kind === "retime" || step.kind === "changelog"
     ? undefined
     : aggregationBehind(from);
 }

@@ -5,7 +5,7 @@ import { longestMonths } from "../../runtime/operators/windows/time-axis.js";
 import type { HopShape } from "../../runtime/operators/windows/window-shape.js";
 import type { Expr, Projection } from "../ir/plan.js";
 import { intervalOperator, UNIT_MILLIS } from "../library/intervals.js";
-import { type Relation, windowBehind } from "./relation.js";
+import { isGrouping, type Relation, windowBehind } from "./relation.js";
 
 /** In milliseconds: `left` times the left row's time, plus `right` times the right row's, plus `constant`. */
 export interface TimeSum {
@@ -83,7 +83,7 @@ export function timeColumnsOf(relation: Relation, rowTime: TimeSum): TimeColumns
   }
   const { step, from } = relation;
   if (step.kind === "filter") return timeColumnsOf(from, rowTime);
-  if (step.kind === "group" || step.kind === "retime") return new Map();
+  if (isGrouping(step) || step.kind === "retime") return new Map();
   if (step.kind !== "aggregate") return timesThrough(step.projections, timeColumnsOf(from, rowTime), rowTime);
   const [{ window, bounds }, end] = [step, plus(rowTime, ONE, 1)];
   const own = new Map([[bounds[1].id, end]]);

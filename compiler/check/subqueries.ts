@@ -10,7 +10,7 @@ import { ExpressionChecker } from "./expression.js";
 import type { Operand } from "./literals.js";
 import { CannotDecorrelate } from "./lowering/decorrelate.js";
 import { applied, checkedCall, TRUE } from "./lowering/expressions.js";
-import { ends, reportEndless } from "./lowering/extent.js";
+import { ends, OR_EMIT_CHANGES, reportEndless } from "./lowering/extent.js";
 import { extended, filtered } from "./lowering/steps.js";
 import type { Subquery } from "./lowering/subquery-joins.js";
 import { orUnknown, SubqueryJoins } from "./lowering/subquery-joins.js";
@@ -93,8 +93,8 @@ export class Subqueries {
     const placeholders = new Map<number, Projection>();
     const relation = checkQuery(node.query, catalog, outerScope(context, placeholders, outer, catalog));
     if (relation === undefined) return undefined;
-    if (!ends(relation)) {
-      const hint = "a subquery can read a table or a file; join two streams, with BETWEEN on their times or with OVER";
+    if (!ends(relation) && !catalog.changes) {
+      const hint = `a subquery can read a table or a file; join two streams, with BETWEEN on their times or with OVER${OR_EMIT_CHANGES}`;
       return reportEndless(relation, "this subquery has no last row", hint, span, diagnostics);
     }
     const [first, second] = relation.columns as [Column, Column?];

@@ -7,24 +7,26 @@ import { columnRef, columnsIn, constant } from "../ir/expr.js";
 import { mapArguments } from "../ir/node-kinds.js";
 import type { Column, Expr, Projection } from "../ir/plan.js";
 import { MAX_BUCKETS } from "../language/limits.js";
-import { intervalOperator, UNIT_MONTHS } from "../library/intervals.js";
+import { UNIT_MONTHS } from "../library/intervals.js";
 import type { ReferenceOf } from "../parse/ast.js";
 import { promotes } from "../types/promotion.js";
 import { nullable, required } from "../types/type.js";
-import { describeOperand, promote } from "./call.js";
+import { describeOperand } from "./call.js";
 import type { Catalog } from "./catalog.js";
 import type { From, WindowTable } from "./from-item.js";
 import { NO_OFFER, UNKNOWN } from "./from-item.js";
 import { millisIn } from "./interval-length.js";
 import type { Operand } from "./literals.js";
-import type { Grouped } from "./lowering/aggregation.js";
-import { newBounds, windowed } from "./lowering/aggregation.js";
+import { windowed } from "./lowering/aggregation.js";
 import type { AnalyticDraft } from "./lowering/analytic.js";
 import { analysed } from "./lowering/analytic.js";
 import { applied, ROW_TIME, whole } from "./lowering/expressions.js";
 import { ends, reportEndless } from "./lowering/extent.js";
+import type { Grouped } from "./lowering/groups.js";
+import { newBounds } from "./lowering/groups.js";
 import { retimed } from "./lowering/retime.js";
-import { extended, filtered, projected, repeated, unchanged } from "./lowering/steps.js";
+import { extended, projected, unchanged } from "./lowering/steps.js";
+import { justBefore, plusMillis, rowsInWindows } from "./lowering/window-rows.js";
 import type { Relation, StepRelation, TimeRole } from "./relation.js";
 import { Scope } from "./scope.js";
 
@@ -35,17 +37,6 @@ const LENGTHS: Readonly<Record<string, readonly string[]>> = {
   cumulate: ["step", "size", "offset"],
   session: ["gap"],
 };
-const EPOCH: Expr = constant(0, required("TIMESTAMP"));
-
-function plusMillis(time: Expr, millis: Expr): Expr {
-  return applied(intervalOperator("+", "MILLISECOND"), time, promote(millis, nullable("DOUBLE")));
-}
-
-/** The last moment of a window. */
-function justBefore(end: Expr): Expr {
-  return plusMillis(end, whole(-1));
-}
-
 /** The relation with a time that the query names as its rows'. */
 export function goingBy(from: Relation, time: Operand, { diagnostics }: Catalog): Relation | undefined {
   const { node, expr } = time;
@@ -159,41 +150,10 @@ function withBounds(from: Relation, { input, start, end, time }: WindowTable, fi
   return projected(from, [...unchanged(input.columns), ...bounds]);
 }
 
-/** Each row once for each window that holds it. */
 function inWindows(table: WindowTable, window: HopShape, catalog: Catalog): Relation {
-  const { width, every, calendar, cumulative } = window;
-  const millis = applied("epoch_ms", ROW_TIME);
-  function floored(length: number): Expr {
-    const rest = applied(
-      "%",
-      applied("-", millis, whole(calendar?.unit === "offset" ? calendar.origin : 0)),
-      whole(length),
-    );
-    return applied("-", millis, applied("%", applied("+", rest, whole(length)), whole(length)));
-  }
-  const [latest, earliest] = [catalog.project("step", floored(every)), catalog.project("first", floored(width))];
-  const rows = extended(table.input, [latest, earliest]);
-  const [step, first] = [columnRef(latest.column), columnRef(earliest.column)];
-  const number = catalog.newColumn("window", required("BIGINT"));
-  const steps = applied("*", columnRef(number), whole(every));
-  const most = Math.ceil(width / every);
-  let made: StepRelation;
-  if (width === every) {
-    made = withBounds(rows, table, plusMillis(EPOCH, step), plusMillis(EPOCH, applied("+", step, whole(width))));
-  } else if (cumulative) {
-    const count = applied("/", applied("-", applied("+", first, whole(width)), step), whole(every));
-    made = withBounds(
-      repeated(rows, count, number),
-      table,
-      plusMillis(EPOCH, first),
-      plusMillis(EPOCH, applied("+", applied("+", step, whole(every)), steps)),
-    );
-  } else {
-    const start = applied("+", applied("-", step, whole((most - 1) * every)), steps);
-    const end = applied("+", start, whole(width));
-    const held = filtered(repeated(rows, whole(most), number), width % every === 0 ? [] : [applied(">", end, millis)]);
-    made = withBounds(held, table, plusMillis(EPOCH, start), plusMillis(EPOCH, end));
-  }
+  const { width, every } = window;
+  const { rows, start, end } = rowsInWindows(table.input, window, catalog);
+  const made = withBounds(rows, table, start, end);
   const role = (least: number): TimeRole => ({
     least,
     most: least + width - 1,
@@ -214,7 +174,7 @@ function inWindows(table: WindowTable, window: HopShape, catalog: Catalog): Rela
 /** Each row with the bounds of its session. */
 function inSessions(table: WindowTable, gap: number, span: Span, catalog: Catalog): Relation | undefined {
   const { input, partition } = table;
-  if (!ends(input)) {
+  if (!ends(input) && !catalog.changes) {
     const hint =
       "GROUP BY window_start, window_end and the keys of PARTITION BY alone, and put any WHERE inside the function";
     return reportEndless(input, "the rows of a session are given only as a group", hint, span, catalog.diagnostics);

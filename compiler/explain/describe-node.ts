@@ -29,6 +29,7 @@ import type {
   SortColumn,
 } from "../ir/plan.js";
 import { quoteName } from "../parse/words.js";
+import { describeChangelog, describeKeep, describeLifetime, describePresence } from "./describe-changes.js";
 import { printExpr } from "./print-expr.js";
 
 export function declaration({ name, type }: Column): string {
@@ -78,6 +79,14 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
         "over the whole input",
         `keeps ${node.keys.length === 0 ? "its totals" : "the totals of each group"} until that ends`,
       ];
+    case "updatingGroup":
+      return [describeGrouping(node), describeLifetime(node.lifetime)];
+    case "retain":
+      return [`keep rows (${projectionList(node.projections)})`, describePresence(node)];
+    case "gate":
+      return ["hold each row until the alert's time reaches it", describeSlack(node.slack)];
+    case "changelog":
+      return describeChangelog(node);
     case "analytic":
       return describeAnalytic(node);
     case "match":
@@ -179,7 +188,7 @@ function formatMonths(count: number): string {
   return count % 12 === 0 ? plural(count / 12, "calendar year") : plural(count, "calendar month");
 }
 
-function describeGrouping({ keys, aggregates }: AggregateNode | GroupNode): string {
+function describeGrouping({ keys, aggregates }: Pick<GroupNode, "keys" | "aggregates">): string {
   const calls = aggregates.flatMap((call) => (call.ownBucket ? [] : printAggregate(call)));
   return `aggregate ${calls.join(", ") || "nothing"}${keys.length === 0 ? "" : ` by ${list(keys.map(projection))}`}`;
 }
@@ -263,13 +272,16 @@ function describeHashJoin(node: HashJoinNode): [string, ...string[]] {
     `the ${side} rows (${projectionList(projections)})`;
   return [
     `${type === "inner" ? "" : `${type} `}join ${describePairing(node)}`,
-    first === null
-      ? `keeps ${kept("left", left)} or ${kept("right", right)}, whichever end first`
-      : `first reads and keeps ${first === 0 ? kept("left", left) : kept("right", right)}`,
+    node.mode
+      ? `keeps ${kept("left", left)} and ${kept("right", right)} ${node.mode === "symmetric" ? "for ever" : "during a round"}`
+      : first === null
+        ? `keeps ${kept("left", left)} or ${kept("right", right)}, whichever end first`
+        : `first reads and keeps ${first === 0 ? kept("left", left) : kept("right", right)}`,
   ];
 }
 
-function describeAnalytic({ calls, aggregates, keys, order, mode, top, slack }: AnalyticNode): [string, ...string[]] {
+function describeAnalytic(node: AnalyticNode): [string, ...string[]] {
+  const { calls, aggregates, keys, order, mode, top, slack, keep = null } = node;
   const names = [...calls, ...aggregates].map(({ column }) => column.name);
   const by = keys.length === 0 ? "" : ` for each ${list(keys.map((key) => printExpr(key)))}`;
   const sorted = order.length === 0 ? "" : ` by ${describeOrder(order)}`;
@@ -278,6 +290,7 @@ function describeAnalytic({ calls, aggregates, keys, order, mode, top, slack }: 
       ? "every row"
       : `the first ${plural(top.count, top.by === "row_number" ? "row" : "rank")}${by && " of each key"}`;
   const kept = {
+    updating: [`keeps ${rows} ${describeKeep(keep)}`],
     whole: [`keeps ${rows} until the input ends`],
     instant: [`keeps ${rows} until its time has passed`, describeSlack(slack)],
     stream: ["keeps only the rows that are still to be read", describeSlack(slack)],

@@ -1,6 +1,6 @@
 import type { StepDefinition } from "../../runtime/api/steps.js";
 import type { WindowShape } from "../../runtime/operators/windows/window-shape.js";
-import { inputsOf, keepsState, projectionsOf, streamInputsOf, waitsForEnd } from "../ir/node.js";
+import { inputsOf, isUpdating, keepsState, projectionsOf, streamInputsOf, waitsForEnd } from "../ir/node.js";
 import type { Plan, PlanNode } from "../ir/plan.js";
 import { describeNode } from "./describe-node.js";
 
@@ -28,7 +28,7 @@ function periodsOf(nodes: readonly PlanNode[]): Map<number, number | undefined> 
   const periods = new Map<number, number | undefined>();
   for (const node of nodes) {
     const before = streamInputsOf(node).map((input) => periods.get(input));
-    if (waitsForEnd(node) || node.kind === "retime") continue;
+    if (waitsForEnd(node) || isUpdating(node) || node.kind === "retime") continue;
     if (node.kind === "aggregate") periods.set(node.id, periodOf(node.window));
     else if (before.length > 0 && before.every((each) => each !== undefined)) periods.set(node.id, Math.max(...before));
   }

@@ -12,6 +12,7 @@ import type {
   PairingNode,
   PlanNode,
   Projection,
+  UpdatingGroupNode,
 } from "./plan.js";
 
 export interface Input {
@@ -84,22 +85,32 @@ const PAIRING = {
   },
 };
 
+type Grouping = AggregateNode | GroupNode | UpdatingGroupNode;
+
 const GROUPING = {
   rows: "summarised",
   state: "timed",
   projectsInputs: false,
   mapInputs: oneInput,
-  mapExpressions<Node extends AggregateNode | GroupNode>(node: Node, change: ExprMapper): Node {
+  mapExpressions<Node extends Grouping>(node: Node, change: ExprMapper): Node {
     const aggregates = node.aggregates.map((call) => mapArguments(call, (expr) => change(expr, node.input)));
     return { ...node, keys: mapProjections(node.keys, node.input, change), aggregates };
   },
-  derivedColumns: ({ keys, aggregates }: AggregateNode | GroupNode): Projection[] => [
+  derivedColumns: ({ keys, aggregates }: Grouping): Projection[] => [
     ...keys,
     ...aggregates.flatMap(({ column, argument }) => (argument ? { column, expr: argument } : [])),
   ],
-  prune<Node extends AggregateNode | GroupNode>(node: Node, isUsed: (id: number) => boolean): Node {
+  prune<Node extends Grouping>(node: Node, isUsed: (id: number) => boolean): Node {
     return { ...node, aggregates: node.aggregates.filter(({ column }) => isUsed(column.id)) };
   },
+} as const;
+
+const HOLDING = {
+  rows: "replayed",
+  state: "timed",
+  projectsInputs: true,
+  mapInputs: oneInput,
+  mapExpressions: unchanged,
 } as const;
 
 const NODE_KINDS: { readonly [Node in PlanNode as Node["kind"]]: NodeKind<Node> } = {
@@ -149,6 +160,21 @@ const NODE_KINDS: { readonly [Node in PlanNode as Node["kind"]]: NodeKind<Node> 
   },
   aggregate: GROUPING,
   group: GROUPING,
+  updatingGroup: {
+    ...GROUPING,
+    mapExpressions(node, change) {
+      const { lifetime, input } = node;
+      const own = lifetime.kind === "window" ? { ...lifetime, end: change(lifetime.end, input) } : lifetime;
+      return { ...GROUPING.mapExpressions(node, change), lifetime: own };
+    },
+  },
+  retain: HOLDING,
+  gate: HOLDING,
+  changelog: {
+    ...HOLDING,
+    rows: "summarised",
+    ownColumns: ({ projections }) => projections.map(({ column }) => column),
+  },
   hashJoin: { ...PAIRING, rows: "paired", state: "timed", expandsRows: true },
   analytic: {
     rows: "replayed",

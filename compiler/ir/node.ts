@@ -2,7 +2,7 @@
 
 import { partsOf } from "./expr.js";
 import { type ExprMapper, type Input, type InputMapper, kindOf, mapProjections } from "./node-kinds.js";
-import type { AnalyticNode, Expr, PairingNode, PlanNode, ProjectedInput, Projection } from "./plan.js";
+import type { AnalyticNode, Expr, PairingNode, PlanNode, ProjectedInput, Projection, TableInput } from "./plan.js";
 
 export function keepsTime(node: PlanNode): boolean {
   return kindOf(node).state === "timed";
@@ -14,7 +14,18 @@ export function keepsState(node: PlanNode): boolean {
 
 /** Whether the node waits for late events, and so relies on the watermarks of its inputs. */
 export function hasSlack(node: PlanNode): node is Extract<PlanNode, { readonly slack: number | null }> {
-  return "slack" in node && !waitsForEnd(node);
+  return "slack" in node && !waitsForEnd(node) && (!isUpdating(node) || paceOf(node) === "time");
+}
+
+/** Whether the node makes a table of a stream's rows, which the rounds of a changelog ask it for. */
+export function isUpdating(node: PlanNode): boolean {
+  return (
+    node.kind === "updatingGroup" || node.kind === "retain" || (node.kind === "analytic" && node.mode === "updating")
+  );
+}
+
+export function paceOf(node: PlanNode): TableInput["pace"] {
+  return "pace" in node ? node.pace : undefined;
 }
 
 /** Whether the node gives no row until its input has ended. */

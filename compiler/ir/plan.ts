@@ -5,6 +5,7 @@ import type { SourceSpec } from "../../runtime/connectors/source-spec.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { Type } from "../../runtime/core/values/type.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
+import type { ChangeSchema } from "../../runtime/formats/writing/changes.js";
 import type { FrameShape, Top } from "../../runtime/operators/analytic/shape.js";
 import type { SubqueryJoinType } from "../../runtime/operators/joins/hash-join.js";
 import type { JoinRange, JoinType } from "../../runtime/operators/joins/window-join.js";
@@ -151,6 +152,44 @@ export interface GroupNode extends StatefulNode {
   readonly input: number;
   readonly keys: readonly Projection[];
   readonly aggregates: readonly AggregateCall[];
+  /** It stands for OVER RANGE in a query whose result changes, so the edge of a long range may be rounded. */
+  readonly isRolling?: true;
+}
+
+/** A step at which a stream comes into a query whose result changes. The steps after it are run in rounds. */
+export interface TableInput {
+  /**
+   * What the rounds make of the stream. `time`: they go by its time. `arrival`: they take its rows as those come.
+   * `end`: they wait for its last row. Absent after a gate.
+   */
+  readonly pace?: "time" | "arrival" | "end";
+  readonly slack: number | null;
+}
+
+/** A row at the time t is in a table from t + `from` until just before t + `until`. Null is no bound. */
+export interface Presence {
+  readonly from: number | null;
+  readonly until: number | null;
+}
+
+/** For how long a group stays. `keep` is in milliseconds, and null for ever. */
+export type GroupLifetime =
+  | { readonly kind: "idle"; readonly keep: number | null }
+  /** `end` is the time, in milliseconds, by which the window of a row's group has ended. */
+  | { readonly kind: "window"; readonly keep: number; readonly end: Expr }
+  | { readonly kind: "session"; readonly keep: number | null; readonly gap: number }
+  | { readonly kind: "range"; readonly from: number | null; readonly until: number; readonly isRolling: boolean };
+
+/** GROUP BY whose groups are a table, which each row changes. */
+export interface UpdatingGroupNode extends StatefulNode, TableInput {
+  readonly kind: "updatingGroup";
+  readonly id: number;
+  readonly input: number;
+  readonly keys: readonly Projection[];
+  readonly aggregates: readonly AggregateCall[];
+  readonly lifetime: GroupLifetime;
+  /** For sessions. */
+  readonly bounds?: AggregateNode["bounds"];
 }
 
 /** Rows that the script itself gives. */
@@ -214,6 +253,8 @@ export interface HashJoinNode extends Pairing<JoinType | SubqueryJoinType>, Stat
   readonly first: 0 | 1 | null;
   /** The left input never ends. */
   readonly isEndless: boolean;
+  /** `symmetric`: neither input ends, and both are kept. `repeated`: it is run again in each round. */
+  readonly mode?: "symmetric" | "repeated";
 }
 
 /** Gives each row a new time. One for which that is NULL has its old one, or its arrival. */
@@ -294,7 +335,7 @@ export interface AnalyticFrame extends FrameShape {
  * Sorts the rows of each partition, and adds window functions to them. With no calls it is ORDER BY.
  * The calls and the order are over the step's own columns.
  */
-export interface AnalyticNode extends ProjectedInput, StatefulNode {
+export interface AnalyticNode extends ProjectedInput, StatefulNode, TableInput {
   readonly kind: "analytic";
   readonly id: number;
   readonly keys: readonly Expr[];
@@ -304,10 +345,12 @@ export interface AnalyticNode extends ProjectedInput, StatefulNode {
   readonly frame: AnalyticFrame | null;
   /**
    * When a partition is in order. `whole`: once the input has ended. `instant`: its rows have one time, and that has
-   * passed. `stream`: the order begins with the rows' time, so it is up to the watermark.
+   * passed. `stream`: the order begins with the rows' time, so it is up to the watermark. `updating`: never, and the
+   * partitions are a table, which each row changes.
    */
-  readonly mode: "whole" | "instant" | "stream";
-  readonly slack: number | null;
+  readonly mode: "whole" | "instant" | "stream" | "updating";
+  /** For how many milliseconds an updating step keeps an idle partition. */
+  readonly keep?: number;
   /** For a stream's RANGE: the most milliseconds that it reaches. `preceding` is null if it has no start. */
   readonly timeRange?: { readonly preceding: number | null; readonly following: number };
   readonly top?: Top;
@@ -377,6 +420,33 @@ export interface LimitNode extends ProjectedInput, StatefulNode {
   readonly offset?: number;
 }
 
+/** Keeps a stream's rows as a table. */
+export interface RetainNode extends ProjectedInput, StatefulNode, TableInput, Presence {
+  readonly kind: "retain";
+  readonly id: number;
+}
+
+/** Holds rows until an alert's time reaches them. */
+export interface GateNode extends ProjectedInput, StatefulNode, TableInput {
+  readonly kind: "gate";
+  readonly id: number;
+}
+
+/** Runs the rounds of the steps before it, and gives what each changes: EMIT CHANGES, or the notices of an alert. */
+export interface ChangelogNode extends ProjectedInput, StatefulNode {
+  readonly kind: "changelog";
+  readonly id: number;
+  /** `_op`, or for an alert `_state`, `_since` and `_at`. */
+  readonly leading: readonly Column[];
+  /** The places of the projections that tell rows apart. With null, all of them do, and rows may repeat. */
+  readonly key: readonly number[] | null;
+  /** For an alert: for how many milliseconds a row must be there. */
+  readonly wait: number | null;
+  /** The least milliseconds between two rounds, and the step in which the streams' time counts. */
+  readonly every: number;
+  readonly tick: number;
+}
+
 export interface OutputNode extends OutputRoute {
   readonly kind: "output";
   readonly id: number;
@@ -385,6 +455,7 @@ export interface OutputNode extends OutputRoute {
   readonly columns: readonly Column[];
   /** The rows are an answer about a whole input, and so have no time of their own. */
   readonly timeless?: true;
+  readonly changes?: ChangeSchema;
   /** For the joins of other flows, which may read these rows. */
   readonly newestEvent?: NewestEvent;
 }
@@ -407,6 +478,10 @@ export type PlanNode =
   | OverWindowNode
   | RankNode
   | LimitNode
+  | UpdatingGroupNode
+  | RetainNode
+  | GateNode
+  | ChangelogNode
   | OutputNode;
 
 /** Identifies the computation that saved state belongs to. No rewrite changes the fingerprint. */

@@ -48,7 +48,7 @@ export function readingOrder(plan: Plan): ReadonlyMap<PlanNode, ReadonlySet<Plan
     return found.has(other);
   }
   for (const join of plan.nodes) {
-    if (join.kind !== "hashJoin" || join.first === null) continue;
+    if (join.kind !== "hashJoin" || join.first === null || join.mode) continue;
     const behind = [...nodesBehind(inputsOf(join)[join.first] as number, plan)];
     const firsts = behind.filter((node) => node.kind === "scan" && !node.table);
     for (const { chain } of pathsInto(join, 1 - join.first, plan)) {

@@ -13,6 +13,7 @@ import { NESTED_PRIMITIVES } from "./nested.js";
 import { OPERATORS } from "./operators.js";
 import { promotion } from "./promotions.js";
 import { ROW_TESTS } from "./row-tests.js";
+import { TABLE_TIME, TABLE_TIME_AGAINST } from "./table-time.js";
 import { userCall } from "./user-functions.js";
 
 export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
@@ -22,7 +23,9 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
 );
 
 export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
-  [...CALENDAR_PRIMITIVES, ...NESTED_PRIMITIVES, ...ROW_TESTS.values()].map((primitive) => [primitive.name, primitive]),
+  [...CALENDAR_PRIMITIVES, ...NESTED_PRIMITIVES, ...ROW_TESTS.values(), TABLE_TIME, TABLE_TIME_AGAINST].map(
+    (primitive) => [primitive.name, primitive],
+  ),
 );
 
 /** An expression that has an Implementation. */

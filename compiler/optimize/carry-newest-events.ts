@@ -1,6 +1,6 @@
 import { NEWEST_EVENT } from "../../runtime/operators/windows/window-shape.js";
 import { columnRef, constant } from "../ir/expr.js";
-import { inputsOf, isPairing, mapProjectedInputs, projectionsOf, waitsForEnd } from "../ir/node.js";
+import { inputsOf, isPairing, isUpdating, mapProjectedInputs, projectionsOf, waitsForEnd } from "../ir/node.js";
 import type { AggregateNode, Column, Expr, NewestEvent, Plan, PlanNode, ProjectedInput } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
 import { nullable, required } from "../types/type.js";
@@ -78,9 +78,13 @@ export function carryNewestEvents(plan: Plan, isPublished: boolean): Plan {
       case "retime":
       case "group":
       case "match":
+      case "updatingGroup":
+      case "retain":
+      case "gate":
+      case "changelog":
         return node;
       case "analytic":
-        return waitsForEnd(node) ? node : passingOn(node);
+        return waitsForEnd(node) || isUpdating(node) ? node : passingOn(node);
       case "hashJoin":
       case "project":
       case "lookup":

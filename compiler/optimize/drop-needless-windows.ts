@@ -1,6 +1,6 @@
 import type { Reader } from "../ir/graph.js";
 import { readersIn } from "../ir/graph.js";
-import { expressionPartsOf, hasSlack, waitsForEnd } from "../ir/node.js";
+import { expressionPartsOf, hasSlack, isUpdating, waitsForEnd } from "../ir/node.js";
 import type { Plan, PlanNode } from "../ir/plan.js";
 import { implementationOf } from "../library/index.js";
 
@@ -15,7 +15,7 @@ export function dropNeedlessWindows(plan: Plan): Plan {
   const nodes = [...plan.nodes];
   const ignoresTime = ({ node: { id } }: Reader): boolean => {
     const node = nodes[id - 1] as PlanNode;
-    if (node.kind === "output" || hasSlack(node) || node.kind === "rank") return false;
+    if (node.kind === "output" || hasSlack(node) || node.kind === "rank" || isUpdating(node)) return false;
     if (expressionPartsOf(node).some(({ part }) => part.kind === "call" && implementationOf(part).readsTime))
       return false;
     return waitsForEnd(node) || untimed.has(id);

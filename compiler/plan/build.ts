@@ -81,8 +81,9 @@ export function buildPlan(printed: readonly PrintedQuery[], settings: Settings, 
   }
 
   for (const { name, query, route } of printed) {
-    const timeless = timingOf(query) === "none" && { timeless: true as const };
-    add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...timeless, ...route });
+    const changes = query.kind === "step" && query.changes && { changes: query.changes };
+    const timeless = (changes || timingOf(query) === "none") && { timeless: true as const };
+    add({ kind: "output", input: nodeOf(query), name, columns: query.columns, ...timeless, ...changes, ...route });
   }
   const plan = separateScans({ nodes, settings, meaning: { lines: [], columns: {} } });
   return { ...plan, meaning: fingerprintOf(plan.nodes) };

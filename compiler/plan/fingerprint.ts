@@ -158,8 +158,23 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         const calls = node.aggregates.map(aggregate).join(", ");
         return `group [${calls}] by [${project({ input: node.input, projections: node.keys }).join(", ")}]`;
       }
+      case "updatingGroup": {
+        for (const [at, column] of node.bounds?.entries() ?? []) create(column, `bound ${at + 1}`, step);
+        const calls = node.aggregates.map(aggregate).join(", ");
+        const keys = project({ input: node.input, projections: node.keys }).join(", ");
+        return `updating group [${calls}] by [${keys}] for ${describeShape({ ...node.lifetime, end: null })}`;
+      }
+      case "retain":
+        return `retain from ${node.from} until ${node.until}`;
+      case "gate":
+        return "gate";
+      case "changelog": {
+        for (const column of node.leading) create(column, column.name, step);
+        const own = node.projections.map(({ column }) => columns[column.id]).join(", ");
+        return `${node.wait === null ? "changes" : "alert"} of [${own}] by ${JSON.stringify(node.key)} in steps of ${node.tick}`;
+      }
       case "analytic":
-        return describeAnalytic(node, step);
+        return describeAnalytic(node, step) + (node.keep === undefined ? "" : ` keep ${node.keep}`);
       case "match":
         return describeMatch(node, step);
       case "join":
@@ -171,7 +186,7 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         const on = `[${listOf(node.left.keys)}] = [${listOf(node.right.keys)}]`;
         const further = node.condition === null ? "" : ` and ${textOf(node.condition)}`;
         const range = node.kind === "join" ? ` over ${describeShape(node.range)}` : "";
-        return `${node.type} ${node.kind} on ${on}${further}${range}`;
+        return `${node.type} ${(node.kind === "hashJoin" && node.mode) || node.kind} on ${on}${further}${range}`;
       }
       case "unnest":
         if (node.ordinality) create(node.ordinality, "ordinality", step);

@@ -26,7 +26,7 @@ export function separateScans(written: Plan): Plan {
 
   for (const { id } of written.nodes) {
     const join = nodeAt(id);
-    if (join.kind !== "hashJoin") continue;
+    if (join.kind !== "hashJoin" || join.mode) continue;
     const first = join.first ?? 1;
     const firsts = nodesBehind(inputsOf(join)[first] as number, plan);
     for (const path of pathsInto(join, 1 - first, plan)) {

@@ -5,7 +5,7 @@ export { Alerts } from "./changes/alerts.js";
 export { Changelog } from "./changes/changelog.js";
 export { RetainedRows } from "./changes/retained-rows.js";
 export { SlidingAggregate } from "./changes/sliding-aggregate.js";
-export { TableClock } from "./changes/table-clock.js";
+export { tableTime, tableTimeAgainst } from "./changes/table-clock.js";
 export { TimeGate } from "./changes/time-gate.js";
 export { UpdatingAggregate } from "./changes/updating-aggregate.js";
 export { UpdatingAnalytic } from "./changes/updating-analytic.js";

@@ -32,11 +32,6 @@ export abstract class Operator implements Progress {
     this.streams = [...new Set(inputs.flatMap(({ streams }) => streams))];
   }
 
-  /** How far its first input has come. */
-  get inputReached(): number {
-    return (this.inputs[0] as Progress).idleWatermark;
-  }
-
   /** Called many times a second, unless every source is a file. */
   tick?(): void;
 

@@ -95,6 +95,10 @@ export function flinkScript(
         return group(node, context);
       case "values":
       case "match":
+      case "updatingGroup":
+      case "retain":
+      case "gate":
+      case "changelog":
         return undefined;
       case "output":
         output(node, context);

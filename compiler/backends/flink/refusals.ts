@@ -15,6 +15,7 @@ type Refusal = readonly [message: string, hint: string];
 const ONCE_ENDED = "needs all of its input, and a job gives rows as they come";
 const ONLY_BATCH = "only if it reads nothing but files, and has no window, window function or join in time";
 const BY_WINDOW = "date_trunc('minute', ...) of the rows' time";
+const NO_CHANGES: Refusal = ["a job has no EMIT CHANGES", "compile it to a flow, or give the job a window that closes"];
 const IN_ORDER: Refusal = [
   `a job writes its rows in no order, so it has ORDER BY only with a LIMIT, and ${ONLY_BATCH}`,
   "add a LIMIT, leave out the ORDER BY, or rank each window with QUALIFY row_number() OVER (...) <= n",
@@ -73,6 +74,12 @@ function ofAnalytic(node: AnalyticNode, text: string, roles: KnownRoles): Refusa
 
 function refusalOf(node: PlanNode, text: string, roles: KnownRoles): Refusal | undefined {
   switch (node.kind) {
+    case "changelog":
+      return node.wait === null
+        ? NO_CHANGES
+        : ["a job has no CREATE ALERT", "compile it to a flow, or give the job a window and HAVING"];
+    case "output":
+      return node.changes?.kind === "changes" ? NO_CHANGES : undefined;
     case "values":
       return [
         "a job reads only streams, and so has no VALUES, series or SELECT with no FROM",

@@ -3,15 +3,30 @@ import { type Code, code, data } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import type { Setup } from "../../codegen/setup.js";
 import { isFollowed } from "../../ir/graph.js";
-import type { AggregateNode, GroupNode } from "../../ir/plan.js";
+import type { AggregateNode, GroupNode, UpdatingGroupNode } from "../../ir/plan.js";
+import { changelogAfter } from "../../ir/regions.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitInPlace } from "./expression.js";
 import { Groups } from "./groups.js";
 import { columnsAt, either, emitOperator } from "./operator.js";
 import { Table } from "./table.js";
 import { Totals } from "./totals.js";
+import type { GroupingMethod } from "./updating-group.js";
+import { updatingMethodOf } from "./updating-group.js";
 
-export function emitAggregate(node: AggregateNode | GroupNode, context: ProgramContext): EmittedOperator {
+function methodOf(node: AggregateNode | GroupNode | UpdatingGroupNode, context: ProgramContext): GroupingMethod {
+  if (node.kind === "updatingGroup") return updatingMethodOf(node, changelogAfter(node, context.readers));
+  const slot = code`slotAt`;
+  if (node.kind === "group")
+    return { runtimeClass: "HashAggregate", shape: { hasKeys: node.keys.length > 0 }, slot, timing: () => [] };
+  const runtimeClass = node.window.kind === "session" ? "SessionWindow" : "RollingWindow";
+  return { runtimeClass, shape: node.window, slot, timing: (row) => [row.millis()] };
+}
+
+export function emitAggregate(
+  node: AggregateNode | GroupNode | UpdatingGroupNode,
+  context: ProgramContext,
+): EmittedOperator {
   const keys = node.keys.map(({ column }) => column);
   const groups = new Groups(
     Table.of(code`labels`, keys, context),
@@ -19,8 +34,9 @@ export function emitAggregate(node: AggregateNode | GroupNode, context: ProgramC
   );
   const totals = new Totals(node.aggregates, context);
   const window = node.kind === "aggregate" ? node.window : undefined;
+  const { runtimeClass, shape, slot: slotMethod, timing } = methodOf(node, context);
   const given = columnsAt(
-    [...keys, ...(node.kind === "aggregate" ? node.bounds : [])],
+    [...keys, ...(("bounds" in node && node.bounds) || [])],
     [...groups.labels.at(code`rowGroup`), { value: code`rowStart` }, { value: code`rowEnd` }],
   );
 
@@ -34,23 +50,20 @@ export function emitAggregate(node: AggregateNode | GroupNode, context: ProgramC
 
   function feed(row: Row, _: number, step: Code): void {
     // Every value comes first, so that a rejection never leaves half an event in the totals.
-    const time = window === undefined ? [] : [row.millis()];
+    const time = timing(row);
     if (totals.readsTime) row.timestamp();
     const values = node.keys.map(({ expr }) => emitInPlace(expr, row));
     const args = totals.emitArguments(row);
     const group = groups.find(values, row, step).orAdd();
-    const slot = row.define(["slot"], code`${step}.operator.slotAt(${[group, ...time]})`);
+    const slot = row.define(["slot"], code`${step}.operator.${slotMethod}(${[group, ...time]})`);
     totals.emitAdd(args, group, slot, row, step);
   }
 
   const title = keys[0] === undefined ? ["overall"] : ["by", keys[0].name];
-  const runtimeClass =
-    window === undefined ? "HashAggregate" : window.kind === "session" ? "SessionWindow" : "RollingWindow";
   const members = [groups.labels, ...totals.members];
-  const shape = data(window ?? { hasKeys: keys.length > 0 });
   return emitOperator(
     node,
-    { title, runtimeClass, members, shape, columns: either(totals.results(), given), methods, feed },
+    { title, runtimeClass, members, shape: data(shape), columns: either(totals.results(), given), methods, feed },
     context,
   );
 }

@@ -22,6 +22,7 @@ function shapeOf(node: AnalyticNode): object {
     ...reachOf(node),
     frame: frame === null ? undefined : { units: frame.units, start: frame.start, end: frame.end },
   };
+  if (mode === "updating") return { ...reach, top, keep: node.keep ?? null };
   if (mode !== "stream") return { ...reach, isTimed: mode === "instant", top };
   const forgets = calls.every(({ name }) => name === "nth_value") && (frame === null || timeRange !== undefined);
   return {
@@ -107,7 +108,7 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
   }
 
   function feed(row: Row, _: number, step: Code): void {
-    const time = mode === "whole" ? 0 : row.millis();
+    const time = mode === "updating" ? [] : [mode === "whole" ? 0 : row.millis()];
     const keys = node.keys.map((key) => emitInPlace(key, row));
     const found = groups.find(keys, row, step);
     const spare = row.define(["slot"], code`${step}.operator.spare`);
@@ -124,14 +125,15 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
     store(projections.filter(({ column }) => early.has(column.id)));
     if (node.top !== undefined) row.exitIf(code`${found.group} >= 0 && ${step}.operator.loses(${found.group})`);
     store(projections.filter(({ column }) => !early.has(column.id)));
-    row.block.add(code`${step}.operator.accept(${found.orAdd()}, ${time});`);
+    row.block.add(code`${step}.operator.accept(${[found.orAdd(), ...time]});`);
   }
 
   return emitOperator(
     node,
     {
       title: [calls.size + node.aggregates.length === 0 ? "sort" : "analytic"],
-      runtimeClass: mode === "stream" ? "StreamingAnalytic" : "SortingAnalytic",
+      runtimeClass:
+        mode === "stream" ? "StreamingAnalytic" : mode === "updating" ? "UpdatingAnalytic" : "SortingAnalytic",
       members: [rows, groups.labels, ...totals.members],
       shape: data(shapeOf(node)),
       columns: either(either(calculated, totals.results()), columnsAt(columns, rows.at(code`first`))),

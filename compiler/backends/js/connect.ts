@@ -4,10 +4,11 @@ import { Block } from "../../codegen/block.js";
 import { type Code, code, data } from "../../codegen/code.js";
 import { originsIn } from "../../ir/graph.js";
 import { keepsState, keepsTime } from "../../ir/node.js";
-import type { Plan, PlanNode, ScanNode, StatefulNode } from "../../ir/plan.js";
+import type { OutputNode, Plan, PlanNode, ScanNode, StatefulNode } from "../../ir/plan.js";
 import { formatOf } from "../../library/formats/index.js";
 import { emitAggregate } from "./aggregate.js";
 import { emitAnalytic } from "./analytic.js";
+import { emitChangelog } from "./changelog.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitHashJoin } from "./hash-join.js";
 import { emitJoin } from "./join.js";
@@ -16,6 +17,7 @@ import { emitLookup } from "./lookup.js";
 import { emitMatch } from "./match.js";
 import { emitOverWindow } from "./over-window.js";
 import { emitRank } from "./rank.js";
+import { emitRetain } from "./retain.js";
 import { emitScan } from "./scan.js";
 import { emitUnion } from "./union.js";
 import { emitValues } from "./values.js";
@@ -32,7 +34,13 @@ function emitNode(node: PlanNode, context: ProgramContext): EmittedOperator | un
       return emitAnalytic(node, context);
     case "match":
       return emitMatch(node, context);
+    case "retain":
+    case "gate":
+      return emitRetain(node, context);
+    case "changelog":
+      return emitChangelog(node, context);
     case "group":
+    case "updatingGroup":
     case "aggregate":
       return emitAggregate(node, context);
     case "join":
@@ -96,7 +104,12 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     return { id: (node as StatefulNode).stateId, step: node.id, state };
   });
   const stateful = kept.length > 0 ? kept : undefined;
-  const program = { scans: scans.map(({ creation }) => creation), indexes, propagator, ending, stateful };
+  const current = plan.nodes.flatMap((node) => {
+    const before = node.kind === "output" && node.changes ? plan.nodes[node.input - 1] : undefined;
+    return before?.kind === "changelog" ? code`[${(node as OutputNode).name}, ${variableOf(before)}.operator]` : [];
+  });
+  const tables = current.length > 0 ? code`new Map<string, CurrentTable>([${current}])` : undefined;
+  const program = { scans: scans.map(({ creation }) => creation), indexes, propagator, ending, stateful, tables };
   body.add(code`return ${data(program)};`);
   context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
   return scans.map(({ node: { stream, source, table, format }, framing }) => ({

@@ -42,7 +42,7 @@ export function emitHashJoin(node: HashJoinNode, context: ProgramContext): Emitt
 
   function feed(row: Row, port: number, step: Code): void {
     const level = SEARCH_LEVELS.find((each) => row.recall(each) === undefined);
-    if (port === 1 || sides[1].outer || level === undefined) {
+    if (port === 1 || sides[1].outer || level === undefined || node.mode) {
       keep(row, port, step);
       return;
     }
@@ -58,7 +58,12 @@ export function emitHashJoin(node: HashJoinNode, context: ProgramContext): Emitt
     keep(row.within(row.block.nest(code`else {`)), port, step);
   }
 
-  const shape = data({ type, isEndless, mayKeepLeft: first !== 1 });
+  const shape = data({
+    type,
+    isEndless,
+    mayKeepLeft: first !== 1,
+    isSymmetric: node.mode === "symmetric" || undefined,
+  });
   const members = sides.map(({ table }) => table);
   return emitOperator(
     node,

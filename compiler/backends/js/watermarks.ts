@@ -2,13 +2,14 @@
 
 import type { Block } from "../../codegen/block.js";
 import type { Code } from "../../codegen/code.js";
-import { call, chain, code } from "../../codegen/code.js";
+import { call, chain, code, data } from "../../codegen/code.js";
 import type { Clock } from "../../ir/graph.js";
 import { clocksIn } from "../../ir/graph.js";
-import { hasSlack, inputsOf, keepsTime, waitsForEnd } from "../../ir/node.js";
+import { hasSlack, inputsOf, isUpdating, keepsTime, paceOf, waitsForEnd } from "../../ir/node.js";
 import type { Plan, PlanNode, ScanNode } from "../../ir/plan.js";
 import type { ScanPath } from "../../ir/reading-order.js";
 import { chainTo, racesIn, readingOrder } from "../../ir/reading-order.js";
+import { regionOf } from "../../ir/regions.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { emitChainMeasure, emitMeasure } from "./scan.js";
 
@@ -61,17 +62,15 @@ export class Watermarks {
   /** To be called after every scan has been added. */
   connect(): void {
     const { plan, body, generators } = this;
-    for (const node of plan.nodes.filter(keepsTime)) {
-      const progress = inputsOf(node).map((input, port) => {
-        const parts = (this.clocks.get(input) ?? []).map((clock) => this.progressOf(clock, node, port));
-        return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);
-      });
-      const operator = this.operatorOf(node);
-      body.add(
-        node.kind === "values"
-          ? code`propagator.addValues(${operator});`
-          : code`propagator.add(${operator}, ${progress});`,
-      );
+    const regions = new Map(
+      plan.nodes.flatMap((node) => (node.kind === "changelog" ? [[node.id, regionOf(node, plan)]] : [])),
+    );
+    const inRounds = new Set([...regions.values()].flat());
+    for (const node of plan.nodes.filter((each) => keepsTime(each) && !inRounds.has(each))) {
+      const [operator, region] = [this.operatorOf(node), regions.get(node.id)];
+      if (region !== undefined) this.connectRounds(operator, region.filter(keepsTime));
+      else if (node.kind === "values") body.add(code`propagator.addValues(${operator});`);
+      else body.add(code`propagator.add(${operator}, ${this.inputsOf(node)});`);
     }
     for (const [scan, awaited] of readingOrder(plan)) {
       const tests = [...awaited].map((other) => code`!${generators.get(other) as Code}.hasEnded`);
@@ -83,10 +82,45 @@ export class Watermarks {
     }
   }
 
+  /** The changelog follows all the streams that come into its region, and itself takes the steps through each round. */
+  private connectRounds(changelog: Code, region: readonly PlanNode[]): void {
+    const { body, context } = this;
+    const heads = region.filter(paceOf).map((node) => ({ node, name: context.names.fresh("progress") }));
+    const steps = region.filter((node) => node.kind !== "gate" && !isUpdating(node));
+    for (const { node, name } of heads) body.add(code`const ${name} = ${this.inputsOf(node)};`);
+    for (const node of region) {
+      const operator = this.operatorOf(node);
+      body.add(
+        steps.includes(node) ? code`${operator}.follow([${this.inputsOf(node)}]);` : code`propagator.add(${operator});`,
+      );
+    }
+    const operators = (nodes: readonly PlanNode[]): Code[] => nodes.map((node) => this.operatorOf(node));
+    const paced = (pace: string): Code[] => heads.flatMap(({ node, name }) => (paceOf(node) === pace ? name : []));
+    const parts = {
+      gates: operators(region.filter(({ kind }) => kind === "gate")),
+      tables: operators(region.filter(isUpdating)),
+      steps: operators(steps),
+      inputs: heads.map(({ name }) => name),
+      timed: paced("time"),
+      awaited: paced("end"),
+    };
+    body.add(code`propagator.add(${changelog}, ${parts.inputs});`, code`${changelog}.drive(${data(parts)});`);
+  }
+
+  private inputsOf(node: PlanNode): Code[] {
+    return inputsOf(node).map((input, port) => {
+      const parts = (this.clocks.get(input) ?? []).map((clock) => this.progressOf(clock, node, port));
+      return parts.length === 1 ? (parts[0] as Code) : call("slowestOf", code`[${parts}]`);
+    });
+  }
+
   private progressOf(clock: Clock, node: PlanNode, port: number): Code {
     const generator = this.generators.get(clock.origin);
     if (generator !== undefined && !goesByTime(node, clock)) {
-      const mayBeEndless = node.kind === "hashJoin" && port === 0 && node.type !== "right" && node.type !== "full";
+      const mayBeEndless =
+        node.kind === "hashJoin"
+          ? node.mode === "symmetric" || (port === 0 && node.type !== "right" && node.type !== "full")
+          : isUpdating(node) && paceOf(node) !== "end";
       return code`${generator}.untilEnd(${mayBeEndless ? [false] : []})`;
     }
     const slack = hasSlack(node) ? node.slack : null;
@@ -103,5 +137,6 @@ export class Watermarks {
 }
 
 function goesByTime(node: PlanNode, { shift }: Clock): boolean {
+  if (isUpdating(node) && paceOf(node) !== "time") return false;
   return !waitsForEnd(node) && node.kind !== "hashJoin" && Number.isFinite(shift);
 }

@@ -2,32 +2,21 @@ import type { HopShape } from "../../../runtime/operators/windows/window-shape.j
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { printExpr } from "../../explain/print-expr.js";
 import { placed } from "../../ir/place.js";
-import type { AggregateCall, AggregateNode, Column, Expr, Projection } from "../../ir/plan.js";
-import { WINDOW_BOUNDS } from "../../library/window-functions.js";
-import { required } from "../../types/type.js";
+import type { AggregateNode, Expr } from "../../ir/plan.js";
 import type { Catalog } from "../catalog.js";
 import type { Relation, StepRelation, TimeRole } from "../relation.js";
 import { aggregationBehind } from "../relation.js";
 import { slackSetting } from "../settings.js";
 import { bucketWindowOf, lengthRange, tumbling } from "./bucket-windows.js";
-import { ends, reportEndless, timingOf, UNORDERED_HINT } from "./extent.js";
+import { keepsWindowsOpen } from "./changes/may-change.js";
+import { distinctInWindows, inOpenWindows, isOfOpenWindows } from "./changes/open-windows.js";
+import { ends, OR_EMIT_CHANGES, reportEndless, timingOf, UNORDERED_HINT } from "./extent.js";
+import type { Grouped } from "./groups.js";
+import { groupedWhole, newBounds } from "./groups.js";
 import type { Timed } from "./retime.js";
 import { alignedTo, findBestTime, timeNameOf } from "./retime.js";
 import { columnsOf, stepped, unchanged } from "./steps.js";
 import { EXACT, roleOf, rolesOf } from "./time-roles.js";
-
-export interface Grouped {
-  readonly keys: readonly Projection[];
-  readonly aggregates: readonly AggregateCall[];
-  /** The columns for `window_start()` and `window_end()`. */
-  readonly bounds?: AggregateNode["bounds"] | undefined;
-  readonly span: Span | undefined;
-}
-
-export function newBounds(catalog: Catalog): AggregateNode["bounds"] {
-  const bound = (index: number): Column => catalog.newColumn(`${WINDOW_BOUNDS[index]?.name}()`, required("TIMESTAMP"));
-  return [bound(0), bound(1)];
-}
 
 export function windowed(
   from: Relation,
@@ -36,13 +25,10 @@ export function windowed(
   catalog: Catalog,
 ): StepRelation {
   const { keys, aggregates, bounds = newBounds(catalog), span } = grouped;
+  if (keepsWindowsOpen(from, catalog) || (catalog.changes && window.window.kind === "rolling"))
+    return inOpenWindows(from, { ...grouped, bounds }, window, catalog);
   const step = { kind: "aggregate", keys, aggregates, bounds, ...window, slack: slackSetting(catalog) } as const;
   return stepped(from, placed(step, span), [...columnsOf([...keys, ...aggregates]), ...bounds]);
-}
-
-/** The input must end. */
-export function groupedWhole(from: Relation, { keys, aggregates, span }: Grouped): StepRelation {
-  return stepped(from, placed({ kind: "group", keys, aggregates }, span), columnsOf([...keys, ...aggregates]));
 }
 
 /**
@@ -56,15 +42,18 @@ export function groupedByKeys(
   catalog: Catalog,
 ): StepRelation | undefined {
   const { keys, bounds, span } = grouped;
+  const isOpen = keepsWindowsOpen(from, catalog);
+  if (isOpen && bounds === undefined) return groupedWhole(from, grouped);
   const found = findBestTime(
     from,
     keys.map(({ expr }) => expr),
   );
   if (found === undefined)
-    return ends(from) ? groupedWhole(from, grouped) : reportNoWindow(from, grouped, user, catalog);
+    return ends(from) || catalog.changes ? groupedWhole(from, grouped) : reportNoWindow(from, grouped, user, catalog);
 
   const { relation, window, role } = windowOf(found);
-  const isOptional = ends(from) && bounds === undefined && { isOptional: true as const };
+  if (isOpen && window.calendar?.unit === "local") return groupedWhole(from, grouped);
+  const isOptional = ends(from) && !catalog.changes && bounds === undefined && { isOptional: true as const };
   const made = windowed(relation, { ...grouped, span }, { window, spelling: "key", ...isOptional }, catalog);
   const roles = rolesOf(found.relation);
   const own = keys.flatMap(({ column, expr }): [number, TimeRole][] => {
@@ -110,6 +99,7 @@ function reportNoWindow(from: Relation, { keys, span }: Grouped, user: string, {
     hint = `${time} is not known to be the rows' time; to go by it, write TIMESTAMP BY ${time} after the stream in FROM`;
   }
   if (timingOf(from) !== "ordered") hint = UNORDERED_HINT;
+  hint += OR_EMIT_CHANGES;
   return reportEndless(from, `${user} needs a window`, hint, span, diagnostics);
 }
 
@@ -120,6 +110,7 @@ export function deduplicated(from: Relation, user: string, span: Span, catalog: 
   const behind = aggregationBehind(from);
   const isByWindow =
     user === "DISTINCT" && behind !== undefined && behind.spelling === undefined && behind.window.kind !== "session";
+  if (user === "DISTINCT" && isOfOpenWindows(from)) return distinctInWindows(from, span, catalog);
   const made = isByWindow
     ? windowed(from, grouped, { window: tumbling(1) }, catalog)
     : groupedByKeys(from, grouped, user, catalog);

@@ -20,6 +20,7 @@ import { required } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { Relation, Step, StepRelation } from "../relation.js";
 import { slackSetting } from "../settings.js";
+import { mayChange } from "./changes/may-change.js";
 import { applied, whole } from "./expressions.js";
 import { ends, extentOf } from "./extent.js";
 import { alignedTo, findBestTime, findTime } from "./retime.js";
@@ -64,7 +65,20 @@ function canStream({ calls = [], frame }: AnalyticDraft): boolean {
   return !frame || (frame.end !== null && !(readsAhead && frame.units === "range" && frame.end > 0));
 }
 
-function modeOf(from: Relation, draft: AnalyticDraft): { relation: Relation; mode: AnalyticNode["mode"] } | undefined {
+interface Timing {
+  readonly relation: Relation;
+  readonly mode: AnalyticNode["mode"];
+}
+
+/** In a query whose result changes, a whole partition is given again when it changes, so only a stream that can go by its time does. */
+function modeInChanges(from: Relation, draft: AnalyticDraft, catalog: Catalog): Timing {
+  const timing = mayChange(from, catalog) ? undefined : modeOf(from, draft);
+  const onlyRanks = !draft.aggregates?.length && (draft.calls ?? []).every((call) => !("argument" in call));
+  const isTimed = timing?.mode === "stream" ? !onlyRanks : catalog.changes === "alert";
+  return (isTimed && timing) || { relation: from, mode: "whole" };
+}
+
+function modeOf(from: Relation, draft: AnalyticDraft): Timing | undefined {
   const {
     keys,
     order: [first],
@@ -93,7 +107,7 @@ function timeRangeOf({ units, start, end, startBound, endBound }: FrameDraft): P
 
 /** Undefined if the input never ends, and nothing says when a partition is in order. No error is reported. */
 export function analysed(from: Relation, draft: AnalyticDraft, catalog: Catalog): StepRelation | undefined {
-  const timing = modeOf(from, draft);
+  const timing = catalog.changes ? modeInChanges(from, draft, catalog) : modeOf(from, draft);
   if (timing === undefined) return undefined;
   const { keys, aggregates = [], frame = null, top, span } = draft;
   const { relation, mode } = timing;

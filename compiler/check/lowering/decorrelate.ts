@@ -22,10 +22,10 @@ import type {
 import type { Catalog } from "../catalog.js";
 import type { JoinRelation, Relation, Step, StepRelation, UnionRelation } from "../relation.js";
 import { inputsOf } from "../relation.js";
-import { groupedWhole } from "./aggregation.js";
 import { firstOfEach } from "./analytic.js";
 import { applied, columnsRead, isSameAs, renamingsOf, replaced } from "./expressions.js";
 import { ends } from "./extent.js";
+import { groupedWhole } from "./groups.js";
 import type { Side } from "./pairing.js";
 import { paired, pairedWhole, wholeSide } from "./pairing.js";
 import {
@@ -162,7 +162,7 @@ export class Decorrelator {
   /** A new reading of the distinct values of the placeholders. */
   private domainSide(): Side & Omit<Bound, "relation"> {
     const { placeholders, outer, span, catalog } = this;
-    if (!ends(outer)) {
+    if (!ends(outer) && !catalog.changes) {
       const hint = "compare the outer query's columns only with =, in the subquery's WHERE";
       throw new CannotDecorrelate("this subquery needs all the outer query's rows, which never end", hint);
     }
@@ -210,6 +210,14 @@ export class Decorrelator {
         throw new CannotDecorrelate(
           "the input of MATCH_RECOGNIZE cannot read the outer query's columns",
           "PARTITION BY the column, and compare it after the clause",
+        );
+      case "updatingGroup":
+      case "retain":
+      case "gate":
+      case "changelog":
+        throw new CannotDecorrelate(
+          "a subquery that reads the outer query's columns has no open sessions",
+          "write it as a join",
         );
       case "overWindow":
       case "rank":

@@ -4,8 +4,8 @@ import { capabilitiesOf } from "../../../runtime/connectors/source-spec.js";
 import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
 import { reachOf } from "../../ir/node.js";
 import { quoteName } from "../../parse/words.js";
-import type { Relation, SourceStream } from "../relation.js";
-import { inputsOf, isTable, remembers, upstreamOf } from "../relation.js";
+import type { Relation, SourceStream, StepRelation } from "../relation.js";
+import { inputsOf, isGrouping, isTable, remembers, upstreamOf } from "../relation.js";
 import { memoized } from "./steps.js";
 
 /** `files` can be read twice, and a `pipe` only once. */
@@ -17,16 +17,32 @@ export type Timing = "ordered" | "unordered" | "none";
 export const UNORDERED_HINT =
   "lead, a frame of ROWS FOLLOWING, and a union with rows that have no time put rows out of time order; do this before them, or use lag";
 
+export const OR_EMIT_CHANGES = "; or for an answer that updates, end the query with EMIT CHANGES";
+
 function extentOfSource({ source }: SourceStream): Extent {
   // A source that has errors is missing.
   if (source === undefined || capabilitiesOf(source).bounded) return "files";
   return source.kind === "stdin" && !source.live ? "pipe" : "endless";
 }
 
-export const extentOf: (relation: Relation) => Extent = memoized((relation) => {
-  if (relation.kind === "source") return extentOfSource(relation);
-  const extents = inputsOf(relation).map(extentOf);
+/** That of the sources, which differs from `extentOf` only within a query whose result changes. */
+export const extentOfSources: (relation: Relation) => Extent = memoized((relation) =>
+  relation.kind === "source" ? extentOfSource(relation) : widest(inputsOf(relation).map(extentOfSources)),
+);
+
+function widest(extents: readonly Extent[]): Extent {
   return (["endless", "pipe"] as const).find((extent) => extents.includes(extent)) ?? "files";
+}
+
+function needsAllRows({ step }: StepRelation): boolean {
+  return isGrouping(step) || (step.kind === "analytic" && step.mode === "whole");
+}
+
+export const extentOf: (relation: Relation) => Extent = memoized((relation) => {
+  if (relation.kind === "source" || (relation.kind === "step" && relation.changes)) return extentOfSources(relation);
+  const extent = widest(inputsOf(relation).map(extentOf));
+  // Such a step over an endless stream makes a table, whose rows end in each round.
+  return extent === "endless" && relation.kind === "step" && needsAllRows(relation) ? "pipe" : extent;
 });
 
 export function ends(relation: Relation): boolean {
@@ -41,6 +57,7 @@ export const timingOf: (relation: Relation) => Timing = memoized((relation) => {
       return "none";
     case "join":
       if (relation.method.kind === "join") return "ordered";
+      if (relation.method.kind === "hashJoin" && relation.method.mode === "symmetric") return "unordered";
       return relation.type === "right" || relation.type === "full" ? "none" : timingOf(relation.left.from);
     case "union": {
       const timings = inputsOf(relation).map(timingOf);
@@ -49,7 +66,8 @@ export const timingOf: (relation: Relation) => Timing = memoized((relation) => {
     case "step": {
       const { step, from } = relation;
       if (step.kind === "retime") return "ordered";
-      if (step.kind === "group" || (step.kind === "analytic" && step.mode === "whole")) return "none";
+      if (step.kind === "changelog") return "unordered";
+      if (needsAllRows(relation)) return "none";
       return step.kind === "analytic" && step.mode === "stream" && reachOf(step).ahead > 0
         ? "unordered"
         : timingOf(from);

@@ -10,10 +10,11 @@ import { required } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { JoinMethod, JoinRelation, TimeRole } from "../relation.js";
 import { slackSetting } from "../settings.js";
+import { mayChange } from "./changes/may-change.js";
 import { applied, definitionsOf } from "./expressions.js";
-import { ends, extentOf, reportEndless } from "./extent.js";
+import { ends, extentOf, OR_EMIT_CHANGES, reportEndless } from "./extent.js";
 import type { JoinDraft, Side } from "./pairing.js";
-import { isOfTable, paired, unrangedMethod } from "./pairing.js";
+import { isOfTable, paired, pairedWhole, unrangedMethod } from "./pairing.js";
 import { findTime, timeNameOf } from "./retime.js";
 import { roleOf, rolesOf } from "./time-roles.js";
 
@@ -119,9 +120,11 @@ export function joinedByConditions(written: JoinDraft, catalog: Catalog): JoinRe
   const method = unrangedMethod(draft.left.from, draft.right.from, draft.type);
   // A pipe's rows may be in any order, and a join that keeps one side whole then finds every pair.
   const isSafe = [left, right].every(({ from }) => extentOf(from) === "files");
+  if ([left, right].some(({ from }) => mayChange(from, catalog))) return pairedWhole(draft);
   const ranged =
     method === undefined || (method.kind === "hashJoin" && isSafe) ? asIntervalJoin(written, catalog) : undefined;
   if (ranged !== undefined || method !== undefined) return ranged ?? paired(draft, method as JoinMethod);
+  if (catalog.changes) return pairedWhole(draft);
 
   const endless = ends(right.from) ? left.from : right.from;
   if (ends(left.from) || ends(right.from)) {
@@ -129,7 +132,7 @@ export function joinedByConditions(written: JoinDraft, catalog: Catalog): JoinRe
     return reportEndless(
       endless,
       problem,
-      "keep the stream's unmatched rows instead, or none",
+      `keep the stream's unmatched rows instead, or none${OR_EMIT_CHANGES}`,
       span,
       catalog.diagnostics,
     );
@@ -141,7 +144,7 @@ export function joinedByConditions(written: JoinDraft, catalog: Catalog): JoinRe
   return reportEndless(
     endless,
     "this join needs a window",
-    `${between}end it with OVER RANGE INTERVAL 10 SECONDS PRECEDING`,
+    `${between}end it with OVER RANGE INTERVAL 10 SECONDS PRECEDING${OR_EMIT_CHANGES}`,
     span,
     catalog.diagnostics,
   );

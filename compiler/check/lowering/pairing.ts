@@ -69,9 +69,10 @@ export function paired({ left, right, type, mark, conditions, span }: JoinDraft,
   return placed(relation, span);
 }
 
-/** For a join whose right side ends, and that gives none of that side's unmatched rows unless the left ends too. */
+/** The right side must end, and the left too if the right's unmatched rows are given; unless the query's result changes. */
 export function pairedWhole(draft: JoinDraft): JoinRelation {
-  return paired(draft, unrangedMethod(draft.left.from, draft.right.from, draft.type) as JoinMethod);
+  const method = unrangedMethod(draft.left.from, draft.right.from, draft.type);
+  return paired(draft, method ?? { kind: "hashJoin", first: 1, isEndless: true, mode: "symmetric" });
 }
 
 /** Keys are the equalities with one operand from each side, put in terms of that side's own columns. */

@@ -8,10 +8,10 @@ import type { Column, Expr, ExprOf, Projection } from "../../ir/plan.js";
 import { nullable, required, withNullability } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { Relation, StepRelation } from "../relation.js";
-import { groupedWhole } from "./aggregation.js";
 import type { Pulled } from "./decorrelate.js";
 import { Decorrelator, orEmpty } from "./decorrelate.js";
 import { applied, definitionsOf, renamingsOf, replaced, TRUE, when } from "./expressions.js";
+import { groupedWhole } from "./groups.js";
 import { isOfTable, pairedWhole, wholeSide } from "./pairing.js";
 import { columnsOf, copied, extended } from "./steps.js";
 

@@ -15,6 +15,7 @@ import type {
   UnionRelation,
   ValuesRelation,
 } from "../relation.js";
+import { isGrouping } from "../relation.js";
 import type { BucketWindow } from "./bucket-windows.js";
 import { bucketWindowOf, lengthRange } from "./bucket-windows.js";
 import { ROW_TIME } from "./expressions.js";
@@ -150,7 +151,7 @@ function ofUnion({ arms, columns }: UnionRelation, rolesOf: (relation: Relation)
 function ofStep({ step, from }: StepRelation, before: TimeRoles): Iterable<[number | string, TimeRole]> {
   if (step.kind === "filter") return before;
   if (step.kind === "aggregate") return ofBounds(step);
-  if (step.kind === "group" || step.kind === "match") return [];
+  if (isGrouping(step) || step.kind === "match") return [];
   if (step.kind !== "retime") return through(step.projections, before);
   const role = timingOf(from) === "ordered" ? roleOf(step.time, before) : undefined;
   const own = { ...EXACT, isWindowed: role?.isWindowed ?? false };

@@ -39,6 +39,7 @@ export interface SavedResult extends SavedWatermarks {
  */
 export abstract class ResultTable extends Operator implements Differ, CurrentTable {
   readonly groups = new HashTable();
+  readonly clock = new TableClock();
   rowCount = 0;
   version = 0;
   abstract readonly nextTime: number;
@@ -56,7 +57,6 @@ export abstract class ResultTable extends Operator implements Differ, CurrentTab
   private id = NIL;
   private changes: Iterator<void> | undefined;
   private rounds: Rounds | undefined;
-  private clock = new TableClock();
 
   constructor(
     name: string,
@@ -72,7 +72,6 @@ export abstract class ResultTable extends Operator implements Differ, CurrentTab
   }
 
   drive(region: Region): void {
-    this.clock = region.clock;
     this.rounds = new Rounds(this.pace, region, this, this.flow);
   }
 

@@ -86,8 +86,9 @@ export class RetainedRows extends Operator implements UpdatingTable {
     return this.isPresent.keys();
   }
 
-  giveRows(row: number, time: number): number {
+  giveRows(row: number): number {
     if (!this.isPresent[row]) return 0;
+    const time = this.times[row] as number;
     this.beginRow(time);
     this.generated.row(time, row);
     return 1;

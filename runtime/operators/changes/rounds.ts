@@ -1,7 +1,9 @@
 import { NIL } from "../collections/slots.js";
 import type { FlowContext } from "../context.js";
+import { hasEnded } from "../end-of-input.js";
 import { type Operator, WORK_PER_STEP } from "../operator.js";
-import type { TableClock } from "./table-clock.js";
+import type { Progress } from "../watermarks/progress.js";
+import { type TableClock, useClock } from "./table-clock.js";
 import type { TimeGate } from "./time-gate.js";
 import type { UpdatingTable } from "./updating-table.js";
 
@@ -13,7 +15,9 @@ const ROWS_PER_MILLI = 500;
 export interface RoundShape {
   /** The least milliseconds between two rounds. */
   readonly every: number;
-  /** Rounds come at the multiples of `every` in the streams' time, and none is left out. Otherwise they go by the clock. */
+  /** The streams' time counts in steps of so many milliseconds. */
+  readonly tick: number;
+  /** A round comes at each step of the streams' time at which something changes. Otherwise rounds go by the clock. */
   readonly isInStreamTime: boolean;
 }
 
@@ -24,19 +28,20 @@ export interface Recalculated extends Operator {
 
 /** The steps of a query whose result changes. */
 export interface Region {
-  readonly clock: TableClock;
   readonly gates: readonly TimeGate[];
   readonly tables: readonly UpdatingTable[];
   /** Each after those that it reads. With none, and one table, a round calculates only the rows that have changed. */
   readonly steps: readonly Recalculated[];
   /** The progress of the streams that come into it: of all, of those whose time it goes by, and of those that must end first. */
-  readonly inputs: readonly Operator[];
-  readonly timed: readonly Operator[];
-  readonly awaited: readonly Operator[];
+  readonly inputs: readonly Progress[];
+  readonly timed: readonly Progress[];
+  readonly awaited: readonly Progress[];
 }
 
 /** Takes the rows of a round, and says how they differ from the last. */
 export interface Differ {
+  readonly clock: TableClock;
+  readonly isInterrupted: boolean;
   /** The first time at which it has something to say though no row changes. */
   readonly nextTime: number;
   /** The rows that now come are all that the id has; with NIL, all that there are. */
@@ -73,6 +78,7 @@ export class Rounds {
 
   /** Does a piece of a round if one is due, and gives about how many rows that was. */
   step(): number {
+    useClock(this.differ.clock);
     for (;;) {
       const time = this.round === undefined ? this.dueTime() : undefined;
       if (time !== undefined) this.round = this.run(time);
@@ -89,17 +95,20 @@ export class Rounds {
   private dueTime(): number | undefined {
     const { region, shape, hasTicked } = this;
     this.hasTicked = false;
-    if (this.isOver || !region.awaited.every(hasInputEnded)) return undefined;
-    const hasEnded = region.inputs.every(hasInputEnded);
+    if (this.isOver || !region.awaited.every(hasEnded)) return undefined;
+    const isLast = region.inputs.every(hasEnded);
     const reached = this.reached();
-    if (shape.isInStreamTime && region.timed.length > 0) return this.dueInStreamTime(reached, hasEnded);
+    if (shape.isInStreamTime && region.timed.length > 0) return this.dueInStreamTime(reached, isLast);
 
-    const time = Math.max(region.clock.now, region.timed.length === 0 ? this.flow.now() : reached - 1);
+    const { now } = this.differ.clock;
+    const isByClock = region.timed.length === 0 || (isLast && reached === NEVER);
+    const time = Math.max(now, isByClock ? this.flow.now() : Math.floor((reached - 1) / shape.tick) * shape.tick);
+    if (time === NEVER) return undefined;
     // Between the rounds of a file, what has left a range must still be let go.
-    if (time > region.clock.now && region.timed.length > 0) this.moveTo(time);
-    this.isLast = hasEnded;
+    if (time > now && region.timed.length > 0) this.moveTo(time);
+    this.isLast = isLast;
     const isDue = hasTicked && this.flow.now() >= this.notBefore && this.nextChange() <= time;
-    return hasEnded || isDue || (hasTicked && this.isIdleDue()) ? time : undefined;
+    return isLast || isDue || (hasTicked && this.isIdleDue()) ? time : undefined;
   }
 
   private isIdleDue(): boolean {
@@ -111,19 +120,19 @@ export class Rounds {
     );
   }
 
-  private dueInStreamTime(reached: number, hasEnded: boolean): number | undefined {
-    const { clock, gates } = this.region;
-    const { every } = this.shape;
-    const first = Math.min(...gates.map(({ nextTime }) => nextTime));
+  private dueInStreamTime(reached: number, isLast: boolean): number | undefined {
+    const { clock } = this.differ;
+    const { tick } = this.shape;
+    const first = Math.min(...this.region.gates.map(({ nextTime }) => nextTime));
     if (this.isProvisional && this.newestEvent() !== NEVER) {
       this.isProvisional = false;
       if (this.newestEvent() < clock.now) clock.now = clock.wake = this.notBefore = NEVER;
     }
-    const start = Math.min(first, hasEnded ? reached - every : reached);
+    const start = Math.min(first, isLast ? reached - tick : reached);
     const next = clock.now === NEVER ? start : Math.max(this.notBefore, Math.min(first, this.nextChange()));
-    const time = Math.ceil(next / every) * every;
+    const time = Math.ceil(next / tick) * tick;
     if (Number.isFinite(time) && time < reached) return time;
-    this.isOver = hasEnded;
+    this.isOver = isLast;
     return undefined;
   }
 
@@ -138,22 +147,22 @@ export class Rounds {
   /** All events before this time have come. At the end of the input, time stops just after the newest. */
   private reached(): number {
     const { timed } = this.region;
-    const { every, isInStreamTime } = this.shape;
-    const least = Math.min(...timed.map((input) => input.inputReached));
+    const { tick } = this.shape;
+    const least = Math.min(...timed.map((input) => input.idleWatermark));
     if (least !== END || timed.length === 0) return least;
     // After a stop, the rows of windows that were cut short must not count.
-    const newest = timed.some(({ isInterrupted }) => isInterrupted)
+    const newest = this.differ.isInterrupted
       ? Math.max(...timed.flatMap(({ streams }) => streams.map(({ lastEvent }) => lastEvent)))
       : this.newestEvent();
-    return (isInStreamTime ? Math.ceil(newest / every) * every : newest) + 1;
+    return Math.ceil(newest / tick) * tick + 1;
   }
 
   private nextChange(): number {
-    const { clock, tables } = this.region;
+    const { tables } = this.region;
     const idle =
       this.shape.isInStreamTime || this.region.timed.length === 0 ? tables.map(({ idleTime }) => idleTime) : [];
     return Math.min(
-      clock.wake,
+      this.differ.clock.wake,
       this.differ.nextTime,
       ...idle,
       ...tables.map((table) => (table.changed.isEmpty ? table.nextTime : NEVER)),
@@ -161,13 +170,14 @@ export class Rounds {
   }
 
   private moveTo(time: number): void {
-    this.region.clock.now = time;
+    this.differ.clock.now = time;
     for (const table of this.region.tables) table.moveTo(time);
   }
 
   private *run(time: number): Generator<number, void> {
     const { region, differ, flow, shape } = this;
-    const { clock, tables, steps } = region;
+    const { tables, steps } = region;
+    const { clock } = differ;
     const isWhole = !this.isIncremental || clock.wake <= time;
     const rowTime = shape.isInStreamTime ? time : flow.now();
     this.moveTo(time);
@@ -207,11 +217,7 @@ export class Rounds {
     for (const step of [...tables, ...steps]) step.watermark = step.idleWatermark = NEVER;
     for (const step of steps) step.restart();
     for (let rows = differ.giveChanges(rowTime); rows > 0; rows = differ.giveChanges(rowTime)) yield rows;
-    this.notBefore = rowTime + Math.max(shape.every, isWhole ? total / ROWS_PER_MILLI : 0);
+    this.notBefore = rowTime + Math.max(shape.every, isWhole && !shape.isInStreamTime ? total / ROWS_PER_MILLI : 0);
     this.isOver = this.isLast;
   }
-}
-
-function hasInputEnded({ inputReached }: Operator): boolean {
-  return inputReached === END;
 }

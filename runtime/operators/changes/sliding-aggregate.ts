@@ -19,6 +19,8 @@ export interface SlidingShape {
   /** Null if it counts at once. */
   readonly from: number | null;
   readonly until: number;
+  /** With no keys, it says that there were no rows only once a whole range has passed. */
+  readonly waits: boolean;
 }
 
 interface SavedSliding extends SavedWatermarks {
@@ -43,7 +45,7 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
   /** By group: its latest cell. */
   private readonly latest: number[] = [];
   private time = NEVER;
-  /** The first time that it was told. With no keys, it says that there were no rows only once a whole range has passed. */
+  /** The first time that it was told. */
   private began = NEVER;
 
   constructor(
@@ -65,7 +67,7 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
     return Math.min(
       this.entering.earliest,
       this.leaving.earliest,
-      !this.shape.hasKeys && whole > this.time ? whole : Number.POSITIVE_INFINITY,
+      !this.shape.hasKeys && !this.isWhole ? whole : Number.POSITIVE_INFINITY,
     );
   }
 
@@ -117,15 +119,8 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
     const { cells, shape } = this;
     const hasRows = cells.hasWindow(group);
     if (!hasRows && (shape.hasKeys || !this.isWhole)) return 0;
-    const bucket = Math.floor(this.time / shape.step) * shape.step + shape.step;
     this.beginRow(time);
-    this.aggregation.row(
-      time,
-      group,
-      hasRows ? cells.total(group, false) : EMPTY,
-      bucket - shape.until,
-      bucket - (shape.from ?? 0),
-    );
+    this.aggregation.row(time, group, hasRows ? cells.total(group, false) : EMPTY, time, time);
     return 1;
   }
 
@@ -134,7 +129,7 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
   }
 
   explainSize(): { held: string; hint: string } {
-    return this.account("bucket", "group by fewer keys, shorten the range, or lower flumebase.aggregation.buckets");
+    return this.account("bucket", "group by fewer keys, or shorten the range");
   }
 
   override prepare(copier: Copier): SavedSliding {
@@ -174,7 +169,7 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
   }
 
   private get isWhole(): boolean {
-    return this.time >= this.began + this.shape.until;
+    return !this.shape.waits || this.time >= this.began + this.shape.until;
   }
 
   private isDue(start: number): boolean {

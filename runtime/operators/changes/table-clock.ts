@@ -4,12 +4,26 @@ import { millisOf } from "../../core/values/timestamp.js";
 /** The time as of which a changing table is calculated. */
 export class TableClock {
   now = Number.NEGATIVE_INFINITY;
-  /** The first time at which a comparison with `now()` may come out otherwise. All rows are then calculated again. */
+  /** The first time at which something that reads `now()` may come out otherwise. All rows are then calculated again. */
   wake = Number.NEGATIVE_INFINITY;
+}
 
-  /** A row compares `now()` with this time. */
-  compares(time: Timestamp | null): void {
-    const millis = time === null ? Number.NEGATIVE_INFINITY : millisOf(time);
-    if (millis >= this.now) this.wake = Math.min(this.wake, Math.max(millis, this.now + 1));
-  }
+let current = new TableClock();
+
+/** To be called before each piece of a round, since the rounds of several tables take turns. */
+export function useClock(clock: TableClock): void {
+  current = clock;
+}
+
+/** `now()`, for a value that changes whenever that does. */
+export function tableTime(): number {
+  current.wake = Math.min(current.wake, current.now + 1);
+  return current.now;
+}
+
+/** `now()`, for a comparison that can only come out otherwise at `millis` after this time. */
+export function tableTimeAgainst(time: Timestamp | null, millis: number): number {
+  const turn = time === null ? Number.NEGATIVE_INFINITY : millisOf(time) + millis;
+  if (turn >= current.now) current.wake = Math.min(current.wake, Math.max(turn, current.now + 1));
+  return current.now;
 }

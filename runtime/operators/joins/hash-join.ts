@@ -23,7 +23,7 @@ export interface HashJoinShape {
   /** The left input never ends. */
   readonly isEndless: boolean;
   /** Neither input ends, so both are kept for ever, and each row is paired as it comes. The join is an inner one. */
-  readonly isSymmetric: boolean;
+  readonly isSymmetric?: boolean;
   /** The left input may be the one that is kept, if it ends first. */
   readonly mayKeepLeft: boolean;
 }

@@ -1,0 +1,89 @@
+// The conditions that compare `now()` with a time, and so come out otherwise at a moment that is known.
+
+import type { Interval } from "../../../../runtime/core/values/interval.js";
+import { intervalParts } from "../../../../runtime/core/values/interval.js";
+import { argumentsOf, constant, constantValue, logical, partsOf, transform } from "../../../ir/expr.js";
+import type { Expr } from "../../../ir/plan.js";
+import { foldExpression } from "../../../library/fold-constants.js";
+import { UNIT_MILLIS } from "../../../library/intervals.js";
+import { TABLE_TIME, TABLE_TIME_AGAINST } from "../../../library/table-time.js";
+import { required } from "../../../types/type.js";
+import { applied } from "../expressions.js";
+import { shiftOf } from "../time-roles.js";
+
+const TESTS: readonly string[] = ["<", "<=", ">", ">="];
+
+function isNow(expr: Expr): boolean {
+  return expr.kind === "call" && expr.name === "current_timestamp";
+}
+
+export function readsNow(expr: Expr): boolean {
+  return partsOf(expr).some(isNow);
+}
+
+/** Whether a condition within the expression reads `now()`. */
+export function testsNow(expr: Expr): boolean {
+  return partsOf(expr).some((part) => part.type.kind === "BOOLEAN" && readsNow(part));
+}
+
+/** The test holds from `millis` after `time`, or if `isUntil`, up to then. */
+export interface ClockTest {
+  readonly time: Expr;
+  readonly millis: number;
+  readonly isUntil: boolean;
+  /** It does not hold at that very moment. */
+  readonly isStrict: boolean;
+}
+
+/** Adds the expression to a sum of times and milliseconds. */
+function addUp(expr: Expr, sign: number, sum: { times: [Expr, number][]; millis: number }): void {
+  const shift = expr.kind === "promote" && expr.args[0].type.kind === "DATE" ? undefined : shiftOf(expr);
+  const length = expr.type.kind === "INTERVAL" ? foldExpression(expr) : undefined;
+  const parts = length?.kind === "constant" && length.text !== null && intervalParts(constantValue(length) as Interval);
+  if (shift !== undefined) {
+    sum.millis += sign * shift.millis;
+    addUp(shift.time, sign, sum);
+  } else if (expr.kind === "call" && expr.name === "TIMESTAMP - TIMESTAMP") {
+    for (const [at, arg] of expr.args.entries()) addUp(arg, at === 0 ? sign : -sign, sum);
+  } else if (parts && parts[3] === 0) {
+    sum.millis += sign * ((30 * parts[0] + parts[1]) * UNIT_MILLIS.DAY + parts[2]);
+  } else {
+    sum.times.push([expr, sign]);
+  }
+}
+
+export function clockTestOf(test: Expr): ClockTest | undefined {
+  if (test.kind !== "call" || !TESTS.includes(test.name)) return undefined;
+  const sum = { times: [] as [Expr, number][], millis: 0 };
+  for (const [at, arg] of test.args.entries()) addUp(arg, at === 0 ? 1 : -1, sum);
+  const [now, other] = [sum.times.find(([time]) => isNow(time)), sum.times.find(([time]) => !readsNow(time))];
+  if (sum.times.length !== 2 || now === undefined || other?.[1] !== -now[1]) return undefined;
+  if (other[0].type.kind !== "TIMESTAMP" || !Number.isInteger(sum.millis)) return undefined;
+  const isUntil = test.name.startsWith("<") === now[1] > 0;
+  return { time: other[0], millis: 0 - now[1] * sum.millis, isUntil, isStrict: test.name.length === 1 };
+}
+
+/** Each BETWEEN that reads `now()` becomes two comparisons. */
+export function withSimpleTests(expr: Expr): Expr {
+  return transform(expr, (part) => {
+    if (part.kind !== "call" || part.name !== "BETWEEN" || !readsNow(part)) return part;
+    const [value, low, high] = part.args as [Expr, Expr, Expr];
+    return logical("and", [applied(">=", value, low), applied("<=", value, high)]);
+  });
+}
+
+/** The expression with the table's time for each `now()`. `lengths` gets the distances of the comparisons. */
+export function inTableTime(expr: Expr, lengths: number[]): Expr {
+  function rewritten(part: Expr): Expr {
+    if (!readsNow(part)) return part;
+    if (isNow(part)) return { kind: "call", name: TABLE_TIME.name, args: [], type: part.type };
+    const test = clockTestOf(part);
+    if (test === undefined) return { ...part, args: argumentsOf(part).map(rewritten) } as Expr;
+    lengths.push(test.millis);
+    const args = [test.time, constant(test.millis, required("DOUBLE"))];
+    return transform(part, (each) =>
+      isNow(each) ? { kind: "call", name: TABLE_TIME_AGAINST.name, args, type: each.type } : each,
+    );
+  }
+  return readsNow(expr) ? rewritten(withSimpleTests(expr)) : expr;
+}

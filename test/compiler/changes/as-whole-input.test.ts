@@ -1,0 +1,98 @@
+// QUERIES=500 with `npm run test:long` tries so many flows, and SEED=n others.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { translate } from "../../../compiler/index.js";
+import { applyChanges } from "../../model/changes.js";
+import { randomQuery } from "../../model/random-queries.js";
+import { STREAMING, WHOLE } from "../../model/standard-queries.js";
+import { declarations, duckdbRows, filesOf, linesOf, rowsIn, scriptOf, standardTables } from "../../model/standard-tables.js";
+import { scratch } from "../../support/folders.js";
+import { oneIn, rounds, SCALED, sampled } from "../../support/long-run.js";
+import { eventually, typeErrors } from "../../support/programs.js";
+import { randomSource, times } from "../../support/random.js";
+import { bytesSource, liveSource, load, simulate } from "../../support/simulation.js";
+import { ALWAYS, site } from "../../support/state.js";
+
+const emitting = (queries, clause = "") => queries.map((query) => `${[query].flat()[0]}\nEMIT CHANGES ${clause}`);
+
+/** The table that each query's file of changes adds up to, and DuckDB's rows. */
+async function expectAsWholeInput(queries, tables, script, folder) {
+  const { outputs } = load(script);
+  const expected = await duckdbRows(queries, tables);
+  let changes = 0;
+  for (const [index, { query, rows }] of expected.entries()) {
+    const written = rowsIn(readFileSync(join(folder, `${index}.csv`), "utf8")).map((row) => row.split(" | "));
+    changes += written.filter(([op]) => op !== "insert").length;
+    const table = () => applyChanges(written, outputs[index].changes.key).map((row) => row.join(" | "));
+    expect(table, query).not.toThrow();
+    expect(table().sort(), query).toEqual(rows.toSorted());
+  }
+  return changes;
+}
+
+/** Sends the rows of both streams a few at a time, with rounds between. Gives how many updates and deletes there were. */
+async function runLive(queries, tables, random) {
+  const folder = scratch();
+  const script = declarations(tables, { hits: "NODE 'hits'", logins: "NODE 'logins'" }) + scriptOf(emitting(queries), folder);
+  const sources = Object.fromEntries(
+    Object.entries(filesOf(tables)).map(([name, text]) => [name, () => bytesSource([Buffer.from(text)], { twice: true })]),
+  );
+  const live = { hits: liveSource(), logins: liveSource() };
+  const read = new Set(load(script).inputs.map(({ stream }) => stream));
+  const flow = simulate(script, { ...sources, ...live }, ["--set=flumebase.slack.time=600000"]);
+  const left = Object.entries(live).flatMap(([name, source]) => (read.has(name) ? { source, rows: [...tables[name].rows] } : []));
+  while (left.some(({ rows }) => rows.length > 0)) {
+    for (const { source, rows } of left) {
+      const lines = Buffer.from(linesOf(rows.splice(0, random.below(8)))).toString("latin1").split("\n").slice(0, -1);
+      if (lines.length > 0) await source.send(...lines);
+    }
+    await flow.pass(random.pick([0, 200, 1100]));
+  }
+  expect(await flow.stop(), flow.stderr).toBe(0);
+  return expectAsWholeInput(queries, tables, script, folder);
+}
+
+test("the changes of random queries add up to DuckDB's rows", { ...SCALED, timeout: 1_800_000 }, async () => {
+  let changes = 0;
+  for (let seed = 0; seed < rounds(4, 25, "QUERIES"); seed++) {
+    const random = randomSource(seed);
+    const queries = times(12, () => randomQuery(random));
+    changes += await runLive(queries, standardTables(random, { count: 40 }), random);
+  }
+  expect(changes).toBeGreaterThan(50);
+});
+
+const GROUPS = Object.entries({ ...STREAMING, ...WHOLE });
+
+test.each(GROUPS)("%s add up to DuckDB's rows", async (_, queries) => {
+  const random = randomSource(queries.length);
+  await runLive(queries, standardTables(random, { isOrdered: true }), random);
+});
+
+sampled(GROUPS, oneIn(4))("killed again and again, %s add up to DuckDB's rows", async (_, queries) => {
+  const random = randomSource(queries.length);
+  const tables = standardTables(random, { isOrdered: true });
+  const counter = `SELECT id FROM hits INTO SINK 'text("seen", "csv")';`;
+  const script =
+    declarations(tables, { hits: `SOURCE 'tail("live.txt")'` }) + scriptOf(emitting(queries, "EVERY INTERVAL 0 SECONDS"), ".") + counter;
+  const flow = await site(script, { ...filesOf(tables), "live.txt": "" }, [ALWAYS, "--set=flumebase.slack.time=6000000"]);
+  const { rows } = tables.hits;
+  for (let end = 20; end <= rows.length; end += 20) {
+    const running = flow.start();
+    for (const last of [end - 10, end]) {
+      flow.append("live.txt", linesOf(rows.slice(last - 10, last)));
+      await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + last));
+    }
+    running.child.kill(end < rows.length ? "SIGKILL" : "SIGTERM");
+    await running.ended;
+  }
+  await expectAsWholeInput(queries, tables, script, flow.cwd);
+});
+
+test("their programs are strict TypeScript", async () => {
+  const random = randomSource(98);
+  const head = declarations(standardTables(random), { hits: "NODE 'hits'", logins: "NODE 'logins'" });
+  const scripts = times(4, () => head + scriptOf(emitting(times(5, () => randomQuery(random))), "out"));
+  expect(await typeErrors(scripts.map((script) => translate(script).typescript))).toBe("");
+});
