@@ -89,6 +89,7 @@ export function liveSource() {
   const context = new Promise((resolve) => {
     started = resolve;
   });
+  let end = null;
   const sendFrom =
     (origin, isFlume) =>
     async (...items) => {
@@ -109,8 +110,13 @@ export function liveSource() {
     partitions,
     run(given) {
       started(given);
-      return new Promise((resolve) => given.stop.addEventListener("abort", resolve));
+      return new Promise((resolve) => {
+        end = resolve;
+        given.stop.addEventListener("abort", resolve);
+      });
     },
+    /** The source ends by itself, as a command can. */
+    end: () => context.then(() => end()),
     send: sendFrom({ name: "sender", unit: "event", count: 0 }, false),
     sender(name, { isFlume = false } = {}) {
       partitions.set(name, { unread: false });

@@ -128,7 +128,10 @@ export class Rounds {
       this.isProvisional = false;
       if (this.newestEvent() < clock.now) clock.now = clock.wake = this.notBefore = NEVER;
     }
-    const start = Math.min(first, isLast ? reached - tick : reached);
+    // A file's time begins with its first event, and that of a source which is silent from the start begins by itself.
+    const isSilent =
+      this.isProvisional && this.region.timed.some(({ streams }) => streams.some(({ endless }) => endless));
+    const start = Math.min(first, isLast || isSilent ? reached - tick : reached);
     const next = clock.now === NEVER ? start : Math.max(this.notBefore, Math.min(first, this.nextChange()));
     const time = Math.ceil(next / tick) * tick;
     if (Number.isFinite(time) && time < reached) return time;

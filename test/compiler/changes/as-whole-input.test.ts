@@ -6,7 +6,15 @@ import { translate } from "../../../compiler/index.js";
 import { applyChanges } from "../../model/changes.js";
 import { randomQuery } from "../../model/random-queries.js";
 import { STREAMING, WHOLE } from "../../model/standard-queries.js";
-import { declarations, duckdbRows, filesOf, linesOf, rowsIn, scriptOf, standardTables } from "../../model/standard-tables.js";
+import {
+  declarations,
+  duckdbRows,
+  filesOf,
+  linesOf,
+  rowsIn,
+  scriptOf,
+  standardTables,
+} from "../../model/standard-tables.js";
 import { scratch } from "../../support/folders.js";
 import { oneIn, rounds, SCALED, sampled } from "../../support/long-run.js";
 import { eventually, typeErrors } from "../../support/programs.js";
@@ -26,7 +34,7 @@ async function expectAsWholeInput(queries, tables, script, folder) {
     changes += written.filter(([op]) => op !== "insert").length;
     const table = () => applyChanges(written, outputs[index].changes.key).map((row) => row.join(" | "));
     expect(table, query).not.toThrow();
-    expect(table().sort(), query).toEqual(rows.toSorted());
+    expect.soft(table().sort(), query).toEqual(rows.toSorted());
   }
   return changes;
 }
@@ -34,22 +42,32 @@ async function expectAsWholeInput(queries, tables, script, folder) {
 /** Sends the rows of both streams a few at a time, with rounds between. Gives how many updates and deletes there were. */
 async function runLive(queries, tables, random) {
   const folder = scratch();
-  const script = declarations(tables, { hits: "NODE 'hits'", logins: "NODE 'logins'" }) + scriptOf(emitting(queries), folder);
+  const script =
+    declarations(tables, { hits: "NODE 'hits'", logins: "NODE 'logins'" }) + scriptOf(emitting(queries), folder);
   const sources = Object.fromEntries(
-    Object.entries(filesOf(tables)).map(([name, text]) => [name, () => bytesSource([Buffer.from(text)], { twice: true })]),
+    Object.entries(filesOf(tables)).map(([name, text]) => [
+      name,
+      () => bytesSource([Buffer.from(text)], { twice: true }),
+    ]),
   );
   const live = { hits: liveSource(), logins: liveSource() };
   const read = new Set(load(script).inputs.map(({ stream }) => stream));
   const flow = simulate(script, { ...sources, ...live }, ["--set=flumebase.slack.time=600000"]);
-  const left = Object.entries(live).flatMap(([name, source]) => (read.has(name) ? { source, rows: [...tables[name].rows] } : []));
+  const left = Object.entries(live).flatMap(([name, source]) =>
+    read.has(name) ? { source, rows: [...tables[name].rows] } : [],
+  );
   while (left.some(({ rows }) => rows.length > 0)) {
     for (const { source, rows } of left) {
-      const lines = Buffer.from(linesOf(rows.splice(0, random.below(8)))).toString("latin1").split("\n").slice(0, -1);
+      const lines = Buffer.from(linesOf(rows.splice(0, random.below(8))))
+        .toString("latin1")
+        .split("\n")
+        .slice(0, -1);
       if (lines.length > 0) await source.send(...lines);
     }
     await flow.pass(random.pick([0, 200, 1100]));
   }
-  expect(await flow.stop(), flow.stderr).toBe(0);
+  for (const { source } of left) await source.end();
+  expect(await flow.ended, flow.stderr).toBe(0);
   return expectAsWholeInput(queries, tables, script, folder);
 }
 
@@ -75,16 +93,19 @@ sampled(GROUPS, oneIn(4))("killed again and again, %s add up to DuckDB's rows", 
   const tables = standardTables(random, { isOrdered: true });
   const counter = `SELECT id FROM hits INTO SINK 'text("seen", "csv")';`;
   const script =
-    declarations(tables, { hits: `SOURCE 'tail("live.txt")'` }) + scriptOf(emitting(queries, "EVERY INTERVAL 0 SECONDS"), ".") + counter;
-  const flow = await site(script, { ...filesOf(tables), "live.txt": "" }, [ALWAYS, "--set=flumebase.slack.time=6000000"]);
+    declarations(tables, { hits: "SOURCE 'stdin()'" }) +
+    scriptOf(emitting(queries, "EVERY INTERVAL 0 SECONDS"), ".") +
+    counter;
+  const flow = await site(script, filesOf(tables), [ALWAYS, "--set=flumebase.slack.time=6000000"]);
   const { rows } = tables.hits;
   for (let end = 20; end <= rows.length; end += 20) {
     const running = flow.start();
     for (const last of [end - 10, end]) {
-      flow.append("live.txt", linesOf(rows.slice(last - 10, last)));
+      running.child.stdin.write(linesOf(rows.slice(last - 10, last)));
       await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + last));
     }
-    running.child.kill(end < rows.length ? "SIGKILL" : "SIGTERM");
+    if (end < rows.length) running.child.kill("SIGKILL");
+    else running.child.stdin.end();
     await running.ended;
   }
   await expectAsWholeInput(queries, tables, script, flow.cwd);

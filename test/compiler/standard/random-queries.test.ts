@@ -21,11 +21,16 @@ test("random queries give DuckDB's rows", { ...SCALED, timeout: 1_800_000 }, asy
 
 test("their programs are strict TypeScript", async () => {
   const random = randomSource(99);
-  const script =
-    declarations(standardTables(random)) +
-    scriptOf(
-      times(60, () => randomQuery(random)),
-      "out",
-    );
-  expect(await typeErrors([translate(script).typescript])).toBe("");
+  const head = declarations(standardTables(random));
+  // The time that tsc takes over one scan's loop grows steeply with the queries in it.
+  const scripts = times(
+    6,
+    () =>
+      head +
+      scriptOf(
+        times(10, () => randomQuery(random)),
+        "out",
+      ),
+  );
+  expect(await typeErrors(scripts.map((script) => translate(script).typescript))).toBe("");
 });
