@@ -1,7 +1,7 @@
 // A flow over one live stream, whose times are given and shown as seconds since the start.
 import { liveSource, START, simulate } from "./simulation.js";
 
-export const iso = (seconds) => new Date(START + 1000 * seconds).toISOString();
+const iso = (seconds) => new Date(START + 1000 * seconds).toISOString();
 export const inSeconds = (text) =>
   text.trim().replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => (Date.parse(time) - START) / 1000);
 export const lineOf = ([seconds, k, n = 1]) => `${iso(seconds)},${k},${n}`;

@@ -26,7 +26,7 @@ function extentOfSource({ source }: SourceStream): Extent {
 }
 
 /** That of the sources, which differs from `extentOf` only within a query whose result changes. */
-export const extentOfSources: (relation: Relation) => Extent = memoized((relation) =>
+const extentOfSources: (relation: Relation) => Extent = memoized((relation) =>
   relation.kind === "source" ? extentOfSource(relation) : widest(inputsOf(relation).map(extentOfSources)),
 );
 

@@ -87,7 +87,9 @@ export class UpdatingAggregate extends Aggregator implements UpdatingTable {
     const { idle, changed } = this;
     if (keep === null || !hasKeys) return;
     if (!isWindowed) {
-      changed.forEach((group) => this.isInUse[group] && idle.see(group, clock));
+      changed.forEach((group) => {
+        if (this.isInUse[group]) idle.see(group, clock);
+      });
       idle.takeIdle(clock - keep, (group) => {
         this.remove(group);
         changed.add(group);
