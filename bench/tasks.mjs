@@ -50,4 +50,7 @@ export const TASKS = [
   taskOf("hits", ["rolling", "web hits", ["hits"]]),
   taskOf("regex", ["errors", "access log", ["access"]]),
   taskOf("avro", ["channels", "Avro", BID]),
+  // Only a flow and Flink have MATCH_RECOGNIZE.
+  { ...taskOf("hits", ["failures", "row pattern", ["hits"]]), isRowPattern: true },
+  { ...taskOf("csv", ["rising", "row pattern", BID]), isRowPattern: true },
 ];

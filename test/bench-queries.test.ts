@@ -8,7 +8,9 @@ import { oneIn, sampled } from "./support/long-run.js";
 const folder = smallInputs();
 /** Between them these read every column that a query uses, and the queries are the same for CSV. */
 const AS_JSON = ["q3", "q13", "q20"];
-const tasks = TASKS.filter(({ query, format }) => format !== "json" || AS_JSON.includes(query));
+const tasks = TASKS.filter(
+  ({ query, format, isRowPattern }) => !isRowPattern && (format !== "json" || AS_JSON.includes(query)),
+);
 
 sampled(tasks, oneIn(18))("$name gives the same rows in a flow and in its peers", async (task) => {
   // DuckDB cannot read the Avro file, so the flow over the same bids as CSV stands in.

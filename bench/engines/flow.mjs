@@ -18,7 +18,7 @@ export const flow = {
   takes: () => true,
   async prepare(task, output) {
     // by-hand.mjs writes the text format, so for its queries the flow does too.
-    const format = task.format === "hits" ? "text" : "raw-csv";
+    const format = task.format === "hits" && !task.isRowPattern ? "text" : "raw-csv";
     return { command: [process.execPath, await compileTo(`${output}.js`, task), "--format", format], stdout: output };
   },
 };

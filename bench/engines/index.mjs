@@ -9,7 +9,7 @@ import { flow } from "./flow.mjs";
 const byHand = {
   title: "By hand",
   hasHeader: true,
-  takes: ({ format }) => format === "hits",
+  takes: ({ format, isRowPattern }) => format === "hits" && !isRowPattern,
   prepare: ({ query, files }, output) => ({
     command: [process.execPath, inBench("by-hand.mjs"), query, ...files],
     stdout: output,

@@ -6,7 +6,7 @@ import { scriptFor } from "../../support/scripts.mjs";
 export const duckdb = {
   title: "DuckDB",
   // Its Avro reader is an extension that must be downloaded.
-  takes: ({ format }) => format !== "avro",
+  takes: ({ format, isRowPattern }) => format !== "avro" && !isRowPattern,
   prepare(task, output) {
     const { definitions, select } = scriptFor("duckdb", task);
     const settings = readFileSync(inBench("engines/duckdb/settings.sql"), "utf8");
