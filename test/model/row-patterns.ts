@@ -130,7 +130,7 @@ export function randomMatch(random) {
     "TO NEXT ROW",
     `TO ${random.pick(["FIRST ", "LAST ", ""])}${target}`,
   ]);
-  const within = random.pick([Infinity, Infinity, 3, 8, 20]);
+  const within = random.pick([Infinity, Infinity, 3, 8, 40]);
   const isPartitioned = random.chance(0.8);
   const clause = [
     `MATCH_RECOGNIZE (${isPartitioned ? "PARTITION BY k " : ""}ORDER BY ts, id DESC`,
@@ -154,12 +154,12 @@ export function randomMatch(random) {
   };
 }
 
-/** In the order of their arrival, which is that of their times give or take `disorder` seconds. */
-export function randomRows(random, count, disorder) {
+/** In the order of their arrival, which is that of their times give or take `disorder` seconds. `change` is how often the tag does. */
+export function randomRows(random, count, disorder, change = 0.6) {
   let [seconds, tag] = [0, "p"];
   const rows = times(count, (id) => {
     seconds += random.pick([0, 1, 1, 1, 2]);
-    if (random.chance(0.6)) tag = random.pick(["p", "q", "r", "p", "q", "s"]);
+    if (random.chance(change)) tag = random.pick(["p", "q", "r", "p", "q", "s"]);
     const x = random.chance(0.1) ? null : random.below(6);
     const arrival = seconds + random.below(disorder + 1);
     return { time: START + 1000 * seconds, id, k: random.pick(["u", "u", "v", "v", "w"]), x, tag, arrival };

@@ -1,3 +1,4 @@
+import { NIL } from "../collections/slots.js";
 import type { Thread } from "./threads.js";
 import { NO_THREADS } from "./threads.js";
 
@@ -8,8 +9,8 @@ import { NO_THREADS } from "./threads.js";
 export class Attempt {
   /** How many attempts that are still wanted go by this one's threads. */
   members = 1;
-  /** The attempt had more threads than the limit, so its outcome is not known. */
-  hasOverflowed = false;
+  /** The place after the row at which the attempt had more threads than the limit, or NIL. */
+  overflowedAt = NIL;
   private follows: Attempt | undefined = undefined;
   private followsFrom = 0;
 

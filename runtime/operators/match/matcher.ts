@@ -12,7 +12,7 @@ const RECENT_LEADERS = 1 << 12;
 export interface MatchListener {
   /** `variables` has that of each row from `start` on. */
   matched(sequence: Sequence, start: number, variables: readonly number[]): void;
-  overflowed(time: number): void;
+  overflowed(time: number, rows: number): void;
   /** AFTER MATCH SKIP names no row after the first of the match that has just been given. */
   cannotSkip(): void;
 }
@@ -54,16 +54,30 @@ export class Matcher {
   run(sequence: Sequence, now: number): void {
     for (;;) {
       const { front } = sequence;
-      if (front === undefined && sequence.postponed !== NIL) sequence.rewind(sequence.postponed);
-      const hasRow = sequence.next < sequence.count;
+      if (front === undefined && sequence.postponed !== NIL) this.takeUpPostponed(sequence, now);
       const isDecided =
-        front !== undefined &&
-        (front.leader.threads.length === 0 ||
-          this.deadlineOf(sequence, front.start) <= (hasRow ? this.timeAt(sequence, sequence.next) : now));
+        front !== undefined && (front.leader.threads.length === 0 || this.hasRunOut(sequence, front.start, now));
       if (isDecided) this.settle(sequence, front);
-      else if (hasRow) this.read(sequence);
+      else if (sequence.next < sequence.count) this.read(sequence);
       else return;
     }
+  }
+
+  /** Whether no row that is still to be read can be in a match that begins at this place. */
+  private hasRunOut(sequence: Sequence, start: number, now: number): boolean {
+    const { next, count } = sequence;
+    return this.deadlineOf(sequence, start) <= (next < count ? this.timeAt(sequence, next) : now);
+  }
+
+  /** The postponed attempts need not be made while no row could end one, as long as WITHIN bounds the rows kept. */
+  private takeUpPostponed(sequence: Sequence, now: number): void {
+    if (sequence.lastEnder < sequence.postponed) {
+      sequence.postponed = Math.max(sequence.postponed, sequence.lastBarrier);
+      while (sequence.postponed < sequence.next && this.hasRunOut(sequence, sequence.postponed, now))
+        sequence.postponed++;
+      if (this.shape.within !== null && sequence.postponed < sequence.next) return;
+    }
+    sequence.rewind(sequence.postponed);
   }
 
   private read(sequence: Sequence): void {
@@ -71,6 +85,9 @@ export class Matcher {
     const { leaders, front } = sequence;
     const place = sequence.next++;
     const slot = sequence.at(place);
+    const allowed = stepper.allowed[slot] as number;
+    if (stepper.matchesEmpty || allowed & stepper.enders) sequence.lastEnder = place;
+    if ((allowed & stepper.followers) === 0) sequence.lastBarrier = place;
     let [kept, size] = [0, 0];
     for (const leader of leaders) {
       if (leader.threads.length === 0) continue;
@@ -83,8 +100,10 @@ export class Matcher {
     // The first match is now sure to hold this row, so no other can begin at or before it.
     if (this.shape.skip.to === "past" && sequence.lastEnd > place && front?.end === place + 1) {
       sequence.abandonAllButFront();
+    } else if (size > MAX_THREADS) {
+      sequence.postponeAllButFront();
     } else if (sequence.postponed === NIL && this.mayBegin(slot)) {
-      if (kept >= this.mostLeaders || size > MAX_THREADS) sequence.postponed = place;
+      if (kept >= this.mostLeaders) sequence.postponed = place;
       else if (this.begin(sequence, place, slot, kept)) kept++;
     }
     while (leaders.length > kept) leaders.pop();
@@ -110,7 +129,7 @@ export class Matcher {
   /** Makes the attempt the leader of this index, unless it is over or can follow an earlier one. */
   private keep(attempt: Attempt, { leaders, next }: Sequence, index: number): boolean {
     if (attempt.threads.length > MAX_THREADS) {
-      attempt.hasOverflowed = true;
+      attempt.overflowedAt = next;
       attempt.threads = NO_THREADS;
     }
     const { threads } = attempt;
@@ -128,8 +147,10 @@ export class Matcher {
 
   private settle(sequence: Sequence, { start, end, leader }: Attempt): void {
     let resume = start + 1;
-    if (leader.hasOverflowed) {
-      this.listener.overflowed(this.timeAt(sequence, start));
+    if (leader.overflowedAt !== NIL) {
+      // The attempts from the rows after it would most likely each take as long to overflow.
+      resume = sequence.resume = leader.overflowedAt;
+      this.listener.overflowed(this.timeAt(sequence, start), resume - start);
     } else if (end !== NIL) {
       const variables = this.trace(sequence, start, end);
       this.listener.matched(sequence, start, variables);

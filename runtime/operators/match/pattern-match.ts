@@ -72,7 +72,7 @@ export class PatternMatch extends Aggregator implements MatchListener {
   ) {
     super(name, flow, generated);
     this.matcher = new Matcher(shape, generated, this.times, this);
-    this.overflow = flow.orNull("MATCH_RECOGNIZE", "gave up the match that begins here");
+    this.overflow = flow.orNull("MATCH_RECOGNIZE", "gave up the matches that begin in those rows");
     this.badSkip = flow.orNull("AFTER MATCH SKIP", "went on at the match's second row");
     this.spare = this.slots.take();
   }
@@ -151,10 +151,10 @@ export class PatternMatch extends Aggregator implements MatchListener {
     for (const tally of tallies) tally.leave(TOTALS, TOTALS);
   }
 
-  overflowed(time: number): void {
+  overflowed(time: number, rows: number): void {
     this.beginRow(time);
     this.overflow.raise(
-      `over ${MAX_THREADS} partial matches begin at one row`,
+      `over ${MAX_THREADS} partial matches begin at one row, in ${plural(rows, "row")} of its key`,
       "Let fewer variables fit the same row, or shorten the match with WITHIN.",
     );
   }

@@ -9,6 +9,9 @@ export class Sequence {
   postponed = NIL;
   /** The greatest end of a match that any attempt has found, or NIL. */
   lastEnd = NIL;
+  /** Of the rows that have been read, the last that may end a match, and the last that can only begin one; or NIL. */
+  lastEnder = NIL;
+  lastBarrier = NIL;
   /** The place at which the last match that was given lets the next begin. */
   resume = 0;
   /** How many matches have been given. */
@@ -36,7 +39,7 @@ export class Sequence {
 
   /** No match that is still to be given begins before this place. */
   get start(): number {
-    return this.front?.start ?? this.next;
+    return this.front?.start ?? (this.postponed === NIL ? this.next : this.postponed);
   }
 
   /** The slots of the rows that are kept, and how many of them are before `start`. */
@@ -47,7 +50,10 @@ export class Sequence {
   /** Whether a match may have been found that an undecided attempt keeps from being given. */
   get withholds(): boolean {
     const { front } = this;
-    return front !== undefined && (this.lastEnd >= front.start || this.postponed !== NIL);
+    return (
+      front !== undefined &&
+      (this.lastEnd >= front.start || (this.postponed !== NIL && this.lastEnder >= this.postponed))
+    );
   }
 
   /** The row's slot, or NIL if it is before the first. */
@@ -80,10 +86,17 @@ export class Sequence {
     this.postponed = NIL;
   }
 
+  /** There must be a second attempt. */
+  postponeAllButFront(): void {
+    const { start } = this.attempts[this.head + 1] as Attempt;
+    this.abandonAllButFront();
+    this.postponed = start;
+  }
+
   /** Has the rows from this place on read again. There must be no attempt. */
   rewind(place: number): void {
     this.next = place;
-    this.postponed = this.lastEnd = NIL;
+    this.postponed = this.lastEnd = this.lastEnder = this.lastBarrier = NIL;
   }
 
   releaseBefore(place: number, slots: Slots): void {

@@ -5,7 +5,7 @@ import { hashValue } from "../collections/hashes.js";
 import type { MatchCode, MatchShape, Registers } from "./shape.js";
 import { ACCEPT } from "./shape.js";
 
-/** The most partial matches that may begin at one row. */
+/** The most partial matches that one key has at a time. */
 export const MAX_THREADS = 10_000;
 /** A power of two with room for those, and for what one more thread may add. */
 const TABLE_SIZE = 1 << 15;
@@ -55,8 +55,10 @@ export function haveSameFuture(a: readonly Thread[], b: readonly Thread[]): bool
 export class Stepper {
   /** The threads of a match that has no row yet. */
   readonly initial: readonly Thread[];
-  /** The variables that a match's first row can have. */
+  /** The variables that a match's first row can have, that any other can, and that its last can. */
   readonly starters: number;
+  readonly followers: number;
+  readonly enders: number;
   readonly matchesEmpty: boolean;
   /** Whether the last step completed a match, and if it was traced, by which path. */
   accepted = false;
@@ -75,12 +77,16 @@ export class Stepper {
     private readonly shape: MatchShape,
     private readonly generated: MatchCode,
   ) {
-    const { first, variables } = shape.automaton;
+    const { first, variables, follows } = shape.automaton;
     const { registers } = generated;
     const hash = hashOf(registers);
     this.plain = variables.map((_, state) => ({ state, registers, hash, path: undefined }));
     this.initial = first.flatMap((state) => this.plain[state] ?? []);
-    this.starters = this.initial.reduce((set, { state }) => set | (1 << (variables[state] as number)), 0);
+    const setOf = (states: readonly number[]): number =>
+      states.reduce((set, state) => (state === ACCEPT ? set : set | (1 << (variables[state] as number))), 0);
+    this.starters = setOf(first);
+    this.followers = setOf(follows.flat());
+    this.enders = setOf(follows.flatMap((next, state) => (next.includes(ACCEPT) ? state : [])));
     this.matchesEmpty = first.includes(ACCEPT);
   }
 

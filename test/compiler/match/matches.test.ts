@@ -84,16 +84,24 @@ test.each([
   expect(await rowsOf(spans(pattern, rest), linesOf(`${"a".repeat(RUN)}b`))).toEqual([expected]);
 });
 
+test.each(["", "WITHIN INTERVAL '1' DAY"])(
+  "a long run that no row can end takes linear time, though it is counted %s",
+  async (within) => {
+    const select = spans("A+ B", `${within} ${LETTERS} AND count(A.*) >= 2`);
+    expect(await rowsOf(select, linesOf(`${"a".repeat(RUN)}zaab${"a".repeat(RUN)}`))).toEqual([`${RUN + 1},3`]);
+  },
+);
+
 test("attempts that cannot be merged wait their turn, and none is lost", async () => {
   const select = spans("A+ B", `${LETTERS} AND count(A.*) = 7`);
   expect(await rowsOf(select, linesOf(`${"a".repeat(300)}b`))).toEqual(["293,8"]);
 });
 
 test("a row with too many partial matches is reported, and the search goes on", async () => {
-  const data = `${times(15, (index) => `${index},k,a,${2 ** index}\n`).join("")}20,k,b,0\n`;
+  const data = `${times(15, (index) => `${index},k,a,${2 ** index}\n`).join("")}20,k,z,0\n21,k,a,1\n22,k,b,0\n`;
   const select = spans("(A | C)+ B", "DEFINE A AS v = 'a', C AS v = 'a', B AS v = 'b' AND sum(A.x) > 0");
   const { code, rows, stderr } = await query(COLUMNS, select, data);
-  expect([code, rows]).toEqual([0, ["16\t12"]]);
+  expect([code, rows]).toEqual([0, ["1\t2"]]);
   expect(stderr).toMatch(/MATCH_RECOGNIZE.*over 10000 partial matches begin at one row/);
   expect((await query(COLUMNS, select, data, { args: ["--strict"] })).code).not.toBe(0);
 });

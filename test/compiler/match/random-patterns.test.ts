@@ -53,7 +53,7 @@ test(
   async () => {
     for (let seed = 0; seed < rounds(4, 40); seed++) {
       const random = randomSource(seed);
-      const rows = randomRows(random, 150, 6);
+      const rows = randomRows(random, 150, 6, seed % 2 === 0 ? 0.6 : 0.05);
       const cases = randomCases(random, rows, 50);
       const { code, stderr, cwd } = await runFlow(FILE + scriptOf(cases), { files: { "in-1.txt": linesOf(rows) } });
       expect(code, stderr).toBe(0);
