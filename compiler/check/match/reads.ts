@@ -107,11 +107,12 @@ export class Reads implements MatchReads {
   private inside<Checked>(
     call: Call,
     check: (checker: ExpressionChecker) => Checked | undefined,
+    named: VariableSet = ALL_VARIABLES,
   ): { checked: Checked; set: VariableSet } | undefined {
     const { diagnostics } = this;
     const { catalog, row } = this.scope;
     const label = nameOf(call).toUpperCase();
-    const sets = new Set<VariableSet>();
+    const sets = new Set<VariableSet>(named === ALL_VARIABLES ? [] : [named]);
     const errors = diagnostics.errorCount;
     const hint = "only PREV may hold FIRST or LAST, as in PREV(LAST(A.x), 2)";
     const misplaced = (part: Call): undefined =>
@@ -242,9 +243,10 @@ export class Reads implements MatchReads {
     // The parser gives `count(A.*)` a star, and the variable as its argument.
     const counted = node.star ? (node.args[0] as ExpressionOf<"column"> | undefined) : undefined;
     const written = counted === undefined ? node : { ...node, args: [] };
-    const inner = this.inside(node, (checker) => checkAggregateCall(written, definition, checker, catalog));
-    const set = counted === undefined ? inner?.set : variables.resolve(counted.name);
-    if (inner === undefined || set === undefined) return undefined;
+    const own = counted === undefined ? ALL_VARIABLES : variables.resolve(counted.name);
+    const inner = this.inside(node, (checker) => checkAggregateCall(written, definition, checker, catalog), own);
+    if (inner === undefined || own === undefined) return undefined;
+    const { set } = inner;
     const { type, ...rest } = inner.checked;
     const identity = JSON.stringify([rest, set]);
     const known = this.known.get(identity);

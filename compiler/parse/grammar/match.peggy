@@ -17,7 +17,8 @@ MatchRecognize
     measures:(MEASURES _ &{ return matchClause = "MEASURES"; } @Measure|1.., Comma| _)? RowsPerMatch? skip:(@AfterMatch _)?
     PATTERN _ "(" _ pattern:RowPattern _ ")" _ within:(WITHIN _ @Interval _)?
     subsets:(SUBSET _ @Subset|1.., Comma| _)?
-    definitions:(DEFINE _ &{ return matchClause = "DEFINE"; } @VariableDefinition|1.., Comma| _)? ")" {
+    definitions:(DEFINE _ &{ return matchClause = "DEFINE"; } @VariableDefinition|1.., Comma| _)?
+    (&WITHIN WITHIN { error("WITHIN comes once, straight after PATTERN (...)"); })? ")" {
       matchClause = null;
       const lists = { partition: partition ?? [], measures: measures ?? [], subsets: subsets ?? [], definitions: definitions ?? [] };
       return { ...lists, order, skip, pattern, within, span: span() };
@@ -81,8 +82,9 @@ MatchSemantics
   / FINAL { if (matchClause === "DEFINE") error("DEFINE sees only the rows so far, and so has no FINAL; leave the word out"); }
 
 CountOfVariable
-  = &(Name _ "(" _ Name _ "." _ "*") name:Name _ "(" _ variable:Name _ "." _ "*" _ ")" {
-      return call(name, [{ kind: "column", qualifier: null, name: variable, span: variable.span }], { star: true, filter: null, over: null });
+  = &(Name _ "(" _ Name _ "." _ "*") name:Name _ "(" _ variable:Name _ "." _ "*" _ ")"
+    filter:(_ &(FILTER _ "(") FILTER _ "(" _ WHERE _ @Expression _ ")")? {
+      return call(name, [{ kind: "column", qualifier: null, name: variable, span: variable.span }], { star: true, filter, over: null });
     }
 
 AFTER "AFTER" = "after"i !WordPart

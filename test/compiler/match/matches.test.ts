@@ -39,8 +39,8 @@ test("the V shape of a price, as the standard's tutorials write it", async () =>
 test("the measures have aggregates of every kind, and each match has its own", async () => {
   const select = `SELECT * FROM s MATCH_RECOGNIZE (ORDER BY ts MEASURES median(A.x) AS a, count(DISTINCT v) AS b,
     string_agg(A.x::text, '-' ORDER BY A.x DESC) AS c, max_by(v, x) AS d, sum(x) FILTER (WHERE x > 1) AS e, last_value(A.x) AS f,
-    FIRST(CLASSIFIER(), 1) AS g, PREV(CLASSIFIER(), 2) AS h PATTERN (A+ B) ${LETTERS})`;
-  expect(await rowsOf(select, linesOf("aaabab"))).toEqual(["1,2,2-1-0,b,5,2,A,A", "4,2,4,b,9,4,B,"]);
+    FIRST(CLASSIFIER(), 1) AS g, PREV(CLASSIFIER(), 2) AS h, count(A.*) FILTER (WHERE A.x > 0) AS i PATTERN (A+ B) ${LETTERS})`;
+  expect(await rowsOf(select, linesOf("aaabab"))).toEqual(["1,2,2-1-0,b,5,2,A,A,2", "4,2,4,b,9,4,B,,1"]);
 });
 
 test("conditions and measures read fields, the event's time, and columns named as generated code names things", async () => {
@@ -226,6 +226,7 @@ test.each([
   [spans("A B", "DEFINE A AS median(x) > 1"), "median(x) cannot stand in DEFINE"],
   [spans("A B", "DEFINE A AS MATCH_NUMBER() > 1"), "only in MEASURES"],
   [spans("A B", "DEFINE A AS x < NEXT(x)"), "there is no NEXT"],
+  [spans("A B", `${LETTERS} WITHIN INTERVAL '1' HOUR`), "straight after PATTERN"],
   [spans("A B", "SUBSET A = (B)"), "already a pattern variable a"],
   [spans("A B", "WITHIN INTERVAL '0' SECOND"), "no length"],
   [spans("A B").replace("PATTERN", "AFTER MATCH SKIP TO FIRST A PATTERN"), "would skip to the first row"],
