@@ -3,15 +3,15 @@
 import type { ChangeSchema } from "../../runtime/formats/writing/changes.js";
 import { commonDivisor } from "../../runtime/operators/windows/window-shape.js";
 import { columnsIn, constant } from "../ir/expr.js";
-import { placed, placeOf } from "../ir/place.js";
+import { placed } from "../ir/place.js";
 import type { AnalyticNode, Column } from "../ir/plan.js";
 import type { Changes, Query } from "../parse/ast.js";
 import { required } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import { millisIn } from "./interval-length.js";
+import { withCurrentWindows } from "./lowering/changes/alert-windows.js";
 import { readsNow } from "./lowering/changes/clock-tests.js";
 import { expressionsOf } from "./lowering/changes/may-change.js";
-import { inLastRange } from "./lowering/changes/open-windows.js";
 import { periodOf } from "./lowering/changes/presence.js";
 import { alertPlacesOf, keyPlacesOf } from "./lowering/changes/row-keys.js";
 import { TableInputs } from "./lowering/changes/table-inputs.js";
@@ -39,7 +39,10 @@ export function checkFlowQuery({ select, changes }: Query, catalog: Catalog, dis
   catalog.changes = changes.kind;
   try {
     const query = checkQuery(select, catalog, distinct);
-    const made = query && catalog.diagnostics.errorCount === errors ? changesOf(query, changes, catalog) : undefined;
+    const made =
+      query && catalog.diagnostics.errorCount === errors
+        ? changesOf(query, changes.span.end > changes.span.start ? changes : { ...changes, span: select.span }, catalog)
+        : undefined;
     return catalog.diagnostics.errorCount === errors ? made : undefined;
   } finally {
     catalog.changes = undefined;
@@ -58,7 +61,7 @@ function changesOf(written: Relation, clause: Changes, catalog: Catalog): Relati
     const message = `${isAlert ? "an alert" : "EMIT CHANGES"} adds the column ${taken.name}, and this query has one already`;
     return catalog.diagnostics.error("bad-changes", span, message, "rename it with AS");
   }
-  const query = isAlert ? withCurrentRanges(unsorted(written)) : unsorted(written);
+  const query = isAlert ? withCurrentWindows(unsorted(written), catalog) : unsorted(written);
   const isTimed = isAlert || [query, ...upstreamOf(query)].flatMap(expressionsOf).some(readsNow);
   const inputs = new TableInputs({ isAlert, isTimed, keep }, catalog);
   const updating = new UpdatingQuery(query, inputs, keep !== null, catalog);
@@ -108,14 +111,4 @@ function orderOf(query: Relation, leading: number): ChangeSchema["order"] {
   const order = keys.map(({ column, ...direction }) => ({ place: shown.indexOf(column.id) + leading, ...direction }));
   const hidden = order.findIndex(({ place }) => place < leading);
   return hidden < 0 ? order : order.slice(0, hidden);
-}
-
-/** A named stream with a rolling window has rows only when events come. An alert on it must see the range as it is now. */
-function withCurrentRanges(relation: Relation): Relation {
-  if (relation.kind !== "step" || relation.changes || expressionsOf(relation).some(readsNow)) return relation;
-  const { step, from, columns } = relation;
-  if (step.kind === "aggregate" && step.window.kind === "rolling")
-    return { ...inLastRange(from, { ...step, span: placeOf(step) }, step.window), columns, copyOf: relation };
-  const own = step.kind === "filter" || step.kind === "project" ? withCurrentRanges(from) : from;
-  return own === from ? relation : { ...relation, from: own, copyOf: relation };
 }

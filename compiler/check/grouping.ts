@@ -181,7 +181,10 @@ export class Grouping {
     if (checked === undefined) return undefined;
     const { type, ...call } = checked;
     const identity = JSON.stringify(call);
-    const isOneGroup = select.over === null && this.columnKeys.size + this.otherKeys.size === 0;
+    const { kind } = this.window ?? {};
+    const hasRowWhenEmpty =
+      kind === "rolling" ? catalog.changes !== undefined : kind === "hop" && catalog.changes === "alert";
+    const isOneGroup = (select.over === null || hasRowWhenEmpty) && this.columnKeys.size + this.otherKeys.size === 0;
     // With nothing preceding, a row's window does not hold the event that caused the row.
     const mayBeEmpty =
       isOneGroup || call.filter !== undefined || (this.window?.kind === "rolling" && this.window.preceding === 0);

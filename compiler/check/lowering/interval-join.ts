@@ -119,7 +119,7 @@ export function joinedByConditions(written: JoinDraft, catalog: Catalog): JoinRe
     : written;
   const method = unrangedMethod(draft.left.from, draft.right.from, draft.type);
   // A pipe's rows may be in any order, and a join that keeps one side whole then finds every pair.
-  const isSafe = [left, right].every(({ from }) => extentOf(from) === "files");
+  const isSafe = catalog.changes === "alert" || [left, right].every(({ from }) => extentOf(from) === "files");
   if ([left, right].some(({ from }) => mayChange(from, catalog))) return pairedWhole(draft);
   const ranged =
     method === undefined || (method.kind === "hashJoin" && isSafe) ? asIntervalJoin(written, catalog) : undefined;

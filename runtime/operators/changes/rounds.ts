@@ -1,4 +1,5 @@
 import { NIL } from "../collections/slots.js";
+import { TimeQueue } from "../collections/time-queue.js";
 import type { FlowContext } from "../context.js";
 import { hasEnded } from "../end-of-input.js";
 import { type Operator, WORK_PER_STEP } from "../operator.js";
@@ -62,6 +63,9 @@ export class Rounds {
   private round: Iterator<number> | undefined;
   private isLast = false;
   private readonly isIncremental: boolean;
+  /** The ids whose rows are to be calculated again at some time, since they read `now()`; and by id, that time. */
+  private readonly wakes = new TimeQueue<number>();
+  private readonly wakeTimes: number[] = [];
 
   constructor(
     private readonly shape: RoundShape,
@@ -166,6 +170,7 @@ export class Rounds {
       this.shape.isInStreamTime || this.region.timed.length === 0 ? tables.map(({ idleTime }) => idleTime) : [];
     return Math.min(
       this.differ.clock.wake,
+      this.wakes.earliest,
       this.differ.nextTime,
       ...idle,
       ...tables.map((table) => (table.changed.isEmpty ? table.nextTime : NEVER)),
@@ -175,6 +180,16 @@ export class Rounds {
   private moveTo(time: number): void {
     this.differ.clock.now = time;
     for (const table of this.region.tables) table.moveTo(time);
+  }
+
+  /** Only this id's rows then need be calculated, and not all. */
+  private wakeLater(id: number): void {
+    const { wakeTimes } = this;
+    const { clock } = this.differ;
+    while (wakeTimes.length <= id) wakeTimes.push(END);
+    if (clock.wake < (wakeTimes[id] as number)) this.wakes.push(id, clock.wake);
+    wakeTimes[id] = Math.min(wakeTimes[id] as number, clock.wake);
+    clock.wake = END;
   }
 
   private *run(time: number): Generator<number, void> {
@@ -198,11 +213,18 @@ export class Rounds {
     }
     let [work, total] = [0, 0];
     for (const table of tables) {
+      while (this.wakes.earliest <= time) {
+        const id = this.wakes.shift();
+        if ((this.wakeTimes[id] as number) > time) continue;
+        this.wakeTimes[id] = END;
+        table.changed.add(id);
+      }
       const changed = table.changed.take();
       for (const id of isWhole ? table.ids() : changed) {
         if (this.isIncremental) differ.replace(id);
         flow.derived.operator = table.name;
         work += table.giveRows(id, rowTime);
+        if (this.isIncremental && clock.wake !== END) this.wakeLater(id);
         if (work < WORK_PER_STEP) continue;
         total += work;
         yield work;

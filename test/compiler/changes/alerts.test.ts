@@ -46,6 +46,14 @@ test.each([
   expect(await newRows(200)).toEqual(["firing,160,160,0"]);
 });
 
+test("a window with no keys is judged though it had no event", async () => {
+  const { flow, send, newRows } = await liveScene(`CREATE ALERT few AS
+    SELECT window_start(), count(*) AS n, max(n) AS most FROM a OVER TUMBLE INTERVAL 10 SECONDS HAVING count(*) < 3`);
+  await send(...steady(1, 21, "x"), ...steady(61, 69, "x"));
+  expect(await newRows(79)).toEqual(["firing,30,30,20,2,1", "resolved,30,70,50,0,"]);
+  expect([await newRows(200), flow.stderr]).toEqual([["firing,80,80,70,0,"], "listening on 127.0.0.1:1\n"]);
+});
+
 test("a listed host that has never spoken fires", async () => {
   const { send, newRows } = await liveScene(`CREATE ALERT missing AS
     SELECT name FROM (VALUES ('x'), ('y')) AS hosts(name) LEFT JOIN a ON a.k = name AND a.ts > now() - INTERVAL '30 seconds'
@@ -183,16 +191,22 @@ test("killed again and again, each notice is given once", async () => {
     ([sql], index) =>
       `CREATE ALERT a${index} AS ${sql} FOR INTERVAL 3 SECONDS INTO SINK 'text("${index}.csv", "csv")';\n`,
   );
-  const script = `${streamFrom("SOURCE 'stdin()'")}${alerts.join("")}SELECT n FROM a INTO SINK 'text("seen", "csv")';`;
-  const flow = await site(script, {}, [ALWAYS, "--set=flumebase.slack.time=5000", "--set=flumebase.idle.time=600000"]);
+  const counter = `SELECT n FROM a INTO SINK 'text("seen", "csv")';`;
+  const script = streamFrom(`SOURCE 'tail("a.txt")'`) + alerts.join("") + counter;
+  const flow = await site(script, { "a.txt": "" }, [
+    ALWAYS,
+    "--set=flumebase.slack.time=5000",
+    "--set=flumebase.idle.time=600000",
+  ]);
   for (let end = 30; end <= events.length; end += 30) {
     const running = flow.start();
-    running.child.stdin.write(textOf(events.slice(end - 30, end)));
+    flow.append("a.txt", textOf(events.slice(end - 30, end)));
     await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + end));
-    if (end < events.length) running.child.kill("SIGKILL");
-    else running.child.stdin.end();
+    running.child.kill(end < events.length ? "SIGKILL" : "SIGTERM");
     await running.ended;
   }
+  // The last seconds are still waiting for late events.
+  const settled = (notices) => notices.filter((notice) => notice.split(",")[2] < events.at(-1)[0] - 10);
   for (const [index, [sql, rowsAt]] of QUESTIONS.entries())
-    expect(noticesIn(flow.read(`${index}.csv`)), sql).toEqual(naiveNotices(events, rowsAt, 3));
+    expect(settled(noticesIn(flow.read(`${index}.csv`))), sql).toEqual(settled(naiveNotices(events, rowsAt, 3)));
 });

@@ -88,24 +88,26 @@ test.each(GROUPS)("%s add up to DuckDB's rows", async (_, queries) => {
   await runLive(queries, standardTables(random, { isOrdered: true }), random);
 });
 
-sampled(GROUPS, oneIn(4))("killed again and again, %s add up to DuckDB's rows", async (_, queries) => {
-  const random = randomSource(queries.length);
-  const tables = standardTables(random, { isOrdered: true });
+const TAILED = { hits: `SOURCE 'tail("live.txt")'` };
+
+sampled(GROUPS, oneIn(4))("killed again and again, %s add up to DuckDB's rows", async (_, all) => {
+  const random = randomSource(all.length);
+  const tables = standardTables(random);
+  const head = declarations(tables, TAILED);
+  // A log never ends, so a step that waits for late events would keep its last rows back.
+  const waits = (query) => load(head + emitting([query])).steps.some(({ lines }) => /\bslack\b/.test(lines));
+  const queries = all.filter((query) => !waits(query));
   const counter = `SELECT id FROM hits INTO SINK 'text("seen", "csv")';`;
-  const script =
-    declarations(tables, { hits: "SOURCE 'stdin()'" }) +
-    scriptOf(emitting(queries, "EVERY INTERVAL 0 SECONDS"), ".") +
-    counter;
-  const flow = await site(script, filesOf(tables), [ALWAYS, "--set=flumebase.slack.time=6000000"]);
+  const script = head + scriptOf(emitting(queries, "EVERY INTERVAL 0 SECONDS"), ".") + counter;
+  const flow = await site(script, { ...filesOf(tables), "live.txt": "" }, [ALWAYS]);
   const { rows } = tables.hits;
   for (let end = 20; end <= rows.length; end += 20) {
     const running = flow.start();
     for (const last of [end - 10, end]) {
-      running.child.stdin.write(linesOf(rows.slice(last - 10, last)));
+      flow.append("live.txt", linesOf(rows.slice(last - 10, last)));
       await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + last));
     }
-    if (end < rows.length) running.child.kill("SIGKILL");
-    else running.child.stdin.end();
+    running.child.kill(end < rows.length ? "SIGKILL" : "SIGTERM");
     await running.ended;
   }
   await expectAsWholeInput(queries, tables, script, flow.cwd);

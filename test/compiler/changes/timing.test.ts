@@ -1,6 +1,8 @@
 // When the changes of a live source are given, with a replaced clock.
 import { expect, test } from "vitest";
-import { liveScene } from "../../support/live-scene.js";
+import { lineOf, liveScene, streamFrom } from "../../support/live-scene.js";
+import { eventually } from "../../support/programs.js";
+import { site } from "../../support/state.js";
 
 test("a group's row comes at once, and then at most once a second", async () => {
   const { send, newRows } = await liveScene("SELECT k, count(*) FROM a GROUP BY k EMIT CHANGES");
@@ -116,4 +118,18 @@ test("a named stream's changes are rows like any other", async () => {
   );
   await send([1, "x"], [3, "x"], [5, "y"]);
   expect(await newRows(7)).toEqual(["x", "y"]);
+});
+
+test.each([
+  ["SELECT k FROM a WHERE k IN (SELECT k FROM a WHERE n > 5)", ["insert,x", "insert,x"]],
+  ["SELECT a.n, b.n FROM a JOIN a b ON a.k = b.k AND a.n < b.n", ["insert,1,9"]],
+  ["SELECT k, count(*) FROM a GROUP BY k", ["insert,x,2"]],
+])("a pipe is answered while it is open: %s", async (sql, rows) => {
+  const flow = (await site(`${streamFrom("LOCAL FILE '-'")}${sql} EMIT CHANGES`)).start(["--format=csv"], {
+    state: [],
+  });
+  flow.child.stdin.write(`${lineOf([1, "x", 1])}\n${lineOf([2, "x", 9])}\n`);
+  await eventually(() => expect(flow.stdout.trim().split(/\s+/).slice(1)).toEqual(rows));
+  flow.child.stdin.end();
+  await flow.ended;
 });

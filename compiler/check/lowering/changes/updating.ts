@@ -123,7 +123,8 @@ export class UpdatingQuery {
 
     const table = this.asTable(rows);
     if (step.kind === "limit") return { kind: "table", relation: { ...this.limited(table, step), columns } };
-    if (remembers(made) && !isWhole && step.kind !== "group") this.refuse(placeOf(step));
+    if (step.kind === "overWindow") this.refuse(placeOf(step.calls[0] as object), "give its window an ORDER BY");
+    else if (remembers(made) && !isWhole && step.kind !== "group") this.refuse(placeOf(step));
     const own = mapStep(step.kind === "retime" ? { ...step, clock: "end" as const } : step, (expr) => this.timed(expr));
     return { kind: "table", relation: { ...made, from: table, step: own } };
   }
@@ -161,7 +162,8 @@ export class UpdatingQuery {
     });
     const later = type === "inner" ? [...tests].filter(readsNow) : [];
     const own = [...tests].filter((test) => !later.includes(test));
-    const isSymmetric = method.kind === "hashJoin" && method.mode === "symmetric";
+    const streaming = methodOfStreams(join, left, right);
+    const isSymmetric = streaming.kind === "hashJoin" && streaming.mode === "symmetric";
     const isOfStreams =
       !changes(right) &&
       !own.some(readsNow) &&
@@ -170,7 +172,11 @@ export class UpdatingQuery {
     if (isOfStreams) {
       const kind = isFixed(left) && isFixed(right) ? "fixed" : "stream";
       return this.filtered(
-        { kind, relation: withSides(left.relation, right.relation, own), presence: left.presence },
+        {
+          kind,
+          relation: { ...withSides(left.relation, right.relation, own), method: streaming },
+          presence: left.presence,
+        },
         later,
       );
     }
@@ -188,8 +194,11 @@ export class UpdatingQuery {
     return inTableTime(expr, this.inputs.lengths);
   }
 
-  private refuse(span: Span | undefined): void {
-    const hint = "do this before any GROUP BY, ORDER BY or test of now(), or give its input a name with CREATE STREAM";
+  private refuse(
+    span: Span | undefined,
+    cure: string = "do this before any GROUP BY, ORDER BY or test of now()",
+  ): void {
+    const hint = `${cure}, or give its input a name with CREATE STREAM`;
     this.catalog.diagnostics.error(
       "bad-changes",
       span,
@@ -199,7 +208,17 @@ export class UpdatingQuery {
   }
 }
 
-const REPEATED: JoinMethod = { kind: "hashJoin", first: 1, isEndless: true, mode: "repeated" };
+const REPEATED = { kind: "hashJoin", first: 1, isEndless: true, mode: "repeated" } as const;
+
+/** A pipe may stay open for days, so a join does not wait for one to end. */
+function methodOfStreams({ method, type }: JoinRelation, left: Rows, right: Rows): JoinMethod {
+  const [isLeftOpen, isRightOpen] = [left, right].map(
+    ({ kind, relation }) => kind === "stream" && extentOf(relation) !== "files",
+  );
+  if (method.kind !== "hashJoin" || !(isRightOpen || (isLeftOpen && (type === "right" || type === "full"))))
+    return method;
+  return type === "inner" && !isLeftOpen ? { ...method, first: 0 } : { ...REPEATED, mode: "symmetric" };
+}
 
 function changes({ kind, presence }: Rows): boolean {
   return kind === "table" || presence !== undefined;
