@@ -23,6 +23,15 @@ const ROWS = {
     `203.0.113.7,${at("00:01")},117,7,/,/`,
     `203.0.113.7,${at("41:05")},7,2,/checkout,/orders`,
   ],
+  "top-clients": ["insert,203.0.113.7,9,2", "insert,198.51.100.23,4,1", "insert,192.0.2.41,2,1"],
+  "silent-hosts": [
+    "firing,2024-03-01T09:07:41.000Z,2024-03-01T09:07:41.000Z,db1,2024-03-01T09:02:40.000Z",
+    "resolved,2024-03-01T09:07:41.000Z,2024-03-01T09:11:15.000Z,db1,2024-03-01T09:02:40.000Z",
+  ],
+  "hour-ago": [
+    "firing,2024-03-01T10:03:20.000Z,2024-03-01T10:03:20.000Z,card,1,3",
+    "resolved,2024-03-01T10:03:20.000Z,2024-03-01T10:06:10.000Z,card,1,4",
+  ],
   unanswered: [`r4,/checkout,${at("00:12")}`],
   enrich: [
     "192.0.2.41,outside,/favicon.ico,404",
@@ -39,11 +48,14 @@ test.each(Object.entries(ROWS))("%s", async (name, rows) => {
   expect([stdout.split("\n").slice(1, -1), stderr]).toEqual([rows, ""]);
 });
 
-test("error-alert posts one alert", async () => {
+test("error-alert posts that it fires, and that it has resolved", async () => {
   const { url, taken } = await webServer();
   const { code, stderr } = await run("error-alert", `--output=http("${url}/alerts", batch=1)`);
   expect([code, stderr]).toEqual([0, ""]);
-  expect(taken.map(({ body }) => JSON.parse(body))).toEqual([{ text: "3 of 6 requests failed in the last minute" }]);
+  expect(taken.map(({ body }) => JSON.parse(body))).toEqual([
+    { _state: "firing", _since: at("01:08"), _at: at("01:18"), failed: 2, total: 6 },
+    { _state: "resolved", _since: at("01:08"), _at: at("02:09"), failed: 2, total: 5 },
+  ]);
 });
 
 test("no recipe goes untested", () => {

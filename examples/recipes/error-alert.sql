@@ -1,13 +1,10 @@
--- Posts to a webhook when a fifth of a minute's requests fail, and then stays quiet until ten minutes have been calm.
+-- Posts to a webhook when a fifth of the last minute's requests have failed for ten seconds, and when that is over.
 CREATE STREAM hits (time TIMESTAMP, status INT)
   FROM LOCAL FILE 'examples/recipes/access.log' EVENT FORMAT 'combined';
 
-WITH bad_minutes AS (
+CREATE ALERT failing AS
   SELECT count(*) FILTER (WHERE status >= 500) AS failed, count(*) AS total
-    FROM hits OVER TUMBLE INTERVAL 1 MINUTE
-    HAVING total >= 5 AND failed >= 0.2 * total),
-numbered AS (
-  SELECT failed, total, row_number() OVER (RANGE INTERVAL 10 MINUTES PRECEDING) AS n FROM bad_minutes)
-SELECT failed || ' of ' || total || ' requests failed in the last minute' AS text
-  FROM numbered WHERE n = 1
+    FROM hits WHERE time > now() - INTERVAL '1 minute'
+    HAVING total >= 5 AND failed >= 0.2 * total
+  FOR INTERVAL '10 seconds'
   INTO SINK 'http("http://127.0.0.1:9000/alerts", batch=1)';

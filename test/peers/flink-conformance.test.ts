@@ -19,8 +19,21 @@ test.each(OVER_FILES.filter((path) => !REFUSED.has(path)))("%s gives the flow's 
   await flink.agrees(read(ROOT, path), { cwd: ROOT });
 });
 
-test("the example that posts to a webhook gives the flow's rows to another sink", async () => {
-  await flink.agrees(read(ROOT, "examples/recipes/error-alert.sql"), { cwd: ROOT });
+test("a script that posts to a webhook gives the flow's rows to another sink", async () => {
+  const script = `
+CREATE STREAM hits (time TIMESTAMP, status INT)
+  FROM LOCAL FILE 'examples/recipes/access.log' EVENT FORMAT 'combined';
+
+WITH bad_minutes AS (
+  SELECT count(*) FILTER (WHERE status >= 500) AS failed, count(*) AS total
+    FROM hits OVER TUMBLE INTERVAL 1 MINUTE
+    HAVING total >= 5 AND failed >= 0.2 * total),
+numbered AS (
+  SELECT failed, total, row_number() OVER (RANGE INTERVAL 10 MINUTES PRECEDING) AS n FROM bad_minutes)
+SELECT failed || ' of ' || total || ' requests failed in the last minute' AS text
+  FROM numbered WHERE n = 1
+  INTO SINK 'http("http://127.0.0.1:9000/alerts", batch=1)';`;
+  await flink.agrees(script, { cwd: ROOT });
 });
 
 test("a query with no sink prints its name, its time and its columns", async () => {
