@@ -5,7 +5,7 @@ import { compileForFlink } from "../../../../compiler/index.js";
 import { AGGREGATES } from "../../../../compiler/library/aggregates.js";
 import { FUNCTIONS } from "../../../../compiler/library/index.js";
 import { OPERATORS } from "../../../../compiler/library/operators.js";
-import { CONFORMANCE_QUERIES, EXAMPLES, errorsOf, REFUSED } from "../../../support/flink-cases.js";
+import { CONFORMANCE_QUERIES, EXAMPLES, errorsOf, REFUSALS } from "../../../support/flink-cases.js";
 import { EXPRESSIONS } from "../../../support/flink-expressions.js";
 import { ROOT, read } from "../../../support/folders.js";
 
@@ -137,7 +137,7 @@ test("the manual lists the conformance queries and examples that are refused, ea
   const refused = [...CONFORMANCE_QUERIES, ...EXAMPLES].flatMap((path) =>
     errorsOf(read(ROOT, path)).map(({ message }) => [path, message]),
   );
-  expect(refused).toEqual([...REFUSED]);
+  expect(refused).toEqual(REFUSALS);
 });
 
 /** Flink's functions of these names, where it has them, count bytes, throw, or give other values. */
