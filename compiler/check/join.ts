@@ -43,18 +43,19 @@ export function checkJoin(left: From, right: From, join: Join, windows: Windows,
   const isInner = type === "inner" && !join.asof;
   const on =
     join.on &&
-    (isInner
+    (!join.asof
       ? subqueries.condition(join.on, context, "ON")
       : new ExpressionChecker(context, catalog).condition(join.on, "ON"));
   const written = merged?.conditions ?? (on ? conjunctsOf(on) : undefined);
 
   function build(offer: Offer): Relation | undefined {
-    const [first, second] = [left, right].map((from, port) => {
+    const [one, other] = [left, right].map((from, port) => {
       const { projections } = sides[port as 0 | 1];
       const isPreserved = !join.asof && (type === "inner" || type === (port === 0 ? "left" : "right"));
       const relation = from.build(isPreserved ? offerBelow(offer, projections) : NO_OFFER);
       return relation && { from: relation, projections };
     });
+    const [first, second] = (one && other && (isInner ? [one, other] : subqueries.applyToSides([one, other]))) ?? [];
     if (first === undefined || second === undefined || written === undefined) return undefined;
     const [conditions, later] = [
       written.filter((each) => !subqueries.isIn(each)),

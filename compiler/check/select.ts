@@ -1,7 +1,8 @@
 import { columnsIn, conjunctsOf } from "../ir/expr.js";
 import type { Expr, Projection } from "../ir/plan.js";
 import { dependsOnEvent } from "../library/index.js";
-import type { Expression, ExpressionOf, Select, SelectItem, Unnest } from "../parse/ast.js";
+import type { Expression, ExpressionOf, Select, Unnest } from "../parse/ast.js";
+import { nodesIn, withNodes } from "../parse/walk.js";
 import { quoteName } from "../parse/words.js";
 import type { Catalog } from "./catalog.js";
 import type { ExpressionContext, QueryContext } from "./context.js";
@@ -40,16 +41,27 @@ function withOwnWindow(select: Select, catalog: Catalog): Select {
 
 /** `SELECT unnest(list)` is a join with the list. */
 function withUnnestJoined(select: Select, catalog: Catalog): Select {
-  const listOf = (item: SelectItem): Expression | undefined => {
-    const call = item.kind === "expression" ? item.expression : undefined;
-    return call?.kind === "call" && call.name.value === "unnest" && call.args.length === 1 ? call.args[0] : undefined;
-  };
-  const [item, other] = select.items.filter(listOf);
-  const list = item && listOf(item);
-  if (item?.kind !== "expression" || list === undefined || other !== undefined || catalog.functions.has("unnest"))
-    return select;
-  const { span } = item.expression;
-  const name = { value: catalog.diagnostics.textOf(span), span };
+  const { diagnostics } = catalog;
+  const isUnnest = (node: Expression): node is ExpressionOf<"call"> =>
+    node.kind === "call" && node.name.value === "unnest" && node.args.length === 1;
+  const calls = select.items.flatMap((item) =>
+    item.kind === "expression" ? nodesIn(item.expression).filter(isUnnest) : [],
+  );
+  const [first] = calls;
+  if (first === undefined || catalog.functions.has("unnest")) return select;
+  const { span } = first;
+  const list = first.args[0] as Expression;
+  const name = { value: diagnostics.textOf(span), span };
+  const other = calls.find(
+    ({ args }) => diagnostics.textOf((args[0] as Expression).span) !== diagnostics.textOf(list.span),
+  );
+  if (other !== undefined)
+    diagnostics.error(
+      "unsupported",
+      other.span,
+      "a select list can unnest only one list",
+      "write UNNEST(list) WITH ORDINALITY AS t(x, n) in FROM, and take other[n]",
+    );
   const join: Unnest = {
     kind: "unnest",
     list,
@@ -60,8 +72,12 @@ function withUnnestJoined(select: Select, catalog: Catalog): Select {
     isSelected: true,
     span,
   };
-  const own = { ...item, expression: { kind: "column", qualifier: null, name, span } } as const;
-  return { ...select, items: select.items.map((each) => (each === item ? own : each)), joins: [...select.joins, join] };
+  const column = (node: Expression): Expression | undefined =>
+    isUnnest(node) ? { kind: "column", qualifier: null, name, span: node.span } : undefined;
+  const items = select.items.map((item) =>
+    item.kind === "expression" ? { ...item, expression: withNodes(item.expression, column) } : item,
+  );
+  return { ...select, items, joins: [...select.joins, join] };
 }
 
 function inputScope({ items }: Select, { bindings, incomplete }: From, { catalog, outer }: QueryContext): Scope {

@@ -11,7 +11,8 @@ import type { Operand } from "./literals.js";
 import { CannotDecorrelate } from "./lowering/decorrelate.js";
 import { applied, checkedCall, TRUE } from "./lowering/expressions.js";
 import { ends, OR_EMIT_CHANGES, reportEndless } from "./lowering/extent.js";
-import { extended, filtered } from "./lowering/steps.js";
+import type { Side } from "./lowering/pairing.js";
+import { columnsOf, extended, filtered, projected, unchanged } from "./lowering/steps.js";
 import type { Subquery } from "./lowering/subquery-joins.js";
 import { orUnknown, SubqueryJoins } from "./lowering/subquery-joins.js";
 import type { Relation } from "./relation.js";
@@ -49,6 +50,35 @@ export class Subqueries {
   /** Whether the expression reads one of the subqueries. */
   isIn(expr: Expr): boolean {
     return columnsIn(expr).some((id) => this.pending.some(({ column }) => column.id === id));
+  }
+
+  /** For the ON of an outer join: its sides, each with a column for the subqueries that read no other's columns. */
+  applyToSides(sides: readonly [Side, Side]): [Side, Side] | undefined {
+    const own = [...sides] as [Side, Side];
+    for (const each of this.pending.splice(0)) {
+      const { placeholders, use, span } = each.subquery;
+      const read = [...placeholders.map(({ expr }) => expr), ...(use.kind === "any" ? [use.test] : [])].flatMap(
+        columnsIn,
+      );
+      const [isOfLeft, isOfRight] = own.map(({ projections }) =>
+        projections.some(({ column }) => read.includes(column.id)),
+      );
+      if (isOfLeft && isOfRight) {
+        const message = "in the ON of an outer join, a subquery can read the columns of only one side";
+        return this.query.catalog.diagnostics.error(
+          "bad-subquery",
+          span,
+          message,
+          "use the other side's equal column, or test it in WHERE",
+        );
+      }
+      const { from, projections } = own[Number(isOfRight)] as Side;
+      this.pending.push(each);
+      const rows = this.apply(projected(from, projections));
+      if (rows === undefined) return undefined;
+      own[Number(isOfRight)] = { from: rows, projections: unchanged([...columnsOf(projections), each.column]) };
+    }
+    return own;
   }
 
   /** The rows with a column for each subquery so far. Undefined once an error has been reported. */

@@ -11,3 +11,16 @@ export function nodesIn(expression: Expression): Expression[] {
   visit(expression);
   return found;
 }
+
+/** The expression with each node replaced for which `change` gives another. It does not look into subqueries. */
+export function withNodes(expression: Expression, change: (node: Expression) => Expression | undefined): Expression {
+  function visit(value: unknown): unknown {
+    if (typeof value !== "object" || value === null) return value;
+    if (Array.isArray(value)) return value.map(visit);
+    const own = "kind" in value && "span" in value ? change(value as Expression) : undefined;
+    return (
+      own ?? Object.fromEntries(Object.entries(value).map(([key, part]) => [key, key === "query" ? part : visit(part)]))
+    );
+  }
+  return visit(expression) as Expression;
+}

@@ -186,6 +186,7 @@ export const WHOLE = {
     "SELECT t, count(id) FROM generate_series(TIMESTAMP '2024-03-30 23:45', TIMESTAMP '2024-03-31 00:15', INTERVAL '1 minute') g(t) LEFT JOIN hits ON date_trunc('minute', ts) = t GROUP BY t ORDER BY t",
     "SELECT x, n FROM unnest(['a', 'b']) WITH ORDINALITY AS u(x, n)",
     "SELECT unnest(string_split(path, '/')) AS part, id FROM hits WHERE id < 5",
+    "SELECT unnest([{'a': id, 'b': path}]).a + 1 AS a, upper(unnest([{'a': id, 'b': path}]).b) AS b FROM hits WHERE id < 5",
     "SELECT who, n FROM users, generate_series(1, age / 20) AS g(n)",
     "SELECT who, n FROM users LEFT JOIN unnest(range(age / 30)) AS u(n) ON true",
   ],
@@ -212,6 +213,18 @@ export const WHOLE = {
   ],
   subqueries: [
     "SELECT id FROM hits WHERE bytes > (SELECT avg(bytes) FROM hits)",
+    [
+      "SELECT u.who, l.id FROM users u LEFT JOIN logins l ON l.who = u.who AND l.ts = (SELECT max(ts) FROM logins WHERE who = u.who)",
+      "SELECT u.who, l.id FROM (SELECT who, (SELECT max(ts) FROM logins WHERE who = users.who) AS last FROM users) u LEFT JOIN logins l ON l.who = u.who AND l.ts = u.last",
+    ],
+    [
+      "SELECT h.id, l.id AS other FROM hits h LEFT JOIN logins l ON l.who = h.who AND l.score IN (SELECT weight FROM tags) AND h.bytes > (SELECT avg(bytes) FROM hits)",
+      "SELECT h.id, l.id AS other FROM (SELECT *, bytes > (SELECT avg(bytes) FROM hits) AS big FROM hits) h LEFT JOIN (FROM logins WHERE score IN (SELECT weight FROM tags)) l ON l.who = h.who AND big",
+    ],
+    [
+      "SELECT u.who, l.id FROM users u FULL JOIN logins l ON l.who = u.who AND l.score > (SELECT avg(score) FROM logins)",
+      "SELECT u.who, l.id FROM users u FULL JOIN (SELECT *, CASE WHEN score > (SELECT avg(score) FROM logins) THEN who END AS high FROM logins) l ON l.high = u.who",
+    ],
     "SELECT id FROM hits h WHERE bytes = (SELECT max(bytes) FROM hits WHERE who = h.who)",
     "SELECT id, (SELECT count(*) FROM logins l WHERE l.ts < h.ts AND l.who = h.who) FROM hits h",
     "SELECT id, (SELECT l.id FROM logins l WHERE l.who = h.who ORDER BY score DESC, l.id LIMIT 1) FROM hits h",
