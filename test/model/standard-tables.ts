@@ -90,7 +90,12 @@ export const rowsIn = (text) =>
 
 /** A query, or it and DuckDB's spelling of it. */
 const spellings = (query) => (Array.isArray(query) ? query : [query, query]);
-const SETTINGS = ["SET integer_division = true", "SET default_null_order = 'nulls_last_on_asc_first_on_desc'"];
+const SETTINGS = [
+  "SET integer_division = true",
+  "SET default_null_order = 'nulls_last_on_asc_first_on_desc'",
+  // DuckDB's rewriter makes `date_trunc('minute', t) <> '... 23:51:30'` true even where t is NULL.
+  "SET disabled_optimizers = 'expression_rewriter'",
+];
 
 /** In the order given only if the query ends with an ORDER BY, which must then leave no ties. */
 function comparable(query, rows) {

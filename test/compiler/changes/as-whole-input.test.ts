@@ -14,20 +14,20 @@ import {
   rowsIn,
   scriptOf,
   standardTables,
+  writtenRows,
 } from "../../model/standard-tables.js";
 import { scratch } from "../../support/folders.js";
 import { oneIn, rounds, SCALED, sampled } from "../../support/long-run.js";
-import { eventually, typeErrors } from "../../support/programs.js";
+import { eventually, runFlow, typeErrors } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { bytesSource, liveSource, load, simulate } from "../../support/simulation.js";
 import { ALWAYS, site } from "../../support/state.js";
 
 const emitting = (queries, clause = "") => queries.map((query) => `${[query].flat()[0]}\nEMIT CHANGES ${clause}`);
 
-/** The table that each query's file of changes adds up to, and DuckDB's rows. */
-async function expectAsWholeInput(queries, tables, script, folder) {
+/** Compares the table that each query's file of changes adds up to. */
+async function expectAsWholeInput(expected, script, folder) {
   const { outputs } = load(script);
-  const expected = await duckdbRows(queries, tables);
   let changes = 0;
   for (const [index, { query, rows }] of expected.entries()) {
     const written = rowsIn(readFileSync(join(folder, `${index}.csv`), "utf8")).map((row) => row.split(" | "));
@@ -40,7 +40,7 @@ async function expectAsWholeInput(queries, tables, script, folder) {
 }
 
 /** Sends the rows of both streams a few at a time, with rounds between. Gives how many updates and deletes there were. */
-async function runLive(queries, tables, random) {
+async function runLive(queries, tables, random, expected) {
   const folder = scratch();
   const script =
     declarations(tables, { hits: "NODE 'hits'", logins: "NODE 'logins'" }) + scriptOf(emitting(queries), folder);
@@ -52,7 +52,10 @@ async function runLive(queries, tables, random) {
   );
   const live = { hits: liveSource(), logins: liveSource() };
   const read = new Set(load(script).inputs.map(({ stream }) => stream));
-  const flow = simulate(script, { ...sources, ...live }, ["--set=flumebase.slack.time=600000"]);
+  const flow = simulate(script, { ...sources, ...live }, [
+    "--set=flumebase.slack.time=60000",
+    "--set=flumebase.idle.time=600000",
+  ]);
   const left = Object.entries(live).flatMap(([name, source]) =>
     read.has(name) ? { source, rows: [...tables[name].rows] } : [],
   );
@@ -68,7 +71,7 @@ async function runLive(queries, tables, random) {
   }
   for (const { source } of left) await source.end();
   expect(await flow.ended, flow.stderr).toBe(0);
-  return expectAsWholeInput(queries, tables, script, folder);
+  return expectAsWholeInput(expected ?? (await duckdbRows(queries, tables)), script, folder);
 }
 
 test("the changes of random queries add up to DuckDB's rows", { ...SCALED, timeout: 1_800_000 }, async () => {
@@ -81,11 +84,61 @@ test("the changes of random queries add up to DuckDB's rows", { ...SCALED, timeo
   expect(changes).toBeGreaterThan(50);
 });
 
+test("so do those of random queries over the last minutes", { ...SCALED, timeout: 1_800_000 }, async () => {
+  const END = "2024-03-30 23:57:00.000";
+  let changes = 0;
+  for (let seed = 0; seed < rounds(3, 20, "QUERIES"); seed++) {
+    const random = randomSource(1000 + seed);
+    const tables = standardTables(random, { count: 40 });
+    for (const name of ["hits", "logins"]) tables[name].rows.at(-1)[1] = END;
+    const range = () =>
+      random.pick([
+        "ts > now() - INTERVAL '3 minutes'",
+        "ts >= now() - INTERVAL '200 seconds' AND ts < now() - INTERVAL '1 minute'",
+        "ts <= now() - INTERVAL '2 minutes'",
+      ]);
+    const queries = times(12, () => {
+      const query = randomQuery(random).replace(
+        /\b(hits|logins)(?= t\d)/g,
+        (name) => `(SELECT * FROM ${name} WHERE ${range()})`,
+      );
+      return [query, query.replaceAll("now()", `TIMESTAMP '${END}'`)];
+    });
+    changes += await runLive(queries, tables, random);
+  }
+  expect(changes).toBeGreaterThan(50);
+});
+
 const GROUPS = Object.entries({ ...STREAMING, ...WHOLE });
 
 test.each(GROUPS)("%s add up to DuckDB's rows", async (_, queries) => {
   const random = randomSource(queries.length);
   await runLive(queries, standardTables(random, { isOrdered: true }), random);
+});
+
+test("FlumeBase's windows add up to the rows that they give when they close", async () => {
+  const random = randomSource(3);
+  const tables = standardTables(random);
+  const queries = [
+    "TUMBLE INTERVAL 2 MINUTES",
+    "HOP INTERVAL 5 MINUTES EVERY INTERVAL 2 MINUTES",
+    "HOP INTERVAL 1 MINUTE EVERY INTERVAL 3 MINUTES",
+    "HOP INTERVAL 3 WEEKS EVERY INTERVAL 2 WEEKS",
+    "HOP INTERVAL 1 YEAR EVERY INTERVAL 5 MONTHS",
+    "SESSION INTERVAL 30 SECONDS",
+  ].flatMap((window) => [
+    `SELECT window_start(), window_end(), path, sum(bytes), count(DISTINCT who) FROM hits GROUP BY path OVER ${window}`,
+    `SELECT max(n) FROM (SELECT count(*) AS n FROM hits GROUP BY who OVER ${window}) OVER TUMBLE INTERVAL 5 MINUTES`,
+    ...(window.startsWith("SESSION")
+      ? []
+      : [
+          `SELECT who, count(*) AS n FROM hits GROUP BY who OVER ${window} ORDER BY n DESC LIMIT 2 OFFSET 1`,
+          `SELECT DISTINCT count(*) / 3 FROM hits GROUP BY who OVER ${window}`,
+        ]),
+  ]);
+  const folder = scratch();
+  await runFlow(declarations(tables) + scriptOf(queries, folder), { files: filesOf(tables) });
+  await runLive(queries, tables, random, writtenRows(queries, folder));
 });
 
 const TAILED = { hits: `SOURCE 'tail("live.txt")'` };
@@ -110,7 +163,7 @@ sampled(GROUPS, oneIn(4))("killed again and again, %s add up to DuckDB's rows", 
     running.child.kill(end < rows.length ? "SIGKILL" : "SIGTERM");
     await running.ended;
   }
-  await expectAsWholeInput(queries, tables, script, flow.cwd);
+  await expectAsWholeInput(await duckdbRows(queries, tables), script, flow.cwd);
 });
 
 test("their programs are strict TypeScript", async () => {

@@ -133,3 +133,9 @@ test.each([
   flow.child.stdin.end();
   await flow.ended;
 });
+
+test("a flow that a LIMIT ends gives its last changes", async () => {
+  const { flow, send } = await liveScene("SELECT count(*) FROM (SELECT k FROM a LIMIT 2) EMIT CHANGES");
+  await send([1, "x"], [1.1, "x"]);
+  expect([await flow.ended, flow.rows.at(-1).trim()]).toEqual([0, "update,2"]);
+});
