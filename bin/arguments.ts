@@ -1,5 +1,6 @@
 import type { Options } from "yargs";
 import type { Routes } from "../compiler/backends/flink/routes.js";
+import { SINK_MODULES } from "../compiler/bundle/add-ons.js";
 import { PLAN_FORMATS, type PlanFormat } from "../compiler/explain/print-plan.js";
 import { UsageError } from "../runtime/core/errors.js";
 import { FLOW_SETTINGS, type Settings } from "../runtime/core/settings.js";
@@ -20,6 +21,7 @@ export interface Invocation {
   readonly flink: Routes | undefined;
   readonly check: boolean;
   readonly withKafka: boolean;
+  readonly withSinks: readonly string[];
   readonly emitPlan: PlanFormat | undefined;
   readonly emitTs: boolean;
   /** Empty if no stream is named. */
@@ -55,6 +57,12 @@ const COMPILE_OPTIONS: Record<string, Options> = {
   ...FLINK_OPTIONS,
   check: { type: "boolean", describe: "only report errors and warnings" },
   "with-kafka": { type: "boolean", describe: "let the flow's --input and --output name a Kafka topic" },
+  "with-sink": {
+    type: "string",
+    array: true,
+    choices: Object.keys(SINK_MODULES),
+    describe: "let the flow's --output name this sink",
+  },
   "emit-plan": { type: "string", choices: PLAN_FORMATS, describe: "print the plan" },
   "emit-ts": { type: "boolean", describe: "print the generated TypeScript" },
   "emit-schema": { type: "string", describe: "print the Avro schema of the rows; --emit-schema=STREAM chooses whose" },
@@ -135,6 +143,11 @@ export function parseArguments(given: readonly string[]): Invocation {
     flink: running ? undefined : flinkRoutes(values),
     check: values.check === true,
     withKafka: values["with-kafka"] === true || (run ?? []).some((argument) => /\bkafka\s*\(/i.test(argument)),
+    withSinks: Object.keys(SINK_MODULES).filter(
+      (kind) =>
+        (values["with-sink"] as string[] | undefined)?.includes(kind) ||
+        run?.some((argument) => argument.toLowerCase().includes(kind)),
+    ),
     emitPlan: values["emit-plan"] as PlanFormat | undefined,
     emitTs: values["emit-ts"] === true,
     emitSchema: values["emit-schema"] as string | undefined,
@@ -145,7 +158,9 @@ export function parseArguments(given: readonly string[]): Invocation {
 
 function flinkRoutes(values: Record<string, unknown>): Routes | undefined {
   const isFlink = values.target === "flink";
-  const misplaced = (isFlink ? ["with-kafka", "emit-ts"] : Object.keys(FLINK_OPTIONS)).find((name) => values[name]);
+  const misplaced = (isFlink ? ["with-kafka", "with-sink", "emit-ts"] : Object.keys(FLINK_OPTIONS)).find(
+    (name) => values[name],
+  );
   if (misplaced !== undefined) {
     const hint = isFlink
       ? "is for a flow, and not for --target flink"

@@ -20,7 +20,7 @@ export interface Compilation extends Translation {
 
 /** Compiles an rtsql script. Rejects with a CompileError if the script has errors. */
 export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
-  const { filename = DEFAULT_FILENAME, withKafka = false } = options;
+  const { filename = DEFAULT_FILENAME, withKafka = false, withSinks } = options;
   const diagnostics = new Diagnostics(script);
   const files = await inferFiles(script, { known: options.files, folder: options.folder });
   const { translation, checked } = analyse(diagnostics, { ...options, files });
@@ -28,7 +28,7 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
     const { text, files: modules } = await bundle(translation.typescript, dirname(filename), {
       entry: "main",
       userCode: checked.functions.length > 0,
-      addOns: addOnsOf(translation.plan, withKafka),
+      addOns: addOnsOf(translation.plan, withKafka, withSinks),
       secret: holdsSecret(translation.plan),
     });
     return { ...translation, javascript: text, modules };

@@ -1,18 +1,17 @@
 // The list of flows, their live views, and their metrics.
 import type { IncomingMessage } from "node:http";
+import {
+  metricsReply,
+  type Reply,
+  serveWeb,
+  textReply,
+  type WebServer,
+} from "../runtime/connectors/common/net/web-server.js";
 import { printableLine } from "../runtime/core/printable.js";
 import { type Family, FLOW_METRICS, HEALTH_METRIC, printMetrics } from "../runtime/engine/metrics/metrics.js";
 import type { FlowList, ListedFlow, Report, Summary } from "../runtime/engine/metrics/report.js";
-import {
-  healthReply,
-  jsonReply,
-  metricsReply,
-  pageReply,
-  type Reply,
-  textReply,
-} from "../runtime/node/live-view/replies.js";
+import { healthReply, jsonReply, pageReply } from "../runtime/node/live-view/replies.js";
 import { flowReply } from "../runtime/node/live-view/serve.js";
-import { serveWeb, type WebServer } from "../runtime/node/live-view/web-server.js";
 import type { AccessControl } from "./access-control.js";
 import type { FailedFlow } from "./environment/catalog-file.js";
 import type { Environment } from "./environment/environment.js";

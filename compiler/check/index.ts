@@ -99,7 +99,7 @@ function addFlow(statement: Query, name: Text | null, catalog: Catalog): void {
     name: name?.value ?? null,
     text,
     query,
-    route: placed(checkSink(into, query?.columns, catalog.diagnostics), into?.spec.span ?? select.span),
+    route: placed(checkSink(into, query, catalog.diagnostics), into?.spec.span ?? select.span),
   });
   if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
 }
@@ -135,6 +135,6 @@ function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
   if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];
   const named = statement.kind === "createStreamAs";
   const query = checkFlowQuery(statement, catalog, named);
-  const route = checkSink(statement.into, query?.columns, catalog.diagnostics);
+  const route = checkSink(statement.into, query, catalog.diagnostics);
   return query === undefined ? [] : [{ name: named ? statement.name.value : "select", query, route }];
 }

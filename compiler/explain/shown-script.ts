@@ -1,4 +1,5 @@
 import { shorten } from "../../runtime/core/printable.js";
+import { hideHeaders } from "../../runtime/core/secrets.js";
 import { MAX_SHOWN_SCRIPT } from "../language/limits.js";
 
 /** A comment may hold an address that is no longer in use, but still works. */
@@ -8,10 +9,10 @@ const COMMAND = /\b(exec(?:Stream|Periodic)?\s*\([^"')]*"\s*[^\s"'\\]*)((?:\\.|'
 
 /**
  * A script as others may see it. A secret is often in a webhook's path or a command's arguments, so web addresses keep
- * only their host, and commands their program.
+ * only their host, headers their name, and commands their program.
  */
 export function shownScript(script: string): string {
-  return shorten(script.trim(), MAX_SHOWN_SCRIPT)
+  return hideHeaders(shorten(script.trim(), MAX_SHOWN_SCRIPT))
     .replace(COMMAND, (whole, program: string, rest: string) => (/^\\?"/.test(rest) ? whole : `${program} …")`))
     .replace(
       WEB_ADDRESS,

@@ -3,15 +3,10 @@
 
 import type { Settings } from "../core/settings.js";
 import type { OutputFormat } from "../formats/registry.js";
+import type { ListenOptions } from "./listen.js";
 import type { RestoredState, Source } from "./source.js";
 import type { SpecDefinition } from "./specs/calls.js";
-import type { Bodies, Transport } from "./transport.js";
-
-export interface TlsFiles {
-  readonly cert: string | undefined;
-  readonly key: string | undefined;
-  readonly ca: string | undefined;
-}
+import type { SinkOptions, Transport } from "./transport.js";
 
 /** A source or a sink with its arguments, as plain data. Plans and generated programs hold these. */
 export interface Spec {
@@ -56,13 +51,6 @@ export const PLAIN_STREAM: SourceCapabilities = {
   backPressure: true,
   table: false,
 };
-
-export interface ListenOptions {
-  readonly bind: string;
-  /** The addresses and subnets that may connect; any, if it is empty. */
-  readonly allow: readonly string[];
-  readonly tls: TlsFiles | undefined;
-}
 
 /** The stream that reads a source. */
 export interface StreamInfo {
@@ -131,7 +119,8 @@ export interface RemoteSinkDescriptor<Own extends Spec> extends Descriptor<Own> 
   keyColumn?(spec: Own): string | undefined;
   /** Whether a flow.js with this spec must be kept from other users. */
   holdsSecret?(spec: Own): boolean;
-  open(spec: Own, bodies: Bodies, timeoutMillis: number): Promise<Transport>;
+  /** Throws a SpecError if the sink cannot take the rows of this output. */
+  open(spec: Own, options: SinkOptions): Promise<Transport>;
 }
 
 export type SinkDescriptor<Own extends Spec> = LocalSinkDescriptor<Own> | RemoteSinkDescriptor<Own>;

@@ -1,6 +1,9 @@
 // What a connector gives the engine to send rows across the network. Retries and batching are the same for all.
 
 import type { OutputFormat } from "../formats/registry.js";
+import type { OutputDefinition } from "../formats/writing/row-writer.js";
+import type { FlowProgram } from "../operators/program.js";
+import type { ListenOptions } from "./listen.js";
 import type { Row } from "./sink.js";
 
 /** The header, or attribute, that holds a row's id. */
@@ -35,7 +38,27 @@ export interface Transport {
   readonly overhead: number;
   /** A batch ends once it has this many bytes, if that is less than usual. */
   readonly batchBytes?: number;
+  /** For a sink that makes its own bodies, in place of a format's. */
+  readonly encode?: ((row: Row) => Buffer) | undefined;
+  readonly keyOf?: ((row: Row) => Buffer | undefined) | undefined;
   connect(): Promise<SinkConnection>;
+  /** Ends what it does between rows. */
+  close?(): void;
+}
+
+/** What a sink is opened with. */
+export interface SinkOptions {
+  readonly output: OutputDefinition;
+  readonly bodies: Bodies;
+  /** How long a peer may take to answer. */
+  readonly timeoutMillis: number;
+  readonly listen: ListenOptions;
+  /** Resolves once the flow has restored its state. */
+  readonly started: Promise<FlowProgram>;
+  readonly stop: AbortSignal;
+  /** `notice` may leave messages out, and `log` does not. */
+  log(line: string): void;
+  notice(message: string): void;
 }
 
 /** The peer certainly has not taken the events. */

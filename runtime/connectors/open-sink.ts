@@ -1,5 +1,8 @@
+import { SpecError } from "../api/specs/syntax.js";
+import type { SinkOptions } from "../api/transport.js";
+import { UsageError } from "../core/errors.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
-import { bodiesOf, keysOf } from "./common/delivery/bodies.js";
+import { bodiesOf } from "./common/delivery/bodies.js";
 import { BufferedSink, type BufferedSinkContext } from "./common/delivery/buffered-sink.js";
 import type { LocalOutput } from "./common/delivery/direct-sink.js";
 import { Discard, LocalWriter } from "./common/delivery/local-writer.js";
@@ -11,18 +14,14 @@ import {
   describeSink,
   isGroup,
   isLocal,
-  keyColumnOf,
   type LeafSinkSpec,
   type LocalSinkSpec,
   remoteDescriptor,
   type SinkSpec,
 } from "./sink-spec.js";
 
-export interface SinkContext extends BufferedSinkContext {
-  /** How long a sink may take to answer. */
-  readonly timeoutMillis: number;
+export interface SinkContext extends BufferedSinkContext, Omit<SinkOptions, "output" | "bodies"> {
   readonly refused: RefusedRows;
-  notice(message: string): void;
   openLocal(sink: LocalSinkSpec, output: OutputDefinition): Promise<LocalOutput>;
 }
 
@@ -74,15 +73,15 @@ async function openLeaf(
   if (sink.kind === "null") return new Discard();
   if (isLocal(sink)) return new LocalWriter(await context.openLocal(sink, output));
   const bodies = await bodiesOf(output, sink.format ?? defaultFormatOf(sink));
-  const keyColumn = keyColumnOf(sink, output.columns);
-  const transport = await remoteDescriptor(sink).open(sink, bodies, context.timeoutMillis);
+  const transport = await remoteDescriptor(sink)
+    .open(sink, { ...context, output, bodies })
+    .catch((error) => Promise.reject(error instanceof SpecError ? new UsageError(error.message) : error));
   const name = describeSink(sink);
   const idOf = context.numbering?.idOf;
   return new RemoteWriter(transport, {
     name,
     hasBackup,
     encode: bodies.encode,
-    keyOf: keyColumn === undefined ? undefined : keysOf(output, keyColumn),
     idOf,
     setAside: (row, reason) => context.refused.add({ output, sink: name, id: idOf?.(row.number), row, reason }),
     notice: context.notice,

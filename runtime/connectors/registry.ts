@@ -6,12 +6,13 @@ import { flume } from "./flume/index.js";
 import { hdfs } from "./hdfs/index.js";
 import { http } from "./http/index.js";
 import { kafka } from "./kafka/index.js";
+import { prometheus } from "./prometheus/index.js";
 import { spool } from "./spool/index.js";
 import { synth } from "./synth/index.js";
 import { syslog } from "./syslog/index.js";
 import { tail } from "./tail/index.js";
 
-export const CONNECTORS = { file, tail, hdfs, flume, syslog, http, kafka, exec, synth, spool };
+export const CONNECTORS = { file, tail, hdfs, flume, syslog, http, kafka, prometheus, exec, synth, spool };
 
 type SpecsOf<Each> = Each extends Connector<infer Source, infer Sink> ? { source: Source; sink: Sink } : never;
 type Specs = SpecsOf<(typeof CONNECTORS)[keyof typeof CONNECTORS]>;

@@ -9,6 +9,7 @@ import { looksLikeSpec, printCall, SpecError } from "../api/specs/syntax.js";
 import { hideAddresses } from "../core/secrets.js";
 import type { OutputFormat } from "../formats/registry.js";
 import { formatDescriptor } from "../formats/registry.js";
+import { placeOfColumn } from "./common/delivery/columns.js";
 import type { LocalSinkSpec } from "./file/spec.js";
 import { type LeafSinkSpec, SINK_DESCRIPTORS, sinkDescriptor } from "./registry.js";
 
@@ -101,6 +102,12 @@ export function sinkPermissions(spec: LeafSinkSpec): readonly Permission[] {
   return sinkDescriptor(spec).permissions(spec);
 }
 
+export function sinkListens(spec: SinkSpec): boolean {
+  return leavesOf(spec)
+    .flatMap(sinkPermissions)
+    .some(({ kind }) => kind === "listen");
+}
+
 /** The local files that the sinks write. */
 export function pathsWritten(spec: SinkSpec): string[] {
   return leavesOf(spec)
@@ -123,11 +130,7 @@ export function defaultFormatOf(sink: RemoteSinkSpec): OutputFormat {
 /** The place of the column that is the key of the sink's records, if it has one. */
 export function keyColumnOf(sink: LeafSinkSpec, columns: readonly { readonly name: string }[]): number | undefined {
   const keyColumn = isLocal(sink) ? undefined : remoteDescriptor(sink).keyColumn?.(sink);
-  if (keyColumn === undefined) return undefined;
-  const names = columns.map(({ name }) => name);
-  const place = names.indexOf(names.includes(keyColumn) ? keyColumn : keyColumn.toLowerCase());
-  if (place < 0) throw new SpecError(`keyColumn= names ${keyColumn}, but the columns are ${names.join(", ")}`);
-  return place;
+  return keyColumn === undefined ? undefined : placeOfColumn("keyColumn", keyColumn, columns);
 }
 
 /** The paths `-` and `/dev/stdout` mean the console. */

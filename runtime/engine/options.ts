@@ -1,4 +1,4 @@
-import type { ListenOptions } from "../api/connector.js";
+import type { ListenOptions } from "../api/listen.js";
 import type { SourceSpec } from "../connectors/registry.js";
 import type { SinkSpec } from "../connectors/sink-spec.js";
 import type { Settings } from "../core/settings.js";

@@ -34,7 +34,10 @@ export async function openOutputs(
   );
   const refused = new RefusedRows(run.log, limitedNotice(run));
   run.defer(() => refused.summarize());
+  let start: Outputs["start"] = () => {};
   const context: SinkContext = {
+    started: new Promise((resolve) => (start = resolve)),
+    listen: options,
     refused,
     stop: run.stop,
     failure: run.failure,
@@ -85,5 +88,5 @@ export async function openOutputs(
   // A hosted flow's state folder is removed when the flow ends, so its refused rows go to the server's log.
   refused.file = rejectsFile ?? (run.hosted === undefined ? store?.refusals : undefined);
   locals.begin(isLive);
-  return { sinks, rejects: rejectsFile ?? NOWHERE, queues };
+  return { sinks, rejects: rejectsFile ?? NOWHERE, queues, start };
 }

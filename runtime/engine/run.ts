@@ -64,6 +64,7 @@ async function openAndRun(job: Job, monitor: Monitor | undefined): Promise<void>
     run.defer(monitor.watch({ ...dataflow, sources, queues: outputs.queues, timeoutMillis }));
   }
   for (const line of notices) host.log(line);
+  outputs.start(program);
   host.supervisor?.started(program);
   try {
     await task.run(coordinator, numberSetting(options.settings, SAVE_TIME));

@@ -1,12 +1,15 @@
 import type { Destination, Sink } from "../api/sink.js";
 import type { BufferedSink } from "../connectors/common/delivery/buffered-sink.js";
 import type { SinkContext } from "../connectors/open-sink.js";
+import type { FlowProgram } from "../operators/program.js";
 
 export interface Outputs {
   /** By the query's name. A stream that only other queries read has none. */
   readonly sinks: ReadonlyMap<string, Sink>;
   readonly rejects: Destination;
   readonly queues: readonly SinkQueue[];
+  /** Tells the sinks that the program has its state. */
+  start(program: FlowProgram): void;
 }
 
 /** The rows of one output on their way to a sink, or to a tree of sinks. */

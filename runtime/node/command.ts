@@ -3,6 +3,7 @@
 import { StateDamage, StateMismatch } from "../api/state-errors.js";
 import { explain } from "../api/steps.js";
 import { ReaderGone } from "../connectors/file/destination.js";
+import { sinkListens } from "../connectors/sink-spec.js";
 import { isListener } from "../connectors/source-spec.js";
 import { causeOf, UsageError } from "../core/errors.js";
 import { hideAddresses } from "../core/secrets.js";
@@ -45,9 +46,10 @@ function explainWith(definition: FlowDefinition, options: FlowOptions): string[]
 }
 
 /** An option that guards ports, in a flow that has none, would give a false sense of safety. */
-function checkPortOptions({ inputs }: FlowDefinition, options: FlowOptions): void {
+function checkPortOptions({ inputs, outputs }: FlowDefinition, options: FlowOptions): void {
   const { allow, tls } = options;
   if ((allow.length === 0 && tls === undefined) || sourcesOf(inputs, options.inputs).some(isListener)) return;
+  if (sinksOf(outputs, options).some((sink) => sink && sinkListens(sink))) return;
   throw new UsageError(
     `${tls ? "--tls-cert" : "--allow"} is for the ports that a flow listens on, and this one has none`,
   );

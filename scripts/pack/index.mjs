@@ -1,15 +1,19 @@
 // Packs the runtime in dist/ for templates/loader.ts.
 import { resolve } from "node:path";
 import { brotliCompressSync } from "node:zlib";
-import { ADD_ON_MODULES } from "../../dist/compiler/bundle/add-ons.js";
+import { ADD_ON_MODULES, SINK_MODULES } from "../../dist/compiler/bundle/add-ons.js";
 import { toBase91 } from "../../dist/templates/base91.js";
 import { CORE_CHUNK, packText, unpack } from "../../dist/templates/loader.js";
 import { splitIntoChunks } from "./chunks.mjs";
 import { chooseCore } from "./core.mjs";
 import { findHomes } from "./find-homes.mjs";
 
-/** Takes the place of Kafka's client, since `--input` and `--output` can name a topic in any flow. */
-const NO_KAFKA = "runtime/connectors/kafka/absent.js";
+/** What takes the place of each add-on that `--input` or `--output` can name in any flow. */
+const STAND_INS = [
+  [ADD_ON_MODULES.kafka, "runtime/connectors/kafka/absent.js"],
+  ...Object.values(SINK_MODULES).map((module) => [module, "runtime/connectors/common/delivery/absent.js"]),
+];
+const ABSENT = [...new Set(STAND_INS.map(([, standIn]) => standIn))];
 
 const pack = (chunks) => toBase91(brotliCompressSync(packText(chunks.map(({ id, code }) => [id, code]))));
 
@@ -37,15 +41,15 @@ function reachable(chunks, id, excluded) {
 export async function packRuntime() {
   const homes = await findHomes();
   const { sharedExports, entry } = await chooseCore(homes);
-  const chunks = await splitIntoChunks(entry, [NO_KAFKA]);
+  const chunks = await splitIntoChunks(entry, ABSENT);
   function chunkOf(module) {
     const chunk = chunks.find(({ file }) => file === resolve("dist", module));
     if (chunk === undefined) throw new Error(`${module} has no chunk of its own; only import() may load it`);
     return chunk;
   }
-  const base = reachable(chunks, CORE_CHUNK, [...Object.values(ADD_ON_MODULES), NO_KAFKA].map(chunkOf));
-  const noKafka = { ...chunkOf(NO_KAFKA), id: chunkOf(ADD_ON_MODULES.kafka).id };
-  const basePack = pack([...base, noKafka]);
+  const base = reachable(chunks, CORE_CHUNK, [...Object.values(ADD_ON_MODULES), ...ABSENT].map(chunkOf));
+  const standIns = STAND_INS.map(([module, standIn]) => ({ ...chunkOf(standIn), id: chunkOf(module).id }));
+  const basePack = pack([...base, ...standIns]);
   const packOf = (module) => pack(reachable(chunks, chunkOf(module).id, base));
   const addOns = Object.entries(ADD_ON_MODULES).map(([name, module]) => [name, packOf(module)]);
   const [loader] = await splitIntoChunks('export { loadRuntime } from "./templates/loader.js";');

@@ -1,16 +1,19 @@
 // All that must be ready before a flow's process is made.
+
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Lock } from "../../runtime/checkpoint/lock.js";
+import { sinkListens } from "../../runtime/connectors/sink-spec.js";
 import { attempt } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import type { Launch } from "../../runtime/node/hosted/messages.js";
+import { COLLECTOR_ALLOW, COLLECTOR_BIND, COLLECTOR_TLS, listOf, settingOf, tlsFilesOf } from "../config/settings.js";
 import type { Definitions } from "../environment/definitions.js";
 import type { Home } from "../environment/home.js";
 import type { Policy } from "../environment/policy.js";
 import type { Ports } from "../spools/ports.js";
-import { checkRecipe, type FlowSpec, hostedProgram, sourceOf } from "./program.js";
+import { checkRecipe, type FlowSpec, hostedProgram, routeOf, sourceOf } from "./program.js";
 
 /** A little more than the process of a server that was killed may take to leave. */
 const PREDECESSOR_MILLIS = 7000;
@@ -54,8 +57,16 @@ export async function prepareLaunch(
     bundle,
     hasUserCode,
     addresses,
-    launch: { args: [`--state=${state}`, "--allow-exec"], folders: policy?.folders },
+    launch: { args: [`--state=${state}`, "--allow-exec", ...portArguments(flow, settings)], folders: policy?.folders },
   };
+}
+
+/** A sink's port is opened as the shared ports are. A flow may not read the server's TLS key, so with one it stays on loopback. */
+function portArguments(flow: FlowSpec, settings: Settings): string[] {
+  const { sink } = routeOf(flow);
+  if (sink === undefined || !sinkListens(sink) || tlsFilesOf(settings, COLLECTOR_TLS).cert !== undefined) return [];
+  const rules = listOf(settings, COLLECTOR_ALLOW).map((rule) => `--allow=${rule}`);
+  return [`--bind=${settingOf(settings, COLLECTOR_BIND)}`, ...rules];
 }
 
 /** If the state is still held after that, the new process says by whom. */

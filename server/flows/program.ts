@@ -1,6 +1,7 @@
 // From what a flow is to the bundle that runs it.
 
 import type { Relation } from "../../compiler/check/relation.js";
+import { checkSinkFor } from "../../compiler/check/sink.js";
 import { functionsIn } from "../../compiler/ir/graph.js";
 import { bundleFlow, type FlowSource, hostedPlan } from "../../compiler/session/flow.js";
 import { outputSpec } from "../../runtime/connectors/sink-spec.js";
@@ -40,6 +41,8 @@ export function sourceOf(recipe: FlowSpec, definitions: Definitions, settings: S
 export function checkRecipe(recipe: Omit<FlowSpec, "id" | "inputs">, policy: Policy | undefined): void {
   const { sink } = routeOf(recipe);
   if (sink !== undefined) policy?.checkSink(sink, recipe.folder);
+  const { relation: query } = recipe.definition.checked;
+  if (sink !== undefined && query !== undefined) checkSinkFor(sink, query);
   for (const { relation } of recipe.definition.inputs) {
     if (relation.kind === "source") policy?.checkSource(relation.source, recipe.folder);
   }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { jsonReply, pageReply, textReply } from "../../runtime/node/live-view/replies.js";
+import { textReply } from "../../runtime/connectors/common/net/web-server.js";
+import { jsonReply, pageReply } from "../../runtime/node/live-view/replies.js";
 import { eventually, execute, sqlName, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { webServer } from "../support/servers.js";

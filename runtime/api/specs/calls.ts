@@ -9,6 +9,8 @@ export interface Parameter<T> {
   readonly quoted?: boolean;
   /** Absent if the argument is required. `named`: it can be given only as `key=value`. */
   readonly optional?: { readonly initial: T; readonly named: boolean };
+  /** It may be given several times, and `read` gives a list of one. */
+  readonly repeats?: true;
   /** Flume's name for it. */
   readonly alias?: string;
   /** Undefined if the argument does not fit. */
@@ -89,8 +91,10 @@ export function define<P extends Parameters, const Spec>(
       const entry =
         key === undefined ? positional[index] : all.find(([own, { alias }]) => key === own || key === alias);
       const [own, parameter] = entry ?? refuse(key === undefined ? "there are too many" : `it has no ${key}`);
-      if (given.has(own)) refuse(`${own} is given twice`);
-      given.set(own, parameter.read(value) ?? refuse(`${own} must be ${parameter.expected}`));
+      const earlier = given.get(own) as unknown[] | undefined;
+      if (given.has(own) && !parameter.repeats) refuse(`${own} is given twice`);
+      const read = parameter.read(value) ?? refuse(`${own} must be ${parameter.expected}`);
+      given.set(own, earlier?.concat(read) ?? read);
     }
     for (const [key, { optional }] of all) {
       if (!given.has(key)) given.set(key, (optional ?? refuse(`${key} is missing`)).initial);

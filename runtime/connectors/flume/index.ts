@@ -61,8 +61,8 @@ export const flume: Connector<FlumeSourceSpec, FlumeSinkSpec> = {
           (values) => ({ kind: "flumeAvro", ...values }),
         ),
       ],
-      open: async (spec, { schema }, timeoutMillis) =>
-        (await import("./avro/client.js")).nettyTransport(spec, schema, timeoutMillis),
+      open: async (spec, { bodies, timeoutMillis }) =>
+        (await import("./avro/client.js")).nettyTransport(spec, bodies.schema, timeoutMillis),
     },
     flumeThrift: {
       ...sink,
@@ -74,8 +74,8 @@ export const flume: Connector<FlumeSourceSpec, FlumeSinkSpec> = {
           (values) => ({ kind: "flumeThrift", ...values }),
         ),
       ],
-      open: async (spec, { schema }, timeoutMillis) =>
-        (await import("./thrift/client.js")).thriftTransport(spec, schema, timeoutMillis),
+      open: async (spec, { bodies, timeoutMillis }) =>
+        (await import("./thrift/client.js")).thriftTransport(spec, bodies.schema, timeoutMillis),
     },
     agentBESink: {
       ...sink,
@@ -87,7 +87,7 @@ export const flume: Connector<FlumeSourceSpec, FlumeSinkSpec> = {
           (values) => ({ kind: "agentBESink", ...values }),
         ),
       ],
-      open: async (spec, _, timeoutMillis) =>
+      open: async (spec, { timeoutMillis }) =>
         (await import("./thrift/client.js")).legacyThriftTransport(spec, { timeoutMillis }),
     },
     avroSink: {
@@ -98,7 +98,7 @@ export const flume: Connector<FlumeSourceSpec, FlumeSinkSpec> = {
           ...values,
         })),
       ],
-      open: async (spec, _, timeoutMillis) =>
+      open: async (spec, { timeoutMillis }) =>
         (await import("./avro/client.js")).legacyAvroTransport(spec, { timeoutMillis }),
     },
   },

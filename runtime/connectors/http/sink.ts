@@ -1,6 +1,6 @@
 import { validateHeaderValue } from "node:http";
-import type { Bodies } from "../../api/transport.js";
-import { ID_HEADER, idHeader, type OutgoingEvent, Refused, type Transport } from "../../api/transport.js";
+import type { Bodies, SinkOptions } from "../../api/transport.js";
+import { BadRequest, ID_HEADER, idHeader, type OutgoingEvent, Refused, type Transport } from "../../api/transport.js";
 import { attempt } from "../../core/errors.js";
 import { withoutSecretsOf } from "../../core/secrets.js";
 import { avroContainer } from "../../formats/avro/writer.js";
@@ -9,7 +9,8 @@ import { checkStatus, webTransport } from "../common/delivery/web-transport.js";
 import { dialOptionsFor } from "../common/net/dial.js";
 import { proxyFor } from "../common/net/proxy.js";
 import type { Answer, Question, WebClient } from "../common/net/web-client.js";
-import type { HttpSinkSpec } from "./spec.js";
+import { bodyOf } from "./body.js";
+import type { Header, WebSinkSpec } from "./spec.js";
 
 const NEWLINE = Buffer.from("\n");
 const MOST_REDIRECTS = 5;
@@ -19,12 +20,24 @@ const REDIRECTS: readonly number[] = [307, 308];
 
 type Packing = readonly [type: string, pack: (events: readonly OutgoingEvent[]) => Buffer | string];
 
-export function httpTransport(sink: HttpSinkSpec, bodies: Bodies, timeoutMillis: number): Transport {
+export function openTransport(sink: WebSinkSpec, { output, bodies, timeoutMillis }: SinkOptions): Transport {
+  const body = bodyOf(sink, output);
+  if (body === undefined) return postingTransport(sink, timeoutMillis, packingOf(sink, bodies));
+  return { ...postingTransport(sink, timeoutMillis, [body.mediaType, onlyBody]), batch: 1, encode: body.encode };
+}
+
+function onlyBody([event]: readonly OutgoingEvent[]): Buffer {
+  if (!event?.body.length) throw new BadRequest("its body is NULL or empty", false);
+  return event.body;
+}
+
+/** Each batch is one POST. */
+export function postingTransport(sink: WebSinkSpec, timeoutMillis: number, [type, pack]: Packing): Transport {
   const dialOptions = dialOptionsFor(sink, timeoutMillis);
-  const [type, pack] = packingOf(sink, bodies);
-  const headers = { "content-type": type, ...authorization(sink.authEnv) };
+  const given = headersOf(sink);
+  const headers = { "content-type": type, ...Object.fromEntries(given) };
   const url = new URL(sink.url);
-  const hide = withoutSecretsOf(url, headers.authorization);
+  const hide = withoutSecretsOf(url, ...given.map(([, value]) => value));
   return webTransport(url, { ...dialOptions, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
     const answer = await postWithin(client, url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) });
     if (answer.status !== SEE_OTHER) checkStatus(answer, hide);
@@ -53,7 +66,7 @@ function idsOf(events: readonly OutgoingEvent[]): Record<string, string> {
   return { [ID_HEADER]: first === last ? first : `${first}-${last.slice(last.lastIndexOf(":") + 1)}` };
 }
 
-function packingOf({ kind, batch }: HttpSinkSpec, { format, schema, header }: Bodies): Packing {
+function packingOf({ kind, batch }: WebSinkSpec, { format, schema, header }: Bodies): Packing {
   const bodiesOf = (events: readonly OutgoingEvent[]): Buffer[] => events.map(({ body }) => body);
   if (kind === "flumeHttp") {
     const envelope = (event: OutgoingEvent): object => ({
@@ -73,10 +86,17 @@ function packingOf({ kind, batch }: HttpSinkSpec, { format, schema, header }: Bo
   ];
 }
 
-function authorization(variable: string | undefined): { authorization?: string } {
-  if (variable === undefined) return {};
+function headersOf({ header = [], headerEnv = [], authEnv }: WebSinkSpec): Header[] {
+  return [
+    ...header,
+    ...headerEnv.map((each) => fromVariable(each, "headerEnv")),
+    ...(authEnv === undefined ? [] : [fromVariable(["authorization", authEnv], "authEnv")]),
+  ];
+}
+
+function fromVariable([name, variable]: Header, option: string): Header {
   const value = process.env[variable]?.trim();
-  if (!value) throw new Error(`the environment variable ${variable}, which authEnv= names, is not set`);
-  attempt(`use the environment variable ${variable}`, () => validateHeaderValue("Authorization", value));
-  return { authorization: value };
+  if (!value) throw new Error(`the environment variable ${variable}, which ${option}= names, is not set`);
+  attempt(`use the environment variable ${variable}`, () => validateHeaderValue(name, value));
+  return [name, value];
 }

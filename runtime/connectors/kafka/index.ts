@@ -125,8 +125,7 @@ export const kafka: Connector<KafkaSourceSpec, KafkaSinkSpec> = {
       // Only a Flume event can carry an Avro schema.
       defaultFormat: ({ envelope }) => (envelope ? "avro" : "json"),
       keyColumn: ({ keyColumn }) => keyColumn,
-      open: async (spec, { schema }, timeoutMillis) =>
-        (await import("./client.js")).kafkaTransport(spec, schema, timeoutMillis),
+      open: async (spec, options) => (await import("./client.js")).kafkaTransport(spec, options),
     },
   },
 };

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { SinkOptions } from "../../api/transport.js";
 import { BadRequest, type OutgoingEvent, Refused, type SinkConnection, type Transport } from "../../api/transport.js";
 import { causeOf } from "../../core/errors.js";
 import { headersOf } from "../common/delivery/flume-events.js";
 import { byLeader, Cluster, type Topic } from "./cluster.js";
+import { keying, TOMBSTONE } from "./keys.js";
 import type { KafkaSinkSpec } from "./spec.js";
 import { NULL_STRING, PRODUCE } from "./wire/apis.js";
 import { packBatch } from "./wire/batches.js";
@@ -23,10 +25,12 @@ const [ROUTINE_TRIES, ROUTINE_PAUSE_MILLIS] = [10, 100];
 /** After these the broker may have the records all the same. */
 const DOUBTFUL: readonly number[] = [Code.notLeader, Code.timedOut, Code.tooFewReplicasAfterAppend];
 
-export function kafkaTransport(sink: KafkaSinkSpec, schema: string | undefined, timeoutMillis: number): Transport {
-  const producer = new Producer(sink, schema, timeoutMillis);
+export function kafkaTransport(sink: KafkaSinkSpec, options: SinkOptions): Transport {
+  const { schema } = options.bodies;
+  const producer = new Producer(sink, schema, options.timeoutMillis);
   const overhead = RECORD_OVERHEAD + (sink.envelope ? (schema?.length ?? 0) : 0);
-  return { batch: sink.batch, batchBytes: MOST_BATCH_BYTES, overhead, connect: () => producer.connect() };
+  const connect = (): Promise<SinkConnection> => producer.connect();
+  return { batch: sink.batch, batchBytes: MOST_BATCH_BYTES, overhead, connect, ...keying(sink, options) };
 }
 
 /** What a failure means for the records. Before Kafka 2.4, a compacted topic calls a record with no key damaged. */
@@ -84,7 +88,8 @@ class Producer implements SinkConnection {
 
   private recordOf(event: OutgoingEvent): NumberedRecord {
     const { number, key, body } = event;
-    if (!this.sink.envelope) return { number, key, value: body, headers: headersOf(event, undefined) };
+    if (!this.sink.envelope)
+      return { number, key, value: body === TOMBSTONE ? undefined : body, headers: headersOf(event, undefined) };
     return { number, key, value: envelopeOf(headersOf(event, this.schema), body), headers: {} };
   }
 

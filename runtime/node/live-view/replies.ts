@@ -1,24 +1,11 @@
 import { createHash } from "node:crypto";
+import type { Reply } from "../../connectors/common/net/web-server.js";
+import { textReply } from "../../connectors/common/net/web-server.js";
 import { printable } from "../../core/printable.js";
 import { SCRIPT, STYLE } from "./page.js";
 
-export interface Reply {
-  readonly status: number;
-  readonly type: string;
-  readonly body: string;
-  readonly headers?: Readonly<Record<string, string>>;
-}
-
-export function textReply(status: number, text: string, headers?: Reply["headers"]): Reply {
-  return { status, type: "text/plain; charset=utf-8", body: `${printable(text)}\n`, headers };
-}
-
 export function jsonReply(value: unknown): Reply {
   return { status: 200, type: "application/json", body: printable(JSON.stringify(value)) };
-}
-
-export function metricsReply(body: string): Reply {
-  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body };
 }
 
 export function healthReply(trouble: string | null, warnings: readonly string[] = []): Reply {

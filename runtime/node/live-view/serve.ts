@@ -1,14 +1,12 @@
 // A flow's --http.
 
-import { allowList } from "../../connectors/common/net/access.js";
-import { readCredentials } from "../../connectors/common/net/credentials.js";
+import type { Reply } from "../../connectors/common/net/web-server.js";
+import { metricsReply, serveFlowPort, textReply } from "../../connectors/common/net/web-server.js";
 import { FLOW_METRICS, printMetrics } from "../../engine/metrics/metrics.js";
 import type { Report } from "../../engine/metrics/report.js";
 import type { FlowOptions } from "../../engine/options.js";
 import type { HttpAddress } from "../options.js";
-import type { Reply } from "./replies.js";
-import { healthReply, jsonReply, metricsReply, pageReply, textReply } from "./replies.js";
-import { serveWeb } from "./web-server.js";
+import { healthReply, jsonReply, pageReply } from "./replies.js";
 
 export interface LiveView {
   /** What to tell the user. */
@@ -18,17 +16,12 @@ export interface LiveView {
 
 export async function serveLiveView(
   { host, port }: HttpAddress,
-  { bind, allow, tls }: FlowOptions,
+  options: FlowOptions,
   monitor: { report(): Report | string },
 ): Promise<LiveView> {
-  const access = {
-    bind: host ?? bind,
-    port,
-    allows: allowList(allow),
-    tls: tls && { ...readCredentials(tls), requestCert: tls.ca !== undefined },
-  };
-  const { url, loopback, close } = await serveWeb(access, (path) => flowReply(path, monitor.report()));
-  const isOpen = !loopback && access.allows === undefined && tls?.ca === undefined;
+  const { url, isOpen, close } = await serveFlowPort({ ...options, bind: host ?? options.bind }, port, (path) =>
+    flowReply(path, monitor.report()),
+  );
   const warning = `warning: anyone who can reach ${url} can see the query and its rows; see --allow, --tls-ca and --http 127.0.0.1:${port}`;
   return { notices: [`live view at ${url}`, ...(isOpen ? [warning] : [])], close };
 }

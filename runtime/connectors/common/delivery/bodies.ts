@@ -1,8 +1,4 @@
-import type { Row } from "../../../api/sink.js";
 import type { Bodies } from "../../../api/transport.js";
-import type { Bytes } from "../../../core/values/binary.js";
-import { valueToText } from "../../../core/values/to-text.js";
-import type { Type } from "../../../core/values/type.js";
 import type { OutputFormat } from "../../../formats/registry.js";
 import { formatDescriptor } from "../../../formats/registry.js";
 import type { OutputDefinition } from "../../../formats/writing/row-writer.js";
@@ -23,15 +19,5 @@ export async function bodiesOf(output: OutputDefinition, format: OutputFormat): 
       writeRow(writer, row);
       return Buffer.from(writer.take(false).subarray(0, -1));
     },
-  };
-}
-
-/** A column's value as text, or as its own bytes. NULL is no key. */
-export function keysOf({ columns }: OutputDefinition, place: number): (row: Row) => Buffer | undefined {
-  const type = columns[place]?.type as Type;
-  return ({ values }) => {
-    const value = values[place] ?? null;
-    if (value === null) return undefined;
-    return type.kind === "BINARY" ? Buffer.from(value as Bytes, "latin1") : Buffer.from(valueToText(value, type));
   };
 }

@@ -18,7 +18,6 @@ export interface RemoteOptions {
   readonly name: string;
   readonly hasBackup: boolean;
   encode(row: Row): Buffer;
-  readonly keyOf?: ((row: Row) => Buffer | undefined) | undefined;
   readonly idOf?: ((number: number) => string) | undefined;
   setAside(row: Row, reason: string): Promise<void>;
   notice(message: string): void;
@@ -106,6 +105,7 @@ export class RemoteWriter implements SinkWriter {
   }
 
   async close(): Promise<void> {
+    this.transport.close?.();
     this.connection?.then((connection) => connection.close()).catch(() => {});
   }
 
@@ -113,7 +113,8 @@ export class RemoteWriter implements SinkWriter {
     const { number } = rows[first] as Row;
     this.splits = this.splits.filter((last) => last >= number);
     const most = Math.min(this.transport.batch, (this.splits.at(-1) ?? Number.POSITIVE_INFINITY) + 1 - number);
-    const { encode, idOf, keyOf } = this.options;
+    const { encode = this.options.encode, keyOf } = this.transport;
+    const { idOf } = this.options;
     const events: OutgoingEvent[] = [];
     let bytes = 0;
     for (const row of rows.slice(first, first + most)) {

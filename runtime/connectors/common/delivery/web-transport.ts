@@ -28,7 +28,7 @@ export function webTransport(
         open: true,
         send: (events) =>
           post(client, url, events).catch((error) =>
-            Promise.reject(client.reached ? error : new Refused(causeOf(error))),
+            Promise.reject(client.reached || error instanceof BadRequest ? error : new Refused(causeOf(error))),
           ),
         close: () => client.close(),
       };

@@ -1,7 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { closeSync, constants, readFileSync } from "node:fs";
 import { createSecureContext, type SecureContextOptions } from "node:tls";
-import type { TlsFiles } from "../../../api/connector.js";
+import type { TlsFiles } from "../../../api/listen.js";
 import { attempt } from "../../../core/errors.js";
 import { openQueryFile } from "../files/confinement.js";
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect, isIP, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
-import type { TlsFiles } from "../../../api/connector.js";
+import type { TlsFiles } from "../../../api/listen.js";
 import { Condition } from "../../../core/condition.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { ByteQueue } from "../../../formats/framing/byte-queue.js";

@@ -8,7 +8,8 @@ export type Headers = Readonly<Record<string, string>>;
 
 export interface OutgoingRecord {
   readonly key: Buffer | undefined;
-  readonly value: Buffer;
+  /** A tombstone has none. */
+  readonly value: Buffer | undefined;
   readonly headers: Headers;
 }
 
@@ -99,7 +100,7 @@ class Output {
 
 /** At least what a record takes. */
 function roomFor({ key, value, headers }: OutgoingRecord): number {
-  let room = (key?.length ?? 0) + value.length + 7 * MOST_VARINT_BYTES;
+  let room = (key?.length ?? 0) + (value?.length ?? 0) + 7 * MOST_VARINT_BYTES;
   for (const name in headers) room += 2 * MOST_VARINT_BYTES + name.length + Buffer.byteLength(headers[name] as string);
   return room;
 }

@@ -15,7 +15,7 @@ const answerIn = (name, index = 0) =>
 
 const sending = (spec, count) => async (port) => {
   const sink = sinkSpec(spec.replace("PORT", port));
-  const transport = await remoteDescriptor(sink).open(sink, {}, 200);
+  const transport = await remoteDescriptor(sink).open(sink, { bodies: {}, timeoutMillis: 200 });
   const link = await transport.connect();
   await link.send(Array(count).fill({ time: 0, body: Buffer.of(1) }), () => {}).finally(() => link.close());
 };

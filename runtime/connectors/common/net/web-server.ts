@@ -3,14 +3,32 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import { createServer as createSecureServer } from "node:https";
 import { type AddressInfo, isIP } from "node:net";
 import type { TlsOptions } from "node:tls";
-import type { Access } from "../../connectors/common/net/access.js";
-import { formatAddress, isLoopback, plainAddress } from "../../connectors/common/net/address.js";
-import { causeOf } from "../../core/errors.js";
-import { MAX_CONNECTIONS } from "../../core/limits.js";
-import { type Reply, textReply } from "./replies.js";
+import type { ListenOptions } from "../../../api/listen.js";
+import { causeOf } from "../../../core/errors.js";
+import { MAX_CONNECTIONS } from "../../../core/limits.js";
+import { printable } from "../../../core/printable.js";
+import type { Access } from "./access.js";
+import { allowList } from "./access.js";
+import { formatAddress, isLoopback, plainAddress } from "./address.js";
+import { readCredentials } from "./credentials.js";
 
 const REQUEST_MILLIS = 10_000;
 const HEADERS = { "cache-control": "no-store", "x-content-type-options": "nosniff", "referrer-policy": "no-referrer" };
+
+export interface Reply {
+  readonly status: number;
+  readonly type: string;
+  readonly body: string;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export function textReply(status: number, text: string, headers?: Reply["headers"]): Reply {
+  return { status, type: "text/plain; charset=utf-8", body: `${printable(text)}\n`, headers };
+}
+
+export function metricsReply(body: string): Reply {
+  return { status: 200, type: "text/plain; version=0.0.4; charset=utf-8", body };
+}
 
 export interface WebServer {
   readonly url: string;
@@ -27,7 +45,11 @@ export interface WebPort extends Pick<Access, "bind">, Partial<Pick<Access, "all
 }
 
 /** Serves pages that change nothing. */
-export async function serveWeb({ bind, port, allows, tls }: WebPort, routes: Routes): Promise<WebServer> {
+export async function serveWeb(
+  { bind, port, allows, tls }: WebPort,
+  routes: Routes,
+  what: string = "--http",
+): Promise<WebServer> {
   const limits = { requestTimeout: REQUEST_MILLIS, headersTimeout: REQUEST_MILLIS, connectionsCheckingInterval: 1000 };
   const server = tls
     ? createSecureServer({ ...limits, ...tls, handshakeTimeout: REQUEST_MILLIS })
@@ -36,7 +58,7 @@ export async function serveWeb({ bind, port, allows, tls }: WebPort, routes: Rou
   try {
     await once(server.listen(port, bind), "listening");
   } catch (error) {
-    throw new Error(`cannot serve --http on ${formatAddress(bind, port)}: ${causeOf(error)}`);
+    throw new Error(`cannot serve ${what} on ${formatAddress(bind, port)}: ${causeOf(error)}`);
   }
   const bound = server.address() as AddressInfo;
   const loopback = isLoopback(bound.address);
@@ -62,6 +84,19 @@ export async function serveWeb({ bind, port, allows, tls }: WebPort, routes: Rou
     loopback,
     close: () => server.close().closeAllConnections(),
   };
+}
+
+/** `serveWeb` by a flow's options. `isOpen`: anyone on the network may ask. */
+export async function serveFlowPort(
+  { bind, allow, tls }: ListenOptions,
+  port: number,
+  routes: Routes,
+  what?: string,
+): Promise<WebServer & { readonly isOpen: boolean }> {
+  const allows = allowList(allow);
+  const secure = tls && { ...readCredentials(tls), requestCert: tls.ca !== undefined };
+  const server = await serveWeb({ bind, port, allows, tls: secure }, routes, what);
+  return { ...server, isOpen: !server.loopback && allows === undefined && tls?.ca === undefined };
 }
 
 /** Any web site can point a name of its own at 127.0.0.1, and so have a visitor's browser read this port. */
