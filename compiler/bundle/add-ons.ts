@@ -17,6 +17,7 @@ export const ADD_ON_MODULES = {
   kafka: "runtime/connectors/kafka/client.js",
   nodeSource: "runtime/connectors/flume/node-source.js",
   nodeSink: "runtime/engine/logical-node-sink.js",
+  upgrade: "runtime/checkpoint/upgrade.js",
 } as const;
 
 export type AddOn = keyof typeof ADD_ON_MODULES;
@@ -31,6 +32,7 @@ export function addOnsOf(plan: Plan, withKafka: boolean, withSinks: readonly str
     // No source spec names a node, so `--input` cannot ask for one.
     nodeSource: sourcesIn(plan).some(({ kind }) => kind === "node"),
     nodeSink: plan.nodes.some((node) => node.kind === "output" && node.named),
+    upgrade: plan.upgrade !== undefined,
   };
   return (Object.keys(wanted) as AddOn[]).filter((name) => wanted[name]);
 }

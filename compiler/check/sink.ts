@@ -9,7 +9,7 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { IntoSink } from "../parse/ast.js";
 import { quoteString } from "../parse/words.js";
-import type { Relation } from "./relation.js";
+import type { Relation, StepRelation } from "./relation.js";
 
 /** `query` is undefined if it has an error. */
 export function checkSink(into: IntoSink | null, query: Relation | undefined, diagnostics: Diagnostics): OutputRoute {
@@ -30,14 +30,8 @@ export function checkSink(into: IntoSink | null, query: Relation | undefined, di
         `${describeSink(unformatted[0] as LeafSinkSpec)} writes no format here; leave the format out`,
       );
     if (query !== undefined) checkSinkFor(sink, query);
-    if (
-      query !== undefined &&
-      mayRepeatRows(query) &&
-      leaves.some((leaf) => leaf.kind === "kafka" && !leaf.keyColumn)
-    ) {
-      const message = "these rows have no key, so a delete is no tombstone, and the topic must not be compacted";
-      diagnostics.warn("bad-sink", into.spec.span, message, "select all the keys of GROUP BY, or add DISTINCT");
-    }
+    for (const [message, hint] of leaves.flatMap((leaf) => (query?.kind === "step" ? doubtsOf(leaf, query) : [])))
+      diagnostics.warn("bad-sink", into.spec.span, message, hint);
     return format === undefined ? { sink } : { sink, format };
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
@@ -55,6 +49,15 @@ export function checkSinkFor(sink: SinkSpec, query: Relation): void {
   });
 }
 
-function mayRepeatRows(query: Relation): boolean {
-  return query.kind === "step" && query.step.kind === "changelog" && query.changes?.key === null;
+/** What the sink will do with changes or notices that the script's author may not expect. */
+function doubtsOf(sink: LeafSinkSpec, { step, changes }: StepRelation): [message: string, hint: string][] {
+  if (step.kind !== "changelog") return [];
+  if (sink.kind === "kafka" && sink.keyColumn === undefined && changes?.key === null) {
+    const message = "these rows have no key, so a delete is no tombstone, and the topic must not be compacted";
+    return [[message, "select all the keys of GROUP BY, or add DISTINCT"]];
+  }
+  if (sink.kind !== "http" || sink.bodyColumn === undefined) return [];
+  const column = changes?.kind === "alert" ? "_state" : "_op";
+  const hint = `build the body in a later query that reads this one by its name, where ${column} is a column`;
+  return [[`this body is posted again when its row goes, and nothing in it gives the ${column}`, hint]];
 }

@@ -12,7 +12,6 @@ import { RefusalLog } from "./refusal-log.js";
 import type { FlowSchema } from "./running-flow.js";
 import type { SavedFlow, SavedSource } from "./saved-flow.js";
 import { readSnapshot } from "./snapshot.js";
-import { upgraded } from "./upgrade.js";
 /** The folder of `--state`: the last snapshot, and the files that go with it. */
 export class StateStore {
   readonly journal: Journal;
@@ -45,8 +44,9 @@ export class StateStore {
       await store?.beforeClose?.();
       lock.release();
     });
-    const earlier = readSnapshot(path) as SavedFlow | undefined;
-    store = new StateStore(new StateFolder(path, lock, earlier?.id), schema, run, earlier && upgraded(earlier, schema));
+    const saved = readSnapshot(path) as SavedFlow | undefined;
+    const earlier = saved && schema.upgrade ? (await import("./upgrade.js")).upgraded(saved, schema) : saved;
+    store = new StateStore(new StateFolder(path, lock, earlier?.id), schema, run, earlier);
     return store;
   }
 

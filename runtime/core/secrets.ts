@@ -10,8 +10,7 @@ const HOST = String.raw`(?:\[[\da-f:.]*\]|[\w.-]*)(?::\d+\b)?`;
 const REST = String.raw`[/?#:](?:[^"'\n]{0,1000}(?="\s*[,)])|[^\s"']*)`;
 const ADDRESS = new RegExp(`(${ARGUMENT}|${SCHEME})(${LOGIN})?(${HOST})(${REST})?`, "gi");
 /** A header of a web sink, however it is mistyped: its opening with its name, and then its value. */
-const HEADER =
-  /(\bheaders?\s*=\s*\\*"(?:[\w-]{1,99}: ?)?)(.{0,9999}?)(?="\s*(?:,\s*\w+\s*=|\)\s*(?:['\],?>}]|$))|$)/gim;
+const HEADER = /(\bheaders?\s*=\s*\\*"(?:[\w-]{1,99}: ?)?)((?:\\+.|[^"\n])*)/gi;
 const SHORTEST_SECRET = 6;
 
 function replaceSecrets(text: string, login: (text: string) => string, rest: (text: string) => string): string {

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { rollup } from "rollup";
 import { CORE_CHUNK } from "../../dist/templates/loader.js";
 import { minify } from "./minify.mjs";
+import { withoutHelp } from "./without-help.mjs";
 
 const OUTPUT = {
   format: "cjs",
@@ -36,7 +37,7 @@ export async function splitIntoChunks(entry, others = []) {
     external: /^node:/,
     preserveEntrySignatures: "allow-extension",
     treeshake: { moduleSideEffects: false },
-    plugins: [entries],
+    plugins: [entries, withoutHelp],
     onwarn({ message }) {
       throw new Error(message);
     },

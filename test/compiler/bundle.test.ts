@@ -57,8 +57,9 @@ test.each([
 });
 
 test("with every add-on, a flow has each chunk that another asks for", async () => {
-  const sql = "CREATE STREAM s (n INT) FROM NODE 'web'; CREATE STREAM t AS SELECT n FROM s";
-  const chunks = chunksOf(await flowOf(sql, { withKafka: true }));
+  const sql =
+    "CREATE STREAM s (n INT) FROM NODE 'web'; CREATE STREAM t AS SELECT sum(n) AS n FROM s OVER RANGE INTERVAL 1 SECOND PRECEDING";
+  const chunks = chunksOf(await flowOf(sql, { withKafka: true, withSinks: ["slack", "alertmanager", "prometheus"] }));
   const asked = new Set([...chunks.values()].flatMap((code) => code.match(/(?<=require\(")\.\/\w+/g) ?? []));
   expect([...asked, "./query"].sort()).toEqual([...chunks.keys()].sort());
 });

@@ -3,6 +3,7 @@ import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { TLS_FILES } from "../support/certificates.js";
 import { checkSink, checkSource } from "../support/compliance.js";
 import { jsonLines, read } from "../support/folders.js";
+import { feed, LIVE, SUMS } from "../support/notifying.js";
 import { eventually, query, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { avroSource } from "../support/servers.js";
@@ -175,4 +176,41 @@ test("Avro rows pass from one flow to another, bare and in the envelope", async 
     );
     await eventually(() => expect(flow.rows, flow.stderr).toEqual(["0\tash"]));
   }
+});
+
+/** What compaction leaves: the last value of each key, unless that is a tombstone. */
+async function compacted(topic) {
+  const last = new Map((await kafka.consume(topic)).map(({ key, value }) => [key, value]));
+  return Object.fromEntries(
+    [...last].flatMap(([key, value]) => (value === null ? [] : [[key, JSON.parse(value).total]])),
+  );
+}
+
+test("a compacted topic ends up as the table of EMIT CHANGES, also after a kill", async () => {
+  const settings = { "cleanup.policy": "compact" };
+  const topics = [];
+  for (let left = 4; left > 0; left--) topics.push(await kafka.topic(3, settings));
+  const [byKey, byColumn, single, notices] = topics;
+  const place = await site(`${LIVE}
+    ${SUMS} EMIT CHANGES ${kafka.into(byKey, 'compression="gzip"')};
+    ${SUMS} AND host IS NOT NULL EMIT CHANGES ${kafka.into(byColumn, 'keyColumn="host"')};
+    SELECT sum(n) AS total FROM s EMIT CHANGES ${kafka.into(single)};
+    CREATE ALERT busy AS ${SUMS} AND host = 'a' ${kafka.into(notices)}`);
+  const first = place.start();
+  feed(first, "a,1", "b,2", "null,3", "\\N,4");
+  const before = { '{"host":"a"}': 1, '{"host":"b"}': 2, '{"host":"null"}': 3, '{"host":null}': 4 };
+  await eventually(async () => expect(await compacted(byKey)).toEqual(before));
+  await eventually(async () => expect(await kafka.consume(notices)).toHaveLength(1));
+  await first.stop("SIGKILL");
+
+  const second = place.start();
+  feed(second, "a,-1", "b,5", "\\N,-4");
+  await eventually(async () => {
+    expect(await compacted(byKey)).toEqual({ '{"host":"b"}': 7, '{"host":"null"}': 3 });
+    expect(await compacted(byColumn)).toEqual({ b: 7, null: 3 });
+    expect(await compacted(single)).toEqual({ "{}": 10 });
+    const { key, value } = (await kafka.consume(notices)).at(-1);
+    expect([key, JSON.parse(value)._state]).toEqual(['{"_alert":"busy","host":"a"}', "resolved"]);
+  });
+  expect(first.stderr + second.stderr).not.toContain("warning");
 });

@@ -11,6 +11,8 @@ const MORE = ["four"];
 
 /** The kinds whose peer is a real server. The tests of that server check them. */
 export const NEED_A_PEER = { sources: ["hdfs", "kafka"], sinks: ["kafka"] };
+/** These write no format, and so have tests of their own. */
+export const UNFORMATTED = ["slack", "alertmanager", "prometheus"];
 
 export const asText = (lines) => lines.map((line) => `${line}\n`).join("");
 

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { SINK_DESCRIPTORS, SOURCE_DESCRIPTORS } from "../../../runtime/connectors/registry.js";
 import { sourceSpec } from "../../../runtime/connectors/source-spec.js";
 import { Policy } from "../../../server/environment/policy.js";
-import { asText, checkSink, checkSource, NEED_A_PEER } from "../../support/compliance.js";
+import { asText, checkSink, checkSource, NEED_A_PEER, UNFORMATTED } from "../../support/compliance.js";
 import { bodies } from "../../support/flumebase.js";
 import { linesOf, read } from "../../support/folders.js";
 import { sqlString } from "../../support/programs.js";
@@ -71,7 +71,9 @@ test("every source and sink of the registry is checked", () => {
   expect([...Object.keys(SOURCES), ...NEED_A_PEER.sources, "spool"].sort()).toEqual(
     [...SOURCE_DESCRIPTORS.keys()].sort(),
   );
-  expect([...Object.keys(SINKS), ...NEED_A_PEER.sinks].sort()).toEqual([...SINK_DESCRIPTORS.keys()].sort());
+  expect([...Object.keys(SINKS), ...NEED_A_PEER.sinks, ...UNFORMATTED].sort()).toEqual(
+    [...SINK_DESCRIPTORS.keys()].sort(),
+  );
 });
 
 test.each(Object.keys(SOURCES))("the source %s does what it declares", (kind) => checkSource(kind, SOURCES[kind]));
