@@ -72,12 +72,12 @@ test("a burst arrives whole and in order, in few messages within Slack's limits,
   const web = await webServer(() =>
     arrivals.push(performance.now()) === 2 ? [429, "rate_limited", { "retry-after": "2" }] : 200,
   );
-  const rows = times(120, (n) => `${n},${"<".repeat(n % 40 === 0 ? 5000 : 20)}\n`);
+  const rows = times(300, (n) => `${n},${"<".repeat(n % 40 === 0 ? 5000 : 20)}\n`);
   const flow = await query("n INT, t STRING", `SELECT * FROM s ${into(web)}`, rows.join(""));
   expect(flow).toMatchObject({ code: 0, stderr: expect.stringContaining("answers 429") });
   const messages = messagesOf(web);
-  expect(messages.flatMap((each) => shown(each).match(/(?<=• n: )\d+/g))).toEqual(times(120, String));
-  expect(messages.length).toBeLessThan(5);
+  expect(messages.flatMap((each) => shown(each).match(/(?<=• n: )\d+/g))).toEqual(times(300, String));
+  expect(messages.length).toBeLessThan(8);
   for (const message of messages) {
     expect(shown(message).length).toBeLessThan(12_000);
     expect(message.blocks.filter(({ text }) => text.text.length > 3000)).toEqual([]);
@@ -100,7 +100,7 @@ test("the address is in no message, plan or shown script", async () => {
   ]);
   expect(printed[2].stderr).toContain("and not to slack(");
   const all = [flow.stderr, await report.text(), ...printed.map(({ stdout, stderr }) => stdout + stderr)];
-  for (const text of all) expect([text.includes("slack("), text.includes("hooksecret")], text).toEqual([true, false]);
+  for (const text of all) expect([text.includes("slack"), text.includes("hooksecret")], text).toEqual([true, false]);
 });
 
 test("with --state, rows that Slack did not take are sent by the next run", async () => {

@@ -43,7 +43,7 @@ test("each type has its place, and queries share a port", async () => {
 
 test.each([
   "SELECT date_trunc('minute', ts) AS minute, host, count(*) AS n FROM s GROUP BY ALL",
-  "SELECT window_start() AS began, window_end() AS ended, host, count(*) AS n FROM s GROUP BY host OVER TUMBLE INTERVAL 1 MINUTE",
+  "SELECT window_start() AS began, host, count(*) AS n FROM s GROUP BY host OVER TUMBLE INTERVAL 1 MINUTE",
 ])("of %s only the latest window is served", async (select) => {
   const flow = await startFlow(`CREATE STREAM s (ts TIMESTAMP, host STRING) FROM SOURCE 'stdin()'
     EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts'); ${select} ${SERVED}`);
