@@ -3,7 +3,7 @@ import { bodies, DATA, FILED, HAS_PROC, machine, PORTED, TAILED } from "../suppo
 import { LONG, oneIn, sampled } from "../support/long-run.js";
 import { eventually } from "../support/programs.js";
 import { sendBatch } from "../support/senders.js";
-import { webServer } from "../support/servers.js";
+import { freePort, webServer } from "../support/servers.js";
 
 const UNWATCHED = ["--set=flumebase.flow.autowatch=false"];
 const into = (name) => `INTO SINK 'text("${name}", "delimited")'`;
@@ -80,4 +80,20 @@ test("of two flows that are sent to one file at the same moment, one is refused"
   await shells[0].say(`${PORTED} SELECT n FROM s; SELECT n FROM s;`);
   const answers = await Promise.all(shells.map((shell, index) => shell.say(`\\sink ${index + 1} out`)));
   expect(answers.map((answer) => /is writing|goes to/.exec(answer)[0]).sort()).toEqual(["goes to", "is writing"]);
+});
+
+test("a server's flow serves its rows for Prometheus, behind the collector ports' allow-list", async () => {
+  const allowing = (address) => ["--allow-network-sinks", `--set=flumebase.collector.allow=${address}`];
+  for (const [address, answer] of [
+    ["127.0.0.1", /^n 3$/m],
+    ["192.0.2.1", /not in --allow/],
+  ]) {
+    const port = await freePort();
+    const shell = (await machine().server(["--allow-read=.", ...allowing(address)])).shell(UNWATCHED);
+    await shell.say(`${TAILED} SELECT count(*) AS n FROM data EMIT CHANGES INTO SINK 'prometheus(${port})';`);
+    await eventually(async () =>
+      expect(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text()).toMatch(answer),
+    );
+    expect(await shell.say(`\\sink 1 alertmanager("http://127.0.0.1:1")`)).toContain("write CREATE ALERT");
+  }
 });

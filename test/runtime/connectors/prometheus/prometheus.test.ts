@@ -84,3 +84,12 @@ test("any names become valid and distinct, and long values stay apart", () => {
   const [one, other] = ["1", "2"].map((end) => labelValue("x".repeat(5000) + end, { kind: "STRING" }));
   expect([one.length < 1100, one === other]).toEqual([true, false]);
 });
+
+test("the first rows of an order, with a struct among their columns, are served", async () => {
+  const flow = await startFlow(`${LIVE}
+    SELECT host, {'n': sum(n)} AS detail, sum(n) AS total FROM s GROUP BY host ORDER BY total DESC LIMIT 1 ${SERVED}`);
+  feed(flow, "a,1", "b,2");
+  await serves(flow, 'total{host="b",detail="{\\"n\\":2}"} 2');
+  feed(flow, "a,2");
+  await serves(flow, 'total{host="a",detail="{\\"n\\":3}"} 3');
+});
