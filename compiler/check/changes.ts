@@ -2,13 +2,15 @@
 
 import type { ChangeSchema } from "../../runtime/formats/writing/changes.js";
 import { commonDivisor } from "../../runtime/operators/windows/window-shape.js";
-import { columnsIn, constant } from "../ir/expr.js";
+import type { Span } from "../diagnostics/diagnostic.js";
+import { columnRef, columnsIn, constant } from "../ir/expr.js";
 import { placed } from "../ir/place.js";
 import type { AnalyticNode, Column } from "../ir/plan.js";
 import type { Changes, Query } from "../parse/ast.js";
 import { required } from "../types/type.js";
 import type { Catalog } from "./catalog.js";
 import { millisIn } from "./interval-length.js";
+import { firstOfEach } from "./lowering/analytic.js";
 import { withCurrentWindows } from "./lowering/changes/alert-windows.js";
 import { readsNow } from "./lowering/changes/clock-tests.js";
 import { expressionsOf } from "./lowering/changes/may-change.js";
@@ -16,7 +18,7 @@ import { periodOf } from "./lowering/changes/presence.js";
 import { alertPlacesOf, keyPlacesOf } from "./lowering/changes/row-keys.js";
 import { TableInputs } from "./lowering/changes/table-inputs.js";
 import { UpdatingQuery } from "./lowering/changes/updating.js";
-import { groupedWhole } from "./lowering/groups.js";
+import { ROW_TIME } from "./lowering/expressions.js";
 import { columnsOf, copied, projected, stepped, unchanged, uniqueColumns } from "./lowering/steps.js";
 import { checkQuery } from "./query.js";
 import type { Relation, Step, StepRelation } from "./relation.js";
@@ -72,12 +74,18 @@ function changesOf(written: Relation, clause: Changes, catalog: Catalog): Relati
     const op = { column: leading[0] as Column, expr: constant("insert", required("STRING")) };
     return { ...projected(rows.relation, [op, ...copied(columns, false, catalog)]), changes: { ...schema, key: null } };
   }
-  // Events stay for ever, so each distinct one need be kept only once.
-  if (rows.kind === "stream" && rows.presence === undefined && periodOf(rows.relation) === undefined)
-    rows = updating.rowsOf({
-      ...groupedWhole(query, { keys: unchanged(uniqueColumns(columns)), aggregates: [], span }),
-      columns,
-    });
+  if (rows.kind === "stream" && rows.presence === undefined && periodOf(rows.relation) === undefined) {
+    rows = updating.rowsOf(latestOfEach(query, span, catalog));
+    const hint =
+      "test their time, as in WHERE ts > now() - INTERVAL '5 minutes', or end the alert with KEEP INTERVAL '5 minutes'";
+    if (keep === null)
+      catalog.diagnostics.warn(
+        "never-resolves",
+        span,
+        "this alert's rows are events, which never go, so it never resolves",
+        hint,
+      );
+  }
 
   const table = updating.asTable(rows);
   const key = isAlert ? alertPlacesOf(table, catalog) : (keyPlacesOf(table) ?? null);
@@ -89,6 +97,13 @@ function changesOf(written: Relation, clause: Changes, catalog: Catalog): Relati
   const step = placed({ kind: "changelog", projections, leading, key, tick, ...pace } as const, span);
   const changes = { ...schema, key: key?.map((place) => place + leading.length) ?? null };
   return { ...stepped(table, step, [...leading, ...columnsOf(projections)]), changes };
+}
+
+/** An alert on events need keep only one for each of its keys. */
+function latestOfEach(events: Relation, span: Span, catalog: Catalog): Relation {
+  const keys = alertPlacesOf(events, catalog).map((place) => columnRef(events.columns[place] as Column));
+  const order = [{ expr: ROW_TIME, descending: true, nullsFirst: false }];
+  return firstOfEach(events, { keys, order, span }, { count: 1 }, catalog) as Relation;
 }
 
 function isSort(relation: Relation): relation is StepRelation & { readonly step: Step<AnalyticNode> } {

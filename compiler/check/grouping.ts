@@ -181,10 +181,7 @@ export class Grouping {
     if (checked === undefined) return undefined;
     const { type, ...call } = checked;
     const identity = JSON.stringify(call);
-    const { kind } = this.window ?? {};
-    const hasRowWhenEmpty =
-      kind === "rolling" ? catalog.changes !== undefined : kind === "hop" && catalog.changes === "alert";
-    const isOneGroup = (select.over === null || hasRowWhenEmpty) && this.columnKeys.size + this.otherKeys.size === 0;
+    const isOneGroup = this.hasRowWhenEmpty();
     // With nothing preceding, a row's window does not hold the event that caused the row.
     const mayBeEmpty =
       isOneGroup || call.filter !== undefined || (this.window?.kind === "rolling" && this.window.preceding === 0);
@@ -197,6 +194,17 @@ export class Grouping {
     const countsAll = /^(?:count|approx_count_distinct)$/.test(call.name) && !call.argument?.type.nullable;
     if (countsAll && !mayBeEmpty) catalog.positiveCounts.add(aggregate.column.id);
     return columnRef(aggregate.column);
+  }
+
+  /** In a table that changes, a range has its row even with no events, and so has an alert's window. */
+  private hasRowWhenEmpty(): boolean {
+    const { changes } = this.catalog;
+    const keys = [...this.columnKeys.values(), ...this.otherKeys.values()];
+    if (changes === "alert" && this.window?.kind !== "session")
+      return keys.every(({ expr }) => expr.type.kind === "TIMESTAMP");
+    return (
+      keys.length === 0 && (this.select.over === null || (changes !== undefined && this.window?.kind === "rolling"))
+    );
   }
 
   /** As in PostgreSQL: a name is the input's column, or else a selected one; a number is a selected column's place. */

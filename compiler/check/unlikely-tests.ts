@@ -72,7 +72,8 @@ export function warnOfEmptyWindow(condition: Expr, catalog: Catalog): void {
   if (!holdsFor(0) || others.some(holdsFor)) return;
   const message =
     "this is never true: a window gives a row only for a group that has events, so the count is at least 1";
-  const hint =
-    "to find what did not come, LEFT JOIN it to what did and test for NULL, or count with FILTER (WHERE ...) among other events";
+  const hint = catalog.changes
+    ? "to find the keys that have fallen silent, leave out the window and test max(ts) < now() - INTERVAL '5 minutes'"
+    : "to find what did not come, LEFT JOIN it to what did and test for NULL, or count with FILTER (WHERE ...) among other events";
   catalog.diagnostics.warn("count-never-zero", placeOf(condition), message, hint);
 }

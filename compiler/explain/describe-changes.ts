@@ -8,9 +8,9 @@ export function describeKeep(keep: number | null): string {
   return keep === null ? "for ever" : `until idle for ${formatDuration(keep)}`;
 }
 
-export function describePresence({ from, until }: Presence): string {
+export function describePresence({ from, until, step }: Presence): string {
   const after = (millis: number): string =>
-    `${formatDuration(Math.abs(millis))} ${millis < 0 ? "before" : "after"} its time`;
+    `${formatDuration(Math.abs(millis))} ${millis < 0 ? "before" : "after"} ${step === 1 ? "its time" : `the start of its ${formatDuration(step)}`}`;
   return `each row counts${from === null ? "" : ` from ${after(from)}`} ${until === null ? "for ever" : `until ${after(until)}`}`;
 }
 

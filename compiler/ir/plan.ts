@@ -168,6 +168,9 @@ export interface TableInput {
 
 /** A row at the time t is in a table from t + `from` until just before t + `until`. Null is no bound. */
 export interface Presence {
+  /** For t, `offset` is added to the row's time, and that is rounded down to a multiple of `step`. */
+  readonly step: number;
+  readonly offset: number;
   readonly from: number | null;
   readonly until: number | null;
 }
@@ -178,7 +181,7 @@ export type GroupLifetime =
   /** `end` is the time, in milliseconds, by which the window of a row's group has ended. */
   | { readonly kind: "window"; readonly keep: number; readonly end: Expr }
   | { readonly kind: "session"; readonly keep: number | null; readonly gap: number }
-  | { readonly kind: "range"; readonly from: number | null; readonly until: number; readonly isRolling: boolean };
+  | (Presence & { readonly kind: "range"; readonly until: number; readonly isRolling: boolean });
 
 /** GROUP BY whose groups are a table, which each row changes. */
 export interface UpdatingGroupNode extends StatefulNode, TableInput {

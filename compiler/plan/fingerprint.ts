@@ -165,7 +165,7 @@ export function fingerprintOf(nodes: readonly PlanNode[]): PlanFingerprint {
         return `updating group [${calls}] by [${keys}] for ${describeShape({ ...node.lifetime, end: null })}`;
       }
       case "retain":
-        return `retain from ${node.from} until ${node.until}`;
+        return `retain from ${node.from} until ${node.until} by ${node.step} offset ${node.offset}`;
       case "gate":
         return "gate";
       case "changelog": {

@@ -14,7 +14,9 @@ export function emitRetain(node: RetainNode | GateNode, context: ProgramContext)
       title: [node.kind],
       runtimeClass: node.kind === "gate" ? "TimeGate" : "RetainedRows",
       members: [rows],
-      shape: data(node.kind === "gate" ? {} : { from: node.from, until: node.until }),
+      shape: data(
+        node.kind === "gate" ? {} : { from: node.from, until: node.until, step: node.step, offset: node.offset },
+      ),
       columns: columnsAt(columns, rows.at(code`rowSlot`)),
       methods(block, handler) {
         block.add(rows.handOver());

@@ -3,7 +3,7 @@ import { commonDivisor } from "../../../runtime/operators/windows/window-shape.j
 import type { Code, RuntimeName } from "../../codegen/code.js";
 import { binary, code } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
-import type { ChangelogNode, UpdatingGroupNode } from "../../ir/plan.js";
+import type { ChangelogNode, GroupLifetime, Presence, UpdatingGroupNode } from "../../ir/plan.js";
 import { emitValue } from "./expression.js";
 
 /** The operator that keeps a step's groups, and how generated code asks it for the slot of a row's totals. */
@@ -17,6 +17,14 @@ export interface GroupingMethod {
 
 /** OVER RANGE of more ticks than this moves in longer steps, so that a group's memory is bounded. */
 const MOST_STEPS = 3600;
+
+/** The same range in longer steps. The rows of one step all come and go at the same ticks, so the totals stay exact. */
+function inTicks({ from, until, isRolling }: Extract<GroupLifetime, { kind: "range" }>, tick: number): Presence {
+  const exact = commonDivisor(tick, Math.abs(until - (from ?? until)));
+  const step = isRolling ? exact * Math.ceil(until / exact / MOST_STEPS) : exact;
+  const offset = modulo(until - 1, step);
+  return { step, offset, from: from === null ? null : from - 1 - offset + step, until: until - offset };
+}
 
 export function updatingMethodOf({ keys, lifetime }: UpdatingGroupNode, { tick, wait }: ChangelogNode): GroupingMethod {
   const [hasKeys, slot] = [keys.length > 0, code`slotAt`];
@@ -43,19 +51,9 @@ export function updatingMethodOf({ keys, lifetime }: UpdatingGroupNode, { tick, 
         timing: (row) => [row.millis()],
       };
     case "range": {
-      // Times are shifted so that the rows of one step all come and go at the same ticks, and the totals are then exact.
-      const { from, until, isRolling } = lifetime;
-      const exact = commonDivisor(tick, Math.abs(until - (from ?? until)));
-      const step = isRolling ? exact * Math.ceil(until / exact / MOST_STEPS) : exact;
-      const shift = modulo(until - 1, step);
-      const shape = {
-        hasKeys,
-        step,
-        from: from === null ? null : from - 1 - shift + step,
-        until: until - shift,
-        waits: wait !== null,
-      };
-      return { runtimeClass: "SlidingAggregate", shape, slot, timing: (row) => [binary(row.millis(), "+", shift)] };
+      const { offset, ...range } = lifetime.step === 1 ? inTicks(lifetime, tick) : lifetime;
+      const shape = { hasKeys, step: range.step, from: range.from, until: range.until, waits: wait !== null };
+      return { runtimeClass: "SlidingAggregate", shape, slot, timing: (row) => [binary(row.millis(), "+", offset)] };
     }
   }
 }

@@ -12,6 +12,9 @@ import { ChangedIds } from "./updating-table.js";
 
 /** A row at the time t is there from t + `from` until just before t + `until`. Null is no bound. */
 export interface RetentionShape {
+  /** For t, `offset` is added to the row's time, and that is rounded down to a multiple of `step`. */
+  readonly step: number;
+  readonly offset: number;
   readonly from: number | null;
   readonly until: number | null;
 }
@@ -63,8 +66,8 @@ export class RetainedRows extends Operator implements UpdatingTable {
     this.times[row] = time;
     this.isPresent[row] = false;
     this.changed.add(row);
-    if (from === null || time + from <= this.time) this.enter(row);
-    else this.entering.push(row, time + from);
+    if (from === null || this.startOf(row) + from <= this.time) this.enter(row);
+    else this.entering.push(row, this.startOf(row) + from);
     return row;
   }
 
@@ -122,10 +125,15 @@ export class RetainedRows extends Operator implements UpdatingTable {
     restoreColumns(this.generated.rows, saved.rows);
   }
 
+  private startOf(row: number): number {
+    const { step, offset } = this.shape;
+    return Math.floor(((this.times[row] as number) + offset) / step) * step;
+  }
+
   private enter(row: number): void {
     const { until } = this.shape;
     this.isPresent[row] = true;
     this.changed.add(row);
-    if (until !== null) this.leaving.push(row, (this.times[row] as number) + until);
+    if (until !== null) this.leaving.push(row, this.startOf(row) + until);
   }
 }

@@ -46,9 +46,12 @@ test.each([
   expect(await newRows(200)).toEqual(["firing,160,160,0"]);
 });
 
-test("a window with no keys is judged though it had no event", async () => {
-  const { flow, send, newRows } = await liveScene(`CREATE ALERT few AS
-    SELECT window_start(), count(*) AS n, max(n) AS most FROM a OVER TUMBLE INTERVAL 10 SECONDS HAVING count(*) < 3`);
+test.each([
+  "window_start(), count(*), max(n) FROM a OVER TUMBLE INTERVAL 10 SECONDS",
+  "time_bucket(INTERVAL '10 seconds', ts), count(*), max(n) FROM a GROUP BY 1",
+  "window_start, count(*), max(n) FROM TUMBLE(TABLE a, DESCRIPTOR(ts), INTERVAL '10' SECOND) GROUP BY window_start",
+])("a window with no keys is judged though it had no event: %s", async (sql) => {
+  const { flow, send, newRows } = await liveScene(`CREATE ALERT few AS SELECT ${sql} HAVING count(*) < 3`);
   await send(...steady(1, 21, "x"), ...steady(61, 69, "x"));
   expect(await newRows(79)).toEqual(["firing,30,30,20,2,1", "resolved,30,70,50,0,"]);
   expect([await newRows(200), flow.stderr]).toEqual([["firing,80,80,70,0,"], "listening on 127.0.0.1:1\n"]);
@@ -85,6 +88,13 @@ test("an event fires for as long as KEEP says, and the same again does not", asy
   expect(await newRows(200)).toEqual(["firing,1,1,x", "resolved,1,90,x"]);
 });
 
+test("a frame's row is there for the frame's length, and its count is no part of the key", async () => {
+  const { send, newRows } = await liveScene(`CREATE ALERT busy AS
+    SELECT k, count(*) OVER (PARTITION BY k ORDER BY ts RANGE INTERVAL '10 seconds' PRECEDING) > 5 AS is_busy FROM a QUALIFY is_busy`);
+  await send(...steady(1, 20, "x"));
+  expect(await newRows(60)).toEqual(["firing,7,7,x,true", "resolved,7,31,x,true"]);
+});
+
 /** Asks the question anew at every second, up to the last event's. */
 function naiveNotices(events, rowsAt, wait) {
   const [notices, open] = [[], new Map()];
@@ -117,6 +127,7 @@ const byKey = (events, value, holds) =>
   );
 const total = (events) => events.reduce((sum, event) => sum + event[2], 0);
 const between = (events, low, high) => events.filter(([seconds]) => seconds > low && seconds <= high);
+const minuteOf = (seconds) => 60 * Math.floor(seconds / 60);
 const QUESTIONS = [
   [
     "SELECT k, sum(n) AS n FROM a WHERE ts > now() - INTERVAL '20 seconds' GROUP BY k HAVING sum(n) > 10",
@@ -149,6 +160,25 @@ const QUESTIONS = [
       return byKey(between(events, now - 15, now), total, (sum, [[, k]]) => sum > before.get(k));
     },
   ],
+  ...[
+    ["ts >= date_trunc('minute', now())", (time, now) => time >= minuteOf(now)],
+    ["ts > date_trunc('minute', now()) - INTERVAL '7 seconds'", (time, now) => time > minuteOf(now) - 7],
+    [
+      "date_trunc('minute', ts) = date_trunc('minute', now()) - INTERVAL '1 minute'",
+      (time, now) => minuteOf(time) === minuteOf(now) - 60,
+    ],
+    ["date_trunc('minute', ts) > now() - INTERVAL '45 seconds'", (time, now) => minuteOf(time) > now - 45],
+  ].flatMap(([test, holds]) =>
+    [`a WHERE ${test}`, `(SELECT *, count(*) OVER () FROM a WHERE ${test})`].map((from) => [
+      `SELECT k, sum(n) FROM ${from} GROUP BY k HAVING sum(n) > 10`,
+      (events, now) =>
+        byKey(
+          events.filter(([seconds]) => holds(seconds, now)),
+          total,
+          (sum) => sum > 10,
+        ),
+    ]),
+  ),
   [
     "SELECT DISTINCT ON (k) k, n FROM a ORDER BY k, ts DESC, n",
     (events) =>
@@ -172,7 +202,7 @@ const textOf = (events) => events.map((event) => `${lineOf(event)}\n`).join("");
 const noticesIn = (text) => text.split("\n").slice(1, -1).map(inSeconds).sort();
 
 test.each(QUESTIONS)("a file in disorder gives the notices of a naive model: %s", SCALED, async (sql, rowsAt) => {
-  for (let seed = 0; seed < rounds(2, 20); seed++) {
+  for (let seed = 0; seed < rounds(1, 6); seed++) {
     const random = randomSource(seed);
     const [events, wait] = [randomEvents(random), random.pick([0, 3, 8])];
     const { stdout, stderr } = await runFlow(

@@ -9,6 +9,7 @@ import { withNullability } from "../../../types/type.js";
 import type { Catalog } from "../../catalog.js";
 import { NOW } from "../../forms/calendar.js";
 import type { Relation, Step, StepRelation } from "../../relation.js";
+import { bucketWindowOf } from "../bucket-windows.js";
 import { applied, ROW_TIME, TRUE, whole } from "../expressions.js";
 import { groupedWhole, newBounds } from "../groups.js";
 import { columnsOf, filtered, projected, stepped } from "../steps.js";
@@ -31,11 +32,19 @@ export function withCurrentWindows(relation: Relation, catalog: Catalog): Relati
   if (window.kind === "rolling") {
     const own = keys.length > 0 || canBeEmpty ? keys : [catalog.project("group", TRUE)];
     made = inLastRange(from, { ...step, keys: own, span: placeOf(step) }, window);
-  } else if (window.kind === "hop" && keys.length === 0 && canBeEmpty && !window.cumulative) {
+  } else if (window.kind === "hop" && isOnlyOfWindow(step) && canBeEmpty && !window.cumulative) {
     if (window.calendar?.unit !== "month" && window.calendar?.unit !== "local")
       made = inLastWindow(relation, step, window, catalog);
   }
   return made === undefined ? relation : { ...made, columns, copyOf: relation };
+}
+
+/** Whether the step has no key but the one that is its window's start. */
+function isOnlyOfWindow({ keys: [key, other], spelling }: Step<AggregateNode>): boolean {
+  return (
+    key === undefined ||
+    (!other && spelling === "key" && key.expr.type.kind === "TIMESTAMP" && !!bucketWindowOf(key.expr))
+  );
 }
 
 /** The one row of the last window that has closed, which is that of no events if the window gave none. */
@@ -50,7 +59,11 @@ function inLastWindow(
     ...call,
     column: catalog.newColumn(call.column.name, call.column.type),
   }));
-  const rows = stepped(closed.from, { ...step, aggregates: calls, bounds: newBounds(catalog) }, columnsOf(calls));
+  const rows = stepped(
+    closed.from,
+    { ...step, keys: [], aggregates: calls, bounds: newBounds(catalog) },
+    columnsOf(calls),
+  );
   const current = filtered(rows, [
     applied("<", ROW_TIME, NOW),
     applied(">=", ROW_TIME, plusMillis(NOW, whole(-window.every))),
@@ -72,6 +85,7 @@ function inLastWindow(
   const before = (millis: number): Expr => plusMillis(NOW, applied("-", whole(-millis), sinceEnd));
   return projected(groupedWhole(current, { keys: [], aggregates, span: placeOf(step) }), [
     ...values,
+    ...step.keys.map(({ column }) => ({ column, expr: before(window.width) })),
     { column: step.bounds[0], expr: before(window.width) },
     { column: step.bounds[1], expr: before(0) },
   ]);

@@ -7,7 +7,9 @@ import type { Expr } from "../../../ir/plan.js";
 import { foldExpression } from "../../../library/fold-constants.js";
 import { UNIT_MILLIS } from "../../../library/intervals.js";
 import { TABLE_TIME, TABLE_TIME_AGAINST } from "../../../library/table-time.js";
-import { required } from "../../../types/type.js";
+import { nullable, required } from "../../../types/type.js";
+import { promote } from "../../call.js";
+import { bucketWindowOf } from "../bucket-windows.js";
 import { applied } from "../expressions.js";
 import { shiftOf } from "../time-roles.js";
 
@@ -33,11 +35,20 @@ export interface ClockTest {
   readonly isUntil: boolean;
   /** It does not hold at that very moment. */
   readonly isStrict: boolean;
+  /** The test rounds `now()` down to a multiple of this first, as `current_date` does. */
+  readonly rounding: number;
+}
+
+/** Undefined unless the expression is `now()`, perhaps rounded down in UTC. */
+function roundingOf(expr: Expr): number | undefined {
+  if (isNow(expr)) return 1;
+  const bucket = bucketWindowOf(expr);
+  return bucket && isNow(bucket.time) && !bucket.window.calendar ? bucket.window.width : undefined;
 }
 
 /** Adds the expression to a sum of times and milliseconds. */
 function addUp(expr: Expr, sign: number, sum: { times: [Expr, number][]; millis: number }): void {
-  const shift = expr.kind === "promote" && expr.args[0].type.kind === "DATE" ? undefined : shiftOf(expr);
+  const shift = shiftOf(expr);
   const length = expr.type.kind === "INTERVAL" ? foldExpression(expr) : undefined;
   const parts = length?.kind === "constant" && length.text !== null && intervalParts(constantValue(length) as Interval);
   if (shift !== undefined) {
@@ -52,22 +63,33 @@ function addUp(expr: Expr, sign: number, sum: { times: [Expr, number][]; millis:
   }
 }
 
+function isTime({ type }: Expr): boolean {
+  return type.kind === "TIMESTAMP" || type.kind === "DATE";
+}
+
 export function clockTestOf(test: Expr): ClockTest | undefined {
   if (test.kind !== "call" || !TESTS.includes(test.name)) return undefined;
   const sum = { times: [] as [Expr, number][], millis: 0 };
   for (const [at, arg] of test.args.entries()) addUp(arg, at === 0 ? 1 : -1, sum);
-  const [now, other] = [sum.times.find(([time]) => isNow(time)), sum.times.find(([time]) => !readsNow(time))];
+  const [now, other] = [sum.times.find(([time]) => roundingOf(time)), sum.times.find(([time]) => !readsNow(time))];
   if (sum.times.length !== 2 || now === undefined || other?.[1] !== -now[1]) return undefined;
-  if (other[0].type.kind !== "TIMESTAMP" || !Number.isInteger(sum.millis)) return undefined;
+  if (!isTime(other[0]) || !Number.isInteger(sum.millis)) return undefined;
   const isUntil = test.name.startsWith("<") === now[1] > 0;
-  return { time: other[0], millis: 0 - now[1] * sum.millis, isUntil, isStrict: test.name.length === 1 };
+  return {
+    time: other[0],
+    millis: 0 - now[1] * sum.millis,
+    isUntil,
+    isStrict: test.name.length === 1,
+    rounding: roundingOf(now[0]) as number,
+  };
 }
 
-/** Each BETWEEN that reads `now()` becomes two comparisons. */
+/** Each BETWEEN and each equality of times that reads `now()` becomes two comparisons. */
 export function withSimpleTests(expr: Expr): Expr {
   return transform(expr, (part) => {
-    if (part.kind !== "call" || part.name !== "BETWEEN" || !readsNow(part)) return part;
-    const [value, low, high] = part.args as [Expr, Expr, Expr];
+    if (part.kind !== "call" || !/^(?:BETWEEN|=)$/.test(part.name) || !readsNow(part)) return part;
+    const [value, low, high = low] = part.args as [Expr, Expr, Expr?];
+    if (!isTime(value) && value.type.kind !== "INTERVAL") return part;
     return logical("and", [applied(">=", value, low), applied("<=", value, high)]);
   });
 }
@@ -78,9 +100,9 @@ export function inTableTime(expr: Expr, lengths: number[]): Expr {
     if (!readsNow(part)) return part;
     if (isNow(part)) return { kind: "call", name: TABLE_TIME.name, args: [], type: part.type };
     const test = clockTestOf(part);
-    if (test === undefined) return { ...part, args: argumentsOf(part).map(rewritten) } as Expr;
+    if (test?.rounding !== 1) return { ...part, args: argumentsOf(part).map(rewritten) } as Expr;
     lengths.push(test.millis);
-    const args = [test.time, constant(test.millis, required("DOUBLE"))];
+    const args = [promote(test.time, nullable("TIMESTAMP")), constant(test.millis, required("DOUBLE"))];
     return transform(part, (each) =>
       isNow(each) ? { kind: "call", name: TABLE_TIME_AGAINST.name, args, type: each.type } : each,
     );

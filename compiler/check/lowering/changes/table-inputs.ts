@@ -28,6 +28,8 @@ export interface TableOptions {
   readonly keep: number | null;
 }
 
+const ALWAYS: Presence = { from: null, until: null, step: 1, offset: 0 };
+
 export class TableInputs {
   /** Each length of time that decides when the table changes. */
   readonly lengths: number[] = [];
@@ -39,7 +41,7 @@ export class TableInputs {
 
   /** For rows that are all there before the first round. */
   fixed(from: Relation): Relation {
-    const own = { from: null, until: null, pace: "end", slack: null } as const;
+    const own = { ...ALWAYS, pace: "end", slack: null } as const;
     return stepped(from, { kind: "retain", projections: unchanged(from.columns), ...own });
   }
 
@@ -62,7 +64,7 @@ export class TableInputs {
     else
       lifetime = {
         kind: "range",
-        from: presence.from,
+        ...presence,
         until: presence.until as number,
         isRolling: step.isRolling === true,
       };
@@ -79,7 +81,7 @@ export class TableInputs {
     const { isAlert, keep } = this.options;
     const period = isAlert ? periodOf(relation) : undefined;
     this.lengths.push(period ?? keep ?? 0);
-    return period === undefined ? { from: null, until: keep } : { from: 1, until: period + 1 };
+    return period === undefined ? { ...ALWAYS, until: keep } : { ...ALWAYS, from: 1, until: period + 1 };
   }
 
   /** Ties the step to the rounds. */

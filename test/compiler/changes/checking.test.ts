@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { translate } from "../../../compiler/index.js";
 import { streamFrom } from "../../support/live-scene.js";
 import { compileError } from "../../support/programs.js";
+import { load } from "../../support/simulation.js";
 
 test.each([
   ["SELECT k, count(*) FROM a GROUP BY k", /2:36: error: GROUP BY needs a window.*end the query with EMIT CHANGES/s],
@@ -18,3 +20,25 @@ test.each([
 ])("%s", (sql, message) => {
   expect(compileError(streamFrom("NODE 'a'") + sql).message).toMatch(message);
 });
+
+test.each([
+  ["SELECT k FROM a WHERE n > 5", ["never-resolves"]],
+  ["SELECT k FROM a WHERE n > 5 KEEP INTERVAL 1 HOUR", []],
+  ["SELECT count(*) FROM a GROUP BY date_trunc('minute', ts) HAVING count(*) = 0", []],
+  [
+    "SELECT count(*) FROM a GROUP BY k OVER RANGE INTERVAL 1 MINUTE PRECEDING HAVING count(*) = 0",
+    ["count-never-zero"],
+  ],
+])("the warnings of the alert %s are %j", (sql, codes) => {
+  expect(translate(`${streamFrom("NODE 'a'")}CREATE ALERT b AS ${sql}`).warnings.map(({ code }) => code)).toEqual(
+    codes,
+  );
+});
+
+test.each(["ts::date = current_date", "ts >= current_date", "ts > now() - INTERVAL '1 day'"])(
+  "%s keeps totals, and no rows",
+  (test) => {
+    const { steps } = load(`${streamFrom("NODE 'a'")}SELECT k, count(*) FROM a WHERE ${test} GROUP BY k EMIT CHANGES`);
+    expect(steps.filter(({ remembers }) => remembers).map(({ kind }) => kind)).toEqual(["updatingGroup", "changelog"]);
+  },
+);
