@@ -175,7 +175,7 @@ export class Grouping {
   }
 
   private aggregate(node: ExpressionOf<"call">, definition: AggregateDefinition): Expr | undefined {
-    const { catalog, select } = this;
+    const { catalog } = this;
     const inner = this.subqueries.within(plainContext(this.input, "another aggregate", catalog.diagnostics));
     const checked = checkAggregateCall(node, definition, new ExpressionChecker(inner, catalog), catalog);
     if (checked === undefined) return undefined;

@@ -26,9 +26,8 @@ export function errorsOf(script, options) {
 }
 
 /** The manual's table of those that the Flink target refuses: the path of each, and the error's message. */
-export const REFUSALS = (
-  Array.from(read(ROOT, "docs/flink.md").matchAll(/^\| `((?:examples|test)\/\S+\.sql)` \| (.*?) \|/gm), (row) =>
-    row.slice(1),
-  ),
+export const REFUSALS = Array.from(
+  read(ROOT, "docs/flink.md").matchAll(/^\| `((?:examples|test)\/\S+\.sql)` \| (.*?) \|/gm),
+  (row) => row.slice(1),
 );
 export const REFUSED = new Map(REFUSALS);
