@@ -8,9 +8,9 @@ export const lineOf = ([seconds, k, n = 1]) => `${iso(seconds)},${k},${n}`;
 export const streamFrom = (source) =>
   `CREATE STREAM a (ts TIMESTAMP, k STRING, n INT) FROM ${source} EVENT FORMAT 'delimited' PROPERTIES ('timestamp.col' = 'ts');\n`;
 
-export async function liveScene(sql) {
+export async function liveScene(sql, { args = [], at = 0 } = {}) {
   const source = liveSource();
-  const flow = simulate(streamFrom("NODE 'a'") + sql, { a: source }, ["--format=csv"]);
+  const flow = simulate(streamFrom("NODE 'a'") + sql, { a: source }, ["--format=csv", ...args], START + 1000 * at);
   await source.send();
   const until = (seconds) => flow.pass(START + 1000 * seconds - flow.now);
   let seen = 0;

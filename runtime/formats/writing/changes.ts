@@ -19,7 +19,7 @@ export interface ChangeSchema {
   readonly order: readonly { readonly place: number; readonly descending: boolean; readonly nullsFirst: boolean }[];
 }
 
-/** What the changes so far add up to, those of earlier runs with `--state` included. It must not be read within a turn. */
+/** What the changes so far add up to, those of earlier runs with `--state` included. While a large round is being given, it has some old rows and some new. */
 export interface CurrentTable {
   /** How many rows there are, or how many alerts are firing. */
   readonly rowCount: number;

@@ -28,6 +28,7 @@ export interface ResultCode {
 
 export interface SavedResult extends SavedWatermarks {
   readonly time: number;
+  readonly isProvisional: boolean;
   readonly labels: SavedColumns;
   readonly values: SavedColumns;
   readonly given: Series<number>;
@@ -166,15 +167,17 @@ export abstract class ResultTable extends Operator implements Differ, CurrentTab
     return {
       ...saveWatermarks(this),
       time: this.clock.now,
+      isProvisional: this.clock.isProvisional,
       labels: saveColumns(copier, labels, entries),
       values: saveColumns(copier, values, entries),
       given: copier.pickNumbers(this.given, entries),
     };
   }
 
-  protected load({ time, labels, values, given }: Restored<SavedResult>): void {
+  protected load({ time, isProvisional, labels, values, given }: Restored<SavedResult>): void {
     const { generated } = this;
     this.clock.now = time;
+    this.clock.isProvisional = isProvisional;
     restoreColumns(generated.labels, labels);
     restoreColumns(generated.values, values);
     for (const [entry, count] of given.entries()) {

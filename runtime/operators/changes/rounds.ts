@@ -56,8 +56,6 @@ export interface Differ {
 export class Rounds {
   /** Its inputs have ended, and the last round is over. */
   isOver = false;
-  /** No event has come yet, and so far time has gone by the clock. */
-  private isProvisional = true;
   private notBefore = NEVER;
   private hasTicked = false;
   private round: Iterator<number> | undefined;
@@ -128,15 +126,15 @@ export class Rounds {
     const { clock } = this.differ;
     const { tick } = this.shape;
     const first = Math.min(...this.region.gates.map(({ nextTime }) => nextTime));
-    if (this.isProvisional && this.newestEvent() !== NEVER) {
-      this.isProvisional = false;
-      if (this.newestEvent() < clock.now) clock.now = clock.wake = this.notBefore = NEVER;
+    if (clock.isProvisional && this.newestEvent() !== NEVER) {
+      clock.isProvisional = false;
+      if (this.newestEvent() < clock.now) clock.now = clock.wake = NEVER;
     }
     // A file's time begins with its first event, and that of a source which is silent from the start begins by itself.
     const isSilent =
-      this.isProvisional && this.region.timed.some(({ streams }) => streams.some(({ endless }) => endless));
+      clock.isProvisional && this.region.timed.some(({ streams }) => streams.some(({ endless }) => endless));
     const start = Math.min(first, isLast || isSilent ? reached - tick : reached);
-    const next = clock.now === NEVER ? start : Math.max(this.notBefore, Math.min(first, this.nextChange()));
+    const next = clock.now === NEVER ? start : Math.max(clock.now + tick, Math.min(first, this.nextChange()));
     const time = Math.ceil(next / tick) * tick;
     if (Number.isFinite(time) && time < reached) return time;
     this.isOver = isLast;
@@ -242,7 +240,7 @@ export class Rounds {
     for (const step of [...tables, ...steps]) step.watermark = step.idleWatermark = NEVER;
     for (const step of steps) step.restart();
     for (let rows = differ.giveChanges(rowTime); rows > 0; rows = differ.giveChanges(rowTime)) yield rows;
-    this.notBefore = rowTime + Math.max(shape.every, isWhole && !shape.isInStreamTime ? total / ROWS_PER_MILLI : 0);
+    this.notBefore = rowTime + Math.max(shape.every, isWhole ? total / ROWS_PER_MILLI : 0);
     this.isOver = this.isLast;
   }
 }

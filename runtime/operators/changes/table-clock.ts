@@ -6,6 +6,8 @@ export class TableClock {
   now = Number.NEGATIVE_INFINITY;
   /** The first time at which something that reads `now()` may come out otherwise. All rows are then calculated again. */
   wake = Number.NEGATIVE_INFINITY;
+  /** No event has come yet, so an alert's time has gone by the machine's clock, and the first events may put it back. */
+  isProvisional = true;
 }
 
 let current = new TableClock();
