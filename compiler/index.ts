@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { addOnsOf } from "./bundle/add-ons.js";
+import { addOnsOf, hasChanges } from "./bundle/add-ons.js";
 import { bundle } from "./bundle/index.js";
 import { reportModuleErrors } from "./bundle/module-errors.js";
 import { CompileError } from "./diagnostics/compile-error.js";
@@ -28,6 +28,7 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
     const { text, files: modules } = await bundle(translation.typescript, dirname(filename), {
       entry: "main",
       userCode: checked.functions.length > 0,
+      tables: hasChanges(translation.plan),
       addOns: addOnsOf(translation.plan, withKafka, withSinks),
       secret: holdsSecret(translation.plan),
     });

@@ -112,18 +112,29 @@ function summaryOf({ title, script, steps, outputs, messages, ...summary }: Repo
   return summary;
 }
 
+function firingIn({ outputs }: Report): number {
+  return outputs.reduce((sum, { current }) => sum + (current?.kind === "alert" ? current.rowCount : 0), 0);
+}
+
 async function listOf(environment: Environment): Promise<FlowList> {
   const flows = environment.list().map(async ({ id, name = null, query }) => {
     const flow = environment.flows.find(id);
     const report = await reportOf(flow, environment);
     const state =
       typeof report === "string"
-        ? { trouble: report, summary: null }
-        : { trouble: report.trouble, summary: summaryOf(report) };
+        ? { trouble: report, summary: null, firing: 0 }
+        : { trouble: report.trouble, summary: summaryOf(report), firing: firingIn(report) };
     return { id, name, query, watchers: flow.watchers.count, restarts: flow.restarts, failedAt: null, ...state };
   });
   const failed = environment.flows.failed.all.map(
-    ({ name = null, reason, ...rest }): ListedFlow => ({ ...rest, name, watchers: 0, trouble: reason, summary: null }),
+    ({ name = null, reason, ...rest }): ListedFlow => ({
+      ...rest,
+      name,
+      watchers: 0,
+      firing: 0,
+      trouble: reason,
+      summary: null,
+    }),
   );
   return { flows: [...(await Promise.all(flows)), ...failed].sort((a, b) => a.id - b.id), now: Date.now() };
 }

@@ -126,7 +126,8 @@ function helpText(): string {
     "Session control commands:",
     ...COMMANDS.map(({ help }, index) => `  ${usages[index]?.padEnd(22)}${help}.`),
     "",
-    "Statements: CREATE STREAM, SELECT, DROP STREAM, SHOW STREAMS, SHOW FUNCTIONS, DESCRIBE, EXPLAIN.",
+    "Statements: CREATE STREAM, SELECT, DROP STREAM, SHOW STREAMS, SHOW FUNCTIONS, DESCRIBE, EXPLAIN,",
+    "  SELECT ... EMIT CHANGES, CREATE ALERT, DROP ALERT, SHOW ALERTS.",
   ].join("\n");
 }
 

@@ -4,6 +4,7 @@ import { standardOutput } from "../runtime/connectors/file/destination.js";
 import { printable } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { markedEncoding, UTF8 } from "../runtime/formats/framing/encodings.js";
+import { canRedraw, PinnedLines } from "../runtime/node/tables/pinned-lines.js";
 import { type Entry, EntryReader } from "./entries.js";
 import type { Screen } from "./screen.js";
 import { Shell } from "./shell.js";
@@ -12,10 +13,12 @@ import { Shell } from "./shell.js";
 export async function runPiped(settings: Settings, stop: AbortSignal): Promise<boolean> {
   const stdout = standardOutput();
   const broken = new AbortController();
+  let pinned: PinnedLines | undefined;
   const screen: Screen = {
     terminal: stdout.terminal,
     print: (text) => stdout.write(text).catch((error) => broken.abort(error)),
     printError: (text) => void process.stderr.write(printable(text)),
+    pin: canRedraw() ? (layout) => (pinned ??= new PinnedLines()).pin(layout) : undefined,
   };
   const shell = new Shell(settings, screen, true);
   async function runAll(): Promise<void> {

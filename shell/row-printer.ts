@@ -1,6 +1,8 @@
 import { plural } from "../runtime/core/printable.js";
 import type { ConsoleItem } from "../server/environment/session.js";
+import { TABLE_HEADER } from "../server/environment/session.js";
 import { UNKNOWN_FLOW } from "./connections/console-port.js";
+import { CurrentTables } from "./current-tables.js";
 import { FlowTable } from "./flow-table.js";
 import type { Screen } from "./screen.js";
 
@@ -26,7 +28,11 @@ export class RowPrinter {
   private labelled = false;
   private noticeTimer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly screen: Screen) {}
+  private readonly tables: CurrentTables;
+
+  constructor(private readonly screen: Screen) {
+    this.tables = new CurrentTables(screen);
+  }
 
   isWatching(flow: number): boolean {
     return this.watches.has(flow);
@@ -34,12 +40,15 @@ export class RowPrinter {
 
   async show({ kind, flow, text, detail }: ConsoleItem): Promise<void> {
     if (kind === "header") {
-      const table = this.screen.terminal ? new FlowTable(text, detail?.split(",") ?? []) : undefined;
+      const table =
+        this.screen.terminal && detail !== TABLE_HEADER ? new FlowTable(text, detail?.split(",") ?? []) : undefined;
       this.watches.set(flow, { table, used: 0, at: 0 });
       this.labelled = this.watches.size > 1;
       if (table === undefined) await this.print(flow, text);
     } else if (kind === "rows") {
       await this.print(flow, this.screen.terminal ? this.forTerminal(flow, text) : text);
+    } else if (kind === "table") {
+      this.tables.update(flow, JSON.parse(text), detail === "whole", this.labelled);
     } else if (kind === "lost") {
       this.skip(flow, Number(text));
     } else {
@@ -52,11 +61,13 @@ export class RowPrinter {
   /** The connection has ended. */
   reset(): void {
     this.tellSkipped();
+    this.tables.endAll();
     this.watches.clear();
   }
 
   private async end(flow: number): Promise<void> {
     await this.print(flow, this.watches.get(flow)?.table?.lay([], true) ?? "");
+    await this.tables.end(flow);
     this.watches.delete(flow);
     this.tellSkipped();
   }

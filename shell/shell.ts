@@ -74,11 +74,12 @@ export class Shell implements CommandContext {
     const port = parsePort(portText);
     if (port === undefined) throw new Error(`a port is a number from 1 to 65535, not ${portText}`);
     if (place === "none") return this.disconnect();
+    const drawsTables = this.screen.pin !== undefined;
     // The old connection goes last, so that a slip does not cost an embedded environment.
     const connection =
       place === "local"
-        ? await openEmbedded({ ...this.settings }, this.scripted && !this.screen.terminal)
-        : await openRemote(bracketed ?? name ?? place, port, this.settings);
+        ? await openEmbedded({ ...this.settings }, this.scripted && !this.screen.terminal, drawsTables)
+        : await openRemote(bracketed ?? name ?? place, port, this.settings, drawsTables);
     await this.disconnect();
     const session = new ClientSession(connection, this.printer);
     this.session = session;

@@ -1,7 +1,11 @@
-import { clearScreenDown, createInterface, cursorTo, type Interface, moveCursor } from "node:readline";
+import { clearScreenDown, createInterface, cursorTo, type Interface, type Key, moveCursor } from "node:readline";
 import { Condition, unlessStopped } from "../runtime/core/condition.js";
+import { displayWidth } from "../runtime/core/display-width.js";
 import { printable } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
+import type { Layout } from "../runtime/node/tables/pinned-lines.js";
+import { canRedraw, screenSize } from "../runtime/node/tables/pinned-lines.js";
+import { AbovePrompt } from "./above-prompt.js";
 import { complete } from "./completion.js";
 import { type Entry, EntryReader } from "./entries.js";
 import { HISTORY_SIZE, History } from "./history.js";
@@ -22,6 +26,8 @@ export class Terminal implements Screen {
   private readonly recalled = [...this.history.entries];
   private readonly editor: Interface;
   private readonly canRedraw = process.env.TERM !== "dumb";
+  private readonly above = new AbovePrompt();
+  readonly pin = canRedraw() ? (layout: Layout): void => this.repin(layout) : undefined;
   /** Typed while an entry was being carried out. */
   private readonly waiting: Entry[] = [];
   private busy = true;
@@ -42,6 +48,8 @@ export class Terminal implements Screen {
     });
     this.editor.on("line", (line) => this.onLine(line)).on("SIGINT", () => this.interrupt());
     takePastesAsKeys(this.editor);
+    process.stdin.prependListener("keypress", (_: string, key: Key) => this.makeWayFor(key));
+    process.stdout.on("resize", () => this.above.isShown && this.rewrite());
     this.editor.on("SIGCONT", () => this.prompt());
     // A terminal that has gone cannot be put back in its mode, and SIGHUP or the end of input follows.
     this.editor.on("error", () => {});
@@ -87,19 +95,51 @@ export class Terminal implements Screen {
   }
 
   private write(stream: NodeJS.WriteStream, text: string): void {
-    const { editor } = this;
-    const isShown = !this.closed && editor.getPrompt() + editor.line !== "";
-    if (isShown) this.erase();
-    stream.write(printable(text));
-    if (isShown) this.redraw();
+    this.rewrite(() => stream.write(printable(text)));
   }
 
-  private erase(): void {
+  private repin(layout: Layout = this.above.layout): void {
+    this.above.layout = layout;
+    if (!this.above.isCurrent(this.promptRows)) this.rewrite();
+  }
+
+  /** For these keys readline prints beneath the prompt or moves it, so the tables go until it has. */
+  private makeWayFor({ name, ctrl }: Key): void {
+    const moves = ctrl
+      ? name === "l" || name === "z" || name === "d"
+      : name === "return" || name === "enter" || name === "tab";
+    if (!moves || !this.above.isShown) return;
+    const { layout } = this.above;
+    this.repin(() => []);
+    this.above.layout = layout;
+    setImmediate(() => this.closed || this.repin());
+  }
+
+  private get promptRows(): number {
+    const { editor } = this;
+    return Math.ceil(displayWidth(editor.getPrompt() + editor.line) / screenSize().columns);
+  }
+
+  /** Prints where the tables and the prompt were, and draws them again beneath. With nothing to print, they are only overwritten. */
+  private rewrite(print?: () => void): void {
+    const { editor, above } = this;
+    const { stdout } = process;
+    const hasPrompt = !this.closed && editor.getPrompt() + editor.line !== "";
+    const erases = hasPrompt || above.isShown;
+    if (hasPrompt) this.leavePrompt();
+    if (above.isShown) stdout.write(above.leave());
+    if (print !== undefined && erases && this.canRedraw) clearScreenDown(stdout);
+    print?.();
+    stdout.write(above.draw(this.promptRows));
+    if (hasPrompt) this.redraw();
+    else if (erases) clearScreenDown(stdout);
+  }
+
+  private leavePrompt(): void {
     const { stdout } = process;
     if (!this.canRedraw) return void stdout.write("\n");
     moveCursor(stdout, 0, -this.editor.getCursorPos().rows);
     cursorTo(stdout, 0);
-    clearScreenDown(stdout);
     // Else readline would go up as many rows again, and draw over what has been printed.
     Object.assign(this.editor, { prevRows: 0 });
   }

@@ -26,6 +26,7 @@ function showCount(cell: Element, count: number | undefined, tone: string): void
 
 function flowRow({ id }: ListedFlow): Part<ListedFlow> {
   const name = html("span", "name");
+  const firing = html("div", "bad");
   const query = html("div");
   const health = healthBadge();
   const events = rate("eventsPerSecond");
@@ -38,7 +39,11 @@ function flowRow({ id }: ListedFlow): Part<ListedFlow> {
   const watchers = figureCell("Watchers");
   speed.append(events.element);
   const link = html("a", { href: `flows/${id}/` }, `Flow ${id}`, name);
-  const texts = [html("th", { scope: "row" }, link), html("td", "text", query), html("td", "state", health.element)];
+  const texts = [
+    html("th", { scope: "row" }, link, firing),
+    html("td", "text", query),
+    html("td", "state", health.element),
+  ];
   let shownQuery = "";
   return {
     element: html("tr", {}, ...texts, speed, lag, undelivered, late, rejected, restarts, watchers),
@@ -46,6 +51,7 @@ function flowRow({ id }: ListedFlow): Part<ListedFlow> {
       const { summary } = flow;
       const lagMillis = summary?.lagMillis ?? null;
       setText(name, flow.name ?? "");
+      setText(firing, flow.firing > 0 ? `${formatCount(flow.firing)} firing` : "");
       if (shownQuery !== flow.query) query.replaceChildren(colouredSql(flow.query));
       shownQuery = flow.query;
       health.update(healthOf(flow));

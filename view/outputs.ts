@@ -29,7 +29,7 @@ export function outputPanel(first: Report): Part<Report> {
     }
     const output = outputs[chosen];
     if (output === undefined) return;
-    const parts = views[chosen] ?? [charts(output), latestRows(output)];
+    const parts = views[chosen] ?? [output.current ? currentRows(output.current) : charts(output), latestRows(output)];
     views[chosen] = parts;
     if (!body.hasChildNodes()) body.append(...parts.map(({ element }) => element));
     for (const part of parts) part.update(output);

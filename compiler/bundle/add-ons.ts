@@ -36,3 +36,7 @@ export function addOnsOf(plan: Plan, withKafka: boolean, withSinks: readonly str
   };
   return (Object.keys(wanted) as AddOn[]).filter((name) => wanted[name]);
 }
+
+export function hasChanges(plan: Plan): boolean {
+  return plan.nodes.some((node) => node.kind === "output" && node.changes !== undefined);
+}

@@ -39,6 +39,8 @@ export interface Bundle {
 export interface Contents {
   readonly entry: "main" | "hosted";
   readonly userCode: boolean;
+  /** An output has a current table to show. */
+  readonly tables?: boolean;
   /** A hosted flow has them all in any case. */
   readonly addOns: readonly AddOn[];
   readonly secret: boolean;
@@ -89,11 +91,11 @@ async function bundled(contents: string, options: BuildOptions): Promise<Bundle>
 }
 
 /** Declares `rtsqlc`, which has `start` and these names. */
-async function bundleRuntime(names: readonly string[], { entry, userCode, addOns }: Contents): Promise<string> {
+async function bundleRuntime(names: readonly string[], { entry, userCode, tables, addOns }: Contents): Promise<string> {
   // With `export`, esbuild would add its helpers and a getter for each name.
   const contents = [
     ...(userCode ? ['import "./templates/user-code.js";'] : []),
-    `import { start } from "./templates/${entry}.js";`,
+    `import { start } from "./templates/${entry === "main" && tables ? "tables" : entry}.js";`,
     ...names.map((name) => `import { ${name} } from "./${HOMES[name]}";`),
     `Object.assign(rtsqlc, { ${["start", ...names].join(", ")} });`,
   ];

@@ -6,7 +6,7 @@ import type { Column, Expr, Projection, UserFunction } from "../ir/plan.js";
 import type { Changes, Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { FileStreams } from "./inferred-files.js";
-import { isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
+import { isAlert, isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 
 /** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */
 export interface Flow {
@@ -86,8 +86,10 @@ export class Catalog {
 
   isFree({ value, span }: Text): boolean {
     if (!this.streams.has(value)) return true;
-    const message = `there is already a ${isTable(this.streams.get(value)) ? "table" : "stream"} ${quoteName(value)}`;
-    this.diagnostics.error("duplicate-stream", span, message, "choose another name, or DROP STREAM it first");
+    const holder = this.streams.get(value);
+    const [noun, word] = isAlert(holder) ? ["an alert", "ALERT"] : [isTable(holder) ? "a table" : "a stream", "STREAM"];
+    const message = `there is already ${noun} ${quoteName(value)}`;
+    this.diagnostics.error("duplicate-stream", span, message, `choose another name, or DROP ${word} it first`);
     return false;
   }
 

@@ -1,4 +1,5 @@
 // The output of SHOW and DESCRIBE.
+
 import { suggest } from "../diagnostics/suggest.js";
 import { declaration } from "../explain/describe-node.js";
 import type { Text } from "../parse/ast.js";
@@ -7,6 +8,7 @@ import { formatSignature, type Signature } from "../types/signature.js";
 import type { Catalog } from "./catalog.js";
 import { BUILT_IN } from "./function-call.js";
 import type { Relation } from "./relation.js";
+import { isAlert } from "./relation.js";
 
 function allFunctions({ functions }: Catalog): Map<string, { name: string; signature: Signature }> {
   const own = [...functions.values()].flatMap((definition) =>
@@ -17,9 +19,12 @@ function allFunctions({ functions }: Catalog): Map<string, { name: string; signa
   );
 }
 
-export function show(what: "STREAMS" | "FUNCTIONS" | "FLOWS", catalog: Catalog): string[] {
+export function show(what: "STREAMS" | "FUNCTIONS" | "FLOWS" | "ALERTS", catalog: Catalog): string[] {
   if (what === "FUNCTIONS") return [...allFunctions(catalog).values()].map(functionLine);
-  if (what === "STREAMS") return [...catalog.streams].flatMap(([name, stream]) => streamLines(name, stream, catalog));
+  if (what !== "FLOWS") {
+    const streams = [...catalog.streams].filter(([, stream]) => what === "STREAMS" || isAlert(stream));
+    return streams.flatMap(([name, stream]) => streamLines(name, stream, catalog));
+  }
   const rows = [...catalog.flows.values()]
     .filter(({ ended }) => !ended)
     .map(({ id, name, query, text }) => {
@@ -50,7 +55,10 @@ function streamLines(name: string, stream: Relation | undefined, catalog: Catalo
   if (stream === undefined) return [];
   const title = `${quoteName(name)} (${stream.columns.map(declaration).join(", ")})`;
   if (stream.kind !== "source") {
-    return [title, `  AS ${[...catalog.flows.values()].find(({ query }) => query === stream)?.text}`];
+    return [
+      title,
+      `  ${isAlert(stream) ? "AN ALERT " : ""}AS ${[...catalog.flows.values()].find(({ query }) => query === stream)?.text}`,
+    ];
   }
   const { table, local, sourceKind, source, format, properties } = stream.declaration;
   const pairs = properties.map(({ key, value }) => `${quoteString(key.value)} = ${quoteString(value.value)}`);

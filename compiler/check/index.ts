@@ -1,17 +1,18 @@
 import type { Settings } from "../../runtime/core/settings.js";
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics, Span } from "../diagnostics/diagnostic.js";
+import { suggest } from "../diagnostics/suggest.js";
 import { declaration } from "../explain/describe-node.js";
 import { placed } from "../ir/place.js";
 import type { CreateFunction, CreateStream, Query, Statement, Text } from "../parse/ast.js";
 import { onOneLine } from "../parse/split.js";
+import { quoteName } from "../parse/words.js";
 import { Catalog } from "./catalog.js";
 import { checkFlowQuery } from "./changes.js";
 import { checkCreateFunction } from "./create-function.js";
 import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
 import { FileStreams, type InferredFiles } from "./inferred-files.js";
-import { checkQuery } from "./query.js";
-import { type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
+import { isAlert, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 import { applySetting, flowSettings } from "./settings.js";
 import { checkSink } from "./sink.js";
 import { withPatterns } from "./word-boundaries.js";
@@ -48,7 +49,7 @@ export function checkStatement(statement: Statement, catalog: Catalog): Answer |
     case "describe":
       return { lines: describe(statement.name, catalog) };
     case "describeQuery":
-      return { lines: checkQuery(statement.select, catalog)?.columns.map(declaration) ?? [] };
+      return { lines: checkFlowQuery({ ...statement, into: null }, catalog, false)?.columns.map(declaration) ?? [] };
     case "explain":
       return { explained: statement.statement, printed: rehearse(statement.statement, catalog) };
     case "query":
@@ -77,6 +78,9 @@ export function checkStatement(statement: Statement, catalog: Catalog): Answer |
       catalog.findStream(statement.name);
       catalog.streams.delete(statement.name.value);
       break;
+    case "dropAlert":
+      dropAlert(statement.name, catalog);
+      break;
     case "dropFlow":
       dropFlow(statement.id, catalog);
       break;
@@ -94,7 +98,7 @@ function checkStream(statement: CreateStream, catalog: Catalog): Relation | unde
 function addFlow(statement: Query, name: Text | null, catalog: Catalog): void {
   const { select, into } = statement;
   const query = checkFlowQuery(statement, catalog, name !== null);
-  const text = onOneLine(catalog.diagnostics.textOf(select.span));
+  const text = onOneLine(catalog.diagnostics.textOf(querySpan(statement)));
   catalog.addFlow({
     name: name?.value ?? null,
     text,
@@ -102,6 +106,28 @@ function addFlow(statement: Query, name: Text | null, catalog: Catalog): void {
     route: placed(checkSink(into, query, catalog.diagnostics), into?.spec.span ?? select.span),
   });
   if (name !== null && catalog.isFree(name)) catalog.streams.set(name.value, query);
+}
+
+/** The query with its EMIT CHANGES, FOR or KEEP, but without its sink, which may hold a secret. */
+export function querySpan({ select, changes }: Query): Span {
+  return { start: select.span.start, end: (changes ?? select).span.end };
+}
+
+function findAlert(name: Text, catalog: Catalog): Relation | undefined {
+  const { streams, diagnostics } = catalog;
+  const found = streams.get(name.value);
+  if (isAlert(found) || (found === undefined && streams.has(name.value))) return found;
+  const alerts = [...streams.keys()].filter((each) => isAlert(streams.get(each)));
+  const hint = found ? "it is a stream, which DROP STREAM drops" : suggest(name.value, alerts, "alerts", quoteName);
+  return diagnostics.error("unknown-stream", name.span, `there is no alert ${quoteName(name.value)}`, hint);
+}
+
+/** Unlike DROP STREAM, it ends the flow too, since an alert that went on would still call people. */
+function dropAlert(name: Text, catalog: Catalog): void {
+  const alert = findAlert(name, catalog);
+  const flow = alert && [...catalog.flows.values()].find(({ query }) => query === alert);
+  if (flow !== undefined) dropFlow({ value: String(flow.id), span: name.span }, catalog);
+  else if (alert !== undefined || catalog.streams.get(name.value) === undefined) catalog.streams.delete(name.value);
 }
 
 function dropFlow({ value, span }: Text, catalog: Catalog): void {
@@ -132,6 +158,7 @@ function rehearse(statement: Statement, catalog: Catalog): PrintedQuery[] {
   if (statement.kind === "createStream") checkStream(statement, catalog);
   if (statement.kind === "createFunction") checkCreateFunction(statement, catalog);
   if (statement.kind === "dropStream") catalog.findStream(statement.name);
+  if (statement.kind === "dropAlert") findAlert(statement.name, catalog);
   if (statement.kind !== "query" && statement.kind !== "createStreamAs") return [];
   const named = statement.kind === "createStreamAs";
   const query = checkFlowQuery(statement, catalog, named);

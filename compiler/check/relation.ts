@@ -172,3 +172,12 @@ export function aggregationBehind(relation: Relation): Step<AggregateNode> | und
 export function windowBehind(relation: Relation): AggregateNode["window"] | undefined {
   return aggregationBehind(relation)?.window;
 }
+
+/** Undefined unless the rows are those of EMIT CHANGES or of an alert. */
+export function changesOf(relation: Relation | undefined): ChangeSchema | undefined {
+  return relation?.kind === "step" ? relation.changes : undefined;
+}
+
+export function isAlert(relation: Relation | undefined): boolean {
+  return changesOf(relation)?.kind === "alert";
+}

@@ -386,11 +386,11 @@ export type Statement =
   | ({ readonly span: Span } & (
       | ({ readonly kind: "query" } & Query)
       | ({ readonly kind: "createStreamAs"; readonly name: Text } & Query)
-      | { readonly kind: "dropStream"; readonly name: Text }
+      | { readonly kind: "dropStream" | "dropAlert"; readonly name: Text }
       | { readonly kind: "dropFlow"; readonly id: Text }
-      | { readonly kind: "show"; readonly what: "STREAMS" | "FUNCTIONS" | "FLOWS" }
+      | { readonly kind: "show"; readonly what: "STREAMS" | "FUNCTIONS" | "FLOWS" | "ALERTS" }
       | { readonly kind: "describe"; readonly name: Text }
-      | { readonly kind: "describeQuery"; readonly select: QueryExpression }
+      | { readonly kind: "describeQuery"; readonly select: QueryExpression; readonly changes: Changes | null }
       | { readonly kind: "explain"; readonly statement: Statement }
       | { readonly kind: "set"; readonly key: string; readonly value: string }
       /** A CREATE that did not parse. Uses of its name are not errors of their own. */

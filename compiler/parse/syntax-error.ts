@@ -8,11 +8,20 @@ import { RESERVED } from "./words.js";
 const END = "the end of the statement";
 const CLAUSES = ["FROM", "WHERE", "HAVING", "GROUP", "OVER", "JOIN", "WINDOW", "ORDER", "LIMIT"];
 const CLAUSE_ORDER =
-  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, QUALIFY, ORDER BY, LIMIT, OFFSET, INTO SINK";
+  "the order is SELECT, FROM, JOIN ... ON ... OVER, WHERE, GROUP BY, OVER, HAVING, WINDOW, QUALIFY, ORDER BY, LIMIT, OFFSET, EMIT CHANGES, INTO SINK";
 const PARTS_OF_AN_EXPRESSION = ["a name", '"("', '"#"', '"*"'];
+
+const EMIT_HINT =
+  "EMIT CHANGES ends the outermost query, before any INTO SINK, and an alert needs none; without it, a window gives its final rows";
 
 /** Other dialects' forms, by the text up to the word at which the parser stops. */
 const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
+  [
+    /^create\s+alert\s+\S+\s+(?!as$)\S+$|^create\s+alert\s+as\s+\S+$/i,
+    "write CREATE ALERT name AS SELECT ... FOR INTERVAL 5 MINUTES",
+  ],
+  [/\b(?:changes\s+every|keep)\s+\d\w*$|\bfor\s+\d\w*$/i, "write it like INTERVAL 5 MINUTES"],
+  [/\bfor\s+interval$|\bchanges\s+for$/i, "FOR INTERVAL is for CREATE ALERT; EMIT CHANGES takes EVERY INTERVAL"],
   [
     /\bgrouping\s+sets$/i,
     "there is no GROUPING SETS; write a SELECT for each set of keys, and join them with UNION ALL",
@@ -64,7 +73,7 @@ const FOREIGN_FORMS: readonly (readonly [RegExp, string])[] = [
     /\b(?:from|join)\s+[\w-]*[./]$/i,
     "a stream's name has no schema, and a file's path takes single quotes, as in FROM 'orders.csv'",
   ],
-  [/\bemit(?:\s+(?:changes|final))?$/i, "there is no EMIT; add a window, such as date_trunc('minute', ts) in GROUP BY"],
+  [/\bemit(?:\s+(?:changes|final))?$/i, EMIT_HINT],
   [/\bcollate(?:\s+\S+)?$/i, "there is no COLLATE; text is ordered by code point, and lower(s) ignores letter case"],
   [/\*\s+rename$/i, "there is no RENAME; write * EXCLUDE (old), old AS new"],
   [/\blimit\s+\d+\s*,$/i, "write LIMIT count OFFSET skipped"],

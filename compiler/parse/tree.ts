@@ -74,6 +74,7 @@ function statementTree(statement: Statement): Tree {
         [`FROM ${quoteString(statement.module.value)}`],
       ];
     case "dropStream":
+    case "dropAlert":
       return [`DROP STREAM ${name(statement.name)}`];
     case "dropFlow":
       return [`DROP FLOW ${statement.id.value}`];

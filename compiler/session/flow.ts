@@ -3,7 +3,7 @@
 import type { Settings } from "../../runtime/core/settings.js";
 import type { OutputRoute } from "../../runtime/engine/definition.js";
 import { emit, userImport } from "../backends/js/index.js";
-import { addOnsOf } from "../bundle/add-ons.js";
+import { addOnsOf, hasChanges } from "../bundle/add-ons.js";
 import { bundle, bundleProgram } from "../bundle/index.js";
 import { reportModuleErrors } from "../bundle/module-errors.js";
 import type { Relation } from "../check/relation.js";
@@ -65,6 +65,7 @@ export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "
     const { text } = await bundle(emit(plan, flow.script), flow.folder, {
       entry,
       userCode: functions.length > 0,
+      tables: hasChanges(plan),
       addOns: addOnsOf(plan, false),
       secret: holdsSecret(plan),
     });

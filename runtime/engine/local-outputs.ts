@@ -51,6 +51,8 @@ export class LocalOutputs {
   async open(sink: LocalSinkSpec, output: OutputDefinition): Promise<LocalOutput> {
     const key = this.keys.get(sink) as string;
     if (sink.kind === "console" && this.kept !== undefined) this.kept.hasStream = true;
+    if (sink.kind === "console" && !sink.format && output.consoleWriter)
+      return { writer: output.consoleWriter(this.isShared(sink)), destination: this.host.stdout };
     if (sink.kind !== "file") {
       return writingTo(sink.kind === "console" ? this.host.stdout : NOWHERE, output, sink.format, this.isShared(sink));
     }

@@ -47,7 +47,11 @@ export async function chooseCore(homes) {
   const start = 'export { start } from "./templates/main.js";';
   const fileSource = `export * as fileSource from "./${FILE_SOURCE}";`;
   const exportOf = (name) => `export { ${name} } from "./${homes[name]}";`;
-  const largestQuery = [...Object.keys(homes).map(exportOf), 'import "./templates/user-code.js";'];
+  const largestQuery = [
+    ...Object.keys(homes).map(exportOf),
+    'import "./templates/user-code.js";',
+    'export { withTables } from "./runtime/node/tables/terminal.js";',
+  ];
   const [needed, packed, queried] = await Promise.all([
     filesOf([start, fileSource, ...COMMON_NAMES.map(exportOf)], STATIC_ONLY),
     filesOf([start]),

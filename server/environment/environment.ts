@@ -1,7 +1,9 @@
 import { warmBundler } from "../../compiler/bundle/index.js";
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
+import { querySpan } from "../../compiler/check/index.js";
 import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import type { Relation } from "../../compiler/check/relation.js";
+import { isAlert } from "../../compiler/check/relation.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { quoteName } from "../../compiler/parse/words.js";
 import { checkModule, standaloneFlow } from "../../compiler/session/flow.js";
@@ -39,7 +41,11 @@ export interface FlowInfo {
 
 /** For completion. */
 export interface Vocabulary {
-  readonly streams: readonly { readonly name: string; readonly columns: readonly string[] }[];
+  readonly streams: readonly {
+    readonly name: string;
+    readonly columns: readonly string[];
+    readonly alert?: true | undefined;
+  }[];
   readonly functions: readonly string[];
 }
 
@@ -98,7 +104,7 @@ export class Environment implements StatementExecutor {
       const { flow: id, checked } = definition;
       if (id === undefined) return [];
       const name = names.get(definition) ?? null;
-      const text = queryOf(definition, "select" in checked.statement ? checked.statement.select.span : undefined);
+      const text = queryOf(definition, "into" in checked.statement ? querySpan(checked.statement) : undefined);
       return { id, name, text, query: checked.relation, route: {}, ended: !flows.running.has(id) };
     });
     return definitions.check(source, settings, known, files);
@@ -126,12 +132,21 @@ export class Environment implements StatementExecutor {
     const { definitions, flows, ports } = this;
     const dropped = definitions.names.get(name) as Definition;
     const flow = flows.running.get(dropped.flow ?? 0);
-    if (flow !== undefined) return flows.rename(flow, undefined);
+    if (flow !== undefined) {
+      const note = `warning: the alert goes on without a name; DROP FLOW ${flow.id} stops it`;
+      return [...(await flows.rename(flow, undefined)), ...(isAlert(dropped.checked.relation) ? [note] : [])];
+    }
     definitions.unname(dropped);
     await this.save();
     const problems = await ports.sweep(definitions.names.values(), dropped);
     await this.save();
     return problems.map((problem) => `warning: ${problem}`);
+  }
+
+  /** Stops its flow too. */
+  async dropAlert(name: string): Promise<string[]> {
+    const id = this.definitions.names.get(name)?.flow as number;
+    return this.flows.running.has(id) ? this.cancel(id).then(() => []) : this.dropStream(name);
   }
 
   list(): FlowInfo[] {
@@ -151,7 +166,7 @@ export class Environment implements StatementExecutor {
   /** A flow over files may have ended before its client asks, which is no mistake of the client's. */
   watch(session: Session, id: number): void {
     const flow = this.flows.find(id);
-    if (this.flows.running.has(id)) flow.watchers.add(session);
+    if (this.flows.running.has(id)) flow.watchers.add(session, true);
     else if (!flow.watchers.has(session)) session.post({ kind: "note", flow: id, text: "it has ended" });
   }
 
@@ -205,6 +220,7 @@ export class Environment implements StatementExecutor {
     const streams = [...this.definitions.names].map(([name, { checked }]) => ({
       name,
       columns: (checked.relation as Relation).columns.map((column) => column.name),
+      ...(isAlert(checked.relation) && { alert: true as const }),
     }));
     return { streams, functions: this.definitions.functionNames() };
   }

@@ -10,14 +10,21 @@ const MOST_TAKEN = MIB / 4;
 
 /**
  * `header` begins a watch, with the kinds of the columns as its `detail`; `rows` are lines of the text format; `lost`
- * counts rows in its text; `end` ends a watch, with `failed` as its detail if the flow did.
+ * counts rows in its text; `end` ends a watch, with `failed` as its detail if the flow did. A session that draws tables
+ * gets `table` in place of the `rows` of EMIT CHANGES: a `TableSnapshot` as JSON, with `whole` as the detail of the last
+ * if the input has ended.
  */
 export interface ConsoleItem {
-  readonly kind: "header" | "rows" | "lost" | "note" | "end";
+  readonly kind: "header" | "rows" | "table" | "lost" | "note" | "end";
   readonly flow: number;
   readonly text: string;
   readonly detail?: string | undefined;
 }
+
+/** The detail of a header that tables follow. */
+export const TABLE_HEADER = "table";
+/** In a header, the kind of a column that is not to be shown: the `_op` of rows that are only ever inserted. */
+export const HIDDEN_COLUMN = "HIDDEN";
 
 /** One client's console: what its flows have given and it has not yet taken. */
 export class Session {
@@ -25,6 +32,8 @@ export class Session {
   closed = false;
   /** The client polls for its rows, as our shell does. */
   polled = false;
+  /** The client redraws the current table of EMIT CHANGES, and so does not want its changes. */
+  drawsTables = false;
   private queue: ConsoleItem[] = [];
   private length = 0;
   private readonly lost = new Map<number, number>();
@@ -48,14 +57,16 @@ export class Session {
     while (this.patient && this.length >= MOST_QUEUED && !this.closed) await this.changed.wait();
   }
 
+  /** Posts a table, in place of any of that flow's that the client has not taken. */
+  replace(table: ConsoleItem): void {
+    this.drop(table.flow, "table");
+    this.push(table);
+  }
+
   /** Drops the rows of a flow that is no longer watched. */
   forget(flow: number): void {
-    const kept = this.queue.filter((item) => item.flow !== flow || item.kind !== "rows");
     this.lost.delete(flow);
-    this.queue = [];
-    this.length = 0;
-    for (const item of kept) this.push(item);
-    this.changed.notify();
+    this.drop(flow, "rows");
   }
 
   /** Waits until there is something. Undefined once it is closed and empty. */
@@ -71,6 +82,14 @@ export class Session {
 
   close(): void {
     this.closed = true;
+    this.changed.notify();
+  }
+
+  private drop(flow: number, kind: ConsoleItem["kind"]): void {
+    const kept = this.queue.filter((item) => item.flow !== flow || item.kind !== kind);
+    this.queue = [];
+    this.length = 0;
+    for (const item of kept) this.push(item);
     this.changed.notify();
   }
 

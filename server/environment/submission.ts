@@ -39,6 +39,7 @@ export interface StatementExecutor {
   check(source: StatementText, settings: Settings, files: InferredFiles): CheckedStatement;
   create(source: StatementText, settings: Settings, checked: CheckedStatement): Promise<void>;
   dropStream(name: string): Promise<string[]>;
+  dropAlert(name: string): Promise<string[]>;
   cancel(id: number): Promise<void>;
 }
 
@@ -109,6 +110,9 @@ export class Submission {
       case "dropStream":
         this.notes.push(...(await environment.dropStream(statement.name.value)));
         return this.print(/^drop\s+table/i.test(source.text) ? "DROP TABLE" : "DROP STREAM");
+      case "dropAlert":
+        this.notes.push(...(await environment.dropAlert(statement.name.value)));
+        return this.print("DROP ALERT");
       case "dropFlow":
         await environment.cancel(Number(statement.id.value));
         return this.print("DROP FLOW");

@@ -58,7 +58,7 @@ export class Flow implements FlowSpec, Subscriber {
     ({ id: this.id, folder: this.folder, inputs: this.inputs, sink: this.sink } = stored);
     this.output = stored.spool === undefined ? undefined : environment.spools.get(stored.spool);
     const query = definition.checked.relation as Relation;
-    this.watchers = new Watchers(this.id, query, (watching) => this.process?.send({ type: "watch", watching }));
+    this.watchers = new Watchers(this.id, query, (audience) => this.process?.send({ type: "watch", audience }));
     for (const { spool, from } of this.inputs) environment.spools.get(spool).subscribe(this, from);
   }
 
@@ -197,7 +197,7 @@ export class Flow implements FlowSpec, Subscriber {
       const { news, folder } = this.environment.spools.get(spool);
       return { ...news, folder, from, address: addresses.get(spool), derived: this.sourceOf(spool) !== undefined };
     });
-    const present = { spools, publishes: this.output !== undefined, watching: this.watchers.watching };
+    const present = { spools, publishes: this.output !== undefined, audience: this.watchers.audience };
     const listener = this.listener(() => process, hasUserCode);
     const process: FlowProcess = new FlowProcess(bundle, this.folder, { ...launch, ...present }, listener);
     this.process = process;
@@ -223,6 +223,10 @@ export class Flow implements FlowSpec, Subscriber {
         } else if (message.type === "rows") {
           const { text, count, lost } = message;
           void this.watchers.give(text, count, lost).then(() => process().send({ type: "taken", length: text.length }));
+        } else if (message.type === "present") {
+          this.watchers.givePresent(message.text, message.count, message.lost);
+        } else if (message.type === "table") {
+          this.watchers.giveTable(message.text, message.isWhole);
         } else {
           publish(message.rows, this.id, this.output as Spool, this.stopping.signal).then(
             () => process().send({ type: "published" }),

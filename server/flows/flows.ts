@@ -75,7 +75,7 @@ export class Flows {
   ): Promise<string[]> {
     const flow = this.create(definition, name, settings);
     flow.watchers.owner = session;
-    if (session !== undefined && watches) flow.watchers.add(session);
+    if (session !== undefined && watches) flow.watchers.add(session, false);
     try {
       this.checkPipes(flow);
       await this.checkFiles(flow);

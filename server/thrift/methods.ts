@@ -135,6 +135,7 @@ export function methodsFor(service: Service, caller: string, gone: AbortSignal):
   async function pollConsole(args: Struct): Promise<Fields> {
     const session = sessionOf(idOf(args.struct(1)));
     session.polled = true;
+    session.drawsTables ||= args.bool(2) === true;
     const items = await session.take();
     if (items === undefined) throw new Error("the session has ended");
     const structs = items.map(({ kind, flow, text, detail }) =>

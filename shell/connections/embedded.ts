@@ -4,9 +4,10 @@ import { Session } from "../../server/environment/session.js";
 import type { Connection } from "./connection.js";
 
 /** `patient`: its flows wait for the shell, which so gets every row. */
-export async function openEmbedded(settings: Settings, patient: boolean): Promise<Connection> {
+export async function openEmbedded(settings: Settings, patient: boolean, drawsTables: boolean): Promise<Connection> {
   const environment = await Environment.open({ settings, log: () => {} });
   const session = new Session(patient);
+  session.drawsTables = drawsTables;
   const close = (): Promise<void> => environment.shutdown().then(() => session.close());
   return {
     submit: (text, options) => environment.submit(text, options, session),

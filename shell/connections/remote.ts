@@ -2,7 +2,15 @@ import type { Socket } from "node:net";
 import { SETTINGS } from "../../compiler/check/settings.js";
 import { formatAddress, plainAddress } from "../../runtime/connectors/common/net/address.js";
 import type { Struct } from "../../runtime/connectors/flume/thrift/read.js";
-import { type Fields, i16, i64, string, stringMap, type Typed } from "../../runtime/connectors/flume/thrift/write.js";
+import {
+  bool,
+  type Fields,
+  i16,
+  i64,
+  string,
+  stringMap,
+  type Typed,
+} from "../../runtime/connectors/flume/thrift/write.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import {
@@ -26,14 +34,19 @@ import { ConnectionLost, ThriftClient, UnknownMethod } from "./thrift-client.js"
 
 const CONNECT_MILLIS = 10_000;
 
-export async function openRemote(host: string, port: number, settings: Settings): Promise<Connection> {
+export async function openRemote(
+  host: string,
+  port: number,
+  settings: Settings,
+  drawsTables: boolean = false,
+): Promise<Connection> {
   const timeout = new AbortController();
   const timer = setTimeout(() => timeout.abort(new Error("it does not answer")), CONNECT_MILLIS);
   let socket: Socket | undefined;
   try {
     const token = readToken(settings);
     socket = await dialServer(host, port, settings, { hasToken: token !== undefined, timeout: timeout.signal });
-    return await greet(socket, token, settings);
+    return await greet(socket, token, settings, drawsTables);
   } catch (error) {
     socket?.destroy();
     const cause = causeOf(timeout.signal.reason ?? error);
@@ -50,7 +63,12 @@ function hintFor(error: unknown, cause: string, socket: Socket | undefined): str
   return /self.signed|unable to verify|issuer/i.test(cause) ? `; name its authority in ${CLIENT_TLS}.ca` : "";
 }
 
-async function greet(socket: Socket, token: string | undefined, settings: Settings): Promise<Connection> {
+async function greet(
+  socket: Socket,
+  token: string | undefined,
+  settings: Settings,
+  drawsTables: boolean,
+): Promise<Connection> {
   const client = new ThriftClient(socket);
   const isOurs = await client.call("authenticate", { 1: token === undefined ? undefined : string(token) }).then(
     () => true,
@@ -64,7 +82,7 @@ async function greet(socket: Socket, token: string | undefined, settings: Settin
     throw new Error(
       `it cannot call back to ${formatAddress(host, callback?.port ?? 0)}, and has no other way to send rows`,
     );
-  return new RemoteConnection(client, idOf(reply.struct(0)), callback);
+  return new RemoteConnection(client, idOf(reply.struct(0)), callback, drawsTables);
 }
 
 class RemoteConnection implements Connection {
@@ -74,6 +92,7 @@ class RemoteConnection implements Connection {
     private readonly client: ThriftClient,
     private readonly id: number,
     private readonly callback: ConsolePort | undefined,
+    private readonly drawsTables: boolean,
   ) {
     this.session = idStruct(id);
   }
@@ -96,7 +115,9 @@ class RemoteConnection implements Connection {
 
   async take(): Promise<readonly ConsoleItem[] | undefined> {
     if (this.callback !== undefined) return this.callback.session.take();
-    const reply = await this.client.call("pollConsole", { 1: this.session }).catch(() => undefined);
+    const reply = await this.client
+      .call("pollConsole", { 1: this.session, 2: this.drawsTables ? bool(true) : undefined })
+      .catch(() => undefined);
     return reply?.structs(0)?.map((item) => ({
       kind: textAt(item, 1) as ConsoleItem["kind"],
       flow: Number(item.i64(2)),

@@ -37,13 +37,16 @@ PlainStatement
   / CreateStream
   / CreateFunction
   / DROP _ (STREAM / TABLE / &VIEW VIEW) _ name:Name { return node("dropStream", { name }); }
+  / DROP _ ALERT _ name:Name { return node("dropAlert", { name }); }
   / DROP _ FLOW _ id:FlowId { return node("dropFlow", { id }); }
-  / SHOW _ what:$(STREAMS / FUNCTIONS / FLOWS) { return node("show", { what: what.toUpperCase() }); }
-  / DESCRIBE _ &(QueryWord / QueryInParentheses) select:Query { return node("describeQuery", { select }); }
+  / SHOW _ what:$(STREAMS / FUNCTIONS / FLOWS / ALERTS) { return node("show", { what: what.toUpperCase() }); }
+  / DESCRIBE _ &(QueryWord / QueryInParentheses) select:Query changes:EmitChanges? { return node("describeQuery", { select, changes }); }
   / DESCRIBE _ &((Name _ "(" _)? "'") from:StreamReference {
-      return node("describeQuery", { select: node("select", { ...NO_CLAUSES, items: everything(), from }) });
+      return node("describeQuery", { select: node("select", { ...NO_CLAUSES, items: everything(), from }), changes: null });
     }
   / DESCRIBE _ name:Name { return node("describe", { name }); }
+
+ALERTS "ALERTS" = "alerts"i !WordPart
 
 ViewWords = (TEMPORARY _)? VIEW
 

@@ -1,4 +1,5 @@
 // What the live view is told, as JSON. Times are milliseconds since 1970.
+import type { TableSnapshot } from "../../formats/table/snapshot.js";
 import type { ClockReport } from "../../operators/watermarks/report.js";
 
 export interface StepReport {
@@ -70,6 +71,8 @@ export interface OutputReport extends Delivery {
   readonly columns: readonly { readonly name: string; readonly type: string; readonly numeric: boolean }[];
   /** Newest first. A cell is null for NULL, and a long one is cut short. */
   readonly latest: readonly { readonly time: number; readonly cells: readonly (string | null)[] }[];
+  /** For EMIT CHANGES and alerts. */
+  readonly current?: TableSnapshot | undefined;
   readonly chart: Chart;
 }
 
@@ -130,6 +133,8 @@ export interface ListedFlow {
   readonly name: string | null;
   readonly query: string;
   readonly watchers: number;
+  /** How many keys of its alert are firing. */
+  readonly firing: number;
   readonly restarts: number;
   /** When it failed for good, or null. */
   readonly failedAt: number | null;

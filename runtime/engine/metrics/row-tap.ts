@@ -71,6 +71,7 @@ export class RowTap implements Collector {
       rows: this.count,
       columns: columns.map(({ name, type }) => ({ name, type: formatType(type), numeric: isNumeric(type) })),
       latest,
+      current: this.output.snapshot?.(),
       chart: this.chart.report(now),
     };
   }

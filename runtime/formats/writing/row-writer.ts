@@ -1,5 +1,6 @@
 import type { Timestamp } from "../../core/values/timestamp.js";
 import type { Type, Value } from "../../core/values/type.js";
+import type { TableSnapshot } from "../table/snapshot.js";
 import type { ChangeSchema } from "./changes.js";
 
 export interface OutputColumn {
@@ -15,6 +16,10 @@ export interface OutputDefinition {
   readonly filesByPath?: boolean;
   /** The rows are an answer about a whole input, so their time says only when it was given. */
   readonly timeless?: true;
+  /** The first rows of its current table, if it has one. */
+  readonly snapshot?: () => TableSnapshot;
+  /** Takes the place of the console's default format. */
+  readonly consoleWriter?: (labelled: boolean) => RowWriter;
   readonly changes?: ChangeSchema;
 }
 

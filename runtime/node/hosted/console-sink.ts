@@ -1,12 +1,15 @@
 import type { Sink } from "../../api/sink.js";
+import { writeRow } from "../../connectors/common/delivery/local-writer.js";
 import { Condition } from "../../core/condition.js";
 import { MIB } from "../../core/limits.js";
 import type { Value } from "../../core/values/type.js";
+import type { TableView } from "../../formats/table/view.js";
 import { textWriter } from "../../formats/text/writer.js";
 import type { OutputDefinition, RowWriter } from "../../formats/writing/row-writer.js";
 import type { Send, Watching } from "./messages.js";
 
 const MOST_UNTAKEN = 8 * MIB;
+const MOST_PRESENT_ROWS = 100_000;
 
 /** Sends rows to those who watch the flow. When too many are on their way, further ones are only counted. */
 export class ConsoleSink implements Sink {
@@ -78,5 +81,17 @@ export class ConsoleSink implements Sink {
     this.untaken += text.length;
     this.count = this.lost = 0;
     this.send({ type: "rows", text, count, lost });
+  }
+
+  /** Sends the table as the rows that would make it, for watchers who have missed its changes so far. */
+  postPresent(view: TableView): void {
+    this.post();
+    let [text, count] = ["", 0];
+    for (const values of view.first(MOST_PRESENT_ROWS)) {
+      if (text.length >= MOST_UNTAKEN) break;
+      writeRow(this.text, { number: ++count, time: Date.now(), values });
+      text += this.text.take(false).toString();
+    }
+    this.send({ type: "present", text, count, lost: view.rowCount - count });
   }
 }

@@ -22,6 +22,15 @@ export interface SpoolAccess extends SpoolExtent {
 /** `patient`: the flow waits for its watchers, and they lose no row. */
 export type Watching = "none" | "lossy" | "patient";
 
+export interface Audience {
+  /** Of those who take the flow's rows. */
+  readonly watching: Watching;
+  /** Someone takes its current table in their place. */
+  readonly draws: boolean;
+  /** Someone has come late, and waits for the rows of the current table before taking its changes. */
+  readonly isJoined: boolean;
+}
+
 /** `suspend` and `cancel` leave windows open; `finish` gives their rows. Only the first expects another run. */
 export type StopMode = "suspend" | "cancel" | "finish";
 
@@ -31,13 +40,13 @@ export interface Launch {
   readonly spools: readonly SpoolAccess[];
   /** Other flows may read its rows. */
   readonly publishes: boolean;
-  readonly watching: Watching;
+  readonly audience: Audience;
 }
 
 export type ToFlow =
   | ({ readonly type: "launch" } & Launch)
   | ({ readonly type: "spool" } & SpoolExtent)
-  | { readonly type: "watch"; readonly watching: Watching }
+  | { readonly type: "watch"; readonly audience: Audience }
   | { readonly type: "taken"; readonly length: number }
   | { readonly type: "published" }
   | { readonly type: "newReader" }
@@ -52,6 +61,10 @@ export type FromFlow =
   | { readonly type: "log"; readonly line: string }
   /** Lines of the text format, after `lost` rows that there was no room for. */
   | { readonly type: "rows"; readonly text: string; readonly count: number; readonly lost: number }
+  /** The same for the rows of the current table. */
+  | { readonly type: "present"; readonly text: string; readonly count: number; readonly lost: number }
+  /** A `TableSnapshot`, as JSON. A whole one is the last, of an input that has ended. */
+  | { readonly type: "table"; readonly text: string; readonly isWhole: boolean }
   | { readonly type: "saved"; readonly spool: number; readonly offset: number }
   /** A named flow's spool has ended, and not because that flow's input did. */
   | { readonly type: "cutOff"; readonly spool: number }

@@ -12,16 +12,19 @@ import type { FlowDefinition, FlowOutput } from "../../engine/definition.js";
 import type { Host, Supervisor } from "../../engine/host.js";
 import type { Monitor } from "../../engine/metrics/monitor.js";
 import type { Queue } from "../../engine/sink-queue.js";
+import type { TableView } from "../../formats/table/view.js";
 import type { FlowProgram } from "../../operators/program.js";
 import { runCommand } from "../command.js";
 import { exitProcess } from "../exit.js";
 import { repeat } from "../process-host.js";
 import { programFiles } from "../program-files.js";
 import { processUsage, V8_HEAP } from "../resources.js";
+import { withViews } from "../tables/views.js";
 import { ConsoleSink } from "./console-sink.js";
-import type { FromFlow, Launch, ToFlow, Watching } from "./messages.js";
+import type { Audience, FromFlow, Launch, ToFlow } from "./messages.js";
 import { Publisher } from "./publisher.js";
 import { SpoolReader } from "./spool-source.js";
+import { TableSender } from "./table-sender.js";
 import { MarkingSink, progressOfOutput } from "./time-marks.js";
 
 /** How long a flow whose environment has gone may take to save and leave. */
@@ -69,16 +72,22 @@ class HostedFlow implements Supervisor {
   private readonly publisher = new Publisher(send);
   private console: ConsoleSink | undefined;
   private marks: MarkingSink | undefined;
-  private watching: Watching;
+  private table: TableSender | undefined;
+  private audience: Audience;
   private monitor: Monitor | undefined;
   private hasStarted = false;
+  private readonly definition: FlowDefinition;
+  private readonly view: TableView | undefined;
 
   constructor(
-    private readonly definition: FlowDefinition,
+    definition: FlowDefinition,
     private readonly launch: Launch,
   ) {
     this.spools = new Map(launch.spools.map((access) => [access.spool, new SpoolReader(access, send)]));
-    this.watching = launch.watching;
+    this.audience = launch.audience;
+    const viewed = withViews(definition);
+    this.definition = viewed.definition;
+    [this.view] = viewed.views.values();
   }
 
   async run(): Promise<void> {
@@ -89,6 +98,7 @@ class HostedFlow implements Supervisor {
     const outputs = definition.outputs.map((output) => ({ ...output, filesByPath: true }));
     const code = await runCommand({ ...definition, outputs }, this.launch.args, this.host());
     this.console?.post();
+    this.table?.finish(code === 0 && !this.stopping.signal.aborted && !this.finishing.signal.aborted);
     send({ type: "done", stopped: this.stopping.signal.aborted }, () => exitProcess(code));
   }
 
@@ -98,8 +108,9 @@ class HostedFlow implements Supervisor {
         this.spools.get(message.spool)?.receive(message);
         break;
       case "watch":
-        this.watching = message.watching;
-        this.console?.watch(message.watching);
+        this.audience = message.audience;
+        this.console?.watch(message.audience.watching);
+        this.table?.watch(message.audience);
         break;
       case "taken":
         this.console?.taken(message.length);
@@ -122,7 +133,7 @@ class HostedFlow implements Supervisor {
   }
 
   private async sinks(output: FlowOutput, queue: Queue): Promise<Sink[]> {
-    this.console = new ConsoleSink(output, this.watching, send);
+    this.console = new ConsoleSink(output, this.audience.watching, send);
     if (!this.launch.publishes) return [this.console];
     const published = await queue("0p", async (context) => new BufferedSink(output.name, this.publisher, context));
     this.marks = new MarkingSink(published);
@@ -132,6 +143,8 @@ class HostedFlow implements Supervisor {
   started(program: FlowProgram): void {
     if (this.marks !== undefined) this.marks.progress = progressOfOutput(this.definition.steps, program);
     this.hasStarted = true;
+    this.table = this.view && new TableSender(this.view, this.console as ConsoleSink, send);
+    this.table?.watch(this.audience);
     send({ type: "started" });
   }
 
