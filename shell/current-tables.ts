@@ -15,9 +15,13 @@ export class CurrentTables {
 
   constructor(private readonly screen: Screen) {}
 
-  update(flow: number, snapshot: TableSnapshot, isWhole: boolean, labelled: boolean): void {
-    this.tables.set(flow, { snapshot, isWhole });
+  label(labelled: boolean): void {
     this.labelled = labelled;
+    if (this.tables.size > 0) this.pin();
+  }
+
+  update(flow: number, snapshot: TableSnapshot, isWhole: boolean): void {
+    this.tables.set(flow, { snapshot, isWhole });
     if (!isWhole) this.pin();
   }
 

@@ -44,11 +44,12 @@ export class RowPrinter {
         this.screen.terminal && detail !== TABLE_HEADER ? new FlowTable(text, detail?.split(",") ?? []) : undefined;
       this.watches.set(flow, { table, used: 0, at: 0 });
       this.labelled = this.watches.size > 1;
+      this.tables.label(this.labelled);
       if (table === undefined) await this.print(flow, text);
     } else if (kind === "rows") {
       await this.print(flow, this.screen.terminal ? this.forTerminal(flow, text) : text);
     } else if (kind === "table") {
-      this.tables.update(flow, JSON.parse(text), detail === "whole", this.labelled);
+      this.tables.update(flow, JSON.parse(text), detail === "whole");
     } else if (kind === "lost") {
       this.skip(flow, Number(text));
     } else {

@@ -109,7 +109,8 @@ export function reportSyntaxError(failure: ParseFailure, statement: Span, diagno
     "syntax",
     { start, end: start + found.length },
     `expected ${choices}, but found ${found === "" ? END : shorten(found)}`,
-    likelyHint(found, before, expected),
+    // What FOR means depends on the word after it.
+    likelyHint(/^for\s+(?:interval\b|\d+)/i.exec(rest)?.[0] ?? found, before, expected),
   );
 }
 

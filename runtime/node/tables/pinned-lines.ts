@@ -1,6 +1,11 @@
 import type { ScreenSize } from "../../formats/table/frame.js";
 
-const ERASE_BELOW = "\x1b[J";
+const [ERASE_RIGHT, ERASE_BELOW] = ["\x1b[K", "\x1b[J"];
+/** Unlike a newline it keeps the column, and unlike a move it scrolls. */
+const DOWN = "\x1bD";
+const [SAVE_CURSOR, RESTORE_CURSOR] = ["\x1b7", "\x1b8"];
+/** An echoed Enter moves the cursor onto the lines, so they are drawn again even if nothing has changed. */
+const REPAINT_MILLIS = 1000;
 /** A terminal that knows these shows what comes between them all at once. Any other ignores them. */
 const [HOLD, RELEASE] = ["\x1b[?2026h", "\x1b[?2026l"];
 const [NO_WRAP, WRAP] = ["\x1b[?7l", "\x1b[?7h"];
@@ -29,7 +34,7 @@ export function atOnce(text: string): string {
 
 /**
  * Lines that stay beneath all else that the process prints on its terminal. The cursor rests on an empty line above
- * them, so neither a resize nor an echoed key loses their place. No mode of the terminal outlasts a write.
+ * them, so a resize does not lose their place. No mode of the terminal outlasts a write.
  */
 export class PinnedLines {
   private layout: Layout = () => [];
@@ -41,6 +46,7 @@ export class PinnedLines {
     // Users' functions print too, so the streams are the one place that sees everything.
     for (const stream of [process.stdout, process.stderr]) if (stream.isTTY) this.makeWayFor(stream);
     process.stdout.on("resize", () => this.draw(this.lines()));
+    setInterval(() => this.draw(this.lines()), REPAINT_MILLIS).unref();
     const suspend = (): void => {
       this.draw([]);
       process.kill(process.pid, "SIGTSTP");
@@ -83,9 +89,10 @@ export class PinnedLines {
   }
 }
 
-/** From the line on which the cursor rests, and back to it. Lines are erased one by one, since erasing them all first would flicker. */
+/** It leaves the cursor where it was, after making room beneath. Lines are erased one by one, since erasing them all first would flicker. */
 function drawing(lines: readonly string[]): string {
   if (lines.length === 0) return "";
+  const room = `${ERASE_RIGHT}${DOWN.repeat(lines.length)}\x1b[${lines.length}A`;
   const last = `${ERASE_BELOW}${lines.at(-1)}`;
-  return `\n${overwriting(lines.with(-1, last))}\r\x1b[${lines.length}A`;
+  return `${room}${SAVE_CURSOR}\n${overwriting(lines.with(-1, last))}${RESTORE_CURSOR}`;
 }
