@@ -72,8 +72,10 @@ function candidates(
     streams,
   ];
   const columns = (choices.find(({ length }) => length > 0) ?? []).flatMap((stream) => stream.columns.map(quoteName));
+  // NATURAL begins a join, and anywhere else would only keep a column such as name from being completed.
+  const words = mentioned.has("from") ? KEYWORDS : KEYWORDS.filter((word) => word !== "NATURAL");
   return qualifier === undefined
-    ? { names: [...columns, ...streamNames, ...functionNames], words: KEYWORDS }
+    ? { names: [...columns, ...streamNames, ...functionNames], words }
     : { names: columns, words: [] };
 }
 

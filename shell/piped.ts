@@ -14,11 +14,15 @@ export async function runPiped(settings: Settings, stop: AbortSignal): Promise<b
   const stdout = standardOutput();
   const broken = new AbortController();
   let pinned: PinnedLines | undefined;
+  function pin(layout: Layout): void {
+pinned ??= new PinnedLines();
+pinned.pin(layout);
+}
   const screen: Screen = {
     terminal: stdout.terminal,
     print: (text) => stdout.write(text).catch((error) => broken.abort(error)),
     printError: (text) => void process.stderr.write(printable(text)),
-    pin: canRedraw() ? (layout) => (pinned ??= new PinnedLines()).pin(layout) : undefined,
+    pin: canRedraw() ? pin : undefined,
   };
   const shell = new Shell(settings, screen, true);
   async function runAll(): Promise<void> {

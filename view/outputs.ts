@@ -2,7 +2,7 @@ import type { OutputReport, Report } from "../runtime/engine/metrics/report.js";
 import { charts } from "./charts.js";
 import { breakable, html, type Part, panel, setText } from "./dom.js";
 import { plural } from "./format.js";
-import { latestRows } from "./rows.js";
+import { currentRows, latestRows } from "./rows.js";
 
 /** Shows one output at a time, so that a script with many costs the browser no more. */
 export function outputPanel(first: Report): Part<Report> {

@@ -1,6 +1,7 @@
 import type { OutputReport } from "../runtime/engine/metrics/report.js";
+import type { TableSnapshot } from "../runtime/formats/table/snapshot.js";
 import { breakable, holdsSelection, html, keyedChildren, type Part, scroller, setText } from "./dom.js";
-import { formatCount, formatTime } from "./format.js";
+import { formatCount, formatTime, plural } from "./format.js";
 
 /** A browser cannot lay out thousands of columns every second. */
 const MOST_COLUMNS = 100;

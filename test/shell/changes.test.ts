@@ -90,12 +90,19 @@ test("a server keeps changes and alerts across a restart, for watchers, readers 
 
   const server = await place.server(SERVED);
   const shell = server.shell();
-  expect(await shell.say("SHOW ALERTS;")).toMatch(new RegExp(`^big \\(_state .*\\)\n  AN ALERT AS ${BIG.replace(/[()]/g, ".")}\n$`));
+  expect(await shell.say("SHOW ALERTS;")).toMatch(
+    new RegExp(`^big \\(_state .*\\)\n  AN ALERT AS ${BIG.replace(/[()]/g, ".")}\n$`),
+  );
   expect(await shell.say("DESCRIBE sums;")).toContain(`  AS ${SUMS}\n`);
   const url = await server.url();
   const get = async (path) => (await fetch(`${url}${path}report.json`)).json();
   await eventually(async () => expect((await get("")).flows.map(({ firing }) => firing)).toEqual([0, 1]));
-  await eventually(async () => expect((await get("flows/1/")).outputs[0].current.rows).toEqual([["b", "3"], ["a", "1"]]));
+  await eventually(async () =>
+    expect((await get("flows/1/")).outputs[0].current.rows).toEqual([
+      ["b", "3"],
+      ["a", "1"],
+    ]),
+  );
 
   await shell.say("\\w 1");
   const table = ["insert\tb\t3", "insert\ta\t1"];
@@ -138,7 +145,14 @@ test.each([
 });
 
 test("the new words, and the names of alerts, are completed", () => {
-  const streams = [{ name: "big", columns: [], alert: true }, { name: "bits", columns: [] }];
+  const streams = [
+    { name: "big", columns: [], alert: true },
+    { name: "bits", columns: [] },
+  ];
   const after = (line) => complete(line, "", { streams, functions: [] })[0];
-  expect([after("DROP ALERT b"), after("select 1 emit c"), after("CREATE ALE")]).toEqual([["big"], ["changes"], ["ALERT", "ALERTS"]]);
+  expect([after("DROP ALERT b"), after("select 1 emit c"), after("CREATE ALE")]).toEqual([
+    ["big"],
+    ["changes"],
+    ["ALERT", "ALERTS"],
+  ]);
 });

@@ -51,7 +51,10 @@ export class TableSender {
     if (!draws || !view.isSettled) return;
     const snapshot = isWhole ? view.snapshot(LAST_ROWS, LONGEST_LAST_CELL) : view.snapshot();
     let length = 0;
-    const rows = snapshot.rows.filter((row) => (length += row.join().length) <= LAST_LENGTH);
+    const rows = snapshot.rows.filter((row) => {
+length += row.join().length;
+return length <= LAST_LENGTH;
+});
     this.send({ type: "table", text: JSON.stringify({ ...snapshot, rows }), isWhole });
   }
 }

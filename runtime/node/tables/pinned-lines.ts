@@ -28,7 +28,7 @@ export function overwriting(lines: readonly string[]): string {
   return `${NO_WRAP}${lines.map((line) => `\x1b[2K${line}`).join("\n")}${WRAP}`;
 }
 
-export function atOnce(text: string): string {
+function atOnce(text: string): string {
   return HOLD + text + RELEASE;
 }
 

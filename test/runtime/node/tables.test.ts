@@ -81,10 +81,13 @@ describe.skipIf(!HAS_SCRIPT)("EMIT CHANGES on a terminal", () => {
     );
   });
 
-  test.each([SUMS, "SELECT k, v AS n FROM s ORDER BY v DESC EMIT CHANGES"])("over a file, is whole: %s", async (sql) => {
-    const terminal = await flowInTerminal(logOf(keys(30)), FILE + sql);
-    await terminal.holds("k     n", "───  ──", ...falling(39, 30));
-  });
+  test.each([SUMS, "SELECT k, v AS n FROM s ORDER BY v DESC EMIT CHANGES"])(
+    "over a file, is whole: %s",
+    async (sql) => {
+      const terminal = await flowInTerminal(logOf(keys(30)), FILE + sql);
+      await terminal.holds("k     n", "───  ──", ...falling(39, 30));
+    },
+  );
 
   test("rows that are only inserted scroll, without _op", async () => {
     const terminal = await flowInTerminal(logOf("a,1\n"), `${LOG} SELECT k FROM s EMIT CHANGES`);
@@ -120,7 +123,14 @@ test("the live view has the current table and the firing alerts, also after a re
     await eventually(async () => {
       const { outputs } = await (await fetch(`${/live view at (\S+)/.exec(flow.stderr)[1]}report.json`)).json();
       expect(outputs.map(({ current }) => current)).toMatchObject([
-        { kind: "changes", rowCount: 2, rows: [["a", "5"], ["b", "2"]] },
+        {
+          kind: "changes",
+          rowCount: 2,
+          rows: [
+            ["a", "5"],
+            ["b", "2"],
+          ],
+        },
         { kind: "alert", rowCount: 1, rows: [[expect.any(String), expect.any(String), "a"]] },
       ]);
     });
@@ -144,7 +154,10 @@ test("a frame fits any screen, and counts the rows that it leaves out", () => {
     const columns = times(1 + random.below(6), () => ({ name: `c${text()}`, type: "STRING", numeric: false }));
     const rows = times(random.below(20), () => columns.map(text));
     const size = { rows: 3 + random.below(20), columns: 40 + random.below(60) };
-    const lines = frameOf({ title: undefined, snapshot: { kind: "changes", columns, rows, rowCount: rows.length } }, size);
+    const lines = frameOf(
+      { title: undefined, snapshot: { kind: "changes", columns, rows, rowCount: rows.length } },
+      size,
+    );
     expect(lines.length).toBeLessThanOrEqual(size.rows);
     expect(lines.filter((line) => displayWidth(line) > size.columns || /\p{Cc}/u.test(line))).toEqual([]);
     const [footer, left = 0] = /^… (?:(\d+) more row)?/.exec(lines.at(-1)) ?? [];
