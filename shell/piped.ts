@@ -4,6 +4,7 @@ import { standardOutput } from "../runtime/connectors/file/destination.js";
 import { printable } from "../runtime/core/printable.js";
 import type { Settings } from "../runtime/core/settings.js";
 import { markedEncoding, UTF8 } from "../runtime/formats/framing/encodings.js";
+import type { Layout } from "../runtime/node/tables/pinned-lines.js";
 import { canRedraw, PinnedLines } from "../runtime/node/tables/pinned-lines.js";
 import { type Entry, EntryReader } from "./entries.js";
 import type { Screen } from "./screen.js";
@@ -15,9 +16,9 @@ export async function runPiped(settings: Settings, stop: AbortSignal): Promise<b
   const broken = new AbortController();
   let pinned: PinnedLines | undefined;
   function pin(layout: Layout): void {
-pinned ??= new PinnedLines();
-pinned.pin(layout);
-}
+    pinned ??= new PinnedLines();
+    pinned.pin(layout);
+  }
   const screen: Screen = {
     terminal: stdout.terminal,
     print: (text) => stdout.write(text).catch((error) => broken.abort(error)),

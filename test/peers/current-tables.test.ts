@@ -35,12 +35,10 @@ test("Chromium shows a server's current table and its firing alerts, with HTML a
       [IMAGE, "3"],
     ],
   );
-  await page.screenshot({ path: "/tmp/views-1.png" });
   await page.goto(`${url}flows/2/`);
   const firing = async () => (await rowsUnder("Firing now")).map((row) => row.at(-1));
   await shows(firing, ["k", IMAGE, "a"]);
   place.append("in.txt", "a,3\n");
   await shows(firing, ["k", IMAGE]);
-  await page.screenshot({ path: "/tmp/views-2.png" });
   expect([await page.locator("img").count(), problems]).toEqual([0, []]);
 });
