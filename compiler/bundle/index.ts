@@ -28,6 +28,8 @@ if (require === undefined) {
 `;
 /** Above this quality, Brotli takes six times as long to save a twentieth. */
 const QUALITY = { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } };
+/** So little code takes a few milliseconds at the best quality. */
+const SHORT_CHUNK = 4000;
 const CLOSING = "})(process.getBuiltinModule);\n";
 
 export interface Bundle {
@@ -113,7 +115,9 @@ async function bundleRuntime(names: readonly string[], { entry, userCode, tables
 /** `code` is what the query uses of the runtime beyond the core. */
 function packedRuntime(code: string, addOns: readonly AddOn[]): string {
   const chunk = `"use strict";const rtsqlc=exports,${SHARED_AT}=at=>require("${CORE_CHUNK}").shared[at];${code}`;
-  const query = toBase91(brotliCompressSync(packText([[QUERY_CHUNK, chunk]]), QUALITY));
+  const query = toBase91(
+    brotliCompressSync(packText([[QUERY_CHUNK, chunk]]), chunk.length > SHORT_CHUNK ? QUALITY : {}),
+  );
   const packs = [BASE_PACK, query, ...addOns.map((name) => ADD_ON_PACKS[name])];
   const loader = `(function (exports) {\n${LOADER}\nreturn exports;\n})({})`;
   return `const rtsqlc = ${loader}.loadRuntime(${CORE_LENGTH},\n${packs.map((pack) => `"${pack}"`).join(",\n")});\n`;
