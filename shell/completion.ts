@@ -36,7 +36,14 @@ export function complete(line: string, earlier: string, vocabulary: Vocabulary):
   const keywords = (words: readonly string[]): string[] =>
     words.map((each) => (/^[a-z]/.test(word) ? each.toLowerCase() : each));
   const { names, words } = candidates(statement, vocabulary);
-  return matching([...names, ...keywords(words)], word);
+  const spelt = keywords(words);
+  // FROM and from_json would otherwise have no beginning in common for readline to complete.
+  const aligned = names.map((name) =>
+    name.replace(/^[a-z]+(?=_)/, (first) =>
+      word !== "" && spelt.includes(first.toUpperCase()) ? first.toUpperCase() : first,
+    ),
+  );
+  return matching([...aligned, ...spelt], word);
 }
 
 function lastWord(line: string): string {

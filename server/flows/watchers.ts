@@ -103,9 +103,9 @@ export class Watchers {
 
   private greet(session: Session): void {
     if (this.draws(session)) {
-session.post({ kind: "header", flow: this.flow, text: "", detail: TABLE_HEADER });
-return;
-}
+      session.post({ kind: "header", flow: this.flow, text: "", detail: TABLE_HEADER });
+      return;
+    }
     const { columns } = this.query;
     const text = textWriter({ name: "", columns }, false).take(false).toString();
     const kinds: string[] = columns.map(({ type }) => type.kind);

@@ -52,9 +52,9 @@ export class TableSender {
     const snapshot = isWhole ? view.snapshot(LAST_ROWS, LONGEST_LAST_CELL) : view.snapshot();
     let length = 0;
     const rows = snapshot.rows.filter((row) => {
-length += row.join().length;
-return length <= LAST_LENGTH;
-});
+      length += row.join().length;
+      return length <= LAST_LENGTH;
+    });
     this.send({ type: "table", text: JSON.stringify({ ...snapshot, rows }), isWhole });
   }
 }
