@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { ScreenSize } from "../../formats/table/frame.js";
 
 const [ERASE_RIGHT, ERASE_BELOW] = ["\x1b[K", "\x1b[J"];
@@ -64,6 +65,7 @@ export class PinnedLines {
   }
 
   private lines(): readonly string[] {
+    if (isInBackground()) return [];
     const { rows, columns } = screenSize();
     return this.layout({ rows: rows - 1 - Math.min(this.scrolled, Math.floor(rows * SCROLLING_SHARE)), columns });
   }
@@ -95,4 +97,15 @@ function drawing(lines: readonly string[]): string {
   const room = `${ERASE_RIGHT}${DOWN.repeat(lines.length)}\x1b[${lines.length}A`;
   const last = `${ERASE_BELOW}${lines.at(-1)}`;
   return `${room}${SAVE_CURSOR}\n${overwriting(lines.with(-1, last))}${RESTORE_CURSOR}`;
+}
+
+/** The screen of a job that was started with `&` is another program's. Only Linux tells. */
+function isInBackground(): boolean {
+  try {
+    const stat = readFileSync("/proc/self/stat", "latin1");
+    const [, , group, , , foreground] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    return Number(foreground) > 0 && foreground !== group;
+  } catch {
+    return false;
+  }
 }

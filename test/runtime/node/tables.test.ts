@@ -1,9 +1,11 @@
+import { writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { compile } from "../../../compiler/index.js";
 import { displayWidth } from "../../../runtime/core/display-width.js";
 import { frameOf } from "../../../runtime/formats/table/frame.js";
 import { firstRows } from "../../../runtime/formats/table/row-order.js";
-import { flowInTerminal } from "../../support/flow-terminal.js";
-import { machine } from "../../support/flumebase.js";
+import { flowInTerminal, inTerminal } from "../../support/flow-terminal.js";
+import { HAS_PROC, machine } from "../../support/flumebase.js";
 import { eventually, startFlow } from "../../support/programs.js";
 import { randomSource, times } from "../../support/random.js";
 import { HAS_SCRIPT, KEYS } from "../../support/terminal.js";
@@ -102,6 +104,19 @@ describe.skipIf(!HAS_SCRIPT)("EMIT CHANGES on a terminal", () => {
   ])("with %o, gives the changes", async (options, last) => {
     const terminal = await flowInTerminal(logOf("a,1\n"), FILE + SUMS, options);
     await terminal.endsWith(expect.stringMatching(last));
+  });
+
+  test.skipIf(!HAS_PROC)("a job in the background draws nothing until it is brought forward", async () => {
+    const place = logOf("a,1\n");
+    const sql = `${LOG} ${SUMS} SELECT k, sum(v) FROM s GROUP BY k EMIT CHANGES INTO SINK 'text("out.txt")';`;
+    writeFileSync(place.path("flow.js"), (await compile(sql)).javascript);
+    const terminal = inTerminal(place, `set -m; '${process.execPath}' flow.js & read line; fg > /dev/null`);
+    await eventually(() => expect(place.read("out.txt")).toContain("insert"));
+    place.append("in.txt", "a,1\n");
+    await eventually(() => expect(place.read("out.txt")).toContain("update"));
+    expect(terminal.lines).toEqual([]);
+    terminal.type("\r");
+    await terminal.holds(...HEAD, "a  2");
   });
 
   test("after a restart with --state, shows the table before any event comes", async () => {
