@@ -51,7 +51,7 @@ describe.skipIf(!HAS_SCRIPT)("at a terminal", () => {
     await terminal.endsWith("Started flow: flow[mId=1]", ...rows, PROMPT);
     terminal.type(`DROP STREAM s; ${LOG} ${SUMS};\r`);
     await terminal.endsWith("Started flow: flow[mId=2]", ...rows.slice(0, 11), "… 21 more rows", PROMPT);
-    terminal.resize(100, 24);
+    await terminal.resize(100, 24);
     await terminal.endsWith("Started flow: flow[mId=2]", ...rows.slice(0, 15), "… 17 more rows", PROMPT);
     terminal.type(KEYS.end);
     await terminal.endsWith(...rows.slice(0, 20), "… 12 more rows", "Goodbye");

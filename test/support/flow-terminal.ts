@@ -27,10 +27,15 @@ export function inTerminal(place, command, { columns = 60, rows = 12, term = "xt
     type: (keys) => void program.child.stdin.write(keys),
     holds: (...lines) => eventually(() => expect(terminal.lines).toEqual(lines)),
     endsWith: (...lines) => eventually(() => expect(terminal.lines.slice(-lines.length)).toEqual(lines)),
-    resize(width, height) {
-      screen.resize(width, height);
+    /** A real terminal changes both sizes at once. Here the program is never left to draw for more rows than there are. */
+    async resize(width, height) {
       const device = readFileSync(place.path("tty.txt"), "utf8").trim();
-      execFileSync("stty", ["-F", device, "cols", String(width), "rows", String(height)]);
+      const shrinks = height < screen.rows;
+      if (!shrinks) screen.resize(width, height);
+      execFileSync("stty", ["-F", device, "rows", String(height), "cols", String(width)]);
+      if (!shrinks) return;
+      await eventually(() => expect(terminal.lines.length).toBeLessThan(height));
+      screen.resize(width, height);
     },
   };
   return terminal;

@@ -44,9 +44,9 @@ describe.skipIf(!HAS_SCRIPT)("EMIT CHANGES on a terminal", () => {
     const terminal = await flowInTerminal(logOf(keys(30)), LOG + SUMS, { rows: 8 });
     const head = ["k     n", "───  ──"];
     await terminal.holds(...head, ...falling(39, 4), "… 26 more rows");
-    terminal.resize(60, 12);
+    await terminal.resize(60, 12);
     await terminal.holds(...head, ...falling(39, 8), "… 22 more rows");
-    terminal.resize(12, 6);
+    await terminal.resize(12, 6);
     await terminal.holds(...head, ...falling(39, 2), "… 28 more r…");
   });
 
