@@ -7,7 +7,7 @@ import { liveScene } from "../../support/live-scene.js";
 /** Each call stops the run before, and starts the next at so many seconds. */
 function runsOf(sql) {
   const args = ["--state", join(scratch(), "state")];
-  let last;
+  let last = null;
   return async (at) => {
     if (last) expect(await last.flow.stop()).toBe(0);
     last = await liveScene(sql, { args, at });
