@@ -2,7 +2,7 @@
 
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { statementsOf } from "../compiler/check/inferred-files.js";
+import { statementsOf } from "../compiler/check/streams/inferred-files.js";
 import type { InferredFiles } from "../compiler/index.js";
 import { makeFolder } from "../runtime/checkpoint/folder.js";
 import { attempt } from "../runtime/core/errors.js";

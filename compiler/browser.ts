@@ -1,6 +1,6 @@
 // `rtsqlc/browser`: all of the library but `compile`, which reads files to bundle a flow.
 export type { Type } from "../runtime/core/values/type.js";
-export type { InferredFile, InferredFiles } from "./check/inferred-files.js";
+export type { InferredFile, InferredFiles } from "./check/streams/inferred-files.js";
 export { CompileError } from "./diagnostics/compile-error.js";
 export type { Diagnostic, Span } from "./diagnostics/diagnostic.js";
 export { renderDiagnostic } from "./diagnostics/render.js";

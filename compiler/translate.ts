@@ -3,7 +3,7 @@ import { flinkScript } from "./backends/flink/index.js";
 import { type FlumeTopic, type Routes, route } from "./backends/flink/routes.js";
 import { emit } from "./backends/js/index.js";
 import { type CheckedScript, check } from "./check/index.js";
-import type { InferredFiles } from "./check/inferred-files.js";
+import type { InferredFiles } from "./check/streams/inferred-files.js";
 import { CompileError } from "./diagnostics/compile-error.js";
 import { type Diagnostic, Diagnostics, TooManyErrors } from "./diagnostics/diagnostic.js";
 import { sourcesIn } from "./ir/graph.js";

@@ -1,4 +1,4 @@
-import { BUILT_IN } from "../compiler/check/function-call.js";
+import { BUILT_IN } from "../compiler/check/expressions/function-call.js";
 import { quoteName } from "../compiler/parse/words.js";
 import { ALL_SETTINGS } from "../server/config/settings.js";
 import type { Vocabulary } from "../server/environment/environment.js";

@@ -1,7 +1,7 @@
 import { chmodSync, cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { BUILT_IN } from "../compiler/check/function-call.js";
+import { BUILT_IN } from "../compiler/check/expressions/function-call.js";
 import { translate } from "../compiler/index.js";
 import { COMMON_PROPERTIES, FORMATS } from "../compiler/library/formats/index.js";
 import { SINKS } from "../runtime/connectors/sink-spec.js";

@@ -5,8 +5,8 @@ import { suggest } from "../diagnostics/suggest.js";
 import type { Column, Expr, Projection, UserFunction } from "../ir/plan.js";
 import type { Changes, Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
-import { FileStreams } from "./inferred-files.js";
 import { isAlert, isTable, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
+import { FileStreams } from "./streams/inferred-files.js";
 
 /** A SELECT, bare or named. As in FlumeBase, they are numbered from 1. */
 export interface Flow {

@@ -5,7 +5,7 @@ import type { AggregateDefinition } from "../library/aggregates.js";
 import type { WindowFunction } from "../library/window-functions.js";
 import type { Expression, ExpressionOf, QueryExpression } from "../parse/ast.js";
 import type { Catalog } from "./catalog.js";
-import type { Operand } from "./literals.js";
+import type { Operand } from "./expressions/literals.js";
 import type { Relation } from "./relation.js";
 import type { OuterScope, Scope } from "./scope.js";
 

@@ -6,7 +6,7 @@ import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { formatSignature, type Signature } from "../types/signature.js";
 import type { Catalog } from "./catalog.js";
-import { BUILT_IN } from "./function-call.js";
+import { BUILT_IN } from "./expressions/function-call.js";
 import type { Relation } from "./relation.js";
 import { isAlert } from "./relation.js";
 

@@ -7,15 +7,15 @@ import type { CreateFunction, CreateStream, Query, Statement, Text } from "../pa
 import { onOneLine } from "../parse/split.js";
 import { quoteName } from "../parse/words.js";
 import { Catalog } from "./catalog.js";
-import { checkFlowQuery } from "./changes.js";
 import { checkCreateFunction } from "./create-function.js";
-import { checkCreateStream } from "./create-stream.js";
 import { describe, show } from "./describe.js";
-import { FileStreams, type InferredFiles } from "./inferred-files.js";
+import { withPatterns } from "./expressions/word-boundaries.js";
+import { checkFlowQuery } from "./queries/changes.js";
 import { isAlert, type PrintedQuery, type Relation, upstreamOf } from "./relation.js";
 import { applySetting, flowSettings } from "./settings.js";
 import { checkSink } from "./sink.js";
-import { withPatterns } from "./word-boundaries.js";
+import { checkCreateStream } from "./streams/create-stream.js";
+import { FileStreams, type InferredFiles } from "./streams/inferred-files.js";
 
 /** The output of one SHOW or DESCRIBE, or the statement that an EXPLAIN is about. */
 export type Answer =

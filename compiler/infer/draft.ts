@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { displayWidth } from "../../runtime/core/display-width.js";
 import { plural, printable, printableLine, shorten } from "../../runtime/core/printable.js";
-import type { ReadOptions } from "../check/read-options.js";
+import type { ReadOptions } from "../check/streams/read-options.js";
 import { MAX_COLUMNS } from "../language/limits.js";
 import { quoteName, quoteString } from "../parse/words.js";
 

@@ -2,7 +2,7 @@
 
 import { plural } from "../../runtime/core/printable.js";
 import { ABSENT, matchNames } from "../../runtime/formats/delimited/header.js";
-import type { ReadOptions } from "../check/read-options.js";
+import type { ReadOptions } from "../check/streams/read-options.js";
 import { suggest } from "../diagnostics/suggest.js";
 import type { Draft, DraftColumn } from "./draft.js";
 import { InferenceError } from "./errors.js";

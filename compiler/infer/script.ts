@@ -1,7 +1,7 @@
 // Infers each file that a script's queries name by its path.
 
 import { causeOf } from "../../runtime/core/errors.js";
-import { claimName, type InferredFile, type InferredFiles, requestsIn } from "../check/inferred-files.js";
+import { claimName, type InferredFile, type InferredFiles, requestsIn } from "../check/streams/inferred-files.js";
 import { Diagnostics, TooManyErrors } from "../diagnostics/diagnostic.js";
 import type { Statement } from "../parse/ast.js";
 import { parse } from "../parse/index.js";

@@ -4,7 +4,7 @@ import { guessTimeFormat } from "../../runtime/core/calendar/guess-format.js";
 import { looksLikeNumber } from "../../runtime/formats/delimited/declared.js";
 import { SAMPLE } from "../../runtime/formats/delimited/sniff.js";
 import { areSpaced, type SplitRecord, splitRecord } from "../../runtime/formats/delimited/split.js";
-import type { ReadOptions } from "../check/read-options.js";
+import type { ReadOptions } from "../check/streams/read-options.js";
 import { NULL_MARKS } from "./columns.js";
 
 type Fields = readonly string[];

@@ -1,6 +1,6 @@
 import { plural } from "../../runtime/core/printable.js";
 import { nameKey } from "../../runtime/formats/delimited/header.js";
-import type { ReadOptions } from "../check/read-options.js";
+import type { ReadOptions } from "../check/streams/read-options.js";
 import { MAX_COLUMNS } from "../language/limits.js";
 import { quoteName } from "../parse/words.js";
 import { chooseColumns } from "./columns.js";

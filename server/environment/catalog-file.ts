@@ -3,7 +3,7 @@
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
-import type { InferredFiles } from "../../compiler/check/inferred-files.js";
+import type { InferredFiles } from "../../compiler/check/streams/inferred-files.js";
 import { syncFolder } from "../../runtime/checkpoint/records.js";
 import { attempt } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";

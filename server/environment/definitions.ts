@@ -1,8 +1,8 @@
 // The streams, tables, functions and queries that statements have defined.
 
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
-import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import { inputsOf, type Relation, remembers, type SourceStream, upstreamOf } from "../../compiler/check/relation.js";
+import type { InferredFiles } from "../../compiler/check/streams/inferred-files.js";
 import { shownScript } from "../../compiler/explain/shown-script.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { CATALOG_DIALECTS, type Dialect } from "../../compiler/language/dialect.js";

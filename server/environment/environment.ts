@@ -1,9 +1,9 @@
 import { warmBundler } from "../../compiler/bundle/index.js";
 import type { Flow as CatalogFlow } from "../../compiler/check/catalog.js";
 import { querySpan } from "../../compiler/check/index.js";
-import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import type { Relation } from "../../compiler/check/relation.js";
 import { isAlert } from "../../compiler/check/relation.js";
+import type { InferredFiles } from "../../compiler/check/streams/inferred-files.js";
 import type { UserFunction } from "../../compiler/ir/plan.js";
 import { quoteName } from "../../compiler/parse/words.js";
 import { checkModule, standaloneFlow } from "../../compiler/session/flow.js";

@@ -1,7 +1,7 @@
 // Carries out the statements of one submitted text.
 
-import type { InferredFiles } from "../../compiler/check/inferred-files.js";
 import { SETTINGS } from "../../compiler/check/settings.js";
+import type { InferredFiles } from "../../compiler/check/streams/inferred-files.js";
 import { Diagnostics } from "../../compiler/diagnostics/diagnostic.js";
 import { inferFiles } from "../../compiler/infer/script.js";
 import { MAX_SCRIPT_LENGTH } from "../../compiler/language/limits.js";

@@ -9,8 +9,8 @@ import type { Callable } from "../../library/implementation.js";
 import { FUNCTIONS } from "../../library/index.js";
 import { OPERATORS } from "../../library/operators.js";
 import { required, withNullability } from "../../types/type.js";
-import { checkCall } from "../call.js";
-import type { Operand } from "../literals.js";
+import { checkCall } from "../expressions/call.js";
+import type { Operand } from "../expressions/literals.js";
 
 const NOWHERE: Span = { start: 0, end: 0 };
 

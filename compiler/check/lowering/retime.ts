@@ -6,7 +6,7 @@ import type { Expr, Projection, RetimeNode } from "../../ir/plan.js";
 import { dependsOnEvent } from "../../library/index.js";
 import { quoteName } from "../../parse/words.js";
 import { nullable } from "../../types/type.js";
-import { promote } from "../call.js";
+import { promote } from "../expressions/call.js";
 import type { Relation, TimeRole } from "../relation.js";
 import { upstreamOf } from "../relation.js";
 import { bucketWindowOf } from "./bucket-windows.js";

@@ -1,4 +1,4 @@
-// The operators of dates, times and intervals. check/calendar-arithmetic.ts chooses among them by the operands' types.
+// The operators of dates, times and intervals. check/expressions/calendar-arithmetic.ts chooses among them by the operands' types.
 
 import { DAY } from "../../../runtime/core/calendar/civil.js";
 import { fromLocalTime } from "../../../runtime/core/calendar/local-time.js";

@@ -1,7 +1,7 @@
 // An expression of the plan as Flink SQL that has the same value.
 
 import { type Timestamp, timestampToIso } from "../../../../runtime/core/values/timestamp.js";
-import { promote } from "../../../check/call.js";
+import { promote } from "../../../check/expressions/call.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";
 import { argumentsOf, caseParts, constantsOf, constantValue } from "../../../ir/expr.js";
 import { placeOf } from "../../../ir/place.js";

@@ -7,7 +7,7 @@ import { placeOf } from "../../../ir/place.js";
 import type { AggregateNode, Column, Expr } from "../../../ir/plan.js";
 import { withNullability } from "../../../types/type.js";
 import type { Catalog } from "../../catalog.js";
-import { NOW } from "../../forms/calendar.js";
+import { NOW } from "../../expressions/forms/calendar.js";
 import type { Relation, Step, StepRelation } from "../../relation.js";
 import { bucketWindowOf } from "../bucket-windows.js";
 import { applied, ROW_TIME, TRUE, whole } from "../expressions.js";

@@ -8,7 +8,7 @@ import { foldExpression } from "../../../library/fold-constants.js";
 import { UNIT_MILLIS } from "../../../library/intervals.js";
 import { TABLE_TIME, TABLE_TIME_AGAINST } from "../../../library/table-time.js";
 import { nullable, required } from "../../../types/type.js";
-import { promote } from "../../call.js";
+import { promote } from "../../expressions/call.js";
 import { bucketWindowOf } from "../bucket-windows.js";
 import { applied } from "../expressions.js";
 import { shiftOf } from "../time-roles.js";

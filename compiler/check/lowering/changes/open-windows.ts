@@ -8,7 +8,7 @@ import type { AggregateNode, Expr, GroupNode } from "../../../ir/plan.js";
 import { intervalOperator } from "../../../library/intervals.js";
 import { required } from "../../../types/type.js";
 import type { Catalog } from "../../catalog.js";
-import { NOW } from "../../forms/calendar.js";
+import { NOW } from "../../expressions/forms/calendar.js";
 import type { Relation, Step, StepRelation, TimeRole } from "../../relation.js";
 import { remembers } from "../../relation.js";
 import { lengthRange } from "../bucket-windows.js";

@@ -9,8 +9,8 @@ import type {
   UpdatingGroupNode,
 } from "../../../ir/plan.js";
 import { nullable } from "../../../types/type.js";
-import { promote } from "../../call.js";
 import type { Catalog } from "../../catalog.js";
+import { promote } from "../../expressions/call.js";
 import type { Relation, Step, StepRelation } from "../../relation.js";
 import { slackSetting } from "../../settings.js";
 import { applied, ROW_TIME, whole } from "../expressions.js";
