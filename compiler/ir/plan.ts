@@ -433,6 +433,8 @@ export interface RetainNode extends ProjectedInput, StatefulNode, TableInput, Pr
 export interface GateNode extends ProjectedInput, StatefulNode, TableInput {
   readonly kind: "gate";
   readonly id: number;
+  /** The most milliseconds by which a row's time can be after its last event. */
+  readonly lead: number;
 }
 
 /** Runs the rounds of the steps before it, and gives what each changes: EMIT CHANGES, or the notices of an alert. */

@@ -15,7 +15,9 @@ export function emitRetain(node: RetainNode | GateNode, context: ProgramContext)
       runtimeClass: node.kind === "gate" ? "TimeGate" : "RetainedRows",
       members: [rows],
       shape: data(
-        node.kind === "gate" ? {} : { from: node.from, until: node.until, step: node.step, offset: node.offset },
+        node.kind === "gate"
+          ? { lead: node.lead }
+          : { from: node.from, until: node.until, step: node.step, offset: node.offset },
       ),
       columns: columnsAt(columns, rows.at(code`rowSlot`)),
       methods(block, handler) {

@@ -10,7 +10,7 @@ import { required } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { JoinMethod, JoinRelation, TimeRole } from "../relation.js";
 import { slackSetting } from "../settings.js";
-import { mayChange } from "./changes/may-change.js";
+import { hasEvents, mayChange } from "./changes/may-change.js";
 import { applied, definitionsOf } from "./expressions.js";
 import { ends, extentOf, OR_EMIT_CHANGES, reportEndless } from "./extent.js";
 import type { JoinDraft, Side } from "./pairing.js";
@@ -112,7 +112,10 @@ function asIntervalJoin(draft: JoinDraft, catalog: Catalog): JoinRelation | unde
 export function joinedByConditions(written: JoinDraft, catalog: Catalog): JoinRelation | undefined {
   const { left, right, type, span } = written;
   // The side that is kept whole must be on the right.
-  const isBetterSwapped = (ends(left.from) && !ends(right.from)) || (isOfTable(left.from) && !isOfTable(right.from));
+  const isBetterSwapped =
+    (catalog.changes !== undefined && !hasEvents(left.from) && hasEvents(right.from)) ||
+    (ends(left.from) && !ends(right.from)) ||
+    (isOfTable(left.from) && !isOfTable(right.from));
   const swaps = isBetterSwapped && (type === "inner" || type === "right");
   const draft = swaps
     ? { ...written, left: right, right: left, type: type === "inner" ? type : ("left" as const) }

@@ -71,8 +71,6 @@ export class RetainedRows extends Operator implements UpdatingTable {
     return row;
   }
 
-  forgetIdle(): void {}
-
   moveTo(time: number): void {
     const { entering, leaving } = this;
     this.time = time;

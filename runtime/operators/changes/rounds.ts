@@ -2,11 +2,10 @@ import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import type { FlowContext } from "../context.js";
 import { hasEnded } from "../end-of-input.js";
-import { type Operator, WORK_PER_STEP } from "../operator.js";
-import type { Progress } from "../watermarks/progress.js";
+import { WORK_PER_STEP } from "../operator.js";
+import type { Region } from "./region.js";
+import { RegionTime } from "./region.js";
 import { type TableClock, useClock } from "./table-clock.js";
-import type { TimeGate } from "./time-gate.js";
-import type { UpdatingTable } from "./updating-table.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const END = Number.POSITIVE_INFINITY;
@@ -20,23 +19,6 @@ export interface RoundShape {
   readonly tick: number;
   /** A round comes at each step of the streams' time at which something changes. Otherwise rounds go by the clock. */
   readonly isInStreamTime: boolean;
-}
-
-/** A step over whole inputs, which is run again in each round. */
-export interface Recalculated extends Operator {
-  restart(): void;
-}
-
-/** The steps of a query whose result changes. */
-export interface Region {
-  readonly gates: readonly TimeGate[];
-  readonly tables: readonly UpdatingTable[];
-  /** Each after those that it reads. With none, and one table, a round calculates only the rows that have changed. */
-  readonly steps: readonly Recalculated[];
-  /** The progress of the streams that come into it: of all, of those whose time it goes by, and of those that must end first. */
-  readonly inputs: readonly Progress[];
-  readonly timed: readonly Progress[];
-  readonly awaited: readonly Progress[];
 }
 
 /** Takes the rows of a round, and says how they differ from the last. */
@@ -56,11 +38,13 @@ export interface Differ {
 export class Rounds {
   /** Its inputs have ended, and the last round is over. */
   isOver = false;
+  private start = NEVER;
   private notBefore = NEVER;
   private hasTicked = false;
   private round: Iterator<number> | undefined;
   private isLast = false;
   private readonly isIncremental: boolean;
+  private readonly streams: RegionTime;
   /** The ids whose rows are to be calculated again at some time, since they read `now()`; and by id, that time. */
   private readonly wakes = new TimeQueue<number>();
   private readonly wakeTimes: number[] = [];
@@ -71,6 +55,7 @@ export class Rounds {
     private readonly differ: Differ,
     private readonly flow: FlowContext,
   ) {
+    this.streams = new RegionTime(region, shape.tick);
     this.isIncremental = region.steps.length === 0 && region.tables.length === 1;
   }
 
@@ -99,12 +84,14 @@ export class Rounds {
     this.hasTicked = false;
     if (this.isOver || !region.awaited.every(hasEnded)) return undefined;
     const isLast = region.inputs.every(hasEnded);
-    const reached = this.reached();
+    const reached = this.streams.reached(this.differ.isInterrupted);
     if (shape.isInStreamTime && region.timed.length > 0) return this.dueInStreamTime(reached, isLast);
 
     const { now } = this.differ.clock;
     const isByClock = region.timed.length === 0 || (isLast && reached === NEVER);
-    const time = Math.max(now, isByClock ? this.flow.now() : Math.floor((reached - 1) / shape.tick) * shape.tick);
+    // A late event can still correct the table, so its time need not wait for the watermark.
+    const steps = Math.max(Math.ceil(this.streams.newestEvent() / shape.tick), Math.floor((reached - 1) / shape.tick));
+    const time = Math.max(now, isByClock ? this.flow.now() : steps * shape.tick);
     if (time === NEVER) return undefined;
     // Between the rounds of a file, what has left a range must still be let go.
     if (time > now && region.timed.length > 0) this.moveTo(time);
@@ -126,40 +113,19 @@ export class Rounds {
     const { clock } = this.differ;
     const { tick } = this.shape;
     const first = Math.min(...this.region.gates.map(({ nextTime }) => nextTime));
-    if (clock.isProvisional && this.newestEvent() !== NEVER) {
+    if (clock.isProvisional && this.streams.newestEvent() !== NEVER) {
       clock.isProvisional = false;
-      if (this.newestEvent() < clock.now) clock.now = clock.wake = NEVER;
+      if (this.streams.newestEvent() < clock.now) clock.now = clock.wake = this.start = NEVER;
     }
-    // A file's time begins with its first event, and that of a source which is silent from the start begins by itself.
-    const isSilent =
-      clock.isProvisional && this.region.timed.some(({ streams }) => streams.some(({ endless }) => endless));
-    const start = Math.min(first, isLast || isSilent ? reached - tick : reached);
+    // Time begins with the first event, though that may never reach a gate; or by itself, if the source is silent.
+    if (this.start === NEVER && reached !== NEVER)
+      this.start = Math.max(Math.min(reached, isLast ? reached - tick : END), this.streams.newestEvent());
+    const start = this.start === NEVER ? first : Math.min(first, this.start);
     const next = clock.now === NEVER ? start : Math.max(clock.now + tick, Math.min(first, this.nextChange()));
     const time = Math.ceil(next / tick) * tick;
     if (Number.isFinite(time) && time < reached) return time;
     this.isOver = isLast;
     return undefined;
-  }
-
-  private newestEvent(): number {
-    const { gates, timed } = this.region;
-    return Math.max(
-      ...gates.map(({ latest }) => latest),
-      ...timed.flatMap(({ streams }) => streams.map(({ lastEvent }) => lastEvent)),
-    );
-  }
-
-  /** All events before this time have come. At the end of the input, time stops just after the newest. */
-  private reached(): number {
-    const { timed } = this.region;
-    const { tick } = this.shape;
-    const least = Math.min(...timed.map((input) => input.idleWatermark));
-    if (least !== END || timed.length === 0) return least;
-    // After a stop, the rows of windows that were cut short must not count.
-    const newest = this.differ.isInterrupted
-      ? Math.max(...timed.flatMap(({ streams }) => streams.map(({ lastEvent }) => lastEvent)))
-      : this.newestEvent();
-    return Math.ceil(newest / tick) * tick + 1;
   }
 
   private nextChange(): number {
@@ -198,13 +164,16 @@ export class Rounds {
     const rowTime = shape.isInStreamTime ? time : flow.now();
     this.moveTo(time);
     for (const gate of region.gates) {
+      if (gate.nextTime <= time || clock.lastEvent > time) clock.lastEvent = time;
       flow.derived.operator = gate.name;
       gate.open(time);
     }
     this.moveTo(time);
-    // After a restart, the first round must find out which rows each id has before any can be retired.
-    const retire = this.isIncremental ? (id: number): void => differ.retire(id) : undefined;
-    if (retire === undefined || clock.wake !== NEVER) for (const table of tables) table.forgetIdle(rowTime, retire);
+    for (const table of tables) {
+      table.forgetIdle?.(rowTime);
+      // After a restart, the first round must find out which rows each id has before any can be retired.
+      if (clock.wake !== NEVER) table.retireWindows?.(time, (id) => differ.retire(id));
+    }
     if (isWhole) {
       clock.wake = END;
       differ.replace(NIL);

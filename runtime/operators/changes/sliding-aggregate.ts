@@ -97,8 +97,6 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
     return cells.slotOf(cell);
   }
 
-  forgetIdle(): void {}
-
   moveTo(time: number): void {
     const { entering, leaving, shape } = this;
     // The first events may be older than the clock, by which time has gone until then.
@@ -208,6 +206,7 @@ export class SlidingAggregate extends Aggregator implements UpdatingTable {
     const after = this.later[cell] as number;
     for (const tally of this.tallies) tally.leave(group, this.cells.slotOf(cell));
     this.cells.drop(cell);
+    this.began = Math.min(this.began, this.time - this.shape.until);
     this.changed.add(group);
     if (after !== NIL) {
       this.earlier[after] = NIL;

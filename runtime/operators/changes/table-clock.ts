@@ -8,7 +8,12 @@ export class TableClock {
   wake = Number.NEGATIVE_INFINITY;
   /** No event has come yet, so an alert's time has gone by the machine's clock, and the first events may put it back. */
   isProvisional = true;
+  /** When an alert last had an event. */
+  lastEvent = Number.POSITIVE_INFINITY;
 }
+
+/** In a long gap between events, rounds are further apart, so that one stray year does not take a round for each of its seconds. */
+const ROUNDS_PER_GAP = 3600;
 
 let current = new TableClock();
 
@@ -19,8 +24,9 @@ export function useClock(clock: TableClock): void {
 
 /** `now()`, for a value that changes whenever that does. */
 export function tableTime(): number {
-  current.wake = Math.min(current.wake, current.now + 1);
-  return current.now;
+  const { now, lastEvent, wake } = current;
+  current.wake = Math.min(wake, now + Math.max(1, (now - lastEvent) / ROUNDS_PER_GAP));
+  return now;
 }
 
 /** `now()`, for a comparison that can only come out otherwise at `millis` after this time. */

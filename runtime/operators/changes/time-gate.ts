@@ -27,7 +27,8 @@ export class TimeGate extends Operator {
   constructor(
     name: string,
     flow: FlowContext,
-    _: object,
+    /** `lead`: the most by which a row's time can be after its last event, as that of a window is. */
+    readonly shape: { readonly lead: number },
     private readonly generated: RowCode,
   ) {
     super(name, flow);

@@ -18,7 +18,6 @@ export interface UpdatingShape {
 }
 
 interface SavedGroupTotals extends SavedWatermarks {
-  readonly newest: number;
   readonly retired: number;
   readonly groups: SavedGroups & { readonly seen: Series<number> };
   readonly cells: SavedPanes;
@@ -30,8 +29,7 @@ export class UpdatingAggregate extends Aggregator implements UpdatingTable {
   readonly nextTime = Number.POSITIVE_INFINITY;
   private readonly idle = new IdleIds();
   private readonly isInUse: boolean[] = [];
-  /** The latest time at which a window is known to have begun, and the end up to which windows have been retired. */
-  private newest = Number.NEGATIVE_INFINITY;
+  /** The end up to which windows have been retired. */
   private retired = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -68,7 +66,6 @@ export class UpdatingAggregate extends Aggregator implements UpdatingTable {
 
   /** `slotAt`, for a row whose window ends at the latest at `end`. */
   slotInWindow(group: number, time: number, end: number): number {
-    if (time > this.newest && time <= this.flow.now()) this.newest = time;
     if (end > this.retired) {
       this.idle.see(group, end);
       return this.slotAt(group);
@@ -82,29 +79,32 @@ export class UpdatingAggregate extends Aggregator implements UpdatingTable {
     if (!this.shape.hasKeys && this.size === 0) this.changed.add(this.addGroup(this.aggregation.hash(0)));
   }
 
-  forgetIdle(clock: number, retire: ((id: number) => void) | undefined): void {
+  forgetIdle(time: number): void {
     const { keep, isWindowed, hasKeys } = this.shape;
     const { idle, changed } = this;
-    if (keep === null || !hasKeys) return;
-    if (!isWindowed) {
-      changed.forEach((group) => {
-        if (this.isInUse[group]) idle.see(group, clock);
-      });
-      idle.takeIdle(clock - keep, (group) => {
-        this.remove(group);
-        changed.add(group);
-      });
-      return;
-    }
+    if (keep === null || !hasKeys || isWindowed) return;
+    changed.forEach((group) => {
+      if (this.isInUse[group]) idle.see(group, time);
+    });
+    idle.takeIdle(time - keep, (group) => {
+      this.remove(group);
+      changed.add(group);
+    });
+  }
+
+  retireWindows(time: number, retire: (id: number) => void): void {
+    const { keep, isWindowed } = this.shape;
+    const { idle, changed } = this;
+    if (keep === null || !isWindowed) return;
     // A window's last changes must be given before it is retired.
-    let before = this.newest - keep;
+    let before = time - keep;
     changed.forEach((group) => {
       if (this.isInUse[group]) before = Math.min(before, (idle.times[group] as number) - 1);
     });
     this.retired = Math.max(this.retired, before);
     idle.takeIdle(this.retired, (group) => {
       this.remove(group);
-      retire?.(group);
+      retire(group);
     });
   }
 
@@ -132,13 +132,12 @@ export class UpdatingAggregate extends Aggregator implements UpdatingTable {
   }
 
   override prepare(copier: Copier): SavedGroupTotals {
-    const { newest, retired, idle } = this;
+    const { retired, idle } = this;
     const groups = this.groups.inUse(copier);
     const seen = copier.numbers(this.shape.keep === null ? 0 : groups.length);
     for (let at = 0; at < seen.length; at++) seen[at] = idle.times[groups[at] as number] ?? Number.NaN;
     return {
       ...super.prepare(copier),
-      newest,
       retired,
       groups: { ...this.saveGroups(copier, groups), seen },
       cells: {
@@ -153,7 +152,6 @@ export class UpdatingAggregate extends Aggregator implements UpdatingTable {
 
   override restore(saved: Restored<SavedGroupTotals>): void {
     super.restore(saved);
-    this.newest = saved.newest;
     this.retired = saved.retired;
     this.restoreGroups(saved.groups);
     this.restoreTotals(saved.cells, (group) => FIRST_SLOT + group);

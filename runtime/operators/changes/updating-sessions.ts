@@ -16,7 +16,6 @@ export interface UpdatingSessionShape {
 }
 
 interface SavedOpenSessions extends SavedWatermarks {
-  readonly newest: number;
   readonly retired: number;
   readonly groups: SavedGroups;
   readonly cells: SavedPanes & Readonly<Record<"firsts" | "lasts", Series<number>>>;
@@ -36,7 +35,6 @@ export class UpdatingSessions extends Aggregator implements UpdatingTable {
   private readonly lasts: number[] = [];
   /** The cells, by when they ended as they were queued. */
   private readonly ends = new IdleIds();
-  private newest = Number.NEGATIVE_INFINITY;
   private retired = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -68,7 +66,6 @@ export class UpdatingSessions extends Aggregator implements UpdatingTable {
       if (own.length === 0) this.groups.remove(group);
       return SCRATCH;
     }
-    if (time > this.newest && time <= this.flow.now()) this.newest = time;
     const place = this.firstEndingAfter(own, time);
     if (place === own.length || (firsts[own[place] as number] as number) >= time + gap)
       own.splice(place, 0, this.addCell(group, time, time));
@@ -89,11 +86,11 @@ export class UpdatingSessions extends Aggregator implements UpdatingTable {
 
   moveTo(): void {}
 
-  forgetIdle(_: number, retire: ((id: number) => void) | undefined): void {
+  retireWindows(time: number, retire: (id: number) => void): void {
     const { keep, gap } = this.shape;
     if (keep === null) return;
     // A session's last changes must be given before it is retired.
-    let before = this.newest - keep;
+    let before = time - keep;
     this.changed.forEach((cell) => {
       before = Math.min(before, (this.lasts[cell] as number) + gap - 1);
     });
@@ -101,7 +98,7 @@ export class UpdatingSessions extends Aggregator implements UpdatingTable {
     this.ends.takeIdle(this.retired, (cell) => {
       if (this.cellGroups[cell] === NIL) return;
       this.remove(cell);
-      retire?.(cell);
+      retire(cell);
     });
   }
 
@@ -135,7 +132,6 @@ export class UpdatingSessions extends Aggregator implements UpdatingTable {
     );
     return {
       ...super.prepare(copier),
-      newest: this.newest,
       retired: this.retired,
       groups: this.saveGroups(copier, groups),
       cells: {
@@ -152,7 +148,6 @@ export class UpdatingSessions extends Aggregator implements UpdatingTable {
 
   override restore(saved: Restored<SavedOpenSessions>): void {
     super.restore(saved);
-    this.newest = saved.newest;
     this.retired = saved.retired;
     const groupOf = this.restoreGroups(saved.groups);
     const { groups, firsts, lasts } = saved.cells;

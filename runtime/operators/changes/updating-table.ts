@@ -40,8 +40,10 @@ export interface UpdatingTable extends Operator {
   readonly idleTime: number;
   /** `time` is the streams', which `now()` gives. */
   moveTo(time: number): void;
-  /** Called before each round. `retire` takes the rows of a finished window out of the table with no delete, if that can be done. */
-  forgetIdle(time: number, retire: ((id: number) => void) | undefined): void;
+  /** Called before each round, with the time by which keys are idle. */
+  forgetIdle?(time: number): void;
+  /** Lets go of the windows that ended long enough before the streams' time. `retire` takes their rows out of the table with no delete. */
+  retireWindows?(time: number, retire: (id: number) => void): void;
   ids(): Iterable<number>;
   /** Gives the rows that the id now has, and how many they were. */
   giveRows(id: number, time: number): number;

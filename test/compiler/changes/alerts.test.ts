@@ -215,6 +215,78 @@ test.each(QUESTIONS)("a file in disorder gives the notices of a naive model: %s"
   }
 });
 
+test.each([
+  [
+    "SELECT v FROM (VALUES ('x'), ('y')) t(v) WHERE v NOT IN (SELECT k FROM a WHERE n = 9)",
+    ["firing,1,1,x", "firing,1,1,y", "resolved,1,20,x"],
+  ],
+  [
+    "SELECT v, count(*) FROM (VALUES ('x')) t(v) JOIN a ON k = v GROUP BY v HAVING count(*) = 2",
+    ["firing,20,20,x,2", "resolved,20,40,x,2"],
+  ],
+  ["SELECT count(*) AS n FROM a WHERE n > 9 AND ts > now() - INTERVAL '10 seconds' HAVING n = 0", ["firing,11,11,0"]],
+])("a file gives the notices that it would have given live: %s", async (sql, notices) => {
+  const files = {
+    "a.txt": textOf([
+      [1, "x"],
+      [20, "x", 9],
+      [40, "x"],
+    ]),
+  };
+  const { stdout } = await runFlow(`${streamFrom("LOCAL FILE 'a.txt'")} CREATE ALERT own AS ${sql}`, {
+    files,
+    args: ["--format=csv"],
+  });
+  expect(noticesIn(stdout)).toEqual(notices);
+});
+
+test.each([
+  ["SELECT k FROM a GROUP BY k HAVING max(ts) < now() - INTERVAL '5 minutes'", []],
+  ["SELECT k, count(*) FROM a GROUP BY k OVER TUMBLE INTERVAL 1 MINUTE", ["firing,60,60,x,2"]],
+])("an event with no time does not move an old file's time on: %s", async (sql, notices) => {
+  const files = { "a.txt": `${textOf([[1, "x"]])},y,1\n${textOf([[2, "x"]])}`.replaceAll("2027", "2017") };
+  const { stdout } = await runFlow(`${streamFrom("LOCAL FILE 'a.txt'")} CREATE ALERT own AS ${sql}`, {
+    files,
+    args: ["--format=csv"],
+  });
+  expect(noticesIn(stdout.replaceAll("2017", "2027"))).toEqual(notices);
+});
+
+test("a second window that is empty does not interrupt an alert", async () => {
+  const { send, newRows } = await liveScene(
+    "CREATE ALERT few AS SELECT count(*) AS n FROM a OVER TUMBLE INTERVAL 10 SECONDS HAVING n < 3",
+  );
+  await send([1, "x"]);
+  expect(await newRows(60)).toEqual(["firing,10,10,1"]);
+});
+
+test("KEEP resolves the very first key too", async () => {
+  const { send, newRows } = await liveScene("CREATE ALERT seen AS SELECT k FROM a GROUP BY k KEEP INTERVAL 10 SECONDS");
+  await send([0, "x"]);
+  expect(await newRows(60)).toEqual(["firing,0,0,x", "resolved,0,10,x"]);
+});
+
+test("no matching events fire while others come", async () => {
+  const { send, newRows } = await liveScene(
+    "CREATE ALERT none AS SELECT count(*) AS n FROM a WHERE k = 'y' AND ts > now() - INTERVAL '10 seconds' HAVING n = 0",
+  );
+  await send(...steady(1, 20, "x"));
+  expect(await newRows(20)).toEqual(["firing,11,11,0"]);
+});
+
+test("a stray time a century ahead does not take a round for each second", async () => {
+  const files = {
+    "a.txt": textOf([
+      [1, "x"],
+      [3e9, "x"],
+      [2, "x"],
+    ]),
+  };
+  const sql = "CREATE ALERT few AS SELECT date_trunc('minute', ts), count(*) AS n FROM a GROUP BY 1 HAVING n < 3";
+  const { stdout } = await runFlow(streamFrom("LOCAL FILE 'a.txt'") + sql, { files, args: ["--format=csv"] });
+  expect(noticesIn(stdout)).toEqual(["firing,60,60,0,2"]);
+});
+
 test("killed again and again, each notice is given once", async () => {
   const events = randomEvents(randomSource(7));
   const alerts = QUESTIONS.map(

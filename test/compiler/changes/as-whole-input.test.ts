@@ -87,7 +87,7 @@ test("the changes of random queries add up to DuckDB's rows", { ...SCALED, timeo
 test("so do those of random queries over the last minutes", { ...SCALED, timeout: 1_800_000 }, async () => {
   const END = "2024-03-30 23:57:00.000";
   let changes = 0;
-  for (let seed = 0; seed < rounds(3, 20, "QUERIES"); seed++) {
+  for (let seed = 0; seed < rounds(4, 20, "QUERIES"); seed++) {
     const random = randomSource(1000 + seed);
     const tables = standardTables(random, { count: 40 });
     for (const name of ["hits", "logins"]) tables[name].rows.at(-1)[1] = END;

@@ -85,8 +85,8 @@ test.each(["SELECT k, count(*) FROM a GROUP BY k", "SELECT DISTINCT ON (k) k, n 
   "KEEP forgets an idle key, which then begins again: %s",
   async (sql) => {
     const { send, newRows } = await liveScene(`${sql} EMIT CHANGES KEEP INTERVAL 1 MINUTE`);
-    await send([1, "x"]);
-    expect(await newRows(60)).toEqual(["insert,x,1"]);
+    await send([0, "x"]);
+    expect(await newRows(59)).toEqual(["insert,x,1"]);
     expect(await newRows(63)).toEqual(["delete,x,1"]);
     await send([70, "x"]);
     expect(await newRows(72)).toEqual(["insert,x,1"]);
@@ -139,3 +139,27 @@ test("a flow that a LIMIT ends gives its last changes", async () => {
   await send([1, "x"], [1.1, "x"]);
   expect([await flow.ended, flow.rows.at(-1).trim()]).toEqual([0, "update,2"]);
 });
+
+test("a range ends at the newest event, however long late ones are waited for", async () => {
+  const { sendLate, newRows } = await liveScene(
+    "SELECT count(*) FROM a WHERE ts > now() - INTERVAL '10 seconds' EMIT CHANGES",
+    { args: ["--set=flumebase.slack.time=30000"], at: 40 },
+  );
+  for (let second = 1; second <= 40; second++) await sendLate(second, "x");
+  expect(await newRows(42)).toEqual(["insert,10"]);
+});
+
+test.each(["GROUP BY time_bucket(INTERVAL '10 seconds', ts)", "OVER SESSION INTERVAL 2 SECONDS"])(
+  "KEEP lets windows go though the sender's clock is ahead: %s",
+  async (window) => {
+    const { sendLate, newRows } = await liveScene(
+      `SELECT count(*) FROM a ${window} EMIT CHANGES KEEP INTERVAL 10 SECONDS`,
+    );
+    for (let second = 0; second < 100; second += 5) {
+      await sendLate(second + 2, "x");
+      await newRows(second + 5);
+    }
+    await sendLate(2, "x");
+    expect(await newRows(105)).toEqual([]);
+  },
+);

@@ -2,7 +2,8 @@ import { mapExpressions } from "../../../ir/node.js";
 import type { Expr, FilterNode, PlanNode } from "../../../ir/plan.js";
 import type { Catalog } from "../../catalog.js";
 import type { Relation, StepRelation } from "../../relation.js";
-import { inputsOf, isGrouping } from "../../relation.js";
+import { inputsOf, isGrouping, isTable } from "../../relation.js";
+import { extentOf } from "../extent.js";
 import { memoized } from "../steps.js";
 import { testsNow } from "./clock-tests.js";
 
@@ -39,3 +40,10 @@ export function mayChange(relation: Relation, { changes }: Catalog): boolean {
 export function keepsWindowsOpen(relation: Relation, catalog: Catalog): boolean {
   return catalog.changes === "changes" || mayChange(relation, catalog);
 }
+
+/** Whether the rows come of a log, and not only of lists: of a source that has times, or is no file. */
+export const hasEvents: (relation: Relation) => boolean = memoized((relation) =>
+  relation.kind === "source"
+    ? !isTable(relation) && (extentOf(relation) !== "files" || relation.time.timeColumn !== null)
+    : inputsOf(relation).some(hasEvents),
+);

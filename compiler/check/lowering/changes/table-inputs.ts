@@ -68,7 +68,10 @@ export class TableInputs {
         until: presence.until as number,
         isRolling: step.isRolling === true,
       };
-    return this.reading({ ...made, from: relation, step: { ...step, kind: "updatingGroup", lifetime, slack: null } });
+    return this.reading(
+      { ...made, from: relation, step: { ...step, kind: "updatingGroup", lifetime, slack: null } },
+      lifetime.kind !== "idle" && keep !== null,
+    );
   }
 
   analysed(made: StepRelation, step: Step<AnalyticNode>, from: Relation): Relation {
@@ -91,7 +94,10 @@ export class TableInputs {
     const pace = (isTimed || needsTime) && timingOf(from) === "ordered" ? "time" : "arrival";
     const input: TableInput = { pace, slack: slackSetting(this.catalog) };
     if (!isAlert || pace !== "time") return { ...made, step: { ...made.step, ...input } };
-    return { ...made, from: stepped(from, { kind: "gate", projections: unchanged(from.columns), ...input }) };
+    return {
+      ...made,
+      from: stepped(from, { kind: "gate", projections: unchanged(from.columns), lead: periodOf(from) ?? 0, ...input }),
+    };
   }
 }
 

@@ -13,7 +13,7 @@ import { definitionsOf } from "../expressions.js";
 import { extentOf } from "../extent.js";
 import { filtered, projected } from "../steps.js";
 import { inTableTime, readsNow, testsNow, withSimpleTests } from "./clock-tests.js";
-import { expressionsOf, mapStep } from "./may-change.js";
+import { expressionsOf, hasEvents, mapStep } from "./may-change.js";
 import type { PresentRows } from "./presence.js";
 import { withPresence } from "./presence.js";
 import type { TableInputs } from "./table-inputs.js";
@@ -210,14 +210,11 @@ export class UpdatingQuery {
 
 const REPEATED = { kind: "hashJoin", first: 1, isEndless: true, mode: "repeated" } as const;
 
-/** A pipe may stay open for days, so a join does not wait for one to end. */
+/** A pipe may stay open for days, and `--input` may make a file live, so a join does not wait for a stream to end. */
 function methodOfStreams({ method, type }: JoinRelation, left: Rows, right: Rows): JoinMethod {
-  const [isLeftOpen, isRightOpen] = [left, right].map(
-    ({ kind, relation }) => kind === "stream" && extentOf(relation) !== "files",
-  );
-  if (method.kind !== "hashJoin" || !(isRightOpen || (isLeftOpen && (type === "right" || type === "full"))))
-    return method;
-  return type === "inner" && !isLeftOpen ? { ...method, first: 0 } : { ...REPEATED, mode: "symmetric" };
+  if (method.kind !== "hashJoin" || (isFixed(left) && isFixed(right))) return method;
+  if (isFixed(right) && type !== "right" && type !== "full") return { kind: "hashJoin", first: 1, isEndless: true };
+  return { ...REPEATED, mode: "symmetric" };
 }
 
 function changes({ kind, presence }: Rows): boolean {
@@ -243,6 +240,6 @@ function streamsOf(query: Relation): Set<Relation> {
     (each): each is SourceStream => each.kind === "source" && !isTable(each),
   );
   const live = sources.filter((source) => extentOf(source) === "endless");
-  const timed = sources.filter((source) => extentOf(source) === "pipe" || source.time.timeColumn !== null);
+  const timed = sources.filter(hasEvents);
   return new Set([live, timed].find(({ length }) => length > 0) ?? sources);
 }
