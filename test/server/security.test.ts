@@ -123,7 +123,10 @@ describe("what a query may do", () => {
       [to('[null, < console ? text("out") >]'), "--allow-write"],
       [to('flumeAvro("127.0.0.1", 1)'), "--allow-network-sinks"],
       [to('slack("http://127.0.0.1:1/hook")'), "--allow-network-sinks"],
-      [`CREATE ALERT a AS SELECT x FROM ok INTO SINK 'alertmanager("http://127.0.0.1:1")';`, "--allow-network-sinks"],
+      [
+        `CREATE ALERT a AS SELECT x FROM ok KEEP INTERVAL 1 HOUR INTO SINK 'alertmanager("http://127.0.0.1:1")';`,
+        "--allow-network-sinks",
+      ],
       ["SELECT count(*) FROM ok EMIT CHANGES INTO SINK 'prometheus(0)';", "--allow-network-sinks"],
       ["\\sink 1 out", "--allow-write"],
       ["\\sink 1 http://127.0.0.1:1/", "--allow-network-sinks"],
