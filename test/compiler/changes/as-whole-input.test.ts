@@ -25,16 +25,15 @@ import { ALWAYS, site } from "../../support/state.js";
 
 const emitting = (queries, clause = "") => queries.map((query) => `${[query].flat()[0]}\nEMIT CHANGES ${clause}`);
 
-/** Compares the table that each query's file of changes adds up to. */
-async function expectAsWholeInput(expected, script, folder) {
-  const { outputs } = load(script);
+/** Compares the table that each query's file of changes adds up to. Gives how many updates and deletes there were. */
+function expectAsWholeInput(expected, { outputs }, folder) {
   let changes = 0;
   for (const [index, { query, rows }] of expected.entries()) {
     const written = rowsIn(readFileSync(join(folder, `${index}.csv`), "utf8")).map((row) => row.split(" | "));
     changes += written.filter(([op]) => op !== "insert").length;
     const table = () => applyChanges(written, outputs[index].changes.key).map((row) => row.join(" | "));
     expect(table, query).not.toThrow();
-    expect.soft(table().sort(), query).toEqual(rows.toSorted());
+    expect(table().sort(), query).toEqual(rows.toSorted());
   }
   return changes;
 }
@@ -71,7 +70,7 @@ async function runLive(queries, tables, random, expected) {
   }
   for (const { source } of left) await source.end();
   expect(await flow.ended, flow.stderr).toBe(0);
-  return expectAsWholeInput(expected ?? (await duckdbRows(queries, tables)), script, folder);
+  return expectAsWholeInput(expected ?? (await duckdbRows(queries, tables)), load(script), folder);
 }
 
 test("the changes of random queries add up to DuckDB's rows", { ...SCALED, timeout: 1_800_000 }, async () => {
@@ -154,16 +153,19 @@ sampled(GROUPS, oneIn(4))("killed again and again, %s add up to DuckDB's rows", 
   const script = head + scriptOf(emitting(queries, "EVERY INTERVAL 0 SECONDS"), ".") + counter;
   const flow = await site(script, { ...filesOf(tables), "live.txt": "" }, [ALWAYS]);
   const { rows } = tables.hits;
+  const [expected, definition] = [await duckdbRows(queries, tables), load(script)];
   for (let end = 20; end <= rows.length; end += 20) {
     const running = flow.start();
     for (const last of [end - 10, end]) {
       flow.append("live.txt", linesOf(rows.slice(last - 10, last)));
       await eventually(() => expect(flow.lines("seen")).toHaveLength(1 + last));
     }
+    // A stop would also come before the other files have been read.
+    if (end === rows.length) await eventually(() => expectAsWholeInput(expected, definition, flow.cwd));
     running.child.kill(end < rows.length ? "SIGKILL" : "SIGTERM");
     await running.ended;
   }
-  await expectAsWholeInput(await duckdbRows(queries, tables), script, flow.cwd);
+  expectAsWholeInput(expected, definition, flow.cwd);
 });
 
 test("their programs are strict TypeScript", async () => {
