@@ -42,7 +42,7 @@ struct TFailedFlow {
   6: required i64 failedAt
 }
 
-// Added. The kind is header, rows, lost, note or end; and table, for a client that polls with drawsTables.
+// Added. The kind is header, rows, lost, note or end; and table, for a client that has called drawTables.
 struct TConsoleItem {
   1: required string kind
   2: required i64 flowId
@@ -68,7 +68,8 @@ service RemoteServer {
 
   // Added.
   void authenticate(1: string token)
-  list<TConsoleItem> pollConsole(1: required TSessionId sessionId, 2: bool drawsTables)
+  list<TConsoleItem> pollConsole(1: required TSessionId sessionId)
+  void drawTables(1: required TSessionId sessionId)
   string setFlowSink(1: required TFlowId flowId, 2: string spec)
   string compileFlow(1: required TFlowId flowId)
   string vocabulary()

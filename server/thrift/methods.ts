@@ -135,7 +135,6 @@ export function methodsFor(service: Service, caller: string, gone: AbortSignal):
   async function pollConsole(args: Struct): Promise<Fields> {
     const session = sessionOf(idOf(args.struct(1)));
     session.polled = true;
-    session.drawsTables ||= args.bool(2) === true;
     const items = await session.take();
     if (items === undefined) throw new Error("the session has ended");
     const structs = items.map(({ kind, flow, text, detail }) =>
@@ -176,6 +175,10 @@ export function methodsFor(service: Service, caller: string, gone: AbortSignal):
         service.shutdown();
       }),
       pollConsole,
+      async drawTables(args) {
+        sessionOf(idOf(args.struct(1))).drawsTables = true;
+        return {};
+      },
       listFailedFlows,
       setFlowSink: async (args) => ({ 0: string(await environment.sink(first(args), textAt(args, 2))) }),
       compileFlow: async (args) => ({ 0: string(await environment.standalone(first(args))) }),

@@ -2,15 +2,7 @@ import type { Socket } from "node:net";
 import { SETTINGS } from "../../compiler/check/settings.js";
 import { formatAddress, plainAddress } from "../../runtime/connectors/common/net/address.js";
 import type { Struct } from "../../runtime/connectors/flume/thrift/read.js";
-import {
-  bool,
-  type Fields,
-  i16,
-  i64,
-  string,
-  stringMap,
-  type Typed,
-} from "../../runtime/connectors/flume/thrift/write.js";
+import { type Fields, i16, i64, string, stringMap, type Typed } from "../../runtime/connectors/flume/thrift/write.js";
 import { causeOf } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 import {
@@ -82,7 +74,10 @@ async function greet(
     throw new Error(
       `it cannot call back to ${formatAddress(host, callback?.port ?? 0)}, and has no other way to send rows`,
     );
-  return new RemoteConnection(client, idOf(reply.struct(0)), callback, drawsTables);
+  const id = idOf(reply.struct(0));
+  // An older server lacks the method, and has no tables to give.
+  if (drawsTables && callback === undefined) await client.call("drawTables", { 1: idStruct(id) }).catch(() => {});
+  return new RemoteConnection(client, id, callback);
 }
 
 class RemoteConnection implements Connection {
@@ -92,7 +87,6 @@ class RemoteConnection implements Connection {
     private readonly client: ThriftClient,
     private readonly id: number,
     private readonly callback: ConsolePort | undefined,
-    private readonly drawsTables: boolean,
   ) {
     this.session = idStruct(id);
   }
@@ -115,9 +109,7 @@ class RemoteConnection implements Connection {
 
   async take(): Promise<readonly ConsoleItem[] | undefined> {
     if (this.callback !== undefined) return this.callback.session.take();
-    const reply = await this.client
-      .call("pollConsole", { 1: this.session, 2: this.drawsTables ? bool(true) : undefined })
-      .catch(() => undefined);
+    const reply = await this.client.call("pollConsole", { 1: this.session }).catch(() => undefined);
     return reply?.structs(0)?.map((item) => ({
       kind: textAt(item, 1) as ConsoleItem["kind"],
       flow: Number(item.i64(2)),
