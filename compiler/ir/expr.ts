@@ -11,6 +11,13 @@ import type { Type, Value } from "../../runtime/core/values/type.js";
 import { needsWriter } from "../types/type.js";
 import type { Column, Expr, ExprOf } from "./plan.js";
 
+export const ROW_TIME: Expr = {
+  kind: "call",
+  name: "event_timestamp",
+  args: [],
+  type: { kind: "TIMESTAMP", nullable: false },
+};
+
 export function columnRef({ id, name, type }: Column): Expr {
   return { kind: "column", id, name, type };
 }

@@ -126,12 +126,15 @@ export interface AggregateCall {
   readonly ownBucket?: true;
 }
 
-export interface AggregateNode extends StatefulNode {
-  readonly kind: "aggregate";
+interface GroupingNode extends StatefulNode {
   readonly id: number;
   readonly input: number;
   readonly keys: readonly Projection[];
   readonly aggregates: readonly AggregateCall[];
+}
+
+export interface AggregateNode extends GroupingNode {
+  readonly kind: "aggregate";
   /** The columns for `window_start()` and `window_end()`. */
   readonly bounds: readonly [start: Column, end: Column];
   readonly window: WindowShape;
@@ -146,12 +149,8 @@ export interface AggregateNode extends StatefulNode {
 }
 
 /** GROUP BY over all of an input that ends. With no keys it gives one row, even of no rows. */
-export interface GroupNode extends StatefulNode {
+export interface GroupNode extends GroupingNode {
   readonly kind: "group";
-  readonly id: number;
-  readonly input: number;
-  readonly keys: readonly Projection[];
-  readonly aggregates: readonly AggregateCall[];
   /** It stands for OVER RANGE in a query whose result changes, so the edge of a long range may be rounded. */
   readonly isRolling?: true;
 }
@@ -184,12 +183,8 @@ export type GroupLifetime =
   | (Presence & { readonly kind: "range"; readonly until: number; readonly isRolling: boolean });
 
 /** GROUP BY whose groups are a table, which each row changes. */
-export interface UpdatingGroupNode extends StatefulNode, TableInput {
+export interface UpdatingGroupNode extends GroupingNode, TableInput {
   readonly kind: "updatingGroup";
-  readonly id: number;
-  readonly input: number;
-  readonly keys: readonly Projection[];
-  readonly aggregates: readonly AggregateCall[];
   readonly lifetime: GroupLifetime;
   /** For sessions. */
   readonly bounds?: AggregateNode["bounds"];

@@ -1,12 +1,11 @@
 import { NEWEST_EVENT } from "../../runtime/operators/windows/window-shape.js";
-import { columnRef, constant } from "../ir/expr.js";
+import { columnRef, constant, ROW_TIME } from "../ir/expr.js";
 import { inputsOf, isPairing, isUpdating, mapProjectedInputs, projectionsOf, waitsForEnd } from "../ir/node.js";
 import type { AggregateNode, Column, Expr, NewestEvent, Plan, PlanNode, ProjectedInput } from "../ir/plan.js";
 import { COALESCE } from "../library/coalesce.js";
-import { nullable, required } from "../types/type.js";
+import { nullable } from "../types/type.js";
 
 const TYPE = nullable("TIMESTAMP");
-const ROW_TIME: Expr = { kind: "call", name: "event_timestamp", args: [], type: required("TIMESTAMP") };
 
 /**
  * A rolling row is stamped with the start of its bucket, and so counts events that are later than its stamp. A join

@@ -3,17 +3,14 @@
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { printExpr } from "../../explain/print-expr.js";
 import { argumentsOf, columnRef, columnsIn, conjunctsOf, constant } from "../../ir/expr.js";
-import { expressionPartsOf, mapExpressions } from "../../ir/node.js";
 import { placeOf } from "../../ir/place.js";
 import type {
   AggregateNode,
   AnalyticNode,
   Column,
   Expr,
-  FilterNode,
   GroupNode,
   LimitNode,
-  PlanNode,
   Projection,
   ProjectNode,
   RetimeNode,
@@ -31,8 +28,10 @@ import { paired, pairedWhole, wholeSide } from "./pairing.js";
 import {
   columnsOf,
   copied,
+  expressionsOf,
   extended,
   filtered,
+  mapStep,
   memoized,
   projected,
   stepped,
@@ -147,16 +146,11 @@ export class Decorrelator {
   }
 
   private hasOwn(relation: Relation): boolean {
-    if (relation.kind === "join") return relation.condition !== null && this.mentions(relation.condition);
-    return (
-      relation.kind === "step" &&
-      expressionPartsOf(nodeOf(relation)).some(({ part }) => part.kind === "column" && this.ids.has(part.id))
-    );
+    return expressionsOf(relation).some((expr) => this.mentions(expr));
   }
 
   private substituted(relation: StepRelation, values: ReadonlyMap<number, Expr>): StepRelation["step"] {
-    const { id, input, ...step } = mapExpressions(nodeOf(relation), (expr) => replaced(expr, values)) as FilterNode;
-    return step;
+    return mapStep(relation.step, (expr) => replaced(expr, values));
   }
 
   /** A new reading of the distinct values of the placeholders. */
@@ -356,8 +350,4 @@ export class Decorrelator {
       conditions: [...left.conditions, ...(type === "inner" ? correlated : [])],
     };
   }
-}
-
-function nodeOf({ step }: StepRelation): PlanNode {
-  return { ...step, id: 0, input: 0 };
 }

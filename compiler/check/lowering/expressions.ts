@@ -15,7 +15,6 @@ import type { Operand } from "../expressions/literals.js";
 const NOWHERE: Span = { start: 0, end: 0 };
 
 export const TRUE: Expr = constant(true, required("BOOLEAN"));
-export const ROW_TIME: Expr = { kind: "call", name: "event_timestamp", args: [], type: required("TIMESTAMP") };
 
 export function whole(value: number): Expr {
   return constant(value, required("BIGINT"));

@@ -34,7 +34,7 @@ function widest(extents: readonly Extent[]): Extent {
   return (["endless", "pipe"] as const).find((extent) => extents.includes(extent)) ?? "files";
 }
 
-function needsAllRows({ step }: StepRelation): boolean {
+export function needsAllRows({ step }: StepRelation): boolean {
   return isGrouping(step) || (step.kind === "analytic" && step.mode === "whole");
 }
 

@@ -1,22 +1,20 @@
 // Finds the range of a join in its conditions, where they bound the time between its two rows.
 
-import { type Interval, intervalParts } from "../../../runtime/core/values/interval.js";
-import { columnsIn, constant, constantValue, substitute } from "../../ir/expr.js";
+import { columnsIn, constant, substitute } from "../../ir/expr.js";
 import type { Expr } from "../../ir/plan.js";
-import { foldExpression } from "../../library/fold-constants.js";
 import { dependsOnEvent } from "../../library/index.js";
-import { intervalOperator, UNIT_MILLIS } from "../../library/intervals.js";
 import { required } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { JoinMethod, JoinRelation, TimeRole } from "../relation.js";
 import { slackSetting } from "../settings.js";
 import { hasEvents, mayChange } from "./changes/may-change.js";
-import { applied, definitionsOf } from "./expressions.js";
+import { definitionsOf } from "./expressions.js";
 import { ends, extentOf, OR_EMIT_CHANGES, reportEndless } from "./extent.js";
 import type { JoinDraft, Side } from "./pairing.js";
 import { isOfTable, paired, pairedWhole, unrangedMethod } from "./pairing.js";
 import { findTime, timeNameOf } from "./retime.js";
-import { roleOf, rolesOf } from "./time-roles.js";
+import { lengthOf, roleOf, rolesOf } from "./time-roles.js";
+import { plusMillis } from "./window-rows.js";
 
 /** The condition says that `later` is not before `earlier`. */
 type Inequality = readonly [earlier: Expr, later: Expr];
@@ -47,16 +45,11 @@ function ofTimes([earlier, later]: Inequality): Inequality[] {
     side.kind === "call" && side.name === "TIMESTAMP - TIMESTAMP" ? side.args : undefined,
   );
   const difference = first ?? second;
-  const length = foldExpression(first === undefined ? earlier : later);
   if (difference === undefined) return [[earlier, later]];
-  if (length.kind !== "constant" || length.text === null) return [];
-  const [months, days, millis, nanos] = intervalParts(constantValue(length) as Interval);
-  const total = (30 * months + days) * UNIT_MILLIS.DAY + millis + Math.sign(nanos) / 2;
-  const shifted = applied(
-    intervalOperator("+", "MILLISECOND"),
-    difference[1] as Expr,
-    constant(total, required("DOUBLE")),
-  );
+  const length = lengthOf(first === undefined ? earlier : later);
+  if (length === undefined) return [];
+  const total = length.millis + Math.sign(length.nanos) / 2;
+  const shifted = plusMillis(difference[1] as Expr, constant(total, required("DOUBLE")));
   return [first === undefined ? [shifted, difference[0] as Expr] : [difference[0] as Expr, shifted]];
 }
 

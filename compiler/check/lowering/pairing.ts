@@ -24,6 +24,9 @@ export interface JoinDraft extends Pick<JoinRelation, "type" | "mark"> {
   readonly span: Span | undefined;
 }
 
+/** The join of two streams that may never end. */
+export const SYMMETRIC = { kind: "hashJoin", first: 1, isEndless: true, mode: "symmetric" } as const;
+
 /** A side that passes its columns on as themselves. */
 export function wholeSide(from: Relation): Side {
   return { from, projections: unchanged(from.columns) };
@@ -72,7 +75,7 @@ export function paired({ left, right, type, mark, conditions, span }: JoinDraft,
 /** The right side must end, and the left too if the right's unmatched rows are given; unless the query's result changes. */
 export function pairedWhole(draft: JoinDraft): JoinRelation {
   const method = unrangedMethod(draft.left.from, draft.right.from, draft.type);
-  return paired(draft, method ?? { kind: "hashJoin", first: 1, isEndless: true, mode: "symmetric" });
+  return paired(draft, method ?? SYMMETRIC);
 }
 
 /** Keys are the equalities with one operand from each side, put in terms of that side's own columns. */

@@ -1,7 +1,8 @@
 // The simplest relations that are made of another.
 
 import { columnRef, logical } from "../../ir/expr.js";
-import type { Column, Expr, Projection } from "../../ir/plan.js";
+import { mapExpressions } from "../../ir/node.js";
+import type { Column, Expr, FilterNode, PlanNode, Projection } from "../../ir/plan.js";
 import { required, withNullability } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import type { Relation, StepRelation, ValuesRelation } from "../relation.js";
@@ -74,4 +75,18 @@ export function uniqueColumns(columns: readonly Column[]): Column[] {
 /** Counts the step towards the limit on how deep queries are stacked. */
 export function deeper(made: StepRelation): StepRelation {
   return { ...made, depth: made.depth + 1 };
+}
+
+/** The expressions of a step, over its input's rows and over its own. */
+export function mapStep<Own extends StepRelation["step"]>(step: Own, change: (expr: Expr) => Expr): Own {
+  const { id, input, ...own } = mapExpressions({ ...step, id: 0, input: 0 } as PlanNode, change) as FilterNode;
+  return own as Own;
+}
+
+/** Those of the relation's own step or join. */
+export function expressionsOf(relation: Relation): Expr[] {
+  if (relation.kind === "join") return relation.condition === null ? [] : [relation.condition];
+  const found: Expr[] = [];
+  if (relation.kind === "step") mapStep(relation.step, (expr) => found[found.push(expr) - 1] as Expr);
+  return found;
 }

@@ -1,7 +1,8 @@
 // Which values of a row are within a known distance of its time. Those can bound a window, a join or a sort.
 
+import { type Interval, intervalParts, MONTH_DAYS } from "../../../runtime/core/values/interval.js";
 import { scheduleOf } from "../../../runtime/operators/windows/window-shape.js";
-import { constantsOf } from "../../ir/expr.js";
+import { constantsOf, constantValue, ROW_TIME } from "../../ir/expr.js";
 import type { AggregateNode, Expr, Projection } from "../../ir/plan.js";
 import { foldExpression } from "../../library/fold-constants.js";
 import { intervalOperator, UNIT_MILLIS, UNIT_MONTHS } from "../../library/intervals.js";
@@ -18,7 +19,6 @@ import type {
 import { isGrouping } from "../relation.js";
 import type { BucketWindow } from "./bucket-windows.js";
 import { bucketWindowOf, lengthRange } from "./bucket-windows.js";
-import { ROW_TIME } from "./expressions.js";
 import { ends, timingOf } from "./extent.js";
 import { memoized } from "./steps.js";
 
@@ -39,6 +39,14 @@ const FACTORS: ReadonlyMap<string, number> = new Map(
 
 export function isRowTime(role: TimeRole | undefined): boolean {
   return role?.least === 0 && role.most === 0;
+}
+
+/** For a constant INTERVAL: its whole milliseconds, with 30 days for a month, and the nanoseconds beyond those. */
+export function lengthOf(expr: Expr): { millis: number; nanos: number } | undefined {
+  const length = expr.type.kind === "INTERVAL" ? foldExpression(expr) : undefined;
+  if (length?.kind !== "constant" || length.text === null) return undefined;
+  const [months, days, millis, nanos] = intervalParts(constantValue(length) as Interval);
+  return { millis: (MONTH_DAYS * months + days) * UNIT_MILLIS.DAY + millis, nanos };
 }
 
 /** For a time plus or minus a constant. */

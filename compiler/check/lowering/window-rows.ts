@@ -3,7 +3,7 @@
 import { axisOf } from "../../../runtime/operators/windows/time-axis.js";
 import type { HopShape } from "../../../runtime/operators/windows/window-shape.js";
 import { lengthsOf } from "../../../runtime/operators/windows/window-shape.js";
-import { columnRef, constant } from "../../ir/expr.js";
+import { columnRef, constant, ROW_TIME } from "../../ir/expr.js";
 import type { Expr } from "../../ir/plan.js";
 import { DATE_DIFF } from "../../library/calendar/primitives.js";
 import { intervalOperator } from "../../library/intervals.js";
@@ -11,7 +11,7 @@ import { nullable, required } from "../../types/type.js";
 import type { Catalog } from "../catalog.js";
 import { promote } from "../expressions/call.js";
 import type { Relation } from "../relation.js";
-import { applied, ROW_TIME, whole } from "./expressions.js";
+import { applied, whole } from "./expressions.js";
 import { extended, filtered, repeated } from "./steps.js";
 
 export function plusMillis(time: Expr, millis: Expr): Expr {

@@ -1,7 +1,7 @@
 // Checks the expressions of DEFINE and MEASURES, whose columns are those of a match's rows.
 
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
-import { argumentsOf, columnRef, constant, transform } from "../../ir/expr.js";
+import { argumentsOf, columnRef, constant, ROW_TIME, transform } from "../../ir/expr.js";
 import { mapArguments } from "../../ir/node-kinds.js";
 import type { Column, Expr, MatchReads, Navigation, VariableSet } from "../../ir/plan.js";
 import { ALL_VARIABLES, hasVariable, isFromCurrentRow } from "../../ir/row-pattern.js";
@@ -17,7 +17,7 @@ import { plainContext } from "../context.js";
 import { checkAggregateCall } from "../expressions/aggregate-call.js";
 import { ExpressionChecker } from "../expressions/expression.js";
 import { isPlainCall } from "../expressions/forms/index.js";
-import { columnsRead, ROW_TIME, replaced, TRUE, when } from "../lowering/expressions.js";
+import { columnsRead, replaced, TRUE, when } from "../lowering/expressions.js";
 import type { Scope } from "../scope.js";
 import type { StoredRow } from "./stored-row.js";
 import type { PatternVariables } from "./variables.js";

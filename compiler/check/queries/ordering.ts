@@ -2,7 +2,7 @@
 
 import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
 import { printExpr } from "../../explain/print-expr.js";
-import { columnRef, columnsIn } from "../../ir/expr.js";
+import { columnRef, columnsIn, ROW_TIME } from "../../ir/expr.js";
 import { placed } from "../../ir/place.js";
 import type { Column, Expr, Projection, SortColumn, SortExpr } from "../../ir/plan.js";
 import type { Expression, Select, Text } from "../../parse/ast.js";
@@ -12,7 +12,6 @@ import { deduplicated } from "../lowering/aggregation.js";
 import { analysed, firstOfEach } from "../lowering/analytic.js";
 import { mayChange } from "../lowering/changes/may-change.js";
 import { isOfOpenWindows } from "../lowering/changes/open-windows.js";
-import { ROW_TIME } from "../lowering/expressions.js";
 import { ends, OR_EMIT_CHANGES, reportEndless } from "../lowering/extent.js";
 import { timeNameOf } from "../lowering/retime.js";
 import { columnsOf, copied, extended, stepped } from "../lowering/steps.js";

@@ -3,7 +3,7 @@
 import type { Type } from "../../../runtime/core/values/type.js";
 import type { HopShape } from "../../../runtime/operators/windows/window-shape.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
-import { columnRef, columnsIn, constant } from "../../ir/expr.js";
+import { columnRef, columnsIn, constant, ROW_TIME } from "../../ir/expr.js";
 import { mapArguments } from "../../ir/node-kinds.js";
 import type { Column, Expr, Projection } from "../../ir/plan.js";
 import { MAX_BUCKETS } from "../../language/limits.js";
@@ -18,7 +18,7 @@ import type { Operand } from "../expressions/literals.js";
 import { windowed } from "../lowering/aggregation.js";
 import type { AnalyticDraft } from "../lowering/analytic.js";
 import { analysed } from "../lowering/analytic.js";
-import { applied, ROW_TIME, whole } from "../lowering/expressions.js";
+import { applied, whole } from "../lowering/expressions.js";
 import { ends, reportEndless } from "../lowering/extent.js";
 import type { Grouped } from "../lowering/groups.js";
 import { newBounds } from "../lowering/groups.js";

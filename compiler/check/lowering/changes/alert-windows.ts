@@ -2,7 +2,7 @@
 
 import { axisOf } from "../../../../runtime/operators/windows/time-axis.js";
 import type { HopShape } from "../../../../runtime/operators/windows/window-shape.js";
-import { columnRef } from "../../../ir/expr.js";
+import { columnRef, ROW_TIME } from "../../../ir/expr.js";
 import { placeOf } from "../../../ir/place.js";
 import type { AggregateNode, Column, Expr } from "../../../ir/plan.js";
 import { withNullability } from "../../../types/type.js";
@@ -10,12 +10,11 @@ import type { Catalog } from "../../catalog.js";
 import { NOW } from "../../expressions/forms/calendar.js";
 import type { Relation, Step, StepRelation } from "../../relation.js";
 import { bucketWindowOf } from "../bucket-windows.js";
-import { applied, ROW_TIME, TRUE, whole } from "../expressions.js";
+import { applied, TRUE, whole } from "../expressions.js";
 import { groupedWhole, newBounds } from "../groups.js";
-import { columnsOf, filtered, projected, stepped } from "../steps.js";
+import { columnsOf, expressionsOf, filtered, projected, stepped } from "../steps.js";
 import { plusMillis } from "../window-rows.js";
 import { readsNow } from "./clock-tests.js";
-import { expressionsOf } from "./may-change.js";
 import { inLastRange } from "./open-windows.js";
 
 /** Rewrites the window whose rows the relation only filters and projects, which may be a named stream's. */

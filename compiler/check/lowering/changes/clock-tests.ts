@@ -1,17 +1,13 @@
 // The conditions that compare `now()` with a time, and so come out otherwise at a moment that is known.
 
-import type { Interval } from "../../../../runtime/core/values/interval.js";
-import { intervalParts } from "../../../../runtime/core/values/interval.js";
-import { argumentsOf, constant, constantValue, logical, partsOf, transform } from "../../../ir/expr.js";
+import { argumentsOf, constant, logical, partsOf, transform } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/plan.js";
-import { foldExpression } from "../../../library/fold-constants.js";
-import { UNIT_MILLIS } from "../../../library/intervals.js";
 import { TABLE_TIME, TABLE_TIME_AGAINST } from "../../../library/table-time.js";
 import { nullable, required } from "../../../types/type.js";
 import { promote } from "../../expressions/call.js";
 import { bucketWindowOf } from "../bucket-windows.js";
 import { applied } from "../expressions.js";
-import { shiftOf } from "../time-roles.js";
+import { lengthOf, shiftOf } from "../time-roles.js";
 
 const TESTS: readonly string[] = ["<", "<=", ">", ">="];
 
@@ -49,15 +45,14 @@ function roundingOf(expr: Expr): number | undefined {
 /** Adds the expression to a sum of times and milliseconds. */
 function addUp(expr: Expr, sign: number, sum: { times: [Expr, number][]; millis: number }): void {
   const shift = shiftOf(expr);
-  const length = expr.type.kind === "INTERVAL" ? foldExpression(expr) : undefined;
-  const parts = length?.kind === "constant" && length.text !== null && intervalParts(constantValue(length) as Interval);
+  const length = lengthOf(expr);
   if (shift !== undefined) {
     sum.millis += sign * shift.millis;
     addUp(shift.time, sign, sum);
   } else if (expr.kind === "call" && expr.name === "TIMESTAMP - TIMESTAMP") {
     for (const [at, arg] of expr.args.entries()) addUp(arg, at === 0 ? sign : -sign, sum);
-  } else if (parts && parts[3] === 0) {
-    sum.millis += sign * ((30 * parts[0] + parts[1]) * UNIT_MILLIS.DAY + parts[2]);
+  } else if (length?.nanos === 0) {
+    sum.millis += sign * length.millis;
   } else {
     sum.times.push([expr, sign]);
   }

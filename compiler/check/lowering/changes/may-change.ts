@@ -1,31 +1,14 @@
-import { mapExpressions } from "../../../ir/node.js";
-import type { Expr, FilterNode, PlanNode } from "../../../ir/plan.js";
 import type { Catalog } from "../../catalog.js";
-import type { Relation, StepRelation } from "../../relation.js";
-import { inputsOf, isGrouping, isTable } from "../../relation.js";
-import { extentOf } from "../extent.js";
-import { memoized } from "../steps.js";
+import type { Relation } from "../../relation.js";
+import { inputsOf, isTable } from "../../relation.js";
+import { extentOf, needsAllRows } from "../extent.js";
+import { expressionsOf, memoized } from "../steps.js";
 import { testsNow } from "./clock-tests.js";
-
-/** The expressions of a step, over its input's rows and over its own. */
-export function mapStep<Own extends StepRelation["step"]>(step: Own, change: (expr: Expr) => Expr): Own {
-  const { id, input, ...own } = mapExpressions({ ...step, id: 0, input: 0 } as PlanNode, change) as FilterNode;
-  return own as Own;
-}
-
-/** Those of the relation's own step or join. */
-export function expressionsOf(relation: Relation): Expr[] {
-  if (relation.kind === "join") return relation.condition === null ? [] : [relation.condition];
-  const found: Expr[] = [];
-  if (relation.kind === "step") mapStep(relation.step, (expr) => found[found.push(expr) - 1] as Expr);
-  return found;
-}
 
 const isOfTableSteps: (relation: Relation) => boolean = memoized((relation) => {
   if (relation.kind === "step") {
-    const { step } = relation;
     if (relation.changes !== undefined) return false;
-    if (isGrouping(step) || (step.kind === "analytic" && step.mode === "whole")) return true;
+    if (needsAllRows(relation)) return true;
   }
   if (relation.kind === "join" && relation.method.kind === "hashJoin" && relation.method.mode) return true;
   return expressionsOf(relation).some(testsNow) || inputsOf(relation).some(isOfTableSteps);

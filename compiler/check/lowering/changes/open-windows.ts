@@ -2,7 +2,7 @@
 
 import type { HopShape, RollingShape, SessionShape } from "../../../../runtime/operators/windows/window-shape.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";
-import { columnRef, constant } from "../../../ir/expr.js";
+import { columnRef, constant, ROW_TIME } from "../../../ir/expr.js";
 import { placed } from "../../../ir/place.js";
 import type { AggregateNode, Expr, GroupNode } from "../../../ir/plan.js";
 import { intervalOperator } from "../../../library/intervals.js";
@@ -12,7 +12,7 @@ import { NOW } from "../../expressions/forms/calendar.js";
 import type { Relation, Step, StepRelation, TimeRole } from "../../relation.js";
 import { remembers } from "../../relation.js";
 import { lengthRange } from "../bucket-windows.js";
-import { applied, ROW_TIME, whole } from "../expressions.js";
+import { applied, whole } from "../expressions.js";
 import type { Grouped } from "../groups.js";
 import { groupedWhole } from "../groups.js";
 import { columnsOf, extended, filtered, stepped, unchanged } from "../steps.js";

@@ -1,5 +1,6 @@
 // The steps that make a table of a stream's rows.
 
+import { ROW_TIME } from "../../../ir/expr.js";
 import type {
   AnalyticNode,
   GroupLifetime,
@@ -13,7 +14,7 @@ import type { Catalog } from "../../catalog.js";
 import { promote } from "../../expressions/call.js";
 import type { Relation, Step, StepRelation } from "../../relation.js";
 import { slackSetting } from "../../settings.js";
-import { applied, ROW_TIME, whole } from "../expressions.js";
+import { applied, whole } from "../expressions.js";
 import { timingOf } from "../extent.js";
 import { stepped, unchanged } from "../steps.js";
 import { presumedRolesOf, roleOf } from "../time-roles.js";

@@ -11,9 +11,10 @@ import { isGrouping, isTable, remembers, upstreamOf } from "../../relation.js";
 import { firstOfEach } from "../analytic.js";
 import { definitionsOf } from "../expressions.js";
 import { extentOf } from "../extent.js";
-import { filtered, projected } from "../steps.js";
+import { SYMMETRIC } from "../pairing.js";
+import { expressionsOf, filtered, mapStep, projected } from "../steps.js";
 import { inTableTime, readsNow, testsNow, withSimpleTests } from "./clock-tests.js";
-import { expressionsOf, hasEvents, mapStep } from "./may-change.js";
+import { hasEvents } from "./may-change.js";
 import type { PresentRows } from "./presence.js";
 import { withPresence } from "./presence.js";
 import type { TableInputs } from "./table-inputs.js";
@@ -187,7 +188,7 @@ export class UpdatingQuery {
       isLookup ? right.relation : this.asTable(right),
       [...tests].map((test) => this.timed(test)),
     );
-    return { kind: "table", relation: isLookup ? made : { ...made, method: REPEATED } };
+    return { kind: "table", relation: isLookup ? made : { ...made, method: { ...SYMMETRIC, mode: "repeated" } } };
   }
 
   private timed(expr: Expr): Expr {
@@ -208,13 +209,11 @@ export class UpdatingQuery {
   }
 }
 
-const REPEATED = { kind: "hashJoin", first: 1, isEndless: true, mode: "repeated" } as const;
-
 /** A pipe may stay open for days, and `--input` may make a file live, so a join does not wait for a stream to end. */
 function methodOfStreams({ method, type }: JoinRelation, left: Rows, right: Rows): JoinMethod {
   if (method.kind !== "hashJoin" || (isFixed(left) && isFixed(right))) return method;
   if (isFixed(right) && type !== "right" && type !== "full") return { kind: "hashJoin", first: 1, isEndless: true };
-  return { ...REPEATED, mode: "symmetric" };
+  return SYMMETRIC;
 }
 
 function changes({ kind, presence }: Rows): boolean {
