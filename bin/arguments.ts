@@ -1,6 +1,6 @@
 import type { Options } from "yargs";
 import type { Routes } from "../compiler/backends/flink/routes.js";
-import { SINK_MODULES } from "../compiler/bundle/add-ons.js";
+import { ADD_ON_NAMES, OPTIONAL_MODULES } from "../compiler/bundle/add-ons.js";
 import { PLAN_FORMATS, type PlanFormat } from "../compiler/explain/print-plan.js";
 import { UsageError } from "../runtime/core/errors.js";
 import { FLOW_SETTINGS, type Settings } from "../runtime/core/settings.js";
@@ -20,8 +20,7 @@ export interface Invocation {
   /** Set for `--target flink`. */
   readonly flink: Routes | undefined;
   readonly check: boolean;
-  readonly withKafka: boolean;
-  readonly withSinks: readonly string[];
+  readonly addOns: readonly string[];
   readonly emitPlan: PlanFormat | undefined;
   readonly emitTs: boolean;
   /** Empty if no stream is named. */
@@ -56,13 +55,14 @@ const COMPILE_OPTIONS: Record<string, Options> = {
   },
   ...FLINK_OPTIONS,
   check: { type: "boolean", describe: "only report errors and warnings" },
-  "with-kafka": { type: "boolean", describe: "let the flow's --input and --output name a Kafka topic" },
-  "with-sink": {
+  with: {
     type: "string",
     array: true,
-    choices: Object.keys(SINK_MODULES),
-    describe: "let the flow's --output name this sink",
+    nargs: 1,
+    choices: ADD_ON_NAMES,
+    describe: "let the flow's --input and --output use this connector or codec",
   },
+  "with-kafka": { type: "boolean", describe: "the same as --with kafka" },
   "emit-plan": { type: "string", choices: PLAN_FORMATS, describe: "print the plan" },
   "emit-ts": { type: "boolean", describe: "print the generated TypeScript" },
   "emit-schema": { type: "string", describe: "print the Avro schema of the rows; --emit-schema=STREAM chooses whose" },
@@ -142,11 +142,13 @@ export function parseArguments(given: readonly string[]): Invocation {
     out: values.out as string | undefined,
     flink: running ? undefined : flinkRoutes(values),
     check: values.check === true,
-    withKafka: values["with-kafka"] === true || (run ?? []).some((argument) => /\bkafka\s*\(/i.test(argument)),
-    withSinks: Object.keys(SINK_MODULES).filter(
-      (kind) =>
-        (values["with-sink"] as string[] | undefined)?.includes(kind) ||
-        run?.some((argument) => argument.toLowerCase().includes(kind)),
+    addOns: ADD_ON_NAMES.filter(
+      (name) =>
+        (values.with as string[] | undefined)?.includes(name) ||
+        values[`with-${name}`] === true ||
+        // A flow that is run at once is not kept, so a codec costs it nothing, and a needless connector little.
+        (run !== undefined &&
+          (name in OPTIONAL_MODULES || run.some((argument) => argument.toLowerCase().includes(name)))),
     ),
     emitPlan: values["emit-plan"] as PlanFormat | undefined,
     emitTs: values["emit-ts"] === true,
@@ -158,7 +160,7 @@ export function parseArguments(given: readonly string[]): Invocation {
 
 function flinkRoutes(values: Record<string, unknown>): Routes | undefined {
   const isFlink = values.target === "flink";
-  const misplaced = (isFlink ? ["with-kafka", "with-sink", "emit-ts"] : Object.keys(FLINK_OPTIONS)).find(
+  const misplaced = (isFlink ? ["with", "with-kafka", "emit-ts"] : Object.keys(FLINK_OPTIONS)).find(
     (name) => values[name],
   );
   if (misplaced !== undefined) {

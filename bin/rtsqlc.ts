@@ -47,7 +47,7 @@ async function sampleInput(scriptPaths: readonly string[], options: InferOptions
 }
 
 async function main(invocation: Invocation): Promise<void> {
-  const { settings, run, out, flink, check, withKafka, withSinks, agentConf } = invocation;
+  const { settings, run, out, flink, check, addOns, agentConf } = invocation;
   const scripts = await readScripts(invocation.scripts);
   const { filename } = scripts.at(-1) as Script;
   const paths = invocation.scripts.flatMap((script) => ("path" in script ? script.path : []));
@@ -59,9 +59,7 @@ async function main(invocation: Invocation): Promise<void> {
     known: state === undefined ? undefined : savedInference(state),
     stdin: (options) => sampleInput(paths, options),
   });
-  const compiled = bundles
-    ? await compileScripts(scripts, { settings, files, withKafka, withSinks }, compile)
-    : undefined;
+  const compiled = bundles ? await compileScripts(scripts, { settings, files, with: addOns }, compile) : undefined;
   const job = flink && (await compileScripts(scripts, { settings, files, ...flink }, compileForFlink));
   const translation = compiled ?? job ?? (await compileScripts(scripts, { settings, files }, translate));
   const { plan, listing } = translation;

@@ -20,7 +20,7 @@ export interface Compilation extends Translation {
 
 /** Compiles an rtsql script. Rejects with a CompileError if the script has errors. */
 export async function compile(script: string, options: CompileOptions = {}): Promise<Compilation> {
-  const { filename = DEFAULT_FILENAME, withKafka = false, withSinks } = options;
+  const { filename = DEFAULT_FILENAME, withKafka = false, with: asked = [] } = options;
   const diagnostics = new Diagnostics(script);
   const files = await inferFiles(script, { known: options.files, folder: options.folder });
   const { translation, checked } = analyse(diagnostics, { ...options, files });
@@ -29,7 +29,7 @@ export async function compile(script: string, options: CompileOptions = {}): Pro
       entry: "main",
       userCode: checked.functions.length > 0,
       tables: hasChanges(translation.plan),
-      addOns: addOnsOf(translation.plan, withKafka, withSinks),
+      addOns: addOnsOf(translation.plan, withKafka ? ["kafka", ...asked] : asked),
       secret: holdsSecret(translation.plan),
     });
     return { ...translation, javascript: text, modules };

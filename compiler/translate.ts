@@ -22,8 +22,8 @@ export interface CompileOptions {
   readonly settings?: Readonly<Record<string, string>>;
   /** Gives the flow Kafka's client though the script names no topic, so that `--input` and `--output` can. */
   readonly withKafka?: boolean;
-  /** Lets `--output` name these of `slack`, `alertmanager` and `prometheus`, though the script does not. */
-  readonly withSinks?: readonly string[];
+  /** The connectors and codecs that the flow is to have though the script does not name them, as with `--with`. */
+  readonly with?: readonly string[];
   /** Where relative paths begin when the script is compiled; by default the working directory, or `/` in a browser. */
   readonly folder?: string;
   /** The columns of the files that FROM names by their paths. `compile` infers those that are not here. */
@@ -39,7 +39,7 @@ export interface Translation {
   readonly warnings: readonly Diagnostic[];
 }
 
-export interface FlinkOptions extends Omit<CompileOptions, "withKafka" | "withSinks">, Routes {}
+export interface FlinkOptions extends Omit<CompileOptions, "withKafka" | "with">, Routes {}
 
 export interface FlinkCompilation extends Translation {
   /** The text of `job.sql`. */

@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { BUILT_IN } from "../compiler/check/expressions/function-call.js";
 import { translate } from "../compiler/index.js";
 import { COMMON_PROPERTIES, FORMATS } from "../compiler/library/formats/index.js";
-import { SINKS } from "../runtime/connectors/sink-spec.js";
-import { SOURCES } from "../runtime/connectors/source-spec.js";
+import { sinkDefinitions } from "../runtime/connectors/sink-spec.js";
+import { sourceDefinitions } from "../runtime/connectors/source-spec.js";
 import { FLOW_METRICS } from "../runtime/engine/metrics/metrics.js";
 import { ALL_SETTINGS } from "../server/config/settings.js";
 import { SERVER_METRICS } from "../server/web.js";
@@ -78,7 +78,7 @@ test("the reference pages say what the definitions do", () => {
   const properties = Object.assign({}, COMMON_PROPERTIES, ...[...FORMATS.values()].map((format) => format.properties));
   const rows = [
     ...[...BUILT_IN.values()].map(({ name, help, aliasOf }) => (aliasOf ? quoted(name) : row(quoted(name), help))),
-    ...[...SOURCES, ...SINKS].map(specRow),
+    ...[...sourceDefinitions(), ...sinkDefinitions()].map(specRow),
     ...Object.entries(properties).map(([key, help]) => row(quoted(key), help)),
     ...[...ALL_SETTINGS].map(([key, { initial, help }]) => row(quoted(key), initial && quoted(initial), help)),
     ...[...FLOW_METRICS, ...SERVER_METRICS].map(({ name, help }) => row(quoted(name), help)),

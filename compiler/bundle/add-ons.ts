@@ -1,40 +1,50 @@
 // The parts of the runtime that a flow has only if its script calls for them.
 
+import * as optional from "../../runtime/connectors/optional.js";
 import { usesConnector } from "../ir/connectors.js";
-import { sinksIn, sourcesIn } from "../ir/graph.js";
+import { sourcesIn } from "../ir/graph.js";
 import type { Plan } from "../ir/plan.js";
 
-/** The sinks whose code is an add-on, by their kind. */
-export const SINK_MODULES = {
-  slack: "runtime/connectors/http/slack.js",
-  alertmanager: "runtime/connectors/http/alertmanager.js",
-  prometheus: "runtime/connectors/prometheus/sink.js",
-} as const;
+export const OPTIONAL_CONNECTORS = Object.keys(optional) as readonly (keyof typeof optional)[];
 
-/** The module of each, which the runtime loads with `import()`. */
-export const ADD_ON_MODULES = {
-  ...SINK_MODULES,
-  kafka: "runtime/connectors/kafka/client.js",
-  nodeSource: "runtime/connectors/flume/node-source.js",
-  nodeSink: "runtime/engine/logical-node-sink.js",
-  upgrade: "runtime/checkpoint/upgrade.js",
-} as const;
+/** A module that the runtime loads with `import()`. */
+interface OptionalModule {
+  readonly module: string;
+  /** If a flag or an input can call for the module in any flow: what takes its place, and says to use `--with`. */
+  readonly standIn?: string;
+  isNeeded(plan: Plan): boolean;
+}
 
-export type AddOn = keyof typeof ADD_ON_MODULES;
+export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
+  // No source spec names a node, so `--input` cannot ask for one.
+  nodeSource: {
+    module: "runtime/connectors/flume/node-source.js",
+    isNeeded: (plan) => sourcesIn(plan).some(({ kind }) => kind === "node"),
+  },
+  nodeSink: {
+    module: "runtime/engine/logical-node-sink.js",
+    isNeeded: (plan) => plan.nodes.some((node) => node.kind === "output" && node.named),
+  },
+  upgrade: { module: "runtime/checkpoint/upgrade.js", isNeeded: (plan) => plan.upgrade !== undefined },
+};
 
-export function addOnsOf(plan: Plan, withKafka: boolean, withSinks: readonly string[] = []): AddOn[] {
-  const sinks = [...withSinks, ...sinksIn(plan).map(({ kind }) => kind)];
-  const wanted: Readonly<Record<AddOn, boolean>> = {
-    slack: sinks.includes("slack"),
-    alertmanager: sinks.includes("alertmanager"),
-    prometheus: sinks.includes("prometheus"),
-    kafka: withKafka || usesConnector(plan, "kafka"),
-    // No source spec names a node, so `--input` cannot ask for one.
-    nodeSource: sourcesIn(plan).some(({ kind }) => kind === "node"),
-    nodeSink: plan.nodes.some((node) => node.kind === "output" && node.named),
-    upgrade: plan.upgrade !== undefined,
-  };
-  return (Object.keys(wanted) as AddOn[]).filter((name) => wanted[name]);
+/** What `--with` takes. */
+export const ADD_ON_NAMES: readonly string[] = [
+  ...OPTIONAL_CONNECTORS,
+  ...Object.keys(OPTIONAL_MODULES).filter((name) => OPTIONAL_MODULES[name]?.standIn !== undefined),
+].sort();
+
+/** The add-ons that the plan needs, and those that are `asked` for. */
+export function addOnsOf(plan: Plan, asked: readonly string[]): string[] {
+  const unknown = asked.find((name) => !ADD_ON_NAMES.includes(name));
+  if (unknown !== undefined)
+    throw new RangeError(`there is no add-on ${unknown}; there are ${ADD_ON_NAMES.join(", ")}`);
+  return [
+    ...OPTIONAL_CONNECTORS.filter((name) => asked.includes(name) || usesConnector(plan, name)),
+    ...Object.entries(OPTIONAL_MODULES).flatMap(([name, { isNeeded }]) =>
+      asked.includes(name) || isNeeded(plan) ? name : [],
+    ),
+  ];
 }
 
 export function hasChanges(plan: Plan): boolean {

@@ -7,8 +7,7 @@ import type { BuildOptions, Plugin } from "esbuild";
 import { toBase91 } from "../../templates/base91.js";
 import { CORE_CHUNK, packText, QUERY_CHUNK } from "../../templates/loader.js";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../backends/js/index.js";
-import type { AddOn } from "./add-ons.js";
-import { ADD_ON_PACKS, BASE_PACK, CORE_LENGTH, HOMES, LOADER, SHARED_EXPORTS } from "./prebuilt.js";
+import { ADD_ON_PACKS, BASE_PACK, CONNECTOR_CHUNKS, CORE_LENGTH, HOMES, LOADER, SHARED_EXPORTS } from "./prebuilt.js";
 import { SECRET_NOTICE } from "./program-file.js";
 import { SHARED_AT, sharedExportsPlugin } from "./shared-exports.js";
 
@@ -44,7 +43,7 @@ export interface Contents {
   /** An output has a current table to show. */
   readonly tables?: boolean;
   /** A hosted flow has them all in any case. */
-  readonly addOns: readonly AddOn[];
+  readonly addOns: readonly string[];
   readonly secret: boolean;
 }
 
@@ -113,8 +112,12 @@ async function bundleRuntime(names: readonly string[], { entry, userCode, tables
 }
 
 /** `code` is what the query uses of the runtime beyond the core. */
-function packedRuntime(code: string, addOns: readonly AddOn[]): string {
-  const chunk = `"use strict";const rtsqlc=exports,${SHARED_AT}=at=>require("${CORE_CHUNK}").shared[at];${code}`;
+function packedRuntime(code: string, addOns: readonly string[]): string {
+  const core = `require("${CORE_CHUNK}")`;
+  const connectors = addOns
+    .filter((name) => name in CONNECTOR_CHUNKS)
+    .map((name) => `${core}.CONNECTORS.${name}=require("${CONNECTOR_CHUNKS[name]}").${name};`);
+  const chunk = `"use strict";const rtsqlc=exports,${SHARED_AT}=at=>${core}.shared[at];${connectors.join("")}${code}`;
   const query = toBase91(
     brotliCompressSync(packText([[QUERY_CHUNK, chunk]]), chunk.length > SHORT_CHUNK ? QUALITY : {}),
   );

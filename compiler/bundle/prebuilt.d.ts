@@ -1,5 +1,4 @@
 // The build makes this module, since minifying and compressing as well as it does would take each compilation seconds.
-import type { AddOn } from "./add-ons.js";
 import type { SharedExports } from "./shared-exports.js";
 
 /** Minified code that sets `exports.loadRuntime` to the function of templates/loader.ts. */
@@ -7,7 +6,9 @@ export const LOADER: string;
 /** The pack that every flow has, and how much of it is the core. */
 export const BASE_PACK: string;
 export const CORE_LENGTH: number;
-export const ADD_ON_PACKS: Readonly<Record<AddOn, string>>;
+export const ADD_ON_PACKS: Readonly<Record<string, string>>;
+/** For each optional connector, the id of the chunk that exports it. */
+export const CONNECTOR_CHUNKS: Readonly<Record<string, string>>;
 export const SHARED_EXPORTS: SharedExports;
 /** For each name that the runtime exports, a module that has it. The index would have esbuild read them all. */
 export const HOMES: Readonly<Record<string, string>>;

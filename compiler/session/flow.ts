@@ -66,7 +66,7 @@ export async function bundleFlow(plan: Plan, flow: FlowSource, entry: "main" | "
       entry,
       userCode: functions.length > 0,
       tables: hasChanges(plan),
-      addOns: addOnsOf(plan, false),
+      addOns: addOnsOf(plan, []),
       secret: holdsSecret(plan),
     });
     return text;

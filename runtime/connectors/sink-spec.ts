@@ -11,7 +11,7 @@ import type { OutputFormat } from "../formats/registry.js";
 import { formatDescriptor } from "../formats/registry.js";
 import { placeOfColumn } from "./common/delivery/columns.js";
 import type { LocalSinkSpec } from "./file/spec.js";
-import { type LeafSinkSpec, SINK_DESCRIPTORS, sinkDescriptor } from "./registry.js";
+import { type LeafSinkSpec, refuseAbsent, sinkDescriptor, sinkDescriptors } from "./registry.js";
 
 export type { LeafSinkSpec, LocalSinkSpec };
 export type RemoteSinkSpec = Exclude<LeafSinkSpec, LocalSinkSpec>;
@@ -25,9 +25,9 @@ interface SinkGroup {
 
 const MAX_LEAVES = 64;
 
-export const SINKS: readonly SpecDefinition<LeafSinkSpec>[] = [...SINK_DESCRIPTORS.values()].flatMap(
-  ({ calls }) => calls,
-);
+export function sinkDefinitions(): SpecDefinition<LeafSinkSpec>[] {
+  return [...sinkDescriptors().values()].flatMap(({ calls }) => calls);
+}
 
 /** Decorators tell Flume 0.9 how to open, retry and pack. Every sink here does that by itself, so they are ignored. */
 const DECORATORS: readonly string[] = [
@@ -49,7 +49,7 @@ export function sinkSpec(text: string): SinkSpec {
 }
 
 function fromTree(tree: SpecTree): SinkSpec {
-  if (tree.kind === "call") return withConsole(buildSpec(tree, SINKS, "sink"));
+  if (tree.kind === "call") return withConsole(buildSpec(tree, sinkDefinitions(), "sink", refuseAbsent));
   if (tree.kind !== "decorated") return { kind: tree.kind, parts: tree.parts.map(fromTree) };
   if (DECORATORS.includes(tree.decorator.name)) return fromTree(tree.inner);
   throw new SpecError(`unknown decorator ${tree.decorator.name}; those that are accepted are ${DECORATORS.join(", ")}`);

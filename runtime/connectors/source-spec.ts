@@ -1,29 +1,31 @@
 // Reads the spec of any source, and asks its descriptor about it.
 
-import type { Permission, SourceCapabilities, SourceOptions } from "../api/connector.js";
+import type { Permission, SourceCapabilities, SourceDescriptor, SourceOptions } from "../api/connector.js";
 import type { Source } from "../api/source.js";
 import type { SpecDefinition } from "../api/specs/calls.js";
 import { buildSpec, define, TEXT } from "../api/specs/calls.js";
 import { parseSpec } from "../api/specs/parse.js";
 import { looksLikeSpec, SpecError } from "../api/specs/syntax.js";
 import type { SourceSpec } from "./registry.js";
-import { SOURCE_DESCRIPTORS, sourceDescriptor } from "./registry.js";
+import { refuseAbsent, sourceDescriptor, sourceDescriptors } from "./registry.js";
 
 export type { SourceSpec };
 export type SourceSpecOf<Kind extends SourceSpec["kind"]> = SourceSpec & { readonly kind: Kind };
 export type ListenerSpec = SourceSpec & { readonly port?: number | undefined };
 
-const DESCRIPTORS = [...SOURCE_DESCRIPTORS.values()];
+const descriptors = (): SourceDescriptor<SourceSpec>[] => [...sourceDescriptors().values()];
 
-export const SOURCES: readonly SpecDefinition<SourceSpec>[] = [
-  define(["text"], { path: TEXT }, "Reads a file once", ({ path }) => fileSpec(path)),
-  ...DESCRIPTORS.flatMap(({ calls }) => calls),
-];
+export function sourceDefinitions(): SpecDefinition<SourceSpec>[] {
+  return [
+    define(["text"], { path: TEXT }, "Reads a file once", ({ path }) => fileSpec(path)),
+    ...descriptors().flatMap(({ calls }) => calls),
+  ];
+}
 
 export function sourceSpec(text: string): SourceSpec {
   const tree = parseSpec(text);
   if (tree.kind !== "call") throw new SpecError('a source is one name and its arguments, such as tail("app.log")');
-  return buildSpec(tree, SOURCES, "source");
+  return buildSpec(tree, sourceDefinitions(), "source", refuseAbsent);
 }
 
 export function fileSpec(location: string): SourceSpec {
@@ -32,9 +34,10 @@ export function fileSpec(location: string): SourceSpec {
   if (path === "") throw new SpecError("the path is empty");
   const [, scheme, authority = "", rest = ""] = /^([a-z][a-z\d+.-]+):\/\/([^/]*)(.*)$/is.exec(path) ?? [];
   if (scheme === undefined) return { kind: "file", path };
-  const forms = DESCRIPTORS.flatMap(({ urls }) => urls ?? []);
+  const forms = descriptors().flatMap(({ urls }) => urls ?? []);
   const form = forms.find(({ schemes }) => schemes.includes(scheme.toLowerCase()));
   if (form !== undefined) return form.parse(scheme, authority, rest);
+  refuseAbsent(scheme);
   const known = forms.flatMap(({ schemes }) => schemes.map((each) => `${each}://`));
   throw new SpecError(
     `a file is local, or at ${known.slice(0, -1).join(", ")} or ${known.at(-1)}, and not at ${scheme}://${authority}`,
@@ -45,7 +48,7 @@ export function fileSpec(location: string): SourceSpec {
 export function inputSpec(text: string): SourceSpec {
   const isSpec = looksLikeSpec(
     text,
-    DESCRIPTORS.flatMap(({ bareNames }) => bareNames ?? []),
+    descriptors().flatMap(({ bareNames }) => bareNames ?? []),
   );
   return isSpec && /^\w/.test(text) ? sourceSpec(text) : fileSpec(text);
 }

@@ -4,7 +4,7 @@ import { existsSync, statSync } from "node:fs";
 import type { Source } from "../api/source.js";
 import { SpecError } from "../api/specs/syntax.js";
 import type { LeafSinkSpec, SourceSpec } from "../connectors/registry.js";
-import { SOURCE_DESCRIPTORS } from "../connectors/registry.js";
+import { sourceDescriptors } from "../connectors/registry.js";
 import type { SinkSpec } from "../connectors/sink-spec.js";
 import { checkLeaf, isGroup, isLocal, keyColumnOf, leavesOf } from "../connectors/sink-spec.js";
 import type { ListenerSpec } from "../connectors/source-spec.js";
@@ -42,7 +42,7 @@ export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions):
   const [exec] = options.allowExec ? [] : feeds.flatMap(({ spec }) => commandsOf(spec));
   if (exec !== undefined)
     throw new UsageError(`this flow would run the command ${JSON.stringify(exec.command)}; --allow-exec lets it`);
-  for (const [kind, { checkTogether }] of SOURCE_DESCRIPTORS)
+  for (const [kind, { checkTogether }] of sourceDescriptors())
     checkTogether?.(feeds.flatMap(({ spec }) => (spec.kind === kind ? spec : [])));
   return { feeds: withPort(feeds, options.port), sinks: sinksOf(outputs, options) };
 }

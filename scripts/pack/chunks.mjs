@@ -1,9 +1,11 @@
 // Splits the built runtime into chunks at its `import()` calls. esbuild would instead wrap each lazy module in a
 // function, which makes a flow 5 KB larger.
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { rollup } from "rollup";
 import { CORE_CHUNK } from "../../dist/templates/loader.js";
+import { libraries } from "./libraries.mjs";
 import { minify } from "./minify.mjs";
+import { shortPrivateNames } from "./private-names.mjs";
 import { withoutHelp } from "./without-help.mjs";
 
 const OUTPUT = {
@@ -19,16 +21,26 @@ const OUTPUT = {
 
 /**
  * `entry` is the text of the core's entry module, and `others` are files in dist/ that get a chunk though nothing loads
- * them. Gives each chunk's id, its code, the ids that it loads, and the file for whose `import()` it stands, if any.
+ * them. `generated` has the text of modules that are not read from dist/. Gives each chunk's id, its code, the ids that
+ * it loads, and the file for whose `import()` it stands, if any.
  */
-export async function splitIntoChunks(entry, others = []) {
+export async function splitIntoChunks(entry, others = [], generated = {}) {
   const input = resolve("dist/entry.js");
+  const texts = new Map([
+    [input, entry],
+    ...Object.entries(generated).map(([file, text]) => [resolve("dist", file), text]),
+  ]);
   const entries = {
-    resolveId: (id) => (id === input ? id : null),
-    load: (id) => (id === input ? entry : null),
+    resolveId: (id, importer = input) => [resolve(dirname(importer), id)].find((file) => texts.has(file)),
+    load: (id) => texts.get(id),
     buildStart() {
       for (const file of others) {
-        this.emitFile({ type: "chunk", id: resolve("dist", file), implicitlyLoadedAfterOneOf: [input] });
+        this.emitFile({
+          type: "chunk",
+          id: resolve("dist", file),
+          implicitlyLoadedAfterOneOf: [input],
+          preserveSignature: "strict",
+        });
       }
     },
   };
@@ -37,7 +49,7 @@ export async function splitIntoChunks(entry, others = []) {
     external: /^node:/,
     preserveEntrySignatures: "allow-extension",
     treeshake: { moduleSideEffects: false },
-    plugins: [entries, withoutHelp],
+    plugins: [entries, libraries, withoutHelp, shortPrivateNames],
     onwarn({ message }) {
       throw new Error(message);
     },

@@ -1,6 +1,6 @@
 // Chooses the core of a flow: the chunk that every run loads, and that the rest of a query's runtime links to.
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { SHARED_AT, sharedExportsPlugin } from "../../dist/compiler/bundle/shared-exports.js";
@@ -20,6 +20,15 @@ const STATIC_ONLY = {
   setup: ({ onResolve }) =>
     onResolve({ filter: /^\./ }, ({ kind }) => (kind === "dynamic-import" ? { external: true } : undefined)),
 };
+
+const replacing = (generated) => ({
+  name: "generated modules",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.js$/ }, ({ path }) => {
+      const contents = generated[relative(DIST, path).replaceAll("\\", "/")];
+      return contents === undefined ? undefined : { contents };
+    }),
+});
 
 function bundle(lines, plugins) {
   const stdin = { contents: lines.join("\n"), resolveDir: DIST };
@@ -43,7 +52,7 @@ async function exportsOf(file) {
 }
 
 /** Gives the exports of the core's modules, and the text of its entry module, whose imports are relative to dist/. */
-export async function chooseCore(homes) {
+export async function chooseCore(homes, generated) {
   const start = 'export { start } from "./templates/main.js";';
   const fileSource = `export * as fileSource from "./${FILE_SOURCE}";`;
   const exportOf = (name) => `export { ${name} } from "./${homes[name]}";`;
@@ -53,13 +62,13 @@ export async function chooseCore(homes) {
     'export { withTables } from "./runtime/node/tables/terminal.js";',
   ];
   const [needed, packed, queried] = await Promise.all([
-    filesOf([start, fileSource, ...COMMON_NAMES.map(exportOf)], STATIC_ONLY),
+    filesOf([start, fileSource, ...COMMON_NAMES.map(exportOf)], STATIC_ONLY, replacing(generated)),
     filesOf([start]),
     filesOf(largestQuery),
   ]);
   // A module that another chunk and the query both use would otherwise be in the flow twice.
   const single = packed.filter((file) => queried.includes(file) && HAS_IDENTITY.test(sourceOf(file)));
-  const files = [...new Set([...needed, ...single])].filter((file) => !UNSHARED.test(file));
+  const files = [...new Set([...needed, ...single])].filter((file) => !UNSHARED.test(file) && !(file in generated));
   const sharedExports = Object.fromEntries(await Promise.all(files.map(exportsOf)));
 
   // The core need keep only the exports that some query can ask for.
@@ -71,6 +80,7 @@ export async function chooseCore(homes) {
     ...modules.map(([module], index) => `import * as module${index} from "./${module}.js";`),
     `export const shared = [${all.map((value, at) => (asked.has(at) ? value : ""))}];`,
     fileSource,
+    'export { CONNECTORS } from "./runtime/connectors/registry.js";',
   ];
   return { sharedExports, entry: entry.join("\n") };
 }

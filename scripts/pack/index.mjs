@@ -1,19 +1,30 @@
 // Packs the runtime in dist/ for templates/loader.ts.
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { brotliCompressSync } from "node:zlib";
-import { ADD_ON_MODULES, SINK_MODULES } from "../../dist/compiler/bundle/add-ons.js";
+import { OPTIONAL_CONNECTORS, OPTIONAL_MODULES } from "../../dist/compiler/bundle/add-ons.js";
 import { toBase91 } from "../../dist/templates/base91.js";
 import { CORE_CHUNK, packText, unpack } from "../../dist/templates/loader.js";
 import { splitIntoChunks } from "./chunks.mjs";
 import { chooseCore } from "./core.mjs";
 import { findHomes } from "./find-homes.mjs";
 
-/** What takes the place of each add-on that `--input` or `--output` can name in any flow. */
-const STAND_INS = [
-  [ADD_ON_MODULES.kafka, "runtime/connectors/kafka/absent.js"],
-  ...Object.values(SINK_MODULES).map((module) => [module, "runtime/connectors/common/delivery/absent.js"]),
-];
-const ABSENT = [...new Set(STAND_INS.map(([, standIn]) => standIn))];
+const MODULES = Object.values(OPTIONAL_MODULES);
+const REPLACED = MODULES.filter(({ standIn }) => standIn !== undefined);
+const STAND_INS = [...new Set(REPLACED.map(({ standIn }) => standIn))];
+
+const moduleOf = (connector) => `${connector}-connector.js`;
+/** The registry has only the names of the optional connectors. Each gets a chunk from a module that exports it alone. */
+const GENERATED = {
+  "runtime/connectors/optional.js": `export let ${OPTIONAL_CONNECTORS};`,
+  "runtime/connectors/all-optional.js": readFileSync("dist/runtime/connectors/optional.js", "utf8"),
+  ...Object.fromEntries(
+    OPTIONAL_CONNECTORS.map((name) => [
+      moduleOf(name),
+      `export { ${name} } from "./runtime/connectors/all-optional.js";`,
+    ]),
+  ),
+};
 
 const pack = (chunks) => toBase91(brotliCompressSync(packText(chunks.map(({ id, code }) => [id, code]))));
 
@@ -40,24 +51,34 @@ function reachable(chunks, id, excluded) {
 /** Gives the exports of compiler/bundle/prebuilt.js. */
 export async function packRuntime() {
   const homes = await findHomes();
-  const { sharedExports, entry } = await chooseCore(homes);
-  const chunks = await splitIntoChunks(entry, ABSENT);
+  const { sharedExports, entry } = await chooseCore(homes, GENERATED);
+  const chunks = await splitIntoChunks(entry, [...STAND_INS, ...OPTIONAL_CONNECTORS.map(moduleOf)], GENERATED);
   function chunkOf(module) {
     const chunk = chunks.find(({ file }) => file === resolve("dist", module));
     if (chunk === undefined) throw new Error(`${module} has no chunk of its own; only import() may load it`);
     return chunk;
   }
-  const base = reachable(chunks, CORE_CHUNK, [...Object.values(ADD_ON_MODULES), ...ABSENT].map(chunkOf));
-  const standIns = STAND_INS.map(([module, standIn]) => ({ ...chunkOf(standIn), id: chunkOf(module).id }));
+  const base = reachable(
+    chunks,
+    CORE_CHUNK,
+    MODULES.map(({ module }) => chunkOf(module)),
+  );
+  const standIns = REPLACED.map(({ module, standIn }) => ({ ...chunkOf(standIn), id: chunkOf(module).id }));
   const basePack = pack([...base, ...standIns]);
-  const packOf = (module) => pack(reachable(chunks, chunkOf(module).id, base));
-  const addOns = Object.entries(ADD_ON_MODULES).map(([name, module]) => [name, packOf(module)]);
+  // An add-on's pack stops at other add-ons, which a flow may or may not have.
+  const packOf = (module) =>
+    pack(reachable(chunks, chunkOf(module).id, [...base, ...REPLACED.map(({ module }) => chunkOf(module))]));
+  const addOns = [
+    ...OPTIONAL_CONNECTORS.map((name) => [name, packOf(moduleOf(name))]),
+    ...Object.entries(OPTIONAL_MODULES).map(([name, { module }]) => [name, packOf(module)]),
+  ];
   const [loader] = await splitIntoChunks('export { loadRuntime } from "./templates/loader.js";');
   return {
     LOADER: loader.code,
     BASE_PACK: basePack,
     CORE_LENGTH: lengthOfFirst(basePack),
     ADD_ON_PACKS: Object.fromEntries(addOns),
+    CONNECTOR_CHUNKS: Object.fromEntries(OPTIONAL_CONNECTORS.map((name) => [name, chunkOf(moduleOf(name)).id])),
     SHARED_EXPORTS: sharedExports,
     HOMES: homes,
   };

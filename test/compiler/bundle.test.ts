@@ -4,6 +4,7 @@ import avsc from "avsc";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { textOf } from "../../bench/support/scripts.mjs";
+import { ADD_ON_NAMES } from "../../compiler/bundle/add-ons.js";
 import { bundle } from "../../compiler/bundle/index.js";
 import { compile } from "../../compiler/index.js";
 import * as runtime from "../../runtime/index.js";
@@ -59,7 +60,7 @@ test.each([
 test("with every add-on, a flow has each chunk that another asks for", async () => {
   const sql =
     "CREATE STREAM s (n INT) FROM NODE 'web'; CREATE STREAM t AS SELECT sum(n) AS n FROM s OVER RANGE INTERVAL 1 SECOND PRECEDING";
-  const chunks = chunksOf(await flowOf(sql, { withKafka: true, withSinks: ["slack", "alertmanager", "prometheus"] }));
+  const chunks = chunksOf(await flowOf(sql, { with: ADD_ON_NAMES }));
   const asked = new Set([...chunks.values()].flatMap((code) => code.match(/(?<=require\(")\.\/\w+/g) ?? []));
   expect([...asked, "./query"].sort()).toEqual([...chunks.keys()].sort());
 });

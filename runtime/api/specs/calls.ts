@@ -116,11 +116,18 @@ function usageOf(parameters: readonly (readonly [string, Parameter<unknown>])[])
   return `(${required}${others && ` [, ${others}]`})`;
 }
 
-export function buildSpec<Spec>(call: SpecCall, definitions: readonly SpecDefinition<Spec>[], noun: string): Spec {
+/** `onUnknown` may throw a better error than the list of names. */
+export function buildSpec<Spec>(
+  call: SpecCall,
+  definitions: readonly SpecDefinition<Spec>[],
+  noun: string,
+  onUnknown: (name: string) => void,
+): Spec {
   const definition = definitions.find(({ names }) =>
     names.some((name) => name.toLowerCase() === call.name.toLowerCase()),
   );
   if (definition !== undefined) return definition.build(call);
+  onUnknown(call.name);
   const known = definitions.flatMap(({ names }) => names).join(", ");
   throw new SpecError(`unknown ${noun} ${call.name}; the ${noun}s are ${known}`);
 }

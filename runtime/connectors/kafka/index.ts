@@ -1,4 +1,4 @@
-// Kafka's topics. Every flow can read these specs, but carries the client only if it was compiled for Kafka.
+// Kafka's topics.
 
 import type { Connector, Permission } from "../../api/connector.js";
 import { PLAIN_STREAM } from "../../api/connector.js";

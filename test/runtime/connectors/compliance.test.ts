@@ -1,6 +1,6 @@
 import { createSocket } from "node:dgram";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { SINK_DESCRIPTORS, SOURCE_DESCRIPTORS } from "../../../runtime/connectors/registry.js";
+import { sinkDescriptors, sourceDescriptors } from "../../../runtime/connectors/registry.js";
 import { sourceSpec } from "../../../runtime/connectors/source-spec.js";
 import { Policy } from "../../../server/environment/policy.js";
 import { asText, checkSink, checkSource, NEED_A_PEER, UNFORMATTED } from "../../support/compliance.js";
@@ -69,10 +69,10 @@ const SINKS = {
 test("every source and sink of the registry is checked", () => {
   // No script can name a spool, which the server's tests read.
   expect([...Object.keys(SOURCES), ...NEED_A_PEER.sources, "spool"].sort()).toEqual(
-    [...SOURCE_DESCRIPTORS.keys()].sort(),
+    [...sourceDescriptors().keys()].sort(),
   );
   expect([...Object.keys(SINKS), ...NEED_A_PEER.sinks, ...UNFORMATTED].sort()).toEqual(
-    [...SINK_DESCRIPTORS.keys()].sort(),
+    [...sinkDescriptors().keys()].sort(),
   );
 });
 
@@ -86,7 +86,7 @@ test("a server refuses a source that declares no permissions, one that it does n
   const [policy, spec] = [new Policy({}, []), sourceSpec("asciisynth(1)")];
   expect(() => policy.checkSource(spec, ".")).not.toThrow();
   expect(() => policy.checkSource({ kind: "pigeon" }, ".")).toThrow("no connector has a source of the kind pigeon");
-  const permissions = vi.spyOn(SOURCE_DESCRIPTORS.get("asciisynth"), "permissions");
+  const permissions = vi.spyOn(sourceDescriptors().get("asciisynth"), "permissions");
   onTestFinished(() => permissions.mockRestore());
   permissions.mockReturnValue([]);
   expect(() => policy.checkSource(spec, ".")).toThrow("asciisynth(1, 150) declares no permissions");

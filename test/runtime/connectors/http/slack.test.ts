@@ -116,17 +116,17 @@ test("with --state, rows that Slack did not take are sent by the next run", asyn
   expect(messagesOf(web).map(shown)).toEqual(["select1\n• host: a,  n: 1"]);
 });
 
-test("a flow carries the sink only if its script names it or --with-sink does, and otherwise says so", async () => {
+test("a flow carries the sink only if its script names it or --with does, and otherwise says so", async () => {
   const web = await webServer();
   const sql = `${LIVE} SELECT * FROM s`;
   const { javascript } = await compile(sql);
   expect(["plain_text", "startsAt", "dropped_series"].filter((text) => carries(javascript, text))).toEqual([]);
   const cwd = scratch({ "plain.js": javascript });
-  await rtsqlc(["--with-sink", "slack", "-e", sql, "-o", "with.js"], { cwd });
+  await rtsqlc(["--with", "slack", "-e", sql, "-o", "with.js"], { cwd });
   const [output, options] = [`--output=slack("${web.url}${HOOK}")`, { cwd, stdin: "a,1\n" }];
   expect(await execute(process.execPath, ["plain.js", output], options)).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining("compile it with --with-sink slack"),
+    stderr: expect.stringContaining("compile it with --with slack"),
   });
   expect(await execute(process.execPath, ["with.js", output], options)).toMatchObject({ code: 0 });
   expect(await rtsqlc(["run", "-e", sql, output], options)).toMatchObject({ code: 0 });

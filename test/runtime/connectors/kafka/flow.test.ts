@@ -29,7 +29,7 @@ test("only a flow that names a topic, or is asked to, carries the client", async
 
 test.each(["--input", "--output"])("%s says how to get the client", async (option) => {
   const flow = await runFlow(PIPED, { args: [option, await nowhere()] });
-  expect(flow).toMatchObject({ code: 2, stderr: expect.stringContaining("compile it with --with-kafka") });
+  expect(flow).toMatchObject({ code: 2, stderr: expect.stringContaining("compile it with --with kafka") });
 });
 
 test.each([
