@@ -6,6 +6,7 @@ import peggy from "peggy";
 import { buildForBrowsers } from "./build-browser.mjs";
 import { buildKernels } from "./build-kernels.mjs";
 import { buildSpecParser } from "./build-spec-parser.mjs";
+import { buildZstd } from "./build-zstd.mjs";
 import { minify } from "./pack/minify.mjs";
 
 // The first file has the start rule, and what the others' actions share.
@@ -29,12 +30,14 @@ const parser = "compiler/parse/grammar.js";
 const specParser = "runtime/api/specs/grammar.js";
 const page = "runtime/node/live-view/page.js";
 const kernels = "runtime/formats/simd/binary.js";
+const zstd = "runtime/formats/compression/zstd/binary.js";
 const prebuilt = "compiler/bundle/prebuilt.js";
 
 writeFileSync(parser, peggy.generate(grammar, { output: "source", format: "es" }));
 
 buildSpecParser(specParser);
 await buildKernels(kernels);
+buildZstd(zstd);
 
 const minified = (entry) =>
   buildSync({ entryPoints: [entry], bundle: true, minify: true, legalComments: "none", target: "es2022", write: false })
@@ -47,7 +50,7 @@ writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${st
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(1);
-for (const generated of [parser, specParser, kernels, page]) copyFileSync(generated, `dist/${generated}`);
+for (const generated of [parser, specParser, kernels, zstd, page]) copyFileSync(generated, `dist/${generated}`);
 
 // The packer imports from dist/, so it cannot be loaded sooner.
 const { packRuntime } = await import("./pack/index.mjs");

@@ -4,6 +4,7 @@ import * as optional from "../../runtime/connectors/optional.js";
 import { usesConnector } from "../ir/connectors.js";
 import { sourcesIn } from "../ir/graph.js";
 import type { Plan } from "../ir/plan.js";
+import { mayReadZstd } from "./zstd.js";
 
 export const OPTIONAL_CONNECTORS = Object.keys(optional) as readonly (keyof typeof optional)[];
 
@@ -24,6 +25,11 @@ export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
   nodeSink: {
     module: "runtime/engine/logical-node-sink.js",
     isNeeded: (plan) => plan.nodes.some((node) => node.kind === "output" && node.named),
+  },
+  zstd: {
+    module: "runtime/formats/compression/zstd/index.js",
+    standIn: "runtime/formats/compression/zstd/absent.js",
+    isNeeded: mayReadZstd,
   },
   upgrade: { module: "runtime/checkpoint/upgrade.js", isNeeded: (plan) => plan.upgrade !== undefined },
 };

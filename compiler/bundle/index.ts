@@ -16,7 +16,7 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 // With no import, export or require of its own, the file is valid both as a module and as a script.
 const OPENING = `#!/usr/bin/env node
 // A flow compiled by rtsqlc. It needs nothing but Node 20.16+ or 22.3+; see --help and --explain.
-// It holds parts of rtsqlc (MIT) and, if the query reads Avro, of avsc (MIT).
+// It holds parts of rtsqlc (MIT) and, as the query needs them, of avsc, hyparquet (MIT) and zstd (BSD).
 // The runtime comes first, compressed. The query's own code is last.
 (function (require) {
 "use strict";

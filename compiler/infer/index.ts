@@ -133,7 +133,7 @@ async function contentOf(
   const log = format === undefined ? LOGS.find(([, draft]) => draft([text], lines) !== undefined) : undefined;
   if (log !== undefined) return { kind: log[0], text, lines, draft: log[1] };
   // Nothing but its name tells a table of one text column from other text.
-  const table = tableIn(text, /\.[ct]sv(?:\.gz)?$/i.test(text.name) ? { ...options, format: "csv" } : options);
+  const table = tableIn(text, /\.[ct]sv(?:\.gz|\.zstd?)?$/i.test(text.name) ? { ...options, format: "csv" } : options);
   return table
     ? { kind: "a table", text, table }
     : { kind: "text with no known layout", text, lines, draft: draftLines };

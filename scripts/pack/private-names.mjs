@@ -12,7 +12,10 @@ function* nodesOf(node, parent) {
 
 function privateNames(declarations, className) {
   const [body = ""] = new RegExp(`class ${className}\\b[^]*?^}`, "m").exec(declarations) ?? [];
-  return Array.from(body.matchAll(/^ {4}private (?!constructor\b|static )(?:readonly |get |set )*(\w+)/gm), ([, name]) => name);
+  return Array.from(
+    body.matchAll(/^ {4}private (?!constructor\b|static )(?:readonly |get |set )*(\w+)/gm),
+    ([, name]) => name,
+  );
 }
 
 /** The places in a class that name a property, and whether each is sure to be a property of `this`. */

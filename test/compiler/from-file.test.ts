@@ -79,7 +79,7 @@ describe("a path in FROM", () => {
     ["'-'", "there is no standard input"],
     ["'hdfs://127.0.0.1/a'", "only a local file"],
     ["'s3://bucket/a.csv'", "and not at s3://bucket"],
-    ["'a.zst'", "is compressed with zstd"],
+    ["'a.zst'", "it ends in the middle of its zstd data"],
     ["'*.parquet'", "Parquet files cannot be read"],
     ["read_parquet('a')", "Parquet files cannot be read"],
     ["read_cvs('a')", "did you mean read_csv?"],

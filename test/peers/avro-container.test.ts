@@ -15,7 +15,7 @@ test("container files that Java's Avro wrote", async () => {
     id: { type: "string", logicalType: "uuid" },
   });
   const cwd = scratch();
-  const args = [JSON.stringify(schema), "null,deflate,snappy,bzip2"];
+  const args = [JSON.stringify(schema), "null,deflate,snappy,zstandard,bzip2"];
   const java = await startJava("flume", "WriteContainer.java", args, { cwd }).ended;
   expect(java.code, java.stderr).toBe(0);
   const expected = linesOf(java.stdout).map((line) =>
@@ -25,7 +25,7 @@ test("container files that Java's Avro wrote", async () => {
 
   const columns = "n BIGINT, at TIMESTAMP, day TIMESTAMP, price PRECISE(4), id STRING";
   const read = (codec) => readAs("avro", columns, readFileSync(join(cwd, `${codec}.avro`)));
-  for (const codec of ["null", "deflate", "snappy"])
+  for (const codec of ["null", "deflate", "snappy", "zstandard"])
     expect(await read(codec)).toMatchObject({ rows: expected, stderr: "" });
   expect((await read("bzip2")).stderr).toContain("compressed with 'bzip2'");
 });

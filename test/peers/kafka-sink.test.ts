@@ -26,7 +26,7 @@ test("the source and the sink do what they declare", async () => {
   await checkSource("kafka", { from: kafka.from(read), store: (lines) => kafka.produce(read, values(lines)) });
 });
 
-test.each(["none", "gzip", "snappy"])("Java reads rows that are compressed with %s", async (codec) => {
+test.each(["none", "gzip", "snappy", "lz4"])("Java reads rows that are compressed with %s", async (codec) => {
   const topic = await kafka.topic();
   const texts = times(20_000, (n) =>
     n % 500 === 0 ? randomBytes(n + 1).toString("hex") : `zoë ${"ab".repeat(n % 90)}${n}`,

@@ -19,7 +19,7 @@ const commits = (flow, offsets) =>
   eventually(async () => expect(await kafka.committed(groupOf(flow))).toEqual(offsets));
 
 describe("records", () => {
-  test.each(["none", "gzip", "snappy"])("that Java compressed with %s", async (codec) => {
+  test.each(["none", "gzip", "snappy", "lz4", "zstd"])("that Java compressed with %s", async (codec) => {
     const topic = await kafka.topic();
     const rows = times(30_000, (n) => `${n}\tzoë ${"ab".repeat(n % 40)}`);
     const settings = { "compression.type": codec, "batch.size": 300_000, "linger.ms": 50 };
@@ -27,20 +27,10 @@ describe("records", () => {
     await sees(await startFlow(`CREATE STREAM s (n INT, t STRING) ${kafka.from(topic)}; SELECT * FROM s`), rows);
   });
 
-  test.each(["lz4", "zstd"])("in %s end the flow, after the rows before them", async (codec) => {
-    const topic = await kafka.topic();
-    await kafka.produce(topic, values(1));
-    await kafka.produce(topic, values(2), { "compression.type": codec });
-    const flow = await runFlow(numbers(topic));
-    expect([flow.code, flow.rows]).toEqual([1, ["1"]]);
-    expect(flow.stderr).toContain(`in partition 0, the records at offset 1 are compressed with ${codec}`);
-    await commits(flow, { 0: 1 });
-  });
-
-  test("of a topic that is itself set to zstd do too", async () => {
-    const topic = await kafka.topic(1, { "compression.type": "zstd" });
-    await kafka.produce(topic, values(1));
-    expect(await runFlow(numbers(topic))).toMatchObject({ code: 1, stderr: expect.stringContaining("with zstd") });
+  test.each(["lz4", "zstd"])("of a topic that is itself set to %s", async (codec) => {
+    const topic = await kafka.topic(1, { "compression.type": codec });
+    await kafka.produce(topic, values(1, 2));
+    await sees(await startFlow(numbers(topic)), [1, 2]);
   });
 
   test("wait for a schema registry that is away, across a stop too", async () => {

@@ -105,7 +105,7 @@ const COMMON: Readonly<Record<string, Option>> = {
   auto_detect: option("true or false", flagOf),
   union_by_name: ALWAYS,
   ignore_errors: ALWAYS,
-  compression: text("'auto', 'gzip' or 'none'", /^(?:auto|auto_detect|gzip|none|uncompressed)$/i),
+  compression: text("'auto', 'gzip', 'zstd' or 'none'", /^(?:auto|auto_detect|gzip|zstd|none|uncompressed)$/i),
 };
 
 const OPTIONS: Readonly<Record<"csv" | "json", Readonly<Record<string, Option>>>> = {

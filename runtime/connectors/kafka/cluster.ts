@@ -83,7 +83,7 @@ export class Cluster {
     this.connections.clear();
   }
 
-  private connectionTo(broker: Broker): Promise<Connection> {
+  connectionTo(broker: Broker): Promise<Connection> {
     const address = addressOf(broker);
     const earlier = this.connections.get(address);
     const connection =

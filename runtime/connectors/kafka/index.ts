@@ -112,7 +112,7 @@ export const kafka: Connector<KafkaSourceSpec, KafkaSinkSpec> = {
             format: named(FORMAT, undefined),
             batch: batchSize(10_000),
             envelope: named(FLAG, false),
-            compression: named(oneOf(["none", "gzip", "snappy"]), "none" as const),
+            compression: named(oneOf(["none", "gzip", "snappy", "lz4"]), "none" as const),
             keyColumn: NAMED_TEXT,
             ...SECURITY,
           },

@@ -31,7 +31,7 @@ export interface KafkaSinkSpec extends KafkaAccess {
   readonly format?: OutputFormat;
   readonly batch: number;
   readonly envelope: boolean;
-  readonly compression: "none" | "gzip" | "snappy";
+  readonly compression: Compression;
   readonly keyColumn?: string;
 }
 
@@ -43,3 +43,5 @@ export function describeTopic({ brokers, topic }: KafkaAccess): string {
 export function secretsOf({ sasl, userEnv, passwordEnv }: KafkaAccess): readonly string[] {
   return sasl === undefined ? [] : [userEnv ?? "RTSQLC_KAFKA_USER", passwordEnv ?? "RTSQLC_KAFKA_PASSWORD"];
 }
+
+export type Compression = "none" | "gzip" | "snappy" | "lz4";

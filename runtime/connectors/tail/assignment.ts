@@ -1,6 +1,6 @@
 // Decides, by their content, which generation each of a log's files holds. It changes nothing.
 
-import { isGzip, mayUnpackTo } from "../common/files/compressed.js";
+import { canUnpack, mayUnpackTo } from "../common/files/compressed.js";
 import { cursorAt, cursorOf, fingerprintOf, holds, isDistinctive } from "../common/files/cursor.js";
 import { type FileId, isSameFile, type LogFile } from "../common/files/log-file.js";
 import { beginsWith, SAMPLE_BYTES } from "../common/files/sample.js";
@@ -112,7 +112,8 @@ export class Assignment {
     const known = this.situation.generations.find(({ packedAs }) => packedAs?.content === fingerprint);
     if (known !== undefined) return this.assignPacked(known, packed);
     const content =
-      this.situation.unpacked.get(fingerprint) ?? (isGzip(file) ? undefined : "only gzip can be unpacked");
+      this.situation.unpacked.get(fingerprint) ??
+      (canUnpack(file) ? undefined : "only gzip can be unpacked, and zstd by a flow that is compiled --with zstd");
     if (typeof content === "object") {
       const unpacked = { ...packed, file: content, fingerprint: fingerprintOf(cursorAt(content, content.size)) };
       this.isPastKnown = true;
@@ -124,7 +125,7 @@ export class Assignment {
     if (!isOld && isWanted) {
       if (content === undefined) this.packed.push(file);
       else this.unreadable.push([file.path, content]);
-      this.isPastKnown ||= isGzip(file);
+      this.isPastKnown ||= canUnpack(file);
     }
     this.memos.set(fingerprint, memo);
     return [];
@@ -135,7 +136,7 @@ export class Assignment {
       if (this.rotated.has(each)) return false;
       const holder = this.holders.get(each);
       if (holder !== undefined) return holder.isDeleted && mayUnpackTo(file, cursorAt(holder, holder.size));
-      return !each.needsFile && (isGzip(file) || !each.isLive) && mayUnpackTo(file, each.cursor);
+      return !each.needsFile && (canUnpack(file) || !each.isLive) && mayUnpackTo(file, each.cursor);
     });
   }
 

@@ -10,10 +10,10 @@ import { tailSource } from "./source.js";
 import type { TailDirSpec } from "./spec.js";
 import { namePattern } from "./spec.js";
 
-export function openTailDir(spec: TailDirSpec, state: RestoredState | undefined): Source {
+export async function openTailDir(spec: TailDirSpec, state: RestoredState | undefined): Promise<Source> {
   const { folder, depth, olddir } = spec;
   attempt(`tail ${folder}`, () => readdirSync(folder));
-  const source = tailSource("tailDir", olddir, state, (options) => {
+  const source = await tailSource("tailDir", olddir, state, (options) => {
     const logs = new FolderLogs({ folder, depth, matches: nameFilter(spec.pattern) }, options);
     const saved = positionAs<FolderPosition>("tailDir", state?.position);
     if (saved !== undefined) logs.resume(saved);

@@ -2,6 +2,7 @@ import { tmpdir } from "node:os";
 import { basename, resolve } from "node:path";
 import type { RestoredState, Source, SourceContext } from "../../api/source.js";
 import { positionAs } from "../../api/source.js";
+import { loadZstd } from "../../formats/compression/zstd/load.js";
 import { LogFile } from "../common/files/log-file.js";
 import { Folders, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
@@ -18,12 +19,13 @@ export interface Logs {
 }
 
 /** The logs are found at once, so that `fromEnd` means the end as it is now. */
-export function tailSource(
+export async function tailSource(
   kind: TailPosition["kind"],
   olddir: string | undefined,
   state: RestoredState | undefined,
   find: (options: FollowerOptions) => Logs,
-): Source {
+): Promise<Source> {
+  await loadZstd();
   const warnings: string[] = [];
   let running: SourceContext | undefined;
   const notice = (message: string): void =>
@@ -48,7 +50,7 @@ export function openTails(
   paths: readonly string[],
   { fromEnd = false, olddir }: TailOptions,
   state: RestoredState | undefined,
-): Source {
+): Promise<Source> {
   const saved = positionAs<TailPosition & { kind: "tail" }>("tail", state?.position)?.followers ?? [];
   const earlier = matchPaths(paths, saved);
   // At the start, a log that cannot be read is more likely a mistake than a moment of its rotation.

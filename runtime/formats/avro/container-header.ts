@@ -1,9 +1,11 @@
 // The head of a container file, and the codecs that it can name.
+
 import { causeOf, hasCode } from "../../core/errors.js";
 import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, mebibytes } from "../../core/limits.js";
 import { excerpt } from "../../core/printable.js";
 import { type Bytes, showBytes } from "../../core/values/binary.js";
 import { unsnappy } from "../compression/snappy.js";
+import { loadedZstd } from "../compression/zstd/load.js";
 import { decodingProblem } from "./codec.js";
 import { AvroInput, Truncated } from "./input.js";
 import { AvroSchema } from "./schema.js";
@@ -19,6 +21,8 @@ export interface ContainerHeader {
   readonly length: number;
   readonly schemaText: Bytes;
   readonly schema: AvroSchema;
+  readonly codec: string;
+  /** For `zstandard`, the add-on must have been loaded. */
   readonly inflate: Inflate;
   /** What follows the header and each block. */
   readonly marker: Buffer;
@@ -28,6 +32,7 @@ const CODECS: ReadonlyMap<string, Inflate> = new Map<string, Inflate>([
   ["null", (block) => block],
   ["deflate", inflateDeflate],
   ["snappy", inflateSnappy],
+  ["zstandard", (block) => loadedZstd()?.unzstd(block, MAX_FRAME_BYTES)],
 ]);
 
 function inflateDeflate(block: Buffer): Buffer | undefined {
@@ -71,7 +76,7 @@ export function readHeader(name: string, bytes: Buffer, final: boolean): Contain
   const length = input.pos + MARKER_BYTES;
   try {
     const schema = new AvroSchema(showBytes(schemaText));
-    return { length, schemaText, schema, inflate, marker: Buffer.from(bytes.subarray(input.pos, length)) };
+    return { length, schemaText, schema, codec, inflate, marker: Buffer.from(bytes.subarray(input.pos, length)) };
   } catch (error) {
     throw new Error(`${name}: the schema in its header ${causeOf(error)}`);
   }

@@ -1,5 +1,6 @@
 import { CHUNK_BYTES, MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../core/limits.js";
 import { plural } from "../../core/printable.js";
+import { zstdFor } from "../compression/zstd/load.js";
 import { EventBatch, type Origin } from "../events/batch.js";
 import { SCHEMA_HEADER } from "../events/flume-event.js";
 import { ByteQueue } from "../framing/byte-queue.js";
@@ -73,9 +74,10 @@ export class ContainerFramer implements Framer {
     return true;
   }
 
-  private takeHeader(bytes: Buffer, final: boolean): boolean {
+  private async takeHeader(bytes: Buffer, final: boolean): Promise<boolean> {
     const header = readHeader(this.origin.name, bytes, final);
     if (header === undefined) return false;
+    if (header.codec === "zstandard") await zstdFor(this.origin.name);
     this.header = header;
     Object.assign(this.origin, {
       attributes: [{ key: SCHEMA_HEADER, value: header.schemaText }, ...this.ownAttributes],

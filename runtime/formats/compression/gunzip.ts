@@ -1,6 +1,7 @@
 // RFC 1952. zlib inflates each member, but its Gunzip cannot be left to read the headers and trailers. At a wrong
 // checksum, a damaged later member or trailing text, Gunzip drops up to 64 KiB of good rows along with the error, which
 // is all of a small file. At a zero between two members it ends with no error. Node 20, 22 and 24 all do so.
+
 import type { InflateRaw } from "node:zlib";
 import { Condition } from "../../core/condition.js";
 import { causeOf } from "../../core/errors.js";
@@ -9,21 +10,40 @@ import type { Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import { afterHead, DamagedFile, type Framer, type Framing } from "../framing/framer.js";
 import { isGzip, MEMBER_START } from "./gzip.js";
+import { zstdFor } from "./zstd/load.js";
 
 const FIXED_HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
 const FLAGS = { headerSum: 2, extra: 4, name: 8, comment: 16 };
 
-/** Wraps a framing so that it also reads a gzipped file. */
+/** The first four bytes, in hexadecimal, of a zstd frame or of one that is to be skipped, and the beginnings of those. */
+const ZSTD = /^(?:28b52ffd|5.2a4d18)/;
+const ZSTD_BEGUN = /^(?:28(?:b5(?:2f)?)?|5.(?:2a(?:4d)?)?)$/;
+
+/** Wraps a framing so that it also reads a file that is compressed with gzip or zstd. */
 export function orGzipped(framing: Framing): Framing {
   return (origin, deliver) => {
     const inner = framing(origin, deliver);
     const { detected = {} } = origin;
     return afterHead((head, last) => {
-      if (!last && mayBeMember(head) && !isGzip(head)) return undefined;
-      detected.gzipped ??= isGzip(head);
-      return detected.gzipped ? new Gunzip(origin, inner) : inner;
+      const hex = head.toString("hex", 0, 4);
+      if (!last && ((mayBeMember(head) && !isGzip(head)) || ZSTD_BEGUN.test(hex))) return undefined;
+      detected.gzipped ??= isGzip(head) || ZSTD.test(hex);
+      if (!detected.gzipped) return inner;
+      return ZSTD.test(hex) ? unzstd(origin, inner) : new Gunzip(origin, inner);
     });
+  };
+}
+
+function unzstd(origin: Origin, inner: Framer): Framer {
+  const loading = zstdFor(origin.name).then((zstd) => zstd.unzstdFramer(origin, inner));
+  return {
+    get held(): number {
+      return inner.held;
+    },
+    push: async (chunk) => (await loading).push(chunk),
+    waited: async (millis) => inner.waited?.(millis),
+    finish: async () => (await loading).finish(),
   };
 }
 

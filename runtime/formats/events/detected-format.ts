@@ -3,6 +3,7 @@ import type { HoursSoFar } from "../../core/calendar/repeated-hour.js";
 
 /** What the top of a file has shown about all of it. It is plain data: with it, a framer can begin at any event. */
 export interface DetectedFormat {
+  /** With gzip or with zstd. Snapshots store it under this name. */
   gzipped?: boolean;
   encoding?: string;
   lineEnd?: "lf" | "cr";

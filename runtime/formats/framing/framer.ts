@@ -91,7 +91,7 @@ const SIGNATURES: readonly (readonly [start: RegExp, description: string])[] = [
   [/^d0cf11e0a1b1/, "is an Excel workbook or another Office file. Save the sheet as CSV"],
   [/^425a683.314159/, "is compressed with bzip2. Pipe it in through bzcat"],
   [/^fd377a585a00/, "is compressed with xz. Pipe it in through xzcat"],
-  [/^28b52ffd/, "is compressed with zstd. Pipe it in through zstdcat"],
+  [/^28b52ffd/, "is compressed twice. Pipe it in through zcat or zstdcat"],
   [/^5041523115/, "is a Parquet file. Export it as CSV or JSON Lines"],
 ];
 

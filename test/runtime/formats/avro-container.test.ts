@@ -123,7 +123,7 @@ test.each([
 });
 
 test.each([
-  [header(NUMBERS, "zstandard"), "compressed with 'zstandard', and the codecs are null, deflate, snappy"],
+  [header(NUMBERS, "xz"), "compressed with 'xz', and the codecs are null, deflate, snappy, zstandard"],
   [header(NUMBERS).subarray(0, -1), "header of this Avro container cannot be read: it is cut short"],
   [header("long"), 'must be a record, not "long"'],
   [header({ type: "nonsense" }), "the schema in its header is not an Avro schema"],

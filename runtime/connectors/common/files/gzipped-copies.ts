@@ -1,26 +1,29 @@
-// Rotation gzips a log after a run has read some of it, and for a while both the log and its gzipped copy are there.
+// Rotation compresses a log after a run has read some of it, and for a while both the log and its compressed copy are there.
+
 import { tmpdir } from "node:os";
-import { startOfGzip, unpack } from "./compressed.js";
+import { loadZstd } from "../../../formats/compression/zstd/load.js";
+import { canUnpack, startOfPacked, unpack } from "./compressed.js";
 import { cursorAt, holds } from "./cursor.js";
 import { LogFile } from "./log-file.js";
 import { NO_STOP, type Part, type PartPosition } from "./part.js";
 import { beginsWith } from "./sample.js";
 
-/** Leaves out a gzipped copy of another of the files, and unpacks one that holds what an earlier run read as plain text. */
+/** Leaves out a compressed copy of another of the files, and unpacks one that holds what an earlier run read as plain text. */
 export async function withoutGzippedCopies(parts: readonly Part[], saved: readonly PartPosition[]): Promise<Part[]> {
+  await loadZstd();
   const names = new Set(parts.map(({ name }) => name));
   const plain = saved.filter(({ mark }) => mark.anchor.learnt.gzipped !== true);
   const finished = new Set(saved.map(({ position, modified }) => `${position} ${modified}`));
   const kept: Part[] = [];
   for (const part of parts) {
-    const original = part.name.slice(0, -".gz".length);
+    const original = part.name.replace(/\.\w+$/, "");
     const mayBeCopy = names.has(original) || (plain.length > 0 && !finished.has(`${part.size} ${part.modified}`));
-    const file = part.name.endsWith(".gz") && mayBeCopy ? LogFile.open(part.name) : undefined;
+    const file = canUnpack({ path: part.name }) && mayBeCopy ? LogFile.open(part.name) : undefined;
     if (file === undefined) {
       kept.push(part);
       continue;
     }
-    const start = startOfGzip(file);
+    const start = startOfPacked(file);
     const candidates = plain.filter(({ head }) => beginsWith(start, head));
     const isCopy = names.has(original) && withOpen(original, (other) => other.read(0, start.length).equals(start));
     const content = isCopy || candidates.length === 0 ? undefined : await unpack(file, tmpdir(), NO_STOP);

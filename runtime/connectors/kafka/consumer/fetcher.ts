@@ -4,7 +4,7 @@ import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
 import { addressOf, type Cluster, leaderOf, type Topic } from "../cluster.js";
 import type { Broker } from "../connection.js";
-import { FETCH, NOT_A_REPLICA, READ_COMMITTED } from "../wire/apis.js";
+import { FETCH, FETCH_WITH_ZSTD, NOT_A_REPLICA, READ_COMMITTED } from "../wire/apis.js";
 import { batchesIn, type RecordBatch } from "../wire/batches.js";
 import { Code, checkCode, FatalError } from "../wire/errors.js";
 import type { ValueOf } from "../wire/fields.js";
@@ -18,6 +18,10 @@ const [ALL_BYTES, LEAST_BYTES, MOST_BYTES] = [32 * MIB, MIB / 16, MIB];
 const POLL_MILLIS = 500;
 const BUSY_POLL_MILLIS = 50;
 const REFRESH_MILLIS = 5000;
+/** Each request names all of its partitions. */
+const NO_SESSION = { session: 0, sessionEpoch: -1, forgotten: [] };
+/** What only a follower among the brokers would know of a partition. */
+const UNKNOWN = { leaderEpoch: -1, logStart: -1 };
 
 type Fetched = ValueOf<typeof FETCH.response>["topics"][number]["partitions"][number];
 
@@ -146,20 +150,30 @@ export class Fetcher {
     for (const buffer of hungry) buffer.cursor ??= starts.get(buffer.partition);
 
     const mostBytes = Math.min(Math.max(Math.floor(ALL_BYTES / this.buffers.length), LEAST_BYTES), MOST_BYTES);
-    const partitions = hungry.map(({ partition, cursor = 0 }) => ({ partition, offset: cursor, mostBytes }));
+    const partitions = hungry.map(({ partition, cursor = 0 }) => ({
+      partition,
+      offset: cursor,
+      mostBytes,
+      ...UNKNOWN,
+    }));
     const asked = new Map(hungry.map((buffer) => [buffer.partition, { buffer, offset: buffer.cursor }]));
     // While the request waited for quiet partitions, a busy one would run dry.
     const isBusy = own.some(({ queue, cursor = 0, end }) => queue.length > 0 && cursor < end);
     const asOf = performance.now();
-    const { topics } = await cluster.ask(broker, FETCH, {
+    const request = {
       replica: NOT_A_REPLICA,
       waitMillis: isBusy ? 0 : hungry.length < own.length ? BUSY_POLL_MILLIS : POLL_MILLIS,
       leastBytes: 1,
       mostBytes: ALL_BYTES,
       isolation: READ_COMMITTED,
       topics: [{ topic, partitions }],
-    });
+    };
+    const connection = await cluster.connectionTo(broker);
+    const { topics, error } = connection.knows(FETCH_WITH_ZSTD)
+      ? await connection.ask(FETCH_WITH_ZSTD, { ...request, ...NO_SESSION })
+      : { error: 0, ...(await connection.ask(FETCH, request)) };
     if (stop.aborted) return;
+    checkCode(error);
     const answers = topics.flatMap((each) => each.partitions);
     const current = answers.flatMap((answer) => {
       const { buffer, offset } = asked.get(answer.partition) ?? {};

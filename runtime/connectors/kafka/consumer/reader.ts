@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { SourceContext } from "../../../api/source.js";
 import { causeOf } from "../../../core/errors.js";
+import { loadZstd } from "../../../formats/compression/zstd/load.js";
 import type { EventBatch } from "../../../formats/events/batch.js";
 import { FatalError } from "../wire/errors.js";
 import { type Envelopes, type PartitionOrigin, type Piece, takePieces } from "./events.js";
@@ -52,6 +53,7 @@ export class PartitionReader {
       failure ??= { error };
       end();
     };
+    await loadZstd();
     if (stop.aborted) return;
     stop.addEventListener("abort", end);
     const fetcher = new Fetcher(this.context, partitions, this, over.signal, fail);

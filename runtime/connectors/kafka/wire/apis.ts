@@ -1,4 +1,4 @@
-// The requests that a flow makes, each in one version that every broker from Kafka 1.0 to 4 knows.
+// The requests that a flow makes, each in a version that every broker from Kafka 1.0 to 4 knows.
 import { array, bytes, type Field, int8, int16, int32, int64, string, struct, uuid } from "./fields.js";
 
 export interface Api<Request, Response> {
@@ -118,28 +118,34 @@ export const PRODUCE = {
   response: struct({ topics: byTopic({ partition, error, offset: int64, appended: int64 }), throttle }),
 };
 
+const fetchLimits = { replica: int32, waitMillis: int32, leastBytes: int32, mostBytes: int32, isolation: int8 };
+const fetchedOffsets = { partition, error, highWatermark: int64, stableOffset: int64 };
+const fetchedRecords = { aborted: array(struct({ producer: int64, firstOffset: int64 })), records: bytes };
+
 export const FETCH = {
   name: "Fetch",
   key: 1,
   version: 4,
+  request: struct({ ...fetchLimits, topics: byTopic({ partition, offset: int64, mostBytes: int32 }) }),
+  response: struct({ throttle, topics: byTopic({ ...fetchedOffsets, ...fetchedRecords }) }),
+};
+
+/** From Kafka 2.1. A broker refuses an earlier version for a topic that is set to zstd. */
+export const FETCH_WITH_ZSTD = {
+  ...FETCH,
+  version: 10,
   request: struct({
-    replica: int32,
-    waitMillis: int32,
-    leastBytes: int32,
-    mostBytes: int32,
-    isolation: int8,
-    topics: byTopic({ partition, offset: int64, mostBytes: int32 }),
+    ...fetchLimits,
+    session: int32,
+    sessionEpoch: int32,
+    topics: byTopic({ partition, leaderEpoch: int32, offset: int64, logStart: int64, mostBytes: int32 }),
+    forgotten: array(string),
   }),
   response: struct({
     throttle,
-    topics: byTopic({
-      partition,
-      error,
-      highWatermark: int64,
-      stableOffset: int64,
-      aborted: array(struct({ producer: int64, firstOffset: int64 })),
-      records: bytes,
-    }),
+    error,
+    session: int32,
+    topics: byTopic({ ...fetchedOffsets, logStart: int64, ...fetchedRecords }),
   }),
 };
 

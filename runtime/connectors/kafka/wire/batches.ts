@@ -1,12 +1,31 @@
 // Kafka's batches of records, in the format of version 0.11 and later.
+
 import { gunzipSync, gzipSync } from "node:zlib";
+import { missingAddOn } from "../../../core/add-ons.js";
 import { causeOf, hasCode } from "../../../core/errors.js";
 import { MAX_FRAME_BYTES, mebibytes } from "../../../core/limits.js";
+import type { Zstd } from "../../../formats/compression/zstd/load.js";
+import { loadedZstd } from "../../../formats/compression/zstd/load.js";
+import type { Compression } from "../spec.js";
 import { int8, int16, int32, int64, Reader, struct, type ValueOf } from "./fields.js";
 import { crc32c } from "./hashes.js";
+import { lz4Records, unlz4Records } from "./lz4.js";
 import { snappyRecords, unsnappyRecords } from "./snappy.js";
 
 const CODECS = ["none", "gzip", "snappy", "lz4", "zstd"];
+/** Each gives undefined, or throws as zlib does, if the records would be longer than `limit`. */
+const UNPACKERS: Readonly<Record<string, (payload: Buffer, limit: number) => Buffer | undefined>> = {
+  gzip: (payload, maxOutputLength) => gunzipSync(payload, { maxOutputLength }),
+  snappy: unsnappyRecords,
+  lz4: unlz4Records,
+  zstd: (payload, limit) => zstd().unzstd(payload, limit),
+};
+const PACKERS: Readonly<Record<Compression, (records: Buffer) => Buffer>> = {
+  none: (records) => records,
+  gzip: (records) => gzipSync(records),
+  snappy: snappyRecords,
+  lz4: lz4Records,
+};
 const FORMAT = 2;
 const [CODEC_BITS, BROKERS_TIME, TRANSACTIONAL, CONTROL] = [7, 8, 16, 32];
 
@@ -70,19 +89,22 @@ export function timeIn({ flags, firstTime, lastTime }: RecordBatch, delta: numbe
   return flags & BROKERS_TIME ? lastTime : firstTime + delta;
 }
 
+/** The source has called `loadZstd`. */
+function zstd(): Zstd {
+  const loaded = loadedZstd();
+  if (loaded === undefined) throw new Error(`the records are compressed with zstd, and ${missingAddOn("zstd")}`);
+  return loaded;
+}
+
 export function recordsOf({ flags, firstOffset, payload }: RecordBatch): Buffer {
   const codec = CODECS[flags & CODEC_BITS] ?? `codec ${flags & CODEC_BITS}`;
   if (codec === "none") return payload;
   const these = `the records at offset ${firstOffset}`;
-  if (codec !== "gzip" && codec !== "snappy") {
-    const hint = "Set compression.type, of the producer or of the topic, to one of those";
-    throw new Error(`${these} are compressed with ${codec}, and a flow reads only gzip and snappy. ${hint}`);
-  }
+  const unpack = UNPACKERS[codec];
+  if (unpack === undefined) throw new Error(`${these} are compressed with ${codec}, which Kafka 4 does not have`);
+  if (codec === "zstd") zstd().checkZstd();
   try {
-    const records =
-      codec === "gzip"
-        ? gunzipSync(payload, { maxOutputLength: MAX_FRAME_BYTES })
-        : unsnappyRecords(payload, MAX_FRAME_BYTES);
+    const records = unpack(payload, MAX_FRAME_BYTES);
     if (records !== undefined) return records;
   } catch (error) {
     if (!hasCode(error, "ERR_BUFFER_TOO_LARGE")) throw new Error(`${these} are damaged ${codec}: ${causeOf(error)}`);
@@ -91,7 +113,7 @@ export function recordsOf({ flags, firstOffset, payload }: RecordBatch): Buffer 
 }
 
 /** `records` are `count` records that all have this time. */
-export function packBatch(records: Buffer, count: number, time: number, codec: "none" | "gzip" | "snappy"): Buffer {
+export function packBatch(records: Buffer, count: number, time: number, codec: Compression): Buffer {
   const anonymous = { producer: -1, producerEpoch: -1, sequence: -1 };
   const head = {
     flags: CODECS.indexOf(codec),
@@ -101,7 +123,7 @@ export function packBatch(records: Buffer, count: number, time: number, codec: "
     count,
     ...anonymous,
   };
-  const payload = codec === "none" ? records : codec === "gzip" ? gzipSync(records) : snappyRecords(records);
+  const payload = PACKERS[codec](records);
   const checked = Buffer.concat([HEAD.write(head, false), payload]);
   const length = PREFIX_BYTES - LENGTH_END + checked.length;
   const prefix = { firstOffset: 0, length, epoch: -1, format: FORMAT, checksum: crc32c(checked) | 0 };

@@ -52,7 +52,7 @@ const LASTING: Readonly<Record<number, string>> = {
   29: "this user may not use the topic",
   30: "this user may not use the group; name one that it may with group=",
   31: "this user may not use the cluster",
-  76: "the topic is compressed with zstd, and a flow reads only gzip and snappy",
+  76: "the topic is compressed with zstd, which a broker gives only to a request of Kafka 2.1 or later",
   81: "the group is full",
 };
 

@@ -1,11 +1,12 @@
 // Snappy as Kafka has it. The Java client frames its blocks; librdkafka sends one bare block.
+
 import { unsnappy } from "../../../formats/compression/snappy.js";
 import { bytes, Reader, unsignedVarint } from "./fields.js";
+import { forEachRepeat } from "./repeats.js";
 
 const MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
 const FRAME_HEADER = Buffer.concat([MAGIC, Buffer.from([0, 0, 0, 1, 0, 0, 0, 1])]);
 const BLOCK_BYTES = 1 << 15;
-const HASH_BITS = 12;
 const LONGEST_COPY = 64;
 
 /** Gives undefined if the result would be longer than `limit`. */
@@ -31,10 +32,8 @@ export function snappyRecords(input: Buffer): Buffer {
   return Buffer.concat(frames);
 }
 
-/** Takes the first repeat of four bytes that it finds, and follows it as far as it goes. */
 function compressBlock(block: Buffer): Buffer {
   const output = Buffer.allocUnsafe(8 + 2 * block.length);
-  const seen = new Uint16Array(1 << HASH_BITS);
   let filled = unsignedVarint(block.length).copy(output);
   let written = 0;
 
@@ -46,23 +45,12 @@ function compressBlock(block: Buffer): Buffer {
     filled += block.copy(output, filled, written, end);
   }
 
-  for (let at = 0; at + 4 <= block.length; ) {
-    const word = block.readInt32LE(at);
-    const slot = Math.imul(word, 0x9e3779b1) >>> (32 - HASH_BITS);
-    const earlier = seen[slot] as number;
-    seen[slot] = at;
-    if (earlier >= at || block.readInt32LE(earlier) !== word) {
-      at++;
-      continue;
-    }
-    let length = 4;
-    while (length < LONGEST_COPY && block[earlier + length] === block[at + length]) length++;
+  forEachRepeat(block, LONGEST_COPY, (at, distance, length) => {
     literalTo(at);
     output[filled++] = ((length - 1) << 2) | 2;
-    filled = output.writeUInt16LE(at - earlier, filled);
-    at += length;
-    written = at;
-  }
+    filled = output.writeUInt16LE(distance, filled);
+    written = at + length;
+  });
   literalTo(block.length);
   return output.subarray(0, filled);
 }

@@ -42,7 +42,7 @@ test.each([
   [reading('kafka("k", "t", passwordEnv="P")'), "no sasl="],
   [writing('kafka("k", "t", key="n")'), "key=, which is for TLS"],
   [writing('kafka("k", "t", keyColumn="m")'), "keyColumn= names m, but the columns are n"],
-  [writing('kafka("k", "t", compression="lz4")'), '"none", "gzip", "snappy"'],
+  [writing('kafka("k", "t", compression="zstd")'), '"none", "gzip", "snappy", "lz4"'],
 ])("%s does not compile", (script, words) => {
   expect(compileError(script).message).toContain(words);
 });

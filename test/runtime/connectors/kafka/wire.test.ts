@@ -6,6 +6,7 @@ import { shareOf } from "../../../../runtime/connectors/kafka/consumer/group.js"
 import { scram } from "../../../../runtime/connectors/kafka/sasl.js";
 import { batchesIn, packBatch, recordsOf } from "../../../../runtime/connectors/kafka/wire/batches.js";
 import { crc32c, partitionOf } from "../../../../runtime/connectors/kafka/wire/hashes.js";
+import { lz4Records, unlz4Records } from "../../../../runtime/connectors/kafka/wire/lz4.js";
 import { envelopeOf, writeRecords } from "../../../../runtime/connectors/kafka/wire/records.js";
 import { snappyRecords, unsnappyRecords } from "../../../../runtime/connectors/kafka/wire/snappy.js";
 import { MAX_FRAME_BYTES } from "../../../../runtime/core/limits.js";
@@ -89,16 +90,32 @@ describe("what a broker sent", () => {
   });
 });
 
-test("snappy gives back what it was given, and shortens repeats", () => {
+test.each([
+  ["snappy", snappyRecords, unsnappyRecords],
+  ["lz4", lz4Records, unlz4Records],
+])("%s gives back what it was given, and shortens repeats", (_, pack, unpack) => {
   const random = randomSource(1);
   for (let round = 0; round < 200; round++) {
     const letters = 1 + random.below(255);
     const input = Buffer.from(times(random.below(round % 10 === 0 ? 100_000 : 300), () => random.below(letters)));
-    expect(unsnappyRecords(snappyRecords(input), input.length).equals(input)).toBe(true);
+    expect(unpack(pack(input), input.length).equals(input)).toBe(true);
   }
   const lines = Buffer.from("GET /index.html 200\n".repeat(5000));
-  expect(snappyRecords(lines).length).toBeLessThan(lines.length / 10);
-  expect(unsnappyRecords(snappyRecords(lines), lines.length - 1)).toBeUndefined();
+  expect(pack(lines).length).toBeLessThan(lines.length / 10);
+  expect(unpack(pack(lines), lines.length - 1)).toBeUndefined();
+});
+
+test("a frame of the lz4 program, with a size and checksums, and damage to it", () => {
+  const frame = Buffer.from(
+    "04224d187c4080020000000000006b1d000000ff01617368206269726368206365646172201000ffff5a506564617220e539124400000000398a74ba",
+    "hex",
+  );
+  expect(unlz4Records(frame, 1000).toString()).toBe("ash birch cedar ".repeat(40));
+  for (let length = 1; length < frame.length; length++)
+    expect(() => unlz4Records(frame.subarray(0, length), 1000)).toThrow("it is cut short");
+  const tooFarBack = Buffer.from(frame);
+  tooFarBack[frame.lastIndexOf(16)] = 17;
+  expect(() => unlz4Records(tooFarBack, 1000)).toThrow("it is not LZ4 data");
 });
 
 test("a batch that unpacks past the limit is refused", () => {

@@ -1,0 +1,4 @@
+// The build makes this module from the package zstddec.
+
+/** WebAssembly, in hexadecimal. */
+export const BINARY: string;
