@@ -1,16 +1,18 @@
 // Takes the samples of a file, of a glob's files or of standard input.
 
-import { closeSync, constants, existsSync, readSync, statSync } from "node:fs";
+import { closeSync, constants, existsSync, fstatSync, readSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { type Folders, openQueryFile, whileConfinedTo } from "../../runtime/connectors/common/files/confinement.js";
 import { expandGlob, isGlob } from "../../runtime/connectors/common/files/glob.js";
 import { list } from "../../runtime/connectors/file/local.js";
+import { readExactly } from "../../runtime/connectors/file/read-exactly.js";
 import { fileSpec, type SourceSpec } from "../../runtime/connectors/source-spec.js";
 import { attempt, causeOf } from "../../runtime/core/errors.js";
 import { isAvro } from "./avro.js";
 import { DECLARE_IT, InferenceError } from "./errors.js";
 import { type Inference, type InferOptions, inferFromSamples } from "./index.js";
+import { isParquet, withFooter } from "./parquet.js";
 import { SAMPLE_BYTES, type Sample, takeSample } from "./sample.js";
 
 /** Of a glob that matches more, the files are chosen at even steps from the first to the last. */
@@ -39,9 +41,10 @@ export async function inferPath(path: string, options: InferOptions, access: Fil
   const samples: Sample[] = [];
   const share = Math.max(LEAST_BYTES, Math.floor(SAMPLE_BYTES / paths.length));
   for (const each of paths) {
-    const part = await takeSample(each, chunksOf(each, access), share);
+    const start = await takeSample(each, chunksOf(each, access), share);
+    const part = isParquet(start) && !start.whole ? await parquetSample(start, access) : start;
     // The first file's sample has room for the largest event, and each Avro file's for its schema.
-    const needsAll = !part.whole && share < SAMPLE_BYTES && (samples.length === 0 || isAvro(part));
+    const needsAll = !part.whole && share < SAMPLE_BYTES && (samples.length === 0 || isAvro(part) || isParquet(part));
     if (part.bytes.length > 0) samples.push(needsAll ? await takeSample(each, chunksOf(each, access)) : part);
     await setImmediate();
   }
@@ -82,6 +85,13 @@ function open(path: string, access: FileAccess): number {
       openQueryFile(place, constants.O_RDONLY | constants.O_NONBLOCK, "read"),
     ),
   );
+}
+
+async function parquetSample(start: Sample, access: FileAccess): Promise<Sample> {
+  const fd = open(start.name, access);
+  const read = async (position: number, length: number): Promise<Buffer> =>
+    attempt(`read ${start.name}`, () => readExactly(fd, Buffer.alloc(0), position, length));
+  return withFooter(start, { size: fstatSync(fd).size, read }).finally(() => closeSync(fd));
 }
 
 async function* chunksOf(path: string, access: FileAccess): AsyncGenerator<Buffer> {

@@ -11,6 +11,7 @@ import { InferenceError, mismatch } from "./errors.js";
 import { withGivenColumns } from "./given-columns.js";
 import { draftJson, type JsonSample, jsonIn } from "./json.js";
 import { draftAccessLog, draftSyslog } from "./logs.js";
+import { draftParquet, isParquet } from "./parquet.js";
 import { eventsOf, firstLines, type Sample, takeSample } from "./sample.js";
 import { draftTable, tableIn } from "./table.js";
 import type { TableFile } from "./table-union.js";
@@ -62,14 +63,26 @@ export async function inferFromSamples(
   samples: readonly Sample[],
   options: InferOptions,
 ): Promise<Inference> {
-  const { doubts, ...found } = samples.some(isAvro) ? fromAvro(samples, options) : await fromText(samples, options);
+  const { doubts, ...found } = await draftFrom(samples, options);
   const draft = withGivenColumns(found, options);
   const statement = printDraft({ ...draft, notes: [...doubts, ...draft.notes] }, path, options.name);
-  const omitted = draft.format === "avro" ? draft.notes : [];
+  const omitted = draft.format === "avro" || draft.format === "parquet" ? draft.notes : [];
   return { statement, warnings: [...doubts, ...omitted, ...leftOut(draft.columns)], hasNoRows: draft.hasNoRows };
 }
 
 type DoubtedDraft = Draft & { readonly doubts: readonly string[] };
+
+async function draftFrom(samples: readonly Sample[], options: InferOptions): Promise<DoubtedDraft> {
+  const [parquet, other] = [samples.find(isParquet), samples.find((sample) => !isParquet(sample))];
+  const { format } = options;
+  if (parquet === undefined) {
+    if (format === "parquet") throw wrongFormat(other as Sample, "is not a Parquet file");
+    return samples.some(isAvro) ? fromAvro(samples, options) : fromText(samples, options);
+  }
+  if (format !== undefined && format !== "parquet") throw wrongFormat(parquet, "is a Parquet file");
+  if (other !== undefined) throw mismatch(`${parquet.name} is a Parquet file, but ${other.name} is not`);
+  return { ...(await draftParquet(samples, options)), doubts: [] };
+}
 
 function fromAvro(samples: readonly Sample[], { format, nested = false }: InferOptions): DoubtedDraft {
   const [container, other] = [samples.find(isAvro) as Sample, samples.find((sample) => !isAvro(sample))];

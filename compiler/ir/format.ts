@@ -57,13 +57,25 @@ export interface LogFormat extends TextOptions, TextFileOptions {
   readonly timeIndex: number;
 }
 
+export interface ParquetFormat {
+  readonly name: "parquet";
+}
+
 export interface RowsFormat {
   readonly name: "rows";
   /** For rows that release 0.1.0 published. */
   readonly changes?: RowChange;
 }
 
-export type Format = (DelimitedFormat | RegexFormat | AvroFormat | JsonFormat | LogFormat | RowsFormat) & {
+export type Format = (
+  | DelimitedFormat
+  | RegexFormat
+  | AvroFormat
+  | JsonFormat
+  | LogFormat
+  | ParquetFormat
+  | RowsFormat
+) & {
   /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
   readonly timeIndex?: number;
   readonly inferred?: InferredFrom;

@@ -109,6 +109,7 @@ export function framerFor(origin: Origin, context: SourceContext): Framer {
   }
   return {
     held: 0,
+    fetch: framer.fetch,
     push: async (chunk) => (damaged ? undefined : framer.push(chunk).catch(note)),
     finish: async () => (damaged ? undefined : framer.finish().catch(note)),
   };

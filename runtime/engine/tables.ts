@@ -98,7 +98,7 @@ export class TableLoader implements RunningTable {
         if (isReported) executor.dropRejects();
       });
       rows += events.count;
-      bytes += events.bytes.length;
+      bytes += events.layout.decodedBytes ?? events.bytes.length;
       if (rows <= MAX_TABLE_ROWS && bytes <= MAX_TABLE_BYTES) return;
       throw new Error(
         `${feed.name} is over a table's limit of ${MAX_TABLE_ROWS} lines or ${mebibytes(MAX_TABLE_BYTES)}`,

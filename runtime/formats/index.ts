@@ -31,6 +31,8 @@ export {
 export * from "./json/index.js";
 export { AccessLog } from "./logs/access-log.js";
 export { SyslogLine } from "./logs/syslog.js";
+export { ParquetRows } from "./parquet/batch.js";
+export { parquetFraming } from "./parquet/framing.js";
 export { EventPattern } from "./regex/event-pattern.js";
 export { publishedRow, upgradedRow } from "./rows/reader.js";
 export { inZoneNamed, TimeParser } from "./times/time-parser.js";

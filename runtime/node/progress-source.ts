@@ -19,6 +19,13 @@ export function withProgress(source: Source, line: ProgressLine | undefined): So
           line.advance(reading, chunk.length);
         },
         finish: () => framer.finish(),
+        fetch:
+          framer.fetch &&
+          (async (file) => {
+            const piece = await framer.fetch?.(file);
+            line.advance(reading, piece?.bytes ?? 0);
+            return piece;
+          }),
       });
       try {
         await read({ ...context, framing: (origin, deliver) => counted(context.framing(origin, deliver)) });

@@ -113,6 +113,7 @@ function emitLoop(
     stream: node.stream,
     columns: node.columns,
     lastRead: node.columns.findLastIndex(({ id }) => node.reads.includes(id)),
+    reads: node.columns.flatMap(({ id }, index) => (node.reads.includes(id) ? index : [])),
     setup,
     shared: context.shared,
   });

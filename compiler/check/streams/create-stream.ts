@@ -7,6 +7,7 @@ import type { Format } from "../../ir/format.js";
 import { MAX_COLUMNS } from "../../language/limits.js";
 import type { FormatDefinition } from "../../library/formats/definition.js";
 import { COMMON_PROPERTIES, FORMATS } from "../../library/formats/index.js";
+import { PARQUET_PATH } from "../../library/formats/parquet.js";
 import type { CreateStream, Text } from "../../parse/ast.js";
 import { quoteString } from "../../parse/words.js";
 import type { Catalog } from "../catalog.js";
@@ -35,6 +36,7 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
   const source = checkSource(declaration, catalog);
   if (declaration.table && source !== undefined) checkTableSource(declaration, source, diagnostics);
   const format = checkFormat(declaration, properties, diagnostics);
+  if (format?.name === "parquet" && source !== undefined) checkParquetSource(declaration, source, diagnostics);
   const time = checkEventTime(properties, columns, format, catalog);
 
   // After an error the columns are still known, so queries over the stream can be checked. No plan will be made.
@@ -87,12 +89,26 @@ function checkTableSource(
   }
 }
 
+function checkParquetSource({ source: { span } }: CreateStream, source: SourceSpec, diagnostics: Diagnostics): void {
+  if (capabilitiesOf(source).bounded || source.kind === "stdin" || source.kind === "exec") return;
+  const message = "a Parquet file can be read only once it is whole, so it cannot come from this source";
+  diagnostics.error(
+    "bad-source",
+    span,
+    message,
+    "read FROM FILE with a glob; with --state, each run reads the new files",
+  );
+}
+
 function checkFormat(
   declaration: CreateStream,
   properties: ReadonlyMap<string, Text>,
   diagnostics: Diagnostics,
 ): Format | undefined {
-  const { value: name, span } = declaration.format ?? { value: "delimited", span: declaration.name.span };
+  const { value: name, span } = declaration.format ?? {
+    value: declaration.sourceKind === "FILE" && PARQUET_PATH.test(declaration.source.value) ? "parquet" : "delimited",
+    span: declaration.name.span,
+  };
   const definition: FormatDefinition<Format> | undefined = FORMATS.get(name.toLowerCase());
   if (definition === undefined) {
     const hint = suggest(name, FORMATS.keys(), "formats", quoteString);

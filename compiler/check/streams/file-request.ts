@@ -1,9 +1,10 @@
 // What a query asks to have inferred: a path in FROM, or a call of `read_csv` or `read_json`.
 
-import type { Diagnostics, Span } from "../../diagnostics/diagnostic.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { suggest } from "../../diagnostics/suggest.js";
 import type { ReferenceOf, Text } from "../../parse/ast.js";
 import { quoteName, quoteString } from "../../parse/words.js";
+import type { ReadFormat } from "./read-options.js";
 import { checkReadOptions, type ReadOptions } from "./read-options.js";
 
 export type FileReference = ReferenceOf<"file" | "function">;
@@ -15,24 +16,23 @@ export interface FileRequest {
   readonly options: ReadOptions;
 }
 
-const READERS: ReadonlyMap<string, "csv" | "json"> = new Map([
+const READERS: ReadonlyMap<string, ReadFormat> = new Map([
   ["read_csv", "csv"],
   ["read_csv_auto", "csv"],
   ["read_json", "json"],
   ["read_json_auto", "json"],
   ["read_ndjson", "json"],
   ["read_ndjson_auto", "json"],
+  ["read_parquet", "parquet"],
+  ["parquet_scan", "parquet"],
 ]);
 
-const EXPORT_FIRST = "export it as CSV or JSON Lines, as DuckDB does with COPY (FROM 'a.parquet') TO 'a.jsonl'";
-const ANY_FILE = "FROM 'path' finds the format of a CSV, JSON, Avro, log or other text file";
+const ANY_FILE = "FROM 'path' finds the format of a CSV, JSON, Avro, Parquet, log or other text file";
 
 export function requestOf(reference: FileReference, diagnostics: Diagnostics): FileRequest | undefined {
   if (reference.kind === "file") {
     const { path } = reference;
-    return /\.parquet$/i.test(path.value)
-      ? refuseParquet(path.span, diagnostics)
-      : { key: path.value, path, options: {} };
+    return { key: path.value, path, options: {} };
   }
   const { name, args } = reference;
   const format = READERS.get(name.value);
@@ -50,10 +50,6 @@ export function requestOf(reference: FileReference, diagnostics: Diagnostics): F
   return { key, path: first.value, options: { format, ...given } };
 }
 
-function refuseParquet(span: Span, diagnostics: Diagnostics): undefined {
-  return diagnostics.error("unsupported", span, "Parquet files cannot be read", EXPORT_FIRST);
-}
-
 /** PostgreSQL's functions that give rows, and how to have those here. */
 const UNNESTED: readonly (readonly [name: RegExp, hint: string])[] = [
   [/^jsonb?_array_elements/, "write UNNEST(j::JSON[]), or UNNEST(j::TEXT[]) for text"],
@@ -64,7 +60,6 @@ const UNNESTED: readonly (readonly [name: RegExp, hint: string])[] = [
 ];
 
 function refuseFunction({ value, span }: Text, diagnostics: Diagnostics): undefined {
-  if (value.includes("parquet")) return refuseParquet(span, diagnostics);
   const hint = /^read_(?:text|blob|avro|xlsx)$/.test(value)
     ? ANY_FILE
     : (UNNESTED.find(([name]) => name.test(value))?.[1] ??

@@ -1,4 +1,4 @@
-// The options of `read_csv` and `read_json`, which have DuckDB's names and meanings.
+// The options of `read_csv`, `read_json` and `read_parquet`, which have DuckDB's names and meanings.
 
 import { orNothing } from "../../../runtime/core/errors.js";
 import { formatType } from "../../../runtime/core/values/type.js";
@@ -7,9 +7,11 @@ import { suggest } from "../../diagnostics/suggest.js";
 import type { Expression, ReferenceOf, Text } from "../../parse/ast.js";
 import { parse } from "../../parse/index.js";
 
+export type ReadFormat = "csv" | "json" | "parquet";
+
 export interface ReadOptions {
   /** Absent for a bare path, whose format is found from the file. */
-  readonly format?: "csv" | "json";
+  readonly format?: ReadFormat;
   readonly header?: boolean;
   readonly delimiter?: string;
   readonly quote?: string;
@@ -17,6 +19,7 @@ export interface ReadOptions {
   readonly decimalSeparator?: "," | ".";
   readonly encoding?: string;
   readonly allText?: boolean;
+  readonly binaryAsText?: boolean;
   /** The names of the first columns. */
   readonly names?: readonly string[];
   /** The types of some columns, each known by its name or by its place from 0. */
@@ -108,7 +111,7 @@ const COMMON: Readonly<Record<string, Option>> = {
   compression: text("'auto', 'gzip', 'zstd' or 'none'", /^(?:auto|auto_detect|gzip|zstd|none|uncompressed)$/i),
 };
 
-const OPTIONS: Readonly<Record<"csv" | "json", Readonly<Record<string, Option>>>> = {
+const OPTIONS: Readonly<Record<ReadFormat, Readonly<Record<string, Option>>>> = {
   csv: {
     header: flag("header"),
     delim: DELIMITER,
@@ -134,6 +137,7 @@ const OPTIONS: Readonly<Record<"csv" | "json", Readonly<Record<string, Option>>>
     ),
     ...COMMON,
   },
+  parquet: { union_by_name: ALWAYS, binary_as_string: flag("binaryAsText") },
 };
 
 const DECLARE = "rtsqlc infer FILE prints the CREATE STREAM, whose columns and properties can be changed";
@@ -148,7 +152,7 @@ const INSTEAD: ReadonlyMap<string, string> = new Map([
 /** `args` are those after the path. */
 export function checkReadOptions(
   callee: string,
-  format: "csv" | "json",
+  format: ReadFormat,
   args: ReferenceOf<"function">["args"],
   diagnostics: Diagnostics,
 ): ReadOptions | undefined {

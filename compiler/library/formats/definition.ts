@@ -18,6 +18,8 @@ export interface ReaderContext {
   readonly columns: readonly Column[];
   /** The index of the last column that will be read. */
   readonly lastRead: number;
+  /** The indexes of all the columns that will be read. */
+  readonly reads: readonly number[];
   readonly setup: Setup;
   /** The top level of the generated module. */
   readonly shared: Setup;

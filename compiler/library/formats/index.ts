@@ -5,6 +5,7 @@ import type { FormatDefinition } from "./definition.js";
 import { DELIMITED } from "./delimited.js";
 import { inferredFormat } from "./inferred.js";
 import { JSON_FORMAT } from "./json.js";
+import { PARQUET } from "./parquet.js";
 import { REGEX } from "./regex.js";
 import { ROWS } from "./rows.js";
 import { SYSLOG } from "./syslog.js";
@@ -16,6 +17,7 @@ const DEFINITIONS: Readonly<Record<Format["name"], FormatDefinition<Format>>> = 
   json: JSON_FORMAT,
   combined: COMBINED,
   syslog: SYSLOG,
+  parquet: PARQUET,
   rows: ROWS,
 };
 

@@ -9,8 +9,7 @@ import { withoutGzippedCopies } from "../common/files/gzipped-copies.js";
 import { identityOf } from "../common/files/log-file.js";
 import type { FilesPosition, Part } from "../common/files/part.js";
 import { partsSource } from "../common/files/parts.js";
-
-const CHANGED = "it was replaced or cut short while it was being read";
+import { CHANGED, readExactly } from "./read-exactly.js";
 
 /** A relative glob begins in `from`, which is empty or ends with a slash, and so do its matches. */
 async function matchesOf(glob: string, from: string = ""): Promise<string[]> {
@@ -57,11 +56,6 @@ export function openOneFile(fd: number, name: string, saved: Position | undefine
   const read = async (position: number, length: number): Promise<Buffer> =>
     attempt(`read ${name}`, () => readExactly(fd, chunk, start + position, length));
   return partsSource([{ name, size: size - start, modified: mtimeMs, read }], saved);
-}
-
-function readExactly(fd: number, chunk: Buffer, position: number, length: number): Buffer {
-  if (readSync(fd, chunk, 0, length, position) < length) throw new Error(CHANGED);
-  return chunk.subarray(0, length);
 }
 
 export function list(folder: string): Entry[] {

@@ -3,9 +3,11 @@ import type { StreamSource } from "../../api/source.js";
 import { openFramer, type RestoredState, type Source, type SourceContext } from "../../api/source.js";
 import { attempt } from "../../core/errors.js";
 import { chunkBytesAt, LARGE_CHUNK_BYTES } from "../../core/limits.js";
+import type { RandomAccess } from "../../formats/framing/framer.js";
 import { openQueryFile } from "../common/files/confinement.js";
 import { isGlob } from "../common/files/glob.js";
 import { readStream } from "../common/files/read-stream.js";
+import { readExactly } from "./read-exactly.js";
 
 const STDIN = "standard input";
 /** Signals and other sources get a turn after this many chunks. */
@@ -48,13 +50,24 @@ function diskSource(fd: number, name: string, modeOfDevice: StreamSource["mode"]
   async function read(context: SourceContext): Promise<number | undefined> {
     const framer = openFramer(context, { name, modified });
     const chunk = Buffer.allocUnsafeSlow(LARGE_CHUNK_BYTES);
+    const stats = fstatSync(fd);
+    const file: RandomAccess = {
+      size: stats.size,
+      read: async (position, length) => attempt(`read ${name}`, () => readExactly(fd, chunk, position, length)),
+    };
     for (let chunks = 1, done = 0; !context.stop.aborted; chunks++) {
-      const wanted = Math.min(chunkBytesAt(done), (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
-      const position = previewed === undefined ? null : previewed.start + done;
-      const length = attempt(`read ${name}`, () => readSync(fd, chunk, 0, wanted, position));
-      if (length === 0) return context.step(() => framer.finish()).then(() => done);
-      done += length;
-      await context.step(() => framer.push(chunk.subarray(0, length)));
+      if (framer.fetch !== undefined && stats.isFile() && stats.size > 0) {
+        const piece = await framer.fetch(file);
+        if (piece === undefined) return stats.size;
+        await context.step(piece.deliver);
+      } else {
+        const wanted = Math.min(chunkBytesAt(done), (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
+        const position = previewed === undefined ? null : previewed.start + done;
+        const length = attempt(`read ${name}`, () => readSync(fd, chunk, 0, wanted, position));
+        if (length === 0) return context.step(() => framer.finish()).then(() => done);
+        done += length;
+        await context.step(() => framer.push(chunk.subarray(0, length)));
+      }
       if (chunks % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
     }
     return undefined;

@@ -71,6 +71,8 @@ export interface BatchLayout {
   readonly marks?: Uint8Array;
   /** The places of the delimiters that are inside values. */
   readonly hidden?: readonly number[];
+  /** The size of events that are held as values, and not as bytes. */
+  readonly decodedBytes?: number;
 }
 
 /** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */

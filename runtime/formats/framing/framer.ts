@@ -7,6 +7,19 @@ export const QUIET_MILLIS = 500;
 /** Resolves once the batch's rows are written or queued. Sources wait for it, which is how pressure flows back. */
 export type Deliver = (batch: EventBatch) => Promise<void>;
 
+/** A file of which any range can be read. */
+export interface RandomAccess {
+  readonly size: number;
+  /** Just so many bytes. They are valid until the next read. */
+  read(position: number, length: number): Promise<Buffer>;
+}
+
+/** Some events that are ready, and the share of the file's size that they stand for. */
+export interface Piece {
+  readonly bytes: number;
+  deliver(): Promise<void>;
+}
+
 /** Cuts a stream of bytes into events. */
 export interface Framer {
   push(chunk: Buffer): Promise<void>;
@@ -17,6 +30,11 @@ export interface Framer {
    * A file never waits, so that its events do not depend on the clock.
    */
   waited?(millis: number): Promise<void>;
+  /**
+   * For a format that reads a file by ranges. A source that can offer those calls this until it gives undefined, and
+   * pushes nothing. The pieces begin after the events that the origin has counted.
+   */
+  readonly fetch?: ((file: RandomAccess) => Promise<Piece | undefined>) | undefined;
   /** The size of the unfinished event. */
   readonly held: number;
 }
@@ -92,7 +110,7 @@ const SIGNATURES: readonly (readonly [start: RegExp, description: string])[] = [
   [/^425a683.314159/, "is compressed with bzip2. Pipe it in through bzcat"],
   [/^fd377a585a00/, "is compressed with xz. Pipe it in through xzcat"],
   [/^28b52ffd/, "is compressed twice. Pipe it in through zcat or zstdcat"],
-  [/^5041523115/, "is a Parquet file. Export it as CSV or JSON Lines"],
+  [/^5041523115/, "is a Parquet file. Read it with EVENT FORMAT 'parquet'"],
 ];
 
 /** Stops at once on a file whose every event would be misread. */

@@ -37,5 +37,10 @@
       <artifactId>log4j-slf4j-impl</artifactId>
       <version>2.18.0</version>
     </dependency>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>1.5.6-10</version>
+    </dependency>
   </dependencies>
 </project>

@@ -53,6 +53,13 @@ export function readerOf({ format, columns, reads, source }: ScanNode, table: So
     return reader;
   }
   if (format.name === "rows") throw new Error("only a server's flows read spools");
+  if (format.name === "parquet") {
+    at("").refuse(
+      "Parquet is not translated for Flink",
+      "have a flow read the files and write their rows as JSON or Avro",
+    );
+    return { conditions: () => [], read: () => token("NULL") };
+  }
   if (format.name === "syslog") {
     const message =
       "a flow finds the year and the layout of each syslog line from the lines and the clock, and Flink cannot";

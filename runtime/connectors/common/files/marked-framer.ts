@@ -73,6 +73,10 @@ export class MarkedFramer implements Framer {
     return this.framer.held;
   }
 
+  get fetch(): Framer["fetch"] {
+    return this.framer.fetch;
+  }
+
   get detected(): DetectedFormat {
     return this.origin.detected;
   }
@@ -123,6 +127,7 @@ export class MarkedFramer implements Framer {
 
   /** Not while a push is under way. */
   mark(): Mark {
+    if (this.fetch !== undefined) this.drop("");
     const { name, modified, times = {} } = this.origin;
     const { anchor, behind, releases } = this;
     return { name, modified, anchor, behind, releases, times: structuredClone(times) };

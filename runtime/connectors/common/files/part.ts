@@ -9,7 +9,7 @@ export interface Part {
   readonly modified?: number | undefined;
   /** For the content of a gzipped file: that file's end, by which a later run knows it without unpacking it. */
   readonly packed?: Pick<PartPosition, "position" | "head" | "recent">;
-  /** Just so many bytes. They are valid until the next read of any part. */
+  /** Just so many bytes, from anywhere: Parquet asks for a footer or a column, of any length. They are valid until the next read of any part. */
   read(position: number, length: number, stop: AbortSignal): Promise<Buffer>;
 }
 

@@ -59,6 +59,27 @@ class Reading {
     const unlessStopped = (work: () => Promise<void>): Promise<void> =>
       context.step(async () => (context.stop.aborted ? undefined : work()));
 
+    if (framer.fetch !== undefined) {
+      // The file is known again by its two ends, and the mark counts the events that have been given.
+      const length = Math.min(size, SAMPLE_BYTES);
+      const head = reached?.head ?? sampleOf(await read(0, length));
+      const recent = reached?.recent ?? sampleOf(await read(size - length, length));
+      const piece = await framer.fetch({ size, read });
+      return unlessStopped(async () => {
+        await piece?.deliver();
+        const time = timeOfPiece() ?? this.time;
+        this.reached = {
+          name,
+          modified,
+          position: size,
+          head,
+          recent,
+          mark: framer.mark(),
+          time: piece ? time : FINISHED,
+        };
+        if (piece === undefined) this.framer = undefined;
+      });
+    }
     if (reached !== undefined && position === size) {
       return unlessStopped(async () => {
         await framer.finish();
