@@ -2,9 +2,10 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "./support/folders.js";
+import { jsonLines, ROOT, read } from "./support/folders.js";
 import { rtsqlc } from "./support/programs.js";
 import { webServer } from "./support/servers.js";
+import { elasticsearch, loki } from "./support/stores.js";
 
 const at = (time) => `2024-03-01T12:${time}.000Z`;
 const ROWS = {
@@ -59,7 +60,51 @@ test("error-alert posts that it fires, and that it has resolved", async () => {
   ]);
 });
 
+/** Runs a recipe with its own sink, but for the server's address. */
+async function runAgainst(name, { url }) {
+  const script = read(ROOT, `examples/recipes/${name}.sql`).replace(/http:\/\/127.0.0.1:\d+/, url);
+  expect(await rtsqlc(["run", "-e", script], { cwd: ROOT })).toMatchObject({ code: 0, stderr: "" });
+}
+
+const FAILURES = [
+  [at("01:02"), "203.0.113.7", 500],
+  [at("01:09"), "203.0.113.7", 500],
+  [at("01:30"), "198.51.100.23", 503],
+];
+
+test("to-clickhouse inserts a row for each minute and status", async () => {
+  const server = await webServer();
+  await runAgainst("to-clickhouse", server);
+  const rows = server.taken.flatMap(({ body }) => jsonLines(String(body)));
+  expect(rows.reduce((sum, { hits }) => sum + hits, 0)).toBe(15);
+  expect(rows).toContainEqual({ minute: at("01:00"), status: 500, hits: 2 });
+});
+
+test("to-elasticsearch makes a document of each failure", async () => {
+  const store = await elasticsearch();
+  await runAgainst("to-elasticsearch", store);
+  expect([...store.documents.values()]).toEqual(
+    FAILURES.map(([time, client, status]) => ({ "@timestamp": time, client, path: "/checkout", status })),
+  );
+});
+
+test("to-loki pushes a line for each failure", async () => {
+  const store = await loki();
+  await runAgainst("to-loki", store);
+  expect(store.entries()).toEqual(
+    FAILURES.map(([time, client, status]) => [
+      { job: "failures", status: String(status) },
+      `${Date.parse(time)}000000`,
+      JSON.stringify({ client, path: "/checkout" }),
+    ]),
+  );
+});
+
 test("no recipe goes untested", () => {
   const scripts = readdirSync(join(ROOT, "examples/recipes")).filter((name) => name.endsWith(".sql"));
-  expect(scripts.toSorted()).toEqual([...Object.keys(ROWS), "error-alert"].map((name) => `${name}.sql`).toSorted());
+  expect(scripts.toSorted()).toEqual(
+    [...Object.keys(ROWS), "error-alert", "to-clickhouse", "to-elasticsearch", "to-loki"]
+      .map((name) => `${name}.sql`)
+      .toSorted(),
+  );
 });

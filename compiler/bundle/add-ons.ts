@@ -2,7 +2,7 @@
 
 import * as optional from "../../runtime/connectors/optional.js";
 import { usesConnector } from "../ir/connectors.js";
-import { sourcesIn } from "../ir/graph.js";
+import { sinksIn, sourcesIn } from "../ir/graph.js";
 import type { Plan } from "../ir/plan.js";
 import { mayReadZstd } from "./zstd.js";
 
@@ -30,6 +30,11 @@ export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
     module: "runtime/formats/compression/zstd/index.js",
     standIn: "runtime/formats/compression/zstd/absent.js",
     isNeeded: mayReadZstd,
+  },
+  httpBodies: {
+    module: "runtime/connectors/http/stores/index.js",
+    standIn: "runtime/connectors/http/stores/absent.js",
+    isNeeded: (plan) => sinksIn(plan).some((sink) => sink.kind === "http" && sink.body !== undefined),
   },
   upgrade: { module: "runtime/checkpoint/upgrade.js", isNeeded: (plan) => plan.upgrade !== undefined },
 };

@@ -56,7 +56,7 @@ function doubtsOf(sink: LeafSinkSpec, { step, changes }: StepRelation): [message
     const message = "these rows have no key, so a delete is no tombstone, and the topic must not be compacted";
     return [[message, "select all the keys of GROUP BY, or add DISTINCT"]];
   }
-  if (sink.kind !== "http" || sink.bodyColumn === undefined) return [];
+  if (sink.kind !== "http" || sink.bodyColumn === undefined || sink.body !== undefined) return [];
   const column = changes?.kind === "alert" ? "_state" : "_op";
   const hint = `build the body in a later query that reads this one by its name, where ${column} is a column`;
   return [[`this body is posted again when its row goes, and nothing in it gives the ${column}`, hint]];

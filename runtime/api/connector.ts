@@ -93,6 +93,8 @@ export interface SourceDescriptor<Own extends Spec> extends Descriptor<Own> {
   readonly bareNames?: readonly string[];
   /** The addresses that `FROM FILE` takes for this source. */
   readonly urls?: { readonly schemes: readonly string[]; parse(scheme: string, authority: string, path: string): Own };
+  /** The event format of a stream that names none, if that is not `delimited`. */
+  readonly defaultFormat?: "json";
   capabilities(spec: Own): SourceCapabilities;
   /** For what can be opened only once: streams whose specs have the same key share one source. */
   sharingKey?(spec: Own): string | undefined;

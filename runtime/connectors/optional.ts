@@ -1,4 +1,8 @@
 // The connectors that a flow has only if its script, or `--with`, names them. Each is exported under that name.
+
+export { forward } from "./forward/index.js";
 export { alertmanager, slack } from "./http/notifiers.js";
+export { http } from "./http/receiver.js";
 export { kafka } from "./kafka/index.js";
+export { otlp } from "./otlp/index.js";
 export { prometheus } from "./prometheus/index.js";

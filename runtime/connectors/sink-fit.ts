@@ -1,8 +1,10 @@
 // Whether sinks can take a query's rows. A flow finds that out as it opens them, and so does not carry this.
+
 import { SpecError } from "../api/specs/syntax.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
 import { alertBodies } from "./http/alert-body.js";
 import { bodyOf } from "./http/body.js";
+import { checkStore } from "./http/stores/fit.js";
 import { layoutOf } from "./prometheus/layout.js";
 import { isGroup, keyColumnOf, type LeafSinkSpec, leavesOf, type SinkSpec } from "./sink-spec.js";
 
@@ -27,12 +29,14 @@ export function checkFit(spec: SinkSpec, output: OutputDefinition): void {
 
 /** Whether the sink's rows are written in an output format. */
 export function takesFormat(sink: LeafSinkSpec): boolean {
-  return !["slack", "alertmanager", "prometheus"].includes(sink.kind) && !("bodyColumn" in sink);
+  return !["slack", "alertmanager", "prometheus"].includes(sink.kind) && !("bodyColumn" in sink || "body" in sink);
 }
 
 function checkLeafFit(sink: LeafSinkSpec, output: OutputDefinition): void {
   keyColumnOf(sink, output.columns);
   if (sink.kind === "alertmanager") alertBodies(output, 0);
   if (sink.kind === "prometheus") layoutOf(sink, output);
-  if (sink.kind === "http") bodyOf(sink, output);
+  if (sink.kind !== "http") return;
+  bodyOf(sink, output);
+  checkStore(sink, output);
 }

@@ -37,7 +37,8 @@ export function fileSpec(location: string): SourceSpec {
   const forms = descriptors().flatMap(({ urls }) => urls ?? []);
   const form = forms.find(({ schemes }) => schemes.includes(scheme.toLowerCase()));
   if (form !== undefined) return form.parse(scheme, authority, rest);
-  refuseAbsent(scheme);
+  // The `http` add-on listens, and reads no address.
+  if (scheme.toLowerCase() !== "http") refuseAbsent(scheme);
   const known = forms.flatMap(({ schemes }) => schemes.map((each) => `${each}://`));
   throw new SpecError(
     `a file is local, or at ${known.slice(0, -1).join(", ")} or ${known.at(-1)}, and not at ${scheme}://${authority}`,

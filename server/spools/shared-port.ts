@@ -16,7 +16,7 @@ interface OpenSource {
   running?: Promise<void>;
 }
 
-/** A collector or syslog port, or the tap of a Flume node, whose events go into a spool for any number of flows. */
+/** A port that senders connect to, or the tap of a Flume node, whose events go into a spool for any number of flows. */
 export class SharedPort {
   private opening: OpenSource | undefined;
 
@@ -108,7 +108,7 @@ export class SharedPort {
       step: (work) => work(),
       async deliver(events): Promise<void> {
         // A sender that is not answered sends again, to whoever opens the port next.
-        const isClosed = stop.aborted && !spool.isRead && spec.kind === "collector";
+        const isClosed = stop.aborted && !spool.isRead && spec.kind !== "node" && capabilitiesOf(spec).acknowledges;
         if (isClosed) throw new Error("no flow reads this port");
         try {
           spool.append(events);

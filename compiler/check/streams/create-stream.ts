@@ -1,5 +1,6 @@
 import { SpecError } from "../../../runtime/api/specs/syntax.js";
 import { isGlob } from "../../../runtime/connectors/common/files/glob.js";
+import { sourceDescriptor } from "../../../runtime/connectors/registry.js";
 import { capabilitiesOf, fileSpec, type SourceSpec, sourceSpec } from "../../../runtime/connectors/source-spec.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { suggest } from "../../diagnostics/suggest.js";
@@ -35,7 +36,7 @@ export function checkCreateStream(declaration: CreateStream, catalog: Catalog): 
   const properties = new Map(declaration.properties.map(({ key, value }) => [key.value, value]));
   const source = checkSource(declaration, catalog);
   if (declaration.table && source !== undefined) checkTableSource(declaration, source, diagnostics);
-  const format = checkFormat(declaration, properties, diagnostics);
+  const format = checkFormat(declaration, source, properties, diagnostics);
   if (format?.name === "parquet" && source !== undefined) checkParquetSource(declaration, source, diagnostics);
   const time = checkEventTime(properties, columns, format, catalog);
 
@@ -102,11 +103,13 @@ function checkParquetSource({ source: { span } }: CreateStream, source: SourceSp
 
 function checkFormat(
   declaration: CreateStream,
+  source: SourceSpec | undefined,
   properties: ReadonlyMap<string, Text>,
   diagnostics: Diagnostics,
 ): Format | undefined {
+  const usual = (source && sourceDescriptor(source).defaultFormat) ?? "delimited";
   const { value: name, span } = declaration.format ?? {
-    value: declaration.sourceKind === "FILE" && PARQUET_PATH.test(declaration.source.value) ? "parquet" : "delimited",
+    value: declaration.sourceKind === "FILE" && PARQUET_PATH.test(declaration.source.value) ? "parquet" : usual,
     span: declaration.name.span,
   };
   const definition: FormatDefinition<Format> | undefined = FORMATS.get(name.toLowerCase());

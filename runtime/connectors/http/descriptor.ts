@@ -50,7 +50,7 @@ function check(spec: WebSinkSpec, format: OutputFormat | undefined): void {
 
 export function webSink<Kind extends WebSinkSpec["kind"]>(
   call: SpecDefinition<WebSinkSpec & { readonly kind: Kind }>,
-  load: () => Promise<{ openTransport(spec: WebSinkSpec, options: SinkOptions): Transport }>,
+  load: (spec: WebSinkSpec) => Promise<{ openTransport(spec: WebSinkSpec, options: SinkOptions): Transport }>,
 ): RemoteSinkDescriptor<WebSinkSpec & { readonly kind: Kind }> {
   return {
     local: false,
@@ -65,6 +65,6 @@ export function webSink<Kind extends WebSinkSpec["kind"]>(
     ],
     defaultFormat: () => "json",
     check,
-    open: async (spec, options) => (await load()).openTransport(spec, options),
+    open: async (spec, options) => (await load(spec)).openTransport(spec, options),
   };
 }

@@ -31,17 +31,43 @@ function onlyBody([event]: readonly OutgoingEvent[]): Buffer {
   return event.body;
 }
 
+/** One try at a batch. */
+export interface Delivery {
+  readonly events: readonly OutgoingEvent[];
+  /** Posts some or all of them, and reads at most so much of the answer. */
+  post(events: readonly OutgoingEvent[], mostBytes?: number): Promise<Answer>;
+  /** The peer has taken so many of the first. */
+  confirm(count: number): void;
+  /** Takes the sink's secrets out of an answer's text. */
+  hide(text: string): string;
+}
+
+async function deliverWhole({ events, post, hide }: Delivery): Promise<void> {
+  const answer = await post(events);
+  if (answer.status !== SEE_OTHER) checkStatus(answer, hide);
+}
+
 /** Each batch is one POST. */
-export function postingTransport(sink: WebSinkSpec, timeoutMillis: number, [type, pack]: Packing): Transport {
+export function postingTransport(
+  sink: WebSinkSpec,
+  timeoutMillis: number,
+  [type, pack]: Packing,
+  deliver: (delivery: Delivery) => Promise<void> = deliverWhole,
+): Transport {
   const dialOptions = dialOptionsFor(sink, timeoutMillis);
   const given = headersOf(sink);
   const headers = { "content-type": type, ...Object.fromEntries(given) };
   const url = new URL(sink.url);
   const hide = withoutSecretsOf(url, ...given.map(([, value]) => value));
-  return webTransport(url, { ...dialOptions, proxy: proxyFor(url) }, sink.batch, async (client, _, events) => {
-    const answer = await postWithin(client, url, { headers: { ...headers, ...idsOf(events) }, body: pack(events) });
-    if (answer.status !== SEE_OTHER) checkStatus(answer, hide);
-  });
+  return webTransport(url, { ...dialOptions, proxy: proxyFor(url) }, sink.batch, (client, _, events, confirm) =>
+    deliver({
+      events,
+      post: (some, mostBytes) =>
+        postWithin(client, url, { headers: { ...headers, ...idsOf(some) }, body: pack(some), mostBytes }),
+      confirm,
+      hide,
+    }),
+  );
 }
 
 /** Follows redirects within the origin. Another origin must get neither the rows nor the login. */

@@ -1,7 +1,8 @@
 // Finds the rows of an event that is a whole table.
 
 import type { Bytes } from "../../core/values/binary.js";
-import { isBlank } from "../events/batch.js";
+import type { FramingError } from "../events/batch.js";
+import { type EventBatch, isBlank } from "../events/batch.js";
 import { fitOf, fits, takesAnyLine } from "./declared.js";
 import { columnsUnder } from "./header.js";
 import { type Table, textOf } from "./table.js";
@@ -23,7 +24,32 @@ export function rowsOfEvent(event: Bytes, table: Table): number[] | undefined {
     if (records === 2 && !fits(fitOf(splitter.fields().map(textOf), declared))) return undefined;
     const header = table.headerAt(event, start);
     if (header === undefined) rows.push(start, splitter.end);
-    else if (columnsUnder(header, declared).order.some((field, column) => field !== column)) return undefined;
+    else if (!isInOrder(header, table)) return undefined;
   }
   return records > 1 ? rows : undefined;
+}
+
+const OTHER_ORDER: FramingError = {
+  problem: "it is a header, with the columns in another order",
+  hint: "Posted lines are read by place.",
+};
+
+/** A header that is an event of its own is left out too. One with another order is rejected, to tell the user. */
+export function withoutPostedHeader(events: EventBatch, table: Table): EventBatch {
+  const { bounds = [], flumeEvents } = events.layout;
+  if (!events.origin.postsFiles || takesAnyLine(table.declared)) return events;
+  const line = `${events.originalAt(0)}\n`;
+  table.splitter.splitLines(line, 0);
+  const header = table.headerAt(line, 0);
+  if (header === undefined) return events;
+  return events.reshaped(
+    events.bytes,
+    isInOrder(header, table)
+      ? { bounds: bounds.slice(2), flumeEvents: { at: (index) => flumeEvents?.at(index + 1) } }
+      : { flaws: new Map([[0, OTHER_ORDER]]) },
+  );
+}
+
+function isInOrder(header: Parameters<typeof columnsUnder>[0], { declared }: Table): boolean {
+  return columnsUnder(header, declared).order.every((field, column) => field === column);
 }

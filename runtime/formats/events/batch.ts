@@ -34,6 +34,10 @@ export interface Origin {
   readonly partition?: string;
   /** Each of the origin's events may be from another sender. */
   readonly hasManyHosts?: boolean;
+  /** Its events are JSON records, of which a format of text reads the first of these attributes that each has. */
+  readonly messageKeys?: readonly Bytes[];
+  /** Each batch may begin with the first line of a file that was posted. */
+  readonly postsFiles?: boolean;
   /** How many events the sender put in its last call, if that was one call of Flume's. */
   callSize?: number | undefined;
   /** For the call that this batch is a part of, if its sender would repeat that. */

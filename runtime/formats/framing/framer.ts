@@ -43,6 +43,8 @@ export interface Framing {
   (origin: Origin, deliver: Deliver): Framer;
   /** Does for events that come whole, as Flume's do, what the framer does for those that it cuts out. */
   readonly adapt?: (events: EventBatch, notice: Origin["notice"]) => EventBatch;
+  /** Of a shipper's record, the format reads the whole, and not only the message. */
+  readonly readsRecords?: boolean;
 }
 
 /** The rest of a file cannot be read, but the events before this are good. */

@@ -1,5 +1,8 @@
 // Streams that read one source may each have a format of their own.
-import type { EventBatch, Origin, Scan } from "../events/batch.js";
+
+import type { EventBatch, FlumeEvents, Origin, Scan } from "../events/batch.js";
+import type { FlumeEvent } from "../events/flume-event.js";
+import { findAttribute } from "../events/flume-event.js";
 import type { Framer, Framing } from "./framer.js";
 
 export interface SharedFraming {
@@ -36,10 +39,26 @@ export function shareFramings(readers: ReadonlyMap<number, Framing>): SharedFram
       const { count } = origin;
       for (const { framing, inputs } of groups) {
         origin.count = count;
-        yield { events: (layout.oversized === undefined && framing.adapt?.(events, notice)) || events, inputs };
+        const read = framing.readsRecords ? events : messagesOf(events);
+        yield { events: (layout.oversized === undefined && framing.adapt?.(read, notice)) || events, inputs };
       }
     },
   };
+}
+
+/** If the events are a shipper's records, each becomes its message, and keeps its attributes. */
+function messagesOf(events: EventBatch): EventBatch {
+  const { origin, layout } = events;
+  if (origin.messageKeys === undefined) return events;
+  const bounds: number[] = [];
+  let text = "";
+  while (bounds.length < (layout.bounds as number[]).length) {
+    const { attributes, body } = (layout.flumeEvents as FlumeEvents).at(bounds.length / 2) as FlumeEvent;
+    const [message = body] = origin.messageKeys.flatMap((key) => findAttribute(attributes, key) ?? []);
+    bounds.push(text.length, text.length + message.length);
+    text += message;
+  }
+  return events.reshaped(Buffer.from(text, "latin1"), { bounds });
 }
 
 /** The scan for one input's first reading, if it has one, which passes over what was framed for the others. */

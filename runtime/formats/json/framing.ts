@@ -73,5 +73,5 @@ export function jsonFraming(file: TextFile): Framing {
   const isWide = file.encoding?.startsWith("utf-16");
   const adapt = (events: EventBatch): EventBatch =>
     splitRows(text.adapt(isWide ? events : withoutConfluentHeaders(events)), objectLinesOf);
-  return Object.assign(framing, { adapt });
+  return Object.assign(framing, { adapt, readsRecords: true });
 }

@@ -9,10 +9,12 @@ import { linesOf, read } from "../../support/folders.js";
 import { sqlString } from "../../support/programs.js";
 import { collector, exchange, sendBatch } from "../../support/senders.js";
 import { webServer } from "../../support/servers.js";
+import { SEND_LINES } from "../../support/shippers.js";
 
 const source = (spec) => `FROM SOURCE ${sqlString(spec)}`;
 const appendToLog = (lines, place) => place.append("in.log", asText(lines));
 const asFlume = async (lines, flow) => sendBatch(await flow.port(), bodies(...lines));
+const by = (kind) => async (lines, flow) => SEND_LINES[kind](await flow.port(), lines);
 
 async function asDatagrams(lines, flow) {
   const [socket, port] = [createSocket("udp4"), await flow.port()];
@@ -33,6 +35,9 @@ const SOURCES = {
     from: source("syslogTcp(0)"),
     send: async (lines, flow) => exchange(await flow.port(), asText(lines.map((line) => `<14>${line}`))),
   },
+  otlp: { from: `${source("otlp(0)")} EVENT FORMAT 'delimited'`, send: by("otlp") },
+  forward: { from: `${source("forward(0)")} EVENT FORMAT 'delimited'`, send: by("forward") },
+  http: { from: source("http(0)"), send: by("http") },
   exec: {
     from: source(`exec("'${process.execPath}' print.cjs")`),
     args: ["--allow-exec"],

@@ -1,6 +1,6 @@
 // What all sinks that post over HTTP have in common.
 
-import type { OutgoingEvent, Transport } from "../../../api/transport.js";
+import type { SinkConnection, Transport } from "../../../api/transport.js";
 import { BadRequest, Refused } from "../../../api/transport.js";
 import { causeOf } from "../../../core/errors.js";
 import { excerpt } from "../../../core/printable.js";
@@ -17,7 +17,7 @@ export function webTransport(
   url: URL,
   dialOptions: DialOptions,
   batch: number,
-  post: (client: WebClient, url: URL, events: readonly OutgoingEvent[]) => Promise<void>,
+  post: (client: WebClient, url: URL, ...sent: Parameters<SinkConnection["send"]>) => Promise<void>,
 ): Transport {
   return {
     batch,
@@ -26,8 +26,8 @@ export function webTransport(
       const client = new WebClient(dialOptions);
       return {
         open: true,
-        send: (events) =>
-          post(client, url, events).catch((error) =>
+        send: (...sent) =>
+          post(client, url, ...sent).catch((error) =>
             Promise.reject(client.reached || error instanceof BadRequest ? error : new Refused(causeOf(error))),
           ),
         close: () => client.close(),

@@ -9,6 +9,8 @@ export interface Call {
   readonly events: readonly FlumeEvent[];
   /** In place of `events`, for every call of a connection or none. */
   readonly packed?: PackedEvents;
+  /** The sender keeps a pool of connections, and may repeat this call on any of them. */
+  readonly isPooled?: boolean;
   /** Sent once the events' rows are with their sinks. */
   readonly reply?: Buffer;
   /** Done at the same moment. */

@@ -15,18 +15,18 @@ export interface Caller {
   readonly origin: Origin;
   /** The connection's name among those that are open. */
   readonly connection: string;
-  /** A sender repeats a call only as the first on a new connection. */
-  readonly isFirst: boolean;
+  /** Most senders repeat a call only as the first on a new connection. */
+  readonly mayRepeat: boolean;
 }
 
 /** Delivers the events of one call, but for those that the flow has already. Resolves to the key of its receipt. */
 export async function deliverOnce(
   batches: readonly EventBatch[],
-  { host, origin, connection, isFirst }: Caller,
+  { host, origin, connection, mayRepeat }: Caller,
   calls: LastCalls,
   context: Pick<SourceContext, "deliver" | "notice">,
 ): Promise<string> {
-  const repeated = (isFirst ? calls.expectedFrom(host) : []).find((earlier) => repeats(batches, earlier, calls));
+  const repeated = (mayRepeat ? calls.expectedFrom(host) : []).find((earlier) => repeats(batches, earlier, calls));
   const common = { ...calls.open(host, connection), replaces: repeated?.key };
   const known = repeated?.count ?? 0;
   if (known > 0)

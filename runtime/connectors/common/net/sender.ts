@@ -220,7 +220,7 @@ export class Sender implements PartitionStatus {
     const isFirst = origin.count === 0;
     for (const [index, call] of calls.entries()) {
       const batches = [...this.batchesIn([call])];
-      const caller = { host, origin, connection: `${origin.partition} ${index}`, isFirst };
+      const caller = { host, origin, connection: `${origin.partition} ${index}`, mayRepeat: call.isPooled || isFirst };
       if (batches.length > 0) keys.push(await deliverOnce(batches, caller, context.lastCalls, context));
     }
     return keys;
