@@ -7,6 +7,7 @@ import { groups } from "./parts/groups.mjs";
 import { job } from "./parts/job.mjs";
 import { kafka } from "./parts/kafka.mjs";
 import { latency } from "./parts/latency.mjs";
+import { logs } from "./parts/logs.mjs";
 import { peers } from "./parts/peers.mjs";
 import { server } from "./parts/server.mjs";
 import { shellLatency } from "./parts/shell.mjs";
@@ -17,7 +18,7 @@ import { report } from "./report/index.mjs";
 import { loadResults, saveResults } from "./support/results.mjs";
 
 /** Each gives its targets. */
-const PARTS = { startup, latency, tail, groups, state, shell: shellLatency, server, flume, kafka, job };
+const PARTS = { startup, latency, tail, logs, groups, state, shell: shellLatency, server, flume, kafka, job };
 const MEASURING = [...Object.keys(PARTS), "peers"];
 
 function machine() {

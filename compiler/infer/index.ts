@@ -3,19 +3,27 @@
 import { isAscii } from "node:buffer";
 import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/core/limits.js";
 import type { Bytes } from "../../runtime/core/values/binary.js";
+import { ESCAPE, withoutColours } from "../../runtime/formats/colours/codes.js";
 import { lines as eachLine } from "../../runtime/formats/framing/text-framing.js";
 import { draftAvro, isAvro } from "./avro.js";
+import type { ContainerSample } from "./containers.js";
+import { containerIn, draftContainer } from "./containers.js";
 import { type Draft, type DraftOptions, inputName, leftOut, printDraft } from "./draft.js";
 import { asText, type DecodedSample } from "./encoding.js";
 import { InferenceError, mismatch } from "./errors.js";
 import { withGivenColumns } from "./given-columns.js";
 import { draftJson, type JsonSample, jsonIn } from "./json.js";
+import { draftLoadBalancer } from "./load-balancers.js";
+import { draftLogfmt } from "./logfmt.js";
 import { draftAccessLog, draftSyslog } from "./logs.js";
+import { draftIngressLog, draftNginxLog } from "./nginx.js";
 import { draftParquet, isParquet } from "./parquet.js";
 import { eventsOf, firstLines, type Sample, takeSample } from "./sample.js";
 import { draftTable, tableIn } from "./table.js";
 import type { TableFile } from "./table-union.js";
 import { draftLines, draftTimedLog } from "./text.js";
+import { draftW3c } from "./w3c.js";
+import { recordsIn } from "./wrapped-json.js";
 
 export interface InferOptions extends DraftOptions {
   /** The stream's name, if not the file's. */
@@ -31,18 +39,23 @@ export interface Inference {
 }
 
 /** What one file's text is. `kind` names that in a message. */
-type Content = { readonly kind: string; readonly text: Sample } & (
+type Content = { readonly kind: string; readonly text: Sample; readonly isColoured?: boolean } & (
+  | { readonly container: ContainerSample; readonly inner: Content | undefined }
   | { readonly json: JsonSample }
   | { readonly table: TableFile }
   | { readonly lines: readonly Bytes[]; readonly draft: LineDrafter }
 );
 
-type LineDrafter = (samples: readonly Sample[], lines: readonly Bytes[]) => Draft | undefined;
+type LineDrafter = (samples: readonly Sample[], lines: readonly Bytes[], options: DraftOptions) => Draft | undefined;
 
 /** The strictest layouts come first, and all before a table, since a log's lines often hold commas. */
 const LOGS: readonly (readonly [kind: string, draft: LineDrafter])[] = [
-  ["an access log", draftAccessLog],
+  ["a W3C log", draftW3c],
+  ["a load balancer's log", draftLoadBalancer],
+  ["an access log", (samples, lines) => draftIngressLog(samples, lines) ?? draftAccessLog(samples, lines)],
   ["syslog", draftSyslog],
+  ["logfmt", draftLogfmt],
+  ["an access log with a layout of its own", draftNginxLog],
   ["a log whose events begin with a time", draftTimedLog],
 ];
 
@@ -124,37 +137,100 @@ async function fromText(samples: readonly Sample[], options: InferOptions): Prom
 
 /** Undefined if the text has no whole event. `first` is the content of a glob's first file. */
 async function contentOf(
-  sample: Sample,
+  given: Sample,
   fileCount: number,
   first: Content | undefined,
   options: InferOptions,
 ): Promise<Content | undefined> {
   const { format } = options;
-  // A later file's sample is short, and may end within its first object.
-  const mayBeCut = first !== undefined && "json" in first && !sample.whole;
+  const text = firstLines(given, fileCount);
+  const lines = await eventsOf(text, eachLine);
+  const container = format === undefined ? await containerIn(text, lines) : undefined;
+  if (container !== undefined) {
+    const inner = await layoutOf(container.messages, 1, undefined, options, true).catch(() => undefined);
+    return { kind: "a container's log", text, container, inner };
+  }
+  const content = await layoutOf(given, fileCount, first, options, false);
+  if (content !== undefined) return "json" in content && content.json.objects.length === 0 ? undefined : content;
+  const start = given.bytes.toString("latin1", 0, 1000);
+  const isCutJson = mayBeCut(given, first) && /^\s*[[{]/.test(start);
+  if (lines.length === 0 || /^\s*\[\s*\]\s*$/.test(start) || isCutJson) return undefined;
+  if (format === "json") throw wrongFormat(given, "does not hold JSON objects");
+
+  // Nothing but its name tells a table of one text column from other text.
+  const named = /\.[ct]sv(?:\.gz|\.zstd?)?$/i.test(text.name) ? { ...options, format: "csv" as const } : options;
+  // Codes further down a table are data.
+  const isColoured = format === undefined && lines[0] !== withoutColours(lines[0] as Bytes);
+  const table = tableIn(isColoured ? uncoloured(text) : text, named);
+  return table
+    ? { kind: "a table", text, table, isColoured }
+    : { kind: "text with no known layout", text, lines, draft: draftLines };
+}
+
+/** A later file's sample is short, and may end within its first object. */
+function mayBeCut(sample: Sample, first: Content | undefined): boolean {
+  return first !== undefined && "json" in first && !sample.whole;
+}
+
+function uncoloured(sample: Sample): Sample {
+  if (!sample.bytes.includes(ESCAPE)) return sample;
+  return { ...sample, bytes: Buffer.from(withoutColours(sample.bytes.toString("latin1")), "latin1") };
+}
+
+/** Undefined unless the text is JSON, or a log whose layout is known. */
+async function layoutOf(
+  given: Sample,
+  fileCount: number,
+  first: Content | undefined,
+  options: InferOptions,
+  isMessages: boolean,
+): Promise<Content | undefined> {
+  const { format } = options;
+  const sample = uncoloured(given);
+  const isColoured = sample.bytes.length < given.bytes.length;
+  const own = format === undefined && !isMessages ? recordsIn(sample) : undefined;
+  // What the first file of a glob has shown holds for the others, which may be too small to show it.
+  const records = first !== undefined && "json" in first ? first.json.records : own;
   const json =
     format === "csv"
       ? undefined
-      : await jsonIn(sample).catch((error) => (mayBeCut ? undefined : Promise.reject(error)));
+      : await jsonIn(
+          sample,
+          /^\s*[[{]/.test(sample.bytes.toString("latin1", 0, 1000)) ? records : undefined,
+          isMessages,
+        ).catch((error) => (mayBeCut(sample, first) ? undefined : Promise.reject(error)));
   if (json !== undefined) return { kind: "JSON", text: sample, json };
+  if (format !== undefined) return undefined;
   const text = firstLines(sample, fileCount);
   const lines = await eventsOf(text, eachLine);
-  const start = sample.bytes.toString("latin1", 0, 1000);
-  if (lines.length === 0 || /^\s*\[\s*\]\s*$/.test(start) || (mayBeCut && /^\s*[[{]/.test(start))) return undefined;
-  if (format === "json") throw wrongFormat(sample, "does not hold JSON objects");
-
-  const log = format === undefined ? LOGS.find(([, draft]) => draft([text], lines) !== undefined) : undefined;
-  if (log !== undefined) return { kind: log[0], text, lines, draft: log[1] };
-  // Nothing but its name tells a table of one text column from other text.
-  const table = tableIn(text, /\.[ct]sv(?:\.gz|\.zstd?)?$/i.test(text.name) ? { ...options, format: "csv" } : options);
-  return table
-    ? { kind: "a table", text, table }
-    : { kind: "text with no known layout", text, lines, draft: draftLines };
+  const log = lines.length === 0 ? undefined : LOGS.find(([, draft]) => draft([text], lines, options) !== undefined);
+  return log && { kind: log[0], text, lines, draft: log[1], isColoured };
 }
 
 /** The contents are of one kind. */
 function draftOf(contents: readonly Content[], options: InferOptions): Draft {
+  const draft = draftAsPlain(contents, options);
+  // The other formats take the codes out unless they are told not to.
+  const needsTelling = ["regex", "combined", "syslog", "delimited"].includes(draft.format);
+  if (!needsTelling || !contents.some(({ isColoured }) => isColoured)) return draft;
+  return {
+    ...draft,
+    properties: [...draft.properties, { key: "ansi", value: "strip", note: "the lines have colour codes" }],
+  };
+}
+
+function draftAsPlain(contents: readonly Content[], options: InferOptions): Draft {
   const [first, texts] = [contents[0] as Content, contents.map(({ text }) => text)];
+  if ("container" in first) {
+    const containers = contents.flatMap((each) => ("container" in each ? each : []));
+    const inners = containers.flatMap(({ inner }) => inner ?? []);
+    const isUniform = inners.length === contents.length && inners.every(({ kind }) => kind === inners[0]?.kind);
+    return draftContainer(
+      texts,
+      containers.map(({ container }) => container),
+      isUniform ? draftOf(inners, options) : undefined,
+    );
+  }
   if ("json" in first)
     return draftJson(
       texts,
@@ -168,5 +244,5 @@ function draftOf(contents: readonly Content[], options: InferOptions): Draft {
       options,
     );
   const lines = contents.flatMap((each) => ("lines" in each ? each.lines : []));
-  return first.draft(texts, lines) ?? draftLines(texts, lines);
+  return first.draft(texts, lines, options) ?? draftLines(texts, lines);
 }

@@ -1,4 +1,5 @@
 import { plural } from "../../runtime/core/printable.js";
+import { textFraming } from "../../runtime/formats/framing/text-framing.js";
 import { jsonFraming } from "../../runtime/formats/json/framing.js";
 import { OPEN_ARRAY, OPEN_OBJECT, passDocument, passSpace } from "../../runtime/formats/json/scan.js";
 import { MAX_KEY_DOTS } from "../library/formats/json.js";
@@ -43,22 +44,29 @@ export interface JsonSample {
   readonly objects: readonly Value[];
   /** How many events are not objects. */
   readonly others: number;
+  /** The path to the array that holds them, if objects wrap them. */
+  readonly records?: string | undefined;
 }
 
 /** Undefined unless at least half of the events are objects. */
-export async function jsonIn(sample: Sample): Promise<JsonSample | undefined> {
-  const events = await eventsOf(sample, jsonFraming({}));
+export async function jsonIn(
+  sample: Sample,
+  records: string | undefined,
+  isByLines: boolean,
+): Promise<JsonSample | undefined> {
+  const events = await eventsOf(sample, isByLines ? textFraming({}) : jsonFraming({ records }));
+  if (records !== undefined && events.length === 0) return { objects: [], others: 0, records };
   const objects = events.flatMap((body) => {
     const bytes = Buffer.from(body, "latin1");
     const [start, end] = [passSpace(bytes, 0, bytes.length), passDocument(bytes, 0, bytes.length)];
     return end >= 0 && bytes[start] === OPEN_OBJECT ? [{ key: undefined, bytes, start, end }] : [];
   });
   if (events.length === 0 && /^\s*\{/.test(sample.bytes.toString("latin1", 0, 1000)) && sample.bytes.length > 1000) {
-    const hint = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
+    const hint = "If it wraps an array of records, declare a stream that names that, as in 'records' = 'Records'";
     throw new Error(`${sample.name} begins with an object that is larger than an event may be. ${hint}`);
   }
   if (objects.length === 0 || 2 * objects.length < events.length) return undefined;
-  return { objects, others: events.length - objects.length };
+  return { objects, others: events.length - objects.length, records };
 }
 
 function dottedColumns(objects: readonly Value[]): Columns {
@@ -71,10 +79,15 @@ function dottedColumns(objects: readonly Value[]): Columns {
 export function draftJson(files: readonly Sample[], contents: readonly JsonSample[], options: DraftOptions): Draft {
   const objects = contents.flatMap((each) => each.objects);
   const others = contents.reduce((sum, each) => sum + each.others, 0);
+  const { columns, properties } = options.nested ? nestedColumns(objects, options) : dottedColumns(objects);
+  const records = contents[0]?.records;
+  const wrapping =
+    records === undefined ? [] : [{ key: "records", value: records, note: "each item of this array is an event" }];
   return {
     summary: `JSON, judged by ${extentOf(files, objects.length, "object")}.`,
     format: "json",
-    ...(options.nested ? nestedColumns(objects, options) : dottedColumns(objects)),
+    columns,
+    properties: [...wrapping, ...properties],
     notes: others === 0 ? [] : [`${plural(others, "event")} in the sample will be rejected, as no JSON object.`],
   };
 }

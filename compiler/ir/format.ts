@@ -1,7 +1,10 @@
 // The options of each event format, as a scan holds them. library/formats checks them and emits the readers.
 
 import type { RowChange } from "../../runtime/core/values/change.js";
+import type { ContainerNames } from "../../runtime/formats/containers/names.js";
 import type { DecimalSeparator } from "../../runtime/formats/fields/text-numbers.js";
+import type { NginxEscaping } from "../../runtime/formats/logs/nginx.js";
+import type { RequestPart } from "../../runtime/formats/logs/request-line.js";
 import type { TimeOptions } from "../../runtime/formats/times/time-reader.js";
 
 export interface TextOptions {
@@ -17,6 +20,8 @@ export interface TextFileOptions {
   readonly encoding: string | null;
   readonly multilineStart: string | null;
   readonly oneLineRows?: true;
+  /** What becomes of colour codes. If this is not set, they are passed over only where they would hide the layout. */
+  readonly ansi?: "strip" | "keep";
 }
 
 export interface DelimitedFormat extends TextOptions, TextFileOptions {
@@ -48,13 +53,67 @@ export interface JsonFormat extends TextOptions, TextFileOptions {
   readonly name: "json";
   /** The columns from this one on are fields of the stream's structs, each named by its path. */
   readonly firstField?: number;
+  /** The path to the array of events, in objects that wrap them. */
+  readonly records?: string;
 }
 
 export interface LogFormat extends TextOptions, TextFileOptions {
-  readonly name: "combined" | "syslog";
+  readonly name: "combined" | "syslog" | "alb" | "elb" | "nlb";
   /** One for each column, and then the time if no TIMESTAMP column holds it. */
   readonly parts: readonly (string | number)[];
   readonly timeIndex: number;
+}
+
+export interface LogfmtFormat extends TextOptions, TextFileOptions {
+  readonly name: "logfmt";
+}
+
+export interface W3cFormat extends TextOptions, TextFileOptions {
+  readonly name: "w3c";
+  /** The fields of the lines that have no `#Fields` above them. */
+  readonly fields?: string;
+  readonly timeIndex: number;
+}
+
+export interface NginxFormat extends TextOptions, TextFileOptions {
+  readonly name: "nginx";
+  /** Each has a group for each variable. They are tried in turn. */
+  readonly patterns: readonly string[];
+  readonly escaping: NginxEscaping;
+  /** One for each column, and then the time if the line has one that no TIMESTAMP column holds. */
+  readonly parts: readonly NginxPart[];
+  readonly timeIndex?: number;
+}
+
+export interface NginxPart {
+  readonly group: number;
+  /** The column is only a part of the variable, which holds a request or a URL. */
+  readonly ofRequest?: RequestPart;
+  readonly ofUrl?: "path" | "query";
+  /** The variable has a value for each upstream server. */
+  readonly isList?: true;
+}
+
+/** The formats whose events are text, and so can be a container's messages. */
+export type MessageFormat =
+  DelimitedFormat | RegexFormat | JsonFormat | LogFormat | LogfmtFormat | W3cFormat | NginxFormat;
+
+export interface ContainerFormat extends TextOptions, TextFileOptions {
+  readonly name: "cri" | "docker";
+  /** One for each column, and then the time if no TIMESTAMP column holds it. */
+  readonly parts: readonly ContainerPart[];
+  readonly timeIndex: number;
+  readonly inner?: MessageFormat;
+  /** A message that is not in the inner format is a row too. */
+  readonly keepsMisfits?: true;
+}
+
+/** A column with both takes the inner format's value, and where that is NULL the runtime's. */
+export interface ContainerPart {
+  /** What the runtime wrote, or the path says. */
+  readonly own?: "time" | "stream" | "log" | "attrs" | keyof ContainerNames;
+  /** The column's name in the inner format. */
+  readonly inner?: string;
 }
 
 export interface ParquetFormat {
@@ -67,15 +126,7 @@ export interface RowsFormat {
   readonly changes?: RowChange;
 }
 
-export type Format = (
-  | DelimitedFormat
-  | RegexFormat
-  | AvroFormat
-  | JsonFormat
-  | LogFormat
-  | ParquetFormat
-  | RowsFormat
-) & {
+export type Format = (MessageFormat | ContainerFormat | AvroFormat | ParquetFormat | RowsFormat) & {
   /** The column that is the event's time with no `timestamp.col`, if the format knows one. */
   readonly timeIndex?: number;
   readonly inferred?: InferredFrom;

@@ -3,6 +3,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "vitest";
 import { openFramer } from "../../runtime/api/source.js";
+import { batchesOf } from "../../runtime/formats/events/batches.js";
+import { eventFromHeaders } from "../../runtime/formats/events/flume-headers.js";
 import { jsonLines, ROOT } from "./folders.js";
 import { simulate } from "./simulation.js";
 
@@ -46,4 +48,28 @@ export async function runOn(sql, data, args = []) {
 export function readAs(format, columns, data, { select = "SELECT * FROM s", args = [] } = {}) {
   const clause = format.includes(" ") ? format : `EVENT FORMAT '${format}'`;
   return runOn(`CREATE STREAM s (${columns}) FROM LOCAL FILE 'f' ${clause}; ${select}`, data, args);
+}
+
+/** What a stream gives for a file, as rows of values, and its warnings. */
+export async function readRows(format, columns, data, select = "*") {
+  const flow = await readAs(format, columns, data, { select: `SELECT ${select} FROM s`, args: ["--format=json"] });
+  return { rows: flow.json.map(Object.values), stderr: flow.stderr };
+}
+
+/** The same for events that come whole. Each batch is a list of bodies, or of `[body, attributes]` pairs. */
+export async function sendRows(format, columns, batches, select = "*") {
+  const eventOf = (item) => {
+    const [body, headers = {}] = Array.isArray(item) ? item : [item];
+    const attributes = Object.entries(headers).map(([key, value]) => ({ key, value }));
+    return eventFromHeaders(attributes, Buffer.from(body).toString("latin1"), "peer");
+  };
+  async function run({ deliver }) {
+    const origin = { name: "sender", unit: "event", count: 0 };
+    for (const items of batches) for (const batch of batchesOf(origin, items.map(eventOf))) await deliver(batch);
+  }
+  const clause = format.includes(" ") ? format : `EVENT FORMAT '${format}'`;
+  const sql = `CREATE STREAM s (${columns}) FROM NODE 'n' ${clause}; SELECT ${select} FROM s`;
+  const flow = simulate(sql, { n: { mode: "pipe", run } }, ["--format=json"]);
+  await flow.ended;
+  return { rows: jsonLines(flow.stdout).map(Object.values), stderr: flow.stderr };
 }

@@ -140,6 +140,7 @@ function emitLoop(
   const source = { ...columnsFrom({ column: field, inPlace }, context), ...eventTime(node, setup, counted), clock };
   const row = new Row(setup, source, loop, code`continue`);
   if (counted) emitCount(node, row);
+  if (reader.misfit !== undefined) row.exitIf(reader.misfit(row));
   reader.open?.(row);
   emitGuarded(row, undefined, (guarded) => {
     // A year or a repeated hour is found from the rows before, those that a filter drops included.

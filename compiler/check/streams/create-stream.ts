@@ -117,7 +117,11 @@ function checkFormat(
     const hint = suggest(name, FORMATS.keys(), "formats", quoteString);
     return diagnostics.error("unknown-format", span, `there is no event format ${quoteString(name)}`, hint);
   }
-  const known = Object.keys({ ...definition.properties, ...COMMON_PROPERTIES });
+  const known = Object.keys({
+    ...definition.properties,
+    ...definition.furtherProperties?.(properties),
+    ...COMMON_PROPERTIES,
+  });
   for (const { key } of declaration.properties.filter(({ key }) => !known.includes(key.value))) {
     const message = `the ${definition.name} format has no property ${quoteString(key.value)}`;
     diagnostics.error("unknown-property", key.span, message, suggest(key.value, known, "properties", quoteString));

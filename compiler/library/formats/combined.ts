@@ -4,7 +4,7 @@ import { type LogField, logField, logFormat } from "./log-format.js";
 
 export const EXTRA_FIELDS = 9;
 
-const COMBINED_FIELDS: readonly LogField[] = [
+export const COMBINED_FIELDS: readonly LogField[] = [
   logField("client ip client_ip clientip remote_addr remote_ip remote_host host", "text"),
   logField("ident identity remote_logname logname", "text"),
   logField("user remote_user userid username auth", "text"),

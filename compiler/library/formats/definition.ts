@@ -23,12 +23,18 @@ export interface ReaderContext {
   readonly setup: Setup;
   /** The top level of the generated module. */
   readonly shared: Setup;
+  /** A `*` stands for columns that were inferred, so a key or a field that has no column is to be reported. */
+  readonly isStarred?: boolean;
+  /** A column whose key no event need have. */
+  readonly optional?: Column;
 }
 
 /** Emits the decoding of one stream's events. */
 export interface Reader {
   /** How a file is cut into events, if not into lines. A text format has it from `textFraming`, and any other is `orGzipped`. */
   readonly framing?: Code;
+  /** Takes an event apart, and gives the condition that it is not in the format, which has then been reported. */
+  misfit?(row: Row): Code;
   /** Emits the code that runs for every event, before any column is read. */
   open?(row: Row): void;
   read(index: number, row: Row): Code;
@@ -45,6 +51,8 @@ export interface FormatDefinition<Options extends { readonly name: string }> {
   readonly binary?: true;
   /** A line of help for each property. */
   readonly properties: Readonly<Record<string, string>>;
+  /** The properties that it takes as well, because of those that are set. */
+  furtherProperties?(given: FormatDeclaration["properties"]): Readonly<Record<string, string>>;
   check(declaration: FormatDeclaration): Options | undefined;
   reader(options: Options, context: ReaderContext): Reader;
 }

@@ -12,33 +12,8 @@ function adviceFor({ path }: InferredFrom, columns: readonly Column[]): string {
   return `The stream was inferred from a sample; rtsqlc infer ${isNested ? "--nested " : ""}${word} prints its CREATE STREAM, which can be corrected.`;
 }
 
-/** The keys that lead to each value that the column holds. */
-function pathsOf({ name, type }: Pick<Column, "name" | "type">): string[] {
-  if (type.kind === "LIST") return pathsOf({ name, type: type.element });
-  return type.kind === "STRUCT" ? type.fields.flatMap(pathsOf).map((path) => `${name}.${path}`) : [name];
-}
-
-function watching(
-  reader: Reader,
-  format: Format,
-  advice: string,
-  { stream, columns, setup, shared }: ReaderContext,
-): Reader {
+function watching(reader: Reader, format: Format, advice: string, { stream, columns, shared }: ReaderContext): Reader {
   const names = columns.map(({ name }) => name);
-  if (format.name === "json") {
-    return {
-      ...reader,
-      open(row) {
-        reader.open?.(row);
-        const keys = setup.once(
-          "new keys",
-          ["new keys"],
-          () => code`new NewKeys(${stream}, [${columns.flatMap(pathsOf)}], flow)`,
-        );
-        row.block.add(code`${keys}.check(events);`);
-      },
-    };
-  }
   // With 'header' = 'true', the names of the header do not matter.
   if (format.name !== "delimited" || format.header !== null || reader.framing === undefined) return reader;
   const framing = code`withNewFieldWarning(${reader.framing}, [${names}], ${advice})`;
@@ -52,7 +27,7 @@ export function inferredFormat(definition: FormatDefinition<Format>, { inferred 
     reader(format, context) {
       const advice = adviceFor(inferred, context.columns);
       context.setup.block.add(code`flow = withAdvice(flow, ${context.stream}, ${advice});`);
-      const reader = definition.reader(format, context);
+      const reader = definition.reader(format, { ...context, isStarred: inferred.starred });
       return inferred.starred ? watching(reader, format, advice, context) : reader;
     },
   };

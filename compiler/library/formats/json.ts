@@ -5,8 +5,8 @@ import { typeOf } from "../../codegen/types.js";
 import type { JsonFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
 import { TIME_PROPERTIES } from "../calendar/properties.js";
-import type { FormatDefinition } from "./definition.js";
-import { fieldName, mapKeysCode, separator, TEXT_PROPERTIES, textOptions } from "./text-fields.js";
+import type { FormatDeclaration, FormatDefinition } from "./definition.js";
+import { fieldName, keySlot, mapKeysCode, separator, TEXT_PROPERTIES, textOptions } from "./text-fields.js";
 import { TEXT_FILE_PROPERTIES, textFile, textFileOptions } from "./text-files.js";
 
 /** The reader follows a name by recursion, and knows each way of cutting it into keys. */
@@ -27,9 +27,39 @@ const READERS: Readonly<Record<Exclude<TypeKind, "LIST" | "STRUCT" | "MAP" | "JS
   NULL: "jsonScalar",
 };
 
+/** The keys that lead to each value that the column holds. */
+function pathsOf({ name, type }: Pick<Column, "name" | "type">): string[] {
+  if (type.kind === "LIST") return pathsOf({ name, type: type.element });
+  return type.kind === "STRUCT" ? type.fields.flatMap(pathsOf).map((path) => `${name}.${path}`) : [name];
+}
+
+function checkRecords({ properties, diagnostics }: FormatDeclaration): Pick<JsonFormat, "records"> {
+  const given = properties.get("records");
+  if (given === undefined) return {};
+  // People write it as a JSON path too.
+  const records = given.value.replace(/^\$?\./, "").replace(/\[\*?\]$/, "");
+  if (records === "" || records === "$") {
+    const hint = "write it like 'Records' or 'hits.hits'; a file that is itself an array needs no property";
+    diagnostics.error("bad-property", given.span, "'records' names the key of an array", hint);
+  } else if (properties.has("multiline.start")) {
+    diagnostics.error(
+      "bad-property",
+      given.span,
+      "the items of 'records' are the events, on any number of lines",
+      "remove 'multiline.start'",
+    );
+  }
+  return { records };
+}
+
 export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
   name: "json",
-  properties: { "null.sequence": TEXT_PROPERTIES["null.sequence"], ...TIME_PROPERTIES, ...TEXT_FILE_PROPERTIES },
+  properties: {
+    records: "The key of the array that holds the events, if objects wrap them, as `Records`; `a.b` goes deeper",
+    "null.sequence": TEXT_PROPERTIES["null.sequence"],
+    ...TIME_PROPERTIES,
+    ...TEXT_FILE_PROPERTIES,
+  },
 
   check(declaration) {
     for (const { name } of declaration.columns.filter(({ name }) => name.value.split(".").length > MAX_KEY_DOTS + 1)) {
@@ -37,13 +67,19 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
     }
     // JSON has a null of its own, so no text means NULL unless the script says so.
     const nullSequence = separator(declaration, "null.sequence", "");
-    return { name: "json", ...textOptions(declaration), nullSequence, ...textFileOptions(declaration) };
+    return {
+      name: "json",
+      ...textOptions(declaration),
+      nullSequence,
+      ...textFileOptions(declaration),
+      ...checkRecords(declaration),
+    };
   },
 
   reader(format, context) {
     const { stream, columns, setup, shared } = context;
     const objects = (): Code => setup.once(format, ["objects"], () => code`new JsonObjects(${stream}, flow)`);
-    const framing = call("jsonFraming", data(textFile(format)));
+    const framing = call("jsonFraming", data({ ...textFile({ ansi: "strip", ...format }), records: format.records }));
     const leaves = new Map<string, Column>();
 
     function keyOf(column: Column): Code {
@@ -51,9 +87,7 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
       const declared = columns.slice(0, format.firstField);
       if (!declared.includes(column))
         return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.field(${name})`);
-      const rivals = declared.filter((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
-      const names = [name, ...rivals.map((other) => other.name)];
-      return setup.once(`key ${id}`, [name, "key"], () => code`${objects()}.key(${names})`);
+      return keySlot(objects, column, { ...context, columns: declared });
     }
 
     /** `column` is a column, or stands for a field within one. `trail` tells it from any other of that name. */
@@ -98,7 +132,11 @@ export const JSON_FORMAT: FormatDefinition<JsonFormat> = {
 
     return {
       framing: shared.once(framing.text, ["json file"], () => framing),
-      open: (row) => row.exitIf(not(code`${objects()}.read(events)`)),
+      misfit: () => not(code`${objects()}.read(events)`),
+      open(row) {
+        const create = (): Code => code`new NewKeys(${stream}, [${columns.flatMap(pathsOf)}], flow)`;
+        if (context.isStarred) row.block.add(code`${setup.once("new keys", ["new keys"], create)}.check(events);`);
+      },
       read(index) {
         const column = columns[index] as Column;
         return value(column, column.type, keyOf(column), String(column.id), "");

@@ -17,7 +17,7 @@ export interface LogField {
   /** The field's own name, and then its synonyms. */
   readonly names: readonly string[];
   /** Any field can be read as text too. */
-  readonly holds: "text" | "number" | "time" | "anything";
+  readonly holds: "text" | "number" | "time" | "list" | "anything";
   /** The property of the runtime's reader, or an index for its `trailing`. */
   readonly part: string | number;
   /** The property for a text column, if that is another. */
@@ -33,6 +33,11 @@ interface LogLayout {
   readonly hasLocalTimes?: true;
   /** The format's writers escape any line end within a row. */
   readonly oneLineRows?: true;
+  /** What becomes of colour codes if the script does not say. */
+  readonly ansi?: "strip";
+  readonly listDelimiter?: string;
+  /** The text of a part, if that is no property of the reader. */
+  readonly textOf?: (line: Code, part: LogField["part"], column: Column) => Code;
 }
 
 /** `names` has a space between each. */
@@ -70,18 +75,21 @@ function checkColumn(
   const { holds } = field;
   if (
     holds === "anything" ||
+    (holds === "list" && type.kind === "LIST") ||
     (holds === "number" && isNumeric(type)) ||
     (holds === "time" && type.kind === "TIMESTAMP")
   ) {
     return field.part;
   }
-  const hint = { text: "STRING", number: "a number, such as BIGINT", time: "TIMESTAMP" }[holds];
+  const hint = { text: "STRING", number: "a number, such as BIGINT", time: "TIMESTAMP", list: "STRING or a LIST" }[
+    holds
+  ];
   const message = `${quoteName(name.value)} cannot be ${formatType(type)} in the ${format} format`;
   return diagnostics.error("bad-column", name.span, message, `declare it as ${hint}`);
 }
 
 export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
-  const { name, nullSequence, oneLineRows } = layout;
+  const { name, nullSequence, oneLineRows, ansi, listDelimiter } = layout;
   return {
     name,
     properties: { ...TIME_PROPERTIES, ...TEXT_FILE_PROPERTIES },
@@ -89,7 +97,14 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
     check(declaration) {
       const { columns } = declaration;
       const parts = columns.map((column) => checkColumn(column, layout, declaration));
-      const options = { ...textOptions(declaration), nullSequence, ...textFileOptions(declaration), oneLineRows };
+      const options = {
+        ...textOptions(declaration),
+        nullSequence,
+        ...(listDelimiter && { listDelimiter }),
+        ...(ansi && { ansi }),
+        ...textFileOptions(declaration),
+        oneLineRows,
+      };
       if (!parts.every((part) => part !== undefined)) return undefined;
       const declared = columns.findIndex(({ type }, index) => type.kind === "TIMESTAMP" && parts[index] === "time");
       // A pattern that ends in a quoted Z is for times in UTC.
@@ -102,15 +117,21 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
 
     reader(format, context) {
       const { stream, columns, setup } = context;
-      const create = (): Code => code`new ${identifier(layout.reader)}(flow.orSkip(${`line of ${stream}`}))`;
+      const args = [
+        code`flow.orSkip(${`line of ${stream}`})`,
+        ...(format.ansi === "keep" && !layout.ansi ? [true] : []),
+      ];
+      const create = (): Code => code`new ${identifier(layout.reader)}(${args})`;
       const line = (): Code => setup.once(format, ["line"], create);
       return {
         framing: textFraming(format, context),
-        open: (row) => row.exitIf(not(code`${line()}.read(events)`)),
+        misfit: () => not(code`${line()}.read(events)`),
         host: name === "syslog" ? (): Code => code`${line()}.host` : undefined,
         read(index) {
           const part = format.parts[index] as LogField["part"];
-          const field = textField(columns[index] as Column, format, context);
+          const column = columns[index] as Column;
+          const field = textField(column, format, context);
+          if (layout.textOf !== undefined) return code`${field}.parse(${layout.textOf(line(), part, column)})`;
           if (typeof part === "number") return code`${line()}.trailing(${part}, ${field})`;
           return code`${field}.parse(${line()}.${identifier(part)})`;
         },

@@ -4,10 +4,11 @@ import { ABSENT, matchNames } from "../../../runtime/formats/delimited/header.js
 import { binary, type Code, code } from "../../codegen/code.js";
 import type { RegexFormat } from "../../ir/format.js";
 import type { Column } from "../../ir/plan.js";
+import { isText } from "../../types/type.js";
 import { checkPattern, endsAtFirstLine } from "../patterns/index.js";
 import type { FormatDefinition } from "./definition.js";
 import { TEXT_PROPERTIES, textField, textOptions } from "./text-fields.js";
-import { TEXT_FILE_PROPERTIES, textFileOptions, textFraming } from "./text-files.js";
+import { mayPassColours, TEXT_FILE_PROPERTIES, textFileOptions, textFraming } from "./text-files.js";
 
 /**
  * A column takes the group of its name, as it would a header's field, and the others take the remaining groups in
@@ -74,11 +75,13 @@ export const REGEX: FormatDefinition<RegexFormat> = {
     let groups: Code;
     return {
       framing: textFraming(format, context),
-      open(row) {
-        const fault = code`flow.orSkip(${`pattern of ${stream}`})`;
-        const pattern = setup.once(format, ["pattern"], () => code`new EventPattern(${format.regex}, ${fault})`);
+      misfit(row) {
+        const typed = format.groups.filter((_, index) => !isText((columns[index] as Column).type));
+        const colours = mayPassColours(format.regex, format.ansi) ? [code`[${typed}]`] : [];
+        const args = [format.regex, code`flow.orSkip(${`pattern of ${stream}`})`, ...colours];
+        const pattern = setup.once(format, ["pattern"], () => code`new EventPattern(${args})`);
         groups = row.define(["groups"], code`${pattern}.match(events)`);
-        row.exitIf(binary(groups, "===", null));
+        return binary(groups, "===", null);
       },
       read: (index) =>
         code`${textField(columns[index] as Column, format, context)}.parse(${groups}[${format.groups[index] as number}])`,

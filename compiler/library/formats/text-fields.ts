@@ -101,3 +101,13 @@ export function fieldName(column: Column, options: TextOptions, { stream, setup 
 export function mapKeysCode({ key }: TypeOf<"MAP">, subject: string): Code {
   return data({ type: typeData(key), fault: code`flow.orNull(${`a key of ${subject}`}, "left the entry out")` });
 }
+
+/** Where the reader of a format with keys notes a column's value. */
+export function keySlot(reader: () => Code, column: Column, { columns, setup, optional }: ReaderContext): Code {
+  const { id, name } = column;
+  const rivals = columns.filter((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
+  return setup.once(`key ${id}`, [name, "key"], () => {
+    const slot = code`${reader()}.key(${[name, ...rivals.map((other) => other.name)]})`;
+    return column === optional ? code`${slot}.optional()` : slot;
+  });
+}

@@ -1,6 +1,7 @@
 // The decoding and framing of files that the text formats share.
 
-import { type Code, call, code, data } from "../../codegen/code.js";
+import { hasColours } from "../../../runtime/formats/colours/codes.js";
+import { type Code, call, code, data, identifier } from "../../codegen/code.js";
 import type { Setup } from "../../codegen/setup.js";
 import type { TextFileOptions } from "../../ir/format.js";
 import { quoteString } from "../../parse/words.js";
@@ -10,12 +11,25 @@ import type { FormatDeclaration } from "./definition.js";
 export const TEXT_FILE_PROPERTIES = {
   encoding: "The character set, such as `windows-1252`, `shift_jis` or `utf-16le`; UTF-8 by default",
   "multiline.start": "A Java-style pattern for the first line of an event; the lines up to the next such line join it",
+  ansi: "`strip` takes colour codes out of each line, and `keep` reads them as any other text",
 };
 
 export function textFileOptions(declaration: FormatDeclaration): TextFileOptions {
   const start = declaration.properties.get("multiline.start");
   if (start !== undefined) checkPattern(start, declaration.diagnostics);
-  return { encoding: checkEncoding(declaration) ?? null, multilineStart: start?.value ?? null };
+  return {
+    encoding: checkEncoding(declaration) ?? null,
+    multilineStart: start?.value ?? null,
+    ...checkAnsi(declaration),
+  };
+}
+
+function checkAnsi({ properties, diagnostics }: FormatDeclaration): Pick<TextFileOptions, "ansi"> {
+  const given = properties.get("ansi");
+  const ansi = given?.value.toLowerCase();
+  if (ansi === "strip" || ansi === "keep") return { ansi };
+  if (given !== undefined) diagnostics.error("bad-property", given.span, "'ansi' is 'strip' or 'keep'");
+  return {};
 }
 
 function checkEncoding({ properties, diagnostics }: FormatDeclaration): string | undefined {
@@ -44,11 +58,29 @@ function standardName(label: string): string | undefined {
   }
 }
 
+/** The runtime's StartPattern, if events have several lines. */
+export function startPattern({ multilineStart, ansi }: TextFileOptions): Code | undefined {
+  if (multilineStart === null) return undefined;
+  const pattern = code`new TextPattern(${multilineStart})`;
+  return mayPassColours(multilineStart, ansi) ? call("pastColours", pattern) : pattern;
+}
+
+/** A pattern that names the escape character, or control characters, was written for coloured lines. */
+export function mayPassColours(pattern: string, ansi: TextFileOptions["ansi"]): boolean {
+  return (
+    ansi === undefined &&
+    !hasColours(pattern) &&
+    !/\\(?:e|x\{?0*1[bB]|u001[bB]|0?033|c\[|p\{C)/.test(pattern.replaceAll("\\\\", ""))
+  );
+}
+
 /** The runtime's TextFile. */
-export function textFile({ encoding, multilineStart }: TextFileOptions): { encoding?: string; grouping?: Code } {
+export function textFile(options: TextFileOptions): { encoding?: string; grouping?: Code; filter?: Code } {
+  const start = startPattern(options);
   return {
-    encoding: encoding ?? undefined,
-    grouping: multilineStart === null ? undefined : call("linesFrom", code`new TextPattern(${multilineStart})`),
+    encoding: options.encoding ?? undefined,
+    grouping: start && call("linesFrom", start),
+    filter: options.ansi === "strip" ? identifier("NO_COLOURS") : undefined,
   };
 }
 

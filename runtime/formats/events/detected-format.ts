@@ -8,6 +8,8 @@ export interface DetectedFormat {
   encoding?: string;
   lineEnd?: "lf" | "cr";
   table?: TableShape;
+  /** The fields of a W3C log, as of its last `#Fields`. */
+  w3c?: { readonly day: string; readonly fields: string };
   json?: "lines" | "values";
   /** Where streams of several formats share the file, this has an entry for each framing. */
   shared?: DetectedFormat[];

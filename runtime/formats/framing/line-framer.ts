@@ -14,6 +14,8 @@ export interface LineStage {
   readonly take: Deliver;
   /** Like a Framer's `waited`. At the end of the input, `millis` is infinite. */
   waited(millis: number): Promise<void>;
+  /** Gives what no wait would make it give, since only the end of the input shows that no more of it will come. */
+  finish?(): Promise<void>;
   readonly held: number;
 }
 
@@ -51,7 +53,7 @@ export class LineFramer implements Framer {
 
   async finish(): Promise<void> {
     if (this.queue.length > 0 || this.skippingLongLine) await this.cut(Buffer.of(NEWLINE));
-    await this.stage.waited(Number.POSITIVE_INFINITY);
+    await (this.stage.finish?.() ?? this.stage.waited(Number.POSITIVE_INFINITY));
   }
 
   /** The chunk is no larger than an event may be, so only a line that spans chunks can be too long. */

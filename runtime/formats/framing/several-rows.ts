@@ -8,7 +8,11 @@ export type RowFinder = (event: Bytes) => readonly number[] | undefined;
 
 /** The rows of an event share its headers. */
 export function splitRows(events: EventBatch, findRows: RowFinder): EventBatch {
-  const found = rowsByEvent(events, findRows);
+  return asRows(events, rowsByEvent(events, findRows));
+}
+
+/** `found` has, by an event's index, a start and an end within it for each of its rows. */
+export function asRows(events: EventBatch, found: ReadonlyMap<number, readonly number[]>): EventBatch {
   if (found.size === 0) return events;
   const { bounds: whole = [], flumeEvents, lines, flaws: wholeFlaws } = events.layout;
   const [bounds, owners, flaws] = [[] as number[], [] as number[], new Map<number, FramingError>()];

@@ -9,8 +9,9 @@ import { eachLine, LineFramer } from "../framing/line-framer.js";
 import { eachLineOf, splitRows } from "../framing/several-rows.js";
 import { type TextFile, textFraming } from "../framing/text-framing.js";
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, OPEN_OBJECT, passSpace, passValue } from "./scan.js";
-import { reviewKeys } from "./unseen-keys.js";
+import { withKeyReview } from "./unseen-keys.js";
 import { ValueFramer } from "./value-framer.js";
+import { unwrapped } from "./wrapper.js";
 
 const BYTE_ORDER_MARK = "efbbbf";
 
@@ -39,39 +40,27 @@ function objectLinesOf(event: Bytes): number[] | undefined {
   return /^\{[^\n]*\}\r?\n\s*\{/.test(event) ? eachLineOf(event) : undefined;
 }
 
-/** JSON Lines, an array of objects, or objects one after another in any layout. */
-export function jsonFraming(file: TextFile): Framing {
+/** JSON Lines, an array of objects, or objects one after another in any layout. `records` names an array within each. */
+export function jsonFraming(file: TextFile & { readonly records?: string }): Framing {
+  const { records } = file;
   const text = textFraming(file);
   const anyLayout = orGzipped((origin, deliver) => {
     const { detected = {} } = origin;
+    if (records !== undefined) detected.json = "values";
     const choose = (head: Buffer, last: boolean): Framer | undefined => {
       const isLines = detected.json === undefined ? isJsonLines(head, last) : detected.json === "lines";
       if (isLines === undefined) return undefined;
       detected.json = isLines ? "lines" : "values";
-      return isLines ? new LineFramer(origin, eachLine(deliver)) : new ValueFramer(origin, deliver);
+      return isLines ? new LineFramer(origin, eachLine(deliver)) : new ValueFramer(origin, deliver, records);
     };
-    return decoding(origin, file.encoding, afterHead(choose));
+    const framer = afterHead(choose);
+    return decoding(origin, file.encoding, file.filter?.framer(framer) ?? framer);
   });
-  const framing: Framing = (origin, deliver) => {
-    const framer = (file.grouping === undefined ? anyLayout : text)(origin, deliver);
-    return {
-      get held(): number {
-        return framer.held;
-      },
-      push: (chunk) => framer.push(chunk),
-      async waited(millis): Promise<void> {
-        await framer.waited?.(millis);
-        reviewKeys(origin, millis === Number.POSITIVE_INFINITY);
-      },
-      async finish(): Promise<void> {
-        await framer.finish();
-        reviewKeys(origin, true);
-      },
-    };
-  };
   // In UTF-16, JSON can begin with a zero byte.
   const isWide = file.encoding?.startsWith("utf-16");
-  const adapt = (events: EventBatch): EventBatch =>
-    splitRows(text.adapt(isWide ? events : withoutConfluentHeaders(events)), objectLinesOf);
-  return Object.assign(framing, { adapt, readsRecords: true });
+  function adapt(given: EventBatch): EventBatch {
+    const events = text.adapt(isWide ? given : withoutConfluentHeaders(given));
+    return records === undefined ? splitRows(events, objectLinesOf) : unwrapped(events, records);
+  }
+  return Object.assign(withKeyReview(file.grouping === undefined ? anyLayout : text, adapt), { readsRecords: true });
 }

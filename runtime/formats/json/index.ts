@@ -16,4 +16,5 @@ export { jsonValueAt } from "./json-value.js";
 export { jsonMap, jsonStruct, jsonWhole } from "./nested-values.js";
 export { JsonObjects } from "./objects.js";
 export { jsonColumnText, jsonToValue } from "./typed.js";
+export { withKeyReview } from "./unseen-keys.js";
 export { jsonInPlace, jsonInt, jsonList, jsonLong, jsonScalar, jsonText, jsonTime } from "./values.js";

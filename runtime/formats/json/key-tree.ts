@@ -20,6 +20,12 @@ export class Slot {
     /** The stream's other columns that differ from it only in letter case. */
     readonly rivals: readonly Bytes[],
   ) {}
+
+  /** Says that it is no mistake if no event has the key. */
+  optional(): this {
+    this.seen = true;
+    return this;
+  }
 }
 
 interface Edge {

@@ -20,7 +20,7 @@ import {
   QUOTE,
 } from "./scan.js";
 import { Shapes } from "./shapes.js";
-import { UnseenKeys } from "./unseen-keys.js";
+import { keysBeside, UnseenKeys } from "./unseen-keys.js";
 
 /** Checks each event in one pass, and notes where the values of the columns in use lie. */
 export class JsonObjects {
@@ -41,7 +41,7 @@ export class JsonObjects {
     private readonly flow: Listener,
   ) {
     this.fault = flow.orSkip(`object of ${stream}`);
-    this.unseen = new UnseenKeys(stream, this.slots, flow);
+    this.unseen = new UnseenKeys(stream, this.slots, flow, keysBeside);
     const kernels = loadKernels();
     this.shapes = kernels && new Shapes(kernels, this.slots);
   }

@@ -3,6 +3,7 @@
 import { excerpt, plural, shorten } from "../../core/printable.js";
 import { type Bytes, showBytes } from "../../core/values/binary.js";
 import type { EventBatch, Origin } from "../events/batch.js";
+import type { Framing } from "../framing/framer.js";
 import type { Listener } from "../times/messages.js";
 import type { Slot } from "./key-tree.js";
 import { partsOf } from "./parts.js";
@@ -14,9 +15,30 @@ const LONGEST_LIST = 200;
 
 const watchers = new WeakMap<Origin, Set<UnseenKeys>>();
 
-/** For the framing to call when an input has ended, or has paused and may never end. */
-export function reviewKeys(origin: Origin, ended: boolean): void {
+function reviewKeys(origin: Origin, ended: boolean): void {
   for (const watcher of watchers.get(origin) ?? []) watcher.review(origin, ended);
+}
+
+/** Has the keys reviewed when an input has ended, or has paused and may never end. */
+export function withKeyReview(inner: Framing, adapt: Framing["adapt"] = inner.adapt): Framing {
+  const framing: Framing = (origin, deliver) => {
+    const framer = inner(origin, deliver);
+    return {
+      get held(): number {
+        return framer.held;
+      },
+      push: (chunk) => framer.push(chunk),
+      async waited(millis): Promise<void> {
+        await framer.waited?.(millis);
+        reviewKeys(origin, millis === Number.POSITIVE_INFINITY);
+      },
+      async finish(): Promise<void> {
+        await framer.finish();
+        reviewKeys(origin, true);
+      },
+    };
+  };
+  return Object.assign(framing, { adapt });
 }
 
 export class UnseenKeys {
@@ -29,6 +51,8 @@ export class UnseenKeys {
     private readonly stream: string,
     private readonly slots: readonly Slot[],
     private readonly listener: Listener,
+    /** The keys of an event that a column of this name might have been meant for. */
+    private readonly keysIn: (event: Buffer, name: Bytes) => Bytes[],
   ) {}
 
   /** After each object. */
@@ -47,14 +71,15 @@ export class UnseenKeys {
     if (unseen[0] === undefined) return;
     const keys = shorten(unseen.map(({ name }) => excerpt(showBytes(name))).join(" or "), LONGEST_LIST);
     const problem = `no event has had the key ${keys}, in ${plural(this.count, "event")} of ${this.stream}`;
-    const known = shorten(keysBeside(this.firstEvent, unseen[0].name).map(showBytes).join(", "), LONGEST_LIST);
-    const hint = known === "" ? "" : ` Check the spelling: the first event has ${known}.`;
+    const known = shorten(this.keysIn(this.firstEvent, unseen[0].name).map(showBytes).join(", "), LONGEST_LIST);
+    const wraps = /^records$/i.test(known) ? ` If the events are in that array, set 'records' = '${known}'.` : "";
+    const hint = known === "" ? "" : ` Check the spelling: the first event has ${known}.${wraps}`;
     this.listener.notice?.(`warning: ${origin.name}: ${problem}; gave NULL.${hint}`);
   }
 }
 
 /** The keys of the innermost object that a column's name leads into, spelled as columns. */
-function keysBeside(event: Buffer, name: Bytes): Bytes[] {
+export function keysBeside(event: Buffer, name: Bytes): Bytes[] {
   let prefix = "";
   let parts = partsOf(event, passSpace(event, 0, event.length), event.lastIndexOf("}") + 1);
   for (;;) {

@@ -4,9 +4,12 @@ import { ByteQueue } from "../framing/byte-queue.js";
 import type { Deliver, Framer } from "../framing/framer.js";
 import { deliverLines } from "../framing/line-framer.js";
 import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./scan.js";
+import { lacksArray, Wrapper } from "./wrapper.js";
 
 /** How deep it remembers whether it is in an array. */
 const KNOWN_DEPTH = 64;
+/** The most bytes from an object's brace to the bracket of its first value, if that is to be known for a wrapper. */
+const LONGEST_OPENING = 256;
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
 /**
@@ -25,11 +28,20 @@ export class ValueFramer implements Framer {
   private lineCount = 0;
   private line = 0;
   private skipping = false;
+  private readonly wrapper: Wrapper | undefined;
+  /** The item that is being passed came with no comma before it. */
+  private isUnannounced = false;
+  private hasWarned = false;
+  private hasMetArray = false;
 
+  /** `records` is the path to the array of events, if objects wrap them. */
   constructor(
     private readonly origin: Origin,
     private readonly deliver: Deliver,
-  ) {}
+    records?: string,
+  ) {
+    this.wrapper = records === undefined ? undefined : new Wrapper(records, () => this.noteEmpty(records));
+  }
 
   get held(): number {
     return this.queue.length;
@@ -42,6 +54,17 @@ export class ValueFramer implements Framer {
   async finish(): Promise<void> {
     await this.cut(Buffer.alloc(0), true);
     if (this.openArrays > 0) this.origin.notice?.(`warning: ${this.origin.name} ends before its array does`);
+    else if (this.wrapper !== undefined && !this.hasMetArray) this.noteEmpty(this.wrapper.path);
+  }
+
+  private noteEmpty(path: string): void {
+    if (this.hasWarned) return;
+    this.hasWarned = true;
+    const { name, count } = this.origin;
+    const { problem, hint } = lacksArray(path);
+    this.origin.notice?.(
+      `warning: ${name}:${count + this.lineCount + 1}: ${problem}; gave no rows for it, nor for any like it. ${hint}`,
+    );
   }
 
   private async cut(chunk: Buffer, final: boolean): Promise<void> {
@@ -81,7 +104,7 @@ export class ValueFramer implements Framer {
     this.skipping = true;
     await deliverLines(this.deliver, new EventBatch(this.origin, kept, { bounds: [0, kept.length], oversized }), 0);
     if (this.origin.count > 0 || this.openArrays > 0) return;
-    const hint = "If it wraps an array of records, take them out first, for example with jq -c '.[] | arrays[]'";
+    const hint = "If it wraps an array of records, name that, as in 'records' = 'Records'";
     this.origin.notice?.(`${this.origin.name} begins with one very large object. ${hint}`);
   }
 
@@ -89,6 +112,10 @@ export class ValueFramer implements Framer {
   private scan(bytes: Buffer, from: number, bounds: number[], lines: number[]): void {
     for (let at = from; at < bytes.length; at++) {
       const byte = bytes[at] as number;
+      if (this.openArrays === 0 && this.wrapper !== undefined) {
+        this.passAround(byte, this.wrapper);
+        continue;
+      }
       if (this.state === "string" || this.state === "escape") {
         if (this.state === "escape") this.state = "string";
         else if (byte === QUOTE) this.state = "value";
@@ -108,6 +135,13 @@ export class ValueFramer implements Framer {
         lines.push(this.lineCount + 1);
         this.state = "value";
         this.depth = 0;
+        this.isUnannounced = this.previous !== COMMA && this.previous !== OPEN_ARRAY;
+      } else if (byte === OPEN_ARRAY && this.isUnannounced && this.beginsWrapper(bytes, bounds.at(-1) as number, at)) {
+        bounds.pop();
+        lines.pop();
+        this.previous = byte;
+        this.state = "between";
+        continue;
       }
       this.previous = byte;
       if (byte === QUOTE) this.state = "string";
@@ -120,6 +154,21 @@ export class ValueFramer implements Framer {
     }
   }
 
+  private passAround(byte: number, wrapper: Wrapper): void {
+    if (wrapper.pass(byte)) {
+      this.openArrays = 1;
+      this.previous = OPEN_ARRAY;
+      this.hasMetArray = true;
+    }
+    if (byte === NEWLINE) this.lineCount++;
+  }
+
+  /** A wrapper that was cut short leaves its array open, so the next wrapper looks like an item of it. */
+  private beginsWrapper(bytes: Buffer, start: number, at: number): boolean {
+    if (this.wrapper === undefined || this.skipping || at - start > LONGEST_OPENING) return false;
+    return this.wrapper.beginsAgain(bytes.toString("latin1", start, at));
+  }
+
   /** An object that opens where none can stand is the next event, after one that was cut short. */
   private endsBefore(byte: number): boolean {
     if (this.depth === 0) return byte === NEWLINE || byte === COMMA || byte === OPEN_OBJECT || byte === CLOSE_ARRAY;
@@ -129,6 +178,7 @@ export class ValueFramer implements Framer {
   }
 
   private passesBetween(byte: number): boolean {
+    if (byte === COMMA) this.previous = byte;
     if (byte === OPEN_ARRAY) this.openArrays++;
     else if (byte === CLOSE_ARRAY && this.openArrays > 0) this.openArrays--;
     else return byte === COMMA || BYTE_ORDER_MARK.includes(byte);

@@ -3,12 +3,13 @@
 import { excerpt } from "../../core/printable.js";
 import { type Bytes, showBytes } from "../../core/values/binary.js";
 import type { Fault } from "../../core/values/fault.js";
+import { hasColours, withoutColours } from "../colours/codes.js";
 import type { EventBatch } from "../events/batch.js";
 import type { TextField } from "../fields/text-field.js";
 import { closingQuote, fieldEnd, QUOTE, SPACE, unescaped } from "./quoting.js";
+import { pathOf, queryOf, REQUEST } from "./request-line.js";
 
 const AFTER_REQUEST = /" (?:\d{3}|-) (?:\d+|-)(?![^ ])/y;
-const REQUEST = /^([A-Z][A-Z_-]*) +(?:(\S.*) (HTTP\/[\d.]+)|(\S+))$/s;
 const ADDRESS = String.raw`(?:[\d.]+|[\da-fA-F]*:[\da-fA-F:.]*),?`;
 /**
  * A user's name may hold spaces, so a further word does not show by itself that the first is a virtual host. It is one
@@ -18,9 +19,6 @@ const VHOST = String.raw`(?:[^ :]+:\d+(?= [^ -][^ ]* [^ ]+ [^ \[])|[^ ]*[^ ,](?=
 /** The groups are the virtual host, the client, which may be a list of proxies, and the ident. Flink uses it too. */
 export const BEFORE_USER: string = `^(?:(${VHOST}) )?([^ ]+(?:(?<=,) [^ ]+)*) ([^ ]+) `;
 const SENDER = new RegExp(`${BEFORE_USER}(.+)$`, "s");
-/** What comes before the path where a request names its host, as one that is meant for a proxy does. */
-export const URL_ORIGIN = "^[A-Za-z][A-Za-z0-9+.-]*://[^/?]*";
-const ORIGIN = new RegExp(URL_ORIGIN);
 
 /** Reads the common and the combined log format. Each part is cut out only when it is asked for. */
 export class AccessLog {
@@ -33,11 +31,14 @@ export class AccessLog {
   private senderParts: readonly (Bytes | undefined)[] | undefined;
   private requestParts: readonly (Bytes | undefined)[] | undefined;
 
-  constructor(private readonly fault: Fault<null>) {}
+  constructor(
+    private readonly fault: Fault<null>,
+    private readonly keepsColours: boolean = false,
+  ) {}
 
   /** Reads the current event, or rejects it and gives false. */
   read(events: EventBatch): boolean {
-    if (!this.parse(events.body())) {
+    if (!this.parsePastColours(events.body())) {
       const hint = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
       this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, hint);
       return false;
@@ -46,6 +47,15 @@ export class AccessLog {
     const problem = `it is cut short, in ${excerpt(showBytes(this.line.slice(this.line.lastIndexOf('"'))))}`;
     this.fault.raise(problem, "To count such lines, read their first fields with EVENT FORMAT 'regex'.");
     return false;
+  }
+
+  /** Codes that lie within the request or the quoted fields after it are data. */
+  private parsePastColours(line: Bytes): boolean {
+    const isRead = this.parse(line);
+    if (this.keepsColours || !hasColours(line)) return isRead;
+    const outside =
+      line.slice(0, this.timeEnd) + line.slice(this.bytesEnd).replace(/"(?:[^"\\]|\\.){0,4096}"(?![^ ])/g, "");
+    return isRead && !hasColours(outside) ? true : this.parse(withoutColours(line));
   }
 
   parse(line: Bytes): boolean {
@@ -112,18 +122,11 @@ export class AccessLog {
   }
 
   get path(): Bytes | undefined {
-    const { url } = this;
-    const mark = url?.indexOf("?") ?? -1;
-    const target = mark < 0 ? url : url?.slice(0, mark);
-    if (target === undefined || target.startsWith("/")) return target;
-    // The target of CONNECT is a host and a port.
-    return this.method === "CONNECT" ? undefined : ORIGIN.test(target) ? target.replace(ORIGIN, "") || "/" : target;
+    return pathOf(this.url, this.method);
   }
 
   get query(): Bytes | undefined {
-    const { url } = this;
-    const mark = url?.indexOf("?") ?? -1;
-    return mark < 0 ? undefined : url?.slice(mark + 1);
+    return queryOf(this.url);
   }
 
   get protocol(): Bytes | undefined {

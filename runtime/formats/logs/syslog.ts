@@ -1,6 +1,7 @@
 import { excerpt } from "../../core/printable.js";
 import { type Bytes, encodeUtf8, showBytes } from "../../core/values/binary.js";
 import type { Fault } from "../../core/values/fault.js";
+import { hasColours, withoutColours } from "../colours/codes.js";
 import type { EventBatch } from "../events/batch.js";
 import {
   BARE_TAG,
@@ -38,7 +39,10 @@ export class SyslogLine {
   hasMarkedTag = false;
   private priority: number | undefined;
 
-  constructor(private readonly fault: Fault<null>) {}
+  constructor(
+    private readonly fault: Fault<null>,
+    private readonly keepsColours: boolean = false,
+  ) {}
 
   /** Reads the current event, or rejects it and gives false. */
   read(events: EventBatch): boolean {
@@ -46,7 +50,7 @@ export class SyslogLine {
     // The syslog sources, and Flume's, have already taken `<PRI>` off.
     const [facility, severity] = [events.attribute("Facility"), events.attribute("Severity")];
     const known = facility === null || severity === null ? undefined : 8 * Number(facility) + Number(severity);
-    if (this.parse(body, known)) {
+    if (this.keepsColours || !hasColours(body) ? this.parse(body, known) : this.parseColoured(body, known)) {
       if (this.host === undefined && known !== undefined) this.host = encodeUtf8(events.host());
       return true;
     }
@@ -54,6 +58,15 @@ export class SyslogLine {
       "If it goes on from the line before, set 'multiline.start'. For another layout, use EVENT FORMAT 'regex'.";
     this.fault.raise(`${excerpt(showBytes(body))} is not syslog, which begins with <PRI> or a time`, hint);
     return false;
+  }
+
+  /** The codes stay if they are all in the message. */
+  private parseColoured(line: Bytes, knownPriority: number | undefined): boolean {
+    const message = this.parse(withoutColours(line), knownPriority) ? this.message : undefined;
+    const isInMessage =
+      this.parse(line, knownPriority) && !hasColours(line.slice(0, line.length - this.message.length));
+    if (isInMessage && (message === undefined || withoutColours(this.message) === message)) return true;
+    return this.parse(withoutColours(line), knownPriority);
   }
 
   parse(line: Bytes, knownPriority?: number): boolean {

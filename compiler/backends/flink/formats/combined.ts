@@ -1,5 +1,6 @@
-import { BEFORE_USER, URL_ORIGIN } from "../../../../runtime/formats/logs/access-log.js";
+import { BEFORE_USER } from "../../../../runtime/formats/logs/access-log.js";
 import { LIST_SEPARATOR } from "../../../../runtime/formats/logs/quoting.js";
+import { URL_ORIGIN } from "../../../../runtime/formats/logs/request-line.js";
 import type { LogFormat } from "../../../ir/format.js";
 import type { Column } from "../../../ir/plan.js";
 import type { Site } from "../expressions/call.js";

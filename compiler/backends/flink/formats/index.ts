@@ -22,6 +22,9 @@ const CHARSETS: Readonly<Record<string, string | null>> = {
   "x-mac-cyrillic": "x-MacUkraine",
 };
 
+/** Stands in after a refusal, so that the rest can be checked. */
+const NO_READER: Reader = { conditions: () => [], read: () => token("NULL") };
+
 const LAST_LINE_END = String.raw`\r?\n\z`;
 /** Two or three of its bytes may have been decoded as one character. */
 const CONFLUENT_HEADER = String.raw`\A\x00(?s:.{2,4})(?=\s*\{)`;
@@ -64,8 +67,21 @@ export function readerOf({ format, columns, reads, source }: ScanNode, table: So
     const message =
       "a flow finds the year and the layout of each syslog line from the lines and the clock, and Flink cannot";
     at("").refuse(message, "read the one layout that you have with EVENT FORMAT 'regex'");
-    return { conditions: () => [], read: () => token("NULL") };
+    return NO_READER;
   }
+  if (format.name !== "delimited" && format.name !== "regex" && format.name !== "json" && format.name !== "combined") {
+    const byPattern =
+      format.name === "cri" || format.name === "docker" ? "" : "read its lines with EVENT FORMAT 'regex', or ";
+    at("").refuse(
+      `a job cannot read the ${format.name} format`,
+      `${byPattern}have a flow write its rows to a topic as JSON`,
+    );
+    return NO_READER;
+  }
+  if (format.name === "json" && format.records !== undefined)
+    at("records").refuse("a job has no 'records'", "have a flow write the records to a topic as JSON");
+  if (format.ansi === "strip")
+    at("ansi").refuse("a job does not take out colour codes", "have a flow write the rows to a topic as JSON");
   if (isFile && format.multilineStart !== null)
     at("multiline.start").refuse(
       "Flink reads a file line by line",

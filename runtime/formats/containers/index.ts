@@ -1,0 +1,2 @@
+export { containerFraming } from "./framing.js";
+export { ContainerLine, keepingMisfits } from "./line.js";

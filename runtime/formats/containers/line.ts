@@ -1,0 +1,79 @@
+import type { Bytes } from "../../core/values/binary.js";
+import { encodeUtf8 } from "../../core/values/binary.js";
+import type { Faults } from "../../core/values/faults.js";
+import { UNREPORTED } from "../../core/values/faults.js";
+import type { Timestamp } from "../../core/values/timestamp.js";
+import { EventBatch, NEWLINE, SPACE } from "../events/batch.js";
+import { shippedPathOf } from "../events/log-path.js";
+import type { TimeField } from "../fields/text-field.js";
+import type { StreamName } from "./entries.js";
+import { MIDDLE_BYTES, SHORTEST_TIME } from "./entries.js";
+import type { ContainerNames } from "./names.js";
+import { namesInPath } from "./names.js";
+
+const LETTER_T = 116;
+
+/** Reads what `containerFraming` has left before the current event's message. */
+export class ContainerLine {
+  private path: string | undefined;
+  private named: ContainerNames = {};
+  private lastCopy: { readonly events: EventBatch; readonly count: number; readonly copy: EventBatch } | undefined;
+
+  /** For the events that the messages' own format has laid out anew: the current one, as it was before. */
+  restored(events: EventBatch): EventBatch {
+    if (this.lastCopy?.events === events && this.lastCopy.count === events.count) return this.lastCopy.copy;
+    const original = events.original();
+    const copy = new EventBatch(events.origin, Buffer.from(original, "latin1"));
+    const middle = /\dT[!-~]{9,24} std(?:out|err) F /.exec(original);
+    copy.start = middle === null ? 0 : middle.index + middle[0].length;
+    copy.end = original.length;
+    this.lastCopy = { events, count: events.count, copy };
+    return copy;
+  }
+
+  time<F>(events: EventBatch, field: TimeField<F>): Timestamp | F {
+    const end = events.start - MIDDLE_BYTES;
+    return end < 0 ? field.fault.absent() : field.read(events, timeStart(events), end);
+  }
+
+  timeText(events: EventBatch): Bytes | undefined {
+    return events.start === 0 ? undefined : events.slice(timeStart(events), events.start - MIDDLE_BYTES);
+  }
+
+  stream({ bytes, start }: EventBatch): StreamName {
+    return bytes[start - "t F ".length] === LETTER_T ? "stdout" : "stderr";
+  }
+
+  attrs(events: EventBatch): Bytes | undefined {
+    const end = timeStart(events) - 1;
+    if (end < 0 || events.bytes[end] === NEWLINE) return undefined;
+    return events.slice(events.bytes.lastIndexOf(NEWLINE, end) + 1, end);
+  }
+
+  names(events: EventBatch): ContainerNames {
+    const shipped = shippedPathOf(events.flumeEvent());
+    const { name, partition } = events.origin;
+    const path = shipped ?? name;
+    if (path !== this.path) {
+      this.path = path;
+      // A followed log may have been reached through a link, whose name says what its target's does not.
+      this.named =
+        shipped === undefined
+          ? { ...namesInPath(encodeUtf8(name)), ...namesInPath(encodeUtf8(partition ?? "")) }
+          : namesInPath(shipped);
+    }
+    return this.named;
+  }
+}
+
+function timeStart({ bytes, start }: EventBatch): number {
+  let at = start - MIDDLE_BYTES - SHORTEST_TIME;
+  while (at > 0 && (bytes[at - 1] as number) > SPACE) at--;
+  return at;
+}
+
+/** Gives a context in which a message that is not in its format is not reported, since its row is kept. */
+export function keepingMisfits<Context extends Faults>(flow: Context, stream: string): Context {
+  const subjects = ["object", "line", "pattern"].map((kind) => `${kind} of ${stream}`);
+  return { ...flow, orSkip: (subject) => (subjects.includes(subject) ? UNREPORTED : flow).orSkip(subject) };
+}
