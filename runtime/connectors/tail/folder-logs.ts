@@ -1,5 +1,5 @@
 import type { Dirent } from "node:fs";
-import { basename, dirname, join, relative } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { holds } from "../common/files/cursor.js";
 import { identityOf, isSameFile, type LogFile } from "../common/files/log-file.js";
 import { SAMPLE_BYTES } from "../common/files/sample.js";
@@ -7,8 +7,7 @@ import { statOf, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
 import type { Generation } from "./generation.js";
 import { COMPRESSED, isNamedAfter, originalNames } from "./rotated-names.js";
-import type { FolderPosition, SavedGeneration } from "./saved.js";
-import type { Logs } from "./source.js";
+import type { FolderPosition, SavedFollower, SavedGeneration } from "./saved.js";
 import { oldDirOf } from "./spec.js";
 
 const MAX_LOGS = 1000;
@@ -16,23 +15,35 @@ const SCAN_MILLIS = 250;
 /** A log is forgotten when none of its files has been in the folder for this long. */
 const FORGET_AFTER_MILLIS = 5000;
 
+/** Where a source looks for its logs. */
 export interface Tree {
-  readonly folder: string;
-  readonly depth: number;
-  matches(name: string): boolean;
+  /** What a message calls it. */
+  readonly name: string;
+  /** Lists the folders. The paths are asked for only if a listing, or the version, has changed. */
+  search(entriesOf: (folder: string) => readonly Dirent[]): { paths(): string[]; readonly version?: string };
+  /** Whether a file that has come to a listed folder since the last search would be found. */
+  matches?(name: string): boolean;
+  /** A folder's path as the listings spell it. */
+  listedAs(folder: string): string;
+  /** Gives a function from a path to the one of these logs that a link makes it part of. Those that are followed come first. */
+  aliases?(logs: readonly string[]): (log: string) => string;
+  /** Whether a log that is no longer found can be forgotten. */
+  isOver(follower: Follower): boolean;
 }
 
-/** Sorts the files of a folder into logs. A file with a rotated name belongs to its log, if that is followed. */
-export class FolderLogs implements Logs {
+/** Sorts the files of some folders into logs. A file with a rotated name belongs to its log, if that is followed. */
+export class FolderLogs {
   private readonly byPath = new Map<string, Follower>();
   private followers: readonly Follower[] = [];
   private readonly options: FollowerOptions;
   /** The folders' listings at the last scan, and the paths in them that match. */
   private listings = new Map<string, readonly Dirent[]>();
   private listed = new Set<string>();
+  private version: string | undefined;
   private readonly missingSince = new Map<Follower, number>();
-  /** A file that was last changed before this was there at the last scan. */
-  private scanned = Date.now() - TIME_SLOP_MILLIS;
+  /** When the scan before the last began, since one scan may come just as a new log is rotated, and so miss it. */
+  scanned: number = Date.now() - TIME_SLOP_MILLIS;
+  private lastScan: number | undefined;
   private nextScan = 0;
 
   constructor(
@@ -42,7 +53,7 @@ export class FolderLogs implements Logs {
     this.options = {
       ...options,
       isOptional: true,
-      isListed: (path) => this.listings.has(dirname(path)) && tree.matches(basename(path)),
+      isListed: (path) => this.listings.has(dirname(path)) && (tree.matches?.(basename(path)) ?? this.listed.has(path)),
       claim: (file, follower) => this.claim(file, follower),
     };
   }
@@ -52,10 +63,10 @@ export class FolderLogs implements Logs {
     for (const follower of this.followers) follower.begin(fromEnd);
   }
 
-  resume({ files, scanned, seen = [] }: FolderPosition): void {
+  /** The paths are whole. */
+  resume({ files, scanned, seen = [] }: Omit<FolderPosition, "kind">): void {
     this.scanned = scanned;
-    for (const { path: within, saved } of files) {
-      const path = join(this.tree.folder, within);
+    for (const { path, saved } of files) {
       const whole =
         "archives" in saved ? saved : { path, current: saved, renamed: [], archives: { started: scanned, memos: [] } };
       const isOwn = !this.byPath.has(path);
@@ -75,58 +86,47 @@ export class FolderLogs implements Logs {
     return this.followers;
   }
 
-  position(): FolderPosition {
-    const files = this.followers.map(({ path, history }) => ({
-      path: relative(this.tree.folder, path),
-      saved: history.save(),
-    }));
-    return { kind: "tailDir", files, scanned: this.scanned };
+  get isEmpty(): boolean {
+    return this.followers.length === 0;
+  }
+
+  save(): SavedFollower[] {
+    return this.followers.map(({ history }) => history.save());
   }
 
   problems(): readonly string[] {
-    const { folder } = this.tree;
-    const own = statOf(folder) === undefined ? [`waiting for ${folder} to appear`] : [];
-    return [...own, ...this.followers.flatMap(({ problem }) => problem ?? [])];
+    return this.followers.flatMap(({ problem }) => problem ?? []);
   }
 
   private scan(isFirst: boolean): void {
     const began = Date.now() - TIME_SLOP_MILLIS;
-    const listings = this.list();
+    const listings = new Map<string, readonly Dirent[]>();
+    const { paths, version } = this.tree.search((folder) => {
+      const entries = this.options.folders.entriesOf(folder);
+      listings.set(folder, entries);
+      return entries;
+    });
     const isSame =
-      listings.size === this.listings.size && [...listings].every(([path, each]) => this.listings.get(path) === each);
-    this.listings = listings;
-    if (!isSame) this.sortOut(isFirst);
+      version === this.version &&
+      listings.size === this.listings.size &&
+      [...listings].every(([path, each]) => this.listings.get(path) === each);
+    Object.assign(this, { listings, version });
+    if (!isSame) this.sortOut(paths(), isFirst);
     for (const [follower, since] of this.missingSince)
-      if (performance.now() - since >= FORGET_AFTER_MILLIS && follower.isEmpty) this.remove(follower);
+      if (performance.now() - since >= FORGET_AFTER_MILLIS && this.tree.isOver(follower)) this.remove(follower);
     if (!isSame || this.followers.length !== this.byPath.size) this.followers = [...this.byPath.values()];
-    this.scanned = began;
+    this.scanned = this.lastScan ?? this.scanned;
+    this.lastScan = began;
     // Many folders are looked at less often, so that they cost no more than a few.
     this.nextScan = performance.now() + Math.max(SCAN_MILLIS, 3 * listings.size);
   }
 
-  private list(): Map<string, readonly Dirent[]> {
-    const listings = new Map<string, readonly Dirent[]>();
-    const visit = (folder: string, levels: number): void => {
-      const entries = this.options.folders.entriesOf(folder);
-      listings.set(folder, entries);
-      for (const entry of levels > 0 ? entries : [])
-        if (entry.isDirectory()) visit(join(folder, entry.name), levels - 1);
-    };
-    visit(this.listedAs(this.tree.folder), this.tree.depth);
-    return listings;
-  }
-
-  private sortOut(isFirst: boolean): void {
+  private sortOut(paths: readonly string[], isFirst: boolean): void {
     const { byPath, tree, options, missingSince } = this;
-    const paths = [...this.listings].flatMap(([folder, entries]) =>
-      entries
-        .filter((entry) => tree.matches(entry.name))
-        .filter(
-          (entry) => entry.isFile() || (entry.isSymbolicLink() && statOf(join(folder, entry.name))?.isFile() !== false),
-        )
-        .map(({ name }) => join(folder, name)),
-    );
-    const logOf = this.logFinder(new Set([...byPath.keys(), ...paths.filter((path) => !COMPRESSED.test(path))]));
+    const candidates = new Set([...byPath.keys(), ...paths.filter((path) => !COMPRESSED.test(path))]);
+    const namesake = this.logFinder(candidates);
+    const alias = tree.aliases?.([...candidates].filter((path) => namesake(path) === path));
+    const logOf = (path: string): string => alias?.(namesake(path)) ?? namesake(path);
     const logs = new Map(paths.map((path) => [path, logOf(path)]));
     const added = paths.filter((path) => logs.get(path) === path && !byPath.has(path) && !COMPRESSED.test(path));
     const times = new Map(added.map((path) => [path, statOf(path)?.mtimeMs ?? 0]));
@@ -139,9 +139,7 @@ export class FolderLogs implements Logs {
       this.remove(follower);
     }
     if (byPath.size > MAX_LOGS)
-      throw new Error(
-        `cannot tail ${tree.folder}: over ${MAX_LOGS} logs match, which is the limit; narrow the pattern`,
-      );
+      throw new Error(`cannot tail ${tree.name}: over ${MAX_LOGS} logs match, which is the limit; narrow the pattern`);
 
     for (const [path, log] of logs) {
       if (this.listed.has(path)) continue;
@@ -163,7 +161,7 @@ export class FolderLogs implements Logs {
     const { oldDir } = this.options;
     const homes = new Map<string, string[]>();
     for (const folder of oldDir === undefined ? [] : this.listings.keys()) {
-      const old = this.listedAs(oldDirOf(folder, oldDir as string));
+      const old = this.tree.listedAs(oldDirOf(folder, oldDir as string));
       homes.set(old, [...(homes.get(old) ?? []), folder]);
     }
     return function logOf(path: string): string {
@@ -172,11 +170,6 @@ export class FolderLogs implements Logs {
       const original = originals.find((each) => logs.has(each));
       return original === undefined ? path : logOf(original);
     };
-  }
-
-  /** A folder's path as the listings spell it. */
-  private listedAs(folder: string): string {
-    return dirname(join(this.tree.folder, relative(this.tree.folder, folder), "log"));
   }
 
   private add(path: string): Follower {

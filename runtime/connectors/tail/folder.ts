@@ -1,26 +1,68 @@
-import { readdirSync, realpathSync } from "node:fs";
-import { basename, dirname, relative, sep } from "node:path";
+import { type Dirent, readdirSync, realpathSync } from "node:fs";
+import { basename, dirname, join, relative, sep } from "node:path";
 import type { RestoredState, Source } from "../../api/source.js";
 import { positionAs } from "../../api/source.js";
 import { attempt, orNothing } from "../../core/errors.js";
 import { realPathOf } from "../common/files/confinement.js";
+import type { Tree } from "./folder-logs.js";
 import { FolderLogs } from "./folder-logs.js";
+import { statOf } from "./folders.js";
 import type { FolderPosition } from "./saved.js";
 import { tailSource } from "./source.js";
 import type { TailDirSpec } from "./spec.js";
 import { namePattern } from "./spec.js";
 
 export async function openTailDir(spec: TailDirSpec, state: RestoredState | undefined): Promise<Source> {
-  const { folder, depth, olddir } = spec;
+  const { folder, olddir } = spec;
   attempt(`tail ${folder}`, () => readdirSync(folder));
   const source = await tailSource("tailDir", olddir, state, (options) => {
-    const logs = new FolderLogs({ folder, depth, matches: nameFilter(spec.pattern) }, options);
+    const logs = new FolderLogs(treeOf(spec), options);
     const saved = positionAs<FolderPosition>("tailDir", state?.position);
-    if (saved !== undefined) logs.resume(saved);
-    else logs.begin(spec.fromEnd);
-    return logs;
+    if (saved === undefined) logs.begin(spec.fromEnd);
+    else logs.resume({ ...saved, files: saved.files.map((file) => ({ ...file, path: join(folder, file.path) })) });
+    return {
+      current: () => logs.current(),
+      position: () => ({
+        kind: "tailDir",
+        files: logs.save().map((saved) => ({ path: relative(folder, saved.path), saved })),
+        scanned: logs.scanned,
+      }),
+      problems: () => [
+        ...(statOf(folder) === undefined ? [`waiting for ${folder} to appear`] : []),
+        ...logs.problems(),
+      ],
+    };
   });
   return { ...source, reads: (path) => follows(spec, path) };
+}
+
+function treeOf({ folder: top, pattern, depth }: TailDirSpec): Tree {
+  const matches = nameFilter(pattern);
+  const listedAs = (folder: string): string => dirname(join(top, relative(top, folder), "log"));
+  const isLog = (folder: string, entry: Dirent): boolean =>
+    matches(entry.name) &&
+    (entry.isFile() || (entry.isSymbolicLink() && statOf(join(folder, entry.name))?.isFile() !== false));
+  return {
+    name: top,
+    matches,
+    listedAs,
+    isOver: ({ isEmpty }) => isEmpty,
+    search(entriesOf) {
+      const listings: [folder: string, entries: readonly Dirent[]][] = [];
+      function visit(folder: string, levels: number): void {
+        const entries = entriesOf(folder);
+        listings.push([folder, entries]);
+        for (const entry of levels > 0 ? entries : [])
+          if (entry.isDirectory()) visit(join(folder, entry.name), levels - 1);
+      }
+      visit(listedAs(top), depth);
+      const paths = (): string[] =>
+        listings.flatMap(([folder, entries]) =>
+          entries.filter((entry) => isLog(folder, entry)).map(({ name }) => join(folder, name)),
+        );
+      return { paths };
+    },
+  };
 }
 
 /** Whether a file at that path is, or would be, one of its own. */

@@ -7,7 +7,8 @@ import { identityOf } from "../common/files/log-file.js";
 export const TIME_SLOP_MILLIS = 50;
 /** The margin for a file system whose times are whole seconds. */
 const COARSE_SLOP_MILLIS = 2000;
-const NO_ENTRIES: readonly Dirent[] = [];
+/** The listing of a folder that is missing, or closed to the flow. */
+export const UNLISTED: readonly Dirent[] = [];
 
 export function statOf(path: string): Stats | undefined {
   return orNothing(() => statSync(path, { throwIfNoEntry: false }));
@@ -48,7 +49,7 @@ export class Folders {
     });
     if (entries === undefined) this.listings.delete(folder);
     else this.listings.set(folder, { version, entries });
-    return entries ?? NO_ENTRIES;
+    return entries ?? UNLISTED;
   }
 
   keepOnly(isNeeded: (folder: string) => boolean): void {

@@ -5,6 +5,7 @@ import { PLAIN_STREAM } from "../../api/connector.js";
 import { define, FROM_END, NAMED_TEXT, optional, TEXT, whole } from "../../api/specs/calls.js";
 import type { SpecCall } from "../../api/specs/syntax.js";
 import { printCall, SpecError } from "../../api/specs/syntax.js";
+import { isGlob } from "../common/files/glob.js";
 import type { TailOptions, TailSpec } from "./spec.js";
 import { namePattern, oldDirOf } from "./spec.js";
 
@@ -21,12 +22,18 @@ function multitail({ args }: SpecCall): TailSpec & { readonly kind: "multitail" 
 
 /** `folder` holds the logs at `path`, and a relative `olddir` begins there. */
 function toRead(path: string, folder: string, { olddir }: TailOptions): Permission[] {
-  return [...(olddir === undefined ? [] : [oldDirOf(folder, olddir)]), path].map((path) => ({ kind: "read", path }));
+  return [...(olddir === undefined ? [] : [oldDirOf(folder, olddir)]), path].map((path) =>
+    isGlob(path) ? { kind: "readGlob", glob: path } : { kind: "read", path },
+  );
 }
 
 function toReadLogs(paths: readonly string[], options: TailOptions): Permission[] {
   const { dirname } = process.getBuiltinModule("node:path");
   return paths.flatMap((path) => toRead(path, dirname(path), options));
+}
+
+async function matches(paths: readonly string[], folder: string, realPath: string): Promise<boolean> {
+  return (await import("./glob.js")).globsMatch(paths, folder, realPath);
 }
 
 export const tail: Connector<TailSpec> = {
@@ -36,7 +43,7 @@ export const tail: Connector<TailSpec> = {
         define(
           ["tail"],
           { path: TEXT, fromEnd: FROM_END, olddir },
-          "Follows a file as it grows and is rotated",
+          "Follows a file as it grows and is rotated, or each that a glob matches",
           (values) => ({ kind: "tail", ...values }),
         ),
       ],
@@ -44,7 +51,8 @@ export const tail: Connector<TailSpec> = {
       capabilities,
       permissions: (spec) => toReadLogs([spec.path], spec),
       paths: ({ path }) => [path],
-      open: async (spec, { restored }) => (await import("./source.js")).openTails([spec.path], spec, restored),
+      matches: ({ path }, ...file) => matches([path], ...file),
+      open: async (spec, { restored }) => (await import("./glob.js")).openLogs([spec.path], spec, restored),
     },
     multitail: {
       calls: [
@@ -52,7 +60,7 @@ export const tail: Connector<TailSpec> = {
           names: ["multitail"],
           parameters: '("path", ...)',
           keys: ["olddir"],
-          help: "Follows several files",
+          help: "Follows several files or globs",
           build: multitail,
         },
       ],
@@ -60,7 +68,8 @@ export const tail: Connector<TailSpec> = {
       capabilities,
       permissions: (spec) => toReadLogs(spec.paths, spec),
       paths: ({ paths }) => paths,
-      open: async (spec, { restored }) => (await import("./source.js")).openTails(spec.paths, spec, restored),
+      matches: ({ paths }, ...file) => matches(paths, ...file),
+      open: async (spec, { restored }) => (await import("./glob.js")).openLogs(spec.paths, spec, restored),
     },
     tailDir: {
       calls: [

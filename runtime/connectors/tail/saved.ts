@@ -43,4 +43,11 @@ export interface FolderPosition {
   readonly seen?: readonly FileId[];
 }
 
-export type TailPosition = FolderPosition | { readonly kind: "tail"; readonly followers: readonly SavedFollower[] };
+export interface LogsPosition {
+  readonly kind: "tail";
+  readonly followers: readonly SavedFollower[];
+  /** When its globs were last searched, if it has any. */
+  readonly scanned?: number;
+}
+
+export type TailPosition = FolderPosition | LogsPosition;

@@ -7,7 +7,7 @@ import { LogFile } from "../common/files/log-file.js";
 import { Folders, TIME_SLOP_MILLIS } from "./folders.js";
 import { Follower, type FollowerOptions } from "./follower.js";
 import { Poller } from "./poll.js";
-import type { SavedFollower, TailPosition } from "./saved.js";
+import type { LogsPosition, SavedFollower, TailPosition } from "./saved.js";
 import type { TailOptions } from "./spec.js";
 
 /** The logs of one source. */
@@ -51,7 +51,7 @@ export function openTails(
   { fromEnd = false, olddir }: TailOptions,
   state: RestoredState | undefined,
 ): Promise<Source> {
-  const saved = positionAs<TailPosition & { kind: "tail" }>("tail", state?.position)?.followers ?? [];
+  const saved = positionAs<LogsPosition>("tail", state?.position)?.followers ?? [];
   const earlier = matchPaths(paths, saved);
   // At the start, a log that cannot be read is more likely a mistake than a moment of its rotation.
   for (const path of paths) LogFile.open(path)?.close();

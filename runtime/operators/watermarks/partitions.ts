@@ -106,10 +106,13 @@ export class Partitions {
   /** Adds `millis` to the silence of each partition, except those that have input to read. */
   pass(millis: number): void {
     const isFull = this.all.size >= MOST_PARTITIONS;
+    // A file with no status is no longer followed.
+    const areFiles = this.statuses.values().next().value?.isFile;
     for (const partition of this.all) {
       if (this.statuses.get(partition.name)?.unread) partition.heardAt += millis;
       else if (partition.quiet > FORGET_AFTER_MILLIS && this.all.size > 1) this.forget(partition);
-      else if (isFull && !this.isAwaited(partition)) this.forget(partition);
+      else if ((isFull || (areFiles && !this.statuses.has(partition.name))) && !this.isAwaited(partition))
+        this.forget(partition);
       partition.time.tick();
     }
   }

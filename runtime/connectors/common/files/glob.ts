@@ -21,25 +21,40 @@ export function isGlob(path: string): boolean {
 
 /** The files that match, in the order of their names, with numbers by value. */
 export async function expandGlob<Found extends Entry>(glob: string, tree: FileTree<Found>): Promise<[string, Found][]> {
+  const search = searchFor<Found>(glob);
+  let step = search.next();
+  while (!step.done) step = search.next(await tree.list(step.value));
+  return step.value;
+}
+
+export function expandGlobSync(glob: string, list: (folder: string) => readonly Entry[]): string[] {
+  const search = searchFor(glob);
+  let step = search.next();
+  while (!step.done) step = search.next(list(step.value));
+  return step.value.map(([path]) => path);
+}
+
+/** Yields each folder that it needs, and is given its entries. */
+function* searchFor<Found extends Entry>(glob: string): Generator<string, [string, Found][], readonly Found[]> {
   const found = new Map<string, Found>();
   const visited = new Set<string>();
 
-  async function walk(folder: string, segments: readonly string[]): Promise<void> {
+  function* walk(folder: string, segments: readonly string[]): Generator<string, void, readonly Found[]> {
     const [segment = "", ...rest] = segments;
     if (visited.size === visited.add(`${folder}\0${segments.join("/")}`).size) return;
-    if (rest.length > 0 && !isGlob(segment)) return walk(`${folder}${segment}/`, rest);
-    if (segment === "**") await walk(folder, rest.length > 0 ? rest : ["*"]);
+    if (rest.length > 0 && !isGlob(segment)) return yield* walk(`${folder}${segment}/`, rest);
+    if (segment === "**") yield* walk(folder, rest.length > 0 ? rest : ["*"]);
     const pattern = segmentPattern(segment);
-    for (const entry of (await tree.list(folder)).filter(({ name }) => pattern.test(name))) {
+    for (const entry of (yield folder).filter(({ name }) => pattern.test(name))) {
       const path = folder + entry.name;
-      if (segment === "**") await (entry.kind === "folder" ? walk(`${path}/`, segments) : undefined);
-      else if (rest.length > 0) await (entry.kind === "file" ? undefined : walk(`${path}/`, rest));
+      if (segment === "**") yield* entry.kind === "folder" ? walk(`${path}/`, segments) : [];
+      else if (rest.length > 0) yield* entry.kind === "file" ? [] : walk(`${path}/`, rest);
       else if (entry.kind === "file") found.set(path, entry);
       if (found.size > MAX_MATCHES) throw new Error(`it matches over ${MAX_MATCHES} files, which is the limit`);
     }
   }
 
-  for (const alternative of alternativesOf(glob)) await walk("", alternative.split("/"));
+  for (const alternative of alternativesOf(glob)) yield* walk("", alternative.split("/"));
   const padded = (path: string): string => path.replace(/\d+/g, (digits) => digits.padStart(20, "0")) + path;
   return [...found]
     .map((match) => ({ match, key: padded(match[0]) }))
