@@ -1,8 +1,10 @@
-import { rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { machine, rowsIn } from "../support/flumebase.js";
-import { linesOf } from "../support/folders.js";
+import { linesOf, ROOT } from "../support/folders.js";
 import { eventually, execute } from "../support/programs.js";
+import { storedFrame } from "../support/zstd.js";
 
 const TREES = "id,tree\n1,ash\n2,elm\n";
 
@@ -60,4 +62,23 @@ test("a restored flow keeps its columns when the file has changed, and is held t
 
   const third = await place.server(args);
   expect((await third.script("SELECT * FROM trees;")).stderr).toContain("a query may not read files");
+});
+
+test("a server reads Parquet and zstd, and follows a glob, within its folders", async () => {
+  const parquet = readFileSync(join(ROOT, "examples/hits.parquet"));
+  const files = { "open/a.parquet": parquet, "closed/a.parquet": parquet, "open/a.csv.zst": storedFrame(TREES) };
+  const place = machine({ ...files, "open/pods/0.log": "oak\n", "closed/0.log": "hidden\n" });
+  symlinkSync("../closed/0.log", place.path("open/b.log"));
+  symlinkSync("pods/0.log", place.path("open/a.log"));
+  const shell = (await place.server(["--allow-read=open"])).shell();
+  const tail = (glob) => `CREATE STREAM s (line STRING) FROM SOURCE 'tail("${glob}")'; SELECT line FROM s;`;
+  expect(await shell.say("SELECT * FROM 'closed/a.parquet';")).toContain("a query may read only");
+  expect(await shell.say(tail("*/*.log"))).toContain("a query may read only");
+  await shell.say("SELECT count(*) AS c FROM 'open/a.parquet';");
+  const count = String(linesOf(readFileSync(join(ROOT, "examples/hits.csv"), "utf8")).length);
+  await shell.sees(count);
+  await shell.say("SELECT tree FROM 'open/a.csv.zst';");
+  await shell.sees(count, "ash", "elm");
+  await shell.say(tail("open/*.log").replaceAll(/\bs\b/g, "t"));
+  await shell.sees(count, "ash", "elm", "oak");
 });

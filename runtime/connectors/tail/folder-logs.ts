@@ -110,7 +110,8 @@ export class FolderLogs {
       version === this.version &&
       listings.size === this.listings.size &&
       [...listings].every(([path, each]) => this.listings.get(path) === each);
-    Object.assign(this, { listings, version });
+    this.listings = listings;
+    this.version = version;
     if (!isSame) this.sortOut(paths(), isFirst);
     for (const [follower, since] of this.missingSince)
       if (performance.now() - since >= FORGET_AFTER_MILLIS && this.tree.isOver(follower)) this.remove(follower);

@@ -7,7 +7,9 @@ import { realPathOf } from "../common/files/confinement.js";
 import type { Tree } from "./folder-logs.js";
 import { FolderLogs } from "./folder-logs.js";
 import { statOf } from "./folders.js";
+import type { FollowerOptions } from "./follower.js";
 import type { FolderPosition } from "./saved.js";
+import type { Logs } from "./source.js";
 import { tailSource } from "./source.js";
 import type { TailDirSpec } from "./spec.js";
 import { namePattern } from "./spec.js";
@@ -15,25 +17,25 @@ import { namePattern } from "./spec.js";
 export async function openTailDir(spec: TailDirSpec, state: RestoredState | undefined): Promise<Source> {
   const { folder, olddir } = spec;
   attempt(`tail ${folder}`, () => readdirSync(folder));
-  const source = await tailSource("tailDir", olddir, state, (options) => {
-    const logs = new FolderLogs(treeOf(spec), options);
-    const saved = positionAs<FolderPosition>("tailDir", state?.position);
-    if (saved === undefined) logs.begin(spec.fromEnd);
-    else logs.resume({ ...saved, files: saved.files.map((file) => ({ ...file, path: join(folder, file.path) })) });
-    return {
-      current: () => logs.current(),
-      position: () => ({
-        kind: "tailDir",
-        files: logs.save().map((saved) => ({ path: relative(folder, saved.path), saved })),
-        scanned: logs.scanned,
-      }),
-      problems: () => [
-        ...(statOf(folder) === undefined ? [`waiting for ${folder} to appear`] : []),
-        ...logs.problems(),
-      ],
-    };
-  });
+  const saved = positionAs<FolderPosition>("tailDir", state?.position);
+  const source = await tailSource("tailDir", olddir, state, (options) => logsIn(spec, options, saved));
   return { ...source, reads: (path) => follows(spec, path) };
+}
+
+export function logsIn(spec: TailDirSpec, options: FollowerOptions, saved: FolderPosition | undefined): Logs {
+  const { folder } = spec;
+  const logs = new FolderLogs(treeOf(spec), options);
+  if (saved === undefined) logs.begin(spec.fromEnd);
+  else logs.resume({ ...saved, files: saved.files.map((file) => ({ ...file, path: join(folder, file.path) })) });
+  return {
+    current: () => logs.current(),
+    position: () => ({
+      kind: "tailDir",
+      files: logs.save().map((saved) => ({ path: relative(folder, saved.path), saved })),
+      scanned: logs.scanned,
+    }),
+    problems: () => [...(statOf(folder) === undefined ? [`waiting for ${folder} to appear`] : []), ...logs.problems()],
+  };
 }
 
 function treeOf({ folder: top, pattern, depth }: TailDirSpec): Tree {

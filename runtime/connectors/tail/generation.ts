@@ -113,8 +113,11 @@ export class Generation {
     if (next === undefined) return "moved";
     const framer = this.framer ?? (await this.openFramer(file, context));
     const { bytes } = next;
-    Object.assign(this, { cursor: next.cursor, head: next.head, atEnd: bytes.length === 0 });
-    if (bytes.length > 0) Object.assign(this, { quietSince: Date.now(), isReleased: false });
+    this.cursor = next.cursor;
+    this.head = next.head;
+    this.atEnd = bytes.length === 0;
+    this.isReleased &&= this.atEnd;
+    if (bytes.length > 0) this.quietSince = Date.now();
     if (bytes.length === 0) await framer.waited(Math.min(performance.now() - this.lastRead, LONGEST_WAIT_MILLIS));
     else await framer.push(this.started ? bytes : await this.firstOf(bytes, cursor.position, framer, context));
     this.lastRead = performance.now();

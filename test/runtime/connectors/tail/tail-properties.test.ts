@@ -2,7 +2,7 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, vi } from "vitest";
-import { FolderLogs } from "../../../../runtime/connectors/tail/folder-logs.js";
+import { logsIn } from "../../../../runtime/connectors/tail/folder.js";
 import { Folders } from "../../../../runtime/connectors/tail/folders.js";
 import { Follower } from "../../../../runtime/connectors/tail/follower.js";
 import { lines } from "../../../../runtime/formats/framing/text-framing.js";
@@ -52,15 +52,8 @@ function oneLog(path) {
 }
 
 function folderOf(pattern) {
-  return (root, options, saved) => {
-    const logs = new FolderLogs(
-      { folder: join(root, "logs"), depth: 1, matches: (name) => pattern.test(name) },
-      options,
-    );
-    if (saved === undefined) logs.begin(false);
-    else logs.resume(saved);
-    return logs;
-  };
+  return (root, options, saved) =>
+    logsIn({ folder: join(root, "logs"), depth: 1, pattern, fromEnd: false }, options, saved);
 }
 
 async function play(open, way, seed) {
@@ -156,8 +149,8 @@ async function play(open, way, seed) {
 describe.each([
   ["tail", oneLog("logs/app.log")],
   ["tail of a link", oneLog("links/web.log")],
-  ["tailDir of all names", folderOf(/./)],
-  ["tailDir of *.log", folderOf(/\.log$/)],
+  ["tailDir of all names", folderOf(".*")],
+  ["tailDir of *.log", folderOf(".*\\.log")],
 ])("%s", (name, open) => {
   sampled(WAYS, (_, index) => index % 5 === name.length % 5)(
     "gives each line once and in order, through pauses, kills and rotation by %j",
