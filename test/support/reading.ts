@@ -57,14 +57,14 @@ export async function readRows(format, columns, data, select = "*") {
 }
 
 /** The same for events that come whole. Each batch is a list of bodies, or of `[body, attributes]` pairs. */
-export async function sendRows(format, columns, batches, select = "*") {
+export async function sendRows(format, columns, batches, select = "*", traits = {}) {
   const eventOf = (item) => {
     const [body, headers = {}] = Array.isArray(item) ? item : [item];
     const attributes = Object.entries(headers).map(([key, value]) => ({ key, value }));
     return eventFromHeaders(attributes, Buffer.from(body).toString("latin1"), "peer");
   };
   async function run({ deliver }) {
-    const origin = { name: "sender", unit: "event", count: 0 };
+    const origin = { name: "sender", unit: "event", count: 0, ...traits };
     for (const items of batches) for (const batch of batchesOf(origin, items.map(eventOf))) await deliver(batch);
   }
   const clause = format.includes(" ") ? format : `EVENT FORMAT '${format}'`;

@@ -42,6 +42,10 @@ const WHOLE_TIME = new RegExp(`^${TIME}$`);
 const DOCKER_START = '{"log":"';
 const DOCKER_END = /^,"stream":"(stdout|stderr)","time":"(\d{4}-\d\d-\d\dT[\d:.Z+-]{9,24})"\}$/;
 
+export function isTime(text: Bytes): boolean {
+  return WHOLE_TIME.test(text);
+}
+
 /** The rest of a time is checked when it is read. */
 export function beginsLikeTime(bytes: Buffer, start: number): boolean {
   return bytes[start + 4] === HYPHEN && bytes[start + 10] === LETTER_T;
@@ -91,7 +95,7 @@ function anyDockerEntry(bytes: Buffer, start: number, end: number): LogEntry | u
   const [time = "", stream, attrs] = [text("time"), text("stream"), members.get("attrs")];
   // Docker leaves out a `log` that is empty.
   const log = members.size === 2 + Number(attrs !== undefined) ? "" : text("log");
-  if (log === undefined || !WHOLE_TIME.test(time) || (stream !== "stdout" && stream !== "stderr")) return undefined;
+  if (log === undefined || !isTime(time) || (stream !== "stdout" && stream !== "stderr")) return undefined;
   // Fluent Bit keeps CRI's tag under one of these names.
   const tag = text("_p") ?? text("logtag");
   return dockerEntry(time, stream, attrs === undefined ? "" : compactJson(bytes, attrs.start, attrs.end), log, tag);

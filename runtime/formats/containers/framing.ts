@@ -1,12 +1,10 @@
 import { ESCAPE } from "../colours/codes.js";
 import type { Origin } from "../events/batch.js";
 import { EventBatch, SPACE } from "../events/batch.js";
-import { writerOf } from "../events/log-path.js";
 import type { Deliver, Framing } from "../framing/framer.js";
 import { QUIET_MILLIS } from "../framing/framer.js";
 import type { LineStage } from "../framing/line-framer.js";
 import { deliverLines } from "../framing/line-framer.js";
-import { eachLineOf } from "../framing/several-rows.js";
 import { textFraming } from "../framing/text-framing.js";
 import { OPEN_OBJECT } from "../json/scan.js";
 import { withKeyReview } from "../json/unseen-keys.js";
@@ -14,6 +12,7 @@ import { usualTextStart } from "./entries.js";
 import type { JoinOptions } from "./joiner.js";
 import { Joiner } from "./joiner.js";
 import { Messages } from "./messages.js";
+import { sentMessages } from "./sent-messages.js";
 
 export interface ContainerLog extends JoinOptions {
   readonly encoding?: string;
@@ -27,8 +26,8 @@ export function containerFraming(log: ContainerLog): Framing {
     encoding: log.encoding,
     grouping: (origin, deliver) => new LogFileStage(log, origin, deliver),
   });
-  return withKeyReview(text, (given, notice) => {
-    const events = messagesOf(text.adapt(given), log);
+  return withKeyReview(text, (given, notice, carry) => {
+    const events = sentMessages(text.adapt(given), log, log.inner !== undefined, carry);
     return log.inner?.adapt?.(events, notice) ?? events;
   });
 }
@@ -97,32 +96,4 @@ class LogFileStage implements LineStage {
     const events = new EventBatch(origin, bytes, { ...layout, lines: places });
     await deliverLines(this.deliver, log.inner?.adapt?.(events, origin.notice) ?? events, lineCount);
   }
-}
-
-/** Nothing is held from one batch of whole events to the next, since their sender has been told that they are safe. */
-function messagesOf(events: EventBatch, log: ContainerLog): EventBatch {
-  const { bounds = [], flumeEvents, lines, flaws } = events.layout;
-  const out = new Messages();
-  const joiners = new Map<string, Joiner>();
-  for (let index = 0; 2 * index < bounds.length; index++) {
-    const [start, end] = [bounds[2 * index] as number, bounds[2 * index + 1] as number];
-    const [body, flaw, writer] = [events.slice(start, end), flaws?.get(index), writerOf(flumeEvents?.at(index))];
-    if (flaw !== undefined && flaw.outcome === undefined) {
-      out.reject(body, index, flaw);
-      continue;
-    }
-    const joiner = joiners.get(writer) ?? Object.assign(new Joiner(log), { out });
-    joiners.set(writer, joiner);
-    const rows = eachLineOf(body);
-    for (let at = 0; at < rows.length; at += 2)
-      joiner.add(events, start + (rows[at] as number), start + (rows[at + 1] as number), index, flaw);
-    joiner.closeEvents();
-  }
-  for (const joiner of joiners.values()) joiner.closeAll();
-  const { bytes, layout } = out.laidOut(log.inner !== undefined);
-  return events.reshaped(bytes, {
-    ...layout,
-    flumeEvents: flumeEvents && { at: (index) => flumeEvents.at(out.places[index] as number) },
-    lines: out.places.map((index) => lines?.[index] ?? index + 1),
-  });
 }

@@ -6,7 +6,7 @@ import { withoutColours } from "../colours/codes.js";
 import type { FramingError } from "../events/batch.js";
 import { type EventBatch, isBlank } from "../events/batch.js";
 import type { StartPattern } from "../framing/multiline.js";
-import type { StreamName } from "./entries.js";
+import type { LogEntry, StreamName } from "./entries.js";
 import { entryAt } from "./entries.js";
 import type { Message } from "./messages.js";
 import { Messages } from "./messages.js";
@@ -43,11 +43,21 @@ function extend(message: Message, text: Bytes, original: Bytes): void {
 
 /** Joins the pieces of a line, and the lines of an event. stdout and stderr are apart, since their entries interleave. */
 export class Joiner {
-  out: Messages = new Messages();
   private readonly pieces: Record<StreamName, Message | undefined> = { stdout: undefined, stderr: undefined };
   private readonly groups: Record<StreamName, Group | undefined> = { stdout: undefined, stderr: undefined };
 
-  constructor(private readonly options: JoinOptions) {}
+  /** `pieces` are another's `openPieces`. */
+  constructor(
+    private readonly options: JoinOptions,
+    public out: Messages = new Messages(),
+    pieces: readonly Message[] = [],
+  ) {
+    for (const piece of pieces) this.pieces[piece.first.stream] = piece;
+  }
+
+  get openPieces(): Message[] {
+    return inOrder(this.pieces);
+  }
 
   get held(): number {
     const open = STREAMS.flatMap((stream) => [this.pieces[stream], this.groups[stream]]);
@@ -65,8 +75,12 @@ export class Joiner {
       const problem = `${excerpt(showBytes(original))} is not a line of a container's log`;
       const hint = 'A line is: time stdout|stderr F|P text; or an object with "log", "stream" and "time".';
       this.out.reject(original, place, { problem, hint });
-      return;
+    } else {
+      this.addEntry(entry, original, place, flaw);
     }
+  }
+
+  addEntry(entry: LogEntry, original: Bytes, place: number, flaw?: FramingError): void {
     const { stream, text } = entry;
     this.closeIfOver(stream === "stdout" ? "stderr" : "stdout", entry.time);
     const earlier = this.pieces[stream];

@@ -3,13 +3,15 @@ import { encodeUtf8 } from "../../core/values/binary.js";
 import type { Faults } from "../../core/values/faults.js";
 import { UNREPORTED } from "../../core/values/faults.js";
 import type { Timestamp } from "../../core/values/timestamp.js";
+import type { Origin } from "../events/batch.js";
 import { EventBatch, NEWLINE, SPACE } from "../events/batch.js";
+import type { FlumeEvent } from "../events/flume-event.js";
 import { shippedPathOf } from "../events/log-path.js";
 import type { TimeField } from "../fields/text-field.js";
 import type { StreamName } from "./entries.js";
 import { MIDDLE_BYTES, SHORTEST_TIME } from "./entries.js";
 import type { ContainerNames } from "./names.js";
-import { namesInPath } from "./names.js";
+import { namesInPath, shippedName } from "./names.js";
 
 const LETTER_T = 116;
 
@@ -50,17 +52,19 @@ export class ContainerLine {
     return events.slice(events.bytes.lastIndexOf(NEWLINE, end) + 1, end);
   }
 
-  names(events: EventBatch): ContainerNames {
-    const shipped = shippedPathOf(events.flumeEvent());
-    const { name, partition } = events.origin;
-    const path = shipped ?? name;
-    if (path !== this.path) {
-      this.path = path;
+  /** What the shipper says, or else the path. */
+  name(events: EventBatch, field: keyof ContainerNames): Bytes | undefined {
+    const event = events.flumeEvent();
+    return (event && shippedName(event, field)) ?? this.namesInPathOf(events.origin, event)[field];
+  }
+
+  private namesInPathOf({ name, partition = "" }: Origin, event: FlumeEvent | undefined): ContainerNames {
+    const path = shippedPathOf(event);
+    if ((path ?? name) !== this.path) {
+      this.path = path ?? name;
       // A followed log may have been reached through a link, whose name says what its target's does not.
-      this.named =
-        shipped === undefined
-          ? { ...namesInPath(encodeUtf8(name)), ...namesInPath(encodeUtf8(partition ?? "")) }
-          : namesInPath(shipped);
+      const paths = path === undefined ? [name, partition].map(encodeUtf8) : [path];
+      this.named = Object.assign({}, ...paths.map(namesInPath));
     }
     return this.named;
   }

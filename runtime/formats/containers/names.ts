@@ -1,6 +1,8 @@
 // What the path of a container's log says of the container.
 
 import type { Bytes } from "../../core/values/binary.js";
+import type { FlumeEvent } from "../events/flume-event.js";
+import { findAttribute } from "../events/flume-event.js";
 
 export interface ContainerNames {
   readonly namespace?: Bytes;
@@ -31,4 +33,20 @@ export function namesInPath(path: Bytes): ContainerNames {
     .replaceAll("\\", "/")
     .replace(/^[^/]*?\bvar\.log\.containers\./, "");
   return LAYOUTS.map((layout) => layout.exec(plain)?.groups).find(Boolean) ?? {};
+}
+
+/** The attributes of OpenTelemetry's conventions, and of Docker's fluentd driver. */
+const ATTRIBUTES: Readonly<Record<keyof ContainerNames, readonly string[]>> = {
+  namespace: ["k8s.namespace.name"],
+  pod: ["k8s.pod.name"],
+  pod_uid: ["k8s.pod.uid"],
+  container: ["k8s.container.name", "container.name", "container_name"],
+  container_id: ["container.id", "container_id"],
+  restart_count: ["k8s.container.restart_count"],
+};
+
+export function shippedName({ attributes }: FlumeEvent, field: keyof ContainerNames): Bytes | undefined {
+  const [name] = ATTRIBUTES[field].flatMap((key) => findAttribute(attributes, key) ?? []);
+  // Docker's names begin with a slash.
+  return name?.replace(/^\//, "");
 }

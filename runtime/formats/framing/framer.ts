@@ -39,10 +39,18 @@ export interface Framer {
   readonly held: number;
 }
 
+/** What a framing keeps from one batch of whole events to the next. Checkpoints save it. */
+export interface Carry {
+  /** Plain data, which is replaced and never changed. */
+  value?: unknown;
+  /** No further batch will come, so nothing is to be kept. */
+  readonly isLast?: boolean | undefined;
+}
+
 export interface Framing {
   (origin: Origin, deliver: Deliver): Framer;
   /** Does for events that come whole, as Flume's do, what the framer does for those that it cuts out. */
-  readonly adapt?: (events: EventBatch, notice: Origin["notice"]) => EventBatch;
+  readonly adapt?: (events: EventBatch, notice: Origin["notice"], carry?: Carry) => EventBatch;
   /** Of a shipper's record, the format reads the whole, and not only the message. */
   readonly readsRecords?: boolean;
 }

@@ -3,11 +3,11 @@
 
 import type { Bytes } from "../../core/values/binary.js";
 import { encodeUtf8 } from "../../core/values/binary.js";
-import type { FramingError } from "../events/batch.js";
+import type { FramingError, Origin } from "../events/batch.js";
 import { EventBatch, isBlank } from "../events/batch.js";
 import type { DetectedFormat } from "../events/detected-format.js";
 import { writerOf } from "../events/log-path.js";
-import type { Framing } from "../framing/framer.js";
+import type { Carry, Framing } from "../framing/framer.js";
 import { deliverLines, eachLine } from "../framing/line-framer.js";
 import { eachLineOf, splitRows } from "../framing/several-rows.js";
 import type { TextFile } from "../framing/text-framing.js";
@@ -80,20 +80,25 @@ export function w3cFraming({ fields = "", ...file }: W3cLog): Framing {
   });
 
   const decode = framing.adapt;
-  const writers = new Map<string, { w3c?: Directives }>();
-  function adapt(given: EventBatch): EventBatch {
+  const own: Carry = {};
+  function adapt(given: EventBatch, _: Origin["notice"], carry: Carry = own): EventBatch {
     const events = splitRows(decode(given), eachLineOf);
     const { flumeEvents, lines } = events.layout;
+    const before = (carry.value ?? []) as readonly (readonly [writer: string, Directives])[];
+    const writers = new Map<string, { w3c?: Directives }>(before.map(([writer, w3c]) => [writer, { w3c }]));
     function directivesOf(index: number): { w3c?: Directives } {
       if (flumeEvents === undefined && events.origin.detected !== undefined) return events.origin.detected;
       const writer = writerOf(flumeEvents?.at(index));
       const known = writers.get(writer) ?? {};
-      // The one that was heard from least lately is first.
+      // The one that was heard from most lately is last.
       writers.delete(writer);
-      if (writers.set(writer, known).size > MOST_WRITERS) writers.delete(writers.keys().next().value as string);
+      writers.set(writer, known);
       return known;
     }
     const { bytes, bounds, places, flaws } = rowsOf(events, directivesOf, initial);
+    carry.value = [...writers]
+      .flatMap(([writer, { w3c }]) => (w3c === undefined ? [] : [[writer, w3c]]))
+      .slice(-MOST_WRITERS);
     return events.reshaped(bytes, {
       bounds,
       flaws,

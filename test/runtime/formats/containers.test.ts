@@ -150,6 +150,30 @@ test("events that come whole are joined by the file that their sender names", as
   ]);
 });
 
+test("Docker's fluentd driver, and a shipper that has parsed the line, give the same columns", async () => {
+  const driver = {
+    container_name: "/web",
+    source: "stderr",
+    timestamp: `${Date.parse(at(5))}`,
+    partial_message: "true",
+  };
+  const batch = [
+    ["a", { ...driver, partial_last: "false" }],
+    ["b", { ...driver, partial_last: "true" }],
+    ["c\n", { stream: "stdout", time: at(7), tag: `kube.var.log.containers.p_n_app-${ID}.log` }],
+    ["d", { "log.iostream": "stdout", timestamp: `${Date.parse(at(8))}`, "k8s.container.name": "db" }],
+    [cri("e", { millis: 9 }), {}],
+  ].map(([log, members]) => ["{}", { ...members, log }]);
+  expect(
+    (await sendRows("docker", `${COLUMNS}, container STRING`, [batch], "*", { messageKeys: ["log"] })).rows,
+  ).toEqual([
+    [at(5), "stderr", "ab", "web"],
+    [at(7), "stdout", "c", "app"],
+    [at(8), "stdout", "d", "db"],
+    [at(9), "stdout", "e", null],
+  ]);
+});
+
 const HIT = '192.0.2.1 - - [01/Mar/2020:12:00:00 +0000] "GET /a HTTP/1.1" 503 5';
 
 test.each([

@@ -49,7 +49,7 @@ export function containerReader(format: ContainerFormat, context: ReaderContext,
     if (own === "log") return code`${field}.parse(${events()}.body())`;
     if (own === "time" || own === "attrs")
       return code`${field}.parse(${line()}.${identifier(own === "time" ? "timeText" : own)}(${events()}))`;
-    return code`${field}.parse(${line()}.names(events).${identifier(own)})`;
+    return code`${field}.parse(${line()}.name(events, ${own}))`;
   }
 
   function read(index: number, readInner: Reader["read"] | undefined, row: Row): Code {
