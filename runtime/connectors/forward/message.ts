@@ -1,10 +1,11 @@
 // One message of the forward protocol, in any of its four modes.
 
+import { MAX_EVENT_BYTES } from "../../core/limits.js";
 import type { Bytes } from "../../core/values/binary.js";
 import type { Attribute } from "../../formats/events/flume-event.js";
 import { decompress } from "../common/receiving/compression.js";
 import type { RecordSender, RecordTime } from "../common/receiving/records.js";
-import { jsonString, jsonTime, RecordEvent, type Records } from "../common/receiving/records.js";
+import { jsonString, jsonTime, type Records } from "../common/receiving/records.js";
 import { MessagePack } from "./msgpack.js";
 
 /** Where shippers put a line of text: Docker and Fluent Bit, Fluentd, and many loggers. */
@@ -121,23 +122,25 @@ class Entries implements RecordSender {
   }
 
   private add(input: MessagePack): void {
+    // The text of short values takes many times their size while it is joined, so a huge record is given up early.
+    const limit = input.at + 2 * MAX_EVENT_BYTES;
     let metadata = "";
     let time: RecordTime | undefined;
     if (input.step() === "array" && input.items === 2) {
       // Fluent Bit's `[time, metadata]`.
       input.step();
       time = timeAt(input);
-      const json = input.json();
+      const json = input.json(limit);
       if (json !== "{}" && json !== "null") metadata = `,"metadata":${json}`;
     } else {
       time = timeAt(input);
     }
     if (input.step() !== "map") throw new Error("a record is not a map");
-    const members = input.itemsAsJson(0);
+    const members = input.itemsAsJson(limit);
     if (time !== undefined && GROUP_MARKS.includes(time.seconds)) return;
     // Of two members with one key the later counts, so a record keeps a `time` or a `tag` of its own.
-    const body = `{"time":${jsonTime(time)},${this.tagMember}${metadata}${members && ","}${members}}`;
-    this.records.add(new RecordEvent(body, time, this));
+    const json = `{"time":${jsonTime(time)},${this.tagMember}${metadata}${members && ","}${members}}`;
+    this.records.add({ json, time, sender: this });
   }
 }
 

@@ -1,6 +1,6 @@
-// MessagePack, read straight into JSON text. A library does not fit: Fluentd sends packed entries as a string that is no
-// UTF-8, which both msgpackr and @msgpack/msgpack decode as text and so destroy. Neither can tell where a value ends
-// without building it, and the second sets aside gigabytes for a few lengths that lie.
+// MessagePack, read straight into JSON text. No library fits: Fluentd sends packed entries as a string that is no UTF-8,
+// which msgpackr and @msgpack/msgpack decode as text, and neither can tell where a value ends without building it. The
+// second also sets aside gigabytes for a few lengths that lie. The first, with JSON.stringify, is about as fast as this.
 
 import { MAX_EVENT_BYTES, MIB, mebibytes } from "../../core/limits.js";
 import type { Bytes } from "../../core/values/binary.js";
@@ -112,10 +112,12 @@ export class MessagePack {
     return time !== undefined && time.nanos < 1e9 && isValidMillis(1000 * time.seconds) ? time : undefined;
   }
 
-  /** Reads the next value. An extension that is no time becomes its bytes in base64. */
-  json(depth: number = 0): Bytes {
+  /** Reads the next value, which must end by `limit`. An extension that is no time becomes its bytes in base64. */
+  json(limit: number, depth: number = 0): Bytes {
     if (depth > MAX_RECORD_DEPTH) throw new Error(`a value nests over ${MAX_RECORD_DEPTH} deep`);
-    switch (this.step()) {
+    const kind = this.step();
+    if (this.at > limit) throw new Error(`it is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`);
+    switch (kind) {
       case "text":
         return jsonString(this.text());
       case "number": {
@@ -131,21 +133,19 @@ export class MessagePack {
         return time === undefined ? `"${this.bytes.toString("base64", this.start + 1, this.at)}"` : jsonTime(time);
       }
       case "array":
-        return `[${this.itemsAsJson(depth)}]`;
+        return `[${this.itemsAsJson(limit, depth)}]`;
       case "map":
-        return `{${this.itemsAsJson(depth)}}`;
+        return `{${this.itemsAsJson(limit, depth)}}`;
     }
   }
 
   /** The items of the current array, or the members of the current map, with commas between. */
-  itemsAsJson(depth: number): Bytes {
+  itemsAsJson(limit: number, depth: number = 0): Bytes {
     const [count, isMap] = [this.items, this.kind === "map"];
     let text = "";
     for (let index = 0; index < count; index++) {
-      // Short values would otherwise take many times their size, for a record that is too large to be read.
-      if (text.length > MAX_EVENT_BYTES) throw new Error(`it is over the limit of ${mebibytes(MAX_EVENT_BYTES)}`);
       const isKey = isMap && index % 2 === 0;
-      const json = this.json(depth + 1);
+      const json = this.json(limit, depth + 1);
       if (isKey && /^[[{]/.test(json)) throw new Error("a map's key is a map or an array");
       if (index > 0) text += isMap && !isKey ? ":" : ",";
       text += isKey && !json.startsWith('"') ? `"${json}"` : json;

@@ -12,6 +12,9 @@ import type { Post } from "../common/receiving/post-port.js";
 const JSON_LINES = /^application\/(?:x-)?(?:ndjson|jsonl|json-?lines)$/;
 const JSON_TYPE = /[/+]json$/;
 const OBJECTS_START = /^\s*(?:\{|\[\s*[{\]])/;
+/** With the blank lines after it. */
+const LINE_END = /\n(?:[ \t\r\n]*\n)?/g;
+const LINE_END_OR_QUOTED = new RegExp(`${LINE_END.source}|(?<=^|[\\n,;\\t"])"[^"]*"`, "g");
 const UNREADABLE: readonly (readonly [type: RegExp, hint: string])[] = [
   [/^multipart\//, "post the file itself, as curl's --data-binary does"],
   [/msgpack/, "send JSON, as Fluent Bit does with format json_lines, or send to a forward port"],
@@ -79,13 +82,13 @@ function areMostlyObjects(lines: readonly Bytes[]): boolean {
 /** The lines that are not blank. With `hasQuotes`, a line end between double quotes is part of its line. */
 function linesIn(text: Bytes, hasQuotes: boolean): Bytes[] {
   const lines: Bytes[] = [];
-  const ends = hasQuotes ? /\n|(?<=^|[\n,;\t"])"[^"]*"/g : /\n/g;
   let start = 0;
-  function endLine(end: number): void {
+  function endLine(end: number, next: number): void {
     if (!isBlank(text, start, end)) addEvent(lines, text.slice(start, text[end - 1] === "\r" ? end - 1 : end));
-    start = end + 1;
+    start = next;
   }
-  for (const { 0: found, index } of text.matchAll(ends)) if (found === "\n") endLine(index);
-  endLine(text.length);
+  for (const { 0: found, index } of text.matchAll(hasQuotes ? LINE_END_OR_QUOTED : LINE_END))
+    if (found.startsWith("\n")) endLine(index, index + found.length);
+  endLine(text.length, text.length);
   return lines;
 }

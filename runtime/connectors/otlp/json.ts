@@ -9,7 +9,7 @@ import { BadCall, tooLarge } from "../common/receiving/errors.js";
 import type { RecordTime } from "../common/receiving/records.js";
 import { jsonNumber, jsonString, type Records } from "../common/receiving/records.js";
 import type { Encoding, LogRecord, Member, Scope } from "./logs.js";
-import { checkDepth, eventMaker, jsonObject, MAX_VALUES, Resource, recordTime, SEVERITIES } from "./logs.js";
+import { checkDepth, jsonObject, MAX_VALUES, Resource, recordTime, recordWriter, SEVERITIES } from "./logs.js";
 
 type Message = Readonly<Record<string, unknown>>;
 
@@ -163,10 +163,10 @@ function addLogs(request: Message, records: Records, host: string): void {
   for (const resourceLogs of messagesOf(request, "resourceLogs")) {
     const resource = new Resource(membersOf(resourceLogs.resource, "attributes", 0), host);
     for (const scopeLogs of messagesOf(resourceLogs, "scopeLogs")) {
-      const eventOf = eventMaker(resource, scopeOf(messageOf(scopeLogs.scope, "scope")));
+      const write = recordWriter(resource, scopeOf(messageOf(scopeLogs.scope, "scope")));
       for (const record of listOf(scopeLogs, "logRecords")) {
         try {
-          records.add(eventOf(recordOf(messageOf(record, "an item of logRecords"))));
+          records.add(write(recordOf(messageOf(record, "an item of logRecords"))));
         } catch (error) {
           records.skip(error);
         }

@@ -5,8 +5,8 @@ import type { Bytes } from "../../core/values/binary.js";
 import { showBytes } from "../../core/values/binary.js";
 import { INFO, PRIORITIES } from "../../formats/events/flume-event.js";
 import { textOf } from "../../formats/json/parts.js";
-import type { RecordSender, RecordTime } from "../common/receiving/records.js";
-import { jsonString, jsonTime, MAX_RECORD_DEPTH, RecordEvent, type Records } from "../common/receiving/records.js";
+import type { RecordSender, RecordTime, ShippedRecord } from "../common/receiving/records.js";
+import { jsonString, jsonTime, MAX_RECORD_DEPTH, type Records } from "../common/receiving/records.js";
 
 /** An attribute's key, and its value as JSON. */
 export type Member = readonly [key: Bytes, json: Bytes];
@@ -101,10 +101,10 @@ export class Resource implements RecordSender {
 }
 
 /**
- * Gives the function that makes an event of each record of a scope. Of two members with one key the later counts, so a
+ * Gives the function that makes the JSON of each record of a scope. Of two members with one key the later counts, so a
  * record's attributes follow its resource's, and its own fields come last unless they are NULL.
  */
-export function eventMaker(resource: Resource, scope: Scope): (record: LogRecord) => RecordEvent {
+export function recordWriter(resource: Resource, scope: Scope): (record: LogRecord) => ShippedRecord {
   const scoped = listed(scope.attributes);
   const named = `"name":${textOrNull(scope.name)},"version":${textOrNull(scope.version)}`;
   const shared = `"scope":{${scoped}${named}},"resource":{${resource.members.slice(0, -1)}},${resource.members}${scoped}`;
@@ -127,7 +127,7 @@ export function eventMaker(resource: Resource, scope: Scope): (record: LogRecord
     add("event_name", textOrNull(record.eventName));
     add("body", record.body);
     const priority = PRIORITIES.indexOf(severity);
-    const body = `{${absent}${shared}${own}"attributes":{${own.slice(0, -1)}}${present}}`;
-    return new RecordEvent(body, time, resource, priority < 0 ? INFO : priority);
+    const json = `{${absent}${shared}${own}"attributes":{${own.slice(0, -1)}}${present}}`;
+    return { json, time, sender: resource, priority: priority < 0 ? INFO : priority };
   };
 }

@@ -6,7 +6,7 @@ import type { Bytes } from "../../core/values/binary.js";
 import { BadCall, tooLarge } from "../common/receiving/errors.js";
 import { jsonNumber, jsonString, type Records } from "../common/receiving/records.js";
 import type { Encoding, LogRecord, Member, Scope } from "./logs.js";
-import { checkDepth, eventMaker, jsonObject, MAX_VALUES, Resource, recordTime } from "./logs.js";
+import { checkDepth, jsonObject, MAX_VALUES, Resource, recordTime, recordWriter } from "./logs.js";
 
 // A field's tag is 8 times its number, plus its wire type.
 const [VARINT, FIXED64, SIZED] = [0, 1, 2];
@@ -30,10 +30,10 @@ class Request {
       const attributes = this.parts(resourceLogs, 1).flatMap((resource) => this.members(resource, 1, 0));
       const resource = new Resource(attributes, host);
       for (const scopeLogs of this.parts(resourceLogs, 2)) {
-        const eventOf = eventMaker(resource, this.scope(this.parts(scopeLogs, 1)));
+        const write = recordWriter(resource, this.scope(this.parts(scopeLogs, 1)));
         for (const range of this.parts(scopeLogs, 2)) {
           try {
-            records.add(eventOf(this.record(range)));
+            records.add(write(this.record(range)));
           } catch (error) {
             records.skip(error);
           }

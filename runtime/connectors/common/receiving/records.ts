@@ -1,17 +1,17 @@
 // A shipper's records become JSON objects, so that the `json` format reads their fields as columns.
 
 import { causeOf } from "../../../core/errors.js";
-import { MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../../core/limits.js";
+import { CHUNK_BYTES, MAX_EVENT_BYTES, MAX_FRAME_BYTES, MAX_FRAME_ITEMS, mebibytes } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
 import type { Bytes } from "../../../core/values/binary.js";
 import { timestampToIso } from "../../../core/values/timestamp.js";
-import type { Origin } from "../../../formats/events/batch.js";
+import type { FlumeEvents, Origin } from "../../../formats/events/batch.js";
 import { EventBatch } from "../../../formats/events/batch.js";
 import type { PackedEvents } from "../../../formats/events/batches.js";
-import { batchesOf } from "../../../formats/events/batches.js";
 import type { Attribute, FlumeEvent } from "../../../formats/events/flume-event.js";
 import { INFO } from "../../../formats/events/flume-event.js";
 import { partsOf, textOf } from "../../../formats/json/parts.js";
+import { NULL } from "../../../formats/json/scan.js";
 import { BadCall, isTooLarge, tooLarge } from "./errors.js";
 
 /** Each record repeats its call's tag or resource, so the size of the call does not bound that of its records. */
@@ -52,35 +52,66 @@ export interface RecordSender {
   readonly attributes: readonly Attribute[];
 }
 
-export class RecordEvent implements FlumeEvent {
+export interface ShippedRecord {
+  readonly json: Bytes;
+  readonly time: RecordTime | undefined;
+  readonly sender: RecordSender;
+  readonly priority?: number;
+}
+
+/** It holds no text: a string that was joined from many pieces takes many times their size. */
+class RecordEvent implements FlumeEvent {
   readonly timestamp: number | null;
   readonly nanos: number;
   readonly host: string;
-  private members: Attribute[] | undefined;
+  readonly priority: number;
+  private readonly sender: RecordSender;
+  private readonly end: number;
 
   constructor(
-    readonly body: Bytes,
-    time: RecordTime | undefined,
-    private readonly sender: RecordSender,
-    readonly priority: number = INFO,
+    { json, time, sender, priority = INFO }: ShippedRecord,
+    private readonly bytes: Buffer,
+    private readonly start: number,
   ) {
     this.timestamp = time === undefined ? null : time.seconds * 1000 + Math.floor(time.nanos / 1e6);
     this.nanos = time === undefined ? 0 : time.nanos % 1e6;
     this.host = sender.host;
+    this.priority = priority;
+    this.sender = sender;
+    this.end = start + json.length;
+  }
+
+  get body(): Bytes {
+    return this.bytes.toString("latin1", this.start, this.end);
+  }
+
+  /** Events are compared as JSON, to tell a call that is sent again from a new one. */
+  toJSON(): Bytes {
+    return this.body;
   }
 
   /** The sender's, and the record's members as text, the last first since that one counts. Few queries ask. */
   get attributes(): readonly Attribute[] {
-    if (this.members !== undefined) return this.members;
-    const { body } = this;
-    const parts = body.startsWith("{") ? partsOf(Buffer.from(body, "latin1"), 0, body.length) : [];
-    this.members = [...this.sender.attributes];
-    for (const { key, start, end } of parts.reverse()) {
-      const value = body.startsWith("null", start) ? undefined : textOf(body.slice(start, end));
-      if (key !== undefined && value !== undefined) this.members.push({ key, value });
+    if (lastAsked?.event === this) return lastAsked.attributes;
+    const { body, start: offset } = this;
+    const attributes = [...this.sender.attributes];
+    for (const { key, start, end } of partsOf(this.bytes, offset, this.end).reverse()) {
+      const value = this.bytes[start] === NULL ? undefined : textOf(body.slice(start - offset, end - offset));
+      if (key !== undefined && value !== undefined) attributes.push({ key, value });
     }
-    return this.members;
+    lastAsked = { event: this, attributes };
+    return attributes;
   }
+}
+
+/** A query may ask for several attributes of one event, and a call's events together would hold too many. */
+let lastAsked: { readonly event: RecordEvent; readonly attributes: readonly Attribute[] } | undefined;
+
+/** The records of one batch. */
+interface Run {
+  readonly bytes: Buffer;
+  readonly bounds: number[];
+  readonly events: RecordEvent[];
 }
 
 /** The records of one call, within the limits of one. */
@@ -92,21 +123,33 @@ export class Records implements PackedEvents {
   problem: string | undefined;
   /** Their bytes, as JSON. */
   size = 0;
-  private readonly events: RecordEvent[] = [];
+  count = 0;
+  private readonly runs: Run[] = [];
 
   /** `messageKeys` are the members that may hold a record's line of text. */
   constructor(private readonly messageKeys: readonly Bytes[]) {}
 
-  get count(): number {
-    return this.events.length;
-  }
-
-  add(event: RecordEvent): void {
-    if (this.events.push(event) > MAX_FRAME_ITEMS) throw tooLarge(`it holds over ${MAX_FRAME_ITEMS} records`);
-    this.size += event.body.length;
-    if (event.body.length > MAX_EVENT_BYTES) this.oversized++;
+  add(record: ShippedRecord): void {
+    const { length } = record.json;
+    this.size += length;
+    if (++this.count > MAX_FRAME_ITEMS) throw tooLarge(`it holds over ${MAX_FRAME_ITEMS} records`);
     if (this.size > MAX_EXPANDED_BYTES)
       throw tooLarge(`its records, as JSON, take over ${mebibytes(MAX_EXPANDED_BYTES)}`);
+    if (length > MAX_EVENT_BYTES) this.oversized++;
+    const { bytes, bounds, events } = this.runFor(length);
+    const start = bounds.at(-1) ?? 0;
+    bytes.write(record.json, start, "latin1");
+    bounds.push(start, start + length);
+    events.push(new RecordEvent(record, bytes, start));
+  }
+
+  /** A record that is larger than a batch is alone in one. */
+  private runFor(length: number): Run {
+    const last = this.runs.at(-1);
+    if (last !== undefined && (last.bounds.at(-1) as number) + length <= last.bytes.length) return last;
+    const run = { bytes: Buffer.allocUnsafe(Math.max(length, CHUNK_BYTES)), bounds: [], events: [] };
+    this.runs.push(run);
+    return run;
   }
 
   /** A record that cannot be read costs only itself, unless it shows that the whole call is too large. */
@@ -125,9 +168,11 @@ export class Records implements PackedEvents {
 
   *batches(origin: Origin): Generator<EventBatch> {
     Object.assign(origin, { messageKeys: this.messageKeys });
-    for (const { bytes, layout } of batchesOf(origin, this.events)) {
+    for (const { bytes, bounds, events } of this.runs) {
+      const oversized = bytes.length > MAX_EVENT_BYTES ? "whole" : undefined;
       // The bytes hold all that a record says, so a receipt need not hash its attributes too, as it would an array's.
-      yield new EventBatch(origin, bytes, { ...layout, flumeEvents: { at: (index) => layout.flumeEvents?.at(index) } });
+      const flumeEvents: FlumeEvents = { at: (index) => events[index] };
+      yield new EventBatch(origin, bytes.subarray(0, bounds.at(-1)), { bounds, flumeEvents, oversized });
     }
   }
 }

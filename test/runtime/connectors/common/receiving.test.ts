@@ -6,7 +6,7 @@ import { oneIn, rounds, SCALED, sampled } from "../../../support/long-run.js";
 import { CLI, eventually, launch, startFlow } from "../../../support/programs.js";
 import { randomSource, times } from "../../../support/random.js";
 import { freePort, webServer } from "../../../support/servers.js";
-import { receiver, SEND_LINES, sendChunk } from "../../../support/shippers.js";
+import { post, receiver, SEND_LINES, sendChunk } from "../../../support/shippers.js";
 import { RARELY, site } from "../../../support/state.js";
 
 const KINDS = Object.entries(SEND_LINES);
@@ -116,4 +116,26 @@ test("a server shares each port among its flows, and lends a variable only if it
     shell.say(`CREATE STREAM k (n INT) FROM SOURCE 'forward(0, sharedKeyEnv="${variable}")'; SELECT * FROM k;`);
   expect(await guarded("HOME")).toContain("--allow-env");
   expect(await guarded("KEY")).toContain("listening on");
+});
+
+test.each(KINDS.slice(0, 2))(
+  "%s: a call whose answer may have been lost counts once, since its records are dated",
+  async (kind, send) => {
+    const place = await site(`${lines(`${kind}(0)`)} SELECT * FROM s`, {}, TO_FILE);
+    for (const signal of ["SIGKILL", "SIGTERM"]) {
+      const flow = place.start();
+      expect(await send(await flow.port(), ["a", "b"])).toBe("OK");
+      await flow.stop(signal);
+    }
+    expect(place.lines("out")).toEqual(["a", "b"]);
+  },
+);
+
+test("a sender may use zstd in a flow that has it", async () => {
+  const script = "CREATE STREAM s (line STRING) FROM SOURCE 'http(0)'; SELECT * FROM s";
+  const flow = launch(process.execPath, [CLI, "run", "-e", script]);
+  // A frame of 5 bytes, in one block that is stored as it is.
+  const frame = Buffer.concat([Buffer.from("28b52ffd2005290000", "hex"), Buffer.from("hello")]);
+  expect((await post(await flow.port(), frame, "", { headers: { "content-encoding": "zstd" } })).status).toBe(200);
+  expect((await flow.stop()).rows).toEqual(["hello"]);
 });

@@ -8,7 +8,7 @@ import { Records } from "../../../../runtime/connectors/common/receiving/records
 import { Message } from "../../../../runtime/connectors/forward/message.js";
 import { ValueEnd } from "../../../../runtime/connectors/forward/msgpack.js";
 import { AUTHORITY, TLS_FILES } from "../../../support/certificates.js";
-import { rounds, SCALED } from "../../../support/long-run.js";
+import { LONG, rounds, SCALED } from "../../../support/long-run.js";
 import { eventually } from "../../../support/programs.js";
 import { damage, pieces, randomSource, times } from "../../../support/random.js";
 import { dial, exchange } from "../../../support/senders.js";
@@ -159,4 +159,13 @@ test("with a shared key, only a sender that has it is read, and it can check the
   expect(await open("sécret", 4)).toEqual([true, "", true]);
   await sees([{ n: 4 }]);
   expect(flow.stderr).toContain("it does not use TLS");
+});
+
+test("a call of many short values takes no more memory than its size calls for", LONG, async () => {
+  const { port, sees } = await receiver("forward(0)", "n INT", { nodeArgs: ["--max-old-space-size=256"] });
+  const zeros = Array(400_000).fill(0);
+  const nested = times(60, () => 0).reduce((inner) => [...zeros, inner], 0);
+  const entries = [[NOON, { nested }], ...times(60, (n) => [NOON, { n, zeros }])];
+  expect(await sendChunk(port, "t", entries)).toEqual({ ack: "c1" });
+  await sees(times(60, (n) => ({ n })));
 });
