@@ -79,7 +79,7 @@ const ENVIRONMENT_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
   [ALLOW_FUNCTIONS, flagSetting(false, "Whether queries may use CREATE FUNCTION")],
   [ALLOW_NETWORK_SINKS, flagSetting(false, "Whether queries may send rows over the network")],
   [ALLOW_ENV, anyText("The environment variables that a sink's `authEnv`, or a login to Kafka, may use")],
-  [COLLECTOR_BIND, hostSetting("127.0.0.1", "The address of collector and syslog ports")],
+  [COLLECTOR_BIND, hostSetting("127.0.0.1", "The address of the ports that take events")],
   [COLLECTOR_ALLOW, anyText("The addresses and networks that may send to them")],
   [`${COLLECTOR_TLS}.cert`, anyText("Their certificate, with which they take only TLS")],
   [`${COLLECTOR_TLS}.key`, anyText("Its key, if that is not in the same file")],

@@ -1,4 +1,5 @@
-// OpenTelemetry's Java exporter, Fluentd's Java logger and Fluency, as senders.
+// OpenTelemetry's Java exporter, Fluentd's loggers for Java and Node, and Fluency, as senders.
+import { EventTime, FluentClient } from "@fluent-org/logger";
 import { expect, test } from "vitest";
 import { jsonLines } from "../support/folders.js";
 import { times } from "../support/random.js";
@@ -65,4 +66,21 @@ test.each([
   expect((await sent).code).toBe(0);
   expect((await last.stop()).stderr).toContain("again that the flow has");
   expect(jsonLines(place.read("out.json")).map(({ n }) => n)).toEqual(times(5000, (n) => n));
+});
+
+test("Node's logger proves the shared key, and is acknowledged in every mode", async () => {
+  const env = { ...process.env, KEY: "secret" };
+  const { port, sees } = await receiver('forward(0, sharedKeyEnv="KEY")', "time TIMESTAMP, mode STRING", { env });
+  const modes = ["Message", "Forward", "PackedForward", "CompressedPackedForward"];
+  for (const eventMode of modes) {
+    const client = new FluentClient("app", {
+      eventMode,
+      ack: {},
+      socket: { host: "127.0.0.1", port },
+      security: { clientHostname: "client", sharedKey: "secret" },
+    });
+    await Promise.all(times(2, (n) => client.emit({ mode: eventMode }, new EventTime(1_709_294_400 + n, 5))));
+    await client.disconnect();
+  }
+  await sees(modes.flatMap((mode) => times(2, (n) => ({ time: timeOf(n, ".000000005"), mode }))));
 });

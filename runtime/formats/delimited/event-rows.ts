@@ -29,27 +29,28 @@ export function rowsOfEvent(event: Bytes, table: Table): number[] | undefined {
   return records > 1 ? rows : undefined;
 }
 
-const OTHER_ORDER: FramingError = {
-  problem: "it is a header, with the columns in another order",
-  hint: "Posted lines are read by place.",
-};
+const OTHER_ORDER: FramingError = { problem: "it is a header in another order", hint: "Post the columns in order." };
+const OBJECT: FramingError = { problem: "it is JSON", hint: "Declare the stream with EVENT FORMAT 'json'." };
 
-/** A header that is an event of its own is left out too. One with another order is rejected, to tell the user. */
-export function withoutPostedHeader(events: EventBatch, table: Table): EventBatch {
+/**
+ * Looks at the first line of what was posted. A header is left out. One that cannot be followed is rejected, to tell
+ * the user, and so is JSON.
+ */
+export function checkPostedStart(events: EventBatch, table: Table): EventBatch {
   const { bounds = [], flumeEvents } = events.layout;
   if (!events.origin.postsFiles || takesAnyLine(table.declared)) return events;
   const line = `${events.originalAt(0)}\n`;
   table.splitter.splitLines(line, 0);
   const header = table.headerAt(line, 0);
-  if (header === undefined) return events;
+  if (header === undefined && !/^\{\s*".*\}\s*$/s.test(line)) return events;
   return events.reshaped(
     events.bytes,
-    isInOrder(header, table)
+    header !== undefined && isInOrder(header, table)
       ? { bounds: bounds.slice(2), flumeEvents: { at: (index) => flumeEvents?.at(index + 1) } }
-      : { flaws: new Map([[0, OTHER_ORDER]]) },
+      : { flaws: new Map([[0, header === undefined ? OBJECT : OTHER_ORDER]]) },
   );
 }
 
-function isInOrder(header: Parameters<typeof columnsUnder>[0], { declared }: Table): boolean {
+function isInOrder(header: readonly string[], { declared }: Table): boolean {
   return columnsUnder(header, declared).order.every((field, column) => field === column);
 }

@@ -7,7 +7,7 @@ import type { LineStage } from "../framing/line-framer.js";
 import { splitRows } from "../framing/several-rows.js";
 import { textFraming } from "../framing/text-framing.js";
 import { type DeclaredTable, isTyped } from "./declared.js";
-import { rowsOfEvent, withoutPostedHeader } from "./event-rows.js";
+import { checkPostedStart, rowsOfEvent } from "./event-rows.js";
 import { misfitsIn } from "./misfits.js";
 import { plainEvents } from "./plain-rows.js";
 import { RecordLines } from "./records.js";
@@ -29,7 +29,7 @@ export function delimitedFraming(declared: DeclaredTable): Framing {
   let table: Table | undefined;
   function adapt(given: EventBatch, notice: Origin["notice"]): EventBatch {
     table ??= new Table(declared, { delimiter: declared.delimiters[0] as string, header: null });
-    const events = splitRows(decode(withoutPostedHeader(given, table)), (event) => rowsOfEvent(event, table as Table));
+    const events = splitRows(decode(checkPostedStart(given, table)), (event) => rowsOfEvent(event, table as Table));
     const misfits = misfitsIn(events, table);
     // A misfit has a message of its own for its further fields.
     const listener = misfits.size === 0 ? notice : undefined;

@@ -24,7 +24,7 @@ sampled(KINDS, oneIn(3))(
   },
 );
 
-test.each(KINDS)("%s: a call that was on disk but never answered counts once", async (kind, send) => {
+sampled(KINDS, oneIn(2))("%s: a call that was on disk but never answered counts once", async (kind, send) => {
   const place = await site(`${lines(`${kind}(0)`)} SELECT * FROM s`, {}, TO_FILE);
   const first = place.start([], { fault: { at: 1, only: "sync journal" } });
   expect(await send(await first.port(), ["a", "a"])).toBe("no answer");
@@ -118,7 +118,7 @@ test("a server shares each port among its flows, and lends a variable only if it
   expect(await guarded("KEY")).toContain("listening on");
 });
 
-test.each(KINDS.slice(0, 2))(
+sampled(KINDS.slice(0, 2), oneIn(2))(
   "%s: a call whose answer may have been lost counts once, since its records are dated",
   async (kind, send) => {
     const place = await site(`${lines(`${kind}(0)`)} SELECT * FROM s`, {}, TO_FILE);

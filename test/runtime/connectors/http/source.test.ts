@@ -62,7 +62,7 @@ test("a request is answered once it is taken, and a bad one costs only itself", 
   expect(flow.stderr).toContain("'5' is JSON, but not an object");
 });
 
-test("a file of CSV is posted with its header", async () => {
+test("a file of CSV is posted with its header, and what is no such file is pointed out", async () => {
   const { port, sees, flow } = await receiver("http(0)", "id INT, name STRING");
   for (const type of ["text/csv", FORM]) await post(port, 'id,name\r\n1,"a, b"\r\n2,c\r\n', type);
   const rows = [
@@ -72,7 +72,8 @@ test("a file of CSV is posted with its header", async () => {
   await sees([...rows, ...rows]);
   expect(flow.stderr).not.toContain("warning");
   await post(port, "name,id", "text/csv");
-  expect((await flow.stop()).stderr).toContain("it is a header, with the columns in another order");
+  await post(port, '{"id": 1}', JSON_TYPE);
+  expect((await flow.stop()).stderr).toMatch(/it is a header in another order.*EVENT FORMAT 'json'/s);
 });
 
 test("with TLS and a token, only a request that has both is taken", async () => {

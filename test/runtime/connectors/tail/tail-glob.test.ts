@@ -111,7 +111,9 @@ test("a pod that has gone leaves no state and no open file", LONG, async () => {
   const spec = 'tail("containers/*.log")';
   const place = await node(spec);
   // A window makes each log a partition too.
-  await place.compile(`${script(spec)}; SELECT count(*) AS c FROM s OVER RANGE INTERVAL 1 SECOND PRECEDING INTO SINK 'null'`);
+  await place.compile(
+    `${script(spec)}; SELECT count(*) AS c FROM s OVER RANGE INTERVAL 1 SECOND PRECEDING INTO SINK 'null'`,
+  );
   const [stays, whole, dangling, unlinked] = ["a", "b", "c", "d"].map((pod) => place.container(pod, 0));
   const flow = place.start([ALWAYS]);
   for (const log of [stays, whole, dangling, unlinked]) log.write("first\n");
