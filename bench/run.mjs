@@ -11,6 +11,7 @@ import { logs } from "./parts/logs.mjs";
 import { peers } from "./parts/peers.mjs";
 import { server } from "./parts/server.mjs";
 import { shellLatency } from "./parts/shell.mjs";
+import { sinks } from "./parts/sinks.mjs";
 import { startup } from "./parts/startup.mjs";
 import { state } from "./parts/state.mjs";
 import { tail } from "./parts/tail.mjs";
@@ -18,7 +19,7 @@ import { report } from "./report/index.mjs";
 import { loadResults, saveResults } from "./support/results.mjs";
 
 /** Each gives its targets. */
-const PARTS = { startup, latency, tail, logs, groups, state, shell: shellLatency, server, flume, kafka, job };
+const PARTS = { startup, latency, tail, logs, groups, state, shell: shellLatency, server, flume, kafka, sinks, job };
 const MEASURING = [...Object.keys(PARTS), "peers"];
 
 function machine() {

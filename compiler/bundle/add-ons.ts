@@ -1,6 +1,8 @@
 // The parts of the runtime that a flow has only if its script calls for them.
 
+import { isS3Url } from "../../runtime/connectors/common/s3/url.js";
 import * as optional from "../../runtime/connectors/optional.js";
+import { formatOfPath } from "../../runtime/formats/registry.js";
 import { usesConnector } from "../ir/connectors.js";
 import { sinksIn, sourcesIn } from "../ir/graph.js";
 import type { Plan } from "../ir/plan.js";
@@ -36,13 +38,28 @@ export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
     standIn: "runtime/connectors/http/stores/absent.js",
     isNeeded: (plan) => sinksIn(plan).some((sink) => sink.kind === "http" && sink.body !== undefined),
   },
+  parquet: {
+    module: "runtime/formats/parquet/writer.js",
+    standIn: "runtime/formats/parquet/absent.js",
+    isNeeded: (plan) =>
+      plan.nodes.some((node) => node.kind === "output" && node.format === "parquet") ||
+      sinksIn(plan).some((sink) => (sink.format ?? ("path" in sink && formatOfPath(sink.path))) === "parquet"),
+  },
+  // It comes with the connector of this name, which reads.
+  s3: {
+    module: "runtime/connectors/rolling-files/s3-store.js",
+    standIn: "runtime/connectors/rolling-files/absent.js",
+    isNeeded: (plan) => sinksIn(plan).some((sink) => sink.kind === "files" && isS3Url(sink.path)),
+  },
   upgrade: { module: "runtime/checkpoint/upgrade.js", isNeeded: (plan) => plan.upgrade !== undefined },
 };
 
 /** What `--with` takes. */
 export const ADD_ON_NAMES: readonly string[] = [
-  ...OPTIONAL_CONNECTORS,
-  ...Object.keys(OPTIONAL_MODULES).filter((name) => OPTIONAL_MODULES[name]?.standIn !== undefined),
+  ...new Set([
+    ...OPTIONAL_CONNECTORS,
+    ...Object.keys(OPTIONAL_MODULES).filter((name) => OPTIONAL_MODULES[name]?.standIn !== undefined),
+  ]),
 ].sort();
 
 /** The add-ons that the plan needs, and those that are `asked` for. */
@@ -51,10 +68,12 @@ export function addOnsOf(plan: Plan, asked: readonly string[]): string[] {
   if (unknown !== undefined)
     throw new RangeError(`there is no add-on ${unknown}; there are ${ADD_ON_NAMES.join(", ")}`);
   return [
-    ...OPTIONAL_CONNECTORS.filter((name) => asked.includes(name) || usesConnector(plan, name)),
-    ...Object.entries(OPTIONAL_MODULES).flatMap(([name, { isNeeded }]) =>
-      asked.includes(name) || isNeeded(plan) ? name : [],
-    ),
+    ...new Set([
+      ...OPTIONAL_CONNECTORS.filter((name) => asked.includes(name) || usesConnector(plan, name)),
+      ...Object.entries(OPTIONAL_MODULES).flatMap(([name, { isNeeded }]) =>
+        asked.includes(name) || isNeeded(plan) ? name : [],
+      ),
+    ]),
   ];
 }
 

@@ -7,7 +7,16 @@ import type { BuildOptions, Plugin } from "esbuild";
 import { toBase91 } from "../../templates/base91.js";
 import { CORE_CHUNK, packText, QUERY_CHUNK } from "../../templates/loader.js";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../backends/js/index.js";
-import { ADD_ON_PACKS, BASE_PACK, CONNECTOR_CHUNKS, CORE_LENGTH, HOMES, LOADER, SHARED_EXPORTS } from "./prebuilt.js";
+import {
+  ADD_ON_CREDITS,
+  ADD_ON_PACKS,
+  BASE_PACK,
+  CONNECTOR_CHUNKS,
+  CORE_LENGTH,
+  HOMES,
+  LOADER,
+  SHARED_EXPORTS,
+} from "./prebuilt.js";
 import { SECRET_NOTICE } from "./program-file.js";
 import { SHARED_AT, sharedExportsPlugin } from "./shared-exports.js";
 
@@ -123,7 +132,9 @@ function packedRuntime(code: string, addOns: readonly string[]): string {
   );
   const packs = [BASE_PACK, query, ...addOns.map((name) => ADD_ON_PACKS[name])];
   const loader = `(function (exports) {\n${LOADER}\nreturn exports;\n})({})`;
-  return `const rtsqlc = ${loader}.loadRuntime(${CORE_LENGTH},\n${packs.map((pack) => `"${pack}"`).join(",\n")});\n`;
+  const credits = [...new Set(addOns.flatMap((name) => ADD_ON_CREDITS[name] ?? []))].sort();
+  const notice = credits.length === 0 ? "" : `// This flow also holds parts of ${credits.join(", ")}.\n`;
+  return `${notice}const rtsqlc = ${loader}.loadRuntime(${CORE_LENGTH},\n${packs.map((pack) => `"${pack}"`).join(",\n")});\n`;
 }
 
 /** The query's own code, and the modules of its functions. It takes the `names` from `rtsqlc`. */

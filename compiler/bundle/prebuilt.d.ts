@@ -7,6 +7,8 @@ export const LOADER: string;
 export const BASE_PACK: string;
 export const CORE_LENGTH: number;
 export const ADD_ON_PACKS: Readonly<Record<string, string>>;
+/** The libraries in each add-on, with their licences. */
+export const ADD_ON_CREDITS: Readonly<Record<string, readonly string[]>>;
 /** For each optional connector, the id of the chunk that exports it. */
 export const CONNECTOR_CHUNKS: Readonly<Record<string, string>>;
 export const SHARED_EXPORTS: SharedExports;

@@ -13,6 +13,8 @@ import { isAvro } from "./avro.js";
 import { DECLARE_IT, InferenceError } from "./errors.js";
 import { type Inference, type InferOptions, inferFromSamples } from "./index.js";
 import { isParquet, withFooter } from "./parquet.js";
+import { withS3Files } from "./s3.js";
+import type { SampledFile } from "./sample.js";
 import { SAMPLE_BYTES, type Sample, takeSample } from "./sample.js";
 
 /** Of a glob that matches more, the files are chosen at even steps from the first to the last. */
@@ -35,20 +37,35 @@ export async function inferPath(path: string, options: InferOptions, access: Fil
     throw new InferenceError("there is no standard input to infer the columns from", DECLARE_IT);
   }
   access.policy?.checkSource(source, access.folder ?? process.cwd());
-  if (source.kind !== "file") throw new InferenceError("only a local file's columns can be inferred", DECLARE_IT);
+  if (source.kind === "s3") return withS3Files(source, (files) => inferFiles(path, files, options));
+  if (source.kind !== "file")
+    throw new InferenceError("columns can be inferred only from local files and from S3", DECLARE_IT);
   const isPattern = isGlob(source.path) && !existsSync(placeOf(source.path, access));
-  const paths = isPattern ? await matchesOf(source.path, access) : [source.path];
+  const files = (isPattern ? await matchesOf(source.path, access) : [source.path]).map(
+    (name): SampledFile => ({
+      name,
+      chunks: () => chunksOf(name, access),
+      withFooter: (start) => parquetSample(start, access),
+    }),
+  );
+  return inferFiles(path, files, options);
+}
+
+async function inferFiles(path: string, all: readonly SampledFile[], options: InferOptions): Promise<Inference> {
+  const step = Math.max(1, (all.length - 1) / (MOST_FILES - 1));
+  const files = all.slice(0, MOST_FILES).map((_, index) => all[Math.round(index * step)] as SampledFile);
   const samples: Sample[] = [];
-  const share = Math.max(LEAST_BYTES, Math.floor(SAMPLE_BYTES / paths.length));
-  for (const each of paths) {
-    const start = await takeSample(each, chunksOf(each, access), share);
-    const part = isParquet(start) && !start.whole ? await parquetSample(start, access) : start;
+  const share = Math.max(LEAST_BYTES, Math.floor(SAMPLE_BYTES / files.length));
+  for (const { name, chunks, withFooter } of files) {
+    const start = await takeSample(name, chunks(), share);
+    const part = isParquet(start) && !start.whole ? await withFooter(start) : start;
     // The first file's sample has room for the largest event, and each Avro file's for its schema.
     const needsAll = !part.whole && share < SAMPLE_BYTES && (samples.length === 0 || isAvro(part) || isParquet(part));
-    if (part.bytes.length > 0) samples.push(needsAll ? await takeSample(each, chunksOf(each, access)) : part);
+    if (part.bytes.length > 0) samples.push(needsAll ? await takeSample(name, chunks()) : part);
     await setImmediate();
   }
   if (samples.length > 0) return inferFromSamples(path, samples, options);
+  const isPattern = isGlob(path) && all[0]?.name !== path;
   const problem = `${isPattern ? `each file that ${path} matches` : path} is empty, so its columns are not known`;
   throw new InferenceError(problem, DECLARE_IT);
 }
@@ -63,10 +80,7 @@ async function matchesOf(glob: string, access: FileAccess): Promise<string[]> {
     Promise.reject(new Error(`cannot read ${glob}: ${causeOf(error)}`)),
   );
   if (matches.length === 0) throw new Error(`cannot read ${glob}: no file matches`);
-  const paths = matches.map(([path]) => path);
-  if (paths.length <= MOST_FILES) return paths;
-  const step = (paths.length - 1) / (MOST_FILES - 1);
-  return Array.from({ length: MOST_FILES }, (_, index) => paths[Math.round(index * step)] as string);
+  return matches.map(([path]) => path);
 }
 
 function open(path: string, access: FileAccess): number {

@@ -22,6 +22,14 @@ export interface Sample {
   readonly whole: boolean;
 }
 
+/** A file of which a sample may be taken. */
+export interface SampledFile {
+  readonly name: string;
+  chunks(): AsyncIterable<Buffer>;
+  /** For Parquet, whose schema is at its end. */
+  withFooter(start: Sample): Promise<Sample>;
+}
+
 class SampleComplete extends Error {}
 
 function collector(pieces: Buffer[], limit: number): Framer {

@@ -2,13 +2,16 @@
 
 import { sinkDescriptor, sourceDescriptor } from "../../runtime/connectors/registry.js";
 import type { SinkSpec } from "../../runtime/connectors/sink-spec.js";
-import { isGroup, isLocal, remoteDescriptor } from "../../runtime/connectors/sink-spec.js";
-import { sinksIn } from "./graph.js";
+import { isGroup } from "../../runtime/connectors/sink-spec.js";
+import { sinksIn, sourcesIn } from "./graph.js";
 import type { Plan } from "./plan.js";
 
-/** Whether a sink's spec has a part that messages hide. */
+/** Whether the spec of a source or a sink has a part that messages hide. */
 export function holdsSecret(plan: Plan): boolean {
-  return sinksIn(plan).some((sink) => !isLocal(sink) && remoteDescriptor(sink).holdsSecret?.(sink));
+  return (
+    sinksIn(plan).some((sink) => sinkDescriptor(sink).holdsSecret?.(sink)) ||
+    sourcesIn(plan).some((source) => sourceDescriptor(source).holdsSecret?.(source))
+  );
 }
 
 function redactSink(spec: SinkSpec): SinkSpec {

@@ -6,6 +6,7 @@ import type { OutputFormat } from "../formats/registry.js";
 import type { ListenOptions } from "./listen.js";
 import type { RestoredState, Source } from "./source.js";
 import type { SpecDefinition } from "./specs/calls.js";
+import type { StagingOptions, StagingSink } from "./staging-sink.js";
 import type { SinkOptions, Transport } from "./transport.js";
 
 /** A source or a sink with its arguments, as plain data. Plans and generated programs hold these. */
@@ -18,9 +19,11 @@ export type Permission =
   /** A local file or folder. A `secret` one proves who the flow is, as a private key does. */
   | { readonly kind: "read"; readonly path: string; readonly secret?: true }
   | { readonly kind: "readGlob"; readonly glob: string }
-  /** Data on another machine. It is allowed if `--allow-read` lists one of `grantedBy`. */
-  | { readonly kind: "readRemote"; readonly url: string; readonly grantedBy: readonly string[] }
+  /** Data on another machine. It is allowed if `--allow-read`, or `--allow-write`, lists one of `grantedBy`. */
+  | { readonly kind: "readRemote" | "writeRemote"; readonly url: string; readonly grantedBy: readonly string[] }
   | { readonly kind: "write"; readonly path: string }
+  /** New files anywhere below a folder. None that is there is changed. */
+  | { readonly kind: "addFiles"; readonly path: string }
   | { readonly kind: "command"; readonly command: string; readonly program: string }
   /** An environment variable that holds a secret. */
   | { readonly kind: "variable"; readonly name: string }
@@ -86,6 +89,8 @@ interface Descriptor<Own extends Spec> {
   permissions(spec: Own): readonly Permission[];
   /** The spec as a printed plan shows it, if it may hold a secret. */
   redact?(spec: Own): Own;
+  /** Whether a flow.js with this spec must be kept from other users. */
+  holdsSecret?(spec: Own): boolean;
 }
 
 export interface SourceDescriptor<Own extends Spec> extends Descriptor<Own> {
@@ -100,6 +105,8 @@ export interface SourceDescriptor<Own extends Spec> extends Descriptor<Own> {
   sharingKey?(spec: Own): string | undefined;
   /** Throws a UsageError if a flow cannot read all of these at once. */
   checkTogether?(specs: readonly Own[]): void;
+  /** For a table that is no local file: how often it is read again. */
+  refreshMillis?(spec: Own): number | undefined;
   /** The local files that the spec names outright. */
   paths?(spec: Own): readonly string[];
   /** Whether a glob or a folder of the spec, opened in `folder`, takes in this file. */
@@ -112,20 +119,27 @@ export interface LocalSinkDescriptor<Own extends Spec> extends Descriptor<Own> {
   readonly local: true;
 }
 
-export interface RemoteSinkDescriptor<Own extends Spec> extends Descriptor<Own> {
+/** A sink that its connector opens. */
+export interface OwnSinkDescriptor<Own extends Spec> extends Descriptor<Own> {
   readonly local: false;
   defaultFormat(spec: Own): OutputFormat;
   /** Throws a SpecError if the arguments do not fit each other, or the format that it will write. */
   check?(spec: Own, format: OutputFormat | undefined): void;
   /** The column whose value is each record's key. */
   keyColumn?(spec: Own): string | undefined;
-  /** Whether a flow.js with this spec must be kept from other users. */
-  holdsSecret?(spec: Own): boolean;
+}
+
+export interface StagingSinkDescriptor<Own extends Spec> extends OwnSinkDescriptor<Own> {
+  stage(spec: Own, options: StagingOptions): Promise<StagingSink>;
+}
+
+export interface RemoteSinkDescriptor<Own extends Spec> extends OwnSinkDescriptor<Own> {
   /** Throws a SpecError if the sink cannot take the rows of this output. */
   open(spec: Own, options: SinkOptions): Promise<Transport>;
 }
 
-export type SinkDescriptor<Own extends Spec> = LocalSinkDescriptor<Own> | RemoteSinkDescriptor<Own>;
+export type SinkDescriptor<Own extends Spec> =
+  LocalSinkDescriptor<Own> | RemoteSinkDescriptor<Own> | StagingSinkDescriptor<Own>;
 
 /** One folder's sources and sinks, each under the `kind` of its spec. */
 export interface Connector<Sources extends Spec, Sinks extends Spec = never> {

@@ -1,5 +1,6 @@
 // What a connector gives the engine to send rows across the network. Retries and batching are the same for all.
 
+import type { Value } from "../core/values/type.js";
 import type { OutputFormat } from "../formats/registry.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
 import type { FlowProgram } from "../operators/program.js";
@@ -14,6 +15,8 @@ export interface OutgoingEvent {
   readonly id?: string | undefined;
   readonly number: number;
   readonly time: number;
+  /** The row, for a sink that makes no bodies. */
+  readonly values?: readonly Value[];
   readonly key?: Buffer | undefined;
   readonly body: Buffer;
 }
@@ -53,6 +56,8 @@ export interface SinkOptions {
   /** How long a peer may take to answer. */
   readonly timeoutMillis: number;
   readonly listen: ListenOptions;
+  /** With `--state`: the start of each row's id, and how many rows earlier runs have numbered. */
+  readonly numbering?: { readonly stem: string; readonly earlier: number } | undefined;
   /** Resolves once the flow has restored its state. */
   readonly started: Promise<FlowProgram>;
   readonly stop: AbortSignal;

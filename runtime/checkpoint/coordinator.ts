@@ -49,7 +49,8 @@ export class CheckpointCoordinator {
     const { flow, run } = this;
     const outboxes = [...this.store.outboxes.values()];
     const target = {
-      changes: () => outboxes.reduce((sum, { changes }) => sum + changes, flow.changes()),
+      changes: () =>
+        [...outboxes, ...this.store.staging.values()].reduce((sum, { changes }) => sum + changes, flow.changes()),
       isAwaited: () => outboxes.some(({ awaitsSave }) => awaitsSave),
       save: () => this.take(),
     };
@@ -91,7 +92,10 @@ export class CheckpointCoordinator {
     this.run.failure.signal.throwIfAborted();
     const states = prepareAll(this.participants, this.copier, isLast);
     const header = { id: folder.id, meaning: schema.meaning, language: LANGUAGE_VERSION, started, now, closed };
-    const snapshot = withStates<SavedFlow>({ ...header, sources: { ...earlier?.sources }, outboxes: {} }, states);
+    const snapshot = withStates<SavedFlow>(
+      { ...header, sources: { ...earlier?.sources }, outboxes: {}, staged: earlier?.staged },
+      states,
+    );
     return () => this.complete(snapshot, states);
   }
 

@@ -2,9 +2,9 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { StateDamage } from "../api/state-errors.js";
+import { syncFolder } from "../connectors/common/files/records.js";
 import { attempt } from "../core/errors.js";
 import type { Lock } from "./lock.js";
-import { syncFolder } from "./records.js";
 
 export async function makeFolder(path: string): Promise<void> {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory() === false) {
@@ -26,7 +26,8 @@ export class StateFolder {
   ) {
     this.id = savedId ?? randomBytes(8).toString("hex");
     const isOrphan = (name: string): boolean =>
-      /^(?:journal|outbox-\w+)-\d+$/.test(name) && (name !== "journal-1" || statSync(this.pathOf(name)).size > 0);
+      /^(?:journal|outbox-\w+|staged-\d+)-\d+$/.test(name) &&
+      (name !== "journal-1" || statSync(this.pathOf(name)).size > 0);
     const orphan = savedId === undefined ? readdirSync(path).find(isOrphan) : undefined;
     if (orphan !== undefined) throw new StateDamage(`it holds ${orphan}, but ${this.pathOf("snapshot")} is missing`);
   }

@@ -1,7 +1,7 @@
 import { LastCalls, type SavedReceipt } from "../api/last-calls.js";
+import { RecordReader, RecordWriter, withReader } from "../connectors/common/files/records.js";
 import type { StateFolder } from "./folder.js";
 import { decodeEntry, type Entry, encodeEntry } from "./journal-entry.js";
-import { RecordReader, RecordWriter, withReader } from "./records.js";
 
 const PREFIX = "journal-";
 /**

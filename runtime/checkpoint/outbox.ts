@@ -2,13 +2,13 @@ import type { Checkpointed } from "../api/checkpointed.js";
 import type { Sink } from "../api/sink.js";
 import type { BufferedSink, Numbering } from "../connectors/common/delivery/buffered-sink.js";
 import { writeRow } from "../connectors/common/delivery/local-writer.js";
+import { RecordReader, RecordWriter, withReader } from "../connectors/common/files/records.js";
 import { Condition } from "../core/condition.js";
 import { MIB } from "../core/limits.js";
 import { changedRow, type RowChange } from "../core/values/change.js";
 import { fromJson, toJson } from "../core/values/exact-json.js";
 import type { Value } from "../core/values/type.js";
 import type { StateFolder } from "./folder.js";
-import { RecordReader, RecordWriter, withReader } from "./records.js";
 import { type AgeMark, RowAges } from "./row-ages.js";
 
 const RECORD_BYTES = MIB / 4;
@@ -87,9 +87,9 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
         while (reader.position < file.length) reader.expect();
       });
     }
-    const stem = `${folder.id}:${encodeURIComponent(stream.toWellFormed())}:`;
     this.numbering = {
-      idOf: (number) => stem + number,
+      stem: `${folder.id}:${encodeURIComponent(stream.toWellFormed())}:`,
+      earlier: saved.written,
       adopt: (name, sinkWriter) => void this.leaves.push({ name, sinkWriter }),
     };
     for (const signal of [ending.stop, ending.failure.signal])

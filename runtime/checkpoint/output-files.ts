@@ -3,13 +3,13 @@
 import { basename, dirname } from "node:path";
 import type { Checkpointed } from "../api/checkpointed.js";
 import { StateMismatch } from "../api/state-errors.js";
+import { syncFolder } from "../connectors/common/files/records.js";
 import { beginsWith, SAMPLE_BYTES, type Sample, sampleOf } from "../connectors/common/files/sample.js";
 import type { OutputFile } from "../connectors/file/open-file.js";
 import { RegularFile } from "../connectors/file/regular-file.js";
 import { plural } from "../core/printable.js";
 import { familyOf } from "../formats/registry.js";
 import type { RowWriter, SavedWriter } from "../formats/writing/row-writer.js";
-import { syncFolder } from "./records.js";
 
 /** One query's use of a file, or that of `--rejects`. A file is known by this, since its path may change. */
 export interface FileUse {

@@ -12,7 +12,7 @@ export type StateId =
   | "files"
   | "refusals"
   | "beforeEnd"
-  | `${"sources" | "clocks" | "steps" | "outboxes"}/${string}`;
+  | `${"sources" | "clocks" | "steps" | "outboxes" | "staged"}/${string}`;
 
 export type Participant = readonly [id: StateId, part: Checkpointed];
 export type States = ReadonlyMap<StateId, unknown>;

@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
 import type { Checkpointed } from "../api/checkpointed.js";
+import { syncFile } from "../connectors/common/files/records.js";
 import { attempt } from "../core/errors.js";
 import type { StateFolder } from "./folder.js";
-import { syncFile } from "./records.js";
 
 /** The rows that sinks have refused, in a flow with no `--rejects`. It is only added to, and the user may remove it. */
 export class RefusalLog implements Checkpointed<never> {

@@ -77,8 +77,10 @@ function tornJournal({ journal: { torn } }: StateStore): string[] {
   return torn > 0 ? [`dropped the last ${plural(torn, "byte")} of the journal, a write that was cut short`] : [];
 }
 
-function strandedRows({ outboxes, folder }: StateStore): string[] {
-  return [...outboxes.values()]
+function strandedRows({ outboxes, staging, earlier, folder }: StateStore): string[] {
+  const rows = [...outboxes.values()]
     .filter(({ hasSink, waiting }) => !hasSink && waiting > 0)
     .map(({ waiting, stream }) => `${folder.path} keeps ${plural(waiting, "row")} of ${stream} until it has a sink`);
+  const hasFiles = Object.entries(earlier?.staged ?? {}).some(([key, { files }]) => files.length && !staging.has(key));
+  return hasFiles ? [...rows, `${folder.path} keeps rows for files(...) until the flow has that sink again`] : rows;
 }

@@ -43,6 +43,8 @@ export interface SavedFlow extends SavedProgram {
   readonly sources: Readonly<Record<number, SavedSource>>;
   readonly files: readonly SavedFile[];
   readonly outboxes: Readonly<Record<string, SavedOutbox>>;
+  /** What each sink that stages its rows has saved. `files` is not empty while some are still to be published. */
+  readonly staged?: Readonly<Record<string, { readonly files: readonly unknown[] }>> | undefined;
   /** Present only if all rows since the input ended have gone to files. */
   readonly beforeEnd?: BeforeEnd | undefined;
 }

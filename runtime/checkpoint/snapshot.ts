@@ -2,11 +2,11 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { StateDamage, StateMismatch } from "../api/state-errors.js";
+import { RecordReader, RecordWriter, syncFolder, withReader } from "../connectors/common/files/records.js";
 import { attempt } from "../core/errors.js";
 import { MIB } from "../core/limits.js";
 import { fromJson, toJson } from "../core/values/exact-json.js";
 import type { Series } from "../operators/collections/copier.js";
-import { RecordReader, RecordWriter, syncFolder, withReader } from "./records.js";
 
 export const FORMAT_VERSION = 1;
 const NAME = "snapshot";

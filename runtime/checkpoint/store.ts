@@ -1,5 +1,6 @@
 import type { RunContext } from "../api/run-context.js";
 import type { RestoredState } from "../api/source.js";
+import type { StagedState, StagingSlot } from "../api/staging-sink.js";
 import { checkFingerprint } from "./fingerprint.js";
 import { makeFolder, StateFolder } from "./folder.js";
 import { Journal } from "./journal.js";
@@ -18,6 +19,8 @@ export class StateStore {
   readonly files: OutputFiles;
   readonly refusals: RefusalLog;
   readonly outboxes = new Map<string, Outbox>();
+  /** The sinks that stage their rows, by the output's number and their place among its such sinks. */
+  readonly staging = new Map<string, StagedState>();
   /** Awaited before the folder's lock is released. */
   beforeClose: (() => Promise<void>) | undefined;
 
@@ -69,6 +72,19 @@ export class StateStore {
     return outbox;
   }
 
+  stagingSlot(output: number): StagingSlot {
+    let count = 0;
+    while (this.staging.has(`${output}-${count}`)) count++;
+    const key = `${output}-${count}`;
+    // What it has published cannot be taken back.
+    this.files.hasStream = true;
+    return {
+      folder: this.folder.pathOf(`staged-${key}`),
+      saved: this.earlier?.staged?.[key],
+      join: (state) => void this.staging.set(key, state),
+    };
+  }
+
   hasRowsFor(key: string): boolean {
     return (this.outboxes.get(key)?.waiting ?? 0) > 0;
   }
@@ -82,6 +98,7 @@ export class StateStore {
       ["files", this.files],
       ["refusals", this.refusals],
       ...[...this.outboxes].map(([key, outbox]): Participant => [`outboxes/${key}`, outbox]),
+      ...[...this.staging].map(([key, state]): Participant => [`staged/${key}`, state]),
     ];
   }
 }

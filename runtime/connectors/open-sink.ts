@@ -1,4 +1,6 @@
+import type { RemoteSinkDescriptor } from "../api/connector.js";
 import { SpecError } from "../api/specs/syntax.js";
+import type { StagingSink } from "../api/staging-sink.js";
 import type { SinkOptions } from "../api/transport.js";
 import { UsageError } from "../core/errors.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
@@ -20,9 +22,11 @@ import {
   type SinkSpec,
 } from "./sink-spec.js";
 
-export interface SinkContext extends BufferedSinkContext, Omit<SinkOptions, "output" | "bodies"> {
+export interface SinkContext extends BufferedSinkContext, Omit<SinkOptions, "output" | "bodies" | "numbering"> {
   readonly refused: RefusedRows;
   openLocal(sink: LocalSinkSpec, output: OutputDefinition): Promise<LocalOutput>;
+  /** Undefined if the sink is not one that stages its rows. */
+  stage(sink: SinkSpec, output: OutputDefinition, hasState: boolean): Promise<StagingSink> | undefined;
 }
 
 export async function openBufferedSink(
@@ -72,12 +76,15 @@ async function openLeaf(
 ): Promise<SinkWriter> {
   if (sink.kind === "null") return new Discard();
   if (isLocal(sink)) return new LocalWriter(await context.openLocal(sink, output));
+  const staging = context.stage(sink, output, context.numbering !== undefined);
+  if (staging !== undefined) return staging;
   const bodies = await bodiesOf(output, sink.format ?? defaultFormatOf(sink));
-  const transport = await remoteDescriptor(sink)
+  const transport = await (remoteDescriptor(sink) as RemoteSinkDescriptor<LeafSinkSpec>)
     .open(sink, { ...context, output, bodies })
     .catch((error) => Promise.reject(error instanceof SpecError ? new UsageError(error.message) : error));
   const name = describeSink(sink);
-  const idOf = context.numbering?.idOf;
+  const { numbering } = context;
+  const idOf = numbering && ((number: number): string => numbering.stem + number);
   return new RemoteWriter(transport, {
     name,
     hasBackup,

@@ -5,4 +5,7 @@ export { alertmanager, slack } from "./http/notifiers.js";
 export { http } from "./http/receiver.js";
 export { kafka } from "./kafka/index.js";
 export { otlp } from "./otlp/index.js";
+export { postgres } from "./postgres/index.js";
 export { prometheus } from "./prometheus/index.js";
+export { files } from "./rolling-files/index.js";
+export { s3 } from "./s3/index.js";

@@ -6,6 +6,8 @@ import { alertBodies } from "./http/alert-body.js";
 import { bodyOf } from "./http/body.js";
 import { checkStore } from "./http/stores/fit.js";
 import { layoutOf } from "./prometheus/layout.js";
+import { parsePattern } from "./rolling-files/path-pattern.js";
+import { Router } from "./rolling-files/router.js";
 import { isGroup, keyColumnOf, type LeafSinkSpec, leavesOf, type SinkSpec } from "./sink-spec.js";
 
 /** Throws a SpecError that says what to write instead. */
@@ -29,12 +31,16 @@ export function checkFit(spec: SinkSpec, output: OutputDefinition): void {
 
 /** Whether the sink's rows are written in an output format. */
 export function takesFormat(sink: LeafSinkSpec): boolean {
-  return !["slack", "alertmanager", "prometheus"].includes(sink.kind) && !("bodyColumn" in sink || "body" in sink);
+  return (
+    !["slack", "alertmanager", "prometheus", "postgres"].includes(sink.kind) &&
+    !("bodyColumn" in sink || "body" in sink)
+  );
 }
 
 function checkLeafFit(sink: LeafSinkSpec, output: OutputDefinition): void {
   keyColumnOf(sink, output.columns);
   if (sink.kind === "alertmanager") alertBodies(output, 0);
+  if (sink.kind === "files") new Router(parsePattern(sink.path), sink, output.columns);
   if (sink.kind === "prometheus") layoutOf(sink, output);
   if (sink.kind !== "http") return;
   bodyOf(sink, output);

@@ -1,6 +1,6 @@
 // Reads the spec of any sink, or of a tree of sinks, and asks the descriptors about it.
 
-import type { Permission, RemoteSinkDescriptor } from "../api/connector.js";
+import type { Permission, RemoteSinkDescriptor, StagingSinkDescriptor } from "../api/connector.js";
 import type { SpecDefinition } from "../api/specs/calls.js";
 import { buildSpec } from "../api/specs/calls.js";
 import { parseSpec } from "../api/specs/parse.js";
@@ -88,7 +88,9 @@ export function isLocal(spec: SinkSpec): spec is LocalSinkSpec {
   return !isGroup(spec) && sinkDescriptor(spec).local;
 }
 
-export function remoteDescriptor(spec: RemoteSinkSpec): RemoteSinkDescriptor<LeafSinkSpec> {
+export function remoteDescriptor(
+  spec: RemoteSinkSpec,
+): RemoteSinkDescriptor<LeafSinkSpec> | StagingSinkDescriptor<LeafSinkSpec> {
   return sinkDescriptor(spec) as RemoteSinkDescriptor<LeafSinkSpec>;
 }
 
@@ -118,9 +120,10 @@ export function pathsWritten(spec: SinkSpec): string[] {
 /** `format` is the one that the sink will write, if that is known. */
 export function checkLeaf(sink: LeafSinkSpec, format: OutputFormat | undefined): void {
   if (isLocal(sink)) return;
-  if (format && formatDescriptor(format).localOnly)
+  const descriptor = remoteDescriptor(sink);
+  if (format && formatDescriptor(format).localOnly && "open" in descriptor)
     throw new SpecError(`${sink.kind} sends events, which cannot be a ${format}`);
-  remoteDescriptor(sink).check?.(sink, format);
+  descriptor.check?.(sink, format);
 }
 
 export function defaultFormatOf(sink: RemoteSinkSpec): OutputFormat {

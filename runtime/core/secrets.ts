@@ -1,7 +1,7 @@
 // A webhook's secret is in its address: the login, the path or the query. Messages show only the scheme and the host.
 
 /** Any scheme but those of files and topics, since a mistyped one is no less secret; or http with mistyped marks. */
-const SCHEME = String.raw`\b(?:(?!(?:s?webhdfs|hdfs|file|kafka):)[a-z]{1,16}:\/\/+|https?(?:[:;]\/*|\/\/))`;
+const SCHEME = String.raw`\b(?:(?!(?:s?webhdfs|hdfs|s3|file|kafka):)[a-z]{1,16}:\/\/+|https?(?:[:;]\/*|\/\/))`;
 /** The argument of a web sink is an address, with a scheme or without. */
 const ARGUMENT = String.raw`\b(?:(?:flume)?http|slack|alertmanager)\s*\(\s*(?:url\s*=\s*)?[\\"']*(?:\w{1,16}[:;]\/+|\w{1,16}\/\/)?`;
 const LOGIN = String.raw`[^\s"'/]{0,1000}@`;

@@ -9,7 +9,7 @@ import type { LocalSinkSpec } from "../connectors/sink-spec.js";
 import { UsageError } from "../core/errors.js";
 import { limitedNotice } from "../core/rate-limit.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
-import { formatOfPath, isBinary, type OutputFormat } from "../formats/registry.js";
+import { formatDescriptor, formatOfPath, isBinary, type OutputFormat } from "../formats/registry.js";
 import type { OutputDefinition, RowWriter } from "../formats/writing/row-writer.js";
 import type { Host } from "./host.js";
 import { fileKey } from "./overwrites.js";
@@ -30,16 +30,19 @@ export class LocalOutputs {
     sinks: readonly LocalSinkSpec[],
     private readonly host: RunContext & Pick<Host, "stdout" | "onReopen">,
     private readonly kept: OutputFiles | undefined,
+    private readonly isLive: boolean,
   ) {
     this.keys = new Map(
       sinks.map((sink) => [sink, sink.kind === "file" ? `file ${fileKey(sink.path) ?? sink.path}` : sink.kind]),
     );
     for (const sink of sinks.filter((each) => isBinary(formatOf(each)))) {
       if (this.isShared(sink)) {
-        throw new UsageError("an Avro file holds the rows of one query; give each its own with --output STREAM=PATH");
+        throw new UsageError(
+          "an Avro or Parquet file holds the rows of one query; give each its own with --output STREAM=PATH",
+        );
       }
       if (sink.kind === "console" && host.stdout.terminal) {
-        throw new UsageError("Avro is not for a terminal; use --output, or redirect it");
+        throw new UsageError("Avro or Parquet is not for a terminal; use --output, or redirect it");
       }
     }
   }
@@ -50,6 +53,8 @@ export class LocalOutputs {
 
   async open(sink: LocalSinkSpec, output: OutputDefinition): Promise<LocalOutput> {
     const key = this.keys.get(sink) as string;
+    const isGrowing = this.isLive || this.kept !== undefined;
+    if (isGrowing) checkAppendable(sink.format);
     if (sink.kind === "console" && this.kept !== undefined) this.kept.hasStream = true;
     if (sink.kind === "console" && !sink.format && output.consoleWriter)
       return { writer: output.consoleWriter(this.isShared(sink)), destination: this.host.stdout };
@@ -61,6 +66,7 @@ export class LocalOutputs {
     this.counts.set(output.name, count);
     const role = output.filesByPath ? `file ${relative(".", sink.path)}` : `${output.name} ${count}`;
     const format = sink.format ?? this.formatByName(file, role);
+    if (isGrowing) checkAppendable(format);
     const local = await writingTo(file, output, format, this.isShared(sink));
     writers.push(local.writer);
     this.kept?.adopt(file, { role, format: format ?? "text", writer: local.writer });
@@ -95,12 +101,12 @@ export class LocalOutputs {
   }
 
   /** Empties or continues the files. It comes after all has been opened, so that a failed start costs no output. */
-  begin(isLive: boolean): void {
+  begin(): void {
     for (const { file, writers } of this.files.values()) {
       if (!(file instanceof RegularFile)) continue;
       this.host.onReopen?.(() => file.reopen());
       if (this.kept !== undefined) continue;
-      if (!isLive) file.cutTo(0);
+      if (!this.isLive) file.cutTo(0);
       else if (!file.continueWith(writers)) file.moveAside();
     }
   }
@@ -108,4 +114,12 @@ export class LocalOutputs {
 
 function formatOf(sink: LocalSinkSpec): OutputFormat | undefined {
   return sink.format ?? (sink.kind === "file" ? formatOfPath(sink.path) : undefined);
+}
+
+/** For a file that must be readable whenever the flow dies. */
+export function checkAppendable(format: OutputFormat | undefined): void {
+  if (format !== undefined && formatDescriptor(format).hasFooter)
+    throw new UsageError(
+      `a ${format} file cannot grow, as with a live source or --state; use files("%F/%H.${format}")`,
+    );
 }

@@ -20,6 +20,7 @@ import type { Settings } from "../core/settings.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
 import { formatOfPath, isBinary } from "../formats/registry.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
+import { checkAppendable } from "./local-outputs.js";
 
 /** Sends a named stream wherever the master says. */
 export async function openNodeSink(
@@ -29,6 +30,8 @@ export async function openNodeSink(
   stdout: Destination,
 ): Promise<{ sink: BufferedSink; leave(): Promise<void> }> {
   async function openLocal(spec: LocalSinkSpec): Promise<LocalOutput> {
+    const format = spec.format ?? (spec.kind === "file" ? formatOfPath(spec.path) : undefined);
+    checkAppendable(format);
     if (spec.kind !== "file") {
       if (isBinary(spec.format)) throw new Error("Avro cannot share the console");
       return writingTo(stdout, output, spec.format, true);
@@ -41,9 +44,12 @@ export async function openNodeSink(
       notice: context.notice,
       gzip: isGzipPath(spec.path),
     });
-    const local = await writingTo(file, output, spec.format ?? formatOfPath(spec.path), false);
+    const local = await writingTo(file, output, format, false);
     return { ...local, release: () => file.close() };
   }
+
+  // The master names its sinks while the flow runs, too late for them to join its checkpoints.
+  const stage: SinkContext["stage"] = (spec) => context.stage(spec, output, false);
 
   let current: SinkSpec = { kind: "null" };
   const sink = await openBufferedSink(current, output, context);
@@ -56,7 +62,7 @@ export async function openNodeSink(
       if (leavesOf(spec).flatMap(sinkPermissions).some(isSecret)) {
         throw new Error("a master may not use this flow's secrets");
       }
-      sink.redirect(await openSinkWriter(spec, output, { ...context, openLocal }));
+      sink.redirect(await openSinkWriter(spec, output, { ...context, openLocal, stage }));
       current = spec;
       context.notice(`the stream ${output.name} now goes to ${describeSink(spec)}`);
     },
@@ -66,5 +72,9 @@ export async function openNodeSink(
 }
 
 function isSecret(permission: Permission): boolean {
-  return permission.kind === "variable" || (permission.kind === "read" && permission.secret === true);
+  return (
+    permission.kind === "variable" ||
+    permission.kind === "writeRemote" ||
+    (permission.kind === "read" && permission.secret === true)
+  );
 }

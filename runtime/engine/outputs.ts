@@ -6,7 +6,7 @@ import { RefusedRows } from "../connectors/common/delivery/refused-rows.js";
 import { NOWHERE } from "../connectors/file/destination.js";
 import type { SinkContext } from "../connectors/open-sink.js";
 import type { SinkSpec } from "../connectors/sink-spec.js";
-import { isLocal, leavesOf } from "../connectors/sink-spec.js";
+import { isGroup, isLocal, leavesOf, remoteDescriptor, sinkPermissions } from "../connectors/sink-spec.js";
 import { limitedNotice } from "../core/rate-limit.js";
 import { hasMaster, numberSetting, STALL_TIME } from "../core/settings.js";
 import type { FlowOutput } from "./definition.js";
@@ -20,17 +20,19 @@ interface OutputSetup {
   readonly tap: ((output: FlowOutput) => Sink) | undefined;
   /** A source is live, so a new run could not make the last one's rows again. */
   readonly isLive: boolean;
+  readonly isFromFiles: boolean;
 }
 
 export async function openOutputs(
   { definition, options, wiring, host, run }: Job,
-  { store, tap, isLive }: OutputSetup,
+  { store, tap, isLive, isFromFiles }: OutputSetup,
 ): Promise<Outputs> {
   const { settings, rejects } = options;
   const locals = new LocalOutputs(
     wiring.sinks.flatMap((spec) => (spec ? leavesOf(spec) : [])).filter(isLocal),
     { ...run, stdout: host.stdout, onReopen: host.onReopen },
     store?.files,
+    isLive,
   );
   const refused = new RefusedRows(run.log, limitedNotice(run));
   run.defer(() => refused.summarize());
@@ -45,6 +47,14 @@ export async function openOutputs(
     notice: limitedNotice(run),
     timeoutMillis: numberSetting(settings, STALL_TIME),
     openLocal: (spec, output) => locals.open(spec, output),
+    stage(spec, output, hasState) {
+      if (isGroup(spec) || isLocal(spec)) return undefined;
+      const descriptor = remoteDescriptor(spec);
+      if (!("stage" in descriptor)) return undefined;
+      const slot = hasState ? store?.stagingSlot(definition.outputs.indexOf(output)) : undefined;
+      const format = spec.format ?? descriptor.defaultFormat(spec);
+      return descriptor.stage(spec, { ...context, run, output, format, isFromFiles, slot });
+    },
   };
 
   const queues: SinkQueue[] = [];
@@ -59,7 +69,11 @@ export async function openOutputs(
   }
 
   async function sinkFor(spec: SinkSpec, output: FlowOutput, key: string): Promise<Sink> {
-    if (isLocal(spec) && !store?.hasRowsFor(key)) return directSink(await locals.open(spec, output));
+    const isDirect = !store?.hasRowsFor(key);
+    if (isDirect && isLocal(spec)) return directSink(await locals.open(spec, output));
+    // Files in a bucket go through a queue, where the live view looks for outages.
+    const isOnDisk = !isGroup(spec) && sinkPermissions(spec)[0]?.kind === "addFiles";
+    if (isDirect && isOnDisk) return context.stage(spec, output, true) as Promise<Sink>;
     return queueFor(output, "sink")(key, async (own) =>
       (await import("../connectors/open-sink.js")).openBufferedSink(spec, output, own),
     );
@@ -87,6 +101,6 @@ export async function openOutputs(
   const rejectsFile = rejects === undefined ? undefined : await locals.openRejects(rejects);
   // A hosted flow's state folder is removed when the flow ends, so its refused rows go to the server's log.
   refused.file = rejectsFile ?? (run.hosted === undefined ? store?.refusals : undefined);
-  locals.begin(isLive);
+  locals.begin();
   return { sinks, rejects: rejectsFile ?? NOWHERE, queues, start };
 }

@@ -50,7 +50,8 @@ async function openAndRun(job: Job, monitor: Monitor | undefined): Promise<void>
   const feeds = [...inputs.tables, ...inputs.streams];
   checkOverwrites(feeds, wiring.sinks, options.rejects, host.protectedFiles ?? []);
   const isLive = inputs.streams.some(({ source }) => source.mode === "live");
-  const outputs = await openOutputs(job, { store, isLive, tap: monitor?.tap });
+  const isFromFiles = inputs.streams.every(({ source }) => source.mode === "file");
+  const outputs = await openOutputs(job, { store, isLive, isFromFiles, tap: monitor?.tap });
   const dataflow = connect(job, outputs);
   const task = new StreamTask(dataflow, inputs, store, run);
   const coordinator = store && (await checkpoints?.resume(store, task, run));

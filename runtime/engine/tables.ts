@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import type { Source, SourceContext } from "../api/source.js";
 import type { RunningTable } from "../checkpoint/running-flow.js";
 import type { SavedSource } from "../checkpoint/saved-flow.js";
+import { sourceDescriptor } from "../connectors/registry.js";
 import { pathsOf } from "../connectors/source-spec.js";
 import { causeOf } from "../core/errors.js";
 import { MAX_TABLE_BYTES, MAX_TABLE_ROWS, mebibytes } from "../core/limits.js";
@@ -31,12 +32,14 @@ export function versionOf({ spec }: Pick<OpenFeed, "spec">): string | undefined 
   }
 }
 
-/** Reads a lookup table's file, and again when it has changed and then stood still. */
+/** Reads a lookup table, and again when its file has changed and then stood still, or its source says that it is due. */
 export class TableLoader implements RunningTable {
   readonly inputs: readonly number[];
   private loaded: string | undefined;
   private lastSeen: string | undefined;
   private busy = false;
+  /** When the last reading ended, by `performance.now`. */
+  private readAt = 0;
 
   constructor(
     private readonly feed: TableFeed,
@@ -63,20 +66,24 @@ export class TableLoader implements RunningTable {
 
   /** A reading that fails leaves the rows as they were. */
   async poll(): Promise<void> {
-    if (this.busy || this.feed.version === undefined) return;
+    if (this.busy) return;
+    const { spec } = this.feed;
     const version = versionOf(this.feed);
     const still = version === this.lastSeen;
     this.lastSeen = version;
-    if (!still || version === this.loaded) return;
+    const hasChanged = this.feed.version !== undefined && still && version !== this.loaded;
+    const isDue =
+      performance.now() - this.readAt >= (sourceDescriptor(spec).refreshMillis?.(spec) ?? Number.POSITIVE_INFINITY);
+    if (!hasChanged && !isDue) return;
     this.busy = true;
     this.loaded = version;
     const { notice, stop } = this.context;
     let whole = false;
     try {
-      await this.read(await this.feed.reopen(), false);
-      this.reported = version;
+      await this.read(await this.feed.reopen(), isDue);
+      this.reported = version ?? UNVERSIONED;
       whole = versionOf(this.feed) === version && !stop.aborted;
-      if (whole) notice(`table ${this.feed.name}: read again, since its file has changed`);
+      if (whole && hasChanged) notice(`table ${this.feed.name}: read again, since its file has changed`);
     } catch (error) {
       notice(`warning: table ${this.feed.name} keeps the rows that it had: ${causeOf(error)}`);
     }
@@ -86,6 +93,7 @@ export class TableLoader implements RunningTable {
   }
 
   private endReading(whole: boolean): void {
+    this.readAt = performance.now();
     for (const index of this.indexes) index.endReading(whole);
   }
 

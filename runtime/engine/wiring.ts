@@ -2,7 +2,7 @@
 
 import { existsSync, statSync } from "node:fs";
 import type { Source } from "../api/source.js";
-import { SpecError } from "../api/specs/syntax.js";
+import { asUsage } from "../api/specs/syntax.js";
 import type { LeafSinkSpec, SourceSpec } from "../connectors/registry.js";
 import { sourceDescriptors } from "../connectors/registry.js";
 import type { SinkSpec } from "../connectors/sink-spec.js";
@@ -124,12 +124,4 @@ function withFormats(spec: SinkSpec, choose: (leaf: LeafSinkSpec) => OutputForma
   const format = spec.format ?? choose(spec);
   asUsage("--output", () => checkLeaf(spec, format));
   return { ...spec, format };
-}
-
-export function asUsage<T>(place: string, check: () => T): T {
-  try {
-    return check();
-  } catch (error) {
-    throw error instanceof SpecError ? new UsageError(`${place}: ${error.message}`) : error;
-  }
 }

@@ -3,6 +3,7 @@
 import { AVRO } from "./avro/format.js";
 import { CSV, DELIMITED, RAW_CSV } from "./delimited/format.js";
 import { JSON_LINES } from "./json/format.js";
+import { PARQUET } from "./parquet/format.js";
 import { TABLE } from "./table/format.js";
 import { TEXT_LINES } from "./text/format.js";
 import type { FormatDescriptor } from "./writing/descriptor.js";
@@ -16,6 +17,7 @@ const DESCRIPTORS = {
   "raw-csv": RAW_CSV,
   delimited: DELIMITED,
   avro: AVRO,
+  parquet: PARQUET,
 };
 
 export type OutputFormat = keyof typeof DESCRIPTORS;

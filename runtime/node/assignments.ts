@@ -1,13 +1,12 @@
 // The values of `--input` and `--output`.
 
-import { looksLikeSpec } from "../api/specs/syntax.js";
+import { asUsage, looksLikeSpec } from "../api/specs/syntax.js";
 import type { SourceSpec } from "../connectors/registry.js";
 import type { SinkSpec } from "../connectors/sink-spec.js";
 import { outputSpec } from "../connectors/sink-spec.js";
 import { inputSpec } from "../connectors/source-spec.js";
 import { UsageError } from "../core/errors.js";
 import type { ByStream } from "../engine/options.js";
-import { asUsage } from "../engine/wiring.js";
 export function parseInputs(
   values: readonly string[],
   inputs: readonly { readonly stream: string }[],

@@ -3,7 +3,7 @@
 import { dirname, resolve } from "node:path";
 import { rollup } from "rollup";
 import { CORE_CHUNK } from "../../dist/templates/loader.js";
-import { libraries } from "./libraries.mjs";
+import { creditsOf, libraries } from "./libraries.mjs";
 import { minify } from "./minify.mjs";
 import { shortPrivateNames } from "./private-names.mjs";
 import { withoutHelp } from "./without-help.mjs";
@@ -22,7 +22,7 @@ const OUTPUT = {
 /**
  * `entry` is the text of the core's entry module, and `others` are files in dist/ that get a chunk though nothing loads
  * them. `generated` has the text of modules that are not read from dist/. Gives each chunk's id, its code, the ids that
- * it loads, and the file for whose `import()` it stands, if any.
+ * it loads, its libraries, and the file for whose `import()` it stands, if any.
  */
 export async function splitIntoChunks(entry, others = [], generated = {}) {
   const input = resolve("dist/entry.js");
@@ -57,10 +57,11 @@ export async function splitIntoChunks(entry, others = [], generated = {}) {
   let count = 0;
   const names = { entryFileNames: CORE_CHUNK.slice("./".length), chunkFileNames: () => String(++count) };
   const { output } = await bundle.generate({ ...OUTPUT, ...names });
-  return output.map(({ fileName, code, imports, dynamicImports, facadeModuleId }) => ({
+  return output.map(({ fileName, code, imports, dynamicImports, facadeModuleId, moduleIds }) => ({
     id: `./${fileName}`,
     code: minify(code),
     loads: [...imports, ...dynamicImports].map((name) => `./${name}`),
     file: facadeModuleId,
+    credits: moduleIds.flatMap(creditsOf),
   }));
 }

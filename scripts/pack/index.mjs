@@ -66,18 +66,21 @@ export async function packRuntime() {
   const standIns = REPLACED.map(({ module, standIn }) => ({ ...chunkOf(standIn), id: chunkOf(module).id }));
   const basePack = pack([...base, ...standIns]);
   // An add-on's pack stops at other add-ons, which a flow may or may not have.
-  const packOf = (module) =>
-    pack(reachable(chunks, chunkOf(module).id, [...base, ...REPLACED.map(({ module }) => chunkOf(module))]));
-  const addOns = [
-    ...OPTIONAL_CONNECTORS.map((name) => [name, packOf(moduleOf(name))]),
-    ...Object.entries(OPTIONAL_MODULES).map(([name, { module }]) => [name, packOf(module)]),
-  ];
+  const excluded = [...base, ...REPLACED.map(({ module }) => chunkOf(module))];
+  const addOns = [...new Set([...OPTIONAL_CONNECTORS, ...Object.keys(OPTIONAL_MODULES)])].map((name) => {
+    const modules = [
+      OPTIONAL_CONNECTORS.includes(name) ? moduleOf(name) : [],
+      OPTIONAL_MODULES[name]?.module ?? [],
+    ].flat();
+    return [name, [...new Set(modules.flatMap((module) => reachable(chunks, chunkOf(module).id, excluded)))]];
+  });
   const [loader] = await splitIntoChunks('export { loadRuntime } from "./templates/loader.js";');
   return {
     LOADER: loader.code,
     BASE_PACK: basePack,
     CORE_LENGTH: lengthOfFirst(basePack),
-    ADD_ON_PACKS: Object.fromEntries(addOns),
+    ADD_ON_PACKS: Object.fromEntries(addOns.map(([name, own]) => [name, pack(own)])),
+    ADD_ON_CREDITS: Object.fromEntries(addOns.map(([name, own]) => [name, own.flatMap(({ credits }) => credits)])),
     CONNECTOR_CHUNKS: Object.fromEntries(OPTIONAL_CONNECTORS.map((name) => [name, chunkOf(moduleOf(name)).id])),
     SHARED_EXPORTS: sharedExports,
     HOMES: homes,

@@ -30,7 +30,19 @@ function* propertiesIn(body) {
   }
 }
 
+/** Whether a class reaches its own properties by names that are not written out, as with `Object.assign(this, saved)`. */
+function isReflective(body) {
+  return [...nodesOf(body)].some(
+    ({ node, parent }) =>
+      node.type === "ThisExpression" &&
+      (parent.type === "SpreadElement" ||
+        (parent.type === "MemberExpression" && parent.computed) ||
+        ["Object", "Reflect", "JSON"].includes(parent.callee?.object?.name)),
+  );
+}
+
 function editsOf({ id, body }, declarations) {
+  if (isReflective(body)) return [];
   const places = [...propertiesIn(body)];
   const usesOf = (name) => places.filter(({ key }) => key.name === name);
   return [...new Set(privateNames(declarations, id.name))]

@@ -71,10 +71,10 @@ const ENVIRONMENT_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
   [
     ALLOW_READ,
     anyText(
-      "The folders that queries may read, with commas between; also `hdfs://` ones, `kafka://` topics and schema registries",
+      "The folders that queries may read, with commas between; also `hdfs://` and `s3://` ones, `postgres://` databases, `kafka://` topics and schema registries",
     ),
   ],
-  [ALLOW_WRITE, anyText("The folders that queries may write")],
+  [ALLOW_WRITE, anyText("The folders that queries may write; also `s3://` ones")],
   [ALLOW_EXEC, flagSetting(false, "Whether queries may run commands")],
   [ALLOW_FUNCTIONS, flagSetting(false, "Whether queries may use CREATE FUNCTION")],
   [ALLOW_NETWORK_SINKS, flagSetting(false, "Whether queries may send rows over the network")],

@@ -4,7 +4,7 @@ import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, w
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import type { InferredFiles } from "../../compiler/check/streams/inferred-files.js";
-import { syncFolder } from "../../runtime/checkpoint/records.js";
+import { syncFolder } from "../../runtime/connectors/common/files/records.js";
 import { attempt } from "../../runtime/core/errors.js";
 import type { Settings } from "../../runtime/core/settings.js";
 

@@ -82,13 +82,18 @@ export class Policy {
       case "write":
         this.checkPath(permission.path, permission.kind, folder);
         break;
+      case "addFiles":
+        this.checkPath(permission.path, "write", folder);
+        break;
       case "readGlob":
         for (const root of rootsOf(permission.glob)) this.checkPath(root, "read", folder);
         break;
-      case "readRemote": {
-        const open = listOf(this.settings, ALLOW_READ).filter(isUrl);
+      case "readRemote":
+      case "writeRemote": {
+        const use = permission.kind === "readRemote" ? "read" : "write";
+        const open = listOf(this.settings, KEYS[use]).filter(isUrl);
         if (open.some((url) => permission.grantedBy.includes(url.replace(/\/+$/, "")))) break;
-        throw refusal(`a query may not read ${permission.url}`, ALLOW_READ);
+        throw refusal(`a query may not ${use} ${permission.url}`, KEYS[use]);
       }
       case "variable":
         if (listOf(this.settings, ALLOW_ENV).includes(permission.name)) break;

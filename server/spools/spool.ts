@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { LastCalls } from "../../runtime/api/last-calls.js";
 import { decodeEntry, encodeEntry } from "../../runtime/checkpoint/journal-entry.js";
-import { RecordReader, RecordWriter, withReader } from "../../runtime/checkpoint/records.js";
+import { RecordReader, RecordWriter, withReader } from "../../runtime/connectors/common/files/records.js";
 import { MIB } from "../../runtime/core/limits.js";
 import type { EventBatch } from "../../runtime/formats/events/batch.js";
 import type { SpoolExtent } from "../../runtime/node/hosted/messages.js";

@@ -1,6 +1,8 @@
 // What every connector must do. Each is held to the capabilities that its own descriptor declares.
+
 import { expect } from "vitest";
 import { translate } from "../../compiler/index.js";
+import { sinkDescriptor } from "../../runtime/connectors/registry.js";
 import { describeSink, isLocal, sinkPermissions, sinkSpec } from "../../runtime/connectors/sink-spec.js";
 import { capabilitiesOf, describeSource, sourcePermissions } from "../../runtime/connectors/source-spec.js";
 import { compileError, eventually, query, sqlString } from "./programs.js";
@@ -10,9 +12,9 @@ export const FIRST = ["one", "zoë", "three"];
 const MORE = ["four"];
 
 /** The kinds whose peer is a real server. The tests of that server check them. */
-export const NEED_A_PEER = { sources: ["hdfs", "kafka"], sinks: ["kafka"] };
+export const NEED_A_PEER = { sources: ["hdfs", "kafka", "s3", "postgres"], sinks: ["kafka"] };
 /** These write no format, and so have tests of their own. */
-export const UNFORMATTED = ["slack", "alertmanager", "prometheus"];
+export const UNFORMATTED = ["slack", "alertmanager", "prometheus", "postgres"];
 
 export const asText = (lines) => lines.map((line) => `${line}\n`).join("");
 
@@ -60,7 +62,9 @@ export async function checkSink(kind, { text, received, rows = FIRST }) {
   const spec = sinkSpec(text);
   expect(spec).toEqual({ ...JSON.parse(JSON.stringify(spec)), kind });
   expect(sinkPermissions(spec)).not.toEqual([]);
-  expect(sinkPermissions(spec).some((each) => each.kind === "send")).toBe(!isLocal(spec));
+  expect(sinkPermissions(spec).some((each) => each.kind === "send")).toBe(
+    !isLocal(spec) && "open" in sinkDescriptor(spec),
+  );
   const select = `SELECT line FROM s INTO SINK ${sqlString(text)} EVENT FORMAT 'delimited'`;
   const explained = await query("line STRING", select, "", { args: ["--explain"] });
   expect(explained.stdout).toContain(describeSink(spec));

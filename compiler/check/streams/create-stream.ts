@@ -73,11 +73,12 @@ function checkTableSource(
   source: SourceSpec,
   diagnostics: Diagnostics,
 ): void {
+  if (source.kind === "postgres") return;
   if (sourceKind !== "FILE" || !capabilitiesOf(source).table) {
     diagnostics.error(
       "bad-source",
       span,
-      "a table is read whole, so it must be FROM FILE, with a path",
+      "a table is read whole, so it must be FROM FILE, with a path, or from postgres(...)",
       "a stream is joined with OVER",
     );
   } else if (source.kind !== "file" || isGlob(source.path)) {

@@ -1,5 +1,7 @@
 // Flume's notation for sources and sinks.
 
+import { UsageError } from "../../core/errors.js";
+
 export type SpecArgument = string | number | boolean;
 
 /** `name`, or `name(argument, key=argument, ...)`. */
@@ -28,4 +30,13 @@ export function looksLikeSpec(text: string, bareNames: readonly string[]): boole
     bareNames.includes(text) ||
     /^(?:[A-Za-z]\w*\s*\((?:.*\)|\s*".*)|\[.*\]|\[\s*\w+\s*[,(].*|<.*|\{.*=>.*\}|\w+ .*"\))\s*$/s.test(text)
   );
+}
+
+/** For a spec that a flow was given, whose mistakes are those of its command line. */
+export function asUsage<T>(place: string, check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof SpecError ? new UsageError(`${place}: ${error.message}`) : error;
+  }
 }

@@ -11,6 +11,7 @@ import { isValidMillis } from "../../core/values/timestamp.js";
 import { type Entry, expandGlob, isGlob } from "../common/files/glob.js";
 import type { Part } from "../common/files/part.js";
 import { partsSource } from "../common/files/parts.js";
+import { remotePart } from "../common/files/remote.js";
 import { jsonOf } from "../common/net/json-answer.js";
 import { type Answer, WebClient } from "../common/net/web-client.js";
 import type { HdfsSpec } from "./spec.js";
@@ -19,7 +20,6 @@ import { urlOf } from "./spec.js";
 /** Hadoop 3's, then Hadoop 2's. */
 const WEB_PORTS = { http: [9870, 50070], https: [9871, 50470] };
 const LONGEST_LISTING = 64 * MIB;
-const READ_AHEAD_BYTES = { each: 8 * MIB, together: 64 * MIB };
 const RETRY_MILLIS = [200, 2000];
 const [FIRST_WAIT_MILLIS, LONGEST_WAIT_MILLIS] = [100, 5000];
 /** A NameNode takes minutes to start, so it is given this many times the stall time. */
@@ -51,12 +51,8 @@ export async function openHdfs(spec: HdfsSpec, options: SourceOptions): Promise<
   try {
     const hdfs = await findNameNode(spec, options);
     const files = await findFiles(hdfs, spec.file);
-    const ahead = Math.max(
-      CHUNK_BYTES,
-      Math.min(READ_AHEAD_BYTES.each, Math.floor(READ_AHEAD_BYTES.together / files.length)),
-    );
     return partsSource(
-      files.map(([file, status]) => partOf(hdfs, file, urlOf({ ...spec, file }), status, ahead)),
+      files.map(([file, status]) => partOf(hdfs, file, urlOf({ ...spec, file }), status, files.length)),
       options.restored?.position,
     );
   } catch (error) {
@@ -103,27 +99,12 @@ async function findFiles(hdfs: WebHdfs, path: string): Promise<[string, Status][
   return matches;
 }
 
-function partOf(hdfs: WebHdfs, file: string, name: string, status: Status, ahead: number): Part {
+function partOf(hdfs: WebHdfs, file: string, name: string, status: Status, count: number): Part {
   const { length: size, modificationTime } = status;
-  let held: Buffer = Buffer.alloc(0);
-  let heldFrom = 0;
-  return {
-    name,
-    size,
-    modified: isValidMillis(modificationTime ?? Number.NaN) ? modificationTime : undefined,
-    async read(position, length, stop) {
-      if (position < heldFrom || position + length > heldFrom + held.length) {
-        const wanted = Math.min(position === 0 ? length : Math.max(length, ahead), size - position);
-        held = await hdfs
-          .read(file, position, wanted, stop)
-          .catch((error) => Promise.reject(new Error(`cannot read ${name}: ${causeOf(error)}`)));
-        heldFrom = position;
-      }
-      const bytes = held.subarray(position - heldFrom, position - heldFrom + length);
-      if (position + length === size) held = Buffer.alloc(0);
-      return bytes;
-    },
-  };
+  const modified = isValidMillis(modificationTime ?? Number.NaN) ? modificationTime : undefined;
+  return remotePart({ name, size, modified }, count, (position, length, stop) =>
+    hdfs.read(file, position, length, stop),
+  );
 }
 
 class WebHdfs {

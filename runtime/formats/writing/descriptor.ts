@@ -18,6 +18,8 @@ export interface FormatDescriptor {
   readonly binary?: true;
   /** The format lays its lines out together, so a row cannot be sent alone. */
   readonly localOnly?: true;
+  /** A file cannot be read until its writer has ended it, and cannot be added to afterwards. */
+  readonly hasFooter?: true;
   loadWriter(): Promise<WriterFactory>;
   /** Absent if the body of an event is a line of the writer's. */
   loadEncoder?(output: OutputDefinition): Promise<RecordEncoder>;

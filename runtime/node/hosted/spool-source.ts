@@ -2,7 +2,7 @@ import type { Position, Source, SourceContext } from "../../api/source.js";
 import { positionAs } from "../../api/source.js";
 import { StateDamage } from "../../api/state-errors.js";
 import { decodeEntry } from "../../checkpoint/journal-entry.js";
-import { RecordReader } from "../../checkpoint/records.js";
+import { RecordReader } from "../../connectors/common/files/records.js";
 import { Condition } from "../../core/condition.js";
 import { plural } from "../../core/printable.js";
 import type { EventBatch } from "../../formats/events/batch.js";

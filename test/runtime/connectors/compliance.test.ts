@@ -60,6 +60,7 @@ const SINKS = {
   console: () => ({ text: "console", received: (flow) => linesOf(flow.stdout) }),
   null: () => ({ text: "null", received: (flow) => linesOf(flow.stdout), rows: [] }),
   file: () => ({ text: 'text("out")', received: (flow) => linesOf(read(flow.cwd, "out")) }),
+  files: () => ({ text: 'files("out")', received: (flow) => linesOf(read(flow.cwd, "out")) }),
   flumeAvro: () => toCollector('flumeAvro("127.0.0.1", PORT)'),
   flumeThrift: () => toCollector('flumeThrift("127.0.0.1", PORT)'),
   agentBESink: () => toCollector('agentBESink("127.0.0.1", PORT)'),

@@ -49,7 +49,7 @@ export function tableFor(
     sink.kind === "console" ? { connector: "print", "print-identifier": node.name } : { connector: "blackhole" };
   if (sink.kind === "null" || (sink.kind === "console" && format === "table"))
     return { fields: typedFields(row, format === "table"), options: prints };
-  if (format === "avro" || format === "table") {
+  if (format === "avro" || format === "parquet" || format === "table") {
     site.refuse(`Flink cannot write the ${format} format as a flow does`, "write 'json' or 'delimited'");
     return { fields: [], options: {} };
   }

@@ -3,13 +3,13 @@ import { Condition } from "../../../core/condition.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
 import { detach } from "../../../core/values/keys.js";
+import { sizeOf } from "../../../core/values/size.js";
 import type { Value } from "../../../core/values/type.js";
 import { SinkDown, type SinkWriter } from "./sink-writer.js";
 
 // The flow pauses while more than this is waiting, or any row has waited longer.
 const MOST_BYTES = 4 * MIB;
 const LONGEST_WAIT_MILLIS = 250;
-const BYTES_A_VALUE = 32;
 /** How long a flow that has failed still tries to deliver the rows that it made before. */
 const GRACE_MILLIS = 5000;
 const EXPLAIN_STOP_MILLIS = 1000;
@@ -24,13 +24,16 @@ interface Batch {
 
 /** For rows that come from an outbox, whose numbers go on from run to run. */
 export interface Numbering {
-  idOf(number: number): string;
+  /** A row's id is this and its number. */
+  readonly stem: string;
+  /** How many rows earlier runs have numbered. */
+  readonly earlier: number;
   /** Hears of each sink that is no group, so that its progress can be saved. */
   adopt(name: string, sinkWriter: { done: number }): void;
 }
 
 export interface BufferedSinkContext {
-  readonly numbering?: Numbering;
+  readonly numbering?: Numbering | undefined;
   readonly stop: AbortSignal;
   /** Aborted, with the error, when the flow fails. A buffered sink both heeds and causes that. */
   readonly failure: AbortController;
@@ -198,9 +201,4 @@ export class BufferedSink implements Sink {
     this.broken = { error };
     this.changed.notify();
   }
-}
-
-function sizeOf(value: Value): number {
-  if (typeof value === "string") return BYTES_A_VALUE + value.length;
-  return Array.isArray(value) ? value.reduce((sum, item) => sum + sizeOf(item), BYTES_A_VALUE) : BYTES_A_VALUE;
 }

@@ -122,6 +122,7 @@ export class RemoteWriter implements SinkWriter {
         id: idOf?.(row.number),
         number: row.number,
         time: row.time,
+        values: row.values,
         key: keyOf?.(row),
         body: encode(row),
       };

@@ -61,9 +61,9 @@ function refusalOf(use: FileUse): Error {
   return new Error(`it is outside the folders that this server lets a query ${use}`);
 }
 
-/** For a folder that is to be listed, since names can be secrets too. */
-export function checkQueryFolder(path: string): void {
-  if (confinement !== undefined && !isOpenTo(realPathOf(path), "read", confinement)) throw refusalOf("read");
+/** For a folder that is to be made, or listed, since names can be secrets too. */
+export function checkQueryFolder(path: string, use: FileUse = "read"): void {
+  if (confinement !== undefined && !isOpenTo(realPathOf(path), use, confinement)) throw refusalOf(use);
 }
 
 /** Opens a file that a query names. A link can appear at any time, so each opening is checked. */

@@ -13,8 +13,8 @@ import {
 import { basename, dirname } from "node:path";
 import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
-import { StateDamage } from "../api/state-errors.js";
-import { attempt, causeOf, hasCode } from "../core/errors.js";
+import { StateDamage } from "../../../api/state-errors.js";
+import { attempt, causeOf, hasCode } from "../../../core/errors.js";
 
 const MARK = Buffer.from("\xf5rec", "latin1");
 const HEAD_BYTES = 12;
