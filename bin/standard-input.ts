@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { setTimeout } from "node:timers/promises";
 import { isatty } from "node:tty";
 import { DECLARE_IT, InferenceError } from "../compiler/infer/errors.js";
-import { chunksAt } from "../compiler/infer/files.js";
+import { chunksAt, rangesOf } from "../compiler/infer/files.js";
 import { type Inference, type InferOptions, infer, NoWholeLine } from "../compiler/infer/index.js";
 import { causeOf, orNothing } from "../runtime/core/errors.js";
 
@@ -88,7 +88,8 @@ export class StandardInput {
       const problem = "standard input is a terminal, so there is nothing to infer the columns from";
       throw new InferenceError(problem, `pipe in the data or a sample of it, or ${DECLARE_IT}`);
     }
-    if (fstatSync(0).isFile()) return infer("-", chunksAt(0, positionInFile(), "standard input"), options);
+    if (fstatSync(0).isFile())
+      return infer("-", chunksAt(0, positionInFile(), "standard input"), options, rangesOf(0, "standard input"));
     this.pipe ??= new KeptPipe(process.stdin, "standard input");
     return this.pipe.infer("-", options);
   }

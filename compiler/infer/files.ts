@@ -9,6 +9,7 @@ import { list } from "../../runtime/connectors/file/local.js";
 import { readExactly } from "../../runtime/connectors/file/read-exactly.js";
 import { fileSpec, type SourceSpec } from "../../runtime/connectors/source-spec.js";
 import { attempt, causeOf } from "../../runtime/core/errors.js";
+import type { RandomAccess } from "../../runtime/formats/framing/framer.js";
 import { isAvro } from "./avro.js";
 import { DECLARE_IT, InferenceError } from "./errors.js";
 import { type Inference, type InferOptions, inferFromSamples } from "./index.js";
@@ -103,9 +104,14 @@ function open(path: string, access: FileAccess): number {
 
 async function parquetSample(start: Sample, access: FileAccess): Promise<Sample> {
   const fd = open(start.name, access);
-  const read = async (position: number, length: number): Promise<Buffer> =>
-    attempt(`read ${start.name}`, () => readExactly(fd, Buffer.alloc(0), position, length));
-  return withFooter(start, { size: fstatSync(fd).size, read }).finally(() => closeSync(fd));
+  return withFooter(start, rangesOf(fd, start.name)).finally(() => closeSync(fd));
+}
+
+export function rangesOf(fd: number, name: string): RandomAccess {
+  return {
+    size: fstatSync(fd).size,
+    read: async (position, length) => attempt(`read ${name}`, () => readExactly(fd, Buffer.alloc(0), position, length)),
+  };
 }
 
 async function* chunksOf(path: string, access: FileAccess): AsyncGenerator<Buffer> {

@@ -4,6 +4,7 @@ import { isAscii } from "node:buffer";
 import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/core/limits.js";
 import type { Bytes } from "../../runtime/core/values/binary.js";
 import { ESCAPE, withoutColours } from "../../runtime/formats/colours/codes.js";
+import type { RandomAccess } from "../../runtime/formats/framing/framer.js";
 import { lines as eachLine } from "../../runtime/formats/framing/text-framing.js";
 import { draftAvro, isAvro } from "./avro.js";
 import type { ContainerSample } from "./containers.js";
@@ -17,7 +18,7 @@ import { draftLoadBalancer } from "./load-balancers.js";
 import { draftLogfmt } from "./logfmt.js";
 import { draftAccessLog, draftSyslog } from "./logs.js";
 import { draftIngressLog, draftNginxLog } from "./nginx.js";
-import { draftParquet, isParquet } from "./parquet.js";
+import { draftParquet, isParquet, withFooter } from "./parquet.js";
 import { eventsOf, firstLines, type Sample, takeSample } from "./sample.js";
 import { draftTable, tableIn } from "./table.js";
 import type { TableFile } from "./table-union.js";
@@ -67,8 +68,15 @@ export async function infer(
   path: string,
   chunks: AsyncIterable<Buffer | undefined>,
   options: InferOptions = {},
+  /** The same bytes, if they are a file's, whose end can be read too. */
+  file?: RandomAccess,
 ): Promise<Inference> {
-  return inferFromSamples(path, [await takeSample(inputName(path), chunks)], options);
+  const start = await takeSample(inputName(path), chunks);
+  return inferFromSamples(
+    path,
+    [file !== undefined && isParquet(start) ? await withFooter(start, file) : start],
+    options,
+  );
 }
 
 export async function inferFromSamples(

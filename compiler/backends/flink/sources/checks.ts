@@ -16,6 +16,8 @@ export function readableSource({ stream, source, timeRule }: ScanNode, { refuse 
       "on Flink, a topic cannot go by the time of arrival",
       "remove 'event.time', to go by the records' timestamps",
     );
+  if (/\.zstd?$/i.test(pathOf(source)))
+    refuse("Flink's file connector cannot read zstd", "compress the files with gzip, and name them .gz");
   if (source.kind === "file" || source.kind === "hdfs" || source.kind === "kafka") return source;
   const hint = `have a flow or Flume write the events to a topic, and compile with --input '${stream}=kafka("HOST:PORT", "TOPIC")'`;
   refuse(`Flink reads topics and finished files, and not ${describeSource(source)}`, hint);
@@ -43,9 +45,12 @@ function expectedOfTopic({ format }: ScanNode, envelope: boolean | undefined): s
   return ["no envelope"];
 }
 
+function pathOf(source: ScanNode["source"]): string {
+  return source.kind === "hdfs" ? source.file : source.kind === "file" ? source.path : "";
+}
+
 function expectedOfFiles({ source, format }: ScanNode): string[] {
-  const path = source.kind === "hdfs" ? source.file : source.kind === "file" ? source.path : "";
-  const names = isGlob(path) ? ["no name that begins with _"] : [];
+  const names = isGlob(pathOf(source)) ? ["no name that begins with _"] : [];
   if (format.name === "avro") return ["container files", ...names];
   const table =
     format.name === "delimited"

@@ -227,6 +227,19 @@ describe("a file", () => {
     expect((await run(joined("'a.parquet.gz'"), files)).json).toEqual(expected);
   });
 
+  test.each([
+    ["a.parquet", "Parquet is not translated for Flink"],
+    ["a.csv.zst", "cannot read zstd"],
+  ])("such as %s is refused for Flink", async (path, problem) => {
+    const { code, stderr } = await rtsqlc([
+      "-e",
+      `${stream("n INT", path)}; SELECT n FROM s`,
+      "--target=flink",
+      "--check",
+    ]);
+    expect([code, stderr]).toEqual([1, expect.stringContaining(problem)]);
+  });
+
   test("cannot be followed", () => {
     const { message } = compileError(
       `CREATE STREAM s (n INT) FROM SOURCE 'tail("a")' EVENT FORMAT 'parquet'; SELECT n FROM s`,
