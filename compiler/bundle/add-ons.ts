@@ -15,7 +15,7 @@ interface OptionalModule {
   readonly module: string;
   /** If a flag or an input can call for the module in any flow: what takes its place, and says to use `--with`. */
   readonly standIn?: string;
-  isNeeded(plan: Plan): boolean;
+  isNeeded(plan: Plan, asked: readonly string[]): boolean;
 }
 
 export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
@@ -31,7 +31,8 @@ export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
   zstd: {
     module: "runtime/formats/compression/zstd/index.js",
     standIn: "runtime/formats/compression/zstd/absent.js",
-    isNeeded: mayReadZstd,
+    // A topic's producers choose its codec.
+    isNeeded: (plan, asked) => asked.includes("kafka") || mayReadZstd(plan),
   },
   httpBodies: {
     module: "runtime/connectors/http/stores/index.js",
@@ -71,7 +72,7 @@ export function addOnsOf(plan: Plan, asked: readonly string[]): string[] {
     ...new Set([
       ...OPTIONAL_CONNECTORS.filter((name) => asked.includes(name) || usesConnector(plan, name)),
       ...Object.entries(OPTIONAL_MODULES).flatMap(([name, { isNeeded }]) =>
-        asked.includes(name) || isNeeded(plan) ? name : [],
+        asked.includes(name) || isNeeded(plan, asked) ? name : [],
       ),
     ]),
   ];
