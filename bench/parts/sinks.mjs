@@ -9,8 +9,7 @@ import { measure } from "../support/measure.mjs";
 import { PASSWORD, startPostgres } from "../support/postgres.mjs";
 import { scriptFor } from "../support/scripts.mjs";
 import { medians } from "../support/statistics.mjs";
-
-const LEAST_ROWS_A_SECOND = 100_000;
+import { atLeast } from "../support/targets.mjs";
 
 export async function sinks({ events, rounds }) {
   const count = Math.round(events / 5);
@@ -30,7 +29,7 @@ export async function sinks({ events, rounds }) {
       return run;
     });
     const { wall, cpu, megabytes } = medians(runs);
-    const thousands = (seconds) => `${Math.round(count / seconds / 1000)},000`;
+    const thousands = (seconds) => (1000 * Math.round(count / seconds / 1000)).toLocaleString("en");
     console.log(
       `${title}: ${thousands(wall)} rows a second, ${thousands(cpu)} a CPU second, in ${megabytes.toFixed(0)} MB`,
     );
@@ -42,14 +41,14 @@ export async function sinks({ events, rounds }) {
       throw new Error("the table has the wrong number of rows");
   }
 
-  const misses = [];
+  const targets = [];
   try {
     for (const [how, more] of [
       ["", []],
       [" with --state", ["--state", state]],
     ]) {
       const rate = rowsASecond(`PostgreSQL${how}`, `postgres("${database.url}", "hits")`, more, checkTable);
-      if (rate < LEAST_ROWS_A_SECOND) misses.push(`PostgreSQL${how} takes under ${LEAST_ROWS_A_SECOND} rows a second`);
+      targets.push(atLeast(`Rows a second into PostgreSQL${how}`, rate, 100_000, "rows"));
       for (const ending of ["jsonl", "jsonl.gz", "parquet"])
         rowsASecond(`${ending}${how}`, `files("${out}/%F/%H.${ending}")`, more);
     }
@@ -57,5 +56,5 @@ export async function sinks({ events, rounds }) {
     database.remove();
     for (const folder of [state, out]) rmSync(folder, { recursive: true, force: true });
   }
-  return misses;
+  return targets;
 }
