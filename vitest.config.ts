@@ -5,6 +5,9 @@ import { defineConfig } from "vitest/config";
 
 // Syslog's times are in the machine's zone, which must not decide a test.
 process.env.TZ = "UTC";
+// A test that names an s3:// address must reach neither Amazon nor a metadata service, unless it brings a server of its own.
+for (const name of Object.keys(process.env).filter((each) => each.startsWith("AWS_"))) delete process.env[name];
+Object.assign(process.env, { AWS_ENDPOINT_URL: "http://127.0.0.1:1", AWS_EC2_METADATA_DISABLED: "true" });
 
 /** The files that replace a module, and so cannot share their modules with other files. */
 const mocking = readdirSync(join(import.meta.dirname, "test"), { recursive: true, encoding: "utf8" })

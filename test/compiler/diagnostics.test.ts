@@ -33,7 +33,7 @@ test.each([
   ["CREATE STREAM »s (a INT) FROM FILE 'f'", "already a stream s"],
   ["CREATE STREAM t AS SELECT n, »n FROM s", "rename one with AS"],
   [create('FILE »"f"'), "single quotes"],
-  [create("FILE »'s3://bucket/f'"), "not at s3://bucket"],
+  [create("FILE »'gs://bucket/f'"), "not at gs://bucket"],
   [create("FILE »'hdfs:///f'"), "name the NameNode"],
   [`\\set fs.default.name=ftp://nn\n${create("FILE »'/f'")}`, "not at ftp://nn"],
   [create("SOURCE »'syslogUdp(70000)'"), "port must be a number from 0 to 65535"],
