@@ -2,12 +2,13 @@
 
 import type { Bytes } from "../../runtime/core/values/binary.js";
 import { encodeUtf8 } from "../../runtime/core/values/binary.js";
+import { withoutColours } from "../../runtime/formats/colours/codes.js";
 import { entryAt } from "../../runtime/formats/containers/entries.js";
 import { containerFraming } from "../../runtime/formats/containers/framing.js";
 import { namesInPath } from "../../runtime/formats/containers/names.js";
 import { EventBatch } from "../../runtime/formats/events/batch.js";
 import { partsOf } from "../../runtime/formats/json/parts.js";
-import { INNER_PREFIX, ownFieldNamed } from "../library/formats/containers/columns.js";
+import { INNER_PREFIX, innerNameOf, ownFieldNamed } from "../library/formats/containers/columns.js";
 import type { Draft } from "./draft.js";
 import type { Sample } from "./sample.js";
 import { eventsOf, extentOf } from "./sample.js";
@@ -35,7 +36,7 @@ function isEntry(line: Bytes): boolean {
 
 /** Undefined unless most of the lines are those of a container's runtime. */
 export async function containerIn(text: Sample, lines: readonly Bytes[]): Promise<ContainerSample | undefined> {
-  const entries = lines.filter((line) => /std(?:out|err)/.test(line) && isEntry(line));
+  const entries = lines.map(withoutColours).filter((line) => /std(?:out|err)/.test(line) && isEntry(line));
   if (2 * entries.length <= lines.length) return undefined;
   const messages = await eventsOf(text, containerFraming({ skipsBlanks: true }));
   return {
@@ -62,11 +63,13 @@ export function draftContainer(
     names.some((each) => each[field] !== undefined),
   );
   const hasMessage = inner?.columns.some(({ name }) => name.toLowerCase() === "message");
-  const innerColumns = (inner?.columns ?? []).map((column) =>
-    ownFieldNamed(column.name) === undefined || column.name.toLowerCase() === "message"
-      ? column
-      : { ...column, name: INNER_PREFIX + column.name },
-  );
+  const innerColumns = (inner?.columns ?? [])
+    .filter(({ name }) => innerNameOf(name) === undefined)
+    .map((column) =>
+      ownFieldNamed(column.name) === undefined || column.name.toLowerCase() === "message"
+        ? column
+        : { ...column, name: INNER_PREFIX + column.name },
+    );
   const lineCount = contents.reduce((sum, each) => sum + each.lineCount, 0);
   const kind = inner === undefined ? "" : ` with messages in the ${inner.format} format`;
   return {

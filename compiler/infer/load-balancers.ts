@@ -33,7 +33,7 @@ export function draftLoadBalancer(samples: readonly Sample[], lines: readonly By
   const [format = "alb"] = kinds;
   const sources = new Set(["time", ...kinds.flatMap((kind) => BALANCERS[kind].fields)]);
   const fields = [...sources].flatMap((source) =>
-    BALANCER_FIELDS.filter(({ part }) => typeof part === "string" && part !== "request" && sourceOf(part) === source),
+    BALANCER_FIELDS.filter(({ part }) => typeof part === "string" && sourceOf(part) === source),
   );
   const renames = Object.entries((kinds.length === 1 && OWN_NAMES[format]) || {});
   const nameOf = ({ names: [name = ""] }: LogField): string =>

@@ -15,6 +15,11 @@ import { extentOf } from "./sample.js";
 const TEXTS = /^(?:cs?|sc|s)_(?:uri|username|user_agent|referr?er|cookie|host|sitename|computername)|_id$/;
 const COUNTS = /^(?:sc_(?:status|substatus|win32_status|bytes|content_len|range_start|range_end)|cs_bytes|[cs]_port)$/;
 
+/** CloudFront writes the status 000 where the client has gone. */
+function isCount(value: string): boolean {
+  return /^\d{1,18}$/.test(value);
+}
+
 function isW3c(lines: readonly Bytes[]): boolean {
   const firstRow = lines.findIndex((line) => !line.startsWith("#"));
   const directives = firstRow < 0 ? lines : lines.slice(0, firstRow);
@@ -43,7 +48,7 @@ export function draftW3c(samples: readonly Sample[], lines: readonly Bytes[]): D
   const hasTime = found.has("time") && (found.has("date") || lines.some((line) => /^#Date:/i.test(line)));
   const fields = [...found].filter(([name]) => !hasTime || (name !== "time" && name !== "date"));
   const choiceOf = (name: string, values: readonly string[]): Choice | undefined =>
-    TEXTS.test(name) ? { type: "STRING" } : COUNTS.test(name) && values.length === 0 ? { type: "BIGINT" } : undefined;
+    TEXTS.test(name) ? { type: "STRING" } : COUNTS.test(name) && values.every(isCount) ? { type: "BIGINT" } : undefined;
   const chosen = chooseColumns(
     fields.map(([name, values]) => ({ name, values, choice: choiceOf(name, values) })),
     rowCount,

@@ -25,6 +25,8 @@ const CASES = [
   ],
   ["logfmt", 1, `\x1b[2mtime=\x1b[0m${NOON} \x1b[2mlevel=\x1b[0mINFO\n`, { level: "INFO" }],
   ["cri", 2, cri("a, b", "c, d"), { time: NOON, stream: "stdout", message: "a, b" }],
+  ["cri", 1, `\x1b[32m${cri("a\x1b[0m")}`, { time: NOON, message: "a" }],
+  ["w3c", 1, "#Fields: date time sc-status\n2024-03-01\t12:00:00\t000\n", { sc_status: 0 }],
   ["docker", 2, docker("a", "b"), { time: NOON, message: "a" }],
   [
     "cri",

@@ -3,7 +3,8 @@
 //   {"log":"text\n","stream":"stdout","time":"2024-03-01T12:00:00.123456789Z"}
 
 import type { Bytes } from "../../core/values/binary.js";
-import { type EventBatch, SPACE } from "../events/batch.js";
+import { hasColours, withoutColours } from "../colours/codes.js";
+import { EventBatch, SPACE } from "../events/batch.js";
 import { compactJson } from "../json/documents.js";
 import { partsOf, unescaped } from "../json/parts.js";
 import { OPEN_OBJECT, passSpace, passString, passValue, QUOTE } from "../json/scan.js";
@@ -69,9 +70,16 @@ export function usualTextStart({ bytes, words }: EventBatch, start: number, end:
 export function entryAt(lines: EventBatch, start: number, end: number): LogEntry | undefined {
   const line = lines.slice(start, end);
   const head = CRI.exec(line);
+  if (head === null && hasColours(line)) return uncolouredEntry(lines, line);
   if (head === null) return usualDockerEntry(lines, start, end) ?? anyDockerEntry(lines.bytes, start, end);
   const [{ length }, time = "", stream, tag] = head;
   return { time, stream: stream as StreamName, attrs: "", text: line.slice(length), isPartial: tag === "P" };
+}
+
+/** For a log that has been through `grep --color` or `jq -C`. */
+function uncolouredEntry({ origin }: EventBatch, line: Bytes): LogEntry | undefined {
+  const plain = withoutColours(line);
+  return hasColours(plain) ? undefined : entryAt(new EventBatch(origin, Buffer.from(plain, "latin1")), 0, plain.length);
 }
 
 function usualDockerEntry(lines: EventBatch, start: number, end: number): LogEntry | undefined {

@@ -6,7 +6,7 @@ import type { Timestamp } from "../../core/values/timestamp.js";
 import type { Origin } from "../events/batch.js";
 import { EventBatch, NEWLINE, SPACE } from "../events/batch.js";
 import type { FlumeEvent } from "../events/flume-event.js";
-import { shippedPathOf } from "../events/log-path.js";
+import { shippedPathsOf, writerOf } from "../events/log-path.js";
 import type { TimeField } from "../fields/text-field.js";
 import type { StreamName } from "./entries.js";
 import { MIDDLE_BYTES, SHORTEST_TIME } from "./entries.js";
@@ -17,7 +17,8 @@ const LETTER_T = 116;
 
 /** Reads what `containerFraming` has left before the current event's message. */
 export class ContainerLine {
-  private path: string | undefined;
+  /** The log whose names have been found. */
+  private key: string | undefined;
   private named: ContainerNames = {};
   private lastCopy: { readonly events: EventBatch; readonly count: number; readonly copy: EventBatch } | undefined;
 
@@ -59,11 +60,11 @@ export class ContainerLine {
   }
 
   private namesInPathOf({ name, partition = "" }: Origin, event: FlumeEvent | undefined): ContainerNames {
-    const path = shippedPathOf(event);
-    if ((path ?? name) !== this.path) {
-      this.path = path ?? name;
+    const key = event === undefined ? name : writerOf(event);
+    if (key !== this.key) {
+      this.key = key;
       // A followed log may have been reached through a link, whose name says what its target's does not.
-      const paths = path === undefined ? [name, partition].map(encodeUtf8) : [path];
+      const paths = event === undefined ? [name, partition].map(encodeUtf8) : shippedPathsOf(event).reverse();
       this.named = Object.assign({}, ...paths.map(namesInPath));
     }
     return this.named;

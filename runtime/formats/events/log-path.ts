@@ -7,15 +7,12 @@ import { findAttribute } from "./flume-event.js";
 /** The names under which OpenTelemetry, Flume, Fluent Bit and Fluentd give a file's path, or a tag that is made of it. */
 const PATH_ATTRIBUTES = ["log.file.path", "file", "path", "log.file.name", "basename", "tailSrcFile", "tag"];
 
-export function shippedPathOf(event: FlumeEvent | undefined): Bytes | undefined {
-  for (const name of event === undefined ? [] : PATH_ATTRIBUTES) {
-    const path = findAttribute((event as FlumeEvent).attributes, name);
-    if (path !== null) return path;
-  }
-  return undefined;
+/** Any of them may be something else, such as the path of a request. */
+export function shippedPathsOf(event: FlumeEvent | undefined): Bytes[] {
+  return event === undefined ? [] : PATH_ATTRIBUTES.flatMap((name) => findAttribute(event.attributes, name) ?? []);
 }
 
 /** The same for all the events of one log. */
 export function writerOf(event: FlumeEvent | undefined): string {
-  return `${event?.host} ${shippedPathOf(event)}`;
+  return `${event?.host} ${shippedPathsOf(event)}`;
 }

@@ -1,4 +1,5 @@
 import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../core/limits.js";
+import type { FramingError } from "../events/batch.js";
 import { EventBatch, NEWLINE, type Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import type { Deliver, Framer } from "../framing/framer.js";
@@ -29,9 +30,10 @@ export class ValueFramer implements Framer {
   private line = 0;
   private skipping = false;
   private readonly wrapper: Wrapper | undefined;
-  /** The item that is being passed came with no comma before it. */
+  /** The item that is being passed came with no comma before it, or at the very start of a line. */
   private isUnannounced = false;
-  private hasWarned = false;
+  private lastByte: number | undefined;
+  private readonly warned = new Set<string>();
   private hasMetArray = false;
 
   /** `records` is the path to the array of events, if objects wrap them. */
@@ -40,7 +42,7 @@ export class ValueFramer implements Framer {
     private readonly deliver: Deliver,
     records?: string,
   ) {
-    this.wrapper = records === undefined ? undefined : new Wrapper(records, () => this.noteEmpty(records));
+    this.wrapper = records === undefined ? undefined : new Wrapper(records, (fault) => this.warn(fault));
   }
 
   get held(): number {
@@ -54,17 +56,15 @@ export class ValueFramer implements Framer {
   async finish(): Promise<void> {
     await this.cut(Buffer.alloc(0), true);
     if (this.openArrays > 0) this.origin.notice?.(`warning: ${this.origin.name} ends before its array does`);
-    else if (this.wrapper !== undefined && !this.hasMetArray) this.noteEmpty(this.wrapper.path);
+    else if (this.wrapper?.isOpen) this.origin.notice?.(`warning: ${this.origin.name} ends before its object does`);
+    else if (this.wrapper !== undefined && !this.hasMetArray) this.warn(lacksArray(this.wrapper.path));
   }
 
-  private noteEmpty(path: string): void {
-    if (this.hasWarned) return;
-    this.hasWarned = true;
-    const { name, count } = this.origin;
-    const { problem, hint } = lacksArray(path);
-    this.origin.notice?.(
-      `warning: ${name}:${count + this.lineCount + 1}: ${problem}; gave no rows for it, nor for any like it. ${hint}`,
-    );
+  /** Once in a file for each kind of problem. */
+  private warn({ problem, hint }: FramingError): void {
+    const { name, count, notice } = this.origin;
+    if (this.warned.size < this.warned.add(problem).size)
+      notice?.(`warning: ${name}:${count + this.lineCount + 1}: ${problem}. ${hint}`);
   }
 
   private async cut(chunk: Buffer, final: boolean): Promise<void> {
@@ -74,6 +74,7 @@ export class ValueFramer implements Framer {
     const bounds: number[] = this.state === "between" ? [] : [0];
     const lines: number[] = this.state === "between" ? [] : [this.line];
     this.scan(bytes, from, bounds, lines);
+    this.lastByte = chunk.at(-1);
     if (final && bounds.length % 2 === 1) bounds.push(bytes.length);
 
     // Only a value that began before this chunk can be too long.
@@ -112,7 +113,7 @@ export class ValueFramer implements Framer {
   private scan(bytes: Buffer, from: number, bounds: number[], lines: number[]): void {
     for (let at = from; at < bytes.length; at++) {
       const byte = bytes[at] as number;
-      if (this.openArrays === 0 && this.wrapper !== undefined) {
+      if (this.wrapper !== undefined && this.openArrays === 0) {
         this.passAround(byte, this.wrapper);
         continue;
       }
@@ -135,7 +136,8 @@ export class ValueFramer implements Framer {
         lines.push(this.lineCount + 1);
         this.state = "value";
         this.depth = 0;
-        this.isUnannounced = this.previous !== COMMA && this.previous !== OPEN_ARRAY;
+        const startsLine = (at > 0 ? bytes[at - 1] : this.lastByte) === NEWLINE;
+        this.isUnannounced = startsLine || (this.previous !== COMMA && this.previous !== OPEN_ARRAY);
       } else if (byte === OPEN_ARRAY && this.isUnannounced && this.beginsWrapper(bytes, bounds.at(-1) as number, at)) {
         bounds.pop();
         lines.pop();

@@ -12,6 +12,9 @@ import {
   BACKSLASH,
   CLOSE_ARRAY,
   CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  isSpace,
   OPEN_ARRAY,
   OPEN_OBJECT,
   passSpace,
@@ -22,6 +25,11 @@ import {
 
 /** A key is compared only as far as this. */
 const LONGEST_KEY = 1024;
+
+const CUT_SHORT: FramingError = {
+  problem: "the object before this one is cut short",
+  hint: "Events may have been lost with it.",
+};
 
 function keysOf(path: string): Bytes[] {
   return encodeUtf8(path).toLowerCase().split(".");
@@ -42,14 +50,20 @@ export class Wrapper {
   private strayDepth = 0;
   private state: "outside" | "string" | "escape" = "outside";
   private key: Bytes = "";
+  /** The last byte outside strings that was not a space. */
+  private previous = 0;
   private hasArray = false;
 
-  /** `onFault` hears of each value at the top that has no such array. */
+  /** `onFault` hears of each value at the top that has no such array, or no end. */
   constructor(
     readonly path: string,
-    private readonly onFault: () => void,
+    private readonly onFault: (fault: FramingError) => void,
   ) {
     this.keys = keysOf(path);
+  }
+
+  get isOpen(): boolean {
+    return this.trail.length > 0;
   }
 
   /** Gives true at the bracket that opens the events. The byte after the one that closes them comes next. */
@@ -59,10 +73,21 @@ export class Wrapper {
       if (byte === NEWLINE || (byte === QUOTE && this.state === "string")) this.state = "outside";
       else this.state = byte === BACKSLASH && this.state === "string" ? "escape" : "string";
       if (this.state !== "outside" && this.key.length < LONGEST_KEY) this.key += String.fromCharCode(byte);
-    } else if (byte === QUOTE) {
+      return false;
+    }
+    const { previous } = this;
+    if (!isSpace(byte)) this.previous = byte;
+    if (byte === QUOTE) {
       this.state = "string";
       this.key = "";
     } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
+      // An object that opens where none can stand is the next wrapper, after one that was cut short.
+      const mayStand = previous === COLON || (this.strayDepth > 0 && (previous === COMMA || previous === OPEN_ARRAY));
+      if (byte === OPEN_OBJECT && !mayStand && this.isOpen) {
+        this.trail.length = 0;
+        this.strayDepth = 0;
+        this.onFault(CUT_SHORT);
+      }
       return this.open(byte);
     } else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
       this.close();
@@ -96,7 +121,7 @@ export class Wrapper {
 
   private close(): void {
     if (this.strayDepth > 0) this.strayDepth--;
-    else if (this.trail.pop() === 0 && !this.hasArray) this.onFault();
+    else if (this.trail.pop() === 0 && !this.hasArray) this.onFault(lacksArray(this.path));
   }
 }
 

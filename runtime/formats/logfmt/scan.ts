@@ -61,7 +61,7 @@ export function endOfKey(text: TextBytes, start: number, end: number): number {
 }
 
 const CONTROLS: Readonly<Record<string, string>> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
-const ESCAPES = /(?:\\u[\da-fA-F]{4}){1,4096}|\\U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|\\x[\da-fA-F]{2}|\\["'\\/abfnrtv]/g;
+const ESCAPES = /(?:\\u[\da-fA-F]{4})+|\\U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|\\x[\da-fA-F]{2}|\\["'\\/abfnrtv]/g;
 
 /** Decodes the escapes of JSON and of Go. Any other backslash stays, as in a Windows path that nothing escaped. */
 export function unquoted(content: Bytes): Bytes {

@@ -53,8 +53,8 @@ export class AccessLog {
   private parsePastColours(line: Bytes): boolean {
     const isRead = this.parse(line);
     if (this.keepsColours || !hasColours(line)) return isRead;
-    const outside =
-      line.slice(0, this.timeEnd) + line.slice(this.bytesEnd).replace(/"(?:[^"\\]|\\.){0,4096}"(?![^ ])/g, "");
+    const after = line.slice(this.bytesEnd).replace(/\\./g, "").split('"');
+    const outside = line.slice(0, this.timeEnd) + after.filter((_, index) => index % 2 === 0).join("");
     return isRead && !hasColours(outside) ? true : this.parse(withoutColours(line));
   }
 

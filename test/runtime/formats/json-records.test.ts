@@ -92,3 +92,17 @@ test("without the property the object is one event, and the warning names the pr
   const { rows, stderr } = await readRows("json", "n INT", '{"Records":[{"n":1}]}');
   expect([rows, stderr]).toEqual([[[null]], expect.stringContaining("set 'records' = 'Records'")]);
 });
+
+test("wherever an object is cut short, the one after the next is read, and no loss is silent", async () => {
+  const whole = (n) => `{"a":{"b":[1,{}]},"Records":[{"n":${n}},{"n":${n + 1}}],"z":1}`;
+  const bare = (n) => `{"Records":[{"n":${n}},{"n":${n + 1}}]}`;
+  for (let length = 1; length < whole(1).length; length++) {
+    const { rows, stderr } = await readRows(
+      at("Records"),
+      "n INT",
+      [whole(1).slice(0, length), bare(3), bare(5)].join("\n"),
+    );
+    expect(rows.flat().slice(-2), `cut after ${length}`).toEqual([5, 6]);
+    if (stderr === "") expect(rows.flat().slice(-4), `cut after ${length}`).toEqual([3, 4, 5, 6]);
+  }
+});

@@ -37,6 +37,12 @@ export function ownFieldNamed(name: string): Own | undefined {
   return FIELDS.find((names) => names.includes(name.toLowerCase()))?.[0];
 }
 
+/** Undefined unless the name is such as `message.time`. */
+export function innerNameOf(name: string): string | undefined {
+  const rest = name.toLowerCase().startsWith(INNER_PREFIX) ? name.slice(INNER_PREFIX.length) : "";
+  return ownFieldNamed(rest) && rest;
+}
+
 function canHold(type: Type, field: Own): boolean {
   if (field === "attrs") return isText(type) || isHeldAsJson(type);
   return (
@@ -85,8 +91,8 @@ export function partsWithInner(
   inner: MessageFormat["name"],
 ): ContainerPart[] {
   const parts = columns.map(({ name: { value: name }, type }): ContainerPart => {
-    const rest = name.toLowerCase().startsWith(INNER_PREFIX) ? name.slice(INNER_PREFIX.length) : "";
-    if (ownFieldNamed(rest) !== undefined) return { inner: rest };
+    const prefixed = innerNameOf(name);
+    if (prefixed !== undefined) return { inner: prefixed };
     const own = ownFieldNamed(name);
     if (own === undefined || !canHold(type, own)) return { inner: name };
     if (name.toLowerCase() !== "message") return { own };
