@@ -26,6 +26,12 @@ interface Found {
   readonly size: number;
   /** The objects on the way to it have no other key. */
   readonly isAlone: boolean;
+  readonly hasSeveral: boolean;
+}
+
+function hasSecondItem(bytes: Buffer, start: number): boolean {
+  const after = passValue(bytes, passSpace(bytes, start + 1, bytes.length), bytes.length);
+  return after >= 0 && bytes[passSpace(bytes, after, bytes.length)] === COMMA;
 }
 
 /** The largest array of objects within the object at `start`. One that the sample cuts short runs to its end. */
@@ -43,7 +49,7 @@ function largestArray(bytes: Buffer, start: number, depth: number = 1): Found | 
     const inner = bytes[value] === OPEN_OBJECT && depth < DEEPEST ? largestArray(bytes, value, depth + 1) : undefined;
     if (inner !== undefined) found.push({ ...inner, path: [key, ...inner.path] });
     if (bytes[value] === OPEN_ARRAY && (first === OPEN_OBJECT || (first === CLOSE_ARRAY && USUAL_KEY.test(key))))
-      found.push({ path: [key], size: end - value, isAlone: true });
+      found.push({ path: [key], size: end - value, isAlone: true, hasSeveral: hasSecondItem(bytes, value) });
     at = passSpace(bytes, passSpace(bytes, end, bytes.length) + 1, bytes.length);
     if (bytes[passSpace(bytes, end, bytes.length)] !== COMMA) at = bytes.length;
   }
@@ -53,7 +59,7 @@ function largestArray(bytes: Buffer, start: number, depth: number = 1): Found | 
 
 /**
  * An object is a wrapper if it has nothing but `Records`; or if it is all that the file holds, and is a large one that is
- * mostly its array, or has nothing else.
+ * mostly its array, or has nothing but an array of several.
  */
 export function recordsIn({ bytes }: Sample): string | undefined {
   const start = passSpace(bytes, 0, bytes.length);
@@ -65,5 +71,7 @@ export function recordsIn({ bytes }: Sample): string | undefined {
   const path = found.path.join(".");
   const isLarge = size > (isOnly ? CHUNK_BYTES : MAX_EVENT_BYTES) && 2 * found.size > size;
   const isUsual = USUAL_KEY.test(path);
-  return isLarge || (isOnly ? found.isAlone || isUsual : found.isAlone && isUsual) ? path : undefined;
+  return isLarge || (isOnly ? (found.isAlone && found.hasSeveral) || isUsual : found.isAlone && isUsual)
+    ? path
+    : undefined;
 }

@@ -76,6 +76,7 @@ const CASES = [
     '2024-03-01T13:00:00+01:00|192.0.2.1|"GET /a HTTP/1.1"|404|12|rt=0.250|cache="HIT"',
     { remote_addr: "192.0.2.1", path: "/a", status: 404, body_bytes_sent: 12, request_time: 0.25, cache: "HIT" },
   ],
+  ["json", 2, JSON.stringify({ data: times(2, () => ({ time: NOON })) }), { time: NOON }],
   ["json", 1, trail(1), { eventname: "GetObject" }],
   ["json", 4, `${trail(2)}${trail(0)}\n${trail(2)}`, { n: 0 }],
   ["json", 40_000, gzipSync(trail(40_000)), { n: 0 }],
