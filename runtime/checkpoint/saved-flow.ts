@@ -1,12 +1,14 @@
 // What one snapshot holds. docs/state-format.md describes it.
 
 import type { Position } from "../api/source.js";
+import type { Carried } from "../formats/framing/shared-framing.js";
 import type { SavedGenerator } from "../operators/watermarks/generator.js";
 import type { SavedReceipts } from "./journal.js";
 import type { SavedOutbox } from "./outbox.js";
 import type { SavedFile } from "./output-files.js";
 
 export interface SavedSource {
+  readonly carried?: Carried;
   readonly position?: Position | undefined;
   /** For files: how many pieces have been read, which decides whose turn is next. */
   readonly steps?: number;

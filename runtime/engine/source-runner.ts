@@ -5,7 +5,8 @@ import type { SavedSource } from "../checkpoint/saved-flow.js";
 import type { StateStore } from "../checkpoint/store.js";
 import type { SourceSpec } from "../connectors/registry.js";
 import type { Condition } from "../core/condition.js";
-import type { EventBatch } from "../formats/events/batch.js";
+import { EventBatch } from "../formats/events/batch.js";
+import type { Carried } from "../formats/framing/shared-framing.js";
 import { onlyFor } from "../formats/framing/shared-framing.js";
 import type { FlowProgram } from "../operators/program.js";
 import { generatorsOf } from "../operators/program.js";
@@ -32,9 +33,9 @@ export interface Task {
   /** Runs the work when the scheduler says that it is this source's turn. */
   schedule<T>(runner: SourceRunner, work: () => Promise<T>): Promise<T>;
   /** `process`, `moveWatermarks` and `endInput` must be called in a turn. */
-  process(events: EventBatch, feed: SharedFeed, now: number): Promise<void>;
+  process(events: EventBatch, feed: SharedFeed, now: number, isLast?: boolean): Promise<void>;
   moveWatermarks(runner: SourceRunner, move: (generator: WatermarkGenerator) => void): void;
-  endInput(runner: SourceRunner): void;
+  endInput(runner: SourceRunner): Promise<void>;
 }
 
 /** Runs one source into the task, and keeps its place for checkpoints. */
@@ -45,6 +46,8 @@ export class SourceRunner implements RunningSource, Schedulable {
   readonly isFile: boolean;
   /** The watermark generators of the source's streams. Only a stream that a window or a join reads has one. */
   readonly generators: readonly WatermarkGenerator[];
+  /** What the formats keep between batches of whole events, such as the first pieces of a container's line. */
+  readonly carried: Carried;
   steps: number;
   /** The operators have been told of the source's end. */
   ended = false;
@@ -63,14 +66,29 @@ export class SourceRunner implements RunningSource, Schedulable {
     this.source = feed.source;
     this.isFile = feed.source.mode === "file";
     this.generators = generatorsOf(task.program, feed.inputs);
+    this.carried = { ...store?.savedSource(feed.inputs).carried };
     this.steps = store?.savedSource(feed.inputs).steps ?? 0;
   }
 
   prepare(): SavedSource | undefined {
     const { source, ended } = this;
-    if (source.offsets === undefined) return { ended };
+    const rest = this.isCarrying ? { ended, carried: { ...this.carried } } : { ended };
+    if (source.offsets === undefined) return rest;
     const position = source.offsets.position();
-    return position && { position, steps: this.isFile ? this.steps : 0, ended };
+    return position && { position, steps: this.isFile ? this.steps : 0, ...rest };
+  }
+
+  /** Gives the formats an empty last batch, so that they hand over what they have kept. To be called in a turn. */
+  async releaseCarried(): Promise<void> {
+    if (!this.isCarrying) return;
+    const { task } = this;
+    const events = new EventBatch({ name: this.spec.kind, unit: "event", count: 0 }, Buffer.alloc(0), { bounds: [] });
+    task.executor.stamp(events, this.source);
+    await task.process(events, this.feed, task.executor.now, true);
+  }
+
+  private get isCarrying(): boolean {
+    return Object.values(this.carried).some(Boolean);
   }
 
   commit({ position }: SavedSource): void {

@@ -128,13 +128,15 @@ export class StreamTask implements Task, RunningFlow {
     return result;
   }
 
-  async process(events: EventBatch, feed: SharedFeed, now: number): Promise<void> {
+  async process(events: EventBatch, feed: SharedFeed, now: number, isLast?: boolean): Promise<void> {
     const { executor } = this;
+    const carried = this.sources.find(({ inputs }) => inputs[0] === feed.inputs[0])?.carried;
     const generators = generatorsOf(this.program, feed.inputs);
     executor.now = Math.max(executor.now, now);
     this.batches++;
     for (const generator of generators) generator.beginBatch(events, now, executor.uptime);
-    for (const share of feed.shares(events, this.dataflow.notice)) await executor.scan(share.events, share.inputs);
+    for (const share of feed.shares(events, this.dataflow.notice, carried, isLast))
+      await executor.scan(share.events, share.inputs);
     for (const generator of generators) generator.endBatch(executor.uptime);
   }
 
@@ -144,7 +146,8 @@ export class StreamTask implements Task, RunningFlow {
     this.program.propagator?.advance();
   }
 
-  endInput(runner: SourceRunner): void {
+  async endInput(runner: SourceRunner): Promise<void> {
+    await runner.releaseCarried();
     runner.ended = true;
     if (this.sources.every(({ ended }) => ended)) this.coordinator?.rewind.beforeLastEnd();
     this.moveWatermarks(runner, (generator) => generator.end());

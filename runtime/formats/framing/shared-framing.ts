@@ -5,12 +5,17 @@ import type { FlumeEvent } from "../events/flume-event.js";
 import { findAttribute } from "../events/flume-event.js";
 import type { Framer, Framing } from "./framer.js";
 
+/** The value of each framing's Carry, by the first input that it frames. */
+export type Carried = Record<number, unknown>;
+
 export interface SharedFraming {
   readonly framing: Framing;
   /** A batch in each form in which it is read. Each must be scanned before the next is asked for. */
   readonly shares: (
     events: EventBatch,
     notice?: Origin["notice"],
+    carried?: Carried,
+    isLast?: boolean,
   ) => Iterable<{ events: EventBatch; inputs: readonly number[] }>;
 }
 
@@ -33,14 +38,17 @@ export function shareFramings(readers: ReadonlyMap<number, Framing>): SharedFram
         groups.map(({ framing, inputs }, index) => framing({ ...origin, inputs, detected: shared[index] }, deliver)),
       );
     },
-    *shares(events, notice) {
+    *shares(events, notice, carried, isLast) {
       const { origin, layout } = events;
       if (origin.inputs !== undefined) return yield { events, inputs: origin.inputs };
       const { count } = origin;
       for (const { framing, inputs } of groups) {
         origin.count = count;
         const read = framing.readsRecords ? events : messagesOf(events);
-        yield { events: (layout.oversized === undefined && framing.adapt?.(read, notice)) || events, inputs };
+        const carry = carried && { value: carried[inputs[0] as number], isLast };
+        const adapted = (layout.oversized === undefined && framing.adapt?.(read, notice, carry)) || events;
+        if (carried && carry?.value !== carried[inputs[0] as number]) carried[inputs[0] as number] = carry?.value;
+        yield { events: adapted, inputs };
       }
     },
   };

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { namesInPath } from "../../../runtime/formats/containers/names.js";
-import { jsonLines } from "../../support/folders.js";
+import { jsonLines, linesOf } from "../../support/folders.js";
 import { compileError, eventually, formatClause, runFlow } from "../../support/programs.js";
 import { pieces, randomSource, times } from "../../support/random.js";
 import { readRows, sendRows } from "../../support/reading.js";
@@ -39,6 +39,9 @@ test.each(["cri", "docker"])("%s: lines that are split and interleaved at random
   for (const data of [pieces(Buffer.from(text), random, 3000), gzipSync(text), text.replaceAll("\n", "\r\n")])
     expect(await readRows(format, COLUMNS, data)).toEqual({ rows: expected, stderr: "" });
   expect((await sendRows(format, COLUMNS, [[text]])).rows).toEqual(expected);
+  const lines = linesOf(text);
+  const batches = times(Math.ceil(lines.length / 7), (index) => lines.slice(7 * index, 7 * index + 7));
+  expect((await sendRows(format, COLUMNS, batches)).rows).toEqual(expected);
 });
 
 test.each([
@@ -310,4 +313,28 @@ test.each([
   const second = place.start();
   await until("one", "two", "before", "three");
   await second.stop();
+});
+
+test.each([
+  ["cri", "SIGTERM", RARELY, [cri("1", { isPartial: true }) + cri("0", { stream: "stderr" }), cri("2")]],
+  ["cri", "SIGKILL", RARELY, [cri("1", { isPartial: true }) + cri("0", { stream: "stderr" }), cri("2")]],
+  ["w3c", "SIGTERM", RARELY, ["#Fields: x message\n- 0", "- 12"]],
+])("what was posted as %s before a %s holds for what is posted after it", async (format, signal, saving, posts) => {
+  const sql = `CREATE STREAM s (message STRING) FROM SOURCE 'http(0)' EVENT FORMAT '${format}'; SELECT * FROM s`;
+  const place = await site(sql, {}, ["--output=out", "--format=json", saving]);
+  for (const [index, body] of posts.entries()) {
+    const flow = place.start();
+    expect((await fetch(`http://127.0.0.1:${await flow.port()}`, { method: "POST", body })).ok).toBe(true);
+    await eventually(() =>
+      expect(jsonLines(place.read("out")).map(({ message }) => message)).toEqual(["0", "12"].slice(0, index + 1)),
+    );
+    flow.child.kill(signal);
+    await flow.ended;
+  }
+});
+
+test("past the limit on logs that wait for a piece, the oldest are rows as they stand", async () => {
+  const batch = times(1002, (n) => [cri(`${n}`, { isPartial: true }), { file: `${n}` }]);
+  const { rows } = await sendRows("cri", "message STRING", [batch, [[cri("!"), { file: "2" }]]]);
+  expect([rows.length, ...rows.slice(0, 4).flat()]).toEqual([1002, "0", "1", "2!", "3"]);
 });
