@@ -21,10 +21,11 @@ const OUTPUT = {
 
 /**
  * `entry` is the text of the core's entry module, and `others` are files in dist/ that get a chunk though nothing loads
- * them. `generated` has the text of modules that are not read from dist/. Gives each chunk's id, its code, the ids that
- * it loads, its libraries, and the file for whose `import()` it stands, if any.
+ * them. `generated` has the text of modules that are not read from dist/. Gives a function that splits it, with any modules that are to
+ * share a chunk grouped by name. Each chunk has its id, its code, the ids that it loads, its modules and their libraries,
+ * and the file for whose `import()` it stands, if any.
  */
-export async function splitIntoChunks(entry, others = [], generated = {}) {
+export async function splitterFor(entry, others = [], generated = {}) {
   const input = resolve("dist/entry.js");
   const texts = new Map([
     [input, entry],
@@ -54,14 +55,24 @@ export async function splitIntoChunks(entry, others = [], generated = {}) {
       throw new Error(message);
     },
   });
+  return (groupOf) => generate(bundle, groupOf);
+}
+
+async function generate(bundle, groupOf) {
   let count = 0;
   const names = { entryFileNames: CORE_CHUNK.slice("./".length), chunkFileNames: () => String(++count) };
-  const { output } = await bundle.generate({ ...OUTPUT, ...names });
+  const { output } = await bundle.generate({
+    ...OUTPUT,
+    ...names,
+    manualChunks: groupOf,
+    onlyExplicitManualChunks: true,
+  });
   return output.map(({ fileName, code, imports, dynamicImports, facadeModuleId, moduleIds }) => ({
     id: `./${fileName}`,
     code: minify(code),
     loads: [...imports, ...dynamicImports].map((name) => `./${name}`),
     file: facadeModuleId,
+    modules: moduleIds,
     credits: moduleIds.flatMap(creditsOf),
   }));
 }

@@ -5,13 +5,15 @@ import { brotliCompressSync } from "node:zlib";
 import { OPTIONAL_CONNECTORS, OPTIONAL_MODULES } from "../../dist/compiler/bundle/add-ons.js";
 import { toBase91 } from "../../dist/templates/base91.js";
 import { CORE_CHUNK, packText, unpack } from "../../dist/templates/loader.js";
-import { splitIntoChunks } from "./chunks.mjs";
+import { splitterFor } from "./chunks.mjs";
 import { chooseCore } from "./core.mjs";
 import { findHomes } from "./find-homes.mjs";
 
 const MODULES = Object.values(OPTIONAL_MODULES);
 const REPLACED = MODULES.filter(({ standIn }) => standIn !== undefined);
 const STAND_INS = [...new Set(REPLACED.map(({ standIn }) => standIn))];
+
+const SLOW_MODULES = /node:(?:net|tls|https?|dgram|child_process)$/;
 
 const moduleOf = (connector) => `${connector}-connector.js`;
 /** The registry has only the names of the optional connectors. Each gets a chunk from a module that exports it alone. */
@@ -48,21 +50,44 @@ function reachable(chunks, id, excluded) {
   return [...found];
 }
 
+function findChunk(chunks, module) {
+  const chunk = chunks.find(({ file }) => file === resolve("dist", module));
+  if (chunk === undefined) throw new Error(`${module} has no chunk of its own; only import() may load it`);
+  return chunk;
+}
+
+/** The chunks that every flow has, with the core first. */
+function baseOf(chunks) {
+  return reachable(
+    chunks,
+    CORE_CHUNK,
+    MODULES.map(({ module }) => findChunk(chunks, module)),
+  );
+}
+
+/**
+ * The links between some fifty small chunks took 1.5 KB of a flow, so they are put together in two. Those that need a
+ * slow module of Node's, for the network or for commands, stay apart from those that a run over files may load.
+ */
+function groupsIn([core, ...others]) {
+  const isSlow = ({ loads }) => loads.some((id) => SLOW_MODULES.test(id));
+  const groups = new Map(
+    others.flatMap((chunk) => {
+      const group = reachable(others, chunk.id, [core]).some(isSlow) ? "network" : "disk";
+      return chunk.modules.map((module) => [module, group]);
+    }),
+  );
+  return (module) => groups.get(module);
+}
+
 /** Gives the exports of compiler/bundle/prebuilt.js. */
 export async function packRuntime() {
   const homes = await findHomes();
   const { sharedExports, entry } = await chooseCore(homes, GENERATED);
-  const chunks = await splitIntoChunks(entry, [...STAND_INS, ...OPTIONAL_CONNECTORS.map(moduleOf)], GENERATED);
-  function chunkOf(module) {
-    const chunk = chunks.find(({ file }) => file === resolve("dist", module));
-    if (chunk === undefined) throw new Error(`${module} has no chunk of its own; only import() may load it`);
-    return chunk;
-  }
-  const base = reachable(
-    chunks,
-    CORE_CHUNK,
-    MODULES.map(({ module }) => chunkOf(module)),
-  );
+  const split = await splitterFor(entry, [...STAND_INS, ...OPTIONAL_CONNECTORS.map(moduleOf)], GENERATED);
+  const chunks = await split(groupsIn(baseOf(await split())));
+  const chunkOf = (module) => findChunk(chunks, module);
+  const base = baseOf(chunks);
   const standIns = REPLACED.map(({ module, standIn }) => ({ ...chunkOf(standIn), id: chunkOf(module).id }));
   const basePack = pack([...base, ...standIns]);
   // An add-on's pack stops at other add-ons, which a flow may or may not have.
@@ -74,7 +99,7 @@ export async function packRuntime() {
     ].flat();
     return [name, [...new Set(modules.flatMap((module) => reachable(chunks, chunkOf(module).id, excluded)))]];
   });
-  const [loader] = await splitIntoChunks('export { loadRuntime } from "./templates/loader.js";');
+  const [loader] = await (await splitterFor('export { loadRuntime } from "./templates/loader.js";'))();
   return {
     LOADER: loader.code,
     BASE_PACK: basePack,
