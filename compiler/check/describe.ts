@@ -2,6 +2,7 @@
 
 import { suggest } from "../diagnostics/suggest.js";
 import { declaration } from "../explain/describe-node.js";
+import { hidePasswords } from "../explain/shown-script.js";
 import type { Text } from "../parse/ast.js";
 import { quoteName, quoteString } from "../parse/words.js";
 import { formatSignature, type Signature } from "../types/signature.js";
@@ -64,7 +65,7 @@ function streamLines(name: string, stream: Relation | undefined, catalog: Catalo
   const pairs = properties.map(({ key, value }) => `${quoteString(key.value)} = ${quoteString(value.value)}`);
   return [
     title,
-    `  ${table ? "A TABLE " : ""}FROM ${local ? "LOCAL " : ""}${sourceKind} ${quoteString(source.value)}`,
-    `  EVENT FORMAT ${quoteString(format?.value ?? "delimited")}${pairs.length > 0 ? ` PROPERTIES (${pairs.join(", ")})` : ""}`,
+    `  ${table ? "A TABLE " : ""}FROM ${local ? "LOCAL " : ""}${sourceKind} ${quoteString(hidePasswords(source.value))}`,
+    `  EVENT FORMAT ${quoteString(format?.value ?? stream.format?.name ?? "delimited")}${pairs.length > 0 ? ` PROPERTIES (${pairs.join(", ")})` : ""}`,
   ];
 }

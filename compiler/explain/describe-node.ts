@@ -58,7 +58,9 @@ export function describeNode(node: PlanNode): [string, ...string[]] {
       return [
         `scan ${quoteName(node.stream)} from ${describeSource(node.source)} as ${node.format.name}`,
         `reads ${list(node.columns.filter(({ id, name }) => reads.has(id) && name !== NEWEST_EVENT).map(declaration))}`,
-        node.table ? "before any stream, and again when the file changes" : `time from ${describeTime(node)}`,
+        node.table
+          ? `before any stream, and again ${node.source.kind === "postgres" ? "from time to time" : "when the file changes"}`
+          : `time from ${describeTime(node)}`,
       ];
     }
     case "filter":

@@ -49,6 +49,16 @@ export interface Transport {
   close?(): void;
 }
 
+/** The numbers of an output's rows, which go on from run to run. */
+export interface RowNumbers {
+  /** A row's id is this and its number. */
+  readonly stem: string;
+  /** How many rows earlier runs have numbered. */
+  readonly earlier: number;
+  /** The last row that a checkpoint has as delivered, and that no run will send again. */
+  delivered: number;
+}
+
 /** What a sink is opened with. */
 export interface SinkOptions {
   readonly output: OutputDefinition;
@@ -56,8 +66,8 @@ export interface SinkOptions {
   /** How long a peer may take to answer. */
   readonly timeoutMillis: number;
   readonly listen: ListenOptions;
-  /** With `--state`: the start of each row's id, and how many rows earlier runs have numbered. */
-  readonly numbering?: { readonly stem: string; readonly earlier: number } | undefined;
+  /** Undefined without `--state`. */
+  readonly numbering?: RowNumbers | undefined;
   /** Resolves once the flow has restored its state. */
   readonly started: Promise<FlowProgram>;
   readonly stop: AbortSignal;

@@ -90,6 +90,7 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
     this.numbering = {
       stem: `${folder.id}:${encodeURIComponent(stream.toWellFormed())}:`,
       earlier: saved.written,
+      delivered: saved.delivered,
       adopt: (name, sinkWriter) => void this.leaves.push({ name, sinkWriter }),
     };
     for (const signal of [ending.stop, ending.failure.signal])
@@ -194,6 +195,7 @@ export class Outbox implements Sink, Checkpointed<SavedOutbox> {
   /** The rows that the checkpoint holds may now leave, and the files that it does not name may go. */
   commit({ written, delivered, files }: SavedOutbox): void {
     this.released = written;
+    this.numbering.delivered = delivered;
     for (const file of this.files) {
       file.released = files.find(({ first }) => first === file.first)?.length ?? file.released;
       if (file === this.open || (file.released < file.length && file.last > delivered)) continue;

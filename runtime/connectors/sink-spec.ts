@@ -61,7 +61,9 @@ export function outputSpec(text: string): SinkSpec {
   if (/^https?:\/\//i.test(text)) return sinkSpec(printCall("http", text));
   const [, scheme] = /^(\w+):\/\//.exec(text) ?? [];
   if (scheme !== undefined)
-    throw new SpecError(`no sink takes a ${scheme}:// address; those that one does are http:// and https://`);
+    throw new SpecError(
+      `no sink takes a ${scheme}:// address alone; write one such as files("s3://…") or postgres("postgres://…", "table")`,
+    );
   const [, host, port] = /^([\w.-]+|\[[\da-f:]+\]):(\d{1,5})$/i.exec(text) ?? [];
   if (host !== undefined) {
     throw new SpecError(

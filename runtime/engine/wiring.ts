@@ -39,6 +39,13 @@ export interface Wiring {
 
 export function wire({ inputs, outputs }: FlowDefinition, options: FlowOptions): Wiring {
   const feeds = feedsOf(inputs, options.inputs);
+  for (const {
+    spec,
+    inputs: [input = 0],
+  } of feeds) {
+    if (spec.kind === "postgres" && !inputs[input]?.framing?.readsRecords)
+      throw new UsageError(`${inputs[input]?.stream} must have EVENT FORMAT 'json' to be read from postgres`);
+  }
   const [exec] = options.allowExec ? [] : feeds.flatMap(({ spec }) => commandsOf(spec));
   if (exec !== undefined)
     throw new UsageError(`this flow would run the command ${JSON.stringify(exec.command)}; --allow-exec lets it`);

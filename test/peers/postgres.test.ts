@@ -10,9 +10,9 @@ import { jsonLines, read, scratch } from "../support/folders.js";
 import { feed, LIVE } from "../support/notifying.js";
 import { eventually, query, rtsqlc, runFlow, sqlString, startFlow } from "../support/programs.js";
 import { randomSource, times } from "../support/random.js";
-import { ALL_TYPES, events, streamFrom } from "../support/rolled-files.js";
+import { ALL_TYPES, events, published, streamFrom } from "../support/rolled-files.js";
 import { freePort, serve } from "../support/servers.js";
-import { ALWAYS, site } from "../support/state.js";
+import { ALWAYS, RARELY, site } from "../support/state.js";
 
 let db: ReturnType<typeof startPostgres>;
 beforeAll(async () => {
@@ -122,11 +122,15 @@ test.each([
   ],
   ["a column that the table lacks", () => into("narrow"), {}, 'run ALTER TABLE "narrow" ADD "n" integer'],
   ["a column that the query lacks", () => into("wide"), {}, "column m is NOT NULL and has no default"],
+  ["changes to a table that the role may only add to", () => `EMIT CHANGES ${into("log")}`, {}, "permission denied"],
+  ["a view that cannot be written", () => into("fixed"), {}, "cannot insert into view"],
   ["a table that the role may only read", () => into("theirs"), {}, "permission denied"],
 ])("%s ends the flow at its start", async (_, sink, env, message) => {
   db.own("CREATE TABLE IF NOT EXISTS narrow (m int); CREATE TABLE IF NOT EXISTS wide (n int, m int NOT NULL)");
   db.sql("CREATE TABLE IF NOT EXISTS theirs (n int); GRANT SELECT ON theirs TO flows");
-  const flow = await query("n INT", `SELECT n FROM s ${sink()}`, "1\n", { env: { ...process.env, ...env } });
+  db.sql("CREATE TABLE IF NOT EXISTS log (n int); GRANT SELECT, INSERT ON log TO flows");
+  db.own("CREATE OR REPLACE VIEW fixed AS SELECT 1 AS n");
+  const flow = await query("n INT", `SELECT DISTINCT n FROM s ${sink()}`, "1\n", { env: { ...process.env, ...env } });
   expect(flow).toMatchObject({
     code: 1,
     stderr: expect.stringMatching(/^error: cannot write to postgres\("postgres:\/\/127/),
@@ -237,6 +241,60 @@ test("with --state each row arrives once, though the flow is killed and the serv
   expect(countsOf("once")).toBe(`${count}|${count}`);
 });
 
+test.each([
+  ["rejects", (table) => specOf(table), ["--rejects", "rest/rows.jsonl"]],
+  ["backup", (table) => `< ${specOf(table)} ? files("rest/rows.jsonl") >`, []],
+])("the rows that the table refused since the last save are in the %s after a kill", async (table, sink, args) => {
+  db.own(`CREATE TABLE ${table} (n int CHECK (n % 10 <> 7))`);
+  const script = `CREATE STREAM s (n INT) FROM SOURCE 'tail("in.txt")'; SELECT n FROM s INTO SINK ${sqlString(sink(table))}`;
+  const place = await site(script, { "in.txt": times(40, (n) => `${n}\n`).join(""), "rest/.keep": "" }, args);
+  // The save that lets the rows go is the last.
+  const first = place.start([RARELY]);
+  await eventually(() => expect(countsOf(table)).toBe("36|36"));
+  await first.stop("SIGKILL");
+  const second = place.start([ALWAYS]);
+  await eventually(() => expect(place.saved().outboxes[0].delivered).toBe(40));
+  await second.stop();
+  const rest = jsonLines(Object.values(published(place.path("rest"))).join(""));
+  expect([countsOf(table), rest.map((row) => (row.columns ?? row).n)]).toEqual(["36|36", [7, 17, 27, 37]]);
+});
+
+test("a view, a table with a policy and an identity take rows too", async () => {
+  db.own(
+    "CREATE TABLE under (n int); CREATE VIEW above AS TABLE under; CREATE TABLE ids (n int GENERATED ALWAYS AS IDENTITY, hits int)",
+  );
+  db.sql(
+    "CREATE TABLE guarded (n int); GRANT ALL ON guarded TO flows; ALTER TABLE guarded ENABLE ROW LEVEL SECURITY; CREATE POLICY odd ON guarded USING (n % 2 = 1)",
+  );
+  const selects = [
+    `n FROM s ${into("above")}`,
+    `n FROM s ${into("guarded")}`,
+    `n, count(*) AS hits FROM s GROUP BY n EMIT CHANGES ${into("ids")}`,
+  ];
+  const flow = await query("n INT", selects.map((each) => `SELECT ${each};`).join(""), "1\n2\n3\n");
+  expect(flow).toMatchObject({ code: 0, stderr: expect.stringContaining("violates row-level security policy") });
+  expect(["under", "guarded", "ids"].map((table) => db.sql(`TABLE ${table} ORDER BY n`).join())).toEqual([
+    "1,2,3",
+    "1,3",
+    "1|1,2|1,3|1",
+  ]);
+});
+
+test("a table of changes that is dropped is filled again, while the flow runs and when it starts", async () => {
+  const place = await site(`${LIVE} SELECT host, sum(n) AS total FROM s GROUP BY host EMIT CHANGES ${into("anew")}`);
+  const holds = (...rows) => eventually(() => expect(db.sql("TABLE anew ORDER BY 1")).toEqual(rows));
+  const flow = place.start();
+  feed(flow, "a,1", "b,1");
+  await holds("a|1", "b|1");
+  db.own("DROP TABLE anew");
+  feed(flow, "a,1");
+  await holds("a|2", "b|1");
+  await flow.stop();
+  db.own("DROP TABLE anew");
+  place.start();
+  await holds("a|2", "b|1");
+});
+
 test("a commit whose answer is lost is not made again", async () => {
   let commits = 0;
   const { port } = await serve(
@@ -270,7 +328,7 @@ test("a state that is restored from a copy loses none of the new rows that reuse
 
 test("a lookup table is read again, and keeps its rows while the query fails", async () => {
   db.own("CREATE TABLE owners (host text, team text); INSERT INTO owners VALUES ('a', 'ops')");
-  const source = specOf("SELECT host, upper(team) AS team FROM owners -- all\n;", ", refresh=1");
+  const source = specOf("SELECT * FROM owners -- all\n;", ", refresh=1");
   const flow = await startFlow(
     `${LIVE} CREATE TABLE t (host STRING, team STRING) FROM SOURCE ${sqlString(source)}; SELECT team FROM s JOIN t USING (host)`,
   );
@@ -279,16 +337,20 @@ test("a lookup table is read again, and keeps its rows while the query fails", a
       feed(flow, "a,1");
       expect(flow.rows.at(-1)).toBe(team);
     });
-  await sees("OPS");
+  await sees("ops");
   db.own("UPDATE owners SET team = 'dev'");
-  await sees("DEV");
+  await sees("dev");
+  db.own("ALTER TABLE owners RENAME team TO group_name");
+  await eventually(() =>
+    expect(flow.stderr).toContain("keeps the rows that it had: the query no longer has the column team"),
+  );
   db.own("DROP TABLE owners");
   await eventually(() =>
-    expect(flow.stderr).toMatch(/^warning: table t keeps the rows that it had: .*"owners" does not exist/),
+    expect(flow.stderr).toMatch(/^warning: table t keeps the rows that it had: .*"owners" does not exist/m),
   );
   const before = flow.rows.length;
   feed(flow, "a,1");
-  await eventually(() => expect(flow.rows.slice(before)).toContain("DEV"));
+  await eventually(() => expect(flow.rows.slice(before)).toContain("dev"));
 });
 
 test.each([

@@ -125,6 +125,11 @@ test("with --state, a later run reads only the new objects", async () => {
   expect((await place.run()).rows).toEqual(["old"]);
   put({ "a.gz": gzipSync("new\n") }, "more");
   expect((await place.run()).rows).toEqual(["new"]);
+  put({ c: "same\n" }, "more");
+  expect((await place.run()).rows).toEqual(["same"]);
+  mc(["rm", "s3/logs/more/c"]);
+  put({ d: "same\nother\n" }, "more");
+  expect((await place.run()).rows).toEqual(["same", "other"]);
 });
 
 test("files writes what it does on a disk, in parts if they are large, and replaces no object", async () => {

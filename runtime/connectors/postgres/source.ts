@@ -4,6 +4,7 @@ import type { SourceOptions } from "../../api/connector.js";
 import type { Position, Source, SourceContext } from "../../api/source.js";
 import { noticeStop, openFramer, positionAs } from "../../api/source.js";
 import { unlessStopped } from "../../core/condition.js";
+import { printableLine } from "../../core/printable.js";
 import { numberSetting, STALL_TIME } from "../../core/settings.js";
 import { NO_STOP } from "../common/files/part.js";
 import { shownAddress } from "./address.js";
@@ -13,16 +14,17 @@ import type { PostgresSourceSpec } from "./spec.js";
 
 const FETCH_ROWS = 2000;
 
+/** The columns of a table's first reading. Its later ones are opened with the same options. */
+const firstColumns = new WeakMap<SourceOptions, readonly string[]>();
+
 interface QueryPosition extends Position {
   readonly kind: "postgres";
   readonly isRead: boolean;
 }
 
 /** It connects and plans the query now, so that a mistake in either costs no output. */
-export async function openQuery(
-  spec: PostgresSourceSpec,
-  { settings, stop, restored }: SourceOptions,
-): Promise<Source> {
+export async function openQuery(spec: PostgresSourceSpec, options: SourceOptions): Promise<Source> {
+  const { settings, stop, restored } = options;
   const exhausted = positionAs<QueryPosition>("postgres", restored?.position)?.isRead === true;
   let isRead = exhausted;
   const offsets = { kind: "postgres", position: (): QueryPosition => ({ kind: "postgres", isRead }), exhausted };
@@ -42,10 +44,11 @@ export async function openQuery(
     const framer = openFramer(context, { name });
     // A query's rows have no place at which a later run could go on, so with --state it is read to its end.
     const until = context.resumes ? NO_STOP : context.stop;
-    for (;;) {
+    for (let isFirst = true; ; isFirst = false) {
       const rows = await ask(`FETCH ${FETCH_ROWS} FROM given`, until);
       if (rows === undefined) return noticeStop(context, `${name}: stopped before the last row`);
       if (rows.length === 0) break;
+      if (isFirst) checkColumns(options, Object.keys(JSON.parse((rows[0] as [string])[0])));
       // A json column keeps the line breaks between its values.
       await framer.push(Buffer.from(rows.map(([line]) => `${line.replace(/[\r\n]/g, " ")}\n`).join("")));
     }
@@ -68,4 +71,11 @@ function openingOf({ query }: PostgresSourceSpec): string[] {
     "SELECT set_config('IntervalStyle', 'postgres', true), set_config('extra_float_digits', '3', true)",
     `DECLARE given NO SCROLL CURSOR FOR SELECT row_to_json(rtsqlc_row.*)::text FROM (\n${text}\n) AS rtsqlc_row`,
   ];
+}
+
+/** A column that has been dropped or renamed would otherwise be NULL from now on, with nothing said. */
+function checkColumns(options: SourceOptions, columns: readonly string[]): void {
+  const gone = firstColumns.get(options)?.find((name) => !columns.includes(name));
+  if (gone !== undefined) throw new Error(`the query no longer has the column ${printableLine(gone)}`);
+  if (!firstColumns.has(options)) firstColumns.set(options, columns);
 }

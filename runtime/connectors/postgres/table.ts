@@ -31,6 +31,8 @@ export interface Target {
   readonly name: string;
   readonly schema: string;
   readonly columns: readonly TargetColumn[];
+  /** COPY cannot write a view, or a table whose rows have a policy. */
+  readonly takesCopy: boolean;
 }
 
 type CatalogRow = [schema: string, name: string, type: string, storedType: string, isRequired: boolean];
@@ -107,10 +109,10 @@ export async function openTarget(session: Session, table: TableName, output: Out
     throw new Misconfigured(
       printableLine(`the table's column ${required[1]} is NOT NULL and has no default, and the query does not give it`),
     );
-  const [[mayInsert] = []] = await session.rows("SELECT has_any_column_privilege($1, 'INSERT')", qualified(table));
-  if (!mayInsert) throw new Misconfigured("permission denied: this user may not INSERT into the table");
+  const kind = "SELECT relkind <> 'v' AND NOT relrowsecurity FROM pg_class WHERE oid = to_regclass($1)";
+  const [[takesCopy] = [false]] = await session.rows<[boolean]>(kind, qualified(table));
   const [schema] = found[0] as CatalogRow;
-  return { name: qualified({ ...table, schema }), schema, columns };
+  return { name: qualified({ ...table, schema }), schema, columns, takesCopy };
 }
 
 /** A plain name is in lower case, so that it needs no quotes in PostgreSQL. */

@@ -1,7 +1,17 @@
 // Without --state, each run stages its files in a folder of its own, and takes over those of runs that were killed.
 
 import { createHash, randomBytes } from "node:crypto";
-import { copyFileSync, lstatSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, utimesSync } from "node:fs";
+import {
+  copyFileSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readlinkSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  utimesSync,
+} from "node:fs";
 import { homedir, hostname } from "node:os";
 import { join } from "node:path";
 import { MINUTE } from "../../core/calendar/civil.js";
@@ -16,13 +26,16 @@ import { Staging } from "./staging.js";
 /** A run touches its folder this often. */
 export const HEARTBEAT_MILLIS = 10_000;
 /** A run on another machine, or in another container, is taken for dead after this long. */
-const SILENCE_MILLIS = 10 * MINUTE;
+const SILENCE_MILLIS = MINUTE;
 /** The sink, the machine, the process, and `f` if the run reads only files. */
 const RUN_NAME = /^([\da-f]{12})-([\da-f]{12})-(\d+)-([fs])[\da-f]+$/;
 /** The folders of this process, whose id may be that of a dead run's too. */
 const LIVE = new Set<string>();
 
 const digest = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 12);
+
+/** Containers may share a host's name, but each has its own ids for processes. */
+const machine = (): string => digest(`${hostname()} ${orNothing(() => readlinkSync("/proc/self/ns/pid"))}`);
 
 export class OwnFolder {
   readonly staging: Staging;
@@ -34,12 +47,7 @@ export class OwnFolder {
     const state = (): string => process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
     this.parent = isS3Url(root) ? join(state(), "rtsqlc", "staged-v1") : join(root, ".rtsqlc");
     this.sink = digest(isS3Url(root) ? `${format} ${process.env.AWS_ENDPOINT_URL} ${root}` : format);
-    const name = [
-      this.sink,
-      digest(hostname()),
-      process.pid,
-      (isFromFiles ? "f" : "s") + randomBytes(4).toString("hex"),
-    ];
+    const name = [this.sink, machine(), process.pid, (isFromFiles ? "f" : "s") + randomBytes(4).toString("hex")];
     this.staging = new Staging(join(this.parent, name.join("-")));
     LIVE.add(this.staging.folder);
     attempt(`write ${this.parent}`, () => {
@@ -55,11 +63,7 @@ export class OwnFolder {
     return (orNothing(() => readdirSync(this.parent)) ?? []).flatMap((name) => {
       const [, sink, host, pid, kind] = RUN_NAME.exec(name) ?? [];
       const folder = join(this.parent, name);
-      if (
-        sink !== this.sink ||
-        LIVE.has(folder) ||
-        !isAbandoned(folder, host === digest(hostname()) ? Number(pid) : undefined)
-      )
+      if (sink !== this.sink || LIVE.has(folder) || !isAbandoned(folder, host === machine() ? Number(pid) : undefined))
         return [];
       // The new name says that it is this run's. Of two runs that try this, one succeeds.
       const claimed = new Staging(

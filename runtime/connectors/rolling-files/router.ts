@@ -17,8 +17,9 @@ import type { RollingFilesSpec } from "./spec.js";
 
 /** Hive's name for NULL in a path, which Spark, Athena and DuckDB read as that. */
 const NO_VALUE = "__HIVE_DEFAULT_PARTITION__";
-/** A file's name has at most 255 bytes, and may hold more than one value. */
 const LONGEST_VALUE = 100;
+/** A name has at most 255 bytes, and a file's may yet be given a number. */
+const LONGEST_NAME = 220;
 const HASH_DIGITS = 16;
 const MOST_PERIODS = 4096;
 
@@ -69,7 +70,13 @@ export class Router {
     let path = period[0] as string;
     for (const [index, { place, type }] of this.columns.entries())
       path += segmentOf(values[place] as Value, type) + period[index + 1];
-    return path;
+    return path.length * 3 > LONGEST_NAME ? this.withShortNames(path) : path;
+  }
+
+  private withShortNames(path: string): string {
+    const { ending } = this.pattern;
+    const names = path.slice(0, path.length - ending.length).split("/");
+    return names.map((name) => cut(name, LONGEST_NAME - ending.length)).join("/") + ending;
   }
 
   isSamePeriod(a: number, b: number): boolean {
@@ -104,7 +111,14 @@ function segmentOf(value: Value, type: Type): string {
     /^[._]|[!'()*~]/g,
     (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
   );
-  if (escaped.length <= LONGEST_VALUE) return escaped;
-  const start = escaped.slice(0, LONGEST_VALUE - HASH_DIGITS - 1).replace(/%.?$/, "");
+  return cut(escaped, LONGEST_VALUE);
+}
+
+/** A text of more bytes is given its hash in place of its end, so that it still differs from others. */
+function cut(text: string, most: number): string {
+  if (Buffer.byteLength(text) <= most) return text;
+  const start = Buffer.from(text)
+    .toString("utf8", 0, most - HASH_DIGITS - 1)
+    .replace(/%.?$|\ufffd$/, "");
   return `${start}-${createHash("sha256").update(text).digest("hex").slice(0, HASH_DIGITS)}`;
 }

@@ -56,6 +56,11 @@ export async function openRollingFiles(spec: RollingFilesSpec, options: StagingO
     return remote;
   }
   await (await storeFor(root)).check(root);
+  const { timeless, changes, name } = options.output;
+  if (timeless && !changes && pattern.tick !== undefined && spec.timeColumn === undefined)
+    options.notice(
+      `warning: the rows of ${name} have no time of their own, so files goes by the clock; timeColumn= names a column to go by`,
+    );
   return new RollingFiles(spec, { pattern, router, root, writer, storeFor }, options);
 }
 

@@ -142,7 +142,7 @@ function entriesOf(page: XmlElement, folder: string): (Entry & S3Object)[] {
 }
 
 function partOf(location: S3Location, { size, modified, etag }: S3Object, count: number, client: S3Client): Part {
-  return remotePart({ name: s3Url(location), size, modified }, count, (position, length, signal) =>
+  return remotePart({ name: s3Url(location), size, modified, keepsName: true }, count, (position, length, signal) =>
     retry(signal, async () => {
       if (length === 0) return Buffer.alloc(0);
       const headers = { range: `bytes=${position}-${position + length - 1}`, ...(etag && { "if-match": etag }) };

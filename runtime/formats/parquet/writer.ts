@@ -81,7 +81,11 @@ class RowGroupWriter implements RowWriter {
   }
 
   private writeGroup(): void {
-    const columnData = this.columns.map((data, at) => ({ name: this.names[at] as string, data }));
+    const columnData = this.columns.map((data, at) => {
+      // The library's dictionary takes -0 for 0.
+      const hasReals = this.layouts[at]?.elements.some(({ type }) => type === "FLOAT" || type === "DOUBLE");
+      return { name: this.names[at] as string, data, ...(hasReals && { encoding: "PLAIN" as const }) };
+    });
     this.file.write({ columnData, rowGroupSize: GROUP_ROWS });
     this.columns = this.columns.map(() => []);
     this.rows = this.size = 0;

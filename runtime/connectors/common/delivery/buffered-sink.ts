@@ -1,4 +1,5 @@
 import type { Row, Sink } from "../../../api/sink.js";
+import type { RowNumbers } from "../../../api/transport.js";
 import { Condition } from "../../../core/condition.js";
 import { MIB } from "../../../core/limits.js";
 import { plural } from "../../../core/printable.js";
@@ -23,11 +24,7 @@ interface Batch {
 }
 
 /** For rows that come from an outbox, whose numbers go on from run to run. */
-export interface Numbering {
-  /** A row's id is this and its number. */
-  readonly stem: string;
-  /** How many rows earlier runs have numbered. */
-  readonly earlier: number;
+export interface Numbering extends RowNumbers {
   /** Hears of each sink that is no group, so that its progress can be saved. */
   adopt(name: string, sinkWriter: { done: number }): void;
 }

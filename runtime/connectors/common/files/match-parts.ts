@@ -40,7 +40,7 @@ export async function matchParts(
   const starts: (PartPosition | undefined)[] = [];
   for (const part of parts) starts.push(await claim(part, [byName.get(part.name)]));
   for (const [index, part] of parts.entries()) {
-    if (starts[index] !== undefined || unmatched.size === 0) continue;
+    if (starts[index] !== undefined || unmatched.size === 0 || part.keepsName) continue;
     const head = await part.read(0, Math.min(part.size, SAMPLE_BYTES), NO_STOP);
     const alike = headLengths.flatMap((length) => byHead.get(sampleOf(head.subarray(0, length)).sum) ?? []);
     starts[index] = await claim(part, alike);

@@ -7,6 +7,8 @@ export interface Part {
   /** When it was found. What is added later is not read. */
   readonly size: number;
   readonly modified?: number | undefined;
+  /** It is an object in a bucket, which cannot be another that has been renamed. */
+  readonly keepsName?: boolean;
   /** For the content of a gzipped file: that file's end, by which a later run knows it without unpacking it. */
   readonly packed?: Pick<PartPosition, "position" | "head" | "recent">;
   /** Just so many bytes, from anywhere: Parquet asks for a footer or a column, of any length. They are valid until the next read of any part. */

@@ -89,7 +89,11 @@ test("a column's value stays within its folder, and DuckDB reads it back from th
 
 test("long values that begin alike have files of their own", async () => {
   const data = ["a", "b"].map((last, n) => `${NOON},${n},${"é".repeat(400)}${last}\n`).join("");
-  expect(Object.keys((await written('files("out/%{word}-%{word}.jsonl")', data, "n, word")).files)).toHaveLength(2);
+  expect(
+    Object.keys(
+      (await written('files("out/%{word}%{word}%{word}/%{word}-%{word}-%{word}.jsonl")', data, "n, word")).files,
+    ),
+  ).toHaveLength(2);
 });
 
 test("timeColumn files the rows of a whole-input result by their own day", async () => {

@@ -79,6 +79,11 @@ test("a decimal of over 38 digits widens its column, and is not cut", async () =
   expect(large / -1e45).toBeCloseTo(1, 12);
 });
 
+test("zeros keep their signs", async () => {
+  const file = await written("d DOUBLE", `SELECT d FROM s ${sinkOf("text")}`, "0\n-0.0\n".repeat(50));
+  expect(await duckdb(`SELECT count(*) FILTER (signbit(d))::INT FROM ${file}`)).toEqual([[50]]);
+});
+
 test("no rows make a file with the columns", async () => {
   const file = await written("n INT", `SELECT n FROM s ${sinkOf("text")}`, "");
   expect(await duckdb(`SELECT count(n)::INT FROM ${file}`)).toEqual([[0]]);

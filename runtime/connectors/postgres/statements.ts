@@ -1,4 +1,4 @@
-// Applies a batch of EMIT CHANGES to a table. The rows go as one parameter: a JSON array of arrays of texts.
+// The statements that add rows to a table, and apply EMIT CHANGES to it. The rows go as one parameter: a JSON array of arrays of texts.
 // No statement relies on a constraint of the table's, since a key may be NULL, and a table may have been made by hand.
 
 import type { Value } from "../../core/values/type.js";
@@ -9,6 +9,39 @@ import type { Target, TargetColumn } from "./table.js";
 
 type Cells = (string | null)[];
 
+function cellsOf({ columns }: Target, values: readonly Value[]): Cells {
+  return columns.map(({ place, spell }) =>
+    values[place] === null ? null : spell(values[place] as Value).toWellFormed(),
+  );
+}
+
+export async function addRows(session: Session, target: Target, rows: readonly (readonly Value[])[]): Promise<void> {
+  if (target.takesCopy) return copyRows(session, target, rows);
+  await session.rows(
+    `${GIVEN} ${insertion(target)} ORDER BY s.n`,
+    JSON.stringify(rows.map((values) => cellsOf(target, values))),
+  );
+}
+
+/** Runs each kind of statement that the rows will need, with none, so that the server says now what it would refuse. */
+export async function tryStatements(
+  session: Session,
+  target: Target,
+  changes: ChangeSchema | undefined,
+): Promise<void> {
+  await addRows(session, target, []);
+  if (changes === undefined) return;
+  const places = changes.key === null ? target.columns.map((_, at) => at) : placesOf(target, changes.key);
+  const same = sameRow(target, places, []);
+  const statements =
+    changes.key === null ? [removal(target, same)] : [deletion(target, same), upsert(target, places, same)];
+  for (const statement of statements) await session.rows(statement, "[]");
+}
+
+function placesOf({ columns }: Target, key: readonly number[]): number[] {
+  return key.map((place) => columns.findIndex((column) => column.place === place));
+}
+
 export async function applyChanges(
   session: Session,
   target: Target,
@@ -18,12 +51,10 @@ export async function applyChanges(
   const changes = rows.map((values) => ({
     isDelete: values[0] === "delete",
     values,
-    cells: target.columns.map(({ place, spell }) =>
-      values[place] === null ? null : spell(values[place] as Value).toWellFormed(),
-    ),
+    cells: cellsOf(target, values),
   }));
   if (key === null) return applyCounts(session, target, changes);
-  const keyAt = key.map((place) => target.columns.findIndex((column) => column.place === place));
+  const keyAt = placesOf(target, key);
   // Only a key's last change matters.
   const last = [
     ...new Map(changes.map((change) => [JSON.stringify(keyAt.map((at) => change.cells[at])), change])).values(),
@@ -32,25 +63,41 @@ export async function applyChanges(
     const chosen = last.filter((change) => change.isDelete === isDelete).map(({ cells }) => cells);
     for (const group of byNulls(chosen, keyAt)) {
       const same = sameRow(target, keyAt, group[0] as Cells);
-      const statement = isDelete
-        ? `DELETE FROM ${target.name} t USING given s WHERE ${same}`
-        : upsert(target, keyAt, same);
-      await session.rows(`${GIVEN}${isDelete ? " " : ", "}${statement}`, JSON.stringify(group));
+      await session.rows(isDelete ? deletion(target, same) : upsert(target, keyAt, same), JSON.stringify(group));
     }
   }
 }
 
 const GIVEN = "WITH given AS (SELECT r, n FROM jsonb_array_elements($1::jsonb) WITH ORDINALITY AS s (r, n))";
 
-function upsert({ name, columns }: Target, keyAt: readonly number[], same: string): string {
-  const values = columns.map(({ type }, at) => `(s.r->>${at})::${type}`);
-  const settings = columns.flatMap((column, at) => (keyAt.includes(at) ? [] : `${column.name} = ${values[at]}`));
+const cellAt = ({ type }: TargetColumn, at: number): string => `(s.r->>${at})::${type}`;
+
+/** As with COPY, a value that the query gives takes the place of an identity's. */
+function insertion({ name, columns }: Target): string {
+  return `INSERT INTO ${name} (${columns.map((column) => column.name)}) OVERRIDING SYSTEM VALUE SELECT ${columns.map(cellAt)} FROM given s`;
+}
+
+function deletion({ name }: Target, same: string): string {
+  return `${GIVEN} DELETE FROM ${name} t USING given s WHERE ${same}`;
+}
+
+function upsert(target: Target, keyAt: readonly number[], same: string): string {
+  const { name, columns } = target;
+  const settings = columns.flatMap((column, at) =>
+    keyAt.includes(at) ? [] : `${column.name} = ${cellAt(column, at)}`,
+  );
   const found =
     settings.length === 0
       ? `SELECT s.n FROM ${name} t, given s WHERE ${same}`
       : `UPDATE ${name} t SET ${settings.join(", ")} FROM given s WHERE ${same} RETURNING s.n`;
-  return `found AS (${found}) INSERT INTO ${name} (${columns.map((column) => column.name)})
-    SELECT ${values.join(", ")} FROM given s WHERE s.n NOT IN (SELECT n FROM found) ORDER BY s.n`;
+  return `${GIVEN}, found AS (${found}) ${insertion(target)} WHERE s.n NOT IN (SELECT n FROM found) ORDER BY s.n`;
+}
+
+/** Deletes as many copies of each row as its last cell says. */
+function removal({ name, columns }: Target, same: string): string {
+  const copies = `SELECT t.tableoid, t.ctid, row_number() OVER (PARTITION BY s.n) <= (s.r->>${columns.length})::int AS goes
+    FROM ${name} t, given s WHERE ${same}`;
+  return `${GIVEN} DELETE FROM ${name} t USING (${copies}) c WHERE c.goes AND t.tableoid = c.tableoid AND t.ctid = c.ctid`;
 }
 
 /** With no key, rows may repeat, and a delete takes one copy away. */
@@ -66,14 +113,10 @@ async function applyCounts(
   }
   const all = target.columns.map((_, at) => at);
   const removed = [...sums.values()].flatMap(({ count, cells }) => (count < 0 ? [[...cells, String(-count)]] : []));
-  for (const group of byNulls(removed, all)) {
-    const copies = `SELECT t.tableoid, t.ctid, row_number() OVER (PARTITION BY s.n) <= (s.r->>${all.length})::int AS goes
-      FROM ${target.name} t, given s WHERE ${sameRow(target, all, group[0] as Cells)}`;
-    const statement = `DELETE FROM ${target.name} t USING (${copies}) c WHERE c.goes AND t.tableoid = c.tableoid AND t.ctid = c.ctid`;
-    await session.rows(`${GIVEN} ${statement}`, JSON.stringify(group));
-  }
+  for (const group of byNulls(removed, all))
+    await session.rows(removal(target, sameRow(target, all, group[0] as Cells)), JSON.stringify(group));
   const added = [...sums.values()].flatMap(({ count, values }) => Array.from({ length: count }, () => values));
-  if (added.length > 0) await copyRows(session, target, added);
+  if (added.length > 0) await addRows(session, target, added);
 }
 
 /** IS NOT DISTINCT FROM can use no index, so the rows that have their NULLs in the same places get a statement of their own. */
