@@ -14,6 +14,13 @@ export class Block {
     return inner;
   }
 
+  /** Adds an `if` with an `else`, and gives their blocks. */
+  branch(condition: Code): [then: Block, otherwise: Block] {
+    const blocks: [Block, Block] = [new Block(), new Block()];
+    this.items.push(code`if (${condition}) {`, blocks[0], code`} else {`, blocks[1], code`}`);
+    return blocks;
+  }
+
   /** Adds another block's statements at this level. */
   append(other: Block): void {
     for (const item of other.items) this.items.push(item);

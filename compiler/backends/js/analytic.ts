@@ -8,19 +8,23 @@ import { reachOf } from "../../ir/node.js";
 import type { AnalyticCall, AnalyticNode, Column, Projection, RangeBound, SortColumn } from "../../ir/plan.js";
 import { withNullability } from "../../types/type.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
+import { emitPrefetch } from "./deferred.js";
 import { emitInPlace, emitNamedValue } from "./expression.js";
 import { Groups } from "./groups.js";
 import { columnsAt, either, emitOperator, madeRow, valuesToKeep } from "./operator.js";
 import { emitGuarded } from "./pipeline.js";
-import { emitCompare, emitComparison } from "./sort-order.js";
+import { emitComparison, emitRowOrder } from "./sort-order.js";
 import { Table } from "./table.js";
 import { Totals } from "./totals.js";
+
+const IGNORING_PEERS: ReadonlySet<AnalyticCall["name"]> = new Set(["row_number", "ntile", "lead", "nth_value"]);
 
 function shapeOf(node: AnalyticNode): object {
   const { calls, frame, mode, top, timeRange } = node;
   const reach = {
     ...reachOf(node),
     frame: frame === null ? undefined : { units: frame.units, start: frame.start, end: frame.end },
+    readsPeers: frame?.units === "range" || calls.some(({ name }) => !IGNORING_PEERS.has(name)),
   };
   if (mode === "updating") return { ...reach, top, keep: node.keep ?? null };
   if (mode !== "stream") return { ...reach, isTimed: mode === "instant", top };
@@ -98,7 +102,8 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
   function methods(block: Block, handler: Block, setup: Setup): void {
     block.add(rows.handOver(), groups.labels.handOver(), ...totals.handOver(), groups.hashMethod());
     totals.emitMethods(block, setup);
-    emitCompare(order, valueAt, block, setup);
+    emitRowOrder(order, rows, ({ id }) => places.get(id) as number, block, setup);
+    emitPrefetch(block, code`prefetchRows(rowSlots, count)`, (body) => rows.emitPrefetch(code`rowSlots`, body));
     emitBound(code`isBefore`, frame?.startBound, "<", block, setup);
     emitBound(code`isAfter`, frame?.endBound, ">", block, setup);
     const added = madeRow(columnsAt(columns, rows.at(code`first`)), projections, setup, context);

@@ -31,7 +31,7 @@ export function hashOfKey(parts: readonly Code[], types: readonly Type[]): Code 
 export function isSameKey(
   labels: Table,
   group: Code,
-  step: Code,
+  step: Code | undefined,
   values: readonly Code[],
   types: readonly Type[],
 ): Code {

@@ -14,6 +14,10 @@ export interface FoundGroup {
   orAdd(): Code;
 }
 
+function operatorOf(step: Code | undefined): Code {
+  return step === undefined ? code`operator` : code`${step}.operator`;
+}
+
 /** The groups of an Aggregator, which finds them by a hash, and their keys, which generated code keeps and compares. */
 export class Groups {
   constructor(
@@ -26,20 +30,25 @@ export class Groups {
     return code`hash: (rowGroup) => ${hashOfKey(values, this.types)},`;
   }
 
-  find(values: readonly Code[], row: Row, step: Code): FoundGroup {
+  hashOf(values: readonly Code[], row: Row): Code {
+    return row.named(["hash"], hashOfKey(values, this.types));
+  }
+
+  /** `step` is the variable through which the code reaches the step, if it is outside it. */
+  find(values: readonly Code[], row: Row, step?: Code, hash: Code = this.hashOf(values, row)): FoundGroup {
     const { labels, types } = this;
-    const hash = row.named(["hash"], hashOfKey(values, types));
+    const operator = operatorOf(step);
     const group = row.setup.names.fresh("group");
-    row.block.add(code`let ${group} = ${step}.operator.groups.first(${hash});`);
+    row.block.add(code`let ${group} = ${operator}.groups.first(${hash});`);
     if (types.length > 0) {
       const isOther = chain("&&", [binary(group, ">=", 0), not(isSameKey(labels, group, step, values, types))]);
-      row.block.add(code`while (${isOther}) ${group} = ${step}.operator.groups.next(${group});`);
+      row.block.add(code`while (${isOther}) ${group} = ${operator}.groups.next(${group});`);
     }
     function orAdd(): Code {
       const newLabels = types.map((type, index) => kept(values[index] as Code, type));
       row.block
         .nest(code`if (${group} < 0) {`)
-        .add(code`${group} = ${step}.operator.addGroup(${hash});`, ...labels.store(group, newLabels, step));
+        .add(code`${group} = ${operator}.addGroup(${hash});`, ...labels.storeKeys(group, newLabels, step));
       return group;
     }
     return { group, orAdd };

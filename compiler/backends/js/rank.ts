@@ -5,7 +5,7 @@ import type { Setup } from "../../codegen/setup.js";
 import type { RankNode } from "../../ir/plan.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { columnsAt, emitOperator, valuesToKeep } from "./operator.js";
-import { emitCompare } from "./sort-order.js";
+import { emitRowOrder } from "./sort-order.js";
 import { Table } from "./table.js";
 
 export function emitRank(node: RankNode, context: ProgramContext): EmittedOperator {
@@ -15,7 +15,7 @@ export function emitRank(node: RankNode, context: ProgramContext): EmittedOperat
 
   function methods(block: Block, handler: Block, setup: Setup): void {
     block.add(rows.handOver());
-    emitCompare(node.order, ({ id }, slot) => rows.fieldAt(places.get(id) as number, slot).value, block, setup);
+    emitRowOrder(node.order, rows, ({ id }) => places.get(id) as number, block, setup);
     block.nest(code`row(rowTime, rowSlot) {`, code`},`, handler);
   }
 

@@ -96,10 +96,28 @@ export class Table {
     }));
   }
 
+  /** Adds the statements that read every field at the first `count` of the slots, and add to `read`. */
+  emitPrefetch(slots: Code, block: Block): void {
+    for (const [index, { isText }] of this.fields.entries()) {
+      const column = this.column(index);
+      if (isText) block.add(code`read += ${column}.prefetch(${slots}, count);`);
+      else block.add(code`for (let at = 0; at < count; at++) read += Number(!${column}[${slots}[at]]);`);
+    }
+  }
+
   /** The statement that sets one field. */
   assign(index: number, slot: Code, value: Code, owner?: Code): Code {
     const column = this.column(index, owner);
     return this.fields[index]?.isText ? code`${column}.set(${slot}, ${value});` : code`${column}[${slot}] = ${value};`;
+  }
+
+  /** `store` for values that are compared far more often than they are read. */
+  storeKeys(slot: Code, values: readonly Code[], owner?: Code): Code[] {
+    return values.map((value, index) =>
+      this.fields[index]?.isText
+        ? code`${this.column(index, owner)}.setKey(${slot}, ${value});`
+        : this.assign(index, slot, value, owner),
+    );
   }
 
   store(slot: Code, values: readonly Code[], owner?: Code): Code[] {

@@ -14,7 +14,8 @@ import { AGGREGATES } from "../../library/aggregates.js";
 import { required, withNullability } from "../../types/type.js";
 import { siteOf } from "./call-site.js";
 import type { ProgramContext } from "./context.js";
-import { emitInPlace, emitNamedValue } from "./expression.js";
+import type { Operands } from "./operands.js";
+import { operandsIn } from "./operands.js";
 import type { Member } from "./operator.js";
 import type { Place } from "./table.js";
 import { savedName, Table } from "./table.js";
@@ -69,6 +70,10 @@ function partsOf(aggregates: readonly AggregateCall[], { names }: ProgramContext
 
 function holdsInPlace(part: Part): boolean {
   return "accumulator" in part && part.accumulator.fields[0]?.isText === true;
+}
+
+function takesInPlace(part: Part): boolean {
+  return "tally" in part ? part.input.type.kind === "STRING" : holdsInPlace(part);
 }
 
 function tallyMember(name: Code, saved: string, isRanked: boolean): Member {
@@ -182,18 +187,25 @@ export class Totals {
   }
 
   emitArguments(row: Row): Arguments {
-    const timestamp = this.readsTime ? row.timestamp() : literal(0);
-    const once = (expr: Expr): Code => row.once(JSON.stringify(expr), () => emitNamedValue(expr, row));
-    const values = this.parts.map((part) => (holdsInPlace(part) ? emitInPlace(part.input, row) : once(part.input)));
+    return this.argumentsOf(operandsIn(row));
+  }
+
+  argumentsOf({ value, inPlace, time }: Operands): Arguments {
+    const timestamp = this.readsTime ? time() : literal(0);
+    const values = this.parts.map((part) => (takesInPlace(part) ? inPlace(part.input) : value(part.input)));
     return {
       values,
-      ranks: this.parts.map(({ by }) => by && once(by)),
-      keys: this.parts.map(({ keys }) => keys.map(once)),
+      ranks: this.parts.map(({ by }) => by && value(by)),
+      keys: this.parts.map(({ keys }) => keys.map(value)),
       presences: this.parts.map(({ input, presence }, index) =>
-        presence === input ? (values[index] as Code) : once(presence),
+        presence === input ? (values[index] as Code) : value(presence),
       ),
       timestamp,
     };
+  }
+
+  emitPrefetch(slots: Code, block: Block): void {
+    this.table.emitPrefetch(slots, block);
   }
 
   /** `step` is the variable through which the code reaches the step, if it is outside it. */

@@ -7,6 +7,7 @@ const MAX_DISTINCT = 16_000_000;
 const ENTRY = 2;
 const ENTRY_BYTES = 16;
 const LEAST_ENTRIES = 4;
+const CACHED_NUMBERS = 2 ** 15;
 /** The fields of a multiset: where its entries begin, how many it has, and how many of those are in use. */
 const START = 0;
 const ROOM = 1;
@@ -63,13 +64,33 @@ export class Multisets {
   }
 
   countOf(multiset: number, value: number): number {
-    return this.entries[this.find(multiset, value) + 1] as number;
+    return this.entries[this.find(multiset, value, homeOf(multiset, value)) + 1] as number;
+  }
+
+  /** Whether its tables have outgrown the processor's cache. */
+  get isLarge(): boolean {
+    return this.used > CACHED_NUMBERS;
+  }
+
+  /** Reads ahead for a value in each of the multisets, and fills `homes` for `add`. `room` is for the entries' places. */
+  prefetch(own: Int32Array, values: Float64Array, count: number, homes: Int32Array, room: Int32Array): number {
+    const { entries, multisets } = this;
+    for (let at = 0; at < count; at++) {
+      const multiset = own[at] as number;
+      const home = homeOf(multiset, values[at] as number);
+      const mask = (multisets[FIELDS * multiset + ROOM] as number) - 1;
+      homes[at] = home;
+      room[at] = (multisets[FIELDS * multiset + START] as number) / ENTRY + (home & mask);
+    }
+    let read = 0;
+    for (let at = 0; at < count; at++) read += entries[ENTRY * (room[at] as number) + 1] as number;
+    return read;
   }
 
   /** Gives whether the value is new to the multiset. One whose count comes to 0 leaves it. */
-  add(multiset: number, value: number, count: number): boolean {
+  add(multiset: number, value: number, count: number, home: number = homeOf(multiset, value)): boolean {
     const { entries, multisets } = this;
-    const at = this.find(multiset, value);
+    const at = this.find(multiset, value, home);
     const before = entries[at + 1] as number;
     entries[at + 1] = before + count;
     if (before !== 0) {
@@ -89,11 +110,11 @@ export class Multisets {
   }
 
   /** The value's entry, or the free one that it would have. */
-  private find(multiset: number, value: number): number {
+  private find(multiset: number, value: number, home: number): number {
     const { entries } = this;
     const start = this.multisets[FIELDS * multiset + START] as number;
     const mask = (this.multisets[FIELDS * multiset + ROOM] as number) - 1;
-    for (let place = homeOf(multiset, value); ; place++) {
+    for (let place = home & mask; ; place++) {
       const at = start + ENTRY * (place & mask);
       if (entries[at] === value || entries[at + 1] === 0) return at;
     }
@@ -130,8 +151,9 @@ export class Multisets {
     const { entries } = this;
     for (let old = start; old < start + ENTRY * oldRoom; old += ENTRY) {
       if (entries[old + 1] === 0) continue;
-      const at = this.find(multiset, entries[old] as number);
-      entries[at] = entries[old] as number;
+      const value = entries[old] as number;
+      const at = this.find(multiset, value, homeOf(multiset, value));
+      entries[at] = value;
       entries[at + 1] = entries[old + 1] as number;
     }
     this.releaseTable(start, oldRoom);

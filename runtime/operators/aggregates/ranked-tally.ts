@@ -1,4 +1,5 @@
 import { detach, type Key } from "../../core/values/keys.js";
+import { InPlace } from "../../formats/events/in-place.js";
 import { type Compare, type Ranking, SortedRanking, TreeRanking } from "./ranking.js";
 import { Tally } from "./tally.js";
 
@@ -17,9 +18,9 @@ export class RankedTally extends Tally {
   /** Several results of one row share it. */
   private last: { readonly group: number; readonly ranking: Ranking<Key> } | undefined = undefined;
 
-  override add(group: number, slot: number, key: Key): void {
+  override add(group: number, slot: number, key: Key | InPlace): void {
     super.add(group, slot, key);
-    if (this.hasEntered(slot)) this.change(group, 1)?.add(detach(key), 1);
+    if (this.hasEntered(slot)) this.change(group, 1)?.add(detach(key instanceof InPlace ? key.toString() : key), 1);
   }
 
   override enter(group: number, slot: number): void {

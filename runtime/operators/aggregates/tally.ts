@@ -1,8 +1,10 @@
 import type { Key } from "../../core/values/keys.js";
+import type { InPlace } from "../../formats/events/in-place.js";
 import type { Copier, Restored, Series } from "../collections/copier.js";
 import { NIL } from "../collections/slots.js";
 import type { Memory } from "../memory.js";
 import { SCRATCH } from "../windows/panes.js";
+import { DeferredValues } from "./deferred-values.js";
 import { Multisets } from "./multisets.js";
 import { ValueNumbers } from "./value-numbers.js";
 
@@ -27,7 +29,9 @@ export interface SavedTally {
 export class Tally {
   private readonly multisets: Multisets;
   /** Each value's number is held once by each cell that has the value. */
-  private readonly numbers = new ValueNumbers();
+  private readonly numbers: ValueNumbers;
+  /** Only cells that have not entered a window have values here. */
+  private readonly deferred: DeferredValues;
   /** By slot: its multiset, or NIL while it has no value. */
   private readonly cells: number[] = [];
   private readonly entered: boolean[] = [];
@@ -43,6 +47,8 @@ export class Tally {
     memory: Memory,
   ) {
     this.multisets = new Multisets(memory);
+    this.numbers = new ValueNumbers(memory);
+    this.deferred = new DeferredValues(this.multisets, this.numbers, memory);
   }
 
   /** How many values its cells hold. */
@@ -50,16 +56,17 @@ export class Tally {
     return this.cells.reduce((sum, multiset) => sum + this.sizeOf(multiset), 0);
   }
 
-  add(group: number, slot: number, key: Key): void {
+  add(group: number, slot: number, key: Key | InPlace): void {
     if (slot === SCRATCH) return;
     const { multisets, cells } = this;
-    const value = this.numbers.of(key);
-    if (this.entered[slot] === true) {
-      multisets.add(this.ownWindow(group), value, 1);
+    const hasEntered = this.entered[slot] === true;
+    if (hasEntered) {
+      multisets.add(this.ownWindow(group), this.numbers.of(key), 1);
       this.lastSorted = undefined;
     }
     if (cells[slot] === NIL) cells[slot] = multisets.open();
-    this.put(cells[slot] as number, value, 1);
+    if (multisets.isLarge && !hasEntered) this.deferred.push(cells[slot] as number, key);
+    else this.put(cells[slot] as number, this.numbers.of(key), 1);
   }
 
   /** A new slot. */
@@ -70,6 +77,7 @@ export class Tally {
   }
 
   enter(group: number, slot: number): void {
+    this.deferred.flush();
     const cell = this.cells[slot] as number;
     this.entered[slot] = true;
     this.lastSorted = undefined;
@@ -84,6 +92,7 @@ export class Tally {
 
   /** The cell's counts are gone afterwards. It may leave twice. */
   leave(group: number, slot: number): void {
+    this.deferred.flush();
     const { multisets } = this;
     const cell = this.cells[slot] as number;
     const window = this.windows[group] as number;
@@ -107,6 +116,7 @@ export class Tally {
 
   /** Discards the counts of a cell that is in no window. */
   drop(slot: number): void {
+    this.deferred.flush();
     const cell = this.cells[slot] as number;
     if (cell !== NIL) this.discard(cell);
     this.clear(slot);
@@ -114,6 +124,7 @@ export class Tally {
 
   /** Moves one cell's counts into another. Neither has entered a window. */
   move(from: number, into: number): void {
+    this.deferred.flush();
     const [a, b] = [this.cells[from] as number, this.cells[into] as number];
     const [small, large] = this.sizeOf(a) < this.sizeOf(b) ? [a, b] : [b, a];
     if (small !== NIL) {
@@ -150,6 +161,7 @@ export class Tally {
   }
 
   save(copier: Copier, slots: Int32Array): SavedTally {
+    this.deferred.flush();
     const sizes = copier.numbers(slots.length);
     let total = 0;
     for (let index = 0; index < slots.length; index++) {

@@ -179,7 +179,7 @@ export abstract class Analytic extends Aggregator {
   private findPeers(partition: Partition, row: number): void {
     const { count } = partition;
     let end = partition.given + 1;
-    while (end < count && this.generated.compare(row, partition.at(end)) === 0) end++;
+    while (this.reach.readsPeers && end < count && this.generated.compare(row, partition.at(end)) === 0) end++;
     partition.peersStart = partition.given;
     partition.peersEnd = end;
     partition.peerGroups++;

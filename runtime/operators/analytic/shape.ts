@@ -1,6 +1,7 @@
 // What the compiler tells the operators that sort rows and calculate window functions.
 
 import type { Aggregation } from "../aggregates/aggregator.js";
+import type { RowOrder } from "../collections/row-sort.js";
 import type { Columns } from "../collections/saved.js";
 
 /**
@@ -24,12 +25,14 @@ export interface AnalyticShape {
   readonly behind: number;
   readonly ahead: number;
   readonly frame?: FrameShape | undefined;
+  /** A call or the frame asks which rows tie with the current one. */
+  readonly readsPeers: boolean;
 }
 
-export interface AnalyticCode extends Aggregation {
+export interface AnalyticCode extends Aggregation, RowOrder {
   readonly rows: Columns;
-  /** Negative if the first row comes before the second, and 0 for peers. */
-  compare(first: number, second: number): number;
+  /** Reads these rows ahead, as `Deferred` explains. */
+  prefetchRows(rows: Int32Array, count: number): number;
   /** Whether the first row is outside the RANGE of the second, on that side. */
   isBefore?(first: number, second: number): boolean;
   isAfter?(first: number, second: number): boolean;

@@ -1,5 +1,6 @@
 import { plural } from "../../core/printable.js";
 import type { Copier, Restored } from "../collections/copier.js";
+import { MANY_KEYS, MOST_DEFERRED } from "../collections/deferred.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import type { FlowContext } from "../context.js";
 import { hasEnded, inputAfterEnd, noteIfInterrupted } from "../end-of-input.js";
@@ -20,6 +21,9 @@ export interface SortingShape extends AnalyticShape {
 
 /** Holds each partition until it is whole, and then sorts it. Peers stay in the order in which they came. */
 export class SortingAnalytic extends TopAnalytic {
+  /** The sum of what was read ahead. */
+  read = 0;
+  private readonly ahead = new Int32Array(MOST_DEFERRED);
   private readonly queue = new TimeQueue<Partition>();
   private giving: Partition | undefined;
   private isFinished = false;
@@ -62,6 +66,7 @@ export class SortingAnalytic extends TopAnalytic {
     for (; work < WORK_PER_STEP && (this.giving !== undefined || queue.earliest < input.idleWatermark); work++) {
       this.giving ??= this.sorted(queue.shift());
       const { giving } = this;
+      if (giving.given % MOST_DEFERRED === 0 && giving.count >= MANY_KEYS) this.prefetch(giving);
       this.give(giving, isTimed ? giving.time : this.flow.now());
       if (giving.given < giving.count) continue;
       this.remove(giving);
@@ -77,6 +82,13 @@ export class SortingAnalytic extends TopAnalytic {
       this.watermark = this.idleWatermark = END;
     }
     return work;
+  }
+
+  /** Sorted rows lie anywhere in memory. */
+  private prefetch(partition: Partition): void {
+    const count = Math.min(MOST_DEFERRED, partition.count - partition.given);
+    for (let at = 0; at < count; at++) this.ahead[at] = partition.at(partition.given + at);
+    this.read = this.generated.prefetchRows(this.ahead, count);
   }
 
   restart(): void {

@@ -1,3 +1,4 @@
+import { sortRows } from "../collections/row-sort.js";
 import { NIL } from "../collections/slots.js";
 import type { FlowContext } from "../context.js";
 import { Analytic } from "./analytic.js";
@@ -35,7 +36,7 @@ export abstract class TopAnalytic extends Analytic {
 
   protected sorted(partition: Partition): Partition {
     const { top } = this;
-    if (top === undefined) partition.rows.sort(this.generated.compare);
+    if (top === undefined) sortRows(partition.rows, this.generated);
     else this.trim(partition, top);
     return partition;
   }
@@ -44,7 +45,7 @@ export abstract class TopAnalytic extends Analytic {
   private trim(partition: Partition, { by, count }: Top): void {
     const { rows } = partition;
     const { compare } = this.generated;
-    rows.sort(compare);
+    sortRows(rows, this.generated);
     let [wanted, rank] = [1, 1];
     for (; wanted < rows.length; wanted++) {
       const isPeer = by !== "row_number" && compare(rows[wanted - 1] as number, rows[wanted] as number) === 0;

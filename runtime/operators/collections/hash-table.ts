@@ -7,9 +7,13 @@ import { doubled, NIL, Slots } from "./slots.js";
  */
 export class HashTable {
   private slots = new Slots();
-  /** For each slot, its hash and the next slot in its chain. */
-  private links = new Int32Array(16);
-  private heads = new Int32Array(16).fill(NIL);
+  /** By slot. */
+  private hashes = new Int32Array(16);
+  /**
+   * Pairs of a hash and its slot plus one, which is 0 in a free pair. At most half are in use, and a search goes on to
+   * the next pair, so it seldom reads more than one line of the cache.
+   */
+  private entries = new Int32Array(32);
 
   get size(): number {
     return this.slots.used;
@@ -17,19 +21,25 @@ export class HashTable {
 
   /** NIL if no slot has this hash. */
   first(hash: number): number {
-    return this.from(this.heads[hash & (this.heads.length - 1)] as number, hash);
+    return this.from(hash << 1, hash);
   }
 
   /** The next slot with the same hash, or NIL. */
   next(slot: number): number {
-    return this.from(this.links[2 * slot + 1] as number, this.links[2 * slot] as number);
+    return this.from(this.entryOf(slot) + 2, this.hashes[slot] as number);
   }
 
-  private from(start: number, hash: number): number {
-    const { links } = this;
-    let slot = start;
-    while (slot !== NIL && links[2 * slot] !== hash) slot = links[2 * slot + 1] as number;
-    return slot;
+  /** Fills `found` with the first slot of each hash that has one, and gives how many those are. See `Deferred`. */
+  prefetch(hashes: Int32Array, count: number, found: Int32Array): number {
+    const { entries } = this;
+    const mask = entries.length - 2;
+    for (let at = 0; at < count; at++) found[at] = entries[((hashes[at] as number) << 1) & mask] as number;
+    let filled = 0;
+    for (let at = 0; at < count; at++) {
+      const slot = this.first(hashes[at] as number);
+      if (slot !== NIL) found[filled++] = slot;
+    }
+    return filled;
   }
 
   inUse(copier: Copier): Int32Array {
@@ -38,49 +48,62 @@ export class HashTable {
 
   add(hash: number): number {
     const slot = this.slots.take();
-    if (2 * slot >= this.heads.length) this.grow();
-    this.links[2 * slot] = hash;
-    this.link(slot);
+    if (slot >= this.hashes.length) this.hashes = doubled(this.hashes);
+    if (4 * this.size > this.entries.length) this.grow();
+    this.hashes[slot] = hash;
+    this.enter(hash, slot + 1);
     return slot;
   }
 
   clear(): void {
     this.slots = new Slots();
-    this.heads.fill(NIL);
+    this.entries.fill(0);
   }
 
   remove(slot: number): void {
-    const { heads, links } = this;
-    const index = (links[2 * slot] as number) & (heads.length - 1);
-    const after = links[2 * slot + 1] as number;
-    let before = heads[index] as number;
-    if (before === slot) {
-      heads[index] = after;
-    } else {
-      while (links[2 * before + 1] !== slot) before = links[2 * before + 1] as number;
-      links[2 * before + 1] = after;
+    const { entries } = this;
+    const mask = entries.length - 2;
+    let gap = this.entryOf(slot);
+    // The gap is filled with any later entry that a search would no longer reach.
+    for (let at = (gap + 2) & mask; entries[at + 1] !== 0; at = (at + 2) & mask) {
+      if (((at - ((entries[at] as number) << 1)) & mask) < ((at - gap) & mask)) continue;
+      entries[gap] = entries[at] as number;
+      entries[gap + 1] = entries[at + 1] as number;
+      gap = at;
     }
+    entries[gap + 1] = 0;
     this.slots.release(slot);
   }
 
-  private link(slot: number): void {
-    const { heads, links } = this;
-    const index = (links[2 * slot] as number) & (heads.length - 1);
-    links[2 * slot + 1] = heads[index] as number;
-    heads[index] = slot;
+  private from(start: number, hash: number): number {
+    const { entries } = this;
+    const mask = entries.length - 2;
+    let at = start & mask;
+    while (entries[at] !== hash && entries[at + 1] !== 0) at = (at + 2) & mask;
+    return (entries[at + 1] as number) - 1;
+  }
+
+  private entryOf(slot: number): number {
+    const { entries } = this;
+    const mask = entries.length - 2;
+    let at = ((this.hashes[slot] as number) << 1) & mask;
+    while (entries[at + 1] !== slot + 1) at = (at + 2) & mask;
+    return at;
+  }
+
+  private enter(hash: number, mark: number): void {
+    const { entries } = this;
+    const mask = entries.length - 2;
+    let at = (hash << 1) & mask;
+    while (entries[at + 1] !== 0) at = (at + 2) & mask;
+    entries[at] = hash;
+    entries[at + 1] = mark;
   }
 
   private grow(): void {
-    const { heads } = this;
-    const links = doubled(this.links);
-    this.links = links;
-    this.heads = new Int32Array(links.length).fill(NIL);
-    for (const first of heads) {
-      for (let slot = first; slot !== NIL; ) {
-        const after = links[2 * slot + 1] as number;
-        this.link(slot);
-        slot = after;
-      }
-    }
+    const { entries } = this;
+    this.entries = new Int32Array(2 * entries.length);
+    for (let at = 0; at < entries.length; at += 2)
+      if (entries[at + 1] !== 0) this.enter(entries[at] as number, entries[at + 1] as number);
   }
 }

@@ -4,7 +4,7 @@ import type { Memory } from "../memory.js";
 import { NIL } from "./slots.js";
 
 /** The sizes of blocks. Each is at most half as large again as what it holds. */
-const SIZES = [8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
+const SIZES = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
 export const LONGEST_BLOCK = 2048;
 const UNIT_BITS = 3;
 /** By the length in units, rounded up. */
@@ -22,7 +22,8 @@ export function roomFor(length: number): number {
   return SIZES[gradeOf(length)] as number;
 }
 
-class Space implements TextBytes {
+/** The bytes must be the whole of their ArrayBuffer. */
+export class Space implements TextBytes {
   readonly words: DataView;
 
   constructor(readonly bytes: Buffer) {

@@ -1,129 +1,181 @@
 import { detach } from "../../core/values/keys.js";
-import { InPlace } from "../../formats/events/in-place.js";
+import { InPlace, type TextBytes } from "../../formats/events/in-place.js";
 import type { Memory } from "../memory.js";
 import type { Copier, Series } from "./copier.js";
-import { doubled, NIL } from "./slots.js";
-import { LONGEST_BLOCK, roomFor, TextBlocks } from "./text-blocks.js";
+import { NIL } from "./slots.js";
+import { LONGEST_BLOCK, roomFor, Space, TextBlocks } from "./text-blocks.js";
+import { asciiOf, copyText, isSameText } from "./text-bytes.js";
 
-/** The fields of a slot: where its block is, the length of its text if that is in the block, and the block's size. */
+/** The bytes of a slot. The last is its tag: the length of a text that is in those before it, or one of the two below. */
+const SPAN = 16;
+const TAG = 15;
+const AS_STRING = 0;
+const IN_BLOCK = 16;
+/** For a text in a block, the places of three numbers in the slot: where the block is, the text's length, and the block's size. */
 const START = 0;
-const LENGTH = 1;
-const ROOM = 2;
-const SPAN = 3;
+const LENGTH = 4;
+const ROOM = 8;
 /** A slot keeps its block for text that takes at least this share of it. */
 const LEAST_SHARE = 1 / 8;
 
 /**
  * A STRING for each slot. One that comes as bytes stays so, outside the heap: as strings, the values of a join lived
- * just long enough for the garbage collector to copy each twice, which took longer than all else.
+ * just long enough for the garbage collector to copy each twice, which took longer than all else. A short one is in the
+ * slot itself, which saves a wait for memory.
  */
 export class TextColumn<T extends string | null> {
-  /** Undefined for a value that is only bytes. */
+  /** Undefined for a value that is only bytes. It reaches only as far as the last slot that has had a string. */
   private readonly strings: (T | undefined)[] = [];
-  private spans = new Int32Array(16 * SPAN);
+  private spans: TextBytes = new Space(Buffer.alloc(16 * SPAN));
+  /** The slots that have been begun. */
+  private count = 0;
   private readonly blocks: TextBlocks;
   private readonly place: InPlace;
 
-  constructor(memory: Memory) {
+  constructor(private readonly memory: Memory) {
     this.blocks = new TextBlocks(memory);
-    this.place = new InPlace(this.blocks.space);
+    this.place = new InPlace(this.spans);
   }
 
   get(slot: number): T {
-    const text = this.strings[slot];
+    const text = slot < this.strings.length ? this.strings[slot] : undefined;
     if (text !== undefined) return text;
-    this.strings[slot] = (this.inPlace(slot) as InPlace).toString() as T;
-    return this.strings[slot];
+    const made = (this.inPlace(slot) as InPlace).toString() as T;
+    this.setString(slot, made);
+    return made;
   }
 
   inPlace(slot: number): InPlace | T {
-    const start = this.spans[SPAN * slot + START] as number;
-    const length = this.spans[SPAN * slot + LENGTH] as number;
-    return length === 0 ? (this.strings[slot] as T) : this.place.moveTo(this.blocks.space, start, start + length);
+    const { spans } = this;
+    const at = SPAN * slot;
+    const tag = spans.bytes[at + TAG] as number;
+    if (tag === AS_STRING) return this.strings[slot] as T;
+    if (tag !== IN_BLOCK) return this.place.moveTo(spans, at, at + tag);
+    const start = spans.words.getInt32(at + START, true);
+    return this.place.moveTo(this.blocks.space, start, start + spans.words.getInt32(at + LENGTH, true));
   }
 
   /** Slots must be begun in order. */
   set(slot: number, text: InPlace | T): void {
-    if (SPAN * slot >= this.spans.length) this.spans = doubled(this.spans);
-    if (typeof text === "object" && text !== null && this.setBytes(slot, text)) {
-      this.strings[slot] = undefined;
+    if (slot >= this.count) this.begin(slot);
+    if (typeof text === "object" && text !== null && this.setBytes(SPAN * slot, text)) {
+      if (slot < this.strings.length) this.strings[slot] = undefined;
       return;
     }
-    this.strings[slot] = (text === null ? text : detach(text.toString())) as T;
-    this.spans[SPAN * slot + LENGTH] = 0;
+    this.setString(slot, (text === null ? text : detach(text.toString())) as T);
+    this.setTag(SPAN * slot, AS_STRING);
+  }
+
+  /** `set`, which keeps even a string as bytes if it can, since those are faster to compare among many. */
+  setKey(slot: number, text: InPlace | T): void {
+    this.set(slot, typeof text === "string" ? (asciiOf(text) ?? text) : text);
   }
 
   holds(slot: number, text: InPlace | T): boolean {
-    if (typeof text !== "object" || text === null) return this.get(slot) === text;
-    const length = this.spans[SPAN * slot + LENGTH] as number;
-    if (length === 0) return this.strings[slot] === text.toString();
-    if (length !== text.end - text.start) return false;
-    const own = this.blocks.space.words;
-    const { start, end, words } = text;
-    const shift = (this.spans[SPAN * slot + START] as number) - start;
-    if (length < 4) {
-      for (let at = start; at < end; at++) if (words.getUint8(at) !== own.getUint8(at + shift)) return false;
-      return true;
+    const { spans } = this;
+    const at = SPAN * slot;
+    const tag = spans.bytes[at + TAG] as number;
+    if (tag === AS_STRING) return this.strings[slot] === (text instanceof InPlace ? text.toString() : text);
+    if (tag !== IN_BLOCK) return isSameText(text, spans, at, tag);
+    const { words } = spans;
+    return isSameText(text, this.blocks.space, words.getInt32(at + START, true), words.getInt32(at + LENGTH, true));
+  }
+
+  /** Reads ahead in these slots, as `Deferred` explains. */
+  prefetch(slots: Int32Array, to: number, from: number = 0): number {
+    const { bytes, words } = this.spans;
+    let read = 0;
+    for (let at = from; at < to; at++) read |= bytes[SPAN * (slots[at] as number) + TAG] as number;
+    if ((read & IN_BLOCK) === 0) return read;
+    const blocks = this.blocks.space.bytes;
+    for (let at = from; at < to; at++) {
+      const span = SPAN * (slots[at] as number);
+      if (bytes[span + TAG] !== IN_BLOCK) continue;
+      const start = words.getInt32(span + START, true);
+      read |= (blocks[start] as number) | (blocks[start + words.getInt32(span + LENGTH, true) - 1] as number);
     }
-    let differences = words.getInt32(end - 4, true) ^ own.getInt32(end - 4 + shift, true);
-    for (let at = start; at < end - 4; at += 4)
-      differences |= words.getInt32(at, true) ^ own.getInt32(at + shift, true);
-    return differences === 0;
+    return read;
   }
 
   save(copier: Copier, slots: ArrayLike<number>): Series<T> {
-    const { space, used } = this.blocks;
-    if (used === 0) return copier.pick(this.strings, slots) as Series<T>;
-    const copy = copier.slots(used / Int32Array.BYTES_PER_ELEMENT);
-    const bytes = Buffer.from(copy.buffer, copy.byteOffset, used);
-    space.bytes.copy(bytes, 0, 0, used);
+    const blocks = copyOf(copier, this.blocks.space.bytes, this.blocks.used);
+    const spans = copyOf(copier, this.spans.bytes, SPAN * this.count);
+    const picked = copier.slots(slots.length);
+    picked.set(slots);
     const strings = copier.series<T>();
-    // A start and a length for each. With no length, the start is a place among the strings.
-    const picked = copier.slots(2 * slots.length);
-    const { spans } = this;
-    for (let index = 0; index < slots.length; index++) {
-      const slot = slots[index] as number;
-      const length = spans[SPAN * slot + LENGTH] as number;
-      picked[2 * index] = length === 0 ? strings.length : (spans[SPAN * slot + START] as number);
-      picked[2 * index + 1] = length;
-      if (length === 0) strings.push(this.strings[slot] as T);
+    // In the copy, the start of a string is its place among those.
+    for (let index = 0; index < picked.length && this.strings.length > 0; index++) {
+      const slot = picked[index] as number;
+      if (spans[SPAN * slot + TAG] !== AS_STRING) continue;
+      spans.writeInt32LE(strings.length, SPAN * slot + START);
+      strings.push(this.strings[slot] as T);
     }
     function at(index: number): T | undefined {
-      const [start, length] = [picked[2 * index] as number, picked[2 * index + 1] as number];
-      return length === 0 ? strings.at(start) : (bytes.toString("latin1", start, start + length) as T);
+      const span = SPAN * (picked[index] as number);
+      const tag = spans[span + TAG] as number;
+      if (tag !== AS_STRING && tag !== IN_BLOCK) return spans.toString("latin1", span, span + tag) as T;
+      const start = spans.readInt32LE(span + START);
+      if (tag === AS_STRING) return strings.at(start);
+      return blocks.toString("latin1", start, start + spans.readInt32LE(span + LENGTH)) as T;
     }
     return { length: slots.length, at };
   }
 
+  private begin(slot: number): void {
+    const { bytes } = this.spans;
+    this.memory.outsideHeap += SPAN * (slot + 1 - this.count);
+    this.count = slot + 1;
+    if (SPAN * slot < bytes.length) return;
+    this.spans = new Space(Buffer.alloc(2 * SPAN * slot));
+    this.spans.bytes.set(bytes);
+  }
+
+  private setString(slot: number, text: T): void {
+    const { strings } = this;
+    // A store far beyond its end would turn the array into a dictionary.
+    while (strings.length < slot) strings.push(undefined);
+    strings[slot] = text;
+  }
+
+  /** Gives back the slot's block, if it has one. */
+  private setTag(at: number, tag: number): void {
+    const { bytes, words } = this.spans;
+    if (bytes[at + TAG] === IN_BLOCK)
+      this.blocks.release(words.getInt32(at + START, true), words.getInt32(at + ROOM, true));
+    bytes[at + TAG] = tag;
+  }
+
   /** Gives false if the text is too long for a block, or no block is left. */
-  private setBytes(slot: number, { start, end, bytes, words }: InPlace): boolean {
-    const { spans, blocks } = this;
-    const length = end - start;
-    if (length > LONGEST_BLOCK) return false;
-    const room = spans[SPAN * slot + ROOM] as number;
-    if ((length > room || length < LEAST_SHARE * room) && !this.changeBlock(slot, roomFor(length))) return false;
-    spans[SPAN * slot + LENGTH] = length;
-    const shift = (spans[SPAN * slot + START] as number) - start;
-    const { space } = blocks;
-    if (length < 8) {
-      for (let at = start; at < end; at++) space.bytes[at + shift] = bytes[at] as number;
+  private setBytes(at: number, text: InPlace): boolean {
+    const { spans } = this;
+    const length = text.end - text.start;
+    if (length <= TAG) {
+      this.setTag(at, length);
+      copyText(text, spans, at);
       return true;
     }
-    // No eight bytes of ASCII are a NaN, so a double carries them unchanged.
-    const target = space.words;
-    for (let at = start; at < end - 8; at += 8) target.setFloat64(at + shift, words.getFloat64(at, true), true);
-    target.setFloat64(end - 8 + shift, words.getFloat64(end - 8, true), true);
+    if (length > LONGEST_BLOCK) return false;
+    const { words } = spans;
+    const room = spans.bytes[at + TAG] === IN_BLOCK ? words.getInt32(at + ROOM, true) : 0;
+    if ((length > room || length < LEAST_SHARE * room) && !this.changeBlock(at, roomFor(length))) return false;
+    words.setInt32(at + LENGTH, length, true);
+    copyText(text, this.blocks.space, words.getInt32(at + START, true));
     return true;
   }
 
-  private changeBlock(slot: number, room: number): boolean {
-    const { spans, blocks } = this;
-    const block = blocks.take(room);
+  private changeBlock(at: number, room: number): boolean {
+    const block = this.blocks.take(room);
     if (block === NIL) return false;
-    const before = spans[SPAN * slot + ROOM] as number;
-    if (before > 0) blocks.release(spans[SPAN * slot + START] as number, before);
-    spans[SPAN * slot + START] = block;
-    spans[SPAN * slot + ROOM] = room;
+    this.setTag(at, IN_BLOCK);
+    this.spans.words.setInt32(at + START, block, true);
+    this.spans.words.setInt32(at + ROOM, room, true);
     return true;
   }
+}
+
+function copyOf(copier: Copier, bytes: Buffer, length: number): Buffer {
+  const room = copier.slots(length / Int32Array.BYTES_PER_ELEMENT);
+  const copy = Buffer.from(room.buffer, room.byteOffset, length);
+  bytes.copy(copy, 0, 0, length);
+  return copy;
 }

@@ -2,6 +2,8 @@ import { plural } from "../../core/printable.js";
 import type { Aggregation, SavedGroups, SavedPanes } from "../aggregates/aggregator.js";
 import { Aggregator } from "../aggregates/aggregator.js";
 import type { Copier, Restored } from "../collections/copier.js";
+import type { DeferringCode } from "../collections/deferred.js";
+import { Deferred, MANY_KEYS } from "../collections/deferred.js";
 import { mapSlots } from "../collections/saved.js";
 import type { FlowContext } from "../context.js";
 import { hasEnded, inputAfterEnd, noteIfInterrupted } from "../end-of-input.js";
@@ -16,6 +18,7 @@ interface SavedGrouping extends SavedWatermarks {
 
 /** GROUP BY over all of an input that ends. The groups are given in the order in which they began. */
 export class HashAggregate extends Aggregator {
+  readonly deferred: Deferred;
   private given = 0;
   private isFinished = false;
 
@@ -24,9 +27,10 @@ export class HashAggregate extends Aggregator {
     name: string,
     flow: FlowContext,
     private readonly shape: { readonly hasKeys: boolean },
-    aggregation: Aggregation,
+    aggregation: Aggregation & Partial<DeferringCode>,
   ) {
     super(name, flow, aggregation);
+    this.deferred = new Deferred(this.groups, aggregation, (group) => this.slotAt(group));
     for (let slot = 0; slot < FIRST_SLOT; slot++) aggregation.clear(slot);
   }
 
@@ -46,9 +50,19 @@ export class HashAggregate extends Aggregator {
     return FIRST_SLOT + group;
   }
 
+  /** Whether the caller must defer its row. Otherwise none waits any more. */
+  defers(): boolean {
+    return this.groups.size >= MANY_KEYS && !this.isFinished;
+  }
+
+  deferredSlot(group: number): number {
+    return this.slotAt(group);
+  }
+
   step(): number {
     const { aggregation, tallies, given } = this;
     if (this.isFinished || !hasEnded(this.inputs[0] as Progress)) return 0;
+    this.deferred.flush();
     if (given === 0) noteIfInterrupted(this, this.flow);
     if (!this.shape.hasKeys && this.size === 0) this.addGroup(aggregation.hash(0));
     const time = this.flow.now();
@@ -65,6 +79,7 @@ export class HashAggregate extends Aggregator {
   }
 
   restart(): void {
+    this.deferred.flush();
     this.groups.clear();
     this.given = 0;
     this.isFinished = false;
@@ -79,6 +94,7 @@ export class HashAggregate extends Aggregator {
   }
 
   override prepare(copier: Copier): SavedGrouping {
+    this.deferred.flush();
     const groups = this.isFinished ? copier.slots(0) : this.groups.inUse(copier);
     const slots = mapSlots(copier, groups, (group) => FIRST_SLOT + group);
     return {

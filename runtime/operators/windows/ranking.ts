@@ -1,5 +1,7 @@
 import { plural } from "../../core/printable.js";
 import type { Copier, Restored } from "../collections/copier.js";
+import type { RowOrder } from "../collections/row-sort.js";
+import { sortRows } from "../collections/row-sort.js";
 import { type Columns, restoreColumns, type SavedColumns, saveColumns, withNewestEvent } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
 import type { FlowContext } from "../context.js";
@@ -15,10 +17,8 @@ interface SavedRanking extends SavedWatermarks {
   readonly rows: SavedColumns;
 }
 
-export interface Ranked {
+export interface Ranked extends RowOrder {
   readonly rows: Columns;
-  /** Negative if the first row comes before the second. */
-  compare(first: number, second: number): number;
   row(time: number, slot: number): void;
 }
 
@@ -86,7 +86,7 @@ export class Ranking extends Operator {
 
   private sort(): void {
     const { rows } = this;
-    rows.sort(this.generated.compare);
+    sortRows(rows, this.generated);
     if (rows.length > this.count) this.cutoff = rows[this.count - 1] ?? NIL;
     while (rows.length > this.count) this.slots.release(rows.pop() as number);
   }

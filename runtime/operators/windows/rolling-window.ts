@@ -1,6 +1,8 @@
 import { timestampToIso } from "../../core/values/timestamp.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedPanes } from "../aggregates/aggregator.js";
 import type { Copier, Restored, Series } from "../collections/copier.js";
+import type { DeferringCode } from "../collections/deferred.js";
+import { Deferred, MANY_KEYS } from "../collections/deferred.js";
 import { joined, mapSlots } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
@@ -30,6 +32,8 @@ interface SavedWindow extends SavedWatermarks {
 
 /** Rolling, tumbling and hopping windows. Here a bucket is known by its position on the axis, and a row by its bucket. */
 export class RollingWindow extends Aggregator {
+  /** These rows all fall in the recent bucket. */
+  readonly deferred: Deferred;
   private readonly shape: Schedule;
   private readonly hop: HopShape | undefined;
   private readonly axis: TimeAxis;
@@ -57,12 +61,18 @@ export class RollingWindow extends Aggregator {
   /** The bucket whose rows are being given. */
   private giving = NEVER;
 
-  constructor(name: string, flow: FlowContext, shape: RollingShape | HopShape, aggregation: Aggregation) {
+  constructor(
+    name: string,
+    flow: FlowContext,
+    shape: RollingShape | HopShape,
+    aggregation: Aggregation & Partial<DeferringCode>,
+  ) {
     super(name, flow, aggregation);
     this.shape = scheduleOf(shape);
     this.hop = shape.kind === "hop" ? shape : undefined;
     this.axis = axisOf(this.hop?.calendar);
     this.cells = new Panes(aggregation, this.shape.ahead !== 0 || this.shape.back !== 0);
+    this.deferred = new Deferred(this.groups, aggregation, (group) => this.likelySlot(group));
   }
 
   get size(): number {
@@ -94,6 +104,23 @@ export class RollingWindow extends Aggregator {
     if (cell !== NIL) return this.cells.slotOf(cell);
     this.comingCells++;
     return this.cells.slotOf(this.addCell(group, bucket));
+  }
+
+  /** Whether the caller must defer its event. Otherwise none waits any more. */
+  defers(time: number): boolean {
+    if (this.groups.size >= MANY_KEYS && this.recent !== undefined && time >= this.recentStart && time < this.recentEnd)
+      return true;
+    this.deferred.flush();
+    return false;
+  }
+
+  deferredSlot(group: number): number {
+    return this.slotAt(group, this.recentStart);
+  }
+
+  private likelySlot(group: number): number {
+    const slot = this.cells.slotOf(this.latestCells[group] as number);
+    return this.latestTimes[group] === NEVER ? EMPTY : slot;
   }
 
   /** For the row that is being given: the slot with the totals of its own bucket alone. */
@@ -139,6 +166,7 @@ export class RollingWindow extends Aggregator {
   }
 
   override prepare(copier: Copier): SavedWindow {
+    this.deferred.flush();
     const buckets: Bucket[] = [];
     for (let bucket = this.oldest; bucket !== undefined; bucket = bucket.next) buckets.push(bucket);
     const entered = buckets.length;
@@ -300,6 +328,7 @@ export class RollingWindow extends Aggregator {
   /** Brings into the window the buckets that the row of this time reaches. */
   private admit(time: number): void {
     while (this.coming.earliest <= time + this.shape.ahead) {
+      this.deferred.flush();
       const bucket = this.coming.shift();
       if (bucket === this.recent) this.recent = undefined;
       this.append(bucket);
