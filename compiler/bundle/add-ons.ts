@@ -52,6 +52,10 @@ export const OPTIONAL_MODULES: Readonly<Record<string, OptionalModule>> = {
     standIn: "runtime/connectors/rolling-files/absent.js",
     isNeeded: (plan) => sinksIn(plan).some((sink) => sink.kind === "files" && isS3Url(sink.path)),
   },
+  containerPieces: {
+    module: "runtime/connectors/tail/pieces.js",
+    isNeeded: (plan) => plan.nodes.some((node) => node.kind === "scan" && ["cri", "docker"].includes(node.format.name)),
+  },
   upgrade: { module: "runtime/checkpoint/upgrade.js", isNeeded: (plan) => plan.upgrade !== undefined },
 };
 

@@ -3,7 +3,7 @@
 import type { Bytes } from "../../runtime/core/values/binary.js";
 import { encodeUtf8 } from "../../runtime/core/values/binary.js";
 import { withoutColours } from "../../runtime/formats/colours/codes.js";
-import { entryAt } from "../../runtime/formats/containers/entries.js";
+import { entryAt, type LogEntry } from "../../runtime/formats/containers/entries.js";
 import { containerFraming } from "../../runtime/formats/containers/framing.js";
 import { namesInPath } from "../../runtime/formats/containers/names.js";
 import { EventBatch } from "../../runtime/formats/events/batch.js";
@@ -17,6 +17,10 @@ export interface ContainerSample {
   readonly format: "cri" | "docker";
   readonly lineCount: number;
   readonly hasAttrs: boolean;
+  /** No line shows that a runtime wrote it, and not a shipper that uses Docker's keys. */
+  readonly isDoubtful: boolean;
+  /** It has no whole message yet, which could show their format. */
+  readonly isSilent: boolean;
   /** The messages, as if they were the lines of a file. */
   readonly messages: Sample;
 }
@@ -24,23 +28,35 @@ export interface ContainerSample {
 /** A shipper's records have further keys, which only the json format gives. */
 const DOCKER_KEYS = ["log", "stream", "time", "attrs"];
 
-function isEntry(line: Bytes): boolean {
+/** The frames of Java, JavaScript and .NET, of Python, and of Ruby. */
+const STACK_FRAME =
+  /^[ \t]+(?:at \S[^\n]{0,500}(?:\)|:\d+|:line \d+)|File "[^"\n]{1,500}", line \d|from \S{1,500}:\d+:in )/m;
+/**
+ * A container mixes the lines of several programs, in layouts that the sample may not show. So every line begins an event,
+ * unless it looks like a part of a stack trace.
+ */
+const NOT_IN_TRACE = String.raw`^(?![ \t]|Caused by: |Traceback \(|During handling of |The above exception |[\w$.]*(?:Exception|Error|Throwable)(?::|$))`;
+
+function entryOf(line: Bytes): LogEntry | undefined {
   const bytes = Buffer.from(line, "latin1");
-  if (entryAt(new EventBatch({ name: "", unit: "line", count: 0 }, bytes), 0, bytes.length) === undefined) return false;
-  const start = line.indexOf("{");
-  return (
-    /^\d/.test(line) ||
-    partsOf(bytes, start, line.lastIndexOf("}") + 1).every(({ key = "" }) => DOCKER_KEYS.includes(key))
-  );
+  const entry = entryAt(new EventBatch({ name: "", unit: "line", count: 0 }, bytes), 0, bytes.length);
+  if (entry === undefined || /^\d/.test(line)) return entry;
+  const parts = partsOf(bytes, line.indexOf("{"), line.lastIndexOf("}") + 1);
+  return parts.every(({ key = "" }) => DOCKER_KEYS.includes(key)) ? entry : undefined;
 }
 
 /** Undefined unless most of the lines are those of a container's runtime. */
 export async function containerIn(text: Sample, lines: readonly Bytes[]): Promise<ContainerSample | undefined> {
-  const entries = lines.map(withoutColours).filter((line) => /std(?:out|err)/.test(line) && isEntry(line));
+  const entries = lines.map(withoutColours).filter((line) => /std(?:out|err)/.test(line) && entryOf(line));
   if (2 * entries.length <= lines.length) return undefined;
   const messages = await eventsOf(text, containerFraming({ skipsBlanks: true }));
+  const format = /^\d/.test(entries[0] as Bytes) ? "cri" : "docker";
+  const isPiece = (line: Bytes): boolean => entryOf(line)?.isPartial === true;
+  const isNamed = namesInPath(encodeUtf8(text.name)).container !== undefined;
   return {
-    format: /^\d/.test(entries[0] as Bytes) ? "cri" : "docker",
+    format,
+    isDoubtful: format === "docker" && !isNamed && !entries.some((line) => /\\n"\s*[,}]/.test(line) || isPiece(line)),
+    isSilent: messages.length === 0 || entries.every(isPiece),
     lineCount: lines.length,
     hasAttrs: entries.some((line) => line.includes(',"attrs":{')),
     messages: {
@@ -71,6 +87,9 @@ export function draftContainer(
         : { ...column, name: INNER_PREFIX + column.name },
     );
   const lineCount = contents.reduce((sum, each) => sum + each.lineCount, 0);
+  const hasTraces =
+    inner?.properties.some(({ key }) => key === "multiline.start") &&
+    contents.some(({ messages }) => STACK_FRAME.test(withoutColours(messages.bytes.toString("latin1"))));
   const kind = inner === undefined ? "" : ` with messages in the ${inner.format} format`;
   return {
     summary: `A container's log${kind}, judged by ${extentOf(texts, lineCount, "line")}.`,
@@ -93,7 +112,10 @@ export function draftContainer(
               value: "keep",
               note: "any other message is a row too, with NULL in that format's columns",
             },
-            ...inner.properties.filter(({ key }) => key !== "timestamp.col"),
+            ...inner.properties.filter(({ key }) => key !== "timestamp.col" && key !== "multiline.start"),
+            ...(hasTraces
+              ? [{ key: "multiline.start", value: NOT_IN_TRACE, note: "a stack trace joins the line before it" }]
+              : []),
           ],
     notes: [],
   };

@@ -26,10 +26,17 @@ async function readings(sample: Sample, word: Bytes, encodings: readonly string[
   return all.filter((reading) => !reading.includes("\ufffd")).join(", ");
 }
 
+/** A crash, or a writer that reserves room as IIS does, leaves a run of zeros after a log's good lines. */
+function withoutZeroRuns(text: Sample): Sample {
+  const zero = text.bytes.indexOf(0);
+  if (zero < 0 || !text.bytes.subarray(0, zero).includes("\n")) return text;
+  return { ...text, bytes: Buffer.from(text.bytes.toString("latin1").replace(/\0{4,}/g, ""), "latin1") };
+}
+
 export async function asText(sample: Sample, encoding?: string): Promise<DecodedSample> {
   if (encoding !== undefined)
     return { text: await decoded(sample, encoding), properties: [{ key: "encoding", value: encoding }] };
-  const text = await decoded(sample, UTF8);
+  const text = withoutZeroRuns(await decoded(sample, UTF8));
   const latin = text.bytes.toString("latin1");
   const controls = text.bytes.filter((byte) => byte < 32 && !isSpace(byte)).length;
   if (mayBeUtf16(text.bytes) || (controls > 4 + latin.length / 20 && latin.includes("\0"))) {

@@ -17,10 +17,13 @@ import { isParquet, withFooter } from "./parquet.js";
 import { withS3Files } from "./s3.js";
 import type { SampledFile } from "./sample.js";
 import { SAMPLE_BYTES, type Sample, takeSample } from "./sample.js";
+import { extentOfObject } from "./wrapped-json.js";
 
 /** Of a glob that matches more, the files are chosen at even steps from the first to the last. */
 const MOST_FILES = 100;
 const LEAST_BYTES = 1 << 15;
+/** A few files whose share ends within their first object get enough to show whether that only wraps the events. */
+const [MOST_WIDENED, WIDENED_BYTES] = [8, 1 << 17];
 
 export interface FileAccess {
   /** Where relative paths begin, if not in the working directory. */
@@ -57,8 +60,11 @@ async function inferFiles(path: string, all: readonly SampledFile[], options: In
   const files = all.slice(0, MOST_FILES).map((_, index) => all[Math.round(index * step)] as SampledFile);
   const samples: Sample[] = [];
   const share = Math.max(LEAST_BYTES, Math.floor(SAMPLE_BYTES / files.length));
+  let widened = 0;
   for (const { name, chunks, withFooter } of files) {
-    const start = await takeSample(name, chunks(), share);
+    let start = await takeSample(name, chunks(), share);
+    if (share < WIDENED_BYTES && extentOfObject(start) === "cut" && widened++ < MOST_WIDENED)
+      start = await takeSample(name, chunks(), WIDENED_BYTES);
     const part = isParquet(start) && !start.whole ? await withFooter(start) : start;
     // The first file's sample has room for the largest event, and each Avro file's for its schema.
     const needsAll = !part.whole && share < SAMPLE_BYTES && (samples.length === 0 || isAvro(part) || isParquet(part));

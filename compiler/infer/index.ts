@@ -2,6 +2,7 @@
 
 import { isAscii } from "node:buffer";
 import { MAX_EVENT_BYTES, mebibytes } from "../../runtime/core/limits.js";
+import { excerpt } from "../../runtime/core/printable.js";
 import type { Bytes } from "../../runtime/core/values/binary.js";
 import { ESCAPE, withoutColours } from "../../runtime/formats/colours/codes.js";
 import type { RandomAccess } from "../../runtime/formats/framing/framer.js";
@@ -11,7 +12,7 @@ import type { ContainerSample } from "./containers.js";
 import { containerIn, draftContainer } from "./containers.js";
 import { type Draft, type DraftOptions, inputName, leftOut, printDraft } from "./draft.js";
 import { asText, type DecodedSample } from "./encoding.js";
-import { InferenceError, mismatch } from "./errors.js";
+import { DECLARE_IT, InferenceError, mismatch } from "./errors.js";
 import { withGivenColumns } from "./given-columns.js";
 import { draftJson, type JsonSample, jsonIn } from "./json.js";
 import { draftLoadBalancer } from "./load-balancers.js";
@@ -24,7 +25,7 @@ import { draftTable, tableIn } from "./table.js";
 import type { TableFile } from "./table-union.js";
 import { draftLines, draftTimedLog } from "./text.js";
 import { draftW3c } from "./w3c.js";
-import { recordsIn } from "./wrapped-json.js";
+import { wrappingOf } from "./wrapped-json.js";
 
 export interface InferOptions extends DraftOptions {
   /** The stream's name, if not the file's. */
@@ -46,6 +47,14 @@ type Content = { readonly kind: string; readonly text: Sample; readonly isColour
   | { readonly table: TableFile }
   | { readonly lines: readonly Bytes[]; readonly draft: LineDrafter }
 );
+
+/** What the files of a glob show together. */
+interface Together {
+  readonly fileCount: number;
+  readonly records?: string | undefined;
+  /** Some of them are JSON. */
+  readonly hasJson?: boolean;
+}
 
 type LineDrafter = (samples: readonly Sample[], lines: readonly Bytes[], options: DraftOptions) => Draft | undefined;
 
@@ -118,19 +127,11 @@ function wrongFormat({ name }: Sample, problem: string): InferenceError {
 
 async function fromText(samples: readonly Sample[], options: InferOptions): Promise<DoubtedDraft> {
   const decoded = await Promise.all(samples.map((sample) => asText(sample, options.encoding)));
-  const contents: Content[] = [];
-  for (const { text } of decoded) {
-    const content = await contentOf(text, samples.length, contents[0], options);
-    if (content !== undefined) contents.push(content);
-  }
+  const texts = decoded.map(({ text }) => text);
+  const { records, warnings } = wrappingOf(options.format === undefined ? texts.map(uncoloured) : []);
+  const contents = await contentsOf(texts, records, options);
   const [first] = contents;
-  if (first === undefined) {
-    const { name, bytes } = (decoded[0] as DecodedSample).text;
-    const isEmpty = bytes.toString("latin1").trim() === "";
-    throw new NoWholeLine(
-      `${name} ${isEmpty ? "is empty" : `has no whole line of up to ${mebibytes(MAX_EVENT_BYTES)}`}`,
-    );
-  }
+  if (first === undefined) throw nothingIn(texts, records);
   const other = contents.find(({ kind }) => kind !== first.kind);
   if (other !== undefined)
     throw mismatch(`${first.text.name} is ${first.kind}, but ${other.text.name} is ${other.kind}`);
@@ -139,29 +140,79 @@ async function fromText(samples: readonly Sample[], options: InferOptions): Prom
   const isUnicode = ({ text, properties }: DecodedSample): boolean => properties.length === 0 && !isAscii(text.bytes);
   const unicode = encoded && decoded.find(isUnicode);
   if (encoded && unicode) throw mismatch(`${unicode.text.name} is UTF-8, but ${encoded.text.name} is not`);
-  const doubts = decoded.flatMap(({ doubt }) => doubt ?? []).slice(0, 1);
+  const doubts = decoded
+    .flatMap(({ doubt }) => doubt ?? [])
+    .slice(0, 1)
+    .concat(warnings);
   return { ...draft, properties: [...draft.properties, ...(encoded?.properties ?? [])], doubts };
 }
 
-/** Undefined if the text has no whole event. `first` is the content of a glob's first file. */
-async function contentOf(
-  given: Sample,
-  fileCount: number,
-  first: Content | undefined,
-  options: InferOptions,
-): Promise<Content | undefined> {
-  const { format } = options;
-  const text = firstLines(given, fileCount);
-  const lines = await eventsOf(text, eachLine);
-  const container = format === undefined ? await containerIn(text, lines) : undefined;
-  if (container !== undefined) {
-    const inner = await layoutOf(container.messages, 1, undefined, options, true).catch(() => undefined);
-    return { kind: "a container's log", text, container, inner };
+function nothingIn(texts: readonly Sample[], records: string | undefined): NoWholeLine {
+  const latin = ({ bytes }: Sample): string => bytes.toString("latin1").trim();
+  const bare = texts.find((text) => (records === undefined ? /^\[\s*\]$/ : /:\s*\[\s*\]/).test(latin(text)));
+  if (bare !== undefined) {
+    const place = records === undefined ? "" : ` at ${excerpt(records)}`;
+    return new NoWholeLine(`the array${place} in ${bare.name} is empty, so its columns are not known; ${DECLARE_IT}`);
   }
-  const content = await layoutOf(given, fileCount, first, options, false);
+  const first = texts[0] as Sample;
+  const problem = latin(first) === "" ? "is empty" : `has no whole line of up to ${mebibytes(MAX_EVENT_BYTES)}`;
+  return new NoWholeLine(`${first.name} ${problem}`);
+}
+
+/** Of the texts that have a whole event. */
+async function contentsOf(
+  texts: readonly Sample[],
+  records: string | undefined,
+  options: InferOptions,
+): Promise<Content[]> {
+  const fileCount = texts.length;
+  const containers = options.format === undefined ? await containersIn(texts, options) : [];
+  const contents: Content[] = [];
+  const unfinished: Sample[] = [];
+  for (const [index, text] of texts.entries()) {
+    const together = { fileCount, records, hasJson: records !== undefined || contents.some((each) => "json" in each) };
+    const reading =
+      containers[index] === undefined ? contentOf(text, together, options) : Promise.resolve(containers[index]);
+    // A writer may be within its first line, which then shows nothing. JSON needs no line end to be whole.
+    const isUnfinished =
+      fileCount > 1 && text.whole && text.bytes.length <= MAX_EVENT_BYTES && !text.bytes.includes("\n");
+    const content = await (isUnfinished ? reading.catch(() => undefined) : reading);
+    if (isUnfinished && !(content !== undefined && "json" in content)) unfinished.push(text);
+    else if (content !== undefined) contents.push(content);
+  }
+  for (const text of contents.length === 0 ? unfinished : []) {
+    const content = containers[texts.indexOf(text)] ?? (await contentOf(text, { fileCount, records }, options));
+    if (content !== undefined) contents.push(content);
+  }
+  return contents;
+}
+
+/** For each text that is a container's log, its content. */
+async function containersIn(texts: readonly Sample[], options: InferOptions): Promise<(Content | undefined)[]> {
+  const contents: (Content | undefined)[] = [];
+  let isSure = false;
+  for (const given of texts) {
+    const text = firstLines(given, texts.length);
+    const container = await containerIn(text, await eventsOf(text, eachLine));
+    const inner =
+      container && (await layoutOf(container.messages, { fileCount: 1 }, options, true).catch(() => undefined));
+    const isColoured =
+      container !== undefined && uncoloured(container.messages).bytes.length < container.messages.bytes.length;
+    contents.push(container && { kind: "a container's log", text, container, inner, isColoured });
+    isSure ||= container?.isDoubtful === false;
+  }
+  return isSure ? contents : [];
+}
+
+/** Undefined if the text has no whole event. */
+async function contentOf(given: Sample, together: Together, options: InferOptions): Promise<Content | undefined> {
+  const { format } = options;
+  const content = await layoutOf(given, together, options, false);
   if (content !== undefined) return "json" in content && content.json.objects.length === 0 ? undefined : content;
+  const text = firstLines(given, together.fileCount);
+  const lines = await eventsOf(text, eachLine);
   const start = given.bytes.toString("latin1", 0, 1000);
-  const isCutJson = mayBeCut(given, first) && /^\s*[[{]/.test(start);
+  const isCutJson = mayBeCut(given, together) && /^\s*[[{]/.test(start);
   if (lines.length === 0 || /^\s*\[\s*\]\s*$/.test(start) || isCutJson) return undefined;
   if (format === "json") throw wrongFormat(given, "does not hold JSON objects");
 
@@ -170,14 +221,14 @@ async function contentOf(
   // Codes further down a table are data.
   const isColoured = format === undefined && lines[0] !== withoutColours(lines[0] as Bytes);
   const table = tableIn(isColoured ? uncoloured(text) : text, named);
-  return table
-    ? { kind: "a table", text, table, isColoured }
-    : { kind: "text with no known layout", text, lines, draft: draftLines };
+  if (table) return { kind: "a table", text, table, isColoured };
+  const hasCodes = lines.some((line) => line !== withoutColours(line));
+  return { kind: "text with no known layout", text, lines, draft: draftLines, isColoured: hasCodes };
 }
 
 /** A later file's sample is short, and may end within its first object. */
-function mayBeCut(sample: Sample, first: Content | undefined): boolean {
-  return first !== undefined && "json" in first && !sample.whole;
+function mayBeCut(sample: Sample, { hasJson = false }: Together): boolean {
+  return hasJson && !sample.whole;
 }
 
 function uncoloured(sample: Sample): Sample {
@@ -188,17 +239,14 @@ function uncoloured(sample: Sample): Sample {
 /** Undefined unless the text is JSON, or a log whose layout is known. */
 async function layoutOf(
   given: Sample,
-  fileCount: number,
-  first: Content | undefined,
+  together: Together,
   options: InferOptions,
   isMessages: boolean,
 ): Promise<Content | undefined> {
   const { format } = options;
   const sample = uncoloured(given);
   const isColoured = sample.bytes.length < given.bytes.length;
-  const own = format === undefined && !isMessages ? recordsIn(sample) : undefined;
-  // What the first file of a glob has shown holds for the others, which may be too small to show it.
-  const records = first !== undefined && "json" in first ? first.json.records : own;
+  const { fileCount, records } = together;
   const json =
     format === "csv"
       ? undefined
@@ -206,7 +254,7 @@ async function layoutOf(
           sample,
           /^\s*[[{]/.test(sample.bytes.toString("latin1", 0, 1000)) ? records : undefined,
           isMessages,
-        ).catch((error) => (mayBeCut(sample, first) ? undefined : Promise.reject(error)));
+        ).catch((error) => (mayBeCut(sample, together) ? undefined : Promise.reject(error)));
   if (json !== undefined) return { kind: "JSON", text: sample, json };
   if (format !== undefined) return undefined;
   const text = firstLines(sample, fileCount);
@@ -219,7 +267,9 @@ async function layoutOf(
 function draftOf(contents: readonly Content[], options: InferOptions): Draft {
   const draft = draftAsPlain(contents, options);
   // The other formats take the codes out unless they are told not to.
-  const needsTelling = ["regex", "combined", "syslog", "delimited"].includes(draft.format);
+  const needsTelling =
+    ["regex", "combined", "syslog", "delimited"].includes(draft.format) ||
+    ("container" in (contents[0] as Content) && draft.properties.length === 0);
   if (!needsTelling || !contents.some(({ isColoured }) => isColoured)) return draft;
   return {
     ...draft,
@@ -231,8 +281,10 @@ function draftAsPlain(contents: readonly Content[], options: InferOptions): Draf
   const [first, texts] = [contents[0] as Content, contents.map(({ text }) => text)];
   if ("container" in first) {
     const containers = contents.flatMap((each) => ("container" in each ? each : []));
-    const inners = containers.flatMap(({ inner }) => inner ?? []);
-    const isUniform = inners.length === contents.length && inners.every(({ kind }) => kind === inners[0]?.kind);
+    const speaking = containers.filter(({ container }) => !container.isSilent);
+    const inners = speaking.flatMap(({ inner }) => inner ?? []);
+    const isUniform =
+      inners.length > 0 && inners.length === speaking.length && inners.every(({ kind }) => kind === inners[0]?.kind);
     return draftContainer(
       texts,
       containers.map(({ container }) => container),

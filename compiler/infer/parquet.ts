@@ -3,6 +3,7 @@ import { footerBytes, inMemory, MAGIC, readFooter } from "../../runtime/formats/
 import { meaningOf } from "../../runtime/formats/parquet/meanings.js";
 import { findField, type Node } from "../../runtime/formats/parquet/schema.js";
 import { MAX_LIST_DEPTH, MAX_SCALE, NOT_KEYS } from "../language/limits.js";
+import { MISSING_FIELDS } from "../library/formats/parquet.js";
 import { type Draft, type DraftColumn, type DraftOptions, isUsableName, structType } from "./draft.js";
 import { InferenceError, mismatch } from "./errors.js";
 import type { Sample } from "./sample.js";
@@ -35,7 +36,7 @@ export async function withFooter(start: Sample, file: RandomAccess): Promise<Sam
   return { ...start, bytes, whole: true };
 }
 
-/** The columns of all the files. The flow reports a field that a file lacks. */
+/** The columns of all the files. */
 export async function draftParquet(samples: readonly Sample[], { binaryAsText }: DraftOptions): Promise<Draft> {
   const notes = new Set<string>();
   const withNulls = new Set<string>();
@@ -103,7 +104,12 @@ export async function draftParquet(samples: readonly Sample[], { binaryAsText }:
     summary: "A Parquet file, judged by its schema.",
     format: "parquet",
     columns,
-    properties: time === undefined ? [] : [{ key: "timestamp.col", value: time.name }],
+    properties: [
+      ...(time === undefined ? [] : [{ key: "timestamp.col", value: time.name }]),
+      ...(samples.length > 1
+        ? [{ key: MISSING_FIELDS, value: "null", note: "a file need not have every column" }]
+        : []),
+    ],
     notes: [...notes],
   };
 }

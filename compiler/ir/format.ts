@@ -118,6 +118,8 @@ export interface ContainerPart {
 
 export interface ParquetFormat {
   readonly name: "parquet";
+  /** A field that a file lacks is NULL, and not a bad value. */
+  readonly mayBeMissing?: true;
 }
 
 export interface RowsFormat {

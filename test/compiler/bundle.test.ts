@@ -58,8 +58,8 @@ test.each([
 });
 
 test("with every add-on, a flow has each chunk that another asks for", async () => {
-  const sql =
-    "CREATE STREAM s (n INT) FROM NODE 'web'; CREATE STREAM t AS SELECT sum(n) AS n FROM s OVER RANGE INTERVAL 1 SECOND PRECEDING";
+  const sql = `CREATE STREAM s (n INT) FROM NODE 'web' EVENT FORMAT 'cri' PROPERTIES ('message.format' = 'json');
+    CREATE STREAM t AS SELECT sum(n) AS n FROM s OVER RANGE INTERVAL 1 SECOND PRECEDING`;
   const chunks = chunksOf(await flowOf(sql, { with: ADD_ON_NAMES }));
   const asked = new Set([...chunks.values()].flatMap((code) => code.match(/(?<=require\(")\.\/\w+/g) ?? []));
   expect([...asked, "./query"].sort()).toEqual([...chunks.keys()].sort());

@@ -1,8 +1,10 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { compileForFlink, translate } from "../../compiler/index.js";
+import { inferPath } from "../../compiler/infer/files.js";
 import { infer } from "../../compiler/infer/index.js";
 import { APPLICATION, CLASSIC, NETWORK } from "../support/balancer-lines.js";
+import { scratch } from "../support/folders.js";
 import { formatClause, runFlow, typeErrors } from "../support/programs.js";
 import { times } from "../support/random.js";
 import { runOn } from "../support/reading.js";
@@ -89,6 +91,10 @@ const CASES = [
     `\x1b[2m2024-03-01T12:00:00Z\x1b[0m \x1b[32m INFO\x1b[0m up\n\x1b[2m2024-03-01T12:00:00Z\x1b[0m \x1b[33m WARN\x1b[0m low\n`,
     { level: "INFO", message: "up" },
   ],
+  ["w3c", 1, `#Fields: date time sc-status\r\n2024-03-01 12:00:00 200\r\n${"\0".repeat(30_000)}`, { sc_status: 200 }],
+  ["cri", 2, `${cri("a")}${"\0".repeat(300)}${cri("b")}`, { message: "a" }],
+  ["cri", 1, cri("\x1b[36mup\x1b[0m"), { message: "up" }],
+  ["json", 2, docker("a", "b").replaceAll("\\n", ""), { log: "a" }],
   ["combined", 1, `\x1b[31m${HIT}\x1b[0m`, { client: "192.0.2.1" }],
   ["delimited", 2, `\x1b[1mtime,n\x1b[0m\n${NOON},\x1b[31m1\x1b[0m\n${NOON},2\n`, { n: 1 }],
 ];
@@ -124,6 +130,70 @@ test("a glob of pods' logs in several formats gives their messages, and * report
   expect((await runFlow("SELECT * FROM 'late' WHERE a = 2", { files })).stderr).toContain(
     "late:20002: keys of late: no column holds the key 'c'",
   );
+});
+
+const NOTICES = times(9, (n) => `2024/03/01 12:00:00 [notice] 1#1: start worker process ${n}`);
+const TRACE = [
+  "2024/03/01 12:00:00 boom",
+  "java.io.IOException: x",
+  "\tat a.B.c(B.java:1)",
+  "Caused by: y",
+  "\t... 2 more",
+];
+
+test.each([
+  [["/entrypoint.sh: a", "/entrypoint.sh: b", ...NOTICES, HIT, HIT, "  indented"]],
+  [[...NOTICES, TRACE, HIT, "Killed worker 1"]],
+  [
+    [
+      ...NOTICES,
+      [NOTICES[0], "Traceback (most recent call last):", '  File "a.py", line 1, in f', "    g()", "KeyError: 1"],
+      HIT,
+    ],
+  ],
+])("of a container's lines, only those of a stack trace are joined: %#", async (events) => {
+  const { json } = await runFlow("SELECT message FROM 'f'", {
+    files: { f: cri(...events.flat()) },
+    args: ["--format=json"],
+  });
+  expect(json.map(({ message }) => message.split("\n").length)).toEqual(events.map((event) => [event].flat().length));
+});
+
+const page = (count, more) => JSON.stringify({ ...more, items: times(count, (n) => ({ n, pad: "x".repeat(50) })) });
+const DIGEST = JSON.stringify({ awsAccountId: "1", logFiles: times(20, () => ({ s3Object: "a" })) });
+
+test.each([
+  ["digests and a trail", [DIGEST, DIGEST, trail(3)], 3, /No rows come from \d and 1 other file/],
+  ["pages", [page(1), page(50), page(1)], 52, /^$/],
+  ["many large pages", [page(1, { next: 1 }), ...times(70, () => page(1100, { next: 2 }))], 77_001, /^$/],
+  ["events and a stray wrapper", [page(2), '{"n":1}\n'.repeat(50)], 51, /array at 'items' in \d is not taken for/],
+  ["a container's unfinished line", [cri("a", "b"), "2024-03-01T12:00:00.1Z std"], 2, /1 event rejected/],
+  ["an unfinished object", ['{"n":1}\n', `{"n":"${"x".repeat(2000)}`], 1, /1 event rejected/],
+  ["Docker's last words", [docker("a"), docker("b").replace("\\n", "")], 2, /^$/],
+])("a glob of %s gives the same rows in either order", async (_, texts, count, warning) => {
+  for (const ordered of [texts, texts.toReversed()]) {
+    const files = Object.fromEntries(ordered.map((text, index) => [`d/${index}`, text]));
+    const { warnings } = await inferPath("*", {}, { folder: `${scratch(files)}/d` });
+    const { rows, stderr } = await runFlow("SELECT count(*) FROM 'd/*'", { files });
+    expect([rows, warnings.join() + stderr]).toEqual([[`${count}`], expect.stringMatching(warning)]);
+  }
+});
+
+test("a container that has no whole message yet does not hide the columns of the others", async () => {
+  const files = { a: cri('{"n":').trim(), b: cri('{"n":1}'), c: cri('{"n":').replace(" F ", " P ") };
+  expect((await inferPath("*", {}, { folder: scratch(files) })).statement).toContain("n BIGINT");
+});
+
+test.each([
+  [trail(0), "the array at 'Records' in f is empty"],
+  ["[ ]\n", "the array in f is empty"],
+])("%j has no columns", async (text, message) => {
+  await expect(infer("f", [Buffer.from(text)])).rejects.toThrow(message);
+});
+
+test("coloured text with no known layout loses its codes", async () => {
+  const files = { f: "starting\n\x1b[36mINFO\x1b[0m[0000] up\n" };
+  expect((await runFlow("SELECT * FROM 'f'", { files })).rows).toEqual(["starting", "INFO[0000] up"]);
 });
 
 test("the code for each format is well typed", async () => {

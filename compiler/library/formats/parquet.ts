@@ -11,17 +11,30 @@ import type { FormatDefinition } from "./definition.js";
 /** The path of a file, or a glob, that is Parquet by its name. */
 export const PARQUET_PATH: RegExp = /\.(?:parquet|parq|pq)(?:\.gz|\.zst)?$/i;
 
+export const MISSING_FIELDS = "missing.fields";
+
 export const PARQUET: FormatDefinition<ParquetFormat> = {
   name: "parquet",
   binary: true,
-  properties: {},
-  check: () => ({ name: "parquet" }),
+  properties: {
+    [MISSING_FIELDS]: "`null` reads a field that a file lacks as NULL; `report`, the default, as a bad value",
+  },
+
+  check({ properties, diagnostics }) {
+    const given = properties.get(MISSING_FIELDS);
+    const choice = given?.value.toLowerCase();
+    if (given !== undefined && choice !== "null" && choice !== "report")
+      diagnostics.error("bad-property", given.span, `'${MISSING_FIELDS}' is 'null' or 'report'`);
+    return choice === "null" ? { name: "parquet", mayBeMissing: true } : { name: "parquet" };
+  },
 
   reader(format, { stream, columns, reads, setup }) {
     const rows = (): Code =>
       setup.once(format, ["rows"], () => code`new ParquetRows(flow.orSkip(${`row of ${stream}`}))`);
     const at = setup.names.fresh("row");
-    const fields = reads.map((index) => columns[index] as Column).map(({ name, type }) => ({ name, type }));
+    const fields = reads
+      .map((index) => columns[index] as Column)
+      .map(({ name, type }) => ({ name, type, ...(format.mayBeMissing && { mayBeMissing: true }) }));
     return {
       framing: call("parquetFraming", cast(data(fields), code`const`)),
       open(row) {

@@ -178,7 +178,13 @@ export class Follower {
     const { generations, live } = this.history;
     // Nothing that waits may come between the survey and the reading of the log's own file.
     for (const generation of generations) {
-      if (isEnding(generation) && (await this.finish(generation, context))) return true;
+      if (!isEnding(generation)) continue;
+      const { detected } = generation;
+      if ((detected.shared ?? [detected]).some((each) => each.pieces)) {
+        const hasMore = await (await import("./pieces.js")).passPiecesOn(generation, generations, context);
+        if (hasMore !== undefined) return hasMore;
+      }
+      if (await this.finish(generation, context)) return true;
     }
     const outcome = (await live?.read(context)) ?? "end";
     this.mustSurvey ||= outcome === "moved";

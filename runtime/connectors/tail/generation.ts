@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { noticeStop, noticeUnfinished, openFramer, type SourceContext, withOrigin } from "../../api/source.js";
 import { CHUNK_BYTES } from "../../core/limits.js";
 import { encodeUtf8 } from "../../core/values/binary.js";
+import type { DetectedFormat } from "../../formats/events/detected-format.js";
 import { withoutHole } from "../../formats/framing/holes.js";
 import { type Cursor, readOn } from "../common/files/cursor.js";
 import { type FileId, type LogFile, NO_FILE } from "../common/files/log-file.js";
@@ -64,6 +65,11 @@ export class Generation {
 
   get name(): string {
     return this.saved.mark.name;
+  }
+
+  /** What its framer has found, or will start from. */
+  get detected(): DetectedFormat {
+    return this.framer?.detected ?? this.saved.mark.anchor.learnt;
   }
 
   get isLive(): boolean {

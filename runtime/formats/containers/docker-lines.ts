@@ -3,17 +3,14 @@
 import type { Bytes } from "../../core/values/binary.js";
 import { ESCAPE } from "../colours/codes.js";
 import { CARRIAGE_RETURN, type EventBatch, NEWLINE, SPACE } from "../events/batch.js";
-import { CLOSE_OBJECT, QUOTE } from "../json/scan.js";
+import { compactJson } from "../json/documents.js";
+import { CLOSE_OBJECT, passValue, QUOTE } from "../json/scan.js";
 import { nextMark } from "../logfmt/scan.js";
 import { beginsLikeTime, LONGEST_TIME, SHORTEST_TIME } from "./entries.js";
 
 const START = Buffer.from('{"log":"');
-/** What stands between a whole line's text and its time, and what takes its place. */
-const MIDDLES = (["stdout", "stderr"] as const).map((stream) => ({
-  docker: Buffer.from(`\\n","stream":"${stream}","time":"`),
-  cri: Buffer.from(` ${stream} F `),
-}));
-const MIDDLE_LENGTH = (MIDDLES[0] as (typeof MIDDLES)[number]).docker.length;
+const BEFORE_ATTRS = ',"attrs":';
+const BEFORE_TIME = ',"time":"';
 const LETTER_U = 117;
 const UNESCAPED = new Uint8Array(256);
 for (const [index, letter] of [...'"\\/bfnrt'].entries())
@@ -27,7 +24,7 @@ export interface Output {
 }
 
 function wordsOf(bytes: Buffer): Int32Array {
-  return Int32Array.from({ length: Math.ceil(bytes.length / 4) }, (_, index) =>
+  return new Int32Array(Math.ceil(bytes.length / 4)).map((_, index) =>
     bytes.readInt32LE(Math.min(4 * index, bytes.length - 4)),
   );
 }
@@ -40,7 +37,52 @@ function isAt(words: DataView, start: number, sought: Int32Array, length: number
 }
 
 const START_WORDS = wordsOf(START);
-const MIDDLE_WORDS = MIDDLES.map(({ docker }) => wordsOf(docker)) as [Int32Array, Int32Array];
+
+/** All of a line but its text and its time, which is the same throughout one container's log. */
+interface Form {
+  /** What stands between a whole line's text and its time, for stdout and for stderr. */
+  readonly middles: readonly [Int32Array, Int32Array];
+  readonly middleLength: number;
+  /** What is written before the time. */
+  readonly prefix: Buffer;
+}
+
+function formOf(attrs: Bytes, compact: Bytes): Form {
+  const middle = (stream: string): Buffer =>
+    Buffer.from(`\\n","stream":"${stream}"${attrs && BEFORE_ATTRS + attrs}${BEFORE_TIME}`, "latin1");
+  const [out, err] = [middle("stdout"), middle("stderr")];
+  const prefix = Buffer.from(`\n${compact && `${compact} `}`, "latin1");
+  return { middles: [wordsOf(out), wordsOf(err)], middleLength: out.length, prefix };
+}
+
+const PLAIN = formOf("", "");
+const CRI_MIDDLES = [" stdout F ", " stderr F "].map((text) => Buffer.from(text));
+/** The forms with `attrs` that have been met, by that text, and the last of them. */
+const forms = new Map<Bytes, Form>();
+const [MOST_FORMS, LONGEST_ATTRS] = [1000, 4096];
+let lastForm = PLAIN;
+
+/** 0 for stdout and 1 for stderr, or -1 if the line, from `textStart` to its time, is not of the form. */
+function streamIn({ middles, middleLength }: Form, words: DataView, textStart: number, timeStart: number): number {
+  const at = timeStart - middleLength;
+  if (at <= textStart) return -1;
+  return isAt(words, at, middles[0], middleLength) ? 0 : isAt(words, at, middles[1], middleLength) ? 1 : -1;
+}
+
+/** The form that the line has, if it has any. */
+function formAt(lines: EventBatch, textStart: number, timeStart: number): Form {
+  const end = timeStart - BEFORE_TIME.length;
+  if (end <= textStart || lines.bytes[end - 1] !== CLOSE_OBJECT) return PLAIN;
+  const before = lines.slice(Math.max(textStart, end - LONGEST_ATTRS), end);
+  const key = before.lastIndexOf(`${BEFORE_ATTRS}{`);
+  const start = end - before.length + key + BEFORE_ATTRS.length;
+  if (key < 0 || passValue(lines.bytes, start, end) !== end) return PLAIN;
+  const attrs = lines.bytes.toString("latin1", start, end);
+  if (forms.size >= MOST_FORMS) forms.clear();
+  const form = forms.get(attrs) ?? formOf(attrs, compactJson(lines.bytes, start, end));
+  forms.set(attrs, form);
+  return form;
+}
 
 /**
  * Adds a line end, and then the line as CRI has it. Gives where its text begins, or -1 if it is not a whole line of
@@ -56,24 +98,29 @@ export function rewriteDockerLine(
   const { bytes, words } = lines;
   const timeEnd = end - 2;
   let timeStart = timeEnd - SHORTEST_TIME;
-  if (timeStart - MIDDLE_LENGTH <= start + START.length || bytes[timeEnd] !== QUOTE || bytes[end - 1] !== CLOSE_OBJECT)
-    return -1;
-  while (bytes[timeStart - 1] !== QUOTE && timeEnd - timeStart < LONGEST_TIME) timeStart--;
-  const textEnd = timeStart - MIDDLE_LENGTH;
   if (
-    textEnd <= start + START.length ||
-    !isAt(words, start, START_WORDS, START.length) ||
-    !beginsLikeTime(bytes, timeStart)
+    timeStart - PLAIN.middleLength <= start + START.length ||
+    bytes[timeEnd] !== QUOTE ||
+    bytes[end - 1] !== CLOSE_OBJECT
   )
     return -1;
-  const isOut = isAt(words, textEnd, MIDDLE_WORDS[0], MIDDLE_LENGTH);
-  if (!isOut && !isAt(words, textEnd, MIDDLE_WORDS[1], MIDDLE_LENGTH)) return -1;
+  while (bytes[timeStart - 1] !== QUOTE && timeEnd - timeStart < LONGEST_TIME) timeStart--;
+  if (!isAt(words, start, START_WORDS, START.length) || !beginsLikeTime(bytes, timeStart)) return -1;
+  let stream = streamIn(lastForm, words, start + START.length, timeStart);
+  if (stream < 0) {
+    lastForm = formAt(lines, start + START.length, timeStart);
+    stream = streamIn(lastForm, words, start + START.length, timeStart);
+  }
+  if (stream < 0) return -1;
 
-  const { cri } = MIDDLES[isOut ? 0 : 1] as (typeof MIDDLES)[number];
-  out.bytes[out.length] = NEWLINE;
-  const timeWritten = copyPlain(lines, timeStart, timeEnd, out, out.length + 1);
+  const { prefix, middleLength } = lastForm;
+  const textEnd = timeStart - middleLength;
+  const cri = CRI_MIDDLES[stream] as Buffer;
+  if (lastForm === PLAIN) out.bytes[out.length] = NEWLINE;
+  else out.bytes.set(prefix, out.length);
+  const timeWritten = copyPlain(lines, timeStart, timeEnd, out, out.length + prefix.length);
   if (timeWritten !== timeEnd - timeStart) return -1;
-  const textStart = out.length + 1 + timeWritten + cri.length;
+  const textStart = out.length + prefix.length + timeWritten + cri.length;
   for (let at = 0; at < cri.length; at++) out.bytes[textStart - cri.length + at] = cri[at] as number;
   const after = copyUnescaped(lines, start + START.length, textEnd, out, textStart, refusesColours);
   if (after < 0 || (out.bytes[textStart] as number) <= SPACE) return -1;

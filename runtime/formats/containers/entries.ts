@@ -34,6 +34,7 @@ const [SPACE_STD, OUT_SPACE, ERR_SPACE, T_SPACE_F_SPACE, R_SPACE_F_SPACE] = [
   "t F ",
   "r F ",
 ].map((text) => Buffer.from(text).readInt32LE());
+const PIECE_BYTES = 16_384;
 const HYPHEN = 45;
 const LETTER_T = 84;
 
@@ -69,6 +70,8 @@ export function usualTextStart({ bytes, words }: EventBatch, start: number, end:
 /** Undefined if the line is neither CRI's nor Docker's. */
 export function entryAt(lines: EventBatch, start: number, end: number): LogEntry | undefined {
   const line = lines.slice(start, end);
+  // A crash can leave zeros in a log, after which the runtime goes on.
+  if (line.startsWith("\0")) return entryAt(lines, start + line.search(/[^\0]|$/), end);
   const head = CRI.exec(line);
   if (head === null && hasColours(line)) return uncolouredEntry(lines, line);
   if (head === null) return usualDockerEntry(lines, start, end) ?? anyDockerEntry(lines.bytes, start, end);
@@ -90,7 +93,7 @@ function usualDockerEntry(lines: EventBatch, start: number, end: number): LogEnt
   return dockerEntry(time, stream as StreamName, "", lines.slice(start + DOCKER_START.length, textEnd - 1), undefined);
 }
 
-/** With `attrs`, or as a shipper has written it again, with its keys in any order. */
+/** With `attrs`, or as a shipper has written it again, with its keys in any order. `rewriteDockerLine` takes most. */
 function anyDockerEntry(bytes: Buffer, start: number, end: number): LogEntry | undefined {
   const first = passSpace(bytes, start, end);
   const after = bytes[first] === OPEN_OBJECT ? passValue(bytes, first, end) : -1;
@@ -109,10 +112,19 @@ function anyDockerEntry(bytes: Buffer, start: number, end: number): LogEntry | u
   return dockerEntry(time, stream, attrs === undefined ? "" : compactJson(bytes, attrs.start, attrs.end), log, tag);
 }
 
-/** A line is whole if it has its line end, which a container with a terminal writes as CRLF. */
+/**
+ * Whether a text with no line end has the size at which Docker cuts a line. Any other is a program's last words, or has
+ * lost its end to a shipper. Docker writes each byte of a character that it has cut as U+FFFD, which takes three.
+ */
+export function isDockerPiece(text: Bytes): boolean {
+  const excess = text.length - PIECE_BYTES;
+  return excess === 0 || (excess > 0 && excess <= 2 * (text.split("\xef\xbf\xbd").length - 1));
+}
+
+/** A container with a terminal ends its lines with CRLF. */
 function dockerEntry(time: Bytes, stream: StreamName, attrs: Bytes, log: Bytes, tag: Bytes | undefined): LogEntry {
   const text = unescaped(log) ?? unquoted(log);
   const hasEnd = text.endsWith("\n");
-  const isPartial = tag === undefined ? !hasEnd : tag === "P";
+  const isPartial = tag === undefined ? !hasEnd && isDockerPiece(text) : tag === "P";
   return { time, stream, attrs, text: hasEnd ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text, isPartial };
 }

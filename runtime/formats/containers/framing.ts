@@ -11,7 +11,7 @@ import { withKeyReview } from "../json/unseen-keys.js";
 import { usualTextStart } from "./entries.js";
 import type { JoinOptions } from "./joiner.js";
 import { Joiner } from "./joiner.js";
-import { Messages } from "./messages.js";
+import { type Message, Messages } from "./messages.js";
 import { sentMessages } from "./sent-messages.js";
 
 export interface ContainerLog extends JoinOptions {
@@ -33,7 +33,7 @@ export function containerFraming(log: ContainerLog): Framing {
 }
 
 class LogFileStage implements LineStage {
-  private readonly joiner: Joiner;
+  private joiner: Joiner;
   private quiet = 0;
 
   constructor(
@@ -41,7 +41,12 @@ class LogFileStage implements LineStage {
     private readonly origin: Origin,
     private readonly deliver: Deliver,
   ) {
-    this.joiner = new Joiner(log);
+    // A line that another file began counts as the first of this one.
+    const pieces = ((origin.detected?.pieces ?? []) as readonly Message[]).map((piece) => ({
+      ...piece,
+      place: Math.min(piece.place, origin.count + 1),
+    }));
+    this.joiner = new Joiner(log, new Messages(), pieces);
   }
 
   get held(): number {
@@ -82,7 +87,16 @@ class LogFileStage implements LineStage {
   }
 
   async finish(): Promise<void> {
-    this.joiner.closeAll();
+    const { joiner, origin } = this;
+    const { detected = {} } = origin;
+    if (detected.continuation === undefined) {
+      joiner.closeAll();
+    } else {
+      joiner.closeEvents();
+      detected.continuation.pieces = detected.pieces;
+      detected.continuation = undefined;
+      this.joiner = new Joiner(this.log, joiner.out);
+    }
     await this.send(0);
   }
 
@@ -91,6 +105,9 @@ class LogFileStage implements LineStage {
     const { places } = joiner.out;
     const { bytes, layout } = joiner.out.laidOut(log.inner !== undefined);
     joiner.out = new Messages();
+    const { detected = {} } = origin;
+    if (joiner.isInLine) detected.pieces = joiner.openPieces.map((piece) => ({ ...piece }));
+    else detected.pieces &&= undefined;
     // An event that has been held began on a line before the origin's count, so its number here is not positive.
     for (let index = 0; index < places.length; index++) (places[index] as number) -= origin.count;
     const events = new EventBatch(origin, bytes, { ...layout, lines: places });

@@ -41,6 +41,10 @@ function extend(message: Message, text: Bytes, original: Bytes): void {
   if (!isFull && message.original.length < 2 * MAX_EVENT_BYTES) message.original += `\n${original}`;
 }
 
+function isOver({ lastTime }: Group, time: Bytes): boolean {
+  return Date.parse(time) - Date.parse(lastTime) > LONGEST_PAUSE_MILLIS;
+}
+
 /** Joins the pieces of a line, and the lines of an event. stdout and stderr are apart, since their entries interleave. */
 export class Joiner {
   private readonly pieces: Record<StreamName, Message | undefined> = { stdout: undefined, stderr: undefined };
@@ -114,9 +118,12 @@ export class Joiner {
       if (group !== undefined && group.blanks.length < MAX_EVENT_BYTES) group.blanks += `\n${text}`;
     } else if (start === undefined) {
       this.out.add(line);
-    } else if (group === undefined || line.flaw === TOO_LONG || start.test(decodeUtf8(text) ?? text) !== false) {
+    } else if (line.flaw !== TOO_LONG && start.test(decodeUtf8(text) ?? text) !== false) {
       this.close(first.stream);
       this.groups[first.stream] = { ...line, blanks: "", lastTime: first.time };
+    } else if (group === undefined || line.flaw === TOO_LONG || isOver(group, first.time)) {
+      this.close(first.stream);
+      this.out.add(line);
     } else {
       extend(group, `${group.blanks}\n${text}`, original);
       group.blanks = "";
@@ -127,7 +134,7 @@ export class Joiner {
   /** Without this, a busy stream would keep the other's last event waiting for ever. */
   private closeIfOver(stream: StreamName, time: Bytes): void {
     const group = this.groups[stream];
-    if (group !== undefined && Date.parse(time) - Date.parse(group.lastTime) > LONGEST_PAUSE_MILLIS) this.close(stream);
+    if (group !== undefined && isOver(group, time)) this.close(stream);
   }
 
   private close(stream: StreamName): void {

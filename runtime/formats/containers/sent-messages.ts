@@ -10,7 +10,7 @@ import { writerOf } from "../events/log-path.js";
 import type { Carry } from "../framing/framer.js";
 import { eachLineOf } from "../framing/several-rows.js";
 import type { LogEntry } from "./entries.js";
-import { isTime } from "./entries.js";
+import { isDockerPiece, isTime } from "./entries.js";
 import type { JoinOptions } from "./joiner.js";
 import { Joiner } from "./joiner.js";
 import type { Message } from "./messages.js";
@@ -19,8 +19,6 @@ import { Messages } from "./messages.js";
 /** Past either of these, the lines that have waited longest are taken as they stand. */
 const MOST_WRITERS = 1000;
 const MOST_HELD_BYTES = 16 * MAX_EVENT_BYTES;
-/** Docker cuts a line after this many bytes. */
-const PIECE_BYTES = 16_384;
 
 /** The lines of one log that wait for their next pieces, and the event that brought the last. */
 interface Waiting {
@@ -128,7 +126,7 @@ function entryOfRecord(
   const text = message.replace(/\r?\n$/, "");
   const flag = member("partial_message") === null ? undefined : member("partial_last") !== "true";
   // A shipper may have taken the line end off, so only a piece of the full size shows that more is to come.
-  const isPartial = flag ?? (tag === null ? text === message && text.length === PIECE_BYTES : tag === "P");
+  const isPartial = flag ?? (tag === null ? text === message && isDockerPiece(text) : tag === "P");
   return {
     time,
     stream,

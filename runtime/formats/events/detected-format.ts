@@ -11,6 +11,10 @@ export interface DetectedFormat {
   /** The fields of a W3C log, as of its last `#Fields`. */
   w3c?: { readonly day: string; readonly fields: string };
   json?: "lines" | "values";
+  /** The lines of a container's log that wait for their next pieces. The list is replaced, and never changed. */
+  pieces?: readonly unknown[] | undefined;
+  /** If the log goes on in another file: what that will start from, to which the end of this one moves its `pieces`. */
+  continuation?: DetectedFormat | undefined;
   /** Where streams of several formats share the file, this has an entry for each framing. */
   shared?: DetectedFormat[];
 }

@@ -1,9 +1,12 @@
-import { CHUNK_BYTES, MAX_EVENT_BYTES } from "../../core/limits.js";
+import { MAX_EVENT_BYTES } from "../../core/limits.js";
+import type { Bytes } from "../../core/values/binary.js";
 import type { FramingError } from "../events/batch.js";
 import { EventBatch, NEWLINE, type Origin } from "../events/batch.js";
 import { ByteQueue } from "../framing/byte-queue.js";
 import type { Deliver, Framer } from "../framing/framer.js";
 import { deliverLines } from "../framing/line-framer.js";
+import { Backlog } from "./backlog.js";
+import { firstKey, nextItem } from "./next-item.js";
 import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, isSpace, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./scan.js";
 import { lacksArray, Wrapper } from "./wrapper.js";
 
@@ -12,6 +15,15 @@ const KNOWN_DEPTH = 64;
 /** The most bytes from an object's brace to the bracket of its first value, if that is to be known for a wrapper. */
 const LONGEST_OPENING = 256;
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+
+const PASSED_DAMAGE: FramingError = {
+  problem: "an item of the array is damaged",
+  hint: "All from there to the next whole item is rejected as one event.",
+};
+const NO_NEXT_ITEM: FramingError = {
+  problem: "an item of the array is damaged, and nothing shows where the next begins",
+  hint: "Any other events on the rest of this line may be dropped with it.",
+};
 
 /**
  * Cuts out objects that are not one a line: pretty-printed, side by side, or the items of an array. It follows only
@@ -35,6 +47,15 @@ export class ValueFramer implements Framer {
   private lastByte: number | undefined;
   private readonly warned = new Set<string>();
   private hasMetArray = false;
+  private firstKey: Bytes | undefined;
+  private readonly backlog = new Backlog({
+    cut: (piece) => this.cut(piece, false),
+    passDamage: (line) => this.passDamage(line),
+  });
+  /** How far into its item the last damage was noticed. */
+  private damagedAt = 0;
+  /** How many of the next bytes have been searched for an item in vain. */
+  private hopeless = 0;
 
   /** `records` is the path to the array of events, if objects wrap them. */
   constructor(
@@ -46,18 +67,43 @@ export class ValueFramer implements Framer {
   }
 
   get held(): number {
-    return this.queue.length;
+    return this.queue.length + this.backlog.length;
   }
 
-  async push(chunk: Buffer): Promise<void> {
-    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) await this.cut(chunk.subarray(at, at + CHUNK_BYTES), false);
+  push(chunk: Buffer): Promise<void> {
+    return this.backlog.push(chunk);
   }
 
   async finish(): Promise<void> {
+    await this.backlog.catchUp(true);
+    const { name, count, notice } = this.origin;
+    const rest =
+      this.state === "between" ? "" : `, or the event on line ${count + 1} is damaged; all from there on is dropped`;
     await this.cut(Buffer.alloc(0), true);
-    if (this.openArrays > 0) this.origin.notice?.(`warning: ${this.origin.name} ends before its array does`);
-    else if (this.wrapper?.isOpen) this.origin.notice?.(`warning: ${this.origin.name} ends before its object does`);
+    if (this.openArrays > 0) notice?.(`warning: ${name} ends before its array does${rest}`);
+    else if (this.wrapper?.depth) notice?.(`warning: ${name} ends before its object does`);
     else if (this.wrapper !== undefined && !this.hasMetArray) this.warn(lacksArray(this.wrapper.path));
+  }
+
+  /** Rejects the damaged item that begins the line, and gives its length. With 0, the brackets must show its end. */
+  private async passDamage(line: Buffer): Promise<number> {
+    const next = nextItem(line, { at: this.damagedAt, depth: this.wrapper?.depth ?? 0, key: this.firstKey });
+    this.lastByte = undefined;
+    this.previous = next === undefined && this.isUnannounced ? 0 : COMMA;
+    if (next === undefined) {
+      this.hopeless = line.length;
+      if (/\}\s*,\s*\{/.test(line.toString("latin1"))) this.warn(NO_NEXT_ITEM);
+      return 0;
+    }
+    let end = next;
+    while (isSpace(line[end - 1]) || line[end - 1] === COMMA) end--;
+    this.warn(PASSED_DAMAGE);
+    await deliverLines(
+      this.deliver,
+      new EventBatch(this.origin, line.subarray(0, end), { bounds: [0, end], lines: [1] }),
+      0,
+    );
+    return next;
   }
 
   /** Once in a file for each kind of problem. */
@@ -67,18 +113,21 @@ export class ValueFramer implements Framer {
       notice?.(`warning: ${name}:${count + this.lineCount + 1}: ${problem}. ${hint}`);
   }
 
-  private async cut(chunk: Buffer, final: boolean): Promise<void> {
+  /** At a damaged item it stops, and gives the bytes from that on. They are valid until the next call. */
+  private async cut(chunk: Buffer, final: boolean): Promise<Buffer | undefined> {
     const from = this.queue.length;
     this.queue.append(chunk);
     const bytes = this.queue.view();
     const bounds: number[] = this.state === "between" ? [] : [0];
     const lines: number[] = this.state === "between" ? [] : [this.line];
-    this.scan(bytes, from, bounds, lines);
+    const stop = this.scan(bytes, from, bounds, lines);
+    this.hopeless = Math.max(0, this.hopeless - (stop - from));
     this.lastByte = chunk.at(-1);
+    if (bounds.length > 1) this.firstKey ??= firstKey(bytes, bounds[0] as number);
     if (final && bounds.length % 2 === 1) bounds.push(bytes.length);
 
     // Only a value that began before this chunk can be too long.
-    const firstEnd = bounds[1] ?? bytes.length;
+    const firstEnd = bounds[1] ?? stop;
     if (!this.skipping && bounds[0] === 0 && firstEnd > MAX_EVENT_BYTES) await this.reject(bytes, bounds[1]);
     if (this.skipping && bounds.length > 1) {
       bounds.splice(0, 2);
@@ -89,7 +138,12 @@ export class ValueFramer implements Framer {
     const isOpen = bounds.length % 2 === 1;
     const heldFrom = isOpen ? (bounds.pop() as number) : bytes.length;
     const passed = isOpen ? (lines.pop() as number) - 1 : this.lineCount;
-    this.queue.drop(this.skipping ? bytes.length : heldFrom);
+    const isDamaged = stop < bytes.length;
+    if (isDamaged) {
+      this.damagedAt = stop - heldFrom;
+      this.state = "between";
+    }
+    this.queue.drop(this.skipping || isDamaged ? bytes.length : heldFrom);
     this.lineCount -= passed;
     this.line = 1;
     await deliverLines(
@@ -97,6 +151,7 @@ export class ValueFramer implements Framer {
       new EventBatch(this.origin, bytes.subarray(0, heldFrom), { bounds, lines }),
       passed,
     );
+    return isDamaged ? bytes.subarray(heldFrom) : undefined;
   }
 
   private async reject(bytes: Buffer, end: number | undefined): Promise<void> {
@@ -109,8 +164,8 @@ export class ValueFramer implements Framer {
     this.origin.notice?.(`${this.origin.name} begins with one very large object. ${hint}`);
   }
 
-  /** Adds the start and the line of each value that begins, and the end of each that ends. */
-  private scan(bytes: Buffer, from: number, bounds: number[], lines: number[]): void {
+  /** Adds the start and the line of each value that begins, and the end of each that ends. Gives where it stopped. */
+  private scan(bytes: Buffer, from: number, bounds: number[], lines: number[]): number {
     for (let at = from; at < bytes.length; at++) {
       const byte = bytes[at] as number;
       if (this.wrapper !== undefined && this.openArrays === 0) {
@@ -125,7 +180,14 @@ export class ValueFramer implements Framer {
         // No string holds a line end, so this one was cut short.
         this.state = "value";
       }
-      if (this.state === "value" && this.endsBefore(byte)) {
+      const ends = this.state === "value" && this.endsBefore(byte);
+      if (this.state === "value" && (ends ? this.depth > 0 : this.isOutOfPlace(byte))) {
+        // In an item of several lines, their ends keep the damage from spreading.
+        const isOneLine = lines.at(-1) === this.lineCount + 1;
+        const isSmall = at - (bounds.at(-1) as number) <= MAX_EVENT_BYTES && !(this.skipping && bounds.length === 1);
+        if (this.openArrays === 1 && isOneLine && isSmall && at - from >= this.hopeless) return at;
+      }
+      if (ends) {
         bounds.push(at);
         this.state = "between";
       }
@@ -154,6 +216,17 @@ export class ValueFramer implements Framer {
         this.state = "between";
       }
     }
+    return bytes.length;
+  }
+
+  /** The signs of a lost quote or bracket, after which the item's end would be missed. */
+  private isOutOfPlace(byte: number): boolean {
+    const { depth, previous } = this;
+    if (byte === QUOTE)
+      return previous !== COLON && previous !== COMMA && previous !== OPEN_OBJECT && previous !== OPEN_ARRAY;
+    if (byte === COLON) return depth === 0;
+    if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) return this.inArray[depth - 1] === Number(byte === CLOSE_OBJECT);
+    return previous === QUOTE && byte !== COMMA && !isSpace(byte);
   }
 
   private passAround(byte: number, wrapper: Wrapper): void {

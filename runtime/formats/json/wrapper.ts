@@ -62,8 +62,9 @@ export class Wrapper {
     this.keys = keysOf(path);
   }
 
-  get isOpen(): boolean {
-    return this.trail.length > 0;
+  /** How many objects are open on the path. */
+  get depth(): number {
+    return this.trail.length;
   }
 
   /** Gives true at the bracket that opens the events. The byte after the one that closes them comes next. */
@@ -83,7 +84,7 @@ export class Wrapper {
     } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
       // An object that opens where none can stand is the next wrapper, after one that was cut short.
       const mayStand = previous === COLON || (this.strayDepth > 0 && (previous === COMMA || previous === OPEN_ARRAY));
-      if (byte === OPEN_OBJECT && !mayStand && this.isOpen) {
+      if (byte === OPEN_OBJECT && !mayStand && this.depth > 0) {
         this.trail.length = 0;
         this.strayDepth = 0;
         this.onFault(CUT_SHORT);

@@ -2,7 +2,7 @@
 
 import { MAX_FRAME_ITEMS } from "../../core/limits.js";
 import { excerpt, printableLine, shorten } from "../../core/printable.js";
-import type { Type, TypeOf, Value } from "../../core/values/type.js";
+import type { Field, Type, TypeOf, Value } from "../../core/values/type.js";
 import { converterOf } from "./conversions.js";
 import { LeafReader, type Usage } from "./leaf-reader.js";
 import { BadValue, meaningOf } from "./meanings.js";
@@ -10,6 +10,11 @@ import { partsOf } from "./parts.js";
 import { fieldNamed, findField, firstLeafOf, type Leaf, type List, type Node, type Struct } from "./schema.js";
 
 type Read = () => Value;
+
+export interface WantedField extends Field {
+  /** A file that lacks it, or a field of its structs, gives NULL for that with no report. */
+  readonly mayBeMissing?: boolean;
+}
 
 /** `part` is a place among the `partsOf` the column's type. With no bad value, the part is NULL and must not be. */
 export type Report = (part: number, bad?: BadValue) => void;
@@ -27,20 +32,22 @@ export class Assembly {
   readonly read: Read;
   /** The column's one leaf, if that has an entry for each row. */
   readonly flat: LeafReader | undefined;
+  private readonly mayBeMissing: boolean;
 
   constructor(
     schema: Struct,
-    name: string,
-    type: Type,
+    { name, type, mayBeMissing = false }: WantedField,
     private readonly tally: Tally,
     private readonly report: Report,
   ) {
+    this.mayBeMissing = mayBeMissing;
     const node = findField(schema, name);
-    this.read = node === undefined ? this.missing(schema, name, 0) : this.readerOf(node, type, 0);
+    this.read = node === undefined ? this.missing(schema, { name, type }, 0) : this.readerOf(node, type, 0);
     this.flat = node?.kind === "leaf" ? this.leaves[0] : undefined;
   }
 
-  private missing({ fields }: Struct, name: string, part: number): Read {
+  private missing({ fields }: Struct, { name, type }: Field, part: number): Read {
+    if (this.mayBeMissing && type.nullable) return () => null;
     const hint = `Its fields are ${shorten(printableLine(fields.map((field) => field.name).join(", ")), 200)}.`;
     return this.always(part, new BadValue(`the file's schema has no field ${excerpt(name)}`, hint));
   }
@@ -115,7 +122,7 @@ export class Assembly {
       const fields = type.fields.map(({ name, type }) => {
         const [field, own] = [fieldNamed(node, name), next];
         next += partsOf(type, "").length;
-        return field === undefined ? this.missing(node, name, own) : this.readerOf(field, type, own);
+        return field === undefined ? this.missing(node, { name, type }, own) : this.readerOf(field, type, own);
       });
       return () => fields.map((field) => field());
     });

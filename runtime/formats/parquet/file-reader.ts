@@ -1,7 +1,7 @@
 import { MIB } from "../../core/limits.js";
-import type { Field } from "../../core/values/type.js";
 import { EventBatch, type Origin } from "../events/batch.js";
 import type { Deliver, Piece, RandomAccess } from "../framing/framer.js";
+import type { WantedField } from "./assembly.js";
 import { NO_BYTES, ParquetBatch } from "./batch.js";
 import type { Footer, RowGroup } from "./footer.js";
 import { DamagedGroup, GroupReader } from "./group-reader.js";
@@ -26,7 +26,7 @@ export class FileReader {
   constructor(
     private readonly file: RandomAccess,
     private readonly footer: Footer,
-    private readonly fields: readonly Field[],
+    private readonly fields: readonly WantedField[],
     private readonly origin: Origin,
     private readonly deliver: Deliver,
   ) {

@@ -1,8 +1,8 @@
 import { CHUNK_BYTES, MIB, mebibytes } from "../../core/limits.js";
-import type { Field } from "../../core/values/type.js";
 import { orGzipped } from "../compression/gunzip.js";
 import type { Origin } from "../events/batch.js";
 import type { Framer, Framing, RandomAccess } from "../framing/framer.js";
+import type { WantedField } from "./assembly.js";
 import { FileReader } from "./file-reader.js";
 import { ENCRYPTED_MAGIC, inMemory, MAGIC, readFooter } from "./footer.js";
 
@@ -12,7 +12,7 @@ const MAX_HELD_FILE_BYTES = 256 * MIB;
 const BATCHES_PER_TURN = 8;
 
 /** Decodes these columns of a Parquet file. */
-export function parquetFraming(fields: readonly Field[]): Framing {
+export function parquetFraming(fields: readonly WantedField[]): Framing {
   return (given, deliver) => {
     const origin = Object.assign(given, { unit: "event" });
     const whole = wholeFile(origin);

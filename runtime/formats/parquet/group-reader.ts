@@ -1,8 +1,8 @@
 import { MAX_FRAME_ITEMS, MIB, mebibytes } from "../../core/limits.js";
 import { excerpt } from "../../core/printable.js";
-import type { Field, Value } from "../../core/values/type.js";
+import type { Value } from "../../core/values/type.js";
 import type { RandomAccess } from "../framing/framer.js";
-import { Assembly, type Tally } from "./assembly.js";
+import { Assembly, type Tally, type WantedField } from "./assembly.js";
 import type { ColumnValues, Problem } from "./batch.js";
 import { unpackerOf } from "./codecs.js";
 import { type Chunk, damageOf, type RowGroup } from "./footer.js";
@@ -40,11 +40,10 @@ export class GroupReader {
   constructor(
     schema: Struct,
     private readonly group: RowGroup,
-    private readonly fields: readonly Field[],
+    private readonly fields: readonly WantedField[],
   ) {
     this.assemblies = fields.map(
-      ({ name, type }, index) =>
-        new Assembly(schema, name, type, this.tally, (part, bad) => this.note(index, part, bad)),
+      (field, index) => new Assembly(schema, field, this.tally, (part, bad) => this.note(index, part, bad)),
     );
   }
 

@@ -33,6 +33,11 @@ function afterDirective(line: Bytes, before: Directives): Directives | undefined
   return /^f/i.test(name) ? { ...before, fields: text } : { ...before, day: /^[^ \t]*/.exec(text)?.[0] ?? "" };
 }
 
+/** IIS fills the rest of its buffer with zeros, which stay in the file if it stops uncleanly. */
+function withoutZeros(line: Bytes): Bytes {
+  return line.charCodeAt(0) === 0 ? line.replace(/^\0+/, "") : line;
+}
+
 interface Rows {
   readonly bytes: Buffer;
   readonly bounds: number[];
@@ -49,7 +54,7 @@ function rowsOf(lines: EventBatch, directivesOf: (index: number) => { w3c?: Dire
   const all = lines.reshaped(lines.bytes, { flaws: undefined });
   let [text, written]: [Bytes, Directives | undefined] = ["", undefined];
   while (all.next()) {
-    const [line, known, flaw] = [all.body(), directivesOf(all.count - 1), given?.get(all.count - 1)];
+    const [line, known, flaw] = [withoutZeros(all.body()), directivesOf(all.count - 1), given?.get(all.count - 1)];
     const directives = known.w3c ?? initial;
     if (line.charCodeAt(0) === HASH) known.w3c = afterDirective(line, directives) ?? directives;
     if (line.charCodeAt(0) === HASH || isBlank(line, 0, line.length)) continue;

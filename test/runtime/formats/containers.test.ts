@@ -1,3 +1,4 @@
+import { renameSync, rmSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { namesInPath } from "../../../runtime/formats/containers/names.js";
@@ -17,6 +18,9 @@ const WRITERS = {
   docker: (time, stream, text, isPartial) =>
     `${JSON.stringify({ log: isPartial ? text : `${text}\n`, stream, time }).replace(/[<>&]/g, (mark) => `\\u00${mark.charCodeAt(0).toString(16)}`)}\n`,
 };
+/** Docker cuts a line only at 16 KiB, so a piece of its is filled up to that. */
+const pieceIn = (format, text, filler = "x") =>
+  format === "docker" ? filler.repeat(16384 - Buffer.byteLength(text)) + text : text;
 const cri = (text, { millis = 0, stream = "stdout", isPartial = false } = {}) =>
   WRITERS.cri(at(millis), stream, text, isPartial);
 
@@ -24,11 +28,14 @@ test.each(["cri", "docker"])("%s: lines that are split and interleaved at random
   const random = randomSource(2);
   const marks = ["a", " ", '"', "\\", "<", "é", "😀", "\t", " stdout F ", "\x1b[1m", "\u2028"];
   const [expected, open] = [[], {}];
+  // Docker's pieces are large, and the whole text must fit in one event.
+  const share = format === "cri" ? 1 : 0.03;
   let text = "";
   for (let index = 0; index < 4000 || Object.keys(open).length > 0; index++) {
     const stream = random.pick(["stdout", "stdout", "stderr"]);
-    const piece = times(random.below(8), () => random.pick(marks)).join("");
-    const isPartial = index < 4000 && random.chance(index % 1000 < 500 ? 0.4 : 0.01);
+    const marked = times(random.below(8), () => random.pick(marks)).join("");
+    const isPartial = index < 4000 && random.chance(index % 1000 < 500 * share ? 0.4 : 0.01 * share);
+    const piece = isPartial ? pieceIn(format, marked) : marked;
     text += WRITERS[format](at(index), stream, piece, isPartial);
     open[stream] ??= [at(index), stream, ""];
     open[stream][2] += piece;
@@ -69,6 +76,32 @@ test.each([
 test("a character that the runtime cut in two is whole again", async () => {
   const data = Buffer.from(cri("a\xc3", { isPartial: true }) + cri("\xa9b"), "latin1");
   expect((await readRows("cri", "message STRING", data)).rows).toEqual([["aéb"]]);
+});
+
+test("Docker's text with no line end is a piece only at the size at which Docker cuts", async () => {
+  const cutCharacter = `${"x".repeat(16382)}\ufffd\ufffd`;
+  const texts = ["last words", "a", "y".repeat(16384), "b", cutCharacter, "c", "z".repeat(16385), "d"];
+  const data = texts.map((text) => WRITERS.docker(at(0), "stdout", text, true)).join("");
+  const { rows } = await readRows("docker", "message STRING", data);
+  expect(rows.flat()).toEqual(["last words", "a", `${texts[2]}b`, `${cutCharacter}c`, texts[6], "d"]);
+});
+
+test("Docker's lines give what JSON.parse finds in them, whatever their attrs", async () => {
+  const random = randomSource(5);
+  const marks = ["a", "é", '"', "\\", "}", ',"attrs":{', '\\n","stream":"stdout"', " "];
+  const text = () => times(random.below(4), () => random.pick(marks)).join("");
+  const kinds = [undefined, {}, { tag: "web 1" }, { tag: "web 2" }, { a: "b", attrs: "c" }];
+  const entries = times(2000, (index) => ({
+    log: `${text()}\n`,
+    stream: random.pick(["stdout", "stderr"]),
+    attrs: random.chance(0.2) ? { [`k${text()}`]: text() } : kinds[(index >> 3) % kinds.length],
+    time: at(index),
+  }));
+  const data = entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
+  expect(await readRows("docker", `${COLUMNS}, attrs JSON`, data)).toEqual({
+    rows: entries.map(({ log, stream, attrs, time }) => [time, stream, log.slice(0, -1), attrs ?? null]),
+    stderr: "",
+  });
 });
 
 test("Docker's attrs are a column, and the runtime's time is the event's with no column for it", async () => {
@@ -201,10 +234,11 @@ test.each([
 ])("messages in %s %o: %s", async (inner, properties, columns, message, values) => {
   for (const [format, write] of Object.entries(WRITERS)) {
     const clause = formatClause(format, { "message.format": inner, ...properties });
+    // Docker cuts no message that is as short as these.
     const entries = [
-      write(at(5), "stderr", message.slice(0, 3), true),
+      ...(format === "cri" ? [write(at(5), "stderr", message.slice(0, 3), true)] : []),
       write(at(6), "stdout", message),
-      write(at(7), "stderr", message.slice(3)),
+      format === "cri" ? write(at(7), "stderr", message.slice(3)) : write(at(5), "stderr", message),
       write(at(8), "stdout", ""),
     ];
     const expected = {
@@ -238,10 +272,10 @@ test("a message that is not in its format is rejected at its line, or kept", asy
 });
 
 test("--rejects keeps a message with all that the runtime wrote around it", async () => {
-  const lines = Object.values(WRITERS).map((write) => [
+  const lines = Object.entries(WRITERS).map(([format, write]) => [
     write(at(0), "stdout", "a"),
     write(at(0), "stdout", '{"n":1}'),
-    write(at(0), "stdout", "b", true) + write(at(0), "stdout", "c"),
+    write(at(0), "stdout", pieceIn(format, "b"), true) + write(at(0), "stdout", "c"),
   ]);
   const sql = `CREATE STREAM s (n INT) FROM FILE '*.log' ${formatClause("cri", { "message.format": "json" })}; SELECT n FROM s`;
   const place = await site(sql, { "1.log": lines[0].join(""), "2.log": lines[1].join("") });
@@ -276,6 +310,21 @@ test("a stack trace joins the line before it in its own stream, and does not wai
     ["INFO", "c"],
     ["INFO", "d"],
   ]);
+});
+
+test("multiline.start joins nothing to a line that does not match, nor across a pause", async () => {
+  const lines = [
+    ["banner", 0],
+    ["more", 0],
+    ["E one", 0],
+    ["a", 900],
+    ["b", 1800],
+    ["late", 2900],
+    ["later", 2900],
+  ];
+  const data = lines.map(([text, millis]) => cri(text, { millis })).join("");
+  const { rows } = await readRows(formatClause("cri", { "multiline.start": "^E " }), "message STRING", data);
+  expect(rows.flat()).toEqual(["banner", "more", "E one\na\nb", "late", "later"]);
 });
 
 test.each([
@@ -337,4 +386,66 @@ test("past the limit on logs that wait for a piece, the oldest are rows as they 
   const batch = times(1002, (n) => [cri(`${n}`, { isPartial: true }), { file: `${n}` }]);
   const { rows } = await sendRows("cri", "message STRING", [batch, [[cri("!"), { file: "2" }]]]);
   expect([rows.length, ...rows.slice(0, 4).flat()]).toEqual([1002, "0", "1", "2!", "3"]);
+});
+
+const ROTATIONS = [
+  ["cri", "while the flow runs"],
+  ["docker", "while the flow runs"],
+  ["cri", "while the flow is down"],
+  ["cri", "before a kill, with the new file empty"],
+  ["cri", "before a kill, with a further piece in the new file"],
+  ["cri", "with the log also read as lines"],
+];
+
+test.each(ROTATIONS)("%s: a line that is cut by a rotation %s is one row", async (format, when) => {
+  const from = `FROM SOURCE 'tail("*/c/*.log")'`;
+  const others = `CREATE STREAM t (line STRING) ${from} EVENT FORMAT 'regex' PROPERTIES ('regex' = '(.*)');`;
+  const sql = `CREATE STREAM s (message STRING) ${from} EVENT FORMAT '${format}';
+    ${when.includes("also") ? `${others} SELECT line AS message FROM t WHERE line = '' UNION ALL` : ""} SELECT * FROM s`;
+  const write = (text, isPartial, stream = "stdout") => WRITERS[format](at(0), stream, text, isPartial);
+  const [log, piece] = ["n_p_u/c/0.log", pieceIn(format, "aa")];
+  const files = { [log]: write(piece, true) + write("1", false, "stderr") };
+  const place = await site(sql, files, ["--output=out", "--format=json", ALWAYS]);
+  const until = (...messages) =>
+    eventually(() => expect(jsonLines(place.read("out")).map(({ message }) => message)).toEqual(messages));
+  let flow = place.start();
+  async function restart(between = () => {}) {
+    flow.child.kill("SIGKILL");
+    await flow.ended;
+    between();
+    flow = place.start();
+  }
+  function rotate() {
+    renameSync(place.path(log), place.path(`${log}.20240301-120000`));
+    // The runtime goes on in the old file until it has opened the new one.
+    place.write(log, "");
+    place.append(`${log}.20240301-120000`, write("2", false, "stderr"));
+  }
+  await until("1");
+  await (when.includes("down") ? restart(rotate) : rotate());
+  await until("1", "2");
+  const further = when.includes("further") ? ["3"] : [];
+  if (further.length > 0) place.append(log, write("-", true) + write("3", false, "stderr"));
+  await until("1", "2", ...further);
+  if (when.includes("kill")) await restart();
+  place.append(log, write("bb") + write("cc"));
+  const all = ["1", "2", ...further, `${piece}${"-".repeat(further.length)}bb`, "cc"];
+  await until(...all);
+  await restart();
+  place.append(log, write("dd"));
+  await until(...all, "dd");
+  await flow.stop();
+});
+
+test("a piece whose log is removed is a row as it stands", async () => {
+  const sql = `CREATE STREAM s (message STRING) FROM SOURCE 'tail("*.log")' EVENT FORMAT 'cri'; SELECT * FROM s`;
+  const place = await site(sql, { "0.log": cri("aa", { isPartial: true }) + cri("1", { stream: "stderr" }) }, [
+    "--output=out",
+    "--format=csv",
+  ]);
+  const flow = place.start();
+  await place.until("out", ["message", "1"]);
+  rmSync(place.path("0.log"));
+  await place.until("out", ["message", "1", "aa"]);
+  await flow.stop();
 });

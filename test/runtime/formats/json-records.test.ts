@@ -106,3 +106,43 @@ test("wherever an object is cut short, the one after the next is read, and no lo
     if (stderr === "") expect(rows.flat().slice(-4), `cut after ${length}`).toEqual([3, 4, 5, 6]);
   }
 });
+
+const trailItem = (n) =>
+  JSON.stringify({ n, who: { n: -1, name: "a" }, parts: [{ n: -2 }, { n: -3 }], s: '},{"n":-4}' });
+
+test.each([
+  ["Records", (items) => `{"Records":[${items}]}`],
+  ["a.b", (items) => `{"a":{"b":[${items.join(", ")}],"next":[{}]},"z":1}\n`],
+  [undefined, (items) => `[${items}]`],
+])("a quote that is lost from one line of items at %s costs only its own item", async (path, wrap) => {
+  const item = trailItem(1);
+  for (const { index } of item.matchAll(/(?<!\\)"/g)) {
+    const text = wrap([trailItem(0), item.slice(0, index) + item.slice(index + 1), trailItem(2), trailItem(3)]);
+    const data = pieces(Buffer.from(text), randomSource(index), 30);
+    const { rows, stderr } = await readRows(path ? at(path) : "json", "n INT", data);
+    expect([index, rows.flat(), stderr]).toEqual([index, [0, 2, 3], expect.stringContaining("rejected")]);
+    expect(stderr).not.toContain("ends before");
+  }
+});
+
+test("a lost bracket, colon or comma costs no other item, and is reported", async () => {
+  const item = JSON.stringify({ n: 1, who: { name: "a" }, parts: [{ x: 1 }, { x: 2 }], s: "t" });
+  for (const { index } of item.matchAll(/[[\]{}:,]/g)) {
+    const items = [trailItem(0), item.slice(0, index) + item.slice(index + 1), trailItem(2), trailItem(3)];
+    const { rows, stderr } = await readRows(at("Records"), "n INT", `{"Records":[${items}]}`);
+    expect([index, rows.flat(), stderr]).toEqual([index, [0, 2, 3], expect.stringContaining("rejected")]);
+  }
+});
+
+test("many damaged items in a line of several MiB each cost only themselves", async () => {
+  const isDamaged = (n) => n === 5 || (n > 30_000 && n % 100 === 0);
+  const items = times(60_000, (n) => (isDamaged(n) ? trailItem(n).replace('"a"', '"a') : trailItem(n)));
+  const good = times(60_000, (n) => n).filter((n) => !isDamaged(n));
+  const { rows } = await readRows(at("Records"), "n INT", `{"Records":[${items}]}`, "count(*), sum(n)");
+  expect(rows).toEqual([[good.length, good.reduce((sum, n) => sum + n)]]);
+});
+
+test("where no item after a damaged one is sure, the warning says that the rest is dropped", async () => {
+  const { rows, stderr } = await readRows(at("Records"), "n INT", '{"Records":[{"n":1},{"n":"2},{"m":3},{"m":4');
+  expect([rows.flat(), stderr]).toEqual([[1], expect.stringMatching(/may be dropped.*all from there on is dropped/s)]);
+});

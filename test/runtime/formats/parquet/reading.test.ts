@@ -147,6 +147,7 @@ describe("values", () => {
       { n: 1, d: 1.5, s: { a: 1, b: null }, later: null },
       { n: 3_000_000_000, d: 1.25, s: { a: 2, b: "x" }, later: true },
     ]);
+    expect((await run("SELECT * FROM read_parquet('*.parquet', union_by_name = true)", files)).stderr).toBe("");
     expect((await run("SELECT * FROM '*'", files)).stderr).toContain("n is STRING in 4.other, but BIGINT in the files");
   });
 });
