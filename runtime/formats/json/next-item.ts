@@ -17,6 +17,8 @@ import {
 /** Room for the damaged item, and for a run of objects that is too long to be a part of any item. */
 export const SEARCH_BYTES: number = 2 * MAX_EVENT_BYTES;
 const LONGEST_KEY = 256;
+/** After the array, in an object around it. With no limit, each of many arrays in one object would pass all the later ones. */
+const MOST_LATER_KEYS = 32;
 
 export interface Damage {
   /** How far into the item it was noticed. */
@@ -78,7 +80,7 @@ function endsArray(bytes: Buffer, start: number, depth: number): boolean {
   const { length } = bytes;
   let at = start;
   for (let level = 0; level <= depth; level++) {
-    while (level > 0 && bytes[at] === COMMA) {
+    for (let keys = 0; level > 0 && keys < MOST_LATER_KEYS && bytes[at] === COMMA; keys++) {
       at = passValue(bytes, passSpace(bytes, at + 1, length), length);
       if (at >= 0) at = passColon(bytes, at, length);
       if (at >= 0) at = passValue(bytes, at, length);

@@ -155,7 +155,7 @@ test("a log whose rest has gone is reported, and old archives are not read", asy
   flow.write("app.log.3.xz", "?");
   expect(await readUpTo(flow, 6)).toBe(
     "warning: app.log had been read to byte 46, and is not in its folder under any name; whatever was written after that is lost. If it is rotated into another folder, name that with olddir.\n" +
-      "warning: app.log.3.xz was made while the flow was not reading, and is not read: only gzip can be unpacked\n",
+      "warning: app.log.3.xz was made while the flow was not reading, and is not read: only gzip can be unpacked, and zstd by a flow that is compiled --with zstd\n",
   );
 });
 

@@ -136,6 +136,14 @@ describe("values", () => {
     expect(jsonLines(readFileSync(join(flow.cwd, "out"), "utf8")).map(({ position }) => position)).toEqual([1, 3]);
   });
 
+  test("of text keep a leading U+FEFF", async () => {
+    const file = await written("SELECT chr(65279) || 'a' AS t, [t] AS l, {t: t} AS s FROM range(100)");
+    const t = "\ufeffa";
+    expect((await run("SELECT * FROM 'a.parquet' LIMIT 1", { "a.parquet": file })).json).toEqual([
+      { t, l: [t], s: { t } },
+    ]);
+  });
+
   test("of a glob's files have types that hold them all", async () => {
     const files = {
       "1.parquet": await written("SELECT 1 AS n, 1.5 AS d, {a: 1} AS s"),
