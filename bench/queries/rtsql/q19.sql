@@ -1,7 +1,5 @@
--- LIMIT ranks a whole window, so this sorts each window's bids and then numbers those of each auction.
-WITH sorted AS (
-  SELECT auction, bidder, price, channel, url, dateTime, extra FROM bid
-    GROUP BY auction, bidder, price, channel, url, dateTime, extra OVER TUMBLE INTERVAL 10 SECONDS
-    ORDER BY price DESC, dateTime, extra)
-SELECT *, row_number() OVER (PARTITION BY auction RANGE INTERVAL 1 MILLISECOND PRECEDING) AS place
-  FROM sorted HAVING place <= 10;
+-- TIMESTAMP BY has each window ranked when it closes. Otherwise the rows of a file would wait for its end.
+WITH timed AS (SELECT *, time_bucket(INTERVAL 10 SECONDS, dateTime) AS since FROM bid)
+SELECT auction, bidder, price, channel, url, dateTime, extra,
+    row_number() OVER (PARTITION BY since, auction ORDER BY price DESC, dateTime, extra) AS place
+  FROM timed TIMESTAMP BY since QUALIFY place <= 10;
