@@ -19,6 +19,7 @@ export { WindowJoin } from "./joins/window-join.js";
 export { Limit, LimitTracker } from "./limit.js";
 export { PatternMatch } from "./match/pattern-match.js";
 export { type SeenValues, withValue } from "./match/seen-values.js";
+export { TextParts } from "./text-parts.js";
 export { Values } from "./values.js";
 export { shifted } from "./watermarks/progress.js";
 export { HashAggregate } from "./windows/hash-aggregate.js";

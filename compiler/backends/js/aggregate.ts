@@ -82,7 +82,8 @@ export function emitAggregate(
     let direct = row;
     if (deferred !== undefined) {
       const [later, now] = row.block.branch(code`${step}.operator.defers(${time})`);
-      deferred.emitPush(operands, hash, row.within(later), step);
+      deferred.emitStore(operands, row.within(later), step);
+      later.add(code`${step}.operator.deferred.push(${hash});`);
       direct = row.within(now);
     }
     const group = groups.find(values, direct, step, hash).orAdd();

@@ -8,9 +8,11 @@ import { reachOf } from "../../ir/node.js";
 import type { AnalyticCall, AnalyticNode, Column, Projection, RangeBound, SortColumn } from "../../ir/plan.js";
 import { withNullability } from "../../types/type.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
-import { emitPrefetch } from "./deferred.js";
-import { emitInPlace, emitNamedValue } from "./expression.js";
+import { DeferredRows, emitPrefetch } from "./deferred.js";
+import { emitNamedValue } from "./expression.js";
 import { Groups } from "./groups.js";
+import type { Operands } from "./operands.js";
+import { operandsIn } from "./operands.js";
 import { columnsAt, either, emitOperator, madeRow, valuesToKeep } from "./operator.js";
 import { emitGuarded } from "./pipeline.js";
 import { emitComparison, emitRowOrder } from "./sort-order.js";
@@ -53,6 +55,9 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
   );
   const totals = new Totals(node.aggregates, context);
   const calls = new Map(node.calls.map((call) => [call.column.id, call]));
+  const takeKeys = (operands: Operands): Code[] => node.keys.map(operands.inPlace);
+  const deferred =
+    node.keys.length > 0 && (mode === "whole" || mode === "stream") ? new DeferredRows(takeKeys) : undefined;
 
   function resultOf(call: AnalyticCall, row: Row): Code {
     const own = code`operator.current`;
@@ -99,9 +104,25 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
     block.add(code`${name}: (first, second) => ${binary(code`${comparison}(first, second)`, operator, 0)},`);
   }
 
+  function emitDeferred(keys: DeferredRows, block: Block, setup: Setup): void {
+    const row = madeRow(calculated, [], setup, context);
+    // A new row is compared with the last of its partition, or reads it.
+    const compared = node.top === undefined ? [] : order.map(({ column }) => column);
+    const read = [...compared, ...node.calls.flatMap((call) => ("argument" in call ? call.argument : []))];
+    function prefetch(body: Block): void {
+      groups.labels.emitPrefetch(code`rowGroups`, body);
+      rows.emitPrefetch(code`rowSlots`, body, new Set(read.map(({ id }) => places.get(id) as number)));
+    }
+    keys.emitMethods(block, row, prefetch, (operands, hash) => {
+      const group = groups.find(takeKeys(operands), row, undefined, hash).orAdd();
+      row.block.add(code`operator.acceptDeferred(${group}, rowPlace);`);
+    });
+  }
+
   function methods(block: Block, handler: Block, setup: Setup): void {
     block.add(rows.handOver(), groups.labels.handOver(), ...totals.handOver(), groups.hashMethod());
     totals.emitMethods(block, setup);
+    if (deferred !== undefined) emitDeferred(deferred, block, setup);
     emitRowOrder(order, rows, ({ id }) => places.get(id) as number, block, setup);
     emitPrefetch(block, code`prefetchRows(rowSlots, count)`, (body) => rows.emitPrefetch(code`rowSlots`, body));
     emitBound(code`isBefore`, frame?.startBound, "<", block, setup);
@@ -114,8 +135,11 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
 
   function feed(row: Row, _: number, step: Code): void {
     const time = mode === "updating" ? [] : [mode === "whole" ? 0 : row.millis()];
-    const keys = node.keys.map((key) => emitInPlace(key, row));
-    const found = groups.find(keys, row, step);
+    const operands = operandsIn(row);
+    const keys = takeKeys(operands);
+    const hash = groups.hashOf(keys, row);
+    const defers = deferred && row.define(["defers"], code`${step}.operator.defers(${mode === "stream" ? time : []})`);
+    const found = groups.find(keys, row, step, hash, defers);
     const spare = row.define(["slot"], code`${step}.operator.spare`);
     function store(own: readonly Projection[]): void {
       const values = valuesToKeep(
@@ -130,7 +154,14 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
     store(projections.filter(({ column }) => early.has(column.id)));
     if (node.top !== undefined) row.exitIf(code`${found.group} >= 0 && ${step}.operator.loses(${found.group})`);
     store(projections.filter(({ column }) => !early.has(column.id)));
-    row.block.add(code`${step}.operator.accept(${[found.orAdd(), ...time]});`);
+    let now = row.block;
+    if (deferred !== undefined && defers !== undefined) {
+      const [later, otherwise] = row.block.branch(defers);
+      deferred.emitStore(operands, row.within(later), step);
+      later.add(code`${step}.operator.defer(${[hash, ...time]});`);
+      now = otherwise;
+    }
+    now.add(code`${step}.operator.accept(${[found.orAdd(now), ...time]});`);
   }
 
   return emitOperator(
@@ -139,7 +170,7 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
       title: [calls.size + node.aggregates.length === 0 ? "sort" : "analytic"],
       runtimeClass:
         mode === "stream" ? "StreamingAnalytic" : mode === "updating" ? "UpdatingAnalytic" : "SortingAnalytic",
-      members: [rows, groups.labels, ...totals.members],
+      members: [rows, groups.labels, ...totals.members, ...(deferred === undefined ? [] : [deferred.table])],
       shape: data(shapeOf(node)),
       columns: either(either(calculated, totals.results()), columnsAt(columns, rows.at(code`first`))),
       methods,

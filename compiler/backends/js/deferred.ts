@@ -3,7 +3,7 @@ import { type Code, code, literal } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import { typeOf } from "../../codegen/types.js";
 import type { Expr } from "../../ir/plan.js";
-import { emitNamedValue, isTextColumn } from "./expression.js";
+import { canBeInPlace, emitNamedValue } from "./expression.js";
 import type { Operands } from "./operands.js";
 import { Table, type TableField } from "./table.js";
 
@@ -30,7 +30,7 @@ function fieldOperands(read: (key: string, field: Field) => Code, constant: (exp
     expr.kind === "constant" ? constant(expr) : read(JSON.stringify([expr, isText]), valueField(expr, isText));
   return {
     value: (expr) => operand(expr, false),
-    inPlace: (expr) => operand(expr, isTextColumn(expr)),
+    inPlace: (expr) => operand(expr, canBeInPlace(expr)),
     time: () => read("time", TIME),
   };
 }
@@ -60,13 +60,12 @@ export class DeferredRows {
   }
 
   /** The operands must have been calculated. */
-  emitPush(operands: Operands, hash: Code, row: Row, step: Code): void {
+  emitStore(operands: Operands, row: Row, step: Code): void {
     const values = [...this.fields.values()].map((field) => field.of(operands));
     if (values.length > 0) {
       const place = row.define(["place"], code`${step}.operator.deferred.count`);
       row.block.add(...this.table.storeKeys(place, values, step));
     }
-    row.block.add(code`${step}.operator.deferred.push(${hash});`);
   }
 
   /** `row` is an empty one, in which `add` adds a row to its group. `prefetch` reads at `rowGroups` and `rowSlots`. */

@@ -10,6 +10,7 @@ import { withNullability } from "../../types/type.js";
 import type { ExpressionEmitter } from "./branches.js";
 import { emitCase, emitCoalesce, shortCircuit } from "./branches.js";
 import { named, siteOf, unlessNull } from "./call-site.js";
+import { emitTextPart, textPartOf } from "./text-parts.js";
 
 const EMITTER: ExpressionEmitter = { value, condition, operand };
 
@@ -24,12 +25,19 @@ export function emitNamedValue(expr: Expr, row: Row): Code {
   return named(expr, emitValue(expr, row), row);
 }
 
-export function isTextColumn(expr: Expr): expr is Expr & { kind: "column" } {
+/** Whether `emitInPlace` may give an InPlace. */
+export function canBeInPlace(expr: Expr): boolean {
+  return isTextColumn(expr) || textPartOf(expr) !== undefined;
+}
+
+function isTextColumn(expr: Expr): expr is Expr & { kind: "column" } {
   return expr.kind === "column" && expr.type.kind === "STRING";
 }
 
 /** `emitNamedValue`, for a use that can take an InPlace instead of a string. */
 export function emitInPlace(expr: Expr, row: Row): Code {
+  const part = textPartOf(expr);
+  if (part !== undefined) return emitTextPart(part, expr.type.nullable, row);
   return isTextColumn(expr) ? row.columnInPlace(expr.id) : emitNamedValue(expr, row);
 }
 

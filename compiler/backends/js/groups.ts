@@ -1,6 +1,7 @@
 import type { Type } from "../../../runtime/core/values/type.js";
+import type { Block } from "../../codegen/block.js";
 import type { Code } from "../../codegen/code.js";
-import { binary, chain, code, not } from "../../codegen/code.js";
+import { binary, chain, code, conditional, not } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import { kept } from "../../codegen/stored-values.js";
 import { hashOfKey, isSameKey } from "./group-key.js";
@@ -11,7 +12,7 @@ export interface FoundGroup {
   /** Negative if there is none yet. */
   readonly group: Code;
   /** Emits the making of the group if there is none. */
-  orAdd(): Code;
+  orAdd(block?: Block): Code;
 }
 
 function operatorOf(step: Code | undefined): Code {
@@ -34,19 +35,26 @@ export class Groups {
     return row.named(["hash"], hashOfKey(values, this.types));
   }
 
-  /** `step` is the variable through which the code reaches the step, if it is outside it. */
-  find(values: readonly Code[], row: Row, step?: Code, hash: Code = this.hashOf(values, row)): FoundGroup {
+  /** `step` is the variable through which the code reaches the step, if it is outside it. No group is found if `skips`. */
+  find(
+    values: readonly Code[],
+    row: Row,
+    step?: Code,
+    hash: Code = this.hashOf(values, row),
+    skips?: Code,
+  ): FoundGroup {
     const { labels, types } = this;
     const operator = operatorOf(step);
     const group = row.setup.names.fresh("group");
-    row.block.add(code`let ${group} = ${operator}.groups.first(${hash});`);
+    const first = code`${operator}.groups.first(${hash})`;
+    row.block.add(code`let ${group} = ${skips === undefined ? first : conditional(skips, -1, first)};`);
     if (types.length > 0) {
       const isOther = chain("&&", [binary(group, ">=", 0), not(isSameKey(labels, group, step, values, types))]);
       row.block.add(code`while (${isOther}) ${group} = ${operator}.groups.next(${group});`);
     }
-    function orAdd(): Code {
+    function orAdd(block: Block = row.block): Code {
       const newLabels = types.map((type, index) => kept(values[index] as Code, type));
-      row.block
+      block
         .nest(code`if (${group} < 0) {`)
         .add(code`${group} = ${operator}.addGroup(${hash});`, ...labels.storeKeys(group, newLabels, step));
       return group;

@@ -1,7 +1,7 @@
 import type { Code } from "../../codegen/code.js";
 import type { Row } from "../../codegen/row.js";
 import type { Expr } from "../../ir/plan.js";
-import { emitInPlace, emitNamedValue, isTextColumn } from "./expression.js";
+import { canBeInPlace, emitInPlace, emitNamedValue } from "./expression.js";
 
 /** What a step takes of a row, each as a name or a literal. */
 export interface Operands {
@@ -16,7 +16,7 @@ export function operandsIn(row: Row): Operands {
   const value = (expr: Expr): Code => row.once(JSON.stringify(expr), () => emitNamedValue(expr, row));
   return {
     value,
-    inPlace: (expr) => (isTextColumn(expr) ? emitInPlace(expr, row) : value(expr)),
+    inPlace: (expr) => (canBeInPlace(expr) ? emitInPlace(expr, row) : value(expr)),
     time: () => row.timestamp(),
   };
 }

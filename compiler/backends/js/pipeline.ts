@@ -10,7 +10,7 @@ import { canBeNull, conjunctsOf } from "../../ir/expr.js";
 import type { Reader } from "../../ir/graph.js";
 import type { OutputNode, PlanNode, ProjectedInput, Projection, UnnestNode } from "../../ir/plan.js";
 import type { ProgramContext } from "./context.js";
-import { emitCondition, emitInPlace, emitNamedValue, emitValue, isTextColumn } from "./expression.js";
+import { canBeInPlace, emitCondition, emitInPlace, emitNamedValue, emitValue } from "./expression.js";
 import { emitRetime } from "./retime.js";
 
 const ADDERS: Readonly<Record<string, Code>> = {
@@ -29,7 +29,7 @@ export function columnsFrom(
     column: (id, row) => own.column(id, row) ?? emitProjection(projections.get(id) as Projection, row),
     inPlace(id, row) {
       const { expr } = (own.has?.(id) ? undefined : projections.get(id)) ?? {};
-      return expr !== undefined && isTextColumn(expr) ? emitInPlace(expr, row) : own.inPlace?.(id, row);
+      return expr !== undefined && canBeInPlace(expr) ? emitInPlace(expr, row) : own.inPlace?.(id, row);
     },
   };
 }
@@ -45,7 +45,7 @@ function emitProjection({ column, expr }: Projection, row: Row): Code {
 export function passOn({ projections }: ProjectedInput, row: Row): void {
   for (const projection of projections) {
     const { column, expr } = projection;
-    if (isTextColumn(expr)) row.columnInPlace(column.id, () => emitInPlace(expr, row));
+    if (canBeInPlace(expr)) row.columnInPlace(column.id, () => emitInPlace(expr, row));
     else row.once(column.id, () => emitProjection(projection, row));
   }
 }

@@ -96,9 +96,10 @@ export class Table {
     }));
   }
 
-  /** Adds the statements that read every field at the first `count` of the slots, and add to `read`. */
-  emitPrefetch(slots: Code, block: Block): void {
+  /** Adds the statements that read every field, or `only` some, at the first `count` of the slots, and add to `read`. */
+  emitPrefetch(slots: Code, block: Block, only?: ReadonlySet<number>): void {
     for (const [index, { isText }] of this.fields.entries()) {
+      if (only?.has(index) === false) continue;
       const column = this.column(index);
       if (isText) block.add(code`read += ${column}.prefetch(${slots}, count);`);
       else block.add(code`for (let at = 0; at < count; at++) read += Number(!${column}[${slots}[at]]);`);

@@ -31,4 +31,5 @@ export const COMBINED: FormatDefinition<LogFormat> = logFormat({
   nullSequence: "-",
   fields: COMBINED_FIELDS,
   oneLineRows: true,
+  plainParts: ["client", "method", "url", "path", "status", "bytes", 0, 1],
 });

@@ -1,6 +1,7 @@
 // The shared definition of the formats with a fixed layout, where a column's name selects a part of the line.
 
 import { formatType, isNumeric } from "../../../runtime/core/values/type.js";
+import type { PlainPart } from "../../../runtime/formats/logs/plain-line.js";
 import { type Code, code, identifier, not, type RuntimeName } from "../../codegen/code.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import type { LogFormat } from "../../ir/format.js";
@@ -36,6 +37,8 @@ interface LogLayout {
   /** What becomes of colour codes if the script does not say. */
   readonly ansi?: "strip";
   readonly listDelimiter?: string;
+  /** The parts that the reader can often take straight from the bytes. Such a reader also knows a repeated time. */
+  readonly plainParts?: readonly PlainPart[];
   /** The text of a part, if that is no property of the reader. */
   readonly textOf?: (line: Code, part: LogField["part"], column: Column) => Code;
 }
@@ -123,18 +126,41 @@ export function logFormat(layout: LogLayout): FormatDefinition<LogFormat> {
       ];
       const create = (): Code => code`new ${identifier(layout.reader)}(${args})`;
       const line = (): Code => setup.once(format, ["line"], create);
+      const plainPart = (index: number): PlainPart | undefined =>
+        layout.plainParts?.find((part) => part === format.parts[index]);
+
+      function parsed(index: number): Code {
+        const part = format.parts[index] as LogField["part"];
+        const column = columns[index] as Column;
+        const field = textField(column, format, context);
+        if (layout.textOf !== undefined) return code`${field}.parse(${layout.textOf(line(), part, column)})`;
+        if (typeof part === "number") return code`${line()}.trailing(${part}, ${field})`;
+        const plain = plainPart(index) === undefined ? code`` : code`${line()}.plainText(${part}, events) ?? `;
+        return code`${field}.parse(${plain}${line()}.${identifier(part)})`;
+      }
+
+      function read(index: number): Code {
+        const { kind } = (columns[index] as Column).type;
+        const part = plainPart(index);
+        if (layout.plainParts && kind === "TIMESTAMP" && format.parts[index] === "time")
+          return code`(${line()}.knownTime ?? ${line()}.keepTime(${parsed(index)}))`;
+        if (part === undefined || (kind !== "INT" && kind !== "BIGINT")) return parsed(index);
+        return code`(${line()}.plainInteger(${part}, events) ?? ${parsed(index)})`;
+      }
+
+      function readInPlace(index: number): Code {
+        const part = plainPart(index);
+        if (part === undefined) return parsed(index);
+        const field = textField(columns[index] as Column, format, context);
+        return code`(${line()}.inPlace(${part}, events, ${field}) ?? ${parsed(index)})`;
+      }
+
       return {
         framing: textFraming(format, context),
         misfit: () => not(code`${line()}.read(events)`),
         host: name === "syslog" ? (): Code => code`${line()}.host` : undefined,
-        read(index) {
-          const part = format.parts[index] as LogField["part"];
-          const column = columns[index] as Column;
-          const field = textField(column, format, context);
-          if (layout.textOf !== undefined) return code`${field}.parse(${layout.textOf(line(), part, column)})`;
-          if (typeof part === "number") return code`${line()}.trailing(${part}, ${field})`;
-          return code`${field}.parse(${line()}.${identifier(part)})`;
-        },
+        read,
+        ...(layout.plainParts && { readInPlace }),
       };
     },
   };

@@ -5,7 +5,11 @@ import { type Bytes, showBytes } from "../../core/values/binary.js";
 import type { Fault } from "../../core/values/fault.js";
 import { hasColours, withoutColours } from "../colours/codes.js";
 import type { EventBatch } from "../events/batch.js";
+import type { InPlace } from "../events/in-place.js";
+import { intAt, NOT_DIGITS } from "../fields/digits.js";
 import type { TextField } from "../fields/text-field.js";
+import type { PlainPart } from "./plain-line.js";
+import { PlainLine } from "./plain-line.js";
 import { closingQuote, fieldEnd, QUOTE, SPACE, unescaped } from "./quoting.js";
 import { pathOf, queryOf, REQUEST } from "./request-line.js";
 
@@ -22,7 +26,9 @@ const SENDER = new RegExp(`${BEFORE_USER}(.+)$`, "s");
 
 /** Reads the common and the combined log format. Each part is cut out only when it is asked for. */
 export class AccessLog {
-  private line: Bytes = "";
+  /** Undefined for a plain line, until its text is needed. */
+  private text: Bytes | undefined = "";
+  private events: EventBatch | undefined = undefined;
   /** Where the `[` and the `]` of the time are, the closing quote of the request, and the end of the size. */
   private timeStart = 0;
   private timeEnd = 0;
@@ -30,6 +36,11 @@ export class AccessLog {
   private bytesEnd = 0;
   private senderParts: readonly (Bytes | undefined)[] | undefined;
   private requestParts: readonly (Bytes | undefined)[] | undefined;
+  /** Made on first use. `isPlain`: it has read the current line. */
+  private plain: PlainLine | undefined = undefined;
+  private isPlain = false;
+  /** The time of the current line, if an earlier one with the same text has been read. */
+  knownTime: number | undefined = undefined;
 
   constructor(
     private readonly fault: Fault<null>,
@@ -38,6 +49,52 @@ export class AccessLog {
 
   /** Reads the current event, or rejects it and gives false. */
   read(events: EventBatch): boolean {
+    this.plain ??= new PlainLine();
+    const { plain } = this;
+    const wasPlain = this.isPlain;
+    this.isPlain = plain.read(events);
+    if (!wasPlain || !this.isPlain || !plain.repeatsTime) this.knownTime = undefined;
+    if (!this.isPlain) return this.readText(events);
+    const { start } = events;
+    this.events = events;
+    this.text = undefined;
+    this.senderParts = this.requestParts = undefined;
+    this.timeStart = plain.timeStart - start;
+    this.timeEnd = plain.timeEnd - start;
+    this.requestEnd = plain.requestEnd - start;
+    this.bytesEnd = plain.bytesEnd - start;
+    return true;
+  }
+
+  /** This and the next two give undefined unless the part can be taken straight from the bytes. */
+  plainText(part: PlainPart, events: EventBatch): Bytes | undefined {
+    const plain = this.plain as PlainLine;
+    return this.isPlain && plain.find(part, events) ? events.slice(plain.start, plain.end) : undefined;
+  }
+
+  plainInteger(part: PlainPart, events: EventBatch): number | undefined {
+    const plain = this.plain as PlainLine;
+    const value = this.isPlain && plain.find(part, events) ? intAt(events, plain.start, plain.end) : NOT_DIGITS;
+    return value === NOT_DIGITS ? undefined : value;
+  }
+
+  inPlace<F>(part: PlainPart, events: EventBatch, field: TextField<string, F>): InPlace | undefined {
+    const plain = this.plain as PlainLine;
+    return this.isPlain && plain.find(part, events) ? field.inPlace(events, plain.start, plain.end) : undefined;
+  }
+
+  /** Notes the current line's time, for those after it. */
+  keepTime<T>(time: T): T {
+    if (typeof time === "number") this.knownTime = time;
+    return time;
+  }
+
+  private get line(): Bytes {
+    this.text ??= (this.events as EventBatch).body();
+    return this.text;
+  }
+
+  private readText(events: EventBatch): boolean {
     if (!this.parsePastColours(events.body())) {
       const hint = `A line is: client ident user [time] "request" status bytes. For another layout, use EVENT FORMAT 'regex'.`;
       this.fault.raise(`${excerpt(showBytes(this.line))} is not a line of an access log`, hint);
@@ -59,7 +116,7 @@ export class AccessLog {
   }
 
   parse(line: Bytes): boolean {
-    this.line = line;
+    this.text = line;
     this.senderParts = this.requestParts = undefined;
     // A user's name may hold a bracket, but its quotes are escaped.
     this.timeEnd = line.indexOf('] "');

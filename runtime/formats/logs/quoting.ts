@@ -3,7 +3,7 @@ import { type Bytes, decodeUtf8 } from "../../core/values/binary.js";
 
 export const SPACE = 32;
 export const QUOTE = 34;
-const BACKSLASH = 92;
+export const BACKSLASH = 92;
 const COMMA = 44;
 const COLON = 58;
 /**

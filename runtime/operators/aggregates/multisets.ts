@@ -13,6 +13,8 @@ const START = 0;
 const ROOM = 1;
 const SIZE = 2;
 const FIELDS = 3;
+const SEED = /* @__PURE__ */ hashWhole(0);
+const SCATTER = 0x9e3779b1;
 /** For the bits of a number. */
 const DOUBLE = /* @__PURE__ */ new Float64Array(1);
 const HALVES = /* @__PURE__ */ new Int32Array(DOUBLE.buffer);
@@ -142,17 +144,18 @@ export class Multisets {
 
   private resize(multiset: number, room: number): void {
     const { multisets } = this;
-    const [start, oldRoom] = [
-      multisets[FIELDS * multiset + START] as number,
-      multisets[FIELDS * multiset + ROOM] as number,
-    ];
-    multisets[FIELDS * multiset + START] = this.takeTable(room);
+    const start = multisets[FIELDS * multiset + START] as number;
+    const oldRoom = multisets[FIELDS * multiset + ROOM] as number;
+    const table = this.takeTable(room);
+    multisets[FIELDS * multiset + START] = table;
     multisets[FIELDS * multiset + ROOM] = room;
     const { entries } = this;
     for (let old = start; old < start + ENTRY * oldRoom; old += ENTRY) {
       if (entries[old + 1] === 0) continue;
       const value = entries[old] as number;
-      const at = this.find(multiset, value, homeOf(multiset, value));
+      let place = homeOf(multiset, value) & (room - 1);
+      while (entries[table + ENTRY * place + 1] !== 0) place = (place + 1) & (room - 1);
+      const at = table + ENTRY * place;
       entries[at] = value;
       entries[at + 1] = entries[old + 1] as number;
     }
@@ -169,8 +172,8 @@ export class Multisets {
     const start = this.used;
     this.used += ENTRY * room;
     if (this.used > this.entries.length) {
-      const larger = new Float64Array(Math.ceil(1.5 * this.used));
-      larger.set(this.entries);
+      const larger = new Float64Array(2 * this.used);
+      larger.set(this.entries.subarray(0, start));
       this.entries = larger;
     }
     return start;
@@ -186,7 +189,8 @@ export class Multisets {
 
 /** The home slot differs between multisets, since copying a table into one with the same order takes quadratic time. */
 function homeOf(multiset: number, value: number): number {
-  if (Number.isSafeInteger(2 * value)) return hashWhole(2 * value, hashWhole(multiset));
+  const seed = SEED ^ Math.imul(multiset, SCATTER);
+  if (Number.isSafeInteger(2 * value)) return hashWhole(2 * value, seed);
   DOUBLE[0] = value;
-  return hashWhole(HALVES[0] as number, hashWhole(HALVES[1] as number, hashWhole(multiset)));
+  return hashWhole(HALVES[0] as number, hashWhole(HALVES[1] as number, seed));
 }

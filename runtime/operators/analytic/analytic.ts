@@ -1,6 +1,7 @@
 import type { SavedGroups, SavedPanes } from "../aggregates/aggregator.js";
 import { Aggregator } from "../aggregates/aggregator.js";
 import type { Copier, Restored, Series } from "../collections/copier.js";
+import { Deferred, MOST_DEFERRED } from "../collections/deferred.js";
 import type { SavedColumns } from "../collections/saved.js";
 import { joined, mapSlots, restoreColumns, saveColumns } from "../collections/saved.js";
 import { NIL, Slots } from "../collections/slots.js";
@@ -34,6 +35,9 @@ export abstract class Analytic extends Aggregator {
   // By row.
   protected readonly times: number[] = [0];
   protected readonly rowGroups: number[] = [0];
+  /** The rows that wait here are in their slots already, and only their keys are kept apart. */
+  readonly deferred: Deferred;
+  private readonly deferredRows = new Int32Array(MOST_DEFERRED);
   private readonly cells: Panes;
   private readonly slides: boolean;
 
@@ -47,6 +51,7 @@ export abstract class Analytic extends Aggregator {
     this.slides = (reach.frame?.start ?? null) !== null;
     this.cells = new Panes(generated, this.slides);
     this.spare = this.slots.take();
+    this.deferred = new Deferred(this.groups, generated, (group) => this.likelyRow(group));
   }
 
   get size(): number {
@@ -61,6 +66,25 @@ export abstract class Analytic extends Aggregator {
   }
 
   abstract accept(group: number, time: number): void;
+
+  /** `accept` for a row whose group has not been looked for, where the step `defers`. */
+  defer(hash: number, time: number): void {
+    this.deferredRows[this.deferred.count] = this.takeSpare(NIL, time);
+    this.deferred.push(hash);
+  }
+
+  /** The row that was deferred at this place, which is now known to be of the group. */
+  protected takeDeferred(group: number, place: number): number {
+    const row = this.deferredRows[place] as number;
+    this.rowGroups[row] = group;
+    return row;
+  }
+
+  /** A row that the group's next one will probably read. */
+  protected likelyRow(group: number): number {
+    const { rows } = this.partitionOf(group);
+    return rows.length === 0 ? 0 : (rows[rows.length - 1] as number);
+  }
 
   /** The slot of the row that is so many after the current one, or NIL. */
   rowAt(offset: number): number {

@@ -3,9 +3,6 @@ import { NIL, type Slots } from "../collections/slots.js";
 /** The counters by which a partition is saved. */
 export const COUNTERS = ["released", "given", "peersStart", "peersEnd", "peerGroups", "low", "high", "time"] as const;
 
-/** Released rows are cut from the list once there are this many, and no fewer than those that stay. */
-const LEAST_CUT = 8;
-
 /** The rows with one key, in order. A row's place counts from 0, and stays when earlier rows are released. */
 export class Partition {
   /** The slots of the rows from the place `first` on. */
@@ -26,9 +23,8 @@ export class Partition {
   time = Number.NEGATIVE_INFINITY;
   /** How many of its rows wait for their time. */
   waiting = 0;
-  /** For the first few of each key: the last row that is wanted, and the length at which to look for it again. */
-  cutoff = NIL;
-  trimAt = 0;
+  /** For the first few of each key: how many rows were wanted when they were last sorted. */
+  ordered = 0;
 
   constructor(readonly group: number) {}
 
@@ -43,8 +39,11 @@ export class Partition {
   releaseBefore(place: number, slots: Slots): void {
     while (this.released < place) slots.release(this.at(this.released++));
     const cut = this.released - this.first;
-    if (cut < LEAST_CUT || 2 * cut < this.rows.length) return;
-    this.rows = this.rows.slice(cut);
+    const { rows } = this;
+    // Released rows are cut once they are no fewer than those that stay. A new list for each cut would fill the old generation.
+    if (cut === 0 || 2 * cut < rows.length) return;
+    for (let at = cut; at < rows.length; at++) rows[at - cut] = rows[at] as number;
+    for (let left = cut; left > 0; left--) rows.pop();
     this.first = this.released;
   }
 }

@@ -1,6 +1,7 @@
 // What the compiler tells the operators that sort rows and calculate window functions.
 
 import type { Aggregation } from "../aggregates/aggregator.js";
+import type { DeferringCode } from "../collections/deferred.js";
 import type { RowOrder } from "../collections/row-sort.js";
 import type { Columns } from "../collections/saved.js";
 
@@ -29,7 +30,7 @@ export interface AnalyticShape {
   readonly readsPeers: boolean;
 }
 
-export interface AnalyticCode extends Aggregation, RowOrder {
+export interface AnalyticCode extends Aggregation, RowOrder, Partial<DeferringCode> {
   readonly rows: Columns;
   /** Reads these rows ahead, as `Deferred` explains. */
   prefetchRows(rows: Int32Array, count: number): number;

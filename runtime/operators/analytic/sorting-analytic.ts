@@ -48,11 +48,27 @@ export class SortingAnalytic extends TopAnalytic {
       if (partition.count === 0) this.remove(partition);
       return;
     }
+    this.insert(partition, this.takeSpare(group, time), time);
+  }
+
+  /** Whether the caller must defer its row. Only a step that is not timed is asked. */
+  defers(): boolean {
+    return this.groups.size >= MANY_KEYS && !this.isFinished;
+  }
+
+  acceptDeferred(group: number, place: number): void {
+    const row = this.takeDeferred(group, place);
+    if (this.loses(group, row)) this.slots.release(row);
+    else this.insert(this.partitionOf(group), row, 0);
+  }
+
+  private insert(partition: Partition, row: number, time: number): void {
+    const { isTimed } = this.shape;
     if (partition.count === 0) {
       partition.time = isTimed ? time : 0;
       this.queue.push(partition, partition.time);
     }
-    this.append(partition, time);
+    this.append(partition, row);
   }
 
   step(): number {
@@ -60,6 +76,7 @@ export class SortingAnalytic extends TopAnalytic {
     const { isTimed } = this.shape;
     const input = this.inputs[0] as Progress;
     if (!isTimed && !hasEnded(input)) return 0;
+    this.deferred.flush();
     if (!isTimed && !this.hasBegun) noteIfInterrupted(this, this.flow);
     this.hasBegun = true;
     let work = 0;
@@ -102,6 +119,7 @@ export class SortingAnalytic extends TopAnalytic {
   }
 
   override prepare(copier: Copier): SavedAnalytic {
+    this.deferred.flush();
     const partitions: Partition[] = [];
     this.queue.forEach((partition) => void partitions.push(partition));
     return this.save(copier, partitions, []);

@@ -1,5 +1,7 @@
 import { plural } from "../../core/printable.js";
 import type { Copier, Restored, Series } from "../collections/copier.js";
+import { MANY_KEYS } from "../collections/deferred.js";
+import { sortRows } from "../collections/row-sort.js";
 import { queuedSlots } from "../collections/saved.js";
 import { TimeQueue } from "../collections/time-queue.js";
 import { TimedFifo } from "../collections/timed-fifo.js";
@@ -58,7 +60,21 @@ export class StreamingAnalytic extends Analytic {
     this.waiting.push(this.takeSpare(group, turn), turn);
   }
 
+  /** Whether the caller must defer its row. Otherwise none waits any more. */
+  defers(time: number): boolean {
+    if (this.groups.size >= MANY_KEYS && time >= this.closed) return true;
+    this.deferred.flush();
+    return false;
+  }
+
+  acceptDeferred(group: number, place: number): void {
+    const row = this.takeDeferred(group, place);
+    this.partitionOf(group).waiting++;
+    this.waiting.push(row, this.times[row] as number);
+  }
+
   step(): number {
+    this.deferred.flush();
     const { waiting, due } = this;
     const { ahead, delay } = this.shape;
     const input = this.inputs[0] as Progress;
@@ -96,6 +112,7 @@ export class StreamingAnalytic extends Analytic {
   }
 
   override prepare(copier: Copier): SavedStreaming {
+    this.deferred.flush();
     const { slots, turns } = queuedSlots(copier, this.waiting);
     const partitions = this.partitions.filter((partition) => partition !== undefined);
     return { ...this.save(copier, partitions, [...slots]), closed: this.closed, turns };
@@ -127,7 +144,7 @@ export class StreamingAnalytic extends Analytic {
     const { ahead, lifetime } = this.shape;
     const rows = [waiting.shift()];
     while (waiting.earliest === time) rows.push(waiting.shift());
-    if (rows.length > 1) rows.sort(this.generated.compare);
+    sortRows(rows, this.generated);
     this.closed = Math.max(this.closed, time + 1);
     for (const row of rows) {
       const partition = this.partitionOf(this.rowGroups[row] as number);

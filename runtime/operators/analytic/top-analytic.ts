@@ -8,6 +8,8 @@ import type { AnalyticCode, AnalyticShape, Top } from "./shape.js";
 /** Partitions whose rows come in any order, and of which perhaps only the first few are wanted. */
 export abstract class TopAnalytic extends Analytic {
   protected readonly top: Top | undefined;
+  /** By group: the last row that is wanted, or NIL. Most rows read only this, so it is not in the Partition. */
+  private readonly cutoffs: number[] = [];
 
   constructor(
     name: string,
@@ -19,19 +21,26 @@ export abstract class TopAnalytic extends Analytic {
     this.top = shape.top;
   }
 
-  /** Whether the spare row is not among the first few of its partition. Only its sort keys need be there. */
-  loses(group: number): boolean {
-    const { cutoff } = this.partitionOf(group);
+  override addGroup(hash: number): number {
+    const group = super.addGroup(hash);
+    this.cutoffs[group] = NIL;
+    return group;
+  }
+
+  /** Whether the row is not among the first few of its partition. Only its sort keys need be there. */
+  loses(group: number, row: number = this.spare): boolean {
+    const cutoff = this.cutoffs[group] as number;
     if (cutoff === NIL) return false;
-    const order = this.generated.compare(this.spare, cutoff);
+    const order = this.generated.compare(row, cutoff);
     return order > 0 || (order === 0 && this.top?.by === "row_number");
   }
 
-  /** Puts the spare row in the partition. */
-  protected append(partition: Partition, time: number): void {
+  protected append(partition: Partition, row: number): void {
     const { top } = this;
-    partition.rows.push(this.takeSpare(partition.group, time));
-    if (top !== undefined && partition.count > Math.max(top.count, partition.trimAt)) this.trim(partition, top);
+    partition.rows.push(row);
+    // Sorting again only after a share more has come keeps the cost of each row small.
+    const { count, ordered } = partition;
+    if (top !== undefined && count > Math.max(top.count, ordered + (ordered >> 2))) this.trim(partition, top);
   }
 
   protected sorted(partition: Partition): Partition {
@@ -45,17 +54,17 @@ export abstract class TopAnalytic extends Analytic {
   private trim(partition: Partition, { by, count }: Top): void {
     const { rows } = partition;
     const { compare } = this.generated;
-    sortRows(rows, this.generated);
-    let [wanted, rank] = [1, 1];
+    sortRows(rows, this.generated, partition.ordered);
+    let wanted = 1;
+    let rank = 1;
     for (; wanted < rows.length; wanted++) {
       const isPeer = by !== "row_number" && compare(rows[wanted - 1] as number, rows[wanted] as number) === 0;
       const next = isPeer ? rank : by === "dense_rank" ? rank + 1 : wanted + 1;
       if (next > count) break;
       rank = next;
     }
-    if (wanted < rows.length) partition.cutoff = rows[wanted - 1] as number;
+    if (wanted < rows.length) this.cutoffs[partition.group] = rows[wanted - 1] as number;
     while (rows.length > wanted) this.slots.release(rows.pop() as number);
-    // Sorting again only after a share more has come keeps the cost of each row small.
-    partition.trimAt = wanted + (wanted >> 2);
+    partition.ordered = rows.length;
   }
 }

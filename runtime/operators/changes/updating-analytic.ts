@@ -38,7 +38,7 @@ export class UpdatingAnalytic extends TopAnalytic implements UpdatingTable {
   }
 
   accept(group: number): void {
-    this.append(this.partitionOf(group), 0);
+    this.append(this.partitionOf(group), this.takeSpare(group, 0));
     this.changed.add(group);
   }
 

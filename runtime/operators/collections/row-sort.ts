@@ -34,6 +34,8 @@ export interface RowOrder {
 /** Fewer rows are sorted by comparisons: as a whole, and as a run that ties so far. */
 const MANY_ROWS = 256;
 const LONG_RUN = 6;
+/** For so few, calling the built-in sort takes longer than sorting. */
+const FEW_ROWS = 16;
 /** A key is read this often at most, which bounds the recursion. */
 const MOST_READINGS = 64;
 /** Digits are from 0 to this. The ends are for NULL, and for numbers that are not finite. */
@@ -43,9 +45,21 @@ const CHARACTERS = 4;
 const OTHER = 129;
 const BASE = 130;
 
-export function sortRows(rows: number[], order: RowOrder): void {
-  if (rows.length < MANY_ROWS) rows.sort(order.compare);
+/** The first `ordered` rows are in order already. */
+export function sortRows(rows: number[], order: RowOrder, ordered: number = 1): void {
+  if (rows.length <= FEW_ROWS) insertRows(rows, 0, Math.max(ordered, 1), rows.length, order);
+  else if (rows.length < MANY_ROWS) rows.sort(order.compare);
   else if (order.sortKeys.length > 0 || !order.hasAllKeys) new RowSort(rows, order, order.sortKeys).run();
+}
+
+/** Sorts a range whose rows before `first` are in order. */
+function insertRows(rows: number[] | Int32Array, from: number, first: number, to: number, { compare }: RowOrder): void {
+  for (let next = first; next < to; next++) {
+    const row = rows[next] as number;
+    let at = next;
+    for (; at > from && compare(rows[at - 1] as number, row) > 0; at--) rows[at] = rows[at - 1] as number;
+    rows[at] = row;
+  }
 }
 
 /** What rows with one digit need next: the next key, a further reading of this one, or comparisons. */
@@ -105,17 +119,8 @@ class RowSort {
 
   private compareAll(from: number, to: number): void {
     const { rows } = this;
-    const { compare } = this.order;
-    if (to - from >= LONG_RUN) {
-      rows.set(Array.from(rows.subarray(from, to)).sort(compare), from);
-      return;
-    }
-    for (let next = from + 1; next < to; next++) {
-      const row = rows[next] as number;
-      let at = next;
-      for (; at > from && compare(rows[at - 1] as number, row) > 0; at--) rows[at] = rows[at - 1] as number;
-      rows[at] = row;
-    }
+    if (to - from <= FEW_ROWS) insertRows(rows, from, from + 1, to, this.order);
+    else rows.set(Array.from(rows.subarray(from, to)).sort(this.order.compare), from);
   }
 
   /** Spreads the range of the rows' numbers over the digits. */

@@ -22,6 +22,14 @@ export function roomFor(length: number): number {
   return SIZES[gradeOf(length)] as number;
 }
 
+/** Node's own decoding takes several times as long for the shortest texts, which writers ask for as strings. */
+export function asciiText(bytes: Buffer, start: number, end: number): string {
+  if (end - start > 3) return bytes.toString("latin1", start, end);
+  let text = "";
+  for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at] as number);
+  return text;
+}
+
 /** The bytes must be the whole of their ArrayBuffer. */
 export class Space implements TextBytes {
   readonly words: DataView;
@@ -31,7 +39,7 @@ export class Space implements TextBytes {
   }
 
   slice(start: number, end: number): string {
-    return this.bytes.toString("latin1", start, end);
+    return asciiText(this.bytes, start, end);
   }
 }
 

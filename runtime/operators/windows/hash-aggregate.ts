@@ -67,7 +67,8 @@ export class HashAggregate extends Aggregator {
     if (!this.shape.hasKeys && this.size === 0) this.addGroup(aggregation.hash(0));
     const time = this.flow.now();
     for (const end = Math.min(this.size, given + WORK_PER_STEP); this.given < end; this.given++) {
-      const [group, slot] = [this.given, FIRST_SLOT + this.given];
+      const group = this.given;
+      const slot = FIRST_SLOT + group;
       for (const tally of tallies) tally.enter(group, slot);
       this.beginRow(time);
       aggregation.row(time, group, slot, time, time);

@@ -69,6 +69,31 @@ const CASES = [
       ),
   ],
   [
+    "lag",
+    "SELECT k, lag(u) OVER (PARTITION BY k ORDER BY t) AS u FROM s",
+    () => {
+      const lasts = new Map();
+      return ROWS.toSorted((a, b) => a.t - b.t).map(({ k, u }) => {
+        const last = lasts.get(k) ?? null;
+        lasts.set(k, u);
+        return { k, u: last };
+      });
+    },
+  ],
+  [
+    "GROUP BY a part of a text",
+    `SELECT split_part(k, '/', 5) AS last, split_part(k, '/', 1) AS first, count(*) AS c,
+       count(DISTINCT split_part(u, '/', 2)) AS us FROM s GROUP BY 1, 2`,
+    () => {
+      const part = (text, place) => text && (text.split("/")[place - 1] ?? "");
+      const rows = ROWS.map(({ k, u }) => ({ last: part(k, 5), first: part(k, 1), u: part(u, 2) }));
+      return groupsOf(rows, ({ last, first }) => JSON.stringify([last, first])).map((own) => {
+        const [{ last, first }] = own;
+        return { last, first, c: own.length, us: distinct(own, "u") };
+      });
+    },
+  ],
+  [
     "ORDER BY",
     "SELECT k, u, n FROM s ORDER BY n DESC NULLS LAST",
     () => ROWS.toSorted(byFalling).map(({ t, ...row }) => row),
@@ -89,7 +114,7 @@ test.each(CASES)("%s gives the model's rows, in its order", async (_, select, mo
   expect(firstDifference(stdout, model())).toBeUndefined();
 });
 
-test.each(CASES.slice(0, 4))("%s loses no deferred row when it is killed", async (_, select, model) => {
+test.each(CASES.slice(0, 5))("%s loses no deferred row when it is killed", async (_, select, model) => {
   const flow = await site(STREAM + select, FILES, ["--output=out", "--format=json"]);
   const killed = await flow.run([ALWAYS], { fault: { at: 5, only: "rename snapshot" } });
   const resumed = await flow.run();
