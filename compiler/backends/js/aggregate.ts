@@ -48,7 +48,8 @@ export function emitAggregate(
   }
 
   const canDefer = keys.length > 0 && (runtimeClass === "HashAggregate" || runtimeClass === "RollingWindow");
-  const deferred = canDefer ? new DeferredRows(take) : undefined;
+  // Copying each row's long texts once more would cost more than deferring it saves.
+  const deferred = canDefer && !totals.keepsText ? new DeferredRows(take) : undefined;
 
   function emitDeferred(rows: DeferredRows, block: Block, setup: Setup): void {
     const row = madeRow(given, [], setup, context);

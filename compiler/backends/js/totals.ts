@@ -181,6 +181,10 @@ export class Totals {
     return { column, inPlace };
   }
 
+  get keepsText(): boolean {
+    return this.parts.some(holdsInPlace);
+  }
+
   /** Whether a call needs the time of each row. */
   get readsTime(): boolean {
     return this.accumulated.some(({ accumulator }) => accumulator.readsTime);

@@ -4,7 +4,7 @@ export const MOST_DEFERRED = 64;
 /** The state of fewer keys stays in the processor's cache. */
 export const MANY_KEYS = 8192;
 
-/** The generated code that handles the rows that have been deferred, whose values it keeps by their places. A step with no keys has none. */
+/** The generated code that handles the rows that have been deferred, whose values it keeps by their places. A step that never defers has none. */
 export interface DeferringCode {
   /** Reads what is kept for these groups and slots. The result only keeps V8 from dropping the reads. */
   prefetch(groups: Int32Array, slots: Int32Array, count: number): number;

@@ -42,6 +42,15 @@ export class HashTable {
     return filled;
   }
 
+  /** Reads ahead for the removal of these slots. */
+  prefetchEntries(slots: Int32Array, count: number): number {
+    const { entries, hashes } = this;
+    const mask = entries.length - 2;
+    let read = 0;
+    for (let at = 0; at < count; at++) read |= entries[((hashes[slots[at] as number] as number) << 1) & mask] as number;
+    return read;
+  }
+
   inUse(copier: Copier): Int32Array {
     return this.slots.inUse(copier);
   }

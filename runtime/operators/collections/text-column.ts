@@ -11,7 +11,7 @@ const SPAN = 16;
 const TAG = 15;
 const AS_STRING = 0;
 const IN_BLOCK = 16;
-/** For a text in a block, the places of three numbers in the slot: where the block is, the text's length, and the block's size. */
+/** With either of those, the places of three numbers in the slot: where its block is, the text's length, and the block's size or 0. */
 const START = 0;
 const LENGTH = 4;
 const ROOM = 8;
@@ -63,7 +63,10 @@ export class TextColumn<T extends string | null> {
       return;
     }
     this.setString(slot, (text === null ? text : detach(text.toString())) as T);
-    this.setTag(SPAN * slot, AS_STRING);
+    // The slot keeps its block, since totals are set to NULL before each new group's text.
+    const at = SPAN * slot;
+    this.spans.words.setInt32(at + ROOM, this.roomOf(at), true);
+    this.spans.bytes[at + TAG] = AS_STRING;
   }
 
   /** `set`, which keeps even a string as bytes if it can, since those are faster to compare among many. */
@@ -137,38 +140,38 @@ export class TextColumn<T extends string | null> {
     strings[slot] = text;
   }
 
-  /** Gives back the slot's block, if it has one. */
-  private setTag(at: number, tag: number): void {
+  private roomOf(at: number): number {
     const { bytes, words } = this.spans;
-    if (bytes[at + TAG] === IN_BLOCK)
-      this.blocks.release(words.getInt32(at + START, true), words.getInt32(at + ROOM, true));
-    bytes[at + TAG] = tag;
+    return (bytes[at + TAG] as number) % IN_BLOCK === 0 ? words.getInt32(at + ROOM, true) : 0;
   }
 
   /** Gives false if the text is too long for a block, or no block is left. */
   private setBytes(at: number, text: InPlace): boolean {
     const { spans } = this;
+    const { bytes, words } = spans;
     const length = text.end - text.start;
+    const room = this.roomOf(at);
     if (length <= TAG) {
-      this.setTag(at, length);
+      if (room > 0) this.blocks.release(words.getInt32(at + START, true), room);
+      bytes[at + TAG] = length;
       copyText(text, spans, at);
       return true;
     }
     if (length > LONGEST_BLOCK) return false;
-    const { words } = spans;
-    const room = spans.bytes[at + TAG] === IN_BLOCK ? words.getInt32(at + ROOM, true) : 0;
-    if ((length > room || length < LEAST_SHARE * room) && !this.changeBlock(at, roomFor(length))) return false;
+    if ((length > room || length < LEAST_SHARE * room) && !this.changeBlock(at, room, roomFor(length))) return false;
+    bytes[at + TAG] = IN_BLOCK;
     words.setInt32(at + LENGTH, length, true);
     copyText(text, this.blocks.space, words.getInt32(at + START, true));
     return true;
   }
 
-  private changeBlock(at: number, room: number): boolean {
+  private changeBlock(at: number, before: number, room: number): boolean {
+    const { words } = this.spans;
     const block = this.blocks.take(room);
     if (block === NIL) return false;
-    this.setTag(at, IN_BLOCK);
-    this.spans.words.setInt32(at + START, block, true);
-    this.spans.words.setInt32(at + ROOM, room, true);
+    if (before > 0) this.blocks.release(words.getInt32(at + START, true), before);
+    words.setInt32(at + START, block, true);
+    words.setInt32(at + ROOM, room, true);
     return true;
   }
 }

@@ -2,7 +2,7 @@ import { timestampToIso } from "../../core/values/timestamp.js";
 import { type Aggregation, Aggregator, type SavedGroups, type SavedPanes } from "../aggregates/aggregator.js";
 import type { Copier, Restored, Series } from "../collections/copier.js";
 import type { DeferringCode } from "../collections/deferred.js";
-import { Deferred, MANY_KEYS } from "../collections/deferred.js";
+import { Deferred, MANY_KEYS, MOST_DEFERRED } from "../collections/deferred.js";
 import { joined, mapSlots } from "../collections/saved.js";
 import { NIL } from "../collections/slots.js";
 import { TimeQueue } from "../collections/time-queue.js";
@@ -34,6 +34,7 @@ interface SavedWindow extends SavedWatermarks {
 export class RollingWindow extends Aggregator {
   /** These rows all fall in the recent bucket. */
   readonly deferred: Deferred;
+  private readonly leaving = new Int32Array(MOST_DEFERRED);
   private readonly shape: Schedule;
   private readonly hop: HopShape | undefined;
   private readonly axis: TimeAxis;
@@ -346,7 +347,9 @@ export class RollingWindow extends Aggregator {
     const { cells, tallies } = this;
     const first = this.firstBucketOf(time);
     for (let bucket = this.oldest; bucket !== undefined && bucket.time < first; bucket = this.oldest) {
-      for (const cell of bucket.cells) {
+      for (let at = 0; at < bucket.cells.length; at++) {
+        if (at % MOST_DEFERRED === 0 && bucket.cells.length >= MANY_KEYS) this.prefetchGroups(bucket, at);
+        const cell = bucket.cells[at] as number;
         const group = cells.groupOf(cell);
         for (const tally of tallies) tally.leave(group, cells.slotOf(cell));
         cells.drop(cell);
@@ -360,6 +363,12 @@ export class RollingWindow extends Aggregator {
       if (this.oldest === undefined) this.youngest = undefined;
       else this.oldest.previous = undefined;
     }
+  }
+
+  private prefetchGroups({ cells }: Bucket, from: number): void {
+    const count = Math.min(MOST_DEFERRED, cells.length - from);
+    for (let at = 0; at < count; at++) this.leaving[at] = this.cells.groupOf(cells[from + at] as number);
+    this.deferred.read = this.groups.prefetchEntries(this.leaving, count);
   }
 
   private link(bucket: Bucket, before: Bucket | undefined): void {
