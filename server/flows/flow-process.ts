@@ -11,6 +11,8 @@ import { TOKEN_VARIABLE } from "../config/settings.js";
 const STOP_MILLIS = 10_000;
 const REPORT_MILLIS = 1500;
 const LAST_WORDS_MILLIS = 1000;
+/** Waking a flow costs more than its reading of a small batch, so it hears of a busy spool only this often. */
+const NEWS_REST_MILLIS = 4;
 
 export interface Exit {
   /** `stopped`: it was told to, and has saved. `crashed` includes being killed. */
@@ -37,7 +39,7 @@ export class FlowProcess {
   private reporting:
     | { report: Promise<Report | string | undefined>; give(report: Report | string | undefined): void }
     | undefined;
-  /** While a message about spools is on its way, only the latest news of each waits. */
+  /** While a message about spools is on its way, and for a moment after, only the latest news of each waits. */
   private news: Map<number, SpoolExtent> | undefined;
 
   constructor(bundle: string, cwd: string, launch: Launch, listener: ProcessListener) {
@@ -79,18 +81,32 @@ export class FlowProcess {
     this.send({ type: "launch", ...launch });
   }
 
-  send(message: ToFlow, sent: () => void = () => {}): void {
-    if (this.child.connected) this.child.send(message, sent);
+  /** News that waits goes first, so that a flow which is told to stop knows of every event that was acknowledged. */
+  send(message: ToFlow): void {
+    for (const news of this.takeNews()) this.post({ type: "spool", ...news });
+    this.post(message);
   }
 
   announce(news: SpoolExtent): void {
     if (this.news !== undefined) return void this.news.set(news.spool, news);
-    const waiting = new Map<number, SpoolExtent>();
-    this.news = waiting;
-    this.send({ type: "spool", ...news }, () => {
-      this.news = undefined;
-      for (const later of waiting.values()) this.announce(later);
-    });
+    this.news = new Map();
+    this.post({ type: "spool", ...news }, () =>
+      setTimeout(() => {
+        const waiting = this.takeNews();
+        this.news = undefined;
+        for (const later of waiting) this.announce(later);
+      }, NEWS_REST_MILLIS),
+    );
+  }
+
+  private takeNews(): SpoolExtent[] {
+    const waiting = [...(this.news?.values() ?? [])];
+    this.news?.clear();
+    return waiting;
+  }
+
+  private post(message: ToFlow, sent: () => void = () => {}): void {
+    if (this.child.connected) this.child.send(message, sent);
   }
 
   /** Undefined if it does not answer soon. It is not asked again until it has. */

@@ -1,15 +1,18 @@
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { LastCalls } from "../../runtime/api/last-calls.js";
-import { decodeEntry, encodeEntry } from "../../runtime/checkpoint/journal-entry.js";
+import { decodeEntry } from "../../runtime/checkpoint/journal-entry.js";
 import { RecordReader, RecordWriter, withReader } from "../../runtime/connectors/common/files/records.js";
 import { MIB } from "../../runtime/core/limits.js";
 import type { EventBatch } from "../../runtime/formats/events/batch.js";
 import type { SpoolExtent } from "../../runtime/node/hosted/messages.js";
 import { SPOOL_ID, segmentPath, segmentsIn } from "../../runtime/node/hosted/spool-files.js";
+import { encodeBatch } from "./entries.js";
 
 const SEGMENT_BYTES = 8 * MIB;
+/** A disk that syncs this quickly is waited for in place, since the trip to another thread and back is much of the wait. */
+const QUICK_SYNC_MILLIS = 2;
 const ROOM_POLL_MILLIS = 50;
 /** This file says that every call in the spool was answered, since its port was closed cleanly. */
 const ANSWERED = "answered";
@@ -37,6 +40,8 @@ export class Spool {
   private readonly readers = new Map<Subscriber, { saved: number; movedAt: number }>();
   private starts: number[];
   private writer: RecordWriter | undefined;
+  /** The writer, if its last sync was quick. */
+  private quickWriter: RecordWriter | undefined;
   private written = 0;
   /** Readers get only what is on disk, so that none is ahead of the spool after a crash. */
   private readable = 0;
@@ -94,7 +99,7 @@ export class Spool {
 
   append(events: EventBatch): void {
     const count = events.origin.count + (events.layout.bounds?.length ?? 0) / 2;
-    if (this.isRead) this.write(encodeEntry({ inputs: [], events }));
+    if (this.isRead) this.write(encodeBatch(events));
     if (this.isRead && events.origin.receipt !== undefined) this.lastCalls.add(events.origin.receipt);
     this.count = events.origin.count = count;
   }
@@ -111,9 +116,11 @@ export class Spool {
   /** Resolves when all that has been appended is safe, and the readers have been told. Calls share a sync. */
   settle(): Promise<void> {
     const sync = async (): Promise<void> => {
+      if (this.written === this.readable) return;
+      // Other senders' calls that have already come join this sync.
+      if (this.options.durable) await nextTurn();
       const { written } = this;
-      if (written === this.readable) return;
-      if (this.options.durable) await this.writer?.sync();
+      if (this.options.durable) await this.syncWriter();
       this.readable = written;
       this.announce();
       this.trim();
@@ -128,6 +135,15 @@ export class Spool {
     this.ended = true;
     this.closeWriter();
     this.announce();
+  }
+
+  private async syncWriter(): Promise<void> {
+    const { writer } = this;
+    const began = performance.now();
+    // Only `sync` makes a new file's name durable.
+    if (writer === this.quickWriter) writer?.syncNow();
+    else await writer?.sync();
+    this.quickWriter = performance.now() - began < QUICK_SYNC_MILLIS ? writer : undefined;
   }
 
   private announce(): void {

@@ -1,8 +1,11 @@
 import { appendFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { decodeEntry, encodeEntry } from "../../runtime/checkpoint/journal-entry.js";
 import { batchesOf } from "../../runtime/formats/events/batches.js";
+import { decodeBatch } from "../../runtime/node/hosted/spool-entries.js";
 import { segmentPath, segmentsIn } from "../../runtime/node/hosted/spool-files.js";
 import { publish } from "../../server/flows/publication.js";
+import { encodeBatch } from "../../server/spools/entries.js";
 import { Spool } from "../../server/spools/spool.js";
 import { scratch } from "../support/folders.js";
 import { times } from "../support/random.js";
@@ -50,4 +53,42 @@ test("after a crash it drops a torn write, and knows the rows that it has", asyn
   await publish(rows(8, 9), 1, second, NEVER);
   const { spool: third } = openSpool(folder);
   expect([third.count, third.news.end]).toEqual([9, second.news.end]);
+});
+
+const TEXTS = [
+  "",
+  "web1",
+  "a],[b",
+  '"',
+  '":',
+  ":",
+  "\\",
+  '\\"],[',
+  ',"envelopes":[',
+  '{"$float":"1"}',
+  "\0\n\x7f\xff",
+  "é€\ud800",
+  "x".repeat(99),
+];
+const TIMES = [null, 0, -0, -5, 1_700_000_000_123, 8.64e15, "soon"];
+
+test.each(TEXTS)("its records are the journal's, and give back each header: %j", (text) => {
+  for (const [place, timestamp] of [0, 1, 2].flatMap((place) => TIMES.map((time) => [place, time]))) {
+    const sent = times(3, (index) => ({
+      body: `line ${index}`,
+      timestamp: index === place ? timestamp : index,
+      nanos: index,
+      priority: 3,
+      host: index === place ? text : "h",
+      attributes: index === place ? [{ key: text, value: text }] : [],
+    }));
+    const [events] = batchesOf({ name: text, unit: "event", count: 4 }, sent);
+    const [own, journal] = [encodeBatch(events), encodeEntry({ inputs: [], events })].map((parts) =>
+      Buffer.concat(parts),
+    );
+    const described = (record) => JSON.parse(record.toString("utf8", 4, 4 + record.readUInt32LE(0)));
+    expect(described(own)).toEqual(described(journal));
+    for (const read of [decodeBatch(own), decodeBatch(journal), decodeEntry(own).events])
+      expect(times(3, (index) => read.layout.flumeEvents.at(index))).toEqual(sent);
+  }
 });

@@ -7,6 +7,9 @@ export const SPOOL_ID = "spool";
 /** The name of the origin of a batch whose one event is not a row, but the `watermark` and `idleWatermark` of the flow that gives them. */
 export const TIME_MARKS = "time";
 
+/** Where a description's envelopes begin. No JSON string holds this, since its quotes would be escaped. */
+export const ENVELOPES_OPENING = ',"envelopes":[';
+
 export function segmentPath(folder: string, start: number): string {
   return join(folder, `events-${start}`);
 }

@@ -1,7 +1,6 @@
 import type { Position, Source, SourceContext } from "../../api/source.js";
 import { positionAs } from "../../api/source.js";
 import { StateDamage } from "../../api/state-errors.js";
-import { decodeEntry } from "../../checkpoint/journal-entry.js";
 import { RecordReader } from "../../connectors/common/files/records.js";
 import { Condition } from "../../core/condition.js";
 import { plural } from "../../core/printable.js";
@@ -9,6 +8,7 @@ import type { EventBatch } from "../../formats/events/batch.js";
 import { publishedRow } from "../../formats/rows/reader.js";
 import type { Watermarks } from "../../operators/watermarks/progress.js";
 import type { Send, SpoolAccess, SpoolExtent } from "./messages.js";
+import { decodeBatch } from "./spool-entries.js";
 import { SPOOL_ID, segmentPath, segmentsIn, TIME_MARKS } from "./spool-files.js";
 
 /** Messages from the environment get a turn after this many batches. */
@@ -92,7 +92,7 @@ export class SpoolReader {
         left--
       ) {
         await context.step(async () => {
-          const { events } = decodeEntry(reader.expect());
+          const events = decodeBatch(reader.expect());
           const mark = markIn(events);
           this.isOver = mark?.watermark === Number.POSITIVE_INFINITY;
           if (this.isOver) return;
