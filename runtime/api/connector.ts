@@ -7,7 +7,7 @@ import type { ListenOptions } from "./listen.js";
 import type { RestoredState, Source } from "./source.js";
 import type { SpecDefinition } from "./specs/calls.js";
 import type { StagingOptions, StagingSink } from "./staging-sink.js";
-import type { SinkOptions, Transport } from "./transport.js";
+import type { SinkOptions, Sized, Transport } from "./transport.js";
 
 /** A source or a sink with its arguments, as plain data. Plans and generated programs hold these. */
 export interface Spec {
@@ -135,7 +135,7 @@ export interface StagingSinkDescriptor<Own extends Spec> extends OwnSinkDescript
 
 export interface RemoteSinkDescriptor<Own extends Spec> extends OwnSinkDescriptor<Own> {
   /** Throws a SpecError if the sink cannot take the rows of this output. */
-  open(spec: Own, options: SinkOptions): Promise<Transport>;
+  open(spec: Own, options: SinkOptions): Promise<Transport<Sized>>;
 }
 
 export type SinkDescriptor<Own extends Spec> =

@@ -19,6 +19,13 @@ export interface Row {
   readonly values: readonly Value[];
 }
 
+export type UnnumberedRow = Omit<Row, "number"> & { number: number };
+
+export interface RowQueue {
+  /** Gives the row its number. `bytes` is what `sizeOf` gives for its values. */
+  put(row: UnnumberedRow, bytes: number): void;
+}
+
 export interface Destination {
   readonly terminal: boolean;
   /** Resolves once the system has taken the data. A file asks the `writer` for its header after a rotation. */

@@ -1,40 +1,44 @@
 // What a connector gives the engine to send rows across the network. Retries and batching are the same for all.
 
-import type { Value } from "../core/values/type.js";
 import type { OutputFormat } from "../formats/registry.js";
-import type { OutputDefinition } from "../formats/writing/row-writer.js";
+import type { Collector, OutputDefinition } from "../formats/writing/row-writer.js";
 import type { FlowProgram } from "../operators/program.js";
 import type { ListenOptions } from "./listen.js";
-import type { Row } from "./sink.js";
+import type { Row, RowQueue } from "./sink.js";
 
 /** The header, or attribute, that holds a row's id. */
 export const ID_HEADER = "rtsql-id";
 
-export interface OutgoingEvent {
+/** A sink that makes its own bodies may hold them in any form that has their length in bytes. */
+export interface Sized {
+  readonly length: number;
+}
+
+export interface OutgoingEvent<Body extends Sized = Buffer> {
   /** With `--state`: the same each time that the row is sent. It ends with a colon and the row's number. */
   readonly id?: string | undefined;
   readonly number: number;
   readonly time: number;
   /** The row, for a sink that makes no bodies. */
-  readonly values?: readonly Value[];
+  readonly row?: Row;
   readonly key?: Buffer | undefined;
-  readonly body: Buffer;
+  readonly body: Body;
 }
 
-export function idHeader({ id }: OutgoingEvent): Record<string, string> {
+export function idHeader({ id }: OutgoingEvent<Sized>): Record<string, string> {
   return id === undefined ? {} : { [ID_HEADER]: id };
 }
 
 /** One connection to a sink. */
-export interface SinkConnection {
+export interface SinkConnection<Body extends Sized = Buffer> {
   /** False once the connection has ended, as an idle one may. */
   readonly open: boolean;
   /** Resolves once the peer has confirmed them all. If it does so one by one, `confirm` is told how many so far. */
-  send(events: readonly OutgoingEvent[], confirm: (count: number) => void): Promise<void>;
+  send(events: readonly OutgoingEvent<Body>[], confirm: (count: number) => void): Promise<void>;
   close(): void;
 }
 
-export interface Transport {
+export interface Transport<Body extends Sized = Buffer> {
   /** The most events in one `send`. */
   readonly batch: number;
   /** The bytes that each event takes besides its body. */
@@ -42,9 +46,11 @@ export interface Transport {
   /** A batch ends once it has this many bytes, if that is less than usual. */
   readonly batchBytes?: number;
   /** For a sink that makes its own bodies, in place of a format's. */
-  readonly encode?: ((row: Row) => Buffer) | undefined;
+  readonly encode?: ((row: Row) => Body) | undefined;
   readonly keyOf?: ((row: Row) => Buffer | undefined) | undefined;
-  connect(): Promise<SinkConnection>;
+  /** For a sink that keeps the rows that wait for it in a form of its own. Any other sink can still read them. */
+  readonly collect?: ((queue: RowQueue) => Collector) | undefined;
+  connect(): Promise<SinkConnection<Body>>;
   /** Ends what it does between rows. */
   close?(): void;
 }

@@ -4,7 +4,7 @@ import { type ClientSocket, type DialOptions, dial } from "../common/net/dial.js
 import { type Login, logIn } from "./sasl.js";
 import { API_VERSIONS, type Api } from "./wire/apis.js";
 import { checkCode, FatalError } from "./wire/errors.js";
-import { bytes, int16, int32, Reader, string, struct } from "./wire/fields.js";
+import { int16, int32, Reader, string, struct } from "./wire/fields.js";
 
 const HEADER = struct({ key: int16, version: int16, serial: int32, client: string });
 const TLS_ALERT = 0x1503;
@@ -79,24 +79,51 @@ export class Connection {
     this.serial = (this.serial + 1) | 0;
     const { serial } = this;
     const header = HEADER.write({ key, version, serial, client: "rtsqlc" }, false);
-    const message = Buffer.concat([header, Buffer.alloc(flexible ? 1 : 0), api.request.write(request, flexible)]);
+    const pieces = [...header, Buffer.alloc(flexible ? 1 : 0), ...api.request.write(request, flexible)];
+    const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const frame = new IncomingFrame();
     let response: Response | undefined;
-    await this.line.ask(bytes.write(message, false), wholeFrame, (frame) => {
-      // Records stay in use after the line's buffer has been filled again.
-      const input = new Reader(Buffer.from(frame.subarray(4)), flexible);
-      if (int32.read(input) !== serial) throw new Error("it does not answer as Kafka does");
-      input.passTags();
-      response = api.response.read(input);
-    });
+    await this.line.ask(
+      Buffer.concat([...int32.write(size, false), ...pieces]),
+      (received) => frame.pieceOf(received),
+      (piece) => {
+        const whole = frame.add(piece);
+        if (whole === undefined) return "more";
+        const input = new Reader(whole, flexible);
+        if (int32.read(input) !== serial) throw new Error("it does not answer as Kafka does");
+        input.passTags();
+        response = api.response.read(input);
+        return undefined;
+      },
+    );
     this.throttledUntil = performance.now() + ((response as { throttle?: number }).throttle ?? 0);
     return response as Response;
   }
 }
 
-function wholeFrame(received: Buffer): Buffer | undefined {
-  if (received.length < 4) return undefined;
+/** Gathers an answer in a buffer of its own, since its records stay in use after the line's has been filled again. */
+class IncomingFrame {
+  private bytes: Buffer | undefined;
+  private filled = 0;
+
+  /** As much of what has come as belongs to the frame. */
+  pieceOf(received: Buffer): Buffer | undefined {
+    if (this.bytes === undefined && received.length < 4) return undefined;
+    this.bytes ??= Buffer.allocUnsafe(4 + sizeOfFrame(received));
+    return received.subarray(0, this.bytes.length - this.filled);
+  }
+
+  /** Gives the frame's content once it is whole. */
+  add(piece: Buffer): Buffer | undefined {
+    const bytes = this.bytes as Buffer;
+    this.filled += piece.copy(bytes, this.filled);
+    return this.filled < bytes.length ? undefined : bytes.subarray(4);
+  }
+}
+
+function sizeOfFrame(received: Buffer): number {
   const size = received.readUInt32BE();
   if (size >>> 16 === TLS_ALERT) throw new FatalError("it expects TLS; add tls=true");
   if (size > MAX_FRAME_BYTES) throw new Error(`it is not Kafka, or its answer is over ${mebibytes(MAX_FRAME_BYTES)}`);
-  return received.length < 4 + size ? undefined : received.subarray(0, 4 + size);
+  return size;
 }

@@ -7,23 +7,29 @@ import type { Type } from "../../core/values/type.js";
 import { toJson } from "../../formats/json/writer.js";
 import { distinctNames, type OutputDefinition } from "../../formats/writing/row-writer.js";
 import { placeOfColumn } from "../common/delivery/columns.js";
+import type { ValueOfRow } from "./packed-rows.js";
 import type { KafkaSinkSpec } from "./spec.js";
+import type { RecordValue } from "./wire/output.js";
 
 type KeyOf = (row: Row) => Buffer | undefined;
 
 /** The body of a record that has no value. It is known by its identity. */
 export const TOMBSTONE = Buffer.alloc(0);
 
-export function keying(sink: KafkaSinkSpec, options: SinkOptions): Pick<Transport, "keyOf" | "encode"> {
-  const { output, bodies } = options;
+export function keying(
+  sink: KafkaSinkSpec,
+  options: SinkOptions,
+  encode: ValueOfRow,
+): Pick<Transport<RecordValue>, "keyOf" | "encode"> {
+  const { output } = options;
   const { changes, columns } = output;
   const place = sink.keyColumn === undefined ? undefined : placeOfColumn("keyColumn", sink.keyColumn, columns);
   const keyOf = place === undefined ? usualKeys(options) : columnKeys(output, place);
   // A tombstone removes all that has its key, so the key must be the table's. Flume's channel cannot read one.
   const isWholeKey = changes?.key?.length === 1 && changes.key[0] === place;
   if (changes?.kind !== "changes" || !(place === undefined ? changes.key : isWholeKey) || sink.envelope)
-    return { keyOf };
-  return { keyOf, encode: (row) => (row.values[0] === "delete" && keyOf?.(row) ? TOMBSTONE : bodies.encode(row)) };
+    return { keyOf, encode };
+  return { keyOf, encode: (row) => (row.values[0] === "delete" && keyOf?.(row) ? TOMBSTONE : encode(row)) };
 }
 
 function usualKeys({ output, started }: SinkOptions): KeyOf | undefined {

@@ -1,18 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SinkOptions } from "../../api/transport.js";
-import { BadRequest, type OutgoingEvent, Refused, type SinkConnection, type Transport } from "../../api/transport.js";
+import {
+  BadRequest,
+  ID_HEADER,
+  type OutgoingEvent,
+  Refused,
+  type SinkConnection,
+  type Transport,
+} from "../../api/transport.js";
 import { causeOf } from "../../core/errors.js";
-import { headersOf } from "../common/delivery/flume-events.js";
+import { SCHEMA_HEADER } from "../../formats/events/flume-event.js";
 import { byLeader, Cluster, type Topic } from "./cluster.js";
 import { keying, TOMBSTONE } from "./keys.js";
+import { packing } from "./packed-rows.js";
 import type { KafkaSinkSpec } from "./spec.js";
 import { NULL_STRING, PRODUCE } from "./wire/apis.js";
 import { packBatch } from "./wire/batches.js";
 import { BrokerError, Code, checkCode, isCode } from "./wire/errors.js";
 import { partitionOf } from "./wire/hashes.js";
+import { RecordOutput, type RecordValue } from "./wire/output.js";
 import { envelopeOf, type OutgoingRecord, writeRecords } from "./wire/records.js";
 
-type NumberedRecord = OutgoingRecord & { readonly number: number };
+type KafkaEvent = OutgoingEvent<RecordValue>;
 
 /** Half of what a broker takes by default. */
 const MOST_BATCH_BYTES = 1 << 19;
@@ -25,16 +34,24 @@ const [ROUTINE_TRIES, ROUTINE_PAUSE_MILLIS] = [10, 100];
 /** After these the broker may have the records all the same. */
 const DOUBTFUL: readonly number[] = [Code.notLeader, Code.timedOut, Code.tooFewReplicasAfterAppend];
 
-export function kafkaTransport(sink: KafkaSinkSpec, options: SinkOptions): Transport {
+export async function kafkaTransport(sink: KafkaSinkSpec, options: SinkOptions): Promise<Transport<RecordValue>> {
   const { schema } = options.bodies;
   const producer = new Producer(sink, schema, options.timeoutMillis);
   const overhead = RECORD_OVERHEAD + (sink.envelope ? (schema?.length ?? 0) : 0);
-  const connect = (): Promise<SinkConnection> => producer.connect();
-  return { batch: sink.batch, batchBytes: MOST_BATCH_BYTES, overhead, connect, ...keying(sink, options) };
+  const connect = (): Promise<SinkConnection<RecordValue>> => producer.connect();
+  const { encode, collect } = await packing(options);
+  return {
+    batch: sink.batch,
+    batchBytes: MOST_BATCH_BYTES,
+    overhead,
+    connect,
+    collect,
+    ...keying(sink, options, encode),
+  };
 }
 
 /** What a failure means for the records. Before Kafka 2.4, a compacted topic calls a record with no key damaged. */
-function classify(error: unknown, records: readonly OutgoingRecord[]): unknown {
+function classify(error: unknown, records: readonly KafkaEvent[]): unknown {
   if (!(error instanceof BrokerError) || DOUBTFUL.includes(error.code)) return error;
   if (isCode(error, Code.tooLarge, Code.largerThanSegment)) return new BadRequest(error.message, true);
   const lacksKey = error.code === Code.damaged && records.some(({ key }) => key === undefined);
@@ -42,10 +59,11 @@ function classify(error: unknown, records: readonly OutgoingRecord[]): unknown {
   return new BadRequest(new BrokerError(Code.invalidRecord).message, false);
 }
 
-class Producer implements SinkConnection {
+class Producer implements SinkConnection<RecordValue> {
   /** The cluster makes its connections again by itself. */
   readonly open = true;
   private readonly cluster: Cluster;
+  private readonly output = new RecordOutput();
   private topic: Topic = { id: undefined, leaders: [] };
   private refreshed = 0;
   /** Rows that their partitions took while another refused its own. They will be offered again. */
@@ -61,7 +79,7 @@ class Producer implements SinkConnection {
     this.cluster = new Cluster(sink, timeoutMillis);
   }
 
-  async connect(): Promise<SinkConnection> {
+  async connect(): Promise<SinkConnection<RecordValue>> {
     for (let tries = 1; ; tries++) {
       try {
         this.topic = await this.cluster.describe(this.sink.topic, true);
@@ -75,10 +93,10 @@ class Producer implements SinkConnection {
     }
   }
 
-  async send(events: readonly OutgoingEvent[]): Promise<void> {
+  async send(events: readonly KafkaEvent[]): Promise<void> {
     if (performance.now() - this.refreshed > REFRESH_MILLIS) await this.connect();
     const { arrived } = this;
-    await this.produce(events.filter(({ number }) => !arrived.has(number)).map((event) => this.recordOf(event)));
+    await this.produce(arrived.size === 0 ? events : events.filter(({ number }) => !arrived.has(number)));
     for (const number of arrived) if (number <= (events.at(-1)?.number ?? 0)) arrived.delete(number);
   }
 
@@ -86,20 +104,29 @@ class Producer implements SinkConnection {
     this.cluster.close();
   }
 
-  private recordOf(event: OutgoingEvent): NumberedRecord {
-    const { number, key, body } = event;
-    if (!this.sink.envelope)
-      return { number, key, value: body === TOMBSTONE ? undefined : body, headers: headersOf(event, undefined) };
-    return { number, key, value: envelopeOf(headersOf(event, this.schema), body), headers: {} };
+  private recordOf({ id, time, key, body }: KafkaEvent): OutgoingRecord {
+    const { sink, schema } = this;
+    const headers: Record<string, string | number> = { timestamp: time };
+    if (sink.envelope && schema !== undefined) headers[SCHEMA_HEADER] = schema;
+    if (id !== undefined) headers[ID_HEADER] = id;
+    if (sink.envelope) return { key, value: envelopeOf(headers, body), headers: {} };
+    return { key, value: body === TOMBSTONE ? undefined : body, headers };
   }
 
-  private async produce(records: readonly NumberedRecord[]): Promise<void> {
+  /** One at a time, so that none outlives its writing. */
+  private *recordsOf(events: readonly KafkaEvent[]): Generator<OutgoingRecord> {
+    for (const event of events) yield this.recordOf(event);
+  }
+
+  private batchOf(events: readonly KafkaEvent[], time: number): Buffer {
+    return packBatch(writeRecords(this.recordsOf(events), this.output), events.length, time, this.sink.compression);
+  }
+
+  private async produce(records: readonly KafkaEvent[]): Promise<void> {
     const shares = this.shareOut(records);
     // Not the rows' own time: Kafka would soon delete those of an old log, and refuse those of a window that ends later.
-    const [now, { compression }] = [Date.now(), this.sink];
-    const unsent = new Map(
-      [...shares].map(([to, own]) => [to, packBatch(writeRecords(own), own.length, now, compression)]),
-    );
+    const now = Date.now();
+    const unsent = new Map([...shares].map(([to, own]) => [to, this.batchOf(own, now)]));
     try {
       for (let tries = 1; unsent.size > 0; tries++) {
         const failure = await this.sendShares(unsent);
@@ -117,15 +144,16 @@ class Producer implements SinkConnection {
   }
 
   /** By partition. */
-  private shareOut(records: readonly NumberedRecord[]): Map<number, NumberedRecord[]> {
+  private shareOut(records: readonly KafkaEvent[]): Map<number, KafkaEvent[]> {
     const { leaders } = this.topic;
     const led = [...leaders.keys()].filter((partition) => leaders[partition] !== undefined);
     const any = led[this.turn++ % led.length] ?? 0;
-    const shares = new Map<number, NumberedRecord[]>();
+    const shares = new Map<number, KafkaEvent[]>();
     for (const record of records) {
       const partition = record.key === undefined ? any : partitionOf(record.key, leaders.length);
-      if (!shares.has(partition)) shares.set(partition, []);
-      shares.get(partition)?.push(record);
+      const share = shares.get(partition);
+      if (share === undefined) shares.set(partition, [record]);
+      else share.push(record);
     }
     return shares;
   }

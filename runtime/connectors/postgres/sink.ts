@@ -126,7 +126,7 @@ class TableSink {
       ];
       const rows = lacking
         .flatMap(([from, to]) => events.slice(from - first.number, to - first.number + 1))
-        .map(({ values }) => values as readonly Value[]);
+        .map(({ row }) => row?.values as readonly Value[]);
       if (changes !== undefined) await applyChanges(session, target, changes.key, rows);
       else if (rows.length > 0) await addRows(session, target, rows);
     });

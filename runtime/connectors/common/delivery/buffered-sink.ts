@@ -1,4 +1,4 @@
-import type { Row, Sink } from "../../../api/sink.js";
+import type { Row, RowQueue, Sink, UnnumberedRow } from "../../../api/sink.js";
 import type { RowNumbers } from "../../../api/transport.js";
 import { Condition } from "../../../core/condition.js";
 import { MIB } from "../../../core/limits.js";
@@ -6,7 +6,7 @@ import { plural } from "../../../core/printable.js";
 import { detach } from "../../../core/values/keys.js";
 import { sizeOf } from "../../../core/values/size.js";
 import type { Value } from "../../../core/values/type.js";
-import { SinkDown, type SinkWriter } from "./sink-writer.js";
+import { pendingFor, SinkDown, type SinkWriter } from "./sink-writer.js";
 
 // The flow pauses while more than this is waiting, or any row has waited longer.
 const MOST_BYTES = 4 * MIB;
@@ -41,7 +41,8 @@ export interface BufferedSinkContext {
  * Queues rows, and sends them while the flow goes on. There is no timer: a row leaves at once if nothing is under
  * way, and those made meanwhile are the next batch. They stay values until then, since each sink has its own format.
  */
-export class BufferedSink implements Sink {
+export class BufferedSink implements Sink, RowQueue {
+  readonly writer: Sink["writer"];
   private rows: Row[] = [];
   private values: Value[] = [];
   private time = 0;
@@ -61,15 +62,12 @@ export class BufferedSink implements Sink {
     public sinkWriter: SinkWriter,
     private readonly context: BufferedSinkContext,
   ) {
+    this.writer = sinkWriter.parts?.[0]?.transport?.collect?.(this) ?? this;
     const { stop, failure, numbering } = context;
     // An outbox keeps the rows that are not delivered, so none is waited for or given up.
     if (numbering !== undefined) return;
     stop.addEventListener("abort", () => setTimeout(() => this.explainStop(), EXPLAIN_STOP_MILLIS));
     failure.signal.addEventListener("abort", () => setTimeout(() => this.giveUp(failure.signal.reason), GRACE_MILLIS));
-  }
-
-  get writer(): this {
-    return this;
   }
 
   /** The number of the last row that the sink has. */
@@ -103,7 +101,13 @@ export class BufferedSink implements Sink {
   }
 
   end(): void {
-    this.rows.push({ number: ++this.written, time: this.time, values: this.values });
+    this.put({ number: 0, time: this.time, values: this.values }, 0);
+  }
+
+  put(row: UnnumberedRow, bytes: number): void {
+    row.number = ++this.written;
+    this.rows.push(row);
+    this.unflushedBytes += bytes;
   }
 
   flush(): Promise<void> {
@@ -160,18 +164,17 @@ export class BufferedSink implements Sink {
       if (error instanceof SinkDown) return error;
       throw error;
     });
-    this.forget(sinkWriter.done);
+    this.forget();
     if (down === undefined || this.next !== undefined) return;
     await this.redirected.wait(undefined, Math.max(1, down.retryAt - performance.now()));
   }
 
-  private forget(done: number): void {
+  private forget(): void {
+    const { sinkWriter } = this;
     this.confirmed = this.delivered;
     this.batches = this.batches
-      .filter(({ last }) => last > done)
-      .map((batch, index) =>
-        index > 0 ? batch : { ...batch, rows: batch.rows.filter(({ number }) => number > done) },
-      );
+      .filter(({ last }) => last > sinkWriter.done)
+      .map((batch) => ({ ...batch, rows: pendingFor(sinkWriter, batch.rows) }));
     this.queuedBytes = this.batches.reduce((sum, { bytes }) => sum + bytes, 0);
     this.changed.notify();
   }
@@ -182,7 +185,10 @@ export class BufferedSink implements Sink {
   }
 
   private undelivered(): string | undefined {
-    const rows = this.batches.flatMap((batch) => batch.rows).filter(({ number }) => number > this.sinkWriter.done);
+    const rows = pendingFor(
+      this.sinkWriter,
+      this.batches.flatMap(({ rows }) => rows),
+    );
     return rows.length === 0 ? undefined : `${plural(rows.length, "row")} of ${this.stream}`;
   }
 

@@ -1,5 +1,5 @@
 import type { Row } from "../../../api/sink.js";
-import type { OutgoingEvent, SinkConnection, Transport } from "../../../api/transport.js";
+import type { OutgoingEvent, SinkConnection, Sized, Transport } from "../../../api/transport.js";
 import { BadRequest, Refused } from "../../../api/transport.js";
 import { roughSeconds } from "../../../core/duration.js";
 import { causeOf } from "../../../core/errors.js";
@@ -33,11 +33,11 @@ export class RemoteWriter implements SinkWriter {
   private batchBytes: number;
   /** The numbers of the rows at which batches must end while one is being halved, the nearest last. */
   private splits: number[] = [];
-  private connection: Promise<SinkConnection> | undefined;
+  private connection: Promise<SinkConnection<Sized>> | undefined;
   private outage: { readonly since: number; pause: number; retryAt: number; cause: string; told: number } | undefined;
 
   constructor(
-    private readonly transport: Transport,
+    readonly transport: Transport<Sized>,
     private readonly options: RemoteOptions,
   ) {
     this.batchBytes = transport.batchBytes ?? MOST_BATCH_BYTES;
@@ -66,9 +66,9 @@ export class RemoteWriter implements SinkWriter {
     }
   }
 
-  private split(events: readonly OutgoingEvent[], { isTooLarge }: BadRequest): void {
+  private split(events: readonly OutgoingEvent<Sized>[], { isTooLarge }: BadRequest): void {
     const ends = [events.length - 1, (events.length >> 1) - 1];
-    this.splits.push(...ends.map((index) => (events[index] as OutgoingEvent).number));
+    this.splits.push(...ends.map((index) => (events[index] as OutgoingEvent<Sized>).number));
     // Otherwise every later batch would be refused first, too.
     if (isTooLarge)
       this.batchBytes = Math.min(this.batchBytes, events.reduce((sum, event) => sum + this.sizeOf(event), 0) / 2);
@@ -80,12 +80,12 @@ export class RemoteWriter implements SinkWriter {
   }
 
   /** Resolves to undefined if the peer has taken them. */
-  private async sendBatch(events: readonly OutgoingEvent[], first: number): Promise<BadRequest | undefined> {
+  private async sendBatch(events: readonly OutgoingEvent<Sized>[], first: number): Promise<BadRequest | undefined> {
     const started = performance.now();
     const confirm = (count: number): void => {
       this.done = first + count - 1;
     };
-    let connection: SinkConnection | undefined;
+    let connection: SinkConnection<Sized> | undefined;
     try {
       connection = await this.connected();
       await connection.send(events, confirm);
@@ -109,20 +109,20 @@ export class RemoteWriter implements SinkWriter {
     this.connection?.then((connection) => connection.close()).catch(() => {});
   }
 
-  private batchFrom(rows: readonly Row[], first: number): OutgoingEvent[] {
+  private batchFrom(rows: readonly Row[], first: number): OutgoingEvent<Sized>[] {
     const { number } = rows[first] as Row;
     this.splits = this.splits.filter((last) => last >= number);
     const most = Math.min(this.transport.batch, (this.splits.at(-1) ?? Number.POSITIVE_INFINITY) + 1 - number);
     const { encode = this.options.encode, keyOf } = this.transport;
     const { idOf } = this.options;
-    const events: OutgoingEvent[] = [];
+    const events: OutgoingEvent<Sized>[] = [];
     let bytes = 0;
     for (const row of rows.slice(first, first + most)) {
       const event = {
         id: idOf?.(row.number),
         number: row.number,
         time: row.time,
-        values: row.values,
+        row,
         key: keyOf?.(row),
         body: encode(row),
       };
@@ -133,11 +133,11 @@ export class RemoteWriter implements SinkWriter {
     return events;
   }
 
-  private sizeOf({ key, body }: OutgoingEvent): number {
+  private sizeOf({ key, body }: OutgoingEvent<Sized>): number {
     return (key?.length ?? 0) + body.length + this.transport.overhead;
   }
 
-  private async connected(): Promise<SinkConnection> {
+  private async connected(): Promise<SinkConnection<Sized>> {
     const connection = await this.connection;
     if (connection?.open) return connection;
     connection?.close();

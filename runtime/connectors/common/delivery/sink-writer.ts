@@ -1,4 +1,5 @@
 import type { Row } from "../../../api/sink.js";
+import type { Sized, Transport } from "../../../api/transport.js";
 
 /** A sink cannot take rows now, but may later. */
 export class SinkDown {
@@ -28,6 +29,7 @@ export interface SinkWriter {
   /** For a single sink: what messages call it, and why its last try failed, if it did. */
   name?: string;
   readonly fault?: SinkFault | undefined;
+  readonly transport?: Transport<Sized>;
   /** For a writer that is no sink itself: the writers to which it hands its rows. */
   readonly parts?: readonly SinkWriter[];
   /** The number of the last row that it has delivered or set aside. */

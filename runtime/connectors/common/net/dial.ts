@@ -93,11 +93,14 @@ export class ClientSocket {
     return this.ended === undefined;
   }
 
-  /** Sends the bytes, and gives `take` each of the `count` answers. `read` gives undefined until one is whole. */
+  /**
+   * Sends the bytes, and gives `take` each of the `count` answers. `read` gives undefined until one is whole, or else
+   * gives it in pieces, and `take` returns "more" for all but the last.
+   */
   async ask<T extends { readonly length: number }>(
     bytes: Buffer,
     read: (bytes: Buffer) => T | undefined,
-    take: (answer: T) => void,
+    take: (answer: T) => unknown,
     count: number = 1,
   ): Promise<void> {
     const { timeoutMillis, queue } = this;
@@ -111,8 +114,9 @@ export class ClientSocket {
       for (let left = count; left > 0; ) {
         const answer = queue.length === 0 ? undefined : read(queue.view());
         if (answer !== undefined) {
-          take(answer);
+          const isPiece = take(answer) === "more";
           queue.drop(answer.length);
+          if (isPiece) continue;
           timer.refresh();
           left--;
         } else if (this.ended === undefined) {

@@ -24,18 +24,83 @@ export interface Piece {
 }
 
 /** Neighbouring records. Places are from `start`. */
-class Run {
-  readonly keys: number[] = [];
-  readonly bounds: number[] = [];
-  readonly offsets: number[] = [];
-  readonly times: number[] = [];
-  readonly flaws = new Map<number, typeof NO_ENVELOPE>();
-  end: number;
+interface Run {
+  readonly start: number;
+  readonly end: number;
+  readonly keys: readonly number[];
+  readonly bounds: readonly number[];
+  readonly offsets: readonly number[];
+  readonly times: readonly number[];
+  readonly flaws: ReadonlyMap<number, typeof NO_ENVELOPE>;
+}
 
-  constructor(readonly start: number) {
-    this.end = start;
+/** Makes runs in arrays that it uses again, since growing new ones for each was most of a reader's garbage. */
+class Runs {
+  private finished: Run[] = [];
+  private start = 0;
+  private end = 0;
+  private count = 0;
+  private readonly keys: number[] = [];
+  private readonly bounds: number[] = [];
+  private readonly offsets: number[] = [];
+  private readonly times: number[] = [];
+  private flaws = new Map<number, typeof NO_ENVELOPE>();
+
+  clear(): void {
+    this.finished = [];
+    this.begin(0);
+  }
+
+  /** The record between these places comes next. */
+  open(start: number, end: number): void {
+    if (this.count > 0 && end - this.start > CHUNK_BYTES) {
+      this.finish();
+      this.begin(start);
+    }
+    this.end = end;
+  }
+
+  lacksEnvelope(): void {
+    this.flaws.set(this.count, NO_ENVELOPE);
+  }
+
+  add(key: number, bodyStart: number, bodyEnd: number, offset: number, time: number): void {
+    const { start } = this;
+    const index = this.count++;
+    this.keys[index] = key - start;
+    this.bounds[2 * index] = bodyStart - start;
+    this.bounds[2 * index + 1] = bodyEnd - start;
+    this.offsets[index] = offset;
+    this.times[index] = time;
+  }
+
+  /** At least one, which may be empty. */
+  take(): Run[] {
+    this.finish();
+    return this.finished;
+  }
+
+  private begin(start: number): void {
+    this.start = this.end = start;
+    this.count = 0;
+    this.flaws = new Map();
+  }
+
+  private finish(): void {
+    const { start, end, count, flaws } = this;
+    this.finished.push({
+      start,
+      end,
+      keys: this.keys.slice(0, count),
+      bounds: this.bounds.slice(0, 2 * count),
+      offsets: this.offsets.slice(0, count),
+      times: this.times.slice(0, count),
+      flaws,
+    });
   }
 }
+
+const RUNS = new Runs();
 
 const NO_ENVELOPE = {
   problem: "it is not in Flume's envelope of headers and a body",
@@ -59,20 +124,21 @@ export function takePieces(queue: RecordBatch[], from: number, origin: Partition
     if (size >= CHUNK_BYTES) break;
   }
   const batches = queue.splice(0, sections.length);
-  const input = new AvroInput(Buffer.concat(sections, size), 0);
-  const runs = [new Run(0)];
+  const input = new AvroInput(sections.length === 1 ? (sections[0] as Buffer) : Buffer.concat(sections, size), 0);
+  RUNS.clear();
   for (const [index, batch] of batches.entries()) {
     const end = input.pos + (sections[index] as Buffer).length;
-    for (let left = batch.count; left > 0; left--) noteRecord(input, batch, from, envelopes, runs);
+    for (let left = batch.count; left > 0; left--) noteRecord(input, batch, from, envelopes, RUNS);
     if (input.pos !== end) throw new Error(`the records at offset ${batch.firstOffset} are damaged`);
   }
+  const runs = RUNS.take();
   return runs.map((run, index) => ({
     events: eventsOf(input.buf.subarray(run.start, run.end), run, origin),
     next: runs[index + 1]?.offsets[0] ?? (batches.at(-1) as RecordBatch).nextOffset,
   }));
 }
 
-function noteRecord(input: AvroInput, batch: RecordBatch, from: number, envelopes: Envelopes, runs: Run[]): void {
+function noteRecord(input: AvroInput, batch: RecordBatch, from: number, envelopes: Envelopes, runs: Runs): void {
   const start = input.passBytes();
   const end = input.pos;
   input.pos = start + 1;
@@ -85,19 +151,11 @@ function noteRecord(input: AvroInput, batch: RecordBatch, from: number, envelope
   if (valueEnd > end) throw new Error(`the record at offset ${offset} is damaged`);
   // A null value deletes its key from a compacted topic, and is no event.
   if (offset >= from && length >= 0) {
-    let run = runs[runs.length - 1] as Run;
-    if (run.keys.length > 0 && end - run.start > CHUNK_BYTES) {
-      run = new Run(start);
-      runs.push(run);
-    }
+    runs.open(start, end);
     input.pos = valueEnd - length;
     const body = envelopes === false ? undefined : bodyInEnvelope(input, valueEnd);
-    if (body === undefined && envelopes === true) run.flaws.set(run.keys.length, NO_ENVELOPE);
-    run.keys.push(key - run.start);
-    run.bounds.push((body ?? valueEnd - length) - run.start, valueEnd - run.start);
-    run.offsets.push(offset);
-    run.times.push(time);
-    run.end = end;
+    if (body === undefined && envelopes === true) runs.lacksEnvelope();
+    runs.add(key, body ?? valueEnd - length, valueEnd, offset, time);
   }
   input.pos = end;
 }

@@ -1,4 +1,5 @@
 // Membership of a consumer group, in Kafka's classic protocol.
+
 import type { Cluster } from "../cluster.js";
 import type { Broker } from "../connection.js";
 import {
@@ -14,7 +15,7 @@ import {
   SYNC_GROUP,
 } from "../wire/apis.js";
 import { BrokerError, Code, checkCode, isCode } from "../wire/errors.js";
-import { Reader } from "../wire/fields.js";
+import { bytesOf, Reader } from "../wire/fields.js";
 import { advance, type Offsets } from "./offsets.js";
 
 /** The coordinator drops a member that has been silent for this long, or that takes that long to join again. */
@@ -61,7 +62,7 @@ export class Group {
 
   /** Gives this member's partitions, or undefined if the group has members with which it cannot share. */
   async join(): Promise<readonly number[] | undefined> {
-    const subscription = SUBSCRIPTION.write({ version: 0, topics: [this.topic], data: NO_DATA }, false);
+    const subscription = bytesOf(SUBSCRIPTION, { version: 0, topics: [this.topic], data: NO_DATA });
     const joined = await this.ask(JOIN_GROUP, {
       group: this.name,
       sessionMillis: SESSION_MILLIS,
@@ -144,7 +145,7 @@ export class Group {
         topic,
         partitions: shareOf(member, topic, counts.get(topic) ?? 0, members),
       }));
-      return { member, assignment: ASSIGNMENT.write({ version: 0, topics: shares, data: NO_DATA }, false) };
+      return { member, assignment: bytesOf(ASSIGNMENT, { version: 0, topics: shares, data: NO_DATA }) };
     });
   }
 

@@ -124,8 +124,9 @@ export function packBatch(records: Buffer, count: number, time: number, codec: C
     ...anonymous,
   };
   const payload = PACKERS[codec](records);
-  const checked = Buffer.concat([HEAD.write(head, false), payload]);
-  const length = PREFIX_BYTES - LENGTH_END + checked.length;
-  const prefix = { firstOffset: 0, length, epoch: -1, format: FORMAT, checksum: crc32c(checked) | 0 };
-  return Buffer.concat([PREFIX.write(prefix, false), checked]);
+  const length = PREFIX_BYTES - LENGTH_END + HEAD_BYTES + payload.length;
+  const prefix = { firstOffset: 0, length, epoch: -1, format: FORMAT, checksum: 0 };
+  const batch = Buffer.concat([...PREFIX.write(prefix, false), ...HEAD.write(head, false), payload]);
+  batch.writeUInt32BE(crc32c(batch.subarray(PREFIX_BYTES)), PREFIX_BYTES - 4);
+  return batch;
 }

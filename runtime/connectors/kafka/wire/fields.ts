@@ -40,7 +40,13 @@ export class Reader {
 
 export interface Field<T> {
   read(input: Reader): T;
-  write(value: T, flexible: boolean): Buffer;
+  /** In pieces, so that records are not copied once for each field that holds them. */
+  write(value: T, flexible: boolean): Buffer[];
+}
+
+/** A value that stands outside any message. */
+export function bytesOf<T>(field: Field<T>, value: NoInfer<T>): Buffer {
+  return Buffer.concat(field.write(value, false));
 }
 
 export type ValueOf<F> = F extends Field<infer T> ? T : never;
@@ -58,7 +64,7 @@ function integer(width: number): Field<number> {
     write(value) {
       const bytes = Buffer.allocUnsafe(width);
       bytes.writeIntBE(value, 0, width);
-      return bytes;
+      return [bytes];
     },
   };
 }
@@ -73,28 +79,28 @@ export const int64: Field<number> = {
   write(value) {
     const bytes = Buffer.allocUnsafe(8);
     bytes.writeBigInt64BE(BigInt(value));
-    return bytes;
+    return [bytes];
   },
 };
 
 /** In hexadecimal. */
 export const uuid: Field<string> = {
   read: (input) => input.take(16).toString("hex"),
-  write: (value) => Buffer.from(value, "hex"),
+  write: (value) => [Buffer.from(value, "hex")],
 };
 
 /** Null reads as empty, since no answer that is used tells the two apart. */
 function lengthOf(classic: Field<number>): Field<number> {
   return {
     read: (input) => Math.max(0, input.flexible ? input.unsigned() - 1 : classic.read(input)),
-    write: (length, flexible) => (flexible ? unsignedVarint(length + 1) : classic.write(length, false)),
+    write: (length, flexible) => (flexible ? [unsignedVarint(length + 1)] : classic.write(length, false)),
   };
 }
 
 function sized(length: Field<number>): Field<Buffer> {
   return {
     read: (input) => input.take(length.read(input)),
-    write: (value, flexible) => Buffer.concat([length.write(value.length, flexible), value]),
+    write: (value, flexible) => [...length.write(value.length, flexible), value],
   };
 }
 
@@ -115,8 +121,10 @@ export function array<T>(item: Field<T>): Field<readonly T[]> {
       for (let left = longLength.read(input); left > 0; left--) items.push(item.read(input));
       return items;
     },
-    write: (items, flexible) =>
-      Buffer.concat([longLength.write(items.length, flexible), ...items.map((each) => item.write(each, flexible))]),
+    write: (items, flexible) => [
+      ...longLength.write(items.length, flexible),
+      ...items.flatMap((each) => item.write(each, flexible)),
+    ],
   };
 }
 
@@ -130,10 +138,9 @@ export function struct<Fields extends Readonly<Record<string, Field<unknown>>>>(
       input.passTags();
       return value as never;
     },
-    write: (value, flexible) =>
-      Buffer.concat([
-        ...entries.map(([name, field]) => field.write(value[name], flexible)),
-        Buffer.alloc(flexible ? 1 : 0),
-      ]),
+    write: (value, flexible) => [
+      ...entries.flatMap(([name, field]) => field.write(value[name], flexible)),
+      Buffer.alloc(flexible ? 1 : 0),
+    ],
   };
 }

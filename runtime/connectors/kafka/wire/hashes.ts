@@ -16,24 +16,26 @@ function makeTables(): Int32Array {
   return tables;
 }
 
-function fourBytes(word: number, table: number): number {
+function fourBytes(tables: Int32Array, word: number, table: number): number {
   return (
-    (TABLES[table + 768 + (word & 255)] as number) ^
-    (TABLES[table + 512 + ((word >>> 8) & 255)] as number) ^
-    (TABLES[table + 256 + ((word >>> 16) & 255)] as number) ^
-    (TABLES[table + (word >>> 24)] as number)
+    (tables[table + 768 + (word & 255)] as number) ^
+    (tables[table + 512 + ((word >>> 8) & 255)] as number) ^
+    (tables[table + 256 + ((word >>> 16) & 255)] as number) ^
+    (tables[table + (word >>> 24)] as number)
   );
 }
 
 /** The checksum of a batch of records. Node has only the other CRC-32. */
 export function crc32c(bytes: Buffer): number {
   const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const tables = TABLES;
+  const { length } = bytes;
   let crc = -1;
   let at = 0;
-  for (; at + 8 <= bytes.length; at += 8) {
-    crc = fourBytes(crc ^ words.getInt32(at, true), 1024) ^ fourBytes(words.getInt32(at + 4, true), 0);
+  for (; at + 8 <= length; at += 8) {
+    crc = fourBytes(tables, crc ^ words.getInt32(at, true), 1024) ^ fourBytes(tables, words.getInt32(at + 4, true), 0);
   }
-  for (; at < bytes.length; at++) crc = (crc >>> 8) ^ (TABLES[(crc ^ (bytes[at] as number)) & 255] as number);
+  for (; at < length; at++) crc = (crc >>> 8) ^ (tables[(crc ^ (bytes[at] as number)) & 255] as number);
   return ~crc >>> 0;
 }
 

@@ -3,13 +3,15 @@
 import type { Bytes } from "../../../core/values/binary.js";
 import { type AvroInput, Truncated } from "../../../formats/avro/input.js";
 import type { Attribute } from "../../../formats/events/flume-event.js";
+import { RecordOutput, type RecordValue } from "./output.js";
 
-export type Headers = Readonly<Record<string, string>>;
+/** A number is written as its digits. */
+export type Headers = Readonly<Record<string, string | number>>;
 
 export interface OutgoingRecord {
   readonly key: Buffer | undefined;
   /** A tombstone has none. */
-  readonly value: Buffer | undefined;
+  readonly value: RecordValue | undefined;
   readonly headers: Headers;
 }
 
@@ -36,97 +38,66 @@ export function readHeaders(input: AvroInput, count: number): Attribute[] {
   return headers;
 }
 
+/** Gives -1 for what is no length. A line of text fails within a few of these, and must do so without the cost of a throw. */
+function sizeBefore(input: AvroInput, end: number): number {
+  let value = 0;
+  for (let shift = 0; shift < 28 && input.pos < end; shift += 7) {
+    const byte = input.buf[input.pos++] as number;
+    value |= (byte & 127) << shift;
+    if (byte < 128) return value & 1 ? -1 : value >> 1;
+  }
+  return -1;
+}
+
 /** Where the body starts, if the bytes from the cursor to `end` are exactly a map of headers and a body. */
 export function bodyInEnvelope(input: AvroInput, end: number): number | undefined {
-  // A line of text fails within a few numbers, and must do so without the cost of a throw.
-  const size = (): number => {
-    let value = 0;
-    for (let shift = 0; shift < 28 && input.pos < end; shift += 7) {
-      const byte = input.buf[input.pos++] as number;
-      value |= (byte & 127) << shift;
-      if (byte < 128) return value & 1 ? -1 : value >> 1;
-    }
-    return -1;
-  };
-  for (let pairs = size(); pairs !== 0; pairs = size()) {
+  for (let pairs = sizeBefore(input, end); pairs !== 0; pairs = sizeBefore(input, end)) {
     if (pairs < 0) return undefined;
     for (let strings = 2 * pairs; strings > 0; strings--) {
-      const length = size();
+      const length = sizeBefore(input, end);
       if (length < 0) return undefined;
       input.pos += length;
     }
   }
-  const length = size();
+  const length = sizeBefore(input, end);
   return length >= 0 && input.pos + length === end ? input.pos : undefined;
 }
 
-const MOST_VARINT_BYTES = 5;
-
-class Output {
-  readonly bytes: Buffer;
-  at = 0;
-
-  constructor(mostBytes: number) {
-    this.bytes = Buffer.allocUnsafe(mostBytes);
-  }
-
-  number(value: number): void {
-    let rest = (value << 1) ^ (value >> 31);
-    for (; rest >= 128; rest >>>= 7) this.bytes[this.at++] = 128 | (rest & 127);
-    this.bytes[this.at++] = rest;
-  }
-
-  sized(value: Buffer | string | undefined): void {
-    this.number(value === undefined ? -1 : Buffer.byteLength(value));
-    if (typeof value === "string") this.at += this.bytes.write(value, this.at);
-    else this.at += value?.copy(this.bytes, this.at) ?? 0;
-  }
-
-  headers(headers: Headers): void {
-    const names = Object.keys(headers);
-    this.number(names.length);
-    for (const name of names) {
-      this.sized(name);
-      this.sized(headers[name]);
-    }
-  }
-
-  take(): Buffer {
-    const taken = this.bytes.subarray(0, this.at);
-    this.at = 0;
-    return taken;
-  }
-}
-
-/** At least what a record takes. */
-function roomFor({ key, value, headers }: OutgoingRecord): number {
-  let room = (key?.length ?? 0) + (value?.length ?? 0) + 7 * MOST_VARINT_BYTES;
-  for (const name in headers) room += 2 * MOST_VARINT_BYTES + name.length + Buffer.byteLength(headers[name] as string);
-  return room;
-}
-
-export function writeRecords(records: readonly OutgoingRecord[]): Buffer {
-  const rooms = records.map(roomFor);
-  const all = new Output(rooms.reduce((sum, room) => sum + room, 0));
-  const one = new Output(rooms.reduce((most, room) => Math.max(most, room), 0));
-  for (const [index, { key, value, headers }] of records.entries()) {
+/** The records are valid until `output` is used again. */
+export function writeRecords(records: Iterable<OutgoingRecord>, output: RecordOutput = new RecordOutput()): Buffer {
+  let index = 0;
+  for (const { key, value, headers } of records) {
+    output.beginSized();
     // No flags, and the time of the batch.
-    one.number(0);
-    one.number(0);
-    one.number(index);
-    one.sized(key);
-    one.sized(value);
-    one.headers(headers);
-    all.sized(one.take());
+    output.number(0);
+    output.number(0);
+    output.number(index++);
+    output.sized(key);
+    output.sized(value);
+    writeHeaders(output, headers);
+    output.endSized();
   }
-  return all.take();
+  return output.take();
 }
 
-/** `headers` must not be empty. */
-export function envelopeOf(headers: Headers, body: Buffer): Buffer {
-  const output = new Output(roomFor({ key: undefined, value: body, headers }));
-  output.headers(headers);
-  output.number(0);
-  output.sized(body);
-  return output.take();
+function writeHeaders(output: RecordOutput, headers: Headers): void {
+  let count = 0;
+  for (const _ in headers) count++;
+  output.number(count);
+  for (const name in headers) {
+    const value = headers[name] as string | number;
+    output.text(name);
+    if (typeof value === "string") output.text(value);
+    else output.digits(value);
+  }
+}
+
+const envelopes = new RecordOutput();
+
+/** `headers` must not be empty. The envelope is valid until the next is made. */
+export function envelopeOf(headers: Headers, body: RecordValue): Buffer {
+  writeHeaders(envelopes, headers);
+  envelopes.number(0);
+  envelopes.sized(body);
+  return envelopes.take();
 }

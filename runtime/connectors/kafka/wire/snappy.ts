@@ -27,7 +27,7 @@ export function unsnappyRecords(input: Buffer, limit: number): Buffer | undefine
 export function snappyRecords(input: Buffer): Buffer {
   const frames: Buffer[] = [FRAME_HEADER];
   for (let at = 0; at < input.length; at += BLOCK_BYTES) {
-    frames.push(bytes.write(compressBlock(input.subarray(at, at + BLOCK_BYTES)), false));
+    frames.push(...bytes.write(compressBlock(input.subarray(at, at + BLOCK_BYTES)), false));
   }
   return Buffer.concat(frames);
 }
