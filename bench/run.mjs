@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { ENGINES } from "./engines/index.mjs";
 import { readOptions } from "./options.mjs";
+import { cores } from "./parts/cores.mjs";
 import { flume } from "./parts/flume.mjs";
 import { groups } from "./parts/groups.mjs";
 import { job } from "./parts/job.mjs";
@@ -19,7 +20,21 @@ import { report } from "./report/index.mjs";
 import { loadResults, saveResults } from "./support/results.mjs";
 
 /** Each gives its targets. */
-const PARTS = { startup, latency, tail, logs, groups, state, shell: shellLatency, server, flume, kafka, sinks, job };
+const PARTS = {
+  startup,
+  latency,
+  tail,
+  logs,
+  cores,
+  groups,
+  state,
+  shell: shellLatency,
+  server,
+  flume,
+  kafka,
+  sinks,
+  job,
+};
 const MEASURING = [...Object.keys(PARTS), "peers"];
 
 function machine() {

@@ -42,10 +42,13 @@ buildZstd(zstd);
 const minified = (entry) =>
   buildSync({ entryPoints: [entry], bundle: true, minify: true, legalComments: "none", target: "es2022", write: false })
     .outputFiles[0].text;
-const [script, style] = [minify(minified("view/main.ts")), minified("view/style.css")].map((text) =>
-  JSON.stringify(text),
+const pageOf = (script, style) => JSON.stringify({ script: minify(minified(script)), style: minified(style) });
+writeFileSync(
+  page,
+  `export const FLOW_PAGE = ${pageOf("view/main.ts", "view/style.css")};
+export const LIST_PAGE = ${pageOf("view/list.ts", "view/list.css")};
+`,
 );
-writeFileSync(page, `export const SCRIPT = ${script};\nexport const STYLE = ${style};\n`);
 
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });

@@ -10,6 +10,7 @@ import {
 import { printableLine } from "../runtime/core/printable.js";
 import { type Family, FLOW_METRICS, HEALTH_METRIC, printMetrics } from "../runtime/engine/metrics/metrics.js";
 import type { FlowList, ListedFlow, Report, Summary } from "../runtime/engine/metrics/report.js";
+import { LIST_PAGE } from "../runtime/node/live-view/page.js";
 import { healthReply, jsonReply, pageReply } from "../runtime/node/live-view/replies.js";
 import { flowReply } from "../runtime/node/live-view/serve.js";
 import type { AccessControl } from "./access-control.js";
@@ -80,7 +81,7 @@ function tokenOf({ headers }: IncomingMessage): string | undefined {
 }
 
 async function replyTo(path: string, environment: Environment): Promise<Reply | undefined> {
-  if (path === "/") return pageReply();
+  if (path === "/") return pageReply(LIST_PAGE);
   if (path === "/report.json") return jsonReply(await listOf(environment));
   if (path === "/metrics") return metricsReply(await metricsOf(environment));
   const [, id, rest] = /^\/flows\/(\d{1,15})(\/.*)?$/.exec(path) ?? [];

@@ -1,6 +1,6 @@
 // The only part of the runtime that a flow.js holds uncompressed. The rest is chunks, which are CommonJS modules.
-// A pack is the ids and the code of some chunks, each ended by a NUL, compressed with Brotli and written in base 91.
-import { fromBase91 } from "./base91.js";
+// A pack is the ids and the code of some chunks, each ended by a NUL, compressed with Brotli and written in base 93.
+import { fromBase93 } from "./base93.js";
 
 export const CORE_CHUNK = "./0";
 /** What the query uses of the runtime, beyond the core. */
@@ -14,7 +14,7 @@ export function packText(chunks: readonly (readonly [id: string, code: string])[
 export function unpack(pack: string): [id: string, code: string][] {
   const { brotliDecompressSync, constants } = process.getBuiltinModule("node:zlib");
   const options = { finishFlush: constants.BROTLI_OPERATION_FLUSH, chunkSize: 1 << 18 };
-  const parts = brotliDecompressSync(fromBase91(pack), options).toString().split("\0");
+  const parts = brotliDecompressSync(fromBase93(pack), options).toString().split("\0");
   const chunks: [string, string][] = [];
   while (parts.length > 2) chunks.push(parts.splice(0, 2) as [string, string]);
   return chunks;
@@ -25,7 +25,7 @@ export function unpack(pack: string): [id: string, code: string][] {
  * a run over a plain file needs. A chunk of an add-on replaces one of `base` that has its id.
  */
 export function loadRuntime(coreLength: number, base: string, query: string, ...addOns: string[]): unknown {
-  // The long pack comes last, since a call after it would have V8 optimize `fromBase91` a second time.
+  // The long pack comes last, since a call after it would have V8 optimize `fromBase93` a second time.
   let code = new Map([query, base.slice(0, coreLength)].flatMap(unpack));
   const modules = new Map<string, { exports: unknown }>();
 

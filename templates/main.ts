@@ -5,8 +5,14 @@ import { runCommand } from "../runtime/node/command.js";
 import { processHost } from "../runtime/node/process-host.js";
 import { tuneProcess } from "../runtime/node/tuning.js";
 
-export function start(definition: FlowDefinition): void {
+/** `program` is the function that holds the whole flow, and `isThread` what a further thread gives it. */
+export function start(definition: FlowDefinition, program: unknown, isThread?: boolean): void {
+  if (isThread) {
+    const { workerData } = process.getBuiltinModule("node:worker_threads");
+    void import("../runtime/engine/threads/worker.js").then(({ serve }) => serve(definition, workerData));
+    return;
+  }
   tuneProcess();
-  const host = processHost();
+  const host = { ...processHost(), threadProgram: () => `(${program})(process.getBuiltinModule, true)` };
   runCommand(definition, process.argv.slice(2), host).then(host.exit);
 }

@@ -3,6 +3,6 @@ import type { FlowDefinition } from "../runtime/engine/definition.js";
 import { withTables } from "../runtime/node/tables/terminal.js";
 import { start as startPlain } from "./main.js";
 
-export function start(definition: FlowDefinition): void {
-  startPlain(withTables(definition));
+export function start(definition: FlowDefinition, program: unknown, isThread?: boolean): void {
+  startPlain(isThread ? definition : withTables(definition), program, isThread);
 }

@@ -19,6 +19,8 @@ export const flow = {
   async prepare(task, output) {
     // by-hand.mjs writes the text format, so for its queries the flow does too.
     const format = task.format === "hits" && !task.isRowPattern ? "text" : "raw-csv";
-    return { command: [process.execPath, await compileTo(`${output}.js`, task), "--format", format], stdout: output };
+    // The other engines have one thread too.
+    const args = ["--format", format, "--set", "flumebase.threads=1"];
+    return { command: [process.execPath, await compileTo(`${output}.js`, task), ...args], stdout: output };
   },
 };

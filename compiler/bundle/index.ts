@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { brotliCompressSync, constants } from "node:zlib";
 import type { BuildOptions, Plugin } from "esbuild";
-import { toBase91 } from "../../templates/base91.js";
+import { toBase93 } from "../../templates/base93.js";
 import { CORE_CHUNK, packText, QUERY_CHUNK } from "../../templates/loader.js";
 import { RUNTIME_MODULE, runtimeNamesIn } from "../backends/js/index.js";
 import {
@@ -27,7 +27,7 @@ const OPENING = `#!/usr/bin/env node
 // A flow compiled by rtsqlc. It needs nothing but Node 20.16+ or 22.3+; see --help and --explain.
 // It holds parts of rtsqlc (MIT) and, as the query needs them, of avsc, hyparquet (MIT) and zstd (BSD).
 // The runtime comes first, compressed. The query's own code is last.
-(function (require) {
+(function rtsqlcFlow(require, isThread) {
 "use strict";
 if (require === undefined) {
   console.error("error: this flow needs Node 20 from 20.16 on, or 22.3 or later, not " + process.version);
@@ -127,7 +127,7 @@ function packedRuntime(code: string, addOns: readonly string[]): string {
     .filter((name) => name in CONNECTOR_CHUNKS)
     .map((name) => `${core}.CONNECTORS.${name}=require("${CONNECTOR_CHUNKS[name]}").${name};`);
   const chunk = `"use strict";const rtsqlc=exports,${SHARED_AT}=at=>${core}.shared[at];${connectors.join("")}${code}`;
-  const query = toBase91(
+  const query = toBase93(
     brotliCompressSync(packText([[QUERY_CHUNK, chunk]]), chunk.length > SHORT_CHUNK ? QUALITY : {}),
   );
   const packs = [BASE_PACK, query, ...addOns.map((name) => ADD_ON_PACKS[name])];
@@ -155,7 +155,7 @@ export function bundleProgram(typescript: string, names: readonly string[], fold
       });
     },
   };
-  return bundled('import definition from "generated:query.ts"; rtsqlc.start(definition);', {
+  return bundled('import definition from "generated:query.ts"; rtsqlc.start(definition, rtsqlcFlow, isThread);', {
     format: "iife",
     metafile: true,
     plugins: [generated],

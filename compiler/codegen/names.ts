@@ -8,7 +8,7 @@ const JAVASCRIPT = `arguments as async await break case catch class const contin
 /** The names that the fixed parts of generated code use. */
 const FIXED = `flow events error definition connect propagator order operator shape labels totals left right into first
   second rowTime rowGroup rowSlot rowStart rowEnd rowCount rows index addRow ending
-  rowPlace rowHashes deferred rowVariable storedSlot registers newRegisters`.split(/\s+/);
+  segment rowPlace rowHashes deferred rowVariable storedSlot registers newRegisters`.split(/\s+/);
 const RESERVED: ReadonlySet<string> = new Set([...JAVASCRIPT, ...FIXED, ...Object.keys(runtime)]);
 const LONGEST = 40;
 

@@ -20,7 +20,7 @@ const TYPE_NAMES = {
 
 /** The types that generated code may import. */
 export const RUNTIME_TYPES =
-  "Bytes CurrentTable DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram InPlace Interval Long Rope Scan SeenValues WatermarkGenerator Timestamp".split(
+  "Bytes CurrentTable DistinctSketch Faults FileOrder FlowContext FlowDefinition FlowProgram InPlace Interval Long Rope Scan SeenValues Segment WatermarkGenerator Timestamp".split(
     " ",
   );
 

@@ -1,4 +1,5 @@
 import type { Value } from "../core/values/type.js";
+import type { OutputFormat } from "../formats/registry.js";
 import type { Collector, RowWriter } from "../formats/writing/row-writer.js";
 
 /** Where the rows of one query leave the flow. */
@@ -10,6 +11,14 @@ export interface Sink {
   settled(): Promise<void>;
   /** Called after the last row. */
   close(): Promise<void>;
+  /** Present if another thread can make its bytes, with a writer of its own. */
+  readonly lines?: LineOutput | undefined;
+}
+
+export interface LineOutput {
+  readonly format: OutputFormat;
+  readonly labelled: boolean;
+  write(bytes: Buffer): Promise<void>;
 }
 
 export interface Row {

@@ -43,8 +43,21 @@ export interface SourceContext {
   readonly lastCalls?: LastCalls | undefined;
   /** The next run goes on from where a stop leaves this source. */
   readonly resumes?: boolean;
+  /** Takes over the reading of a large file, up to near its end, so that other threads can help. Resolves to how far it came. */
+  readonly readSegments?: ((file: LargeFile, context: SourceContext) => Promise<number>) | undefined;
+  /** Hears of bytes that another thread has read in place of the framer. */
+  skipped?(bytes: number): void;
   /** In a first reading: the earliest time among the events delivered since the last call. */
   earliest?(): number | undefined;
+}
+
+/** A regular file whose framer has been given all before `position`. */
+export interface LargeFile {
+  readonly fd: number;
+  readonly position: number;
+  readonly size: number;
+  readonly origin: Origin;
+  readonly framer: Framer;
 }
 
 /** A source that is open: its file has been found, or its port bound. */
@@ -58,6 +71,8 @@ export interface FileSource extends OpenSource {
   readonly mode: "file";
   /** A name for the progress line, and the size of all the files. */
   readonly extent: { readonly name: string; readonly bytes: number };
+  /** `preview` may be called while `run` is under way. */
+  readonly previewsAnyTime?: boolean;
   /** Reads the input once before `run` does, so that its disorder can be measured. */
   preview(context: SourceContext): Promise<void>;
 }

@@ -23,7 +23,7 @@ export const CHUNK_BYTES = 1 << 16;
 
 export const LARGE_CHUNK_BYTES = 1 << 18;
 
-const LARGE_FILE_BYTES = 1 << 21;
+export const LARGE_FILE_BYTES = 1 << 21;
 
 /** For a file that is read alone. Once it has proved large, the cost of a turn is spread over more events. */
 export function chunkBytesAt(position: number): number {

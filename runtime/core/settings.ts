@@ -40,6 +40,7 @@ export const SLACK_TIME = "flumebase.slack.time";
 export const IDLE_TIME = "flumebase.idle.time";
 export const STALL_TIME = "flumebase.stall.time";
 export const SAVE_TIME = "flumebase.save.time";
+export const THREADS = "flumebase.threads";
 const EMBEDDED_MASTER = "embedded.flume.master";
 export const MASTER_HOST = "flumebase.flume.master.host";
 export const MASTER_PORT = "flumebase.flume.master.port";
@@ -62,6 +63,15 @@ export const FLOW_SETTINGS: ReadonlyMap<string, SettingDefinition> = new Map([
   [
     SAVE_TIME,
     millisSetting(1000, "How often a flow with `--state` saves, in milliseconds; 0 is after each piece that it reads"),
+  ],
+  [
+    THREADS,
+    {
+      initial: "auto",
+      help: "How many threads read a large file; by default as many as there are cores, up to 4",
+      expected: "auto, or a number from 1 to 99",
+      accepts: (value) => /^(?:auto|[1-9]\d?)$/.test(value),
+    },
   ],
   [PORT_MIN, portSetting("45000", "The first port that `FROM NODE` tries")],
   [PORT_MAX, portSetting("46000", "The last port that `FROM NODE` tries")],

@@ -9,6 +9,7 @@ import { Executor } from "./executor.js";
 import type { Job } from "./job.js";
 import type { Outputs } from "./sink-queue.js";
 import { StopSummary } from "./stop-summary.js";
+import type { SegmentWork } from "./threads/reader.js";
 /** The generated program, connected to its sinks, with the executor that drives it. */
 export interface Dataflow {
   readonly definition: FlowDefinition;
@@ -18,6 +19,10 @@ export interface Dataflow {
   readonly stopSummary: StopSummary;
   /** By the id of a step: how many rows it has passed on. */
   readonly rowCounts: Float64Array;
+  /** Nothing that the user sees depends on when a window closes, as the order of two queries' rows would. */
+  readonly mayHoldWindows: boolean;
+  /** What other threads can do with an input's file, and how their rows are written. */
+  segmentWork(input: number, isFirstReading: boolean): SegmentWork;
   /** Prints a message, unless there have been too many. */
   notice(message: string): void;
 }
@@ -53,5 +58,32 @@ export function connect({ definition, options, host, run }: Job, outputs: Output
     run.clock,
     run.failure,
   );
-  return { definition, program, executor, dataErrors, stopSummary, rowCounts, notice };
+
+  function segmentWork(input: number, isFirstReading: boolean): SegmentWork {
+    const share = program.threadWork?.[input];
+    const sinks = definition.outputs.flatMap(({ name }) => outputs.sinks.get(name) ?? []);
+    const formats = definition.outputs.map(({ name }) => {
+      const lines = outputs.sinks.get(name)?.lines;
+      return lines && { format: lines.format, labelled: lines.labelled };
+    });
+    const rest = share === "all" ? (sinks.every(({ lines }) => lines) ? formats : undefined) : share && "decode";
+    // A time may come from a table, which other threads do not have.
+    const times = definition.inputs.some(({ table }) => table) ? undefined : share && "times";
+    return {
+      input,
+      arrival: executor.started,
+      settings: options.settings,
+      // The live view counts each step's rows, and other threads do not.
+      work: host.dashboard ? undefined : isFirstReading ? times : rest,
+      program: host.threadProgram?.(),
+      write: (rows) =>
+        executor.turn(async () => {
+          for (const [index, bytes] of rows.entries()) if (bytes.length > 0) await sinks[index]?.lines?.write(bytes);
+        }),
+    };
+  }
+  const isWatched = options.strict || options.state !== undefined || program.ending || program.tables || host.dashboard;
+  const mayHoldWindows =
+    !isWatched && outputs.sinks.size === 1 && definition.inputs.filter(({ table }) => !table).length === 1;
+  return { definition, program, executor, dataErrors, stopSummary, rowCounts, mayHoldWindows, segmentWork, notice };
 }

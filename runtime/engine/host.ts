@@ -35,6 +35,8 @@ export interface Host extends Services {
   readonly heap: Heap;
   /** Files that no output may replace, such as the program itself. */
   readonly protectedFiles?: readonly string[];
+  /** A script that runs this flow as a further thread. Without it, the flow has one. */
+  readonly threadProgram?: (() => string) | undefined;
   readonly dashboard?: Dashboard | undefined;
   readonly supervisor?: Supervisor;
   /** Takes the place of the connector's own `open`, which it may call. */

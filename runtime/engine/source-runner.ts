@@ -1,17 +1,20 @@
 import type { RunContext } from "../api/run-context.js";
-import type { Source, SourceContext } from "../api/source.js";
+import type { FileSource, Source, SourceContext } from "../api/source.js";
 import type { RunningSource } from "../checkpoint/running-flow.js";
 import type { SavedSource } from "../checkpoint/saved-flow.js";
 import type { StateStore } from "../checkpoint/store.js";
 import type { SourceSpec } from "../connectors/registry.js";
 import type { Condition } from "../core/condition.js";
+import { LARGE_FILE_BYTES } from "../core/limits.js";
 import { EventBatch } from "../formats/events/batch.js";
+import { DamagedFile } from "../formats/framing/framer.js";
 import type { Carried } from "../formats/framing/shared-framing.js";
 import { onlyFor } from "../formats/framing/shared-framing.js";
 import type { FlowProgram } from "../operators/program.js";
 import { generatorsOf } from "../operators/program.js";
 import type { WatermarkGenerator } from "../operators/watermarks/generator.js";
 import type { Partitions } from "../operators/watermarks/partitions.js";
+import type { Dataflow } from "./dataflow.js";
 import type { Executor } from "./executor.js";
 import type { Schedulable } from "./source-scheduler.js";
 import type { Feed, OpenFeed, SharedFeed } from "./wiring.js";
@@ -23,6 +26,9 @@ const SIGNAL_LAG_MILLIS = 50;
 export interface Task {
   readonly executor: Executor;
   readonly program: FlowProgram;
+  readonly dataflow: Dataflow;
+  /** The flow's streams. */
+  readonly sources: readonly SourceRunner[];
   /** Aborted when the sources should return: at a stop, at a failure, or when LIMIT has been reached. */
   readonly stopping: AbortSignal;
   /** Notified after each turn. */
@@ -53,6 +59,10 @@ export class SourceRunner implements RunningSource, Schedulable {
   ended = false;
   private hasReturned = false;
   private inStep = false;
+  /** The first reading, while it is put off. */
+  private deferred: (() => Promise<unknown>) | undefined;
+  /** About how much of the file has been read meanwhile. */
+  private shareRead = 0;
   private firstReading: Promise<number | undefined> | undefined;
 
   constructor(
@@ -118,6 +128,8 @@ export class SourceRunner implements RunningSource, Schedulable {
         if (!run.failure.signal.aborted && !isCutShort) await task.turn(() => task.endInput(this));
       });
     } catch (error) {
+      // The windows that ended before the damage are good.
+      if (error instanceof DamagedFile) await this.catchUp().catch(() => {});
       run.failure.abort(error);
     }
   }
@@ -129,12 +141,36 @@ export class SourceRunner implements RunningSource, Schedulable {
       ...task.contextFor(this.feed),
       resumes: store !== undefined && this.source.offsets !== undefined,
       lastCalls: store?.journal.lastCallsOf(this.inputs),
+      readSegments: this.segmentReader(false),
       deliver: (events) => this.deliver(events),
       step: (work) => this.step(work),
       mark: (marks) => task.turn(() => task.moveWatermarks(this, (generator) => generator.follow(marks))),
       timeOf: (name) => partitions()?.timeOf(name),
       holdsBack: (name) => partitions()?.holdsBack(name) === true,
     };
+  }
+
+  /** Only the largest file gets further threads. */
+  private segmentReader(isFirstReading: boolean): SourceContext["readSegments"] {
+    const sizeOf = ({ source }: SourceRunner): number => (source.mode === "file" ? source.extent.bytes : 0);
+    return async (file, context) => {
+      const job = this.task.dataflow.segmentWork(this.inputs[0] as number, isFirstReading);
+      const isLargest = this.task.sources.reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a)) === this;
+      return (await import("./threads/reader.js")).readSegments(
+        file,
+        context,
+        isLargest || isFirstReading ? job : { ...job, work: undefined },
+      );
+    };
+  }
+
+  /** Does the first reading that was put off, and closes the windows that the events so far have passed. */
+  private async catchUp(): Promise<void> {
+    const { deferred, task } = this;
+    this.deferred = undefined;
+    if (deferred === undefined) return;
+    await deferred();
+    if (!this.run.stop.aborted) await task.turn(() => task.moveWatermarks(this, (generator) => generator.catchUp()));
   }
 
   private async measure(stop: AbortSignal): Promise<number | undefined> {
@@ -149,6 +185,7 @@ export class SourceRunner implements RunningSource, Schedulable {
         events.rewind();
         scan(events);
       }
+      events.origin.count += events.count;
     };
     let least = Number.POSITIVE_INFINITY;
     const earliest = (): number | undefined => {
@@ -156,7 +193,11 @@ export class SourceRunner implements RunningSource, Schedulable {
       least = Math.min(least, time ?? least);
       return time;
     };
-    await source.preview({ ...task.contextFor(this.feed), stop, deliver, earliest });
+    const context = { ...task.contextFor(this.feed), deliver, earliest, readSegments: this.segmentReader(true) };
+    const isLarge = source.previewsAnyTime && source.extent.bytes > LARGE_FILE_BYTES;
+    if (isLarge && task.dataflow.mayHoldWindows && task.program.propagator?.canHoldAll(0))
+      this.deferred = () => source.preview({ ...context, stop: this.run.stop });
+    else await source.preview({ ...context, stop });
     return least;
   }
 
@@ -188,5 +229,8 @@ export class SourceRunner implements RunningSource, Schedulable {
       if (source.offsets === undefined) this.store?.journal.append({ inputs, events });
       return task.process(events, this.feed, task.executor.now);
     });
+    if (this.deferred === undefined) return;
+    this.shareRead += events.bytes.length / (source as FileSource).extent.bytes;
+    if (!task.program.propagator?.canHoldAll(this.shareRead)) await this.catchUp();
   }
 }

@@ -39,7 +39,7 @@ export class StreamTask implements Task, RunningFlow {
   private batches = 0;
 
   constructor(
-    private readonly dataflow: Dataflow,
+    readonly dataflow: Dataflow,
     { streams, tables }: Inputs,
     private readonly store: StateStore | undefined,
     private readonly context: RunContext,

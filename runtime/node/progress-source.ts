@@ -28,7 +28,11 @@ export function withProgress(source: Source, line: ProgressLine | undefined): So
           }),
       });
       try {
-        await read({ ...context, framing: (origin, deliver) => counted(context.framing(origin, deliver)) });
+        await read({
+          ...context,
+          skipped: (bytes) => line.advance(reading, bytes),
+          framing: (origin, deliver) => counted(context.framing(origin, deliver)),
+        });
       } finally {
         line.end(reading);
       }

@@ -9,7 +9,7 @@ const STEPS_NAMED = 3;
 
 /** Stops the flow with a message while there is still memory to do so. */
 export class MemoryGuard {
-  private readonly limit: number;
+  readonly limit: number;
 
   constructor(
     private readonly operators: readonly Operator[],

@@ -11,6 +11,8 @@ export abstract class Operator implements Progress {
   streams: readonly StreamTime[] = [];
   /** Set by a stop, after which its watermarks no longer say that its rows are complete. */
   isInterrupted = false;
+  /** It holds no rows, only their totals. */
+  readonly keepsOnlyTotals: boolean = false;
   protected inputs: readonly Progress[] = [];
   protected readonly stopReport: StopReport;
   protected readonly late: LateReport;
@@ -30,6 +32,11 @@ export abstract class Operator implements Progress {
   follow(inputs: readonly Progress[]): void {
     this.inputs = inputs;
     this.streams = [...new Set(inputs.flatMap(({ streams }) => streams))];
+  }
+
+  /** Some of its rows come from a source with no other step that keeps state between. */
+  get followsSource(): boolean {
+    return this.inputs.some((input) => !(input instanceof Operator));
   }
 
   /** Called many times a second, unless every source is a file. */

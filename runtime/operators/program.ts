@@ -1,4 +1,5 @@
 import type { Scan } from "../formats/events/batch.js";
+import type { Segment } from "../formats/events/segment.js";
 import type { CurrentTable } from "../formats/writing/changes.js";
 import type { LookupIndex } from "./joins/lookup-index.js";
 import type { Limit, LimitTracker } from "./limit.js";
@@ -21,6 +22,11 @@ export interface FlowProgram {
   readonly scans: readonly Scan[];
   /** For each input that is a table, those that its scan fills. */
   readonly indexes?: readonly (readonly LookupIndex[])[];
+  /**
+   * For each input, what another thread can do with a part of its file: all the work up to the outputs' bytes, or else the
+   * decoding of its events, which its scan then takes from the segment.
+   */
+  readonly threadWork?: readonly ("all" | ((segment: Segment) => Scan) | undefined)[];
   readonly propagator?: WatermarkPropagator;
   /** By the name of an output that has `changes`. One that only ever inserts keeps no table. */
   readonly tables?: ReadonlyMap<string, CurrentTable>;

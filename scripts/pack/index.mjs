@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { brotliCompressSync } from "node:zlib";
 import { OPTIONAL_CONNECTORS, OPTIONAL_MODULES } from "../../dist/compiler/bundle/add-ons.js";
-import { toBase91 } from "../../dist/templates/base91.js";
+import { toBase93 } from "../../dist/templates/base93.js";
 import { CORE_CHUNK, packText, unpack } from "../../dist/templates/loader.js";
 import { splitterFor } from "./chunks.mjs";
 import { chooseCore } from "./core.mjs";
@@ -28,7 +28,7 @@ const GENERATED = {
   ),
 };
 
-const pack = (chunks) => toBase91(brotliCompressSync(packText(chunks.map(({ id, code }) => [id, code]))));
+const pack = (chunks) => toBase93(brotliCompressSync(packText(chunks.map(({ id, code }) => [id, code]))));
 
 /** How many characters of a pack are enough to unpack its first chunk. */
 function lengthOfFirst(text) {

@@ -8,7 +8,7 @@ import { ADD_ON_NAMES } from "../../compiler/bundle/add-ons.js";
 import { bundle } from "../../compiler/bundle/index.js";
 import { compile } from "../../compiler/index.js";
 import * as runtime from "../../runtime/index.js";
-import { fromBase91, toBase91 } from "../../templates/base91.js";
+import { fromBase93, toBase93 } from "../../templates/base93.js";
 import { scratch } from "../support/folders.js";
 import { carries, chunksOf } from "../support/packs.js";
 import { execute } from "../support/programs.js";
@@ -80,16 +80,16 @@ test("the packed runtime gives each name of the runtime's, and the core keeps ev
   expect(needed.filter((at) => core.shared[at] === undefined)).toEqual([]);
 
   const report = "console.log(JSON.stringify(query_default.map((value) => typeof value)))";
-  const cwd = scratch({ "flow.js": text.replace("rtsqlc.start(query_default)", report) });
+  const cwd = scratch({ "flow.js": text.replace("rtsqlc.start(query_default, rtsqlcFlow, isThread)", report) });
   expect(JSON.parse((await run(cwd, "flow.js")).stdout)).toEqual(Object.values(runtime).map((value) => typeof value));
 });
 
-test("base 91 gives any bytes back, and needs no escape in a string", () => {
+test("base 93 gives any bytes back, and needs no escape in a string", () => {
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 200, size: "max" }), (bytes) => {
-      const text = toBase91(bytes);
+      const text = toBase93(bytes);
       expect(JSON.stringify(text)).toBe(`"${text}"`);
-      expect(fromBase91(text)).toEqual(bytes);
+      expect(fromBase93(text)).toEqual(bytes);
     }),
   );
 });

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { textReply } from "../../runtime/connectors/common/net/web-server.js";
+import { LIST_PAGE } from "../../runtime/node/live-view/page.js";
 import { jsonReply, pageReply } from "../../runtime/node/live-view/replies.js";
 import { eventually, execute, sqlName, startFlow } from "../support/programs.js";
 import { times } from "../support/random.js";
@@ -274,7 +275,9 @@ test("when the flow ends, its last figures stay and are marked as stale", async 
 async function mockServer(replies) {
   const { port } = await webServer(({ request: { url, headers } }) => {
     if (headers.authorization !== `Basic ${btoa("ann:secret")}`) return [401, "", { "www-authenticate": "Basic" }];
-    const reply = url.endsWith("/") ? pageReply() : (replies[url] ?? textReply(404, "there is no such page"));
+    const reply = url.endsWith("/")
+      ? pageReply(url === "/" ? LIST_PAGE : undefined)
+      : (replies[url] ?? textReply(404, "there is no such page"));
     return [reply.status, reply.body, { ...reply.headers, "content-type": reply.type }];
   });
   return `http://ann:secret@127.0.0.1:${port}/`;

@@ -19,6 +19,7 @@ import { emitOverWindow } from "./over-window.js";
 import { emitRank } from "./rank.js";
 import { emitRetain } from "./retain.js";
 import { emitScan } from "./scan.js";
+import { threadWorkOf } from "./threads.js";
 import { emitUnion } from "./union.js";
 import { emitValues } from "./values.js";
 import { Watermarks } from "./watermarks.js";
@@ -87,7 +88,10 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
   const watermarks = new Watermarks(plan, context, body);
   const scans = plan.nodes
     .filter((node) => node.kind === "scan")
-    .map((node, index) => ({ node, ...emitScan(node, watermarks.addScan(node, index), kinds, context) }));
+    .map((node, index) => ({
+      node,
+      ...emitScan(node, watermarks.addScan(node, index), kinds, context, threadWorkOf(node, plan)),
+    }));
   watermarks.connect();
   for (const node of ending ? plan.nodes.filter(({ kind }) => kind === "values") : [])
     body.add(code`${variableOf(node)}.operator.isWanted = () => !ending.reached;`);
@@ -109,7 +113,18 @@ export function emitConnect(plan: Plan, context: ProgramContext): object[] {
     return before?.kind === "changelog" ? code`[${(node as OutputNode).name}, ${variableOf(before)}.operator]` : [];
   });
   const tables = current.length > 0 ? code`new Map<string, CurrentTable>([${current}])` : undefined;
-  const program = { scans: scans.map(({ creation }) => creation), indexes, propagator, ending, stateful, tables };
+  const threadWork = scans.some((scan) => scan.threadWork)
+    ? scans.map((scan) => scan.threadWork ?? code`undefined`)
+    : undefined;
+  const program = {
+    scans: scans.map(({ creation }) => creation),
+    indexes,
+    threadWork,
+    propagator,
+    ending,
+    stateful,
+    tables,
+  };
   body.add(code`return ${data(program)};`);
   context.functions.nest(code`function connect(flow: FlowContext): FlowProgram {`, code`}\n`, body);
   return scans.map(({ node: { stream, source, table, format }, framing }) => ({

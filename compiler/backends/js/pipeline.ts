@@ -103,15 +103,17 @@ function emitStep({ node, port }: Reader, context: ProgramContext, row: Row): vo
     operator.feed(row, port);
     return;
   }
-  if (node.kind === "filter") {
-    for (const condition of conjunctsOf(node.condition)) {
-      row.block.add(comment(`WHERE ${printExpr(condition, false)}`));
-      row.exitIf(not(emitCondition(condition, row)));
-    }
-  }
+  if (node.kind === "filter") emitFilter(node, row);
   if (node.kind === "output") emitOutput(node, row);
   if (node.kind === "unnest") emitUnnest(node, context, row);
   else emitReaders(node, context, node.kind === "retime" ? emitRetime(node, context, row) : row);
+}
+
+export function emitFilter(node: PlanNode & { readonly kind: "filter" }, row: Row): void {
+  for (const condition of conjunctsOf(node.condition)) {
+    row.block.add(comment(`WHERE ${printExpr(condition, false)}`));
+    row.exitIf(not(emitCondition(condition, row)));
+  }
 }
 
 /** A loop in which the row becomes many. */

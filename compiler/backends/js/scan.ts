@@ -14,10 +14,13 @@ import { hasRequiredPart } from "../../types/type.js";
 import type { EmittedOperator, ProgramContext } from "./context.js";
 import { withSearch } from "./lookup.js";
 import { columnsFrom, emitCount, emitGuarded, emitReaders } from "./pipeline.js";
+import { DecodedRow, type threadWorkOf } from "./threads.js";
 
 export interface EmittedScan {
   readonly creation: Code;
   readonly framing: Code | undefined;
+  /** The scan's entry in the program's `threadWork`. */
+  readonly threadWork: Code | "all" | undefined;
 }
 
 /** `isTimed`: a window or a join goes by the times of its rows. `kinds`: those of the flow's steps. */
@@ -26,6 +29,7 @@ export function emitScan(
   isTimed: boolean,
   kinds: ReadonlySet<PlanNode["kind"]>,
   context: ProgramContext,
+  work: ReturnType<typeof threadWorkOf>,
 ): EmittedScan {
   const clock = context.generators.get(node.id);
   const limited = kinds.has("limit");
@@ -35,14 +39,27 @@ export function emitScan(
     ...(isTimed ? [code`!propagator.paused`] : []),
   ];
   const more = chain("&&", [...pauses, code`events.next()`]);
-  const { setup, framing } = emitLoop(node, more, true, context, (row, reader) => {
-    // Every event moves time on, even one that no query wants.
-    if (clock !== undefined) {
-      const host = reader.host === undefined ? [] : [reader.host()];
-      row.block.add(code`${clock}.observe(${[row.millis(), hasOwnTime(node, row), ...host]});`);
-    }
-    emitReaders(node, context, row);
-  });
+  let decoding: Code | undefined;
+  const withDecoded = (setup: Setup): Code => {
+    const emitted = emitDecoded(node, pauses, setup, context);
+    decoding = emitted.decoding;
+    return emitted.scan;
+  };
+  const { setup, framing } = emitLoop(
+    node,
+    more,
+    true,
+    context,
+    (row, reader) => {
+      // Every event moves time on, even one that no query wants.
+      if (clock !== undefined) {
+        const host = reader.host === undefined ? [] : [reader.host()];
+        row.block.add(code`${clock}.observe(${[row.millis(), hasOwnTime(node, row), ...host]});`);
+      }
+      emitReaders(node, context, row);
+    },
+    work === "decode" ? withDecoded : undefined,
+  );
   const timing = [
     ...(isTimed ? [[code`propagator`, code`WatermarkPropagator`] as const] : []),
     ...(clock === undefined ? [] : [[clock, code`WatermarkGenerator`] as const]),
@@ -52,7 +69,51 @@ export function emitScan(
   return {
     creation: setup.finish(name, [FLOW_PARAMETER, ...ending, ...timing], code`Scan`, context.functions),
     framing,
+    threadWork: work === "all" ? work : decoding,
   };
+}
+
+/**
+ * Emits the loop that takes events which another thread has decoded, in the scan's own function so that both count their
+ * bad values together; and the function that makes that thread's scan.
+ */
+function emitDecoded(
+  node: ScanNode,
+  pauses: readonly Code[],
+  setup: Setup,
+  context: ProgramContext,
+): { scan: Code; decoding: Code } {
+  const clock = context.generators.get(node.id);
+  const layout = new DecodedRow(node, context);
+  const [decoder, scan] = [setup.names.fresh("decoded"), setup.names.fresh("scan decoded")];
+  setup.block.add(code`const ${decoder} = new EventDecoder();`);
+  const loop = new Block();
+  const row = new Row(setup, layout.sourceFrom(setup, decoder), loop, code`continue`);
+  let keptAt: number | undefined;
+  if (clock !== undefined) {
+    const time = row.once("millis", () => row.define(["time"], layout.millis(decoder, true)));
+    const isOwn = layout.flag("own time", decoder, (each) => hasOwnTime(node, each), true);
+    loop.add(code`${clock}.observe(${[time, isOwn]});`);
+    keptAt = layout.addKept();
+    row.exitIf(code`${decoder}.number(${keptAt}) === 0`);
+  }
+  emitGuarded(row, undefined, (guarded) => emitReaders(layout.steps.at(-1) as PlanNode, context, guarded));
+  setup.block
+    .nest(code`const ${scan}: Scan = (events) => {`, code`};`)
+    .nest(code`while (${chain("&&", [...pauses, code`${decoder}.next(events, ${layout.width})`])}) {`, code`}`, loop);
+
+  const encoding = emitLoop(node, code`events.next()`, false, context, (each) => {
+    const encoder = each.setup.once("encoder", ["encoder"], () => code`new EventEncoder(segment, ${layout.width})`);
+    layout.emitWrites(each, encoder, keptAt);
+  });
+  const parameters = [FLOW_PARAMETER, [code`segment`, code`Segment`] as const];
+  const creation = encoding.setup.finish(
+    context.names.fresh("decode", node.stream),
+    parameters,
+    code`Scan`,
+    context.functions,
+  );
+  return { scan, decoding: code`(segment) => ${creation}` };
 }
 
 /** The function that makes the scan for a file's first reading, which decodes nothing but times. */
@@ -65,7 +126,7 @@ export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
     name,
     [
       [code`flow`, code`Faults`],
-      [code`order`, code`FileOrder`],
+      [code`order`, code`Pick<FileOrder, "note">`],
     ],
     code`Scan`,
     context.functions,
@@ -77,7 +138,7 @@ export function emitMeasure(node: ScanNode, context: ProgramContext): Code {
 export function emitChainMeasure([node, ...steps]: ScanPath["chain"], context: ProgramContext): Code {
   const note: EmittedOperator = {
     variable: code`order`,
-    type: code`FileOrder`,
+    type: code`Pick<FileOrder, "note">`,
     creation: code`order`,
     feed: (row) => void row.block.add(code`order.note(${row.millis()});`),
   };
@@ -107,6 +168,8 @@ function emitLoop(
   counted: boolean,
   context: ProgramContext,
   body: (row: Row, reader: Reader) => void,
+  /** Emits the scan that takes a batch which has a segment, and gives its name. */
+  decoded?: (setup: Setup) => Code,
 ): { setup: Setup; framing: Code | undefined } {
   const setup = new Setup(context.names);
   const reader = formatOf(node.format).reader(node.format, {
@@ -150,7 +213,10 @@ function emitLoop(
     }
     body(guarded, reader);
   });
-  setup.block.nest(code`return (events) => {`, code`};`).nest(code`while (${more}) {`, code`}`, loop);
+  const other = decoded?.(setup);
+  const scan = setup.block.nest(code`return (events) => {`, code`};`);
+  if (other !== undefined) scan.add(code`if (events.layout.segment !== undefined) return ${other}(events);`);
+  scan.nest(code`while (${more}) {`, code`}`, loop);
   return { setup, framing: reader.framing };
 }
 

@@ -1,8 +1,9 @@
 import { closeSync, constants, existsSync, fstatSync, readSync, type Stats } from "node:fs";
 import type { StreamSource } from "../../api/source.js";
-import { openFramer, type RestoredState, type Source, type SourceContext } from "../../api/source.js";
+import { framerFor, type RestoredState, type Source, type SourceContext } from "../../api/source.js";
 import { attempt } from "../../core/errors.js";
-import { chunkBytesAt, LARGE_CHUNK_BYTES } from "../../core/limits.js";
+import { chunkBytesAt, LARGE_CHUNK_BYTES, LARGE_FILE_BYTES } from "../../core/limits.js";
+import type { Origin } from "../../formats/events/batch.js";
 import type { RandomAccess } from "../../formats/framing/framer.js";
 import { openQueryFile } from "../common/files/confinement.js";
 import { isGlob } from "../common/files/glob.js";
@@ -45,24 +46,32 @@ async function resumable(fd: number, name: string, { position }: RestoredState):
 function diskSource(fd: number, name: string, modeOfDevice: StreamSource["mode"]): Source {
   /** The part that a first reading covered. The second stops there, even if the file has grown. */
   let previewed: { start: number; length: number } | undefined;
-  const modified = fstatSync(fd).mtimeMs;
+  const stats = fstatSync(fd);
+  // Standard input may have been handed over partly read, and a file of /proc has no size.
+  const hasPositions = fd !== 0 && stats.isFile() && stats.size > 0;
 
   async function read(context: SourceContext): Promise<number | undefined> {
-    const framer = openFramer(context, { name, modified });
+    const origin: Origin = { name, modified: stats.mtimeMs, detected: {}, unit: "line", count: 0 };
+    const framer = framerFor(origin, context);
     const chunk = Buffer.allocUnsafeSlow(LARGE_CHUNK_BYTES);
-    const stats = fstatSync(fd);
+    const { size } = fstatSync(fd);
     const file: RandomAccess = {
-      size: stats.size,
+      size,
       read: async (position, length) => attempt(`read ${name}`, () => readExactly(fd, chunk, position, length)),
     };
     for (let chunks = 1, done = 0; !context.stop.aborted; chunks++) {
-      if (framer.fetch !== undefined && stats.isFile() && stats.size > 0) {
+      if (framer.fetch !== undefined && stats.isFile() && size > 0) {
         const piece = await framer.fetch(file);
-        if (piece === undefined) return stats.size;
+        if (piece === undefined) return size;
         await context.step(piece.deliver);
       } else {
+        if (done === LARGE_FILE_BYTES && hasPositions && size > 2 * done && context.readSegments !== undefined) {
+          const large = { fd, position: done, size: Math.min(size, previewed?.length ?? size), origin, framer };
+          done = await context.readSegments(large, context);
+          if (context.stop.aborted) break;
+        }
         const wanted = Math.min(chunkBytesAt(done), (previewed?.length ?? Number.POSITIVE_INFINITY) - done);
-        const position = previewed === undefined ? null : previewed.start + done;
+        const position = hasPositions || previewed !== undefined ? (previewed?.start ?? 0) + done : null;
         const length = attempt(`read ${name}`, () => readSync(fd, chunk, 0, wanted, position));
         if (length === 0) return context.step(() => framer.finish()).then(() => done);
         done += length;
@@ -76,7 +85,6 @@ function diskSource(fd: number, name: string, modeOfDevice: StreamSource["mode"]
   async function preview(context: SourceContext): Promise<void> {
     const { size } = fstatSync(fd);
     const length = (await read(context)) ?? 0;
-    // Standard input may have been handed over partly read.
     previewed = { start: fd === 0 ? Math.max(0, size - length) : 0, length };
   }
 
@@ -84,8 +92,7 @@ function diskSource(fd: number, name: string, modeOfDevice: StreamSource["mode"]
     if ((await read(context)) === undefined) context.notice(`${name}: stopped before the end of the file`);
     if (fd !== 0) closeSync(fd);
   }
-  const stats = fstatSync(fd);
   return stats.isFile()
-    ? { mode: "file", run, preview, extent: { name, bytes: stats.size } }
+    ? { mode: "file", run, preview, previewsAnyTime: hasPositions, extent: { name, bytes: stats.size } }
     : { mode: modeOfDevice, run };
 }

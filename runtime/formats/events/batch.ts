@@ -4,6 +4,7 @@ import { findLineEnds } from "../simd/line-ends.js";
 import type { DetectedFormat, TimesSoFar } from "./detected-format.js";
 import { type Attribute, type FlumeEvent, findAttribute, INFO, PRIORITIES } from "./flume-event.js";
 import type { Receipt } from "./receipt.js";
+import type { Segment } from "./segment.js";
 
 export const NEWLINE = 10;
 export const CARRIAGE_RETURN = 13;
@@ -26,6 +27,8 @@ export interface Origin {
   /** Framers start from what this holds, and add to it. */
   readonly detected?: DetectedFormat;
   times?: TimesSoFar;
+  /** Whether a reader has yet to find something in these events, and so must see each of them itself. */
+  isWatched?: () => boolean;
   /** Tells the user how a file is being read. */
   readonly notice?: (message: string) => void;
   /** The flow's inputs for which its bytes were framed. Events that came whole have none. */
@@ -77,6 +80,8 @@ export interface BatchLayout {
   readonly hidden?: readonly number[];
   /** The size of events that are held as values, and not as bytes. */
   readonly decodedBytes?: number;
+  /** Another thread has read the events, so the scan takes its values and not the bytes. */
+  readonly segment?: Segment;
 }
 
 /** A run of events in one buffer, with a cursor. Generated code calls `next` and reads between `start` and `end`. */
@@ -131,6 +136,11 @@ export class EventBatch {
 
   private reach(start: number, end: number): void {
     if (this.window.length === this.bytes.length) return;
+    // A segment's texts are in two places, between which a window would go back and forth.
+    if (this.layout.segment !== undefined) {
+      this.moveWindow(0, this.bytes.length);
+      return;
+    }
     // Fields are read in any order, so one of the current event brings all the others.
     const isCurrent = start >= this.start && end <= this.end;
     const from = isCurrent ? this.start : start;

@@ -73,12 +73,13 @@ export class LineFramer implements Framer {
 
     const complete = fresh.lastIndexOf(NEWLINE) + 1;
     const held = this.queue.length;
+    if (held === 0 && complete === fresh.length && complete > 0) return this.stage.take(this.batchOf(fresh));
     this.queue.append(fresh);
-    if (complete > 0) await this.stage.take(this.takeLines(held + complete));
+    if (complete > 0) await this.stage.take(this.batchOf(this.take(held + complete)));
   }
 
-  private takeLines(length: number): EventBatch {
-    const events = new EventBatch(this.origin, this.take(length));
+  private batchOf(lines: Buffer): EventBatch {
+    const events = new EventBatch(this.origin, lines);
     const bytes = events.ascii ? events.bytes : withoutMarks(events.bytes);
     return bytes === events.bytes ? events : new EventBatch(this.origin, bytes);
   }

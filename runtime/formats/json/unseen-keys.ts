@@ -59,9 +59,15 @@ export class UnseenKeys {
   note(events: EventBatch): void {
     const { origin } = events;
     if (this.count++ === 0) this.firstEvent = Buffer.from(events.body(), "latin1");
-    if (origin !== this.origin) watchers.set(origin, (watchers.get(origin) ?? new Set()).add(this));
-    this.origin = origin;
+    if (origin !== this.origin) this.watch(origin);
     if (this.count === ENOUGH_EVENTS && events.live) this.review(origin, false);
+  }
+
+  private watch(origin: Origin): void {
+    const all = (watchers.get(origin) ?? new Set()).add(this);
+    watchers.set(origin, all);
+    origin.isWatched = () => [...all].some(({ slots }) => slots.some(({ seen }) => !seen));
+    this.origin = origin;
   }
 
   review(origin: Origin, ended: boolean): void {

@@ -1,3 +1,8 @@
 // The build makes this module from the folder view/.
-export const SCRIPT: string;
-export const STYLE: string;
+export interface Page {
+  readonly script: string;
+  readonly style: string;
+}
+
+export const FLOW_PAGE: Page;
+export const LIST_PAGE: Page;

@@ -72,7 +72,7 @@ export class WatermarkGenerator implements StreamTime {
     private readonly flow: FlowContext,
     private readonly advance: () => void,
     /** Notes each event's time, for a first reading of a file. */
-    private readonly measure: ((order: FileOrder) => Scan) | undefined,
+    readonly measure: ((order: Pick<FileOrder, "note">) => Scan) | undefined,
   ) {}
 
   /** `slack` is null if the script did not set it. `width` is that of a window whose rows come only at its end. */
@@ -115,8 +115,22 @@ export class WatermarkGenerator implements StreamTime {
     const isAutomatic = views.some(({ slack }) => slack === null);
     if (source.mode !== "file") this.liveTime = this.openLive(source, isAutomatic);
     if (source.mode !== "file" || !isAutomatic) return undefined;
-    this.order = this.measure && new FileOrder(this.phase);
-    return this.order && this.measure?.(this.order);
+    const order = new FileOrder(this.phase);
+    const scan = this.measure?.(order);
+    if (scan === undefined) return undefined;
+    this.order = order;
+    return (events) => {
+      const { segment } = events.layout;
+      if (segment === undefined) scan(events);
+      else for (let at = 0; at < segment.count; at++) order.note(segment.values[at] as number);
+    };
+  }
+
+  /** After a first reading that was put off until the second was under way. */
+  catchUp(): void {
+    this.order?.settle(false);
+    this.moveMeasured(this.order?.current ?? NEVER);
+    this.advance();
   }
 
   private openLive(source: SourceTraits, isAutomatic: boolean): LiveTime {
@@ -140,7 +154,7 @@ export class WatermarkGenerator implements StreamTime {
   }
 
   start({ awake }: Uptime): void {
-    this.order?.rewind(this.mayContinue);
+    this.order?.settle(this.mayContinue);
     this.awake = awake;
     if (this.order !== undefined) this.moveMeasured(this.measured);
     if (this.liveTime !== undefined) this.moveMeasured(this.learned?.watermark ?? this.newest - DEFAULT_SLACK);

@@ -1,15 +1,19 @@
-import type { Scan } from "../../formats/events/batch.js";
+import { MIB } from "../../core/limits.js";
 import type { FlowContext } from "../context.js";
 import { MemoryGuard } from "../memory-guard.js";
 import type { Operator } from "../operator.js";
 import type { Values } from "../values.js";
-import type { FileOrder } from "./file-order.js";
 import { WatermarkGenerator } from "./generator.js";
 import type { Progress, StreamTime } from "./progress.js";
 import type { Uptime } from "./uptime.js";
 
 /** One event can close a great many windows, so work pauses for the output after about this many rows. */
 const ROWS_BETWEEN_WRITES = 4096;
+
+/** The bytes matter for totals that grow, such as those of DISTINCT. */
+const MOST_HELD = { totals: 200_000, bytes: 64 * MIB };
+/** The keys that will be in every window all come early, so this share of the totals may come at once. */
+const FIRST_SHARE = 0.1;
 
 /** Carries time from the streams through the stateful operators. Only a flow that has some has a watermark propagator. */
 export class WatermarkPropagator {
@@ -29,7 +33,7 @@ export class WatermarkPropagator {
     this.memory = new MemoryGuard(this.operators, flow.memory);
   }
 
-  generator(input: number, stream: string, measure?: (order: FileOrder) => Scan): WatermarkGenerator {
+  generator(input: number, stream: string, measure?: WatermarkGenerator["measure"]): WatermarkGenerator {
     const generator = new WatermarkGenerator(stream, this.flow, () => this.advance(), measure);
     this.generators.set(input, generator);
     return generator;
@@ -73,6 +77,20 @@ export class WatermarkPropagator {
       this.paused = this.rowsLeft <= 0 || (work > 0 && expansion.paused);
     }
     derived.operator = undefined;
+  }
+
+  /**
+   * Whether a file can be read with no watermark for now, so that every window stays open. That spares its first reading
+   * for as long as the steps that follow the file keep only totals, and those grow so slowly that they will be few.
+   */
+  canHoldAll(shareRead: number): boolean {
+    const { heap, outsideHeap } = this.flow.memory;
+    return (
+      this.operators.every(({ keepsOnlyTotals, followsSource }) => keepsOnlyTotals || !followsSource) &&
+      this.operators.reduce((sum, { size }) => sum + size, 0) <=
+        MOST_HELD.totals * Math.min(1, FIRST_SHARE + shareRead) &&
+      heap.used() + outsideHeap <= Math.min(MOST_HELD.bytes, this.memory.limit / 4)
+    );
   }
 
   /** To be called once, before a stop ends the clocks. */

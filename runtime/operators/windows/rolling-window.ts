@@ -32,6 +32,7 @@ interface SavedWindow extends SavedWatermarks {
 
 /** Rolling, tumbling and hopping windows. Here a bucket is known by its position on the axis, and a row by its bucket. */
 export class RollingWindow extends Aggregator {
+  override readonly keepsOnlyTotals = true;
   /** These rows all fall in the recent bucket. */
   readonly deferred: Deferred;
   private readonly leaving = new Int32Array(MOST_DEFERRED);

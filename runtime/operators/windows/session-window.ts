@@ -21,6 +21,7 @@ interface SavedSessions extends SavedWatermarks {
  * So events may come in any order, and each costs the same.
  */
 export class SessionWindow extends Aggregator {
+  override readonly keepsOnlyTotals = true;
   private readonly slots = new Slots();
   /** By the bucket's number, and then by group. */
   private readonly buckets = new Map<number, Map<number, number>>();

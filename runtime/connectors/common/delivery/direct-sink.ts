@@ -1,17 +1,17 @@
 // Sinks that queue nothing.
 
-import type { Destination, Sink } from "../../../api/sink.js";
+import type { Destination, LineOutput, Sink } from "../../../api/sink.js";
 import type { OutputFormat } from "../../../formats/registry.js";
 import { formatDescriptor } from "../../../formats/registry.js";
 import type { OutputDefinition, RowWriter } from "../../../formats/writing/row-writer.js";
 
 /** One file or the console: rows become bytes as they are made, and nothing is queued. */
-export function directSink({ writer, destination, release }: LocalOutput): Sink {
+export function directSink({ writer, destination, release, lines }: LocalOutput): Sink {
   async function write(last: boolean): Promise<void> {
     const data = writer.take(last);
     if (data.length > 0) await destination.write(data, writer);
   }
-  return { writer, flush: () => write(false), settled: async () => {}, close: () => write(true).then(release) };
+  return { writer, lines, flush: () => write(false), settled: async () => {}, close: () => write(true).then(release) };
 }
 
 export function bothSinks(first: Sink, second: Sink): Sink {
@@ -44,8 +44,11 @@ export async function writingTo(
   format: OutputFormat | undefined,
   labelled: boolean,
 ): Promise<LocalOutput> {
-  const createWriter = await formatDescriptor(format ?? (destination.terminal ? "table" : "text")).loadWriter();
-  return { writer: createWriter(output, labelled), destination };
+  const chosen = format ?? (destination.terminal ? "table" : "text");
+  const { loadWriter, binary, localOnly } = formatDescriptor(chosen);
+  const writer = (await loadWriter())(output, labelled);
+  const write = (bytes: Buffer): Promise<void> => destination.write(bytes, writer);
+  return { writer, destination, lines: binary || localOnly ? undefined : { format: chosen, labelled, write } };
 }
 
 export interface LocalOutput {
@@ -53,4 +56,5 @@ export interface LocalOutput {
   readonly destination: Destination;
   /** For a destination that does not last as long as the flow. */
   readonly release?: () => void;
+  readonly lines?: LineOutput | undefined;
 }
