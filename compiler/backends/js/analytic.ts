@@ -19,6 +19,7 @@ import { emitComparison, emitRowOrder } from "./sort-order.js";
 import { Table } from "./table.js";
 import { Totals } from "./totals.js";
 
+const FEW_TEXTS = 2;
 const IGNORING_PEERS: ReadonlySet<AnalyticCall["name"]> = new Set(["row_number", "ntile", "lead", "nth_value"]);
 
 function shapeOf(node: AnalyticNode): object {
@@ -56,8 +57,10 @@ export function emitAnalytic(node: AnalyticNode, context: ProgramContext): Emitt
   const totals = new Totals(node.aggregates, context);
   const calls = new Map(node.calls.map((call) => [call.column.id, call]));
   const takeKeys = (operands: Operands): Code[] => node.keys.map(operands.inPlace);
-  const deferred =
-    node.keys.length > 0 && (mode === "whole" || mode === "stream") ? new DeferredRows(takeKeys) : undefined;
+  // A row that is deferred is stored whole, though it may not be among the first few.
+  const isWide = node.top !== undefined && columns.filter(({ type }) => type.kind === "STRING").length > FEW_TEXTS;
+  const canDefer = node.keys.length > 0 && (mode === "whole" || mode === "stream");
+  const deferred = canDefer && !isWide ? new DeferredRows(takeKeys) : undefined;
 
   function resultOf(call: AnalyticCall, row: Row): Code {
     const own = code`operator.current`;

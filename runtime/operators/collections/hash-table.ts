@@ -1,5 +1,5 @@
 import type { Copier } from "./copier.js";
-import { doubled, NIL, Slots } from "./slots.js";
+import { doubled, Slots } from "./slots.js";
 
 /**
  * Gives slots, and finds them by a hash. Whoever uses it keeps the keys, and compares them. A Map would do, but keys
@@ -29,15 +29,21 @@ export class HashTable {
     return this.from(this.entryOf(slot) + 2, this.hashes[slot] as number);
   }
 
-  /** Fills `found` with the first slot of each hash that has one, and gives how many those are. See `Deferred`. */
+  /**
+   * Fills `found` with a slot for most of the hashes that have one, and gives how many those are. It looks at two entries
+   * for each, with no branch that would have to wait for them. See `Deferred`.
+   */
   prefetch(hashes: Int32Array, count: number, found: Int32Array): number {
     const { entries } = this;
     const mask = entries.length - 2;
     for (let at = 0; at < count; at++) found[at] = entries[((hashes[at] as number) << 1) & mask] as number;
     let filled = 0;
     for (let at = 0; at < count; at++) {
-      const slot = this.first(hashes[at] as number);
-      if (slot !== NIL) found[filled++] = slot;
+      const hash = hashes[at] as number;
+      const entry = ((hash << 1) + 2 * Number(found[at] !== hash)) & mask;
+      const mark = entries[entry + 1] as number;
+      found[filled] = mark - 1;
+      filled += Number(entries[entry] === hash) & Number(mark !== 0);
     }
     return filled;
   }
