@@ -83,7 +83,7 @@ export function connect({ definition, options, host, run }: Job, outputs: Output
     };
   }
   const isWatched = options.strict || options.state !== undefined || program.ending || program.tables || host.dashboard;
-  const mayHoldWindows =
-    !isWatched && outputs.sinks.size === 1 && definition.inputs.filter(({ table }) => !table).length === 1;
+  const isOneBranch = outputs.sinks.size === 1 && !definition.steps.some(({ kind }) => kind === "union");
+  const mayHoldWindows = !isWatched && isOneBranch && definition.inputs.filter(({ table }) => !table).length === 1;
   return { definition, program, executor, dataErrors, stopSummary, rowCounts, mayHoldWindows, segmentWork, notice };
 }

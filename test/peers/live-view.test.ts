@@ -275,8 +275,10 @@ test("when the flow ends, its last figures stay and are marked as stale", async 
 async function mockServer(replies) {
   const { port } = await webServer(({ request: { url, headers } }) => {
     if (headers.authorization !== `Basic ${btoa("ann:secret")}`) return [401, "", { "www-authenticate": "Basic" }];
+    const report = replies[`${url}report.json`];
+    const isList = report?.status === 200 && "flows" in JSON.parse(report.body);
     const reply = url.endsWith("/")
-      ? pageReply(url === "/" ? LIST_PAGE : undefined)
+      ? pageReply(isList ? LIST_PAGE : undefined)
       : (replies[url] ?? textReply(404, "there is no such page"));
     return [reply.status, reply.body, { ...reply.headers, "content-type": reply.type }];
   });

@@ -119,7 +119,7 @@ async function segmentReader(
   let framer: Framer | undefined;
   return async (index, { header, bytes, values }) => {
     if (framer === undefined) {
-      origin = { ...structuredClone(assignment.origin), unit: "line", count: 0, notice: refuse };
+      origin = { ...structuredClone(assignment.origin), unit: "line", count: 0, notice: refuse, remembered: refuse };
       framer = (definition.inputs[input]?.framing ?? lines)(origin, deliver);
     }
     const length = readSync(fd, bytes, 0, BEFORE_BYTES + LARGE_CHUNK_BYTES, index * LARGE_CHUNK_BYTES - BEFORE_BYTES);

@@ -29,6 +29,8 @@ export interface Origin {
   times?: TimesSoFar;
   /** Whether a reader has yet to find something in these events, and so must see each of them itself. */
   isWatched?: () => boolean;
+  /** Hears that a reader keeps something of the current event for a later message. */
+  readonly remembered?: () => void;
   /** Tells the user how a file is being read. */
   readonly notice?: (message: string) => void;
   /** The flow's inputs for which its bytes were framed. Events that came whole have none. */

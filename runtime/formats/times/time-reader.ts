@@ -130,8 +130,12 @@ export class TimeReader {
 
   /** Milliseconds that run through 1970 pass for seconds for a month. 0 and -1 mean no time, and so show nothing. */
   private noteUnit(count: number, events: EventBatch): void {
-    if (isInCentury(count)) this.firstSeconds ??= count;
-    else if (Math.abs(count) > 1 && count < 1000 * CENTURY.from) this.firstEarly ??= count;
+    const isSeconds = isInCentury(count);
+    if (isSeconds ? this.firstSeconds : this.firstEarly) return;
+    if (isSeconds) this.firstSeconds = count;
+    else if (Math.abs(count) > 1 && count < 1000 * CENTURY.from) this.firstEarly = count;
+    else return;
+    events.origin.remembered?.();
     const { firstSeconds, firstEarly } = this;
     if (firstSeconds === undefined || firstEarly === undefined) return;
     this.remarks.once("units", events, () => mixedUnits(this.column, firstSeconds, firstEarly));

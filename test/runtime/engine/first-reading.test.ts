@@ -30,7 +30,8 @@ function countsOf(events) {
 }
 
 const textOf = (events) => events.map((event) => `${event.join(",")}\n`).join("");
-const run = (data, options) => query("ts TIMESTAMP, k INT, pad STRING", SELECT, data, { format: FORMAT, ...options });
+const run = (data, options, select = SELECT) =>
+  query("ts TIMESTAMP, k INT, pad STRING", select, data, { format: FORMAT, ...options });
 
 test.each([
   ["never needed", () => 5],
@@ -43,6 +44,14 @@ test.each([
   expect(flow).toMatchObject({ code: 0, stderr: "" });
   expect(flow.stdout === eager.stdout).toBe(true);
   expect(flow.rows.sort().join() === countsOf(events).join()).toBe(true);
+});
+
+test("a union's windows come among its other rows", async () => {
+  const data = textOf(eventsOf(120_000, () => 5));
+  const select = `${SELECT} UNION ALL SELECT k, 0 FROM s WHERE pad LIKE 'aa%'`;
+  const [flow, eager] = await Promise.all([run(data, {}, select), run(data, { args: ["--strict"] }, select)]);
+  expect(flow.code).toBe(0);
+  expect(flow.rows).toEqual(eager.rows);
 });
 
 test("the windows before the damage in a gzip file are written", async () => {

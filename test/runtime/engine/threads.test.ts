@@ -116,6 +116,16 @@ describe("a flow that keeps nothing", () => {
     expect(run.rows.slice(1)).toEqual(EVENTS.map(({ id }) => String(id)));
   });
 
+  test("says that a column's times have two units, wherever they are", async () => {
+    const odd = (event, line) =>
+      event.id === 50_000
+        ? line({ ...event, ts: 1_700_000_000 })
+        : event.id === 75_000
+          ? line({ ...event, ts: 5000 })
+          : undefined;
+    expect((await onThreads("json", fileOf("json", odd), "SELECT ts FROM s")).messages).toContain("is read as seconds");
+  });
+
   test("says that no event has a column's key", async () => {
     const data = fileOf("json", ({ host, ...rest }, line) => line({ ...rest, hostname: host }));
     expect((await onThreads("json", data, "SELECT host FROM s WHERE id % 1000 = 0")).messages).toContain("host");
