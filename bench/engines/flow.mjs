@@ -12,15 +12,16 @@ async function compileTo(path, task) {
 /** The program of a query over web hits. */
 export const flowFor = (query) => compileTo(join(WORK, `${query}.js`), { query, format: "hits" });
 
+/** by-hand.mjs writes the text format, so for its queries the flow does too. */
+export const outputFormatOf = (task) => (task.format === "hits" && !task.isRowPattern ? "text" : "raw-csv");
+
 export const flow = {
   title: "Flow",
   hasHeader: true,
   takes: () => true,
   async prepare(task, output) {
-    // by-hand.mjs writes the text format, so for its queries the flow does too.
-    const format = task.format === "hits" && !task.isRowPattern ? "text" : "raw-csv";
     // The other engines have one thread too.
-    const args = ["--format", format, "--set", "flumebase.threads=1"];
+    const args = ["--format", outputFormatOf(task), "--set", "flumebase.threads=1"];
     return { command: [process.execPath, await compileTo(`${output}.js`, task), ...args], stdout: output };
   },
 };

@@ -3,6 +3,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../../dist/compiler/index.js";
 import { inputs } from "../data/inputs.mjs";
+import { outputFormatOf } from "../engines/flow.mjs";
 import { ENGINES } from "../engines/index.mjs";
 import { sameRows } from "../rows/compare.mjs";
 import { WORK } from "../support/folders.mjs";
@@ -19,7 +20,7 @@ async function entrantsFor(task) {
   writeFileSync(flow, (await compile(script)).javascript);
   const flows = ["1", "auto"].map((threads) => {
     const path = join(OUTPUTS, `flow-${threads}`);
-    const command = [process.execPath, flow, "--format", "raw-csv", "--set", `flumebase.threads=${threads}`];
+    const command = [process.execPath, flow, "--format", outputFormatOf(task), "--set", `flumebase.threads=${threads}`];
     return { name: `flow (${threads})`, path, hasHeader: true, command, stdout: path };
   });
   const ducks = ["1", "2"].map((threads) => {
