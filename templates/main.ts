@@ -2,6 +2,7 @@
 
 import type { FlowDefinition } from "../runtime/engine/definition.js";
 import { runCommand } from "../runtime/node/command.js";
+import { exitProcess } from "../runtime/node/exit.js";
 import { processHost } from "../runtime/node/process-host.js";
 import { tuneProcess } from "../runtime/node/tuning.js";
 
@@ -9,7 +10,9 @@ import { tuneProcess } from "../runtime/node/tuning.js";
 export function start(definition: FlowDefinition, program: unknown, isThread?: boolean): void {
   if (isThread) {
     const { workerData } = process.getBuiltinModule("node:worker_threads");
-    void import("../runtime/engine/threads/worker.js").then(({ serve }) => serve(definition, workerData));
+    void import("../runtime/engine/threads/worker.js")
+      .then(({ serve }) => serve(definition, workerData))
+      .finally(() => exitProcess(0));
     return;
   }
   tuneProcess();

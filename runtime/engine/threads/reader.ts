@@ -96,7 +96,7 @@ export async function readSegments(file: LargeFile, context: SourceContext, job:
       if (index % SEGMENTS_PER_TURN === 0) await new Promise(setImmediate);
     }
   } finally {
-    threads?.stop();
+    await threads?.stop();
     debuglog("rtsqlc")(`${origin.name}: other threads read ${taken} of ${last} segments`);
   }
   return position;
@@ -131,7 +131,8 @@ async function take(
 interface Threads {
   /** Says that the main thread has come to this segment, and gives its slot if another has read it. */
   take(index: number): Slot | undefined;
-  stop(): void;
+  /** Each thread must end by itself, since Node 20 can deadlock in one that is terminated. */
+  stop(): Promise<unknown>;
 }
 
 /** `asked` is NaN unless a setting gives the number of threads. */
@@ -159,6 +160,7 @@ async function startThreads(
   const workers = Array.from({ length: count }, () =>
     orNothing(() => new Worker(program as string, options).on("error", () => {})),
   );
+  const ends = workers.map((worker) => worker && new Promise((resolve) => worker.on("exit", resolve)));
   while (asked && Atomics.load(counters, UNCLAIMED) === 0 && workers.some((worker) => worker && worker.threadId > 0))
     await new Promise((resolve) => setTimeout(resolve));
   return {
@@ -170,8 +172,10 @@ async function startThreads(
       Atomics.wait(slot.header, STATE, BUSY, asked ? SET_WAIT_MILLIS : WAIT_MILLIS);
       return Atomics.load(slot.header, STATE) === DONE ? slot : undefined;
     },
-    stop(): void {
-      for (const worker of workers) void worker?.terminate();
+    stop(): Promise<unknown> {
+      Atomics.store(counters, POSITION, last);
+      Atomics.notify(counters, POSITION);
+      return Promise.all(ends);
     },
   };
 }
