@@ -70,9 +70,9 @@ export function execute(command, args, { stdin = "", ...options } = {}) {
 
 export const rtsqlc = (args, options) => execute(process.execPath, [CLI, ...args], options);
 
-export async function startFlow(sql, { files = {}, args = [], nodeArgs = [], ...options } = {}) {
+export async function startFlow(sql, { files = {}, args = [], nodeArgs = [], addOns = [], ...options } = {}) {
   const folder = scratch(files);
-  writeFileSync(join(folder, "flow.js"), (await compile(sql, { folder })).javascript);
+  writeFileSync(join(folder, "flow.js"), (await compile(sql, { folder, with: addOns })).javascript);
   return launch(process.execPath, [...nodeArgs, join(folder, "flow.js"), ...args], { cwd: folder, ...options });
 }
 

@@ -203,7 +203,7 @@ describe("a logical node", () => {
   test("follows each sink that it can, takes waiting rows along, and replaces no file", LONG, async () => {
     const master = await modelMaster({});
     const web = await webServer();
-    const flow = await startFlow(NAMED, { args: master.args, files: { "kept.txt": "kept" } });
+    const flow = await startFlow(NAMED, { args: master.args, files: { "kept.txt": "kept" }, addOns: ["kafka"] });
     const redirect = async (sink, message) => {
       master.nodes.errors.sink = sink;
       await eventually(() => expect(flow.stderr).toContain(message));
