@@ -116,10 +116,11 @@ test("a WebHDFS read that is cut short is tried again, and is never taken for th
     if (query.get("op") !== "OPEN")
       return [200, JSON.stringify({ FileStatus: { type: "FILE", length: content.length } })];
     const piece = content.subarray(Number(query.get("offset"))).subarray(0, Number(query.get("length")));
-    return [200, query.get("offset") !== "0" && failures-- > 0 ? piece.subarray(1) : piece];
+    return [200, failures-- > 0 ? piece.subarray(1) : piece];
   });
   const sql = reading(`webhdfs://127.0.0.1:${web.port}/a b#?.txt`);
   expect((await runFlow(sql)).rows).toEqual(times(30_000, String));
+  expect(failures).toBeLessThan(0);
   expect(web.taken.at(-1).url).toContain("/webhdfs/v1/a%20b%23%3F.txt?");
   failures = 9;
   const flow = await runFlow(sql);
