@@ -75,7 +75,7 @@ export function connect({ definition, options, host, run }: Job, outputs: Output
       settings: options.settings,
       // The live view counts each step's rows, and other threads do not.
       work: host.dashboard ? undefined : isFirstReading ? times : rest,
-      program: host.threadProgram?.(),
+      program: host.threadProgram,
       write: (rows) =>
         executor.turn(async () => {
           for (const [index, bytes] of rows.entries()) if (bytes.length > 0) await sinks[index]?.lines?.write(bytes);

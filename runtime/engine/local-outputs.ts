@@ -112,7 +112,7 @@ export class LocalOutputs {
   }
 }
 
-function formatOf(sink: LocalSinkSpec): OutputFormat | undefined {
+export function formatOf(sink: LocalSinkSpec): OutputFormat | undefined {
   return sink.format ?? (sink.kind === "file" ? formatOfPath(sink.path) : undefined);
 }
 

@@ -18,9 +18,9 @@ import {
 } from "../connectors/sink-spec.js";
 import type { Settings } from "../core/settings.js";
 import { isGzipPath } from "../formats/compression/gzip.js";
-import { formatOfPath, isBinary } from "../formats/registry.js";
+import { isBinary } from "../formats/registry.js";
 import type { OutputDefinition } from "../formats/writing/row-writer.js";
-import { checkAppendable } from "./local-outputs.js";
+import { checkAppendable, formatOf } from "./local-outputs.js";
 
 /** Sends a named stream wherever the master says. */
 export async function openNodeSink(
@@ -30,7 +30,7 @@ export async function openNodeSink(
   stdout: Destination,
 ): Promise<{ sink: BufferedSink; leave(): Promise<void> }> {
   async function openLocal(spec: LocalSinkSpec): Promise<LocalOutput> {
-    const format = spec.format ?? (spec.kind === "file" ? formatOfPath(spec.path) : undefined);
+    const format = formatOf(spec);
     checkAppendable(format);
     if (spec.kind !== "file") {
       if (isBinary(spec.format)) throw new Error("Avro cannot share the console");

@@ -44,7 +44,7 @@ export interface SegmentWork extends Pick<Assignment, "input" | "arrival" | "set
   /** Undefined if other threads cannot help. */
   readonly work: Assignment["work"] | undefined;
   /** The flow's own program, which runs as a thread. */
-  readonly program: string | undefined;
+  readonly program: (() => string) | undefined;
   /** Takes what the threads have written for the outputs. */
   write(rows: readonly Buffer[]): Promise<void>;
 }
@@ -157,8 +157,9 @@ async function startThreads(
   };
   const { Worker } = process.getBuiltinModule("node:worker_threads");
   // A thread that fails leaves its segments to the main one.
+  const script = program?.() as string;
   const workers = Array.from({ length: count }, () =>
-    orNothing(() => new Worker(program as string, options).on("error", () => {})),
+    orNothing(() => new Worker(script, options).on("error", () => {})),
   );
   const ends = workers.map((worker) => worker && new Promise((resolve) => worker.on("exit", resolve)));
   while (asked && Atomics.load(counters, UNCLAIMED) === 0 && workers.some((worker) => worker && worker.threadId > 0))
